@@ -1,0 +1,27 @@
+"""Problems, the plan checker, file formats and generators."""
+
+from .build import from_graph, from_matrix
+from .checker import Breach, Verdict, check
+from .erlang import channels_needed, erlang_b
+from .errors import Contradiction, InputError
+from .formats.plans import read_plan
+from .problem import Cell, Parameters, Problem
+from .reading import read, write
+
+__all__ = [
+    "Breach",
+    "Cell",
+    "Contradiction",
+    "InputError",
+    "Parameters",
+    "Problem",
+    "Verdict",
+    "channels_needed",
+    "check",
+    "erlang_b",
+    "from_graph",
+    "from_matrix",
+    "read",
+    "read_plan",
+    "write",
+]

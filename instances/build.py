@@ -1,0 +1,64 @@
+"""Problems from NetworkX graphs and NumPy matrices."""
+
+import dataclasses
+import numbers
+from collections.abc import Sequence
+from typing import Any
+
+from .errors import InputError
+from .problem import Cell, Problem
+
+
+def from_graph(graph: Any, **settings: Any) -> Problem:
+    """A cell for each node and a separation for each edge of a NetworkX graph.
+
+    Node attributes named like the fields of `Cell` are taken over. An edge's `separation` defaults to 1,
+    and a self loop gives the co-cell separation. `settings` are the keyword arguments of `Problem`.
+    """
+    fields = {field.name for field in dataclasses.fields(Cell)}
+    cells = [
+        {key: value for key, value in data.items() if key in fields} | {"id": str(node)}
+        for node, data in graph.nodes(data=True)
+    ]
+    separations = [(str(a), str(b), distance) for a, b, distance in graph.edges(data="separation", default=1)]
+    return Problem(cells, separations, **settings)
+
+
+def from_matrix(
+    matrix: Any, demand: int | Sequence[int] = 1, *, ids: Sequence[str] | None = None, **settings: Any
+) -> Problem:
+    """A problem from a symmetric matrix of separations, with co-cell separations on its diagonal.
+
+    Cells are named 1, 2, ... unless `ids` are given. `settings` are the keyword arguments of `Problem`.
+    """
+    entries = _separation_matrix(matrix)
+    size = len(entries)
+    demands: Any = [demand] * size if isinstance(demand, numbers.Number) else demand
+    names = [str(number + 1) for number in range(size)] if ids is None else list(ids)
+    for what, given in (("demands", demands), ("ids", names)):
+        if len(given) != size:
+            raise InputError(f"the matrix has {size} rows, but there are {len(given)} {what}")
+    separations = [(names[a], names[b], entries[a, b]) for a, b in zip(*entries.nonzero()) if a <= b]
+    return Problem([Cell(name, demand=need) for name, need in zip(names, demands)], separations, **settings)
+
+
+def _separation_matrix(matrix: Any) -> Any:
+    import numpy as np
+
+    try:
+        entries = np.asarray(matrix.toarray() if hasattr(matrix, "toarray") else matrix, dtype=float)
+    except (TypeError, ValueError, OverflowError):
+        raise InputError("the matrix should hold numbers, in rows of equal length") from None
+    if entries.ndim != 2 or entries.shape[0] != entries.shape[1]:
+        raise InputError(f"the matrix should be square, got the shape {entries.shape}")
+    for row, column in np.argwhere(~np.isfinite(entries) | (entries < 0) | (entries != entries.round()))[:1]:
+        raise InputError(
+            f"matrix row {row + 1}, column {column + 1}: "
+            f"a separation is a whole number, 0 or more, got {entries[row, column]:g}"
+        )
+    for row, column in np.argwhere(entries != entries.T)[:1]:
+        raise InputError(
+            f"the matrix is not symmetric: row {row + 1}, column {column + 1} holds {entries[row, column]:g}, "
+            f"but row {column + 1}, column {row + 1} holds {entries[column, row]:g}"
+        )
+    return entries

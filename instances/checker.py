@@ -1,0 +1,131 @@
+"""The plan checker: the source of every value a user sees.
+
+It is plain on purpose. It reads the problem as stated and shares no code with kernels or models.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import combinations, product
+from typing import Any
+
+from .problem import Plan, Problem, objective_of
+from .validation import Channel, Name, validated
+
+
+@dataclass(frozen=True)
+class Breach:
+    """One rule that a plan breaks, with the cells and channels involved."""
+
+    rule: str
+    cells: tuple[str, ...]
+    channels: tuple[int, ...]
+    message: str
+
+    def to_dict(self) -> dict[str, Any]:
+        return vars(self) | {"cells": list(self.cells), "channels": list(self.channels)}
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """`broken` lists the hard rules a plan breaks, `violated` the soft ones that its value pays for."""
+
+    value: float | None
+    broken: tuple[Breach, ...] = ()
+    violated: tuple[Breach, ...] = ()
+
+    @property
+    def valid(self) -> bool:
+        return not self.broken
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "valid": self.valid,
+            "value": self.value,
+            "broken": [breach.to_dict() for breach in self.broken],
+            "violated": [breach.to_dict() for breach in self.violated],
+        }
+
+
+def as_plan(plan: Any) -> Plan:
+    """A plan with text ids and lists of plain integers, from any mapping of that shape."""
+    checked = validated(dict[Name, tuple[Channel, ...]], plan, "plan")
+    return {cell: list(channels) for cell, channels in checked.items()}
+
+
+def check(problem: Problem, plan: Mapping[str, Sequence[int]]) -> Verdict:
+    """Score a plan, `{cell id: [channels]}`. An invalid plan has no value."""
+    held = {cell.id: [] for cell in problem.cells} | as_plan(plan)
+    broken = list(_cell_breaches(problem, held))
+    close = tuple(_separation_breaches(problem, held))
+    if objective_of(problem).hard_separations:
+        broken += close
+        close = ()
+    if broken:
+        return Verdict(None, tuple(broken), close)
+    return Verdict(_VALUES[problem.objective](problem, held) + len(close), (), close)
+
+
+def _cell_breaches(problem: Problem, plan: Plan) -> Iterator[Breach]:
+    ids = {cell.id for cell in problem.cells}
+    for name in plan:
+        if name not in ids:
+            yield Breach("unknown cell", (name,), tuple(plan[name]), f"the instance has no cell {name}")
+    spectrum = None if problem.channels is None else set(problem.channels)
+    for cell in problem.cells:
+        held, who = plan[cell.id], (cell.id,)
+        if len(held) != cell.demand:
+            yield Breach("demand", who, tuple(held), f"cell {cell.id} needs {cell.demand} and has {len(held)}")
+        seen = set()
+        for channel in held:
+            uses = f"cell {cell.id} uses channel {channel}"
+            if channel in seen:
+                yield Breach("repeated channel", who, (channel,), f"{uses} twice")
+            elif channel < 1 if spectrum is None else channel not in spectrum:
+                yield Breach("spectrum", who, (channel,), f"{uses}, which is not on offer")
+            elif channel in cell.blocked:
+                yield Breach("blocked channel", who, (channel,), f"{uses}, which is blocked there")
+            seen.add(channel)
+
+
+def _required(problem: Problem) -> dict[tuple[str, str], tuple[int, str]]:
+    """For each pair of cells, the largest separation stated and the rule that states it."""
+    required: dict[tuple[str, str], tuple[int, str]] = {}
+
+    def ask(a: str, b: str, distance: int, rule: str) -> None:
+        pair = (a, b) if a <= b else (b, a)
+        if distance > required.get(pair, (0, ""))[0]:
+            required[pair] = (distance, rule)
+
+    sites = defaultdict(list)
+    for cell in problem.cells:
+        ask(cell.id, cell.id, problem.parameters.co_cell_separation, "co-cell separation")
+        if cell.site is not None and problem.parameters.co_site_separation:
+            sites[cell.site].append(cell.id)
+    for members in sites.values():
+        for a, b in combinations(members, 2):
+            ask(a, b, problem.parameters.co_site_separation, "co-site separation")
+    for a, b, distance in problem.separations:
+        ask(a, b, distance, "co-cell separation" if a == b else "separation")
+    return required
+
+
+def _separation_breaches(problem: Problem, plan: Plan) -> Iterator[Breach]:
+    for (a, b), (distance, rule) in _required(problem).items():
+        pairs = combinations(dict.fromkeys(plan[a]), 2) if a == b else product(plan[a], plan[b])
+        for f, g in pairs:
+            if abs(f - g) < distance:
+                message = f"cell {a} on channel {f} and cell {b} on channel {g} must be {distance} apart"
+                yield Breach(rule, (a, b), (f, g), message)
+
+
+def _used(plan: Plan) -> set[int]:
+    return {channel for channels in plan.values() for channel in channels}
+
+
+# Each objective's value apart from the soft separations, which `check` adds at one each.
+_VALUES: dict[str, Callable[[Problem, Plan], float]] = {
+    "span": lambda problem, plan: max(_used(plan), default=0),
+    "order": lambda problem, plan: len(_used(plan)),
+    "violations": lambda problem, plan: 0,
+}

@@ -1,0 +1,133 @@
+"""DIMACS graphs: `p edge`, `p band` with separations and demands, and the binary `.col.b`."""
+
+import logging
+import re
+from dataclasses import dataclass, field
+from typing import Any
+
+from ..errors import InputError, suggest
+from ..validation import MAX_CELLS, MAX_CHANNEL, MAX_DEMAND
+from .files import whole_number
+
+KINDS = ("edge", "edges", "col", "band")
+
+
+@dataclass
+class _Graph:
+    size: int
+    announced_edges: int
+    banded: bool
+    edge_lines: int = 0
+    separations: dict[tuple[int, int], int] = field(default_factory=dict)
+    demands: dict[int, int] = field(default_factory=dict)
+
+    def arguments(self) -> dict[str, Any]:
+        ids = [str(vertex) for vertex in range(self.size + 1)]
+        return {
+            "cells": [{"id": ids[v], "demand": self.demands.get(v, 1)} for v in range(1, self.size + 1)],
+            "separations": [(ids[a], ids[b], distance) for (a, b), distance in self.separations.items()],
+        }
+
+
+def parse(text: str, source: str) -> dict[str, Any]:
+    graph = _parse_lines(text)
+    # Published files count each edge once or twice, and some counts are simply wrong, so a low count
+    # is refused only when the last line is unfinished too.
+    if graph.edge_lines < graph.announced_edges != 2 * graph.edge_lines:
+        news = f"the p line announces {graph.announced_edges} edges, but the file has {graph.edge_lines}"
+        if not text.endswith(("\n", "\r")):
+            raise InputError(f"line {len(text.splitlines())}: the file is cut short: {news}")
+        logging.getLogger("freqbench").warning("%s: %s; is it cut short?", source, news)
+    return graph.arguments()
+
+
+def is_binary(data: bytes) -> bool:
+    return re.match(rb"\d{1,9}\r?\n[cp]\s", data) is not None
+
+
+def parse_binary(data: bytes) -> dict[str, Any]:
+    """A line with the preamble's length, the text preamble, then the lower triangle as bits."""
+    length, _, rest = data.partition(b"\n")
+    if not length.strip().isdigit() or len(length) > 10:
+        raise InputError("line 1: a binary DIMACS file starts with the length of its preamble")
+    graph = _parse_lines(rest[: int(length)].decode("latin-1"), first_line=2)
+    bits = rest[int(length) :]
+    expected = sum(row // 8 + 1 for row in range(graph.size))
+    if len(bits) < expected or bits[expected:].strip(b"\0\r\n"):
+        raise InputError(f"{graph.size} vertices take {expected} bytes after the preamble, found {len(bits)}")
+    start = 0
+    for row in range(graph.size):
+        for offset, byte in enumerate(bits[start : start + row // 8 + 1]):
+            for column in range(8 * offset, min(8 * offset + 8, row)) if byte else ():
+                if byte >> 7 - column % 8 & 1:
+                    graph.separations[column + 1, row + 1] = 1
+        start += row // 8 + 1
+    return graph.arguments()
+
+
+def _parse_lines(text: str, first_line: int = 1) -> _Graph:
+    graph = None
+    for line, content in enumerate(text.splitlines(), first_line):
+        kind, *words = content.lower().split() or ["c"]
+        if kind[0] == "c":
+            continue
+        if kind == "p" and graph is None:
+            graph = _header(words, line)
+        elif kind == "p":
+            raise InputError(f"line {line}: a second p line")
+        elif kind not in ("e", "n"):
+            raise InputError(f"line {line}: a DIMACS line starts with c, p, e or n, got {content[:40]!r}")
+        elif graph is None:
+            raise InputError(f"line {line}: 'p edge VERTICES EDGES' must come first")
+        elif kind == "e":
+            _edge(graph, words, line)
+        else:
+            _demand(graph, words, line)
+    if graph is None:
+        raise InputError("there is no line 'p edge VERTICES EDGES'")
+    return graph
+
+
+def _header(words: list[str], line: int) -> _Graph:
+    if len(words) != 3:
+        raise InputError(f"line {line}: expected 'p edge VERTICES EDGES' or 'p band VERTICES EDGES'")
+    if words[0] not in KINDS:
+        raise InputError(f"line {line}: unknown kind of graph {words[0]!r}{suggest(words[0], KINDS)}")
+    size = whole_number(words[1], line, "the number of vertices")
+    if not 0 < size <= MAX_CELLS:
+        raise InputError(f"line {line}: a graph has 1 to {MAX_CELLS:,} vertices, got {size:,}")
+    return _Graph(size, whole_number(words[2], line, "the number of edges"), words[0] == "band")
+
+
+def _vertex(graph: _Graph, word: str, line: int) -> int:
+    vertex = whole_number(word, line, "a vertex")
+    if not 0 < vertex <= graph.size:
+        raise InputError(f"line {line}: vertex {vertex} is outside 1..{graph.size}")
+    return vertex
+
+
+def _at_most(limit: int, word: str, line: int, what: str) -> int:
+    number = whole_number(word, line, what)
+    if number > limit:
+        raise InputError(f"line {line}: {what} is at most {limit:,}, got {number:,}")
+    return number
+
+
+def _edge(graph: _Graph, words: list[str], line: int) -> None:
+    if len(words) != 2 + graph.banded:
+        form = "'e U V SEPARATION'" if graph.banded else "'e U V'; separations need 'p band'"
+        raise InputError(f"line {line}: expected {form}")
+    a, b = _vertex(graph, words[0], line), _vertex(graph, words[1], line)
+    distance = _at_most(MAX_CHANNEL, words[2], line, "a separation") if graph.banded else 1
+    pair = (a, b) if a < b else (b, a)
+    graph.edge_lines += 1
+    if (a != b or graph.banded) and distance > graph.separations.get(pair, 0):
+        graph.separations[pair] = distance
+
+
+def _demand(graph: _Graph, words: list[str], line: int) -> None:
+    if len(words) != 2:
+        raise InputError(f"line {line}: expected 'n VERTEX DEMAND'")
+    vertex, demand = _vertex(graph, words[0], line), _at_most(MAX_DEMAND, words[1], line, "a demand")
+    if graph.demands.setdefault(vertex, demand) != demand:
+        raise InputError(f"line {line}: vertex {vertex} already has the demand {graph.demands[vertex]}")

@@ -1,0 +1,52 @@
+"""The native instance file, `freqbench/1`."""
+
+import dataclasses
+import json
+from typing import Any
+
+from ..errors import InputError, suggest
+from ..problem import Problem
+from .files import parse_json, require_format
+
+FORMAT = "freqbench/1"
+KEYS = ["format", *(field.name for field in dataclasses.fields(Problem))]
+
+
+def parse(text: str) -> dict[str, Any]:
+    document = parse_json(text)
+    if "plan" in document and "cells" not in document:
+        raise InputError("this is a plan, not an instance")
+    if "format" in document:
+        require_format(document["format"], FORMAT)
+    for key in document:
+        if key not in KEYS:
+            raise InputError(f"unknown key {key!r}{suggest(key, KEYS)}")
+    require_format(document.pop("format", None), FORMAT)
+    if "cells" not in document:
+        raise InputError("cells is missing")
+    return document
+
+
+def dumps(problem: Problem) -> str:
+    """The file's text, with one cell or separation a line and no field that holds its default."""
+    document: dict[str, Any] = {"format": FORMAT, "name": problem.name, "objective": problem.objective}
+    if problem.channels is not None:
+        count = len(problem.channels)
+        document["channels"] = count if problem.channels == tuple(range(1, count + 1)) else problem.channels
+    if parameters := _stated(problem.parameters):
+        document["parameters"] = parameters
+    lists = {"cells": [_stated(cell) for cell in problem.cells], "separations": list(problem.separations)}
+    entries = [f' "{key}": {_json(value)}' for key, value in document.items()]
+    for key, rows in lists.items():
+        if rows:
+            entries.append(f' "{key}": [\n' + ",\n".join(f"  {_json(row)}" for row in rows) + "\n ]")
+    return "{\n" + ",\n".join(entries) + "\n}\n"
+
+
+def _stated(record: Any) -> dict[str, Any]:
+    values = ((field, getattr(record, field.name)) for field in dataclasses.fields(record))
+    return {field.name: value for field, value in values if value != field.default}
+
+
+def _json(value: Any) -> str:
+    return json.dumps(value, ensure_ascii=False)

@@ -1,0 +1,53 @@
+"""Built-in instances, by name. The same name and options always give the same problem."""
+
+import re
+from collections.abc import Callable
+from functools import partial
+from typing import Any, NamedTuple
+
+from ..formats.files import naming
+from ..options import NoOptions, parse_options, split_spec
+from ..problem import Problem
+from . import gozupek, grids, hao, philadelphia
+
+
+class Generator(NamedTuple):
+    summary: str
+    options: type
+    build: Callable[[Any], Problem]
+
+
+GENERATORS = {
+    **{
+        name: Generator(philadelphia.summary(name), NoOptions, partial(philadelphia.build, name))
+        for name in philadelphia.VARIANTS
+    },
+    "hex": Generator("Hexagonal cells in rings, with a reuse distance", grids.Hex, grids.hexagonal),
+    "square": Generator("A square grid of cells, with a reuse distance", grids.Square, grids.square),
+    "gozupek": Generator("Gözüpek, Genç and Ersoy's 21 cells on 12 channels", gozupek.Options, gozupek.build),
+    "hao1": Generator(
+        "Like Hao's first family, with a planted optimum; also as OPTIMUM.CELLS.DENSITY, e.g. 8.150.30",
+        hao.First,
+        hao.first_family,
+    ),
+    "hao2": Generator(
+        "Like Hao's second family, with the planted optimum 2 x clique; "
+        "also as CLIQUE.CELLS.DENSITY.SEED, e.g. 8.75.25.3",
+        hao.Second,
+        hao.second_family,
+    ),
+}
+
+
+def generate(spec: str) -> Problem | None:
+    """The built-in instance `name:key=value,...`, or None if there is no such name."""
+    name = spec.partition(":")[0].strip()
+    implied: dict[str, str] = {}
+    if re.fullmatch(r"\d+(\.\d+){2,3}", name):
+        name, implied = hao.options_of_label(name)
+    generator = next((entry for known, entry in GENERATORS.items() if known.lower() == name.lower()), None)
+    if generator is None:
+        return None
+    options = parse_options(generator.options, name, implied | split_spec(spec)[1])
+    with naming(spec):
+        return generator.build(options).replace(name=spec)

@@ -1,0 +1,32 @@
+"""The planar scenarios of Gözüpek, Genç and Ersoy: 21 hexagons, 12 channels, neighbours interfere.
+
+The paper's figure with the layout and the unbalanced demands is lost. The layout here is Philadelphia's,
+and the three unbalanced patterns are our own.
+"""
+
+from ..errors import InputError
+from ..options import option, options
+from ..problem import Cell, Problem
+from .layouts import separations
+from .philadelphia import CENTRES, IDS
+
+# A busy centre; one busy edge; scattered hot spots. The busiest three neighbours need 12, 11 and 12.
+_UNBALANCED = {
+    1: [2, 3, 3, 3, 2, 2, 3, 3, 5, 4, 3, 2, 2, 2, 3, 4, 3, 3, 3, 3, 2],
+    2: [4, 3, 2, 2, 1, 4, 3, 4, 3, 2, 2, 1, 4, 3, 3, 3, 2, 1, 3, 2, 2],
+    3: [2, 6, 1, 3, 5, 5, 2, 3, 3, 4, 2, 4, 2, 4, 5, 1, 2, 6, 2, 6, 3],
+}
+
+
+@options
+class Options:
+    balanced: int | None = option(None, "the demand of every cell; the paper has 1 to 4, the default is 3", ge=1, le=12)
+    unbalanced: int | None = option(None, "unbalanced pattern 1, 2 or 3, in place of balanced", ge=1, le=3)
+
+
+def build(given: Options) -> Problem:
+    if given.balanced and given.unbalanced:
+        raise InputError("give balanced or unbalanced, not both")
+    demands = _UNBALANCED[given.unbalanced] if given.unbalanced else [given.balanced or 3] * len(IDS)
+    cells = [Cell(cell, demand=demand, x=x, y=y) for cell, demand, (x, y) in zip(IDS, demands, CENTRES)]
+    return Problem(cells, separations(IDS, CENTRES, reuse=1.5), objective="violations", channels=12)
