@@ -29,6 +29,7 @@ class Run:
     stop: threading.Event = field(default_factory=threading.Event)
     iterations: int | None = None
     parent: "Run | None" = None
+    counted: bool = True  # whether its iterations are the parent's too
 
     @property
     def problem(self) -> Problem:
@@ -54,14 +55,14 @@ class Run:
             run: Run | None = self
             while run is not None:
                 run.iterations = (run.iterations or 0) + iterations
-                run = run.parent
+                run = run.parent if run.counted else None
 
     def part(self, *, seconds: float = math.inf, **changes: Any) -> "Run":
         """A run for a phase or a thread of this one. It shares the findings and can be stopped alone."""
         left = None if self.iteration_limit is None else self.iterations_left()
         deadline = min(self.deadline, CLOCK.now() + seconds)
         part = replace(self, deadline=deadline, iteration_limit=left, stop=threading.Event(), iterations=None)
-        return replace(part, parent=self, **changes)
+        return replace(part, **{"parent": self, "counted": True} | changes)
 
 
 _COUNTING = threading.Lock()

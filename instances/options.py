@@ -4,7 +4,7 @@ import dataclasses
 from collections.abc import Iterator
 from typing import Any, TypeVar, dataclass_transform
 
-from pydantic import Field, with_config
+from pydantic import with_config
 
 from .errors import InputError
 from .validation import CHECKED, validated
@@ -19,7 +19,8 @@ def options(cls: type[T]) -> type[T]:
 
 
 def option(default: Any, about: str, **limits: Any) -> Any:
-    return Field(default, description=about, **limits)
+    """A field with its help text and pydantic's limits: ge, gt, le, lt."""
+    return dataclasses.field(default=default, metadata={"description": about, **limits})
 
 
 @options
@@ -49,5 +50,4 @@ def parse_options(kind: type[T], name: str, given: dict[str, Any]) -> T:
 
 def describe_options(kind: Any) -> Iterator[dict[str, Any]]:
     for field in dataclasses.fields(kind):
-        info: Any = field.default
-        yield {"name": field.name, "default": info.default, "about": info.description}
+        yield {"name": field.name, "default": field.default, "about": field.metadata["description"]}

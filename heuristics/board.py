@@ -1,0 +1,137 @@
+"""The Python side of the move table: building it from a problem, and turning it into plans."""
+
+from collections.abc import Sequence
+from itertools import chain
+from typing import NamedTuple
+
+import numpy as np
+
+from ..instances.method import Run
+from ..instances.network import network
+from ..instances.problem import Plan, Problem, per_problem
+from ..instances.spectrum import useful_channels
+from .jit import record
+from .rng import new_state
+from .simd import LANES
+from .table import NOWHERE, Links, Table, settle
+
+OBJECTIVES = ("span", "order", "violations")
+MAX_SLOTS = 200_000_000
+
+
+def too_large(problem: Problem) -> str | None:
+    rows = len(problem.cells) + len(_graph(problem).distances)
+    slots = rows * len(useful_channels(problem))
+    return f"its move table would hold {slots:,} entries; the limit is {MAX_SLOTS:,}" if slots > MAX_SLOTS else None
+
+
+class _Graph(NamedTuple):
+    """`Links` before the channels are known."""
+
+    start: np.ndarray
+    wide: np.ndarray
+    other: np.ndarray
+    level: np.ndarray
+    co_level: np.ndarray
+    distances: np.ndarray
+    most_clashes: int
+
+
+@per_problem
+def _graph(problem: Problem) -> _Graph:
+    net = network(problem)
+    cells = np.arange(len(net))
+    # One transceiver has no co-cell pair, so it may as well take the fast path.
+    co_cell = np.where(np.array(net.demand) > 1, net.co_cell, 1)
+    cell = np.r_[cells, np.repeat(cells, [len(row) for row in net.neighbours])]
+    other = np.r_[cells, np.fromiter(chain.from_iterable(net.neighbours), np.int64)]
+    distance = np.r_[co_cell, np.fromiter(chain.from_iterable(map(dict.values, net.neighbours)), np.int64)]
+    distances, level = np.unique(distance, return_inverse=True)
+    order = np.lexsort((other, distance > 1, cell))
+    start = np.r_[0, np.cumsum(np.bincount(cell))]
+    wide = start[:-1] + np.bincount(cell[distance == 1], minlength=len(net))
+    most = np.bincount(cell, weights=np.minimum(np.array(net.demand)[other], 2 * distance - 1)).max()
+    numbers = (part.astype(np.uint32) for part in (start, wide, other[order], level[order], level[cells]))
+    return _Graph(*numbers, distances, int(most))  # type: ignore[call-arg]
+
+
+class Board:
+    """A move table over `channels` for one thread of a run. It starts with no transceiver placed."""
+
+    def __init__(self, run: Run, channels: Sequence[int] | None = None) -> None:
+        self.run = run
+        self.network = network(run.problem)
+        self.channels = np.array(channels or useful_channels(run.problem, run.findings.plan))
+        self.demand = np.array(self.network.demand)
+        self.rng = np.random.default_rng(run.seed)
+        self.allowed = np.ones((len(self.network), len(self.channels)), bool)
+        for cell, blocked in enumerate(self.network.blocked):
+            if blocked:
+                self.allowed[cell] = ~np.isin(self.channels, list(blocked))
+        self.open = np.ones(len(self.channels), bool)
+        self.table = self._new_table(_graph(run.problem))
+        self.rows = self.table.entry.reshape(len(self.network), -1)[:, : len(self.channels)]
+        self.rows[self.allowed] = 0
+
+    def _new_table(self, graph: _Graph) -> Table:
+        kind = np.uint16 if graph.most_clashes < (1 << 13) - 1 else np.uint32
+        top = 1 << np.iinfo(kind).bits - 1
+        stride = -(-len(self.channels) // LANES) * LANES
+        slots, size = len(self.network) * stride, int(self.demand.sum())
+        reach = graph.distances[:, None]
+        low = np.searchsorted(self.channels, self.channels - reach, "right").astype(np.uint32)
+        high = np.searchsorted(self.channels, self.channels + reach, "left").astype(np.uint32)
+        row = graph.other * np.uint32(stride)
+        return Table(
+            links=Links(graph.start, graph.wide, row, graph.level, graph.co_level, low, high),
+            stride=stride,
+            tabu=top >> 2,
+            held=top >> 1,
+            blocked=top,
+            entry=np.full(slots, top, kind),
+            holder=np.zeros(slots, np.uint32),
+            first=np.r_[0, np.cumsum(self.demand)].astype(np.int32),
+            cell=np.repeat(np.arange(len(self.network), dtype=np.uint32), self.demand),
+            channel=np.full(size, NOWHERE, np.int32),
+            best_channel=np.full(size, NOWHERE, np.int32),
+            position=np.zeros(size, np.int32),
+            conflicts=np.zeros(size, np.uint32),
+            ties=np.zeros(stride + 1, np.int32),
+            rng=new_state(self.rng),
+            now=record(cost=0, best=0, conflicts=0, iteration=0, improved_at=0),
+        )
+
+    def confine(self, wanted: np.ndarray | bool = True) -> bool:
+        """Open just the wanted channels. False, and no change, if a cell would lack room for its demand.
+
+        Transceivers stay where they are until the next `load`.
+        """
+        opened = np.broadcast_to(wanted, self.open.shape).copy()
+        if (np.count_nonzero(self.allowed & opened, axis=1) < self.demand).any():
+            return False
+        for index in np.flatnonzero(opened != self.open):
+            self.rows[self.allowed[:, index], index] ^= self.table.blocked
+        self.open = opened
+        return True
+
+    def load(self, indices: np.ndarray) -> None:
+        """Start a search from these channel indices; a closed one or NOWHERE gives way to the best open one."""
+        settle(self.table, indices.astype(np.int32))
+
+    def indices(self, plan: Plan | None) -> np.ndarray:
+        if plan is None:
+            return np.full(len(self.table.cell), NOWHERE)
+        held = [channel for name in self.network.ids for channel in plan.get(name, ())]
+        return np.searchsorted(self.channels, held)
+
+    def offer_best(self) -> None:
+        """Report the best plan since the last `load`, if the objective accepts it."""
+        objective, clashes = self.run.problem.objective, int(self.table.now.best)
+        if objective != "violations" and clashes:
+            return
+        used = self.channels[self.table.best_channel].tolist()
+        value = {"span": max(used, default=0), "order": len(set(used)), "violations": clashes}[objective]
+        findings = self.run.findings
+        if not findings.reaches(value):
+            first = self.table.first.tolist()
+            findings.offer(self.network.plan([used[a:b] for a, b in zip(first, first[1:])]), value)
