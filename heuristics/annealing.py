@@ -41,7 +41,9 @@ def _advance(t: Table, heat: Any, width: int, iterations: int) -> int:
         if is_free(t, t.cell[trx] * t.stride + new):
             change = move_cost(t, trx, new)
             # Past 40 temperatures, the chance is below what `uniform` can tell from 0.
-            if change <= 0 or (change < 40 * heat.temperature and uniform(t.rng) < math.exp(-change / heat.temperature)):
+            if change <= 0 or (
+                change < 40 * heat.temperature and uniform(t.rng) < math.exp(-change / heat.temperature)
+            ):
                 move(t, trx, new)
                 keep_if_best(t)
     return iterations
@@ -60,4 +62,6 @@ def _run(run: Run, given: Options) -> None:
     narrow(board, attempt, co_cell=False, regenerate=True)
 
 
-ANNEALING = Method("annealing", "Simulated annealing, a baseline of Hao et al.", OBJECTIVES, _run, Options, too_large)
+ANNEALING = Method(
+    "annealing", "Simulated annealing, a baseline of Hao et al.", OBJECTIVES, _run, Options, too_large
+)

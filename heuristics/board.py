@@ -1,7 +1,7 @@
 """The Python side of the move table: building it from a problem, and turning it into plans."""
 
 from collections.abc import Sequence
-from itertools import chain
+from itertools import chain, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -22,7 +22,11 @@ MAX_SLOTS = 200_000_000
 def too_large(problem: Problem) -> str | None:
     rows = len(problem.cells) + len(_graph(problem).distances)
     slots = rows * len(useful_channels(problem))
-    return f"its move table would hold {slots:,} entries; the limit is {MAX_SLOTS:,}" if slots > MAX_SLOTS else None
+    return (
+        f"its move table would hold {slots:,} entries; the limit is {MAX_SLOTS:,}"
+        if slots > MAX_SLOTS
+        else None
+    )
 
 
 class _Graph(NamedTuple):
@@ -51,8 +55,10 @@ def _graph(problem: Problem) -> _Graph:
     start = np.r_[0, np.cumsum(np.bincount(cell))]
     wide = start[:-1] + np.bincount(cell[distance == 1], minlength=len(net))
     most = np.bincount(cell, weights=np.minimum(np.array(net.demand)[other], 2 * distance - 1)).max()
-    numbers = (part.astype(np.uint32) for part in (start, wide, other[order], level[order], level[cells]))
-    return _Graph(*numbers, distances, int(most))  # type: ignore[call-arg]
+    start, wide, other, co_level, level = (
+        part.astype(np.uint32) for part in (start, wide, other[order], level[cells], level[order])
+    )
+    return _Graph(start, wide, other, level, co_level, distances, int(most))
 
 
 class Board:
@@ -115,7 +121,7 @@ class Board:
         return True
 
     def load(self, indices: np.ndarray) -> None:
-        """Start a search from these channel indices; a closed one or NOWHERE gives way to the best open one."""
+        """Start a search from these channel indices; a closed one or NOWHERE yields to the best open one."""
         settle(self.table, indices.astype(np.int32))
 
     def indices(self, plan: Plan | None) -> np.ndarray:
@@ -134,4 +140,4 @@ class Board:
         findings = self.run.findings
         if not findings.reaches(value):
             first = self.table.first.tolist()
-            findings.offer(self.network.plan([used[a:b] for a, b in zip(first, first[1:])]), value)
+            findings.offer(self.network.plan([used[a:b] for a, b in pairwise(first)]), value)

@@ -12,7 +12,7 @@ from ..instances.method import Method, Run
 from ..instances.spectrum import useful_channels
 from ..instances.validation import MAX_CHANNEL
 from .board import OBJECTIVES, Board, too_large
-from .jit import inline, kernel, record
+from .jit import inline, kernel, record, signed
 from .slices import in_slices
 from .table import Table, clashes, keep_if_best, place
 
@@ -20,7 +20,7 @@ DONE = -(1 << 62)
 
 
 class Queue(NamedTuple):
-    """A tournament tree over the cells. A leaf is saturation * leaves + rank, and a parent the larger child."""
+    """A tournament tree over the cells. A leaf is saturation * leaves + rank, a parent the larger child."""
 
     tree: np.ndarray
     by_rank: np.ndarray
@@ -43,9 +43,9 @@ def _set(tree: np.ndarray, cell: int, key: int) -> None:
 def _choose(t: Table, q: Queue, cell: int) -> int:
     chosen, least = 0, 1 << 62
     for index in range(t.stride):
-        key = 2 * np.int64(t.entry[cell * t.stride + index]) + (q.reuse and not q.in_use[index])
+        key = 2 * signed(t.entry[cell * t.stride + index]) + (q.reuse and not q.in_use[index])
         if key < least:
-            chosen, least = index, key  # type: ignore[assignment]
+            chosen, least = index, key
     return chosen
 
 
@@ -53,11 +53,11 @@ def _choose(t: Table, q: Queue, cell: int) -> int:
 def _saturate(t: Table, q: Queue, cell: int, index: int) -> None:
     links, leaves = t.links, len(q.tree) // 2
     for link in range(links.start[cell], links.start[cell + 1]):
-        row, level, lost = np.int64(links.row[link]), links.level[link], 0
+        row, level, lost = signed(links.row[link]), links.level[link], 0
         for slot in range(row + links.low[level, index], row + links.high[level, index]):
             lost += clashes(t, slot) == 1 and t.entry[slot] < t.blocked
         if lost:
-            _set(q.tree, row // t.stride, q.tree[leaves + row // t.stride] + lost * leaves)  # type: ignore[arg-type]
+            _set(q.tree, row // t.stride, q.tree[leaves + row // t.stride] + lost * leaves)
 
 
 @kernel
@@ -116,4 +116,6 @@ def _run(run: Run, _: object) -> None:
         width += width // 4 + 1
 
 
-DSATUR = Method("dsatur", "Greedy: the cell with the fewest free channels first", OBJECTIVES, _run, obstacle=too_large)
+DSATUR = Method(
+    "dsatur", "Greedy: the cell with the fewest free channels first", OBJECTIVES, _run, obstacle=too_large
+)

@@ -21,7 +21,9 @@ _CANDIDATES = {"conflicts": hao_kernel.CONFLICTS, "all": hao_kernel.ALL, "sample
 
 @options
 class Options:
-    alpha: float = option(0.2, "tenure as a share of the candidate list; the paper tries 0.1 to 0.5", gt=0, le=1)
+    alpha: float = option(
+        0.2, "tenure as a share of the candidate list; the paper tries 0.1 to 0.5", gt=0, le=1
+    )
     tenure: int | None = option(None, "a fixed tenure in place of the dynamic one", ge=0, le=10**9)
     candidates: Literal["conflicts", "all", "sample"] = option(
         "conflicts", "moves examined: conflicts (the list V*), all (the neighbourhood) or sample"
@@ -57,7 +59,9 @@ def _search(board: Board, given: Options, limit: int, tries: int = 1, descent: b
             tabu_until=np.zeros(len(t.entry), np.int64),
             too_near=np.zeros(t.stride, bool),
         )
-        in_slices(board.run, lambda iterations: hao_kernel.advance(t, rules, iterations), board.offer_best, limit)
+        in_slices(
+            board.run, lambda iterations: hao_kernel.advance(t, rules, iterations), board.offer_best, limit
+        )
 
     narrow(board, attempt, co_cell=given.cch, regenerate=given.start == "regenerate", tries=tries)
 
@@ -72,5 +76,10 @@ def _descent(run: Run, given: DescentOptions) -> None:
 
 HAO = Method("hao", "Hao, Dorne and Galinier's tabu search", OBJECTIVES, _tabu, Options, too_large)
 HAO_DESCENT = Method(
-    "hao-descent", "Their baseline: steepest descent with reruns", OBJECTIVES, _descent, DescentOptions, too_large
+    "hao-descent",
+    "Their baseline: steepest descent with reruns",
+    OBJECTIVES,
+    _descent,
+    DescentOptions,
+    too_large,
 )

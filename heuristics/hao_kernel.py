@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .jit import inline, kernel
+from .jit import inline, kernel, signed
 from .rng import below, uniform
 from .table import NOWHERE, Table, clashes, is_free, keep_if_best, move
 
@@ -41,7 +41,7 @@ def _best_move(t: Table, r: Rules) -> tuple[int, int, int, int]:
     """The best admissible move (transceiver, channel, change in cost) and the size of the candidate list."""
     mover, target, least, ties, size = NOWHERE, NOWHERE, 1 << 62, 0, 0
     for place in range(t.now.conflicts if r.candidates == CONFLICTS else len(t.cell)):
-        trx = np.int64(t.conflicts[place]) if r.candidates == CONFLICTS else place
+        trx = signed(t.conflicts[place]) if r.candidates == CONFLICTS else place
         cell, old = t.cell[trx], t.channel[trx]
         row, level = cell * t.stride, t.links.co_level[cell]
         own = clashes(t, row + old) - 1
@@ -62,7 +62,7 @@ def _best_move(t: Table, r: Rules) -> tuple[int, int, int, int]:
                 ties = 1 if change < least else ties + 1
                 least = change
                 if below(t.rng, ties) == 0:
-                    mover, target = trx, new  # type: ignore[assignment]
+                    mover, target = trx, new
         if r.spaced[cell]:
             mark_too_near(t, trx, r.too_near, False)
     return mover, target, least, size

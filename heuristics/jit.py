@@ -17,6 +17,10 @@ from numba.core import event
 from ..instances.clock import CLOCK
 
 F = TypeVar("F", bound=Callable[..., Any])
+# Casts for kernels. An unsigned index spares Numba's test for a negative one.
+signed: Any = np.int64
+unsigned: Any = np.uint64
+
 # Without Numba's runtime there is no reference counting, which makes passing a named state free.
 _FLAGS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 

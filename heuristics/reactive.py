@@ -1,7 +1,8 @@
-"""Gözüpek, Genç and Ersoy, "Channel Assignment Problem in Cellular Networks: A Reactive Tabu Search Approach".
+"""Gözüpek, Genç, Ersoy, "Channel Assignment Problem in Cellular Networks: A Reactive Tabu Search Approach".
 
 The variants M1 to M6 are the paper's Table I. Eq. 10 takes `min`, and eq. 12 follows the text: a tenure
 shrinks once more steps than the average cycle have passed. Any separation counts, not only co-channel.
+Outside chaos only an improving move is made, which is the reading that gives the paper's figures.
 """
 
 from typing import Literal
@@ -31,10 +32,13 @@ VARIANTS = {
 @options
 class Options:
     variant: Literal["M1", "M2", "M3", "M4", "M5", "M6"] = option(
-        "M3", "M1 classical; M2 with long-term memory (LTM); M3 reactive; M4 with slow reduction; M5 with LTM; M6 both"
+        "M3",
+        "M1 classical, M2 with long-term memory; M3 reactive, M4 with slow reduction, M5 with memory, M6 both",
     )
     max_iterations: int | None = option(None, "Nmax; --iterations if given, else 200", ge=1, le=1 << 60)
-    patience: int | None = option(None, "stop after this many without improvement; Nmax / 4", ge=1, le=1 << 60)
+    patience: int | None = option(
+        None, "stop after this many without improvement; Nmax / 4", ge=1, le=1 << 60
+    )
     inc: float = option(1.5, "INC: a cycle multiplies the cell's tenure by this", gt=1)
     dec: float = option(0.9, "DEC: slow reduction multiplies it by this", gt=0, lt=1)
     chaos: int = option(3, "a cycle shorter than this starts the escape; 0 turns it off", ge=0, le=10**9)
@@ -76,9 +80,19 @@ def _run(run: Run, given: Options) -> None:
     board.load(board.indices(start) if start else random_start(board, co_cell=False)[0])
     limit = given.max_iterations or run.iteration_limit or 200
     state = new_state(board, given, limit)
-    in_slices(run, lambda iterations: reactive_kernel.advance(board.table, state, iterations), board.offer_best, limit)
+    in_slices(
+        run,
+        lambda iterations: reactive_kernel.advance(board.table, state, iterations),
+        board.offer_best,
+        limit,
+    )
 
 
 REACTIVE = Method(
-    "reactive", "Gözüpek, Genç and Ersoy's classical and reactive tabu search", ("violations",), _run, Options, too_large
+    "reactive",
+    "Gözüpek, Genç and Ersoy's classical and reactive tabu search",
+    ("violations",),
+    _run,
+    Options,
+    too_large,
 )

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .jit import inline, kernel
+from .jit import inline, kernel, signed, unsigned
 from .rng import below, scramble
 from .table import NOWHERE, Table, is_free, keep_if_best, move, move_cost
 
@@ -42,7 +42,7 @@ def _random_unused(t: Table, s: State, cell: int) -> int:
         if is_free(t, slot) and (s.now.chaos or not (recent or frequent)):
             t.ties[found] = index
             found += 1
-    return np.int64(t.ties[below(t.rng, found)]) if found else NOWHERE  # type: ignore[return-value]
+    return signed(t.ties[below(t.rng, found)]) if found else NOWHERE
 
 
 @inline
@@ -62,7 +62,7 @@ def _best_exchange(t: Table, s: State) -> tuple[int, int, int]:
 
 @inline
 def swap_cost(t: Table, one: int, two: int, level: int) -> int:
-    """The change in cost if two transceivers trade channels; `level` is NOWHERE for cells that never clash."""
+    """The change in cost if two transceivers trade channels; `level` is NOWHERE for unrelated cells."""
     f, g = t.channel[one], t.channel[two]
     change = move_cost(t, one, g) + move_cost(t, two, f)
     if level != NOWHERE:
@@ -76,17 +76,19 @@ def _best_swap(t: Table, s: State) -> tuple[int, int, int]:
     """The best trade of channels between two cells. Only one that involves a clash can help."""
     mover, partner, least, ties, links = NOWHERE, NOWHERE, NO_MOVE, 0, t.links
     for place in range(t.now.conflicts):
-        one = np.int64(t.conflicts[place])
+        one = signed(t.conflicts[place])
         cell = t.cell[one]
         for link in range(links.start[cell], links.start[cell + 1]):
             s.level_to[links.row[link] // t.stride] = links.level[link]
         for two in range(len(t.cell)):
-            if is_free(t, cell * t.stride + t.channel[two]) and is_free(t, t.cell[two] * t.stride + t.channel[one]):
-                change = swap_cost(t, one, two, s.level_to[t.cell[two]])  # type: ignore[arg-type]
+            if is_free(t, cell * t.stride + t.channel[two]) and is_free(
+                t, t.cell[two] * t.stride + t.channel[one]
+            ):
+                change = swap_cost(t, one, two, s.level_to[t.cell[two]])
                 if change <= least:
                     ties, least = (1 if change < least else ties + 1), change
                     if below(t.rng, ties) == 0:
-                        mover, partner = one, two  # type: ignore[assignment]
+                        mover, partner = one, two
         for link in range(links.start[cell], links.start[cell + 1]):
             s.level_to[links.row[link] // t.stride] = NOWHERE
     return mover, partner, least
@@ -95,14 +97,14 @@ def _best_swap(t: Table, s: State) -> tuple[int, int, int]:
 @inline
 def _cycle_length(t: Table, s: State) -> int:
     """Iterations since this solution was last met, or 0 for a new one."""
-    key = np.uint64(0)
+    key = unsigned(0)
     for trx in range(len(t.cell)):
-        key ^= scramble(np.uint64(t.cell[trx] * t.stride + t.channel[trx] + 1))
+        key ^= scramble(unsigned(t.cell[trx] * t.stride + t.channel[trx] + 1))
     if 2 * s.now.solutions > len(s.seen):  # only after a million solutions
         s.now.solutions = 0
         for place in range(len(s.seen)):
             s.seen_at[place] = 0
-    place = np.int64(key >> np.uint64(1)) % len(s.seen)  # type: ignore[assignment]
+    place = signed(key >> unsigned(1)) % len(s.seen)
     while s.seen_at[place] and s.seen[place] != key:
         place = (place + 1) % len(s.seen)
     last = s.seen_at[place]
@@ -137,14 +139,14 @@ def _step(t: Table, s: State) -> int:
             trx, partner, new, change = one, two, t.channel[two], swapped
     if trx == NOWHERE:
         return below(t.rng, len(s.tenure))
-    cell = np.int64(t.cell[trx])
+    cell = signed(t.cell[trx])
     if change < 0 or (change == 0 if s.now.chaos else s.worsening):
         while trx != NOWHERE:
-            old = np.int64(t.channel[trx])
+            old = signed(t.channel[trx])
             s.tabu_until[t.cell[trx] * t.stride + old] = t.now.iteration + np.ceil(s.tenure[t.cell[trx]])
             move(t, trx, new)
-            trx, partner, new = partner, NOWHERE, old  # type: ignore[assignment]
-    return cell  # type: ignore[return-value]
+            trx, partner, new = partner, NOWHERE, old
+    return cell
 
 
 @kernel

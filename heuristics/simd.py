@@ -23,7 +23,10 @@ def masked_minimum(_: Any, array: Any, start: Any, length: Any, mask: Any) -> An
         for lane in range(LANES):
             masks = builder.insert_element(masks, builder.trunc(bits, entry), ir.IntType(32)(lane))
         lowest = cgutils.alloca_once_value(builder, masks)
-        with cgutils.for_range_slice(builder, first, builder.add(first, size), size.type(LANES)) as (offset, _):
+        with cgutils.for_range_slice(builder, first, builder.add(first, size), size.type(LANES)) as (
+            offset,
+            _,
+        ):
             address = builder.bitcast(builder.gep(data, [offset]), vector.as_pointer())
             values = builder.and_(builder.load(address, align=entry.width // 8), masks)
             so_far = builder.load(lowest)

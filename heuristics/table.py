@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .jit import inline, kernel
+from .jit import inline, kernel, signed, unsigned
 from .rng import below
 from .simd import masked_minimum
 
@@ -62,7 +62,7 @@ def move_cost(t: Table, trx: int, new: int) -> int:
     """The change in cost if `trx` went to the free channel index `new`."""
     cell, old, links = t.cell[trx], t.channel[trx], t.links
     level = links.co_level[cell]
-    from_itself = np.int64(links.low[level, old]) <= new < np.int64(links.high[level, old])
+    from_itself = signed(links.low[level, old]) <= new < signed(links.high[level, old])
     return clashes(t, cell * t.stride + new) - from_itself - (clashes(t, cell * t.stride + old) - 1)
 
 
@@ -83,7 +83,7 @@ def _delist(t: Table, trx: int) -> None:
 
 @inline
 def _raise(t: Table, slot: Any) -> None:
-    entry = np.int64(t.entry[slot]) + 1
+    entry = signed(t.entry[slot]) + 1
     t.entry[slot] = entry
     if entry & t.held and entry & (t.tabu - 1) == 2:
         _enlist(t, t.holder[slot])
@@ -91,7 +91,7 @@ def _raise(t: Table, slot: Any) -> None:
 
 @inline
 def _lower(t: Table, slot: Any) -> None:
-    entry = np.int64(t.entry[slot]) - 1
+    entry = signed(t.entry[slot]) - 1
     t.entry[slot] = entry
     if entry & t.held and entry & (t.tabu - 1) == 1:
         _delist(t, t.holder[slot])
@@ -104,9 +104,9 @@ def _shift(t: Table, cell: int, old: int, new: int, leaves: bool, arrives: bool)
     for link in range(links.start[cell], links.wide[cell]):
         row = links.row[link]
         if leaves:
-            _lower(t, row + np.uint64(old))
+            _lower(t, row + unsigned(old))
         if arrives:
-            _raise(t, row + np.uint64(new))
+            _raise(t, row + unsigned(new))
     for link in range(links.wide[cell], links.start[cell + 1]):
         row, level = links.row[link], links.level[link]
         if leaves:
@@ -171,11 +171,11 @@ def keep_if_best(t: Table) -> None:
 def pick_channel(t: Table, row: int, mask: int) -> int:
     """A random index among those of a row whose `entry & mask` is least."""
     least = masked_minimum(t.entry, row, t.stride, mask)
-    found = np.uint64(0)
+    found = unsigned(0)
     for index in range(t.stride):
         t.ties[found] = index
-        found += np.uint64(np.int64(t.entry[np.uint64(row + index)]) & mask == least)
-    return t.ties[below(t.rng, np.int64(found))]  # type: ignore[arg-type]
+        found += unsigned(signed(t.entry[unsigned(row + index)]) & mask == least)
+    return t.ties[below(t.rng, signed(found))]
 
 
 @kernel
@@ -188,7 +188,7 @@ def settle(t: Table, wanted: np.ndarray) -> None:
             lift(t, trx)
     for trx in range(len(wanted)):
         if t.channel[trx] != wanted[trx]:
-            place(t, trx, np.int64(wanted[trx]))
+            place(t, trx, signed(wanted[trx]))
     for trx in range(len(wanted)):
         if wanted[trx] == NOWHERE:
             place(t, trx, pick_channel(t, t.cell[trx] * t.stride, ~t.tabu))

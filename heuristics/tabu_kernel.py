@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .jit import inline, kernel, record
+from .jit import inline, kernel, record, signed, unsigned
 from .rng import below
 from .simd import masked_minimum
 from .table import NOWHERE, Table, clashes, keep_if_best, move, pick_channel
@@ -42,7 +42,7 @@ def new_memory(t: Table, base: int, slope: float) -> Memory:
 def _count_itself(t: Table, trx: int, change: int) -> None:
     """A transceiver that moves no longer clashes with the channels around the one it leaves."""
     cell, old, links = t.cell[trx], t.channel[trx], t.links
-    row, level = np.uint64(cell * t.stride), links.co_level[cell]
+    row, level = unsigned(cell * t.stride), links.co_level[cell]
     for slot in range(row + links.low[level, old], row + links.high[level, old]):
         t.entry[slot] += change
 
@@ -53,12 +53,12 @@ def _best_movers(t: Table, m: Memory, co_cell: bool) -> int:
     least, found = t.tabu, 0
     needed = t.now.best - t.now.cost
     for place in range(t.now.conflicts):
-        trx = t.conflicts[np.uint64(place)]
+        trx = t.conflicts[unsigned(place)]
         row = t.cell[trx] * t.stride
-        own = clashes(t, np.uint64(row + t.channel[trx])) - 1
+        own = clashes(t, unsigned(row + t.channel[trx])) - 1
         if co_cell:
             _count_itself(t, trx, -1)
-        target, mover = masked_minimum(t.entry, row, t.stride, -1), np.int64(trx)
+        target, mover = masked_minimum(t.entry, row, t.stride, -1), signed(trx)
         if -own < needed:
             regardless = masked_minimum(t.entry, row, t.stride, ~t.tabu)
             if regardless - own < needed:
@@ -68,7 +68,7 @@ def _best_movers(t: Table, m: Memory, co_cell: bool) -> int:
         change = target - own if target < t.tabu else t.tabu + 1
         found = 0 if change < least else found
         least = min(least, change)
-        m.tied[np.uint64(found)] = mover
+        m.tied[unsigned(found)] = mover
         found += change == least
     return found
 

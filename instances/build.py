@@ -58,7 +58,7 @@ def _separation_matrix(matrix: Any) -> Any:
         )
     for row, column in np.argwhere(entries != entries.T)[:1]:
         raise InputError(
-            f"the matrix is not symmetric: row {row + 1}, column {column + 1} holds {entries[row, column]:g}, "
+            f"the matrix is asymmetric: row {row + 1}, column {column + 1} holds {entries[row, column]:g}, "
             f"but row {column + 1}, column {row + 1} holds {entries[column, row]:g}"
         )
     return entries

@@ -55,7 +55,7 @@ def as_plan(plan: Any) -> Plan:
 
 def check(problem: Problem, plan: Mapping[str, Sequence[int]]) -> Verdict:
     """Score a plan, `{cell id: [channels]}`. An invalid plan has no value."""
-    held = {cell.id: [] for cell in problem.cells} | as_plan(plan)
+    held: Plan = {cell.id: [] for cell in problem.cells} | as_plan(plan)
     broken = list(_cell_breaches(problem, held))
     close = tuple(_separation_breaches(problem, held))
     if objective_of(problem).hard_separations:
@@ -75,7 +75,9 @@ def _cell_breaches(problem: Problem, plan: Plan) -> Iterator[Breach]:
     for cell in problem.cells:
         held, who = plan[cell.id], (cell.id,)
         if len(held) != cell.demand:
-            yield Breach("demand", who, tuple(held), f"cell {cell.id} needs {cell.demand} and has {len(held)}")
+            yield Breach(
+                "demand", who, tuple(held), f"cell {cell.id} needs {cell.demand} and has {len(held)}"
+            )
         seen = set()
         for channel in held:
             uses = f"cell {cell.id} uses channel {channel}"

@@ -61,8 +61,13 @@ class Run:
         """A run for a phase or a thread of this one. It shares the findings and can be stopped alone."""
         left = None if self.iteration_limit is None else self.iterations_left()
         deadline = min(self.deadline, CLOCK.now() + seconds)
-        part = replace(self, deadline=deadline, iteration_limit=left, stop=threading.Event(), iterations=None)
-        return replace(part, **{"parent": self, "counted": True} | changes)
+        fresh: dict[str, Any] = {
+            "stop": threading.Event(),
+            "iterations": None,
+            "parent": self,
+            "counted": True,
+        }
+        return replace(self, **fresh | {"deadline": deadline, "iteration_limit": left} | changes)
 
 
 _COUNTING = threading.Lock()

@@ -1,8 +1,8 @@
 """Reading an instance from a file or a built-in name, and writing one."""
 
+import os
 import re
 from collections.abc import Iterable
-from os.path import exists
 from pathlib import Path
 from typing import Any
 
@@ -24,14 +24,23 @@ def read(
 
     The keyword arguments override what the source says. `demand` is one demand for every cell.
     """
-    overrides = {key: v for key, v in {"objective": objective, "channels": channels}.items() if v is not None}
-    if not exists(source) and (problem := generators.generate(str(source))):
+    given = {"objective": objective, "channels": channels}
+    overrides: dict[str, Any] = {key: value for key, value in given.items() if value is not None}
+    if not os.path.exists(source) and (problem := generators.generate(str(source))):
         with naming(source):
             problem = problem.replace(**overrides) if overrides else problem
     else:
         with naming(source):
-            problem = Problem(**{"name": Path(source).name} | _parse(Path(source)) | overrides)
+            problem = Problem(**{"name": Path(source).name, **_parse(Path(source)), **overrides})
     return problem if demand is None else problem.replace(demand=demand)
+
+
+def as_problem(source: Problem | PathLike) -> Problem:
+    if isinstance(source, Problem):
+        return source
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"expected a Problem, a path or a built-in name, got a {type(source).__name__}")
+    return read(source)
 
 
 def write(problem: Problem, path: PathLike) -> None:
@@ -40,7 +49,7 @@ def write(problem: Problem, path: PathLike) -> None:
 
 
 def _parse(path: Path) -> dict[str, Any]:
-    if not exists(path):
+    if not os.path.exists(path):
         if path.suffix[1:2].isalpha() or len(path.parts) > 1:
             raise InputError("no such file")
         hint = suggest(path.name.partition(":")[0], generators.GENERATORS)
@@ -53,6 +62,8 @@ def _parse(path: Path) -> dict[str, Any]:
         raise InputError("the file is empty")
     if path.suffix.lower() == ".json" or text.lstrip().startswith("{"):
         return native.parse(text)
-    if path.suffix.lower() == ".col" or re.search(r"^[ \t]*p[ \t]+\w+[ \t]+\d", text, re.MULTILINE | re.IGNORECASE):
+    if path.suffix.lower() == ".col" or re.search(
+        r"^[ \t]*p[ \t]+\w+[ \t]+\d", text, re.MULTILINE | re.IGNORECASE
+    ):
         return dimacs.parse(text, str(path))
     return matrix.parse(text)

@@ -35,7 +35,10 @@ def dumps(problem: Problem) -> str:
         document["channels"] = count if problem.channels == tuple(range(1, count + 1)) else problem.channels
     if parameters := _stated(problem.parameters):
         document["parameters"] = parameters
-    lists = {"cells": [_stated(cell) for cell in problem.cells], "separations": list(problem.separations)}
+    lists: dict[str, list[Any]] = {
+        "cells": [_stated(cell) for cell in problem.cells],
+        "separations": list(problem.separations),
+    }
     entries = [f' "{key}": {_json(value)}' for key, value in document.items()]
     for key, rows in lists.items():
         if rows:

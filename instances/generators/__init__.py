@@ -48,6 +48,6 @@ def generate(spec: str) -> Problem | None:
     generator = next((entry for known, entry in GENERATORS.items() if known.lower() == name.lower()), None)
     if generator is None:
         return None
-    options = parse_options(generator.options, name, implied | split_spec(spec)[1])
+    options: Any = parse_options(generator.options, name, implied | split_spec(spec)[1])
     with naming(spec):
         return generator.build(options).replace(name=spec)

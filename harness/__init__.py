@@ -1,0 +1,20 @@
+"""Solving, comparing heuristics with optima, and the command line."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from .comparing import gap
+    from .results import Comparison, GapReport, Interrupted, Result, Summary
+    from .solving import solve
+
+__all__ = ["Comparison", "GapReport", "Interrupted", "Result", "Summary", "gap", "solve"]
+
+# Loaded on first use, so that `freqbench --help` imports none of it.
+_HOMES = dict.fromkeys(__all__, ".results") | {"gap": ".comparing", "solve": ".solving"}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name], __name__), name)

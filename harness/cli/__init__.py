@@ -1,0 +1,37 @@
+"""The command line. Commands import what they need when they run, which keeps `--help` fast."""
+
+import os
+import sys
+
+import typer
+
+from . import checking, comparing, listing, solving
+
+app = typer.Typer(
+    help="Frequency assignment: heuristics against proved optima.",
+    epilog="Exit codes: 0 done, 1 a check failed, 2 bad input, 3 a contradiction, 130 interrupted.",
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+)
+app.command("gap")(comparing.gap)
+app.command("solve")(solving.solve)
+app.command("check")(checking.check)
+app.command("list")(listing.list_all)
+app.command("generate")(listing.generate)
+
+
+def main() -> None:
+    # Nothing here multiplies large matrices, and BLAS would start a thread on every core.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    try:
+        app(prog_name="freqbench")
+    except SystemExit as end:
+        if end.code != 130:
+            raise
+        # A thread may still be inside the compiler, and an orderly exit would wait for it or crash.
+        sys.stdout.flush()
+        sys.stderr.flush()
+        os._exit(130)

@@ -1,0 +1,96 @@
+"""What the commands share: their flags, their exit codes and the way they print."""
+
+import json
+import logging
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from ..progress import WANTED
+
+FAILED, BAD_INPUT, CONTRADICTION, INTERRUPTED = 1, 2, 3, 130
+
+
+def flag(*names: str, metavar: str, about: str) -> Any:
+    return typer.Option(*names, metavar=metavar, help=about, show_default=False)
+
+
+Instance = Annotated[str, typer.Argument(metavar="INSTANCE", help="A file or a built-in name.")]
+Objective = Annotated[
+    str | None, flag("--objective", metavar="NAME", about="Override the objective; see 'freqbench list'.")
+]
+Channels = Annotated[int | None, flag("--channels", metavar="N", about="Use the channels 1..N.")]
+Demand = Annotated[int | None, flag("--demand", metavar="N", about="One demand for every cell.")]
+Iterations = Annotated[int | None, flag("--iterations", metavar="N", about="Iteration limit of a search.")]
+Workers = Annotated[int | None, flag("--workers", metavar="N", about="Threads; by default one a core.")]
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
+Output = Annotated[
+    Path | None, flag("-o", "--output", metavar="FILE", about="Write the result to this file.")
+]
+
+
+class _ToStderr(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        say(record.getMessage())
+
+
+_HANDLER = _ToStderr()
+
+
+def say(message: str) -> None:
+    print(f"freqbench: {message}", file=sys.stderr, flush=True)
+
+
+@contextmanager
+def command() -> Iterator[None]:
+    """Turn our own errors into a message and an exit code."""
+    from ...instances.errors import Contradiction, InputError
+
+    logging.getLogger("freqbench").addHandler(_HANDLER)
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    token = WANTED.set(True)
+    try:
+        yield
+    except InputError as error:
+        say(f"error: {error}")
+        raise typer.Exit(BAD_INPUT) from None
+    except MemoryError:
+        say("error: out of memory; the instance is too large for this method on this machine")
+        raise typer.Exit(BAD_INPUT) from None
+    except Contradiction as error:
+        say(f"CONTRADICTION: {error}. Trust neither result, and please report this with the instance.")
+        raise typer.Exit(CONTRADICTION) from None
+    finally:
+        WANTED.reset(token)
+        logging.getLogger("freqbench").removeHandler(_HANDLER)
+
+
+def to_json(document: dict[str, Any]) -> str:
+    return json.dumps(document, allow_nan=False) + "\n"
+
+
+def show(content: Any) -> None:
+    """Print a Rich renderable: fitted to a terminal, and unwrapped into a pipe."""
+    from rich.console import Console
+
+    from ..tables import as_text
+
+    if sys.stdout.isatty():
+        Console().print(content)
+    else:
+        print(as_text(content))
+
+
+def prepare_output(output: Path | None, *inputs: str) -> None:
+    from ...instances.errors import InputError
+    from ...instances.formats.files import require_writable
+
+    if output is not None:
+        require_writable(output)
+        if any(output.resolve() == Path(source).resolve() for source in inputs):
+            raise InputError(f"{output}: the output would overwrite the instance")

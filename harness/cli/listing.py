@@ -1,0 +1,102 @@
+"""`freqbench list` and `freqbench generate`: what is built in."""
+
+import textwrap
+from collections.abc import Iterator
+from typing import Annotated, Any
+
+import typer
+
+from . import common
+
+
+def list_all(
+    topic: Annotated[
+        str | None,
+        typer.Argument(metavar="[TOPIC]", help="objectives, methods or instances; by default all."),
+    ] = None,
+    as_json: common.Json = False,
+) -> None:
+    """List objectives, methods and built-in instances."""
+    with common.command():
+        from ...instances.errors import InputError, suggest
+
+        topics = {"objectives": _objectives, "methods": _methods, "instances": _instances}
+        if topic is not None and topic not in topics:
+            raise InputError(f"unknown topic {topic!r}{suggest(topic, topics)}")
+        listing = {name: list(entries()) for name, entries in topics.items() if topic in (None, name)}
+        if as_json:
+            print(common.to_json(listing), end="")
+        else:
+            print("\n\n".join("\n".join(_lines(name, entries)) for name, entries in listing.items()))
+
+
+def _objectives() -> Iterator[dict[str, Any]]:
+    from ...instances.objectives import OBJECTIVES
+
+    for name, objective in OBJECTIVES.items():
+        yield {"name": name, "summary": f"{objective.sense}: {objective.meaning}"}
+
+
+def _methods() -> Iterator[dict[str, Any]]:
+    from ...instances.options import describe_options
+    from ..registry import METHODS, load
+
+    for method in map(load, METHODS):
+        about = {"name": method.name, "summary": method.summary, "objectives": list(method.objectives)}
+        yield about | {"options": list(describe_options(method.options))}
+
+
+def _instances() -> Iterator[dict[str, Any]]:
+    from ...instances.generators import GENERATORS
+    from ...instances.options import describe_options
+
+    for name, generator in GENERATORS.items():
+        yield {
+            "name": name,
+            "summary": generator.summary,
+            "options": list(describe_options(generator.options)),
+        }
+
+
+def _lines(topic: str, entries: list[dict[str, Any]]) -> Iterator[str]:
+    def wrapped(left: str, text: str, indent: int) -> str:
+        return textwrap.fill(
+            text, 100, initial_indent=f"{left:{indent - 1}} ", subsequent_indent=" " * indent
+        )
+
+    yield topic.capitalize() + (
+        "" if topic == "objectives" else ", given as name or name:key=value,key=value"
+    )
+    for entry in entries:
+        scope = f" [{', '.join(entry['objectives'])}]" if "objectives" in entry else ""
+        yield wrapped(f"  {entry['name']}", entry["summary"] + scope, 17)
+        for option in entry.get("options", ()):
+            default = "" if option["default"] is None else f"={option['default']}"
+            yield wrapped(f"{'':19}{option['name']}{default}", option["about"], 42)
+
+
+def generate(
+    name: Annotated[
+        str, typer.Argument(metavar="NAME", help="A built-in name, such as P1 or hex:rings=3,load=5.")
+    ],
+    seed: Annotated[
+        int | None, common.flag("--seed", metavar="N", about="The same as the option seed=N.")
+    ] = None,
+    output: common.Output = None,
+    objective: common.Objective = None,
+    channels: common.Channels = None,
+    demand: common.Demand = None,
+    as_json: common.Json = False,
+) -> None:
+    """Write a built-in instance as a native file."""
+    with common.command():
+        from ...instances import read, write
+        from ...instances.formats.native import dumps
+
+        spec = name if seed is None else f"{name}{',' if ':' in name else ':'}seed={seed}"
+        problem = read(spec, objective=objective, channels=channels, demand=demand)
+        common.prepare_output(output, name)
+        if output is not None:
+            write(problem, output)
+        if output is None or as_json:
+            print(dumps(problem), end="")

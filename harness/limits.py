@@ -1,0 +1,47 @@
+"""The limits that a user sets on a run, checked, with their defaults."""
+
+import math
+import os
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+from pydantic import Field
+
+from ..instances.validation import validated
+
+DEFAULT_SECONDS = 60.0
+
+Seconds = Annotated[float, Field(gt=0)]
+Count = Annotated[int, Field(ge=1, le=1 << 60)]
+Workers = Annotated[int, Field(ge=1, le=1024)]
+Seed = Annotated[int, Field(ge=0, le=1 << 62)]
+
+
+def optional(kind: Any, value: Any, name: str) -> Any:
+    return None if value is None else validated(kind, value, name)
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@dataclass(frozen=True)
+class Limits:
+    time_limit: float | None
+    iterations: int | None
+    seed: int
+    workers: int
+
+    @classmethod
+    def checked(cls, time_limit: Any, iterations: Any, seed: Any, workers: Any) -> "Limits":
+        """An iteration limit asks for a repeatable run, so with it the default is one worker."""
+        return cls(
+            optional(Seconds, time_limit, "time limit"),
+            optional(Count, iterations, "iterations"),
+            validated(Seed, seed, "seed"),
+            optional(Workers, workers, "workers") or (1 if iterations else min(cores(), 16)),
+        )
+
+    def seconds(self, exact: bool) -> float:
+        """A heuristic with an iteration limit alone gets no deadline, which would make it unrepeatable."""
+        return self.time_limit or (math.inf if self.iterations and not exact else DEFAULT_SECONDS)

@@ -1,0 +1,46 @@
+"""The one list of methods. Each is imported when it is first named."""
+
+from importlib import import_module
+from typing import Any, NamedTuple
+
+from ..instances.errors import InputError, suggest
+from ..instances.method import Method
+from ..instances.options import parse_options, split_spec
+
+METHODS = {
+    "auto": ".auto:AUTO",
+    "cpsat": "..models.backends:CPSAT",
+    "highs": "..models.backends:HIGHS",
+    "brute": "..models.brute:BRUTE",
+    "best": "..heuristics.best:BEST",
+    "tabu": "..heuristics.tabu:TABU",
+    "hao": "..heuristics.hao:HAO",
+    "hao-descent": "..heuristics.hao:HAO_DESCENT",
+    "annealing": "..heuristics.annealing:ANNEALING",
+    "dsatur": "..heuristics.dsatur:DSATUR",
+    "reactive": "..heuristics.reactive:REACTIVE",
+}
+
+
+class Choice(NamedTuple):
+    """A method with its options, and the text that named them."""
+
+    spec: str
+    method: Method
+    options: Any
+
+
+def load(name: str) -> Method:
+    if name not in METHODS:
+        raise InputError(f"unknown method {name!r}{suggest(name, METHODS)}")
+    module, _, attribute = METHODS[name].partition(":")
+    return getattr(import_module(module, __package__), attribute)
+
+
+def choose(spec: str) -> Choice:
+    """The method that `name` or `name:key=value,...` stands for."""
+    if not isinstance(spec, str):
+        raise InputError(f"a method is named by text such as 'hao:alpha=0.3', got {spec!r}")
+    name, given = split_spec(spec)
+    method = load(name)
+    return Choice(spec, method, parse_options(method.options, name, given))

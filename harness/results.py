@@ -1,0 +1,156 @@
+"""What `solve` and `gap` return."""
+
+from dataclasses import dataclass, field
+from statistics import fmean
+from typing import Any, Literal
+
+from ..instances.formats import plans
+from ..instances.objectives import OBJECTIVES
+from ..instances.problem import Plan
+
+
+def number(value: float | None) -> str:
+    if value is None:
+        return "-"
+    return str(round(value)) if value == round(value) else f"{value:.6g}"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """One run of one method. `value` comes from the checker; what is not known is None.
+
+    `proof` names what gave the bound or proved infeasibility.
+    """
+
+    instance: str
+    objective: str
+    method: str
+    status: Literal["optimal", "feasible", "infeasible", "unknown"]
+    value: float | None
+    bound: float | None
+    proof: str | None
+    seconds: float
+    iterations: int | None
+    seed: int
+    plan: Plan | None = field(repr=False)
+
+    @property
+    def sense(self) -> str:
+        return OBJECTIVES[self.objective].sense
+
+    @property
+    def gap(self) -> float | None:
+        """|value - bound| / |bound|, as a fraction."""
+        return OBJECTIVES[self.objective].gap(self.value, self.bound)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The JSON form, which is a plan file too."""
+        keys = "instance objective sense method status value bound gap proof seconds iterations seed plan"
+        return {"format": plans.FORMAT} | {key: getattr(self, key) for key in keys.split()}
+
+    def __str__(self) -> str:
+        found = "no plan" if self.value is None else f"{self.objective} {number(self.value)}"
+        if self.status in ("optimal", "infeasible"):
+            found = f"{found}, proved {self.status} by {self.proof}"
+        elif self.bound is not None:
+            found += f", bound {number(self.bound)} by {self.proof}"
+            found += "" if self.gap is None else f", gap {self.gap:.1%}"
+        return f"{self.instance}: {found} ({self.method}, {self.seconds:.2f} s)"
+
+
+@dataclass(frozen=True)
+class Summary:
+    """A heuristic's runs on one instance. `best` and `mean` cover the runs that found a plan.
+
+    `hit_rate` is the share of all runs that reached the optimum, and None unless that is proved.
+    """
+
+    method: str
+    runs: tuple[Result, ...]
+    hit_rate: float | None
+
+    def _values(self) -> list[float]:
+        return [run.value for run in self.runs if run.value is not None]
+
+    @property
+    def best(self) -> float | None:
+        return (min if self.runs[0].sense == "min" else max)(self._values(), default=None)
+
+    @property
+    def mean(self) -> float | None:
+        return fmean(self._values()) if self._values() else None
+
+    @property
+    def gap(self) -> float | None:
+        """The gap of the mean to the reference's bound."""
+        return OBJECTIVES[self.runs[0].objective].gap(self.mean, self.runs[0].bound)
+
+    @property
+    def seconds(self) -> float:
+        """The mean time of a run."""
+        return fmean(run.seconds for run in self.runs)
+
+    def to_dict(self) -> dict[str, Any]:
+        figures = {
+            key: getattr(self, key) for key in ("method", "best", "mean", "gap", "hit_rate", "seconds")
+        }
+        return figures | {"runs": [run.to_dict() for run in self.runs]}
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """The heuristics on one instance beside its reference. `skipped` says why a method did not run."""
+
+    reference: Result
+    heuristics: tuple[Summary, ...]
+    skipped: dict[str, str]
+
+    @property
+    def instance(self) -> str:
+        return self.reference.instance
+
+    @property
+    def objective(self) -> str:
+        return self.reference.objective
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "instance": self.instance,
+            "objective": self.objective,
+            "reference": self.reference.to_dict(),
+            "heuristics": [summary.to_dict() for summary in self.heuristics],
+            "skipped": [{"method": method, "reason": reason} for method, reason in self.skipped.items()],
+        }
+
+
+@dataclass(frozen=True)
+class GapReport:
+    results: tuple[Comparison, ...]
+
+    def above(self, limit: float) -> list[tuple[Comparison, Summary]]:
+        """The heuristics not shown to have a mean gap within `limit`, or with a run that found no plan."""
+        return [
+            (comparison, summary)
+            for comparison in self.results
+            if comparison.reference.status != "infeasible"
+            for summary in comparison.heuristics
+            if summary.gap is None
+            or summary.gap > limit + 1e-12
+            or any(run.value is None for run in summary.runs)
+        ]
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"results": [comparison.to_dict() for comparison in self.results]}
+
+    def __str__(self) -> str:
+        from .tables import as_text, gap_table
+
+        return as_text(gap_table(self))
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C during `solve` or `gap`. `result` is what they would have returned at that moment."""
+
+    def __init__(self, result: Any) -> None:
+        super().__init__()
+        self.result = result

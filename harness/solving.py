@@ -1,0 +1,69 @@
+"""`solve`: one method on one problem."""
+
+from collections.abc import Mapping, Sequence
+
+from ..instances.checker import as_plan, check
+from ..instances.clock import CLOCK
+from ..instances.errors import InputError
+from ..instances.findings import Findings
+from ..instances.formats.files import PathLike
+from ..instances.problem import Problem
+from ..instances.reading import as_problem
+from ..models.native import NativeModel
+from .attempt import Attempt
+from .limits import Limits
+from .progress import progress
+from .registry import Choice, choose
+from .results import Interrupted, Result, number
+
+
+def solve(
+    problem: Problem | PathLike | NativeModel,
+    method: str = "auto",
+    *,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    seed: int = 0,
+    workers: int | None = None,
+    start: Mapping[str, Sequence[int]] | None = None,
+) -> Result:
+    """Solve a problem, a file, a built-in instance, or a `CpsatModel` or `HighsModel` with added constraints.
+
+    `method` is `name` or `name:key=value,...`. With no limit given, a run takes 60 s at most and a search
+    stops once it stalls. The result is never worse than the valid plan `start`. Ctrl-C raises `Interrupted`.
+    """
+    limits = Limits.checked(time_limit, iterations, seed, workers)
+    if isinstance(problem, NativeModel):
+        if method not in ("auto", problem._backend) or start is not None:
+            raise InputError("a model is solved by its own solver, and takes no start plan")
+        own = problem._as_method()
+        choice, problem = Choice(own.name, own, None), problem.problem
+    else:
+        choice, problem = choose(method), as_problem(problem)
+    began = CLOCK.now()
+    if reason := choice.method.refusal(problem):
+        raise InputError(f"{choice.spec} cannot take {problem.name}: {reason}")
+    findings = Findings(problem)
+    if start is not None:
+        _offer_start(findings, start)
+    attempt = Attempt(choice, findings, limits, began)
+    try:
+        with progress() as show:
+            attempt.complete(
+                lambda run: show(
+                    f"{choice.spec}: best {number(findings.value)}, bound {number(findings.bound)}"
+                )
+            )
+        return attempt.result()
+    except KeyboardInterrupt:
+        raise Interrupted(attempt.result()) from None
+
+
+def _offer_start(findings: Findings, start: Mapping[str, Sequence[int]]) -> None:
+    plan = as_plan(start)
+    verdict = check(findings.problem, plan)
+    if not verdict.valid:
+        raise InputError(
+            f"the start plan is not valid for {findings.problem.name}: {verdict.broken[0].message}"
+        )
+    findings.offer({cell.id: plan.get(cell.id, []) for cell in findings.problem.cells})

@@ -1,0 +1,22 @@
+"""What `gap` runs when it is not told."""
+
+from ..instances.problem import Problem
+from ..instances.reading import read
+
+_ASSIGNMENT = ["dsatur", "hao-descent", "annealing", "hao"]
+_OURS = ["tabu", "best"]
+
+HEURISTICS = {
+    "span": _ASSIGNMENT + _OURS,
+    "order": _ASSIGNMENT + _OURS,
+    "violations": _ASSIGNMENT + [f"reactive:variant=M{number}" for number in range(1, 7)] + _OURS,
+}
+
+
+def default_suite() -> list[Problem]:
+    return [
+        read("8.150.30"),
+        read("8.75.25.3"),
+        read("hex:load=2,reuse=2.5", objective="order", channels=60),
+        read("gozupek:balanced=4"),
+    ]

@@ -1,0 +1,83 @@
+"""Results as tables for the terminal. Names from users' files go in as `Text`, never as markup."""
+
+import io
+
+from rich import box
+from rich.console import Console, Group, RenderableType
+from rich.table import Table
+from rich.text import Text
+
+from ..instances.objectives import OBJECTIVES
+from .results import Comparison, GapReport, Result, Summary, number
+
+_LEGEND = (
+    "Gap: how far the mean is from the optimum, or from the bound where no optimum is proved.\n"
+    "Hits: runs that reached the optimum. Time: mean of a run, which ends on reaching it."
+)
+
+
+def as_text(content: RenderableType) -> str:
+    page = io.StringIO()
+    Console(file=page, width=200, color_system=None, force_jupyter=False).print(content)
+    return "\n".join(line.rstrip() for line in page.getvalue().splitlines())
+
+
+def gap_table(report: GapReport) -> RenderableType:
+    table = Table(box=box.HORIZONTALS, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0), show_lines=True)
+    table.add_column("Instance", overflow="fold")
+    table.add_column("Heuristic", no_wrap=True)
+    for heading in ("Best", "Mean", "Gap", "Hits", "Time"):
+        table.add_column(heading, justify="right", no_wrap=True)
+    notes = []
+    for comparison in report.results:
+        rows = [_row(summary) for summary in comparison.heuristics]
+        table.add_row(_about(comparison), *(Text("\n".join(column)) for column in zip(*rows)))
+        notes += _notes(comparison)
+    return Group(table, Text("\n".join(["", *notes, _LEGEND])))
+
+
+def _about(comparison: Comparison) -> Text:
+    reference, objective = comparison.reference, OBJECTIVES[comparison.objective]
+    goal = f"{objective.sense} {objective.name}"
+    return Text.assemble((comparison.instance, "bold"), "\n", "\n".join([goal, *_standing(reference)]))
+
+
+def _standing(reference: Result) -> list[str]:
+    if reference.status == "optimal":
+        return [f"optimum {number(reference.value)}", f"proved by {reference.proof}"]
+    if reference.status == "infeasible":
+        return ["no valid plan", f"proved by {reference.proof}"]
+    bound = [] if reference.bound is None else [f"bound {number(reference.bound)}", f"from {reference.proof}"]
+    return ["optimum not proved", *bound, f"best plan {number(reference.value)}"]
+
+
+def _rounded(value: float) -> str:
+    return f"{value:.1f}" if abs(value) >= 100 else f"{value:.3g}"
+
+
+def _row(summary: Summary) -> list[str]:
+    bound, runs, distance = summary.runs[0].bound, len(summary.runs), "-"
+    if summary.gap == 0:
+        distance = "0"
+    elif summary.mean is not None and bound is not None:
+        distance = _rounded(abs(summary.mean - bound)) + (
+            "" if summary.gap is None else f" ({summary.gap:.1%})"
+        )
+    hits = "-" if summary.hit_rate is None else f"{round(summary.hit_rate * runs)}/{runs}"
+    return [
+        summary.method,
+        number(summary.best),
+        number(summary.mean),
+        distance,
+        hits,
+        f"{summary.seconds:.2f}s",
+    ]
+
+
+def _notes(comparison: Comparison) -> list[str]:
+    notes = [f"{comparison.instance}: skipped {method}: {why}." for method, why in comparison.skipped.items()]
+    for summary in comparison.heuristics:
+        if failed := sum(run.value is None for run in summary.runs):
+            share = f"{failed} of {len(summary.runs)} runs"
+            notes.append(f"{comparison.instance}: {summary.method} found no plan in {share}.")
+    return notes

@@ -1,0 +1,18 @@
+"""Exact formulations, solver back ends and bounds. A solver is imported only when its model is used."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from .cpsat.model import CpsatModel
+    from .highs.model import HighsModel
+
+__all__ = ["CpsatModel", "HighsModel"]
+
+_HOMES = {"CpsatModel": ".cpsat.model", "HighsModel": ".highs.model"}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name], __name__), name)

@@ -1,0 +1,81 @@
+"""`brute`: every plan in turn, scored by the checker. It is the yardstick for the other methods.
+
+The only plans it skips are those in which two cells placed so far already break a hard separation.
+"""
+
+from collections.abc import Iterator, Sequence
+from itertools import combinations, pairwise
+
+from ..instances.checker import check
+from ..instances.method import Method, Run
+from ..instances.network import network
+from ..instances.objectives import OBJECTIVES
+from ..instances.problem import Plan
+from ..instances.validation import MAX_CHANNEL
+
+
+def _plans(run: Run, channels: Sequence[int]) -> Iterator[Plan]:
+    net, hard = network(run.problem), run.findings.objective.hard_separations
+    held: list[tuple[int, ...]] = []
+
+    def choices(cell: int) -> Iterator[tuple[int, ...]]:
+        taken = [
+            (g, apart) for other, apart in net.neighbours[cell].items() if other < cell for g in held[other]
+        ]
+        usable = [
+            f for f in net.allowed(cell, channels) if not hard or all(abs(f - g) >= s for g, s in taken)
+        ]
+        for choice in combinations(usable, net.demand[cell]):
+            if run.over():
+                return
+            if not hard or all(g - f >= net.co_cell[cell] for f, g in pairwise(choice)):
+                yield choice
+
+    stack = [choices(0)]
+    while stack:
+        del held[len(stack) - 1 :]
+        choice = next(stack[-1], None)
+        if choice is None:
+            stack.pop()
+            continue
+        held.append(choice)
+        if len(held) == len(net):
+            run.count(1)
+            yield net.plan(held)
+        else:
+            stack.append(choices(len(held)))
+
+
+def _lowest_span(run: Run) -> None:
+    """Allow one more channel at a time; the first plan to appear is optimal."""
+    spectrum = run.problem.channels or range(1, MAX_CHANNEL + 1)
+    for width in range(len(spectrum) + 1):
+        run.findings.prove(spectrum[width - 1] if width else 0, "brute")
+        for plan in _plans(run, spectrum[:width]):
+            run.findings.offer(plan)
+            return
+        if run.over():
+            return
+    if run.problem.channels:
+        run.findings.refute("brute")
+
+
+def _run(run: Run, _: object) -> None:
+    findings = run.findings
+    if run.problem.objective == "span":
+        return _lowest_span(run)
+    for plan in _plans(run, run.problem.channels or ()):
+        value = check(run.problem, plan).value
+        if value is not None:
+            findings.offer(plan, value)
+    if run.over():
+        return
+    if findings.value is None:
+        findings.refute("brute")
+    else:
+        findings.prove(findings.value, "brute")
+
+
+BRUTE = Method(
+    "brute", "Exact: tries every plan; for a handful of cells", tuple(OBJECTIVES), _run, exact=True
+)

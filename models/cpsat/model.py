@@ -1,0 +1,56 @@
+"""The CP-SAT model as a user sees it."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from ortools.sat.python import cp_model
+
+from ...instances.network import network
+from ...instances.problem import Plan, Problem
+from ..native import NativeModel
+from .assignment import Assignment
+from .objectives import BUILDERS
+
+
+class CpsatModel(NativeModel):
+    """`native` is a `CpModel`, and `uses[cell id, channel]` its literal for that cell using that channel."""
+
+    _backend = "cpsat"
+
+    def __init__(self, problem: Problem, _channels: Sequence[int] | None = None) -> None:
+        super().__init__(problem, _channels)
+        self.native = cp_model.CpModel()
+        net = network(problem)
+        x = Assignment(self.native, net, self.channels)
+        self.native.minimize(BUILDERS[problem.objective](x))
+        self.uses: dict[tuple[str, int], cp_model.IntVar] = {
+            (name, channel): literal
+            for name, row in zip(net.ids, x.uses)
+            for channel, literal in zip(self.channels, row)
+        }
+        self._objective = str(self.native.proto.objective)
+
+    def _objective_changed(self) -> bool:
+        return str(self.native.proto.objective) != self._objective
+
+    def _hint(self, plan: Plan) -> None:
+        held = {(name, channel) for name, channels in plan.items() for channel in channels}
+        for key, literal in self.uses.items():
+            self.native.add_hint(literal, key in held)
+
+    def _plan(self, values: Sequence[int]) -> Plan:
+        plan: Plan = {cell.id: [] for cell in self.problem.cells}
+        for (name, channel), literal in self.uses.items():
+            if values[literal.index]:
+                plan[name].append(channel)
+        return plan
+
+    def __getstate__(self) -> dict[str, Any]:
+        indices = {key: literal.index for key, literal in self.uses.items()}
+        return vars(self) | {"native": str(self.native.proto), "uses": indices}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        native = cp_model.CpModel()
+        native.proto.parse_text_format(state["native"])
+        uses = {key: native.get_int_var_from_proto_index(index) for key, index in state["uses"].items()}
+        vars(self).update(state, native=native, uses=uses)

@@ -1,0 +1,1 @@
+"""The Pyomo and HiGHS back end. It shares no formulation code with the CP-SAT one."""

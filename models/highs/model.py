@@ -1,0 +1,45 @@
+"""The Pyomo model as a user sees it."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import pyomo.environ as pyo
+
+from ...instances.network import network
+from ...instances.problem import Plan, Problem
+from ..native import NativeModel
+from .objectives import BUILDERS
+
+
+class HighsModel(NativeModel):
+    """`native` is a `ConcreteModel`, and `uses[cell id, channel]` its 0-1 variable for that assignment."""
+
+    _backend = "highs"
+
+    def __init__(self, problem: Problem, _channels: Sequence[int] | None = None) -> None:
+        super().__init__(problem, _channels)
+        net = network(problem)
+        self.native: Any = pyo.ConcreteModel(name="freqbench")
+        self.native.cells = pyo.Set(initialize=net.ids)
+        self.native.channels = pyo.Set(initialize=self.channels)
+        self.native.uses = pyo.Var(self.native.cells, self.native.channels, domain=pyo.Binary)
+        self.uses: Any = self.native.uses
+        for name, blocked in zip(net.ids, net.blocked):
+            for channel in blocked.intersection(self.channels):
+                self.uses[name, channel].setub(0)
+        self.native.objective = pyo.Objective(expr=BUILDERS[problem.objective](self.native, net))
+        self._objective = self.native.objective.expr
+
+    def _objective_changed(self) -> bool:
+        active = list(self.native.component_data_objects(pyo.Objective, active=True))
+        return len(active) != 1 or active[0].expr is not self._objective or not active[0].is_minimizing()
+
+    def _hint(self, plan: Plan) -> None:
+        for (name, channel), variable in self.uses.items():
+            variable.value = int(channel in plan.get(name, ()))
+
+    def _plan(self, value_of: Callable[[Any], float]) -> Plan:
+        return {
+            cell.id: [channel for channel in self.channels if value_of(self.uses[cell.id, channel]) > 0.5]
+            for cell in self.problem.cells
+        }

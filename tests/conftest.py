@@ -1,0 +1,19 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+_UNHURRIED = {"deadline": None, "database": None, "suppress_health_check": list(HealthCheck)}
+settings.register_profile("quick", max_examples=60, derandomize=True, **_UNHURRIED)
+settings.register_profile("thorough", max_examples=1500, derandomize=False, **_UNHURRIED)
+settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))
+
+
+@pytest.fixture
+def data():
+    """The folder of public benchmark files."""
+    folder = os.environ.get("FREQBENCH_DATA")
+    if not folder:
+        pytest.skip("FREQBENCH_DATA does not name a folder of public benchmarks")
+    return Path(folder).resolve()

@@ -1,0 +1,124 @@
+"""What every method in the registry owes its user."""
+
+import json
+import signal
+import subprocess
+import time
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from freqbench.harness import solve
+from freqbench.harness.registry import METHODS, load
+from freqbench.instances import check, read, write
+from freqbench.instances.objectives import OBJECTIVES
+from tests.support import COMMAND, hard_problem, problems, truth
+
+PAIRS = [(name, objective) for name in METHODS for objective in load(name).objectives]
+ONCE = [(name, next(o for o in ["violations", *OBJECTIVES] if (name, o) in PAIRS)) for name in METHODS]
+OURS = ("best", "tabu")
+
+# Options that keep a method going until it is stopped.
+ENDLESS = {
+    "hao": "hao:max_iterations=1000000000",
+    "hao-descent": "hao-descent:reruns=1000000000",
+    "annealing": "annealing:sweeps=1000000000",
+    "reactive": "reactive:max_iterations=1000000000",
+}
+
+
+def test_the_registry_and_the_methods_agree_on_names():
+    assert [load(name).name for name in METHODS] == list(METHODS)
+
+
+@pytest.mark.parametrize(("name", "objective"), [pair for pair in PAIRS if pair[0] != "brute"])
+@given(data=st.data())
+def test_against_brute_force(name, objective, data):
+    problem, method = data.draw(problems([objective])), load(name)
+    if method.refusal(problem):
+        return
+    best, result = truth(problem), solve(problem, name, iterations=None if method.exact else 3000, workers=1)
+    if method.exact:
+        assert (result.status, result.value) == (best.status, pytest.approx(best.value, rel=1e-6))
+    elif name in OURS:
+        assert result.value == pytest.approx(best.value, rel=1e-6)
+    else:
+        assert result.status in ("feasible", "unknown", best.status)
+    if result.plan is not None:
+        assert check(problem, result.plan).value == result.value
+        assert result.value == pytest.approx(best.value) or OBJECTIVES[objective].better(
+            best.value, result.value
+        )
+
+
+@pytest.mark.parametrize(("name", "objective"), PAIRS)
+@given(data=st.data())
+@settings(max_examples=settings.default.max_examples // 6)
+def test_a_start_is_never_made_worse(name, objective, data):
+    problem = data.draw(problems([objective]).filter(lambda problem: truth(problem).plan))
+    if not load(name).refusal(problem):
+        result = solve(problem, name, start=truth(problem).plan, iterations=50)
+        assert result.value == pytest.approx(truth(problem).value)
+
+
+@pytest.mark.parametrize(("name", "objective"), [pair for pair in PAIRS if not load(pair[0]).exact])
+def test_seed_and_iterations_fix_the_plan_however_it_is_sliced(name, objective, monkeypatch):
+    problem = hard_problem(objective)
+    first = solve(problem, name, seed=5, iterations=300, workers=1)
+    monkeypatch.setattr("freqbench.heuristics.slices.SLICE_SECONDS", 0)
+    second = solve(problem, name, seed=5, iterations=300, workers=1)
+    assert (first.plan, first.iterations) == (second.plan, second.iterations)
+    assert first.plan and (first.iterations or 0) <= 300
+
+
+@pytest.mark.parametrize(("name", "objective"), ONCE)
+def test_a_time_limit_ends_the_run(name, objective):
+    """The margin is wide: this guards against a hang, and `benchmarks/latency.py` measures."""
+    result = solve(hard_problem(objective), ENDLESS.get(name, name), time_limit=0.5)
+    assert result.seconds < 10
+    assert result.status in ("feasible", "unknown")
+
+
+@pytest.mark.parametrize(("name", "objective"), ONCE)
+def test_ctrl_c_delivers_the_best_plan_so_far(name, objective, tmp_path):
+    problem = hard_problem(objective)
+    start = solve(problem, "best", iterations=1)
+    solve(problem, name, time_limit=0.01)  # so that the kernels are compiled
+    write(problem, tmp_path / "in.json")
+    (tmp_path / "start.json").write_text(json.dumps(start.to_dict()))
+    arguments = ["solve", "in.json", "--method", ENDLESS.get(name, name), "--start", "start.json", "--json"]
+    process = subprocess.Popen(
+        [*ANNOUNCING, *arguments, "--time-limit", "600", "-o", "out.json"],
+        cwd=tmp_path,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        text=True,
+    )
+    assert process.stderr.readline() == "started\n"
+    time.sleep(1)
+    process.send_signal(signal.SIGINT)
+    printed, complaints = process.communicate(timeout=30)
+    if name not in ENDS_AT_ONCE:
+        assert (process.returncode, complaints) == (130, "")
+    result = json.loads(printed)
+    assert result == json.loads((tmp_path / "out.json").read_text())
+    assert check(read(tmp_path / "in.json"), result["plan"]).value == result["value"]
+    assert not OBJECTIVES[objective].better(start.value, result["value"])
+
+
+ENDS_AT_ONCE = ("dsatur",)
+
+# The command line, saying when its method starts.
+ANNOUNCING = [
+    COMMAND[0],
+    "-c",
+    """
+import signal, sys
+from freqbench.harness import attempt, cli
+signal.signal(signal.SIGINT, signal.default_int_handler)
+start = attempt.Attempt.start
+attempt.Attempt.start = lambda *arguments: (start(*arguments), print("started", file=sys.stderr, flush=True))
+cli.main()
+""",
+]

@@ -1,0 +1,58 @@
+from itertools import combinations, product
+
+import pytest
+from hypothesis import given
+
+from freqbench.harness import solve
+from freqbench.instances import Cell, InputError, Problem, check, read
+from tests.support import CASES, known_cases, problems, truth
+
+
+@pytest.mark.parametrize("method", ["brute", "cpsat", "highs", "auto"])
+@pytest.mark.parametrize(("file", "value"), known_cases())
+def test_known_values(method, file, value):
+    result = solve(CASES / file, method)
+    assert (result.status, result.value, result.gap) == ("optimal", pytest.approx(value), 0)
+
+
+@given(problems(cells=3, channels=5).filter(lambda problem: problem.channels))
+def test_brute_skips_no_plan_that_matters(problem):
+    choices = product(*(combinations(problem.channels, cell.demand) for cell in problem.cells))
+    values = {check(problem, dict(zip("ABC", choice))).value for choice in choices} - {None}
+    assert truth(problem).value == min(values, default=None)
+
+
+@pytest.mark.parametrize("method", ["cpsat", "highs"])
+def test_no_symmetry_is_assumed_between_channels(method):
+    """Pinning the clique A, B to the lowest channels would lose every optimal plan here."""
+    problem = Problem([Cell("A", blocked=(1, 2)), Cell("B", demand=2)], [("A", "B", 2)], channels=9)
+    assert solve(problem, method).plan == {"A": [4], "B": [1, 2]}
+
+
+@pytest.mark.parametrize("method", ["cpsat", "highs"])
+def test_a_relative_gap_of_1e_4_is_not_optimal(method):
+    problem = read("4.16.50", channels=range(900_001, 900_020))
+    result = solve(problem, method)
+    assert (result.value, result.bound) == (900_004, 900_004)
+
+
+def test_highs_takes_another_thread_count_in_the_same_process():
+    assert [solve(CASES / "violations-1.json", "highs", workers=n).bound for n in (1, 2, 1)] == [4, 4, 4]
+
+
+@pytest.mark.parametrize("method", ["cpsat", "highs"])
+def test_a_solver_stopped_at_once_claims_nothing(method):
+    result = solve(read("8.150.30", channels=8), method, time_limit=0.001)
+    assert (result.status, result.value, result.bound, result.gap, result.plan) == ("unknown", *[None] * 4)
+
+
+@pytest.mark.parametrize("method", ["cpsat", "highs"])
+def test_a_huge_model_is_declined_with_its_size(method):
+    with pytest.raises(InputError, match=r"about [\d,]+ terms"):
+        solve(read("P1", objective="order", channels=500_000), method)
+
+
+@pytest.mark.parametrize("method", ["auto", "cpsat", "highs"])
+def test_kunz(data, method):
+    result = solve(data / "kunz/kunz.col", method)
+    assert (result.status, result.value) == ("optimal", 73)

@@ -1,0 +1,61 @@
+import subprocess
+import sys
+
+import pytest
+
+from freqbench.harness import solve
+from freqbench.instances import read
+from freqbench.models import isolation
+from tests.support import CASES, new_run, python
+
+SPAN = CASES / "span-1.json"
+
+
+@pytest.mark.parametrize(
+    "order", ["highspy, ortools.sat.python.cp_model", "ortools.sat.python.cp_model, highspy"]
+)
+def test_both_solvers_import_into_one_process(order):
+    assert python(f"import {order}; print('ok')").stdout == "ok\n"
+
+
+def test_a_script_needs_no_main_guard_and_may_shadow_our_folder_names(tmp_path):
+    (tmp_path / "models.py").write_text("raise SystemExit('the wrong module')")
+    (tmp_path / "script.py").write_text(
+        f"from freqbench.harness import solve\nfor m in 'cpsat', 'highs': print(solve({str(SPAN)!r}, m).value)"
+    )
+    done = subprocess.run([sys.executable, "script.py"], cwd=tmp_path, capture_output=True, text=True)
+    assert (done.stdout, done.stderr) == ("7\n7\n", "")
+
+
+def test_ctrl_c_is_still_python_s_after_a_solve():
+    script = f"""
+import signal
+from freqbench.harness import solve
+signal.signal(signal.SIGINT, signal.default_int_handler)
+solve({str(SPAN)!r}, "cpsat")
+try:
+    signal.raise_signal(signal.SIGINT)
+except KeyboardInterrupt:
+    print("caught")
+"""
+    assert python(script).stdout == "caught\n"
+
+
+def test_a_dead_idle_child_is_replaced():
+    solve(SPAN, "cpsat")
+    for child in isolation._idle:
+        child.process.kill()
+        child.process.wait()
+    assert solve(SPAN, "cpsat").status == "optimal"
+
+
+def test_a_child_that_dies_is_reported_and_claims_nothing(tmp_path, monkeypatch, caplog):
+    (tmp_path / "dying.py").write_text(
+        "import os\ndef solver(run):\n run.findings.prove(2, 'x')\n os._exit(9)"
+    )
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setattr(isolation, "_idle", [])
+    run = new_run(read(SPAN))
+    isolation.run_isolated(run, "dying:solver")
+    assert (run.findings.bound, run.findings.infeasible) == (2, False)
+    assert "exit status 9" in caplog.text

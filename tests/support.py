@@ -1,0 +1,102 @@
+"""Random tiny problems, the known cases, and ways to run the product."""
+
+import csv
+import json
+import subprocess
+import sys
+from functools import cache
+from itertools import combinations
+from pathlib import Path
+
+import networkx as nx
+from hypothesis import strategies as st
+from typer.testing import CliRunner
+
+from freqbench.harness import solve
+from freqbench.harness.cli import app
+from freqbench.instances import Cell, Problem, from_graph
+from freqbench.instances.findings import Findings
+from freqbench.instances.method import Run
+from freqbench.instances.objectives import OBJECTIVES
+
+ROOT = Path(__file__).parent.parent
+CASES = Path(__file__).parent / "cases"
+ASSIGNMENT = ("span", "order", "violations")
+COMMAND = [sys.executable, "-m", "freqbench.harness.cli"]
+
+
+def known_cases(method="full enumeration"):
+    with (CASES / "expected.csv").open() as file:
+        rows = [row for row in csv.DictReader(file) if row["objective"] in OBJECTIVES]
+    return [(row["file"], float(row["value"])) for row in rows if row["method"].startswith(method)]
+
+
+@st.composite
+def problems(draw, objectives=ASSIGNMENT, cells=4, channels=6, demand=2):
+    """Tiny problems with every feature: holes in the spectrum, blocks, sites, zero demands, no valid plan."""
+    objective = draw(st.sampled_from(objectives))
+    ids = [
+        chr(ord("A") + number)
+        for number in range(draw(st.sampled_from([*range(cells, 0, -1), cells, cells])))
+    ]
+    numbers = st.integers(0, channels + 3)
+    spectra = [st.integers(max(1, channels - 3), channels), st.sets(numbers, min_size=2, max_size=channels)]
+    if objective == "span" and len(ids) <= 3:
+        spectra.append(st.none())
+    members = [
+        Cell(
+            name,
+            demand=draw(st.sampled_from([1, 1, demand, *range(demand + 1)])),
+            site=draw(st.sampled_from([None, None, "north", "south"])),
+            blocked=tuple(draw(st.sets(numbers, max_size=2))),
+        )
+        for name in ids
+    ]
+    distances = st.sampled_from([1, 1, 1, 0, 0, 2, 2, 3])
+    separations = [(a, b, draw(distances)) for a, b in combinations(ids, 2)]
+    separations += draw(
+        st.lists(st.tuples(st.sampled_from(ids), st.sampled_from(ids), distances), max_size=2)
+    )
+    parameters = {"co_cell_separation": draw(distances), "co_site_separation": draw(distances)}
+    spectrum = draw(st.one_of(spectra))
+    return Problem(members, separations, objective=objective, channels=spectrum, parameters=parameters)
+
+
+@cache
+def truth(problem):
+    result = solve(problem, "brute")
+    assert result.status in ("optimal", "infeasible")
+    return result
+
+
+def new_run(problem, **limits):
+    return Run(Findings(problem), **limits)
+
+
+def cli(*arguments):
+    return CliRunner().invoke(app, [str(argument) for argument in arguments], catch_exceptions=False)
+
+
+def cli_json(*arguments, code=0):
+    outcome = cli(*arguments, "--json")
+    assert outcome.exit_code == code, outcome.stderr
+    return json.loads(outcome.stdout)
+
+
+def python(script, **settings):
+    """Run a script in an interpreter of its own, and return what it printed."""
+    done = subprocess.run(
+        [sys.executable, "-c", script], capture_output=True, text=True, timeout=200, **settings
+    )
+    assert done.returncode == 0, done.stderr
+    return done
+
+
+@cache
+def hard_problem(objective):
+    """A problem that no method closes within seconds."""
+    channels = {"span": None, "order": 80, "violations": 12}[objective]
+    graph = nx.gnp_random_graph(100, 0.5, seed=1)
+    return from_graph(
+        graph, objective=objective, channels=channels, parameters={"co_cell_separation": 2}
+    ).replace(demand=2)
