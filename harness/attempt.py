@@ -16,9 +16,7 @@ PATIENCE_SECONDS = 0.7
 
 
 class Attempt:
-    def __init__(
-        self, choice: Choice, findings: Findings, limits: Limits, began: float | None = None
-    ) -> None:
+    def __init__(self, choice: Choice, findings: Findings, limits: Limits, began: float | None = None) -> None:
         self.choice = choice
         self._began = CLOCK.now() if began is None else began
         self._ended: float | None = None

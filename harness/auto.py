@@ -36,6 +36,4 @@ def _run(run: Run, _: object) -> None:
     side_by_side(*jobs, *([(_search, search)] if searchers else []))
 
 
-AUTO = Method(
-    "auto", "Bounds, best and an exact model together; the default", tuple(OBJECTIVES), _run, exact=True
-)
+AUTO = Method("auto", "Bounds, best and an exact model together; the default", tuple(OBJECTIVES), _run, exact=True)

@@ -40,9 +40,7 @@ def gap(
     """
     workers = optional(Workers, workers, "workers") or min(cores(), 16)
     exact = Limits(validated(Seconds, exact_time_limit, "exact time limit"), None, 0, workers)
-    each = Limits.checked(
-        DEFAULT_RUN_SECONDS if time_limit is iterations is None else time_limit, iterations, 0, 1
-    )
+    each = Limits.checked(DEFAULT_RUN_SECONDS if time_limit is iterations is None else time_limit, iterations, 0, 1)
     per_seed = [replace(each, seed=seed) for seed in range(validated(Count, seeds, "seeds"))]
     trials = _plan_trials(instances, heuristics)
     try:
@@ -74,9 +72,7 @@ def _plan_trials(
     ]
     for choice in named or ():
         if trials and all(choice.spec in trial.skipped for trial in trials):
-            raise InputError(
-                f"{choice.spec} cannot take {problems[0].name}: {trials[0].skipped[choice.spec]}"
-            )
+            raise InputError(f"{choice.spec} cannot take {problems[0].name}: {trials[0].skipped[choice.spec]}")
     return trials
 
 
@@ -85,9 +81,7 @@ class _Trial:
 
     def __init__(self, problem: Problem, choices: list[Choice]) -> None:
         self.problem = problem
-        self.skipped = {
-            choice.spec: reason for choice in choices if (reason := choice.method.refusal(problem))
-        }
+        self.skipped = {choice.spec: reason for choice in choices if (reason := choice.method.refusal(problem))}
         self.choices = [choice for choice in choices if choice.spec not in self.skipped]
         self.known = Findings(problem)
         self.reference: Attempt | None = None
@@ -152,6 +146,4 @@ class _Trial:
 
     def _against(self, run: Result, reference: Result) -> Result:
         closed = self.known.objective.gap(run.value, reference.bound) == 0
-        return replace(
-            run, bound=reference.bound, proof=reference.proof, status="optimal" if closed else run.status
-        )
+        return replace(run, bound=reference.bound, proof=reference.proof, status="optimal" if closed else run.status)

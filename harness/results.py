@@ -91,9 +91,7 @@ class Summary:
         return fmean(run.seconds for run in self.runs)
 
     def to_dict(self) -> dict[str, Any]:
-        figures = {
-            key: getattr(self, key) for key in ("method", "best", "mean", "gap", "hit_rate", "seconds")
-        }
+        figures = {key: getattr(self, key) for key in ("method", "best", "mean", "gap", "hit_rate", "seconds")}
         return figures | {"runs": [run.to_dict() for run in self.runs]}
 
 
@@ -134,9 +132,7 @@ class GapReport:
             for comparison in self.results
             if comparison.reference.status != "infeasible"
             for summary in comparison.heuristics
-            if summary.gap is None
-            or summary.gap > limit + 1e-12
-            or any(run.value is None for run in summary.runs)
+            if summary.gap is None or summary.gap > limit + 1e-12 or any(run.value is None for run in summary.runs)
         ]
 
     def to_dict(self) -> dict[str, Any]:

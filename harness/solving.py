@@ -50,9 +50,7 @@ def solve(
     try:
         with progress() as show:
             attempt.complete(
-                lambda run: show(
-                    f"{choice.spec}: best {number(findings.value)}, bound {number(findings.bound)}"
-                )
+                lambda run: show(f"{choice.spec}: best {number(findings.value)}, bound {number(findings.bound)}")
             )
         return attempt.result()
     except KeyboardInterrupt:
@@ -63,7 +61,5 @@ def _offer_start(findings: Findings, start: Mapping[str, Sequence[int]]) -> None
     plan = as_plan(start)
     verdict = check(findings.problem, plan)
     if not verdict.valid:
-        raise InputError(
-            f"the start plan is not valid for {findings.problem.name}: {verdict.broken[0].message}"
-        )
+        raise InputError(f"the start plan is not valid for {findings.problem.name}: {verdict.broken[0].message}")
     findings.offer({cell.id: plan.get(cell.id, []) for cell in findings.problem.cells})

@@ -60,9 +60,7 @@ def _row(summary: Summary) -> list[str]:
     if summary.gap == 0:
         distance = "0"
     elif summary.mean is not None and bound is not None:
-        distance = _rounded(abs(summary.mean - bound)) + (
-            "" if summary.gap is None else f" ({summary.gap:.1%})"
-        )
+        distance = _rounded(abs(summary.mean - bound)) + ("" if summary.gap is None else f" ({summary.gap:.1%})")
     hits = "-" if summary.hit_rate is None else f"{round(summary.hit_rate * runs)}/{runs}"
     return [
         summary.method,

@@ -62,6 +62,4 @@ def _run(run: Run, given: Options) -> None:
     narrow(board, attempt, co_cell=False, regenerate=True)
 
 
-ANNEALING = Method(
-    "annealing", "Simulated annealing, a baseline of Hao et al.", OBJECTIVES, _run, Options, too_large
-)
+ANNEALING = Method("annealing", "Simulated annealing, a baseline of Hao et al.", OBJECTIVES, _run, Options, too_large)

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import chain, pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -22,11 +22,7 @@ MAX_SLOTS = 200_000_000
 def too_large(problem: Problem) -> str | None:
     rows = len(problem.cells) + len(_graph(problem).distances)
     slots = rows * len(useful_channels(problem))
-    return (
-        f"its move table would hold {slots:,} entries; the limit is {MAX_SLOTS:,}"
-        if slots > MAX_SLOTS
-        else None
-    )
+    return f"its move table would hold {slots:,} entries; the limit is {MAX_SLOTS:,}" if slots > MAX_SLOTS else None
 
 
 class _Graph(NamedTuple):
@@ -55,10 +51,9 @@ def _graph(problem: Problem) -> _Graph:
     start = np.r_[0, np.cumsum(np.bincount(cell))]
     wide = start[:-1] + np.bincount(cell[distance == 1], minlength=len(net))
     most = np.bincount(cell, weights=np.minimum(np.array(net.demand)[other], 2 * distance - 1)).max()
-    start, wide, other, co_level, level = (
-        part.astype(np.uint32) for part in (start, wide, other[order], level[cells], level[order])
-    )
-    return _Graph(start, wide, other, level, co_level, distances, int(most))
+    parts = {"start": start, "wide": wide, "other": other[order], "level": level[order], "co_level": level[cells]}
+    narrow: dict[str, Any] = {name: part.astype(np.uint32) for name, part in parts.items()}
+    return _Graph(**narrow, distances=distances, most_clashes=int(most))
 
 
 class Board:

@@ -116,6 +116,4 @@ def _run(run: Run, _: object) -> None:
         width += width // 4 + 1
 
 
-DSATUR = Method(
-    "dsatur", "Greedy: the cell with the fewest free channels first", OBJECTIVES, _run, obstacle=too_large
-)
+DSATUR = Method("dsatur", "Greedy: the cell with the fewest free channels first", OBJECTIVES, _run, obstacle=too_large)

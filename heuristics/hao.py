@@ -21,9 +21,7 @@ _CANDIDATES = {"conflicts": hao_kernel.CONFLICTS, "all": hao_kernel.ALL, "sample
 
 @options
 class Options:
-    alpha: float = option(
-        0.2, "tenure as a share of the candidate list; the paper tries 0.1 to 0.5", gt=0, le=1
-    )
+    alpha: float = option(0.2, "tenure as a share of the candidate list; the paper tries 0.1 to 0.5", gt=0, le=1)
     tenure: int | None = option(None, "a fixed tenure in place of the dynamic one", ge=0, le=10**9)
     candidates: Literal["conflicts", "all", "sample"] = option(
         "conflicts", "moves examined: conflicts (the list V*), all (the neighbourhood) or sample"
@@ -59,9 +57,7 @@ def _search(board: Board, given: Options, limit: int, tries: int = 1, descent: b
             tabu_until=np.zeros(len(t.entry), np.int64),
             too_near=np.zeros(t.stride, bool),
         )
-        in_slices(
-            board.run, lambda iterations: hao_kernel.advance(t, rules, iterations), board.offer_best, limit
-        )
+        in_slices(board.run, lambda iterations: hao_kernel.advance(t, rules, iterations), board.offer_best, limit)
 
     narrow(board, attempt, co_cell=given.cch, regenerate=given.start == "regenerate", tries=tries)
 

@@ -12,9 +12,7 @@ from .starts import random_start, regenerated_start
 Attempt = Callable[[np.ndarray], None]
 
 
-def narrow(
-    board: Board, attempt: Attempt, *, co_cell: bool, regenerate: bool = False, tries: int = 1
-) -> None:
+def narrow(board: Board, attempt: Attempt, *, co_cell: bool, regenerate: bool = False, tries: int = 1) -> None:
     """Under `violations`, attempt the whole spectrum. Otherwise use one channel fewer after each success.
 
     The descent begins below the start plan or, as the paper suggests, below a greedy one.

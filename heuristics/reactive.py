@@ -36,9 +36,7 @@ class Options:
         "M1 classical, M2 with long-term memory; M3 reactive, M4 with slow reduction, M5 with memory, M6 both",
     )
     max_iterations: int | None = option(None, "Nmax; --iterations if given, else 200", ge=1, le=1 << 60)
-    patience: int | None = option(
-        None, "stop after this many without improvement; Nmax / 4", ge=1, le=1 << 60
-    )
+    patience: int | None = option(None, "stop after this many without improvement; Nmax / 4", ge=1, le=1 << 60)
     inc: float = option(1.5, "INC: a cycle multiplies the cell's tenure by this", gt=1)
     dec: float = option(0.9, "DEC: slow reduction multiplies it by this", gt=0, lt=1)
     chaos: int = option(3, "a cycle shorter than this starts the escape; 0 turns it off", ge=0, le=10**9)

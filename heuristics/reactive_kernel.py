@@ -81,9 +81,7 @@ def _best_swap(t: Table, s: State) -> tuple[int, int, int]:
         for link in range(links.start[cell], links.start[cell + 1]):
             s.level_to[links.row[link] // t.stride] = links.level[link]
         for two in range(len(t.cell)):
-            if is_free(t, cell * t.stride + t.channel[two]) and is_free(
-                t, t.cell[two] * t.stride + t.channel[one]
-            ):
+            if is_free(t, cell * t.stride + t.channel[two]) and is_free(t, t.cell[two] * t.stride + t.channel[one]):
                 change = swap_cost(t, one, two, s.level_to[t.cell[two]])
                 if change <= least:
                     ties, least = (1 if change < least else ties + 1), change

@@ -8,9 +8,7 @@ from ..instances.method import Run
 SLICE_SECONDS = 0.01
 
 
-def in_slices(
-    run: Run, advance: Callable[[int], int], report: Callable[[], None], limit: int = 1 << 62
-) -> int:
+def in_slices(run: Run, advance: Callable[[int], int], report: Callable[[], None], limit: int = 1 << 62) -> int:
     """Call `advance(n)` until it makes fewer than n iterations, `limit` is reached or the run is over.
 
     `report` is called at the start and after each slice. A kernel's result must not depend on where the

@@ -28,9 +28,7 @@ def random_start(board: Board, co_cell: bool) -> tuple[np.ndarray, np.ndarray]:
     return indices, spaced
 
 
-def _draw(
-    channels: np.ndarray, size: int, distance: int, times: int, rng: np.random.Generator
-) -> np.ndarray | None:
+def _draw(channels: np.ndarray, size: int, distance: int, times: int, rng: np.random.Generator) -> np.ndarray | None:
     """`times` rows of `size` positions in `channels`, all `distance` apart; None if there is no such row.
 
     ways[j][k] is the logarithm of the number of ways to place j channels from position k on.
@@ -49,9 +47,7 @@ def _draw(
     return drawn
 
 
-def regenerated_start(
-    board: Board, previous: np.ndarray, spare: np.ndarray, spaced: np.ndarray
-) -> np.ndarray:
+def regenerated_start(board: Board, previous: np.ndarray, spare: np.ndarray, spaced: np.ndarray) -> np.ndarray:
     """`previous`, with each transceiver on a closed channel moved to a random open one.
 
     In a `spaced` cell the new channel keeps the co-cell separation. A cell with no such channel left

@@ -75,9 +75,7 @@ def _cell_breaches(problem: Problem, plan: Plan) -> Iterator[Breach]:
     for cell in problem.cells:
         held, who = plan[cell.id], (cell.id,)
         if len(held) != cell.demand:
-            yield Breach(
-                "demand", who, tuple(held), f"cell {cell.id} needs {cell.demand} and has {len(held)}"
-            )
+            yield Breach("demand", who, tuple(held), f"cell {cell.id} needs {cell.demand} and has {len(held)}")
         seen = set()
         for channel in held:
             uses = f"cell {cell.id} uses channel {channel}"

@@ -28,6 +28,4 @@ def channels_needed(load: float, blocking: float) -> int:
     """The fewest channels that lose at most the share `blocking` of `load` Erlang."""
     if not 0 < blocking <= 1:
         raise InputError(f"a blocking target is above 0 and at most 1, got {blocking!r}")
-    return next(
-        channels for channels, lost in enumerate(blocking_series(load)) if lost <= blocking or not load
-    )
+    return next(channels for channels, lost in enumerate(blocking_series(load)) if lost <= blocking or not load)

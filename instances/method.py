@@ -61,13 +61,8 @@ class Run:
         """A run for a phase or a thread of this one. It shares the findings and can be stopped alone."""
         left = None if self.iteration_limit is None else self.iterations_left()
         deadline = min(self.deadline, CLOCK.now() + seconds)
-        fresh: dict[str, Any] = {
-            "stop": threading.Event(),
-            "iterations": None,
-            "parent": self,
-            "counted": True,
-        }
-        return replace(self, **fresh | {"deadline": deadline, "iteration_limit": left} | changes)
+        part = Run(self.findings, self.seed, self.workers, deadline, left, self.open_ended, parent=self)
+        return replace(part, **changes)
 
 
 _COUNTING = threading.Lock()

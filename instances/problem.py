@@ -150,9 +150,7 @@ def _check_references(problem: Problem) -> None:
     for position, (a, b, _) in enumerate(problem.separations):
         if a not in ids or b not in ids:
             unknown = b if a in ids else a
-            raise InputError(
-                f"separations[{position}]: unknown cell {unknown!r}{suggest(unknown, sorted(ids))}"
-            )
+            raise InputError(f"separations[{position}]: unknown cell {unknown!r}{suggest(unknown, sorted(ids))}")
 
 
 def _check_objective(problem: Problem) -> None:

@@ -62,8 +62,6 @@ def _parse(path: Path) -> dict[str, Any]:
         raise InputError("the file is empty")
     if path.suffix.lower() == ".json" or text.lstrip().startswith("{"):
         return native.parse(text)
-    if path.suffix.lower() == ".col" or re.search(
-        r"^[ \t]*p[ \t]+\w+[ \t]+\d", text, re.MULTILINE | re.IGNORECASE
-    ):
+    if path.suffix.lower() == ".col" or re.search(r"^[ \t]*p[ \t]+\w+[ \t]+\d", text, re.MULTILINE | re.IGNORECASE):
         return dimacs.parse(text, str(path))
     return matrix.parse(text)

@@ -16,19 +16,13 @@ MAX_TERMS = 20_000_000
 def model_terms(problem: Problem) -> int:
     """About how many terms a model with a 0-1 variable for each cell and channel has."""
     net, channels = network(problem), len(useful_channels(problem))
-    distances = Counter(distance for row in net.neighbours for distance in row.values()) + Counter(
-        net.co_cell
-    )
+    distances = Counter(distance for row in net.neighbours for distance in row.values()) + Counter(net.co_cell)
     return channels * sum(count * min(distance, channels) for distance, count in distances.items())
 
 
 def too_large(problem: Problem) -> str | None:
     terms = model_terms(problem)
-    return (
-        f"its model would have about {terms:,} terms; the limit is {MAX_TERMS:,}"
-        if terms > MAX_TERMS
-        else None
-    )
+    return f"its model would have about {terms:,} terms; the limit is {MAX_TERMS:,}" if terms > MAX_TERMS else None
 
 
 def _run(target: str, run: Run, _: object) -> None:

@@ -19,12 +19,8 @@ def _plans(run: Run, channels: Sequence[int]) -> Iterator[Plan]:
     held: list[tuple[int, ...]] = []
 
     def choices(cell: int) -> Iterator[tuple[int, ...]]:
-        taken = [
-            (g, apart) for other, apart in net.neighbours[cell].items() if other < cell for g in held[other]
-        ]
-        usable = [
-            f for f in net.allowed(cell, channels) if not hard or all(abs(f - g) >= s for g, s in taken)
-        ]
+        taken = [(g, apart) for other, apart in net.neighbours[cell].items() if other < cell for g in held[other]]
+        usable = [f for f in net.allowed(cell, channels) if not hard or all(abs(f - g) >= s for g, s in taken)]
         for choice in combinations(usable, net.demand[cell]):
             if run.over():
                 return
@@ -76,6 +72,4 @@ def _run(run: Run, _: object) -> None:
         findings.prove(findings.value, "brute")
 
 
-BRUTE = Method(
-    "brute", "Exact: tries every plan; for a handful of cells", tuple(OBJECTIVES), _run, exact=True
-)
+BRUTE = Method("brute", "Exact: tries every plan; for a handful of cells", tuple(OBJECTIVES), _run, exact=True)

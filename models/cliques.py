@@ -21,9 +21,7 @@ def heavy_clique(
     reach = [weights[v] + sum(weights[u] for u in row) for v, row in enumerate(neighbours)]
     order = sorted((v for v, weight in enumerate(weights) if weight), key=lambda v: -reach[v])
     rank = {v: place for place, v in enumerate(order)}
-    search = _Search(
-        [weights[v] for v in order], lambda v: [rank[u] for u in neighbours[order[v]] if u in rank]
-    )
+    search = _Search([weights[v] for v in order], lambda v: [rank[u] for u in neighbours[order[v]] if u in rank])
     for v in range(min(len(order), 200)):
         if v == 0 or not stop():
             search.greedy(v)

@@ -24,9 +24,7 @@ from ..instances.problem import Plan, Problem
 # How long a child may take to hand in its last bound, once the run is over.
 GRACE_SECONDS = 0.3
 
-_BOOT = (
-    f"import json, sys; sys.path[:] = json.loads(sys.argv[1]); from {__package__}.child import serve; serve()"
-)
+_BOOT = f"import json, sys; sys.path[:] = json.loads(sys.argv[1]); from {__package__}.child import serve; serve()"
 
 
 class Job(NamedTuple):
@@ -101,9 +99,7 @@ def run_isolated(run: Run, target: str, *arguments: Any) -> None:
     known, deadline = run.findings, time.time() + run.seconds_left()
     child, finished = _take(), False
     try:
-        child.send(
-            Job(target, arguments, run.problem, known.plan, known.value, run.seed, run.workers, deadline)
-        )
+        child.send(Job(target, arguments, run.problem, known.plan, known.value, run.seed, run.workers, deadline))
         finished = _relay(run, child)
     finally:
         if finished:

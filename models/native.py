@@ -1,5 +1,6 @@
 """What `CpsatModel` and `HighsModel` have in common for a user. No part of a formulation is here."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from typing import ClassVar
@@ -30,18 +31,19 @@ class NativeModel(ABC):
         import cloudpickle
 
         if self._objective_changed():
-            raise InputError(
-                "the model's objective was changed; values come from the checker, so add constraints only"
-            )
+            raise InputError("the model's objective was changed; values come from the checker, so add constraints only")
 
         def run(run: Run, _: object) -> None:
             run_isolated(run, f".{self._backend}.solving:solve_pickled", cloudpickle.dumps(self))
 
         return Method(f"{self._backend} (user's model)", "", [self.problem.objective], run, exact=True)
 
+    def _report_bound(self, run: Run, bound: float) -> None:
+        """An open spectrum goes on past the model's channels, and the best plan may lie there."""
+        run.findings.prove(bound if self.problem.channels else min(bound, self.channels[-1] + 1), self._backend)
+
     def _report_no_plan(self, run: Run) -> None:
-        """An open spectrum goes on past the model's channels, so there this is only a bound."""
-        if self.problem.channels is None:
-            run.findings.prove(self.channels[-1] + 1, self._backend)
-        else:
+        if self.problem.channels:
             run.findings.refute(self._backend)
+        else:
+            self._report_bound(run, math.inf)

@@ -35,10 +35,7 @@ def known_cases(method="full enumeration"):
 def problems(draw, objectives=ASSIGNMENT, cells=4, channels=6, demand=2):
     """Tiny problems with every feature: holes in the spectrum, blocks, sites, zero demands, no valid plan."""
     objective = draw(st.sampled_from(objectives))
-    ids = [
-        chr(ord("A") + number)
-        for number in range(draw(st.sampled_from([*range(cells, 0, -1), cells, cells])))
-    ]
+    ids = [chr(ord("A") + number) for number in range(draw(st.sampled_from([*range(cells, 0, -1), cells, cells])))]
     numbers = st.integers(0, channels + 3)
     spectra = [st.integers(max(1, channels - 3), channels), st.sets(numbers, min_size=2, max_size=channels)]
     if objective == "span" and len(ids) <= 3:
@@ -54,9 +51,7 @@ def problems(draw, objectives=ASSIGNMENT, cells=4, channels=6, demand=2):
     ]
     distances = st.sampled_from([1, 1, 1, 0, 0, 2, 2, 3])
     separations = [(a, b, draw(distances)) for a, b in combinations(ids, 2)]
-    separations += draw(
-        st.lists(st.tuples(st.sampled_from(ids), st.sampled_from(ids), distances), max_size=2)
-    )
+    separations += draw(st.lists(st.tuples(st.sampled_from(ids), st.sampled_from(ids), distances), max_size=2))
     parameters = {"co_cell_separation": draw(distances), "co_site_separation": draw(distances)}
     spectrum = draw(st.one_of(spectra))
     return Problem(members, separations, objective=objective, channels=spectrum, parameters=parameters)
@@ -85,9 +80,7 @@ def cli_json(*arguments, code=0):
 
 def python(script, **settings):
     """Run a script in an interpreter of its own, and return what it printed."""
-    done = subprocess.run(
-        [sys.executable, "-c", script], capture_output=True, text=True, timeout=200, **settings
-    )
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, timeout=200, **settings)
     assert done.returncode == 0, done.stderr
     return done
 
@@ -97,6 +90,6 @@ def hard_problem(objective):
     """A problem that no method closes within seconds."""
     channels = {"span": None, "order": 80, "violations": 12}[objective]
     graph = nx.gnp_random_graph(100, 0.5, seed=1)
-    return from_graph(
-        graph, objective=objective, channels=channels, parameters={"co_cell_separation": 2}
-    ).replace(demand=2)
+    return from_graph(graph, objective=objective, channels=channels, parameters={"co_cell_separation": 2}).replace(
+        demand=2
+    )

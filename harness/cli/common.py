@@ -28,9 +28,7 @@ Demand = Annotated[int | None, flag("--demand", metavar="N", about="One demand f
 Iterations = Annotated[int | None, flag("--iterations", metavar="N", about="Iteration limit of a search.")]
 Workers = Annotated[int | None, flag("--workers", metavar="N", about="Threads; by default one a core.")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
-Output = Annotated[
-    Path | None, flag("-o", "--output", metavar="FILE", about="Write the result to this file.")
-]
+Output = Annotated[Path | None, flag("-o", "--output", metavar="FILE", about="Write the result to this file.")]
 
 
 class _ToStderr(logging.Handler):

@@ -21,9 +21,7 @@ def gap(
         flag("--heuristic", metavar="METHOD", about="Repeatable; by default all for the objective."),
     ] = None,
     seeds: Annotated[int, flag("--seeds", metavar="N", about="Runs of each heuristic; default 5.")] = 5,
-    time_limit: Annotated[
-        float | None, flag("--time-limit", metavar="S", about="Seconds a run; default 2.")
-    ] = None,
+    time_limit: Annotated[float | None, flag("--time-limit", metavar="S", about="Seconds a run; default 2.")] = None,
     iterations: common.Iterations = None,
     exact_time_limit: Annotated[
         float, flag("--exact-time-limit", metavar="S", about="Seconds to find each optimum; default 60.")
@@ -48,9 +46,7 @@ def gap(
             raise InputError(f"--fail-above is a fraction such as 0.05, and not negative, got {fail_above}")
         if not instances and (objective, channels, demand) != (None, None, None):
             raise InputError("--objective, --channels and --demand need an INSTANCE to apply to")
-        problems = [
-            read(name, objective=objective, channels=channels, demand=demand) for name in instances or ()
-        ]
+        problems = [read(name, objective=objective, channels=channels, demand=demand) for name in instances or ()]
         try:
             report = comparing.gap(
                 problems or None,

@@ -60,13 +60,9 @@ def _instances() -> Iterator[dict[str, Any]]:
 
 def _lines(topic: str, entries: list[dict[str, Any]]) -> Iterator[str]:
     def wrapped(left: str, text: str, indent: int) -> str:
-        return textwrap.fill(
-            text, 100, initial_indent=f"{left:{indent - 1}} ", subsequent_indent=" " * indent
-        )
+        return textwrap.fill(text, 100, initial_indent=f"{left:{indent - 1}} ", subsequent_indent=" " * indent)
 
-    yield topic.capitalize() + (
-        "" if topic == "objectives" else ", given as name or name:key=value,key=value"
-    )
+    yield topic.capitalize() + ("" if topic == "objectives" else ", given as name or name:key=value,key=value")
     for entry in entries:
         scope = f" [{', '.join(entry['objectives'])}]" if "objectives" in entry else ""
         yield wrapped(f"  {entry['name']}", entry["summary"] + scope, 17)
@@ -76,12 +72,8 @@ def _lines(topic: str, entries: list[dict[str, Any]]) -> Iterator[str]:
 
 
 def generate(
-    name: Annotated[
-        str, typer.Argument(metavar="NAME", help="A built-in name, such as P1 or hex:rings=3,load=5.")
-    ],
-    seed: Annotated[
-        int | None, common.flag("--seed", metavar="N", about="The same as the option seed=N.")
-    ] = None,
+    name: Annotated[str, typer.Argument(metavar="NAME", help="A built-in name, such as P1 or hex:rings=3,load=5.")],
+    seed: Annotated[int | None, common.flag("--seed", metavar="N", about="The same as the option seed=N.")] = None,
     output: common.Output = None,
     objective: common.Objective = None,
     channels: common.Channels = None,

@@ -19,15 +19,11 @@ def solve(
     method: Annotated[
         str, flag("--method", metavar="METHOD", about="name or name:key=value,...; default auto.")
     ] = "auto",
-    time_limit: Annotated[
-        float | None, flag("--time-limit", metavar="S", about="Wall seconds; default 60.")
-    ] = None,
+    time_limit: Annotated[float | None, flag("--time-limit", metavar="S", about="Wall seconds; default 60.")] = None,
     iterations: common.Iterations = None,
     seed: Annotated[int, flag("--seed", metavar="N", about="Random seed; default 0.")] = 0,
     workers: common.Workers = None,
-    start: Annotated[
-        Path | None, flag("--start", metavar="PLAN", about="A valid plan to improve on.")
-    ] = None,
+    start: Annotated[Path | None, flag("--start", metavar="PLAN", about="A valid plan to improve on.")] = None,
     output: common.Output = None,
     objective: common.Objective = None,
     channels: common.Channels = None,
@@ -83,7 +79,5 @@ def _describe(result: "Result", with_plan: bool) -> str:
         width = max(len(cell) for cell, _ in shown)
         lines += [f"  {cell:{width}}  {' '.join(map(str, channels))}".rstrip() for cell, channels in shown]
         if len(result.plan) > len(shown):
-            lines.append(
-                f"  ... and {len(result.plan) - len(shown)} more cells; -o FILE or --json gives them all"
-            )
+            lines.append(f"  ... and {len(result.plan) - len(shown)} more cells; -o FILE or --json gives them all")
     return "\n".join(lines) + "\n"

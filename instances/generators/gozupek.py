@@ -20,9 +20,7 @@ _UNBALANCED = {
 
 @options
 class Options:
-    balanced: int | None = option(
-        None, "the demand of every cell; the paper has 1 to 4, the default is 3", ge=1, le=12
-    )
+    balanced: int | None = option(None, "the demand of every cell; the paper has 1 to 4, the default is 3", ge=1, le=12)
     unbalanced: int | None = option(None, "unbalanced pattern 1, 2 or 3, in place of balanced", ge=1, le=3)
 
 

@@ -28,9 +28,7 @@ class Grid:
 @options
 class Hex(Grid):
     rings: int = option(2, "rings around the middle cell", ge=0, le=200)
-    reuse: float = option(
-        2, "cells closer than this may not share a channel; neighbours are 1 apart", ge=0, le=100
-    )
+    reuse: float = option(2, "cells closer than this may not share a channel; neighbours are 1 apart", ge=0, le=100)
 
 
 @options
@@ -57,9 +55,7 @@ def _problem(
     if given.demand is not None and given.load is not None:
         raise InputError("give demand or load, not both")
     if len(ids) * min(len(ids) / 2, 2 * max(reuse, given.adjacent) ** 2) > MAX_PAIRS:
-        raise InputError(
-            f"this would make over {MAX_PAIRS:,} separations; use fewer cells or shorter distances"
-        )
+        raise InputError(f"this would make over {MAX_PAIRS:,} separations; use fewer cells or shorter distances")
     rng = random.Random(given.seed)
     cells = []
     for name, (x, y) in zip(ids, centres):

@@ -39,9 +39,7 @@ def options_of_label(label: str) -> tuple[str, dict[str, str]]:
 
 def first_family(given: First) -> Problem:
     _, pairs = _planted(given.optimum, given.cells, given.density, random.Random(given.seed))
-    return Problem(
-        [Cell(str(cell + 1)) for cell in range(given.cells)], [(a + 1, b + 1, 1) for a, b in pairs]
-    )
+    return Problem([Cell(str(cell + 1)) for cell in range(given.cells)], [(a + 1, b + 1, 1) for a, b in pairs])
 
 
 def second_family(given: Second) -> Problem:
@@ -56,9 +54,7 @@ def second_family(given: Second) -> Problem:
     return Problem(cells, separations, parameters={"co_cell_separation": 3})
 
 
-def _planted(
-    size: int, cells: int, density: float, rng: random.Random
-) -> tuple[list[int], list[tuple[int, int]]]:
+def _planted(size: int, cells: int, density: float, rng: random.Random) -> tuple[list[int], list[tuple[int, int]]]:
     """Each cell's class and the interfering pairs. Only `rng.random` is the same in every Python."""
     if size > cells:
         raise InputError(f"a planted clique of {size} needs at least {size} cells, got {cells}")
@@ -67,15 +63,11 @@ def _planted(
     for position, cell in enumerate(order):
         classes[cell] = position % size
     clique = set(combinations(sorted(order[:size]), 2))
-    others = [
-        (a, b) for a, b in combinations(range(cells), 2) if classes[a] != classes[b] and (a, b) not in clique
-    ]
+    others = [(a, b) for a, b in combinations(range(cells), 2) if classes[a] != classes[b] and (a, b) not in clique]
     all_pairs = cells * (cells - 1) // 2
     wanted = round(density / 100 * all_pairs)
     if not 0 <= wanted - len(clique) <= len(others):
         low, high = (100 * count / all_pairs for count in (len(clique), len(clique) + len(others)))
-        raise InputError(
-            f"with these sizes the density lies between {low:.3g} and {high:.3g}, got {density:g}"
-        )
+        raise InputError(f"with these sizes the density lies between {low:.3g} and {high:.3g}, got {density:g}")
     others.sort(key=lambda _: rng.random())
     return classes, sorted([*clique, *others[: wanted - len(clique)]])

@@ -36,6 +36,4 @@ def summary(name: str) -> str:
 def build(name: str, _: object) -> Problem:
     demands, reuse, adjacent = VARIANTS[name]
     cells = [Cell(cell, demand=demand, x=x, y=y) for cell, demand, (x, y) in zip(IDS, demands, CENTRES)]
-    return Problem(
-        cells, separations(IDS, CENTRES, sqrt(reuse), sqrt(adjacent)), parameters={"co_cell_separation": 5}
-    )
+    return Problem(cells, separations(IDS, CENTRES, sqrt(reuse), sqrt(adjacent)), parameters={"co_cell_separation": 5})

@@ -24,17 +24,14 @@ class Assignment:
     def __init__(self, model: cp_model.CpModel, net: Network, channels: Sequence[int]) -> None:
         self.model, self.net, self.channels = model, net, channels
         self.uses: list[list[Any]] = [
-            [model.new_int_var(0, int(channel not in blocked), "") for channel in channels]
-            for blocked in net.blocked
+            [model.new_int_var(0, int(channel not in blocked), "") for channel in channels] for blocked in net.blocked
         ]
         self.near = cache(self._near)
         self.runs = cache(lambda distance: list(self._runs(distance)))
 
     def _near(self, index: int, distance: int) -> range:
         channel = self.channels[index]
-        return range(
-            bisect_right(self.channels, channel - distance), bisect_left(self.channels, channel + distance)
-        )
+        return range(bisect_right(self.channels, channel - distance), bisect_left(self.channels, channel + distance))
 
     def _runs(self, distance: int) -> Iterator[slice]:
         """The maximal stretches of channels that are all closer than `distance` to each other."""
@@ -60,6 +57,4 @@ class Assignment:
                     model.add_at_most_one(uses[a][run] + uses[b][run])
             else:
                 for index, literal in enumerate(uses[a]):
-                    model.add_bool_and([~uses[b][k] for k in self.near(index, distance)]).only_enforce_if(
-                        literal
-                    )
+                    model.add_bool_and([~uses[b][k] for k in self.near(index, distance)]).only_enforce_if(literal)

@@ -21,9 +21,7 @@ class _Reporter(cp_model.CpSolverSolutionCallback):
 
     def on_bound(self, bound: float) -> None:
         if math.isfinite(bound):
-            # On an open spectrum, the best plan under a user's constraints may lie past the model's channels.
-            limit = self._model.channels[-1] + 1 if self._run.problem.channels is None else math.inf
-            self._run.findings.prove(min(math.ceil(bound - 1e-6), limit), "cpsat")
+            self._model._report_bound(self._run, math.ceil(bound - 1e-6))
 
 
 def solve_model(run: Run, model: CpsatModel) -> None:

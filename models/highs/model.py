@@ -27,6 +27,7 @@ class HighsModel(NativeModel):
         for name, blocked in zip(net.ids, net.blocked):
             for channel in blocked.intersection(self.channels):
                 self.uses[name, channel].setub(0)
+        self.native.derived = []
         self.native.objective = pyo.Objective(expr=BUILDERS[problem.objective](self.native, net))
         self._objective = self.native.objective.expr
 
@@ -37,6 +38,9 @@ class HighsModel(NativeModel):
     def _hint(self, plan: Plan) -> None:
         for (name, channel), variable in self.uses.items():
             variable.value = int(channel in plan.get(name, ()))
+        used = {channel for channels in plan.values() for channel in channels}
+        for variable, value in self.native.derived:
+            variable.value = int(value(used))
 
     def _plan(self, value_of: Callable[[Any], float]) -> Plan:
         return {

@@ -1,4 +1,8 @@
-"""Each objective's part of the Pyomo model. A function adds its rows and returns what to minimise."""
+"""Each objective's part of the Pyomo model.
+
+A function adds its rows and returns what to minimise. It lists each integer variable it adds in `model.derived`,
+with a function of the channels in use that gives its value once `uses` is set, so that a start is complete.
+"""
 
 import itertools
 from bisect import bisect_left
@@ -34,6 +38,7 @@ def span(model: Any, net: Network) -> Any:
     channels = list(model.channels)
     for f, following in itertools.pairwise(channels):
         model.switches.add(model.on[f] >= model.on[following])
+    model.derived += [(model.on[f], lambda used, f=f: f <= max(used, default=-1)) for f in channels]
     after = [model.on[f] for f in channels[1:]] + [0]
     return pyo.quicksum(f * (model.on[f] - following) for f, following in zip(channels, after))
 
@@ -43,6 +48,7 @@ def order(model: Any, net: Network) -> Any:
     _add_demands(model, net)
     _add_switches(model)
     add_separations(model, net, lambda window: model.on[window[0]] if len(window) == 1 else 1)
+    model.derived += [(model.on[f], lambda used, f=f: f in used) for f in model.channels]
     return pyo.quicksum(model.on.values())
 
 
@@ -59,13 +65,12 @@ def violations(model: Any, net: Network) -> Any:
     channels = list(model.channels)
     for a, b, distance in [*net.pairs(), *((cell, cell, s) for cell, s in enumerate(net.co_cell))]:
         for f in channels:
-            low, high = (
-                bisect_left(channels, g) for g in (f + 1 if a == b else f - distance + 1, f + distance)
-            )
+            low, high = (bisect_left(channels, g) for g in (f + 1 if a == b else f - distance + 1, f + distance))
             near = [model.uses[net.ids[b], g] for g in channels[low:high]]
             if most := min(len(near), net.demand[b]):
-                excused = most * (1 - model.uses[net.ids[a], f])
-                model.counting.add(model.clashes.add() >= pyo.quicksum(near) - excused)
+                clashes, least = model.clashes.add(), pyo.quicksum(near) - most * (1 - model.uses[net.ids[a], f])
+                model.counting.add(clashes >= least)
+                model.derived.append((clashes, lambda used, least=least: max(0, pyo.value(least))))
     return pyo.quicksum(model.clashes.values())
 
 

@@ -64,11 +64,7 @@ def add_separations(model: Any, net: Network, capacity: Callable[[Window], Any])
         return [extra[cell, window]]
 
     channels = list(model.channels)
-    own = [
-        (distance, [cell])
-        for cell, distance in enumerate(net.co_cell)
-        if distance > 1 and net.demand[cell] > 1
-    ]
+    own = [(distance, [cell]) for cell, distance in enumerate(net.co_cell) if distance > 1 and net.demand[cell] > 1]
     for distance, clique in [*own, *clique_cover(net)]:
         for window in windows(channels, distance):
             terms = (term for cell in clique for term in touches(cell, window))

@@ -44,9 +44,9 @@ def test_check_says_which_cells_channels_and_rule(tmp_path):
 
 
 def test_gap_keys():
-    (comparison,) = cli_json(
-        "gap", SPAN, "--heuristic", "tabu", "--heuristic", "hao:alpha=0.3", "--seeds", 2
-    )["results"]
+    (comparison,) = cli_json("gap", SPAN, "--heuristic", "tabu", "--heuristic", "hao:alpha=0.3", "--seeds", 2)[
+        "results"
+    ]
     assert (comparison["instance"], comparison["objective"]) == ("span-1.json", "span")
     assert set(comparison["reference"]) >= SOLVE_KEYS
     assert [summary["method"] for summary in comparison["heuristics"]] == ["tabu", "hao:alpha=0.3"]
@@ -71,9 +71,7 @@ def test_list():
 
 
 def test_generate(tmp_path):
-    assert (
-        cli("generate", "hao1:cells=40", "--seed", 3, "--demand", 2, "-o", tmp_path / "a.json").exit_code == 0
-    )
+    assert cli("generate", "hao1:cells=40", "--seed", 3, "--demand", 2, "-o", tmp_path / "a.json").exit_code == 0
     assert read(tmp_path / "a.json") == read("8.40.30:seed=3", demand=2)
     assert cli_json("generate", "P1")["format"] == "freqbench/1"
 

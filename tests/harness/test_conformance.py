@@ -40,16 +40,14 @@ def test_against_brute_force(name, objective, data):
         return
     best, result = truth(problem), solve(problem, name, iterations=None if method.exact else 3000, workers=1)
     if method.exact:
-        assert (result.status, result.value) == (best.status, pytest.approx(best.value, rel=1e-6))
+        assert (result.status, result.value) == (best.status, pytest.approx(best.value))
     elif name in OURS:
-        assert result.value == pytest.approx(best.value, rel=1e-6)
+        assert result.value == pytest.approx(best.value)
     else:
         assert result.status in ("feasible", "unknown", best.status)
     if result.plan is not None:
         assert check(problem, result.plan).value == result.value
-        assert result.value == pytest.approx(best.value) or OBJECTIVES[objective].better(
-            best.value, result.value
-        )
+        assert result.value == pytest.approx(best.value) or OBJECTIVES[objective].better(best.value, result.value)
 
 
 @pytest.mark.parametrize(("name", "objective"), PAIRS)

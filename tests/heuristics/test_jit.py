@@ -19,16 +19,12 @@ def run_copy(folder, cache, answer):
         for part in ("instances", "heuristics"):
             shutil.copytree(ROOT / part, package / part, ignore=shutil.ignore_patterns("__pycache__"))
         (package / "__init__.py").touch()
-        probe = (
-            "from .callee import answer\nfrom .jit import kernel\n@kernel\ndef entry():\n return answer()\n"
-        )
+        probe = "from .callee import answer\nfrom .jit import kernel\n@kernel\ndef entry():\n return answer()\n"
         (package / "heuristics/probe.py").write_text(probe)
     (package / "heuristics/callee.py").write_text(
         f"from .jit import inline\n@inline\ndef answer():\n return {answer}\n"
     )
-    return python(
-        SCRIPT, cwd=folder, env=os.environ | {"NUMBA_CACHE_DIR": str(cache), "PYTHONDONTWRITEBYTECODE": "1"}
-    )
+    return python(SCRIPT, cwd=folder, env=os.environ | {"NUMBA_CACHE_DIR": str(cache), "PYTHONDONTWRITEBYTECODE": "1"})
 
 
 def test_compilation_is_announced_untimed_cached_and_sees_edits_to_callees(tmp_path):

@@ -25,15 +25,11 @@ def test_hao_reaches_the_planted_optimum_and_descent_does_worse(name, optimum):
 
 def test_the_candidate_list_beats_the_whole_neighbourhood_and_sampling():
     problem = read("8.75.25.3")
-    spans = [
-        mean(problem, f"hao:candidates={kind},max_iterations=5000") for kind in ("conflicts", "all", "sample")
-    ]
+    spans = [mean(problem, f"hao:candidates={kind},max_iterations=5000") for kind in ("conflicts", "all", "sample")]
     assert spans[0] < min(spans[1:])
 
 
-@pytest.mark.parametrize(
-    "option", ["cch=false", "start=regenerate", "tenure=3", "aspiration=false", "alpha=0.5"]
-)
+@pytest.mark.parametrize("option", ["cch=false", "start=regenerate", "tenure=3", "aspiration=false", "alpha=0.5"])
 def test_each_option_of_hao_changes_the_search(option):
     problem = read("8.75.25.3")
     plain, changed = (solve(problem, method, iterations=5000) for method in ("hao", f"hao:{option}"))
@@ -54,9 +50,7 @@ def test_annealing_beats_greedy():
     assert mean("8.75.25.3", "annealing:sweeps=200") < mean("8.75.25.3", "dsatur")
 
 
-@pytest.mark.parametrize(
-    ("variant", "published"), list(zip(reactive.VARIANTS, [17.3, 17.4, 11.5, 12.6, 12.8, 13.2]))
-)
+@pytest.mark.parametrize(("variant", "published"), list(zip(reactive.VARIANTS, [17.3, 17.4, 11.5, 12.6, 12.8, 13.2])))
 def test_reactive_is_near_table_two(variant, published):
     value = mean(read("gozupek:balanced=4"), f"reactive:variant={variant}", seeds=20, iterations=50)
     assert value == pytest.approx(published, abs=4)

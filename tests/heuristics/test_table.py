@@ -12,9 +12,7 @@ from freqbench.heuristics.table import NOWHERE, move, move_cost
 from freqbench.instances import Cell, Problem, check, read
 from tests.support import new_run, problems
 
-crowded = problems(["violations"], cells=7, channels=20, demand=5) | problems(
-    ["violations"], cells=7, demand=3
-)
+crowded = problems(["violations"], cells=7, channels=20, demand=5) | problems(["violations"], cells=7, demand=3)
 
 
 def _moved(t, trx, new):
@@ -47,12 +45,8 @@ def verdict(board, indices):
 def assert_true_to_checker(board):
     t, now = board.table, verdict(board, board.table.channel)
     assert (t.now.cost, t.now.best) == (now.value, verdict(board, t.best_channel).value)
-    listed = [
-        (board.network.ids[t.cell[x]], board.channels[t.channel[x]]) for x in t.conflicts[: t.now.conflicts]
-    ]
-    assert sorted(listed) == sorted(
-        {pair for breach in now.violated for pair in zip(breach.cells, breach.channels)}
-    )
+    listed = [(board.network.ids[t.cell[x]], board.channels[t.channel[x]]) for x in t.conflicts[: t.now.conflicts]]
+    assert sorted(listed) == sorted({pair for breach in now.violated for pair in zip(breach.cells, breach.channels)})
 
 
 @given(crowded, st.integers(0, 99))
@@ -107,32 +101,24 @@ def test_co_cell_handling_never_breaks_a_co_cell_rule(problem):
     board, spaced = loaded(problem, co_cell=True)
     t, width = board.table, len(board.channels)
     scratch = np.zeros(len(t.entry), np.int64), np.zeros(t.stride, bool)
-    rules = hao_kernel.Rules(
-        False, hao_kernel.CONFLICTS, 0.1, True, 0.2, width, 10 * width, width, spaced, *scratch
-    )
+    rules = hao_kernel.Rules(False, hao_kernel.CONFLICTS, 0.1, True, 0.2, width, 10 * width, width, spaced, *scratch)
     for _ in range(10):
         hao_kernel.advance(t, rules, 3)
         assert_true_to_checker(board)
-        too_close = {
-            breach.cells[0] for breach in verdict(board, t.channel).violated if len(set(breach.cells)) == 1
-        }
+        too_close = {breach.cells[0] for breach in verdict(board, t.channel).violated if len(set(breach.cells)) == 1}
         assert not too_close & set(np.array(board.network.ids)[spaced])
 
 
 @given(crowded, st.sampled_from(list(reactive.VARIANTS)))
 def test_the_table_stays_true_under_reactive(problem, variant):
     board, _ = loaded(problem)
-    reactive_kernel.advance(
-        board.table, reactive.new_state(board, reactive.Options(variant=variant), 200), 200
-    )
+    reactive_kernel.advance(board.table, reactive.new_state(board, reactive.Options(variant=variant), 200), 200)
     assert_true_to_checker(board)
 
 
 def test_counts_too_large_for_16_bits():
     leaves = [Cell(str(number), blocked=(2,)) for number in range(9000)]
-    star = Problem(
-        [Cell("hub"), *leaves], [("hub", leaf.id, 1) for leaf in leaves], objective="violations", channels=2
-    )
+    star = Problem([Cell("hub"), *leaves], [("hub", leaf.id, 1) for leaf in leaves], objective="violations", channels=2)
     board = Board(new_run(star))
     board.load(np.zeros(9001))
     assert board.table.now.cost == 9000

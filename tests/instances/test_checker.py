@@ -35,17 +35,13 @@ def test_values(objective, value):
 def test_each_rule(change, rule, cells, channels, soft):
     verdict = check(PROBLEM, GOOD | change)
     assert (verdict.valid, verdict.value) == (False, None)
-    assert [(breach.rule, breach.cells, breach.channels) for breach in verdict.broken] == [
-        (rule, cells, channels)
-    ]
+    assert [(breach.rule, breach.cells, breach.channels) for breach in verdict.broken] == [(rule, cells, channels)]
     relaxed = check(PROBLEM.replace(objective="violations"), GOOD | change)
     assert (relaxed.valid, relaxed.value) == ((True, 1) if soft else (False, None))
 
 
 def test_a_pair_counts_once_however_often_it_is_stated():
-    problem = Problem(
-        [Cell("A"), Cell("B")], [("A", "B", 1), ("B", "A", 2)], objective="violations", channels=2
-    )
+    problem = Problem([Cell("A"), Cell("B")], [("A", "B", 1), ("B", "A", 2)], objective="violations", channels=2)
     assert check(problem, {"A": [1], "B": [1]}).value == 1
 
 

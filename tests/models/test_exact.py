@@ -1,11 +1,14 @@
 from itertools import combinations, product
 
+import pyomo.environ as pyo
 import pytest
 from hypothesis import given
 
 from freqbench.harness import solve
 from freqbench.instances import Cell, InputError, Problem, check, read
-from tests.support import CASES, known_cases, problems, truth
+from freqbench.models import HighsModel
+from freqbench.models.highs.solving import optimise
+from tests.support import CASES, known_cases, new_run, problems, truth
 
 
 @pytest.mark.parametrize("method", ["brute", "cpsat", "highs", "auto"])
@@ -56,3 +59,19 @@ def test_a_huge_model_is_declined_with_its_size(method):
 def test_kunz(data, method):
     result = solve(data / "kunz/kunz.col", method)
     assert (result.status, result.value) == ("optimal", 73)
+
+
+@pytest.mark.parametrize("objective", ["span", "order", "violations"])
+def test_highs_gets_a_complete_start(objective):
+    problem = read("4.16.50", objective=objective, channels=8)
+    model = HighsModel(problem)
+    model._hint(solve(problem, "dsatur").plan)
+    assert all(v.value is not None for v in model.native.component_data_objects(pyo.Var) if v.is_integer())
+    assert pyo.value(model.native.objective) == solve(problem, "dsatur").value
+
+
+def test_a_partial_start_does_not_become_the_bound():
+    model = pyo.ConcreteModel()
+    model.x, model.y = pyo.Var(bounds=(0, 9), domain=pyo.Integers, initialize=7), pyo.Var(domain=pyo.Binary)
+    model.row, model.cost = pyo.Constraint(expr=model.x + model.y >= 2), pyo.Objective(expr=model.x + 2 * model.y)
+    assert optimise(new_run(read("P1")), model, lambda values: None, start=True) == 2

@@ -11,9 +11,7 @@ from tests.support import CASES, new_run, python
 SPAN = CASES / "span-1.json"
 
 
-@pytest.mark.parametrize(
-    "order", ["highspy, ortools.sat.python.cp_model", "ortools.sat.python.cp_model, highspy"]
-)
+@pytest.mark.parametrize("order", ["highspy, ortools.sat.python.cp_model", "ortools.sat.python.cp_model, highspy"])
 def test_both_solvers_import_into_one_process(order):
     assert python(f"import {order}; print('ok')").stdout == "ok\n"
 
@@ -50,9 +48,7 @@ def test_a_dead_idle_child_is_replaced():
 
 
 def test_a_child_that_dies_is_reported_and_claims_nothing(tmp_path, monkeypatch, caplog):
-    (tmp_path / "dying.py").write_text(
-        "import os\ndef solver(run):\n run.findings.prove(2, 'x')\n os._exit(9)"
-    )
+    (tmp_path / "dying.py").write_text("import os\ndef solver(run):\n run.findings.prove(2, 'x')\n os._exit(9)")
     monkeypatch.syspath_prepend(tmp_path)
     monkeypatch.setattr(isolation, "_idle", [])
     run = new_run(read(SPAN))
