@@ -9,7 +9,7 @@ from . import tabu
 from .board import OBJECTIVES, too_large
 
 # No one tenure suits every network, so the workers differ.
-_TENURES = [(10, 0.6), (30, 1.0), (4, 0.6), (100, 0.6)]
+_TENURES = [(8, 0.55), (30, 1.0), (4, 0.6), (100, 0.6)]
 
 
 def _run(run: Run, _: object) -> None:

@@ -11,12 +11,13 @@ import numpy as np
 
 from .jit import inline, kernel, record, signed, unsigned
 from .rng import below
-from .simd import masked_minimum
+from .simd import masked_count, masked_minimum
 from .table import NOWHERE, Table, clashes, keep_if_best, move, pick_channel
 
 WHEEL = 1 << 12
 PERIOD = 500
 SWING = 2
+STUCK = 1 << 62
 
 
 class Memory(NamedTuple):
@@ -24,7 +25,8 @@ class Memory(NamedTuple):
     due: np.ndarray
     also_due: np.ndarray
     forbidden: np.ndarray  # the slot that each iteration made tabu
-    tied: np.ndarray  # the transceivers with the best move; ~trx where that move is tabu but aspires
+    tied: np.ndarray  # scratch: the transceivers with a best move ...
+    moves: np.ndarray  # ... and a running count of those moves
     co_cell: bool  # whether any co-cell separation is above 1; the scan is compiled for both cases
     base: int
     slope: float
@@ -34,8 +36,8 @@ class Memory(NamedTuple):
 def new_memory(t: Table, base: int, slope: float) -> Memory:
     co_cell = bool((t.links.high - t.links.low).max(axis=1)[t.links.co_level].max() > 1)
     due, also_due, forbidden = np.full((3, WHEEL), NOWHERE)
-    tied = np.zeros(len(t.cell), np.int32)
-    return Memory(due, also_due, forbidden, tied, co_cell, base, slope, record(extra=0, low=0, high=0))
+    tied, moves = np.zeros((2, len(t.cell)), np.int64)
+    return Memory(due, also_due, forbidden, tied, moves, co_cell, base, slope, record(extra=0, low=0, high=0))
 
 
 @inline
@@ -48,9 +50,12 @@ def _count_itself(t: Table, trx: int, change: int) -> None:
 
 
 @inline
-def _best_movers(t: Table, m: Memory, co_cell: bool) -> int:
-    """Fill `m.tied` and return how many there are."""
-    least, found = t.tabu, 0
+def _best_mover(t: Table, m: Memory, co_cell: bool) -> int:
+    """The transceiver of a best move, drawn evenly over those moves. ~trx if it aspires, STUCK if there is none.
+
+    Drawing evenly over the transceivers would be cheaper, but leaves more clashes on dense graphs.
+    """
+    least, found, moves = t.tabu, 0, 0
     needed = t.now.best - t.now.cost
     for place in range(t.now.conflicts):
         trx = t.conflicts[unsigned(place)]
@@ -58,19 +63,25 @@ def _best_movers(t: Table, m: Memory, co_cell: bool) -> int:
         own = clashes(t, unsigned(row + t.channel[trx])) - 1
         if co_cell:
             _count_itself(t, trx, -1)
-        target, mover = masked_minimum(t.entry, row, t.stride, -1), signed(trx)
+        target, mover, mask = masked_minimum(t.entry, row, t.stride, -1), signed(trx), -1
         if -own < needed:
             regardless = masked_minimum(t.entry, row, t.stride, ~t.tabu)
             if regardless - own < needed:
-                target, mover = regardless, ~mover
+                target, mover, mask = regardless, ~mover, ~t.tabu
+        if target < t.tabu and target - own <= least:
+            if target - own < least:
+                least, found, moves = target - own, 0, 0
+            moves += masked_count(t.entry, row, t.stride, mask, target)
+            m.tied[unsigned(found)], m.moves[unsigned(found)] = mover, moves
+            found += 1
         if co_cell:
             _count_itself(t, trx, 1)
-        change = target - own if target < t.tabu else t.tabu + 1
-        found = 0 if change < least else found
-        least = min(least, change)
-        m.tied[unsigned(found)] = mover
-        found += change == least
-    return found
+    if not found:
+        return STUCK
+    drawn, place = below(t.rng, moves), 0
+    while place < found - 1 and m.moves[place] <= drawn:
+        place += 1
+    return m.tied[place]
 
 
 @inline
@@ -109,9 +120,8 @@ def advance(t: Table, m: Memory, iterations: int) -> int:
         t.now.iteration += 1
         _release(t, m)
         _adapt(t, m)
-        found = _best_movers(t, m, True) if m.co_cell else _best_movers(t, m, False)
-        if found:
-            mover = m.tied[below(t.rng, found)]
+        mover = _best_mover(t, m, True) if m.co_cell else _best_mover(t, m, False)
+        if mover != STUCK:
             trx = mover if mover >= 0 else ~mover
             row, old = t.cell[trx] * t.stride, t.channel[trx]
             _count_itself(t, trx, -1)

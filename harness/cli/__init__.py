@@ -1,5 +1,6 @@
 """The command line. Commands import what they need when they run, which keeps `--help` fast."""
 
+import gc
 import os
 import sys
 
@@ -26,9 +27,12 @@ app.command("generate")(listing.generate)
 def main() -> None:
     # Nothing here multiplies large matrices, and BLAS would start a thread on every core.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # The collector would spend a third of a short run walking the objects that imports make.
+    gc.set_threshold(200_000)
     try:
         app(prog_name="freqbench")
     except SystemExit as end:
+        gc.freeze()
         if end.code != 130:
             raise
         # A thread may still be inside the compiler, and an orderly exit would wait for it or crash.

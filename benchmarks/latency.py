@@ -1,0 +1,59 @@
+"""Start-up times beside a bare interpreter's, and how promptly each method obeys a time limit and Ctrl-C."""
+
+import json
+import signal
+import subprocess
+import sys
+import time
+from statistics import median
+
+from common import CASES, COMMAND, heading, row
+
+from freqbench.harness.registry import METHODS, load
+
+LIMIT = 2.0
+HARD = {"violations": ["15.200.40", "--objective", "violations", "--channels", "13"]}
+ENDLESS = {
+    "hao": "max_iterations=1000000000",
+    "hao-descent": "reruns=1000000000",
+    "annealing": "sweeps=1000000000",
+    "reactive": "max_iterations=1000000000",
+}
+
+
+def wall(command: list[str]) -> float:
+    began = time.perf_counter()
+    subprocess.run(command, check=True, capture_output=True)
+    return time.perf_counter() - began
+
+
+def start_up() -> None:
+    commands = {
+        "python -c pass": [sys.executable, "-c", "pass"],
+        "freqbench --help": [*COMMAND, "--help"],
+        "freqbench solve span-1.json --method tabu": [*COMMAND, "solve", str(CASES / "span-1.json"), "--method", "tabu"],
+    }
+    seconds = {name: median(wall(command) for _ in range(7)) for name, command in commands.items()}
+    heading("command", "seconds", "times the bare interpreter")
+    for name, took in seconds.items():
+        row([f"`{name}`", f"{took:.2f}", f"{took / seconds['python -c pass']:.0f}"])
+
+
+def stopping() -> None:
+    heading("method", f"time taken / limit of {LIMIT:g} s", "seconds from Ctrl-C to exit", "exit code", "plan delivered")
+    for name in METHODS:
+        instance = next(HARD[objective] for objective in HARD if objective in load(name).objectives)
+        command = [*COMMAND, "solve", *instance, "--method", f"{name}:{ENDLESS.get(name, '')}", "--json"]
+        limited = json.loads(subprocess.check_output([*command, "--time-limit", str(LIMIT)]))
+        with subprocess.Popen([*command, "--time-limit", "600"], stdout=subprocess.PIPE) as process:
+            time.sleep(LIMIT + 1)
+            began = time.perf_counter()
+            process.send_signal(signal.SIGINT)
+            plan = json.loads(process.communicate()[0])["plan"]
+        took = time.perf_counter() - began
+        row([name, f"{limited['seconds'] / LIMIT:.2f}", f"{took:.2f}", process.returncode, plan is not None])
+
+
+if __name__ == "__main__":
+    start_up()
+    stopping()
