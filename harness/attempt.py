@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 from ..instances.clock import CLOCK
@@ -62,7 +63,8 @@ class Attempt:
         if self._failure is not None:
             raise self._failure
         seconds = (self._ended or CLOCK.now()) - self._began
-        return result_of(self.run.findings, self.choice.spec, seconds, self.run.iterations, self.run.seed)
+        result = result_of(self.run.findings, self.choice.spec, seconds, self.run.iterations, self.run.seed)
+        return replace(result, details=result.details | self.run.details)
 
 
 def result_of(findings: Findings, method: str, seconds: float, iterations: int | None, seed: int) -> Result:
@@ -83,5 +85,6 @@ def result_of(findings: Findings, method: str, seconds: float, iterations: int |
         seconds=round(seconds, 6),
         iterations=iterations,
         seed=seed,
+        details=dict(known.details),
         plan=known.plan and {cell: list(channels) for cell, channels in known.plan.items()},
     )

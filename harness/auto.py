@@ -3,7 +3,8 @@
 from ..instances.method import Method, Run, side_by_side
 from ..instances.objectives import OBJECTIVES
 from ..instances.spectrum import first_fit
-from ..models.backends import CPSAT, model_terms
+from ..models.backends import CPSAT
+from ..models.size import model_terms
 from ..models.bounds import prove_bounds
 
 # A model that takes much of the time limit to build and presolve is not worth a worker.

@@ -19,7 +19,8 @@ def number(value: float | None) -> str:
 class Result:
     """One run of one method. `value` comes from the checker; what is not known is None.
 
-    `proof` names what gave the bound or proved infeasibility.
+    `proof` names what gave the bound or proved infeasibility. `details` holds the parts of the value,
+    and anything else that the method reports.
     """
 
     instance: str
@@ -32,6 +33,7 @@ class Result:
     seconds: float
     iterations: int | None
     seed: int
+    details: dict[str, Any]
     plan: Plan | None = field(repr=False)
 
     @property
@@ -45,7 +47,7 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON form, which is a plan file too."""
-        keys = "instance objective sense method status value bound gap proof seconds iterations seed plan"
+        keys = "instance objective sense method status value bound gap proof seconds iterations seed details plan"
         return {"format": plans.FORMAT} | {key: getattr(self, key) for key in keys.split()}
 
     def __str__(self) -> str:

@@ -4,12 +4,13 @@ It is plain on purpose. It reads the problem as stated and shares no code with k
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from itertools import combinations, product
 from typing import Any
 
 from .problem import Plan, Problem, objective_of
+from .scoring import SCORES
 from .validation import Channel, Name, validated
 
 
@@ -28,11 +29,15 @@ class Breach:
 
 @dataclass(frozen=True)
 class Verdict:
-    """`broken` lists the hard rules a plan breaks, `violated` the soft ones that its value pays for."""
+    """`broken` lists the hard rules a plan breaks, `violated` the soft ones that its value pays for.
+
+    `details` holds the parts of the value, for the objectives that have any.
+    """
 
     value: float | None
     broken: tuple[Breach, ...] = ()
     violated: tuple[Breach, ...] = ()
+    details: dict[str, float] = field(default_factory=dict)
 
     @property
     def valid(self) -> bool:
@@ -42,6 +47,7 @@ class Verdict:
         return {
             "valid": self.valid,
             "value": self.value,
+            "details": self.details,
             "broken": [breach.to_dict() for breach in self.broken],
             "violated": [breach.to_dict() for breach in self.violated],
         }
@@ -63,7 +69,8 @@ def check(problem: Problem, plan: Mapping[str, Sequence[int]]) -> Verdict:
         close = ()
     if broken:
         return Verdict(None, tuple(broken), close)
-    return Verdict(_VALUES[problem.objective](problem, held) + len(close), (), close)
+    value, details = SCORES[problem.objective](problem, held)
+    return Verdict(value + len(close), (), close, details)
 
 
 def _cell_breaches(problem: Problem, plan: Plan) -> Iterator[Breach]:
@@ -72,9 +79,12 @@ def _cell_breaches(problem: Problem, plan: Plan) -> Iterator[Breach]:
         if name not in ids:
             yield Breach("unknown cell", (name,), tuple(plan[name]), f"the instance has no cell {name}")
     spectrum = None if problem.channels is None else set(problem.channels)
+    least = objective_of(problem).least_channels
     for cell in problem.cells:
         held, who = plan[cell.id], (cell.id,)
-        if len(held) != cell.demand:
+        if least is not None and len(held) < least:
+            yield Breach("demand", who, tuple(held), f"cell {cell.id} needs at least {least} and has {len(held)}")
+        elif least is None and len(held) != cell.demand:
             yield Breach("demand", who, tuple(held), f"cell {cell.id} needs {cell.demand} and has {len(held)}")
         seen = set()
         for channel in held:
@@ -117,15 +127,3 @@ def _separation_breaches(problem: Problem, plan: Plan) -> Iterator[Breach]:
             if abs(f - g) < distance:
                 message = f"cell {a} on channel {f} and cell {b} on channel {g} must be {distance} apart"
                 yield Breach(rule, (a, b), (f, g), message)
-
-
-def _used(plan: Plan) -> set[int]:
-    return {channel for channels in plan.values() for channel in channels}
-
-
-# Each objective's value apart from the soft separations, which `check` adds at one each.
-_VALUES: dict[str, Callable[[Problem, Plan], float]] = {
-    "span": lambda problem, plan: max(_used(plan), default=0),
-    "order": lambda problem, plan: len(_used(plan)),
-    "violations": lambda problem, plan: 0,
-}

@@ -15,6 +15,7 @@ class Findings:
         self.objective = objective_of(problem)
         self.plan: Plan | None = None
         self.value: float | None = None
+        self.details: dict[str, float] = {}
         self.bound: float | None = None
         self.proof: str | None = None
         self.infeasible = False
@@ -26,10 +27,10 @@ class Findings:
 
         A search that knows its plan's value claims it, which puts off the slow checker until `confirm`.
         """
-        value = self._score(plan) if claimed is None else claimed
+        value, details = self._score(plan) if claimed is None else (claimed, {})
         with self._lock:
             if self.value is None or self.objective.better(value, self.value):
-                self.plan, self.value, self._checked = plan, value, claimed is None
+                self.plan, self.value, self.details, self._checked = plan, value, details, claimed is None
                 self._compare()
 
     def prove(self, bound: float, proof: str) -> None:
@@ -60,7 +61,7 @@ class Findings:
         """A snapshot whose value comes from the checker."""
         with self._lock:
             if self.plan is not None and self.value is not None and not self._checked:
-                value = self._score(self.plan)
+                value, self.details = self._score(self.plan)
                 if not self.objective.same(value, self.value):
                     raise self._fault(f"a method claimed {self.value} for a plan that scores {value}")
                 self.value, self._checked = value, True
@@ -69,11 +70,11 @@ class Findings:
             vars(snapshot).update(vars(self))
             return snapshot
 
-    def _score(self, plan: Plan) -> float:
+    def _score(self, plan: Plan) -> tuple[float, dict[str, float]]:
         verdict = check(self.problem, plan)
         if verdict.value is None:
             raise self._fault(f"a method gave an invalid plan: {verdict.broken[0].message}")
-        return verdict.value
+        return verdict.value, verdict.details
 
     def _compare(self) -> None:
         if self.value is None:

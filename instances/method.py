@@ -28,6 +28,7 @@ class Run:
     open_ended: bool = False
     stop: threading.Event = field(default_factory=threading.Event)
     iterations: int | None = None
+    details: dict[str, Any] = field(default_factory=dict)  # what else the method has to tell
     parent: "Run | None" = None
     counted: bool = True  # whether its iterations are the parent's too
 

@@ -3,17 +3,21 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import combinations
+from itertools import chain, combinations
 
-from .problem import Plan, Problem, per_problem
+from .problem import Plan, Problem, objective_of, per_problem
 
 
 @dataclass(frozen=True)
 class Network:
-    """Shared between methods, so read-only. `neighbours[a][b]` is the separation of two different cells."""
+    """Shared between methods, so read-only. `neighbours[a][b]` is the separation of two different cells.
+
+    A cell holds from `demand` to `most` channels; the two differ where the count is the decision.
+    """
 
     ids: list[str]
     demand: list[int]
+    most: list[int]
     blocked: list[frozenset[int]]
     co_cell: list[int]
     neighbours: list[dict[int, int]]
@@ -25,6 +29,11 @@ class Network:
         """Each separation between different cells, once."""
         for a, row in enumerate(self.neighbours):
             yield from ((a, b, distance) for b, distance in row.items() if a < b)
+
+    def co_channel_only(self) -> bool:
+        """Whether no separation reaches past one channel, so that each channel is a problem of its own."""
+        own = (distance for distance, most in zip(self.co_cell, self.most) if most > 1)
+        return max(chain(own, *map(dict.values, self.neighbours)), default=1) == 1
 
     def allowed(self, cell: int, channels: Sequence[int]) -> list[int]:
         return [channel for channel in channels if channel not in self.blocked[cell]]
@@ -44,8 +53,11 @@ def network(problem: Problem) -> Network:
             co_cell[a] = max(co_cell[a], distance)
         elif distance > neighbours[a].get(b, 0):
             neighbours[a][b] = neighbours[b][a] = distance
-    demand = [cell.demand for cell in problem.cells]
-    return Network(list(number), demand, [frozenset(c.blocked) for c in problem.cells], co_cell, neighbours)
+    blocked = [frozenset(cell.blocked) for cell in problem.cells]
+    demand = most = [cell.demand for cell in problem.cells]
+    if (least := objective_of(problem).least_channels) is not None:
+        demand, most = [least] * len(number), [len(problem.channels or ())] * len(number)
+    return Network(list(number), demand, most, blocked, co_cell, neighbours)
 
 
 def _co_site_pairs(problem: Problem) -> Iterator[tuple[str, str, int]]:

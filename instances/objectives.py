@@ -1,7 +1,12 @@
 """What each objective asks for, and how two of its values compare."""
 
+import math
 from dataclasses import dataclass
 from typing import Literal
+
+
+# Two real values this close, relative to the larger, are the same. It is the tolerance of "optimal".
+TOLERANCE = 1e-6
 
 
 @dataclass(frozen=True)
@@ -10,9 +15,18 @@ class Objective:
     meaning: str
     sense: Literal["min", "max"] = "min"
     hard_separations: bool = True
+    integral: bool = True
+    # Where the number of channels is the decision and demands do not apply: the fewest a cell may hold.
+    least_channels: int | None = None
+    needs: tuple[str, ...] = ()  # fields that every cell must state
+    least_difference: float = 1e-300  # real values closer than this are the same too
+
+    @property
+    def sign(self) -> int:
+        return 1 if self.sense == "min" else -1
 
     def same(self, a: float, b: float) -> bool:
-        return a == b
+        return a == b if self.integral else math.isclose(a, b, rel_tol=TOLERANCE, abs_tol=self.least_difference)
 
     def better(self, a: float, b: float) -> bool:
         return a < b if self.sense == "min" else a > b
@@ -32,5 +46,10 @@ OBJECTIVES = {
         Objective("span", "highest channel used"),
         Objective("order", "distinct channels used"),
         Objective("violations", "channel pairs that break a separation", hard_separations=False),
+        Objective("blocking", "load-weighted Erlang B", integral=False, least_channels=0, needs=("load",)),
+        Objective("changes", "(cell, channel) entries that differ from the current plan"),
+        Objective(
+            "reward", "revenue less spectrum cost", "max", integral=False, least_channels=1, needs=("x", "y", "users"), least_difference=1e-7
+        ),
     ]
 }

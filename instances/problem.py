@@ -1,17 +1,18 @@
 """The immutable problem that every reader makes and every method takes."""
 
 import dataclasses
+import math
 import numbers
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import wraps
 from typing import Annotated, Any, TypeVar
 
-from pydantic import AfterValidator, BeforeValidator, with_config
+from pydantic import AfterValidator, BeforeValidator, Field, with_config
 
 from .errors import InputError, suggest
 from .objectives import OBJECTIVES, Objective
-from .validation import CHECKED, MAX_CELLS, Channel, Demand, Distance, Name, Real, validated
+from .validation import CHECKED, MAX_CELLS, Amount, Channel, Demand, Distance, Name, Positive, Real, validated
 
 Plan = dict[str, list[int]]
 T = TypeVar("T")
@@ -45,6 +46,10 @@ class Cell:
     blocked: Channels = ()
     x: Real | None = None
     y: Real | None = None
+    load: Amount | None = None
+    users: Amount | None = None
+    current: Channels | None = None
+    proposed: Channels | None = None
 
 
 @with_config(CHECKED)
@@ -54,6 +59,14 @@ class Parameters:
 
     co_cell_separation: Distance = 1
     co_site_separation: Distance = 0
+    channels_per_carrier: Annotated[Demand, Field(ge=1)] = 1
+    radius_km: Positive = 1.0
+    path_loss: Annotated[Positive, Field(le=10)] = 3.0
+    block_mhz: Positive = 1.0
+    comfort_mbps: Positive = 0.5
+    user_revenue: Amount = 10.0
+    cost_per_mhz: Amount = 50.0
+    cir_cap_db: Annotated[Real, Field(ge=-100, le=200)] = 20.0
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -156,3 +169,27 @@ def _check_references(problem: Problem) -> None:
 def _check_objective(problem: Problem) -> None:
     if problem.channels is None and problem.objective != "span":
         raise InputError(f"the objective {problem.objective!r} needs a set of channels; give --channels N")
+    for field in objective_of(problem).needs:
+        for position, cell in enumerate(problem.cells):
+            if getattr(cell, field) is None:
+                raise InputError(f"cells[{position}]: under {problem.objective!r}, cell {cell.id!r} needs {field!r}")
+    if problem.objective == "changes" and all(cell.current is None for cell in problem.cells):
+        raise InputError("the objective 'changes' needs a current plan, and no cell has 'current'")
+    if problem.objective == "reward":
+        _check_spacing(problem)
+
+
+def _check_spacing(problem: Problem) -> None:
+    """The CIR at a cell's edge has no meaning with another cell's centre on or inside that edge."""
+    radius = problem.parameters.radius_km
+    centres: list[Any] = sorted((cell.x, cell.y, cell.id) for cell in problem.cells)
+    for position, (x, y, name) in enumerate(centres):
+        for later in range(position + 1, len(centres)):
+            other_x, other_y, other = centres[later]
+            if other_x - x > radius:
+                break
+            if (distance := math.hypot(other_x - x, other_y - y)) <= radius:
+                raise InputError(
+                    f"cells {name!r} and {other!r} are {distance:g} km apart, "
+                    f"but 'reward' needs centres more than radius_km ({radius:g}) apart"
+                )

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from .checker import check
 from .errors import InputError
 from .network import network
 from .problem import Plan, Problem, per_problem
@@ -32,6 +33,16 @@ def first_fit(problem: Problem) -> Plan | None:
         for other, distance in net.neighbours[cell].items():
             closed[other] |= reach[distance]
     return net.plan(held)
+
+
+@per_problem
+def opening_plan(problem: Problem) -> Plan | None:
+    """A valid plan that costs no search: the cells' `proposed` one under `changes`, or else first fit."""
+    if problem.objective == "changes":
+        proposed = {cell.id: list(cell.proposed or ()) for cell in problem.cells}
+        if check(problem, proposed).valid:
+            return proposed
+    return first_fit(problem)
 
 
 def _mask(channels: Sequence[int]) -> int:

@@ -31,8 +31,10 @@ def _text(value: Any) -> str:
 
 
 Name = Annotated[str, BeforeValidator(_text)]
-Real = Annotated[float, BeforeValidator(_number)]
+Real = Annotated[float, Field(ge=-1e12, le=1e12), BeforeValidator(_number)]
 Channel = Annotated[int, Field(ge=0, le=MAX_CHANNEL), BeforeValidator(_number)]
+Amount = Annotated[float, Field(ge=0, le=1e12), BeforeValidator(_number)]
+Positive = Annotated[float, Field(ge=1e-9, le=1e12), BeforeValidator(_number)]
 Distance = Channel
 Demand = Annotated[int, Field(ge=0, le=MAX_DEMAND), BeforeValidator(_number)]
 

@@ -6,10 +6,11 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from .cpsat.model import CpsatModel
     from .highs.model import HighsModel
+    from .packing import IndependentSetModel, MatchingModel, Selection
 
-__all__ = ["CpsatModel", "HighsModel"]
+__all__ = ["CpsatModel", "HighsModel", "IndependentSetModel", "MatchingModel", "Selection"]
 
-_HOMES = {"CpsatModel": ".cpsat.model", "HighsModel": ".highs.model"}
+_HOMES = dict.fromkeys(__all__, ".packing") | {"CpsatModel": ".cpsat.model", "HighsModel": ".highs.model"}
 
 
 def __getattr__(name: str) -> Any:

@@ -1,39 +1,31 @@
 """`cpsat` and `highs` as methods. The solvers themselves are imported in the child process alone."""
 
-from collections import Counter
 from functools import partial
 
 from ..instances.method import Method, Run
-from ..instances.network import network
 from ..instances.objectives import OBJECTIVES
 from ..instances.problem import Problem
-from ..instances.spectrum import first_fit, useful_channels
+from ..instances.spectrum import opening_plan
 from .isolation import run_isolated
+from .size import too_large
 
-MAX_TERMS = 20_000_000
-
-
-def model_terms(problem: Problem) -> int:
-    """About how many terms a model with a 0-1 variable for each cell and channel has."""
-    net, channels = network(problem), len(useful_channels(problem))
-    distances = Counter(distance for row in net.neighbours for distance in row.values()) + Counter(net.co_cell)
-    return channels * sum(count * min(distance, channels) for distance, count in distances.items())
+MOST_SHARING_CELLS = 2000
 
 
-def too_large(problem: Problem) -> str | None:
-    terms = model_terms(problem)
-    return f"its model would have about {terms:,} terms; the limit is {MAX_TERMS:,}" if terms > MAX_TERMS else None
+def _obstacle(problem: Problem) -> str | None:
+    """`reward` has formulations far smaller than its assignment model."""
+    return None if problem.objective == "reward" and len(problem.cells) <= MOST_SHARING_CELLS else too_large(problem)
 
 
 def _run(target: str, run: Run, _: object) -> None:
-    if plan := first_fit(run.problem):
+    if plan := opening_plan(run.problem):
         run.findings.offer(plan)
     run_isolated(run, target)
 
 
 def _method(name: str, summary: str) -> Method:
     run = partial(_run, f".{name}.solving:solve_problem")
-    return Method(name, summary, tuple(OBJECTIVES), run, obstacle=too_large, exact=True)
+    return Method(name, summary, tuple(OBJECTIVES), run, obstacle=_obstacle, exact=True)
 
 
 CPSAT = _method("cpsat", "Exact: an OR-Tools CP-SAT model")

@@ -4,7 +4,7 @@ The only plans it skips are those in which two cells placed so far already break
 """
 
 from collections.abc import Iterator, Sequence
-from itertools import combinations, pairwise
+from itertools import chain, combinations, pairwise
 
 from ..instances.checker import check
 from ..instances.method import Method, Run
@@ -21,7 +21,8 @@ def _plans(run: Run, channels: Sequence[int]) -> Iterator[Plan]:
     def choices(cell: int) -> Iterator[tuple[int, ...]]:
         taken = [(g, apart) for other, apart in net.neighbours[cell].items() if other < cell for g in held[other]]
         usable = [f for f in net.allowed(cell, channels) if not hard or all(abs(f - g) >= s for g, s in taken)]
-        for choice in combinations(usable, net.demand[cell]):
+        sizes = range(net.demand[cell], net.most[cell] + 1)
+        for choice in chain.from_iterable(combinations(usable, size) for size in sizes):
             if run.over():
                 return
             if not hard or all(g - f >= net.co_cell[cell] for f, g in pairwise(choice)):

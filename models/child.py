@@ -69,7 +69,7 @@ def serve() -> None:
         try:
             module, _, name = job.target.partition(":")
             run = Run(findings, job.seed, job.workers, CLOCK.now() + job.deadline - time.time())
-            getattr(import_module(module, __package__), name)(run, *job.arguments)
+            answer = getattr(import_module(module, __package__), name)(run, *job.arguments)
         except (InputError, Contradiction) as error:
             findings.send("failed", error)
         except MemoryError:
@@ -77,4 +77,4 @@ def serve() -> None:
         except Exception:
             findings.send("failed", RuntimeError(f"the solver failed:\n{traceback.format_exc()}"))
         else:
-            findings.send("done")
+            findings.send("done", answer)

@@ -92,12 +92,15 @@ def _take() -> _Child:
     return _Child()
 
 
-def run_isolated(run: Run, target: str, *arguments: Any) -> None:
-    """Call `target` in a child process, and pass what it finds on to the run's findings."""
+def run_isolated(run: Run, target: str, *arguments: Any) -> Any:
+    """Call `target` in a child process, and pass what it finds on to the run's findings.
+
+    Returns what it returns, or None if it did not end in time.
+    """
     if run.interrupted():
-        return
+        return None
     known, deadline = run.findings, time.time() + run.seconds_left()
-    child, finished = _take(), False
+    child, finished = _take(), []
     try:
         child.send(Job(target, arguments, run.problem, known.plan, known.value, run.seed, run.workers, deadline))
         finished = _relay(run, child)
@@ -106,9 +109,11 @@ def run_isolated(run: Run, target: str, *arguments: Any) -> None:
             _idle.append(child)
         else:
             child.kill()
+    return finished[0] if finished else None
 
 
-def _relay(run: Run, child: _Child) -> bool:
+def _relay(run: Run, child: _Child) -> list[Any]:
+    """The job's result in a list, or an empty one."""
     last_call = float("inf")
     while time.perf_counter() < last_call:
         if run.interrupted():
@@ -118,13 +123,13 @@ def _relay(run: Run, child: _Child) -> bool:
         except queue.Empty:
             continue
         if kind == "done":
-            return True
+            return content
         if kind == "failed":
             raise content[0]
         if kind == "died":
             logging.getLogger("freqbench").warning(
                 "the solver's process ended early (exit status %s), perhaps for lack of memory", content[0]
             )
-            return False
+            return []
         getattr(run.findings, kind)(*content)
-    return False
+    return []

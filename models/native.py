@@ -9,8 +9,8 @@ from ..instances.errors import InputError
 from ..instances.method import Method, Run
 from ..instances.problem import Problem
 from ..instances.spectrum import useful_channels
-from .backends import too_large
 from .isolation import run_isolated
+from .size import too_large
 
 
 class NativeModel(ABC):
@@ -38,12 +38,10 @@ class NativeModel(ABC):
 
         return Method(f"{self._backend} (user's model)", "", [self.problem.objective], run, exact=True)
 
-    def _report_bound(self, run: Run, bound: float) -> None:
-        """An open spectrum goes on past the model's channels, and the best plan may lie there."""
-        run.findings.prove(bound if self.problem.channels else min(bound, self.channels[-1] + 1), self._backend)
-
-    def _report_no_plan(self, run: Run) -> None:
-        if self.problem.channels:
+    def _report(self, run: Run, floor: float) -> None:
+        if self.problem.channels is None:  # the spectrum goes on past the model, and the best plan may lie there
+            floor = min(floor, self.channels[-1] + 1)
+        if floor == math.inf:
             run.findings.refute(self._backend)
-        else:
-            self._report_bound(run, math.inf)
+        elif floor > -math.inf:
+            run.findings.prove(run.findings.objective.sign * floor, self._backend)

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from ..formats.files import naming
 from ..options import NoOptions, parse_options, split_spec
 from ..problem import Problem
-from . import gozupek, grids, hao, philadelphia
+from . import gozupek, grids, hao, kamal, philadelphia
 
 
 class Generator(NamedTuple):
@@ -36,6 +36,11 @@ GENERATORS = {
         hao.Second,
         hao.second_family,
     ),
+    "kamal": Generator("Kamal, Coupechoux and Godlewski's hexagons on 6 blocks", kamal.Options, kamal.build),
+    **{
+        kamal.name_of(row): Generator(f"A row of their Table I: {row} users", NoOptions, partial(kamal.build_row, row))
+        for row in kamal.TABLE_1
+    },
 }
 
 

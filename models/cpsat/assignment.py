@@ -15,14 +15,16 @@ from typing import Any
 
 from ortools.sat.python import cp_model
 
-from ...instances.network import Network
+from ...instances.network import network
+from ...instances.problem import Problem
 
 
 class Assignment:
     """`uses[cell][index]` is the literal of a cell's number and a position in `channels`."""
 
-    def __init__(self, model: cp_model.CpModel, net: Network, channels: Sequence[int]) -> None:
-        self.model, self.net, self.channels = model, net, channels
+    def __init__(self, model: cp_model.CpModel, problem: Problem, channels: Sequence[int]) -> None:
+        net = network(problem)
+        self.model, self.problem, self.net, self.channels = model, problem, net, channels
         self.uses: list[list[Any]] = [
             [model.new_int_var(0, int(channel not in blocked), "") for channel in channels] for blocked in net.blocked
         ]
@@ -42,17 +44,17 @@ class Assignment:
                 yield slice(index, end)
 
     def meet_demands(self) -> None:
-        for row, demand in zip(self.uses, self.net.demand):
-            self.model.add(cp_model.LinearExpr.sum(row) == demand)
+        for row, demand, most in zip(self.uses, self.net.demand, self.net.most):
+            self.model.add_linear_constraint(cp_model.LinearExpr.sum(row), demand, most)
 
     def keep_separations(self) -> None:
         model, net, uses = self.model, self.net, self.uses
         for cell, distance in enumerate(net.co_cell):
-            if distance > 1 and net.demand[cell] > 1:
+            if distance > 1 and net.most[cell] > 1:
                 for run in self.runs(distance):
                     model.add_at_most_one(uses[cell][run])
         for a, b, distance in net.pairs():
-            if all(net.co_cell[cell] >= distance or net.demand[cell] <= 1 for cell in (a, b)):
+            if all(net.co_cell[cell] >= distance or net.most[cell] <= 1 for cell in (a, b)):
                 for run in self.runs(distance):
                     model.add_at_most_one(uses[a][run] + uses[b][run])
             else:

@@ -21,8 +21,9 @@ class CpsatModel(NativeModel):
         super().__init__(problem, _channels)
         self.native = cp_model.CpModel()
         net = network(problem)
-        x = Assignment(self.native, net, self.channels)
-        self.native.minimize(BUILDERS[problem.objective](x))
+        x = Assignment(self.native, problem, self.channels)
+        self._goal = BUILDERS[problem.objective](x)
+        self.native.minimize(self._goal.expression)
         self.uses: dict[tuple[str, int], cp_model.IntVar] = {
             (name, channel): literal
             for name, row in zip(net.ids, x.uses)
@@ -45,12 +46,11 @@ class CpsatModel(NativeModel):
                 plan[name].append(channel)
         return plan
 
-    def __getstate__(self) -> dict[str, Any]:
-        indices = {key: literal.index for key, literal in self.uses.items()}
-        return vars(self) | {"native": str(self.native.proto), "uses": indices}
+    def __getstate__(self) -> tuple[Problem, tuple[int, ...], str]:
+        return self.problem, self.channels, str(self.native.proto)
 
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        native = cp_model.CpModel()
-        native.proto.parse_text_format(state["native"])
-        uses = {key: native.get_int_var_from_proto_index(index) for key, index in state["uses"].items()}
-        vars(self).update(state, native=native, uses=uses)
+    def __setstate__(self, state: tuple[Problem, tuple[int, ...], str]) -> None:
+        """CP-SAT's objects do not pickle. Building is repeatable, so the variables' numbers match the text's."""
+        problem, channels, text = state
+        CpsatModel.__init__(self, problem, channels)
+        self.native.proto.parse_text_format(text)

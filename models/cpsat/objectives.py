@@ -4,10 +4,16 @@ import itertools
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from ortools.sat.python.cp_model import LinearExpr
 
+from ...instances.traffic import blocking_costs
 from ..cliques import heavy_clique
+from ..goal import Goal
+from ..leasing.capacities import Sharing
 from .assignment import Assignment
+from .convex import falling_goal
+from .revenue import revenue_goal
 
 
 def _in_use(x: Assignment) -> list[Any]:
@@ -24,20 +30,20 @@ def _in_use(x: Assignment) -> list[Any]:
     return in_use
 
 
-def span(x: Assignment) -> Any:
+def span(x: Assignment) -> Goal:
     """min sum of (f - previous f) * reached[f], where uses[c, f] => reached[f] => reached[previous f]."""
     reached = _in_use(x)
     for lower, higher in itertools.pairwise(reached):
         x.model.add_implication(higher, lower)
-    return LinearExpr.weighted_sum(reached, [f - before for before, f in zip([0, *x.channels], x.channels)])
+    return Goal(LinearExpr.weighted_sum(reached, [f - before for before, f in zip([0, *x.channels], x.channels)]))
 
 
-def order(x: Assignment) -> Any:
+def order(x: Assignment) -> Goal:
     """min sum of in_use[f], where uses[c, f] => in_use[f]."""
-    return LinearExpr.sum(_in_use(x))
+    return Goal(LinearExpr.sum(_in_use(x)))
 
 
-def violations(x: Assignment) -> Any:
+def violations(x: Assignment) -> Goal:
     """min sum of clash literals, where uses[a, f] and uses[b, g] => clash, for f and g too close.
 
     A cell with one transceiver is on one channel, so one literal serves all its channels.
@@ -54,7 +60,42 @@ def violations(x: Assignment) -> Any:
                     if key not in clashes:
                         clashes[key] = x.model.new_bool_var("")
                     x.model.add_bool_or(~x.uses[a][i], ~x.uses[b][j], clashes[key])
-    return LinearExpr.sum(list(clashes.values()))
+    return Goal(LinearExpr.sum(list(clashes.values())))
 
 
-BUILDERS: dict[str, Callable[[Assignment], Any]] = {"span": span, "order": order, "violations": violations}
+def blocking(x: Assignment) -> Goal:
+    """min sum over cells of the Erlang B cost of their number of channels."""
+    x.keep_separations()
+    return falling_goal(x.model, [LinearExpr.sum(row) for row in x.uses], blocking_costs(x.problem), ceiling=1.0)
+
+
+def changes(x: Assignment) -> Goal:
+    """min channels given up + channels taken: Problem B, whose squares of 0-1 differences are linear."""
+    x.meet_demands()
+    x.keep_separations()
+    differences, lost = [], 0
+    for cell, row in zip(x.problem.cells, x.uses):
+        current = set(cell.current or ())
+        differences += [~literal if f in current else literal for f, literal in zip(x.channels, row)]
+        lost += len(current.difference(x.channels))
+    return Goal(LinearExpr.sum(differences) + lost)
+
+
+def reward(x: Assignment) -> Goal:
+    """Each channel goes to one set of cells at most, and uses[c, f] says whether that set holds c."""
+    x.meet_demands()
+    x.keep_separations()
+    sharing = Sharing(x.problem)
+    masks = np.flatnonzero(sharing.permitted()).tolist()
+    goes_to = [[x.model.new_bool_var("") for _ in masks] for _ in x.channels]
+    for index, literals in enumerate(goes_to):
+        x.model.add_at_most_one(literals)
+        for cell, row in enumerate(x.uses):
+            x.model.add(row[index] == LinearExpr.sum([z for z, mask in zip(literals, masks) if mask >> cell & 1]))
+    amounts = [z for literals in goes_to for z in literals]
+    return revenue_goal(x.model, sharing, masks * len(goes_to), amounts, LinearExpr.sum(amounts), [])
+
+
+BUILDERS: dict[str, Callable[[Assignment], Goal]] = {
+    builder.__name__: builder for builder in (span, order, violations, blocking, changes, reward)
+}

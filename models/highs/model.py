@@ -28,7 +28,8 @@ class HighsModel(NativeModel):
             for channel in blocked.intersection(self.channels):
                 self.uses[name, channel].setub(0)
         self.native.derived = []
-        self.native.objective = pyo.Objective(expr=BUILDERS[problem.objective](self.native, net))
+        self._goal = BUILDERS[problem.objective](self.native, net, problem)
+        self.native.objective = pyo.Objective(expr=self._goal.expression)
         self._objective = self.native.objective.expr
 
     def _objective_changed(self) -> bool:

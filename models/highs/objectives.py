@@ -9,17 +9,24 @@ from bisect import bisect_left
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 import pyomo.environ as pyo
 
 from ...instances.network import Network
+from ...instances.problem import Problem
+from ...instances.traffic import blocking_costs
+from ..goal import Goal
+from ..leasing.capacities import Sharing
+from .convex import convex_goal
 from .packing import add_separations
+from .revenue import revenue_goal
 
 
 def _add_demands(model: Any, net: Network) -> None:
-    """sum over f of uses[c, f] = demand[c]"""
+    """sum over f of uses[c, f] = demand[c], or at least that where the count is the decision"""
     model.demands = pyo.ConstraintList()
-    for name, demand in zip(net.ids, net.demand):
-        model.demands.add(pyo.quicksum(model.uses[name, f] for f in model.channels) == demand)
+    for name, demand, most in zip(net.ids, net.demand, net.most):
+        model.demands.add((demand, pyo.quicksum(model.uses[name, f] for f in model.channels), most))
 
 
 def _add_switches(model: Any) -> None:
@@ -30,7 +37,7 @@ def _add_switches(model: Any) -> None:
         model.switches.add(model.uses[name, f] <= model.on[f])
 
 
-def span(model: Any, net: Network) -> Any:
+def span(model: Any, net: Network, problem: Problem) -> Goal:
     """min sum of f * (on[f] - on[next f]), with on[f] >= on[next f]."""
     _add_demands(model, net)
     _add_switches(model)
@@ -40,19 +47,19 @@ def span(model: Any, net: Network) -> Any:
         model.switches.add(model.on[f] >= model.on[following])
     model.derived += [(model.on[f], lambda used, f=f: f <= max(used, default=-1)) for f in channels]
     after = [model.on[f] for f in channels[1:]] + [0]
-    return pyo.quicksum(f * (model.on[f] - following) for f, following in zip(channels, after))
+    return Goal(pyo.quicksum(f * (model.on[f] - following) for f, following in zip(channels, after)))
 
 
-def order(model: Any, net: Network) -> Any:
+def order(model: Any, net: Network, problem: Problem) -> Goal:
     """min sum of on[f]."""
     _add_demands(model, net)
     _add_switches(model)
     add_separations(model, net, lambda window: model.on[window[0]] if len(window) == 1 else 1)
     model.derived += [(model.on[f], lambda used, f=f: f in used) for f in model.channels]
-    return pyo.quicksum(model.on.values())
+    return Goal(pyo.quicksum(model.on.values()))
 
 
-def violations(model: Any, net: Network) -> Any:
+def violations(model: Any, net: Network, problem: Problem) -> Goal:
     """min sum of clashes[a, b, f], where M is the most channels near f that b can hold and
 
     clashes[a, b, f] >= sum over g near f of uses[b, g] - M * (1 - uses[a, f])
@@ -71,7 +78,49 @@ def violations(model: Any, net: Network) -> Any:
                 clashes, least = model.clashes.add(), pyo.quicksum(near) - most * (1 - model.uses[net.ids[a], f])
                 model.counting.add(clashes >= least)
                 model.derived.append((clashes, lambda used, least=least: max(0, pyo.value(least))))
-    return pyo.quicksum(model.clashes.values())
+    return Goal(pyo.quicksum(model.clashes.values()))
 
 
-BUILDERS: dict[str, Callable[[Any, Network], Any]] = {"span": span, "order": order, "violations": violations}
+def blocking(model: Any, net: Network, problem: Problem) -> Goal:
+    """min sum of w[c] * B(load[c], carrier size * sum over f of uses[c, f])."""
+    _add_demands(model, net)
+    add_separations(model, net, lambda window: 1)
+    counts = [pyo.quicksum(model.uses[name, f] for f in model.channels) for name in net.ids]
+    return convex_goal(model, counts, blocking_costs(problem), ceiling=1.0)
+
+
+def changes(model: Any, net: Network, problem: Problem) -> Goal:
+    """Problem B: min sum of (now[c, f] - uses[c, f])^2, where `now` is the current plan.
+
+    Both are 0 or 1 and `now` is a constant, so a term is now + (1 - 2 now) * uses.
+    """
+    _add_demands(model, net)
+    add_separations(model, net, lambda window: 1)
+    now = {(cell.id, f) for cell in problem.cells for f in cell.current or ()}
+    return Goal(len(now) + pyo.quicksum((1 - 2 * (key in now)) * uses for key, uses in model.uses.items()))
+
+
+def reward(model: Any, net: Network, problem: Problem) -> Goal:
+    """share[f, S] >= 0 with sum over S <= on[f], and sum over the S that hold c = uses[c, f].
+
+    With `uses` whole, these rows leave each channel one set.
+    """
+    _add_demands(model, net)
+    _add_switches(model)
+    add_separations(model, net, lambda window: 1)
+    model.derived += [(model.on[f], lambda used, f=f: f in used) for f in model.channels]
+    sharing = Sharing(problem)
+    masks = np.flatnonzero(sharing.permitted()).tolist()
+    model.share, model.sharers = pyo.Var(model.channels, masks, bounds=(0, 1)), pyo.ConstraintList()
+    for f in model.channels:
+        model.sharers.add(pyo.quicksum(model.share[f, mask] for mask in masks) <= model.on[f])
+        for cell, name in enumerate(net.ids):
+            holding = pyo.quicksum(model.share[f, mask] for mask in masks if mask >> cell & 1)
+            model.sharers.add(holding == model.uses[name, f])
+    amounts = [pyo.quicksum(model.share[f, mask] for f in model.channels) for mask in masks]
+    return revenue_goal(model, sharing, masks, amounts, pyo.quicksum(model.on.values()), [])
+
+
+BUILDERS: dict[str, Callable[[Any, Network, Problem], Goal]] = {
+    builder.__name__: builder for builder in (span, order, violations, blocking, changes, reward)
+}

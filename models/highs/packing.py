@@ -14,6 +14,7 @@ from typing import Any
 
 import pyomo.environ as pyo
 
+from ...instances.cliques import clique_cover
 from ...instances.network import Network
 
 Window = tuple[int, ...]
@@ -29,24 +30,6 @@ def windows(channels: Sequence[int], width: int) -> Iterator[Window]:
             yield tuple(channels[low : high + 1])
 
 
-def clique_cover(net: Network) -> Iterator[tuple[int, list[int]]]:
-    """Separations with cliques of cells that keep them, such that each stated pair is in one."""
-    uncovered: dict[int, set[tuple[int, int]]] = defaultdict(set)
-    for a, b, distance in net.pairs():
-        uncovered[distance].add((a, b))
-    for distance, pairs in sorted(uncovered.items()):
-        apart = [{other for other, s in row.items() if s >= distance} for row in net.neighbours]
-        for a, b in sorted(pairs):
-            if (a, b) in pairs:
-                clique, common = [a, b], apart[a] & apart[b]
-                while common:
-                    worth = {c: sum(net.demand[d] for d in common & apart[c] | {c}) for c in sorted(common)}
-                    clique.append(max(worth, key=worth.__getitem__))
-                    common &= apart[clique[-1]]
-                pairs.difference_update((c, d) for c in clique for d in clique)
-                yield distance, clique
-
-
 def add_separations(model: Any, net: Network, capacity: Callable[[Window], Any]) -> None:
     """`capacity(W)` stands for the 1 on the right; it lets an objective tighten the rows."""
     model.separations = pyo.ConstraintList()
@@ -55,7 +38,7 @@ def add_separations(model: Any, net: Network, capacity: Callable[[Window], Any])
 
     def touches(cell: int, window: Window) -> list[Any]:
         held = [model.uses[net.ids[cell], f] for f in window]
-        if net.demand[cell] <= 1 or window[-1] - window[0] < net.co_cell[cell]:
+        if net.most[cell] <= 1 or window[-1] - window[0] < net.co_cell[cell]:
             return held
         if (cell, window) not in extra:
             extra[cell, window] = model.touches.add()
@@ -64,8 +47,8 @@ def add_separations(model: Any, net: Network, capacity: Callable[[Window], Any])
         return [extra[cell, window]]
 
     channels = list(model.channels)
-    own = [(distance, [cell]) for cell, distance in enumerate(net.co_cell) if distance > 1 and net.demand[cell] > 1]
-    for distance, clique in [*own, *clique_cover(net)]:
+    own = [(distance, [cell]) for cell, distance in enumerate(net.co_cell) if distance > 1 and net.most[cell] > 1]
+    for distance, clique in [*own, *clique_cover(net.neighbours, net.most)]:
         for window in windows(channels, distance):
             terms = (term for cell in clique for term in touches(cell, window))
             model.separations.add(pyo.quicksum(terms) <= capacity(window))

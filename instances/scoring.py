@@ -1,0 +1,62 @@
+"""The checker's value of a valid plan under each objective, written as the definitions read."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+from .problem import Plan, Problem
+
+Score = tuple[float, dict[str, float]]  # the value and its parts
+
+
+def _used(plan: Plan) -> set[int]:
+    return {channel for channels in plan.values() for channel in channels}
+
+
+def _blocking(problem: Problem, plan: Plan) -> Score:
+    """Tzifa et al., eq. 1 to 3. With no load at all, no call is lost."""
+    offered = lost = 0.0
+    for cell in problem.cells:
+        load, share = cell.load or 0.0, 1.0
+        for servers in range(1, len(plan[cell.id]) * problem.parameters.channels_per_carrier + 1):
+            share = load * share / (servers + load * share)
+        offered += load
+        lost += load * share
+    return (lost / offered if offered else 0.0), {}
+
+
+def _changes(problem: Problem, plan: Plan) -> Score:
+    """A cell whose count goes from m to n has |m - n| changes that no plan avoids."""
+    changes = sum(len(set(plan[cell.id]) ^ set(cell.current or ())) for cell in problem.cells)
+    unavoidable = sum(abs(len(plan[cell.id]) - len(cell.current or ())) for cell in problem.cells)
+    return changes, {"unavoidable": unavoidable, "unnecessary": changes - unavoidable}
+
+
+def _reward(problem: Problem, plan: Plan) -> Score:
+    """Kamal, Coupechoux and Godlewski, sections II-C and II-D, with the CIR capped."""
+    given, revenue = problem.parameters, 0.0
+    cells: Any = problem.cells
+    for cell in cells:
+        capacity = 0.0
+        for block in plan[cell.id]:
+            sharers = [other for other in cells if other is not cell and block in plan[other.id]]
+            distances = [math.hypot(other.x - cell.x, other.y - cell.y) for other in sharers]
+            noise = sum((given.radius_km / (d - given.radius_km)) ** given.path_loss for d in distances)
+            cir = min(1 / noise if noise else math.inf, 10 ** (given.cir_cap_db / 10))
+            capacity += given.block_mhz * math.log1p(cir) / math.log(2)
+        if cell.users:
+            revenue -= cell.users * given.user_revenue * math.expm1(-capacity / cell.users / given.comfort_mbps)
+    blocks = len(_used(plan))
+    cost = given.cost_per_mhz * given.block_mhz * blocks
+    return revenue - cost, {"revenue": revenue, "cost": cost, "blocks": blocks}
+
+
+# Soft separations are not here: `check` adds them, at one each.
+SCORES: dict[str, Callable[[Problem, Plan], Score]] = {
+    "span": lambda problem, plan: (max(_used(plan), default=0), {}),
+    "order": lambda problem, plan: (len(_used(plan)), {}),
+    "violations": lambda problem, plan: (0, {}),
+    "blocking": _blocking,
+    "changes": _changes,
+    "reward": _reward,
+}

@@ -1,0 +1,63 @@
+"""Falling costs of counts, and the pattern model that is made of them.
+
+A count y with costs c[0] >= c[1] >= ... has a literal for each step, short[j] => short[j + 1]:
+
+    y + sum of short[j] >= number of steps,    cost = c[last] + sum of (c[j] - c[j + 1]) * short[j]
+"""
+
+import math
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from ortools.sat.python.cp_model import CpModel, LinearExpr
+
+from ...instances.method import Run
+from ..goal import Goal, pursue
+from ..patterns.master import Column, Master
+from .engine import rounds
+
+SCALE = 10**11
+
+
+def falling_goal(model: CpModel, counts: list[Any], costs: np.ndarray, ceiling: float | None) -> Goal:
+    """Real costs become whole numbers, with `ceiling`, which no optimum exceeds, as SCALE.
+
+    They are capped and rounded down, so the bound stays valid. Whole costs have no ceiling and stay as they are.
+    """
+    literals, steps = [], []
+    for count, row in zip(counts, costs.tolist()):
+        finite = [cost for cost in row if cost < math.inf]
+        own = [before - after for before, after in pairwise(finite) if before > row[-1]]
+        short = [model.new_bool_var("") for _ in own]
+        for fewer, more in pairwise(short):
+            model.add_implication(fewer, more)
+        model.add(count + LinearExpr.sum(short) >= len(row) - len(finite) + len(own))
+        literals += short
+        steps += own
+    base = float(costs[:, -1].sum())
+
+    def scaled(unit: float) -> Goal:
+        return Goal(
+            LinearExpr.weighted_sum(literals, [int(min(step, 2 * unit) / unit * SCALE) for step in steps]),
+            lambda bound: base + bound / SCALE * unit,
+            lambda plan, value: scaled(value) if 0 < value < unit / 4 else None,
+        )
+
+    if ceiling is None:
+        return Goal(LinearExpr.weighted_sum(literals, list(map(round, steps))), lambda bound: base + bound)
+    return scaled(ceiling)
+
+
+def solve_patterns(run: Run, master: Master, columns: Sequence[Column]) -> float:
+    if np.isinf(master.costs[:, -1]).any():
+        return math.inf
+    model, sizes = CpModel(), master.sizes.tolist()
+    amounts = [model.new_int_var(0, sizes[column.group], "") for column in columns]
+    for group, size in enumerate(sizes):
+        model.add(LinearExpr.sum([n for n, column in zip(amounts, columns) if column.group == group]) <= size)
+    counts = [LinearExpr.sum([amounts[i] for i in np.flatnonzero(row)]) for row in master.entries(columns).T]
+    goal = falling_goal(model, counts, master.costs, None if master.integral else run.findings.value or 1.0)
+    # The amounts are the model's first variables.
+    return pursue(run, goal, rounds(run, model, lambda values: master.plan(zip(columns, values))))

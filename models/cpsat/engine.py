@@ -1,0 +1,74 @@
+"""Calling CP-SAT. This runs in the child process."""
+
+import math
+from collections.abc import Callable, Sequence
+
+from ortools.sat.python import cp_model
+
+from ...instances.errors import InputError
+from ...instances.method import Run
+from ...instances.problem import Plan
+from ..goal import Goal, Round
+
+Values = Sequence[int]  # by variable index
+
+
+class _Relay(cp_model.CpSolverSolutionCallback):
+    def __init__(self, on_solution: Callable[[Values], None]) -> None:
+        super().__init__()
+        self._on_solution = on_solution
+
+    def on_solution_callback(self) -> None:
+        self._on_solution(list(self.response_proto.solution))
+
+
+def optimise(
+    run: Run,
+    native: cp_model.CpModel,
+    on_solution: Callable[[Values], None],
+    on_bound: Callable[[float], None] = lambda bound: None,
+    linear: bool = False,
+) -> float:
+    """Minimise, passing on each solution and bound. Returns the last bound, +inf if infeasible.
+
+    `linear` is for models whose strength is their linear relaxation.
+    """
+    solver = cp_model.CpSolver()
+    solver.parameters.max_time_in_seconds = run.seconds_left()
+    solver.parameters.num_workers = run.workers
+    solver.parameters.random_seed = run.seed % (1 << 31)
+    solver.parameters.absolute_gap_limit = 0
+    solver.parameters.catch_sigint_signal = False
+    if linear:
+        solver.parameters.linearization_level = 2
+    solver.best_bound_callback = lambda bound: on_bound(bound) if math.isfinite(bound) else None
+    status = solver.solve(native, _Relay(on_solution))
+    if status == cp_model.MODEL_INVALID:
+        raise InputError(f"CP-SAT refuses the model: {native.validate()}")
+    if status == cp_model.INFEASIBLE:
+        return math.inf
+    if status == cp_model.UNKNOWN:  # its bound may be a placeholder
+        return -math.inf
+    on_solution(list(solver.response_proto.solution))
+    return solver.best_objective_bound
+
+
+def rounds(
+    run: Run,
+    native: cp_model.CpModel,
+    read: Callable[[Values], Plan],
+    on_floor: Callable[[float], None] = lambda floor: None,
+) -> Round:
+    def solve(goal: Goal) -> tuple[Plan | None, float]:
+        plans: list[Plan | None] = [None]
+
+        def offer(values: Values) -> None:
+            plans.append(plan := read(values))
+            run.findings.offer(plan)
+
+        native.minimize(goal.expression)
+        linear = run.problem.objective in ("blocking", "changes", "reward")
+        bound = optimise(run, native, offer, lambda bound: on_floor(goal.floor(bound)), linear)
+        return plans[-1], goal.floor(bound) if math.isfinite(bound) else bound
+
+    return solve

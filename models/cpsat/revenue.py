@@ -1,0 +1,59 @@
+"""The revenue of `reward` from above, tightened at each solution until it is exact there.
+
+Money is in whole units of a ten-billionth of the problem's scale. Revenue is rounded up and the price down,
+so the bound stays valid.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from ortools.sat.python.cp_model import CpModel, LinearExpr
+
+from ...instances.method import Run
+from ...instances.problem import Plan
+from ..goal import Goal, pursue
+from ..leasing.capacities import Sharing
+from ..leasing.cuts import Cut, Tangents
+from ..leasing.solving import Shortlist
+from .engine import rounds
+
+SCALE = 10**10
+
+
+def revenue_goal(
+    model: CpModel, sharing: Sharing, masks: Sequence[int], amounts: list[Any], blocks: Any, cuts: list[Cut]
+) -> Goal:
+    """`amounts[i]` counts the blocks on the set `masks[i]`, and `blocks` those paid for."""
+    capacities, tangents = sharing.capacities(masks), Tangents(sharing)
+    money = SCALE / sharing.unit
+    earned = [model.new_int_var(0, math.ceil(most * money), "") for most in sharing.most]
+
+    def add(more: list[Cut]) -> bool:
+        for cut in more:
+            worth = sharing.worth[cut.cell] * money
+            shares = np.ceil(cut.share(capacities[:, cut.cell]) * worth).astype(np.int64).tolist()
+            model.add(earned[cut.cell] <= math.ceil(worth * cut.constant) + LinearExpr.weighted_sum(amounts, shares))
+        return bool(more)
+
+    def refine(plan: Plan, _: float) -> Goal | None:
+        return goal if add(tangents.at(plan)) else None
+
+    add(cuts + tangents.first())
+    goal = Goal(int(sharing.price * money) * blocks - LinearExpr.sum(earned), lambda bound: bound / money, refine)
+    return goal
+
+
+def solve_shortlist(run: Run, shortlist: Shortlist) -> float:
+    if not shortlist.covers():
+        return math.inf
+    model, columns = CpModel(), shortlist.columns
+    amounts = [model.new_int_var(0, shortlist.blocks, "") for _ in columns]
+    model.add(LinearExpr.sum(amounts) <= shortlist.blocks)
+    for group, channels in enumerate(shortlist.classes.channels):
+        model.add(LinearExpr.sum([n for n, column in zip(amounts, columns) if column.group == group]) <= len(channels))
+    for cell in range(shortlist.sharing.size):
+        model.add(LinearExpr.sum([n for n, column in zip(amounts, columns) if cell in column.cells]) >= 1)
+    goal = revenue_goal(model, shortlist.sharing, shortlist.masks, amounts, shortlist.blocks, shortlist.cuts)
+    return pursue(run, goal, rounds(run, model, lambda values: shortlist.plan(run, list(values[: len(amounts)]))))

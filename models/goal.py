@@ -1,0 +1,38 @@
+"""What a formulation hands to its solver: an expression to minimise, and how to read the solver's bound."""
+
+import math
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from ..instances.method import Run
+from ..instances.problem import Plan
+
+
+class Goal(NamedTuple):
+    """`floor` turns a bound on the expression into one on the cost: the value, negated if it is maximised.
+
+    A real objective is modelled from below. Given the solver's last plan and the best value known, `refine`
+    tightens the model and returns the next goal, or None if it is already exact there.
+    """
+
+    expression: Any
+    floor: Callable[[float], float] = lambda bound: math.ceil(bound - 1e-3)
+    refine: Callable[[Plan, float], "Goal | None"] = lambda plan, value: None
+
+
+# One solve: it offers the plans it finds, and returns the last and a floor on the cost, infinite if infeasible.
+Round = Callable[[Goal], tuple[Plan | None, float]]
+
+
+def pursue(run: Run, goal: Goal, solve: Round, on_floor: Callable[[float], None] = lambda floor: None) -> float:
+    """Solve and refine until the floor meets the best plan. Returns the best floor."""
+    findings, best = run.findings, -math.inf
+    following: Goal | None = goal
+    while following is not None and not run.interrupted():
+        plan, floor = solve(following)
+        best = max(best, floor)
+        on_floor(best)
+        if plan is None or findings.value is None or findings.reaches(findings.objective.sign * best):
+            break
+        following = following.refine(plan, findings.value)
+    return best

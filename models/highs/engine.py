@@ -1,0 +1,79 @@
+"""Calling HiGHS through Pyomo. This runs in the child process."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import highspy
+import pyomo.environ as pyo
+from pyomo.contrib.solver.common.results import TerminationCondition
+from pyomo.contrib.solver.common.util import IncompatibleModelError
+from pyomo.contrib.solver.solvers.highs import Highs
+
+from ...instances.errors import InputError
+from ...instances.method import Run
+from ...instances.problem import Plan
+from ..goal import Goal, Round
+
+Values = Callable[[Any], float]
+
+_NO_PLAN = (TerminationCondition.provenInfeasible, TerminationCondition.infeasibleOrUnbounded)
+_SOUND_BOUND = (TerminationCondition.convergenceCriteriaSatisfied, TerminationCondition.maxTimeLimit)
+
+
+def optimise(run: Run, native: Any, on_solution: Callable[[Values], None], start: bool = False) -> float:
+    """Minimise a bounded integer model, passing on each solution. Returns its bound, +inf if infeasible.
+
+    With `start`, the variables' values are a first solution, if every integer one has a value. HiGHS
+    completes a partial start by solving with the given values fixed, and reports the bounds of that
+    smaller problem as if they were the model's. For the same reason no bound is taken from a callback.
+    """
+    highspy.Highs.resetGlobalScheduler(True)  # or a second thread count in one process gives "unknown"
+    solver = Highs(treat_fixed_vars_as_params=False)
+    try:
+        solver.set_instance(native)  # first, since Pyomo's time limit leaves out this translation
+    except IncompatibleModelError as error:
+        raise InputError(f"HiGHS refuses the model: {error}") from None
+    # Pyomo has no public way to its solver's callbacks.
+    highs, column = solver._solver_model, solver._pyomo_var_to_solver_var_map
+
+    def solution(values: Sequence[float]) -> None:
+        on_solution(lambda variable: values[column[id(variable)]] if id(variable) in column else 0)
+
+    highs.cbMipImprovingSolution.subscribe(lambda event: solution(event.data_out.mip_solution))
+    complete = all(v.value is not None for v in native.component_data_objects(pyo.Var) if v.is_integer())
+    left = min(run.seconds_left(), 1e9)
+    results = solver.solve(
+        native,
+        load_solutions=False,
+        raise_exception_on_nonoptimal_result=False,
+        warmstart_discrete_vars=start and complete,
+        time_limit=left - min(0.05 * left, 2),  # HiGHS looks at the clock rarely, and its bound comes last
+        threads=run.workers,
+        rel_gap=0,
+        solver_options={"random_seed": run.seed % (1 << 31)},
+    )
+    if results.incumbent_objective is not None:
+        solution(highs.getSolution().col_value)
+    if results.termination_condition in _NO_PLAN:
+        return math.inf
+    sound = results.termination_condition in _SOUND_BOUND and results.objective_bound is not None
+    return results.objective_bound if sound and math.isfinite(results.objective_bound) else -math.inf
+
+
+def rounds(run: Run, native: Any, read: Callable[[Values], Plan], hint: Callable[[], bool] = lambda: False) -> Round:
+    """`hint` sets the variables to a start before each round, and says whether it did."""
+
+    def solve(goal: Goal) -> tuple[Plan | None, float]:
+        plans: list[Plan | None] = [None]
+
+        def offer(values: Values) -> None:
+            plans.append(plan := read(values))
+            run.findings.offer(plan)
+
+        native.del_component("objective")
+        native.objective = pyo.Objective(expr=goal.expression)
+        bound = optimise(run, native, offer, hint())
+        return plans[-1], goal.floor(bound) if math.isfinite(bound) else bound
+
+    return solve

@@ -1,0 +1,63 @@
+"""The revenue of `reward` from above, tightened at each solution until it is exact there.
+
+    earned[c] <= worth[c] * (constant + sum over sets S of g(capacity[S, c]) * n[S])    for each cut
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+
+from ...instances.method import Run
+from ...instances.problem import Plan
+from ..goal import Goal, pursue
+from ..leasing.capacities import Sharing
+from ..leasing.cuts import Cut, Tangents
+from ..leasing.solving import Shortlist
+from .engine import rounds
+
+SCALE = 1e4
+
+
+def revenue_goal(
+    model: Any, sharing: Sharing, masks: Sequence[int], amounts: list[Any], blocks: Any, cuts: list[Cut]
+) -> Goal:
+    """`amounts[i]` counts the blocks on the set `masks[i]`, and `blocks` those paid for."""
+    capacities, tangents = sharing.capacities(masks), Tangents(sharing)
+    money = SCALE / sharing.unit
+    worth = (sharing.worth * money).tolist()
+    model.earned = pyo.Var(range(sharing.size), bounds=lambda _, cell: (0, float(sharing.most[cell] * money)))
+    model.cuts = pyo.ConstraintList()
+
+    def add(more: list[Cut]) -> bool:
+        for cut in more:
+            shares = cut.share(capacities[:, cut.cell]) * worth[cut.cell]
+            allowed = pyo.quicksum(float(shares[i]) * amounts[i] for i in np.flatnonzero(shares))
+            model.cuts.add(model.earned[cut.cell] <= worth[cut.cell] * cut.constant + allowed)
+        return bool(more)
+
+    def refine(plan: Plan, _: float) -> Goal | None:
+        return goal if add(tangents.at(plan)) else None
+
+    add(cuts + tangents.first())
+    cost = sharing.price * money * blocks - pyo.quicksum(model.earned.values())
+    goal = Goal(cost, lambda bound: (bound - 2e-6) / money, refine)
+    return goal
+
+
+def solve_shortlist(run: Run, shortlist: Shortlist) -> float:
+    if not shortlist.covers():
+        return np.inf
+    model, columns = pyo.ConcreteModel(), shortlist.columns
+    model.n = pyo.Var(range(len(columns)), domain=pyo.Integers, bounds=(0, shortlist.blocks))
+    amounts = list(model.n.values())
+    model.rows = pyo.ConstraintList()
+    model.rows.add(pyo.quicksum(amounts) <= shortlist.blocks)
+    for group, channels in enumerate(shortlist.classes.channels):
+        if own := [n for n, column in zip(amounts, columns) if column.group == group]:
+            model.rows.add(pyo.quicksum(own) <= len(channels))
+    for cell in range(shortlist.sharing.size):
+        model.rows.add(pyo.quicksum(n for n, column in zip(amounts, columns) if cell in column.cells) >= 1)
+    goal = revenue_goal(model, shortlist.sharing, shortlist.masks, amounts, shortlist.blocks, shortlist.cuts)
+    return pursue(run, goal, rounds(run, model, lambda values: shortlist.plan(run, [round(values(n)) for n in amounts])))

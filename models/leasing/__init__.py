@@ -1,0 +1,1 @@
+"""The mathematics of `reward` that both back ends use: capacities of sharing sets, cuts and the upper bound."""

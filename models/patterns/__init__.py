@@ -1,0 +1,1 @@
+"""Models over patterns: the sets of cells that may share a channel. They serve `blocking` and `changes`."""
