@@ -2,13 +2,15 @@
 
 from ..instances.method import Method, Run, side_by_side
 from ..instances.objectives import OBJECTIVES
-from ..instances.spectrum import first_fit
-from ..models.backends import CPSAT
+from ..instances.spectrum import opening_plan
+from ..models.backends import CPSAT, HIGHS
 from ..models.size import model_terms
 from ..models.bounds import prove_bounds
 
 # A model that takes much of the time limit to build and presolve is not worth a worker.
 TERMS_PER_SECOND = 100_000
+# Their models rest on tight linear programs, where HiGHS is the faster and a first plan matters little.
+LINEAR = ("blocking", "changes", "reward")
 
 
 def _search(run: Run) -> None:
@@ -22,19 +24,23 @@ def _search(run: Run) -> None:
 
 def _run(run: Run, _: object) -> None:
     problem, total = run.problem, run.seconds_left()
-    if plan := first_fit(problem):
+    if plan := opening_plan(problem):
         run.findings.offer(plan)
     prove_bounds(run.part(seconds=total / 4))
-    exact = CPSAT.refusal(problem) is None and model_terms(problem) <= TERMS_PER_SECOND * max(total, 1)
-    if not exact:
+    exact = HIGHS if problem.objective in LINEAR else CPSAT
+    affordable = problem.objective in LINEAR or model_terms(problem) <= TERMS_PER_SECOND * max(total, 1)
+    if exact.refusal(problem) or not affordable:
         return _search(run.part(open_ended=False))
-    _search(run.part(seconds=total / (3 if run.workers == 1 else 10), open_ended=True))
+    alone = min(total / 10, 0.5) if problem.objective in LINEAR else total / (3 if run.workers == 1 else 10)
+    _search(run.part(seconds=alone, open_ended=True))
     if run.interrupted():
         return
     searchers = min(run.workers // 2, 2)
     search = run.part(seed=run.seed + 1, workers=searchers, open_ended=False)
-    jobs = [(lambda part: CPSAT.run(part, None), run.part(workers=run.workers - searchers))]
+    jobs = [(lambda part: exact.run(part, None), run.part(workers=run.workers - searchers))]
     side_by_side(*jobs, *([(_search, search)] if searchers else []))
+    if not searchers:  # the model may have ended with a bound alone
+        _search(run.part(seed=run.seed + 1, open_ended=False))
 
 
 AUTO = Method("auto", "Bounds, best and an exact model together; the default", tuple(OBJECTIVES), _run, exact=True)

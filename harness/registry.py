@@ -19,6 +19,10 @@ METHODS = {
     "annealing": "..heuristics.annealing:ANNEALING",
     "dsatur": "..heuristics.dsatur:DSATUR",
     "reactive": "..heuristics.reactive:REACTIVE",
+    "afa-greedy": "..heuristics.afa:AFA_GREEDY",
+    "afa-partition": "..heuristics.afa:AFA_PARTITION",
+    "h-trfa": "..heuristics.trfa:H_TRFA",
+    "dsa-tabu": "..heuristics.dsa:DSA_TABU",
 }
 
 

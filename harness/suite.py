@@ -10,6 +10,9 @@ HEURISTICS = {
     "span": _ASSIGNMENT + _OURS,
     "order": _ASSIGNMENT + _OURS,
     "violations": _ASSIGNMENT + [f"reactive:variant=M{number}" for number in range(1, 7)] + _OURS,
+    "blocking": ["afa-partition", "afa-greedy", "best"],
+    "changes": ["h-trfa", "best"],
+    "reward": ["dsa-tabu", "best"],
 }
 
 
@@ -19,4 +22,7 @@ def default_suite() -> list[Problem]:
         read("8.75.25.3"),
         read("hex:load=2,reuse=2.5", objective="order", channels=60),
         read("gozupek:balanced=4"),
+        read("tzifa"),
+        read("retune"),
+        read("kamal:rings=1,centre=9,middle=8"),
     ]

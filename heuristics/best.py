@@ -1,26 +1,55 @@
 """`best`: our strongest heuristic for each objective, on every worker."""
 
+from collections.abc import Callable
 from functools import partial
+from importlib import import_module
+from typing import Any
 
 import numpy as np
 
+from ..instances.clock import CLOCK
 from ..instances.method import Method, Run, side_by_side
-from . import tabu
-from .board import OBJECTIVES, too_large
+from ..instances.objectives import OBJECTIVES
+from ..instances.problem import Problem
+
+# By objective: the module whose `search` each worker runs, and the one whose `too_large` guards it.
+_SEARCHES = {
+    **dict.fromkeys(("span", "order", "violations"), ("tabu", "board")),
+    **dict.fromkeys(("blocking", "changes"), ("repacking", "matrices")),
+    "reward": ("leasing", "revenue"),
+}
 
 # No one tenure suits every network, so the workers differ.
 _TENURES = [(8, 0.55), (30, 1.0), (4, 0.6), (100, 0.6)]
 
 
+def _load(name: str) -> Any:
+    """Only the search in question is imported, and like its compilation that is not timed."""
+    CLOCK.pause()
+    try:
+        return import_module(f".{name}", __package__)
+    finally:
+        CLOCK.resume()
+
+
+def _search(problem: Problem, worker: int) -> Callable[[Run], None]:
+    name = _SEARCHES[problem.objective][0]
+    module = _load(name)
+    if name == "tabu":
+        return partial(module.search, given=module.Options(*_TENURES[worker % len(_TENURES)]))
+    return module.search
+
+
+def _obstacle(problem: Problem) -> str | None:
+    return _load(_SEARCHES[problem.objective][1]).too_large(problem)
+
+
 def _run(run: Run, _: object) -> None:
-    seeds = np.random.SeedSequence(run.seed).generate_state(run.workers).tolist()
     jobs = []
-    for worker, seed in enumerate(seeds):
+    for worker, seed in enumerate(np.random.SeedSequence(run.seed).generate_state(run.workers).tolist()):
         share = None if run.iteration_limit is None else (run.iterations_left() + worker) // run.workers
-        base, slope = _TENURES[worker % len(_TENURES)]
-        search = partial(tabu.search, given=tabu.Options(base=base, slope=slope))
-        jobs.append((search, run.part(seed=seed, workers=1, iteration_limit=share)))
+        jobs.append((_search(run.problem, worker), run.part(seed=seed, workers=1, iteration_limit=share)))
     side_by_side(*jobs)
 
 
-BEST = Method("best", "Our strongest heuristic, on every worker", OBJECTIVES, _run, obstacle=too_large)
+BEST = Method("best", "Our strongest heuristic, on every worker", tuple(OBJECTIVES), _run, obstacle=_obstacle)

@@ -11,49 +11,19 @@ from ..instances.network import network
 from ..instances.problem import Plan, Problem, per_problem
 from ..instances.spectrum import useful_channels
 from .jit import record
+from .links import graph_of, links_of
 from .rng import new_state
 from .simd import LANES
-from .table import NOWHERE, Links, Table, settle
+from .table import NOWHERE, Table, settle
 
 OBJECTIVES = ("span", "order", "violations")
 MAX_SLOTS = 200_000_000
 
 
 def too_large(problem: Problem) -> str | None:
-    rows = len(problem.cells) + len(_graph(problem).distances)
+    rows = len(problem.cells) + len(graph_of(problem).distances)
     slots = rows * len(useful_channels(problem))
     return f"its move table would hold {slots:,} entries; the limit is {MAX_SLOTS:,}" if slots > MAX_SLOTS else None
-
-
-class _Graph(NamedTuple):
-    """`Links` before the channels are known."""
-
-    start: np.ndarray
-    wide: np.ndarray
-    other: np.ndarray
-    level: np.ndarray
-    co_level: np.ndarray
-    distances: np.ndarray
-    most_clashes: int
-
-
-@per_problem
-def _graph(problem: Problem) -> _Graph:
-    net = network(problem)
-    cells = np.arange(len(net))
-    # One transceiver has no co-cell pair, so it may as well take the fast path.
-    co_cell = np.where(np.array(net.demand) > 1, net.co_cell, 1)
-    cell = np.r_[cells, np.repeat(cells, [len(row) for row in net.neighbours])]
-    other = np.r_[cells, np.fromiter(chain.from_iterable(net.neighbours), np.int64)]
-    distance = np.r_[co_cell, np.fromiter(chain.from_iterable(map(dict.values, net.neighbours)), np.int64)]
-    distances, level = np.unique(distance, return_inverse=True)
-    order = np.lexsort((other, distance > 1, cell))
-    start = np.r_[0, np.cumsum(np.bincount(cell))]
-    wide = start[:-1] + np.bincount(cell[distance == 1], minlength=len(net))
-    most = np.bincount(cell, weights=np.minimum(np.array(net.demand)[other], 2 * distance - 1)).max()
-    parts = {"start": start, "wide": wide, "other": other[order], "level": level[order], "co_level": level[cells]}
-    narrow: dict[str, Any] = {name: part.astype(np.uint32) for name, part in parts.items()}
-    return _Graph(**narrow, distances=distances, most_clashes=int(most))
 
 
 class Board:
@@ -70,21 +40,17 @@ class Board:
             if blocked:
                 self.allowed[cell] = ~np.isin(self.channels, list(blocked))
         self.open = np.ones(len(self.channels), bool)
-        self.table = self._new_table(_graph(run.problem))
+        self.table = self._new_table()
         self.rows = self.table.entry.reshape(len(self.network), -1)[:, : len(self.channels)]
         self.rows[self.allowed] = 0
 
-    def _new_table(self, graph: _Graph) -> Table:
-        kind = np.uint16 if graph.most_clashes < (1 << 13) - 1 else np.uint32
+    def _new_table(self) -> Table:
+        kind = np.uint16 if graph_of(self.run.problem).most_clashes < (1 << 13) - 1 else np.uint32
         top = 1 << np.iinfo(kind).bits - 1
         stride = -(-len(self.channels) // LANES) * LANES
         slots, size = len(self.network) * stride, int(self.demand.sum())
-        reach = graph.distances[:, None]
-        low = np.searchsorted(self.channels, self.channels - reach, "right").astype(np.uint32)
-        high = np.searchsorted(self.channels, self.channels + reach, "left").astype(np.uint32)
-        row = graph.other * np.uint32(stride)
         return Table(
-            links=Links(graph.start, graph.wide, row, graph.level, graph.co_level, low, high),
+            links=links_of(self.run.problem, self.channels, stride),
             stride=stride,
             tabu=top >> 2,
             held=top >> 1,

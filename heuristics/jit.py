@@ -34,7 +34,7 @@ def _cache_folder() -> str | None:
     digest = hashlib.sha256()
     for path in sorted(Path(__file__).parent.rglob("*.py")):
         source = path.read_bytes()
-        if any(word in source for word in (b"@kernel", b"@inline", b"numba")):
+        if any(word in source for word in (b"@kernel", b"@inline", b"numba", b"NamedTuple")):
             digest.update(source)
     base = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("freqbench")
     folder = Path(base, f"kernels-{digest.hexdigest()[:16]}")

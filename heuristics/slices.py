@@ -1,11 +1,12 @@
 """Running a kernel in short slices, since compiled loops see neither the clock nor Ctrl-C."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 from ..instances.method import Run
 
 SLICE_SECONDS = 0.01
+PATIENT_ROUNDS = 30
 
 
 def in_slices(run: Run, advance: Callable[[int], int], report: Callable[[], None], limit: int = 1 << 62) -> int:
@@ -28,3 +29,13 @@ def in_slices(run: Run, advance: Callable[[int], int], report: Callable[[], None
             break
         size = max(1, min(16 * asked, int(asked * SLICE_SECONDS / max(took, 1e-6))))
     return made
+
+
+def growing_rounds(run: Run, first: int) -> Iterator[int]:
+    """Lengths for a search that restarts, until the run is over or, if it is open-ended, stalls."""
+    length, stalled = float(first), 0
+    while not run.over() and not (run.open_ended and stalled >= PATIENT_ROUNDS):
+        before = run.findings.value
+        yield min(int(length), run.iterations_left())
+        stalled = stalled + 1 if run.findings.value == before else 0
+        length *= 1.1

@@ -10,22 +10,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .jit import inline, kernel, signed, unsigned
+from .links import Links
 from .rng import below
 from .simd import masked_minimum
 
 NOWHERE = -1
-
-
-class Links(NamedTuple):
-    """Separations by cell. Those of 1 come first and take a fast path; the co-cell one is among them."""
-
-    start: np.ndarray
-    wide: np.ndarray  # where a cell's separations above 1 start
-    row: np.ndarray  # the first slot of the cell at the other end
-    level: np.ndarray  # the separation, as a row of `low` and `high`
-    co_level: np.ndarray
-    low: np.ndarray  # channel k clashes with the indices from low[level, k] ...
-    high: np.ndarray  # ... up to but not including high[level, k]
 
 
 class Table(NamedTuple):

@@ -30,7 +30,8 @@ def prove_bounds(run: Run) -> None:
     problem, findings, net = run.problem, run.findings, network(run.problem)
     spectrum = problem.channels or range(1, 1 << 62)
     soft = problem.objective == "violations"
-    findings.prove(0, "trivial bound")
+    if findings.objective.sense == "min":
+        findings.prove(0, "trivial bound")
     for demand, distance, blocked in dict.fromkeys(zip(net.demand, net.co_cell, net.blocked)):
         _apply(run, spectrum, Crowd(demand, 1 if soft else distance, blocked, "co-cell bound"))
     for crowd in _cliques(run, net):
@@ -44,7 +45,7 @@ def _apply(run: Run, spectrum: Sequence[int], crowd: Crowd) -> None:
     top = _packed_top(spectrum, crowd)
     if top is None:
         run.findings.refute(crowd.proof)
-    elif run.problem.objective != "violations":
+    elif run.problem.objective in ("span", "order"):
         run.findings.prove(top if run.problem.objective == "span" else crowd.size, crowd.proof)
 
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from ..formats.files import naming
 from ..options import NoOptions, parse_options, split_spec
 from ..problem import Problem
-from . import gozupek, grids, hao, kamal, philadelphia
+from . import gozupek, grids, hao, kamal, philadelphia, tzifa
 
 
 class Generator(NamedTuple):
@@ -36,6 +36,8 @@ GENERATORS = {
         hao.Second,
         hao.second_family,
     ),
+    "tzifa": Generator("Tzifa et al.'s square grids under blocking, with loads of our own", tzifa.Options, tzifa.build),
+    "retune": Generator("The same grids under changes, from one load to the next", tzifa.RetuneOptions, tzifa.retune),
     "kamal": Generator("Kamal, Coupechoux and Godlewski's hexagons on 6 blocks", kamal.Options, kamal.build),
     **{
         kamal.name_of(row): Generator(f"A row of their Table I: {row} users", NoOptions, partial(kamal.build_row, row))

@@ -8,7 +8,7 @@ import numpy as np
 from ...instances.method import Run
 from .generation import Pricer, Relaxation, listed_pricer, relax
 from .master import Column, Master
-from .sets import maximal_sets
+from ...instances.independent import maximal_sets
 
 # Offers the plans it finds on these columns, and returns a bound on them: infinite if there is none.
 IntegerProgram = Callable[[Run, Master, Sequence[Column]], float]

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ...instances.network import Network
+from .network import Network
 
 MOST_ENTRIES = 12_000_000
 

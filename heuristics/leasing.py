@@ -1,0 +1,86 @@
+"""Our search for `reward`: annealing runs that grow longer, each with a fixed set of blocks on lease.
+
+A block's price would be a cliff in the landscape, so a run looks at revenue alone. The runs try every
+number of blocks once, and then mostly the best number and its neighbours.
+"""
+
+import math
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ..instances.method import Run
+from . import matrices, revenue
+from .feasible import first_plan
+from .jit import inline, kernel, record
+from .revenue import NONE, Books, exchange, keep_if_best
+from .rng import below, uniform
+from .slices import growing_rounds, in_slices
+
+
+@inline
+def _one_held(b: Books, cell: int) -> int:
+    skip = below(b.rng, b.h.count[cell])
+    for block in range(b.h.width):
+        skip -= b.h.held[cell * b.h.width + block]
+        if skip < 0:
+            return block
+    return NONE
+
+
+@inline
+def _trial(b: Books, leased: np.ndarray, temperature: float) -> None:
+    """Add, drop or replace a block in a cell, and sometimes do the reverse in a second cell."""
+    cell, other, kind = below(b.rng, len(b.earned)), below(b.rng, len(b.earned)), below(b.rng, 8)
+    out, into = _one_held(b, cell), leased[below(b.rng, len(leased))]
+    if kind < 3 and other != cell:
+        into = _one_held(b, other)
+    elif kind < 5:
+        out, into = (NONE, into) if kind == 3 else (out, NONE)
+    before = b.now.revenue
+    if out == into or not exchange(b, cell, out, into):
+        return
+    keep_if_best(b)
+    traded = kind < 3 and other != cell and exchange(b, other, into, out)
+    keep_if_best(b)
+    if b.now.revenue < before + temperature * math.log(1 - uniform(b.rng)):
+        if traded:
+            exchange(b, other, out, into)
+        exchange(b, cell, into, out)
+
+
+@kernel
+def advance(b: Books, leased: np.ndarray, heat: Any, iterations: int) -> int:
+    """An iteration is as many trials as there are cells."""
+    for _ in range(iterations):
+        heat.temperature *= heat.cooling
+        for _trial_number in range(len(b.earned)):
+            _trial(b, leased, heat.temperature)
+    return iterations
+
+
+def _lease(books: Books, count: int, rng: np.random.Generator) -> np.ndarray:
+    """Choose blocks, those in use first, and move the cells off the others where the rules allow."""
+    held = books.h.held.reshape(len(books.earned), -1)
+    ranking = np.argsort(rng.random(books.h.width) - (books.sharers > 0) * rng.choice([0, 1], p=[0.2, 0.8]))
+    for block in ranking[count:].tolist():
+        for cell in np.flatnonzero(held[:, block]).tolist():
+            any(exchange(books, cell, block, into) for into in [NONE, *rng.permutation(ranking[:count]).tolist()])
+    return ranking[:count]
+
+
+def search(run: Run) -> None:
+    if (plan := first_plan(run)) is None:
+        return
+    run.findings.offer(plan)
+    rng = np.random.default_rng(run.seed)
+    books = revenue.new_books(run.problem, rng)
+    width, untried = books.h.width, sorted({*np.geomspace(1, books.h.width, 12).round().astype(int).tolist()})
+    for length in growing_rounds(run, 40):
+        revenue.load(books, matrices.held_in(run.problem, run.findings.plan or plan))
+        near_best = np.count_nonzero(books.sharers) + rng.choice([-2, -1, -1, 0, 0, 0, 1, 1, 2])
+        leased = _lease(books, untried.pop() if untried else int(np.clip(near_best, 1, width)), rng)
+        per_cell = max(float(books.now.revenue) / len(books.earned), 1e-300)
+        heat = record(temperature=per_cell * rng.uniform(0.04, 0.15), cooling=0.08 ** (1 / length))
+        in_slices(run, partial(advance, books, leased, heat), partial(revenue.offer_best, run, books), length)
