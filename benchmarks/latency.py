@@ -31,7 +31,13 @@ def start_up() -> None:
     commands = {
         "python -c pass": [sys.executable, "-c", "pass"],
         "freqbench --help": [*COMMAND, "--help"],
-        "freqbench solve span-1.json --method tabu": [*COMMAND, "solve", str(CASES / "span-1.json"), "--method", "tabu"],
+        "freqbench solve span-1.json --method tabu": [
+            *COMMAND,
+            "solve",
+            str(CASES / "span-1.json"),
+            "--method",
+            "tabu",
+        ],
     }
     seconds = {name: median(wall(command) for _ in range(7)) for name, command in commands.items()}
     heading("command", "seconds", "times the bare interpreter")
@@ -40,7 +46,9 @@ def start_up() -> None:
 
 
 def stopping() -> None:
-    heading("method", f"time taken / limit of {LIMIT:g} s", "seconds from Ctrl-C to exit", "exit code", "plan delivered")
+    heading(
+        "method", f"time taken / limit of {LIMIT:g} s", "seconds from Ctrl-C to exit", "exit code", "plan delivered"
+    )
     for name in METHODS:
         instance = next(HARD[objective] for objective in HARD if objective in load(name).objectives)
         command = [*COMMAND, "solve", *instance, "--method", f"{name}:{ENDLESS.get(name, '')}", "--json"]

@@ -4,14 +4,37 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from .access import compare_access
+    from .carriers import fewest_carriers
     from .comparing import gap
+    from .reconfiguring import reconfigure
     from .results import Comparison, GapReport, Interrupted, Result, Summary
+    from .simulating import simulate
     from .solving import solve
 
-__all__ = ["Comparison", "GapReport", "Interrupted", "Result", "Summary", "gap", "solve"]
+__all__ = [
+    "Comparison",
+    "GapReport",
+    "Interrupted",
+    "Result",
+    "Summary",
+    "compare_access",
+    "fewest_carriers",
+    "gap",
+    "reconfigure",
+    "simulate",
+    "solve",
+]
 
 # Loaded on first use, so that `freqbench --help` imports none of it.
-_HOMES = dict.fromkeys(__all__, ".results") | {"gap": ".comparing", "solve": ".solving"}
+_HOMES = dict.fromkeys(__all__, ".results") | {
+    "compare_access": ".access",
+    "fewest_carriers": ".carriers",
+    "gap": ".comparing",
+    "reconfigure": ".reconfiguring",
+    "simulate": ".simulating",
+    "solve": ".solving",
+}
 
 
 def __getattr__(name: str) -> Any:

@@ -4,8 +4,8 @@ from ..instances.method import Method, Run, side_by_side
 from ..instances.objectives import OBJECTIVES
 from ..instances.spectrum import opening_plan
 from ..models.backends import CPSAT, HIGHS
-from ..models.size import model_terms
 from ..models.bounds import prove_bounds
+from ..models.size import model_terms
 
 # A model that takes much of the time limit to build and presolve is not worth a worker.
 TERMS_PER_SECOND = 100_000

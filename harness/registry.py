@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from ..instances.errors import InputError, suggest
 from ..instances.method import Method
 from ..instances.options import parse_options, split_spec
+from ..instances.problem import Problem
 
 METHODS = {
     "auto": ".auto:AUTO",
@@ -32,6 +33,10 @@ class Choice(NamedTuple):
     spec: str
     method: Method
     options: Any
+
+    def require_fit(self, problem: Problem) -> None:
+        if reason := self.method.refusal(problem):
+            raise InputError(f"{self.spec} cannot take {problem.name}: {reason}")
 
 
 def load(name: str) -> Method:

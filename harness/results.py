@@ -15,6 +15,25 @@ def number(value: float | None) -> str:
     return str(round(value)) if value == round(value) else f"{value:.6g}"
 
 
+def describe(details: dict[str, Any]) -> list[str]:
+    """Indented lines for the parts of a value, and one for each of a method's phases."""
+    parts = ", ".join(f"{name} {number(value)}" for name, value in details.items() if name != "phases")
+    phases = (f"{p['phase']} phase: {p['unnecessary']} unnecessary" for p in details.get("phases", ()))
+    return [f"  ({line})" for line in (parts, *phases) if line]
+
+
+class Tabular:
+    """A result that prints as the table its `__rich__` makes."""
+
+    def __str__(self) -> str:
+        from .tables import as_text
+
+        return as_text(self.__rich__())
+
+    def __rich__(self) -> Any:
+        raise NotImplementedError
+
+
 @dataclass(frozen=True, kw_only=True)
 class Result:
     """One run of one method. `value` comes from the checker; what is not known is None.
@@ -57,7 +76,7 @@ class Result:
         elif self.bound is not None:
             found += f", bound {number(self.bound)} by {self.proof}"
             found += "" if self.gap is None else f", gap {self.gap:.1%}"
-        return f"{self.instance}: {found} ({self.method}, {self.seconds:.2f} s)"
+        return "\n".join([f"{self.instance}: {found} ({self.method}, {self.seconds:.2f} s)", *describe(self.details)])
 
 
 @dataclass(frozen=True)
@@ -124,7 +143,7 @@ class Comparison:
 
 
 @dataclass(frozen=True)
-class GapReport:
+class GapReport(Tabular):
     results: tuple[Comparison, ...]
 
     def above(self, limit: float) -> list[tuple[Comparison, Summary]]:
@@ -140,14 +159,14 @@ class GapReport:
     def to_dict(self) -> dict[str, Any]:
         return {"results": [comparison.to_dict() for comparison in self.results]}
 
-    def __str__(self) -> str:
-        from .tables import as_text, gap_table
+    def __rich__(self) -> Any:
+        from .tables import gap_table
 
-        return as_text(gap_table(self))
+        return gap_table(self)
 
 
 class Interrupted(KeyboardInterrupt):
-    """Ctrl-C during `solve` or `gap`. `result` is what they would have returned at that moment."""
+    """Ctrl-C during a call into the harness. `result` is what it would have returned at that moment."""
 
     def __init__(self, result: Any) -> None:
         super().__init__()

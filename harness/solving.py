@@ -40,10 +40,14 @@ def solve(
         choice, problem = Choice(own.name, own, None), problem.problem
     else:
         choice, problem = choose(method), as_problem(problem)
+    return run_method(choice, Findings(problem), limits, start)
+
+
+def run_method(
+    choice: Choice, findings: Findings, limits: Limits, start: Mapping[str, Sequence[int]] | None = None
+) -> Result:
     began = CLOCK.now()
-    if reason := choice.method.refusal(problem):
-        raise InputError(f"{choice.spec} cannot take {problem.name}: {reason}")
-    findings = Findings(problem)
+    choice.require_fit(findings.problem)
     if start is not None:
         _offer_start(findings, start)
     attempt = Attempt(choice, findings, limits, began)

@@ -1,6 +1,7 @@
 """Results as tables for the terminal. Names from users' files go in as `Text`, never as markup."""
 
 import io
+from collections.abc import Iterable, Sequence
 
 from rich import box
 from rich.console import Console, Group, RenderableType
@@ -79,3 +80,13 @@ def _notes(comparison: Comparison) -> list[str]:
             share = f"{failed} of {len(summary.runs)} runs"
             notes.append(f"{comparison.instance}: {summary.method} found no plan in {share}.")
     return notes
+
+
+def plain_table(headings: Sequence[str], rows: Iterable[Sequence[str]], left: int = 1) -> Table:
+    """The first `left` columns hold names, and the others figures."""
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    for position, heading in enumerate(headings):
+        table.add_column(heading, justify="left" if position < left else "right", overflow="fold")
+    for row in rows:
+        table.add_row(*map(Text, row))
+    return table

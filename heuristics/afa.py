@@ -41,7 +41,7 @@ def _allocate(run: Run, choose: Callable[[np.ndarray], np.ndarray]) -> None:
         gains = np.where(able, costs[cells, count] - costs[cells, count + 1], 0)
         held[:, index] = choose(gains) & (gains > 0)
         count += held[:, index]
-        for cell in np.flatnonzero(held[:, index]):
+        for cell in np.flatnonzero(held[:, index]).tolist():
             for other, distance in [(cell, net.co_cell[cell]), *net.neighbours[cell].items()]:
                 free_from[other] = max(free_from[other], carrier + distance)
     run.findings.offer(matrices.plan_of(problem, held))
@@ -99,7 +99,11 @@ def _partition(run: Run, given: PartitionOptions) -> None:
 
 
 AFA_GREEDY = Method(
-    "afa-greedy", "Tzifa et al.: the best set of cells for each carrier", ("blocking",), _greedy, obstacle=matrices.too_large
+    "afa-greedy",
+    "Tzifa et al.: the best set of cells for each carrier",
+    ("blocking",),
+    _greedy,
+    obstacle=matrices.too_large,
 )
 AFA_PARTITION = Method(
     "afa-partition",

@@ -1,14 +1,13 @@
 """The Python side of the move table: building it from a problem, and turning it into plans."""
 
 from collections.abc import Sequence
-from itertools import chain, pairwise
-from typing import Any, NamedTuple
+from itertools import pairwise
 
 import numpy as np
 
 from ..instances.method import Run
 from ..instances.network import network
-from ..instances.problem import Plan, Problem, per_problem
+from ..instances.problem import Plan, Problem
 from ..instances.spectrum import useful_channels
 from .jit import record
 from .links import graph_of, links_of

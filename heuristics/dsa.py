@@ -42,22 +42,22 @@ def random_plans(b: Books, zone: int, plans: int) -> int:
             if h.held[slot]:
                 toggle(h, slot // h.width, slot % h.width)
         served = 0
-        for cell in range(len(h.count)):
+        for cell in range(len(h.size)):
             for _attempt in range(30):
                 for block in range(zone):
                     if below(b.rng, 2) and is_free(h, cell * h.width + block):
                         toggle(h, cell, block)
-                if h.count[cell]:
+                if h.size[cell]:
                     served += 1
                     break
-        if served == len(h.count):
+        if served == len(h.size):
             rescore(b)
     return plans
 
 
 @inline
 def _is_tabu(memory: TabuList, reward: float) -> bool:
-    for place in range(min(memory.now.added, len(memory.rewards))):  # noqa: SIM110
+    for place in range(min(memory.now.added, len(memory.rewards))):
         if abs(memory.rewards[place] - reward) <= memory.tolerance:
             return True
     return False
@@ -68,7 +68,7 @@ def advance(b: Books, memory: TabuList, iterations: int) -> int:
     h = b.h
     for done in range(iterations):
         best, chosen = -np.inf, (NONE, NONE, NONE)
-        for cell in range(len(h.count)):
+        for cell in range(len(h.size)):
             for out in range(NONE, h.width):
                 if out != NONE and not h.held[cell * h.width + out]:
                     continue

@@ -19,7 +19,7 @@ class Holdings(NamedTuple):
     allowed: np.ndarray
     held: np.ndarray
     blockers: np.ndarray  # the held slots that clash with each slot, itself included
-    count: np.ndarray  # by cell
+    size: np.ndarray  # how many channels each cell holds
     found: np.ndarray  # scratch: the slots that `list_blockers` found
 
 
@@ -42,7 +42,7 @@ def toggle(h: Holdings, cell: int, index: int) -> None:
     links, slot = h.links, cell * h.width + index
     change = -1 if h.held[slot] else 1
     h.held[slot] = change > 0
-    h.count[cell] += change
+    h.size[cell] += change
     for link in range(links.start[cell], links.start[cell + 1]):
         row, level = links.row[link], links.level[link]
         for near in range(row + links.low[level, index], row + links.high[level, index]):

@@ -21,7 +21,7 @@ from .slices import growing_rounds, in_slices
 
 @inline
 def _one_held(b: Books, cell: int) -> int:
-    skip = below(b.rng, b.h.count[cell])
+    skip = below(b.rng, b.h.size[cell])
     for block in range(b.h.width):
         skip -= b.h.held[cell * b.h.width + block]
         if skip < 0:

@@ -40,7 +40,7 @@ class Repacker:
     def __init__(self, run: Run) -> None:
         self.run, self.rng = run, np.random.default_rng(run.seed)
         self.holdings, self.costs = holdings.new_holdings(run.problem), new_costs(run.problem, self.rng)
-        self.shape = len(self.costs.count), self.holdings.width
+        self.shape = len(self.costs.size), self.holdings.width
         self.current = self.costs.current.reshape(self.shape)
         self.retuning = run.problem.objective == "changes"
 
@@ -49,10 +49,10 @@ class Repacker:
         if self.retuning and c.independent:
             held = match_frequencies(held, self.current, self.holdings.allowed.reshape(self.shape))
         holdings.load(self.holdings, held.ravel())
-        c.count[:], c.kept[:] = held.sum(axis=1), (held & self.current).sum(axis=1)
+        c.size[:], c.kept[:] = held.sum(axis=1), (held & self.current).sum(axis=1)
         cells = np.arange(len(held))
-        c.now.lacking = np.maximum(c.demand - c.count, 0).sum()
-        c.now.cost = (c.by_count[cells, c.count] + c.by_kept[cells, c.kept]).sum()
+        c.now.lacking = np.maximum(c.demand - c.size, 0).sum()
+        c.now.cost = (c.by_count[cells, c.size] + c.by_kept[cells, c.kept]).sum()
         if not c.now.lacking and c.now.cost < c.now.best:
             c.now.best, c.best[:] = c.now.cost, held.ravel()
 
@@ -71,7 +71,7 @@ class Repacker:
         if self.retuning:
             return self.rng.uniform(0.35, 0.9), 0.15
         c, cells = self.costs, np.arange(self.shape[0])
-        less, same, more = (c.by_count[cells, np.clip(c.count + step, 0, self.shape[1])] for step in (-1, 0, 1))
+        less, same, more = (c.by_count[cells, np.clip(c.size + step, 0, self.shape[1])] for step in (-1, 0, 1))
         loss, gain = float(np.mean(less - same)), float(np.mean(same - more))
         hot = max(loss, gain, 1e-300) * self.rng.uniform(0.1, 0.6)
         return hot, min(max(gain / 50, hot * 1e-6), hot / 4)
@@ -84,7 +84,9 @@ class Repacker:
         in_slices(self.run, lambda steps: repacking_kernel.advance(self.holdings, c, steps), self.offer_best, length)
         if self.retuning:
             penalty = c.by_count[:, 0] - c.by_count[:, 1]
-            c.by_count[:] *= np.where(c.count < c.demand, np.where(penalty < 1e3, 1.25, 1), np.where(penalty > 3, 0.99, 1))[:, None]
+            c.by_count[:] *= np.where(
+                c.size < c.demand, np.where(penalty < 1e3, 1.25, 1), np.where(penalty > 3, 0.99, 1)
+            )[:, None]
 
 
 def search(run: Run) -> None:

@@ -19,7 +19,7 @@ class Costs(NamedTuple):
     by_kept: np.ndarray  # [cell, current channels held]
     demand: np.ndarray  # a plan is valid when each cell holds at least this
     current: np.ndarray  # by slot
-    count: np.ndarray  # like `kept`, it runs ahead of the holdings while a move is priced
+    size: np.ndarray  # like `kept`, it runs ahead of the holdings while a move is priced
     kept: np.ndarray
     independent: bool
     best: np.ndarray
@@ -29,10 +29,15 @@ class Costs(NamedTuple):
 
 @inline
 def _tally(h: Holdings, c: Costs, cell: int, index: int, change: int) -> float:
-    count, kept = c.count[cell], c.kept[cell]
-    c.count[cell], c.kept[cell] = count + change, kept + change * c.current[cell * h.width + index]
+    count, kept = c.size[cell], c.kept[cell]
+    c.size[cell], c.kept[cell] = count + change, kept + change * c.current[cell * h.width + index]
     c.now.lacking += max(0, c.demand[cell] - count - change) - max(0, c.demand[cell] - count)
-    return c.by_count[cell, count + change] - c.by_count[cell, count] + c.by_kept[cell, c.kept[cell]] - c.by_kept[cell, kept]
+    return (
+        c.by_count[cell, count + change]
+        - c.by_count[cell, count]
+        + c.by_kept[cell, c.kept[cell]]
+        - c.by_kept[cell, kept]
+    )
 
 
 @inline
@@ -61,7 +66,7 @@ def _try_toggles(h: Holdings, c: Costs, moves: int) -> bool:
 @inline
 def _list_column_move(h: Holdings, c: Costs) -> int:
     source, target, swap, moves = below(c.rng, h.width), below(c.rng, h.width), below(c.rng, 2), 0
-    for cell in range(len(h.count)):
+    for cell in range(len(h.size)):
         one, two = cell * h.width + source, cell * h.width + target
         if h.held[two] != (h.held[one] and h.allowed[two]):
             h.found[moves] = two
@@ -76,8 +81,8 @@ def _list_column_move(h: Holdings, c: Costs) -> int:
 def _recount(c: Costs) -> None:
     """Sums of changes drift, and blocking can be far smaller than the drift."""
     c.now.cost = 0.0
-    for cell in range(len(c.count)):
-        c.now.cost += c.by_count[cell, c.count[cell]] + c.by_kept[cell, c.kept[cell]]
+    for cell in range(len(c.size)):
+        c.now.cost += c.by_count[cell, c.size[cell]] + c.by_kept[cell, c.kept[cell]]
 
 
 @inline
@@ -95,8 +100,8 @@ def advance(h: Holdings, c: Costs, iterations: int) -> int:
     """An iteration is one trial for each cell."""
     for _ in range(iterations):
         c.now.temperature *= c.now.cooling
-        for trial in range(len(h.count) + c.independent):
-            if trial == len(h.count):
+        for trial in range(len(h.size) + c.independent):
+            if trial == len(h.size):
                 moves = _list_column_move(h, c)
             else:
                 index = below(c.rng, h.width)

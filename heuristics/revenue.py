@@ -39,7 +39,17 @@ def new_books(problem: Problem, rng: np.random.Generator) -> Books:
     h, cells = holdings.new_holdings(problem), len(problem.cells)
     members, sharers = np.zeros(cells, np.int64), np.zeros(h.width, np.int64)
     now = record(revenue=0.0, reward=0.0, best=-np.inf)
-    return Books(h, leasing(problem), np.zeros(len(h.held)), np.zeros(cells), members, sharers, h.held.copy(), new_state(rng), now)
+    return Books(
+        h,
+        leasing(problem),
+        np.zeros(len(h.held)),
+        np.zeros(cells),
+        members,
+        sharers,
+        h.held.copy(),
+        new_state(rng),
+        now,
+    )
 
 
 @inline
@@ -80,7 +90,7 @@ def _total(b: Books) -> None:
 def exchange(b: Books, cell: int, out: int, into: int) -> bool:
     """Take the block `out` from a cell and give it `into`; either may be NONE. False if a rule forbids it."""
     h = b.h
-    if into == NONE and h.count[cell] == 1:
+    if into == NONE and h.size[cell] == 1:
         return False
     if out != NONE:
         toggle(h, cell, out)

@@ -81,7 +81,7 @@ class Findings:
             return
         if self.infeasible:
             raise self._fault(f"{self.proof} proved that there is no plan, yet one scores {self.value}")
-        if self.bound is not None and self.closed and not self.objective.same(self.value, self.bound):
+        if self.bound is not None and self.reaches(self.bound) and not self.objective.same(self.value, self.bound):
             raise self._fault(f"a plan scores {self.value}, which beats the bound {self.bound} from {self.proof}")
 
     def _fault(self, what: str) -> Contradiction:

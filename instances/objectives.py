@@ -4,7 +4,6 @@ import math
 from dataclasses import dataclass
 from typing import Literal
 
-
 # Two real values this close, relative to the larger, are the same. It is the tolerance of "optimal".
 TOLERANCE = 1e-6
 
@@ -49,7 +48,13 @@ OBJECTIVES = {
         Objective("blocking", "load-weighted Erlang B", integral=False, least_channels=0, needs=("load",)),
         Objective("changes", "(cell, channel) entries that differ from the current plan"),
         Objective(
-            "reward", "revenue less spectrum cost", "max", integral=False, least_channels=1, needs=("x", "y", "users"), least_difference=1e-7
+            "reward",
+            "revenue less spectrum cost",
+            "max",
+            integral=False,
+            least_channels=1,
+            needs=("x", "y", "users"),
+            least_difference=1e-7,
         ),
     ]
 }

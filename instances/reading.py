@@ -35,12 +35,12 @@ def read(
     return problem if demand is None else problem.replace(demand=demand)
 
 
-def as_problem(source: Problem | PathLike) -> Problem:
+def as_problem(source: Problem | PathLike, objective: str | None = None) -> Problem:
     if isinstance(source, Problem):
-        return source
+        return source if objective in (None, source.objective) else source.replace(objective=objective)
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"expected a Problem, a path or a built-in name, got a {type(source).__name__}")
-    return read(source)
+    return read(source, objective=objective)
 
 
 def write(problem: Problem, path: PathLike) -> None:

@@ -9,12 +9,13 @@ from itertools import combinations
 from pathlib import Path
 
 import networkx as nx
+import pytest
 from hypothesis import strategies as st
 from typer.testing import CliRunner
 
 from freqbench.harness import solve
 from freqbench.harness.cli import app
-from freqbench.instances import Cell, Problem, from_graph
+from freqbench.instances import Cell, Problem, from_graph, read
 from freqbench.instances.findings import Findings
 from freqbench.instances.method import Run
 from freqbench.instances.objectives import OBJECTIVES
@@ -22,6 +23,7 @@ from freqbench.instances.objectives import OBJECTIVES
 ROOT = Path(__file__).parent.parent
 CASES = Path(__file__).parent / "cases"
 ASSIGNMENT = ("span", "order", "violations")
+TRAFFIC = ("blocking", "changes", "reward")
 COMMAND = [sys.executable, "-m", "freqbench.harness.cli"]
 
 
@@ -31,10 +33,38 @@ def known_cases(method="full enumeration"):
     return [(row["file"], float(row["value"])) for row in rows if row["method"].startswith(method)]
 
 
+_PARAMETERS = {
+    "blocking": {"channels_per_carrier": st.sampled_from([7, 1, 16])},
+    "reward": {
+        "cost_per_mhz": st.sampled_from([5, 50, 0, 0.1]),
+        "cir_cap_db": st.sampled_from([20, 3, 60]),
+        "path_loss": st.sampled_from([3, 2, 4.5]),
+        "user_revenue": st.sampled_from([10, 1e4, 0]),
+    },
+}
+
+
+def _traffic(objective, number, numbers):
+    shift = st.sampled_from([0, 0.4, 0.99])
+    fields = {
+        "blocking": {"load": st.sampled_from([8, 0, 0.01, 300]) | st.floats(0.1, 40)},
+        "changes": {"current": st.sets(numbers, max_size=3).map(tuple)},
+        "reward": {
+            "users": st.sampled_from([5, 0, 1, 14, 40]),
+            "x": shift.map(lambda x: 2 * (number % 2) + x),
+            "y": shift.map(lambda y: 2 * (number // 2) + y),
+        },
+    }
+    return st.fixed_dictionaries(fields.get(objective, {}))
+
+
 @st.composite
 def problems(draw, objectives=ASSIGNMENT, cells=4, channels=6, demand=2):
     """Tiny problems with every feature: holes in the spectrum, blocks, sites, zero demands, no valid plan."""
     objective = draw(st.sampled_from(objectives))
+    if OBJECTIVES[objective].least_channels is not None:  # brute force meets every subset of the channels
+        channels = min(channels, 3) if cells <= 4 else channels
+    plain = objective in TRAFFIC and draw(st.sampled_from([True, True, False]))
     ids = [chr(ord("A") + number) for number in range(draw(st.sampled_from([*range(cells, 0, -1), cells, cells])))]
     numbers = st.integers(0, channels + 3)
     spectra = [st.integers(max(1, channels - 3), channels), st.sets(numbers, min_size=2, max_size=channels)]
@@ -46,13 +76,15 @@ def problems(draw, objectives=ASSIGNMENT, cells=4, channels=6, demand=2):
             demand=draw(st.sampled_from([1, 1, demand, *range(demand + 1)])),
             site=draw(st.sampled_from([None, None, "north", "south"])),
             blocked=tuple(draw(st.sets(numbers, max_size=2))),
+            **draw(_traffic(objective, number, numbers)),
         )
-        for name in ids
+        for number, name in enumerate(ids)
     ]
-    distances = st.sampled_from([1, 1, 1, 0, 0, 2, 2, 3])
+    distances = st.sampled_from([1, 0, 0] if plain else [1, 1, 1, 0, 0, 2, 2, 3])
     separations = [(a, b, draw(distances)) for a, b in combinations(ids, 2)]
     separations += draw(st.lists(st.tuples(st.sampled_from(ids), st.sampled_from(ids), distances), max_size=2))
     parameters = {"co_cell_separation": draw(distances), "co_site_separation": draw(distances)}
+    parameters |= draw(st.fixed_dictionaries(_PARAMETERS.get(objective, {})))
     spectrum = draw(st.one_of(spectra))
     return Problem(members, separations, objective=objective, channels=spectrum, parameters=parameters)
 
@@ -88,8 +120,15 @@ def python(script, **settings):
 @cache
 def hard_problem(objective):
     """A problem that no method closes within seconds."""
+    if objective in TRAFFIC:
+        return read({"blocking": "tzifa:size=7", "changes": "retune:size=7", "reward": "kamal:rings=3"}[objective])
     channels = {"span": None, "order": 80, "violations": 12}[objective]
     graph = nx.gnp_random_graph(100, 0.5, seed=1)
     return from_graph(graph, objective=objective, channels=channels, parameters={"co_cell_separation": 2}).replace(
         demand=2
     )
+
+
+def close_to(value):
+    """Within the tolerance of "optimal", however small the value is."""
+    return None if value is None else pytest.approx(value, rel=1e-6, abs=0 if value else 1e-7)

@@ -6,7 +6,7 @@ import sys
 
 import typer
 
-from . import checking, comparing, listing, solving
+from . import checking, comparing, listing, solving, traffic
 
 app = typer.Typer(
     help="Frequency assignment: heuristics against proved optima.",
@@ -20,6 +20,10 @@ app = typer.Typer(
 app.command("gap")(comparing.gap)
 app.command("solve")(solving.solve)
 app.command("check")(checking.check)
+app.command("reconfigure")(traffic.reconfigure)
+app.command("carriers")(traffic.carriers)
+app.command("simulate")(traffic.simulate)
+app.command("lease")(traffic.lease)
 app.command("list")(listing.list_all)
 app.command("generate")(listing.generate)
 

@@ -21,7 +21,7 @@ def check(
     """Score a plan and list the rules it breaks."""
     with common.command():
         from ... import instances
-        from ..results import number
+        from ..results import describe, number
 
         problem = instances.read(instance, objective=objective, channels=channels, demand=demand)
         verdict = instances.check(problem, instances.read_plan(file))
@@ -30,6 +30,8 @@ def check(
             print(common.to_json(about | verdict.to_dict()), end="")
         else:
             print(f"valid: {problem.objective} {number(verdict.value)}" if verdict.valid else "not valid:")
+            for line in describe(verdict.details):
+                print(line)
             breaches = verdict.broken or verdict.violated
             for breach in breaches[:MOST_RULES_SHOWN]:
                 print(f"  {breach.rule}: {breach.message}")

@@ -3,7 +3,7 @@
 import json
 import logging
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated, Any
@@ -27,6 +27,9 @@ Channels = Annotated[int | None, flag("--channels", metavar="N", about="Use the 
 Demand = Annotated[int | None, flag("--demand", metavar="N", about="One demand for every cell.")]
 Iterations = Annotated[int | None, flag("--iterations", metavar="N", about="Iteration limit of a search.")]
 Workers = Annotated[int | None, flag("--workers", metavar="N", about="Threads; by default one a core.")]
+TimeLimit = Annotated[float | None, flag("--time-limit", metavar="S", about="Wall seconds a solve; default 60.")]
+Seed = Annotated[int, flag("--seed", metavar="N", about="Random seed; default 0.")]
+Method = Annotated[str, flag("--method", metavar="METHOD", about="name or name:key=value,...; default auto.")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
 Output = Annotated[Path | None, flag("-o", "--output", metavar="FILE", about="Write the result to this file.")]
 
@@ -84,6 +87,15 @@ def show(content: Any) -> None:
         print(as_text(content))
 
 
+def read_all(names: list[str] | None, objective: str | None, channels: int | None, demand: int | None) -> Any:
+    """The problems, or None for a command's built-in default."""
+    from ...instances import InputError, read
+
+    if not names and (objective, channels, demand) != (None, None, None):
+        raise InputError("--objective, --channels and --demand need an INSTANCE to apply to")
+    return [read(name, objective=objective, channels=channels, demand=demand) for name in names or ()] or None
+
+
 def prepare_output(output: Path | None, *inputs: str) -> None:
     from ...instances.errors import InputError
     from ...instances.formats.files import require_writable
@@ -92,3 +104,43 @@ def prepare_output(output: Path | None, *inputs: str) -> None:
         require_writable(output)
         if any(output.resolve() == Path(source).resolve() for source in inputs):
             raise InputError(f"{output}: the output would overwrite the instance")
+
+
+def report(
+    produce: Callable[[], Any], as_json: bool, output: Path | None = None, more: Callable[[Any], None] | None = None
+) -> Any:
+    """Print and save what `produce` returns or, after Ctrl-C, what it had so far. `more` prints further text."""
+    from ..results import Interrupted
+
+    try:
+        result, interrupted = produce(), False
+    except Interrupted as interruption:
+        result, interrupted = interruption.result, True
+    _deliver(result, as_json, output)
+    if more and not as_json:
+        more(result)
+    if interrupted:
+        raise typer.Exit(INTERRUPTED)
+    return result
+
+
+def _deliver(result: Any, as_json: bool, output: Path | None) -> None:
+    """A plan reaches the file even if stdout is closed, and stdout even if the disk is full."""
+    from ...instances.errors import InputError
+    from ...instances.formats.files import write_text
+
+    document = result.to_dict()
+    if output is not None and document["plan"] is None and output.is_file():
+        say(f"no plan was found, so {output} is left as it was")
+    elif output is not None:
+        try:
+            write_text(output, to_json(document))
+        except InputError:
+            print(to_json(document), end="")
+            raise
+    if as_json:
+        print(to_json(document), end="")
+    elif hasattr(result, "__rich__"):
+        show(result)
+    else:
+        print(result)

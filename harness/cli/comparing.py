@@ -1,14 +1,12 @@
 """`freqbench gap`."""
 
-from typing import TYPE_CHECKING, Annotated
+from functools import partial
+from typing import Annotated
 
 import typer
 
 from . import common
 from .common import flag
-
-if TYPE_CHECKING:
-    from ..results import GapReport
 
 
 def gap(
@@ -38,39 +36,23 @@ def gap(
 ) -> None:
     """Run heuristics against the optimum and report their gaps."""
     with common.command():
-        from ...instances import InputError, read
+        from ...instances import InputError
         from .. import comparing
-        from ..results import Interrupted
 
         if fail_above is not None and not fail_above >= 0:
             raise InputError(f"--fail-above is a fraction such as 0.05, and not negative, got {fail_above}")
-        if not instances and (objective, channels, demand) != (None, None, None):
-            raise InputError("--objective, --channels and --demand need an INSTANCE to apply to")
-        problems = [read(name, objective=objective, channels=channels, demand=demand) for name in instances or ()]
-        try:
-            report = comparing.gap(
-                problems or None,
-                heuristics or None,
-                seeds=seeds,
-                time_limit=time_limit,
-                iterations=iterations,
-                exact_time_limit=exact_time_limit,
-                workers=workers,
-            )
-        except Interrupted as interruption:
-            _deliver(interruption.result, as_json)
-            raise typer.Exit(common.INTERRUPTED) from None
-        _deliver(report, as_json)
+        run = partial(
+            comparing.gap,
+            common.read_all(instances, objective, channels, demand),
+            heuristics or None,
+            seeds=seeds,
+            time_limit=time_limit,
+            iterations=iterations,
+            exact_time_limit=exact_time_limit,
+            workers=workers,
+        )
+        report = common.report(run, as_json)
         if fail_above is not None and (failures := report.above(fail_above)):
             for comparison, summary in failures:
                 common.say(f"{summary.method} on {comparison.instance} is not within a gap of {fail_above:g}")
             raise typer.Exit(common.FAILED)
-
-
-def _deliver(report: "GapReport", as_json: bool) -> None:
-    from ..tables import gap_table
-
-    if as_json:
-        print(common.to_json(report.to_dict()), end="")
-    else:
-        common.show(gap_table(report))

@@ -14,7 +14,10 @@ from .layouts import manhattan, separations
 PER_CARRIER = 16
 CARRIERS = {4: 15, 7: 36}
 # By size and step: Erlang in each ring, from the rim inwards.
-CENTRE = {4: [(42, 15), (32, 38), (22, 60)], 7: [(110, 70, 50, 50), (85, 80, 100, 100), (60, 90, 150, 150)]}
+CENTRE: dict[int, list[tuple[int, ...]]] = {
+    4: [(42, 15), (32, 38), (20, 48)],
+    7: [(110, 70, 50, 50), (85, 80, 100, 100), (60, 90, 150, 150)],
+}
 # By size: Erlang on the crowded column and elsewhere.
 HIGHWAY = {4: (55, 20), 7: (160, 65)}
 
@@ -65,7 +68,9 @@ def _greedy(problem: Problem, rng: random.Random) -> list[list[int]]:
     neighbours, loads = network(problem).neighbours, [cell.load or 0.0 for cell in problem.cells]
     held: list[list[int]] = [[] for _ in loads]
     for carrier in sorted(problem.channels or (), key=lambda _: rng.random()):
-        lost = [load * erlang_b(load, PER_CARRIER * len(own)) * (1 + rng.random() / 10) for load, own in zip(loads, held)]
+        lost = [
+            load * erlang_b(load, PER_CARRIER * len(own)) * (1 + rng.random() / 10) for load, own in zip(loads, held)
+        ]
         for cell in sorted(range(len(loads)), key=lost.__getitem__, reverse=True):
             if not any(carrier in held[other] for other in neighbours[cell]):
                 held[cell].append(carrier)

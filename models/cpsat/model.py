@@ -1,7 +1,6 @@
 """The CP-SAT model as a user sees it."""
 
 from collections.abc import Sequence
-from typing import Any
 
 from ortools.sat.python import cp_model
 

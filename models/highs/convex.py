@@ -20,12 +20,13 @@ from .engine import rounds
 SCALE = 1e4
 
 
-def convex_goal(model: Any, counts: list[Any], costs: np.ndarray, ceiling: float | None) -> Goal:
+def convex_goal(model: Any, counts: list[Any], costs: np.ndarray, ceiling: float | None, whole: bool = False) -> Goal:
     """Real costs are scaled so that `ceiling`, which no optimum exceeds, is far above HiGHS's tolerances.
 
-    Whole costs have no ceiling and stay as they are. An infinite cost forbids a count.
+    Whole costs have no ceiling and stay as they are. An infinite cost forbids a count. `whole` makes the
+    shortfalls binary, so that HiGHS branches on counts; in the pattern model that is several times faster.
     """
-    model.shortfall, model.steps = pyo.VarList(bounds=(0, 1)), pyo.ConstraintList()
+    model.shortfall, model.steps = pyo.VarList(domain=pyo.Binary if whole else pyo.UnitInterval), pyo.ConstraintList()
     terms = []
     for count, row in zip(counts, costs):
         least = int(np.isinf(row).sum())
@@ -54,13 +55,17 @@ def solve_patterns(run: Run, master: Master, columns: Sequence[Column]) -> float
     if np.isinf(master.costs[:, -1]).any():
         return math.inf
     model = pyo.ConcreteModel()
-    model.n = pyo.Var(range(len(columns)), domain=pyo.Integers, bounds=lambda _, i: (0, int(master.sizes[columns[i].group])))
+    model.n = pyo.Var(
+        range(len(columns)), domain=pyo.Integers, bounds=lambda _, i: (0, int(master.sizes[columns[i].group]))
+    )
     model.zero = pyo.Var(bounds=(0, 0), domain=pyo.Integers)  # keeps a row with no column a row
     model.channels = pyo.ConstraintList()
     for group, size in enumerate(master.sizes.tolist()):
         own = (model.n[i] for i, column in enumerate(columns) if column.group == group)
         model.channels.add(pyo.quicksum(own) + model.zero <= size)
-    counts = [pyo.quicksum(model.n[i] for i in np.flatnonzero(row).tolist()) + model.zero for row in master.entries(columns).T]
-    goal = convex_goal(model, counts, master.costs, None if master.integral else run.findings.value or 1.0)
+    counts = [
+        pyo.quicksum(model.n[i] for i in np.flatnonzero(row).tolist()) + model.zero for row in master.entries(columns).T
+    ]
+    goal = convex_goal(model, counts, master.costs, None if master.integral else run.findings.value or 1.0, whole=True)
     solve = rounds(run, model, lambda values: master.plan(zip(columns, (round(values(n)) for n in model.n.values()))))
     return pursue(run, goal, solve)

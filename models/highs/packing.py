@@ -8,7 +8,6 @@ where touches[c, W] is the sum of uses[c, f] over W, or an extra variable above 
 that may hold two channels of W.
 """
 
-from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 

@@ -1,6 +1,6 @@
 """The revenue of `reward` from above, tightened at each solution until it is exact there.
 
-    earned[c] <= worth[c] * (constant + sum over sets S of g(capacity[S, c]) * n[S])    for each cut
+earned[c] <= worth[c] * (constant + sum over sets S of g(capacity[S, c]) * n[S])    for each cut
 """
 
 from collections.abc import Sequence
@@ -60,4 +60,6 @@ def solve_shortlist(run: Run, shortlist: Shortlist) -> float:
     for cell in range(shortlist.sharing.size):
         model.rows.add(pyo.quicksum(n for n, column in zip(amounts, columns) if cell in column.cells) >= 1)
     goal = revenue_goal(model, shortlist.sharing, shortlist.masks, amounts, shortlist.blocks, shortlist.cuts)
-    return pursue(run, goal, rounds(run, model, lambda values: shortlist.plan(run, [round(values(n)) for n in amounts])))
+    return pursue(
+        run, goal, rounds(run, model, lambda values: shortlist.plan(run, [round(values(n)) for n in amounts]))
+    )

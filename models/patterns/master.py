@@ -101,6 +101,6 @@ class Master:
         """A cell that is dealt more than its demand keeps today's channels first."""
         held = self.classes.deal(len(self.net), chosen)
         for channels, cell, most in zip(held, self.problem.cells, self.net.most):
-            channels.sort(key=lambda f: f not in (cell.current or ()))  # noqa: B023
+            channels.sort(key=lambda f: f not in (cell.current or ()))
             del channels[most:]
         return self.net.plan(held)

@@ -5,10 +5,10 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from ...instances.independent import maximal_sets
 from ...instances.method import Run
 from .generation import Pricer, Relaxation, listed_pricer, relax
 from .master import Column, Master
-from ...instances.independent import maximal_sets
 
 # Offers the plans it finds on these columns, and returns a bound on them: infinite if there is none.
 IntegerProgram = Callable[[Run, Master, Sequence[Column]], float]
@@ -35,7 +35,9 @@ def solve_by_patterns(run: Run, backend: str, integer_program: IntegerProgram, e
     if exact and sets is not None and len(sets) * len(master.sizes) <= FEW_COLUMNS:
         every = (master.column(group, members) for group in range(len(master.sizes)) for members in sets)
         return attempt(run, list(dict.fromkeys(every)), math.inf)
-    relaxation = relax(run.part(seconds=run.seconds_left() / 2), master, exact_pricer if sets is None else listed_pricer(sets))
+    relaxation = relax(
+        run.part(seconds=run.seconds_left() / 2), master, exact_pricer if sets is None else listed_pricer(sets)
+    )
     if relaxation is None or not exact or run.interrupted():
         return
     if sets is None:
@@ -65,4 +67,4 @@ def _widen(
         attempt(run if last else run.part(seconds=run.seconds_left() / 4), columns, others)
         if last:
             return
-        size *= 4
+        size = 4 * size if run.findings.value != value else max(4 * size, min(needed, 20 * FEW_COLUMNS))

@@ -13,10 +13,11 @@ from freqbench.harness import solve
 from freqbench.harness.registry import METHODS, load
 from freqbench.instances import check, read, write
 from freqbench.instances.objectives import OBJECTIVES
-from tests.support import COMMAND, hard_problem, problems, truth
+from tests.support import COMMAND, close_to, hard_problem, problems, truth
 
 PAIRS = [(name, objective) for name in METHODS for objective in load(name).objectives]
 ONCE = [(name, next(o for o in ["violations", *OBJECTIVES] if (name, o) in PAIRS)) for name in METHODS]
+ONCE += [("auto", "reward"), ("best", "blocking")]
 OURS = ("best", "tabu")
 
 # Options that keep a method going until it is stopped.
@@ -25,6 +26,7 @@ ENDLESS = {
     "hao-descent": "hao-descent:reruns=1000000000",
     "annealing": "annealing:sweeps=1000000000",
     "reactive": "reactive:max_iterations=1000000000",
+    "dsa-tabu": "dsa-tabu:max_iterations=1000000000",
 }
 
 
@@ -40,14 +42,14 @@ def test_against_brute_force(name, objective, data):
         return
     best, result = truth(problem), solve(problem, name, iterations=None if method.exact else 3000, workers=1)
     if method.exact:
-        assert (result.status, result.value) == (best.status, pytest.approx(best.value))
+        assert (result.status, result.value) == (best.status, close_to(best.value))
     elif name in OURS:
-        assert result.value == pytest.approx(best.value)
+        assert result.value == close_to(best.value)
     else:
         assert result.status in ("feasible", "unknown", best.status)
     if result.plan is not None:
         assert check(problem, result.plan).value == result.value
-        assert result.value == pytest.approx(best.value) or OBJECTIVES[objective].better(best.value, result.value)
+        assert result.value == close_to(best.value) or OBJECTIVES[objective].better(best.value, result.value)
 
 
 @pytest.mark.parametrize(("name", "objective"), PAIRS)
@@ -57,7 +59,7 @@ def test_a_start_is_never_made_worse(name, objective, data):
     problem = data.draw(problems([objective]).filter(lambda problem: truth(problem).plan))
     if not load(name).refusal(problem):
         result = solve(problem, name, start=truth(problem).plan, iterations=50)
-        assert result.value == pytest.approx(truth(problem).value)
+        assert result.value == close_to(truth(problem).value)
 
 
 @pytest.mark.parametrize(("name", "objective"), [pair for pair in PAIRS if not load(pair[0]).exact])
@@ -105,7 +107,7 @@ def test_ctrl_c_delivers_the_best_plan_so_far(name, objective, tmp_path):
     assert not OBJECTIVES[objective].better(start.value, result["value"])
 
 
-ENDS_AT_ONCE = ("dsatur",)
+ENDS_AT_ONCE = ("dsatur", "afa-greedy", "afa-partition", "h-trfa")
 
 # The command line, saying when its method starts.
 ANNOUNCING = [

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from freqbench.instances import Cell, InputError, Problem, read, read_plan, write
 from freqbench.instances.formats.files import write_text
 from freqbench.instances.network import network
+from freqbench.instances.objectives import OBJECTIVES
 from tests.support import problems
 
 BAND = "c a comment\np band 3 3\ne 1 1 3\ne 1 2 2\ne 3 2 1\nn 1 2\n"
@@ -87,7 +88,7 @@ def test_overrides_apply_before_the_checks(tmp_path):
     assert read(path, channels=4, demand=3) == EXPECTED.replace(objective="order", channels=4, demand=3)
 
 
-@given(problems())
+@given(problems(list(OBJECTIVES)))
 def test_native_round_trip(tmp_path, problem):
     write(problem, tmp_path / "p.json")
     assert read(tmp_path / "p.json") == problem

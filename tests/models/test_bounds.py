@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from freqbench.instances import Cell, Problem, read
 from freqbench.models.bounds import prove_bounds
 from freqbench.models.cliques import heavy_clique
-from tests.support import new_run, problems, truth
+from tests.support import ASSIGNMENT, new_run, problems, truth
 
 
 def bounded(problem):
@@ -15,7 +15,7 @@ def bounded(problem):
     return run.findings
 
 
-@given(problems())
+@given(problems([*ASSIGNMENT, "changes"]))
 @settings(max_examples=5 * settings.default.max_examples)
 def test_no_bound_passes_the_optimum(problem):
     findings, optimum = bounded(problem), truth(problem).value

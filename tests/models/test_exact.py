@@ -7,7 +7,7 @@ from hypothesis import given
 from freqbench.harness import solve
 from freqbench.instances import Cell, InputError, Problem, check, read
 from freqbench.models import HighsModel
-from freqbench.models.highs.solving import optimise
+from freqbench.models.highs.engine import optimise
 from tests.support import CASES, known_cases, new_run, problems, truth
 
 

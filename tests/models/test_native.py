@@ -1,9 +1,13 @@
 import pyomo.environ as pyo
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from freqbench.harness import solve
 from freqbench.instances import Cell, InputError, Problem
+from freqbench.instances.objectives import OBJECTIVES
 from freqbench.models import CpsatModel, HighsModel
+from tests.support import close_to, problems, truth
 
 PAIR = Problem([Cell("A"), Cell("B")], [("A", "B", 2)], channels=9)
 pytestmark = pytest.mark.parametrize("kind", [CpsatModel, HighsModel])
@@ -47,3 +51,12 @@ def test_a_changed_objective_is_refused(kind):
         model.native.objective.expr = -model.uses["A", 1]
     with pytest.raises(InputError, match="objective was changed"):
         solve(model)
+
+
+@pytest.mark.parametrize("objective", OBJECTIVES)
+@given(data=st.data())
+@settings(max_examples=settings.default.max_examples // 3)
+def test_the_assignment_model_meets_brute_force(kind, objective, data):
+    problem = data.draw(problems([objective]))
+    result = solve(kind(problem), workers=1)
+    assert (result.status, result.value) == (truth(problem).status, close_to(truth(problem).value))

@@ -1,0 +1,132 @@
+"""`fewest_carriers`: how much spectrum keeps the blocking under a target, with and without reconfiguration."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import Annotated, Any
+
+from pydantic import Field
+
+from ..instances.checker import check
+from ..instances.findings import Findings
+from ..instances.formats.files import PathLike
+from ..instances.loads import Loads, under_loads
+from ..instances.problem import Plan, Problem
+from ..instances.reading import as_problem
+from ..instances.validation import validated
+from .limits import Limits
+from .registry import Choice, choose
+from .results import Interrupted, Tabular, number
+from .solving import run_method
+
+MOST_CARRIERS = 4096
+
+
+@dataclass(frozen=True)
+class Need:
+    """`plan` meets the target on `carriers` carriers, and no plan does on fewer than `bound`."""
+
+    loads: str
+    carriers: int | None
+    bound: int
+    blocking: float | None
+    plan: Plan | None
+
+    @property
+    def proved(self) -> bool:
+        return self.carriers == self.bound
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"proved": self.proved} | vars(self)
+
+
+@dataclass(frozen=True)
+class CarrierReport(Tabular):
+    """`worst_case` is one fixed plan, made for each cell's highest load."""
+
+    target: float
+    each: tuple[Need, ...]
+    worst_case: Need | None
+
+    @property
+    def reconfigured(self) -> Need | None:
+        """With a new plan for each load vector, the most demanding one decides."""
+        if self.worst_case is None:
+            return None
+        hardest = max(self.each, key=lambda need: (need.carriers is None, need.carriers or 0))
+        return replace(hardest, loads="with reconfiguration", bound=max(need.bound for need in self.each))
+
+    def to_dict(self) -> dict[str, Any]:
+        totals = {"reconfigured": self.reconfigured, "worst_case": self.worst_case}
+        each = [need.to_dict() for need in self.each]
+        return {"target": self.target, "each": each} | {key: need and need.to_dict() for key, need in totals.items()}
+
+    def __rich__(self) -> Any:
+        from .tables import plain_table
+
+        needs = [*self.each, *filter(None, [self.reconfigured, self.worst_case] if len(self.each) > 1 else [])]
+        rows = [
+            [
+                need.loads,
+                number(need.carriers),
+                "proved" if need.proved else f"{need.bound} or more",
+                number(need.blocking),
+            ]
+            for need in needs
+        ]
+        return plain_table([f"Loads, for blocking <= {self.target:g}", "Carriers", "Fewest", "Blocking"], rows)
+
+
+class _Verdict(Findings):
+    """Findings that are complete once they say which side of the target the optimum lies on."""
+
+    def __init__(self, problem: Problem, target: float) -> None:
+        super().__init__(problem)
+        self.target = target
+
+    @property
+    def closed(self) -> bool:
+        return super().closed or (self.value or 2) <= self.target or (self.bound or 0) > self.target
+
+
+def fewest_carriers(
+    network: Problem | PathLike,
+    loads: Loads | Iterable[Loads] | None = None,
+    *,
+    target: float = 0.02,
+    method: str = "auto",
+    time_limit: float | None = None,
+    seed: int = 0,
+    workers: int | None = None,
+) -> CarrierReport:
+    """The fewest carriers, numbered from 1, for each load vector, for the series, and for its worst case.
+
+    The time limit holds for each solve of a bisection.
+    """
+    series, limits = under_loads(as_problem(network), loads), Limits.checked(time_limit, None, seed, workers)
+    target, choice = validated(Annotated[float, Field(gt=0, le=1)], target, "target"), choose(method)
+    peaks = [max(cell.load or 0 for cell in same) for same in zip(*(loaded.cells for loaded in series))]
+    cells = [replace(cell, load=peak) for cell, peak in zip(series[0].cells, peaks)]
+    worst = series[0].replace(cells=cells, name="worst-case planning")
+    needs: list[Need] = []
+    try:
+        for loaded in [*series, worst] if len(series) > 1 else series:
+            needs.append(_bisect(loaded, target, choice, limits, needs[-1].carriers or 8 if needs else 8))
+    except KeyboardInterrupt:
+        raise Interrupted(CarrierReport(target, tuple(needs[: len(series)]), None)) from None
+    return CarrierReport(target, tuple(needs[: len(series)]), replace(needs[-1], loads=worst.name))
+
+
+def _bisect(loaded: Problem, target: float, choice: Choice, limits: Limits, guess: int) -> Need:
+    empty: Plan = {cell.id: [] for cell in loaded.cells}
+    if (unserved := check(loaded, empty).value or 0) <= target:
+        return Need(loaded.name, 0, 0, unserved, empty)
+    need, failed, trial = Need(loaded.name, None, 1, None, None), 0, guess
+    while failed + 1 < (need.carriers or MOST_CARRIERS + 1):
+        result = run_method(choice, _Verdict(loaded.replace(channels=trial), target), limits)
+        if result.value is not None and result.value <= target:
+            need = replace(need, carriers=trial, blocking=result.value, plan=result.plan)
+        else:
+            failed = trial
+            need = replace(need, bound=trial + 1) if (result.bound or 0) > target else need
+        trial = (failed + need.carriers) // 2 if need.carriers else min(trial + trial // 2 + 1, MOST_CARRIERS)
+    return need

@@ -1,0 +1,57 @@
+"""Load vectors: from a mapping, a loads file, or another instance on the same cells."""
+
+import os
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from .errors import InputError, suggest
+from .formats.files import PathLike, decode, naming, parse_json, require_format
+from .problem import Problem
+from .reading import as_problem
+from .validation import Amount, Name, validated
+
+FORMAT = "freqbench-loads/1"
+
+Loads = Mapping[str, float] | Problem | PathLike
+
+
+def under_loads(problem: Problem, sources: Loads | Iterable[Loads] | None) -> list[Problem]:
+    """The network as a `blocking` problem under each load vector; under its own loads if none is given."""
+    given = [sources] if isinstance(sources, Mapping | Problem | str | os.PathLike) else list(sources or ())
+    vectors = [named for number, source in enumerate(given, 1) for named in _vectors(source, number)]
+    return [_loaded(problem, name, loads) for name, loads in vectors] or [as_problem(problem, "blocking")]
+
+
+def _vectors(source: Loads, number: int) -> list[tuple[str, Any]]:
+    if isinstance(source, Mapping):
+        return [(f"loads {number}", source)]
+    if isinstance(source, str | os.PathLike) and os.path.isfile(source) and Path(source).suffix.lower() == ".json":
+        with naming(source):
+            document = parse_json(decode(Path(source).read_bytes()))
+            if "cells" not in document:
+                return _in_file(Path(source).name, document)
+    other = as_problem(source)
+    return [(other.name, {cell.id: cell.load for cell in other.cells if cell.load is not None})]
+
+
+def _in_file(name: str, document: dict[str, Any]) -> list[tuple[str, Any]]:
+    if not document.get("loads"):
+        raise InputError('loads is missing; a loads file looks like {"loads": [{"A": 4.5, "B": 12}]}')
+    require_format(document.get("format", FORMAT), FORMAT)
+    if isinstance(document["loads"], list):
+        return [(f"{name}[{position}]", loads) for position, loads in enumerate(document["loads"])]
+    return [(name, document["loads"])]
+
+
+def _loaded(problem: Problem, name: str, given: Any) -> Problem:
+    with naming(name):
+        loads = validated(dict[Name, Amount], given, "loads")
+        ids = {cell.id: None for cell in problem.cells}
+        for unknown in (cell for cell in loads if cell not in ids):
+            raise InputError(f"{problem.name} has no cell {unknown!r}{suggest(unknown, ids)}")
+        for missing in (cell for cell in ids if cell not in loads):
+            raise InputError(f"there is no load for cell {missing!r}")
+        cells = [replace(cell, load=loads[cell.id]) for cell in problem.cells]
+        return problem.replace(cells=cells, objective="blocking", name=name)
