@@ -61,9 +61,9 @@ def _problem(
     for name, (x, y) in zip(ids, centres):
         factor = 1 + given.spread * (2 * rng.random() - 1)
         if given.load is None:
-            demand = round(factor * (1 if given.demand is None else given.demand))
+            cells.append(Cell(name, demand=round(factor * (1 if given.demand is None else given.demand)), x=x, y=y))
         else:
             demand = math.ceil(channels_needed(factor * given.load, given.blocking) / given.per_carrier)
-        cells.append(Cell(name, demand=demand, x=x, y=y))
+            cells.append(Cell(name, demand=demand, x=x, y=y, load=factor * given.load))
     pairs = separations(ids, centres, reuse, given.adjacent, metric)
-    return Problem(cells, pairs, parameters={"co_cell_separation": given.co_cell})
+    return Problem(cells, pairs, parameters={"co_cell_separation": given.co_cell, "channels_per_carrier": given.per_carrier})

@@ -5,6 +5,7 @@ so the bound stays valid.
 """
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
@@ -28,21 +29,28 @@ def revenue_goal(
     """`amounts[i]` counts the blocks on the set `masks[i]`, and `blocks` those paid for."""
     capacities, tangents = sharing.capacities(masks), Tangents(sharing)
     money = SCALE / sharing.unit
-    earned = [model.new_int_var(0, math.ceil(most * money), "") for most in sharing.most]
+    ceilings = [math.ceil(most * money) for most in sharing.most]
+    earned: list[Any] = list(ceilings)
 
-    def add(more: list[Cut]) -> bool:
+    def tightened(more: list[Cut]) -> Goal:
+        """Earnings equal their least limit. Left free below it, they would be raised one unit at a time."""
+        limits = defaultdict(list)
         for cut in more:
             worth = sharing.worth[cut.cell] * money
             shares = np.ceil(cut.share(capacities[:, cut.cell]) * worth).astype(np.int64).tolist()
-            model.add(earned[cut.cell] <= math.ceil(worth * cut.constant) + LinearExpr.weighted_sum(amounts, shares))
-        return bool(more)
+            limits[cut.cell].append(math.ceil(worth * cut.constant) + LinearExpr.weighted_sum(amounts, shares))
+        for cell, own in limits.items():
+            before, earned[cell] = earned[cell], model.new_int_var(0, ceilings[cell], "")
+            model.add_min_equality(earned[cell], [before, *own])
+            for limit in (before, *own):  # stated again, or the linear relaxation would miss them
+                model.add(earned[cell] <= limit)
+        cost = int(sharing.price * money) * blocks - LinearExpr.sum(earned)
+        return Goal(cost, lambda bound: bound / money, refine)
 
     def refine(plan: Plan, _: float) -> Goal | None:
-        return goal if add(tangents.at(plan)) else None
+        return tightened(more) if (more := tangents.at(plan)) else None
 
-    add(cuts + tangents.first())
-    goal = Goal(int(sharing.price * money) * blocks - LinearExpr.sum(earned), lambda bound: bound / money, refine)
-    return goal
+    return tightened(cuts + tangents.first())
 
 
 def solve_shortlist(run: Run, shortlist: Shortlist) -> float:
