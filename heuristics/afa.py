@@ -103,7 +103,7 @@ AFA_GREEDY = Method(
     "Tzifa et al.: the best set of cells for each carrier",
     ("blocking",),
     _greedy,
-    obstacle=matrices.too_large,
+    obstacle=matrices.obstacle,
 )
 AFA_PARTITION = Method(
     "afa-partition",
@@ -111,5 +111,5 @@ AFA_PARTITION = Method(
     ("blocking",),
     _partition,
     PartitionOptions,
-    matrices.too_large,
+    matrices.obstacle,
 )

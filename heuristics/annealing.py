@@ -12,7 +12,7 @@ import numpy as np
 from ..instances.errors import InputError
 from ..instances.method import Method, Run
 from ..instances.options import option, options
-from .board import OBJECTIVES, Board, too_large
+from .board import OBJECTIVES, Board, obstacle
 from .jit import kernel, record
 from .narrowing import narrow
 from .rng import below, uniform
@@ -62,4 +62,4 @@ def _run(run: Run, given: Options) -> None:
     narrow(board, attempt, co_cell=False, regenerate=True)
 
 
-ANNEALING = Method("annealing", "Simulated annealing, a baseline of Hao et al.", OBJECTIVES, _run, Options, too_large)
+ANNEALING = Method("annealing", "Simulated annealing, a baseline of Hao et al.", OBJECTIVES, _run, Options, obstacle)

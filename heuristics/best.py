@@ -9,15 +9,9 @@ import numpy as np
 
 from ..instances.clock import CLOCK
 from ..instances.method import Method, Run, side_by_side
+from ..instances.network import beyond_separations, has_link_rules
 from ..instances.objectives import OBJECTIVES
 from ..instances.problem import Problem
-
-# By objective: the module whose `search` each worker runs, and the one whose `too_large` guards it.
-_SEARCHES = {
-    **dict.fromkeys(("span", "order", "violations"), ("tabu", "board")),
-    **dict.fromkeys(("blocking", "changes"), ("repacking", "matrices")),
-    "reward": ("leasing", "revenue"),
-}
 
 # No one tenure suits every network, so the workers differ.
 _TENURES = [(8, 0.55), (30, 1.0), (4, 0.6), (100, 0.6)]
@@ -32,8 +26,19 @@ def _load(name: str) -> Any:
         CLOCK.resume()
 
 
+def _choice(problem: Problem) -> tuple[str, str]:
+    """The module whose `search` each worker runs, and the one whose `obstacle` guards it."""
+    if problem.objective in ("blocking", "changes"):
+        return "repacking", "matrices"
+    if problem.objective == "reward":
+        return "leasing", "revenue"
+    if OBJECTIVES[problem.objective].weighted:
+        return ("tables", "tables") if has_link_rules(problem) else ("cooling", "pairs")
+    return ("tables", "tables") if beyond_separations(problem) else ("tabu", "board")
+
+
 def _search(problem: Problem, worker: int) -> Callable[[Run], None]:
-    name = _SEARCHES[problem.objective][0]
+    name = _choice(problem)[0]
     module = _load(name)
     if name == "tabu":
         return partial(module.search, given=module.Options(*_TENURES[worker % len(_TENURES)]))
@@ -41,7 +46,7 @@ def _search(problem: Problem, worker: int) -> Callable[[Run], None]:
 
 
 def _obstacle(problem: Problem) -> str | None:
-    return _load(_SEARCHES[problem.objective][1]).too_large(problem)
+    return _load(_choice(problem)[1]).obstacle(problem)
 
 
 def _run(run: Run, _: object) -> None:

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from ..instances.method import Run
-from ..instances.network import network
+from ..instances.network import beyond_separations, network
 from ..instances.problem import Plan, Problem
 from ..instances.spectrum import useful_channels
 from .jit import record
@@ -19,9 +19,11 @@ OBJECTIVES = ("span", "order", "violations")
 MAX_SLOTS = 200_000_000
 
 
-def too_large(problem: Problem) -> str | None:
+def obstacle(problem: Problem) -> str | None:
     rows = len(problem.cells) + len(graph_of(problem).distances)
     slots = rows * len(useful_channels(problem))
+    if reason := beyond_separations(problem):
+        return reason
     return f"its move table would hold {slots:,} entries; the limit is {MAX_SLOTS:,}" if slots > MAX_SLOTS else None
 
 

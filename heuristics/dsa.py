@@ -103,4 +103,4 @@ def _run(run: Run, given: Options) -> None:
     in_slices(run, lambda iterations: advance(books, memory, iterations), report, limit)
 
 
-DSA_TABU = Method("dsa-tabu", "Kamal et al.'s tabu search for leasing", ("reward",), _run, Options, revenue.too_large)
+DSA_TABU = Method("dsa-tabu", "Kamal et al.'s tabu search for leasing", ("reward",), _run, Options, revenue.obstacle)

@@ -11,7 +11,7 @@ import numpy as np
 from ..instances.method import Method, Run
 from ..instances.spectrum import useful_channels
 from ..instances.validation import MAX_CHANNEL
-from .board import OBJECTIVES, Board, too_large
+from .board import OBJECTIVES, Board, obstacle
 from .jit import inline, kernel, record, signed
 from .slices import in_slices
 from .table import Table, clashes, keep_if_best, place
@@ -116,4 +116,4 @@ def _run(run: Run, _: object) -> None:
         width += width // 4 + 1
 
 
-DSATUR = Method("dsatur", "Greedy: the cell with the fewest free channels first", OBJECTIVES, _run, obstacle=too_large)
+DSATUR = Method("dsatur", "Greedy: the cell with the fewest free channels first", OBJECTIVES, _run, obstacle=obstacle)

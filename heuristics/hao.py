@@ -12,7 +12,7 @@ import numpy as np
 from ..instances.method import Method, Run
 from ..instances.options import option, options
 from . import hao_kernel
-from .board import OBJECTIVES, Board, too_large
+from .board import OBJECTIVES, Board, obstacle
 from .narrowing import narrow
 from .slices import in_slices
 
@@ -70,12 +70,12 @@ def _descent(run: Run, given: DescentOptions) -> None:
     _search(Board(run), Options(), given.max_iterations, given.reruns, descent=True)
 
 
-HAO = Method("hao", "Hao, Dorne and Galinier's tabu search", OBJECTIVES, _tabu, Options, too_large)
+HAO = Method("hao", "Hao, Dorne and Galinier's tabu search", OBJECTIVES, _tabu, Options, obstacle)
 HAO_DESCENT = Method(
     "hao-descent",
     "Their baseline: steepest descent with reruns",
     OBJECTIVES,
     _descent,
     DescentOptions,
-    too_large,
+    obstacle,
 )

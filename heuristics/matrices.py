@@ -11,7 +11,7 @@ from ..instances.problem import Plan, Problem
 MAX_FLAGS = 50_000_000
 
 
-def too_large(problem: Problem) -> str | None:
+def obstacle(problem: Problem) -> str | None:
     flags = len(problem.cells) * len(problem.channels or ())
     return f"its tables would hold {flags:,} entries; the limit is {MAX_FLAGS:,}" if flags > MAX_FLAGS else None
 

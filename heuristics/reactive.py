@@ -12,7 +12,7 @@ import numpy as np
 from ..instances.method import Method, Run
 from ..instances.options import option, options
 from . import reactive_kernel
-from .board import Board, too_large
+from .board import Board, obstacle
 from .jit import record
 from .slices import in_slices
 from .starts import random_start
@@ -92,5 +92,5 @@ REACTIVE = Method(
     ("violations",),
     _run,
     Options,
-    too_large,
+    obstacle,
 )

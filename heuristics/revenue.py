@@ -29,10 +29,10 @@ class Books(NamedTuple):
     now: Any  # revenue, reward, best
 
 
-def too_large(problem: Problem) -> str | None:
+def obstacle(problem: Problem) -> str | None:
     if len(problem.cells) > MOST_CELLS:
         return f"it keeps the gain between every two cells, and takes {MOST_CELLS:,} at most"
-    return matrices.too_large(problem)
+    return matrices.obstacle(problem)
 
 
 def new_books(problem: Problem, rng: np.random.Generator) -> Books:

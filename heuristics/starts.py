@@ -20,7 +20,7 @@ def random_start(board: Board, co_cell: bool) -> tuple[np.ndarray, np.ndarray]:
     for (demand, separation, _), cells in alike.items():
         usable = np.flatnonzero(board.allowed[cells[0]] & board.open)
         for distance in (separation, 1) if co_cell else (1,):
-            drawn = _draw(board.channels[usable], demand, distance, len(cells), board.rng)
+            drawn = draw_spaced(board.channels[usable], demand, distance, len(cells), board.rng)
             if drawn is not None:
                 indices[first[cells, None] + np.arange(demand)] = usable[drawn]
                 spaced[cells] = co_cell and distance == separation
@@ -28,7 +28,7 @@ def random_start(board: Board, co_cell: bool) -> tuple[np.ndarray, np.ndarray]:
     return indices, spaced
 
 
-def _draw(channels: np.ndarray, size: int, distance: int, times: int, rng: np.random.Generator) -> np.ndarray | None:
+def draw_spaced(channels: np.ndarray, size: int, distance: int, times: int, rng: np.random.Generator) -> np.ndarray | None:
     """`times` rows of `size` positions in `channels`, all `distance` apart; None if there is no such row.
 
     ways[j][k] is the logarithm of the number of ways to place j channels from position k on.

@@ -10,7 +10,7 @@ from ..instances.method import Method, Run
 from ..instances.options import option, options
 from ..instances.spectrum import first_fit
 from . import tabu_kernel
-from .board import OBJECTIVES, Board, too_large
+from .board import OBJECTIVES, Board, obstacle
 from .dsatur import construct
 from .slices import in_slices
 
@@ -111,4 +111,4 @@ def search(run: Run, given: Options) -> None:
         state.shrink_order()
 
 
-TABU = Method("tabu", "Our tuned tabu search, on one thread", OBJECTIVES, search, Options, too_large)
+TABU = Method("tabu", "Our tuned tabu search, on one thread", OBJECTIVES, search, Options, obstacle)

@@ -65,7 +65,7 @@ def _run(run: Run, _: object) -> None:
 def _obstacle(problem: Problem) -> str | None:
     if not network(problem).co_channel_only():
         return "it renames frequencies, which would break separations above 1"
-    return matrices.too_large(problem)
+    return matrices.obstacle(problem)
 
 
 H_TRFA = Method("h-trfa", "Tzifa et al.: bipartite matching, then cell by cell", ("changes",), _run, obstacle=_obstacle)

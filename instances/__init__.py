@@ -4,8 +4,9 @@ from .build import from_graph, from_matrix
 from .checker import Breach, Verdict, check
 from .erlang import channels_needed, erlang_b
 from .errors import Contradiction, InputError
-from .formats.plans import read_plan
-from .problem import Cell, Parameters, Problem
+from .formats.plans import read_plan, write_plan
+from .parts import Cell, Parameters
+from .problem import Problem
 from .reading import read, write
 
 __all__ = [
@@ -24,4 +25,5 @@ __all__ = [
     "read",
     "read_plan",
     "write",
+    "write_plan",
 ]

@@ -62,7 +62,7 @@ def as_plan(plan: Any) -> Plan:
 def check(problem: Problem, plan: Mapping[str, Sequence[int]]) -> Verdict:
     """Score a plan, `{cell id: [channels]}`. An invalid plan has no value."""
     held: Plan = {cell.id: [] for cell in problem.cells} | as_plan(plan)
-    broken = list(_cell_breaches(problem, held))
+    broken = [*_cell_breaches(problem, held), *_equality_breaches(problem, held)]
     close = tuple(_separation_breaches(problem, held))
     if objective_of(problem).hard_separations:
         broken += close
@@ -79,7 +79,7 @@ def _cell_breaches(problem: Problem, plan: Plan) -> Iterator[Breach]:
         if name not in ids:
             yield Breach("unknown cell", (name,), tuple(plan[name]), f"the instance has no cell {name}")
     spectrum = None if problem.channels is None else set(problem.channels)
-    least = objective_of(problem).least_channels
+    least, weighted = objective_of(problem).least_channels, objective_of(problem).weighted
     for cell in problem.cells:
         held, who = plan[cell.id], (cell.id,)
         if least is not None and len(held) < least:
@@ -95,7 +95,17 @@ def _cell_breaches(problem: Problem, plan: Plan) -> Iterator[Breach]:
                 yield Breach("spectrum", who, (channel,), f"{uses}, which is not on offer")
             elif channel in cell.blocked:
                 yield Breach("blocked channel", who, (channel,), f"{uses}, which is blocked there")
+            elif not weighted and cell.move_cost is not None and channel not in (cell.current or ()):
+                yield Breach("fixed channel", who, (channel,), f"{uses}, but must stay on its current one")
             seen.add(channel)
+
+
+def _equality_breaches(problem: Problem, plan: Plan) -> Iterator[Breach]:
+    for a, b, distance in problem.equalities:
+        for f, g in product(plan[a], plan[b]):
+            if abs(f - g) != distance:
+                message = f"cell {a} on channel {f} and cell {b} on channel {g} must be exactly {distance} apart"
+                yield Breach("equality", (a, b), (f, g), message)
 
 
 def _required(problem: Problem) -> dict[tuple[str, str], tuple[int, str]]:
@@ -117,13 +127,26 @@ def _required(problem: Problem) -> dict[tuple[str, str], tuple[int, str]]:
             ask(a, b, problem.parameters.co_site_separation, "co-site separation")
     for a, b, distance in problem.separations:
         ask(a, b, distance, "co-cell separation" if a == b else "separation")
+    for a, b, distance, _ in () if objective_of(problem).weighted else problem.soft_separations:
+        ask(a, b, distance, "separation")
+    for a, b in problem.handovers:
+        required.setdefault((a, b) if a <= b else (b, a), (0, ""))
     return required
 
 
 def _separation_breaches(problem: Problem, plan: Plan) -> Iterator[Breach]:
-    for (a, b), (distance, rule) in _required(problem).items():
-        pairs = combinations(dict.fromkeys(plan[a]), 2) if a == b else product(plan[a], plan[b])
-        for f, g in pairs:
+    handovers, by_role = set(problem.handovers), problem.parameters.handover_separation
+    for (a, b), stated in _required(problem).items():
+        if a == b:
+            pairs: Any = combinations(enumerate(dict.fromkeys(plan[a])), 2)
+        else:
+            pairs = product(enumerate(plan[a]), enumerate(plan[b]))
+        for (i, f), (j, g) in pairs:
+            distance, rule = stated
+            # A cell's first channel is its BCCH. The four values go BCCH-BCCH, BCCH-TCH, TCH-BCCH, TCH-TCH.
+            for handover, roles in (((a, b), 2 * (i > 0) + (j > 0)), ((b, a), 2 * (j > 0) + (i > 0))) if handovers else ():
+                if handover in handovers and by_role[roles] > distance:
+                    distance, rule = by_role[roles], "handover separation"
             if abs(f - g) < distance:
                 message = f"cell {a} on channel {f} and cell {b} on channel {g} must be {distance} apart"
                 yield Breach(rule, (a, b), (f, g), message)

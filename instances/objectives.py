@@ -18,6 +18,7 @@ class Objective:
     # Where the number of channels is the decision and demands do not apply: the fewest a cell may hold.
     least_channels: int | None = None
     needs: tuple[str, ...] = ()  # fields that every cell must state
+    weighted: bool = False  # it pays for interference, soft separations and moves; others keep the last two
     least_difference: float = 1e-300  # real values closer than this are the same too
 
     @property
@@ -45,6 +46,8 @@ OBJECTIVES = {
         Objective("span", "highest channel used"),
         Objective("order", "distinct channels used"),
         Objective("violations", "channel pairs that break a separation", hard_separations=False),
+        Objective("interference", "total interference over all periods", integral=False, weighted=True),
+        Objective("robust", "total + worst period + worst station", integral=False, weighted=True),
         Objective("blocking", "load-weighted Erlang B", integral=False, least_channels=0, needs=("load",)),
         Objective("changes", "(cell, channel) entries that differ from the current plan"),
         Objective(

@@ -8,7 +8,7 @@ from typing import Any
 
 from . import generators
 from .errors import InputError, suggest
-from .formats import dimacs, matrix, native
+from .formats import celar, cost259, dimacs, matrix, native
 from .formats.files import PathLike, decode, naming, write_text
 from .problem import Problem
 
@@ -20,7 +20,7 @@ def read(
     channels: int | Iterable[int] | None = None,
     demand: int | None = None,
 ) -> Problem:
-    """The problem in a file, or a built-in one such as `P1` or `hex:rings=3`; an existing file wins.
+    """The problem in a file or a CELAR folder, or a built-in one such as `P1` or `hex:rings=3`; an existing file wins.
 
     The keyword arguments override what the source says. `demand` is one demand for every cell.
     """
@@ -31,7 +31,7 @@ def read(
             problem = problem.replace(**overrides) if overrides else problem
     else:
         with naming(source):
-            problem = Problem(**{"name": Path(source).name, **_parse(Path(source)), **overrides})
+            problem = Problem(**{"name": Path(os.path.abspath(source)).name, **_parse(Path(source)), **overrides})
     return problem if demand is None else problem.replace(demand=demand)
 
 
@@ -54,6 +54,8 @@ def _parse(path: Path) -> dict[str, Any]:
             raise InputError("no such file")
         hint = suggest(path.name.partition(":")[0], generators.GENERATORS)
         raise InputError(f"no such file or built-in instance{hint}")
+    if path.is_dir():
+        return celar.parse(path)
     data = path.read_bytes()
     if path.name.lower().endswith(".col.b") or dimacs.is_binary(data):
         return dimacs.parse_binary(data)
@@ -62,6 +64,8 @@ def _parse(path: Path) -> dict[str, Any]:
         raise InputError("the file is empty")
     if path.suffix.lower() == ".json" or text.lstrip().startswith("{"):
         return native.parse(text)
+    if path.suffix.lower() in (".scen", ".ass") or cost259.is_cost259(text):
+        return cost259.parse_scenario(text)
     if path.suffix.lower() == ".col" or re.search(r"^[ \t]*p[ \t]+\w+[ \t]+\d", text, re.MULTILINE | re.IGNORECASE):
         return dimacs.parse(text, str(path))
     return matrix.parse(text)

@@ -1,7 +1,9 @@
 """The checker's value of a valid plan under each objective, written as the definitions read."""
 
 import math
+from collections import defaultdict
 from collections.abc import Callable
+from itertools import product
 from typing import Any
 
 from .problem import Plan, Problem
@@ -11,6 +13,35 @@ Score = tuple[float, dict[str, float]]  # the value and its parts
 
 def _used(plan: Plan) -> set[int]:
     return {channel for channels in plan.values() for channel in channels}
+
+
+def _criteria(problem: Problem, plan: Plan) -> dict[str, float]:
+    """Mabed, Caminada and Hao, eq. 4 to 6, and what soft separations and moves cost beside them."""
+    by_period: dict[int, float] = defaultdict(float)
+    by_station: dict[str, float] = defaultdict(float)
+    weights = problem.parameters.period_weights
+    for a, b, co, adjacent in problem.interference:
+        for f, g in product(plan[a], plan[b]):
+            for period, damage in enumerate(co if f == g else adjacent if abs(f - g) == 1 else ()):
+                by_period[period] += damage * (weights[period] if weights else 1)
+                by_station[a] += damage * (weights[period] if weights else 1)
+    penalties = 0.0
+    for a, b, distance, cost in problem.soft_separations:
+        penalties += cost * sum(abs(f - g) < distance for f, g in product(plan[a], plan[b]))
+    for cell in problem.cells:
+        penalties += (cell.move_cost or 0) * len(set(plan[cell.id]) - set(cell.current or ()))
+    worst = [max(totals.values(), default=0.0) for totals in (by_period, by_station)]
+    return {"F1": math.fsum(by_period.values()), "F2": worst[0], "F3": worst[1], "penalties": penalties}
+
+
+def _interference(problem: Problem, plan: Plan) -> Score:
+    parts = _criteria(problem, plan)
+    return parts["F1"] + parts["penalties"], parts
+
+
+def _robust(problem: Problem, plan: Plan) -> Score:
+    parts, (one, two, three) = _criteria(problem, plan), problem.parameters.criteria_weights
+    return one * parts["F1"] + two * parts["F2"] + three * parts["F3"] + parts["penalties"], parts
 
 
 def _blocking(problem: Problem, plan: Plan) -> Score:
@@ -51,11 +82,13 @@ def _reward(problem: Problem, plan: Plan) -> Score:
     return revenue - cost, {"revenue": revenue, "cost": cost, "blocks": blocks}
 
 
-# Soft separations are not here: `check` adds them, at one each.
+# Under `violations`, `check` adds the broken separations, at one each.
 SCORES: dict[str, Callable[[Problem, Plan], Score]] = {
     "span": lambda problem, plan: (max(_used(plan), default=0), {}),
     "order": lambda problem, plan: (len(_used(plan)), {}),
     "violations": lambda problem, plan: (0, {}),
+    "interference": _interference,
+    "robust": _robust,
     "blocking": _blocking,
     "changes": _changes,
     "reward": _reward,

@@ -11,8 +11,16 @@ from .validation import MAX_CHANNEL
 
 @per_problem
 def first_fit(problem: Problem) -> Plan | None:
-    """The most constrained cell first, each on its lowest free channels; None if they run out."""
+    """The most constrained cell first, each on its lowest free channels; None if they run out.
+
+    Where the separation depends on roles it keeps the widest. It makes no attempt at equalities.
+    """
     net = network(problem)
+    if net.equalities:
+        return None
+    neighbours = [dict(row) for row in net.neighbours] if net.roles else net.neighbours
+    for (a, b), table in net.roles.items():
+        neighbours[a][b] = neighbours[b][a] = max(map(max, table))
     # Sets of channels are bit masks, and a negative mask holds every channel from some point on.
     spectrum = -2 if problem.channels is None else _mask(problem.channels)
     closed = [_mask(tuple(blocked)) for blocked in net.blocked]
@@ -29,8 +37,8 @@ def first_fit(problem: Problem) -> Plan | None:
                 return None
             held[cell].append(channel)
             free &= -1 << channel + net.co_cell[cell]
-        reach = {distance: _around(held[cell], distance) for distance in set(net.neighbours[cell].values())}
-        for other, distance in net.neighbours[cell].items():
+        reach = {distance: _around(held[cell], distance) for distance in set(neighbours[cell].values())}
+        for other, distance in neighbours[cell].items():
             closed[other] |= reach[distance]
     return net.plan(held)
 

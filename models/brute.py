@@ -25,8 +25,11 @@ def _plans(run: Run, channels: Sequence[int]) -> Iterator[Plan]:
         for choice in chain.from_iterable(combinations(usable, size) for size in sizes):
             if run.over():
                 return
-            if not hard or all(g - f >= net.co_cell[cell] for f, g in pairwise(choice)):
-                yield choice
+            if hard and any(g - f < net.co_cell[cell] for f, g in pairwise(choice)):
+                continue
+            yield choice
+            for first in range(1, len(choice) if net.roles else 0):  # any of them may be the BCCH
+                yield (choice[first], *choice[:first], *choice[first + 1 :])
 
     stack = [choices(0)]
     while stack:
@@ -49,8 +52,8 @@ def _lowest_span(run: Run) -> None:
     for width in range(len(spectrum) + 1):
         run.findings.prove(spectrum[width - 1] if width else 0, "brute")
         for plan in _plans(run, spectrum[:width]):
-            run.findings.offer(plan)
-            return
+            if check(run.problem, plan).valid:
+                return run.findings.offer(plan)
         if run.over():
             return
     if run.problem.channels:

@@ -128,13 +128,17 @@ def _deliver(result: Any, as_json: bool, output: Path | None) -> None:
     """A plan reaches the file even if stdout is closed, and stdout even if the disk is full."""
     from ...instances.errors import InputError
     from ...instances.formats.files import write_text
+    from ...instances.formats.plans import is_assignment, write_plan
 
     document = result.to_dict()
-    if output is not None and document["plan"] is None and output.is_file():
+    if output is not None and document["plan"] is None and (output.is_file() or is_assignment(output)):
         say(f"no plan was found, so {output} is left as it was")
     elif output is not None:
         try:
-            write_text(output, to_json(document))
+            if is_assignment(output):
+                write_plan(document["plan"], output, scenario=Path(document.get("instance", "unnamed")).stem)
+            else:
+                write_text(output, to_json(document))
         except InputError:
             print(to_json(document), end="")
             raise

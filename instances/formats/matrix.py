@@ -14,7 +14,7 @@ _LABELLED_ROW = re.compile(r"\s*(demands?( vector)?|[dm])\s*[:=]", re.IGNORECASE
 def parse(text: str) -> dict[str, Any]:
     rows, announced = _rows(text)
     if not rows:
-        raise InputError("not a known format: expected native JSON, DIMACS, or a demand vector and a matrix")
+        raise InputError("not a known format: expected native JSON, DIMACS, COST 259, or a demand vector and a matrix")
     (first_line, demands), *matrix = rows
     size = len(demands)
     if announced not in (None, size):

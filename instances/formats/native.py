@@ -5,6 +5,7 @@ import json
 from typing import Any
 
 from ..errors import InputError, suggest
+from ..parts import RELATIONS
 from ..problem import Problem
 from .files import parse_json, require_format
 
@@ -28,17 +29,15 @@ def parse(text: str) -> dict[str, Any]:
 
 
 def dumps(problem: Problem) -> str:
-    """The file's text, with one cell or separation a line and no field that holds its default."""
+    """The file's text, with one cell or relation a line and no field that holds its default."""
     document: dict[str, Any] = {"format": FORMAT, "name": problem.name, "objective": problem.objective}
     if problem.channels is not None:
         count = len(problem.channels)
         document["channels"] = count if problem.channels == tuple(range(1, count + 1)) else problem.channels
     if parameters := _stated(problem.parameters):
         document["parameters"] = parameters
-    lists: dict[str, list[Any]] = {
-        "cells": [_stated(cell) for cell in problem.cells],
-        "separations": list(problem.separations),
-    }
+    lists: dict[str, Any] = {"cells": [_stated(cell) for cell in problem.cells]}
+    lists |= {key: getattr(problem, key) for key in RELATIONS}
     entries = [f' "{key}": {_json(value)}' for key, value in document.items()]
     for key, rows in lists.items():
         if rows:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from ..formats.files import naming
 from ..options import NoOptions, parse_options, split_spec
 from ..problem import Problem
-from . import gozupek, grids, hao, kamal, philadelphia, tzifa
+from . import gozupek, grids, hao, kamal, mabed, philadelphia, tzifa
 
 
 class Generator(NamedTuple):
@@ -36,6 +36,12 @@ GENERATORS = {
         hao.Second,
         hao.second_family,
     ),
+    "mabed": Generator("Mabed, Caminada and Hao's random graphs", mabed.RandomGraph, mabed.random_graph),
+    "city": Generator("A geographic GSM network with traffic that varies by period", mabed.City, mabed.city),
+    **{
+        name: Generator(f"A stand-in for their {name}: {spec}", NoOptions, partial(lambda spec, _: generate(spec), spec))
+        for name, spec in mabed.STAND_INS.items()
+    },
     "tzifa": Generator("Tzifa et al.'s square grids under blocking, with loads of our own", tzifa.Options, tzifa.build),
     "retune": Generator("The same grids under changes, from one load to the next", tzifa.RetuneOptions, tzifa.retune),
     "kamal": Generator("Kamal, Coupechoux and Godlewski's hexagons on 6 blocks", kamal.Options, kamal.build),

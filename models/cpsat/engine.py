@@ -1,7 +1,8 @@
 """Calling CP-SAT. This runs in the child process."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
 
 from ortools.sat.python import cp_model
 
@@ -11,6 +12,14 @@ from ...instances.problem import Plan
 from ..goal import Goal, Round
 
 Values = Sequence[int]  # by variable index
+
+LINEAR = {"linearization_level": 2}  # for models whose strength is their linear relaxation
+_TUNING: dict[str, dict[str, Any]] = {
+    "blocking": LINEAR,
+    "changes": LINEAR,
+    # Any other search raises the earnings of one plan a unit at a time, for ever.
+    "reward": LINEAR | {"search_branching": cp_model.FIXED_SEARCH, "cp_model_presolve": False, "num_workers": 1},
+}
 
 
 class _Relay(cp_model.CpSolverSolutionCallback):
@@ -27,20 +36,17 @@ def optimise(
     native: cp_model.CpModel,
     on_solution: Callable[[Values], None],
     on_bound: Callable[[float], None] = lambda bound: None,
-    linear: bool = False,
+    tuning: Mapping[str, Any] | None = None,
 ) -> float:
-    """Minimise, passing on each solution and bound. Returns the last bound, +inf if infeasible.
-
-    `linear` is for models whose strength is their linear relaxation.
-    """
+    """Minimise, passing on each solution and bound. Returns the last bound, +inf if infeasible."""
     solver = cp_model.CpSolver()
     solver.parameters.max_time_in_seconds = run.seconds_left()
     solver.parameters.num_workers = run.workers
     solver.parameters.random_seed = run.seed % (1 << 31)
     solver.parameters.absolute_gap_limit = 0
     solver.parameters.catch_sigint_signal = False
-    if linear:
-        solver.parameters.linearization_level = 2
+    for name, value in (tuning or {}).items():
+        setattr(solver.parameters, name, value)
     solver.best_bound_callback = lambda bound: on_bound(bound) if math.isfinite(bound) else None
     status = solver.solve(native, _Relay(on_solution))
     if status == cp_model.MODEL_INVALID:
@@ -67,8 +73,7 @@ def rounds(
             run.findings.offer(plan)
 
         native.minimize(goal.expression)
-        linear = run.problem.objective in ("blocking", "changes", "reward")
-        bound = optimise(run, native, offer, lambda bound: on_floor(goal.floor(bound)), linear)
+        bound = optimise(run, native, offer, lambda bound: on_floor(goal.floor(bound)), _TUNING.get(run.problem.objective))
         return plans[-1], goal.floor(bound) if math.isfinite(bound) else bound
 
     return solve

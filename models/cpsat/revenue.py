@@ -5,11 +5,11 @@ so the bound stays valid.
 """
 
 import math
-from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from ortools.sat.python import cp_model
 from ortools.sat.python.cp_model import CpModel, LinearExpr
 
 from ...instances.method import Run
@@ -29,28 +29,22 @@ def revenue_goal(
     """`amounts[i]` counts the blocks on the set `masks[i]`, and `blocks` those paid for."""
     capacities, tangents = sharing.capacities(masks), Tangents(sharing)
     money = SCALE / sharing.unit
-    ceilings = [math.ceil(most * money) for most in sharing.most]
-    earned: list[Any] = list(ceilings)
+    earned = [model.new_int_var(0, math.ceil(most * money), "") for most in sharing.most]
+    model.add_decision_strategy([*amounts, *earned], cp_model.CHOOSE_FIRST, cp_model.SELECT_MAX_VALUE)
 
-    def tightened(more: list[Cut]) -> Goal:
-        """Earnings equal their least limit. Left free below it, they would be raised one unit at a time."""
-        limits = defaultdict(list)
+    def add(more: list[Cut]) -> bool:
         for cut in more:
             worth = sharing.worth[cut.cell] * money
             shares = np.ceil(cut.share(capacities[:, cut.cell]) * worth).astype(np.int64).tolist()
-            limits[cut.cell].append(math.ceil(worth * cut.constant) + LinearExpr.weighted_sum(amounts, shares))
-        for cell, own in limits.items():
-            before, earned[cell] = earned[cell], model.new_int_var(0, ceilings[cell], "")
-            model.add_min_equality(earned[cell], [before, *own])
-            for limit in (before, *own):  # stated again, or the linear relaxation would miss them
-                model.add(earned[cell] <= limit)
-        cost = int(sharing.price * money) * blocks - LinearExpr.sum(earned)
-        return Goal(cost, lambda bound: bound / money, refine)
+            model.add(earned[cut.cell] <= math.ceil(worth * cut.constant) + LinearExpr.weighted_sum(amounts, shares))
+        return bool(more)
 
     def refine(plan: Plan, _: float) -> Goal | None:
-        return tightened(more) if (more := tangents.at(plan)) else None
+        return goal if add(tangents.at(plan)) else None
 
-    return tightened(cuts + tangents.first())
+    add(cuts + tangents.first())
+    goal = Goal(int(sharing.price * money) * blocks - LinearExpr.sum(earned), lambda bound: bound / money, refine)
+    return goal
 
 
 def solve_shortlist(run: Run, shortlist: Shortlist) -> float:

@@ -7,7 +7,7 @@ from typing import Any
 from ortools.sat.python.cp_model import CpModel, LinearExpr
 
 from ...instances.method import Run
-from .engine import Values, optimise
+from .engine import LINEAR, Values, optimise
 
 
 class Selector:
@@ -29,7 +29,7 @@ class Selector:
         def keep(values: Values) -> None:
             found.append([item for item in range(self.size) if values[item]])
 
-        bound = -optimise(run, self.native, keep, linear=True)
+        bound = -optimise(run, self.native, keep, tuning=LINEAR)
         return found[-1], bound * self.unit
 
     def __getstate__(self) -> dict[str, Any]:

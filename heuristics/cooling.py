@@ -1,0 +1,171 @@
+"""Our search for `interference` and `robust` on GSM-like networks: a few short anneals, then one long one.
+
+The short ones find the instance's scale, the cost per transceiver, which sets the temperatures. Under `robust`
+the worst period and station enter as weights that follow them, and each anneal ends on the exact objective.
+"""
+
+import math
+from functools import partial
+
+import numpy as np
+
+from ..instances.clock import CLOCK
+from ..instances.method import Run
+from ..instances.network import network
+from ..instances.spectrum import first_fit
+from . import cooling_kernel, ledger, pairs
+from .cooling_kernel import CHECK_EVERY, Bath
+from .jit import kernel, record
+from .ledger import Ledger, account, cheapest, keep_if_best, survey, value
+from .rng import new_state, uniform
+from .slices import growing_rounds, in_slices
+from .starts import draw_spaced
+
+HOT, COLD = 1.5, 0.08  # in units of the best cost per transceiver
+BASE, RISE, SINK = 6.0, 1.1, 0.97
+STAGES = 300
+LONGEST = 3_000_000  # sweeps; a small network is better served by several anneals
+
+
+def new_bath(run: Run, rng: np.random.Generator) -> Bath | None:
+    """With random channels that keep the co-cell separations; None if there are no such."""
+    p, net = pairs.pairs_of(run.problem), network(run.problem)
+    (cells, width), most = p.allowed.shape, max(net.demand)
+    drawn = []
+    for allowed, demand, distance in zip(p.allowed, net.demand, net.co_cell):
+        if (own := draw_spaced(p.channels[allowed], demand, distance, 1, rng)) is None:
+            return None
+        drawn.append(np.flatnonzero(allowed)[own[0]])
+    place = np.cumsum(np.r_[1, np.minimum(np.diff(p.channels), 2)])
+    distances, level = np.unique(net.co_cell, return_inverse=True)
+    is_hard = p.apart.any(axis=(1, 2))
+    is_hard[p.start[:-1]] = False
+    roles, index = 2 if net.roles else 1, np.concatenate(drawn)
+    ways = np.zeros((roles, most + 1, width + 1))
+    ways[0, 0] = 1
+    return Bath(
+        p=p,
+        place=place.astype(np.uint32),
+        after=np.searchsorted(p.channels, p.channels + distances[:, None]).astype(np.uint32),
+        level=level,
+        roles=roles,
+        weight=np.zeros((len(p.other), 2)),
+        hard_start=np.r_[0, np.cumsum(is_hard)][p.start].astype(np.uint32),
+        hard_link=np.flatnonzero(is_hard).astype(np.uint32),
+        penalty=np.full(len(p.other), BASE),
+        soft=np.zeros((cells, place[-1] + 2)),
+        hard=np.zeros((cells, roles, width)),
+        index=index,
+        best=index.copy(),
+        chance=np.zeros((2, width)),
+        ways=ways,
+        drawn=np.zeros(most + 1, np.int64),
+        rng=new_state(rng),
+        now=record(temperature=1.0, base=BASE, rise=RISE, sink=SINK, sweeps=0, best=np.inf, cost=0.0, broken=0),
+    )
+
+
+@kernel
+def _polish(k: Ledger, temperature: float, sweeps: int) -> int:
+    """The heat bath on single transceivers, under the exact objective and within the hard separations."""
+    for _ in range(sweeps):
+        for trx in range(len(k.index)):
+            account(k, trx, k.index[trx], -1)
+            survey(k, trx)
+            for index in range(len(k.surcharge)):
+                gumbel = math.log(-math.log(uniform(k.rng) + 1e-300))
+                k.surcharge[index] = np.inf if k.more_breaches[index] else temperature * gumbel
+            account(k, trx, cheapest(k, trx, np.inf)[0], 1)
+            keep_if_best(k, value(k))
+    return sweeps
+
+
+class Annealer:
+    def __init__(self, run: Run, bath: Bath, rng: np.random.Generator) -> None:
+        self.run, self.bath, self.rng, p = run, bath, rng, bath.p
+        self.book = ledger.new_ledger(run.problem, rng)
+        self.report = ledger.Reporter(run, self.book)
+        self.owner = np.repeat(np.arange(len(p.allowed)), np.diff(p.start))
+        self.robust = bool(p.criteria[1] or p.criteria[2])
+        self.periods, self.stations = (np.full(size, 1 / size) for size in (len(self.book.period), len(p.allowed)))
+        self._reweigh()
+
+    def _reweigh(self) -> None:
+        b, p = self.bath, self.bath.p
+        outward = p.outward * (p.criteria[2] * self.stations[self.owner, None])
+        b.weight[:] = p.damage @ (p.criteria[0] + p.criteria[1] * self.periods) + outward + outward[p.back]
+        b.soft[:], b.hard[:] = 0, 0
+        cooling_kernel.fill(b)
+
+    def _follow_the_worst(self) -> None:
+        """Multiplicative weights: a period's or station's share grows with how near it is to the worst."""
+        ledger.load(self.book, self.bath.index)
+        for shares, totals, step in ((self.periods, self.book.period, 3.0), (self.stations, self.book.station, 0.5)):
+            shares *= np.exp(step * (totals / (totals.max() or 1) - 1))
+            shares[:] = shares / shares.sum() + 1e-3 / len(shares)
+        self._reweigh()
+
+    def _collect(self) -> None:
+        if self.bath.now.best < np.inf:
+            ledger.load(self.book, self.bath.best)
+            self.bath.now.best = np.inf
+            self.report()
+
+    def _stage(self, temperature: float, sweeps: int, seconds: float) -> None:
+        self.bath.now.temperature = temperature
+        if self.robust:
+            self._follow_the_worst()
+        in_slices(self.run.part(seconds=seconds), partial(cooling_kernel.advance, self.bath), lambda: None, sweeps)
+        self._collect()
+
+    def anneal(self, sweeps: int, seconds: float = math.inf) -> None:
+        """Over so many sweeps or so many seconds, whichever ends first."""
+        b, size, known = self.bath, max(1, len(self.bath.index)), self.run.findings.value
+        end = CLOCK.now() + seconds * (0.9 if self.robust else 0.99)
+        scale = (known or float(b.weight.sum()) / len(b.place)) / size or 1.0
+        hot, cold = HOT * scale, COLD * scale
+        if seconds == math.inf:  # short anneals vary, since the scale says little about a small network
+            hot *= self.rng.uniform(1, 4) * (1 + 30 / size)
+        stages = int(np.clip(sweeps // (2 * CHECK_EVERY), 2, STAGES))
+        b.now.rise = RISE ** max(1, 3000 / sweeps) ** 0.5
+        b.penalty[:] = BASE
+        self._reweigh()
+        for stage in range(stages):
+            if self.run.over():
+                return
+            quench = 0.3 ** max(0, stage - 0.98 * (stages - 1))
+            share = (end - CLOCK.now()) / (stages - stage)
+            self._stage(hot * (cold / hot) ** (stage / (stages - 1)) * quench, max(sweeps // stages, CHECK_EVERY), share)
+        for _ in range(100):
+            if b.now.broken and not self.run.over():
+                b.now.rise = 2.0
+                self._stage(cold, CHECK_EVERY, math.inf)
+        if self.robust and not b.now.broken:
+            self._finish_exactly(hot * (1 if size < 20 else 0.15), cold / 2, sweeps // 10, seconds * 0.09)
+
+    def _finish_exactly(self, hot: float, cold: float, sweeps: int, seconds: float) -> None:
+        ledger.load(self.book, self.bath.index)
+        for temperature in np.geomspace(hot, cold, 10).tolist():
+            part = self.run.part(seconds=seconds / 10)
+            in_slices(part, partial(_polish, self.book, temperature), self.report, max(1, sweeps // 10))
+
+
+def search(run: Run) -> None:
+    if plan := first_fit(run.problem):
+        run.findings.offer(plan, _value(run, plan))
+    rng, began = np.random.default_rng(run.seed), CLOCK.now()
+    if (bath := new_bath(run, rng)) is None:
+        return
+    annealer, total = Annealer(run, bath, rng), run.iteration_limit or math.inf
+    for number, length in enumerate(growing_rounds(run, 100)):
+        used = max((CLOCK.now() - began) / (run.deadline - began), (run.iterations or 0) / total)
+        if run.open_ended or number < 2 or used < 0.02 or len(bath.index) < 20:
+            annealer.anneal(length)
+        else:
+            annealer.anneal(min(int(0.9 * run.iterations_left()) + 1, LONGEST), run.seconds_left())
+
+
+def _value(run: Run, plan: dict[str, list[int]]) -> float:
+    book = ledger.new_ledger(run.problem, np.random.default_rng(0))
+    ledger.load(book, pairs.indices_of(run.problem, plan))
+    return ledger.value(book)

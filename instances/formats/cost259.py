@@ -1,0 +1,211 @@
+"""COST 259 scenarios (`.scen`) and assignments (`.ass`)."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import combinations
+from typing import Any, NamedTuple, NoReturn
+
+from ..errors import InputError, suggest
+from ..problem import Plan
+from ..validation import MAX_CHANNEL
+
+# They describe the scenario, and change no plan's validity or cost.
+_DESCRIPTIVE = ["SCENARIO_ID", "ANNOTATION", "NETWORK_TYPE", "SITE_LOCATIONS", "MAXIMAL_TOLERABLE_INTERFERENCE"]
+_SETTINGS = {
+    "SPECTRUM": 2,
+    "GLOBALLY_BLOCKED_CHANNELS": None,
+    "CO_SITE_SEPARATION": 1,
+    "DEFAULT_CO_CELL_SEPARATION": 1,
+    "HANDOVER_SEPARATION": 4,
+}
+_HEAD = re.compile(r"\s*([^{};]*)\{")
+_ENTRY = re.compile(r"\s*([^{};]*)\{([^{}]*)\}")
+_BODY = re.compile(r"([^{}]*)\}")
+_END = re.compile(r"\s*\}")
+_WORD = re.compile(r"[^\s(),]+")
+
+
+class _Block(NamedTuple):
+    """`head { body }`, with where the body starts in `text`."""
+
+    text: str
+    head: list[str]
+    body: str
+    start: int
+
+    def fail(self, cause: str, word: str = "") -> NoReturn:
+        _fail(self.text, self.start + max(0, self.body.find(word)), cause)
+
+    def statements(self) -> list[list[str]]:
+        *finished, rest = self.body.split(";")
+        if rest.strip():
+            self.fail(f"a ';' is missing after {rest.strip()[:40]!r}", rest.strip())
+        return [words for statement in finished if (words := _WORD.findall(statement))]
+
+    def numbers(self, words: list[str], counts: tuple[int | None, ...], kind: type = int) -> list[Any]:
+        """The numbers after a keyword. Only coordinates may be negative."""
+        try:
+            values = [kind(word) for word in words[1:]]
+        except ValueError:
+            values = [float("nan")]
+        lowest, highest = (-1e12 if words[0] == "LOC" else 0), (MAX_CHANNEL if kind is int else 1e12)
+        if (None not in counts and len(values) not in counts) or not all(lowest <= v <= highest for v in values):
+            wanted = f"{' or '.join(map(str, counts))} " if None not in counts else ""
+            what = "whole numbers" if kind is int else "numbers"
+            self.fail(f"{words[0]} takes {wanted}{what} from {lowest:g} up, got {' '.join(words[1:])!r}", words[0])
+        return values
+
+
+def _fail(text: str, position: int, cause: str) -> NoReturn:
+    raise InputError(f"line {text.count(chr(10), 0, position) + 1}: {cause}")
+
+
+def is_cost259(text: str) -> bool:
+    return re.match(r"(\s|#[^\n]*\n)*+FORMAT\s*\{", text) is not None
+
+
+def _sections(text: str, kind: str, lists: tuple[str, ...]) -> dict[str, list[_Block]]:
+    """Each section's blocks: one for a section of statements, and one an entry for those in `lists`."""
+    text = re.sub(r"\|[^|]*\||#[^\n]*", lambda found: "\n" * found[0].count("\n"), text)
+    sections: dict[str, list[_Block]] = {}
+    known, position, end = ["FORMAT", "GENERAL_INFORMATION", *lists], 0, len(text.rstrip())
+    while position < end:
+        if not (head := _HEAD.match(text, position)):
+            _fail(text, end - len(text[position:end].lstrip()), "expected a section, NAME { ... }")
+        name, position = head[1].strip().upper(), head.end()
+        if name not in known or name in sections:
+            _fail(text, position, f"a second {name}" if name in sections else f"unknown section {name!r}{suggest(name, known)}")
+        blocks = sections[name] = []
+        while name in lists and (entry := _ENTRY.match(text, position)):
+            blocks.append(_Block(text, entry[1].split(), entry[2], entry.start(2)))
+            position = entry.end()
+        if not (closing := (_END if name in lists else _BODY).match(text, position)):
+            _fail(text, position, f"{name} does not close after this; a brace is missing or the file is cut short")
+        if name not in lists:
+            blocks.append(_Block(text, [name], closing[1], position))
+        position = closing.end()
+        for words in blocks[0].statements() if name == "FORMAT" else ():
+            if words[0].upper() == "TYPE" and [word.upper() for word in words[1:]] != [kind]:
+                blocks[0].fail(f"expected TYPE {kind}, but this file is of TYPE {' '.join(words[1:])}", words[0])
+    for name in known:
+        if name not in sections:
+            raise InputError(f"the section {name} is missing")
+    return sections
+
+
+def _general(block: _Block) -> dict[str, Any]:
+    found: dict[str, Any] = {}
+    for words in block.statements():
+        key = words[0].upper()
+        if key in _SETTINGS:
+            found[key] = block.numbers(words, (_SETTINGS[key],))
+        elif key == "MINIMAL_SIGNIFICANT_INTERFERENCE":
+            found[key] = block.numbers(words, (1,), float)[0]
+        elif key == "DEMAND_MODEL":
+            if [word.upper() for word in words[1:]] != ["ABSOLUTE"]:
+                block.fail("only DEMAND_MODEL ABSOLUTE is read; give each cell its number of transceivers", words[0])
+        elif key not in _DESCRIPTIVE:
+            known = [*_SETTINGS, *_DESCRIPTIVE, "MINIMAL_SIGNIFICANT_INTERFERENCE", "DEMAND_MODEL"]
+            block.fail(f"unknown key {words[0]!r}{suggest(key, known)}", words[0])
+    if "SPECTRUM" not in found:
+        block.fail("SPECTRUM is missing")
+    return found
+
+
+def _cell(block: _Block) -> dict[str, Any]:
+    statements = block.statements()
+    if len(block.head) != 1 or len(statements) < 3:
+        block.fail("a cell is written ID { SITE; SECTOR; DEMAND; }")
+    cell = {"id": block.head[0], "site": " ".join(statements[0]), "sector": " ".join(statements[1])}
+    more: dict[str, Any] = {"demand": block.numbers(["the demand", *statements[2]], (1,))[0]}
+    for words in statements[3:]:
+        if words[0].upper() == "LOC":
+            more["x"], more["y"] = block.numbers(words, (2,), float)
+        elif words[0].upper() == "LBC":
+            more["blocked"] = sorted({*more.get("blocked", ()), *block.numbers(words, (None,))})
+        else:
+            block.fail(f"a cell may have LOC and LBC, not {words[0]!r}", words[0])
+    return cell | more
+
+
+def _relations(blocks: list[_Block], ids: set[str]) -> Iterator[tuple[str, str, dict[str, list[Any]]]]:
+    shapes: dict[str, Any] = {"DA": ((1, 2), float), "H": ((1,), float), "S": ((1,), int)}
+    seen = set()
+    for block in blocks:
+        if len(block.head) != 2 or block.head[0] == block.head[1] or not ids.issuperset(block.head):
+            block.fail(f"a relation starts with two different cells of CELLS, got {' '.join(block.head)[:40]!r}")
+        a, b = block.head
+        if (a, b) in seen:
+            block.fail(f"a second relation from {a} to {b}")
+        seen.add((a, b))
+        stated = {}
+        for words in block.statements():
+            if (key := words[0].upper()) not in shapes or key in stated:
+                block.fail(f"a relation may have H, S and DA, once each; got {words[0]!r}", words[0])
+            stated[key] = block.numbers(words, *shapes[key])
+        yield a, b, stated
+
+
+def parse_scenario(text: str) -> dict[str, Any]:
+    sections = _sections(text, "SCENARIO", ("CELLS", "CELL_RELATIONS"))
+    general, cells = _general(sections["GENERAL_INFORMATION"][0]), [_cell(block) for block in sections["CELLS"]]
+    least, (low, high) = general.get("MINIMAL_SIGNIFICANT_INTERFERENCE", 0), general["SPECTRUM"]
+    by_role = general.get("HANDOVER_SEPARATION", [0] * 4)
+    explicit, plain, handovers, interference = {}, set(), [], []
+    for a, b, stated in _relations(sections["CELL_RELATIONS"], {cell["id"] for cell in cells}):
+        if "S" in stated:
+            explicit[a, b] = stated["S"][0]
+        else:
+            plain.add((a, b))
+            handovers += [(a, b)] if stated.get("H", [0])[0] and any(by_role) else []
+        co, adjacent = (value if value >= least else 0.0 for value in [*stated.get("DA", ()), 0.0, 0.0][:2])
+        interference += [(a, b, (co,), (adjacent,))] if co or adjacent else []
+    co_site, kept = _co_site(cells, general.get("CO_SITE_SEPARATION", [0])[0], explicit, plain)
+    co_cell = general.get("DEFAULT_CO_CELL_SEPARATION", [1])[0]
+    return {
+        "objective": "interference",
+        "cells": cells,
+        "channels": sorted(set(range(low, high + 1)).difference(general.get("GLOBALLY_BLOCKED_CHANNELS", ()))),
+        "separations": [(a, b, distance) for (a, b), distance in explicit.items()] + kept,
+        "interference": interference,
+        "handovers": handovers,
+        "parameters": {"co_cell_separation": co_cell, "co_site_separation": co_site, "handover_separation": by_role},
+    }
+
+
+def _co_site(
+    cells: list[dict[str, Any]], distance: int, explicit: dict[tuple[str, str], int], plain: set[tuple[str, str]]
+) -> tuple[int, list[tuple[str, str, int]]]:
+    """`S` may lower the co-site separation of a pair. The parameter cannot, so then the other pairs are listed."""
+    sites = defaultdict(list)
+    for cell in cells:
+        sites[cell["site"]].append(cell["id"])
+    pairs = [pair for members in sites.values() for pair in combinations(members, 2)]
+    lowered = {
+        (a, b)
+        for a, b in pairs
+        if not plain & {(a, b), (b, a)} and 0 <= max(explicit.get((a, b), -1), explicit.get((b, a), -1)) < distance
+    }
+    return (0, [(a, b, distance) for a, b in pairs if (a, b) not in lowered]) if lowered else (distance, [])
+
+
+def parse_assignment(text: str) -> Plan:
+    plan: Plan = {}
+    for block in _sections(text, "ASSIGNMENT", ("CELLS",))["CELLS"]:
+        if len(block.head) != 1 or block.head[0] in plan:
+            block.fail(f"expected one new cell id, got {' '.join(block.head)[:40]!r}")
+        if not re.fullmatch(r"(\s*\(\s*\d{1,7}\s*,[^(),]*\)|\s*;)*\s*", block.body):
+            block.fail("a cell's channels are written (23, +) (16, +);")
+        plan[block.head[0]] = [int(channel) for channel in re.findall(r"\(\s*(\d+)", block.body)]
+    return plan
+
+
+def assignment_text(plan: Plan, scenario: str) -> str:
+    lines = ["FORMAT {", "  TYPE ASSIGNMENT;", "  VERSION 1.0;", "}", "GENERAL_INFORMATION {"]
+    lines += [f"  SCENARIO_ID {re.sub(r'[^A-Za-z0-9_.-]', '_', scenario)};", "  NAME |freqbench|;", "}", "CELLS {"]
+    for cell, channels in plan.items():
+        if re.search(r"[\s{};#|]", cell):
+            raise InputError(f"the cell id {cell!r} cannot be written in an .ass file; use .json")
+        lines.append(f"  {cell} {{ {' '.join(f'({channel}, +)' for channel in channels)}; }}")
+    return "\n".join([*lines, "}", ""])
