@@ -1,6 +1,6 @@
 """Our search for `interference` and `robust` on GSM-like networks: a few short anneals, then one long one.
 
-The short ones find the instance's scale, the cost per transceiver, which sets the temperatures. Under `robust`
+The long one spends its time where the network freezes, which a quick probe finds. Under `robust`
 the worst period and station enter as weights that follow them, and each anneal ends on the exact objective.
 """
 
@@ -21,9 +21,12 @@ from .rng import new_state, uniform
 from .slices import growing_rounds, in_slices
 from .starts import draw_spaced
 
-HOT, COLD = 1.5, 0.08  # in units of the best cost per transceiver
-BASE, RISE, SINK = 6.0, 1.1, 0.97
+MOBILE = 0.7  # a long anneal starts where this share of the transceivers moves within PROBE sweeps ...
+RANGE = 4.0  # ... and spends nearly all its time between there and this many times colder
+PROBE = 40
+BASE, RISE, SINK = 12.0, 1.1, 0.97  # the least penalty, in first temperatures, and how penalties change
 STAGES = 300
+SMALL = 20  # transceivers
 LONGEST = 3_000_000  # sweeps; a small network is better served by several anneals
 
 
@@ -118,30 +121,50 @@ class Annealer:
         in_slices(self.run.part(seconds=seconds), partial(cooling_kernel.advance, self.bath), lambda: None, sweeps)
         self._collect()
 
-    def anneal(self, sweeps: int, seconds: float = math.inf) -> None:
-        """Over so many sweeps or so many seconds, whichever ends first."""
-        b, size, known = self.bath, max(1, len(self.bath.index)), self.run.findings.value
-        end = CLOCK.now() + seconds * (0.9 if self.robust else 0.99)
-        scale = (known or float(b.weight.sum()) / len(b.place)) / size or 1.0
-        hot, cold = HOT * scale, COLD * scale
-        if seconds == math.inf:  # short anneals vary, since the scale says little about a small network
-            hot *= self.rng.uniform(1, 4) * (1 + 30 / size)
-        stages = int(np.clip(sweeps // (2 * CHECK_EVERY), 2, STAGES))
-        b.now.rise = RISE ** max(1, 3000 / sweeps) ** 0.5
-        b.penalty[:] = BASE
+    def _scale(self) -> float:
+        """The best cost per transceiver, which is about where a network freezes."""
+        b = self.bath
+        return (self.run.findings.value or float(b.weight.sum()) / len(b.place)) / max(1, len(b.index)) or 1.0
+
+    def _reset(self, hot: float, rise: float) -> None:
+        self.bath.now.base, self.bath.now.rise, self.bath.penalty[:] = BASE * hot, rise, BASE * hot
         self._reweigh()
-        for stage in range(stages):
+
+    def freezing_point(self) -> float:
+        temperature, b = 10 * self._scale(), self.bath
+        for _ in range(25):
+            self._reset(temperature, RISE)
+            self._stage(temperature, PROBE, math.inf)
+            before = b.index.copy()
+            self._stage(temperature, PROBE, math.inf)
+            held, still = (b.p.cell.astype(np.int64) * len(b.place) + index for index in (before, b.index))
+            if 1 - np.isin(held, still).mean() < MOBILE:
+                break
+            temperature *= 0.85
+        return temperature
+
+    def anneal(self, hot: float, cold: float, sweeps: int, seconds: float = math.inf) -> None:
+        """Over so many sweeps or so many seconds, whichever ends first. The last stages quench."""
+        b, end = self.bath, CLOCK.now() + seconds * (0.9 if self.robust else 0.99)
+        stages = int(np.clip(sweeps // (2 * CHECK_EVERY), 3, STAGES))
+        quench = max(1, stages // 20)
+        schedule = [*np.geomspace(hot, cold, stages - quench), *np.geomspace(cold / 15, cold, quench, endpoint=False)[::-1]]
+        self._reset(hot, RISE ** max(1, 3000 / sweeps) ** 0.5)
+        for stage, temperature in enumerate(schedule):
             if self.run.over():
                 return
-            quench = 0.3 ** max(0, stage - 0.98 * (stages - 1))
-            share = (end - CLOCK.now()) / (stages - stage)
-            self._stage(hot * (cold / hot) ** (stage / (stages - 1)) * quench, max(sweeps // stages, CHECK_EVERY), share)
+            self._stage(temperature, max(sweeps // stages, CHECK_EVERY), (end - CLOCK.now()) / (stages - stage))
         for _ in range(100):
             if b.now.broken and not self.run.over():
                 b.now.rise = 2.0
                 self._stage(cold, CHECK_EVERY, math.inf)
         if self.robust and not b.now.broken:
-            self._finish_exactly(hot * (1 if size < 20 else 0.15), cold / 2, sweeps // 10, seconds * 0.09)
+            self._finish_exactly(hot if len(b.index) < SMALL else cold, cold / 10, sweeps // 10, seconds * 0.09)
+
+    def anneal_briefly(self, sweeps: int) -> None:
+        """The temperatures vary, since the scale says little about a small network."""
+        scale = self._scale()
+        self.anneal(scale * self.rng.uniform(1, 5) * (1 + 30 / max(1, len(self.bath.index))), scale / 5, sweeps)
 
     def _finish_exactly(self, hot: float, cold: float, sweeps: int, seconds: float) -> None:
         ledger.load(self.book, self.bath.index)
@@ -159,10 +182,11 @@ def search(run: Run) -> None:
     annealer, total = Annealer(run, bath, rng), run.iteration_limit or math.inf
     for number, length in enumerate(growing_rounds(run, 100)):
         used = max((CLOCK.now() - began) / (run.deadline - began), (run.iterations or 0) / total)
-        if run.open_ended or number < 2 or used < 0.02 or len(bath.index) < 20:
-            annealer.anneal(length)
+        if run.open_ended or number < 2 or used < 0.01 or len(bath.index) < SMALL or run.iterations_left() < 10_000:
+            annealer.anneal_briefly(length)
         else:
-            annealer.anneal(min(int(0.9 * run.iterations_left()) + 1, LONGEST), run.seconds_left())
+            hot = annealer.freezing_point()
+            annealer.anneal(hot, hot / RANGE, min(int(0.9 * run.iterations_left()) + 1, LONGEST), run.seconds_left())
 
 
 def _value(run: Run, plan: dict[str, list[int]]) -> float:

@@ -13,7 +13,7 @@ from .pairs import Pairs
 from .rng import uniform
 
 CHECK_EVERY = 4  # sweeps
-SHARPEST = 60.0  # no channel is taken to be more than e^this times as likely as the cell's worst current one
+SHARPEST = 60.0
 
 
 class Bath(NamedTuple):
@@ -27,9 +27,9 @@ class Bath(NamedTuple):
     weight: np.ndarray  # [link, distance]
     hard_start: np.ndarray  # by cell, into the next two
     hard_link: np.ndarray
-    penalty: np.ndarray  # by link, in temperatures
+    penalty: np.ndarray  # by link
     soft: np.ndarray  # [cell, place]
-    hard: np.ndarray  # [cell, role, index], in temperatures
+    hard: np.ndarray  # [cell, role, index]
     index: np.ndarray
     best: np.ndarray
     chance: np.ndarray  # scratch, like the next two
@@ -79,12 +79,15 @@ def _weigh(b: Bath, cell: int, role: int) -> None:
     """Each channel's Boltzmann weight, by (1 + x / 1024)^1024, which vectorises where exp does not."""
     p, chance, heat = b.p, b.chance[role], 1 / b.now.temperature
     soft, hard, allowed = b.soft[cell], b.hard[cell, role], p.allowed[cell]
+    least, worst = np.inf, -np.inf
     for index in range(len(chance)):
-        chance[index] = soft[b.place[index]] * heat + hard[index]
-    reference = -np.inf
+        chance[index] = (soft[b.place[index]] + hard[index]) * heat
+        least = min(least, chance[index])
     for trx in range(p.first[cell], p.first[cell + 1]):
         if b.roles == 1 or (trx > p.first[cell]) == role:
-            reference = max(reference, chance[b.index[trx]])
+            worst = max(worst, chance[b.index[trx]])
+    # Weights span e^60 to e^-228. That range starts at the best channel, unless it would miss a current one.
+    reference = min(worst, max(least + SHARPEST, worst - 190))
     for index in range(len(chance)):
         x = max(0.8, 1 + min(reference - chance[index], SHARPEST) / 1024)
         for _ in range(10):
@@ -183,7 +186,7 @@ def _check(b: Bath) -> None:
         pressed = False
         for trx in range(p.first[cell], p.first[cell + 1]):
             b.now.cost += b.soft[cell, b.place[b.index[trx]]] / 2
-            pressed |= b.hard[cell, min(b.roles - 1, signed(trx) - p.first[cell]), b.index[trx]] > 1e-3
+            pressed |= b.hard[cell, min(b.roles - 1, signed(trx) - p.first[cell]), b.index[trx]] > b.now.base / 2
         for place in range(b.hard_start[cell], b.hard_start[cell + 1] if pressed or sinking else 0):
             link = b.hard_link[place]
             if p.other[link] < cell:
@@ -191,7 +194,7 @@ def _check(b: Bath) -> None:
             penalty = b.penalty[link]
             if pressed and _is_broken(b, cell, link):
                 b.now.broken += 1
-                penalty = min(penalty * b.now.rise, 1e6)
+                penalty = min(penalty * b.now.rise, 1e6 * b.now.base)
             elif sinking:
                 penalty = max(b.now.base, penalty * b.now.sink)
             if penalty != b.penalty[link]:

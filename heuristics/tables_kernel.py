@@ -20,36 +20,29 @@ class Web(NamedTuple):
     own: np.ndarray  # infinite for a value that is closed
     cost: np.ndarray
     value: np.ndarray
-    best: np.ndarray
     tabu_until: np.ndarray
-    chance: np.ndarray  # scratch
+    chance: np.ndarray  # scratch, like the next
+    marked: np.ndarray
     rng: np.ndarray
-    now: Any  # total, best, temperature, cooling, iteration
+    now: Any  # total, cap (on any table entry), temperature, cooling, iteration
 
 
 @inline
 def _add(w: Web, link: int, value: int, times: float) -> None:
-    row, entries = w.cost[w.other[link]], w.tables[w.table[link], value]
+    row, entries, cap = w.cost[w.other[link]], w.tables[w.table[link], value], np.float32(w.now.cap)
     for theirs in range(len(row)):
-        row[theirs] += times * entries[theirs]
+        row[theirs] += times * min(entries[theirs], cap)
 
 
 @inline
 def _move(w: Web, unit: int, new: int) -> None:
+    cap = np.float32(w.now.cap)
     for link in range(w.start[unit], w.start[unit + 1]):
         row, times = w.cost[w.other[link]], w.weight[link]
         before, after = w.tables[w.table[link], w.value[unit]], w.tables[w.table[link], new]
         for theirs in range(len(row)):
-            row[theirs] += times * (np.float64(after[theirs]) - before[theirs])
+            row[theirs] += times * (np.float64(min(after[theirs], cap)) - min(before[theirs], cap))
     w.value[unit] = new
-
-
-@inline
-def _keep_if_best(w: Web) -> None:
-    if w.now.total < w.now.best:
-        w.now.best = w.now.total
-        for unit in range(len(w.value)):
-            w.best[unit] = w.value[unit]
 
 
 @kernel
@@ -70,8 +63,49 @@ def refresh(w: Web) -> None:
     w.now.total = 0.0
     for unit in range(len(w.value)):
         w.now.total += (w.cost[unit, w.value[unit]] + w.own[unit, w.value[unit]]) / 2
-    w.now.best = np.inf
-    _keep_if_best(w)
+
+
+@kernel
+def focus(w: Web, region: np.ndarray) -> None:
+    """Fill the rows of `cost` for these units alone."""
+    for unit in region:
+        for value in range(w.cost.shape[1]):
+            w.cost[unit, value] = w.own[unit, value]
+        for link in range(w.start[unit], w.start[unit + 1]):
+            _add(w, signed(w.back[link]), w.value[w.other[link]], 1.0)
+
+
+@kernel
+def merge(w: Web, kept: np.ndarray, found: np.ndarray, part: np.ndarray) -> float:
+    """Give `kept` each connected part in which `found` differs and is no worse. Returns the gain; spoils `found`."""
+    total = 0.0
+    for first in range(len(kept)):
+        if kept[first] == found[first]:
+            continue
+        part[0], size, done, gain = first, 1, 0, 0.0
+        w.marked[first] = True
+        while done < size:
+            unit = part[done]
+            done += 1
+            gain += w.own[unit, kept[unit]] - w.own[unit, found[unit]]
+            for link in range(w.start[unit], w.start[unit + 1]):
+                other, table = w.other[link], w.tables[w.table[link]]
+                change = np.float64(table[kept[unit], kept[other]]) - table[found[unit], found[other]]
+                gain += change if kept[other] == found[other] else change / 2
+                # Two changes that do not affect each other's cost can be decided apart.
+                crossed = np.float64(table[found[unit], kept[other]]) + table[kept[unit], found[other]]
+                straight = np.float64(table[kept[unit], kept[other]]) + table[found[unit], found[other]]
+                if kept[other] != found[other] and crossed == straight:
+                    gain += np.float64(table[kept[unit], kept[other]]) - table[found[unit], kept[other]] - change / 2
+                elif kept[other] != found[other] and not w.marked[other]:
+                    w.marked[other], part[size] = True, other
+                    size += 1
+        for place in range(size):
+            unit = part[place]
+            kept[unit] = found[unit] = found[unit] if gain >= 0 else kept[unit]
+            w.marked[unit] = False
+        total += max(gain, 0.0)
+    return total
 
 
 @inline
@@ -96,7 +130,6 @@ def _redraw(w: Web, unit: int) -> None:
         if drawn < 0:
             w.now.total += row[value] - here
             _move(w, unit, value)
-            _keep_if_best(w)
             return
 
 
