@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from .access import compare_access
+    from .busy_hour import compare_busy_hour
     from .carriers import fewest_carriers
     from .comparing import gap
     from .reconfiguring import reconfigure
@@ -19,6 +20,7 @@ __all__ = [
     "Result",
     "Summary",
     "compare_access",
+    "compare_busy_hour",
     "fewest_carriers",
     "gap",
     "reconfigure",
@@ -29,6 +31,7 @@ __all__ = [
 # Loaded on first use, so that `freqbench --help` imports none of it.
 _HOMES = dict.fromkeys(__all__, ".results") | {
     "compare_access": ".access",
+    "compare_busy_hour": ".busy_hour",
     "fewest_carriers": ".carriers",
     "gap": ".comparing",
     "reconfigure": ".reconfiguring",

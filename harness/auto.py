@@ -1,9 +1,11 @@
 """`auto`: bounds, then `best`, then an exact model beside `best`, until the gap closes."""
 
 from ..instances.method import Method, Run, side_by_side
+from ..instances.network import has_link_rules
 from ..instances.objectives import OBJECTIVES
+from ..instances.problem import Problem
 from ..instances.spectrum import opening_plan
-from ..models.backends import CPSAT, HIGHS
+from ..models.backends import CPSAT, HIGHS, TOULBAR2
 from ..models.bounds import prove_bounds
 from ..models.size import model_terms
 
@@ -22,14 +24,23 @@ def _search(run: Run) -> None:
         BEST.run(run, None)
 
 
+def _exact_method(problem: Problem, seconds: float) -> Method | None:
+    if problem.objective in LINEAR:
+        return None if HIGHS.refusal(problem) else HIGHS
+    if problem.objective == "interference" and has_link_rules(problem) and not TOULBAR2.refusal(problem):
+        return TOULBAR2
+    affordable = model_terms(problem) <= TERMS_PER_SECOND * max(seconds, 1)
+    if affordable and not CPSAT.refusal(problem):
+        return CPSAT
+    return TOULBAR2 if affordable and not TOULBAR2.refusal(problem) else None
+
+
 def _run(run: Run, _: object) -> None:
     problem, total = run.problem, run.seconds_left()
     if plan := opening_plan(problem):
         run.findings.offer(plan)
     prove_bounds(run.part(seconds=total / 4))
-    exact = HIGHS if problem.objective in LINEAR else CPSAT
-    affordable = problem.objective in LINEAR or model_terms(problem) <= TERMS_PER_SECOND * max(total, 1)
-    if exact.refusal(problem) or not affordable:
+    if (exact := _exact_method(problem, total)) is None:
         return _search(run.part(open_ended=False))
     alone = min(total / 10, 0.5) if problem.objective in LINEAR else total / (3 if run.workers == 1 else 10)
     _search(run.part(seconds=alone, open_ended=True))

@@ -12,6 +12,7 @@ METHODS = {
     "auto": ".auto:AUTO",
     "cpsat": "..models.backends:CPSAT",
     "highs": "..models.backends:HIGHS",
+    "toulbar2": "..models.backends:TOULBAR2",
     "brute": "..models.brute:BRUTE",
     "best": "..heuristics.best:BEST",
     "tabu": "..heuristics.tabu:TABU",

@@ -4,12 +4,15 @@ from ..instances.problem import Problem
 from ..instances.reading import read
 
 _ASSIGNMENT = ["dsatur", "hao-descent", "annealing", "hao"]
+_WEIGHTED = ["gls", "gts-ncl", "gts", "mabed-ts", "best"]
 _OURS = ["tabu", "best"]
 
 HEURISTICS = {
     "span": _ASSIGNMENT + _OURS,
     "order": _ASSIGNMENT + _OURS,
     "violations": _ASSIGNMENT + [f"reactive:variant=M{number}" for number in range(1, 7)] + _OURS,
+    "interference": _WEIGHTED,
+    "robust": _WEIGHTED,
     "blocking": ["afa-partition", "afa-greedy", "best"],
     "changes": ["h-trfa", "best"],
     "reward": ["dsa-tabu", "best"],
@@ -22,6 +25,7 @@ def default_suite() -> list[Problem]:
         read("8.75.25.3"),
         read("hex:load=2,reuse=2.5", objective="order", channels=60),
         read("gozupek:balanced=4"),
+        read("mabed:stations=10,transceivers=15,periods=6,density=0.5"),
         read("tzifa"),
         read("retune"),
         read("kamal:rings=1,centre=9,middle=8"),

@@ -32,7 +32,9 @@ class Satisfier:
             web.value[:] = self.view.values(findings.plan)
         web.weight[:] = 1
         tables_kernel.refresh(web)
-        in_slices(self.run, lambda n: tables_kernel.break_out(web, n) if findings.value == goal else 0, lambda: None, limit)
+        in_slices(
+            self.run, lambda n: tables_kernel.break_out(web, n) if findings.value == goal else 0, lambda: None, limit
+        )
         if web.now.total < 0.5:
             findings.offer(self.view.plan(web.value))
         return True
@@ -67,5 +69,3 @@ class Satisfier:
             if np.count_nonzero(wanted) >= np.count_nonzero(uses):
                 wanted[ends[(ends == channel).any(axis=1)][:1]] = wanted[channel] = False
         return wanted, (uses > 0) & ~wanted
-
-

@@ -148,7 +148,10 @@ class Annealer:
         b, end = self.bath, CLOCK.now() + seconds * (0.9 if self.robust else 0.99)
         stages = int(np.clip(sweeps // (2 * CHECK_EVERY), 3, STAGES))
         quench = max(1, stages // 20)
-        schedule = [*np.geomspace(hot, cold, stages - quench), *np.geomspace(cold / 15, cold, quench, endpoint=False)[::-1]]
+        schedule = [
+            *np.geomspace(hot, cold, stages - quench),
+            *np.geomspace(cold / 15, cold, quench, endpoint=False)[::-1],
+        ]
         self._reset(hot, RISE ** max(1, 3000 / sweeps) ** 0.5)
         for stage, temperature in enumerate(schedule):
             if self.run.over():

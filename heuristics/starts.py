@@ -28,7 +28,9 @@ def random_start(board: Board, co_cell: bool) -> tuple[np.ndarray, np.ndarray]:
     return indices, spaced
 
 
-def draw_spaced(channels: np.ndarray, size: int, distance: int, times: int, rng: np.random.Generator) -> np.ndarray | None:
+def draw_spaced(
+    channels: np.ndarray, size: int, distance: int, times: int, rng: np.random.Generator
+) -> np.ndarray | None:
     """`times` rows of `size` positions in `channels`, all `distance` apart; None if there is no such row.
 
     ways[j][k] is the logarithm of the number of ways to place j channels from position k on.

@@ -99,7 +99,9 @@ class Optimiser:
             if donors and self.rng.random() < 0.3:
                 inner = region[: int(len(region) * self.rng.uniform(0.5, 1))]
                 start[inner] = donors[self.rng.integers(len(donors))][inner]
-                gained = self._merge(values, self._anneal(start, region, Heat(heat.temperature / 3, heat.cap), SWEEPS // 5))
+                gained = self._merge(
+                    values, self._anneal(start, region, Heat(heat.temperature / 3, heat.cap), SWEEPS // 5)
+                )
             elif gained := self._merge(values, self._anneal(start, region, heat, SWEEPS)):
                 self.good_heats.append(heat)
             failures = 0 if gained else failures + 1

@@ -40,5 +40,3 @@ def new_web(view: Units, rng: np.random.Generator, breach: float, soft: bool) ->
         rng=new_state(rng),
         now=record(total=0.0, cap=np.inf, temperature=1.0, cooling=1.0, iteration=0),
     )
-
-

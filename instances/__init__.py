@@ -8,6 +8,7 @@ from .formats.plans import read_plan, write_plan
 from .parts import Cell, Parameters
 from .problem import Problem
 from .reading import read, write
+from .static import second_busy_hour
 
 __all__ = [
     "Breach",
@@ -24,6 +25,7 @@ __all__ = [
     "from_matrix",
     "read",
     "read_plan",
+    "second_busy_hour",
     "write",
     "write_plan",
 ]

@@ -144,7 +144,9 @@ def _separation_breaches(problem: Problem, plan: Plan) -> Iterator[Breach]:
         for (i, f), (j, g) in pairs:
             distance, rule = stated
             # A cell's first channel is its BCCH. The four values go BCCH-BCCH, BCCH-TCH, TCH-BCCH, TCH-TCH.
-            for handover, roles in (((a, b), 2 * (i > 0) + (j > 0)), ((b, a), 2 * (j > 0) + (i > 0))) if handovers else ():
+            for handover, roles in (
+                (((a, b), 2 * (i > 0) + (j > 0)), ((b, a), 2 * (j > 0) + (i > 0))) if handovers else ()
+            ):
                 if handover in handovers and by_role[roles] > distance:
                     distance, rule = by_role[roles], "handover separation"
             if abs(f - g) < distance:

@@ -85,5 +85,3 @@ class Parameters:
     user_revenue: Amount = 10.0
     cost_per_mhz: Amount = 50.0
     cir_cap_db: Annotated[Real, Field(ge=-100, le=200)] = 20.0
-
-

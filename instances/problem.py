@@ -61,7 +61,9 @@ class Problem:
             name=validated(Name, name, "name"),
         )
         relations = (separations, interference, soft_separations, equalities, handovers)
-        vars(self).update({key: validated(kind, given, key) for (key, kind), given in zip(RELATIONS.items(), relations)})
+        vars(self).update(
+            {key: validated(kind, given, key) for (key, kind), given in zip(RELATIONS.items(), relations)}
+        )
         check_consistency(self)
 
     def replace(self, **changes: Any) -> "Problem":
@@ -111,5 +113,3 @@ def _spectrum(channels: Any) -> tuple[int, ...] | None:
     if not spectrum:
         raise InputError("channels: at least one channel is needed")
     return spectrum
-
-

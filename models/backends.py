@@ -1,20 +1,25 @@
 """`cpsat` and `highs` as methods. The solvers themselves are imported in the child process alone."""
 
 from functools import partial
+from importlib.util import find_spec
 
 from ..instances.method import Method, Run
 from ..instances.objectives import OBJECTIVES
 from ..instances.problem import Problem
 from ..instances.spectrum import opening_plan
 from .isolation import run_isolated
-from .size import too_large
+from .size import assignment_obstacle
 
 MOST_SHARING_CELLS = 2000
 
 
 def _obstacle(problem: Problem) -> str | None:
     """`reward` has formulations far smaller than its assignment model."""
-    return None if problem.objective == "reward" and len(problem.cells) <= MOST_SHARING_CELLS else too_large(problem)
+    return (
+        None
+        if problem.objective == "reward" and len(problem.cells) <= MOST_SHARING_CELLS
+        else assignment_obstacle(problem)
+    )
 
 
 def _run(target: str, run: Run, _: object) -> None:
@@ -30,3 +35,21 @@ def _method(name: str, summary: str) -> Method:
 
 CPSAT = _method("cpsat", "Exact: an OR-Tools CP-SAT model")
 HIGHS = _method("highs", "Exact: a Pyomo model solved by HiGHS")
+
+
+def _toulbar2_obstacle(problem: Problem) -> str | None:
+    from ..instances.units import too_large
+
+    if find_spec("pytoulbar2") is None:
+        return "it is an extra; in the checkout, run: pip install '.[toulbar2]'"
+    return too_large(problem)
+
+
+TOULBAR2 = Method(
+    "toulbar2",
+    "Exact: toulbar2's cost function networks; an extra",
+    ("interference", "violations"),
+    partial(_run, ".toulbar2:solve_problem"),
+    obstacle=_toulbar2_obstacle,
+    exact=True,
+)

@@ -10,7 +10,7 @@ from ..instances.method import Method, Run
 from ..instances.problem import Problem
 from ..instances.spectrum import useful_channels
 from .isolation import run_isolated
-from .size import too_large
+from .size import assignment_obstacle
 
 
 class NativeModel(ABC):
@@ -19,7 +19,7 @@ class NativeModel(ABC):
     _backend: ClassVar[str]
 
     def __init__(self, problem: Problem, _channels: Sequence[int] | None = None) -> None:
-        if reason := too_large(problem):
+        if reason := assignment_obstacle(problem):
             raise InputError(f"{self._backend} cannot take {problem.name}: {reason}")
         self.problem = problem
         self.channels = tuple(_channels or problem.channels or useful_channels(problem))

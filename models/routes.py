@@ -10,7 +10,7 @@ from ..instances.method import Run
 from ..instances.network import network
 from .leasing import solving as leasing
 from .patterns import solving as patterns
-from .size import too_large
+from .size import assignment_obstacle
 
 
 class Backend(NamedTuple):
@@ -35,5 +35,5 @@ def solve_with(run: Run, backend: Backend) -> None:
         patterns.solve_by_patterns(run, backend.name, backend.patterns, price)
     elif objective == "reward":
         leasing.solve_by_sets(run, backend.name, backend.sets)
-    if not run.interrupted() and too_large(run.problem) is None:
+    if not run.interrupted() and assignment_obstacle(run.problem) is None:
         backend.assignment(run)

@@ -4,8 +4,9 @@ import csv
 import json
 import subprocess
 import sys
+from dataclasses import replace
 from functools import cache
-from itertools import combinations
+from itertools import combinations, permutations
 from pathlib import Path
 
 import networkx as nx
@@ -86,7 +87,36 @@ def problems(draw, objectives=ASSIGNMENT, cells=4, channels=6, demand=2):
     parameters = {"co_cell_separation": draw(distances), "co_site_separation": draw(distances)}
     parameters |= draw(st.fixed_dictionaries(_PARAMETERS.get(objective, {})))
     spectrum = draw(st.one_of(spectra))
-    return Problem(members, separations, objective=objective, channels=spectrum, parameters=parameters)
+    more = draw(_relations(objective, members, spectrum)) if objective not in TRAFFIC else {"cells": members}
+    parameters |= more.pop("parameters", {})
+    return Problem(separations=separations, objective=objective, channels=spectrum, parameters=parameters, **more)
+
+
+@st.composite
+def _relations(draw, objective, cells, spectrum):
+    """Interference, and sometimes the handovers of GSM or the rules of radio links."""
+    pairs, more = list(permutations([cell.id for cell in cells], 2)), {"cells": cells, "parameters": {}}
+    some = st.lists(st.sampled_from(pairs), max_size=3) if pairs else st.just([])
+    amounts = st.sampled_from([1, 0, 7, 0.003, 1000]) | st.floats(0.01, 10)
+    if OBJECTIVES[objective].weighted:
+        per_period = st.lists(amounts, min_size=(periods := draw(st.integers(1, 3))), max_size=periods)
+        more["interference"] = [
+            (*pair, draw(per_period), draw(per_period)) for pair in pairs if draw(st.integers(0, 3)) < 3
+        ]
+        more["parameters"]["period_weights"] = draw(st.none() | per_period)
+        more["parameters"]["criteria_weights"] = draw(st.sampled_from([(1, 1, 1), (1, 0.5, 3), (0.2, 1, 0)]))
+    kind = draw(st.sampled_from(["plain", "plain", "handovers", "links"]))
+    if kind == "handovers":
+        more["handovers"] = draw(some)
+        more["parameters"]["handover_separation"] = draw(st.sampled_from([(2, 1, 2, 1), (2, 2, 2, 2), (0, 3, 1, 0)]))
+    elif kind == "links" and spectrum:
+        more["soft_separations"] = [(*pair, draw(st.integers(0, 4)), draw(amounts)) for pair in draw(some)]
+        if len(cells) > 1 and draw(st.integers(0, 3)) < 3:
+            cells[:2] = [replace(cell, demand=1) for cell in cells[:2]]
+            more["equalities"] = [("B", "A", draw(st.integers(0, 3)))]
+        if draw(st.booleans()):
+            cells[-1] = replace(cells[-1], current=(2, draw(st.integers(3, 5))), move_cost=draw(amounts))
+    return more
 
 
 @cache
@@ -120,6 +150,8 @@ def python(script, **settings):
 @cache
 def hard_problem(objective):
     """A problem that no method closes within seconds."""
+    if OBJECTIVES[objective].weighted:
+        return read("B_63_1", objective=objective)
     if objective in TRAFFIC:
         return read({"blocking": "tzifa:size=7", "changes": "retune:size=7", "reward": "kamal:rings=3"}[objective])
     channels = {"span": None, "order": 80, "violations": 12}[objective]

@@ -24,6 +24,7 @@ app.command("reconfigure")(traffic.reconfigure)
 app.command("carriers")(traffic.carriers)
 app.command("simulate")(traffic.simulate)
 app.command("lease")(traffic.lease)
+app.command("busy-hour")(traffic.busy_hour)
 app.command("list")(listing.list_all)
 app.command("generate")(listing.generate)
 

@@ -1,4 +1,4 @@
-"""The commands for networks whose traffic changes: `reconfigure`, `carriers`, `simulate` and `lease`."""
+"""The commands for networks whose traffic changes: `reconfigure`, `carriers`, `simulate`, `lease`, `busy-hour`."""
 
 from functools import partial
 from pathlib import Path
@@ -117,3 +117,25 @@ def lease(
         problems = common.read_all(instances, objective, channels, demand)
         given: dict[str, Any] = {"time_limit": time_limit, "iterations": iterations, "seed": seed, "workers": workers}
         common.report(partial(compare_access, problems, method, **given), as_json)
+
+
+def busy_hour(
+    instance: common.Instance,
+    method: common.Method = "auto",
+    time_limit: common.TimeLimit = None,
+    iterations: common.Iterations = None,
+    seed: common.Seed = 0,
+    workers: common.Workers = None,
+    objective: common.Objective = None,
+    channels: common.Channels = None,
+    demand: common.Demand = None,
+    as_json: common.Json = False,
+) -> None:
+    """Compare planning for the second busy hour and for all."""
+    with common.command():
+        from ...instances import read
+        from ..busy_hour import compare_busy_hour
+
+        problem = read(instance, objective=objective, channels=channels, demand=demand)
+        given: dict[str, Any] = {"time_limit": time_limit, "iterations": iterations, "seed": seed, "workers": workers}
+        common.report(partial(compare_busy_hour, problem, method, **given), as_json)

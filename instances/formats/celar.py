@@ -30,7 +30,11 @@ def parse(folder: Path) -> dict[str, Any]:
     for cell in cells.values():
         cell["blocked"] = sorted(spectrum - cell.pop("domain"))
     soft = relations["soft_separations"] or any("move_cost" in cell for cell in cells.values())
-    return relations | {"cells": list(cells.values()), "channels": spectrum, "objective": "interference" if soft else "order"}
+    return relations | {
+        "cells": list(cells.values()),
+        "channels": spectrum,
+        "objective": "interference" if soft else "order",
+    }
 
 
 def _rows(path: Path) -> Rows:
@@ -43,7 +47,9 @@ def _weight(weights: dict[str, float], letter: str, word: str, line: int) -> flo
     if not (level := whole_number(word, line, "a level")):
         return None
     if f"{letter}{level}" not in weights:
-        raise InputError(f"line {line}: level {level} needs a line '{letter}{level} = ...' in cst.txt (levels are 1 to 4)")
+        raise InputError(
+            f"line {line}: level {level} needs a line '{letter}{level} = ...' in cst.txt (levels are 1 to 4)"
+        )
     return weights[f"{letter}{level}"]
 
 

@@ -75,7 +75,11 @@ def _sections(text: str, kind: str, lists: tuple[str, ...]) -> dict[str, list[_B
             _fail(text, end - len(text[position:end].lstrip()), "expected a section, NAME { ... }")
         name, position = head[1].strip().upper(), head.end()
         if name not in known or name in sections:
-            _fail(text, position, f"a second {name}" if name in sections else f"unknown section {name!r}{suggest(name, known)}")
+            _fail(
+                text,
+                position,
+                f"a second {name}" if name in sections else f"unknown section {name!r}{suggest(name, known)}",
+            )
         blocks = sections[name] = []
         while name in lists and (entry := _ENTRY.match(text, position)):
             blocks.append(_Block(text, entry[1].split(), entry[2], entry.start(2)))

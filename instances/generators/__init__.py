@@ -39,7 +39,9 @@ GENERATORS = {
     "mabed": Generator("Mabed, Caminada and Hao's random graphs", mabed.RandomGraph, mabed.random_graph),
     "city": Generator("A geographic GSM network with traffic that varies by period", mabed.City, mabed.city),
     **{
-        name: Generator(f"A stand-in for their {name}: {spec}", NoOptions, partial(lambda spec, _: generate(spec), spec))
+        name: Generator(
+            f"A stand-in for their {name}: {spec}", NoOptions, partial(lambda spec, _: generate(spec), spec)
+        )
         for name, spec in mabed.STAND_INS.items()
     },
     "tzifa": Generator("Tzifa et al.'s square grids under blocking, with loads of our own", tzifa.Options, tzifa.build),

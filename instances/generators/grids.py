@@ -66,4 +66,6 @@ def _problem(
             demand = math.ceil(channels_needed(factor * given.load, given.blocking) / given.per_carrier)
             cells.append(Cell(name, demand=demand, x=x, y=y, load=factor * given.load))
     pairs = separations(ids, centres, reuse, given.adjacent, metric)
-    return Problem(cells, pairs, parameters={"co_cell_separation": given.co_cell, "channels_per_carrier": given.per_carrier})
+    return Problem(
+        cells, pairs, parameters={"co_cell_separation": given.co_cell, "channels_per_carrier": given.per_carrier}
+    )

@@ -51,7 +51,9 @@ class City(Common):
     stations: int = option(63, "number of stations", ge=1, le=2000)
     transceivers: int | None = option(None, "their total demand; by default 225 for 63 stations", ge=1, le=20_000)
     periods: int = option(6, "number of periods", ge=1, le=48)
-    constraints: int | None = option(None, "pairs of stations that interfere; by default 1,100 for 63", ge=0, le=200_000)
+    constraints: int | None = option(
+        None, "pairs of stations that interfere; by default 1,100 for 63", ge=0, le=200_000
+    )
     traffic: Literal["synchronous", "migrating"] = option("synchronous", "it rises everywhere at once, or moves across")
     channels: int = option(62, "number of channels", ge=1, le=10_000)
 
@@ -88,14 +90,21 @@ def random_graph(given: RandomGraph) -> Problem:
         for source, target in ((a, b), (b, a))
     ]
     sites = (demands[first : first + 3] for first in range(0, given.stations, 3))
-    needed = max(max(2 * sum(site) - 1, 3 * max(site) - 2 + 2 * (sum(site) - max(site)) * (2 * max(site) > sum(site) + 1)) for site in sites)
+    needed = max(
+        max(2 * sum(site) - 1, 3 * max(site) - 2 + 2 * (sum(site) - max(site)) * (2 * max(site) > sum(site) + 1))
+        for site in sites
+    )
     return _problem(given, cells, damages, given.channels or needed + 1)
 
 
 def city(given: City) -> Problem:
     """Sites on a jittered grid with a kilometre between them. Interference falls with the cube of the distance."""
     rng, side = random.Random(given.seed), math.ceil(math.sqrt(given.stations / 3))
-    sites = [(x + 0.6 * rng.random(), y + 0.6 * rng.random(), math.tau * rng.random()) for y in range(side) for x in range(side)]
+    sites = [
+        (x + 0.6 * rng.random(), y + 0.6 * rng.random(), math.tau * rng.random())
+        for y in range(side)
+        for x in range(side)
+    ]
     places = [
         (x + 0.3 * math.cos(turn + math.tau * sector / 3), y + 0.3 * math.sin(turn + math.tau * sector / 3))
         for x, y, turn in sites
@@ -103,14 +112,27 @@ def city(given: City) -> Problem:
     ][: given.stations]
     peaks = [5 + 15 * rng.random() for _ in places]
     demands = _demands(peaks, given.transceivers or round(given.stations * 225 / 63))
-    loads = [[peak * _activity(given, x / side, h) for h in range(given.periods)] for peak, (x, _) in zip(peaks, places)]
+    loads = [
+        [peak * _activity(given, x / side, h) for h in range(given.periods)] for peak, (x, _) in zip(peaks, places)
+    ]
     cells = [
-        Cell(f"s{s}", demand=demands[s], site=f"site{s // 3}", x=x, y=y, period_loads=tuple(round(t, 4) for t in loads[s]))
+        Cell(
+            f"s{s}",
+            demand=demands[s],
+            site=f"site{s // 3}",
+            x=x,
+            y=y,
+            period_loads=tuple(round(t, 4) for t in loads[s]),
+        )
         for s, (x, y) in enumerate(places)
     ]
-    pairs = [(math.dist(places[a], places[b]), a, b) for a, b in combinations(range(given.stations), 2) if a // 3 != b // 3]
+    pairs = [
+        (math.dist(places[a], places[b]), a, b) for a, b in combinations(range(given.stations), 2) if a // 3 != b // 3
+    ]
     damages = []
-    for distance, a, b in sorted(pairs)[: round(given.stations * 1100 / 63) if given.constraints is None else given.constraints]:
+    for distance, a, b in sorted(pairs)[
+        : round(given.stations * 1100 / 63) if given.constraints is None else given.constraints
+    ]:
         for source, target in ((a, b), (b, a)):
             coupling = (0.5 + rng.random()) / (0.5 + distance) ** 3
             damages.append((source, target, [coupling * one * two for one, two in zip(loads[a], loads[b])]))

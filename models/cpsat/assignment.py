@@ -9,8 +9,10 @@ no channel near f.
 """
 
 from bisect import bisect_left, bisect_right
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import cache
+from itertools import product
 from typing import Any
 
 from ortools.sat.python import cp_model
@@ -29,6 +31,8 @@ class Assignment:
             [model.new_int_var(0, int(channel not in blocked), "") for channel in channels] for blocked in net.blocked
         ]
         self.near = cache(self._near)
+        self._close: dict[tuple[int, int, int, int], list[Any]] = {}
+        self.firsts: dict[int, list[Any]] = {}  # where roles matter: whether a channel is the cell's first
         self.runs = cache(lambda distance: list(self._runs(distance)))
 
     def _near(self, index: int, distance: int) -> range:
@@ -46,9 +50,47 @@ class Assignment:
     def meet_demands(self) -> None:
         for row, demand, most in zip(self.uses, self.net.demand, self.net.most):
             self.model.add_linear_constraint(cp_model.LinearExpr.sum(row), demand, most)
+        place = {channel: index for index, channel in enumerate(self.channels)}
+        for a, b, distance in self.net.equalities:
+            for one, two in ((a, b), (b, a)):
+                for f, literal in zip(self.channels, self.uses[one]):
+                    partners = [self.uses[two][place[g]] for g in (f - distance, f + distance) if g in place]
+                    self.model.add_bool_or([~literal, *partners])
+
+    def close(self, a: int, b: int, low: int, high: int) -> list[Any]:
+        """Literals that count the pairs of channels from `low` to below `high` apart; each is only forced up.
+
+        A cell with one transceiver is on one channel, so one literal serves all its channels.
+        """
+        a, b = sorted((a, b))
+        if (a, b, low, high) not in self._close:
+            literals: dict[tuple[int, int], Any] = defaultdict(lambda: self.model.new_bool_var(""))
+            for i, f in enumerate(self.channels):
+                for j in self.near(i, high):
+                    if abs(f - self.channels[j]) >= low and (a != b or i < j):
+                        literal = literals[i * (self.net.demand[a] > 1), j * (self.net.demand[b] > 1)]
+                        self.model.add_bool_or(~self.uses[a][i], ~self.uses[b][j], literal)
+            self._close[a, b, low, high] = list(literals.values())
+        return self._close[a, b, low, high]
+
+    def _keep_roles(self) -> None:
+        by_role = {}
+        for cell in sorted({cell for pair in self.net.roles for cell in pair}):
+            first, other = ([self.model.new_bool_var("") for _ in self.channels] for _ in range(2))
+            for uses, one, two in zip(self.uses[cell], first, other):
+                self.model.add_exactly_one(~uses, one, two)
+            self.model.add(cp_model.LinearExpr.sum(first) == min(1, self.net.demand[cell]))
+            self.firsts[cell], by_role[cell] = first, (first, other)
+        for (a, b), table in self.net.roles.items():
+            for i, j in product((0, 1), repeat=2):
+                for index, literal in enumerate(by_role[a][i]):
+                    self.model.add_bool_and([~by_role[b][j][k] for k in self.near(index, table[i][j])]).only_enforce_if(
+                        literal
+                    )
 
     def keep_separations(self) -> None:
         model, net, uses = self.model, self.net, self.uses
+        self._keep_roles()
         for cell, distance in enumerate(net.co_cell):
             if distance > 1 and net.most[cell] > 1:
                 for run in self.runs(distance):

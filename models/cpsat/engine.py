@@ -17,6 +17,7 @@ LINEAR = {"linearization_level": 2}  # for models whose strength is their linear
 _TUNING: dict[str, dict[str, Any]] = {
     "blocking": LINEAR,
     "changes": LINEAR,
+    "robust": {"linearization_level": 0},  # a linear program would lower the maxima a unit at a time
     # Any other search raises the earnings of one plan a unit at a time, for ever.
     "reward": LINEAR | {"search_branching": cp_model.FIXED_SEARCH, "cp_model_presolve": False, "num_workers": 1},
 }
@@ -73,7 +74,9 @@ def rounds(
             run.findings.offer(plan)
 
         native.minimize(goal.expression)
-        bound = optimise(run, native, offer, lambda bound: on_floor(goal.floor(bound)), _TUNING.get(run.problem.objective))
+        bound = optimise(
+            run, native, offer, lambda bound: on_floor(goal.floor(bound)), _TUNING.get(run.problem.objective)
+        )
         return plans[-1], goal.floor(bound) if math.isfinite(bound) else bound
 
     return solve

@@ -28,6 +28,7 @@ class CpsatModel(NativeModel):
             for name, row in zip(net.ids, x.uses)
             for channel, literal in zip(self.channels, row)
         }
+        self._firsts = {net.ids[cell]: row for cell, row in x.firsts.items()}
         self._objective = str(self.native.proto.objective)
 
     def _objective_changed(self) -> bool:
@@ -43,6 +44,9 @@ class CpsatModel(NativeModel):
         for (name, channel), literal in self.uses.items():
             if values[literal.index]:
                 plan[name].append(channel)
+        for name, row in self._firsts.items():
+            first = {channel for channel, literal in zip(self.channels, row) if values[literal.index]}
+            plan[name] = [*first, *(channel for channel in plan[name] if channel not in first)]
         return plan
 
     def __getstate__(self) -> tuple[Problem, tuple[int, ...], str]:

@@ -13,6 +13,7 @@ from ..goal import Goal
 from ..leasing.capacities import Sharing
 from .assignment import Assignment
 from .convex import falling_goal
+from .interference import interference
 from .revenue import revenue_goal
 
 
@@ -44,23 +45,10 @@ def order(x: Assignment) -> Goal:
 
 
 def violations(x: Assignment) -> Goal:
-    """min sum of clash literals, where uses[a, f] and uses[b, g] => clash, for f and g too close.
-
-    A cell with one transceiver is on one channel, so one literal serves all its channels.
-    """
+    """min sum of close literals, where uses[a, f] and uses[b, g] => close, for f and g too near."""
     x.meet_demands()
-    several = [demand > 1 for demand in x.net.demand]
-    own = [(cell, cell, distance) for cell, distance in enumerate(x.net.co_cell) if several[cell]]
-    clashes: dict[tuple[int, int, int, int], Any] = {}
-    for a, b, distance in [*own, *x.net.pairs()]:
-        for i in range(len(x.channels)):
-            for j in x.near(i, distance):
-                if a != b or i < j:
-                    key = (a, i * several[a], b, j * several[b])
-                    if key not in clashes:
-                        clashes[key] = x.model.new_bool_var("")
-                    x.model.add_bool_or(~x.uses[a][i], ~x.uses[b][j], clashes[key])
-    return Goal(LinearExpr.sum(list(clashes.values())))
+    own = [(cell, cell, distance) for cell, distance in enumerate(x.net.co_cell) if x.net.demand[cell] > 1]
+    return Goal(LinearExpr.sum([pair for a, b, s in [*own, *x.net.pairs()] for pair in x.close(a, b, 0, s)]))
 
 
 def blocking(x: Assignment) -> Goal:
@@ -97,5 +85,5 @@ def reward(x: Assignment) -> Goal:
 
 
 BUILDERS: dict[str, Callable[[Assignment], Goal]] = {
-    builder.__name__: builder for builder in (span, order, violations, blocking, changes, reward)
-}
+    builder.__name__: builder for builder in (span, order, violations, interference, blocking, changes, reward)
+} | {"robust": interference}

@@ -39,12 +39,16 @@ class HighsModel(NativeModel):
     def _hint(self, plan: Plan) -> None:
         for (name, channel), variable in self.uses.items():
             variable.value = int(channel in plan.get(name, ()))
+        for (name, channel), variable in getattr(self.native, "first", {}).items():
+            variable.value = int(plan[name][:1] == [channel])
         used = {channel for channels in plan.values() for channel in channels}
         for variable, value in self.native.derived:
             variable.value = int(value(used))
 
     def _plan(self, value_of: Callable[[Any], float]) -> Plan:
-        return {
-            cell.id: [channel for channel in self.channels if value_of(self.uses[cell.id, channel]) > 0.5]
-            for cell in self.problem.cells
-        }
+        firsts = {key for key, variable in getattr(self.native, "first", {}).items() if value_of(variable) > 0.5}
+        plan: Plan = {cell.id: [] for cell in self.problem.cells}
+        for (name, channel), variable in self.uses.items():
+            if value_of(variable) > 0.5:
+                plan[name].insert(0 if (name, channel) in firsts else len(plan[name]), channel)
+        return plan

@@ -5,8 +5,8 @@ with a function of the channels in use that gives its value once `uses` is set, 
 """
 
 import itertools
-from bisect import bisect_left
 from collections.abc import Callable
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -18,6 +18,7 @@ from ...instances.traffic import blocking_costs
 from ..goal import Goal
 from ..leasing.capacities import Sharing
 from .convex import convex_goal
+from .interference import Counter, interference_goal
 from .packing import add_separations
 from .revenue import revenue_goal
 
@@ -27,6 +28,10 @@ def _add_demands(model: Any, net: Network) -> None:
     model.demands = pyo.ConstraintList()
     for name, demand, most in zip(net.ids, net.demand, net.most):
         model.demands.add((demand, pyo.quicksum(model.uses[name, f] for f in model.channels), most))
+    for a, b, distance in net.equalities:  # uses[a, f] <= uses[b, f - d] + uses[b, f + d], both ways
+        for f, (one, two) in product(model.channels, ((a, b), (b, a))):
+            partners = (model.uses[net.ids[two], g] for g in {f - distance, f + distance} if g in model.channels)
+            model.demands.add(model.uses[net.ids[one], f] <= pyo.quicksum(partners))
 
 
 def _add_switches(model: Any) -> None:
@@ -60,25 +65,17 @@ def order(model: Any, net: Network, problem: Problem) -> Goal:
 
 
 def violations(model: Any, net: Network, problem: Problem) -> Goal:
-    """min sum of clashes[a, b, f], where M is the most channels near f that b can hold and
-
-    clashes[a, b, f] >= sum over g near f of uses[b, g] - M * (1 - uses[a, f])
-
-    Within a cell only g > f counts, so that each pair counts once.
-    """
+    """min the number of pairs of channels that are closer than their separation; see `Counter`."""
     _add_demands(model, net)
-    model.clashes = pyo.VarList(domain=pyo.NonNegativeIntegers)
-    model.counting = pyo.ConstraintList()
-    channels = list(model.channels)
-    for a, b, distance in [*net.pairs(), *((cell, cell, s) for cell, s in enumerate(net.co_cell))]:
-        for f in channels:
-            low, high = (bisect_left(channels, g) for g in (f + 1 if a == b else f - distance + 1, f + distance))
-            near = [model.uses[net.ids[b], g] for g in channels[low:high]]
-            if most := min(len(near), net.demand[b]):
-                clashes, least = model.clashes.add(), pyo.quicksum(near) - most * (1 - model.uses[net.ids[a], f])
-                model.counting.add(clashes >= least)
-                model.derived.append((clashes, lambda used, least=least: max(0, pyo.value(least))))
-    return Goal(pyo.quicksum(model.clashes.values()))
+    counter = Counter(model, net, pyo.NonNegativeIntegers)
+    own = [(cell, cell, distance) for cell, distance in enumerate(net.co_cell)]
+    return Goal(pyo.quicksum(counter.total(a, b, 0, distance) for a, b, distance in [*net.pairs(), *own]))
+
+
+def interference(model: Any, net: Network, problem: Problem) -> Goal:
+    _add_demands(model, net)
+    add_separations(model, net, lambda window: 1)
+    return interference_goal(model, net, problem)
 
 
 def blocking(model: Any, net: Network, problem: Problem) -> Goal:
@@ -122,5 +119,5 @@ def reward(model: Any, net: Network, problem: Problem) -> Goal:
 
 
 BUILDERS: dict[str, Callable[[Any, Network, Problem], Goal]] = {
-    builder.__name__: builder for builder in (span, order, violations, blocking, changes, reward)
-}
+    builder.__name__: builder for builder in (span, order, violations, interference, blocking, changes, reward)
+} | {"robust": interference}

@@ -9,6 +9,7 @@ that may hold two channels of W.
 """
 
 from collections.abc import Callable, Iterator, Sequence
+from itertools import product
 from typing import Any
 
 import pyomo.environ as pyo
@@ -51,3 +52,24 @@ def add_separations(model: Any, net: Network, capacity: Callable[[Window], Any])
         for window in windows(channels, distance):
             terms = (term for cell in clique for term in touches(cell, window))
             model.separations.add(pyo.quicksum(terms) <= capacity(window))
+    _add_roles(model, net)
+
+
+def _add_roles(model: Any, net: Network) -> None:
+    """first[c, f] <= uses[c, f] marks the cell's first channel; uses - first are its others."""
+    names = sorted({net.ids[cell] for pair in net.roles for cell in pair})
+    model.first = pyo.Var(names, model.channels, domain=pyo.Binary)
+    for name in names:
+        demand = net.demand[net.ids.index(name)]
+        model.separations.add(pyo.quicksum(model.first[name, f] for f in model.channels) == min(1, demand))
+        for f in model.channels:
+            model.separations.add(model.first[name, f] <= model.uses[name, f])
+
+    def in_role(cell: int, role: int, f: int) -> Any:
+        first = model.first[net.ids[cell], f]
+        return model.uses[net.ids[cell], f] - first if role else first
+
+    for (a, b), table in net.roles.items():
+        for i, j, f, g in product((0, 1), (0, 1), model.channels, model.channels):
+            if net.neighbours[a].get(b, 0) <= abs(f - g) < table[i][j]:
+                model.separations.add(in_role(a, i, f) + in_role(b, j, g) <= 1)

@@ -12,12 +12,13 @@ from hypothesis import strategies as st
 from freqbench.harness import solve
 from freqbench.harness.registry import METHODS, load
 from freqbench.instances import check, read, write
+from freqbench.instances.network import has_link_rules
 from freqbench.instances.objectives import OBJECTIVES
 from tests.support import COMMAND, close_to, hard_problem, problems, truth
 
 PAIRS = [(name, objective) for name in METHODS for objective in load(name).objectives]
 ONCE = [(name, next(o for o in ["violations", *OBJECTIVES] if (name, o) in PAIRS)) for name in METHODS]
-ONCE += [("auto", "reward"), ("best", "blocking")]
+ONCE += [("auto", "reward"), ("best", "blocking"), ("best", "robust")]
 OURS = ("best", "tabu")
 
 # Options that keep a method going until it is stopped.
@@ -26,8 +27,14 @@ ENDLESS = {
     "hao-descent": "hao-descent:reruns=1000000000",
     "annealing": "annealing:sweeps=1000000000",
     "reactive": "reactive:max_iterations=1000000000",
+    "mabed-ts": "mabed-ts:max_iterations=1000000000",
     "dsa-tabu": "dsa-tabu:max_iterations=1000000000",
 }
+
+
+def skip_if_missing(name):
+    if name == "toulbar2":
+        pytest.importorskip("pytoulbar2")
 
 
 def test_the_registry_and_the_methods_agree_on_names():
@@ -40,10 +47,13 @@ def test_against_brute_force(name, objective, data):
     problem, method = data.draw(problems([objective])), load(name)
     if method.refusal(problem):
         return
-    best, result = truth(problem), solve(problem, name, iterations=None if method.exact else 3000, workers=1)
+    best, result = (
+        truth(problem),
+        solve(problem, name, iterations=None if method.exact else 3000 if name in OURS else 300, workers=1),
+    )
     if method.exact:
         assert (result.status, result.value) == (best.status, close_to(best.value))
-    elif name in OURS:
+    elif name in OURS and not (objective == "robust" and has_link_rules(problem)):  # there it follows F1 alone
         assert result.value == close_to(best.value)
     else:
         assert result.status in ("feasible", "unknown", best.status)
@@ -75,6 +85,7 @@ def test_seed_and_iterations_fix_the_plan_however_it_is_sliced(name, objective, 
 @pytest.mark.parametrize(("name", "objective"), ONCE)
 def test_a_time_limit_ends_the_run(name, objective):
     """The margin is wide: this guards against a hang, and `benchmarks/latency.py` measures."""
+    skip_if_missing(name)
     result = solve(hard_problem(objective), ENDLESS.get(name, name), time_limit=0.5)
     assert result.seconds < 10
     assert result.status in ("feasible", "unknown")
@@ -82,8 +93,9 @@ def test_a_time_limit_ends_the_run(name, objective):
 
 @pytest.mark.parametrize(("name", "objective"), ONCE)
 def test_ctrl_c_delivers_the_best_plan_so_far(name, objective, tmp_path):
+    skip_if_missing(name)
     problem = hard_problem(objective)
-    start = solve(problem, "best", iterations=1)
+    start = solve(problem, "best", iterations=50)
     solve(problem, name, time_limit=0.01)  # so that the kernels are compiled
     write(problem, tmp_path / "in.json")
     (tmp_path / "start.json").write_text(json.dumps(start.to_dict()))

@@ -6,7 +6,7 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from freqbench.heuristics import hao_kernel, reactive, reactive_kernel, tabu_kernel
-from freqbench.heuristics.board import Board
+from freqbench.heuristics.board import Board, obstacle
 from freqbench.heuristics.starts import random_start, regenerated_start
 from freqbench.heuristics.table import NOWHERE, move, move_cost
 from freqbench.instances import Cell, Problem, check, read
@@ -30,6 +30,7 @@ moved, swap_cost = (numba.njit(_nrt=False)(f) for f in (_moved, _swap_cost))
 
 
 def loaded(problem, seed=0, co_cell=False):
+    assume(not obstacle(problem))
     board = Board(new_run(problem, seed=seed))
     assume(board.confine())
     indices, spaced = random_start(board, co_cell)

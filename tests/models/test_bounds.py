@@ -15,7 +15,7 @@ def bounded(problem):
     return run.findings
 
 
-@given(problems([*ASSIGNMENT, "changes"]))
+@given(problems([*ASSIGNMENT, "changes", "interference"]))
 @settings(max_examples=5 * settings.default.max_examples)
 def test_no_bound_passes_the_optimum(problem):
     findings, optimum = bounded(problem), truth(problem).value

@@ -1,4 +1,4 @@
-from itertools import combinations, product
+from itertools import permutations, product
 
 import pyomo.environ as pyo
 import pytest
@@ -20,7 +20,7 @@ def test_known_values(method, file, value):
 
 @given(problems(cells=3, channels=5).filter(lambda problem: problem.channels))
 def test_brute_skips_no_plan_that_matters(problem):
-    choices = product(*(combinations(problem.channels, cell.demand) for cell in problem.cells))
+    choices = product(*(permutations(problem.channels, cell.demand) for cell in problem.cells))
     values = {check(problem, dict(zip("ABC", choice))).value for choice in choices} - {None}
     assert truth(problem).value == min(values, default=None)
 
@@ -75,3 +75,28 @@ def test_a_partial_start_does_not_become_the_bound():
     model.x, model.y = pyo.Var(bounds=(0, 9), domain=pyo.Integers, initialize=7), pyo.Var(domain=pyo.Binary)
     model.row, model.cost = pyo.Constraint(expr=model.x + model.y >= 2), pyo.Objective(expr=model.x + 2 * model.y)
     assert optimise(new_run(read("P1")), model, lambda values: None, start=True) == 2
+
+
+@pytest.mark.parametrize("method", ["cpsat", "highs"])
+def test_a_robust_network_of_ten_stations_is_proved(method):
+    problem = read("mabed:stations=10,transceivers=15,periods=6,density=0.5")
+    result = solve(problem, method, time_limit=200)
+    assert (result.status, result.value) == ("optimal", pytest.approx(solve(problem, "best", iterations=20_000).value))
+
+
+@pytest.mark.parametrize("method", ["cpsat", "highs"])
+def test_tiny_scenario_is_proved(data, method):
+    result = solve(data / "cost259/Tiny.scen", method, time_limit=200)
+    assert (result.status, result.value) == ("optimal", pytest.approx(0.02))
+
+
+def test_auto_proves_a_celar_part_with_toulbar2(data):
+    pytest.importorskip("pytoulbar2")
+    result = solve(data / "celar/CELAR6-SUB1")
+    assert (result.status, result.value, result.proof) == ("optimal", 2669, "toulbar2")
+
+
+def test_a_missing_extra_names_the_command_that_installs_it(monkeypatch):
+    monkeypatch.setattr("freqbench.models.backends.find_spec", lambda name: None)
+    with pytest.raises(InputError, match="pip install"):
+        solve(CASES / "interference-1.json", "toulbar2")

@@ -1,12 +1,13 @@
 import pyomo.environ as pyo
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from freqbench.harness import solve
 from freqbench.instances import Cell, InputError, Problem
 from freqbench.instances.objectives import OBJECTIVES
 from freqbench.models import CpsatModel, HighsModel
+from freqbench.models.size import assignment_obstacle
 from tests.support import close_to, problems, truth
 
 PAIR = Problem([Cell("A"), Cell("B")], [("A", "B", 2)], channels=9)
@@ -58,5 +59,6 @@ def test_a_changed_objective_is_refused(kind):
 @settings(max_examples=settings.default.max_examples // 3)
 def test_the_assignment_model_meets_brute_force(kind, objective, data):
     problem = data.draw(problems([objective]))
+    assume(not assignment_obstacle(problem))
     result = solve(kind(problem), workers=1)
     assert (result.status, result.value) == (truth(problem).status, close_to(truth(problem).value))

@@ -1,0 +1,109 @@
+"""`interference` and `robust`, with variables that count the pairs of channels at each distance.
+
+    near[a, b, f] >= sum of uses[b, g] over the g in question - M * (1 - uses[a, f])
+    sum over a clique of uses[c, f] - 1 <= its pairs that share f
+    worst period >= each period's cost,   worst station >= each station's
+
+The clique rows change no whole solution. Without them the linear program spreads each cell thinly and pays nothing.
+"""
+
+from bisect import bisect_left
+from collections import defaultdict
+from functools import cache
+from itertools import combinations
+from typing import Any
+
+import pyomo.environ as pyo
+
+from ...instances.cliques import exclusive_groups
+from ...instances.network import Network
+from ...instances.problem import Problem
+from ...instances.weights import weights
+from ..goal import Goal
+
+SCALE = 1e4
+
+Terms = list[tuple[float, Any]]
+
+
+class Counter:
+    """`counts(a, b, low, high)[f]`: how many channels of b lie from `low` to below `high` away, if a uses f."""
+
+    def __init__(self, model: Any, net: Network, domain: Any) -> None:
+        self.model, self.net, self.channels = model, net, list(model.channels)
+        model.near, model.counting = pyo.VarList(domain=domain), pyo.ConstraintList()
+        self.counts = cache(self._counts)
+
+    def _counts(self, a: int, b: int, low: int, high: int) -> dict[int, Any]:
+        """Within a cell only g > f counts, so that each pair counts once."""
+        model, net, found = self.model, self.net, {}
+        for f in self.channels:
+            first, last = (bisect_left(self.channels, g) for g in (f + 1 if a == b else f - high + 1, f + high))
+            near = [model.uses[net.ids[b], g] for g in self.channels[first:last] if abs(f - g) >= low]
+            if most := min(len(near), net.demand[b]):
+                found[f], least = model.near.add(), pyo.quicksum(near) - most * (1 - model.uses[net.ids[a], f])
+                model.counting.add(found[f] >= least)
+                model.derived.append((found[f], lambda used, least=least: max(0, pyo.value(least))))
+        return found
+
+    def total(self, a: int, b: int, low: int, high: int) -> Any:
+        return pyo.quicksum(self.counts(min(a, b), max(a, b), low, high).values())
+
+
+def _add_clique_rows(counter: Counter, sharing: set[tuple[int, int]]) -> None:
+    model, net = counter.model, counter.net
+    related = [dict(row) for row in net.neighbours]
+    for a, b in sharing:
+        related[a][b] = related[b][a] = 1
+    for clique in exclusive_groups(related):
+        counts = [counter.counts(a, b, 0, 1) for a, b in combinations(sorted(clique), 2) if (a, b) in sharing]
+        for f in counter.channels if counts else ():
+            users = pyo.quicksum(model.uses[net.ids[cell], f] for cell in clique)
+            model.counting.add(users - 1 <= pyo.quicksum(count[f] for count in counts if f in count))
+
+
+def interference_goal(model: Any, net: Network, problem: Problem) -> Goal:
+    counter, given = Counter(model, net, pyo.NonNegativeReals), weights(problem)
+    number = {name: cell for cell, name in enumerate(net.ids)}
+    total: Terms = [(cost, counter.total(number[a], number[b], 0, s)) for a, b, s, cost in problem.soft_separations]
+    for cell in problem.cells:
+        total += [
+            (cell.move_cost, model.uses[cell.id, f])
+            for f in model.channels
+            if cell.move_cost and f not in (cell.current or ())
+        ]
+    worst: list[dict[int, Terms]] = [defaultdict(list), defaultdict(list)]
+    sharing = set()
+    for a, b, damages in zip(given.source.tolist(), given.target.tolist(), given.damage.tolist()):
+        for distance in range(net.neighbours[a].get(b, 0), 2):
+            if not any(damages[distance]) or not net.demand[a] or not net.demand[b]:
+                continue
+            pairs = counter.total(a, b, distance, distance + 1)
+            sharing |= set() if distance else {(min(a, b), max(a, b))}
+            total.append((given.criteria[0] * sum(damages[distance]), pairs))
+            worst[1][a].append((given.criteria[2] * sum(damages[distance]), pairs))
+            for period, damage in enumerate(damages[distance]):
+                worst[0][period].append((given.criteria[1] * damage, pairs))
+    _add_clique_rows(counter, sharing)
+    model.worst, model.worst_rows = pyo.VarList(domain=pyo.NonNegativeReals), pyo.ConstraintList()
+    groups = [list(group.values()) for group, weight in zip(worst, given.criteria[1:]) if weight]
+
+    def scaled(unit: float) -> Goal:
+        """Capping a cost and dropping a tiny one both lower the objective, so the bound stays valid."""
+
+        def cost_of(terms: Terms) -> Any:
+            return pyo.quicksum(min(cost / unit, 2) * SCALE * pairs for cost, pairs in terms if cost > 1e-11 * unit)
+
+        cost = cost_of(total)
+        for group in groups:
+            cost += (largest := model.worst.add())
+            for terms in group:
+                model.worst_rows.add(largest >= cost_of(terms))
+        return Goal(
+            cost,
+            lambda bound: max(0, bound - 1e-4) / SCALE * unit,
+            lambda plan, value: scaled(value) if 0 < value < unit / 4 else None,
+        )
+
+    everything = [total, *(terms for group in groups for terms in group)]
+    return scaled(max((cost for terms in everything for cost, _ in terms), default=0) or 1.0)

@@ -1,0 +1,166 @@
+"""The heuristics for `interference` and `robust`, and for radio links."""
+
+from statistics import fmean
+
+import numpy as np
+import pytest
+from hypothesis import assume, given
+from hypothesis import strategies as st
+
+from freqbench.harness import compare_busy_hour, solve
+from freqbench.heuristics import (
+    cooling,
+    cooling_kernel,
+    genetic,
+    genetic_kernel,
+    ledger,
+    mabed_ts,
+    pairs,
+    tables,
+    tables_kernel,
+)
+from freqbench.heuristics.breakout import Satisfier
+from freqbench.instances import Cell, InputError, Problem, check, read
+from tests.support import cli_json, new_run, problems
+
+weighted = problems(["interference", "robust"], cells=6, channels=12, demand=3)
+cellular = weighted.filter(
+    lambda problem: not pairs.obstacle(problem) and not pairs.lacks_room(pairs.pairs_of(problem))
+)
+
+
+def scored(problem, indices):
+    """The checker's value with no hard separation, and how many it would break."""
+    plan = pairs.plan_of(problem, indices)
+    assume(all(len(set(own)) == len(own) for own in plan.values()))
+    weights = {key: getattr(problem.parameters, key) for key in ("criteria_weights", "period_weights")}
+    return check(problem.replace(separations=(), handovers=(), parameters=weights), plan).value, len(
+        check(problem, plan).broken
+    )
+
+
+def random_ledger(problem, seed):
+    rng = np.random.default_rng(seed)
+    book = ledger.new_ledger(problem, rng)
+    own = (rng.permutation(np.flatnonzero(row))[: cell.demand] for row, cell in zip(book.p.allowed, problem.cells))
+    ledger.load(book, np.concatenate(list(own)))
+    return book, rng
+
+
+@given(cellular, st.integers(0, 99))
+def test_the_ledger_follows_the_checker_and_finds_the_cheapest_channel(problem, seed):
+    book, rng = random_ledger(problem, seed)
+    for trx in rng.permutation(len(book.index)):
+        cell, indices = book.p.cell[trx], book.index.copy()
+        ledger.account(book, trx, indices[trx], -1)
+        free = [i for i in np.flatnonzero(book.p.allowed[cell]) if i not in book.index[book.p.cell == cell]]
+        scores = {i: scored(problem, np.where(np.arange(len(indices)) == trx, i, indices)) for i in free}
+        ledger.survey(book, trx)
+        assert all(book.now.breaches + book.more_breaches[i] == scores[i][1] for i in free)
+        book.surcharge[:], book.surcharge[free] = np.inf, 0
+        index, value = ledger.cheapest(book, trx, np.inf)
+        ledger.account(book, trx, index, 1)
+        assert [value, ledger.value(book)] == pytest.approx([min(scores.values())[0]] * 2, abs=1e-6)
+
+
+@given(cellular)
+def test_mabed_ts_takes_a_best_move_of_the_whole_neighbourhood(problem):
+    book, _ = random_ledger(problem, 0)
+    start, other = book.index.copy(), ledger.new_ledger(problem, np.random.default_rng(0))
+    moves, fitness = mabed_ts.new_moves(other, 10), []
+    for trx, old in enumerate(start):
+        mabed_ts._shift(other, moves, trx, old, 1)
+        for index in set(np.flatnonzero(book.p.allowed[book.p.cell[trx]])) - {old}:
+            ledger.load(book, np.where(np.arange(len(start)) == trx, index, start))
+            fitness.append(moves.omega * book.now.breaches + ledger.value(book))
+    assume(fitness)
+    mabed_ts.advance(other, moves, 1)
+    assert moves.omega * other.now.breaches + ledger.value(other) == pytest.approx(min(fitness), abs=1e-6)
+
+
+@given(cellular, st.sampled_from([genetic_kernel.SHARED, genetic_kernel.OWN, genetic_kernel.NO_LIST]))
+def test_the_population_keeps_its_best_and_its_true_fitness(problem, memory):
+    book, _ = random_ledger(problem, 0)
+    population = genetic.new_population(new_run(problem), book, genetic.Options(), memory)
+    before = population.fitness.min()
+    genetic_kernel.advance(book, population, 20)
+    assert population.fitness[population.ranked[0]] == population.fitness.min() <= before
+    for plan, fitness in zip(population.plans, population.fitness):
+        ledger.load(book, plan)
+        assert population.omega * book.now.breaches + ledger.value(book) == pytest.approx(fitness, abs=1e-6)
+
+
+@given(cellular)
+def test_the_baths_cost_is_the_checkers(problem):
+    problem, rng = problem.replace(objective="interference"), np.random.default_rng(0)
+    bath = cooling.new_bath(new_run(problem), rng)
+    assume(bath)
+    cooling.Annealer(new_run(problem), bath, rng)
+    for _ in range(5):
+        cooling_kernel.advance(bath, cooling_kernel.CHECK_EVERY)
+        value, broken = scored(problem, bath.index)
+        assert (bath.now.cost, bath.now.broken > 0) == (pytest.approx(value, abs=1e-6), broken > 0)
+
+
+def test_the_bath_draws_a_cells_channels_by_boltzmann():
+    cells = [Cell("A", demand=2), Cell("B", blocked=(2, 3, 4))]
+    problem = Problem(cells, [("A", "A", 2)], objective="interference", channels=4, interference=[("A", "B", 1, 0.5)])
+    rng = np.random.default_rng(0)
+    bath, seen = cooling.new_bath(new_run(problem), rng), []
+    cooling.Annealer(new_run(problem), bath, rng)
+    for _ in range(6000):
+        cooling_kernel.advance(bath, 1)
+        seen.append(sorted(bath.index[:2]))
+    choices, counts = np.unique(seen, axis=0, return_counts=True)
+    assert choices.tolist() == [[0, 2], [0, 3], [1, 3]]
+    assert counts / 6000 == pytest.approx(np.exp([-1, -1, -0.5]) / np.exp([-1, -1, -0.5]).sum(), abs=0.025)
+
+
+@given(problems(["interference", "violations"], cells=6, channels=10))
+def test_the_tables_cost_is_the_checkers_and_a_merge_gains_what_it_says(problem):
+    run, rng = new_run(problem, iteration_limit=500), np.random.default_rng(0)
+    Satisfier(run, rng).descend(shrink=False)
+    assume(run.findings.plan)
+    search = tables.Optimiser(new_run(problem), rng)
+    kept = search.view.values(run.findings.plan)
+    assume(search.size)
+    for _ in range(4):
+        before = check(problem, search.view.plan(kept)).value
+        assert search._shares(kept).sum() == pytest.approx(before, rel=1e-5, abs=1e-9)
+        found = search._anneal(kept, np.arange(search.size), tables.Heat(search.dearest, np.inf), 1)
+        gain = tables_kernel.merge(search.web, kept, found, search.scratch)
+        assert check(problem, search.view.plan(kept)).value == pytest.approx(before - gain, abs=1e-5 * before + 1e-9)
+
+
+def test_as_in_the_paper_descent_does_worst_and_our_search_beats_them_all():
+    problem = read("B_63_1")
+    means = {
+        name: fmean(solve(problem, name, iterations=1000, seed=seed).value or np.inf for seed in range(2))
+        for name in ("gts", "gts-ncl", "gls", "mabed-ts", "best")
+    }
+    assert (min(means, key=means.get), max(means, key=means.get)) == ("best", "gls")
+
+
+def test_planning_for_every_period_beats_the_second_busy_hour():
+    static, dynamic = compare_busy_hour("mabed:stations=8,transceivers=10,density=0.9,heterogeneity=1", "cpsat").plans
+    assert dynamic.result.status == "optimal" and dynamic.verdict.value <= static.verdict.value
+    plans = cli_json("busy-hour", "B_63_2", "--method", "gts", "--iterations", 200)["plans"]
+    assert all(plan["robust"] == pytest.approx(plan["F1"] + plan["F2"] + plan["F3"]) for plan in plans)
+
+
+@pytest.mark.parametrize(("method", "objective"), [("tabu", "order"), ("gts", "interference")])
+def test_a_method_that_cannot_keep_equalities_says_so(method, objective):
+    with pytest.raises(InputError, match="equalities"):
+        solve(Problem([Cell("A"), Cell("B")], objective=objective, channels=3, equalities=[("A", "B", 2)]), method)
+
+
+@pytest.mark.parametrize(
+    ("name", "objective", "value"),
+    [("scen02", "order", 14), ("scen05", "span", 792), ("scen09", "interference", 15571)],
+)
+def test_best_reaches_listed_celar_values(data, name, objective, value):
+    assert solve(read(data / "celar" / name, objective=objective), "best", iterations=100_000).value == value
+
+
+def test_best_finds_a_valid_plan_for_swisscom(data):
+    assert solve(data / "cost259/Swisscom.scen", "best", iterations=10_000).status == "feasible"
