@@ -8,7 +8,7 @@ from ..instances.findings import Findings
 from ..instances.formats.files import PathLike
 from ..instances.problem import Problem
 from ..instances.reading import as_problem
-from ..instances.weights import second_busy_hour
+from ..instances.static import second_busy_hour
 from .limits import Limits
 from .registry import choose
 from .results import Interrupted, Result, Tabular, number

@@ -41,7 +41,7 @@ def new_bath(run: Run, rng: np.random.Generator) -> Bath | None:
         drawn.append(np.flatnonzero(allowed)[own[0]])
     place = np.cumsum(np.r_[1, np.minimum(np.diff(p.channels), 2)])
     distances, level = np.unique(net.co_cell, return_inverse=True)
-    is_hard = p.apart.any(axis=(1, 2))
+    is_hard = p.apart.max(axis=(1, 2)) > 0
     is_hard[p.start[:-1]] = False
     roles, index = 2 if net.roles else 1, np.concatenate(drawn)
     ways = np.zeros((roles, most + 1, width + 1))
@@ -58,7 +58,7 @@ def new_bath(run: Run, rng: np.random.Generator) -> Bath | None:
         penalty=np.full(len(p.other), BASE),
         soft=np.zeros((cells, place[-1] + 2)),
         hard=np.zeros((cells, roles, width)),
-        index=index,
+        held=index,
         best=index.copy(),
         chance=np.zeros((2, width)),
         ways=ways,
@@ -72,8 +72,8 @@ def new_bath(run: Run, rng: np.random.Generator) -> Bath | None:
 def _polish(k: Ledger, temperature: float, sweeps: int) -> int:
     """The heat bath on single transceivers, under the exact objective and within the hard separations."""
     for _ in range(sweeps):
-        for trx in range(len(k.index)):
-            account(k, trx, k.index[trx], -1)
+        for trx in range(len(k.held)):
+            account(k, trx, k.held[trx], -1)
             survey(k, trx)
             for index in range(len(k.surcharge)):
                 gumbel = math.log(-math.log(uniform(k.rng) + 1e-300))
@@ -102,7 +102,7 @@ class Annealer:
 
     def _follow_the_worst(self) -> None:
         """Multiplicative weights: a period's or station's share grows with how near it is to the worst."""
-        ledger.load(self.book, self.bath.index)
+        ledger.load(self.book, self.bath.held)
         for shares, totals, step in ((self.periods, self.book.period, 3.0), (self.stations, self.book.station, 0.5)):
             shares *= np.exp(step * (totals / (totals.max() or 1) - 1))
             shares[:] = shares / shares.sum() + 1e-3 / len(shares)
@@ -124,26 +124,26 @@ class Annealer:
     def _scale(self) -> float:
         """The best cost per transceiver, which is about where a network freezes."""
         b = self.bath
-        return (self.run.findings.value or float(b.weight.sum()) / len(b.place)) / max(1, len(b.index)) or 1.0
+        return (self.run.findings.value or float(b.weight.sum()) / len(b.place)) / max(1, len(b.held)) or 1.0
 
-    def _reset(self, hot: float, rise: float) -> None:
-        self.bath.now.base, self.bath.now.rise, self.bath.penalty[:] = BASE * hot, rise, BASE * hot
+    def _reset(self, penalty: float, rise: float) -> None:
+        self.bath.now.base, self.bath.now.rise, self.bath.penalty[:] = penalty, rise, penalty
         self._reweigh()
 
     def freezing_point(self) -> float:
         temperature, b = 10 * self._scale(), self.bath
         for _ in range(25):
-            self._reset(temperature, RISE)
+            self._reset(BASE * temperature, RISE)
             self._stage(temperature, PROBE, math.inf)
-            before = b.index.copy()
+            before = b.held.copy()
             self._stage(temperature, PROBE, math.inf)
-            held, still = (b.p.cell.astype(np.int64) * len(b.place) + index for index in (before, b.index))
+            held, still = (b.p.cell.astype(np.int64) * len(b.place) + index for index in (before, b.held))
             if 1 - np.isin(held, still).mean() < MOBILE:
                 break
             temperature *= 0.85
         return temperature
 
-    def anneal(self, hot: float, cold: float, sweeps: int, seconds: float = math.inf) -> None:
+    def anneal(self, hot: float, cold: float, sweeps: int, seconds: float = math.inf, base: float = BASE) -> None:
         """Over so many sweeps or so many seconds, whichever ends first. The last stages quench."""
         b, end = self.bath, CLOCK.now() + seconds * (0.9 if self.robust else 0.99)
         stages = int(np.clip(sweeps // (2 * CHECK_EVERY), 3, STAGES))
@@ -152,7 +152,7 @@ class Annealer:
             *np.geomspace(hot, cold, stages - quench),
             *np.geomspace(cold / 15, cold, quench, endpoint=False)[::-1],
         ]
-        self._reset(hot, RISE ** max(1, 3000 / sweeps) ** 0.5)
+        self._reset(base * hot, RISE ** max(1, 3000 / sweeps) ** 0.5)
         for stage, temperature in enumerate(schedule):
             if self.run.over():
                 return
@@ -161,16 +161,17 @@ class Annealer:
             if b.now.broken and not self.run.over():
                 b.now.rise = 2.0
                 self._stage(cold, CHECK_EVERY, math.inf)
-        if self.robust and not b.now.broken:
-            self._finish_exactly(hot if len(b.index) < SMALL else cold, cold / 10, sweeps // 10, seconds * 0.09)
+        if (self.robust or len(b.held) < SMALL) and not b.now.broken:
+            self._finish_exactly(hot if len(b.held) < SMALL else cold, cold / 10, sweeps // 10, seconds * 0.09)
 
     def anneal_briefly(self, sweeps: int) -> None:
         """The temperatures vary, since the scale says little about a small network."""
-        scale = self._scale()
-        self.anneal(scale * self.rng.uniform(1, 5) * (1 + 30 / max(1, len(self.bath.index))), scale / 5, sweeps)
+        scale, small = self._scale(), 30 / max(1, len(self.bath.held))
+        hot = scale * self.rng.uniform(1, 5) * (1 + small)
+        self.anneal(hot, scale / 5, sweeps, base=BASE / (1 + small) ** self.rng.uniform(0, 3))
 
     def _finish_exactly(self, hot: float, cold: float, sweeps: int, seconds: float) -> None:
-        ledger.load(self.book, self.bath.index)
+        ledger.load(self.book, self.bath.held)
         for temperature in np.geomspace(hot, cold, 10).tolist():
             part = self.run.part(seconds=seconds / 10)
             in_slices(part, partial(_polish, self.book, temperature), self.report, max(1, sweeps // 10))
@@ -183,9 +184,10 @@ def search(run: Run) -> None:
     if (bath := new_bath(run, rng)) is None:
         return
     annealer, total = Annealer(run, bath, rng), run.iteration_limit or math.inf
+    small = len(bath.held) < SMALL
     for number, length in enumerate(growing_rounds(run, 100)):
         used = max((CLOCK.now() - began) / (run.deadline - began), (run.iterations or 0) / total)
-        if run.open_ended or number < 2 or used < 0.01 or len(bath.index) < SMALL or run.iterations_left() < 10_000:
+        if run.open_ended or number < 2 or used < 0.01 or small or run.iterations_left() < 10_000:
             annealer.anneal_briefly(length)
         else:
             hot = annealer.freezing_point()

@@ -30,7 +30,7 @@ class Bath(NamedTuple):
     penalty: np.ndarray  # by link
     soft: np.ndarray  # [cell, place]
     hard: np.ndarray  # [cell, role, index]
-    index: np.ndarray
+    held: np.ndarray
     best: np.ndarray
     chance: np.ndarray  # scratch, like the next two
     ways: np.ndarray
@@ -64,14 +64,14 @@ def _press(b: Bath, link: int, own_role: int, index: int, amount: float) -> None
 
 @inline
 def _move(b: Bath, trx: int, new: int) -> None:
-    cell, old = b.p.cell[trx], b.index[trx]
+    cell, old = b.p.cell[trx], b.held[trx]
     own_role = signed(trx > b.p.first[cell])
     _spread(b, cell, old, new, 1.0)
     for place in range(b.hard_start[cell], b.hard_start[cell + 1]):
         link = b.hard_link[place]
         _press(b, link, own_role, old, -b.penalty[link])
         _press(b, link, own_role, new, b.penalty[link])
-    b.index[trx] = new
+    b.held[trx] = new
 
 
 @inline
@@ -85,7 +85,7 @@ def _weigh(b: Bath, cell: int, role: int) -> None:
         least = min(least, chance[index])
     for trx in range(p.first[cell], p.first[cell + 1]):
         if b.roles == 1 or (trx > p.first[cell]) == role:
-            worst = max(worst, chance[b.index[trx]])
+            worst = max(worst, chance[b.held[trx]])
     # Weights span e^60 to e^-228. That range starts at the best channel, unless it would miss a current one.
     reference = min(worst, max(least + SHARPEST, worst - 190))
     for index in range(len(chance)):
@@ -151,10 +151,10 @@ def _redraw(b: Bath, cell: int) -> None:
         return
     for rank in range(b.roles - 1, demand):  # a channel that stays keeps its transceiver
         for other in range(b.roles - 1, demand):
-            if b.drawn[other] == b.index[low + rank]:
+            if b.drawn[other] == b.held[low + rank]:
                 b.drawn[rank], b.drawn[other] = b.drawn[other], b.drawn[rank]
     for rank in range(demand):
-        if b.drawn[rank] != b.index[low + rank]:
+        if b.drawn[rank] != b.held[low + rank]:
             _move(b, low + rank, b.drawn[rank])
 
 
@@ -164,7 +164,7 @@ def _is_broken(b: Bath, cell: int, link: int) -> bool:
     for one in range(p.first[cell], p.first[cell + 1]):
         for two in range(p.first[other], p.first[other + 1]):
             apart = p.apart[link, signed(one > p.first[cell]), signed(two > p.first[other])]
-            broken |= abs(p.channels[b.index[one]] - p.channels[b.index[two]]) < apart
+            broken |= abs(p.channels[b.held[one]] - p.channels[b.held[two]]) < apart
     return broken
 
 
@@ -173,7 +173,7 @@ def _set_penalty(b: Bath, link: int, penalty: float) -> None:
     for end in (signed(link), signed(b.p.back[link])):
         cell = b.p.other[b.p.back[end]]
         for trx in range(b.p.first[cell], b.p.first[cell + 1]):
-            _press(b, end, signed(trx > b.p.first[cell]), b.index[trx], penalty - b.penalty[end])
+            _press(b, end, signed(trx > b.p.first[cell]), b.held[trx], penalty - b.penalty[end])
         b.penalty[end] = penalty
 
 
@@ -185,8 +185,8 @@ def _check(b: Bath) -> None:
     for cell in range(len(b.level)):
         pressed = False
         for trx in range(p.first[cell], p.first[cell + 1]):
-            b.now.cost += b.soft[cell, b.place[b.index[trx]]] / 2
-            pressed |= b.hard[cell, min(b.roles - 1, signed(trx) - p.first[cell]), b.index[trx]] > b.now.base / 2
+            b.now.cost += b.soft[cell, b.place[b.held[trx]]] / 2
+            pressed |= b.hard[cell, min(b.roles - 1, signed(trx) - p.first[cell]), b.held[trx]] > b.now.base / 2
         for place in range(b.hard_start[cell], b.hard_start[cell + 1] if pressed or sinking else 0):
             link = b.hard_link[place]
             if p.other[link] < cell:
@@ -201,19 +201,19 @@ def _check(b: Bath) -> None:
                 _set_penalty(b, link, penalty)
     if b.now.broken == 0 and b.now.cost < b.now.best:
         b.now.best = b.now.cost
-        for trx in range(len(b.index)):
-            b.best[trx] = b.index[trx]
+        for trx in range(len(b.held)):
+            b.best[trx] = b.held[trx]
 
 
 @kernel
 def fill(b: Bath) -> None:
     """Enter every transceiver into tables that are all zero."""
-    for trx in range(len(b.index)):
+    for trx in range(len(b.held)):
         cell = b.p.cell[trx]
-        _spread(b, cell, b.index[trx], b.index[trx], 0.0)
+        _spread(b, cell, b.held[trx], b.held[trx], 0.0)
         for place in range(b.hard_start[cell], b.hard_start[cell + 1]):
             link = b.hard_link[place]
-            _press(b, link, signed(trx > b.p.first[cell]), b.index[trx], b.penalty[link])
+            _press(b, link, signed(trx > b.p.first[cell]), b.held[trx], b.penalty[link])
 
 
 @kernel

@@ -69,20 +69,20 @@ def _cross(k: Ledger, g: Population) -> None:
 def _by_score(k: Ledger, omega: float) -> int:
     """Eq. 10 and 11."""
     total = 0.0
-    for trx in range(len(k.index)):
+    for trx in range(len(k.held)):
         total += omega * k.breaches[trx] + k.caused[trx]
     drawn = uniform(k.rng) * total
-    for trx in range(len(k.index)):
+    for trx in range(len(k.held)):
         drawn -= omega * k.breaches[trx] + k.caused[trx]
         if drawn < 0:
             return trx
-    return below(k.rng, len(k.index))
+    return below(k.rng, len(k.held))
 
 
 @inline
 def _mutation_step(k: Ledger, g: Population) -> None:
     trx = _by_score(k, g.omega)
-    old = k.index[trx]
+    old = k.held[trx]
     account(k, trx, old, -1)
     survey(k, trx)
     for index in range(len(k.surcharge)):
@@ -100,11 +100,11 @@ def _mutate(k: Ledger, g: Population, child: np.ndarray) -> float:
     """The child becomes the best plan that its search meets. Returns its fitness."""
     differing = 0
     for trx in range(len(child)):
-        differing += child[trx] != k.index[trx]
+        differing += child[trx] != k.held[trx]
     if 2 * differing > len(child) or g.now.generation % 256 == 0:
         load(k, child)
     for trx in range(len(child)):
-        if child[trx] != k.index[trx]:
+        if child[trx] != k.held[trx]:
             move(k, trx, child[trx])
     if g.memory == OWN:
         g.now.listed += g.tabu_size
@@ -117,7 +117,7 @@ def _mutate(k: Ledger, g: Population, child: np.ndarray) -> float:
             best = current
             keep_if_best(k, value(k))
             for trx in range(len(child)):
-                child[trx] = k.index[trx]
+                child[trx] = k.held[trx]
     return best
 
 
@@ -127,7 +127,7 @@ def advance(k: Ledger, g: Population, generations: int) -> int:
         g.now.generation += 1
         for child in range(2):
             parent = _by_rank(g, k.rng, False)
-            for trx in range(len(k.index)):
+            for trx in range(len(k.held)):
                 g.children[child, trx] = g.plans[parent, trx]
         if uniform(k.rng) < g.crossover:
             _cross(k, g)
@@ -138,7 +138,7 @@ def advance(k: Ledger, g: Population, generations: int) -> int:
                 victim = _by_rank(g, k.rng, True)
             first_victim = victim
             g.fitness[victim] = _mutate(k, g, g.children[child])
-            for trx in range(len(k.index)):
+            for trx in range(len(k.held)):
                 g.plans[victim, trx] = g.children[child, trx]
         _rank(g)
     return generations

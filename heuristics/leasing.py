@@ -13,8 +13,9 @@ import numpy as np
 from ..instances.method import Run
 from . import matrices, revenue
 from .feasible import first_plan
+from .holdings import is_free, toggle
 from .jit import inline, kernel, record
-from .revenue import NONE, Books, exchange, keep_if_best
+from .revenue import NONE, Books, exchange, keep_if_best, rescore
 from .rng import below, uniform
 from .slices import growing_rounds, in_slices
 
@@ -60,6 +61,26 @@ def advance(b: Books, leased: np.ndarray, heat: Any, iterations: int) -> int:
     return iterations
 
 
+@kernel
+def _scatter(b: Books, leased: np.ndarray) -> bool:
+    """Give each cell one random block, for a fresh start. False, with the books spoilt, if one finds none."""
+    h = b.h
+    for slot in range(len(h.held)):
+        if h.held[slot]:
+            toggle(h, slot // h.width, slot % h.width)
+    first_cell = below(b.rng, len(h.size))
+    for step in range(len(h.size)):
+        cell, first = (first_cell + step) % len(h.size), below(b.rng, len(leased))
+        for place in range(len(leased)):
+            block = leased[(first + place) % len(leased)]
+            if h.size[cell] == 0 and is_free(h, cell * h.width + block):
+                toggle(h, cell, block)
+        if h.size[cell] == 0:
+            return False
+    rescore(b)
+    return True
+
+
 def _lease(books: Books, count: int, rng: np.random.Generator) -> np.ndarray:
     """Choose blocks, those in use first, and move the cells off the others where the rules allow."""
     held = books.h.held.reshape(len(books.earned), -1)
@@ -81,6 +102,10 @@ def search(run: Run) -> None:
         revenue.load(books, matrices.held_in(run.problem, run.findings.plan or plan))
         near_best = np.count_nonzero(books.sharers) + rng.choice([-2, -1, -1, 0, 0, 0, 1, 1, 2])
         leased = _lease(books, untried.pop() if untried else int(np.clip(near_best, 1, width)), rng)
-        per_cell = max(float(books.now.revenue) / len(books.earned), 1e-300)
+        # Separations can wall a plan in, so some runs start elsewhere.
+        held = books.h.held.copy()
+        if rng.random() < 0.5 and not _scatter(books, leased):
+            revenue.load(books, held)
+        per_cell = max(float(books.earned.mean()), 1e-300)
         heat = record(temperature=per_cell * rng.uniform(0.04, 0.15), cooling=0.08 ** (1 / length))
         in_slices(run, partial(advance, books, leased, heat), partial(revenue.offer_best, run, books), length)

@@ -16,7 +16,7 @@ NOWHERE = -1
 
 class Ledger(NamedTuple):
     p: Pairs
-    index: np.ndarray  # each transceiver's channel index, or NOWHERE
+    held: np.ndarray  # each transceiver's channel index, or NOWHERE
     at: np.ndarray  # its channel, or a number far from all of them
     period: np.ndarray
     station: np.ndarray
@@ -39,7 +39,7 @@ def new_ledger(problem: Problem, rng: np.random.Generator) -> Ledger:
     size, width, periods = len(p.cell), len(p.channels), p.damage.shape[2]
     return Ledger(
         p=p,
-        index=np.full(size, NOWHERE),
+        held=np.full(size, NOWHERE),
         at=np.full(size, FAR),
         period=np.zeros(periods),
         station=np.zeros(len(p.allowed)),
@@ -64,7 +64,7 @@ def account(k: Ledger, trx: int, index: int, sign: int) -> None:
     """Place a lifted transceiver on a channel index (sign 1), or lift it from there (sign -1)."""
     p, cell, own_role = k.p, k.p.cell[trx], role(k.p, trx)
     channel = p.channels[index]
-    k.index[trx], k.at[trx] = NOWHERE, FAR
+    k.held[trx], k.at[trx] = NOWHERE, FAR
     for link in range(p.start[cell], p.start[cell + 1]):
         other = p.other[link]
         reach = max(2, p.apart[link, own_role, 0], p.apart[link, own_role, 1])
@@ -85,13 +85,13 @@ def account(k: Ledger, trx: int, index: int, sign: int) -> None:
                 for period in range(len(k.period)):
                     k.period[period] += sign * p.damage[link, distance, period]
     if sign > 0:
-        k.index[trx], k.at[trx] = index, channel
+        k.held[trx], k.at[trx] = index, channel
 
 
 @inline
 def move(k: Ledger, trx: int, index: int) -> None:
-    if k.index[trx] != NOWHERE:
-        account(k, trx, k.index[trx], -1)
+    if k.held[trx] != NOWHERE:
+        account(k, trx, k.held[trx], -1)
     account(k, trx, index, 1)
 
 
@@ -134,7 +134,7 @@ def survey(k: Ledger, trx: int) -> None:
         co = p.criteria[0] * p.total[link, 0] + p.criteria[1] * p.damage[link, 0, worst]
         adjacent = p.criteria[0] * p.total[link, 1] + p.criteria[1] * p.damage[link, 1, worst]
         for two in range(p.first[other], p.first[other + 1]):
-            index = k.index[two]
+            index = k.held[two]
             if index == NOWHERE:
                 continue
             k.floor[unsigned(index)] += co
@@ -174,21 +174,21 @@ def cheapest(k: Ledger, trx: int, limit: float) -> tuple[int, float]:
 def keep_if_best(k: Ledger, current: float) -> None:
     if k.now.breaches == 0 and current < k.now.best:
         k.now.best = current
-        for trx in range(len(k.index)):
-            k.best[trx] = k.index[trx]
+        for trx in range(len(k.held)):
+            k.best[trx] = k.held[trx]
 
 
 @kernel
 def load(k: Ledger, indices: np.ndarray) -> None:
     """From scratch, which also clears the drift of rounding."""
     k.now.breaches = 0
-    for trx in range(len(k.index)):
-        k.index[trx], k.at[trx], k.caused[trx], k.breaches[trx] = NOWHERE, FAR, 0.0, 0
+    for trx in range(len(k.held)):
+        k.held[trx], k.at[trx], k.caused[trx], k.breaches[trx] = NOWHERE, FAR, 0.0, 0
     for cell in range(len(k.station)):
         k.station[cell] = 0.0
     for period in range(len(k.period)):
         k.period[period] = 0.0
-    for trx in range(len(k.index)):
+    for trx in range(len(k.held)):
         account(k, trx, indices[trx], 1)
     keep_if_best(k, value(k))
 

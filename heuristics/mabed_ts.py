@@ -61,8 +61,8 @@ def construct(k: Ledger, m: Moves, steps: int) -> int:
     p = k.p
     for done in range(steps):
         trx = NOWHERE
-        for free in range(len(k.index)):
-            if k.index[free] == NOWHERE and (trx == NOWHERE or m.taken[p.cell[free]] > m.taken[p.cell[trx]]):
+        for free in range(len(k.held)):
+            if k.held[free] == NOWHERE and (trx == NOWHERE or m.taken[p.cell[free]] > m.taken[p.cell[trx]]):
                 trx = free
         if trx == NOWHERE:
             return done
@@ -79,7 +79,7 @@ def construct(k: Ledger, m: Moves, steps: int) -> int:
 def _least_change(k: Ledger, m: Moves, trx: int, worst_period: int, worst_station: float) -> float:
     """No move of this transceiver changes the fitness by less."""
     p, periods, least = k.p, len(k.period), np.inf
-    cell, old, own_role = p.cell[trx], k.index[trx], role(p, trx)
+    cell, old, own_role = p.cell[trx], k.held[trx], role(p, trx)
     co_cell, here = p.apart[p.start[cell], 0, 0], m.damage[cell, old]
     for index in range(len(p.channels)):
         if index != old and p.allowed[cell, index]:
@@ -112,10 +112,10 @@ def advance(k: Ledger, m: Moves, iterations: int) -> int:
         m.now.best = min(m.now.best, current)
         period, station = place_of_largest(k.period), place_of_largest(k.station)
         mover, target, least = NOWHERE, NOWHERE, np.inf
-        for trx in range(len(k.index)):
+        for trx in range(len(k.held)):
             if current + _least_change(k, m, trx, period, _relief(k, station, trx)) >= least:
                 continue
-            old = k.index[trx]
+            old = k.held[trx]
             account(k, trx, old, -1)
             for aspiring in range(2):  # first the moves that are not tabu, then the others
                 survey(k, trx)
@@ -127,8 +127,8 @@ def advance(k: Ledger, m: Moves, iterations: int) -> int:
                     mover, target, least = trx, index, fitness
             account(k, trx, old, 1)
         if mover != NOWHERE:
-            m.tabu_until[mover, k.index[mover]] = m.now.iteration + m.tenure
-            _shift(k, m, mover, k.index[mover], -1)
+            m.tabu_until[mover, k.held[mover]] = m.now.iteration + m.tenure
+            _shift(k, m, mover, k.held[mover], -1)
             _shift(k, m, mover, target, 1)
             keep_if_best(k, value(k))
     return iterations
@@ -158,8 +158,8 @@ def _run(run: Run, given: Options) -> None:
     for trx, index in enumerate(pairs.indices_of(run.problem, run.findings.plan or {})):
         _shift(book, moves, trx, index, 1)
     in_slices(run.part(iteration_limit=None, counted=False), partial(construct, book, moves), lambda: None)
-    if (book.index != NOWHERE).all():
-        ledger.load(book, book.index.copy())
+    if (book.held != NOWHERE).all():
+        ledger.load(book, book.held.copy())
         limit = given.max_iterations or run.iteration_limit or 100_000
         in_slices(run, partial(advance, book, moves), ledger.Reporter(run, book), limit)
 

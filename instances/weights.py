@@ -23,7 +23,7 @@ class Weights(NamedTuple):
 def weights(problem: Problem) -> Weights:
     number = {cell.id: index for index, cell in enumerate(problem.cells)}
     rows = problem.interference if problem.objective in ("interference", "robust") else ()
-    source, target = (np.array([number[row[end]] for row in rows], np.int64) for end in (0, 1))
+    source, target = np.array([(number[a], number[b]) for a, b, _, _ in rows], np.int64).reshape(-1, 2).T
     damage = (
         np.array([row[2:] for row in rows]) * (problem.parameters.period_weights or 1) if rows else np.zeros((0, 2, 1))
     )

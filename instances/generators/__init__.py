@@ -17,6 +17,10 @@ class Generator(NamedTuple):
     build: Callable[[Any], Problem]
 
 
+def _alias(spec: str, _: object) -> Any:
+    return generate(spec)
+
+
 GENERATORS = {
     **{
         name: Generator(philadelphia.summary(name), NoOptions, partial(philadelphia.build, name))
@@ -39,9 +43,7 @@ GENERATORS = {
     "mabed": Generator("Mabed, Caminada and Hao's random graphs", mabed.RandomGraph, mabed.random_graph),
     "city": Generator("A geographic GSM network with traffic that varies by period", mabed.City, mabed.city),
     **{
-        name: Generator(
-            f"A stand-in for their {name}: {spec}", NoOptions, partial(lambda spec, _: generate(spec), spec)
-        )
+        name: Generator(f"A stand-in for their {name}: {spec}", NoOptions, partial(_alias, spec))
         for name, spec in mabed.STAND_INS.items()
     },
     "tzifa": Generator("Tzifa et al.'s square grids under blocking, with loads of our own", tzifa.Options, tzifa.build),

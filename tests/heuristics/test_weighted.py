@@ -50,10 +50,10 @@ def random_ledger(problem, seed):
 @given(cellular, st.integers(0, 99))
 def test_the_ledger_follows_the_checker_and_finds_the_cheapest_channel(problem, seed):
     book, rng = random_ledger(problem, seed)
-    for trx in rng.permutation(len(book.index)):
-        cell, indices = book.p.cell[trx], book.index.copy()
+    for trx in rng.permutation(len(book.held)):
+        cell, indices = book.p.cell[trx], book.held.copy()
         ledger.account(book, trx, indices[trx], -1)
-        free = [i for i in np.flatnonzero(book.p.allowed[cell]) if i not in book.index[book.p.cell == cell]]
+        free = [i for i in np.flatnonzero(book.p.allowed[cell]) if i not in book.held[book.p.cell == cell]]
         scores = {i: scored(problem, np.where(np.arange(len(indices)) == trx, i, indices)) for i in free}
         ledger.survey(book, trx)
         assert all(book.now.breaches + book.more_breaches[i] == scores[i][1] for i in free)
@@ -66,7 +66,7 @@ def test_the_ledger_follows_the_checker_and_finds_the_cheapest_channel(problem, 
 @given(cellular)
 def test_mabed_ts_takes_a_best_move_of_the_whole_neighbourhood(problem):
     book, _ = random_ledger(problem, 0)
-    start, other = book.index.copy(), ledger.new_ledger(problem, np.random.default_rng(0))
+    start, other = book.held.copy(), ledger.new_ledger(problem, np.random.default_rng(0))
     moves, fitness = mabed_ts.new_moves(other, 10), []
     for trx, old in enumerate(start):
         mabed_ts._shift(other, moves, trx, old, 1)
@@ -98,7 +98,7 @@ def test_the_baths_cost_is_the_checkers(problem):
     cooling.Annealer(new_run(problem), bath, rng)
     for _ in range(5):
         cooling_kernel.advance(bath, cooling_kernel.CHECK_EVERY)
-        value, broken = scored(problem, bath.index)
+        value, broken = scored(problem, bath.held)
         assert (bath.now.cost, bath.now.broken > 0) == (pytest.approx(value, abs=1e-6), broken > 0)
 
 
@@ -110,7 +110,7 @@ def test_the_bath_draws_a_cells_channels_by_boltzmann():
     cooling.Annealer(new_run(problem), bath, rng)
     for _ in range(6000):
         cooling_kernel.advance(bath, 1)
-        seen.append(sorted(bath.index[:2]))
+        seen.append(sorted(bath.held[:2]))
     choices, counts = np.unique(seen, axis=0, return_counts=True)
     assert choices.tolist() == [[0, 2], [0, 3], [1, 3]]
     assert counts / 6000 == pytest.approx(np.exp([-1, -1, -0.5]) / np.exp([-1, -1, -0.5]).sum(), abs=0.025)

@@ -1,0 +1,107 @@
+"""What `best` and the exact methods reach on the reference instances, on 2 workers.
+
+A heuristic never sees a listed value. This script watches from outside, and ends a run that has reached it.
+"""
+
+import argparse
+import csv
+import resource
+from collections.abc import Iterator
+
+from common import CASES, data_folder, heading, row
+
+from freqbench.harness import Result, fewest_carriers, reconfigure, solve
+from freqbench.harness.limits import Limits
+from freqbench.harness.registry import choose
+from freqbench.harness.results import number
+from freqbench.harness.solving import run_method
+from freqbench.instances import Problem, read
+from freqbench.instances.findings import Findings
+
+WORKERS = 2
+
+
+def towards(problem: Problem, target: float | None, seconds: float, method: str = "best") -> Result:
+    class Watched(Findings):
+        @property
+        def closed(self) -> bool:
+            return self.reaches(target)
+
+    return run_method(choose(method), Watched(problem), Limits(seconds, None, 0, WORKERS))
+
+
+def listed(family: str, only: list[str]) -> Iterator[tuple[Problem, float]]:
+    with (data_folder() / "best-known.csv").open() as file:
+        for entry in csv.DictReader(file):
+            if entry["instance"].startswith(family) and (not only or any(part in entry["instance"] for part in only)):
+                yield read(data_folder() / entry["instance"], objective=entry["objective"]), float(entry["value"])
+
+
+def show(result: Result, reference: float) -> None:
+    ratio = "-" if result.value is None else f"{result.value / reference:.3f}"
+    row([result.instance, result.objective, number(reference), number(result.value), ratio, f"{result.seconds:.1f}"])
+
+
+def celar(only: list[str]) -> None:
+    heading("instance", "objective", "listed", "`best`", "ratio", "seconds of 60")
+    for problem, value in listed("celar", only):
+        show(towards(problem, value, 60), value)
+
+
+def cost259(only: list[str]) -> None:
+    heading("instance", "objective", "listed", "`best`", "ratio", "seconds of 300")
+    for problem, value in listed("cost259", only):
+        show(solve(problem, "best", time_limit=300, workers=WORKERS), value)
+    print(f"\npeak memory: {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024:.0f} MB")
+
+
+def proofs(_: list[str]) -> None:
+    robust, data = "mabed:stations=10,transceivers=15,periods=6,density=0.5", data_folder()
+    tasks = [(source, method) for source in (data / "cost259/Tiny.scen", robust) for method in ("cpsat", "highs")]
+    tasks += [(data / "celar" / name, "auto") for name in ("CELAR6-SUB0", "CELAR6-SUB1")]
+    tasks += [(source, "auto") for source in (data / "kunz/kunz.col", "kamal:rings=1,centre=33,middle=2")]
+    heading("instance", "method", "status", "value", "proved by", "seconds")
+    for source, method in tasks:
+        result = solve(source, method, time_limit=120, workers=WORKERS)
+        row([result.instance, method, result.status, number(result.value), result.proof, f"{result.seconds:.1f}"])
+
+
+def traffic(_: list[str]) -> None:
+    heading("instance", "listed", "`solve`", "status", "seconds", "`best`", "seconds of 10")
+    with (CASES / "expected.csv").open() as file:
+        for entry in (entry for entry in csv.DictReader(file) if entry["method"] != "full enumeration"):
+            problem = read(CASES / entry["file"])
+            exact = solve(problem, workers=WORKERS)
+            found = towards(problem, exact.value, 10)
+            figures = [number(exact.value), exact.status, f"{exact.seconds:.1f}", number(found.value)]
+            row([problem.name, number(float(entry["value"])), *figures, f"{found.seconds:.1f}"])
+    current = solve("tzifa:size=7,step=1", "best", iterations=100_000).plan
+    heading("7x7 harmonisation", "changes", "unnecessary", "status", "seconds")
+    for method in ("auto", "h-trfa"):
+        result = (
+            reconfigure("tzifa:size=7,step=3", plan=current, allocate="highs", harmonise=method).steps[0].harmonisation
+        )
+        row([method, result.value, result.details["unnecessary"], result.status, f"{result.seconds:.3f}"])
+    print("", fewest_carriers("tzifa", [f"tzifa:step={step}" for step in (1, 2, 3)]), sep="\n")
+
+
+def mabed(_: list[str]) -> None:
+    heading("instance", "method", "robust value", "ratio to `best`", "seconds")
+    for name in ("B_63_1", "D"):
+        problem = read(name)
+        paper = solve(problem, "gts", iterations=100_000) if name == "B_63_1" else None
+        methods = ("best", "gts", "gts-ncl", "gls", "mabed-ts:max_iterations=1000000000")
+        results = [solve(problem, method, time_limit=10, workers=1) for method in methods]
+        for label, result in [*((r.method.partition(":")[0], r) for r in results), ("gts, 100,000 generations", paper)]:
+            if result:
+                ratio = "-" if result.value is None else f"{result.value / results[0].value:.2f}"
+                row([name, label, number(result.value), ratio, f"{result.seconds:.0f}"])
+
+
+if __name__ == "__main__":
+    groups = {group.__name__: group for group in (celar, cost259, proofs, traffic, mabed)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("group", choices=groups)
+    parser.add_argument("only", nargs="*", help="parts of instance names, for celar and cost259")
+    given = parser.parse_args()
+    groups[given.group](given.only)
