@@ -1,11 +1,20 @@
 """What the benchmark scripts share."""
 
+import csv
 import os
 import platform
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
+from freqbench.harness import Result
+from freqbench.harness.limits import Limits
+from freqbench.harness.registry import choose
+from freqbench.harness.solving import run_method
+from freqbench.instances import Problem, read
+from freqbench.instances.findings import Findings
+
+WORKERS = 2
 COMMAND = [sys.executable, "-m", "freqbench.harness.cli"]
 CASES = Path(__file__).parent.parent / "tests" / "cases"
 
@@ -14,6 +23,27 @@ def data_folder() -> Path:
     if "FREQBENCH_DATA" not in os.environ:
         sys.exit("set FREQBENCH_DATA to the folder of public benchmarks; see docs/formats.md")
     return Path(os.environ["FREQBENCH_DATA"]).resolve()
+
+
+def listed(family: str, only: Sequence[str] = ()) -> Iterator[tuple[Problem, float]]:
+    """The instances of a family, or those with the given names, each with its value in best-known.csv."""
+    with (data_folder() / "best-known.csv").open() as file:
+        for entry in csv.DictReader(file):
+            path = Path(entry["instance"])
+            if entry["instance"].startswith(family) and (not only or {path.name, path.stem} & set(only)):
+                demand = 1 if entry["options"] == "--demand 1" else None
+                yield read(data_folder() / path, objective=entry["objective"], demand=demand), float(entry["value"])
+
+
+def towards(problem: Problem, target: float | None, seconds: float, seed: int = 0, workers: int = WORKERS) -> Result:
+    """`best`, which never sees the target. It is watched from outside, and stopped once it is there."""
+
+    class Watched(Findings):
+        @property
+        def closed(self) -> bool:
+            return self.reaches(target)
+
+    return run_method(choose("best"), Watched(problem), Limits(seconds, None, seed, workers))
 
 
 def heading(*columns: str) -> None:

@@ -12,12 +12,18 @@ from common import CASES, COMMAND, heading, row
 from freqbench.harness.registry import METHODS, load
 
 LIMIT = 2.0
-HARD = {"violations": ["15.200.40", "--objective", "violations", "--channels", "13"]}
+HARD = {
+    "violations": ["15.200.40", "--objective", "violations", "--channels", "13"],
+    "robust": ["B_63_1"],
+    "blocking": ["tzifa:size=7"],
+    "changes": ["retune:size=7"],
+    "reward": ["kamal:rings=3"],
+}
 ENDLESS = {
     "hao": "max_iterations=1000000000",
     "hao-descent": "reruns=1000000000",
     "annealing": "sweeps=1000000000",
-    "reactive": "max_iterations=1000000000",
+    **dict.fromkeys(["reactive", "mabed-ts", "dsa-tabu"], "max_iterations=1000000000"),
 }
 
 

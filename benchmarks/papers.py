@@ -7,13 +7,13 @@ from common import data_folder, heading, row
 from freqbench.harness import gap, solve
 from freqbench.instances import read
 
-# Hao's Table 1: alpha, then NF (successful runs) of tabu search in 10 runs and of descent in 200.
+# Hao's Table 1: the alpha used here, then their NF (successful runs) of tabu search in 10 runs and of descent in 200.
 HAO = {
-    "8.150.20": (0.4, "8 (10)", "10 (8)"),
+    "8.150.20": (0.2, "8 (10)", "10 (8)"),
     "8.150.30": (0.2, "8 (10)", "13 (14)"),
     "15.300.20": (0.2, "15 (10)", "17 (4)"),
     "15.300.30": (0.1, "15 (10)", "23 (2)"),
-    "8.75.25.3": (0.3, "16 (5)", "19 (2)"),
+    "8.75.25.3": (0.2, "16 (5)", "19 (2)"),
 }
 GOZUPEK_TABLE_2 = {3: [2.6, 2.3, 0.1, 0.5, 0.6, 0.5], 4: [17.3, 17.4, 11.5, 12.6, 12.8, 13.2]}
 GOZUPEK_TABLE_6 = [4.6, 4.5, 2.8, 2.9, 3.1, 3.3]

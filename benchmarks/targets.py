@@ -1,40 +1,14 @@
-"""What `best` and the exact methods reach on the reference instances, on 2 workers.
-
-A heuristic never sees a listed value. This script watches from outside, and ends a run that has reached it.
-"""
+"""What `best` and the exact methods reach on the reference instances, on 2 workers."""
 
 import argparse
 import csv
 import resource
-from collections.abc import Iterator
 
-from common import CASES, data_folder, heading, row
+from common import CASES, WORKERS, data_folder, heading, listed, row, towards
 
 from freqbench.harness import Result, fewest_carriers, reconfigure, solve
-from freqbench.harness.limits import Limits
-from freqbench.harness.registry import choose
 from freqbench.harness.results import number
-from freqbench.harness.solving import run_method
-from freqbench.instances import Problem, read
-from freqbench.instances.findings import Findings
-
-WORKERS = 2
-
-
-def towards(problem: Problem, target: float | None, seconds: float, method: str = "best") -> Result:
-    class Watched(Findings):
-        @property
-        def closed(self) -> bool:
-            return self.reaches(target)
-
-    return run_method(choose(method), Watched(problem), Limits(seconds, None, 0, WORKERS))
-
-
-def listed(family: str, only: list[str]) -> Iterator[tuple[Problem, float]]:
-    with (data_folder() / "best-known.csv").open() as file:
-        for entry in csv.DictReader(file):
-            if entry["instance"].startswith(family) and (not only or any(part in entry["instance"] for part in only)):
-                yield read(data_folder() / entry["instance"], objective=entry["objective"]), float(entry["value"])
+from freqbench.instances import read
 
 
 def show(result: Result, reference: float) -> None:
@@ -52,6 +26,9 @@ def cost259(only: list[str]) -> None:
     heading("instance", "objective", "listed", "`best`", "ratio", "seconds of 300")
     for problem, value in listed("cost259", only):
         show(solve(problem, "best", time_limit=300, workers=WORKERS), value)
+    if not only or "Swisscom" in only:
+        result = solve(data_folder() / "cost259/Swisscom.scen", "best", time_limit=30, workers=WORKERS)
+        row([result.instance, result.objective, "-", number(result.value), "-", f"{result.seconds:.1f}"])
     print(f"\npeak memory: {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024:.0f} MB")
 
 
@@ -102,6 +79,6 @@ if __name__ == "__main__":
     groups = {group.__name__: group for group in (celar, cost259, proofs, traffic, mabed)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("group", choices=groups)
-    parser.add_argument("only", nargs="*", help="parts of instance names, for celar and cost259")
+    parser.add_argument("only", nargs="*", help="instance names, for celar and cost259")
     given = parser.parse_args()
     groups[given.group](given.only)

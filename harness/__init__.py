@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from .access import compare_access
+    from .bounding import Bound, bound
     from .busy_hour import compare_busy_hour
     from .carriers import fewest_carriers
     from .comparing import gap
@@ -14,11 +15,13 @@ if TYPE_CHECKING:
     from .solving import solve
 
 __all__ = [
+    "Bound",
     "Comparison",
     "GapReport",
     "Interrupted",
     "Result",
     "Summary",
+    "bound",
     "compare_access",
     "compare_busy_hour",
     "fewest_carriers",
@@ -30,6 +33,8 @@ __all__ = [
 
 # Loaded on first use, so that `freqbench --help` imports none of it.
 _HOMES = dict.fromkeys(__all__, ".results") | {
+    "Bound": ".bounding",
+    "bound": ".bounding",
     "compare_access": ".access",
     "compare_busy_hour": ".busy_hour",
     "fewest_carriers": ".carriers",

@@ -82,6 +82,7 @@ def result_of(findings: Findings, method: str, seconds: float, iterations: int |
         value=known.value,
         bound=known.bound,
         proof=known.proof,
+        explanation=known.evidence.words if known.evidence else None,
         seconds=round(seconds, 6),
         iterations=iterations,
         seed=seed,

@@ -1,18 +1,27 @@
-"""`auto`: bounds, then `best`, then an exact model beside `best`, until the gap closes."""
+"""`auto`: `best` beside the bounds and then an exact model, each telling the other what it finds."""
 
+from collections.abc import Callable, Sequence
+from functools import partial
+
+from ..instances.findings import Evidence, Findings
 from ..instances.method import Method, Run, side_by_side
-from ..instances.network import has_link_rules
+from ..instances.network import has_link_rules, network
 from ..instances.objectives import OBJECTIVES
 from ..instances.problem import Problem
 from ..instances.spectrum import opening_plan
 from ..models.backends import CPSAT, HIGHS, TOULBAR2
-from ..models.bounds import prove_bounds
+from ..models.bounds import LINEAR, QUICK, SEARCHED, Bound, Outcome, prove_bounds
+from ..models.isolation import run_isolated
 from ..models.size import model_terms
 
 # A model that takes much of the time limit to build and presolve is not worth a worker.
 TERMS_PER_SECOND = 100_000
-# Their models rest on tight linear programs, where HiGHS is the faster and a first plan matters little.
-LINEAR = ("blocking", "changes", "reward")
+# Their exact models start from their own linear bounds. HiGHS is the faster there, and a first plan matters little.
+TRAFFIC = ("blocking", "changes", "reward")
+# Under costs, up to so many transceivers the exact model needs no help, and past so many it has no chance.
+FEW_TRANSCEIVERS, MANY_TRANSCEIVERS = 30, 100
+HEAD_START_SECONDS = 0.25
+EXPLAINING_SECONDS = 20.0
 
 
 def _search(run: Run) -> None:
@@ -25,7 +34,7 @@ def _search(run: Run) -> None:
 
 
 def _exact_method(problem: Problem, seconds: float) -> Method | None:
-    if problem.objective in LINEAR:
+    if problem.objective in TRAFFIC:
         return None if HIGHS.refusal(problem) else HIGHS
     if problem.objective == "interference" and has_link_rules(problem) and not TOULBAR2.refusal(problem):
         return TOULBAR2
@@ -35,23 +44,64 @@ def _exact_method(problem: Problem, seconds: float) -> Method | None:
     return TOULBAR2 if affordable and not TOULBAR2.refusal(problem) else None
 
 
-def _run(run: Run, _: object) -> None:
-    problem, total = run.problem, run.seconds_left()
-    if plan := opening_plan(problem):
+def _prove(log: list[Outcome] | None, run: Run) -> None:
+    """The dearer bounds, and then the exact model. With a log, the bound is all that the user wants."""
+    problem, size = run.problem, sum(network(run.problem).demand)
+    exact = _exact_method(problem, run.seconds_left())
+    linear: Sequence[Bound] = LINEAR
+    searched: Sequence[Bound] = SEARCHED
+    share = 0.12
+    if problem.objective not in ("span", "order", *TRAFFIC) and size > MANY_TRANSCEIVERS and run.findings.plan:
+        exact = None
+    if exact is None:
+        share = 0.3 if log is None else 1
+    elif log is None and (problem.objective in TRAFFIC or size <= FEW_TRANSCEIVERS):
+        linear = searched = ()
+    prove_bounds(run.part(seconds=run.seconds_left() * (share if log is None else max(share, 0.5))), linear, log)
+    prove_bounds(run.part(seconds=run.seconds_left() * share), searched, log)
+    if exact is not None:
+        whole = Bound(exact.name, OBJECTIVES, lambda part: exact.run(part, exact.options()), 1, builds_on_others=True)
+        prove_bounds(run, [whole], log) if log is not None else whole.prove(run)
+
+
+def _then_search(first: Callable[[Run], None], run: Run) -> None:
+    first(run)
+    _search(run.part(seed=run.seed + 2, open_ended=False))
+
+
+def close_gap(run: Run, log: list[Outcome] | None = None) -> None:
+    """`log` asks for every bound that applies, and gets what each of them reached."""
+    total = run.seconds_left()
+    prove_bounds(run.part(seconds=total / 4), QUICK, log)
+    if not run.findings.infeasible and (plan := opening_plan(run.problem)):
         run.findings.offer(plan)
-    prove_bounds(run.part(seconds=total / 4))
-    if (exact := _exact_method(problem, total)) is None:
-        return _search(run.part(open_ended=False))
-    alone = min(total / 10, 0.5) if problem.objective in LINEAR else total / (3 if run.workers == 1 else 10)
-    _search(run.part(seconds=alone, open_ended=True))
-    if run.interrupted():
-        return
-    searchers = min(run.workers // 2, 2)
-    search = run.part(seed=run.seed + 1, workers=searchers, open_ended=False)
-    jobs = [(lambda part: exact.run(part, None), run.part(workers=run.workers - searchers))]
-    side_by_side(*jobs, *([(_search, search)] if searchers else []))
-    if not searchers:  # the model may have ended with a bound alone
-        _search(run.part(seed=run.seed + 1, open_ended=False))
+    alone = run.workers == 1 and run.problem.objective not in TRAFFIC
+    _search(run.part(seconds=total / 4 if alone else min(total / 10, HEAD_START_SECONDS), open_ended=True))
+    if not run.interrupted():
+        searchers = run.workers // 2
+        search = run.part(seed=run.seed + 1, workers=searchers, open_ended=False)
+
+        def prove(part: Run) -> None:
+            _prove(log, part)
+            search.stop.set()
+
+        prover = partial(_then_search, partial(_prove, None)) if log is None else prove
+        side_by_side((prover, run.part(workers=run.workers - searchers)), *([(_search, search)] if searchers else []))
+    if run.findings.infeasible and run.findings.evidence is None:
+        _explain(run)
 
 
-AUTO = Method("auto", "Bounds, best and an exact model together; the default", tuple(OBJECTIVES), _run, exact=True)
+def _explain(run: Run) -> None:
+    """A run of its own, since the refutation has ended this one."""
+    own = Run(Findings(run.problem), run.seed, run.workers, run.deadline, stop=run.stop)
+    if words := run_isolated(own.part(seconds=min(EXPLAINING_SECONDS, 0.9 * run.seconds_left())), ".conflicts:explain"):
+        run.findings.refute(run.findings.proof or "", Evidence(words))
+
+
+AUTO = Method(
+    "auto",
+    "Bounds, best and an exact model together; the default",
+    tuple(OBJECTIVES),
+    lambda run, _: close_gap(run),
+    exact=True,
+)

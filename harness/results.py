@@ -38,8 +38,8 @@ class Tabular:
 class Result:
     """One run of one method. `value` comes from the checker; what is not known is None.
 
-    `proof` names what gave the bound or proved infeasibility. `details` holds the parts of the value,
-    and anything else that the method reports.
+    `proof` names what gave the bound or proved infeasibility, and `explanation` gives its argument in words.
+    `details` holds the parts of the value, and anything else that the method reports.
     """
 
     instance: str
@@ -49,6 +49,7 @@ class Result:
     value: float | None
     bound: float | None
     proof: str | None
+    explanation: str | None = field(default=None, repr=False)
     seconds: float
     iterations: int | None
     seed: int
@@ -66,8 +67,10 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON form, which is a plan file too."""
-        keys = "instance objective sense method status value bound gap proof seconds iterations seed details plan"
-        return {"format": plans.FORMAT} | {key: getattr(self, key) for key in keys.split()}
+        keys = (
+            "instance objective sense method status value bound gap proof explanation seconds iterations seed details"
+        )
+        return {"format": plans.FORMAT} | {key: getattr(self, key) for key in [*keys.split(), "plan"]}
 
     def __str__(self) -> str:
         found = "no plan" if self.value is None else f"{self.objective} {number(self.value)}"
@@ -76,7 +79,9 @@ class Result:
         elif self.bound is not None:
             found += f", bound {number(self.bound)} by {self.proof}"
             found += "" if self.gap is None else f", gap {self.gap:.1%}"
-        return "\n".join([f"{self.instance}: {found} ({self.method}, {self.seconds:.2f} s)", *describe(self.details)])
+        why = [f"  {line}" for line in (self.explanation or "").splitlines() if self.status == "infeasible"]
+        heading = f"{self.instance}: {found} ({self.method}, {self.seconds:.2f} s)"
+        return "\n".join([heading, *describe(self.details), *why])
 
 
 @dataclass(frozen=True)

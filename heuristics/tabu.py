@@ -1,16 +1,19 @@
 """`tabu`, our tuned search. It removes clashes on a fixed set of channels, and shrinks that set.
 
 From a DSATUR start, `span` closes the highest channel in use and `order` a little-used one. Each success
-closes the next. All threads of a run follow the best plan that any of them has found.
+closes the next. All threads of a run follow the best plan that any of them has found. Plain colouring
+has a kernel of its own, which starts from first fit.
 """
 
 import numpy as np
 
 from ..instances.method import Method, Run
+from ..instances.network import network
 from ..instances.options import option, options
 from ..instances.spectrum import first_fit
 from . import tabu_kernel
 from .board import OBJECTIVES, Board, obstacle
+from .colouring import Easel, suits
 from .dsatur import construct
 from .slices import in_slices
 
@@ -27,13 +30,17 @@ class Options:
     )
 
 
+def _patience(run: Run, given: Options) -> int:
+    return given.patience or (5000 * sum(network(run.problem).demand) if run.open_ended else 1 << 60)
+
+
 class _Search:
     def __init__(self, run: Run, given: Options) -> None:
         self.run = run
         self.board = Board(run)
         self.table = self.board.table
         self.memory = tabu_kernel.new_memory(self.table, given.base, given.slope)
-        self.patience = given.patience or (5000 * len(self.table.cell) if run.open_ended else 1 << 60)
+        self.patience = _patience(run, given)
 
     def attempt(self, limit: int) -> int:
         """Search until no clash is left, or until another thread moves the goal."""
@@ -91,24 +98,48 @@ class _Search:
         return wanted
 
 
-def search(run: Run, given: Options) -> None:
+def open_easel(run: Run, given: Options) -> Easel | None:
+    """The faster kernel, if the problem is plain colouring. Without a valid plan it starts from all channels."""
     problem, findings = run.problem, run.findings
     if findings.plan is None and (plan := first_fit(problem)):
         findings.offer(plan)
-        from_scratch = True
-    else:
-        from_scratch = findings.plan is None
-    state = _Search(run, given)
+    colours = len({f for held in (findings.plan or {}).values() for f in held})
+    if problem.objective == "violations" or findings.plan is None:
+        colours = len(problem.channels or ())
+    return Easel(run, colours, given.base, given.slope) if colours and suits(problem, colours) else None
+
+
+def _colour(run: Run, easel: Easel, given: Options) -> None:
+    now, patience = easel.palette.now, _patience(run, given)
+    while not run.over() and (colours := easel.goal()) > 0:
+        easel.load(easel.colours_of(run.findings.plan, colours), colours)
+        while (left := now.improved_at + patience - now.iteration) > 0:
+            if not easel.improve(int(left), lambda colours=colours: easel.goal() == colours):  # type: ignore[misc]
+                break
+        if easel.goal() == colours and (now.best or run.problem.objective == "violations" or easel.overflowed):
+            return
+
+
+def search_table(run: Run, given: Options, from_scratch: bool) -> None:
+    findings, state = run.findings, _Search(run, given)
     if not from_scratch:
         state.board.load(state.board.indices(findings.plan))
     elif not construct(state.board):
         return
-    if problem.objective == "violations" or findings.plan is None:
+    if run.problem.objective == "violations" or findings.plan is None:
         state.remove_clashes()
-    if problem.objective == "span":
+    if run.problem.objective == "span":
         state.shrink_span()
-    elif problem.objective == "order":
+    elif run.problem.objective == "order":
         state.shrink_order()
+
+
+def search(run: Run, given: Options) -> None:
+    from_scratch = run.findings.plan is None
+    if easel := open_easel(run, given):
+        _colour(run, easel, given)
+    if not run.over() and (easel is None or easel.overflowed):
+        search_table(run, given, from_scratch)
 
 
 TABU = Method("tabu", "Our tuned tabu search, on one thread", OBJECTIVES, search, Options, obstacle)

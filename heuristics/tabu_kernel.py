@@ -1,43 +1,32 @@
 """The kernel of `tabu`: TabuCol (Hertz and de Werra) on the move table, tuned.
 
 A tabu slot carries a flag in its table entry, so one vector minimum finds a transceiver's best move.
-A timing wheel clears the flags. The tenure is Galinier and Hao's, plus a part that grows while the cost
-hardly moves (after Blöchliger and Zufferey): high demands need tenures ten times those of colouring.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from .jit import inline, kernel, record, signed, unsigned
+from .jit import inline, kernel, signed, unsigned
 from .rng import below
 from .simd import masked_count, masked_minimum
 from .table import NOWHERE, Table, clashes, keep_if_best, move, pick_channel
+from .tenure import WHEEL, Tenure, adapt, enqueue, new_tenure
 
-WHEEL = 1 << 12
-PERIOD = 500
-SWING = 2
 STUCK = 1 << 62
 
 
 class Memory(NamedTuple):
-    # Iterations are taken modulo WHEEL. Each has a list of the earlier iterations whose tabu ends then.
-    due: np.ndarray
-    also_due: np.ndarray
-    forbidden: np.ndarray  # the slot that each iteration made tabu
+    tenure: Tenure
     tied: np.ndarray  # scratch: the transceivers with a best move ...
     moves: np.ndarray  # ... and a running count of those moves
     co_cell: bool  # whether any co-cell separation is above 1; the scan is compiled for both cases
-    base: int
-    slope: float
-    now: Any  # extra tenure, and the lowest and highest cost of this period
 
 
 def new_memory(t: Table, base: int, slope: float) -> Memory:
     co_cell = bool((t.links.high - t.links.low).max(axis=1)[t.links.co_level].max() > 1)
-    due, also_due, forbidden = np.full((3, WHEEL), NOWHERE)
     tied, moves = np.zeros((2, len(t.cell)), np.int64)
-    return Memory(due, also_due, forbidden, tied, moves, co_cell, base, slope, record(extra=0, low=0, high=0))
+    return Memory(new_tenure(base, slope), tied, moves, co_cell)
 
 
 @inline
@@ -85,31 +74,11 @@ def _best_mover(t: Table, m: Memory, co_cell: bool) -> int:
 
 
 @inline
-def _forbid(t: Table, m: Memory, slot: int) -> None:
-    tenure = 1 + below(t.rng, m.base) + int(m.slope * t.now.conflicts) + m.now.extra
-    today, end = t.now.iteration & (WHEEL - 1), (t.now.iteration + min(tenure, WHEEL - 1)) & (WHEEL - 1)
-    m.forbidden[today], m.also_due[today], m.due[end] = slot, m.due[end], today
-    t.entry[slot] |= t.tabu
-
-
-@inline
-def _release(t: Table, m: Memory) -> None:
+def _release(t: Table, m: Tenure) -> None:
     today = t.now.iteration & (WHEEL - 1)
     while m.due[today] != NOWHERE:
         t.entry[m.forbidden[m.due[today]]] &= ~t.tabu
         m.due[today] = m.also_due[m.due[today]]
-
-
-@inline
-def _adapt(t: Table, m: Memory) -> None:
-    """Lengthen the tenure after a period in which the cost hardly moved, and otherwise shorten it."""
-    m.now.low, m.now.high = min(m.now.low, t.now.cost), max(m.now.high, t.now.cost)
-    if t.now.iteration % PERIOD == 0:
-        if m.now.high - m.now.low <= SWING:
-            m.now.extra = min(m.now.extra + 2 + m.now.extra // 4, WHEEL)
-        else:
-            m.now.extra = max(m.now.extra - 1 - m.now.extra // 8, 0)
-        m.now.low = m.now.high = t.now.cost
 
 
 @kernel
@@ -118,8 +87,8 @@ def advance(t: Table, m: Memory, iterations: int) -> int:
         if t.now.cost == 0:
             return done
         t.now.iteration += 1
-        _release(t, m)
-        _adapt(t, m)
+        _release(t, m.tenure)
+        adapt(m.tenure, t.now.iteration, t.now.cost)
         mover = _best_mover(t, m, True) if m.co_cell else _best_mover(t, m, False)
         if mover != STUCK:
             trx = mover if mover >= 0 else ~mover
@@ -128,6 +97,7 @@ def advance(t: Table, m: Memory, iterations: int) -> int:
             new = pick_channel(t, row, -1 if mover >= 0 else ~t.tabu)
             _count_itself(t, trx, 1)
             move(t, trx, new)
-            _forbid(t, m, row + old)
+            enqueue(m.tenure, t.rng, t.now.iteration, t.now.conflicts, row + old)
+            t.entry[row + old] |= t.tabu
             keep_if_best(t)
     return iterations

@@ -4,6 +4,7 @@ from .build import from_graph, from_matrix
 from .checker import Breach, Verdict, check
 from .erlang import channels_needed, erlang_b
 from .errors import Contradiction, InputError
+from .formats.bounds import BoundVerdict, check_bound
 from .formats.plans import read_plan, write_plan
 from .parts import Cell, Parameters
 from .problem import Problem
@@ -11,6 +12,7 @@ from .reading import read, write
 from .static import second_busy_hour
 
 __all__ = [
+    "BoundVerdict",
     "Breach",
     "Cell",
     "Contradiction",
@@ -20,6 +22,7 @@ __all__ = [
     "Verdict",
     "channels_needed",
     "check",
+    "check_bound",
     "erlang_b",
     "from_graph",
     "from_matrix",

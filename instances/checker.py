@@ -108,7 +108,7 @@ def _equality_breaches(problem: Problem, plan: Plan) -> Iterator[Breach]:
                 yield Breach("equality", (a, b), (f, g), message)
 
 
-def _required(problem: Problem) -> dict[tuple[str, str], tuple[int, str]]:
+def required_separations(problem: Problem) -> dict[tuple[str, str], tuple[int, str]]:
     """For each pair of cells, the largest separation stated and the rule that states it."""
     required: dict[tuple[str, str], tuple[int, str]] = {}
 
@@ -136,7 +136,7 @@ def _required(problem: Problem) -> dict[tuple[str, str], tuple[int, str]]:
 
 def _separation_breaches(problem: Problem, plan: Plan) -> Iterator[Breach]:
     handovers, by_role = set(problem.handovers), problem.parameters.handover_separation
-    for (a, b), stated in _required(problem).items():
+    for (a, b), stated in required_separations(problem).items():
         if a == b:
             pairs: Any = combinations(enumerate(dict.fromkeys(plan[a])), 2)
         else:

@@ -1,23 +1,39 @@
 """What is known about a problem so far: the best plan and the strongest bound."""
 
 import threading
+from collections.abc import Callable
+from copy import copy
+from typing import Any, NamedTuple
 
 from .checker import check
 from .errors import Contradiction
 from .problem import Plan, Problem, objective_of
 
 
-class Findings:
-    """Shared by the threads of one solve. It raises as soon as two findings contradict each other."""
+class Evidence(NamedTuple):
+    """Why a bound holds or why there is no plan: in words, and as a certificate if it needs no search."""
 
-    def __init__(self, problem: Problem) -> None:
+    words: str
+    certificate: dict[str, Any] | None = None
+
+
+class Findings:
+    """Shared by the threads of one solve. It raises as soon as two findings contradict each other.
+
+    For a part of a larger problem, a value below `floor` is of no use, and counts as `floor`.
+    """
+
+    def __init__(self, problem: Problem, floor: float | None = None) -> None:
+        self.floor = floor
+        self.on_change: Callable[[Findings], object] | None = None
         self.problem = problem
         self.objective = objective_of(problem)
         self.plan: Plan | None = None
         self.value: float | None = None
         self.details: dict[str, float] = {}
-        self.bound: float | None = None
-        self.proof: str | None = None
+        self.bound: float | None = floor
+        self.proof: str | None = None if floor is None else "the rest of the problem"
+        self.evidence: Evidence | None = None
         self.infeasible = False
         self._checked = True
         self._lock = threading.RLock()
@@ -31,21 +47,40 @@ class Findings:
         with self._lock:
             if self.value is None or self.objective.better(value, self.value):
                 self.plan, self.value, self.details, self._checked = plan, value, details, claimed is None
-                self._compare()
+                self._changed()
 
-    def prove(self, bound: float, proof: str) -> None:
+    def prove(self, bound: float, proof: str, evidence: Evidence | None = None) -> None:
         """Record that no plan is better than `bound`; `proof` names the argument or the solver."""
         with self._lock:
-            if not self.infeasible and (self.bound is None or self.objective.better(self.bound, bound)):
-                self.bound, self.proof = bound, proof
-                self._compare()
+            stronger = self.bound is None or self.objective.better(self.bound, bound)
+            if not self.infeasible and (stronger or (bound == self.bound and self._adds_certificate(evidence))):
+                self.bound, self.proof, self.evidence = bound, proof, evidence
+                self._changed()
 
-    def refute(self, proof: str) -> None:
+    def refute(self, proof: str, evidence: Evidence | None = None) -> None:
         """Record that there is no valid plan."""
         with self._lock:
-            if not self.infeasible:
-                self.infeasible, self.bound, self.proof = True, None, proof
-                self._compare()
+            if not self.infeasible or self._adds_certificate(evidence) or (evidence and not self.evidence):
+                self.infeasible, self.bound, self.proof, self.evidence = True, None, proof, evidence
+                self._changed()
+
+    def adopt(self, other: "Findings", *, plan: bool = True, bound: bool = True) -> None:
+        """Take over what is better in `other`, whose plans and bounds must hold here too."""
+        known = other.snapshot()
+        if plan and known.plan is not None:
+            self.offer(known.plan, known.value)
+        if bound and known.proof and known.infeasible:
+            self.refute(known.proof, known.evidence)
+        elif bound and known.proof and known.bound is not None:
+            self.prove(known.bound, known.proof, known.evidence)
+
+    def _changed(self) -> None:
+        self._compare()
+        if self.on_change:
+            self.on_change(self)
+
+    def _adds_certificate(self, evidence: Evidence | None) -> bool:
+        return bool(evidence and evidence.certificate and not (self.evidence and self.evidence.certificate))
 
     def reaches(self, target: float | None) -> bool:
         value = self.value
@@ -66,15 +101,19 @@ class Findings:
                     raise self._fault(f"a method claimed {self.value} for a plan that scores {value}")
                 self.value, self._checked = value, True
             self._compare()
-            snapshot = Findings(self.problem)
-            vars(snapshot).update(vars(self))
-            return snapshot
+            return self.snapshot()
+
+    def snapshot(self) -> "Findings":
+        with self._lock:
+            known = copy(self)
+        known.on_change = None
+        return known
 
     def _score(self, plan: Plan) -> tuple[float, dict[str, float]]:
         verdict = check(self.problem, plan)
         if verdict.value is None:
             raise self._fault(f"a method gave an invalid plan: {verdict.broken[0].message}")
-        return verdict.value, verdict.details
+        return verdict.value if self.floor is None else max(verdict.value, self.floor), verdict.details
 
     def _compare(self) -> None:
         if self.value is None:

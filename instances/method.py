@@ -30,6 +30,7 @@ class Run:
     iterations: int | None = None
     details: dict[str, Any] = field(default_factory=dict)  # what else the method has to tell
     parent: "Run | None" = None
+    until: Callable[[], bool] = lambda: False  # one more reason to end
     counted: bool = True  # whether its iterations are the parent's too
 
     @property
@@ -44,7 +45,7 @@ class Run:
 
     def interrupted(self) -> bool:
         """Whether to end for a reason other than the iteration limit."""
-        if self.stop.is_set() or self.findings.closed or not self.seconds_left():
+        if self.stop.is_set() or self.findings.closed or not self.seconds_left() or self.until():
             return True
         return self.parent is not None and self.parent.interrupted()
 

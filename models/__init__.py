@@ -5,12 +5,17 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from .cpsat.model import CpsatModel
+    from .exporting import export
     from .highs.model import HighsModel
     from .packing import IndependentSetModel, MatchingModel, Selection
 
-__all__ = ["CpsatModel", "HighsModel", "IndependentSetModel", "MatchingModel", "Selection"]
+__all__ = ["CpsatModel", "HighsModel", "IndependentSetModel", "MatchingModel", "Selection", "export"]
 
-_HOMES = dict.fromkeys(__all__, ".packing") | {"CpsatModel": ".cpsat.model", "HighsModel": ".highs.model"}
+_HOMES = dict.fromkeys(__all__, ".packing") | {
+    "CpsatModel": ".cpsat.model",
+    "HighsModel": ".highs.model",
+    "export": ".exporting",
+}
 
 
 def __getattr__(name: str) -> Any:

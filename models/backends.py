@@ -2,9 +2,11 @@
 
 from functools import partial
 from importlib.util import find_spec
+from typing import Literal
 
 from ..instances.method import Method, Run
 from ..instances.objectives import OBJECTIVES
+from ..instances.options import option, options
 from ..instances.problem import Problem
 from ..instances.spectrum import opening_plan
 from .isolation import run_isolated
@@ -22,19 +24,36 @@ def _obstacle(problem: Problem) -> str | None:
     )
 
 
-def _run(target: str, run: Run, _: object) -> None:
+_REDUCE = "first remove easy cells, split into components and break symmetry"
+
+
+@options
+class CpsatOptions:
+    encoding: Literal["auto", "assignment", "order", "integer"] = option(
+        "auto", "under span, the variables for channels: assignment, order or integer"
+    )
+    reduce: bool = option(True, _REDUCE)
+
+
+@options
+class HighsOptions:
+    solver: str = option("highs", "another solver that Pyomo knows, such as cbc, glpk or gurobi")
+    reduce: bool = option(True, _REDUCE)
+
+
+def _run(target: str, run: Run, given: object) -> None:
     if plan := opening_plan(run.problem):
         run.findings.offer(plan)
-    run_isolated(run, target)
+    run_isolated(run, target, given)
 
 
-def _method(name: str, summary: str) -> Method:
+def _method(name: str, summary: str, kind: type) -> Method:
     run = partial(_run, f".{name}.solving:solve_problem")
-    return Method(name, summary, tuple(OBJECTIVES), run, obstacle=_obstacle, exact=True)
+    return Method(name, summary, tuple(OBJECTIVES), run, kind, _obstacle, exact=True)
 
 
-CPSAT = _method("cpsat", "Exact: an OR-Tools CP-SAT model")
-HIGHS = _method("highs", "Exact: a Pyomo model solved by HiGHS")
+CPSAT = _method("cpsat", "Exact: an OR-Tools CP-SAT model", CpsatOptions)
+HIGHS = _method("highs", "Exact: a Pyomo model solved by HiGHS", HighsOptions)
 
 
 def _toulbar2_obstacle(problem: Problem) -> str | None:

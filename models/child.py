@@ -7,6 +7,7 @@ import sys
 import threading
 import time
 import traceback
+from contextlib import suppress
 from importlib import import_module
 from typing import IO, Any
 
@@ -14,46 +15,61 @@ from ..instances.clock import CLOCK
 from ..instances.errors import Contradiction, InputError
 from ..instances.findings import Findings
 from ..instances.method import Run
-from ..instances.problem import Plan
-from .isolation import Job
+from .isolation import Job, Message, Reporter
 
 
-class _Reporting(Findings):
-    """Findings that also go to the parent, which checks them again."""
+class _Task:
+    """A job's run. Its findings also go to the parent, which checks them again."""
 
     def __init__(self, job: Job, stream: IO[bytes]) -> None:
-        super().__init__(job.problem)
-        self.plan, self.value = job.plan, job.value
-        self._stream = stream
+        self.job, self._stream, self._lock = job, stream, threading.Lock()
+        self._ended = False  # news that comes late must not be echoed into the next job
+        self.run = Run(Findings(job.problem), job.seed, job.workers, CLOCK.now() + job.deadline - time.time())
+        for message in job.news:
+            self.hear(message)
+        self._reporter = Reporter(self.run.findings)
+        self._reporter.news()
+        self.run.findings.on_change = self._tell
 
-    def send(self, *message: Any) -> None:
+    def _tell(self, _: Findings) -> None:
+        for message in self._reporter.news():
+            self._send(*message)
+
+    def _send(self, *message: Any) -> None:
         with self._lock:
-            pickle.dump(message, self._stream)
-            self._stream.flush()
+            if not self._ended:
+                pickle.dump(message, self._stream)
+                self._stream.flush()
+                self._ended = message[0] in ("done", "failed")
 
-    def offer(self, plan: Plan, claimed: float | None = None) -> None:
-        with self._lock:
-            super().offer(plan, claimed)
-            if self.plan is plan:
-                self.send("offer", plan, self.value)
+    def hear(self, message: Message) -> None:
+        kind, *content = message
+        with suppress(Contradiction):  # the parent has both findings too, and raises it
+            self.run.stop.set() if kind == "stop" else getattr(self.run.findings, kind)(*content)
 
-    def prove(self, bound: float, proof: str) -> None:
-        with self._lock:
-            before = self.bound
-            super().prove(bound, proof)
-            if self.bound != before:
-                self.send("prove", bound, proof)
+    def perform(self) -> None:
+        try:
+            module, _, name = self.job.target.partition(":")
+            answer = getattr(import_module(module, __package__), name)(self.run, *self.job.arguments)
+        except (InputError, Contradiction) as error:
+            self._send("failed", error)
+        except MemoryError:
+            os._exit(1)
+        except Exception:
+            self._send("failed", RuntimeError(f"the solver failed:\n{traceback.format_exc()}"))
+        else:
+            self._send("done", answer)
 
-    def refute(self, proof: str) -> None:
-        super().refute(proof)
-        self.send("refute", proof)
 
-
-def _receive(jobs: "queue.SimpleQueue[Job]") -> None:
+def _receive(tasks: "queue.SimpleQueue[_Task]", stream: IO[bytes]) -> None:
     """The pipe closes when the parent ends, however it ends, and then so does this process."""
     try:
         while True:
-            jobs.put(pickle.load(sys.stdin.buffer))
+            message = pickle.load(sys.stdin.buffer)
+            if isinstance(message, Job):
+                tasks.put(task := _Task(message, stream))
+            else:
+                task.hear(message)
     finally:
         os._exit(0)
 
@@ -61,20 +77,7 @@ def _receive(jobs: "queue.SimpleQueue[Job]") -> None:
 def serve() -> None:
     stream = os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # whatever a solver prints must stay out of the pipe
-    jobs: queue.SimpleQueue[Job] = queue.SimpleQueue()
-    threading.Thread(target=_receive, args=(jobs,), daemon=True).start()
+    tasks: queue.SimpleQueue[_Task] = queue.SimpleQueue()
+    threading.Thread(target=_receive, args=(tasks, stream), daemon=True).start()
     while True:
-        job = jobs.get()
-        findings = _Reporting(job, stream)
-        try:
-            module, _, name = job.target.partition(":")
-            run = Run(findings, job.seed, job.workers, CLOCK.now() + job.deadline - time.time())
-            answer = getattr(import_module(module, __package__), name)(run, *job.arguments)
-        except (InputError, Contradiction) as error:
-            findings.send("failed", error)
-        except MemoryError:
-            os._exit(1)
-        except Exception:
-            findings.send("failed", RuntimeError(f"the solver failed:\n{traceback.format_exc()}"))
-        else:
-            findings.send("done", answer)
+        tasks.get().perform()

@@ -12,12 +12,15 @@ class Goal(NamedTuple):
     """`floor` turns a bound on the expression into one on the cost: the value, negated if it is maximised.
 
     A real objective is modelled from below. Given the solver's last plan and the best value known, `refine`
-    tightens the model and returns the next goal, or None if it is already exact there.
+    tightens the model and returns the next goal, or None if it is already exact there. Up to rounding,
+    the cost is `offset + unit * expression`.
     """
 
     expression: Any
     floor: Callable[[float], float] = lambda bound: math.ceil(bound - 1e-3)
     refine: Callable[[Plan, float], "Goal | None"] = lambda plan, value: None
+    unit: float = 1
+    offset: float = 0
 
 
 # One solve: it offers the plans it finds, and returns the last and a floor on the cost, infinite if infeasible.

@@ -1,8 +1,8 @@
 """Running a solver in a child process, which gives a hard deadline and a Ctrl-C that loses nothing.
 
-The child reports each plan and bound as it finds them, so it can be killed at any moment. It is a plain
-subprocess and never imports the user's main module, so notebooks and unguarded scripts work. A child that
-ends its job in time is kept for the next one.
+The child reports each plan and bound as it finds them, so it can be killed at any moment, and it hears of
+those found elsewhere. It is a plain subprocess and never imports the user's main module, so notebooks and
+unguarded scripts work. A child that ends its job in time is kept for the next one.
 """
 
 import atexit
@@ -11,6 +11,7 @@ import logging
 import os
 import pickle
 import queue
+import signal
 import subprocess
 import sys
 import threading
@@ -18,21 +19,23 @@ import time
 from contextlib import suppress
 from typing import Any, NamedTuple
 
+from ..instances.findings import Findings
 from ..instances.method import Run
-from ..instances.problem import Plan, Problem
+from ..instances.problem import Problem
 
 # How long a child may take to hand in its last bound, once the run is over.
 GRACE_SECONDS = 0.3
 
 _BOOT = f"import json, sys; sys.path[:] = json.loads(sys.argv[1]); from {__package__}.child import serve; serve()"
 
+Message = tuple[Any, ...]  # a method of `Findings` and its arguments, or word of the job itself
+
 
 class Job(NamedTuple):
     target: str  # "module:function" within this package, called with a run and the arguments
     arguments: tuple[Any, ...]
     problem: Problem
-    plan: Plan | None
-    value: float | None
+    news: list[Message]
     seed: int
     workers: int
     deadline: float  # by time.time(), which both processes share
@@ -48,8 +51,10 @@ class _Child:
             start_new_session=True,
             env={**os.environ, "OPENBLAS_NUM_THREADS": "1"},
         )
-        self.messages: queue.SimpleQueue[tuple[Any, ...]] = queue.SimpleQueue()
-        threading.Thread(target=self._listen, daemon=True).start()
+        self.messages: queue.SimpleQueue[Message] = queue.SimpleQueue()
+        self._outgoing: queue.SimpleQueue[bytes] = queue.SimpleQueue()
+        for work in (self._listen, self._speak):
+            threading.Thread(target=work, daemon=True).start()
 
     def _listen(self) -> None:
         with suppress(EOFError, OSError, pickle.UnpicklingError), self.process.stdout as stream:
@@ -57,20 +62,42 @@ class _Child:
                 self.messages.put(pickle.load(stream))
         self.messages.put(("died", self.process.wait()))
 
-    def send(self, job: Job) -> None:
-        def write(data: bytes) -> None:
-            with suppress(OSError, ValueError):
-                self.process.stdin.write(data)
-                self.process.stdin.flush()
+    def _speak(self) -> None:
+        """A large job blocks until the child has started, and the deadline must hold meanwhile."""
+        with suppress(OSError), self.process.stdin as stream:
+            while data := self._outgoing.get():
+                stream.write(data)
+                stream.flush()
 
-        # A large job blocks until the child has started, and the deadline must hold meanwhile.
-        threading.Thread(target=write, args=(pickle.dumps(job),), daemon=True).start()
+    def send(self, message: Job | Message) -> None:
+        self._outgoing.put(pickle.dumps(message))
 
     def kill(self) -> None:
+        """With any solver program that it has started."""
+        if self.process.poll() is None and hasattr(os, "killpg"):
+            with suppress(OSError):
+                os.killpg(self.process.pid, signal.SIGKILL)
         self.process.kill()
         self.process.wait()
-        with suppress(OSError):
-            self.process.stdin.close()
+        self._outgoing.put(b"")
+
+
+class Reporter:
+    """What has changed in some findings since the last call, as messages."""
+
+    def __init__(self, findings: Findings) -> None:
+        self._findings, self._told = findings, {"offer": (None, None), "prove": (None, None, None)}
+
+    def news(self) -> list[Message]:
+        known = self._findings.snapshot()
+        state: dict[str, Any] = {"offer": (known.plan, known.value)}
+        if known.infeasible:
+            state["refute"] = known.proof, known.evidence
+        else:
+            state["prove"] = known.bound, known.proof, known.evidence
+        changed = [(kind, *content) for kind, content in state.items() if content != self._told.get(kind)]
+        self._told |= state
+        return changed
 
 
 _idle: list[_Child] = []
@@ -99,11 +126,11 @@ def run_isolated(run: Run, target: str, *arguments: Any) -> Any:
     """
     if run.interrupted():
         return None
-    known, deadline = run.findings, time.time() + run.seconds_left()
+    reporter, deadline = Reporter(run.findings), time.time() + run.seconds_left()
     child, finished = _take(), []
     try:
-        child.send(Job(target, arguments, run.problem, known.plan, known.value, run.seed, run.workers, deadline))
-        finished = _relay(run, child)
+        child.send(Job(target, arguments, run.problem, reporter.news(), run.seed, run.workers, deadline))
+        finished = _relay(run, child, reporter)
     finally:
         if finished:
             _idle.append(child)
@@ -112,12 +139,15 @@ def run_isolated(run: Run, target: str, *arguments: Any) -> Any:
     return finished[0] if finished else None
 
 
-def _relay(run: Run, child: _Child) -> list[Any]:
+def _relay(run: Run, child: _Child, reporter: Reporter) -> list[Any]:
     """The job's result in a list, or an empty one."""
     last_call = float("inf")
     while time.perf_counter() < last_call:
-        if run.interrupted():
-            last_call = min(last_call, time.perf_counter() + GRACE_SECONDS)
+        if last_call == float("inf") and run.interrupted():
+            last_call = time.perf_counter() + GRACE_SECONDS
+            child.send(("stop",))
+        for message in reporter.news():
+            child.send(message)
         try:
             kind, *content = child.messages.get(timeout=0.02)
         except queue.Empty:

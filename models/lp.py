@@ -1,6 +1,7 @@
 """A linear program that grows by rows and columns. Its answers only guide: bounds are recomputed from the duals."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import highspy
 import numpy as np
@@ -17,10 +18,18 @@ class LinearProgram:
         for name, value in {"output_flag": False, "threads": 1, "presolve": "off"}.items():
             self._highs.setOptionValue(name, value)
 
-    def add_columns(self, costs: Numbers, entries: np.ndarray, low: float = 0, high: float = np.inf) -> None:
+    def add_columns(self, costs: Numbers, entries: np.ndarray, low: float = 0, high: Any = np.inf) -> None:
         """`entries[column, row]` may leave out the last rows."""
         count = len(entries)
         self._highs.addCols(count, costs, np.full(count, low, float), np.full(count, high, float), *_sparse(entries))
+
+    def add_listed_columns(self, costs: Numbers, columns: Sequence[Mapping[int, float]]) -> None:
+        """Each column maps rows to its entries."""
+        count, listed = len(columns), [{row: entry for row, entry in own.items() if entry} for own in columns]
+        starts = np.cumsum([0, *map(len, listed)])
+        rows, entries = ([item for own in listed for item in part(own)] for part in (dict.keys, dict.values))
+        bounds = np.zeros(count), np.full(count, np.inf)
+        self._highs.addCols(count, np.array(costs, float), *bounds, starts[-1], starts[:-1], rows, entries)
 
     def add_unit_columns(self, rows: np.ndarray, high: float) -> None:
         """Columns of no cost, each with a 1 in its row."""
@@ -30,6 +39,18 @@ class LinearProgram:
     def add_rows(self, low: Numbers, entries: np.ndarray | None = None) -> None:
         entries = np.zeros((len(low), 0)) if entries is None else entries
         self._highs.addRows(len(low), np.array(low, float), np.full(len(low), np.inf), *_sparse(entries))
+
+    def add_sums(self, low: Numbers, columns: Sequence[np.ndarray]) -> None:
+        """Rows with a 1 in each of their columns."""
+        count, starts = len(low), np.cumsum([0, *map(len, columns)])
+        entries = starts[-1], starts[:-1], np.concatenate(columns), np.ones(starts[-1])
+        self._highs.addRows(count, np.array(low, float), np.full(count, np.inf), *entries)
+
+    def drop_slack_rows(self, slack: float) -> np.ndarray:
+        """Remove the rows that the last solution passes by more than `slack`, and say which those were."""
+        idle = np.array(self._highs.getSolution().row_value) > np.array(self._highs.getLp().row_lower_) + slack
+        self._highs.deleteRows(int(idle.sum()), np.flatnonzero(idle))
+        return idle
 
     def set_costs(self, costs: np.ndarray) -> None:
         """The costs of the first columns."""

@@ -38,10 +38,10 @@ class NativeModel(ABC):
 
         return Method(f"{self._backend} (user's model)", "", [self.problem.objective], run, exact=True)
 
-    def _report(self, run: Run, floor: float) -> None:
+    def _report(self, run: Run, solver: str, floor: float) -> None:
         if self.problem.channels is None:  # the spectrum goes on past the model, and the best plan may lie there
             floor = min(floor, self.channels[-1] + 1)
         if floor == math.inf:
-            run.findings.refute(self._backend)
+            run.findings.refute(solver)
         elif floor > -math.inf:
-            run.findings.prove(run.findings.objective.sign * floor, self._backend)
+            run.findings.prove(run.findings.objective.sign * floor, solver)

@@ -29,7 +29,7 @@ def _network(view: Units, scale: float, limit: int, seed: int) -> Any:
     return network
 
 
-def solve_problem(run: Run) -> None:
+def solve_problem(run: Run, _: object = None) -> None:
     view, findings, seconds = units(run.problem), run.findings, 1
     own = [view.own_costs(unit) for unit in range(len(view.kind))]
     if any(np.isinf(costs).all() for costs in own):

@@ -6,7 +6,7 @@ import subprocess
 import sys
 from dataclasses import replace
 from functools import cache
-from itertools import combinations, permutations
+from itertools import combinations, combinations_with_replacement, permutations
 from pathlib import Path
 
 import networkx as nx
@@ -117,6 +117,43 @@ def _relations(draw, objective, cells, spectrum):
         if draw(st.booleans()):
             cells[-1] = replace(cells[-1], current=(2, draw(st.integers(3, 5))), move_cost=draw(amounts))
     return more
+
+
+@st.composite
+def crowded_problems(draw, objectives):
+    """Nearly every pair is separated, often widely, and nothing is blocked: bounds and symmetry have work to do."""
+    problem = draw(problems(objectives))
+    if OBJECTIVES[problem.objective].least_channels is not None:
+        return problem
+    ids = [cell.id for cell in problem.cells]
+    distances = st.sampled_from(draw(st.sampled_from([[1, 1, 1, 0], [2, 1, 2, 3, 0], [2, 2, 1]])))
+    rows = [(a, b, draw(distances)) for a, b in combinations_with_replacement(ids, 2)]
+    cells = [replace(cell, blocked=(), site=None) for cell in problem.cells]
+    channels = draw(st.integers(2, 11 if problem.objective == "span" else 5))
+    return problem.replace(cells=cells, separations=rows, channels=channels, parameters=replace(problem.parameters, co_cell_separation=1))
+
+
+@st.composite
+def sparse_problems(draw, objectives):
+    """Six cells with few relations, so that some are easy and some stand apart."""
+    objective, ids = draw(st.sampled_from(objectives)), "ABCDEF"
+    pairs = st.lists(st.sampled_from([("A", "B"), ("B", "C"), ("A", "C"), ("D", "E"), ("E", "F"), ("F", "D"), ("C", "D")]), min_size=2, max_size=8)
+    widest = draw(st.integers(1, 2))
+    return Problem(
+        [Cell(name, demand=draw(st.sampled_from([1, 1, 1, 2, 0])) if name in "AD" else 1) for name in ids],
+        [(a, b, draw(st.integers(1, widest))) for a, b in draw(pairs)],
+        objective=objective,
+        channels=draw(st.sampled_from([2, 3, (2, 3, 7), *([5] if objective == "span" else [])])),
+        interference=[(a, b, draw(st.integers(0, 5)), widest - 1) for a, b in draw(pairs)],
+    )
+
+
+def assert_not_past_the_optimum(found, problem=None):
+    problem = problem or found.problem
+    if (optimum := truth(problem).value) is not None:
+        assert not found.infeasible
+        if found.bound is not None:
+            assert OBJECTIVES[problem.objective].sign * (found.bound - optimum) <= 1e-7 + 1e-9 * abs(optimum)
 
 
 @cache

@@ -6,7 +6,7 @@ import sys
 
 import typer
 
-from . import checking, comparing, listing, solving, traffic
+from . import bounding, checking, comparing, listing, solving, traffic
 
 app = typer.Typer(
     help="Frequency assignment: heuristics against proved optima.",
@@ -19,7 +19,9 @@ app = typer.Typer(
 )
 app.command("gap")(comparing.gap)
 app.command("solve")(solving.solve)
+app.command("bound")(bounding.bound)
 app.command("check")(checking.check)
+app.command("export")(bounding.export)
 app.command("reconfigure")(traffic.reconfigure)
 app.command("carriers")(traffic.carriers)
 app.command("simulate")(traffic.simulate)

@@ -1,7 +1,7 @@
 """`freqbench check`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -12,30 +12,47 @@ MOST_RULES_SHOWN = 20
 
 def check(
     instance: common.Instance,
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="A plan file, such as the output of solve.")],
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A plan, or the output of bound.")],
     objective: common.Objective = None,
     channels: common.Channels = None,
     demand: common.Demand = None,
     as_json: common.Json = False,
 ) -> None:
-    """Score a plan and list the rules it breaks."""
+    """Score a plan, or verify the certificate of a bound."""
     with common.command():
         from ... import instances
-        from ..results import describe, number
+        from ...instances.formats.bounds import read_bound
 
         problem = instances.read(instance, objective=objective, channels=channels, demand=demand)
-        verdict = instances.check(problem, instances.read_plan(file))
+        claim = read_bound(file)
+        verdict = (
+            instances.check_bound(problem, claim) if claim else instances.check(problem, instances.read_plan(file))
+        )
         if as_json:
             about = {"instance": problem.name, "objective": problem.objective}
             print(common.to_json(about | verdict.to_dict()), end="")
+        elif not verdict.valid:
+            print("not valid:", *_rules(verdict.broken), sep="\n")
         else:
-            print(f"valid: {problem.objective} {number(verdict.value)}" if verdict.valid else "not valid:")
-            for line in describe(verdict.details):
-                print(line)
-            breaches = verdict.broken or verdict.violated
-            for breach in breaches[:MOST_RULES_SHOWN]:
-                print(f"  {breach.rule}: {breach.message}")
-            if len(breaches) > MOST_RULES_SHOWN:
-                print(f"  ... and {len(breaches) - MOST_RULES_SHOWN} more; --json lists them all")
+            print(*(_about_bound if claim else _about_plan)(problem.objective, verdict), sep="\n")
         if not verdict.valid:
             raise typer.Exit(common.FAILED)
+
+
+def _about_plan(objective: str, verdict: Any) -> list[str]:
+    from ..results import describe, number
+
+    return [f"valid: {objective} {number(verdict.value)}", *describe(verdict.details), *_rules(verdict.violated)]
+
+
+def _about_bound(objective: str, verdict: Any) -> list[str]:
+    from ..results import number
+
+    claim = "there is no plan" if verdict.infeasible else f"no plan beats {objective} {number(verdict.bound)}"
+    return [f"valid: {claim}", f"  {verdict.explanation}"]
+
+
+def _rules(breaches: tuple[Any, ...]) -> list[str]:
+    lines = [f"  {breach.rule}: {breach.message}" for breach in breaches[:MOST_RULES_SHOWN]]
+    hidden = len(breaches) - len(lines)
+    return [*lines, f"  ... and {hidden} more; --json lists them all"] if hidden else lines

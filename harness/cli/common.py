@@ -131,11 +131,11 @@ def _deliver(result: Any, as_json: bool, output: Path | None) -> None:
     from ...instances.formats.plans import is_assignment, write_plan
 
     document = result.to_dict()
-    if output is not None and document["plan"] is None and (output.is_file() or is_assignment(output)):
+    if output is not None and document.get("plan", {}) is None and (output.is_file() or is_assignment(output)):
         say(f"no plan was found, so {output} is left as it was")
     elif output is not None:
         try:
-            if is_assignment(output):
+            if is_assignment(output) and "plan" in document:
                 write_plan(document["plan"], output, scenario=Path(document.get("instance", "unnamed")).stem)
             else:
                 write_text(output, to_json(document))

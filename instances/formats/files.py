@@ -89,15 +89,19 @@ def require_writable(path: PathLike) -> None:
 
 
 def write_text(path: PathLike, text: str) -> None:
+    write_bytes(path, text.encode("utf-8"))
+
+
+def write_bytes(path: PathLike, content: bytes) -> None:
     """Write beside the target and then rename, so that a failure leaves the old file whole."""
     with naming(path):
         if _is_stream(Path(path)):
-            Path(path).write_text(text, encoding="utf-8")
+            Path(path).write_bytes(content)
             return
         target = Path(path).resolve()
         draft = target.with_name(f".freqbench-{os.urandom(6).hex()}.tmp")
         try:
-            draft.write_text(text, encoding="utf-8", newline="\n")
+            draft.write_bytes(content)
             if target.is_file():
                 draft.chmod(target.stat().st_mode)
             draft.replace(target)

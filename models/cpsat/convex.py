@@ -43,10 +43,12 @@ def falling_goal(model: CpModel, counts: list[Any], costs: np.ndarray, ceiling: 
             LinearExpr.weighted_sum(literals, [int(min(step, 2 * unit) / unit * SCALE) for step in steps]),
             lambda bound: base + bound / SCALE * unit,
             lambda plan, value: scaled(value) if 0 < value < unit / 4 else None,
+            unit / SCALE,
+            base,
         )
 
     if ceiling is None:
-        return Goal(LinearExpr.weighted_sum(literals, list(map(round, steps))), lambda bound: base + bound)
+        return Goal(LinearExpr.weighted_sum(literals, list(map(round, steps))), lambda bound: base + bound, offset=base)
     return scaled(ceiling)
 
 

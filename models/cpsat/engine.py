@@ -1,7 +1,9 @@
 """Calling CP-SAT. This runs in the child process."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+import threading
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 from ortools.sat.python import cp_model
@@ -32,6 +34,34 @@ class _Relay(cp_model.CpSolverSolutionCallback):
         self._on_solution(list(self.response_proto.solution))
 
 
+@contextmanager
+def _watched(run: Run, solver: cp_model.CpSolver) -> Iterator[None]:
+    """Stop the solver once the run is over, as it is when news from elsewhere closes the gap."""
+    done = threading.Event()
+
+    def watch() -> None:
+        while not done.wait(0.03):
+            if run.interrupted():
+                solver.stop_search()
+
+    threading.Thread(target=watch, daemon=True).start()
+    try:
+        yield
+    finally:
+        done.set()
+
+
+def complete_hint(run: Run, native: cp_model.CpModel) -> None:
+    """Give the other variables the values that the hinted ones imply. Only a complete hint is a first solution."""
+    found: list[Values] = []
+    tuning = {"fix_variables_to_their_hinted_value": True, "num_workers": 1}
+    optimise(run.part(seconds=run.seconds_left() / 10), native, found.append, tuning=tuning)
+    if found:
+        native.clear_hints()
+        native.proto.solution_hint.vars.extend(range(len(found[-1])))
+        native.proto.solution_hint.values.extend(found[-1])
+
+
 def optimise(
     run: Run,
     native: cp_model.CpModel,
@@ -49,7 +79,8 @@ def optimise(
     for name, value in (tuning or {}).items():
         setattr(solver.parameters, name, value)
     solver.best_bound_callback = lambda bound: on_bound(bound) if math.isfinite(bound) else None
-    status = solver.solve(native, _Relay(on_solution))
+    with _watched(run, solver):
+        status = solver.solve(native, _Relay(on_solution))
     if status == cp_model.MODEL_INVALID:
         raise InputError(f"CP-SAT refuses the model: {native.validate()}")
     if status == cp_model.INFEASIBLE:

@@ -61,7 +61,10 @@ def interference(x: Assignment) -> Goal:
                 x.model.add(worst >= own)
             cost += worst
         return Goal(
-            cost, lambda bound: bound / scale, lambda plan, value: rescaled(value) if 0 < value < unit / 2 else None
+            cost,
+            lambda bound: bound / scale,
+            lambda plan, value: rescaled(value) if 0 < value < unit / 2 else None,
+            1 / scale,
         )
 
     def rescaled(value: float) -> Goal:

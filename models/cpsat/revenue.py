@@ -43,7 +43,9 @@ def revenue_goal(
         return goal if add(tangents.at(plan)) else None
 
     add(cuts + tangents.first())
-    goal = Goal(int(sharing.price * money) * blocks - LinearExpr.sum(earned), lambda bound: bound / money, refine)
+    goal = Goal(
+        int(sharing.price * money) * blocks - LinearExpr.sum(earned), lambda bound: bound / money, refine, 1 / money
+    )
     return goal
 
 

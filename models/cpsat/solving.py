@@ -4,29 +4,54 @@ import pickle
 from functools import partial
 
 from ...instances.method import Run
+from ...instances.network import beyond_separations, network
 from ...instances.spectrum import useful_channels
+from ..backends import CpsatOptions
 from ..goal import pursue
 from ..routes import Backend, solve_with
 from . import convex, revenue, selection
-from .engine import rounds
+from .engine import complete_hint, rounds
 from .model import CpsatModel
+from .transceivers import Encoding, IntegerEncoding, OrderEncoding
+
+ENCODINGS: dict[str, type[Encoding]] = {"order": OrderEncoding, "integer": IntegerEncoding}
+MOST_PAIRS = 100_000
+MOST_CLAUSES = 1_000_000
 
 
 def _solve_model(run: Run, model: CpsatModel) -> None:
-    report = partial(model._report, run)
+    report = partial(model._report, run, "cpsat")
     pursue(run, model._goal, rounds(run, model.native, model._plan, report), report)
 
 
-def _assignment(run: Run) -> None:
-    plan = run.findings.plan
-    model = CpsatModel(run.problem, useful_channels(run.problem, plan))
+def _assignment(encoding: str, run: Run) -> None:
+    problem, net, plan = run.problem, network(run.problem), run.findings.plan
+    if problem.objective == "span" and not beyond_separations(problem) and any(net.demand):
+        if encoding == "auto":
+            encoding = _best_encoding(run)
+        if encoding != "assignment":
+            return ENCODINGS[encoding](run).solve()
+    model = CpsatModel(problem, useful_channels(problem, plan))
     if plan:
         model._hint(plan)
+        if problem.objective != "reward":  # there the earnings would creep up a unit at a time
+            complete_hint(run, model.native)
     _solve_model(run, model)
 
 
-def solve_problem(run: Run) -> None:
-    solve_with(run, Backend("cpsat", _assignment, convex.solve_patterns, revenue.solve_shortlist, selection.heaviest))
+def _best_encoding(run: Run) -> str:
+    """By the measurements in docs/benchmarks.md. The models on transceivers grow with the square of the demands."""
+    net = network(run.problem)
+    pairs = sum(net.demand[a] * net.demand[b] for a, b, _ in net.pairs())
+    if net.co_channel_only() or pairs > MOST_PAIRS:
+        return "assignment"
+    return "order" if pairs * len(useful_channels(run.problem, run.findings.plan)) <= MOST_CLAUSES else "integer"
+
+
+def solve_problem(run: Run, given: CpsatOptions | None = None) -> None:
+    given = given or CpsatOptions()
+    models = partial(_assignment, given.encoding), convex.solve_patterns, revenue.solve_shortlist, selection.heaviest
+    solve_with(run, Backend("cpsat", *models), given.reduce)
 
 
 def solve_pickled(run: Run, model: bytes) -> None:

@@ -44,10 +44,14 @@ def convex_goal(model: Any, counts: list[Any], costs: np.ndarray, ceiling: float
             pyo.quicksum(weight * shortfall for weight, shortfall in weights if weight > 1e-7),
             lambda bound: base + max(0, bound - 1e-4) / SCALE * unit,
             lambda plan, value: scaled(value) if 0 < value < unit / 4 else None,
+            unit / SCALE,
+            base,
         )
 
     if ceiling is None:
-        return Goal(pyo.quicksum(drop * shortfall for drop, shortfall in terms), lambda bound: base + bound)
+        return Goal(
+            pyo.quicksum(drop * shortfall for drop, shortfall in terms), lambda bound: base + bound, offset=base
+        )
     return scaled(ceiling)
 
 

@@ -14,6 +14,7 @@ from ...instances.errors import InputError
 from ...instances.method import Run
 from ...instances.problem import Plan
 from ..goal import Goal, Round
+from .others import SOLVER, optimise_elsewhere
 
 Values = Callable[[Any], float]
 
@@ -28,6 +29,8 @@ def optimise(run: Run, native: Any, on_solution: Callable[[Values], None], start
     completes a partial start by solving with the given values fixed, and reports the bounds of that
     smaller problem as if they were the model's. For the same reason no bound is taken from a callback.
     """
+    if SOLVER.get() != "highs":
+        return optimise_elsewhere(run, native, on_solution)
     highspy.Highs.resetGlobalScheduler(True)  # or a second thread count in one process gives "unknown"
     solver = Highs(treat_fixed_vars_as_params=False)
     try:
@@ -41,6 +44,8 @@ def optimise(run: Run, native: Any, on_solution: Callable[[Values], None], start
         on_solution(lambda variable: values[column[id(variable)]] if id(variable) in column else 0)
 
     highs.cbMipImprovingSolution.subscribe(lambda event: solution(event.data_out.mip_solution))
+    # At the deadline HiGHS stops by itself, and only then does it hand in a bound.
+    highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(run.interrupted() and run.seconds_left() > 0))
     complete = all(v.value is not None for v in native.component_data_objects(pyo.Var) if v.is_integer())
     left = min(run.seconds_left(), 1e9)
     results = solver.solve(

@@ -103,6 +103,7 @@ def interference_goal(model: Any, net: Network, problem: Problem) -> Goal:
             cost,
             lambda bound: max(0, bound - 1e-4) / SCALE * unit,
             lambda plan, value: scaled(value) if 0 < value < unit / 4 else None,
+            unit / SCALE,
         )
 
     everything = [total, *(terms for group in groups for terms in group)]

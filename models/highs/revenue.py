@@ -42,7 +42,7 @@ def revenue_goal(
 
     add(cuts + tangents.first())
     cost = sharing.price * money * blocks - pyo.quicksum(model.earned.values())
-    goal = Goal(cost, lambda bound: (bound - 2e-6) / money, refine)
+    goal = Goal(cost, lambda bound: (bound - 2e-6) / money, refine, 1 / money)
     return goal
 
 

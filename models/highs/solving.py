@@ -1,14 +1,17 @@
 """The entry points of the HiGHS back end in the child process."""
 
 import pickle
+from functools import partial
 
 from ...instances.method import Run
 from ...instances.spectrum import useful_channels
+from ..backends import HighsOptions
 from ..goal import pursue
 from ..routes import Backend, solve_with
 from . import convex, revenue, selection
 from .engine import rounds
 from .model import HighsModel
+from .others import SOLVER, chosen_solver
 
 
 def _solve_model(run: Run, model: HighsModel, hinted: bool) -> None:
@@ -17,15 +20,18 @@ def _solve_model(run: Run, model: HighsModel, hinted: bool) -> None:
             model._hint(plan)
         return bool(plan)
 
-    pursue(run, model._goal, rounds(run, model.native, model._plan, hint), lambda floor: model._report(run, floor))
+    report = partial(model._report, run, SOLVER.get())
+    pursue(run, model._goal, rounds(run, model.native, model._plan, hint), report)
 
 
 def _assignment(run: Run) -> None:
     _solve_model(run, HighsModel(run.problem, useful_channels(run.problem, run.findings.plan)), hinted=True)
 
 
-def solve_problem(run: Run) -> None:
-    solve_with(run, Backend("highs", _assignment, convex.solve_patterns, revenue.solve_shortlist, selection.heaviest))
+def solve_problem(run: Run, given: HighsOptions) -> None:
+    backend = Backend(given.solver, _assignment, convex.solve_patterns, revenue.solve_shortlist, selection.heaviest)
+    with chosen_solver(given.solver):
+        solve_with(run, backend, given.reduce)
 
 
 def solve_pickled(run: Run, model: bytes) -> None:

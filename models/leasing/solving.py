@@ -91,8 +91,8 @@ def _groups(sharing: Sharing) -> list[list[int]]:
     return groups
 
 
-def solve_by_sets(run: Run, backend: str, integer_program: IntegerProgram) -> None:
-    """Closes the gap if it has the time. With wide separations or over MOST_CELLS cells it only bounds."""
+def solve_by_sets(run: Run, backend: str, integer_program: IntegerProgram | None) -> None:
+    """Closes the gap if it has the time. With no integer program, wide separations or many cells it only bounds."""
     if len(run.problem.cells) > MOST_CELLS:
         return bound_in_groups(run)
     sharing, classes = Sharing(run.problem), channel_classes(run.problem)
@@ -110,7 +110,7 @@ def solve_by_sets(run: Run, backend: str, integer_program: IntegerProgram) -> No
         if blocks not in relaxations:
             relaxations[blocks] = relaxation = relaxer.relax(blocks, run.interrupted, ceilings.to_beat(blocks))
             ceilings.lower(blocks, relaxation.bound - cost if relaxation else math.inf, PROOF)
-        elif (relaxation := relaxations[blocks]) and network(run.problem).co_channel_only():
+        elif integer_program and (relaxation := relaxations[blocks]) and network(run.problem).co_channel_only():
             sizes[blocks] = 3 * sizes[blocks] if blocks in sizes else FIRST_SETS
             masks, loss = _cheapest(relaxation, sizes[blocks], relaxation.bound - ceilings.to_beat(blocks))
             floor = integer_program(run, _shortlist(sharing, classes, blocks, masks, relaxation.cuts))

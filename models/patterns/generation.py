@@ -25,6 +25,7 @@ PROOF = "pattern bound"
 
 class Relaxation(NamedTuple):
     bound: float
+    prices: np.ndarray  # by tally
     weights: np.ndarray  # [class, cell], at the prices that gave the bound
     dearest: np.ndarray  # by class
     columns: list[Column]
@@ -86,7 +87,7 @@ def relax(run: Run, master: Master, price: Pricer) -> Relaxation | None:
         paid = (master.costs + prices[:, None] * np.arange(master.costs.shape[1])).min(axis=1).sum()
         bound = float(paid * (1 - 1e-13) - master.sizes @ dearest)  # a little less, for rounding
         if best is None or bound > best.bound:
-            best = Relaxation(bound, weights.T, np.array(dearest), [])
+            best = Relaxation(bound, prices, weights.T, np.array(dearest), [])
             if master.rounded(bound) > master.worst * (1 + 1e-9):
                 run.findings.refute(PROOF)
             elif bound > 0:

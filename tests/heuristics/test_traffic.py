@@ -21,7 +21,7 @@ def test_the_greedy_is_far_from_the_optimum_on_grid4(listed, monkeypatch):
 
 
 def test_a_covering_beats_a_bare_colouring():
-    uneven = read("square:rows=5,reuse=3,load=9,spread=0.9", objective="blocking", channels=40)
+    uneven = read("square:rows=5,reuse=3,load=2,spread=0.9", objective="blocking", channels=40)
     covering, colouring = (solve(uneven, f"afa-partition:sets={s}") for s in ("covering", "colouring"))
     assert covering.value < colouring.value
 

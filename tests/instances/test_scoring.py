@@ -66,7 +66,7 @@ def test_missing_or_impossible_traffic(objective, cells, message):
         Problem(cells, objective=objective, channels=2)
 
 
-@pytest.mark.parametrize("name", map(kamal.name_of, kamal.TABLE_1))
+@pytest.mark.parametrize("name", [kamal.name_of(row) for row in kamal.TABLE_1])
 def test_table_one_is_built_in(name):
     def users_by_place(problem):
         return {(round(cell.x, 6), round(cell.y, 6)): cell.users for cell in problem.cells}

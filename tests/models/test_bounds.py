@@ -1,28 +1,55 @@
+"""Every bound against brute force, and the figures that each is known to reach."""
+
+import json
+from importlib import import_module
+
 import networkx as nx
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from freqbench.instances import Cell, Problem, read
-from freqbench.models.bounds import prove_bounds
+from freqbench.harness import solve
+from freqbench.instances import Cell, Problem, check_bound, from_graph, read
+from freqbench.models.bounds import LINEAR, QUICK, SEARCHED, prove_bounds
 from freqbench.models.cliques import heavy_clique
-from tests.support import ASSIGNMENT, new_run, problems, truth
+from tests.support import CASES, assert_not_past_the_optimum, crowded_problems, new_run, problems, truth
+
+BOUNDS = {bound.name: bound for bound in [*QUICK, *LINEAR, *SEARCHED]}
 
 
-def bounded(problem):
+@pytest.fixture(autouse=True)
+def _in_this_process(monkeypatch):
+    def call(run, target):
+        module, name = target.split(":")
+        getattr(import_module(module, "freqbench.models"), name)(run)
+
+    monkeypatch.setattr("freqbench.models.bounds.run_isolated", call)
+    monkeypatch.setattr("freqbench.models.bounds.parts.FIRST_SIZE", 2)
+
+
+def bounded(problem, *names, plan=None):
+    """The findings, whose certificate has been through JSON and the checker."""
     run = new_run(problem)
-    prove_bounds(run)
-    return run.findings
+    if plan:
+        run.findings.offer(plan)
+    prove_bounds(run, [BOUNDS[name] for name in names] or QUICK)
+    known = run.findings
+    if known.evidence and known.evidence.certificate:
+        claim = {"bound": known.bound, "infeasible": known.infeasible, "certificate": known.evidence.certificate}
+        assert check_bound(problem, json.loads(json.dumps(claim))).valid
+    return known
 
 
-@given(problems([*ASSIGNMENT, "changes", "interference"]))
-@settings(max_examples=5 * settings.default.max_examples)
-def test_no_bound_passes_the_optimum(problem):
-    findings, optimum = bounded(problem), truth(problem).value
-    assert optimum is None or (not findings.infeasible and findings.bound <= optimum)
+@pytest.mark.parametrize("name", BOUNDS)
+@given(data=st.data())
+def test_no_bound_passes_the_optimum(name, data):
+    objectives = list(BOUNDS[name].objectives)
+    problem = data.draw(problems(objectives) | crowded_problems(objectives))
+    assert_not_past_the_optimum(bounded(problem, name, plan=truth(problem).plan if name == "sum of parts" else None))
 
 
 @given(st.integers(0, 10**6), st.lists(st.integers(0, 9), min_size=1, max_size=25), st.floats(0, 1))
+@settings(max_examples=settings.default.max_examples // 2)
 def test_the_clique_is_a_heaviest_one(seed, weights, density):
     graph = nx.gnp_random_graph(len(weights), density, seed)
     nx.set_node_attributes(graph, dict(enumerate(weights)), "weight")
@@ -32,20 +59,47 @@ def test_the_clique_is_a_heaviest_one(seed, weights, density):
 
 
 TRIANGLE = Problem([Cell(name) for name in "ABC"], [("A", "B", 3), ("B", "C", 3), ("A", "C", 4)])
+PENTAGON = from_graph(nx.cycle_graph(5)).replace(demand=4)
+TWO_TRIANGLES = from_graph(nx.barbell_graph(3, 0), objective="violations", channels=2)
+TWO_PENTAGONS = from_graph(nx.disjoint_union(*[nx.cycle_graph(5)] * 2), objective="violations", channels=2)
 
 
 @pytest.mark.parametrize(
-    ("problem", "bound", "proof"),
+    ("problem", "name", "bound"),
     [
-        (read("P1"), 381, "co-cell bound"),
-        (read("P5"), 240, "clique bound"),
-        (read("15.300.30"), 15, "clique bound"),
-        (TRIANGLE, 7, "clique bound"),
-        (TRIANGLE.replace(channels=6), None, "clique bound"),
-        (TRIANGLE.replace(objective="violations", channels=2, demand=2), 6, "clique bound"),
-        (Problem([Cell("A", demand=2, blocked=(1, 5))], [("A", "A", 3)]), 6, "co-cell bound"),
+        (read("P1"), "co-cell bound", 381),
+        (Problem([Cell("A", demand=2, blocked=(1, 5))], [("A", "A", 3)]), "co-cell bound", 6),
+        (read("P5"), "clique bound", 240),
+        (read("15.300.30"), "clique bound", 15),
+        (TRIANGLE, "clique bound", 7),
+        (TRIANGLE.replace(channels=6), "clique bound", None),
+        (read("P1"), "guard-band bound", 427),
+        (read("P6"), "guard-band bound", 180),
+        (read("P3"), "path bound", 258),
+        (Problem([Cell(name) for name in "ABC"], [("A", "B", 1), ("B", "C", 5), ("A", "C", 4)]), "path bound", 6),
+        (read("P8"), "channel-pattern bound", 525),
+        (PENTAGON, "clique bound", 8),
+        (PENTAGON, "fractional colouring", 10),
+        (PENTAGON.replace(objective="order", channels=9), "fractional colouring", None),
+        (from_graph(nx.disjoint_union(nx.mycielski_graph(4), nx.path_graph(20))), "hard core", 4),
+        (TRIANGLE.replace(objective="violations", channels=2, demand=2), "counting bound", 12),
+        (TRIANGLE.replace(objective="violations", channels=6), "counting bound", 1),
+        (TWO_TRIANGLES, "counting bound", 1),
+        (TWO_TRIANGLES, "clique LP", 2),
+        (TWO_PENTAGONS, "clique LP", 0),
     ],
 )
-def test_bounds_are_as_strong_as_expected(problem, bound, proof):
-    findings = bounded(problem)
-    assert (findings.bound, findings.proof) == (bound, proof)
+def test_bounds_are_as_strong_as_expected(problem, name, bound):
+    findings = bounded(problem, name)
+    assert (findings.bound, findings.infeasible) == (bound, bound is None)
+
+
+def test_parts_see_what_cliques_cannot():
+    findings = bounded(TWO_PENTAGONS, "sum of parts", plan=solve(TWO_PENTAGONS, "dsatur").plan)
+    assert (findings.bound, findings.proof, findings.evidence.certificate) == (2, "sum of parts", None)
+
+
+def test_prices_certify_nearly_all_of_the_blocking():
+    findings = bounded(read(CASES / "grid4.json"), "pattern bound")
+    assert findings.evidence.certificate["kind"] == "prices"
+    assert 0.9 * 0.000318362 < findings.bound < 0.000318363

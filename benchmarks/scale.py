@@ -1,0 +1,63 @@
+"""How set-up time and memory grow from 2,000 to 20,000 sparse cells. Each figure comes from a fresh process."""
+
+import json
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+from common import heading, row
+from scipy.spatial import KDTree
+
+from freqbench.instances import Cell, Problem, write
+
+SIZES = (2_000, 20_000)
+# One iteration, so that the time is all reading, building and checking. The tiny solve loads the kernels.
+PROBE = """
+import json, resource, sys, time
+from freqbench.harness import solve
+from freqbench.instances import read
+from freqbench.instances.findings import Findings
+from freqbench.instances.method import Run
+from freqbench.models.bounds import QUICK, prove_bounds
+path, task = sys.argv[1:]
+solve("hex:demand=2,adjacent=1.5,co_cell=3", "best", iterations=100)
+memory = lambda: resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+before, began = memory(), time.perf_counter()
+if task == "quick bounds":
+    prove_bounds(Run(Findings(read(path))), QUICK)
+else:
+    solve(path, task, **({"time_limit": 10} if task == "auto" else {"iterations": 1}))
+took = time.perf_counter() - began
+from freqbench.models.isolation import _kill_idle
+_kill_idle()
+print(json.dumps([took, memory() - before, memory() + resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024]))
+"""
+
+
+def network(size: int) -> Problem:
+    """Random points at one density: about 20 neighbours a cell, 5 of them 2 apart, and demands of 1 to 4."""
+    rng = np.random.default_rng(0)
+    points = rng.random((size, 2)) * size**0.5
+    pairs = KDTree(points).query_pairs(2.5, output_type="ndarray")
+    near = np.linalg.norm(points[pairs[:, 0]] - points[pairs[:, 1]], axis=1) < 1.25
+    cells = [Cell(str(number), demand=int(demand)) for number, demand in enumerate(rng.integers(1, 5, size))]
+    return Problem(cells, np.c_[pairs, 1 + near].tolist(), parameters={"co_cell_separation": 3})
+
+
+def main() -> None:
+    heading("task", "seconds at 2,000", "at 20,000", "ratio", "MB added at 2,000", "at 20,000", "ratio", "peak MB")
+    with tempfile.TemporaryDirectory() as folder:
+        paths = [Path(folder, f"{size}.json") for size in SIZES]
+        for size, path in zip(SIZES, paths):
+            write(network(size), path)
+        for task in ("tabu", "best", "quick bounds", "auto"):
+            small, large = (json.loads(subprocess.check_output([sys.executable, "-c", PROBE, p, task])) for p in paths)
+            seconds = [f"{small[0]:.2f}", f"{large[0]:.2f}", f"{large[0] / small[0]:.1f}"]
+            memory = [f"{small[1]:.0f}", f"{large[1]:.0f}", f"{large[1] / max(small[1], 1):.1f}", f"{large[2]:.0f}"]
+            row([task, *seconds, *memory])
+
+
+if __name__ == "__main__":
+    main()

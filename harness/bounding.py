@@ -1,0 +1,107 @@
+"""`bound`: how good any plan could be, and why."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from ..instances.findings import Findings
+from ..instances.formats import bounds
+from ..instances.formats.files import PathLike
+from ..instances.method import Method
+from ..instances.objectives import OBJECTIVES
+from ..instances.problem import Problem
+from ..instances.reading import as_problem
+from ..models.bounds import Outcome
+from .auto import close_gap
+from .limits import Limits
+from .registry import Choice
+from .results import Interrupted, Result, Tabular, number
+from .solving import run_method
+
+
+@dataclass(frozen=True, kw_only=True)
+class Bound(Tabular):
+    """No plan is better than `bound`; if `infeasible`, there is no plan. What is not known is None.
+
+    With no `certificate`, the claim rests on a solver's search. `bounds` holds what each method reached alone,
+    and `value` is that of the best plan met on the way.
+    """
+
+    instance: str
+    objective: str
+    bound: float | None
+    infeasible: bool
+    method: str | None
+    explanation: str | None
+    seconds: float
+    certificate: dict[str, Any] | None = field(repr=False)
+    value: float | None = None
+    bounds: tuple["Bound", ...] = field(default=(), repr=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The JSON form, which `check_bound` takes. So does each entry of its `bounds`."""
+        about = {"format": bounds.FORMAT, "sense": OBJECTIVES[self.objective].sense}
+        return about | vars(self) | {"bounds": [each.to_dict() for each in self.bounds]}
+
+    def __rich__(self) -> Any:
+        from rich.console import Group
+        from rich.text import Text
+
+        from .tables import plain_table
+
+        rows = [(str(b.method), b._basis(), b._figure(), f"{b.seconds:.2f}s") for b in self.bounds]
+        table = plain_table(("Method", "Rests on", "Bound", "Time"), rows, left=2)
+        summary = Text("\n".join(self._summary()))
+        return Group(table, "", summary) if rows else summary
+
+    def _figure(self) -> str:
+        return "no plan" if self.infeasible else number(self.bound)
+
+    def _basis(self) -> str:
+        return "-" if self.explanation is None else "a certificate" if self.certificate else "a search"
+
+    def _summary(self) -> list[str]:
+        if self.explanation is None:
+            return [f"{self.instance}: no bound was found in the time"]
+        objective = OBJECTIVES[self.objective]
+        limit = f"{self.objective} is at {'least' if objective.sense == 'min' else 'most'} {number(self.bound)}"
+        lines = [f"{self.instance}: {'there is no valid plan' if self.infeasible else limit} ({self.method})"]
+        lines += [f"  {line}" for line in self.explanation.splitlines()]
+        if self.value is not None:
+            met = objective.gap(self.value, self.bound) == 0
+            lines.append("A plan meets it, so it is the optimum." if met else f"Best plan: {number(self.value)}.")
+        return lines
+
+
+def bound(problem: Problem | PathLike, *, time_limit: float | None = None, workers: int | None = None) -> Bound:
+    """Run the bounds that apply and return the strongest, within 60 s by default.
+
+    A search runs beside them, since a plan that meets a bound ends the work. Ctrl-C raises `Interrupted`.
+    """
+    limits, findings = Limits.checked(time_limit, None, 0, workers), Findings(as_problem(problem))
+    log: list[Outcome] = []
+    method = Method("bound", "", OBJECTIVES, lambda run, _: close_gap(run, log), exact=True)
+
+    def report(result: Result) -> Bound:
+        each = tuple(_described(o.findings, o.name, round(o.seconds, 6)) for o in list(log))
+        return _described(findings, None, result.seconds, value=result.value, bounds=each)
+
+    try:
+        return report(run_method(Choice("bound", method, None), findings, limits))
+    except Interrupted as interruption:
+        raise Interrupted(report(interruption.result)) from None
+
+
+def _described(findings: Findings, name: str | None, seconds: float, **more: Any) -> Bound:
+    known = findings.snapshot()
+    words, certificate = known.evidence or (known.proof and f"it rests on a search by {known.proof}", None)
+    return Bound(
+        instance=known.problem.name,
+        objective=known.problem.objective,
+        bound=known.bound,
+        infeasible=known.infeasible,
+        method=name or known.proof,
+        explanation=words,
+        seconds=seconds,
+        certificate=certificate,
+        **more,
+    )

@@ -1,0 +1,52 @@
+"""`freqbench bound` and `freqbench export`."""
+
+from functools import partial
+from pathlib import Path
+from typing import Annotated
+
+from . import common
+
+
+def bound(
+    instance: common.Instance,
+    time_limit: common.TimeLimit = None,
+    workers: common.Workers = None,
+    output: common.Output = None,
+    objective: common.Objective = None,
+    channels: common.Channels = None,
+    demand: common.Demand = None,
+    as_json: common.Json = False,
+) -> None:
+    """Prove how good any plan could be."""
+    with common.command():
+        from ...instances import read
+        from .. import bounding
+
+        problem = read(instance, objective=objective, channels=channels, demand=demand)
+        common.prepare_output(output, instance)
+        common.report(partial(bounding.bound, problem, time_limit=time_limit, workers=workers), as_json, output)
+
+
+def export(
+    instance: common.Instance,
+    output: Annotated[
+        Path, common.flag("-o", "--output", metavar="FILE", about="Ends in .lp or .mps, or .pb or .pbtxt for CP-SAT.")
+    ],
+    objective: common.Objective = None,
+    channels: common.Channels = None,
+    demand: common.Demand = None,
+    as_json: common.Json = False,
+) -> None:
+    """Write the exact model for another solver."""
+    with common.command():
+        from ... import models
+        from ...instances import read
+
+        problem = read(instance, objective=objective, channels=channels, demand=demand)
+        common.prepare_output(output, instance)
+        models.export(problem, output)
+        if problem.objective == "reward":
+            common.say("revenue is modelled from above, so this model's optimum is an upper bound on the reward")
+        if as_json:
+            about = {"instance": problem.name, "objective": problem.objective}
+            print(common.to_json(about | {"file": str(output)}), end="")

@@ -1,0 +1,77 @@
+"""Our search for `span` under high demands: over assignment orders, with a first-fit decoder."""
+
+import numpy as np
+
+from ..instances.method import Run
+from ..instances.network import network
+from ..instances.problem import Problem
+from ..instances.spectrum import first_fit, highest
+from . import ordering_kernel
+from .jit import record
+from .links import graph_of
+from .ordering_kernel import WIDEST, Orders
+from .rng import new_state
+from .slices import in_slices
+
+MOST_WORDS = 200_000
+TUNE = dict(temperature=0.0, blame=0.5)
+
+
+def _words(problem: Problem) -> int:
+    """Room for orders that are half as bad again as first fit, and a word of padding at each end."""
+    return 3 * highest(first_fit(problem) or {}) // 128 + 3
+
+
+def suits(problem: Problem) -> bool:
+    narrow = graph_of(problem).distances.max() <= WIDEST
+    return narrow and first_fit(problem) is not None and len(problem.cells) * _words(problem) <= MOST_WORDS
+
+
+class Orderer:
+    """Channel f is bit f + 64 of a cell's words."""
+
+    def __init__(self, run: Run) -> None:
+        problem, graph = run.problem, graph_of(run.problem)
+        self.run, self.net, self.rng = run, network(problem), np.random.default_rng(run.seed)
+        words, size = _words(problem), sum(self.net.demand)
+        channel = np.arange(64 * words) - 64
+        closed = channel < 1 if problem.channels is None else ~np.isin(channel, problem.channels)
+        rows = [closed | np.isin(channel, list(own)) for own in self.net.blocked]
+        blocked = np.packbits(rows, bitorder="little").view(np.int64)
+        self.orders = Orders(
+            start=graph.start,
+            other=graph.other,
+            distance=graph.distances[graph.level].astype(np.uint32),
+            words=words,
+            blocked=blocked,
+            closed=blocked.copy(),
+            lowest=np.zeros(len(self.net), np.int64),
+            order=np.repeat(np.arange(len(self.net), dtype=np.uint32), self.net.demand),
+            taken=np.zeros(size, np.int64),
+            trial=np.zeros(size, np.int64),
+            rng=new_state(self.rng),
+            now=record(target=0, cost=0, temperature=0.0, blame=0.0),
+        )
+
+    def descend(self, patience: int) -> None:
+        """From a fresh order, with a target just below the best plan, until that stalls."""
+        o, findings = self.orders, self.run.findings
+        self.rng.shuffle(o.order)
+        o.now.temperature, o.now.blame = TUNE["temperature"], TUNE["blame"]
+        while (goal := findings.value) and not self.run.over():
+            o.now.target, o.now.cost = goal - 1 + 64, 1 << 60
+            while o.now.cost and findings.value == goal and not self.run.over():
+                before = o.now.cost
+                in_slices(
+                    self.run,
+                    lambda n, goal=goal: ordering_kernel.advance(o, n) if findings.value == goal else 0,
+                    lambda: None,
+                    patience,
+                )
+                if o.now.cost >= before and findings.value == goal:
+                    return
+            if not o.now.cost:
+                held: list[list[int]] = [[] for _ in self.net.ids]
+                for cell, bit in zip(o.order.tolist(), o.taken.tolist()):
+                    held[cell].append(bit - 64)
+                findings.offer(self.net.plan(held), int(o.taken.max()) - 64)

@@ -1,0 +1,63 @@
+"""The heaviest set of cells that may share one channel, by branch and bound on whole numbers."""
+
+from collections.abc import Sequence
+from itertools import combinations
+
+from .rules import Refused, Rules
+
+MOST_CELLS = 500
+MOST_STEPS = 30_000_000
+
+
+def rivals_of(rules: Rules, cells: Sequence[str]) -> list[int]:
+    """For each cell, a bit mask of the places of those with which it cannot share a channel."""
+    if len(cells) > MOST_CELLS:
+        raise Refused(f"it weighs {len(cells)} cells; the limit is {MOST_CELLS}")
+    rivals = [0] * len(cells)
+    for (i, a), (j, b) in combinations(enumerate(cells), 2):
+        if rules.apart(a, b):
+            rivals[i] |= 1 << j
+            rivals[j] |= 1 << i
+    return rivals
+
+
+class Heaviest:
+    """`weight` is the greatest of any set, and `found` lists ever heavier sets, as bit masks."""
+
+    def __init__(self, rivals: Sequence[int], weights: Sequence[int], steps: int = MOST_STEPS) -> None:
+        self._rivals, self._weights, self.steps = rivals, weights, steps
+        self.weight, self.found = 0, [0]
+        self._extend(0, 0, sum(1 << cell for cell, weight in enumerate(weights) if weight))
+
+    def _extend(self, chosen: int, weight: int, candidates: int) -> None:
+        if weight > self.weight:
+            self.weight = weight
+            self.found.append(chosen)
+        for cell, most in reversed(self._limits(candidates)):
+            if weight + most <= self.weight:
+                return
+            candidates ^= 1 << cell
+            self._extend(chosen | 1 << cell, weight + self._weights[cell], candidates & ~self._rivals[cell])
+
+    def _limits(self, candidates: int) -> list[tuple[int, int]]:
+        """Each candidate, with the most that a set of it and those listed before it can weigh.
+
+        Cliques cover the weights, and a set meets each clique once at most.
+        """
+        limits, total, left = [], 0, list(self._weights)
+        while candidates:
+            clique, common = [], candidates
+            while common:
+                clique.append(cell := (common & -common).bit_length() - 1)
+                common &= self._rivals[cell]
+            share = min([left[cell] for cell in clique])
+            total += share
+            for cell in clique:
+                left[cell] -= share
+                if not left[cell]:
+                    candidates ^= 1 << cell
+                    limits.append((cell, total))
+            self.steps -= len(clique)
+        if self.steps < 0:
+            raise Refused("its cells have too many patterns to check")
+        return limits

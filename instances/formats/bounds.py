@@ -1,0 +1,66 @@
+"""Bound files, `freqbench-bound/1`, as `freqbench bound` writes them, and the check of what they claim."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from ..certificates import Refused, verify
+from ..checker import Breach
+from ..errors import InputError
+from ..problem import Problem, objective_of
+from .files import PathLike, decode, naming, parse_json, require_format
+
+FORMAT = "freqbench-bound/1"
+
+
+@dataclass(frozen=True)
+class BoundVerdict:
+    """Whether a claimed bound follows from its certificate. If it does not, `broken` says why."""
+
+    bound: float | None
+    infeasible: bool = False
+    explanation: str | None = None
+    broken: tuple[Breach, ...] = ()
+
+    @property
+    def valid(self) -> bool:
+        return not self.broken
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"valid": self.valid, **vars(self), "broken": [breach.to_dict() for breach in self.broken]}
+
+
+def read_bound(path: PathLike) -> dict[str, Any] | None:
+    """The document in a bound file, or None if the file is something else."""
+    with naming(path):
+        text = decode(Path(path).read_bytes())
+        document = parse_json(text) if text.lstrip().startswith("{") else {}
+        if "plan" in document or not ("certificate" in document or str(document.get("format")) == FORMAT):
+            return None
+        require_format(document.get("format", FORMAT), FORMAT)
+        return document
+
+
+def check_bound(problem: Problem, claim: Mapping[str, Any]) -> BoundVerdict:
+    """Verify the JSON form of a bound: `bound` or `infeasible`, and `certificate`. No solver is involved."""
+    if not isinstance(claim, Mapping):
+        raise InputError(f"a bound is a mapping with the keys bound and certificate, got a {type(claim).__name__}")
+    try:
+        return _verdict(problem, claim)
+    except Refused as refusal:
+        return BoundVerdict(None, broken=(Breach("certificate", (), (), str(refusal)),))
+
+
+def _verdict(problem: Problem, claim: Mapping[str, Any]) -> BoundVerdict:
+    bound, infeasible = claim.get("bound"), claim.get("infeasible") is True
+    if claim.get("objective", problem.objective) != problem.objective:
+        raise Refused(f"the bound is for {claim['objective']}, and the instance's objective is {problem.objective}")
+    if not infeasible and (type(bound) not in (int, float) or not -1e300 < bound < 1e300):  # type: ignore[operator]
+        raise Refused(f"the bound should be a number, got {bound!r}")
+    if claim.get("certificate") is None:
+        raise Refused(f"there is none: the claim rests on a search ({claim.get('method')}), which cannot be checked")
+    proof = verify(problem, claim["certificate"])
+    if proof.bound is not None and (infeasible or objective_of(problem).better(proof.bound, bound)):  # type: ignore
+        raise Refused(f"it proves the bound {proof.bound}, not {'that there is no plan' if infeasible else bound}")
+    return BoundVerdict(None if infeasible else bound, infeasible, proof.words)

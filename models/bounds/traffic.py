@@ -1,0 +1,40 @@
+"""The linear relaxations of the traffic objectives, alone. Their exact models start from the same ones."""
+
+from contextlib import suppress
+
+import numpy as np
+
+from ...instances.certificates import Refused
+from ...instances.findings import Findings
+from ...instances.independent import maximal_sets
+from ...instances.method import Run
+from ..leasing.solving import solve_by_sets
+from ..patterns.generation import listed_pricer, relax
+from ..patterns.master import Master
+from ..routes import packing_pricer
+from .packing import certify
+
+
+def prove_by_prices(run: Run) -> None:
+    """The checker's bound is preferred, though it may be a hair weaker. It cannot price a large network."""
+    master, rough = Master(run.problem), Findings(run.problem)
+    part = run.part(seconds=run.seconds_left() / 2, findings=rough)
+    if (sets := maximal_sets(master.net, run.interrupted)) is None:
+        from ..cpsat.selection import heaviest
+
+        relaxation = relax(part, master, packing_pricer(part, heaviest))
+    else:
+        relaxation = relax(part, master, listed_pricer(sets))
+    if relaxation is None:
+        return
+    holding, *keeping = (
+        {name: price for name, price in zip(master.net.ids, row.tolist()) if price}
+        for row in np.reshape(relaxation.prices, (-1, len(master.net)))
+    )
+    with suppress(Refused):
+        return certify(run, {"kind": "prices", "holding": holding, "keeping": keeping[0] if keeping else {}})
+    run.findings.adopt(rough)
+
+
+def prove_by_sets(run: Run) -> None:
+    solve_by_sets(run, "", None)

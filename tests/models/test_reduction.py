@@ -1,0 +1,101 @@
+"""Reductions and encodings change no optimum."""
+
+import networkx as nx
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from freqbench.harness import solve
+from freqbench.instances import Cell, Problem, check, from_graph, read
+from freqbench.instances.restriction import part_of_plan, restricted
+from freqbench.models.conflicts import conflict_problem, smallest_conflict
+from freqbench.models.cpsat.engine import complete_hint
+from freqbench.models.cpsat.model import CpsatModel
+from freqbench.models.peeling import peel, put_back
+from freqbench.models.symmetry import without_symmetry
+from tests.support import ASSIGNMENT, close_to, crowded_problems, new_run, problems, sparse_problems, truth
+
+WITH_COSTS = [*ASSIGNMENT, "interference", "robust"]
+
+
+@pytest.mark.parametrize(
+    ("method", "objectives"),
+    [
+        *((f"cpsat:encoding={encoding}", ["span"]) for encoding in ("assignment", "order", "integer")),
+        ("cpsat:reduce=false", WITH_COSTS),
+        ("highs:reduce=false", WITH_COSTS),
+        ("cpsat", WITH_COSTS),
+        ("highs", WITH_COSTS),
+    ],
+)
+@given(data=st.data())
+def test_against_brute_force(method, objectives, data):
+    problem = data.draw(sparse_problems(objectives) | crowded_problems(objectives) | problems(objectives))
+    if not (problem.objective == "violations" and problem.handovers):
+        result = solve(problem, method, workers=1)
+        assert (result.status, result.value) == (truth(problem).status, close_to(truth(problem).value))
+
+
+@given(sparse_problems(["violations", "interference", "robust"]) | problems(["violations", "interference", "robust"]))
+def test_easy_cells_go_back_at_no_cost(problem):
+    core, easy = peel(problem, problem.channels)
+    plan, value = {}, 0
+    if core:
+        plan, value = truth(restricted(problem, core)).plan, truth(restricted(problem, core)).value
+    if plan is None:
+        assert truth(problem).status == "infeasible"
+    else:
+        assert check(problem, put_back(problem, problem.channels, plan, easy)).value == close_to(value)
+
+
+def test_a_tree_is_peeled_whole_and_a_clique_stays():
+    problem = from_graph(nx.lollipop_graph(4, 30))
+    assert peel(problem, [1, 2, 3])[0] == [0, 1, 2, 3]
+    assert peel(problem, [1, 2, 3, 4])[0] == []
+
+
+@given(sparse_problems(ASSIGNMENT) | crowded_problems(ASSIGNMENT))
+def test_an_optimal_plan_survives_symmetry_breaking(problem):
+    if best := truth(problem).plan:
+        narrowed, plan = without_symmetry(problem, best)
+        assert check(narrowed, plan).value == check(problem, plan).value == truth(problem).value
+
+
+@pytest.mark.parametrize("separation", [1, 2])
+def test_symmetry_is_broken(separation):
+    problem = Problem([Cell("A"), Cell("B")], [("A", "B", separation)], channels=4)
+    blocked = [cell.blocked for cell in without_symmetry(problem, None)[0].cells]
+    assert blocked == ([(2, 3, 4), (1, 3, 4)] if separation == 1 else [(3, 4), ()])
+
+
+def test_many_components_are_solved_one_by_one():
+    graph = nx.disjoint_union_all([nx.complete_graph(6)] * 40)
+    result = solve(from_graph(graph, objective="violations", channels=3), "cpsat")
+    assert (result.status, result.value) == ("optimal", 3 * 40)
+
+
+@pytest.mark.parametrize("objective", ["span", "violations"])
+def test_cpsat_gets_a_complete_hint(objective):
+    problem = read("4.16.50", objective=objective, channels=8)
+    model = CpsatModel(problem)
+    model._hint(part_of_plan(problem, solve(problem, "dsatur").plan))
+    complete_hint(new_run(problem), model.native)
+    assert len(model.native.proto.solution_hint.vars) == len(model.native.proto.variables) > len(model.uses)
+
+
+@given(crowded_problems([*WITH_COSTS, "changes"]).filter(lambda problem: truth(problem).status == "infeasible"))
+def test_a_conflict_has_no_plan_and_nothing_to_spare(problem):
+    cells, rules = smallest_conflict(new_run(problem))
+    assert truth(conflict_problem(problem, cells, rules)).status == "infeasible"
+    for rule in rules:
+        assert truth(conflict_problem(problem, cells, [other for other in rules if other is not rule])).plan
+
+
+def test_solve_names_the_cells_and_rules_that_cannot_hold():
+    graph = nx.cycle_graph(5)
+    graph.add_edges_from([(0, 5), (5, 6), (6, 7), (7, 5 + 3), (8, 5), (2, 9)])
+    cells = [Cell(str(node), blocked=(3,) if node < 5 else ()) for node in graph]
+    result = solve(Problem(cells, [(a, b, 1) for a, b in graph.edges], channels=3))
+    assert result.status == "infeasible"
+    assert result.explanation.startswith("cells 0, 1, 2, 3, 4 cannot keep these rules on the 3 channels")
+    assert str(result).count("must be 1 apart") == str(result).count("may not use channel 3") == 5

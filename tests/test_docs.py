@@ -1,0 +1,48 @@
+"""The examples in the manual run as printed."""
+
+import re
+import shlex
+
+import pytest
+
+from freqbench import harness, instances, models
+from tests.support import ROOT, cli
+
+PAGES = sorted((ROOT / "docs").glob("*.md"))
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(encoding="utf-8"), re.MULTILINE | re.DOTALL)
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "sh")], ids=lambda page: page.name)
+def test_commands(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for line in "".join(blocks(page, "sh")).splitlines():
+        if line.startswith("freqbench "):
+            outcome = cli(*shlex.split(line)[1:])
+            assert outcome.exit_code == 0, (line, outcome.stderr)
+
+
+def test_the_api_page_runs_and_names_all_that_is_public(capsys):
+    page = ROOT / "docs/api.md"
+    exec("".join(blocks(page, "python")), {})
+    assert "dsatur" in capsys.readouterr().out
+    text = page.read_text(encoding="utf-8")
+    assert [name for module in (instances, models, harness) for name in module.__all__ if f"`{name}`" not in text] == []
+
+
+def test_the_sample_files_are_read(tmp_path):
+    files = [tmp_path / f"{name}.json" for name in ("instance", "plan", "loads", "bound")]
+    for file, text in zip(files, blocks(ROOT / "docs/formats.md", "json"), strict=True):
+        file.write_text(text)
+    assert cli("check", files[0], files[1]).stdout.startswith("valid")
+    assert cli("carriers", files[0], files[2], "--target", 0.5).exit_code == 0
+    assert cli("check", "P1", files[3]).stdout.startswith("valid")
+
+
+def test_links_lead_somewhere():
+    for page in [ROOT / "README.md", *PAGES]:
+        for target, _, anchor in (link.partition("#") for link in re.findall(r"\]\((.*?)\)", page.read_text("utf-8"))):
+            text = (page.parent / target if target else page).read_bytes().decode("utf-8", "replace").lower()
+            assert not anchor or f"# {anchor.replace('-', ' ')}\n" in text, (page.name, anchor)
