@@ -9,7 +9,7 @@ import numpy as np
 
 from ..instances.clock import CLOCK
 from ..instances.method import Method, Run, side_by_side
-from ..instances.network import beyond_separations, has_link_rules
+from ..instances.network import beyond_separations, has_link_rules, network
 from ..instances.objectives import OBJECTIVES
 from ..instances.problem import Problem
 
@@ -34,14 +34,18 @@ def _choice(problem: Problem) -> tuple[str, str]:
         return "leasing", "revenue"
     if OBJECTIVES[problem.objective].weighted:
         return ("tables", "tables") if has_link_rules(problem) else ("cooling", "pairs")
-    return ("tables", "tables") if beyond_separations(problem) else ("tabu", "board")
+    if beyond_separations(problem):
+        return "tables", "tables"
+    net = network(problem)
+    colouring = net.co_channel_only() and max(net.demand) == 1
+    return "spanning" if problem.objective == "span" and not colouring else "memetic", "board"
 
 
 def _search(problem: Problem, worker: int) -> Callable[[Run], None]:
     name = _choice(problem)[0]
     module = _load(name)
-    if name == "tabu":
-        return partial(module.search, given=module.Options(*_TENURES[worker % len(_TENURES)]))
+    if name == "memetic":
+        return partial(module.search, given=module.tabu.Options(*_TENURES[worker % len(_TENURES)]))
     return module.search
 
 

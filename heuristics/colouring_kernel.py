@@ -232,7 +232,8 @@ def settle(p: Palette, wanted: np.ndarray, order: np.ndarray) -> None:
                 colour = other if below(p.rng, ties) == 0 else colour
         _paint(p, cell, colour)
     for cell in range(p.cells):
-        if clashes := p.seen[p.colour[cell] * p.stride + cell] & (FLAG - 1):
+        clashes = p.seen[p.colour[cell] * p.stride + cell] & (FLAG - 1)
+        if clashes:
             _enlist(p, cell, clashes)
     p.now.best, p.now.improved_at = p.now.cost, p.now.iteration
     _keep(p)

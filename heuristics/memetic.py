@@ -7,7 +7,7 @@ earlier cycle comes back. When the two have become one, the search starts again 
 import numpy as np
 
 from ..instances.method import Run
-from . import colouring_kernel
+from . import colouring_kernel, tabu
 from .colouring import Easel
 
 CYCLE = 10
@@ -16,7 +16,16 @@ GROWTH = 1.6
 PATIENT_DUETS = 4
 
 
-def search(run: Run, easel: Easel) -> None:
+def search(run: Run, given: tabu.Options) -> None:
+    """Any other problem gets the plain tabu search with these options."""
+    from_scratch = run.findings.plan is None
+    if easel := tabu.open_easel(run, tabu.Options()):
+        _evolve(run, easel)
+    if not run.over() and (easel is None or easel.overflowed):
+        tabu.search_table(run, given, from_scratch)
+
+
+def _evolve(run: Run, easel: Easel) -> None:
     length, stalled = FIRST_LENGTH * easel.palette.cells, 0
     while not run.over() and not easel.overflowed and (colours := easel.goal()) > 0:
         before = run.findings.value

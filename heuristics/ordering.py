@@ -9,12 +9,11 @@ from ..instances.spectrum import first_fit, highest
 from . import ordering_kernel
 from .jit import record
 from .links import graph_of
-from .ordering_kernel import WIDEST, Orders
+from .ordering_kernel import UNKNOWN, WIDEST, Orders
 from .rng import new_state
 from .slices import in_slices
 
 MOST_WORDS = 200_000
-TUNE = dict(temperature=0.0, blame=0.5)
 
 
 def _words(problem: Problem) -> int:
@@ -33,6 +32,7 @@ class Orderer:
     def __init__(self, run: Run) -> None:
         problem, graph = run.problem, graph_of(run.problem)
         self.run, self.net, self.rng = run, network(problem), np.random.default_rng(run.seed)
+        self._stalled = True
         words, size = _words(problem), sum(self.net.demand)
         channel = np.arange(64 * words) - 64
         closed = channel < 1 if problem.channels is None else ~np.isin(channel, problem.channels)
@@ -50,28 +50,21 @@ class Orderer:
             taken=np.zeros(size, np.int64),
             trial=np.zeros(size, np.int64),
             rng=new_state(self.rng),
-            now=record(target=0, cost=0, temperature=0.0, blame=0.0),
+            now=record(target=0, cost=0),
         )
 
-    def descend(self, patience: int) -> None:
-        """From a fresh order, with a target just below the best plan, until that stalls."""
+    def attempt(self, goal: float, effort: int) -> None:
+        """Go on below `goal`; from a fresh order if the last attempt brought nothing."""
         o, findings = self.orders, self.run.findings
-        self.rng.shuffle(o.order)
-        o.now.temperature, o.now.blame = TUNE["temperature"], TUNE["blame"]
-        while (goal := findings.value) and not self.run.over():
-            o.now.target, o.now.cost = goal - 1 + 64, 1 << 60
-            while o.now.cost and findings.value == goal and not self.run.over():
-                before = o.now.cost
-                in_slices(
-                    self.run,
-                    lambda n, goal=goal: ordering_kernel.advance(o, n) if findings.value == goal else 0,
-                    lambda: None,
-                    patience,
-                )
-                if o.now.cost >= before and findings.value == goal:
-                    return
-            if not o.now.cost:
-                held: list[list[int]] = [[] for _ in self.net.ids]
-                for cell, bit in zip(o.order.tolist(), o.taken.tolist()):
-                    held[cell].append(bit - 64)
-                findings.offer(self.net.plan(held), int(o.taken.max()) - 64)
+        if self._stalled:
+            self.rng.shuffle(o.order)
+        if self._stalled or o.now.target != goal - 1 + 64:
+            o.now.target, o.now.cost = goal - 1 + 64, UNKNOWN
+        before, length = o.now.cost, max(effort // (len(o.order) // 16 + 1), min(effort, 2 * len(o.order)))
+        in_slices(self.run, lambda n: ordering_kernel.advance(o, n) if findings.value == goal else 0, lambda: None, length)
+        self._stalled = o.now.cost >= before
+        if not o.now.cost:
+            held: list[list[int]] = [[] for _ in self.net.ids]
+            for cell, bit in zip(o.order.tolist(), o.taken.tolist()):
+                held[cell].append(bit - 64)
+            findings.offer(self.net.plan(held), int(o.taken.max()) - 64)

@@ -9,8 +9,9 @@ import numpy as np
 
 from .jit import inline, kernel, signed, unsigned
 from .lanes import lowest_bit
-from .rng import below, uniform
+from .rng import below
 
+UNKNOWN = 1 << 60
 WIDEST = 32  # the separation whose window still fits a word
 
 
@@ -26,7 +27,7 @@ class Orders(NamedTuple):
     taken: np.ndarray  # the bit of each entry of `order`
     trial: np.ndarray
     rng: np.ndarray
-    now: Any  # target, cost, temperature, blame
+    now: Any  # target, cost
 
 
 @inline
@@ -43,7 +44,7 @@ def _decode(o: Orders, limit: int) -> int:
         while word < o.words - 1 and o.closed[unsigned(row + word)] == -1:
             word += 1
         if word == o.words - 1:
-            return 1 << 60
+            return UNKNOWN
         o.lowest[cell], bit = word, 64 * word + lowest_bit(~o.closed[unsigned(row + word)])
         o.trial[entry] = bit
         cost += max(0, bit - o.now.target)
@@ -68,9 +69,9 @@ def _shift(values: np.ndarray, source: int, target: int) -> None:
 
 @inline
 def _culprit(o: Orders) -> int:
-    """An entry past the target, if a few draws find one, and otherwise any."""
+    """Half of the time an entry past the target, and otherwise any."""
     entry = below(o.rng, len(o.order))
-    if uniform(o.rng) < o.now.blame:
+    if below(o.rng, 2):
         for _ in range(len(o.order)):
             if o.taken[entry] > o.now.target:
                 break
@@ -80,15 +81,15 @@ def _culprit(o: Orders) -> int:
 
 @kernel
 def advance(o: Orders, iterations: int) -> int:
-    """The first iteration after a change from outside, marked by a cost of 2**60, takes the order as it is."""
+    """The first iteration after a change from outside, marked by an UNKNOWN cost, takes the order as it is."""
     for done in range(iterations):
         if not o.now.cost:
             return done
         source = _culprit(o)
-        target = source if o.now.cost == 1 << 60 else below(o.rng, len(o.order))
+        target = source if o.now.cost == UNKNOWN else below(o.rng, len(o.order))
         _shift(o.order, source, target)
-        limit = o.now.cost + int(-o.now.temperature * np.log(1 - uniform(o.rng)))
-        if (cost := _decode(o, limit)) <= limit:
+        cost = _decode(o, o.now.cost)
+        if cost <= o.now.cost:
             o.now.cost = cost
             for entry in range(len(o.order)):
                 o.taken[entry] = o.trial[entry]

@@ -68,3 +68,20 @@ def masked_count(_: Any, array: Any, start: Any, length: Any, mask: Any, value: 
         return scan.fold(ir.Constant(scan.vector, None), step, "add")
 
     return types.int64(array, *[types.int64] * 4), emit
+
+
+@intrinsic
+def add_to_range(_: Any, array: Any, start: Any, length: Any, amount: Any) -> Any:
+    """array[start:start + length] += amount, for any length. It rewrites up to LANES - 1 entries past the end."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        scan = _Scan(context, builder, signature, arguments)
+        end = builder.add(scan.start, scan.length)
+        with cgutils.for_range_slice(builder, scan.start, end, end.type(LANES)) as (offset, _):
+            address, align = builder.bitcast(builder.gep(scan.data, [offset]), scan.vector.as_pointer()), 1
+            inside = builder.icmp_signed("<", scan.vector(list(range(LANES))), scan.splat(builder.sub(end, offset)))
+            added = builder.and_(builder.sext(inside, scan.vector), scan.mask)
+            builder.store(builder.add(builder.load(address, align=align), added), address, align=align)
+        return context.get_dummy_value()
+
+    return types.none(array, *[types.int64] * 3), emit

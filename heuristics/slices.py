@@ -38,4 +38,4 @@ def growing_rounds(run: Run, first: int) -> Iterator[int]:
         before = run.findings.value
         yield min(int(length), run.iterations_left())
         stalled = stalled + 1 if run.findings.value == before else 0
-        length *= 1.1
+        length = min(length * 1.1, 1e15)

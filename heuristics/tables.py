@@ -30,6 +30,10 @@ class Heat(NamedTuple):
     cap: float
 
 
+def _between(rng: np.random.Generator, low: float, high: float) -> float:
+    return float(np.exp(rng.uniform(np.log(low), np.log(high))))
+
+
 class Optimiser:
     def __init__(self, run: Run, rng: np.random.Generator) -> None:
         self.run, self.rng, self.view = run, rng, units(run.problem)
@@ -56,7 +60,7 @@ class Optimiser:
         rng, w = self.rng, self.web
         chances = (self._shares(values) + self.coldest / 100) ** 0.3
         pull, region = np.zeros(self.size), [int(rng.choice(self.size, p=chances / chances.sum()))]
-        for _ in range(min(self.size, int(np.exp(rng.uniform(*np.log(REGION))))) - 1):
+        for _ in range(min(self.size, int(_between(rng, *REGION))) - 1):
             links = slice(w.start[region[-1]], w.start[region[-1] + 1])
             pull[w.other[links]] += self.strength[links] * rng.random(links.stop - links.start)
             pull[region[-1]] = -np.inf
@@ -64,13 +68,16 @@ class Optimiser:
         return np.array(region)
 
     def _heat(self, known: list[Heat], values: np.ndarray) -> Heat:
-        rng = self.rng
+        rng, shares = self.rng, self._shares(values)
+        if shares.any() and rng.random() < 0.3:  # or the smallest costs would never be annealed
+            temperature = max(self.coldest, rng.choice(shares[shares > 0]) * _between(rng, 0.1, 1.5))
+            return Heat(temperature, temperature * _between(rng, 3, 30))
         if known and rng.random() < 0.7:
             heat = known[-1 - rng.integers(min(len(known), 30))]
             return Heat(heat.temperature * np.exp(rng.normal(0, 0.15)), heat.cap * np.exp(rng.normal(0, 0.15)))
-        highest = float(np.clip(self._shares(values).max(), self.coldest, self.dearest))
-        temperature = max(self.coldest, highest * np.exp(rng.uniform(np.log(0.02), np.log(0.8))))
-        return Heat(temperature, temperature * np.exp(rng.uniform(np.log(2.5), np.log(10))))
+        highest = float(np.clip(shares.max(), self.coldest, self.dearest))
+        temperature = max(self.coldest, highest * _between(rng, 0.02, 0.8))
+        return Heat(temperature, temperature * _between(rng, 2.5, 10))
 
     def _anneal(self, start: np.ndarray, region: np.ndarray, heat: Heat, sweeps: int) -> np.ndarray:
         w, hot, cold = self.web, heat.temperature, heat.temperature / 3

@@ -34,7 +34,7 @@ def _patience(run: Run, given: Options) -> int:
     return given.patience or (5000 * sum(network(run.problem).demand) if run.open_ended else 1 << 60)
 
 
-class _Search:
+class TableSearch:
     def __init__(self, run: Run, given: Options) -> None:
         self.run = run
         self.board = Board(run)
@@ -121,7 +121,7 @@ def _colour(run: Run, easel: Easel, given: Options) -> None:
 
 
 def search_table(run: Run, given: Options, from_scratch: bool) -> None:
-    findings, state = run.findings, _Search(run, given)
+    findings, state = run.findings, TableSearch(run, given)
     if not from_scratch:
         state.board.load(state.board.indices(findings.plan))
     elif not construct(state.board):

@@ -1,8 +1,8 @@
 """Constraint weighting for wide separations: descend, and where that is stuck, make the broken pairs dearer.
 
-A pair of transceivers costs its weight times how far it falls short of its separation. `price[trx, place]` is
+A pair of transceivers that breaks its separation costs its weight. `price[trx, place]` is
 what a transceiver would pay on each channel, with CLOSED added where it may not go. Rows are padded, so that a
-separation never reaches past one.
+separation never reaches past one. With a period, the channels form a ring.
 """
 
 from typing import Any, NamedTuple
@@ -11,9 +11,11 @@ import numpy as np
 
 from .jit import inline, kernel, signed, unsigned
 from .rng import below
-from .simd import masked_count, masked_minimum
+from .simd import add_to_range, masked_count, masked_minimum
 
 CLOSED = 1 << 30
+KEEP = 0.9  # of the added weight, each time that there is too much of it
+REST = 2
 
 
 class Scales(NamedTuple):
@@ -28,14 +30,23 @@ class Scales(NamedTuple):
     position: np.ndarray  # in `conflicts`, or -1
     conflicts: np.ndarray
     rng: np.ndarray
-    now: Any  # conflicts, iteration, low and length (the places to scan), added, most_added, keep, rest, flat
+    now: Any  # conflicts, iteration, low and length (the places to scan), period, added (weight), most_added
 
 
 @inline
 def _charge(s: Scales, trx: int, centre: int, distance: int, amount: int) -> None:
-    middle = trx * s.stride + centre
-    for offset in range(1 - distance, distance):
-        s.price[unsigned(middle + offset)] += amount * (distance - abs(offset) + s.now.flat)
+    first = trx * s.stride + centre - distance + 1
+    add_to_range(s.price, first, 2 * distance - 1, amount)
+    if s.now.period:
+        if centre - distance + 1 < s.now.low:
+            add_to_range(s.price, first + s.now.period, 2 * distance - 1, amount)
+        if centre + distance > s.now.low + s.now.period:
+            add_to_range(s.price, first - s.now.period, 2 * distance - 1, amount)
+
+
+@inline
+def _near(s: Scales, one: int, two: int, distance: int) -> bool:
+    return (abs(one - two) < distance) | (abs(abs(one - two) - s.now.period) < distance)
 
 
 @inline
@@ -59,7 +70,7 @@ def _move(s: Scales, trx: int, new: int) -> None:
         _charge(s, other, old, distance, -weight)
         _charge(s, other, new, distance, weight)
         there = s.place[unsigned(other)]
-        if min(abs(there - old), abs(there - new)) < distance:
+        if _near(s, there, old, distance) | _near(s, there, new, distance):
             _relist(s, other)
     _relist(s, trx)
 
@@ -69,7 +80,7 @@ def _raise_weights(s: Scales) -> None:
     for at in range(s.now.conflicts):
         trx = s.conflicts[at]
         for link in range(s.start[trx], s.start[trx + 1]):
-            if abs(s.place[s.other[link]] - s.place[trx]) < s.distance[link]:
+            if _near(s, s.place[s.other[link]], s.place[trx], signed(s.distance[link])):
                 s.weight[link] += 1
                 s.now.added += 1
                 _charge(s, signed(s.other[link]), s.place[trx], signed(s.distance[link]), 1)
@@ -81,7 +92,7 @@ def _forget(s: Scales) -> None:
     for trx in range(len(s.place)):
         for link in range(s.start[trx], s.start[trx + 1]):
             if s.weight[link] > 1:
-                lighter = 1 + int((s.weight[link] - 1) * s.now.keep)
+                lighter = 1 + int((s.weight[link] - 1) * KEEP)
                 _charge(s, signed(s.other[link]), s.place[trx], signed(s.distance[link]), lighter - s.weight[link])
                 s.weight[link] = lighter
                 s.now.added += lighter - 1
@@ -109,7 +120,7 @@ def _step(s: Scales) -> None:
             new += 1
             drawn -= s.price[unsigned(row + new)] == wanted and new != old
         _move(s, chosen, new)
-        s.resting[chosen] = s.now.iteration + 1 + below(s.rng, s.now.rest)
+        s.resting[chosen] = s.now.iteration + 1 + below(s.rng, REST)
     if change >= 0:
         _raise_weights(s)
         if s.now.added > s.now.most_added:
@@ -128,7 +139,7 @@ def advance(s: Scales, iterations: int) -> int:
 
 @kernel
 def settle(s: Scales) -> None:
-    """With nothing but CLOSED in the prices, charge for every pair. A transceiver on a closed place must move."""
+    """With nothing but CLOSED in the prices, charge for every pair. One on a closed place is in conflict."""
     s.now.conflicts = 0
     for trx in range(len(s.place)):
         s.position[trx] = -1

@@ -9,7 +9,7 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
 from functools import cache
 from itertools import combinations, pairwise, product
-from typing import Any, ClassVar
+from typing import Any
 
 from ortools.sat.python import cp_model
 
@@ -21,13 +21,19 @@ from ..bounds.hotspots import tight_cliques
 from .engine import Values, optimise
 
 CLIQUE_ROWS = 20
+# Plain clause learning. Presolve alone would double the time of a proof.
+TUNING = {
+    "linearization_level": 0,
+    "cp_model_presolve": False,
+    "use_sat_inprocessing": False,
+    "clause_cleanup_period": 3000,
+    "polarity_rephase_increment": 0,
+}
 
 Transceiver = tuple[int, int]  # a cell, and a rank among its channels
 
 
 class Encoding(ABC):
-    tuning: ClassVar[dict[str, Any]] = {}
-
     def __init__(self, run: Run) -> None:
         known, self.run, self.net = run.findings.confirm(), run, network(run.problem)
         self.value, self.floor, self.model = known.value, int(known.bound or 0), cp_model.CpModel()
@@ -63,7 +69,7 @@ class Encoding(ABC):
         if any(own and not self.net.allowed(cell, self.channels) for cell, own in enumerate(self.members)):
             return report(math.inf)
         self.build()
-        report(optimise(self.run, self.model, lambda values: findings.offer(plan(values)), report, self.tuning))
+        report(optimise(self.run, self.model, lambda values: findings.offer(plan(values)), report, TUNING))
 
 
 class OrderEncoding(Encoding):
@@ -71,8 +77,6 @@ class OrderEncoding(Encoding):
 
     above[t][j] and not above[t][j + 1]  =>  the other lies a separation below or above channel j
     """
-
-    tuning: ClassVar[dict[str, Any]] = {"linearization_level": 0}
 
     def build(self) -> None:
         model, channels, net = self.model, self.channels, self.net
@@ -117,8 +121,6 @@ class IntegerEncoding(Encoding):
 
     In a clique, each transceiver fills an interval as long as its least separation there, and none overlap.
     """
-
-    tuning: ClassVar[dict[str, Any]] = {"linearization_level": 0}
 
     def build(self) -> None:
         model, net = self.model, self.net
