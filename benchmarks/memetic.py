@@ -41,11 +41,15 @@ def head(command: str, path: Path, colours: int, iterations: int, seed: int, lim
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--head", metavar="COMMAND", required=True, help="graphcoloring/HEAD's program, by its full path")
+    parser.add_argument(
+        "--head", metavar="COMMAND", required=True, help="graphcoloring/HEAD's program, by its full path"
+    )
     parser.add_argument("--seeds", type=int, default=10)
     parser.add_argument("--seconds", type=float, default=30)
     given = parser.parse_args()
-    heading("graph", "colours", "`best`: legal", "median seconds", "HEAD: legal", "median seconds", "`best` is faster by")
+    heading(
+        "graph", "colours", "`best`: legal", "median seconds", "HEAD: legal", "median seconds", "`best` is faster by"
+    )
     for name, colours, iterations in TASKS:
         path, seeds, limit = data_folder() / "dimacs" / f"{name}.col", range(1, given.seeds + 1), given.seconds
         ours(path, colours, 0, 0.1)

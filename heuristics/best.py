@@ -14,7 +14,7 @@ from ..instances.objectives import OBJECTIVES
 from ..instances.problem import Problem
 
 # No one tenure suits every network, so the workers differ.
-_TENURES = [(8, 0.55), (30, 1.0), (4, 0.6), (100, 0.6)]
+_TENURES = [(10, 0.6), (30, 1.0), (4, 0.6), (100, 0.6)]
 
 
 def _load(name: str) -> Any:

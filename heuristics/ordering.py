@@ -61,7 +61,9 @@ class Orderer:
         if self._stalled or o.now.target != goal - 1 + 64:
             o.now.target, o.now.cost = goal - 1 + 64, UNKNOWN
         before, length = o.now.cost, max(effort // (len(o.order) // 16 + 1), min(effort, 2 * len(o.order)))
-        in_slices(self.run, lambda n: ordering_kernel.advance(o, n) if findings.value == goal else 0, lambda: None, length)
+        in_slices(
+            self.run, lambda n: ordering_kernel.advance(o, n) if findings.value == goal else 0, lambda: None, length
+        )
         self._stalled = o.now.cost >= before
         if not o.now.cost:
             held: list[list[int]] = [[] for _ in self.net.ids]

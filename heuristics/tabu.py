@@ -20,8 +20,8 @@ from .slices import in_slices
 
 @options
 class Options:
-    base: int = option(8, "the tenure's random part is 1 to this", ge=1, le=4000)
-    slope: float = option(0.55, "tenure added for each transceiver in conflict", ge=0, le=100)
+    base: int = option(10, "the tenure's random part is 1 to this", ge=1, le=4000)
+    slope: float = option(0.6, "tenure added for each transceiver in conflict", ge=0, le=100)
     patience: int | None = option(
         None,
         "stop after this many iterations without a better plan; 5,000 per transceiver if no limit is set",

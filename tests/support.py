@@ -130,14 +130,20 @@ def crowded_problems(draw, objectives):
     rows = [(a, b, draw(distances)) for a, b in combinations_with_replacement(ids, 2)]
     cells = [replace(cell, blocked=(), site=None) for cell in problem.cells]
     channels = draw(st.integers(2, 11 if problem.objective == "span" else 5))
-    return problem.replace(cells=cells, separations=rows, channels=channels, parameters=replace(problem.parameters, co_cell_separation=1))
+    return problem.replace(
+        cells=cells, separations=rows, channels=channels, parameters=replace(problem.parameters, co_cell_separation=1)
+    )
 
 
 @st.composite
 def sparse_problems(draw, objectives):
     """Six cells with few relations, so that some are easy and some stand apart."""
     objective, ids = draw(st.sampled_from(objectives)), "ABCDEF"
-    pairs = st.lists(st.sampled_from([("A", "B"), ("B", "C"), ("A", "C"), ("D", "E"), ("E", "F"), ("F", "D"), ("C", "D")]), min_size=2, max_size=8)
+    pairs = st.lists(
+        st.sampled_from([("A", "B"), ("B", "C"), ("A", "C"), ("D", "E"), ("E", "F"), ("F", "D"), ("C", "D")]),
+        min_size=2,
+        max_size=8,
+    )
     widest = draw(st.integers(1, 2))
     return Problem(
         [Cell(name, demand=draw(st.sampled_from([1, 1, 1, 2, 0])) if name in "AD" else 1) for name in ids],

@@ -28,7 +28,9 @@ def solved_by_highs(path):
 def solved_by_cpsat(path):
     model, solver = cp_model.CpModel(), cp_model.CpSolver()
     binary = path.suffix == ".pb"
-    model.proto.parse_text_format(str(cp_model_pb2.CpModelProto.FromString(path.read_bytes())) if binary else path.read_text())
+    model.proto.parse_text_format(
+        str(cp_model_pb2.CpModelProto.FromString(path.read_bytes())) if binary else path.read_text()
+    )
     solver.parameters.catch_sigint_signal, solver.parameters.num_workers = False, 1
     assert solver.solve(model) == cp_model.OPTIMAL
     return solver.objective_value, zip([v.name for v in model.proto.variables], list(solver.response_proto.solution))
