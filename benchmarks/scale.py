@@ -30,8 +30,8 @@ if task == "quick bounds":
 else:
     solve(path, task, **({"time_limit": 10} if task == "auto" else {"iterations": 1}))
 took = time.perf_counter() - began
-from freqbench.models.isolation import _kill_idle
-_kill_idle()
+from freqbench.models.isolation import SOLVERS
+SOLVERS.close()
 print(json.dumps([took, memory() - before, memory() + resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024]))
 """
 

@@ -8,12 +8,12 @@ from typing import Any
 from ..instances.clock import CLOCK
 from ..instances.findings import Findings
 from ..instances.method import Run
+from ..instances.problem import Problem
 from .limits import Limits
 from .registry import Choice
 from .results import Result
 
-# A method that has not returned this long after its deadline or after Ctrl-C is left behind.
-PATIENCE_SECONDS = 0.7
+STOPPING_SECONDS = 0.7
 
 
 class Attempt:
@@ -30,7 +30,20 @@ class Attempt:
             deadline=self._began + limits.seconds(choice.method.exact),
             iteration_limit=limits.iterations,
             open_ended=limits.time_limit is None and limits.iterations is None,
+            time_limit=limits.time_limit,
+            memory_limit=limits.memory_limit,
         )
+        self._trace: list[tuple[float, float]] = []
+        findings.on_change = self._note
+        self._note(findings)
+
+    def _note(self, findings: Findings) -> None:
+        if findings.value is not None and (not self._trace or findings.value != self._trace[-1][1]):
+            self._trace.append((round(CLOCK.now() - self._began, 6), findings.value))
+
+    @property
+    def left_behind(self) -> bool:
+        return not self._done.is_set()
 
     def start(self, on_done: Callable[[], Any] = lambda: None) -> None:
         threading.Thread(target=self._work, args=(on_done,), daemon=True).start()
@@ -46,7 +59,7 @@ class Attempt:
             on_done()
 
     def finished(self, wait: float = 0) -> bool:
-        return self._done.wait(wait) or CLOCK.now() > self.run.deadline + PATIENCE_SECONDS
+        return self._done.wait(wait) or CLOCK.now() > self.run.deadline + self.choice.method.patience
 
     def complete(self, watch: Callable[[Run], None]) -> None:
         """Start, and wait for the end. On Ctrl-C, stop the method and raise again."""
@@ -56,15 +69,24 @@ class Attempt:
                 watch(self.run)
         except KeyboardInterrupt:
             self.run.stop.set()
-            self.finished(PATIENCE_SECONDS)
+            self.finished(STOPPING_SECONDS)
             raise
 
     def result(self) -> Result:
         if self._failure is not None:
             raise self._failure
         seconds = (self._ended or CLOCK.now()) - self._began
-        result = result_of(self.run.findings, self.choice.spec, seconds, self.run.iterations, self.run.seed)
-        return replace(result, details=result.details | self.run.details)
+        run = self.run
+        if run.error is not None:
+            return failed(run.problem, self.choice.spec, run.seed, seconds, run.error, run.details)
+        result = result_of(run.findings, self.choice.spec, seconds, run.iterations, run.seed)
+        # The last value of a trace is the checker's; the earlier ones may be the method's own word.
+        trace = [*self._trace[:-1], *((at, result.value) for at, _ in self._trace[-1:] if result.value is not None)]
+        return replace(result, details=result.details | run.details, trace=tuple(trace))
+
+
+def failed(problem: Problem, method: str, seed: int, seconds: float, error: str, details: Any = ()) -> Result:
+    return replace(result_of(Findings(problem), method, seconds, None, seed), error=error, details=dict(details))
 
 
 def result_of(findings: Findings, method: str, seconds: float, iterations: int | None, seed: int) -> Result:

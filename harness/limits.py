@@ -31,6 +31,7 @@ class Limits:
     iterations: int | None
     seed: int
     workers: int
+    memory_limit: float | None = None
 
     @classmethod
     def checked(cls, time_limit: Any, iterations: Any, seed: Any, workers: Any) -> "Limits":

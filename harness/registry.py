@@ -1,12 +1,17 @@
 """The one list of methods. Each is imported when it is first named."""
 
+import json
+from collections.abc import Callable
 from importlib import import_module
 from typing import Any, NamedTuple
 
 from ..instances.errors import InputError, suggest
+from ..instances.formats.files import PathLike
 from ..instances.method import Method
 from ..instances.options import parse_options, split_spec
 from ..instances.problem import Problem
+
+Heuristic = str | Callable[..., Any]
 
 METHODS = {
     "auto": ".auto:AUTO",
@@ -38,6 +43,7 @@ class Choice(NamedTuple):
     spec: str
     method: Method
     options: Any
+    identity: str = ""  # the same for choices that do the same, however they are spelt
 
     def require_fit(self, problem: Problem) -> None:
         if reason := self.method.refusal(problem):
@@ -51,10 +57,24 @@ def load(name: str) -> Method:
     return getattr(import_module(module, __package__), attribute)
 
 
-def choose(spec: str) -> Choice:
-    """The method that `name` or `name:key=value,...` stands for."""
+def choose(spec: Heuristic, folder: PathLike = ".") -> Choice:
+    """The method that `name` or `name:key=value,...` stands for, or a user's own, with its files in `folder`."""
+    if callable(spec) or (isinstance(spec, str) and _is_plugin(spec)):
+        from .plugins import plugin_of
+
+        plugin = plugin_of(spec, folder)
+        return Choice(plugin.name, plugin.as_method(), plugin, plugin.identity)
     if not isinstance(spec, str):
-        raise InputError(f"a method is named by text such as 'hao:alpha=0.3', got {spec!r}")
+        raise InputError(f"a method is a function, or text such as 'hao:alpha=0.3', got {spec!r}")
     name, given = split_spec(spec)
     method = load(name)
-    return Choice(spec, method, parse_options(method.options, name, given))
+    options: Any = parse_options(method.options, name, given)
+    # Defaults are left out, so that an option added later does not outdate a store.
+    stated = {key: value for key, value in vars(options).items() if value != getattr(method.options(), key)}
+    return Choice(spec, method, options, json.dumps([name, stated], sort_keys=True))
+
+
+def _is_plugin(spec: str) -> bool:
+    name, colon, rest = spec.partition(":")
+    own = name == "cmd" or ".py" in spec or (colon and "=" not in rest.partition(":")[0] and rest)
+    return bool(own) and name.strip() not in METHODS

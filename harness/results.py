@@ -5,6 +5,7 @@ from statistics import fmean
 from typing import Any, Literal
 
 from ..instances.formats import plans
+from ..instances.formats.files import PathLike
 from ..instances.objectives import OBJECTIVES
 from ..instances.problem import Plan
 
@@ -17,7 +18,7 @@ def number(value: float | None) -> str:
 
 def describe(details: dict[str, Any]) -> list[str]:
     """Indented lines for the parts of a value, and one for each of a method's phases."""
-    parts = ", ".join(f"{name} {number(value)}" for name, value in details.items() if name != "phases")
+    parts = ", ".join(f"{name} {number(value)}" for name, value in details.items() if isinstance(value, int | float))
     phases = (f"{p['phase']} phase: {p['unnecessary']} unnecessary" for p in details.get("phases", ()))
     return [f"  ({line})" for line in (parts, *phases) if line]
 
@@ -39,7 +40,8 @@ class Result:
     """One run of one method. `value` comes from the checker; what is not known is None.
 
     `proof` names what gave the bound or proved infeasibility, and `explanation` gives its argument in words.
-    `details` holds the parts of the value, and anything else that the method reports.
+    `details` holds the parts of the value, and anything else that the method reports. `error` says why a run
+    failed, and `trace` has the seconds and the value of each better plan.
     """
 
     instance: str
@@ -55,6 +57,8 @@ class Result:
     seed: int
     details: dict[str, Any]
     plan: Plan | None = field(repr=False)
+    error: str | None = None
+    trace: tuple[tuple[float, float], ...] = field(default=(), repr=False)
 
     @property
     def sense(self) -> str:
@@ -70,7 +74,7 @@ class Result:
         keys = (
             "instance objective sense method status value bound gap proof explanation seconds iterations seed details"
         )
-        return {"format": plans.FORMAT} | {key: getattr(self, key) for key in [*keys.split(), "plan"]}
+        return {"format": plans.FORMAT} | {key: getattr(self, key) for key in [*keys.split(), "error", "trace", "plan"]}
 
     def __str__(self) -> str:
         found = "no plan" if self.value is None else f"{self.objective} {number(self.value)}"
@@ -80,6 +84,7 @@ class Result:
             found += f", bound {number(self.bound)} by {self.proof}"
             found += "" if self.gap is None else f", gap {self.gap:.1%}"
         why = [f"  {line}" for line in (self.explanation or "").splitlines() if self.status == "infeasible"]
+        why += [f"  error: {self.error}"] if self.error else []
         heading = f"{self.instance}: {found} ({self.method}, {self.seconds:.2f} s)"
         return "\n".join([heading, *describe(self.details), *why])
 
@@ -94,6 +99,7 @@ class Summary:
     method: str
     runs: tuple[Result, ...]
     hit_rate: float | None
+    proof_seconds: tuple[float, ...] | None = None  # for an exact method: of the runs that made their own proof
 
     def _values(self) -> list[float]:
         return [run.value for run in self.runs if run.value is not None]
@@ -150,6 +156,19 @@ class Comparison:
 @dataclass(frozen=True)
 class GapReport(Tabular):
     results: tuple[Comparison, ...]
+    environments: tuple[dict[str, Any], ...] = field(default=(), repr=False)  # versions and hardware of the runs
+
+    def save(self, path: PathLike) -> None:
+        """By the name's ending: a page (.html), the gap table (.md, .tex), or a row for each run (.csv)."""
+        from .reports import save
+
+        save(self, path)
+
+    def to_frame(self) -> Any:
+        """A pandas frame with a row for each run."""
+        from .reports.exports import frame
+
+        return frame(self)
 
     def above(self, limit: float) -> list[tuple[Comparison, Summary]]:
         """The heuristics not shown to have a mean gap within `limit`, or with a run that found no plan."""
@@ -162,7 +181,7 @@ class GapReport(Tabular):
         ]
 
     def to_dict(self) -> dict[str, Any]:
-        return {"results": [comparison.to_dict() for comparison in self.results]}
+        return {"results": [comparison.to_dict() for comparison in self.results], "environments": self.environments}
 
     def __rich__(self) -> Any:
         from .tables import gap_table

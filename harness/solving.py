@@ -13,13 +13,13 @@ from ..models.native import NativeModel
 from .attempt import Attempt
 from .limits import Limits
 from .progress import progress
-from .registry import Choice, choose
+from .registry import Choice, Heuristic, choose
 from .results import Interrupted, Result, number
 
 
 def solve(
     problem: Problem | PathLike | NativeModel,
-    method: str = "auto",
+    method: Heuristic = "auto",
     *,
     time_limit: float | None = None,
     iterations: int | None = None,
@@ -29,7 +29,8 @@ def solve(
 ) -> Result:
     """Solve a problem, a file, a built-in instance, or a `CpsatModel` or `HighsModel` with added constraints.
 
-    `method` is `name` or `name:key=value,...`. With no limit given, a run takes 60 s at most and a search
+    `method` is `name` or `name:key=value,...`, or a heuristic of your own as `gap` takes it.
+    With no limit given, a run takes 60 s at most and a search
     stops once it stalls. The result is never worse than the valid plan `start`. Ctrl-C raises `Interrupted`.
     """
     limits = Limits.checked(time_limit, iterations, seed, workers)

@@ -1,6 +1,7 @@
 """Results as tables for the terminal. Names from users' files go in as `Text`, never as markup."""
 
 import io
+from collections import Counter
 from collections.abc import Iterable, Sequence
 
 from rich import box
@@ -11,7 +12,8 @@ from rich.text import Text
 from ..instances.objectives import OBJECTIVES
 from .results import Comparison, GapReport, Result, Summary, number
 
-_LEGEND = (
+MOST_ERRORS_SHOWN = 3
+LEGEND = (
     "Gap: how far the mean is from the optimum, or from the bound where no optimum is proved.\n"
     "Hits: runs that reached the optimum. Time: mean of a run, which ends on reaching it."
 )
@@ -26,24 +28,24 @@ def as_text(content: RenderableType) -> str:
 def gap_table(report: GapReport) -> RenderableType:
     table = Table(box=box.HORIZONTALS, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0), show_lines=True)
     table.add_column("Instance", overflow="fold")
-    table.add_column("Heuristic", no_wrap=True)
+    table.add_column("Heuristic", no_wrap=True, max_width=60)
     for heading in ("Best", "Mean", "Gap", "Hits", "Time"):
         table.add_column(heading, justify="right", no_wrap=True)
     notes = []
     for comparison in report.results:
-        rows = [_row(summary) for summary in comparison.heuristics]
+        rows = [row_of(summary) for summary in comparison.heuristics]
         table.add_row(_about(comparison), *(Text("\n".join(column)) for column in zip(*rows)))
-        notes += _notes(comparison)
-    return Group(table, Text("\n".join(["", *notes, _LEGEND])))
+        notes += notes_on(comparison)
+    return Group(table, Text("\n".join(["", *notes, LEGEND])))
 
 
 def _about(comparison: Comparison) -> Text:
     reference, objective = comparison.reference, OBJECTIVES[comparison.objective]
     goal = f"{objective.sense} {objective.name}"
-    return Text.assemble((comparison.instance, "bold"), "\n", "\n".join([goal, *_standing(reference)]))
+    return Text.assemble((comparison.instance, "bold"), "\n", "\n".join([goal, *standing(reference)]))
 
 
-def _standing(reference: Result) -> list[str]:
+def standing(reference: Result) -> list[str]:
     if reference.status == "optimal":
         return [f"optimum {number(reference.value)}", f"proved by {reference.proof}"]
     if reference.status == "infeasible":
@@ -56,12 +58,16 @@ def _rounded(value: float) -> str:
     return f"{value:.1f}" if abs(value) >= 100 else f"{value:.3g}"
 
 
-def _row(summary: Summary) -> list[str]:
+def _share(gap: float) -> str:
+    return f"{gap:.1%}" if gap < 1 else f"{gap:,.0%}"
+
+
+def row_of(summary: Summary) -> list[str]:
     bound, runs, distance = summary.runs[0].bound, len(summary.runs), "-"
     if summary.gap == 0:
         distance = "0"
     elif summary.mean is not None and bound is not None:
-        distance = _rounded(abs(summary.mean - bound)) + ("" if summary.gap is None else f" ({summary.gap:.1%})")
+        distance = _rounded(abs(summary.mean - bound)) + ("" if summary.gap is None else f" ({_share(summary.gap)})")
     hits = "-" if summary.hit_rate is None else f"{round(summary.hit_rate * runs)}/{runs}"
     return [
         summary.method,
@@ -73,12 +79,16 @@ def _row(summary: Summary) -> list[str]:
     ]
 
 
-def _notes(comparison: Comparison) -> list[str]:
+def notes_on(comparison: Comparison) -> list[str]:
     notes = [f"{comparison.instance}: skipped {method}: {why}." for method, why in comparison.skipped.items()]
     for summary in comparison.heuristics:
-        if failed := sum(run.value is None for run in summary.runs):
-            share = f"{failed} of {len(summary.runs)} runs"
-            notes.append(f"{comparison.instance}: {summary.method} found no plan in {share}.")
+        reasons = Counter(run.error and run.error.partition("\n")[0] for run in summary.runs if run.value is None)
+        for error, count in reasons.most_common(MOST_ERRORS_SHOWN):
+            share = f"{count} of {len(summary.runs)} runs"
+            what = f"found no plan in {share}." if error is None else f"failed in {share}: {error}"
+            notes.append(f"{comparison.instance}: {summary.method} {what}")
+    if comparison.reference.error:
+        notes.append(f"{comparison.instance}: the search for the optimum failed: {comparison.reference.error}")
     return notes
 
 

@@ -2,6 +2,7 @@
 
 Two colourings are crossed both ways, and tabu search improves each child. Every few generations the best of an
 earlier cycle comes back. When the two have become one, the search starts again and gives its children longer.
+A tenth of the time goes to a scout with a long tenure, which is what graphs with a planted colouring need.
 """
 
 import numpy as np
@@ -9,11 +10,13 @@ import numpy as np
 from ..instances.method import Run
 from . import colouring_kernel, tabu
 from .colouring import Easel
+from .tenure import new_tenure
 
 CYCLE = 10
 FIRST_LENGTH = 4.0  # iterations for a child, per cell
 GROWTH = 1.6
 PATIENT_DUETS = 4
+SCOUT_TENURE = (30, 2.0)
 
 
 def search(run: Run, given: tabu.Options) -> None:
@@ -55,6 +58,14 @@ class _Duet:
         colouring_kernel.cross(np.array([one, two]), child, sizes, self.easel.palette.rng)
         return self._improved(child, self.length)
 
+    def _scout(self, start: np.ndarray) -> np.ndarray:
+        """It goes on from where it last stood, not from its best."""
+        usual = self.easel.palette
+        self.easel.palette = usual._replace(tenure=new_tenure(*SCOUT_TENURE))
+        self._improved(start, 2 * self.length)
+        self.easel.palette = usual
+        return usual.colour[: usual.cells].copy()
+
     def _alike(self, one: np.ndarray, two: np.ndarray) -> bool:
         overlap = np.bincount(one.astype(int) * self.colours + two, minlength=self.colours**2)
         return overlap.reshape(self.colours, -1).max(axis=1).sum() >= 0.99 * len(one)
@@ -65,8 +76,9 @@ class _Duet:
         if not self._wanted():
             return
         one, two, earlier = (self._improved(none, self.length // 4) for _ in range(3))
+        scout = earlier[1]
         while self._wanted():
-            elite = None
+            elite, scout = None, self._scout(scout)
             for _ in range(CYCLE):
                 if not self._wanted() or self._alike(one[1], two[1]):
                     return

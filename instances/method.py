@@ -24,11 +24,14 @@ class Run:
     workers: int = 1
     deadline: float = math.inf
     iteration_limit: int | None = None
+    time_limit: float | None = None  # as the user gave it. This and the next are for a user's heuristic
+    memory_limit: float | None = None  # in MB
     # The user set no limit, so a search with no natural end should stop once it stalls.
     open_ended: bool = False
     stop: threading.Event = field(default_factory=threading.Event)
     iterations: int | None = None
     details: dict[str, Any] = field(default_factory=dict)  # what else the method has to tell
+    error: str | None = None  # why the run counts as failed, whatever it has found
     parent: "Run | None" = None
     until: Callable[[], bool] = lambda: False  # one more reason to end
     counted: bool = True  # whether its iterations are the parent's too
@@ -63,7 +66,7 @@ class Run:
         """A run for a phase or a thread of this one. It shares the findings and can be stopped alone."""
         left = None if self.iteration_limit is None else self.iterations_left()
         deadline = min(self.deadline, CLOCK.now() + seconds)
-        part = Run(self.findings, self.seed, self.workers, deadline, left, self.open_ended, parent=self)
+        part = Run(self.findings, self.seed, self.workers, deadline, left, open_ended=self.open_ended, parent=self)
         return replace(part, **changes)
 
 
@@ -81,6 +84,7 @@ class Method:
     options: type = NoOptions
     obstacle: Callable[[Problem], str | None] = lambda problem: None
     exact: bool = False
+    patience: float = 0.7  # if it has not returned this long after its deadline, it is left behind
 
     def refusal(self, problem: Problem) -> str | None:
         if problem.objective not in self.objectives:

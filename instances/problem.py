@@ -5,13 +5,17 @@ import numbers
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import wraps
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from .consistency import check_consistency
 from .errors import InputError, suggest
 from .objectives import OBJECTIVES, Objective
 from .parts import RELATIONS, Cell, Channels, Parameters
 from .validation import Channel, Demand, Name, validated
+
+if TYPE_CHECKING:
+    import networkx as nx
+    import numpy as np
 
 Plan = dict[str, list[int]]
 T = TypeVar("T")
@@ -79,12 +83,34 @@ class Problem:
             arguments["cells"] = [dataclasses.replace(cell, demand=demand) for cell in cells]
         return Problem(**arguments)
 
+    def demands(self) -> "np.ndarray":
+        """Like the other views: a fresh copy, with the cells in their order here."""
+        return _views().demands(self)
+
+    def separation_matrix(self) -> "np.ndarray":
+        """Symmetric, with co-site separations merged in and the co-cell ones on the diagonal."""
+        return _views().separation_matrix(self)
+
+    def interference_matrix(self) -> "np.ndarray":
+        """By [from, to, distance, period], where the distance is 0 or 1. Period weights are applied."""
+        return _views().interference_matrix(self)
+
+    def graph(self) -> "nx.Graph":
+        """A node for each cell id, with the cell's fields and `co_cell_separation`; edges have `separation`."""
+        return _views().graph(self)
+
     def __getstate__(self) -> dict[str, Any]:
         return {field.name: getattr(self, field.name) for field in dataclasses.fields(self)}
 
     def __repr__(self) -> str:
         channels = "open spectrum" if self.channels is None else f"{len(self.channels)} channels"
         return f"<Problem {self.name}: {self.objective}, {len(self.cells)} cells, {channels}>"
+
+
+def _views() -> Any:
+    from . import views
+
+    return views
 
 
 def objective_of(problem: Problem) -> Objective:

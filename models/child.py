@@ -1,28 +1,27 @@
 """The child's side of `isolation`."""
 
 import os
-import pickle
 import queue
-import sys
 import threading
 import time
 import traceback
 from contextlib import suppress
 from importlib import import_module
-from typing import IO, Any
+from typing import Any
 
 from ..instances.clock import CLOCK
 from ..instances.errors import Contradiction, InputError
 from ..instances.findings import Findings
 from ..instances.method import Run
 from .isolation import Job, Message, Reporter
+from .processes import Parent
 
 
 class _Task:
     """A job's run. Its findings also go to the parent, which checks them again."""
 
-    def __init__(self, job: Job, stream: IO[bytes]) -> None:
-        self.job, self._stream, self._lock = job, stream, threading.Lock()
+    def __init__(self, job: Job, parent: Parent) -> None:
+        self.job, self._parent, self._lock = job, parent, threading.Lock()
         self._ended = False  # news that comes late must not be echoed into the next job
         self.run = Run(Findings(job.problem), job.seed, job.workers, CLOCK.now() + job.deadline - time.time())
         for message in job.news:
@@ -38,8 +37,7 @@ class _Task:
     def _send(self, *message: Any) -> None:
         with self._lock:
             if not self._ended:
-                pickle.dump(message, self._stream)
-                self._stream.flush()
+                self._parent.send(*message)
                 self._ended = message[0] in ("done", "failed")
 
     def hear(self, message: Message) -> None:
@@ -61,23 +59,20 @@ class _Task:
             self._send("done", answer)
 
 
-def _receive(tasks: "queue.SimpleQueue[_Task]", stream: IO[bytes]) -> None:
-    """The pipe closes when the parent ends, however it ends, and then so does this process."""
+def _receive(tasks: "queue.SimpleQueue[_Task]", parent: Parent) -> None:
     try:
         while True:
-            message = pickle.load(sys.stdin.buffer)
+            message = parent.receive()
             if isinstance(message, Job):
-                tasks.put(task := _Task(message, stream))
+                tasks.put(task := _Task(message, parent))
             else:
                 task.hear(message)
     finally:
-        os._exit(0)
+        os._exit(1)
 
 
 def serve() -> None:
-    stream = os.fdopen(os.dup(1), "wb")
-    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # whatever a solver prints must stay out of the pipe
     tasks: queue.SimpleQueue[_Task] = queue.SimpleQueue()
-    threading.Thread(target=_receive, args=(tasks, stream), daemon=True).start()
+    threading.Thread(target=_receive, args=(tasks, Parent()), daemon=True).start()
     while True:
         tasks.get().perform()

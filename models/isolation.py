@@ -1,32 +1,23 @@
 """Running a solver in a child process, which gives a hard deadline and a Ctrl-C that loses nothing.
 
 The child reports each plan and bound as it finds them, so it can be killed at any moment, and it hears of
-those found elsewhere. It is a plain subprocess and never imports the user's main module, so notebooks and
-unguarded scripts work. A child that ends its job in time is kept for the next one.
+those found elsewhere.
 """
 
-import atexit
-import json
 import logging
-import os
-import pickle
 import queue
-import signal
-import subprocess
-import sys
-import threading
 import time
-from contextlib import suppress
 from typing import Any, NamedTuple
 
 from ..instances.findings import Findings
 from ..instances.method import Run
 from ..instances.problem import Problem
+from .processes import Child, Pool
 
 # How long a child may take to hand in its last bound, once the run is over.
 GRACE_SECONDS = 0.3
 
-_BOOT = f"import json, sys; sys.path[:] = json.loads(sys.argv[1]); from {__package__}.child import serve; serve()"
+SOLVERS = Pool(f"{__package__}.child")
 
 Message = tuple[Any, ...]  # a method of `Findings` and its arguments, or word of the job itself
 
@@ -39,47 +30,6 @@ class Job(NamedTuple):
     seed: int
     workers: int
     deadline: float  # by time.time(), which both processes share
-
-
-class _Child:
-    def __init__(self) -> None:
-        # In a session of its own, the child does not get the terminal's Ctrl-C.
-        self.process: Any = subprocess.Popen(
-            [sys.executable, "-P", "-c", _BOOT, json.dumps([str(entry) for entry in sys.path if entry])],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            start_new_session=True,
-            env={**os.environ, "OPENBLAS_NUM_THREADS": "1"},
-        )
-        self.messages: queue.SimpleQueue[Message] = queue.SimpleQueue()
-        self._outgoing: queue.SimpleQueue[bytes] = queue.SimpleQueue()
-        for work in (self._listen, self._speak):
-            threading.Thread(target=work, daemon=True).start()
-
-    def _listen(self) -> None:
-        with suppress(EOFError, OSError, pickle.UnpicklingError), self.process.stdout as stream:
-            while True:
-                self.messages.put(pickle.load(stream))
-        self.messages.put(("died", self.process.wait()))
-
-    def _speak(self) -> None:
-        """A large job blocks until the child has started, and the deadline must hold meanwhile."""
-        with suppress(OSError), self.process.stdin as stream:
-            while data := self._outgoing.get():
-                stream.write(data)
-                stream.flush()
-
-    def send(self, message: Job | Message) -> None:
-        self._outgoing.put(pickle.dumps(message))
-
-    def kill(self) -> None:
-        """With any solver program that it has started."""
-        if self.process.poll() is None and hasattr(os, "killpg"):
-            with suppress(OSError):
-                os.killpg(self.process.pid, signal.SIGKILL)
-        self.process.kill()
-        self.process.wait()
-        self._outgoing.put(b"")
 
 
 class Reporter:
@@ -100,25 +50,6 @@ class Reporter:
         return changed
 
 
-_idle: list[_Child] = []
-if hasattr(os, "register_at_fork"):
-    os.register_at_fork(after_in_child=_idle.clear)
-
-
-@atexit.register
-def _kill_idle() -> None:
-    while _idle:
-        _idle.pop().kill()
-
-
-def _take() -> _Child:
-    with suppress(IndexError):
-        while (child := _idle.pop()).process.poll() is not None:
-            child.kill()
-        return child
-    return _Child()
-
-
 def run_isolated(run: Run, target: str, *arguments: Any) -> Any:
     """Call `target` in a child process, and pass what it finds on to the run's findings.
 
@@ -127,19 +58,19 @@ def run_isolated(run: Run, target: str, *arguments: Any) -> Any:
     if run.interrupted():
         return None
     reporter, deadline = Reporter(run.findings), time.time() + run.seconds_left()
-    child, finished = _take(), []
+    child, finished = SOLVERS.take(), []
     try:
         child.send(Job(target, arguments, run.problem, reporter.news(), run.seed, run.workers, deadline))
         finished = _relay(run, child, reporter)
     finally:
         if finished:
-            _idle.append(child)
+            SOLVERS.idle.append(child)
         else:
             child.kill()
     return finished[0] if finished else None
 
 
-def _relay(run: Run, child: _Child, reporter: Reporter) -> list[Any]:
+def _relay(run: Run, child: Child, reporter: Reporter) -> list[Any]:
     """The job's result in a list, or an empty one."""
     last_call = float("inf")
     while time.perf_counter() < last_call:

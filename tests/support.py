@@ -4,12 +4,14 @@ import csv
 import json
 import subprocess
 import sys
+import time
 from dataclasses import replace
 from functools import cache
 from itertools import combinations, combinations_with_replacement, permutations
 from pathlib import Path
 
 import networkx as nx
+import psutil
 import pytest
 from hypothesis import strategies as st
 from typer.testing import CliRunner
@@ -207,3 +209,35 @@ def hard_problem(objective):
 def close_to(value):
     """Within the tolerance of "optimal", however small the value is."""
     return None if value is None else pytest.approx(value, rel=1e-6, abs=0 if value else 1e-7)
+
+
+FIRST_FIT = """
+def first_fit(problem, seed, time_limit):
+    apart, plan = problem.separation_matrix(), []
+    for a, cell in enumerate(problem.cells):
+        plan.append(own := [])
+        channel = 0
+        while len(own) < cell.demand:
+            channel += 1
+            clear = all(abs(channel - f) >= apart[a, b] for b, held in enumerate(plan) for f in held)
+            if clear and channel not in cell.blocked:
+                own.append(channel)
+    if problem.channels is None or max(map(max, plan)) <= problem.channels[-1]:
+        return {cell.id: own for cell, own in zip(problem.cells, plan)}
+"""
+
+
+def eventually(condition, seconds=60):
+    """Wait for it. The limit only guards against a hang."""
+    end = time.monotonic() + seconds
+    while not (outcome := condition()):
+        assert time.monotonic() < end
+        time.sleep(0.02)
+    return outcome
+
+
+def has_ended(pid):
+    try:
+        return psutil.Process(pid).status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True

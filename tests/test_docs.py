@@ -16,12 +16,22 @@ def blocks(page, language):
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "sh")], ids=lambda page: page.name)
-def test_commands(page, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+def test_commands(page, here):
+    for text in blocks(page, "python") + blocks(page, "toml"):
+        if name := re.match(r"# (\w+\.\w+)\n", text):
+            (here / name[1]).write_text(text)
     for line in "".join(blocks(page, "sh")).splitlines():
         if line.startswith("freqbench "):
             outcome = cli(*shlex.split(line)[1:])
             assert outcome.exit_code == 0, (line, outcome.stderr)
+
+
+def test_the_regression_test_passes(here):
+    heuristic, test = blocks(ROOT / "docs/validating.md", "python")
+    (here / "my.py").write_text(heuristic)
+    exec(test, names := {})
+    names["test_greedy_stays_close"]()
+    assert len(heuristic.splitlines()) <= 25
 
 
 def test_the_api_page_runs_and_names_all_that_is_public(capsys):

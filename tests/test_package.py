@@ -38,5 +38,6 @@ def test_the_wheel_holds_every_module_and_nothing_outside_freqbench(tmp_path):
     build = "from setuptools.build_meta import build_wheel; build_wheel('dist')"
     subprocess.run([sys.executable, "-c", build], cwd=tmp_path, check=True, capture_output=True)
     with zipfile.ZipFile(next(tmp_path.glob("dist/*.whl"))) as wheel:
-        packed = {name for name in wheel.namelist() if name.endswith(".py")}
-    assert packed == {f"freqbench/{path.as_posix()}" for folder in MAY_IMPORT for path in modules(folder)}
+        packed = {name for name in wheel.namelist() if name.endswith((".py", ".html"))}
+    sources = {f"freqbench/{path.as_posix()}" for folder in MAY_IMPORT for path in modules(folder)}
+    assert packed == sources | {"freqbench/harness/reports/page.html"}

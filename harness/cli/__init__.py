@@ -6,7 +6,7 @@ import sys
 
 import typer
 
-from . import bounding, checking, comparing, listing, solving, traffic
+from . import bounding, checking, comparing, listing, solving, studying, traffic
 
 app = typer.Typer(
     help="Frequency assignment: heuristics against proved optima.",
@@ -22,6 +22,11 @@ app.command("solve")(solving.solve)
 app.command("bound")(bounding.bound)
 app.command("check")(checking.check)
 app.command("export")(bounding.export)
+app.command("plot")(studying.plot)
+app.command("hunt")(studying.hunt)
+app.command("run")(studying.run)
+app.command("report")(studying.report)
+app.command("reproduce")(studying.reproduce)
 app.command("reconfigure")(traffic.reconfigure)
 app.command("carriers")(traffic.carriers)
 app.command("simulate")(traffic.simulate)

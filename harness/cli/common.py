@@ -32,6 +32,14 @@ Seed = Annotated[int, flag("--seed", metavar="N", about="Random seed; default 0.
 Method = Annotated[str, flag("--method", metavar="METHOD", about="name or name:key=value,...; default auto.")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
 Output = Annotated[Path | None, flag("-o", "--output", metavar="FILE", about="Write the result to this file.")]
+Store = Annotated[Path | None, flag("--store", metavar="FILE", about="Keep runs in this SQLite file, and reuse them.")]
+Scheduler = Annotated[str | None, flag("--scheduler", metavar="ADDRESS", about="Run on this Dask cluster.")]
+Report = Annotated[Path | None, flag("--report", metavar="FILE", about="Also write a .html, .csv, .md or .tex report.")]
+FailAbove = Annotated[
+    float | None,
+    flag("--fail-above", metavar="GAP", about="Exit 1 if a run fails or a mean gap is above this fraction."),
+]
+HEURISTICS = "A method, my.py:function, module:function or 'cmd:./solver {instance} {seed} {time_limit}'."
 
 
 class _ToStderr(logging.Handler):
@@ -103,13 +111,13 @@ def prepare_output(output: Path | None, *inputs: str) -> None:
     if output is not None:
         require_writable(output)
         if any(output.resolve() == Path(source).resolve() for source in inputs):
-            raise InputError(f"{output}: the output would overwrite the instance")
+            raise InputError(f"{output}: the output would overwrite the input")
 
 
 def report(
-    produce: Callable[[], Any], as_json: bool, output: Path | None = None, more: Callable[[Any], None] | None = None
+    produce: Callable[[], Any], as_json: bool, output: Path | None = None, then: Callable[[Any], None] | None = None
 ) -> Any:
-    """Print and save what `produce` returns or, after Ctrl-C, what it had so far. `more` prints further text."""
+    """Print and save what `produce` returns or, after Ctrl-C, what it had so far. `then` gets it next."""
     from ..results import Interrupted
 
     try:
@@ -117,11 +125,26 @@ def report(
     except Interrupted as interruption:
         result, interrupted = interruption.result, True
     _deliver(result, as_json, output)
-    if more and not as_json:
-        more(result)
+    if then:
+        then(result)
     if interrupted:
         raise typer.Exit(INTERRUPTED)
     return result
+
+
+def report_gaps(produce: Callable[[], Any], as_json: bool, file: Path | None, fail_above: float | None) -> None:
+    from ...instances.errors import InputError
+    from ..reports import writer_for
+
+    if fail_above is not None and not fail_above >= 0:
+        raise InputError(f"--fail-above is a fraction such as 0.05, and not negative, got {fail_above}")
+    if file is not None:
+        writer_for(file)
+    found = report(produce, as_json, then=None if file is None else lambda found: found.save(file))
+    if fail_above is not None and (failures := found.above(fail_above)):
+        for comparison, summary in failures:
+            say(f"{summary.method} on {comparison.instance} is not within a gap of {fail_above:g}")
+        raise typer.Exit(FAILED)
 
 
 def _deliver(result: Any, as_json: bool, output: Path | None) -> None:

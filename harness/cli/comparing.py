@@ -16,7 +16,7 @@ def gap(
     ] = None,
     heuristics: Annotated[
         list[str] | None,
-        flag("--heuristic", metavar="METHOD", about="Repeatable; by default all for the objective."),
+        flag("--heuristic", metavar="METHOD", about=f"{common.HEURISTICS} Repeatable; default: all that fit."),
     ] = None,
     seeds: Annotated[int, flag("--seeds", metavar="N", about="Runs of each heuristic; default 5.")] = 5,
     time_limit: Annotated[float | None, flag("--time-limit", metavar="S", about="Seconds a run; default 2.")] = None,
@@ -24,11 +24,14 @@ def gap(
     exact_time_limit: Annotated[
         float, flag("--exact-time-limit", metavar="S", about="Seconds to find each optimum; default 60.")
     ] = 60,
-    workers: common.Workers = None,
-    fail_above: Annotated[
-        float | None,
-        flag("--fail-above", metavar="GAP", about="Exit 1 if a mean gap is above this fraction."),
+    memory_limit: Annotated[
+        float | None, flag("--memory-limit", metavar="MB", about="For a run of your own heuristic.")
     ] = None,
+    workers: common.Workers = None,
+    fail_above: common.FailAbove = None,
+    report: common.Report = None,
+    store: common.Store = None,
+    scheduler: common.Scheduler = None,
     objective: common.Objective = None,
     channels: common.Channels = None,
     demand: common.Demand = None,
@@ -36,11 +39,8 @@ def gap(
 ) -> None:
     """Run heuristics against the optimum and report their gaps."""
     with common.command():
-        from ...instances import InputError
         from .. import comparing
 
-        if fail_above is not None and not fail_above >= 0:
-            raise InputError(f"--fail-above is a fraction such as 0.05, and not negative, got {fail_above}")
         run = partial(
             comparing.gap,
             common.read_all(instances, objective, channels, demand),
@@ -49,10 +49,9 @@ def gap(
             time_limit=time_limit,
             iterations=iterations,
             exact_time_limit=exact_time_limit,
+            memory_limit=memory_limit,
             workers=workers,
+            store=store,
+            scheduler=scheduler,
         )
-        report = common.report(run, as_json)
-        if fail_above is not None and (failures := report.above(fail_above)):
-            for comparison, summary in failures:
-                common.say(f"{summary.method} on {comparison.instance} is not within a gap of {fail_above:g}")
-            raise typer.Exit(common.FAILED)
+        common.report_gaps(run, as_json, report, fail_above)

@@ -32,7 +32,7 @@ def solve(
         limits: dict[str, Any] = {"time_limit": time_limit, "iterations": iterations, "seed": seed, "workers": workers}
         run = partial(solving.solve, problem, method, start=None if start is None else read_plan(start), **limits)
         common.prepare_output(output, instance)
-        common.report(run, as_json, output, None if output else _print_plan)
+        common.report(run, as_json, output, None if output or as_json else _print_plan)
 
 
 def _print_plan(result: Any) -> None:

@@ -16,16 +16,21 @@ FORMAT = "freqbench-plan/1"
 def read_plan(path: PathLike) -> Plan:
     """The plan in a plan file, such as the output of `freqbench solve --json`."""
     with naming(path):
-        text = decode(Path(path).read_bytes())
-        if is_assignment(path) or cost259.is_cost259(text):
-            return as_plan(cost259.parse_assignment(text))
-        document = parse_json(text)
-        if "plan" not in document:
-            raise InputError('plan is missing; a plan file looks like {"plan": {"A": [1, 4], "B": [6]}}')
-        require_format(document.get("format", FORMAT), FORMAT)
-        if document["plan"] is None:
+        plan = parse_plan(Path(path).read_bytes(), is_assignment(path))
+        if plan is None:
             raise InputError("plan is null: the solve that wrote this file found no plan")
-        return as_plan(document["plan"])
+        return plan
+
+
+def parse_plan(content: bytes, assignment: bool = False) -> Plan | None:
+    text = decode(content)
+    if assignment or cost259.is_cost259(text):
+        return as_plan(cost259.parse_assignment(text))
+    document = parse_json(text)
+    if "plan" not in document:
+        raise InputError('plan is missing; a plan file looks like {"plan": {"A": [1, 4], "B": [6]}}')
+    require_format(document.get("format", FORMAT), FORMAT)
+    return None if document["plan"] is None else as_plan(document["plan"])
 
 
 def is_assignment(path: PathLike) -> bool:

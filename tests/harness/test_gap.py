@@ -1,29 +1,19 @@
+from dataclasses import replace
+
 import pytest
 
-from freqbench.harness import Interrupted, comparing, gap, registry, solve
+from freqbench.harness import Interrupted, assert_gap, gap, registry, solve
+from freqbench.harness.studies import running
+from freqbench.harness.studies.assembling import compare
 from freqbench.instances import Cell, Contradiction, InputError, Problem, read
 from freqbench.instances.method import Method
 from tests.support import CASES, cli, hard_problem
 
-
-@pytest.fixture
-def fake(monkeypatch):
-    """Register a function of a run as the method `name`."""
-
-    def register(name, function):
-        load = registry.load
-        method = Method(name, "", ("span",), lambda run, _: function(run))
-        monkeypatch.setattr(registry, "load", lambda wanted: method if wanted == name else load(wanted))
-
-    return register
-
-
 ONE_CELL = Problem([Cell("A", blocked=(1,))], channels=9)
 
 
-def test_best_mean_gap_and_hit_rate(fake):
-    fake("seeded", lambda run: run.seed < 3 and run.findings.offer({"A": [2 + 3 * (run.seed == 2)]}))
-    report = gap(ONE_CELL, "seeded", seeds=4)
+def test_best_mean_gap_and_hit_rate():
+    report = gap(ONE_CELL, lambda problem, seed, _: {"A": [2 + 3 * (seed == 2)]} if seed < 3 else None, seeds=4)
     (summary,) = report.results[0].heuristics
     assert (summary.best, summary.mean, summary.gap, summary.hit_rate) == (2, 3, 0.5, 0.5)
     assert [(run.status, run.gap) for run in summary.runs] == [("optimal", 0)] * 2 + [
@@ -42,18 +32,25 @@ def test_without_a_proof_the_gap_is_to_the_bound_and_there_is_no_hit_rate():
     assert "optimum not proved" in str(report)
 
 
-def test_a_heuristic_can_close_the_reference(fake):
-    fake("auto", lambda run: (run.findings.prove(2, "a bound"), run.findings.offer({"A": [5]})))
-    comparison = gap(ONE_CELL, "dsatur", seeds=1).results[0]
+def test_a_heuristic_can_close_the_reference():
+    reference = replace(solve(ONE_CELL), status="feasible", value=5, plan={"A": [5]})
+    comparison = compare(ONE_CELL, reference, [({"name": "dsatur", "exact": False}, [solve(ONE_CELL, "dsatur")])], {})
     assert (comparison.reference.status, comparison.heuristics[0].hit_rate) == ("optimal", 1)
 
 
-def test_a_plan_that_beats_the_reference_is_an_error(fake):
-    fake("auto", lambda run: run.findings.prove(8, "a faulty bound"))
+def test_a_plan_that_beats_the_reference_is_an_error(monkeypatch):
+    faulty = replace(solve(ONE_CELL), status="unknown", value=None, plan=None, bound=8, proof="a faulty bound")
+    monkeypatch.setattr(running._Study, "_reference", lambda study, trial: (faulty, None))
     with pytest.raises(Contradiction, match="beats the bound 8 from a faulty bound"):
         gap(ONE_CELL, "dsatur")
     outcome = cli("gap", CASES / "span-1.json", "--heuristic", "tabu", "--json")
     assert (outcome.exit_code, outcome.stdout) == (3, "")
+
+
+def test_the_helper_for_pytest():
+    assert assert_gap("8.150.30", "tabu", seeds=2).results[0].heuristics[0].hit_rate == 1
+    with pytest.raises(AssertionError, match=r"(?s)dsatur is not within a gap of 0.1 on 8.150.30.*optimum 8"):
+        assert_gap("8.150.30", "dsatur", 0.1, seeds=2)
 
 
 def test_an_infeasible_instance_runs_no_heuristic():
@@ -73,22 +70,25 @@ def test_a_method_is_skipped_with_its_reason_unless_it_fits_nowhere():
         gap(ONE_CELL, "reactive")
 
 
-def test_ctrl_c_keeps_the_finished_instances(monkeypatch):
-    find = comparing._Trial.find_reference
+def test_ctrl_c_keeps_the_finished_runs(monkeypatch):
+    add = running.Store.add
 
-    def interrupt_second(trial, *arguments):
-        if trial.problem.name == "P1":
+    def interrupt_after_a_run(store, finished, is_reference):
+        add(store, finished, is_reference)
+        if not is_reference:
             raise KeyboardInterrupt
-        find(trial, *arguments)
 
-    monkeypatch.setattr(comparing._Trial, "find_reference", interrupt_second)
+    monkeypatch.setattr(running.Store, "add", interrupt_after_a_run)
     with pytest.raises(Interrupted) as caught:
-        gap([ONE_CELL, "P1"], "dsatur")
-    assert [comparison.reference.value for comparison in caught.value.result.results] == [2]
+        gap(ONE_CELL, "dsatur", seeds=50, workers=1)
+    (comparison,) = caught.value.result.results
+    assert comparison.reference.value == comparison.heuristics[0].best == 2
+    assert len(comparison.heuristics[0].runs) <= 2
 
 
-def test_a_method_that_ignores_its_deadline_is_left_behind(fake):
-    fake("deaf", lambda run: (run.findings.offer({"A": [4]}), run.stop.wait(60)))
+def test_a_method_that_ignores_its_deadline_is_left_behind(monkeypatch):
+    deaf = Method("deaf", "", ("span",), lambda run, _: (run.findings.offer({"A": [4]}), run.stop.wait(60)))
+    monkeypatch.setattr(registry, "load", lambda name: deaf)
     result = solve(ONE_CELL, "deaf", time_limit=0.05)
     assert result.value == 4 and result.seconds < 30
 

@@ -41,7 +41,7 @@ except KeyboardInterrupt:
 
 def test_a_dead_idle_child_is_replaced():
     solve(SPAN, "cpsat")
-    for child in isolation._idle:
+    for child in isolation.SOLVERS.idle:
         child.process.kill()
         child.process.wait()
     assert solve(SPAN, "cpsat").status == "optimal"
@@ -50,7 +50,7 @@ def test_a_dead_idle_child_is_replaced():
 def test_a_child_that_dies_is_reported_and_claims_nothing(tmp_path, monkeypatch, caplog):
     (tmp_path / "dying.py").write_text("import os\ndef solver(run):\n run.findings.prove(2, 'x')\n os._exit(9)")
     monkeypatch.syspath_prepend(tmp_path)
-    monkeypatch.setattr(isolation, "_idle", [])
+    monkeypatch.setattr(isolation.SOLVERS, "idle", [])
     run = new_run(read(SPAN))
     isolation.run_isolated(run, "dying:solver")
     assert (run.findings.bound, run.findings.infeasible) == (2, False)

@@ -1,0 +1,1 @@
+"""Counterexamples for a heuristic: random small instances, and shrinking."""

@@ -1,0 +1,147 @@
+"""Running a user's heuristic in a process of its own, within its time and memory, and judging its plans."""
+
+import atexit
+import queue
+import shutil
+import tempfile
+import threading
+import time
+from contextlib import suppress
+from typing import Any
+
+import psutil
+
+from ...instances.checker import check
+from ...instances.clock import CLOCK
+from ...instances.method import Run
+from ...instances.problem import Plan
+from ...models.processes import Child
+from ..limits import DEFAULT_SECONDS, cores
+from .kinds import Failure, Plugin, ending
+
+LOADING_SECONDS = 60.0
+LATE_SECONDS, LATE_SHARE = 1.0, 0.1  # how long after its time limit a first plan may still come
+MOST_IDLE = 4
+
+
+class _Host:
+    def __init__(self, plugin: Plugin) -> None:
+        self.identity, self.scratch = (plugin.identity, plugin.bundle.root), tempfile.mkdtemp(prefix="freqbench-")
+        self.child = Child(f"{__package__}.host")
+        self.child.send((plugin, self.scratch))
+
+    def close(self) -> None:
+        for process in self.processes():  # some may have left the group
+            with suppress(psutil.Error):
+                process.kill()
+        self.child.kill()
+        shutil.rmtree(self.scratch, ignore_errors=True)
+
+    def processes(self) -> list[Any]:
+        with suppress(psutil.Error):
+            if self.child.process.poll() is None:
+                first = psutil.Process(self.child.process.pid)
+                return [first, *first.children(recursive=True)]
+        return []
+
+    def megabytes(self) -> float:
+        total = 0
+        for process in self.processes():
+            with suppress(psutil.Error):
+                total += process.memory_info().rss
+        return total / 2**20
+
+
+_idle: list[_Host] = []
+_LOCK = threading.Lock()
+
+
+@atexit.register
+def close_idle_hosts() -> None:
+    while _idle:
+        _idle.pop().close()
+
+
+def _take(plugin: Plugin) -> _Host:
+    with _LOCK:
+        for host in _idle:
+            if host.identity == (plugin.identity, plugin.bundle.root) and host.child.process.poll() is None:
+                _idle.remove(host)
+                return host
+        if len(_idle) >= MOST_IDLE:
+            _idle.pop(0).close()
+    return _Host(plugin)
+
+
+def supervise(run: Run, plugin: Plugin) -> None:
+    """Starting the process and importing the user's code are not timed. A process that ends well is used again."""
+    seconds = run.time_limit or DEFAULT_SECONDS
+    CLOCK.pause()
+    host, sound = None, False
+    try:
+        try:
+            host = _take(plugin)
+            new = None if host.child.holds is run.problem else run.problem
+            host.child.holds = run.problem
+            host.child.send((new, run.seed, seconds, run.iterations_left()))
+            started = _next(run, host, time.perf_counter() + LOADING_SECONDS)
+        finally:
+            CLOCK.resume()
+        if started is None and not run.stop.is_set():
+            raise Failure(f"did not load within {LOADING_SECONDS:g} s")
+        sound = started is not None and _follow(run, host, seconds)
+    except Failure as failure:
+        run.error = str(failure)
+    finally:
+        if host is not None:
+            _idle.append(host) if sound else host.close()
+
+
+def _next(run: Run, host: _Host, deadline: float) -> tuple[Any, ...] | None:
+    """Its next message, or None at the deadline or after Ctrl-C."""
+    while not run.stop.is_set() and (left := deadline - time.perf_counter()) > 0:
+        try:
+            message = host.child.messages.get(timeout=min(left, 0.1))
+        except queue.Empty:
+            _watch_memory(run, host)
+            if (status := host.child.process.poll()) is None or not host.child.messages.empty():
+                continue
+            message = "died", status  # a process that it forked holds the pipe open
+        if message[0] in ("failed", "died"):
+            raise Failure(message[1] if message[0] == "failed" else ending(message[1]))
+        return message
+    return None
+
+
+def _watch_memory(run: Run, host: _Host) -> None:
+    limit = run.memory_limit or 0.75 * psutil.virtual_memory().total / 2**20 / min(cores(), 16)
+    if host.megabytes() > limit:
+        raise Failure(f"ran out of memory: it passed the limit of {limit:,.0f} MB")
+
+
+def _follow(run: Run, host: _Host, seconds: float) -> bool:
+    """Whether it came to its end. One that has yielded a plan may well be searching still when its time is up."""
+    heard = watched = time.perf_counter()
+    end, answered = heard + seconds, False
+    while message := _next(run, host, max(end, heard + 0.1) if answered else end + LATE_SECONDS + LATE_SHARE * seconds):
+        if message[0] == "done":
+            return True
+        if message[1] is not None and not (answered and time.perf_counter() > end):
+            _judge(run, message[1])
+            answered = True
+        host.child.send(not run.findings.closed)
+        if (heard := time.perf_counter()) > watched + 0.1:
+            _watch_memory(run, host)
+            watched = heard
+    if not answered and not run.stop.is_set():
+        raise Failure(f"timed out: no plan within its time limit of {seconds:g} s")
+    return False
+
+
+def _judge(run: Run, plan: Plan) -> None:
+    run.count(1)
+    verdict = check(run.problem, plan)
+    if not verdict.valid:
+        run.details["invalid_plan"] = plan
+        raise Failure(f"invalid plan: {verdict.broken[0].rule}: {verdict.broken[0].message}")
+    run.findings.offer({cell.id: plan.get(cell.id, []) for cell in run.problem.cells}, verdict.value)

@@ -1,0 +1,79 @@
+"""Comparing heuristics across a study: quality ratios, times to a target, and paired tests."""
+
+import math
+from collections import defaultdict
+from itertools import combinations
+from statistics import fmean
+from typing import NamedTuple
+
+from scipy import stats
+
+from ...instances.objectives import OBJECTIVES
+from ..results import Comparison, GapReport, Result
+
+FEWEST_INSTANCES = 6  # with fewer pairs, Wilcoxon's test cannot reach 5%
+
+
+class PairedTest(NamedTuple):
+    """`unit` says what was paired. `wins` and `losses` are those of `one`."""
+
+    one: str
+    two: str
+    unit: str
+    wins: int
+    ties: int
+    losses: int
+    p: float
+    corrected: float
+    better: str | None
+
+
+def quality_ratios(report: GapReport) -> dict[str, list[float]]:
+    """For each run, 1 plus its relative distance from the best plan known; infinite if it has none."""
+    ratios = defaultdict(list)
+    for comparison in (each for each in report.results if each.reference.value is not None):
+        for summary in comparison.heuristics:
+            gaps = (OBJECTIVES[run.objective].gap(run.value, comparison.reference.value) for run in summary.runs)
+            ratios[summary.method] += [math.inf if gap is None else 1 + gap for gap in gaps]
+    return ratios
+
+
+def time_to_target(comparison: Comparison, run: Result) -> float:
+    """When the run reached the best plan known; infinite if it never did."""
+    objective, target = OBJECTIVES[run.objective], comparison.reference.value
+    return next((seconds for seconds, value in run.trace if objective.gap(value, target) == 0), math.inf)
+
+
+def _advantage(one: Result, two: Result) -> float:
+    """Relative to the larger value, so that instances weigh alike. No plan is worse than any."""
+    if one.value is None or two.value is None:
+        return 2.0 * ((two.value is None) - (one.value is None))
+    objective = OBJECTIVES[one.objective]
+    if objective.same(one.value, two.value):
+        return 0.0
+    return objective.sign * (two.value - one.value) / max(abs(one.value), abs(two.value))
+
+
+def paired_tests(report: GapReport, level: float = 0.05) -> list[PairedTest]:
+    """Wilcoxon's signed-rank test for each two heuristics, with Holm's correction over all of the tests."""
+    by_instance = defaultdict(list)
+    for comparison in report.results:
+        for one, two in combinations(comparison.heuristics, 2):
+            others = {run.seed: run for run in two.runs}
+            if own := [_advantage(run, others[run.seed]) for run in one.runs if run.seed in others]:
+                by_instance[one.method, two.method].append(own)
+    tests = []
+    for names, lists in by_instance.items():
+        whole = len(lists) >= FEWEST_INSTANCES
+        pairs = [round(fmean(own), 12) for own in lists] if whole else [each for own in lists for each in own]
+        wins, losses = sum(pair > 0 for pair in pairs), sum(pair < 0 for pair in pairs)
+        unequal = [pair for pair in pairs if pair]
+        p = float(stats.wilcoxon(unequal).pvalue) if len(unequal) > 1 else 1.0
+        lead = sum(math.copysign(rank, pair) for rank, pair in zip(stats.rankdata([abs(x) for x in unequal]), unequal))
+        counts = wins, len(pairs) - wins - losses, losses
+        tests.append(PairedTest(*names, "instances" if whole else "runs", *counts, p, 1.0, names[lead < 0]))
+    corrected, highest = [], 0.0
+    for place, test in enumerate(sorted(tests, key=lambda test: test.p)):
+        highest = min(1.0, max(highest, test.p * (len(tests) - place)))
+        corrected.append(test._replace(corrected=highest, better=test.better if highest <= level else None))
+    return corrected

@@ -1,0 +1,126 @@
+"""What a study consists of, and the key under which each of its runs is stored."""
+
+import hashlib
+import json
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import Annotated, Any, NamedTuple
+
+from pydantic import Field
+
+from ...instances.errors import InputError
+from ...instances.formats import native
+from ...instances.problem import Problem, per_problem
+from ...instances.validation import Positive, validated
+from ..limits import DEFAULT_SECONDS, Count, Limits, Seconds, Seed, optional
+from ..registry import Choice, choose
+from ..suite import HEURISTICS
+
+DEFAULT_RUN_SECONDS = 2.0
+MOST_RUNS = 5_000_000
+
+
+class Entrant(NamedTuple):
+    choice: Choice
+    limits: Limits
+
+
+class Job(NamedTuple):
+    """One run, in a form that can go to another machine. `method` is a name and its options or plug-in."""
+
+    key: str
+    digest: str
+    problem: Problem | None  # None if the worker has it
+    method: tuple[str, Any]
+    limits: Limits
+    bound: tuple[float, str] | None = None
+
+
+@dataclass(frozen=True)
+class Trial:
+    """The work on one instance. `skipped` says why a method cannot take it."""
+
+    problem: Problem
+    reference: Job
+    entrants: list[tuple[Entrant, list[Job]]]
+    skipped: dict[str, str]
+
+    def layout(self) -> dict[str, Any]:
+        """What a report needs in order to find the runs again."""
+        methods = [
+            {"name": entrant.choice.spec, "exact": entrant.choice.method.exact, "runs": [job.key for job in jobs]}
+            for entrant, jobs in self.entrants
+        ]
+        about = {"name": self.problem.name, "digest": self.reference.digest, "reference": self.reference.key}
+        return about | {"methods": methods, "skipped": self.skipped}
+
+
+@per_problem
+def digest_of(problem: Problem) -> str:
+    """Of the content alone: a renamed or moved instance is the same."""
+    return hashlib.sha256(native.dumps(problem.replace(name="instance")).encode()).hexdigest()
+
+
+def run_limits(time_limit: Any = None, iterations: Any = None, memory_limit: Any = None) -> Limits:
+    limits = Limits.checked(DEFAULT_RUN_SECONDS if time_limit is iterations is None else time_limit, iterations, 0, 1)
+    return replace(limits, memory_limit=optional(Positive, memory_limit, "memory limit"))
+
+
+def seeds_of(given: Any) -> Sequence[int]:
+    """A number N stands for 0 to N - 1."""
+    if isinstance(given, Iterable) and not isinstance(given, str):
+        return list(dict.fromkeys(validated(Annotated[tuple[Seed, ...], Field(min_length=1)], given, "seeds")))
+    return range(validated(Count, given, "seeds"))
+
+
+def _job(problem: Problem, choice: Choice, limits: Limits) -> Job:
+    identity = [digest_of(problem), choice.identity, limits.seed, limits.time_limit, limits.iterations]
+    key = hashlib.sha256(json.dumps([*identity, limits.memory_limit]).encode()).hexdigest()[:32]
+    return Job(key, digest_of(problem), problem, (choice.method.name, choice.options), limits)
+
+
+def design(
+    problems: Sequence[Problem],
+    entrants: Iterable[Entrant] | Limits,
+    seeds: Sequence[int],
+    exact_time_limit: float = DEFAULT_SECONDS,
+) -> list[Trial]:
+    """Limits in place of entrants stand for the heuristics made for each objective. Mistakes show here, at once."""
+    exact = Limits(validated(Seconds, exact_time_limit, "exact time limit"), None, 0, 1)
+    named = [] if isinstance(entrants, Limits) else _told_apart(entrants)
+    if len(problems) * max(len(named), 1) * len(seeds) > MOST_RUNS:
+        raise InputError(f"that makes over {MOST_RUNS:,} runs, the limit")
+    trials = []
+    for problem, name in zip(problems, _numbered([problem.name for problem in problems])):
+        problem = problem if name == problem.name else problem.replace(name=name)
+        own = named
+        if isinstance(entrants, Limits):
+            own = [Entrant(choose(spec), entrants) for spec in HEURISTICS[problem.objective]]
+        skipped = {choice.spec: reason for choice, _ in own if (reason := choice.method.refusal(problem))}
+        runs = [
+            (entrant, [_job(problem, entrant.choice, replace(entrant.limits, seed=seed)) for seed in seeds])
+            for entrant in own
+            if entrant.choice.spec not in skipped
+        ]
+        reference = _job(problem, choose("auto")._replace(identity="reference"), exact)
+        trials.append(Trial(problem, reference, runs, skipped))
+    for choice, _ in named:
+        if trials and all(choice.spec in trial.skipped for trial in trials):
+            raise InputError(f"{choice.spec} cannot take {problems[0].name}: {trials[0].skipped[choice.spec]}")
+    return trials
+
+
+def _told_apart(entrants: Iterable[Entrant]) -> list[Entrant]:
+    distinct = list({(each.choice.spec, each.choice.identity, each.limits): each for each in entrants}.values())
+    names = _numbered([choice.spec for choice, _ in distinct])
+    return [Entrant(choice._replace(spec=name), limits) for (choice, limits), name in zip(distinct, names)]
+
+
+def _numbered(names: list[str]) -> list[str]:
+    seen: Counter[str] = Counter()
+    numbered = []
+    for name in names:
+        seen[name] += 1
+        numbered.append(name if seen[name] == 1 else f"{name} #{seen[name]}")
+    return numbered

@@ -1,0 +1,135 @@
+"""Study files: TOML that names instances, methods, seeds and limits."""
+
+import glob
+import json
+import os
+import tomllib
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from itertools import product
+from math import prod
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import Field, with_config
+
+from ...instances.errors import InputError
+from ...instances.formats.files import PathLike, decode, naming, require_format
+from ...instances.problem import Problem
+from ...instances.reading import read
+from ...instances.validation import CHECKED, validated
+from ..limits import DEFAULT_SECONDS
+from ..registry import choose
+from ..results import GapReport
+from .design import Entrant, Trial, design, run_limits, seeds_of
+from .running import conduct
+
+FORMAT = "freqbench-study/1"
+MOST_COMBINATIONS = 100_000
+
+Entries = Annotated[tuple[Any, ...], Field(min_length=1)]
+
+
+@with_config(CHECKED)
+@dataclass(frozen=True)
+class _File:
+    instances: Entries
+    methods: Entries | None = None
+    seeds: Any = 5
+    time_limit: Any = None
+    iterations: Any = None
+    memory_limit: Any = None
+    exact_time_limit: Any = DEFAULT_SECONDS
+    store: str | None = None
+    format: str = FORMAT
+
+
+@with_config(CHECKED)
+@dataclass(frozen=True)
+class _Instances:
+    name: str
+    grid: dict[str, Entries] = field(default_factory=dict)
+    objective: str | None = None
+    channels: Any = None
+    demand: Any = None
+
+
+@with_config(CHECKED)
+@dataclass(frozen=True)
+class _Methods:
+    name: str
+    grid: dict[str, Entries] = field(default_factory=dict)
+    time_limit: Any = None
+    iterations: Any = None
+
+
+def run_study(
+    path: PathLike, *, store: PathLike | None = None, workers: int | None = None, scheduler: str | None = None
+) -> GapReport:
+    """Run what the store lacks of the study in a TOML file. By default the store lies beside it, as `.sqlite`.
+
+    `scheduler` is the address of a Dask cluster. Ctrl-C raises `Interrupted`.
+    """
+    trials, own_store = read_study(path)
+    return conduct(trials, store or own_store, workers, scheduler)
+
+
+def read_study(path: PathLike) -> tuple[list[Trial], Path]:
+    with naming(path):
+        try:
+            document = tomllib.loads(decode(Path(path).read_bytes()))
+        except (tomllib.TOMLDecodeError, RecursionError) as error:
+            raise InputError(f"not valid TOML: {error}") from None
+        require_format(document.get("format", FORMAT), FORMAT)
+        given, folder = validated(_File, document, "study"), Path(path).parent
+        limits = run_limits(given.time_limit, given.iterations, given.memory_limit)
+        seeds = seeds_of(given.seeds)
+        problems = [p for entry in _entries(_Instances, given.instances, "instances") for p in _problems(entry, folder)]
+        entrants = [
+            e for entry in _entries(_Methods, given.methods or (), "methods") for e in _entrants(entry, given, folder)
+        ]
+        store = folder / given.store if given.store else Path(path).with_suffix(".sqlite")
+        return design(problems, entrants or limits, seeds, given.exact_time_limit), store
+
+
+def _entries(kind: type, entries: tuple[Any, ...], place: str) -> list[Any]:
+    return [
+        validated(kind, {"name": entry} if isinstance(entry, str) else entry, f"{place}[{position}]")
+        for position, entry in enumerate(entries)
+    ]
+
+
+def _swept(name: str, grid: dict[str, tuple[Any, ...]]) -> Iterator[str]:
+    """A name for each combination. A value fills its `{key}` if the name has one, and is otherwise an option."""
+    if prod(map(len, grid.values())) > MOST_COMBINATIONS:
+        raise InputError(f"{name}: its grid has over {MOST_COMBINATIONS:,} combinations, the limit")
+    for values in product(*grid.values()):
+        spec, separator = name, "," if "=" in name else ":"
+        for key, value in zip(grid, values):
+            text = value if isinstance(value, str) else json.dumps(value, default=str)
+            if f"{{{key}}}" in name:
+                spec = spec.replace(f"{{{key}}}", text)
+            elif name.startswith("cmd:"):
+                raise InputError(f"{name}: the command has no {{{key}}} for its grid")
+            else:
+                spec, separator = f"{spec}{separator}{key}={text}", ","
+        yield spec
+
+
+def _problems(entry: _Instances, folder: Path) -> Iterator[Problem]:
+    overrides = {key: getattr(entry, key) for key in ("objective", "channels", "demand")}
+    for name in _swept(entry.name, entry.grid):
+        sources = [name] if os.path.exists(folder / name) else sorted(glob.glob(name, root_dir=folder, recursive=True))
+        if not sources and any(sign in name for sign in "*?["):
+            raise InputError(f"no file matches {name!r}")
+        is_file = bool(sources) or os.path.exists(name) or "/" in name
+        for source in sources or [name]:
+            yield read(folder.absolute() / source if is_file else source, **overrides)
+
+
+def _entrants(entry: _Methods, given: _File, folder: Path) -> Iterator[Entrant]:
+    own = entry.time_limit is not None or entry.iterations is not None
+    source: Any = entry if own else given
+    limits = run_limits(source.time_limit, source.iterations, given.memory_limit)
+    for spec in _swept(entry.name, entry.grid):
+        yield Entrant(choose(spec, folder), limits)

@@ -1,0 +1,138 @@
+"""The SQLite store of a study. Each run goes in once, in a transaction of its own, under its key."""
+
+import json
+import os
+import sqlite3
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+from ...instances.errors import InputError
+from ...instances.formats import native
+from ...instances.formats.files import PathLike
+from ...instances.problem import Problem
+from ..results import Result
+from .design import Trial
+from .local import Finished
+
+APPLICATION, VERSION = 0x46524551, 1  # "FREQ"
+
+_SCHEMA = f"""
+BEGIN IMMEDIATE;
+CREATE TABLE IF NOT EXISTS instances (digest TEXT PRIMARY KEY, document TEXT NOT NULL);
+CREATE TABLE IF NOT EXISTS environments (id INTEGER PRIMARY KEY, description TEXT UNIQUE NOT NULL);
+CREATE TABLE IF NOT EXISTS runs (
+    key TEXT PRIMARY KEY,
+    instance TEXT NOT NULL REFERENCES instances,
+    method TEXT NOT NULL,
+    seed INTEGER NOT NULL,
+    limits TEXT NOT NULL,
+    status TEXT NOT NULL,
+    value REAL,
+    is_reference INTEGER NOT NULL,
+    result TEXT NOT NULL,
+    environment INTEGER REFERENCES environments,
+    finished TEXT NOT NULL DEFAULT CURRENT_TIMESTAMP
+);
+CREATE INDEX IF NOT EXISTS runs_by_instance ON runs (instance, is_reference);
+CREATE TABLE IF NOT EXISTS trials (position INTEGER PRIMARY KEY, layout TEXT NOT NULL);
+PRAGMA application_id = {APPLICATION};
+PRAGMA user_version = {VERSION};
+COMMIT;
+"""
+
+Stored = tuple[Result, dict[str, Any] | None]
+
+
+class Store:
+    """With no path, it lives in memory."""
+
+    def __init__(self, path: PathLike | None, create: bool = True) -> None:
+        self.path = path
+        if path is not None and not create and not os.path.isfile(path):
+            raise InputError(f"{path}: no such store")
+        with self._naming():
+            self._db = sqlite3.connect(":memory:" if path is None else Path(path).absolute(), timeout=60)
+            try:
+                self._open(create)
+            except BaseException:
+                self._db.close()
+                raise
+
+    def _open(self, create: bool) -> None:
+        application, version = (self._one(f"PRAGMA {name}")[0] for name in ("application_id", "user_version"))
+        if create and not self._one("SELECT count(*) FROM sqlite_master")[0]:
+            self._db.executescript(_SCHEMA)
+        elif application != APPLICATION:
+            raise InputError(f"{self.path}: this is not a freqbench store")
+        elif version != VERSION:
+            raise InputError(f"{self.path}: this release reads stores of version {VERSION}, not {version}; upgrade")
+
+    @contextmanager
+    def _naming(self) -> Iterator[None]:
+        try:
+            yield
+        except sqlite3.Error as error:
+            mendable = isinstance(error, sqlite3.OperationalError)
+            advice = "; the stored runs are safe, and the same command goes on once this is mended" if mendable else ""
+            raise InputError(f"{self.path}: {error}{advice}") from None
+
+    def _one(self, query: str, *values: Any) -> Any:
+        with self._naming():
+            return self._db.execute(query, values).fetchone()
+
+    def begin(self, trials: list[Trial]) -> None:
+        """These become the trials that a report shows. The runs of earlier ones stay, for when they come back."""
+        with self._naming(), self._db:
+            for trial in trials:
+                if not self._one("SELECT 1 FROM instances WHERE digest = ?", trial.reference.digest):
+                    row = trial.reference.digest, native.dumps(trial.problem) if self.path else ""
+                    self._db.execute("INSERT OR IGNORE INTO instances VALUES (?, ?)", row)
+            self._db.execute("DELETE FROM trials")
+            self._db.executemany("INSERT INTO trials (layout) VALUES (?)", ([json.dumps(t.layout())] for t in trials))
+
+    def add(self, finished: Finished, is_reference: bool) -> None:
+        job, result, machine = finished.job, finished.result, json.dumps(finished.environment)
+        row = [job.key, job.digest, result.method, result.seed, json.dumps(vars(job.limits)), result.status]
+        row += [result.value, is_reference, json.dumps(result.to_dict()), machine]
+        with self._naming(), self._db:
+            self._db.execute("INSERT OR IGNORE INTO environments (description) VALUES (?)", [machine])
+            self._db.execute(
+                """INSERT OR IGNORE INTO runs
+                (key, instance, method, seed, limits, status, value, is_reference, result, environment)
+                VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, (SELECT id FROM environments WHERE description = ?))""",
+                row,
+            )
+
+    def has(self, key: str) -> bool:
+        return self._one("SELECT 1 FROM runs WHERE key = ?", key) is not None
+
+    def run(self, key: str) -> Stored | None:
+        return self._first("key = ?", key)
+
+    def reference(self, digest: str, key: str) -> Stored | None:
+        """A proof for the instance, under whatever limits it was made; or else the reference with this key."""
+        proved = "instance = ? AND is_reference AND status IN ('optimal', 'infeasible')"
+        return self._first(proved, digest) or self.run(key)
+
+    def _first(self, condition: str, value: str) -> Stored | None:
+        row = self._one(
+            f"SELECT result, description FROM runs JOIN environments ON id = environment WHERE {condition}", value
+        )
+        if row is None:
+            return None
+        document = json.loads(row[0])
+        document["trace"] = tuple(map(tuple, document["trace"]))
+        return Result(**{field.name: document[field.name] for field in fields(Result)}), json.loads(row[1])
+
+    def layouts(self) -> list[dict[str, Any]]:
+        with self._naming():
+            return [json.loads(row[0]) for row in self._db.execute("SELECT layout FROM trials ORDER BY position")]
+
+    def problem(self, digest: str) -> Problem:
+        return Problem(**native.parse(self._one("SELECT document FROM instances WHERE digest = ?", digest)[0]))
+
+    def close(self) -> None:
+        self._db.close()

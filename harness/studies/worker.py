@@ -1,0 +1,108 @@
+"""A worker process: it performs one job after another."""
+
+import logging
+import os
+import platform
+import queue
+import threading
+import traceback
+from functools import cache
+from importlib import metadata
+from typing import Any
+
+from ...instances.errors import Contradiction, InputError
+from ...instances.findings import Findings
+from ...instances.problem import Problem
+from ...models.processes import Parent
+from ..attempt import STOPPING_SECONDS, Attempt, failed
+from ..limits import cores
+from ..registry import Choice, load
+from ..results import Result
+from .design import Job
+
+PACKAGES = ("freqbench", "numba", "numpy", "ortools", "highspy", "pyomo")
+
+
+@cache
+def environment() -> dict[str, Any]:
+    import psutil
+
+    versions = {name: next((found.version for found in metadata.distributions(name=name)), None) for name in PACKAGES}
+    machine = {"system": platform.platform(), "processor": _processor(), "cores": cores()}
+    memory = {"memory_gb": round(psutil.virtual_memory().total / 2**30, 1)}
+    return machine | memory | {"python": platform.python_version()} | versions
+
+
+def _processor() -> str:
+    if os.path.exists("/proc/cpuinfo"):
+        with open("/proc/cpuinfo") as lines:
+            for line in (line for line in lines if line.startswith("model name")):
+                return line.partition(":")[2].strip()
+    return platform.processor() or platform.machine()
+
+
+class _Worker(logging.Handler):
+    def __init__(self) -> None:
+        super().__init__()
+        self.parent, self.inbox = Parent(), queue.SimpleQueue[Any]()
+        self.problem: Any = None
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self.parent.send("log", record.getMessage())
+
+    def listen(self) -> None:
+        try:
+            while True:
+                self.inbox.put(self.parent.receive())
+        finally:
+            os._exit(1)
+
+    def work(self) -> None:
+        while True:
+            if isinstance(job := self.inbox.get(), Job):
+                self.problem = job.problem or self.problem
+                try:
+                    self.parent.send("done", *self._perform(job, self.problem), environment())
+                except Contradiction as error:
+                    self.parent.send("contradiction", error)
+            elif job == "tidy":
+                from ..plugins.supervising import close_idle_hosts
+
+                close_idle_hosts()
+                self.parent.send("tidied")
+
+    def _perform(self, job: Job, problem: Problem) -> tuple[Result, bool]:
+        """The result, and whether this process is fit for another job."""
+        (name, options), findings = job.method, Findings(problem)
+        method = options.as_method() if hasattr(options, "as_method") else load(name)
+        if job.bound is not None:
+            findings.prove(*job.bound)
+        attempt = Attempt(Choice(name, method, options), findings, job.limits)
+        attempt.start(lambda: self.inbox.put(None))
+        while not attempt.finished():
+            if self._news() == "stop":
+                attempt.run.stop.set()
+                attempt.finished(STOPPING_SECONDS)
+                break
+        try:
+            return attempt.result(), not attempt.left_behind
+        except Contradiction:
+            raise
+        except Exception as error:
+            why = "ran out of memory" if isinstance(error, MemoryError) else str(error)
+            if not isinstance(error, MemoryError | InputError):
+                why = f"crashed with {type(error).__name__}: {why}\n{traceback.format_exc()}"
+            return failed(problem, name, job.limits.seed, 0, why), True
+
+    def _news(self) -> Any:
+        try:
+            return self.inbox.get(timeout=0.1)
+        except queue.Empty:
+            return None
+
+
+def serve() -> None:
+    worker = _Worker()
+    logging.getLogger("freqbench").addHandler(worker)
+    threading.Thread(target=worker.listen, daemon=True).start()
+    worker.work()

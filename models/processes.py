@@ -1,0 +1,131 @@
+"""A child interpreter and the pipes to it. Solvers, users' heuristics and the workers of a study each run in one.
+
+It is a plain subprocess and never imports the user's main module, so notebooks and unguarded scripts work. It and
+all that it starts end when the parent does, however that ends.
+"""
+
+import atexit
+import json
+import os
+import pickle
+import queue
+import select
+import signal
+import subprocess
+import sys
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+
+_BOOT = """import importlib, json, sys
+sys.path[:] = json.loads(sys.argv[1])
+importlib.import_module(sys.argv[2]).serve()"""
+_ONE_THREAD = dict.fromkeys(["OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS"], "1")
+
+
+class Child:
+    """Runs `serve()` of a module. What it sends goes to `deliver`, and then ("died", exit status) once it has ended."""
+
+    def __init__(self, module: str) -> None:
+        # In a session of its own, the child does not get the terminal's Ctrl-C.
+        self.process: Any = subprocess.Popen(
+            [sys.executable, "-P", "-c", _BOOT, json.dumps([str(entry) for entry in sys.path if entry]), module],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            start_new_session=True,
+            env={**os.environ, **_ONE_THREAD},
+        )
+        self.messages: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        self.deliver: Callable[[Any], None] = self.messages.put
+        self.holds: object = None  # what the child keeps from earlier messages, for its user to note
+        self._outgoing: queue.SimpleQueue[bytes] = queue.SimpleQueue()
+        self._killed = False
+        for work in (self._listen, self._speak):
+            threading.Thread(target=work, daemon=True).start()
+
+    def _listen(self) -> None:
+        with suppress(EOFError, OSError, pickle.UnpicklingError), self.process.stdout as stream:
+            while True:
+                message = pickle.load(stream)
+                self.deliver(message)
+        status = self.process.wait()
+        self.deliver(("died", status))
+
+    def _speak(self) -> None:
+        """A large message blocks until the child has started, and deadlines must hold meanwhile."""
+        with suppress(OSError), self.process.stdin as stream:
+            while data := self._outgoing.get():
+                stream.write(data)
+                stream.flush()
+
+    def send(self, message: Any) -> None:
+        self._outgoing.put(pickle.dumps(message))
+
+    def kill(self) -> None:
+        if not self._killed and hasattr(os, "killpg"):
+            with suppress(OSError):
+                os.killpg(self.process.pid, signal.SIGKILL)
+        self._killed = True
+        self.process.kill()
+        self.process.wait()
+        self._outgoing.put(b"")
+
+
+class Pool:
+    """Children that ended their last job well, kept for the next."""
+
+    def __init__(self, module: str) -> None:
+        self.module = module
+        self.idle: list[Child] = []
+        atexit.register(self.close)
+        if hasattr(os, "register_at_fork"):
+            os.register_at_fork(after_in_child=self.idle.clear)
+
+    def take(self) -> Child:
+        with suppress(IndexError):
+            while (child := self.idle.pop()).process.poll() is not None:
+                child.kill()
+            return child
+        return Child(self.module)
+
+    def close(self) -> None:
+        while self.idle:
+            self.idle.pop().kill()
+
+
+class Parent:
+    """The child's end. Whatever else is printed to stdout goes nowhere, and stdin is empty."""
+
+    def __init__(self) -> None:
+        if hasattr(os, "fork") and not os.fork():
+            _outlive_nobody()
+        self._incoming, self._outgoing = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+        for descriptor in (0, 1):
+            os.dup2(os.open(os.devnull, os.O_RDWR), descriptor)
+        self._lock = threading.Lock()
+
+    def send(self, *message: Any) -> None:
+        data = pickle.dumps(message)
+        with self._lock:
+            try:
+                self._outgoing.write(data)
+                self._outgoing.flush()
+            except OSError:
+                os._exit(0)
+
+    def receive(self) -> Any:
+        try:
+            return pickle.load(self._incoming)
+        except (EOFError, OSError, pickle.UnpicklingError):
+            os._exit(0)
+
+
+def _outlive_nobody() -> None:
+    """A process that only waits for the parent's pipe to close. A thread could not, while a solver holds the GIL."""
+    for descriptor in (1, 2):
+        os.close(descriptor)
+    watch = select.poll()
+    watch.register(0, select.POLLHUP)
+    watch.poll()
+    os.killpg(0, signal.SIGKILL)

@@ -1,0 +1,189 @@
+"""Users' heuristics: every way to give one, and every way for one to fail."""
+
+import json
+import signal
+import subprocess
+import sys
+import textwrap
+
+import networkx as nx
+import numpy as np
+import pytest
+from hypothesis import given
+
+from freqbench.harness import gap, solve
+from freqbench.instances import Cell, InputError, Problem, from_graph, from_matrix, write
+from freqbench.instances.network import network
+from tests.support import CASES, COMMAND, FIRST_FIT, cli, cli_json, eventually, has_ended, problems
+
+PAIR = Problem([Cell("A"), Cell("B")], [("A", "B", 2)], name="pair")
+GOOD = {"A": [1], "B": [3]}
+
+
+def heuristic(folder, body):
+    imports = "import ctypes, os, subprocess, sys, time\n"
+    (folder / "my.py").write_text(
+        f"{imports}def f(problem, seed, time_limit, **more):\n{textwrap.indent(body, '    ')}\n"
+    )
+    return "my.py:f"
+
+
+def runs_of(spec, **settings):
+    return gap(PAIR, spec, **{"seeds": 1, "workers": 1} | settings).results[0].heuristics[0].runs
+
+
+@pytest.mark.parametrize("spec", ["lib/first.py:first_fit", "lib.first:first_fit"])
+def test_a_file_or_a_module_from_the_command_line(here, spec):
+    (here / "lib").mkdir()
+    (here / "lib/first.py").write_text(FIRST_FIT + "print('noise')")
+    (summary,) = cli_json("gap", "hex:demand=2", "--heuristic", spec, "--seeds", 2)["results"][0]["heuristics"]
+    assert (summary["method"], summary["best"] >= 6, [run["error"] for run in summary["runs"]]) == (
+        spec,
+        True,
+        [None] * 2,
+    )
+
+
+def test_a_function_gets_the_seed_the_limit_and_its_keywords(here):
+    spec = heuristic(here, "return {'A': [1], 'B': [seed + int(time_limit) + more['shift'] + len(more['name'])]}")
+    assert [run.value for run in runs_of(f"{spec}:shift=10,name=abc", seeds=[0, 5], time_limit=20)] == [33, 38]
+
+
+def test_a_callable_may_use_numpy_and_is_seeded():
+    def drawn(problem, seed, time_limit):
+        return {"A": np.array([1]), "B": [np.random.randint(3, 1000)]}
+
+    assert solve(PAIR, drawn, seed=3).plan == solve(PAIR, drawn, seed=3).plan != solve(PAIR, drawn, seed=4).plan
+
+
+def test_the_best_yielded_plan_counts_and_the_optimum_ends_the_run(here):
+    spec = heuristic(here, "for b in [9, 5, 7]: yield {'A': [1], 'B': [b]}\nwhile seed: yield {'A': [1], 'B': [3]}")
+    first, second = runs_of(spec, seeds=2, time_limit=100)
+    assert (first.value, [value for _, value in first.trace], second.value, second.iterations) == (5, [9, 5], 3, 4)
+
+
+def test_a_generator_that_is_still_searching_keeps_its_plan(here):
+    (run,) = runs_of(heuristic(here, "yield {'A': [1], 'B': [4]}\ntime.sleep(500)"), time_limit=0.1)
+    assert (run.value, run.error) == (4, None)
+
+
+@pytest.mark.parametrize(
+    ("body", "why"),
+    [
+        ("1 / 0", "crashed with ZeroDivisionError: division by zero (my.py, line 5)"),
+        ("sys.exit(3)", "crashed with SystemExit: 3"),
+        ("os._exit(7)", "crashed with exit status 7"),
+        ("ctypes.string_at(0)", "crashed on signal 11"),
+        ("input()", "EOFError"),
+        ("sum(range(10**15))", "timed out"),
+        ("bytearray(10**15)", "ran out of memory (my.py"),
+        ("return {'A': [1], 'B': [2]}", "invalid plan: separation: cell A on channel 1 and cell B on channel 2"),
+        ("return {'A': [1]}", "invalid plan: demand"),
+        ("return {'A': [1], 'B': 3}", "invalid plan: plan.B: should be a list"),
+        ("return [1, 3]", "got a list"),
+        ("return (p for p in [{'A': [1], 'B': [4]}, {}])", "invalid plan: demand"),
+    ],
+)
+def test_a_failure_is_a_row_and_the_next_run_goes_on(here, body, why):
+    spec = heuristic(here, f"if seed:\n    return {GOOD}\n{body}")
+    (summary,) = gap(PAIR, spec, seeds=2, workers=1, time_limit=0.1 if "timed" in why else 30).results[0].heuristics
+    failed, fine = summary.runs
+    assert why in failed.error
+    assert (failed.value, failed.plan, failed.status, fine.value, summary.hit_rate) == (None, None, "unknown", 3, 0.5)
+
+
+def test_the_memory_limit(here):
+    (run,) = runs_of(heuristic(here, "kept = b'x' * 400_000_000\ntime.sleep(100)"), memory_limit=300, time_limit=100)
+    assert run.error == "ran out of memory: it passed the limit of 300 MB"
+
+
+def test_a_crash_on_import_fails_the_gate_and_is_named(here):
+    (here / "my.py").write_text("import nothing_of_this_name\ndef f(): pass")
+    outcome = cli("gap", CASES / "span-1.json", "--heuristic", "my.py:f", "--seeds", 1, "--fail-above", 9)
+    assert (outcome.exit_code, "failed in 1 of 1 runs: crashed with ModuleNotFoundError" in outcome.stdout) == (1, True)
+
+
+LINGERING = """other = subprocess.Popen([sys.executable, '-c', 'import time; time.sleep(500)'])
+open('pids.tmp', 'w').write(f'{os.getpid()} {other.pid}'); os.rename('pids.tmp', 'pids')
+"""
+
+
+@pytest.mark.parametrize("ending", ["sum(range(10**15))", f"return {GOOD}"])
+def test_its_processes_end(here, ending):
+    runs_of(heuristic(here, LINGERING + ending), time_limit=0.3)
+    assert eventually(lambda: all(has_ended(int(pid)) for pid in (here / "pids").read_text().split()))
+
+
+@pytest.mark.parametrize("how", [signal.SIGKILL, signal.SIGINT])
+def test_its_processes_end_when_the_study_does(here, how):
+    spec = heuristic(here, LINGERING + "sum(range(10**15))")
+    command = [*COMMAND, "gap", CASES / "span-1.json", "--heuristic", spec, "--seeds", "1", "--time-limit", "500"]
+    with subprocess.Popen(
+        command, stdout=subprocess.DEVNULL, preexec_fn=lambda: signal.signal(2, signal.SIG_DFL)
+    ) as study:
+        eventually((here / "pids").exists)
+        study.send_signal(how)
+    assert study.returncode == (130 if how == signal.SIGINT else -9)
+    assert eventually(lambda: all(has_ended(int(pid)) for pid in (here / "pids").read_text().split()))
+
+
+def program(folder, source):
+    (folder / "my solver").write_text(f"#!{sys.executable}\nimport json, sys, time\n{source}")
+    (folder / "my solver").chmod(0o755)
+    return "cmd:'./my solver' {instance} --seed={seed} {time_limit} '$(touch oops)' ; >"
+
+
+def test_a_program_gets_its_words_with_no_shell(here):
+    source = "json.dump([json.load(open(sys.argv[1])), *sys.argv[2:]], open('got', 'w'))\n"
+    write(PAIR.replace(name="$(touch oops); x"), here / "in.json")
+    spec = program(here, source + f"print(json.dumps({{'plan': {GOOD}}}))")
+    assert solve("in.json", spec, seed=4, time_limit=30).value == 3
+    instance, *words = json.loads((here / "got").read_text())
+    assert (instance["format"], words) == ("freqbench/1", ["--seed=4", "30", "$(touch oops)", ";", ">"])
+    assert not (here / "oops").exists()
+
+
+@pytest.mark.parametrize(
+    ("source", "why"),
+    [
+        ("sys.exit('no licence')", "crashed with exit status 1: no licence"),
+        ("print('hello')", "printed no plan file: line 1"),
+        ("time.sleep(500)", "timed out"),
+    ],
+)
+def test_a_program_that_fails(here, source, why):
+    (run,) = runs_of(program(here, source), time_limit=0.1 if "timed" in why else 30)
+    assert run.value is None and why in run.error
+
+
+@pytest.mark.parametrize(
+    ("spec", "why"),
+    [
+        ("my.py", "name the function too"),
+        ("other.py:f", "there is no file other.py"),
+        ("my.py:first_fat", "did you mean 'first_fit'"),
+        ("broken.py:f", "broken.py:f: line 1"),
+        ("tabuu:f", "did you mean 'tabu'"),
+        ("cmd:./absent {instance}", "not a program that can be run"),
+        ("cmd:./my.py {instance}", "permissions"),
+        ("cmd:true {instanse}", "did you mean 'instance'"),
+        ("cmd:true", r"needs \{instance\}"),
+        ("cmd:true '{instance}", "no closing quotation"),
+    ],
+)
+def test_a_mistake_shows_before_any_run(here, spec, why):
+    (here / "my.py").write_text(FIRST_FIT)
+    (here / "broken.py").write_text("def f(:")
+    with pytest.raises(InputError, match=why):
+        gap(PAIR, spec)
+
+
+@given(problems(["span", "robust"]).filter(lambda problem: not network(problem).roles))
+def test_the_views_say_what_the_problem_does(problem):
+    net, graph = network(problem), problem.graph()
+    again = network(from_matrix(problem.separation_matrix(), problem.demands()))
+    assert (again.demand, again.co_cell, again.neighbours) == (net.demand, net.co_cell, net.neighbours)
+    assert network(from_graph(nx.Graph(graph), channels=problem.channels)).neighbours == net.neighbours
+    assert [graph.nodes[name]["co_cell_separation"] for name in net.ids] == net.co_cell
+    stated = sum(np.dot(co, problem.parameters.period_weights or [1] * len(co)) for _, _, co, _ in problem.interference)
+    assert problem.interference_matrix()[:, :, 0].sum() == pytest.approx(stated)
