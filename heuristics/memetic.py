@@ -2,7 +2,7 @@
 
 Two colourings are crossed both ways, and tabu search improves each child. Every few generations the best of an
 earlier cycle comes back. When the two have become one, the search starts again and gives its children longer.
-A tenth of the time goes to a scout with a long tenure, which is what graphs with a planted colouring need.
+A sixth of the time goes to two scouts, long plain searches, which is what graphs with a planted colouring need.
 """
 
 import numpy as np
@@ -16,7 +16,7 @@ CYCLE = 10
 FIRST_LENGTH = 4.0  # iterations for a child, per cell
 GROWTH = 1.6
 PATIENT_DUETS = 4
-SCOUT_TENURE = (30, 2.0)
+SCOUT_TENURES = [(30, 2.0), (10, 0.6)]
 
 
 def search(run: Run, given: tabu.Options) -> None:
@@ -58,10 +58,10 @@ class _Duet:
         colouring_kernel.cross(np.array([one, two]), child, sizes, self.easel.palette.rng)
         return self._improved(child, self.length)
 
-    def _scout(self, start: np.ndarray) -> np.ndarray:
+    def _scout(self, start: np.ndarray, tenure: tuple[int, float]) -> np.ndarray:
         """It goes on from where it last stood, not from its best."""
         usual = self.easel.palette
-        self.easel.palette = usual._replace(tenure=new_tenure(*SCOUT_TENURE))
+        self.easel.palette = usual._replace(tenure=new_tenure(*tenure))
         self._improved(start, 2 * self.length)
         self.easel.palette = usual
         return usual.colour[: usual.cells].copy()
@@ -76,9 +76,9 @@ class _Duet:
         if not self._wanted():
             return
         one, two, earlier = (self._improved(none, self.length // 4) for _ in range(3))
-        scout = earlier[1]
+        scouts = [earlier[1]] * len(SCOUT_TENURES)
         while self._wanted():
-            elite, scout = None, self._scout(scout)
+            elite, scouts = None, list(map(self._scout, scouts, SCOUT_TENURES))
             for _ in range(CYCLE):
                 if not self._wanted() or self._alike(one[1], two[1]):
                     return
