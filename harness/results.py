@@ -31,6 +31,9 @@ class Tabular:
 
         return as_text(self.__rich__())
 
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        printer.text(str(self))  # in a notebook
+
     def __rich__(self) -> Any:
         raise NotImplementedError
 

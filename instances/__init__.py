@@ -8,8 +8,9 @@ from .formats.bounds import BoundVerdict, check_bound
 from .formats.plans import read_plan, write_plan
 from .parts import Cell, Parameters
 from .problem import Problem
-from .reading import read, write
+from .reading import read
 from .static import second_busy_hour
+from .writing import write
 
 __all__ = [
     "BoundVerdict",

@@ -1,12 +1,14 @@
 """The checks on a problem that look at more than one field."""
 
 import math
+from collections import Counter
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 from .errors import InputError, suggest
 from .objectives import OBJECTIVES
 from .parts import RELATIONS
-from .validation import MAX_CELLS
+from .validation import MAX_CELLS, MAX_RELATIONS, MAX_TRANSCEIVERS
 
 if TYPE_CHECKING:
     from .problem import Problem
@@ -14,6 +16,7 @@ if TYPE_CHECKING:
 
 def check_consistency(problem: "Problem") -> None:
     _check_references(problem)
+    _check_size(problem)
     _check_periods(problem)
     _check_transceiver_rules(problem)
     _check_objective(problem)
@@ -34,6 +37,18 @@ def _check_references(problem: "Problem") -> None:
                 raise InputError(f"{key}[{position}]: unknown cell {unknown!r}{suggest(unknown, sorted(ids))}")
             if row[0] == row[1] and key != "separations":
                 raise InputError(f"{key}[{position}]: it needs two different cells, got {row[0]!r} twice")
+
+
+def _check_size(problem: "Problem") -> None:
+    if (total := sum(cell.demand for cell in problem.cells)) > MAX_TRANSCEIVERS:
+        raise InputError(f"cells: the demands add up to {total:,}; the limit is {MAX_TRANSCEIVERS:,}")
+    if problem.parameters.co_site_separation:
+        require_few_site_pairs(Counter(cell.site for cell in problem.cells if cell.site is not None).values())
+
+
+def require_few_site_pairs(sizes: Iterable[int]) -> None:
+    if (pairs := sum(math.comb(size, 2) for size in sizes)) > MAX_RELATIONS:
+        raise InputError(f"cells: {pairs:,} pairs of them share a site; the limit is {MAX_RELATIONS:,}")
 
 
 def _check_periods(problem: "Problem") -> None:

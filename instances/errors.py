@@ -15,7 +15,7 @@ class Contradiction(RuntimeError):
 def suggest(word: object, known: Iterable[str]) -> str:
     """The end of a message about an unknown word: the likely fix, or else the choices."""
     choices = {name.lower(): name for name in known}
-    close = get_close_matches(str(word).lower(), choices, n=1)
+    close = get_close_matches(str(word).lower()[:200], list(choices)[:20_000], n=1)
     if close:
         return f"; did you mean {choices[close[0]]!r}?"
     return f"; choose from {', '.join(choices.values())}" if 0 < len(choices) <= 30 else ""

@@ -1,4 +1,4 @@
-"""Load vectors: from a mapping, a loads file, or another instance on the same cells."""
+"""Load vectors: from a mapping, a loads file or table, or another instance on the same cells."""
 
 import os
 from collections.abc import Iterable, Mapping
@@ -7,7 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from .errors import InputError, suggest
-from .formats.files import PathLike, decode, naming, parse_json, require_format
+from .formats import tables
+from .formats.files import PathLike, naming, parse_json, require_format
+from .formats.sheets import Sheet, Table, key_of, with_columns
+from .formats.text import ending_of, read_bytes, read_text
 from .problem import Problem
 from .reading import as_problem
 from .validation import Amount, Name, validated
@@ -27,13 +30,32 @@ def under_loads(problem: Problem, sources: Loads | Iterable[Loads] | None) -> li
 def _vectors(source: Loads, number: int) -> list[tuple[str, Any]]:
     if isinstance(source, Mapping):
         return [(f"loads {number}", source)]
-    if isinstance(source, str | os.PathLike) and os.path.isfile(source) and Path(source).suffix.lower() == ".json":
+    if isinstance(source, str | os.PathLike) and os.path.isfile(source):
         with naming(source):
-            document = parse_json(decode(Path(source).read_bytes()))
-            if "cells" not in document:
+            if ending_of(source) in (*tables.CSV_ENDINGS, ".xlsx"):
+                return _in_table(Path(source).name, tables.one_sheet(read_bytes(source), "loads"))
+            if ending_of(source) == ".json" and "cells" not in (document := parse_json(read_text(source))):
                 return _in_file(Path(source).name, document)
     other = as_problem(source)
     return [(other.name, {cell.id: cell.load for cell in other.cells if cell.load is not None})]
+
+
+def _in_table(name: str, sheet: Sheet) -> list[tuple[str, Any]]:
+    """A row for each cell, and a column for each period."""
+    table = Table(sheet, with_columns(*tables.ID), "id, and then a name for each period")
+    columns = dict(table.named_columns())
+    key = next(place for place, heading in columns.items() if key_of(heading) in tables.ID)
+    periods = {place: heading for place, heading in columns.items() if place != key}
+    if not periods or any(key_of(heading) in ("demand", "site", "x", "y") for heading in periods.values()):
+        table.fail(table.header.line, "beside id, every column should hold the loads of one period")
+    table.learn_decimal_mark(periods)
+    vectors: dict[int, dict[str, Any]] = {place: {} for place in periods}
+    for line, fields in table.rows:
+        for place, loads in vectors.items():
+            if (cell := tables.text_of(table, line, "id", fields[key])) in loads:
+                table.fail(line, f"a second row for cell {cell!r}")
+            loads[cell] = table.number(line, fields[place], periods[place])
+    return [(f"{name}: {periods[place]}", loads) for place, loads in vectors.items()]
 
 
 def _in_file(name: str, document: dict[str, Any]) -> list[tuple[str, Any]]:

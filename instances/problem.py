@@ -11,7 +11,7 @@ from .consistency import check_consistency
 from .errors import InputError, suggest
 from .objectives import OBJECTIVES, Objective
 from .parts import RELATIONS, Cell, Channels, Parameters
-from .validation import Channel, Demand, Name, validated
+from .validation import MAX_CELLS, MAX_RELATIONS, Channel, Demand, Name, validated
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -57,6 +57,10 @@ class Problem:
     ) -> None:
         if not isinstance(objective, str) or objective not in OBJECTIVES:
             raise InputError(f"unknown objective {objective!r}{suggest(objective, OBJECTIVES)}")
+        relations = (separations, interference, soft_separations, equalities, handovers)
+        for key, given, most in [("cells", cells, MAX_CELLS), *zip(RELATIONS, relations, [MAX_RELATIONS] * 5)]:
+            if isinstance(given, list | tuple) and len(given) > most:
+                raise InputError(f"{key}: there are {len(given):,}; the limit is {most:,}")
         vars(self).update(
             cells=validated(tuple[Cell, ...], cells, "cells", Cell),
             objective=objective,
@@ -64,7 +68,6 @@ class Problem:
             parameters=validated(Parameters, {} if parameters is None else parameters, "parameters"),
             name=validated(Name, name, "name"),
         )
-        relations = (separations, interference, soft_separations, equalities, handovers)
         vars(self).update(
             {key: validated(kind, given, key) for (key, kind), given in zip(RELATIONS.items(), relations)}
         )

@@ -1,4 +1,4 @@
-"""Reading an instance from a file or a built-in name, and writing one."""
+"""Reading an instance from a file or a built-in name."""
 
 import os
 import re
@@ -8,8 +8,9 @@ from typing import Any
 
 from . import generators
 from .errors import InputError, suggest
-from .formats import celar, cost259, dimacs, matrix, native
-from .formats.files import PathLike, decode, naming, write_text
+from .formats import celar, cost259, dimacs, matrix, native, tables, workbooks
+from .formats.files import PathLike, naming
+from .formats.text import decode, ending_of, read_bytes, require_decoded
 from .problem import Problem
 
 
@@ -20,7 +21,7 @@ def read(
     channels: int | Iterable[int] | None = None,
     demand: int | None = None,
 ) -> Problem:
-    """The problem in a file or a CELAR folder, or a built-in one such as `P1` or `hex:rings=3`; an existing file wins.
+    """The problem in a file or folder, or a built-in one such as `P1` or `hex:rings=3`; an existing file wins.
 
     The keyword arguments override what the source says. `demand` is one demand for every cell.
     """
@@ -31,7 +32,7 @@ def read(
             problem = problem.replace(**overrides) if overrides else problem
     else:
         with naming(source):
-            problem = Problem(**{"name": Path(os.path.abspath(source)).name, **_parse(Path(source)), **overrides})
+            problem = _load(Path(source), overrides)
     return problem if demand is None else problem.replace(demand=demand)
 
 
@@ -43,29 +44,40 @@ def as_problem(source: Problem | PathLike, objective: str | None = None) -> Prob
     return read(source, objective=objective)
 
 
-def write(problem: Problem, path: PathLike) -> None:
-    """Save a problem as a native JSON file."""
-    write_text(path, native.dumps(problem))
-
-
-def _parse(path: Path) -> dict[str, Any]:
+def _load(path: Path, overrides: dict[str, Any]) -> Problem:
     if not os.path.exists(path):
         if path.suffix[1:2].isalpha() or len(path.parts) > 1:
             raise InputError("no such file")
         hint = suggest(path.name.partition(":")[0], generators.GENERATORS)
         raise InputError(f"no such file or built-in instance{hint}")
+    if tables.stem_of(path) == "cells" and ending_of(path) in tables.CSV_ENDINGS and path.is_file():
+        path = path.parent
+    name = os.fsencode(Path(os.path.abspath(path)).name).decode(errors="replace") or "problem"
+    named: dict[str, Any] = {"name": name}
     if path.is_dir():
-        return celar.parse(path)
-    data = path.read_bytes()
-    if path.name.lower().endswith(".col.b") or dimacs.is_binary(data):
+        held = {tables.stem_of(file) for file in path.iterdir()}
+        if held & {"dom", "var", "ctr"} and "cells" not in held:
+            return Problem(**named | celar.parse(path) | overrides)
+        if not (sheets := tables.sheets_in(path)):
+            raise InputError("a folder holds cells.csv and other tables, or CELAR's dom.txt, var.txt and ctr.txt")
+        return tables.build(sheets, str(path), name, overrides)
+    if workbooks.is_workbook(data := read_bytes(path)):
+        return tables.build(workbooks.parse(data), str(path), name, overrides)
+    return Problem(**named | _parse(path, data) | overrides)
+
+
+def _parse(path: Path, data: bytes) -> dict[str, Any]:
+    if (ending := ending_of(path)) == ".col.b" or dimacs.is_binary(data):
         return dimacs.parse_binary(data)
     text = decode(data)
     if not text.strip():
         raise InputError("the file is empty")
-    if path.suffix.lower() == ".json" or text.lstrip().startswith("{"):
-        return native.parse(text)
-    if path.suffix.lower() in (".scen", ".ass") or cost259.is_cost259(text):
-        return cost259.parse_scenario(text)
-    if path.suffix.lower() == ".col" or re.search(r"^[ \t]*p[ \t]+\w+[ \t]+\d", text, re.MULTILINE | re.IGNORECASE):
-        return dimacs.parse(text, str(path))
-    return matrix.parse(text)
+    if ending == ".json" or text.lstrip().startswith("{"):
+        return native.parse(require_decoded(text))
+    if ending in (".scen", ".ass") or cost259.is_cost259(text):
+        return cost259.parse_scenario(require_decoded(text, cost259.COMMENTS))
+    if ending == ".col" or re.search(r"^[ \t]*p[ \t]+\w+[ \t]+\d", text, re.MULTILINE | re.IGNORECASE):
+        return dimacs.parse(require_decoded(text, dimacs.COMMENTS), str(path))
+    if ending in tables.CSV_ENDINGS and re.search(r"(?im)^\W*(id|cell|from)\W*[,;\t]", text):
+        raise InputError("a network in CSV is a folder with cells.csv and separations.csv; give that folder")
+    return matrix.parse(require_decoded(text, matrix.COMMENTS))

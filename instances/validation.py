@@ -12,7 +12,10 @@ from .errors import InputError, suggest
 
 MAX_CELLS = 1_000_000
 MAX_CHANNEL = 1_000_000
-MAX_DEMAND = 100_000
+MAX_DEMAND = 10_000
+MAX_TRANSCEIVERS = 2_000_000
+MAX_RELATIONS = 5_000_000
+MAX_FILE_BYTES = 100_000_000
 
 # Dataclass instances are checked like mappings, so objects and files meet the same rules.
 CHECKED = ConfigDict(extra="forbid", revalidate_instances="always", allow_inf_nan=False)
@@ -26,6 +29,8 @@ def _number(value: Any) -> Any:
 
 def _text(value: Any) -> str:
     if isinstance(value, str | numbers.Integral) and not isinstance(value, bool) and str(value):
+        if not str(value).isascii():
+            str(value).encode()  # a lone surrogate raises a ValueError here, and not when the result is saved
         return str(value)
     raise ValueError("should be text, and not empty")
 

@@ -6,7 +6,7 @@ import sys
 
 import typer
 
-from . import bounding, checking, comparing, listing, solving, studying, traffic
+from . import bounding, checking, comparing, converting, listing, solving, studying, traffic
 
 app = typer.Typer(
     help="Frequency assignment: heuristics against proved optima.",
@@ -17,6 +17,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
+app.callback()(listing.main_options)
 app.command("gap")(comparing.gap)
 app.command("solve")(solving.solve)
 app.command("bound")(bounding.bound)
@@ -33,7 +34,9 @@ app.command("simulate")(traffic.simulate)
 app.command("lease")(traffic.lease)
 app.command("busy-hour")(traffic.busy_hour)
 app.command("list")(listing.list_all)
-app.command("generate")(listing.generate)
+app.command("info")(converting.info)
+app.command("convert")(converting.convert)
+app.command("generate")(converting.generate)
 
 
 def main() -> None:

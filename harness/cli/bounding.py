@@ -47,6 +47,4 @@ def export(
         models.export(problem, output)
         if problem.objective == "reward":
             common.say("revenue is modelled from above, so this model's optimum is an upper bound on the reward")
-        if as_json:
-            about = {"instance": problem.name, "objective": problem.objective}
-            print(common.to_json(about | {"file": str(output)}), end="")
+        common.wrote(output, as_json)

@@ -26,7 +26,9 @@ def check(
         problem = instances.read(instance, objective=objective, channels=channels, demand=demand)
         claim = read_bound(file)
         verdict = (
-            instances.check_bound(problem, claim) if claim else instances.check(problem, instances.read_plan(file))
+            instances.check_bound(problem, claim)
+            if claim
+            else instances.check(problem, instances.read_plan(file, problem))
         )
         if as_json:
             about = {"instance": problem.name, "objective": problem.objective}

@@ -19,7 +19,7 @@ def flag(*names: str, metavar: str, about: str) -> Any:
     return typer.Option(*names, metavar=metavar, help=about, show_default=False)
 
 
-Instance = Annotated[str, typer.Argument(metavar="INSTANCE", help="A file or a built-in name.")]
+Instance = Annotated[str, typer.Argument(metavar="INSTANCE", help="A file, a folder or a built-in name.")]
 Objective = Annotated[
     str | None, flag("--objective", metavar="NAME", about="Override the objective; see 'freqbench list'.")
 ]
@@ -104,14 +104,27 @@ def read_all(names: list[str] | None, objective: str | None, channels: int | Non
     return [read(name, objective=objective, channels=channels, demand=demand) for name in names or ()] or None
 
 
-def prepare_output(output: Path | None, *inputs: str) -> None:
+def refuse_overwriting(output: Path, *inputs: object) -> None:
     from ...instances.errors import InputError
+
+    if any(output.resolve() == Path(str(source)).resolve() for source in inputs):
+        raise InputError(f"{output}: the output would overwrite the input")
+
+
+def prepare_output(output: Path | None, *inputs: object, plan_for: Any = None) -> None:
+    """Fail now, and not after a long solve."""
     from ...instances.formats.files import require_writable
+    from ...instances.formats.plans import plan_bytes
 
     if output is not None:
         require_writable(output)
-        if any(output.resolve() == Path(source).resolve() for source in inputs):
-            raise InputError(f"{output}: the output would overwrite the input")
+        refuse_overwriting(output, *inputs)
+        if plan_for is not None:
+            plan_bytes({cell.id: [] for cell in plan_for.cells}, output)
+
+
+def wrote(file: Path, as_json: bool, **more: Any) -> None:
+    print(to_json({"file": str(file), **more}) if as_json else f"wrote {file}\n", end="")
 
 
 def report(
@@ -151,14 +164,18 @@ def _deliver(result: Any, as_json: bool, output: Path | None) -> None:
     """A plan reaches the file even if stdout is closed, and stdout even if the disk is full."""
     from ...instances.errors import InputError
     from ...instances.formats.files import write_text
-    from ...instances.formats.plans import is_assignment, write_plan
+    from ...instances.formats.plans import PLAN_ONLY, write_plan
 
     document = result.to_dict()
-    if output is not None and document.get("plan", {}) is None and (output.is_file() or is_assignment(output)):
+    if (
+        output is not None
+        and document.get("plan", {}) is None
+        and (output.is_file() or output.suffix.lower() in PLAN_ONLY)
+    ):
         say(f"no plan was found, so {output} is left as it was")
     elif output is not None:
         try:
-            if is_assignment(output) and "plan" in document:
+            if output.suffix.lower() in PLAN_ONLY and "plan" in document:
                 write_plan(document["plan"], output, scenario=Path(document.get("instance", "unnamed")).stem)
             else:
                 write_text(output, to_json(document))

@@ -1,4 +1,4 @@
-"""`freqbench list` and `freqbench generate`: what is built in."""
+"""`freqbench list` and `freqbench --version`: what is built in."""
 
 import textwrap
 from collections.abc import Iterator
@@ -71,24 +71,18 @@ def _lines(topic: str, entries: list[dict[str, Any]]) -> Iterator[str]:
             yield wrapped(f"{'':19}{option['name']}{default}", option["about"], 42)
 
 
-def generate(
-    name: Annotated[str, typer.Argument(metavar="NAME", help="A built-in name, such as P1 or hex:rings=3,load=5.")],
-    seed: Annotated[int | None, common.flag("--seed", metavar="N", about="The same as the option seed=N.")] = None,
-    output: common.Output = None,
-    objective: common.Objective = None,
-    channels: common.Channels = None,
-    demand: common.Demand = None,
-    as_json: common.Json = False,
-) -> None:
-    """Write a built-in instance as a native file."""
-    with common.command():
-        from ...instances import read, write
-        from ...instances.formats.native import dumps
+def print_versions(wanted: bool) -> None:
+    if wanted:
+        from ..environment import versions
 
-        spec = name if seed is None else f"{name}{',' if ':' in name else ':'}seed={seed}"
-        problem = read(spec, objective=objective, channels=channels, demand=demand)
-        common.prepare_output(output, name)
-        if output is not None:
-            write(problem, output)
-        if output is None or as_json:
-            print(dumps(problem), end="")
+        print(*(f"{name} {version or 'not installed'}" for name, version in versions().items()), sep="\n")
+        raise typer.Exit
+
+
+def main_options(
+    _: Annotated[
+        bool,
+        typer.Option("--version", callback=print_versions, is_eager=True, help="Show our version and the solvers'."),
+    ] = False,
+) -> None:
+    pass

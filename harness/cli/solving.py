@@ -30,8 +30,10 @@ def solve(
 
         problem = read(instance, objective=objective, channels=channels, demand=demand)
         limits: dict[str, Any] = {"time_limit": time_limit, "iterations": iterations, "seed": seed, "workers": workers}
-        run = partial(solving.solve, problem, method, start=None if start is None else read_plan(start), **limits)
-        common.prepare_output(output, instance)
+        run = partial(
+            solving.solve, problem, method, start=None if start is None else read_plan(start, problem), **limits
+        )
+        common.prepare_output(output, instance, plan_for=problem)
         common.report(run, as_json, output, None if output or as_json else _print_plan)
 
 

@@ -42,7 +42,7 @@ def report(
         found, output = read_store(store), output or store.with_suffix(".html")
         common.prepare_output(output, str(store))
         found.save(output)
-        print(common.to_json(found.to_dict()) if as_json else f"wrote {output}\n", end="")
+        common.wrote(output, as_json, **found.to_dict())
 
 
 def plot(
@@ -66,8 +66,8 @@ def plot(
             output or plan.with_suffix(".png"),
         )
         common.prepare_output(output, instance, str(plan))
-        drawing.plot(problem, read_plan(plan), output)
-        print(common.to_json({"file": str(output)}) if as_json else f"wrote {output}\n", end="")
+        drawing.plot(problem, read_plan(plan, problem), output)
+        common.wrote(output, as_json)
 
 
 def hunt(

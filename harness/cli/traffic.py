@@ -38,9 +38,13 @@ def reconfigure(
         from .. import reconfiguring
 
         problem = read(instance, objective=objective, channels=channels, demand=demand)
-        given: dict[str, Any] = {"allocate": allocate, "harmonise": harmonise, "plan": plan and read_plan(plan)}
+        given: dict[str, Any] = {
+            "allocate": allocate,
+            "harmonise": harmonise,
+            "plan": plan and read_plan(plan, problem),
+        }
         given |= {"time_limit": time_limit, "seed": seed, "workers": workers}
-        common.prepare_output(output, instance, *loads or ())
+        common.prepare_output(output, instance, *loads or (), plan_for=problem)
         common.report(partial(reconfiguring.reconfigure, problem, loads, **given), as_json, output)
 
 
@@ -92,7 +96,7 @@ def simulate(
         problem = read(instance, objective=objective, channels=channels, demand=demand)
         given: dict[str, Any] = {"holding": holding, "residence": residence if mobility else None, "seed": seed}
         given |= {"duration": duration, "replications": replications, "reallocation": reallocation}
-        common.report(partial(simulating.simulate, problem, read_plan(plan), **given), as_json)
+        common.report(partial(simulating.simulate, problem, read_plan(plan, problem), **given), as_json)
 
 
 def lease(

@@ -15,7 +15,6 @@ from ...instances.formats import native
 from ...instances.formats.files import PathLike, write_text
 from ...instances.objectives import OBJECTIVES
 from ...instances.problem import Problem
-from ...instances.reading import write
 from ...instances.validation import validated
 from ..attempt import Attempt
 from ..limits import Limits, Seconds
@@ -76,7 +75,7 @@ class Hunt:
         if self.problem is None or self.heuristic is None or self.optimum is None:
             return []
         files = files_of(path)
-        write(self.problem, files[0])
+        write_text(files[0], native.dumps(self.problem))
         plan = self.heuristic.plan or self.heuristic.details.get("invalid_plan")
         write_text(files[1], json.dumps(self.heuristic.to_dict() | {"plan": plan}) + "\n")
         write_text(files[2], json.dumps(self.optimum.to_dict()) + "\n")

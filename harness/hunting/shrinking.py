@@ -17,9 +17,9 @@ Step = Callable[[], Problem]
 def size_of(problem: Problem) -> tuple[float, ...]:
     """Every step lowers it."""
     cells, given = problem.cells, problem.parameters
-    figures = [row[2] for row in problem.separations] + [given.co_cell_separation, given.channels_per_carrier]
-    figures += [weight for row in problem.interference for own in row[2:] for weight in own]  # type: ignore[attr-defined]
-    figures += [(c.load or 0) + (c.users or 0) + len(c.blocked) + len(c.current or ()) for c in cells]  # type: ignore[misc]
+    figures: list[float] = [given.co_cell_separation, given.channels_per_carrier]
+    figures += [row[2] for row in problem.separations] + [sum(co + near) for _, _, co, near in problem.interference]
+    figures += [(c.load or 0) + (c.users or 0) + len(c.blocked) + len(c.current or ()) for c in cells]
     relations = sum(len(getattr(problem, key)) for key in RELATIONS)
     return len(cells), sum(cell.demand for cell in cells), relations, len(problem.channels or ()), sum(figures)
 
@@ -54,7 +54,7 @@ def _steps(problem: Problem) -> Iterator[Step]:
         yield partial(problem.replace, channels=problem.channels[:-1])
     for name in ("co_cell_separation", "channels_per_carrier"):
         for value in (getattr(Parameters(), name), max(1, getattr(problem.parameters, name) - 1)):
-            yield partial(problem.replace, parameters=replace(problem.parameters, **{name: value}))
+            yield partial(problem.replace, parameters=vars(problem.parameters) | {name: value})
 
 
 def _simpler_cell(cell: Any) -> Iterator[dict[str, Any]]:

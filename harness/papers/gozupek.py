@@ -12,7 +12,7 @@ from .laboratory import Claim, Laboratory, Section, in_most, mean, optimum
 TITLE = 'Gözüpek, Genç and Ersoy, "Channel Assignment Problem in Cellular Networks: A Reactive Tabu Search Approach"'
 
 # By table: the scenario, Nmax, and for each demand type the mean violations of M1 to M6.
-PUBLISHED = {
+PUBLISHED: dict[str, tuple[str, int, list[list[float]]]] = {
     "II": ("balanced", 50, [[0] * 6, [0] * 6, [2.6, 2.3, 0.1, 0.5, 0.6, 0.5], [17.3, 17.4, 11.5, 12.6, 12.8, 13.2]]),
     "III": (
         "unbalanced",
@@ -44,7 +44,7 @@ def caveat(full: bool) -> str:
 def sections(lab: Laboratory) -> Iterator[Section]:
     for table, (scenario, limit, means) in PUBLISHED.items():
         problems = [read(f"gozupek:{scenario}={kind}") for kind in range(1, len(means) + 1)]
-        yield _table(lab, f"Table {table}: {scenario} demands", problems, limit, means)  # type: ignore[arg-type]
+        yield _table(lab, f"Table {table}: {scenario} demands", problems, limit, means)
     path = Path(os.environ.get("FREQBENCH_DATA", "."), "kunz", "kunz.col")
     if path.is_file():
         yield _table(lab, "Table VI: Helsinki", [read(path, objective="violations", channels=73)], 200, [HELSINKI])

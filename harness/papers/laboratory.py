@@ -10,15 +10,16 @@ from ...instances.problem import Problem
 from ..comparing import gap
 from ..results import Comparison, Result, Summary, Tabular, number
 
+_VERDICTS = {True: "Holds", False: "DOES NOT HOLD here", None: "Unclear"}
 UNLIMITED = 10**12  # iterations, for methods that end by their own rules
 
 
 @dataclass(frozen=True)
 class Claim:
-    """Something that the paper states, and whether our runs bear it out."""
+    """Something that the paper states, and whether our runs bear it out; None if they cannot tell."""
 
     text: str
-    holds: bool
+    holds: bool | None
     evidence: str
 
 
@@ -52,9 +53,7 @@ class Reproduction(Tabular):
         for section in self.sections:
             parts += ["", Text(section.title, "bold")]
             parts += [plain_table(section.headings, section.rows)] if section.rows else []
-            lines = [
-                f"{'Holds' if c.holds else 'DOES NOT HOLD here'}: {c.text} ({c.evidence})." for c in section.claims
-            ]
+            lines = [f"{_VERDICTS[c.holds]}: {c.text} ({c.evidence})." for c in section.claims]
             parts += [Text(textwrap.fill(line, 110, subsequent_indent="  ")) for line in [section.note, *lines] if line]
         return Group(*parts)
 
@@ -88,7 +87,11 @@ def mean(summary: Summary) -> float:
 
 def in_most(text: str, outcomes: Iterable[bool], things: str = "instances") -> Claim:
     held = list(outcomes)
-    return Claim(text, 2 * sum(held) > len(held), f"on {sum(held)} of {len(held)} {things}")
+    return Claim(
+        text,
+        None if 2 * sum(held) == len(held) else 2 * sum(held) > len(held),
+        f"on {sum(held)} of {len(held)} {things}",
+    )
 
 
 def in_all(text: str, outcomes: Iterable[bool], things: str = "instances") -> Claim:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from statistics import fmean
 
 from ...instances.checker import check
@@ -36,7 +37,7 @@ LOST = {"F1": (151.41, 137.66), "F2": (19.50, 17.85), "F3": (9.57, 8.14)}
 def caveat(full: bool) -> str:
     size = "30 runs of 100,000 generations, as in the paper."
     size = (
-        size if full else "Quick: 2 runs of 500 generations, against the paper's 30 of 100,000, so verdicts are rough."
+        size if full else "Quick: 2 runs of 500 generations, against the paper's 30 of 100,000, which refutes nothing."
     )
     return (
         "Their networks and their simulator are not public. These are stand-ins of the same sizes with other weights, "
@@ -54,6 +55,13 @@ def _relative(means: list[float], value: float) -> str:
 
 
 def sections(lab: Laboratory) -> Iterator[Section]:
+    """A genetic search of a few hundred generations can bear a claim out, but is too short to refute one."""
+    for section in _sections(lab):
+        claims = [c if lab.full or c.holds else replace(c, holds=None) for c in section.claims]
+        yield replace(section, claims=claims)
+
+
+def _sections(lab: Laboratory) -> Iterator[Section]:
     yield _parameter(lab, "Table 1: the tabu list's size, TLS", "tabu_size={}", BY_LIST_SIZE, (100, 200, 500))
     length = "tabu_size=200,mutation_length={}"
     yield _parameter(lab, "Table 2: the mutation's length, TSML", length, BY_LENGTH, (10, 30, 100))
@@ -69,7 +77,7 @@ def _parameter(
     results = lab.run(["B_63_1", "B_63_2"], methods, seeds, exact_time_limit=seconds)
     ours, theirs = [list(map(mean, each.heuristics)) for each in results], list(map(list, zip(*published.values())))
     columns = [column for pair in zip(ours, theirs) for column in pair]
-    rows = [(str(value), *(_relative(own, own[place]) for own in columns)) for place, value in enumerate(published)]  # type: ignore[arg-type]
+    rows = [(str(value), *(_relative(own, own[place]) for own in columns)) for place, value in enumerate(published)]
     rows.append(("our best plan", *(text for each in results for text in (number(each.reference.value), ""))))
     rows.append(("optimum", *(text for each in results for text in (optimum(each.reference), ""))))
     winners = [list(published)[own.index(min(own))] for own in ours]

@@ -80,17 +80,24 @@ def _changes(series: dict[str, list[Problem]], limits: dict[str, Any]) -> Sectio
 
 
 def _transition(lab: Laboratory, name: str, steps: list[Problem]) -> Section:
-    """Loads move linearly. The plan is made again whenever its blocking passes the target."""
-    parts = 4 if lab.full else 2
+    """Loads move linearly. The plan is made again whenever its blocking passes the target.
+
+    As in the paper, there are as many carriers as the greedy AFA needs for the most demanding load vector.
+    """
+    parts, need = (
+        4 if lab.full else 2,
+        fewest_carriers(steps[0], steps, target=TARGET, method="afa-greedy").reconfigured,
+    )
+    network = steps[0].replace(channels=need and need.carriers)
     loads = [
         {a.id: (a.load or 0) + ((b.load or 0) - (a.load or 0)) * part / parts for a, b in zip(one.cells, two.cells)}
         for place, (one, two) in enumerate(pairwise(steps))
         for part in range(bool(place), parts + 1)
     ]
-    results = lab.run(under_loads(steps[0], loads), ["afa-greedy"], 1, exact_time_limit=30 if lab.full else 10)
+    results = lab.run(under_loads(network, loads), ["afa-greedy"], 1, exact_time_limit=30 if lab.full else 10)
     first = current = results[0].heuristics[0].runs[0].plan or {}
     rows, kept, fixed, possible = [], [], [], []
-    for instant, (problem, each) in enumerate(zip(under_loads(steps[0], loads), results)):
+    for instant, (problem, each) in enumerate(zip(under_loads(network, loads), results)):
         blocking, new = check(problem, current).value or 0, each.heuristics[0].runs[0]
         if again := blocking > TARGET and (new.value or 0) < blocking:
             current, blocking = new.plan or {}, new.value or 0
@@ -101,4 +108,9 @@ def _transition(lab: Laboratory, name: str, steps: list[Problem]) -> Section:
     evidence = f"at worst {max(kept):.3g}, against {max(fixed):.3g} if fixed and {max(possible):.3g} at best"
     claim = Claim("reconfiguring keeps the blocking acceptable", max(kept) <= TARGET, evidence)
     headings = ("Instant", "First plan", "With greedy AFA", "Reconfigured", "Optimum")
-    return Section(f"Blocking during the transition, {name} (Figures 9, 10 and 13)", headings, rows, [claim])
+    return Section(
+        f"Blocking during the transition, {name} on {len(network.channels or ())} carriers (Figures 9, 10 and 13)",
+        headings,
+        rows,
+        [claim],
+    )

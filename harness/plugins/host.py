@@ -25,7 +25,8 @@ def serve() -> None:
     sys.dont_write_bytecode = True
     try:
         plugin, scratch = parent.receive()
-        function, problem = plugin.load(scratch), None
+        function = plugin.load(scratch)
+        problem: Any = None
         while True:
             new, *limits = parent.receive()
             problem = new or problem

@@ -65,7 +65,7 @@ def _links(problem: Problem) -> dict[tuple[int, int], int]:
     """Each related pair, with its separation; 0 where it has only a cost or an equality."""
     net = network(problem)
     place = {name: cell for cell, name in enumerate(net.ids)}
-    rows = [*problem.interference, *problem.soft_separations, *problem.equalities]
+    rows: list[Any] = [*problem.interference, *problem.soft_separations, *problem.equalities]
     soft = {(min(place[row[0]], place[row[1]]), max(place[row[0]], place[row[1]])): 0 for row in rows}
     return soft | {(a, b): distance for a, b, distance in net.pairs()}
 

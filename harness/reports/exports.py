@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
+from ...instances.formats.sheets import inert
 from ..results import GapReport, number
 from ..tables import notes_on, row_of
 
@@ -31,15 +32,11 @@ def frame(report: GapReport) -> Any:
 
 
 def csv_text(report: GapReport) -> str:
-    """A spreadsheet would run text that starts like a formula, so that gets an apostrophe."""
     page = io.StringIO()
-    rows = ([_inert(field) if isinstance(field, str) else field for field in row] for row in _runs(report))
-    csv.writer(page).writerows([COLUMNS, *rows])
+    csv.writer(page).writerows(
+        [COLUMNS, *([inert(f) if isinstance(f, str) else f for f in row] for row in _runs(report))]
+    )
     return page.getvalue()
-
-
-def _inert(text: str) -> str:
-    return "'" + text if re.match(r"\s*[=+\-@]|[\t\r]", text) else text
 
 
 def _blocks(report: GapReport) -> Iterator[list[list[str]]]:

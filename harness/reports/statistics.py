@@ -30,7 +30,7 @@ class PairedTest(NamedTuple):
 
 def quality_ratios(report: GapReport) -> dict[str, list[float]]:
     """For each run, 1 plus its relative distance from the best plan known; infinite if it has none."""
-    ratios = defaultdict(list)
+    ratios: dict[str, list[float]] = defaultdict(list)
     for comparison in (each for each in report.results if each.reference.value is not None):
         for summary in comparison.heuristics:
             gaps = (OBJECTIVES[run.objective].gap(run.value, comparison.reference.value) for run in summary.runs)

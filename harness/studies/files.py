@@ -14,7 +14,8 @@ from typing import Annotated, Any
 from pydantic import Field, with_config
 
 from ...instances.errors import InputError
-from ...instances.formats.files import PathLike, decode, naming, require_format
+from ...instances.formats.files import PathLike, naming, require_format
+from ...instances.formats.text import read_text
 from ...instances.problem import Problem
 from ...instances.reading import read
 from ...instances.validation import CHECKED, validated
@@ -77,7 +78,7 @@ def run_study(
 def read_study(path: PathLike) -> tuple[list[Trial], Path]:
     with naming(path):
         try:
-            document = tomllib.loads(decode(Path(path).read_bytes()))
+            document = tomllib.loads(read_text(path))
         except (tomllib.TOMLDecodeError, RecursionError) as error:
             raise InputError(f"not valid TOML: {error}") from None
         require_format(document.get("format", FORMAT), FORMAT)

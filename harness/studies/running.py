@@ -3,14 +3,19 @@
 from contextlib import ExitStack, closing
 from typing import Any
 
+from ...heuristics import caching
 from ...instances.formats.files import PathLike
-from ..limits import Workers, cores, optional
+from ...instances.network import network
+from ..limits import Limits, Workers, cores, optional
 from ..progress import progress_bar
+from ..registry import METHODS
 from ..results import GapReport, Interrupted
 from .assembling import assemble
 from .design import Job, Trial
 from .local import Finished, Local
 from .store import Store, Stored
+
+BRIEF_SECONDS = 0.1
 
 
 def conduct(
@@ -27,6 +32,8 @@ def conduct(
                     closing(Local(workers) if scheduler is None else _cluster(scheduler))
                 )
                 study.show = stack.enter_context(progress_bar())
+                if scheduler is None and workers > 1 and caching.is_empty():
+                    study.compile_side_by_side()
                 study.complete()
         except KeyboardInterrupt:
             raise Interrupted(assemble(store, problems.__getitem__, study.unstored)) from None
@@ -49,6 +56,18 @@ class _Study:
 
     def _reference(self, trial: Trial) -> Stored | None:
         return self.store.reference(trial.reference.digest, trial.reference.key)
+
+    def compile_side_by_side(self) -> None:
+        """On first use, a brief run of each method lets all workers share the compiling."""
+        jobs = {
+            (trial.problem.objective, job.method[0], network(trial.problem).co_channel_only()): job
+            for trial in self.trials
+            for entrant, (job, *_) in trial.entrants
+            if not entrant.choice.method.exact and job.method[0] in METHODS
+        }
+        self.show("compiling", 0, len(jobs))
+        brief = Limits(BRIEF_SECONDS, None, 0, 1)
+        self.executor.perform([job._replace(limits=brief) for job in jobs.values()], lambda finished: None)
 
     def complete(self) -> None:
         references = [trial.reference for trial in self.trials]

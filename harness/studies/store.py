@@ -4,7 +4,7 @@ import json
 import os
 import sqlite3
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import fields
 from pathlib import Path
 from typing import Any
@@ -50,7 +50,7 @@ class Store:
     """With no path, it lives in memory."""
 
     def __init__(self, path: PathLike | None, create: bool = True) -> None:
-        self.path = path
+        self.path, self._logging = path, False
         if path is not None and not create and not os.path.isfile(path):
             raise InputError(f"{path}: no such store")
         with self._naming():
@@ -85,6 +85,10 @@ class Store:
 
     def begin(self, trials: list[Trial]) -> None:
         """These become the trials that a report shows. The runs of earlier ones stay, for when they come back."""
+        # With a write-ahead log a commit waits for no disk, and still survives the end of this process.
+        self._one("PRAGMA journal_mode = WAL")
+        self._one("PRAGMA synchronous = NORMAL")
+        self._logging = True
         with self._naming(), self._db:
             for trial in trials:
                 if not self._one("SELECT 1 FROM instances WHERE digest = ?", trial.reference.digest):
@@ -135,4 +139,8 @@ class Store:
         return Problem(**native.parse(self._one("SELECT document FROM instances WHERE digest = ?", digest)[0]))
 
     def close(self) -> None:
+        """Back to one file that can be read from a read-only place, unless another process has it open."""
+        with suppress(sqlite3.Error):
+            if self._logging:
+                self._db.executescript("PRAGMA busy_timeout = 0; PRAGMA journal_mode = DELETE")
         self._db.close()

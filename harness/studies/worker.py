@@ -2,12 +2,9 @@
 
 import logging
 import os
-import platform
 import queue
 import threading
 import traceback
-from functools import cache
-from importlib import metadata
 from typing import Any
 
 from ...instances.errors import Contradiction, InputError
@@ -15,30 +12,10 @@ from ...instances.findings import Findings
 from ...instances.problem import Problem
 from ...models.processes import Parent
 from ..attempt import STOPPING_SECONDS, Attempt, failed
-from ..limits import cores
+from ..environment import environment
 from ..registry import Choice, load
 from ..results import Result
 from .design import Job
-
-PACKAGES = ("freqbench", "numba", "numpy", "ortools", "highspy", "pyomo")
-
-
-@cache
-def environment() -> dict[str, Any]:
-    import psutil
-
-    versions = {name: next((found.version for found in metadata.distributions(name=name)), None) for name in PACKAGES}
-    machine = {"system": platform.platform(), "processor": _processor(), "cores": cores()}
-    memory = {"memory_gb": round(psutil.virtual_memory().total / 2**30, 1)}
-    return machine | memory | {"python": platform.python_version()} | versions
-
-
-def _processor() -> str:
-    if os.path.exists("/proc/cpuinfo"):
-        with open("/proc/cpuinfo") as lines:
-            for line in (line for line in lines if line.startswith("model name")):
-                return line.partition(":")[2].strip()
-    return platform.processor() or platform.machine()
 
 
 class _Worker(logging.Handler):

@@ -2,14 +2,14 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 from ..certificates import Refused, verify
 from ..checker import Breach
 from ..errors import InputError
 from ..problem import Problem, objective_of
-from .files import PathLike, decode, naming, parse_json, require_format
+from .files import PathLike, naming, parse_json, require_format
+from .text import decode, read_bytes
 
 FORMAT = "freqbench-bound/1"
 
@@ -34,7 +34,7 @@ class BoundVerdict:
 def read_bound(path: PathLike) -> dict[str, Any] | None:
     """The document in a bound file, or None if the file is something else."""
     with naming(path):
-        text = decode(Path(path).read_bytes())
+        text = decode(read_bytes(path))
         document = parse_json(text) if text.lstrip().startswith("{") else {}
         if "plan" in document or not ("certificate" in document or str(document.get("format")) == FORMAT):
             return None

@@ -6,27 +6,33 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
-from .files import decode, naming, whole_number
+from .files import naming, whole_number
+from .text import decode, read_bytes, read_text
+
+MOST_BLOCKED = 30_000_000
 
 Rows = Iterator[tuple[int, list[str]]]
 
 
 def parse(folder: Path) -> dict[str, Any]:
     """The objective is `interference` if anything is soft, and otherwise `order`; cst.txt's prose is not read."""
-    files = {path.name.lower(): path for path in folder.iterdir()}
+    files = {path.name.lower().removesuffix(".gz"): path for path in folder.iterdir()}
     for name in ("dom.txt", "var.txt", "ctr.txt"):
         if name not in files:
             raise InputError(f"a CELAR folder holds dom.txt, var.txt, ctr.txt and cst.txt, and {name} is missing")
     with naming("cst.txt"):
-        prose = decode(files["cst.txt"].read_bytes()) if "cst.txt" in files else ""
-    weights = {key.lower(): float(value) for key, value in re.findall(r"\b([abAB][1-4])\s*=\s*(\d+\.?\d*)", prose)}
+        weights = _weights(decode(read_bytes(files["cst.txt"])) if "cst.txt" in files else "")
     with naming("dom.txt"):
         domains = _domains(_rows(files["dom.txt"]))
     with naming("var.txt"):
         cells = _links(_rows(files["var.txt"]), domains, weights)
     with naming("ctr.txt"):
         relations = _constraints(_rows(files["ctr.txt"]), set(cells), weights)
-    spectrum = set().union(*domains.values(), *(cell["domain"] for cell in cells.values()))
+    spectrum = set().union(*domains.values(), *(cell["domain"] for cell in cells.values() if "current" in cell))
+    if len(spectrum) * len(cells) > MOST_BLOCKED:
+        raise InputError(
+            f"{len(cells):,} links on {len(spectrum):,} channels; the limit of their product is {MOST_BLOCKED:,}"
+        )
     for cell in cells.values():
         cell["blocked"] = sorted(spectrum - cell.pop("domain"))
     soft = relations["soft_separations"] or any("move_cost" in cell for cell in cells.values())
@@ -37,8 +43,18 @@ def parse(folder: Path) -> dict[str, Any]:
     }
 
 
+def _weights(prose: str) -> dict[str, float]:
+    weights = {}
+    for found in re.finditer(r"\b([abAB][1-4])\s*=\s*([-+]?\d(?:[\d.,'eE+-]*\d)?(?: \d{3}\b)*)", prose):
+        if not re.fullmatch(r"\d+(\.\d+)?([eE][-+]?\d+)?", found[2]):
+            line = prose.count("\n", 0, found.start()) + 1
+            raise InputError(f"line {line}: {found[1]} should be a plain number, 0 or more, got {found[2]!r}")
+        weights[found[1].lower()] = float(found[2])
+    return weights
+
+
 def _rows(path: Path) -> Rows:
-    lines = enumerate(decode(path.read_bytes()).splitlines(), 1)
+    lines = enumerate(read_text(path).splitlines(), 1)
     return ((line, words) for line, content in lines if (words := content.split()))
 
 

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from itertools import combinations
 from typing import Any, NamedTuple, NoReturn
 
+from ..consistency import require_few_site_pairs
 from ..errors import InputError, suggest
 from ..problem import Plan
 from ..validation import MAX_CHANNEL
@@ -19,6 +20,7 @@ _SETTINGS = {
     "DEFAULT_CO_CELL_SEPARATION": 1,
     "HANDOVER_SEPARATION": 4,
 }
+COMMENTS = r"\|[^|]*\||#[^\n]*"
 _HEAD = re.compile(r"\s*([^{};]*)\{")
 _ENTRY = re.compile(r"\s*([^{};]*)\{([^{}]*)\}")
 _BODY = re.compile(r"([^{}]*)\}")
@@ -46,10 +48,10 @@ class _Block(NamedTuple):
     def numbers(self, words: list[str], counts: tuple[int | None, ...], kind: type = int) -> list[Any]:
         """The numbers after a keyword. Only coordinates may be negative."""
         try:
-            values = [kind(word) for word in words[1:]]
+            values = [kind(word.replace("_", "?")) for word in words[1:]]
         except ValueError:
             values = [float("nan")]
-        lowest, highest = (-1e12 if words[0] == "LOC" else 0), (MAX_CHANNEL if kind is int else 1e12)
+        lowest, highest = (-1e12 if words[0].upper() == "LOC" else 0), (MAX_CHANNEL if kind is int else 1e12)
         if (None not in counts and len(values) not in counts) or not all(lowest <= v <= highest for v in values):
             wanted = f"{' or '.join(map(str, counts))} " if None not in counts else ""
             what = "whole numbers" if kind is int else "numbers"
@@ -62,12 +64,12 @@ def _fail(text: str, position: int, cause: str) -> NoReturn:
 
 
 def is_cost259(text: str) -> bool:
-    return re.match(r"(\s|#[^\n]*\n)*+FORMAT\s*\{", text) is not None
+    return re.match(r"(\s|#[^\n]*\n)*+FORMAT\s*\{", text, re.IGNORECASE) is not None
 
 
 def _sections(text: str, kind: str, lists: tuple[str, ...]) -> dict[str, list[_Block]]:
     """Each section's blocks: one for a section of statements, and one an entry for those in `lists`."""
-    text = re.sub(r"\|[^|]*\||#[^\n]*", lambda found: "\n" * found[0].count("\n"), text)
+    text = re.sub(COMMENTS, lambda found: "\n" * found[0].count("\n"), text)
     sections: dict[str, list[_Block]] = {}
     known, position, end = ["FORMAT", "GENERAL_INFORMATION", *lists], 0, len(text.rstrip())
     while position < end:
@@ -101,7 +103,8 @@ def _sections(text: str, kind: str, lists: tuple[str, ...]) -> dict[str, list[_B
 def _general(block: _Block) -> dict[str, Any]:
     found: dict[str, Any] = {}
     for words in block.statements():
-        key = words[0].upper()
+        if (key := words[0].upper()) in found:
+            block.fail(f"{key} stands twice", words[0])
         if key in _SETTINGS:
             found[key] = block.numbers(words, (_SETTINGS[key],))
         elif key == "MINIMAL_SIGNIFICANT_INTERFERENCE":
@@ -143,6 +146,8 @@ def _relations(blocks: list[_Block], ids: set[str]) -> Iterator[tuple[str, str, 
         if (a, b) in seen:
             block.fail(f"a second relation from {a} to {b}")
         seen.add((a, b))
+        if "," in block.body:
+            block.fail("a relation has no commas; write numbers with a decimal point", ",")
         stated = {}
         for words in block.statements():
             if (key := words[0].upper()) not in shapes or key in stated:
@@ -182,9 +187,12 @@ def _co_site(
     cells: list[dict[str, Any]], distance: int, explicit: dict[tuple[str, str], int], plain: set[tuple[str, str]]
 ) -> tuple[int, list[tuple[str, str, int]]]:
     """`S` may lower the co-site separation of a pair. The parameter cannot, so then the other pairs are listed."""
+    if not explicit:
+        return distance, []
     sites = defaultdict(list)
     for cell in cells:
         sites[cell["site"]].append(cell["id"])
+    require_few_site_pairs(map(len, sites.values()))
     pairs = [pair for members in sites.values() for pair in combinations(members, 2)]
     lowered = {
         (a, b)
@@ -203,13 +211,3 @@ def parse_assignment(text: str) -> Plan:
             block.fail("a cell's channels are written (23, +) (16, +);")
         plan[block.head[0]] = [int(channel) for channel in re.findall(r"\(\s*(\d+)", block.body)]
     return plan
-
-
-def assignment_text(plan: Plan, scenario: str) -> str:
-    lines = ["FORMAT {", "  TYPE ASSIGNMENT;", "  VERSION 1.0;", "}", "GENERAL_INFORMATION {"]
-    lines += [f"  SCENARIO_ID {re.sub(r'[^A-Za-z0-9_.-]', '_', scenario)};", "  NAME |freqbench|;", "}", "CELLS {"]
-    for cell, channels in plan.items():
-        if re.search(r"[\s{};#|]", cell):
-            raise InputError(f"the cell id {cell!r} cannot be written in an .ass file; use .json")
-        lines.append(f"  {cell} {{ {' '.join(f'({channel}, +)' for channel in channels)}; }}")
-    return "\n".join([*lines, "}", ""])

@@ -6,9 +6,10 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ..errors import InputError, suggest
-from ..validation import MAX_CELLS, MAX_CHANNEL, MAX_DEMAND
+from ..validation import MAX_CELLS, MAX_CHANNEL, MAX_DEMAND, MAX_RELATIONS
 from .files import whole_number
 
+COMMENTS = r"(?im)^\s*c.*"
 KINDS = ("edge", "edges", "col", "band")
 
 
@@ -35,7 +36,7 @@ def parse(text: str, source: str) -> dict[str, Any]:
     # is refused only when the last line is unfinished too.
     if graph.edge_lines < graph.announced_edges != 2 * graph.edge_lines:
         news = f"the p line announces {graph.announced_edges} edges, but the file has {graph.edge_lines}"
-        if not text.endswith(("\n", "\r")):
+        if not text.endswith("\n"):
             raise InputError(f"line {len(text.splitlines())}: the file is cut short: {news}")
         logging.getLogger("freqbench").warning("%s: %s; is it cut short?", source, news)
     return graph.arguments()
@@ -53,6 +54,8 @@ def parse_binary(data: bytes) -> dict[str, Any]:
     graph = _parse_lines(rest[: int(length)].decode("latin-1"), first_line=2)
     bits = rest[int(length) :]
     expected = sum(row // 8 + 1 for row in range(graph.size))
+    if int.from_bytes(bits[:expected]).bit_count() > MAX_RELATIONS:
+        raise InputError(f"it has over {MAX_RELATIONS:,} edges, the limit")
     if len(bits) < expected or bits[expected:].strip(b"\0\r\n"):
         raise InputError(f"{graph.size} vertices take {expected} bytes after the preamble, found {len(bits)}")
     start = 0

@@ -1,10 +1,9 @@
-"""The one way into a file and the one way out."""
+"""What all formats share: errors that name the file, JSON, versions, and the one way out."""
 
-import codecs
 import json
 import os
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
@@ -25,16 +24,6 @@ def naming(source: PathLike) -> Iterator[None]:
         raise InputError(f"{source}: {(error.strerror or str(error)).lower()}") from None
 
 
-def decode(data: bytes) -> str:
-    encoding = "utf-16" if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else "utf-8-sig"
-    try:
-        text = data.decode(encoding)
-    except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
-        raise InputError(f"line {line}: this is not UTF-8 text; save the file as UTF-8") from None
-    return text.rstrip("\0\x1a")
-
-
 def whole_number(word: str, line: int, what: str) -> int:
     if not (word.isascii() and word.isdigit() and len(word) < 19):
         raise InputError(f"line {line}: {what} should be a whole number, 0 or more, got {word[:40]!r}")
@@ -45,9 +34,10 @@ def parse_json(text: str) -> dict[str, Any]:
     try:
         document = json.loads(text, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
-        raise InputError(f"line {error.lineno}, column {error.colno}: not valid JSON: {error.msg}") from None
+        hint = "; the file is cut short" * (error.pos >= len(text.rstrip()) or error.msg.startswith("Unterminated"))
+        raise InputError(f"line {error.lineno}, column {error.colno}: not valid JSON: {error.msg}{hint}") from None
     except RecursionError:
-        raise InputError("the JSON is nested too deeply") from None
+        raise InputError("the JSON is nested too deeply; a valid file has 5 levels at most") from None
     except InputError:
         raise
     except ValueError:
@@ -84,6 +74,8 @@ def require_writable(path: PathLike) -> None:
     with naming(path):
         if Path(path).is_dir():
             raise InputError("is a folder; give a file name")
+        if Path(path).exists() and not os.access(path, os.W_OK):
+            raise InputError("it is read-only")
         if not _is_stream(Path(path)):
             tempfile.TemporaryFile(dir=Path(path).resolve().parent).close()
 
@@ -101,10 +93,26 @@ def write_bytes(path: PathLike, content: bytes) -> None:
         target = Path(path).resolve()
         draft = target.with_name(f".freqbench-{os.urandom(6).hex()}.tmp")
         try:
-            draft.write_bytes(content)
+            with draft.open("wb") as file:
+                file.write(content)
+                file.flush()
+                os.fsync(file.fileno())
             if target.is_file():
                 draft.chmod(target.stat().st_mode)
             draft.replace(target)
         finally:
             with suppress(OSError):
                 draft.unlink()
+
+
+def write_folder(path: PathLike, files: Mapping[str, bytes]) -> None:
+    """All or nothing, and only into a new or empty folder: a file left from before would be read with these."""
+    with naming(path):
+        target = Path(path).resolve()
+        if target.exists() and (not target.is_dir() or any(target.iterdir())):
+            raise InputError("it is there already; give a new or empty folder")
+        with tempfile.TemporaryDirectory(dir=target.parent, prefix=".freqbench-") as scratch:
+            (draft := Path(scratch, "draft")).mkdir()
+            for name, content in files.items():
+                (draft / name).write_bytes(content)
+            draft.replace(target)

@@ -7,6 +7,7 @@ from ..build import from_matrix
 from ..errors import InputError
 from .files import whole_number
 
+COMMENTS = r"(?m)#.*|^\s*[^\W\d].*"
 _CELL_COUNT = re.compile(r"\s*(number of )?cells\s*[:=]\s*(?P<count>\d{1,9})\s*$", re.IGNORECASE)
 _LABELLED_ROW = re.compile(r"\s*(demands?( vector)?|[dm])\s*[:=]", re.IGNORECASE)
 
@@ -14,7 +15,10 @@ _LABELLED_ROW = re.compile(r"\s*(demands?( vector)?|[dm])\s*[:=]", re.IGNORECASE
 def parse(text: str) -> dict[str, Any]:
     rows, announced = _rows(text)
     if not rows:
-        raise InputError("not a known format: expected native JSON, DIMACS, COST 259, or a demand vector and a matrix")
+        raise InputError(
+            "not a known format: expected native JSON, DIMACS, COST 259, .xlsx, a demand vector and a matrix, "
+            "or a folder with cells.csv"
+        )
     (first_line, demands), *matrix = rows
     size = len(demands)
     if announced not in (None, size):

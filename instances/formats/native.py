@@ -15,6 +15,7 @@ KEYS = ["format", *(field.name for field in dataclasses.fields(Problem))]
 
 def parse(text: str) -> dict[str, Any]:
     document = parse_json(text)
+    document.pop("$schema", None)
     if "plan" in document and "cells" not in document:
         raise InputError("this is a plan, not an instance")
     if "format" in document:

@@ -1,46 +1,93 @@
-"""Plan files: `{"plan": {cell id: [channels]}}`, with any other keys beside `plan`, or COST 259's `.ass`."""
+"""Plan files: `{"plan": {cell id: [channels]}}` with any other keys beside `plan`, a table, or COST 259's `.ass`."""
 
 import json
+import re
 from collections.abc import Mapping, Sequence
-from pathlib import Path
+from typing import Any
 
 from ..checker import as_plan
 from ..errors import InputError
-from ..problem import Plan
-from . import cost259
-from .files import PathLike, decode, naming, parse_json, require_format, write_text
+from ..problem import Plan, Problem
+from . import cost259, tables, workbooks, writers
+from .files import PathLike, naming, parse_json, require_format, write_bytes
+from .sheets import Sheet, Table, csv_bytes, with_columns
+from .text import decode, ending_of, read_bytes, require_decoded
 
 FORMAT = "freqbench-plan/1"
+PLAN_ONLY = (".ass", ".csv", ".xlsx")  # endings of the files that hold nothing beside the plan
 
 
-def read_plan(path: PathLike) -> Plan:
-    """The plan in a plan file, such as the output of `freqbench solve --json`."""
+def read_plan(path: PathLike, problem: Problem | None = None) -> Plan:
+    """The plan in a plan file, such as the output of `solve --json`. It should be one for `problem`, if given."""
     with naming(path):
-        plan = parse_plan(Path(path).read_bytes(), is_assignment(path))
+        plan = parse_plan(read_bytes(path), ending_of(path))
         if plan is None:
             raise InputError("plan is null: the solve that wrote this file found no plan")
+        if problem is not None and plan and not any(cell.id in plan for cell in problem.cells):
+            raise InputError(
+                f"this plan is for another instance: it has cells such as {next(iter(plan))!r}, "
+                f"and {problem.name} has cells such as {problem.cells[0].id!r}"
+            )
         return plan
 
 
-def parse_plan(content: bytes, assignment: bool = False) -> Plan | None:
+def holds_plan(path: PathLike) -> bool:
+    with naming(path):
+        data, ending = read_bytes(path), ending_of(path)
+        if workbooks.is_workbook(data):
+            return all(sheet.name.strip().lower() != "cells" for sheet in workbooks.parse(data))
+        if ending in tables.CSV_ENDINGS:
+            return re.search(r"(?i)\bchannels?\b", decode(data)[:2000]) is not None
+        return ending == ".ass" or (decode(data).lstrip().startswith("{") and "plan" in parse_json(decode(data)))
+
+
+def parse_plan(content: bytes, ending: str = "") -> Plan | None:
+    if workbooks.is_workbook(content) or ending in tables.CSV_ENDINGS:
+        return as_plan(_in_table(tables.one_sheet(content, "plan")))
     text = decode(content)
-    if assignment or cost259.is_cost259(text):
-        return as_plan(cost259.parse_assignment(text))
-    document = parse_json(text)
+    if ending == ".ass" or cost259.is_cost259(text):
+        return as_plan(cost259.parse_assignment(require_decoded(text, cost259.COMMENTS)))
+    document = parse_json(require_decoded(text))
     if "plan" not in document:
         raise InputError('plan is missing; a plan file looks like {"plan": {"A": [1, 4], "B": [6]}}')
     require_format(document.get("format", FORMAT), FORMAT)
     return None if document["plan"] is None else as_plan(document["plan"])
 
 
-def is_assignment(path: PathLike) -> bool:
-    return Path(path).suffix.lower() == ".ass"
+def _in_table(sheet: Sheet) -> Plan:
+    """A row for each cell with its `channels`, or a row for each `channel`."""
+    table = Table(sheet, with_columns(*tables.ID, "channels"), "id and channels")
+    for heading in (heading for heading in table.header.fields if heading.startswith("# freqbench-plan/")):
+        require_format(heading[2:], FORMAT)
+    columns = table.columns(tables.ID | {"channels": "channels", "channel": "channel"}, ["id"])
+    if ("channel" in columns) == ("channels" in columns):
+        table.fail(table.header.line, "expected either the column 'channels' or the column 'channel'")
+    name = "channel" if "channel" in columns else "channels"
+    plan: Plan = {}
+    for line, fields in table.rows:
+        if (cell := tables.text_of(table, line, "id", fields[columns["id"]])) in plan and name == "channels":
+            table.fail(line, f"a second row for cell {cell!r}; for a row a channel, name the column 'channel'")
+        plan.setdefault(cell, []).extend(table.channels(line, fields[columns[name]], name))
+    return plan
+
+
+def plan_bytes(plan: Mapping[str, Sequence[int]], path: PathLike, scenario: str = "unnamed") -> bytes:
+    with naming(path):
+        checked, ending = as_plan(plan), ending_of(path)
+        rows: list[list[Any]] = [
+            ["id", "channels", f"# {FORMAT}"],
+            *([cell, " ".join(map(str, own)), None] for cell, own in checked.items()),
+        ]
+        if ending not in PLAN_ONLY:
+            return (json.dumps({"format": FORMAT, "plan": checked}) + "\n").encode()
+        if ending == ".ass":
+            return writers.assignment(checked, scenario)
+        content = csv_bytes(rows) if ending == ".csv" else workbooks.dumps({"plan": rows})
+        for cell in checked.keys() - (parse_plan(content, ending) or {}).keys():
+            raise InputError(f"the cell id {cell!r} cannot be written in a table; use .json")
+        return content
 
 
 def write_plan(plan: Mapping[str, Sequence[int]], path: PathLike, *, scenario: str = "unnamed") -> None:
-    """Save a plan file. A name that ends in `.ass` gives a COST 259 assignment for that `scenario`."""
-    with naming(path):
-        checked = as_plan(plan)
-        as_json = json.dumps({"format": FORMAT, "plan": checked}) + "\n"
-        text = cost259.assignment_text(checked, scenario) if is_assignment(path) else as_json
-    write_text(path, text)
+    """Save a plan file: by the name's ending a table, a COST 259 assignment for that `scenario`, or else JSON."""
+    write_bytes(path, plan_bytes(plan, path, scenario))

@@ -122,3 +122,13 @@ solve({str(SPAN)!r}, "cpsat")
 print(sorted(heavy & set(sys.modules)))
 """
     assert python(script).stdout == "[]\n['pydantic']\n"
+
+
+def test_the_version_lists_the_solvers():
+    assert {"freqbench", "ortools", "highspy", "pyomo"} <= set(cli("--version").stdout.split())
+
+
+def test_a_plan_that_its_file_cannot_hold_is_found_before_the_solve(here, monkeypatch):
+    (here / "in.json").write_text('{"format": "freqbench/1", "cells": [{"id": "a b"}]}')
+    monkeypatch.setattr("freqbench.harness.solving.solve", lambda *_, **__: 1 / 0)
+    assert "cannot be written" in cli("solve", "in.json", "-o", "plan.ass").stderr

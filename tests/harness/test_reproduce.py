@@ -31,7 +31,7 @@ def test_every_table_is_whole_and_has_its_verdicts(paper, sections, monkeypatch)
     assert len(found.sections) == sections
     for section in found.sections:
         assert section.claims and {len(row) for row in section.rows} == {len(section.headings)}
-        assert all(("DOES NOT HOLD" in str(found)) or claim.holds for claim in section.claims)
+        assert all(("DOES NOT HOLD" in str(found)) or claim.holds is not False for claim in section.claims)
 
 
 def test_an_unknown_paper():

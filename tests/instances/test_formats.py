@@ -63,7 +63,7 @@ def test_binary_dimacs(tmp_path):
         ("a.col", "p band 2 0\nn 1 2\nn 1 3\n", "line 3: vertex 1 already has the demand 2"),
         ("a.col", "p edge 20 5\ne 1 2\ne 1 1", "line 3: the file is cut short"),
         ("a.col", "p edge 2000000000 1\n", "line 1: a graph has 1 to"),
-        ("a.col", b"p edge 1 0\nc \xff\n", "line 2: this is not UTF-8"),
+        ("a.col", b"p edge 1 0\ne \xff\n", "line 2: this is not UTF-8"),
         ("a.col.b", BINARY[:-1], "take 10 bytes after the preamble, found 9"),
         ("a.txt", "1 1\n0 1\n", "line 2: 2 demands need 2 matrix rows, found 1"),
         ("a.txt", "1 1\n0 1\n1\n", "line 3: 1 numbers"),
@@ -118,10 +118,14 @@ def test_bad_plan_files(tmp_path, content, message):
         read_plan(saved(tmp_path, "p.json", content))
 
 
-def test_a_failed_write_leaves_the_old_file(tmp_path):
+def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch):
+    def full(descriptor):
+        raise OSError(28, "No space left on device")
+
     path = saved(tmp_path, "out", "old")
-    with pytest.raises(UnicodeError):
-        write_text(path, "new \ud800")
+    monkeypatch.setattr("os.fsync", full)
+    with pytest.raises(InputError, match="out: no space left"):
+        write_text(path, "new")
     assert [(file.name, file.read_text()) for file in tmp_path.iterdir()] == [("out", "old")]
 
 
@@ -133,7 +137,7 @@ def test_public_twins_agree(data):
         assert network(read(data / one)) == network(read(data / other))
 
 
-def test_every_public_graph_reads_without_a_warning(data, caplog):
-    sizes = [len(read(path).cells) for path in data.glob("*/*.col")]
-    assert sizes
+def test_every_public_instance_reads_without_a_warning(data, caplog):
+    paths = [*data.glob("*/*.col"), *data.glob("*/*.scen"), *data.glob("celar/*/")]
+    assert paths and all(read(path).cells for path in paths)
     assert not caplog.text
