@@ -15,10 +15,6 @@ class Clock:
         with self._lock:
             return (self._paused_at if self._pauses else time.perf_counter()) - self._lost
 
-    @property
-    def paused(self) -> bool:
-        return self._pauses > 0
-
     def pause(self) -> None:
         with self._lock:
             if not self._pauses:

@@ -21,13 +21,16 @@ def parse(folder: Path) -> dict[str, Any]:
         if name not in files:
             raise InputError(f"a CELAR folder holds dom.txt, var.txt, ctr.txt and cst.txt, and {name} is missing")
     with naming("cst.txt"):
-        weights = _weights(decode(read_bytes(files["cst.txt"])) if "cst.txt" in files else "")
+        weights = _weights(prose := decode(read_bytes(files["cst.txt"])) if "cst.txt" in files else "")
     with naming("dom.txt"):
         domains = _domains(_rows(files["dom.txt"]))
     with naming("var.txt"):
         cells = _links(_rows(files["var.txt"]), domains, weights)
     with naming("ctr.txt"):
         relations = _constraints(_rows(files["ctr.txt"]), set(cells), weights)
+        stated, count = re.search(r"ctr-file is\s*:\s*(\d{1,9})", prose), sum(map(len, relations.values()))
+        if count < (int(stated[1]) if stated else 0):
+            raise InputError(f"it has {count} constraints, fewer than cst.txt states; it is cut short")
     spectrum = set().union(*domains.values(), *(cell["domain"] for cell in cells.values() if "current" in cell))
     if len(spectrum) * len(cells) > MOST_BLOCKED:
         raise InputError(
@@ -54,7 +57,9 @@ def _weights(prose: str) -> dict[str, float]:
 
 
 def _rows(path: Path) -> Rows:
-    lines = enumerate(read_text(path).splitlines(), 1)
+    if not (text := read_text(path)):
+        raise InputError("the file is empty")
+    lines = enumerate(text.splitlines(), 1)
     return ((line, words) for line, content in lines if (words := content.split()))
 
 

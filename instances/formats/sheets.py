@@ -2,6 +2,7 @@
 
 import csv
 import io
+import logging
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
@@ -13,6 +14,7 @@ from ..errors import InputError, suggest
 from ..validation import MAX_CHANNEL
 
 MOST_TITLE_ROWS = 30
+REMARKS = ("remark", "comment", "note", "description")
 
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
 _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
@@ -77,6 +79,7 @@ class Table:
         for row in rows[:start]:
             if sum(map(bool, row.fields)) > 1 and any(map(_NUMBER.fullmatch, row.fields[1:])):
                 self.fail(row.line, f"this looks like data, but the header is further down, at {self.header.line}")
+        self._lone_last = sheet.text is not None and len(rows[-1].fields) == 1 < len(self.header.fields)
         self._square(sheet.text is not None and not sheet.text.endswith("\n"))
         self.marks: set[str] = set()
 
@@ -117,12 +120,18 @@ class Table:
         for place, name in enumerate(self.header.fields):
             if not name and (filled := next((row for row in self.rows if row.fields[place]), None)):
                 self.fail(filled.line, f"column {place + 1} holds {filled.fields[place][:40]!r} but has no name")
-            if name and not name.startswith("#"):
+            if key_of(name).removesuffix("s") in REMARKS:
+                logging.getLogger("freqbench").warning(
+                    "%s: the column %r is not read", self.place(self.header.line), name
+                )
+            elif name and not name.startswith("#"):
                 yield place, name
 
     def columns(self, known: Mapping[str, str], needed: Iterable[str]) -> dict[str, int]:
         """The place of each column, by the name that `known` has for its spelling."""
         found: dict[str, int] = {}
+        if self._lone_last:
+            self.fail(self.rows[-1].line, "the last line has one field; remove a footer, or add the missing delimiters")
         for place, name in self.named_columns():
             if key_of(name) not in known:
                 hint = suggest(key_of(name), dict.fromkeys(known.values()))

@@ -149,8 +149,8 @@ def _settings(sheet: Sheet) -> Iterator[tuple[str, Any]]:
         elif name in ("name", "objective"):
             yield name, text_of(table, line, name, field.lower() if name == "objective" else field)
         elif name == "channels":
-            listed = table.channels(line, text_of(table, line, name, field), name)
-            yield name, listed[0] if field.isdigit() else listed
+            several = re.search(r"\d[\s;|–-]|,.*,", text_of(table, line, name, field))
+            yield name, table.channels(line, field, name) if several else table.number(line, field, name)
         else:
             yield name, _value(table, line, name, field)
 

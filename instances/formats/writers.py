@@ -129,7 +129,7 @@ def celar(problem: Problem) -> dict[str, bytes]:
     return {
         "dom.txt": _lines(" ".join(map(str, [number, len(own), *own])) for number, own in values.items()),
         "var.txt": _lines(links),
-        "ctr.txt": _lines(rules),
+        "ctr.txt": _lines(rules or [""]),
         "cst.txt": _lines(
             f"{k}{level} = {cost}" for k, own in (("a", costs), ("b", moves)) for level, cost in enumerate(own, 1)
         ),

@@ -105,7 +105,7 @@ def test_a_repeated_period_is_a_valid_plan(problem, times, seed):
 
 def test_windows_cross_the_words_of_the_decoder():
     problem = Problem([Cell("A", demand=9), Cell("B", demand=9)], [("A", "A", 32), ("B", "B", 31), ("A", "B", 15)])
-    assert solve(problem, "best", iterations=20_000).value == 264
+    assert solve(problem, "best", iterations=20_000).value == 1 + 8 * 32 + 15
 
 
 def test_the_duet_beats_the_tabu_search_that_it_is_made_of():

@@ -202,3 +202,12 @@ def test_the_published_plans_score_as_published(data, name, values):
 def test_every_celar_folder_reads(data):
     problems = [read(folder) for folder in (data / "celar").iterdir()]
     assert problems and all(2 * len(problem.equalities) == len(problem.cells) for problem in problems)
+
+
+@pytest.mark.parametrize(
+    ("changes", "why"),
+    [({"ctr.txt": ""}, "empty"), ({"cst.txt": LINKS["cst.txt"] + "\nin the ctr-file is : 4"}, "cut short")],
+)
+def test_constraints_that_are_missing(tmp_path, changes, why):
+    with pytest.raises(InputError, match=f"ctr.txt: .*{why}"):
+        links(tmp_path, changes)

@@ -133,6 +133,8 @@ def test_interference_by_period(tmp_path, text):
         ("cells", 'id,load\nA,"1,234"\n', "write 1234 or 1,2340"),
         ("cells", "id;load\nA;1.234\nB;0,5\n", "write 1234 or 1.2340"),
         ("cells", "id,blocked\nA,5-3\n", "such as 1 4 7-9"),
+        ("cells", "id,demand\nA,1\nExported today\n", "line 3: the last line has one field"),
+        ("separations", "from,to,separation\nZu\u0308rich-3,C,1\n", "its accents are stored in another way"),
         ("cells", "id,demand\n,1\n", "line 2: id is empty"),
         ("cells", "id,demand\nA,1\nTotal,1\n", "line 3: 'Total' looks like a sum"),
         ("cells", "id,demand,load\nA,1,2\nB,1", "line 3: the last line is unfinished"),
@@ -155,9 +157,16 @@ def test_nothing_is_guessed(tmp_path, name, text, message):
         read(folder_of(tmp_path, **{name: text}))
 
 
+@pytest.mark.parametrize(("text", "channels"), [("9.0", 9), ("0.9E+1", 9), ("9-9", [9]), ("1 3-4", [1, 3, 4])])
+def test_a_number_of_channels_or_a_list(tmp_path, text, channels):
+    problem = read(folder_of(tmp_path, parameters=f"parameter,value\nchannels,{text}\n"))
+    assert problem.channels == EXPECTED.replace(channels=channels).channels
+
+
 def test_a_table_that_is_not_read_is_named(tmp_path, caplog):
-    assert read(folder_of(tmp_path, constraints="from,to\n")) == EXPECTED
-    assert "constraints.csv is not read" in caplog.text
+    remarks = "from,to,separation,Notes\n007,Zürich-3,2,hill\nC,C,3,\n"
+    assert read(folder_of(tmp_path, constraints="from,to\n", separations=remarks)) == EXPECTED
+    assert "constraints.csv is not read" in caplog.text and "'Notes' is not read" in caplog.text
 
 
 def test_a_workbook_with_a_title_and_a_padded_id(tmp_path):
