@@ -14,6 +14,8 @@ from .rng import new_state
 from .slices import in_slices
 
 MOST_WORDS = 200_000
+MOST_TRANSCEIVERS = 5000
+PATIENCE = 2  # moves for each transceiver
 
 
 def _words(problem: Problem) -> int:
@@ -22,7 +24,7 @@ def _words(problem: Problem) -> int:
 
 
 def suits(problem: Problem) -> bool:
-    narrow = graph_of(problem).distances.max() <= WIDEST
+    narrow = graph_of(problem).distances.max() <= WIDEST and sum(network(problem).demand) <= MOST_TRANSCEIVERS
     return narrow and first_fit(problem) is not None and len(problem.cells) * _words(problem) <= MOST_WORDS
 
 
@@ -32,7 +34,6 @@ class Orderer:
     def __init__(self, run: Run) -> None:
         problem, graph = run.problem, graph_of(run.problem)
         self.run, self.net, self.rng = run, network(problem), np.random.default_rng(run.seed)
-        self._stalled = True
         words, size = _words(problem), sum(self.net.demand)
         channel = np.arange(64 * words) - 64
         closed = channel < 1 if problem.channels is None else ~np.isin(channel, problem.channels)
@@ -52,19 +53,25 @@ class Orderer:
             rng=new_state(self.rng),
             now=record(target=0, cost=0),
         )
+        self.rng.shuffle(self.orders.order)
 
     def attempt(self, goal: float, effort: int) -> None:
-        """Go on below `goal`; from a fresh order if the last attempt brought nothing."""
+        """Go on below `goal`. An order that has stalled gives way to a fresh one."""
         o, findings = self.orders, self.run.findings
-        if self._stalled:
-            self.rng.shuffle(o.order)
-        if self._stalled or o.now.target != goal - 1 + 64:
+        if o.now.target != goal - 1 + 64:
             o.now.target, o.now.cost = goal - 1 + 64, UNKNOWN
-        before, length = o.now.cost, max(effort // (len(o.order) // 16 + 1), min(effort, 2 * len(o.order)))
-        in_slices(
-            self.run, lambda n: ordering_kernel.advance(o, n) if findings.value == goal else 0, lambda: None, length
-        )
-        self._stalled = o.now.cost >= before
+
+        def advance(iterations: int) -> int:
+            return ordering_kernel.advance(o, iterations) if findings.value == goal else 0
+
+        patience = PATIENCE * len(o.order)
+        for _ in range(1 + effort // (len(o.order) // 16 + 1) // patience):
+            before = o.now.cost
+            if in_slices(self.run, advance, lambda: None, patience) < patience or not o.now.cost:
+                break
+            if o.now.cost == before:
+                self.rng.shuffle(o.order)
+                o.now.cost = UNKNOWN
         if not o.now.cost:
             held: list[list[int]] = [[] for _ in self.net.ids]
             for cell, bit in zip(o.order.tolist(), o.taken.tolist()):

@@ -14,7 +14,7 @@ from ..instances.spectrum import first_fit
 from . import ordering, tabu, weighting
 from .slices import growing_rounds
 
-HIGH_DEMAND = 4  # transceivers to a cell
+HIGH_DEMAND, ORDERS_LEAD, WEIGHTS_TRAIL = 4, 15, 35  # transceivers to a cell
 LEAST_SHARE, MOST_SHARE = 0.15, 2.0
 LONGEST = 3_000_000
 
@@ -31,17 +31,19 @@ class _Tabu:
         self.search.attempt(effort)
 
 
-def _players(run: Run) -> list[Callable[[], Any]]:
-    """Each is set up, and so compiled, only when its turn comes."""
+def _players(run: Run) -> list[tuple[Callable[[], Any], float]]:
+    """Each with the least share of the effort that it keeps. It is set up, and so compiled, when its turn comes."""
     problem, net = run.problem, network(run.problem)
-    players: list[Callable[[], Any]] = []
-    if sum(net.demand) >= HIGH_DEMAND * len(net) and run.findings.plan:
-        players += [partial(ordering.Orderer, run)] if ordering.suits(problem) else []
-        players += [partial(weighting.Repeater, run, times) for times in weighting.repeats(problem)]
-        players.append(partial(_Tabu, run))
+    demand = sum(net.demand) / len(net)
+    players: list[tuple[Callable[[], Any], float]] = []
+    if demand >= HIGH_DEMAND and run.findings.plan:
+        if ordering.suits(problem):
+            players.append((partial(ordering.Orderer, run), 1 if demand >= ORDERS_LEAD else LEAST_SHARE))
+        players += [(partial(weighting.Repeater, run, times), LEAST_SHARE) for times in weighting.repeats(problem)]
+        players.append((partial(_Tabu, run), LEAST_SHARE))
     if weighting.suits(problem):
-        players.append(partial(weighting.Weigher, run))
-    return [cache(player) for player in players]
+        players.append((partial(weighting.Weigher, run), LEAST_SHARE if demand >= WEIGHTS_TRAIL else 1))
+    return [(cache(player), least) for player, least in players]
 
 
 def search(run: Run) -> None:
@@ -52,12 +54,11 @@ def search(run: Run) -> None:
         return tabu.search(run, tabu.Options())
     shares = [1.0] * len(players)
     for length in growing_rounds(run, 100 * sum(network(run.problem).demand)):
-        for turn, player in enumerate(players):
+        for turn, (player, least) in enumerate(players):
             before, gaining = findings.value, True
             while gaining and not run.over():
                 goal = findings.value
                 player().attempt(goal, int(min(length, LONGEST) * shares[turn]) + 1)
                 gaining = findings.value != goal
-            change = 0.8 if findings.value == before else 2
-            floor = 1.0 if turn == len(players) - 1 else LEAST_SHARE
-            shares[turn] = min(max(shares[turn] * change, floor), MOST_SHARE)
+            change = 0.6 if findings.value == before else 2
+            shares[turn] = min(max(shares[turn] * change, least), MOST_SHARE)

@@ -43,7 +43,7 @@ def _best_encoding(run: Run) -> str:
     """By the measurements in docs/benchmarks.md. The models on transceivers grow with the square of the demands."""
     net = network(run.problem)
     pairs = sum(net.demand[a] * net.demand[b] for a, b, _ in net.pairs())
-    if net.co_channel_only() or pairs > MOST_PAIRS:
+    if all(distance == 1 for _, _, distance in net.pairs()) or pairs > MOST_PAIRS:
         return "assignment"
     return "order" if pairs * len(useful_channels(run.problem, run.findings.plan)) <= MOST_CLAUSES else "integer"
 

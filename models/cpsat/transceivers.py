@@ -18,6 +18,7 @@ from ...instances.network import network
 from ...instances.problem import Plan
 from ...instances.spectrum import useful_channels
 from ..bounds.hotspots import tight_cliques
+from ..cliques import heavy_clique
 from .engine import Values, optimise
 
 CLIQUE_ROWS = 20
@@ -68,6 +69,11 @@ class Encoding(ABC):
 
         if any(own and not self.net.allowed(cell, self.channels) for cell, own in enumerate(self.members)):
             return report(math.inf)
+        # Clause learning would take exponentially long to count the channels that a clique needs.
+        needed = sum(self.net.demand[cell] for cell in heavy_clique(self.net.neighbours, self.net.demand))
+        if needed > len(self.channels):
+            return report(math.inf)
+        self.floor = max(self.floor, self.channels[needed - 1])
         self.build()
         report(optimise(self.run, self.model, lambda values: findings.offer(plan(values)), report, TUNING))
 

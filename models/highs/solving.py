@@ -28,7 +28,8 @@ def _assignment(run: Run) -> None:
     _solve_model(run, HighsModel(run.problem, useful_channels(run.problem, run.findings.plan)), hinted=True)
 
 
-def solve_problem(run: Run, given: HighsOptions) -> None:
+def solve_problem(run: Run, given: HighsOptions | None = None) -> None:
+    given = given or HighsOptions()
     backend = Backend(given.solver, _assignment, convex.solve_patterns, revenue.solve_shortlist, selection.heaviest)
     with chosen_solver(given.solver):
         solve_with(run, backend, given.reduce)

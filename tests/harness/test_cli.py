@@ -96,7 +96,7 @@ def test_generate(tmp_path):
         (["solve", SPAN, "--demand", -1], "demand"),
         (["solve", SPAN, "--objective", "spam"], "did you mean 'span'?"),
         (["solve", SPAN, "-o", "no/such/folder/plan.json"], "plan.json: no such file or directory"),
-        (["solve", SPAN, "-o", SPAN], "would overwrite the instance"),
+        (["solve", SPAN, "-o", SPAN], "would overwrite the input"),
         (["solve", "P1", "--objective", "violations"], "give --channels"),
         (["check", SPAN, SPAN], "plan is missing"),
         (["gap", SPAN, "--seeds", 0], "seeds"),

@@ -20,7 +20,7 @@ def test_every_table_is_whole_and_has_its_verdicts(paper, sections, monkeypatch)
     run = laboratory.Laboratory.run
 
     def briefly(lab, instances, methods, seeds, **limits):
-        return run(lab, instances, methods, 1, iterations=300, exact_time_limit=0.2)
+        return run(lab, instances, methods, 1, iterations=300, time_limit=1, exact_time_limit=0.2)
 
     monkeypatch.setattr(laboratory.Laboratory, "run", briefly)
     monkeypatch.setattr(hao, "QUICK", ("8.150.30", "8.75.25.3"))

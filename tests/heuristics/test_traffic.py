@@ -1,5 +1,6 @@
 """The heuristics for `blocking`, `changes` and `reward`."""
 
+import networkx as nx
 import numpy as np
 import pytest
 from hypothesis import assume, given
@@ -7,7 +8,7 @@ from hypothesis import strategies as st
 
 from freqbench.harness import solve
 from freqbench.heuristics import dsa, matrices, repacking, revenue, trfa
-from freqbench.instances import Cell, Problem, check, read
+from freqbench.instances import Cell, Problem, check, from_graph, read
 from freqbench.instances.spectrum import first_fit
 from freqbench.models import MatchingModel
 from tests.support import CASES, close_to, known_cases, new_run, problems
@@ -21,7 +22,9 @@ def test_the_greedy_is_far_from_the_optimum_on_grid4(listed, monkeypatch):
 
 
 def test_a_covering_beats_a_bare_colouring():
-    uneven = read("square:rows=5,reuse=3,load=2,spread=0.9", objective="blocking", channels=40)
+    graph = nx.gnp_random_graph(30, 0.3, seed=1)
+    nx.set_node_attributes(graph, {node: 1 + node % 7 for node in graph}, "load")
+    uneven = from_graph(graph, objective="blocking", channels=30)
     covering, colouring = (solve(uneven, f"afa-partition:sets={s}") for s in ("covering", "colouring"))
     assert covering.value < colouring.value
 

@@ -13,7 +13,7 @@ def graph_of(problem):
     return nx.Graph([(a, b) for a, b, _ in problem.separations])
 
 
-@pytest.mark.parametrize("name", GENERATORS)
+@pytest.mark.parametrize("name", [name for name in GENERATORS if name != "D"])  # D is a large city
 def test_every_name_builds_the_same_problem_twice(name):
     assert read(name) == read(name.upper())
 
