@@ -1,6 +1,6 @@
 """`auto`: `best` beside the bounds and then an exact model, each telling the other what it finds."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import partial
 
 from ..instances.findings import Evidence, Findings
@@ -22,6 +22,8 @@ TRAFFIC = ("blocking", "changes", "reward")
 FEW_TRANSCEIVERS, MANY_TRANSCEIVERS = 30, 100
 HEAD_START_SECONDS = 0.25
 EXPLAINING_SECONDS = 20.0
+# The time for the linear and the searched bounds, by whether only a bound is wanted and whether a model follows.
+_SHARES = {(False, True): (0.12, 0.12), (False, False): (0.3, 0.3), (True, True): (0.5, 0.12), (True, False): (1, 1)}
 
 
 def _search(run: Run) -> None:
@@ -46,22 +48,15 @@ def _exact_method(problem: Problem, seconds: float) -> Method | None:
 
 def _prove(log: list[Outcome] | None, run: Run) -> None:
     """The dearer bounds, and then the exact model. With a log, the bound is all that the user wants."""
-    problem, size = run.problem, sum(network(run.problem).demand)
-    exact = _exact_method(problem, run.seconds_left())
-    linear: Sequence[Bound] = LINEAR
-    searched: Sequence[Bound] = SEARCHED
-    share = 0.12
-    if problem.objective not in ("span", "order", *TRAFFIC) and size > MANY_TRANSCEIVERS and run.findings.plan:
-        exact = None
-    if exact is None:
-        share = 0.3 if log is None else 1
-    elif log is None and (problem.objective in TRAFFIC or size <= FEW_TRANSCEIVERS):
-        linear = searched = ()
-    prove_bounds(run.part(seconds=run.seconds_left() * (share if log is None else max(share, 0.5))), linear, log)
-    prove_bounds(run.part(seconds=run.seconds_left() * share), searched, log)
+    problem, size, only_bounds = run.problem, sum(network(run.problem).demand), log is not None
+    hopeless = problem.objective not in ("span", "order", *TRAFFIC) and size > MANY_TRANSCEIVERS and run.findings.plan
+    exact = None if hopeless else _exact_method(problem, run.seconds_left())
+    if only_bounds or exact is None or (problem.objective not in TRAFFIC and size > FEW_TRANSCEIVERS):
+        for bounds, share in zip((LINEAR, SEARCHED), _SHARES[only_bounds, exact is not None]):
+            prove_bounds(run.part(seconds=run.seconds_left() * share), bounds, log)
     if exact is not None:
         whole = Bound(exact.name, OBJECTIVES, lambda part: exact.run(part, exact.options()), 1, builds_on_others=True)
-        prove_bounds(run, [whole], log) if log is not None else whole.prove(run)
+        prove_bounds(run, [whole], log) if only_bounds else whole.prove(run)
 
 
 def _then_search(first: Callable[[Run], None], run: Run) -> None:

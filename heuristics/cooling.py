@@ -13,11 +13,10 @@ from ..instances.clock import CLOCK
 from ..instances.method import Run
 from ..instances.network import network
 from ..instances.spectrum import first_fit
-from . import cooling_kernel, ledger, pairs
+from . import cooling_kernel, ledger, pairs, polishing_kernel
 from .cooling_kernel import CHECK_EVERY, Bath
-from .jit import kernel, record
-from .ledger import Ledger, account, cheapest, keep_if_best, survey, value
-from .rng import new_state, uniform
+from .jit import record
+from .rng import new_state
 from .slices import growing_rounds, in_slices
 from .starts import draw_spaced
 
@@ -66,21 +65,6 @@ def new_bath(run: Run, rng: np.random.Generator) -> Bath | None:
         rng=new_state(rng),
         now=record(temperature=1.0, base=BASE, rise=RISE, sink=SINK, sweeps=0, best=np.inf, cost=0.0, broken=0),
     )
-
-
-@kernel
-def _polish(k: Ledger, temperature: float, sweeps: int) -> int:
-    """The heat bath on single transceivers, under the exact objective and within the hard separations."""
-    for _ in range(sweeps):
-        for trx in range(len(k.held)):
-            account(k, trx, k.held[trx], -1)
-            survey(k, trx)
-            for index in range(len(k.surcharge)):
-                gumbel = math.log(-math.log(uniform(k.rng) + 1e-300))
-                k.surcharge[index] = np.inf if k.more_breaches[index] else temperature * gumbel
-            account(k, trx, cheapest(k, trx, np.inf)[0], 1)
-            keep_if_best(k, value(k))
-    return sweeps
 
 
 class Annealer:
@@ -174,7 +158,9 @@ class Annealer:
         ledger.load(self.book, self.bath.held)
         for temperature in np.geomspace(hot, cold, 10).tolist():
             part = self.run.part(seconds=seconds / 10)
-            in_slices(part, partial(_polish, self.book, temperature), self.report, max(1, sweeps // 10))
+            in_slices(
+                part, partial(polishing_kernel.advance, self.book, temperature), self.report, max(1, sweeps // 10)
+            )
 
 
 def search(run: Run) -> None:

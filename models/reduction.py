@@ -8,7 +8,7 @@ from ..instances.findings import Findings
 from ..instances.method import Run
 from ..instances.problem import Plan, Problem
 from ..instances.restriction import components, part_of_plan, split
-from ..instances.spectrum import highest, useful_channels
+from ..instances.spectrum import useful_channels
 from .peeling import peel, put_back
 from .summing import add_up
 from .symmetry import interchangeable, without_symmetry
@@ -106,8 +106,9 @@ class _Round:
         self._offer()
 
     def _fits(self, cells: list[int]) -> bool:
-        held = [self.held.get(self.run.problem.cells[cell].id) for cell in cells]
-        return None not in held and (self.value is None or highest(dict(enumerate(held))) < self.value)  # type: ignore
+        limit = math.inf if self.value is None else self.value
+        names = [self.run.problem.cells[cell].id for cell in cells]
+        return all(name in self.held and max(self.held[name], default=0) < limit for name in names)
 
     def _pass_on(self, own: Findings) -> None:
         self.run.findings.adopt(own, plan=False)

@@ -15,7 +15,8 @@ from .cliques import heavy_clique
 def interchangeable(problem: Problem) -> bool:
     net = network(problem)
     plain = net.co_channel_only() and not net.roles and not net.equalities and not any(net.blocked)
-    return plain and problem.objective in ("span", "order", "violations")
+    fixed = any(cell.move_cost is not None for cell in problem.cells)  # to channels by their numbers
+    return plain and not fixed and problem.objective in ("span", "order", "violations")
 
 
 def without_symmetry(problem: Problem, plan: Plan | None) -> tuple[Problem, Plan | None]:

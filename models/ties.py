@@ -80,9 +80,12 @@ class Ties:
         return paid
 
     def averaged_interference(self) -> list[tuple[str, str, list[float], list[float]]]:
-        """Entries whose total is no more than the robust value. The last factor covers their rounding."""
-        share = self.share * (1 - 1e-12)
-        return [(a, b, *([share * w for w in own] for own in rest)) for a, b, *rest in self.problem.interference]  # type: ignore[misc]
+        """Entries whose total is no more than the robust value, even after their rounding."""
+
+        def averaged(weights: tuple[float, ...]) -> list[float]:
+            return [min(self.share * (1 - 1e-12) * weight, 1e12) for weight in weights]
+
+        return [(a, b, averaged(co), averaged(adjacent)) for a, b, co, adjacent in self.problem.interference]
 
 
 ties = per_problem(Ties)

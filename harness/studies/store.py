@@ -129,7 +129,9 @@ class Store:
             return None
         document = json.loads(row[0])
         document["trace"] = tuple(map(tuple, document["trace"]))
-        return Result(**{field.name: document[field.name] for field in fields(Result)}), json.loads(row[1])
+        return Result(
+            **{field.name: document[field.name] for field in fields(Result) if field.name in document}
+        ), json.loads(row[1])
 
     def layouts(self) -> list[dict[str, Any]]:
         with self._naming():

@@ -99,3 +99,10 @@ def test_solve_names_the_cells_and_rules_that_cannot_hold():
     assert result.status == "infeasible"
     assert result.explanation.startswith("cells 0, 1, 2, 3, 4 cannot keep these rules on the 3 channels")
     assert str(result).count("must be 1 apart") == str(result).count("may not use channel 3") == 5
+
+
+@pytest.mark.parametrize("method", ["cpsat", "highs"])
+def test_channels_keep_their_numbers_where_a_cell_is_fixed_to_all_of_them(method):
+    cells = [Cell("A", current=(7, 8), move_cost=1), Cell("B")]
+    result = solve(Problem(cells, [("A", "B", 1)], objective="order", channels=(7, 8)), method)
+    assert (result.status, result.value) == ("optimal", 2)
