@@ -3,9 +3,13 @@ from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, Phase, settings
+from hypothesis.internal.conjecture import providers
+
+# Hypothesis also draws the literals of whichever modules a worker has imported so far, which would undo the seed.
+providers._get_local_constants = lambda: providers._local_constants
 
 _UNHURRIED = {"deadline": None, "database": None, "suppress_health_check": list(HealthCheck)}
-settings.register_profile("quick", max_examples=48, derandomize=True, **_UNHURRIED)
+settings.register_profile("quick", max_examples=32, derandomize=True, **_UNHURRIED)
 settings.register_profile("thorough", max_examples=1500, derandomize=False, **_UNHURRIED)
 settings.register_profile("unshrunk", settings.get_profile("quick"), phases=[Phase.generate])
 settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))

@@ -108,7 +108,7 @@ def test_ctrl_c_delivers_the_best_plan_so_far(name, objective, tmp_path):
         text=True,
     )
     assert process.stderr.readline() == "started\n"
-    time.sleep(1)
+    time.sleep(0.5)
     process.send_signal(signal.SIGINT)
     printed, complaints = process.communicate(timeout=30)
     if name not in ENDS_AT_ONCE:

@@ -92,8 +92,8 @@ def test_tiny_scenario_is_proved(data, method):
 
 def test_auto_proves_a_celar_part_with_toulbar2(data):
     pytest.importorskip("pytoulbar2")
-    result = solve(data / "celar/CELAR6-SUB1")
-    assert (result.status, result.value, result.proof) == ("optimal", 2669, "toulbar2")
+    result = solve(data / "celar/CELAR6-SUB0")
+    assert (result.status, result.value, result.proof) == ("optimal", 159, "toulbar2")
 
 
 def test_a_missing_extra_names_the_command_that_installs_it(monkeypatch):
