@@ -152,15 +152,15 @@ class Annealer:
         """The temperatures vary, since the scale says little about a small network."""
         scale, small = self._scale(), 30 / max(1, len(self.bath.held))
         hot = scale * self.rng.uniform(1, 5) * (1 + small)
+        if len(self.bath.held) < SMALL and self.rng.random() < 0.3:  # over a cost far above the best plan's
+            hot = max(hot, float(self.bath.weight.max(initial=0)))
         self.anneal(hot, scale / 5, sweeps, base=BASE / (1 + small) ** self.rng.uniform(0, 3))
 
     def _finish_exactly(self, hot: float, cold: float, sweeps: int, seconds: float) -> None:
         ledger.load(self.book, self.bath.held)
         for temperature in np.geomspace(hot, cold, 10).tolist():
-            part = self.run.part(seconds=seconds / 10)
-            in_slices(
-                part, partial(polishing_kernel.advance, self.book, temperature), self.report, max(1, sweeps // 10)
-            )
+            advance = partial(polishing_kernel.advance, self.book, temperature)
+            in_slices(self.run.part(seconds=seconds / 10), advance, self.report, max(1, sweeps // 10))
 
 
 def search(run: Run) -> None:

@@ -129,9 +129,8 @@ class Store:
             return None
         document = json.loads(row[0])
         document["trace"] = tuple(map(tuple, document["trace"]))
-        return Result(
-            **{field.name: document[field.name] for field in fields(Result) if field.name in document}
-        ), json.loads(row[1])
+        stored = {field.name: document[field.name] for field in fields(Result) if field.name in document}
+        return Result(**stored), json.loads(row[1])
 
     def layouts(self) -> list[dict[str, Any]]:
         with self._naming():

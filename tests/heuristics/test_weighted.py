@@ -21,7 +21,7 @@ from freqbench.heuristics import (
 )
 from freqbench.heuristics.breakout import Satisfier
 from freqbench.instances import Cell, InputError, Problem, check, read
-from tests.support import cli_json, new_run, problems
+from tests.support import cli_json, close_to, new_run, problems
 
 weighted = problems(["interference", "robust"], cells=6, channels=12, demand=3)
 cellular = weighted.filter(
@@ -164,3 +164,11 @@ def test_best_reaches_listed_celar_values(data, name, objective, value):
 
 def test_best_finds_a_valid_plan_for_swisscom(data):
     assert solve(data / "cost259/Swisscom.scen", "best", iterations=10_000).status == "feasible"
+
+
+@pytest.mark.parametrize("objective", ["interference", "robust"])
+@pytest.mark.parametrize("seed", range(4))
+def test_best_climbs_over_a_cost_far_above_the_optimum(objective, seed):
+    cells, costs = [Cell("A", demand=2), Cell("B", demand=2)], [("B", "A", 9.5, 1000)]
+    problem = Problem(cells, objective=objective, channels=5, interference=costs, parameters={"co_cell_separation": 2})
+    assert solve(problem, "best", iterations=3000, seed=seed).value == close_to(solve(problem, "brute").value)
