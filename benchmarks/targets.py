@@ -33,8 +33,8 @@ def cost259(only: list[str]) -> None:
 
 
 def proofs(_: list[str]) -> None:
-    robust, data = "mabed:stations=10,transceivers=15,periods=6,density=0.5", data_folder()
-    tasks = [(source, method) for source in (data / "cost259/Tiny.scen", robust) for method in ("cpsat", "highs")]
+    data = data_folder()
+    tasks = [(source, method) for source in (data / "cost259/Tiny.scen", "RGG_10") for method in ("cpsat", "highs")]
     tasks += [(data / "celar" / name, "auto") for name in ("CELAR6-SUB0", "CELAR6-SUB1")]
     tasks += [(source, "auto") for source in (data / "kunz/kunz.col", "kamal:rings=1,centre=33,middle=2")]
     heading("instance", "method", "status", "value", "proved by", "seconds")

@@ -25,7 +25,7 @@ def default_suite() -> list[Problem]:
         read("8.75.25.3"),
         read("hex:load=2,reuse=2.5", objective="order", channels=60),
         read("gozupek:balanced=4"),
-        read("mabed:stations=10,transceivers=15,periods=6,density=0.5"),
+        read("RGG_10"),
         read("tzifa"),
         read("retune"),
         read("kamal:rings=1,centre=9,middle=8"),

@@ -128,21 +128,24 @@ def _draw_channels(axes: Any, problem: Problem, plan: Plan, breaches: Sequence[B
     ends = [f for f, _ in used] + list(problem.channels[:1] if problem.channels else [1])
     ends += list(problem.channels[-1:]) if problem.channels and problem.objective != "span" else []
     low, high = min(ends), max(ends)
-    size = float(np.clip(min(330 / (high - low + 1), 170 / len(cells)), 1.5, 15)) ** 2
-    layers = [
+    tall = float(np.clip(170 / len(cells), 1.5, 15))
+    wide, size = float(np.clip(330 / (high - low + 1), 1.2, tall)), tall**2
+    bar = [(-wide, -tall), (wide, -tall), (wide, tall), (-wide, tall)]
+    layers: list[tuple[str, list[tuple[int, int]], dict[str, Any]]] = [
         (
             "blocked",
             [(f, r) for r, c in enumerate(cells) for f in c.blocked if low <= f <= high],
             {"marker": "x", "c": GREY},
         ),
-        ("held", [(f, r) for f, r in used if (cells[r].id, f) not in faults], {"marker": "s", "c": BLUE}),
-        ("breaks a rule", [(f, r) for f, r in used if (cells[r].id, f) in faults], {"marker": "s", "c": RED}),
+        ("held", [(f, r) for f, r in used if (cells[r].id, f) not in faults], {"marker": bar, "c": BLUE}),
+        ("breaks a rule", [(f, r) for f, r in used if (cells[r].id, f) in faults], {"marker": bar, "c": RED}),
         ("current", [(f, r) for r, c in enumerate(cells) for f in c.current or ()], {"marker": ".", "c": "#e69f00"}),
     ]
     for name, points, style in (layer for layer in layers if layer[1]):
-        axes.scatter(*zip(*points), s=size, label=name, linewidths=0.8 * (name == "blocked"), zorder=2, **style)
+        area = size if style["marker"] is bar else wide**2
+        axes.scatter(*zip(*points), s=area, label=name, linewidths=0.8 * (name == "blocked"), zorder=2, **style)
     if sum(bool(points) for _, points, _ in layers) > 1:
-        axes.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, markerscale=8 / math.sqrt(size))
+        axes.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, markerscale=8 / math.sqrt(wide * tall))
     axes.set(title="Channels", xlabel="channel", xlim=(low - 0.7, high + 0.7), ylim=(len(cells) - 0.4, -0.6))
     axes.xaxis.set_major_locator(ticker.MaxNLocator(integer=True, min_n_ticks=1))
     if len(cells) <= MOST_LABELS:

@@ -46,6 +46,7 @@ GENERATORS = {
         name: Generator(f"A stand-in for their {name}: {spec}", NoOptions, partial(_alias, spec))
         for name, spec in mabed.STAND_INS.items()
     },
+    "RGG_10": Generator(f"Small enough to solve exactly: {mabed.TINY}", NoOptions, partial(_alias, mabed.TINY)),
     "tzifa": Generator("Tzifa et al.'s square grids under blocking, with loads of our own", tzifa.Options, tzifa.build),
     "retune": Generator("The same grids under changes, from one load to the next", tzifa.RetuneOptions, tzifa.retune),
     "kamal": Generator("Kamal, Coupechoux and Godlewski's hexagons on 6 blocks", kamal.Options, kamal.build),

@@ -25,6 +25,7 @@ STAND_INS = {
     "RGG_50_3": "mabed:density=0.2,heterogeneity=0.2",
     "RGG_50_4": "mabed:density=0.2,heterogeneity=1",
 }
+TINY = "mabed:stations=10,transceivers=15,periods=6,density=0.5"
 ADJACENT_SHARE = 0.1
 
 Damage = tuple[int, int, list[float]]  # from, to, co-channel weight by period

@@ -79,7 +79,7 @@ def test_a_partial_start_does_not_become_the_bound():
 
 @pytest.mark.parametrize("method", ["cpsat", "highs"])
 def test_a_robust_network_of_ten_stations_is_proved(method):
-    problem = read("mabed:stations=10,transceivers=15,periods=6,density=0.5")
+    problem = read("RGG_10")
     result = solve(problem, method, time_limit=200)
     assert (result.status, result.value) == ("optimal", pytest.approx(solve(problem, "best", iterations=20_000).value))
 
