@@ -46,6 +46,10 @@ def network(size: int) -> Problem:
     return Problem(cells, np.c_[pairs, 1 + near].tolist(), parameters={"co_cell_separation": 3})
 
 
+def probe(path: Path, task: str) -> list[float]:
+    return json.loads(subprocess.check_output([sys.executable, "-c", PROBE, path, task]))
+
+
 def main() -> None:
     heading("task", "seconds at 2,000", "at 20,000", "ratio", "MB added at 2,000", "at 20,000", "ratio", "peak MB")
     with tempfile.TemporaryDirectory() as folder:
@@ -53,7 +57,7 @@ def main() -> None:
         for size, path in zip(SIZES, paths):
             write(network(size), path)
         for task in ("tabu", "best", "quick bounds", "auto"):
-            small, large = (json.loads(subprocess.check_output([sys.executable, "-c", PROBE, p, task])) for p in paths)
+            _, small, large = (probe(path, task) for path in (paths[0], *paths))  # the first run may compile
             seconds = [f"{small[0]:.2f}", f"{large[0]:.2f}", f"{large[0] / small[0]:.1f}"]
             memory = [f"{small[1]:.0f}", f"{large[1]:.0f}", f"{large[1] / max(small[1], 1):.1f}", f"{large[2]:.0f}"]
             row([task, *seconds, *memory])

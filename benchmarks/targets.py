@@ -23,7 +23,7 @@ def celar(only: list[str]) -> None:
 
 
 def cost259(only: list[str]) -> None:
-    heading("instance", "objective", "listed", "`best`", "ratio", "seconds of 300")
+    heading("instance", "objective", "listed", "`best`", "ratio", "seconds")
     for problem, value in listed("cost259", only):
         show(solve(problem, "best", time_limit=300, workers=WORKERS), value)
     if not only or "Swisscom" in only:

@@ -7,6 +7,8 @@ from typing import Any, TypeVar
 import numba
 import numpy as np
 from numba.core import event
+from numba.core.caching import FunctionCache
+from numba.core.runtime import rtsys
 
 from ..instances.clock import CLOCK
 from .caching import cache_folder
@@ -20,14 +22,26 @@ unsigned: Any = np.uint64
 _FLAGS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
+class _Cache(FunctionCache):
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        """Numba would first import all that it can compile, SciPy included: a third of a short run."""
+        try:
+            rtsys.initialize(context)
+            return self._load_overload(signature, context)
+        except (AttributeError, OSError):  # another Numba, or a file that its own way may cope with
+            return super().load_overload(signature, context)
+
+
 def kernel(function: F) -> F:
     """Compile on first use. A kernel releases the GIL and allocates nothing."""
-    folder, others = cache_folder(), numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = folder
-    try:
-        return numba.njit(cache=folder is not None, nogil=True, **_FLAGS)(function)
-    finally:
-        numba.config.CACHE_DIR = others
+    compiled = numba.njit(nogil=True, **_FLAGS)(function)
+    if folder := cache_folder():
+        others, numba.config.CACHE_DIR = numba.config.CACHE_DIR, folder
+        try:
+            compiled._cache = _Cache(function)
+        finally:
+            numba.config.CACHE_DIR = others
+    return compiled
 
 
 def inline(function: F) -> F:
