@@ -1,6 +1,8 @@
 """Running what a store does not hold yet: first each instance's reference, then the methods against its bound."""
 
+from collections import defaultdict
 from contextlib import ExitStack, closing
+from itertools import zip_longest
 from typing import Any
 
 from ...heuristics import caching
@@ -67,7 +69,12 @@ class _Study:
         }
         self.show("compiling", 0, len(jobs))
         brief = Limits(BRIEF_SECONDS, None, 0, 1)
-        self.executor.perform([job._replace(limits=brief) for job in jobs.values()], lambda finished: None)
+        # Methods of one module share kernels, which two workers would both compile if they met them at once.
+        by_module = defaultdict(list)
+        for job in jobs.values():
+            by_module[METHODS[job.method[0]].partition(":")[0]].append(job._replace(limits=brief))
+        in_turn = [job for turn in zip_longest(*by_module.values()) for job in turn if job]
+        self.executor.perform(in_turn, lambda finished: None)
 
     def complete(self) -> None:
         references = [trial.reference for trial in self.trials]

@@ -25,6 +25,9 @@ _HEAD = re.compile(r"\s*([^{};]*)\{")
 _ENTRY = re.compile(r"\s*([^{};]*)\{([^{}]*)\}")
 _BODY = re.compile(r"([^{}]*)\}")
 _END = re.compile(r"\s*\}")
+# Nearly every relation has this form, and needs no further check.
+_AMOUNT = r"[0-9]{1,9}(?:\.[0-9]+)?(?:e-[0-9]+)?"
+_USUAL = re.compile(rf"\s*(H\s+1\s*;\s*)?DA\s+({_AMOUNT}(?:\s+{_AMOUNT})?)\s*;\s*")
 _WORD = re.compile(r"[^\s(),]+")
 
 
@@ -146,6 +149,9 @@ def _relations(blocks: list[_Block], ids: set[str]) -> Iterator[tuple[str, str, 
         if (a, b) in seen:
             block.fail(f"a second relation from {a} to {b}")
         seen.add((a, b))
+        if usual := _USUAL.fullmatch(block.body):
+            yield a, b, {"DA": list(map(float, usual[2].split()))} | ({"H": [1.0]} if usual[1] else {})
+            continue
         if "," in block.body:
             block.fail("a relation has no commas; write numbers with a decimal point", ",")
         stated = {}
