@@ -8,7 +8,7 @@ import pytest
 from freqbench import harness, instances, models
 from tests.support import ROOT, cli
 
-PAGES = sorted((ROOT / "docs").glob("*.md"))
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def blocks(page, language):
@@ -52,7 +52,7 @@ def test_the_sample_files_are_read(tmp_path):
 
 
 def test_links_lead_somewhere():
-    for page in [ROOT / "README.md", *PAGES]:
+    for page in PAGES:
         for target, _, anchor in (link.partition("#") for link in re.findall(r"\]\((.*?)\)", page.read_text("utf-8"))):
             text = (page.parent / target if target else page).read_bytes().decode("utf-8", "replace").lower()
             assert not anchor or f"# {anchor.replace('-', ' ')}\n" in text, (page.name, anchor)
