@@ -3,12 +3,14 @@
 import argparse
 import csv
 import resource
+from functools import partial
+from pathlib import Path
 
 from common import CASES, WORKERS, data_folder, heading, listed, row, towards
 
 from freqbench.harness import Result, fewest_carriers, reconfigure, solve
 from freqbench.harness.results import number
-from freqbench.instances import read
+from freqbench.instances import read, write_plan
 
 
 def show(result: Result, reference: float) -> None:
@@ -22,10 +24,14 @@ def celar(only: list[str]) -> None:
         show(towards(problem, value, 60), value)
 
 
-def cost259(only: list[str]) -> None:
+def cost259(only: list[str], plans: Path | None = None) -> None:
     heading("instance", "objective", "listed", "`best`", "ratio", "seconds")
     for problem, value in listed("cost259", only):
-        show(solve(problem, "best", time_limit=300, workers=WORKERS), value)
+        result = solve(problem, "best", time_limit=300, workers=WORKERS)
+        show(result, value)
+        if plans and result.plan:
+            name = Path(problem.name).stem
+            write_plan(result.plan, plans / f"{name}.ass", scenario=name)
     if not only or "Swisscom" in only:
         result = solve(data_folder() / "cost259/Swisscom.scen", "best", time_limit=30, workers=WORKERS)
         row([result.instance, result.objective, "-", number(result.value), "-", f"{result.seconds:.1f}"])
@@ -80,5 +86,9 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("group", choices=groups)
     parser.add_argument("only", nargs="*", help="instance names, for celar and cost259")
+    parser.add_argument("--plans", type=Path, help="a folder to keep the cost259 plans in, for another checker")
     given = parser.parse_args()
+    if given.plans:
+        given.plans.mkdir(parents=True, exist_ok=True)
+        groups["cost259"] = partial(cost259, plans=given.plans)
     groups[given.group](given.only)
