@@ -15,7 +15,7 @@ from freqbench.instances import Cell, Problem, write
 SIZES = (2_000, 20_000)
 # One iteration, so that the time is all reading, building and checking. The tiny solve loads the kernels.
 PROBE = """
-import json, resource, sys, time
+import json, re, resource, sys, time
 from freqbench.harness import solve
 from freqbench.instances import read
 from freqbench.instances.findings import Findings
@@ -23,7 +23,8 @@ from freqbench.instances.method import Run
 from freqbench.models.bounds import QUICK, prove_bounds
 path, task = sys.argv[1:]
 solve("hex:demand=2,adjacent=1.5,co_cell=3", "best", iterations=100)
-memory = lambda: resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+# Not ru_maxrss, which starts at the peak of the parent.
+memory = lambda: int(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1]) / 1024
 before, began = memory(), time.perf_counter()
 if task == "quick bounds":
     prove_bounds(Run(Findings(read(path))), QUICK)
