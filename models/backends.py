@@ -4,15 +4,18 @@ from functools import partial
 from importlib.util import find_spec
 from typing import Literal
 
+from ..instances.clock import CLOCK
+from ..instances.findings import Findings
 from ..instances.method import Method, Run
 from ..instances.objectives import OBJECTIVES
 from ..instances.options import option, options
-from ..instances.problem import Problem
+from ..instances.problem import Cell, Problem
 from ..instances.spectrum import opening_plan
-from .isolation import run_isolated
+from .isolation import SOLVERS, run_isolated
 from .size import assignment_obstacle
 
 MOST_SHARING_CELLS = 2000
+WARMING_SECONDS = 10.0
 
 
 def _obstacle(problem: Problem) -> str | None:
@@ -72,3 +75,14 @@ TOULBAR2 = Method(
     obstacle=_toulbar2_obstacle,
     exact=True,
 )
+
+
+def warm_up(method: Method) -> None:
+    """If it is a back end, start its process and load its solver, by a tiny solve that no bound makes needless."""
+    if method not in (CPSAT, HIGHS, TOULBAR2) or any(child.holds == method.name for child in SOLVERS.idle[-1:]):
+        return
+    ring = [(a, b, 1) for a, b in zip("abcde", "bcdea")]
+    problem = Problem([Cell(name) for name in "abcde"], ring, objective="violations", channels=2)
+    method.run(Run(Findings(problem), deadline=CLOCK.now() + WARMING_SECONDS), method.options())
+    for child in SOLVERS.idle[-1:]:
+        child.holds = method.name

@@ -3,6 +3,7 @@
 import hashlib
 import importlib
 import importlib.util
+import inspect
 import json
 import os
 import pickle
@@ -11,6 +12,7 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 from pathlib import Path
@@ -58,7 +60,7 @@ class Pickled(Plugin):
     def load(self, scratch: str) -> Callable[..., Any]:
         sys.path += self.search_path
         os.chdir(self.bundle.unpacked(scratch))
-        return pickle.loads(self.content)
+        return _ready(pickle.loads(self.content))
 
 
 @dataclass(frozen=True)
@@ -78,7 +80,19 @@ class Function(Plugin):
             spec: Any = importlib.util.spec_from_file_location(name, Path(root, f"{self.module}.py"))
             module = sys.modules[name] = importlib.util.module_from_spec(spec)
             exec(compile(source, spec.origin, "exec"), vars(module))
-        return partial(getattr(module, self.function), **json.loads(self.keywords))
+        return _ready(getattr(module, self.function), json.loads(self.keywords))
+
+
+def _ready(function: Callable[..., Any], keywords: dict[str, Any] | None = None) -> Callable[..., Any]:
+    """The views are imported now, or the first run in each process would pay for `problem.graph()`."""
+    for module in ("...instances.views", "networkx"):
+        importlib.import_module(module, __package__)
+    try:
+        with suppress(ValueError):  # a compiled function may have no signature
+            inspect.signature(function, follow_wrapped=False).bind(None, 0, 1.0, **keywords or {})
+    except TypeError as error:
+        raise Failure(f"cannot be called as function(problem, seed, time_limit): {error}") from None
+    return partial(function, **keywords or {})
 
 
 @dataclass(frozen=True)

@@ -54,6 +54,10 @@ class _Worker(logging.Handler):
         method = options.as_method() if hasattr(options, "as_method") else load(name)
         if job.bound is not None:
             findings.prove(*job.bound)
+        if method.exact:
+            from ...models.backends import warm_up
+
+            warm_up(method)  # or a worker's first run would be the only one to pay for the start
         attempt = Attempt(Choice(name, method, options), findings, job.limits)
         attempt.start(lambda: self.inbox.put(None))
         while not attempt.finished():

@@ -5,7 +5,7 @@ import pytest
 
 from freqbench.harness import solve
 from freqbench.instances import read
-from freqbench.models import isolation
+from freqbench.models import backends, isolation
 from tests.support import CASES, new_run, python
 
 SPAN = CASES / "span-1.json"
@@ -55,3 +55,13 @@ def test_a_child_that_dies_is_reported_and_claims_nothing(tmp_path, monkeypatch,
     isolation.run_isolated(run, "dying:solver")
     assert (run.findings.bound, run.findings.infeasible) == (2, False)
     assert "exit status 9" in caplog.text
+
+
+@pytest.mark.parametrize("method", [backends.CPSAT, backends.HIGHS], ids=lambda method: method.name)
+def test_a_warm_up_leaves_a_process_ready_and_is_made_once(method, monkeypatch):
+    isolation.SOLVERS.close()
+    backends.warm_up(method)
+    (child,) = isolation.SOLVERS.idle
+    monkeypatch.setattr(backends, "run_isolated", lambda *_: pytest.fail("warmed twice"))
+    backends.warm_up(method)
+    assert isolation.SOLVERS.idle == [child]
