@@ -14,6 +14,7 @@ from ..errors import InputError, suggest
 from ..validation import MAX_CHANNEL
 
 MOST_TITLE_ROWS = 30
+DELIMITERS = ",;\t|"
 REMARKS = ("remark", "comment", "note", "description")
 
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
@@ -62,6 +63,13 @@ def _csv_rows(text: str, delimiter: str) -> Iterator[Row]:
         raise InputError(f"line {reader.line_num}: not valid CSV: {error}") from None
 
 
+def first_rows(sheet: Sheet) -> Iterator[list[str]]:
+    """Those among which a header would be, under each delimiter, as far as they can be read."""
+    for rows in [sheet.rows] if sheet.text is None else [_csv_rows(sheet.text, sign) for sign in DELIMITERS]:
+        with suppress(InputError):
+            yield from (row.fields for row in islice(rows, MOST_TITLE_ROWS))
+
+
 class Table:
     """A sheet from its header on. `fit` says how much a row looks like that header, and 0 if it does not."""
 
@@ -91,7 +99,7 @@ class Table:
                     best = max(best, (fit(row.fields), len(row.fields)))
             return best
 
-        self.delimiter = max(",;\t|", key=score)
+        self.delimiter = max(DELIMITERS, key=score)
         return list(_csv_rows(text, self.delimiter))
 
     def _square(self, unfinished: bool) -> None:

@@ -3,7 +3,8 @@
 import dataclasses
 import logging
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import suppress
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
@@ -13,7 +14,7 @@ from ..parts import RELATIONS, Cell, Parameters
 from ..problem import Problem
 from . import native, relations, workbooks
 from .files import naming, require_format
-from .sheets import Sheet, Table, key_of, with_columns
+from .sheets import Sheet, Table, first_rows, key_of, with_columns
 from .text import decode, ending_of, read_text, require_decoded
 
 SHEETS = ("cells", "parameters", *RELATIONS, "adjacent")
@@ -31,7 +32,7 @@ def stem_of(path: Path) -> str:
 
 
 def sheets_in(folder: Path) -> list[Sheet]:
-    """Of the files that are meant as tables. One that is not read has no text."""
+    """Of the files that are meant as tables. One that is no part of a network and cannot be read has no text."""
     sheets = []
     for path in sorted(path for path in folder.iterdir() if path.is_file() and path.name[0] not in ".~"):
         if stem_of(path) in SHEETS and ending_of(path) in (*CSV_ENDINGS, ".txt"):
@@ -41,6 +42,8 @@ def sheets_in(folder: Path) -> list[Sheet]:
             raise InputError(f"{path.name}: a folder holds CSV files; save it as CSV, or put all sheets in one .xlsx")
         elif ending_of(path) in CSV_ENDINGS:
             sheets.append(Sheet(path.name))
+            with suppress(InputError):
+                sheets[-1].text = read_text(path)
     return sheets
 
 
@@ -55,9 +58,11 @@ def one_sheet(data: bytes, wanted: str) -> Sheet:
     return named[0]
 
 
-def _by_role(sheets: Iterable[Sheet], source: str) -> dict[str, Sheet]:
+def _by_role(sheets: Iterable[Sheet]) -> tuple[dict[str, Sheet], list[Sheet]]:
+    """The network's tables, and the others."""
     found: dict[str, Sheet] = {}
-    for sheet in sheets:
+    others = []
+    for sheet in (sheet for sheet in sheets if not sheet.name.startswith("#")):
         role = stem_of(Path(sheet.name))
         if role in found:
             raise InputError(f"{found[role].name} and {sheet.name} both hold the {role}; keep one")
@@ -65,20 +70,34 @@ def _by_role(sheets: Iterable[Sheet], source: str) -> dict[str, Sheet]:
             found[role] = sheet
         elif close := get_close_matches(role, SHEETS, 1, cutoff=0.8):
             raise InputError(f"{sheet.name}: unknown table; did you mean {close[0]!r}? If not, give it another name")
-        elif role not in ("plan", "loads"):
-            logging.getLogger("freqbench").warning(
-                "%s: %s is not read; a network has %s", source, sheet.name, ", ".join(SHEETS)
-            )
+        else:
+            others.append(sheet)
     if "cells" not in found:
-        raise InputError("there is no table named cells")
-    return found
+        is_plan = [stem_of(Path(sheet.name)) for sheet in others] == ["plan"]
+        raise InputError("this is a plan, not an instance" if is_plan else "there is no table named cells")
+    return found, [sheet for sheet in others if stem_of(Path(sheet.name)) not in ("plan", "loads")]
+
+
+def _leave_out(sheet: Sheet, ids: Collection[str], source: str) -> None:
+    """Without a table of rules, a solve would prove the optimum of another network."""
+    for fields in first_rows(sheet):
+        if {"from", "to"} <= set(map(key_of, fields)) or (len(ids) > 1 and set(fields).issuperset(ids)):
+            raise InputError(
+                f"{sheet.name}: this table relates cells, but its name does not say how; name it separations, "
+                "interference or another relation, or start its name with # to skip it"
+            )
+    logging.getLogger("freqbench").warning(
+        "%s: %s is not read; a network has %s", source, sheet.name, ", ".join(SHEETS)
+    )
 
 
 def build(sheets: Iterable[Sheet], source: str, name: str, overrides: dict[str, Any]) -> Problem:
     """The objective is `interference` if there are costs, and otherwise `span`, unless `parameters` says."""
-    found, places = _by_role(sheets, source), {}
+    (found, others), places = _by_role(sheets), {}
     cells = dict(_cells(found["cells"]))
     ids = dict.fromkeys(cell["id"] for cell in cells.values())
+    for sheet in others:
+        _leave_out(sheet, ids, source)
     arguments: dict[str, Any] = {"name": name, "cells": list(cells.values())}
     places["cells"] = list(cells)
     if "adjacent" in found and "interference" not in found:

@@ -89,6 +89,8 @@ def dumps(sheets: Mapping[str, Iterable[Iterable[Any]]]) -> bytes:
             return value
         cell = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub("", str(value)))
         cell.data_type = "s" if isinstance(value, str) else "n"
+        if isinstance(value, str):
+            cell.number_format = "@"  # or Excel makes a date of a 4-6 that is typed over it
         return cell
 
     for name, rows in sheets.items():

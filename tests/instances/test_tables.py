@@ -11,6 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from freqbench.instances import Cell, InputError, Problem, read, read_plan, write_plan
+from freqbench.instances.formats import workbooks
 from freqbench.instances.loads import under_loads
 from freqbench.instances.network import network
 
@@ -165,8 +166,30 @@ def test_a_number_of_channels_or_a_list(tmp_path, text, channels):
 
 def test_a_table_that_is_not_read_is_named(tmp_path, caplog):
     remarks = "from,to,separation,Notes\n007,Zürich-3,2,hill\nC,C,3,\n"
-    assert read(folder_of(tmp_path, constraints="from,to\n", separations=remarks)) == EXPECTED
-    assert "constraints.csv is not read" in caplog.text and "'Notes' is not read" in caplog.text
+    assert read(folder_of(tmp_path, sites="site,height\n", separations=remarks)) == EXPECTED
+    assert "sites.csv is not read" in caplog.text and "'Notes' is not read" in caplog.text
+
+
+@pytest.mark.parametrize("rules", ["Rules\nFrom;To;Gap\n007;C;2\n", ",007,Zürich-3,C\n007,,1,2\n"])
+def test_rules_under_another_name_are_refused_until_marked_as_skipped(tmp_path, caplog, rules):
+    folder = folder_of(tmp_path, rules=rules)
+    with pytest.raises(InputError, match=r"rules\.csv: this table relates cells"):
+        read(folder)
+    (folder / "rules.csv").rename(folder / "#rules.csv")
+    assert (read(folder), caplog.text) == (EXPECTED, "")
+
+
+def test_a_matrix_on_a_sheet_of_another_name_is_refused(tmp_path):
+    (tmp_path / "net.xlsx").write_bytes(workbooks.dumps({"cells": [["id"], [1], [2]], "Matrix": [[None, 1, 2]]}))
+    with pytest.raises(InputError, match="Matrix: this table relates cells"):
+        read(tmp_path / "net.xlsx")
+
+
+def test_a_plan_workbook_is_text_and_no_instance(tmp_path):
+    write_plan({"007": [4]}, tmp_path / "plan.xlsx")
+    assert [cell.number_format for cell in openpyxl.load_workbook(tmp_path / "plan.xlsx").active[2][:2]] == ["@", "@"]
+    with pytest.raises(InputError, match="this is a plan, not an instance"):
+        read(tmp_path / "plan.xlsx")
 
 
 def test_a_workbook_with_a_title_and_a_padded_id(tmp_path):
