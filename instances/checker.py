@@ -9,9 +9,12 @@ from dataclasses import dataclass, field
 from itertools import combinations, product
 from typing import Any
 
-from .problem import Plan, Problem, objective_of
+from .errors import InputError
+from .problem import Cell, Plan, Problem, objective_of
 from .scoring import SCORES
 from .validation import Channel, Name, validated
+
+MOST_RULES_SHOWN = 20
 
 
 @dataclass(frozen=True)
@@ -52,9 +55,23 @@ class Verdict:
             "violated": [breach.to_dict() for breach in self.violated],
         }
 
+    def __str__(self) -> str:
+        outcome = "not valid:" if self.value is None else f"valid: {self.value:.10g}"
+        return "\n".join([outcome, *in_lines(self.broken or self.violated)])
+
+
+def in_lines(breaches: Sequence[Breach]) -> list[str]:
+    lines = [f"  {breach.rule}: {breach.message}" for breach in breaches[:MOST_RULES_SHOWN]]
+    hidden = len(breaches) - len(lines)
+    return [*lines, f"  ... and {hidden} more; the JSON lists them all"] if hidden else lines
+
 
 def as_plan(plan: Any) -> Plan:
     """A plan with text ids and lists of plain integers, from any mapping of that shape."""
+    if hasattr(plan, "plan"):
+        raise InputError(f"plan: got a {type(plan).__name__}; give its .plan")
+    if isinstance(plan, Mapping) and isinstance(next(iter(plan), None), Cell):
+        raise InputError("plan: its keys should be the ids, cell.id, and not the cells")
     checked = validated(dict[Name, tuple[Channel, ...]], plan, "plan")
     return {cell: list(channels) for cell, channels in checked.items()}
 
@@ -75,9 +92,13 @@ def check(problem: Problem, plan: Mapping[str, Sequence[int]]) -> Verdict:
 
 def _cell_breaches(problem: Problem, plan: Plan) -> Iterator[Breach]:
     ids = {cell.id for cell in problem.cells}
-    for name in plan:
-        if name not in ids:
-            yield Breach("unknown cell", (name,), tuple(plan[name]), f"the instance has no cell {name}")
+    if unknown := [name for name in plan if name not in ids]:
+        unpadded = {cell.id.lstrip("0"): cell.id for cell in problem.cells}
+        for name in unknown:
+            padded = unpadded.get(name) if name.isdigit() else None
+            hint = f"were the zeros of {padded} lost?" if padded else f"its first is {problem.cells[0].id}"
+            yield Breach("unknown cell", (name,), tuple(plan[name]), f"the instance has no cell {name}; {hint}")
+    lowest = min(problem.channels or [1])
     spectrum = None if problem.channels is None else set(problem.channels)
     least, weighted = objective_of(problem).least_channels, objective_of(problem).weighted
     for cell in problem.cells:
@@ -92,7 +113,8 @@ def _cell_breaches(problem: Problem, plan: Plan) -> Iterator[Breach]:
             if channel in seen:
                 yield Breach("repeated channel", who, (channel,), f"{uses} twice")
             elif channel < 1 if spectrum is None else channel not in spectrum:
-                yield Breach("spectrum", who, (channel,), f"{uses}, which is not on offer")
+                hint = f"; channels start at {lowest}" * (channel < lowest)
+                yield Breach("spectrum", who, (channel,), f"{uses}, which is not on offer{hint}")
             elif channel in cell.blocked:
                 yield Breach("blocked channel", who, (channel,), f"{uses}, which is blocked there")
             elif not weighted and cell.move_cost is not None and channel not in (cell.current or ()):

@@ -7,8 +7,6 @@ import typer
 
 from . import common
 
-MOST_RULES_SHOWN = 20
-
 
 def check(
     instance: common.Instance,
@@ -34,7 +32,7 @@ def check(
             about = {"instance": problem.name, "objective": problem.objective}
             print(common.to_json(about | verdict.to_dict()), end="")
         elif not verdict.valid:
-            print("not valid:", *_rules(verdict.broken), sep="\n")
+            print(verdict)
         else:
             print(*(_about_bound if claim else _about_plan)(problem.objective, verdict), sep="\n")
         if not verdict.valid:
@@ -42,9 +40,10 @@ def check(
 
 
 def _about_plan(objective: str, verdict: Any) -> list[str]:
+    from ...instances.checker import in_lines
     from ..results import describe, number
 
-    return [f"valid: {objective} {number(verdict.value)}", *describe(verdict.details), *_rules(verdict.violated)]
+    return [f"valid: {objective} {number(verdict.value)}", *describe(verdict.details), *in_lines(verdict.violated)]
 
 
 def _about_bound(objective: str, verdict: Any) -> list[str]:
@@ -52,9 +51,3 @@ def _about_bound(objective: str, verdict: Any) -> list[str]:
 
     claim = "there is no plan" if verdict.infeasible else f"no plan beats {objective} {number(verdict.bound)}"
     return [f"valid: {claim}", f"  {verdict.explanation}"]
-
-
-def _rules(breaches: tuple[Any, ...]) -> list[str]:
-    lines = [f"  {breach.rule}: {breach.message}" for breach in breaches[:MOST_RULES_SHOWN]]
-    hidden = len(breaches) - len(lines)
-    return [*lines, f"  ... and {hidden} more; --json lists them all"] if hidden else lines

@@ -61,7 +61,7 @@ def _plain(plan: Any) -> Plan | None:
     try:
         return as_plan({cell: own.tolist() if isinstance(own, np.ndarray) else own for cell, own in plan.items()})
     except InputError as error:
-        raise Failure(f"invalid plan: {error}") from None
+        raise Failure(f"invalid plan: {error}; a plan looks like {{'A': [1, 4], 'B': [6]}}") from None
 
 
 def _in_words(error: BaseException) -> str:

@@ -143,5 +143,8 @@ def _judge(run: Run, plan: Plan) -> None:
     verdict = check(run.problem, plan)
     if not verdict.valid:
         run.details["invalid_plan"] = plan
-        raise Failure(f"invalid plan: {verdict.broken[0].rule}: {verdict.broken[0].message}")
+        # Ids or channels that are numbered in another way break other rules too, and are the cause to name.
+        first = min(verdict.broken, key=lambda breach: breach.rule not in ("unknown cell", "spectrum"))
+        more = f" (and {len(verdict.broken) - 1} more)" * (len(verdict.broken) > 1)
+        raise Failure(f"invalid plan: {first.rule}: {first.message}{more}")
     run.findings.offer({cell.id: plan.get(cell.id, []) for cell in run.problem.cells}, verdict.value)

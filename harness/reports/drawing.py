@@ -40,12 +40,14 @@ def plot(problem: Problem | PathLike, plan: Mapping[str, Sequence[int]], path: P
 
 def draw(problem: Problem, plans: Mapping[str, Plan | None], path: PathLike) -> None:
     """A row for each plan, under its title."""
-    kind, places = picture_kind(path), _places(problem)
-    height = float(np.clip(1.8 + 0.16 * len(problem.cells), 3.4, 7))
-    with canvas(11, height * len(plans)) as figure:
-        for panel, (title, plan) in zip(figure.subfigures(len(plans), 1, squeeze=False).flat, plans.items()):
-            verdict = check(problem, plan or {})
-            breaches = (verdict.broken or verdict.violated) if plan is not None else ()
+    kind, places = picture_kind(path), _apart(_places(problem))
+    height = float(np.clip(1.8 + 0.2 * len(problem.cells), 3.4, 7))
+    verdicts = [check(problem, plan or {}) for plan in plans.values()]
+    shown = [(v.broken or v.violated) if plan is not None else () for v, plan in zip(verdicts, plans.values())]
+    heights = [height + 0.17 * min(len(breaches), MOST_RULES + 1) for breaches in shown]
+    with canvas(11, sum(heights)) as figure:
+        panels = figure.subfigures(len(plans), 1, squeeze=False, height_ratios=heights).flat
+        for panel, (title, plan), verdict, breaches in zip(panels, plans.items(), verdicts, shown):
             outcome = f"{problem.objective} {number(verdict.value)}" if verdict.valid else "not valid"
             panel.suptitle(f"{short(title, 80)}: {'no plan' if plan is None else outcome}", fontweight="bold")
             left, right = panel.subplots(1, 2, width_ratios=(2, 3))
@@ -84,6 +86,16 @@ def _places(problem: Problem) -> np.ndarray:
     return np.array([layout[cell] for cell in range(size)])
 
 
+def _apart(places: np.ndarray) -> np.ndarray:
+    """Labelled cells that would hide each other, and the lines between them, move just far enough."""
+    for _ in range(200 if 1 < len(places) <= MOST_LABELS else 0):
+        least = (np.ptp(places, axis=0).max() or 1) * min(0.2, 0.65 / math.sqrt(len(places)))
+        between = places[:, None] - places
+        distance = np.linalg.norm(between, axis=2, keepdims=True)
+        places = places + (between / np.maximum(distance, 1e-12) * np.maximum(least - distance, 0) / 4).sum(axis=1)
+    return places
+
+
 def _draw_network(axes: Any, problem: Problem, places: np.ndarray, breaches: Sequence[Breach]) -> None:
     links, place = _links(problem), {cell.id: index for index, cell in enumerate(problem.cells)}
     shown = sorted(links, key=lambda pair: -links[pair])[:MOST_EDGES]
@@ -101,12 +113,13 @@ def _draw_network(axes: Any, problem: Problem, places: np.ndarray, breaches: Seq
     colours = [RED if cell in at_fault else BLUE for cell in range(len(places))]
     axes.scatter(*places.T, s=min(420, 9000 / len(places)), c="white" if few else colours, edgecolors=colours, zorder=3)
     for cell, (x, y) in zip(problem.cells if few else (), places):
-        axes.text(x, y, short(cell.id, 8), ha="center", va="center", fontsize=8 if len(places) < 25 else 6, zorder=4)
+        axes.text(x, y, short(cell.id, 10), ha="center", va="center", fontsize=8 if len(places) < 25 else 6, zorder=4)
     if len(shown) <= 20:
         for pair in (pair for pair in shown if links[pair] > 1):
             box = {"color": "white", "pad": 1}
             axes.text(*np.average(places[list(pair)], 0, (3, 2)), links[pair], ha="center", va="center", bbox=box)
-    axes.set_title("Cells and separations" + (" (the widest)" if len(shown) < len(links) else ""))
+    key = " (the widest)" if len(shown) < len(links) else " (dashed: other relations)" * ("dashed" in dashes)
+    axes.set_title(f"Cells and separations{key}")
     axes.set_aspect("equal", "datalim")
     axes.margins(0.1)
     axes.set_axis_off()
@@ -128,21 +141,18 @@ def _draw_channels(axes: Any, problem: Problem, plan: Plan, breaches: Sequence[B
     ends = [f for f, _ in used] + list(problem.channels[:1] if problem.channels else [1])
     ends += list(problem.channels[-1:]) if problem.channels and problem.objective != "span" else []
     low, high = min(ends), max(ends)
-    tall = float(np.clip(170 / len(cells), 1.5, 15))
+    tall = float(np.clip(min(330 / len(cells), 11 + 20 / len(cells)), 1.5, 15))
     wide, size = float(np.clip(330 / (high - low + 1), 1.2, tall)), tall**2
     bar = [(-wide, -tall), (wide, -tall), (wide, tall), (-wide, tall)]
+    blocked = [(f, row) for row, cell in enumerate(cells) for f in cell.blocked if low <= f <= high]
     layers: list[tuple[str, list[tuple[int, int]], dict[str, Any]]] = [
-        (
-            "blocked",
-            [(f, r) for r, c in enumerate(cells) for f in c.blocked if low <= f <= high],
-            {"marker": "x", "c": GREY},
-        ),
         ("held", [(f, r) for f, r in used if (cells[r].id, f) not in faults], {"marker": bar, "c": BLUE}),
         ("breaks a rule", [(f, r) for f, r in used if (cells[r].id, f) in faults], {"marker": bar, "c": RED}),
+        ("blocked", blocked, {"marker": "x", "c": "#555555"}),
         ("current", [(f, r) for r, c in enumerate(cells) for f in c.current or ()], {"marker": ".", "c": "#e69f00"}),
     ]
     for name, points, style in (layer for layer in layers if layer[1]):
-        area = size if style["marker"] is bar else wide**2
+        area = size if style["marker"] is bar else (0.7 * wide) ** 2
         axes.scatter(*zip(*points), s=area, label=name, linewidths=0.8 * (name == "blocked"), zorder=2, **style)
     if sum(bool(points) for _, points, _ in layers) > 1:
         axes.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, markerscale=8 / math.sqrt(wide * tall))

@@ -53,6 +53,8 @@ class Store:
         self.path, self._logging = path, False
         if path is not None and not create and not os.path.isfile(path):
             raise InputError(f"{path}: no such store")
+        if path is not None and Path(path).suffix.lower() == ".toml":
+            raise InputError(f"{path}: this names a study; its store is {Path(path).with_suffix('.sqlite')} by default")
         with self._naming():
             self._db = sqlite3.connect(":memory:" if path is None else Path(path).absolute(), timeout=60)
             try:

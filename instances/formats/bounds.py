@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..certificates import Refused, verify
-from ..checker import Breach
+from ..checker import Breach, in_lines
 from ..errors import InputError
 from ..problem import Problem, objective_of
 from .files import PathLike, naming, parse_json, require_format
@@ -26,6 +26,12 @@ class BoundVerdict:
     @property
     def valid(self) -> bool:
         return not self.broken
+
+    def __str__(self) -> str:
+        if not self.valid:
+            return "\n".join(["not valid:", *in_lines(self.broken)])
+        claim = "there is no plan" if self.infeasible else f"no plan beats {self.bound:.10g}"
+        return f"valid: {claim}\n  {self.explanation}"
 
     def to_dict(self) -> dict[str, Any]:
         return {"valid": self.valid, **vars(self), "broken": [breach.to_dict() for breach in self.broken]}

@@ -80,6 +80,9 @@ def test_a_generator_that_is_still_searching_keeps_its_plan(here):
         ("return {'A': [1], 'B': [2]}", "invalid plan: separation: cell A on channel 1 and cell B on channel 2"),
         ("return {'A': [1]}", "invalid plan: demand"),
         ("return {'A': [1], 'B': 3}", "invalid plan: plan.B: should be a list"),
+        ("return {'A': [1, 5], 'B': [0]}", "uses channel 0, which is not on offer; channels start at 1 (and 2 more)"),
+        ("return {0: [1], 1: [3]}", "the instance has no cell 0; its first is A"),
+        ("return {cell: [1] for cell in problem.cells}", "its keys should be the ids, cell.id"),
         ("return [1, 3]", "got a list"),
         ("return (p for p in [{'A': [1], 'B': [4]}, {}])", "invalid plan: demand"),
     ],
@@ -90,6 +93,16 @@ def test_a_failure_is_a_row_and_the_next_run_goes_on(here, body, why):
     failed, fine = summary.runs
     assert why in failed.error
     assert (failed.value, failed.plan, failed.status, fine.value, summary.hit_rate) == (None, None, "unknown", 3, 0.5)
+
+
+def test_a_wrong_signature_names_the_right_one():
+    assert "as function(problem, seed, time_limit): too many" in solve(PAIR, lambda problem: GOOD).error
+
+
+def test_no_run_pays_for_importing_the_views(here):
+    body = "known = set(sys.modules)\nproblem.graph(), problem.separation_matrix()\n"
+    body += "assert not {name.split('.')[0] for name in set(sys.modules) - known} & {'freqbench', 'networkx'}\n"
+    assert solve(PAIR, heuristic(here, f"{body}return {GOOD}")).error is None
 
 
 def test_the_memory_limit(here):

@@ -10,10 +10,13 @@ from dataclasses import replace
 from functools import cache
 
 import matplotlib.image
+import numpy as np
 import pytest
 from scipy import stats
+from scipy.spatial.distance import pdist
 
 from freqbench.harness import Comparison, GapReport, Summary, gap, plot, solve
+from freqbench.harness.reports.drawing import _apart
 from freqbench.harness.reports.statistics import paired_tests, quality_ratios, time_to_target
 from freqbench.instances import Cell, Problem, read, write_plan
 from tests.support import CASES, cli, known_cases
@@ -128,3 +131,13 @@ def test_plot_takes_every_objective(here, file):
     write_plan(solve(CASES / file, "brute").plan, "plan.json")
     assert cli("plot", CASES / file, "plan.json", "-o", "plan.svg").stdout == "wrote plan.svg\n"
     assert "<svg" in (here / "plan.svg").read_text()
+
+
+def test_a_study_file_is_no_store(here):
+    (here / "study.toml").write_text("seeds = 1")
+    assert "its store is study.sqlite" in cli("report", "study.toml").stderr
+
+
+def test_crowded_cells_are_drawn_apart():
+    places = _apart(np.array([(0, 0), (0.01, 0), (0, 0.01), (1, 1)]))
+    assert pdist(places).min() > 0.19 * np.ptp(places, axis=0).max()

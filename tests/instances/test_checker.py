@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from freqbench.harness import solve
 from freqbench.instances import Cell, InputError, Problem, check
 
 PROBLEM = Problem(
@@ -59,3 +60,14 @@ def test_a_missing_cell_holds_nothing():
 def test_what_is_no_plan_is_bad_input(plan):
     with pytest.raises(InputError, match="plan"):
         check(PROBLEM, plan)
+
+
+def test_lost_zeros_are_named():
+    assert "no cell 7; were the zeros of 007 lost?" in str(check(Problem([Cell("007")]), {7: [1]}))
+
+
+def test_a_verdict_prints_its_value_and_a_result_is_no_plan():
+    problem = Problem([Cell("A")])
+    assert str(check(problem, {"A": [1]})) == "valid: 1"
+    with pytest.raises(InputError, match=r"got a Result; give its \.plan"):
+        check(problem, solve(problem, "brute"))
