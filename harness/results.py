@@ -7,6 +7,7 @@ from typing import Any, Literal
 from ..instances.formats import plans
 from ..instances.formats.files import PathLike
 from ..instances.objectives import OBJECTIVES
+from ..instances.printing import Printed
 from ..instances.problem import Plan
 
 
@@ -23,7 +24,7 @@ def describe(details: dict[str, Any]) -> list[str]:
     return [f"  ({line})" for line in (parts, *phases) if line]
 
 
-class Tabular:
+class Tabular(Printed):
     """A result that prints as the table its `__rich__` makes."""
 
     def __str__(self) -> str:
@@ -39,7 +40,7 @@ class Tabular:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Result:
+class Result(Printed):
     """One run of one method. `value` comes from the checker; what is not known is None.
 
     `proof` names what gave the bound or proved infeasibility, and `explanation` gives its argument in words.

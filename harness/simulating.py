@@ -20,6 +20,7 @@ from ..instances.errors import InputError
 from ..instances.findings import Findings
 from ..instances.formats.files import PathLike
 from ..instances.method import Run
+from ..instances.printing import Printed
 from ..instances.problem import Problem
 from ..instances.reading import as_problem
 from ..instances.validation import Positive, validated
@@ -34,7 +35,7 @@ MOST_STEPS = 10**12
 
 
 @dataclass(frozen=True)
-class Estimate:
+class Estimate(Printed):
     """A ratio and its 95% confidence interval."""
 
     mean: float

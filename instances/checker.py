@@ -10,6 +10,7 @@ from itertools import combinations, product
 from typing import Any
 
 from .errors import InputError
+from .printing import Printed
 from .problem import Cell, Plan, Problem, objective_of
 from .scoring import SCORES
 from .validation import Channel, Name, validated
@@ -31,7 +32,7 @@ class Breach:
 
 
 @dataclass(frozen=True)
-class Verdict:
+class Verdict(Printed):
     """`broken` lists the hard rules a plan breaks, `violated` the soft ones that its value pays for.
 
     `details` holds the parts of the value, for the objectives that have any.

@@ -14,6 +14,7 @@ from ...instances.findings import Findings
 from ...instances.formats import native
 from ...instances.formats.files import PathLike, write_text
 from ...instances.objectives import OBJECTIVES
+from ...instances.printing import Printed
 from ...instances.problem import Problem
 from ...instances.validation import validated
 from ..attempt import Attempt
@@ -53,7 +54,7 @@ class _Case(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Hunt:
+class Hunt(Printed):
     """`problem` is the counterexample, and None if none was found. `heuristic` holds the seed that shows it.
 
     `fault` is `gap`, `no plan`, or the kind of error. `worst_gap` is the largest met before shrinking.

@@ -7,6 +7,7 @@ from typing import Any
 from ..certificates import Refused, verify
 from ..checker import Breach, in_lines
 from ..errors import InputError
+from ..printing import Printed
 from ..problem import Problem, objective_of
 from .files import PathLike, naming, parse_json, require_format
 from .text import decode, read_bytes
@@ -15,7 +16,7 @@ FORMAT = "freqbench-bound/1"
 
 
 @dataclass(frozen=True)
-class BoundVerdict:
+class BoundVerdict(Printed):
     """Whether a claimed bound follows from its certificate. If it does not, `broken` says why."""
 
     bound: float | None

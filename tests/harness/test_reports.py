@@ -8,6 +8,7 @@ import shutil
 import subprocess
 from dataclasses import replace
 from functools import cache
+from types import SimpleNamespace
 
 import matplotlib.image
 import numpy as np
@@ -141,3 +142,9 @@ def test_a_study_file_is_no_store(here):
 def test_crowded_cells_are_drawn_apart():
     places = _apart(np.array([(0, 0), (0.01, 0), (0, 0.01), (1, 1)]))
     assert pdist(places).min() > 0.19 * np.ptp(places, axis=0).max()
+
+
+def test_a_notebook_shows_a_result_as_it_prints():
+    result, shown = solve(CASES / "span-1.json", "brute"), []
+    result._repr_pretty_(SimpleNamespace(text=shown.append), False)
+    assert shown == [str(result)]
