@@ -8,7 +8,6 @@ import shutil
 import subprocess
 from dataclasses import replace
 from functools import cache
-from types import SimpleNamespace
 
 import matplotlib.image
 import numpy as np
@@ -145,6 +144,6 @@ def test_crowded_cells_are_drawn_apart():
 
 
 def test_a_notebook_shows_a_result_as_it_prints():
-    result, shown = solve(CASES / "span-1.json", "brute"), []
-    result._repr_pretty_(SimpleNamespace(text=shown.append), False)
-    assert shown == [str(result)]
+    report = gap(CASES / "span-1.json", "dsatur", seeds=1)
+    for result in (report, report.results[0].reference):
+        assert result._repr_mimebundle_(include=None, exclude=None) == {"text/plain": str(result)}
