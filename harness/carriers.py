@@ -41,11 +41,16 @@ class Need:
 
 @dataclass(frozen=True)
 class CarrierReport(Tabular):
-    """`worst_case` is one fixed plan, made for each cell's highest load."""
+    """`worst_case` is one fixed plan, made for each cell's highest load, as Tzifa et al. plan it.
+
+    Blocking is a mean over all traffic, so that plan may still miss the target under one of the load vectors.
+    `worst_case_peak` is its highest blocking under any of them.
+    """
 
     target: float
     each: tuple[Need, ...]
     worst_case: Need | None
+    worst_case_peak: float | None = None
 
     @property
     def reconfigured(self) -> Need | None:
@@ -58,9 +63,12 @@ class CarrierReport(Tabular):
     def to_dict(self) -> dict[str, Any]:
         totals = {"reconfigured": self.reconfigured, "worst_case": self.worst_case}
         each = [need.to_dict() for need in self.each]
-        return {"target": self.target, "each": each} | {key: need and need.to_dict() for key, need in totals.items()}
+        figures = {"target": self.target, "each": each, "worst_case_peak": self.worst_case_peak}
+        return figures | {key: need and need.to_dict() for key, need in totals.items()}
 
     def __rich__(self) -> Any:
+        from rich.console import Group
+
         from .tables import plain_table
 
         needs = [*self.each, *filter(None, [self.reconfigured, self.worst_case] if len(self.each) > 1 else [])]
@@ -73,7 +81,9 @@ class CarrierReport(Tabular):
             ]
             for need in needs
         ]
-        return plain_table([f"Loads, for blocking <= {self.target:g}", "Carriers", "Fewest", "Blocking"], rows)
+        table = plain_table([f"Loads, for blocking <= {self.target:g}", "Carriers", "Fewest", "Blocking"], rows)
+        miss = f"The worst-case plan misses the target under one of these loads, at {number(self.worst_case_peak)}."
+        return Group(table, miss) if (self.worst_case_peak or 0) > self.target else table
 
 
 class _Verdict(Findings):
@@ -113,7 +123,10 @@ def fewest_carriers(
             needs.append(_bisect(loaded, target, choice, limits, needs[-1].carriers or 8 if needs else 8))
     except KeyboardInterrupt:
         raise Interrupted(CarrierReport(target, tuple(needs[: len(series)]), None)) from None
-    return CarrierReport(target, tuple(needs[: len(series)]), replace(needs[-1], loads=worst.name))
+    fixed, peak = replace(needs[-1], loads=worst.name), None
+    if fixed.plan is not None:
+        peak = max(check(loaded.replace(channels=fixed.carriers or 1), fixed.plan).value or 0 for loaded in series)
+    return CarrierReport(target, tuple(needs[: len(series)]), fixed, peak)
 
 
 def _bisect(loaded: Problem, target: float, choice: Choice, limits: Limits, guess: int) -> Need:

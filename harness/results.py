@@ -32,9 +32,6 @@ class Tabular(Printed):
 
         return as_text(self.__rich__())
 
-    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
-        printer.text(str(self))  # in a notebook
-
     def __rich__(self) -> Any:
         raise NotImplementedError
 

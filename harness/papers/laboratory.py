@@ -90,10 +90,10 @@ def in_most(text: str, outcomes: Iterable[bool], things: str = "instances") -> C
     return Claim(
         text,
         None if 2 * sum(held) == len(held) else 2 * sum(held) > len(held),
-        f"on {sum(held)} of {len(held)} {things}",
+        f"true on {sum(held)} of {len(held)} {things}",
     )
 
 
 def in_all(text: str, outcomes: Iterable[bool], things: str = "instances") -> Claim:
     held = list(outcomes)
-    return Claim(text, all(held), f"on {sum(held)} of {len(held)} {things}")
+    return Claim(text, all(held) if held else None, f"true on {sum(held)} of {len(held)} {things}")

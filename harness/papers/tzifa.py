@@ -43,7 +43,7 @@ def sections(lab: Laboratory) -> Iterator[Section]:
 
 
 def _carriers(series: dict[str, list[Problem]], limits: dict[str, Any]) -> Section:
-    rows, saves = [], []
+    rows, saves, misses = [], [], []
     for name, steps in series.items():
         reports = [fewest_carriers(steps[0], steps, target=TARGET, method=m, **limits) for m in ("afa-greedy", "auto")]
         pairs: list[list[Any]] = [[report.reconfigured, report.worst_case] for report in reports]
@@ -51,10 +51,16 @@ def _carriers(series: dict[str, list[Problem]], limits: dict[str, Any]) -> Secti
         rows.append(
             (name, greedy, exact + " (not proved)" * (not all(need.proved for need in pairs[1])), PUBLISHED[name])
         )
-        saves.append(pairs[0][0].carriers < pairs[0][1].carriers)
+        saved, peak = pairs[0][0].carriers < pairs[0][1].carriers, reports[0].worst_case_peak or 0
+        if saved or peak <= TARGET:
+            saves.append(saved)
+        else:
+            misses.append(f"{name} is not counted: its greedy worst-case plan blocks {peak:.1%} under one real load.")
     headings = ("Scenario", "Greedy AFA", "Optimum", "Paper")
     claim = in_all("reconfiguration saves carriers", saves, "scenarios")
-    return Section("Carriers with reconfiguration, against worst-case planning", headings, rows, [claim])
+    return Section(
+        "Carriers with reconfiguration, against worst-case planning", headings, rows, [claim], " ".join(misses)
+    )
 
 
 def _changes(series: dict[str, list[Problem]], limits: dict[str, Any]) -> Section:

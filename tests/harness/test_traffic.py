@@ -65,6 +65,14 @@ def test_fewest_carriers_against_a_scan():
     assert all(need.proved for need in (*report.each, report.reconfigured, report.worst_case))
 
 
+def test_a_worst_case_plan_that_misses_the_target_says_so():
+    apart = PAIR.replace(separations=[])
+    report = fewest_carriers(apart, [{"A": 10, "B": 0}, {"A": 0, "B": 3}])
+    assert (report.reconfigured.carriers, report.worst_case.carriers) == (17, 16)
+    assert report.to_dict()["worst_case_peak"] == pytest.approx(0.0223, abs=1e-4)
+    assert "misses the target" in str(report) and "misses" not in str(fewest_carriers(apart))
+
+
 def test_a_heuristic_proves_no_count_of_carriers():
     alone = Problem([Cell("A", load=20)], objective="blocking", channels=1)
     (need,) = fewest_carriers(alone, method="afa-greedy").each
