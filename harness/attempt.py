@@ -1,7 +1,9 @@
 """One run of one method on a thread of its own, so that the caller stays free for deadlines and Ctrl-C."""
 
+import queue
 import threading
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -22,7 +24,8 @@ class Attempt:
         self._began = CLOCK.now() if began is None else began
         self._ended: float | None = None
         self._failure: BaseException | None = None
-        self._done = threading.Event()
+        # Not an Event: its wait is written in Python, and a Ctrl-C inside it can leave its lock held for good.
+        self._wake: queue.SimpleQueue[None] = queue.SimpleQueue()
         self.run = Run(
             findings,
             seed=limits.seed,
@@ -43,7 +46,7 @@ class Attempt:
 
     @property
     def left_behind(self) -> bool:
-        return not self._done.is_set()
+        return self._ended is None
 
     def start(self, on_done: Callable[[], Any] = lambda: None) -> None:
         threading.Thread(target=self._work, args=(on_done,), daemon=True).start()
@@ -55,11 +58,14 @@ class Attempt:
             self._failure = failure
         finally:
             self._ended = CLOCK.now()
-            self._done.set()
+            self._wake.put(None)
             on_done()
 
     def finished(self, wait: float = 0) -> bool:
-        return self._done.wait(wait) or CLOCK.now() > self.run.deadline + self.choice.method.patience
+        if self._ended is None:
+            with suppress(queue.Empty):
+                self._wake.get(timeout=wait)
+        return self._ended is not None or CLOCK.now() > self.run.deadline + self.choice.method.patience
 
     def complete(self, watch: Callable[[Run], None]) -> None:
         """Start, and wait for the end. On Ctrl-C, stop the method and raise again."""
