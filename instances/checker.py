@@ -99,7 +99,7 @@ def _cell_breaches(problem: Problem, plan: Plan) -> Iterator[Breach]:
             padded = unpadded.get(name) if name.isdigit() else None
             hint = f"were the zeros of {padded} lost?" if padded else f"its first is {problem.cells[0].id}"
             yield Breach("unknown cell", (name,), tuple(plan[name]), f"the instance has no cell {name}; {hint}")
-    lowest = min(problem.channels or [1])
+    lowest = problem.channels[0] if problem.channels else 1
     spectrum = None if problem.channels is None else set(problem.channels)
     least, weighted = objective_of(problem).least_channels, objective_of(problem).weighted
     for cell in problem.cells:

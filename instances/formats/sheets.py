@@ -63,11 +63,16 @@ def _csv_rows(text: str, delimiter: str) -> Iterator[Row]:
         raise InputError(f"line {reader.line_num}: not valid CSV: {error}") from None
 
 
+def _top(rows: Iterable[Row]) -> Iterator[list[str]]:
+    """Those among which a header would be, as far as they can be read."""
+    with suppress(InputError):
+        yield from (row.fields for row in islice(rows, MOST_TITLE_ROWS))
+
+
 def first_rows(sheet: Sheet) -> Iterator[list[str]]:
-    """Those among which a header would be, under each delimiter, as far as they can be read."""
+    """Every row that might be its header, under each delimiter."""
     for rows in [sheet.rows] if sheet.text is None else [_csv_rows(sheet.text, sign) for sign in DELIMITERS]:
-        with suppress(InputError):
-            yield from (row.fields for row in islice(rows, MOST_TITLE_ROWS))
+        yield from _top(rows)
 
 
 class Table:
@@ -93,11 +98,7 @@ class Table:
 
     def _split(self, text: str, fit: Callable[[list[str]], int]) -> list[Row]:
         def score(delimiter: str) -> tuple[int, int]:
-            best = (0, 0)
-            with suppress(InputError):
-                for row in islice(_csv_rows(text, delimiter), MOST_TITLE_ROWS):
-                    best = max(best, (fit(row.fields), len(row.fields)))
-            return best
+            return max(((fit(fields), len(fields)) for fields in _top(_csv_rows(text, delimiter))), default=(0, 0))
 
         self.delimiter = max(DELIMITERS, key=score)
         return list(_csv_rows(text, self.delimiter))
