@@ -78,6 +78,12 @@ def _pairs(key: str, table: Table, known: dict[str, str]) -> Iterator[Located]:
         yield table.place(line), (str(fields[columns["from"]]), str(fields[columns["to"]]), *values)
 
 
+def heads_relations(fields: list[str], ids: Collection[str]) -> bool:
+    """For a table of unknown purpose, so it takes both ends of a pair, or every id, and not a mere likeness."""
+    ends = {_ENDS.get(key_of(field)) for field in fields}
+    return {"from", "to"} <= ends or (len(ids) > 1 and set(fields).issuperset(ids))
+
+
 def _labels_a_matrix(fields: list[str], ids: Collection[str]) -> bool:
     return 2 * len(set(fields[1:]).intersection(ids)) >= max(2, len(ids))
 

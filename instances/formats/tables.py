@@ -81,7 +81,7 @@ def _by_role(sheets: Iterable[Sheet]) -> tuple[dict[str, Sheet], list[Sheet]]:
 def _leave_out(sheet: Sheet, ids: Collection[str], source: str) -> None:
     """Without a table of rules, a solve would prove the optimum of another network."""
     for fields in first_rows(sheet):
-        if {"from", "to"} <= set(map(key_of, fields)) or (len(ids) > 1 and set(fields).issuperset(ids)):
+        if relations.heads_relations(fields, ids):
             raise InputError(
                 f"{sheet.name}: this table relates cells, but its name does not say how; name it separations, "
                 "interference or another relation, or start its name with # to skip it"

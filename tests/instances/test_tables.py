@@ -170,7 +170,9 @@ def test_a_table_that_is_not_read_is_named(tmp_path, caplog):
     assert "sites.csv is not read" in caplog.text and "'Notes' is not read" in caplog.text
 
 
-@pytest.mark.parametrize("rules", ["Rules\nFrom;To;Gap\n007;C;2\n", ",007,Zürich-3,C\n007,,1,2\n"])
+@pytest.mark.parametrize(
+    "rules", ["Rules\nFrom;To;Gap\n007;C;2\n", "source,target\n007,C\n", ",007,Zürich-3,C\n007,,1,2\n"]
+)
 def test_rules_under_another_name_are_refused_until_marked_as_skipped(tmp_path, caplog, rules):
     folder = folder_of(tmp_path, rules=rules)
     with pytest.raises(InputError, match=r"rules\.csv: this table relates cells"):
