@@ -90,11 +90,13 @@ def test_tiny_scenario_is_proved(data, method):
     assert (result.status, result.value) == ("optimal", pytest.approx(0.02))
 
 
-@pytest.mark.parametrize("method", ["auto", "toulbar2"])
-def test_a_celar_part_is_proved(data, method):
+def test_auto_proves_a_celar_part_with_toulbar2(data, monkeypatch):
     pytest.importorskip("pytoulbar2")
-    result = solve(data / "celar/CELAR6-SUB0", method)
+    result = solve(data / "celar/CELAR6-SUB0")
     assert (result.status, result.value) == ("optimal", 159)
+    monkeypatch.setattr("freqbench.harness.auto.SEARCHED", ())  # or the sum of parts may close the gap first
+    result = solve(data / "celar/CELAR6-SUB0")
+    assert (result.status, result.value, result.proof) == ("optimal", 159, "toulbar2")
 
 
 def test_a_missing_extra_names_the_command_that_installs_it(monkeypatch):
