@@ -156,6 +156,13 @@ def sparse_problems(draw, objectives):
     )
 
 
+@st.composite
+def damaged(draw, clean, junk):
+    """Text or bytes with a stretch, or the whole end, replaced by junk."""
+    start = draw(st.integers(0, len(clean)))
+    return clean[:start] + draw(junk) + clean[start + draw(st.sampled_from([0, 1, 2, 3, 5, 9, len(clean)])) :]
+
+
 def assert_not_past_the_optimum(found, problem=None):
     problem = problem or found.problem
     if (optimum := truth(problem).value) is not None:

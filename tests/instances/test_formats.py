@@ -9,7 +9,7 @@ from freqbench.instances import Cell, InputError, Problem, read, read_plan, writ
 from freqbench.instances.formats.files import write_text
 from freqbench.instances.network import network
 from freqbench.instances.objectives import OBJECTIVES
-from tests.support import problems
+from tests.support import damaged, problems
 
 BAND = "c a comment\np band 3 3\ne 1 1 3\ne 1 2 2\ne 3 2 1\nn 1 2\n"
 MATRIX = "Number of cells: 3\nDemand vector:\n2,1,1\n\nMatrix for P1:\n3,2,0\n2,0,1\n0,1,0\n"
@@ -96,10 +96,9 @@ def test_native_round_trip(tmp_path, problem):
 
 @given(st.sampled_from([BAND.encode(), MATRIX.encode(), NATIVE.encode(), BINARY]), st.data())
 def test_a_damaged_file_is_read_or_refused(tmp_path, clean, data):
-    start = data.draw(st.integers(0, len(clean)))
-    damaged = clean[:start] + data.draw(st.binary(max_size=2)) + clean[start + data.draw(st.integers(0, 5)) :]
+    content = data.draw(damaged(clean, st.binary(max_size=2)))
     try:
-        assert read(saved(tmp_path, "damaged", damaged)).cells
+        assert read(saved(tmp_path, "damaged", content)).cells
     except InputError as error:
         assert "damaged" in str(error)
 

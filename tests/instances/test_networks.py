@@ -7,6 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from freqbench.instances import Cell, InputError, Problem, check, read, read_plan, second_busy_hour, write, write_plan
+from tests.support import damaged
 
 SCENARIO = """# made up for these tests
 FORMAT { TYPE SCENARIO; VERSION 1.0; }
@@ -148,13 +149,9 @@ def test_bad_folders(tmp_path, name, text, message):
 
 @given(st.sampled_from([None, *LINKS]), st.data())
 def test_a_damaged_network_is_read_or_refused(tmp_path, name, data):
-    clean = LINKS.get(name, SCENARIO)
-    start = data.draw(st.integers(0, len(clean)))
-    damaged = (
-        clean[:start] + data.draw(st.text("{};|#( 1-x\n", max_size=2)) + clean[start + data.draw(st.integers(0, 9)) :]
-    )
+    text = data.draw(damaged(LINKS.get(name, SCENARIO), st.text("{};|#( 1-x\n", max_size=2)))
     try:
-        assert (links(tmp_path, {name: damaged}) if name else scenario(tmp_path, damaged)).cells
+        assert (links(tmp_path, {name: text}) if name else scenario(tmp_path, text)).cells
     except InputError as error:
         assert str(tmp_path) in str(error)
 

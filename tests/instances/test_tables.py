@@ -2,6 +2,7 @@
 
 import datetime
 import gzip
+import io
 import re
 import zipfile
 
@@ -14,6 +15,7 @@ from freqbench.instances import Cell, InputError, Problem, read, read_plan, writ
 from freqbench.instances.formats import workbooks
 from freqbench.instances.loads import under_loads
 from freqbench.instances.network import network
+from tests.support import damaged
 
 TABLES = {
     "cells": [
@@ -229,19 +231,52 @@ def test_a_workbook_that_unpacks_past_the_limit(tmp_path, monkeypatch):
         read(path)
 
 
-@given(st.sampled_from([*TABLES, "workbook"]), st.data())
-def test_a_damaged_table_is_read_or_refused(tmp_path, name, data):
-    file = workbook_of(tmp_path) if name == "workbook" else folder_of(tmp_path) / f"{name}.csv"
-    clean, junk = (
-        file.read_bytes(),
-        st.sampled_from([b"", b",", b'"', b"\n", b"-", b";", b"\0"]) | st.binary(max_size=2),
-    )
-    start = data.draw(st.integers(0, len(clean)))
-    file.write_bytes(clean[:start] + data.draw(junk) + clean[start + data.draw(st.sampled_from([0, 1, 5, 10**6])) :])
+JUNK = st.sampled_from([b"", b",", b'"', b"\n", b"-", b";", b"\0", b"9"]) | st.binary(max_size=2)
+
+
+def assert_read_or_refused(path):
     try:
-        assert read(file if name == "workbook" else tmp_path).cells
+        assert read(path).cells
     except InputError as error:
-        assert tmp_path.name in str(error)
+        assert str(path) in str(error)
+
+
+@given(st.sampled_from(list(TABLES)), st.data())
+def test_a_damaged_table_is_read_or_refused(tmp_path, name, data):
+    assert_read_or_refused(folder_of(tmp_path, **{name: data.draw(damaged(as_text(TABLES[name]).encode(), JUNK))}))
+
+
+def zipped(parts):
+    with zipfile.ZipFile(content := io.BytesIO(), "w") as archive:
+        for name, part in parts.items():
+            archive.writestr(zipfile.ZipInfo(name), part, zipfile.ZIP_DEFLATED)
+    return content.getvalue()
+
+
+@pytest.fixture(scope="module")
+def parts(tmp_path_factory):
+    """The files inside a workbook, without its time of saving: what Hypothesis draws must not follow the clock."""
+    path = workbook_of(tmp_path_factory.mktemp("clean"))
+    with zipfile.ZipFile(path) as archive:
+        found = {
+            name: re.sub(rb"[\d-]+T[\d:]+Z", b"2000-01-01T00:00:00Z", archive.read(name)) for name in archive.namelist()
+        }
+    path.write_bytes(zipped(found))
+    assert read(path) == EXPECTED
+    return found
+
+
+@given(st.data())
+def test_a_damaged_workbook_is_read_or_refused(tmp_path, parts, data):
+    (path := tmp_path / "net.xlsx").write_bytes(data.draw(damaged(zipped(parts), JUNK)))
+    assert_read_or_refused(path)
+
+
+@given(st.data())
+def test_a_whole_workbook_with_a_damaged_part_is_read_or_refused(tmp_path, parts, data):
+    name = data.draw(st.sampled_from([name for name in parts if "theme" not in name]))
+    (path := tmp_path / "net.xlsx").write_bytes(zipped(parts | {name: data.draw(damaged(parts[name], JUNK))}))
+    assert_read_or_refused(path)
 
 
 @pytest.mark.parametrize("ending", [".csv", ".xlsx", ".ass", ".json"])
