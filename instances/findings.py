@@ -5,7 +5,7 @@ from collections.abc import Callable
 from copy import copy
 from typing import Any, NamedTuple
 
-from .checker import check
+from .checker import Verdict, check
 from .errors import Contradiction
 from .problem import Plan, Problem, objective_of
 
@@ -38,15 +38,19 @@ class Findings:
         self._checked = True
         self._lock = threading.RLock()
 
-    def offer(self, plan: Plan, claimed: float | None = None) -> None:
+    def offer(self, plan: Plan, claimed: float | Verdict | None = None) -> None:
         """Keep a valid plan if it is the best yet.
 
         A search that knows its plan's value claims it, which puts off the slow checker until `confirm`.
+        A caller that has run the checker on this plan gives its verdict.
         """
-        value, details = self._score(plan) if claimed is None else (claimed, {})
+        if claimed is None:
+            claimed = check(self.problem, plan)
+        value, details = self._score(claimed) if isinstance(claimed, Verdict) else (claimed, {})
         with self._lock:
             if self.value is None or self.objective.better(value, self.value):
-                self.plan, self.value, self.details, self._checked = plan, value, details, claimed is None
+                self.plan, self.value, self.details = plan, value, details
+                self._checked = isinstance(claimed, Verdict)
                 self._changed()
 
     def prove(self, bound: float, proof: str, evidence: Evidence | None = None) -> None:
@@ -96,7 +100,7 @@ class Findings:
         """A snapshot whose value comes from the checker."""
         with self._lock:
             if self.plan is not None and self.value is not None and not self._checked:
-                value, self.details = self._score(self.plan)
+                value, self.details = self._score(check(self.problem, self.plan))
                 if not self.objective.same(value, self.value):
                     raise self._fault(f"a method claimed {self.value} for a plan that scores {value}")
                 self.value, self._checked = value, True
@@ -109,8 +113,7 @@ class Findings:
         known.on_change = None
         return known
 
-    def _score(self, plan: Plan) -> tuple[float, dict[str, float]]:
-        verdict = check(self.problem, plan)
+    def _score(self, verdict: Verdict) -> tuple[float, dict[str, float]]:
         if verdict.value is None:
             raise self._fault(f"a method gave an invalid plan: {verdict.broken[0].message}")
         return verdict.value if self.floor is None else max(verdict.value, self.floor), verdict.details

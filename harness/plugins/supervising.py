@@ -147,4 +147,4 @@ def _judge(run: Run, plan: Plan) -> None:
         first = min(verdict.broken, key=lambda breach: breach.rule not in ("unknown cell", "spectrum"))
         more = f" (and {len(verdict.broken) - 1} more)" * (len(verdict.broken) > 1)
         raise Failure(f"invalid plan: {first.rule}: {first.message}{more}")
-    run.findings.offer({cell.id: plan.get(cell.id, []) for cell in run.problem.cells}, verdict.value)
+    run.findings.offer({cell.id: plan.get(cell.id, []) for cell in run.problem.cells}, verdict)

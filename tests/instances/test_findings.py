@@ -1,6 +1,6 @@
 import pytest
 
-from freqbench.instances import Cell, Contradiction, Problem
+from freqbench.instances import Cell, Contradiction, Problem, check
 from freqbench.instances.clock import Clock
 from freqbench.instances.findings import Findings
 from freqbench.instances.objectives import OBJECTIVES
@@ -24,6 +24,7 @@ def test_the_best_plan_and_strongest_bound_stay():
         lambda f: (f.offer({"A": [3]}), f.refute("x")),
         lambda f: (f.refute("x"), f.offer({"A": [3]})),
         lambda f: f.offer({"A": [1]}),
+        lambda f: f.offer({"A": [1]}, check(PROBLEM, {"A": [1]})),
         lambda f: (f.offer({"A": [1]}, claimed=1), f.confirm()),
         lambda f: (f.offer({"A": [3]}, claimed=2), f.confirm()),
     ],
@@ -31,6 +32,15 @@ def test_the_best_plan_and_strongest_bound_stay():
 def test_contradictions_are_loud(steps):
     with pytest.raises(Contradiction):
         steps(Findings(PROBLEM))
+
+
+def test_a_plan_that_comes_with_its_verdict_is_not_checked_again(monkeypatch):
+    problem = Problem([Cell("A"), Cell("B")], interference=[("A", "B", 2, 0)], objective="robust", channels=1)
+    findings, verdict = Findings(problem), check(problem, plan := {"A": [1], "B": [1]})
+    monkeypatch.setattr("freqbench.instances.findings.check", lambda *_: pytest.fail("checked twice"))
+    findings.offer(plan, verdict)
+    known = findings.confirm()
+    assert (known.value, known.details, bool(known.details)) == (verdict.value, verdict.details, True)
 
 
 @pytest.mark.parametrize(
