@@ -1,6 +1,7 @@
 """Running a user's heuristic in a process of its own, within its time and memory, and judging its plans."""
 
 import atexit
+import os
 import queue
 import shutil
 import tempfile
@@ -43,6 +44,15 @@ class _Host:
                 first = psutil.Process(self.child.process.pid)
                 return [first, *first.children(recursive=True)]
         return []
+
+    def is_alone(self) -> bool:
+        """Whether the heuristic has left no process, child or orphan, beside the host and the host's watcher."""
+        pids = {process.pid for process in self.processes()}
+        for pid in psutil.pids() if hasattr(os, "getpgid") else ():
+            with suppress(OSError):
+                if os.getpgid(pid) == self.child.process.pid:
+                    pids.add(pid)
+        return len(pids) <= 1 + hasattr(os, "fork")
 
     def megabytes(self) -> float:
         total = 0
@@ -127,8 +137,9 @@ def _follow(run: Run, host: _Host, seconds: float) -> bool:
         if message[0] == "done":
             return True
         if message[1] is not None and not (answered and time.perf_counter() > end):
-            _judge(run, message[1])
-            answered = True
+            run.error, answered = _judge(run, message[1]), True
+        if run.error:
+            return _dismiss(run, host)
         host.child.send(not run.findings.closed)
         if (heard := time.perf_counter()) > watched + 0.1:
             _watch_memory(run, host)
@@ -138,7 +149,16 @@ def _follow(run: Run, host: _Host, seconds: float) -> bool:
     return False
 
 
-def _judge(run: Run, plan: Plan) -> None:
+def _dismiss(run: Run, host: _Host) -> bool:
+    """Whether it stops cleanly. An invalid plan does its process no harm, and `hunt` meets many in a row."""
+    host.child.send(False)
+    with suppress(Failure):
+        return _next(run, host, time.perf_counter() + LATE_SECONDS) == ("done",) and host.is_alone()
+    return False
+
+
+def _judge(run: Run, plan: Plan) -> str | None:
+    """Offer the plan, or say why it is invalid."""
     run.count(1)
     verdict = check(run.problem, plan)
     if not verdict.valid:
@@ -146,5 +166,6 @@ def _judge(run: Run, plan: Plan) -> None:
         # Ids or channels that are numbered in another way break other rules too, and are the cause to name.
         first = min(verdict.broken, key=lambda breach: breach.rule not in ("unknown cell", "spectrum"))
         more = f" (and {len(verdict.broken) - 1} more)" * (len(verdict.broken) > 1)
-        raise Failure(f"invalid plan: {first.rule}: {first.message}{more}")
+        return f"invalid plan: {first.rule}: {first.message}{more}"
     run.findings.offer({cell.id: plan.get(cell.id, []) for cell in run.problem.cells}, verdict)
+    return None

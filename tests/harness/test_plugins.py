@@ -95,6 +95,15 @@ def test_a_failure_is_a_row_and_the_next_run_goes_on(here, body, why):
     assert (failed.value, failed.plan, failed.status, fine.value, summary.hit_rate) == (None, None, "unknown", 3, 0.5)
 
 
+def test_an_invalid_plan_keeps_its_process_unless_that_will_not_stop(here):
+    pid = "{str(os.getpid()): []}"
+    plans = [run.details["invalid_plan"] for run in runs_of(heuristic(here, f"return {pid}"), seeds=3)]
+    assert plans == plans[:1] * 3
+    stubborn = f"if seed:\n    yield {GOOD}\ntry:\n    yield {pid}\nfinally:\n    time.sleep(0 if seed else 500)"
+    failed, fine = runs_of(heuristic(here, stubborn), seeds=2)
+    assert ("invalid plan" in failed.error, fine.value) == (True, 3)
+
+
 def test_a_wrong_signature_names_the_right_one():
     assert "as function(problem, seed, time_limit): too many" in solve(PAIR, lambda problem: GOOD).error
 
@@ -125,6 +134,12 @@ open('pids.tmp', 'w').write(f'{os.getpid()} {other.pid}'); os.rename('pids.tmp',
 def test_its_processes_end(here, ending):
     runs_of(heuristic(here, LINGERING + ending), time_limit=0.3)
     assert eventually(lambda: all(has_ended(int(pid)) for pid in (here / "pids").read_text().split()))
+
+
+@pytest.mark.parametrize("start", ["subprocess.Popen(['sleep', '500'])", "os.system('sleep 500 &')"])
+def test_an_invalid_plan_ends_a_process_that_has_started_others(here, start):
+    first, second = runs_of(heuristic(here, f"{start}\nreturn {{str(os.getpid()): []}}"), seeds=2)
+    assert first.details["invalid_plan"] != second.details["invalid_plan"]
 
 
 @pytest.mark.parametrize("how", [signal.SIGKILL, signal.SIGINT])
