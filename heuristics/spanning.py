@@ -1,22 +1,28 @@
 """Our search for `span` on all but plain colouring: several searches take turns, and one that gains gets more.
 
 Constraint weighting is the strongest on most networks. High demands add the search over orders, the tabu search
-and periodic plans. An effort is a number of iterations of about a microsecond each.
+and periodic plans. With very high demands a descent either ends soon or sticks for long, so one that has stalled
+shares its time with short ones from scratch. An effort is a number of iterations of about a microsecond each.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cache, partial
 from typing import Any
 
+import numpy as np
+
+from ..instances.findings import Findings
 from ..instances.method import Run
 from ..instances.network import network
-from ..instances.spectrum import first_fit
+from ..instances.problem import Plan
+from ..instances.spectrum import first_fit, highest
 from . import ordering, tabu, weighting
 from .slices import growing_rounds
 
 HIGH_DEMAND, ORDERS_LEAD, WEIGHTS_TRAIL = 4, 15, 35  # transceivers to a cell
 LEAST_SHARE, MOST_SHARE = 0.15, 2.0
 LONGEST = 3_000_000
+FRESH_PATIENCE, FRESH_SHARE = 6, 2  # stalled rounds; effort, as a multiple of the long descent's
 
 
 class _Tabu:
@@ -46,19 +52,46 @@ def _players(run: Run) -> list[tuple[Callable[[], Any], float]]:
     return [(cache(player), least) for player, least in players]
 
 
-def search(run: Run) -> None:
-    findings = run.findings
-    if findings.plan is None and (plan := first_fit(run.problem)):
-        findings.offer(plan)
-    if findings.value == 0 or not (players := _players(run)):
-        return tabu.search(run, tabu.Options())
+def _rounds(run: Run) -> Iterator[int]:
+    """Every player has a turn. Yields the effort of the attempts that failed."""
+    findings, players = run.findings, _players(run)
     shares = [1.0] * len(players)
     for length in growing_rounds(run, 100 * sum(network(run.problem).demand)):
+        spent = 0
         for turn, (player, least) in enumerate(players):
-            before, gaining = findings.value, True
+            before, gaining, effort = findings.value, True, int(min(length, LONGEST) * shares[turn]) + 1
             while gaining and not run.over():
                 goal = findings.value
-                player().attempt(goal, int(min(length, LONGEST) * shares[turn]) + 1)
+                player().attempt(goal, effort)
                 gaining = findings.value != goal
             change = 0.6 if findings.value == before else 2
-            shares[turn] = min(max(shares[turn] * change, least), MOST_SHARE)
+            shares[turn], spent = min(max(shares[turn] * change, least), MOST_SHARE), spent + effort
+        yield spent
+
+
+def _afresh(run: Run, plan: Plan, seed: int) -> int:
+    """A whole descent from `plan`, until it stalls. It reports its plans, and sees none of the others'."""
+    own = Findings(run.problem)
+    own.offer(plan, highest(plan))
+    own.on_change = lambda _: run.findings.adopt(own, bound=False)
+    spent, stalled, value = 0, 0, own.value
+    for effort in _rounds(run.part(findings=own, seed=seed)):
+        spent, stalled, value = spent + effort, stalled + 1 if own.value == value else 0, own.value
+        if stalled == FRESH_PATIENCE:
+            break
+    return spent
+
+
+def search(run: Run) -> None:
+    findings, net, plan = run.findings, network(run.problem), first_fit(run.problem)
+    if findings.plan is None and plan:
+        findings.offer(plan)
+    if findings.value == 0 or not _players(run):
+        return tabu.search(run, tabu.Options())
+    rng, owed, stalled, value = np.random.default_rng(run.seed), 0.0, 0, findings.value
+    for effort in _rounds(run):
+        stalled, value = stalled + 1 if findings.value == value else 0, findings.value
+        if plan and stalled > FRESH_PATIENCE and sum(net.demand) >= ORDERS_LEAD * len(net):
+            owed += FRESH_SHARE * effort
+            while owed > 0 and not run.over():
+                owed -= _afresh(run, plan, int(rng.integers(1 << 32)))

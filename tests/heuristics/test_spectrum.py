@@ -1,5 +1,7 @@
 """The kernels for colouring, weighting and orders: their running scores against the checker, and their reach."""
 
+from unittest.mock import patch
+
 import networkx as nx
 import numpy as np
 import pytest
@@ -7,7 +9,15 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from freqbench.harness import solve
-from freqbench.heuristics import colouring_kernel, ordering, ordering_kernel, tabu, weighting, weighting_kernel
+from freqbench.heuristics import (
+    colouring_kernel,
+    ordering,
+    ordering_kernel,
+    spanning,
+    tabu,
+    weighting,
+    weighting_kernel,
+)
 from freqbench.heuristics.colouring import Easel
 from freqbench.instances import Cell, Problem, check, from_graph, read
 from freqbench.instances.network import beyond_separations
@@ -101,6 +111,41 @@ def test_a_repeated_period_is_a_valid_plan(problem, times, seed):
     for _ in range(30):
         repeater.attempt(run.findings.value, 300)
     assert run.findings.confirm().value < before
+
+
+@given(SPANS, SEEDS)
+@settings(max_examples=settings.default.max_examples // 2)
+def test_a_descent_from_scratch_reports_its_best_plan_and_no_bound(problem, seed):
+    run = started(problem)
+    with patch.object(spanning, "_rounds", wraps=spanning._rounds) as rounds:
+        spanning._afresh(run, first_fit(problem), seed)
+    own = rounds.call_args.args[0].findings
+    assert own is not run.findings and run.findings.bound is None
+    assert run.findings.confirm().value == own.value >= truth(problem).value
+
+
+@given(SPANS, SEEDS)
+@settings(max_examples=settings.default.max_examples // 2)
+def test_a_search_with_restarts_against_brute_force(problem, seed):
+    run = new_run(problem, seed=seed, iteration_limit=1_000_000)
+    run.findings.prove(optimum := truth(problem).value, "brute")
+    with patch.multiple(spanning, ORDERS_LEAD=0, FRESH_PATIENCE=1):
+        spanning.search(run)
+    assert run.findings.confirm().value == optimum
+
+
+@pytest.mark.parametrize("limits", [{"iteration_limit": 300_000}, {"open_ended": True}])
+def test_restarts_end_and_a_seed_fixes_their_plan(monkeypatch, limits):
+    seeds, afresh = [], spanning._afresh
+    monkeypatch.setattr(spanning, "_afresh", lambda run, plan, seed: seeds.append(seed) or afresh(run, plan, seed))
+    monkeypatch.setattr(spanning, "ORDERS_LEAD", 2)
+    problem = from_graph(nx.cycle_graph(5), objective="span").replace(demand=2)
+    runs = [new_run(problem, seed=3, **limits) for _ in range(2)]
+    for run in runs:
+        spanning.search(run)
+    assert len(set(seeds)) > 1 and seeds[: len(seeds) // 2] == seeds[len(seeds) // 2 :]
+    assert runs[0].findings.plan == runs[1].findings.plan and runs[0].iterations == runs[1].iterations
+    assert runs[0].findings.confirm().value == 5
 
 
 def test_windows_cross_the_words_of_the_decoder():
