@@ -14,7 +14,7 @@ import numpy as np
 from ..instances.findings import Findings
 from ..instances.method import Run
 from ..instances.network import network
-from ..instances.problem import Plan
+from ..instances.problem import Plan, Problem
 from ..instances.spectrum import first_fit, highest
 from . import ordering, tabu, weighting
 from .slices import growing_rounds
@@ -23,6 +23,8 @@ HIGH_DEMAND, ORDERS_LEAD, WEIGHTS_TRAIL = 4, 15, 35  # transceivers to a cell
 LEAST_SHARE, MOST_SHARE = 0.15, 2.0
 LONGEST = 3_000_000
 FRESH_PATIENCE, FRESH_SHARE = 6, 2  # stalled rounds; effort, as a multiple of the long descent's
+
+Players = list[tuple[Callable[[], Any], float]]
 
 
 class _Tabu:
@@ -37,11 +39,15 @@ class _Tabu:
         self.search.attempt(effort)
 
 
-def _players(run: Run) -> list[tuple[Callable[[], Any], float]]:
+def _mean_demand(problem: Problem) -> float:
+    net = network(problem)
+    return sum(net.demand) / len(net)
+
+
+def _players(run: Run) -> Players:
     """Each with the least share of the effort that it keeps. It is set up, and so compiled, when its turn comes."""
-    problem, net = run.problem, network(run.problem)
-    demand = sum(net.demand) / len(net)
-    players: list[tuple[Callable[[], Any], float]] = []
+    problem, demand = run.problem, _mean_demand(run.problem)
+    players: Players = []
     if demand >= HIGH_DEMAND and run.findings.plan:
         if ordering.suits(problem):
             players.append((partial(ordering.Orderer, run), 1 if demand >= ORDERS_LEAD else LEAST_SHARE))
@@ -52,10 +58,10 @@ def _players(run: Run) -> list[tuple[Callable[[], Any], float]]:
     return [(cache(player), least) for player, least in players]
 
 
-def _rounds(run: Run) -> Iterator[int]:
-    """Every player has a turn. Yields the effort of the attempts that failed."""
-    findings, players = run.findings, _players(run)
-    shares = [1.0] * len(players)
+def _rounds(run: Run, players: Players) -> Iterator[tuple[int, int]]:
+    """Every player has a turn. Yields the effort of the attempts that failed, and the rounds since the last gain."""
+    findings, shares = run.findings, [1.0] * len(players)
+    stalled, value = 0, findings.value
     for length in growing_rounds(run, 100 * sum(network(run.problem).demand)):
         spent = 0
         for turn, (player, least) in enumerate(players):
@@ -66,7 +72,8 @@ def _rounds(run: Run) -> Iterator[int]:
                 gaining = findings.value != goal
             change = 0.6 if findings.value == before else 2
             shares[turn], spent = min(max(shares[turn] * change, least), MOST_SHARE), spent + effort
-        yield spent
+        stalled, value = stalled + 1 if findings.value == value else 0, findings.value
+        yield spent, stalled
 
 
 def _afresh(run: Run, plan: Plan, seed: int) -> int:
@@ -74,24 +81,23 @@ def _afresh(run: Run, plan: Plan, seed: int) -> int:
     own = Findings(run.problem)
     own.offer(plan, highest(plan))
     own.on_change = lambda _: run.findings.adopt(own, bound=False)
-    spent, stalled, value = 0, 0, own.value
-    for effort in _rounds(run.part(findings=own, seed=seed)):
-        spent, stalled, value = spent + effort, stalled + 1 if own.value == value else 0, own.value
+    part, spent = run.part(findings=own, seed=seed), 0
+    for effort, stalled in _rounds(part, _players(part)):
+        spent += effort
         if stalled == FRESH_PATIENCE:
             break
     return spent
 
 
 def search(run: Run) -> None:
-    findings, net, plan = run.findings, network(run.problem), first_fit(run.problem)
-    if findings.plan is None and plan:
+    findings = run.findings
+    if findings.plan is None and (plan := first_fit(run.problem)):
         findings.offer(plan)
-    if findings.value == 0 or not _players(run):
+    if findings.value == 0 or not (players := _players(run)):
         return tabu.search(run, tabu.Options())
-    rng, owed, stalled, value = np.random.default_rng(run.seed), 0.0, 0, findings.value
-    for effort in _rounds(run):
-        stalled, value = stalled + 1 if findings.value == value else 0, findings.value
-        if plan and stalled > FRESH_PATIENCE and sum(net.demand) >= ORDERS_LEAD * len(net):
+    restarts, rng, owed = _mean_demand(run.problem) >= ORDERS_LEAD, np.random.default_rng(run.seed), 0
+    for effort, stalled in _rounds(run, players):
+        if restarts and stalled > FRESH_PATIENCE and (plan := first_fit(run.problem)):
             owed += FRESH_SHARE * effort
             while owed > 0 and not run.over():
                 owed -= _afresh(run, plan, int(rng.integers(1 << 32)))
