@@ -8,6 +8,8 @@ from pathlib import Path
 
 import platformdirs
 
+ENDING = ".kernel"
+
 
 @cache
 def cache_folder() -> str | None:
@@ -32,4 +34,4 @@ def cache_folder() -> str | None:
 
 def is_empty() -> bool:
     """Whether kernels can be kept, and none is yet."""
-    return (folder := cache_folder()) is not None and not any(Path(folder).rglob("*.nbi"))
+    return (folder := cache_folder()) is not None and not any(Path(folder).rglob(f"*{ENDING}"))
