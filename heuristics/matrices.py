@@ -27,7 +27,7 @@ def flags(channels: Sequence[int] | None, rows: Iterable[Iterable[int] | None]) 
 
 
 def allowed(problem: Problem) -> np.ndarray:
-    return ~flags(problem.channels, (cell.blocked for cell in problem.cells))
+    return ~flags(problem.channels, network(problem).blocked)
 
 
 def current(problem: Problem) -> np.ndarray:

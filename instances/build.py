@@ -1,27 +1,53 @@
 """Problems from NetworkX graphs and NumPy matrices."""
 
 import dataclasses
+import logging
 import numbers
 from collections.abc import Sequence
+from difflib import get_close_matches
 from typing import Any
 
+from .consistency import warn_of_twin_sites
 from .errors import InputError
 from .problem import Cell, Problem
+
+_LIKE_RULES = ("weight", "distance", "cost", "interference", "sep")
 
 
 def from_graph(graph: Any, **settings: Any) -> Problem:
     """A cell for each node and a separation for each edge of a NetworkX graph.
 
-    Node attributes named like the fields of `Cell` are taken over. An edge's `separation` defaults to 1,
-    and a self loop gives the co-cell separation. `settings` are the keyword arguments of `Problem`.
+    Node attributes named like the fields of `Cell` are taken over. An edge's `separation` defaults to 1, and a
+    self loop or a node's `co_cell_separation` gives that within a cell. Other attributes are dropped, with a warning
+    if they may be meant as rules, as a `weight` may. `settings` are the keyword arguments of `Problem`.
     """
     fields = {field.name for field in dataclasses.fields(Cell)}
-    cells = [
-        {key: value for key, value in data.items() if key in fields} | {"id": str(node)}
-        for node, data in graph.nodes(data=True)
-    ]
+    nodes = list(graph.nodes(data=True))
+    cells = [{key: value for key, value in data.items() if key in fields} | {"id": str(node)} for node, data in nodes]
     separations = [(str(a), str(b), distance) for a, b, distance in graph.edges(data="separation", default=1)]
-    return Problem(cells, separations, **settings)
+    separations += [
+        (str(node), str(node), own) for node, own in graph.nodes(data="co_cell_separation") if own not in (None, 1)
+    ]
+    problem = Problem(cells, separations, **settings)
+    _warn_of_dropped("node", [data for _, data in nodes], {*fields, "co_cell_separation"}, "demand")
+    _warn_of_dropped("edge", [data for *_, data in graph.edges(data=True)], {"separation"}, "separation")
+    warn_of_twin_sites(problem, problem.name)
+    return problem
+
+
+def _warn_of_dropped(kind: str, attributes: list[dict[Any, Any]], taken: set[str], likely: str) -> None:
+    """A weight of 1 says no more than the default, and one beside a separation means something else."""
+    dropped = {key for data in attributes if likely not in data for key, value in data.items() if not _is_one(value)}
+    for key in sorted(map(str, dropped - taken)):
+        close = [name for name in get_close_matches(key.lower(), taken, n=1, cutoff=0.8) if name != "id"]
+        if close or key.lower() in _LIKE_RULES:
+            logging.getLogger("freqbench").warning(
+                "from_graph drops the %s attribute %r; name it %r if it is that", kind, key, (*close, likely)[0]
+            )
+
+
+def _is_one(value: Any) -> bool:
+    return isinstance(value, numbers.Number) and value == 1
 
 
 def from_matrix(

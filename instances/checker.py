@@ -6,16 +6,17 @@ It is plain on purpose. It reads the problem as stated and shares no code with k
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import combinations, product
-from typing import Any
+from itertools import combinations, islice, product
+from typing import Any, NamedTuple
 
 from .errors import InputError
 from .printing import Printed
 from .problem import Cell, Plan, Problem, objective_of
-from .scoring import SCORES
+from .scoring import SCORES, within
 from .validation import Channel, Name, validated
 
 MOST_RULES_SHOWN = 20
+MOST_LISTED_BRIEFLY = 1000
 
 
 @dataclass(frozen=True)
@@ -79,16 +80,30 @@ def as_plan(plan: Any) -> Plan:
 
 def check(problem: Problem, plan: Mapping[str, Sequence[int]]) -> Verdict:
     """Score a plan, `{cell id: [channels]}`. An invalid plan has no value."""
+    return _verdict(problem, plan, None)
+
+
+def check_briefly(problem: Problem, plan: Mapping[str, Sequence[int]]) -> Verdict:
+    """`check` under a time limit. It counts all the pairs that are too close, but lists only the first."""
+    return _verdict(problem, plan, MOST_LISTED_BRIEFLY)
+
+
+def _verdict(problem: Problem, plan: Mapping[str, Sequence[int]], most_listed: int | None) -> Verdict:
     held: Plan = {cell.id: [] for cell in problem.cells} | as_plan(plan)
     broken = [*_cell_breaches(problem, held), *_equality_breaches(problem, held)]
-    close = tuple(_separation_breaches(problem, held))
+    listed: list[Breach] = []
+    count = 0
+    for clash in _clashes(problem, held):
+        listed += islice(clash.breaches(), None if most_listed is None else most_listed - len(listed))
+        count += len(clash.near)
+    close = tuple(listed)
     if objective_of(problem).hard_separations:
         broken += close
         close = ()
     if broken:
         return Verdict(None, tuple(broken), close)
     value, details = SCORES[problem.objective](problem, held)
-    return Verdict(value + len(close), (), close, details)
+    return Verdict(value + count, (), close, details)
 
 
 def _cell_breaches(problem: Problem, plan: Plan) -> Iterator[Breach]:
@@ -108,7 +123,7 @@ def _cell_breaches(problem: Problem, plan: Plan) -> Iterator[Breach]:
             yield Breach("demand", who, tuple(held), f"cell {cell.id} needs at least {least} and has {len(held)}")
         elif least is None and len(held) != cell.demand:
             yield Breach("demand", who, tuple(held), f"cell {cell.id} needs {cell.demand} and has {len(held)}")
-        seen = set()
+        seen, blocked, current = set(), set(cell.blocked), set(cell.current or ())
         for channel in held:
             uses = f"cell {cell.id} uses channel {channel}"
             if channel in seen:
@@ -116,9 +131,9 @@ def _cell_breaches(problem: Problem, plan: Plan) -> Iterator[Breach]:
             elif channel < 1 if spectrum is None else channel not in spectrum:
                 hint = f"; channels start at {lowest}" * (channel < lowest)
                 yield Breach("spectrum", who, (channel,), f"{uses}, which is not on offer{hint}")
-            elif channel in cell.blocked:
+            elif channel in blocked:
                 yield Breach("blocked channel", who, (channel,), f"{uses}, which is blocked there")
-            elif not weighted and cell.move_cost is not None and channel not in (cell.current or ()):
+            elif not weighted and cell.move_cost is not None and channel not in current:
                 yield Breach("fixed channel", who, (channel,), f"{uses}, but must stay on its current one")
             seen.add(channel)
 
@@ -157,21 +172,40 @@ def required_separations(problem: Problem) -> dict[tuple[str, str], tuple[int, s
     return required
 
 
-def _separation_breaches(problem: Problem, plan: Plan) -> Iterator[Breach]:
+class _Clash(NamedTuple):
+    """One channel of the first cell, and those of the second that are too near it."""
+
+    rule: str
+    cells: tuple[str, str]
+    distance: int
+    channel: int
+    near: list[int]
+
+    def breaches(self) -> Iterator[Breach]:
+        (a, b), f = self.cells, self.channel
+        for g in self.near:
+            message = f"cell {a} on channel {f} and cell {b} on channel {g} must be {self.distance} apart"
+            yield Breach(self.rule, self.cells, (f, g), message)
+
+
+def _clashes(problem: Problem, plan: Plan) -> Iterator[_Clash]:
     handovers, by_role = set(problem.handovers), problem.parameters.handover_separation
-    for (a, b), stated in required_separations(problem).items():
+    ascending = {cell: sorted(channels) for cell, channels in plan.items()}
+    for (a, b), (distance, rule) in required_separations(problem).items():
         if a == b:
-            pairs: Any = combinations(enumerate(dict.fromkeys(plan[a])), 2)
-        else:
-            pairs = product(enumerate(plan[a]), enumerate(plan[b]))
-        for (i, f), (j, g) in pairs:
-            distance, rule = stated
+            own = sorted(set(plan[a]))
+            for f in own:
+                if near := within(own, f + 1, f + distance):
+                    yield _Clash(rule, (a, a), distance, f, near)
+            continue
+        groups = [(plan[a], ascending[b], distance, rule)]
+        if handovers and ((a, b) in handovers or (b, a) in handovers):
             # A cell's first channel is its BCCH. The four values go BCCH-BCCH, BCCH-TCH, TCH-BCCH, TCH-TCH.
-            for handover, roles in (
-                (((a, b), 2 * (i > 0) + (j > 0)), ((b, a), 2 * (j > 0) + (i > 0))) if handovers else ()
-            ):
-                if handover in handovers and by_role[roles] > distance:
-                    distance, rule = by_role[roles], "handover separation"
-            if abs(f - g) < distance:
-                message = f"cell {a} on channel {f} and cell {b} on channel {g} must be {distance} apart"
-                yield Breach(rule, (a, b), (f, g), message)
+            groups, roles = [], [enumerate((plan[cell][:1], sorted(plan[cell][1:]))) for cell in (a, b)]
+            for (i, one), (j, two) in product(*roles):
+                asked = max(by_role[2 * i + j] * ((a, b) in handovers), by_role[2 * j + i] * ((b, a) in handovers))
+                groups.append((one, two, max(asked, distance), "handover separation" if asked > distance else rule))
+        for one, two, apart, source in groups:
+            for f in one:
+                if near := within(two, f - apart + 1, f + apart):
+                    yield _Clash(source, (a, b), apart, f, near)

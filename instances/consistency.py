@@ -1,9 +1,11 @@
 """The checks on a problem that look at more than one field."""
 
+import logging
 import math
 from collections import Counter
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
+from unicodedata import normalize
 
 from .errors import InputError, suggest
 from .objectives import OBJECTIVES
@@ -20,6 +22,25 @@ def check_consistency(problem: "Problem") -> None:
     _check_periods(problem)
     _check_transceiver_rules(problem)
     _check_objective(problem)
+
+
+def warn_of_twin_sites(problem: "Problem", source: object) -> None:
+    """Names stay as they are given, so South and SOUTH are two sites, with no co-site separation between them."""
+    first: dict[str, str] = {}
+    twins = [
+        f"{other!r} and {site!r}"
+        for site in dict.fromkeys(cell.site for cell in problem.cells)
+        if site and (other := first.setdefault(" ".join(normalize("NFKC", site).casefold().split()), site)) != site
+    ]
+    if twins:
+        more = f" (and {len(twins) - 1} more pairs)" * (len(twins) > 1)
+        logging.getLogger("freqbench").warning(
+            "%s: the sites %s%s differ only in letter case, spaces or the way accents are stored, "
+            "and count as different sites",
+            source,
+            twins[0],
+            more,
+        )
 
 
 def _check_references(problem: "Problem") -> None:

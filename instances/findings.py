@@ -5,7 +5,7 @@ from collections.abc import Callable
 from copy import copy
 from typing import Any, NamedTuple
 
-from .checker import Verdict, check
+from .checker import Verdict, check_briefly
 from .errors import Contradiction
 from .problem import Plan, Problem, objective_of
 
@@ -35,6 +35,7 @@ class Findings:
         self.proof: str | None = None if floor is None else "the rest of the problem"
         self.evidence: Evidence | None = None
         self.infeasible = False
+        self.confirmed_by: str | None = None  # a second solver that proves the same
         self._checked = True
         self._lock = threading.RLock()
 
@@ -45,7 +46,7 @@ class Findings:
         A caller that has run the checker on this plan gives its verdict.
         """
         if claimed is None:
-            claimed = check(self.problem, plan)
+            claimed = check_briefly(self.problem, plan)
         value, details = self._score(claimed) if isinstance(claimed, Verdict) else (claimed, {})
         with self._lock:
             if self.value is None or self.objective.better(value, self.value):
@@ -67,6 +68,11 @@ class Findings:
             if not self.infeasible or self._adds_certificate(evidence) or (evidence and not self.evidence):
                 self.infeasible, self.bound, self.proof, self.evidence = True, None, proof, evidence
                 self._changed()
+
+    def certify(self, other: "Findings") -> None:
+        """Rest on the certificate of `other`, which settles the problem too, even if its bound is a hair weaker."""
+        with self._lock:
+            self.bound, self.proof, self.evidence = other.bound, other.proof, other.evidence
 
     def adopt(self, other: "Findings", *, plan: bool = True, bound: bool = True) -> None:
         """Take over what is better in `other`, whose plans and bounds must hold here too."""
@@ -100,7 +106,7 @@ class Findings:
         """A snapshot whose value comes from the checker."""
         with self._lock:
             if self.plan is not None and self.value is not None and not self._checked:
-                value, self.details = self._score(check(self.problem, self.plan))
+                value, self.details = self._score(check_briefly(self.problem, self.plan))
                 if not self.objective.same(value, self.value):
                     raise self._fault(f"a method claimed {self.value} for a plan that scores {value}")
                 self.value, self._checked = value, True

@@ -85,6 +85,7 @@ class Method:
     obstacle: Callable[[Problem], str | None] = lambda problem: None
     exact: bool = False
     patience: float = 0.7  # if it has not returned this long after its deadline, it is left behind
+    confirms: bool = False  # whether its proofs are confirmed by a second solver where that is cheap
 
     def refusal(self, problem: Problem) -> str | None:
         if problem.objective not in self.objectives:

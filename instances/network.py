@@ -12,6 +12,7 @@ from .problem import Plan, Problem, objective_of, per_problem
 class Network:
     """Shared between methods, so read-only. `neighbours[a][b]` is the separation of two different cells.
 
+    `blocked` also holds the channels that a fixed cell may not move to, so a method never reads `Cell.blocked`.
     A cell holds from `demand` to `most` channels; the two differ where the count is the decision.
     `roles[a, b][i][j]` is a wider separation that depends on whether each transceiver is its cell's first (0)
     or not (1); a < b. `equalities` are exact distances. A method that ignores these two solves a relaxation.

@@ -6,6 +6,9 @@ from typing import Literal
 
 # Two real values this close, relative to the larger, are the same. It is the tolerance of "optimal".
 TOLERANCE = 1e-6
+# A reward is a difference, and where revenue and cost cancel it has no digits of its own. So two rewards are also
+# the same within this share of a block's price.
+PRICE_TOLERANCE = 1e-9
 
 
 @dataclass(frozen=True)
@@ -51,13 +54,7 @@ OBJECTIVES = {
         Objective("blocking", "load-weighted Erlang B", integral=False, least_channels=0, needs=("load",)),
         Objective("changes", "(cell, channel) entries that differ from the current plan"),
         Objective(
-            "reward",
-            "revenue less spectrum cost",
-            "max",
-            integral=False,
-            least_channels=1,
-            needs=("x", "y", "users"),
-            least_difference=1e-7,
+            "reward", "revenue less spectrum cost", "max", integral=False, least_channels=1, needs=("x", "y", "users")
         ),
     ]
 }

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 from .consistency import check_consistency
 from .errors import InputError, suggest
-from .objectives import OBJECTIVES, Objective
+from .objectives import OBJECTIVES, PRICE_TOLERANCE, Objective
 from .parts import RELATIONS, Cell, Channels, Parameters
 from .validation import MAX_CELLS, MAX_RELATIONS, Channel, Demand, Name, validated
 
@@ -95,7 +95,10 @@ class Problem:
         return _views().separation_matrix(self)
 
     def interference_matrix(self) -> "np.ndarray":
-        """By [from, to, distance, period], where the distance is 0 or 1. Period weights are applied."""
+        """By [from, to, distance, period], where the distance is 0 or 1. Period weights are applied.
+
+        It is all 0 under an objective that does not pay for interference.
+        """
         return _views().interference_matrix(self)
 
     def graph(self) -> "nx.Graph":
@@ -117,7 +120,11 @@ def _views() -> Any:
 
 
 def objective_of(problem: Problem) -> Objective:
-    return OBJECTIVES[problem.objective]
+    """With the tolerance that suits this problem."""
+    objective, given = OBJECTIVES[problem.objective], problem.parameters
+    if problem.objective != "reward" or not given.cost_per_mhz:
+        return objective
+    return dataclasses.replace(objective, least_difference=PRICE_TOLERANCE * given.cost_per_mhz * given.block_mhz)
 
 
 def per_problem(derive: Callable[[Problem], T]) -> Callable[[Problem], T]:

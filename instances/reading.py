@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from . import generators
+from .consistency import warn_of_twin_sites
 from .errors import InputError, suggest
 from .formats import celar, cost259, dimacs, matrix, native, tables, workbooks
 from .formats.files import PathLike, naming
@@ -32,7 +33,8 @@ def read(
             problem = problem.replace(**overrides) if overrides else problem
     else:
         with naming(source):
-            problem = _load(Path(source), overrides)
+            problem = load(Path(source), overrides)
+        warn_of_twin_sites(problem, source)
     return problem if demand is None else problem.replace(demand=demand)
 
 
@@ -44,7 +46,7 @@ def as_problem(source: Problem | PathLike, objective: str | None = None) -> Prob
     return read(source, objective=objective)
 
 
-def _load(path: Path, overrides: dict[str, Any]) -> Problem:
+def load(path: Path, overrides: dict[str, Any]) -> Problem:
     if not os.path.exists(path):
         if path.suffix[1:2].isalpha() or len(path.parts) > 1:
             raise InputError("no such file")
@@ -80,4 +82,4 @@ def _parse(path: Path, data: bytes) -> dict[str, Any]:
         return dimacs.parse(require_decoded(text, dimacs.COMMENTS), str(path))
     if ending in tables.CSV_ENDINGS and re.search(r"(?im)^\W*(id|cell|from)\W*[,;\t]", text):
         raise InputError("a network in CSV is a folder with cells.csv and separations.csv; give that folder")
-    return matrix.parse(require_decoded(text, matrix.COMMENTS))
+    return matrix.parse(require_decoded(text, matrix.COMMENTS), str(path))

@@ -1,14 +1,19 @@
 """The checker's value of a valid plan under each objective, written as the definitions read."""
 
 import math
+from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Callable
-from itertools import product
 from typing import Any
 
 from .problem import Plan, Problem
 
 Score = tuple[float, dict[str, float]]  # the value and its parts
+
+
+def within(ascending: list[int], low: int, high: int) -> list[int]:
+    """The channels from `low` to below `high`. Two cells may hold 10,000 each, too many to try every pair."""
+    return ascending[bisect_left(ascending, low) : bisect_left(ascending, high)]
 
 
 def _used(plan: Plan) -> set[int]:
@@ -20,14 +25,16 @@ def _criteria(problem: Problem, plan: Plan) -> dict[str, float]:
     by_period: dict[int, float] = defaultdict(float)
     by_station: dict[str, float] = defaultdict(float)
     weights = problem.parameters.period_weights
+    ascending = {cell: sorted(channels) for cell, channels in plan.items()}
     for a, b, co, adjacent in problem.interference:
-        for f, g in product(plan[a], plan[b]):
-            for period, damage in enumerate(co if f == g else adjacent if abs(f - g) == 1 else ()):
-                by_period[period] += damage * (weights[period] if weights else 1)
-                by_station[a] += damage * (weights[period] if weights else 1)
+        for f in plan[a]:
+            for g in within(ascending[b], f - 1, f + 2):
+                for period, damage in enumerate(co if f == g else adjacent):
+                    by_period[period] += damage * (weights[period] if weights else 1)
+                    by_station[a] += damage * (weights[period] if weights else 1)
     penalties = 0.0
     for a, b, distance, cost in problem.soft_separations:
-        penalties += cost * sum(abs(f - g) < distance for f, g in product(plan[a], plan[b]))
+        penalties += cost * sum(len(within(ascending[b], f - distance + 1, f + distance)) for f in plan[a])
     for cell in problem.cells:
         penalties += (cell.move_cost or 0) * len(set(plan[cell.id]) - set(cell.current or ()))
     worst = [max(totals.values(), default=0.0) for totals in (by_period, by_station)]
@@ -46,14 +53,16 @@ def _robust(problem: Problem, plan: Plan) -> Score:
 
 def _blocking(problem: Problem, plan: Plan) -> Score:
     """Tzifa et al., eq. 1 to 3. With no load at all, no call is lost."""
-    offered = lost = 0.0
+    offered, blocking = math.fsum(cell.load or 0.0 for cell in problem.cells), 0.0
     for cell in problem.cells:
         load, share = cell.load or 0.0, 1.0
         for servers in range(1, len(plan[cell.id]) * problem.parameters.channels_per_carrier + 1):
             share = load * share / (servers + load * share)
-        offered += load
-        lost += load * share
-    return (lost / offered if offered else 0.0), {}
+            if not share:
+                break
+        if load:
+            blocking += load / offered * share  # in this order, or tiny loads would underflow
+    return min(blocking, 1.0), {}
 
 
 def _changes(problem: Problem, plan: Plan) -> Score:
@@ -67,10 +76,14 @@ def _reward(problem: Problem, plan: Plan) -> Score:
     """Kamal, Coupechoux and Godlewski, sections II-C and II-D, with the CIR capped."""
     given, revenue = problem.parameters, 0.0
     cells: Any = problem.cells
+    holders = defaultdict(list)
+    for cell in cells:
+        for block in plan[cell.id]:
+            holders[block].append(cell)
     for cell in cells:
         capacity = 0.0
         for block in plan[cell.id]:
-            sharers = [other for other in cells if other is not cell and block in plan[other.id]]
+            sharers = [other for other in holders[block] if other is not cell]
             distances = [math.hypot(other.x - cell.x, other.y - cell.y) for other in sharers]
             noise = sum((given.radius_km / (d - given.radius_km)) ** given.path_loss for d in distances)
             cir = min(1 / noise if noise else math.inf, 10 ** (given.cir_cap_db / 10))

@@ -12,15 +12,15 @@ def blocking_costs(problem: Problem) -> np.ndarray:
     """costs[cell, k] is the cell's part of the blocking when it holds k carriers. It is convex in k."""
     loads = np.array([cell.load or 0.0 for cell in problem.cells])
     per_carrier = problem.parameters.channels_per_carrier
-    costs, lost = np.zeros((len(loads), len(problem.channels or ()) + 1)), loads.copy()
+    costs, lost = np.zeros((len(loads), len(problem.channels or ()) + 1)), (loads > 0) * 1.0
     costs[:, 0] = lost
     for carriers in range(1, costs.shape[1]):
         if not lost.any():
             break
         for servers in range((carriers - 1) * per_carrier + 1, carriers * per_carrier + 1):
-            lost = loads * (lost / (servers + lost))
+            lost = loads * lost / (servers + loads * lost)
         costs[:, carriers] = lost
-    return costs / (loads.sum() or 1)
+    return costs * (loads / (loads.sum() or 1))[:, None]
 
 
 class Leasing(NamedTuple):

@@ -12,7 +12,7 @@ from .formats.files import PathLike, naming, write_bytes, write_folder
 from .formats.sheets import csv_bytes
 from .network import network
 from .problem import Problem
-from .reading import read
+from .reading import load
 
 MOST_SQUARE_CELLS = 7000  # of the formats that hold every pair
 
@@ -68,10 +68,9 @@ def _read_back(format: str, content: Any) -> Problem:
     with tempfile.TemporaryDirectory() as folder:
         _save(draft := Path(folder, "draft" + FORMATS[format][0]), content)
         try:
-            return read(draft)
+            return load(draft, {})
         except InputError as error:
-            cause = str(error).removeprefix(f"{draft}: ")
-            raise InputError(f"the format {format} cannot hold this instance ({cause}); use .json") from None
+            raise InputError(f"the format {format} cannot hold this instance ({error}); use .json") from None
 
 
 def _losses(problem: Problem, copy: Problem) -> Iterator[str]:

@@ -74,18 +74,25 @@ def _in_table(sheet: Sheet) -> Plan:
 def plan_bytes(plan: Mapping[str, Sequence[int]], path: PathLike, scenario: str = "unnamed") -> bytes:
     with naming(path):
         checked, ending = as_plan(plan), ending_of(path)
-        rows: list[list[Any]] = [
-            ["id", "channels", f"# {FORMAT}"],
-            *([cell, " ".join(map(str, own)), None] for cell, own in checked.items()),
-        ]
         if ending not in PLAN_ONLY:
             return (json.dumps({"format": FORMAT, "plan": checked}) + "\n").encode()
         if ending == ".ass":
             return writers.assignment(checked, scenario)
-        content = csv_bytes(rows) if ending == ".csv" else workbooks.dumps({"plan": rows})
-        for cell in checked.keys() - (parse_plan(content, ending) or {}).keys():
-            raise InputError(f"the cell id {cell!r} cannot be written in a table; use .json")
+        content = csv_bytes(_rows(checked)) if ending == ".csv" else workbooks.dumps({"plan": _rows(checked)})
+        copy = parse_plan(content, ending) or {}
+        for cell in (cell for cell, own in checked.items() if copy.get(cell) != own):
+            what = "the channels of cell" if cell in copy else "the cell id"
+            raise InputError(f"{what} {cell!r} cannot be written in a table; use .json")
         return content
+
+
+def _rows(plan: Plan) -> list[list[Any]]:
+    """A row for each cell or, if Excel would cut a field short, for each channel."""
+    fields = {cell: " ".join(map(str, own)) for cell, own in plan.items()}
+    if all(len(field) <= workbooks.MOST_CHARACTERS for field in fields.values()):
+        return [["id", "channels", f"# {FORMAT}"], *([cell, field, None] for cell, field in fields.items())]
+    rows = ([cell, channel, None] for cell in plan for channel in fields[cell].split(" "))
+    return [["id", "channel", f"# {FORMAT}"], *rows]
 
 
 def write_plan(plan: Mapping[str, Sequence[int]], path: PathLike, *, scenario: str = "unnamed") -> None:

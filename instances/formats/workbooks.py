@@ -12,6 +12,7 @@ from .sheets import Number, Row, Sheet
 from .text import require_size
 
 MOST_FIELDS = 20_000_000
+MOST_ROWS, MOST_COLUMNS, MOST_CHARACTERS = 1_048_576, 16_384, 32_767  # Excel's; openpyxl cuts longer text short
 
 
 def is_workbook(data: bytes) -> bool:
@@ -93,9 +94,19 @@ def dumps(sheets: Mapping[str, Iterable[Iterable[Any]]]) -> bytes:
             cell.number_format = "@"  # or Excel makes a date of a 4-6 that is typed over it
         return cell
 
-    for name, rows in sheets.items():
+    for name, rows in {name: _fitting(name, rows) for name, rows in sheets.items()}.items():
         sheet = book.create_sheet(name)
         for row in rows:
             sheet.append([exact(sheet, value) for value in row])
     book.save(content)
     return content.getvalue()
+
+
+def _fitting(name: str, rows: Iterable[Iterable[Any]]) -> list[list[Any]]:
+    listed = list(map(list, rows))
+    for line, row in enumerate(listed, 1):
+        long = any(isinstance(value, str) and len(value) > MOST_CHARACTERS for value in row)
+        if long or line > MOST_ROWS or len(row) > MOST_COLUMNS:
+            limit = f"{MOST_CHARACTERS:,} characters in a field" if long else f"{MOST_ROWS:,} rows of {MOST_COLUMNS:,}"
+            raise InputError(f"sheet {name}, row {line}: a workbook holds {limit} at most; use CSV or .json")
+    return listed

@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from ..errors import InputError
 from ..network import network
 from ..problem import Plan, Problem
+from .matrix import other_reading
 
 
 def _lines(lines: Iterable[str]) -> bytes:
@@ -38,7 +39,9 @@ def binary_dimacs(problem: Problem) -> bytes:
 
 
 def matrix(problem: Problem) -> bytes:
-    return _lines(" ".join(map(str, row)) for row in [problem.demands(), *problem.separation_matrix()])
+    rows = [problem.demands().tolist(), *problem.separation_matrix().tolist()]
+    heading = ["# the demands, and then the separations"] if other_reading(rows) else []
+    return _lines([*heading, *(" ".join(map(str, row)) for row in rows)])
 
 
 def _cost259(kind: str, scenario: str, general: Iterable[str], **lists: Iterable[str]) -> bytes:

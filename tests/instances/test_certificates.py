@@ -15,7 +15,8 @@ from freqbench.instances.certificates.rules import rules_of
 from freqbench.instances.certificates.sets import Heaviest, rivals_of
 from freqbench.instances.findings import Findings
 from freqbench.instances.objectives import OBJECTIVES
-from tests.support import assert_not_past_the_optimum, crowded_problems, problems, python
+from tests.strategies import crowded_problems, problems
+from tests.support import assert_not_past_the_optimum, python
 
 COSTS = ["violations", "interference", "robust"]
 SUITS = {"prices": ["blocking", "changes"], "crowds": COSTS, "capacity": ["reward"]}

@@ -9,7 +9,7 @@ from freqbench.instances import Cell, InputError, Problem, read, read_plan, writ
 from freqbench.instances.formats.files import write_text
 from freqbench.instances.network import network
 from freqbench.instances.objectives import OBJECTIVES
-from tests.support import damaged, problems
+from tests.strategies import damaged, problems
 
 BAND = "c a comment\np band 3 3\ne 1 1 3\ne 1 2 2\ne 3 2 1\nn 1 2\n"
 MATRIX = "Number of cells: 3\nDemand vector:\n2,1,1\n\nMatrix for P1:\n3,2,0\n2,0,1\n0,1,0\n"

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from freqbench.instances import Cell, InputError, Problem, check, read, read_plan, second_busy_hour, write, write_plan
-from tests.support import damaged
+from tests.strategies import damaged
 
 SCENARIO = """# made up for these tests
 FORMAT { TYPE SCENARIO; VERSION 1.0; }

@@ -6,7 +6,8 @@ from hypothesis import given
 from freqbench.instances import Cell, InputError, Problem, check, erlang_b, read
 from freqbench.instances.generators import kamal
 from freqbench.instances.traffic import blocking_costs
-from tests.support import CASES, problems
+from tests.strategies import problems
+from tests.support import CASES
 
 
 def test_blocking_weights_erlang_b_by_load():

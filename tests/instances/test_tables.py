@@ -15,7 +15,7 @@ from freqbench.instances import Cell, InputError, Problem, read, read_plan, writ
 from freqbench.instances.formats import workbooks
 from freqbench.instances.loads import under_loads
 from freqbench.instances.network import network
-from tests.support import damaged
+from tests.strategies import damaged
 
 TABLES = {
     "cells": [

@@ -20,7 +20,8 @@ from freqbench.instances.objectives import OBJECTIVES
 from freqbench.instances.writing import FORMATS
 from tests.instances.test_formats import BAND, MATRIX, NATIVE
 from tests.instances.test_networks import LINKS, SCENARIO
-from tests.support import CASES, COMMAND, ROOT, cli, cli_json, problems, truth
+from tests.strategies import problems
+from tests.support import CASES, COMMAND, ROOT, cli, cli_json, truth
 
 
 def through(problem, format, **settings):
@@ -44,9 +45,9 @@ def fitted(problem, format):
     net = network(problem.replace(handovers=(), soft_separations=()))
     if format == "cost259":
         rows = [(a, b, co[:1], adjacent[:1]) for a, b, co, adjacent in problem.interference]
-        cells = [dataclasses.replace(cell, current=None, move_cost=None) for cell in problem.cells]
+        cells = [Cell(cell.id, demand=cell.demand, site=cell.site, blocked=cell.blocked) for cell in problem.cells]
         separations = [row for row in problem.separations if row[0] != row[1] and not problem.handovers]
-        given = dataclasses.replace(problem.parameters, period_weights=None, criteria_weights=(1, 1, 1))
+        given = {name: value for name, value in vars(problem.parameters).items() if name.endswith("separation")}
         return Problem(
             cells,
             separations,

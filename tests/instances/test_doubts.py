@@ -1,0 +1,94 @@
+"""Input that can be read in two ways is refused or warned of, and what is written is whole."""
+
+import networkx as nx
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from freqbench.instances import Cell, InputError, Problem, from_graph, from_matrix, read, read_plan, write, write_plan
+
+RING = "0 1 0 1\n1 0 1 0\n0 1 0 1\n1 0 1 0\n"
+
+
+def saved(folder, name, text):
+    (folder / name).write_text(text)
+    return folder / name
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "other"),
+    [
+        ("adjacency.csv", ("0 1 2 3\n" + RING).replace(" ", ","), "header of column numbers"),
+        ("adjacency.txt", "1 2 3 4\n" + RING, "header of column numbers"),
+        ("adjacency.txt", "10 11 12 13\n" + RING, "header of column numbers"),
+        ("path.txt", "3 2\n0 1\n1 2\n", "list of edges"),
+        ("triangle.txt", "0 1\n1 2\n2 0\n", "list of edges"),
+        ("triangle.edges", "1 2\n2 3\n3 1\n", "list of edges"),
+        ("triangle.csv", "source,target\n1,2\n2,3\n3,1\n", "list of edges"),
+    ],
+)
+def test_a_graph_is_not_taken_for_demands_and_a_matrix(tmp_path, name, text, other):
+    with pytest.raises(InputError, match=rf"{name}: line \d: this may be .*{other}.*'demands:'"):
+        read(saved(tmp_path, name, text))
+
+
+@pytest.mark.parametrize("heading", ["demands: ", "# the demands\n", "Number of cells: 4\n", "D = "])
+def test_a_heading_removes_the_doubt(tmp_path, caplog, heading):
+    assert read(saved(tmp_path, "a.txt", f"{heading}1 2 3 4\n{RING}")).demands().tolist() == [1, 2, 3, 4]
+    assert not caplog.text
+
+
+@pytest.mark.parametrize(
+    ("text", "warned"),
+    [("1 2 3\n2 1 0\n1 2 1\n0 1 2\n", True), ("1 2\n2 3\n3 1\n", True), ("1 1 1 3\n" + RING, False)],
+)
+def test_a_likely_matrix_is_read(tmp_path, caplog, text, warned):
+    assert read(saved(tmp_path, "a.txt", text)).demands().tolist() == list(map(int, text.split("\n")[0].split()))
+    assert ("It was read as demands and a matrix" in caplog.text) == warned
+
+
+@given(st.lists(st.integers(0, 3), min_size=2, max_size=3), st.integers(0, 3), st.integers(1, 3))
+def test_our_own_matrix_files_leave_no_doubt(tmp_path, caplog, demands, apart, own):
+    size = len(demands)
+    write(
+        from_matrix([[own if a == b else apart for a in range(size)] for b in range(size)], demands), tmp_path / "a.txt"
+    )
+    assert (read(tmp_path / "a.txt").demands().tolist(), caplog.text) == (demands, "")
+
+
+def test_sites_that_differ_only_in_letter_case(tmp_path, caplog):
+    write(Problem([Cell("A", site="South"), Cell("B", site="SOUTH"), Cell("C", site="South")]), tmp_path / "net")
+    assert not caplog.text
+    assert [cell.site for cell in read(tmp_path / "net").cells] == ["South", "SOUTH", "South"]
+    assert len(caplog.records) == 1 and "the sites 'South' and 'SOUTH' differ only in letter case" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("node", "edge", "warning"),
+    [
+        ({}, {"weight": 3}, "edge attribute 'weight'; name it 'separation'"),
+        ({}, {"Separation": 3}, "edge attribute 'Separation'; name it 'separation'"),
+        ({"demands": 2}, {}, "node attribute 'demands'; name it 'demand'"),
+        ({"weight": 2}, {}, "node attribute 'weight'; name it 'demand'"),
+        ({"pos": (0, 1), "label": "a"}, {"weight": 1, "colour": "red"}, ""),
+        ({}, {"weight": 0.3, "separation": 2}, ""),
+    ],
+)
+def test_from_graph_names_what_it_drops(caplog, node, edge, warning):
+    graph = nx.Graph([("a", "b", edge)])
+    graph.add_node("a", **node)
+    from_graph(graph)
+    assert warning in caplog.text and len(caplog.records) == bool(warning)
+
+
+def test_a_problem_s_own_graph_keeps_its_co_cell_separations():
+    problem = Problem([Cell("A", demand=2), Cell("B")], [("A", "A", 3), ("A", "B", 2)])
+    assert from_graph(problem.graph()).separation_matrix().tolist() == [[3, 2], [2, 1]]
+
+
+def test_a_workbook_keeps_every_channel_or_is_refused(tmp_path):
+    many = list(range(19_999, 0, -2))
+    write_plan(plan := {"A": many, "B": [], "C": [0]}, tmp_path / "plan.xlsx")
+    assert read_plan(tmp_path / "plan.xlsx") == plan
+    with pytest.raises(InputError, match=r"net.xlsx: sheet cells, row 2: .* 32,767 characters"):
+        write(Problem([Cell("A", blocked=tuple(many))]), tmp_path / "net.xlsx", allow_loss=True)
