@@ -1,5 +1,6 @@
 """The child's side of `isolation`."""
 
+import logging
 import os
 import queue
 import threading
@@ -14,7 +15,7 @@ from ..instances.errors import Contradiction, InputError
 from ..instances.findings import Findings
 from ..instances.method import Run
 from .isolation import Job, Message, Reporter
-from .processes import Parent
+from .processes import Parent, Relay
 
 
 class _Task:
@@ -73,6 +74,8 @@ def _receive(tasks: "queue.SimpleQueue[_Task]", parent: Parent) -> None:
 
 def serve() -> None:
     tasks: queue.SimpleQueue[_Task] = queue.SimpleQueue()
-    threading.Thread(target=_receive, args=(tasks, Parent()), daemon=True).start()
+    parent = Parent()
+    logging.getLogger("freqbench").addHandler(Relay(parent.send))
+    threading.Thread(target=_receive, args=(tasks, parent), daemon=True).start()
     while True:
         tasks.get().perform()

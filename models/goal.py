@@ -1,11 +1,13 @@
 """What a formulation hands to its solver: an expression to minimise, and how to read the solver's bound."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 from ..instances.method import Run
 from ..instances.problem import Plan
+
+SMALLEST_UNIT = 1e-295  # scaling a smaller cost up to whole numbers would overflow
 
 
 class Goal(NamedTuple):
@@ -13,7 +15,8 @@ class Goal(NamedTuple):
 
     A real objective is modelled from below. Given the solver's last plan and the best value known, `refine`
     tightens the model and returns the next goal, or None if it is already exact there. Up to rounding,
-    the cost is `offset + unit * expression`.
+    the cost is `offset + unit * expression`. `costs` are the amounts that it weighs. Where it caps or drops
+    some for its solver's sake, `stated` builds a goal that has them all as they are.
     """
 
     expression: Any
@@ -21,6 +24,8 @@ class Goal(NamedTuple):
     refine: Callable[[Plan, float], "Goal | None"] = lambda plan, value: None
     unit: float = 1
     offset: float = 0
+    costs: Sequence[float] = ()
+    stated: Callable[[], "Goal"] | None = None
 
 
 # One solve: it offers the plans it finds, and returns the last and a floor on the cost, infinite if infeasible.

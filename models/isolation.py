@@ -92,5 +92,8 @@ def _relay(run: Run, child: Child, reporter: Reporter) -> list[Any]:
                 "the solver's process ended early (exit status %s), perhaps for lack of memory", content[0]
             )
             return []
-        getattr(run.findings, kind)(*content)
+        if kind == "log":
+            logging.getLogger("freqbench").warning("%s", content[0])
+        else:
+            getattr(run.findings, kind)(*content)
     return []

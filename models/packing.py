@@ -31,6 +31,10 @@ class Selection:
     weight: float | None
     bound: float | None
 
+    @property
+    def assurance(self) -> Literal["one solver"] | None:
+        return "one solver" if self.status in ("optimal", "infeasible") else None
+
 
 class _PackingModel:
     """max sum of weight[i] * chosen[i], with at most one chosen in each group.
@@ -47,6 +51,8 @@ class _PackingModel:
         self.chosen: dict[Hashable, Any] = dict(zip(weights, self._model.chosen))
 
     def solve(self, time_limit: float = 60) -> Selection:
+        if self._model.objective_changed():
+            raise InputError("the model's objective was changed; it is the sum of the weights, so add constraints only")
         deadline = CLOCK.now() + validated(Positive, time_limit, "time limit")
         run = Run(Findings(Problem([Cell("unused")])), deadline=deadline)
         answer = run_isolated(run, f"{self._module}:solve_pickled", cloudpickle.dumps(self._model))

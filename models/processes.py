@@ -6,6 +6,7 @@ all that it starts end when the parent does, however that ends.
 
 import atexit
 import json
+import logging
 import os
 import pickle
 import queue
@@ -22,19 +23,20 @@ _BOOT = """import importlib, json, sys
 sys.path[:] = json.loads(sys.argv[1])
 importlib.import_module(sys.argv[2]).serve()"""
 _ONE_THREAD = dict.fromkeys(["OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS"], "1")
+_SAME_ORDER = {"PYTHONHASHSEED": "0"}  # or a set of strings, and so a user's heuristic, differs from run to run
 
 
 class Child:
     """Runs `serve()` of a module. What it sends goes to `deliver`, and then ("died", exit status) once it has ended."""
 
-    def __init__(self, module: str) -> None:
+    def __init__(self, module: str, **environment: str) -> None:
         # In a session of its own, the child does not get the terminal's Ctrl-C.
         self.process: Any = subprocess.Popen(
             [sys.executable, "-P", "-c", _BOOT, json.dumps([str(entry) for entry in sys.path if entry]), module],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             start_new_session=True,
-            env={**os.environ, **_ONE_THREAD},
+            env={**_SAME_ORDER, **os.environ, **_ONE_THREAD, **environment},
         )
         self.messages: queue.SimpleQueue[Any] = queue.SimpleQueue()
         self.deliver: Callable[[Any], None] = self.messages.put
@@ -94,12 +96,28 @@ class Pool:
             self.idle.pop().kill()
 
 
-class Parent:
-    """The child's end. Whatever else is printed to stdout goes nowhere, and stdin is empty."""
+class Relay(logging.Handler):
+    """In a child, it sends our warnings on as ("log", text)."""
 
-    def __init__(self) -> None:
+    def __init__(self, send: Callable[..., None]) -> None:
+        super().__init__()
+        self._send = send
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self._send("log", record.getMessage())
+
+
+class Parent:
+    """The child's end. Whatever else is printed to stdout goes nowhere, and stdin is empty.
+
+    If the parent ends without killing the child, `tidy` is called in a process of its own.
+    """
+
+    def __init__(self, tidy: Callable[[], None] = lambda: None) -> None:
+        # A scheduler sends SIGTERM to every process of a job. The parent then asks for the last results.
+        signal.signal(signal.SIGTERM, lambda *_: None)
         if hasattr(os, "fork") and not os.fork():
-            _outlive_nobody()
+            _outlive_nobody(tidy)
         self._incoming, self._outgoing = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
         for descriptor in (0, 1):
             os.dup2(os.open(os.devnull, os.O_RDWR), descriptor)
@@ -121,11 +139,14 @@ class Parent:
             os._exit(0)
 
 
-def _outlive_nobody() -> None:
+def _outlive_nobody(tidy: Callable[[], None]) -> None:
     """A process that only waits for the parent's pipe to close. A thread could not, while a solver holds the GIL."""
     for descriptor in (1, 2):
         os.close(descriptor)
     watch = select.poll()
     watch.register(0, select.POLLHUP)
     watch.poll()
-    os.killpg(0, signal.SIGKILL)
+    try:
+        tidy()
+    finally:
+        os.killpg(0, signal.SIGKILL)

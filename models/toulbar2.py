@@ -12,6 +12,7 @@ import pytoulbar2
 
 from ..instances.method import Run
 from ..instances.units import Units, units
+from .goal import SMALLEST_UNIT
 
 SCALE = 10**10
 
@@ -42,7 +43,9 @@ def solve_problem(run: Run, _: object = None) -> None:
     while not run.interrupted():
         known = findings.value
         ceiling = 2 * sum(costs) + 1 if known is None else known
-        scale = 1 if ceiling < SCALE and all(cost == int(cost) for cost in costs) else SCALE / ceiling
+        scale = (
+            1 if ceiling < SCALE and all(cost == int(cost) for cost in costs) else SCALE / max(ceiling, SMALLEST_UNIT)
+        )
         limit = round(ceiling * scale)
         try:
             network = _network(view, scale, limit, run.seed)

@@ -45,6 +45,7 @@ def falling_goal(model: CpModel, counts: list[Any], costs: np.ndarray, ceiling: 
             lambda plan, value: scaled(value) if 0 < value < unit / 4 else None,
             unit / SCALE,
             base,
+            steps,
         )
 
     if ceiling is None:

@@ -11,10 +11,11 @@ from typing import Any
 from ortools.sat.python.cp_model import LinearExpr
 
 from ...instances.weights import weights
-from ..goal import Goal
+from ..goal import SMALLEST_UNIT, Goal
 from .assignment import Assignment
 
 SCALE = 10**10
+MOST_UNSCALED = 10**15  # whole costs stay as they are while their sum is exact as a float, as CP-SAT's bound is one
 
 Terms = list[tuple[float, list[Any]]]  # a cost, and the literals that each incur it
 
@@ -45,7 +46,8 @@ def interference(x: Assignment) -> Goal:
     maxima = [
         list(group.values()) for group, weight in zip((periods, stations), given.criteria[1:]) if weight and group
     ]
-    costs = [cost for terms in [total, *(terms for group in maxima for terms in group)] for cost, _ in terms]
+    every = [term for terms in [total, *(terms for group in maxima for terms in group)] for term in terms if term[1]]
+    costs = [cost for cost, _ in every]
 
     def scaled(unit: float, scale: float) -> Goal:
         def whole(terms: Terms) -> tuple[Any, int]:
@@ -65,9 +67,11 @@ def interference(x: Assignment) -> Goal:
             lambda bound: bound / scale,
             lambda plan, value: rescaled(value) if 0 < value < unit / 2 else None,
             1 / scale,
+            costs=costs,
         )
 
     def rescaled(value: float) -> Goal:
-        return scaled(value, SCALE / value)
+        return scaled(value, SCALE / max(value, SMALLEST_UNIT))
 
-    return scaled(max(costs, default=1), 1) if all(cost == int(cost) for cost in costs) else rescaled(max(costs))
+    small = sum(cost * len(literals) for cost, literals in every) <= MOST_UNSCALED
+    return scaled(max(costs, default=1), 1) if small and all(cost % 1 == 0 for cost in costs) else rescaled(max(costs))

@@ -22,6 +22,10 @@ class Selector:
         whole = all(weight == int(weight) for weight in weights)
         self.unit = 1.0 if whole else max(map(abs, weights)) / 1e11
         self.native.minimize(LinearExpr.weighted_sum(self.chosen, [-math.ceil(w / self.unit) for w in weights]))
+        self.objective = str(self.native.proto.objective)
+
+    def objective_changed(self) -> bool:
+        return str(self.native.proto.objective) != self.objective
 
     def solve(self, run: Run) -> tuple[list[int] | None, float]:
         found: list[list[int] | None] = [None]

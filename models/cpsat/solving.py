@@ -24,7 +24,7 @@ def _solve_model(run: Run, model: CpsatModel) -> None:
     pursue(run, model._goal, rounds(run, model.native, model._plan, report), report)
 
 
-def _assignment(encoding: str, run: Run) -> None:
+def solve_assignment(run: Run, encoding: str = "assignment") -> None:
     problem, net, plan = run.problem, network(run.problem), run.findings.plan
     if problem.objective == "span" and not beyond_separations(problem) and any(net.demand):
         if encoding == "auto":
@@ -50,8 +50,9 @@ def _best_encoding(run: Run) -> str:
 
 def solve_problem(run: Run, given: CpsatOptions | None = None) -> None:
     given = given or CpsatOptions()
-    models = partial(_assignment, given.encoding), convex.solve_patterns, revenue.solve_shortlist, selection.heaviest
-    solve_with(run, Backend("cpsat", *models), given.reduce)
+    assignment = partial(solve_assignment, encoding=given.encoding)
+    backend = Backend("cpsat", assignment, convex.solve_patterns, revenue.solve_shortlist, selection.heaviest)
+    solve_with(run, backend, given.reduce)
 
 
 def solve_pickled(run: Run, model: bytes) -> None:

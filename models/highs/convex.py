@@ -37,6 +37,10 @@ def convex_goal(model: Any, counts: list[Any], costs: np.ndarray, ceiling: float
         terms += own
     base = float(costs[:, -1].sum())
 
+    def stated() -> Goal:
+        cost = pyo.quicksum(drop * shortfall for drop, shortfall in terms)
+        return Goal(cost, lambda bound: base + bound, offset=base, costs=[drop for drop, _ in terms])
+
     def scaled(unit: float) -> Goal:
         # Capping a cost and dropping a tiny one both lower the objective, so the bound stays valid.
         weights = ((min(drop, 2 * unit) / unit * SCALE, shortfall) for drop, shortfall in terms)
@@ -46,13 +50,10 @@ def convex_goal(model: Any, counts: list[Any], costs: np.ndarray, ceiling: float
             lambda plan, value: scaled(value) if 0 < value < unit / 4 else None,
             unit / SCALE,
             base,
+            stated=stated,
         )
 
-    if ceiling is None:
-        return Goal(
-            pyo.quicksum(drop * shortfall for drop, shortfall in terms), lambda bound: base + bound, offset=base
-        )
-    return scaled(ceiling)
+    return stated() if ceiling is None else scaled(ceiling)
 
 
 def solve_patterns(run: Run, master: Master, columns: Sequence[Column]) -> float:

@@ -1,10 +1,12 @@
 """Calling HiGHS through Pyomo. This runs in the child process."""
 
+import logging
 import math
 from collections.abc import Callable, Sequence
 from typing import Any
 
 import highspy
+import numpy as np
 import pyomo.environ as pyo
 from pyomo.contrib.solver.common.results import TerminationCondition
 from pyomo.contrib.solver.common.util import IncompatibleModelError
@@ -22,6 +24,13 @@ _NO_PLAN = (TerminationCondition.provenInfeasible, TerminationCondition.infeasib
 _SOUND_BOUND = (TerminationCondition.convergenceCriteriaSatisfied, TerminationCondition.maxTimeLimit)
 
 
+def may_presolve(program: Any) -> bool:
+    """Only where all numbers are whole. HiGHS's presolve takes two that differ by less than its tolerance
+    for equal, and has cut off the optimum that way."""
+    numbers = np.r_[program.a_matrix_.value_, program.col_cost_, program.row_lower_, program.row_upper_]
+    return bool((numbers == numbers.round()).all())
+
+
 def optimise(run: Run, native: Any, on_solution: Callable[[Values], None], start: bool = False) -> float:
     """Minimise a bounded integer model, passing on each solution. Returns its bound, +inf if infeasible.
 
@@ -29,8 +38,17 @@ def optimise(run: Run, native: Any, on_solution: Callable[[Values], None], start
     completes a partial start by solving with the given values fixed, and reports the bounds of that
     smaller problem as if they were the model's. For the same reason no bound is taken from a callback.
     """
-    if SOLVER.get() != "highs":
-        return optimise_elsewhere(run, native, on_solution)
+    if (name := SOLVER.get()) == "highs":
+        return _by_highs(run, native, on_solution, start)
+    if (bound := optimise_elsewhere(run, native, on_solution)) < math.inf:
+        return bound
+    if _by_highs(run, native, on_solution, False) == math.inf:  # CBC has called models with a plan infeasible
+        return math.inf
+    logging.getLogger("freqbench").warning("%s calls a model infeasible and HiGHS does not, so that is no proof", name)
+    return -math.inf
+
+
+def _by_highs(run: Run, native: Any, on_solution: Callable[[Values], None], start: bool) -> float:
     highspy.Highs.resetGlobalScheduler(True)  # or a second thread count in one process gives "unknown"
     solver = Highs(treat_fixed_vars_as_params=False)
     try:
@@ -56,7 +74,10 @@ def optimise(run: Run, native: Any, on_solution: Callable[[Values], None], start
         time_limit=left - min(0.05 * left, 2),  # HiGHS looks at the clock rarely, and its bound comes last
         threads=run.workers,
         rel_gap=0,
-        solver_options={"random_seed": run.seed % (1 << 31)},
+        solver_options={
+            "random_seed": run.seed % (1 << 31),
+            "presolve": "choose" if may_presolve(highs.getLp()) else "off",
+        },
     )
     if results.incumbent_objective is not None:
         solution(highs.getSolution().col_value)

@@ -9,6 +9,7 @@ The clique rows change no whole solution. Without them the linear program spread
 
 from bisect import bisect_left
 from collections import defaultdict
+from collections.abc import Callable
 from functools import cache
 from itertools import combinations
 from typing import Any
@@ -85,26 +86,28 @@ def interference_goal(model: Any, net: Network, problem: Problem) -> Goal:
             for period, damage in enumerate(damages[distance]):
                 worst[0][period].append((given.criteria[1] * damage, pairs))
     _add_clique_rows(counter, sharing)
-    model.worst, model.worst_rows = pyo.VarList(domain=pyo.NonNegativeReals), pyo.ConstraintList()
     groups = [list(group.values()) for group, weight in zip(worst, given.criteria[1:]) if weight]
+    model.worst, model.worst_rows = pyo.Var(range(len(groups)), domain=pyo.NonNegativeReals), pyo.ConstraintList()
+    costs = [cost for terms in [total, *(terms for group in groups for terms in group)] for cost, _ in terms]
+
+    def weighed(weight: Callable[[float], float]) -> Any:
+        def cost_of(terms: Terms) -> Any:
+            return pyo.quicksum(factor * pairs for cost, pairs in terms if (factor := weight(cost)))
+
+        model.worst_rows.clear()
+        for largest, group in zip(model.worst.values(), groups):
+            for terms in group:
+                model.worst_rows.add(largest >= cost_of(terms))
+        return cost_of(total) + pyo.quicksum(model.worst.values())
 
     def scaled(unit: float) -> Goal:
         """Capping a cost and dropping a tiny one both lower the objective, so the bound stays valid."""
-
-        def cost_of(terms: Terms) -> Any:
-            return pyo.quicksum(min(cost / unit, 2) * SCALE * pairs for cost, pairs in terms if cost > 1e-11 * unit)
-
-        cost = cost_of(total)
-        for group in groups:
-            cost += (largest := model.worst.add())
-            for terms in group:
-                model.worst_rows.add(largest >= cost_of(terms))
         return Goal(
-            cost,
+            weighed(lambda cost: min(cost / unit, 2) * SCALE if cost > 1e-11 * unit else 0),
             lambda bound: max(0, bound - 1e-4) / SCALE * unit,
             lambda plan, value: scaled(value) if 0 < value < unit / 4 else None,
             unit / SCALE,
+            stated=lambda: Goal(weighed(lambda cost: cost), costs=costs),
         )
 
-    everything = [total, *(terms for group in groups for terms in group)]
-    return scaled(max((cost for terms in everything for cost, _ in terms), default=0) or 1.0)
+    return scaled(max(costs, default=0) or 1.0)

@@ -11,6 +11,11 @@ from ..native import NativeModel
 from .objectives import BUILDERS
 
 
+def minimises(native: Any, expression: Any) -> bool:
+    active = list(native.component_data_objects(pyo.Objective, active=True))
+    return len(active) == 1 and active[0].expr is expression and active[0].is_minimizing()
+
+
 class HighsModel(NativeModel):
     """`native` is a `ConcreteModel`, and `uses[cell id, channel]` its 0-1 variable for that assignment."""
 
@@ -33,8 +38,7 @@ class HighsModel(NativeModel):
         self._objective = self.native.objective.expr
 
     def _objective_changed(self) -> bool:
-        active = list(self.native.component_data_objects(pyo.Objective, active=True))
-        return len(active) != 1 or active[0].expr is not self._objective or not active[0].is_minimizing()
+        return not minimises(self.native, self._objective)
 
     def _hint(self, plan: Plan) -> None:
         for (name, channel), variable in self.uses.items():

@@ -1,7 +1,7 @@
 """Any other solver that Pyomo knows, in place of HiGHS. This runs in the child process.
 
 Its bound counts only once it reports the model solved, and then it is the bound that it states: a solver that
-stops at a relative gap proves no more than that.
+stops at a relative gap proves no more than that. Its "infeasible" counts only if HiGHS says the same.
 """
 
 import logging
@@ -48,10 +48,11 @@ def optimise_elsewhere(run: Run, native: Any, on_solution: Callable[[Callable[[A
     name = SOLVER.get()
     solver, seconds = pyo.SolverFactory(name), max(1, int(0.9 * min(run.seconds_left(), 1e6)))
     keys = next((keys for start, keys in _OPTIONS.items() if name.startswith(start)), ())
+    options = dict(zip(keys, (0, seconds))) | ({"presolve": "off"} if "highs" in name else {})  # see `may_presolve`
     try:
         if hasattr(solver, "set_instance"):
             solver.set_instance(native)
-        results = solver.solve(native, load_solutions=False, options=dict(zip(keys, (0, seconds))))
+        results = solver.solve(native, load_solutions=False, options=options)
     except Exception as error:
         raise InputError(f"{name} failed on the model: {error}") from None
     ending = str(results.solver.termination_condition)

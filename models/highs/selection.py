@@ -7,6 +7,7 @@ import pyomo.environ as pyo
 
 from ...instances.method import Run
 from .engine import Values, optimise
+from .model import minimises
 
 
 class Selector:
@@ -22,6 +23,10 @@ class Selector:
         # With no variable at all, HiGHS would answer "unknown".
         self.native.zero = pyo.Var(bounds=(0, 0), domain=pyo.Integers)
         self.native.objective = pyo.Objective(expr=pyo.quicksum(scaled) + self.native.zero)
+        self.objective = self.native.objective.expr
+
+    def objective_changed(self) -> bool:
+        return not minimises(self.native, self.objective)
 
     def solve(self, run: Run) -> tuple[list[int] | None, float]:
         found: list[list[int] | None] = [None]
@@ -40,4 +45,8 @@ def heaviest(run: Run, weights: list[float], groups: list[list[int]]) -> tuple[l
 
 
 def solve_pickled(run: Run, selector: bytes) -> tuple[list[int] | None, float]:
-    return pickle.loads(selector).solve(run)
+    from .additions import make_linear
+
+    own = pickle.loads(selector)
+    make_linear(own.native)
+    return own.solve(run)

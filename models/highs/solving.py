@@ -24,16 +24,22 @@ def _solve_model(run: Run, model: HighsModel, hinted: bool) -> None:
     pursue(run, model._goal, rounds(run, model.native, model._plan, hint), report)
 
 
-def _assignment(run: Run) -> None:
+def solve_assignment(run: Run) -> None:
     _solve_model(run, HighsModel(run.problem, useful_channels(run.problem, run.findings.plan)), hinted=True)
 
 
 def solve_problem(run: Run, given: HighsOptions | None = None) -> None:
     given = given or HighsOptions()
-    backend = Backend(given.solver, _assignment, convex.solve_patterns, revenue.solve_shortlist, selection.heaviest)
+    backend = Backend(
+        given.solver, solve_assignment, convex.solve_patterns, revenue.solve_shortlist, selection.heaviest
+    )
     with chosen_solver(given.solver):
         solve_with(run, backend, given.reduce)
 
 
 def solve_pickled(run: Run, model: bytes) -> None:
-    _solve_model(run, pickle.loads(model), hinted=False)
+    from .additions import make_linear
+
+    own = pickle.loads(model)
+    make_linear(own.native)
+    _solve_model(run, own, hinted=False)

@@ -50,7 +50,7 @@ class Classes:
 
 
 def channel_classes(problem: Problem) -> Classes:
-    blocked = [set(cell.blocked) for cell in problem.cells]
+    blocked = network(problem).blocked
     current = [set(cell.current or ()) if problem.objective == "changes" else set() for cell in problem.cells]
     alike = defaultdict(list)
     for f in problem.channels or ():

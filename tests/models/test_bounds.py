@@ -12,7 +12,8 @@ from freqbench.harness import solve
 from freqbench.instances import Cell, Problem, check_bound, from_graph, read
 from freqbench.models.bounds import LINEAR, QUICK, SEARCHED, prove_bounds
 from freqbench.models.cliques import heavy_clique
-from tests.support import CASES, assert_not_past_the_optimum, crowded_problems, new_run, problems, truth
+from tests.strategies import crowded_problems, problems
+from tests.support import CASES, assert_not_past_the_optimum, new_run, truth
 
 BOUNDS = {bound.name: bound for bound in [*QUICK, *LINEAR, *SEARCHED]}
 

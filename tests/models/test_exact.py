@@ -8,7 +8,8 @@ from freqbench.harness import solve
 from freqbench.instances import Cell, InputError, Problem, check, read
 from freqbench.models import HighsModel
 from freqbench.models.highs.engine import optimise
-from tests.support import CASES, known_cases, new_run, problems, truth
+from tests.strategies import problems
+from tests.support import CASES, known_cases, new_run, truth
 
 
 @pytest.mark.parametrize("method", ["brute", "cpsat", "highs", "auto"])

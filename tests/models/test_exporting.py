@@ -1,6 +1,9 @@
 """Exported models, and solvers in place of HiGHS."""
 
+import math
+import re
 import shutil
+import subprocess
 
 import highspy
 import pytest
@@ -10,7 +13,10 @@ from ortools.sat.python import cp_model
 from freqbench.harness import solve
 from freqbench.instances import InputError, check, read
 from freqbench.models import export
-from tests.support import CASES, cli, known_cases
+from freqbench.models.backends import HighsOptions
+from freqbench.models.highs import engine
+from freqbench.models.highs.solving import solve_problem
+from tests.support import CASES, FAULTS, cli, known_cases, new_run
 
 FIRST_OF_EACH = [(file, value) for file, value in known_cases() if file.endswith("-1.json")]
 
@@ -53,9 +59,43 @@ def test_an_exported_model_has_the_optimum_in_the_problem_s_units(file, value, e
     for _, cell, channel in (name.split("_") for name, used in variables if name.startswith("uses") and used > 0.5):
         plan[problem.cells[int(cell) - 1].id].append(int(channel))
     if problem.objective == "reward":
+        optimum *= -1 if ending == ".mps" else 1
         assert check(problem, plan).value - 1e-6 <= value <= optimum < 1.2 * value
     else:
         assert check(problem, plan).value == pytest.approx(optimum, rel=1e-5) == pytest.approx(value, rel=1e-5)
+
+
+@pytest.mark.parametrize("ending", [".lp", ".mps", ".pb"])
+def test_an_export_keeps_a_small_cost_beside_a_huge_one(ending, tmp_path):
+    export(FAULTS / "export-drops-cost.json", path := tmp_path / f"model{ending}")
+    assert (solved_by_cpsat if ending == ".pb" else solved_by_highs)(path)[0] == 1
+
+
+@pytest.mark.parametrize(("ending", "warning"), [(".lp", "run from 1e-09 to 1e+12"), (".pbtxt", "rounded down")])
+def test_an_export_says_what_a_solver_may_miss(ending, warning, tmp_path, caplog):
+    problem = read(FAULTS / "export-drops-cost.json").replace(channels=2, interference=[("A", "B", [1e12], [1e-9])])
+    export(problem, path := tmp_path / f"model{ending}")
+    assert warning in caplog.text and warning in path.read_text()
+
+
+@pytest.mark.parametrize("program", ["cbc", "glpsol"])
+def test_other_solvers_read_a_reward_rightly(program, tmp_path, caplog):
+    export(CASES / "reward-1.json", path := tmp_path / "model.mps")
+    assert "minus the reward" in caplog.text and "OBJSENSE" not in path.read_text()
+    if not shutil.which(program):
+        pytest.skip(f"{program} is not installed")
+    flags = [path, "solve", "solution"] if program == "cbc" else ["--freemps", path, "-o"]
+    subprocess.run([program, *flags, tmp_path / "answer"], check=True, capture_output=True)
+    value = re.search(r"(?:objective value|Objective: .* =) (\S+)", (tmp_path / "answer").read_text())[1]
+    assert float(value) == pytest.approx(solved_by_highs(path)[0], rel=1e-5)
+
+
+@pytest.mark.parametrize("channels", [1, 2])
+def test_another_solver_s_infeasible_counts_only_if_highs_agrees(channels, monkeypatch, caplog):
+    monkeypatch.setattr(engine, "optimise_elsewhere", lambda *_: math.inf)
+    run = new_run(read(FAULTS / "user-logic.json", channels=channels))
+    solve_problem(run, HighsOptions("appsi_highs", reduce=False))
+    assert (run.findings.infeasible, "that is no proof" in caplog.text) == (channels == 1, channels == 2)
 
 
 def test_the_command_writes_the_file_or_says_why_not(tmp_path):

@@ -9,7 +9,8 @@ from freqbench.models.cpsat import solving as cpsat
 from freqbench.models.highs import solving as highs
 from freqbench.models.leasing import solving
 from freqbench.models.leasing.cuts import deepest, subadditive, tangent
-from tests.support import CASES, close_to, known_cases, new_run, problems, truth
+from tests.strategies import problems
+from tests.support import CASES, close_to, known_cases, new_run, truth
 
 capacities = st.lists(st.floats(1e-3, 5), min_size=1, max_size=5).map(np.array)
 

@@ -8,7 +8,8 @@ from freqbench.instances import Cell, InputError, Problem
 from freqbench.instances.objectives import OBJECTIVES
 from freqbench.models import CpsatModel, HighsModel
 from freqbench.models.size import assignment_obstacle
-from tests.support import close_to, problems, truth
+from tests.strategies import problems
+from tests.support import close_to, truth
 
 PAIR = Problem([Cell("A"), Cell("B")], [("A", "B", 2)], channels=9)
 pytestmark = pytest.mark.parametrize("kind", [CpsatModel, HighsModel])

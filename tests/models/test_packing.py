@@ -42,6 +42,13 @@ def test_a_self_loop_excludes_its_node_and_constraints_can_be_added(backend):
         assert (model.solve().status, model.solve().chosen) == (status, {1} if node == 1 else None)
 
 
+def test_a_changed_objective_is_refused(backend):
+    model = IndependentSetModel(nx.path_graph(3), backend)
+    model.native.minimize(model.chosen[0]) if backend == "cpsat" else model.native.objective.set_value(model.chosen[0])
+    with pytest.raises(InputError, match="objective was changed"):
+        model.solve()
+
+
 def test_bad_weights(backend):
     with pytest.raises(InputError, match="weights"):
         MatchingModel([[1, float("nan")]], backend)

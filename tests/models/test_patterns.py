@@ -11,7 +11,8 @@ from freqbench.models.cpsat import solving as cpsat
 from freqbench.models.highs import solving as highs
 from freqbench.models.patterns import generation
 from freqbench.models.patterns.master import Master
-from tests.support import CASES, close_to, known_cases, new_run, problems, truth
+from tests.strategies import problems
+from tests.support import CASES, close_to, known_cases, new_run, truth
 
 
 @pytest.mark.parametrize("method", ["auto", "cpsat", "highs"])

@@ -13,7 +13,8 @@ from freqbench.models.cpsat.engine import complete_hint
 from freqbench.models.cpsat.model import CpsatModel
 from freqbench.models.peeling import peel, put_back
 from freqbench.models.symmetry import without_symmetry
-from tests.support import ASSIGNMENT, close_to, crowded_problems, new_run, problems, sparse_problems, truth
+from tests.strategies import ASSIGNMENT, crowded_problems, problems, sparse_problems
+from tests.support import close_to, new_run, truth
 
 WITH_COSTS = [*ASSIGNMENT, "interference", "robust"]
 

@@ -1,0 +1,65 @@
+"""What a user has added to a Pyomo model, in a form that HiGHS sees. This runs in the child process, on a copy.
+
+Pyomo hands the solver the active `Constraint`s of the active `Block`s, and skips everything else without a word.
+"""
+
+from typing import Any
+
+import pyomo.environ as pyo
+from pyomo.gdp import Disjunct, Disjunction
+from pyomo.mpec import Complementarity
+from pyomo.network import Arc, Port
+
+from ...instances.errors import InputError
+
+# In this order: each may leave components for the later ones.
+_TRANSFORMATIONS = [
+    ("network.expand_arcs", (Arc,)),
+    ("mpec.simple_disjunction", (Complementarity,)),
+    ("core.logical_to_linear", (pyo.LogicalConstraint,)),
+    ("gdp.bigm", (Disjunction, Disjunct)),
+]
+_SEEN = (pyo.Block, pyo.Constraint, pyo.Objective, pyo.Var)
+_NO_RULE = (pyo.BooleanVar, pyo.BuildAction, pyo.BuildCheck, pyo.Expression, pyo.Param, pyo.Suffix, Port)
+_SETS = (pyo.RangeSet, pyo.Set, pyo.SetOf)
+
+
+def make_linear(native: Any) -> None:
+    """Transform what Pyomo can into linear rows, and refuse whatever else the solver would not see."""
+    for name, kinds in _TRANSFORMATIONS:
+        if found := [part for part in _active(native) if part.ctype in kinds]:
+            try:
+                pyo.TransformationFactory(name).apply_to(native)
+            except Exception as error:  # each transformation has errors of its own
+                raise InputError(f"Pyomo cannot make linear rows of {_named(found[0])}: {error}") from None
+    for part in _active(native):
+        if part.ctype not in (*_SEEN, *_NO_RULE, *_SETS):
+            raise InputError(f"HiGHS would not see {_named(part)}; state it with linear constraints")
+    for boolean in native.component_data_objects(pyo.BooleanVar):
+        if boolean.fixed and (binary := boolean.get_associated_binary()) is not None:
+            _fix(native, binary, int(boolean.value))
+    for variable in native.component_data_objects(pyo.Var):
+        if not (variable.is_continuous() or variable.is_integer()):
+            raise InputError(f"HiGHS would not see the domain of {variable.name}; it takes ranges of numbers only")
+        if variable.fixed:  # the solver gets the value in place of the bounds, which may forbid it
+            _fix(native, variable, variable.value)
+
+
+def _fix(native: Any, variable: Any, value: float | None) -> None:
+    if value is None:
+        raise InputError(f"{variable.name} is fixed, but has no value")
+    if variable.fixed and variable.value != value:
+        _fix(native, variable, variable.value)
+    if native.component("freqbench_fixings") is None:
+        native.freqbench_fixings = pyo.ConstraintList()
+    variable.unfix()
+    native.freqbench_fixings.add(variable == value)
+
+
+def _active(native: Any) -> list[Any]:
+    parts = native.component_objects(active=True, descend_into=(pyo.Block, Disjunct))
+    return [part for part in parts if not part.is_indexed() or any(getattr(p, "active", True) for p in part.values())]
+
+
+def _named(part: Any) -> str:
+    return f"the {part.ctype.__name__} {part.name!r}"
