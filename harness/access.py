@@ -40,7 +40,7 @@ class AccessReport(Tabular):
             [
                 state.dynamic.instance,
                 *map(number, (state.fixed, state.dynamic.value, state.dynamic.details.get("blocks"))),
-                state.dynamic.status,
+                ", ".join(filter(None, [state.dynamic.status, state.dynamic.assurance])),
             ]
             for state in self.states
         ]

@@ -8,9 +8,10 @@ from dataclasses import replace
 from typing import Any
 
 from ..instances.clock import CLOCK
-from ..instances.findings import Findings
+from ..instances.findings import Evidence, Findings
 from ..instances.method import Run
 from ..instances.problem import Problem
+from .assurance import rests_on
 from .limits import Limits
 from .registry import Choice
 from .results import Result
@@ -20,7 +21,7 @@ STOPPING_SECONDS = 0.7
 
 class Attempt:
     def __init__(self, choice: Choice, findings: Findings, limits: Limits, began: float | None = None) -> None:
-        self.choice = choice
+        self.choice, self._limits = choice, limits
         self._began = CLOCK.now() if began is None else began
         self._ended: float | None = None
         self._failure: BaseException | None = None
@@ -54,6 +55,10 @@ class Attempt:
     def _work(self, on_done: Callable[[], Any]) -> None:
         try:
             self.choice.method.run(self.run, self.choice.options)
+            if self._limits.confirm or self.choice.method.confirms:
+                from .confirming import confirm_proof
+
+                confirm_proof(self.run, CLOCK.now() - self._began, thorough=self._limits.confirm)
         except BaseException as failure:
             self._failure = failure
         finally:
@@ -85,10 +90,15 @@ class Attempt:
         run = self.run
         if run.error is not None:
             return failed(run.problem, self.choice.spec, run.seed, seconds, run.error, run.details)
-        result = result_of(run.findings, self.choice.spec, seconds, run.iterations, run.seed)
+        checking = CLOCK.now()
+        known = run.findings.confirm()
+        seconds += CLOCK.now() - checking  # a method that leaves its plan unchecked has not finished sooner
+        result = result_of(known, self.choice.spec, seconds, run.iterations, run.seed)
         # The last value of a trace is the checker's; the earlier ones may be the method's own word.
         trace = [*self._trace[:-1], *((at, result.value) for at, _ in self._trace[-1:] if result.value is not None)]
-        return replace(result, details=result.details | run.details, trace=tuple(trace))
+        return replace(
+            result, details=result.details | run.details, trace=tuple(trace), late=self._limits.is_late(seconds)
+        )
 
 
 def failed(problem: Problem, method: str, seed: int, seconds: float, error: str, details: Any = ()) -> Result:
@@ -98,19 +108,23 @@ def failed(problem: Problem, method: str, seed: int, seconds: float, error: str,
 def result_of(findings: Findings, method: str, seconds: float, iterations: int | None, seed: int) -> Result:
     known = findings.confirm()
     if known.value == 0 and known.objective.sense == "min":
-        known.prove(0, "trivial bound")
+        known.bound, known.proof, known.evidence = 0, "trivial bound", Evidence("no value is below 0")
     status: Any = "feasible" if known.plan is not None else "unknown"
     if known.closed:
         status = "infeasible" if known.infeasible else "optimal"
+    explanation = known.evidence.words if known.evidence else None
+    beaten = known.bound is not None and known.value is not None and known.objective.better(known.value, known.bound)
     return Result(
         instance=known.problem.name,
         objective=known.problem.objective,
         method=method,
         status=status,
         value=known.value,
-        bound=known.bound,
+        bound=known.value if beaten else known.bound,  # by rounding alone, or `confirm` would have raised
         proof=known.proof,
-        explanation=known.evidence.words if known.evidence else None,
+        explanation=explanation,
+        assurance=rests_on(known.proof, explanation, known.confirmed_by) if known.closed else None,
+        confirmed_by=known.confirmed_by,
         seconds=round(seconds, 6),
         iterations=iterations,
         seed=seed,

@@ -99,4 +99,5 @@ AUTO = Method(
     tuple(OBJECTIVES),
     lambda run, _: close_gap(run),
     exact=True,
+    confirms=True,
 )

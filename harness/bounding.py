@@ -11,6 +11,7 @@ from ..instances.objectives import OBJECTIVES
 from ..instances.problem import Problem
 from ..instances.reading import as_problem
 from ..models.bounds import Outcome
+from .assurance import Assurance
 from .auto import close_gap
 from .limits import Limits
 from .registry import Choice
@@ -37,9 +38,13 @@ class Bound(Tabular):
     value: float | None = None
     bounds: tuple["Bound", ...] = field(default=(), repr=False)
 
+    @property
+    def assurance(self) -> Assurance | None:
+        return None if self.explanation is None else "certificate" if self.certificate else "one solver"
+
     def to_dict(self) -> dict[str, Any]:
         """The JSON form, which `check_bound` takes. So does each entry of its `bounds`."""
-        about = {"format": bounds.FORMAT, "sense": OBJECTIVES[self.objective].sense}
+        about = {"format": bounds.FORMAT, "sense": OBJECTIVES[self.objective].sense, "assurance": self.assurance}
         return about | vars(self) | {"bounds": [each.to_dict() for each in self.bounds]}
 
     def __rich__(self) -> Any:
@@ -48,7 +53,7 @@ class Bound(Tabular):
 
         from .tables import plain_table
 
-        rows = [(str(b.method), b._basis(), b._figure(), f"{b.seconds:.2f}s") for b in self.bounds]
+        rows = [(str(b.method), b.assurance or "-", b._figure(), f"{b.seconds:.2f}s") for b in self.bounds]
         table = plain_table(("Method", "Rests on", "Bound", "Time"), rows, left=2)
         summary = Text("\n".join(self._summary()))
         return Group(table, "", summary) if rows else summary
@@ -56,15 +61,13 @@ class Bound(Tabular):
     def _figure(self) -> str:
         return "no plan" if self.infeasible else number(self.bound)
 
-    def _basis(self) -> str:
-        return "-" if self.explanation is None else "a certificate" if self.certificate else "a search"
-
     def _summary(self) -> list[str]:
         if self.explanation is None:
             return [f"{self.instance}: no bound was found in the time"]
         objective = OBJECTIVES[self.objective]
         limit = f"{self.objective} is at {'least' if objective.sense == 'min' else 'most'} {number(self.bound)}"
-        lines = [f"{self.instance}: {'there is no valid plan' if self.infeasible else limit} ({self.method})"]
+        claim = "there is no valid plan" if self.infeasible else limit
+        lines = [f"{self.instance}: {claim} ({self.method}, {self.assurance})"]
         lines += [f"  {line}" for line in self.explanation.splitlines()]
         if self.value is not None:
             met = objective.gap(self.value, self.bound) == 0

@@ -13,6 +13,7 @@ from ..instances.loads import Loads, under_loads
 from ..instances.problem import Plan, Problem
 from ..instances.reading import as_problem
 from ..instances.validation import validated
+from .assurance import Assurance
 from .limits import Limits
 from .registry import Choice, choose
 from .results import Interrupted, Tabular, number
@@ -23,13 +24,17 @@ MOST_CARRIERS = 4096
 
 @dataclass(frozen=True)
 class Need:
-    """`plan` meets the target on `carriers` carriers, and no plan does on fewer than `bound`."""
+    """`plan` meets the target on `carriers` carriers, and no plan does on fewer than `bound`.
+
+    `assurance` says what that bound rests on.
+    """
 
     loads: str
     carriers: int | None
     bound: int
     blocking: float | None
     plan: Plan | None
+    assurance: Assurance | None = "certificate"  # of no carrier at all, the checker alone decides
 
     @property
     def proved(self) -> bool:
@@ -58,7 +63,8 @@ class CarrierReport(Tabular):
         if self.worst_case is None:
             return None
         hardest = max(self.each, key=lambda need: (need.carriers is None, need.carriers or 0))
-        return replace(hardest, loads="with reconfiguration", bound=max(need.bound for need in self.each))
+        highest = max(self.each, key=lambda need: need.bound)
+        return replace(hardest, loads="with reconfiguration", bound=highest.bound, assurance=highest.assurance)
 
     def to_dict(self) -> dict[str, Any]:
         totals = {"reconfigured": self.reconfigured, "worst_case": self.worst_case}
@@ -76,7 +82,7 @@ class CarrierReport(Tabular):
             [
                 need.loads,
                 number(need.carriers),
-                "proved" if need.proved else f"{need.bound} or more",
+                f"proved, {need.assurance}" if need.proved else f"{need.bound} or more",
                 number(need.blocking),
             ]
             for need in needs
@@ -140,6 +146,6 @@ def _bisect(loaded: Problem, target: float, choice: Choice, limits: Limits, gues
             need = replace(need, carriers=trial, blocking=result.value, plan=result.plan)
         else:
             failed = trial
-            need = replace(need, bound=trial + 1) if (result.bound or 0) > target else need
+            need = replace(need, bound=trial + 1, assurance=result.assurance) if (result.bound or 0) > target else need
         trial = (failed + need.carriers) // 2 if need.carriers else min(trial + trial // 2 + 1, MOST_CARRIERS)
     return need

@@ -29,6 +29,7 @@ def gap(
     workers: int | None = None,
     store: PathLike | None = None,
     scheduler: str | None = None,
+    confirm: bool = False,
 ) -> GapReport:
     """Solve each instance with `auto`, then run each heuristic with the seeds 0 to `seeds` - 1.
 
@@ -36,14 +37,15 @@ def gap(
     (problem, seed, time_limit) that returns a plan or yields better and better ones. `memory_limit` is in MB.
     The defaults are a small built-in suite, the heuristics made for each objective, and 2 s a run. A run
     has one thread, `workers` runs go at once, and each ends early on reaching the reference's bound.
-    With a `store`, finished runs are kept and not made again. Ctrl-C raises `Interrupted`.
+    With a `store`, finished runs are kept and not made again. With `confirm`, what one solver's proof of an optimum
+    leaves of `exact_time_limit` goes to a second one. Ctrl-C raises `Interrupted`.
     """
     limits, seeds = run_limits(time_limit, iterations, memory_limit), seeds_of(seeds)
     specs = [heuristics] if isinstance(heuristics, str) or callable(heuristics) else heuristics
     entrants = limits if specs is None else [Entrant(choose(spec), limits) for spec in specs]
     sources = [instances] if isinstance(instances, Problem | str | os.PathLike) else instances
     problems = default_suite() if sources is None else [as_problem(source) for source in sources]
-    return conduct(design(problems, entrants, seeds, exact_time_limit), store, workers, scheduler)
+    return conduct(design(problems, entrants, seeds, exact_time_limit, confirm), store, workers, scheduler)
 
 
 def assert_gap(instances: Instances, heuristic: Heuristic, at_most: float = 0, **settings: Any) -> GapReport:

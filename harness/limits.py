@@ -10,6 +10,7 @@ from pydantic import Field
 from ..instances.validation import validated
 
 DEFAULT_SECONDS = 60.0
+OVERRUN_SECONDS, OVERRUN_SHARE = 0.1, 0.1  # what stopping may take before a run counts as late
 
 Seconds = Annotated[float, Field(gt=0)]
 Count = Annotated[int, Field(ge=1, le=1 << 60)]
@@ -32,6 +33,7 @@ class Limits:
     seed: int
     workers: int
     memory_limit: float | None = None
+    confirm: bool = False  # whether the time that a proof leaves goes to a second one
 
     @classmethod
     def checked(cls, time_limit: Any, iterations: Any, seed: Any, workers: Any) -> "Limits":
@@ -46,3 +48,6 @@ class Limits:
     def seconds(self, exact: bool) -> float:
         """A heuristic with an iteration limit alone gets no deadline, which would make it unrepeatable."""
         return self.time_limit or (math.inf if self.iterations and not exact else DEFAULT_SECONDS)
+
+    def is_late(self, seconds: float) -> bool:
+        return seconds > self.seconds(exact=False) * (1 + OVERRUN_SHARE) + OVERRUN_SECONDS

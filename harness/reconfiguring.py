@@ -11,6 +11,7 @@ from ..instances.findings import Findings
 from ..instances.formats import plans
 from ..instances.formats.files import PathLike
 from ..instances.loads import Loads, under_loads
+from ..instances.network import network
 from ..instances.problem import Plan, Problem
 from ..instances.reading import as_problem
 from .limits import Limits
@@ -107,9 +108,17 @@ def _current_plan(problem: Problem, plan: Mapping[str, Sequence[int]] | None) ->
 
 
 def _harmonisation(loaded: Problem, current: Plan, proposed: Plan) -> Problem:
+    """A fixed cell keeps to the channels that the network states for it, whatever `current` becomes."""
     cells = [
-        replace(cell, demand=len(proposed[cell.id]), current=tuple(current[cell.id]), proposed=tuple(proposed[cell.id]))
-        for cell in loaded.cells
+        replace(
+            cell,
+            demand=len(proposed[cell.id]),
+            current=tuple(current[cell.id]),
+            proposed=tuple(proposed[cell.id]),
+            blocked=tuple(blocked),
+            move_cost=None,
+        )
+        for cell, blocked in zip(loaded.cells, network(loaded).blocked)
     ]
     return loaded.replace(cells=cells, objective="changes")
 

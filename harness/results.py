@@ -1,6 +1,6 @@
 """What `solve` and `gap` return."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from statistics import fmean
 from typing import Any, Literal
 
@@ -9,12 +9,13 @@ from ..instances.formats.files import PathLike
 from ..instances.objectives import OBJECTIVES
 from ..instances.printing import Printed
 from ..instances.problem import Plan
+from .assurance import Assurance
 
 
 def number(value: float | None) -> str:
     if value is None:
         return "-"
-    return str(round(value)) if value == round(value) else f"{value:.6g}"
+    return str(round(value)) if value == round(value) and abs(value) < 1e15 else f"{value:.6g}"
 
 
 def describe(details: dict[str, Any]) -> list[str]:
@@ -41,8 +42,9 @@ class Result(Printed):
     """One run of one method. `value` comes from the checker; what is not known is None.
 
     `proof` names what gave the bound or proved infeasibility, and `explanation` gives its argument in words.
+    `assurance` says what the status `optimal` or `infeasible` rests on, and `confirmed_by` names a second solver.
     `details` holds the parts of the value, and anything else that the method reports. `error` says why a run
-    failed, and `trace` has the seconds and the value of each better plan.
+    failed, `late` that it overran its time limit, and `trace` has the seconds and the value of each better plan.
     """
 
     instance: str
@@ -53,12 +55,15 @@ class Result(Printed):
     bound: float | None
     proof: str | None
     explanation: str | None = field(default=None, repr=False)
+    assurance: Assurance | None = None
+    confirmed_by: str | None = None
     seconds: float
     iterations: int | None
     seed: int
     details: dict[str, Any]
     plan: Plan | None = field(repr=False)
     error: str | None = None
+    late: bool = False
     trace: tuple[tuple[float, float], ...] = field(default=(), repr=False)
 
     @property
@@ -68,26 +73,36 @@ class Result(Printed):
     @property
     def gap(self) -> float | None:
         """|value - bound| / |bound|, as a fraction."""
-        return OBJECTIVES[self.objective].gap(self.value, self.bound)
+        return 0.0 if self.status == "optimal" else OBJECTIVES[self.objective].gap(self.value, self.bound)
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON form, which is a plan file too."""
-        keys = (
-            "instance objective sense method status value bound gap proof explanation seconds iterations seed details"
-        )
-        return {"format": plans.FORMAT} | {key: getattr(self, key) for key in [*keys.split(), "error", "trace", "plan"]}
+        keys = """instance objective sense method status value bound gap proof explanation assurance confirmed_by
+            seconds late iterations seed details error trace plan"""
+        return {"format": plans.FORMAT} | {key: getattr(self, key) for key in keys.split()}
 
     def __str__(self) -> str:
         found = "no plan" if self.value is None else f"{self.objective} {number(self.value)}"
         if self.status in ("optimal", "infeasible"):
-            found = f"{found}, proved {self.status} by {self.proof}"
+            found = f"{found}, proved {self.status} by {provers(self)}"
         elif self.bound is not None:
             found += f", bound {number(self.bound)} by {self.proof}"
             found += "" if self.gap is None else f", gap {self.gap:.1%}"
         why = [f"  {line}" for line in (self.explanation or "").splitlines() if self.status == "infeasible"]
         why += [f"  error: {self.error}"] if self.error else []
-        heading = f"{self.instance}: {found} ({self.method}, {self.seconds:.2f} s)"
+        about = [self.assurance, self.method, f"{self.seconds:.2f} s", "past its time limit" * self.late]
+        heading = f"{self.instance}: {found} ({', '.join(filter(None, about))})"
         return "\n".join([heading, *describe(self.details), *why])
+
+
+def against(run: Result, reference: Result) -> Result:
+    """The run with the reference's bound in place of its own, and with what the reference rests on if it is proved."""
+    names = ("bound", "proof", *(("assurance", "confirmed_by") if run.assurance or run.status == "optimal" else ()))
+    return replace(run, explanation=None, **{name: getattr(reference, name) for name in names})
+
+
+def provers(result: Result) -> str:
+    return " and ".join(filter(None, [result.proof, result.confirmed_by]))
 
 
 @dataclass(frozen=True)
@@ -116,7 +131,7 @@ class Summary:
     @property
     def gap(self) -> float | None:
         """The gap of the mean to the reference's bound."""
-        return OBJECTIVES[self.runs[0].objective].gap(self.mean, self.runs[0].bound)
+        return 0.0 if self.hit_rate == 1 else OBJECTIVES[self.runs[0].objective].gap(self.mean, self.runs[0].bound)
 
     @property
     def seconds(self) -> float:
@@ -125,7 +140,11 @@ class Summary:
 
     def to_dict(self) -> dict[str, Any]:
         figures = {key: getattr(self, key) for key in ("method", "best", "mean", "gap", "hit_rate", "seconds")}
-        return figures | {"runs": [run.to_dict() for run in self.runs]}
+        counts = {
+            "without_plan": sum(run.value is None for run in self.runs),
+            "late": sum(run.late for run in self.runs),
+        }
+        return figures | counts | {"runs": [run.to_dict() for run in self.runs]}
 
 
 @dataclass(frozen=True)
@@ -156,8 +175,12 @@ class Comparison:
 
 @dataclass(frozen=True)
 class GapReport(Tabular):
+    """`notes` are what a reader must know of the study as a whole, such as that it is not `finished`."""
+
     results: tuple[Comparison, ...]
     environments: tuple[dict[str, Any], ...] = field(default=(), repr=False)  # versions and hardware of the runs
+    notes: tuple[str, ...] = ()
+    finished: bool = True
 
     def save(self, path: PathLike) -> None:
         """By the name's ending: a page (.html), the gap table (.md, .tex), or a row for each run (.csv)."""
@@ -182,7 +205,8 @@ class GapReport(Tabular):
         ]
 
     def to_dict(self) -> dict[str, Any]:
-        return {"results": [comparison.to_dict() for comparison in self.results], "environments": self.environments}
+        about = {"finished": self.finished, "notes": list(self.notes), "environments": self.environments}
+        return {"results": [comparison.to_dict() for comparison in self.results]} | about
 
     def __rich__(self) -> Any:
         from .tables import gap_table

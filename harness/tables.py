@@ -10,9 +10,10 @@ from rich.table import Table
 from rich.text import Text
 
 from ..instances.objectives import OBJECTIVES
-from .results import Comparison, GapReport, Result, Summary, number
+from .results import Comparison, GapReport, Result, Summary, number, provers
 
 MOST_ERRORS_SHOWN = 3
+NO_PLAN, LATE = "*", "!"  # the marks on a mean that leaves runs out, and on a time past the limit
 LEGEND = (
     "Gap: how far the mean is from the optimum, or from the bound where no optimum is proved.\n"
     "Hits: runs that reached the optimum. Time: mean of a run, which ends on reaching it."
@@ -31,12 +32,10 @@ def gap_table(report: GapReport) -> RenderableType:
     table.add_column("Heuristic", no_wrap=True, max_width=60)
     for heading in ("Best", "Mean", "Gap", "Hits", "Time"):
         table.add_column(heading, justify="right", no_wrap=True)
-    notes = []
     for comparison in report.results:
         rows = [row_of(summary) for summary in comparison.heuristics]
         table.add_row(_about(comparison), *(Text("\n".join(column)) for column in zip(*rows)))
-        notes += notes_on(comparison)
-    return Group(table, Text("\n".join(["", *notes, LEGEND])))
+    return Group(table, Text("\n".join(["", *notes_on(report), LEGEND])))
 
 
 def _about(comparison: Comparison) -> Text:
@@ -46,10 +45,11 @@ def _about(comparison: Comparison) -> Text:
 
 
 def standing(reference: Result) -> list[str]:
+    proof = [f"proved by {provers(reference)}", f"({reference.assurance})"]
     if reference.status == "optimal":
-        return [f"optimum {number(reference.value)}", f"proved by {reference.proof}"]
+        return [f"optimum {number(reference.value)}", *proof]
     if reference.status == "infeasible":
-        return ["no valid plan", f"proved by {reference.proof}"]
+        return ["no valid plan", *proof]
     bound = [] if reference.bound is None else [f"bound {number(reference.bound)}", f"from {reference.proof}"]
     return ["optimum not proved", *bound, f"best plan {number(reference.value)}"]
 
@@ -72,21 +72,29 @@ def row_of(summary: Summary) -> list[str]:
     return [
         summary.method,
         number(summary.best),
-        number(summary.mean),
+        number(summary.mean) + NO_PLAN * any(run.value is None for run in summary.runs),
         distance,
         hits,
-        f"{summary.seconds:.2f}s",
+        f"{summary.seconds:.2f}s" + LATE * any(run.late for run in summary.runs),
     ]
 
 
-def notes_on(comparison: Comparison) -> list[str]:
+def notes_on(report: GapReport) -> list[str]:
+    """Every form of the table has these under it."""
+    return [*report.notes, *(note for comparison in report.results for note in _notes_on(comparison))]
+
+
+def _notes_on(comparison: Comparison) -> list[str]:
     notes = [f"{comparison.instance}: skipped {method}: {why}." for method, why in comparison.skipped.items()]
     for summary in comparison.heuristics:
         reasons = Counter(run.error and run.error.partition("\n")[0] for run in summary.runs if run.value is None)
         for error, count in reasons.most_common(MOST_ERRORS_SHOWN):
             share = f"{count} of {len(summary.runs)} runs"
             what = f"found no plan in {share}." if error is None else f"failed in {share}: {error}"
-            notes.append(f"{comparison.instance}: {summary.method} {what}")
+            notes.append(f"{NO_PLAN} {comparison.instance}: {summary.method} {what}")
+        if late := [run.seconds for run in summary.runs if run.late]:
+            what = f"passed its time limit in {len(late)} of {len(summary.runs)} runs, taking up to {max(late):.2f} s."
+            notes.append(f"{LATE} {comparison.instance}: {summary.method} {what}")
     if comparison.reference.error:
         notes.append(f"{comparison.instance}: the search for the optimum failed: {comparison.reference.error}")
     return notes

@@ -2,6 +2,7 @@
 
 import gc
 import os
+import signal
 import sys
 
 import typer
@@ -10,7 +11,7 @@ from . import bounding, checking, comparing, converting, listing, solving, study
 
 app = typer.Typer(
     help="Frequency assignment: heuristics against proved optima.",
-    epilog="Exit codes: 0 done, 1 a check failed, 2 bad input, 3 a contradiction, 130 interrupted.",
+    epilog="Exit codes: 0 done, 1 a check failed, 2 bad input, 3 a contradiction, 130 Ctrl-C, 143 SIGTERM.",
     no_args_is_help=True,
     add_completion=False,
     rich_markup_mode=None,
@@ -39,11 +40,18 @@ app.command("convert")(converting.convert)
 app.command("generate")(converting.generate)
 
 
+def _terminate(*_: object) -> None:
+    """As Ctrl-C. A second one, which `timeout` and Slurm may send, must not cut the saving short."""
+    signal.signal(signal.SIGTERM, signal.SIG_IGN)
+    raise KeyboardInterrupt
+
+
 def main() -> None:
     # Nothing here multiplies large matrices, and BLAS would start a thread on every core.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # The collector would spend a third of a short run walking the objects that imports make.
     gc.set_threshold(200_000)
+    signal.signal(signal.SIGTERM, _terminate)
     try:
         app(prog_name="freqbench")
     except SystemExit as end:
@@ -53,4 +61,4 @@ def main() -> None:
         # A thread may still be inside the compiler, and an orderly exit would wait for it or crash.
         sys.stdout.flush()
         sys.stderr.flush()
-        os._exit(130)
+        os._exit(143 if signal.getsignal(signal.SIGTERM) is signal.SIG_IGN else 130)

@@ -45,6 +45,4 @@ def export(
         problem = read(instance, objective=objective, channels=channels, demand=demand)
         common.prepare_output(output, instance)
         models.export(problem, output)
-        if problem.objective == "reward":
-            common.say("revenue is modelled from above, so this model's optimum is an upper bound on the reward")
         common.wrote(output, as_json)

@@ -30,6 +30,7 @@ Workers = Annotated[int | None, flag("--workers", metavar="N", about="Threads; b
 TimeLimit = Annotated[float | None, flag("--time-limit", metavar="S", about="Wall seconds a solve; default 60.")]
 Seed = Annotated[int, flag("--seed", metavar="N", about="Random seed; default 0.")]
 Method = Annotated[str, flag("--method", metavar="METHOD", about="name or name:key=value,...; default auto.")]
+Confirm = Annotated[bool, typer.Option("--confirm", help="Spend the time that a proof leaves on a second solver's.")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
 Output = Annotated[Path | None, flag("-o", "--output", metavar="FILE", about="Write the result to this file.")]
 Store = Annotated[Path | None, flag("--store", metavar="FILE", about="Keep runs in this SQLite file, and reuse them.")]
@@ -95,9 +96,11 @@ def show(content: Any) -> None:
         print(as_text(content))
 
 
-def read_all(names: list[str] | None, objective: str | None, channels: int | None, demand: int | None) -> Any:
+def read_all(
+    read: Callable[..., Any], names: list[str] | None, objective: str | None, channels: int | None, demand: int | None
+) -> Any:
     """The problems, or None for a command's built-in default."""
-    from ...instances import InputError, read
+    from ...instances import InputError
 
     if not names and (objective, channels, demand) != (None, None, None):
         raise InputError("--objective, --channels and --demand need an INSTANCE to apply to")

@@ -24,6 +24,7 @@ def gap(
     exact_time_limit: Annotated[
         float, flag("--exact-time-limit", metavar="S", about="Seconds to find each optimum; default 60.")
     ] = 60,
+    confirm: common.Confirm = False,
     memory_limit: Annotated[
         float | None, flag("--memory-limit", metavar="MB", about="For a run of your own heuristic.")
     ] = None,
@@ -40,10 +41,11 @@ def gap(
     """Run heuristics against the optimum and report their gaps."""
     with common.command():
         from .. import comparing
+        from ..studies.design import read_labelled
 
         run = partial(
             comparing.gap,
-            common.read_all(instances, objective, channels, demand),
+            common.read_all(read_labelled, instances, objective, channels, demand),
             heuristics or None,
             seeds=seeds,
             time_limit=time_limit,
@@ -53,5 +55,6 @@ def gap(
             workers=workers,
             store=store,
             scheduler=scheduler,
+            confirm=confirm,
         )
         common.report_gaps(run, as_json, report, fail_above)

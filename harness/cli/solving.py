@@ -17,6 +17,7 @@ def solve(
     seed: common.Seed = 0,
     workers: common.Workers = None,
     start: Annotated[Path | None, common.flag("--start", metavar="PLAN", about="A valid plan to improve on.")] = None,
+    confirm: common.Confirm = False,
     output: common.Output = None,
     objective: common.Objective = None,
     channels: common.Channels = None,
@@ -31,7 +32,12 @@ def solve(
         problem = read(instance, objective=objective, channels=channels, demand=demand)
         limits: dict[str, Any] = {"time_limit": time_limit, "iterations": iterations, "seed": seed, "workers": workers}
         run = partial(
-            solving.solve, problem, method, start=None if start is None else read_plan(start, problem), **limits
+            solving.solve,
+            problem,
+            method,
+            start=None if start is None else read_plan(start, problem),
+            confirm=confirm,
+            **limits,
         )
         common.prepare_output(output, instance, plan_for=problem)
         common.report(run, as_json, output, None if output or as_json else _print_plan)

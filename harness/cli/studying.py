@@ -15,6 +15,7 @@ def run(
     store: common.Store = None,
     scheduler: common.Scheduler = None,
     workers: common.Workers = None,
+    confirm: common.Confirm = False,
     report: common.Report = None,
     fail_above: common.FailAbove = None,
     as_json: common.Json = False,
@@ -23,7 +24,7 @@ def run(
     with common.command():
         from ..studies.files import run_study
 
-        produce = partial(run_study, study, store=store, workers=workers, scheduler=scheduler)
+        produce = partial(run_study, study, store=store, workers=workers, scheduler=scheduler, confirm=confirm)
         common.report_gaps(produce, as_json, report, fail_above)
 
 
@@ -42,6 +43,8 @@ def report(
         found, output = read_store(store), output or store.with_suffix(".html")
         common.prepare_output(output, str(store))
         found.save(output)
+        for note in found.notes:
+            common.say(note)
         common.wrote(output, as_json, **found.to_dict())
 
 

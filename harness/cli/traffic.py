@@ -116,9 +116,10 @@ def lease(
 ) -> None:
     """Compare a fixed plan with one that follows the users."""
     with common.command():
+        from ...instances import read
         from ..access import compare_access
 
-        problems = common.read_all(instances, objective, channels, demand)
+        problems = common.read_all(read, instances, objective, channels, demand)
         given: dict[str, Any] = {"time_limit": time_limit, "iterations": iterations, "seed": seed, "workers": workers}
         common.report(partial(compare_access, problems, method, **given), as_json)
 

@@ -21,7 +21,7 @@ from ..attempt import Attempt
 from ..limits import Limits, Seconds
 from ..progress import progress
 from ..registry import Choice, Heuristic, choose
-from ..results import Interrupted, Result, number
+from ..results import Interrupted, Result, against, number
 from .samples import sample
 from .shrinking import shrunk, size_of
 
@@ -96,7 +96,9 @@ class Hunt(Printed):
         does = does if value is None else f"gives {self.objective} {number(value)}"
         size = f"{len(self.problem.cells)} cell{'s' * (len(self.problem.cells) > 1)}"
         lines = [f"On {size}, with seed {self.heuristic.seed}, {self.method} {does}"]
-        lines.append(f"The optimum is {number(self.optimum.value)}, proved by {self.optimum.proof}.")
+        lines.append(
+            f"The optimum is {number(self.optimum.value)}, proved by {self.optimum.proof} ({self.optimum.assurance})."
+        )
         worst = "" if self.worst_gap is None else f" The widest gap before shrinking was {self.worst_gap:.1%}."
         return "\n".join([*lines, f"Instances tried: {self.tried}.{worst}"])
 
@@ -158,7 +160,7 @@ class _Hunter:
         known = Findings(problem)
         known.prove(optimum.bound, optimum.proof or "")
         result = _result(self.choice, known, replace(self.limits, seed=seed))
-        return _Case(problem, replace(result, bound=optimum.bound, proof=optimum.proof), optimum)
+        return _Case(problem, against(result, optimum), optimum)
 
     def search(self, show: Callable[[str], None]) -> None:
         rng = random.Random(self.limits.seed)

@@ -5,7 +5,7 @@ from importlib import import_module
 from ...instances.errors import InputError, suggest
 from ...instances.formats.files import PathLike
 from ..results import Interrupted
-from .laboratory import Laboratory, Reproduction
+from .laboratory import Laboratory, Reproduction, Section
 
 PAPERS = ("hao", "gozupek", "mabed", "tzifa", "kamal")
 
@@ -25,10 +25,15 @@ def reproduce(
     name = str(paper).lower().replace("ö", "o").replace("ü", "u")
     if name not in PAPERS:
         raise InputError(f"unknown paper {paper!r}{suggest(name, PAPERS)}")
-    module, lab, sections = import_module(f".{name}", __package__), Laboratory(full, workers, store, scheduler), []
+    module, lab = import_module(f".{name}", __package__), Laboratory(full, workers, store, scheduler)
+    sections: list[Section] = []
+
+    def outcome() -> Reproduction:
+        return Reproduction(name, module.TITLE, full, module.caveat(full), tuple(sections), lab.assurances())
+
     try:
         for section in module.sections(lab):
             sections.append(section)
     except KeyboardInterrupt:
-        raise Interrupted(Reproduction(name, module.TITLE, full, module.caveat(full), tuple(sections))) from None
-    return Reproduction(name, module.TITLE, full, module.caveat(full), tuple(sections))
+        raise Interrupted(outcome()) from None
+    return outcome()

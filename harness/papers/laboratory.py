@@ -7,6 +7,7 @@ from typing import Any
 
 from ...instances.formats.files import PathLike
 from ...instances.problem import Problem
+from ..assurance import STRONGEST_FIRST, Assurance
 from ..comparing import gap
 from ..results import Comparison, Result, Summary, Tabular, number
 
@@ -39,6 +40,7 @@ class Reproduction(Tabular):
     full: bool
     caveat: str
     sections: tuple[Section, ...]
+    assurances: dict[str, int] = field(default_factory=dict)  # how many of the optima rest on each
 
     def to_dict(self) -> dict[str, Any]:
         return asdict(self)
@@ -55,6 +57,8 @@ class Reproduction(Tabular):
             parts += [plain_table(section.headings, section.rows)] if section.rows else []
             lines = [f"{_VERDICTS[c.holds]}: {c.text} ({c.evidence})." for c in section.claims]
             parts += [Text(textwrap.fill(line, 110, subsequent_indent="  ")) for line in [section.note, *lines] if line]
+        if self.assurances:
+            parts += ["", f"The optima rest on: {', '.join(f'{name} {n}' for name, n in self.assurances.items())}."]
         return Group(*parts)
 
 
@@ -64,6 +68,7 @@ class Laboratory:
     workers: int | None
     store: PathLike | None
     scheduler: str | None
+    proofs: dict[tuple[str, str], Assurance | None] = field(default_factory=dict)  # by instance and objective
 
     def run(
         self, instances: Iterable[Problem | str], methods: Iterable[str], seeds: int, **limits: Any
@@ -71,7 +76,12 @@ class Laboratory:
         """With no time limit, methods end by their own iteration counts, so any machine gives the same figures."""
         limits = ({} if "time_limit" in limits else {"iterations": UNLIMITED}) | limits
         settings: dict[str, Any] = {"workers": self.workers, "store": self.store, "scheduler": self.scheduler}
-        return gap(instances, methods, seeds=seeds, **limits, **settings).results
+        results = gap(instances, methods, seeds=seeds, **limits, **settings).results
+        self.proofs.update({(each.instance, each.objective): each.reference.assurance for each in results})
+        return results
+
+    def assurances(self) -> dict[str, int]:
+        return {name: count for name in STRONGEST_FIRST if (count := list(self.proofs.values()).count(name))}
 
 
 def optimum(reference: Result) -> str:

@@ -1,6 +1,8 @@
 """The process in which a user's heuristic runs. It only passes plans on; `supervising` judges them."""
 
+import os
 import random
+import signal
 import sys
 import time
 import traceback
@@ -16,16 +18,18 @@ from ...instances.errors import InputError
 from ...instances.problem import Plan, Problem
 from ...models.processes import Parent
 from .kinds import Failure
+from .leftovers import SCRATCH, remove_leftovers
 
 
 def serve() -> None:
-    parent = Parent()
+    scratch = os.environ[SCRATCH]
+    parent = Parent(tidy=lambda: remove_leftovers(scratch))
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)  # as a heuristic expects of the processes that it forks
     with suppress(OSError):  # if the machine runs out of memory, this is the process to end
         Path("/proc/self/oom_score_adj").write_text("1000")
     sys.dont_write_bytecode = True
     try:
-        plugin, scratch = parent.receive()
-        function = plugin.load(scratch)
+        function = parent.receive().load(scratch)
         problem: Any = None
         while True:
             new, *limits = parent.receive()

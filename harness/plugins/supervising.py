@@ -3,7 +3,7 @@
 import atexit
 import os
 import queue
-import shutil
+import signal
 import tempfile
 import threading
 import time
@@ -12,31 +12,33 @@ from typing import Any
 
 import psutil
 
-from ...instances.checker import check
+from ...instances.checker import MOST_LISTED_BRIEFLY, check_briefly
 from ...instances.clock import CLOCK
 from ...instances.method import Run
 from ...instances.problem import Plan
 from ...models.processes import Child
 from ..limits import DEFAULT_SECONDS, cores
 from .kinds import Failure, Plugin, ending
+from .leftovers import SCRATCH, remove_leftovers
 
 LOADING_SECONDS = 60.0
 LATE_SECONDS, LATE_SHARE = 1.0, 0.1  # how long after its time limit a first plan may still come
+NEWS_SECONDS = 0.5  # for word of a signal to come from the main process
 MOST_IDLE = 4
 
 
 class _Host:
     def __init__(self, plugin: Plugin) -> None:
         self.identity, self.scratch = (plugin.identity, plugin.bundle.root), tempfile.mkdtemp(prefix="freqbench-")
-        self.child = Child(f"{__package__}.host")
-        self.child.send((plugin, self.scratch))
+        self.child = Child(f"{__package__}.host", **{SCRATCH: self.scratch})
+        self.child.send(plugin)
 
     def close(self) -> None:
         for process in self.processes():  # some may have left the group
             with suppress(psutil.Error):
                 process.kill()
         self.child.kill()
-        shutil.rmtree(self.scratch, ignore_errors=True)
+        remove_leftovers(self.scratch)
 
     def processes(self) -> list[Any]:
         with suppress(psutil.Error):
@@ -101,7 +103,10 @@ def supervise(run: Run, plugin: Plugin) -> None:
             raise Failure(f"did not load within {LOADING_SECONDS:g} s")
         sound = started is not None and _follow(run, host, seconds)
     except Failure as failure:
-        run.error = str(failure)
+        # A SIGTERM for the whole job may reach the heuristic first, and is no fault of its own.
+        terminated = str(failure).startswith((ending(-signal.SIGTERM), ending(128 + signal.SIGTERM)))
+        if not run.stop.wait(NEWS_SECONDS if terminated else 0):
+            run.error = str(failure)
     finally:
         if host is not None:
             _idle.append(host) if sound else host.close()
@@ -160,12 +165,13 @@ def _dismiss(run: Run, host: _Host) -> bool:
 def _judge(run: Run, plan: Plan) -> str | None:
     """Offer the plan, or say why it is invalid."""
     run.count(1)
-    verdict = check(run.problem, plan)
+    verdict = check_briefly(run.problem, plan)
     if not verdict.valid:
         run.details["invalid_plan"] = plan
         # Ids or channels that are numbered in another way break other rules too, and are the cause to name.
         first = min(verdict.broken, key=lambda breach: breach.rule not in ("unknown cell", "spectrum"))
-        more = f" (and {len(verdict.broken) - 1} more)" * (len(verdict.broken) > 1)
+        others = len(verdict.broken) - 1
+        more = f" (and {'at least ' * (others + 1 >= MOST_LISTED_BRIEFLY)}{others} more)" * (others > 0)
         return f"invalid plan: {first.rule}: {first.message}{more}"
     run.findings.offer({cell.id: plan.get(cell.id, []) for cell in run.problem.cells}, verdict)
     return None

@@ -47,7 +47,7 @@ class Charts:
             if reference.bound is not None:
                 bound = left.axhline(reference.bound, color="black", linewidth=0.8, zorder=0)
                 lines.append((bound, f"{'optimum' if proved else 'bound'} {number(reference.bound)}"))
-            left.set(title="Convergence (median run)", ylabel=comparison.objective)
+            left.set(title="Best value so far, median over runs", ylabel=comparison.objective)
             left.yaxis.set_major_locator(ticker.MaxNLocator(6, integer=OBJECTIVES[comparison.objective].integral))
             target = f"{'the optimum' if proved else 'the best plan known'}, {number(reference.value)}"
             right.set(title=f"Time to {target}", ylabel="share of runs", ylim=(-0.03, 1.03))

@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import textwrap
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
@@ -10,8 +11,9 @@ from ...instances.formats.sheets import inert
 from ..results import GapReport, number
 from ..tables import notes_on, row_of
 
-HEADINGS = ("Instance", "Optimum", "Heuristic", "Best", "Mean", "Gap", "Hits", "Time")
-COLUMNS = "instance objective method seed status value bound gap seconds iterations error".split()  # noqa: SIM905
+HEADINGS = ("Instance", "Optimum", "Heuristic", "Best", "Mean", "Gap", "Hits", "Time", "Proof")
+COLUMNS = "instance objective method seed status value bound gap seconds iterations error late assurance notes".split()  # noqa: SIM905
+NOTE_WIDTH = 100  # characters in a line under the LaTeX table
 
 _LATEX = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "|": r"\textbar{}"}
 _LATEX |= {"<": r"\textless{}", ">": r"\textgreater{}", "[": "{[}", "*": "{*}", "≥": r"$\geq$", "≤": r"$\leq$"}
@@ -19,9 +21,11 @@ _LATEX |= {sign: "\\" + sign for sign in "&%$#_{}"}
 
 
 def _runs(report: GapReport) -> Iterator[list[Any]]:
+    """The notes on the study as a whole stand in each row, so that they outlast any filter."""
+    notes = " ".join(report.notes) or None
     for comparison in report.results:
         for summary in comparison.heuristics:
-            yield from ([getattr(run, column) for column in COLUMNS] for run in summary.runs)
+            yield from ([*(getattr(run, column) for column in COLUMNS[:-1]), notes] for run in summary.runs)
 
 
 def frame(report: GapReport) -> Any:
@@ -47,7 +51,10 @@ def _blocks(report: GapReport) -> Iterator[list[list[str]]]:
             sign = "≥" if reference.sense == "min" else "≤"
             optimum = "-" if reference.bound is None else f"{sign} {number(reference.bound)}"
         rows = [row_of(summary) for summary in comparison.heuristics] or [["-"] * 6]
-        yield [[*(["", ""] if place else [comparison.instance, optimum]), *row] for place, row in enumerate(rows)]
+        yield [
+            [comparison.instance, optimum, *rows[0], reference.assurance or "-"],
+            *(["", "", *row, ""] for row in rows[1:]),
+        ]
 
 
 def markdown_text(text: str) -> str:
@@ -61,15 +68,26 @@ def markdown_table(headings: Sequence[str], rows: Iterable[Sequence[str]], left:
 
 
 def markdown(report: GapReport) -> str:
-    notes = [f"- {markdown_text(note)}\n" for comparison in report.results for note in notes_on(comparison)]
+    notes = [f"- {markdown_text(note)}\n" for note in notes_on(report)]
     table = markdown_table(HEADINGS, (row for block in _blocks(report) for row in block), left=3)
     return table + "".join(["\n", *notes] if notes else [])
 
 
+def _latex_text(text: str) -> str:
+    return "".join(_LATEX.get(sign, sign) for sign in " ".join(text.split()))
+
+
 def latex(report: GapReport) -> str:
+    """The notes are rows of the table, so that they go wherever it is put."""
+
     def line(row: Sequence[str]) -> str:
-        return " & ".join("".join(_LATEX.get(sign, sign) for sign in " ".join(text.split())) for text in row) + r" \\"
+        return " & ".join(map(_latex_text, row)) + r" \\"
 
     body = [text for block in _blocks(report) for text in (r"\midrule", *map(line, block))]
-    start = [r"% Needs \usepackage{booktabs}", r"\begin{tabular}{lrlrrrrr}", r"\toprule", line(HEADINGS)]
-    return "\n".join([*start, *body, r"\bottomrule", r"\end{tabular}", ""])
+    start = [r"% Needs \usepackage{booktabs}", r"\begin{tabular}{lrlrrrrrl}", r"\toprule", line(HEADINGS)]
+    notes = (
+        rf"\multicolumn{{{len(HEADINGS)}}}{{l}}{{\footnotesize {_latex_text(text)}}} \\"
+        for note in notes_on(report)
+        for text in textwrap.wrap(note, NOTE_WIDTH, break_on_hyphens=False)
+    )
+    return "\n".join([*start, *body, r"\bottomrule", *notes, r"\end{tabular}", ""])

@@ -25,7 +25,7 @@ def html(report: GapReport) -> str:
         runs=sum(len(summary.runs) for comparison in report.results for summary in comparison.heuristics),
         standing=standing,
         row_of=row_of,
-        notes=[note for comparison in report.results for note in notes_on(comparison)],
+        notes=notes_on(report),
         legend=LEGEND,
         instances=[(each.instance, charts.instance(each)) for each in with_runs[:MOST_INSTANCES_CHARTED]],
         uncharted=max(0, len(with_runs) - MOST_INSTANCES_CHARTED),

@@ -2,16 +2,19 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Sequence
 from itertools import combinations
 from statistics import fmean
 from typing import NamedTuple
 
+import numpy as np
 from scipy import stats
 
 from ...instances.objectives import OBJECTIVES
 from ..results import Comparison, GapReport, Result
 
 FEWEST_INSTANCES = 6  # with fewer pairs, Wilcoxon's test cannot reach 5%
+MOST_EXACT_PAIRS, RESAMPLES = 500, 99_999
 
 
 class PairedTest(NamedTuple):
@@ -54,6 +57,26 @@ def _advantage(one: Result, two: Result) -> float:
     return objective.sign * (two.value - one.value) / max(abs(one.value), abs(two.value))
 
 
+def signed_rank_test(differences: Sequence[float]) -> tuple[int, float]:
+    """Twice the sum of the signed ranks, and the share of all choices of signs that give a sum as far from 0.
+
+    SciPy's test turns to a normal approximation once there are ties, which is too bold for a few pairs.
+    """
+    unequal = np.array([difference for difference in differences if difference])
+    ranks = (2 * stats.rankdata(abs(unequal))).astype(np.int64)  # doubled, as a tie's mean rank may be a half
+    lead, total = int(ranks @ np.sign(unequal)), int(ranks.sum())
+    if len(ranks) <= MOST_EXACT_PAIRS:
+        chances = np.r_[1.0, np.zeros(total)]  # of each sum of the positive ranks
+        for rank in ranks:
+            chances[rank:] += chances[:-rank].copy()
+            chances /= 2
+        return lead, min(1.0, float(chances[abs(2 * np.arange(total + 1) - total) >= abs(lead)].sum()))
+    rng, positive = np.random.default_rng(0), np.zeros(RESAMPLES, np.int64)
+    for rank, count in zip(*np.unique(ranks, return_counts=True)):
+        positive += rank * (rng.binomial(count, 0.5, RESAMPLES) if count > 1 else rng.integers(2, size=RESAMPLES))
+    return lead, (1 + int((abs(2 * positive - total) >= abs(lead)).sum())) / (1 + RESAMPLES)
+
+
 def paired_tests(report: GapReport, level: float = 0.05) -> list[PairedTest]:
     """Wilcoxon's signed-rank test for each two heuristics, with Holm's correction over all of the tests."""
     by_instance = defaultdict(list)
@@ -65,11 +88,10 @@ def paired_tests(report: GapReport, level: float = 0.05) -> list[PairedTest]:
     tests = []
     for names, lists in by_instance.items():
         whole = len(lists) >= FEWEST_INSTANCES
-        pairs = [round(fmean(own), 12) for own in lists] if whole else [each for own in lists for each in own]
+        pairs = [fmean(own) for own in lists] if whole else [each for own in lists for each in own]
+        pairs = [round(pair, 12) for pair in pairs]  # so that rounding breaks no tie
         wins, losses = sum(pair > 0 for pair in pairs), sum(pair < 0 for pair in pairs)
-        unequal = [pair for pair in pairs if pair]
-        p = float(stats.wilcoxon(unequal).pvalue) if len(unequal) > 1 else 1.0
-        lead = sum(math.copysign(rank, pair) for rank, pair in zip(stats.rankdata([abs(x) for x in unequal]), unequal))
+        lead, p = signed_rank_test(pairs)
         counts = wins, len(pairs) - wins - losses, losses
         tests.append(PairedTest(*names, "instances" if whole else "runs", *counts, p, 1.0, names[lead < 0]))
     corrected, highest = [], 0.0

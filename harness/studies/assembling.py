@@ -1,78 +1,136 @@
 """From a study's runs to its report: each heuristic against the best bound that any run has proved."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import closing
 from dataclasses import replace
 from typing import Any
 
 from ...instances.findings import Evidence, Findings
 from ...instances.formats.files import PathLike
-from ...instances.problem import Problem
+from ...instances.problem import Plan, Problem
+from ..assurance import STRONGEST_FIRST, rests_on
 from ..attempt import result_of
-from ..results import Comparison, GapReport, Result, Summary
+from ..results import Comparison, GapReport, Result, Summary, against
+from .reuse import best_reference, stands
 from .store import Store, Stored
+
+Layout = dict[str, Any]  # of a trial
 
 
 def read_store(path: PathLike) -> GapReport:
-    """The report of the study last run on this store, as far as it has come."""
+    """The report of the study last begun on this store, as far as it has come."""
     with closing(Store(path, create=False)) as store:
-        return assemble(store, store.problem)
+        return Assembly(store, store.problem, outdated=True).report(store.layouts())
 
 
-def assemble(store: Store, problem_of: Callable[[str], Problem], unstored: Mapping[str, Stored] = {}) -> GapReport:
-    comparisons, environments = [], []
+class Assembly:
+    """`outdated` lets a reference of an earlier release stand, with a note."""
 
-    def result(stored: Stored | None, **names: str) -> list[Result]:
-        if stored and stored[1] and stored[1] not in environments:
-            environments.append(stored[1])
-        return [replace(stored[0], **names)] if stored else []  # type: ignore[arg-type]
+    def __init__(
+        self,
+        store: Store,
+        problem_of: Callable[[str], Problem],
+        unstored: Mapping[str, Stored] = {},
+        outdated: bool = False,
+    ) -> None:
+        self._store, self._problem_of, self._unstored, self._outdated = store, problem_of, unstored, outdated
+        self._environments: list[dict[str, Any]] = []
+        self._notes: list[str] = []
 
-    for layout in store.layouts():
-        name, key = layout["name"], layout["reference"]
-        for reference in result(store.reference(layout["digest"], key) or unstored.get(key), instance=name):
-            runs = [
-                (
-                    method,
-                    [
-                        run
-                        for key in method["runs"]
-                        for run in result(store.run(key) or unstored.get(key), instance=name, method=method["name"])
-                    ],
-                )
-                for method in layout["methods"]
-            ]
-            problem = problem_of(layout["digest"])
-            named = problem if problem.name == name else problem.replace(name=name)
-            comparisons.append(compare(named, reference, runs, layout["skipped"]))
-    return GapReport(tuple(comparisons), tuple(environments))
+    def report(self, layouts: list[Layout], interrupted: bool = False) -> GapReport:
+        comparisons = [self._comparison(layout) for layout in layouts]
+        done = sum(len(summary.runs) for each in comparisons if each for summary in each.heuristics)
+        planned = sum(
+            len(method["runs"])
+            for layout, each in zip(layouts, comparisons)
+            for method in layout["methods"]
+            if each is None or method["name"] not in each.skipped
+        )
+        finished = done == planned and all(comparisons) and not interrupted
+        state = (
+            f"Interrupted after {done} of {planned} runs."
+            if interrupted
+            else f"Unfinished: {done} of {planned} runs done."
+        )
+        own = (m for layout in layouts for m in layout["methods"] if m.get("own_limits"))
+        limits = (f"{method['name']} has limits of its own: {method['own_limits']}." for method in own)
+        notes = dict.fromkeys([*([] if finished else [state]), *limits, *self._notes])
+        return GapReport(tuple(filter(None, comparisons)), tuple(self._environments), tuple(notes), finished)
+
+    def _comparison(self, layout: Layout) -> Comparison | None:
+        name, key, references = layout["name"], layout["reference"], self._store.references(layout["digest"])
+        first = best_reference(references, key, self._outdated) or self._unstored.get(key)
+        if first is None:
+            return None
+        if first.outdated:
+            self._notes.append(
+                f"{name}: the proof by {first.result.proof} is an earlier release's; run the study to prove it again."
+            )
+        reference, methods = self._shown(first, instance=name), []
+        for method in layout["methods"]:
+            found = filter(None, (self._store.run(key) or self._unstored.get(key) for key in method["runs"]))
+            kept = (run for run in found if first.outdated or stands(run, method["exact"], reference))
+            methods.append((method, [self._shown(run, instance=name, method=method["name"]) for run in kept]))
+        problem = self._problem_of(layout["digest"])
+        named = problem if problem.name == name else problem.replace(name=name)
+        plans = [stored.result.plan for stored in references if stored.outdated and stored.result.plan is not None]
+        return compare(named, reference, methods, layout["skipped"], plans)
+
+    def _shown(self, stored: Stored, **names: Any) -> Result:
+        if stored.environment and stored.environment not in self._environments:
+            self._environments.append(stored.environment)
+        return replace(stored.result, **names)
 
 
 def compare(
-    problem: Problem, first: Result, methods: list[tuple[dict[str, Any], list[Result]]], skipped: dict[str, str]
+    problem: Problem,
+    first: Result,
+    methods: list[tuple[Layout, list[Result]]],
+    skipped: dict[str, str],
+    plans: Sequence[Plan] = (),
 ) -> Comparison:
-    """A heuristic may improve on the reference's plan, and so close its gap. Results that clash raise here."""
+    """A heuristic or one of `plans` may improve on the reference's plan, and so close its gap.
+
+    Results that clash raise here. A heuristic's bound is only what it was told, and does not count.
+    """
     known = Findings(problem)
-    for run in [first, *(run for _, runs in methods for run in runs)]:
+    for run in (run for run in [first, *(run for _, runs in methods for run in runs)] if run.plan is not None):
+        known.offer(run.plan or {}, run.value)
+    for plan in plans:
+        known.offer(plan)
+    proving = [
+        run for run in [first, *(run for method, runs in methods if method["exact"] for run in runs)] if run.proof
+    ]
+    settled = None  # by the best assured of the proofs that close the gap. The others are only held against the plans
+    for run in sorted(proving, key=_weakness):
         evidence = Evidence(run.explanation) if run.explanation else None
-        if run.plan is not None:
-            known.offer(run.plan, run.value)
-        if run.status == "infeasible" and run.proof:
-            known.refute(run.proof, evidence)
-        elif run.bound is not None and run.proof:
-            known.prove(run.bound, run.proof, evidence)
-    merged = result_of(known, first.method, first.seconds, first.iterations, first.seed)
-    reference = replace(merged, error=first.error, trace=first.trace)
+        if run.status == "infeasible":
+            known.refute(run.proof or "", evidence)
+        elif run.bound is not None:
+            known.prove(run.bound, run.proof or "", evidence)
+        if settled is None and known.closed:
+            settled = known.snapshot()
+            settled.confirmed_by = run.confirmed_by
+    merged = result_of(settled or known, first.method, first.seconds, first.iterations, first.seed)
+    reference = replace(merged, error=first.error, trace=first.trace, late=first.late)
     if known.infeasible:
-        skipped = skipped | {method["name"]: "the instance has no valid plan" for method, runs in methods if not runs}
+        idle = (method["name"] for method, runs in methods if not runs and not method["exact"])
+        skipped = skipped | dict.fromkeys(idle, "the instance has no valid plan")
     summaries = []
     for method, runs in (entry for entry in methods if entry[1]):
-        own = tuple(_against(run, reference) for run in runs)
+        own = tuple(against(_judged(run, settled or known), reference) for run in runs)
         hits = sum(run.status == "optimal" for run in own) / len(own) if reference.status == "optimal" else None
         proofs = tuple(run.seconds for run in runs if run.status in ("optimal", "infeasible"))
         summaries.append(Summary(method["name"], own, hits, proofs if method["exact"] else None))
     return Comparison(reference, tuple(summaries), skipped)
 
 
-def _against(run: Result, reference: Result) -> Result:
-    run = replace(run, bound=reference.bound, proof=reference.proof, explanation=None)
-    return replace(run, status="optimal") if run.gap == 0 else run
+def _weakness(run: Result) -> int:
+    return STRONGEST_FIRST.index(rests_on(run.proof, run.explanation, run.confirmed_by) or "one solver")
+
+
+def _judged(run: Result, known: Findings) -> Result:
+    if run.value is None:
+        return run
+    optimal = known.bound is not None and known.objective.same(run.value, known.bound)
+    return replace(run, status="optimal" if optimal else "feasible", assurance=None, confirmed_by=None)

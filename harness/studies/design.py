@@ -3,7 +3,7 @@
 import hashlib
 import json
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Annotated, Any, NamedTuple
 
@@ -11,7 +11,9 @@ from pydantic import Field
 
 from ...instances.errors import InputError
 from ...instances.formats import native
+from ...instances.formats.files import PathLike
 from ...instances.problem import Problem, per_problem
+from ...instances.reading import read
 from ...instances.validation import Positive, validated
 from ..limits import DEFAULT_SECONDS, Count, Limits, Seconds, Seed, optional
 from ..registry import Choice, choose
@@ -24,6 +26,7 @@ MOST_RUNS = 5_000_000
 class Entrant(NamedTuple):
     choice: Choice
     limits: Limits
+    own_limits: str = ""  # in words, if they are not the study's
 
 
 class Job(NamedTuple):
@@ -49,8 +52,8 @@ class Trial:
     def layout(self) -> dict[str, Any]:
         """What a report needs in order to find the runs again."""
         methods = [
-            {"name": entrant.choice.spec, "exact": entrant.choice.method.exact, "runs": [job.key for job in jobs]}
-            for entrant, jobs in self.entrants
+            {"name": choice.spec, "exact": choice.method.exact, "own_limits": own, "runs": [job.key for job in jobs]}
+            for (choice, _, own), jobs in self.entrants
         ]
         about = {"name": self.problem.name, "digest": self.reference.digest, "reference": self.reference.key}
         return about | {"methods": methods, "skipped": self.skipped}
@@ -74,6 +77,16 @@ def seeds_of(given: Any) -> Sequence[int]:
     return range(validated(Count, given, "seeds"))
 
 
+def in_words(settings: Mapping[str, Any]) -> str:
+    return ", ".join(f"{key}={value}" for key, value in settings.items() if value is not None)
+
+
+def read_labelled(source: PathLike, **overrides: Any) -> Problem:
+    """With what was overridden in its name, or a table would pass it off as the file's own problem."""
+    problem, words = read(source, **overrides), in_words(overrides)
+    return problem.replace(name=f"{problem.name} ({words})") if words else problem
+
+
 def _job(problem: Problem, choice: Choice, limits: Limits) -> Job:
     identity = [digest_of(problem), choice.identity, limits.seed, limits.time_limit, limits.iterations]
     key = hashlib.sha256(json.dumps([*identity, limits.memory_limit]).encode()).hexdigest()[:32]
@@ -85,9 +98,10 @@ def design(
     entrants: Iterable[Entrant] | Limits,
     seeds: Sequence[int],
     exact_time_limit: float = DEFAULT_SECONDS,
+    confirm: bool = False,
 ) -> list[Trial]:
     """Limits in place of entrants stand for the heuristics made for each objective. Mistakes show here, at once."""
-    exact = Limits(validated(Seconds, exact_time_limit, "exact time limit"), None, 0, 1)
+    exact = Limits(validated(Seconds, exact_time_limit, "exact time limit"), None, 0, 1, confirm=bool(confirm))
     named = [] if isinstance(entrants, Limits) else _told_apart(entrants)
     if len(problems) * max(len(named), 1) * len(seeds) > MOST_RUNS:
         raise InputError(f"that makes over {MOST_RUNS:,} runs, the limit")
@@ -97,15 +111,15 @@ def design(
         own = named
         if isinstance(entrants, Limits):
             own = [Entrant(choose(spec), entrants) for spec in HEURISTICS[problem.objective]]
-        skipped = {choice.spec: reason for choice, _ in own if (reason := choice.method.refusal(problem))}
+        skipped = {choice.spec: reason for choice, *_ in own if (reason := choice.method.refusal(problem))}
         runs = [
             (entrant, [_job(problem, entrant.choice, replace(entrant.limits, seed=seed)) for seed in seeds])
             for entrant in own
             if entrant.choice.spec not in skipped
         ]
-        reference = _job(problem, choose("auto")._replace(identity="reference"), exact)
+        reference = _job(problem, choose("auto")._replace(identity="confirmed " * exact.confirm + "reference"), exact)
         trials.append(Trial(problem, reference, runs, skipped))
-    for choice, _ in named:
+    for choice, *_ in named:
         if trials and all(choice.spec in trial.skipped for trial in trials):
             raise InputError(f"{choice.spec} cannot take {problems[0].name}: {trials[0].skipped[choice.spec]}")
     return trials
@@ -113,8 +127,8 @@ def design(
 
 def _told_apart(entrants: Iterable[Entrant]) -> list[Entrant]:
     distinct = list({(each.choice.spec, each.choice.identity, each.limits): each for each in entrants}.values())
-    names = _numbered([choice.spec for choice, _ in distinct])
-    return [Entrant(choice._replace(spec=name), limits) for (choice, limits), name in zip(distinct, names)]
+    names = _numbered([each.choice.spec for each in distinct])
+    return [each._replace(choice=each.choice._replace(spec=name)) for each, name in zip(distinct, names)]
 
 
 def _numbered(names: list[str]) -> list[str]:

@@ -17,12 +17,11 @@ from ...instances.errors import InputError
 from ...instances.formats.files import PathLike, naming, require_format
 from ...instances.formats.text import read_text
 from ...instances.problem import Problem
-from ...instances.reading import read
 from ...instances.validation import CHECKED, validated
 from ..limits import DEFAULT_SECONDS
 from ..registry import choose
 from ..results import GapReport
-from .design import Entrant, Trial, design, run_limits, seeds_of
+from .design import Entrant, Trial, design, in_words, read_labelled, run_limits, seeds_of
 from .running import conduct
 
 FORMAT = "freqbench-study/1"
@@ -41,6 +40,7 @@ class _File:
     iterations: Any = None
     memory_limit: Any = None
     exact_time_limit: Any = DEFAULT_SECONDS
+    confirm: bool = False
     store: str | None = None
     format: str = FORMAT
 
@@ -65,17 +65,22 @@ class _Methods:
 
 
 def run_study(
-    path: PathLike, *, store: PathLike | None = None, workers: int | None = None, scheduler: str | None = None
+    path: PathLike,
+    *,
+    store: PathLike | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    confirm: bool = False,
 ) -> GapReport:
     """Run what the store lacks of the study in a TOML file. By default the store lies beside it, as `.sqlite`.
 
-    `scheduler` is the address of a Dask cluster. Ctrl-C raises `Interrupted`.
+    `scheduler` is the address of a Dask cluster, and `confirm` is as in `gap`. Ctrl-C raises `Interrupted`.
     """
-    trials, own_store = read_study(path)
+    trials, own_store = read_study(path, confirm)
     return conduct(trials, store or own_store, workers, scheduler)
 
 
-def read_study(path: PathLike) -> tuple[list[Trial], Path]:
+def read_study(path: PathLike, confirm: bool = False) -> tuple[list[Trial], Path]:
     with naming(path):
         try:
             document = tomllib.loads(read_text(path))
@@ -90,7 +95,7 @@ def read_study(path: PathLike) -> tuple[list[Trial], Path]:
             e for entry in _entries(_Methods, given.methods or (), "methods") for e in _entrants(entry, given, folder)
         ]
         store = folder / given.store if given.store else Path(path).with_suffix(".sqlite")
-        return design(problems, entrants or limits, seeds, given.exact_time_limit), store
+        return design(problems, entrants or limits, seeds, given.exact_time_limit, confirm or given.confirm), store
 
 
 def _entries(kind: type, entries: tuple[Any, ...], place: str) -> list[Any]:
@@ -125,12 +130,12 @@ def _problems(entry: _Instances, folder: Path) -> Iterator[Problem]:
             raise InputError(f"no file matches {name!r}")
         is_file = bool(sources) or os.path.exists(name) or "/" in name
         for source in sources or [name]:
-            yield read(folder.absolute() / source if is_file else source, **overrides)
+            yield read_labelled(folder.absolute() / source if is_file else source, **overrides)
 
 
 def _entrants(entry: _Methods, given: _File, folder: Path) -> Iterator[Entrant]:
-    own = entry.time_limit is not None or entry.iterations is not None
+    own = in_words({"time_limit": entry.time_limit, "iterations": entry.iterations})
     source: Any = entry if own else given
     limits = run_limits(source.time_limit, source.iterations, given.memory_limit)
     for spec in _swept(entry.name, entry.grid):
-        yield Entrant(choose(spec, folder), limits)
+        yield Entrant(choose(spec, folder), limits, own)

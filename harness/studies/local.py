@@ -61,7 +61,8 @@ class Local:
                         dispatch()
                         deliver(finished)
         except KeyboardInterrupt:
-            self._stop(deliver)
+            # A reference that was cut short still has a bound. Any other run would pass for a poor or a failed one.
+            self._stop(deliver if together else lambda finished: None)
             raise
 
     def _start(self, slot: int, job: Job) -> None:

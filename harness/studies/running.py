@@ -1,6 +1,8 @@
 """Running what a store does not hold yet: first each instance's reference, then the methods against its bound."""
 
+import logging
 from collections import defaultdict
+from collections.abc import Iterator
 from contextlib import ExitStack, closing
 from itertools import zip_longest
 from typing import Any
@@ -11,10 +13,11 @@ from ...instances.network import network
 from ..limits import Limits, Workers, cores, optional
 from ..progress import progress_bar
 from ..registry import METHODS
-from ..results import GapReport, Interrupted
-from .assembling import assemble
+from ..results import GapReport, Interrupted, Result, number
+from .assembling import Assembly
 from .design import Job, Trial
 from .local import Finished, Local
+from .reuse import beats, best_reference, stands
 from .store import Store, Stored
 
 BRIEF_SECONDS = 0.1
@@ -24,7 +27,6 @@ def conduct(
     trials: list[Trial], path: PathLike | None = None, workers: int | None = None, scheduler: str | None = None
 ) -> GapReport:
     workers = min(optional(Workers, workers, "workers") or 16, cores())
-    problems = {trial.reference.digest: trial.problem for trial in trials}
     with closing(Store(path)) as store:
         store.begin(trials)
         study = _Study(trials, store)
@@ -38,8 +40,8 @@ def conduct(
                     study.compile_side_by_side()
                 study.complete()
         except KeyboardInterrupt:
-            raise Interrupted(assemble(store, problems.__getitem__, study.unstored)) from None
-        return assemble(store, problems.__getitem__, study.unstored)
+            raise Interrupted(study.report(interrupted=True)) from None
+        return study.report()
 
 
 def _cluster(address: str) -> Any:
@@ -56,8 +58,11 @@ class _Study:
         self.trials, self.store = trials, store
         self.unstored: dict[str, Stored] = {}
 
-    def _reference(self, trial: Trial) -> Stored | None:
-        return self.store.reference(trial.reference.digest, trial.reference.key)
+    def report(self, interrupted: bool = False) -> GapReport:
+        """Of its own trials: the store's may be those of another study by now."""
+        problems = {trial.reference.digest: trial.problem for trial in self.trials}
+        layouts = [trial.layout() for trial in self.trials]
+        return Assembly(self.store, problems.__getitem__, self.unstored).report(layouts, interrupted)
 
     def compile_side_by_side(self) -> None:
         """On first use, a brief run of each method lets all workers share the compiling."""
@@ -78,22 +83,46 @@ class _Study:
 
     def complete(self) -> None:
         references = [trial.reference for trial in self.trials]
-        self._perform(references, [trial.reference for trial in self.trials if not self._reference(trial)], True)
-        jobs = [job for trial in self.trials for job in self._runs(trial)]
-        self._perform(jobs, [job for job in jobs if not self.store.has(job.key)], False)
+        self._perform(references, [job for job in references if self._lacks_reference(job)], True)
+        runs = [run for trial in self.trials for run in self._runs(trial)]
+        self._perform([job for job, _ in runs], [job for job, stored in runs if not stored], False)
 
-    def _runs(self, trial: Trial) -> list[Job]:
-        """A heuristic ends on reaching the bound. An exact method is not told of it, and must prove its own."""
-        if (stored := self._reference(trial)) is None:
-            return []
-        reference = stored[0]
+    def _lacks_reference(self, job: Job) -> bool:
+        """A second proof is tried once for each time limit."""
+        references = self.store.references(job.digest)
+        if (best := best_reference(references, job.key)) is None:
+            return True
+        tried = any(stored.key == job.key and not stored.outdated for stored in references)
+        return job.limits.confirm and best.result.assurance == "one solver" and not tried
+
+    def _runs(self, trial: Trial) -> Iterator[tuple[Job, bool]]:
+        """Each job, and whether the store has it.
+
+        A heuristic ends on reaching the bound. An exact method is not told of it, and must prove its own.
+        """
+        if (best := best_reference(self.store.references(trial.reference.digest), trial.reference.key)) is None:
+            return
+        reference = best.result
         bound = (reference.bound, reference.proof) if reference.bound is not None and reference.proof else None
-        return [
-            job if entrant.choice.method.exact else job._replace(bound=bound)
-            for entrant, jobs in trial.entrants
-            if entrant.choice.method.exact or reference.status != "infeasible"
-            for job in jobs
-        ]
+        for entrant, jobs in trial.entrants:
+            exact = entrant.choice.method.exact
+            for job in jobs if exact or reference.status != "infeasible" else ():
+                stored = self.store.run(job.key)
+                yield job if exact else job._replace(bound=bound), bool(stored and stands(stored, exact, reference))
+
+    def _warn_if_overturned(self, job: Job, new: Result) -> None:
+        for old in (stored.result for stored in self.store.references(job.digest) if stored.outdated):
+            if new.value is not None and (old.bound is None or beats(new, new.value, old.bound)):
+                logging.getLogger("freqbench").warning(
+                    "%s: an earlier release's proof by %s was wrong: it gave %s, and a plan scores %s. "
+                    "Do not rely on tables made from it",
+                    *(
+                        new.instance,
+                        old.proof,
+                        "no plan" if old.bound is None else number(old.bound),
+                        number(new.value),
+                    ),
+                )
 
     def _perform(self, every: list[Job], missing: list[Job], references: bool) -> None:
         jobs, total = list({job.key: job for job in missing}.values()), len({job.key for job in every})
@@ -101,10 +130,12 @@ class _Study:
 
         def deliver(finished: Finished) -> None:
             nonlocal done
+            if references:
+                self._warn_if_overturned(finished.job, finished.result)
             if finished.whole:
                 self.store.add(finished, references)
             else:
-                self.unstored[finished.job.key] = finished.result, finished.environment
+                self.unstored[finished.job.key] = Stored(finished.result, finished.environment)
             done += 1
             self.show(f"{what}: {finished.result.instance}, {finished.result.method}", done, total)
 

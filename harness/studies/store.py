@@ -3,21 +3,27 @@
 import json
 import os
 import sqlite3
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import fields
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from ...instances.errors import InputError
 from ...instances.formats import native
 from ...instances.formats.files import PathLike
 from ...instances.problem import Problem
+from ..assurance import rests_on
+from ..limits import Limits
 from ..results import Result
 from .design import Trial
 from .local import Finished
 
 APPLICATION, VERSION = 0x46524551, 1  # "FREQ"
+# Raised by a release that mends a fault in a solver's proofs, so that no stored one outlives it. A run with none has 0.
+PROOF_REVISION = 1
+BUSY_SECONDS = 60
 
 _SCHEMA = f"""
 BEGIN IMMEDIATE;
@@ -43,7 +49,14 @@ PRAGMA user_version = {VERSION};
 COMMIT;
 """
 
-Stored = tuple[Result, dict[str, Any] | None]
+
+class Stored(NamedTuple):
+    """A run is `outdated` if its bound or refutation rests on a solver of an earlier release."""
+
+    result: Result
+    environment: dict[str, Any] | None
+    outdated: bool = False
+    key: str = ""
 
 
 class Store:
@@ -56,7 +69,7 @@ class Store:
         if path is not None and Path(path).suffix.lower() == ".toml":
             raise InputError(f"{path}: this names a study; its store is {Path(path).with_suffix('.sqlite')} by default")
         with self._naming():
-            self._db = sqlite3.connect(":memory:" if path is None else Path(path).absolute(), timeout=60)
+            self._db = sqlite3.connect(":memory:" if path is None else Path(path).absolute(), timeout=BUSY_SECONDS)
             try:
                 self._open(create)
             except BaseException:
@@ -64,8 +77,11 @@ class Store:
                 raise
 
     def _open(self, create: bool) -> None:
-        application, version = (self._one(f"PRAGMA {name}")[0] for name in ("application_id", "user_version"))
-        if create and not self._one("SELECT count(*) FROM sqlite_master")[0]:
+        # In one query, since another study may be making the same store.
+        tables, application, version = self._one(
+            "SELECT (SELECT count(*) FROM sqlite_master), * FROM pragma_application_id, pragma_user_version"
+        )
+        if create and not tables:
             self._db.executescript(_SCHEMA)
         elif application != APPLICATION:
             raise InputError(f"{self.path}: this is not a freqbench store")
@@ -87,10 +103,7 @@ class Store:
 
     def begin(self, trials: list[Trial]) -> None:
         """These become the trials that a report shows. The runs of earlier ones stay, for when they come back."""
-        # With a write-ahead log a commit waits for no disk, and still survives the end of this process.
-        self._one("PRAGMA journal_mode = WAL")
-        self._one("PRAGMA synchronous = NORMAL")
-        self._logging = True
+        self._start_log()
         with self._naming(), self._db:
             for trial in trials:
                 if not self._one("SELECT 1 FROM instances WHERE digest = ?", trial.reference.digest):
@@ -99,11 +112,27 @@ class Store:
             self._db.execute("DELETE FROM trials")
             self._db.executemany("INSERT INTO trials (layout) VALUES (?)", ([json.dumps(t.layout())] for t in trials))
 
+    def _start_log(self) -> None:
+        """With a write-ahead log a commit waits for no disk, and still survives the end of this process."""
+        end = time.monotonic() + BUSY_SECONDS
+        with self._naming():
+            while not self._logging:
+                try:
+                    self._db.executescript("PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL")
+                    self._logging = True
+                except sqlite3.OperationalError as error:  # for this change, SQLite does not wait by itself
+                    if error.sqlite_errorcode != sqlite3.SQLITE_BUSY or time.monotonic() > end:
+                        raise
+                    time.sleep(0.02)
+
     def add(self, finished: Finished, is_reference: bool) -> None:
+        """An outdated run that it replaces stays, under another key."""
         job, result, machine = finished.job, finished.result, json.dumps(finished.environment)
         row = [job.key, job.digest, result.method, result.seed, json.dumps(vars(job.limits)), result.status]
-        row += [result.value, is_reference, json.dumps(result.to_dict()), machine]
+        row += [result.value, is_reference, json.dumps(result.to_dict() | {"proof_revision": PROOF_REVISION}), machine]
         with self._naming(), self._db:
+            if (before := self.run(job.key)) and before.outdated:
+                self._db.execute("UPDATE runs SET key = key || ' replaced ' || rowid WHERE key = ?", [job.key])
             self._db.execute("INSERT OR IGNORE INTO environments (description) VALUES (?)", [machine])
             self._db.execute(
                 """INSERT OR IGNORE INTO runs
@@ -112,27 +141,18 @@ class Store:
                 row,
             )
 
-    def has(self, key: str) -> bool:
-        return self._one("SELECT 1 FROM runs WHERE key = ?", key) is not None
-
     def run(self, key: str) -> Stored | None:
-        return self._first("key = ?", key)
+        return next(iter(self._runs("key = ?", key)), None)
 
-    def reference(self, digest: str, key: str) -> Stored | None:
-        """A proof for the instance, under whatever limits it was made; or else the reference with this key."""
-        proved = "instance = ? AND is_reference AND status IN ('optimal', 'infeasible')"
-        return self._first(proved, digest) or self.run(key)
+    def references(self, digest: str) -> list[Stored]:
+        return self._runs("instance = ? AND is_reference", digest)
 
-    def _first(self, condition: str, value: str) -> Stored | None:
-        row = self._one(
-            f"SELECT result, description FROM runs JOIN environments ON id = environment WHERE {condition}", value
-        )
-        if row is None:
-            return None
-        document = json.loads(row[0])
-        document["trace"] = tuple(map(tuple, document["trace"]))
-        stored = {field.name: document[field.name] for field in fields(Result) if field.name in document}
-        return Result(**stored), json.loads(row[1])
+    def _runs(self, condition: str, value: str) -> list[Stored]:
+        query = f"""SELECT result, limits, description, key FROM runs JOIN environments ON id = environment
+            WHERE {condition} ORDER BY runs.rowid"""
+        with self._naming():
+            rows = self._db.execute(query, [value]).fetchall()
+        return [_stored(key, *map(json.loads, texts)) for *texts, key in rows]
 
     def layouts(self) -> list[dict[str, Any]]:
         with self._naming():
@@ -147,3 +167,18 @@ class Store:
             if self._logging:
                 self._db.executescript("PRAGMA busy_timeout = 0; PRAGMA journal_mode = DELETE")
         self._db.close()
+
+
+def _stored(key: str, document: dict[str, Any], limits: dict[str, Any], environment: dict[str, Any] | None) -> Stored:
+    """What an earlier release did not note is derived from the rest."""
+    basis = rests_on(document["proof"], document["explanation"])
+    derived = {
+        "assurance": basis if document["status"] in ("optimal", "infeasible") else None,
+        "late": not document["error"]
+        and Limits(limits["time_limit"], limits["iterations"], 0, 1).is_late(document["seconds"]),
+    }
+    document = derived | document | {"trace": tuple(map(tuple, document["trace"]))}
+    result = Result(**{field.name: document[field.name] for field in fields(Result) if field.name in document})
+    return Stored(
+        result, environment, basis == "one solver" and document.get("proof_revision", 0) < PROOF_REVISION, key
+    )

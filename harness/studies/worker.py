@@ -10,7 +10,7 @@ from typing import Any
 from ...instances.errors import Contradiction, InputError
 from ...instances.findings import Findings
 from ...instances.problem import Problem
-from ...models.processes import Parent
+from ...models.processes import Parent, Relay
 from ..attempt import STOPPING_SECONDS, Attempt, failed
 from ..environment import environment
 from ..registry import Choice, load
@@ -18,14 +18,10 @@ from ..results import Result
 from .design import Job
 
 
-class _Worker(logging.Handler):
+class _Worker:
     def __init__(self) -> None:
-        super().__init__()
         self.parent, self.inbox = Parent(), queue.SimpleQueue[Any]()
         self.problem: Any = None
-
-    def emit(self, record: logging.LogRecord) -> None:
-        self.parent.send("log", record.getMessage())
 
     def listen(self) -> None:
         try:
@@ -84,6 +80,6 @@ class _Worker(logging.Handler):
 
 def serve() -> None:
     worker = _Worker()
-    logging.getLogger("freqbench").addHandler(worker)
+    logging.getLogger("freqbench").addHandler(Relay(worker.parent.send))
     threading.Thread(target=worker.listen, daemon=True).start()
     worker.work()

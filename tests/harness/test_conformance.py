@@ -14,7 +14,8 @@ from freqbench.harness.registry import METHODS, load
 from freqbench.instances import check, read, write
 from freqbench.instances.network import has_link_rules
 from freqbench.instances.objectives import OBJECTIVES
-from tests.support import COMMAND, close_to, hard_problem, problems, truth
+from tests.strategies import problems
+from tests.support import COMMAND, close_to, hard_problem, truth
 
 PAIRS = [(name, objective) for name in METHODS for objective in load(name).objectives]
 ONCE = [(name, next(o for o in ["violations", *OBJECTIVES] if (name, o) in PAIRS)) for name in METHODS]

@@ -5,6 +5,7 @@ import pytest
 from freqbench.harness import Interrupted, assert_gap, gap, registry, solve
 from freqbench.harness.studies import running
 from freqbench.harness.studies.assembling import compare
+from freqbench.harness.studies.store import Stored
 from freqbench.instances import Cell, Contradiction, InputError, Problem, read
 from freqbench.instances.method import Method
 from tests.support import CASES, cli, hard_problem
@@ -40,7 +41,7 @@ def test_a_heuristic_can_close_the_reference():
 
 def test_a_plan_that_beats_the_reference_is_an_error(monkeypatch):
     faulty = replace(solve(ONE_CELL), status="unknown", value=None, plan=None, bound=8, proof="a faulty bound")
-    monkeypatch.setattr(running._Study, "_reference", lambda study, trial: (faulty, None))
+    monkeypatch.setattr(running, "best_reference", lambda *_: Stored(faulty, None))
     with pytest.raises(Contradiction, match="beats the bound 8 from a faulty bound"):
         gap(ONE_CELL, "dsatur")
     outcome = cli("gap", CASES / "span-1.json", "--heuristic", "tabu", "--json")

@@ -1,6 +1,7 @@
 """Users' heuristics: every way to give one, and every way for one to fail."""
 
 import json
+import os
 import signal
 import subprocess
 import sys
@@ -14,7 +15,8 @@ from hypothesis import given
 from freqbench.harness import gap, solve
 from freqbench.instances import Cell, InputError, Problem, from_graph, from_matrix, write
 from freqbench.instances.network import network
-from tests.support import CASES, COMMAND, FIRST_FIT, cli, cli_json, eventually, has_ended, problems
+from tests.strategies import problems
+from tests.support import CASES, COMMAND, FIRST_FIT, cli, cli_json, eventually, has_ended
 
 PAIR = Problem([Cell("A"), Cell("B")], [("A", "B", 2)], name="pair")
 GOOD = {"A": [1], "B": [3]}
@@ -126,7 +128,9 @@ def test_a_crash_on_import_fails_the_gate_and_is_named(here):
 
 
 LINGERING = """other = subprocess.Popen([sys.executable, '-c', 'import time; time.sleep(500)'])
-open('pids.tmp', 'w').write(f'{os.getpid()} {other.pid}'); os.rename('pids.tmp', 'pids')
+daemon = subprocess.check_output(['sh', '-c', 'sleep 500 >/dev/null & echo $!'], start_new_session=True).decode()
+open('scratch', 'w').write(os.environ['FREQBENCH_SCRATCH'])
+open('pids.tmp', 'w').write(f'{os.getpid()} {other.pid} {daemon}'); os.rename('pids.tmp', 'pids')
 """
 
 
@@ -152,6 +156,7 @@ def test_its_processes_end_when_the_study_does(here, how):
         eventually((here / "pids").exists)
         study.send_signal(how)
     assert study.returncode == (130 if how == signal.SIGINT else -9)
+    assert eventually(lambda: not os.path.exists((here / "scratch").read_text()))
     assert eventually(lambda: all(has_ended(int(pid)) for pid in (here / "pids").read_text().split()))
 
 
@@ -214,4 +219,4 @@ def test_the_views_say_what_the_problem_does(problem):
     assert network(from_graph(nx.Graph(graph), channels=problem.channels)).neighbours == net.neighbours
     assert [graph.nodes[name]["co_cell_separation"] for name in net.ids] == net.co_cell
     stated = sum(np.dot(co, problem.parameters.period_weights or [1] * len(co)) for _, _, co, _ in problem.interference)
-    assert problem.interference_matrix()[:, :, 0].sum() == pytest.approx(stated)
+    assert problem.interference_matrix()[:, :, 0].sum() == pytest.approx(stated * (problem.objective == "robust"))

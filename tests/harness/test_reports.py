@@ -8,16 +8,19 @@ import shutil
 import subprocess
 from dataclasses import replace
 from functools import cache
+from itertools import product
 
 import matplotlib.image
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from scipy import stats
 from scipy.spatial.distance import pdist
 
 from freqbench.harness import Comparison, GapReport, Summary, gap, plot, solve
 from freqbench.harness.reports.drawing import _apart
-from freqbench.harness.reports.statistics import paired_tests, quality_ratios, time_to_target
+from freqbench.harness.reports.statistics import paired_tests, quality_ratios, signed_rank_test, time_to_target
 from freqbench.instances import Cell, Problem, read, write_plan
 from tests.support import CASES, cli, known_cases
 
@@ -104,6 +107,25 @@ def test_paired_tests_and_holm_s_correction():
     assert [test.corrected for test in tests] == sorted(test.corrected for test in tests)
     (test,) = paired_tests(made_up(*({"a": [10 + i, 12 + i], "b": [9, 9]} for i in range(7))))
     assert (test.unit, test.losses, test.better) == ("instances", 7, "b")
+
+
+def test_ties_get_the_exact_test():
+    (test,) = paired_tests(made_up({"a": [10] * 12 + [11] * 4, "b": [11] * 12 + [10] * 4}))
+    assert (test.wins, test.losses, test.p, test.better) == (12, 4, pytest.approx(0.0768, abs=1e-4), None)
+
+
+@given(st.lists(st.integers(-3, 3), max_size=9))
+def test_the_signed_rank_test_against_every_choice_of_signs(differences):
+    unequal = [difference for difference in differences if difference]
+    ranks = stats.rankdata(np.abs(unequal))
+    sums = [abs(ranks @ signs) >= abs(ranks @ np.sign(unequal)) for signs in product((1, -1), repeat=len(unequal))]
+    assert signed_rank_test(differences)[1] == pytest.approx(np.mean(sums))
+
+
+def test_many_pairs_get_a_seeded_permutation_test():
+    differences = [1] * 330 + [-1] * 290
+    assert signed_rank_test(differences) == signed_rank_test(differences)
+    assert signed_rank_test(differences)[1] == pytest.approx(stats.binomtest(330, 620).pvalue, rel=0.05)
 
 
 def test_ratios_and_times_to_target():

@@ -41,7 +41,13 @@ def test_files_globs_sweeps_and_grids(tmp_path):
     instances = ["nets/*.json", {name = "nets/a.json", demand = 2}, {name = "hex:rings=1", grid = {demand = [1, 2]}}]
     methods = ["my.py:first_fit", {name = "hao", grid = {alpha = [0.1, 0.3], cch = [false]}, iterations = 9}]"""
     trials, store = read_study(study(tmp_path, text))
-    assert [t.problem.name for t in trials] == ["a", "b", "a #2", "hex:rings=1,demand=1", "hex:rings=1,demand=2"]
+    assert [t.problem.name for t in trials] == [
+        "a",
+        "b",
+        "a (demand=2)",
+        "hex:rings=1,demand=1",
+        "hex:rings=1,demand=2",
+    ]
     assert [
         (e.choice.spec, e.limits.time_limit, [job.limits.seed for job in jobs]) for e, jobs in trials[0].entrants
     ] == [

@@ -1,0 +1,101 @@
+"""A second proof, by an independent method, of an optimum or an infeasibility that rests on one solver.
+
+The second method is told the best plan and nothing else. If it finds a better one, that is a `Contradiction`.
+"""
+
+import logging
+import math
+from collections.abc import Callable, Iterator
+from functools import partial
+
+from ..instances.findings import Findings
+from ..instances.method import Method, Run
+from ..instances.network import network
+from ..instances.spectrum import useful_channels
+from ..models.backends import CPSAT, HIGHS, TOULBAR2
+from ..models.bounds import QUICK, prove_bounds
+from ..models.brute import BRUTE
+from ..models.isolation import run_isolated
+from ..models.size import assignment_obstacle, model_terms
+from .assurance import rests_on
+
+# What counts as cheap: the time to start another solver, and a share of what the first proof took.
+CHEAP_SECONDS, CHEAP_SHARE = 1.5, 0.1
+MOST_CHEAP_TERMS = 20_000  # of an assignment model
+MOST_PLANS = 3000  # for brute force
+
+# The solvers behind the proofs that do not bear their name.
+_BEHIND = {"hard core": ("cpsat",), "sum of parts": ("cpsat", "toulbar2"), "appsi_highs": ("highs",)}
+# Both back ends start from these, so only an assignment model is independent of them.
+_SHARED = ("pattern bound", "sharing bound")
+
+
+def confirm_proof(run: Run, elapsed: float, thorough: bool) -> None:
+    """If `thorough`, with all the time that is left. A success is noted in the run's findings."""
+    first = run.findings
+    if not (first.infeasible or first.reaches(first.bound)) or not _rests_on_one_solver(first):
+        return
+    # A run of its own, since the proof has ended this one.
+    own = Run(Findings(run.problem), run.seed, run.workers, run.deadline, stop=run.stop)
+    if thorough:
+        prove_bounds(own.part(seconds=own.seconds_left() / 10, findings=(second := _with_plan(first))), QUICK)
+        if second.closed:
+            return first.certify(second)
+    own = own.part(seconds=own.seconds_left() if thorough else CHEAP_SECONDS + CHEAP_SHARE * elapsed)
+    methods = list(_independent(first, thorough))
+    for place, (name, prove) in enumerate(methods, 1):
+        share = 2 / 3 if thorough and place < len(methods) else 1
+        if own.interrupted():
+            break
+        prove(own.part(seconds=own.seconds_left() * share, findings=(second := _with_plan(first))))
+        if second.closed and second.proof == name:
+            first.confirmed_by = name
+            return
+    if thorough and not run.stop.is_set():
+        why = "in the time left" if methods else "as no other solver takes this problem"
+        logging.getLogger("freqbench").warning(
+            "%s: the proof by %s is not confirmed %s", run.problem.name, first.proof, why
+        )
+
+
+def _rests_on_one_solver(known: Findings) -> bool:
+    trivial = known.value == 0 and known.objective.sense == "min"
+    return not trivial and rests_on(known.proof, known.evidence and known.evidence.words) == "one solver"
+
+
+def _with_plan(first: Findings) -> Findings:
+    def compare(second: Findings) -> None:
+        if second.plan is not None and not first.reaches(second.value):
+            first.offer(second.plan)
+
+    second = Findings(first.problem)
+    second.adopt(first.confirm(), bound=False)
+    second.on_change = compare
+    return second
+
+
+def _independent(first: Findings, thorough: bool) -> Iterator[tuple[str, Callable[[Run], object]]]:
+    """The likeliest to succeed first."""
+    problem, used = first.problem, _BEHIND.get(first.proof or "", (first.proof,))
+    if "brute" not in used and _few_plans(first):
+        yield "brute", partial(_by, BRUTE)
+    small = assignment_obstacle(problem) is None and (thorough or model_terms(problem) <= MOST_CHEAP_TERMS)
+    own_formulation = problem.objective in ("blocking", "changes", "reward")
+    for method in (each for each in (TOULBAR2, CPSAT, HIGHS) if each.name not in used and not each.refusal(problem)):
+        if first.proof not in _SHARED and (thorough or small or own_formulation):
+            yield method.name, partial(_by, method)
+        if own_formulation and small:
+            yield method.name, partial(run_isolated, target=f".{method.name}.solving:solve_assignment")
+
+
+def _by(method: Method, run: Run) -> None:
+    method.run(run, method.options())
+
+
+def _few_plans(known: Findings) -> bool:
+    net, channels, plans = network(known.problem), len(useful_channels(known.problem, known.plan)), 1
+    if channels > 40 or len(net) > 12:
+        return False
+    for least, most in zip(net.demand, net.most):
+        plans *= max(1, sum(math.comb(channels, size) for size in range(least, most + 1)))
+    return plans <= MOST_PLANS

@@ -1,0 +1,33 @@
+"""Which stored runs a study may rely on."""
+
+from ...instances.objectives import OBJECTIVES
+from ..assurance import STRONGEST_FIRST
+from ..results import Result
+from .store import Stored
+
+
+def best_reference(references: list[Stored], key: str, outdated: bool = False) -> Stored | None:
+    """The best assured proof, under whatever limits it was made; or else the reference with this key.
+
+    Outdated ones count only if asked for, and then after all others.
+    """
+    current = [stored for stored in references if not stored.outdated]
+    for usable in (current, references) if outdated else (current,):
+        if proofs := [stored for level in STRONGEST_FIRST for stored in usable if stored.result.assurance == level]:
+            return proofs[0]
+        if own := [stored for stored in usable if stored.key == key]:
+            return own[0]
+    return None
+
+
+def stands(stored: Stored, exact: bool, reference: Result) -> bool:
+    """An outdated run stands unless it stopped at, or proved, more than the reference bears out."""
+    run = stored.result
+    if not stored.outdated or reference.status == "infeasible" or not (exact or run.status == "optimal"):
+        return True
+    return run.bound is not None and reference.bound is not None and not beats(reference, reference.bound, run.bound)
+
+
+def beats(result: Result, one: float, other: float) -> bool:
+    objective = OBJECTIVES[result.objective]
+    return objective.better(one, other) and not objective.same(one, other)

@@ -1,0 +1,159 @@
+"""What a proof rests on, its confirmation by a second solver, and the proofs that an earlier release stored."""
+
+import json
+import shutil
+import sqlite3
+from contextlib import closing
+
+import networkx as nx
+import pytest
+from hypothesis import given, settings
+
+from freqbench.harness import bound, confirming, gap, read_store, run_study, solve
+from freqbench.harness.assurance import rests_on
+from freqbench.instances import Contradiction, InputError, check, from_graph, read, write
+from freqbench.instances.method import Method
+from freqbench.instances.objectives import OBJECTIVES
+from freqbench.models import CpsatModel
+from tests.harness.test_studies import stored
+from tests.strategies import crowded_problems
+from tests.support import CASES, FAULTS, RELEASED, cli, cli_json, hard_problem
+
+GROETZSCH = from_graph(nx.mycielski_graph(4), name="Groetzsch")  # 4 colours, and no triangle
+RING = from_graph(nx.cycle_graph(5), name="ring")
+
+
+@pytest.fixture
+def unhurried(monkeypatch):
+    monkeypatch.setattr(confirming, "CHEAP_SECONDS", 50)
+
+
+def test_each_kind_of_assurance(unhurried):
+    results = [solve("8.150.30"), solve(GROETZSCH), solve(GROETZSCH, "cpsat"), solve(GROETZSCH, "dsatur")]
+    assert [result.to_dict()["assurance"] for result in results] == ["certificate", "two solvers", "one solver", None]
+    assert "proved optimal by cpsat and highs (two solvers, auto" in str(results[1])
+    assert solve(hard_problem("violations"), time_limit=0.2).assurance is None
+
+
+@pytest.mark.parametrize(
+    ("problem", "method", "second"),
+    [
+        (GROETZSCH, "highs", "cpsat"),
+        (GROETZSCH.replace(channels=3), "cpsat", "highs"),
+        (RING, "cpsat", "brute"),
+        (RING, "brute", "cpsat"),
+        (CASES / "grid4.json", "highs", "cpsat"),
+        (FAULTS / "reward-highs.json", "highs", "brute"),
+    ],
+)
+def test_confirm_asks_another_solver(problem, method, second):
+    result = solve(problem, method, confirm=True)
+    assert (result.assurance, result.confirmed_by) == ("two solvers", second)
+
+
+def test_confirm_prefers_a_certificate():
+    result = solve(from_graph(nx.complete_graph(3)), "cpsat", confirm=True)
+    assert (result.assurance, result.proof, result.confirmed_by) == ("certificate", "clique bound", None)
+
+
+@pytest.mark.parametrize(("first", "behind"), [("hard core", {"cpsat"}), ("sum of parts", {"cpsat", "toulbar2"})])
+def test_a_solver_does_not_confirm_itself_under_another_name(first, behind):
+    known = confirming.Findings(GROETZSCH.replace(objective="violations", channels=3))
+    known.prove(1, first)
+    names = {name for name, _ in confirming._independent(known, True)}
+    assert "highs" in names and not names & behind
+
+
+@pytest.mark.parametrize("claim", ["optimum", "infeasible"])
+def test_a_wrong_proof_is_a_contradiction(claim, monkeypatch, here):
+    def wrong(run, _):
+        if claim == "infeasible":
+            return run.findings.refute("cpsat")
+        run.findings.offer({cell.id: [place] for place, cell in enumerate(run.problem.cells, 1)})
+        run.findings.prove(len(run.problem.cells), "cpsat")
+
+    monkeypatch.setattr("freqbench.models.backends.CPSAT", Method("cpsat", "", OBJECTIVES, wrong, exact=True))
+    write(GROETZSCH, "g.json")
+    assert cli("solve", "g.json", "--method", "cpsat").exit_code == 0
+    outcome = cli("solve", "g.json", "--method", "cpsat", "--confirm")
+    assert (outcome.exit_code, "CONTRADICTION" in outcome.stderr, outcome.stdout) == (3, True, "")
+    with pytest.raises(Contradiction):
+        solve(RING, "cpsat", confirm=True)
+
+
+def test_what_cannot_be_confirmed_says_so(caplog, monkeypatch):
+    solve(RING, "dsatur", confirm=True)
+    monkeypatch.setattr(confirming, "_independent", lambda *_: [("highs", lambda run: None)])
+    assert solve(RING, "cpsat", confirm=True).assurance == "one solver"
+    assert "nothing to confirm" in caplog.text and "the proof by cpsat is not confirmed in the time left" in caplog.text
+    with pytest.raises(InputError, match="cannot be confirmed"):
+        solve(CpsatModel(RING), confirm=True)
+
+
+@given(crowded_problems(list(OBJECTIVES)))
+@settings(max_examples=16)
+def test_the_name_of_a_proof_tells_whether_it_has_a_certificate(problem):
+    found = bound(problem, workers=1)
+    assert rests_on(found.method, found.certificate and found.explanation) == found.assurance
+
+
+def test_a_heuristic_s_hit_rests_on_the_reference(here):
+    write(GROETZSCH, "g.json")
+    (row,) = cli_json("gap", "g.json", "--heuristic", "tabu", "--seeds", 1, "--confirm")["results"]
+    assert row["reference"]["assurance"] == row["heuristics"][0]["runs"][0]["assurance"] == "two solvers"
+
+
+def rewrite(store, change):
+    """As the first release would have written it, but for `change`."""
+    with closing(sqlite3.connect(store)) as db, db:
+        for key, text in db.execute("SELECT key, result FROM runs").fetchall():
+            new = ("assurance", "confirmed_by", "late", "proof_revision")
+            document = {name: value for name, value in json.loads(text).items() if name not in new}
+            db.execute("UPDATE runs SET result = ? WHERE key = ?", [json.dumps(document | change), key])
+
+
+def test_a_wrong_optimum_does_not_outlive_its_fix(here, caplog):
+    problem, methods = read(FAULTS / "reward-highs.json"), ["best", "highs"]
+    gap(problem, methods, seeds=1, store="s.db")
+    plan = {"A": [1, 2], "B": [1, 2, 3]}
+    value = check(problem, plan).value
+    wrong = {"plan": plan, "value": value, "bound": value, "proof": "highs", "explanation": None, "status": "optimal"}
+    rewrite("s.db", wrong)
+    old = read_store("s.db")
+    assert (old.results[0].reference.value, old.results[0].reference.assurance) == (value, "one solver")
+    assert "the proof by highs is an earlier release's" in str(old)
+    new = gap(problem, methods, seeds=1, store="s.db")
+    (row,) = new.results
+    assert value < 414 and [row.reference.value, *(s.best for s in row.heuristics)] == [pytest.approx(414.542288)] * 3
+    assert "an earlier release's proof by highs was wrong" in caplog.text
+    assert (stored("s.db"), new.notes, read_store("s.db")) == (3 + 3, (), new)
+    assert (gap(problem, methods, seeds=1, store="s.db"), stored("s.db")) == (new, 6)
+
+
+def test_only_a_solver_s_proofs_are_made_again(here):
+    gap([GROETZSCH, "8.150.30"], "dsatur", seeds=2, store="s.db")
+    rewrite("s.db", {})
+    gap([GROETZSCH, "8.150.30"], "dsatur", seeds=2, store="s.db")
+    assert stored("s.db") == 2 + 4 + 1
+
+
+def test_confirm_takes_up_a_stored_proof_once(here):
+    write(GROETZSCH, "g.json")
+    (here / "s.toml").write_text('seeds = 1\ninstances = ["g.json"]\nmethods = ["dsatur"]')
+    run_study("s.toml")
+    rewrite("s.sqlite", {"proof_revision": 1})
+    assert run_study("s.toml").results[0].reference.assurance == "one solver"
+    for flags in (["--confirm"], ["--confirm"], []):
+        assert cli_json("run", "s.toml", *flags)["results"][0]["reference"]["assurance"] == "two solvers"
+        assert stored("s.sqlite") == 3
+
+
+def test_a_released_store_opens_whole(tmp_path):
+    def holds(new, old):
+        if isinstance(old, dict):
+            return all(holds(new[key], value) for key, value in old.items())
+        return len(new) == len(old) and all(map(holds, new, old)) if isinstance(old, list) else new == old
+
+    report = read_store(shutil.copy(RELEASED / "e36016a/study.sqlite", tmp_path))
+    assert holds(report.to_dict(), json.loads((RELEASED / "e36016a/study-report.json").read_text()))
+    assert all(each.reference.assurance for each in report.results)
