@@ -22,7 +22,8 @@ from freqbench.heuristics.colouring import Easel
 from freqbench.instances import Cell, Problem, check, from_graph, read
 from freqbench.instances.network import beyond_separations
 from freqbench.instances.spectrum import first_fit
-from tests.support import crowded_problems, new_run, problems, sparse_problems, truth
+from tests.strategies import crowded_problems, problems, sparse_problems
+from tests.support import new_run, truth
 
 SEEDS = st.integers(0, 10**6)
 SPANS = (problems(["span"], demand=3) | crowded_problems(["span"])).filter(

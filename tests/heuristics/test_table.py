@@ -10,7 +10,8 @@ from freqbench.heuristics.board import Board, obstacle
 from freqbench.heuristics.starts import random_start, regenerated_start
 from freqbench.heuristics.table import NOWHERE, move, move_cost
 from freqbench.instances import Cell, Problem, check, read
-from tests.support import new_run, problems
+from tests.strategies import problems
+from tests.support import new_run
 
 crowded = problems(["violations"], cells=7, channels=20, demand=5) | problems(["violations"], cells=7, demand=3)
 

@@ -11,7 +11,8 @@ from freqbench.heuristics import dsa, matrices, repacking, revenue, trfa
 from freqbench.instances import Cell, Problem, check, from_graph, read
 from freqbench.instances.spectrum import first_fit
 from freqbench.models import MatchingModel
-from tests.support import CASES, close_to, known_cases, new_run, problems
+from tests.strategies import problems
+from tests.support import CASES, close_to, known_cases, new_run
 
 
 @pytest.mark.parametrize("listed", [True, False])

@@ -21,7 +21,9 @@ from freqbench.heuristics import (
 )
 from freqbench.heuristics.breakout import Satisfier
 from freqbench.instances import Cell, InputError, Problem, check, read
-from tests.support import cli_json, close_to, new_run, problems
+from freqbench.instances.weights import weights
+from tests.strategies import problems
+from tests.support import cli_json, close_to, new_run
 
 weighted = problems(["interference", "robust"], cells=6, channels=12, demand=3)
 cellular = weighted.filter(
@@ -33,10 +35,17 @@ def scored(problem, indices):
     """The checker's value with no hard separation, and how many it would break."""
     plan = pairs.plan_of(problem, indices)
     assume(all(len(set(own)) == len(own) for own in plan.values()))
-    weights = {key: getattr(problem.parameters, key) for key in ("criteria_weights", "period_weights")}
-    return check(problem.replace(separations=(), handovers=(), parameters=weights), plan).value, len(
+    kept = {key: getattr(problem.parameters, key) for key in ("criteria_weights", "period_weights")}
+    return check(problem.replace(separations=(), handovers=(), parameters=kept), plan).value, len(
         check(problem, plan).broken
     )
+
+
+def rounding(problem):
+    """What a running sum loses is a share of the largest cost that passes through it."""
+    given = weights(problem)
+    costs = [given.damage.sum() * max(given.criteria), *(row[3] for row in problem.soft_separations)]
+    return 1e-6 + 1e-12 * max(*costs, *(cell.move_cost or 0 for cell in problem.cells))
 
 
 def random_ledger(problem, seed):
@@ -60,7 +69,7 @@ def test_the_ledger_follows_the_checker_and_finds_the_cheapest_channel(problem, 
         book.surcharge[:], book.surcharge[free] = np.inf, 0
         index, value = ledger.cheapest(book, trx, np.inf)
         ledger.account(book, trx, index, 1)
-        assert [value, ledger.value(book)] == pytest.approx([min(scores.values())[0]] * 2, abs=1e-6)
+        assert [value, ledger.value(book)] == pytest.approx([min(scores.values())[0]] * 2, abs=rounding(problem))
 
 
 @given(cellular)
@@ -75,7 +84,7 @@ def test_mabed_ts_takes_a_best_move_of_the_whole_neighbourhood(problem):
             fitness.append(moves.omega * book.now.breaches + ledger.value(book))
     assume(fitness)
     mabed_ts.advance(other, moves, 1)
-    assert moves.omega * other.now.breaches + ledger.value(other) == pytest.approx(min(fitness), abs=1e-6)
+    assert moves.omega * other.now.breaches + ledger.value(other) == pytest.approx(min(fitness), abs=rounding(problem))
 
 
 @given(cellular, st.sampled_from([genetic_kernel.SHARED, genetic_kernel.OWN, genetic_kernel.NO_LIST]))
@@ -87,7 +96,9 @@ def test_the_population_keeps_its_best_and_its_true_fitness(problem, memory):
     assert population.fitness[population.ranked[0]] == population.fitness.min() <= before
     for plan, fitness in zip(population.plans, population.fitness):
         ledger.load(book, plan)
-        assert population.omega * book.now.breaches + ledger.value(book) == pytest.approx(fitness, abs=1e-6)
+        assert population.omega * book.now.breaches + ledger.value(book) == pytest.approx(
+            fitness, abs=rounding(problem)
+        )
 
 
 @given(cellular)
@@ -99,7 +110,7 @@ def test_the_baths_cost_is_the_checkers(problem):
     for _ in range(5):
         cooling_kernel.advance(bath, cooling_kernel.CHECK_EVERY)
         value, broken = scored(problem, bath.held)
-        assert (bath.now.cost, bath.now.broken > 0) == (pytest.approx(value, abs=1e-6), broken > 0)
+        assert (bath.now.cost, bath.now.broken > 0) == (pytest.approx(value, abs=rounding(problem)), broken > 0)
 
 
 def test_the_bath_draws_a_cells_channels_by_boltzmann():

@@ -1,0 +1,206 @@
+"""Random tiny problems, for Hypothesis."""
+
+from dataclasses import replace
+from itertools import combinations, combinations_with_replacement, permutations
+
+from hypothesis import strategies as st
+
+from freqbench.instances import Cell, Problem
+from freqbench.instances.objectives import OBJECTIVES
+
+ASSIGNMENT = ("span", "order", "violations")
+TRAFFIC = ("blocking", "changes", "reward")
+
+_PARAMETERS = {
+    "blocking": {"channels_per_carrier": st.sampled_from([7, 1, 16])},
+    "reward": {
+        "cost_per_mhz": st.sampled_from([5, 50, 0, 0.1]),
+        "cir_cap_db": st.sampled_from([20, 3, 60]),
+        "path_loss": st.sampled_from([3, 2, 4.5]),
+        "user_revenue": st.sampled_from([10, 1e4, 0]),
+    },
+}
+
+
+def _traffic(objective, number, numbers):
+    shift = st.sampled_from([0, 0.4, 0.99])
+    fields = {
+        "blocking": {"load": st.sampled_from([8, 0, 0.01, 300]) | st.floats(0.1, 40)},
+        "changes": {"current": st.sets(numbers, max_size=3).map(tuple)},
+        "reward": {
+            "users": st.sampled_from([5, 0, 1, 14, 40]),
+            "x": shift.map(lambda x: 2 * (number % 2) + x),
+            "y": shift.map(lambda y: 2 * (number // 2) + y),
+        },
+    }
+    return st.fixed_dictionaries(fields.get(objective, {}))
+
+
+@st.composite
+def ordinary_problems(draw, objectives=ASSIGNMENT, cells=4, channels=6, demand=2):
+    """The fields that the objective is made for, with holes in the spectrum, channel 0, demand 0, no valid plan."""
+    objective = draw(st.sampled_from(objectives))
+    if OBJECTIVES[objective].least_channels is not None:  # brute force meets every subset of the channels
+        channels = min(channels, 3) if cells <= 4 else channels
+    plain = objective in TRAFFIC and draw(st.sampled_from([True, True, False]))
+    ids = [chr(ord("A") + number) for number in range(draw(st.sampled_from([*range(cells, 0, -1), cells, cells])))]
+    numbers = st.integers(0, channels + 3)
+    spectra = [st.integers(max(1, channels - 3), channels), st.sets(numbers, min_size=2, max_size=channels)]
+    if objective == "span" and len(ids) <= 3:
+        spectra.append(st.none())
+    members = [
+        Cell(
+            name,
+            demand=draw(st.sampled_from([1, 1, demand, *range(demand + 1)])),
+            site=draw(st.sampled_from([None, None, "north", "south"])),
+            blocked=tuple(draw(st.sets(numbers, max_size=2))),
+            **draw(_traffic(objective, number, numbers)),
+        )
+        for number, name in enumerate(ids)
+    ]
+    distances = st.sampled_from([1, 0, 0] if plain else [1, 1, 1, 0, 0, 2, 2, 3])
+    separations = [(a, b, draw(distances)) for a, b in combinations(ids, 2)]
+    separations += draw(st.lists(st.tuples(st.sampled_from(ids), st.sampled_from(ids), distances), max_size=2))
+    parameters = {"co_cell_separation": draw(distances), "co_site_separation": draw(distances)}
+    parameters |= draw(st.fixed_dictionaries(_PARAMETERS.get(objective, {})))
+    spectrum = draw(st.one_of(spectra))
+    more = draw(_relations(objective, members, spectrum)) if objective not in TRAFFIC else {"cells": members}
+    parameters |= more.pop("parameters", {})
+    return Problem(separations=separations, objective=objective, channels=spectrum, parameters=parameters, **more)
+
+
+@st.composite
+def _relations(draw, objective, cells, spectrum):
+    """Interference, and sometimes the handovers of GSM or the rules of radio links."""
+    pairs, more = list(permutations([cell.id for cell in cells], 2)), {"cells": cells, "parameters": {}}
+    some = st.lists(st.sampled_from(pairs), max_size=3) if pairs else st.just([])
+    amounts = st.sampled_from([1, 0, 7, 0.003, 1000]) | st.floats(0.01, 10)
+    if OBJECTIVES[objective].weighted:
+        per_period = st.lists(amounts, min_size=(periods := draw(st.integers(1, 3))), max_size=periods)
+        more["interference"] = [
+            (*pair, draw(per_period), draw(per_period)) for pair in pairs if draw(st.integers(0, 3)) < 3
+        ]
+        more["parameters"]["period_weights"] = draw(st.none() | per_period)
+        more["parameters"]["criteria_weights"] = draw(st.sampled_from([(1, 1, 1), (1, 0.5, 3), (0.2, 1, 0)]))
+    kind = draw(st.sampled_from(["plain", "plain", "handovers", "links"]))
+    if kind == "handovers":
+        more["handovers"] = draw(some)
+        more["parameters"]["handover_separation"] = draw(st.sampled_from([(2, 1, 2, 1), (2, 2, 2, 2), (0, 3, 1, 0)]))
+    elif kind == "links" and spectrum:
+        more["soft_separations"] = [(*pair, draw(st.integers(0, 4)), draw(amounts)) for pair in draw(some)]
+        if len(cells) > 1 and draw(st.integers(0, 3)) < 3:
+            cells[:2] = [replace(cell, demand=1) for cell in cells[:2]]
+            more["equalities"] = [("B", "A", draw(st.integers(0, 3)))]
+        if draw(st.booleans()):
+            cells[-1] = replace(cells[-1], current=(2, draw(st.integers(3, 5))), move_cost=draw(amounts))
+    return more
+
+
+def _amounts(draw):
+    """The sizes that one problem's costs have: everyday, far apart, all huge or tiny, or nearly equal."""
+    magnitudes = st.sampled_from([1, 1e12, 1e-9, 1e6, 1e-5, 1e9, 1e-3, 1e3])
+    base = draw(magnitudes)
+    kinds = [
+        st.tuples(magnitudes, st.sampled_from([1, 1, 0.7, 0.31, 0])).map(lambda pair: pair[0] * pair[1]),
+        st.sampled_from([0, 1e-5, 3e-6, 1e-7, 1e-9, 1e-12]).map(lambda less: base * (1 - less)),
+        st.floats(0.01, 1).map(lambda share: base * share),
+        st.sampled_from([1, 0, 2, 7, 999_999_999_999, 10**12, 10**7]),
+        st.sampled_from([1, 0, 7, 0.5, 0.003]),
+    ]
+    return draw(st.sampled_from(kinds))
+
+
+_EXTREME_PARAMETERS = {
+    "channels_per_carrier": [1, 7, 16, 200],
+    "radius_km": [1, 1, 0.5, 1e-3],
+    "path_loss": [3, 4, 10, 0.1],
+    "block_mhz": [1, 0.2, 1e-6, 1e4],
+    "comfort_mbps": [0.1, 2, 0.5, 1e-9, 1e6],
+    "cir_cap_db": [20, 20, 60, -30, 200],
+    "cost_per_mhz": [0.1, 0.01, 0, 5, 50, 1e-9, 1e12],
+    "user_revenue": [10, 10, 1e7, 1e-9, 1e12, 0],
+}
+_TRAFFIC_SIZES = st.sampled_from([2, 40, 30, 1e-5, 0.5, 0, 1e-9, 1e-200, 1005, 1e12])
+
+
+@st.composite
+def widened(draw, problem):
+    """The problem with every field that its objective allows, used or not, and with extreme numbers."""
+    amounts, periods, ids = _amounts(draw), draw(st.integers(1, 3)), [cell.id for cell in problem.cells]
+    per_period = st.lists(amounts, min_size=periods, max_size=periods)
+    held = st.sets(st.sampled_from([*(problem.channels or (1, 2, 3)), 0, 9]), max_size=3).map(tuple)
+    cells = []
+    for number, cell in enumerate(problem.cells):
+        step, current = draw(st.sampled_from([3, 1.5, 1.0001, 1e3])), draw(held)
+        more = {
+            "x": step + (cells[-1].x if cells else 0),
+            "y": draw(st.sampled_from([0, 0, 1])),
+            "load": draw(_TRAFFIC_SIZES | amounts),
+            "users": draw(_TRAFFIC_SIZES | amounts),
+            "current": current,
+            "proposed": draw(st.none() | held),
+            "period_loads": draw(st.none() | per_period),
+            "sector": str(number),
+        }
+        if problem.channels and not draw(st.integers(0, 3)):
+            more |= {"move_cost": draw(amounts), "current": tuple({*current, *draw(held)})}
+        cells.append(replace(cell, **more))
+    pairs = list(permutations(ids, 2))
+    soft = draw(st.lists(st.sampled_from(pairs), max_size=2)) if pairs and draw(st.booleans()) else []
+    parameters = {name: draw(st.sampled_from(values)) for name, values in _EXTREME_PARAMETERS.items()}
+    parameters["period_weights"] = draw(st.none() | per_period)
+    parameters["criteria_weights"] = draw(st.just((1, 1, 1)) | st.tuples(amounts, amounts, amounts))
+    return problem.replace(
+        cells=cells,
+        interference=[(*pair, draw(per_period), draw(per_period)) for pair in pairs if draw(st.integers(0, 3)) < 3],
+        soft_separations=[(*pair, draw(st.integers(0, 3)), draw(amounts)) for pair in soft],
+        parameters=replace(problem.parameters, **parameters),
+    )
+
+
+def problems(objectives=ASSIGNMENT, **sizes):
+    """Tiny problems with every feature. Half of them are `widened`."""
+    ordinary = ordinary_problems(objectives, **sizes)
+    return ordinary | ordinary.flatmap(widened)
+
+
+@st.composite
+def crowded_problems(draw, objectives):
+    """Nearly every pair is separated, often widely, and nothing is blocked: bounds and symmetry have work to do."""
+    problem = draw(problems(objectives))
+    if OBJECTIVES[problem.objective].least_channels is not None:
+        return problem
+    ids = [cell.id for cell in problem.cells]
+    distances = st.sampled_from(draw(st.sampled_from([[1, 1, 1, 0], [2, 1, 2, 3, 0], [2, 2, 1]])))
+    rows = [(a, b, draw(distances)) for a, b in combinations_with_replacement(ids, 2)]
+    cells = [replace(cell, blocked=(), site=None) for cell in problem.cells]
+    channels = draw(st.integers(2, 11 if problem.objective == "span" else 5))
+    return problem.replace(
+        cells=cells, separations=rows, channels=channels, parameters=replace(problem.parameters, co_cell_separation=1)
+    )
+
+
+@st.composite
+def sparse_problems(draw, objectives):
+    """Six cells with few relations, so that some are easy and some stand apart."""
+    objective, ids = draw(st.sampled_from(objectives)), "ABCDEF"
+    pairs = st.lists(
+        st.sampled_from([("A", "B"), ("B", "C"), ("A", "C"), ("D", "E"), ("E", "F"), ("F", "D"), ("C", "D")]),
+        min_size=2,
+        max_size=8,
+    )
+    widest = draw(st.integers(1, 2))
+    return Problem(
+        [Cell(name, demand=draw(st.sampled_from([1, 1, 1, 2, 0])) if name in "AD" else 1) for name in ids],
+        [(a, b, draw(st.integers(1, widest))) for a, b in draw(pairs)],
+        objective=objective,
+        channels=draw(st.sampled_from([2, 3, (2, 3, 7), *([5] if objective == "span" else [])])),
+        interference=[(a, b, draw(st.integers(0, 5)), widest - 1) for a, b in draw(pairs)],
+    )
+
+
+@st.composite
+def damaged(draw, clean, junk):
+    """Text or bytes with a stretch, or the whole end, replaced by junk."""
+    start = draw(st.integers(0, len(clean)))
+    return clean[:start] + draw(junk) + clean[start + draw(st.sampled_from([0, 1, 2, 3, 5, 9, len(clean)])) :]
