@@ -29,7 +29,7 @@ def test_its_program_passes(release, tmp_path):
 def listed_and_flags():
     found = set()
     for name, command in typer.main.get_command(app).commands.items():
-        flags = [flag for parameter in command.params for flag in parameter.opts]
+        flags = [flag for parameter in command.params for flag in [*parameter.opts, *parameter.secondary_opts]]
         found |= {f"{name} {flag}" for flag in [*flags, *app.info.context_settings["help_option_names"]]}
     for topic, entries in cli_json("list").items():
         found |= {f"{topic} {entry['name']}" for entry in entries}
@@ -50,8 +50,7 @@ def is_offered(entry):
         return hasattr(thing, attribute) or attribute in [field.name for field in fields]
     if argument:
         given = inspect.signature(thing).parameters
-        positional = [own.name for own in given.values() if own.kind <= own.POSITIONAL_OR_KEYWORD]
-        return argument in given and (place is None or positional[int(place) :][:1] == [argument])
+        return argument in given and (place is None or list(given)[int(place) :][:1] == [argument])
     return True
 
 

@@ -16,7 +16,7 @@ from ...instances.errors import InputError
 _TRANSFORMATIONS = [
     ("network.expand_arcs", (Arc,)),
     ("mpec.simple_disjunction", (Complementarity,)),
-    ("core.logical_to_linear", (pyo.LogicalConstraint,)),
+    ("contrib.logical_to_disjunctive", (pyo.LogicalConstraint,)),  # `core.logical_to_linear` needs SymPy
     ("gdp.bigm", (Disjunction, Disjunct)),
 ]
 _SEEN = (pyo.Block, pyo.Constraint, pyo.Objective, pyo.Var)

@@ -17,6 +17,7 @@ from freqbench.instances import Cell, InputError, Parameters, Problem, check, re
 from freqbench.instances.formats import native
 from freqbench.instances.network import network
 from freqbench.instances.objectives import OBJECTIVES
+from freqbench.instances.weights import weights
 from freqbench.instances.writing import FORMATS
 from tests.instances.test_formats import BAND, MATRIX, NATIVE
 from tests.instances.test_networks import LINKS, SCENARIO
@@ -82,7 +83,11 @@ def test_a_public_format_gives_back_what_fits_it_and_names_the_rest(format, prob
     fitting = fitted(problem, format)
     copy, lost = through(fitting, format)
     assert (network(copy), copy.channels, lost) == (network(fitting), fitting.channels, [])
-    copy, lost = through(problem, format, allow_loss=True)
+    try:
+        copy, lost = through(problem, format, allow_loss=True)
+    except InputError as error:  # the sum over the periods is beyond the largest amount
+        assert format == "cost259" and "cannot hold" in str(error) and weights(problem).damage.max() > 1e11
+        return
     if lost:
         with pytest.raises(InputError, match="would lose"):
             through(problem, format)

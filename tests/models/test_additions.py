@@ -1,5 +1,7 @@
 """What a user adds to a Pyomo model holds, or is refused."""
 
+import itertools
+
 import networkx as nx
 import pyomo.environ as pyo
 import pytest
@@ -9,6 +11,7 @@ from pyomo.mpec import Complementarity, complements
 from freqbench.harness import solve
 from freqbench.instances import InputError, read
 from freqbench.models import HighsModel, IndependentSetModel
+from freqbench.models.highs.additions import make_linear
 from tests.support import FAULTS
 
 
@@ -46,6 +49,30 @@ def test_a_or_b_must_use_channel_four(add):
     model = HighsModel(read(FAULTS / "user-logic.json"))
     add(model.native, model.uses["A", 4], model.uses["B", 4])
     assert [(result.status, result.value) for result in (solve(model), solve(model))] == [("optimal", 4)] * 2
+
+
+RULES = {
+    "xor": (lambda a, b, c: pyo.xor(a, b), lambda a, b, c: a != b),
+    "implies": (lambda a, b, c: pyo.land(a.implies(c), a | b), lambda a, b, c: (c or not a) and (a or b)),
+    "equivalent": (lambda a, b, c: a.equivalent_to(~(b & c)), lambda a, b, c: a != (b and c)),
+    "exactly": (lambda *all: pyo.exactly(2, *all), lambda *all: sum(all) == 2),
+    "at most": (lambda *all: ~pyo.atmost(1, *all), lambda *all: sum(all) > 1),
+    "at least": (lambda *all: ~pyo.atleast(2, *all), lambda *all: sum(all) < 2),
+}
+
+
+@pytest.mark.parametrize(("stated", "holds"), RULES.values(), ids=RULES)
+def test_logic_keeps_its_truth_table(stated, holds):
+    for values in itertools.product([False, True], repeat=3):
+        native = pyo.ConcreteModel()
+        native.y = pyo.BooleanVar(range(3))
+        native.x = pyo.Var(range(3), domain=pyo.Binary, bounds=lambda _, at, values=values: (int(values[at]),) * 2)
+        for at in range(3):
+            native.y[at].associate_binary_var(native.x[at])
+        native.rule, native.goal = pyo.LogicalConstraint(expr=stated(*native.y.values())), pyo.Objective(expr=0)
+        make_linear(native)
+        result = pyo.SolverFactory("appsi_highs").solve(native, load_solutions=False)
+        assert pyo.check_optimal_termination(result) == holds(*values), values
 
 
 def ordered_set(native, a, b):

@@ -34,7 +34,8 @@ def test_every_exact_method_proves_the_right_value(name, value, method):
 
 @pytest.mark.parametrize("name", ["fixed-blocking", "fixed-changes", "fixed-reward", "huge-whole-cost"])
 def test_the_search_keeps_to_the_rules_too(name):
-    assert solve(FAULTS / f"{name}.json", "best", iterations=200).value == pytest.approx(RIGHT[name], rel=5e-6)
+    right = RIGHT[name] and pytest.approx(RIGHT[name], rel=5e-6)
+    assert solve(FAULTS / f"{name}.json", "best", iterations=200).value == right
 
 
 @given(st.sampled_from([1, 2, 3]), st.sampled_from([38, 40, 45]), st.sampled_from([2.9, 3, 3.2]))
@@ -51,7 +52,7 @@ def test_high_demands_are_checked_without_meeting_every_pair():
     assert (solve(problem).status, solve(problem).value) == ("optimal", 20_000)
     crowded = problem.replace(objective="violations", channels=10_000, separations=[("A", "B", 10_000)])
     verdict = check_briefly(crowded, dict.fromkeys("AB", range(1, 10_001)))
-    assert (verdict.value, len(verdict.violations)) == (10_000**2, MOST_LISTED_BRIEFLY)
+    assert (verdict.value, len(verdict.violated)) == (10_000**2, MOST_LISTED_BRIEFLY)
 
 
 def test_tiny_loads_do_not_vanish():
