@@ -11,6 +11,7 @@ from ..instances.problem import Problem
 from ..instances.spectrum import opening_plan
 from ..models.backends import CPSAT, HIGHS, TOULBAR2
 from ..models.bounds import LINEAR, QUICK, SEARCHED, Bound, Outcome, prove_bounds
+from ..models.brute import BRUTE, has_few_plans
 from ..models.isolation import run_isolated
 from ..models.size import model_terms
 
@@ -57,6 +58,8 @@ def _prove(log: list[Outcome] | None, run: Run) -> None:
     if exact is not None:
         whole = Bound(exact.name, OBJECTIVES, lambda part: exact.run(part, exact.options()), 1, builds_on_others=True)
         prove_bounds(run, [whole], log) if only_bounds else whole.prove(run)
+    if not only_bounds and not run.interrupted() and has_few_plans(run.findings):  # a solver's tolerance left a gap
+        BRUTE.run(run, BRUTE.options())
 
 
 def _then_search(first: Callable[[Run], None], run: Run) -> None:

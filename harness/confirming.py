@@ -4,17 +4,14 @@ The second method is told the best plan and nothing else. If it finds a better o
 """
 
 import logging
-import math
 from collections.abc import Callable, Iterator
 from functools import partial
 
 from ..instances.findings import Findings
 from ..instances.method import Method, Run
-from ..instances.network import network
-from ..instances.spectrum import useful_channels
 from ..models.backends import CPSAT, HIGHS, TOULBAR2
 from ..models.bounds import QUICK, prove_bounds
-from ..models.brute import BRUTE
+from ..models.brute import BRUTE, has_few_plans
 from ..models.isolation import run_isolated
 from ..models.size import assignment_obstacle, model_terms
 from .assurance import rests_on
@@ -22,7 +19,6 @@ from .assurance import rests_on
 # What counts as cheap: the time to start another solver, and a share of what the first proof took.
 CHEAP_SECONDS, CHEAP_SHARE = 1.5, 0.1
 MOST_CHEAP_TERMS = 20_000  # of an assignment model
-MOST_PLANS = 3000  # for brute force
 
 # The solvers behind the proofs that do not bear their name.
 _BEHIND = {"hard core": ("cpsat",), "sum of parts": ("cpsat", "toulbar2"), "appsi_highs": ("highs",)}
@@ -77,7 +73,7 @@ def _with_plan(first: Findings) -> Findings:
 def _independent(first: Findings, thorough: bool) -> Iterator[tuple[str, Callable[[Run], object]]]:
     """The likeliest to succeed first."""
     problem, used = first.problem, _BEHIND.get(first.proof or "", (first.proof,))
-    if "brute" not in used and _few_plans(first):
+    if "brute" not in used and has_few_plans(first):
         yield "brute", partial(_by, BRUTE)
     small = assignment_obstacle(problem) is None and (thorough or model_terms(problem) <= MOST_CHEAP_TERMS)
     own_formulation = problem.objective in ("blocking", "changes", "reward")
@@ -90,12 +86,3 @@ def _independent(first: Findings, thorough: bool) -> Iterator[tuple[str, Callabl
 
 def _by(method: Method, run: Run) -> None:
     method.run(run, method.options())
-
-
-def _few_plans(known: Findings) -> bool:
-    net, channels, plans = network(known.problem), len(useful_channels(known.problem, known.plan)), 1
-    if channels > 40 or len(net) > 12:
-        return False
-    for least, most in zip(net.demand, net.most):
-        plans *= max(1, sum(math.comb(channels, size) for size in range(least, most + 1)))
-    return plans <= MOST_PLANS

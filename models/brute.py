@@ -3,15 +3,30 @@
 The only plans it skips are those in which two cells placed so far already break a hard separation.
 """
 
+import math
 from collections.abc import Iterator, Sequence
 from itertools import chain, combinations, pairwise
 
 from ..instances.checker import check
+from ..instances.findings import Findings
 from ..instances.method import Method, Run
 from ..instances.network import network
 from ..instances.objectives import OBJECTIVES
 from ..instances.problem import Plan
+from ..instances.spectrum import useful_channels
 from ..instances.validation import MAX_CHANNEL
+
+FEW_PLANS = 3000
+
+
+def has_few_plans(known: Findings) -> bool:
+    """Whether brute force ends within about a second."""
+    net, channels, plans = network(known.problem), len(useful_channels(known.problem, known.plan)), 1
+    if channels > 40 or len(net) > 12:
+        return False
+    for least, most in zip(net.demand, net.most):
+        plans *= max(1, sum(math.comb(channels, size) for size in range(least, most + 1)))
+    return plans <= FEW_PLANS
 
 
 def _plans(run: Run, channels: Sequence[int]) -> Iterator[Plan]:

@@ -1,5 +1,6 @@
 """Random tiny problems, for Hypothesis."""
 
+import random
 from dataclasses import replace
 from itertools import combinations, combinations_with_replacement, permutations
 
@@ -177,6 +178,53 @@ def crowded_problems(draw, objectives):
     channels = draw(st.integers(2, 11 if problem.objective == "span" else 5))
     return problem.replace(
         cells=cells, separations=rows, channels=channels, parameters=replace(problem.parameters, co_cell_separation=1)
+    )
+
+
+@st.composite
+def dense_problems(draw, objectives):
+    """Many valid plans, nearly all of different cost: a solver that cuts off one plan in error is found out.
+
+    The numbers are plain random ones, since Hypothesis favours round and equal ones.
+    """
+    objective, rng = draw(st.sampled_from(objectives)), random.Random(draw(st.integers(0, 2**64)))
+    ids = "ABC" if objective in ("blocking", "reward") else "ABCD"[: rng.randint(3, 4)]
+    channels, periods, share = (
+        rng.randint(3, len(ids) + (objective != "reward")),
+        rng.randint(1, 3),
+        rng.uniform(0.5, 2),
+    )
+    largest = rng.choice([None, None, 100, 10**10])
+
+    def amount():
+        return rng.randint(0, largest) if largest else rng.choice([0, 1, rng.uniform(0.01, 10), rng.uniform(0.01, 10)])
+
+    def amounts():
+        return [amount() for _ in range(periods)]
+
+    cells = [
+        Cell(
+            name,
+            demand=rng.choice([1, 1, 1, 1, 2]),
+            blocked=tuple(channel for channel in range(1, channels + 1) if rng.random() < 0.05),
+            current=(rng.randint(1, channels),),
+            load=rng.uniform(0.1, 40),
+            users=rng.uniform(0, 45),
+            x=3 * number + rng.random(),
+            y=rng.uniform(0, 3),
+        )
+        for number, name in enumerate(ids)
+    ]
+    return Problem(
+        cells,
+        [(a, b, 1) for a, b in combinations(ids, 2) if rng.random() < share and objective != "reward"],
+        objective=objective,
+        channels=channels,
+        interference=[(*pair, amounts(), amounts()) for pair in permutations(ids, 2) if rng.random() < 0.9],
+        parameters={
+            "criteria_weights": rng.choice([(1, 1, 1), (1, 2, 3), (0, 1, 0), (0, 0, 1), (1, 0.5, 3)]),
+            "cost_per_mhz": rng.choice([0.01, 0.1, 5, 50]),
+        },
     )
 
 

@@ -77,16 +77,16 @@ def outcome_of(problem, truth, exact, attempt):
 
 def sweep(instances, seed, objectives, folder):
     seen, counts = set(), Counter()
-    ordinary = strategies.ordinary_problems(objectives)
+    wide = strategies.ordinary_problems(objectives).flatmap(strategies.widened)
     larger = strategies.crowded_problems(objectives) | strategies.ordinary_problems(objectives, cells=5, channels=3)
 
     @hypothesis.settings(max_examples=500, deadline=None, database=None, suppress_health_check=hypothesis.HealthCheck)
-    @hypothesis.given(st.one_of(ordinary.flatmap(strategies.widened), strategies.problems(objectives), larger))
+    @hypothesis.given(st.one_of(wide, strategies.problems(objectives), larger, strategies.dense_problems(objectives)))
     def collect(batch, problem):
         batch.append(problem)
 
     for batch_number in range(instances):
-        hypothesis.seed(seed * instances + batch_number)(collect)(batch := [])
+        hypothesis.seed(f"{seed} {batch_number}")(collect)(batch := [])
         for problem in batch:
             if len(seen) == instances:
                 return counts

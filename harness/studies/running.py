@@ -113,15 +113,10 @@ class _Study:
     def _warn_if_overturned(self, job: Job, new: Result) -> None:
         for old in (stored.result for stored in self.store.references(job.digest) if stored.outdated):
             if new.value is not None and (old.bound is None or beats(new, new.value, old.bound)):
+                claim = "no plan" if old.bound is None else number(old.bound)
                 logging.getLogger("freqbench").warning(
-                    "%s: an earlier release's proof by %s was wrong: it gave %s, and a plan scores %s. "
-                    "Do not rely on tables made from it",
-                    *(
-                        new.instance,
-                        old.proof,
-                        "no plan" if old.bound is None else number(old.bound),
-                        number(new.value),
-                    ),
+                    f"{new.instance}: an earlier release's proof by {old.proof} was wrong: it gave {claim}, "
+                    f"and a plan scores {number(new.value)}. Do not rely on tables made from it"
                 )
 
     def _perform(self, every: list[Job], missing: list[Job], references: bool) -> None:

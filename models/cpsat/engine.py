@@ -15,6 +15,9 @@ from ..goal import Goal, Round
 
 Values = Sequence[int]  # by variable index
 
+# The presolve steps that compare a constraint with those it includes cut off optima once coefficients pass 2^31, as
+# our scaled costs and a user's may.
+SAFE = {"presolve_inclusion_work_limit": 0}
 LINEAR = {"linearization_level": 2}  # for models whose strength is their linear relaxation
 _TUNING: dict[str, dict[str, Any]] = {
     "blocking": LINEAR,
@@ -76,7 +79,7 @@ def optimise(
     solver.parameters.random_seed = run.seed % (1 << 31)
     solver.parameters.absolute_gap_limit = 0
     solver.parameters.catch_sigint_signal = False
-    for name, value in (tuning or {}).items():
+    for name, value in {**SAFE, **(tuning or {})}.items():
         setattr(solver.parameters, name, value)
     solver.best_bound_callback = lambda bound: on_bound(bound) if math.isfinite(bound) else None
     with _watched(run, solver):

@@ -12,6 +12,8 @@ from tests.support import FAULTS, close_to, truth
 RIGHT = {
     "reward-highs": 414.542288,
     "reward-highs-2": 6.58235,
+    "robust-cpsat": 31.485172,
+    "robust-cpsat-whole": 317278258774,
     "fixed-blocking": 0.5,
     "fixed-changes": None,
     "fixed-reward": 112.266,
@@ -58,3 +60,8 @@ def test_high_demands_are_checked_without_meeting_every_pair():
 def test_tiny_loads_do_not_vanish():
     problem = Problem([Cell("A", load=1e-200)], objective="blocking", channels=1)
     assert check(problem, {"A": [1]}).value == close_to(1e-200)
+
+
+def test_auto_closes_the_gap_that_a_solvers_tolerance_leaves():
+    result = solve(FAULTS / "reward-open.json", time_limit=30)
+    assert (result.status, result.value) == ("optimal", pytest.approx(-4.971146))
