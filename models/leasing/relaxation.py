@@ -18,6 +18,7 @@ from .capacities import LEVELS, Sharing
 from .cuts import Cut, deepest, subadditive, tangent
 
 MOST_CELLS = 20
+LEAST_EXCESS = 1e-6  # the linear program would take a cut broken by less as kept, and be given it for ever
 
 
 class Relaxation(NamedTuple):
@@ -127,6 +128,6 @@ class _Program:
             if worth and amounts.sum() > 1 + 1e-6:  # with one block in all, the subadditive cut is the deepest
                 cut = deepest(cell, capacities, amounts, self.sharing.alone[cell], self.blocks)
                 excess = self.satisfaction[cell] - cut.constant - cut.share(capacities) @ amounts
-                if worth * excess > 1e-5 * self.unit:
+                if worth * excess > 1e-5 * self.unit and excess > LEAST_EXCESS:
                     found.append(cut)
         return found

@@ -14,7 +14,7 @@ from freqbench.harness.registry import METHODS, load
 from freqbench.instances import check, read, write
 from freqbench.instances.network import has_link_rules
 from freqbench.instances.objectives import OBJECTIVES
-from tests.strategies import problems
+from tests.strategies import dense_problems, problems
 from tests.support import COMMAND, close_to, hard_problem, truth
 
 PAIRS = [(name, objective) for name in METHODS for objective in load(name).objectives]
@@ -45,7 +45,8 @@ def test_the_registry_and_the_methods_agree_on_names():
 @pytest.mark.parametrize(("name", "objective"), [pair for pair in PAIRS if pair[0] != "brute"])
 @given(data=st.data())
 def test_against_brute_force(name, objective, data):
-    problem, method = data.draw(problems([objective])), load(name)
+    method = load(name)
+    problem = data.draw(problems([objective]) | dense_problems([objective]) if method.exact else problems([objective]))
     if method.refusal(problem):
         return
     best, result = (

@@ -12,6 +12,7 @@ from tests.support import FAULTS, close_to, truth
 RIGHT = {
     "reward-highs": 414.542288,
     "reward-highs-2": 6.58235,
+    "reward-tiny-rates": 0.00576773,
     "robust-cpsat": 31.485172,
     "robust-cpsat-whole": 317278258774,
     "fixed-blocking": 0.5,
