@@ -31,7 +31,8 @@ def rows_of(key: str, sheet: Sheet, ids: Collection[str], adjacent: Sheet | None
     square = key in ("separations", "interference")
 
     def is_list(fields: list[str]) -> bool:
-        return len(fields) > 1 and any(key_of(field) in known and field not in ids for field in fields[1:])
+        named = fields[1:] if square else fields  # the corner of a matrix may hold anything
+        return len(fields) > 1 and any(key_of(field) in known and field not in ids for field in named)
 
     def fit(fields: list[str]) -> int:
         return len(fields) * (is_list(fields) or (square and _labels_a_matrix(fields, ids)))

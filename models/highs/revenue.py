@@ -42,7 +42,8 @@ def revenue_goal(
 
     add(cuts + tangents.first())
     cost = sharing.price * money * blocks - pyo.quicksum(model.earned.values())
-    goal = Goal(cost, lambda bound: (bound - 2e-6) / money, refine, 1 / money)
+    tolerance = 2e-6 if sharing.price or any(worth) else 0
+    goal = Goal(cost, lambda bound: (bound - tolerance) / money, refine, 1 / money)
     return goal
 
 

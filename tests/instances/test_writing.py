@@ -41,6 +41,14 @@ def test_tables_hold_everything(format, problem, name):
     assert through(problem, format) == (problem, [])
 
 
+@pytest.mark.parametrize("format", ["csv", "xlsx"])
+def test_a_cell_may_have_the_name_of_a_column(format):
+    problem = Problem(
+        [Cell("to"), Cell("B")], handovers=[("to", "B")], channels=5, parameters={"handover_separation": (2, 1, 2, 1)}
+    )
+    assert through(problem, format) == (problem, [])
+
+
 def fitted(problem, format):
     """Without what the format has no room for."""
     net = network(problem.replace(handovers=(), soft_separations=()))

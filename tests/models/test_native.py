@@ -63,3 +63,9 @@ def test_the_assignment_model_meets_brute_force(kind, objective, data):
     assume(not assignment_obstacle(problem))
     result = solve(kind(problem), workers=1)
     assert (result.status, result.value) == (truth(problem).status, close_to(truth(problem).value))
+
+
+def test_a_reward_that_is_always_0_is_proved(kind):
+    free = {"user_revenue": 0, "cost_per_mhz": 0}
+    result = solve(kind(Problem([Cell("A", x=0, y=0, users=5)], objective="reward", channels=2, parameters=free)))
+    assert (result.status, result.value) == ("optimal", 0)
