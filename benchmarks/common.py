@@ -12,7 +12,7 @@ from freqbench.harness.limits import Limits
 from freqbench.harness.registry import choose
 from freqbench.harness.solving import run_method
 from freqbench.instances import Problem, read
-from freqbench.instances.findings import Findings
+from freqbench.instances.runtime.findings import Findings
 
 WORKERS = 2
 COMMAND = [sys.executable, "-m", "freqbench.harness.cli"]

@@ -8,10 +8,10 @@ from unittest.mock import patch
 from common import CASES, data_folder, heading, listed, row
 
 from freqbench.instances import Problem, read
-from freqbench.instances.clock import CLOCK
-from freqbench.instances.findings import Findings
-from freqbench.instances.method import Run
-from freqbench.instances.spectrum import opening_plan
+from freqbench.instances.derived.spectrum import opening_plan
+from freqbench.instances.runtime.clock import CLOCK
+from freqbench.instances.runtime.findings import Findings
+from freqbench.instances.runtime.method import Run
 
 
 def problems(solver: str) -> list[Problem]:

@@ -4,20 +4,20 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .access import compare_access
     from .bounding import Bound, bound
-    from .busy_hour import compare_busy_hour
-    from .carriers import fewest_carriers
-    from .comparing import assert_gap, gap
-    from .hunting.hunter import Hunt, hunt
-    from .papers import reproduce
-    from .reconfiguring import reconfigure
+    from .hunting.counterexamples import Hunt, hunt
+    from .papers.reproducing import reproduce
     from .reports.drawing import plot
     from .results import Comparison, GapReport, Interrupted, Result, Summary
-    from .simulating import simulate
     from .solving import solve
     from .studies.assembling import read_store
+    from .studies.comparing import assert_gap, gap
     from .studies.files import run_study
+    from .traffic.access import compare_access
+    from .traffic.busy_hour import compare_busy_hour
+    from .traffic.carriers import fewest_carriers
+    from .traffic.reconfiguring import reconfigure
+    from .traffic.simulating import simulate
 
 __all__ = [
     "Bound",
@@ -44,27 +44,27 @@ __all__ = [
 ]
 
 # Loaded on first use, so that `freqbench --help` imports none of it.
-_HOMES = dict.fromkeys(__all__, ".results") | {
-    "compare_access": ".access",
-    "Bound": ".bounding",
-    "bound": ".bounding",
-    "compare_busy_hour": ".busy_hour",
-    "fewest_carriers": ".carriers",
-    "assert_gap": ".comparing",
-    "gap": ".comparing",
-    "Hunt": ".hunting.hunter",
-    "hunt": ".hunting.hunter",
-    "reproduce": ".papers",
-    "reconfigure": ".reconfiguring",
-    "plot": ".reports.drawing",
-    "simulate": ".simulating",
-    "solve": ".solving",
-    "read_store": ".studies.assembling",
-    "run_study": ".studies.files",
+_MODULES = dict.fromkeys(__all__, "freqbench.harness.results") | {
+    "compare_access": "freqbench.harness.traffic.access",
+    "Bound": "freqbench.harness.bounding",
+    "bound": "freqbench.harness.bounding",
+    "compare_busy_hour": "freqbench.harness.traffic.busy_hour",
+    "fewest_carriers": "freqbench.harness.traffic.carriers",
+    "assert_gap": "freqbench.harness.studies.comparing",
+    "gap": "freqbench.harness.studies.comparing",
+    "Hunt": "freqbench.harness.hunting.counterexamples",
+    "hunt": "freqbench.harness.hunting.counterexamples",
+    "reproduce": "freqbench.harness.papers.reproducing",
+    "reconfigure": "freqbench.harness.traffic.reconfiguring",
+    "plot": "freqbench.harness.reports.drawing",
+    "simulate": "freqbench.harness.traffic.simulating",
+    "solve": "freqbench.harness.solving",
+    "read_store": "freqbench.harness.studies.assembling",
+    "run_study": "freqbench.harness.studies.files",
 }
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
+    if name not in _MODULES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(_HOMES[name], __name__), name)
+    return getattr(import_module(_MODULES[name]), name)

@@ -7,10 +7,11 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-from ..instances.clock import CLOCK
-from ..instances.findings import Evidence, Findings
-from ..instances.method import Run
-from ..instances.problem import Problem
+from freqbench.instances.problem import Problem
+from freqbench.instances.runtime.clock import CLOCK
+from freqbench.instances.runtime.findings import Evidence, Findings
+from freqbench.instances.runtime.method import Run
+
 from .assurance import rests_on
 from .limits import Limits
 from .registry import Choice

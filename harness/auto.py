@@ -3,17 +3,17 @@
 from collections.abc import Callable
 from functools import partial
 
-from ..instances.findings import Evidence, Findings
-from ..instances.method import Method, Run, side_by_side
-from ..instances.network import has_link_rules, network
-from ..instances.objectives import OBJECTIVES
-from ..instances.problem import Problem
-from ..instances.spectrum import opening_plan
-from ..models.backends import CPSAT, HIGHS, TOULBAR2
-from ..models.bounds import LINEAR, QUICK, SEARCHED, Bound, Outcome, prove_bounds
-from ..models.brute import BRUTE, has_few_plans
-from ..models.isolation import run_isolated
-from ..models.size import model_terms
+from freqbench.instances.derived.network import has_link_rules, network
+from freqbench.instances.derived.spectrum import opening_plan
+from freqbench.instances.objectives import OBJECTIVES
+from freqbench.instances.problem import Problem
+from freqbench.instances.runtime.findings import Evidence, Findings
+from freqbench.instances.runtime.method import Method, Run, side_by_side
+from freqbench.models.backends import CPSAT, HIGHS, TOULBAR2
+from freqbench.models.bounds.registry import LINEAR, QUICK, SEARCHED, Bound, Outcome, prove_bounds
+from freqbench.models.brute import BRUTE, has_few_plans
+from freqbench.models.isolation.running import run_isolated
+from freqbench.models.size import model_terms
 
 # A model that takes much of the time limit to build and presolve is not worth a worker.
 TERMS_PER_SECOND = 100_000
@@ -30,7 +30,7 @@ _SHARES = {(False, True): (0.12, 0.12), (False, False): (0.3, 0.3), (True, True)
 def _search(run: Run) -> None:
     if run.over():
         return
-    from ..heuristics.best import BEST  # Numba loads only if the bounds leave something to do
+    from freqbench.heuristics.best.choice import BEST  # Numba loads only if the bounds leave something to do
 
     if BEST.refusal(run.problem) is None:
         BEST.run(run, None)
@@ -92,7 +92,9 @@ def close_gap(run: Run, log: list[Outcome] | None = None) -> None:
 def _explain(run: Run) -> None:
     """A run of its own, since the refutation has ended this one."""
     own = Run(Findings(run.problem), run.seed, run.workers, run.deadline, stop=run.stop)
-    if words := run_isolated(own.part(seconds=min(EXPLAINING_SECONDS, 0.9 * run.seconds_left())), ".conflicts:explain"):
+    if words := run_isolated(
+        own.part(seconds=min(EXPLAINING_SECONDS, 0.9 * run.seconds_left())), "freqbench.models.conflicts:explain"
+    ):
         run.findings.refute(run.findings.proof or "", Evidence(words))
 
 

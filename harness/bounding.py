@@ -3,14 +3,15 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..instances.findings import Findings
-from ..instances.formats import bounds
-from ..instances.formats.files import PathLike
-from ..instances.method import Method
-from ..instances.objectives import OBJECTIVES
-from ..instances.problem import Problem
-from ..instances.reading import as_problem
-from ..models.bounds import Outcome
+from freqbench.instances.files import PathLike
+from freqbench.instances.formats import bounds
+from freqbench.instances.formats.reading import as_problem
+from freqbench.instances.objectives import OBJECTIVES
+from freqbench.instances.problem import Problem
+from freqbench.instances.runtime.findings import Findings
+from freqbench.instances.runtime.method import Method
+from freqbench.models.bounds.registry import Outcome
+
 from .assurance import Assurance
 from .auto import close_gap
 from .limits import Limits
@@ -51,7 +52,7 @@ class Bound(Tabular):
         from rich.console import Group
         from rich.text import Text
 
-        from .tables import plain_table
+        from .reports.terminal import plain_table
 
         rows = [(str(b.method), b.assurance or "-", b._figure(), f"{b.seconds:.2f}s") for b in self.bounds]
         table = plain_table(("Method", "Rests on", "Bound", "Time"), rows, left=2)

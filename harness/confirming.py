@@ -7,13 +7,14 @@ import logging
 from collections.abc import Callable, Iterator
 from functools import partial
 
-from ..instances.findings import Findings
-from ..instances.method import Method, Run
-from ..models.backends import CPSAT, HIGHS, TOULBAR2
-from ..models.bounds import QUICK, prove_bounds
-from ..models.brute import BRUTE, has_few_plans
-from ..models.isolation import run_isolated
-from ..models.size import assignment_obstacle, model_terms
+from freqbench.instances.runtime.findings import Findings
+from freqbench.instances.runtime.method import Method, Run
+from freqbench.models.backends import CPSAT, HIGHS, TOULBAR2
+from freqbench.models.bounds.registry import QUICK, prove_bounds
+from freqbench.models.brute import BRUTE, has_few_plans
+from freqbench.models.isolation.running import run_isolated
+from freqbench.models.size import assignment_obstacle, model_terms
+
 from .assurance import rests_on
 
 # What counts as cheap: the time to start another solver, and a share of what the first proof took.
@@ -81,7 +82,7 @@ def _independent(first: Findings, thorough: bool) -> Iterator[tuple[str, Callabl
         if first.proof not in _SHARED and (thorough or small or own_formulation):
             yield method.name, partial(_by, method)
         if own_formulation and small:
-            yield method.name, partial(run_isolated, target=f".{method.name}.solving:solve_assignment")
+            yield method.name, partial(run_isolated, target=f"freqbench.models.{method.name}.solving:solve_assignment")
 
 
 def _by(method: Method, run: Run) -> None:

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
-from ..instances.validation import validated
+from freqbench.instances.validation import validated
 
 DEFAULT_SECONDS = 60.0
 OVERRUN_SECONDS, OVERRUN_SHARE = 0.1, 0.1  # what stopping may take before a run counts as late

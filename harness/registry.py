@@ -5,35 +5,35 @@ from collections.abc import Callable
 from importlib import import_module
 from typing import Any, NamedTuple
 
-from ..instances.errors import InputError, suggest
-from ..instances.formats.files import PathLike
-from ..instances.method import Method
-from ..instances.options import parse_options, split_spec
-from ..instances.problem import Problem
+from freqbench.instances.errors import InputError, suggest
+from freqbench.instances.files import PathLike
+from freqbench.instances.problem import Problem
+from freqbench.instances.runtime.method import Method
+from freqbench.instances.runtime.options import parse_options, split_spec
 
 Heuristic = str | Callable[..., Any]
 
 METHODS = {
-    "auto": ".auto:AUTO",
-    "cpsat": "..models.backends:CPSAT",
-    "highs": "..models.backends:HIGHS",
-    "toulbar2": "..models.backends:TOULBAR2",
-    "brute": "..models.brute:BRUTE",
-    "best": "..heuristics.best:BEST",
-    "tabu": "..heuristics.tabu:TABU",
-    "hao": "..heuristics.hao:HAO",
-    "hao-descent": "..heuristics.hao:HAO_DESCENT",
-    "annealing": "..heuristics.annealing:ANNEALING",
-    "dsatur": "..heuristics.dsatur:DSATUR",
-    "reactive": "..heuristics.reactive:REACTIVE",
-    "gts": "..heuristics.genetic:GTS",
-    "gts-ncl": "..heuristics.genetic:GTS_NCL",
-    "gls": "..heuristics.genetic:GLS",
-    "mabed-ts": "..heuristics.mabed_ts:MABED_TS",
-    "afa-greedy": "..heuristics.afa:AFA_GREEDY",
-    "afa-partition": "..heuristics.afa:AFA_PARTITION",
-    "h-trfa": "..heuristics.trfa:H_TRFA",
-    "dsa-tabu": "..heuristics.dsa:DSA_TABU",
+    "auto": "freqbench.harness.auto:AUTO",
+    "cpsat": "freqbench.models.backends:CPSAT",
+    "highs": "freqbench.models.backends:HIGHS",
+    "toulbar2": "freqbench.models.backends:TOULBAR2",
+    "brute": "freqbench.models.brute:BRUTE",
+    "best": "freqbench.heuristics.best.choice:BEST",
+    "tabu": "freqbench.heuristics.basic.tabu:TABU",
+    "hao": "freqbench.heuristics.papers.hao.tabu:HAO",
+    "hao-descent": "freqbench.heuristics.papers.hao.tabu:HAO_DESCENT",
+    "annealing": "freqbench.heuristics.papers.hao.annealing:ANNEALING",
+    "dsatur": "freqbench.heuristics.basic.dsatur:DSATUR",
+    "reactive": "freqbench.heuristics.papers.gozupek.reactive:REACTIVE",
+    "gts": "freqbench.heuristics.papers.mabed.genetic:GTS",
+    "gts-ncl": "freqbench.heuristics.papers.mabed.genetic:GTS_NCL",
+    "gls": "freqbench.heuristics.papers.mabed.genetic:GLS",
+    "mabed-ts": "freqbench.heuristics.papers.mabed.tabu:MABED_TS",
+    "afa-greedy": "freqbench.heuristics.papers.tzifa.afa:AFA_GREEDY",
+    "afa-partition": "freqbench.heuristics.papers.tzifa.afa:AFA_PARTITION",
+    "h-trfa": "freqbench.heuristics.papers.tzifa.trfa:H_TRFA",
+    "dsa-tabu": "freqbench.heuristics.papers.kamal.dsa:DSA_TABU",
 }
 
 
@@ -54,13 +54,13 @@ def load(name: str) -> Method:
     if name not in METHODS:
         raise InputError(f"unknown method {name!r}{suggest(name, METHODS)}")
     module, _, attribute = METHODS[name].partition(":")
-    return getattr(import_module(module, __package__), attribute)
+    return getattr(import_module(module), attribute)
 
 
 def choose(spec: Heuristic, folder: PathLike = ".") -> Choice:
     """The method that `name` or `name:key=value,...` stands for, or a user's own, with its files in `folder`."""
     if callable(spec) or (isinstance(spec, str) and _is_plugin(spec)):
-        from .plugins import plugin_of
+        from .plugins.locating import plugin_of
 
         plugin = plugin_of(spec, folder)
         return Choice(plugin.name, plugin.as_method(), plugin, plugin.identity)

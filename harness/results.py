@@ -4,11 +4,12 @@ from dataclasses import dataclass, field, replace
 from statistics import fmean
 from typing import Any, Literal
 
-from ..instances.formats import plans
-from ..instances.formats.files import PathLike
-from ..instances.objectives import OBJECTIVES
-from ..instances.printing import Printed
-from ..instances.problem import Plan
+from freqbench.instances.files import PathLike
+from freqbench.instances.formats import plans
+from freqbench.instances.objectives import OBJECTIVES
+from freqbench.instances.printing import Printed
+from freqbench.instances.problem import Plan
+
 from .assurance import Assurance
 
 
@@ -29,7 +30,7 @@ class Tabular(Printed):
     """A result that prints as the table its `__rich__` makes."""
 
     def __str__(self) -> str:
-        from .tables import as_text
+        from .reports.terminal import as_text
 
         return as_text(self.__rich__())
 
@@ -184,7 +185,7 @@ class GapReport(Tabular):
 
     def save(self, path: PathLike) -> None:
         """By the name's ending: a page (.html), the gap table (.md, .tex), or a row for each run (.csv)."""
-        from .reports import save
+        from .reports.gap_report import save
 
         save(self, path)
 
@@ -209,7 +210,7 @@ class GapReport(Tabular):
         return {"results": [comparison.to_dict() for comparison in self.results]} | about
 
     def __rich__(self) -> Any:
-        from .tables import gap_table
+        from .reports.terminal import gap_table
 
         return gap_table(self)
 

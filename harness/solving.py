@@ -4,14 +4,15 @@ import logging
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from ..instances.checker import as_plan, check_briefly
-from ..instances.clock import CLOCK
-from ..instances.errors import InputError
-from ..instances.findings import Findings
-from ..instances.formats.files import PathLike
-from ..instances.problem import Problem
-from ..instances.reading import as_problem
-from ..models.native import NativeModel
+from freqbench.instances.checking.plans import as_plan, check_briefly
+from freqbench.instances.errors import InputError
+from freqbench.instances.files import PathLike
+from freqbench.instances.formats.reading import as_problem
+from freqbench.instances.problem import Problem
+from freqbench.instances.runtime.clock import CLOCK
+from freqbench.instances.runtime.findings import Findings
+from freqbench.models.native import NativeModel
+
 from .attempt import Attempt
 from .limits import Limits
 from .progress import progress

@@ -1,16 +1,16 @@
 """Problems, the plan checker, file formats and generators."""
 
 from .build import from_graph, from_matrix
-from .checker import Breach, Verdict, check
+from .checking.bounds import BoundVerdict, check_bound
+from .checking.plans import Breach, Verdict, check
+from .derived.busy_hour import second_busy_hour
 from .erlang import channels_needed, erlang_b
 from .errors import Contradiction, InputError
-from .formats.bounds import BoundVerdict, check_bound
 from .formats.plans import read_plan, write_plan
+from .formats.reading import read
+from .formats.writing import write
 from .parts import Cell, Parameters
 from .problem import Problem
-from .reading import read
-from .static import second_busy_hour
-from .writing import write
 
 __all__ = [
     "BoundVerdict",

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from .network import network
+from .derived.network import network
+from .derived.weights import weights
 from .problem import Problem
-from .weights import weights
 
 
 def demands(problem: Problem) -> np.ndarray:

@@ -7,18 +7,18 @@ if TYPE_CHECKING:
     from .cpsat.model import CpsatModel
     from .exporting import export
     from .highs.model import HighsModel
-    from .packing import IndependentSetModel, MatchingModel, Selection
+    from .selection import IndependentSetModel, MatchingModel, Selection
 
 __all__ = ["CpsatModel", "HighsModel", "IndependentSetModel", "MatchingModel", "Selection", "export"]
 
-_HOMES = dict.fromkeys(__all__, ".packing") | {
-    "CpsatModel": ".cpsat.model",
-    "HighsModel": ".highs.model",
-    "export": ".exporting",
+_MODULES = dict.fromkeys(__all__, "freqbench.models.selection") | {
+    "CpsatModel": "freqbench.models.cpsat.model",
+    "HighsModel": "freqbench.models.highs.model",
+    "export": "freqbench.models.exporting",
 }
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
+    if name not in _MODULES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(_HOMES[name], __name__), name)
+    return getattr(import_module(_MODULES[name]), name)

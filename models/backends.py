@@ -4,14 +4,15 @@ from functools import partial
 from importlib.util import find_spec
 from typing import Literal
 
-from ..instances.clock import CLOCK
-from ..instances.findings import Findings
-from ..instances.method import Method, Run
-from ..instances.objectives import OBJECTIVES
-from ..instances.options import option, options
-from ..instances.problem import Cell, Problem
-from ..instances.spectrum import opening_plan
-from .isolation import SOLVERS, run_isolated
+from freqbench.instances.derived.spectrum import opening_plan
+from freqbench.instances.objectives import OBJECTIVES
+from freqbench.instances.problem import Cell, Problem
+from freqbench.instances.runtime.clock import CLOCK
+from freqbench.instances.runtime.findings import Findings
+from freqbench.instances.runtime.method import Method, Run
+from freqbench.instances.runtime.options import option, options
+
+from .isolation.running import SOLVERS, run_isolated
 from .size import assignment_obstacle
 
 MOST_SHARING_CELLS = 2000
@@ -51,7 +52,7 @@ def _run(target: str, run: Run, given: object) -> None:
 
 
 def _method(name: str, summary: str, kind: type) -> Method:
-    run = partial(_run, f".{name}.solving:solve_problem")
+    run = partial(_run, f"freqbench.models.{name}.solving:solve_problem")
     return Method(name, summary, tuple(OBJECTIVES), run, kind, _obstacle, exact=True)
 
 
@@ -60,7 +61,7 @@ HIGHS = _method("highs", "Exact: a Pyomo model solved by HiGHS", HighsOptions)
 
 
 def _toulbar2_obstacle(problem: Problem) -> str | None:
-    from ..instances.units import too_large
+    from freqbench.instances.derived.cost_network import too_large
 
     if find_spec("pytoulbar2") is None:
         return "it is an extra; in the checkout, run: pip install '.[toulbar2]'"
@@ -71,7 +72,7 @@ TOULBAR2 = Method(
     "toulbar2",
     "Exact: toulbar2's cost function networks; an extra",
     ("interference", "violations"),
-    partial(_run, ".toulbar2:solve_problem"),
+    partial(_run, "freqbench.models.toulbar2.solving:solve_problem"),
     obstacle=_toulbar2_obstacle,
     exact=True,
 )

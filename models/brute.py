@@ -7,14 +7,14 @@ import math
 from collections.abc import Iterator, Sequence
 from itertools import chain, combinations, pairwise
 
-from ..instances.checker import check
-from ..instances.findings import Findings
-from ..instances.method import Method, Run
-from ..instances.network import network
-from ..instances.objectives import OBJECTIVES
-from ..instances.problem import Plan
-from ..instances.spectrum import useful_channels
-from ..instances.validation import MAX_CHANNEL
+from freqbench.instances.checking.plans import check
+from freqbench.instances.derived.network import network
+from freqbench.instances.derived.spectrum import useful_channels
+from freqbench.instances.objectives import OBJECTIVES
+from freqbench.instances.problem import Plan
+from freqbench.instances.runtime.findings import Findings
+from freqbench.instances.runtime.method import Method, Run
+from freqbench.instances.validation import MAX_CHANNEL
 
 FEW_PLANS = 3000
 

@@ -7,16 +7,17 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from ..instances.certificates.rules import listed
-from ..instances.checker import required_separations
-from ..instances.findings import Findings
-from ..instances.method import Run
-from ..instances.network import network
-from ..instances.parts import Cell, Parameters
-from ..instances.problem import Problem, objective_of
-from .bounds import QUICK, prove_bounds
+from freqbench.instances.checking.certificates.rules import listed
+from freqbench.instances.checking.plans import required_separations
+from freqbench.instances.derived.network import network
+from freqbench.instances.parts import Cell, Parameters
+from freqbench.instances.problem import Problem, objective_of
+from freqbench.instances.runtime.findings import Findings
+from freqbench.instances.runtime.method import Run
+
+from .bounds.registry import QUICK, prove_bounds
 from .cpsat.solving import solve_problem
-from .peeling import peel
+from .presolve.peeling import peel
 from .size import assignment_obstacle
 
 MOST_RULES_SHOWN = 40

@@ -6,11 +6,11 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
-from ..instances.errors import InputError
-from ..instances.formats.files import PathLike, naming, write_bytes
-from ..instances.objectives import TOLERANCE
-from ..instances.problem import Problem, objective_of
-from ..instances.reading import as_problem
+from freqbench.instances.errors import InputError
+from freqbench.instances.files import PathLike, naming, write_bytes
+from freqbench.instances.formats.reading import as_problem
+from freqbench.instances.objectives import TOLERANCE
+from freqbench.instances.problem import Problem, objective_of
 
 ENDINGS = (".lp", ".mps", ".pb", ".pbtxt", ".pb.txt")
 FINEST = 1e-6  # solvers take smaller differences for none

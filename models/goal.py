@@ -4,8 +4,8 @@ import math
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
-from ..instances.method import Run
-from ..instances.problem import Plan
+from freqbench.instances.problem import Plan
+from freqbench.instances.runtime.method import Run
 
 SMALLEST_UNIT = 1e-295  # scaling a smaller cost up to whole numbers would overflow
 

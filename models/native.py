@@ -5,11 +5,12 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from typing import ClassVar
 
-from ..instances.errors import InputError
-from ..instances.method import Method, Run
-from ..instances.problem import Problem
-from ..instances.spectrum import useful_channels
-from .isolation import run_isolated
+from freqbench.instances.derived.spectrum import useful_channels
+from freqbench.instances.errors import InputError
+from freqbench.instances.problem import Problem
+from freqbench.instances.runtime.method import Method, Run
+
+from .isolation.running import run_isolated
 from .size import assignment_obstacle
 
 
@@ -34,7 +35,7 @@ class NativeModel(ABC):
             raise InputError("the model's objective was changed; values come from the checker, so add constraints only")
 
         def run(run: Run, _: object) -> None:
-            run_isolated(run, f".{self._backend}.solving:solve_pickled", cloudpickle.dumps(self))
+            run_isolated(run, f"freqbench.models.{self._backend}.solving:solve_pickled", cloudpickle.dumps(self))
 
         return Method(f"{self._backend} (user's model)", "", [self.problem.objective], run, exact=True)
 

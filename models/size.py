@@ -2,9 +2,9 @@
 
 from collections import Counter
 
-from ..instances.network import network
-from ..instances.problem import Problem
-from ..instances.spectrum import useful_channels
+from freqbench.instances.derived.network import network
+from freqbench.instances.derived.spectrum import useful_channels
+from freqbench.instances.problem import Problem
 
 MAX_TERMS = 20_000_000
 

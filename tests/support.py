@@ -16,9 +16,9 @@ from typer.testing import CliRunner
 from freqbench.harness import solve
 from freqbench.harness.cli import app
 from freqbench.instances import from_graph, read
-from freqbench.instances.findings import Findings
-from freqbench.instances.method import Run
 from freqbench.instances.objectives import OBJECTIVES
+from freqbench.instances.runtime.findings import Findings
+from freqbench.instances.runtime.method import Run
 from tests.strategies import TRAFFIC
 
 ROOT = Path(__file__).parent.parent

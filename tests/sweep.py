@@ -21,7 +21,7 @@ from freqbench.instances import write
 from freqbench.instances.objectives import OBJECTIVES
 from freqbench.instances.problem import objective_of
 from freqbench.models import CpsatModel, HighsModel
-from freqbench.models.bounds import LINEAR, QUICK, SEARCHED, prove_bounds
+from freqbench.models.bounds.registry import LINEAR, QUICK, SEARCHED, prove_bounds
 from freqbench.models.size import assignment_obstacle
 from tests import strategies
 from tests.support import new_run

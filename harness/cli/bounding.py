@@ -19,8 +19,8 @@ def bound(
 ) -> None:
     """Prove how good any plan could be."""
     with common.command():
-        from ...instances import read
-        from .. import bounding
+        from freqbench.harness import bounding
+        from freqbench.instances import read
 
         problem = read(instance, objective=objective, channels=channels, demand=demand)
         common.prepare_output(output, instance)
@@ -39,8 +39,8 @@ def export(
 ) -> None:
     """Write the exact model for another solver."""
     with common.command():
-        from ... import models
-        from ...instances import read
+        from freqbench import models
+        from freqbench.instances import read
 
         problem = read(instance, objective=objective, channels=channels, demand=demand)
         common.prepare_output(output, instance)

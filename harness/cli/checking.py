@@ -18,8 +18,8 @@ def check(
 ) -> None:
     """Score a plan, or verify the certificate of a bound."""
     with common.command():
-        from ... import instances
-        from ...instances.formats.bounds import read_bound
+        from freqbench import instances
+        from freqbench.instances.formats.bounds import read_bound
 
         problem = instances.read(instance, objective=objective, channels=channels, demand=demand)
         claim = read_bound(file)
@@ -40,14 +40,14 @@ def check(
 
 
 def _about_plan(objective: str, verdict: Any) -> list[str]:
-    from ...instances.checker import in_lines
-    from ..results import describe, number
+    from freqbench.harness.results import describe, number
+    from freqbench.instances.checking.plans import in_lines
 
     return [f"valid: {objective} {number(verdict.value)}", *describe(verdict.details), *in_lines(verdict.violated)]
 
 
 def _about_bound(objective: str, verdict: Any) -> list[str]:
-    from ..results import number
+    from freqbench.harness.results import number
 
     claim = "there is no plan" if verdict.infeasible else f"no plan beats {objective} {number(verdict.bound)}"
     return [f"valid: {claim}", f"  {verdict.explanation}"]

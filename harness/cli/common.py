@@ -10,7 +10,7 @@ from typing import Annotated, Any
 
 import typer
 
-from ..progress import WANTED
+from freqbench.harness.progress import WANTED
 
 FAILED, BAD_INPUT, CONTRADICTION, INTERRUPTED = 1, 2, 3, 130
 
@@ -58,7 +58,7 @@ def say(message: str) -> None:
 @contextmanager
 def command() -> Iterator[None]:
     """Turn our own errors into a message and an exit code."""
-    from ...instances.errors import Contradiction, InputError
+    from freqbench.instances.errors import Contradiction, InputError
 
     logging.getLogger("freqbench").addHandler(_HANDLER)
     if hasattr(sys.stdout, "reconfigure"):
@@ -88,7 +88,7 @@ def show(content: Any) -> None:
     """Print a Rich renderable: fitted to a terminal, and unwrapped into a pipe."""
     from rich.console import Console
 
-    from ..tables import as_text
+    from freqbench.harness.reports.terminal import as_text
 
     if sys.stdout.isatty():
         Console().print(content)
@@ -100,7 +100,7 @@ def read_all(
     read: Callable[..., Any], names: list[str] | None, objective: str | None, channels: int | None, demand: int | None
 ) -> Any:
     """The problems, or None for a command's built-in default."""
-    from ...instances import InputError
+    from freqbench.instances import InputError
 
     if not names and (objective, channels, demand) != (None, None, None):
         raise InputError("--objective, --channels and --demand need an INSTANCE to apply to")
@@ -108,7 +108,7 @@ def read_all(
 
 
 def refuse_overwriting(output: Path, *inputs: object) -> None:
-    from ...instances.errors import InputError
+    from freqbench.instances.errors import InputError
 
     if any(output.resolve() == Path(str(source)).resolve() for source in inputs):
         raise InputError(f"{output}: the output would overwrite the input")
@@ -116,8 +116,8 @@ def refuse_overwriting(output: Path, *inputs: object) -> None:
 
 def prepare_output(output: Path | None, *inputs: object, plan_for: Any = None) -> None:
     """Fail now, and not after a long solve."""
-    from ...instances.formats.files import require_writable
-    from ...instances.formats.plans import plan_bytes
+    from freqbench.instances.files import require_writable
+    from freqbench.instances.formats.plans import plan_bytes
 
     if output is not None:
         require_writable(output)
@@ -134,7 +134,7 @@ def report(
     produce: Callable[[], Any], as_json: bool, output: Path | None = None, then: Callable[[Any], None] | None = None
 ) -> Any:
     """Print and save what `produce` returns or, after Ctrl-C, what it had so far. `then` gets it next."""
-    from ..results import Interrupted
+    from freqbench.harness.results import Interrupted
 
     try:
         result, interrupted = produce(), False
@@ -149,8 +149,8 @@ def report(
 
 
 def report_gaps(produce: Callable[[], Any], as_json: bool, file: Path | None, fail_above: float | None) -> None:
-    from ...instances.errors import InputError
-    from ..reports import writer_for
+    from freqbench.harness.reports.gap_report import writer_for
+    from freqbench.instances.errors import InputError
 
     if fail_above is not None and not fail_above >= 0:
         raise InputError(f"--fail-above is a fraction such as 0.05, and not negative, got {fail_above}")
@@ -165,9 +165,9 @@ def report_gaps(produce: Callable[[], Any], as_json: bool, file: Path | None, fa
 
 def _deliver(result: Any, as_json: bool, output: Path | None) -> None:
     """A plan reaches the file even if stdout is closed, and stdout even if the disk is full."""
-    from ...instances.errors import InputError
-    from ...instances.formats.files import write_text
-    from ...instances.formats.plans import PLAN_ONLY, write_plan
+    from freqbench.instances.errors import InputError
+    from freqbench.instances.files import write_text
+    from freqbench.instances.formats.plans import PLAN_ONLY, write_plan
 
     document = result.to_dict()
     if (

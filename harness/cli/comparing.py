@@ -40,8 +40,8 @@ def gap(
 ) -> None:
     """Run heuristics against the optimum and report their gaps."""
     with common.command():
-        from .. import comparing
-        from ..studies.design import read_labelled
+        from freqbench.harness.studies import comparing
+        from freqbench.harness.studies.design import read_labelled
 
         run = partial(
             comparing.gap,

@@ -24,7 +24,7 @@ def info(
 ) -> None:
     """Say what was read."""
     with common.command():
-        from ...instances import read
+        from freqbench.instances import read
 
         facts = _facts(read(instance, objective=objective, channels=channels, demand=demand))
         if as_json:
@@ -42,9 +42,9 @@ def info(
 
 
 def _facts(problem: Any) -> dict[str, Any]:
-    from ...instances.network import network
-    from ...instances.parts import RELATIONS, Parameters
-    from ...instances.problem import objective_of
+    from freqbench.instances.derived.network import network
+    from freqbench.instances.parts import RELATIONS, Parameters
+    from freqbench.instances.problem import objective_of
 
     net, objective = network(problem), objective_of(problem)
     kinds = {key: len(getattr(problem, key)) for key in RELATIONS} | {"separations": sum(1 for _ in net.pairs())}
@@ -82,8 +82,8 @@ def convert(
 ) -> None:
     """Write an instance or a plan in another format."""
     with common.command():
-        from ...instances import InputError, read, read_plan, write, write_plan
-        from ...instances.formats import plans, text
+        from freqbench.instances import InputError, read, read_plan, write, write_plan
+        from freqbench.instances.formats import plans, text
 
         if (file := target or output) is None or (target and output):
             raise InputError("give the file to write once: freqbench convert SOURCE TARGET")
@@ -115,8 +115,8 @@ def generate(
 ) -> None:
     """Write a built-in instance, by default as a native file."""
     with common.command():
-        from ...instances import InputError, read, write
-        from ...instances.formats.native import dumps
+        from freqbench.instances import InputError, read, write
+        from freqbench.instances.formats.native import dumps
 
         spec = name if seed is None else f"{name}{',' if ':' in name else ':'}seed={seed}"
         problem = read(spec, objective=objective, channels=channels, demand=demand)

@@ -18,7 +18,7 @@ def list_all(
 ) -> None:
     """List objectives, methods and built-in instances."""
     with common.command():
-        from ...instances.errors import InputError, suggest
+        from freqbench.instances.errors import InputError, suggest
 
         topics = {"objectives": _objectives, "methods": _methods, "instances": _instances}
         if topic is not None and topic not in topics:
@@ -31,15 +31,15 @@ def list_all(
 
 
 def _objectives() -> Iterator[dict[str, Any]]:
-    from ...instances.objectives import OBJECTIVES
+    from freqbench.instances.objectives import OBJECTIVES
 
     for name, objective in OBJECTIVES.items():
         yield {"name": name, "summary": f"{objective.sense}: {objective.meaning}"}
 
 
 def _methods() -> Iterator[dict[str, Any]]:
-    from ...instances.options import describe_options
-    from ..registry import METHODS, load
+    from freqbench.harness.registry import METHODS, load
+    from freqbench.instances.runtime.options import describe_options
 
     for method in map(load, METHODS):
         about = {"name": method.name, "summary": method.summary, "objectives": list(method.objectives)}
@@ -47,8 +47,8 @@ def _methods() -> Iterator[dict[str, Any]]:
 
 
 def _instances() -> Iterator[dict[str, Any]]:
-    from ...instances.generators import GENERATORS
-    from ...instances.options import describe_options
+    from freqbench.instances.generators import GENERATORS
+    from freqbench.instances.runtime.options import describe_options
 
     for name, generator in GENERATORS.items():
         yield {
@@ -73,7 +73,7 @@ def _lines(topic: str, entries: list[dict[str, Any]]) -> Iterator[str]:
 
 def print_versions(wanted: bool) -> None:
     if wanted:
-        from ..environment import versions
+        from freqbench.harness.studies.environment import versions
 
         print(*(f"{name} {version or 'not installed'}" for name, version in versions().items()), sep="\n")
         raise typer.Exit

@@ -26,8 +26,8 @@ def solve(
 ) -> None:
     """Find a plan, and prove it optimal where that can be done."""
     with common.command():
-        from ...instances import read, read_plan
-        from .. import solving
+        from freqbench.harness import solving
+        from freqbench.instances import read, read_plan
 
         problem = read(instance, objective=objective, channels=channels, demand=demand)
         limits: dict[str, Any] = {"time_limit": time_limit, "iterations": iterations, "seed": seed, "workers": workers}

@@ -22,7 +22,7 @@ def run(
 ) -> None:
     """Run a study, or go on with it."""
     with common.command():
-        from ..studies.files import run_study
+        from freqbench.harness.studies.files import run_study
 
         produce = partial(run_study, study, store=store, workers=workers, scheduler=scheduler, confirm=confirm)
         common.report_gaps(produce, as_json, report, fail_above)
@@ -38,7 +38,7 @@ def report(
 ) -> None:
     """Write a study's tables and charts."""
     with common.command():
-        from ..studies.assembling import read_store
+        from freqbench.harness.studies.assembling import read_store
 
         found, output = read_store(store), output or store.with_suffix(".html")
         common.prepare_output(output, str(store))
@@ -61,8 +61,8 @@ def plot(
 ) -> None:
     """Draw a plan and the rules it breaks."""
     with common.command():
-        from ...instances import read, read_plan
-        from ..reports import drawing
+        from freqbench.harness.reports import drawing
+        from freqbench.instances import read, read_plan
 
         problem, output = (
             read(instance, objective=objective, channels=channels, demand=demand),
@@ -89,17 +89,17 @@ def hunt(
 ) -> None:
     """Find the smallest instance on which a heuristic goes wrong."""
     with common.command():
-        from ..hunting import hunter
+        from freqbench.harness.hunting import counterexamples
 
-        for file in hunter.files_of(output):
+        for file in counterexamples.files_of(output):
             common.prepare_output(file)
         limits: dict[str, Any] = {"time_limit": time_limit, "run_time_limit": run_time_limit, "iterations": iterations}
 
-        def save(found: hunter.Hunt) -> None:
+        def save(found: counterexamples.Hunt) -> None:
             if (files := found.save(output)) and not as_json:
                 print("wrote", ", ".join(map(str, files)))
 
-        common.report(partial(hunter.hunt, heuristic, objective, seed=seed, **limits), as_json, then=save)
+        common.report(partial(counterexamples.hunt, heuristic, objective, seed=seed, **limits), as_json, then=save)
 
 
 def reproduce(
@@ -112,8 +112,8 @@ def reproduce(
 ) -> None:
     """Repeat a paper's experiments beside the optimum."""
     with common.command():
-        from .. import papers
+        from freqbench.harness.papers import reproducing
 
         common.report(
-            partial(papers.reproduce, paper, full=full, workers=workers, store=store, scheduler=scheduler), as_json
+            partial(reproducing.reproduce, paper, full=full, workers=workers, store=store, scheduler=scheduler), as_json
         )

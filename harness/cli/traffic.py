@@ -34,8 +34,8 @@ def reconfigure(
 ) -> None:
     """Follow new loads with the fewest retunes."""
     with common.command():
-        from ...instances import read, read_plan
-        from .. import reconfiguring
+        from freqbench.harness.traffic import reconfiguring
+        from freqbench.instances import read, read_plan
 
         problem = read(instance, objective=objective, channels=channels, demand=demand)
         given: dict[str, Any] = {
@@ -63,8 +63,8 @@ def carriers(
 ) -> None:
     """Find the fewest carriers for a blocking target."""
     with common.command():
-        from ...instances import read
-        from ..carriers import fewest_carriers
+        from freqbench.harness.traffic.carriers import fewest_carriers
+        from freqbench.instances import read
 
         problem = read(instance, objective=objective, channels=channels, demand=demand)
         given: dict[str, Any] = {"method": method, "time_limit": time_limit, "seed": seed, "workers": workers}
@@ -90,8 +90,8 @@ def simulate(
 ) -> None:
     """Simulate calls on a plan and measure their blocking."""
     with common.command():
-        from ...instances import read, read_plan
-        from .. import simulating
+        from freqbench.harness.traffic import simulating
+        from freqbench.instances import read, read_plan
 
         problem = read(instance, objective=objective, channels=channels, demand=demand)
         given: dict[str, Any] = {"holding": holding, "residence": residence if mobility else None, "seed": seed}
@@ -116,8 +116,8 @@ def lease(
 ) -> None:
     """Compare a fixed plan with one that follows the users."""
     with common.command():
-        from ...instances import read
-        from ..access import compare_access
+        from freqbench.harness.traffic.access import compare_access
+        from freqbench.instances import read
 
         problems = common.read_all(read, instances, objective, channels, demand)
         given: dict[str, Any] = {"time_limit": time_limit, "iterations": iterations, "seed": seed, "workers": workers}
@@ -138,8 +138,8 @@ def busy_hour(
 ) -> None:
     """Compare planning for the second busy hour and for all."""
     with common.command():
-        from ...instances import read
-        from ..busy_hour import compare_busy_hour
+        from freqbench.harness.traffic.busy_hour import compare_busy_hour
+        from freqbench.instances import read
 
         problem = read(instance, objective=objective, channels=channels, demand=demand)
         given: dict[str, Any] = {"time_limit": time_limit, "iterations": iterations, "seed": seed, "workers": workers}

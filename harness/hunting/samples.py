@@ -6,8 +6,8 @@ from dataclasses import replace
 from itertools import combinations, permutations
 from typing import Any
 
-from ...instances.problem import Cell, Problem
-from ...instances.spectrum import first_fit, highest
+from freqbench.instances.derived.spectrum import first_fit, highest
+from freqbench.instances.problem import Cell, Problem
 
 MOST_CELLS = {"span": 10, "order": 9, "violations": 7, "interference": 6, "robust": 6, "blocking": 9, "changes": 8}
 

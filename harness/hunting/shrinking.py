@@ -6,10 +6,10 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from ...instances.errors import InputError
-from ...instances.parts import RELATIONS, Parameters
-from ...instances.problem import Problem
-from ...instances.restriction import restricted
+from freqbench.instances.derived.subnetworks import restricted
+from freqbench.instances.errors import InputError
+from freqbench.instances.parts import RELATIONS, Parameters
+from freqbench.instances.problem import Problem
 
 Step = Callable[[], Problem]
 

@@ -5,9 +5,10 @@ from collections.abc import Iterator
 from pathlib import Path
 from statistics import fmean
 
-from ...instances.problem import Problem
-from ...instances.reading import read
-from .laboratory import Claim, Laboratory, Section, in_most, mean, optimum
+from freqbench.instances.formats.reading import read
+from freqbench.instances.problem import Problem
+
+from .experiments import Claim, Laboratory, Section, in_most, mean, optimum
 
 TITLE = 'Gözüpek, Genç and Ersoy, "Channel Assignment Problem in Cellular Networks: A Reactive Tabu Search Approach"'
 

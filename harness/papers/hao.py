@@ -4,9 +4,10 @@ from collections.abc import Iterator
 from statistics import fmean
 from typing import NamedTuple
 
-from ...instances.reading import read
-from ..results import Summary, number
-from .laboratory import Laboratory, Section, in_all, in_most, mean, optimum
+from freqbench.harness.results import Summary, number
+from freqbench.instances.formats.reading import read
+
+from .experiments import Laboratory, Section, in_all, in_most, mean, optimum
 
 TITLE = 'Hao, Dorne and Galinier, "Tabu Search for Frequency Assignment in Mobile Radio Networks"'
 

@@ -4,12 +4,13 @@ from collections.abc import Iterator
 from itertools import pairwise
 from statistics import fmean
 
-from ...instances.checker import check
-from ...instances.generators import kamal
-from ...instances.problem import Plan
-from ...instances.reading import read
-from ..results import Comparison
-from .laboratory import Claim, Laboratory, Section, in_all, optimum
+from freqbench.harness.results import Comparison
+from freqbench.instances.checking.plans import check
+from freqbench.instances.formats.reading import read
+from freqbench.instances.generators import kamal
+from freqbench.instances.problem import Plan
+
+from .experiments import Claim, Laboratory, Section, in_all, optimum
 
 TITLE = 'Kamal, Coupechoux and Godlewski, "A Tabu Search DSA Algorithm for Reward Maximization in Cellular Networks"'
 

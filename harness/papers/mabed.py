@@ -5,11 +5,12 @@ from collections.abc import Iterator
 from dataclasses import replace
 from statistics import fmean
 
-from ...instances.checker import check
-from ...instances.reading import read
-from ...instances.static import second_busy_hour
-from ..results import number
-from .laboratory import Laboratory, Section, in_all, in_most, mean, optimum
+from freqbench.harness.results import number
+from freqbench.instances.checking.plans import check
+from freqbench.instances.derived.busy_hour import second_busy_hour
+from freqbench.instances.formats.reading import read
+
+from .experiments import Laboratory, Section, in_all, in_most, mean, optimum
 
 TITLE = 'Mabed, Caminada and Hao, "Genetic Tabu search for robust fixed channel assignment under dynamic traffic data"'
 

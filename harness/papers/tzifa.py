@@ -4,15 +4,16 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import Any
 
-from ...instances.checker import check
-from ...instances.loads import under_loads
-from ...instances.problem import Problem
-from ...instances.reading import read
-from ..carriers import fewest_carriers
-from ..reconfiguring import reconfigure
-from ..results import number
-from ..solving import solve
-from .laboratory import Claim, Laboratory, Section, in_all, optimum
+from freqbench.harness.results import number
+from freqbench.harness.solving import solve
+from freqbench.harness.traffic.carriers import fewest_carriers
+from freqbench.harness.traffic.reconfiguring import reconfigure
+from freqbench.instances.checking.plans import check
+from freqbench.instances.formats.loads import under_loads
+from freqbench.instances.formats.reading import read
+from freqbench.instances.problem import Problem
+
+from .experiments import Claim, Laboratory, Section, in_all, optimum
 
 TITLE = (
     'Tzifa et al., "Adaptive Radio Spectrum Allocation through Mid-Term Reconfigurations '

@@ -13,10 +13,11 @@ from typing import Any
 
 import numpy as np
 
-from ...instances.checker import as_plan
-from ...instances.errors import InputError
-from ...instances.problem import Plan, Problem
-from ...models.processes import Parent
+from freqbench.instances.checking.plans import as_plan
+from freqbench.instances.errors import InputError
+from freqbench.instances.problem import Plan, Problem
+from freqbench.instances.runtime.processes import Parent
+
 from .kinds import Failure
 from .leftovers import SCRATCH, remove_leftovers
 

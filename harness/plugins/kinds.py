@@ -18,12 +18,13 @@ from functools import cached_property, partial
 from pathlib import Path
 from typing import IO, Any, ClassVar
 
-from ...instances.errors import InputError
-from ...instances.formats import native
-from ...instances.formats.plans import parse_plan
-from ...instances.method import Method
-from ...instances.objectives import OBJECTIVES
-from ...instances.problem import Plan, Problem
+from freqbench.instances.errors import InputError
+from freqbench.instances.formats import native
+from freqbench.instances.formats.plans import parse_plan
+from freqbench.instances.objectives import OBJECTIVES
+from freqbench.instances.problem import Plan, Problem
+from freqbench.instances.runtime.method import Method
+
 from .bundle import Bundle
 
 MOST_OUTPUT_BYTES = 200_000_000
@@ -85,8 +86,8 @@ class Function(Plugin):
 
 def _ready(function: Callable[..., Any], keywords: dict[str, Any] | None = None) -> Callable[..., Any]:
     """The views are imported now, or the first run in each process would pay for `problem.graph()`."""
-    for module in ("...instances.views", "networkx"):
-        importlib.import_module(module, __package__)
+    for module in ("freqbench.instances.views", "networkx"):
+        importlib.import_module(module)
     try:
         with suppress(ValueError):  # a compiled function may have no signature
             inspect.signature(function, follow_wrapped=False).bind(None, 0, 1.0, **keywords or {})

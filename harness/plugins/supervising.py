@@ -12,12 +12,13 @@ from typing import Any
 
 import psutil
 
-from ...instances.checker import MOST_LISTED_BRIEFLY, check_briefly
-from ...instances.clock import CLOCK
-from ...instances.method import Run
-from ...instances.problem import Plan
-from ...models.processes import Child
-from ..limits import DEFAULT_SECONDS, cores
+from freqbench.harness.limits import DEFAULT_SECONDS, cores
+from freqbench.instances.checking.plans import MOST_LISTED_BRIEFLY, check_briefly
+from freqbench.instances.problem import Plan
+from freqbench.instances.runtime.clock import CLOCK
+from freqbench.instances.runtime.method import Run
+from freqbench.instances.runtime.processes import Child
+
 from .kinds import Failure, Plugin, ending
 from .leftovers import SCRATCH, remove_leftovers
 

@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 from matplotlib import ticker
 
-from ...instances.objectives import OBJECTIVES
-from ..results import Comparison, GapReport, Result, number
+from freqbench.harness.results import Comparison, GapReport, Result, number
+from freqbench.instances.objectives import OBJECTIVES
+
 from .canvas import canvas, rendered, short
 from .statistics import quality_ratios, time_to_target
 

@@ -11,13 +11,14 @@ import numpy as np
 from matplotlib import ticker
 from matplotlib.collections import LineCollection
 
-from ...instances.checker import Breach, as_plan, check
-from ...instances.errors import InputError
-from ...instances.formats.files import PathLike, require_writable, write_bytes
-from ...instances.network import network
-from ...instances.problem import Plan, Problem
-from ...instances.reading import as_problem
-from ..results import number
+from freqbench.harness.results import number
+from freqbench.instances.checking.plans import Breach, as_plan, check
+from freqbench.instances.derived.network import network
+from freqbench.instances.errors import InputError
+from freqbench.instances.files import PathLike, require_writable, write_bytes
+from freqbench.instances.formats.reading import as_problem
+from freqbench.instances.problem import Plan, Problem
+
 from .canvas import canvas, rendered, short
 
 KINDS = ("png", "svg", "pdf")

@@ -7,9 +7,10 @@ import textwrap
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
-from ...instances.formats.sheets import inert
-from ..results import GapReport, number
-from ..tables import notes_on, row_of
+from freqbench.harness.results import GapReport, number
+from freqbench.instances.formats.spreadsheets.sheets import inert
+
+from .terminal import notes_on, row_of
 
 HEADINGS = ("Instance", "Optimum", "Heuristic", "Best", "Mean", "Gap", "Hits", "Time", "Proof")
 COLUMNS = "instance objective method seed status value bound gap seconds iterations error late assurance notes".split()  # noqa: SIM905

@@ -5,10 +5,11 @@ from pathlib import Path
 
 import jinja2
 
-from ..results import GapReport
-from ..tables import LEGEND, notes_on, row_of, standing
+from freqbench.harness.results import GapReport
+
 from .charts import Charts
 from .statistics import FEWEST_INSTANCES, paired_tests
+from .terminal import LEGEND, notes_on, row_of, standing
 
 MOST_INSTANCES_CHARTED = 40
 

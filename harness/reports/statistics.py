@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import stats
 
-from ...instances.objectives import OBJECTIVES
-from ..results import Comparison, GapReport, Result
+from freqbench.harness.results import Comparison, GapReport, Result
+from freqbench.instances.objectives import OBJECTIVES
 
 FEWEST_INSTANCES = 6  # with fewer pairs, Wilcoxon's test cannot reach 5%
 MOST_EXACT_PAIRS, RESAMPLES = 500, 99_999

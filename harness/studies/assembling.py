@@ -5,12 +5,13 @@ from contextlib import closing
 from dataclasses import replace
 from typing import Any
 
-from ...instances.findings import Evidence, Findings
-from ...instances.formats.files import PathLike
-from ...instances.problem import Plan, Problem
-from ..assurance import STRONGEST_FIRST, rests_on
-from ..attempt import result_of
-from ..results import Comparison, GapReport, Result, Summary, against
+from freqbench.harness.assurance import STRONGEST_FIRST, rests_on
+from freqbench.harness.attempt import result_of
+from freqbench.harness.results import Comparison, GapReport, Result, Summary, against
+from freqbench.instances.files import PathLike
+from freqbench.instances.problem import Plan, Problem
+from freqbench.instances.runtime.findings import Evidence, Findings
+
 from .reuse import best_reference, stands
 from .store import Store, Stored
 

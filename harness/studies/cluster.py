@@ -8,8 +8,9 @@ from functools import cache
 from itertools import islice
 from typing import Any
 
-from ...instances.errors import InputError
-from ..attempt import failed
+from freqbench.harness.attempt import failed
+from freqbench.instances.errors import InputError
+
 from .design import Job
 from .local import Finished, Local
 

@@ -9,15 +9,16 @@ from typing import Annotated, Any, NamedTuple
 
 from pydantic import Field
 
-from ...instances.errors import InputError
-from ...instances.formats import native
-from ...instances.formats.files import PathLike
-from ...instances.problem import Problem, per_problem
-from ...instances.reading import read
-from ...instances.validation import Positive, validated
-from ..limits import DEFAULT_SECONDS, Count, Limits, Seconds, Seed, optional
-from ..registry import Choice, choose
-from ..suite import HEURISTICS
+from freqbench.harness.limits import DEFAULT_SECONDS, Count, Limits, Seconds, Seed, optional
+from freqbench.harness.registry import Choice, choose
+from freqbench.instances.errors import InputError
+from freqbench.instances.files import PathLike
+from freqbench.instances.formats import native
+from freqbench.instances.formats.reading import read
+from freqbench.instances.problem import Problem, per_problem
+from freqbench.instances.validation import Positive, validated
+
+from .suite import HEURISTICS
 
 DEFAULT_RUN_SECONDS = 2.0
 MOST_RUNS = 5_000_000

@@ -13,14 +13,16 @@ from typing import Annotated, Any
 
 from pydantic import Field, with_config
 
-from ...instances.errors import InputError
-from ...instances.formats.files import PathLike, naming, require_format
-from ...instances.formats.text import read_text
-from ...instances.problem import Problem
-from ...instances.validation import CHECKED, validated
-from ..limits import DEFAULT_SECONDS
-from ..registry import choose
-from ..results import GapReport
+from freqbench.harness.limits import DEFAULT_SECONDS
+from freqbench.harness.registry import choose
+from freqbench.harness.results import GapReport
+from freqbench.instances.errors import InputError
+from freqbench.instances.files import PathLike, naming
+from freqbench.instances.formats.parsing import require_format
+from freqbench.instances.formats.text import read_text
+from freqbench.instances.problem import Problem
+from freqbench.instances.validation import CHECKED, validated
+
 from .design import Entrant, Trial, design, in_words, read_labelled, run_limits, seeds_of
 from .running import conduct
 

@@ -9,10 +9,11 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from ...models.processes import Child, Pool
-from ..attempt import STOPPING_SECONDS, failed
-from ..plugins.kinds import ending
-from ..results import Result
+from freqbench.harness.attempt import STOPPING_SECONDS, failed
+from freqbench.harness.plugins.kinds import ending
+from freqbench.harness.results import Result
+from freqbench.instances.runtime.processes import Child, Pool
+
 from .design import Job
 
 WORKERS = Pool(f"{__package__}.worker")

@@ -1,8 +1,9 @@
 """Which stored runs a study may rely on."""
 
-from ...instances.objectives import OBJECTIVES
-from ..assurance import STRONGEST_FIRST
-from ..results import Result
+from freqbench.harness.assurance import STRONGEST_FIRST
+from freqbench.harness.results import Result
+from freqbench.instances.objectives import OBJECTIVES
+
 from .store import Stored
 
 

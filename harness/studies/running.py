@@ -7,13 +7,14 @@ from contextlib import ExitStack, closing
 from itertools import zip_longest
 from typing import Any
 
-from ...heuristics import caching
-from ...instances.formats.files import PathLike
-from ...instances.network import network
-from ..limits import Limits, Workers, cores, optional
-from ..progress import progress_bar
-from ..registry import METHODS
-from ..results import GapReport, Interrupted, Result, number
+from freqbench.harness.limits import Limits, Workers, cores, optional
+from freqbench.harness.progress import progress_bar
+from freqbench.harness.registry import METHODS
+from freqbench.harness.results import GapReport, Interrupted, Result, number
+from freqbench.instances.derived.network import network
+from freqbench.instances.files import PathLike
+from freqbench.instances.runtime.compiled import caching
+
 from .assembling import Assembly
 from .design import Job, Trial
 from .local import Finished, Local

@@ -10,13 +10,14 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ...instances.errors import InputError
-from ...instances.formats import native
-from ...instances.formats.files import PathLike
-from ...instances.problem import Problem
-from ..assurance import rests_on
-from ..limits import Limits
-from ..results import Result
+from freqbench.harness.assurance import rests_on
+from freqbench.harness.limits import Limits
+from freqbench.harness.results import Result
+from freqbench.instances.errors import InputError
+from freqbench.instances.files import PathLike
+from freqbench.instances.formats import native
+from freqbench.instances.problem import Problem
+
 from .design import Trial
 from .local import Finished
 

@@ -7,15 +7,16 @@ import threading
 import traceback
 from typing import Any
 
-from ...instances.errors import Contradiction, InputError
-from ...instances.findings import Findings
-from ...instances.problem import Problem
-from ...models.processes import Parent, Relay
-from ..attempt import STOPPING_SECONDS, Attempt, failed
-from ..environment import environment
-from ..registry import Choice, load
-from ..results import Result
+from freqbench.harness.attempt import STOPPING_SECONDS, Attempt, failed
+from freqbench.harness.registry import Choice, load
+from freqbench.harness.results import Result
+from freqbench.instances.errors import Contradiction, InputError
+from freqbench.instances.problem import Problem
+from freqbench.instances.runtime.findings import Findings
+from freqbench.instances.runtime.processes import Parent, Relay
+
 from .design import Job
+from .environment import environment
 
 
 class _Worker:
@@ -39,7 +40,7 @@ class _Worker:
                 except Contradiction as error:
                     self.parent.send("contradiction", error)
             elif job == "tidy":
-                from ..plugins.supervising import close_idle_hosts
+                from freqbench.harness.plugins.supervising import close_idle_hosts
 
                 close_idle_hosts()
                 self.parent.send("tidied")
@@ -51,7 +52,7 @@ class _Worker:
         if job.bound is not None:
             findings.prove(*job.bound)
         if method.exact:
-            from ...models.backends import warm_up
+            from freqbench.models.backends import warm_up
 
             warm_up(method)  # or a worker's first run would be the only one to pay for the start
         attempt = Attempt(Choice(name, method, options), findings, job.limits)

@@ -5,8 +5,10 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError
-from .files import naming, whole_number
+from freqbench.instances.errors import InputError
+from freqbench.instances.files import naming
+
+from .parsing import whole_number
 from .text import decode, read_bytes, read_text
 
 MOST_BLOCKED = 30_000_000

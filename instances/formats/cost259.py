@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from itertools import combinations
 from typing import Any, NamedTuple, NoReturn
 
-from ..consistency import require_few_site_pairs
-from ..errors import InputError, suggest
-from ..problem import Plan
-from ..validation import MAX_CHANNEL
+from freqbench.instances.consistency import require_few_site_pairs
+from freqbench.instances.errors import InputError, suggest
+from freqbench.instances.problem import Plan
+from freqbench.instances.validation import MAX_CHANNEL
 
 # They describe the scenario, and change no plan's validity or cost.
 _DESCRIPTIVE = ["SCENARIO_ID", "ANNOTATION", "NETWORK_TYPE", "SITE_LOCATIONS", "MAXIMAL_TOLERABLE_INTERFERENCE"]

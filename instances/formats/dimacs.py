@@ -5,9 +5,10 @@ import re
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..errors import InputError, suggest
-from ..validation import MAX_CELLS, MAX_CHANNEL, MAX_DEMAND, MAX_RELATIONS
-from .files import whole_number
+from freqbench.instances.errors import InputError, suggest
+from freqbench.instances.validation import MAX_CELLS, MAX_CHANNEL, MAX_DEMAND, MAX_RELATIONS
+
+from .parsing import whole_number
 
 COMMENTS = r"(?im)^\s*c.*"
 KINDS = ("edge", "edges", "col", "band")

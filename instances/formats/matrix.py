@@ -6,9 +6,10 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any
 
-from ..build import from_matrix
-from ..errors import InputError
-from .files import whole_number
+from freqbench.instances.build import from_matrix
+from freqbench.instances.errors import InputError
+
+from .parsing import whole_number
 
 COMMENTS = r"(?m)#.*|^\s*[^\W\d].*"
 _CELL_COUNT = re.compile(r"\s*(number of )?cells\s*[:=]\s*(?P<count>\d{1,9})\s*$", re.IGNORECASE)

@@ -4,10 +4,11 @@ import dataclasses
 import json
 from typing import Any
 
-from ..errors import InputError, suggest
-from ..parts import RELATIONS
-from ..problem import Problem
-from .files import parse_json, require_format
+from freqbench.instances.errors import InputError, suggest
+from freqbench.instances.parts import RELATIONS
+from freqbench.instances.problem import Problem
+
+from .parsing import parse_json, require_format
 
 FORMAT = "freqbench/1"
 KEYS = ["format", *(field.name for field in dataclasses.fields(Problem))]

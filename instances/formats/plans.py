@@ -5,12 +5,15 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from ..checker import as_plan
-from ..errors import InputError
-from ..problem import Plan, Problem
-from . import cost259, tables, workbooks, writers
-from .files import PathLike, naming, parse_json, require_format, write_bytes
-from .sheets import Sheet, Table, csv_bytes, with_columns
+from freqbench.instances.checking.plans import as_plan
+from freqbench.instances.errors import InputError
+from freqbench.instances.files import PathLike, naming, write_bytes
+from freqbench.instances.problem import Plan, Problem
+
+from . import cost259, writers
+from .parsing import parse_json, require_format
+from .spreadsheets import network_tables, workbooks
+from .spreadsheets.sheets import Sheet, Table, csv_bytes, with_columns
 from .text import decode, ending_of, read_bytes, require_decoded
 
 FORMAT = "freqbench-plan/1"
@@ -36,14 +39,14 @@ def holds_plan(path: PathLike) -> bool:
         data, ending = read_bytes(path), ending_of(path)
         if workbooks.is_workbook(data):
             return all(sheet.name.strip().lower() != "cells" for sheet in workbooks.parse(data))
-        if ending in tables.CSV_ENDINGS:
+        if ending in network_tables.CSV_ENDINGS:
             return re.search(r"(?i)\bchannels?\b", decode(data)[:2000]) is not None
         return ending == ".ass" or (decode(data).lstrip().startswith("{") and "plan" in parse_json(decode(data)))
 
 
 def parse_plan(content: bytes, ending: str = "") -> Plan | None:
-    if workbooks.is_workbook(content) or ending in tables.CSV_ENDINGS:
-        return as_plan(_in_table(tables.one_sheet(content, "plan")))
+    if workbooks.is_workbook(content) or ending in network_tables.CSV_ENDINGS:
+        return as_plan(_in_table(network_tables.one_sheet(content, "plan")))
     text = decode(content)
     if ending == ".ass" or cost259.is_cost259(text):
         return as_plan(cost259.parse_assignment(require_decoded(text, cost259.COMMENTS)))
@@ -56,16 +59,16 @@ def parse_plan(content: bytes, ending: str = "") -> Plan | None:
 
 def _in_table(sheet: Sheet) -> Plan:
     """A row for each cell with its `channels`, or a row for each `channel`."""
-    table = Table(sheet, with_columns(*tables.ID, "channels"), "id and channels")
+    table = Table(sheet, with_columns(*network_tables.ID, "channels"), "id and channels")
     for heading in (heading for heading in table.header.fields if heading.startswith("# freqbench-plan/")):
         require_format(heading[2:], FORMAT)
-    columns = table.columns(tables.ID | {"channels": "channels", "channel": "channel"}, ["id"])
+    columns = table.columns(network_tables.ID | {"channels": "channels", "channel": "channel"}, ["id"])
     if ("channel" in columns) == ("channels" in columns):
         table.fail(table.header.line, "expected either the column 'channels' or the column 'channel'")
     name = "channel" if "channel" in columns else "channels"
     plan: Plan = {}
     for line, fields in table.rows:
-        if (cell := tables.text_of(table, line, "id", fields[columns["id"]])) in plan and name == "channels":
+        if (cell := network_tables.text_of(table, line, "id", fields[columns["id"]])) in plan and name == "channels":
             table.fail(line, f"a second row for cell {cell!r}; for a row a channel, name the column 'channel'")
         plan.setdefault(cell, []).extend(table.channels(line, fields[columns[name]], name))
     return plan

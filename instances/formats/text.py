@@ -7,9 +7,9 @@ import zlib
 from contextvars import ContextVar
 from pathlib import Path
 
-from ..errors import InputError
-from ..validation import MAX_FILE_BYTES
-from .files import PathLike
+from freqbench.instances.errors import InputError
+from freqbench.instances.files import PathLike
+from freqbench.instances.validation import MAX_FILE_BYTES
 
 ENCODING: ContextVar[str | None] = ContextVar("encoding", default=None)  # of files that are not Unicode
 

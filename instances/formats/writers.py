@@ -4,9 +4,10 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable
 
-from ..errors import InputError
-from ..network import network
-from ..problem import Plan, Problem
+from freqbench.instances.derived.network import network
+from freqbench.instances.errors import InputError
+from freqbench.instances.problem import Plan, Problem
+
 from .matrix import other_reading
 
 

@@ -5,9 +5,10 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any, NamedTuple
 
-from ..formats.files import naming
-from ..options import NoOptions, parse_options, split_spec
-from ..problem import Problem
+from freqbench.instances.files import naming
+from freqbench.instances.problem import Problem
+from freqbench.instances.runtime.options import NoOptions, parse_options, split_spec
+
 from . import gozupek, grids, hao, kamal, mabed, philadelphia, tzifa
 
 

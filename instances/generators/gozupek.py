@@ -4,9 +4,10 @@ The paper's figure with the layout and the unbalanced demands is lost. The layou
 and the three unbalanced patterns are our own.
 """
 
-from ..errors import InputError
-from ..options import option, options
-from ..problem import Cell, Problem
+from freqbench.instances.errors import InputError
+from freqbench.instances.problem import Cell, Problem
+from freqbench.instances.runtime.options import option, options
+
 from .layouts import separations
 from .philadelphia import CENTRES, IDS
 

@@ -4,10 +4,11 @@ import math
 import random
 from collections.abc import Callable
 
-from ..erlang import channels_needed
-from ..errors import InputError
-from ..options import option, options
-from ..problem import Cell, Problem
+from freqbench.instances.erlang import channels_needed
+from freqbench.instances.errors import InputError
+from freqbench.instances.problem import Cell, Problem
+from freqbench.instances.runtime.options import option, options
+
 from .layouts import Point, hex_rings, manhattan, separations
 
 MAX_PAIRS = 5_000_000

@@ -7,9 +7,9 @@ a clique. The clique bounds the span from below and the classes give a plan that
 import random
 from itertools import combinations
 
-from ..errors import InputError
-from ..options import option, options
-from ..problem import Cell, Problem
+from freqbench.instances.errors import InputError
+from freqbench.instances.problem import Cell, Problem
+from freqbench.instances.runtime.options import option, options
 
 
 @options

@@ -2,8 +2,9 @@
 
 import math
 
-from ..options import option, options
-from ..problem import Cell, Problem
+from freqbench.instances.problem import Cell, Problem
+from freqbench.instances.runtime.options import option, options
+
 from .layouts import hex_rings
 
 # Users in the central cell, in each cell of the middle ring and in each of the outer ring.

@@ -10,9 +10,9 @@ import random
 from itertools import combinations
 from typing import Literal
 
-from ..errors import InputError
-from ..options import option, options
-from ..problem import Cell, Problem
+from freqbench.instances.errors import InputError
+from freqbench.instances.problem import Cell, Problem
+from freqbench.instances.runtime.options import option, options
 
 STAND_INS = {
     "B_63_1": "city",

@@ -2,7 +2,8 @@
 
 from math import sqrt
 
-from ..problem import Cell, Problem
+from freqbench.instances.problem import Cell, Problem
+
 from .layouts import hex_centre, separations
 
 # Per row of hexagons: where the first centre lies, in half steps, and how many cells follow.

@@ -4,11 +4,12 @@ import random
 from dataclasses import replace
 from typing import Literal
 
-from ..erlang import erlang_b
-from ..errors import InputError
-from ..network import network
-from ..options import option, options
-from ..problem import Cell, Problem
+from freqbench.instances.derived.network import network
+from freqbench.instances.erlang import erlang_b
+from freqbench.instances.errors import InputError
+from freqbench.instances.problem import Cell, Problem
+from freqbench.instances.runtime.options import option, options
+
 from .layouts import manhattan, separations
 
 PER_CARRIER = 16

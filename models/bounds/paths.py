@@ -12,12 +12,13 @@ from typing import Any
 
 import numpy as np
 
-from ...instances.method import Run
-from ...instances.network import Network, network
-from ...instances.restriction import components
-from ..lp import LinearProgram
-from .hotspots import tight_cliques
-from .packing import certify
+from freqbench.instances.derived.dense_parts import tight_cliques
+from freqbench.instances.derived.network import Network, network
+from freqbench.instances.derived.subnetworks import components
+from freqbench.instances.runtime.method import Run
+from freqbench.models.lp import LinearProgram
+
+from .counting import certify
 
 MOST_CLIQUES = 40
 MOST_CELLS = 80

@@ -4,15 +4,16 @@ from contextlib import suppress
 
 import numpy as np
 
-from ...instances.certificates import Refused
-from ...instances.findings import Findings
-from ...instances.independent import maximal_sets
-from ...instances.method import Run
-from ..leasing.solving import solve_by_sets
-from ..patterns.generation import listed_pricer, relax
-from ..patterns.master import Master
-from ..routes import packing_pricer
-from .packing import certify
+from freqbench.instances.checking.certificates import Refused
+from freqbench.instances.derived.independent_sets import maximal_sets
+from freqbench.instances.runtime.findings import Findings
+from freqbench.instances.runtime.method import Run
+from freqbench.models.formulations import packing_pricer
+from freqbench.models.leasing.solving import solve_by_sets
+from freqbench.models.patterns.generation import listed_pricer, relax
+from freqbench.models.patterns.master import Master
+
+from .counting import certify
 
 
 def prove_by_prices(run: Run) -> None:
@@ -20,7 +21,7 @@ def prove_by_prices(run: Run) -> None:
     master, rough = Master(run.problem), Findings(run.problem)
     part = run.part(seconds=run.seconds_left() / 2, findings=rough)
     if (sets := maximal_sets(master.net, run.interrupted)) is None:
-        from ..cpsat.selection import heaviest
+        from freqbench.models.cpsat.selection import heaviest
 
         relaxation = relax(part, master, packing_pricer(part, heaviest))
     else:

@@ -17,8 +17,8 @@ from typing import Any
 
 from ortools.sat.python import cp_model
 
-from ...instances.network import network
-from ...instances.problem import Problem
+from freqbench.instances.derived.network import network
+from freqbench.instances.problem import Problem
 
 
 class Assignment:

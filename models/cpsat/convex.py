@@ -13,9 +13,10 @@ from typing import Any
 import numpy as np
 from ortools.sat.python.cp_model import CpModel, LinearExpr
 
-from ...instances.method import Run
-from ..goal import Goal, pursue
-from ..patterns.master import Column, Master
+from freqbench.instances.runtime.method import Run
+from freqbench.models.goal import Goal, pursue
+from freqbench.models.patterns.master import Column, Master
+
 from .engine import rounds
 
 SCALE = 10**11

@@ -8,10 +8,10 @@ from typing import Any
 
 from ortools.sat.python import cp_model
 
-from ...instances.errors import InputError
-from ...instances.method import Run
-from ...instances.problem import Plan
-from ..goal import Goal, Round
+from freqbench.instances.errors import InputError
+from freqbench.instances.problem import Plan
+from freqbench.instances.runtime.method import Run
+from freqbench.models.goal import Goal, Round
 
 Values = Sequence[int]  # by variable index
 

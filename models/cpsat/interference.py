@@ -10,8 +10,9 @@ from typing import Any
 
 from ortools.sat.python.cp_model import LinearExpr
 
-from ...instances.weights import weights
-from ..goal import SMALLEST_UNIT, Goal
+from freqbench.instances.derived.weights import weights
+from freqbench.models.goal import SMALLEST_UNIT, Goal
+
 from .assignment import Assignment
 
 SCALE = 10**10

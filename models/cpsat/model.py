@@ -4,9 +4,10 @@ from collections.abc import Sequence
 
 from ortools.sat.python import cp_model
 
-from ...instances.network import network
-from ...instances.problem import Plan, Problem
-from ..native import NativeModel
+from freqbench.instances.derived.network import network
+from freqbench.instances.problem import Plan, Problem
+from freqbench.models.native import NativeModel
+
 from .assignment import Assignment
 from .objectives import BUILDERS
 

@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 from ortools.sat.python.cp_model import LinearExpr
 
-from ...instances.traffic import blocking_costs
-from ..cliques import heavy_clique
-from ..goal import Goal
-from ..leasing.capacities import Sharing
+from freqbench.instances.derived.heavy_cliques import heavy_clique
+from freqbench.instances.derived.traffic import blocking_costs
+from freqbench.models.goal import Goal
+from freqbench.models.leasing.capacities import Sharing
+
 from .assignment import Assignment
 from .convex import falling_goal
 from .interference import interference

@@ -12,12 +12,13 @@ import numpy as np
 from ortools.sat.python import cp_model
 from ortools.sat.python.cp_model import CpModel, LinearExpr
 
-from ...instances.method import Run
-from ...instances.problem import Plan
-from ..goal import Goal, pursue
-from ..leasing.capacities import Sharing
-from ..leasing.cuts import Cut, Tangents
-from ..leasing.solving import Shortlist
+from freqbench.instances.problem import Plan
+from freqbench.instances.runtime.method import Run
+from freqbench.models.goal import Goal, pursue
+from freqbench.models.leasing.capacities import Sharing
+from freqbench.models.leasing.cuts import Cut, Tangents
+from freqbench.models.leasing.solving import Shortlist
+
 from .engine import rounds
 
 SCALE = 10**10

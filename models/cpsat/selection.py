@@ -6,7 +6,8 @@ from typing import Any
 
 from ortools.sat.python.cp_model import CpModel, LinearExpr
 
-from ...instances.method import Run
+from freqbench.instances.runtime.method import Run
+
 from .engine import LINEAR, Values, optimise
 
 

@@ -3,12 +3,13 @@
 import pickle
 from functools import partial
 
-from ...instances.method import Run
-from ...instances.network import beyond_separations, network
-from ...instances.spectrum import useful_channels
-from ..backends import CpsatOptions
-from ..goal import pursue
-from ..routes import Backend, solve_with
+from freqbench.instances.derived.network import beyond_separations, network
+from freqbench.instances.derived.spectrum import useful_channels
+from freqbench.instances.runtime.method import Run
+from freqbench.models.backends import CpsatOptions
+from freqbench.models.formulations import Backend, solve_with
+from freqbench.models.goal import pursue
+
 from . import convex, revenue, selection
 from .engine import complete_hint, rounds
 from .model import CpsatModel

@@ -13,12 +13,13 @@ from typing import Any
 
 from ortools.sat.python import cp_model
 
-from ...instances.method import Run
-from ...instances.network import network
-from ...instances.problem import Plan
-from ...instances.spectrum import useful_channels
-from ..bounds.hotspots import tight_cliques
-from ..cliques import heavy_clique
+from freqbench.instances.derived.dense_parts import tight_cliques
+from freqbench.instances.derived.heavy_cliques import heavy_clique
+from freqbench.instances.derived.network import network
+from freqbench.instances.derived.spectrum import useful_channels
+from freqbench.instances.problem import Plan
+from freqbench.instances.runtime.method import Run
+
 from .engine import Values, optimise
 
 CLIQUE_ROWS = 20

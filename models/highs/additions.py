@@ -10,7 +10,7 @@ from pyomo.gdp import Disjunct, Disjunction
 from pyomo.mpec import Complementarity
 from pyomo.network import Arc, Port
 
-from ...instances.errors import InputError
+from freqbench.instances.errors import InputError
 
 # In this order: each may leave components for the later ones.
 _TRANSFORMATIONS = [

@@ -12,9 +12,10 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from ...instances.method import Run
-from ..goal import Goal, pursue
-from ..patterns.master import Column, Master
+from freqbench.instances.runtime.method import Run
+from freqbench.models.goal import Goal, pursue
+from freqbench.models.patterns.master import Column, Master
+
 from .engine import rounds
 
 SCALE = 1e4

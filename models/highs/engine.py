@@ -12,11 +12,12 @@ from pyomo.contrib.solver.common.results import TerminationCondition
 from pyomo.contrib.solver.common.util import IncompatibleModelError
 from pyomo.contrib.solver.solvers.highs import Highs
 
-from ...instances.errors import InputError
-from ...instances.method import Run
-from ...instances.problem import Plan
-from ..goal import Goal, Round
-from .others import SOLVER, optimise_elsewhere
+from freqbench.instances.errors import InputError
+from freqbench.instances.problem import Plan
+from freqbench.instances.runtime.method import Run
+from freqbench.models.goal import Goal, Round
+
+from .other_solvers import SOLVER, optimise_elsewhere
 
 Values = Callable[[Any], float]
 

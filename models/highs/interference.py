@@ -16,11 +16,11 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from ...instances.cliques import exclusive_groups
-from ...instances.network import Network
-from ...instances.problem import Problem
-from ...instances.weights import weights
-from ..goal import Goal
+from freqbench.instances.derived.clique_cover import exclusive_groups
+from freqbench.instances.derived.network import Network
+from freqbench.instances.derived.weights import weights
+from freqbench.instances.problem import Problem
+from freqbench.models.goal import Goal
 
 SCALE = 1e4
 

@@ -5,9 +5,10 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from ...instances.network import network
-from ...instances.problem import Plan, Problem
-from ..native import NativeModel
+from freqbench.instances.derived.network import network
+from freqbench.instances.problem import Plan, Problem
+from freqbench.models.native import NativeModel
+
 from .objectives import BUILDERS
 
 

@@ -12,15 +12,16 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from ...instances.network import Network
-from ...instances.problem import Problem
-from ...instances.traffic import blocking_costs
-from ..goal import Goal
-from ..leasing.capacities import Sharing
+from freqbench.instances.derived.network import Network
+from freqbench.instances.derived.traffic import blocking_costs
+from freqbench.instances.problem import Problem
+from freqbench.models.goal import Goal
+from freqbench.models.leasing.capacities import Sharing
+
 from .convex import convex_goal
 from .interference import Counter, interference_goal
-from .packing import add_separations
 from .revenue import revenue_goal
+from .separations import add_separations
 
 
 def _add_demands(model: Any, net: Network) -> None:

@@ -9,12 +9,13 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from ...instances.method import Run
-from ...instances.problem import Plan
-from ..goal import Goal, pursue
-from ..leasing.capacities import Sharing
-from ..leasing.cuts import Cut, Tangents
-from ..leasing.solving import Shortlist
+from freqbench.instances.problem import Plan
+from freqbench.instances.runtime.method import Run
+from freqbench.models.goal import Goal, pursue
+from freqbench.models.leasing.capacities import Sharing
+from freqbench.models.leasing.cuts import Cut, Tangents
+from freqbench.models.leasing.solving import Shortlist
+
 from .engine import rounds
 
 SCALE = 1e4

@@ -5,7 +5,8 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from ...instances.method import Run
+from freqbench.instances.runtime.method import Run
+
 from .engine import Values, optimise
 from .model import minimises
 

@@ -3,15 +3,16 @@
 import pickle
 from functools import partial
 
-from ...instances.method import Run
-from ...instances.spectrum import useful_channels
-from ..backends import HighsOptions
-from ..goal import pursue
-from ..routes import Backend, solve_with
+from freqbench.instances.derived.spectrum import useful_channels
+from freqbench.instances.runtime.method import Run
+from freqbench.models.backends import HighsOptions
+from freqbench.models.formulations import Backend, solve_with
+from freqbench.models.goal import pursue
+
 from . import convex, revenue, selection
 from .engine import rounds
 from .model import HighsModel
-from .others import SOLVER, chosen_solver
+from .other_solvers import SOLVER, chosen_solver
 
 
 def _solve_model(run: Run, model: HighsModel, hinted: bool) -> None:

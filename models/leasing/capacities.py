@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...instances.network import network
-from ...instances.problem import Problem
-from ...instances.traffic import leasing
+from freqbench.instances.derived.network import network
+from freqbench.instances.derived.traffic import leasing
+from freqbench.instances.problem import Problem
 
 LEVELS = 1 << 13
 

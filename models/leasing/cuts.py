@@ -14,8 +14,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...instances.problem import Plan
-from ..lp import LinearProgram
+from freqbench.instances.problem import Plan
+from freqbench.models.lp import LinearProgram
+
 from .capacities import Sharing
 
 

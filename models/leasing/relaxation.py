@@ -13,7 +13,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..lp import LinearProgram
+from freqbench.models.lp import LinearProgram
+
 from .capacities import LEVELS, Sharing
 from .cuts import Cut, deepest, subadditive, tangent
 

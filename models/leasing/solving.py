@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...instances.method import Run
-from ...instances.network import network
-from ...instances.problem import Plan
-from ..patterns.master import Classes, Column, channel_classes
+from freqbench.instances.derived.network import network
+from freqbench.instances.problem import Plan
+from freqbench.instances.runtime.method import Run
+from freqbench.models.patterns.master import Classes, Column, channel_classes
+
 from .capacities import Sharing
 from .cuts import Cut
 from .relaxation import MOST_CELLS, Relaxation, Relaxer

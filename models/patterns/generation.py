@@ -13,8 +13,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...instances.method import Run
-from ..lp import LinearProgram
+from freqbench.instances.runtime.method import Run
+from freqbench.models.lp import LinearProgram
+
 from .master import Column, Master
 
 # Given the cells' weights: some heavy patterns as rows of flags, and a weight that no pattern exceeds.

@@ -19,9 +19,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...instances.network import network
-from ...instances.problem import Plan, Problem
-from ...instances.traffic import blocking_costs
+from freqbench.instances.derived.network import network
+from freqbench.instances.derived.traffic import blocking_costs
+from freqbench.instances.problem import Plan, Problem
 
 
 class Column(NamedTuple):

@@ -5,8 +5,9 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from ...instances.independent import maximal_sets
-from ...instances.method import Run
+from freqbench.instances.derived.independent_sets import maximal_sets
+from freqbench.instances.runtime.method import Run
+
 from .generation import Pricer, Relaxation, listed_pricer, relax
 from .master import Column, Master
 

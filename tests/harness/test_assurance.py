@@ -12,8 +12,8 @@ from hypothesis import given, settings
 from freqbench.harness import bound, confirming, gap, read_store, run_study, solve
 from freqbench.harness.assurance import rests_on
 from freqbench.instances import Contradiction, InputError, check, from_graph, read, write
-from freqbench.instances.method import Method
 from freqbench.instances.objectives import OBJECTIVES
+from freqbench.instances.runtime.method import Method
 from freqbench.models import CpsatModel
 from tests.harness.test_studies import stored
 from tests.strategies import crowded_problems

@@ -9,8 +9,8 @@ from freqbench.harness.attempt import Attempt
 from freqbench.harness.limits import Limits
 from freqbench.harness.registry import Choice
 from freqbench.instances import Cell, Problem
-from freqbench.instances.findings import Findings
-from freqbench.instances.method import Method
+from freqbench.instances.runtime.findings import Findings
+from freqbench.instances.runtime.method import Method
 
 
 def idle(run, _):

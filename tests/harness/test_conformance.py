@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from freqbench.harness import solve
 from freqbench.harness.registry import METHODS, load
 from freqbench.instances import check, read, write
-from freqbench.instances.network import has_link_rules
+from freqbench.instances.derived.network import has_link_rules
 from freqbench.instances.objectives import OBJECTIVES
 from tests.strategies import dense_problems, problems
 from tests.support import COMMAND, close_to, hard_problem, truth
@@ -78,7 +78,7 @@ def test_a_start_is_never_made_worse(name, objective, data):
 def test_seed_and_iterations_fix_the_plan_however_it_is_sliced(name, objective, monkeypatch):
     problem = hard_problem(objective)
     first = solve(problem, name, seed=5, iterations=300, workers=1)
-    monkeypatch.setattr("freqbench.heuristics.slices.SLICE_SECONDS", 0)
+    monkeypatch.setattr("freqbench.instances.runtime.compiled.slices.SLICE_SECONDS", 0)
     second = solve(problem, name, seed=5, iterations=300, workers=1)
     assert (first.plan, first.iterations) == (second.plan, second.iterations)
     assert first.plan and (first.iterations or 0) <= 300

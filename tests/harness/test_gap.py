@@ -7,7 +7,7 @@ from freqbench.harness.studies import running
 from freqbench.harness.studies.assembling import compare
 from freqbench.harness.studies.store import Stored
 from freqbench.instances import Cell, Contradiction, InputError, Problem, read
-from freqbench.instances.method import Method
+from freqbench.instances.runtime.method import Method
 from tests.support import CASES, cli, hard_problem
 
 ONE_CELL = Problem([Cell("A", blocked=(1,))], channels=9)

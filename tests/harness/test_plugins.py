@@ -14,7 +14,7 @@ from hypothesis import given
 
 from freqbench.harness import gap, solve
 from freqbench.instances import Cell, InputError, Problem, from_graph, from_matrix, write
-from freqbench.instances.network import network
+from freqbench.instances.derived.network import network
 from tests.strategies import problems
 from tests.support import CASES, COMMAND, FIRST_FIT, cli, cli_json, eventually, has_ended
 

@@ -3,7 +3,7 @@
 import pytest
 
 from freqbench.harness import reproduce
-from freqbench.harness.papers import hao, kamal, laboratory, mabed, tzifa
+from freqbench.harness.papers import experiments, hao, kamal, mabed, tzifa
 from tests.support import cli, cli_json
 
 
@@ -17,12 +17,12 @@ def test_gozupek_beside_the_published_figures(monkeypatch):
 
 @pytest.mark.parametrize(("paper", "sections"), [("hao", 4), ("mabed", 4), ("tzifa", 3), ("kamal", 3)])
 def test_every_table_is_whole_and_has_its_verdicts(paper, sections, monkeypatch):
-    run = laboratory.Laboratory.run
+    run = experiments.Laboratory.run
 
     def briefly(lab, instances, methods, seeds, **limits):
         return run(lab, instances, methods, 1, iterations=300, time_limit=1, exact_time_limit=0.2)
 
-    monkeypatch.setattr(laboratory.Laboratory, "run", briefly)
+    monkeypatch.setattr(experiments.Laboratory, "run", briefly)
     monkeypatch.setattr(hao, "QUICK", ("8.150.30", "8.75.25.3"))
     monkeypatch.setattr(mabed, "_size", lambda lab: (5, 1, 0.2))
     monkeypatch.setattr(tzifa, "PUBLISHED", dict(list(tzifa.PUBLISHED.items())[:1]))

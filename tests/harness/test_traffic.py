@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from freqbench.harness import compare_access, fewest_carriers, reconfigure, simulate, solve
-from freqbench.heuristics.mobility import handover_shares
+from freqbench.heuristics.papers.tzifa.mobility import handover_shares
 from freqbench.instances import Cell, InputError, Problem, channels_needed, check, read
 from tests.support import cli, cli_json
 

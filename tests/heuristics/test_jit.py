@@ -2,12 +2,13 @@ import os
 import resource
 import shutil
 
-from freqbench.heuristics.jit import _Files
+from freqbench.instances.runtime.compiled.jit import _Files
 from tests.support import ROOT, python
 
+JIT = "freqbench.instances.runtime.compiled.jit"
 SCRIPT = """
 from freqbench.heuristics import probe
-from freqbench.instances.clock import CLOCK
+from freqbench.instances.runtime.clock import CLOCK
 import time
 wall, ours = time.perf_counter(), CLOCK.now()
 print(probe.entry(), (CLOCK.now() - ours) < (time.perf_counter() - wall) / 2)
@@ -21,10 +22,10 @@ def run_copy(folder, cache, answer, **settings):
         for part in ("instances", "heuristics"):
             shutil.copytree(ROOT / part, package / part, ignore=shutil.ignore_patterns("__pycache__"))
         (package / "__init__.py").touch()
-        probe = "from .callee import answer\nfrom .jit import kernel\n@kernel\ndef entry():\n return answer()\n"
+        probe = f"from .callee import answer\nfrom {JIT} import kernel\n@kernel\ndef entry():\n return answer()\n"
         (package / "heuristics/probe.py").write_text(probe)
     (package / "heuristics/callee.py").write_text(
-        f"from .jit import inline\n@inline\ndef answer():\n return {answer}\n"
+        f"from {JIT} import inline\n@inline\ndef answer():\n return {answer}\n"
     )
     environment = os.environ | {"NUMBA_CACHE_DIR": str(cache), "PYTHONDONTWRITEBYTECODE": "1"}
     return python(SCRIPT, cwd=folder, env=environment, **settings)

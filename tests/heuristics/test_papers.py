@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from freqbench.harness import solve
-from freqbench.heuristics import reactive, reactive_kernel
-from freqbench.heuristics.board import Board
-from freqbench.heuristics.starts import random_start
+from freqbench.heuristics.basic.random_starts import random_start
+from freqbench.heuristics.moves.configuration import Board
+from freqbench.heuristics.papers.gozupek import kernel, reactive
 from freqbench.instances import read
 from tests.support import new_run
 
@@ -69,7 +69,7 @@ def _after(variant, iterations=300):
     board.load(random_start(board, co_cell=False)[0])
     state = reactive.new_state(board, reactive.Options(variant=variant, patience=10**6), iterations)
     assert state.tenure == pytest.approx(np.full(21, (12 - 5) * 105 / (200 * 5)))
-    reactive_kernel.advance(board.table, state, iterations)
+    kernel.advance(board.table, state, iterations)
     return state
 
 

@@ -9,19 +9,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from freqbench.harness import solve
-from freqbench.heuristics import (
-    colouring_kernel,
-    ordering,
-    ordering_kernel,
-    spanning,
-    tabu,
-    weighting,
-    weighting_kernel,
-)
-from freqbench.heuristics.colouring import Easel
+from freqbench.heuristics.basic import tabu, tabucol_kernel
+from freqbench.heuristics.basic.tabucol import Easel
+from freqbench.heuristics.best.span import ordering, ordering_kernel, portfolio, weighting, weighting_kernel
 from freqbench.instances import Cell, Problem, check, from_graph, read
-from freqbench.instances.network import beyond_separations
-from freqbench.instances.spectrum import first_fit
+from freqbench.instances.derived.network import beyond_separations
+from freqbench.instances.derived.spectrum import first_fit
 from tests.strategies import crowded_problems, problems, sparse_problems
 from tests.support import new_run, truth
 
@@ -43,7 +36,7 @@ def test_the_colouring_kernel_keeps_count(seed, cells, density, colours, iterati
     problem = from_graph(nx.gnp_random_graph(cells, density, seed), objective="violations", channels=colours)
     easel = Easel(new_run(problem, seed=seed), colours, 3, 0.6)
     easel.load(easel.colours_of(None, 0), colours)
-    colouring_kernel.advance(p := easel.palette, iterations)
+    tabucol_kernel.advance(p := easel.palette, iterations)
     if easel.overflowed:
         return
     for held, cost in ((p.colour, p.now.cost), (p.best_colour, p.now.best)):
@@ -72,7 +65,7 @@ def test_plain_colouring_against_brute_force(method, seed, objective, channels):
 def test_the_crossover_passes_on_whole_classes():
     parents = np.array([[0, 0, 0, 1, 1, 2], [0, 1, 2, 2, 2, 2]], np.uint8)
     child, sizes = np.zeros(6, np.int64), np.zeros((2, 3), np.int64)
-    colouring_kernel.cross(parents, child, sizes, np.ones(1, np.uint64))
+    tabucol_kernel.cross(parents, child, sizes, np.ones(1, np.uint64))
     assert child.tolist() == [0, 0, 0, 1, 1, 1]
 
 
@@ -118,8 +111,8 @@ def test_a_repeated_period_is_a_valid_plan(problem, times, seed):
 @settings(max_examples=settings.default.max_examples // 2)
 def test_a_descent_from_scratch_reports_its_best_plan_and_no_bound(problem, seed):
     run = started(problem)
-    with patch.object(spanning, "_rounds", wraps=spanning._rounds) as rounds:
-        spanning._afresh(run, first_fit(problem), seed)
+    with patch.object(portfolio, "_rounds", wraps=portfolio._rounds) as rounds:
+        portfolio._afresh(run, first_fit(problem), seed)
     own = rounds.call_args.args[0].findings
     assert own is not run.findings and run.findings.bound is None
     assert run.findings.confirm().value == own.value >= truth(problem).value
@@ -130,20 +123,20 @@ def test_a_descent_from_scratch_reports_its_best_plan_and_no_bound(problem, seed
 def test_a_search_with_restarts_against_brute_force(problem, seed):
     run = new_run(problem, seed=seed, iteration_limit=1_000_000)
     run.findings.prove(optimum := truth(problem).value, "brute")
-    with patch.multiple(spanning, ORDERS_LEAD=0, FRESH_PATIENCE=1):
-        spanning.search(run)
+    with patch.multiple(portfolio, ORDERS_LEAD=0, FRESH_PATIENCE=1):
+        portfolio.search(run)
     assert run.findings.confirm().value == optimum
 
 
 @pytest.mark.parametrize("limits", [{"iteration_limit": 300_000}, {"open_ended": True}])
 def test_restarts_end_and_a_seed_fixes_their_plan(monkeypatch, limits):
-    seeds, afresh = [], spanning._afresh
-    monkeypatch.setattr(spanning, "_afresh", lambda run, plan, seed: seeds.append(seed) or afresh(run, plan, seed))
-    monkeypatch.setattr(spanning, "ORDERS_LEAD", 2)
+    seeds, afresh = [], portfolio._afresh
+    monkeypatch.setattr(portfolio, "_afresh", lambda run, plan, seed: seeds.append(seed) or afresh(run, plan, seed))
+    monkeypatch.setattr(portfolio, "ORDERS_LEAD", 2)
     problem = from_graph(nx.cycle_graph(5), objective="span").replace(demand=2)
     runs = [new_run(problem, seed=3, **limits) for _ in range(2)]
     for run in runs:
-        spanning.search(run)
+        portfolio.search(run)
     assert len(set(seeds)) > 1 and seeds[: len(seeds) // 2] == seeds[len(seeds) // 2 :]
     assert runs[0].findings.plan == runs[1].findings.plan and runs[0].iterations == runs[1].iterations
     assert runs[0].findings.confirm().value == 5

@@ -5,10 +5,13 @@ import numpy as np
 from hypothesis import assume, given
 from hypothesis import strategies as st
 
-from freqbench.heuristics import hao_kernel, reactive, reactive_kernel, tabu_kernel
-from freqbench.heuristics.board import Board, obstacle
-from freqbench.heuristics.starts import random_start, regenerated_start
-from freqbench.heuristics.table import NOWHERE, move, move_cost
+from freqbench.heuristics.basic import tabu_kernel
+from freqbench.heuristics.basic.random_starts import random_start, regenerated_start
+from freqbench.heuristics.moves.clash_table import NOWHERE, move, move_cost
+from freqbench.heuristics.moves.configuration import Board, obstacle
+from freqbench.heuristics.papers.gozupek import kernel as reactive_kernel
+from freqbench.heuristics.papers.gozupek import reactive
+from freqbench.heuristics.papers.hao import kernel as hao_kernel
 from freqbench.instances import Cell, Problem, check, read
 from tests.strategies import problems
 from tests.support import new_run

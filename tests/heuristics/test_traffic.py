@@ -7,9 +7,12 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from freqbench.harness import solve
-from freqbench.heuristics import dsa, matrices, repacking, revenue, trfa
+from freqbench.heuristics.best.traffic import annealing
+from freqbench.heuristics.moves import plan_flags, reward_table
+from freqbench.heuristics.papers.kamal import dsa
+from freqbench.heuristics.papers.tzifa import trfa
 from freqbench.instances import Cell, Problem, check, from_graph, read
-from freqbench.instances.spectrum import first_fit
+from freqbench.instances.derived.spectrum import first_fit
 from freqbench.models import MatchingModel
 from tests.strategies import problems
 from tests.support import CASES, close_to, known_cases, new_run
@@ -18,7 +21,7 @@ from tests.support import CASES, close_to, known_cases, new_run
 @pytest.mark.parametrize("listed", [True, False])
 def test_the_greedy_is_far_from_the_optimum_on_grid4(listed, monkeypatch):
     if not listed:
-        monkeypatch.setattr("freqbench.instances.independent.MOST_ENTRIES", 0)
+        monkeypatch.setattr("freqbench.instances.derived.independent_sets.MOST_ENTRIES", 0)
     assert solve(CASES / "grid4.json", "afa-greedy").value == pytest.approx(0.0117, abs=0.0001 if listed else 0.01)
 
 
@@ -37,12 +40,12 @@ def test_best_is_within_one_percent_on_the_grids(file, value):
 
 @given(problems(["blocking", "changes"], cells=7, channels=9, demand=3))
 def test_the_annealers_cost_is_the_checkers(problem):
-    annealer = repacking.Repacker(new_run(problem))
+    annealer = annealing.Repacker(new_run(problem))
     for length in (1, 5, 40):
         annealer.anneal(length)
         held, costs = annealer.holdings.held.reshape(annealer.shape), annealer.costs
         loose = problem.replace(objective="blocking", cells=[vars(c) | {"load": c.load or 0} for c in problem.cells])
-        verdict = check(loose, matrices.plan_of(problem, held))
+        verdict = check(loose, plan_flags.plan_of(problem, held))
         # A cell that keeps one channel at most may crowd its surplus, which it sheds.
         crowded = {(cell.id, cell.id) for cell in problem.cells if cell.demand <= 1 and annealer.retuning}
         assert {breach.cells for breach in verdict.broken} <= crowded and (costs.size == held.sum(axis=1)).all()
@@ -55,20 +58,20 @@ def test_the_annealers_cost_is_the_checkers(problem):
 def test_the_books_follow_the_checker(problem, seed):
     assume(first_fit(problem))
     rng = np.random.default_rng(seed)
-    books = revenue.new_books(problem, rng)
-    revenue.load(books, matrices.held_in(problem, first_fit(problem)))
+    books = reward_table.new_books(problem, rng)
+    reward_table.load(books, plan_flags.held_in(problem, first_fit(problem)))
     held = books.h.held.reshape(len(problem.cells), -1)
     for cell in rng.integers(len(held), size=20):
         out, into = rng.choice([-1, *np.flatnonzero(held[cell])]), rng.integers(-1, held.shape[1])
-        revenue.exchange(books, cell, out, into)
-        assert books.now.reward == pytest.approx(check(problem, matrices.plan_of(problem, held)).value)
+        reward_table.exchange(books, cell, out, into)
+        assert books.now.reward == pytest.approx(check(problem, plan_flags.plan_of(problem, held)).value)
 
 
 def test_the_matching_phase_is_the_exact_matching():
     problem = read("retune")
-    current = matrices.current(problem)
-    initial = matrices.flags(problem.channels, (cell.proposed for cell in problem.cells))
-    matched = trfa.match_frequencies(initial, current, matrices.allowed(problem))
+    current = plan_flags.current(problem)
+    initial = plan_flags.flags(problem.channels, (cell.proposed for cell in problem.cells))
+    matched = trfa.match_frequencies(initial, current, plan_flags.allowed(problem))
     assert (matched & current).sum() == MatchingModel(initial.T.astype(int) @ current).solve().weight
     assert (matched.sum(axis=1) == initial.sum(axis=1)).all()
 
@@ -77,9 +80,9 @@ def test_the_cell_phase_releases_what_a_neighbour_waits_for():
     """A takes 1 back. It releases 4 and not 3, so B can take 4 back, and then C may not."""
     cells = [Cell("A", demand=2, current=(1,)), Cell("B", current=(4,)), Cell("C", current=(4,))]
     problem = Problem(cells, [("A", "B", 1), ("B", "C", 1), ("A", "C", 1)], objective="changes", channels=6)
-    held = matrices.held_in(problem, {"A": [3, 4], "B": [5], "C": [6]})
-    final = trfa.restore_in_cells(held, matrices.current(problem), matrices.separation_matrix(problem))
-    assert matrices.plan_of(problem, final) == {"A": [1, 3], "B": [4], "C": [6]}
+    held = plan_flags.held_in(problem, {"A": [3, 4], "B": [5], "C": [6]})
+    final = trfa.restore_in_cells(held, plan_flags.current(problem), plan_flags.separation_matrix(problem))
+    assert plan_flags.plan_of(problem, final) == {"A": [1, 3], "B": [4], "C": [6]}
 
 
 def test_h_trfa_reports_each_phase():
@@ -92,7 +95,7 @@ def test_h_trfa_reports_each_phase():
 
 def test_dsa_tabu_takes_the_papers_800_steps_and_repeats_no_reward():
     assert solve("hex19-3-3-3", "dsa-tabu").iterations == 800
-    books = revenue.new_books(read("hex19-3-3-3"), np.random.default_rng(0))
+    books = reward_table.new_books(read("hex19-3-3-3"), np.random.default_rng(0))
     dsa.random_plans(books, 4, 1)
     memory = dsa.TabuList(np.zeros(200), 1e-9, dsa.record(added=0))
     dsa.advance(books, memory, 200)

@@ -8,32 +8,29 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from freqbench.harness import compare_busy_hour, solve
-from freqbench.heuristics import (
-    cooling,
-    cooling_kernel,
-    genetic,
-    genetic_kernel,
-    ledger,
-    mabed_ts,
-    pairs,
-    tables,
-    tables_kernel,
-)
-from freqbench.heuristics.breakout import Satisfier
+from freqbench.heuristics.best.interference import annealing, annealing_kernel
+from freqbench.heuristics.best.radio_links import annealing as links_annealing
+from freqbench.heuristics.best.radio_links import kernel
+from freqbench.heuristics.best.radio_links.breakout import Satisfier
+from freqbench.heuristics.moves import interference_arrays, interference_table
+from freqbench.heuristics.papers.mabed import genetic, genetic_kernel, tabu
 from freqbench.instances import Cell, InputError, Problem, check, read
-from freqbench.instances.weights import weights
+from freqbench.instances.derived.weights import weights
 from tests.strategies import problems
 from tests.support import cli_json, close_to, new_run
 
 weighted = problems(["interference", "robust"], cells=6, channels=12, demand=3)
 cellular = weighted.filter(
-    lambda problem: not pairs.obstacle(problem) and not pairs.lacks_room(pairs.pairs_of(problem))
+    lambda problem: (
+        not interference_arrays.obstacle(problem)
+        and not interference_arrays.lacks_room(interference_arrays.pairs_of(problem))
+    )
 )
 
 
 def scored(problem, indices):
     """The checker's value with no hard separation, and how many it would break."""
-    plan = pairs.plan_of(problem, indices)
+    plan = interference_arrays.plan_of(problem, indices)
     assume(all(len(set(own)) == len(own) for own in plan.values()))
     kept = {key: getattr(problem.parameters, key) for key in ("criteria_weights", "period_weights")}
     return check(problem.replace(separations=(), handovers=(), parameters=kept), plan).value, len(
@@ -50,9 +47,9 @@ def rounding(problem):
 
 def random_ledger(problem, seed):
     rng = np.random.default_rng(seed)
-    book = ledger.new_ledger(problem, rng)
+    book = interference_table.new_ledger(problem, rng)
     own = (rng.permutation(np.flatnonzero(row))[: cell.demand] for row, cell in zip(book.p.allowed, problem.cells))
-    ledger.load(book, np.concatenate(list(own)))
+    interference_table.load(book, np.concatenate(list(own)))
     return book, rng
 
 
@@ -61,30 +58,34 @@ def test_the_ledger_follows_the_checker_and_finds_the_cheapest_channel(problem, 
     book, rng = random_ledger(problem, seed)
     for trx in rng.permutation(len(book.held)):
         cell, indices = book.p.cell[trx], book.held.copy()
-        ledger.account(book, trx, indices[trx], -1)
+        interference_table.account(book, trx, indices[trx], -1)
         free = [i for i in np.flatnonzero(book.p.allowed[cell]) if i not in book.held[book.p.cell == cell]]
         scores = {i: scored(problem, np.where(np.arange(len(indices)) == trx, i, indices)) for i in free}
-        ledger.survey(book, trx)
+        interference_table.survey(book, trx)
         assert all(book.now.breaches + book.more_breaches[i] == scores[i][1] for i in free)
         book.surcharge[:], book.surcharge[free] = np.inf, 0
-        index, value = ledger.cheapest(book, trx, np.inf)
-        ledger.account(book, trx, index, 1)
-        assert [value, ledger.value(book)] == pytest.approx([min(scores.values())[0]] * 2, abs=rounding(problem))
+        index, value = interference_table.cheapest(book, trx, np.inf)
+        interference_table.account(book, trx, index, 1)
+        assert [value, interference_table.value(book)] == pytest.approx(
+            [min(scores.values())[0]] * 2, abs=rounding(problem)
+        )
 
 
 @given(cellular)
 def test_mabed_ts_takes_a_best_move_of_the_whole_neighbourhood(problem):
     book, _ = random_ledger(problem, 0)
-    start, other = book.held.copy(), ledger.new_ledger(problem, np.random.default_rng(0))
-    moves, fitness = mabed_ts.new_moves(other, 10), []
+    start, other = book.held.copy(), interference_table.new_ledger(problem, np.random.default_rng(0))
+    moves, fitness = tabu.new_moves(other, 10), []
     for trx, old in enumerate(start):
-        mabed_ts._shift(other, moves, trx, old, 1)
+        tabu._shift(other, moves, trx, old, 1)
         for index in set(np.flatnonzero(book.p.allowed[book.p.cell[trx]])) - {old}:
-            ledger.load(book, np.where(np.arange(len(start)) == trx, index, start))
-            fitness.append(moves.omega * book.now.breaches + ledger.value(book))
+            interference_table.load(book, np.where(np.arange(len(start)) == trx, index, start))
+            fitness.append(moves.omega * book.now.breaches + interference_table.value(book))
     assume(fitness)
-    mabed_ts.advance(other, moves, 1)
-    assert moves.omega * other.now.breaches + ledger.value(other) == pytest.approx(min(fitness), abs=rounding(problem))
+    tabu.advance(other, moves, 1)
+    assert moves.omega * other.now.breaches + interference_table.value(other) == pytest.approx(
+        min(fitness), abs=rounding(problem)
+    )
 
 
 @given(cellular, st.sampled_from([genetic_kernel.SHARED, genetic_kernel.OWN, genetic_kernel.NO_LIST]))
@@ -95,8 +96,8 @@ def test_the_population_keeps_its_best_and_its_true_fitness(problem, memory):
     genetic_kernel.advance(book, population, 20)
     assert population.fitness[population.ranked[0]] == population.fitness.min() <= before
     for plan, fitness in zip(population.plans, population.fitness):
-        ledger.load(book, plan)
-        assert population.omega * book.now.breaches + ledger.value(book) == pytest.approx(
+        interference_table.load(book, plan)
+        assert population.omega * book.now.breaches + interference_table.value(book) == pytest.approx(
             fitness, abs=rounding(problem)
         )
 
@@ -104,11 +105,11 @@ def test_the_population_keeps_its_best_and_its_true_fitness(problem, memory):
 @given(cellular)
 def test_the_baths_cost_is_the_checkers(problem):
     problem, rng = problem.replace(objective="interference"), np.random.default_rng(0)
-    bath = cooling.new_bath(new_run(problem), rng)
+    bath = annealing.new_bath(new_run(problem), rng)
     assume(bath)
-    cooling.Annealer(new_run(problem), bath, rng)
+    annealing.Annealer(new_run(problem), bath, rng)
     for _ in range(5):
-        cooling_kernel.advance(bath, cooling_kernel.CHECK_EVERY)
+        annealing_kernel.advance(bath, annealing_kernel.CHECK_EVERY)
         value, broken = scored(problem, bath.held)
         assert (bath.now.cost, bath.now.broken > 0) == (pytest.approx(value, abs=rounding(problem)), broken > 0)
 
@@ -117,10 +118,10 @@ def test_the_bath_draws_a_cells_channels_by_boltzmann():
     cells = [Cell("A", demand=2), Cell("B", blocked=(2, 3, 4))]
     problem = Problem(cells, [("A", "A", 2)], objective="interference", channels=4, interference=[("A", "B", 1, 0.5)])
     rng = np.random.default_rng(0)
-    bath, seen = cooling.new_bath(new_run(problem), rng), []
-    cooling.Annealer(new_run(problem), bath, rng)
+    bath, seen = annealing.new_bath(new_run(problem), rng), []
+    annealing.Annealer(new_run(problem), bath, rng)
     for _ in range(6000):
-        cooling_kernel.advance(bath, 1)
+        annealing_kernel.advance(bath, 1)
         seen.append(sorted(bath.held[:2]))
     choices, counts = np.unique(seen, axis=0, return_counts=True)
     assert choices.tolist() == [[0, 2], [0, 3], [1, 3]]
@@ -132,14 +133,14 @@ def test_the_tables_cost_is_the_checkers_and_a_merge_gains_what_it_says(problem)
     run, rng = new_run(problem, iteration_limit=500), np.random.default_rng(0)
     Satisfier(run, rng).descend(shrink=False)
     assume(run.findings.plan)
-    search = tables.Optimiser(new_run(problem), rng)
+    search = links_annealing.Optimiser(new_run(problem), rng)
     kept = search.view.values(run.findings.plan)
     assume(search.size)
     for _ in range(4):
         before = check(problem, search.view.plan(kept)).value
         assert search._shares(kept).sum() == pytest.approx(before, rel=1e-5, abs=1e-9)
-        found = search._anneal(kept, np.arange(search.size), tables.Heat(search.dearest, np.inf), 1)
-        gain = tables_kernel.merge(search.web, kept, found, search.scratch)
+        found = search._anneal(kept, np.arange(search.size), links_annealing.Heat(search.dearest, np.inf), 1)
+        gain = kernel.merge(search.web, kept, found, search.scratch)
         assert check(problem, search.view.plan(kept)).value == pytest.approx(before - gain, abs=1e-5 * before + 1e-9)
 
 

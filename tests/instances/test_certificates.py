@@ -10,11 +10,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from freqbench.instances import Cell, Problem, check_bound, from_graph, read
-from freqbench.instances.certificates import Refused, verify
-from freqbench.instances.certificates.rules import rules_of
-from freqbench.instances.certificates.sets import Heaviest, rivals_of
-from freqbench.instances.findings import Findings
+from freqbench.instances.checking.certificates import Refused, verify
+from freqbench.instances.checking.certificates.independent_sets import Heaviest, rivals_of
+from freqbench.instances.checking.certificates.rules import rules_of
 from freqbench.instances.objectives import OBJECTIVES
+from freqbench.instances.runtime.findings import Findings
 from tests.strategies import crowded_problems, problems
 from tests.support import assert_not_past_the_optimum, python
 

@@ -1,9 +1,9 @@
 import pytest
 
 from freqbench.instances import Cell, Contradiction, Problem, check
-from freqbench.instances.clock import Clock
-from freqbench.instances.findings import Findings
 from freqbench.instances.objectives import OBJECTIVES
+from freqbench.instances.runtime.clock import Clock
+from freqbench.instances.runtime.findings import Findings
 
 PROBLEM = Problem([Cell("A", blocked=(1,))], channels=5)
 
@@ -37,7 +37,7 @@ def test_contradictions_are_loud(steps):
 def test_a_plan_that_comes_with_its_verdict_is_not_checked_again(monkeypatch):
     problem = Problem([Cell("A"), Cell("B")], interference=[("A", "B", 2, 0)], objective="robust", channels=1)
     findings, verdict = Findings(problem), check(problem, plan := {"A": [1], "B": [1]})
-    monkeypatch.setattr("freqbench.instances.findings.check_briefly", lambda *_: pytest.fail("checked twice"))
+    monkeypatch.setattr("freqbench.instances.runtime.findings.check_briefly", lambda *_: pytest.fail("checked twice"))
     findings.offer(plan, verdict)
     known = findings.confirm()
     assert (known.value, known.details, bool(known.details)) == (verdict.value, verdict.details, True)

@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from freqbench.instances import Cell, InputError, Problem, read, read_plan, write
-from freqbench.instances.formats.files import write_text
-from freqbench.instances.network import network
+from freqbench.instances.derived.network import network
+from freqbench.instances.files import write_text
 from freqbench.instances.objectives import OBJECTIVES
 from tests.strategies import damaged, problems
 

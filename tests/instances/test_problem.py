@@ -8,7 +8,7 @@ import pytest
 from scipy import sparse
 
 from freqbench.instances import Cell, InputError, Problem, from_graph, from_matrix
-from freqbench.instances.network import network
+from freqbench.instances.derived.network import network
 
 A = {"id": "A"}
 

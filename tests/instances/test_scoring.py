@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given
 
 from freqbench.instances import Cell, InputError, Problem, check, erlang_b, read
+from freqbench.instances.derived.traffic import blocking_costs
 from freqbench.instances.generators import kamal
-from freqbench.instances.traffic import blocking_costs
 from tests.strategies import problems
 from tests.support import CASES
 

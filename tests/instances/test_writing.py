@@ -14,11 +14,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from freqbench.instances import Cell, InputError, Parameters, Problem, check, read, write
+from freqbench.instances.derived.network import network
+from freqbench.instances.derived.weights import weights
 from freqbench.instances.formats import native
-from freqbench.instances.network import network
+from freqbench.instances.formats.writing import FORMATS
 from freqbench.instances.objectives import OBJECTIVES
-from freqbench.instances.weights import weights
-from freqbench.instances.writing import FORMATS
 from tests.instances.test_formats import BAND, MATRIX, NATIVE
 from tests.instances.test_networks import LINKS, SCENARIO
 from tests.strategies import problems

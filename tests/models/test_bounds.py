@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 
 from freqbench.harness import solve
 from freqbench.instances import Cell, Problem, check_bound, from_graph, read
-from freqbench.models.bounds import LINEAR, QUICK, SEARCHED, prove_bounds
-from freqbench.models.cliques import heavy_clique
+from freqbench.instances.derived.heavy_cliques import heavy_clique
+from freqbench.models.bounds.registry import LINEAR, QUICK, SEARCHED, prove_bounds
 from tests.strategies import crowded_problems, problems
 from tests.support import CASES, assert_not_past_the_optimum, new_run, truth
 
@@ -22,10 +22,10 @@ BOUNDS = {bound.name: bound for bound in [*QUICK, *LINEAR, *SEARCHED]}
 def _in_this_process(monkeypatch):
     def call(run, target):
         module, name = target.split(":")
-        getattr(import_module(module, "freqbench.models"), name)(run)
+        getattr(import_module(module), name)(run)
 
-    monkeypatch.setattr("freqbench.models.bounds.run_isolated", call)
-    monkeypatch.setattr("freqbench.models.bounds.parts.FIRST_SIZE", 2)
+    monkeypatch.setattr("freqbench.models.bounds.registry.run_isolated", call)
+    monkeypatch.setattr("freqbench.models.bounds.sum_of_parts.FIRST_SIZE", 2)
 
 
 def bounded(problem, *names, plan=None):

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from freqbench.harness import solve
 from freqbench.instances import Cell, Problem, check, read
-from freqbench.instances.checker import MOST_LISTED_BRIEFLY, check_briefly
+from freqbench.instances.checking.plans import MOST_LISTED_BRIEFLY, check_briefly
 from tests.support import FAULTS, close_to, truth
 
 RIGHT = {

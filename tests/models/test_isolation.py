@@ -5,7 +5,8 @@ import pytest
 
 from freqbench.harness import solve
 from freqbench.instances import read
-from freqbench.models import backends, isolation
+from freqbench.models import backends
+from freqbench.models.isolation import running
 from tests.support import CASES, new_run, python
 
 SPAN = CASES / "span-1.json"
@@ -41,7 +42,7 @@ except KeyboardInterrupt:
 
 def test_a_dead_idle_child_is_replaced():
     solve(SPAN, "cpsat")
-    for child in isolation.SOLVERS.idle:
+    for child in running.SOLVERS.idle:
         child.process.kill()
         child.process.wait()
     assert solve(SPAN, "cpsat").status == "optimal"
@@ -50,18 +51,18 @@ def test_a_dead_idle_child_is_replaced():
 def test_a_child_that_dies_is_reported_and_claims_nothing(tmp_path, monkeypatch, caplog):
     (tmp_path / "dying.py").write_text("import os\ndef solver(run):\n run.findings.prove(2, 'x')\n os._exit(9)")
     monkeypatch.syspath_prepend(tmp_path)
-    monkeypatch.setattr(isolation.SOLVERS, "idle", [])
+    monkeypatch.setattr(running.SOLVERS, "idle", [])
     run = new_run(read(SPAN))
-    isolation.run_isolated(run, "dying:solver")
+    running.run_isolated(run, "dying:solver")
     assert (run.findings.bound, run.findings.infeasible) == (2, False)
     assert "exit status 9" in caplog.text
 
 
 @pytest.mark.parametrize("method", [backends.CPSAT, backends.HIGHS], ids=lambda method: method.name)
 def test_a_warm_up_leaves_a_process_ready_and_is_made_once(method, monkeypatch):
-    isolation.SOLVERS.close()
+    running.SOLVERS.close()
     backends.warm_up(method)
-    (child,) = isolation.SOLVERS.idle
+    (child,) = running.SOLVERS.idle
     monkeypatch.setattr(backends, "run_isolated", lambda *_: pytest.fail("warmed twice"))
     backends.warm_up(method)
-    assert isolation.SOLVERS.idle == [child]
+    assert running.SOLVERS.idle == [child]

@@ -5,8 +5,8 @@ from hypothesis import strategies as st
 
 from freqbench.harness import solve
 from freqbench.instances import from_graph, read
-from freqbench.instances.independent import maximal_sets
-from freqbench.instances.network import network
+from freqbench.instances.derived.independent_sets import maximal_sets
+from freqbench.instances.derived.network import network
 from freqbench.models.cpsat import solving as cpsat
 from freqbench.models.highs import solving as highs
 from freqbench.models.patterns import generation
@@ -47,7 +47,7 @@ def test_the_pattern_bound_never_passes_the_optimum(problem):
 def test_the_routes_for_large_networks_meet_brute_force(backend, route, monkeypatch, problem):
     monkeypatch.setattr("freqbench.models.patterns.solving.FEW_COLUMNS", 1)
     if route == "pricing model":
-        monkeypatch.setattr("freqbench.instances.independent.MOST_ENTRIES", 0)
+        monkeypatch.setattr("freqbench.instances.derived.independent_sets.MOST_ENTRIES", 0)
     run = new_run(problem)
     backend.solve_problem(run)
     assert (run.findings.closed, run.findings.value) == (True, close_to(truth(problem).value))

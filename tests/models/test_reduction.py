@@ -7,12 +7,12 @@ from hypothesis import strategies as st
 
 from freqbench.harness import solve
 from freqbench.instances import Cell, Problem, check, from_graph, read
-from freqbench.instances.restriction import part_of_plan, restricted
+from freqbench.instances.derived.subnetworks import part_of_plan, restricted
 from freqbench.models.conflicts import conflict_problem, smallest_conflict
 from freqbench.models.cpsat.engine import complete_hint
 from freqbench.models.cpsat.model import CpsatModel
-from freqbench.models.peeling import peel, put_back
-from freqbench.models.symmetry import without_symmetry
+from freqbench.models.presolve.peeling import peel, put_back
+from freqbench.models.presolve.symmetry import without_symmetry
 from tests.strategies import ASSIGNMENT, crowded_problems, problems, sparse_problems
 from tests.support import close_to, new_run, truth
 

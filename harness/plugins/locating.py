@@ -1,0 +1,115 @@
+"""Users' own heuristics as methods: a Python function, or a program in any language."""
+
+import ast
+import json
+import os
+import re
+import shlex
+import shutil
+import sys
+from collections.abc import Callable
+from importlib.machinery import PathFinder
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+import cloudpickle
+
+from freqbench.harness.registry import METHODS
+from freqbench.instances.errors import InputError, suggest
+from freqbench.instances.files import PathLike, naming
+from freqbench.instances.runtime.options import split_spec
+
+from .bundle import Bundle, with_local_imports
+from .kinds import Command, Function, Pickled, Plugin
+
+MOST_PROGRAM_BYTES = 200_000_000
+
+
+def plugin_of(spec: str | Callable[..., Any], folder: PathLike) -> Plugin:
+    """Whatever can be checked without running the user's code is checked here."""
+    root = Path(folder).resolve()
+    if callable(spec):
+        return _pickled(spec)
+    with naming(spec):
+        return _command(spec, root) if spec.startswith("cmd:") else _function(spec, root)
+
+
+def _search_path(root: Path) -> tuple[str, ...]:
+    return (*(os.path.abspath(entry) for entry in sys.path), str(root))
+
+
+def _pickled(function: Callable[..., Any]) -> Plugin:
+    name = getattr(function, "__name__", None) or getattr(getattr(function, "func", None), "__name__", "heuristic")
+    try:
+        return Pickled(name, Bundle(os.getcwd(), {}), _search_path(Path.cwd()), cloudpickle.dumps(function))
+    except Exception as error:
+        raise InputError(f"{name} runs in another process, and cannot be sent there: {error}") from None
+
+
+def _function(spec: str, root: Path) -> Plugin:
+    parts = re.fullmatch(r"(.+?):([^\W\d]\w*)(?::(.*))?", spec)
+    if parts is None:
+        raise InputError("name the function too, as in my.py:function or module:function")
+    where, name, rest = parts.groups()
+    keywords = json.dumps({key: _parsed(text) for key, text in split_spec(f":{rest or ''}")[1].items()}, sort_keys=True)
+    top, path = _locate(where, root)
+    if path is not None:
+        _require_name(path, name)
+    module = path.stem if path and where.endswith(".py") else where
+    return Function(spec, Bundle(str(top), with_local_imports(top, path)), _search_path(root), module, name, keywords)
+
+
+def _parsed(text: str) -> Any:
+    try:
+        return json.loads(text)
+    except ValueError:
+        return text
+
+
+def _locate(where: str, root: Path) -> tuple[Path, Path | None]:
+    """The folder from which it is imported, and its source file if it has one."""
+    if where.endswith(".py"):
+        if not (path := root / Path(where).expanduser()).is_file():
+            raise InputError(f"there is no file {where}")
+        return path.parent, path
+    first, *inner = where.split(".")
+    found = first.isidentifier() and (PathFinder.find_spec(first, [str(root)]) or find_spec(first))
+    if not found:
+        raise InputError(f"there is no method or Python module {first!r}{suggest(first, METHODS)}")
+    top = Path(next(iter(found.submodule_search_locations or ()), found.origin or root / first)).parent
+    stem = top.joinpath(first, *inner)
+    return top, next((path for path in (stem.with_suffix(".py"), stem / "__init__.py") if path.is_file()), None)
+
+
+def _require_name(path: Path, name: str) -> None:
+    try:
+        nodes = list(ast.walk(ast.parse(path.read_bytes())))
+    except (SyntaxError, ValueError) as error:
+        raise InputError(f"line {getattr(error, 'lineno', 1)}: {getattr(error, 'msg', error)}") from None
+    functions = [node.name for node in nodes if isinstance(node, ast.FunctionDef | ast.ClassDef)]
+    others = [node.id for node in nodes if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store)]
+    others += [node.asname or node.name for node in nodes if isinstance(node, ast.alias)]
+    if not {name, "*", "__getattr__"} & {*functions, *others}:
+        raise InputError(f"{path.name} has no function {name!r}{suggest(name, functions)}")
+
+
+def _command(spec: str, root: Path) -> Plugin:
+    try:
+        words = shlex.split(spec.removeprefix("cmd:"), posix=os.name == "posix")
+    except ValueError as error:
+        raise InputError(str(error).lower()) from None
+    for name in re.findall(r"\{(\w+)\}", " ".join(words)):
+        if name not in Command.FIELDS:
+            raise InputError(f"unknown field {{{name}}}{suggest(name, Command.FIELDS)}")
+    if not words or not any("{instance}" in word for word in words):
+        raise InputError("a command needs {instance}, as in 'cmd:./solver {instance} {seed} {time_limit}'")
+    if not shutil.which(str(root / words[0]) if os.path.dirname(words[0]) else words[0]):
+        raise InputError(f"{words[0]} is not a program that can be run; check its path and its permissions")
+    files = {}
+    for word in words[not os.path.dirname(words[0]) :]:
+        if os.path.isfile(path := root / word) and path.stat().st_size <= MOST_PROGRAM_BYTES:
+            files[word] = path.read_bytes()
+            if word.endswith(".py"):
+                files |= {str(Path(word).parent / name): s for name, s in with_local_imports(path.parent, path).items()}
+    return Command(spec, Bundle(str(root), files), (), tuple(words))

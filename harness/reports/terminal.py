@@ -1,0 +1,110 @@
+"""Results as tables for the terminal. Names from users' files go in as `Text`, never as markup."""
+
+import io
+from collections import Counter
+from collections.abc import Iterable, Sequence
+
+from rich import box
+from rich.console import Console, Group, RenderableType
+from rich.table import Table
+from rich.text import Text
+
+from freqbench.harness.results import Comparison, GapReport, Result, Summary, number, provers
+from freqbench.instances.objectives import OBJECTIVES
+
+MOST_ERRORS_SHOWN = 3
+NO_PLAN, LATE = "*", "!"  # the marks on a mean that leaves runs out, and on a time past the limit
+LEGEND = (
+    "Gap: how far the mean is from the optimum, or from the bound where no optimum is proved.\n"
+    "Hits: runs that reached the optimum. Time: mean of a run, which ends on reaching it."
+)
+
+
+def as_text(content: RenderableType) -> str:
+    page = io.StringIO()
+    Console(file=page, width=200, color_system=None, force_jupyter=False).print(content)
+    return "\n".join(line.rstrip() for line in page.getvalue().splitlines())
+
+
+def gap_table(report: GapReport) -> RenderableType:
+    table = Table(box=box.HORIZONTALS, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0), show_lines=True)
+    table.add_column("Instance", overflow="fold")
+    table.add_column("Heuristic", no_wrap=True, max_width=60)
+    for heading in ("Best", "Mean", "Gap", "Hits", "Time"):
+        table.add_column(heading, justify="right", no_wrap=True)
+    for comparison in report.results:
+        rows = [row_of(summary) for summary in comparison.heuristics]
+        table.add_row(_about(comparison), *(Text("\n".join(column)) for column in zip(*rows)))
+    return Group(table, Text("\n".join(["", *notes_on(report), LEGEND])))
+
+
+def _about(comparison: Comparison) -> Text:
+    reference, objective = comparison.reference, OBJECTIVES[comparison.objective]
+    goal = f"{objective.sense} {objective.name}"
+    return Text.assemble((comparison.instance, "bold"), "\n", "\n".join([goal, *standing(reference)]))
+
+
+def standing(reference: Result) -> list[str]:
+    proof = [f"proved by {provers(reference)}", f"({reference.assurance})"]
+    if reference.status == "optimal":
+        return [f"optimum {number(reference.value)}", *proof]
+    if reference.status == "infeasible":
+        return ["no valid plan", *proof]
+    bound = [] if reference.bound is None else [f"bound {number(reference.bound)}", f"from {reference.proof}"]
+    return ["optimum not proved", *bound, f"best plan {number(reference.value)}"]
+
+
+def _rounded(value: float) -> str:
+    return f"{value:.1f}" if abs(value) >= 100 else f"{value:.3g}"
+
+
+def _share(gap: float) -> str:
+    return f"{gap:.1%}" if gap < 1 else f"{gap:,.0%}"
+
+
+def row_of(summary: Summary) -> list[str]:
+    bound, runs, distance = summary.runs[0].bound, len(summary.runs), "-"
+    if summary.gap == 0:
+        distance = "0"
+    elif summary.mean is not None and bound is not None:
+        distance = _rounded(abs(summary.mean - bound)) + ("" if summary.gap is None else f" ({_share(summary.gap)})")
+    hits = "-" if summary.hit_rate is None else f"{round(summary.hit_rate * runs)}/{runs}"
+    return [
+        summary.method,
+        number(summary.best),
+        number(summary.mean) + NO_PLAN * any(run.value is None for run in summary.runs),
+        distance,
+        hits,
+        f"{summary.seconds:.2f}s" + LATE * any(run.late for run in summary.runs),
+    ]
+
+
+def notes_on(report: GapReport) -> list[str]:
+    """Every form of the table has these under it."""
+    return [*report.notes, *(note for comparison in report.results for note in _notes_on(comparison))]
+
+
+def _notes_on(comparison: Comparison) -> list[str]:
+    notes = [f"{comparison.instance}: skipped {method}: {why}." for method, why in comparison.skipped.items()]
+    for summary in comparison.heuristics:
+        reasons = Counter(run.error and run.error.partition("\n")[0] for run in summary.runs if run.value is None)
+        for error, count in reasons.most_common(MOST_ERRORS_SHOWN):
+            share = f"{count} of {len(summary.runs)} runs"
+            what = f"found no plan in {share}." if error is None else f"failed in {share}: {error}"
+            notes.append(f"{NO_PLAN} {comparison.instance}: {summary.method} {what}")
+        if late := [run.seconds for run in summary.runs if run.late]:
+            what = f"passed its time limit in {len(late)} of {len(summary.runs)} runs, taking up to {max(late):.2f} s."
+            notes.append(f"{LATE} {comparison.instance}: {summary.method} {what}")
+    if comparison.reference.error:
+        notes.append(f"{comparison.instance}: the search for the optimum failed: {comparison.reference.error}")
+    return notes
+
+
+def plain_table(headings: Sequence[str], rows: Iterable[Sequence[str]], left: int = 1) -> Table:
+    """The first `left` columns hold names, and the others figures."""
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    for position, heading in enumerate(headings):
+        table.add_column(heading, justify="left" if position < left else "right", overflow="fold")
+    for row in rows:
+        table.add_row(*map(Text, row))
+    return table

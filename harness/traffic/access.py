@@ -1,0 +1,80 @@
+"""`compare_access`: Kamal et al.'s fixed against dynamic spectrum access."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from freqbench.harness.limits import Limits
+from freqbench.harness.registry import choose
+from freqbench.harness.results import Interrupted, Result, Tabular, number
+from freqbench.harness.solving import run_method
+from freqbench.instances.checking.plans import check
+from freqbench.instances.errors import InputError
+from freqbench.instances.files import PathLike
+from freqbench.instances.formats.reading import as_problem
+from freqbench.instances.generators import kamal
+from freqbench.instances.problem import Problem
+from freqbench.instances.runtime.findings import Findings
+
+
+@dataclass(frozen=True)
+class Access:
+    """`fixed` is what the first state's plan earns in this state, and None if it is not valid here."""
+
+    fixed: float | None
+    dynamic: Result
+
+
+@dataclass(frozen=True)
+class AccessReport(Tabular):
+    states: tuple[Access, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        rows = ({"instance": s.dynamic.instance, "fixed": s.fixed, "dynamic": s.dynamic.to_dict()} for s in self.states)
+        return {"states": list(rows)}
+
+    def __rich__(self) -> Any:
+        from freqbench.harness.reports.terminal import plain_table
+
+        rows = [
+            [
+                state.dynamic.instance,
+                *map(number, (state.fixed, state.dynamic.value, state.dynamic.details.get("blocks"))),
+                ", ".join(filter(None, [state.dynamic.status, state.dynamic.assurance])),
+            ]
+            for state in self.states
+        ]
+        return plain_table(["Users", "Fixed reward", "Dynamic reward", "Blocks", "Dynamic plan is"], rows)
+
+
+def compare_access(
+    states: Iterable[Problem | PathLike] | None = None,
+    method: str = "auto",
+    *,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    seed: int = 0,
+    workers: int | None = None,
+) -> AccessReport:
+    """One network under changing users. Fixed access keeps the plan made for the first state; dynamic
+    access solves each state, starting from the last plan. By default, the paper's Table I from even traffic up.
+    """
+    sources = [kamal.name_of(row) for row in reversed(kamal.TABLE_1)] if states is None else states
+    problems = [as_problem(source, "reward") for source in sources]
+    choice, limits = choose(method), Limits.checked(time_limit, iterations, seed, workers)
+    for problem in problems:
+        if {cell.id for cell in problem.cells} != {cell.id for cell in problems[0].cells}:
+            raise InputError(f"{problem.name} and {problems[0].name} are not the same network: their cells differ")
+        choice.require_fit(problem)
+    done: list[Access] = []
+    try:
+        for problem in problems:
+            last = done[-1].dynamic.plan if done else None
+            result = run_method(
+                choice, Findings(problem), limits, last if last and check(problem, last).valid else None
+            )
+            first = done[0].dynamic.plan if done else result.plan
+            done.append(Access(check(problem, first).value if first else None, result))
+    except KeyboardInterrupt:
+        raise Interrupted(AccessReport(tuple(done))) from None
+    return AccessReport(tuple(done))

@@ -1,0 +1,71 @@
+"""`compare_busy_hour`: planning for the second busy hour against planning for every period (Mabed et al., 8.2)."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from freqbench.harness.limits import Limits
+from freqbench.harness.registry import choose
+from freqbench.harness.results import Interrupted, Result, Tabular, number
+from freqbench.harness.solving import run_method
+from freqbench.instances.checking.plans import Verdict, check
+from freqbench.instances.derived.busy_hour import second_busy_hour
+from freqbench.instances.files import PathLike
+from freqbench.instances.formats.reading import as_problem
+from freqbench.instances.problem import Problem
+from freqbench.instances.runtime.findings import Findings
+
+
+@dataclass(frozen=True)
+class Planning:
+    """`result` is the solve under this model, and `verdict` its plan's `robust` score over all periods."""
+
+    model: str
+    result: Result
+    verdict: Verdict | None
+
+    def to_dict(self) -> dict[str, Any]:
+        details = self.verdict.details if self.verdict else {}
+        scores = {key: details.get(key) for key in ("F1", "F2", "F3")} | {"robust": self.verdict and self.verdict.value}
+        return {"model": self.model} | scores | {"result": self.result.to_dict()}
+
+
+@dataclass(frozen=True)
+class BusyHourReport(Tabular):
+    plans: tuple[Planning, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"plans": [planning.to_dict() for planning in self.plans]}
+
+    def __rich__(self) -> Any:
+        from freqbench.harness.reports.terminal import plain_table
+
+        rows = [
+            [p["model"], *(number(p[key]) for key in ("F1", "F2", "F3", "robust"))] for p in self.to_dict()["plans"]
+        ]
+        return plain_table(["Planned for", "Total (F1)", "Worst period (F2)", "Worst station (F3)", "Robust"], rows)
+
+
+def compare_busy_hour(
+    network: Problem | PathLike,
+    method: str = "auto",
+    *,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    seed: int = 0,
+    workers: int | None = None,
+) -> BusyHourReport:
+    """Plan both ways with the same method and limits, and score both plans over all periods."""
+    problem, choice = as_problem(network, "robust"), choose(method)
+    limits = Limits.checked(time_limit, iterations, seed, workers)
+    done: list[Planning] = []
+
+    def add(model: str, result: Result) -> None:
+        done.append(Planning(model, result, None if result.plan is None else check(problem, result.plan)))
+
+    for model, planned in (("second busy hour", second_busy_hour(problem)), ("every period", problem)):
+        try:
+            add(model, run_method(choice, Findings(planned), limits))
+        except Interrupted as interruption:
+            add(model, interruption.result)
+            raise Interrupted(BusyHourReport(tuple(done))) from None
+    return BusyHourReport(tuple(done))

@@ -1,0 +1,147 @@
+"""`reconfigure`: Tzifa et al.'s total reconfiguration (TRFA), for one load vector after another."""
+
+import logging
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from freqbench.harness.limits import Limits
+from freqbench.harness.registry import Choice, choose
+from freqbench.harness.results import Interrupted, Result, Tabular, number
+from freqbench.harness.solving import run_method
+from freqbench.instances.checking.plans import as_plan, check
+from freqbench.instances.derived.network import network
+from freqbench.instances.errors import InputError
+from freqbench.instances.files import PathLike
+from freqbench.instances.formats import plans
+from freqbench.instances.formats.loads import Loads, under_loads
+from freqbench.instances.formats.reading import as_problem
+from freqbench.instances.problem import Plan, Problem
+from freqbench.instances.runtime.findings import Findings
+
+
+@dataclass(frozen=True)
+class Step:
+    """`allocation` fixes each cell's number of carriers, and `harmonisation` picks which they are.
+
+    `blocking_before` is the old plan's under the new loads, and None if that plan breaks a rule.
+    """
+
+    allocation: Result
+    harmonisation: Result
+    plan: Plan
+    blocking: float | None
+    blocking_before: float | None
+    retunes: dict[str, dict[str, list[int]]]
+
+    def to_dict(self) -> dict[str, Any]:
+        parts = {"allocation": self.allocation.to_dict(), "harmonisation": self.harmonisation.to_dict()}
+        counts = {key: self.harmonisation.details[key] for key in ("unavoidable", "unnecessary")}
+        return {"loads": self.allocation.instance, "changes": self.harmonisation.value} | counts | vars(self) | parts
+
+
+@dataclass(frozen=True)
+class Reconfiguration(Tabular):
+    steps: tuple[Step, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        """A plan file too, for the last step's plan."""
+        last = self.steps[-1].plan if self.steps else None
+        return {"format": plans.FORMAT, "steps": [step.to_dict() for step in self.steps], "plan": last}
+
+    def __rich__(self) -> Any:
+        from rich.console import Group
+        from rich.text import Text
+
+        from freqbench.harness.reports.terminal import plain_table
+
+        parts: list[Any] = []
+        for step in self.steps:
+            before = f"  (the plan before: blocking {number(step.blocking_before)})"
+            parts.append(Text("\n".join([str(step.allocation), before, str(step.harmonisation), ""])))
+            rows = [[cell, *(" ".join(map(str, own[key])) for key in own)] for cell, own in step.retunes.items()]
+            parts += [plain_table(["Cell", "Releases", "Takes"], rows, left=3), ""] if rows else []
+        return Group(*parts[:-1] if parts and parts[-1] == "" else parts)
+
+
+def reconfigure(
+    network: Problem | PathLike,
+    loads: Loads | Iterable[Loads] | None = None,
+    *,
+    plan: Mapping[str, Sequence[int]] | None = None,
+    allocate: str = "auto",
+    harmonise: str = "auto",
+    time_limit: float | None = None,
+    seed: int = 0,
+    workers: int | None = None,
+) -> Reconfiguration:
+    """For each load vector, find the plan with least blocking that changes the previous one least.
+
+    The first previous plan is `plan`, or the cells' `current`. The paper's heuristic is
+    `allocate="afa-greedy", harmonise="h-trfa"`. The time limit holds for each of the two solves of a step.
+    """
+    problem, limits = as_problem(network), Limits.checked(time_limit, None, seed, workers)
+    series, current = under_loads(problem, loads), _current_plan(problem, plan)
+    allocator, harmoniser = choose(allocate), choose(harmonise)
+    allocator.require_fit(series[0])
+    harmoniser.require_fit(_harmonisation(series[0], current, current))
+    if broken := check(series[0], current).broken:
+        logging.getLogger("freqbench").warning("the current plan breaks a rule: %s", broken[0].message)
+    steps: list[Step] = []
+    try:
+        for loaded in series:
+            _add_step(steps, loaded, steps[-1].plan if steps else current, allocator, harmoniser, limits)
+    except KeyboardInterrupt:
+        raise Interrupted(Reconfiguration(tuple(steps))) from None
+    return Reconfiguration(tuple(steps))
+
+
+def _current_plan(problem: Problem, plan: Mapping[str, Sequence[int]] | None) -> Plan:
+    if plan is None and all(cell.current is None for cell in problem.cells):
+        raise InputError(f"{problem.name} has no current plan; give --plan, or 'current' for its cells")
+    current = {cell.id: list(cell.current or ()) if plan is None else [] for cell in problem.cells}
+    for cell, channels in as_plan({} if plan is None else plan).items():
+        if cell not in current:
+            raise InputError(f"the current plan has a cell {cell!r}, and {problem.name} has none")
+        current[cell] = sorted(set(channels))
+    return current
+
+
+def _harmonisation(loaded: Problem, current: Plan, proposed: Plan) -> Problem:
+    """A fixed cell keeps to the channels that the network states for it, whatever `current` becomes."""
+    cells = [
+        replace(
+            cell,
+            demand=len(proposed[cell.id]),
+            current=tuple(current[cell.id]),
+            proposed=tuple(proposed[cell.id]),
+            blocked=tuple(blocked),
+            move_cost=None,
+        )
+        for cell, blocked in zip(loaded.cells, network(loaded).blocked)
+    ]
+    return loaded.replace(cells=cells, objective="changes")
+
+
+def _add_step(
+    steps: list[Step], loaded: Problem, current: Plan, allocator: Choice, harmoniser: Choice, limits: Limits
+) -> None:
+    """The current plan stays a candidate, so a step never raises the blocking."""
+    before = check(loaded, current)
+    allocation = run_method(allocator, Findings(loaded), limits, current if before.valid else None)
+    proposed = allocation.plan or {cell: [] for cell in current}
+
+    def add(harmonisation: Result) -> None:
+        plan = harmonisation.plan or proposed
+        retunes = {
+            cell: {"release": sorted({*current[cell]} - {*new}), "take": sorted({*new} - {*current[cell]})}
+            for cell, new in plan.items()
+            if sorted(new) != sorted(current[cell])
+        }
+        steps.append(Step(allocation, harmonisation, plan, check(loaded, plan).value, before.value, retunes))
+
+    try:
+        add(run_method(harmoniser, Findings(_harmonisation(loaded, current, proposed)), limits, proposed))
+    except Interrupted as interruption:
+        add(interruption.result)
+        raise

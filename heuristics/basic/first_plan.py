@@ -1,0 +1,22 @@
+"""A first valid plan, for the methods that need one to start from."""
+
+from dataclasses import replace
+
+from freqbench.instances.derived.network import network
+from freqbench.instances.derived.spectrum import opening_plan
+from freqbench.instances.problem import Plan
+from freqbench.instances.runtime.findings import Findings
+from freqbench.instances.runtime.method import Run
+
+
+def first_plan(run: Run) -> Plan | None:
+    """The start plan, else one that costs no search, else whatever `tabu` finds that meets the demands."""
+    problem = run.problem
+    if plan := run.findings.plan or opening_plan(problem):
+        return plan
+    from . import tabu
+
+    cells = [replace(cell, demand=demand) for cell, demand in zip(problem.cells, network(problem).demand)]
+    search = run.part(findings=Findings(problem.replace(cells=cells, objective="violations")))
+    tabu.search(search, tabu.Options())
+    return search.findings.plan if search.findings.value == 0 else None

@@ -1,0 +1,146 @@
+"""`tabu`, our tuned search. It removes clashes on a fixed set of channels, and shrinks that set.
+
+From a DSATUR start, `span` closes the highest channel in use and `order` a little-used one. Each success
+closes the next. All threads of a run follow the best plan that any of them has found. Plain colouring
+has a kernel of its own, which starts from first fit.
+"""
+
+import numpy as np
+
+from freqbench.heuristics.moves.configuration import OBJECTIVES, Board, obstacle
+from freqbench.instances.derived.network import network
+from freqbench.instances.derived.spectrum import first_fit
+from freqbench.instances.runtime.compiled.slices import in_slices
+from freqbench.instances.runtime.method import Method, Run
+from freqbench.instances.runtime.options import option, options
+
+from . import tabu_kernel
+from .dsatur import construct
+from .tabucol import Easel, suits
+
+
+@options
+class Options:
+    base: int = option(10, "the tenure's random part is 1 to this", ge=1, le=4000)
+    slope: float = option(0.6, "tenure added for each transceiver in conflict", ge=0, le=100)
+    patience: int | None = option(
+        None,
+        "stop after this many iterations without a better plan; 5,000 per transceiver if no limit is set",
+        ge=1,
+        le=1 << 60,
+    )
+
+
+def _patience(run: Run, given: Options) -> int:
+    return given.patience or (5000 * sum(network(run.problem).demand) if run.open_ended else 1 << 60)
+
+
+class TableSearch:
+    def __init__(self, run: Run, given: Options) -> None:
+        self.run = run
+        self.board = Board(run)
+        self.table = self.board.table
+        self.memory = tabu_kernel.new_memory(self.table, given.base, given.slope)
+        self.patience = _patience(run, given)
+
+    def attempt(self, limit: int) -> int:
+        """Search until no clash is left, or until another thread moves the goal."""
+        findings = self.run.findings
+        goal, shrinking = findings.value, self.run.problem.objective != "violations"
+
+        def advance(iterations: int) -> int:
+            if shrinking and findings.value != goal:
+                return 0
+            return tabu_kernel.advance(self.table, self.memory, iterations)
+
+        return in_slices(self.run, advance, self.board.offer_best, limit)
+
+    def remove_clashes(self) -> None:
+        now = self.table.now
+        while now.cost and (left := now.improved_at + self.patience - now.iteration) > 0:
+            if not self.attempt(int(left)):
+                return
+
+    def shrink_span(self) -> None:
+        findings, board = self.run.findings, self.board
+        while findings.value and not self.run.over():
+            value, plan = findings.value, findings.plan
+            if not board.confine(board.channels < value):
+                return
+            board.load(board.indices(plan))
+            self.attempt(self.patience)
+            if findings.value == value:
+                return
+
+    def shrink_order(self) -> None:
+        """Which channels stay open matters here, so attempts are short at first and try other sets."""
+        findings, board = self.run.findings, self.board
+        wasted = 0
+        while findings.value and findings.value > board.demand.max() and wasted < self.patience:
+            if self.run.over():
+                return
+            value, indices = findings.value, board.indices(findings.plan)
+            length = min(50 * len(indices) + wasted // 10, self.patience - wasted)
+            if board.confine(self._one_channel_fewer(indices, exchange=wasted > 0)):
+                board.load(indices)
+                self.attempt(length)
+            else:
+                self.run.count(1)
+            wasted = wasted + length if findings.value == value else 0
+
+    def _one_channel_fewer(self, indices: np.ndarray, exchange: bool) -> np.ndarray:
+        rng = self.board.rng
+        uses = np.bincount(indices, minlength=len(self.board.channels))
+        used, unused = np.flatnonzero(uses), np.flatnonzero(uses == 0)
+        swaps = min(rng.geometric(0.4) - 1, len(unused), len(used) - 1) if exchange else 0
+        wanted = uses > 0
+        wanted[used[np.argsort(uses[used] * rng.uniform(0.3, 1, len(used)))[: swaps + 1]]] = False
+        wanted[rng.choice(unused, swaps, replace=False)] = True
+        return wanted
+
+
+def open_easel(run: Run, given: Options) -> Easel | None:
+    """The faster kernel, if the problem is plain colouring. Without a valid plan it starts from all channels."""
+    problem, findings = run.problem, run.findings
+    if findings.plan is None and (plan := first_fit(problem)):
+        findings.offer(plan)
+    colours = len({f for held in (findings.plan or {}).values() for f in held})
+    if problem.objective == "violations" or findings.plan is None:
+        colours = len(problem.channels or ())
+    return Easel(run, colours, given.base, given.slope) if colours and suits(problem, colours) else None
+
+
+def _colour(run: Run, easel: Easel, given: Options) -> None:
+    now, patience = easel.palette.now, _patience(run, given)
+    while not run.over() and (colours := easel.goal()) > 0:
+        easel.load(easel.colours_of(run.findings.plan, colours), colours)
+        while (left := now.improved_at + patience - now.iteration) > 0:
+            if not easel.improve(int(left), lambda colours=colours: easel.goal() == colours):  # type: ignore[misc]
+                break
+        if easel.goal() == colours and (now.best or run.problem.objective == "violations" or easel.overflowed):
+            return
+
+
+def search_table(run: Run, given: Options, from_scratch: bool) -> None:
+    findings, state = run.findings, TableSearch(run, given)
+    if not from_scratch:
+        state.board.load(state.board.indices(findings.plan))
+    elif not construct(state.board):
+        return
+    if run.problem.objective == "violations" or findings.plan is None:
+        state.remove_clashes()
+    if run.problem.objective == "span":
+        state.shrink_span()
+    elif run.problem.objective == "order":
+        state.shrink_order()
+
+
+def search(run: Run, given: Options) -> None:
+    from_scratch = run.findings.plan is None
+    if easel := open_easel(run, given):
+        _colour(run, easel, given)
+    if not run.over() and (easel is None or easel.overflowed):
+        search_table(run, given, from_scratch)
+
+
+TABU = Method("tabu", "Our tuned tabu search, on one thread", OBJECTIVES, search, Options, obstacle)

@@ -1,0 +1,94 @@
+"""Our search for plain colouring: Moalic and Gondran's duet (HEAD) on our tabu search.
+
+Two colourings are crossed both ways, and tabu search improves each child. Every few generations the best of an
+earlier cycle comes back. When the two have become one, the search starts again and gives its children longer.
+A sixth of the time goes to two scouts, long plain searches, which is what graphs with a planted colouring need.
+"""
+
+import numpy as np
+
+from freqbench.heuristics.basic import tabu, tabucol_kernel
+from freqbench.heuristics.basic.tabucol import Easel
+from freqbench.heuristics.moves import configuration
+from freqbench.heuristics.moves.tenure import new_tenure
+from freqbench.instances.runtime.method import Run
+
+obstacle = configuration.obstacle
+
+CYCLE = 10
+FIRST_LENGTH = 4.0  # iterations for a child, per cell
+GROWTH = 1.6
+PATIENT_DUETS = 4
+SCOUT_TENURES = [(30, 2.0), (10, 0.6)]
+# For problems that are no plain colouring. No one tenure suits every network, so the workers differ.
+WORKER_TENURES = [(10, 0.6), (30, 1.0), (4, 0.6), (100, 0.6)]
+
+
+def search(run: Run, worker: int) -> None:
+    """Any other problem gets the plain tabu search."""
+    from_scratch = run.findings.plan is None
+    if easel := tabu.open_easel(run, tabu.Options()):
+        _evolve(run, easel)
+    if not run.over() and (easel is None or easel.overflowed):
+        tabu.search_table(run, tabu.Options(*WORKER_TENURES[worker % len(WORKER_TENURES)]), from_scratch)
+
+
+def _evolve(run: Run, easel: Easel) -> None:
+    length, stalled = FIRST_LENGTH * easel.palette.cells, 0
+    while not run.over() and not easel.overflowed and (colours := easel.goal()) > 0:
+        before = run.findings.value
+        _Duet(easel, colours, int(length)).play()
+        if easel.goal() == colours:
+            length *= GROWTH
+        stalled = stalled + 1 if run.findings.value == before else 0
+        if run.findings.value == 0 or (run.open_ended and stalled >= PATIENT_DUETS):
+            return
+
+
+class _Duet:
+    def __init__(self, easel: Easel, colours: int, length: int) -> None:
+        self.easel, self.colours, self.length = easel, colours, length
+
+    def _wanted(self) -> bool:
+        easel = self.easel
+        return easel.goal() == self.colours and not easel.overflowed and not easel.run.over()
+
+    def _improved(self, start: np.ndarray, length: int) -> tuple[int, np.ndarray]:
+        self.easel.load(start, self.colours)
+        self.easel.improve(length, self._wanted)
+        return int(self.easel.palette.now.best), self.easel.best()
+
+    def _child(self, one: np.ndarray, two: np.ndarray) -> tuple[int, np.ndarray]:
+        child, sizes = np.zeros(len(one), np.int64), np.zeros((2, self.colours), np.int64)
+        tabucol_kernel.cross(np.array([one, two]), child, sizes, self.easel.palette.rng)
+        return self._improved(child, self.length)
+
+    def _scout(self, start: np.ndarray, tenure: tuple[int, float]) -> np.ndarray:
+        """It goes on from where it last stood, not from its best."""
+        usual = self.easel.palette
+        self.easel.palette = usual._replace(tenure=new_tenure(*tenure))
+        self._improved(start, 2 * self.length)
+        self.easel.palette = usual
+        return usual.colour[: usual.cells].copy()
+
+    def _alike(self, one: np.ndarray, two: np.ndarray) -> bool:
+        overlap = np.bincount(one.astype(int) * self.colours + two, minlength=self.colours**2)
+        return overlap.reshape(self.colours, -1).max(axis=1).sum() >= 0.99 * len(one)
+
+    def play(self) -> None:
+        easel, none = self.easel, self.easel.colours_of(None, 0)
+        self._improved(easel.colours_of(easel.run.findings.plan, self.colours), self.length)
+        if not self._wanted():
+            return
+        one, two, earlier = (self._improved(none, self.length // 4) for _ in range(3))
+        scouts = [earlier[1]] * len(SCOUT_TENURES)
+        while self._wanted():
+            elite, scouts = None, list(map(self._scout, scouts, SCOUT_TENURES))
+            for _ in range(CYCLE):
+                if not self._wanted() or self._alike(one[1], two[1]):
+                    return
+                one, two = self._child(one[1], two[1]), self._child(two[1], one[1])
+                elite = min(one, two, elite or one, key=lambda member: member[0])
+            if not self._alike(earlier[1], two[1]):
+                one = earlier
+            earlier = elite or earlier

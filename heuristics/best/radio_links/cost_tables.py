@@ -1,0 +1,43 @@
+"""Building the arrays of a cost function network for `tables_kernel`."""
+
+import numpy as np
+
+from freqbench.instances.derived.cost_network import Units
+from freqbench.instances.runtime.compiled.jit import record
+from freqbench.instances.runtime.compiled.rng import new_state
+
+from .kernel import Web
+
+
+def new_web(view: Units, rng: np.random.Generator, breach: float, soft: bool) -> Web:
+    """A broken hard rule costs `breach`. Without `soft`, nothing else costs anything."""
+    number = {key: 2 * place for place, key in enumerate(dict.fromkeys(view.keys.values()))}
+    tables = np.zeros((2 * len(number), view.width, view.width), np.float32)
+    for key, place in number.items():
+        costs = view.table(key)
+        tables[place, : len(costs), : costs.shape[1]] = np.where(np.isinf(costs), breach, costs if soft else 0)
+        tables[place + 1] = tables[place].T
+    rows = [(u, v, number[key]) for (u, v), key in view.keys.items() if tables[number[key]].any()]
+    one, two, table = np.array(rows, np.int64).reshape(-1, 3).T
+    owner, size = np.r_[one, two], len(view.members)
+    order = np.argsort(owner, kind="stable")
+    own = np.full((size, view.width), np.inf)
+    for unit, row in enumerate(own):
+        costs = view.own_costs(unit)
+        row[: len(costs)] = costs if soft else np.where(np.isinf(costs), np.inf, 0)
+    return Web(
+        start=np.searchsorted(owner[order], np.arange(size + 1)).astype(np.uint32),
+        other=np.r_[two, one][order].astype(np.uint32),
+        back=np.argsort(order)[(order + len(one)) % max(1, len(order))].astype(np.uint32),
+        table=np.r_[table, table + 1][order].astype(np.uint32),
+        tables=tables,
+        weight=np.ones(len(order)),
+        own=own,
+        cost=own.copy(),
+        value=np.argmax(rng.random(own.shape) + np.isfinite(own), axis=1),
+        tabu_until=np.zeros(own.shape, np.int64),
+        chance=np.zeros(view.width),
+        marked=np.zeros(size, bool),
+        rng=new_state(rng),
+        now=record(total=0.0, cap=np.inf, temperature=1.0, cooling=1.0, iteration=0),
+    )

@@ -1,0 +1,66 @@
+"""Simulated annealing, the strongest baseline of Hao, Dorne and Galinier.
+
+The paper reports its results and not its design. This is the textbook form inside their descent over NF:
+a random transceiver tries a random channel under the Metropolis rule, and cooling is geometric.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from freqbench.heuristics.moves.clash_table import Table, is_free, keep_if_best, move, move_cost
+from freqbench.heuristics.moves.configuration import OBJECTIVES, Board, obstacle
+from freqbench.instances.errors import InputError
+from freqbench.instances.runtime.compiled.jit import kernel, record
+from freqbench.instances.runtime.compiled.rng import below, uniform
+from freqbench.instances.runtime.compiled.slices import in_slices
+from freqbench.instances.runtime.method import Method, Run
+from freqbench.instances.runtime.options import option, options
+
+from .descent_over_channels import narrow
+
+
+@options
+class Options:
+    hot: float = option(0.5, "the first temperature, in clashes", gt=0)
+    cold: float = option(0.1, "the last temperature", gt=0)
+    sweeps: int = option(1000, "trials for each NF, per transceiver and channel", ge=1, le=10**9)
+
+    def __post_init__(self) -> None:
+        if self.cold > self.hot:
+            raise InputError(f"cold ({self.cold:g}) is above hot ({self.hot:g})")
+
+
+@kernel
+def _advance(t: Table, heat: Any, width: int, iterations: int) -> int:
+    for done in range(iterations):
+        if t.now.cost == 0:
+            return done
+        heat.temperature *= heat.cooling
+        trx, new = below(t.rng, len(t.cell)), below(t.rng, width)
+        if is_free(t, t.cell[trx] * t.stride + new):
+            change = move_cost(t, trx, new)
+            # Past 40 temperatures, the chance is below what `uniform` can tell from 0.
+            if change <= 0 or (
+                change < 40 * heat.temperature and uniform(t.rng) < math.exp(-change / heat.temperature)
+            ):
+                move(t, trx, new)
+                keep_if_best(t)
+    return iterations
+
+
+def _run(run: Run, given: Options) -> None:
+    board = Board(run)
+    t = board.table
+
+    def attempt(_: np.ndarray) -> None:
+        width = int(board.open.sum())
+        trials = max(1, min(given.sweeps * len(t.cell) * width, run.iterations_left()))
+        heat = record(temperature=float(given.hot), cooling=(given.cold / given.hot) ** (1 / trials))
+        in_slices(run, lambda iterations: _advance(t, heat, width, iterations), board.offer_best, trials)
+
+    narrow(board, attempt, co_cell=False, regenerate=True)
+
+
+ANNEALING = Method("annealing", "Simulated annealing, a baseline of Hao et al.", OBJECTIVES, _run, Options, obstacle)

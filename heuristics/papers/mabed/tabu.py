@@ -1,0 +1,184 @@
+"""The plain tabu search of Mabed, Caminada and Hao (section 5): a DSATUR start, and the whole neighbourhood.
+
+Their incremental table gives a move's change in F1 and in each period. F3 is no sum, so the table cannot
+hold it: the table bounds each transceiver's moves, and those that might win are priced exactly. The paper
+gives no iteration count and no omega here; omega is the value of a random plan, as in its genetic search.
+"""
+
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from freqbench.heuristics.moves import interference_arrays, interference_table
+from freqbench.heuristics.moves.interference_table import (
+    NOWHERE,
+    Ledger,
+    account,
+    cheapest,
+    keep_if_best,
+    place_of_largest,
+    role,
+    survey,
+    value,
+)
+from freqbench.instances.runtime.compiled.jit import inline, kernel, record, signed
+from freqbench.instances.runtime.compiled.slices import in_slices
+from freqbench.instances.runtime.method import Method, Run
+from freqbench.instances.runtime.options import option, options
+
+
+@options
+class Options:
+    tenure: int = option(500, "iterations for which a transceiver may not return to a channel", ge=0, le=10**9)
+    max_iterations: int | None = option(None, "--iterations if given, else 100,000", ge=1)
+
+
+class Moves(NamedTuple):
+    """What a transceiver of each cell would meet on each channel, from the other cells."""
+
+    damage: np.ndarray  # [cell, index, period], and last the sum over the periods
+    breaches: np.ndarray  # [cell, role, index]; here the cell's own transceivers count too
+    taken: np.ndarray  # by cell: its channels with any damage or breach, which is its saturation
+    tabu_until: np.ndarray
+    tenure: int
+    omega: float
+    now: Any  # iteration, best fitness
+
+
+@kernel
+def _shift(k: Ledger, m: Moves, trx: int, index: int, sign: int) -> None:
+    account(k, trx, index, sign)
+    p, periods = k.p, len(k.period)
+    for link in range(p.start[p.cell[trx]], p.start[p.cell[trx] + 1]):
+        other, apart = p.other[link], p.apart[link, role(p, trx)]
+        reach = max(2, apart[0], apart[1])
+        for near in range(max(0, index - reach + 1), min(len(p.channels), index + reach)):
+            distance = abs(p.channels[near] - p.channels[index])
+            was_free = m.breaches[other, 0, near] == 0 and m.damage[other, near, periods] == 0
+            for their_role in range(2):
+                m.breaches[other, their_role, near] += sign * (distance < apart[their_role])
+            for period in range(periods if distance < 2 else 0):
+                m.damage[other, near, period] += sign * p.damage[link, distance, period]
+                m.damage[other, near, periods] += sign * p.damage[link, distance, period]
+            is_free = m.breaches[other, 0, near] == 0 and m.damage[other, near, periods] == 0
+            m.taken[other] += was_free and not is_free and p.allowed[other, near]
+
+
+@kernel
+def construct(k: Ledger, m: Moves, steps: int) -> int:
+    """Section 5.1: the transceiver with the fewest untouched channels takes its lowest least harmful one."""
+    p = k.p
+    for done in range(steps):
+        trx = NOWHERE
+        for free in range(len(k.held)):
+            if k.held[free] == NOWHERE and (trx == NOWHERE or m.taken[p.cell[free]] > m.taken[p.cell[trx]]):
+                trx = free
+        if trx == NOWHERE:
+            return done
+        cell, chosen, least = p.cell[trx], 0, (1 << 60, 0.0)
+        for index in range(len(p.channels)):
+            harm = (signed(m.breaches[cell, role(p, trx), index]), m.damage[cell, index, len(k.period)])
+            if p.allowed[cell, index] and harm < least:
+                chosen, least = index, harm
+        _shift(k, m, trx, chosen, 1)
+    return steps
+
+
+@inline
+def _least_change(k: Ledger, m: Moves, trx: int, worst_period: int, worst_station: float) -> float:
+    """No move of this transceiver changes the fitness by less."""
+    p, periods, least = k.p, len(k.period), np.inf
+    cell, old, own_role = p.cell[trx], k.held[trx], role(p, trx)
+    co_cell, here = p.apart[p.start[cell], 0, 0], m.damage[cell, old]
+    for index in range(len(p.channels)):
+        if index != old and p.allowed[cell, index]:
+            itself = abs(p.channels[index] - p.channels[old]) < co_cell
+            change = m.omega * (m.breaches[cell, own_role, index] - itself - k.breaches[trx])
+            change += p.criteria[0] * (m.damage[cell, index, periods] - here[periods])
+            least = min(least, change + p.criteria[1] * (m.damage[cell, index, worst_period] - here[worst_period]))
+    return least - p.criteria[2] * min(worst_station, here[periods])
+
+
+@inline
+def _relief(k: Ledger, station: int, trx: int) -> float:
+    """The most that lifting a transceiver takes off a station's interference."""
+    p, relief = k.p, 0.0
+    if p.cell[trx] == station:
+        return k.caused[trx]
+    for link in range(p.start[station], p.start[station + 1]):
+        if p.other[link] == p.cell[trx]:
+            for own in range(p.first[station], p.first[station + 1]):
+                distance = abs(k.at[own] - k.at[trx])
+                relief += p.outward[link, distance] if distance < 2 else 0.0
+    return relief
+
+
+@kernel
+def advance(k: Ledger, m: Moves, iterations: int) -> int:
+    for _ in range(iterations):
+        m.now.iteration += 1
+        current = m.omega * k.now.breaches + value(k)
+        m.now.best = min(m.now.best, current)
+        period, station = place_of_largest(k.period), place_of_largest(k.station)
+        mover, target, least = NOWHERE, NOWHERE, np.inf
+        for trx in range(len(k.held)):
+            if current + _least_change(k, m, trx, period, _relief(k, station, trx)) >= least:
+                continue
+            old = k.held[trx]
+            account(k, trx, old, -1)
+            for aspiring in range(2):  # first the moves that are not tabu, then the others
+                survey(k, trx)
+                for index in range(len(k.surcharge)):
+                    counts = index != old and (m.tabu_until[trx, index] >= m.now.iteration) == aspiring
+                    k.surcharge[index] = m.omega * (k.now.breaches + k.more_breaches[index]) if counts else np.inf
+                index, fitness = cheapest(k, trx, min(least, m.now.best * (1 - 1e-9)) if aspiring else least)
+                if index != NOWHERE:
+                    mover, target, least = trx, index, fitness
+            account(k, trx, old, 1)
+        if mover != NOWHERE:
+            m.tabu_until[mover, k.held[mover]] = m.now.iteration + m.tenure
+            _shift(k, m, mover, k.held[mover], -1)
+            _shift(k, m, mover, target, 1)
+            keep_if_best(k, value(k))
+    return iterations
+
+
+def new_moves(book: Ledger, tenure: int) -> Moves:
+    p, (cells, width) = book.p, book.p.allowed.shape
+    owners = np.repeat(np.arange(cells), np.diff(p.start))
+    demand = np.diff(p.first).astype(float)
+    expected = (demand[owners] * demand[p.other]) @ (p.outward @ [1, 2]) / width
+    return Moves(
+        damage=np.zeros((cells, width, len(book.period) + 1)),
+        breaches=np.zeros((cells, 2, width), np.int64),
+        taken=np.count_nonzero(~p.allowed, axis=1),
+        tabu_until=np.zeros((len(p.cell), width), np.int64),
+        tenure=tenure,
+        omega=float(expected * sum(p.criteria)) or 1.0,
+        now=record(iteration=0, best=np.inf),
+    )
+
+
+def _run(run: Run, given: Options) -> None:
+    book = interference_table.new_ledger(run.problem, np.random.default_rng(run.seed))
+    if interference_arrays.lacks_room(book.p):
+        return
+    moves = new_moves(book, given.tenure)
+    for trx, index in enumerate(interference_arrays.indices_of(run.problem, run.findings.plan or {})):
+        _shift(book, moves, trx, index, 1)
+    in_slices(run.part(iteration_limit=None, counted=False), partial(construct, book, moves), lambda: None)
+    if (book.held != NOWHERE).all():
+        interference_table.load(book, book.held.copy())
+        limit = given.max_iterations or run.iteration_limit or 100_000
+        in_slices(run, partial(advance, book, moves), interference_table.Reporter(run, book), limit)
+
+
+MABED_TS = Method(
+    "mabed-ts",
+    "Mabed et al.: plain tabu search",
+    interference_arrays.OBJECTIVES,
+    _run,
+    Options,
+    interference_arrays.obstacle,
+)

@@ -1,0 +1,109 @@
+"""The counting certificate for costs, and its sum over cliques: the dual of Montemanni, Smith and Allen's LP.
+
+If at most m channels are all `distance` apart, n transceivers have at least as many pairs closer than that as
+when they are spread evenly over m channels (Turán). Each crowd charges its weight to each of its close pairs.
+Where the charges on a pair of cells pass what a close pair costs there, the excess is given back.
+"""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import combinations_with_replacement
+from math import comb
+
+from pydantic import with_config
+
+from freqbench.instances.validation import CHECKED, Name
+
+from .rules import Price, Proof, Refused, Rules, Scale, listed, over_one_denominator
+
+Pair = tuple[str, str]
+
+
+@with_config(CHECKED)
+@dataclass(frozen=True)
+class Crowd:
+    cells: tuple[Name, ...]
+    weight: Price
+
+
+@with_config(CHECKED)
+@dataclass(frozen=True)
+class Crowds:
+    crowds: tuple[Crowd, ...]
+    distance: Scale
+
+
+def close_pairs(transceivers: int, channels: int) -> int:
+    each, extra = divmod(transceivers, max(channels, 1))
+    return extra * comb(each + 1, 2) + (max(channels, 1) - extra) * comb(each, 2)
+
+
+def room(rules: Rules, cells: list[str], distance: int) -> int:
+    """The most channels, all `distance` apart, that these cells can use between them."""
+    count, lowest = 0, 0
+    for channel in rules.spectrum:
+        if channel >= lowest and any(rules.allows(cell, channel) for cell in cells):
+            count, lowest = count + 1, channel + distance
+    return count
+
+
+def crowds(rules: Rules, given: Crowds) -> Proof:
+    if rules.objective.name not in ("violations", "interference", "robust"):
+        raise Refused(f"it says nothing about {rules.objective.name}")
+    weights, denominator = over_one_denominator(crowd.weight for crowd in given.crowds)
+    charges: dict[Pair, int] = defaultdict(int)
+    total, words = 0, "no value is below 0"
+    for crowd, weight in zip(given.crowds, weights):
+        cells = rules.named(crowd.cells)
+        size, channels = sum(map(rules.demand, cells)), room(rules, cells, given.distance)
+        total += weight * close_pairs(size, channels)
+        for pair in combinations_with_replacement(sorted(cells), 2):
+            charges[pair] += weight
+        words = (
+            f"{listed(cells)} have {size} transceivers and room for {channels} that are {given.distance} apart, "
+            f"so at least {close_pairs(size, channels)} pairs are closer"
+        )
+    bound, costs = Fraction(total, denominator), _Costs(rules)
+    for (a, b), charge in charges.items():
+        if (cost := costs.least(a, b, given.distance)) is not None and charge > cost * denominator:
+            m, n = rules.demand(a), rules.demand(b)
+            most = comb(m, 2) if a == b else min(m * n, (2 * given.distance - 1) * min(m, n))
+            bound -= most * (Fraction(charge, denominator) - cost)
+    if len(given.crowds) > 1:
+        words = f"{len(given.crowds)} groups of cells each have more transceivers than room, and share out the costs"
+    return Proof(max(0, bound), "clique LP" if len(given.crowds) > 1 else "counting bound", words)
+
+
+class _Costs:
+    """What one pair of channels adds to the value. The worst period and station are no better than the mean."""
+
+    def __init__(self, rules: Rules) -> None:
+        self.rules, problem = rules, rules.problem
+        self.entries, self.soft = defaultdict(list), defaultdict(list)
+        for a, b, co, adjacent in problem.interference:
+            self.entries[min(a, b), max(a, b)].append((co, adjacent))
+        for a, b, distance, cost in problem.soft_separations:
+            self.soft[min(a, b), max(a, b)].append((distance, Fraction(cost)))
+        periods = len(problem.interference[0][2]) if problem.interference else 1
+        share = Fraction(1)
+        if rules.objective.name == "robust":
+            total, period, station = map(Fraction, problem.parameters.criteria_weights)
+            share = total + period / periods + station / max(1, len({row[0] for row in problem.interference}))
+        self.periods = [share * Fraction(weight) for weight in problem.parameters.period_weights or [1] * periods]
+
+    def least(self, a: str, b: str, limit: int) -> Fraction | None:
+        """The least cost of a pair closer than `limit`; None if no valid plan has one."""
+        nearest = self.rules.apart(a, b)
+        if nearest >= limit:
+            return None
+        if not self.rules.objective.weighted:
+            return Fraction(self.rules.asked(a, b) >= limit)
+        # From distance 2 on, costs only fall.
+        return min(self._at(a, b, distance) for distance in {0, 1, limit - 1} if nearest <= distance < limit)
+
+    def _at(self, a: str, b: str, distance: int) -> Fraction:
+        cost = sum((cost for separation, cost in self.soft[a, b] if distance < separation), Fraction(0))
+        for entry in self.entries[a, b] if distance < 2 else ():
+            cost += sum(weight * Fraction(damage) for weight, damage in zip(self.periods, entry[distance]))
+        return cost

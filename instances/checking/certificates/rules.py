@@ -1,0 +1,110 @@
+"""A problem's rules as certificates refer to them, read from the problem as stated."""
+
+import math
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from itertools import combinations, product
+from typing import Annotated, Any, NamedTuple
+
+from pydantic import Field
+
+from freqbench.instances.checking.plans import required_separations
+from freqbench.instances.problem import Problem, objective_of, per_problem
+
+Whole = Annotated[int, Field(ge=0, le=10**18, strict=True)]
+Signed = Annotated[int, Field(ge=-(10**18), le=10**18, strict=True)]
+Scale = Annotated[Whole, Field(ge=1)]
+Price = Annotated[float, Field(ge=0, strict=True)]
+
+MOST_NAMED = 25
+
+
+class Refused(ValueError):
+    """A certificate that does not hold for the problem. The message says where it fails."""
+
+
+class Proof(NamedTuple):
+    """No plan is better than `bound`. None means that there is no plan at all."""
+
+    bound: Any
+    method: str
+    words: str
+
+
+class Rules:
+    def __init__(self, problem: Problem) -> None:
+        self.problem, self.objective = problem, objective_of(problem)
+        self.cells = {cell.id: cell for cell in problem.cells}
+        self.spectrum: Sequence[int] = problem.channels or range(1, 1 << 62)
+        self._required, self._handovers = required_separations(problem), set(problem.handovers)
+
+    def named(self, cells: Iterable[str]) -> list[str]:
+        """The cells of a certificate, which must exist and differ."""
+        names = list(cells)
+        for name in names:
+            if name not in self.cells:
+                raise Refused(f"the instance has no cell {name}")
+        if not names or len(set(names)) < len(names):
+            raise Refused("a group of cells is empty or lists a cell twice")
+        return names
+
+    def demand(self, cell: str) -> int:
+        least = self.objective.least_channels
+        return self.cells[cell].demand if least is None else least
+
+    def allows(self, name: str, channel: int) -> bool:
+        cell = self.cells[name]
+        if cell.move_cost is not None and not self.objective.weighted and channel not in (cell.current or ()):
+            return False
+        return channel not in cell.blocked
+
+    def asked(self, a: str, b: str) -> int:
+        """The separation asked of every pair of their channels, whatever the roles of the two."""
+        distance, by_role = self._required.get((min(a, b), max(a, b)), (0, ""))[0], [0]
+        if (a, b) in self._handovers or (b, a) in self._handovers:
+            given = self.problem.parameters.handover_separation
+            by_role = [
+                max(given[2 * i + j] * ((a, b) in self._handovers), given[2 * j + i] * ((b, a) in self._handovers))
+                for i, j in product(*(range(1 + (self.demand(cell) > 1)) for cell in (a, b)))
+            ]
+        return max(distance, min(by_role), int(a == b))
+
+    def apart(self, a: str, b: str) -> int:
+        """The separation that every valid plan keeps."""
+        return self.asked(a, b) if self.objective.hard_separations else int(a == b)
+
+    def require_apart(self, cells: Sequence[str], distance: int) -> None:
+        for a, b in combinations(cells, 2):
+            if self.apart(a, b) < distance:
+                raise Refused(f"cells {a} and {b} need not be {distance} apart")
+
+    def conclude(self, top: int | None, distinct: int, method: str, words: str) -> Proof:
+        """From a channel that every plan reaches, None if it is past the last, and a number of channels it uses."""
+        if top is None:
+            return Proof(None, method, f"{words}, which the channels on offer do not allow")
+        if self.objective.sense == "max":
+            raise Refused(f"it says nothing about {self.objective.name}")
+        return Proof({"span": top, "order": distinct}.get(self.objective.name, 0), method, words)
+
+    def conclude_width(self, width: int, method: str, words: str) -> Proof:
+        """From the length of a stretch that starts at the first channel and that every plan fills."""
+        if width <= 0:
+            return self.conclude(0, 0, method, words)
+        end = self.spectrum[0] + width - 1
+        top = end if self.problem.channels is None else next((f for f in self.spectrum if f >= end), None)
+        return self.conclude(top, 0, method, words)
+
+
+rules_of = per_problem(Rules)
+
+
+def listed(cells: Sequence[str]) -> str:
+    more = f" and {len(cells) - MOST_NAMED} more" if len(cells) > MOST_NAMED else ""
+    return f"cell{'s' * (len(cells) > 1)} {', '.join(cells[:MOST_NAMED])}{more}"
+
+
+def over_one_denominator(numbers: Iterable[float | Fraction]) -> tuple[list[int], int]:
+    """Whole numbers and their common denominator. A float stands for the exact fraction that it is."""
+    ratios = [number.as_integer_ratio() for number in numbers]
+    denominator = math.lcm(*(below for _, below in ratios))
+    return [above * (denominator // below) for above, below in ratios], denominator

@@ -1,0 +1,32 @@
+"""The classical static model of traffic that varies by period."""
+
+from operator import mul
+
+from freqbench.instances.errors import InputError
+from freqbench.instances.problem import Problem
+
+
+def second_busy_hour(problem: Problem) -> Problem:
+    """The classical static model (Mabed et al., eq. 12): each station at its own second busiest period, at once.
+
+    Damage is taken to be proportional to both stations' `period_loads`. Without those, each entry takes its own
+    second largest weight.
+    """
+    if not problem.interference:
+        raise InputError(f"{problem.name} has no interference entries")
+    loads = {cell.id: cell.period_loads for cell in problem.cells if cell.period_loads}
+
+    def second(values: tuple[float, ...]) -> float:
+        return sorted(values)[-2:][0]
+
+    def static(a: str, b: str, damage: tuple[float, ...]) -> float:
+        if a in loads and b in loads and (together := sum(map(mul, loads[a], loads[b]))):
+            return sum(damage) / together * second(loads[a]) * second(loads[b])
+        return second(damage)
+
+    return problem.replace(
+        objective="interference",
+        cells=[vars(cell) | {"period_loads": None} for cell in problem.cells],
+        interference=[(a, b, static(a, b, co), static(a, b, adjacent)) for a, b, co, adjacent in problem.interference],
+        parameters=vars(problem.parameters) | {"period_weights": None},
+    )

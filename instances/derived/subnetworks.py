@@ -1,0 +1,46 @@
+"""Parts of a problem: some of its cells, with the rules among them."""
+
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from dataclasses import replace
+from typing import Any
+
+from freqbench.instances.parts import RELATIONS
+from freqbench.instances.problem import Plan, Problem
+
+
+def split(problem: Problem, groups: Sequence[Iterable[int]], **changes: Any) -> Iterator[Problem]:
+    """The problem on each group of cells. Groups share no cell. `changes` are arguments of `Problem`."""
+    members = [[problem.cells[cell] for cell in sorted(group)] for group in groups]
+    home = {cell.id: place for place, own in enumerate(members) for cell in own}
+    rows: list[dict[str, list[Any]]] = [{key: [] for key in RELATIONS} for _ in members]
+    for key in RELATIONS:
+        for row in getattr(problem, key):
+            if row[0] in home and home[row[0]] == home.get(row[1]):
+                rows[home[row[0]]][key].append(row)
+    for cells, own in zip(members, rows):
+        if problem.objective == "changes":  # a part may hold no cell that has a current plan
+            cells = [replace(cell, current=cell.current or ()) for cell in cells]
+        yield problem.replace(**{"cells": cells, **own, **changes})
+
+
+def restricted(problem: Problem, cells: Iterable[int], **changes: Any) -> Problem:
+    return next(split(problem, [cells], **changes))
+
+
+def part_of_plan(part: Problem, plan: Plan) -> Plan:
+    return {cell.id: plan[cell.id] for cell in part.cells}
+
+
+def components(related: Sequence[Collection[int]], cells: Iterable[int]) -> list[list[int]]:
+    """These cells, in groups with no relation between two groups."""
+    order = list(cells)
+    left, found = set(order), []
+    for first in order:
+        if first in left:
+            left.remove(first)
+            found.append(group := [first])
+            for cell in group:
+                reached = sorted(left.intersection(related[cell]))
+                left.difference_update(reached)
+                group += reached
+    return found

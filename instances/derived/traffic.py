@@ -1,0 +1,52 @@
+"""Traffic as arrays, for methods: what each further carrier saves a cell, and what a shared block earns."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from freqbench.instances.problem import Problem, per_problem
+
+
+@per_problem
+def blocking_costs(problem: Problem) -> np.ndarray:
+    """costs[cell, k] is the cell's part of the blocking when it holds k carriers. It is convex in k."""
+    loads = np.array([cell.load or 0.0 for cell in problem.cells])
+    per_carrier = problem.parameters.channels_per_carrier
+    costs, lost = np.zeros((len(loads), len(problem.channels or ()) + 1)), (loads > 0) * 1.0
+    costs[:, 0] = lost
+    for carriers in range(1, costs.shape[1]):
+        if not lost.any():
+            break
+        for servers in range((carriers - 1) * per_carrier + 1, carriers * per_carrier + 1):
+            lost = loads * lost / (servers + loads * lost)
+        costs[:, carriers] = lost
+    return costs * (loads / (loads.sum() or 1))[:, None]
+
+
+class Leasing(NamedTuple):
+    """On a block shared by a set of cells, cell c meets the noise sum of gain[other, c] over the set.
+
+    That gives it the capacity log(1 + 1 / max(noise, quietest)), and a total capacity C earns it
+    worth[c] * (1 - exp(-rate[c] * C)). Each block in use costs `price`.
+    """
+
+    gain: np.ndarray
+    quietest: float
+    worth: np.ndarray
+    rate: np.ndarray
+    price: float
+
+
+@per_problem
+def leasing(problem: Problem) -> Leasing:
+    given = problem.parameters
+    x, y, users = np.array([(cell.x, cell.y, cell.users) for cell in problem.cells], float).T
+    distance = np.hypot(x[:, None] - x, y[:, None] - y)
+    np.fill_diagonal(distance, np.inf)
+    return Leasing(
+        gain=(given.radius_km / (distance - given.radius_km)) ** given.path_loss,
+        quietest=10 ** (-given.cir_cap_db / 10),
+        worth=users * given.user_revenue,
+        rate=given.block_mhz / np.log(2) / given.comfort_mbps / np.where(users > 0, users, 1),
+        price=given.cost_per_mhz * given.block_mhz,
+    )

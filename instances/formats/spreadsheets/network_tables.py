@@ -1,0 +1,213 @@
+"""A network as tables: CSV files in a folder, or the sheets of a workbook. The names are the native file's."""
+
+import dataclasses
+import logging
+import re
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import suppress
+from difflib import get_close_matches
+from pathlib import Path
+from typing import Any
+
+from freqbench.instances.errors import InputError, suggest
+from freqbench.instances.files import naming
+from freqbench.instances.formats import native
+from freqbench.instances.formats.parsing import require_format
+from freqbench.instances.formats.text import decode, ending_of, read_text, require_decoded
+from freqbench.instances.parts import RELATIONS, Cell, Parameters
+from freqbench.instances.problem import Problem
+
+from . import relations, workbooks
+from .sheets import Sheet, Table, first_rows, key_of, with_columns
+
+SHEETS = ("cells", "parameters", *RELATIONS, "adjacent")
+CSV_ENDINGS = (".csv", ".tsv")
+ID = {"id": "id", "cell": "id", "cell_id": "id"}
+
+_CELL_FIELDS = [field.name for field in dataclasses.fields(Cell)]
+_SETTINGS = ["name", "objective", "channels", "format", *(field.name for field in dataclasses.fields(Parameters))]
+_TEXT, _CHANNELS = ("id", "site", "sector"), ("blocked", "current", "proposed")
+_LISTS = ("period_loads", "handover_separation", "criteria_weights", "period_weights")
+
+
+def stem_of(path: Path) -> str:
+    return key_of(path.name.partition(".")[0])
+
+
+def sheets_in(folder: Path) -> list[Sheet]:
+    """Of the files that are meant as tables. One that is no part of a network and cannot be read has no text."""
+    sheets = []
+    for path in sorted(path for path in folder.iterdir() if path.is_file() and path.name[0] not in ".~"):
+        if stem_of(path) in SHEETS and ending_of(path) in (*CSV_ENDINGS, ".txt"):
+            with naming(path.name):
+                sheets.append(Sheet(path.name, read_text(path)))
+        elif stem_of(path) in SHEETS and ending_of(path) in (".xlsx", ".xls", ".ods"):
+            raise InputError(f"{path.name}: a folder holds CSV files; save it as CSV, or put all sheets in one .xlsx")
+        elif ending_of(path) in CSV_ENDINGS:
+            sheets.append(Sheet(path.name))
+            with suppress(InputError):
+                sheets[-1].text = read_text(path)
+    return sheets
+
+
+def one_sheet(data: bytes, wanted: str) -> Sheet:
+    """A CSV file, or a workbook's sheet of that name or only sheet."""
+    if not workbooks.is_workbook(data):
+        return Sheet("", require_decoded(decode(data)))
+    sheets = workbooks.parse(data)
+    named = [sheet for sheet in sheets if key_of(sheet.name) == wanted] or sheets
+    if len(named) != 1:
+        raise InputError(f"expected one sheet, or one named {wanted!r}; found {', '.join(s.name for s in sheets)}")
+    return named[0]
+
+
+def _by_role(sheets: Iterable[Sheet]) -> tuple[dict[str, Sheet], list[Sheet]]:
+    """The network's tables, and the others."""
+    found: dict[str, Sheet] = {}
+    others = []
+    for sheet in (sheet for sheet in sheets if not sheet.name.startswith("#")):
+        role = stem_of(Path(sheet.name))
+        if role in found:
+            raise InputError(f"{found[role].name} and {sheet.name} both hold the {role}; keep one")
+        if role in SHEETS:
+            found[role] = sheet
+        elif close := get_close_matches(role, SHEETS, 1, cutoff=0.8):
+            raise InputError(f"{sheet.name}: unknown table; did you mean {close[0]!r}? If not, give it another name")
+        else:
+            others.append(sheet)
+    if "cells" not in found:
+        is_plan = [stem_of(Path(sheet.name)) for sheet in others] == ["plan"]
+        raise InputError("this is a plan, not an instance" if is_plan else "there is no table named cells")
+    return found, [sheet for sheet in others if stem_of(Path(sheet.name)) not in ("plan", "loads")]
+
+
+def _leave_out(sheet: Sheet, ids: Collection[str], source: str) -> None:
+    """Without a table of rules, a solve would prove the optimum of another network."""
+    for fields in first_rows(sheet):
+        if relations.heads_relations(fields, ids):
+            raise InputError(
+                f"{sheet.name}: this table relates cells, but its name does not say how; name it separations, "
+                "interference or another relation, or start its name with # to skip it"
+            )
+    logging.getLogger("freqbench").warning(
+        "%s: %s is not read; a network has %s", source, sheet.name, ", ".join(SHEETS)
+    )
+
+
+def build(sheets: Iterable[Sheet], source: str, name: str, overrides: dict[str, Any]) -> Problem:
+    """The objective is `interference` if there are costs, and otherwise `span`, unless `parameters` says."""
+    (found, others), places = _by_role(sheets), {}
+    cells = dict(_cells(found["cells"]))
+    ids = dict.fromkeys(cell["id"] for cell in cells.values())
+    for sheet in others:
+        _leave_out(sheet, ids, source)
+    arguments: dict[str, Any] = {"name": name, "cells": list(cells.values())}
+    places["cells"] = list(cells)
+    if "adjacent" in found and "interference" not in found:
+        raise InputError(f"{found['adjacent'].name} goes with a matrix named interference, which is missing")
+    for key in (key for key in RELATIONS if key in found):
+        rows = list(relations.rows_of(key, found[key], ids, found.get("adjacent") if key == "interference" else None))
+        places[key], arguments[key] = [place for place, _ in rows], [row for _, row in rows]
+    costs = arguments.get("interference") or arguments.get("soft_separations")
+    arguments["objective"] = "interference" if costs else "span"
+    settings = dict(_settings(found["parameters"])) if "parameters" in found else {}
+    arguments |= {key: settings.pop(key) for key in _SETTINGS[:3] if key in settings} | {"parameters": settings}
+    try:
+        return Problem(**arguments | overrides)
+    except InputError as error:
+        located = re.sub(r"^(\w+)\[(\d+)\](\[\d+\])*\.?", lambda at: _located(places, at), str(error))
+        raise InputError(located.replace(": : ", ": ")) from None
+
+
+def _located(places: dict[str, list[str]], at: re.Match[str]) -> str:
+    return f"{places[at[1]][int(at[2])]}: " if at[1] in places else at[0]
+
+
+def _value(table: Table, line: int, name: str, field: str) -> Any:
+    if name in _CHANNELS:
+        return [] if field == "none" else table.channels(line, field, name)
+    if name in _LISTS:
+        return table.numbers(line, field, name)
+    return text_of(table, line, name, field) if name in _TEXT else table.number(line, field, name)
+
+
+def text_of(table: Table, line: int, name: str, field: str) -> str:
+    if not field:
+        table.fail(line, f"{name} is empty")
+    if table.unit == "row" and re.fullmatch(r"<(date|datetime|time|timedelta|bool) .*>", field):
+        table.fail(line, f"{name} is stored as a {field[1:-1]}; format the column as text, and type it again")
+    return str(field)
+
+
+def _cells(sheet: Sheet) -> Iterator[tuple[str, dict[str, Any]]]:
+    table = Table(sheet, with_columns(*ID, "demand"), "id, demand and so on")
+    columns = table.columns(ID | {name: name for name in _CELL_FIELDS}, ["id"])
+    table.learn_decimal_mark(place for name, place in columns.items() if name not in _TEXT + _CHANNELS)
+    for line, fields in table.rows:
+        cell = {
+            name: _value(table, line, name, fields[at]) for name, at in columns.items() if fields[at] or name == "id"
+        }
+        if line == table.rows[-1].line and re.fullmatch(r"(grand )?totals?:?|sum(me)?:?", cell["id"], re.IGNORECASE):
+            table.fail(line, f"{cell['id']!r} looks like a sum, not a cell; remove the row, or move it up if it is one")
+        if fields == table.header.fields:
+            table.fail(line, "the header stands twice")
+        yield table.place(line), cell
+
+
+def _settings(sheet: Sheet) -> Iterator[tuple[str, Any]]:
+    table, seen = Table(sheet, with_columns("value"), "parameter and value"), set()
+    columns = table.columns({"parameter": "parameter", "name": "parameter", "value": "value"}, ["parameter", "value"])
+    table.learn_decimal_mark([columns["value"]])
+    for line, fields in table.rows:
+        name, field = key_of(fields[columns["parameter"]]), fields[columns["value"]]
+        if name not in _SETTINGS or name in seen:
+            table.fail(
+                line,
+                f"{name} stands twice" if name in seen else f"unknown parameter {name!r}{suggest(name, _SETTINGS)}",
+            )
+        seen.add(name)
+        if name == "format":
+            require_format(field.lower(), native.FORMAT)
+        elif name in ("name", "objective"):
+            yield name, text_of(table, line, name, field.lower() if name == "objective" else field)
+        elif name == "channels":
+            several = re.search(r"\d[\s;|–-]|,.*,", text_of(table, line, name, field))
+            yield name, table.channels(line, field, name) if several else table.number(line, field, name)
+        else:
+            yield name, _value(table, line, name, field)
+
+
+def rows_of(problem: Problem) -> dict[str, list[list[Any]]]:
+    """Each table, with its header. No column that holds only its default."""
+    stated = [
+        field
+        for field in dataclasses.fields(Cell)
+        if any(getattr(c, field.name) != field.default for c in problem.cells)
+    ]
+    names = ["id", *(field.name for field in stated[1:])]
+    cells = [
+        ["none" if n != "blocked" and getattr(c, n) == () else _field(getattr(c, n)) for n in names]
+        for c in problem.cells
+    ]
+    settings: dict[str, Any] = {"format": native.FORMAT, "name": problem.name, "objective": problem.objective}
+    if channels := problem.channels:
+        consecutive = channels[-1] - channels[0] + 1 == len(channels)
+        settings["channels"] = f"{channels[0]}-{channels[-1]}" if consecutive else channels
+        settings["channels"] = len(channels) if consecutive and channels[0] == 1 else settings["channels"]
+    settings |= {key: value for key, value in vars(problem.parameters).items() if value != getattr(Parameters(), key)}
+    tables = {
+        "cells": [names, *cells],
+        "parameters": [["parameter", "value"], *([k, _field(v)] for k, v in settings.items())],
+    }
+    for key in (key for key in RELATIONS if getattr(problem, key)):
+        tables[key] = [
+            ["from", "to", *relations.VALUES[key]],
+            *(list(map(_field, row)) for row in getattr(problem, key)),
+        ]
+    return tables
+
+
+def _field(value: Any) -> Any:
+    if not isinstance(value, tuple):
+        return value
+    return value[0] if len(value) == 1 else " ".join(map(str, value)) or None

@@ -1,0 +1,148 @@
+"""A table of relations between cells: a list of pairs, or a square matrix with the cells' ids along both sides."""
+
+import re
+from collections.abc import Collection, Iterator
+from typing import Any
+
+from freqbench.instances.errors import suggest
+
+from .sheets import Sheet, Table, key_of
+
+VALUES = {
+    "separations": ["separation"],
+    "interference": ["co", "adjacent"],
+    "soft_separations": ["separation", "cost"],
+    "equalities": ["distance"],
+    "handovers": [],
+}
+_ENDS = dict.fromkeys(["from", "a", "cell", "cell_a", "cell1", "cell_1", "source"], "from")
+_ENDS |= dict.fromkeys(["to", "b", "other", "cell_b", "cell2", "cell_2", "target"], "to")
+_SPELLINGS = {
+    "separation": ["distance"],
+    "distance": ["separation"],
+    "co": ["co_channel"],
+    "adjacent": ["adjacent_channel"],
+}
+
+Located = tuple[str, tuple[Any, ...]]  # where a relation stands, and its row of the native file
+
+
+def rows_of(key: str, sheet: Sheet, ids: Collection[str], adjacent: Sheet | None) -> Iterator[Located]:
+    known = _ENDS | {spelling: name for name in VALUES[key] for spelling in [name, *_SPELLINGS.get(name, ())]}
+    square = key in ("separations", "interference")
+
+    def is_list(fields: list[str]) -> bool:
+        named = fields[1:] if square else fields  # the corner of a matrix may hold anything
+        return len(fields) > 1 and any(key_of(field) in known and field not in ids for field in named)
+
+    def fit(fields: list[str]) -> int:
+        return len(fields) * (is_list(fields) or (square and _labels_a_matrix(fields, ids)))
+
+    table = Table(sheet, fit, ", ".join(["from", "to", *VALUES[key]]) + ", or the cells' ids above a matrix" * square)
+    if is_list(table.header.fields):
+        if adjacent is not None:
+            table.fail(table.header.line, f"a list has its own column for adjacent channels, so remove {adjacent.name}")
+        return _pairs(key, table, known)
+    return _separations(table, ids) if key == "separations" else _interference(table, ids, adjacent)
+
+
+def _pairs(key: str, table: Table, known: dict[str, str]) -> Iterator[Located]:
+    """Interference may have a column for each period: co_1, co_2 and so on."""
+    header, periods = table.header.fields, key == "interference"
+    cells = [place for place, name in enumerate(header) if key_of(name) == "cell"]
+    if len(cells) == 2:
+        header[cells[1]] = "to"
+    numbered = [
+        found for name in header if periods and (found := re.fullmatch(r"(co|adjacent)_?(\d{1,4})", key_of(name)))
+    ]
+    known = known | {found[0]: f"{found[1]}_{int(found[2])}" for found in numbered}
+    count = max((int(found[2]) for found in numbered), default=0)
+    groups = {name: [f"{name}_{period + 1}" for period in range(count)] or [name] for name in VALUES[key]}
+    if periods and not any(known.get(key_of(name), "").startswith("adjacent") for name in header):
+        groups["adjacent"] = []
+    wanted = [name for group in groups.values() for name in group]
+    columns = table.columns(
+        {k: name for k, name in known.items() if name in ("from", "to", *wanted)}, ["from", "to", *wanted]
+    )
+    table.learn_decimal_mark(columns[name] for name in wanted)
+    for line, fields in table.rows:
+        values: list[Any]
+        if periods:
+            values = [
+                [n for name in group for n in table.numbers(line, fields[columns[name]] or "0" * bool(count), name)]
+                for group in groups.values()
+            ]
+            if not any(values):
+                table.fail(line, "co and adjacent are both empty")
+            values = [own or [0] * max(map(len, values)) for own in values]
+        else:
+            values = [table.number(line, fields[columns[name]], name) for name in wanted]
+        yield table.place(line), (str(fields[columns["from"]]), str(fields[columns["to"]]), *values)
+
+
+def heads_relations(fields: list[str], ids: Collection[str]) -> bool:
+    """For a table of unknown purpose, so it takes both ends of a pair, or every id, and not a mere likeness."""
+    ends = {_ENDS.get(key_of(field)) for field in fields}
+    return {"from", "to"} <= ends or (len(ids) > 1 and set(fields).issuperset(ids))
+
+
+def _labels_a_matrix(fields: list[str], ids: Collection[str]) -> bool:
+    return 2 * len(set(fields[1:]).intersection(ids)) >= max(2, len(ids))
+
+
+def _entries(table: Table, ids: Collection[str]) -> dict[tuple[str, str], tuple[int, int | float]]:
+    """The line and number of each field that is not empty."""
+    columns = [(place, name) for place, name in enumerate(table.header.fields) if place and name]
+    table.header.fields[0] = "id"
+    list(table.named_columns())  # which refuses entries under no label
+    sides = {
+        "column": [(table.header.line, name) for _, name in columns],
+        "row": [(r.line, r.fields[0]) for r in table.rows],
+    }
+    for side, labels in sides.items():
+        seen = set()
+        for line, name in labels:
+            if name not in ids or name in seen:
+                table.fail(
+                    line,
+                    f"a second {side} for cell {name!r}"
+                    if name in seen
+                    else f"unknown cell {name!r}{suggest(name, ids)}",
+                )
+            seen.add(name)
+        for name in (name for name in ids if name not in seen):
+            table.fail(
+                labels[-1][0] if labels else table.header.line,
+                f"the matrix has no {side} for cell {name!r}; is it cut short?",
+            )
+    table.learn_decimal_mark(place for place, _ in columns)
+    return {
+        (str(fields[0]), str(name)): (line, table.number(line, fields[place], f"the entry under {name}"))
+        for line, fields in table.rows
+        for place, name in columns
+        if fields[place] not in ("", "-")
+    }
+
+
+def _separations(table: Table, ids: Collection[str]) -> Iterator[Located]:
+    """One triangle may be left empty."""
+    entries, order = _entries(table, ids), {name: place for place, name in enumerate(ids)}
+    for (a, b), (line, distance) in entries.items():
+        mirrored = entries.get((b, a))
+        if mirrored and mirrored[1] != distance:
+            table.fail(line, f"the matrix is asymmetric: {a} to {b} is {distance}, but {b} to {a} is {mirrored[1]}")
+        if distance and (not mirrored or order[a] <= order[b]):
+            yield table.place(line), (a, b, distance)
+
+
+def _interference(table: Table, ids: Collection[str], adjacent: Sheet | None) -> Iterator[Located]:
+    """From the row's cell to the column's. A second matrix holds the adjacent-channel weights."""
+    tables = [table]
+    if adjacent is not None:
+        tables.append(Table(adjacent, lambda fields: len(fields) * _labels_a_matrix(fields, ids), "the cells' ids"))
+    found: dict[tuple[str, str], tuple[str, list[Any]]] = {}
+    for distance, own in enumerate(tables):
+        for pair, (line, weight) in _entries(own, ids).items():
+            if weight:
+                found.setdefault(pair, (own.place(line), [0, 0]))[1][distance] = weight
+    return ((place, (*pair, *weights)) for pair, (place, weights) in found.items())

@@ -1,0 +1,198 @@
+"""Tables as people save them: CSV in any dialect, or a sheet of a workbook, as rows of text."""
+
+import csv
+import io
+import logging
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import islice
+from typing import NamedTuple, NoReturn
+
+from freqbench.instances.errors import InputError, suggest
+from freqbench.instances.validation import MAX_CHANNEL
+
+MOST_TITLE_ROWS = 30
+DELIMITERS = ",;\t|"
+REMARKS = ("remark", "comment", "note", "description")
+
+_NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
+_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
+_FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
+
+
+class Row(NamedTuple):
+    line: int
+    fields: list[str]
+
+
+class Number(str):
+    """What a workbook stores as a number, so that its decimal point is certain."""
+
+
+@dataclass
+class Sheet:
+    """`text` is that of a CSV file, whose delimiter only its header can tell. A workbook gives `rows`."""
+
+    name: str
+    text: str | None = None
+    rows: Iterable[Row] = ()
+
+
+def key_of(name: str) -> str:
+    return re.sub(r"[\s_-]+", "_", name.strip().lower())
+
+
+def inert(text: str) -> str:
+    """A spreadsheet would run text that starts like a formula, so that gets an apostrophe. Reading takes it off."""
+    return "'" + text if _FORMULA.match(text) else text
+
+
+def _csv_rows(text: str, delimiter: str) -> Iterator[Row]:
+    csv.field_size_limit(max(csv.field_size_limit(), 10 * MAX_CHANNEL))
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+    try:
+        for fields in reader:
+            plain = [field.strip() for field in fields]
+            if any("\n" in field for field in plain):
+                raise InputError(f"line {reader.line_num}: a field runs over several lines; is a quote missing?")
+            if any(plain):
+                yield Row(reader.line_num, [f[1:] if f[:1] == "'" and _FORMULA.match(f[1:]) else f for f in plain])
+    except csv.Error as error:
+        raise InputError(f"line {reader.line_num}: not valid CSV: {error}") from None
+
+
+def _top(rows: Iterable[Row]) -> Iterator[list[str]]:
+    """Those among which a header would be, as far as they can be read."""
+    with suppress(InputError):
+        yield from (row.fields for row in islice(rows, MOST_TITLE_ROWS))
+
+
+def first_rows(sheet: Sheet) -> Iterator[list[str]]:
+    """Every row that might be its header, under each delimiter."""
+    for rows in [sheet.rows] if sheet.text is None else [_csv_rows(sheet.text, sign) for sign in DELIMITERS]:
+        yield from _top(rows)
+
+
+class Table:
+    """A sheet from its header on. `fit` says how much a row looks like that header, and 0 if it does not."""
+
+    def __init__(self, sheet: Sheet, fit: Callable[[list[str]], int], expected: str) -> None:
+        self.name, self.delimiter, self.unit = sheet.name, "", "row" if sheet.text is None else "line"
+        try:
+            rows = list(sheet.rows) if sheet.text is None else self._split(sheet.text, fit)
+        except InputError as error:
+            raise InputError(f"{self.name}: {error}" if self.name else str(error)) from None
+        start = next((place for place, row in enumerate(rows[:MOST_TITLE_ROWS]) if fit(row.fields)), None)
+        if start is None:
+            widest = max(rows[:3], key=lambda row: len(row.fields), default=Row(1, []))
+            self.fail(widest.line, f"expected a header with {expected}, found {', '.join(widest.fields)[:80]!r}")
+        self.header, self.rows = rows[start], rows[start + 1 :]
+        for row in rows[:start]:
+            if sum(map(bool, row.fields)) > 1 and any(map(_NUMBER.fullmatch, row.fields[1:])):
+                self.fail(row.line, f"this looks like data, but the header is further down, at {self.header.line}")
+        self._lone_last = sheet.text is not None and len(rows[-1].fields) == 1 < len(self.header.fields)
+        self._square(sheet.text is not None and not sheet.text.endswith("\n"))
+        self.marks: set[str] = set()
+
+    def _split(self, text: str, fit: Callable[[list[str]], int]) -> list[Row]:
+        def score(delimiter: str) -> tuple[int, int]:
+            return max(((fit(fields), len(fields)) for fields in _top(_csv_rows(text, delimiter))), default=(0, 0))
+
+        self.delimiter = max(DELIMITERS, key=score)
+        return list(_csv_rows(text, self.delimiter))
+
+    def _square(self, unfinished: bool) -> None:
+        """Empty fields at the end of a row may be left out."""
+        width = len(self.header.fields)
+        if (
+            unfinished
+            and self.rows
+            and len(self.rows[-1].fields) < min(len(r.fields) for r in [self.header, *self.rows[:-1]])
+        ):
+            self.fail(self.rows[-1].line, "the last line is unfinished; the file is cut short")
+        for row in self.rows:
+            if any(row.fields[width:]):
+                hint = "; a decimal comma needs quotes here" * (self.delimiter == ",")
+                self.fail(row.line, f"{len(row.fields)} fields, but the header has {width}{hint}")
+            row.fields[:] = (row.fields + [""] * width)[:width]
+
+    def place(self, line: int) -> str:
+        return f"{self.name}: " * bool(self.name) + f"{self.unit} {line}"
+
+    def fail(self, line: int, cause: str) -> NoReturn:
+        raise InputError(f"{self.place(line)}: {cause}")
+
+    def named_columns(self) -> Iterator[tuple[int, str]]:
+        """All but the empty ones, and those whose name starts with #."""
+        for place, name in enumerate(self.header.fields):
+            if not name and (filled := next((row for row in self.rows if row.fields[place]), None)):
+                self.fail(filled.line, f"column {place + 1} holds {filled.fields[place][:40]!r} but has no name")
+            if key_of(name).removesuffix("s") in REMARKS:
+                logging.getLogger("freqbench").warning(
+                    "%s: the column %r is not read", self.place(self.header.line), name
+                )
+            elif name and not name.startswith("#"):
+                yield place, name
+
+    def columns(self, known: Mapping[str, str], needed: Iterable[str]) -> dict[str, int]:
+        """The place of each column, by the name that `known` has for its spelling."""
+        found: dict[str, int] = {}
+        if self._lone_last:
+            self.fail(self.rows[-1].line, "the last line has one field; remove a footer, or add the missing delimiters")
+        for place, name in self.named_columns():
+            if key_of(name) not in known:
+                hint = suggest(key_of(name), dict.fromkeys(known.values()))
+                self.fail(self.header.line, f"unknown column {name!r}{hint} (a name that starts with # is skipped)")
+            if known[key_of(name)] in found:
+                self.fail(self.header.line, f"the column {name!r} stands twice")
+            found[known[key_of(name)]] = place
+        for name in (name for name in needed if name not in found):
+            self.fail(self.header.line, f"the column {name!r} is missing")
+        return found
+
+    def learn_decimal_mark(self, places: Iterable[int]) -> None:
+        """From the numbers in these columns that can be read in one way only."""
+        words = {word for place in places for row in self.rows for word in row.fields[place].split()}
+        plain = (word for word in words if _NUMBER.fullmatch(word) and not _THOUSANDS.fullmatch(word))
+        self.marks = {mark for word in plain for mark in ".," if mark in word}
+
+    def number(self, line: int, word: str, what: str) -> int | float:
+        if not _NUMBER.fullmatch(text := word.replace("\u2212", "-")) or len(text) > 400:
+            self.fail(line, f"{what} should be a plain number, got {word[:40]!r}")
+        usual = self.marks or {"," if self.delimiter == ";" else "."}
+        if not isinstance(word, Number) and (found := _THOUSANDS.fullmatch(text)) and usual != {found[1]}:
+            whole, real = text.replace(found[1], ""), text + "0"
+            self.fail(line, f"{what} is {word}, which may mean two things here; write {whole} or {real}")
+        return int(text) if text.lstrip("+-").isdigit() else float(text.replace(",", "."))
+
+    def numbers(self, line: int, field: str, what: str) -> list[int | float]:
+        """One for each period, with spaces between them."""
+        if re.search(r"\d\s0\d\d|\d[\xa0\u202f]\d", field):
+            self.fail(line, f"{what} is {field!r}; write it with no space between the thousands")
+        words = [field] if isinstance(field, Number) else field.strip("[]").replace(", ", " ").split()
+        return [self.number(line, word, what) for word in words]
+
+    def channels(self, line: int, field: str, what: str) -> list[int]:
+        """Such as `1 4 7-9`."""
+        found: list[int] = []
+        for word in re.findall(r"[^\s,;|\[\]]+", re.sub(r"\s*[-–]\s*", "-", field)):
+            ends = re.fullmatch(r"(\d{1,7})(?:\.0|-(\d{1,7}))?", word, re.ASCII)
+            stretch = range(int(ends[1]), int(ends[2] or ends[1]) + 1) if ends else ()
+            if not stretch or len(found) + len(stretch) > MAX_CHANNEL + 1:
+                self.fail(line, f"{what} should be channels up to {MAX_CHANNEL:,}, such as 1 4 7-9, got {field[:40]!r}")
+            found += stretch
+        return found
+
+
+def with_columns(*names: str) -> Callable[[list[str]], int]:
+    """A header has one of these. The more fields it has, the likelier is its delimiter."""
+    return lambda fields: len(fields) * any(key_of(field) in names for field in fields)
+
+
+def csv_bytes(rows: Iterable[Iterable[object]]) -> bytes:
+    """With the byte-order mark that tells Excel it is UTF-8."""
+    page = io.StringIO()
+    csv.writer(page).writerows([inert(f) if isinstance(f, str) else f for f in row] for row in rows)
+    return page.getvalue().encode("utf-8-sig")

@@ -1,0 +1,113 @@
+"""Excel workbooks, `.xlsx`, as sheets of text."""
+
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
+
+from freqbench.instances.errors import InputError
+from freqbench.instances.formats.text import require_size
+
+from .sheets import Number, Row, Sheet
+
+MOST_FIELDS = 20_000_000
+MOST_ROWS, MOST_COLUMNS, MOST_CHARACTERS = 1_048_576, 16_384, 32_767  # Excel's; openpyxl cuts longer text short
+
+
+def is_workbook(data: bytes) -> bool:
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError("this is an old or a password-protected Excel file; save it as a plain .xlsx")
+    return data.startswith(b"PK\x03\x04")
+
+
+def parse(data: bytes) -> list[Sheet]:
+    """A sheet's rows are read only if they are asked for."""
+    import openpyxl
+
+    try:
+        archive = zipfile.ZipFile(io.BytesIO(data))
+        require_size(sum(member.file_size for member in archive.infolist()))
+        with warnings.catch_warnings(action="ignore"):
+            books = [openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=only) for only in (True, False)]
+        return [
+            Sheet(values.title, rows=_rows(archive, values, books[1][values.title])) for values in books[0].worksheets
+        ]
+    except InputError:
+        raise
+    except Exception as error:  # a damaged archive can fail in any way
+        raise InputError(f"this is not an .xlsx workbook, or it is damaged or cut short: {error}") from None
+
+
+def _rows(archive: zipfile.ZipFile, values: Any, formulas: Any) -> Iterator[Row]:
+    try:
+        source = archive.read(values._worksheet_path)
+        for first, top, bottom in re.findall(rb'mergeCell ref="([A-Z]+)(\d+):[A-Z]+(\d+)"', source):
+            if top != bottom:
+                raise InputError(f"{first.decode()}{int(top)} is merged over several rows; unmerge it and fill each")
+        values.reset_dimensions()  # some programs state them wrongly
+        formulas.reset_dimensions()
+        left, has_formulas = MOST_FIELDS, re.search(rb"<(\w+:)?f[ >]", source)
+        stated = formulas.iter_rows() if has_formulas else None
+        for line, cells in enumerate(values.iter_rows(), 1):
+            if (left := left - 1 - len(cells)) < 0:
+                raise InputError(f"it spans over {MOST_FIELDS:,} fields, the limit")
+            for cell, formula in zip(cells, next(stated) if stated else ()):
+                if formula.data_type == "f" and cell.value is None and cell.data_type != "str":
+                    raise InputError(f"{formula.coordinate} is a formula with no stored result; open and save the file")
+            if any(fields := [_text(cell) for cell in cells]):
+                yield Row(line, fields)
+    except InputError:
+        raise
+    except Exception as error:
+        raise InputError(f"the sheet is damaged: {error}") from None
+
+
+def _text(cell: Any) -> str:
+    value = cell.value
+    if cell.data_type == "e":
+        raise InputError(f"{cell.coordinate} holds the error {value}")
+    if value is None or isinstance(value, str):
+        return (value or "").strip()
+    if isinstance(value, bool) or not isinstance(value, int | float):
+        return f"<{type(value).__name__} {value}>"  # fine in a title, and refused as a number or an id
+    if value != int(value) or abs(value) >= 1e15:
+        return Number(repr(value))
+    padded = re.fullmatch("0+", cell.number_format or "")  # the id 007 may be a 7 with the format 000
+    return Number(str(int(value)).zfill(len(padded[0]) if padded else 0))
+
+
+def dumps(sheets: Mapping[str, Iterable[Iterable[Any]]]) -> bytes:
+    import openpyxl
+    from openpyxl.cell import WriteOnlyCell
+    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+
+    book, content = openpyxl.Workbook(write_only=True), io.BytesIO()
+
+    def exact(sheet: Any, value: Any) -> Any:
+        """Text stays text though it looks like a formula, and a number keeps all its digits."""
+        if value is None or isinstance(value, int):
+            return value
+        cell = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub("", str(value)))
+        cell.data_type = "s" if isinstance(value, str) else "n"
+        if isinstance(value, str):
+            cell.number_format = "@"  # or Excel makes a date of a 4-6 that is typed over it
+        return cell
+
+    for name, rows in {name: _fitting(name, rows) for name, rows in sheets.items()}.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append([exact(sheet, value) for value in row])
+    book.save(content)
+    return content.getvalue()
+
+
+def _fitting(name: str, rows: Iterable[Iterable[Any]]) -> list[list[Any]]:
+    listed = list(map(list, rows))
+    for line, row in enumerate(listed, 1):
+        long = any(isinstance(value, str) and len(value) > MOST_CHARACTERS for value in row)
+        if long or line > MOST_ROWS or len(row) > MOST_COLUMNS:
+            limit = f"{MOST_CHARACTERS:,} characters in a field" if long else f"{MOST_ROWS:,} rows of {MOST_COLUMNS:,}"
+            raise InputError(f"sheet {name}, row {line}: a workbook holds {limit} at most; use CSV or .json")
+    return listed

@@ -1,0 +1,136 @@
+"""What is known about a problem so far: the best plan and the strongest bound."""
+
+import threading
+from collections.abc import Callable
+from copy import copy
+from typing import Any, NamedTuple
+
+from freqbench.instances.checking.plans import Verdict, check_briefly
+from freqbench.instances.errors import Contradiction
+from freqbench.instances.problem import Plan, Problem, objective_of
+
+
+class Evidence(NamedTuple):
+    """Why a bound holds or why there is no plan: in words, and as a certificate if it needs no search."""
+
+    words: str
+    certificate: dict[str, Any] | None = None
+
+
+class Findings:
+    """Shared by the threads of one solve. It raises as soon as two findings contradict each other.
+
+    For a part of a larger problem, a value below `floor` is of no use, and counts as `floor`.
+    """
+
+    def __init__(self, problem: Problem, floor: float | None = None) -> None:
+        self.floor = floor
+        self.on_change: Callable[[Findings], object] | None = None
+        self.problem = problem
+        self.objective = objective_of(problem)
+        self.plan: Plan | None = None
+        self.value: float | None = None
+        self.details: dict[str, float] = {}
+        self.bound: float | None = floor
+        self.proof: str | None = None if floor is None else "the rest of the problem"
+        self.evidence: Evidence | None = None
+        self.infeasible = False
+        self.confirmed_by: str | None = None  # a second solver that proves the same
+        self._checked = True
+        self._lock = threading.RLock()
+
+    def offer(self, plan: Plan, claimed: float | Verdict | None = None) -> None:
+        """Keep a valid plan if it is the best yet.
+
+        A search that knows its plan's value claims it, which puts off the slow checker until `confirm`.
+        A caller that has run the checker on this plan gives its verdict.
+        """
+        if claimed is None:
+            claimed = check_briefly(self.problem, plan)
+        value, details = self._score(claimed) if isinstance(claimed, Verdict) else (claimed, {})
+        with self._lock:
+            if self.value is None or self.objective.better(value, self.value):
+                self.plan, self.value, self.details = plan, value, details
+                self._checked = isinstance(claimed, Verdict)
+                self._changed()
+
+    def prove(self, bound: float, proof: str, evidence: Evidence | None = None) -> None:
+        """Record that no plan is better than `bound`; `proof` names the argument or the solver."""
+        with self._lock:
+            stronger = self.bound is None or self.objective.better(self.bound, bound)
+            if not self.infeasible and (stronger or (bound == self.bound and self._adds_certificate(evidence))):
+                self.bound, self.proof, self.evidence = bound, proof, evidence
+                self._changed()
+
+    def refute(self, proof: str, evidence: Evidence | None = None) -> None:
+        """Record that there is no valid plan."""
+        with self._lock:
+            if not self.infeasible or self._adds_certificate(evidence) or (evidence and not self.evidence):
+                self.infeasible, self.bound, self.proof, self.evidence = True, None, proof, evidence
+                self._changed()
+
+    def certify(self, other: "Findings") -> None:
+        """Rest on the certificate of `other`, which settles the problem too, even if its bound is a hair weaker."""
+        with self._lock:
+            self.bound, self.proof, self.evidence = other.bound, other.proof, other.evidence
+
+    def adopt(self, other: "Findings", *, plan: bool = True, bound: bool = True) -> None:
+        """Take over what is better in `other`, whose plans and bounds must hold here too."""
+        known = other.snapshot()
+        if plan and known.plan is not None:
+            self.offer(known.plan, known.value)
+        if bound and known.proof and known.infeasible:
+            self.refute(known.proof, known.evidence)
+        elif bound and known.proof and known.bound is not None:
+            self.prove(known.bound, known.proof, known.evidence)
+
+    def _changed(self) -> None:
+        self._compare()
+        if self.on_change:
+            self.on_change(self)
+
+    def _adds_certificate(self, evidence: Evidence | None) -> bool:
+        return bool(evidence and evidence.certificate and not (self.evidence and self.evidence.certificate))
+
+    def reaches(self, target: float | None) -> bool:
+        value = self.value
+        if value is None or target is None:
+            return False
+        return self.objective.same(value, target) or self.objective.better(value, target)
+
+    @property
+    def closed(self) -> bool:
+        return self.infeasible or self.reaches(self.bound)
+
+    def confirm(self) -> "Findings":
+        """A snapshot whose value comes from the checker."""
+        with self._lock:
+            if self.plan is not None and self.value is not None and not self._checked:
+                value, self.details = self._score(check_briefly(self.problem, self.plan))
+                if not self.objective.same(value, self.value):
+                    raise self._fault(f"a method claimed {self.value} for a plan that scores {value}")
+                self.value, self._checked = value, True
+            self._compare()
+            return self.snapshot()
+
+    def snapshot(self) -> "Findings":
+        with self._lock:
+            known = copy(self)
+        known.on_change = None
+        return known
+
+    def _score(self, verdict: Verdict) -> tuple[float, dict[str, float]]:
+        if verdict.value is None:
+            raise self._fault(f"a method gave an invalid plan: {verdict.broken[0].message}")
+        return verdict.value if self.floor is None else max(verdict.value, self.floor), verdict.details
+
+    def _compare(self) -> None:
+        if self.value is None:
+            return
+        if self.infeasible:
+            raise self._fault(f"{self.proof} proved that there is no plan, yet one scores {self.value}")
+        if self.bound is not None and self.reaches(self.bound) and not self.objective.same(self.value, self.bound):
+            raise self._fault(f"a plan scores {self.value}, which beats the bound {self.bound} from {self.proof}")
+
+    def _fault(self, what: str) -> Contradiction:
+        return Contradiction(f"{self.problem.name}: {what}")

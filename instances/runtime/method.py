@@ -1,0 +1,116 @@
+"""The protocol between the harness and a method. Models and heuristics both implement it."""
+
+import math
+import threading
+from collections.abc import Callable, Collection
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from freqbench.instances.problem import Problem
+
+from .clock import CLOCK
+from .findings import Findings
+from .options import NoOptions
+
+
+@dataclass
+class Run:
+    """One method's go at a problem: its limits, and where it reports plans and bounds.
+
+    A method polls `over()` often and returns once it is true. A start plan is already in `findings`.
+    """
+
+    findings: Findings
+    seed: int = 0
+    workers: int = 1
+    deadline: float = math.inf
+    iteration_limit: int | None = None
+    time_limit: float | None = None  # as the user gave it. This and the next are for a user's heuristic
+    memory_limit: float | None = None  # in MB
+    # The user set no limit, so a search with no natural end should stop once it stalls.
+    open_ended: bool = False
+    stop: threading.Event = field(default_factory=threading.Event)
+    iterations: int | None = None
+    details: dict[str, Any] = field(default_factory=dict)  # what else the method has to tell
+    error: str | None = None  # why the run counts as failed, whatever it has found
+    parent: "Run | None" = None
+    until: Callable[[], bool] = lambda: False  # one more reason to end
+    counted: bool = True  # whether its iterations are the parent's too
+
+    @property
+    def problem(self) -> Problem:
+        return self.findings.problem
+
+    def seconds_left(self) -> float:
+        return max(0.0, self.deadline - CLOCK.now())
+
+    def iterations_left(self) -> int:
+        return (1 << 62 if self.iteration_limit is None else self.iteration_limit) - (self.iterations or 0)
+
+    def interrupted(self) -> bool:
+        """Whether to end for a reason other than the iteration limit."""
+        if self.stop.is_set() or self.findings.closed or not self.seconds_left() or self.until():
+            return True
+        return self.parent is not None and self.parent.interrupted()
+
+    def over(self) -> bool:
+        return self.iterations_left() <= 0 or self.interrupted()
+
+    def count(self, iterations: int) -> None:
+        with _COUNTING:
+            run: Run | None = self
+            while run is not None:
+                run.iterations = (run.iterations or 0) + iterations
+                run = run.parent if run.counted else None
+
+    def part(self, *, seconds: float = math.inf, **changes: Any) -> "Run":
+        """A run for a phase or a thread of this one. It shares the findings and can be stopped alone."""
+        left = None if self.iteration_limit is None else self.iterations_left()
+        deadline = min(self.deadline, CLOCK.now() + seconds)
+        part = Run(self.findings, self.seed, self.workers, deadline, left, open_ended=self.open_ended, parent=self)
+        return replace(part, **changes)
+
+
+_COUNTING = threading.Lock()
+
+
+@dataclass(frozen=True)
+class Method:
+    """A way to attack problems. `obstacle` says why it cannot take a problem of one of its objectives."""
+
+    name: str
+    summary: str
+    objectives: Collection[str]
+    run: Callable[[Run, Any], None]
+    options: type = NoOptions
+    obstacle: Callable[[Problem], str | None] = lambda problem: None
+    exact: bool = False
+    patience: float = 0.7  # if it has not returned this long after its deadline, it is left behind
+    confirms: bool = False  # whether its proofs are confirmed by a second solver where that is cheap
+
+    def refusal(self, problem: Problem) -> str | None:
+        if problem.objective not in self.objectives:
+            return f"it handles {', '.join(self.objectives)}, not {problem.objective}"
+        return self.obstacle(problem)
+
+
+def side_by_side(*jobs: tuple[Callable[[Run], None], Run]) -> None:
+    """Call each function with its run, the first on this thread. A failure stops all and is raised here."""
+    failures: list[BaseException] = []
+
+    def work(function: Callable[[Run], None], run: Run) -> None:
+        try:
+            function(run)
+        except BaseException as failure:
+            failures.append(failure)
+            for _, other in jobs:
+                other.stop.set()
+
+    threads = [threading.Thread(target=work, args=job, daemon=True) for job in jobs[1:]]
+    for thread in threads:
+        thread.start()
+    work(*jobs[0])
+    for thread in threads:
+        thread.join()
+    if failures:
+        raise failures[0]

@@ -1,0 +1,83 @@
+"""The bounds that count channels. They need no solver and take milliseconds."""
+
+from collections.abc import Iterator
+from itertools import combinations
+from typing import Any
+
+from freqbench.instances.checking.certificates import verify
+from freqbench.instances.derived.heavy_cliques import heavy_clique
+from freqbench.instances.derived.network import Network, network
+from freqbench.instances.runtime.findings import Evidence
+from freqbench.instances.runtime.method import Run
+
+MOST_DISTANCES = 6
+MOST_CENTRES = 40
+
+
+def certify(run: Run, certificate: dict[str, Any]) -> None:
+    """Record what the checker derives from a certificate."""
+    proof = verify(run.problem, certificate)
+    if proof.bound is None:
+        run.findings.refute(proof.method, Evidence(proof.words, certificate))
+    else:
+        run.findings.prove(proof.bound, proof.method, Evidence(proof.words, certificate))
+
+
+def co_cell(run: Run) -> None:
+    net, hard = network(run.problem), run.findings.objective.hard_separations
+    for (_, distance, _), name in dict(zip(zip(net.demand, net.co_cell, net.blocked), net.ids)).items():
+        if not run.interrupted():
+            certify(run, {"kind": "clique", "cells": [name], "distance": distance if hard else 1})
+
+
+def _heavy_cliques(run: Run, net: Network) -> Iterator[tuple[list[str], int]]:
+    """A heavy clique among the pairs at least d apart, for each of the smallest separations d."""
+    wider = {distance for row in net.neighbours for distance in row.values()} - {1}
+    for distance in [1, *sorted(wider)[: MOST_DISTANCES - 1]]:
+        if run.interrupted():
+            return
+        weights = [need if own >= distance else min(need, 1) for need, own in zip(net.demand, net.co_cell)]
+        neighbours = [[cell for cell, apart in row.items() if apart >= distance] for row in net.neighbours]
+        if clique := heavy_clique(neighbours, weights, run.interrupted):
+            yield [net.ids[cell] for cell in clique], distance
+
+
+def cliques(run: Run) -> None:
+    for cells, distance in _heavy_cliques(run, network(run.problem)):
+        certify(run, {"kind": "clique", "cells": cells, "distance": distance})
+
+
+def counting(run: Run) -> None:
+    net = network(run.problem)
+    fullest = max(range(len(net)), key=lambda cell: (net.demand[cell] - 1) * net.co_cell[cell])
+    for cells, distance in [([net.ids[fullest]], net.co_cell[fullest]), *_heavy_cliques(run, net)]:
+        certify(run, {"kind": "crowds", "crowds": [{"cells": cells, "weight": 1}], "distance": distance})
+
+
+def guard_bands(run: Run) -> None:
+    """The best band of each busy centre, and then those that tie with the best, two and three at a time."""
+    net = network(run.problem)
+
+    def promise(cell: int) -> int:
+        wide = sum(net.demand[other] for other, distance in net.neighbours[cell].items() if distance > 1)
+        return wide and net.demand[cell] and wide + (net.demand[cell] - 1) * net.co_cell[cell]
+
+    centres = sorted(filter(promise, range(len(net))), key=promise, reverse=True)[:MOST_CENTRES]
+    found = sorted((_best_band(net, centre) for centre in centres if not run.interrupted()), reverse=True)
+    close = [(centre, clique) for width, centre, clique in found[:8] if width >= found[0][0] - 1]
+    for chosen in (chosen for count in (1, 2, 3) for chosen in combinations(close, count)):
+        if all(b in net.neighbours[a] for (a, _), (b, _) in combinations(chosen, 2)):
+            bands = [{"centre": net.ids[centre], "clique": [net.ids[c] for c in clique]} for centre, clique in chosen]
+            certify(run, {"kind": "guard-band", "bands": bands})
+
+
+def _best_band(net: Network, centre: int) -> tuple[int, int, list[int]]:
+    row, bands = net.neighbours[centre], []
+    for guard in sorted({distance for cell, distance in row.items() if net.demand[cell]} - {1})[:MOST_DISTANCES]:
+        place = {cell: i for i, cell in enumerate(c for c, distance in sorted(row.items()) if distance >= guard)}
+        among = [[place[other] for other in net.neighbours[cell] if other in place] for cell in place]
+        cells = list(place)
+        clique = [cells[i] for i in heavy_clique(among, [net.demand[cell] for cell in cells], budget=3000)]
+        step = min(net.co_cell[centre], 2 * guard - 1)
+        bands.append((sum(net.demand[cell] for cell in clique) + (net.demand[centre] - 1) * step, centre, clique))
+    return max(bands)

@@ -1,0 +1,50 @@
+"""Exact solves of a hard core: what a few tightly bound cells need, the whole network needs too."""
+
+from freqbench.instances.checking.certificates.rules import listed
+from freqbench.instances.derived.dense_parts import grown, tight_cliques
+from freqbench.instances.derived.network import network
+from freqbench.instances.derived.subnetworks import part_of_plan, restricted
+from freqbench.instances.runtime.findings import Evidence, Findings
+from freqbench.instances.runtime.method import Run
+from freqbench.models.cpsat.solving import solve_problem
+from freqbench.models.size import model_terms
+
+PLACES = 4
+GROWTH = 1.3
+MOST_TERMS = 2_000_000
+
+
+def prove(run: Run) -> None:
+    """Cores grow from the tightest cliques. One that the solver cannot settle in its time grows no further."""
+    net, seen = network(run.problem), set()
+    cores: list[list[int]] = []
+    for clique in tight_cliques(net):
+        if len(cores) < PLACES and all(2 * len(set(clique) & set(other)) <= len(clique) for other in cores):
+            cores.append(clique)
+    while cores and not run.interrupted():
+        core = cores.pop(0)
+        if frozenset(core) in seen or len(core) > len(net) / GROWTH:
+            continue
+        seen.add(frozenset(core))
+        if _settle(run.part(seconds=run.seconds_left() / (len(cores) + 1.5)), core):
+            cores.append(grown(net, core, int(len(core) * GROWTH) + 1))
+
+
+def _settle(run: Run, cells: list[int]) -> bool:
+    whole, problem = run.findings, restricted(run.problem, cells)
+    who, core = listed([cell.id for cell in problem.cells]), Findings(problem, floor=whole.bound)
+    if model_terms(problem) > MOST_TERMS:
+        return False
+
+    def pass_on(_: Findings) -> None:
+        if core.infeasible:
+            whole.refute("hard core")
+        elif core.bound is not None and core.bound != core.floor:
+            words = f"{who} alone need a {problem.objective} of {core.bound}, by a search of CP-SAT"
+            whole.prove(core.bound, "hard core", Evidence(words))
+
+    core.on_change = pass_on
+    if whole.plan:
+        core.offer(part_of_plan(problem, whole.plan))
+    solve_problem(run.part(findings=core))
+    return core.closed

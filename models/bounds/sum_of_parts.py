@@ -1,0 +1,71 @@
+"""Sums of exactly solved parts. The parts share no cell, and so no cost; the costs between them are dropped.
+
+Parts grow around the cells that pay most in the best plan. Each pass takes larger ones.
+"""
+
+from collections.abc import Iterator
+
+from freqbench.instances.derived.network import network
+from freqbench.instances.derived.subnetworks import split
+from freqbench.instances.problem import Problem
+from freqbench.instances.runtime.findings import Evidence
+from freqbench.instances.runtime.method import Run
+from freqbench.models.backends import TOULBAR2
+from freqbench.models.presolve.pair_costs import ties
+from freqbench.models.presolve.summing import add_up
+
+FIRST_SIZE = 8
+GROWTH = 1.3
+
+
+def prove(run: Run) -> None:
+    net, size, last = network(run.problem), FIRST_SIZE, None
+    changes = {}
+    if run.problem.objective == "robust" and run.problem.interference:
+        changes = {"objective": "interference", "interference": ties(run.problem).averaged_interference()}
+    whole = run.problem.replace(**changes) if changes else run.problem
+    while run.findings.plan and not run.interrupted() and (groups := list(_groups(run, size))) != last:
+        words = f"{len(groups)} parts that share no cost add up to this, each by a solver's search"
+
+        def report(total: float, words: str = words) -> None:
+            run.findings.prove(total, "sum of parts", Evidence(words))
+
+        if not add_up(run, list(split(whole, groups)), _solve, report) or size >= sum(net.demand):
+            return
+        size, last = int(size * GROWTH) + 1, groups
+
+
+def _solve(run: Run) -> None:
+    if _suits_toulbar2(run.problem):
+        from freqbench.models.toulbar2.solving import solve_problem as by_toulbar2
+
+        return by_toulbar2(run)
+    from freqbench.models.cpsat.solving import solve_problem
+
+    solve_problem(run)
+
+
+def _suits_toulbar2(problem: Problem) -> bool:
+    return problem.objective == "interference" and TOULBAR2.refusal(problem) is None
+
+
+def _groups(run: Run, size: int) -> Iterator[list[int]]:
+    """Of about `size` transceivers each. The two ends of an equality stay together."""
+    net, related = network(run.problem), ties(run.problem)
+    paid = related.paid(run.findings.plan or {})
+    partner = {one: two for a, b, _ in net.equalities for one, two in ((a, b), (b, a))}
+    free = set(range(len(net)))
+    for seed in sorted((cell for cell in free if paid[cell]), key=lambda cell: -paid[cell]):
+        group, pull, room = [], {seed: 0.0} if seed in free else {}, size
+        while pull and room > 0:
+            best = max(pull, key=pull.__getitem__)
+            for cell in {best, partner.get(best, best)}:
+                group.append(cell)
+                free.remove(cell)
+                pull.pop(cell, None)
+                room -= net.demand[cell]
+                for other, strength in related.strengths(cell).items():
+                    if other in free:
+                        pull[other] = pull.get(other, 0) + strength
+        if group:
+            yield sorted(group)

@@ -1,0 +1,55 @@
+"""Which formulation serves a problem. Each back end brings its own version of every one."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from freqbench.instances.derived.clique_cover import exclusive_groups
+from freqbench.instances.derived.network import network
+from freqbench.instances.runtime.method import Run
+
+from .leasing import solving as leasing
+from .patterns import solving as patterns
+from .patterns.generation import Pricer
+from .presolve.reduction import solve_reduced
+from .size import assignment_obstacle
+
+# The heaviest choice of items with one from each group at most: their numbers, and a bound on its weight.
+Packing = Callable[[Run, list[float], list[list[int]]], tuple[list[int], float]]
+
+
+class Backend(NamedTuple):
+    name: str
+    assignment: Callable[[Run], None]
+    patterns: patterns.IntegerProgram
+    sets: leasing.IntegerProgram
+    packing: Packing
+
+
+def packing_pricer(run: Run, packing: Packing) -> Pricer:
+    groups = exclusive_groups(network(run.problem).neighbours)
+
+    def price(weights: np.ndarray) -> tuple[np.ndarray, float]:
+        chosen, bound = packing(run, weights.tolist(), groups)
+        return np.isin(np.arange(len(weights)), chosen)[None], bound
+
+    return price
+
+
+def solve_with(run: Run, backend: Backend, reduce: bool) -> None:
+    """The strongest formulation first. The assignment model fits every problem, and takes what is left."""
+    objective = run.problem.objective
+
+    def assignment(part: Run) -> None:
+        if not part.interrupted() and assignment_obstacle(part.problem) is None:
+            backend.assignment(part)
+
+    if objective in ("blocking", "changes"):
+        patterns.solve_by_patterns(run, backend.name, backend.patterns, packing_pricer(run, backend.packing))
+    elif objective == "reward":
+        leasing.solve_by_sets(run, backend.name, backend.sets)
+    if reduce:
+        solve_reduced(run, assignment, backend.name)
+    else:
+        assignment(run)

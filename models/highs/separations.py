@@ -1,0 +1,75 @@
+"""The hard separations as set-packing rows.
+
+For each separation s, cliques of cells at least s apart cover the pairs that are exactly s apart. Then
+
+    sum over c in the clique of touches[c, W] <= 1      for each window W of channels narrower than s
+
+where touches[c, W] is the sum of uses[c, f] over W, or an extra variable above each of them for a cell
+that may hold two channels of W.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from itertools import product
+from typing import Any
+
+import pyomo.environ as pyo
+
+from freqbench.instances.derived.clique_cover import clique_cover
+from freqbench.instances.derived.network import Network
+
+Window = tuple[int, ...]
+
+
+def windows(channels: Sequence[int], width: int) -> Iterator[Window]:
+    """Each largest group of channels whose highest and lowest differ by less than `width`."""
+    low = 0
+    for high, channel in enumerate(channels):
+        while channel - channels[low] >= width:
+            low += 1
+        if high + 1 == len(channels) or channels[high + 1] - channels[low] >= width:
+            yield tuple(channels[low : high + 1])
+
+
+def add_separations(model: Any, net: Network, capacity: Callable[[Window], Any]) -> None:
+    """`capacity(W)` stands for the 1 on the right; it lets an objective tighten the rows."""
+    model.separations = pyo.ConstraintList()
+    model.touches = pyo.VarList(bounds=(0, 1))
+    extra: dict[tuple[int, Window], Any] = {}
+
+    def touches(cell: int, window: Window) -> list[Any]:
+        held = [model.uses[net.ids[cell], f] for f in window]
+        if net.most[cell] <= 1 or window[-1] - window[0] < net.co_cell[cell]:
+            return held
+        if (cell, window) not in extra:
+            extra[cell, window] = model.touches.add()
+            for variable in held:
+                model.separations.add(variable <= extra[cell, window])
+        return [extra[cell, window]]
+
+    channels = list(model.channels)
+    own = [(distance, [cell]) for cell, distance in enumerate(net.co_cell) if distance > 1 and net.most[cell] > 1]
+    for distance, clique in [*own, *clique_cover(net.neighbours, net.most)]:
+        for window in windows(channels, distance):
+            terms = (term for cell in clique for term in touches(cell, window))
+            model.separations.add(pyo.quicksum(terms) <= capacity(window))
+    _add_roles(model, net)
+
+
+def _add_roles(model: Any, net: Network) -> None:
+    """first[c, f] <= uses[c, f] marks the cell's first channel; uses - first are its others."""
+    names = sorted({net.ids[cell] for pair in net.roles for cell in pair})
+    model.first = pyo.Var(names, model.channels, domain=pyo.Binary)
+    for name in names:
+        demand = net.demand[net.ids.index(name)]
+        model.separations.add(pyo.quicksum(model.first[name, f] for f in model.channels) == min(1, demand))
+        for f in model.channels:
+            model.separations.add(model.first[name, f] <= model.uses[name, f])
+
+    def in_role(cell: int, role: int, f: int) -> Any:
+        first = model.first[net.ids[cell], f]
+        return model.uses[net.ids[cell], f] - first if role else first
+
+    for (a, b), table in net.roles.items():
+        for i, j, f, g in product((0, 1), (0, 1), model.channels, model.channels):
+            if net.neighbours[a].get(b, 0) <= abs(f - g) < table[i][j]:
+                model.separations.add(in_role(a, i, f) + in_role(b, j, g) <= 1)

@@ -1,0 +1,98 @@
+"""Two models of Tzifa et al. that are useful alone: maximum-weight independent set and bipartite matching."""
+
+import math
+from collections.abc import Hashable, Iterable
+from dataclasses import dataclass
+from importlib import import_module
+from typing import Any, Literal
+
+import cloudpickle
+import numpy as np
+
+from freqbench.instances.derived.clique_cover import exclusive_groups
+from freqbench.instances.errors import InputError, suggest
+from freqbench.instances.objectives import TOLERANCE
+from freqbench.instances.problem import Cell, Problem
+from freqbench.instances.runtime.clock import CLOCK
+from freqbench.instances.runtime.findings import Findings
+from freqbench.instances.runtime.method import Run
+from freqbench.instances.validation import Positive, Real, validated
+
+from .isolation.running import run_isolated
+
+BACKENDS = ("cpsat", "highs")
+
+
+@dataclass(frozen=True)
+class Selection:
+    """What was chosen, its weight, and a weight that no choice exceeds. What is not known is None."""
+
+    status: Literal["optimal", "feasible", "infeasible", "unknown"]
+    chosen: frozenset[Any] | None
+    weight: float | None
+    bound: float | None
+
+    @property
+    def assurance(self) -> Literal["one solver"] | None:
+        return "one solver" if self.status in ("optimal", "infeasible") else None
+
+
+class _PackingModel:
+    """max sum of weight[i] * chosen[i], with at most one chosen in each group.
+
+    `native` is a `CpModel` or a Pyomo model, to which constraints on `chosen[item]` may be added.
+    """
+
+    def __init__(self, weights: dict[Any, float], groups: Iterable[list[int]], backend: str) -> None:
+        if backend not in BACKENDS:
+            raise InputError(f"unknown back end {backend!r}{suggest(backend, BACKENDS)}")
+        self._weights, self._module = weights, f"freqbench.models.{backend}.selection"
+        self._model = import_module(self._module).Selector(list(weights.values()), list(groups))
+        self.native: Any = self._model.native
+        self.chosen: dict[Hashable, Any] = dict(zip(weights, self._model.chosen))
+
+    def solve(self, time_limit: float = 60) -> Selection:
+        if self._model.objective_changed():
+            raise InputError("the model's objective was changed; it is the sum of the weights, so add constraints only")
+        deadline = CLOCK.now() + validated(Positive, time_limit, "time limit")
+        run = Run(Findings(Problem([Cell("unused")])), deadline=deadline)
+        answer = run_isolated(run, f"{self._module}:solve_pickled", cloudpickle.dumps(self._model))
+        numbers, bound = answer or (None, math.inf)
+        known = bound if math.isfinite(bound) else None
+        if numbers is None:
+            return Selection("infeasible" if bound == -math.inf else "unknown", None, None, known)
+        items = list(self._weights)
+        weight = math.fsum(self._weights[items[number]] for number in numbers)
+        closed = bound - weight <= TOLERANCE * max(map(abs, [weight, *self._weights.values()]))
+        return Selection("optimal" if closed else "feasible", frozenset(items[n] for n in numbers), weight, known)
+
+
+class IndependentSetModel(_PackingModel):
+    """Problem A: the heaviest set of nodes of a NetworkX graph with no edge inside. A missing weight is 1."""
+
+    def __init__(self, graph: Any, backend: str = "cpsat", *, weight: str | None = "weight") -> None:
+        weights = {
+            node: validated(Real, data.get(weight, 1), f"the weight of node {node!r}")
+            for node, data in graph.nodes(data=True)
+        }
+        number = {node: index for index, node in enumerate(weights)}
+        neighbours: list[dict[int, int]] = [{} for _ in number]
+        looped = []
+        for a, b in ((number[a], number[b]) for a, b in graph.edges()):
+            if a == b:
+                looped.append([a, a])
+            else:
+                neighbours[a][b] = neighbours[b][a] = 1
+        super().__init__(weights, exclusive_groups(neighbours) + looped, backend)
+
+
+class MatchingModel(_PackingModel):
+    """The heaviest matching of the rows of a matrix to its columns. Its items are (row, column) pairs."""
+
+    def __init__(self, weights: Any, backend: str = "cpsat") -> None:
+        rows = validated(tuple[tuple[Real, ...], ...], weights, "weights")
+        if len(set(map(len, rows))) > 1:
+            raise InputError("weights: the rows should be of equal length")
+        items = {(i, j): weight for i, row in enumerate(rows) for j, weight in enumerate(row)}
+        numbers = np.arange(len(items)).reshape(len(rows), len(rows[0]) if rows else 0)
+        super().__init__(items, [*numbers.tolist(), *numbers.T.tolist()], backend)
