@@ -8,9 +8,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 from freqbench.harness import Result
+from freqbench.harness.attempt import run_method
 from freqbench.harness.limits import Limits
-from freqbench.harness.registry import choose
-from freqbench.harness.solving import run_method
+from freqbench.harness.plugins.choosing import choose
 from freqbench.instances import Problem, read
 from freqbench.instances.runtime.findings import Findings
 

@@ -8,7 +8,7 @@ import time
 from common import COMMAND, WORKERS, data_folder, heading, listed, row, towards
 
 from freqbench.harness import bound, solve
-from freqbench.harness.results import number
+from freqbench.harness.text_tables import number
 from freqbench.instances import check_bound, read
 
 COLOURING = ["le450_15c", "le450_25c", "DSJC250.5", "DSJC500.1", "DSJC500.5", "DSJC1000.1"]

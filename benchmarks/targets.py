@@ -9,7 +9,7 @@ from pathlib import Path
 from common import CASES, WORKERS, data_folder, heading, listed, row, towards
 
 from freqbench.harness import Result, fewest_carriers, reconfigure, solve
-from freqbench.harness.results import number
+from freqbench.harness.text_tables import number
 from freqbench.instances import read, write_plan
 
 

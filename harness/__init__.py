@@ -8,11 +8,12 @@ if TYPE_CHECKING:
     from .hunting.counterexamples import Hunt, hunt
     from .papers.reproducing import reproduce
     from .reports.drawing import plot
-    from .results import Comparison, GapReport, Interrupted, Result, Summary
+    from .reports.gap_report import GapReport
+    from .results import Comparison, Interrupted, Result, Summary
     from .solving import solve
-    from .studies.assembling import read_store
     from .studies.comparing import assert_gap, gap
     from .studies.files import run_study
+    from .studies.reporting import read_store
     from .traffic.access import compare_access
     from .traffic.busy_hour import compare_busy_hour
     from .traffic.carriers import fewest_carriers
@@ -56,10 +57,11 @@ _MODULES = dict.fromkeys(__all__, "freqbench.harness.results") | {
     "hunt": "freqbench.harness.hunting.counterexamples",
     "reproduce": "freqbench.harness.papers.reproducing",
     "reconfigure": "freqbench.harness.traffic.reconfiguring",
+    "GapReport": "freqbench.harness.reports.gap_report",
     "plot": "freqbench.harness.reports.drawing",
     "simulate": "freqbench.harness.traffic.simulating",
     "solve": "freqbench.harness.solving",
-    "read_store": "freqbench.harness.studies.assembling",
+    "read_store": "freqbench.harness.studies.reporting",
     "run_study": "freqbench.harness.studies.files",
 }
 

@@ -2,11 +2,13 @@
 
 import queue
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
+from freqbench.instances.checking.plans import as_plan, check_briefly
+from freqbench.instances.errors import InputError
 from freqbench.instances.problem import Problem
 from freqbench.instances.runtime.clock import CLOCK
 from freqbench.instances.runtime.findings import Evidence, Findings
@@ -14,8 +16,10 @@ from freqbench.instances.runtime.method import Run
 
 from .assurance import rests_on
 from .limits import Limits
+from .progress import progress
 from .registry import Choice
-from .results import Result
+from .results import Interrupted, Result
+from .text_tables import number
 
 STOPPING_SECONDS = 0.7
 
@@ -132,3 +136,29 @@ def result_of(findings: Findings, method: str, seconds: float, iterations: int |
         details=dict(known.details),
         plan=known.plan and {cell: list(channels) for cell, channels in known.plan.items()},
     )
+
+
+def run_method(
+    choice: Choice, findings: Findings, limits: Limits, start: Mapping[str, Sequence[int]] | None = None
+) -> Result:
+    began = CLOCK.now()
+    choice.require_fit(findings.problem)
+    if start is not None:
+        _offer_start(findings, start)
+    attempt = Attempt(choice, findings, limits, began)
+    try:
+        with progress() as show:
+            attempt.complete(
+                lambda run: show(f"{choice.spec}: best {number(findings.value)}, bound {number(findings.bound)}")
+            )
+        return attempt.result()
+    except KeyboardInterrupt:
+        raise Interrupted(attempt.result()) from None
+
+
+def _offer_start(findings: Findings, start: Mapping[str, Sequence[int]]) -> None:
+    plan = as_plan(start)
+    verdict = check_briefly(findings.problem, plan)
+    if not verdict.valid:
+        raise InputError(f"the start plan is not valid for {findings.problem.name}: {verdict.broken[0].message}")
+    findings.offer({cell.id: plan.get(cell.id, []) for cell in findings.problem.cells}, verdict)

@@ -1,101 +1,147 @@
-"""`auto`: `best` beside the bounds and then an exact model, each telling the other what it finds."""
+"""The schedule of `auto` and of `bound`: which steps run on each kind of problem, in which order and for how long.
 
-from collections.abc import Callable
+1. The opening runs on all workers. Its shares are of the whole time limit.
+2. Half of the workers, rounded down, then run `best`. The others follow a schedule, whose shares are of the time
+   that is left when a step starts. Each side sees the other's plans and bounds, and all stop when the gap closes.
+
+In each table, the first entry that fits is taken.
+"""
+
+from collections.abc import Callable, Sequence
 from functools import partial
+from typing import NamedTuple
 
 from freqbench.instances.derived.network import has_link_rules, network
-from freqbench.instances.derived.spectrum import opening_plan
 from freqbench.instances.objectives import OBJECTIVES
-from freqbench.instances.problem import Problem
-from freqbench.instances.runtime.findings import Evidence, Findings
 from freqbench.instances.runtime.method import Method, Run, side_by_side
-from freqbench.models.backends import CPSAT, HIGHS, TOULBAR2
-from freqbench.models.bounds.registry import LINEAR, QUICK, SEARCHED, Bound, Outcome, prove_bounds
-from freqbench.models.brute import BRUTE, has_few_plans
-from freqbench.models.isolation.running import run_isolated
+from freqbench.models.bounds.registry import LINEAR, QUICK, SEARCHED, Outcome
+from freqbench.models.cpsat.method import CPSAT
+from freqbench.models.highs.method import HIGHS
 from freqbench.models.size import model_terms
+from freqbench.models.toulbar2.method import TOULBAR2
+
+from .steps import (
+    BRUTE_IF_FEW_PLANS,
+    EXACT_METHOD,
+    FIRST_PLAN,
+    SEARCH_TO_THE_END,
+    Context,
+    Step,
+    bounds,
+    explain_infeasibility,
+    search,
+    search_alone,
+)
 
 # A model that takes much of the time limit to build and presolve is not worth a worker.
 TERMS_PER_SECOND = 100_000
-# Their exact models start from their own linear bounds. HiGHS is the faster there, and a first plan matters little.
-TRAFFIC = ("blocking", "changes", "reward")
-# Under costs, up to so many transceivers the exact model needs no help, and past so many it has no chance.
+# Up to so many transceivers the exact model needs no help, and under costs it has no chance past so many.
 FEW_TRANSCEIVERS, MANY_TRANSCEIVERS = 30, 100
-HEAD_START_SECONDS = 0.25
-EXPLAINING_SECONDS = 20.0
-# The time for the linear and the searched bounds, by whether only a bound is wanted and whether a model follows.
-_SHARES = {(False, True): (0.12, 0.12), (False, False): (0.3, 0.3), (True, True): (0.5, 0.12), (True, False): (1, 1)}
 
 
-def _search(run: Run) -> None:
-    if run.over():
-        return
-    from freqbench.heuristics.best.choice import BEST  # Numba loads only if the bounds leave something to do
-
-    if BEST.refusal(run.problem) is None:
-        BEST.run(run, None)
+def _traffic(run: Run) -> bool:
+    """Their exact models start from their own linear bounds, and a first plan matters little."""
+    return run.problem.objective in ("blocking", "changes", "reward")
 
 
-def _exact_method(problem: Problem, seconds: float) -> Method | None:
-    if problem.objective in TRAFFIC:
-        return None if HIGHS.refusal(problem) else HIGHS
-    if problem.objective == "interference" and has_link_rules(problem) and not TOULBAR2.refusal(problem):
-        return TOULBAR2
-    affordable = model_terms(problem) <= TERMS_PER_SECOND * max(seconds, 1)
-    if affordable and not CPSAT.refusal(problem):
-        return CPSAT
-    return TOULBAR2 if affordable and not TOULBAR2.refusal(problem) else None
+def _few_transceivers(run: Run) -> bool:
+    return sum(network(run.problem).demand) <= FEW_TRANSCEIVERS
 
 
-def _prove(log: list[Outcome] | None, run: Run) -> None:
-    """The dearer bounds, and then the exact model. With a log, the bound is all that the user wants."""
-    problem, size, only_bounds = run.problem, sum(network(run.problem).demand), log is not None
-    hopeless = problem.objective not in ("span", "order", *TRAFFIC) and size > MANY_TRANSCEIVERS and run.findings.plan
-    exact = None if hopeless else _exact_method(problem, run.seconds_left())
-    if only_bounds or exact is None or (problem.objective not in TRAFFIC and size > FEW_TRANSCEIVERS):
-        for bounds, share in zip((LINEAR, SEARCHED), _SHARES[only_bounds, exact is not None]):
-            prove_bounds(run.part(seconds=run.seconds_left() * share), bounds, log)
-    if exact is not None:
-        whole = Bound(exact.name, OBJECTIVES, lambda part: exact.run(part, exact.options()), 1, builds_on_others=True)
-        prove_bounds(run, [whole], log) if only_bounds else whole.prove(run)
-    if not only_bounds and not run.interrupted() and has_few_plans(run.findings):  # a solver's tolerance left a gap
-        BRUTE.run(run, BRUTE.options())
+def _out_of_reach(run: Run) -> bool:
+    """Without a plan an exact model is still of use, as it may find one or refute."""
+    many = sum(network(run.problem).demand) > MANY_TRANSCEIVERS
+    return run.problem.objective in ("violations", "interference", "robust") and many and bool(run.findings.plan)
 
 
-def _then_search(first: Callable[[Run], None], run: Run) -> None:
-    first(run)
-    _search(run.part(seed=run.seed + 2, open_ended=False))
+def _radio_links(run: Run) -> bool:
+    return run.problem.objective == "interference" and has_link_rules(run.problem) and not _out_of_reach(run)
+
+
+def _affordable(run: Run) -> bool:
+    if _traffic(run) or _out_of_reach(run):
+        return False
+    return model_terms(run.problem) <= TERMS_PER_SECOND * max(run.seconds_left(), 1)
+
+
+class Opening(NamedTuple):
+    fits: Callable[[Run], bool]
+    steps: Sequence[Step]
+
+
+OPENINGS = [
+    Opening(  # no worker will be free to search beside the schedule
+        fits=lambda run: run.workers == 1 and not _traffic(run),
+        steps=[bounds(QUICK, 0.25), FIRST_PLAN, search_alone(0.25)],
+    ),
+    Opening(
+        fits=lambda run: True,
+        steps=[bounds(QUICK, 0.25), FIRST_PLAN, search_alone(0.1, most_seconds=0.25)],
+    ),
+]
+
+# What the step EXACT_METHOD runs. A method that declines the problem does not fit.
+EXACT_METHODS: list[tuple[Method, Callable[[Run], bool]]] = [
+    (HIGHS, _traffic),
+    (TOULBAR2, _radio_links),
+    (CPSAT, _affordable),
+    (TOULBAR2, _affordable),
+]
+
+
+class Schedule(NamedTuple):
+    kind: str
+    fits: Callable[[Run, Method | None], bool]  # given the exact method, if there is one
+    solve: Sequence[Step]
+    bound: Sequence[Step]
+
+
+SCHEDULES = [
+    Schedule(
+        "no exact method fits",
+        fits=lambda run, exact: exact is None,
+        solve=[bounds(LINEAR, 0.3), bounds(SEARCHED, 0.3), BRUTE_IF_FEW_PLANS, SEARCH_TO_THE_END],
+        bound=[bounds(LINEAR, 1), bounds(SEARCHED, 1)],
+    ),
+    Schedule(
+        "traffic, or few transceivers",
+        fits=lambda run, exact: _traffic(run) or _few_transceivers(run),
+        solve=[EXACT_METHOD, BRUTE_IF_FEW_PLANS, SEARCH_TO_THE_END],
+        bound=[bounds(LINEAR, 0.5), bounds(SEARCHED, 0.12), EXACT_METHOD],
+    ),
+    Schedule(
+        "any other",
+        fits=lambda run, exact: True,
+        solve=[bounds(LINEAR, 0.12), bounds(SEARCHED, 0.12), EXACT_METHOD, BRUTE_IF_FEW_PLANS, SEARCH_TO_THE_END],
+        bound=[bounds(LINEAR, 0.5), bounds(SEARCHED, 0.12), EXACT_METHOD],
+    ),
+]
+
+
+def schedule_for(run: Run) -> tuple[Schedule, Method | None]:
+    exact = next((method for method, fits in EXACT_METHODS if fits(run) and not method.refusal(run.problem)), None)
+    return next(schedule for schedule in SCHEDULES if schedule.fits(run, exact)), exact
+
+
+def _follow_schedule(log: list[Outcome] | None, searching: Run, run: Run) -> None:
+    schedule, exact = schedule_for(run)
+    for step in schedule.solve if log is None else schedule.bound:
+        step.take(run, Context(log, exact), run.seconds_left())
+    if log is not None:  # a better plan cannot raise the bound
+        searching.stop.set()
 
 
 def close_gap(run: Run, log: list[Outcome] | None = None) -> None:
-    """`log` asks for every bound that applies, and gets what each of them reached."""
-    total = run.seconds_left()
-    prove_bounds(run.part(seconds=total / 4), QUICK, log)
-    if not run.findings.infeasible and (plan := opening_plan(run.problem)):
-        run.findings.offer(plan)
-    alone = run.workers == 1 and run.problem.objective not in TRAFFIC
-    _search(run.part(seconds=total / 4 if alone else min(total / 10, HEAD_START_SECONDS), open_ended=True))
+    """With a `log` it follows the schedules of `bound`, and notes there what each bound reached."""
+    limit = run.seconds_left()
+    for step in next(opening for opening in OPENINGS if opening.fits(run)).steps:
+        step.take(run, Context(log), limit)
     if not run.interrupted():
-        searchers = run.workers // 2
-        search = run.part(seed=run.seed + 1, workers=searchers, open_ended=False)
-
-        def prove(part: Run) -> None:
-            _prove(log, part)
-            search.stop.set()
-
-        prover = partial(_then_search, partial(_prove, None)) if log is None else prove
-        side_by_side((prover, run.part(workers=run.workers - searchers)), *([(_search, search)] if searchers else []))
+        searching = run.part(seed=run.seed + 1, workers=run.workers // 2, open_ended=False)
+        proving = partial(_follow_schedule, log, searching), run.part(workers=run.workers - searching.workers)
+        side_by_side(proving, *([(search, searching)] if searching.workers else []))
     if run.findings.infeasible and run.findings.evidence is None:
-        _explain(run)
-
-
-def _explain(run: Run) -> None:
-    """A run of its own, since the refutation has ended this one."""
-    own = Run(Findings(run.problem), run.seed, run.workers, run.deadline, stop=run.stop)
-    if words := run_isolated(
-        own.part(seconds=min(EXPLAINING_SECONDS, 0.9 * run.seconds_left())), "freqbench.models.conflicts:explain"
-    ):
-        run.findings.refute(run.findings.proof or "", Evidence(words))
+        explain_infeasibility(run)
 
 
 AUTO = Method(

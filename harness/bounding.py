@@ -13,11 +13,12 @@ from freqbench.instances.runtime.method import Method
 from freqbench.models.bounds.registry import Outcome
 
 from .assurance import Assurance
+from .attempt import run_method
 from .auto import close_gap
 from .limits import Limits
 from .registry import Choice
-from .results import Interrupted, Result, Tabular, number
-from .solving import run_method
+from .results import Interrupted, Result
+from .text_tables import Tabular, number, plain_table
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,8 +52,6 @@ class Bound(Tabular):
     def __rich__(self) -> Any:
         from rich.console import Group
         from rich.text import Text
-
-        from .reports.terminal import plain_table
 
         rows = [(str(b.method), b.assurance or "-", b._figure(), f"{b.seconds:.2f}s") for b in self.bounds]
         table = plain_table(("Method", "Rests on", "Bound", "Time"), rows, left=2)

@@ -9,11 +9,13 @@ from functools import partial
 
 from freqbench.instances.runtime.findings import Findings
 from freqbench.instances.runtime.method import Method, Run
-from freqbench.models.backends import CPSAT, HIGHS, TOULBAR2
 from freqbench.models.bounds.registry import QUICK, prove_bounds
 from freqbench.models.brute import BRUTE, has_few_plans
+from freqbench.models.cpsat.method import CPSAT
+from freqbench.models.highs.method import HIGHS
 from freqbench.models.isolation.running import run_isolated
 from freqbench.models.size import assignment_obstacle, model_terms
+from freqbench.models.toulbar2.method import TOULBAR2
 
 from .assurance import rests_on
 

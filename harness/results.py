@@ -4,19 +4,13 @@ from dataclasses import dataclass, field, replace
 from statistics import fmean
 from typing import Any, Literal
 
-from freqbench.instances.files import PathLike
 from freqbench.instances.formats import plans
 from freqbench.instances.objectives import OBJECTIVES
 from freqbench.instances.printing import Printed
 from freqbench.instances.problem import Plan
 
 from .assurance import Assurance
-
-
-def number(value: float | None) -> str:
-    if value is None:
-        return "-"
-    return str(round(value)) if value == round(value) and abs(value) < 1e15 else f"{value:.6g}"
+from .text_tables import number
 
 
 def describe(details: dict[str, Any]) -> list[str]:
@@ -24,18 +18,6 @@ def describe(details: dict[str, Any]) -> list[str]:
     parts = ", ".join(f"{name} {number(value)}" for name, value in details.items() if isinstance(value, int | float))
     phases = (f"{p['phase']} phase: {p['unnecessary']} unnecessary" for p in details.get("phases", ()))
     return [f"  ({line})" for line in (parts, *phases) if line]
-
-
-class Tabular(Printed):
-    """A result that prints as the table its `__rich__` makes."""
-
-    def __str__(self) -> str:
-        from .reports.terminal import as_text
-
-        return as_text(self.__rich__())
-
-    def __rich__(self) -> Any:
-        raise NotImplementedError
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -175,25 +157,16 @@ class Comparison:
 
 
 @dataclass(frozen=True)
-class GapReport(Tabular):
-    """`notes` are what a reader must know of the study as a whole, such as that it is not `finished`."""
+class StudyResults:
+    """The figures of a `GapReport`, which the writers of its forms read.
+
+    `notes` are what a reader must know of the study as a whole, such as that it is not `finished`.
+    """
 
     results: tuple[Comparison, ...]
     environments: tuple[dict[str, Any], ...] = field(default=(), repr=False)  # versions and hardware of the runs
     notes: tuple[str, ...] = ()
     finished: bool = True
-
-    def save(self, path: PathLike) -> None:
-        """By the name's ending: a page (.html), the gap table (.md, .tex), or a row for each run (.csv)."""
-        from .reports.gap_report import save
-
-        save(self, path)
-
-    def to_frame(self) -> Any:
-        """A pandas frame with a row for each run."""
-        from .reports.exports import frame
-
-        return frame(self)
 
     def above(self, limit: float) -> list[tuple[Comparison, Summary]]:
         """The heuristics not shown to have a mean gap within `limit`, or with a run that found no plan."""
@@ -208,11 +181,6 @@ class GapReport(Tabular):
     def to_dict(self) -> dict[str, Any]:
         about = {"finished": self.finished, "notes": list(self.notes), "environments": self.environments}
         return {"results": [comparison.to_dict() for comparison in self.results]} | about
-
-    def __rich__(self) -> Any:
-        from .reports.terminal import gap_table
-
-        return gap_table(self)
 
 
 class Interrupted(KeyboardInterrupt):

@@ -4,20 +4,18 @@ import logging
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from freqbench.instances.checking.plans import as_plan, check_briefly
 from freqbench.instances.errors import InputError
 from freqbench.instances.files import PathLike
 from freqbench.instances.formats.reading import as_problem
 from freqbench.instances.problem import Problem
-from freqbench.instances.runtime.clock import CLOCK
 from freqbench.instances.runtime.findings import Findings
 from freqbench.models.native import NativeModel
 
-from .attempt import Attempt
+from .attempt import run_method
 from .limits import Limits
-from .progress import progress
-from .registry import Choice, Heuristic, choose
-from .results import Interrupted, Result, number
+from .plugins.choosing import Heuristic, choose
+from .registry import Choice
+from .results import Result
 
 
 def solve(
@@ -51,29 +49,3 @@ def solve(
     if confirm and not choice.method.exact:
         logging.getLogger("freqbench").warning("%s proves nothing, so there is nothing to confirm", choice.spec)
     return run_method(choice, Findings(problem), limits, start)
-
-
-def run_method(
-    choice: Choice, findings: Findings, limits: Limits, start: Mapping[str, Sequence[int]] | None = None
-) -> Result:
-    began = CLOCK.now()
-    choice.require_fit(findings.problem)
-    if start is not None:
-        _offer_start(findings, start)
-    attempt = Attempt(choice, findings, limits, began)
-    try:
-        with progress() as show:
-            attempt.complete(
-                lambda run: show(f"{choice.spec}: best {number(findings.value)}, bound {number(findings.bound)}")
-            )
-        return attempt.result()
-    except KeyboardInterrupt:
-        raise Interrupted(attempt.result()) from None
-
-
-def _offer_start(findings: Findings, start: Mapping[str, Sequence[int]]) -> None:
-    plan = as_plan(start)
-    verdict = check_briefly(findings.problem, plan)
-    if not verdict.valid:
-        raise InputError(f"the start plan is not valid for {findings.problem.name}: {verdict.broken[0].message}")
-    findings.offer({cell.id: plan.get(cell.id, []) for cell in findings.problem.cells}, verdict)

@@ -9,7 +9,8 @@ from typing import Any
 
 from .consistency import warn_of_twin_sites
 from .errors import InputError
-from .problem import Cell, Problem
+from .parts import Cell
+from .problem import Problem
 
 _LIKE_RULES = ("weight", "distance", "cost", "interference", "sep")
 

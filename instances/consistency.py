@@ -4,19 +4,17 @@ import logging
 import math
 from collections import Counter
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 from unicodedata import normalize
 
 from .errors import InputError, suggest
+from .fields import ProblemFields
 from .objectives import OBJECTIVES
 from .parts import RELATIONS
 from .validation import MAX_CELLS, MAX_RELATIONS, MAX_TRANSCEIVERS
 
-if TYPE_CHECKING:
-    from .problem import Problem
 
-
-def check_consistency(problem: "Problem") -> None:
+def check_consistency(problem: ProblemFields) -> None:
     _check_references(problem)
     _check_size(problem)
     _check_periods(problem)
@@ -24,7 +22,7 @@ def check_consistency(problem: "Problem") -> None:
     _check_objective(problem)
 
 
-def warn_of_twin_sites(problem: "Problem", source: object) -> None:
+def warn_of_twin_sites(problem: ProblemFields, source: object) -> None:
     """Names stay as they are given, so South and SOUTH are two sites, with no co-site separation between them."""
     first: dict[str, str] = {}
     twins = [
@@ -43,7 +41,7 @@ def warn_of_twin_sites(problem: "Problem", source: object) -> None:
         )
 
 
-def _check_references(problem: "Problem") -> None:
+def _check_references(problem: ProblemFields) -> None:
     if not 0 < len(problem.cells) <= MAX_CELLS:
         raise InputError(f"cells: a problem has 1 to {MAX_CELLS:,} cells, got {len(problem.cells):,}")
     ids: set[str] = set()
@@ -60,7 +58,7 @@ def _check_references(problem: "Problem") -> None:
                 raise InputError(f"{key}[{position}]: it needs two different cells, got {row[0]!r} twice")
 
 
-def _check_size(problem: "Problem") -> None:
+def _check_size(problem: ProblemFields) -> None:
     if (total := sum(cell.demand for cell in problem.cells)) > MAX_TRANSCEIVERS:
         raise InputError(f"cells: the demands add up to {total:,}; the limit is {MAX_TRANSCEIVERS:,}")
     if problem.parameters.co_site_separation:
@@ -72,7 +70,7 @@ def require_few_site_pairs(sizes: Iterable[int]) -> None:
         raise InputError(f"cells: {pairs:,} pairs of them share a site; the limit is {MAX_RELATIONS:,}")
 
 
-def _check_periods(problem: "Problem") -> None:
+def _check_periods(problem: ProblemFields) -> None:
     if not problem.interference:
         return
     periods = len(problem.interference[0][2])
@@ -88,7 +86,7 @@ def _check_periods(problem: "Problem") -> None:
             raise InputError(f"{place}: {len(values)} values, but the interference has {periods} periods")
 
 
-def _check_transceiver_rules(problem: "Problem") -> None:
+def _check_transceiver_rules(problem: ProblemFields) -> None:
     for key in ("equalities", "handovers"):
         if getattr(problem, key) and problem.objective in ("blocking", "changes", "reward"):
             raise InputError(f"{key}: the objective {problem.objective!r} does not take them")
@@ -108,7 +106,7 @@ def _check_transceiver_rules(problem: "Problem") -> None:
         raise InputError("handovers: they need parameters.handover_separation")
 
 
-def _check_objective(problem: "Problem") -> None:
+def _check_objective(problem: ProblemFields) -> None:
     if problem.channels is None and problem.objective != "span":
         raise InputError(f"the objective {problem.objective!r} needs a set of channels; give --channels N")
     for field in OBJECTIVES[problem.objective].needs:
@@ -121,7 +119,7 @@ def _check_objective(problem: "Problem") -> None:
         _check_spacing(problem)
 
 
-def _check_spacing(problem: "Problem") -> None:
+def _check_spacing(problem: ProblemFields) -> None:
     """The CIR at a cell's edge has no meaning with another cell's centre on or inside that edge."""
     radius = problem.parameters.radius_km
     centres: list[Any] = sorted((cell.x, cell.y, cell.id) for cell in problem.cells)

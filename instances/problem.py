@@ -2,14 +2,15 @@
 
 import dataclasses
 import numbers
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import wraps
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any
 
+from . import views
 from .consistency import check_consistency
 from .errors import InputError, suggest
-from .objectives import OBJECTIVES, PRICE_TOLERANCE, Objective
+from .fields import ProblemFields
+from .objectives import OBJECTIVES
 from .parts import RELATIONS, Cell, Channels, Parameters
 from .validation import MAX_CELLS, MAX_RELATIONS, Channel, Demand, Name, validated
 
@@ -18,28 +19,16 @@ if TYPE_CHECKING:
     import numpy as np
 
 Plan = dict[str, list[int]]
-T = TypeVar("T")
 
 
 @dataclass(frozen=True, init=False, repr=False)
-class Problem:
+class Problem(ProblemFields):
     """Cells, the separations between them, the channels on offer and an objective.
 
     `channels` is N for 1..N or a list of channels; under `span`, None means 1, 2, 3, ... without end.
     Relations are rows as in the native file, such as the separation (cell id, cell id, distance). Cells and
     parameters may be given as mappings.
     """
-
-    cells: tuple[Cell, ...]
-    separations: tuple[tuple[str, str, int], ...]
-    objective: str
-    channels: tuple[int, ...] | None
-    parameters: Parameters
-    interference: tuple[tuple[str, str, tuple[float, ...], tuple[float, ...]], ...]
-    soft_separations: tuple[tuple[str, str, int, float], ...]
-    equalities: tuple[tuple[str, str, int], ...]
-    handovers: tuple[tuple[str, str], ...]
-    name: str = dataclasses.field(compare=False)
 
     def __init__(
         self,
@@ -88,22 +77,22 @@ class Problem:
 
     def demands(self) -> "np.ndarray":
         """Like the other views: a fresh copy, with the cells in their order here."""
-        return _views().demands(self)
+        return views.demands(self)
 
     def separation_matrix(self) -> "np.ndarray":
         """Symmetric, with co-site separations merged in and the co-cell ones on the diagonal."""
-        return _views().separation_matrix(self)
+        return views.separation_matrix(self)
 
     def interference_matrix(self) -> "np.ndarray":
         """By [from, to, distance, period], where the distance is 0 or 1. Period weights are applied.
 
         It is all 0 under an objective that does not pay for interference.
         """
-        return _views().interference_matrix(self)
+        return views.interference_matrix(self)
 
     def graph(self) -> "nx.Graph":
         """A node for each cell id, with the cell's fields and `co_cell_separation`; edges have `separation`."""
-        return _views().graph(self)
+        return views.graph(self)
 
     def __getstate__(self) -> dict[str, Any]:
         return {field.name: getattr(self, field.name) for field in dataclasses.fields(self)}
@@ -111,33 +100,6 @@ class Problem:
     def __repr__(self) -> str:
         channels = "open spectrum" if self.channels is None else f"{len(self.channels)} channels"
         return f"<Problem {self.name}: {self.objective}, {len(self.cells)} cells, {channels}>"
-
-
-def _views() -> Any:
-    from . import views
-
-    return views
-
-
-def objective_of(problem: Problem) -> Objective:
-    """With the tolerance that suits this problem."""
-    objective, given = OBJECTIVES[problem.objective], problem.parameters
-    if problem.objective != "reward" or not given.cost_per_mhz:
-        return objective
-    return dataclasses.replace(objective, least_difference=PRICE_TOLERANCE * given.cost_per_mhz * given.block_mhz)
-
-
-def per_problem(derive: Callable[[Problem], T]) -> Callable[[Problem], T]:
-    """Compute a view of a problem once, and keep it for as long as the problem lives."""
-
-    @wraps(derive)
-    def cached(problem: Problem) -> T:
-        views = vars(problem).setdefault("_views", {})
-        if derive not in views:
-            views[derive] = derive(problem)
-        return views[derive]
-
-    return cached
 
 
 def _spectrum(channels: Any) -> tuple[int, ...] | None:

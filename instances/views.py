@@ -2,38 +2,43 @@
 
 from typing import Any
 
-import numpy as np
-
-from .derived.network import network
-from .derived.weights import weights
-from .problem import Problem
+from .fields import ProblemFields
+from .numbered import interference_entries, merged_separations
 
 
-def demands(problem: Problem) -> np.ndarray:
+def demands(problem: ProblemFields) -> Any:
+    import numpy as np
+
     return np.array([cell.demand for cell in problem.cells])
 
 
-def separation_matrix(problem: Problem) -> np.ndarray:
-    net = network(problem)
-    matrix = np.diag(net.co_cell)
-    for cell, row in enumerate(net.neighbours):
+def separation_matrix(problem: ProblemFields) -> Any:
+    import numpy as np
+
+    merged = merged_separations(problem)
+    matrix = np.diag(merged.co_cell)
+    for cell, row in enumerate(merged.neighbours):
         matrix[cell, list(row)] = list(row.values())
     return matrix
 
 
-def interference_matrix(problem: Problem) -> np.ndarray:
-    given, size = weights(problem), len(problem.cells)
-    matrix = np.zeros((size, size, *given.damage.shape[1:]))
-    np.add.at(matrix, (given.source, given.target), given.damage)
+def interference_matrix(problem: ProblemFields) -> Any:
+    import numpy as np
+
+    (source, target, damage), size = interference_entries(problem), len(problem.cells)
+    matrix = np.zeros((size, size, *damage.shape[1:]))
+    np.add.at(matrix, (source, target), damage)
     return matrix
 
 
-def graph(problem: Problem) -> Any:
+def graph(problem: ProblemFields) -> Any:
     import networkx as nx
 
-    net, made = network(problem), nx.Graph()
-    for cell, own in zip(problem.cells, net.co_cell):
+    merged, made = merged_separations(problem), nx.Graph()
+    for cell, own in zip(problem.cells, merged.co_cell):
         fields = {key: value for key, value in vars(cell).items() if value is not None and key != "id"}
         made.add_node(cell.id, **fields, co_cell_separation=own)
-    made.add_edges_from((net.ids[a], net.ids[b], {"separation": distance}) for a, b, distance in net.pairs())
+    ids = list(merged.number)
+    for a, row in enumerate(merged.neighbours):
+        made.add_edges_from((ids[a], ids[b], {"separation": distance}) for b, distance in row.items() if a < b)
     return made

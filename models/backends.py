@@ -1,16 +1,14 @@
-"""`cpsat` and `highs` as methods. The solvers themselves are imported in the child process alone."""
+"""What the back ends have in common as methods. A solver itself is imported in the child process alone."""
 
-from functools import partial
-from importlib.util import find_spec
-from typing import Literal
+from collections.abc import Collection
+from typing import Any
 
 from freqbench.instances.derived.spectrum import opening_plan
-from freqbench.instances.objectives import OBJECTIVES
-from freqbench.instances.problem import Cell, Problem
+from freqbench.instances.parts import Cell
+from freqbench.instances.problem import Problem
 from freqbench.instances.runtime.clock import CLOCK
 from freqbench.instances.runtime.findings import Findings
 from freqbench.instances.runtime.method import Method, Run
-from freqbench.instances.runtime.options import option, options
 
 from .isolation.running import SOLVERS, run_isolated
 from .size import assignment_obstacle
@@ -19,7 +17,7 @@ MOST_SHARING_CELLS = 2000
 WARMING_SECONDS = 10.0
 
 
-def _obstacle(problem: Problem) -> str | None:
+def model_obstacle(problem: Problem) -> str | None:
     """`reward` has formulations far smaller than its assignment model."""
     return (
         None
@@ -28,59 +26,23 @@ def _obstacle(problem: Problem) -> str | None:
     )
 
 
-_REDUCE = "first remove easy cells, split into components and break symmetry"
+REDUCE_HELP = "first remove easy cells, split into components and break symmetry"
 
 
-@options
-class CpsatOptions:
-    encoding: Literal["auto", "assignment", "order", "integer"] = option(
-        "auto", "under span, the variables for channels: assignment, order or integer"
-    )
-    reduce: bool = option(True, _REDUCE)
+def backend(name: str, summary: str, objectives: Collection[str], target: str, **more: Any) -> Method:
+    """`target` is "module:function". It is called in the child process, with the run and the options."""
 
+    def solve(run: Run, given: object) -> None:
+        if plan := opening_plan(run.problem):
+            run.findings.offer(plan)
+        run_isolated(run, target, given)
 
-@options
-class HighsOptions:
-    solver: str = option("highs", "another solver that Pyomo knows, such as cbc, glpk or gurobi")
-    reduce: bool = option(True, _REDUCE)
-
-
-def _run(target: str, run: Run, given: object) -> None:
-    if plan := opening_plan(run.problem):
-        run.findings.offer(plan)
-    run_isolated(run, target, given)
-
-
-def _method(name: str, summary: str, kind: type) -> Method:
-    run = partial(_run, f"freqbench.models.{name}.solving:solve_problem")
-    return Method(name, summary, tuple(OBJECTIVES), run, kind, _obstacle, exact=True)
-
-
-CPSAT = _method("cpsat", "Exact: an OR-Tools CP-SAT model", CpsatOptions)
-HIGHS = _method("highs", "Exact: a Pyomo model solved by HiGHS", HighsOptions)
-
-
-def _toulbar2_obstacle(problem: Problem) -> str | None:
-    from freqbench.instances.derived.cost_network import too_large
-
-    if find_spec("pytoulbar2") is None:
-        return "it is an extra; in the checkout, run: pip install '.[toulbar2]'"
-    return too_large(problem)
-
-
-TOULBAR2 = Method(
-    "toulbar2",
-    "Exact: toulbar2's cost function networks; an extra",
-    ("interference", "violations"),
-    partial(_run, "freqbench.models.toulbar2.solving:solve_problem"),
-    obstacle=_toulbar2_obstacle,
-    exact=True,
-)
+    return Method(name, summary, tuple(objectives), solve, exact=True, isolated=True, **more)
 
 
 def warm_up(method: Method) -> None:
     """If it is a back end, start its process and load its solver, by a tiny solve that no bound makes needless."""
-    if method not in (CPSAT, HIGHS, TOULBAR2) or any(child.holds == method.name for child in SOLVERS.idle[-1:]):
+    if not method.isolated or any(child.holds == method.name for child in SOLVERS.idle[-1:]):
         return
     ring = [(a, b, 1) for a, b in zip("abcde", "bcdea")]
     problem = Problem([Cell(name) for name in "abcde"], ring, objective="violations", channels=2)

@@ -10,8 +10,9 @@ from typing import Any
 from freqbench.instances.checking.certificates.rules import listed
 from freqbench.instances.checking.plans import required_separations
 from freqbench.instances.derived.network import network
+from freqbench.instances.fields import objective_of
 from freqbench.instances.parts import Cell, Parameters
-from freqbench.instances.problem import Problem, objective_of
+from freqbench.instances.problem import Problem
 from freqbench.instances.runtime.findings import Findings
 from freqbench.instances.runtime.method import Run
 

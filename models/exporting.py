@@ -7,10 +7,11 @@ from pathlib import Path
 from typing import Any
 
 from freqbench.instances.errors import InputError
+from freqbench.instances.fields import objective_of
 from freqbench.instances.files import PathLike, naming, write_bytes
 from freqbench.instances.formats.reading import as_problem
 from freqbench.instances.objectives import TOLERANCE
-from freqbench.instances.problem import Problem, objective_of
+from freqbench.instances.problem import Problem
 
 ENDINGS = (".lp", ".mps", ".pb", ".pbtxt", ".pb.txt")
 FINEST = 1e-6  # solvers take smaller differences for none

@@ -18,6 +18,7 @@ class NativeModel(ABC):
     """A solver's own model of a problem, over `channels`. Add constraints to it, then `solve(model)`."""
 
     _backend: ClassVar[str]
+    _target: ClassVar[str]  # "module:function" that solves it, pickled, in the child process
 
     def __init__(self, problem: Problem, _channels: Sequence[int] | None = None) -> None:
         if reason := assignment_obstacle(problem):
@@ -35,7 +36,7 @@ class NativeModel(ABC):
             raise InputError("the model's objective was changed; values come from the checker, so add constraints only")
 
         def run(run: Run, _: object) -> None:
-            run_isolated(run, f"freqbench.models.{self._backend}.solving:solve_pickled", cloudpickle.dumps(self))
+            run_isolated(run, self._target, cloudpickle.dumps(self))
 
         return Method(f"{self._backend} (user's model)", "", [self.problem.objective], run, exact=True)
 

@@ -12,7 +12,8 @@ import numpy as np
 from freqbench.instances.derived.clique_cover import exclusive_groups
 from freqbench.instances.errors import InputError, suggest
 from freqbench.instances.objectives import TOLERANCE
-from freqbench.instances.problem import Cell, Problem
+from freqbench.instances.parts import Cell
+from freqbench.instances.problem import Problem
 from freqbench.instances.runtime.clock import CLOCK
 from freqbench.instances.runtime.findings import Findings
 from freqbench.instances.runtime.method import Run

@@ -18,8 +18,8 @@ from hypothesis import strategies as st
 from freqbench.harness import solve
 from freqbench.harness.registry import METHODS, load
 from freqbench.instances import write
+from freqbench.instances.fields import objective_of
 from freqbench.instances.objectives import OBJECTIVES
-from freqbench.instances.problem import objective_of
 from freqbench.models import CpsatModel, HighsModel
 from freqbench.models.bounds.registry import LINEAR, QUICK, SEARCHED, prove_bounds
 from freqbench.models.size import assignment_obstacle

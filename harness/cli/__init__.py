@@ -4,12 +4,40 @@ import gc
 import os
 import signal
 import sys
+from collections.abc import Callable
 
 import typer
 
 from . import bounding, checking, comparing, converting, listing, solving, studying, traffic
+from .commands import GroupedHelp, as_command
+
+COMMANDS: dict[str, dict[str, Callable[..., None]]] = {
+    "Main jobs": {"gap": comparing.gap, "solve": solving.solve, "bound": bounding.bound, "check": checking.check},
+    "Studies of heuristics": {
+        "run": studying.run,
+        "report": studying.report,
+        "hunt": studying.hunt,
+        "reproduce": studying.reproduce,
+    },
+    "Instances and plans": {
+        "list": listing.list_all,
+        "info": converting.info,
+        "generate": converting.generate,
+        "convert": converting.convert,
+        "plot": studying.plot,
+        "export": bounding.export,
+    },
+    "Changing traffic": {
+        "reconfigure": traffic.reconfigure,
+        "carriers": traffic.carriers,
+        "simulate": traffic.simulate,
+        "lease": traffic.lease,
+        "busy-hour": traffic.busy_hour,
+    },
+}
 
 app = typer.Typer(
+    cls=GroupedHelp,
     help="Frequency assignment: heuristics against proved optima.",
     epilog="Exit codes: 0 done, 1 a check failed, 2 bad input, 3 a contradiction, 130 Ctrl-C, 143 SIGTERM.",
     no_args_is_help=True,
@@ -19,25 +47,9 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
 app.callback()(listing.main_options)
-app.command("gap")(comparing.gap)
-app.command("solve")(solving.solve)
-app.command("bound")(bounding.bound)
-app.command("check")(checking.check)
-app.command("export")(bounding.export)
-app.command("plot")(studying.plot)
-app.command("hunt")(studying.hunt)
-app.command("run")(studying.run)
-app.command("report")(studying.report)
-app.command("reproduce")(studying.reproduce)
-app.command("reconfigure")(traffic.reconfigure)
-app.command("carriers")(traffic.carriers)
-app.command("simulate")(traffic.simulate)
-app.command("lease")(traffic.lease)
-app.command("busy-hour")(traffic.busy_hour)
-app.command("list")(listing.list_all)
-app.command("info")(converting.info)
-app.command("convert")(converting.convert)
-app.command("generate")(converting.generate)
+for group, functions in COMMANDS.items():
+    for name, function in functions.items():
+        app.command(name, rich_help_panel=group)(as_command(function))
 
 
 def _terminate(*_: object) -> None:

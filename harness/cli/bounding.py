@@ -4,45 +4,40 @@ from functools import partial
 from pathlib import Path
 from typing import Annotated
 
-from . import common
+from .options import Instance, Json, Output, Overrides, TimeLimit, Workers, flag
+from .output import deliver, prepare_output, wrote
 
 
 def bound(
-    instance: common.Instance,
-    time_limit: common.TimeLimit = None,
-    workers: common.Workers = None,
-    output: common.Output = None,
-    objective: common.Objective = None,
-    channels: common.Channels = None,
-    demand: common.Demand = None,
-    as_json: common.Json = False,
+    *,
+    instance: Instance,
+    time_limit: TimeLimit = None,
+    workers: Workers = None,
+    output: Output = None,
+    overrides: Overrides,
+    as_json: Json = False,
 ) -> None:
     """Prove how good any plan could be."""
-    with common.command():
-        from freqbench.harness import bounding
-        from freqbench.instances import read
+    from freqbench.harness import bounding
 
-        problem = read(instance, objective=objective, channels=channels, demand=demand)
-        common.prepare_output(output, instance)
-        common.report(partial(bounding.bound, problem, time_limit=time_limit, workers=workers), as_json, output)
+    problem = overrides.read(instance)
+    prepare_output(output, instance)
+    deliver(partial(bounding.bound, problem, time_limit=time_limit, workers=workers), as_json, output)
 
 
 def export(
-    instance: common.Instance,
+    *,
+    instance: Instance,
     output: Annotated[
-        Path, common.flag("-o", "--output", metavar="FILE", about="Ends in .lp or .mps, or .pb or .pbtxt for CP-SAT.")
+        Path, flag("-o", "--output", metavar="FILE", about="Ends in .lp or .mps, or .pb or .pbtxt for CP-SAT.")
     ],
-    objective: common.Objective = None,
-    channels: common.Channels = None,
-    demand: common.Demand = None,
-    as_json: common.Json = False,
+    overrides: Overrides,
+    as_json: Json = False,
 ) -> None:
     """Write the exact model for another solver."""
-    with common.command():
-        from freqbench import models
-        from freqbench.instances import read
+    from freqbench import models
 
-        problem = read(instance, objective=objective, channels=channels, demand=demand)
-        common.prepare_output(output, instance)
-        models.export(problem, output)
-        common.wrote(output, as_json)
+    problem = overrides.read(instance)
+    prepare_output(output, instance)
+    models.export(problem, output)
+    wrote(output, as_json)

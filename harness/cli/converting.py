@@ -5,8 +5,8 @@ from typing import Annotated, Any
 
 import typer
 
-from . import common
-from .common import flag
+from .options import Instance, Json, Output, Overrides, flag
+from .output import refuse_overwriting, to_json, wrote
 
 Format = Annotated[
     str | None,
@@ -16,35 +16,32 @@ AllowLoss = Annotated[bool, typer.Option("--allow-loss", help="Write even if the
 
 
 def info(
-    instance: common.Instance,
-    objective: common.Objective = None,
-    channels: common.Channels = None,
-    demand: common.Demand = None,
-    as_json: common.Json = False,
+    *,
+    instance: Instance,
+    overrides: Overrides,
+    as_json: Json = False,
 ) -> None:
     """Say what was read."""
-    with common.command():
-        from freqbench.instances import read
 
-        facts = _facts(read(instance, objective=objective, channels=channels, demand=demand))
-        if as_json:
-            return print(common.to_json(facts), end="")
-        kinds, parameters = facts.pop("constraints_by_kind"), facts.pop("parameters")
-        facts["channels"] = facts["channels"] or "1, 2, 3, ... without end"
-        for name, value in facts.items():
-            if value is not None:
-                print(f"{name.replace('_', ' '):22}{value:,}" if isinstance(value, int) else f"{name:22}{value}")
-        for name, value in [
-            *((f"  {k.replace('_', ' ')}", f"{n:,}") for k, n in kinds.items() if n),
-            *parameters.items(),
-        ]:
-            print(f"{name:21} {value}")
+    facts = _facts(overrides.read(instance))
+    if as_json:
+        return print(to_json(facts), end="")
+    kinds, parameters = facts.pop("constraints_by_kind"), facts.pop("parameters")
+    facts["channels"] = facts["channels"] or "1, 2, 3, ... without end"
+    for name, value in facts.items():
+        if value is not None:
+            print(f"{name.replace('_', ' '):22}{value:,}" if isinstance(value, int) else f"{name:22}{value}")
+    for name, value in [
+        *((f"  {k.replace('_', ' ')}", f"{n:,}") for k, n in kinds.items() if n),
+        *parameters.items(),
+    ]:
+        print(f"{name:21} {value}")
 
 
 def _facts(problem: Any) -> dict[str, Any]:
     from freqbench.instances.derived.network import network
+    from freqbench.instances.fields import objective_of
     from freqbench.instances.parts import RELATIONS, Parameters
-    from freqbench.instances.problem import objective_of
 
     net, objective = network(problem), objective_of(problem)
     kinds = {key: len(getattr(problem, key)) for key in RELATIONS} | {"separations": sum(1 for _ in net.pairs())}
@@ -67,6 +64,7 @@ def _facts(problem: Any) -> dict[str, Any]:
 
 
 def convert(
+    *,
     source: Annotated[str, typer.Argument(metavar="SOURCE", help="An instance or a plan file.")],
     target: Annotated[Path | None, typer.Argument(metavar="[TARGET]", help="Its ending picks the format.")] = None,
     output: Annotated[Path | None, flag("-o", "--output", metavar="FILE", about="The same as TARGET.")] = None,
@@ -75,55 +73,50 @@ def convert(
     encoding: Annotated[
         str | None, flag("--encoding", metavar="NAME", about="Of a source that is not Unicode, such as cp1252.")
     ] = None,
-    objective: common.Objective = None,
-    channels: common.Channels = None,
-    demand: common.Demand = None,
-    as_json: common.Json = False,
+    overrides: Overrides,
+    as_json: Json = False,
 ) -> None:
     """Write an instance or a plan in another format."""
-    with common.command():
-        from freqbench.instances import InputError, read, read_plan, write, write_plan
-        from freqbench.instances.formats import plans, text
+    from freqbench.instances import InputError, read_plan, write, write_plan
+    from freqbench.instances.formats import plans, text
 
-        if (file := target or output) is None or (target and output):
-            raise InputError("give the file to write once: freqbench convert SOURCE TARGET")
-        common.refuse_overwriting(file, source)
-        token, lost = text.ENCODING.set(encoding), []
-        try:
-            if Path(source).is_file() and plans.holds_plan(source):
-                if text.ending_of(file) not in (".json", *plans.PLAN_ONLY):
-                    raise InputError(f"{source} is a plan, so {file} should end in .json, .csv, .xlsx or .ass")
-                write_plan(read_plan(source), file)
-            else:
-                problem = read(source, objective=objective, channels=channels, demand=demand)
-                lost = write(problem, file, to, allow_loss=allow_loss)
-        finally:
-            text.ENCODING.reset(token)
-        common.wrote(file, as_json, lost=lost)
+    if (file := target or output) is None or (target and output):
+        raise InputError("give the file to write once: freqbench convert SOURCE TARGET")
+    refuse_overwriting(file, source)
+    token, lost = text.ENCODING.set(encoding), []
+    try:
+        if Path(source).is_file() and plans.holds_plan(source):
+            if text.ending_of(file) not in (".json", *plans.PLAN_ONLY):
+                raise InputError(f"{source} is a plan, so {file} should end in .json, .csv, .xlsx or .ass")
+            write_plan(read_plan(source), file)
+        else:
+            problem = overrides.read(source)
+            lost = write(problem, file, to, allow_loss=allow_loss)
+    finally:
+        text.ENCODING.reset(token)
+    wrote(file, as_json, lost=lost)
 
 
 def generate(
+    *,
     name: Annotated[str, typer.Argument(metavar="NAME", help="A built-in name, such as P1 or hex:rings=3,load=5.")],
     seed: Annotated[int | None, flag("--seed", metavar="N", about="The same as the option seed=N.")] = None,
-    output: common.Output = None,
+    output: Output = None,
     to: Format = None,
     allow_loss: AllowLoss = False,
-    objective: common.Objective = None,
-    channels: common.Channels = None,
-    demand: common.Demand = None,
-    as_json: common.Json = False,
+    overrides: Overrides,
+    as_json: Json = False,
 ) -> None:
     """Write a built-in instance, by default as a native file."""
-    with common.command():
-        from freqbench.instances import InputError, read, write
-        from freqbench.instances.formats.native import dumps
+    from freqbench.instances import InputError, write
+    from freqbench.instances.formats.native import dumps
 
-        spec = name if seed is None else f"{name}{',' if ':' in name else ':'}seed={seed}"
-        problem = read(spec, objective=objective, channels=channels, demand=demand)
-        if output is not None:
-            common.refuse_overwriting(output, name)
-            write(problem, output, to, allow_loss=allow_loss)
-        elif to is not None:
-            raise InputError("--to needs a file to write; give -o FILE")
-        if output is None or as_json:
-            print(dumps(problem), end="")
+    spec = name if seed is None else f"{name}{',' if ':' in name else ':'}seed={seed}"
+    problem = overrides.read(spec)
+    if output is not None:
+        refuse_overwriting(output, name)
+        write(problem, output, to, allow_loss=allow_loss)
+    elif to is not None:
+        raise InputError("--to needs a file to write; give -o FILE")
+    if output is None or as_json:
+        print(dumps(problem), end="")

@@ -6,7 +6,8 @@ from typing import Annotated, Any
 
 import typer
 
-from . import common
+from .options import Json
+from .output import to_json
 
 
 def list_all(
@@ -14,20 +15,19 @@ def list_all(
         str | None,
         typer.Argument(metavar="[TOPIC]", help="objectives, methods or instances; by default all."),
     ] = None,
-    as_json: common.Json = False,
+    as_json: Json = False,
 ) -> None:
     """List objectives, methods and built-in instances."""
-    with common.command():
-        from freqbench.instances.errors import InputError, suggest
+    from freqbench.instances.errors import InputError, suggest
 
-        topics = {"objectives": _objectives, "methods": _methods, "instances": _instances}
-        if topic is not None and topic not in topics:
-            raise InputError(f"unknown topic {topic!r}{suggest(topic, topics)}")
-        listing = {name: list(entries()) for name, entries in topics.items() if topic in (None, name)}
-        if as_json:
-            print(common.to_json(listing), end="")
-        else:
-            print("\n\n".join("\n".join(_lines(name, entries)) for name, entries in listing.items()))
+    topics = {"objectives": _objectives, "methods": _methods, "instances": _instances}
+    if topic is not None and topic not in topics:
+        raise InputError(f"unknown topic {topic!r}{suggest(topic, topics)}")
+    listing = {name: list(entries()) for name, entries in topics.items() if topic in (None, name)}
+    if as_json:
+        print(to_json(listing), end="")
+    else:
+        print("\n\n".join("\n".join(_lines(name, entries)) for name, entries in listing.items()))
 
 
 def _objectives() -> Iterator[dict[str, Any]]:

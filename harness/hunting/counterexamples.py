@@ -10,9 +10,11 @@ from typing import Any, NamedTuple
 
 from freqbench.harness.attempt import Attempt
 from freqbench.harness.limits import Limits, Seconds
+from freqbench.harness.plugins.choosing import Heuristic, choose
 from freqbench.harness.progress import progress
-from freqbench.harness.registry import Choice, Heuristic, choose
-from freqbench.harness.results import Interrupted, Result, against, number
+from freqbench.harness.registry import Choice
+from freqbench.harness.results import Interrupted, Result, against
+from freqbench.harness.text_tables import number
 from freqbench.instances.errors import InputError, suggest
 from freqbench.instances.files import PathLike, write_text
 from freqbench.instances.formats import native

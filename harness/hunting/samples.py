@@ -7,7 +7,8 @@ from itertools import combinations, permutations
 from typing import Any
 
 from freqbench.instances.derived.spectrum import first_fit, highest
-from freqbench.instances.problem import Cell, Problem
+from freqbench.instances.parts import Cell
+from freqbench.instances.problem import Problem
 
 MOST_CELLS = {"span": 10, "order": 9, "violations": 7, "interference": 6, "robust": 6, "blocking": 9, "changes": 8}
 

@@ -6,8 +6,9 @@ from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from freqbench.harness.assurance import STRONGEST_FIRST, Assurance
-from freqbench.harness.results import Comparison, Result, Summary, Tabular, number
+from freqbench.harness.results import Comparison, Result, Summary
 from freqbench.harness.studies.comparing import gap
+from freqbench.harness.text_tables import Tabular, number, plain_table
 from freqbench.instances.files import PathLike
 from freqbench.instances.problem import Problem
 
@@ -48,8 +49,6 @@ class Reproduction(Tabular):
     def __rich__(self) -> Any:
         from rich.console import Group
         from rich.text import Text
-
-        from freqbench.harness.reports.terminal import plain_table
 
         parts: list[Any] = [Text(textwrap.fill(self.title, 110), "bold"), Text(textwrap.fill(self.caveat, 110))]
         for section in self.sections:

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from statistics import fmean
 from typing import NamedTuple
 
-from freqbench.harness.results import Summary, number
+from freqbench.harness.results import Summary
+from freqbench.harness.text_tables import number
 from freqbench.instances.formats.reading import read
 
 from .experiments import Laboratory, Section, in_all, in_most, mean, optimum

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from statistics import fmean
 
-from freqbench.harness.results import number
+from freqbench.harness.text_tables import number
 from freqbench.instances.checking.plans import check
 from freqbench.instances.derived.busy_hour import second_busy_hour
 from freqbench.instances.formats.reading import read

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import Any
 
-from freqbench.harness.results import number
 from freqbench.harness.solving import solve
+from freqbench.harness.text_tables import number
 from freqbench.harness.traffic.carriers import fewest_carriers
 from freqbench.harness.traffic.reconfiguring import reconfigure
 from freqbench.instances.checking.plans import check

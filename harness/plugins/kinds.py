@@ -21,9 +21,8 @@ from typing import IO, Any, ClassVar
 from freqbench.instances.errors import InputError
 from freqbench.instances.formats import native
 from freqbench.instances.formats.plans import parse_plan
-from freqbench.instances.objectives import OBJECTIVES
 from freqbench.instances.problem import Plan, Problem
-from freqbench.instances.runtime.method import Method
+from freqbench.instances.runtime.processes import describe_exit
 
 from .bundle import Bundle
 
@@ -44,11 +43,6 @@ class Plugin:
     def identity(self) -> str:
         own = [value for key, value in vars(self).items() if key not in ("name", "bundle", "search_path")]
         return hashlib.sha256(repr([type(self).__name__, own, self.bundle.digests()]).encode()).hexdigest()
-
-    def as_method(self) -> Method:
-        from .supervising import supervise
-
-        return Method(self.name, "A user's heuristic", tuple(OBJECTIVES), supervise, patience=float("inf"))
 
     def load(self, scratch: str) -> Callable[..., Any]:
         raise NotImplementedError
@@ -85,8 +79,8 @@ class Function(Plugin):
 
 
 def _ready(function: Callable[..., Any], keywords: dict[str, Any] | None = None) -> Callable[..., Any]:
-    """The views are imported now, or the first run in each process would pay for `problem.graph()`."""
-    for module in ("freqbench.instances.views", "networkx"):
+    """What the views need is imported now, or the first run in each process would pay for `problem.graph()`."""
+    for module in ("numpy", "networkx"):
         importlib.import_module(module)
     try:
         with suppress(ValueError):  # a compiled function may have no signature
@@ -117,7 +111,7 @@ class Command(Plugin):
             if status:
                 complaints.seek(max(0, complaints.seek(0, os.SEEK_END) - 2000))
                 last = complaints.read().decode(errors="replace").strip().splitlines()[-1:]
-                raise Failure(": ".join([ending(status), *last]))
+                raise Failure(": ".join([describe_exit(status), *last]))
             output.seek(0)
             try:
                 return parse_plan(output.read())
@@ -132,12 +126,3 @@ def _wait(process: "subprocess.Popen[bytes]", *files: IO[bytes]) -> int:
         except subprocess.TimeoutExpired:
             if any(os.fstat(file.fileno()).st_size > MOST_OUTPUT_BYTES for file in files):
                 raise Failure(f"printed more than {MOST_OUTPUT_BYTES:,} bytes") from None
-
-
-def ending(status: int) -> str:
-    import signal
-
-    if status >= 0:
-        return f"crashed with exit status {status}"
-    hint = ", perhaps for lack of memory" if status == -9 else ""
-    return f"crashed on signal {-status} ({signal.strsignal(-status)}){hint}"

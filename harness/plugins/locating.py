@@ -1,4 +1,4 @@
-"""Users' own heuristics as methods: a Python function, or a program in any language."""
+"""Finding a user's heuristic: a Python function, or a program in any language."""
 
 import ast
 import json

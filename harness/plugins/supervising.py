@@ -14,12 +14,13 @@ import psutil
 
 from freqbench.harness.limits import DEFAULT_SECONDS, cores
 from freqbench.instances.checking.plans import MOST_LISTED_BRIEFLY, check_briefly
+from freqbench.instances.objectives import OBJECTIVES
 from freqbench.instances.problem import Plan
 from freqbench.instances.runtime.clock import CLOCK
-from freqbench.instances.runtime.method import Run
-from freqbench.instances.runtime.processes import Child
+from freqbench.instances.runtime.method import Method, Run
+from freqbench.instances.runtime.processes import Child, describe_exit
 
-from .kinds import Failure, Plugin, ending
+from .kinds import Failure, Plugin
 from .leftovers import SCRATCH, remove_leftovers
 
 LOADING_SECONDS = 60.0
@@ -86,26 +87,28 @@ def _take(plugin: Plugin) -> _Host:
     return _Host(plugin)
 
 
+def method_of(plugin: Plugin) -> Method:
+    """Its options are the plug-in itself."""
+    return Method(plugin.name, "A user's heuristic", tuple(OBJECTIVES), supervise, patience=float("inf"))
+
+
 def supervise(run: Run, plugin: Plugin) -> None:
     """Starting the process and importing the user's code are not timed. A process that ends well is used again."""
     seconds = run.time_limit or DEFAULT_SECONDS
-    CLOCK.pause()
     host, sound = None, False
     try:
-        try:
+        with CLOCK.paused():
             host = _take(plugin)
             new = None if host.child.holds is run.problem else run.problem
             host.child.holds = run.problem
             host.child.send((new, run.seed, seconds, run.iterations_left()))
             started = _next(run, host, time.perf_counter() + LOADING_SECONDS)
-        finally:
-            CLOCK.resume()
         if started is None and not run.stop.is_set():
             raise Failure(f"did not load within {LOADING_SECONDS:g} s")
         sound = started is not None and _follow(run, host, seconds)
     except Failure as failure:
         # A SIGTERM for the whole job may reach the heuristic first, and is no fault of its own.
-        terminated = str(failure).startswith((ending(-signal.SIGTERM), ending(128 + signal.SIGTERM)))
+        terminated = str(failure).startswith((describe_exit(-signal.SIGTERM), describe_exit(128 + signal.SIGTERM)))
         if not run.stop.wait(NEWS_SECONDS if terminated else 0):
             run.error = str(failure)
     finally:
@@ -124,7 +127,7 @@ def _next(run: Run, host: _Host, deadline: float) -> tuple[Any, ...] | None:
                 continue
             message = "died", status  # a process that it forked holds the pipe open
         if message[0] in ("failed", "died"):
-            raise Failure(message[1] if message[0] == "failed" else ending(message[1]))
+            raise Failure(message[1] if message[0] == "failed" else describe_exit(message[1]))
         return message
     return None
 

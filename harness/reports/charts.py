@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 from matplotlib import ticker
 
-from freqbench.harness.results import Comparison, GapReport, Result, number
+from freqbench.harness.results import Comparison, Result, StudyResults
+from freqbench.harness.text_tables import number
 from freqbench.instances.objectives import OBJECTIVES
 
 from .canvas import canvas, rendered, short
@@ -19,7 +20,7 @@ EARLIEST = 1e-4
 
 
 class Charts:
-    def __init__(self, report: GapReport) -> None:
+    def __init__(self, report: StudyResults) -> None:
         self.report = report
         names = dict.fromkeys(summary.method for comparison in report.results for summary in comparison.heuristics)
         self.styles = {

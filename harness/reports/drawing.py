@@ -11,7 +11,7 @@ import numpy as np
 from matplotlib import ticker
 from matplotlib.collections import LineCollection
 
-from freqbench.harness.results import number
+from freqbench.harness.text_tables import number
 from freqbench.instances.checking.plans import Breach, as_plan, check
 from freqbench.instances.derived.network import network
 from freqbench.instances.errors import InputError

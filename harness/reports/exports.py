@@ -7,7 +7,8 @@ import textwrap
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
-from freqbench.harness.results import GapReport, number
+from freqbench.harness.results import StudyResults
+from freqbench.harness.text_tables import number
 from freqbench.instances.formats.spreadsheets.sheets import inert
 
 from .terminal import notes_on, row_of
@@ -21,7 +22,7 @@ _LATEX |= {"<": r"\textless{}", ">": r"\textgreater{}", "[": "{[}", "*": "{*}", 
 _LATEX |= {sign: "\\" + sign for sign in "&%$#_{}"}
 
 
-def _runs(report: GapReport) -> Iterator[list[Any]]:
+def _runs(report: StudyResults) -> Iterator[list[Any]]:
     """The notes on the study as a whole stand in each row, so that they outlast any filter."""
     notes = " ".join(report.notes) or None
     for comparison in report.results:
@@ -29,14 +30,14 @@ def _runs(report: GapReport) -> Iterator[list[Any]]:
             yield from ([*(getattr(run, column) for column in COLUMNS[:-1]), notes] for run in summary.runs)
 
 
-def frame(report: GapReport) -> Any:
+def frame(report: StudyResults) -> Any:
     import pandas as pd
 
     kinds = dict.fromkeys(("value", "bound", "gap", "seconds"), "float64") | {"iterations": "Int64"}
     return pd.DataFrame(list(_runs(report)), columns=COLUMNS).astype(kinds)
 
 
-def csv_text(report: GapReport) -> str:
+def csv_text(report: StudyResults) -> str:
     page = io.StringIO()
     csv.writer(page).writerows(
         [COLUMNS, *([inert(f) if isinstance(f, str) else f for f in row] for row in _runs(report))]
@@ -44,7 +45,7 @@ def csv_text(report: GapReport) -> str:
     return page.getvalue()
 
 
-def _blocks(report: GapReport) -> Iterator[list[list[str]]]:
+def _blocks(report: StudyResults) -> Iterator[list[list[str]]]:
     for comparison in report.results:
         reference = comparison.reference
         optimum = {"optimal": number(reference.value), "infeasible": "no plan"}.get(reference.status)
@@ -68,7 +69,7 @@ def markdown_table(headings: Sequence[str], rows: Iterable[Sequence[str]], left:
     return "".join(f"| {' | '.join(line)} |\n" for line in lines)
 
 
-def markdown(report: GapReport) -> str:
+def markdown(report: StudyResults) -> str:
     notes = [f"- {markdown_text(note)}\n" for note in notes_on(report)]
     table = markdown_table(HEADINGS, (row for block in _blocks(report) for row in block), left=3)
     return table + "".join(["\n", *notes] if notes else [])
@@ -78,7 +79,7 @@ def _latex_text(text: str) -> str:
     return "".join(_LATEX.get(sign, sign) for sign in " ".join(text.split()))
 
 
-def latex(report: GapReport) -> str:
+def latex(report: StudyResults) -> str:
     """The notes are rows of the table, so that they go wherever it is put."""
 
     def line(row: Sequence[str]) -> str:

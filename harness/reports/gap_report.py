@@ -1,24 +1,47 @@
-"""Reports as files, and pictures of plans. Names from users' files stay text in every form."""
+"""`GapReport`: a study's results, with the forms in which they are printed and saved."""
 
 from collections.abc import Callable
-from importlib import import_module
+from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
-from freqbench.harness.results import GapReport
+from freqbench.harness.results import StudyResults
+from freqbench.harness.text_tables import Tabular
 from freqbench.instances.errors import InputError
 from freqbench.instances.files import PathLike, require_writable, write_text
 
-_WRITERS = {".html": "page:html", ".csv": "exports:csv_text", ".md": "exports:markdown", ".tex": "exports:latex"}
+from . import exports
+from .terminal import gap_table
 
 
-def writer_for(path: PathLike) -> Callable[[GapReport], str]:
+def _page(report: StudyResults) -> str:
+    from .page import html  # it needs Matplotlib and SciPy
+
+    return html(report)
+
+
+_WRITERS = {".html": _page, ".csv": exports.csv_text, ".md": exports.markdown, ".tex": exports.latex}
+
+
+def writer_for(path: PathLike) -> Callable[[StudyResults], str]:
     """Fails now, and not after a long study, if the file cannot be written."""
     if (ending := Path(path).suffix.lower()) not in _WRITERS:
         raise InputError(f"{path}: the name should end in one of {', '.join(_WRITERS)}, which picks the format")
     require_writable(path)
-    module, _, name = _WRITERS[ending].partition(":")
-    return getattr(import_module(f".{module}", __package__), name)
+    return _WRITERS[ending]
 
 
-def save(report: GapReport, path: PathLike) -> None:
-    write_text(path, writer_for(path)(report))
+@dataclass(frozen=True)
+class GapReport(StudyResults, Tabular):
+    """What `gap` returns."""
+
+    def save(self, path: PathLike) -> None:
+        """By the name's ending: a page (.html), the gap table (.md, .tex), or a row for each run (.csv)."""
+        write_text(path, writer_for(path)(self))
+
+    def to_frame(self) -> Any:
+        """A pandas frame with a row for each run."""
+        return exports.frame(self)
+
+    def __rich__(self) -> Any:
+        return gap_table(self)

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import jinja2
 
-from freqbench.harness.results import GapReport
+from freqbench.harness.results import StudyResults
 
 from .charts import Charts
 from .statistics import FEWEST_INSTANCES, paired_tests
@@ -14,7 +14,7 @@ from .terminal import LEGEND, notes_on, row_of, standing
 MOST_INSTANCES_CHARTED = 40
 
 
-def html(report: GapReport) -> str:
+def html(report: StudyResults) -> str:
     charts = Charts(report)
     with_runs = [comparison for comparison in report.results if comparison.heuristics]
     templates = jinja2.Environment(

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import stats
 
-from freqbench.harness.results import Comparison, GapReport, Result
+from freqbench.harness.results import Comparison, Result, StudyResults
 from freqbench.instances.objectives import OBJECTIVES
 
 FEWEST_INSTANCES = 6  # with fewer pairs, Wilcoxon's test cannot reach 5%
@@ -31,7 +31,7 @@ class PairedTest(NamedTuple):
     better: str | None
 
 
-def quality_ratios(report: GapReport) -> dict[str, list[float]]:
+def quality_ratios(report: StudyResults) -> dict[str, list[float]]:
     """For each run, 1 plus its relative distance from the best plan known; infinite if it has none."""
     ratios: dict[str, list[float]] = defaultdict(list)
     for comparison in (each for each in report.results if each.reference.value is not None):
@@ -77,7 +77,7 @@ def signed_rank_test(differences: Sequence[float]) -> tuple[int, float]:
     return lead, (1 + int((abs(2 * positive - total) >= abs(lead)).sum())) / (1 + RESAMPLES)
 
 
-def paired_tests(report: GapReport, level: float = 0.05) -> list[PairedTest]:
+def paired_tests(report: StudyResults, level: float = 0.05) -> list[PairedTest]:
     """Wilcoxon's signed-rank test for each two heuristics, with Holm's correction over all of the tests."""
     by_instance = defaultdict(list)
     for comparison in report.results:

@@ -1,15 +1,14 @@
-"""Results as tables for the terminal. Names from users' files go in as `Text`, never as markup."""
+"""The gap table for the terminal, and the rows and notes that its other forms share."""
 
-import io
 from collections import Counter
-from collections.abc import Iterable, Sequence
 
 from rich import box
-from rich.console import Console, Group, RenderableType
+from rich.console import Group, RenderableType
 from rich.table import Table
 from rich.text import Text
 
-from freqbench.harness.results import Comparison, GapReport, Result, Summary, number, provers
+from freqbench.harness.results import Comparison, Result, StudyResults, Summary, provers
+from freqbench.harness.text_tables import number
 from freqbench.instances.objectives import OBJECTIVES
 
 MOST_ERRORS_SHOWN = 3
@@ -20,13 +19,7 @@ LEGEND = (
 )
 
 
-def as_text(content: RenderableType) -> str:
-    page = io.StringIO()
-    Console(file=page, width=200, color_system=None, force_jupyter=False).print(content)
-    return "\n".join(line.rstrip() for line in page.getvalue().splitlines())
-
-
-def gap_table(report: GapReport) -> RenderableType:
+def gap_table(report: StudyResults) -> RenderableType:
     table = Table(box=box.HORIZONTALS, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0), show_lines=True)
     table.add_column("Instance", overflow="fold")
     table.add_column("Heuristic", no_wrap=True, max_width=60)
@@ -79,7 +72,7 @@ def row_of(summary: Summary) -> list[str]:
     ]
 
 
-def notes_on(report: GapReport) -> list[str]:
+def notes_on(report: StudyResults) -> list[str]:
     """Every form of the table has these under it."""
     return [*report.notes, *(note for comparison in report.results for note in _notes_on(comparison))]
 
@@ -98,13 +91,3 @@ def _notes_on(comparison: Comparison) -> list[str]:
     if comparison.reference.error:
         notes.append(f"{comparison.instance}: the search for the optimum failed: {comparison.reference.error}")
     return notes
-
-
-def plain_table(headings: Sequence[str], rows: Iterable[Sequence[str]], left: int = 1) -> Table:
-    """The first `left` columns hold names, and the others figures."""
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
-    for position, heading in enumerate(headings):
-        table.add_column(heading, justify="left" if position < left else "right", overflow="fold")
-    for row in rows:
-        table.add_row(*map(Text, row))
-    return table

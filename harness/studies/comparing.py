@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from typing import Any
 
 from freqbench.harness.limits import DEFAULT_SECONDS
-from freqbench.harness.registry import Heuristic, choose
-from freqbench.harness.results import GapReport
+from freqbench.harness.plugins.choosing import Heuristic, choose
+from freqbench.harness.reports.gap_report import GapReport
 from freqbench.instances.files import PathLike
 from freqbench.instances.formats.reading import as_problem
 from freqbench.instances.problem import Problem

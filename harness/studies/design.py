@@ -10,12 +10,14 @@ from typing import Annotated, Any, NamedTuple
 from pydantic import Field
 
 from freqbench.harness.limits import DEFAULT_SECONDS, Count, Limits, Seconds, Seed, optional
-from freqbench.harness.registry import Choice, choose
+from freqbench.harness.plugins.choosing import choose
+from freqbench.harness.registry import Choice
 from freqbench.instances.errors import InputError
+from freqbench.instances.fields import per_problem
 from freqbench.instances.files import PathLike
 from freqbench.instances.formats import native
 from freqbench.instances.formats.reading import read
-from freqbench.instances.problem import Problem, per_problem
+from freqbench.instances.problem import Problem
 from freqbench.instances.validation import Positive, validated
 
 from .suite import HEURISTICS

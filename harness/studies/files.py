@@ -14,8 +14,8 @@ from typing import Annotated, Any
 from pydantic import Field, with_config
 
 from freqbench.harness.limits import DEFAULT_SECONDS
-from freqbench.harness.registry import choose
-from freqbench.harness.results import GapReport
+from freqbench.harness.plugins.choosing import choose
+from freqbench.harness.reports.gap_report import GapReport
 from freqbench.instances.errors import InputError
 from freqbench.instances.files import PathLike, naming
 from freqbench.instances.formats.parsing import require_format

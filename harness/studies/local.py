@@ -10,9 +10,8 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from freqbench.harness.attempt import STOPPING_SECONDS, failed
-from freqbench.harness.plugins.kinds import ending
 from freqbench.harness.results import Result
-from freqbench.instances.runtime.processes import Child, Pool
+from freqbench.instances.runtime.processes import Child, Pool, describe_exit
 
 from .design import Job
 
@@ -91,7 +90,9 @@ class Local:
         if kind == "done":
             return slot, Finished(job, content[0], content[2])
         assert job.problem is not None
-        return slot, Finished(job, failed(job.problem, job.method[0], job.limits.seed, 0, ending(content[0])), None)
+        return slot, Finished(
+            job, failed(job.problem, job.method[0], job.limits.seed, 0, describe_exit(content[0])), None
+        )
 
     def _stop(self, deliver: Callable[[Finished], None]) -> None:
         for slot in self._busy:

@@ -10,14 +10,16 @@ from typing import Any
 from freqbench.harness.limits import Limits, Workers, cores, optional
 from freqbench.harness.progress import progress_bar
 from freqbench.harness.registry import METHODS
-from freqbench.harness.results import GapReport, Interrupted, Result, number
+from freqbench.harness.reports.gap_report import GapReport
+from freqbench.harness.results import Interrupted, Result
+from freqbench.harness.text_tables import number
 from freqbench.instances.derived.network import network
 from freqbench.instances.files import PathLike
 from freqbench.instances.runtime.compiled import caching
 
-from .assembling import Assembly
 from .design import Job, Trial
 from .local import Finished, Local
+from .reporting import Assembly
 from .reuse import beats, best_reference, stands
 from .store import Store, Stored
 

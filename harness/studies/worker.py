@@ -8,12 +8,15 @@ import traceback
 from typing import Any
 
 from freqbench.harness.attempt import STOPPING_SECONDS, Attempt, failed
+from freqbench.harness.plugins.kinds import Plugin
+from freqbench.harness.plugins.supervising import close_idle_hosts, method_of
 from freqbench.harness.registry import Choice, load
 from freqbench.harness.results import Result
 from freqbench.instances.errors import Contradiction, InputError
 from freqbench.instances.problem import Problem
 from freqbench.instances.runtime.findings import Findings
 from freqbench.instances.runtime.processes import Parent, Relay
+from freqbench.models.backends import warm_up
 
 from .design import Job
 from .environment import environment
@@ -40,21 +43,16 @@ class _Worker:
                 except Contradiction as error:
                     self.parent.send("contradiction", error)
             elif job == "tidy":
-                from freqbench.harness.plugins.supervising import close_idle_hosts
-
                 close_idle_hosts()
                 self.parent.send("tidied")
 
     def _perform(self, job: Job, problem: Problem) -> tuple[Result, bool]:
         """The result, and whether this process is fit for another job."""
         (name, options), findings = job.method, Findings(problem)
-        method = options.as_method() if hasattr(options, "as_method") else load(name)
+        method = method_of(options) if isinstance(options, Plugin) else load(name)
         if job.bound is not None:
             findings.prove(*job.bound)
-        if method.exact:
-            from freqbench.models.backends import warm_up
-
-            warm_up(method)  # or a worker's first run would be the only one to pay for the start
+        warm_up(method)  # or a worker's first run would be the only one to pay for the start
         attempt = Attempt(Choice(name, method, options), findings, job.limits)
         attempt.start(lambda: self.inbox.put(None))
         while not attempt.finished():

@@ -4,10 +4,11 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
+from freqbench.harness.attempt import run_method
 from freqbench.harness.limits import Limits
-from freqbench.harness.registry import choose
-from freqbench.harness.results import Interrupted, Result, Tabular, number
-from freqbench.harness.solving import run_method
+from freqbench.harness.plugins.choosing import choose
+from freqbench.harness.results import Interrupted, Result
+from freqbench.harness.text_tables import Tabular, number, plain_table
 from freqbench.instances.checking.plans import check
 from freqbench.instances.errors import InputError
 from freqbench.instances.files import PathLike
@@ -34,8 +35,6 @@ class AccessReport(Tabular):
         return {"states": list(rows)}
 
     def __rich__(self) -> Any:
-        from freqbench.harness.reports.terminal import plain_table
-
         rows = [
             [
                 state.dynamic.instance,

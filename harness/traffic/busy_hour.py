@@ -3,10 +3,11 @@
 from dataclasses import dataclass
 from typing import Any
 
+from freqbench.harness.attempt import run_method
 from freqbench.harness.limits import Limits
-from freqbench.harness.registry import choose
-from freqbench.harness.results import Interrupted, Result, Tabular, number
-from freqbench.harness.solving import run_method
+from freqbench.harness.plugins.choosing import choose
+from freqbench.harness.results import Interrupted, Result
+from freqbench.harness.text_tables import Tabular, number, plain_table
 from freqbench.instances.checking.plans import Verdict, check
 from freqbench.instances.derived.busy_hour import second_busy_hour
 from freqbench.instances.files import PathLike
@@ -37,8 +38,6 @@ class BusyHourReport(Tabular):
         return {"plans": [planning.to_dict() for planning in self.plans]}
 
     def __rich__(self) -> Any:
-        from freqbench.harness.reports.terminal import plain_table
-
         rows = [
             [p["model"], *(number(p[key]) for key in ("F1", "F2", "F3", "robust"))] for p in self.to_dict()["plans"]
         ]

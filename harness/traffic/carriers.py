@@ -7,10 +7,12 @@ from typing import Annotated, Any
 from pydantic import Field
 
 from freqbench.harness.assurance import Assurance
+from freqbench.harness.attempt import run_method
 from freqbench.harness.limits import Limits
-from freqbench.harness.registry import Choice, choose
-from freqbench.harness.results import Interrupted, Tabular, number
-from freqbench.harness.solving import run_method
+from freqbench.harness.plugins.choosing import choose
+from freqbench.harness.registry import Choice
+from freqbench.harness.results import Interrupted
+from freqbench.harness.text_tables import Tabular, number, plain_table
 from freqbench.instances.checking.plans import check
 from freqbench.instances.files import PathLike
 from freqbench.instances.formats.loads import Loads, under_loads
@@ -74,8 +76,6 @@ class CarrierReport(Tabular):
 
     def __rich__(self) -> Any:
         from rich.console import Group
-
-        from freqbench.harness.reports.terminal import plain_table
 
         needs = [*self.each, *filter(None, [self.reconfigured, self.worst_case] if len(self.each) > 1 else [])]
         rows = [

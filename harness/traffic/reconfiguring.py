@@ -5,10 +5,12 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+from freqbench.harness.attempt import run_method
 from freqbench.harness.limits import Limits
-from freqbench.harness.registry import Choice, choose
-from freqbench.harness.results import Interrupted, Result, Tabular, number
-from freqbench.harness.solving import run_method
+from freqbench.harness.plugins.choosing import choose
+from freqbench.harness.registry import Choice
+from freqbench.harness.results import Interrupted, Result
+from freqbench.harness.text_tables import Tabular, number, plain_table
 from freqbench.instances.checking.plans import as_plan, check
 from freqbench.instances.derived.network import network
 from freqbench.instances.errors import InputError
@@ -52,8 +54,6 @@ class Reconfiguration(Tabular):
     def __rich__(self) -> Any:
         from rich.console import Group
         from rich.text import Text
-
-        from freqbench.harness.reports.terminal import plain_table
 
         parts: list[Any] = []
         for step in self.steps:

@@ -12,7 +12,8 @@ from scipy import special
 
 from freqbench.harness.limits import Seed, optional
 from freqbench.harness.progress import progress
-from freqbench.harness.results import Interrupted, Tabular
+from freqbench.harness.results import Interrupted
+from freqbench.harness.text_tables import Tabular, plain_table
 from freqbench.heuristics.moves import holdings, plan_flags
 from freqbench.heuristics.papers.tzifa import calls
 from freqbench.heuristics.papers.tzifa.mobility import handover_shares
@@ -73,8 +74,6 @@ class Simulation(Tabular):
     def __rich__(self) -> Any:
         from rich.console import Group
         from rich.text import Text
-
-        from freqbench.harness.reports.terminal import plain_table
 
         fields = {"blocking": "All requests lost", "new_call_blocking": "New calls blocked"}
         fields |= {

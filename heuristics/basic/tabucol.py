@@ -7,7 +7,8 @@ import numpy as np
 from freqbench.heuristics.moves.separation_arrays import graph_of
 from freqbench.heuristics.moves.tenure import new_tenure
 from freqbench.instances.derived.network import network
-from freqbench.instances.problem import Plan, Problem, per_problem
+from freqbench.instances.fields import per_problem
+from freqbench.instances.problem import Plan, Problem
 from freqbench.instances.runtime.compiled.byte_vectors import WIDTH
 from freqbench.instances.runtime.compiled.jit import record
 from freqbench.instances.runtime.compiled.rng import new_state

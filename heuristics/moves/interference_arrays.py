@@ -6,7 +6,8 @@ import numpy as np
 
 from freqbench.instances.derived.network import has_link_rules, network
 from freqbench.instances.derived.weights import weights
-from freqbench.instances.problem import Plan, Problem, per_problem
+from freqbench.instances.fields import per_problem
+from freqbench.instances.problem import Plan, Problem
 
 from . import plan_flags
 

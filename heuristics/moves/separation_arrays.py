@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from freqbench.instances.derived.network import network
-from freqbench.instances.problem import Problem, per_problem
+from freqbench.instances.fields import per_problem
+from freqbench.instances.problem import Problem
 
 
 class Links(NamedTuple):

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from freqbench.instances.errors import InputError
+from freqbench.instances.fields import objective_of
 from freqbench.instances.printing import Printed
-from freqbench.instances.problem import Problem, objective_of
+from freqbench.instances.problem import Problem
 
 from .certificates import Refused, verify
 from .plans import Breach, in_lines

@@ -10,8 +10,10 @@ from itertools import combinations, islice, product
 from typing import Any, NamedTuple
 
 from freqbench.instances.errors import InputError
+from freqbench.instances.fields import objective_of
+from freqbench.instances.parts import Cell
 from freqbench.instances.printing import Printed
-from freqbench.instances.problem import Cell, Plan, Problem, objective_of
+from freqbench.instances.problem import Plan, Problem
 from freqbench.instances.validation import Channel, Name, validated
 
 from .scoring import SCORES, within

@@ -11,8 +11,9 @@ from typing import Any
 
 import numpy as np
 
+from freqbench.instances.fields import per_problem
 from freqbench.instances.objectives import OBJECTIVES
-from freqbench.instances.problem import Plan, Problem, per_problem
+from freqbench.instances.problem import Plan, Problem
 
 from .network import network
 from .spectrum import useful_channels

@@ -1,11 +1,12 @@
 """The view that methods work on: cells by number, with every source of separation merged."""
 
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import chain, combinations, product
+from itertools import chain
 
-from freqbench.instances.problem import Plan, Problem, objective_of, per_problem
+from freqbench.instances.fields import objective_of, per_problem
+from freqbench.instances.numbered import merged_separations
+from freqbench.instances.problem import Plan, Problem
 
 
 @dataclass(frozen=True)
@@ -51,18 +52,8 @@ class Network:
 
 @per_problem
 def network(problem: Problem) -> Network:
-    number = {cell.id: index for index, cell in enumerate(problem.cells)}
-    co_cell = [max(1, problem.parameters.co_cell_separation)] * len(number)
-    neighbours: list[dict[int, int]] = [{} for _ in number]
-    weighted, by_role = objective_of(problem).weighted, _handover_separations(problem, number)
-    hardened = [] if weighted else [row[:3] for row in problem.soft_separations]
-    least = [(problem.cells[a].id, problem.cells[b].id, min(map(min, table))) for (a, b), table in by_role.items()]
-    for name_a, name_b, distance in (*problem.separations, *_co_site_pairs(problem), *hardened, *least):
-        a, b = number[name_a], number[name_b]
-        if a == b:
-            co_cell[a] = max(co_cell[a], distance)
-        elif distance > neighbours[a].get(b, 0):
-            neighbours[a][b] = neighbours[b][a] = distance
+    number, co_cell, neighbours, by_role = merged_separations(problem)
+    weighted = objective_of(problem).weighted
     blocked = [frozenset(cell.blocked) for cell in problem.cells]
     for index, cell in enumerate(problem.cells):
         if cell.move_cost is not None and not weighted:
@@ -86,26 +77,3 @@ def beyond_separations(problem: Problem) -> str | None:
 def has_link_rules(problem: Problem) -> bool:
     """Whether it has the rules of radio links: equalities, soft separations or move costs."""
     return bool(problem.equalities or problem.soft_separations or any(cell.move_cost for cell in problem.cells))
-
-
-def _handover_separations(problem: Problem, number: dict[str, int]) -> dict[tuple[int, int], list[list[int]]]:
-    """A cell with one transceiver has no TCH, so its second role repeats its first."""
-    tables: dict[tuple[int, int], list[list[int]]] = {}
-    for source, target in problem.handovers:
-        a, b = sorted((number[source], number[target]))
-        table = tables.setdefault((a, b), [[0, 0], [0, 0]])
-        for i, j in product((0, 1), repeat=2):
-            one, two = i * (problem.cells[a].demand > 1), j * (problem.cells[b].demand > 1)
-            roles = 2 * one + two if a == number[source] else 2 * two + one
-            table[i][j] = max(table[i][j], problem.parameters.handover_separation[roles])
-    return tables
-
-
-def _co_site_pairs(problem: Problem) -> Iterator[tuple[str, str, int]]:
-    distance = problem.parameters.co_site_separation
-    sites = defaultdict(list)
-    for cell in problem.cells:
-        if distance and cell.site is not None:
-            sites[cell.site].append(cell.id)
-    for members in sites.values():
-        yield from ((a, b, distance) for a, b in combinations(members, 2))

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 from freqbench.instances.checking.plans import check
 from freqbench.instances.errors import InputError
-from freqbench.instances.problem import Plan, Problem, per_problem
+from freqbench.instances.fields import per_problem
+from freqbench.instances.problem import Plan, Problem
 from freqbench.instances.validation import MAX_CHANNEL
 
 from .network import network

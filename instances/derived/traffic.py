@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from freqbench.instances.problem import Problem, per_problem
+from freqbench.instances.fields import per_problem
+from freqbench.instances.problem import Problem
 
 
 @per_problem

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from freqbench.instances.problem import Problem, per_problem
+from freqbench.instances.numbered import interference_entries
+from freqbench.instances.problem import Problem
 
 
 class Weights(NamedTuple):
@@ -19,17 +20,6 @@ class Weights(NamedTuple):
     criteria: tuple[float, float, float]
 
 
-@per_problem
 def weights(problem: Problem) -> Weights:
-    number = {cell.id: index for index, cell in enumerate(problem.cells)}
-    rows = problem.interference if problem.objective in ("interference", "robust") else ()
-    source, target = np.array([(number[a], number[b]) for a, b, _, _ in rows], np.int64).reshape(-1, 2).T
-    damage = (
-        np.array([row[2:] for row in rows]) * (problem.parameters.period_weights or 1) if rows else np.zeros((0, 2, 1))
-    )
-    return Weights(
-        source,
-        target,
-        damage,
-        problem.parameters.criteria_weights if problem.objective == "robust" else (1.0, 0.0, 0.0),
-    )
+    criteria = problem.parameters.criteria_weights if problem.objective == "robust" else (1.0, 0.0, 0.0)
+    return Weights(*interference_entries(problem), criteria)

@@ -6,7 +6,8 @@ from collections.abc import Callable
 
 from freqbench.instances.erlang import channels_needed
 from freqbench.instances.errors import InputError
-from freqbench.instances.problem import Cell, Problem
+from freqbench.instances.parts import Cell
+from freqbench.instances.problem import Problem
 from freqbench.instances.runtime.options import option, options
 
 from .layouts import Point, hex_rings, manhattan, separations

@@ -8,7 +8,8 @@ import random
 from itertools import combinations
 
 from freqbench.instances.errors import InputError
-from freqbench.instances.problem import Cell, Problem
+from freqbench.instances.parts import Cell
+from freqbench.instances.problem import Problem
 from freqbench.instances.runtime.options import option, options
 
 

@@ -2,7 +2,8 @@
 
 from math import sqrt
 
-from freqbench.instances.problem import Cell, Problem
+from freqbench.instances.parts import Cell
+from freqbench.instances.problem import Problem
 
 from .layouts import hex_centre, separations
 

@@ -7,7 +7,8 @@ from typing import Literal
 from freqbench.instances.derived.network import network
 from freqbench.instances.erlang import erlang_b
 from freqbench.instances.errors import InputError
-from freqbench.instances.problem import Cell, Problem
+from freqbench.instances.parts import Cell
+from freqbench.instances.problem import Problem
 from freqbench.instances.runtime.options import option, options
 
 from .layouts import manhattan, separations

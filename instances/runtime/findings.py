@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 
 from freqbench.instances.checking.plans import Verdict, check_briefly
 from freqbench.instances.errors import Contradiction
-from freqbench.instances.problem import Plan, Problem, objective_of
+from freqbench.instances.fields import objective_of
+from freqbench.instances.problem import Plan, Problem
 
 
 class Evidence(NamedTuple):

@@ -85,6 +85,7 @@ class Method:
     options: type = NoOptions
     obstacle: Callable[[Problem], str | None] = lambda problem: None
     exact: bool = False
+    isolated: bool = False  # whether it is a solver in a child process, which can be started ahead of a timed run
     patience: float = 0.7  # if it has not returned this long after its deadline, it is left behind
     confirms: bool = False  # whether its proofs are confirmed by a second solver where that is cheap
 

@@ -150,3 +150,11 @@ def _outlive_nobody(tidy: Callable[[], None]) -> None:
         tidy()
     finally:
         os.killpg(0, signal.SIGKILL)
+
+
+def describe_exit(status: int) -> str:
+    """A failed process's exit status in words."""
+    if status >= 0:
+        return f"crashed with exit status {status}"
+    hint = ", perhaps for lack of memory" if status == -9 else ""
+    return f"crashed on signal {-status} ({signal.strsignal(-status)}){hint}"

@@ -20,7 +20,7 @@ from freqbench.instances.derived.network import Network, network
 from freqbench.instances.runtime.method import Run
 from freqbench.models.lp import LinearProgram
 
-from .counting import certify
+from .certifying import certify
 
 MOST_CLIQUES = 6
 MOST_CELLS = 40

@@ -19,7 +19,7 @@ from freqbench.instances.runtime.method import Run
 from freqbench.models.lp import LinearProgram
 from freqbench.models.presolve.pair_costs import ties
 
-from .counting import certify
+from .certifying import certify
 
 MOST_CELLS = 1500
 MOST_DISTANCES = 5

@@ -2,25 +2,15 @@
 
 from collections.abc import Iterator
 from itertools import combinations
-from typing import Any
 
-from freqbench.instances.checking.certificates import verify
 from freqbench.instances.derived.heavy_cliques import heavy_clique
 from freqbench.instances.derived.network import Network, network
-from freqbench.instances.runtime.findings import Evidence
 from freqbench.instances.runtime.method import Run
+
+from .certifying import certify
 
 MOST_DISTANCES = 6
 MOST_CENTRES = 40
-
-
-def certify(run: Run, certificate: dict[str, Any]) -> None:
-    """Record what the checker derives from a certificate."""
-    proof = verify(run.problem, certificate)
-    if proof.bound is None:
-        run.findings.refute(proof.method, Evidence(proof.words, certificate))
-    else:
-        run.findings.prove(proof.bound, proof.method, Evidence(proof.words, certificate))
 
 
 def co_cell(run: Run) -> None:

@@ -17,7 +17,7 @@ from freqbench.instances.derived.network import network
 from freqbench.instances.runtime.method import Run
 from freqbench.models.lp import LinearProgram
 
-from .counting import certify
+from .certifying import certify
 
 FIRST_CELLS = 60
 GROWTH = 1.45

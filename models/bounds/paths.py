@@ -18,7 +18,7 @@ from freqbench.instances.derived.subnetworks import components
 from freqbench.instances.runtime.method import Run
 from freqbench.models.lp import LinearProgram
 
-from .counting import certify
+from .certifying import certify
 
 MOST_CLIQUES = 40
 MOST_CELLS = 80

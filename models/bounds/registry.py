@@ -1,4 +1,4 @@
-"""Bounds that need no model of the whole problem. Most find a certificate, and the checker gives its bound."""
+"""The one list of bounds, in three groups by their cost. `harness/auto.py` gives each group its time."""
 
 from collections.abc import Callable, Collection, Iterable
 from functools import partial
@@ -13,14 +13,19 @@ from freqbench.instances.runtime.method import Run
 from freqbench.models.isolation.running import run_isolated
 
 from . import counting
+from .certifying import certify
 
 _SPECTRUM = ("span", "order")
 _COSTS = ("violations", "interference", "robust")
 _HARD = tuple(name for name in OBJECTIVES if name not in ("violations", "reward"))
 
 
-class Bound(NamedTuple):
-    """`share` is the part of the time left that it may take."""
+class BoundMethod(NamedTuple):
+    """`prove` reports to its run's findings, and may take the `share` of what is left of its group's time.
+
+    It starts with the best plan and no bound, so that `bound` shows what each reaches alone, unless it
+    `builds_on_others`.
+    """
 
     name: str
     objectives: Collection[str]
@@ -37,39 +42,49 @@ class Outcome(NamedTuple):
 
 
 def _isolated(target: str) -> Callable[[Run], object]:
-    return lambda run: run_isolated(run, f"{__package__}.{target}")
+    """For a bound that calls a solver: "module:function", to be run in the child process."""
+    return lambda run: run_isolated(run, target)
 
 
 def _wide(problem: Problem) -> bool:
     return not network(problem).co_channel_only()
 
 
+# Combinatorial, in milliseconds.
 QUICK = [
-    Bound("co-cell bound", (*_HARD, "violations"), counting.co_cell, 0.2),
-    Bound("clique bound", _HARD, counting.cliques, 0.4),
-    Bound("guard-band bound", _HARD, counting.guard_bands, 0.3, _wide),
-    Bound("counting bound", ["violations"], counting.counting, 0.4),
-    Bound("capacity bound", ["reward"], partial(counting.certify, certificate={"kind": "capacity"}), 0.2),
+    BoundMethod("co-cell bound", (*_HARD, "violations"), counting.co_cell, 0.2),
+    BoundMethod("clique bound", _HARD, counting.cliques, 0.4),
+    BoundMethod("guard-band bound", _HARD, counting.guard_bands, 0.3, _wide),
+    BoundMethod("counting bound", ["violations"], counting.counting, 0.4),
+    BoundMethod("capacity bound", ["reward"], partial(certify, certificate={"kind": "capacity"}), 0.2),
 ]
+# Linear programs.
 LINEAR = [
-    Bound("path bound", ["span"], _isolated("paths:prove"), 0.15, _wide),
-    Bound("channel-pattern bound", ["span"], _isolated("channel_patterns:prove"), 0.3, _wide),
-    Bound("fractional colouring", _SPECTRUM, _isolated("fractional_colouring:prove"), 0.4),
-    Bound("clique LP", _COSTS, _isolated("clique_lp:prove"), 0.6),
-    Bound("pattern bound", ["blocking", "changes"], _isolated("traffic:prove_by_prices"), 0.5),
-    Bound("sharing bound", ["reward"], _isolated("traffic:prove_by_sets"), 0.5),
+    BoundMethod("path bound", ["span"], _isolated("freqbench.models.bounds.paths:prove"), 0.15, _wide),
+    BoundMethod(
+        "channel-pattern bound", ["span"], _isolated("freqbench.models.bounds.channel_patterns:prove"), 0.3, _wide
+    ),
+    BoundMethod(
+        "fractional colouring", _SPECTRUM, _isolated("freqbench.models.bounds.fractional_colouring:prove"), 0.4
+    ),
+    BoundMethod("clique LP", _COSTS, _isolated("freqbench.models.bounds.clique_lp:prove"), 0.6),
+    BoundMethod(
+        "pattern bound", ["blocking", "changes"], _isolated("freqbench.models.bounds.traffic:prove_by_prices"), 0.5
+    ),
+    BoundMethod("sharing bound", ["reward"], _isolated("freqbench.models.bounds.traffic:prove_by_sets"), 0.5),
 ]
+# Exact solves of parts of the network.
 SEARCHED = [
-    Bound("hard core", _SPECTRUM, _isolated("hard_core:prove"), 1, builds_on_others=True),
-    Bound("sum of parts", _COSTS, _isolated("sum_of_parts:prove"), 1),
+    BoundMethod("hard core", _SPECTRUM, _isolated("freqbench.models.bounds.hard_core:prove"), 1, builds_on_others=True),
+    BoundMethod("sum of parts", _COSTS, _isolated("freqbench.models.bounds.sum_of_parts:prove"), 1),
 ]
 
 
-def prove_bounds(run: Run, bounds: Iterable[Bound], log: list[Outcome] | None = None) -> None:
+def prove_bounds(run: Run, bounds: Iterable[BoundMethod], log: list[Outcome] | None = None) -> None:
     """Run those that apply, one after the other. `log` gets what each reached alone."""
     problem, known = run.problem, run.findings
     if known.objective.sense == "min":
-        counting.certify(run, {"kind": "trivial"})
+        certify(run, {"kind": "trivial"})
     for bound in bounds:
         if problem.objective not in bound.objectives or run.interrupted() or not bound.suits(problem):
             continue

@@ -10,9 +10,9 @@ from freqbench.instances.derived.subnetworks import split
 from freqbench.instances.problem import Problem
 from freqbench.instances.runtime.findings import Evidence
 from freqbench.instances.runtime.method import Run
-from freqbench.models.backends import TOULBAR2
 from freqbench.models.presolve.pair_costs import ties
 from freqbench.models.presolve.summing import add_up
+from freqbench.models.toulbar2.method import TOULBAR2
 
 FIRST_SIZE = 8
 GROWTH = 1.3

@@ -13,7 +13,7 @@ from freqbench.models.leasing.solving import solve_by_sets
 from freqbench.models.patterns.generation import listed_pricer, relax
 from freqbench.models.patterns.master import Master
 
-from .counting import certify
+from .certifying import certify
 
 
 def prove_by_prices(run: Run) -> None:

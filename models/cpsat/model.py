@@ -15,7 +15,7 @@ from .objectives import BUILDERS
 class CpsatModel(NativeModel):
     """`native` is a `CpModel`, and `uses[cell id, channel]` its literal for that cell using that channel."""
 
-    _backend = "cpsat"
+    _backend, _target = "cpsat", "freqbench.models.cpsat.solving:solve_pickled"
 
     def __init__(self, problem: Problem, _channels: Sequence[int] | None = None) -> None:
         super().__init__(problem, _channels)

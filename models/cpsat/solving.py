@@ -6,12 +6,12 @@ from functools import partial
 from freqbench.instances.derived.network import beyond_separations, network
 from freqbench.instances.derived.spectrum import useful_channels
 from freqbench.instances.runtime.method import Run
-from freqbench.models.backends import CpsatOptions
 from freqbench.models.formulations import Backend, solve_with
 from freqbench.models.goal import pursue
 
 from . import convex, revenue, selection
 from .engine import complete_hint, rounds
+from .method import CpsatOptions
 from .model import CpsatModel
 from .transceivers import Encoding, IntegerEncoding, OrderEncoding
 

@@ -20,7 +20,7 @@ def minimises(native: Any, expression: Any) -> bool:
 class HighsModel(NativeModel):
     """`native` is a `ConcreteModel`, and `uses[cell id, channel]` its 0-1 variable for that assignment."""
 
-    _backend = "highs"
+    _backend, _target = "highs", "freqbench.models.highs.solving:solve_pickled"
 
     def __init__(self, problem: Problem, _channels: Sequence[int] | None = None) -> None:
         super().__init__(problem, _channels)

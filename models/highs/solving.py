@@ -5,12 +5,12 @@ from functools import partial
 
 from freqbench.instances.derived.spectrum import useful_channels
 from freqbench.instances.runtime.method import Run
-from freqbench.models.backends import HighsOptions
 from freqbench.models.formulations import Backend, solve_with
 from freqbench.models.goal import pursue
 
 from . import convex, revenue, selection
 from .engine import rounds
+from .method import HighsOptions
 from .model import HighsModel
 from .other_solvers import SOLVER, chosen_solver
 

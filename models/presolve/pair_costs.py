@@ -8,7 +8,8 @@ import numpy as np
 
 from freqbench.instances.derived.network import network
 from freqbench.instances.derived.weights import weights
-from freqbench.instances.problem import Plan, Problem, objective_of, per_problem
+from freqbench.instances.fields import objective_of, per_problem
+from freqbench.instances.problem import Plan, Problem
 
 Term = tuple[int, int, float]  # the cost of each distance from `low` to below `high`; an infinite one is hard
 

@@ -72,7 +72,7 @@ def test_a_wrong_proof_is_a_contradiction(claim, monkeypatch, here):
         run.findings.offer({cell.id: [place] for place, cell in enumerate(run.problem.cells, 1)})
         run.findings.prove(len(run.problem.cells), "cpsat")
 
-    monkeypatch.setattr("freqbench.models.backends.CPSAT", Method("cpsat", "", OBJECTIVES, wrong, exact=True))
+    monkeypatch.setattr("freqbench.models.cpsat.method.CPSAT", Method("cpsat", "", OBJECTIVES, wrong, exact=True))
     write(GROETZSCH, "g.json")
     assert cli("solve", "g.json", "--method", "cpsat").exit_code == 0
     outcome = cli("solve", "g.json", "--method", "cpsat", "--confirm")

@@ -4,7 +4,7 @@ import pytest
 
 from freqbench.harness import Interrupted, assert_gap, gap, registry, solve
 from freqbench.harness.studies import running
-from freqbench.harness.studies.assembling import compare
+from freqbench.harness.studies.reporting import compare
 from freqbench.harness.studies.store import Stored
 from freqbench.instances import Cell, Contradiction, InputError, Problem, read
 from freqbench.instances.runtime.method import Method

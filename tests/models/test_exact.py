@@ -95,12 +95,14 @@ def test_auto_proves_a_celar_part_with_toulbar2(data, monkeypatch):
     pytest.importorskip("pytoulbar2")
     result = solve(data / "celar/CELAR6-SUB0")
     assert (result.status, result.value) == ("optimal", 159)
-    monkeypatch.setattr("freqbench.harness.auto.SEARCHED", ())  # or the sum of parts may close the gap first
+    monkeypatch.setattr(
+        "freqbench.harness.steps.prove_bounds", lambda *_: None
+    )  # or the sum of parts may close the gap first
     result = solve(data / "celar/CELAR6-SUB0")
     assert (result.status, result.value, result.proof) == ("optimal", 159, "toulbar2")
 
 
 def test_a_missing_extra_names_the_command_that_installs_it(monkeypatch):
-    monkeypatch.setattr("freqbench.models.backends.find_spec", lambda name: None)
+    monkeypatch.setattr("freqbench.models.toulbar2.method.find_spec", lambda name: None)
     with pytest.raises(InputError, match="pip install"):
         solve(CASES / "interference-1.json", "toulbar2")

@@ -13,8 +13,8 @@ from ortools.sat.python import cp_model
 from freqbench.harness import solve
 from freqbench.instances import InputError, check, read
 from freqbench.models import export
-from freqbench.models.backends import HighsOptions
 from freqbench.models.highs import engine
+from freqbench.models.highs.method import HighsOptions
 from freqbench.models.highs.solving import solve_problem
 from tests.support import CASES, FAULTS, cli, known_cases, new_run
 

@@ -8,7 +8,8 @@ import numpy as np
 from freqbench.heuristics.moves.separation_arrays import graph_of
 from freqbench.instances.derived.network import network
 from freqbench.instances.derived.spectrum import useful_channels
-from freqbench.instances.problem import Problem, per_problem
+from freqbench.instances.fields import per_problem
+from freqbench.instances.problem import Problem
 from freqbench.instances.runtime.compiled.jit import record
 from freqbench.instances.runtime.compiled.rng import new_state
 from freqbench.instances.runtime.compiled.row_scans import LANES

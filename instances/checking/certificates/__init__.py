@@ -6,28 +6,40 @@ A method that finds a certificate takes its bound from here too, so a fault in a
 import math
 from collections.abc import Callable, Mapping
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 from freqbench.instances.errors import InputError, suggest
-from freqbench.instances.problem import Problem, objective_of
+from freqbench.instances.fields import objective_of
+from freqbench.instances.problem import Problem
 from freqbench.instances.validation import validated
 
 from . import capacity, channel_patterns, clique_lp, cliques, paths, prices
 from .rules import Proof, Refused, Rules, rules_of
 
-__all__ = ["Proof", "Refused", "verify"]
+__all__ = ["CERTIFIED_PROOFS", "Proof", "Refused", "verify"]
 
-_KINDS: dict[str, tuple[type, Callable[[Rules, Any], Proof]]] = {
-    "trivial": (cliques.Trivial, cliques.trivial),
-    "clique": (cliques.Clique, cliques.clique),
-    "guard-band": (cliques.GuardBands, cliques.guard_bands),
-    "path": (paths.Path, paths.path),
-    "channel-patterns": (channel_patterns.ChannelPatterns, channel_patterns.channel_patterns),
-    "fractional-colouring": (prices.Colouring, prices.colouring),
-    "prices": (prices.Prices, prices.prices),
-    "crowds": (clique_lp.Crowds, clique_lp.crowds),
-    "capacity": (cliques.Trivial, capacity.capacity),
+
+class _Kind(NamedTuple):
+    record: type  # the certificate's keys and their types
+    derive: Callable[[Rules, Any], Proof]
+    proofs: tuple[str, ...]  # the names that its proofs may have
+
+
+_KINDS = {
+    "trivial": _Kind(cliques.Trivial, cliques.trivial, ("trivial bound",)),
+    "clique": _Kind(cliques.Clique, cliques.clique, ("co-cell bound", "clique bound")),
+    "guard-band": _Kind(cliques.GuardBands, cliques.guard_bands, ("guard-band bound",)),
+    "path": _Kind(paths.Path, paths.path, ("path bound",)),
+    "channel-patterns": _Kind(
+        channel_patterns.ChannelPatterns, channel_patterns.channel_patterns, ("channel-pattern bound",)
+    ),
+    "fractional-colouring": _Kind(prices.Colouring, prices.colouring, ("fractional colouring",)),
+    "prices": _Kind(prices.Prices, prices.prices, ("pattern bound",)),
+    "crowds": _Kind(clique_lp.Crowds, clique_lp.crowds, ("counting bound", "clique LP")),
+    "capacity": _Kind(cliques.Trivial, capacity.capacity, ("capacity bound",)),
 }
+# Stored results name their proof, so a name never leaves this set.
+CERTIFIED_PROOFS = {name for kind in _KINDS.values() for name in kind.proofs}
 
 
 def verify(problem: Problem, certificate: Any) -> Proof:
@@ -35,12 +47,13 @@ def verify(problem: Problem, certificate: Any) -> Proof:
     kind = certificate.get("kind") if isinstance(certificate, Mapping) else None
     if not isinstance(kind, str) or kind not in _KINDS:
         raise Refused(f"unknown kind of certificate {kind!r}{suggest(kind, _KINDS)}")
-    record, derive = _KINDS[kind]
+    record, derive, names = _KINDS[kind]
     try:
         content = validated(record, {key: value for key, value in certificate.items() if key != "kind"}, "certificate")
     except InputError as error:
         raise Refused(str(error)) from None
     proof = derive(rules_of(problem), content)
+    assert proof.method in names, f"{proof.method!r} is not listed for the kind {kind!r}"
     return proof if proof.bound is None else proof._replace(bound=_rounded(problem, proof.bound))
 
 

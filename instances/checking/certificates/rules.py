@@ -9,7 +9,8 @@ from typing import Annotated, Any, NamedTuple
 from pydantic import Field
 
 from freqbench.instances.checking.plans import required_separations
-from freqbench.instances.problem import Problem, objective_of, per_problem
+from freqbench.instances.fields import objective_of, per_problem
+from freqbench.instances.problem import Problem
 
 Whole = Annotated[int, Field(ge=0, le=10**18, strict=True)]
 Signed = Annotated[int, Field(ge=-(10**18), le=10**18, strict=True)]

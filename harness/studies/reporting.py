@@ -7,7 +7,8 @@ from typing import Any
 
 from freqbench.harness.assurance import STRONGEST_FIRST, rests_on
 from freqbench.harness.attempt import result_of
-from freqbench.harness.results import Comparison, GapReport, Result, Summary, against
+from freqbench.harness.reports.gap_report import GapReport
+from freqbench.harness.results import Comparison, Result, Summary, against
 from freqbench.instances.files import PathLike
 from freqbench.instances.problem import Plan, Problem
 from freqbench.instances.runtime.findings import Evidence, Findings

@@ -1,0 +1,115 @@
+"""How the commands print and save their results."""
+
+import json
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import typer
+
+from freqbench.harness.text_tables import as_text
+
+from .errors import FAILED, INTERRUPTED, say
+from .options import GapOutput
+
+
+def to_json(document: dict[str, Any]) -> str:
+    return json.dumps(document, allow_nan=False) + "\n"
+
+
+def show(content: Any) -> None:
+    """Print a Rich renderable: fitted to a terminal, and unwrapped into a pipe."""
+    from rich.console import Console
+
+    if sys.stdout.isatty():
+        Console().print(content)
+    else:
+        print(as_text(content))
+
+
+def refuse_overwriting(output: Path, *inputs: object) -> None:
+    from freqbench.instances.errors import InputError
+
+    if any(output.resolve() == Path(str(source)).resolve() for source in inputs):
+        raise InputError(f"{output}: the output would overwrite the input")
+
+
+def prepare_output(output: Path | None, *inputs: object, plan_for: Any = None) -> None:
+    """Fail now, and not after a long solve."""
+    from freqbench.instances.files import require_writable
+    from freqbench.instances.formats.plans import plan_bytes
+
+    if output is not None:
+        require_writable(output)
+        refuse_overwriting(output, *inputs)
+        if plan_for is not None:
+            plan_bytes({cell.id: [] for cell in plan_for.cells}, output)
+
+
+def wrote(file: Path, as_json: bool, **more: Any) -> None:
+    print(to_json({"file": str(file), **more}) if as_json else f"wrote {file}\n", end="")
+
+
+def deliver(
+    produce: Callable[[], Any], as_json: bool, output: Path | None = None, then: Callable[[Any], None] | None = None
+) -> Any:
+    """Print and save what `produce` returns or, after Ctrl-C, what it had so far. `then` gets it next."""
+    from freqbench.harness.results import Interrupted
+
+    try:
+        result, interrupted = produce(), False
+    except Interrupted as interruption:
+        result, interrupted = interruption.result, True
+    _print_and_save(result, as_json, output)
+    if then:
+        then(result)
+    if interrupted:
+        raise typer.Exit(INTERRUPTED)
+    return result
+
+
+def deliver_gaps(produce: Callable[[], Any], as_json: bool, wanted: GapOutput) -> None:
+    from freqbench.harness.reports.gap_report import writer_for
+    from freqbench.instances.errors import InputError
+
+    file, fail_above = wanted.report, wanted.fail_above
+    if fail_above is not None and not fail_above >= 0:
+        raise InputError(f"--fail-above is a fraction such as 0.05, and not negative, got {fail_above}")
+    if file is not None:
+        writer_for(file)
+    found = deliver(produce, as_json, then=None if file is None else lambda found: found.save(file))
+    if fail_above is not None and (failures := found.above(fail_above)):
+        for comparison, summary in failures:
+            say(f"{summary.method} on {comparison.instance} is not within a gap of {fail_above:g}")
+        raise typer.Exit(FAILED)
+
+
+def _print_and_save(result: Any, as_json: bool, output: Path | None) -> None:
+    """A plan reaches the file even if stdout is closed, and stdout even if the disk is full."""
+    from freqbench.instances.errors import InputError
+    from freqbench.instances.files import write_text
+    from freqbench.instances.formats.plans import PLAN_ONLY, write_plan
+
+    document = result.to_dict()
+    if (
+        output is not None
+        and document.get("plan", {}) is None
+        and (output.is_file() or output.suffix.lower() in PLAN_ONLY)
+    ):
+        say(f"no plan was found, so {output} is left as it was")
+    elif output is not None:
+        try:
+            if output.suffix.lower() in PLAN_ONLY and "plan" in document:
+                write_plan(document["plan"], output, scenario=Path(document.get("instance", "unnamed")).stem)
+            else:
+                write_text(output, to_json(document))
+        except InputError:
+            print(to_json(document), end="")
+            raise
+    if as_json:
+        print(to_json(document), end="")
+    elif hasattr(result, "__rich__"):
+        show(result)
+    else:
+        print(result)

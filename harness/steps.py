@@ -1,0 +1,82 @@
+"""The steps from which the schedules of `auto` are made."""
+
+import math
+from collections.abc import Callable, Iterable
+from typing import NamedTuple
+
+from freqbench.instances.derived.spectrum import opening_plan
+from freqbench.instances.objectives import OBJECTIVES
+from freqbench.instances.runtime.findings import Evidence, Findings
+from freqbench.instances.runtime.method import Method, Run
+from freqbench.models.bounds.registry import BoundMethod, Outcome, prove_bounds
+from freqbench.models.brute import BRUTE, has_few_plans
+from freqbench.models.isolation.running import run_isolated
+
+EXPLAINING_SECONDS = 20.0
+
+
+class Context(NamedTuple):
+    """What a step needs beside its run."""
+
+    log: list[Outcome] | None  # under `bound`, it gets what each bound reached alone
+    exact: Method | None = None
+
+
+class Step(NamedTuple):
+    """It may take its `share` of the time, and `most_seconds` at most."""
+
+    perform: Callable[[Run, Context], None]
+    share: float = 1
+    most_seconds: float = math.inf
+
+    def take(self, run: Run, context: Context, seconds: float) -> None:
+        self.perform(run.part(seconds=min(seconds * self.share, self.most_seconds)), context)
+
+
+def bounds(group: Iterable[BoundMethod], share: float) -> Step:
+    return Step(lambda run, context: prove_bounds(run, group, context.log), share)
+
+
+def search_alone(share: float, most_seconds: float = math.inf) -> Step:
+    """`best` on every worker, until it stalls."""
+    return Step(lambda run, _: search(run.part(open_ended=True)), share, most_seconds)
+
+
+def search(run: Run) -> None:
+    if run.over():
+        return
+    from freqbench.heuristics.best.choice import BEST  # Numba loads only if the bounds leave something to do
+
+    if BEST.refusal(run.problem) is None:
+        BEST.run(run, None)
+
+
+def _offer_first_plan(run: Run, _: Context) -> None:
+    if not run.findings.infeasible and (plan := opening_plan(run.problem)):
+        run.findings.offer(plan)
+
+
+def _solve_exactly(run: Run, context: Context) -> None:
+    exact = context.exact
+    assert exact is not None
+    whole = BoundMethod(exact.name, OBJECTIVES, lambda part: exact.run(part, exact.options()), 1, builds_on_others=True)
+    whole.prove(run) if context.log is None else prove_bounds(run, [whole], context.log)
+
+
+def _try_every_plan(run: Run, _: Context) -> None:
+    if not run.interrupted() and has_few_plans(run.findings):
+        BRUTE.run(run, BRUTE.options())
+
+
+FIRST_PLAN = Step(_offer_first_plan)
+EXACT_METHOD = Step(_solve_exactly)
+BRUTE_IF_FEW_PLANS = Step(_try_every_plan)  # for a gap that a solver's tolerance has left
+SEARCH_TO_THE_END = Step(lambda run, _: search(run.part(seed=run.seed + 2, open_ended=False)))
+
+
+def explain_infeasibility(run: Run) -> None:
+    """In a run of its own, since the refutation has ended this one."""
+    own = Run(Findings(run.problem), run.seed, run.workers, run.deadline, stop=run.stop)
+    seconds = min(EXPLAINING_SECONDS, 0.9 * run.seconds_left())
+    if words := run_isolated(own.part(seconds=seconds), "freqbench.models.conflicts:explain"):
+        run.findings.refute(run.findings.proof or "", Evidence(words))

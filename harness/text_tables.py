@@ -1,0 +1,46 @@
+"""Figures and plain tables as text. Names from users' files go in as `Text`, never as markup."""
+
+import io
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from freqbench.instances.printing import Printed
+
+
+def number(value: float | None) -> str:
+    if value is None:
+        return "-"
+    return str(round(value)) if value == round(value) and abs(value) < 1e15 else f"{value:.6g}"
+
+
+def as_text(content: Any) -> str:
+    """A Rich renderable, unwrapped and without colour."""
+    from rich.console import Console
+
+    page = io.StringIO()
+    Console(file=page, width=200, color_system=None, force_jupyter=False).print(content)
+    return "\n".join(line.rstrip() for line in page.getvalue().splitlines())
+
+
+def plain_table(headings: Sequence[str], rows: Iterable[Sequence[str]], left: int = 1) -> Any:
+    """The first `left` columns hold names, and the others figures."""
+    from rich import box
+    from rich.table import Table
+    from rich.text import Text
+
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    for position, heading in enumerate(headings):
+        table.add_column(heading, justify="left" if position < left else "right", overflow="fold")
+    for row in rows:
+        table.add_row(*map(Text, row))
+    return table
+
+
+class Tabular(Printed):
+    """A result that prints as the table its `__rich__` makes."""
+
+    def __str__(self) -> str:
+        return as_text(self.__rich__())
+
+    def __rich__(self) -> Any:
+        raise NotImplementedError

@@ -1,0 +1,49 @@
+"""A problem's fields, apart from the class that checks them and offers views, so that both can build on them."""
+
+import dataclasses
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import wraps
+from typing import TypeVar
+
+from .objectives import OBJECTIVES, PRICE_TOLERANCE, Objective
+from .parts import Cell, Parameters
+
+
+@dataclass(frozen=True, init=False, repr=False)
+class ProblemFields:
+    cells: tuple[Cell, ...]
+    separations: tuple[tuple[str, str, int], ...]
+    objective: str
+    channels: tuple[int, ...] | None
+    parameters: Parameters
+    interference: tuple[tuple[str, str, tuple[float, ...], tuple[float, ...]], ...]
+    soft_separations: tuple[tuple[str, str, int, float], ...]
+    equalities: tuple[tuple[str, str, int], ...]
+    handovers: tuple[tuple[str, str], ...]
+    name: str = dataclasses.field(compare=False)
+
+
+P = TypeVar("P", bound=ProblemFields)
+T = TypeVar("T")
+
+
+def objective_of(problem: ProblemFields) -> Objective:
+    """With the tolerance that suits this problem."""
+    objective, given = OBJECTIVES[problem.objective], problem.parameters
+    if problem.objective != "reward" or not given.cost_per_mhz:
+        return objective
+    return dataclasses.replace(objective, least_difference=PRICE_TOLERANCE * given.cost_per_mhz * given.block_mhz)
+
+
+def per_problem(derive: Callable[[P], T]) -> Callable[[P], T]:
+    """Compute a view of a problem once, and keep it for as long as the problem lives."""
+
+    @wraps(derive)
+    def cached(problem: P) -> T:
+        views = vars(problem).setdefault("_views", {})
+        if derive not in views:
+            views[derive] = derive(problem)
+        return views[derive]
+
+    return cached

@@ -1,0 +1,25 @@
+"""`cpsat` as a method, with its options. It imports no solver."""
+
+from typing import Literal
+
+from freqbench.instances.objectives import OBJECTIVES
+from freqbench.instances.runtime.options import option, options
+from freqbench.models.backends import REDUCE_HELP, backend, model_obstacle
+
+
+@options
+class CpsatOptions:
+    encoding: Literal["auto", "assignment", "order", "integer"] = option(
+        "auto", "under span, the variables for channels: assignment, order or integer"
+    )
+    reduce: bool = option(True, REDUCE_HELP)
+
+
+CPSAT = backend(
+    "cpsat",
+    "Exact: an OR-Tools CP-SAT model",
+    OBJECTIVES,
+    "freqbench.models.cpsat.solving:solve_problem",
+    options=CpsatOptions,
+    obstacle=model_obstacle,
+)

@@ -1,0 +1,23 @@
+"""`toulbar2` as a method. It imports no solver."""
+
+from importlib.util import find_spec
+
+from freqbench.instances.problem import Problem
+from freqbench.models.backends import backend
+
+
+def _obstacle(problem: Problem) -> str | None:
+    from freqbench.instances.derived.cost_network import too_large  # it needs NumPy
+
+    if find_spec("pytoulbar2") is None:
+        return "it is an extra; in the checkout, run: pip install '.[toulbar2]'"
+    return too_large(problem)
+
+
+TOULBAR2 = backend(
+    "toulbar2",
+    "Exact: toulbar2's cost function networks; an extra",
+    ("interference", "violations"),
+    "freqbench.models.toulbar2.solving:solve_problem",
+    obstacle=_obstacle,
+)
