@@ -8,7 +8,7 @@ from unittest.mock import patch
 from common import CASES, data_folder, heading, listed, row
 
 from freqbench.instances import Problem, read
-from freqbench.instances.derived.spectrum import opening_plan
+from freqbench.instances.derived.spectrum import initial_plan
 from freqbench.instances.runtime.clock import CLOCK
 from freqbench.instances.runtime.findings import Findings
 from freqbench.instances.runtime.method import Run
@@ -40,7 +40,7 @@ def seconds(solver: str, problem: Problem, presolve: bool, seed: int, limit: flo
     solve, rule = back_end(solver, presolve)
     began = CLOCK.now()
     run = Run(Findings(problem), seed, deadline=began + limit)
-    if plan := opening_plan(problem):
+    if plan := initial_plan(problem):
         run.findings.offer(plan)
     with rule:
         solve(run)

@@ -1,4 +1,7 @@
-"""Solving, bounding, comparing heuristics with optima, studies, reports and the command line."""
+"""Solving, bounding, comparing heuristics with optima, reports and the command line.
+
+It imports the other three folders.
+"""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any

@@ -76,9 +76,22 @@ class Bound(Tabular):
 
 
 def bound(problem: Problem | PathLike, *, time_limit: float | None = None, workers: int | None = None) -> Bound:
-    """Run the bounds that apply and return the strongest, within 60 s by default.
+    """Prove how good any plan could be, by every bound that applies.
 
-    A search runs beside them, since a plan that meets a bound ends the work. Ctrl-C raises `Interrupted`.
+    A search runs beside them, since a plan that meets a bound ends the work.
+
+    Args:
+        problem: A `Problem`, a file or folder, or a built-in name.
+        time_limit: Wall seconds; 60 by default.
+        workers: The number of threads; by default one a core, up to 16.
+
+    Returns:
+        The strongest bound, with its certificate if it has one, and what each method reached alone.
+
+    Raises:
+        InputError: An argument cannot be used.
+        Contradiction: Two results cannot both be true, such as a checked plan and a bound that it beats.
+        Interrupted: Ctrl-C. Its `result` holds the strongest bound so far.
     """
     limits, findings = Limits.checked(time_limit, None, 0, workers), Findings(as_problem(problem))
     log: list[Outcome] = []

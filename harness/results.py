@@ -158,10 +158,7 @@ class Comparison:
 
 @dataclass(frozen=True)
 class StudyResults:
-    """The figures of a `GapReport`, which the writers of its forms read.
-
-    `notes` are what a reader must know of the study as a whole, such as that it is not `finished`.
-    """
+    """The figures of a `GapReport`, which the writers of its forms read."""
 
     results: tuple[Comparison, ...]
     environments: tuple[dict[str, Any], ...] = field(default=(), repr=False)  # versions and hardware of the runs
@@ -169,7 +166,14 @@ class StudyResults:
     finished: bool = True
 
     def above(self, limit: float) -> list[tuple[Comparison, Summary]]:
-        """The heuristics not shown to have a mean gap within `limit`, or with a run that found no plan."""
+        """List the heuristics that are not shown to be close enough, or that have a run with no plan.
+
+        Args:
+            limit: The largest mean gap that passes, as a fraction.
+
+        Returns:
+            Each such summary, with the comparison that it is part of.
+        """
         return [
             (comparison, summary)
             for comparison in self.results

@@ -29,12 +29,27 @@ def solve(
     start: Mapping[str, Sequence[int]] | None = None,
     confirm: bool = False,
 ) -> Result:
-    """Solve a problem, a file, a built-in instance, or a `CpsatModel` or `HighsModel` with added constraints.
+    """Find a plan, and prove it optimal where the method can.
 
-    `method` is `name` or `name:key=value,...`, or a heuristic of your own as `gap` takes it.
-    With no limit given, a run takes 60 s at most and a search
-    stops once it stalls. The result is never worse than the valid plan `start`. With `confirm`, the time
-    that one solver's proof leaves goes to a second one. Ctrl-C raises `Interrupted`.
+    Args:
+        problem: A `Problem`, a file or folder, a built-in name, or a `CpsatModel` or `HighsModel` with added
+            constraints.
+        method: `name` or `name:key=value,...`, or a heuristic of your own as `gap` takes it.
+        time_limit: Wall seconds, building the model included. With no limit of either kind a run takes 60 s at most,
+            and a search stops once it stalls.
+        iterations: The iteration limit of a search. With one worker, it and the seed fix the plan.
+        seed: The random seed.
+        workers: The number of threads; by default one a core, up to 16, and 1 if `iterations` is given.
+        start: A valid plan. The result is never worse.
+        confirm: Whether the time that one solver's proof leaves goes to a second solver.
+
+    Returns:
+        The best plan with the checker's value, the strongest bound, and the status.
+
+    Raises:
+        InputError: An argument cannot be used, the start plan is invalid, or the method does not take the problem.
+        Contradiction: Two results cannot both be true, such as a checked plan and a bound that it beats.
+        Interrupted: Ctrl-C. Its `result` holds the best so far.
     """
     limits = replace(Limits.checked(time_limit, iterations, seed, workers), confirm=bool(confirm))
     if isinstance(problem, NativeModel):

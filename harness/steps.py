@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
-from freqbench.instances.derived.spectrum import opening_plan
+from freqbench.instances.derived.spectrum import initial_plan
 from freqbench.instances.objectives import OBJECTIVES
 from freqbench.instances.runtime.findings import Evidence, Findings
 from freqbench.instances.runtime.method import Method, Run
@@ -52,7 +52,7 @@ def search(run: Run) -> None:
 
 
 def _offer_first_plan(run: Run, _: Context) -> None:
-    if not run.findings.infeasible and (plan := opening_plan(run.problem)):
+    if not run.findings.infeasible and (plan := initial_plan(run.problem)):
         run.findings.offer(plan)
 
 

@@ -1,3 +1,3 @@
-"""The papers' algorithms and our tuned searches. They are reached by name, through `freqbench.harness`."""
+"""The papers' algorithms and our searches. They import `instances`, and are reached by name through the harness."""
 
 __all__: list[str] = []

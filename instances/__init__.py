@@ -1,4 +1,7 @@
-"""Problems, the plan checker, file formats and generators."""
+"""Problems, their checkers, file formats and generators, and what any method runs on.
+
+It imports none of the other three folders.
+"""
 
 from .build import from_graph, from_matrix
 from .checking.bounds import BoundVerdict, check_bound

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from difflib import get_close_matches
 from typing import Any
 
-from .consistency import warn_of_twin_sites
+from .consistency import warn_of_similar_sites
 from .errors import InputError
 from .parts import Cell
 from .problem import Problem
@@ -16,11 +16,19 @@ _LIKE_RULES = ("weight", "distance", "cost", "interference", "sep")
 
 
 def from_graph(graph: Any, **settings: Any) -> Problem:
-    """A cell for each node and a separation for each edge of a NetworkX graph.
+    """Make a problem with a cell for each node and a separation for each edge.
 
-    Node attributes named like the fields of `Cell` are taken over. An edge's `separation` defaults to 1, and a
-    self loop or a node's `co_cell_separation` gives that within a cell. Other attributes are dropped, with a warning
-    if they may be meant as rules, as a `weight` may. `settings` are the keyword arguments of `Problem`.
+    Args:
+        graph: A NetworkX graph. Node attributes named like the fields of `Cell` are taken over. An edge's `separation`
+            defaults to 1, and a self loop or a node's `co_cell_separation` gives that within a cell. Other attributes
+            are dropped, with a warning if they may be meant as rules, as a `weight` may.
+        **settings: The keyword arguments of `Problem`, such as `objective` and `channels`.
+
+    Returns:
+        The problem. A cell's id is its node as text.
+
+    Raises:
+        InputError: An attribute or setting is invalid, or two nodes have the same text.
     """
     fields = {field.name for field in dataclasses.fields(Cell)}
     nodes = list(graph.nodes(data=True))
@@ -32,7 +40,7 @@ def from_graph(graph: Any, **settings: Any) -> Problem:
     problem = Problem(cells, separations, **settings)
     _warn_of_dropped("node", [data for _, data in nodes], {*fields, "co_cell_separation"}, "demand")
     _warn_of_dropped("edge", [data for *_, data in graph.edges(data=True)], {"separation"}, "separation")
-    warn_of_twin_sites(problem, problem.name)
+    warn_of_similar_sites(problem, problem.name)
     return problem
 
 
@@ -54,9 +62,19 @@ def _is_one(value: Any) -> bool:
 def from_matrix(
     matrix: Any, demand: int | Sequence[int] = 1, *, ids: Sequence[str] | None = None, **settings: Any
 ) -> Problem:
-    """A problem from a symmetric matrix of separations, with co-cell separations on its diagonal.
+    """Make a problem from a matrix of separations.
 
-    Cells are named 1, 2, ... unless `ids` are given. `settings` are the keyword arguments of `Problem`.
+    Args:
+        matrix: Square and symmetric, with the co-cell separations on its diagonal. Lists, NumPy or SciPy.
+        demand: One demand for all cells, or one for each.
+        ids: The cells' ids; 1, 2, ... by default.
+        **settings: The keyword arguments of `Problem`, such as `objective` and `channels`.
+
+    Returns:
+        The problem.
+
+    Raises:
+        InputError: The matrix is not symmetric or not of whole numbers, the sizes differ, or a setting is invalid.
     """
     entries = _separation_matrix(matrix)
     size = len(entries)

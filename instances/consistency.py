@@ -22,21 +22,21 @@ def check_consistency(problem: ProblemFields) -> None:
     _check_objective(problem)
 
 
-def warn_of_twin_sites(problem: ProblemFields, source: object) -> None:
+def warn_of_similar_sites(problem: ProblemFields, source: object) -> None:
     """Names stay as they are given, so South and SOUTH are two sites, with no co-site separation between them."""
     first: dict[str, str] = {}
-    twins = [
+    similar = [
         f"{other!r} and {site!r}"
         for site in dict.fromkeys(cell.site for cell in problem.cells)
         if site and (other := first.setdefault(" ".join(normalize("NFKC", site).casefold().split()), site)) != site
     ]
-    if twins:
-        more = f" (and {len(twins) - 1} more pairs)" * (len(twins) > 1)
+    if similar:
+        more = f" (and {len(similar) - 1} more pairs)" * (len(similar) > 1)
         logging.getLogger("freqbench").warning(
             "%s: the sites %s%s differ only in letter case, spaces or the way accents are stored, "
             "and count as different sites",
             source,
-            twins[0],
+            similar[0],
             more,
         )
 

@@ -18,14 +18,36 @@ def blocking_series(load: float) -> Iterator[float]:
 
 
 def erlang_b(load: float, channels: int) -> float:
-    """The probability that a call finds all `channels` busy under `load` Erlang."""
+    """Compute the probability that a call finds all channels busy.
+
+    Args:
+        load: The offered traffic in Erlang.
+        channels: The number of calls that can be served at once.
+
+    Returns:
+        The share of calls that are lost.
+
+    Raises:
+        InputError: An argument is negative, or the load is not finite.
+    """
     if channels < 0:
         raise InputError(f"a number of channels is 0 or more, got {channels!r}")
     return next(islice(blocking_series(load), channels, None))
 
 
 def channels_needed(load: float, blocking: float) -> int:
-    """The fewest channels that lose at most the share `blocking` of `load` Erlang."""
+    """Invert Erlang B.
+
+    Args:
+        load: The offered traffic in Erlang.
+        blocking: The share of calls that may be lost; above 0 and at most 1.
+
+    Returns:
+        The fewest channels that lose no more.
+
+    Raises:
+        InputError: An argument is out of range.
+    """
     if not 0 < blocking <= 1:
         raise InputError(f"a blocking target is above 0 and at most 1, got {blocking!r}")
     return next(channels for channels, lost in enumerate(blocking_series(load)) if lost <= blocking or not load)

@@ -49,7 +49,24 @@ RELATIONS: dict[str, Any] = {
 @with_config(CHECKED)
 @dataclass(frozen=True)
 class Cell:
-    """One cell. Its fields are checked when it becomes part of a `Problem`."""
+    """One cell. Its fields are checked when it becomes part of a `Problem`.
+
+    Args:
+        id: Its name in plans and relations.
+        demand: The number of channels that it needs. Under `blocking` and `reward` the number is the decision.
+        site: Cells of one site keep `co_site_separation`.
+        blocked: The channels that it may not use.
+        x: Its place in km, with `y`. `reward` needs it, and plots use it.
+        y: See `x`.
+        load: Its traffic in Erlang, for `blocking`.
+        users: Its number of users, for `reward`.
+        current: The channels that it holds today, for `changes` and `move_cost`.
+        proposed: Its channels in a start plan for `changes`.
+        move_cost: The cost of each channel outside `current`. Except under `interference` and `robust`, any move cost
+            fixes the cell to `current`.
+        period_loads: Its traffic in each period, for `second_busy_hour`.
+        sector: Its sector's name. No objective uses it.
+    """
 
     id: Name
     _: dataclasses.KW_ONLY
@@ -70,7 +87,24 @@ class Cell:
 @with_config(CHECKED)
 @dataclass(frozen=True, kw_only=True)
 class Parameters:
-    """Settings that hold for the whole network."""
+    """Settings that hold for the whole network. They are checked when they become part of a `Problem`.
+
+    Args:
+        co_cell_separation: Between the channels of one cell.
+        co_site_separation: Between different cells of one site.
+        handover_separation: Between the cells of a handover: BCCH to BCCH, BCCH to TCH, TCH to BCCH and TCH to TCH. A
+            cell's first channel in a plan is its BCCH.
+        criteria_weights: Under `robust`, the weights of the total, the worst period and the worst station.
+        period_weights: The weight of each period's interference; all 1 by default.
+        channels_per_carrier: Under `blocking`, the calls that one carrier holds.
+        radius_km: The radius of a cell. This and the rest are for `reward`.
+        path_loss: The exponent by which a signal falls with distance.
+        block_mhz: The width of a block.
+        comfort_mbps: The rate at which a user pays 63% of `user_revenue`.
+        user_revenue: The most that one user pays.
+        cost_per_mhz: The price of leased spectrum.
+        cir_cap_db: The highest carrier-to-interference ratio, which a block has where no other cell shares it.
+    """
 
     co_cell_separation: Distance = 1
     co_site_separation: Distance = 0

@@ -23,11 +23,24 @@ Plan = dict[str, list[int]]
 
 @dataclass(frozen=True, init=False, repr=False)
 class Problem(ProblemFields):
-    """Cells, the separations between them, the channels on offer and an objective.
+    """Cells, the separations between them, the channels on offer and an objective. It is immutable.
 
-    `channels` is N for 1..N or a list of channels; under `span`, None means 1, 2, 3, ... without end.
-    Relations are rows as in the native file, such as the separation (cell id, cell id, distance). Cells and
-    parameters may be given as mappings.
+    Each argument is also an attribute. Relations name their cells by id.
+
+    Args:
+        cells: `Cell` objects, or mappings with the same keys.
+        separations: Rows (cell, cell, separation). From a cell to itself it is the co-cell separation.
+        objective: `span`, `order`, `violations`, `interference`, `robust`, `blocking`, `changes` or `reward`.
+        channels: N for 1..N, or a list. Under `span`, None means 1, 2, 3, ... without end.
+        parameters: `Parameters`, or a mapping with the same keys.
+        interference: Rows (from, to, co-channel weight, adjacent-channel weight). A weight may be a list, by period.
+        soft_separations: Rows (cell, cell, separation, cost of each pair of channels that breaks it).
+        equalities: Rows (cell, cell, exact distance), for cells with demand 1.
+        handovers: Rows (from, to), which keep `handover_separation`.
+        name: What results and messages call it. It takes no part in equality.
+
+    Raises:
+        InputError: A field is invalid, too large, or missing under this objective. The message names it.
     """
 
     def __init__(
@@ -63,7 +76,17 @@ class Problem(ProblemFields):
         check_consistency(self)
 
     def replace(self, **changes: Any) -> "Problem":
-        """A copy with other constructor arguments; `demand=N` gives every cell that demand."""
+        """Copy the problem with some changes.
+
+        Args:
+            **changes: Arguments of `Problem`. Also `demand=N`, which gives every cell that demand.
+
+        Returns:
+            The new problem.
+
+        Raises:
+            InputError: It would not be valid.
+        """
         arguments = self.__getstate__() | changes
         if list(changes) == ["name"]:  # nothing else needs checking again
             renamed = object.__new__(Problem)
@@ -76,17 +99,17 @@ class Problem(ProblemFields):
         return Problem(**arguments)
 
     def demands(self) -> "np.ndarray":
-        """Like the other views: a fresh copy, with the cells in their order here."""
+        """Each cell's demand. Like the other views it is a fresh copy, with the cells in their order here."""
         return views.demands(self)
 
     def separation_matrix(self) -> "np.ndarray":
-        """Symmetric, with co-site separations merged in and the co-cell ones on the diagonal."""
+        """The separations by [cell, cell]: symmetric, with co-site separations merged in and the co-cell ones on the diagonal."""
         return views.separation_matrix(self)
 
     def interference_matrix(self) -> "np.ndarray":
-        """By [from, to, distance, period], where the distance is 0 or 1. Period weights are applied.
+        """The interference by [from, to, distance, period], where the distance is 0 or 1.
 
-        It is all 0 under an objective that does not pay for interference.
+        Period weights are applied. It is all 0 under an objective that does not pay for interference.
         """
         return views.interference_matrix(self)
 

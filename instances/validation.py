@@ -65,7 +65,7 @@ def validated(kind: Any, value: Any, place: str, record: type | None = None) -> 
         return _adapter(kind).validate_python(value)
     except ValidationError as failure:
         errors = failure.errors()
-        # A misspelt key also shows as a missing one, and the spelling is the more useful news.
+        # A misspelt key also shows as a missing one, and the spelling is the more useful message.
         first = next((e for e in errors if e["type"] == "unexpected_keyword_argument"), errors[0])
         raise InputError(_describe(first, place, record or kind)) from None
 

@@ -1,4 +1,4 @@
-"""Exact formulations, solver back ends and bounds. A solver is imported only when its model is used."""
+"""Exact formulations, solver back ends and bounds. It imports `instances`, and a solver only when that is used."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any

@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from typing import Any
 
-from freqbench.instances.derived.spectrum import opening_plan
+from freqbench.instances.derived.spectrum import initial_plan
 from freqbench.instances.parts import Cell
 from freqbench.instances.problem import Problem
 from freqbench.instances.runtime.clock import CLOCK
@@ -33,7 +33,7 @@ def backend(name: str, summary: str, objectives: Collection[str], target: str, *
     """`target` is "module:function". It is called in the child process, with the run and the options."""
 
     def solve(run: Run, given: object) -> None:
-        if plan := opening_plan(run.problem):
+        if plan := initial_plan(run.problem):
             run.findings.offer(plan)
         run_isolated(run, target, given)
 

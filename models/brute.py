@@ -1,4 +1,4 @@
-"""`brute`: every plan in turn, scored by the checker. It is the yardstick for the other methods.
+"""`brute`: every plan in turn, scored by the checker. It is the reference for the other methods.
 
 The only plans it skips are those in which two cells placed so far already break a hard separation.
 """

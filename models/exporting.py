@@ -20,10 +20,17 @@ _COMMENT = {".lp": "\\", ".mps": "*", ".pbtxt": "#", ".pb.txt": "#"}
 
 
 def export(problem: Problem | PathLike, path: PathLike) -> None:
-    """Write `.lp` or `.mps` from the Pyomo model, or `.pb` or `.pbtxt` from the CP-SAT one.
+    """Write the exact model for another solver.
 
-    The variable `uses_C_F` says that the C-th cell, counted from 1, uses channel F. Where the file's
-    optimum may differ from the problem's, a warning and a comment in the file say how.
+    The variable `uses_C_F` says that the C-th cell, counted from 1, uses channel F. Where the file's optimum may differ
+    from the problem's, a warning and a comment in the file say how.
+
+    Args:
+        problem: A `Problem`, a file or folder, or a built-in name.
+        path: Ending in `.lp` or `.mps` for the Pyomo model, or `.pb` or `.pbtxt` for the CP-SAT one.
+
+    Raises:
+        InputError: The ending is none of these, the model would be too large, or the file cannot be written.
     """
     ending = next((ending for ending in ENDINGS if Path(path).name.lower().endswith(ending)), None)
     if ending is None:

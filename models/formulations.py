@@ -19,7 +19,7 @@ from .size import assignment_obstacle
 Packing = Callable[[Run, list[float], list[list[int]]], tuple[list[int], float]]
 
 
-class Backend(NamedTuple):
+class Formulations(NamedTuple):
     name: str
     assignment: Callable[[Run], None]
     patterns: patterns.IntegerProgram
@@ -37,19 +37,21 @@ def packing_pricer(run: Run, packing: Packing) -> Pricer:
     return price
 
 
-def solve_with(run: Run, backend: Backend, reduce: bool) -> None:
+def solve_with(run: Run, formulations: Formulations, reduce: bool) -> None:
     """The strongest formulation first. The assignment model fits every problem, and takes what is left."""
     objective = run.problem.objective
 
     def assignment(part: Run) -> None:
         if not part.interrupted() and assignment_obstacle(part.problem) is None:
-            backend.assignment(part)
+            formulations.assignment(part)
 
     if objective in ("blocking", "changes"):
-        patterns.solve_by_patterns(run, backend.name, backend.patterns, packing_pricer(run, backend.packing))
+        patterns.solve_by_patterns(
+            run, formulations.name, formulations.patterns, packing_pricer(run, formulations.packing)
+        )
     elif objective == "reward":
-        leasing.solve_by_sets(run, backend.name, backend.sets)
+        leasing.solve_by_sets(run, formulations.name, formulations.sets)
     if reduce:
-        solve_reduced(run, assignment, backend.name)
+        solve_reduced(run, assignment, formulations.name)
     else:
         assignment(run)

@@ -11,7 +11,7 @@ SMALLEST_UNIT = 1e-295  # scaling a smaller cost up to whole numbers would overf
 
 
 class Goal(NamedTuple):
-    """`floor` turns a bound on the expression into one on the cost: the value, negated if it is maximised.
+    """`lower_bound` turns a bound on the expression into one on the cost: the value, negated if it is maximised.
 
     A real objective is modelled from below. Given the solver's last plan and the best value known, `refine`
     tightens the model and returns the next goal, or None if it is already exact there. Up to rounding,
@@ -20,7 +20,7 @@ class Goal(NamedTuple):
     """
 
     expression: Any
-    floor: Callable[[float], float] = lambda bound: math.ceil(bound - 1e-3)
+    lower_bound: Callable[[float], float] = lambda bound: math.ceil(bound - 1e-3)
     refine: Callable[[Plan, float], "Goal | None"] = lambda plan, value: None
     unit: float = 1
     offset: float = 0
@@ -28,18 +28,20 @@ class Goal(NamedTuple):
     stated: Callable[[], "Goal"] | None = None
 
 
-# One solve: it offers the plans it finds, and returns the last and a floor on the cost, infinite if infeasible.
+# One solve: it offers the plans it finds, and returns the last and a bound on the cost, infinite if infeasible.
 Round = Callable[[Goal], tuple[Plan | None, float]]
 
 
-def pursue(run: Run, goal: Goal, solve: Round, on_floor: Callable[[float], None] = lambda floor: None) -> float:
-    """Solve and refine until the floor meets the best plan. Returns the best floor."""
+def solve_and_refine(
+    run: Run, goal: Goal, solve: Round, on_lower_bound: Callable[[float], None] = lambda lower_bound: None
+) -> float:
+    """Solve and refine until the bound meets the best plan. Returns the best bound."""
     findings, best = run.findings, -math.inf
     following: Goal | None = goal
     while following is not None and not run.interrupted():
-        plan, floor = solve(following)
-        best = max(best, floor)
-        on_floor(best)
+        plan, lower_bound = solve(following)
+        best = max(best, lower_bound)
+        on_lower_bound(best)
         if plan is None or findings.value is None or findings.reaches(findings.objective.sign * best):
             break
         following = following.refine(plan, findings.value)

@@ -40,10 +40,10 @@ class NativeModel(ABC):
 
         return Method(f"{self._backend} (user's model)", "", [self.problem.objective], run, exact=True)
 
-    def _report(self, run: Run, solver: str, floor: float) -> None:
+    def _report(self, run: Run, solver: str, lower_bound: float) -> None:
         if self.problem.channels is None:  # the spectrum goes on past the model, and the best plan may lie there
-            floor = min(floor, self.channels[-1] + 1)
-        if floor == math.inf:
+            lower_bound = min(lower_bound, self.channels[-1] + 1)
+        if lower_bound == math.inf:
             run.findings.refute(solver)
-        elif floor > -math.inf:
-            run.findings.prove(run.findings.objective.sign * floor, solver)
+        elif lower_bound > -math.inf:
+            run.findings.prove(run.findings.objective.sign * lower_bound, solver)

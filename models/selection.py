@@ -48,11 +48,22 @@ class _PackingModel:
         if backend not in BACKENDS:
             raise InputError(f"unknown back end {backend!r}{suggest(backend, BACKENDS)}")
         self._weights, self._module = weights, f"freqbench.models.{backend}.selection"
-        self._model = import_module(self._module).Selector(list(weights.values()), list(groups))
+        self._model = import_module(self._module).SetPacking(list(weights.values()), list(groups))
         self.native: Any = self._model.native
         self.chosen: dict[Hashable, Any] = dict(zip(weights, self._model.chosen))
 
     def solve(self, time_limit: float = 60) -> Selection:
+        """Find the heaviest choice.
+
+        Args:
+            time_limit: Wall seconds.
+
+        Returns:
+            The chosen items, their weight, a bound and the status.
+
+        Raises:
+            InputError: The limit is not positive, the objective was changed, or the solver refuses an added constraint.
+        """
         if self._model.objective_changed():
             raise InputError("the model's objective was changed; it is the sum of the weights, so add constraints only")
         deadline = CLOCK.now() + validated(Positive, time_limit, "time limit")
@@ -69,7 +80,16 @@ class _PackingModel:
 
 
 class IndependentSetModel(_PackingModel):
-    """Problem A: the heaviest set of nodes of a NetworkX graph with no edge inside. A missing weight is 1."""
+    """Problem A of Tzifa et al.: the heaviest set of nodes with no edge inside. Its items are the nodes.
+
+    Args:
+        graph: A NetworkX graph.
+        backend: `cpsat` or `highs`. `native` is its model, to which constraints on `chosen[item]` may be added.
+        weight: The node attribute that holds the weight. Where it is missing, the weight is 1.
+
+    Raises:
+        InputError: The back end is unknown, or a weight is no number.
+    """
 
     def __init__(self, graph: Any, backend: str = "cpsat", *, weight: str | None = "weight") -> None:
         weights = {
@@ -88,7 +108,15 @@ class IndependentSetModel(_PackingModel):
 
 
 class MatchingModel(_PackingModel):
-    """The heaviest matching of the rows of a matrix to its columns. Its items are (row, column) pairs."""
+    """The heaviest matching of the rows of a matrix to its columns. Its items are (row, column) pairs.
+
+    Args:
+        weights: The matrix, as rows of equal length.
+        backend: `cpsat` or `highs`. `native` is its model, to which constraints on `chosen[item]` may be added.
+
+    Raises:
+        InputError: The back end is unknown, or the weights are no matrix of numbers.
+    """
 
     def __init__(self, weights: Any, backend: str = "cpsat") -> None:
         rows = validated(tuple[tuple[Real, ...], ...], weights, "weights")

@@ -1,4 +1,4 @@
-"""The command line. Commands import what they need when they run, which keeps `--help` fast."""
+"""The command line. It may import anything, but a command does so when it runs, which keeps `--help` fast."""
 
 import gc
 import os

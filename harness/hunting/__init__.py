@@ -1,1 +1,1 @@
-"""Counterexamples for a heuristic: random small instances, and shrinking."""
+"""Counterexamples for a heuristic: random small instances, and shrinking. It may import `reports` and all below."""

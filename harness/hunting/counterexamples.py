@@ -73,7 +73,17 @@ class Hunt(Printed):
     worst_gap: float | None = None
 
     def save(self, path: PathLike) -> list[Path]:
-        """Write the instance, and beside it both results, which are plan files, and a picture."""
+        """Write the instance, and beside it both results, which are plan files, and a picture.
+
+        Args:
+            path: The instance's file. The others are named after it.
+
+        Returns:
+            The files written; none if there is no counterexample.
+
+        Raises:
+            InputError: A file cannot be written.
+        """
         from freqbench.harness.reports.drawing import draw
 
         if self.problem is None or self.heuristic is None or self.optimum is None:
@@ -123,26 +133,42 @@ def hunt(
     iterations: int | None = None,
     seed: int = 0,
 ) -> Hunt:
-    """Try random small instances until the heuristic fails or misses the optimum by most, then shrink that one.
+    """Find the smallest instance on which a heuristic fails or misses the optimum.
 
-    `run_time_limit` and `iterations` hold for each run of the heuristic. Ctrl-C raises `Interrupted`.
+    It tries random small instances, and shrinks those on which the heuristic does worst.
+
+    Args:
+        heuristic: As in `gap`.
+        objective: That of the instances.
+        time_limit: Wall seconds for the whole hunt.
+        run_time_limit: Wall seconds for each run of the heuristic.
+        iterations: The iteration limit of each run.
+        seed: Of the instances, and of the heuristic's seeds.
+
+    Returns:
+        The counterexample with both plans. Its `problem` is None if none was found.
+
+    Raises:
+        InputError: An argument cannot be used, or the heuristic does not take the objective.
+        Contradiction: Two results cannot both be true, such as a checked plan and a bound that it beats.
+        Interrupted: Ctrl-C. Its `result` holds the smallest so far.
     """
     if objective not in OBJECTIVES:
         raise InputError(f"unknown objective {objective!r}{suggest(objective, OBJECTIVES)}")
     choice, limits = choose(heuristic), Limits.checked(run_time_limit, iterations, seed, 1)
     if objective not in choice.method.objectives:
         raise InputError(f"{choice.spec} handles {', '.join(choice.method.objectives)}, not {objective}")
-    hunter = _Hunter(choice, objective, limits, validated(Seconds, time_limit, "time limit"))
+    search = _Search(choice, objective, limits, validated(Seconds, time_limit, "time limit"))
     try:
         with progress() as show:
-            hunter.search(show)
-            hunter.shrink(show)
+            search.search(show)
+            search.shrink(show)
     except KeyboardInterrupt:
-        raise Interrupted(hunter.outcome()) from None
-    return hunter.outcome()
+        raise Interrupted(search.outcome()) from None
+    return search.outcome()
 
 
-class _Hunter:
+class _Search:
     def __init__(self, choice: Choice, objective: str, limits: Limits, seconds: float) -> None:
         self.choice, self.objective, self.limits, self.seconds = choice, objective, limits, seconds
         self.exact = choose("highs" if objective in ("blocking", "reward") else "cpsat")

@@ -25,7 +25,7 @@ def size_of(problem: Problem) -> tuple[float, ...]:
 
 
 def shrunk(problem: Problem, keeps: Callable[[Problem], bool], over: Callable[[], bool]) -> Problem:
-    """Passes over all steps, the boldest first, until none of them keeps the property."""
+    """Passes over all steps, the largest first, until none of them keeps the property."""
     place, failures = 0, 0
     while failures < len(steps := list(_steps(problem))) and not over():
         failures += 1

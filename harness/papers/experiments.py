@@ -62,7 +62,7 @@ class Reproduction(Tabular):
 
 
 @dataclass(frozen=True)
-class Laboratory:
+class Experiments:
     full: bool
     workers: int | None
     store: PathLike | None

@@ -8,7 +8,7 @@ from statistics import fmean
 from freqbench.instances.formats.reading import read
 from freqbench.instances.problem import Problem
 
-from .experiments import Claim, Laboratory, Section, in_most, mean, optimum
+from .experiments import Claim, Experiments, Section, in_most, mean, optimum
 
 TITLE = 'Gözüpek, Genç and Ersoy, "Channel Assignment Problem in Cellular Networks: A Reactive Tabu Search Approach"'
 
@@ -42,22 +42,26 @@ def caveat(full: bool) -> str:
     )
 
 
-def sections(lab: Laboratory) -> Iterator[Section]:
+def sections(experiments: Experiments) -> Iterator[Section]:
     for table, (scenario, limit, means) in PUBLISHED.items():
         problems = [read(f"gozupek:{scenario}={kind}") for kind in range(1, len(means) + 1)]
-        yield _table(lab, f"Table {table}: {scenario} demands", problems, limit, means)
+        yield _table(experiments, f"Table {table}: {scenario} demands", problems, limit, means)
     path = Path(os.environ.get("FREQBENCH_DATA", "."), "kunz", "kunz.col")
     if path.is_file():
-        yield _table(lab, "Table VI: Helsinki", [read(path, objective="violations", channels=73)], 200, [HELSINKI])
+        yield _table(
+            experiments, "Table VI: Helsinki", [read(path, objective="violations", channels=73)], 200, [HELSINKI]
+        )
     else:
         yield Section(
             "Table VI: Helsinki", (), (), note="Not run: FREQBENCH_DATA should name a folder with kunz/kunz.col."
         )
 
 
-def _table(lab: Laboratory, title: str, problems: list[Problem], limit: int, published: list[list[float]]) -> Section:
+def _table(
+    experiments: Experiments, title: str, problems: list[Problem], limit: int, published: list[list[float]]
+) -> Section:
     methods = [f"reactive:variant=M{variant},max_iterations={limit}" for variant in range(1, 7)]
-    results = lab.run(problems, methods, 100 if lab.full else 10, exact_time_limit=10)
+    results = experiments.run(problems, methods, 100 if experiments.full else 10, exact_time_limit=10)
     means = [list(map(mean, each.heuristics)) for each in results]
     rows = [
         (each.instance, optimum(each.reference), *(f"{ours:.1f} ({theirs:g})" for ours, theirs in zip(own, paper)))

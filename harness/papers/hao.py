@@ -8,7 +8,7 @@ from freqbench.harness.results import Summary
 from freqbench.harness.text_tables import number
 from freqbench.instances.formats.reading import read
 
-from .experiments import Laboratory, Section, in_all, in_most, mean, optimum
+from .experiments import Experiments, Section, in_all, in_most, mean, optimum
 
 TITLE = 'Hao, Dorne and Galinier, "Tabu Search for Frequency Assignment in Mobile Radio Networks"'
 
@@ -54,11 +54,11 @@ def _reached(summary: Summary) -> str:
     return f"{number(summary.best)} ({sum(run.value == summary.best for run in summary.runs)})"
 
 
-def sections(lab: Laboratory) -> Iterator[Section]:
-    names, seeds = list(PUBLISHED if lab.full else QUICK), 10 if lab.full else 3
-    alphas = (0.1, 0.2, 0.3, 0.4, 0.5) if lab.full else (0.1, 0.2)
+def sections(experiments: Experiments) -> Iterator[Section]:
+    names, seeds = list(PUBLISHED if experiments.full else QUICK), 10 if experiments.full else 3
+    alphas = (0.1, 0.2, 0.3, 0.4, 0.5) if experiments.full else (0.1, 0.2)
     tuned = [f"hao:alpha={alpha},max_iterations=100000" for alpha in alphas]
-    results = lab.run(names, ["hao-descent", "annealing", "dsatur", *tuned], seeds, exact_time_limit=10)
+    results = experiments.run(names, ["hao-descent", "annealing", "dsatur", *tuned], seeds, exact_time_limit=10)
     descent, annealing, dsatur = zip(*(each.heuristics[:3] for each in results))
     tabu = [min(each.heuristics[3:], key=mean) for each in results]
     best, papers = [optimum(each.reference) for each in results], [PUBLISHED[name] for name in names]
@@ -78,8 +78,10 @@ def sections(lab: Laboratory) -> Iterator[Section]:
         ],
         "As in the paper, alpha is the best of those tried on each instance. One descent run has 20 tries at each NF.",
     )
-    seconds = 60 if lab.full else 2
-    programming = [each.heuristics[0] for each in lab.run(names, ["cpsat"], 1, time_limit=seconds, exact_time_limit=10)]
+    seconds = 60 if experiments.full else 2
+    programming = [
+        each.heuristics[0] for each in experiments.run(names, ["cpsat"], 1, time_limit=seconds, exact_time_limit=10)
+    ]
     ours = list(zip(tabu, annealing, programming, dsatur))
     yield Section(
         "Table 2: tabu search against other methods; ours (paper)",
@@ -95,9 +97,9 @@ def sections(lab: Laboratory) -> Iterator[Section]:
         ],
         f"CP-SAT for {seconds} s stands in for ILOG, DSATUR for their colouring, and our annealer for theirs.",
     )
-    yield _candidate_list(lab)
+    yield _candidate_list(experiments)
     second = [(name, t) for name, t in zip(names, tabu) if PUBLISHED[name].without_cch]
-    without = [lab.run([name], [f"{t.method},cch=false"], seeds, exact_time_limit=10)[0] for name, t in second]
+    without = [experiments.run([name], [f"{t.method},cch=false"], seeds, exact_time_limit=10)[0] for name, t in second]
     yield Section(
         "Table 5: co-cell handling",
         ("Instance", "Optimum", "With", "Paper", "Without", "Paper"),
@@ -121,11 +123,11 @@ def sections(lab: Laboratory) -> Iterator[Section]:
     )
 
 
-def _candidate_list(lab: Laboratory) -> Section:
-    counts = list(ITERATIONS) if lab.full else [22, 20, 18]
+def _candidate_list(experiments: Experiments) -> Section:
+    counts = list(ITERATIONS) if experiments.full else [22, 20, 18]
     problems = [read("8.75.25.3", objective="violations", channels=count) for count in counts]
     methods = [f"hao:candidates={kind},max_iterations=100000" for kind in ("all", "conflicts")]
-    results = lab.run(problems, methods, 5 if lab.full else 2, exact_time_limit=10)
+    results = experiments.run(problems, methods, 5 if experiments.full else 2, exact_time_limit=10)
     means = [
         [
             fmean(made) if (made := [run.iterations or 0 for run in s.runs if run.value == 0]) else None

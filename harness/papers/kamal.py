@@ -10,7 +10,7 @@ from freqbench.instances.formats.reading import read
 from freqbench.instances.generators import kamal
 from freqbench.instances.problem import Plan
 
-from .experiments import Claim, Laboratory, Section, in_all, optimum
+from .experiments import Claim, Experiments, Section, in_all, optimum
 
 TITLE = 'Kamal, Coupechoux and Godlewski, "A Tabu Search DSA Algorithm for Reward Maximization in Cellular Networks"'
 
@@ -27,14 +27,16 @@ def caveat(full: bool) -> str:
     )
 
 
-def sections(lab: Laboratory) -> Iterator[Section]:
+def sections(experiments: Experiments) -> Iterator[Section]:
     methods = [f"dsa-tabu:max_iterations={count}" for count in ITERATIONS]
-    results = lab.run(SIGMAS, methods if lab.full else methods[-1:], 250 if lab.full else 10)
+    results = experiments.run(SIGMAS, methods if experiments.full else methods[-1:], 250 if experiments.full else 10)
     yield _access(results)
     yield _assignment(results[-1])
     names = [name for name, sigma in SIGMAS.items() if sigma in SETTLED]
     yield _convergence(
-        [each for each in results if each.instance in names] if lab.full else lab.run(names, methods, 10)
+        [each for each in results if each.instance in names]
+        if experiments.full
+        else experiments.run(names, methods, 10)
     )
 
 

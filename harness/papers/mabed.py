@@ -10,7 +10,7 @@ from freqbench.instances.checking.plans import check
 from freqbench.instances.derived.busy_hour import second_busy_hour
 from freqbench.instances.formats.reading import read
 
-from .experiments import Laboratory, Section, in_all, in_most, mean, optimum
+from .experiments import Experiments, Section, in_all, in_most, mean, optimum
 
 TITLE = 'Mabed, Caminada and Hao, "Genetic Tabu search for robust fixed channel assignment under dynamic traffic data"'
 
@@ -46,36 +46,36 @@ def caveat(full: bool) -> str:
     )
 
 
-def _size(lab: Laboratory) -> tuple[int, int, float]:
+def _size(experiments: Experiments) -> tuple[int, int, float]:
     """Generations, runs, and seconds for the reference."""
-    return (100_000, 30, 60) if lab.full else (500, 2, 1.5)
+    return (100_000, 30, 60) if experiments.full else (500, 2, 1.5)
 
 
 def _relative(means: list[float], value: float) -> str:
     return f"{value:,.0f} = {value / min(means):.2f}" if value < math.inf else "no valid plan"
 
 
-def sections(lab: Laboratory) -> Iterator[Section]:
+def sections(experiments: Experiments) -> Iterator[Section]:
     """A genetic search of a few hundred generations can bear a claim out, but is too short to refute one."""
-    for section in _sections(lab):
-        claims = [c if lab.full or c.holds else replace(c, holds=None) for c in section.claims]
+    for section in _sections(experiments):
+        claims = [c if experiments.full or c.holds else replace(c, holds=None) for c in section.claims]
         yield replace(section, claims=claims)
 
 
-def _sections(lab: Laboratory) -> Iterator[Section]:
-    yield _parameter(lab, "Table 1: the tabu list's size, TLS", "tabu_size={}", BY_LIST_SIZE, (100, 200, 500))
+def _sections(experiments: Experiments) -> Iterator[Section]:
+    yield _parameter(experiments, "Table 1: the tabu list's size, TLS", "tabu_size={}", BY_LIST_SIZE, (100, 200, 500))
     length = "tabu_size=200,mutation_length={}"
-    yield _parameter(lab, "Table 2: the mutation's length, TSML", length, BY_LENGTH, (10, 30, 100))
-    yield _methods(lab)
-    yield _busy_hour(lab)
+    yield _parameter(experiments, "Table 2: the mutation's length, TSML", length, BY_LENGTH, (10, 30, 100))
+    yield _methods(experiments)
+    yield _busy_hour(experiments)
 
 
 def _parameter(
-    lab: Laboratory, title: str, options: str, published: dict[int, tuple[int, int]], moderate: tuple[int, ...]
+    experiments: Experiments, title: str, options: str, published: dict[int, tuple[int, int]], moderate: tuple[int, ...]
 ) -> Section:
-    generations, seeds, seconds = _size(lab)
+    generations, seeds, seconds = _size(experiments)
     methods = [f"gts:generations={generations},{options.format(value)}" for value in published]
-    results = lab.run(["B_63_1", "B_63_2"], methods, seeds, exact_time_limit=seconds)
+    results = experiments.run(["B_63_1", "B_63_2"], methods, seeds, exact_time_limit=seconds)
     ours, theirs = [list(map(mean, each.heuristics)) for each in results], list(map(list, zip(*published.values())))
     columns = [column for pair in zip(ours, theirs) for column in pair]
     rows = [(str(value), *(_relative(own, own[place]) for own in columns)) for place, value in enumerate(published)]
@@ -86,11 +86,13 @@ def _parameter(
     return Section(title, ("Value", "B_63_1", "Paper", "B_63_2", "Paper"), rows, [claim])
 
 
-def _methods(lab: Laboratory) -> Section:
-    generations, seeds, seconds = _size(lab)
-    names = list(BY_METHOD) if lab.full else ["B_63_1", "B_63_2", "B_63_1_log", "RGG_50_2"]
+def _methods(experiments: Experiments) -> Section:
+    generations, seeds, seconds = _size(experiments)
+    names = list(BY_METHOD) if experiments.full else ["B_63_1", "B_63_2", "B_63_1_log", "RGG_50_2"]
     methods = [f"{name}:generations={generations}" for name in ("gts", "gts-ncl", "gls")]
-    results = lab.run(names, [*methods, f"mabed-ts:max_iterations={generations}"], seeds, exact_time_limit=seconds)
+    results = experiments.run(
+        names, [*methods, f"mabed-ts:max_iterations={generations}"], seeds, exact_time_limit=seconds
+    )
     means, rows = [list(map(mean, each.heuristics)) for each in results], []
     for each, own in zip(results, means):
         paper = list(map(float, BY_METHOD[each.instance]))
@@ -108,12 +110,12 @@ def _methods(lab: Laboratory) -> Section:
     return Section("Table 3: the four algorithms", headings, rows, claims, note)
 
 
-def _busy_hour(lab: Laboratory) -> Section:
-    generations, seeds, seconds = _size(lab)
-    problem = read("D" if lab.full else "B_63_2")
-    method = f"gts:generations={generations if lab.full else 4 * generations},population=8"
-    results = lab.run(
-        [second_busy_hour(problem), problem], [method], 10 if lab.full else seeds, exact_time_limit=seconds
+def _busy_hour(experiments: Experiments) -> Section:
+    generations, seeds, seconds = _size(experiments)
+    problem = read("D" if experiments.full else "B_63_2")
+    method = f"gts:generations={generations if experiments.full else 4 * generations},population=8"
+    results = experiments.run(
+        [second_busy_hour(problem), problem], [method], 10 if experiments.full else seeds, exact_time_limit=seconds
     )
     scores = [[check(problem, run.plan).details for run in each.heuristics[0].runs if run.plan] for each in results]
     rows, gains = [], []

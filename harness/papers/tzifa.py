@@ -13,7 +13,7 @@ from freqbench.instances.formats.loads import under_loads
 from freqbench.instances.formats.reading import read
 from freqbench.instances.problem import Problem
 
-from .experiments import Claim, Laboratory, Section, in_all, optimum
+from .experiments import Claim, Experiments, Section, in_all, optimum
 
 TITLE = (
     'Tzifa et al., "Adaptive Radio Spectrum Allocation through Mid-Term Reconfigurations '
@@ -34,13 +34,15 @@ def caveat(full: bool) -> str:
     )
 
 
-def sections(lab: Laboratory) -> Iterator[Section]:
-    series = {name: [read(f"{name},step={step}") for step in (1, 2, 3)] for name in list(PUBLISHED)[: 2 + lab.full]}
-    limits: dict[str, Any] = {"time_limit": 60 if lab.full else 10, "workers": lab.workers}
+def sections(experiments: Experiments) -> Iterator[Section]:
+    series = {
+        name: [read(f"{name},step={step}") for step in (1, 2, 3)] for name in list(PUBLISHED)[: 2 + experiments.full]
+    }
+    limits: dict[str, Any] = {"time_limit": 60 if experiments.full else 10, "workers": experiments.workers}
     yield _carriers(series, limits)
     yield _changes(series, limits)
     for name, steps in series.items():
-        yield _transition(lab, name, steps)
+        yield _transition(experiments, name, steps)
 
 
 def _carriers(series: dict[str, list[Problem]], limits: dict[str, Any]) -> Section:
@@ -86,13 +88,13 @@ def _changes(series: dict[str, list[Problem]], limits: dict[str, Any]) -> Sectio
     return Section("Changes (Figures 7, 8 and 12)", headings, rows, claims)
 
 
-def _transition(lab: Laboratory, name: str, steps: list[Problem]) -> Section:
+def _transition(experiments: Experiments, name: str, steps: list[Problem]) -> Section:
     """Loads move linearly. The plan is made again whenever its blocking passes the target.
 
     As in the paper, there are as many carriers as the greedy AFA needs for the most demanding load vector.
     """
     parts, need = (
-        4 if lab.full else 2,
+        4 if experiments.full else 2,
         fewest_carriers(steps[0], steps, target=TARGET, method="afa-greedy").reconfigured,
     )
     network = steps[0].replace(channels=need and need.carriers)
@@ -101,7 +103,9 @@ def _transition(lab: Laboratory, name: str, steps: list[Problem]) -> Section:
         for place, (one, two) in enumerate(pairwise(steps))
         for part in range(bool(place), parts + 1)
     ]
-    results = lab.run(under_loads(network, loads), ["afa-greedy"], 1, exact_time_limit=30 if lab.full else 10)
+    results = experiments.run(
+        under_loads(network, loads), ["afa-greedy"], 1, exact_time_limit=30 if experiments.full else 10
+    )
     first = current = results[0].heuristics[0].runs[0].plan or {}
     rows, kept, fixed, possible = [], [], [], []
     for instant, (problem, each) in enumerate(zip(under_loads(network, loads), results)):

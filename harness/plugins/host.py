@@ -1,4 +1,4 @@
-"""The process in which a user's heuristic runs. It only passes plans on; `supervising` judges them."""
+"""The process in which a user's heuristic runs. It only passes plans on; `supervising` checks them."""
 
 import os
 import random

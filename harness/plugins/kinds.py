@@ -106,11 +106,11 @@ class Command(Plugin):
         given = dict(zip(self.FIELDS, (str(instance), str(seed), f"{time_limit:g}")))
         words = [re.sub(r"\{(\w+)\}", lambda field: given[field[1]], word) for word in self.words]
         # Files, since a process that the program leaves behind would hold a pipe open.
-        with tempfile.TemporaryFile() as output, tempfile.TemporaryFile() as complaints:
-            status = _wait(subprocess.Popen(words, stdout=output, stderr=complaints), output, complaints)
+        with tempfile.TemporaryFile() as output, tempfile.TemporaryFile() as errors:
+            status = _wait(subprocess.Popen(words, stdout=output, stderr=errors), output, errors)
             if status:
-                complaints.seek(max(0, complaints.seek(0, os.SEEK_END) - 2000))
-                last = complaints.read().decode(errors="replace").strip().splitlines()[-1:]
+                errors.seek(max(0, errors.seek(0, os.SEEK_END) - 2000))
+                last = errors.read().decode(errors="replace").strip().splitlines()[-1:]
                 raise Failure(": ".join([describe_exit(status), *last]))
             output.seek(0)
             try:

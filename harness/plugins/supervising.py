@@ -1,4 +1,4 @@
-"""Running a user's heuristic in a process of its own, within its time and memory, and judging its plans."""
+"""Running a user's heuristic in a process of its own, within its time and memory, and checking its plans."""
 
 import atexit
 import os
@@ -25,7 +25,7 @@ from .leftovers import SCRATCH, remove_leftovers
 
 LOADING_SECONDS = 60.0
 LATE_SECONDS, LATE_SHARE = 1.0, 0.1  # how long after its time limit a first plan may still come
-NEWS_SECONDS = 0.5  # for word of a signal to come from the main process
+SIGNAL_SECONDS = 0.5  # for the main process to pass a signal on
 MOST_IDLE = 4
 
 
@@ -109,7 +109,7 @@ def supervise(run: Run, plugin: Plugin) -> None:
     except Failure as failure:
         # A SIGTERM for the whole job may reach the heuristic first, and is no fault of its own.
         terminated = str(failure).startswith((describe_exit(-signal.SIGTERM), describe_exit(128 + signal.SIGTERM)))
-        if not run.stop.wait(NEWS_SECONDS if terminated else 0):
+        if not run.stop.wait(SIGNAL_SECONDS if terminated else 0):
             run.error = str(failure)
     finally:
         if host is not None:
@@ -140,25 +140,27 @@ def _watch_memory(run: Run, host: _Host) -> None:
 
 def _follow(run: Run, host: _Host, seconds: float) -> bool:
     """Whether it came to its end. One that has yielded a plan may well be searching still when its time is up."""
-    heard = watched = time.perf_counter()
-    end, answered = heard + seconds, False
-    while message := _next(run, host, max(end, heard + 0.1) if answered else end + LATE_SECONDS + LATE_SHARE * seconds):
+    received = watched = time.perf_counter()
+    end, answered = received + seconds, False
+    while message := _next(
+        run, host, max(end, received + 0.1) if answered else end + LATE_SECONDS + LATE_SHARE * seconds
+    ):
         if message[0] == "done":
             return True
         if message[1] is not None and not (answered and time.perf_counter() > end):
-            run.error, answered = _judge(run, message[1]), True
+            run.error, answered = _check_and_offer(run, message[1]), True
         if run.error:
-            return _dismiss(run, host)
+            return _stop_after_invalid_plan(run, host)
         host.child.send(not run.findings.closed)
-        if (heard := time.perf_counter()) > watched + 0.1:
+        if (received := time.perf_counter()) > watched + 0.1:
             _watch_memory(run, host)
-            watched = heard
+            watched = received
     if not answered and not run.stop.is_set():
         raise Failure(f"timed out: no plan within its time limit of {seconds:g} s")
     return False
 
 
-def _dismiss(run: Run, host: _Host) -> bool:
+def _stop_after_invalid_plan(run: Run, host: _Host) -> bool:
     """Whether it stops cleanly. An invalid plan does its process no harm, and `hunt` meets many in a row."""
     host.child.send(False)
     with suppress(Failure):
@@ -166,7 +168,7 @@ def _dismiss(run: Run, host: _Host) -> bool:
     return False
 
 
-def _judge(run: Run, plan: Plan) -> str | None:
+def _check_and_offer(run: Run, plan: Plan) -> str | None:
     """Offer the plan, or say why it is invalid."""
     run.count(1)
     verdict = check_briefly(run.problem, plan)

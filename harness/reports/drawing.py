@@ -34,7 +34,16 @@ def picture_kind(path: PathLike) -> str:
 
 
 def plot(problem: Problem | PathLike, plan: Mapping[str, Sequence[int]], path: PathLike) -> None:
-    """Draw a plan, valid or not, into a `.png`, `.svg` or `.pdf` file."""
+    """Draw a plan, and the rules that it breaks.
+
+    Args:
+        problem: A `Problem`, a file or folder, or a built-in name.
+        plan: `{cell id: [channels]}`. It need not be valid.
+        path: A `.png`, `.svg` or `.pdf` file.
+
+    Raises:
+        InputError: An argument cannot be used, or the file cannot be written.
+    """
     problem = as_problem(problem)
     draw(problem, {problem.name: as_plan(plan)}, path)
 

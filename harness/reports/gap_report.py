@@ -33,10 +33,20 @@ def writer_for(path: PathLike) -> Callable[[StudyResults], str]:
 
 @dataclass(frozen=True)
 class GapReport(StudyResults, Tabular):
-    """What `gap` returns."""
+    """A `Comparison` for each instance, in `results`. It prints as the gap table.
+
+    `notes` concern the whole study, such as that it is not `finished`. `environments` are the versions and hardware.
+    """
 
     def save(self, path: PathLike) -> None:
-        """By the name's ending: a page (.html), the gap table (.md, .tex), or a row for each run (.csv)."""
+        """Write the report to a file.
+
+        Args:
+            path: By its ending a page (`.html`), the gap table (`.md`, `.tex`), or a row for each run (`.csv`).
+
+        Raises:
+            InputError: The ending is none of these, or the file cannot be written.
+        """
         write_text(path, writer_for(path)(self))
 
     def to_frame(self) -> Any:

@@ -9,7 +9,7 @@ from freqbench.harness.results import StudyResults
 
 from .charts import Charts
 from .statistics import FEWEST_INSTANCES, paired_tests
-from .terminal import LEGEND, notes_on, row_of, standing
+from .terminal import LEGEND, notes_on, reference_lines, row_of
 
 MOST_INSTANCES_CHARTED = 40
 
@@ -24,7 +24,7 @@ def html(report: StudyResults) -> str:
     return templates.from_string(Path(__file__).with_name("page.html").read_text(encoding="utf-8")).render(
         report=report,
         runs=sum(len(summary.runs) for comparison in report.results for summary in comparison.heuristics),
-        standing=standing,
+        reference_lines=reference_lines,
         row_of=row_of,
         notes=notes_on(report),
         legend=LEGEND,

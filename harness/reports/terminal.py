@@ -34,10 +34,10 @@ def gap_table(report: StudyResults) -> RenderableType:
 def _about(comparison: Comparison) -> Text:
     reference, objective = comparison.reference, OBJECTIVES[comparison.objective]
     goal = f"{objective.sense} {objective.name}"
-    return Text.assemble((comparison.instance, "bold"), "\n", "\n".join([goal, *standing(reference)]))
+    return Text.assemble((comparison.instance, "bold"), "\n", "\n".join([goal, *reference_lines(reference)]))
 
 
-def standing(reference: Result) -> list[str]:
+def reference_lines(reference: Result) -> list[str]:
     proof = [f"proved by {provers(reference)}", f"({reference.assurance})"]
     if reference.status == "optimal":
         return [f"optimum {number(reference.value)}", *proof]

@@ -1,1 +1,4 @@
-"""Instances by methods by seeds, run on worker processes or a cluster, with a store that lets a study go on."""
+"""`gap` and study files: instances by methods by seeds, on workers or a cluster, with a store of finished runs.
+
+It may import `reports`, `plugins` and the modules below them.
+"""

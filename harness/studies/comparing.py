@@ -11,8 +11,8 @@ from freqbench.instances.files import PathLike
 from freqbench.instances.formats.reading import as_problem
 from freqbench.instances.problem import Problem
 
-from .design import Entrant, design, run_limits, seeds_of
-from .running import conduct
+from .design import StudyMethod, design, run_limits, seeds_of
+from .running import run_trials
 from .suite import default_suite
 
 Instances = Problem | PathLike | Iterable[Problem | PathLike] | None
@@ -32,27 +32,58 @@ def gap(
     scheduler: str | None = None,
     confirm: bool = False,
 ) -> GapReport:
-    """Solve each instance with `auto`, then run each heuristic with the seeds 0 to `seeds` - 1.
+    """Solve each instance with `auto`, then run each heuristic against its optimum or bound.
 
-    A heuristic is a method's name, `my.py:function`, `module:function`, `cmd:...`, or a function of
-    (problem, seed, time_limit) that returns a plan or yields better and better ones. `memory_limit` is in MB.
-    The defaults are a small built-in suite, the heuristics made for each objective, and 2 s a run. A run
-    has one thread, `workers` runs go at once, and each ends early on reaching the reference's bound.
-    With a `store`, finished runs are kept and not made again. With `confirm`, what one solver's proof of an optimum
-    leaves of `exact_time_limit` goes to a second one. Ctrl-C raises `Interrupted`.
+    A run has one thread, and ends early on reaching that bound. A run that fails is a row, and raises nothing.
+
+    Args:
+        instances: One or more of: a `Problem`, a file or folder, a built-in name. By default a small suite.
+        heuristics: One or more of: a method's name, `my.py:function`, `module:function`, `cmd:...`, or a function of
+            (problem, seed, time_limit) that returns a plan or yields better and better ones. By default those made for
+            each objective.
+        seeds: N for 0 to N - 1, or a list. Each heuristic runs once with each.
+        time_limit: Wall seconds for a run; 2 if neither limit is given.
+        iterations: The iteration limit of a run.
+        exact_time_limit: Wall seconds to find each optimum.
+        memory_limit: In MB, for a run of your own heuristic.
+        workers: How many runs go at once; by default one a core, up to 16.
+        store: A SQLite file. Finished runs are kept there and not made again.
+        scheduler: The address of a Dask cluster to run on.
+        confirm: Whether what one solver's proof leaves of `exact_time_limit` goes to a second solver.
+
+    Returns:
+        The report, which prints as the gap table.
+
+    Raises:
+        InputError: An argument cannot be used, or a heuristic takes none of the instances.
+        Contradiction: Two results cannot both be true, such as a checked plan and a bound that it beats.
+        Interrupted: Ctrl-C. Its `result` holds the report of the finished runs.
     """
     limits, seeds = run_limits(time_limit, iterations, memory_limit), seeds_of(seeds)
     specs = [heuristics] if isinstance(heuristics, str) or callable(heuristics) else heuristics
-    entrants = limits if specs is None else [Entrant(choose(spec), limits) for spec in specs]
+    methods = limits if specs is None else [StudyMethod(choose(spec), limits) for spec in specs]
     sources = [instances] if isinstance(instances, Problem | str | os.PathLike) else instances
     problems = default_suite() if sources is None else [as_problem(source) for source in sources]
-    return conduct(design(problems, entrants, seeds, exact_time_limit, confirm), store, workers, scheduler)
+    return run_trials(design(problems, methods, seeds, exact_time_limit, confirm), store, workers, scheduler)
 
 
 def assert_gap(instances: Instances, heuristic: Heuristic, at_most: float = 0, **settings: Any) -> GapReport:
-    """For pytest: fail, with the table, unless every run gives a valid plan and every mean gap is within `at_most`.
+    """Fail a test unless every run gives a valid plan and every mean gap is small enough.
 
-    `settings` are the keyword arguments of `gap`.
+    Args:
+        instances: As in `gap`.
+        heuristic: One heuristic, as in `gap`.
+        at_most: The largest mean gap that passes, as a fraction.
+        **settings: The keyword arguments of `gap`.
+
+    Returns:
+        The report.
+
+    Raises:
+        AssertionError: The heuristic is not shown to be that close. The message holds the table.
+        InputError: An argument cannot be used, or a heuristic takes none of the instances.
+        Contradiction: Two results cannot both be true, such as a checked plan and a bound that it beats.
+        Interrupted: Ctrl-C. Its `result` holds the report of the finished runs.
     """
     __tracebackhide__ = True
     report = gap(instances, heuristic, **settings)

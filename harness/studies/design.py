@@ -26,7 +26,7 @@ DEFAULT_RUN_SECONDS = 2.0
 MOST_RUNS = 5_000_000
 
 
-class Entrant(NamedTuple):
+class StudyMethod(NamedTuple):
     choice: Choice
     limits: Limits
     own_limits: str = ""  # in words, if they are not the study's
@@ -49,14 +49,14 @@ class Trial:
 
     problem: Problem
     reference: Job
-    entrants: list[tuple[Entrant, list[Job]]]
+    methods: list[tuple[StudyMethod, list[Job]]]
     skipped: dict[str, str]
 
     def layout(self) -> dict[str, Any]:
         """What a report needs in order to find the runs again."""
         methods = [
             {"name": choice.spec, "exact": choice.method.exact, "own_limits": own, "runs": [job.key for job in jobs]}
-            for (choice, _, own), jobs in self.entrants
+            for (choice, _, own), jobs in self.methods
         ]
         about = {"name": self.problem.name, "digest": self.reference.digest, "reference": self.reference.key}
         return about | {"methods": methods, "skipped": self.skipped}
@@ -98,27 +98,27 @@ def _job(problem: Problem, choice: Choice, limits: Limits) -> Job:
 
 def design(
     problems: Sequence[Problem],
-    entrants: Iterable[Entrant] | Limits,
+    methods: Iterable[StudyMethod] | Limits,
     seeds: Sequence[int],
     exact_time_limit: float = DEFAULT_SECONDS,
     confirm: bool = False,
 ) -> list[Trial]:
-    """Limits in place of entrants stand for the heuristics made for each objective. Mistakes show here, at once."""
+    """Limits in place of methods stand for the heuristics made for each objective. Mistakes show here, at once."""
     exact = Limits(validated(Seconds, exact_time_limit, "exact time limit"), None, 0, 1, confirm=bool(confirm))
-    named = [] if isinstance(entrants, Limits) else _told_apart(entrants)
+    named = [] if isinstance(methods, Limits) else _told_apart(methods)
     if len(problems) * max(len(named), 1) * len(seeds) > MOST_RUNS:
         raise InputError(f"that makes over {MOST_RUNS:,} runs, the limit")
     trials = []
     for problem, name in zip(problems, _numbered([problem.name for problem in problems])):
         problem = problem if name == problem.name else problem.replace(name=name)
         own = named
-        if isinstance(entrants, Limits):
-            own = [Entrant(choose(spec), entrants) for spec in HEURISTICS[problem.objective]]
+        if isinstance(methods, Limits):
+            own = [StudyMethod(choose(spec), methods) for spec in HEURISTICS[problem.objective]]
         skipped = {choice.spec: reason for choice, *_ in own if (reason := choice.method.refusal(problem))}
         runs = [
-            (entrant, [_job(problem, entrant.choice, replace(entrant.limits, seed=seed)) for seed in seeds])
-            for entrant in own
-            if entrant.choice.spec not in skipped
+            (entry, [_job(problem, entry.choice, replace(entry.limits, seed=seed)) for seed in seeds])
+            for entry in own
+            if entry.choice.spec not in skipped
         ]
         reference = _job(problem, choose("auto")._replace(identity="confirmed " * exact.confirm + "reference"), exact)
         trials.append(Trial(problem, reference, runs, skipped))
@@ -128,8 +128,8 @@ def design(
     return trials
 
 
-def _told_apart(entrants: Iterable[Entrant]) -> list[Entrant]:
-    distinct = list({(each.choice.spec, each.choice.identity, each.limits): each for each in entrants}.values())
+def _told_apart(methods: Iterable[StudyMethod]) -> list[StudyMethod]:
+    distinct = list({(each.choice.spec, each.choice.identity, each.limits): each for each in methods}.values())
     names = _numbered([each.choice.spec for each in distinct])
     return [each._replace(choice=each.choice._replace(spec=name)) for each, name in zip(distinct, names)]
 

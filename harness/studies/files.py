@@ -23,8 +23,8 @@ from freqbench.instances.formats.text import read_text
 from freqbench.instances.problem import Problem
 from freqbench.instances.validation import CHECKED, validated
 
-from .design import Entrant, Trial, design, in_words, read_labelled, run_limits, seeds_of
-from .running import conduct
+from .design import StudyMethod, Trial, design, in_words, read_labelled, run_limits, seeds_of
+from .running import run_trials
 
 FORMAT = "freqbench-study/1"
 MOST_COMBINATIONS = 100_000
@@ -74,12 +74,25 @@ def run_study(
     scheduler: str | None = None,
     confirm: bool = False,
 ) -> GapReport:
-    """Run what the store lacks of the study in a TOML file. By default the store lies beside it, as `.sqlite`.
+    """Run what the store lacks of a study.
 
-    `scheduler` is the address of a Dask cluster, and `confirm` is as in `gap`. Ctrl-C raises `Interrupted`.
+    Args:
+        path: A TOML file of instances, methods, seeds and limits.
+        store: The SQLite file. By default the one that the study names, or else one beside it, ending in `.sqlite`.
+        workers: How many runs go at once; by default one a core, up to 16.
+        scheduler: The address of a Dask cluster to run on.
+        confirm: As in `gap`.
+
+    Returns:
+        The report of the whole study.
+
+    Raises:
+        InputError: The file, the store or an argument cannot be used.
+        Contradiction: Two results cannot both be true, such as a checked plan and a bound that it beats.
+        Interrupted: Ctrl-C. Its `result` holds the report of the finished runs.
     """
     trials, own_store = read_study(path, confirm)
-    return conduct(trials, store or own_store, workers, scheduler)
+    return run_trials(trials, store or own_store, workers, scheduler)
 
 
 def read_study(path: PathLike, confirm: bool = False) -> tuple[list[Trial], Path]:
@@ -93,11 +106,11 @@ def read_study(path: PathLike, confirm: bool = False) -> tuple[list[Trial], Path
         limits = run_limits(given.time_limit, given.iterations, given.memory_limit)
         seeds = seeds_of(given.seeds)
         problems = [p for entry in _entries(_Instances, given.instances, "instances") for p in _problems(entry, folder)]
-        entrants = [
-            e for entry in _entries(_Methods, given.methods or (), "methods") for e in _entrants(entry, given, folder)
+        methods = [
+            e for entry in _entries(_Methods, given.methods or (), "methods") for e in _methods(entry, given, folder)
         ]
         store = folder / given.store if given.store else Path(path).with_suffix(".sqlite")
-        return design(problems, entrants or limits, seeds, given.exact_time_limit, confirm or given.confirm), store
+        return design(problems, methods or limits, seeds, given.exact_time_limit, confirm or given.confirm), store
 
 
 def _entries(kind: type, entries: tuple[Any, ...], place: str) -> list[Any]:
@@ -135,9 +148,9 @@ def _problems(entry: _Instances, folder: Path) -> Iterator[Problem]:
             yield read_labelled(folder.absolute() / source if is_file else source, **overrides)
 
 
-def _entrants(entry: _Methods, given: _File, folder: Path) -> Iterator[Entrant]:
+def _methods(entry: _Methods, given: _File, folder: Path) -> Iterator[StudyMethod]:
     own = in_words({"time_limit": entry.time_limit, "iterations": entry.iterations})
     source: Any = entry if own else given
     limits = run_limits(source.time_limit, source.iterations, given.memory_limit)
     for spec in _swept(entry.name, entry.grid):
-        yield Entrant(choose(spec, folder), limits, own)
+        yield StudyMethod(choose(spec, folder), limits, own)

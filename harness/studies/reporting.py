@@ -20,12 +20,23 @@ Layout = dict[str, Any]  # of a trial
 
 
 def read_store(path: PathLike) -> GapReport:
-    """The report of the study last begun on this store, as far as it has come."""
+    """Report on a store, and run nothing.
+
+    Args:
+        path: The SQLite file of a study.
+
+    Returns:
+        The report of the study last begun on it, as far as that has come.
+
+    Raises:
+        InputError: The file is missing, is no store, or is of a later release.
+        Contradiction: Two results cannot both be true, such as a checked plan and a bound that it beats.
+    """
     with closing(Store(path, create=False)) as store:
-        return Assembly(store, store.problem, outdated=True).report(store.layouts())
+        return ReportBuilder(store, store.problem, outdated=True).report(store.layouts())
 
 
-class Assembly:
+class ReportBuilder:
     """`outdated` lets a reference of an earlier release stand, with a note."""
 
     def __init__(

@@ -19,14 +19,14 @@ from freqbench.instances.runtime.compiled import caching
 
 from .design import Job, Trial
 from .local import Finished, Local
-from .reporting import Assembly
+from .reporting import ReportBuilder
 from .reuse import beats, best_reference, stands
 from .store import Store, Stored
 
 BRIEF_SECONDS = 0.1
 
 
-def conduct(
+def run_trials(
     trials: list[Trial], path: PathLike | None = None, workers: int | None = None, scheduler: str | None = None
 ) -> GapReport:
     workers = min(optional(Workers, workers, "workers") or 16, cores())
@@ -65,15 +65,15 @@ class _Study:
         """Of its own trials: the store's may be those of another study by now."""
         problems = {trial.reference.digest: trial.problem for trial in self.trials}
         layouts = [trial.layout() for trial in self.trials]
-        return Assembly(self.store, problems.__getitem__, self.unstored).report(layouts, interrupted)
+        return ReportBuilder(self.store, problems.__getitem__, self.unstored).report(layouts, interrupted)
 
     def compile_side_by_side(self) -> None:
         """On first use, a brief run of each method lets all workers share the compiling."""
         jobs = {
             (trial.problem.objective, job.method[0], network(trial.problem).co_channel_only()): job
             for trial in self.trials
-            for entrant, (job, *_) in trial.entrants
-            if not entrant.choice.method.exact and job.method[0] in METHODS
+            for entry, (job, *_) in trial.methods
+            if not entry.choice.method.exact and job.method[0] in METHODS
         }
         self.show("compiling", 0, len(jobs))
         brief = Limits(BRIEF_SECONDS, None, 0, 1)
@@ -107,8 +107,8 @@ class _Study:
             return
         reference = best.result
         bound = (reference.bound, reference.proof) if reference.bound is not None and reference.proof else None
-        for entrant, jobs in trial.entrants:
-            exact = entrant.choice.method.exact
+        for entry, jobs in trial.methods:
+            exact = entry.choice.method.exact
             for job in jobs if exact or reference.status != "infeasible" else ():
                 stored = self.store.run(job.key)
                 yield job if exact else job._replace(bound=bound), bool(stored and stands(stored, exact, reference))

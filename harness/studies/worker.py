@@ -15,7 +15,7 @@ from freqbench.harness.results import Result
 from freqbench.instances.errors import Contradiction, InputError
 from freqbench.instances.problem import Problem
 from freqbench.instances.runtime.findings import Findings
-from freqbench.instances.runtime.processes import Parent, Relay
+from freqbench.instances.runtime.processes import LogForwarder, Parent
 from freqbench.models.backends import warm_up
 
 from .design import Job
@@ -56,7 +56,7 @@ class _Worker:
         attempt = Attempt(Choice(name, method, options), findings, job.limits)
         attempt.start(lambda: self.inbox.put(None))
         while not attempt.finished():
-            if self._news() == "stop":
+            if self._next_message() == "stop":
                 attempt.run.stop.set()
                 attempt.finished(STOPPING_SECONDS)
                 break
@@ -70,7 +70,7 @@ class _Worker:
                 why = f"crashed with {type(error).__name__}: {why}\n{traceback.format_exc()}"
             return failed(problem, name, job.limits.seed, 0, why), True
 
-    def _news(self) -> Any:
+    def _next_message(self) -> Any:
         try:
             return self.inbox.get(timeout=0.1)
         except queue.Empty:
@@ -79,6 +79,6 @@ class _Worker:
 
 def serve() -> None:
     worker = _Worker()
-    logging.getLogger("freqbench").addHandler(Relay(worker.parent.send))
+    logging.getLogger("freqbench").addHandler(LogForwarder(worker.parent.send))
     threading.Thread(target=worker.listen, daemon=True).start()
     worker.work()

@@ -55,8 +55,26 @@ def compare_access(
     seed: int = 0,
     workers: int | None = None,
 ) -> AccessReport:
-    """One network under changing users. Fixed access keeps the plan made for the first state; dynamic
-    access solves each state, starting from the last plan. By default, the paper's Table I from even traffic up.
+    """Compare fixed and dynamic spectrum access, as Kamal et al. do.
+
+    Fixed access keeps the plan made for the first state. Dynamic access solves each state, from the last plan.
+
+    Args:
+        states: One network under changing users: problems, files or built-in names with the same cells. By default the
+            paper's Table I, from even traffic up.
+        method: As in `solve`.
+        time_limit: Wall seconds for each solve; 60 by default.
+        iterations: The iteration limit of each search.
+        seed: The random seed.
+        workers: The number of threads; by default one a core, up to 16, and 1 if `iterations` is given.
+
+    Returns:
+        `states`, each with the `fixed` plan's reward and the `dynamic` result.
+
+    Raises:
+        InputError: An argument cannot be used, the cells differ, or the method does not take a state.
+        Contradiction: Two results cannot both be true, such as a checked plan and a bound that it beats.
+        Interrupted: Ctrl-C. Its `result` holds the finished states.
     """
     sources = [kamal.name_of(row) for row in reversed(kamal.TABLE_1)] if states is None else states
     problems = [as_problem(source, "reward") for source in sources]

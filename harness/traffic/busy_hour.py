@@ -53,7 +53,24 @@ def compare_busy_hour(
     seed: int = 0,
     workers: int | None = None,
 ) -> BusyHourReport:
-    """Plan both ways with the same method and limits, and score both plans over all periods."""
+    """Plan for the second busy hour and for every period, and score both plans over all periods.
+
+    Args:
+        network: A `Problem`, a file or folder, or a built-in name. Its interference varies by period.
+        method: As in `solve`.
+        time_limit: Wall seconds for each solve; 60 by default.
+        iterations: The iteration limit of each search.
+        seed: The random seed.
+        workers: The number of threads; by default one a core, up to 16, and 1 if `iterations` is given.
+
+    Returns:
+        `plans`, each with its `result` and its `verdict` under `robust`.
+
+    Raises:
+        InputError: An argument cannot be used, the network has no interference, or the method does not take it.
+        Contradiction: Two results cannot both be true, such as a checked plan and a bound that it beats.
+        Interrupted: Ctrl-C. Its `result` holds the plans so far.
+    """
     problem, choice = as_problem(network, "robust"), choose(method)
     limits = Limits.checked(time_limit, iterations, seed, workers)
     done: list[Planning] = []

@@ -25,7 +25,7 @@ MOST_CARRIERS = 4096
 
 
 @dataclass(frozen=True)
-class Need:
+class CarrierCount:
     """`plan` meets the target on `carriers` carriers, and no plan does on fewer than `bound`.
 
     `assurance` says what that bound rests on.
@@ -55,12 +55,12 @@ class CarrierReport(Tabular):
     """
 
     target: float
-    each: tuple[Need, ...]
-    worst_case: Need | None
+    each: tuple[CarrierCount, ...]
+    worst_case: CarrierCount | None
     worst_case_peak: float | None = None
 
     @property
-    def reconfigured(self) -> Need | None:
+    def reconfigured(self) -> CarrierCount | None:
         """With a new plan for each load vector, the most demanding one decides."""
         if self.worst_case is None:
             return None
@@ -92,7 +92,7 @@ class CarrierReport(Tabular):
         return Group(table, miss) if (self.worst_case_peak or 0) > self.target else table
 
 
-class _Verdict(Findings):
+class _TargetFindings(Findings):
     """Findings that are complete once they say which side of the target the optimum lies on."""
 
     def __init__(self, problem: Problem, target: float) -> None:
@@ -114,16 +114,33 @@ def fewest_carriers(
     seed: int = 0,
     workers: int | None = None,
 ) -> CarrierReport:
-    """The fewest carriers, numbered from 1, for each load vector, for the series, and for its worst case.
+    """Find the fewest carriers, numbered from 1, that keep the blocking within a target.
 
-    The time limit holds for each solve of a bisection.
+    Args:
+        network: A `Problem`, a file or folder, or a built-in name.
+        loads: One or more of: a mapping from cell id to Erlang, a loads file or table, an instance on the same cells.
+            By default the network's own.
+        target: The highest blocking, as a share of the calls.
+        method: As in `solve`.
+        time_limit: Wall seconds for each solve of a bisection; 60 by default.
+        seed: The random seed.
+        workers: The number of threads; by default one a core, up to 16.
+
+    Returns:
+        The count for `each` load vector, for all of them if the plan is `reconfigured`, and for one plan made for the
+        `worst_case`.
+
+    Raises:
+        InputError: An argument cannot be used, or the method does not take the problem.
+        Contradiction: Two results cannot both be true, such as a checked plan and a bound that it beats.
+        Interrupted: Ctrl-C. Its `result` holds the finished counts.
     """
     series, limits = under_loads(as_problem(network), loads), Limits.checked(time_limit, None, seed, workers)
     target, choice = validated(Annotated[float, Field(gt=0, le=1)], target, "target"), choose(method)
     peaks = [max(cell.load or 0 for cell in same) for same in zip(*(loaded.cells for loaded in series))]
     cells = [replace(cell, load=peak) for cell, peak in zip(series[0].cells, peaks)]
     worst = series[0].replace(cells=cells, name="worst-case planning")
-    needs: list[Need] = []
+    needs: list[CarrierCount] = []
     try:
         for loaded in [*series, worst] if len(series) > 1 else series:
             needs.append(_bisect(loaded, target, choice, limits, needs[-1].carriers or 8 if needs else 8))
@@ -135,13 +152,13 @@ def fewest_carriers(
     return CarrierReport(target, tuple(needs[: len(series)]), fixed, peak)
 
 
-def _bisect(loaded: Problem, target: float, choice: Choice, limits: Limits, guess: int) -> Need:
+def _bisect(loaded: Problem, target: float, choice: Choice, limits: Limits, guess: int) -> CarrierCount:
     empty: Plan = {cell.id: [] for cell in loaded.cells}
     if (unserved := check(loaded, empty).value or 0) <= target:
-        return Need(loaded.name, 0, 0, unserved, empty)
-    need, failed, trial = Need(loaded.name, None, 1, None, None), 0, guess
+        return CarrierCount(loaded.name, 0, 0, unserved, empty)
+    need, failed, trial = CarrierCount(loaded.name, None, 1, None, None), 0, guess
     while failed + 1 < (need.carriers or MOST_CARRIERS + 1):
-        result = run_method(choice, _Verdict(loaded.replace(channels=trial), target), limits)
+        result = run_method(choice, _TargetFindings(loaded.replace(channels=trial), target), limits)
         if result.value is not None and result.value <= target:
             need = replace(need, carriers=trial, blocking=result.value, plan=result.plan)
         else:

@@ -77,8 +77,26 @@ def reconfigure(
 ) -> Reconfiguration:
     """For each load vector, find the plan with least blocking that changes the previous one least.
 
-    The first previous plan is `plan`, or the cells' `current`. The paper's heuristic is
-    `allocate="afa-greedy", harmonise="h-trfa"`. The time limit holds for each of the two solves of a step.
+    The heuristic of Tzifa et al. is `allocate="afa-greedy", harmonise="h-trfa"`.
+
+    Args:
+        network: A `Problem`, a file or folder, or a built-in name.
+        loads: One or more of: a mapping from cell id to Erlang, a loads file or table, an instance on the same cells.
+            By default the network's own.
+        plan: The plan in use before the first; by default the cells' `current`.
+        allocate: The method for `blocking`, which fixes each cell's number of carriers.
+        harmonise: The method for `changes`, which picks the carriers.
+        time_limit: Wall seconds for each of the two solves of a step; 60 by default.
+        seed: The random seed.
+        workers: The number of threads; by default one a core, up to 16.
+
+    Returns:
+        `steps`, each with its `plan`, `blocking` and `retunes`.
+
+    Raises:
+        InputError: An argument cannot be used, there is no current plan, or a method does not take the network.
+        Contradiction: Two results cannot both be true, such as a checked plan and a bound that it beats.
+        Interrupted: Ctrl-C. Its `result` holds the finished steps.
     """
     problem, limits = as_problem(network), Limits.checked(time_limit, None, seed, workers)
     series, current = under_loads(problem, loads), _current_plan(problem, plan)

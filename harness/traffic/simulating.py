@@ -24,7 +24,7 @@ from freqbench.instances.formats.reading import as_problem
 from freqbench.instances.printing import Printed
 from freqbench.instances.problem import Problem
 from freqbench.instances.runtime.compiled.jit import record
-from freqbench.instances.runtime.compiled.rng import new_state
+from freqbench.instances.runtime.compiled.rng import new_rng_state
 from freqbench.instances.runtime.compiled.slices import in_slices
 from freqbench.instances.runtime.findings import Findings
 from freqbench.instances.runtime.method import Run
@@ -103,10 +103,24 @@ def simulate(
     reallocation: bool | None = None,
     seed: int = 0,
 ) -> Simulation:
-    """Offer each cell its load as Poisson calls, for `replications` runs of `duration` simulated seconds.
+    """Offer each cell its load as Poisson calls, and measure how many are lost.
 
-    A call lasts `holding` seconds on average and stays `residence` in a cell; None means that nobody moves.
-    `reallocation=None` simulates both without and with it.
+    Args:
+        network: A `Problem`, a file or folder, or a built-in name. Its cells need a `load`.
+        plan: A valid plan under `blocking`.
+        holding: The mean length of a call, in seconds.
+        residence: The mean stay of a call in a cell, in seconds. None means that nobody moves.
+        duration: The simulated seconds of each run.
+        replications: The number of independent runs, 2 or more.
+        reallocation: Whether a full cell may take a carrier from its neighbours. None simulates both cases.
+        seed: The random seed.
+
+    Returns:
+        `outcomes`, one for each case, with 95% confidence intervals, and the plan's `erlang_b`.
+
+    Raises:
+        InputError: An argument cannot be used, the plan is invalid, or there are too many events.
+        Interrupted: Ctrl-C. Its `result` holds the estimates from the finished runs.
     """
     problem, plan = as_problem(network, "blocking"), as_plan(plan)
     if (verdict := check(problem, plan)).value is None:
@@ -141,8 +155,8 @@ class _Scenario:
         offered, event_rate = self.loads.sum(), 1 / holding + 1 / residence
         self.ending = 1 / holding / event_rate
         # The calls in progress are at most Poisson with mean `offered`, and never get this far above it.
-        self.seats = int(offered + 10 * math.sqrt(offered) + 30)
-        steps_a_second = offered / holding + self.seats * event_rate
+        self.most_calls = int(offered + 10 * math.sqrt(offered) + 30)
+        steps_a_second = offered / holding + self.most_calls * event_rate
         self.steps = [math.ceil(seconds * steps_a_second) for seconds in (WARM_UP_HOLDING_TIMES * holding, duration)]
         if offered > MOST_ERLANG or sum(self.steps) > MOST_STEPS:
             raise InputError(f"{problem.name}: {offered:g} Erlang for this long is too many events to simulate")
@@ -158,10 +172,10 @@ class _Scenario:
             route_start=shares.indptr.astype(np.int64),
             route_cell=shares.indices.astype(np.int64),
             route_share=np.concatenate([np.cumsum(row) for row in np.split(shares.data, shares.indptr[1:-1])]),
-            seats=np.zeros(self.seats, np.int64),
+            call_cells=np.zeros(self.most_calls, np.int64),
             busy=np.zeros(len(self.loads), np.int64),
             undo=np.zeros(2 * len(state.held) + 1, np.int64),
-            rng=new_state(rng),
+            rng=new_rng_state(rng),
             now=record(calls=0, **dict.fromkeys(COUNTS, 0)),
         )
         totals = []

@@ -1,0 +1,1 @@
+"""DSATUR, our plain tabu search and start plans, on which other searches build. It imports `moves`."""

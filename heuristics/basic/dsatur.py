@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from freqbench.heuristics.moves.clash_table import Table, clashes, keep_if_best, place
-from freqbench.heuristics.moves.configuration import OBJECTIVES, Board, obstacle
+from freqbench.heuristics.moves.clash_table import ClashTable, clashes, keep_if_best, place
+from freqbench.heuristics.moves.configuration import OBJECTIVES, Configuration, obstacle
 from freqbench.instances.derived.spectrum import useful_channels
 from freqbench.instances.runtime.compiled.jit import inline, kernel, record, signed
 from freqbench.instances.runtime.compiled.slices import in_slices
@@ -40,7 +40,7 @@ def _set(tree: np.ndarray, cell: int, key: int) -> None:
 
 
 @inline
-def _choose(t: Table, q: Queue, cell: int) -> int:
+def _choose(t: ClashTable, q: Queue, cell: int) -> int:
     chosen, least = 0, 1 << 62
     for index in range(t.stride):
         key = 2 * signed(t.entry[cell * t.stride + index]) + (q.reuse and not q.in_use[index])
@@ -50,7 +50,7 @@ def _choose(t: Table, q: Queue, cell: int) -> int:
 
 
 @inline
-def _saturate(t: Table, q: Queue, cell: int, index: int) -> None:
+def _saturate(t: ClashTable, q: Queue, cell: int, index: int) -> None:
     links, leaves = t.links, len(q.tree) // 2
     for link in range(links.start[cell], links.start[cell + 1]):
         row, level, lost = signed(links.row[link]), links.level[link], 0
@@ -61,7 +61,7 @@ def _saturate(t: Table, q: Queue, cell: int, index: int) -> None:
 
 
 @kernel
-def _advance(t: Table, q: Queue, steps: int) -> int:
+def _advance(t: ClashTable, q: Queue, steps: int) -> int:
     steps = min(steps, len(t.cell) - q.now.placed)
     for _ in range(steps):
         cell = q.by_rank[q.tree[1] % (len(q.tree) // 2)]
@@ -79,29 +79,29 @@ def _advance(t: Table, q: Queue, steps: int) -> int:
     return steps
 
 
-def _queue(board: Board) -> Queue:
-    t, cells = board.table, len(board.demand)
+def _queue(configuration: Configuration) -> Queue:
+    t, cells = configuration.table, len(configuration.demand)
     leaves = 1 << max(1, (cells - 1).bit_length())
-    by_rank = np.lexsort((board.rng.random(cells), np.diff(t.links.start)))
+    by_rank = np.lexsort((configuration.rng.random(cells), np.diff(t.links.start)))
     tree = np.full(2 * leaves, DONE)
-    keys = np.count_nonzero(~board.allowed, axis=1) * leaves + np.argsort(by_rank)
-    tree[leaves : leaves + cells] = np.where(board.demand > 0, keys, DONE)
+    keys = np.count_nonzero(~configuration.allowed, axis=1) * leaves + np.argsort(by_rank)
+    tree[leaves : leaves + cells] = np.where(configuration.demand > 0, keys, DONE)
     for depth in reversed(range(leaves.bit_length() - 1)):
         tree[1 << depth : 2 << depth] = tree[2 << depth : 4 << depth].reshape(-1, 2).max(axis=1)
-    reuse = board.run.problem.objective == "order"
+    reuse = configuration.run.problem.objective == "order"
     return Queue(tree, by_rank, t.first[:-1].copy(), np.zeros(t.stride, bool), reuse, record(placed=0))
 
 
-def construct(board: Board) -> bool:
-    """Fill an empty board and offer the plan. False if a cell lacks room or the run ended first."""
-    if not board.confine():
+def construct(configuration: Configuration) -> bool:
+    """Fill an empty configuration and offer the plan. False if a cell lacks room or the run ended first."""
+    if not configuration.restrict_channels():
         return False
-    queue, size = _queue(board), len(board.table.cell)
+    queue, size = _queue(configuration), len(configuration.table.cell)
     # Placing transceivers is set-up: it neither counts as iterations nor obeys their limit.
-    uncounted = board.run.part(iteration_limit=None, counted=False)
-    if in_slices(uncounted, lambda steps: _advance(board.table, queue, steps), lambda: None) < size:
+    uncounted = configuration.run.part(iteration_limit=None, counted=False)
+    if in_slices(uncounted, lambda steps: _advance(configuration.table, queue, steps), lambda: None) < size:
         return False
-    board.offer_best()
+    configuration.offer_best()
     return True
 
 
@@ -109,8 +109,8 @@ def _run(run: Run, _: object) -> None:
     spectrum = run.problem.channels or range(1, MAX_CHANNEL + 1)
     width = len(useful_channels(run.problem))
     while True:
-        board = Board(run, spectrum[:width])
-        fits = construct(board) and not board.table.now.cost
+        configuration = Configuration(run, spectrum[:width])
+        fits = construct(configuration) and not configuration.table.now.cost
         if fits or width >= len(spectrum) or run.interrupted():
             return
         width += width // 4 + 1

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from freqbench.instances.derived.network import network
-from freqbench.instances.derived.spectrum import opening_plan
+from freqbench.instances.derived.spectrum import initial_plan
 from freqbench.instances.problem import Plan
 from freqbench.instances.runtime.findings import Findings
 from freqbench.instances.runtime.method import Run
@@ -12,7 +12,7 @@ from freqbench.instances.runtime.method import Run
 def first_plan(run: Run) -> Plan | None:
     """The start plan, else one that costs no search, else whatever `tabu` finds that meets the demands."""
     problem = run.problem
-    if plan := run.findings.plan or opening_plan(problem):
+    if plan := run.findings.plan or initial_plan(problem):
         return plan
     from . import tabu
 

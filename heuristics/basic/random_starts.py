@@ -4,23 +4,23 @@ from collections import defaultdict
 
 import numpy as np
 
-from freqbench.heuristics.moves.configuration import Board
+from freqbench.heuristics.moves.configuration import Configuration
 
 
-def random_start(board: Board, co_cell: bool) -> tuple[np.ndarray, np.ndarray]:
+def random_start(configuration: Configuration, co_cell: bool) -> tuple[np.ndarray, np.ndarray]:
     """Open channel indices for every transceiver, drawn uniformly, and which cells meet their co-cell rule.
 
     With `co_cell`, that is each cell that has the room.
     """
-    net, first = board.network, board.table.first
+    net, first = configuration.network, configuration.table.first
     alike = defaultdict(list)
     for cell, key in enumerate(zip(net.demand, net.co_cell, net.blocked)):
         alike[key].append(cell)
     indices, spaced = np.zeros(first[-1], np.int32), np.zeros(len(net), bool)
     for (demand, separation, _), cells in alike.items():
-        usable = np.flatnonzero(board.allowed[cells[0]] & board.open)
+        usable = np.flatnonzero(configuration.allowed[cells[0]] & configuration.open)
         for distance in (separation, 1) if co_cell else (1,):
-            drawn = draw_spaced(board.channels[usable], demand, distance, len(cells), board.rng)
+            drawn = draw_spaced(configuration.channels[usable], demand, distance, len(cells), configuration.rng)
             if drawn is not None:
                 indices[first[cells, None] + np.arange(demand)] = usable[drawn]
                 spaced[cells] = co_cell and distance == separation
@@ -49,24 +49,26 @@ def draw_spaced(
     return drawn
 
 
-def regenerated_start(board: Board, previous: np.ndarray, spare: np.ndarray, spaced: np.ndarray) -> np.ndarray:
+def regenerated_start(
+    configuration: Configuration, previous: np.ndarray, spare: np.ndarray, spaced: np.ndarray
+) -> np.ndarray:
     """`previous`, with each transceiver on a closed channel moved to a random open one.
 
     In a `spaced` cell the new channel keeps the co-cell separation. A cell with no such channel left
     takes its part of `spare`, a random start.
     """
-    t, indices = board.table, previous.copy()
-    for trx in np.flatnonzero(~board.open[previous]):
+    t, indices = configuration.table, previous.copy()
+    for trx in np.flatnonzero(~configuration.open[previous]):
         cell = t.cell[trx]
         own = slice(t.first[cell], t.first[cell + 1])
-        if board.open[indices[trx]]:
+        if configuration.open[indices[trx]]:
             continue
-        staying = board.channels[indices[own][board.open[indices[own]]]]
-        distance = board.network.co_cell[cell] if spaced[cell] else 1
-        apart = (abs(board.channels[:, None] - staying) >= distance).all(axis=1)
-        choices = np.flatnonzero(apart & board.allowed[cell] & board.open)
+        staying = configuration.channels[indices[own][configuration.open[indices[own]]]]
+        distance = configuration.network.co_cell[cell] if spaced[cell] else 1
+        apart = (abs(configuration.channels[:, None] - staying) >= distance).all(axis=1)
+        choices = np.flatnonzero(apart & configuration.allowed[cell] & configuration.open)
         if len(choices):
-            indices[trx] = board.rng.choice(choices)
+            indices[trx] = configuration.rng.choice(choices)
         else:
             indices[own] = spare[own]
     return indices

@@ -7,7 +7,7 @@ has a kernel of its own, which starts from first fit.
 
 import numpy as np
 
-from freqbench.heuristics.moves.configuration import OBJECTIVES, Board, obstacle
+from freqbench.heuristics.moves.configuration import OBJECTIVES, Configuration, obstacle
 from freqbench.instances.derived.network import network
 from freqbench.instances.derived.spectrum import first_fit
 from freqbench.instances.runtime.compiled.slices import in_slices
@@ -16,7 +16,7 @@ from freqbench.instances.runtime.options import option, options
 
 from . import tabu_kernel
 from .dsatur import construct
-from .tabucol import Easel, suits
+from .tabucol import TabuCol, suits
 
 
 @options
@@ -38,8 +38,8 @@ def _patience(run: Run, given: Options) -> int:
 class TableSearch:
     def __init__(self, run: Run, given: Options) -> None:
         self.run = run
-        self.board = Board(run)
-        self.table = self.board.table
+        self.configuration = Configuration(run)
+        self.table = self.configuration.table
         self.memory = tabu_kernel.new_memory(self.table, given.base, given.slope)
         self.patience = _patience(run, given)
 
@@ -53,7 +53,7 @@ class TableSearch:
                 return 0
             return tabu_kernel.advance(self.table, self.memory, iterations)
 
-        return in_slices(self.run, advance, self.board.offer_best, limit)
+        return in_slices(self.run, advance, self.configuration.offer_best, limit)
 
     def remove_clashes(self) -> None:
         now = self.table.now
@@ -62,35 +62,35 @@ class TableSearch:
                 return
 
     def shrink_span(self) -> None:
-        findings, board = self.run.findings, self.board
+        findings, configuration = self.run.findings, self.configuration
         while findings.value and not self.run.over():
             value, plan = findings.value, findings.plan
-            if not board.confine(board.channels < value):
+            if not configuration.restrict_channels(configuration.channels < value):
                 return
-            board.load(board.indices(plan))
+            configuration.load(configuration.indices(plan))
             self.attempt(self.patience)
             if findings.value == value:
                 return
 
     def shrink_order(self) -> None:
         """Which channels stay open matters here, so attempts are short at first and try other sets."""
-        findings, board = self.run.findings, self.board
+        findings, configuration = self.run.findings, self.configuration
         wasted = 0
-        while findings.value and findings.value > board.demand.max() and wasted < self.patience:
+        while findings.value and findings.value > configuration.demand.max() and wasted < self.patience:
             if self.run.over():
                 return
-            value, indices = findings.value, board.indices(findings.plan)
+            value, indices = findings.value, configuration.indices(findings.plan)
             length = min(50 * len(indices) + wasted // 10, self.patience - wasted)
-            if board.confine(self._one_channel_fewer(indices, exchange=wasted > 0)):
-                board.load(indices)
+            if configuration.restrict_channels(self._one_channel_fewer(indices, exchange=wasted > 0)):
+                configuration.load(indices)
                 self.attempt(length)
             else:
                 self.run.count(1)
             wasted = wasted + length if findings.value == value else 0
 
     def _one_channel_fewer(self, indices: np.ndarray, exchange: bool) -> np.ndarray:
-        rng = self.board.rng
-        uses = np.bincount(indices, minlength=len(self.board.channels))
+        rng = self.configuration.rng
+        uses = np.bincount(indices, minlength=len(self.configuration.channels))
         used, unused = np.flatnonzero(uses), np.flatnonzero(uses == 0)
         swaps = min(rng.geometric(0.4) - 1, len(unused), len(used) - 1) if exchange else 0
         wanted = uses > 0
@@ -99,7 +99,7 @@ class TableSearch:
         return wanted
 
 
-def open_easel(run: Run, given: Options) -> Easel | None:
+def new_tabucol(run: Run, given: Options) -> TabuCol | None:
     """The faster kernel, if the problem is plain colouring. Without a valid plan it starts from all channels."""
     problem, findings = run.problem, run.findings
     if findings.plan is None and (plan := first_fit(problem)):
@@ -107,25 +107,25 @@ def open_easel(run: Run, given: Options) -> Easel | None:
     colours = len({f for held in (findings.plan or {}).values() for f in held})
     if problem.objective == "violations" or findings.plan is None:
         colours = len(problem.channels or ())
-    return Easel(run, colours, given.base, given.slope) if colours and suits(problem, colours) else None
+    return TabuCol(run, colours, given.base, given.slope) if colours and suits(problem, colours) else None
 
 
-def _colour(run: Run, easel: Easel, given: Options) -> None:
-    now, patience = easel.palette.now, _patience(run, given)
-    while not run.over() and (colours := easel.goal()) > 0:
-        easel.load(easel.colours_of(run.findings.plan, colours), colours)
+def _colour(run: Run, tabucol: TabuCol, given: Options) -> None:
+    now, patience = tabucol.state.now, _patience(run, given)
+    while not run.over() and (colours := tabucol.goal()) > 0:
+        tabucol.load(tabucol.colours_of(run.findings.plan, colours), colours)
         while (left := now.improved_at + patience - now.iteration) > 0:
-            if not easel.improve(int(left), lambda colours=colours: easel.goal() == colours):  # type: ignore[misc]
+            if not tabucol.improve(int(left), lambda colours=colours: tabucol.goal() == colours):  # type: ignore[misc]
                 break
-        if easel.goal() == colours and (now.best or run.problem.objective == "violations" or easel.overflowed):
+        if tabucol.goal() == colours and (now.best or run.problem.objective == "violations" or tabucol.overflowed):
             return
 
 
 def search_table(run: Run, given: Options, from_scratch: bool) -> None:
     findings, state = run.findings, TableSearch(run, given)
     if not from_scratch:
-        state.board.load(state.board.indices(findings.plan))
-    elif not construct(state.board):
+        state.configuration.load(state.configuration.indices(findings.plan))
+    elif not construct(state.configuration):
         return
     if run.problem.objective == "violations" or findings.plan is None:
         state.remove_clashes()
@@ -137,9 +137,9 @@ def search_table(run: Run, given: Options, from_scratch: bool) -> None:
 
 def search(run: Run, given: Options) -> None:
     from_scratch = run.findings.plan is None
-    if easel := open_easel(run, given):
-        _colour(run, easel, given)
-    if not run.over() and (easel is None or easel.overflowed):
+    if tabucol := new_tabucol(run, given):
+        _colour(run, tabucol, given)
+    if not run.over() and (tabucol is None or tabucol.overflowed):
         search_table(run, given, from_scratch)
 
 

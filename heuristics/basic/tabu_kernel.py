@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from freqbench.heuristics.moves.clash_table import NOWHERE, Table, clashes, keep_if_best, move, pick_channel
+from freqbench.heuristics.moves.clash_table import NOWHERE, ClashTable, clashes, keep_if_best, move, pick_channel
 from freqbench.heuristics.moves.tenure import WHEEL, Tenure, adapt, enqueue, new_tenure
 from freqbench.instances.runtime.compiled.jit import inline, kernel, signed, unsigned
 from freqbench.instances.runtime.compiled.rng import below
@@ -23,14 +23,14 @@ class Memory(NamedTuple):
     co_cell: bool  # whether any co-cell separation is above 1; the scan is compiled for both cases
 
 
-def new_memory(t: Table, base: int, slope: float) -> Memory:
+def new_memory(t: ClashTable, base: int, slope: float) -> Memory:
     co_cell = bool((t.links.high - t.links.low).max(axis=1)[t.links.co_level].max() > 1)
     tied, moves = np.zeros((2, len(t.cell)), np.int64)
     return Memory(new_tenure(base, slope), tied, moves, co_cell)
 
 
 @inline
-def _count_itself(t: Table, trx: int, change: int) -> None:
+def _count_itself(t: ClashTable, trx: int, change: int) -> None:
     """A transceiver that moves no longer clashes with the channels around the one it leaves."""
     cell, old, links = t.cell[trx], t.channel[trx], t.links
     row, level = unsigned(cell * t.stride), links.co_level[cell]
@@ -39,7 +39,7 @@ def _count_itself(t: Table, trx: int, change: int) -> None:
 
 
 @inline
-def _best_mover(t: Table, m: Memory, co_cell: bool) -> int:
+def _best_mover(t: ClashTable, m: Memory, co_cell: bool) -> int:
     """The transceiver of a best move, drawn evenly over those moves. ~trx if it aspires, STUCK if there is none.
 
     Drawing evenly over the transceivers would be cheaper, but leaves more clashes on dense graphs.
@@ -74,7 +74,7 @@ def _best_mover(t: Table, m: Memory, co_cell: bool) -> int:
 
 
 @inline
-def _release(t: Table, m: Tenure) -> None:
+def _release(t: ClashTable, m: Tenure) -> None:
     today = t.now.iteration & (WHEEL - 1)
     while m.due[today] != NOWHERE:
         t.entry[m.forbidden[m.due[today]]] &= ~t.tabu
@@ -82,7 +82,7 @@ def _release(t: Table, m: Tenure) -> None:
 
 
 @kernel
-def advance(t: Table, m: Memory, iterations: int) -> int:
+def advance(t: ClashTable, m: Memory, iterations: int) -> int:
     for done in range(iterations):
         if t.now.cost == 0:
             return done

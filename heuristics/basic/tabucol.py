@@ -1,4 +1,4 @@
-"""The Python side of `colouring_kernel`: which problems are plain colouring, and plans to and from its bytes."""
+"""The Python side of `tabucol_kernel`: which problems are plain colouring, and plans to and from its bytes."""
 
 from collections.abc import Callable
 
@@ -11,12 +11,12 @@ from freqbench.instances.fields import per_problem
 from freqbench.instances.problem import Plan, Problem
 from freqbench.instances.runtime.compiled.byte_vectors import WIDTH
 from freqbench.instances.runtime.compiled.jit import record
-from freqbench.instances.runtime.compiled.rng import new_state
+from freqbench.instances.runtime.compiled.rng import new_rng_state
 from freqbench.instances.runtime.compiled.slices import in_slices
 from freqbench.instances.runtime.method import Run
 
 from . import tabucol_kernel
-from .tabucol_kernel import FLAG, NO_COLOUR, Palette
+from .tabucol_kernel import FLAG, NO_COLOUR, ColouringState
 
 MOST_CELLS = 4000
 
@@ -38,37 +38,37 @@ def _adjacency(problem: Problem) -> np.ndarray:
     return matrix
 
 
-class Easel:
-    """A palette of up to `colours` colours, for one thread of a run. Colour i is the i-th channel on offer."""
+class TabuCol:
+    """The search with up to `colours` colours, for one thread of a run. Colour i is the i-th channel on offer."""
 
     def __init__(self, run: Run, colours: int, base: int, slope: float) -> None:
         self.run, self.network, self.rng = run, network(run.problem), np.random.default_rng(run.seed)
         self.channels = np.array(run.problem.channels or range(1, colours + 2))
         adjacent = _adjacency(run.problem)
         cells, stride = adjacent.shape
-        self.palette = Palette(
+        self.state = ColouringState(
             cells=cells,
             stride=stride,
             adjacent=adjacent.ravel(),
-            seen=np.zeros(colours * stride, np.uint8),
-            hot=np.zeros(colours * (stride + WIDTH), np.uint8),
+            neighbours_in=np.zeros(colours * stride, np.uint8),
+            compact=np.zeros(colours * (stride + WIDTH), np.uint8),
             colour=np.full(stride, NO_COLOUR, np.uint8),
             best_colour=np.full(stride, NO_COLOUR, np.uint8),
             size=np.zeros(colours, np.int64),
-            room=cells if adjacent.sum(axis=1, dtype=int).max() < FLAG else FLAG - 1,
+            largest_class=cells if adjacent.sum(axis=1, dtype=int).max() < FLAG else FLAG - 1,
             own=np.zeros(stride + WIDTH, np.uint8),
             cell_at=np.zeros(stride, np.uint32),
             place=np.zeros(cells, np.uint32),
             ties=np.zeros((colours + 1) * (stride // WIDTH + 1), np.int64),
             tenure=new_tenure(base, slope),
-            rng=new_state(self.rng),
+            rng=new_rng_state(self.rng),
             now=record(colours=0, cost=0, best=0, conflicts=0, iteration=0, improved_at=0, overflowed=0),
         )
 
     @property
     def overflowed(self) -> bool:
         """A class has outgrown the bytes. The general move table must take over."""
-        return bool(self.palette.now.overflowed)
+        return bool(self.state.now.overflowed)
 
     def colours_of(self, plan: Plan | None, colours: int) -> np.ndarray:
         """The plan's largest classes. The cells of the others have no colour."""
@@ -79,23 +79,23 @@ class Easel:
         return np.where(rank < colours, rank, NO_COLOUR)
 
     def load(self, wanted: np.ndarray, colours: int) -> None:
-        p = self.palette
-        p.seen[:] = p.size[:] = p.own[:] = 0
-        p.tenure.due[:], p.place[:] = -1, p.cells
-        p.now.colours, p.now.cost, p.now.conflicts = colours, 0, 0
-        tabucol_kernel.settle(p, wanted.astype(np.int64), self.rng.permutation(p.cells))
+        s = self.state
+        s.neighbours_in[:] = s.size[:] = s.own[:] = 0
+        s.tenure.due[:], s.place[:] = -1, s.cells
+        s.now.colours, s.now.cost, s.now.conflicts = colours, 0, 0
+        tabucol_kernel.load_channels(s, wanted.astype(np.int64), self.rng.permutation(s.cells))
 
     def improve(self, limit: int, go_on: Callable[[], bool] = lambda: True) -> int:
         """Tabu search from what is loaded. Returns the iterations made."""
         return in_slices(
-            self.run, lambda n: tabucol_kernel.advance(self.palette, n) if go_on() else 0, self._offer, limit
+            self.run, lambda n: tabucol_kernel.advance(self.state, n) if go_on() else 0, self._offer, limit
         )
 
     def best(self) -> np.ndarray:
-        return self.palette.best_colour[: self.palette.cells].copy()
+        return self.state.best_colour[: self.state.cells].copy()
 
     def _offer(self) -> None:
-        objective, clashes, findings = self.run.problem.objective, int(self.palette.now.best), self.run.findings
+        objective, clashes, findings = self.run.problem.objective, int(self.state.now.best), self.run.findings
         if self.overflowed or (clashes and (objective != "violations" or findings.reaches(clashes))):
             return
         classes, colours = np.unique(self.best(), return_inverse=True)
@@ -104,7 +104,7 @@ class Easel:
 
     def goal(self) -> int:
         """The number of colours to search with: all under `violations`, else one fewer than the best plan has."""
-        findings, most = self.run.findings, len(self.palette.size)
+        findings, most = self.run.findings, len(self.state.size)
         if findings.value is None or self.run.problem.objective == "violations":
             return most
         used = findings.value if self.run.problem.objective == "order" else (self.channels <= findings.value).sum()

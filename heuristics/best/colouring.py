@@ -2,13 +2,13 @@
 
 Two colourings are crossed both ways, and tabu search improves each child. Every few generations the best of an
 earlier cycle comes back. When the two have become one, the search starts again and gives its children longer.
-A sixth of the time goes to two scouts, long plain searches, which is what graphs with a planted colouring need.
+A sixth of the time goes to two long tabu searches, which is what graphs with a planted colouring need.
 """
 
 import numpy as np
 
 from freqbench.heuristics.basic import tabu, tabucol_kernel
-from freqbench.heuristics.basic.tabucol import Easel
+from freqbench.heuristics.basic.tabucol import TabuCol
 from freqbench.heuristics.moves import configuration
 from freqbench.heuristics.moves.tenure import new_tenure
 from freqbench.instances.runtime.method import Run
@@ -19,7 +19,7 @@ CYCLE = 10
 FIRST_LENGTH = 4.0  # iterations for a child, per cell
 GROWTH = 1.6
 PATIENT_DUETS = 4
-SCOUT_TENURES = [(30, 2.0), (10, 0.6)]
+LONG_SEARCH_TENURES = [(30, 2.0), (10, 0.6)]
 # For problems that are no plain colouring. No one tenure suits every network, so the workers differ.
 WORKER_TENURES = [(10, 0.6), (30, 1.0), (4, 0.6), (100, 0.6)]
 
@@ -27,18 +27,18 @@ WORKER_TENURES = [(10, 0.6), (30, 1.0), (4, 0.6), (100, 0.6)]
 def search(run: Run, worker: int) -> None:
     """Any other problem gets the plain tabu search."""
     from_scratch = run.findings.plan is None
-    if easel := tabu.open_easel(run, tabu.Options()):
-        _evolve(run, easel)
-    if not run.over() and (easel is None or easel.overflowed):
+    if tabucol := tabu.new_tabucol(run, tabu.Options()):
+        _evolve(run, tabucol)
+    if not run.over() and (tabucol is None or tabucol.overflowed):
         tabu.search_table(run, tabu.Options(*WORKER_TENURES[worker % len(WORKER_TENURES)]), from_scratch)
 
 
-def _evolve(run: Run, easel: Easel) -> None:
-    length, stalled = FIRST_LENGTH * easel.palette.cells, 0
-    while not run.over() and not easel.overflowed and (colours := easel.goal()) > 0:
+def _evolve(run: Run, tabucol: TabuCol) -> None:
+    length, stalled = FIRST_LENGTH * tabucol.state.cells, 0
+    while not run.over() and not tabucol.overflowed and (colours := tabucol.goal()) > 0:
         before = run.findings.value
-        _Duet(easel, colours, int(length)).play()
-        if easel.goal() == colours:
+        _Duet(tabucol, colours, int(length)).evolve()
+        if tabucol.goal() == colours:
             length *= GROWTH
         stalled = stalled + 1 if run.findings.value == before else 0
         if run.findings.value == 0 or (run.open_ended and stalled >= PATIENT_DUETS):
@@ -46,44 +46,44 @@ def _evolve(run: Run, easel: Easel) -> None:
 
 
 class _Duet:
-    def __init__(self, easel: Easel, colours: int, length: int) -> None:
-        self.easel, self.colours, self.length = easel, colours, length
+    def __init__(self, tabucol: TabuCol, colours: int, length: int) -> None:
+        self.tabucol, self.colours, self.length = tabucol, colours, length
 
     def _wanted(self) -> bool:
-        easel = self.easel
-        return easel.goal() == self.colours and not easel.overflowed and not easel.run.over()
+        tabucol = self.tabucol
+        return tabucol.goal() == self.colours and not tabucol.overflowed and not tabucol.run.over()
 
     def _improved(self, start: np.ndarray, length: int) -> tuple[int, np.ndarray]:
-        self.easel.load(start, self.colours)
-        self.easel.improve(length, self._wanted)
-        return int(self.easel.palette.now.best), self.easel.best()
+        self.tabucol.load(start, self.colours)
+        self.tabucol.improve(length, self._wanted)
+        return int(self.tabucol.state.now.best), self.tabucol.best()
 
     def _child(self, one: np.ndarray, two: np.ndarray) -> tuple[int, np.ndarray]:
         child, sizes = np.zeros(len(one), np.int64), np.zeros((2, self.colours), np.int64)
-        tabucol_kernel.cross(np.array([one, two]), child, sizes, self.easel.palette.rng)
+        tabucol_kernel.cross(np.array([one, two]), child, sizes, self.tabucol.state.rng)
         return self._improved(child, self.length)
 
-    def _scout(self, start: np.ndarray, tenure: tuple[int, float]) -> np.ndarray:
+    def _long_search(self, start: np.ndarray, tenure: tuple[int, float]) -> np.ndarray:
         """It goes on from where it last stood, not from its best."""
-        usual = self.easel.palette
-        self.easel.palette = usual._replace(tenure=new_tenure(*tenure))
+        usual = self.tabucol.state
+        self.tabucol.state = usual._replace(tenure=new_tenure(*tenure))
         self._improved(start, 2 * self.length)
-        self.easel.palette = usual
+        self.tabucol.state = usual
         return usual.colour[: usual.cells].copy()
 
     def _alike(self, one: np.ndarray, two: np.ndarray) -> bool:
         overlap = np.bincount(one.astype(int) * self.colours + two, minlength=self.colours**2)
         return overlap.reshape(self.colours, -1).max(axis=1).sum() >= 0.99 * len(one)
 
-    def play(self) -> None:
-        easel, none = self.easel, self.easel.colours_of(None, 0)
-        self._improved(easel.colours_of(easel.run.findings.plan, self.colours), self.length)
+    def evolve(self) -> None:
+        tabucol, none = self.tabucol, self.tabucol.colours_of(None, 0)
+        self._improved(tabucol.colours_of(tabucol.run.findings.plan, self.colours), self.length)
         if not self._wanted():
             return
         one, two, earlier = (self._improved(none, self.length // 4) for _ in range(3))
-        scouts = [earlier[1]] * len(SCOUT_TENURES)
+        long_searches = [earlier[1]] * len(LONG_SEARCH_TENURES)
         while self._wanted():
-            elite, scouts = None, list(map(self._scout, scouts, SCOUT_TENURES))
+            elite, long_searches = None, list(map(self._long_search, long_searches, LONG_SEARCH_TENURES))
             for _ in range(CYCLE):
                 if not self._wanted() or self._alike(one[1], two[1]):
                     return

@@ -1,0 +1,1 @@
+"""The arrays and incremental scores that searches share. It imports only `instances`."""

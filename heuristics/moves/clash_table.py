@@ -13,13 +13,13 @@ from freqbench.instances.runtime.compiled.jit import inline, kernel, signed, uns
 from freqbench.instances.runtime.compiled.rng import below
 from freqbench.instances.runtime.compiled.row_scans import masked_minimum
 
-from .separation_arrays import Links
+from .separation_arrays import SeparationArrays
 
 NOWHERE = -1
 
 
-class Table(NamedTuple):
-    links: Links
+class ClashTable(NamedTuple):
+    links: SeparationArrays
     stride: int
     tabu: int  # the lowest flag, so `entry & (tabu - 1)` is the count
     held: int
@@ -38,17 +38,17 @@ class Table(NamedTuple):
 
 
 @inline
-def clashes(t: Table, slot: int) -> int:
+def clashes(t: ClashTable, slot: int) -> int:
     return t.entry[slot] & (t.tabu - 1)
 
 
 @inline
-def is_free(t: Table, slot: int) -> bool:
+def is_free(t: ClashTable, slot: int) -> bool:
     return t.entry[slot] < t.held
 
 
 @inline
-def move_cost(t: Table, trx: int, new: int) -> int:
+def move_cost(t: ClashTable, trx: int, new: int) -> int:
     """The change in cost if `trx` went to the free channel index `new`."""
     cell, old, links = t.cell[trx], t.channel[trx], t.links
     level = links.co_level[cell]
@@ -57,14 +57,14 @@ def move_cost(t: Table, trx: int, new: int) -> int:
 
 
 @inline
-def _enlist(t: Table, trx: int) -> None:
+def _add_conflict(t: ClashTable, trx: int) -> None:
     t.position[trx] = t.now.conflicts
     t.conflicts[t.now.conflicts] = trx
     t.now.conflicts += 1
 
 
 @inline
-def _delist(t: Table, trx: int) -> None:
+def _remove_conflict(t: ClashTable, trx: int) -> None:
     t.now.conflicts -= 1
     last = t.conflicts[t.now.conflicts]
     t.conflicts[t.position[trx]] = last
@@ -72,23 +72,23 @@ def _delist(t: Table, trx: int) -> None:
 
 
 @inline
-def _raise(t: Table, slot: Any) -> None:
+def _raise(t: ClashTable, slot: Any) -> None:
     entry = signed(t.entry[slot]) + 1
     t.entry[slot] = entry
     if entry & t.held and entry & (t.tabu - 1) == 2:
-        _enlist(t, t.holder[slot])
+        _add_conflict(t, t.holder[slot])
 
 
 @inline
-def _lower(t: Table, slot: Any) -> None:
+def _lower(t: ClashTable, slot: Any) -> None:
     entry = signed(t.entry[slot]) - 1
     t.entry[slot] = entry
     if entry & t.held and entry & (t.tabu - 1) == 1:
-        _delist(t, t.holder[slot])
+        _remove_conflict(t, t.holder[slot])
 
 
 @inline
-def _shift(t: Table, cell: int, old: int, new: int, leaves: bool, arrives: bool) -> None:
+def _shift(t: ClashTable, cell: int, old: int, new: int, leaves: bool, arrives: bool) -> None:
     """Tell the cell and its neighbours that one of its transceivers left `old`, came to `new`, or both."""
     links = t.links
     for link in range(links.start[cell], links.wide[cell]):
@@ -108,48 +108,48 @@ def _shift(t: Table, cell: int, old: int, new: int, leaves: bool, arrives: bool)
 
 
 @inline
-def _vacate(t: Table, trx: int) -> None:
+def _vacate(t: ClashTable, trx: int) -> None:
     slot = t.cell[trx] * t.stride + t.channel[trx]
     if clashes(t, slot) > 1:
-        _delist(t, trx)
+        _remove_conflict(t, trx)
     t.now.cost -= clashes(t, slot) - 1
     t.entry[slot] -= t.held
 
 
 @inline
-def _occupy(t: Table, trx: int, new: int) -> None:
+def _occupy(t: ClashTable, trx: int, new: int) -> None:
     slot = t.cell[trx] * t.stride + new
     t.channel[trx] = new
     t.holder[slot] = trx
     t.entry[slot] += t.held
     t.now.cost += clashes(t, slot) - 1
     if clashes(t, slot) > 1:
-        _enlist(t, trx)
+        _add_conflict(t, trx)
 
 
 @inline
-def lift(t: Table, trx: int) -> None:
+def lift(t: ClashTable, trx: int) -> None:
     _vacate(t, trx)
     _shift(t, t.cell[trx], t.channel[trx], 0, True, False)
     t.channel[trx] = NOWHERE
 
 
 @inline
-def place(t: Table, trx: int, new: int) -> None:
+def place(t: ClashTable, trx: int, new: int) -> None:
     """Put a lifted transceiver on a channel that its cell does not hold."""
     _shift(t, t.cell[trx], 0, new, False, True)
     _occupy(t, trx, new)
 
 
 @inline
-def move(t: Table, trx: int, new: int) -> None:
+def move(t: ClashTable, trx: int, new: int) -> None:
     _vacate(t, trx)
     _shift(t, t.cell[trx], t.channel[trx], new, True, True)
     _occupy(t, trx, new)
 
 
 @inline
-def keep_if_best(t: Table) -> None:
+def keep_if_best(t: ClashTable) -> None:
     if t.now.cost < t.now.best:
         t.now.best = t.now.cost
         t.now.improved_at = t.now.iteration
@@ -158,7 +158,7 @@ def keep_if_best(t: Table) -> None:
 
 
 @inline
-def pick_channel(t: Table, row: int, mask: int) -> int:
+def pick_channel(t: ClashTable, row: int, mask: int) -> int:
     """A random index among those of a row whose `entry & mask` is least."""
     least = masked_minimum(t.entry, row, t.stride, mask)
     found = unsigned(0)
@@ -169,7 +169,7 @@ def pick_channel(t: Table, row: int, mask: int) -> int:
 
 
 @kernel
-def settle(t: Table, wanted: np.ndarray) -> None:
+def load_channels(t: ClashTable, wanted: np.ndarray) -> None:
     """Put each transceiver on its wanted index or, if that is NOWHERE or blocked, on its best free one."""
     for trx in range(len(wanted)):
         if wanted[trx] != NOWHERE and t.entry[t.cell[trx] * t.stride + wanted[trx]] & t.blocked:

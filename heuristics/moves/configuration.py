@@ -9,11 +9,11 @@ from freqbench.instances.derived.network import beyond_separations, network
 from freqbench.instances.derived.spectrum import useful_channels
 from freqbench.instances.problem import Plan, Problem
 from freqbench.instances.runtime.compiled.jit import record
-from freqbench.instances.runtime.compiled.rng import new_state
+from freqbench.instances.runtime.compiled.rng import new_rng_state
 from freqbench.instances.runtime.compiled.row_scans import LANES
 from freqbench.instances.runtime.method import Run
 
-from .clash_table import NOWHERE, Table, settle
+from .clash_table import NOWHERE, ClashTable, load_channels
 from .separation_arrays import graph_of, links_of
 
 OBJECTIVES = ("span", "order", "violations")
@@ -28,7 +28,7 @@ def obstacle(problem: Problem) -> str | None:
     return f"its move table would hold {slots:,} entries; the limit is {MAX_SLOTS:,}" if slots > MAX_SLOTS else None
 
 
-class Board:
+class Configuration:
     """A move table over `channels` for one thread of a run. It starts with no transceiver placed."""
 
     def __init__(self, run: Run, channels: Sequence[int] | None = None) -> None:
@@ -46,12 +46,12 @@ class Board:
         self.rows = self.table.entry.reshape(len(self.network), -1)[:, : len(self.channels)]
         self.rows[self.allowed] = 0
 
-    def _new_table(self) -> Table:
+    def _new_table(self) -> ClashTable:
         kind = np.uint16 if graph_of(self.run.problem).most_clashes < (1 << 13) - 1 else np.uint32
         top = 1 << np.iinfo(kind).bits - 1
         stride = -(-len(self.channels) // LANES) * LANES
         slots, size = len(self.network) * stride, int(self.demand.sum())
-        return Table(
+        return ClashTable(
             links=links_of(self.run.problem, self.channels, stride),
             stride=stride,
             tabu=top >> 2,
@@ -66,11 +66,11 @@ class Board:
             position=np.zeros(size, np.int32),
             conflicts=np.zeros(size, np.uint32),
             ties=np.zeros(stride + 1, np.int32),
-            rng=new_state(self.rng),
+            rng=new_rng_state(self.rng),
             now=record(cost=0, best=0, conflicts=0, iteration=0, improved_at=0),
         )
 
-    def confine(self, wanted: np.ndarray | bool = True) -> bool:
+    def restrict_channels(self, wanted: np.ndarray | bool = True) -> bool:
         """Open just the wanted channels. False, and no change, if a cell would lack room for its demand.
 
         Transceivers stay where they are until the next `load`.
@@ -85,7 +85,7 @@ class Board:
 
     def load(self, indices: np.ndarray) -> None:
         """Start a search from these channel indices; a closed one or NOWHERE yields to the best open one."""
-        settle(self.table, indices.astype(np.int32))
+        load_channels(self.table, indices.astype(np.int32))
 
     def indices(self, plan: Plan | None) -> np.ndarray:
         if plan is None:

@@ -11,11 +11,11 @@ from freqbench.instances.problem import Problem
 from freqbench.instances.runtime.compiled.jit import inline, kernel, signed
 
 from . import plan_flags
-from .separation_arrays import Links, links_of
+from .separation_arrays import SeparationArrays, links_of
 
 
 class Holdings(NamedTuple):
-    links: Links
+    links: SeparationArrays
     width: int
     allowed: np.ndarray
     held: np.ndarray

@@ -14,7 +14,7 @@ from . import plan_flags
 OBJECTIVES = ("interference", "robust")
 
 
-class Pairs(NamedTuple):
+class InterferenceArrays(NamedTuple):
     start: np.ndarray  # a cell's links; the first is to itself
     other: np.ndarray
     back: np.ndarray  # the same link from the other end
@@ -37,7 +37,7 @@ def obstacle(problem: Problem) -> str | None:
 
 
 @per_problem
-def pairs_of(problem: Problem) -> Pairs:
+def pairs_of(problem: Problem) -> InterferenceArrays:
     net, given, size = network(problem), weights(problem), len(problem.cells)
     stated = np.array([*net.pairs(), *((a, b, 0) for a, b in net.roles)], np.int64).reshape(-1, 3)
     cells = np.arange(size)
@@ -60,7 +60,7 @@ def pairs_of(problem: Problem) -> Pairs:
     np.add.at(outward, np.searchsorted(codes, code(given.source, given.target)), given.damage)
     channels = np.array(problem.channels)
     beside = channels[:, None] + [-1, 1]
-    return Pairs(
+    return InterferenceArrays(
         start=start.astype(np.uint32),
         other=other.astype(np.uint32),
         back=back.astype(np.uint32),
@@ -77,7 +77,7 @@ def pairs_of(problem: Problem) -> Pairs:
     )
 
 
-def lacks_room(pairs: Pairs) -> bool:
+def lacks_room(pairs: InterferenceArrays) -> bool:
     return bool((pairs.allowed.sum(axis=1) < np.diff(pairs.first)).any())
 
 

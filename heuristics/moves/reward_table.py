@@ -8,7 +8,7 @@ import numpy as np
 from freqbench.instances.derived.traffic import Leasing, leasing
 from freqbench.instances.problem import Problem
 from freqbench.instances.runtime.compiled.jit import inline, kernel, record
-from freqbench.instances.runtime.compiled.rng import new_state
+from freqbench.instances.runtime.compiled.rng import new_rng_state
 from freqbench.instances.runtime.method import Run
 
 from . import holdings, plan_flags
@@ -18,7 +18,7 @@ NONE = -1
 MOST_CELLS = 5000
 
 
-class Books(NamedTuple):
+class RewardTable(NamedTuple):
     h: Holdings
     terms: Leasing
     capacity: np.ndarray  # by slot
@@ -36,11 +36,11 @@ def obstacle(problem: Problem) -> str | None:
     return plan_flags.obstacle(problem)
 
 
-def new_books(problem: Problem, rng: np.random.Generator) -> Books:
+def new_reward_table(problem: Problem, rng: np.random.Generator) -> RewardTable:
     h, cells = holdings.new_holdings(problem), len(problem.cells)
     members, sharers = np.zeros(cells, np.int64), np.zeros(h.width, np.int64)
     now = record(revenue=0.0, reward=0.0, best=-np.inf)
-    return Books(
+    return RewardTable(
         h,
         leasing(problem),
         np.zeros(len(h.held)),
@@ -48,49 +48,49 @@ def new_books(problem: Problem, rng: np.random.Generator) -> Books:
         members,
         sharers,
         h.held.copy(),
-        new_state(rng),
+        new_rng_state(rng),
         now,
     )
 
 
 @inline
-def _rescore_cell(b: Books, cell: int) -> None:
+def _rescore_cell(t: RewardTable, cell: int) -> None:
     total = 0.0
-    for slot in range(cell * b.h.width, (cell + 1) * b.h.width):
-        total += b.capacity[slot] if b.h.held[slot] else 0.0
-    b.earned[cell] = -b.terms.worth[cell] * math.expm1(-b.terms.rate[cell] * total)
+    for slot in range(cell * t.h.width, (cell + 1) * t.h.width):
+        total += t.capacity[slot] if t.h.held[slot] else 0.0
+    t.earned[cell] = -t.terms.worth[cell] * math.expm1(-t.terms.rate[cell] * total)
 
 
 @inline
-def _rescore_block(b: Books, block: int) -> None:
+def _rescore_block(t: RewardTable, block: int) -> None:
     """From scratch: subtracting a near cell's interference would lose the far ones' to rounding."""
     found = 0
-    for cell in range(len(b.earned)):
-        b.members[found] = cell
-        found += b.h.held[cell * b.h.width + block]
-    b.sharers[block] = found
+    for cell in range(len(t.earned)):
+        t.members[found] = cell
+        found += t.h.held[cell * t.h.width + block]
+    t.sharers[block] = found
     for place in range(found):
-        cell, noise = b.members[place], 0.0
+        cell, noise = t.members[place], 0.0
         for other in range(found):
-            noise += b.terms.gain[cell, b.members[other]]
-        b.capacity[cell * b.h.width + block] = math.log1p(1 / max(noise, b.terms.quietest))
-        _rescore_cell(b, cell)
+            noise += t.terms.gain[cell, t.members[other]]
+        t.capacity[cell * t.h.width + block] = math.log1p(1 / max(noise, t.terms.least_noise))
+        _rescore_cell(t, cell)
 
 
 @inline
-def _total(b: Books) -> None:
+def _total(t: RewardTable) -> None:
     revenue, used = 0.0, 0
-    for cell in range(len(b.earned)):
-        revenue += b.earned[cell]
-    for block in range(b.h.width):
-        used += b.sharers[block] > 0
-    b.now.revenue, b.now.reward = revenue, revenue - used * b.terms.price
+    for cell in range(len(t.earned)):
+        revenue += t.earned[cell]
+    for block in range(t.h.width):
+        used += t.sharers[block] > 0
+    t.now.revenue, t.now.reward = revenue, revenue - used * t.terms.price
 
 
 @kernel
-def exchange(b: Books, cell: int, out: int, into: int) -> bool:
+def exchange(t: RewardTable, cell: int, out: int, into: int) -> bool:
     """Take the block `out` from a cell and give it `into`; either may be NONE. False if a rule forbids it."""
-    h = b.h
+    h = t.h
     if into == NONE and h.size[cell] == 1:
         return False
     if out != NONE:
@@ -103,35 +103,35 @@ def exchange(b: Books, cell: int, out: int, into: int) -> bool:
             return False
     for block in (out, into):
         if block != NONE:
-            _rescore_block(b, block)
-    _rescore_cell(b, cell)
-    _total(b)
+            _rescore_block(t, block)
+    _rescore_cell(t, cell)
+    _total(t)
     return True
 
 
 @inline
-def keep_if_best(b: Books) -> None:
-    if b.now.reward > b.now.best:
-        b.now.best = b.now.reward
-        for slot in range(len(b.best)):
-            b.best[slot] = b.h.held[slot]
+def keep_if_best(t: RewardTable) -> None:
+    if t.now.reward > t.now.best:
+        t.now.best = t.now.reward
+        for slot in range(len(t.best)):
+            t.best[slot] = t.h.held[slot]
 
 
 @kernel
-def rescore(b: Books) -> None:
+def rescore(t: RewardTable) -> None:
     """After the holdings were changed directly, to a valid plan."""
-    for block in range(b.h.width):
-        _rescore_block(b, block)
-    _total(b)
-    keep_if_best(b)
+    for block in range(t.h.width):
+        _rescore_block(t, block)
+    _total(t)
+    keep_if_best(t)
 
 
-def load(b: Books, held: np.ndarray) -> None:
-    holdings.load(b.h, held.ravel())
-    rescore(b)
+def load(t: RewardTable, held: np.ndarray) -> None:
+    holdings.load(t.h, held.ravel())
+    rescore(t)
 
 
-def offer_best(run: Run, b: Books) -> None:
+def offer_best(run: Run, t: RewardTable) -> None:
     value = run.findings.value
-    if b.now.best > -np.inf and (value is None or b.now.best > value):
-        run.findings.offer(plan_flags.plan_of(run.problem, b.best.reshape(len(b.earned), -1)), float(b.now.best))
+    if t.now.best > -np.inf and (value is None or t.now.best > value):
+        run.findings.offer(plan_flags.plan_of(run.problem, t.best.reshape(len(t.earned), -1)), float(t.now.best))

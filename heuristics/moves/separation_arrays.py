@@ -10,7 +10,7 @@ from freqbench.instances.fields import per_problem
 from freqbench.instances.problem import Problem
 
 
-class Links(NamedTuple):
+class SeparationArrays(NamedTuple):
     """Separations by cell. Those of 1 come first and take a fast path; the co-cell one is among them."""
 
     start: np.ndarray
@@ -22,8 +22,8 @@ class Links(NamedTuple):
     high: np.ndarray  # ... up to but not including high[level, k]
 
 
-class Graph(NamedTuple):
-    """`Links` before the channels are known."""
+class SeparationGraph(NamedTuple):
+    """`SeparationArrays` before the channels are known."""
 
     start: np.ndarray
     wide: np.ndarray
@@ -35,7 +35,7 @@ class Graph(NamedTuple):
 
 
 @per_problem
-def graph_of(problem: Problem) -> Graph:
+def graph_of(problem: Problem) -> SeparationGraph:
     net = network(problem)
     cells = np.arange(len(net))
     # One transceiver has no co-cell pair, so it may as well take the fast path.
@@ -49,14 +49,16 @@ def graph_of(problem: Problem) -> Graph:
     wide = start[:-1] + np.bincount(cell[distance == 1], minlength=len(net))
     most = np.bincount(cell, weights=np.minimum(np.array(net.most)[other], 2 * distance - 1)).max()
     parts = {"start": start, "wide": wide, "other": other[order], "level": level[order], "co_level": level[cells]}
-    narrow: dict[str, Any] = {name: part.astype(np.uint32) for name, part in parts.items()}
-    return Graph(**narrow, distances=distances, most_clashes=int(most))
+    compact: dict[str, Any] = {name: part.astype(np.uint32) for name, part in parts.items()}
+    return SeparationGraph(**compact, distances=distances, most_clashes=int(most))
 
 
-def links_of(problem: Problem, channels: np.ndarray, stride: int) -> Links:
+def links_of(problem: Problem, channels: np.ndarray, stride: int) -> SeparationArrays:
     """For tables with `stride` slots a cell."""
     graph = graph_of(problem)
     reach = graph.distances[:, None]
     low = np.searchsorted(channels, channels - reach, "right").astype(np.uint32)
     high = np.searchsorted(channels, channels + reach, "left").astype(np.uint32)
-    return Links(graph.start, graph.wide, graph.other * np.uint32(stride), graph.level, graph.co_level, low, high)
+    return SeparationArrays(
+        graph.start, graph.wide, graph.other * np.uint32(stride), graph.level, graph.co_level, low, high
+    )

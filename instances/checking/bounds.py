@@ -37,7 +37,18 @@ class BoundVerdict(Printed):
 
 
 def check_bound(problem: Problem, claim: Mapping[str, Any]) -> BoundVerdict:
-    """Verify the JSON form of a bound: `bound` or `infeasible`, and `certificate`. No solver is involved."""
+    """Verify a bound from its certificate, in exact arithmetic and with no solver.
+
+    Args:
+        problem: The problem that it is for.
+        claim: The JSON form of a bound, as `Bound.to_dict` gives it: `bound` or `infeasible`, and `certificate`.
+
+    Returns:
+        The verdict. It is not `valid` if the certificate is missing, does not hold, or proves less than is claimed.
+
+    Raises:
+        InputError: The claim is not a mapping.
+    """
     if not isinstance(claim, Mapping):
         raise InputError(f"a bound is a mapping with the keys bound and certificate, got a {type(claim).__name__}")
     try:

@@ -82,7 +82,18 @@ def as_plan(plan: Any) -> Plan:
 
 
 def check(problem: Problem, plan: Mapping[str, Sequence[int]]) -> Verdict:
-    """Score a plan, `{cell id: [channels]}`. An invalid plan has no value."""
+    """Score a plan, and list the rules that it breaks.
+
+    Args:
+        problem: The problem that it is for.
+        plan: `{cell id: [channels]}`. A cell that is left out holds none.
+
+    Returns:
+        The verdict. A plan that breaks a hard rule is not `valid`, and has no `value`.
+
+    Raises:
+        InputError: The plan does not have that shape.
+    """
     return _verdict(problem, plan, None)
 
 

@@ -7,10 +7,19 @@ from freqbench.instances.problem import Problem
 
 
 def second_busy_hour(problem: Problem) -> Problem:
-    """The classical static model (Mabed et al., eq. 12): each station at its own second busiest period, at once.
+    """Build the classical static model (Mabed et al., eq. 12): each station at its own second busiest period, at once.
 
-    Damage is taken to be proportional to both stations' `period_loads`. Without those, each entry takes its own
-    second largest weight.
+    Damage is taken to be proportional to both stations' `period_loads`. Without those, each entry takes its own second
+    largest weight.
+
+    Args:
+        problem: A network whose interference varies by period.
+
+    Returns:
+        An `interference` problem with one period.
+
+    Raises:
+        InputError: The problem has no interference entries.
     """
     if not problem.interference:
         raise InputError(f"{problem.name} has no interference entries")

@@ -1,6 +1,6 @@
-"""A problem as a cost function network: units that each take one value, and a table for each related pair.
+"""A problem as a cost function network: variables that each take one value, and a table for each related pair.
 
-A unit is a transceiver, or both ends of an equality merged. Its values are the channels, or the pairs of
+A variable is a transceiver, or both ends of an equality merged. Its values are the channels, or the pairs of
 channels at that distance. Tables that are alike are stored once. Under `robust` they hold F1's part alone.
 """
 
@@ -26,7 +26,7 @@ MAX_PAIRS = 1_000_000
 Term = tuple[int, int, float]
 
 
-class Units:
+class CostNetwork:
     """`channels[kind[u]][value, end]` is the channel of the transceiver `members[u][end]`, a (cell, rank)."""
 
     def __init__(self, problem: Problem) -> None:
@@ -39,7 +39,9 @@ class Units:
         self.kind += [-1] * (len(self.members) - len(self.kind))
         self.channels = {kind: self._values(kind) for kind in set(self.kind)}
         self.width = max([1, *map(len, self.channels.values())])
-        self.place = {member: (unit, end) for unit, own in enumerate(self.members) for end, member in enumerate(own)}
+        self.place = {
+            member: (variable, end) for variable, own in enumerate(self.members) for end, member in enumerate(own)
+        }
         self.terms: dict[tuple[int, int], list[tuple[int, int, Term]]] = defaultdict(list)
         for one, two, term in self._terms():
             (u, i), (v, j) = sorted((self.place[one], self.place[two]))
@@ -75,22 +77,22 @@ class Units:
         for one, two, distance, cost in self.problem.soft_separations:
             yield number[one], number[two], (0, distance, cost)
 
-    def own_costs(self, unit: int) -> np.ndarray:
-        """By value: infinite for one that is blocked or breaks a rule between the unit's two ends."""
-        values = self.channels[self.kind[unit]]
+    def own_costs(self, variable: int) -> np.ndarray:
+        """By value: infinite for one that is blocked or breaks a rule between the variable's two ends."""
+        values = self.channels[self.kind[variable]]
         costs = np.zeros(len(values))
-        for end, (number, _) in enumerate(self.members[unit]):
+        for end, (number, _) in enumerate(self.members[variable]):
             cell = self.problem.cells[number]
             costs[np.isin(values[:, end], list(self.net.blocked[number]))] = np.inf
             if cell.move_cost and OBJECTIVES[self.problem.objective].weighted:
                 costs += cell.move_cost * ~np.isin(values[:, end], cell.current or ())
-        for i, j, (low, high, cost) in self.terms.get((unit, unit), ()):
+        for i, j, (low, high, cost) in self.terms.get((variable, variable), ()):
             apart = abs(values[:, i] - values[:, j])
             costs[(low <= apart) & (apart < high)] += cost
         return costs
 
     def table(self, key: tuple[Any, ...]) -> np.ndarray:
-        """The costs for one of `keys`, by the first unit's value and the second's."""
+        """The costs for one of `keys`, by the first variable's value and the second's."""
         one, two = self.channels[key[0]], self.channels[key[1]]
         costs = np.zeros((len(one), len(two)))
         for i, j, (low, high, cost) in key[2:]:
@@ -113,8 +115,8 @@ class Units:
 
 
 @per_problem
-def units(problem: Problem) -> Units:
-    return Units(problem)
+def cost_network(problem: Problem) -> CostNetwork:
+    return CostNetwork(problem)
 
 
 def too_large(problem: Problem) -> str | None:
@@ -124,6 +126,6 @@ def too_large(problem: Problem) -> str | None:
     pairs += demand[given.source] @ demand[given.target] + len(problem.soft_separations) * demand.max() ** 2
     if pairs > MAX_PAIRS:
         return f"it would relate about {pairs:,} pairs of transceivers; the limit is {MAX_PAIRS:,}"
-    view = units(problem)
-    entries = (2 * len(set(view.keys.values())) * view.width + len(view.members)) * view.width
+    cfn = cost_network(problem)
+    entries = (2 * len(set(cfn.keys.values())) * cfn.width + len(cfn.members)) * cfn.width
     return f"its tables would hold {entries:,} entries; the limit is {MAX_ENTRIES:,}" if entries > MAX_ENTRIES else None

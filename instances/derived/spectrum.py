@@ -46,7 +46,7 @@ def first_fit(problem: Problem) -> Plan | None:
 
 
 @per_problem
-def opening_plan(problem: Problem) -> Plan | None:
+def initial_plan(problem: Problem) -> Plan | None:
     """A valid plan that costs no search: the cells' `proposed` one under `changes`, or else first fit."""
     if problem.objective == "changes":
         proposed = {cell.id: list(cell.proposed or ()) for cell in problem.cells}

@@ -11,12 +11,12 @@ from freqbench.instances.problem import Plan, Problem
 def split(problem: Problem, groups: Sequence[Iterable[int]], **changes: Any) -> Iterator[Problem]:
     """The problem on each group of cells. Groups share no cell. `changes` are arguments of `Problem`."""
     members = [[problem.cells[cell] for cell in sorted(group)] for group in groups]
-    home = {cell.id: place for place, own in enumerate(members) for cell in own}
+    group_of = {cell.id: place for place, own in enumerate(members) for cell in own}
     rows: list[dict[str, list[Any]]] = [{key: [] for key in RELATIONS} for _ in members]
     for key in RELATIONS:
         for row in getattr(problem, key):
-            if row[0] in home and home[row[0]] == home.get(row[1]):
-                rows[home[row[0]]][key].append(row)
+            if row[0] in group_of and group_of[row[0]] == group_of.get(row[1]):
+                rows[group_of[row[0]]][key].append(row)
     for cells, own in zip(members, rows):
         if problem.objective == "changes":  # a part may hold no cell that has a current plan
             cells = [replace(cell, current=cell.current or ()) for cell in cells]

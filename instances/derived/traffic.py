@@ -32,7 +32,7 @@ class Leasing(NamedTuple):
     """
 
     gain: np.ndarray
-    quietest: float
+    least_noise: float
     worth: np.ndarray
     rate: np.ndarray
     price: float
@@ -46,7 +46,7 @@ def leasing(problem: Problem) -> Leasing:
     np.fill_diagonal(distance, np.inf)
     return Leasing(
         gain=(given.radius_km / (distance - given.radius_km)) ** given.path_loss,
-        quietest=10 ** (-given.cir_cap_db / 10),
+        least_noise=10 ** (-given.cir_cap_db / 10),
         worth=users * given.user_revenue,
         rate=given.block_mhz / np.log(2) / given.comfort_mbps / np.where(users > 0, users, 1),
         price=given.cost_per_mhz * given.block_mhz,

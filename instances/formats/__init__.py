@@ -1,1 +1,1 @@
-"""File formats. A parser returns the arguments of `Problem`, so that overrides apply before any check."""
+"""Reading and writing instances, plans, loads and bounds. It may import the rest of `instances`."""

@@ -36,10 +36,10 @@ def parse(text: str, source: str) -> dict[str, Any]:
     # Published files count each edge once or twice, and some counts are simply wrong, so a low count
     # is refused only when the last line is unfinished too.
     if graph.edge_lines < graph.announced_edges != 2 * graph.edge_lines:
-        news = f"the p line announces {graph.announced_edges} edges, but the file has {graph.edge_lines}"
+        finding = f"the p line announces {graph.announced_edges} edges, but the file has {graph.edge_lines}"
         if not text.endswith("\n"):
-            raise InputError(f"line {len(text.splitlines())}: the file is cut short: {news}")
-        logging.getLogger("freqbench").warning("%s: %s; is it cut short?", source, news)
+            raise InputError(f"line {len(text.splitlines())}: the file is cut short: {finding}")
+        logging.getLogger("freqbench").warning("%s: %s; is it cut short?", source, finding)
     return graph.arguments()
 
 

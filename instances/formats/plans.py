@@ -21,7 +21,18 @@ PLAN_ONLY = (".ass", ".csv", ".xlsx")  # endings of the files that hold nothing 
 
 
 def read_plan(path: PathLike, problem: Problem | None = None) -> Plan:
-    """The plan in a plan file, such as the output of `solve --json`. It should be one for `problem`, if given."""
+    """Read a plan file, such as the output of `solve --json`.
+
+    Args:
+        path: A JSON file, a table or a COST 259 assignment.
+        problem: If given, the plan must name at least one of its cells.
+
+    Returns:
+        `{cell id: [channels]}`. It is not checked against the rules.
+
+    Raises:
+        InputError: The file is missing or invalid, holds no plan, or is for another instance.
+    """
     with naming(path):
         plan = parse_plan(read_bytes(path), ending_of(path))
         if plan is None:
@@ -99,5 +110,14 @@ def _rows(plan: Plan) -> list[list[Any]]:
 
 
 def write_plan(plan: Mapping[str, Sequence[int]], path: PathLike, *, scenario: str = "unnamed") -> None:
-    """Save a plan file: by the name's ending a table, a COST 259 assignment for that `scenario`, or else JSON."""
+    """Save a plan file, whole or not at all.
+
+    Args:
+        plan: `{cell id: [channels]}`.
+        path: By its ending a table (`.csv`, `.xlsx`), a COST 259 assignment (`.ass`), or else JSON.
+        scenario: The name of the scenario, which an assignment states.
+
+    Raises:
+        InputError: The format cannot hold the plan, or the file cannot be written.
+    """
     write_bytes(path, plan_bytes(plan, path, scenario))

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from freqbench.instances import generators
-from freqbench.instances.consistency import warn_of_twin_sites
+from freqbench.instances.consistency import warn_of_similar_sites
 from freqbench.instances.errors import InputError, suggest
 from freqbench.instances.files import PathLike, naming
 from freqbench.instances.problem import Problem
@@ -24,9 +24,19 @@ def read(
     channels: int | Iterable[int] | None = None,
     demand: int | None = None,
 ) -> Problem:
-    """The problem in a file or folder, or a built-in one such as `P1` or `hex:rings=3`; an existing file wins.
+    """Read a problem in any format, or generate a built-in one.
 
-    The keyword arguments override what the source says. `demand` is one demand for every cell.
+    Args:
+        source: A file or folder, or a name such as `P1` or `hex:rings=3`. An existing file wins over a name.
+        objective: In place of the source's own.
+        channels: N for 1..N, or a list, in place of the source's own.
+        demand: One demand for every cell.
+
+    Returns:
+        The problem, named after its source unless that states a name.
+
+    Raises:
+        InputError: The source is missing or invalid. The message gives the file, the place and the cause.
     """
     given = {"objective": objective, "channels": channels}
     overrides: dict[str, Any] = {key: value for key, value in given.items() if value is not None}
@@ -36,7 +46,7 @@ def read(
     else:
         with naming(source):
             problem = load(Path(source), overrides)
-        warn_of_twin_sites(problem, source)
+        warn_of_similar_sites(problem, source)
     return problem if demand is None else problem.replace(demand=demand)
 
 

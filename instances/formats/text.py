@@ -1,4 +1,4 @@
-"""The one way in: a file's bytes, unpacked and within the limit, and its text, however it was saved."""
+"""Every reader starts here: a file's bytes, unpacked and within the limit, and its text, however it was saved."""
 
 import codecs
 import gzip

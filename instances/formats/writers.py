@@ -1,4 +1,4 @@
-"""The public formats as output. Each writes what it can hold; `instances.writing` finds out what that leaves."""
+"""The public formats as output. Each writes what it can hold; `writing` finds out what that leaves."""
 
 import re
 from collections import defaultdict

@@ -35,9 +35,20 @@ FORMATS: dict[str, tuple[str, Callable[[Problem], Any]]] = {
 
 
 def write(problem: Problem, path: PathLike, format: str | None = None, *, allow_loss: bool = False) -> list[str]:
-    """Save a problem in a format, by default the one that the name's ending stands for; with none, a folder of CSV.
+    """Save a problem, whole or not at all.
 
-    It refuses to drop what the format cannot hold, unless `allow_loss`. It returns what was dropped.
+    Args:
+        problem: The problem.
+        path: The file, or a new or empty folder.
+        format: `native`, `csv`, `xlsx`, `dimacs`, `dimacs-binary`, `matrix`, `cost259` or `celar`. By default the one
+            that the name's ending stands for; with no ending, a folder of CSV files.
+        allow_loss: Whether to write even if the format cannot hold everything.
+
+    Returns:
+        What was left out, in words.
+
+    Raises:
+        InputError: The format is unknown or would lose something, or the path cannot be written.
     """
     with naming(path):
         format = format or _format_of(Path(path))

@@ -1,4 +1,7 @@
-"""Built-in instances, by name. The same name and options always give the same problem."""
+"""Built-in instances, by name. The same name and options always give the same problem.
+
+It may import all of `instances` but `formats`.
+"""
 
 import re
 from collections.abc import Callable

@@ -71,7 +71,7 @@ class Findings:
                 self._changed()
 
     def certify(self, other: "Findings") -> None:
-        """Rest on the certificate of `other`, which settles the problem too, even if its bound is a hair weaker."""
+        """Rest on the certificate of `other`, which settles the problem too, even if its bound is slightly weaker."""
         with self._lock:
             self.bound, self.proof, self.evidence = other.bound, other.proof, other.evidence
 

@@ -43,10 +43,10 @@ class Child:
         self.holds: object = None  # what the child keeps from earlier messages, for its user to note
         self._outgoing: queue.SimpleQueue[bytes] = queue.SimpleQueue()
         self._killed = False
-        for work in (self._listen, self._speak):
+        for work in (self._read, self._write):
             threading.Thread(target=work, daemon=True).start()
 
-    def _listen(self) -> None:
+    def _read(self) -> None:
         with suppress(EOFError, OSError, pickle.UnpicklingError), self.process.stdout as stream:
             while True:
                 message = pickle.load(stream)
@@ -54,7 +54,7 @@ class Child:
         status = self.process.wait()
         self.deliver(("died", status))
 
-    def _speak(self) -> None:
+    def _write(self) -> None:
         """A large message blocks until the child has started, and deadlines must hold meanwhile."""
         with suppress(OSError), self.process.stdin as stream:
             while data := self._outgoing.get():
@@ -96,7 +96,7 @@ class Pool:
             self.idle.pop().kill()
 
 
-class Relay(logging.Handler):
+class LogForwarder(logging.Handler):
     """In a child, it sends our warnings on as ("log", text)."""
 
     def __init__(self, send: Callable[..., None]) -> None:
@@ -117,7 +117,7 @@ class Parent:
         # A scheduler sends SIGTERM to every process of a job. The parent then asks for the last results.
         signal.signal(signal.SIGTERM, lambda *_: None)
         if hasattr(os, "fork") and not os.fork():
-            _outlive_nobody(tidy)
+            _end_with_parent(tidy)
         self._incoming, self._outgoing = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
         for descriptor in (0, 1):
             os.dup2(os.open(os.devnull, os.O_RDWR), descriptor)
@@ -139,7 +139,7 @@ class Parent:
             os._exit(0)
 
 
-def _outlive_nobody(tidy: Callable[[], None]) -> None:
+def _end_with_parent(tidy: Callable[[], None]) -> None:
     """A process that only waits for the parent's pipe to close. A thread could not, while a solver holds the GIL."""
     for descriptor in (1, 2):
         os.close(descriptor)

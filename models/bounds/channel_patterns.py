@@ -1,4 +1,4 @@
-"""The path bound over channel patterns: a linear program on the walks of `certificates.walks`.
+"""The path bound over channel patterns: a linear program on the walks of its certificate.
 
     min sum of x[move]
     no more leaves a state than enters it, but for one walk that starts in state 0

@@ -48,11 +48,11 @@ def guard_bands(run: Run) -> None:
     """The best band of each busy centre, and then those that tie with the best, two and three at a time."""
     net = network(run.problem)
 
-    def promise(cell: int) -> int:
+    def estimated_width(cell: int) -> int:
         wide = sum(net.demand[other] for other, distance in net.neighbours[cell].items() if distance > 1)
         return wide and net.demand[cell] and wide + (net.demand[cell] - 1) * net.co_cell[cell]
 
-    centres = sorted(filter(promise, range(len(net))), key=promise, reverse=True)[:MOST_CENTRES]
+    centres = sorted(filter(estimated_width, range(len(net))), key=estimated_width, reverse=True)[:MOST_CENTRES]
     found = sorted((_best_band(net, centre) for centre in centres if not run.interrupted()), reverse=True)
     close = [(centre, clique) for width, centre, clique in found[:8] if width >= found[0][0] - 1]
     for chosen in (chosen for count in (1, 2, 3) for chosen in combinations(close, count)):

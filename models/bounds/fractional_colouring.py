@@ -10,7 +10,12 @@ import math
 import numpy as np
 
 from freqbench.instances.checking.certificates import Refused
-from freqbench.instances.checking.certificates.independent_sets import MOST_CELLS, MOST_STEPS, Heaviest, rivals_of
+from freqbench.instances.checking.certificates.independent_sets import (
+    MOST_CELLS,
+    MOST_STEPS,
+    HeaviestSet,
+    neighbour_masks,
+)
 from freqbench.instances.checking.certificates.rules import rules_of
 from freqbench.instances.derived.dense_parts import grown, tight_cliques
 from freqbench.instances.derived.network import network
@@ -88,7 +93,7 @@ def _price_exactly(run: Run, cells: list[str], weights: np.ndarray, proved: int)
     rules, whole = rules_of(run.problem), dict(zip(cells, (weights * 10**6).astype(int).tolist()))
     order = sorted((cell for cell in cells if whole[cell]), key=lambda cell: (whole[cell], cell))
     steps = int(min(MOST_STEPS, run.seconds_left() * STEPS_PER_SECOND))
-    search = Heaviest(rivals_of(rules, order), [whole[cell] for cell in order], steps)
+    search = HeaviestSet(neighbour_masks(rules, order), [whole[cell] for cell in order], steps)
     count = -(-sum(whole[cell] * rules.demand(cell) for cell in order) // max(1, search.weight))
     if count > proved:
         common = math.gcd(*whole.values())

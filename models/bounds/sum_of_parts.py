@@ -10,7 +10,7 @@ from freqbench.instances.derived.subnetworks import split
 from freqbench.instances.problem import Problem
 from freqbench.instances.runtime.findings import Evidence
 from freqbench.instances.runtime.method import Run
-from freqbench.models.presolve.pair_costs import ties
+from freqbench.models.presolve.pair_costs import pair_costs
 from freqbench.models.presolve.summing import add_up
 from freqbench.models.toulbar2.method import TOULBAR2
 
@@ -22,7 +22,7 @@ def prove(run: Run) -> None:
     net, size, last = network(run.problem), FIRST_SIZE, None
     changes = {}
     if run.problem.objective == "robust" and run.problem.interference:
-        changes = {"objective": "interference", "interference": ties(run.problem).averaged_interference()}
+        changes = {"objective": "interference", "interference": pair_costs(run.problem).averaged_interference()}
     whole = run.problem.replace(**changes) if changes else run.problem
     while run.findings.plan and not run.interrupted() and (groups := list(_groups(run, size))) != last:
         words = f"{len(groups)} parts that share no cost add up to this, each by a solver's search"
@@ -51,21 +51,21 @@ def _suits_toulbar2(problem: Problem) -> bool:
 
 def _groups(run: Run, size: int) -> Iterator[list[int]]:
     """Of about `size` transceivers each. The two ends of an equality stay together."""
-    net, related = network(run.problem), ties(run.problem)
+    net, related = network(run.problem), pair_costs(run.problem)
     paid = related.paid(run.findings.plan or {})
     partner = {one: two for a, b, _ in net.equalities for one, two in ((a, b), (b, a))}
     free = set(range(len(net)))
     for seed in sorted((cell for cell in free if paid[cell]), key=lambda cell: -paid[cell]):
-        group, pull, room = [], {seed: 0.0} if seed in free else {}, size
-        while pull and room > 0:
-            best = max(pull, key=pull.__getitem__)
+        group, coupled, room = [], {seed: 0.0} if seed in free else {}, size
+        while coupled and room > 0:
+            best = max(coupled, key=coupled.__getitem__)
             for cell in {best, partner.get(best, best)}:
                 group.append(cell)
                 free.remove(cell)
-                pull.pop(cell, None)
+                coupled.pop(cell, None)
                 room -= net.demand[cell]
                 for other, strength in related.strengths(cell).items():
                     if other in free:
-                        pull[other] = pull.get(other, 0) + strength
+                        coupled[other] = coupled.get(other, 0) + strength
         if group:
             yield sorted(group)

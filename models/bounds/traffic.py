@@ -17,7 +17,7 @@ from .certifying import certify
 
 
 def prove_by_prices(run: Run) -> None:
-    """The checker's bound is preferred, though it may be a hair weaker. It cannot price a large network."""
+    """The checker's bound is preferred, though it may be slightly weaker. It cannot price a large network."""
     master, rough = Master(run.problem), Findings(run.problem)
     part = run.part(seconds=run.seconds_left() / 2, findings=rough)
     if (sets := maximal_sets(master.net, run.interrupted)) is None:

@@ -1,1 +1,4 @@
-"""The CP-SAT back end. It shares no formulation code with the HiGHS one, so each checks the other."""
+"""The CP-SAT back end. It may import the formulations, `presolve` and `isolation`.
+
+It shares no formulation code with the HiGHS one, so each checks the other.
+"""

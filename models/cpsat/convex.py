@@ -14,7 +14,7 @@ import numpy as np
 from ortools.sat.python.cp_model import CpModel, LinearExpr
 
 from freqbench.instances.runtime.method import Run
-from freqbench.models.goal import Goal, pursue
+from freqbench.models.goal import Goal, solve_and_refine
 from freqbench.models.patterns.master import Column, Master
 
 from .engine import rounds
@@ -22,10 +22,10 @@ from .engine import rounds
 SCALE = 10**11
 
 
-def falling_goal(model: CpModel, counts: list[Any], costs: np.ndarray, ceiling: float | None) -> Goal:
-    """Real costs become whole numbers, with `ceiling`, which no optimum exceeds, as SCALE.
+def falling_goal(model: CpModel, counts: list[Any], costs: np.ndarray, upper_bound: float | None) -> Goal:
+    """Real costs become whole numbers, with `upper_bound`, which no optimum exceeds, as SCALE.
 
-    They are capped and rounded down, so the bound stays valid. Whole costs have no ceiling and stay as they are.
+    They are capped and rounded down, so the bound stays valid. Whole costs have none and stay as they are.
     """
     literals, steps = [], []
     for count, row in zip(counts, costs.tolist()):
@@ -49,9 +49,9 @@ def falling_goal(model: CpModel, counts: list[Any], costs: np.ndarray, ceiling: 
             steps,
         )
 
-    if ceiling is None:
+    if upper_bound is None:
         return Goal(LinearExpr.weighted_sum(literals, list(map(round, steps))), lambda bound: base + bound, offset=base)
-    return scaled(ceiling)
+    return scaled(upper_bound)
 
 
 def solve_patterns(run: Run, master: Master, columns: Sequence[Column]) -> float:
@@ -64,4 +64,4 @@ def solve_patterns(run: Run, master: Master, columns: Sequence[Column]) -> float
     counts = [LinearExpr.sum([amounts[i] for i in np.flatnonzero(row)]) for row in master.entries(columns).T]
     goal = falling_goal(model, counts, master.costs, None if master.integral else run.findings.value or 1.0)
     # The amounts are the model's first variables.
-    return pursue(run, goal, rounds(run, model, lambda values: master.plan(zip(columns, values))))
+    return solve_and_refine(run, goal, rounds(run, model, lambda values: master.plan(zip(columns, values))))

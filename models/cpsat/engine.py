@@ -28,7 +28,7 @@ _TUNING: dict[str, dict[str, Any]] = {
 }
 
 
-class _Relay(cp_model.CpSolverSolutionCallback):
+class _SolutionCallback(cp_model.CpSolverSolutionCallback):
     def __init__(self, on_solution: Callable[[Values], None]) -> None:
         super().__init__()
         self._on_solution = on_solution
@@ -39,7 +39,7 @@ class _Relay(cp_model.CpSolverSolutionCallback):
 
 @contextmanager
 def _watched(run: Run, solver: cp_model.CpSolver) -> Iterator[None]:
-    """Stop the solver once the run is over, as it is when news from elsewhere closes the gap."""
+    """Stop the solver once the run is over, as it is when a result from elsewhere closes the gap."""
     done = threading.Event()
 
     def watch() -> None:
@@ -83,7 +83,7 @@ def optimise(
         setattr(solver.parameters, name, value)
     solver.best_bound_callback = lambda bound: on_bound(bound) if math.isfinite(bound) else None
     with _watched(run, solver):
-        status = solver.solve(native, _Relay(on_solution))
+        status = solver.solve(native, _SolutionCallback(on_solution))
     if status == cp_model.MODEL_INVALID:
         raise InputError(f"CP-SAT refuses the model: {native.validate()}")
     if status == cp_model.INFEASIBLE:
@@ -98,7 +98,7 @@ def rounds(
     run: Run,
     native: cp_model.CpModel,
     read: Callable[[Values], Plan],
-    on_floor: Callable[[float], None] = lambda floor: None,
+    on_lower_bound: Callable[[float], None] = lambda lower_bound: None,
 ) -> Round:
     def solve(goal: Goal) -> tuple[Plan | None, float]:
         plans: list[Plan | None] = [None]
@@ -109,8 +109,12 @@ def rounds(
 
         native.minimize(goal.expression)
         bound = optimise(
-            run, native, offer, lambda bound: on_floor(goal.floor(bound)), _TUNING.get(run.problem.objective)
+            run,
+            native,
+            offer,
+            lambda bound: on_lower_bound(goal.lower_bound(bound)),
+            _TUNING.get(run.problem.objective),
         )
-        return plans[-1], goal.floor(bound) if math.isfinite(bound) else bound
+        return plans[-1], goal.lower_bound(bound) if math.isfinite(bound) else bound
 
     return solve

@@ -13,7 +13,16 @@ from .objectives import BUILDERS
 
 
 class CpsatModel(NativeModel):
-    """`native` is a `CpModel`, and `uses[cell id, channel]` its literal for that cell using that channel."""
+    """The CP-SAT model of a problem. Add constraints to it, and pass it to `solve`.
+
+    `native` is a `CpModel`, and `uses[cell id, channel]` its literal for that cell using that channel.
+
+    Args:
+        problem: The problem. With an open spectrum, the model's `channels` end where a first-fit plan ends.
+
+    Raises:
+        InputError: The model would be too large, or cannot state one of the problem's rules.
+    """
 
     _backend, _target = "cpsat", "freqbench.models.cpsat.solving:solve_pickled"
 

@@ -55,7 +55,7 @@ def violations(x: Assignment) -> Goal:
 def blocking(x: Assignment) -> Goal:
     """min sum over cells of the Erlang B cost of their number of channels."""
     x.keep_separations()
-    return falling_goal(x.model, [LinearExpr.sum(row) for row in x.uses], blocking_costs(x.problem), ceiling=1.0)
+    return falling_goal(x.model, [LinearExpr.sum(row) for row in x.uses], blocking_costs(x.problem), upper_bound=1.0)
 
 
 def changes(x: Assignment) -> Goal:

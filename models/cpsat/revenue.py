@@ -14,10 +14,10 @@ from ortools.sat.python.cp_model import CpModel, LinearExpr
 
 from freqbench.instances.problem import Plan
 from freqbench.instances.runtime.method import Run
-from freqbench.models.goal import Goal, pursue
+from freqbench.models.goal import Goal, solve_and_refine
 from freqbench.models.leasing.capacities import Sharing
 from freqbench.models.leasing.cuts import Cut, Tangents
-from freqbench.models.leasing.solving import Shortlist
+from freqbench.models.leasing.solving import RestrictedMaster
 
 from .engine import rounds
 
@@ -50,15 +50,17 @@ def revenue_goal(
     return goal
 
 
-def solve_shortlist(run: Run, shortlist: Shortlist) -> float:
-    if not shortlist.covers():
+def solve_sets(run: Run, master: RestrictedMaster) -> float:
+    if not master.covers():
         return math.inf
-    model, columns = CpModel(), shortlist.columns
-    amounts = [model.new_int_var(0, shortlist.blocks, "") for _ in columns]
-    model.add(LinearExpr.sum(amounts) <= shortlist.blocks)
-    for group, channels in enumerate(shortlist.classes.channels):
+    model, columns = CpModel(), master.columns
+    amounts = [model.new_int_var(0, master.blocks, "") for _ in columns]
+    model.add(LinearExpr.sum(amounts) <= master.blocks)
+    for group, channels in enumerate(master.classes.channels):
         model.add(LinearExpr.sum([n for n, column in zip(amounts, columns) if column.group == group]) <= len(channels))
-    for cell in range(shortlist.sharing.size):
+    for cell in range(master.sharing.size):
         model.add(LinearExpr.sum([n for n, column in zip(amounts, columns) if cell in column.cells]) >= 1)
-    goal = revenue_goal(model, shortlist.sharing, shortlist.masks, amounts, shortlist.blocks, shortlist.cuts)
-    return pursue(run, goal, rounds(run, model, lambda values: shortlist.plan(run, list(values[: len(amounts)]))))
+    goal = revenue_goal(model, master.sharing, master.masks, amounts, master.blocks, master.cuts)
+    return solve_and_refine(
+        run, goal, rounds(run, model, lambda values: master.plan(run, list(values[: len(amounts)])))
+    )

@@ -11,7 +11,7 @@ from freqbench.instances.runtime.method import Run
 from .engine import LINEAR, Values, optimise
 
 
-class Selector:
+class SetPacking:
     """Weights are scaled to whole numbers and rounded up, so the bound stays valid."""
 
     def __init__(self, weights: list[float], groups: list[list[int]]) -> None:
@@ -46,7 +46,7 @@ class Selector:
 
 
 def heaviest(run: Run, weights: list[float], groups: list[list[int]]) -> tuple[list[int], float]:
-    chosen, bound = Selector(weights, groups).solve(run)
+    chosen, bound = SetPacking(weights, groups).solve(run)
     return chosen or [], bound
 
 

@@ -6,8 +6,8 @@ from functools import partial
 from freqbench.instances.derived.network import beyond_separations, network
 from freqbench.instances.derived.spectrum import useful_channels
 from freqbench.instances.runtime.method import Run
-from freqbench.models.formulations import Backend, solve_with
-from freqbench.models.goal import pursue
+from freqbench.models.formulations import Formulations, solve_with
+from freqbench.models.goal import solve_and_refine
 
 from . import convex, revenue, selection
 from .engine import complete_hint, rounds
@@ -22,7 +22,7 @@ MOST_CLAUSES = 1_000_000
 
 def _solve_model(run: Run, model: CpsatModel) -> None:
     report = partial(model._report, run, "cpsat")
-    pursue(run, model._goal, rounds(run, model.native, model._plan, report), report)
+    solve_and_refine(run, model._goal, rounds(run, model.native, model._plan, report), report)
 
 
 def solve_assignment(run: Run, encoding: str = "assignment") -> None:
@@ -52,8 +52,8 @@ def _best_encoding(run: Run) -> str:
 def solve_problem(run: Run, given: CpsatOptions | None = None) -> None:
     given = given or CpsatOptions()
     assignment = partial(solve_assignment, encoding=given.encoding)
-    backend = Backend("cpsat", assignment, convex.solve_patterns, revenue.solve_shortlist, selection.heaviest)
-    solve_with(run, backend, given.reduce)
+    formulations = Formulations("cpsat", assignment, convex.solve_patterns, revenue.solve_sets, selection.heaviest)
+    solve_with(run, formulations, given.reduce)
 
 
 def solve_pickled(run: Run, model: bytes) -> None:

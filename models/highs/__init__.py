@@ -1,1 +1,1 @@
-"""The Pyomo and HiGHS back end. It shares no formulation code with the CP-SAT one."""
+"""The Pyomo and HiGHS back end. It may import the formulations, `presolve` and `isolation`, and no other back end."""

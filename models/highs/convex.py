@@ -13,7 +13,7 @@ import numpy as np
 import pyomo.environ as pyo
 
 from freqbench.instances.runtime.method import Run
-from freqbench.models.goal import Goal, pursue
+from freqbench.models.goal import Goal, solve_and_refine
 from freqbench.models.patterns.master import Column, Master
 
 from .engine import rounds
@@ -21,10 +21,12 @@ from .engine import rounds
 SCALE = 1e4
 
 
-def convex_goal(model: Any, counts: list[Any], costs: np.ndarray, ceiling: float | None, whole: bool = False) -> Goal:
-    """Real costs are scaled so that `ceiling`, which no optimum exceeds, is far above HiGHS's tolerances.
+def convex_goal(
+    model: Any, counts: list[Any], costs: np.ndarray, upper_bound: float | None, whole: bool = False
+) -> Goal:
+    """Real costs are scaled so that `upper_bound`, which no optimum exceeds, is far above HiGHS's tolerances.
 
-    Whole costs have no ceiling and stay as they are. An infinite cost forbids a count. `whole` makes the
+    Whole costs have none and stay as they are. An infinite cost forbids a count. `whole` makes the
     shortfalls binary, so that HiGHS branches on counts; in the pattern model that is several times faster.
     """
     model.shortfall, model.steps = pyo.VarList(domain=pyo.Binary if whole else pyo.UnitInterval), pyo.ConstraintList()
@@ -54,7 +56,7 @@ def convex_goal(model: Any, counts: list[Any], costs: np.ndarray, ceiling: float
             stated=stated,
         )
 
-    return stated() if ceiling is None else scaled(ceiling)
+    return stated() if upper_bound is None else scaled(upper_bound)
 
 
 def solve_patterns(run: Run, master: Master, columns: Sequence[Column]) -> float:
@@ -74,4 +76,4 @@ def solve_patterns(run: Run, master: Master, columns: Sequence[Column]) -> float
     ]
     goal = convex_goal(model, counts, master.costs, None if master.integral else run.findings.value or 1.0, whole=True)
     solve = rounds(run, model, lambda values: master.plan(zip(columns, (round(values(n)) for n in model.n.values()))))
-    return pursue(run, goal, solve)
+    return solve_and_refine(run, goal, solve)

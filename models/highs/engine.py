@@ -101,6 +101,6 @@ def rounds(run: Run, native: Any, read: Callable[[Values], Plan], hint: Callable
         native.del_component("objective")
         native.objective = pyo.Objective(expr=goal.expression)
         bound = optimise(run, native, offer, hint())
-        return plans[-1], goal.floor(bound) if math.isfinite(bound) else bound
+        return plans[-1], goal.lower_bound(bound) if math.isfinite(bound) else bound
 
     return solve

@@ -18,7 +18,16 @@ def minimises(native: Any, expression: Any) -> bool:
 
 
 class HighsModel(NativeModel):
-    """`native` is a `ConcreteModel`, and `uses[cell id, channel]` its 0-1 variable for that assignment."""
+    """The Pyomo model of a problem. Add constraints to it, and pass it to `solve`.
+
+    `native` is a `ConcreteModel`, and `uses[cell id, channel]` its 0-1 variable for that assignment.
+
+    Args:
+        problem: The problem. With an open spectrum, the model's `channels` end where a first-fit plan ends.
+
+    Raises:
+        InputError: The model would be too large, or cannot state one of the problem's rules.
+    """
 
     _backend, _target = "highs", "freqbench.models.highs.solving:solve_pickled"
 

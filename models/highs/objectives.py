@@ -84,7 +84,7 @@ def blocking(model: Any, net: Network, problem: Problem) -> Goal:
     _add_demands(model, net)
     add_separations(model, net, lambda window: 1)
     counts = [pyo.quicksum(model.uses[name, f] for f in model.channels) for name in net.ids]
-    return convex_goal(model, counts, blocking_costs(problem), ceiling=1.0)
+    return convex_goal(model, counts, blocking_costs(problem), upper_bound=1.0)
 
 
 def changes(model: Any, net: Network, problem: Problem) -> Goal:

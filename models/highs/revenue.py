@@ -11,10 +11,10 @@ import pyomo.environ as pyo
 
 from freqbench.instances.problem import Plan
 from freqbench.instances.runtime.method import Run
-from freqbench.models.goal import Goal, pursue
+from freqbench.models.goal import Goal, solve_and_refine
 from freqbench.models.leasing.capacities import Sharing
 from freqbench.models.leasing.cuts import Cut, Tangents
-from freqbench.models.leasing.solving import Shortlist
+from freqbench.models.leasing.solving import RestrictedMaster
 
 from .engine import rounds
 
@@ -48,20 +48,20 @@ def revenue_goal(
     return goal
 
 
-def solve_shortlist(run: Run, shortlist: Shortlist) -> float:
-    if not shortlist.covers():
+def solve_sets(run: Run, master: RestrictedMaster) -> float:
+    if not master.covers():
         return np.inf
-    model, columns = pyo.ConcreteModel(), shortlist.columns
-    model.n = pyo.Var(range(len(columns)), domain=pyo.Integers, bounds=(0, shortlist.blocks))
+    model, columns = pyo.ConcreteModel(), master.columns
+    model.n = pyo.Var(range(len(columns)), domain=pyo.Integers, bounds=(0, master.blocks))
     amounts = list(model.n.values())
     model.rows = pyo.ConstraintList()
-    model.rows.add(pyo.quicksum(amounts) <= shortlist.blocks)
-    for group, channels in enumerate(shortlist.classes.channels):
+    model.rows.add(pyo.quicksum(amounts) <= master.blocks)
+    for group, channels in enumerate(master.classes.channels):
         if own := [n for n, column in zip(amounts, columns) if column.group == group]:
             model.rows.add(pyo.quicksum(own) <= len(channels))
-    for cell in range(shortlist.sharing.size):
+    for cell in range(master.sharing.size):
         model.rows.add(pyo.quicksum(n for n, column in zip(amounts, columns) if cell in column.cells) >= 1)
-    goal = revenue_goal(model, shortlist.sharing, shortlist.masks, amounts, shortlist.blocks, shortlist.cuts)
-    return pursue(
-        run, goal, rounds(run, model, lambda values: shortlist.plan(run, [round(values(n)) for n in amounts]))
+    goal = revenue_goal(model, master.sharing, master.masks, amounts, master.blocks, master.cuts)
+    return solve_and_refine(
+        run, goal, rounds(run, model, lambda values: master.plan(run, [round(values(n)) for n in amounts]))
     )

@@ -11,7 +11,7 @@ from .engine import Values, optimise
 from .model import minimises
 
 
-class Selector:
+class SetPacking:
     def __init__(self, weights: list[float], groups: list[list[int]]) -> None:
         self.native: Any = pyo.ConcreteModel()
         self.native.chosen = pyo.Var(range(len(weights)), domain=pyo.Binary)
@@ -41,7 +41,7 @@ class Selector:
 
 
 def heaviest(run: Run, weights: list[float], groups: list[list[int]]) -> tuple[list[int], float]:
-    chosen, bound = Selector(weights, groups).solve(run)
+    chosen, bound = SetPacking(weights, groups).solve(run)
     return chosen or [], bound
 
 

@@ -5,8 +5,8 @@ from functools import partial
 
 from freqbench.instances.derived.spectrum import useful_channels
 from freqbench.instances.runtime.method import Run
-from freqbench.models.formulations import Backend, solve_with
-from freqbench.models.goal import pursue
+from freqbench.models.formulations import Formulations, solve_with
+from freqbench.models.goal import solve_and_refine
 
 from . import convex, revenue, selection
 from .engine import rounds
@@ -22,7 +22,7 @@ def _solve_model(run: Run, model: HighsModel, hinted: bool) -> None:
         return bool(plan)
 
     report = partial(model._report, run, SOLVER.get())
-    pursue(run, model._goal, rounds(run, model.native, model._plan, hint), report)
+    solve_and_refine(run, model._goal, rounds(run, model.native, model._plan, hint), report)
 
 
 def solve_assignment(run: Run) -> None:
@@ -31,11 +31,11 @@ def solve_assignment(run: Run) -> None:
 
 def solve_problem(run: Run, given: HighsOptions | None = None) -> None:
     given = given or HighsOptions()
-    backend = Backend(
-        given.solver, solve_assignment, convex.solve_patterns, revenue.solve_shortlist, selection.heaviest
+    formulations = Formulations(
+        given.solver, solve_assignment, convex.solve_patterns, revenue.solve_sets, selection.heaviest
     )
     with chosen_solver(given.solver):
-        solve_with(run, backend, given.reduce)
+        solve_with(run, formulations, given.reduce)
 
 
 def solve_pickled(run: Run, model: bytes) -> None:

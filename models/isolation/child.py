@@ -1,4 +1,4 @@
-"""The child's side of `isolation`."""
+"""The child's side of `running`."""
 
 import logging
 import os
@@ -14,7 +14,7 @@ from freqbench.instances.errors import Contradiction, InputError
 from freqbench.instances.runtime.clock import CLOCK
 from freqbench.instances.runtime.findings import Findings
 from freqbench.instances.runtime.method import Run
-from freqbench.instances.runtime.processes import Parent, Relay
+from freqbench.instances.runtime.processes import LogForwarder, Parent
 
 from .running import Job, Message, Reporter
 
@@ -24,16 +24,16 @@ class _Task:
 
     def __init__(self, job: Job, parent: Parent) -> None:
         self.job, self._parent, self._lock = job, parent, threading.Lock()
-        self._ended = False  # news that comes late must not be echoed into the next job
+        self._ended = False  # an update that comes late must not be echoed into the next job
         self.run = Run(Findings(job.problem), job.seed, job.workers, CLOCK.now() + job.deadline - time.time())
-        for message in job.news:
-            self.hear(message)
+        for message in job.updates:
+            self.apply(message)
         self._reporter = Reporter(self.run.findings)
-        self._reporter.news()
-        self.run.findings.on_change = self._tell
+        self._reporter.updates()
+        self.run.findings.on_change = self._send_updates
 
-    def _tell(self, _: Findings) -> None:
-        for message in self._reporter.news():
+    def _send_updates(self, _: Findings) -> None:
+        for message in self._reporter.updates():
             self._send(*message)
 
     def _send(self, *message: Any) -> None:
@@ -42,7 +42,7 @@ class _Task:
                 self._parent.send(*message)
                 self._ended = message[0] in ("done", "failed")
 
-    def hear(self, message: Message) -> None:
+    def apply(self, message: Message) -> None:
         kind, *content = message
         with suppress(Contradiction):  # the parent has both findings too, and raises it
             self.run.stop.set() if kind == "stop" else getattr(self.run.findings, kind)(*content)
@@ -68,7 +68,7 @@ def _receive(tasks: "queue.SimpleQueue[_Task]", parent: Parent) -> None:
             if isinstance(message, Job):
                 tasks.put(task := _Task(message, parent))
             else:
-                task.hear(message)
+                task.apply(message)
     finally:
         os._exit(1)
 
@@ -76,7 +76,7 @@ def _receive(tasks: "queue.SimpleQueue[_Task]", parent: Parent) -> None:
 def serve() -> None:
     tasks: queue.SimpleQueue[_Task] = queue.SimpleQueue()
     parent = Parent()
-    logging.getLogger("freqbench").addHandler(Relay(parent.send))
+    logging.getLogger("freqbench").addHandler(LogForwarder(parent.send))
     threading.Thread(target=_receive, args=(tasks, parent), daemon=True).start()
     while True:
         tasks.get().perform()

@@ -1,6 +1,6 @@
 """Running a solver in a child process, which gives a hard deadline and a Ctrl-C that loses nothing.
 
-The child reports each plan and bound as it finds them, so it can be killed at any moment, and it hears of
+The child reports each plan and bound as it finds them, so it can be killed at any moment, and it is sent
 those found elsewhere.
 """
 
@@ -26,7 +26,7 @@ class Job(NamedTuple):
     target: str  # "module:function", called with a run and the arguments
     arguments: tuple[Any, ...]
     problem: Problem
-    news: list[Message]
+    updates: list[Message]
     seed: int
     workers: int
     deadline: float  # by time.time(), which both processes share
@@ -36,17 +36,17 @@ class Reporter:
     """What has changed in some findings since the last call, as messages."""
 
     def __init__(self, findings: Findings) -> None:
-        self._findings, self._told = findings, {"offer": (None, None), "prove": (None, None, None)}
+        self._findings, self._sent = findings, {"offer": (None, None), "prove": (None, None, None)}
 
-    def news(self) -> list[Message]:
+    def updates(self) -> list[Message]:
         known = self._findings.snapshot()
         state: dict[str, Any] = {"offer": (known.plan, known.value)}
         if known.infeasible:
             state["refute"] = known.proof, known.evidence
         else:
             state["prove"] = known.bound, known.proof, known.evidence
-        changed = [(kind, *content) for kind, content in state.items() if content != self._told.get(kind)]
-        self._told |= state
+        changed = [(kind, *content) for kind, content in state.items() if content != self._sent.get(kind)]
+        self._sent |= state
         return changed
 
 
@@ -60,7 +60,7 @@ def run_isolated(run: Run, target: str, *arguments: Any) -> Any:
     reporter, deadline = Reporter(run.findings), time.time() + run.seconds_left()
     child, finished = SOLVERS.take(), []
     try:
-        child.send(Job(target, arguments, run.problem, reporter.news(), run.seed, run.workers, deadline))
+        child.send(Job(target, arguments, run.problem, reporter.updates(), run.seed, run.workers, deadline))
         finished = _relay(run, child, reporter)
     finally:
         if finished:
@@ -72,12 +72,12 @@ def run_isolated(run: Run, target: str, *arguments: Any) -> Any:
 
 def _relay(run: Run, child: Child, reporter: Reporter) -> list[Any]:
     """The job's result in a list, or an empty one."""
-    last_call = float("inf")
-    while time.perf_counter() < last_call:
-        if last_call == float("inf") and run.interrupted():
-            last_call = time.perf_counter() + GRACE_SECONDS
+    grace_end = float("inf")
+    while time.perf_counter() < grace_end:
+        if grace_end == float("inf") and run.interrupted():
+            grace_end = time.perf_counter() + GRACE_SECONDS
             child.send(("stop",))
-        for message in reporter.news():
+        for message in reporter.updates():
             child.send(message)
         try:
             kind, *content = child.messages.get(timeout=0.02)

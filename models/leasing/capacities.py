@@ -21,8 +21,8 @@ class Sharing:
         self.size = len(self.cells)
         self.gain = whole.gain[np.ix_(self.cells, self.cells)]
         self.worth, self.rate = whole.worth[self.cells], whole.rate[self.cells]
-        self.quietest, self.price = whole.quietest, whole.price
-        self.alone = self.rate * np.log1p(1 / self.quietest)
+        self.least_noise, self.price = whole.least_noise, whole.price
+        self.alone = self.rate * np.log1p(1 / self.least_noise)
         self.ids = [net.ids[cell] for cell in self.cells]
         self.most = self.worth * -np.expm1(-self.alone * len(problem.channels or ()))  # a cell can earn
         self.unit = float(self.most.sum() + self.price) or 1.0
@@ -35,7 +35,7 @@ class Sharing:
     def capacities(self, masks: Sequence[int] | np.ndarray) -> np.ndarray:
         """[set, cell], and 0 for a cell outside the set."""
         members = self.members(masks)
-        return members * self.rate * np.log1p(1 / np.maximum(members @ self.gain, self.quietest))
+        return members * self.rate * np.log1p(1 / np.maximum(members @ self.gain, self.least_noise))
 
     def permitted(self) -> np.ndarray:
         """By mask: whether the set has a cell, and no two that must be apart."""
@@ -53,6 +53,6 @@ class Sharing:
             noise = np.zeros(1)
             for gain in self.gain[:, cell]:
                 noise = np.r_[noise, noise + gain]
-            share = np.log1p(1 / np.maximum(noise, self.quietest)) / np.log1p(1 / self.quietest)
+            share = np.log1p(1 / np.maximum(noise, self.least_noise)) / np.log1p(1 / self.least_noise)
             levels[cell] = np.minimum(np.floor(share * LEVELS) + 1, LEVELS) * (masks >> cell & 1)
         return levels

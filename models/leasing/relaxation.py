@@ -31,7 +31,7 @@ class Relaxation(NamedTuple):
     masks: list[int]
 
 
-class Relaxer:
+class SetRelaxation:
     def __init__(self, sharing: Sharing) -> None:
         self.sharing = sharing
         self._levels = sharing.levels()
@@ -44,10 +44,10 @@ class Relaxer:
         program.add_sets(self._masks)
         while not stop() and program.solve():
             paid, worth = self._price(program)
-            dearest = max(float(worth.max()), 0)
-            bound = (paid + blocks * dearest) + 1e-12 * (abs(paid) + blocks * dearest)
+            best_worth = max(float(worth.max()), 0)
+            bound = (paid + blocks * best_worth) + 1e-12 * (abs(paid) + blocks * best_worth)
             if best is None or bound < best.bound:
-                best = Relaxation(bound, dearest - worth, program.binding_cuts(), program.used_masks())
+                best = Relaxation(bound, best_worth - worth, program.binding_cuts(), program.used_masks())
             helpful = np.flatnonzero(worth > program.block_price + 1e-7 * program.unit)
             helpful = helpful[np.argsort(-worth[helpful])[:80]].tolist()
             cuts = program.violated_cuts()

@@ -13,14 +13,14 @@ from freqbench.models.patterns.master import Classes, Column, channel_classes
 
 from .capacities import Sharing
 from .cuts import Cut
-from .relaxation import MOST_CELLS, Relaxation, Relaxer
+from .relaxation import MOST_CELLS, Relaxation, SetRelaxation
 
 PROOF = "sharing bound"
 FIRST_SETS = 150
 GROUP = 14
 
 
-class Shortlist(NamedTuple):
+class RestrictedMaster(NamedTuple):
     """The integer program: n[i] blocks of a class on the set masks[i], with `blocks` in all at most."""
 
     sharing: Sharing
@@ -34,14 +34,14 @@ class Shortlist(NamedTuple):
         return len({cell for column in self.columns for cell in column.cells}) == self.sharing.size
 
     def plan(self, run: Run, counts: list[int]) -> Plan:
-        return network(run.problem).plan(self.classes.deal(self.sharing.size, zip(self.columns, counts)))
+        return network(run.problem).plan(self.classes.assign(self.sharing.size, zip(self.columns, counts)))
 
 
-# Offers the plans it finds, and returns a floor on minus the reward, with all `blocks` paid for.
-IntegerProgram = Callable[[Run, Shortlist], float]
+# Offers the plans it finds, and returns a lower bound on minus the reward, with all `blocks` paid for.
+IntegerProgram = Callable[[Run, RestrictedMaster], float]
 
 
-class _Ceilings:
+class _UpperBounds:
     """For each number of blocks, the most that a plan with just so many can earn, and what proved that."""
 
     def __init__(self, run: Run, sharing: Sharing) -> None:
@@ -69,16 +69,16 @@ class _Ceilings:
 def bound_in_groups(run: Run) -> None:
     """For a network too large to list its sets: compact groups of cells, each as if alone."""
     whole = Sharing(run.problem)
-    ceilings = _Ceilings(run, whole)
-    ceilings.lower(1, math.inf, PROOF)
+    upper = _UpperBounds(run, whole)
+    upper.lower(1, math.inf, PROOF)
     parts = [Sharing(run.problem, cells) for cells in _groups(whole)]
-    for blocks in sorted(ceilings.reward, key=lambda blocks: -ceilings.reward[blocks]):
+    for blocks in sorted(upper.reward, key=lambda blocks: -upper.reward[blocks]):
         for part in parts:
-            if run.interrupted() or not ceilings.is_open(blocks):
+            if run.interrupted() or not upper.is_open(blocks):
                 break
-            if relaxation := Relaxer(part).relax(blocks, run.interrupted):
+            if relaxation := SetRelaxation(part).relax(blocks, run.interrupted):
                 saved = max(0, part.worth @ -np.expm1(-blocks * part.alone) - relaxation.bound)
-                ceilings.lower(blocks, ceilings.reward[blocks] - float(saved), PROOF)
+                upper.lower(blocks, upper.reward[blocks] - float(saved), PROOF)
 
 
 def _groups(sharing: Sharing) -> list[list[int]]:
@@ -97,27 +97,27 @@ def solve_by_sets(run: Run, backend: str, integer_program: IntegerProgram | None
     if len(run.problem.cells) > MOST_CELLS:
         return bound_in_groups(run)
     sharing, classes = Sharing(run.problem), channel_classes(run.problem)
-    ceilings, relaxer = _Ceilings(run, sharing), Relaxer(sharing)
-    ceilings.lower(1, math.inf, PROOF)
+    upper, linear = _UpperBounds(run, sharing), SetRelaxation(sharing)
+    upper.lower(1, math.inf, PROOF)
     relaxations: dict[int, Relaxation | None] = {}
     sizes: dict[int, int] = {}
     spent: set[int] = set()
     while not run.interrupted():
-        waiting = [blocks for blocks in ceilings.reward if ceilings.is_open(blocks) and blocks not in spent]
+        waiting = [blocks for blocks in upper.reward if upper.is_open(blocks) and blocks not in spent]
         if not waiting:
             return
-        blocks = max(waiting, key=ceilings.reward.__getitem__)
+        blocks = max(waiting, key=upper.reward.__getitem__)
         cost = blocks * sharing.price
         if blocks not in relaxations:
-            relaxations[blocks] = relaxation = relaxer.relax(blocks, run.interrupted, ceilings.to_beat(blocks))
-            ceilings.lower(blocks, relaxation.bound - cost if relaxation else math.inf, PROOF)
+            relaxations[blocks] = relaxation = linear.relax(blocks, run.interrupted, upper.to_beat(blocks))
+            upper.lower(blocks, relaxation.bound - cost if relaxation else math.inf, PROOF)
         elif integer_program and (relaxation := relaxations[blocks]) and network(run.problem).co_channel_only():
             sizes[blocks] = 3 * sizes[blocks] if blocks in sizes else FIRST_SETS
-            masks, loss = _cheapest(relaxation, sizes[blocks], relaxation.bound - ceilings.to_beat(blocks))
-            floor = integer_program(run, _shortlist(sharing, classes, blocks, masks, relaxation.cuts))
+            masks, loss = _cheapest(relaxation, sizes[blocks], relaxation.bound - upper.to_beat(blocks))
+            lower_bound = integer_program(run, _restricted_master(sharing, classes, blocks, masks, relaxation.cuts))
             if len(masks) < sizes[blocks]:
                 spent.add(blocks)
-            ceilings.lower(blocks, max(-floor, relaxation.bound - loss - cost), backend)
+            upper.lower(blocks, max(-lower_bound, relaxation.bound - loss - cost), backend)
         else:
             spent.add(blocks)
 
@@ -130,11 +130,15 @@ def _cheapest(relaxation: Relaxation, size: int, slack: float) -> tuple[list[int
     return order[:taken].tolist(), float(losses[taken])
 
 
-def _shortlist(sharing: Sharing, classes: Classes, blocks: int, masks: list[int], cuts: list[Cut]) -> Shortlist:
+def _restricted_master(
+    sharing: Sharing, classes: Classes, blocks: int, masks: list[int], cuts: list[Cut]
+) -> RestrictedMaster:
     fitting = [
         (Column(group, tuple(np.flatnonzero(members).tolist())), mask)
         for mask, members in zip(masks, sharing.members(masks))
         for group, allowed in enumerate(classes.allowed)
         if allowed[members].all()
     ]
-    return Shortlist(sharing, classes, blocks, [column for column, _ in fitting], [mask for _, mask in fitting], cuts)
+    return RestrictedMaster(
+        sharing, classes, blocks, [column for column, _ in fitting], [mask for _, mask in fitting], cuts
+    )

@@ -1,11 +1,11 @@
 """Column generation for the pattern model, and the Lagrangian bound that it ends with.
 
-For any prices p >= 0 on the tallies, no plan costs less than
+For any prices p >= 0 on the counters, no plan costs less than
 
-    sum over r of min over y of (costs[r, y] + p[r] * y)  -  sum over g of size[g] * (dearest pattern of g)
+    sum over r of min over y of (costs[r, y] + p[r] * y)  -  sum over g of size[g] * (heaviest pattern of g)
 
 so the bound holds however roughly the linear program was solved. A plan that uses a pattern worth d less
-than its class's dearest costs at least d more. Separations above 1 are relaxed to 1.
+than its class's heaviest costs at least d more. Separations above 1 are relaxed to 1.
 """
 
 from collections.abc import Callable
@@ -26,9 +26,9 @@ PROOF = "pattern bound"
 
 class Relaxation(NamedTuple):
     bound: float
-    prices: np.ndarray  # by tally
+    prices: np.ndarray  # by counter
     weights: np.ndarray  # [class, cell], at the prices that gave the bound
-    dearest: np.ndarray  # by class
+    best_worth: np.ndarray  # by class
     columns: list[Column]
 
 
@@ -44,7 +44,7 @@ def listed_pricer(sets: np.ndarray) -> Pricer:
 
 
 class _Restricted:
-    """Each tally's cost is a sum of shortfalls, one for each count it may fall below."""
+    """Each counter's cost is a sum of shortfalls, one for each count it may fall below."""
 
     def __init__(self, master: Master) -> None:
         self.master, self.lp = master, LinearProgram()
@@ -63,7 +63,7 @@ class _Restricted:
         self.lp.add_columns(np.zeros(len(columns)), np.c_[self.master.entries(columns), takes])
 
     def prices(self) -> tuple[np.ndarray, np.ndarray] | None:
-        """The duals of tallies and classes. Costs are scaled to the objective, which may be 1e-30."""
+        """The duals of counters and classes. Costs are scaled to the objective, which may be 1e-30."""
         while True:
             costs = np.minimum(self.drops, 100 * self.unit)
             self.lp.set_costs(costs * (1e3 / self.unit))
@@ -84,11 +84,11 @@ def relax(run: Run, master: Master, price: Pricer) -> Relaxation | None:
         prices, shares = duals
         weights = np.zeros((len(master.net), len(master.sizes)))
         np.add.at(weights, master.cell, prices[:, None] * master.counts)
-        heavy, dearest = zip(*map(price, weights.T))
+        heavy, best_worth = zip(*map(price, weights.T))
         paid = (master.costs + prices[:, None] * np.arange(master.costs.shape[1])).min(axis=1).sum()
-        bound = float(paid * (1 - 1e-13) - master.sizes @ dearest)  # a little less, for rounding
+        bound = float(paid * (1 - 1e-13) - master.sizes @ best_worth)  # a little less, for rounding
         if best is None or bound > best.bound:
-            best = Relaxation(bound, prices, weights.T, np.array(dearest), [])
+            best = Relaxation(bound, prices, weights.T, np.array(best_worth), [])
             if master.rounded(bound) > master.worst * (1 + 1e-9):
                 run.findings.refute(PROOF)
             elif bound > 0:

@@ -2,12 +2,12 @@
 
 Channels that no cell tells apart form a class. With n[g, S] channels of class g on the pattern S,
 
-    min sum over tallies r of costs[r, y[r]]
+    min sum over counters r of costs[r, y[r]]
     y[r] = sum of n[g, S] over the classes that r counts and the patterns that hold its cell
     sum over S of n[g, S] <= size of g
 
-Costs are convex and never rise, so maximal patterns suffice. Under `blocking` a cell has one tally, with
-its Erlang B costs. Under `changes` it has two: all its channels, infinitely dear below its demand, and
+Costs are convex and never rise, so maximal patterns suffice. Under `blocking` a cell has one counter, with
+its Erlang B costs. Under `changes` it has two: all its channels, at an infinite cost below its demand, and
 those it holds today, each of which saves two changes up to its demand.
 """
 
@@ -37,7 +37,7 @@ class Classes:
     allowed: np.ndarray
     current: np.ndarray
 
-    def deal(self, cells: int, chosen: Iterable[tuple[Column, int]]) -> list[list[int]]:
+    def assign(self, cells: int, chosen: Iterable[tuple[Column, int]]) -> list[list[int]]:
         """Each cell's channels, when each column gets that many of its class."""
         held: list[list[int]] = [[] for _ in range(cells)]
         unused = [channels[::-1] for channels in self.channels]
@@ -60,7 +60,7 @@ def channel_classes(problem: Problem) -> Classes:
 
 
 class Master:
-    """Tally r belongs to `cell[r]` and counts the classes in `counts[r]`."""
+    """Counter r belongs to `cell[r]` and counts the classes in `counts[r]`."""
 
     def __init__(self, problem: Problem) -> None:
         self.problem, self.net = problem, network(problem)
@@ -91,15 +91,15 @@ class Master:
         return Column(int(group), tuple(np.flatnonzero(members & self.classes.allowed[group]).tolist()))
 
     def entries(self, columns: Sequence[Column]) -> np.ndarray:
-        """entries[column, r] says whether tally r counts that column."""
+        """entries[column, r] says whether counter r counts that column."""
         members = np.zeros((len(columns), len(self.net)), bool)
         for row, column in zip(members, columns):
             row[list(column.cells)] = True
         return members[:, self.cell] & self.counts.T[[column.group for column in columns]]
 
     def plan(self, chosen: Iterable[tuple[Column, int]]) -> Plan:
-        """A cell that is dealt more than its demand keeps today's channels first."""
-        held = self.classes.deal(len(self.net), chosen)
+        """A cell that is assigned more than its demand keeps today's channels first."""
+        held = self.classes.assign(len(self.net), chosen)
         for channels, cell, most in zip(held, self.problem.cells, self.net.most):
             channels.sort(key=lambda f: f not in (cell.current or ()))
             del channels[most:]

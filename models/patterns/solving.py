@@ -54,12 +54,12 @@ def _widen(
     attempt: Callable[[Run, Sequence[Column], float], None],
 ) -> None:
     """Take more and more columns, cheapest first, until those left out cannot be in a better plan."""
-    least = (relaxation.bound + relaxation.dearest - sets @ relaxation.weights.T).ravel()
+    least = (relaxation.bound + relaxation.best_worth - sets @ relaxation.weights.T).ravel()
     order, size = np.argsort(least, kind="stable"), FEW_COLUMNS
     while not run.interrupted():
         value = run.findings.value
-        ceiling = math.inf if value is None else value - 2 + 1e-3 if master.integral else value
-        needed = int(np.count_nonzero(least <= ceiling))
+        upper_bound = math.inf if value is None else value - 2 + 1e-3 if master.integral else value
+        needed = int(np.count_nonzero(least <= upper_bound))
         last = needed <= min(2 * size, MOST_COLUMNS) or size >= MOST_COLUMNS
         size = min(needed, MOST_COLUMNS) if last else size
         cheapest = (master.column(group, sets[row]) for row, group in zip(*divmod(order[:size], len(master.sizes))))

@@ -1,4 +1,4 @@
-"""What ties two cells together under any objective with demands: hard separations and costs alike."""
+"""What relates two cells under any objective with demands: hard separations and costs alike."""
 
 import math
 from collections import defaultdict
@@ -14,7 +14,7 @@ from freqbench.instances.problem import Plan, Problem
 Term = tuple[int, int, float]  # the cost of each distance from `low` to below `high`; an infinite one is hard
 
 
-class Ties:
+class PairCosts:
     """`reach[a][b]` is the distance from which two channels of a and b cost nothing and break nothing.
 
     Under `robust` a cost is what the pair adds at least: the worst period and station are no better than the mean.
@@ -45,7 +45,9 @@ class Ties:
             self.reach[a][b] = self.reach[b][a] = self.reach[a].get(b, 1)
         for cell, distance in enumerate(net.co_cell):
             self.terms[cell, cell] = [(0, 1, math.inf), (1, distance, breach)]
-        self.dearest = max((cost for own in self.terms.values() for _, _, cost in own if cost < math.inf), default=1)
+        self.largest_cost = max(
+            (cost for own in self.terms.values() for _, _, cost in own if cost < math.inf), default=1
+        )
 
     def cost(self, a: int, b: int, distance: int) -> float:
         return sum(cost for low, high, cost in self.terms.get((min(a, b), max(a, b)), ()) if low <= distance < high)
@@ -62,7 +64,7 @@ class Ties:
     def strengths(self, cell: int) -> dict[int, float]:
         """How firmly each other cell holds this one, on a scale on which small costs still count."""
         return {
-            other: sum((high - low) * min(cost, self.dearest) for low, high, cost in terms) ** 0.5
+            other: sum((high - low) * min(cost, self.largest_cost) for low, high, cost in terms) ** 0.5
             for other in self.reach[cell]
             if (terms := self.terms.get((min(cell, other), max(cell, other))))
         }
@@ -89,4 +91,4 @@ class Ties:
         return [(a, b, averaged(co), averaged(adjacent)) for a, b, co, adjacent in self.problem.interference]
 
 
-ties = per_problem(Ties)
+pair_costs = per_problem(PairCosts)

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from freqbench.instances.derived.network import network
 from freqbench.instances.problem import Plan, Problem
 
-from .pair_costs import ties
+from .pair_costs import pair_costs
 
 
 def peel(problem: Problem, channels: Sequence[int]) -> tuple[list[int], list[int]]:
     """The cells that are left, and the easy ones in the order of their removal, which makes others easy."""
-    net, reach, offered = network(problem), ties(problem).reach, set(channels)
+    net, reach, offered = network(problem), pair_costs(problem).reach, set(channels)
     pinned = {cell for a, b, _ in net.equalities for cell in (a, b)}
     pinned |= {cell for cell, own in enumerate(problem.cells) if own.move_cost}
     # A cell that takes its lowest free channel each time loses no more than its co-cell separation with each.
@@ -33,7 +33,7 @@ def peel(problem: Problem, channels: Sequence[int]) -> tuple[list[int], list[int
 
 def put_back(problem: Problem, channels: Sequence[int], plan: Plan, easy: list[int]) -> Plan:
     """A plan for all cells, from one for those that `peel` left."""
-    net, reach, gone = network(problem), ties(problem).reach, set(easy)
+    net, reach, gone = network(problem), pair_costs(problem).reach, set(easy)
     held = [[] if cell in gone else plan[name] for cell, name in enumerate(net.ids)]
     for cell in reversed(easy):
         taken = {g for other, s in reach[cell].items() for f in held[other] for g in range(f - s + 1, f + s)}

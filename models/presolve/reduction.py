@@ -10,7 +10,7 @@ from freqbench.instances.problem import Plan, Problem
 from freqbench.instances.runtime.findings import Findings
 from freqbench.instances.runtime.method import Run
 
-from .pair_costs import ties
+from .pair_costs import pair_costs
 from .peeling import peel, put_back
 from .summing import add_up
 from .symmetry import interchangeable, without_symmetry
@@ -21,7 +21,7 @@ Solve = Callable[[Run], None]
 def solve_reduced(run: Run, solve: Solve, proof: str) -> None:
     problem, solve = run.problem, partial(_asymmetric, solve)
     if problem.objective == "span":
-        _narrow(run, solve)
+        _lower_span(run, solve)
     elif problem.objective == "order" and interchangeable(problem):
         _as_span(run, solve)
     elif problem.objective in ("violations", "interference", "robust"):
@@ -64,17 +64,17 @@ def _as_span(run: Run, solve: Solve) -> None:
         own.adopt(known, plan=False)
         own.on_change = pass_on
         pass_on(own)
-        _narrow(run.part(findings=own, until=overtaken), solve)
+        _lower_span(run.part(findings=own, until=overtaken), solve)
         if not overtaken():
             return
 
 
-def _narrow(run: Run, solve: Solve) -> None:
+def _lower_span(run: Run, solve: Solve) -> None:
     """Look for a plan below the best one. Each better plan, whoever finds it, makes a new and tighter problem."""
     known = run.findings
     while not run.interrupted():
         value = known.value
-        _Round(run).play(solve)
+        _Round(run).solve_parts(solve)
         if known.value == value:
             return
 
@@ -88,9 +88,9 @@ class _Round:
         self.wanted = [f for f in self.channels if self.value is None or f < self.value]
         self.core, self.easy = peel(run.problem, self.wanted)
 
-    def play(self, solve: Solve) -> None:
+    def solve_parts(self, solve: Solve) -> None:
         problem, known = self.run.problem, self.run.findings
-        groups = sorted(components(ties(problem).reach, self.core), key=len, reverse=True)
+        groups = sorted(components(pair_costs(problem).reach, self.core), key=len, reverse=True)
         unfit = [group for group in groups if not self._fits(group)]
         for part in split(problem, unfit, channels=self.channels or None):
             own = Findings(part, floor=known.bound)
@@ -126,7 +126,7 @@ def _add_components(run: Run, solve: Solve, proof: str) -> None:
     """The worst period and station of `robust` tie its components together, so those stay as one."""
     problem, known, channels = run.problem, run.findings, run.problem.channels or ()
     core, easy = peel(problem, channels)
-    groups = [core] if problem.objective == "robust" and core else components(ties(problem).reach, core)
+    groups = [core] if problem.objective == "robust" and core else components(pair_costs(problem).reach, core)
     if len(groups) == 1 and not easy:
         return solve(run)
 

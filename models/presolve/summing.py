@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 
-from freqbench.instances.derived.spectrum import opening_plan
+from freqbench.instances.derived.spectrum import initial_plan
 from freqbench.instances.derived.subnetworks import part_of_plan
 from freqbench.instances.problem import Plan, Problem
 from freqbench.instances.runtime.findings import Findings
@@ -29,7 +29,7 @@ def add_up(
             on_plan({cell: channels for own in found for cell, channels in (own.plan or {}).items()})
 
     for own in found:
-        if plan := part_of_plan(own.problem, run.findings.plan) if run.findings.plan else opening_plan(own.problem):
+        if plan := part_of_plan(own.problem, run.findings.plan) if run.findings.plan else initial_plan(own.problem):
             own.offer(plan)
         own.on_change = report
     report(None)

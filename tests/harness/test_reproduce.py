@@ -17,14 +17,14 @@ def test_gozupek_beside_the_published_figures(monkeypatch):
 
 @pytest.mark.parametrize(("paper", "sections"), [("hao", 4), ("mabed", 4), ("tzifa", 3), ("kamal", 3)])
 def test_every_table_is_whole_and_has_its_verdicts(paper, sections, monkeypatch):
-    run = experiments.Laboratory.run
+    run = experiments.Experiments.run
 
-    def briefly(lab, instances, methods, seeds, **limits):
-        return run(lab, instances, methods, 1, iterations=300, time_limit=1, exact_time_limit=0.2)
+    def briefly(experiments, instances, methods, seeds, **limits):
+        return run(experiments, instances, methods, 1, iterations=300, time_limit=1, exact_time_limit=0.2)
 
-    monkeypatch.setattr(experiments.Laboratory, "run", briefly)
+    monkeypatch.setattr(experiments.Experiments, "run", briefly)
     monkeypatch.setattr(hao, "QUICK", ("8.150.30", "8.75.25.3"))
-    monkeypatch.setattr(mabed, "_size", lambda lab: (5, 1, 0.2))
+    monkeypatch.setattr(mabed, "_size", lambda experiments: (5, 1, 0.2))
     monkeypatch.setattr(tzifa, "PUBLISHED", dict(list(tzifa.PUBLISHED.items())[:1]))
     monkeypatch.setattr(kamal, "ITERATIONS", (200, 240, 320))
     found = reproduce(paper)

@@ -175,7 +175,7 @@ def test_a_cluster_with_no_shared_files_that_loses_a_worker(tmp_path):
     write(read("8.75.25.3"), home / "net.json")
     methods = f'methods = ["my.py:f", "hao", "cmd:{sys.executable} run.py {{instance}}"]'
     trials, _ = read_study(study(home, f'seeds = 12\niterations = 500\ninstances = ["net.json"]\n{methods}'))
-    local = running.conduct(trials)
+    local = running.run_trials(trials)
     home.rename(tmp_path / "gone")
     with distributed.LocalCluster(n_workers=0, processes=True, host="127.0.0.1", dashboard_address=None) as cluster:
         address, quiet = cluster.scheduler_address, {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
@@ -193,7 +193,7 @@ def test_a_cluster_with_no_shared_files_that_loses_a_worker(tmp_path):
             eventually(lambda: len(cluster.scheduler.workers) == 2)
             with pytest.MonkeyPatch.context() as patch:
                 patch.setattr(running.Store, "add", kill_one_midway)
-                remote = running.conduct(trials, tmp_path / "s.db", scheduler=address)
+                remote = running.run_trials(trials, tmp_path / "s.db", scheduler=address)
             assert [worker.poll() for worker in workers] == [-9, None]
         finally:
             for worker in workers:

@@ -7,7 +7,7 @@ import pytest
 
 from freqbench.harness import solve
 from freqbench.heuristics.basic.random_starts import random_start
-from freqbench.heuristics.moves.configuration import Board
+from freqbench.heuristics.moves.configuration import Configuration
 from freqbench.heuristics.papers.gozupek import kernel, reactive
 from freqbench.instances import read
 from tests.support import new_run
@@ -65,11 +65,11 @@ def test_the_three_stop_rules():
 
 
 def _after(variant, iterations=300):
-    board = Board(new_run(read("gozupek:balanced=5")))
-    board.load(random_start(board, co_cell=False)[0])
-    state = reactive.new_state(board, reactive.Options(variant=variant, patience=10**6), iterations)
+    configuration = Configuration(new_run(read("gozupek:balanced=5")))
+    configuration.load(random_start(configuration, co_cell=False)[0])
+    state = reactive.new_state(configuration, reactive.Options(variant=variant, patience=10**6), iterations)
     assert state.tenure == pytest.approx(np.full(21, (12 - 5) * 105 / (200 * 5)))
-    kernel.advance(board.table, state, iterations)
+    kernel.advance(configuration.table, state, iterations)
     return state
 
 

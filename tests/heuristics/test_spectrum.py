@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from freqbench.harness import solve
 from freqbench.heuristics.basic import tabu, tabucol_kernel
-from freqbench.heuristics.basic.tabucol import Easel
+from freqbench.heuristics.basic.tabucol import TabuCol
 from freqbench.heuristics.best.span import ordering, ordering_kernel, portfolio, weighting, weighting_kernel
 from freqbench.instances import Cell, Problem, check, from_graph, read
 from freqbench.instances.derived.network import beyond_separations
@@ -34,19 +34,21 @@ def started(problem, seed=0):
 @settings(max_examples=settings.default.max_examples // 2)
 def test_the_colouring_kernel_keeps_count(seed, cells, density, colours, iterations):
     problem = from_graph(nx.gnp_random_graph(cells, density, seed), objective="violations", channels=colours)
-    easel = Easel(new_run(problem, seed=seed), colours, 3, 0.6)
-    easel.load(easel.colours_of(None, 0), colours)
-    tabucol_kernel.advance(p := easel.palette, iterations)
-    if easel.overflowed:
+    tabucol = TabuCol(new_run(problem, seed=seed), colours, 3, 0.6)
+    tabucol.load(tabucol.colours_of(None, 0), colours)
+    tabucol_kernel.advance(s := tabucol.state, iterations)
+    if tabucol.overflowed:
         return
-    for held, cost in ((p.colour, p.now.cost), (p.best_colour, p.now.best)):
+    for held, cost in ((s.colour, s.now.cost), (s.best_colour, s.now.best)):
         assert check(problem, {str(cell): [held[cell] + 1] for cell in range(cells)}).value == cost
-    seen = (p.adjacent.reshape(cells, -1)[:, :cells].astype(int) @ np.eye(colours, dtype=int)[p.colour[:cells]]).T
-    assert (p.seen.reshape(colours, -1)[:, :cells] & 127 == seen).all()
-    listed = p.cell_at[: p.now.conflicts]
-    assert sorted(listed) == np.flatnonzero(seen[p.colour[:cells], np.arange(cells)]).tolist()
-    hot = p.hot.reshape(-1, colours, 32).transpose(1, 0, 2).reshape(colours, -1)[:, : len(listed)]
-    assert (hot == p.seen.reshape(colours, -1)[:, listed]).all()
+    neighbours_in = (
+        s.adjacent.reshape(cells, -1)[:, :cells].astype(int) @ np.eye(colours, dtype=int)[s.colour[:cells]]
+    ).T
+    assert (s.neighbours_in.reshape(colours, -1)[:, :cells] & 127 == neighbours_in).all()
+    listed = s.cell_at[: s.now.conflicts]
+    assert sorted(listed) == np.flatnonzero(neighbours_in[s.colour[:cells], np.arange(cells)]).tolist()
+    compact = s.compact.reshape(-1, colours, 32).transpose(1, 0, 2).reshape(colours, -1)[:, : len(listed)]
+    assert (compact == s.neighbours_in.reshape(colours, -1)[:, listed]).all()
 
 
 @pytest.mark.parametrize("method", ["tabu", "best"])
@@ -72,12 +74,12 @@ def test_the_crossover_passes_on_whole_classes():
 @given(SPANS, SEEDS, st.integers(0, 3000))
 def test_weighting_lists_the_transceivers_that_the_checker_blames(problem, seed, iterations):
     run = started(problem, seed)
-    balance = weighting.Weigher(run).balance
-    if not balance.load(None, run.findings.value):
+    search = weighting.WeightingSearch(run).search
+    if not search.load(None, run.findings.value):
         return
-    weighting_kernel.advance(s := balance.scales, iterations)
+    weighting_kernel.advance(s := search.state, iterations)
     owners = [cell.id for cell in problem.cells for _ in range(cell.demand)]
-    pairs = list(zip(owners, balance.channel[s.place].tolist()))
+    pairs = list(zip(owners, search.channel[s.place].tolist()))
     verdict = check(problem, {cell.id: [f for owner, f in pairs if owner == cell.id] for cell in problem.cells})
     blamed = {pair for b in verdict.broken for pair in zip(b.cells, b.channels)}
     assert {pairs[trx] for trx in s.conflicts[: s.now.conflicts]} == blamed
@@ -85,7 +87,7 @@ def test_weighting_lists_the_transceivers_that_the_checker_blames(problem, seed,
 
 @given(SPANS, SEEDS)
 def test_an_order_decodes_to_a_valid_plan(problem, seed):
-    o = ordering.Orderer(started(problem, seed)).orders
+    o = ordering.OrderSearch(started(problem, seed)).orders
     o.now.target, o.now.cost = 64, ordering_kernel.UNKNOWN
     ordering_kernel.advance(o, 20)
     if o.now.cost < ordering_kernel.UNKNOWN:
@@ -101,9 +103,9 @@ def test_a_repeated_period_is_a_valid_plan(problem, times, seed):
     run.findings.offer(
         {cell.id: [100 * place + 3 * k + 1 for k in range(2 * times)] for place, cell in enumerate(problem.cells)}
     )
-    before, repeater = run.findings.value, weighting.Repeater(run, times)
+    before, periodic = run.findings.value, weighting.PeriodicSearch(run, times)
     for _ in range(30):
-        repeater.attempt(run.findings.value, 300)
+        periodic.attempt(run.findings.value, 300)
     assert run.findings.confirm().value < before
 
 
@@ -112,7 +114,7 @@ def test_a_repeated_period_is_a_valid_plan(problem, times, seed):
 def test_a_descent_from_scratch_reports_its_best_plan_and_no_bound(problem, seed):
     run = started(problem)
     with patch.object(portfolio, "_rounds", wraps=portfolio._rounds) as rounds:
-        portfolio._afresh(run, first_fit(problem), seed)
+        portfolio._restart(run, first_fit(problem), seed)
     own = rounds.call_args.args[0].findings
     assert own is not run.findings and run.findings.bound is None
     assert run.findings.confirm().value == own.value >= truth(problem).value
@@ -123,15 +125,15 @@ def test_a_descent_from_scratch_reports_its_best_plan_and_no_bound(problem, seed
 def test_a_search_with_restarts_against_brute_force(problem, seed):
     run = new_run(problem, seed=seed, iteration_limit=1_000_000)
     run.findings.prove(optimum := truth(problem).value, "brute")
-    with patch.multiple(portfolio, ORDERS_LEAD=0, FRESH_PATIENCE=1):
+    with patch.multiple(portfolio, VERY_HIGH_DEMAND=0, FRESH_PATIENCE=1):
         portfolio.search(run)
     assert run.findings.confirm().value == optimum
 
 
 @pytest.mark.parametrize("limits", [{"iteration_limit": 300_000}, {"open_ended": True}])
 def test_restarts_end_and_a_seed_fixes_their_plan(monkeypatch, limits):
-    seeds, afresh = [], portfolio._afresh
-    monkeypatch.setattr(portfolio, "_afresh", lambda run, plan, seed: seeds.append(seed) or afresh(run, plan, seed))
+    seeds, restart = [], portfolio._restart
+    monkeypatch.setattr(portfolio, "_afresh", lambda run, plan, seed: seeds.append(seed) or restart(run, plan, seed))
     monkeypatch.setattr(portfolio, "ORDERS_LEAD", 2)
     problem = from_graph(nx.cycle_graph(5), objective="span").replace(demand=2)
     runs = [new_run(problem, seed=3, **limits) for _ in range(2)]
@@ -149,7 +151,7 @@ def test_windows_cross_the_words_of_the_decoder():
 
 def test_the_duet_beats_the_tabu_search_that_it_is_made_of():
     problem = from_graph(nx.gnp_random_graph(300, 0.5, 1), objective="violations", channels=31)
-    assert tabu.open_easel(new_run(problem), tabu.Options())
+    assert tabu.new_tabucol(new_run(problem), tabu.Options())
     assert solve(problem, "best", iterations=1_500_000).value < solve(problem, "tabu", iterations=1_500_000).value
 
 

@@ -40,7 +40,7 @@ def test_best_is_within_one_percent_on_the_grids(file, value):
 
 @given(problems(["blocking", "changes"], cells=7, channels=9, demand=3))
 def test_the_annealers_cost_is_the_checkers(problem):
-    annealer = annealing.Repacker(new_run(problem))
+    annealer = annealing.TrafficAnnealer(new_run(problem))
     for length in (1, 5, 40):
         annealer.anneal(length)
         held, costs = annealer.holdings.held.reshape(annealer.shape), annealer.costs
@@ -58,13 +58,13 @@ def test_the_annealers_cost_is_the_checkers(problem):
 def test_the_books_follow_the_checker(problem, seed):
     assume(first_fit(problem))
     rng = np.random.default_rng(seed)
-    books = reward_table.new_books(problem, rng)
-    reward_table.load(books, plan_flags.held_in(problem, first_fit(problem)))
-    held = books.h.held.reshape(len(problem.cells), -1)
+    table = reward_table.new_reward_table(problem, rng)
+    reward_table.load(table, plan_flags.held_in(problem, first_fit(problem)))
+    held = table.h.held.reshape(len(problem.cells), -1)
     for cell in rng.integers(len(held), size=20):
         out, into = rng.choice([-1, *np.flatnonzero(held[cell])]), rng.integers(-1, held.shape[1])
-        reward_table.exchange(books, cell, out, into)
-        assert books.now.reward == pytest.approx(check(problem, plan_flags.plan_of(problem, held)).value)
+        reward_table.exchange(table, cell, out, into)
+        assert table.now.reward == pytest.approx(check(problem, plan_flags.plan_of(problem, held)).value)
 
 
 def test_the_matching_phase_is_the_exact_matching():
@@ -95,10 +95,10 @@ def test_h_trfa_reports_each_phase():
 
 def test_dsa_tabu_takes_the_papers_800_steps_and_repeats_no_reward():
     assert solve("hex19-3-3-3", "dsa-tabu").iterations == 800
-    books = reward_table.new_books(read("hex19-3-3-3"), np.random.default_rng(0))
-    dsa.random_plans(books, 4, 1)
+    table = reward_table.new_reward_table(read("hex19-3-3-3"), np.random.default_rng(0))
+    dsa.random_plans(table, 4, 1)
     memory = dsa.TabuList(np.zeros(200), 1e-9, dsa.record(added=0))
-    dsa.advance(books, memory, 200)
+    dsa.advance(table, memory, 200)
     assert np.diff(np.sort(memory.rewards)).min() > 1e-9
 
 

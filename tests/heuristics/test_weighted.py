@@ -11,7 +11,7 @@ from freqbench.harness import compare_busy_hour, solve
 from freqbench.heuristics.best.interference import annealing, annealing_kernel
 from freqbench.heuristics.best.radio_links import annealing as links_annealing
 from freqbench.heuristics.best.radio_links import kernel
-from freqbench.heuristics.best.radio_links.breakout import Satisfier
+from freqbench.heuristics.best.radio_links.breakout import Breakout
 from freqbench.heuristics.moves import interference_arrays, interference_table
 from freqbench.heuristics.papers.mabed import genetic, genetic_kernel, tabu
 from freqbench.instances import Cell, InputError, Problem, check, read
@@ -45,42 +45,42 @@ def rounding(problem):
     return 1e-6 + 1e-12 * max(*costs, *(cell.move_cost or 0 for cell in problem.cells))
 
 
-def random_ledger(problem, seed):
+def random_table(problem, seed):
     rng = np.random.default_rng(seed)
-    book = interference_table.new_ledger(problem, rng)
-    own = (rng.permutation(np.flatnonzero(row))[: cell.demand] for row, cell in zip(book.p.allowed, problem.cells))
-    interference_table.load(book, np.concatenate(list(own)))
-    return book, rng
+    table = interference_table.new_interference_table(problem, rng)
+    own = (rng.permutation(np.flatnonzero(row))[: cell.demand] for row, cell in zip(table.p.allowed, problem.cells))
+    interference_table.load(table, np.concatenate(list(own)))
+    return table, rng
 
 
 @given(cellular, st.integers(0, 99))
 def test_the_ledger_follows_the_checker_and_finds_the_cheapest_channel(problem, seed):
-    book, rng = random_ledger(problem, seed)
-    for trx in rng.permutation(len(book.held)):
-        cell, indices = book.p.cell[trx], book.held.copy()
-        interference_table.account(book, trx, indices[trx], -1)
-        free = [i for i in np.flatnonzero(book.p.allowed[cell]) if i not in book.held[book.p.cell == cell]]
+    table, rng = random_table(problem, seed)
+    for trx in rng.permutation(len(table.held)):
+        cell, indices = table.p.cell[trx], table.held.copy()
+        interference_table.place_or_lift(table, trx, indices[trx], -1)
+        free = [i for i in np.flatnonzero(table.p.allowed[cell]) if i not in table.held[table.p.cell == cell]]
         scores = {i: scored(problem, np.where(np.arange(len(indices)) == trx, i, indices)) for i in free}
-        interference_table.survey(book, trx)
-        assert all(book.now.breaches + book.more_breaches[i] == scores[i][1] for i in free)
-        book.surcharge[:], book.surcharge[free] = np.inf, 0
-        index, value = interference_table.cheapest(book, trx, np.inf)
-        interference_table.account(book, trx, index, 1)
-        assert [value, interference_table.value(book)] == pytest.approx(
+        interference_table.price_channels(table, trx)
+        assert all(table.now.breaches + table.more_breaches[i] == scores[i][1] for i in free)
+        table.extra_cost[:], table.extra_cost[free] = np.inf, 0
+        index, value = interference_table.best_channel(table, trx, np.inf)
+        interference_table.place_or_lift(table, trx, index, 1)
+        assert [value, interference_table.value(table)] == pytest.approx(
             [min(scores.values())[0]] * 2, abs=rounding(problem)
         )
 
 
 @given(cellular)
 def test_mabed_ts_takes_a_best_move_of_the_whole_neighbourhood(problem):
-    book, _ = random_ledger(problem, 0)
-    start, other = book.held.copy(), interference_table.new_ledger(problem, np.random.default_rng(0))
+    table, _ = random_table(problem, 0)
+    start, other = table.held.copy(), interference_table.new_interference_table(problem, np.random.default_rng(0))
     moves, fitness = tabu.new_moves(other, 10), []
     for trx, old in enumerate(start):
         tabu._shift(other, moves, trx, old, 1)
-        for index in set(np.flatnonzero(book.p.allowed[book.p.cell[trx]])) - {old}:
-            interference_table.load(book, np.where(np.arange(len(start)) == trx, index, start))
-            fitness.append(moves.omega * book.now.breaches + interference_table.value(book))
+        for index in set(np.flatnonzero(table.p.allowed[table.p.cell[trx]])) - {old}:
+            interference_table.load(table, np.where(np.arange(len(start)) == trx, index, start))
+            fitness.append(moves.omega * table.now.breaches + interference_table.value(table))
     assume(fitness)
     tabu.advance(other, moves, 1)
     assert moves.omega * other.now.breaches + interference_table.value(other) == pytest.approx(
@@ -90,14 +90,14 @@ def test_mabed_ts_takes_a_best_move_of_the_whole_neighbourhood(problem):
 
 @given(cellular, st.sampled_from([genetic_kernel.SHARED, genetic_kernel.OWN, genetic_kernel.NO_LIST]))
 def test_the_population_keeps_its_best_and_its_true_fitness(problem, memory):
-    book, _ = random_ledger(problem, 0)
-    population = genetic.new_population(new_run(problem), book, genetic.Options(), memory)
+    table, _ = random_table(problem, 0)
+    population = genetic.new_population(new_run(problem), table, genetic.Options(), memory)
     before = population.fitness.min()
-    genetic_kernel.advance(book, population, 20)
+    genetic_kernel.advance(table, population, 20)
     assert population.fitness[population.ranked[0]] == population.fitness.min() <= before
     for plan, fitness in zip(population.plans, population.fitness):
-        interference_table.load(book, plan)
-        assert population.omega * book.now.breaches + interference_table.value(book) == pytest.approx(
+        interference_table.load(table, plan)
+        assert population.omega * table.now.breaches + interference_table.value(table) == pytest.approx(
             fitness, abs=rounding(problem)
         )
 
@@ -105,24 +105,24 @@ def test_the_population_keeps_its_best_and_its_true_fitness(problem, memory):
 @given(cellular)
 def test_the_baths_cost_is_the_checkers(problem):
     problem, rng = problem.replace(objective="interference"), np.random.default_rng(0)
-    bath = annealing.new_bath(new_run(problem), rng)
-    assume(bath)
-    annealing.Annealer(new_run(problem), bath, rng)
+    state = annealing.new_heat_bath_state(new_run(problem), rng)
+    assume(state)
+    annealing.Annealer(new_run(problem), state, rng)
     for _ in range(5):
-        annealing_kernel.advance(bath, annealing_kernel.CHECK_EVERY)
-        value, broken = scored(problem, bath.held)
-        assert (bath.now.cost, bath.now.broken > 0) == (pytest.approx(value, abs=rounding(problem)), broken > 0)
+        annealing_kernel.advance(state, annealing_kernel.CHECK_EVERY)
+        value, broken = scored(problem, state.held)
+        assert (state.now.cost, state.now.broken > 0) == (pytest.approx(value, abs=rounding(problem)), broken > 0)
 
 
 def test_the_bath_draws_a_cells_channels_by_boltzmann():
     cells = [Cell("A", demand=2), Cell("B", blocked=(2, 3, 4))]
     problem = Problem(cells, [("A", "A", 2)], objective="interference", channels=4, interference=[("A", "B", 1, 0.5)])
     rng = np.random.default_rng(0)
-    bath, seen = annealing.new_bath(new_run(problem), rng), []
-    annealing.Annealer(new_run(problem), bath, rng)
+    state, seen = annealing.new_heat_bath_state(new_run(problem), rng), []
+    annealing.Annealer(new_run(problem), state, rng)
     for _ in range(6000):
-        annealing_kernel.advance(bath, 1)
-        seen.append(sorted(bath.held[:2]))
+        annealing_kernel.advance(state, 1)
+        seen.append(sorted(state.held[:2]))
     choices, counts = np.unique(seen, axis=0, return_counts=True)
     assert choices.tolist() == [[0, 2], [0, 3], [1, 3]]
     assert counts / 6000 == pytest.approx(np.exp([-1, -1, -0.5]) / np.exp([-1, -1, -0.5]).sum(), abs=0.025)
@@ -131,17 +131,19 @@ def test_the_bath_draws_a_cells_channels_by_boltzmann():
 @given(problems(["interference", "violations"], cells=6, channels=10))
 def test_the_tables_cost_is_the_checkers_and_a_merge_gains_what_it_says(problem):
     run, rng = new_run(problem, iteration_limit=500), np.random.default_rng(0)
-    Satisfier(run, rng).descend(shrink=False)
+    Breakout(run, rng).descend(shrink=False)
     assume(run.findings.plan)
-    search = links_annealing.Optimiser(new_run(problem), rng)
-    kept = search.view.values(run.findings.plan)
+    search = links_annealing.RegionAnnealer(new_run(problem), rng)
+    kept = search.cfn.values(run.findings.plan)
     assume(search.size)
     for _ in range(4):
-        before = check(problem, search.view.plan(kept)).value
+        before = check(problem, search.cfn.plan(kept)).value
         assert search._shares(kept).sum() == pytest.approx(before, rel=1e-5, abs=1e-9)
-        found = search._anneal(kept, np.arange(search.size), links_annealing.Heat(search.dearest, np.inf), 1)
-        gain = kernel.merge(search.web, kept, found, search.scratch)
-        assert check(problem, search.view.plan(kept)).value == pytest.approx(before - gain, abs=1e-5 * before + 1e-9)
+        found = search._anneal(
+            kept, np.arange(search.size), links_annealing.AnnealSetting(search.largest_cost, np.inf), 1
+        )
+        gain = kernel.merge(search.state, kept, found, search.scratch)
+        assert check(problem, search.cfn.plan(kept)).value == pytest.approx(before - gain, abs=1e-5 * before + 1e-9)
 
 
 def test_as_in_the_paper_descent_does_worst_and_our_search_beats_them_all():

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from freqbench.instances import Cell, Problem, check_bound, from_graph, read
 from freqbench.instances.checking.certificates import Refused, verify
-from freqbench.instances.checking.certificates.independent_sets import Heaviest, rivals_of
+from freqbench.instances.checking.certificates.independent_sets import HeaviestSet, neighbour_masks
 from freqbench.instances.checking.certificates.rules import rules_of
 from freqbench.instances.objectives import OBJECTIVES
 from freqbench.instances.runtime.findings import Findings
@@ -74,10 +74,10 @@ def test_no_certificate_proves_a_false_bound(kind, data):
 @settings(max_examples=settings.default.max_examples // 2)
 def test_the_heaviest_set_is_networkx_s(seed, weights, density):
     graph = nx.gnp_random_graph(len(weights), density, seed)
-    rivals = rivals_of(rules_of(from_graph(graph)), [str(node) for node in graph])
+    rivals = neighbour_masks(rules_of(from_graph(graph)), [str(node) for node in graph])
     others = nx.complement(graph)
     nx.set_node_attributes(others, dict(enumerate(weights)), "weight")
-    assert Heaviest(rivals, weights).weight == nx.max_weight_clique(others)[1]
+    assert HeaviestSet(rivals, weights).weight == nx.max_weight_clique(others)[1]
 
 
 BAND = {"kind": "guard-band", "bands": [{"centre": "9", "clique": ["2", "3", "8", "10", "16", "17"]}]}

@@ -1,0 +1,1 @@
+"""Annealing for `interference` and `robust` on GSM networks. It imports `basic` and `moves`."""

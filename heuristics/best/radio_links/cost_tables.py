@@ -1,31 +1,31 @@
-"""Building the arrays of a cost function network for `tables_kernel`."""
+"""Building the arrays of a cost function network for `kernel`."""
 
 import numpy as np
 
-from freqbench.instances.derived.cost_network import Units
+from freqbench.instances.derived.cost_network import CostNetwork
 from freqbench.instances.runtime.compiled.jit import record
-from freqbench.instances.runtime.compiled.rng import new_state
+from freqbench.instances.runtime.compiled.rng import new_rng_state
 
-from .kernel import Web
+from .kernel import CostTables
 
 
-def new_web(view: Units, rng: np.random.Generator, breach: float, soft: bool) -> Web:
+def new_cost_tables(cfn: CostNetwork, rng: np.random.Generator, breach: float, soft: bool) -> CostTables:
     """A broken hard rule costs `breach`. Without `soft`, nothing else costs anything."""
-    number = {key: 2 * place for place, key in enumerate(dict.fromkeys(view.keys.values()))}
-    tables = np.zeros((2 * len(number), view.width, view.width), np.float32)
+    number = {key: 2 * place for place, key in enumerate(dict.fromkeys(cfn.keys.values()))}
+    tables = np.zeros((2 * len(number), cfn.width, cfn.width), np.float32)
     for key, place in number.items():
-        costs = view.table(key)
+        costs = cfn.table(key)
         tables[place, : len(costs), : costs.shape[1]] = np.where(np.isinf(costs), breach, costs if soft else 0)
         tables[place + 1] = tables[place].T
-    rows = [(u, v, number[key]) for (u, v), key in view.keys.items() if tables[number[key]].any()]
+    rows = [(u, v, number[key]) for (u, v), key in cfn.keys.items() if tables[number[key]].any()]
     one, two, table = np.array(rows, np.int64).reshape(-1, 3).T
-    owner, size = np.r_[one, two], len(view.members)
+    owner, size = np.r_[one, two], len(cfn.members)
     order = np.argsort(owner, kind="stable")
-    own = np.full((size, view.width), np.inf)
-    for unit, row in enumerate(own):
-        costs = view.own_costs(unit)
+    own = np.full((size, cfn.width), np.inf)
+    for variable, row in enumerate(own):
+        costs = cfn.own_costs(variable)
         row[: len(costs)] = costs if soft else np.where(np.isinf(costs), np.inf, 0)
-    return Web(
+    return CostTables(
         start=np.searchsorted(owner[order], np.arange(size + 1)).astype(np.uint32),
         other=np.r_[two, one][order].astype(np.uint32),
         back=np.argsort(order)[(order + len(one)) % max(1, len(order))].astype(np.uint32),
@@ -36,8 +36,8 @@ def new_web(view: Units, rng: np.random.Generator, breach: float, soft: bool) ->
         cost=own.copy(),
         value=np.argmax(rng.random(own.shape) + np.isfinite(own), axis=1),
         tabu_until=np.zeros(own.shape, np.int64),
-        chance=np.zeros(view.width),
+        chance=np.zeros(cfn.width),
         marked=np.zeros(size, bool),
-        rng=new_state(rng),
+        rng=new_rng_state(rng),
         now=record(total=0.0, cap=np.inf, temperature=1.0, cooling=1.0, iteration=0),
     )

@@ -1,4 +1,4 @@
-"""Searches on a cost function network (see `instances.units`): heat-bath annealing, and breakout for hard rules."""
+"""Searches on a cost function network (`derived.cost_network`): heat-bath annealing, and breakout for hard rules."""
 
 from typing import Any, NamedTuple
 
@@ -8,8 +8,8 @@ from freqbench.instances.runtime.compiled.jit import inline, kernel, signed
 from freqbench.instances.runtime.compiled.rng import below, uniform
 
 
-class Web(NamedTuple):
-    """`cost[unit, value]` is what the unit would pay there: its own cost and its links' tables, weighted."""
+class CostTables(NamedTuple):
+    """`cost[variable, value]` is what the variable would pay there: its own cost and its links' tables, weighted."""
 
     start: np.ndarray
     other: np.ndarray
@@ -28,154 +28,161 @@ class Web(NamedTuple):
 
 
 @inline
-def _add(w: Web, link: int, value: int, times: float) -> None:
-    row, entries, cap = w.cost[w.other[link]], w.tables[w.table[link], value], np.float32(w.now.cap)
+def _add(s: CostTables, link: int, value: int, times: float) -> None:
+    row, entries, cap = s.cost[s.other[link]], s.tables[s.table[link], value], np.float32(s.now.cap)
     for theirs in range(len(row)):
         row[theirs] += times * min(entries[theirs], cap)
 
 
 @inline
-def _move(w: Web, unit: int, new: int) -> None:
-    cap = np.float32(w.now.cap)
-    for link in range(w.start[unit], w.start[unit + 1]):
-        row, times = w.cost[w.other[link]], w.weight[link]
-        before, after = w.tables[w.table[link], w.value[unit]], w.tables[w.table[link], new]
+def _move(s: CostTables, variable: int, new: int) -> None:
+    cap = np.float32(s.now.cap)
+    for link in range(s.start[variable], s.start[variable + 1]):
+        row, times = s.cost[s.other[link]], s.weight[link]
+        before, after = s.tables[s.table[link], s.value[variable]], s.tables[s.table[link], new]
         for theirs in range(len(row)):
             row[theirs] += times * (np.float64(min(after[theirs], cap)) - min(before[theirs], cap))
-    w.value[unit] = new
+    s.value[variable] = new
 
 
 @kernel
-def refresh(w: Web) -> None:
-    """Fill `cost` and the total from scratch. A unit on a closed value takes its cheapest open one."""
-    for unit in range(len(w.value)):
-        for value in range(w.cost.shape[1]):
-            w.cost[unit, value] = w.own[unit, value]
-    for unit in range(len(w.value)):
-        for link in range(w.start[unit], w.start[unit + 1]):
-            _add(w, link, w.value[unit], w.weight[link])
-    for unit in range(len(w.value)):
-        if w.own[unit, w.value[unit]] == np.inf:
+def refresh(s: CostTables) -> None:
+    """Fill `cost` and the total from scratch. A variable on a closed value takes its cheapest open one."""
+    for variable in range(len(s.value)):
+        for value in range(s.cost.shape[1]):
+            s.cost[variable, value] = s.own[variable, value]
+    for variable in range(len(s.value)):
+        for link in range(s.start[variable], s.start[variable + 1]):
+            _add(s, link, s.value[variable], s.weight[link])
+    for variable in range(len(s.value)):
+        if s.own[variable, s.value[variable]] == np.inf:
             cheapest = 0
-            for value in range(w.cost.shape[1]):
-                cheapest = value if w.cost[unit, value] < w.cost[unit, cheapest] else cheapest
-            _move(w, unit, cheapest)
-    w.now.total = 0.0
-    for unit in range(len(w.value)):
-        w.now.total += (w.cost[unit, w.value[unit]] + w.own[unit, w.value[unit]]) / 2
+            for value in range(s.cost.shape[1]):
+                cheapest = value if s.cost[variable, value] < s.cost[variable, cheapest] else cheapest
+            _move(s, variable, cheapest)
+    s.now.total = 0.0
+    for variable in range(len(s.value)):
+        s.now.total += (s.cost[variable, s.value[variable]] + s.own[variable, s.value[variable]]) / 2
 
 
 @kernel
-def focus(w: Web, region: np.ndarray) -> None:
-    """Fill the rows of `cost` for these units alone."""
-    for unit in region:
-        for value in range(w.cost.shape[1]):
-            w.cost[unit, value] = w.own[unit, value]
-        for link in range(w.start[unit], w.start[unit + 1]):
-            _add(w, signed(w.back[link]), w.value[w.other[link]], 1.0)
+def refresh_region(s: CostTables, region: np.ndarray) -> None:
+    """Fill the rows of `cost` for these variables alone."""
+    for variable in region:
+        for value in range(s.cost.shape[1]):
+            s.cost[variable, value] = s.own[variable, value]
+        for link in range(s.start[variable], s.start[variable + 1]):
+            _add(s, signed(s.back[link]), s.value[s.other[link]], 1.0)
 
 
 @kernel
-def merge(w: Web, kept: np.ndarray, found: np.ndarray, part: np.ndarray) -> float:
-    """Give `kept` each connected part in which `found` differs and is no worse. Returns the gain; spoils `found`."""
+def merge(s: CostTables, kept: np.ndarray, found: np.ndarray, part: np.ndarray) -> float:
+    """Give `kept` each connected part in which `found` differs and is no worse. Returns the gain.
+
+    It overwrites `found`.
+    """
     total = 0.0
     for first in range(len(kept)):
         if kept[first] == found[first]:
             continue
         part[0], size, done, gain = first, 1, 0, 0.0
-        w.marked[first] = True
+        s.marked[first] = True
         while done < size:
-            unit = part[done]
+            variable = part[done]
             done += 1
-            gain += w.own[unit, kept[unit]] - w.own[unit, found[unit]]
-            for link in range(w.start[unit], w.start[unit + 1]):
-                other, table = w.other[link], w.tables[w.table[link]]
-                change = np.float64(table[kept[unit], kept[other]]) - table[found[unit], found[other]]
+            gain += s.own[variable, kept[variable]] - s.own[variable, found[variable]]
+            for link in range(s.start[variable], s.start[variable + 1]):
+                other, table = s.other[link], s.tables[s.table[link]]
+                change = np.float64(table[kept[variable], kept[other]]) - table[found[variable], found[other]]
                 gain += change if kept[other] == found[other] else change / 2
                 # Two changes that do not affect each other's cost can be decided apart.
-                crossed = np.float64(table[found[unit], kept[other]]) + table[kept[unit], found[other]]
-                straight = np.float64(table[kept[unit], kept[other]]) + table[found[unit], found[other]]
+                crossed = np.float64(table[found[variable], kept[other]]) + table[kept[variable], found[other]]
+                straight = np.float64(table[kept[variable], kept[other]]) + table[found[variable], found[other]]
                 if kept[other] != found[other] and crossed == straight:
-                    gain += np.float64(table[kept[unit], kept[other]]) - table[found[unit], kept[other]] - change / 2
-                elif kept[other] != found[other] and not w.marked[other]:
-                    w.marked[other], part[size] = True, other
+                    gain += (
+                        np.float64(table[kept[variable], kept[other]])
+                        - table[found[variable], kept[other]]
+                        - change / 2
+                    )
+                elif kept[other] != found[other] and not s.marked[other]:
+                    s.marked[other], part[size] = True, other
                     size += 1
         for place in range(size):
-            unit = part[place]
-            kept[unit] = found[unit] = found[unit] if gain >= 0 else kept[unit]
-            w.marked[unit] = False
+            variable = part[place]
+            kept[variable] = found[variable] = found[variable] if gain >= 0 else kept[variable]
+            s.marked[variable] = False
         total += max(gain, 0.0)
     return total
 
 
 @inline
-def _redraw(w: Web, unit: int) -> None:
-    row, heat = w.cost[unit], 1 / (1024 * w.now.temperature)
-    here = row[w.value[unit]]
+def _redraw(s: CostTables, variable: int) -> None:
+    row, beta = s.cost[variable], 1 / (1024 * s.now.temperature)
+    here = row[s.value[variable]]
     for value in range(len(row)):
-        x = min(1.5, max(0.9, 1 + (here - row[value]) * heat))  # (1 + x / 1024)^1024 stands in for exp
+        x = min(1.5, max(0.9, 1 + (here - row[value]) * beta))  # (1 + x / 1024)^1024 stands in for exp
         for _ in range(10):
             x *= x
-        w.chance[value] = x if row[value] < np.inf else 0.0
+        s.chance[value] = x if row[value] < np.inf else 0.0
     total = 0.0
     for value in range(len(row)):
-        total += w.chance[value]
-    drawn = uniform(w.rng) * total
-    if drawn < w.chance[w.value[unit]]:
+        total += s.chance[value]
+    drawn = uniform(s.rng) * total
+    if drawn < s.chance[s.value[variable]]:
         return
-    drawn -= w.chance[w.value[unit]]
-    w.chance[w.value[unit]] = 0.0
+    drawn -= s.chance[s.value[variable]]
+    s.chance[s.value[variable]] = 0.0
     for value in range(len(row)):
-        drawn -= w.chance[value]
+        drawn -= s.chance[value]
         if drawn < 0:
-            w.now.total += row[value] - here
-            _move(w, unit, value)
+            s.now.total += row[value] - here
+            _move(s, variable, value)
             return
 
 
 @kernel
-def anneal(w: Web, region: np.ndarray, sweeps: int) -> int:
+def anneal(s: CostTables, region: np.ndarray, sweeps: int) -> int:
     for _ in range(sweeps):
-        w.now.temperature *= w.now.cooling
-        for unit in region:
-            _redraw(w, unit)
+        s.now.temperature *= s.now.cooling
+        for variable in region:
+            _redraw(s, variable)
     return sweeps
 
 
 @inline
-def _raise_weights(w: Web, unit: int) -> None:
-    for link in range(w.start[unit], w.start[unit + 1]):
-        other = w.other[link]
-        if other > unit and w.tables[w.table[link], w.value[unit], w.value[other]]:
-            w.now.total += w.tables[w.table[link], w.value[unit], w.value[other]]
-            for end, value in ((signed(link), w.value[unit]), (signed(w.back[link]), w.value[other])):
-                w.weight[end] += 1
-                _add(w, end, value, 1.0)
+def _raise_weights(s: CostTables, variable: int) -> None:
+    for link in range(s.start[variable], s.start[variable + 1]):
+        other = s.other[link]
+        if other > variable and s.tables[s.table[link], s.value[variable], s.value[other]]:
+            s.now.total += s.tables[s.table[link], s.value[variable], s.value[other]]
+            for end, value in ((signed(link), s.value[variable]), (signed(s.back[link]), s.value[other])):
+                s.weight[end] += 1
+                _add(s, end, value, 1.0)
 
 
 @kernel
-def break_out(w: Web, iterations: int) -> int:
+def break_out(s: CostTables, iterations: int) -> int:
     """Take the best move that is not tabu. Where none improves, the broken rules weigh more."""
     for done in range(iterations):
-        if w.now.total < 0.5:
+        if s.now.total < 0.5:
             return done
-        w.now.iteration += 1
+        s.now.iteration += 1
         mover, target, least, ties = -1, -1, np.inf, 0
-        for unit in range(len(w.value)):
-            row = w.cost[unit]
-            here = row[w.value[unit]]
+        for variable in range(len(s.value)):
+            row = s.cost[variable]
+            here = row[s.value[variable]]
             for value in range(len(row) if here > 0.5 else 0):
                 change = row[value] - here
-                if change <= least and value != w.value[unit] and w.tabu_until[unit, value] < w.now.iteration:
+                if change <= least and value != s.value[variable] and s.tabu_until[variable, value] < s.now.iteration:
                     ties, least = (1 if change < least else ties + 1), change
-                    if below(w.rng, ties) == 0:
-                        mover, target = unit, value
+                    if below(s.rng, ties) == 0:
+                        mover, target = variable, value
         if least <= 0:
-            w.tabu_until[mover, w.value[mover]] = w.now.iteration + 2 + below(w.rng, 8)
-            w.now.total += least
-            _move(w, mover, target)
+            s.tabu_until[mover, s.value[mover]] = s.now.iteration + 2 + below(s.rng, 8)
+            s.now.total += least
+            _move(s, mover, target)
         if least >= 0:
-            for unit in range(len(w.value)):
-                if w.cost[unit, w.value[unit]] > 0.5:
-                    _raise_weights(w, unit)
+            for variable in range(len(s.value)):
+                if s.cost[variable, s.value[variable]] > 0.5:
+                    _raise_weights(s, variable)
     return iterations

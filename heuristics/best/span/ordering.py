@@ -7,12 +7,12 @@ from freqbench.instances.derived.network import network
 from freqbench.instances.derived.spectrum import first_fit, highest
 from freqbench.instances.problem import Problem
 from freqbench.instances.runtime.compiled.jit import record
-from freqbench.instances.runtime.compiled.rng import new_state
+from freqbench.instances.runtime.compiled.rng import new_rng_state
 from freqbench.instances.runtime.compiled.slices import in_slices
 from freqbench.instances.runtime.method import Run
 
 from . import ordering_kernel
-from .ordering_kernel import UNKNOWN, WIDEST, Orders
+from .ordering_kernel import UNKNOWN, WIDEST, OrderState
 
 MOST_WORDS = 200_000
 MOST_TRANSCEIVERS = 5000
@@ -25,11 +25,15 @@ def _words(problem: Problem) -> int:
 
 
 def suits(problem: Problem) -> bool:
-    narrow = graph_of(problem).distances.max() <= WIDEST and sum(network(problem).demand) <= MOST_TRANSCEIVERS
-    return narrow and first_fit(problem) is not None and len(problem.cells) * _words(problem) <= MOST_WORDS
+    descend_over_channels = (
+        graph_of(problem).distances.max() <= WIDEST and sum(network(problem).demand) <= MOST_TRANSCEIVERS
+    )
+    return (
+        descend_over_channels and first_fit(problem) is not None and len(problem.cells) * _words(problem) <= MOST_WORDS
+    )
 
 
-class Orderer:
+class OrderSearch:
     """Channel f is bit f + 64 of a cell's words."""
 
     def __init__(self, run: Run) -> None:
@@ -40,7 +44,7 @@ class Orderer:
         closed = channel < 1 if problem.channels is None else ~np.isin(channel, problem.channels)
         rows = [closed | np.isin(channel, list(own)) for own in self.net.blocked]
         blocked = np.packbits(rows, bitorder="little").view(np.int64)
-        self.orders = Orders(
+        self.orders = OrderState(
             start=graph.start,
             other=graph.other,
             distance=graph.distances[graph.level].astype(np.uint32),
@@ -51,7 +55,7 @@ class Orderer:
             order=np.repeat(np.arange(len(self.net), dtype=np.uint32), self.net.demand),
             taken=np.zeros(size, np.int64),
             trial=np.zeros(size, np.int64),
-            rng=new_state(self.rng),
+            rng=new_rng_state(self.rng),
             now=record(target=0, cost=0),
         )
         self.rng.shuffle(self.orders.order)

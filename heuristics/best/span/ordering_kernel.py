@@ -15,7 +15,7 @@ UNKNOWN = 1 << 60
 WIDEST = 32  # the separation whose window still fits a word
 
 
-class Orders(NamedTuple):
+class OrderState(NamedTuple):
     start: np.ndarray  # each cell's links, its own among them
     other: np.ndarray
     distance: np.ndarray
@@ -31,7 +31,7 @@ class Orders(NamedTuple):
 
 
 @inline
-def _decode(o: Orders, limit: int) -> int:
+def _decode(o: OrderState, limit: int) -> int:
     """Fills `trial`. It gives up, with a cost above `limit`, as soon as that is certain."""
     for word in range(len(o.closed)):
         o.closed[word] = o.blocked[word]
@@ -68,7 +68,7 @@ def _shift(values: np.ndarray, source: int, target: int) -> None:
 
 
 @inline
-def _culprit(o: Orders) -> int:
+def _entry_to_move(o: OrderState) -> int:
     """Half of the time an entry past the target, and otherwise any."""
     entry = below(o.rng, len(o.order))
     if below(o.rng, 2):
@@ -80,12 +80,12 @@ def _culprit(o: Orders) -> int:
 
 
 @kernel
-def advance(o: Orders, iterations: int) -> int:
+def advance(o: OrderState, iterations: int) -> int:
     """The first iteration after a change from outside, marked by an UNKNOWN cost, takes the order as it is."""
     for done in range(iterations):
         if not o.now.cost:
             return done
-        source = _culprit(o)
+        source = _entry_to_move(o)
         target = source if o.now.cost == UNKNOWN else below(o.rng, len(o.order))
         _shift(o.order, source, target)
         cost = _decode(o, o.now.cost)

@@ -24,12 +24,12 @@ from . import ordering, weighting
 
 obstacle = configuration.obstacle
 
-HIGH_DEMAND, ORDERS_LEAD, WEIGHTS_TRAIL = 4, 15, 35  # transceivers to a cell
+HIGH_DEMAND, VERY_HIGH_DEMAND, EXTREME_DEMAND = 4, 15, 35  # transceivers to a cell
 LEAST_SHARE, MOST_SHARE = 0.15, 2.0
 LONGEST = 3_000_000
 FRESH_PATIENCE, FRESH_SHARE = 6, 2  # stalled rounds; effort, as a multiple of the long descent's
 
-Players = list[tuple[Callable[[], Any], float]]
+Searches = list[tuple[Callable[[], Any], float]]
 
 
 class _Tabu:
@@ -37,10 +37,10 @@ class _Tabu:
         self.search = tabu.TableSearch(run, tabu.Options(4, 0.4))
 
     def attempt(self, goal: float, effort: int) -> None:
-        board = self.search.board
-        if not board.confine(board.channels < goal):
-            return board.run.count(1)
-        board.load(board.indices(board.run.findings.plan))
+        configuration = self.search.configuration
+        if not configuration.restrict_channels(configuration.channels < goal):
+            return configuration.run.count(1)
+        configuration.load(configuration.indices(configuration.run.findings.plan))
         self.search.attempt(effort)
 
 
@@ -49,31 +49,33 @@ def _mean_demand(problem: Problem) -> float:
     return sum(net.demand) / len(net)
 
 
-def _players(run: Run) -> Players:
+def _searches(run: Run) -> Searches:
     """Each with the least share of the effort that it keeps. It is set up, and so compiled, when its turn comes."""
     problem, demand = run.problem, _mean_demand(run.problem)
-    players: Players = []
+    searches: Searches = []
     if demand >= HIGH_DEMAND and run.findings.plan:
         if ordering.suits(problem):
-            players.append((partial(ordering.Orderer, run), 1 if demand >= ORDERS_LEAD else LEAST_SHARE))
-        players += [(partial(weighting.Repeater, run, times), LEAST_SHARE) for times in weighting.repeats(problem)]
-        players.append((partial(_Tabu, run), LEAST_SHARE))
+            searches.append((partial(ordering.OrderSearch, run), 1 if demand >= VERY_HIGH_DEMAND else LEAST_SHARE))
+        searches += [
+            (partial(weighting.PeriodicSearch, run, times), LEAST_SHARE) for times in weighting.repeats(problem)
+        ]
+        searches.append((partial(_Tabu, run), LEAST_SHARE))
     if weighting.suits(problem):
-        players.append((partial(weighting.Weigher, run), LEAST_SHARE if demand >= WEIGHTS_TRAIL else 1))
-    return [(cache(player), least) for player, least in players]
+        searches.append((partial(weighting.WeightingSearch, run), LEAST_SHARE if demand >= EXTREME_DEMAND else 1))
+    return [(cache(make), least) for make, least in searches]
 
 
-def _rounds(run: Run, players: Players) -> Iterator[tuple[int, int]]:
-    """Every player has a turn. Yields the effort of the attempts that failed, and the rounds since the last gain."""
-    findings, shares = run.findings, [1.0] * len(players)
+def _rounds(run: Run, searches: Searches) -> Iterator[tuple[int, int]]:
+    """Every search has a turn. Yields the effort of the attempts that failed, and the rounds since the last gain."""
+    findings, shares = run.findings, [1.0] * len(searches)
     stalled, value = 0, findings.value
     for length in growing_rounds(run, 100 * sum(network(run.problem).demand)):
         spent = 0
-        for turn, (player, least) in enumerate(players):
+        for turn, (make, least) in enumerate(searches):
             before, gaining, effort = findings.value, True, int(min(length, LONGEST) * shares[turn]) + 1
             while gaining and not run.over():
                 goal = findings.value
-                player().attempt(goal, effort)
+                make().attempt(goal, effort)
                 gaining = findings.value != goal
             change = 0.6 if findings.value == before else 2
             shares[turn], spent = min(max(shares[turn] * change, least), MOST_SHARE), spent + effort
@@ -81,13 +83,13 @@ def _rounds(run: Run, players: Players) -> Iterator[tuple[int, int]]:
         yield spent, stalled
 
 
-def _afresh(run: Run, plan: Plan, seed: int) -> int:
+def _restart(run: Run, plan: Plan, seed: int) -> int:
     """A whole descent from `plan`, until it stalls. It reports its plans, and sees none of the others'."""
     own = Findings(run.problem)
     own.offer(plan, highest(plan))
     own.on_change = lambda _: run.findings.adopt(own, bound=False)
     part, spent = run.part(findings=own, seed=seed), 0
-    for effort, stalled in _rounds(part, _players(part)):
+    for effort, stalled in _rounds(part, _searches(part)):
         spent += effort
         if stalled == FRESH_PATIENCE:
             break
@@ -98,11 +100,11 @@ def search(run: Run) -> None:
     findings = run.findings
     if findings.plan is None and (plan := first_fit(run.problem)):
         findings.offer(plan)
-    if findings.value == 0 or not (players := _players(run)):
+    if findings.value == 0 or not (searches := _searches(run)):
         return tabu.search(run, tabu.Options())
-    restarts, rng, owed = _mean_demand(run.problem) >= ORDERS_LEAD, np.random.default_rng(run.seed), 0
-    for effort, stalled in _rounds(run, players):
+    restarts, rng, owed = _mean_demand(run.problem) >= VERY_HIGH_DEMAND, np.random.default_rng(run.seed), 0
+    for effort, stalled in _rounds(run, searches):
         if restarts and stalled > FRESH_PATIENCE and (plan := first_fit(run.problem)):
             owed += FRESH_SHARE * effort
             while owed > 0 and not run.over():
-                owed -= _afresh(run, plan, int(rng.integers(1 << 32)))
+                owed -= _restart(run, plan, int(rng.integers(1 << 32)))

@@ -11,16 +11,16 @@ from freqbench.instances.derived.spectrum import useful_channels
 from freqbench.instances.fields import per_problem
 from freqbench.instances.problem import Problem
 from freqbench.instances.runtime.compiled.jit import record
-from freqbench.instances.runtime.compiled.rng import new_state
+from freqbench.instances.runtime.compiled.rng import new_rng_state
 from freqbench.instances.runtime.compiled.row_scans import LANES
 from freqbench.instances.runtime.compiled.slices import in_slices
 from freqbench.instances.runtime.method import Run
 
 from . import weighting_kernel
-from .weighting_kernel import CLOSED, Scales
+from .weighting_kernel import CLOSED, WeightingState
 
 MOST_LINKS = 5_000_000
-MOST_PRICES = 30_000_000
+MOST_COSTS = 30_000_000
 WIDEST = 100
 MEAN_WEIGHT = 15  # at which the weights start to fade
 MOST_WASTE = 1.03  # of the demands, from rounding them up to a multiple of the repeats
@@ -37,8 +37,8 @@ def link_count(problem: Problem) -> int:
 
 def suits(problem: Problem) -> bool:
     channels, widest = useful_channels(problem), _widest(problem)
-    prices = sum(network(problem).demand) * (channels[-1] - channels[0] + 4 * widest)
-    return 0 < link_count(problem) <= MOST_LINKS and prices <= MOST_PRICES and widest <= WIDEST
+    costs = sum(network(problem).demand) * (channels[-1] - channels[0] + 4 * widest)
+    return 0 < link_count(problem) <= MOST_LINKS and costs <= MOST_COSTS and widest <= WIDEST
 
 
 @per_problem
@@ -55,7 +55,7 @@ def _links(problem: Problem) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     return np.cumsum([0, *map(len, others)]).astype(np.uint32), np.concatenate(others), np.concatenate(distances)
 
 
-class _Balance:
+class _Weighting:
     """The kernel's state for a problem on these channels."""
 
     def __init__(self, problem: Problem, channels: list[int], rng: np.random.Generator) -> None:
@@ -66,37 +66,37 @@ class _Balance:
         offered = np.isin(self.channel, channels)
         allowed = [offered & ~np.isin(self.channel, list(own)) if own else offered for own in self.net.blocked]
         self.allowed = np.repeat(allowed, self.net.demand, axis=0)
-        self.scales = Scales(
+        self.state = WeightingState(
             start=start,
             other=other,
             distance=distance,
             weight=np.ones(len(other), np.int32),
             stride=stride,
-            price=np.zeros(size * stride, np.uint32),
+            cost=np.zeros(size * stride, np.uint32),
             place=np.zeros(size, np.int64),
-            resting=np.zeros(size, np.int64),
+            tabu_until=np.zeros(size, np.int64),
             position=np.zeros(size, np.int64),
             conflicts=np.zeros(size, np.int64),
-            rng=new_state(rng),
+            rng=new_rng_state(rng),
             now=record(conflicts=0, iteration=0, low=margin, length=0, period=0, added=0, most_added=0),
         )
 
     def load(self, channels: list[int] | None, limit: float) -> bool:
         """From these channels or random ones, on those below `limit`. False if some transceiver has none."""
-        s, usable = self.scales, self.allowed & (self.channel < limit)
+        s, usable = self.state, self.allowed & (self.channel < limit)
         if not usable.any(axis=1).all():
             return False
         spread = self.rng.choice(self.channel[usable.any(axis=0)], len(s.place)) if channels is None else channels
         s.place[:] = np.searchsorted(self.channel, spread)
-        s.price[:], s.weight[:] = (~usable).ravel() * np.uint32(CLOSED), 1
+        s.cost[:], s.weight[:] = (~usable).ravel() * np.uint32(CLOSED), 1
         s.now.length = -(-(np.flatnonzero(usable.any(axis=0))[-1] + 1 - s.now.low) // LANES) * LANES
         s.now.added, s.now.most_added = 0, min(MEAN_WEIGHT * len(s.weight), CLOSED // 8)
-        weighting_kernel.settle(s)
+        weighting_kernel.load_channels(s)
         return True
 
     def search(self, run: Run, goal: float | None, limit: int) -> list[list[int]] | None:
         """Each cell's channels once no pair is broken. It gives up if another thread moves the goal."""
-        s, findings = self.scales, run.findings
+        s, findings = self.state, run.findings
         in_slices(run, lambda n: weighting_kernel.advance(s, n) if findings.value == goal else 0, lambda: None, limit)
         used, first = self.channel[s.place].tolist(), np.cumsum([0, *self.net.demand]).tolist()
         return None if s.now.conflicts else [used[a:b] for a, b in pairwise(first)]
@@ -106,23 +106,25 @@ def _offer(run: Run, held: list[list[int]]) -> None:
     run.findings.offer(network(run.problem).plan(held), max(map(max, filter(None, held))))
 
 
-class Weigher:
+class WeightingSearch:
     """From the best plan, on the channels below its highest. The weights stay for as long as the goal does."""
 
     def __init__(self, run: Run) -> None:
         problem, self.run = run.problem, run
-        self.balance = _Balance(problem, useful_channels(problem, run.findings.plan), np.random.default_rng(run.seed))
+        self.weighting = _Weighting(
+            problem, useful_channels(problem, run.findings.plan), np.random.default_rng(run.seed)
+        )
         self.goal: float | None = -1
-        self.pace = 1 + link_count(problem) // len(self.balance.scales.place) // 40
+        self.pace = 1 + link_count(problem) // len(self.weighting.state.place) // 40
 
     def attempt(self, goal: float | None, effort: int) -> None:
         if goal != self.goal:
             plan = self.run.findings.plan
-            start = plan and [f for name in self.balance.net.ids for f in plan[name]]
-            if not self.balance.load(start or None, np.inf if goal is None else goal):
+            start = plan and [f for name in self.weighting.net.ids for f in plan[name]]
+            if not self.weighting.load(start or None, np.inf if goal is None else goal):
                 return self.run.count(1)
             self.goal = goal
-        if held := self.balance.search(self.run, goal, effort // self.pace + 1):
+        if held := self.weighting.search(self.run, goal, effort // self.pace + 1):
             _offer(self.run, held)
 
 
@@ -136,7 +138,7 @@ def repeats(problem: Problem) -> list[int]:
     return [k for k in range(min(max(net.demand), 1000), 1, -1) if -(-demands // k) @ counts * k <= most][:3]
 
 
-class Repeater:
+class PeriodicSearch:
     """A plan for a fraction of the demands on a ring of channels, laid end to end as often as it takes."""
 
     def __init__(self, run: Run, times: int) -> None:
@@ -148,9 +150,9 @@ class Repeater:
         period = 0 if goal is None else int(goal - self.lowest) // self.times
         if period < _widest(self.run.problem) or not suits(self.short):
             return self.run.count(1)
-        balance = _Balance(self.short, list(range(period)), self.rng)
-        balance.scales.now.period = period
-        balance.load(None, period)
-        if ring := balance.search(self.run, goal, effort):
+        weighting = _Weighting(self.short, list(range(period)), self.rng)
+        weighting.state.now.period = period
+        weighting.load(None, period)
+        if ring := weighting.search(self.run, goal, effort):
             laid = (sorted(self.lowest + turn * period + f for turn in range(self.times) for f in own) for own in ring)
             _offer(self.run, [own[:demand] for own, demand in zip(laid, network(self.run.problem).demand)])

@@ -1,0 +1,1 @@
+"""Annealing for `blocking` and `changes`. It imports `moves`, and the matching of `papers.tzifa`."""

@@ -9,11 +9,11 @@ import numpy as np
 from freqbench.heuristics.moves import holdings, plan_flags
 from freqbench.heuristics.papers.tzifa.trfa import match_frequencies
 from freqbench.instances.derived.network import network
-from freqbench.instances.derived.spectrum import opening_plan
+from freqbench.instances.derived.spectrum import initial_plan
 from freqbench.instances.derived.traffic import blocking_costs
 from freqbench.instances.problem import Problem
 from freqbench.instances.runtime.compiled.jit import record
-from freqbench.instances.runtime.compiled.rng import new_state
+from freqbench.instances.runtime.compiled.rng import new_rng_state
 from freqbench.instances.runtime.compiled.slices import growing_rounds, in_slices
 from freqbench.instances.runtime.method import Run
 
@@ -36,11 +36,11 @@ def new_costs(problem: Problem, rng: np.random.Generator) -> kernel.Costs:
     count, kept = np.zeros((2, len(net)), np.int64)
     best = np.zeros(current.size, bool)
     return kernel.Costs(
-        by_count, by_kept, demand, current.ravel(), count, kept, net.co_channel_only(), best, new_state(rng), now
+        by_count, by_kept, demand, current.ravel(), count, kept, net.co_channel_only(), best, new_rng_state(rng), now
     )
 
 
-class Repacker:
+class TrafficAnnealer:
     def __init__(self, run: Run) -> None:
         self.run, self.rng = run, np.random.default_rng(run.seed)
         self.holdings, self.costs = holdings.new_holdings(run.problem), new_costs(run.problem, self.rng)
@@ -96,8 +96,8 @@ class Repacker:
 
 
 def search(run: Run) -> None:
-    if plan := opening_plan(run.problem):
+    if plan := initial_plan(run.problem):
         run.findings.offer(plan)
-    repacker = Repacker(run)
-    for length in growing_rounds(run, 10 * repacker.holdings.width):
-        repacker.anneal(length)
+    annealer = TrafficAnnealer(run)
+    for length in growing_rounds(run, 10 * annealer.holdings.width):
+        annealer.anneal(length)

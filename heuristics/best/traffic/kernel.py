@@ -28,7 +28,7 @@ class Costs(NamedTuple):
 
 
 @inline
-def _tally(h: Holdings, c: Costs, cell: int, index: int, change: int) -> float:
+def _count_change(h: Holdings, c: Costs, cell: int, index: int, change: int) -> float:
     count, kept = c.size[cell], c.kept[cell]
     c.size[cell], c.kept[cell] = count + change, kept + change * c.current[cell * h.width + index]
     c.now.lacking += max(0, c.demand[cell] - count - change) - max(0, c.demand[cell] - count)
@@ -51,14 +51,14 @@ def _try_toggles(h: Holdings, c: Costs, moves: int) -> bool:
     change = 0.0
     for place in range(moves):
         slot = signed(h.found[place])
-        change += _tally(h, c, slot // h.width, slot % h.width, -1 if h.held[slot] else 1)
+        change += _count_change(h, c, slot // h.width, slot % h.width, -1 if h.held[slot] else 1)
     accepted = _accepts(c, change)
     for place in range(moves):
         slot = signed(h.found[place])
         if accepted:
             toggle(h, slot // h.width, slot % h.width)
         else:
-            _tally(h, c, slot // h.width, slot % h.width, 1 if h.held[slot] else -1)
+            _count_change(h, c, slot // h.width, slot % h.width, 1 if h.held[slot] else -1)
     c.now.cost += change if accepted else 0.0
     return accepted
 

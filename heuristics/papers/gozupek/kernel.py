@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from freqbench.heuristics.moves.clash_table import NOWHERE, Table, is_free, keep_if_best, move, move_cost
+from freqbench.heuristics.moves.clash_table import NOWHERE, ClashTable, is_free, keep_if_best, move, move_cost
 from freqbench.instances.runtime.compiled.jit import inline, kernel, signed, unsigned
 from freqbench.instances.runtime.compiled.rng import below, scramble
 
@@ -32,7 +32,7 @@ class State(NamedTuple):
 
 
 @inline
-def _random_unused(t: Table, s: State, cell: int) -> int:
+def _random_unused(t: ClashTable, s: State, cell: int) -> int:
     """A random channel that the cell does not hold and that neither memory forbids, except in chaos."""
     found = 0
     for index in range(t.stride):
@@ -46,7 +46,7 @@ def _random_unused(t: Table, s: State, cell: int) -> int:
 
 
 @inline
-def _best_exchange(t: Table, s: State) -> tuple[int, int, int]:
+def _best_exchange(t: ClashTable, s: State) -> tuple[int, int, int]:
     """Each cell offers one unused channel in exchange for each one it holds."""
     mover, target, least, ties = NOWHERE, NOWHERE, NO_MOVE, 0
     for cell in range(len(s.tenure)):
@@ -61,7 +61,7 @@ def _best_exchange(t: Table, s: State) -> tuple[int, int, int]:
 
 
 @inline
-def swap_cost(t: Table, one: int, two: int, level: int) -> int:
+def swap_cost(t: ClashTable, one: int, two: int, level: int) -> int:
     """The change in cost if two transceivers trade channels; `level` is NOWHERE for unrelated cells."""
     f, g = t.channel[one], t.channel[two]
     change = move_cost(t, one, g) + move_cost(t, two, f)
@@ -72,7 +72,7 @@ def swap_cost(t: Table, one: int, two: int, level: int) -> int:
 
 
 @inline
-def _best_swap(t: Table, s: State) -> tuple[int, int, int]:
+def _best_swap(t: ClashTable, s: State) -> tuple[int, int, int]:
     """The best trade of channels between two cells. Only one that involves a clash can help."""
     mover, partner, least, ties, links = NOWHERE, NOWHERE, NO_MOVE, 0, t.links
     for place in range(t.now.conflicts):
@@ -93,7 +93,7 @@ def _best_swap(t: Table, s: State) -> tuple[int, int, int]:
 
 
 @inline
-def _cycle_length(t: Table, s: State) -> int:
+def _cycle_length(t: ClashTable, s: State) -> int:
     """Iterations since this solution was last met, or 0 for a new one."""
     key = unsigned(0)
     for trx in range(len(t.cell)):
@@ -112,7 +112,7 @@ def _cycle_length(t: Table, s: State) -> int:
 
 
 @inline
-def _react(t: Table, s: State, cell: int) -> None:
+def _react(t: ClashTable, s: State, cell: int) -> None:
     cycle = _cycle_length(t, s)
     s.now.chaos = 0 < cycle < s.chaos_count
     s.now.steady += 1
@@ -126,7 +126,7 @@ def _react(t: Table, s: State, cell: int) -> None:
 
 
 @inline
-def _step(t: Table, s: State) -> int:
+def _step(t: ClashTable, s: State) -> int:
     """Make one iteration's move, if any, and return the cell in question."""
     trx, new, change = _best_exchange(t, s)
     partner = NOWHERE
@@ -148,7 +148,7 @@ def _step(t: Table, s: State) -> int:
 
 
 @kernel
-def advance(t: Table, s: State, iterations: int) -> int:
+def advance(t: ClashTable, s: State, iterations: int) -> int:
     for done in range(iterations):
         if t.now.cost == 0 or t.now.iteration - t.now.improved_at >= s.patience:
             return done

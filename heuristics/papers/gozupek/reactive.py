@@ -11,7 +11,7 @@ import numpy as np
 
 from freqbench.heuristics.basic.random_starts import random_start
 from freqbench.heuristics.moves.clash_table import NOWHERE
-from freqbench.heuristics.moves.configuration import Board, obstacle
+from freqbench.heuristics.moves.configuration import Configuration, obstacle
 from freqbench.instances.runtime.compiled.jit import record
 from freqbench.instances.runtime.compiled.slices import in_slices
 from freqbench.instances.runtime.method import Method, Run
@@ -44,10 +44,13 @@ class Options:
     worsening: bool = option(False, "outside chaos, take the best move even if it does not improve")
 
 
-def new_state(board: Board, given: Options, limit: int) -> kernel.State:
-    t, cells = board.table, len(board.demand)
+def new_state(configuration: Configuration, given: Options, limit: int) -> kernel.State:
+    t, cells = configuration.table, len(configuration.demand)
     reactive, long_term, slow_reduction = VARIANTS[given.variant]
-    demand, spare = np.maximum(board.demand, 1), np.maximum(len(board.channels) - board.demand, 1)
+    demand, spare = (
+        np.maximum(configuration.demand, 1),
+        np.maximum(len(configuration.channels) - configuration.demand, 1),
+    )
     neighbourhood = max(1, len(t.cell))
     solutions = min(2 * limit + 4, 1 << 21)
     return kernel.State(
@@ -72,17 +75,17 @@ def new_state(board: Board, given: Options, limit: int) -> kernel.State:
 
 
 def _run(run: Run, given: Options) -> None:
-    board = Board(run)
-    if not board.confine():
+    configuration = Configuration(run)
+    if not configuration.restrict_channels():
         return
     start = run.findings.plan
-    board.load(board.indices(start) if start else random_start(board, co_cell=False)[0])
+    configuration.load(configuration.indices(start) if start else random_start(configuration, co_cell=False)[0])
     limit = given.max_iterations or run.iteration_limit or 200
-    state = new_state(board, given, limit)
+    state = new_state(configuration, given, limit)
     in_slices(
         run,
-        lambda iterations: kernel.advance(board.table, state, iterations),
-        board.offer_best,
+        lambda iterations: kernel.advance(configuration.table, state, iterations),
+        configuration.offer_best,
         limit,
     )
 

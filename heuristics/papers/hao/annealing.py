@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from freqbench.heuristics.moves.clash_table import Table, is_free, keep_if_best, move, move_cost
-from freqbench.heuristics.moves.configuration import OBJECTIVES, Board, obstacle
+from freqbench.heuristics.moves.clash_table import ClashTable, is_free, keep_if_best, move, move_cost
+from freqbench.heuristics.moves.configuration import OBJECTIVES, Configuration, obstacle
 from freqbench.instances.errors import InputError
 from freqbench.instances.runtime.compiled.jit import kernel, record
 from freqbench.instances.runtime.compiled.rng import below, uniform
@@ -18,7 +18,7 @@ from freqbench.instances.runtime.compiled.slices import in_slices
 from freqbench.instances.runtime.method import Method, Run
 from freqbench.instances.runtime.options import option, options
 
-from .descent_over_channels import narrow
+from .descent_over_channels import descend_over_channels
 
 
 @options
@@ -33,17 +33,17 @@ class Options:
 
 
 @kernel
-def _advance(t: Table, heat: Any, width: int, iterations: int) -> int:
+def _advance(t: ClashTable, schedule: Any, width: int, iterations: int) -> int:
     for done in range(iterations):
         if t.now.cost == 0:
             return done
-        heat.temperature *= heat.cooling
+        schedule.temperature *= schedule.cooling
         trx, new = below(t.rng, len(t.cell)), below(t.rng, width)
         if is_free(t, t.cell[trx] * t.stride + new):
             change = move_cost(t, trx, new)
             # Past 40 temperatures, the chance is below what `uniform` can tell from 0.
             if change <= 0 or (
-                change < 40 * heat.temperature and uniform(t.rng) < math.exp(-change / heat.temperature)
+                change < 40 * schedule.temperature and uniform(t.rng) < math.exp(-change / schedule.temperature)
             ):
                 move(t, trx, new)
                 keep_if_best(t)
@@ -51,16 +51,16 @@ def _advance(t: Table, heat: Any, width: int, iterations: int) -> int:
 
 
 def _run(run: Run, given: Options) -> None:
-    board = Board(run)
-    t = board.table
+    configuration = Configuration(run)
+    t = configuration.table
 
     def attempt(_: np.ndarray) -> None:
-        width = int(board.open.sum())
+        width = int(configuration.open.sum())
         trials = max(1, min(given.sweeps * len(t.cell) * width, run.iterations_left()))
-        heat = record(temperature=float(given.hot), cooling=(given.cold / given.hot) ** (1 / trials))
-        in_slices(run, lambda iterations: _advance(t, heat, width, iterations), board.offer_best, trials)
+        schedule = record(temperature=float(given.hot), cooling=(given.cold / given.hot) ** (1 / trials))
+        in_slices(run, lambda iterations: _advance(t, schedule, width, iterations), configuration.offer_best, trials)
 
-    narrow(board, attempt, co_cell=False, regenerate=True)
+    descend_over_channels(configuration, attempt, co_cell=False, regenerate=True)
 
 
 ANNEALING = Method("annealing", "Simulated annealing, a baseline of Hao et al.", OBJECTIVES, _run, Options, obstacle)

@@ -5,41 +5,43 @@ from collections.abc import Callable
 import numpy as np
 
 from freqbench.heuristics.basic.random_starts import random_start, regenerated_start
-from freqbench.heuristics.moves.configuration import Board
+from freqbench.heuristics.moves.configuration import Configuration
 from freqbench.instances.derived.spectrum import first_fit, highest
 
 # Searches the loaded board. Its argument marks the cells whose co-cell rule every move must keep.
 Attempt = Callable[[np.ndarray], None]
 
 
-def narrow(board: Board, attempt: Attempt, *, co_cell: bool, regenerate: bool = False, tries: int = 1) -> None:
+def descend_over_channels(
+    configuration: Configuration, attempt: Attempt, *, co_cell: bool, regenerate: bool = False, tries: int = 1
+) -> None:
     """Under `violations`, attempt the whole spectrum. Otherwise use one channel fewer after each success.
 
     The descent begins below the start plan or, as the paper suggests, below a greedy one.
     """
-    run, findings = board.run, board.run.findings
+    run, findings = configuration.run, configuration.run.findings
     fixed = run.problem.objective == "violations"
     plan = findings.plan
-    previous = None if plan is None else board.indices(plan)
+    previous = None if plan is None else configuration.indices(plan)
     if plan is None and not fixed and (plan := first_fit(run.problem)):
         findings.offer(plan)
     top = np.inf if fixed or plan is None else highest(plan)
     if regenerate and previous is None and plan is not None:
-        previous = board.indices(plan)
-    while board.table.cell.size or findings.plan is None:
-        if not board.confine(board.channels < top):
+        previous = configuration.indices(plan)
+    while configuration.table.cell.size or findings.plan is None:
+        if not configuration.restrict_channels(configuration.channels < top):
             return
         for _ in range(tries):
-            indices, spaced = random_start(board, co_cell)
+            indices, spaced = random_start(configuration, co_cell)
             if co_cell and not fixed and not spaced.all():
                 return
             if previous is not None:
-                indices, previous = regenerated_start(board, previous, indices, spaced), None
-            board.load(indices)
+                indices, previous = regenerated_start(configuration, previous, indices, spaced), None
+            configuration.load(indices)
             attempt(spaced)
-            if not board.table.now.best or run.over():
+            if not configuration.table.now.best or run.over():
                 break
-        if fixed or board.table.now.best or run.over():
+        if fixed or configuration.table.now.best or run.over():
             return
-        top = board.channels[board.table.best_channel].max(initial=0)
-        previous = board.table.best_channel.copy() if regenerate else None
+        top = configuration.channels[configuration.table.best_channel].max(initial=0)
+        previous = configuration.table.best_channel.copy() if regenerate else None

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from freqbench.heuristics.moves.clash_table import NOWHERE, Table, clashes, is_free, keep_if_best, move
+from freqbench.heuristics.moves.clash_table import NOWHERE, ClashTable, clashes, is_free, keep_if_best, move
 from freqbench.instances.runtime.compiled.jit import inline, kernel, signed
 from freqbench.instances.runtime.compiled.rng import below, uniform
 
@@ -26,7 +26,7 @@ class Rules(NamedTuple):
 
 
 @inline
-def mark_too_near(t: Table, trx: int, marks: np.ndarray, value: bool) -> None:
+def mark_too_near(t: ClashTable, trx: int, marks: np.ndarray, value: bool) -> None:
     """Mark the channels that would break the co-cell rule with another transceiver of this cell."""
     cell, links = t.cell[trx], t.links
     level = links.co_level[cell]
@@ -37,7 +37,7 @@ def mark_too_near(t: Table, trx: int, marks: np.ndarray, value: bool) -> None:
 
 
 @inline
-def _best_move(t: Table, r: Rules) -> tuple[int, int, int, int]:
+def _best_move(t: ClashTable, r: Rules) -> tuple[int, int, int, int]:
     """The best admissible move (transceiver, channel, change in cost) and the size of the candidate list."""
     mover, target, least, ties, size = NOWHERE, NOWHERE, 1 << 62, 0, 0
     for place in range(t.now.conflicts if r.candidates == CONFLICTS else len(t.cell)):
@@ -69,7 +69,7 @@ def _best_move(t: Table, r: Rules) -> tuple[int, int, int, int]:
 
 
 @kernel
-def advance(t: Table, r: Rules, iterations: int) -> int:
+def advance(t: ClashTable, r: Rules, iterations: int) -> int:
     for done in range(iterations):
         if t.now.cost == 0:
             return done

@@ -9,13 +9,13 @@ from typing import Literal
 
 import numpy as np
 
-from freqbench.heuristics.moves.configuration import OBJECTIVES, Board, obstacle
+from freqbench.heuristics.moves.configuration import OBJECTIVES, Configuration, obstacle
 from freqbench.instances.runtime.compiled.slices import in_slices
 from freqbench.instances.runtime.method import Method, Run
 from freqbench.instances.runtime.options import option, options
 
 from . import kernel
-from .descent_over_channels import narrow
+from .descent_over_channels import descend_over_channels
 
 _CANDIDATES = {"conflicts": kernel.CONFLICTS, "all": kernel.ALL, "sample": kernel.SAMPLE}
 
@@ -40,11 +40,11 @@ class DescentOptions:
     max_iterations: int = option(5000, "iterations of each descent", ge=1)
 
 
-def _search(board: Board, given: Options, limit: int, tries: int = 1, descent: bool = False) -> None:
-    t = board.table
+def _search(configuration: Configuration, given: Options, limit: int, tries: int = 1, descent: bool = False) -> None:
+    t = configuration.table
 
     def attempt(spaced: np.ndarray) -> None:
-        width = int(board.open.sum())
+        width = int(configuration.open.sum())
         rules = kernel.Rules(
             descent=descent,
             candidates=_CANDIDATES[given.candidates],
@@ -54,21 +54,25 @@ def _search(board: Board, given: Options, limit: int, tries: int = 1, descent: b
             shortest=width if given.tenure is None else given.tenure,
             longest=10 * width if given.tenure is None else given.tenure,
             width=width,
-            spaced=spaced & (board.demand > 1),
+            spaced=spaced & (configuration.demand > 1),
             tabu_until=np.zeros(len(t.entry), np.int64),
             too_near=np.zeros(t.stride, bool),
         )
-        in_slices(board.run, lambda iterations: kernel.advance(t, rules, iterations), board.offer_best, limit)
+        in_slices(
+            configuration.run, lambda iterations: kernel.advance(t, rules, iterations), configuration.offer_best, limit
+        )
 
-    narrow(board, attempt, co_cell=given.cch, regenerate=given.start == "regenerate", tries=tries)
+    descend_over_channels(
+        configuration, attempt, co_cell=given.cch, regenerate=given.start == "regenerate", tries=tries
+    )
 
 
 def _tabu(run: Run, given: Options) -> None:
-    _search(Board(run), given, given.max_iterations or run.iteration_limit or 100_000)
+    _search(Configuration(run), given, given.max_iterations or run.iteration_limit or 100_000)
 
 
 def _descent(run: Run, given: DescentOptions) -> None:
-    _search(Board(run), Options(), given.max_iterations, given.reruns, descent=True)
+    _search(Configuration(run), Options(), given.max_iterations, given.reruns, descent=True)
 
 
 HAO = Method("hao", "Hao, Dorne and Galinier's tabu search", OBJECTIVES, _tabu, Options, obstacle)

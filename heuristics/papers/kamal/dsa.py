@@ -12,7 +12,7 @@ import numpy as np
 from freqbench.heuristics.basic.first_plan import first_plan
 from freqbench.heuristics.moves import plan_flags, reward_table
 from freqbench.heuristics.moves.holdings import is_free, toggle
-from freqbench.heuristics.moves.reward_table import NONE, Books, exchange, keep_if_best, rescore
+from freqbench.heuristics.moves.reward_table import NONE, RewardTable, exchange, keep_if_best, rescore
 from freqbench.instances.runtime.compiled.jit import inline, kernel, record
 from freqbench.instances.runtime.compiled.rng import below
 from freqbench.instances.runtime.compiled.slices import in_slices
@@ -34,9 +34,9 @@ class TabuList(NamedTuple):
 
 
 @kernel
-def random_plans(b: Books, zone: int, plans: int) -> int:
+def random_plans(t: RewardTable, zone: int, plans: int) -> int:
     """Score plans in which each cell has a random set of the first `zone` blocks."""
-    h = b.h
+    h = t.h
     for _ in range(plans):
         for slot in range(len(h.held)):
             if h.held[slot]:
@@ -45,13 +45,13 @@ def random_plans(b: Books, zone: int, plans: int) -> int:
         for cell in range(len(h.size)):
             for _attempt in range(30):
                 for block in range(zone):
-                    if below(b.rng, 2) and is_free(h, cell * h.width + block):
+                    if below(t.rng, 2) and is_free(h, cell * h.width + block):
                         toggle(h, cell, block)
                 if h.size[cell]:
                     served += 1
                     break
         if served == len(h.size):
-            rescore(b)
+            rescore(t)
     return plans
 
 
@@ -64,8 +64,8 @@ def _is_tabu(memory: TabuList, reward: float) -> bool:
 
 
 @kernel
-def advance(b: Books, memory: TabuList, iterations: int) -> int:
-    h = b.h
+def advance(t: RewardTable, memory: TabuList, iterations: int) -> int:
+    h = t.h
     for done in range(iterations):
         best, chosen = -np.inf, (NONE, NONE, NONE)
         for cell in range(len(h.size)):
@@ -73,34 +73,34 @@ def advance(b: Books, memory: TabuList, iterations: int) -> int:
                 if out != NONE and not h.held[cell * h.width + out]:
                     continue
                 for into in range(NONE, h.width):
-                    if into != out and exchange(b, cell, out, into):
-                        if b.now.reward > best and not _is_tabu(memory, b.now.reward):
-                            best, chosen = b.now.reward, (cell, out, into)
-                        exchange(b, cell, into, out)
+                    if into != out and exchange(t, cell, out, into):
+                        if t.now.reward > best and not _is_tabu(memory, t.now.reward):
+                            best, chosen = t.now.reward, (cell, out, into)
+                        exchange(t, cell, into, out)
         if chosen[0] == NONE:
             return done
-        exchange(b, chosen[0], chosen[1], chosen[2])
+        exchange(t, chosen[0], chosen[1], chosen[2])
         memory.rewards[memory.now.added % len(memory.rewards)] = best
         memory.now.added += 1
-        keep_if_best(b)
+        keep_if_best(t)
     return iterations
 
 
 def _run(run: Run, given: Options) -> None:
-    books = reward_table.new_books(run.problem, np.random.default_rng(run.seed))
+    table = reward_table.new_reward_table(run.problem, np.random.default_rng(run.seed))
 
     def report() -> None:
-        reward_table.offer_best(run, books)
+        reward_table.offer_best(run, table)
 
     set_up = run.part(iteration_limit=None, counted=False)
-    for zone in range(1, books.h.width + 1) if run.findings.plan is None else ():
-        in_slices(set_up, lambda plans: random_plans(books, zone, plans), report, given.starts)  # noqa: B023
+    for zone in range(1, table.h.width + 1) if run.findings.plan is None else ():
+        in_slices(set_up, lambda plans: random_plans(table, zone, plans), report, given.starts)  # noqa: B023
     if (plan := first_plan(run)) is None:
         return
-    reward_table.load(books, plan_flags.held_in(run.problem, plan))
-    memory = TabuList(np.zeros(given.tenure), 1e-11 * float(books.terms.worth.sum()), record(added=0))
+    reward_table.load(table, plan_flags.held_in(run.problem, plan))
+    memory = TabuList(np.zeros(given.tenure), 1e-11 * float(table.terms.worth.sum()), record(added=0))
     limit = given.max_iterations or run.iteration_limit or 800
-    in_slices(run, lambda iterations: advance(books, memory, iterations), report, limit)
+    in_slices(run, lambda iterations: advance(table, memory, iterations), report, limit)
 
 
 DSA_TABU = Method(

@@ -32,17 +32,17 @@ class Options(DescentOptions):
 
 
 def new_population(
-    run: Run, book: interference_table.Ledger, given: DescentOptions, memory: int
+    run: Run, table: interference_table.InterferenceTable, given: DescentOptions, memory: int
 ) -> genetic_kernel.Population:
-    p, rng = book.p, np.random.default_rng([run.seed, 1])
+    p, rng = table.p, np.random.default_rng([run.seed, 1])
     choices = np.argsort(~p.allowed, axis=1, kind="stable")
     plans = choices[p.cell, rng.integers(p.allowed.sum(axis=1)[p.cell], size=(given.population, len(p.cell)))]
     if run.findings.plan:
         plans[0] = interference_arrays.indices_of(run.problem, run.findings.plan)
     values, breaches = np.zeros((2, len(plans)))
     for number, plan in enumerate(plans):
-        interference_table.load(book, plan)
-        values[number], breaches[number] = interference_table.value(book), book.now.breaches
+        interference_table.load(table, plan)
+        values[number], breaches[number] = interference_table.value(table), table.now.breaches
     omega = float(values.max()) or 1.0
     fitness = values + omega * breaches
     sites = [repr(cell.site) if cell.site else f" {cell.id}" for cell in run.problem.cells]
@@ -63,11 +63,11 @@ def new_population(
 
 
 def _run(memory: int, run: Run, given: DescentOptions) -> None:
-    book = interference_table.new_ledger(run.problem, np.random.default_rng(run.seed))
-    if not interference_arrays.lacks_room(book.p):
-        advance = partial(genetic_kernel.advance, book, new_population(run, book, given, memory))
+    table = interference_table.new_interference_table(run.problem, np.random.default_rng(run.seed))
+    if not interference_arrays.lacks_room(table.p):
+        advance = partial(genetic_kernel.advance, table, new_population(run, table, given, memory))
         in_slices(
-            run, advance, interference_table.Reporter(run, book), given.generations or run.iteration_limit or 100_000
+            run, advance, interference_table.Reporter(run, table), given.generations or run.iteration_limit or 100_000
         )
 
 

@@ -1,6 +1,6 @@
 """The generations of Mabed, Caminada and Hao's genetic tabu search (their section 4).
 
-One ledger serves the whole population: it is moved to an individual when that one's turn comes.
+One interference table serves the whole population: it is moved to an individual when that one's turn comes.
 """
 
 from typing import Any, NamedTuple
@@ -9,13 +9,13 @@ import numpy as np
 
 from freqbench.heuristics.moves.interference_table import (
     NOWHERE,
-    Ledger,
-    account,
-    cheapest,
+    InterferenceTable,
+    best_channel,
     keep_if_best,
     load,
     move,
-    survey,
+    place_or_lift,
+    price_channels,
     value,
 )
 from freqbench.instances.runtime.compiled.jit import inline, kernel, signed
@@ -40,8 +40,8 @@ class Population(NamedTuple):
 
 
 @inline
-def fitness(k: Ledger, omega: float) -> float:
-    return omega * k.now.breaches + value(k)
+def fitness(t: InterferenceTable, omega: float) -> float:
+    return omega * t.now.breaches + value(t)
 
 
 @inline
@@ -65,9 +65,9 @@ def _rank(g: Population) -> None:
 
 
 @inline
-def _cross(k: Ledger, g: Population) -> None:
+def _cross(t: InterferenceTable, g: Population) -> None:
     """The children trade a random station, its site and the stations that it interferes with."""
-    p, centre = k.p, below(k.rng, len(g.site))
+    p, centre = t.p, below(t.rng, len(g.site))
     for link in range(p.start[centre], p.start[centre + 1]):
         cell = p.other[link]
         if p.total[link, 0] + p.total[link, 1] > 0 or g.site[cell] == g.site[centre]:
@@ -76,79 +76,79 @@ def _cross(k: Ledger, g: Population) -> None:
 
 
 @inline
-def _by_score(k: Ledger, omega: float) -> int:
+def _by_score(t: InterferenceTable, omega: float) -> int:
     """Eq. 10 and 11."""
     total = 0.0
-    for trx in range(len(k.held)):
-        total += omega * k.breaches[trx] + k.caused[trx]
-    drawn = uniform(k.rng) * total
-    for trx in range(len(k.held)):
-        drawn -= omega * k.breaches[trx] + k.caused[trx]
+    for trx in range(len(t.held)):
+        total += omega * t.breaches[trx] + t.caused[trx]
+    drawn = uniform(t.rng) * total
+    for trx in range(len(t.held)):
+        drawn -= omega * t.breaches[trx] + t.caused[trx]
         if drawn < 0:
             return trx
-    return below(k.rng, len(k.held))
+    return below(t.rng, len(t.held))
 
 
 @inline
-def _mutation_step(k: Ledger, g: Population) -> None:
-    trx = _by_score(k, g.omega)
-    old = k.held[trx]
-    account(k, trx, old, -1)
-    survey(k, trx)
-    for index in range(len(k.surcharge)):
+def _mutation_step(t: InterferenceTable, g: Population) -> None:
+    trx = _by_score(t, g.omega)
+    old = t.held[trx]
+    place_or_lift(t, trx, old, -1)
+    price_channels(t, trx)
+    for index in range(len(t.extra_cost)):
         tabu = g.memory != NO_LIST and (index == old or g.listed_at[trx, index] > g.now.listed - g.tabu_size)
-        k.surcharge[index] = np.inf if tabu else g.omega * k.more_breaches[index]
-    new = cheapest(k, trx, np.inf)[0]
+        t.extra_cost[index] = np.inf if tabu else g.omega * t.more_breaches[index]
+    new = best_channel(t, trx, np.inf)[0]
     new = old if new == NOWHERE else new
-    account(k, trx, new, 1)
+    place_or_lift(t, trx, new, 1)
     g.listed_at[trx, old], g.listed_at[trx, new] = g.now.listed + 1, g.now.listed + 2
     g.now.listed += 2
 
 
 @inline
-def _mutate(k: Ledger, g: Population, child: np.ndarray) -> float:
+def _mutate(t: InterferenceTable, g: Population, child: np.ndarray) -> float:
     """The child becomes the best plan that its search meets. Returns its fitness."""
     differing = 0
     for trx in range(len(child)):
-        differing += child[trx] != k.held[trx]
+        differing += child[trx] != t.held[trx]
     if 2 * differing > len(child) or g.now.generation % 256 == 0:
-        load(k, child)
+        load(t, child)
     for trx in range(len(child)):
-        if child[trx] != k.held[trx]:
-            move(k, trx, child[trx])
+        if child[trx] != t.held[trx]:
+            move(t, trx, child[trx])
     if g.memory == OWN:
         g.now.listed += g.tabu_size
     best = np.inf
     for step in range(g.mutation_length + 1):
         if step:
-            _mutation_step(k, g)
-        current = fitness(k, g.omega)
+            _mutation_step(t, g)
+        current = fitness(t, g.omega)
         if current < best:
             best = current
-            keep_if_best(k, value(k))
+            keep_if_best(t, value(t))
             for trx in range(len(child)):
-                child[trx] = k.held[trx]
+                child[trx] = t.held[trx]
     return best
 
 
 @kernel
-def advance(k: Ledger, g: Population, generations: int) -> int:
+def advance(t: InterferenceTable, g: Population, generations: int) -> int:
     for _ in range(generations):
         g.now.generation += 1
         for child in range(2):
-            parent = _by_rank(g, k.rng, False)
-            for trx in range(len(k.held)):
+            parent = _by_rank(g, t.rng, False)
+            for trx in range(len(t.held)):
                 g.children[child, trx] = g.plans[parent, trx]
-        if uniform(k.rng) < g.crossover:
-            _cross(k, g)
+        if uniform(t.rng) < g.crossover:
+            _cross(t, g)
         first_victim = signed(-1)
         for child in range(2):
-            victim = _by_rank(g, k.rng, True)
+            victim = _by_rank(g, t.rng, True)
             while victim == first_victim and len(g.ranked) > 2:
-                victim = _by_rank(g, k.rng, True)
+                victim = _by_rank(g, t.rng, True)
             first_victim = victim
-            g.fitness[victim] = _mutate(k, g, g.children[child])
-            for trx in range(len(k.held)):
+            g.fitness[victim] = _mutate(t, g, g.children[child])
+            for trx in range(len(t.held)):
                 g.plans[victim, trx] = g.children[child, trx]
         _rank(g)
     return generations

@@ -13,13 +13,13 @@ import numpy as np
 from freqbench.heuristics.moves import interference_arrays, interference_table
 from freqbench.heuristics.moves.interference_table import (
     NOWHERE,
-    Ledger,
-    account,
-    cheapest,
+    InterferenceTable,
+    best_channel,
     keep_if_best,
     place_of_largest,
+    place_or_lift,
+    price_channels,
     role,
-    survey,
     value,
 )
 from freqbench.instances.runtime.compiled.jit import inline, kernel, record, signed
@@ -47,9 +47,9 @@ class Moves(NamedTuple):
 
 
 @kernel
-def _shift(k: Ledger, m: Moves, trx: int, index: int, sign: int) -> None:
-    account(k, trx, index, sign)
-    p, periods = k.p, len(k.period)
+def _shift(t: InterferenceTable, m: Moves, trx: int, index: int, sign: int) -> None:
+    place_or_lift(t, trx, index, sign)
+    p, periods = t.p, len(t.period)
     for link in range(p.start[p.cell[trx]], p.start[p.cell[trx] + 1]):
         other, apart = p.other[link], p.apart[link, role(p, trx)]
         reach = max(2, apart[0], apart[1])
@@ -66,91 +66,91 @@ def _shift(k: Ledger, m: Moves, trx: int, index: int, sign: int) -> None:
 
 
 @kernel
-def construct(k: Ledger, m: Moves, steps: int) -> int:
+def construct(t: InterferenceTable, m: Moves, steps: int) -> int:
     """Section 5.1: the transceiver with the fewest untouched channels takes its lowest least harmful one."""
-    p = k.p
+    p = t.p
     for done in range(steps):
         trx = NOWHERE
-        for free in range(len(k.held)):
-            if k.held[free] == NOWHERE and (trx == NOWHERE or m.taken[p.cell[free]] > m.taken[p.cell[trx]]):
+        for free in range(len(t.held)):
+            if t.held[free] == NOWHERE and (trx == NOWHERE or m.taken[p.cell[free]] > m.taken[p.cell[trx]]):
                 trx = free
         if trx == NOWHERE:
             return done
         cell, chosen, least = p.cell[trx], 0, (1 << 60, 0.0)
         for index in range(len(p.channels)):
-            harm = (signed(m.breaches[cell, role(p, trx), index]), m.damage[cell, index, len(k.period)])
+            harm = (signed(m.breaches[cell, role(p, trx), index]), m.damage[cell, index, len(t.period)])
             if p.allowed[cell, index] and harm < least:
                 chosen, least = index, harm
-        _shift(k, m, trx, chosen, 1)
+        _shift(t, m, trx, chosen, 1)
     return steps
 
 
 @inline
-def _least_change(k: Ledger, m: Moves, trx: int, worst_period: int, worst_station: float) -> float:
+def _least_change(t: InterferenceTable, m: Moves, trx: int, worst_period: int, worst_station: float) -> float:
     """No move of this transceiver changes the fitness by less."""
-    p, periods, least = k.p, len(k.period), np.inf
-    cell, old, own_role = p.cell[trx], k.held[trx], role(p, trx)
+    p, periods, least = t.p, len(t.period), np.inf
+    cell, old, own_role = p.cell[trx], t.held[trx], role(p, trx)
     co_cell, here = p.apart[p.start[cell], 0, 0], m.damage[cell, old]
     for index in range(len(p.channels)):
         if index != old and p.allowed[cell, index]:
             itself = abs(p.channels[index] - p.channels[old]) < co_cell
-            change = m.omega * (m.breaches[cell, own_role, index] - itself - k.breaches[trx])
+            change = m.omega * (m.breaches[cell, own_role, index] - itself - t.breaches[trx])
             change += p.criteria[0] * (m.damage[cell, index, periods] - here[periods])
             least = min(least, change + p.criteria[1] * (m.damage[cell, index, worst_period] - here[worst_period]))
     return least - p.criteria[2] * min(worst_station, here[periods])
 
 
 @inline
-def _relief(k: Ledger, station: int, trx: int) -> float:
+def _relief(t: InterferenceTable, station: int, trx: int) -> float:
     """The most that lifting a transceiver takes off a station's interference."""
-    p, relief = k.p, 0.0
+    p, relief = t.p, 0.0
     if p.cell[trx] == station:
-        return k.caused[trx]
+        return t.caused[trx]
     for link in range(p.start[station], p.start[station + 1]):
         if p.other[link] == p.cell[trx]:
             for own in range(p.first[station], p.first[station + 1]):
-                distance = abs(k.at[own] - k.at[trx])
+                distance = abs(t.at[own] - t.at[trx])
                 relief += p.outward[link, distance] if distance < 2 else 0.0
     return relief
 
 
 @kernel
-def advance(k: Ledger, m: Moves, iterations: int) -> int:
+def advance(t: InterferenceTable, m: Moves, iterations: int) -> int:
     for _ in range(iterations):
         m.now.iteration += 1
-        current = m.omega * k.now.breaches + value(k)
+        current = m.omega * t.now.breaches + value(t)
         m.now.best = min(m.now.best, current)
-        period, station = place_of_largest(k.period), place_of_largest(k.station)
+        period, station = place_of_largest(t.period), place_of_largest(t.station)
         mover, target, least = NOWHERE, NOWHERE, np.inf
-        for trx in range(len(k.held)):
-            if current + _least_change(k, m, trx, period, _relief(k, station, trx)) >= least:
+        for trx in range(len(t.held)):
+            if current + _least_change(t, m, trx, period, _relief(t, station, trx)) >= least:
                 continue
-            old = k.held[trx]
-            account(k, trx, old, -1)
+            old = t.held[trx]
+            place_or_lift(t, trx, old, -1)
             for aspiring in range(2):  # first the moves that are not tabu, then the others
-                survey(k, trx)
-                for index in range(len(k.surcharge)):
+                price_channels(t, trx)
+                for index in range(len(t.extra_cost)):
                     counts = index != old and (m.tabu_until[trx, index] >= m.now.iteration) == aspiring
-                    k.surcharge[index] = m.omega * (k.now.breaches + k.more_breaches[index]) if counts else np.inf
-                index, fitness = cheapest(k, trx, min(least, m.now.best * (1 - 1e-9)) if aspiring else least)
+                    t.extra_cost[index] = m.omega * (t.now.breaches + t.more_breaches[index]) if counts else np.inf
+                index, fitness = best_channel(t, trx, min(least, m.now.best * (1 - 1e-9)) if aspiring else least)
                 if index != NOWHERE:
                     mover, target, least = trx, index, fitness
-            account(k, trx, old, 1)
+            place_or_lift(t, trx, old, 1)
         if mover != NOWHERE:
-            m.tabu_until[mover, k.held[mover]] = m.now.iteration + m.tenure
-            _shift(k, m, mover, k.held[mover], -1)
-            _shift(k, m, mover, target, 1)
-            keep_if_best(k, value(k))
+            m.tabu_until[mover, t.held[mover]] = m.now.iteration + m.tenure
+            _shift(t, m, mover, t.held[mover], -1)
+            _shift(t, m, mover, target, 1)
+            keep_if_best(t, value(t))
     return iterations
 
 
-def new_moves(book: Ledger, tenure: int) -> Moves:
-    p, (cells, width) = book.p, book.p.allowed.shape
+def new_moves(table: InterferenceTable, tenure: int) -> Moves:
+    p, (cells, width) = table.p, table.p.allowed.shape
     owners = np.repeat(np.arange(cells), np.diff(p.start))
     demand = np.diff(p.first).astype(float)
     expected = (demand[owners] * demand[p.other]) @ (p.outward @ [1, 2]) / width
     return Moves(
-        damage=np.zeros((cells, width, len(book.period) + 1)),
+        damage=np.zeros((cells, width, len(table.period) + 1)),
         breaches=np.zeros((cells, 2, width), np.int64),
         taken=np.count_nonzero(~p.allowed, axis=1),
         tabu_until=np.zeros((len(p.cell), width), np.int64),
@@ -161,17 +161,17 @@ def new_moves(book: Ledger, tenure: int) -> Moves:
 
 
 def _run(run: Run, given: Options) -> None:
-    book = interference_table.new_ledger(run.problem, np.random.default_rng(run.seed))
-    if interference_arrays.lacks_room(book.p):
+    table = interference_table.new_interference_table(run.problem, np.random.default_rng(run.seed))
+    if interference_arrays.lacks_room(table.p):
         return
-    moves = new_moves(book, given.tenure)
+    moves = new_moves(table, given.tenure)
     for trx, index in enumerate(interference_arrays.indices_of(run.problem, run.findings.plan or {})):
-        _shift(book, moves, trx, index, 1)
-    in_slices(run.part(iteration_limit=None, counted=False), partial(construct, book, moves), lambda: None)
-    if (book.held != NOWHERE).all():
-        interference_table.load(book, book.held.copy())
+        _shift(table, moves, trx, index, 1)
+    in_slices(run.part(iteration_limit=None, counted=False), partial(construct, table, moves), lambda: None)
+    if (table.held != NOWHERE).all():
+        interference_table.load(table, table.held.copy())
         limit = given.max_iterations or run.iteration_limit or 100_000
-        in_slices(run, partial(advance, book, moves), interference_table.Reporter(run, book), limit)
+        in_slices(run, partial(advance, table, moves), interference_table.Reporter(run, table), limit)
 
 
 MABED_TS = Method(

@@ -18,7 +18,7 @@ from freqbench.instances.runtime.compiled.rng import below, uniform
 
 
 class Traffic(NamedTuple):
-    """In one step, a new call arrives with the weight `arrivals[-1]`, and each of `seats` calls has the weight 1."""
+    """In one step, a new call arrives with the weight `arrivals[-1]`, and each place in `call_cells` 1."""
 
     per_carrier: int
     reallocate: bool
@@ -27,7 +27,7 @@ class Traffic(NamedTuple):
     route_start: np.ndarray
     route_cell: np.ndarray
     route_share: np.ndarray  # cumulative within a cell; the rest of the moves stay in it
-    seats: np.ndarray  # the cell of each call, in the first `now.calls` places
+    call_cells: np.ndarray  # the cell of each call, in the first `now.calls` places
     busy: np.ndarray
     undo: np.ndarray  # scratch
     rng: np.ndarray
@@ -92,12 +92,12 @@ def _admit(h: Holdings, t: Traffic, cell: int) -> bool:
 @kernel
 def advance(h: Holdings, t: Traffic, steps: int) -> int:
     for _ in range(steps):
-        drawn = uniform(t.rng) * (t.arrivals[-1] + len(t.seats))
-        seat, new = int(drawn - t.arrivals[-1]), drawn < t.arrivals[-1]
+        drawn = uniform(t.rng) * (t.arrivals[-1] + len(t.call_cells))
+        call, new = int(drawn - t.arrivals[-1]), drawn < t.arrivals[-1]
         if new:
             target = _first_above(t.arrivals, 0, len(t.arrivals), drawn)
-        elif seat < t.now.calls:
-            cell, target = t.seats[seat], -1
+        elif call < t.now.calls:
+            cell, target = t.call_cells[call], -1
             if uniform(t.rng) >= t.ending:
                 end = t.route_start[cell + 1]
                 route = _first_above(t.route_share, t.route_start[cell], end, uniform(t.rng))
@@ -106,17 +106,17 @@ def advance(h: Holdings, t: Traffic, steps: int) -> int:
                 target = t.route_cell[route]
             t.busy[cell] -= 1
             t.now.calls -= 1
-            t.seats[seat] = t.seats[t.now.calls]
+            t.call_cells[call] = t.call_cells[t.now.calls]
         else:
             continue
         if target >= 0:
-            admitted = t.now.calls < len(t.seats) and _admit(h, t, target)
+            admitted = t.now.calls < len(t.call_cells) and _admit(h, t, target)
             t.now.new += new
             t.now.handovers += not new
             t.now.blocked += new and not admitted
             t.now.dropped += not new and not admitted
             if admitted:
-                t.seats[t.now.calls] = target
+                t.call_cells[t.now.calls] = target
                 t.busy[target] += 1
                 t.now.calls += 1
     return steps

@@ -1,6 +1,7 @@
 """The checker of bounds. From a small certificate it derives a bound in exact arithmetic, with no solver.
 
 A method that finds a certificate takes its bound from here too, so a fault in a search cannot make one invalid.
+It imports the plan checker and the problem.
 """
 
 import math
@@ -35,7 +36,7 @@ _KINDS = {
     ),
     "fractional-colouring": _Kind(prices.Colouring, prices.colouring, ("fractional colouring",)),
     "prices": _Kind(prices.Prices, prices.prices, ("pattern bound",)),
-    "crowds": _Kind(clique_lp.Crowds, clique_lp.crowds, ("counting bound", "clique LP")),
+    "crowds": _Kind(clique_lp.CliqueLp, clique_lp.clique_lp, ("counting bound", "clique LP")),
     "capacity": _Kind(cliques.Trivial, capacity.capacity, ("capacity bound",)),
 }
 # Stored results name their proof, so a name never leaves this set.

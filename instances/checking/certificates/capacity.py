@@ -1,4 +1,4 @@
-"""A ceiling on `reward`: for each number of blocks, every cell earns as if it had them all to itself.
+"""An upper bound on `reward`: for each number of blocks, every cell earns as if it had them all to itself.
 
 Logarithms and exponentials are not fractions, so each is taken to 40 digits and moved to the safe side.
 """

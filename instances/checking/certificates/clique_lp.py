@@ -1,7 +1,7 @@
 """The counting certificate for costs, and its sum over cliques: the dual of Montemanni, Smith and Allen's LP.
 
 If at most m channels are all `distance` apart, n transceivers have at least as many pairs closer than that as
-when they are spread evenly over m channels (Turán). Each crowd charges its weight to each of its close pairs.
+when they are spread evenly over m channels (Turán). Each set charges its weight to each of its close pairs.
 Where the charges on a pair of cells pass what a close pair costs there, the excess is given back.
 """
 
@@ -22,15 +22,15 @@ Pair = tuple[str, str]
 
 @with_config(CHECKED)
 @dataclass(frozen=True)
-class Crowd:
+class CellSet:
     cells: tuple[Name, ...]
     weight: Price
 
 
 @with_config(CHECKED)
 @dataclass(frozen=True)
-class Crowds:
-    crowds: tuple[Crowd, ...]
+class CliqueLp:
+    crowds: tuple[CellSet, ...]  # the key in bound files
     distance: Scale
 
 
@@ -39,7 +39,7 @@ def close_pairs(transceivers: int, channels: int) -> int:
     return extra * comb(each + 1, 2) + (max(channels, 1) - extra) * comb(each, 2)
 
 
-def room(rules: Rules, cells: list[str], distance: int) -> int:
+def channels_apart(rules: Rules, cells: list[str], distance: int) -> int:
     """The most channels, all `distance` apart, that these cells can use between them."""
     count, lowest = 0, 0
     for channel in rules.spectrum:
@@ -48,15 +48,15 @@ def room(rules: Rules, cells: list[str], distance: int) -> int:
     return count
 
 
-def crowds(rules: Rules, given: Crowds) -> Proof:
+def clique_lp(rules: Rules, given: CliqueLp) -> Proof:
     if rules.objective.name not in ("violations", "interference", "robust"):
         raise Refused(f"it says nothing about {rules.objective.name}")
-    weights, denominator = over_one_denominator(crowd.weight for crowd in given.crowds)
+    weights, denominator = over_one_denominator(cell_set.weight for cell_set in given.crowds)
     charges: dict[Pair, int] = defaultdict(int)
     total, words = 0, "no value is below 0"
-    for crowd, weight in zip(given.crowds, weights):
-        cells = rules.named(crowd.cells)
-        size, channels = sum(map(rules.demand, cells)), room(rules, cells, given.distance)
+    for cell_set, weight in zip(given.crowds, weights):
+        cells = rules.named(cell_set.cells)
+        size, channels = sum(map(rules.demand, cells)), channels_apart(rules, cells, given.distance)
         total += weight * close_pairs(size, channels)
         for pair in combinations_with_replacement(sorted(cells), 2):
             charges[pair] += weight

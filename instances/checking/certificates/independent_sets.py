@@ -9,23 +9,23 @@ MOST_CELLS = 500
 MOST_STEPS = 30_000_000
 
 
-def rivals_of(rules: Rules, cells: Sequence[str]) -> list[int]:
+def neighbour_masks(rules: Rules, cells: Sequence[str]) -> list[int]:
     """For each cell, a bit mask of the places of those with which it cannot share a channel."""
     if len(cells) > MOST_CELLS:
         raise Refused(f"it weighs {len(cells)} cells; the limit is {MOST_CELLS}")
-    rivals = [0] * len(cells)
+    neighbours = [0] * len(cells)
     for (i, a), (j, b) in combinations(enumerate(cells), 2):
         if rules.apart(a, b):
-            rivals[i] |= 1 << j
-            rivals[j] |= 1 << i
-    return rivals
+            neighbours[i] |= 1 << j
+            neighbours[j] |= 1 << i
+    return neighbours
 
 
-class Heaviest:
+class HeaviestSet:
     """`weight` is the greatest of any set, and `found` lists ever heavier sets, as bit masks."""
 
-    def __init__(self, rivals: Sequence[int], weights: Sequence[int], steps: int = MOST_STEPS) -> None:
-        self._rivals, self._weights, self.steps = rivals, weights, steps
+    def __init__(self, neighbours: Sequence[int], weights: Sequence[int], steps: int = MOST_STEPS) -> None:
+        self._neighbours, self._weights, self.steps = neighbours, weights, steps
         self.weight, self.found = 0, [0]
         self._extend(0, 0, sum(1 << cell for cell, weight in enumerate(weights) if weight))
 
@@ -37,7 +37,7 @@ class Heaviest:
             if weight + most <= self.weight:
                 return
             candidates ^= 1 << cell
-            self._extend(chosen | 1 << cell, weight + self._weights[cell], candidates & ~self._rivals[cell])
+            self._extend(chosen | 1 << cell, weight + self._weights[cell], candidates & ~self._neighbours[cell])
 
     def _limits(self, candidates: int) -> list[tuple[int, int]]:
         """Each candidate, with the most that a set of it and those listed before it can weigh.
@@ -49,7 +49,7 @@ class Heaviest:
             clique, common = [], candidates
             while common:
                 clique.append(cell := (common & -common).bit_length() - 1)
-                common &= self._rivals[cell]
+                common &= self._neighbours[cell]
             share = min([left[cell] for cell in clique])
             total += share
             for cell in clique:

@@ -9,7 +9,7 @@ from pydantic import with_config
 
 from freqbench.instances.validation import CHECKED, Name
 
-from .independent_sets import MOST_STEPS, Heaviest, rivals_of
+from .independent_sets import MOST_STEPS, HeaviestSet, neighbour_masks
 from .rules import Price, Proof, Refused, Rules, Whole, listed, over_one_denominator
 
 MOST_SERVERS = 5000
@@ -33,7 +33,7 @@ class Prices:
 def colouring(rules: Rules, given: Colouring) -> Proof:
     """The fractional chromatic number: the weight of all demands over the most that one channel carries."""
     cells = sorted(rules.named(given.weights), key=lambda cell: (given.weights[cell], cell))
-    most = Heaviest(rivals_of(rules, cells), [given.weights[cell] for cell in cells]).weight
+    most = HeaviestSet(neighbour_masks(rules, cells), [given.weights[cell] for cell in cells]).weight
     needed = sum(given.weights[cell] * rules.demand(cell) for cell in cells)
     count = math.ceil(Fraction(needed, most or 1))
     words = (
@@ -86,7 +86,7 @@ def _cheapest_service(rules: Rules, cell: str, price: Fraction) -> Fraction:
 
 def _earnings(rules: Rules, holding: list[Fraction], keeping: list[Fraction]) -> Fraction:
     cells = list(rules.cells)
-    rivals, (whole, denominator) = rivals_of(rules, cells), over_one_denominator([*holding, *keeping])
+    neighbours, (whole, denominator) = neighbour_masks(rules, cells), over_one_denominator([*holding, *keeping])
     alike = Counter(
         tuple(
             (price + extra * (f in (rules.cells[cell].current or ()))) * rules.allows(cell, f)
@@ -96,6 +96,6 @@ def _earnings(rules: Rules, holding: list[Fraction], keeping: list[Fraction]) ->
     )
     total, steps = 0, MOST_STEPS
     for weights, count in alike.items():
-        search = Heaviest(rivals, weights, steps)
+        search = HeaviestSet(neighbours, weights, steps)
         total, steps = total + count * search.weight, search.steps
     return Fraction(total, denominator)

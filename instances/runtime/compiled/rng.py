@@ -5,7 +5,7 @@ import numpy as np
 from .jit import inline, signed, unsigned
 
 
-def new_state(rng: np.random.Generator) -> np.ndarray:
+def new_rng_state(rng: np.random.Generator) -> np.ndarray:
     return rng.integers(0, 1 << 64, size=1, dtype=np.uint64)
 
 
