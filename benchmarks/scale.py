@@ -18,9 +18,9 @@ PROBE = """
 import json, re, resource, sys, time
 from freqbench.harness import solve
 from freqbench.instances import read
-from freqbench.instances.findings import Findings
-from freqbench.instances.method import Run
-from freqbench.models.bounds import QUICK, prove_bounds
+from freqbench.instances.runtime.findings import Findings
+from freqbench.instances.runtime.method import Run
+from freqbench.models.bounds.registry import QUICK, prove_bounds
 path, task = sys.argv[1:]
 solve("hex:demand=2,adjacent=1.5,co_cell=3", "best", iterations=100)
 # Not ru_maxrss, which starts at the peak of the parent.
@@ -31,7 +31,7 @@ if task == "quick bounds":
 else:
     solve(path, task, **({"time_limit": 10} if task == "auto" else {"iterations": 1}))
 took = time.perf_counter() - began
-from freqbench.models.isolation import SOLVERS
+from freqbench.models.isolation.running import SOLVERS
 SOLVERS.close()
 print(json.dumps([took, memory() - before, memory() + resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024]))
 """

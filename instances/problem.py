@@ -103,7 +103,7 @@ class Problem(ProblemFields):
         return views.demands(self)
 
     def separation_matrix(self) -> "np.ndarray":
-        """The separations by [cell, cell]: symmetric, with co-site separations merged in and the co-cell ones on the diagonal."""
+        """The separations by [cell, cell], with co-site ones merged in and co-cell ones on the diagonal."""
         return views.separation_matrix(self)
 
     def interference_matrix(self) -> "np.ndarray":

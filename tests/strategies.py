@@ -11,6 +11,8 @@ from freqbench.instances.objectives import OBJECTIVES
 
 ASSIGNMENT = ("span", "order", "violations")
 TRAFFIC = ("blocking", "changes", "reward")
+WITH_COSTS = [*ASSIGNMENT, "interference", "robust"]
+SEEDS = st.integers(0, 10**6)
 
 _PARAMETERS = {
     "blocking": {"channels_per_carrier": st.sampled_from([7, 1, 16])},

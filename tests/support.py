@@ -22,6 +22,7 @@ from freqbench.instances.runtime.method import Run
 from tests.strategies import TRAFFIC
 
 ROOT = Path(__file__).parent.parent
+FOLDERS = ("instances", "models", "heuristics", "harness")
 CASES = Path(__file__).parent / "cases"
 FAULTS = Path(__file__).parent / "faults"
 RELEASED = Path(__file__).parent / "released"

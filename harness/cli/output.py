@@ -8,8 +8,6 @@ from typing import Any
 
 import typer
 
-from freqbench.harness.text_tables import as_text
-
 from .errors import FAILED, INTERRUPTED, say
 from .options import GapOutput
 
@@ -21,6 +19,8 @@ def to_json(document: dict[str, Any]) -> str:
 def show(content: Any) -> None:
     """Print a Rich renderable: fitted to a terminal, and unwrapped into a pipe."""
     from rich.console import Console
+
+    from freqbench.harness.text_tables import as_text
 
     if sys.stdout.isatty():
         Console().print(content)

@@ -15,7 +15,7 @@ from freqbench.instances import Contradiction, InputError, check, from_graph, re
 from freqbench.instances.objectives import OBJECTIVES
 from freqbench.instances.runtime.method import Method
 from freqbench.models import CpsatModel
-from tests.harness.test_studies import stored
+from tests.harness.studies.test_studies import stored
 from tests.strategies import crowded_problems
 from tests.support import CASES, FAULTS, RELEASED, cli, cli_json, hard_problem
 

@@ -17,8 +17,8 @@ class Rules(NamedTuple):
     sample: float
     aspiration: bool
     alpha: float
-    shortest: int
-    longest: int
+    shortest: int  # Min, the least tenure
+    longest: int  # Max
     width: int  # NF; the channels from this index on are closed
     spaced: np.ndarray  # by cell: whether moves must keep its co-cell separation
     tabu_until: np.ndarray  # the paper's matrix T, by slot
@@ -68,6 +68,12 @@ def _best_move(t: ClashTable, r: Rules) -> tuple[int, int, int, int]:
     return mover, target, least, size
 
 
+@inline
+def tenure(r: Rules, candidates: int) -> int:
+    """The paper's dynamic tenure: alpha times the size of the candidate list, kept between Min and Max."""
+    return min(max(int(r.alpha * candidates), r.shortest), r.longest)
+
+
 @kernel
 def advance(t: ClashTable, r: Rules, iterations: int) -> int:
     for done in range(iterations):
@@ -79,8 +85,7 @@ def advance(t: ClashTable, r: Rules, iterations: int) -> int:
             return done
         if trx != NOWHERE:
             if not r.descent:
-                tenure = min(max(int(r.alpha * size), r.shortest), r.longest)
-                r.tabu_until[t.cell[trx] * t.stride + t.channel[trx]] = t.now.iteration + tenure
+                r.tabu_until[t.cell[trx] * t.stride + t.channel[trx]] = t.now.iteration + tenure(r, size)
             move(t, trx, new)
             keep_if_best(t)
     return iterations

@@ -8,15 +8,12 @@ from hypothesis import strategies as st
 from freqbench.harness import solve
 from freqbench.instances import Cell, Problem, check, from_graph, read
 from freqbench.instances.derived.subnetworks import part_of_plan, restricted
-from freqbench.models.conflicts import conflict_problem, smallest_conflict
 from freqbench.models.cpsat.engine import complete_hint
 from freqbench.models.cpsat.model import CpsatModel
 from freqbench.models.presolve.peeling import peel, put_back
 from freqbench.models.presolve.symmetry import without_symmetry
-from tests.strategies import ASSIGNMENT, crowded_problems, problems, sparse_problems
+from tests.strategies import ASSIGNMENT, WITH_COSTS, crowded_problems, problems, sparse_problems
 from tests.support import close_to, new_run, truth
-
-WITH_COSTS = [*ASSIGNMENT, "interference", "robust"]
 
 
 @pytest.mark.parametrize(
@@ -82,24 +79,6 @@ def test_cpsat_gets_a_complete_hint(objective):
     model._hint(part_of_plan(problem, solve(problem, "dsatur").plan))
     complete_hint(new_run(problem), model.native)
     assert len(model.native.proto.solution_hint.vars) == len(model.native.proto.variables) > len(model.uses)
-
-
-@given(crowded_problems([*WITH_COSTS, "changes"]).filter(lambda problem: truth(problem).status == "infeasible"))
-def test_a_conflict_has_no_plan_and_nothing_to_spare(problem):
-    cells, rules = smallest_conflict(new_run(problem))
-    assert truth(conflict_problem(problem, cells, rules)).status == "infeasible"
-    for rule in rules:
-        assert truth(conflict_problem(problem, cells, [other for other in rules if other is not rule])).plan
-
-
-def test_solve_names_the_cells_and_rules_that_cannot_hold():
-    graph = nx.cycle_graph(5)
-    graph.add_edges_from([(0, 5), (5, 6), (6, 7), (7, 5 + 3), (8, 5), (2, 9)])
-    cells = [Cell(str(node), blocked=(3,) if node < 5 else ()) for node in graph]
-    result = solve(Problem(cells, [(a, b, 1) for a, b in graph.edges], channels=3))
-    assert result.status == "infeasible"
-    assert result.explanation.startswith("cells 0, 1, 2, 3, 4 cannot keep these rules on the 3 channels")
-    assert str(result).count("must be 1 apart") == str(result).count("may not use channel 3") == 5
 
 
 @pytest.mark.parametrize("method", ["cpsat", "highs"])

@@ -1,24 +1,20 @@
-"""The kernels for colouring, weighting and orders: their running scores against the checker, and their reach."""
+"""The searches for `span`: their running scores against the checker, and their reach."""
 
 from unittest.mock import patch
 
 import networkx as nx
-import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from freqbench.harness import solve
-from freqbench.heuristics.basic import tabu, tabucol_kernel
-from freqbench.heuristics.basic.tabucol import TabuCol
 from freqbench.heuristics.best.span import ordering, ordering_kernel, portfolio, weighting, weighting_kernel
 from freqbench.instances import Cell, Problem, check, from_graph, read
 from freqbench.instances.derived.network import beyond_separations
 from freqbench.instances.derived.spectrum import first_fit
-from tests.strategies import crowded_problems, problems, sparse_problems
+from tests.strategies import SEEDS, crowded_problems, problems, sparse_problems
 from tests.support import new_run, truth
 
-SEEDS = st.integers(0, 10**6)
 SPANS = (problems(["span"], demand=3) | crowded_problems(["span"])).filter(
     lambda problem: not beyond_separations(problem) and first_fit(problem) and weighting.suits(problem)
 )
@@ -28,47 +24,6 @@ def started(problem, seed=0):
     run = new_run(problem, seed=seed)
     run.findings.offer(first_fit(problem))
     return run
-
-
-@given(SEEDS, st.integers(2, 150), st.floats(0.05, 0.9), st.integers(1, 12), st.integers(0, 600))
-@settings(max_examples=settings.default.max_examples // 2)
-def test_the_colouring_kernel_keeps_count(seed, cells, density, colours, iterations):
-    problem = from_graph(nx.gnp_random_graph(cells, density, seed), objective="violations", channels=colours)
-    tabucol = TabuCol(new_run(problem, seed=seed), colours, 3, 0.6)
-    tabucol.load(tabucol.colours_of(None, 0), colours)
-    tabucol_kernel.advance(s := tabucol.state, iterations)
-    if tabucol.overflowed:
-        return
-    for held, cost in ((s.colour, s.now.cost), (s.best_colour, s.now.best)):
-        assert check(problem, {str(cell): [held[cell] + 1] for cell in range(cells)}).value == cost
-    neighbours_in = (
-        s.adjacent.reshape(cells, -1)[:, :cells].astype(int) @ np.eye(colours, dtype=int)[s.colour[:cells]]
-    ).T
-    assert (s.neighbours_in.reshape(colours, -1)[:, :cells] & 127 == neighbours_in).all()
-    listed = s.cell_at[: s.now.conflicts]
-    assert sorted(listed) == np.flatnonzero(neighbours_in[s.colour[:cells], np.arange(cells)]).tolist()
-    compact = s.compact.reshape(-1, colours, 32).transpose(1, 0, 2).reshape(colours, -1)[:, : len(listed)]
-    assert (compact == s.neighbours_in.reshape(colours, -1)[:, listed]).all()
-
-
-@pytest.mark.parametrize("method", ["tabu", "best"])
-def test_a_class_too_large_for_bytes_goes_to_the_move_table(method):
-    problem = from_graph(nx.complete_multipartite_graph(300, 1, 1, 1), objective="violations", channels=3)
-    assert solve(problem, method, iterations=2000).value == 1
-
-
-@pytest.mark.parametrize("method", ["tabu", "best"])
-@given(SEEDS, st.sampled_from(["span", "order", "violations"]), st.sampled_from([2, 3, (2, 5, 6, 9)]))
-def test_plain_colouring_against_brute_force(method, seed, objective, channels):
-    problem = from_graph(nx.gnp_random_graph(6, 0.55, seed), objective=objective, channels=channels)
-    assert solve(problem, method, iterations=3000).value == truth(problem).value
-
-
-def test_the_crossover_passes_on_whole_classes():
-    parents = np.array([[0, 0, 0, 1, 1, 2], [0, 1, 2, 2, 2, 2]], np.uint8)
-    child, sizes = np.zeros(6, np.int64), np.zeros((2, 3), np.int64)
-    tabucol_kernel.cross(parents, child, sizes, np.ones(1, np.uint64))
-    assert child.tolist() == [0, 0, 0, 1, 1, 1]
 
 
 @given(SPANS, SEEDS, st.integers(0, 3000))
@@ -147,12 +102,6 @@ def test_restarts_end_and_a_seed_fixes_their_plan(monkeypatch, limits):
 def test_windows_cross_the_words_of_the_decoder():
     problem = Problem([Cell("A", demand=9), Cell("B", demand=9)], [("A", "A", 32), ("B", "B", 31), ("A", "B", 15)])
     assert solve(problem, "best", iterations=20_000).value == 1 + 8 * 32 + 15
-
-
-def test_the_duet_beats_the_tabu_search_that_it_is_made_of():
-    problem = from_graph(nx.gnp_random_graph(300, 0.5, 1), objective="violations", channels=31)
-    assert tabu.new_tabucol(new_run(problem), tabu.Options())
-    assert solve(problem, "best", iterations=1_500_000).value < solve(problem, "tabu", iterations=1_500_000).value
 
 
 def test_weighting_proves_a_geom_file(data):

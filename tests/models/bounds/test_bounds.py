@@ -5,12 +5,11 @@ from importlib import import_module
 
 import networkx as nx
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from freqbench.harness import solve
 from freqbench.instances import Cell, Problem, check_bound, from_graph, read
-from freqbench.instances.derived.heavy_cliques import heavy_clique
 from freqbench.models.bounds.registry import LINEAR, QUICK, SEARCHED, prove_bounds
 from tests.strategies import crowded_problems, problems
 from tests.support import CASES, assert_not_past_the_optimum, new_run, truth
@@ -47,16 +46,6 @@ def test_no_bound_passes_the_optimum(name, data):
     objectives = list(BOUNDS[name].objectives)
     problem = data.draw(problems(objectives) | crowded_problems(objectives))
     assert_not_past_the_optimum(bounded(problem, name, plan=truth(problem).plan if name == "sum of parts" else None))
-
-
-@given(st.integers(0, 10**6), st.lists(st.integers(0, 9), min_size=1, max_size=25), st.floats(0, 1))
-@settings(max_examples=settings.default.max_examples // 2)
-def test_the_clique_is_a_heaviest_one(seed, weights, density):
-    graph = nx.gnp_random_graph(len(weights), density, seed)
-    nx.set_node_attributes(graph, dict(enumerate(weights)), "weight")
-    clique = heavy_clique([set(graph[v]) for v in graph], weights)
-    assert all(graph.has_edge(a, b) for a in clique for b in clique if a < b)
-    assert sum(weights[v] for v in clique) == nx.max_weight_clique(graph)[1]
 
 
 TRIANGLE = Problem([Cell(name) for name in "ABC"], [("A", "B", 3), ("B", "C", 3), ("A", "C", 4)])

@@ -1,7 +1,10 @@
 import json
+import re
 
 import pytest
+import typer
 
+from freqbench.harness.cli import app
 from freqbench.harness.registry import METHODS
 from freqbench.instances import read
 from tests.support import CASES, cli, cli_json, python
@@ -132,3 +135,10 @@ def test_a_plan_that_its_file_cannot_hold_is_found_before_the_solve(here, monkey
     (here / "in.json").write_text('{"format": "freqbench/1", "cells": [{"id": "a b"}]}')
     monkeypatch.setattr("freqbench.harness.solving.solve", lambda *_, **__: 1 / 0)
     assert "cannot be written" in cli("solve", "in.json", "-o", "plan.ass").stderr
+
+
+def test_help_lists_every_command_once_with_the_main_jobs_first():
+    groups = re.findall(r"(?m)^(\w.*):\n((?:  [a-z].*\n)+)", cli("--help").stdout)
+    listed = {title: [line.split()[0] for line in lines.splitlines()] for title, lines in groups}
+    assert next(iter(listed.items())) == ("Main jobs", ["gap", "solve", "bound", "check"])
+    assert [name for names in listed.values() for name in names] == list(typer.main.get_command(app).commands)

@@ -19,8 +19,8 @@ from freqbench.instances.derived.weights import weights
 from freqbench.instances.formats import native
 from freqbench.instances.formats.writing import FORMATS
 from freqbench.instances.objectives import OBJECTIVES
-from tests.instances.test_formats import BAND, MATRIX, NATIVE
-from tests.instances.test_networks import LINKS, SCENARIO
+from tests.instances.formats.test_cost259_and_celar import LINKS, SCENARIO
+from tests.instances.formats.test_reading import BAND, MATRIX, NATIVE
 from tests.strategies import problems
 from tests.support import CASES, COMMAND, ROOT, cli, cli_json, truth
 

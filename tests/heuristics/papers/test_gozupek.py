@@ -1,53 +1,20 @@
-"""The papers' algorithms behave as the papers report. Every run is limited by iterations, not time."""
+"""The reactive tabu search behaves as Gözüpek, Genç and Ersoy report."""
 
-from statistics import fmean
-
+import numba
 import numpy as np
 import pytest
+from hypothesis import assume, given
+from hypothesis import strategies as st
 
 from freqbench.harness import solve
 from freqbench.heuristics.basic.random_starts import random_start
+from freqbench.heuristics.moves.clash_table import NOWHERE
 from freqbench.heuristics.moves.configuration import Configuration
 from freqbench.heuristics.papers.gozupek import kernel, reactive
 from freqbench.instances import read
+from tests.heuristics.moves.support import assert_true_to_checker, crowded, loaded, verdict
+from tests.heuristics.papers.support import mean
 from tests.support import new_run
-
-
-def mean(problem, method, seeds=3, of="value", **limits):
-    return fmean(getattr(solve(problem, method, seed=seed, **limits), of) for seed in range(seeds))
-
-
-@pytest.mark.parametrize(("name", "optimum"), [("8.150.30", 8), ("15.300.30", 15)])
-def test_hao_reaches_the_planted_optimum_and_descent_does_worse(name, optimum):
-    problem = read(name)
-    assert mean(problem, "hao") == optimum < mean(problem, "hao-descent")
-
-
-def test_the_candidate_list_beats_the_whole_neighbourhood_and_sampling():
-    problem = read("8.75.25.3")
-    spans = [mean(problem, f"hao:candidates={kind},max_iterations=5000") for kind in ("conflicts", "all", "sample")]
-    assert spans[0] < min(spans[1:])
-
-
-@pytest.mark.parametrize("option", ["cch=false", "start=regenerate", "tenure=3", "aspiration=false", "alpha=0.5"])
-def test_each_option_of_hao_changes_the_search(option):
-    problem = read("8.75.25.3")
-    plain, changed = (solve(problem, method, iterations=5000) for method in ("hao", f"hao:{option}"))
-    assert changed.plan != plain.plan
-
-
-def test_hao_stops_at_the_papers_max_unless_told_otherwise():
-    problem = read("4.20.40", objective="violations", channels=3)
-    assert solve(problem, "hao").iterations == 100_000
-    assert solve(problem, "hao", iterations=120_000).iterations == 120_000
-
-
-def test_dsatur_colours_any_bipartite_graph_with_two():
-    assert {solve("2.60.10", "dsatur", seed=seed).value for seed in range(5)} == {2}
-
-
-def test_annealing_beats_greedy():
-    assert mean("8.75.25.3", "annealing:sweeps=200") < mean("8.75.25.3", "dsatur")
 
 
 @pytest.mark.parametrize(("variant", "published"), list(zip(reactive.VARIANTS, [17.3, 17.4, 11.5, 12.6, 12.8, 13.2])))
@@ -86,5 +53,28 @@ def test_long_term_memory_changes_the_search():
     assert not np.array_equal(_after("M1").residence, _after("M2").residence)
 
 
-def test_tabu_colours_a_public_graph_optimally(data):
-    assert solve(data / "dimacs/le450_15a.col", "tabu", iterations=1_000_000).value == 15
+@numba.njit(_nrt=False)  # uncached, since the cache's key covers the product's files only
+def swap_cost(t, one, two, level):
+    return kernel.swap_cost(t, one, two, level)
+
+
+@given(crowded, st.integers(0, 99))
+def test_swaps_cost_what_the_table_says(problem, seed):
+    configuration, _ = loaded(problem, seed)
+    t = configuration.table
+    assume(len(t.cell))
+    for one, two in configuration.rng.integers(len(t.cell), size=(20, 2)):
+        a, b = t.cell[one], t.cell[two]
+        if configuration.rows[a, t.channel[two]] < t.held and configuration.rows[b, t.channel[one]] < t.held:
+            links = [k for k in range(*t.links.start[a : a + 2]) if t.links.row[k] == b * t.stride]
+            swapped = t.channel.copy()
+            swapped[[one, two]] = swapped[[two, one]]
+            change = swap_cost(t, one, two, int(t.links.level[links[0]]) if links else NOWHERE)
+            assert change == verdict(configuration, swapped).value - t.now.cost
+
+
+@given(crowded, st.sampled_from(list(reactive.VARIANTS)))
+def test_the_table_stays_true_under_reactive(problem, variant):
+    configuration, _ = loaded(problem)
+    kernel.advance(configuration.table, reactive.new_state(configuration, reactive.Options(variant=variant), 200), 200)
+    assert_true_to_checker(configuration)

@@ -1,0 +1,44 @@
+"""Which schedule and which exact method `auto` takes, and how a step gets its time."""
+
+import pytest
+
+from freqbench.harness.auto import schedule_for
+from freqbench.harness.steps import Context, Step
+from freqbench.instances import Cell, Problem, read
+from freqbench.instances.derived.spectrum import first_fit
+from freqbench.instances.runtime.clock import CLOCK
+from tests.support import new_run
+
+LINKS = Problem([Cell("A"), Cell("B")], objective="interference", channels=3, soft_separations=[("A", "B", 2, 1)])
+
+
+@pytest.mark.parametrize(
+    ("problem", "seconds", "planned", "kind", "method"),
+    [
+        (read("tzifa:size=7"), 1, True, "traffic, or few transceivers", "highs"),
+        (read("RGG_10"), 60, False, "traffic, or few transceivers", "cpsat"),
+        (LINKS, 60, True, "traffic, or few transceivers", "toulbar2"),
+        (read("15.300.30"), 60, True, "any other", "cpsat"),
+        (read("15.300.30"), 1, True, "no exact method fits", None),
+        (read("15.300.30", objective="violations", channels=40), 60, True, "no exact method fits", None),
+        (read("15.300.30", objective="violations", channels=40), 60, False, "any other", "cpsat"),
+    ],
+)
+def test_the_schedule_for_each_kind_of_problem(problem, seconds, planned, kind, method):
+    if method == "toulbar2":
+        pytest.importorskip("pytoulbar2")
+    with CLOCK.paused():
+        run = new_run(problem, deadline=CLOCK.now() + seconds)
+        if planned:
+            run.findings.offer(first_fit(problem))
+        schedule, exact = schedule_for(run)
+    assert (schedule.kind, exact and exact.name) == (kind, method)
+
+
+@pytest.mark.parametrize(("limits", "seconds"), [((), 6), ((0.25,), 2), ((0.25, 0.5), 0.5)])
+def test_a_step_gets_its_share_within_its_own_limit_and_the_runs(limits, seconds):
+    given = []
+    with CLOCK.paused():
+        run = new_run(LINKS, deadline=CLOCK.now() + 6)
+        Step(lambda part, _: given.append(part.seconds_left()), *limits).take(run, Context(None), 8)
+    assert given == [pytest.approx(seconds)]

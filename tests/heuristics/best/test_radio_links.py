@@ -1,0 +1,42 @@
+"""Our search for equalities, soft separations and move costs."""
+
+import numpy as np
+import pytest
+from hypothesis import assume, given
+
+from freqbench.harness import solve
+from freqbench.heuristics.best.radio_links import annealing, kernel
+from freqbench.heuristics.best.radio_links.breakout import Breakout
+from freqbench.instances import Cell, InputError, Problem, check, read
+from tests.strategies import problems
+from tests.support import new_run
+
+
+@given(problems(["interference", "violations"], cells=6, channels=10))
+def test_the_tables_cost_is_the_checkers_and_a_merge_gains_what_it_says(problem):
+    run, rng = new_run(problem, iteration_limit=500), np.random.default_rng(0)
+    Breakout(run, rng).descend(shrink=False)
+    assume(run.findings.plan)
+    search = annealing.RegionAnnealer(new_run(problem), rng)
+    kept = search.cfn.values(run.findings.plan)
+    assume(search.size)
+    for _ in range(4):
+        before = check(problem, search.cfn.plan(kept)).value
+        assert search._shares(kept).sum() == pytest.approx(before, rel=1e-5, abs=1e-9)
+        found = search._anneal(kept, np.arange(search.size), annealing.AnnealSetting(search.largest_cost, np.inf), 1)
+        gain = kernel.merge(search.state, kept, found, search.scratch)
+        assert check(problem, search.cfn.plan(kept)).value == pytest.approx(before - gain, abs=1e-5 * before + 1e-9)
+
+
+@pytest.mark.parametrize(("method", "objective"), [("tabu", "order"), ("gts", "interference")])
+def test_a_method_that_cannot_keep_equalities_says_so(method, objective):
+    with pytest.raises(InputError, match="equalities"):
+        solve(Problem([Cell("A"), Cell("B")], objective=objective, channels=3, equalities=[("A", "B", 2)]), method)
+
+
+@pytest.mark.parametrize(
+    ("name", "objective", "value"),
+    [("scen02", "order", 14), ("scen05", "span", 792), ("scen09", "interference", 15571)],
+)
+def test_best_reaches_listed_celar_values(data, name, objective, value):
+    assert solve(read(data / "celar" / name, objective=objective), "best", iterations=100_000).value == value

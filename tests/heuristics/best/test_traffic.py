@@ -1,0 +1,38 @@
+"""Our searches for `blocking`, `changes` and `reward`."""
+
+import numpy as np
+import pytest
+from hypothesis import given
+
+from freqbench.harness import solve
+from freqbench.heuristics.best.traffic import annealing
+from freqbench.heuristics.moves import plan_flags
+from freqbench.instances import check
+from tests.strategies import problems
+from tests.support import CASES, close_to, known_cases, new_run
+
+
+@pytest.mark.parametrize(("file", "value"), known_cases("integer model"))
+def test_best_is_within_one_percent_on_the_grids(file, value):
+    assert solve(CASES / file, "best", iterations=400_000).value <= 1.01 * value
+
+
+@given(problems(["blocking", "changes"], cells=7, channels=9, demand=3))
+def test_the_annealers_cost_is_the_checkers(problem):
+    annealer = annealing.TrafficAnnealer(new_run(problem))
+    for length in (1, 5, 40):
+        annealer.anneal(length)
+        held, costs = annealer.holdings.held.reshape(annealer.shape), annealer.costs
+        loose = problem.replace(objective="blocking", cells=[vars(c) | {"load": c.load or 0} for c in problem.cells])
+        verdict = check(loose, plan_flags.plan_of(problem, held))
+        # A cell that keeps one channel at most may crowd its surplus, which it sheds.
+        crowded = {(cell.id, cell.id) for cell in problem.cells if cell.demand <= 1 and annealer.retuning}
+        assert {breach.cells for breach in verdict.broken} <= crowded and (costs.size == held.sum(axis=1)).all()
+        assert annealer.run.findings.confirm().value == (None if costs.now.best == np.inf else close_to(costs.now.best))
+        if problem.objective == "blocking":
+            assert costs.now.cost == close_to(verdict.value)
+
+
+@pytest.mark.parametrize(("file", "value"), known_cases("short annealing")[::6])
+def test_best_matches_the_listed_rewards(file, value):
+    assert solve(CASES / file, "best", iterations=60_000).value > value - 1e-3
