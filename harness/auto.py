@@ -11,7 +11,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import NamedTuple
 
-from freqbench.instances.derived.network import has_link_rules, network
+from freqbench.instances.derived.network import has_radio_link_rules, network
 from freqbench.instances.objectives import OBJECTIVES
 from freqbench.instances.runtime.method import Method, Run, side_by_side
 from freqbench.models.bounds.registry import LINEAR, QUICK, SEARCHED, Outcome
@@ -55,7 +55,7 @@ def _out_of_reach(run: Run) -> bool:
 
 
 def _radio_links(run: Run) -> bool:
-    return run.problem.objective == "interference" and has_link_rules(run.problem) and not _out_of_reach(run)
+    return run.problem.objective == "interference" and has_radio_link_rules(run.problem) and not _out_of_reach(run)
 
 
 def _affordable(run: Run) -> bool:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from freqbench.instances.derived.network import Network, beyond_separations, has_link_rules, network
+from freqbench.instances.derived.network import beyond_separations, has_radio_link_rules, network
 from freqbench.instances.objectives import OBJECTIVES
 from freqbench.instances.problem import Problem
 from freqbench.instances.runtime.clock import CLOCK
@@ -20,36 +20,33 @@ class Search(NamedTuple):
 
 def _search_for(problem: Problem, worker: int = 0) -> Search:
     """Only the search in question is imported, and like its compilation that is not timed."""
-    net = network(problem)  # this is set-up, so it is timed
+    net, weighted = network(problem), OBJECTIVES[problem.objective].weighted
+    links = has_radio_link_rules(problem) if weighted else beyond_separations(problem)
+    plain = net.co_channel_only() and max(net.demand) == 1
     with CLOCK.paused():
-        return _imported(problem, net, worker)
+        if problem.objective in ("blocking", "changes"):
+            from .traffic import annealing as traffic
 
+            return Search(traffic.search, traffic.obstacle)
+        if problem.objective == "reward":
+            from . import reward
 
-def _imported(problem: Problem, net: Network, worker: int) -> Search:
-    weighted = OBJECTIVES[problem.objective].weighted
-    if problem.objective in ("blocking", "changes"):
-        from .traffic import annealing as traffic
+            return Search(reward.search, reward.obstacle)
+        if links:
+            from .radio_links import annealing as radio_links
 
-        return Search(traffic.search, traffic.obstacle)
-    if problem.objective == "reward":
-        from . import reward
+            return Search(radio_links.search, radio_links.obstacle)
+        if weighted:
+            from .interference import annealing as interference
 
-        return Search(reward.search, reward.obstacle)
-    if has_link_rules(problem) if weighted else beyond_separations(problem):
-        from .radio_links import annealing as radio_links
+            return Search(interference.search, interference.obstacle)
+        if problem.objective == "span" and not plain:
+            from .span import portfolio
 
-        return Search(radio_links.search, radio_links.obstacle)
-    if weighted:
-        from .interference import annealing as interference
+            return Search(portfolio.search, portfolio.obstacle)
+        from . import colouring
 
-        return Search(interference.search, interference.obstacle)
-    if problem.objective == "span" and not (net.co_channel_only() and max(net.demand) == 1):
-        from .span import portfolio
-
-        return Search(portfolio.search, portfolio.obstacle)
-    from . import colouring
-
-    return Search(partial(colouring.search, worker=worker), colouring.obstacle)
+        return Search(partial(colouring.search, worker=worker), colouring.obstacle)
 
 
 def _obstacle(problem: Problem) -> str | None:

@@ -24,9 +24,9 @@ obstacle = reward_table.obstacle
 
 @inline
 def _one_held(t: RewardTable, cell: int) -> int:
-    skip = below(t.rng, t.h.size[cell])
-    for block in range(t.h.width):
-        skip -= t.h.held[cell * t.h.width + block]
+    skip = below(t.rng, t.holdings.size[cell])
+    for block in range(t.holdings.width):
+        skip -= t.holdings.held[cell * t.holdings.width + block]
         if skip < 0:
             return block
     return NONE
@@ -66,7 +66,7 @@ def advance(t: RewardTable, leased: np.ndarray, schedule: Any, iterations: int) 
 @kernel
 def _random_start(t: RewardTable, leased: np.ndarray) -> bool:
     """Give each cell one random block, for a fresh start. False, with the table left invalid, if one finds none."""
-    h = t.h
+    h = t.holdings
     for slot in range(len(h.held)):
         if h.held[slot]:
             toggle(h, slot // h.width, slot % h.width)
@@ -85,8 +85,8 @@ def _random_start(t: RewardTable, leased: np.ndarray) -> bool:
 
 def _lease(table: RewardTable, count: int, rng: np.random.Generator) -> np.ndarray:
     """Choose blocks, those in use first, and move the cells off the others where the rules allow."""
-    held = table.h.held.reshape(len(table.earned), -1)
-    ranking = np.argsort(rng.random(table.h.width) - (table.sharers > 0) * rng.choice([0, 1], p=[0.2, 0.8]))
+    held = table.holdings.held.reshape(len(table.earned), -1)
+    ranking = np.argsort(rng.random(table.holdings.width) - (table.sharers > 0) * rng.choice([0, 1], p=[0.2, 0.8]))
     for block in ranking[count:].tolist():
         for cell in np.flatnonzero(held[:, block]).tolist():
             any(exchange(table, cell, block, into) for into in [NONE, *rng.permutation(ranking[:count]).tolist()])
@@ -99,13 +99,16 @@ def search(run: Run) -> None:
     run.findings.offer(plan)
     rng = np.random.default_rng(run.seed)
     table = reward_table.new_reward_table(run.problem, rng)
-    width, untried = table.h.width, sorted({*np.geomspace(1, table.h.width, 12).round().astype(int).tolist()})
+    width, untried = (
+        table.holdings.width,
+        sorted({*np.geomspace(1, table.holdings.width, 12).round().astype(int).tolist()}),
+    )
     for length in growing_rounds(run, 40):
         reward_table.load(table, plan_flags.held_in(run.problem, run.findings.plan or plan))
         near_best = np.count_nonzero(table.sharers) + rng.choice([-2, -1, -1, 0, 0, 0, 1, 1, 2])
         leased = _lease(table, untried.pop() if untried else int(np.clip(near_best, 1, width)), rng)
         # Separations can leave a plan with no move, so some runs start elsewhere.
-        held = table.h.held.copy()
+        held = table.holdings.held.copy()
         if rng.random() < 0.5 and not _random_start(table, leased):
             reward_table.load(table, held)
         per_cell = max(float(table.earned.mean()), 1e-300)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from freqbench.instances.derived.network import has_link_rules, network
+from freqbench.instances.derived.network import has_radio_link_rules, network
 from freqbench.instances.derived.weights import weights
 from freqbench.instances.fields import per_problem
 from freqbench.instances.problem import Plan, Problem
@@ -31,7 +31,7 @@ class InterferenceArrays(NamedTuple):
 
 
 def obstacle(problem: Problem) -> str | None:
-    if has_link_rules(problem):
+    if has_radio_link_rules(problem):
         return "it knows co-channel and adjacent interference, but not equalities, soft separations or move costs"
     return plan_flags.obstacle(problem)
 

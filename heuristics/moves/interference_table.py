@@ -16,7 +16,7 @@ NOWHERE = -1
 
 
 class InterferenceTable(NamedTuple):
-    p: InterferenceArrays
+    pairs: InterferenceArrays
     held: np.ndarray  # each transceiver's channel index, or NOWHERE
     at: np.ndarray  # its channel, or a number far from all of them
     period: np.ndarray
@@ -39,7 +39,7 @@ def new_interference_table(problem: Problem, rng: np.random.Generator) -> Interf
     p = interference_arrays.pairs_of(problem)
     size, width, periods = len(p.cell), len(p.channels), p.damage.shape[2]
     return InterferenceTable(
-        p=p,
+        pairs=p,
         held=np.full(size, NOWHERE),
         at=np.full(size, FAR),
         period=np.zeros(periods),
@@ -63,7 +63,7 @@ def role(p: InterferenceArrays, trx: int) -> int:
 @kernel
 def place_or_lift(t: InterferenceTable, trx: int, index: int, sign: int) -> None:
     """Place a lifted transceiver on a channel index (sign 1), or lift it from there (sign -1)."""
-    p, cell, own_role = t.p, t.p.cell[trx], role(t.p, trx)
+    p, cell, own_role = t.pairs, t.pairs.cell[trx], role(t.pairs, trx)
     channel = p.channels[index]
     t.held[trx], t.at[trx] = NOWHERE, FAR
     for link in range(p.start[cell], p.start[cell + 1]):
@@ -109,7 +109,9 @@ def value(t: InterferenceTable) -> float:
     total = 0.0
     for period in range(len(t.period)):
         total += t.period[period]
-    return t.p.criteria[0] * total + t.p.criteria[1] * largest(t.period) + t.p.criteria[2] * largest(t.station)
+    return (
+        t.pairs.criteria[0] * total + t.pairs.criteria[1] * largest(t.period) + t.pairs.criteria[2] * largest(t.station)
+    )
 
 
 @inline
@@ -126,7 +128,13 @@ def price_channels(t: InterferenceTable, trx: int) -> None:
 
     The bound counts F1 and the period that is now the worst; it is infinite where the cell may not go.
     """
-    p, cell, own_role, worst, lifted = t.p, t.p.cell[trx], role(t.p, trx), place_of_largest(t.period), value(t)
+    p, cell, own_role, worst, lifted = (
+        t.pairs,
+        t.pairs.cell[trx],
+        role(t.pairs, trx),
+        place_of_largest(t.period),
+        value(t),
+    )
     width = len(p.channels)
     for index in range(width):
         t.at_least[index], t.more_breaches[index] = lifted if p.allowed[cell, index] else np.inf, 0
@@ -162,7 +170,7 @@ def best_channel(t: InterferenceTable, trx: int, limit: float) -> tuple[int, flo
                 trial = index if ties == 1 or below(t.rng, ties) == 0 else trial
         if trial == NOWHERE:
             return chosen, limit
-        if t.p.criteria[1] or t.p.criteria[2]:
+        if t.pairs.criteria[1] or t.pairs.criteria[2]:
             place_or_lift(t, trx, trial, 1)
             least = value(t) + t.extra_cost[trial]
             place_or_lift(t, trx, trial, -1)

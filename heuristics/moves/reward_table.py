@@ -19,7 +19,7 @@ MOST_CELLS = 5000
 
 
 class RewardTable(NamedTuple):
-    h: Holdings
+    holdings: Holdings
     terms: Leasing
     capacity: np.ndarray  # by slot
     earned: np.ndarray  # by cell
@@ -56,8 +56,8 @@ def new_reward_table(problem: Problem, rng: np.random.Generator) -> RewardTable:
 @inline
 def _rescore_cell(t: RewardTable, cell: int) -> None:
     total = 0.0
-    for slot in range(cell * t.h.width, (cell + 1) * t.h.width):
-        total += t.capacity[slot] if t.h.held[slot] else 0.0
+    for slot in range(cell * t.holdings.width, (cell + 1) * t.holdings.width):
+        total += t.capacity[slot] if t.holdings.held[slot] else 0.0
     t.earned[cell] = -t.terms.worth[cell] * math.expm1(-t.terms.rate[cell] * total)
 
 
@@ -67,13 +67,13 @@ def _rescore_block(t: RewardTable, block: int) -> None:
     found = 0
     for cell in range(len(t.earned)):
         t.members[found] = cell
-        found += t.h.held[cell * t.h.width + block]
+        found += t.holdings.held[cell * t.holdings.width + block]
     t.sharers[block] = found
     for place in range(found):
         cell, noise = t.members[place], 0.0
         for other in range(found):
             noise += t.terms.gain[cell, t.members[other]]
-        t.capacity[cell * t.h.width + block] = math.log1p(1 / max(noise, t.terms.least_noise))
+        t.capacity[cell * t.holdings.width + block] = math.log1p(1 / max(noise, t.terms.least_noise))
         _rescore_cell(t, cell)
 
 
@@ -82,7 +82,7 @@ def _total(t: RewardTable) -> None:
     revenue, used = 0.0, 0
     for cell in range(len(t.earned)):
         revenue += t.earned[cell]
-    for block in range(t.h.width):
+    for block in range(t.holdings.width):
         used += t.sharers[block] > 0
     t.now.revenue, t.now.reward = revenue, revenue - used * t.terms.price
 
@@ -90,7 +90,7 @@ def _total(t: RewardTable) -> None:
 @kernel
 def exchange(t: RewardTable, cell: int, out: int, into: int) -> bool:
     """Take the block `out` from a cell and give it `into`; either may be NONE. False if a rule forbids it."""
-    h = t.h
+    h = t.holdings
     if into == NONE and h.size[cell] == 1:
         return False
     if out != NONE:
@@ -114,20 +114,20 @@ def keep_if_best(t: RewardTable) -> None:
     if t.now.reward > t.now.best:
         t.now.best = t.now.reward
         for slot in range(len(t.best)):
-            t.best[slot] = t.h.held[slot]
+            t.best[slot] = t.holdings.held[slot]
 
 
 @kernel
 def rescore(t: RewardTable) -> None:
     """After the holdings were changed directly, to a valid plan."""
-    for block in range(t.h.width):
+    for block in range(t.holdings.width):
         _rescore_block(t, block)
     _total(t)
     keep_if_best(t)
 
 
 def load(t: RewardTable, held: np.ndarray) -> None:
-    holdings.load(t.h, held.ravel())
+    holdings.load(t.holdings, held.ravel())
     rescore(t)
 
 

@@ -74,6 +74,6 @@ def beyond_separations(problem: Problem) -> str | None:
     return "it cannot keep handover separations that differ between BCCH and TCH" if net.roles else None
 
 
-def has_link_rules(problem: Problem) -> bool:
+def has_radio_link_rules(problem: Problem) -> bool:
     """Whether it has the rules of radio links: equalities, soft separations or move costs."""
     return bool(problem.equalities or problem.soft_separations or any(cell.move_cost for cell in problem.cells))

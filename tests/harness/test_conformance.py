@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from freqbench.harness import solve
 from freqbench.harness.registry import METHODS, load
 from freqbench.instances import check, read, write
-from freqbench.instances.derived.network import has_link_rules
+from freqbench.instances.derived.network import has_radio_link_rules
 from freqbench.instances.objectives import OBJECTIVES
 from tests.strategies import dense_problems, problems
 from tests.support import COMMAND, close_to, hard_problem, truth
@@ -55,7 +55,7 @@ def test_against_brute_force(name, objective, data):
     )
     if method.exact:
         assert (result.status, result.value) == (best.status, close_to(best.value))
-    elif name in OURS and not (objective == "robust" and has_link_rules(problem)):  # there it follows F1 alone
+    elif name in OURS and not (objective == "robust" and has_radio_link_rules(problem)):  # there it follows F1 alone
         assert result.value == close_to(best.value)
     else:
         assert result.status in ("feasible", "unknown", best.status)

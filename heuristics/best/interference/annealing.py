@@ -50,7 +50,7 @@ def new_heat_bath_state(run: Run, rng: np.random.Generator) -> HeatBathState | N
     ways = np.zeros((roles, most + 1, width + 1))
     ways[0, 0] = 1
     return HeatBathState(
-        p=p,
+        pairs=p,
         place=place.astype(np.uint32),
         after=np.searchsorted(p.channels, p.channels + distances[:, None]).astype(np.uint32),
         level=level,
@@ -73,7 +73,7 @@ def new_heat_bath_state(run: Run, rng: np.random.Generator) -> HeatBathState | N
 
 class Annealer:
     def __init__(self, run: Run, state: HeatBathState, rng: np.random.Generator) -> None:
-        self.run, self.state, self.rng, p = run, state, rng, state.p
+        self.run, self.state, self.rng, p = run, state, rng, state.pairs
         self.table = interference_table.new_interference_table(run.problem, rng)
         self.report = interference_table.Reporter(run, self.table)
         self.owner = np.repeat(np.arange(len(p.allowed)), np.diff(p.start))
@@ -82,7 +82,7 @@ class Annealer:
         self._reweigh()
 
     def _reweigh(self) -> None:
-        s, p = self.state, self.state.p
+        s, p = self.state, self.state.pairs
         outward = p.outward * (p.criteria[2] * self.stations[self.owner, None])
         s.weight[:] = p.damage @ (p.criteria[0] + p.criteria[1] * self.periods) + outward + outward[p.back]
         s.soft[:], s.hard[:] = 0, 0
@@ -125,7 +125,7 @@ class Annealer:
             self._stage(temperature, PROBE, math.inf)
             before = s.held.copy()
             self._stage(temperature, PROBE, math.inf)
-            held, still = (s.p.cell.astype(np.int64) * len(s.place) + index for index in (before, s.held))
+            held, still = (s.pairs.cell.astype(np.int64) * len(s.place) + index for index in (before, s.held))
             if 1 - np.isin(held, still).mean() < MOBILE:
                 break
             temperature *= 0.85

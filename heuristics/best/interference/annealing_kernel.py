@@ -19,7 +19,7 @@ SHARPEST = 60.0
 class HeatBathState(NamedTuple):
     """Rows are over places: the channels in order, with one empty place at each end and in each gap."""
 
-    p: InterferenceArrays
+    pairs: InterferenceArrays
     place: np.ndarray  # by channel index
     after: np.ndarray  # [co-cell level, index]: the first index that is far enough above it
     level: np.ndarray  # by cell
@@ -42,8 +42,8 @@ class HeatBathState(NamedTuple):
 @inline
 def _update_interference(s: HeatBathState, cell: int, old: int, new: int, leaves: float) -> None:
     left, came = unsigned(s.place[old] - 1), unsigned(s.place[new] - 1)
-    for link in range(s.p.start[cell] + 1, s.p.start[cell + 1]):
-        row, co, adjacent = s.soft[s.p.other[link]], s.weight[unsigned(link), 0], s.weight[unsigned(link), 1]
+    for link in range(s.pairs.start[cell] + 1, s.pairs.start[cell + 1]):
+        row, co, adjacent = s.soft[s.pairs.other[link]], s.weight[unsigned(link), 0], s.weight[unsigned(link), 1]
         row[left] -= leaves * adjacent
         row[left + unsigned(1)] -= leaves * co
         row[left + unsigned(2)] -= leaves * adjacent
@@ -55,7 +55,7 @@ def _update_interference(s: HeatBathState, cell: int, old: int, new: int, leaves
 @inline
 def _add_penalty(s: HeatBathState, link: int, own_role: int, index: int, amount: float) -> None:
     """Add to the penalties that one transceiver puts on the cell at the other end of a link."""
-    p = s.p
+    p = s.pairs
     for their_role in range(s.roles):
         apart, row = signed(p.apart[link, own_role, their_role]), s.hard[p.other[link], their_role]
         for near in range(max(0, index - apart + 1), min(len(p.channels), index + apart)):
@@ -64,8 +64,8 @@ def _add_penalty(s: HeatBathState, link: int, own_role: int, index: int, amount:
 
 @inline
 def _move(s: HeatBathState, trx: int, new: int) -> None:
-    cell, old = s.p.cell[trx], s.held[trx]
-    own_role = signed(trx > s.p.first[cell])
+    cell, old = s.pairs.cell[trx], s.held[trx]
+    own_role = signed(trx > s.pairs.first[cell])
     _update_interference(s, cell, old, new, 1.0)
     for place in range(s.hard_start[cell], s.hard_start[cell + 1]):
         link = s.hard_link[place]
@@ -77,7 +77,7 @@ def _move(s: HeatBathState, trx: int, new: int) -> None:
 @inline
 def _boltzmann_weights(s: HeatBathState, cell: int, role: int) -> None:
     """Each channel's Boltzmann weight, by (1 + x / 1024)^1024, which vectorises where exp does not."""
-    p, chance, beta = s.p, s.chance[role], 1 / s.now.temperature
+    p, chance, beta = s.pairs, s.chance[role], 1 / s.now.temperature
     soft, hard, allowed = s.soft[cell], s.hard[cell, role], p.allowed[cell]
     least, worst = np.inf, -np.inf
     for index in range(len(chance)):
@@ -143,7 +143,7 @@ def _draw(s: HeatBathState, cell: int, demand: int) -> bool:
 
 @inline
 def _redraw(s: HeatBathState, cell: int) -> None:
-    low, demand = signed(s.p.first[cell]), signed(s.p.first[cell + 1]) - signed(s.p.first[cell])
+    low, demand = signed(s.pairs.first[cell]), signed(s.pairs.first[cell + 1]) - signed(s.pairs.first[cell])
     for role in range(min(s.roles, demand)):
         _boltzmann_weights(s, cell, role)
     _count_ways(s, cell, demand)
@@ -160,7 +160,7 @@ def _redraw(s: HeatBathState, cell: int) -> None:
 
 @inline
 def _is_broken(s: HeatBathState, cell: int, link: int) -> bool:
-    p, other, broken = s.p, s.p.other[link], False
+    p, other, broken = s.pairs, s.pairs.other[link], False
     for one in range(p.first[cell], p.first[cell + 1]):
         for two in range(p.first[other], p.first[other + 1]):
             apart = p.apart[link, signed(one > p.first[cell]), signed(two > p.first[other])]
@@ -170,17 +170,17 @@ def _is_broken(s: HeatBathState, cell: int, link: int) -> bool:
 
 @inline
 def _set_penalty(s: HeatBathState, link: int, penalty: float) -> None:
-    for end in (signed(link), signed(s.p.back[link])):
-        cell = s.p.other[s.p.back[end]]
-        for trx in range(s.p.first[cell], s.p.first[cell + 1]):
-            _add_penalty(s, end, signed(trx > s.p.first[cell]), s.held[trx], penalty - s.penalty[end])
+    for end in (signed(link), signed(s.pairs.back[link])):
+        cell = s.pairs.other[s.pairs.back[end]]
+        for trx in range(s.pairs.first[cell], s.pairs.first[cell + 1]):
+            _add_penalty(s, end, signed(trx > s.pairs.first[cell]), s.held[trx], penalty - s.penalty[end])
         s.penalty[end] = penalty
 
 
 @inline
 def _check(s: HeatBathState) -> None:
     """Raise the penalties of broken links, let the others decay now and then, and keep a best valid plan."""
-    p, decaying = s.p, s.now.sweeps % (32 * CHECK_EVERY) == 0
+    p, decaying = s.pairs, s.now.sweeps % (32 * CHECK_EVERY) == 0
     s.now.broken, s.now.cost = 0, 0.0
     for cell in range(len(s.level)):
         penalised = False
@@ -209,11 +209,11 @@ def _check(s: HeatBathState) -> None:
 def fill(s: HeatBathState) -> None:
     """Enter every transceiver into tables that are all zero."""
     for trx in range(len(s.held)):
-        cell = s.p.cell[trx]
+        cell = s.pairs.cell[trx]
         _update_interference(s, cell, s.held[trx], s.held[trx], 0.0)
         for place in range(s.hard_start[cell], s.hard_start[cell + 1]):
             link = s.hard_link[place]
-            _add_penalty(s, link, signed(trx > s.p.first[cell]), s.held[trx], s.penalty[link])
+            _add_penalty(s, link, signed(trx > s.pairs.first[cell]), s.held[trx], s.penalty[link])
 
 
 @kernel

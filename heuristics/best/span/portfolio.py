@@ -37,10 +37,10 @@ class _Tabu:
         self.search = tabu.TableSearch(run, tabu.Options(4, 0.4))
 
     def attempt(self, goal: float, effort: int) -> None:
-        configuration = self.search.configuration
-        if not configuration.restrict_channels(configuration.channels < goal):
-            return configuration.run.count(1)
-        configuration.load(configuration.indices(configuration.run.findings.plan))
+        current, run = self.search.configuration, self.search.run
+        if not current.restrict_channels(current.channels < goal):
+            return run.count(1)
+        current.load(current.indices(run.findings.plan))
         self.search.attempt(effort)
 
 

@@ -36,7 +36,7 @@ class TabuList(NamedTuple):
 @kernel
 def random_plans(t: RewardTable, zone: int, plans: int) -> int:
     """Score plans in which each cell has a random set of the first `zone` blocks."""
-    h = t.h
+    h = t.holdings
     for _ in range(plans):
         for slot in range(len(h.held)):
             if h.held[slot]:
@@ -65,7 +65,7 @@ def _is_tabu(memory: TabuList, reward: float) -> bool:
 
 @kernel
 def advance(t: RewardTable, memory: TabuList, iterations: int) -> int:
-    h = t.h
+    h = t.holdings
     for done in range(iterations):
         best, chosen = -np.inf, (NONE, NONE, NONE)
         for cell in range(len(h.size)):
@@ -93,7 +93,7 @@ def _run(run: Run, given: Options) -> None:
         reward_table.offer_best(run, table)
 
     set_up = run.part(iteration_limit=None, counted=False)
-    for zone in range(1, table.h.width + 1) if run.findings.plan is None else ():
+    for zone in range(1, table.holdings.width + 1) if run.findings.plan is None else ():
         in_slices(set_up, lambda plans: random_plans(table, zone, plans), report, given.starts)  # noqa: B023
     if (plan := first_plan(run)) is None:
         return

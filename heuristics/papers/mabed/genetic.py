@@ -34,7 +34,7 @@ class Options(DescentOptions):
 def new_population(
     run: Run, table: interference_table.InterferenceTable, given: DescentOptions, memory: int
 ) -> genetic_kernel.Population:
-    p, rng = table.p, np.random.default_rng([run.seed, 1])
+    p, rng = table.pairs, np.random.default_rng([run.seed, 1])
     choices = np.argsort(~p.allowed, axis=1, kind="stable")
     plans = choices[p.cell, rng.integers(p.allowed.sum(axis=1)[p.cell], size=(given.population, len(p.cell)))]
     if run.findings.plan:
@@ -64,7 +64,7 @@ def new_population(
 
 def _run(memory: int, run: Run, given: DescentOptions) -> None:
     table = interference_table.new_interference_table(run.problem, np.random.default_rng(run.seed))
-    if not interference_arrays.lacks_room(table.p):
+    if not interference_arrays.lacks_room(table.pairs):
         advance = partial(genetic_kernel.advance, table, new_population(run, table, given, memory))
         in_slices(
             run, advance, interference_table.Reporter(run, table), given.generations or run.iteration_limit or 100_000

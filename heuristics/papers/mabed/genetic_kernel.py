@@ -67,7 +67,7 @@ def _rank(g: Population) -> None:
 @inline
 def _cross(t: InterferenceTable, g: Population) -> None:
     """The children trade a random station, its site and the stations that it interferes with."""
-    p, centre = t.p, below(t.rng, len(g.site))
+    p, centre = t.pairs, below(t.rng, len(g.site))
     for link in range(p.start[centre], p.start[centre + 1]):
         cell = p.other[link]
         if p.total[link, 0] + p.total[link, 1] > 0 or g.site[cell] == g.site[centre]:

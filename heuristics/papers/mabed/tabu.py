@@ -49,7 +49,7 @@ class Moves(NamedTuple):
 @kernel
 def _shift(t: InterferenceTable, m: Moves, trx: int, index: int, sign: int) -> None:
     place_or_lift(t, trx, index, sign)
-    p, periods = t.p, len(t.period)
+    p, periods = t.pairs, len(t.period)
     for link in range(p.start[p.cell[trx]], p.start[p.cell[trx] + 1]):
         other, apart = p.other[link], p.apart[link, role(p, trx)]
         reach = max(2, apart[0], apart[1])
@@ -68,7 +68,7 @@ def _shift(t: InterferenceTable, m: Moves, trx: int, index: int, sign: int) -> N
 @kernel
 def construct(t: InterferenceTable, m: Moves, steps: int) -> int:
     """Section 5.1: the transceiver with the fewest untouched channels takes its lowest least harmful one."""
-    p = t.p
+    p = t.pairs
     for done in range(steps):
         trx = NOWHERE
         for free in range(len(t.held)):
@@ -88,7 +88,7 @@ def construct(t: InterferenceTable, m: Moves, steps: int) -> int:
 @inline
 def _least_change(t: InterferenceTable, m: Moves, trx: int, worst_period: int, worst_station: float) -> float:
     """No move of this transceiver changes the fitness by less."""
-    p, periods, least = t.p, len(t.period), np.inf
+    p, periods, least = t.pairs, len(t.period), np.inf
     cell, old, own_role = p.cell[trx], t.held[trx], role(p, trx)
     co_cell, here = p.apart[p.start[cell], 0, 0], m.damage[cell, old]
     for index in range(len(p.channels)):
@@ -103,7 +103,7 @@ def _least_change(t: InterferenceTable, m: Moves, trx: int, worst_period: int, w
 @inline
 def _relief(t: InterferenceTable, station: int, trx: int) -> float:
     """The most that lifting a transceiver takes off a station's interference."""
-    p, relief = t.p, 0.0
+    p, relief = t.pairs, 0.0
     if p.cell[trx] == station:
         return t.caused[trx]
     for link in range(p.start[station], p.start[station + 1]):
@@ -145,7 +145,7 @@ def advance(t: InterferenceTable, m: Moves, iterations: int) -> int:
 
 
 def new_moves(table: InterferenceTable, tenure: int) -> Moves:
-    p, (cells, width) = table.p, table.p.allowed.shape
+    p, (cells, width) = table.pairs, table.pairs.allowed.shape
     owners = np.repeat(np.arange(cells), np.diff(p.start))
     demand = np.diff(p.first).astype(float)
     expected = (demand[owners] * demand[p.other]) @ (p.outward @ [1, 2]) / width
@@ -162,7 +162,7 @@ def new_moves(table: InterferenceTable, tenure: int) -> Moves:
 
 def _run(run: Run, given: Options) -> None:
     table = interference_table.new_interference_table(run.problem, np.random.default_rng(run.seed))
-    if interference_arrays.lacks_room(table.p):
+    if interference_arrays.lacks_room(table.pairs):
         return
     moves = new_moves(table, given.tenure)
     for trx, index in enumerate(interference_arrays.indices_of(run.problem, run.findings.plan or {})):

@@ -67,6 +67,6 @@ def rounding(problem):
 def random_table(problem, seed):
     rng = np.random.default_rng(seed)
     table = interference_table.new_interference_table(problem, rng)
-    own = (rng.permutation(np.flatnonzero(row))[: cell.demand] for row, cell in zip(table.p.allowed, problem.cells))
+    own = (rng.permutation(np.flatnonzero(row))[: cell.demand] for row, cell in zip(table.pairs.allowed, problem.cells))
     interference_table.load(table, np.concatenate(list(own)))
     return table, rng

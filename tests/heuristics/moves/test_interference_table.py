@@ -13,9 +13,9 @@ from tests.heuristics.moves.support import cellular, random_table, rounding, sco
 def test_the_table_follows_the_checker_and_finds_the_best_channel(problem, seed):
     table, rng = random_table(problem, seed)
     for trx in rng.permutation(len(table.held)):
-        cell, indices = table.p.cell[trx], table.held.copy()
+        cell, indices = table.pairs.cell[trx], table.held.copy()
         interference_table.place_or_lift(table, trx, indices[trx], -1)
-        free = [i for i in np.flatnonzero(table.p.allowed[cell]) if i not in table.held[table.p.cell == cell]]
+        free = [i for i in np.flatnonzero(table.pairs.allowed[cell]) if i not in table.held[table.pairs.cell == cell]]
         scores = {i: scored(problem, np.where(np.arange(len(indices)) == trx, i, indices)) for i in free}
         interference_table.price_channels(table, trx)
         assert all(table.now.breaches + table.more_breaches[i] == scores[i][1] for i in free)

@@ -17,7 +17,7 @@ def test_the_reward_table_follows_the_checker(problem, seed):
     rng = np.random.default_rng(seed)
     table = reward_table.new_reward_table(problem, rng)
     reward_table.load(table, plan_flags.held_in(problem, first_fit(problem)))
-    held = table.h.held.reshape(len(problem.cells), -1)
+    held = table.holdings.held.reshape(len(problem.cells), -1)
     for cell in rng.integers(len(held), size=20):
         out, into = rng.choice([-1, *np.flatnonzero(held[cell])]), rng.integers(-1, held.shape[1])
         reward_table.exchange(table, cell, out, into)

@@ -22,7 +22,7 @@ def test_mabed_ts_takes_a_best_move_of_the_whole_neighbourhood(problem):
     moves, fitness = tabu.new_moves(other, 10), []
     for trx, old in enumerate(start):
         tabu._shift(other, moves, trx, old, 1)
-        for index in set(np.flatnonzero(table.p.allowed[table.p.cell[trx]])) - {old}:
+        for index in set(np.flatnonzero(table.pairs.allowed[table.pairs.cell[trx]])) - {old}:
             interference_table.load(table, np.where(np.arange(len(start)) == trx, index, start))
             fitness.append(moves.omega * table.now.breaches + interference_table.value(table))
     assume(fitness)
