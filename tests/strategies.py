@@ -2,7 +2,7 @@
 
 import random
 from dataclasses import replace
-from itertools import combinations, combinations_with_replacement, permutations
+from itertools import combinations, combinations_with_replacement, permutations, product
 
 from hypothesis import strategies as st
 
@@ -247,6 +247,18 @@ def sparse_problems(draw, objectives):
         channels=draw(st.sampled_from([2, 3, (2, 3, 7), *([5] if objective == "span" else [])])),
         interference=[(a, b, draw(st.integers(0, 5)), widest - 1) for a, b in draw(pairs)],
     )
+
+
+def smallest_problems(objective):
+    """All of a few shapes of one or two cells. A simple bound is tight on these, so an error of one channel shows."""
+    demands, spectra = [(0,), (1,), (3,), (1, 1), (2, 1)], [(0, 1, 2), (1, 2, 3), (0, 2, 5)]
+    for needs, channels, distance in product(demands, spectra, (1, 2)):
+        cells = [
+            Cell("AB"[number], demand=need, load=need, users=need, x=3 * number, y=0, current=(2,))
+            for number, need in enumerate(needs)
+        ]
+        rows = [(a.id, b.id, distance) for a, b in combinations_with_replacement(cells, 2)]
+        yield Problem(cells, rows, objective=objective, channels=channels)
 
 
 @st.composite

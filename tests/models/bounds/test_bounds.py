@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from freqbench.harness import solve
 from freqbench.instances import Cell, Problem, check_bound, from_graph, read
 from freqbench.models.bounds.registry import LINEAR, QUICK, SEARCHED, prove_bounds
-from tests.strategies import crowded_problems, problems
+from tests.strategies import crowded_problems, problems, smallest_problems
 from tests.support import CASES, assert_not_past_the_optimum, new_run, truth
 
 BOUNDS = {bound.name: bound for bound in [*QUICK, *LINEAR, *SEARCHED]}
@@ -40,12 +40,22 @@ def bounded(problem, *names, plan=None):
     return known
 
 
+def assert_valid(name, problem):
+    assert_not_past_the_optimum(bounded(problem, name, plan=truth(problem).plan if name == "sum of parts" else None))
+
+
 @pytest.mark.parametrize("name", BOUNDS)
 @given(data=st.data())
 def test_no_bound_passes_the_optimum(name, data):
     objectives = list(BOUNDS[name].objectives)
-    problem = data.draw(problems(objectives) | crowded_problems(objectives))
-    assert_not_past_the_optimum(bounded(problem, name, plan=truth(problem).plan if name == "sum of parts" else None))
+    assert_valid(name, data.draw(problems(objectives) | crowded_problems(objectives)))
+
+
+@pytest.mark.parametrize("name", BOUNDS)
+def test_no_bound_passes_the_optimum_of_the_smallest_problems(name):
+    for objective in BOUNDS[name].objectives:
+        for problem in smallest_problems(objective):
+            assert_valid(name, problem)
 
 
 TRIANGLE = Problem([Cell(name) for name in "ABC"], [("A", "B", 3), ("B", "C", 3), ("A", "C", 4)])
