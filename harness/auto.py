@@ -3,6 +3,7 @@
 1. The opening runs on all workers. Its shares are of the whole time limit.
 2. Half of the workers, rounded down, then run `best`. The others follow a schedule, whose shares are of the time
    that is left when a step starts. Each side sees the other's plans and bounds, and all stop when the gap closes.
+3. Under `solve`, a proof that rests on one solver then gets a second one if that is cheap (`confirming.py`).
 
 In each table, the first entry that fits is taken.
 """
@@ -125,9 +126,10 @@ def schedule_for(run: Run) -> tuple[Schedule, Method | None]:
 
 def _follow_schedule(log: list[Outcome] | None, searching: Run, run: Run) -> None:
     schedule, exact = schedule_for(run)
-    for step in schedule.solve if log is None else schedule.bound:
+    bounding = log is not None
+    for step in schedule.bound if bounding else schedule.solve:
         step.take(run, Context(log, exact), run.seconds_left())
-    if log is not None:  # a better plan cannot raise the bound
+    if bounding:  # a better plan cannot raise the bound
         searching.stop.set()
 
 

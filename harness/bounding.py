@@ -86,7 +86,7 @@ def bound(problem: Problem | PathLike, *, time_limit: float | None = None, worke
         workers: The number of threads; by default one a core, up to 16.
 
     Returns:
-        The strongest bound, with its certificate if it has one, and what each method reached alone.
+        The strongest `bound`, with its `certificate` if it has one, and what each method reached alone.
 
     Raises:
         InputError: An argument cannot be used.

@@ -23,6 +23,8 @@ from .assurance import rests_on
 CHEAP_SECONDS, CHEAP_SHARE = 1.5, 0.1
 MOST_CHEAP_TERMS = 20_000  # of an assignment model
 
+# Those with formulations of their own for traffic must offer `solving:solve_assignment` too.
+BACK_ENDS = (TOULBAR2, CPSAT, HIGHS)
 # The solvers behind the proofs that do not bear their name.
 _BEHIND = {"hard core": ("cpsat",), "sum of parts": ("cpsat", "toulbar2"), "appsi_highs": ("highs",)}
 # Both back ends start from these, so only an assignment model is independent of them.
@@ -80,7 +82,7 @@ def _independent(first: Findings, thorough: bool) -> Iterator[tuple[str, Callabl
         yield "brute", partial(_by, BRUTE)
     small = assignment_obstacle(problem) is None and (thorough or model_terms(problem) <= MOST_CHEAP_TERMS)
     own_formulation = problem.objective in ("blocking", "changes", "reward")
-    for method in (each for each in (TOULBAR2, CPSAT, HIGHS) if each.name not in used and not each.refusal(problem)):
+    for method in (each for each in BACK_ENDS if each.name not in used and not each.refusal(problem)):
         if first.proof not in _SHARED and (thorough or small or own_formulation):
             yield method.name, partial(_by, method)
         if own_formulation and small:

@@ -44,7 +44,7 @@ def solve(
         confirm: Whether the time that one solver's proof leaves goes to a second solver.
 
     Returns:
-        The best plan with the checker's value, the strongest bound, and the status.
+        The best `plan` with the checker's `value`, the strongest `bound`, and the `status`.
 
     Raises:
         InputError: An argument cannot be used, the start plan is invalid, or the method does not take the problem.

@@ -25,7 +25,8 @@ Plan = dict[str, list[int]]
 class Problem(ProblemFields):
     """Cells, the separations between them, the channels on offer and an objective. It is immutable.
 
-    Each argument is also an attribute. Relations name their cells by id.
+    Each argument is also an attribute. Relations name their cells by id. `Cell` and `Parameters` are in
+    `freqbench.instances`.
 
     Args:
         cells: `Cell` objects, or mappings with the same keys.
@@ -134,3 +135,9 @@ def _spectrum(channels: Any) -> tuple[int, ...] | None:
     if not spectrum:
         raise InputError("channels: at least one channel is needed")
     return spectrum
+
+
+def require_problem(given: object) -> None:
+    """For the functions that take no file or name in its place."""
+    if not isinstance(given, Problem):
+        raise InputError(f"problem: should be a Problem, got a {type(given).__name__}; read() makes one from a file")

@@ -7,7 +7,7 @@ from typing import ClassVar
 
 from freqbench.instances.derived.spectrum import useful_channels
 from freqbench.instances.errors import InputError
-from freqbench.instances.problem import Problem
+from freqbench.instances.problem import Problem, require_problem
 from freqbench.instances.runtime.method import Method, Run
 
 from .isolation.running import run_isolated
@@ -21,6 +21,7 @@ class NativeModel(ABC):
     _target: ClassVar[str]  # "module:function" that solves it, pickled, in the child process
 
     def __init__(self, problem: Problem, _channels: Sequence[int] | None = None) -> None:
+        require_problem(problem)
         if reason := assignment_obstacle(problem):
             raise InputError(f"{self._backend} cannot take {problem.name}: {reason}")
         self.problem = problem

@@ -38,9 +38,12 @@ def known_cases(method="full enumeration"):
 def assert_not_past_the_optimum(found, problem=None):
     problem = problem or found.problem
     if (optimum := truth(problem).value) is not None:
-        assert not found.infeasible
+        assert not found.infeasible, f"refuted, optimum {optimum}: {problem.cells}, {problem.channels}"
         if found.bound is not None:
-            assert OBJECTIVES[problem.objective].sign * (found.bound - optimum) <= 1e-7 + 1e-9 * abs(optimum)
+            past = OBJECTIVES[problem.objective].sign * (found.bound - optimum)
+            assert past <= 1e-7 + 1e-9 * abs(optimum), (
+                f"bound {found.bound}, optimum {optimum}: {problem.cells}, {problem.channels}"
+            )
 
 
 @cache

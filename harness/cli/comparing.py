@@ -13,7 +13,7 @@ def gap(
     *,
     instances: Annotated[
         list[str] | None,
-        typer.Argument(metavar="[INSTANCE]...", help="Files or built-in names; a small suite by default."),
+        typer.Argument(metavar="INSTANCE", help="Files or built-in names; a small suite by default."),
     ] = None,
     heuristics: Annotated[
         list[str] | None,

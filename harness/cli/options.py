@@ -14,8 +14,8 @@ def flag(*names: str, metavar: str, about: str) -> Any:
 
 Instance = Annotated[str, typer.Argument(metavar="INSTANCE", help="A file, a folder or a built-in name.")]
 Iterations = Annotated[int | None, flag("--iterations", metavar="N", about="Iteration limit of a search.")]
-Workers = Annotated[int | None, flag("--workers", metavar="N", about="Threads; by default one a core.")]
-TimeLimit = Annotated[float | None, flag("--time-limit", metavar="S", about="Wall seconds a solve; default 60.")]
+Workers = Annotated[int | None, flag("--workers", metavar="N", about="Threads; by default one a core, up to 16.")]
+TimeLimit = Annotated[float | None, flag("--time-limit", metavar="S", about="Wall seconds for each solve; default 60.")]
 Seed = Annotated[int, flag("--seed", metavar="N", about="Random seed; default 0.")]
 Method = Annotated[str, flag("--method", metavar="METHOD", about="name or name:key=value,...; default auto.")]
 Confirm = Annotated[bool, typer.Option("--confirm", help="Spend the time that a proof leaves on a second solver's.")]

@@ -11,7 +11,7 @@ from .output import deliver, prepare_output
 
 Loads = Annotated[
     list[str] | None,
-    typer.Argument(metavar="[LOADS]...", help="Loads files or instances on the same cells; by default INSTANCE's."),
+    typer.Argument(metavar="LOADS", help="Loads files or instances on the same cells; by default INSTANCE's."),
 ]
 
 
@@ -86,7 +86,7 @@ def lease(
     *,
     instances: Annotated[
         list[str] | None,
-        typer.Argument(metavar="[INSTANCE]...", help="One network as its users change; by default Kamal's Table I."),
+        typer.Argument(metavar="INSTANCE", help="One network as its users change; by default Kamal's Table I."),
     ] = None,
     method: Method = "auto",
     limits: SearchLimits,
@@ -109,7 +109,7 @@ def busy_hour(
     overrides: Overrides,
     as_json: Json = False,
 ) -> None:
-    """Compare planning for the second busy hour and for all."""
+    """Compare planning for the second busy hour and for all periods."""
     from freqbench.harness.traffic.busy_hour import compare_busy_hour
 
     problem = overrides.read(instance)

@@ -7,7 +7,7 @@ from typing import Any
 from freqbench.instances.errors import InputError
 from freqbench.instances.fields import objective_of
 from freqbench.instances.printing import Printed
-from freqbench.instances.problem import Problem
+from freqbench.instances.problem import Problem, require_problem
 
 from .certificates import Refused, verify
 from .plans import Breach, in_lines
@@ -47,8 +47,9 @@ def check_bound(problem: Problem, claim: Mapping[str, Any]) -> BoundVerdict:
         The verdict. It is not `valid` if the certificate is missing, does not hold, or proves less than is claimed.
 
     Raises:
-        InputError: The claim is not a mapping.
+        InputError: The problem is not a `Problem`, or the claim is not a mapping.
     """
+    require_problem(problem)
     if not isinstance(claim, Mapping):
         raise InputError(f"a bound is a mapping with the keys bound and certificate, got a {type(claim).__name__}")
     try:

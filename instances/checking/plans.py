@@ -13,7 +13,7 @@ from freqbench.instances.errors import InputError
 from freqbench.instances.fields import objective_of
 from freqbench.instances.parts import Cell
 from freqbench.instances.printing import Printed
-from freqbench.instances.problem import Plan, Problem
+from freqbench.instances.problem import Plan, Problem, require_problem
 from freqbench.instances.validation import Channel, Name, validated
 
 from .scoring import SCORES, within
@@ -77,12 +77,14 @@ def as_plan(plan: Any) -> Plan:
         raise InputError(f"plan: got a {type(plan).__name__}; give its .plan")
     if isinstance(plan, Mapping) and isinstance(next(iter(plan), None), Cell):
         raise InputError("plan: its keys should be the ids, cell.id, and not the cells")
+    if isinstance(plan, Mapping) and str(plan.get("format")).startswith("freqbench-bound/"):
+        raise InputError("plan: got a bound; check_bound() verifies those")
     checked = validated(dict[Name, tuple[Channel, ...]], plan, "plan")
     return {cell: list(channels) for cell, channels in checked.items()}
 
 
 def check(problem: Problem, plan: Mapping[str, Sequence[int]]) -> Verdict:
-    """Score a plan, and list the rules that it breaks.
+    """Score a plan, and list the rules that it breaks. For a bound there is `freqbench.instances.check_bound`.
 
     Args:
         problem: The problem that it is for.
@@ -92,8 +94,9 @@ def check(problem: Problem, plan: Mapping[str, Sequence[int]]) -> Verdict:
         The verdict. A plan that breaks a hard rule is not `valid`, and has no `value`.
 
     Raises:
-        InputError: The plan does not have that shape.
+        InputError: The problem is not a `Problem`, or the plan does not have that shape.
     """
+    require_problem(problem)
     return _verdict(problem, plan, None)
 
 

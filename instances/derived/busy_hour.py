@@ -3,7 +3,7 @@
 from operator import mul
 
 from freqbench.instances.errors import InputError
-from freqbench.instances.problem import Problem
+from freqbench.instances.problem import Problem, require_problem
 
 
 def second_busy_hour(problem: Problem) -> Problem:
@@ -21,6 +21,7 @@ def second_busy_hour(problem: Problem) -> Problem:
     Raises:
         InputError: The problem has no interference entries.
     """
+    require_problem(problem)
     if not problem.interference:
         raise InputError(f"{problem.name} has no interference entries")
     loads = {cell.id: cell.period_loads for cell in problem.cells if cell.period_loads}

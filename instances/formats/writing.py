@@ -9,7 +9,7 @@ from typing import Any
 from freqbench.instances.derived.network import network
 from freqbench.instances.errors import InputError, suggest
 from freqbench.instances.files import PathLike, naming, write_bytes, write_folder
-from freqbench.instances.problem import Problem
+from freqbench.instances.problem import Problem, require_problem
 
 from . import native, writers
 from .reading import load
@@ -50,6 +50,7 @@ def write(problem: Problem, path: PathLike, format: str | None = None, *, allow_
     Raises:
         InputError: The format is unknown or would lose something, or the path cannot be written.
     """
+    require_problem(problem)
     with naming(path):
         format = format or _format_of(Path(path))
         if format not in FORMATS:

@@ -35,13 +35,13 @@ GENERATORS = {
     "gozupek": Generator("Gözüpek, Genç and Ersoy's 21 cells on 12 channels", gozupek.Options, gozupek.build),
     "hao1": Generator(
         "Like Hao's first family, with a planted optimum; also as OPTIMUM.CELLS.DENSITY, e.g. 8.150.30",
-        hao.First,
+        hao.Hao1Options,
         hao.first_family,
     ),
     "hao2": Generator(
         "Like Hao's second family, with the planted optimum 2 x clique; "
         "also as CLIQUE.CELLS.DENSITY.SEED, e.g. 8.75.25.3",
-        hao.Second,
+        hao.Hao2Options,
         hao.second_family,
     ),
     "mabed": Generator("Mabed, Caminada and Hao's random graphs", mabed.RandomGraph, mabed.random_graph),

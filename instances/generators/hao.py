@@ -14,7 +14,7 @@ from freqbench.instances.runtime.options import option, options
 
 
 @options
-class First:
+class Hao1Options:
     optimum: int = option(8, "the planted optimal span", ge=1)
     cells: int = option(150, "number of cells, each with demand 1", ge=1, le=3000)
     density: float = option(30, "percent of all pairs of cells that interfere", ge=0, le=100)
@@ -22,7 +22,7 @@ class First:
 
 
 @options
-class Second:
+class Hao2Options:
     clique: int = option(8, "size of the planted clique", ge=3)
     cells: int = option(75, "number of cells, each with demand 2 and co-cell separation 3", ge=1, le=3000)
     density: float = option(25, "percent of all pairs of cells that interfere", ge=0, le=100)
@@ -38,12 +38,12 @@ def options_of_label(label: str) -> tuple[str, dict[str, str]]:
     return "hao2", dict(zip(("clique", "cells", "density", "seed"), numbers))
 
 
-def first_family(given: First) -> Problem:
+def first_family(given: Hao1Options) -> Problem:
     _, pairs = _planted(given.optimum, given.cells, given.density, random.Random(given.seed))
     return Problem([Cell(str(cell + 1)) for cell in range(given.cells)], [(a + 1, b + 1, 1) for a, b in pairs])
 
 
-def second_family(given: Second) -> Problem:
+def second_family(given: Hao2Options) -> Problem:
     """The planted plan gives class k the channels k + 1 and k + 1 + clique."""
     rng = random.Random(given.seed)
     classes, pairs = _planted(given.clique, given.cells, given.density, rng)

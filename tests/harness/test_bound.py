@@ -32,10 +32,8 @@ def test_p1_from_the_command_line_to_check_and_a_tampered_file(tmp_path):
     file = tmp_path / "bound.json"
     found = cli_json("bound", "P1", "-o", file)
     assert (found["bound"], found["method"], found["format"]) == (427, "guard-band bound", "freqbench-bound/1")
-    assert [(each["method"], each["bound"]) for each in found["bounds"][:2]] == [
-        ("co-cell bound", 381),
-        ("clique bound", 371),
-    ]
+    alone = {each["method"]: each["bound"] for each in found["bounds"]}
+    assert (alone["co-cell bound"], alone["clique bound"]) == (381, 371)
     assert cli_json("check", "P1", file).items() >= {"valid": True, "bound": 427, "broken": []}.items()
     assert "no plan beats span 427" in cli("check", "P1", file).stdout
     file.write_text(json.dumps(found | {"bound": 428}))

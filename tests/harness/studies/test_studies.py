@@ -49,7 +49,7 @@ def test_files_globs_sweeps_and_grids(tmp_path):
         "hex:rings=1,demand=2",
     ]
     assert [
-        (e.choice.spec, e.limits.time_limit, [job.limits.seed for job in jobs]) for e, jobs in trials[0].entrants
+        (e.choice.spec, e.limits.time_limit, [job.limits.seed for job in jobs]) for e, jobs in trials[0].methods
     ] == [
         ("my.py:first_fit", 2, [3, 7]),
         ("hao:alpha=0.1,cch=false", None, [3, 7]),

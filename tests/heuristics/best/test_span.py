@@ -29,7 +29,7 @@ def started(problem, seed=0):
 @given(SPANS, SEEDS, st.integers(0, 3000))
 def test_weighting_lists_the_transceivers_that_the_checker_blames(problem, seed, iterations):
     run = started(problem, seed)
-    search = weighting.WeightingSearch(run).search
+    search = weighting.WeightingSearch(run).weighting
     if not search.load(None, run.findings.value):
         return
     weighting_kernel.advance(s := search.state, iterations)
@@ -88,8 +88,8 @@ def test_a_search_with_restarts_against_brute_force(problem, seed):
 @pytest.mark.parametrize("limits", [{"iteration_limit": 300_000}, {"open_ended": True}])
 def test_restarts_end_and_a_seed_fixes_their_plan(monkeypatch, limits):
     seeds, restart = [], portfolio._restart
-    monkeypatch.setattr(portfolio, "_afresh", lambda run, plan, seed: seeds.append(seed) or restart(run, plan, seed))
-    monkeypatch.setattr(portfolio, "ORDERS_LEAD", 2)
+    monkeypatch.setattr(portfolio, "_restart", lambda run, plan, seed: seeds.append(seed) or restart(run, plan, seed))
+    monkeypatch.setattr(portfolio, "VERY_HIGH_DEMAND", 2)
     problem = from_graph(nx.cycle_graph(5), objective="span").replace(demand=2)
     runs = [new_run(problem, seed=3, **limits) for _ in range(2)]
     for run in runs:

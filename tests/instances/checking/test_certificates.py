@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from freqbench.instances import Cell, Problem, check_bound, from_graph, read
-from freqbench.instances.checking.certificates import Refused, verify
+from freqbench.instances.checking.certificates import _KINDS, Refused, verify
 from freqbench.instances.checking.certificates.independent_sets import HeaviestSet, neighbour_masks
 from freqbench.instances.checking.certificates.rules import rules_of
 from freqbench.instances.objectives import OBJECTIVES
@@ -20,7 +20,7 @@ from tests.support import assert_not_past_the_optimum, python
 
 COSTS = ["violations", "interference", "robust"]
 SUITS = {"prices": ["blocking", "changes"], "crowds": COSTS, "capacity": ["reward"]}
-KINDS = ["clique", "guard-band", "path", "channel-patterns", "fractional-colouring", *SUITS]
+KINDS = list(_KINDS)
 
 
 def certificates(kind, ids):
@@ -51,6 +51,7 @@ def certificates(kind, ids):
         "prices": {"holding": by_cell(price), "keeping": st.just({}) | by_cell(price)},
         "crowds": {"crowds": some(cells=cells, weight=price), "distance": small},
         "capacity": {},
+        "trivial": {},
     }
     return every({"kind": st.just(kind), **fields[kind]})
 

@@ -1,8 +1,9 @@
 import numpy as np
 import pytest
 
-from freqbench.harness import solve
-from freqbench.instances import Cell, InputError, Problem, check
+from freqbench.harness import bound, solve
+from freqbench.instances import Cell, InputError, Problem, check, check_bound, read, second_busy_hour, write
+from freqbench.models import CpsatModel
 
 PROBLEM = Problem(
     [Cell("A", demand=2, site="s"), Cell("B", site="s", blocked=(9,)), Cell("C")],
@@ -71,3 +72,17 @@ def test_a_verdict_prints_its_value_and_a_result_is_no_plan():
     assert str(check(problem, {"A": [1]})) == "valid: 1"
     with pytest.raises(InputError, match=r"got a Result; give its \.plan"):
         check(problem, solve(problem, "brute"))
+
+
+@pytest.mark.parametrize(
+    ("function", "more"),
+    [(check, [{}]), (check_bound, [{}]), (write, ["out.json"]), (second_busy_hour, []), (CpsatModel, [])],
+)
+def test_a_name_is_no_problem(function, more, here):
+    with pytest.raises(InputError, match=r"should be a Problem, got a str; read\(\)"):
+        function("P5", *more)
+
+
+def test_a_bound_is_no_plan():
+    with pytest.raises(InputError, match="check_bound"):
+        check(problem := read("8.150.30"), bound(problem).to_dict())

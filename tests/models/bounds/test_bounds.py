@@ -9,6 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from freqbench.harness import solve
+from freqbench.harness.assurance import rests_on
 from freqbench.instances import Cell, Problem, check_bound, from_graph, read
 from freqbench.models.bounds.registry import LINEAR, QUICK, SEARCHED, prove_bounds
 from tests.strategies import crowded_problems, problems, smallest_problems
@@ -34,7 +35,10 @@ def bounded(problem, *names, plan=None):
         run.findings.offer(plan)
     prove_bounds(run, [BOUNDS[name] for name in names] or QUICK)
     known = run.findings
-    if known.evidence and known.evidence.certificate:
+    certified = bool(known.evidence and known.evidence.certificate)
+    basis = rests_on(known.proof, known.evidence and known.evidence.words)
+    assert (basis == "certificate") == certified, "assurance goes by the proof's name, so that must tell the truth"
+    if certified:
         claim = {"bound": known.bound, "infeasible": known.infeasible, "certificate": known.evidence.certificate}
         assert check_bound(problem, json.loads(json.dumps(claim))).valid
     return known

@@ -6,6 +6,8 @@ import pytest
 from freqbench.harness import solve
 from freqbench.instances import read
 from freqbench.models import backends
+from freqbench.models.cpsat.method import CPSAT
+from freqbench.models.highs.method import HIGHS
 from freqbench.models.isolation import running
 from tests.support import CASES, new_run, python
 
@@ -58,7 +60,7 @@ def test_a_child_that_dies_is_reported_and_claims_nothing(tmp_path, monkeypatch,
     assert "exit status 9" in caplog.text
 
 
-@pytest.mark.parametrize("method", [backends.CPSAT, backends.HIGHS], ids=lambda method: method.name)
+@pytest.mark.parametrize("method", [CPSAT, HIGHS], ids=lambda method: method.name)
 def test_a_warm_up_leaves_a_process_ready_and_is_made_once(method, monkeypatch):
     running.SOLVERS.close()
     backends.warm_up(method)
