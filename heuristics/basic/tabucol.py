@@ -54,6 +54,7 @@ class TabuCol:
             compact=np.zeros(colours * (stride + WIDTH), np.uint8),
             colour=np.full(stride, NO_COLOUR, np.uint8),
             best_colour=np.full(stride, NO_COLOUR, np.uint8),
+            first_best_colour=np.full(stride, NO_COLOUR, np.uint8),
             size=np.zeros(colours, np.int64),
             largest_class=cells if adjacent.sum(axis=1, dtype=int).max() < FLAG else FLAG - 1,
             own=np.zeros(stride + WIDTH, np.uint8),
@@ -98,7 +99,7 @@ class TabuCol:
         objective, clashes, findings = self.run.problem.objective, int(self.state.now.best), self.run.findings
         if self.overflowed or (clashes and (objective != "violations" or findings.reaches(clashes))):
             return
-        classes, colours = np.unique(self.best(), return_inverse=True)
+        classes, colours = np.unique(self.state.first_best_colour[: self.state.cells], return_inverse=True)
         value = {"span": int(self.channels[len(classes) - 1]), "order": len(classes), "violations": clashes}[objective]
         findings.offer(self.network.plan(self.channels[colours, None].tolist()), value)
 

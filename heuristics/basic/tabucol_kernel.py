@@ -28,7 +28,8 @@ class ColouringState(NamedTuple):
     neighbours_in: np.ndarray
     compact: np.ndarray
     colour: np.ndarray
-    best_colour: np.ndarray
+    best_colour: np.ndarray  # the latest of the best colourings, which lies furthest from the start
+    first_best_colour: np.ndarray  # the one to report, since it is the same wherever a slice ends
     size: np.ndarray  # of each colour's class
     largest_class: int  # the largest class whose counts cannot reach the flag
     own: np.ndarray  # by place in `compact`: the clashes of the cell there, or 0
@@ -170,14 +171,13 @@ def _release(s: ColouringState) -> None:
 
 
 @inline
-def _keep(s: ColouringState) -> None:
+def _keep(s: ColouringState, kept: np.ndarray) -> None:
     for start in range(0, s.stride, WIDTH):
-        v.store(s.best_colour, start, v.load(s.colour, start))
+        v.store(kept, start, v.load(s.colour, start))
 
 
 @kernel
 def advance(s: ColouringState, iterations: int) -> int:
-    """Of equally good colourings the latest is kept, as it lies furthest from the start."""
     for done in range(iterations):
         if s.now.cost == 0 or s.now.overflowed:
             return done
@@ -200,7 +200,8 @@ def advance(s: ColouringState, iterations: int) -> int:
         if s.now.cost <= s.now.best:
             if s.now.cost < s.now.best:
                 s.now.best, s.now.improved_at = s.now.cost, s.now.iteration
-            _keep(s)
+                _keep(s, s.first_best_colour)
+            _keep(s, s.best_colour)
     return iterations
 
 
@@ -236,7 +237,8 @@ def load_channels(s: ColouringState, wanted: np.ndarray, order: np.ndarray) -> N
         if clashes:
             _add_conflict(s, cell, clashes)
     s.now.best, s.now.improved_at = s.now.cost, s.now.iteration
-    _keep(s)
+    _keep(s, s.first_best_colour)
+    _keep(s, s.best_colour)
 
 
 @kernel

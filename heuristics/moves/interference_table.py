@@ -181,7 +181,8 @@ def best_channel(t: InterferenceTable, trx: int, limit: float) -> tuple[int, flo
 
 @inline
 def keep_if_best(t: InterferenceTable, current: float) -> None:
-    if t.now.breaches == 0 and current < t.now.best:
+    """A gain within rounding is none, or which of two equal plans is reported would depend on where slices end."""
+    if t.now.breaches == 0 and current < t.now.best * (1 - 1e-9):
         t.now.best = current
         for trx in range(len(t.held)):
             t.best[trx] = t.held[trx]

@@ -5,13 +5,14 @@ import signal
 import subprocess
 import time
 
+import networkx as nx
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from freqbench.harness import solve
 from freqbench.harness.registry import METHODS, load
-from freqbench.instances import check, read, write
+from freqbench.instances import check, from_graph, read, write
 from freqbench.instances.derived.network import has_radio_link_rules
 from freqbench.instances.objectives import OBJECTIVES
 from tests.strategies import dense_problems, problems
@@ -21,6 +22,7 @@ PAIRS = [(name, objective) for name in METHODS for objective in load(name).objec
 ONCE = [(name, next(o for o in ["violations", *OBJECTIVES] if (name, o) in PAIRS)) for name in METHODS]
 ONCE += [("auto", "reward"), ("best", "blocking"), ("best", "robust")]
 OURS = ("best", "tabu")
+COSTS = ("violations", "interference", "robust")
 
 # Options that keep a method going until it is stopped.
 ENDLESS = {
@@ -82,6 +84,21 @@ def test_seed_and_iterations_fix_the_plan_however_it_is_sliced(name, objective, 
     second = solve(problem, name, seed=5, iterations=300, workers=1)
     assert (first.plan, first.iterations) == (second.plan, second.iterations)
     assert first.plan and (first.iterations or 0) <= 300
+
+
+@pytest.mark.parametrize(
+    ("name", "objective"), [pair for pair in PAIRS if not load(pair[0]).exact and pair[1] in COSTS]
+)
+def test_which_of_equally_good_plans_is_reported_does_not_depend_on_slices(name, objective, monkeypatch):
+    """On a small problem a search meets its best value many times."""
+    graph = nx.gnp_random_graph(30, 0.5, seed=1)
+    problem = from_graph(graph, objective=objective, channels=5) if objective == "violations" else read("RGG_10")
+    plans = []
+    for seconds in (0, 1e9):
+        monkeypatch.setattr("freqbench.instances.runtime.compiled.slices.SLICE_SECONDS", seconds)
+        runs = [solve(problem.replace(objective=objective), name, seed=seed, iterations=300) for seed in range(4)]
+        plans.append([run.plan for run in runs])
+    assert plans[0] == plans[1]
 
 
 @pytest.mark.parametrize(("name", "objective"), ONCE)

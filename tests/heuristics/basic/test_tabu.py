@@ -54,7 +54,7 @@ def test_the_colouring_kernel_keeps_count(seed, cells, density, colours, iterati
     tabucol_kernel.advance(s := tabucol.state, iterations)
     if tabucol.overflowed:
         return
-    for held, cost in ((s.colour, s.now.cost), (s.best_colour, s.now.best)):
+    for held, cost in ((s.colour, s.now.cost), (s.best_colour, s.now.best), (s.first_best_colour, s.now.best)):
         assert check(problem, {str(cell): [held[cell] + 1] for cell in range(cells)}).value == cost
     neighbours_in = (
         s.adjacent.reshape(cells, -1)[:, :cells].astype(int) @ np.eye(colours, dtype=int)[s.colour[:cells]]
