@@ -12,6 +12,7 @@ from .errors import InputError, suggest
 
 MAX_CELLS = 1_000_000
 MAX_CHANNEL = 1_000_000
+MAX_AMOUNT = 10**12
 MAX_DEMAND = 10_000
 MAX_TRANSCEIVERS = 2_000_000
 MAX_RELATIONS = 5_000_000
@@ -38,7 +39,7 @@ def _text(value: Any) -> str:
 Name = Annotated[str, BeforeValidator(_text)]
 Real = Annotated[float, Field(ge=-1e12, le=1e12), BeforeValidator(_number)]
 Channel = Annotated[int, Field(ge=0, le=MAX_CHANNEL), BeforeValidator(_number)]
-Amount = Annotated[float, Field(ge=0, le=1e12), BeforeValidator(_number)]
+Amount = Annotated[float, Field(ge=0, le=float(MAX_AMOUNT)), BeforeValidator(_number)]
 Positive = Annotated[float, Field(ge=1e-9, le=1e12), BeforeValidator(_number)]
 Distance = Channel
 Demand = Annotated[int, Field(ge=0, le=MAX_DEMAND), BeforeValidator(_number)]

@@ -1,4 +1,8 @@
-"""DIMACS graphs: `p edge`, `p band` with separations and demands, and the binary `.col.b`."""
+"""DIMACS graphs: `p edge`, `p band` with separations and demands, and the binary `.col.b`.
+
+The fixed-spectrum benchmark has a dialect of `p band`: vertices count from 0, and `e U V D PENALTY` costs the
+penalty unless the two channels are more than D apart.
+"""
 
 import logging
 import re
@@ -6,7 +10,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from freqbench.instances.errors import InputError, suggest
-from freqbench.instances.validation import MAX_CELLS, MAX_CHANNEL, MAX_DEMAND, MAX_RELATIONS
+from freqbench.instances.validation import MAX_AMOUNT, MAX_CELLS, MAX_CHANNEL, MAX_DEMAND, MAX_RELATIONS
 
 from .parsing import whole_number
 
@@ -22,11 +26,20 @@ class _Graph:
     edge_lines: int = 0
     separations: dict[tuple[int, int], int] = field(default_factory=dict)
     demands: dict[int, int] = field(default_factory=dict)
+    penalties: list[tuple[int, int, int, int]] | None = None  # in the fixed-spectrum dialect alone
+
+    @property
+    def vertices(self) -> range:
+        return range(1, self.size + 1) if self.penalties is None else range(self.size)
 
     def arguments(self) -> dict[str, Any]:
         ids = [str(vertex) for vertex in range(self.size + 1)]
+        cells = [{"id": ids[v], "demand": self.demands.get(v, 1)} for v in self.vertices]
+        if self.penalties is not None:
+            soft = [(ids[a], ids[b], distance, penalty) for a, b, distance, penalty in self.penalties]
+            return {"cells": cells, "soft_separations": soft, "objective": "interference"}
         return {
-            "cells": [{"id": ids[v], "demand": self.demands.get(v, 1)} for v in range(1, self.size + 1)],
+            "cells": cells,
             "separations": [(ids[a], ids[b], distance) for (a, b), distance in self.separations.items()],
         }
 
@@ -70,19 +83,24 @@ def parse_binary(data: bytes) -> dict[str, Any]:
 
 
 def _parse_lines(text: str, first_line: int = 1) -> _Graph:
-    graph = None
+    graph, first_edge = None, re.search(r"(?im)^[ \t]*e[ \t].*", text)
     for line, content in enumerate(text.splitlines(), first_line):
         kind, *words = content.lower().split() or ["c"]
         if kind[0] == "c":
             continue
         if kind == "p" and graph is None:
             graph = _header(words, line)
+            if graph.banded and first_edge and len(first_edge[0].split()) == 5:
+                graph.penalties = []
         elif kind == "p":
             raise InputError(f"line {line}: a second p line")
         elif kind not in ("e", "n"):
             raise InputError(f"line {line}: a DIMACS line starts with c, p, e or n, got {content[:40]!r}")
         elif graph is None:
             raise InputError(f"line {line}: 'p edge VERTICES EDGES' must come first")
+        elif kind == "e" and graph.penalties is not None:
+            graph.penalties.append(_penalty(graph, words, line))
+            graph.edge_lines += 1
         elif kind == "e":
             _edge(graph, words, line)
         else:
@@ -105,8 +123,8 @@ def _header(words: list[str], line: int) -> _Graph:
 
 def _vertex(graph: _Graph, word: str, line: int) -> int:
     vertex = whole_number(word, line, "a vertex")
-    if not 0 < vertex <= graph.size:
-        raise InputError(f"line {line}: vertex {vertex} is outside 1..{graph.size}")
+    if vertex not in graph.vertices:
+        raise InputError(f"line {line}: vertex {vertex} is outside {graph.vertices[0]}..{graph.vertices[-1]}")
     return vertex
 
 
@@ -127,6 +145,16 @@ def _edge(graph: _Graph, words: list[str], line: int) -> None:
     graph.edge_lines += 1
     if (a != b or graph.banded) and distance > graph.separations.get(pair, 0):
         graph.separations[pair] = distance
+
+
+def _penalty(graph: _Graph, words: list[str], line: int) -> tuple[int, int, int, int]:
+    if len(words) != 4:
+        raise InputError(f"line {line}: expected 'e U V DISTANCE PENALTY', as in the first e line")
+    a, b = _vertex(graph, words[0], line), _vertex(graph, words[1], line)
+    if a == b:
+        raise InputError(f"line {line}: a penalty is between two vertices, but both are {a}")
+    distance = _at_most(MAX_CHANNEL - 1, words[2], line, "a distance")
+    return a, b, distance + 1, _at_most(MAX_AMOUNT, words[3], line, "a penalty")
 
 
 def _demand(graph: _Graph, words: list[str], line: int) -> None:

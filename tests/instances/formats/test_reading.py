@@ -12,6 +12,7 @@ from freqbench.instances.objectives import OBJECTIVES
 from tests.strategies import damaged, problems
 
 BAND = "c a comment\np band 3 3\ne 1 1 3\ne 1 2 2\ne 3 2 1\nn 1 2\n"
+PENALTIES = " p  band 3 2\n e  0  1  1  50\n e  1  2  0  7\n"
 MATRIX = "Number of cells: 3\nDemand vector:\n2,1,1\n\nMatrix for P1:\n3,2,0\n2,0,1\n0,1,0\n"
 NATIVE = """{"format": "freqbench/1", "cells": [{"id": "1", "demand": 2}, {"id": 2}, {"id": "3"}],
 "separations": [["1", "1", 3], ["1", "2", 2], ["2", "3", 1]]}"""
@@ -41,6 +42,16 @@ def test_too_few_edges_give_a_warning(tmp_path, caplog):
     assert "announces 3 edges" in caplog.text
 
 
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
+def test_fixed_spectrum_penalties_are_soft_separations(tmp_path, encoding):
+    path = saved(tmp_path, "a.ctr.txt", PENALTIES.replace("\n", " \r\n").encode(encoding))
+    problem = read(path, channels=4)
+    assert (problem.objective, [cell.id for cell in problem.cells]) == ("interference", ["0", "1", "2"])
+    assert problem.soft_separations == (("0", "1", 2, 50), ("1", "2", 1, 7))
+    with pytest.raises(InputError, match=r"a\.ctr\.txt.*give --channels N"):
+        read(path)
+
+
 def test_binary_dimacs(tmp_path):
     assert read(saved(tmp_path, "g.col.b", BINARY)).separations == (
         ("1", "2", 1),
@@ -61,6 +72,10 @@ def test_binary_dimacs(tmp_path):
         ("a.col", "p edge 2 1\ne 1 2 3\n", "line 2: expected 'e U V'; separations need 'p band'"),
         ("a.col", "p band 2 1\ne 1 2 -1\n", "line 2: a separation should be"),
         ("a.col", "p band 2 0\nn 1 2\nn 1 3\n", "line 3: vertex 1 already has the demand 2"),
+        ("a.ctr.txt", PENALTIES + "e 0 3 0 1\n", "line 4: vertex 3 is outside 0..2"),
+        ("a.ctr.txt", PENALTIES + "e 0 2 0\n", "line 4: expected 'e U V DISTANCE PENALTY'"),
+        ("a.ctr.txt", PENALTIES + "e 2 2 0 1\n", "line 4: a penalty is between two vertices"),
+        ("a.ctr.txt", PENALTIES + "e 0 2 0 9999999999999\n", "line 4: a penalty is at most"),
         ("a.col", "p edge 20 5\ne 1 2\ne 1 1", "line 3: the file is cut short"),
         ("a.col", "p edge 2000000000 1\n", "line 1: a graph has 1 to"),
         ("a.col", b"p edge 1 0\ne \xff\n", "line 2: this is not UTF-8"),
@@ -94,11 +109,11 @@ def test_native_round_trip(tmp_path, problem):
     assert read(tmp_path / "p.json") == problem
 
 
-@given(st.sampled_from([BAND.encode(), MATRIX.encode(), NATIVE.encode(), BINARY]), st.data())
+@given(st.sampled_from([BAND.encode(), MATRIX.encode(), NATIVE.encode(), PENALTIES.encode(), BINARY]), st.data())
 def test_a_damaged_file_is_read_or_refused(tmp_path, clean, data):
     content = data.draw(damaged(clean, st.binary(max_size=2)))
     try:
-        assert read(saved(tmp_path, "damaged", content)).cells
+        assert read(saved(tmp_path, "damaged", content), channels=9).cells
     except InputError as error:
         assert "damaged" in str(error)
 
