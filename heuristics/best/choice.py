@@ -6,11 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from freqbench.instances.derived.distance_costs import widest_separation
 from freqbench.instances.derived.network import beyond_separations, has_radio_link_rules, network
 from freqbench.instances.objectives import OBJECTIVES
 from freqbench.instances.problem import Problem
 from freqbench.instances.runtime.clock import CLOCK
 from freqbench.instances.runtime.method import Method, Run, side_by_side
+
+HIGH_DEMAND = 12
+WIDE_SEPARATION = 16  # past it, radio links are better served by tables over their few channels
 
 
 class Search(NamedTuple):
@@ -18,10 +22,20 @@ class Search(NamedTuple):
     obstacle: Callable[[Problem], str | None]
 
 
+def _suits_annealing(problem: Problem, worker: int) -> bool:
+    """Under `violations` every other worker runs a tabu search, which alone serves colouring and high demands."""
+    net = network(problem)
+    if problem.objective == "violations":
+        plain = net.co_channel_only() and max(net.demand) == 1
+        return not plain and max(net.demand) <= HIGH_DEMAND and worker % 2 == 0
+    if not OBJECTIVES[problem.objective].weighted:
+        return False
+    return not has_radio_link_rules(problem) or widest_separation(problem) <= WIDE_SEPARATION
+
+
 def _search_for(problem: Problem, worker: int = 0) -> Search:
     """Only the search in question is imported, and like its compilation that is not timed."""
-    net, weighted = network(problem), OBJECTIVES[problem.objective].weighted
-    links = has_radio_link_rules(problem) if weighted else beyond_separations(problem)
+    net = network(problem)
     plain = net.co_channel_only() and max(net.demand) == 1
     with CLOCK.paused():
         if problem.objective in ("blocking", "changes"):
@@ -32,14 +46,15 @@ def _search_for(problem: Problem, worker: int = 0) -> Search:
             from . import reward
 
             return Search(reward.search, reward.obstacle)
-        if links:
+        if _suits_annealing(problem, worker):
+            from .interference import annealing as interference
+
+            if not interference.obstacle(problem):
+                return Search(interference.search, interference.obstacle)
+        if OBJECTIVES[problem.objective].weighted or beyond_separations(problem):
             from .radio_links import annealing as radio_links
 
             return Search(radio_links.search, radio_links.obstacle)
-        if weighted:
-            from .interference import annealing as interference
-
-            return Search(interference.search, interference.obstacle)
         if problem.objective == "span" and not plain:
             from .span import portfolio
 

@@ -1,1 +1,1 @@
-"""Annealing for `interference` and `robust` on GSM networks. It imports `basic` and `moves`."""
+"""Annealing for `interference`, `robust` and `violations`. It imports `basic` and `moves`."""
