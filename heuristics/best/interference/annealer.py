@@ -21,7 +21,7 @@ from .annealing_kernel import PARTNERS, RAISE_EVERY, AnnealingState
 BASE, RISE, DECAY = 12.0, 1.1, 0.97  # the least penalty, in first temperatures, and how penalties change
 STEEP = 10  # a cost of so many times the best plan's gets a penalty, like a hard rule
 STAGES, SHORTEST_STAGE = 200, 16
-MOBILE, PROBE = 0.7, 40  # a network freezes where less than this share of it moves within so many sweeps
+MOBILE, PROBE = 0.55, 40  # a network freezes where less than this share of it moves within so many sweeps
 
 
 class Annealer:

@@ -17,7 +17,8 @@ from freqbench.instances.runtime.method import Run
 from .annealer import BASE, Annealer
 from .state import new_annealing_state, places
 
-RANGE = 6.0  # an anneal spends nearly all its time between the freezing point and this many times colder
+# An anneal spends nearly all its time between the freezing point and so many times colder.
+WIDEST_RANGE, NARROWEST_RANGE = 8.0, 2.5
 FIRST_LENGTH, GROWTH = 100, 3  # in sweeps
 LAST_IF_WITHIN = 8  # an anneal takes all that is left, if that is no more than so many times its length
 LONGEST = 10  # sweeps, times the square of the number of transceivers
@@ -48,6 +49,12 @@ def _anneal_briefly(annealer: Annealer, sweeps: int, rng: np.random.Generator) -
     annealer.anneal(hot, scale / 5, sweeps, base=BASE / (1 + small) ** rng.uniform(0, 3))
 
 
+def _coldest(annealer: Annealer, hot: float) -> float:
+    """Far below the smallest cost, nothing happens."""
+    costs = annealer.table.cost
+    return float(np.clip(costs[costs > 0].min(initial=hot) / 8, hot / WIDEST_RANGE, hot / NARROWEST_RANGE))
+
+
 def _anneal_longer_and_longer(annealer: Annealer, hot: float, longest: int) -> None:
     run, length, seconds = annealer.run, 10 * FIRST_LENGTH, 0.0
     while length < longest and not run.over():
@@ -55,7 +62,7 @@ def _anneal_longer_and_longer(annealer: Annealer, hot: float, longest: int) -> N
         within = min(LAST_IF_WITHIN * sweeps, longest)
         if run.iterations_left() <= within or run.seconds_left() <= seconds * within / length:
             sweeps = min(int(0.9 * run.iterations_left()) + 1, 2 * longest)
-        annealer.anneal(hot, hot / RANGE, sweeps, run.seconds_left())
+        annealer.anneal(hot, _coldest(annealer, hot), sweeps, run.seconds_left())
         length, seconds = sweeps, CLOCK.now() - began
 
 
@@ -64,7 +71,7 @@ def _reheat(annealer: Annealer, hot: float, longest: int, rng: np.random.Generat
     while not run.over():
         sweeps = min(int(longest / 30 ** rng.random()) + FIRST_LENGTH, run.iterations_left())
         annealer.table.held[:] = kept
-        annealer.anneal(hot * 2 ** rng.uniform(-1.5, 1.5), hot / RANGE, sweeps, run.seconds_left())
+        annealer.anneal(hot * 2 ** rng.uniform(-1, 1.5), _coldest(annealer, hot), sweeps, run.seconds_left())
         if annealer.value <= value + hot * rng.exponential():
             kept, value = annealer.found, annealer.value
 
