@@ -92,13 +92,15 @@ def provers(result: Result) -> str:
 class Summary:
     """A heuristic's runs on one instance. `best` and `mean` cover the runs that found a plan.
 
-    `hit_rate` is the share of all runs that reached the optimum, and None unless that is proved.
+    `hit_rate` is the share of all runs that reached the optimum, and None unless that is proved. Where it is not,
+    `best_known` is the best value that the reference or any run reached on the instance.
     """
 
     method: str
     runs: tuple[Result, ...]
     hit_rate: float | None
     proof_seconds: tuple[float, ...] | None = None  # for an exact method: of the runs that made their own proof
+    best_known: float | None = None
 
     def _values(self) -> list[float]:
         return [run.value for run in self.runs if run.value is not None]
@@ -117,6 +119,11 @@ class Summary:
         return 0.0 if self.hit_rate == 1 else OBJECTIVES[self.runs[0].objective].gap(self.mean, self.runs[0].bound)
 
     @property
+    def distance_to_best_known(self) -> float | None:
+        """|mean - best_known| / |best_known|. It proves nothing, as the optimum may lie far beyond that plan."""
+        return OBJECTIVES[self.runs[0].objective].gap(self.mean, self.best_known)
+
+    @property
     def seconds(self) -> float:
         """The mean time of a run."""
         return fmean(run.seconds for run in self.runs)
@@ -127,7 +134,8 @@ class Summary:
             "without_plan": sum(run.value is None for run in self.runs),
             "late": sum(run.late for run in self.runs),
         }
-        return figures | counts | {"runs": [run.to_dict() for run in self.runs]}
+        unproved = {"best_known": self.best_known, "distance_to_best_known": self.distance_to_best_known}
+        return figures | counts | unproved | {"runs": [run.to_dict() for run in self.runs]}
 
 
 @dataclass(frozen=True)

@@ -10,11 +10,14 @@ from typing import Any
 from freqbench.harness.results import StudyResults
 from freqbench.harness.text_tables import number
 from freqbench.instances.formats.spreadsheets.sheets import inert
+from freqbench.instances.objectives import OBJECTIVES
 
-from .terminal import notes_on, row_of
+from .terminal import TO_BEST_KNOWN, has_unproved, notes_on, row_of, to_best_known
 
 HEADINGS = ("Instance", "Optimum", "Heuristic", "Best", "Mean", "Gap", "Hits", "Time", "Proof")
-COLUMNS = "instance objective method seed status value bound gap seconds iterations error late assurance notes".split()  # noqa: SIM905
+UNPROVED_HEADINGS = ("Best known", TO_BEST_KNOWN)
+RUN_COLUMNS = "instance objective method seed status value bound gap seconds iterations error late assurance".split()  # noqa: SIM905
+COLUMNS = [*RUN_COLUMNS, "notes", "best_known", "distance_to_best_known"]
 NOTE_WIDTH = 100  # characters in a line under the LaTeX table
 
 _LATEX = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "|": r"\textbar{}"}
@@ -27,13 +30,16 @@ def _runs(report: StudyResults) -> Iterator[list[Any]]:
     notes = " ".join(report.notes) or None
     for comparison in report.results:
         for summary in comparison.heuristics:
-            yield from ([*(getattr(run, column) for column in COLUMNS[:-1]), notes] for run in summary.runs)
+            for run in summary.runs:
+                distance = OBJECTIVES[run.objective].gap(run.value, summary.best_known)
+                yield [*(getattr(run, column) for column in RUN_COLUMNS), notes, summary.best_known, distance]
 
 
 def frame(report: StudyResults) -> Any:
     import pandas as pd
 
-    kinds = dict.fromkeys(("value", "bound", "gap", "seconds"), "float64") | {"iterations": "Int64"}
+    reals = ("value", "bound", "gap", "seconds", "best_known", "distance_to_best_known")
+    kinds = dict.fromkeys(reals, "float64") | {"iterations": "Int64"}
     return pd.DataFrame(list(_runs(report)), columns=COLUMNS).astype(kinds)
 
 
@@ -45,7 +51,12 @@ def csv_text(report: StudyResults) -> str:
     return page.getvalue()
 
 
+def _headings(report: StudyResults) -> tuple[str, ...]:
+    return HEADINGS + UNPROVED_HEADINGS * has_unproved(report)
+
+
 def _blocks(report: StudyResults) -> Iterator[list[list[str]]]:
+    width = len(_headings(report))
     for comparison in report.results:
         reference = comparison.reference
         optimum = {"optimal": number(reference.value), "infeasible": "no plan"}.get(reference.status)
@@ -53,10 +64,13 @@ def _blocks(report: StudyResults) -> Iterator[list[list[str]]]:
             sign = "≥" if reference.sense == "min" else "≤"
             optimum = "-" if reference.bound is None else f"{sign} {number(reference.bound)}"
         rows = [row_of(summary) for summary in comparison.heuristics] or [["-"] * 6]
-        yield [
-            [comparison.instance, optimum, *rows[0], reference.assurance or "-"],
-            *(["", "", *row, ""] for row in rows[1:]),
+        distances = [to_best_known(summary) for summary in comparison.heuristics] or ["-"]
+        best_known = number(reference.value) if reference.status == "feasible" else "-"
+        block = [
+            [comparison.instance, optimum, *rows[0], reference.assurance or "-", best_known, distances[0]],
+            *(["", "", *row, "", "", distance] for row, distance in zip(rows[1:], distances[1:])),
         ]
+        yield [row[:width] for row in block]
 
 
 def markdown_text(text: str) -> str:
@@ -71,7 +85,7 @@ def markdown_table(headings: Sequence[str], rows: Iterable[Sequence[str]], left:
 
 def markdown(report: StudyResults) -> str:
     notes = [f"- {markdown_text(note)}\n" for note in notes_on(report)]
-    table = markdown_table(HEADINGS, (row for block in _blocks(report) for row in block), left=3)
+    table = markdown_table(_headings(report), (row for block in _blocks(report) for row in block), left=3)
     return table + "".join(["\n", *notes] if notes else [])
 
 
@@ -86,9 +100,11 @@ def latex(report: StudyResults) -> str:
         return " & ".join(map(_latex_text, row)) + r" \\"
 
     body = [text for block in _blocks(report) for text in (r"\midrule", *map(line, block))]
-    start = [r"% Needs \usepackage{booktabs}", r"\begin{tabular}{lrlrrrrrl}", r"\toprule", line(HEADINGS)]
+    headings = _headings(report)
+    columns = "lrlrrrrrl".ljust(len(headings), "r")
+    start = [r"% Needs \usepackage{booktabs}", rf"\begin{{tabular}}{{{columns}}}", r"\toprule", line(headings)]
     notes = (
-        rf"\multicolumn{{{len(HEADINGS)}}}{{l}}{{\footnotesize {_latex_text(text)}}} \\"
+        rf"\multicolumn{{{len(headings)}}}{{l}}{{\footnotesize {_latex_text(text)}}} \\"
         for note in notes_on(report)
         for text in textwrap.wrap(note, NOTE_WIDTH, break_on_hyphens=False)
     )

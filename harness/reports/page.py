@@ -9,7 +9,7 @@ from freqbench.harness.results import StudyResults
 
 from .charts import Charts
 from .statistics import FEWEST_INSTANCES, paired_tests
-from .terminal import LEGEND, notes_on, reference_lines, row_of
+from .terminal import LEGEND, TO_BEST_KNOWN, has_unproved, notes_on, reference_lines, row_of, to_best_known
 
 MOST_INSTANCES_CHARTED = 40
 
@@ -26,6 +26,8 @@ def html(report: StudyResults) -> str:
         runs=sum(len(summary.runs) for comparison in report.results for summary in comparison.heuristics),
         reference_lines=reference_lines,
         row_of=row_of,
+        to_best_known=to_best_known,
+        unproved_heading=TO_BEST_KNOWN if has_unproved(report) else None,
         notes=notes_on(report),
         legend=LEGEND,
         instances=[(each.instance, charts.instance(each)) for each in with_runs[:MOST_INSTANCES_CHARTED]],

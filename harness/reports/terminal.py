@@ -17,16 +17,19 @@ LEGEND = (
     "Gap: how far the mean is from the optimum, or from the bound where no optimum is proved.\n"
     "Hits: runs that reached the optimum. Time: mean of a run, which ends on reaching it."
 )
+TO_BEST_KNOWN = "To best known"
+NOT_A_GAP = f"{TO_BEST_KNOWN}: how far the mean is from the best plan found. Not a gap: that plan is unproved."
 
 
 def gap_table(report: StudyResults) -> RenderableType:
     table = Table(box=box.HORIZONTALS, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0), show_lines=True)
     table.add_column("Instance", overflow="fold")
     table.add_column("Heuristic", no_wrap=True, max_width=60)
-    for heading in ("Best", "Mean", "Gap", "Hits", "Time"):
+    unproved = has_unproved(report)
+    for heading in ["Best", "Mean", "Gap", "Hits", "Time", *[TO_BEST_KNOWN] * unproved]:
         table.add_column(heading, justify="right", no_wrap=True)
     for comparison in report.results:
-        rows = [row_of(summary) for summary in comparison.heuristics]
+        rows = [row_of(summary) + [to_best_known(summary)] * unproved for summary in comparison.heuristics]
         table.add_row(_about(comparison), *(Text("\n".join(column)) for column in zip(*rows)))
     return Group(table, Text("\n".join(["", *notes_on(report), LEGEND])))
 
@@ -55,18 +58,33 @@ def _share(gap: float) -> str:
     return f"{gap:.1%}" if gap < 1 else f"{gap:,.0%}"
 
 
+def _distance(mean: float | None, target: float | None, share: float | None) -> str:
+    if share == 0:
+        return "0"
+    if mean is None or target is None:
+        return "-"
+    return _rounded(abs(mean - target)) + ("" if share is None else f" ({_share(share)})")
+
+
+def has_unproved(report: StudyResults) -> bool:
+    """Whether the table needs the distance to the best plan known."""
+    return any(summary.best_known is not None for comparison in report.results for summary in comparison.heuristics)
+
+
+def to_best_known(summary: Summary) -> str:
+    return _distance(summary.mean, summary.best_known, summary.distance_to_best_known)
+
+
 def row_of(summary: Summary) -> list[str]:
-    bound, runs, distance = summary.runs[0].bound, len(summary.runs), "-"
-    if summary.gap == 0:
-        distance = "0"
-    elif summary.mean is not None and bound is not None:
-        distance = _rounded(abs(summary.mean - bound)) + ("" if summary.gap is None else f" ({_share(summary.gap)})")
+    bound, runs = summary.runs[0].bound, len(summary.runs)
+    if bound == 0 and summary.best_known is not None:  # the distance to it would only repeat the mean
+        bound = None
     hits = "-" if summary.hit_rate is None else f"{round(summary.hit_rate * runs)}/{runs}"
     return [
         summary.method,
         number(summary.best),
         number(summary.mean) + NO_PLAN * any(run.value is None for run in summary.runs),
-        distance,
+        _distance(summary.mean, bound, summary.gap),
         hits,
         f"{summary.seconds:.2f}s" + LATE * any(run.late for run in summary.runs),
     ]
@@ -74,7 +92,8 @@ def row_of(summary: Summary) -> list[str]:
 
 def notes_on(report: StudyResults) -> list[str]:
     """Every form of the table has these under it."""
-    return [*report.notes, *(note for comparison in report.results for note in _notes_on(comparison))]
+    own = (note for comparison in report.results for note in _notes_on(comparison))
+    return [*report.notes, *own, *[NOT_A_GAP] * has_unproved(report)]
 
 
 def _notes_on(comparison: Comparison) -> list[str]:

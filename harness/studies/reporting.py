@@ -129,12 +129,12 @@ def compare(
     if known.infeasible:
         idle = (method["name"] for method, runs in methods if not runs and not method["exact"])
         skipped = skipped | dict.fromkeys(idle, "the instance has no valid plan")
-    summaries = []
+    summaries, best_known = [], reference.value if reference.status == "feasible" else None
     for method, runs in (entry for entry in methods if entry[1]):
         own = tuple(against(_judged(run, settled or known), reference) for run in runs)
         hits = sum(run.status == "optimal" for run in own) / len(own) if reference.status == "optimal" else None
         proofs = tuple(run.seconds for run in runs if run.status in ("optimal", "infeasible"))
-        summaries.append(Summary(method["name"], own, hits, proofs if method["exact"] else None))
+        summaries.append(Summary(method["name"], own, hits, proofs if method["exact"] else None, best_known))
     return Comparison(reference, tuple(summaries), skipped)
 
 
