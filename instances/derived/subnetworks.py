@@ -1,11 +1,14 @@
 """Parts of a problem: some of its cells, with the rules among them."""
 
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Container, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+from freqbench.instances.fields import per_problem
 from freqbench.instances.parts import RELATIONS
 from freqbench.instances.problem import Plan, Problem
+
+from .network import network
 
 
 def split(problem: Problem, groups: Sequence[Iterable[int]], **changes: Any) -> Iterator[Problem]:
@@ -44,3 +47,34 @@ def components(related: Sequence[Collection[int]], cells: Iterable[int]) -> list
                 left.difference_update(reached)
                 group += reached
     return found
+
+
+def coupled_group(
+    problem: Problem,
+    first: int,
+    size: int,
+    sizes: Sequence[int],
+    strengths: Callable[[int], Mapping[int, float]],
+    free: Container[int],
+) -> list[int]:
+    """`first`, and then always the free cell most strongly coupled to those so far, until their `sizes` reach `size`.
+
+    The two ends of an equality stay together. The group is smaller if no free cell is coupled to it.
+    """
+    partner, coupled = _partners(problem), {first: 0.0}
+    group: set[int] = set()
+    while coupled and size > 0:
+        best = max(coupled, key=coupled.__getitem__)
+        for cell in {best, partner.get(best, best)}:
+            group.add(cell)
+            coupled.pop(cell, None)
+            size -= sizes[cell]
+            for other, strength in strengths(cell).items():
+                if other in free and other not in group:
+                    coupled[other] = coupled.get(other, 0) + strength
+    return sorted(group)
+
+
+@per_problem
+def _partners(problem: Problem) -> dict[int, int]:
+    return {one: two for a, b, _ in network(problem).equalities for one, two in ((a, b), (b, a))}

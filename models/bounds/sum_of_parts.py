@@ -6,7 +6,7 @@ Parts grow around the cells that pay most in the best plan. Each pass takes larg
 from collections.abc import Iterator
 
 from freqbench.instances.derived.network import network
-from freqbench.instances.derived.subnetworks import split
+from freqbench.instances.derived.subnetworks import coupled_group, split
 from freqbench.instances.problem import Problem
 from freqbench.instances.runtime.findings import Evidence
 from freqbench.instances.runtime.method import Run
@@ -53,19 +53,9 @@ def _groups(run: Run, size: int) -> Iterator[list[int]]:
     """Of about `size` transceivers each. The two ends of an equality stay together."""
     net, related = network(run.problem), pair_costs(run.problem)
     paid = related.paid(run.findings.plan or {})
-    partner = {one: two for a, b, _ in net.equalities for one, two in ((a, b), (b, a))}
     free = set(range(len(net)))
     for seed in sorted((cell for cell in free if paid[cell]), key=lambda cell: -paid[cell]):
-        group, coupled, room = [], {seed: 0.0} if seed in free else {}, size
-        while coupled and room > 0:
-            best = max(coupled, key=coupled.__getitem__)
-            for cell in {best, partner.get(best, best)}:
-                group.append(cell)
-                free.remove(cell)
-                coupled.pop(cell, None)
-                room -= net.demand[cell]
-                for other, strength in related.strengths(cell).items():
-                    if other in free:
-                        coupled[other] = coupled.get(other, 0) + strength
-        if group:
-            yield sorted(group)
+        if seed in free:
+            group = coupled_group(run.problem, seed, size, net.demand, related.strengths, free)
+            free.difference_update(group)
+            yield group
