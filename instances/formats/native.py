@@ -11,7 +11,7 @@ from freqbench.instances.problem import Problem
 from .parsing import parse_json, require_format
 
 FORMAT = "freqbench/1"
-KEYS = ["format", *(field.name for field in dataclasses.fields(Problem))]
+KEYS = ["format", "origin", *(field.name for field in dataclasses.fields(Problem))]
 
 
 def parse(text: str) -> dict[str, Any]:
@@ -25,14 +25,19 @@ def parse(text: str) -> dict[str, Any]:
         if key not in KEYS:
             raise InputError(f"unknown key {key!r}{suggest(key, KEYS)}")
     require_format(document.pop("format", None), FORMAT)
+    # It is for people. Left out of the problem, it can reach no method and no run's key.
+    if not isinstance(document.pop("origin", {}), dict):
+        raise InputError("origin: should be an object with named fields")
     if "cells" not in document:
         raise InputError("cells is missing")
     return document
 
 
-def dumps(problem: Problem) -> str:
+def dumps(problem: Problem, origin: dict[str, Any] | None = None) -> str:
     """The file's text, with one cell or relation a line and no field that holds its default."""
     document: dict[str, Any] = {"format": FORMAT, "name": problem.name, "objective": problem.objective}
+    if origin is not None:
+        document["origin"] = origin
     if problem.channels is not None:
         count = len(problem.channels)
         document["channels"] = count if problem.channels == tuple(range(1, count + 1)) else problem.channels
