@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from .reports.drawing import plot
     from .reports.gap_report import GapReport
     from .results import Comparison, Interrupted, Result, Summary
+    from .sampling.pieces import sample
     from .solving import solve
     from .studies.comparing import assert_gap, gap
     from .studies.files import run_study
@@ -43,6 +44,7 @@ __all__ = [
     "reconfigure",
     "reproduce",
     "run_study",
+    "sample",
     "simulate",
     "solve",
 ]
@@ -62,6 +64,7 @@ _MODULES = dict.fromkeys(__all__, "freqbench.harness.results") | {
     "reconfigure": "freqbench.harness.traffic.reconfiguring",
     "GapReport": "freqbench.harness.reports.gap_report",
     "plot": "freqbench.harness.reports.drawing",
+    "sample": "freqbench.harness.sampling.pieces",
     "simulate": "freqbench.harness.traffic.simulating",
     "solve": "freqbench.harness.solving",
     "read_store": "freqbench.harness.studies.reporting",

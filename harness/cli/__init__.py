@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 import typer
 
-from . import bounding, checking, comparing, converting, listing, solving, studying, traffic
+from . import bounding, checking, comparing, converting, listing, sampling, solving, studying, traffic
 from .commands import GroupedHelp, as_command
 
 COMMANDS: dict[str, dict[str, Callable[..., None]]] = {
@@ -16,6 +16,7 @@ COMMANDS: dict[str, dict[str, Callable[..., None]]] = {
     "Studies of heuristics": {
         "run": studying.run,
         "report": studying.report,
+        "sample": sampling.sample,
         "hunt": studying.hunt,
         "reproduce": studying.reproduce,
     },

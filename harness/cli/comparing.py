@@ -13,7 +13,9 @@ def gap(
     *,
     instances: Annotated[
         list[str] | None,
-        typer.Argument(metavar="INSTANCE", help="Files or built-in names; a small suite by default."),
+        typer.Argument(
+            metavar="INSTANCE", help="Files, folders of pieces or built-in names; by default a small suite."
+        ),
     ] = None,
     heuristics: Annotated[
         list[str] | None,
@@ -35,12 +37,14 @@ def gap(
     as_json: Json = False,
 ) -> None:
     """Run heuristics against the optimum and report their gaps."""
+    from freqbench.harness.sampling.folders import pieces_or_itself
     from freqbench.harness.studies import comparing
     from freqbench.harness.studies.design import read_labelled
 
+    sources = [str(source) for name in instances or () for source in pieces_or_itself(name)]
     run = partial(
         comparing.gap,
-        overrides.read_all(instances, read_labelled),
+        overrides.read_all(sources, read_labelled),
         heuristics or None,
         seeds=seeds,
         time_limit=time_limit,

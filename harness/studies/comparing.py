@@ -7,6 +7,7 @@ from typing import Any
 from freqbench.harness.limits import DEFAULT_SECONDS
 from freqbench.harness.plugins.choosing import Heuristic, choose
 from freqbench.harness.reports.gap_report import GapReport
+from freqbench.harness.sampling.folders import pieces_or_itself
 from freqbench.instances.files import PathLike
 from freqbench.instances.formats.reading import as_problem
 from freqbench.instances.problem import Problem
@@ -37,7 +38,8 @@ def gap(
     A run has one thread, and ends early on reaching that bound. A run that fails is a row, and raises nothing.
 
     Args:
-        instances: One or more of: a `Problem`, a file or folder, a built-in name. By default a small suite.
+        instances: One or more of: a `Problem`, a file or folder, a built-in name, a folder that `sample` wrote. By
+            default a small suite.
         heuristics: One or more of: a method's name, `my.py:function`, `module:function`, `cmd:...`, or a function of
             (problem, seed, time_limit) that returns a plan or yields better and better ones. By default those made for
             each objective.
@@ -63,8 +65,14 @@ def gap(
     specs = [heuristics] if isinstance(heuristics, str) or callable(heuristics) else heuristics
     methods = limits if specs is None else [StudyMethod(choose(spec), limits) for spec in specs]
     sources = [instances] if isinstance(instances, Problem | str | os.PathLike) else instances
-    problems = default_suite() if sources is None else [as_problem(source) for source in sources]
+    problems = default_suite() if sources is None else [each for source in sources for each in _problems(source)]
     return run_trials(design(problems, methods, seeds, exact_time_limit, confirm), store, workers, scheduler)
+
+
+def _problems(source: Problem | PathLike) -> list[Problem]:
+    if isinstance(source, str | os.PathLike):
+        return [as_problem(each) for each in pieces_or_itself(source)]
+    return [as_problem(source)]
 
 
 def assert_gap(instances: Instances, heuristic: Heuristic, at_most: float = 0, **settings: Any) -> GapReport:

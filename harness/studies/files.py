@@ -5,6 +5,7 @@ import json
 import os
 import tomllib
 from collections.abc import Iterator
+from contextlib import closing
 from dataclasses import dataclass, field
 from itertools import product
 from math import prod
@@ -13,9 +14,12 @@ from typing import Annotated, Any
 
 from pydantic import Field, with_config
 
-from freqbench.harness.limits import DEFAULT_SECONDS
+from freqbench.harness.limits import DEFAULT_SECONDS, Seconds
 from freqbench.harness.plugins.choosing import choose
 from freqbench.harness.reports.gap_report import GapReport
+from freqbench.harness.results import Interrupted
+from freqbench.harness.sampling.candidates import PROOF_SECONDS, Request
+from freqbench.harness.sampling.folders import pieces_or_itself
 from freqbench.instances.errors import InputError
 from freqbench.instances.files import PathLike, naming
 from freqbench.instances.formats.parsing import require_format
@@ -25,6 +29,8 @@ from freqbench.instances.validation import CHECKED, validated
 
 from .design import StudyMethod, Trial, design, in_words, read_labelled, run_limits, seeds_of
 from .running import run_trials
+from .sampled import sampled_pieces
+from .store import Store
 
 FORMAT = "freqbench-study/1"
 MOST_COMBINATIONS = 100_000
@@ -55,6 +61,16 @@ class _Instances:
     objective: str | None = None
     channels: Any = None
     demand: Any = None
+    sample: Any = None
+
+
+@with_config(CHECKED)
+@dataclass(frozen=True)
+class _Sample:
+    cells: Any
+    count: Any = 5
+    seed: Any = 0
+    time_limit: Any = PROOF_SECONDS
 
 
 @with_config(CHECKED)
@@ -91,11 +107,17 @@ def run_study(
         Contradiction: Two results cannot both be true, such as a checked plan and a bound that it beats.
         Interrupted: Ctrl-C. Its `result` holds the report of the finished runs.
     """
-    trials, own_store = read_study(path, confirm)
-    return run_trials(trials, store or own_store, workers, scheduler)
+    try:
+        trials, store = read_study(path, confirm, store, workers)
+    except KeyboardInterrupt:
+        raise Interrupted(GapReport((), notes=("Interrupted before the first run.",), finished=False)) from None
+    return run_trials(trials, store, workers, scheduler)
 
 
-def read_study(path: PathLike, confirm: bool = False) -> tuple[list[Trial], Path]:
+def read_study(
+    path: PathLike, confirm: bool = False, store: PathLike | None = None, workers: int | None = None
+) -> tuple[list[Trial], PathLike]:
+    """The trials and their store. Pieces that the store lacks are sampled here, once the whole file is checked."""
     with naming(path):
         try:
             document = tomllib.loads(read_text(path))
@@ -105,12 +127,31 @@ def read_study(path: PathLike, confirm: bool = False) -> tuple[list[Trial], Path
         given, folder = validated(_File, document, "study"), Path(path).parent
         limits = run_limits(given.time_limit, given.iterations, given.memory_limit)
         seeds = seeds_of(given.seeds)
-        problems = [p for entry in _entries(_Instances, given.instances, "instances") for p in _problems(entry, folder)]
+        sources = [
+            problem if entry.sample is None else _request(problem, entry.sample, f"instances[{place}].sample", workers)
+            for place, entry in enumerate(_entries(_Instances, given.instances, "instances"))
+            for problem in _problems(entry, folder)
+        ]
         methods = [
             e for entry in _entries(_Methods, given.methods or (), "methods") for e in _methods(entry, given, folder)
         ]
-        store = folder / given.store if given.store else Path(path).with_suffix(".sqlite")
-        return design(problems, methods or limits, seeds, given.exact_time_limit, confirm or given.confirm), store
+        exact_time_limit = validated(Seconds, given.exact_time_limit, "exact time limit")
+        store = store or (folder / given.store if given.store else Path(path).with_suffix(".sqlite"))
+        problems = [problem for source in sources for problem in _instances(source, store)]
+        return design(problems, methods or limits, seeds, exact_time_limit, confirm or given.confirm), store
+
+
+def _request(problem: Problem, entry: Any, place: str, workers: int | None) -> Request:
+    given = validated(_Sample, entry, place)
+    with naming(place):
+        return Request.checked(problem, given.cells, given.count, given.seed, given.time_limit, workers)
+
+
+def _instances(source: Problem | Request, store: PathLike) -> list[Problem]:
+    if isinstance(source, Problem):
+        return [source]
+    with closing(Store(store)) as opened:
+        return sampled_pieces(source, opened)
 
 
 def _entries(kind: type, entries: tuple[Any, ...], place: str) -> list[Any]:
@@ -145,7 +186,8 @@ def _problems(entry: _Instances, folder: Path) -> Iterator[Problem]:
             raise InputError(f"no file matches {name!r}")
         is_file = bool(sources) or os.path.exists(name) or "/" in name
         for source in sources or [name]:
-            yield read_labelled(folder.absolute() / source if is_file else source, **overrides)
+            for each in pieces_or_itself(folder.absolute() / source) if is_file else [source]:
+                yield read_labelled(each, **overrides)
 
 
 def _methods(entry: _Methods, given: _File, folder: Path) -> Iterator[StudyMethod]:

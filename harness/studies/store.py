@@ -49,6 +49,10 @@ PRAGMA application_id = {APPLICATION};
 PRAGMA user_version = {VERSION};
 COMMIT;
 """
+# Made on first use. Earlier releases pass over it, so the version stays.
+_CANDIDATES = """CREATE TABLE IF NOT EXISTS candidates (
+    key TEXT PRIMARY KEY, outcome TEXT NOT NULL, instance TEXT REFERENCES instances
+)"""
 
 
 class Stored(NamedTuple):
@@ -107,11 +111,14 @@ class Store:
         self._start_log()
         with self._naming(), self._db:
             for trial in trials:
-                if not self._one("SELECT 1 FROM instances WHERE digest = ?", trial.reference.digest):
-                    row = trial.reference.digest, native.dumps(trial.problem) if self.path else ""
-                    self._db.execute("INSERT OR IGNORE INTO instances VALUES (?, ?)", row)
+                self._add_instance(trial.reference.digest, trial.problem)
             self._db.execute("DELETE FROM trials")
             self._db.executemany("INSERT INTO trials (layout) VALUES (?)", ([json.dumps(t.layout())] for t in trials))
+
+    def _add_instance(self, digest: str, problem: Problem) -> None:
+        if not self._one("SELECT 1 FROM instances WHERE digest = ?", digest):
+            row = digest, native.dumps(problem) if self.path else ""
+            self._db.execute("INSERT OR IGNORE INTO instances VALUES (?, ?)", row)
 
     def _start_log(self) -> None:
         """With a write-ahead log a commit waits for no disk, and still survives the end of this process."""
@@ -141,6 +148,25 @@ class Store:
                 VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, (SELECT id FROM environments WHERE description = ?))""",
                 row,
             )
+
+    def add_candidate(self, key: str, outcome: str, proof: Finished | None) -> None:
+        """What came of a candidate for a sample. Its proof becomes the piece's reference."""
+        self._start_log()
+        if proof is not None and proof.job.problem is not None:
+            with self._naming(), self._db:
+                self._add_instance(proof.job.digest, proof.job.problem)
+            self.add(proof, is_reference=True)
+        with self._naming(), self._db:
+            self._db.execute(_CANDIDATES)
+            row = key, outcome, proof and proof.job.digest
+            self._db.execute("INSERT OR IGNORE INTO candidates VALUES (?, ?, ?)", row)
+
+    def candidate(self, key: str) -> tuple[Any, Problem | None] | None:
+        """Its outcome and its piece."""
+        if not self._one("SELECT 1 FROM sqlite_master WHERE name = 'candidates'"):
+            return None
+        row = self._one("SELECT outcome, instance FROM candidates WHERE key = ?", key)
+        return row and (row[0], row[1] and self.problem(row[1]))
 
     def run(self, key: str) -> Stored | None:
         return next(iter(self._runs("key = ?", key)), None)
