@@ -26,7 +26,7 @@ def sample(
     overrides: Overrides,
     as_json: Json = False,
 ) -> None:
-    """Cut pieces out of a network, and keep those whose optimum is proved."""
+    """Cut pieces with proved optima out of a network."""
     from freqbench.harness.sampling import pieces
     from freqbench.harness.studies.design import read_labelled
 
