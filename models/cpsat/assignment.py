@@ -31,7 +31,7 @@ class Assignment:
             [model.new_int_var(0, int(channel not in blocked), "") for channel in channels] for blocked in net.blocked
         ]
         self.near = cache(self._near)
-        self._close: dict[tuple[int, int, int, int], list[Any]] = {}
+        self.counted: dict[tuple[int, int, int, int], list[Any]] = {}  # what `close` has made, by its arguments
         self.firsts: dict[int, list[Any]] = {}  # where roles matter: whether a channel is the cell's first
         self.runs = cache(lambda distance: list(self._runs(distance)))
 
@@ -63,15 +63,15 @@ class Assignment:
         A cell with one transceiver is on one channel, so one literal serves all its channels.
         """
         a, b = sorted((a, b))
-        if (a, b, low, high) not in self._close:
+        if (a, b, low, high) not in self.counted:
             literals: dict[tuple[int, int], Any] = defaultdict(lambda: self.model.new_bool_var(""))
             for i, f in enumerate(self.channels):
                 for j in self.near(i, high):
                     if abs(f - self.channels[j]) >= low and (a != b or i < j):
                         literal = literals[i * (self.net.demand[a] > 1), j * (self.net.demand[b] > 1)]
                         self.model.add_bool_or(~self.uses[a][i], ~self.uses[b][j], literal)
-            self._close[a, b, low, high] = list(literals.values())
-        return self._close[a, b, low, high]
+            self.counted[a, b, low, high] = list(literals.values())
+        return self.counted[a, b, low, high]
 
     def _keep_roles(self) -> None:
         by_role = {}

@@ -99,7 +99,10 @@ def rounds(
     native: cp_model.CpModel,
     read: Callable[[Values], Plan],
     on_lower_bound: Callable[[float], None] = lambda lower_bound: None,
+    tuning: Mapping[str, Any] | None = None,
 ) -> Round:
+    """`tuning` overrides the objective's own settings."""
+
     def solve(goal: Goal) -> tuple[Plan | None, float]:
         plans: list[Plan | None] = [None]
 
@@ -113,7 +116,7 @@ def rounds(
             native,
             offer,
             lambda bound: on_lower_bound(goal.lower_bound(bound)),
-            _TUNING.get(run.problem.objective),
+            {**_TUNING.get(run.problem.objective, {}), **(tuning or {})},
         )
         return plans[-1], goal.lower_bound(bound) if math.isfinite(bound) else bound
 

@@ -30,7 +30,7 @@ class CpsatModel(NativeModel):
         super().__init__(problem, _channels)
         self.native = cp_model.CpModel()
         net = network(problem)
-        x = Assignment(self.native, problem, self.channels)
+        self._assignment = x = Assignment(self.native, problem, self.channels)
         self._goal = BUILDERS[problem.objective](x)
         self.native.minimize(self._goal.expression)
         self.uses: dict[tuple[str, int], cp_model.IntVar] = {

@@ -10,7 +10,6 @@ The clique rows change no whole solution. Without them the linear program spread
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Callable
-from functools import cache
 from itertools import combinations
 from typing import Any
 
@@ -28,12 +27,21 @@ Terms = list[tuple[float, Any]]
 
 
 class Counter:
-    """`counts(a, b, low, high)[f]`: how many channels of b lie from `low` to below `high` away, if a uses f."""
+    """`counts(a, b, low, high)[f]`: how many channels of b lie from `low` to below `high` away, if a uses f.
+
+    It stays on the model as `counter`, for rows that are added later.
+    """
 
     def __init__(self, model: Any, net: Network, domain: Any) -> None:
         self.model, self.net, self.channels = model, net, list(model.channels)
         model.near, model.counting = pyo.VarList(domain=domain), pyo.ConstraintList()
-        self.counts = cache(self._counts)
+        self.counted: dict[tuple[int, int, int, int], dict[int, Any]] = {}
+        model.counter = self
+
+    def counts(self, a: int, b: int, low: int, high: int) -> dict[int, Any]:
+        if (a, b, low, high) not in self.counted:
+            self.counted[a, b, low, high] = self._counts(a, b, low, high)
+        return self.counted[a, b, low, high]
 
     def _counts(self, a: int, b: int, low: int, high: int) -> dict[int, Any]:
         """Within a cell only g > f counts, so that each pair counts once."""

@@ -1,14 +1,17 @@
 """The entry points of the HiGHS back end in the child process."""
 
 import pickle
+from collections.abc import Sequence
 from functools import partial
 
 from freqbench.instances.derived.spectrum import useful_channels
 from freqbench.instances.runtime.method import Run
+from freqbench.models.counting_rows import CountingRow, counting_rows
 from freqbench.models.formulations import Formulations, solve_with
 from freqbench.models.goal import solve_and_refine
 
 from . import convex, revenue, selection
+from .counting import add_counting_rows
 from .engine import rounds
 from .method import HighsOptions
 from .model import HighsModel
@@ -26,7 +29,15 @@ def _solve_model(run: Run, model: HighsModel, hinted: bool) -> None:
 
 
 def solve_assignment(run: Run) -> None:
-    _solve_model(run, HighsModel(run.problem, useful_channels(run.problem, run.findings.plan)), hinted=True)
+    solve_with_rows(run, counting_rows(run))
+
+
+def solve_with_rows(run: Run, rows: Sequence[CountingRow]) -> None:
+    """The assignment model with these counting rows, from the best plan known."""
+    model = HighsModel(run.problem, useful_channels(run.problem, run.findings.plan))
+    if rows:
+        add_counting_rows(model.native.counter, run.problem, rows)
+    _solve_model(run, model, hinted=True)
 
 
 def solve_problem(run: Run, given: HighsOptions | None = None) -> None:
