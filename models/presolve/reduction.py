@@ -25,7 +25,7 @@ def solve_reduced(run: Run, solve: Solve, proof: str) -> None:
     elif problem.objective == "order" and interchangeable(problem):
         _as_span(run, solve)
     elif problem.objective in ("violations", "interference", "robust"):
-        _add_components(run, solve, proof)
+        add_components(run, solve, proof)
     else:
         solve(run)
 
@@ -122,11 +122,18 @@ class _Round:
             self.run.findings.offer(put_back(self.run.problem, self.wanted, self.held, self.easy))
 
 
-def _add_components(run: Run, solve: Solve, proof: str) -> None:
-    """The worst period and station of `robust` tie its components together, so those stay as one."""
+def independent_parts(problem: Problem) -> tuple[list[list[int]], list[int]]:
+    """The sets of cells whose costs add up, and the easy cells.
+
+    The worst period and station of `robust` tie its components together, so those stay as one.
+    """
+    core, easy = peel(problem, problem.channels or ())
+    return [core] if problem.objective == "robust" and core else components(pair_costs(problem).reach, core), easy
+
+
+def add_components(run: Run, solve: Solve, proof: str) -> None:
     problem, known, channels = run.problem, run.findings, run.problem.channels or ()
-    core, easy = peel(problem, channels)
-    groups = [core] if problem.objective == "robust" and core else components(pair_costs(problem).reach, core)
+    groups, easy = independent_parts(problem)
     if len(groups) == 1 and not easy:
         return solve(run)
 

@@ -1,0 +1,62 @@
+"""`channelwise` as a method, and which problems it takes."""
+
+import math
+
+import numpy as np
+
+from freqbench.instances.derived.distance_costs import widest_separation
+from freqbench.instances.derived.network import network
+from freqbench.instances.derived.spectrum import initial_plan
+from freqbench.instances.fields import per_problem
+from freqbench.instances.problem import Problem
+from freqbench.instances.runtime.clock import CLOCK
+from freqbench.instances.runtime.method import Method, Run
+from freqbench.models.presolve.reduction import add_components, independent_parts
+
+NAME = "channelwise"
+MOST_GROUPS = 62  # the bits of a class, and of the code for what demand is left
+MOST_CHANNELS = 128
+MOST_DISTANCES = 256
+MOST_CELLS = 2000  # before the easy ones are removed
+
+
+@per_problem
+def obstacle(problem: Problem) -> str | None:
+    net, channels = network(problem), np.array(problem.channels)
+    if net.equalities:
+        return "it cannot keep equalities"
+    if len(net) > MOST_CELLS:
+        return f"it takes {MOST_GROUPS} cells that depend on each other, and {MOST_CELLS:,} in all"
+    parts, with_roles = independent_parts(problem)[0], {cell for pair in net.roles for cell in pair}
+    if parts and len(channels) > MOST_CHANNELS:
+        return f"it takes {MOST_CHANNELS} channels at most, not {len(channels):,}"
+    if parts and (np.unique(abs(channels[:, None] - channels)) < widest_separation(problem)).sum() > MOST_DISTANCES:
+        return f"its separations tell over {MOST_DISTANCES} distances between channels apart"
+    for cells in parts:
+        groups = [[1, net.demand[cell] - 1] if cell in with_roles else [net.demand[cell]] for cell in cells]
+        if math.prod(demand + 1 for own in groups for demand in own) > 1 << MOST_GROUPS:
+            return (
+                f"{len(cells)} cells depend on each other. It takes {MOST_GROUPS} with one transceiver each, "
+                "39 with two, 31 with three, and so on"
+            )
+    return None
+
+
+def _run(run: Run, _: object) -> None:
+    if plan := initial_plan(run.problem):
+        run.findings.offer(plan)
+    with CLOCK.paused():
+        from .solving import solve
+
+    add_components(run, solve, NAME)
+
+
+CHANNELWISE = Method(
+    NAME,
+    "Exact: our branch and bound, channel by channel; for small networks under costs",
+    ("violations", "interference", "robust"),
+    _run,
+    obstacle=obstacle,
+    exact=True,
+    confirms=True,
+)
