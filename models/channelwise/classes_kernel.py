@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from freqbench.instances.runtime.compiled.byte_vectors import lowest_bit
-from freqbench.instances.runtime.compiled.jit import kernel
+from freqbench.instances.runtime.compiled.jit import inline, kernel
 
 
 class Listing(NamedTuple):
@@ -17,6 +17,7 @@ class Listing(NamedTuple):
     cost: np.ndarray
     next_group: np.ndarray
     gain: np.ndarray  # [depth, group]: the most that this and later groups can take off
+    floor: np.ndarray  # by group: the same at any depth, as the least cost of a class of those groups alone
     classes: np.ndarray  # those found, like the next
     costs: np.ndarray
     now: Any  # depth, found, limit; with cheapest_only, each class found lowers the limit and replaces the last
@@ -24,10 +25,10 @@ class Listing(NamedTuple):
 
 @kernel
 def sum_gains(s: Listing, depth: int) -> None:
-    groups = len(s.together)
+    groups, gain = len(s.together), 0.0
     s.gain[depth, groups] = 0.0
     for group in range(groups - 1, s.next_group[depth] - 1, -1):
-        s.gain[depth, group] = s.gain[depth, group + 1] + min(0.0, s.added[depth, group])
+        gain = s.gain[depth, group] = max(gain + min(0.0, s.added[depth, group]), s.floor[group])
 
 
 @kernel
@@ -56,6 +57,36 @@ def advance(s: Listing, steps: int) -> int:
             s.classes[s.now.found], s.costs[s.now.found] = members, cost
             s.now.found += 1
     return steps
+
+
+@inline
+def _added(together: np.ndarray, alone: np.ndarray, members: int, group: int) -> float:
+    cost, others = alone[group], members & ~(1 << group)
+    while others:
+        cost += together[group, lowest_bit(others)]
+        others &= others - 1
+    return cost
+
+
+@kernel
+def descend(together: np.ndarray, alone: np.ndarray, members: int) -> int:
+    """A class that is no dearer, by dropping a group, adding one, or both, for as long as that gains."""
+    for _ in range(4 * len(alone)):
+        best, gain = members, 0.0
+        for dropped in range(-1, len(alone)):
+            if dropped >= 0 and not members >> dropped & 1:
+                continue
+            kept = members if dropped < 0 else members & ~(1 << dropped)
+            saved = 0.0 if dropped < 0 else _added(together, alone, kept, dropped)
+            if saved > gain:
+                best, gain = kept, saved
+            for group in range(len(alone)):
+                if not members >> group & 1 and saved - _added(together, alone, kept, group) > gain:
+                    best, gain = kept | 1 << group, saved - _added(together, alone, kept, group)
+        if best == members:
+            break
+        members = best
+    return members
 
 
 @kernel

@@ -72,6 +72,11 @@ class DenseCosts:
     def plan(self, classes: np.ndarray) -> Plan:
         return self.view.plan(np.nonzero(self.members(classes).T)[1])
 
+    def classes(self, plan: Plan) -> np.ndarray:
+        classes = np.zeros(self.channels, np.int64)
+        np.add.at(classes, self.view.indices(plan), np.repeat(1 << np.arange(self.groups), self.demand))
+        return classes
+
     def highest_pair_costs(self) -> np.ndarray:
         """With every period and station counted as the worst."""
         return self.pair_costs(Prices(*map(np.ones_like, self.no_prices())))

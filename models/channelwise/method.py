@@ -1,5 +1,6 @@
 """`channelwise` as a method, and which problems it takes."""
 
+import logging
 import math
 
 import numpy as np
@@ -13,7 +14,8 @@ from freqbench.instances.runtime.clock import CLOCK
 from freqbench.instances.runtime.method import Method, Run
 from freqbench.models.presolve.reduction import add_components, independent_parts
 
-NAME = "channelwise"
+from .stopping import TooLarge
+
 MOST_GROUPS = 62  # the bits of a class, and of the code for what demand is left
 MOST_CHANNELS = 128
 MOST_DISTANCES = 256
@@ -42,17 +44,32 @@ def obstacle(problem: Problem) -> str | None:
     return None
 
 
+def search(run: Run) -> list[str]:
+    """Returns what there was too much of, for each part that it gave up."""
+    with CLOCK.paused():
+        from .solving import NAME, solve
+
+    reasons = []
+
+    def solve_part(part: Run) -> None:
+        try:
+            solve(part)
+        except TooLarge as reason:
+            reasons.append(str(reason))
+
+    add_components(run, solve_part, NAME)
+    return reasons
+
+
 def _run(run: Run, _: object) -> None:
     if plan := initial_plan(run.problem):
         run.findings.offer(plan)
-    with CLOCK.paused():
-        from .solving import solve
-
-    add_components(run, solve, NAME)
+    for reason in search(run)[:1]:
+        logging.getLogger("freqbench").warning("%s: channelwise gives up, as %s", run.problem.name, reason)
 
 
 CHANNELWISE = Method(
-    NAME,
+    "channelwise",
     "Exact: our branch and bound, channel by channel; for small networks under costs",
     ("violations", "interference", "robust"),
     _run,

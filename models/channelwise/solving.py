@@ -4,7 +4,6 @@ Costs are doubles. Every bound is lowered by far more than their rounding can ad
 none is better by a share of `CLOSE`.
 """
 
-import logging
 import math
 from contextlib import suppress
 from functools import partial
@@ -15,11 +14,11 @@ from freqbench.instances.runtime.method import Run
 
 from .classes import ClassLister
 from .costs import DenseCosts
-from .method import NAME
 from .paths import Paths, best_paths
 from .search import search_below
 from .stopping import Interrupted, TooLarge, go_on
 
+NAME = "channelwise"
 CLOSE, ROUNDING = 1e-8, 1e-13
 FIRST_CLASSES, MORE_CLASSES, MOST_CLASSES = 4096, 8, 1 << 18
 GROWTH = 6  # the steps of a search, against those of the one before
@@ -67,9 +66,10 @@ class _Solver:
 
     def solve(self) -> None:
         lister, room = ClassLister(self.run, self.costs), FIRST_CLASSES
-        lister.find_prices(self.scale * 1.001)
         self.allow_for(lister.prices)
-        self.prove(lister.bound)
+        for bound in lister.rising_bounds(self.scale * 1.001):
+            self.allow_for(lister.prices)
+            self.prove(bound)
         prices = self.costs.no_prices()._replace(groups=lister.prices)
         while not self.outdated():
             classes, complete_below = lister.candidates(self.target() + 1e-6 * self.scale, room)
@@ -99,15 +99,13 @@ class _Solver:
 
 
 def solve(run: Run) -> None:
+    """Raises `TooLarge` if it cannot go on."""
     run.findings.prove(0, NAME)
     costs = DenseCosts(run.problem)
     if not costs.groups:
         return run.findings.offer(costs.plan(np.zeros(costs.channels, np.int64)))
     if ((costs.own < np.inf).sum(axis=1) < costs.demand).any():
         return run.findings.refute(NAME)
-    try:
-        with suppress(Interrupted):
-            while not run.over():
-                _Solver(run, costs).solve()
-    except TooLarge as reason:
-        logging.getLogger("freqbench").info("%s: %s stops, as %s", run.problem.name, NAME, reason)
+    with suppress(Interrupted):
+        while not run.over():
+            _Solver(run, costs).solve()
