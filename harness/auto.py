@@ -15,7 +15,7 @@ from typing import NamedTuple
 from freqbench.instances.derived.network import has_radio_link_rules, network
 from freqbench.instances.objectives import OBJECTIVES
 from freqbench.instances.runtime.method import Method, Run, side_by_side
-from freqbench.models.bounds.registry import LINEAR, QUICK, SEARCHED, Outcome
+from freqbench.models.bounds.registry import LINEAR, QUICK, SEARCHED, SEMIDEFINITE, Outcome
 from freqbench.models.cpsat.method import CPSAT
 from freqbench.models.highs.method import HIGHS
 from freqbench.models.size import model_terms
@@ -101,20 +101,33 @@ SCHEDULES = [
     Schedule(
         "no exact method fits",
         fits=lambda run, exact: exact is None,
-        solve=[bounds(LINEAR, 0.3), bounds(SEARCHED, 0.3), BRUTE_IF_FEW_PLANS, SEARCH_TO_THE_END],
-        bound=[bounds(LINEAR, 1), bounds(SEARCHED, 1)],
+        solve=[
+            bounds(SEMIDEFINITE, 0.3),
+            bounds(LINEAR, 0.3),
+            bounds(SEARCHED, 0.3),
+            BRUTE_IF_FEW_PLANS,
+            SEARCH_TO_THE_END,
+        ],
+        bound=[bounds(SEMIDEFINITE, 0.9), bounds(LINEAR, 1), bounds(SEARCHED, 1)],
     ),
     Schedule(
         "traffic, or few transceivers",
         fits=lambda run, exact: _traffic(run) or _few_transceivers(run),
-        solve=[EXACT_METHOD, BRUTE_IF_FEW_PLANS, SEARCH_TO_THE_END],
-        bound=[bounds(LINEAR, 0.5), bounds(SEARCHED, 0.12), EXACT_METHOD],
+        solve=[bounds(SEMIDEFINITE, 0.15), EXACT_METHOD, BRUTE_IF_FEW_PLANS, SEARCH_TO_THE_END],
+        bound=[bounds(SEMIDEFINITE, 0.3), bounds(LINEAR, 0.5), bounds(SEARCHED, 0.12), EXACT_METHOD],
     ),
     Schedule(
         "any other",
         fits=lambda run, exact: True,
-        solve=[bounds(LINEAR, 0.12), bounds(SEARCHED, 0.12), EXACT_METHOD, BRUTE_IF_FEW_PLANS, SEARCH_TO_THE_END],
-        bound=[bounds(LINEAR, 0.5), bounds(SEARCHED, 0.12), EXACT_METHOD],
+        solve=[
+            bounds(SEMIDEFINITE, 0.15),
+            bounds(LINEAR, 0.12),
+            bounds(SEARCHED, 0.12),
+            EXACT_METHOD,
+            BRUTE_IF_FEW_PLANS,
+            SEARCH_TO_THE_END,
+        ],
+        bound=[bounds(SEMIDEFINITE, 0.3), bounds(LINEAR, 0.5), bounds(SEARCHED, 0.12), EXACT_METHOD],
     ),
 ]
 

@@ -1,4 +1,4 @@
-"""The one list of bounds, in three groups by their cost. `harness/auto.py` gives each group its time."""
+"""The one list of bounds, in four groups by their cost. `harness/auto.py` gives each group its time."""
 
 from collections.abc import Callable, Collection, Iterable
 from functools import partial
@@ -46,6 +46,13 @@ def _isolated(target: str) -> Callable[[Run], object]:
     return lambda run: run_isolated(run, target)
 
 
+def _semidefinite(run: Run) -> None:
+    """It calls no solver and takes short steps, so it runs in this process, where compiling is not timed."""
+    from .semidefinite.proving import prove  # Numba loads on use
+
+    prove(run)
+
+
 def _wide(problem: Problem) -> bool:
     return not network(problem).co_channel_only()
 
@@ -73,6 +80,8 @@ LINEAR = [
     ),
     BoundMethod("sharing bound", ["reward"], _isolated("freqbench.models.bounds.traffic:prove_by_sets"), 0.5),
 ]
+# A semidefinite program. It gains from all the time that it gets on a large network, and ends early on a small one.
+SEMIDEFINITE = [BoundMethod("semidefinite bound", _COSTS, _semidefinite, 1)]
 # Exact solves of parts of the network.
 SEARCHED = [
     BoundMethod("hard core", _SPECTRUM, _isolated("freqbench.models.bounds.hard_core:prove"), 1, builds_on_others=True),

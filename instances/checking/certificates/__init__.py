@@ -7,14 +7,15 @@ It imports the plan checker and the problem.
 import math
 from collections.abc import Callable, Mapping
 from fractions import Fraction
+from itertools import chain
 from typing import Any, NamedTuple
 
 from freqbench.instances.errors import InputError, suggest
-from freqbench.instances.fields import objective_of
+from freqbench.instances.fields import objective_of, per_problem
 from freqbench.instances.problem import Problem
 from freqbench.instances.validation import validated
 
-from . import capacity, channel_patterns, clique_lp, cliques, paths, prices
+from . import capacity, channel_patterns, clique_lp, cliques, paths, prices, semidefinite
 from .rules import Proof, Refused, Rules, rules_of
 
 __all__ = ["CERTIFIED_PROOFS", "Proof", "Refused", "verify"]
@@ -37,6 +38,7 @@ _KINDS = {
     "fractional-colouring": _Kind(prices.Colouring, prices.colouring, ("fractional colouring",)),
     "prices": _Kind(prices.Prices, prices.prices, ("pattern bound",)),
     "crowds": _Kind(clique_lp.CliqueLp, clique_lp.clique_lp, ("counting bound", "clique LP")),
+    "semidefinite": _Kind(semidefinite.Semidefinite, semidefinite.semidefinite, ("semidefinite bound",)),
     "capacity": _Kind(cliques.Trivial, capacity.capacity, ("capacity bound",)),
 }
 # Stored results name their proof, so a name never leaves this set.
@@ -63,5 +65,21 @@ def _rounded(problem: Problem, exact: Fraction | int) -> float:
     objective = objective_of(problem)
     if objective.integral:
         return math.ceil(exact)
+    if objective.weighted and _has_whole_costs(problem):
+        exact = math.ceil(exact)
     near = float(exact)
     return math.nextafter(near, -objective.sign * math.inf) if objective.better(exact, near) else near  # type: ignore
+
+
+@per_problem
+def _has_whole_costs(problem: Problem) -> bool:
+    """Whether every number that goes into a plan's value is whole, so that the value is."""
+    given = problem.parameters
+    numbers = chain(
+        (damage for _, _, co, adjacent in problem.interference for damage in co + adjacent),
+        (cost for _, _, _, cost in problem.soft_separations),
+        (cell.move_cost or 0 for cell in problem.cells),
+        given.period_weights or (),
+        given.criteria_weights if problem.objective == "robust" else (),
+    )
+    return all(number % 1 == 0 for number in numbers)

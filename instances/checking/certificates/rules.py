@@ -74,6 +74,10 @@ class Rules:
         """The separation that every valid plan keeps."""
         return self.asked(a, b) if self.objective.hard_separations else int(a == b)
 
+    def separated_pairs(self) -> Iterable[tuple[str, str]]:
+        """Each pair of which a separation may be asked, once. Every cell makes one with itself."""
+        return self._required.keys() | {(cell, cell) for cell in self.cells}
+
     def require_apart(self, cells: Sequence[str], distance: int) -> None:
         for a, b in combinations(cells, 2):
             if self.apart(a, b) < distance:

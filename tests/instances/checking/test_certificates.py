@@ -15,12 +15,39 @@ from freqbench.instances.checking.certificates.independent_sets import HeaviestS
 from freqbench.instances.checking.certificates.rules import rules_of
 from freqbench.instances.objectives import OBJECTIVES
 from freqbench.instances.runtime.findings import Findings
+from freqbench.models.bounds.semidefinite.certificate import packed
 from tests.strategies import crowded_problems, problems
 from tests.support import assert_not_past_the_optimum, python
 
 COSTS = ["violations", "interference", "robust"]
-SUITS = {"prices": ["blocking", "changes"], "crowds": COSTS, "capacity": ["reward"]}
+SUITS = {"prices": ["blocking", "changes"], "crowds": COSTS, "semidefinite": COSTS, "capacity": ["reward"]}
 KINDS = list(_KINDS)
+
+
+@st.composite
+def semidefinite_parts(draw, cells):
+    """Mostly with equal coefficients, since others seldom prove more than 0."""
+    parts, split = [], draw(st.sampled_from([0, 0, 0, 1, 2]))
+    for own in filter(None, (cells[:split], cells[split:])):
+        size, large = len(own), draw(st.sampled_from([1, 1, 2**19]))
+        column = st.just([large] * size) | st.lists(
+            st.sampled_from([large, 0, -large, 2]), min_size=size, max_size=size
+        )
+        filters = st.sampled_from([[1], [1, 1], [1, -1], [1, 1, 1], [1, 0, 1], [0, -1]])
+        factors = draw(st.lists(st.fixed_dictionaries({"filter": filters, "columns": column.map(packed)}), max_size=2))
+        crowd = st.integers(1, 3).map(lambda width, size=size: list(range(1, width * size + 1)))
+        mixed = st.lists(st.integers(-3 * size, 3 * size).filter(bool), min_size=1, max_size=6)
+        cuts = draw(st.lists(crowd | mixed, max_size=2))
+        lists = {
+            "weights": [draw(st.integers(0, 3)) * large**2 for _ in cuts],
+            "levels": [draw(st.sampled_from([1, 0, 2, 3])) for _ in cuts],
+            "sizes": list(map(len, cuts)),
+            "terms": [term for cut in cuts for term in cut],
+        }
+        exponent = draw(st.sampled_from([-1, -3, -10, 2, -60, 30])) - 38 * (large > 1)
+        cuts = {key: packed(numbers) for key, numbers in lists.items()}
+        parts.append({"cells": own, "exponent": exponent, "factors": factors, "cuts": cuts})
+    return parts
 
 
 def certificates(kind, ids):
@@ -50,6 +77,11 @@ def certificates(kind, ids):
         "fractional-colouring": {"weights": by_cell(small)},
         "prices": {"holding": by_cell(price), "keeping": st.just({}) | by_cell(price)},
         "crowds": {"crowds": some(cells=cells, weight=price), "distance": small},
+        "semidefinite": {
+            "parts": cells.flatmap(semidefinite_parts),
+            "periods": st.just([]) | st.lists(st.integers(0, 3), max_size=3),
+            "stations": st.just({}) | by_cell(st.integers(0, 3)),
+        },
         "capacity": {},
         "trivial": {},
     }

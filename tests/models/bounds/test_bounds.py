@@ -11,11 +11,11 @@ from hypothesis import strategies as st
 from freqbench.harness import solve
 from freqbench.harness.assurance import rests_on
 from freqbench.instances import Cell, Problem, check_bound, from_graph, read
-from freqbench.models.bounds.registry import LINEAR, QUICK, SEARCHED, prove_bounds
+from freqbench.models.bounds.registry import LINEAR, QUICK, SEARCHED, SEMIDEFINITE, prove_bounds
 from tests.strategies import crowded_problems, problems, smallest_problems
 from tests.support import CASES, assert_not_past_the_optimum, new_run, truth
 
-BOUNDS = {bound.name: bound for bound in [*QUICK, *LINEAR, *SEARCHED]}
+BOUNDS = {bound.name: bound for bound in [*QUICK, *LINEAR, *SEMIDEFINITE, *SEARCHED]}
 
 
 @pytest.fixture(autouse=True)
@@ -91,6 +91,7 @@ TWO_PENTAGONS = from_graph(nx.disjoint_union(*[nx.cycle_graph(5)] * 2), objectiv
         (TWO_TRIANGLES, "counting bound", 1),
         (TWO_TRIANGLES, "clique LP", 2),
         (TWO_PENTAGONS, "clique LP", 0),
+        (TWO_PENTAGONS, "semidefinite bound", 2),
     ],
 )
 def test_bounds_are_as_strong_as_expected(problem, name, bound):

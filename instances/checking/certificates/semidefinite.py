@@ -1,0 +1,86 @@
+"""The semidefinite bound: sums over a window that slides along the band, each of which has a least value.
+
+Give each cell a whole coefficient at each offset in the window. At one position, let y be the sum of the coefficients
+of the cells that hold the channel at that offset. Over the m positions at which the window meets the band, the sum of
+y depends on the demands alone, and the sum of y * y is linear in the numbers of pairs of channels at each distance.
+
+- A column of a factor has the coefficients column[cell] * filter[offset], and m * sum(y * y) >= sum(y) ** 2.
+- A cut lists its coefficients, and sum((y - level) * (y - level - 1)) >= 0, as y is whole.
+
+Added up, they charge each pair of channels, and the charges of any plan reach a known total. Where a charge passes
+what the pair costs, the excess is given back for as many such pairs as a plan can have. Parts share no cell, so their
+bounds add up. Rules that this leaves out, such as equalities and move costs, can only raise a plan's value.
+"""
+
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Annotated
+
+from pydantic import Field, with_config
+
+from freqbench.instances.validation import CHECKED, Name
+
+from .rules import Proof, Refused, Rules, Whole
+
+# These limits bound the checker's time and memory.
+MOST_PARTS, MOST_CELLS, MOST_CELLS_IN_A_PART = 100, 12_000, 1_500
+MOST_FACTORS, WIDEST_WINDOW = 10, 8
+
+Packed = Annotated[str, Field(strict=True)]
+Sign = Annotated[int, Field(ge=-1, le=1, strict=True)]
+
+
+@with_config(CHECKED)
+@dataclass(frozen=True)
+class Factor:
+    filter: Annotated[tuple[Sign, ...], Field(min_length=1, max_length=WIDEST_WINDOW)]
+    columns: Packed
+
+
+@with_config(CHECKED)
+@dataclass(frozen=True)
+class Cuts:
+    weights: Packed
+    levels: Packed
+    sizes: Packed
+    terms: Packed
+
+
+@with_config(CHECKED)
+@dataclass(frozen=True)
+class Part:
+    cells: Annotated[tuple[Name, ...], Field(max_length=MOST_CELLS_IN_A_PART)]
+    exponent: Annotated[int, Field(ge=-1200, le=400, strict=True)]  # charges are in units of 2 ** exponent
+    factors: Annotated[tuple[Factor, ...], Field(max_length=MOST_FACTORS)]
+    cuts: Cuts
+
+
+@with_config(CHECKED)
+@dataclass(frozen=True)
+class Semidefinite:
+    parts: Annotated[tuple[Part, ...], Field(min_length=1, max_length=MOST_PARTS)]
+    periods: tuple[Whole, ...] = ()
+    stations: dict[Name, Whole] = field(default_factory=dict)
+
+
+def semidefinite(rules: Rules, given: Semidefinite) -> Proof:
+    from .pair_tables import PairTables  # NumPy loads on use
+    from .windows import Charges
+
+    if rules.objective.name not in ("violations", "interference", "robust"):
+        raise Refused(f"it says nothing about {rules.objective.name}")
+    groups = [rules.named(part.cells) for part in given.parts]
+    cells = rules.named(cell for group in groups for cell in group)
+    if len(cells) > MOST_CELLS:
+        raise Refused(f"it has {len(cells):,} cells; the limit is {MOST_CELLS:,}")
+    tables, bound, cuts, products = PairTables(rules, groups, given.periods, given.stations), Fraction(0), 0, 0
+    for group, part in enumerate(given.parts):
+        charges, unit = Charges(rules, groups[group], WIDEST_WINDOW, products), Fraction(2) ** part.exponent
+        for factor in part.factors:
+            charges.add_factor(factor.filter, factor.columns)
+        cuts += charges.add_cuts(**vars(part.cuts))
+        costs, most = tables.costs(group, charges.distances, unit), tables.most_pairs(group, charges.distances)
+        bound, products = bound + unit * max(Fraction(0), charges.least_cost(costs, most)), charges.products
+    where = f"{len(cells)} cells" + f" in {len(groups)} parts" * (len(groups) > 1)
+    words = f"{where} cannot spread more evenly over the channels than sums of squares and {cuts} cuts allow"
+    return Proof(bound, "semidefinite bound", words)

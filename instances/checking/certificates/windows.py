@@ -1,0 +1,93 @@
+"""The exact arithmetic of the `semidefinite` certificate, whose argument is in that module."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from itertools import product
+from operator import mul
+
+import numpy as np
+
+from .packed import unpacked
+from .rules import Refused, Rules
+
+# With at most 1,500 columns, every partial sum in a factor's product is a whole number below 2**51, which a double
+# holds exactly. Ten filters of eight offsets then charge below 2**59, and the cuts below 2**60. Twice their sum fits
+# 64 bits with a cost to spare.
+LARGEST_ENTRY, MOST_CHARGED_BY_CUTS = 1 << 20, 1 << 60
+# These bound time and memory. A cut takes a product for every two of its terms.
+MOST_TERMS_FOR_EACH_CELL, LONGEST_CUT, MOST_PRODUCTS, PRODUCTS_AT_ONCE = 3_000, 1_000, 10**9, 10**6
+
+
+class Charges:
+    """Inequalities over the cells of one part, added up. `products` is the work that other parts have taken.
+
+    `table[k, a, b]` sums the products of a coefficient of cell a and one of cell b whose offsets differ by k.
+    """
+
+    def __init__(self, rules: Rules, cells: Sequence[str], widest: int, products: int) -> None:
+        self.demand = np.array([rules.demand(cell) for cell in cells], np.int64)
+        self.table = np.zeros((widest, len(cells), len(cells)), np.int64)
+        self.total, self.distances, self.products = Fraction(0), 1, products
+        closed = set.intersection(*(set(rules.cells[cell].blocked) for cell in cells))
+        gaps = np.diff(np.array([channel for channel in rules.spectrum if channel not in closed], np.int64))
+        self.positions = [width + int(np.minimum(gaps, width).sum()) for width in range(widest + 1)]
+
+    def add_factor(self, signs: Sequence[int], columns: str) -> None:
+        size = len(self.demand)
+        entries = unpacked(columns, "columns", size * size, -LARGEST_ENTRY, LARGEST_ENTRY)
+        if len(entries) % size:
+            raise Refused(f"columns: {len(entries)} numbers do not make columns for {size} cells")
+        factor = entries.reshape(-1, size)
+        doubles = factor.astype(np.float64)
+        squared, by_distance = (doubles.T @ doubles).astype(np.int64), [0] * len(signs)
+        for (i, one), (j, two) in product(enumerate(signs), repeat=2):
+            by_distance[abs(i - j)] += one * two
+        for distance, times in enumerate(by_distance):
+            self.table[distance] += times * squared
+        sums = (factor @ self.demand * sum(signs)).tolist()
+        self.total += Fraction(sum(map(mul, sums, sums)), self.positions[len(signs)])
+        self.distances = max(self.distances, len(signs))
+
+    def add_cuts(self, weights: str, levels: str, sizes: str, terms: str) -> int:
+        """A term is 1 + offset * cells + cell for a coefficient of 1, or minus that for -1. Returns their number."""
+        most, last = MOST_TERMS_FOR_EACH_CELL * len(self.demand), len(self.table) * len(self.demand)
+        listed = unpacked(terms, "terms", most, -last, last)
+        size = unpacked(sizes, "sizes", most // 2, 1, LONGEST_CUT)
+        weight = unpacked(weights, "weights", most // 2, 0, MOST_CHARGED_BY_CUTS)
+        level = unpacked(levels, "levels", most // 2, 0, 1 << 30)
+        if not len(weight) == len(level) == len(size) or size.sum() != len(listed) or not listed.all():
+            raise Refused("each cut needs a weight, a level, a size and that many terms, none of them 0")
+        self.products += int(size @ size)
+        if self.products > MOST_PRODUCTS:
+            raise Refused("the cuts are too many and too long to be checked")
+        if sum(map(mul, weight.tolist(), (size * size).tolist())) > MOST_CHARGED_BY_CUTS:
+            raise Refused("the weights of the cuts are too large")
+        starts = np.cumsum(size) - size
+        for length in np.unique(size).tolist():
+            alike, step = np.flatnonzero(size == length), PRODUCTS_AT_ONCE // length**2
+            for first in range(0, len(alike), step):
+                some = alike[first : first + step]
+                self._add_equally_long(weight[some], level[some], listed[starts[some, None] + np.arange(length)])
+        return len(size)
+
+    def _add_equally_long(self, weights: np.ndarray, levels: np.ndarray, terms: np.ndarray) -> None:
+        signs, (offsets, cells) = np.sign(terms), np.divmod(abs(terms) - 1, size := len(self.demand))
+        places = (abs(offsets[:, :, None] - offsets[:, None, :]) * size + cells[:, :, None]) * size + cells[:, None, :]
+        charged = (weights[:, None] * signs)[:, :, None] * signs[:, None, :]
+        np.add.at(self.table.reshape(-1), places.ravel(), charged.ravel())
+        sums, widths = (signs * self.demand[cells]).sum(axis=1), offsets.max(axis=1) + 1
+        self.total += sum(
+            weight * ((2 * level + 1) * held - level * (level + 1) * self.positions[width])
+            for weight, level, held, width in zip(weights.tolist(), levels.tolist(), sums.tolist(), widths.tolist())
+        )
+        self.distances = max(self.distances, int(widths.max()))
+
+    def least_cost(self, costs: np.ndarray, most_pairs: np.ndarray) -> Fraction:
+        """The total, less each transceiver's charge for itself, and less what pairs are charged above their cost."""
+        least = self.total - sum(map(mul, self.table[0].diagonal().tolist(), self.demand.tolist()))
+        for distance, most in enumerate(most_pairs):
+            # Two cells on one channel meet as [a, b] and as [b, a]. Further apart, one of the two is the lower.
+            excess = self.table[distance] * (1 if distance else 2) - costs[distance]
+            over = (excess > 0) & (most > 0)
+            least -= sum(map(mul, excess[over].tolist(), most[over].tolist()))
+        return least
