@@ -64,6 +64,9 @@ class CutSearch:
         self._origins = np.repeat(np.arange(len(taken)), [new.sum() for new in taken])
         self._violations = np.concatenate([violations[new] for (_, _, violations), new in zip(found, taken)])
 
+    def found_none(self) -> bool:
+        return self.rounds > 0 and not len(self._origins)
+
     def _share_out(self) -> None:
         """To first order, a cut has raised the bound by its weight times its violation."""
         weights = self.cuts.weights[len(self.cuts.weights) - len(self._origins) :]
@@ -95,7 +98,8 @@ class CutSearch:
         """The best cuts found: their signs, levels and violations."""
         window = self._window(kind, moments)
         work = len(window.moments) * (4 if kind.starts is _crowds else 1)
-        count = share * SEARCHES_FOR_EACH_CELL * max(len(window.demand), 60) / work
+        cells = len(window.demand)  # small networks get more than their share, as a search costs them little
+        count = share * SEARCHES_FOR_EACH_CELL * np.clip(60, cells, 4 * cells) / work
         signs, levels = kind.starts(window, 1 + int(count), rng)
         demand, squares = (np.tile(each, len(window.moments)) for each in (window.demand, window.moments[0].diagonal()))
         scratch = demand.copy(), demand.copy(), np.zeros(len(demand), np.int8), np.zeros(LONGEST_TENURE, np.int64)

@@ -22,6 +22,7 @@ from .relaxation import Relaxation
 from .team import Team
 
 FIRST_RANK, STEPS_IN_A_ROUND = 24, 20
+LEAST_COLUMN = 0.003  # a column counts as used if its squared length is this many prices
 LOWEST_PRICE = 1e-9
 HIGHEST_COST = 1e12  # in units, so that products stay within single precision
 
@@ -70,6 +71,10 @@ class Dual:
         """Whether the multipliers have faded away, or the bound passes any plan's cost, so that there is no plan."""
         return self.price <= LOWEST_PRICE or self.price >= HIGHEST_COST or not self.bound <= 2 * self._dearest
 
+    def relaxed_cost(self) -> float:
+        """What the current pairs cost. Once they have settled, no bound from the current cuts passes it."""
+        return float(np.vdot(self.tables.costs, self.tables.pairs)) * self.unit
+
     def _fresh(self, columns: int) -> np.ndarray:
         """Small and random, since a column of zeros has no gradient."""
         size = len(self.relaxation.demand)
@@ -111,7 +116,7 @@ class Dual:
         return np.ascontiguousarray(axes.T[::-1], np.float32) @ factor, 1 / curvatures
 
     def _resized(self, factor: np.ndarray, inverse: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        used = int(((factor**2).sum(axis=1) > 0.03 * self.price).sum())
+        used = int(((factor**2).sum(axis=1) > LEAST_COLUMN * self.price).sum())
         rank = min(factor.shape[1], 4 + int(1.15 * used))
         spare = max(0, rank - len(factor))
         return np.r_[factor[:rank], self._fresh(spare)], np.r_[inverse[:rank], inverse[[-1] * spare]]
@@ -145,7 +150,7 @@ class Dual:
         tables.sums[:] = 0
         kernel.settle_pairs(tables)
         objective, excess = tables.sums.sum(axis=1).tolist()
-        self.value, self.bound = total + objective, (total - excess) * self.unit
+        self.value, self.bound = total + objective, float(total - excess) * self.unit
 
 
 def _factor_slope(factor: np.ndarray, matrix: np.ndarray, slope: np.ndarray) -> None:

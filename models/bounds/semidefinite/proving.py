@@ -93,6 +93,9 @@ class _Ascent:
             cycle = self.run.part(seconds=self.run.seconds_left() - reserve)
             found = self._cycle(cycle, rounds)
             began, last = CLOCK.now(), cycle.interrupted() or dual.has_nothing_to_gain()
+            # Under `robust` a shift of the means may still gain, unless nothing is paid at all.
+            ceiling = 0 if self.means.tuned else max(best, found.bound, 0) * (1 + LEAST_GAIN / 10)
+            last = last or (self.search.found_none() and dual.relaxed_cost() <= ceiling)
             if found.bound > best and not self.run.interrupted():
                 pairs = dual.tables.pairs.copy()
                 yield certified_part(dual, found)

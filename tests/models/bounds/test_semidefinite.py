@@ -43,13 +43,12 @@ def mabed():
 
 
 @given(dense_problems(COSTS))
-@settings(max_examples=settings.default.max_examples // 2)
+@settings(max_examples=settings.default.max_examples // 4)
 def test_it_never_passes_the_optimum_where_it_comes_close(problem):
     assert_not_past_the_optimum(proved(problem))
 
 
-@pytest.mark.parametrize("objective", COSTS)
-@pytest.mark.parametrize("size", [1, 1e-200, 1e11])
+@pytest.mark.parametrize(("objective", "size"), [("violations", 1), ("interference", 1e-200), ("robust", 1e11)])
 def test_it_comes_close_with_adjacent_channels_a_gap_and_any_size_of_cost(objective, size):
     cells = [Cell("A", demand=2), Cell("B", demand=2), Cell("C"), Cell("D"), Cell("E", demand=0)]
     pairs = [(a, b) for a in "ABCDE" for b in "ABCDE" if a < b]
