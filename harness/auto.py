@@ -12,10 +12,12 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import NamedTuple
 
+from freqbench.instances.derived.distance_costs import WIDE_SEPARATION, widest_separation
 from freqbench.instances.derived.network import has_radio_link_rules, network
 from freqbench.instances.objectives import OBJECTIVES
 from freqbench.instances.runtime.method import Method, Run, side_by_side
 from freqbench.models.bounds.registry import LINEAR, QUICK, SEARCHED, SEMIDEFINITE, Outcome
+from freqbench.models.channelwise.method import CHANNELWISE
 from freqbench.models.cpsat.method import CPSAT
 from freqbench.models.highs.method import HIGHS
 from freqbench.models.size import model_terms
@@ -29,6 +31,7 @@ from .steps import (
     Context,
     Step,
     bounds,
+    channelwise,
     explain_infeasibility,
     search,
     search_alone,
@@ -36,7 +39,7 @@ from .steps import (
 
 # A model that takes much of the time limit to build and presolve is not worth a worker.
 TERMS_PER_SECOND = 100_000
-# Up to so many transceivers the exact model needs no help, and under costs it has no chance past so many.
+# Up to so many transceivers the exact model seldom needs help, and under costs it has no chance past so many.
 FEW_TRANSCEIVERS, MANY_TRANSCEIVERS = 30, 100
 
 
@@ -59,6 +62,11 @@ def _radio_links(run: Run) -> bool:
     return run.problem.objective == "interference" and has_radio_link_rules(run.problem) and not _out_of_reach(run)
 
 
+def _suits_channelwise(run: Run) -> bool:
+    """Its bound sees neighbouring channels alone, which says little under the wide separations of radio links."""
+    return not CHANNELWISE.refusal(run.problem) and widest_separation(run.problem) <= WIDE_SEPARATION
+
+
 def _affordable(run: Run) -> bool:
     if _traffic(run) or _out_of_reach(run):
         return False
@@ -66,17 +74,21 @@ def _affordable(run: Run) -> bool:
 
 
 class Opening(NamedTuple):
-    fits: Callable[[Run], bool]
+    fits: Callable[[Run, bool], bool]  # given whether it is for `bound`
     steps: Sequence[Step]
 
 
 OPENINGS = [
+    Opening(
+        fits=lambda run, bounding: not bounding and _suits_channelwise(run),
+        steps=[bounds(QUICK, 0.25), FIRST_PLAN, search_alone(0.1, most_seconds=0.25), channelwise(0.3)],
+    ),
     Opening(  # no worker will be free to search beside the schedule
-        fits=lambda run: run.workers == 1 and not _traffic(run),
+        fits=lambda run, bounding: run.workers == 1 and not _traffic(run),
         steps=[bounds(QUICK, 0.25), FIRST_PLAN, search_alone(0.25)],
     ),
     Opening(
-        fits=lambda run: True,
+        fits=lambda run, bounding: True,
         steps=[bounds(QUICK, 0.25), FIRST_PLAN, search_alone(0.1, most_seconds=0.25)],
     ),
 ]
@@ -97,36 +109,46 @@ class Schedule(NamedTuple):
     bound: Sequence[Step]
 
 
+_LAST_STEPS = [BRUTE_IF_FEW_PLANS, SEARCH_TO_THE_END]
+_BRIEF_EXACT_METHOD = EXACT_METHOD._replace(share=0.15, most_seconds=5)
+
 SCHEDULES = [
+    Schedule(
+        "traffic",
+        fits=lambda run, exact: _traffic(run) and exact is not None,
+        solve=[EXACT_METHOD, *_LAST_STEPS],
+        bound=[bounds(LINEAR, 0.5), EXACT_METHOD],
+    ),
+    Schedule(
+        "small, under costs",
+        fits=lambda run, exact: _suits_channelwise(run),
+        solve=[
+            bounds(SEMIDEFINITE, 0.2),
+            bounds(LINEAR, 0.1),
+            _BRIEF_EXACT_METHOD,
+            channelwise(0.7),
+            bounds(SEARCHED, 0.2),
+            EXACT_METHOD,
+            *_LAST_STEPS,
+        ],
+        bound=[bounds(SEMIDEFINITE, 0.4), bounds(LINEAR, 0.2), channelwise(0.6), bounds(SEARCHED, 0.2), EXACT_METHOD],
+    ),
     Schedule(
         "no exact method fits",
         fits=lambda run, exact: exact is None,
-        solve=[
-            bounds(SEMIDEFINITE, 0.3),
-            bounds(LINEAR, 0.3),
-            bounds(SEARCHED, 0.3),
-            BRUTE_IF_FEW_PLANS,
-            SEARCH_TO_THE_END,
-        ],
+        solve=[bounds(SEMIDEFINITE, 0.5), bounds(LINEAR, 0.3), bounds(SEARCHED, 0.3), *_LAST_STEPS],
         bound=[bounds(SEMIDEFINITE, 0.9), bounds(LINEAR, 1), bounds(SEARCHED, 1)],
     ),
     Schedule(
-        "traffic, or few transceivers",
-        fits=lambda run, exact: _traffic(run) or _few_transceivers(run),
-        solve=[bounds(SEMIDEFINITE, 0.15), EXACT_METHOD, BRUTE_IF_FEW_PLANS, SEARCH_TO_THE_END],
+        "few transceivers",
+        fits=lambda run, exact: _few_transceivers(run),
+        solve=[_BRIEF_EXACT_METHOD, bounds(SEMIDEFINITE, 0.1), bounds(LINEAR, 0.12), EXACT_METHOD, *_LAST_STEPS],
         bound=[bounds(SEMIDEFINITE, 0.3), bounds(LINEAR, 0.5), bounds(SEARCHED, 0.12), EXACT_METHOD],
     ),
     Schedule(
         "any other",
         fits=lambda run, exact: True,
-        solve=[
-            bounds(SEMIDEFINITE, 0.15),
-            bounds(LINEAR, 0.12),
-            bounds(SEARCHED, 0.12),
-            EXACT_METHOD,
-            BRUTE_IF_FEW_PLANS,
-            SEARCH_TO_THE_END,
-        ],
+        solve=[bounds(SEMIDEFINITE, 0.15), bounds(LINEAR, 0.12), bounds(SEARCHED, 0.12), EXACT_METHOD, *_LAST_STEPS],
         bound=[bounds(SEMIDEFINITE, 0.3), bounds(LINEAR, 0.5), bounds(SEARCHED, 0.12), EXACT_METHOD],
     ),
 ]
@@ -149,7 +171,7 @@ def _follow_schedule(log: list[Outcome] | None, searching: Run, run: Run) -> Non
 def close_gap(run: Run, log: list[Outcome] | None = None) -> None:
     """With a `log` it follows the schedules of `bound`, and notes there what each bound reached."""
     limit = run.seconds_left()
-    for step in next(opening for opening in OPENINGS if opening.fits(run)).steps:
+    for step in next(opening for opening in OPENINGS if opening.fits(run, log is not None)).steps:
         step.take(run, Context(log), limit)
     if not run.interrupted():
         searching = run.part(seed=run.seed + 1, workers=run.workers // 2, open_ended=False)

@@ -11,6 +11,7 @@ from freqbench.instances.runtime.findings import Findings
 from freqbench.instances.runtime.method import Method, Run
 from freqbench.models.bounds.registry import QUICK, prove_bounds
 from freqbench.models.brute import BRUTE, has_few_plans
+from freqbench.models.channelwise.method import CHANNELWISE
 from freqbench.models.cpsat.method import CPSAT
 from freqbench.models.highs.method import HIGHS
 from freqbench.models.isolation.running import run_isolated
@@ -24,7 +25,7 @@ CHEAP_SECONDS, CHEAP_SHARE = 1.5, 0.1
 MOST_CHEAP_TERMS = 20_000  # of an assignment model
 
 # Those with formulations of their own for traffic must offer `solving:solve_assignment` too.
-BACK_ENDS = (TOULBAR2, CPSAT, HIGHS)
+BACK_ENDS = (CHANNELWISE, TOULBAR2, CPSAT, HIGHS)
 # The solvers behind the proofs that do not bear their name.
 _BEHIND = {"hard core": ("cpsat",), "sum of parts": ("cpsat", "toulbar2"), "appsi_highs": ("highs",)}
 # Both back ends start from these, so only an assignment model is independent of them.

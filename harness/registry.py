@@ -11,7 +11,7 @@ from freqbench.instances.runtime.options import parse_options, split_spec
 
 METHODS = {
     "auto": "freqbench.harness.auto:AUTO",
-    "channelwise": "freqbench.models.channelwise.method:CHANNELWISE",
+    "channelwise": "freqbench.harness.steps:CHANNELWISE_FROM_A_PLAN",
     "cpsat": "freqbench.models.cpsat.method:CPSAT",
     "highs": "freqbench.models.highs.method:HIGHS",
     "toulbar2": "freqbench.models.toulbar2.method:TOULBAR2",

@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Callable, Iterable
+from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 from freqbench.instances.derived.spectrum import initial_plan
@@ -10,9 +12,11 @@ from freqbench.instances.runtime.findings import Evidence, Findings
 from freqbench.instances.runtime.method import Method, Run
 from freqbench.models.bounds.registry import BoundMethod, Outcome, prove_bounds
 from freqbench.models.brute import BRUTE, has_few_plans
+from freqbench.models.channelwise.method import CHANNELWISE, search_channelwise
 from freqbench.models.isolation.running import run_isolated
 
 EXPLAINING_SECONDS = 20.0
+FIRST_ITERATIONS = 2000
 
 
 class Context(NamedTuple):
@@ -56,11 +60,31 @@ def _offer_first_plan(run: Run, _: Context) -> None:
         run.findings.offer(plan)
 
 
+def _solve(name: str, solve: Callable[[Run], object], run: Run, context: Context) -> None:
+    if context.log is not None:
+        prove_bounds(run, [BoundMethod(name, OBJECTIVES, solve, 1, builds_on_others=True)], context.log)
+    elif not run.interrupted():
+        solve(run)
+
+
+def channelwise(share: float) -> Step:
+    """Its steps are not the run's iterations, which are those of `best`."""
+
+    def solve(run: Run) -> None:
+        search_channelwise(run.part(iteration_limit=None, counted=False))
+
+    return Step(partial(_solve, CHANNELWISE.name, solve), share)
+
+
+def _search_then_channelwise(run: Run, options: object) -> None:
+    """Alone, `channelwise` would find no plan before the best one."""
+    search(run.part(seconds=run.seconds_left() / 10, iteration_limit=FIRST_ITERATIONS, workers=1, counted=False))
+    CHANNELWISE.run(run, options)
+
+
 def _solve_exactly(run: Run, context: Context) -> None:
-    exact = context.exact
-    assert exact is not None
-    whole = BoundMethod(exact.name, OBJECTIVES, lambda part: exact.run(part, exact.options()), 1, builds_on_others=True)
-    whole.prove(run) if context.log is None else prove_bounds(run, [whole], context.log)
+    if exact := context.exact:
+        _solve(exact.name, lambda part: exact.run(part, exact.options()), run, context)
 
 
 def _try_every_plan(run: Run, _: Context) -> None:
@@ -68,6 +92,7 @@ def _try_every_plan(run: Run, _: Context) -> None:
         BRUTE.run(run, BRUTE.options())
 
 
+CHANNELWISE_FROM_A_PLAN = replace(CHANNELWISE, run=_search_then_channelwise)
 FIRST_PLAN = Step(_offer_first_plan)
 EXACT_METHOD = Step(_solve_exactly)
 BRUTE_IF_FEW_PLANS = Step(_try_every_plan)  # for a gap that a solver's tolerance has left

@@ -30,9 +30,9 @@ SECONDS = 10
 
 
 def trials(problem, number, truth):
-    """Every problem meets both back ends. The others take turns."""
+    """Every problem meets both back ends and `channelwise`. The others take turns."""
     limits = {"time_limit": SECONDS, "workers": 2 if number % 5 == 0 else 1, "seed": number}
-    exact = ["cpsat", "highs", *[["auto"], ["toulbar2"], []][number % 3]]
+    exact = ["channelwise", "cpsat", "highs", *[["auto"], ["toulbar2"], []][number % 3]]
     for name in (name for name in exact if not load(name).refusal(problem)):
         yield name, True, lambda name=name: solve(problem, name, **limits)
     if number % 4 < 2 and problem.channels and not assignment_obstacle(problem):

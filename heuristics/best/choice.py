@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from freqbench.instances.derived.distance_costs import widest_separation
+from freqbench.instances.derived.distance_costs import WIDE_SEPARATION, widest_separation
 from freqbench.instances.derived.network import beyond_separations, has_radio_link_rules, network
 from freqbench.instances.objectives import OBJECTIVES
 from freqbench.instances.problem import Problem
@@ -14,7 +14,6 @@ from freqbench.instances.runtime.clock import CLOCK
 from freqbench.instances.runtime.method import Method, Run, side_by_side
 
 HIGH_DEMAND = 12
-WIDE_SEPARATION = 16  # past it, radio links are better served by tables over their few channels
 
 
 class Search(NamedTuple):

@@ -14,6 +14,8 @@ from freqbench.instances.problem import Plan, Problem
 from .network import network
 from .weights import weights
 
+WIDE_SEPARATION = 16  # past it, as with radio links, tables over the channels serve better than costs of distances
+
 
 def runs(lengths: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """For runs of these lengths laid end to end: each item's run, and its place in that run."""

@@ -30,14 +30,19 @@ class DenseCosts:
         self.distances = np.unique(gaps[gaps < reach])
         self.apart = np.searchsorted(self.distances, gaps)
         link, table = runs(np.searchsorted(self.distances, view.reach))
-        self._slots, self._entries = view.slot[link] + self.distances[table], (table, view.owner[link], view.other[link])
+        self._slots, self._entries = (
+            view.slot[link] + self.distances[table],
+            (table, view.owner[link], view.other[link]),
+        )
         self._within = np.zeros((len(self.distances) + 1, self.groups, self.groups))
         # A single transceiver is never on two channels, which the relaxation would not know.
         table, group = np.nonzero((self.distances[1:, None] < view.co_cell) | (view.demand == 1))
         self._within[table + 1, group, group] = np.where(view.demand[group] == 1, np.inf, view.breach)
         self.robust = any(view.given.criteria[1:]) and len(view.given.source) > 0
         self.interchangeable = len(self.distances) == 1 and bool((self.own == self.own[:, :1]).all())
-        self.mirrored = np.array_equal(self.apart, self.apart[::-1, ::-1]) and np.array_equal(self.own, self.own[:, ::-1])
+        self.mirrored = np.array_equal(self.apart, self.apart[::-1, ::-1]) and np.array_equal(
+            self.own, self.own[:, ::-1]
+        )
 
     def no_prices(self) -> Prices:
         given = self.view.given

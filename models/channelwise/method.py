@@ -7,7 +7,6 @@ import numpy as np
 
 from freqbench.instances.derived.distance_costs import widest_separation
 from freqbench.instances.derived.network import network
-from freqbench.instances.derived.spectrum import initial_plan
 from freqbench.instances.fields import per_problem
 from freqbench.instances.problem import Problem
 from freqbench.instances.runtime.clock import CLOCK
@@ -36,7 +35,7 @@ def obstacle(problem: Problem) -> str | None:
         return f"its separations tell over {MOST_DISTANCES} distances between channels apart"
     for cells in parts:
         groups = [[1, net.demand[cell] - 1] if cell in with_roles else [net.demand[cell]] for cell in cells]
-        if math.prod(demand + 1 for own in groups for demand in own) > 1 << MOST_GROUPS:
+        if math.prod(demand + 1 for own in groups for demand in own if demand > 0) > 1 << MOST_GROUPS:
             return (
                 f"{len(cells)} cells depend on each other. It takes {MOST_GROUPS} with one transceiver each, "
                 "39 with two, 31 with three, and so on"
@@ -44,7 +43,7 @@ def obstacle(problem: Problem) -> str | None:
     return None
 
 
-def search(run: Run) -> list[str]:
+def search_channelwise(run: Run) -> list[str]:
     """Returns what there was too much of, for each part that it gave up."""
     with CLOCK.paused():
         from .solving import NAME, solve
@@ -62,9 +61,7 @@ def search(run: Run) -> list[str]:
 
 
 def _run(run: Run, _: object) -> None:
-    if plan := initial_plan(run.problem):
-        run.findings.offer(plan)
-    for reason in search(run)[:1]:
+    for reason in search_channelwise(run)[:1]:
         logging.getLogger("freqbench").warning("%s: channelwise gives up, as %s", run.problem.name, reason)
 
 

@@ -109,7 +109,7 @@ def best_paths(run: Run, costs: DenseCosts, classes: np.ndarray, prices: Prices,
     best = last = Paths(run, costs, classes, prices)
     working = np.zeros(len(classes), bool)
     for _ in range(ROUNDS):
-        if best.bound >= ceiling or costs.interchangeable and not costs.robust:
+        if best.bound >= ceiling or (costs.interchangeable and not costs.robust):
             break
         working[np.argsort(last.through(), kind="stable")[:WORKING_SET]] = True
         step = min(ceiling - best.bound, ceiling) / costs.demand.sum()

@@ -11,11 +11,12 @@ from freqbench.instances.runtime.method import Run, side_by_side
 
 from . import search_kernel
 from .costs import DenseCosts
-from .graph import new_graph
+from .graph import Graph, new_graph
 from .paths import Paths
 from .search_kernel import Rules, Search, Shared, Worst
 from .stopping import go_on
 from .tallies import new_tallies
+from .tallies_kernel import Tallies
 
 SPLIT = 2
 MOST_SEEN = 1 << 25  # words of 8 bytes
@@ -41,7 +42,7 @@ def _new_rules(paths: Paths) -> Rules:
     return Rules(
         tables=tables,
         apart=costs.apart,
-        memory=np.tril(affects.any(axis=1)[costs.apart], -1).sum(axis=1),
+        memory=np.tril((affects.max(axis=1) > 0)[costs.apart], -1).sum(axis=1),
         forbids=(tables == np.inf) @ bits,
         charges=((tables > 0) & (tables < np.inf)) @ bits,
         affects=np.ascontiguousarray(affects),
@@ -63,12 +64,18 @@ def _new_shared(rules: Rules, limit: float, steps: int) -> Shared:
     return Shared(seen, seen.view(float), width, rows, np.zeros(1, np.int64), min(SPLIT, len(rules.memory) - 1), limit)
 
 
-def _new_search(paths: Paths, *parts: tuple) -> Search:
-    graph, tallies, rules, worst, shared = parts
-    costs, depths = paths.costs, paths.costs.channels + 1
+def _new_search(
+    costs: DenseCosts, graph: Graph, tallies: Tallies, rules: Rules, worst: Worst, shared: Shared
+) -> Search:
+    depths = costs.channels + 1
+    by_depth = {name: np.zeros(depths, np.int64) for name in ("arc", "end", "unserved", "allowed", "needed", "row")}
     s = Search(
-        *parts,
-        **{name: np.zeros(depths, np.int64) for name in ("arc", "end", "unserved", "allowed", "needed", "row")},
+        graph,
+        tallies,
+        rules,
+        worst,
+        shared,
+        **by_depth,
         chosen=np.zeros(costs.channels, np.int64),
         spent=np.zeros(depths),
         codes=np.tile(tallies.first[1:] - 1, (depths, 1)),
@@ -104,7 +111,7 @@ def search_below(run: Run, paths: Paths, threshold: Callable[[], float], expecte
     graph = new_graph(paths, first_limit)
     tallies = new_tallies(paths, graph, TALLY_WORK * expected_steps)
     parts = graph, tallies, rules, _new_worst(paths), _new_shared(rules, first_limit, expected_steps)
-    searches = [_new_search(paths, *parts) for _ in range(run.workers if expected_steps > FEW_STEPS else 1)]
+    searches = [_new_search(paths.costs, *parts) for _ in range(run.workers if expected_steps > FEW_STEPS else 1)]
     whole = run.part()
     side_by_side(*((partial(_work, paths.costs, s, limit), whole.part(iteration_limit=None)) for s in searches))
     go_on(run)

@@ -80,7 +80,9 @@ class _Solver:
                 useful = classes[paths.through() < complete_below + self.margin]
                 self._raise_threshold(Paths(self.run, self.costs, useful, prices), complete_below)
             if (room := room * MORE_CLASSES) > MOST_CLASSES and not self.outdated():
-                raise TooLarge(f"a better plan could put over {MOST_CLASSES // 2:,} different sets of cells on a channel")
+                raise TooLarge(
+                    f"a better plan could put over {MOST_CLASSES // 2:,} different sets of cells on a channel"
+                )
 
     def _raise_threshold(self, paths: Paths, highest: float) -> None:
         """The work grows about exponentially with the threshold, at a rate that the last two searches show."""

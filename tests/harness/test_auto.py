@@ -9,15 +9,16 @@ from freqbench.instances.derived.spectrum import first_fit
 from freqbench.instances.runtime.clock import CLOCK
 from tests.support import new_run
 
-LINKS = Problem([Cell("A"), Cell("B")], objective="interference", channels=3, soft_separations=[("A", "B", 2, 1)])
+LINKS = Problem([Cell("A"), Cell("B")], objective="interference", channels=30, soft_separations=[("A", "B", 20, 1)])
 
 
 @pytest.mark.parametrize(
     ("problem", "seconds", "planned", "kind", "method"),
     [
-        (read("tzifa:size=7"), 1, True, "traffic, or few transceivers", "highs"),
-        (read("RGG_10"), 60, False, "traffic, or few transceivers", "cpsat"),
-        (LINKS, 60, True, "traffic, or few transceivers", "toulbar2"),
+        (read("tzifa:size=7"), 1, True, "traffic", "highs"),
+        (read("RGG_10"), 60, False, "small, under costs", "cpsat"),
+        (read("RGG_10", objective="span"), 60, False, "few transceivers", "cpsat"),
+        (LINKS, 60, True, "few transceivers", "toulbar2"),
         (read("15.300.30"), 60, True, "any other", "cpsat"),
         (read("15.300.30"), 1, True, "no exact method fits", None),
         (read("15.300.30", objective="violations", channels=40), 60, True, "no exact method fits", None),

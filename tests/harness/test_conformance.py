@@ -40,6 +40,12 @@ def skip_if_missing(name):
         pytest.importorskip("pytoulbar2")
 
 
+def hard_for(name, objective):
+    if name == "channelwise":
+        return from_graph(nx.gnp_random_graph(60, 0.5, seed=1), objective=objective, channels=7)
+    return hard_problem(objective)
+
+
 def test_the_registry_and_the_methods_agree_on_names():
     assert [load(name).name for name in METHODS] == list(METHODS)
 
@@ -105,7 +111,7 @@ def test_which_of_equally_good_plans_is_reported_does_not_depend_on_slices(name,
 def test_a_time_limit_ends_the_run(name, objective):
     """The margin is wide: this guards against a hang, and `benchmarks/latency.py` measures."""
     skip_if_missing(name)
-    result = solve(hard_problem(objective), ENDLESS.get(name, name), time_limit=0.5)
+    result = solve(hard_for(name, objective), ENDLESS.get(name, name), time_limit=0.5)
     assert result.seconds < 10
     assert result.status in ("feasible", "unknown")
 
@@ -113,7 +119,7 @@ def test_a_time_limit_ends_the_run(name, objective):
 @pytest.mark.parametrize(("name", "objective"), ONCE)
 def test_ctrl_c_delivers_the_best_plan_so_far(name, objective, tmp_path):
     skip_if_missing(name)
-    problem = hard_problem(objective)
+    problem = hard_for(name, objective)
     start = solve(problem, "best", iterations=50)
     solve(problem, name, time_limit=0.01)  # so that the kernels are compiled
     write(problem, tmp_path / "in.json")

@@ -51,7 +51,7 @@ class Annealer:
         if (value := self.score(places)) < math.inf and value <= self.value:
             self.found, self.value = places.copy(), value
             if (known := self.run.findings.value) is None or value < known:
-                self.run.findings.offer(self.view.plan(self.state.channels.index[places]), value)
+                self.run.findings.offer(self.view.plan(self.state.channels.index_at[places]), value)
 
     def _weight_the_worst(self) -> None:
         """Multiplicative weights: a period's or station's share grows with how near it is to the worst."""
@@ -129,7 +129,7 @@ class Annealer:
 
     def _polish(self, hot: float, sweeps: int, seconds: float) -> None:
         table = interference_table.new_interference_table(self.run.problem, np.random.default_rng(self.state.rng))
-        interference_table.load(table, self.state.channels.index[self.found])
+        interference_table.load(table, self.state.channels.index_at[self.found])
         for temperature in np.geomspace(hot, hot / 10, 10).tolist():
             advance = partial(polishing_kernel.advance, table, temperature)
             in_slices(self.run.part(seconds=seconds / 10), advance, lambda: None, max(1, sweeps // 10))

@@ -30,7 +30,7 @@ class AnnealingState(NamedTuple):
 
 
 @inline
-def _redraw(s: AnnealingState, trx: int, coldness: float) -> None:
+def _redraw(s: AnnealingState, trx: int, coldness: np.float32) -> None:
     """A channel's weight is (1 + x / 256)^256 for exp(x), within e^-57 and e^57 of the present one's."""
     t, group, old = s.table, signed(s.table.group[trx]), s.table.held[trx]
     row, here, sums = group * t.stride, price(t, group, old), vectors.splat(0)

@@ -19,7 +19,7 @@ MOST_TRIALS = 300
 class ChannelOrder(NamedTuple):
     """A class is what a channel holds at the start, and has that channel's index. With no `order`, nothing moves."""
 
-    index: np.ndarray  # by place
+    index_at: np.ndarray  # by place
     between: np.ndarray  # [class, class, distance]
     on_channel: np.ndarray  # [class, index]: its move costs there
     order: np.ndarray  # the class on each channel
@@ -35,18 +35,18 @@ def _price_classes(t: CostTable, c: ChannelOrder) -> None:
             for distance in range(reach):
                 c.between[one, two, distance] = 0.0
     for trx in range(len(t.held)):
-        group, own = signed(t.group[trx]), c.index[t.held[trx]]
+        group, own = signed(t.group[trx]), c.index_at[t.held[trx]]
         for index in range(width):
             c.on_channel[own, index] += t.own[group * t.stride + t.place[index]]
         for two in range(t.first[group], t.first[group + 1]):
             for distance in range(1, min(reach, t.co_cell[group])):
-                c.between[own, c.index[t.held[two]], distance] = np.inf
+                c.between[own, c.index_at[t.held[two]], distance] = np.inf
         for link in range(signed(t.start[group]), signed(t.start[group + 1])):
             other = signed(t.other[link])
             for distance in range(1, signed(t.slot[link + 1] - t.slot[link])):
                 cost = capped_cost(t, link, distance)
                 for two in range(t.first[other], t.first[other + 1]):
-                    c.between[own, c.index[t.held[two]], distance] += cost
+                    c.between[own, c.index_at[t.held[two]], distance] += cost
 
 
 @inline
@@ -96,7 +96,7 @@ def reorder(t: CostTable, c: ChannelOrder, temperature: float, rng: np.ndarray) 
         for index in range(width):
             c.trial[c.order[index]] = index
         for trx in range(len(t.held)):
-            new = t.place[c.trial[c.index[t.held[trx]]]]
+            new = t.place[c.trial[c.index_at[t.held[trx]]]]
             if new != t.held[trx]:
                 move(t, trx, new)
     return changed

@@ -75,7 +75,7 @@ def new_annealing_state(view: DistanceCosts, rng: np.random.Generator) -> Anneal
     return AnnealingState(
         table=table,
         channels=ChannelOrder(
-            index=np.searchsorted(table.place, np.arange(table.stride)),
+            index_at=np.searchsorted(table.place, np.arange(table.stride)),
             between=np.zeros((width, width, reach)),
             on_channel=np.zeros((width, width)),
             order=np.arange(width),

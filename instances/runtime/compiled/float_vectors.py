@@ -80,8 +80,8 @@ def add_piece(_: Any, array: Any, start: Any, pieces: Any, first: Any, times: An
     """`array[start : start + PIECE] += times * pieces[first : first + PIECE]`"""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        target = _address(context, builder, array, *arguments[:2], PIECE)
-        piece = builder.load(_address(context, builder, pieces, *arguments[2:4], PIECE), align=1)
+        target = _address(context, builder, array, arguments[0], arguments[1], PIECE)
+        piece = builder.load(_address(context, builder, pieces, arguments[2], arguments[3], PIECE), align=1)
         scaled = builder.fmul(piece, _repeated(builder, arguments[4], PIECE))
         builder.store(builder.fadd(builder.load(target, align=1), scaled), target, align=1)
         return context.get_dummy_value()

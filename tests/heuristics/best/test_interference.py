@@ -33,7 +33,7 @@ def test_the_annealers_cost_is_the_checkers(problem):
     state = annealer.state
     for _ in range(8):
         annealing_kernel.advance(state, 19)
-        value = check(problem, annealer.view.plan(state.channels.index[state.table.held])).value
+        value = check(problem, annealer.view.plan(state.channels.index_at[state.table.held])).value
         value = pytest.approx(np.inf if value is None else value, abs=rounding(problem))
         assert annealer.score(state.table.held) == value
         assert annealer.robust or table_kernel.true_cost(state.table, False) == value
