@@ -43,7 +43,7 @@ class ClassLister:
         if plan := run.findings.plan:
             self._add_to_pool(costs.classes(plan))
 
-    def _new_listing(self, room: int) -> Listing:
+    def _new_listing(self, room: int, cheapest_only: int = 0) -> Listing:
         size = self.costs.groups + 1
         return Listing(
             together=self.together,
@@ -55,7 +55,7 @@ class ClassLister:
             floor=np.full(size, -np.inf),
             classes=np.zeros(room, np.int64),
             costs=np.zeros(room),
-            now=record(depth=0, found=0, limit=0.0, cheapest_only=int(room == 2)),
+            now=record(depth=0, found=0, limit=0.0, cheapest_only=cheapest_only),
         )
 
     def _start(self, s: Listing, prices: np.ndarray, limit: float, first_group: int) -> None:
@@ -78,7 +78,7 @@ class ClassLister:
 
     def _list(self, prices: np.ndarray, limit: float, room: int) -> Listing:
         """As in Russian doll search, the cheapest class of ever more of the last groups comes first."""
-        cheapest, s = self._new_listing(2), self._new_listing(room)
+        cheapest, s = self._new_listing(2, cheapest_only=1), self._new_listing(room)
         for group in reversed(range(self.costs.groups)):
             self._start(cheapest, prices, cheapest.now.limit, group)
             self._finish(cheapest)

@@ -14,7 +14,7 @@ from .costs import DenseCosts
 from .graph import Graph, new_graph
 from .paths import Paths
 from .search_kernel import Rules, Search, Shared, Worst
-from .stopping import go_on
+from .stopping import Interrupted
 from .tallies import new_tallies
 from .tallies_kernel import Tallies
 
@@ -113,6 +113,9 @@ def search_below(run: Run, paths: Paths, threshold: Callable[[], float], expecte
     parts = graph, tallies, rules, _new_worst(paths), _new_shared(rules, first_limit, expected_steps)
     searches = [_new_search(paths.costs, *parts) for _ in range(run.workers if expected_steps > FEW_STEPS else 1)]
     whole = run.part()
-    side_by_side(*((partial(_work, paths.costs, s, limit), whole.part(iteration_limit=None)) for s in searches))
-    go_on(run)
+    side_by_side(
+        *((partial(_work, paths.costs, s, limit), whole.part(iteration_limit=None, until=run.over)) for s in searches)
+    )
+    if any(s.now.depth >= 0 for s in searches):
+        raise Interrupted
     return whole.iterations or 0

@@ -19,7 +19,7 @@ from .search import search_below
 from .stopping import Interrupted, TooLarge, go_on
 
 NAME = "channelwise"
-CLOSE, ROUNDING = 1e-8, 1e-13
+CLOSE, ROUNDING = 1e-7, 1e-13
 FIRST_CLASSES, MORE_CLASSES, MOST_CLASSES = 4096, 8, 1 << 18
 GROWTH = 6  # the steps of a search, against those of the one before
 FIRST_STEPS = 2000
@@ -28,7 +28,8 @@ RESCALE = 20  # a plan so many times better than the one that the prices were fo
 
 class _Solver:
     def __init__(self, run: Run, costs: DenseCosts) -> None:
-        self.run, self.costs, self.known, self.step = run, costs, run.findings, costs.step()
+        self.run, self.costs, self.known = run.part(until=self.outdated), costs, run.findings
+        self.step = costs.step()
         self.no_plan = costs.above_any_plan()
         self.scale = self.ceiling()
         self.margin = 0.0
@@ -48,8 +49,12 @@ class _Solver:
         self.margin = max(self.margin, ROUNDING * size)
 
     def prove(self, computed: float) -> None:
-        """That no plan is below a value that was computed with rounding."""
-        value, bound = self.known.value, computed - self.margin
+        """That no plan is below a value that was computed with rounding.
+
+        The search passes over a plan that seems no better than one it has met, so the best one is rounded too.
+        """
+        value = self.known.value
+        bound = (computed if value is None else min(computed, value)) - self.margin
         if bound < self._ceiling_under(value):
             self.known.prove(max(0, self.step * math.ceil(bound / self.step) if self.step else bound), NAME)
         elif value is None:
@@ -71,7 +76,7 @@ class _Solver:
             self.allow_for(lister.prices)
             self.prove(bound)
         prices = self.costs.no_prices()._replace(groups=lister.prices)
-        while not self.outdated():
+        while True:
             classes, complete_below = lister.candidates(self.target() + 1e-6 * self.scale, room)
             paths = best_paths(self.run, self.costs, classes, prices, min(complete_below, self.scale * 1.001))
             self.allow_for((prices := paths.prices).groups)
@@ -79,7 +84,7 @@ class _Solver:
             if paths.bound < complete_below:
                 useful = classes[paths.through() < complete_below + self.margin]
                 self._raise_threshold(Paths(self.run, self.costs, useful, prices), complete_below)
-            if (room := room * MORE_CLASSES) > MOST_CLASSES and not self.outdated():
+            if (room := room * MORE_CLASSES) > MOST_CLASSES:
                 raise TooLarge(
                     f"a better plan could put over {MOST_CLASSES // 2:,} different sets of cells on a channel"
                 )
@@ -88,7 +93,7 @@ class _Solver:
         """The work grows about exponentially with the threshold, at a rate that the last two searches show."""
         reached, steps = max(paths.bound, self.known.bound or 0), FIRST_STEPS // GROWTH
         rise = (min(highest, self.target(), 2 * reached or math.inf) - reached) / 16
-        while reached < highest and not self.outdated():
+        while reached < min(highest, self.target()):
             top = min(highest, self.target())
             threshold = top if reached + 1.5 * rise >= top else reached + rise
             if self.step:  # just above a value that a plan can have
@@ -108,6 +113,6 @@ def solve(run: Run) -> None:
         return run.findings.offer(costs.plan(np.zeros(costs.channels, np.int64)))
     if ((costs.own < np.inf).sum(axis=1) < costs.demand).any():
         return run.findings.refute(NAME)
-    with suppress(Interrupted):
-        while not run.over():
+    while not run.over():
+        with suppress(Interrupted):
             _Solver(run, costs).solve()

@@ -95,6 +95,15 @@ def test_every_path_of_it_equals_brute_force(problem, seed):
     assert solved_whole(problem, seed) == close_to(truth(problem).value)
 
 
+@pytest.mark.parametrize("seed", range(6))
+def test_tiny_costs_are_told_apart_beside_huge_ones(seed):
+    """The first plans that it meets cost 10^20 times the optimum."""
+    rng = random.Random(seed)
+    costs = [(a, b, rng.choice([1e12, 1e-8 * rng.random()]), 1e-9 * rng.random()) for a, b in combinations("ABCDE", 2)]
+    problem = Problem(map(Cell, "ABCDE"), objective="interference", channels=4, interference=costs)
+    assert solved_whole(problem, seed) == close_to(truth(problem).value)
+
+
 @given(SEEDS)
 @settings(max_examples=settings.default.max_examples // 4)
 def test_it_agrees_with_cpsat_on_larger_problems(seed):
