@@ -52,7 +52,7 @@ def _anneal_briefly(annealer: Annealer, sweeps: int, rng: np.random.Generator) -
 def _coldest(annealer: Annealer, hot: float) -> float:
     """Far below the smallest cost, nothing happens."""
     costs = annealer.table.cost
-    return float(np.clip(costs[costs > 0].min(initial=hot) / 8, hot / WIDEST_RANGE, hot / NARROWEST_RANGE))
+    return float(np.clip(costs[costs > 0].min(initial=np.inf) / 8, hot / WIDEST_RANGE, hot / NARROWEST_RANGE))
 
 
 def _anneal_longer_and_longer(annealer: Annealer, hot: float, longest: int) -> None:
