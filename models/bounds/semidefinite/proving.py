@@ -54,7 +54,7 @@ def prove(run: Run) -> None:
             ascent = _Ascent(own, relaxation, means, team if len(cells) >= FEWEST_CELLS_FOR_THREADS else Team())
             for part in ascent.improving_parts(reserve=report.seconds * (share == 1)):
                 report.update(number, part, means.fields())
-    report.send()
+        report.send()
 
 
 class _Report:
