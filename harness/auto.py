@@ -58,6 +58,11 @@ def _out_of_reach(run: Run) -> bool:
     return run.problem.objective in ("violations", "interference", "robust") and many and bool(run.findings.plan)
 
 
+def _far_from_closing(run: Run) -> bool:
+    """No plan is likely to meet a bound, so under `bound` the semidefinite program has more use for the workers."""
+    return run.problem.objective != "violations" and _out_of_reach(run) and not has_radio_link_rules(run.problem)
+
+
 def _radio_links(run: Run) -> bool:
     return run.problem.objective == "interference" and has_radio_link_rules(run.problem) and not _out_of_reach(run)
 
@@ -174,7 +179,8 @@ def close_gap(run: Run, log: list[Outcome] | None = None) -> None:
     for step in next(opening for opening in OPENINGS if opening.fits(run, log is not None)).steps:
         step.take(run, Context(log), limit)
     if not run.interrupted():
-        searching = run.part(seed=run.seed + 1, workers=run.workers // 2, open_ended=False)
+        beside = 0 if log is not None and _far_from_closing(run) else run.workers // 2
+        searching = run.part(seed=run.seed + 1, workers=beside, open_ended=False)
         proving = partial(_follow_schedule, log, searching), run.part(workers=run.workers - searching.workers)
         side_by_side(proving, *([(search, searching)] if searching.workers else []))
     if run.findings.infeasible and run.findings.evidence is None:

@@ -60,7 +60,7 @@ def _terminate(*_: object) -> None:
 
 
 def main() -> None:
-    # Nothing here multiplies large matrices, and BLAS would start a thread on every core.
+    # BLAS would start a thread on every core, whatever --workers says.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # The collector would spend a third of a short run walking the objects that imports make.
     gc.set_threshold(200_000)

@@ -4,7 +4,8 @@ from collections.abc import Callable, Collection, Iterable
 from functools import partial
 from typing import NamedTuple
 
-from freqbench.instances.derived.network import network
+from freqbench.instances.derived.distance_costs import WIDE_SEPARATION, widest_separation
+from freqbench.instances.derived.network import has_radio_link_rules, network
 from freqbench.instances.objectives import OBJECTIVES
 from freqbench.instances.problem import Problem
 from freqbench.instances.runtime.clock import CLOCK
@@ -57,6 +58,11 @@ def _wide(problem: Problem) -> bool:
     return not network(problem).co_channel_only()
 
 
+def _near(problem: Problem) -> bool:
+    """The semidefinite bound sees only a few neighbouring channels, which proves nothing on radio links."""
+    return not has_radio_link_rules(problem) or widest_separation(problem) <= WIDE_SEPARATION
+
+
 # Combinatorial, in milliseconds.
 QUICK = [
     BoundMethod("co-cell bound", (*_HARD, "violations"), counting.co_cell, 0.2),
@@ -81,7 +87,7 @@ LINEAR = [
     BoundMethod("sharing bound", ["reward"], _isolated("freqbench.models.bounds.traffic:prove_by_sets"), 0.5),
 ]
 # A semidefinite program. It gains from all the time that it gets on a large network, and ends early on a small one.
-SEMIDEFINITE = [BoundMethod("semidefinite bound", _COSTS, _semidefinite, 1)]
+SEMIDEFINITE = [BoundMethod("semidefinite bound", _COSTS, _semidefinite, 1, _near)]
 # Exact solves of parts of the network.
 SEARCHED = [
     BoundMethod("hard core", _SPECTRUM, _isolated("freqbench.models.bounds.hard_core:prove"), 1, builds_on_others=True),

@@ -1,7 +1,7 @@
 """Our search under costs of channel distances: anneals of growing length, so that a good plan comes early.
 
 Each spends its time where the network freezes, which a quick probe finds. The last takes all the time that is left,
-unless the network is too small to gain from that. Then the best plan is heated again and again, more or less.
+unless the network is too small to gain from that. Then a population of plans takes over.
 """
 
 import numpy as np
@@ -15,13 +15,14 @@ from freqbench.instances.runtime.compiled.slices import growing_rounds
 from freqbench.instances.runtime.method import Run
 
 from .annealer import BASE, Annealer
+from .population import Population
 from .state import new_annealing_state, places
 
 # An anneal spends nearly all its time between the freezing point and so many times colder.
 WIDEST_RANGE, NARROWEST_RANGE = 8.0, 2.5
 FIRST_LENGTH, GROWTH = 100, 3  # in sweeps
 LAST_IF_WITHIN = 8  # an anneal takes all that is left, if that is no more than so many times its length
-LONGEST = 10  # sweeps, times the square of the number of transceivers
+LONGEST = 2  # sweeps, times the square of the number of transceivers
 SMALL = 20  # transceivers
 MAX_ENTRIES, ENTRIES_PER_SLOT = 60_000_000, 6
 FEW_SWEEPS = 10_000  # with fewer, there are none to spare for the probe
@@ -66,16 +67,6 @@ def _anneal_longer_and_longer(annealer: Annealer, hot: float, longest: int) -> N
         length, seconds = sweeps, CLOCK.now() - began
 
 
-def _reheat(annealer: Annealer, hot: float, longest: int, rng: np.random.Generator) -> None:
-    run, kept, value = annealer.run, annealer.found, annealer.value
-    while not run.over():
-        sweeps = min(int(longest / 30 ** rng.random()) + FIRST_LENGTH, run.iterations_left())
-        annealer.table.held[:] = kept
-        annealer.anneal(hot * 2 ** rng.uniform(-1, 1.5), _coldest(annealer, hot), sweeps, run.seconds_left())
-        if annealer.value <= value + hot * rng.exponential():
-            kept, value = annealer.found, annealer.value
-
-
 def search(run: Run) -> None:
     rng, view = np.random.default_rng(run.seed), DistanceCosts(run.problem, singly=True)
     if (state := new_annealing_state(view, rng)) is None:
@@ -87,6 +78,6 @@ def search(run: Run) -> None:
         if run.open_ended or number < 2 or size < SMALL or run.iterations_left() < FEW_SWEEPS:
             _anneal_briefly(annealer, length, rng)
         else:
-            hot, longest = annealer.freezing_point(), LONGEST * size**2
-            _anneal_longer_and_longer(annealer, hot, longest)
-            _reheat(annealer, hot, longest, rng)
+            hot = annealer.freezing_point()
+            _anneal_longer_and_longer(annealer, hot, LONGEST * size**2)
+            Population(annealer, hot, _coldest(annealer, hot), rng).evolve()

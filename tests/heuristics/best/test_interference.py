@@ -7,6 +7,7 @@ from hypothesis import assume, given
 from freqbench.harness import solve
 from freqbench.heuristics.best.interference import annealing_kernel, channels_kernel, table_kernel
 from freqbench.heuristics.best.interference.annealer import Annealer
+from freqbench.heuristics.best.interference.population import Population
 from freqbench.heuristics.best.interference.state import new_annealing_state
 from freqbench.instances import Cell, Problem, check, read
 from freqbench.instances.derived.distance_costs import DistanceCosts
@@ -37,6 +38,28 @@ def test_the_annealers_cost_is_the_checkers(problem):
         value = pytest.approx(np.inf if value is None else value, abs=rounding(problem))
         assert annealer.score(state.table.held) == value
         assert annealer.robust or table_kernel.true_cost(state.table, False) == value
+
+
+@given(problems(["violations", "interference", "robust"], cells=6, channels=12, demand=3))
+def test_a_child_keeps_the_rules_within_each_cell(problem):
+    problem, rng = problem.replace(equalities=()), np.random.default_rng(1)
+    annealer = at_temperature(problem, 3.0)
+    assume(annealer and len(annealer.table.held))
+    t, population = annealer.table, Population(annealer, 1.0, 0.1, rng)
+    for _ in range(10):
+        parents = (annealer.state.channels.index_at[new_annealing_state(annealer.view, rng).table.held] for _ in "12")
+        child = t.place[population.cross(*parents)]
+        for group, separation in enumerate(t.co_cell):
+            own = np.sort(child[t.group == group])
+            assert np.all(np.diff(own) >= separation)
+            assert np.all(t.own[group * t.stride + own] < np.inf)
+
+
+def test_a_population_reaches_the_optimum_and_keeps_its_iteration_limit():
+    problem = read("mabed:stations=12,transceivers=20,periods=6,density=0.5", objective="interference")
+    result = solve(problem, "best", iterations=150_000, workers=1)
+    assert result.iterations == 150_000
+    assert result.value == close_to(solve(problem, "channelwise").value)
 
 
 def test_all_moves_together_visit_plans_by_boltzmann():
