@@ -3,6 +3,7 @@
 import csv
 import os
 import platform
+import statistics
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
@@ -14,7 +15,7 @@ from freqbench.harness.plugins.choosing import choose
 from freqbench.instances import Problem, read
 from freqbench.instances.runtime.findings import Findings
 
-WORKERS = 2
+WORKERS, SEEDS = 2, range(3)
 COMMAND = [sys.executable, "-m", "freqbench.harness.cli"]
 CASES = Path(__file__).parent.parent / "tests" / "cases"
 
@@ -44,6 +45,12 @@ def towards(problem: Problem, target: float | None, seconds: float, seed: int = 
             return self.reaches(target)
 
     return run_method(choose("best"), Watched(problem), Limits(seconds, None, seed, workers))
+
+
+def spread(figures: Sequence[float], digits: int = 6) -> str:
+    """The median, and the range unless all agree."""
+    low, median, high = (f"{pick(figures):.{digits}g}" for pick in (min, statistics.median, max))
+    return median if low == high else f"{median} ({low}–{high})"
 
 
 def heading(*columns: str) -> None:

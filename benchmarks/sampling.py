@@ -13,7 +13,7 @@ from typing import Any
 
 from common import COMMAND, WORKERS, data_folder, heading, row
 
-CELLS = {"siemens1": 7, "K": 16}
+CELLS = {"siemens1": 12, "K": 25}
 COUNT, SEEDS, RUN_SECONDS, TARGET_SECONDS = 4, 3, 1, 300
 
 

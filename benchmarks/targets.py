@@ -4,9 +4,10 @@ import argparse
 import csv
 import resource
 from functools import partial
+from operator import truediv
 from pathlib import Path
 
-from common import CASES, WORKERS, data_folder, heading, listed, row, towards
+from common import CASES, SEEDS, WORKERS, data_folder, heading, listed, row, spread, towards
 
 from freqbench.harness import Result, fewest_carriers, reconfigure, solve
 from freqbench.harness.text_tables import number
@@ -25,17 +26,32 @@ def celar(only: list[str]) -> None:
 
 
 def cost259(only: list[str], plans: Path | None = None) -> None:
-    heading("instance", "objective", "listed", "`best`", "ratio", "seconds")
-    for problem, value in listed("cost259", only):
-        result = solve(problem, "best", time_limit=300, workers=WORKERS)
-        show(result, value)
-        if plans and result.plan:
-            name = Path(problem.name).stem
-            write_plan(result.plan, plans / f"{name}.ass", scenario=name)
+    heading("instance", "listed", "seconds", "`best`", "after a third of the time", "worst ratio of the two")
+    tasks = [(problem, number(value), 300) for problem, value in listed("cost259", only)]
     if not only or "Swisscom" in only:
-        result = solve(data_folder() / "cost259/Swisscom.scen", "best", time_limit=30, workers=WORKERS)
-        row([result.instance, result.objective, "-", number(result.value), "-", f"{result.seconds:.1f}"])
+        tasks.append((read(data_folder() / "cost259/Swisscom.scen"), "-", 30))
+    for problem, value, seconds in tasks:
+        results = [solve(problem, "best", time_limit=seconds, workers=WORKERS, seed=seed) for seed in SEEDS]
+        last = [result.value for result in results]
+        early = [min(value for at, value in result.trace if at <= seconds / 3) for result in results]
+        row([problem.name, value, seconds, spread(last), spread(early), f"{max(map(truediv, early, last)):.3f}"])
+        if plans:
+            name = Path(problem.name).stem
+            write_plan(results[last.index(min(last))].plan, plans / f"{name}.ass", scenario=name)
     print(f"\npeak memory: {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024:.0f} MB")
+
+
+def fixed_spectrum(only: list[str]) -> None:
+    heading("instance", "channels", "aim", "`best`", "seeds that reach it", "seconds of 60")
+    folder = data_folder() / "fixed-spectrum"
+    with (folder / "values.csv").open() as file:
+        for entry in (entry for entry in csv.DictReader(file) if not only or entry["instance"] in only):
+            name, channels, aim = entry["instance"], int(entry["channels"]), float(entry["recalled_best"])
+            results = [towards(read(folder / f"{name}.ctr.txt", channels=channels), aim, 60, seed) for seed in SEEDS]
+            values, seconds = [result.value for result in results], [result.seconds for result in results]
+            row(
+                [name, channels, number(aim), spread(values), sum(value <= aim for value in values), spread(seconds, 2)]
+            )
 
 
 def proofs(_: list[str]) -> None:
@@ -82,11 +98,13 @@ def mabed(_: list[str]) -> None:
 
 
 if __name__ == "__main__":
-    groups = {group.__name__: group for group in (celar, cost259, proofs, traffic, mabed)}
+    groups = {
+        group.__name__.replace("_", "-"): group for group in (celar, cost259, fixed_spectrum, proofs, traffic, mabed)
+    }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("group", choices=groups)
-    parser.add_argument("only", nargs="*", help="instance names, for celar and cost259")
-    parser.add_argument("--plans", type=Path, help="a folder to keep the cost259 plans in, for another checker")
+    parser.add_argument("only", nargs="*", help="instance names, for celar, cost259 and fixed-spectrum")
+    parser.add_argument("--plans", type=Path, help="a folder to keep the best cost259 plans in, for another checker")
     given = parser.parse_args()
     if given.plans:
         given.plans.mkdir(parents=True, exist_ok=True)
