@@ -27,7 +27,9 @@ def celar(only: list[str]) -> None:
 
 def cost259(only: list[str], plans: Path | None = None) -> None:
     heading("instance", "listed", "seconds", "`best`", "after a third of the time", "worst ratio of the two")
-    tasks = [(problem, number(value), 300) for problem, value in listed("cost259", only)]
+    tasks = [
+        (problem, number(value), 60 if problem.name == "K.scen" else 300) for problem, value in listed("cost259", only)
+    ]
     if not only or "Swisscom" in only:
         tasks.append((read(data_folder() / "cost259/Swisscom.scen"), "-", 30))
     for problem, value, seconds in tasks:

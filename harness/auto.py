@@ -12,8 +12,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import NamedTuple
 
-from freqbench.instances.derived.distance_costs import WIDE_SEPARATION, widest_separation
-from freqbench.instances.derived.network import has_radio_link_rules, network
+from freqbench.instances.derived.network import WIDE_SEPARATION, has_radio_link_rules, network, widest_separation
 from freqbench.instances.objectives import OBJECTIVES
 from freqbench.instances.runtime.method import Method, Run, side_by_side
 from freqbench.models.bounds.registry import LINEAR, QUICK, SEARCHED, SEMIDEFINITE, Outcome

@@ -6,8 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from freqbench.instances.derived.distance_costs import WIDE_SEPARATION, widest_separation
-from freqbench.instances.derived.network import beyond_separations, has_radio_link_rules, network
+from freqbench.instances.derived.network import (
+    WIDE_SEPARATION,
+    beyond_separations,
+    has_radio_link_rules,
+    network,
+    widest_separation,
+)
 from freqbench.instances.objectives import OBJECTIVES
 from freqbench.instances.problem import Problem
 from freqbench.instances.runtime.clock import CLOCK

@@ -14,24 +14,11 @@ from freqbench.instances.problem import Plan, Problem
 from .network import network
 from .weights import weights
 
-WIDE_SEPARATION = 16  # past it, as with radio links, tables over the channels serve better than costs of distances
-
 
 def runs(lengths: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """For runs of these lengths laid end to end: each item's run, and its place in that run."""
     run = np.repeat(np.arange(len(lengths)), lengths)
     return run, np.arange(len(run)) - (np.cumsum(lengths) - lengths)[run]
-
-
-def widest_separation(problem: Problem) -> int:
-    """From this distance on, the channels of two groups cost nothing and break nothing."""
-    net, channels = network(problem), problem.channels or (0,)
-    distances = [distance for row in net.neighbours for distance in row.values()]
-    distances += [distance for table in net.roles.values() for row in table for distance in row]
-    distances += [distance for distance, demand in zip(net.co_cell, net.demand) if demand > 1]
-    distances += [row[2] for row in problem.soft_separations]
-    adjacent = objective_of(problem).weighted and weights(problem).damage[:, 1].any()
-    return min(max([1 + int(adjacent), *distances]), channels[-1] - channels[0] + 1)
 
 
 class DistanceCosts:

@@ -8,6 +8,8 @@ from freqbench.instances.fields import objective_of, per_problem
 from freqbench.instances.numbered import merged_separations
 from freqbench.instances.problem import Plan, Problem
 
+WIDE_SEPARATION = 16  # past it, as with radio links, tables over the channels serve better than costs of distances
+
 
 @dataclass(frozen=True)
 class Network:
@@ -72,6 +74,18 @@ def beyond_separations(problem: Problem) -> str | None:
     if net.equalities:
         return "it cannot keep equalities"
     return "it cannot keep handover separations that differ between BCCH and TCH" if net.roles else None
+
+
+@per_problem
+def widest_separation(problem: Problem) -> int:
+    """From this distance on, the channels of two transceivers cost nothing and break nothing."""
+    net, channels = network(problem), problem.channels or (0,)
+    distances = [distance for row in net.neighbours for distance in row.values()]
+    distances += [distance for table in net.roles.values() for row in table for distance in row]
+    distances += [distance for distance, demand in zip(net.co_cell, net.demand) if demand > 1]
+    distances += [row[2] for row in problem.soft_separations]
+    adjacent = objective_of(problem).weighted and any(any(row[3]) for row in problem.interference)
+    return min(max([1 + int(adjacent), *distances]), channels[-1] - channels[0] + 1)
 
 
 def has_radio_link_rules(problem: Problem) -> bool:

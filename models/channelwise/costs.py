@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from freqbench.instances.derived.distance_costs import DistanceCosts, runs, widest_separation
+from freqbench.instances.derived.distance_costs import DistanceCosts, runs
+from freqbench.instances.derived.network import widest_separation
 from freqbench.instances.problem import Plan, Problem
 
 

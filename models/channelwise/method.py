@@ -5,8 +5,7 @@ import math
 
 import numpy as np
 
-from freqbench.instances.derived.distance_costs import widest_separation
-from freqbench.instances.derived.network import network
+from freqbench.instances.derived.network import network, widest_separation
 from freqbench.instances.fields import per_problem
 from freqbench.instances.problem import Problem
 from freqbench.instances.runtime.clock import CLOCK

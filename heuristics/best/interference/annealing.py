@@ -6,8 +6,8 @@ unless the network is too small to gain from that. Then a population of plans ta
 
 import numpy as np
 
-from freqbench.instances.derived.distance_costs import DistanceCosts, widest_separation
-from freqbench.instances.derived.network import network
+from freqbench.instances.derived.distance_costs import DistanceCosts
+from freqbench.instances.derived.network import network, widest_separation
 from freqbench.instances.derived.spectrum import first_fit
 from freqbench.instances.problem import Problem
 from freqbench.instances.runtime.clock import CLOCK

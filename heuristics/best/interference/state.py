@@ -3,7 +3,8 @@
 import numpy as np
 
 from freqbench.heuristics.basic.random_starts import draw_spaced
-from freqbench.instances.derived.distance_costs import DistanceCosts, runs, widest_separation
+from freqbench.instances.derived.distance_costs import DistanceCosts, runs
+from freqbench.instances.derived.network import widest_separation
 from freqbench.instances.runtime.compiled.float_vectors import LANES, PIECE
 from freqbench.instances.runtime.compiled.jit import record
 from freqbench.instances.runtime.compiled.rng import new_rng_state

@@ -8,7 +8,8 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from freqbench.instances import check
-from freqbench.instances.derived.distance_costs import DistanceCosts, widest_separation
+from freqbench.instances.derived.distance_costs import DistanceCosts
+from freqbench.instances.derived.network import widest_separation
 from tests.strategies import problems
 
 
