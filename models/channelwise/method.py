@@ -3,14 +3,11 @@
 import logging
 import math
 
-import numpy as np
-
 from freqbench.instances.derived.network import network, widest_separation
 from freqbench.instances.fields import per_problem
 from freqbench.instances.problem import Problem
 from freqbench.instances.runtime.clock import CLOCK
 from freqbench.instances.runtime.method import Method, Run
-from freqbench.models.presolve.reduction import add_components, independent_parts
 
 from .stopping import TooLarge
 
@@ -22,7 +19,9 @@ MOST_CELLS = 2000  # before the easy ones are removed
 
 @per_problem
 def obstacle(problem: Problem) -> str | None:
-    net, channels = network(problem), np.array(problem.channels)
+    from freqbench.models.presolve.reduction import independent_parts  # NumPy loads on use
+
+    net, channels, reach = network(problem), problem.channels or (), widest_separation(problem)
     if net.equalities:
         return "it cannot keep equalities"
     if len(net) > MOST_CELLS:
@@ -30,7 +29,7 @@ def obstacle(problem: Problem) -> str | None:
     parts, with_roles = independent_parts(problem)[0], {cell for pair in net.roles for cell in pair}
     if parts and len(channels) > MOST_CHANNELS:
         return f"it takes {MOST_CHANNELS} channels at most, not {len(channels):,}"
-    if parts and (np.unique(abs(channels[:, None] - channels)) < widest_separation(problem)).sum() > MOST_DISTANCES:
+    if parts and len({f - g for f in channels for g in channels if 0 <= f - g < reach}) > MOST_DISTANCES:
         return f"its separations tell over {MOST_DISTANCES} distances between channels apart"
     for cells in parts:
         groups = [[1, net.demand[cell] - 1] if cell in with_roles else [net.demand[cell]] for cell in cells]
@@ -45,6 +44,8 @@ def obstacle(problem: Problem) -> str | None:
 def search_channelwise(run: Run) -> list[str]:
     """Returns what there was too much of, for each part that it gave up."""
     with CLOCK.paused():
+        from freqbench.models.presolve.reduction import add_components
+
         from .solving import NAME, solve
 
     reasons = []
