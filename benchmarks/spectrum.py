@@ -71,7 +71,7 @@ def bounds(only: list[str], seconds: float) -> None:
         took = time.perf_counter() - began
         row([found["instance"], found["bound"], found["method"], check_bound(read(source), found).valid, f"{took:.1f}"])
     heading("instance", "listed", "bound", "gap", "from", "certificate holds")
-    for problem, value in listed("", only or ["K", "siemens2", "scen06", "DSJC250.5"]):
+    for problem, value in listed("", only or ["scen06", "DSJC250.5"]):
         found = bound(problem, time_limit=seconds, workers=WORKERS).to_dict()
         gap = f"{(value - found['bound']) / found['bound']:.0%}" if found["bound"] else "-"
         figures = [number(value), number(found["bound"]), gap]
