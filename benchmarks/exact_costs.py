@@ -50,7 +50,7 @@ def family(name: str) -> Iterator[Problem]:
         yield from (read(data / f"cuts/siemens1-{cells}.json") for cells in (6, 9, 12, 15))
         yield from (_piece(read(data / "cost259/siemens1.scen"), cells, cells + 3) for cells in (18, 21, 24, 27))
     elif name == "mabed":
-        for stations in (9, 12, 15, 18, 21, 24):
+        for stations in range(9, 40, 3):
             yield read(f"mabed:stations={stations},transceivers={stations * 5 // 3},periods=6,density=0.5")
     else:
         whole = read(data / "fixed-spectrum/45-17.ctr.txt", channels=7)
