@@ -19,6 +19,8 @@ HARD = {
     "changes": ["retune:size=7"],
     "reward": ["kamal:rings=3"],
 }
+# For a method that declines those as too large: one that it takes, and does not prove in a minute.
+SMALLER = {"channelwise": ["mabed:stations=27,transceivers=45,periods=6,density=0.5"]}
 ENDLESS = {
     "hao": "max_iterations=1000000000",
     "hao-descent": "reruns=1000000000",
@@ -56,7 +58,9 @@ def stopping() -> None:
         "method", f"time taken / limit of {LIMIT:g} s", "seconds from Ctrl-C to exit", "exit code", "plan delivered"
     )
     for name in METHODS:
-        instance = next(HARD[objective] for objective in HARD if objective in load(name).objectives)
+        instance = SMALLER.get(name) or next(
+            HARD[objective] for objective in HARD if objective in load(name).objectives
+        )
         command = [*COMMAND, "solve", *instance, "--method", f"{name}:{ENDLESS.get(name, '')}", "--json"]
         limited = json.loads(subprocess.check_output([*command, "--time-limit", str(LIMIT)]))
         with subprocess.Popen([*command, "--time-limit", "600"], stdout=subprocess.PIPE) as process:
