@@ -1,6 +1,12 @@
-"""CELAR and GRAPH radio-link instances: a folder with dom.txt, var.txt, ctr.txt and cst.txt."""
+"""CELAR and GRAPH radio-link instances: a folder with dom.txt, var.txt, ctr.txt and cst.txt.
 
+Courses hand them out with a label in each name, as in var6-w2.txt, so that one folder holds many. Those files start
+with a count, and their constraints have no kind.
+"""
+
+import logging
 import re
+from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -13,23 +19,53 @@ from .text import decode, read_bytes, read_text
 
 MOST_BLOCKED = 30_000_000
 
+USUAL_WEIGHTS = {f"{letter}{level}": 10.0 ** (4 - level) for letter in "ab" for level in (1, 2, 3, 4)}
+_FILE = re.compile(r"(dom|var|ctr|cst)(.*)\.txt(?:\.gz)?", re.IGNORECASE)
+
 Rows = Iterator[tuple[int, list[str]]]
+Files = dict[str, Path]  # by the first three letters of their names
 
 
-def parse(folder: Path) -> dict[str, Any]:
+def locate(path: Path) -> tuple[str, Files] | None:
+    """The label and the files of the instance that a path means: its folder, one of its files, or FOLDER/LABEL."""
+    if path.is_dir():
+        found = _instances_in(path)
+        if len(found) > 1 and "" not in found:
+            example = path / min(found)
+            raise InputError(f"it holds the instances {', '.join(sorted(found))}; name one, as in {example}")
+        return min(found.items()) if found else None
+    if not (named := _FILE.fullmatch(path.name)) and path.exists():
+        return None
+    label = named[2] if named and path.exists() else path.name
+    files = _instances_in(path.parent).get(label, {}) if path.parent.is_dir() else {}
+    return (label, files) if len(files) > 1 else None
+
+
+def _instances_in(folder: Path) -> dict[str, Files]:
+    """A lone file such as variables.txt is no instance."""
+    found: dict[str, Files] = defaultdict(dict)
+    for path in folder.iterdir():
+        if named := _FILE.fullmatch(path.name):
+            found[named[2]][named[1].lower()] = path
+    return {label: files for label, files in found.items() if len(files.keys() - {"cst"}) > bool(label)}
+
+
+def parse(label: str, files: Files, source: str) -> dict[str, Any]:
     """The objective is `interference` if anything is soft, and otherwise `order`; cst.txt's prose is not read."""
-    files = {path.name.lower().removesuffix(".gz"): path for path in folder.iterdir()}
-    for name in ("dom.txt", "var.txt", "ctr.txt"):
+    for name in ("dom", "var", "ctr"):
         if name not in files:
-            raise InputError(f"a CELAR folder holds dom.txt, var.txt, ctr.txt and cst.txt, and {name} is missing")
-    with naming("cst.txt"):
-        weights = _weights(prose := decode(read_bytes(files["cst.txt"])) if "cst.txt" in files else "")
-    with naming("dom.txt"):
-        domains = _domains(_rows(files["dom.txt"]))
-    with naming("var.txt"):
-        cells = _links(_rows(files["var.txt"]), domains, weights)
-    with naming("ctr.txt"):
-        relations = _constraints(_rows(files["ctr.txt"]), set(cells), weights)
+            raise InputError(
+                f"a CELAR folder holds dom.txt, var.txt, ctr.txt and cst.txt, and {name}{label}.txt is missing"
+            )
+    with naming(f"cst{label}.txt"):
+        given = _weights(prose := decode(read_bytes(files["cst"])) if "cst" in files else "")
+    weights = given or USUAL_WEIGHTS
+    with naming(f"dom{label}.txt"):
+        domains = _domains(_rows(files["dom"]))
+    with naming(f"var{label}.txt"):
+        cells = _links(_rows(files["var"]), domains, weights)
+    with naming(f"ctr{label}.txt"):
+        relations = _constraints(_rows(files["ctr"]), set(cells), weights)
         stated, count = re.search(r"ctr-file is\s*:\s*(\d{1,9})", prose), sum(map(len, relations.values()))
         if count < (int(stated[1]) if stated else 0):
             raise InputError(f"it has {count} constraints, fewer than cst.txt states; it is cut short")
@@ -41,6 +77,12 @@ def parse(folder: Path) -> dict[str, Any]:
     for cell in cells.values():
         cell["blocked"] = sorted(spectrum - cell.pop("domain"))
     soft = relations["soft_separations"] or any("move_cost" in cell for cell in cells.values())
+    if soft and not given:
+        logging.getLogger("freqbench").warning(
+            "%s: cst%s.txt states no weights such as 'a1 = 1000', so levels 1 to 4 cost the usual 1000, 100, 10 and 1",
+            source,
+            label,
+        )
     return relations | {
         "cells": list(cells.values()),
         "channels": spectrum,
@@ -61,8 +103,13 @@ def _weights(prose: str) -> dict[str, float]:
 def _rows(path: Path) -> Rows:
     if not (text := read_text(path)):
         raise InputError("the file is empty")
-    lines = enumerate(text.splitlines(), 1)
-    return ((line, words) for line, content in lines if (words := content.split()))
+    rows = [(line, words) for line, content in enumerate(text.splitlines(), 1) if (words := content.split())]
+    if rows and len(rows[0][1]) == 1:
+        line, (count,) = rows.pop(0)
+        if whole_number(count, line, "the count of lines") != len(rows):
+            hint = "; the file is cut short" * (int(count) > len(rows))
+            raise InputError(f"line {line}: it counts {count} lines, and {len(rows)} follow{hint}")
+    return iter(rows)
 
 
 def _weight(weights: dict[str, float], letter: str, word: str, line: int) -> float | None:
@@ -106,8 +153,10 @@ def _links(rows: Rows, domains: dict[int, set[int]], weights: dict[str, float]) 
 def _constraints(rows: Rows, ids: set[str], weights: dict[str, float]) -> dict[str, Any]:
     found: dict[str, Any] = {"separations": [], "soft_separations": [], "equalities": []}
     for line, words in rows:
+        if len(words) == 4:
+            words.insert(2, "no kind")
         if len(words) not in (5, 6) or words[3] not in (">", "="):
-            raise InputError(f"line {line}: expected LINK LINK KIND, then > or =, a distance and perhaps a level")
+            raise InputError(f"line {line}: expected LINK LINK [KIND], then > or =, a distance and perhaps a level")
         a, b, distance = words[0], words[1], whole_number(words[4], line, "a distance")
         if a == b or not ids.issuperset((a, b)):
             raise InputError(f"line {line}: expected two different links of var.txt, got {a} and {b}")

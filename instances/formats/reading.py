@@ -59,25 +59,29 @@ def as_problem(source: Problem | PathLike, objective: str | None = None) -> Prob
 
 
 def load(path: Path, overrides: dict[str, Any]) -> Problem:
-    if not os.path.exists(path):
+    if not os.path.exists(path) and not celar.locate(path):
         if path.suffix[1:2].isalpha() or len(path.parts) > 1:
             raise InputError("no such file")
         hint = suggest(path.name.partition(":")[0], generators.GENERATORS)
         raise InputError(f"no such file or built-in instance{hint}")
     if network_tables.stem_of(path) == "cells" and ending_of(path) in network_tables.CSV_ENDINGS and path.is_file():
         path = path.parent
-    name = os.fsencode(Path(os.path.abspath(path)).name).decode(errors="replace") or "problem"
-    named: dict[str, Any] = {"name": name}
+    name = _name_of(path)
+    has_tables = path.is_dir() and any(network_tables.stem_of(file) == "cells" for file in path.iterdir())
+    if not has_tables and (links := celar.locate(path)):
+        name = name if path.is_dir() else _name_of(Path(links[0]) if links[0] else path.parent)
+        return Problem(**{"name": name} | celar.parse(*links, str(path)) | overrides)
     if path.is_dir():
-        held = {network_tables.stem_of(file) for file in path.iterdir()}
-        if held & {"dom", "var", "ctr"} and "cells" not in held:
-            return Problem(**named | celar.parse(path) | overrides)
         if not (sheets := network_tables.sheets_in(path)):
             raise InputError("a folder holds cells.csv and other tables, or CELAR's dom.txt, var.txt and ctr.txt")
         return network_tables.build(sheets, str(path), name, overrides)
     if workbooks.is_workbook(data := read_bytes(path)):
         return network_tables.build(workbooks.parse(data), str(path), name, overrides)
-    return Problem(**named | _parse(path, data) | overrides)
+    return Problem(**{"name": name} | _parse(path, data) | overrides)
+
+
+def _name_of(path: Path) -> str:
+    return os.fsencode(Path(os.path.abspath(path)).name).decode(errors="replace") or "problem"
 
 
 def _parse(path: Path, data: bytes) -> dict[str, Any]:

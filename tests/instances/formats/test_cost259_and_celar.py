@@ -208,3 +208,64 @@ def test_every_celar_folder_reads(data):
 def test_constraints_that_are_missing(tmp_path, changes, why):
     with pytest.raises(InputError, match=f"ctr.txt: .*{why}"):
         links(tmp_path, changes)
+
+
+COURSE = {
+    "dom": "2\n0 4 10 20 40 50\n1 2 10 40\n",
+    "var": "4\n0 0\n1 0\n2 1\n3 1\n",
+    "ctr": "3\n0 1 = 30\n2 3 = 30\n0 2 > 30\n",
+}
+
+
+def course(folder, label, **changes):
+    for name, text in (COURSE | changes).items():
+        (folder / f"{name}{label}.txt").write_text(text, newline="\r\n")
+
+
+@pytest.mark.parametrize("label", ["", "7-w1-f4"])
+def test_the_course_dialect(tmp_path, label):
+    course(tmp_path, label)
+    problem = read(tmp_path)
+    assert (problem.objective, problem.separations) == ("order", (("0", "2", 31),))
+    assert check(problem, {"0": [50], "1": [20], "2": [10], "3": [40]}).value == 4
+    assert read(tmp_path / f"ctr{label}.txt") == problem
+
+
+def test_one_of_many_instances_is_named_by_its_label_or_a_file(tmp_path):
+    course(tmp_path, "2-f24")
+    course(tmp_path, "11", ctr="1\n0 1 > 5\n")
+    (tmp_path / "variables.txt").write_text("demands: 1\n1\n")
+    with pytest.raises(InputError, match=r"holds the instances 11, 2-f24; name one, as in .*11"):
+        read(tmp_path)
+    assert [read(tmp_path / name).name for name in ("11", "var11.txt", "2-f24")] == ["11", "11", "2-f24"]
+    assert (len(read(tmp_path / "11").equalities), len(read(tmp_path / "variables.txt").cells)) == (0, 1)
+    (tmp_path / "dom11.txt").unlink()
+    for name, why in [("11", r"dom11\.txt is missing"), ("12", "no such file")]:
+        with pytest.raises(InputError, match=why):
+            read(tmp_path / name)
+
+
+@pytest.mark.parametrize(
+    ("changes", "why"),
+    [
+        ({"ctr": "3\n0 1 = 30\n"}, "ctr3.txt: line 1: it counts 3 lines, and 1 follow; the file is cut short"),
+        ({"var": "1\n0 0\n1 0\n"}, "var3.txt: line 1: it counts 1 lines, and 2 follow"),
+        ({"dom": "two\n"}, "dom3.txt: line 1: the count of lines should be a whole number"),
+        ({"ctr": "1\n0 1 C >\n"}, "ctr3.txt: line 2: expected LINK LINK"),
+    ],
+)
+def test_bad_course_files(tmp_path, changes, why):
+    course(tmp_path, "3", **changes)
+    with pytest.raises(InputError, match=re.escape(why)):
+        read(tmp_path)
+
+
+def test_the_usual_weights_come_with_a_warning(tmp_path, caplog):
+    links(tmp_path)
+    course(tmp_path, "hard")
+    read(tmp_path / "hard")
+    assert not caplog.text
+    rules = "1 2 C > 5 1\n2 3 C > 5 2\n1 3 C > 5 3\n"
+    problem = links(tmp_path, {"cst.txt": "Break as few as you can.", "ctr.txt": rules})
+    assert [row[3] for row in problem.soft_separations] == [1000, 100, 10]
+    assert "cst.txt states no weights" in caplog.text
