@@ -12,6 +12,7 @@ from freqbench.instances.runtime.options import parse_options, split_spec
 METHODS = {
     "auto": "freqbench.harness.auto:AUTO",
     "channelwise": "freqbench.harness.steps:CHANNELWISE_FROM_A_PLAN",
+    "sat": "freqbench.models.sat.method:SAT",
     "cpsat": "freqbench.models.cpsat.method:CPSAT",
     "highs": "freqbench.models.highs.method:HIGHS",
     "toulbar2": "freqbench.models.toulbar2.method:TOULBAR2",

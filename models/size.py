@@ -1,6 +1,8 @@
 """The size of the assignment model, which has a 0-1 variable for each cell and channel, before it is built."""
 
+from bisect import bisect_left
 from collections import Counter
+from functools import cache
 
 from freqbench.instances.derived.network import network
 from freqbench.instances.derived.spectrum import useful_channels
@@ -10,12 +12,20 @@ MAX_TERMS = 20_000_000
 
 
 def model_terms(problem: Problem) -> int:
-    net, channels = network(problem), len(useful_channels(problem))
+    net, spectrum = network(problem), useful_channels(problem)
+    channels = len(spectrum)
+
+    @cache
+    def window(distance: int) -> int:
+        """The channels in a stretch of that length, which are few where the spectrum has gaps."""
+        places = range(0, channels, 1 + channels // 50)
+        return max(bisect_left(spectrum, spectrum[place] + distance) - place for place in places)
+
     distances = Counter(distance for row in net.neighbours for distance in row.values()) + Counter(net.co_cell)
-    per_channel = sum(count * min(distance, channels) for distance, count in distances.items())
+    per_channel = sum(count * window(distance) for distance, count in distances.items())
     if problem.objective == "reward":  # every set of cells, in the cuts of each of its cells
         per_channel += 10 * len(net) << min(len(net), 60)
-    per_channel += 9 * len(problem.interference) + sum(min(row[2], channels) for row in problem.soft_separations)
+    per_channel += 9 * len(problem.interference) + sum(window(row[2]) for row in problem.soft_separations)
     return channels * per_channel
 
 

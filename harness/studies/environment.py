@@ -7,7 +7,7 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-PACKAGES = ("freqbench", "ortools", "highspy", "pyomo", "pytoulbar2", "numba", "numpy")
+PACKAGES = ("freqbench", "ortools", "highspy", "pyomo", "python-sat", "pytoulbar2", "numba", "numpy")
 
 
 def versions() -> dict[str, str | None]:

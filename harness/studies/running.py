@@ -13,9 +13,9 @@ from freqbench.harness.registry import METHODS
 from freqbench.harness.reports.gap_report import GapReport
 from freqbench.harness.results import Interrupted, Result
 from freqbench.harness.text_tables import number
+from freqbench.instances.compiling import caching
 from freqbench.instances.derived.network import network
 from freqbench.instances.files import PathLike
-from freqbench.instances.runtime.compiled import caching
 
 from .design import Job, Trial
 from .local import Finished, Local

@@ -12,10 +12,14 @@ from freqbench.instances.problem import Plan, Problem
 
 
 class Evidence(NamedTuple):
-    """Why a bound holds or why there is no plan: in words, and as a certificate if it needs no search."""
+    """Why a bound holds or why there is no plan: in words, and as a certificate if it needs no search.
+
+    A solver's proof may come with a certificate that the checker has yet to see, which is `unchecked`.
+    """
 
     words: str
     certificate: dict[str, Any] | None = None
+    unchecked: dict[str, Any] | None = None
 
 
 class Findings:

@@ -36,6 +36,7 @@ class Run:
     parent: "Run | None" = None
     until: Callable[[], bool] = lambda: False  # one more reason to end
     counted: bool = True  # whether its iterations are the parent's too
+    certify: bool = False  # whether a solver that can should write its proof down
 
     @property
     def problem(self) -> Problem:
@@ -68,7 +69,7 @@ class Run:
         left = None if self.iteration_limit is None else self.iterations_left()
         deadline = min(self.deadline, CLOCK.now() + seconds)
         part = Run(self.findings, self.seed, self.workers, deadline, left, open_ended=self.open_ended, parent=self)
-        return replace(part, **changes)
+        return replace(part, **{"certify": self.certify} | changes)
 
 
 _COUNTING = threading.Lock()

@@ -25,7 +25,8 @@ class _Task:
     def __init__(self, job: Job, parent: Parent) -> None:
         self.job, self._parent, self._lock = job, parent, threading.Lock()
         self._ended = False  # an update that comes late must not be echoed into the next job
-        self.run = Run(Findings(job.problem), job.seed, job.workers, CLOCK.now() + job.deadline - time.time())
+        deadline = CLOCK.now() + job.deadline - time.time()
+        self.run = Run(Findings(job.problem), job.seed, job.workers, deadline, certify=job.certify)
         for message in job.updates:
             self.apply(message)
         self._reporter = Reporter(self.run.findings)

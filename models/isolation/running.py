@@ -30,6 +30,7 @@ class Job(NamedTuple):
     seed: int
     workers: int
     deadline: float  # by time.time(), which both processes share
+    certify: bool
 
 
 class Reporter:
@@ -60,7 +61,9 @@ def run_isolated(run: Run, target: str, *arguments: Any) -> Any:
     reporter, deadline = Reporter(run.findings), time.time() + run.seconds_left()
     child, finished = SOLVERS.take(), []
     try:
-        child.send(Job(target, arguments, run.problem, reporter.updates(), run.seed, run.workers, deadline))
+        child.send(
+            Job(target, arguments, run.problem, reporter.updates(), run.seed, run.workers, deadline, run.certify)
+        )
         finished = _relay(run, child, reporter)
     finally:
         if finished:

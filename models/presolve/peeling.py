@@ -8,8 +8,11 @@ from freqbench.instances.problem import Plan, Problem
 from .pair_costs import pair_costs
 
 
-def peel(problem: Problem, channels: Sequence[int]) -> tuple[list[int], list[int]]:
-    """The cells that are left, and the easy ones in the order of their removal, which makes others easy."""
+def peel(problem: Problem, channels: Sequence[int], removed: Sequence[int] = ()) -> tuple[list[int], list[int]]:
+    """The cells that are left, and the easy ones in the order of their removal, which makes others easy.
+
+    That order starts with the cells that are `removed` already.
+    """
     net, reach, offered = network(problem), pair_costs(problem).reach, set(channels)
     pinned = {cell for a, b, _ in net.equalities for cell in (a, b)}
     pinned |= {cell for cell, own in enumerate(problem.cells) if own.move_cost}
@@ -20,7 +23,8 @@ def peel(problem: Problem, channels: Sequence[int]) -> tuple[list[int], list[int
         - sum(net.demand[other] * (2 * distance - 1) for other, distance in row.items())
         for cell, row in enumerate(reach)
     ]
-    easy = [cell for cell in range(len(net)) if (spare[cell] >= 0 or not net.demand[cell]) and cell not in pinned]
+    at_once = (cell for cell in range(len(net)) if (spare[cell] >= 0 or not net.demand[cell]) and cell not in pinned)
+    easy = list(dict.fromkeys([*removed, *at_once]))
     gone = set(easy)
     for cell in easy:
         for other, distance in reach[cell].items():

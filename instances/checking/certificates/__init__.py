@@ -15,10 +15,10 @@ from freqbench.instances.fields import objective_of, per_problem
 from freqbench.instances.problem import Problem
 from freqbench.instances.validation import validated
 
-from . import capacity, channel_patterns, clique_lp, cliques, paths, prices, semidefinite
+from . import capacity, channel_patterns, clausal, clique_lp, cliques, mycielski, paths, prices, semidefinite
 from .rules import Proof, Refused, Rules, rules_of
 
-__all__ = ["CERTIFIED_PROOFS", "Proof", "Refused", "verify"]
+__all__ = ["CERTIFIED_PROOFS", "Proof", "Refused", "standard_files", "verify"]
 
 
 class _Kind(NamedTuple):
@@ -36,6 +36,8 @@ _KINDS = {
         channel_patterns.ChannelPatterns, channel_patterns.channel_patterns, ("channel-pattern bound",)
     ),
     "fractional-colouring": _Kind(prices.Colouring, prices.colouring, ("fractional colouring",)),
+    "mycielski": _Kind(mycielski.Mycielski, mycielski.mycielski, ("Mycielski bound",)),
+    "clausal": _Kind(clausal.Clausal, clausal.clausal, ("clausal proof",)),
     "prices": _Kind(prices.Prices, prices.prices, ("pattern bound",)),
     "crowds": _Kind(clique_lp.CliqueLp, clique_lp.clique_lp, ("counting bound", "clique LP")),
     "semidefinite": _Kind(semidefinite.Semidefinite, semidefinite.semidefinite, ("semidefinite bound",)),
@@ -47,17 +49,29 @@ CERTIFIED_PROOFS = {name for kind in _KINDS.values() for name in kind.proofs}
 
 def verify(problem: Problem, certificate: Any) -> Proof:
     """What the certificate proves about this problem. Raises `Refused` if it proves nothing."""
+    kind, content = _parsed(certificate)
+    proof = kind.derive(rules_of(problem), content)
+    assert proof.method in kind.proofs, f"{proof.method!r} is not listed for the kind {certificate['kind']!r}"
+    return proof if proof.bound is None else proof._replace(bound=_rounded(problem, proof.bound))
+
+
+def standard_files(problem: Problem, certificate: Any) -> tuple[bytes, bytes]:
+    """A clausal proof for other checkers: our clauses as DIMACS CNF, and the proof as DRAT."""
+    _, content = _parsed(certificate)
+    if not isinstance(content, clausal.Clausal):
+        raise Refused(f"its certificate is of the kind {certificate['kind']}, which has no clauses")
+    return clausal.standard_files(rules_of(problem), content)
+
+
+def _parsed(certificate: Any) -> tuple[_Kind, Any]:
     kind = certificate.get("kind") if isinstance(certificate, Mapping) else None
     if not isinstance(kind, str) or kind not in _KINDS:
         raise Refused(f"unknown kind of certificate {kind!r}{suggest(kind, _KINDS)}")
-    record, derive, names = _KINDS[kind]
+    fields = {key: value for key, value in certificate.items() if key != "kind"}
     try:
-        content = validated(record, {key: value for key, value in certificate.items() if key != "kind"}, "certificate")
+        return _KINDS[kind], validated(_KINDS[kind].record, fields, "certificate")
     except InputError as error:
         raise Refused(str(error)) from None
-    proof = derive(rules_of(problem), content)
-    assert proof.method in names, f"{proof.method!r} is not listed for the kind {kind!r}"
-    return proof if proof.bound is None else proof._replace(bound=_rounded(problem, proof.bound))
 
 
 def _rounded(problem: Problem, exact: Fraction | int) -> float:

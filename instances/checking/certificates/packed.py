@@ -12,16 +12,22 @@ import numpy as np
 from .rules import Refused
 
 
-def unpacked(text: str, name: str, most: int, low: int, high: int) -> np.ndarray:
-    """At most `most` numbers, each from `low` to `high`. A few bytes could otherwise expand to fill the memory."""
+def inflated(text: str, most: int) -> bytes | None:
+    """None if it is damaged. It stops one byte past `most`, as a few bytes could expand to fill the memory."""
     stream = zlib.decompressobj()
     try:
-        content = stream.decompress(base64.b64decode(text, validate=True), 8 * most + 1)
+        content = stream.decompress(base64.b64decode(text, validate=True), most + 1)
     except (ValueError, zlib.error):
-        raise Refused(f"{name}: not a packed list of numbers") from None
-    if len(content) > 8 * most:
+        return None
+    return content if len(content) > most or (stream.eof and not stream.unused_data) else None
+
+
+def unpacked(text: str, name: str, most: int, low: int, high: int) -> np.ndarray:
+    """At most `most` numbers, each from `low` to `high`."""
+    content = inflated(text, 8 * most)
+    if content is not None and len(content) > 8 * most:
         raise Refused(f"{name}: more than {most:,} numbers")
-    if not stream.eof or stream.unused_data or len(content) % 8:
+    if content is None or len(content) % 8:
         raise Refused(f"{name}: not a packed list of numbers")
     folded = np.frombuffer(content, np.uint8).reshape(8, len(content) // 8).T.copy().view("<u8").ravel()
     halves = (folded // 2).astype(np.int64)

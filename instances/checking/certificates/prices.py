@@ -40,8 +40,7 @@ def colouring(rules: Rules, given: Colouring) -> Proof:
         f"the demands of {listed(list(given.weights))} weigh {needed} and one channel carries {most} at most, "
         f"so they need {count} channels"
     )
-    top = None if count > len(rules.spectrum) else rules.spectrum[count - 1] if count else 0
-    return rules.conclude(top, count, "fractional colouring", words)
+    return rules.conclude_count(count, "fractional colouring", words)
 
 
 def prices(rules: Rules, given: Prices) -> Proof:

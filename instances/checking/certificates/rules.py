@@ -38,6 +38,10 @@ class Rules:
         self.cells = {cell.id: cell for cell in problem.cells}
         self.spectrum: Sequence[int] = problem.channels or range(1, 1 << 62)
         self._required, self._handovers = required_separations(problem), set(problem.handovers)
+        self.partners = _partners(problem) if self.objective.least_channels is None else {}
+        steps = {self.partners.get(cell, ("", 0))[1] for cell in self.cells if self.demand(cell)}
+        # If every cell has a partner at this one distance, a plan uses both channels of a pair or neither.
+        self.pair_distance = steps.pop() if len(steps) == 1 else 0
 
     def named(self, cells: Iterable[str]) -> list[str]:
         """The cells of a certificate, which must exist and differ."""
@@ -61,18 +65,33 @@ class Rules:
 
     def asked(self, a: str, b: str) -> int:
         """The separation asked of every pair of their channels, whatever the roles of the two."""
-        distance, by_role = self._required.get((min(a, b), max(a, b)), (0, ""))[0], [0]
-        if (a, b) in self._handovers or (b, a) in self._handovers:
-            given = self.problem.parameters.handover_separation
-            by_role = [
-                max(given[2 * i + j] * ((a, b) in self._handovers), given[2 * j + i] * ((b, a) in self._handovers))
-                for i, j in product(*(range(1 + (self.demand(cell) > 1)) for cell in (a, b)))
-            ]
-        return max(distance, min(by_role), int(a == b))
+        if (a, b) not in self._handovers and (b, a) not in self._handovers:
+            return self._stated(a, b)
+        roles = product(*(range(1 + (self.demand(cell) > 1)) for cell in (a, b)))
+        return min(self.asked_of_roles(a, i, b, j) for i, j in roles)
+
+    def asked_of_roles(self, a: str, i: int, b: str, j: int) -> int:
+        """A role is 0 for a cell's first channel, and 1 for its others."""
+        given, handovers = self.problem.parameters.handover_separation, self._handovers
+        by_role = max(given[2 * i + j] * ((a, b) in handovers), given[2 * j + i] * ((b, a) in handovers))
+        return max(self._stated(a, b), by_role)
+
+    def _stated(self, a: str, b: str) -> int:
+        return self._required.get((a, b) if a <= b else (b, a), (0, ""))[0] or int(a == b)
 
     def apart(self, a: str, b: str) -> int:
         """The separation that every valid plan keeps."""
-        return self.asked(a, b) if self.objective.hard_separations else int(a == b)
+        if not self.objective.hard_separations:
+            return int(a == b)
+        return self.asked(a, b) or int(self._partners_differ(a, b))
+
+    def _partners_differ(self, a: str, b: str) -> bool:
+        """On one channel, the two would have their partners on one channel too, a known distance from theirs."""
+        if a not in self.partners or b not in self.partners:
+            return False
+        (c, distance), (d, other) = self.partners[a], self.partners[b]
+        crossed = max(self.asked(a, d), self.asked(b, c))
+        return distance == other and (c == b or self.asked(c, d) > 0 or crossed > distance)
 
     def separated_pairs(self) -> Iterable[tuple[str, str]]:
         """Each pair of which a separation may be asked, once. Every cell makes one with itself."""
@@ -89,7 +108,14 @@ class Rules:
             return Proof(None, method, f"{words}, which the channels on offer do not allow")
         if self.objective.sense == "max":
             raise Refused(f"it says nothing about {self.objective.name}")
+        if self.objective.name == "order" and self.pair_distance and distinct % 2:
+            distinct, words = distinct + 1, f"{words}; equalities pair the channels, so their number is even"
         return Proof({"span": top, "order": distinct}.get(self.objective.name, 0), method, words)
+
+    def conclude_count(self, count: int, method: str, words: str) -> Proof:
+        """From a number of channels that every plan uses."""
+        top = None if count > len(self.spectrum) else self.spectrum[count - 1] if count else 0
+        return self.conclude(top, count, method, words)
 
     def conclude_width(self, width: int, method: str, words: str) -> Proof:
         """From the length of a stretch that starts at the first channel and that every plan fills."""
@@ -101,6 +127,13 @@ class Rules:
 
 
 rules_of = per_problem(Rules)
+
+
+def _partners(problem: Problem) -> dict[str, tuple[str, int]]:
+    """The other cell and the distance of each equality under which a channel leaves the other cell no choice."""
+    offered, distances = set(problem.channels or ()), {distance for _, _, distance in problem.equalities}
+    pairing = {d for d in distances if offered and not any(f - d in offered and f + d in offered for f in offered)}
+    return {one: (two, d) for a, b, d in problem.equalities if d in pairing for one, two in ((a, b), (b, a))}
 
 
 def listed(cells: Sequence[str]) -> str:

@@ -1,1 +1,1 @@
-"""The Numba toolkit: the decorators, their cache, random numbers and vectors. It may import the rest of `runtime`."""
+"""The Numba toolkit: its clock, slices, random numbers and vectors. It may import the rest of `runtime`."""

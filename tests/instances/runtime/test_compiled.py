@@ -2,7 +2,7 @@ import os
 import resource
 import shutil
 
-from freqbench.instances.runtime.compiled.jit import _Files
+from freqbench.instances.compiling.kernels import _Files
 from tests.support import ROOT, python
 
 JIT = "freqbench.instances.runtime.compiled.jit"

@@ -19,7 +19,7 @@ def cache_folder() -> str | None:
     Numba checks only the file of the function it loads, and would miss an edit to a callee elsewhere.
     """
     digest = hashlib.sha256()
-    package = Path(__file__).parents[3]
+    package = Path(__file__).parents[2]
     for path in sorted(path for folder in _WITH_KERNELS for path in (package / folder).rglob("*.py")):
         source = path.read_bytes()
         if any(word in source for word in (b"@kernel", b"@inline", b"numba", b"NamedTuple")):

@@ -1,0 +1,55 @@
+"""The order encoding. With K channels, the variable 1 + t (K + 1) + j says that t is on the j-th or higher, from 0."""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterator, Sequence
+
+from .claim import Clause
+
+
+class Ladders:
+    def __init__(self, channels: list[int]) -> None:
+        self.channels = channels
+        self.everywhere = [True] * len(channels)
+
+    def at_least(self, t: int, j: int) -> int:
+        return 1 + t * (len(self.channels) + 1) + j
+
+    def not_on(self, t: int, j: int) -> Clause:
+        return -self.at_least(t, j), self.at_least(t, j + 1)
+
+    def one_channel(self, t: int) -> Iterator[Clause]:
+        yield (self.at_least(t, 0),)
+        yield (-self.at_least(t, len(self.channels)),)
+        for j in range(len(self.channels)):
+            yield self.at_least(t, j), -self.at_least(t, j + 1)
+
+    def within(self, t: int, allowed: Sequence[bool]) -> Iterator[Clause]:
+        return (self.not_on(t, j) for j, free in enumerate(allowed) if not free)
+
+    def apart(self, t: int, u: int, distance: int, allowed: Sequence[bool]) -> Iterator[Clause]:
+        """Wherever t is `allowed` to be, u lies that far below or above."""
+        first, other = self.at_least(t, 0), self.at_least(u, 0)
+        for j, channel in enumerate(self.channels):
+            if allowed[j]:
+                low = bisect_right(self.channels, channel - distance)
+                high = bisect_left(self.channels, channel + distance)
+                yield -first - j, first + j + 1, -other - low, other + high
+
+    def above(self, t: int, u: int, distance: int) -> Iterator[Clause]:
+        """u lies at least that far above t."""
+        for j, channel in enumerate(self.channels):
+            yield -self.at_least(t, j), self.at_least(u, bisect_left(self.channels, channel + distance))
+
+    def exactly_apart(self, t: int, u: int, distance: int) -> Iterator[Clause]:
+        place = {channel: j for j, channel in enumerate(self.channels)}
+        for one, two in ((t, u), (u, t)):
+            for j, channel in enumerate(self.channels):
+                choices = [place[other] for other in (channel - distance, channel + distance) if other in place]
+                if not choices:
+                    yield self.not_on(one, j)
+                    continue
+                low, high = choices[0], choices[-1]
+                yield *self.not_on(one, j), self.at_least(two, low)
+                yield *self.not_on(one, j), -self.at_least(two, high + 1)
+                if low + 1 < high:
+                    yield *self.not_on(one, j), -self.at_least(two, low + 1), self.at_least(two, high)

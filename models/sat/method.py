@@ -1,0 +1,32 @@
+"""`sat` as a method, with its options. It imports no solver."""
+
+from freqbench.instances.problem import Problem
+from freqbench.instances.runtime.options import option, options
+from freqbench.models.backends import REDUCE_HELP, backend
+
+from .size import MOST_CLAUSES, clause_count
+
+
+@options
+class SatOptions:
+    reduce: bool = option(True, REDUCE_HELP)
+
+
+def _obstacle(problem: Problem) -> str | None:
+    from freqbench.instances.derived.spectrum import first_fit
+
+    plan = first_fit(problem) if problem.objective == "order" else None
+    clauses = clause_count(problem, None)
+    if plan:
+        clauses = min(clauses, clause_count(problem, len({f for held in plan.values() for f in held})))
+    return f"it would have about {clauses:,} clauses; the limit is {MOST_CLAUSES:,}" if clauses > MOST_CLAUSES else None
+
+
+SAT = backend(
+    "sat",
+    "Exact: the SAT solver CaDiCaL. Under costs it decides only whether there is a plan",
+    ("span", "order", "interference", "robust", "changes"),
+    "freqbench.models.sat.solving:solve_problem",
+    options=SatOptions,
+    obstacle=_obstacle,
+)

@@ -1,0 +1,38 @@
+"""Some cells of a network as both encodings see them: numbered transceivers, with the rules among them."""
+
+from collections import defaultdict
+from itertools import accumulate, product
+
+import numpy as np
+
+from freqbench.instances.derived.network import network
+from freqbench.instances.problem import Problem
+
+ANY_ROLE = [[0, 0], [0, 0]]
+
+
+class Transceivers:
+    """`own[cell]` numbers a cell's. `separated[distance]` has a row for each pair from two cells, the lower first."""
+
+    def __init__(self, problem: Problem, cells: list[int], channels: list[int]) -> None:
+        self.problem, self.net, self.cells, self.channels = problem, network(problem), cells, np.array(channels, int)
+        net, demands = self.net, [self.net.demand[cell] for cell in cells]
+        self.own = {cell: range(end - need, end) for cell, need, end in zip(cells, demands, accumulate(demands))}
+        self.count = sum(demands)
+        masks = {blocked: ~np.isin(channels, list(blocked)) for blocked in {net.blocked[cell] for cell in cells}}
+        self.allowed = np.repeat([masks[net.blocked[cell]] for cell in cells], demands, axis=0)
+        self.equalities = [(self.own[a][0], self.own[b][0], d) for a, b, d in net.equalities if a in self.own]
+        self.separated = self._separated()
+
+    def _separated(self) -> dict[int, np.ndarray]:
+        net, own, rows = self.net, self.own, defaultdict(list)
+        pairs = [(a, b) for a in self.cells for b in net.neighbours[a] if a < b and (a, b) not in net.roles]
+        for a, b in (pair for pair in [*pairs, *net.roles] if pair[0] in own and pair[1] in own):
+            stated, by_role = net.neighbours[a].get(b, 0), net.roles.get((a, b), ANY_ROLE)
+            for t, u in product(own[a], own[b]):
+                rows[max(stated, by_role[t != own[a].start][u != own[b].start])].append((t, u))
+        return {distance: np.sort(found, axis=1) for distance, found in rows.items() if distance}
+
+    def held(self, channels: list[int]) -> dict[int, list[int]]:
+        """Each cell's channels, from each transceiver's."""
+        return {cell: channels[own.start : own.stop] for cell, own in self.own.items()}
