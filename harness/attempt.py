@@ -41,6 +41,7 @@ class Attempt:
             open_ended=limits.time_limit is None and limits.iterations is None,
             time_limit=limits.time_limit,
             memory_limit=limits.memory_limit,
+            certify=limits.certify,
         )
         self._trace: list[tuple[float, float]] = []
         findings.on_change = self._note
@@ -60,6 +61,10 @@ class Attempt:
     def _work(self, on_done: Callable[[], Any]) -> None:
         try:
             self.choice.method.run(self.run, self.choice.options)
+            if self._limits.certify:
+                from .certifying import certify_proof
+
+                certify_proof(self.run)
             if self._limits.confirm or self.choice.method.confirms:
                 from .confirming import confirm_proof
 
@@ -96,9 +101,11 @@ class Attempt:
         if run.error is not None:
             return failed(run.problem, self.choice.spec, run.seed, seconds, run.error, run.details)
         checking = CLOCK.now()
-        known = run.findings.confirm()
+        known = _with_trivial_bound(run.findings.confirm())
         seconds += CLOCK.now() - checking  # a method that leaves its plan unchecked has not finished sooner
         result = result_of(known, self.choice.spec, seconds, run.iterations, run.seed)
+        if self._limits.certify and known.evidence:
+            result = replace(result, certificate=known.evidence.certificate)
         # The last value of a trace is the checker's; the earlier ones may be the method's own word.
         trace = [*self._trace[:-1], *((at, result.value) for at, _ in self._trace[-1:] if result.value is not None)]
         return replace(
@@ -110,10 +117,15 @@ def failed(problem: Problem, method: str, seed: int, seconds: float, error: str,
     return replace(result_of(Findings(problem), method, seconds, None, seed), error=error, details=dict(details))
 
 
-def result_of(findings: Findings, method: str, seconds: float, iterations: int | None, seed: int) -> Result:
-    known = findings.confirm()
+def _with_trivial_bound(known: Findings) -> Findings:
     if known.value == 0 and known.objective.sense == "min":
-        known.bound, known.proof, known.evidence = 0, "trivial bound", Evidence("no value is below 0")
+        known.bound, known.proof = 0, "trivial bound"
+        known.evidence = Evidence("no value is below 0", {"kind": "trivial"})
+    return known
+
+
+def result_of(findings: Findings, method: str, seconds: float, iterations: int | None, seed: int) -> Result:
+    known = _with_trivial_bound(findings.confirm())
     status: Any = "feasible" if known.plan is not None else "unknown"
     if known.closed:
         status = "infeasible" if known.infeasible else "optimal"

@@ -15,16 +15,19 @@ from typing import NamedTuple
 from freqbench.instances.derived.network import WIDE_SEPARATION, has_radio_link_rules, network, widest_separation
 from freqbench.instances.objectives import OBJECTIVES
 from freqbench.instances.runtime.method import Method, Run, side_by_side
-from freqbench.models.bounds.registry import LINEAR, QUICK, SEARCHED, SEMIDEFINITE, Outcome
+from freqbench.models.bounds.registry import COVERING, LINEAR, QUICK, SEARCHED, SEMIDEFINITE, SUBGRAPHS, Outcome
 from freqbench.models.channelwise.method import CHANNELWISE
 from freqbench.models.cpsat.method import CPSAT
 from freqbench.models.highs.method import HIGHS
+from freqbench.models.sat.method import SAT
+from freqbench.models.sat.size import clause_count, needs_slots
 from freqbench.models.size import model_terms
 from freqbench.models.toulbar2.method import TOULBAR2
 
 from .steps import (
     BRUTE_IF_FEW_PLANS,
     EXACT_METHOD,
+    FEASIBILITY,
     FIRST_PLAN,
     SEARCH_TO_THE_END,
     Context,
@@ -32,12 +35,13 @@ from .steps import (
     bounds,
     channelwise,
     explain_infeasibility,
+    method_if,
     search,
     search_alone,
 )
 
 # A model that takes much of the time limit to build and presolve is not worth a worker.
-TERMS_PER_SECOND = 100_000
+TERMS_PER_SECOND, CLAUSES_PER_SECOND = 100_000, 200_000
 # Up to so many transceivers the exact model seldom needs help, and under costs it has no chance past so many.
 FEW_TRANSCEIVERS, MANY_TRANSCEIVERS = 30, 100
 
@@ -77,6 +81,20 @@ def _affordable(run: Run) -> bool:
     return model_terms(run.problem) <= TERMS_PER_SECOND * max(run.seconds_left(), 1)
 
 
+def _suits_sat(run: Run) -> bool:
+    """By the measurements in docs/benchmarks.md. With demands, counting matters more, and CP-SAT does that better."""
+    problem, known = run.problem, run.findings.snapshot()
+    if problem.objective not in ("span", "order") or max(network(problem).demand) > 1:
+        return False
+    lowest_goal = None if known.value is None else (known.bound or 0) + 1
+    return clause_count(problem, lowest_goal) <= CLAUSES_PER_SECOND * max(run.seconds_left(), 1)
+
+
+def _unequal_channels(run: Run) -> bool:
+    """Where fixed cells or narrow domains decide which channels are used, CP-SAT may see that sooner than `sat`."""
+    return needs_slots(run.problem, run.findings.value) and _affordable(run)
+
+
 class Opening(NamedTuple):
     fits: Callable[[Run, bool], bool]  # given whether it is for `bound`
     steps: Sequence[Step]
@@ -101,6 +119,7 @@ OPENINGS = [
 EXACT_METHODS: list[tuple[Method, Callable[[Run], bool]]] = [
     (HIGHS, _traffic),
     (TOULBAR2, _radio_links),
+    (SAT, _suits_sat),
     (CPSAT, _affordable),
     (TOULBAR2, _affordable),
 ]
@@ -115,6 +134,15 @@ class Schedule(NamedTuple):
 
 _LAST_STEPS = [BRUTE_IF_FEW_PLANS, SEARCH_TO_THE_END]
 _BRIEF_EXACT_METHOD = EXACT_METHOD._replace(share=0.15, most_seconds=5)
+_AROUND_SAT = [
+    EXACT_METHOD._replace(share=0.05, most_seconds=3),
+    bounds(COVERING, 0.15),
+    bounds(LINEAR, 0.3),
+    method_if(CPSAT, _unequal_channels, 0.1),
+    EXACT_METHOD,
+    method_if(CPSAT, _affordable, 1),  # for the values whose formulas are too large
+]
+_FIRST_STEPS = [FEASIBILITY, bounds(SUBGRAPHS, 0.2)]
 
 SCHEDULES = [
     Schedule(
@@ -138,9 +166,21 @@ SCHEDULES = [
         bound=[bounds(SEMIDEFINITE, 0.4), bounds(LINEAR, 0.2), channelwise(0.6), bounds(SEARCHED, 0.2), EXACT_METHOD],
     ),
     Schedule(
+        "one channel a cell",
+        fits=lambda run, exact: exact is SAT,
+        solve=[*_AROUND_SAT, *_LAST_STEPS],
+        bound=[bounds(LINEAR, 0.5), bounds(COVERING, 0.15), *_AROUND_SAT[3:]],
+    ),
+    Schedule(
         "no exact method fits",
         fits=lambda run, exact: exact is None,
-        solve=[bounds(SEMIDEFINITE, 0.5), bounds(LINEAR, 0.3), bounds(SEARCHED, 0.3), *_LAST_STEPS],
+        solve=[
+            bounds(SEMIDEFINITE, 0.5),
+            bounds(LINEAR, 0.3),
+            bounds(COVERING, 0.15),
+            bounds(SEARCHED, 0.3),
+            *_LAST_STEPS,
+        ],
         bound=[bounds(SEMIDEFINITE, 0.9), bounds(LINEAR, 1), bounds(SEARCHED, 1)],
     ),
     Schedule(
@@ -166,7 +206,7 @@ def schedule_for(run: Run) -> tuple[Schedule, Method | None]:
 def _follow_schedule(log: list[Outcome] | None, searching: Run, run: Run) -> None:
     schedule, exact = schedule_for(run)
     bounding = log is not None
-    for step in schedule.bound if bounding else schedule.solve:
+    for step in [*_FIRST_STEPS, *(schedule.bound if bounding else schedule.solve)]:
         step.take(run, Context(log, exact), run.seconds_left())
     if bounding:  # a better plan cannot raise the bound
         searching.stop.set()

@@ -15,6 +15,7 @@ from freqbench.models.channelwise.method import CHANNELWISE
 from freqbench.models.cpsat.method import CPSAT
 from freqbench.models.highs.method import HIGHS
 from freqbench.models.isolation.running import run_isolated
+from freqbench.models.sat.method import SAT
 from freqbench.models.size import assignment_obstacle, model_terms
 from freqbench.models.toulbar2.method import TOULBAR2
 
@@ -25,9 +26,14 @@ CHEAP_SECONDS, CHEAP_SHARE = 1.5, 0.1
 MOST_CHEAP_TERMS = 20_000  # of an assignment model
 
 # Those with formulations of their own for traffic must offer `solving:solve_assignment` too.
-BACK_ENDS = (CHANNELWISE, TOULBAR2, CPSAT, HIGHS)
+BACK_ENDS = (CHANNELWISE, TOULBAR2, SAT, CPSAT, HIGHS)
 # The solvers behind the proofs that do not bear their name.
-_BEHIND = {"hard core": ("cpsat",), "sum of parts": ("cpsat", "toulbar2"), "appsi_highs": ("highs",)}
+_BEHIND = {
+    "hard core": ("cpsat",),
+    "set covering": ("cpsat",),
+    "sum of parts": ("cpsat", "toulbar2"),
+    "appsi_highs": ("highs",),
+}
 # Both back ends start from these, so only an assignment model is independent of them.
 _SHARED = ("pattern bound", "sharing bound")
 
@@ -40,7 +46,7 @@ def confirm_proof(run: Run, elapsed: float, thorough: bool) -> None:
     # A run of its own, since the proof has ended this one.
     own = Run(Findings(run.problem), run.seed, run.workers, run.deadline, stop=run.stop)
     if thorough:
-        prove_bounds(own.part(seconds=own.seconds_left() / 10, findings=(second := _with_plan(first))), QUICK)
+        prove_bounds(own.part(seconds=own.seconds_left() / 10, findings=(second := with_plan(first))), QUICK)
         if second.closed:
             return first.certify(second)
     own = own.part(seconds=own.seconds_left() if thorough else CHEAP_SECONDS + CHEAP_SHARE * elapsed)
@@ -49,7 +55,7 @@ def confirm_proof(run: Run, elapsed: float, thorough: bool) -> None:
         share = 2 / 3 if thorough and place < len(methods) else 1
         if own.interrupted():
             break
-        prove(own.part(seconds=own.seconds_left() * share, findings=(second := _with_plan(first))))
+        prove(own.part(seconds=own.seconds_left() * share, findings=(second := with_plan(first))))
         if second.closed and second.proof == name:
             first.confirmed_by = name
             return
@@ -65,7 +71,9 @@ def _rests_on_one_solver(known: Findings) -> bool:
     return not trivial and rests_on(known.proof, known.evidence and known.evidence.words) == "one solver"
 
 
-def _with_plan(first: Findings) -> Findings:
+def with_plan(first: Findings) -> Findings:
+    """Findings for a second proof. A better plan there contradicts the first."""
+
     def compare(second: Findings) -> None:
         if second.plan is not None and not first.reaches(second.value):
             first.offer(second.plan)
@@ -84,6 +92,8 @@ def _independent(first: Findings, thorough: bool) -> Iterator[tuple[str, Callabl
     small = assignment_obstacle(problem) is None and (thorough or model_terms(problem) <= MOST_CHEAP_TERMS)
     own_formulation = problem.objective in ("blocking", "changes", "reward")
     for method in (each for each in BACK_ENDS if each.name not in used and not each.refusal(problem)):
+        if method is SAT and not (first.infeasible or problem.objective in ("span", "order")):
+            continue
         if first.proof not in _SHARED and (thorough or small or own_formulation):
             yield method.name, partial(_by, method)
         if own_formulation and small:

@@ -34,6 +34,7 @@ class Limits:
     workers: int
     memory_limit: float | None = None
     confirm: bool = False  # whether the time that a proof leaves goes to a second one
+    certify: bool = False  # and whether it goes to a certificate, which the result then holds
 
     @classmethod
     def checked(cls, time_limit: Any, iterations: Any, seed: Any, workers: Any) -> "Limits":

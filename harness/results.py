@@ -28,6 +28,7 @@ class Result(Printed):
     `assurance` says what the status `optimal` or `infeasible` rests on, and `confirmed_by` names a second solver.
     `details` holds the parts of the value, and anything else that the method reports. `error` says why a run
     failed, `late` that it overran its time limit, and `trace` has the seconds and the value of each better plan.
+    Under `certify`, `certificate` is that of the bound or the infeasibility.
     """
 
     instance: str
@@ -48,6 +49,7 @@ class Result(Printed):
     error: str | None = None
     late: bool = False
     trace: tuple[tuple[float, float], ...] = field(default=(), repr=False)
+    certificate: dict[str, Any] | None = field(default=None, repr=False)
 
     @property
     def sense(self) -> str:
@@ -60,8 +62,11 @@ class Result(Printed):
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON form, which is a plan file too."""
-        keys = """instance objective sense method status value bound gap proof explanation assurance confirmed_by
+        keys = (
+            """instance objective sense method status value bound gap proof explanation assurance confirmed_by
             seconds late iterations seed details error trace plan"""
+            + " certificate" * bool(self.certificate)
+        )
         return {"format": plans.FORMAT} | {key: getattr(self, key) for key in keys.split()}
 
     def __str__(self) -> str:

@@ -28,6 +28,7 @@ def solve(
     workers: int | None = None,
     start: Mapping[str, Sequence[int]] | None = None,
     confirm: bool = False,
+    certify: bool = False,
 ) -> Result:
     """Find a plan, and prove it optimal where the method can.
 
@@ -42,6 +43,7 @@ def solve(
         workers: The number of threads; by default one a core, up to 16, and 1 if `iterations` is given.
         start: A valid plan. The result is never worse.
         confirm: Whether the time that one solver's proof leaves goes to a second solver.
+        certify: Whether it goes to a `certificate`, which `freqbench.instances.check_result` verifies with no solver.
 
     Returns:
         The best `plan` with the checker's `value`, the strongest `bound`, and the `status`.
@@ -51,16 +53,25 @@ def solve(
         Contradiction: Two results cannot both be true, such as a checked plan and a bound that it beats.
         Interrupted: Ctrl-C. Its `result` holds the best so far.
     """
-    limits = replace(Limits.checked(time_limit, iterations, seed, workers), confirm=bool(confirm))
+    limits = replace(
+        Limits.checked(time_limit, iterations, seed, workers), confirm=bool(confirm), certify=bool(certify)
+    )
     if isinstance(problem, NativeModel):
         if method not in ("auto", problem._backend) or start is not None:
             raise InputError("a model is solved by its own solver, and takes no start plan")
-        if confirm:
-            raise InputError("a model's proof cannot be confirmed, since no other solver knows its added constraints")
+        if confirm or certify:
+            what = "confirmed, since no other solver" if confirm else "certified, since no checker"
+            raise InputError(f"a model's proof cannot be {what} knows its added constraints")
         own = problem._as_method()
         choice, problem = Choice(own.name, own, None), problem.problem
     else:
         choice, problem = choose(method), as_problem(problem)
-    if confirm and not choice.method.exact:
-        logging.getLogger("freqbench").warning("%s proves nothing, so there is nothing to confirm", choice.spec)
-    return run_method(choice, Findings(problem), limits, start)
+    if (confirm or certify) and not choice.method.exact:
+        what = "confirm" if confirm else "certify"
+        logging.getLogger("freqbench").warning("%s proves nothing, so there is nothing to %s", choice.spec, what)
+    result = run_method(choice, Findings(problem), limits, start)
+    if certify and choice.method.exact:
+        from .certifying import warn_if_uncertified
+
+        warn_if_uncertified(result)
+    return result

@@ -14,6 +14,7 @@ from freqbench.models.bounds.registry import BoundMethod, Outcome, prove_bounds
 from freqbench.models.brute import BRUTE, has_few_plans
 from freqbench.models.channelwise.method import CHANNELWISE, search_channelwise
 from freqbench.models.isolation.running import run_isolated
+from freqbench.models.sat.method import SAT
 
 EXPLAINING_SECONDS = 20.0
 FIRST_ITERATIONS = 2000
@@ -87,6 +88,23 @@ def _solve_exactly(run: Run, context: Context) -> None:
         _solve(exact.name, lambda part: exact.run(part, exact.options()), run, context)
 
 
+def method_if(method: Method, fits: Callable[[Run], bool], share: float) -> Step:
+    """Beside the schedule's exact method."""
+
+    def perform(run: Run, context: Context) -> None:
+        if not run.interrupted() and fits(run) and not method.refusal(run.problem):
+            _solve_exactly(run, context._replace(exact=method))
+
+    return Step(perform, share)
+
+
+def _decide_feasibility(run: Run, context: Context) -> None:
+    """It ends with the first plan, whoever finds that."""
+    known = run.findings
+    if known.plan is None and context.exact is not SAT and not SAT.refusal(run.problem):
+        _solve_exactly(run.part(until=lambda: known.plan is not None), context._replace(exact=SAT))
+
+
 def _try_every_plan(run: Run, _: Context) -> None:
     if not run.interrupted() and has_few_plans(run.findings):
         BRUTE.run(run, BRUTE.options())
@@ -94,6 +112,7 @@ def _try_every_plan(run: Run, _: Context) -> None:
 
 CHANNELWISE_FROM_A_PLAN = replace(CHANNELWISE, run=_search_then_channelwise)
 FIRST_PLAN = Step(_offer_first_plan)
+FEASIBILITY = Step(_decide_feasibility, 0.1)
 EXACT_METHOD = Step(_solve_exactly)
 BRUTE_IF_FEW_PLANS = Step(_try_every_plan)  # for a gap that a solver's tolerance has left
 SEARCH_TO_THE_END = Step(lambda run, _: search(run.part(seed=run.seed + 2, open_ended=False)))

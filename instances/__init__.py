@@ -6,6 +6,7 @@ It imports none of the other three folders.
 from .build import from_graph, from_matrix
 from .checking.bounds import BoundVerdict, check_bound
 from .checking.plans import Breach, Verdict, check
+from .checking.results import ResultVerdict, check_result
 from .derived.busy_hour import second_busy_hour
 from .erlang import channels_needed, erlang_b
 from .errors import Contradiction, InputError
@@ -23,10 +24,12 @@ __all__ = [
     "InputError",
     "Parameters",
     "Problem",
+    "ResultVerdict",
     "Verdict",
     "channels_needed",
     "check",
     "check_bound",
+    "check_result",
     "erlang_b",
     "from_graph",
     "from_matrix",

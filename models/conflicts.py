@@ -19,6 +19,8 @@ from freqbench.instances.runtime.method import Run
 from .bounds.registry import QUICK, prove_bounds
 from .cpsat.solving import solve_problem
 from .presolve.peeling import peel
+from .sat.method import SAT
+from .sat.solving import solve_problem as solve_by_sat
 from .size import assignment_obstacle
 
 MOST_RULES_SHOWN = 40
@@ -46,7 +48,9 @@ def smallest_conflict(run: Run) -> tuple[list[str], list[Rule]]:
     def infeasible(cells: list[str], kept: list[Rule]) -> bool:
         part = run.part(seconds=run.seconds_left() / 8, findings=Findings(conflict_problem(problem, cells, kept)))
         prove_bounds(part, QUICK)
-        if not part.interrupted() and assignment_obstacle(part.problem) is None:
+        if not part.interrupted() and max(network(part.problem).demand) == 1 and not SAT.refusal(part.problem):
+            solve_by_sat(part)
+        elif not part.interrupted() and assignment_obstacle(part.problem) is None:
             solve_problem(part)
         return part.findings.infeasible
 

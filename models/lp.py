@@ -12,11 +12,13 @@ Numbers = np.ndarray | Sequence[float]
 class LinearProgram:
     """min cost @ x subject to rows `entries @ x >= low`, solved warm each time."""
 
-    def __init__(self) -> None:
+    def __init__(self, columns_grow: bool = False) -> None:
         highspy.Highs.resetGlobalScheduler(True)  # or a second thread count in one process gives "unknown"
         self._highs = highspy.Highs()
         for name, value in {"output_flag": False, "threads": 1, "presolve": "off"}.items():
             self._highs.setOptionValue(name, value)
+        if columns_grow:  # the last solution stays feasible, so the primal simplex goes on from it
+            self._highs.setOptionValue("simplex_strategy", 4)
 
     def add_columns(self, costs: Numbers, entries: np.ndarray, low: float = 0, high: Any = np.inf) -> None:
         """`entries[column, row]` may leave out the last rows."""

@@ -21,7 +21,7 @@ from freqbench.instances import write
 from freqbench.instances.fields import objective_of
 from freqbench.instances.objectives import OBJECTIVES
 from freqbench.models import CpsatModel, HighsModel
-from freqbench.models.bounds.registry import LINEAR, QUICK, SEARCHED, SEMIDEFINITE, prove_bounds
+from freqbench.models.bounds.registry import EVERY_BOUND, prove_bounds
 from freqbench.models.size import assignment_obstacle
 from tests import strategies
 from tests.support import new_run
@@ -47,9 +47,7 @@ def trials(problem, number, truth):
 
 def bounded(problem, truth):
     """Each bound alone, so that none ends the work of the next."""
-    for bound in (
-        bound for bound in [*QUICK, *LINEAR, *SEMIDEFINITE, *SEARCHED] if problem.objective in bound.objectives
-    ):
+    for bound in (bound for bound in EVERY_BOUND if problem.objective in bound.objectives):
         run = new_run(problem)
         if truth.plan:
             run.findings.offer(truth.plan)

@@ -6,43 +6,72 @@ from typing import Annotated, Any
 import typer
 
 from .errors import FAILED
-from .options import Instance, Json, Overrides
-from .output import to_json
+from .options import Instance, Json, Overrides, flag
+from .output import prepare_output, to_json
 
 
 def check(
     *,
     instance: Instance,
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="A plan, or the output of bound.")],
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A plan, or the output of solve --certify or bound.")],
+    cnf: Annotated[
+        Path | None, flag("--cnf", metavar="FILE", about="Write a clausal proof's formula as DIMACS.")
+    ] = None,
+    drat: Annotated[Path | None, flag("--drat", metavar="FILE", about="Write a clausal proof as DRAT.")] = None,
     overrides: Overrides,
     as_json: Json = False,
 ) -> None:
-    """Score a plan, or verify the certificate of a bound."""
+    """Score a plan, and verify the certificate of an optimum or a bound."""
     from freqbench import instances
-    from freqbench.instances.formats.bounds import read_bound
+    from freqbench.instances.files import naming
+    from freqbench.instances.formats.bounds import read_claim
 
-    problem = overrides.read(instance)
-    claim = read_bound(file)
-    verdict = (
-        instances.check_bound(problem, claim) if claim else instances.check(problem, instances.read_plan(file, problem))
-    )
-    if as_json:
-        about = {"instance": problem.name, "objective": problem.objective}
-        print(to_json(about | verdict.to_dict()), end="")
-    elif not verdict.valid:
-        print(verdict)
+    problem, claim = overrides.read(instance), read_claim(file)
+    if cnf or drat:
+        prepare_output(cnf, instance, file)
+        prepare_output(drat, instance, file, *filter(None, [cnf]))
+        _write_standard_files(problem, file, claim, cnf, drat)
+    about: dict[str, Any] = {"instance": problem.name, "objective": problem.objective}
+    verdict: Any
+    if claim is None:
+        verdict, in_words = instances.check(problem, instances.read_plan(file, problem)), _about_plan
+        about["optimal"] = None
+    elif "plan" in claim:
+        with naming(file):
+            verdict, in_words = instances.check_result(problem, claim), _about_result
     else:
-        print(*(_about_bound if claim else _about_plan)(problem.objective, verdict), sep="\n")
+        verdict, in_words = instances.check_bound(problem, claim), _about_bound
+    if as_json:
+        print(to_json(about | verdict.to_dict()), end="")
+    else:
+        print(*in_words(problem.objective, verdict) if verdict.valid else [verdict], sep="\n")
     if not verdict.valid:
         raise typer.Exit(FAILED)
 
 
-def _about_plan(objective: str, verdict: Any) -> list[str]:
+def _write_standard_files(problem: Any, file: Path, claim: Any, *outputs: Path | None) -> None:
+    from freqbench.instances import InputError
+    from freqbench.instances.checking.certificates import Refused, standard_files
+    from freqbench.instances.files import write_bytes
+
+    try:
+        if claim is None or claim.get("certificate") is None:
+            raise Refused("it has no certificate; solve --certify makes one")
+        contents = standard_files(problem, claim["certificate"])
+    except Refused as refusal:
+        raise InputError(f"{file}: there is no clausal proof to write: {refusal}") from None
+    for output, content in zip(outputs, contents):
+        if output is not None:
+            write_bytes(output, content)
+
+
+def _about_plan(objective: str, verdict: Any, more: str = "") -> list[str]:
     from freqbench.harness.results import describe
     from freqbench.harness.text_tables import number
     from freqbench.instances.checking.plans import in_lines
 
-    return [f"valid: {objective} {number(verdict.value)}", *describe(verdict.details), *in_lines(verdict.violated)]
+    heading = f"valid: {objective} {number(verdict.value)}{more}"
+    return [heading, *describe(verdict.details), *in_lines(verdict.violated)]
 
 
 def _about_bound(objective: str, verdict: Any) -> list[str]:
@@ -50,3 +79,12 @@ def _about_bound(objective: str, verdict: Any) -> list[str]:
 
     claim = "there is no plan" if verdict.infeasible else f"no plan beats {objective} {number(verdict.bound)}"
     return [f"valid: {claim}", f"  {verdict.explanation}"]
+
+
+def _about_result(objective: str, verdict: Any) -> list[str]:
+    from freqbench.harness.text_tables import number
+
+    if verdict.plan is None:
+        return _about_bound(objective, verdict.bound)
+    more = ", which is optimal" if verdict.optimal else f", and no plan beats {number(verdict.bound.bound)}"
+    return [*_about_plan(objective, verdict.plan, more), f"  {verdict.bound.explanation}"]

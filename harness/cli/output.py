@@ -95,6 +95,7 @@ def _print_and_save(result: Any, as_json: bool, output: Path | None) -> None:
     if (
         output is not None
         and document.get("plan", {}) is None
+        and not (document["status"] == "infeasible" and "certificate" in document)
         and (output.is_file() or output.suffix.lower() in PLAN_ONLY)
     ):
         say(f"no plan was found, so {output} is left as it was")

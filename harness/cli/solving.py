@@ -4,6 +4,8 @@ from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
+import typer
+
 from .options import Confirm, Instance, Json, Method, Output, Overrides, SearchLimits, flag
 from .output import deliver, prepare_output
 
@@ -17,14 +19,20 @@ def solve(
     limits: SearchLimits,
     start: Annotated[Path | None, flag("--start", metavar="PLAN", about="A valid plan to improve on.")] = None,
     confirm: Confirm = False,
+    certify: Annotated[
+        bool, typer.Option("--certify", help="Add a proof that 'freqbench check' verifies with no solver.")
+    ] = False,
     output: Output = None,
     overrides: Overrides,
     as_json: Json = False,
 ) -> None:
     """Find a plan, and prove it optimal where that can be done."""
     from freqbench.harness import solving
-    from freqbench.instances import read_plan
+    from freqbench.instances import InputError, read_plan
+    from freqbench.instances.formats.plans import PLAN_ONLY
 
+    if certify and output is not None and output.suffix.lower() in PLAN_ONLY:
+        raise InputError(f"{output}: such a file holds the plan alone; with --certify, give a .json file")
     problem = overrides.read(instance)
     run = partial(
         solving.solve,
@@ -32,6 +40,7 @@ def solve(
         method,
         start=None if start is None else read_plan(start, problem),
         confirm=confirm,
+        certify=certify,
         **vars(limits),
     )
     prepare_output(output, instance, plan_for=problem)

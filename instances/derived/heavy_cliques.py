@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 from functools import cache
 
 
-def _members(mask: int) -> Iterator[int]:
+def members(mask: int) -> Iterator[int]:
     while mask:
         lowest = mask & -mask
         yield lowest.bit_length() - 1
@@ -48,7 +48,7 @@ class _Search:
     def greedy(self, v: int) -> None:
         clique, candidates = [v], self.around(v)
         while candidates:
-            clique.append(next(_members(candidates)))
+            clique.append(next(members(candidates)))
             candidates &= self.around(clique[-1])
         self._note(clique, sum(self.weights[u] for u in clique))
 

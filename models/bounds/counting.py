@@ -5,6 +5,7 @@ from itertools import combinations
 
 from freqbench.instances.derived.heavy_cliques import heavy_clique
 from freqbench.instances.derived.network import Network, network
+from freqbench.instances.derived.pairing import pairing
 from freqbench.instances.runtime.method import Run
 
 from .certifying import certify
@@ -27,7 +28,9 @@ def _heavy_cliques(run: Run, net: Network) -> Iterator[tuple[list[str], int]]:
         if run.interrupted():
             return
         weights = [need if own >= distance else min(need, 1) for need, own in zip(net.demand, net.co_cell)]
-        neighbours = [[cell for cell, apart in row.items() if apart >= distance] for row in net.neighbours]
+        neighbours = pairing(run.problem).rivals
+        if distance > 1:
+            neighbours = [[cell for cell, apart in row.items() if apart >= distance] for row in net.neighbours]
         if clique := heavy_clique(neighbours, weights, run.interrupted):
             yield [net.ids[cell] for cell in clique], distance
 

@@ -2,7 +2,9 @@
 
     min sum of x[S] over the independent sets S,   the sets that hold a cell add up to its demand
 
-A local search finds most columns. Only the exact search, which is the checker's, gives a bound.
+Any weights of the cells give a bound: their sum over that of the heaviest set. The program's duals swing widely, so
+sets are sought at a point between them and the best weights so far (Wentges). A tabu search finds most sets. The
+exact search runs only for weights that seem to raise the bound, and the checker then repeats it.
 """
 
 import math
@@ -10,24 +12,20 @@ import math
 import numpy as np
 
 from freqbench.instances.checking.certificates import Refused
-from freqbench.instances.checking.certificates.independent_sets import (
-    MOST_CELLS,
-    MOST_STEPS,
-    HeaviestSet,
-    neighbour_masks,
-)
-from freqbench.instances.checking.certificates.rules import rules_of
+from freqbench.instances.checking.certificates.independent_sets import MOST_CELLS
 from freqbench.instances.derived.dense_parts import grown, tight_cliques
 from freqbench.instances.derived.network import network
 from freqbench.instances.runtime.method import Run
+from freqbench.models.cliques.searches import clashes, heavier_sets, improved
 from freqbench.models.lp import LinearProgram
 
 from .certifying import certify
 
-FIRST_CELLS = 60
-GROWTH = 1.45
-SEARCHERS = 48
-STEPS_PER_SECOND = 1_000_000
+FIRST_CELLS, GROWTH = 60, 2.0
+SEARCHES, MOVES = 40, 300
+SCALE = 10**6
+SMOOTHING = 0.7  # the share of the best weights in that point
+EXACT_SHARE = 0.02  # of the time left, for one exact search. The checker takes some 30 times as long
 
 
 def prove(run: Run) -> None:
@@ -38,65 +36,70 @@ def prove(run: Run) -> None:
     while sizes[-1] > FIRST_CELLS:
         sizes.append(int(sizes[-1] / GROWTH))
     for size in reversed(sizes):
-        try:
-            if size and not run.interrupted():
-                _generate(run, [net.ids[cell] for cell in order[:size]])
-        except Refused:  # too many patterns, and a larger part has more
-            return
+        if size and not run.interrupted() and not _Generation(run, order[:size]).converge():
+            return  # too many sets, and a larger part has more
 
 
-def _generate(run: Run, cells: list[str]) -> None:
-    rules, rng = rules_of(run.problem), np.random.default_rng(run.seed)
-    clash = np.array([[rules.apart(a, b) > 0 for b in cells] for a in cells])
-    demand, lp = np.array([rules.demand(cell) for cell in cells]), LinearProgram()
-    lp.add_rows(demand)
-    columns = new = _filled(np.eye(len(cells), dtype=bool), clash, np.ones(len(cells)), rng)
-    proved = 0
-    while len(new) and not run.interrupted():
-        lp.add_columns(np.ones(len(new)), new)
-        if (solved := lp.solve()) is None or math.ceil(solved[0].sum() - 1e-6) <= proved:
-            return
-        amounts, weights = solved
-        new = _heavier_sets(columns[rng.choice(np.flatnonzero(amounts > 1e-9), SEARCHERS)], clash, weights, rng)
-        if not len(new):
-            new, proved = _price_exactly(run, cells, weights, proved)
-        columns = np.r_[columns, new]
+class _Generation:
+    """`centre` holds the best weights, scaled so that no set that is known weighs more than 1."""
 
+    def __init__(self, run: Run, cells: list[int]) -> None:
+        net, self.run, self.rng = network(run.problem), run, np.random.default_rng(run.seed)
+        self.ids, self.demand = [net.ids[cell] for cell in cells], np.array([net.demand[cell] for cell in cells])
+        self.clash, self.lp = clashes(run.problem, cells), LinearProgram(columns_grow=True)
+        self.lp.add_rows(self.demand)
+        self.columns, self.centre = np.zeros((0, len(cells)), bool), np.ones(len(cells))
+        singles = np.eye(len(cells), dtype=bool)
+        self._add(np.r_[singles, improved(singles, self.clash, self.centre, MOVES // 4, self.rng)])
 
-def _filled(sets: np.ndarray, clash: np.ndarray, weights: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-    """Each independent set made maximal, heavy cells mostly first."""
-    appeal = (weights + 1e-9) * rng.uniform(0.4, 1, sets.shape) * (sets.astype(np.float32) @ clash == 0)
-    while len(rows := np.flatnonzero(appeal.any(axis=1))):
-        chosen = appeal[rows].argmax(axis=1)
-        sets[rows, chosen] = True
-        appeal[rows] *= ~clash[chosen]
-    return sets
+    def _add(self, sets: np.ndarray) -> None:
+        self.columns = np.r_[self.columns, sets]
+        self.lp.add_columns(np.ones(len(sets)), sets)
+        self.centre /= max(1, (sets @ self.centre).max(initial=0))
 
+    def _proved(self) -> int:
+        """As a number of channels."""
+        problem, bound = self.run.problem, int(self.run.findings.bound or 0)
+        return sum(f <= bound for f in problem.channels) if problem.objective == "span" and problem.channels else bound
 
-def _heavier_sets(sets: np.ndarray, clash: np.ndarray, weights: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-    """Sets that weigh more than 1: force a cell into each, refill it, and mostly keep it if it is no lighter."""
-    found, rows = [sets[:0]], np.arange(len(sets))
-    for step in range(200):
-        gain = weights - (sets * weights) @ clash
-        forced = np.where(sets, -np.inf, gain + rng.gumbel(0, weights.mean() / 3, sets.shape)).argmax(axis=1)
-        sets = sets & ~clash[forced]
-        sets[rows, forced] = True
-        sets = _filled(sets, clash, weights, rng)
-        found.append(sets[sets @ weights > 1 + 1e-6])
-        if step >= 5 and sum(map(len, found)) >= SEARCHERS:
-            break
-    distinct = np.unique(np.concatenate(found), axis=0)
-    return distinct[np.argsort(-(distinct @ weights))[:SEARCHERS]]
+    def _needs(self, weights: np.ndarray) -> int:
+        return math.ceil(weights @ self.demand - 1e-3)
 
+    def converge(self) -> bool:
+        """False if an exact search takes too long."""
+        smoothing = SMOOTHING
+        while not self.run.interrupted() and (solved := self.lp.solve()):
+            amounts, duals = solved
+            if self._needs(duals) <= self._proved():
+                return True
+            # Most bounds on the way are not worth an exact search: only the last, or one that halves the distance.
+            if 2 * self._needs(self.centre) > self._needs(duals) + self._proved() and not self._certify():
+                return False
+            point = smoothing * self.centre + (1 - smoothing) * duals
+            starts = self.columns[self.rng.choice(np.flatnonzero(amounts > 1e-9), SEARCHES)]
+            found = improved(starts, self.clash, 1 + point * SCALE, MOVES, self.rng)
+            point /= max(1, (found @ point).max(), (self.columns @ point).max())
+            self.centre = max(self.centre, point, key=self.demand.dot)
+            new = np.unique(found[found @ duals > 1 + 1e-6], axis=0)
+            if not len(new) and not smoothing and self._needs(self.centre) <= self._proved():
+                return True
+            smoothing = SMOOTHING if len(new) else smoothing / 2 * (smoothing > 0.1)
+            self._add(new)
+        return True
 
-def _price_exactly(run: Run, cells: list[str], weights: np.ndarray, proved: int) -> tuple[np.ndarray, int]:
-    rules, whole = rules_of(run.problem), dict(zip(cells, (weights * 10**6).astype(int).tolist()))
-    order = sorted((cell for cell in cells if whole[cell]), key=lambda cell: (whole[cell], cell))
-    steps = int(min(MOST_STEPS, run.seconds_left() * STEPS_PER_SECOND))
-    search = HeaviestSet(neighbour_masks(rules, order), [whole[cell] for cell in order], steps)
-    count = -(-sum(whole[cell] * rules.demand(cell) for cell in order) // max(1, search.weight))
-    if count > proved:
-        common = math.gcd(*whole.values())
-        certify(run, {"kind": "fractional-colouring", "weights": {c: w // common for c, w in whole.items() if w}})
-    sets = np.array([np.isin(cells, [c for i, c in enumerate(order) if mask >> i & 1]) for mask in search.found])
-    return sets[sets @ weights > 1 + 1e-6], max(count, proved)
+    def _certify(self) -> bool:
+        """The centre's bound, unless a set that was not known spoils it."""
+        run, whole = self.run, (self.centre * SCALE).astype(int)
+        count = self._needs(self.centre)
+        spoiling = -(-(whole @ self.demand) // max(1, count - 1))
+        sets = heavier_sets(run.part(seconds=run.seconds_left() * EXACT_SHARE), self.clash, whole, spoiling)
+        if sets is None:
+            return False
+        self._add(sets)
+        if not len(sets):
+            weights = {cell: int(weight) for cell, weight in zip(self.ids, whole // np.gcd.reduce(whole)) if weight}
+            try:
+                certify(run, {"kind": "fractional-colouring", "weights": weights})
+            except Refused:
+                return False
+        return True

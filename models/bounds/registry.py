@@ -1,4 +1,4 @@
-"""The one list of bounds, in four groups by their cost. `harness/auto.py` gives each group its time."""
+"""The one list of bounds, in groups by their cost. `harness/auto.py` gives each group its time."""
 
 from collections.abc import Callable, Collection, Iterable
 from functools import partial
@@ -11,19 +11,21 @@ from freqbench.instances.runtime.clock import CLOCK
 from freqbench.instances.runtime.findings import Findings
 from freqbench.instances.runtime.method import Run
 from freqbench.models.isolation.running import run_isolated
+from freqbench.models.presolve.symmetry import interchangeable
 
-from . import counting
+from . import counting, mycielski
 from .certifying import certify
 
 _SPECTRUM = ("span", "order")
 _COSTS = ("violations", "interference", "robust")
 _HARD = tuple(name for name in OBJECTIVES if name not in ("violations", "reward"))
+MOST_COVERED_CELLS = 1000
 
 
 class BoundMethod(NamedTuple):
     """`prove` reports to its run's findings, and may take the `share` of what is left of its group's time.
 
-    It starts with the best plan and no bound, so that `bound` shows what each reaches alone, unless it
+    Under `bound` it starts with the best plan and no bound, to show what each reaches alone, unless it
     `builds_on_others`.
     """
 
@@ -46,6 +48,24 @@ def _isolated(target: str) -> Callable[[Run], object]:
     return lambda run: run_isolated(run, target)
 
 
+def _isolated_with_kernels(target: str) -> Callable[[Run], object]:
+    """For one that also searches for heavy sets."""
+
+    def prove(run: Run) -> None:
+        from freqbench.models.cliques.searches import load_kernels
+
+        load_kernels(run)
+        run_isolated(run, target)
+
+    return prove
+
+
+def _clique_search(run: Run) -> None:
+    from .clique_search import prove  # Numba loads on use
+
+    prove(run)
+
+
 def _semidefinite(run: Run) -> None:
     """It calls no solver and takes short steps, so it runs in this process, where compiling is not timed."""
     from .semidefinite.proving import prove  # Numba loads on use
@@ -55,6 +75,10 @@ def _semidefinite(run: Run) -> None:
 
 def _wide(problem: Problem) -> bool:
     return not network(problem).co_channel_only()
+
+
+def _small_colouring(problem: Problem) -> bool:
+    return len(problem.cells) <= MOST_COVERED_CELLS and interchangeable(problem)
 
 
 def _near(problem: Problem) -> bool:
@@ -70,6 +94,11 @@ QUICK = [
     BoundMethod("counting bound", ["violations"], counting.counting, 0.4),
     BoundMethod("capacity bound", ["reward"], partial(certify, certificate={"kind": "capacity"}), 0.2),
 ]
+# Searches for a subgraph that needs many channels, in about a second.
+SUBGRAPHS = [
+    BoundMethod("clique search", _SPECTRUM, _clique_search, 0.7),
+    BoundMethod("Mycielski bound", _SPECTRUM, mycielski.prove, 1),
+]
 # Linear programs.
 LINEAR = [
     BoundMethod("path bound", ["span"], _isolated("freqbench.models.bounds.paths:prove"), 0.15, _wide),
@@ -77,7 +106,10 @@ LINEAR = [
         "channel-pattern bound", ["span"], _isolated("freqbench.models.bounds.channel_patterns:prove"), 0.3, _wide
     ),
     BoundMethod(
-        "fractional colouring", _SPECTRUM, _isolated("freqbench.models.bounds.fractional_colouring:prove"), 0.4
+        "fractional colouring",
+        _SPECTRUM,
+        _isolated_with_kernels("freqbench.models.bounds.fractional_colouring:prove"),
+        1,
     ),
     BoundMethod("clique LP", _COSTS, _isolated("freqbench.models.bounds.clique_lp:prove"), 0.6),
     BoundMethod(
@@ -87,11 +119,23 @@ LINEAR = [
 ]
 # A semidefinite program. It gains from all the time that it gets on a large network, and ends early on a small one.
 SEMIDEFINITE = [BoundMethod("semidefinite bound", _COSTS, _semidefinite, 1, _near)]
+# An exact solve over the sets of cells that can fill a channel.
+COVERING = [
+    BoundMethod(
+        "set covering",
+        _SPECTRUM,
+        _isolated_with_kernels("freqbench.models.bounds.covering:prove"),
+        1,
+        _small_colouring,
+        builds_on_others=True,
+    )
+]
 # Exact solves of parts of the network.
 SEARCHED = [
     BoundMethod("hard core", _SPECTRUM, _isolated("freqbench.models.bounds.hard_core:prove"), 1, builds_on_others=True),
     BoundMethod("sum of parts", _COSTS, _isolated("freqbench.models.bounds.sum_of_parts:prove"), 1),
 ]
+EVERY_BOUND = [*QUICK, *SUBGRAPHS, *LINEAR, *SEMIDEFINITE, *COVERING, *SEARCHED]
 
 
 def prove_bounds(run: Run, bounds: Iterable[BoundMethod], log: list[Outcome] | None = None) -> None:
@@ -103,7 +147,7 @@ def prove_bounds(run: Run, bounds: Iterable[BoundMethod], log: list[Outcome] | N
         if problem.objective not in bound.objectives or run.interrupted() or not bound.suits(problem):
             continue
         own, began = Findings(problem), CLOCK.now()
-        own.adopt(known, bound=bound.builds_on_others)
+        own.adopt(known, bound=bound.builds_on_others or log is None)
         own.on_change, given = known.adopt, own.bound
         try:
             bound.prove(run.part(seconds=run.seconds_left() * bound.share, findings=own))

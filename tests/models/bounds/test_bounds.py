@@ -11,11 +11,11 @@ from hypothesis import strategies as st
 from freqbench.harness import solve
 from freqbench.harness.assurance import rests_on
 from freqbench.instances import Cell, Problem, check_bound, from_graph, read
-from freqbench.models.bounds.registry import LINEAR, QUICK, SEARCHED, SEMIDEFINITE, prove_bounds
+from freqbench.models.bounds.registry import EVERY_BOUND, QUICK, prove_bounds
 from tests.strategies import crowded_problems, problems, smallest_problems
 from tests.support import CASES, assert_not_past_the_optimum, new_run, truth
 
-BOUNDS = {bound.name: bound for bound in [*QUICK, *LINEAR, *SEMIDEFINITE, *SEARCHED]}
+BOUNDS = {bound.name: bound for bound in EVERY_BOUND}
 
 
 @pytest.fixture(autouse=True)
