@@ -21,11 +21,15 @@ from .tabucol_kernel import FLAG, NO_COLOUR, ColouringState
 MOST_CELLS = 4000
 
 
-def suits(problem: Problem, colours: int) -> bool:
-    """One channel a cell, any channel as good as another, and sizes that fit its bytes and its matrix."""
+def is_plain_colouring(problem: Problem) -> bool:
+    """One channel a cell, and any channel as good as another."""
     net = network(problem)
-    plain = set(net.demand) == {1} and net.co_channel_only() and not any(net.blocked) and not net.roles
-    return plain and not net.equalities and len(net) <= MOST_CELLS and colours < NO_COLOUR
+    return set(net.demand) == {1} and net.co_channel_only() and not (any(net.blocked) or net.roles or net.equalities)
+
+
+def suits(problem: Problem, colours: int) -> bool:
+    """Its sizes must fit the kernel's bytes and its matrix."""
+    return is_plain_colouring(problem) and len(problem.cells) <= MOST_CELLS and colours < NO_COLOUR
 
 
 @per_problem

@@ -1,17 +1,25 @@
-"""Our search for plain colouring: Moalic and Gondran's duet (HEAD) on our tabu search.
+"""Our search for plain colouring: displacing, in turns with Moalic and Gondran's duet (HEAD) on our tabu search.
 
-Two colourings are crossed both ways, and tabu search improves each child. Every few generations the best of an
-earlier cycle comes back. When the two have become one, the search starts again and gives its children longer.
-A sixth of the time goes to two long tabu searches, which is what graphs with a planted colouring need.
+Displacing is far the better on geometric networks, and the duet on random ones. Displacing gets most of the time for
+as long as it keeps up with the best plan.
+
+In the duet, two colourings are crossed both ways, and tabu search improves each child. Every few generations the best
+of an earlier cycle comes back. When the two have become one, the search starts again and gives its children longer.
+A sixth of its time goes to two long tabu searches, which is what graphs with a planted colouring need.
 """
+
+from collections.abc import Callable
 
 import numpy as np
 
 from freqbench.heuristics.basic import tabu, tabucol_kernel
-from freqbench.heuristics.basic.tabucol import TabuCol
+from freqbench.heuristics.basic.tabucol import TabuCol, is_plain_colouring
 from freqbench.heuristics.moves import configuration
 from freqbench.heuristics.moves.tenure import new_tenure
+from freqbench.instances.runtime.compiled.slices import growing_rounds
 from freqbench.instances.runtime.method import Run
+
+from .displacing import Displacing
 
 obstacle = configuration.obstacle
 
@@ -20,24 +28,40 @@ FIRST_LENGTH = 4.0  # iterations for a child, per cell
 GROWTH = 1.6
 PATIENT_DUETS = 4
 LONG_SEARCH_TENURES = [(30, 2.0), (10, 0.6)]
+FIRST_PATIENCE = 50  # steps of displacing, per cell
+SHARES = [2.0, 0.15, 0.02]  # its steps for each of the tabu search, by how many colours it is behind
 # For problems that are no plain colouring. No one tenure suits every network, so the workers differ.
 WORKER_TENURES = [(10, 0.6), (30, 1.0), (4, 0.6), (100, 0.6)]
 
 
 def search(run: Run, worker: int) -> None:
     """Any other problem gets the plain tabu search."""
-    from_scratch = run.findings.plan is None
-    if tabucol := tabu.new_tabucol(run, tabu.Options()):
-        _evolve(run, tabucol)
-    if not run.over() and (tabucol is None or tabucol.overflowed):
-        tabu.search_table(run, tabu.Options(*WORKER_TENURES[worker % len(WORKER_TENURES)]), from_scratch)
+    from_scratch, cells = run.findings.plan is None, len(run.problem.cells)
+    options = tabu.Options(*WORKER_TENURES[worker % len(WORKER_TENURES)])
+    displacing = Displacing(run) if run.problem.objective != "violations" and is_plain_colouring(run.problem) else None
+
+    def displace(iterations: int) -> None:
+        if displacing:
+            displacing.descend(int(iterations * SHARES[min(max(displacing.behind(), 0), len(SHARES) - 1)]))
+
+    if displacing:
+        displacing.descend(FIRST_PATIENCE * cells)
+    if not run.over() and (tabucol := tabu.new_tabucol(run, tabu.Options())):
+        _evolve(run, tabucol, displace)
+        if not tabucol.overflowed:
+            return
+    for length in growing_rounds(run, FIRST_PATIENCE * cells) if displacing else ():
+        displace(length)
+        tabu.search_table(run.part(iteration_limit=min(length, run.iterations_left())), options, not run.findings.plan)
+    if not displacing and not run.over():
+        tabu.search_table(run, options, from_scratch)
 
 
-def _evolve(run: Run, tabucol: TabuCol) -> None:
+def _evolve(run: Run, tabucol: TabuCol, between: Callable[[int], None]) -> None:
     length, stalled = FIRST_LENGTH * tabucol.state.cells, 0
     while not run.over() and not tabucol.overflowed and (colours := tabucol.goal()) > 0:
         before = run.findings.value
-        _Duet(tabucol, colours, int(length)).evolve()
+        _Duet(tabucol, colours, int(length), between).evolve()
         if tabucol.goal() == colours:
             length *= GROWTH
         stalled = stalled + 1 if run.findings.value == before else 0
@@ -46,8 +70,10 @@ def _evolve(run: Run, tabucol: TabuCol) -> None:
 
 
 class _Duet:
-    def __init__(self, tabucol: TabuCol, colours: int, length: int) -> None:
-        self.tabucol, self.colours, self.length = tabucol, colours, length
+    """`between` is called after each tabu search, with its length."""
+
+    def __init__(self, tabucol: TabuCol, colours: int, length: int, between: Callable[[int], None]) -> None:
+        self.tabucol, self.colours, self.length, self.between = tabucol, colours, length, between
 
     def _wanted(self) -> bool:
         tabucol = self.tabucol
@@ -55,7 +81,7 @@ class _Duet:
 
     def _improved(self, start: np.ndarray, length: int) -> tuple[int, np.ndarray]:
         self.tabucol.load(start, self.colours)
-        self.tabucol.improve(length, self._wanted)
+        self.between(self.tabucol.improve(length, self._wanted))
         return int(self.tabucol.state.now.best), self.tabucol.best()
 
     def _child(self, one: np.ndarray, two: np.ndarray) -> tuple[int, np.ndarray]:

@@ -100,6 +100,13 @@ class CostNetwork:
             costs[(low <= apart) & (apart < high)] += cost
         return costs
 
+    def ends(self) -> np.ndarray:
+        """[variable, value, end]: its channels, as places in the spectrum. A lone transceiver's stands twice."""
+        ends = np.zeros((len(self.kind), self.width, 2), np.int64)
+        for row, kind in zip(ends, self.kind):
+            row[: len(self.channels[kind])] = np.searchsorted(self.spectrum, self.channels[kind])
+        return ends
+
     def plan(self, values: Sequence[int] | np.ndarray) -> Plan:
         held = [[0] * demand for demand in self.net.demand]
         for own, kind, value in zip(self.members, self.kind, values):

@@ -1,6 +1,6 @@
 """Our search for networks with equalities, soft separations or move costs, such as CELAR's radio links.
 
-Breakout finds a valid plan and, under `span` and `order`, shrinks it. Under the other objectives, anneals of the
+Breakout finds a valid plan and, under `span`, shrinks it, as `channel_sets` does under `order`. Else anneals of the
 whole network alternate with anneals of one region, and each connected part of what changed is kept if it is no
 worse. Costs that span orders of magnitude freeze one after the other, so an anneal caps them at a few times its
 temperature and lifts the cap as it ends. Temperatures and caps that brought a gain are used again.
@@ -17,6 +17,7 @@ from freqbench.instances.runtime.method import Run
 
 from . import kernel
 from .breakout import Breakout
+from .channel_sets import ChannelSets
 from .cost_tables import new_cost_tables
 
 obstacle = too_large
@@ -145,7 +146,9 @@ class RegionAnnealer:
 
 
 def search(run: Run) -> None:
-    rng, shrinking = np.random.default_rng(run.seed), run.problem.objective in ("span", "order")
-    Breakout(run, rng).descend(shrinking)
-    if not shrinking and run.findings.plan is not None:
+    rng = np.random.default_rng(run.seed)
+    Breakout(run, rng).descend()
+    if run.findings.plan is not None and run.problem.objective == "order":
+        ChannelSets(run, rng).descend()
+    elif run.findings.plan is not None and run.problem.objective != "span":
         RegionAnnealer(run, rng).improve()
