@@ -67,7 +67,9 @@ def _far_from_closing(run: Run) -> bool:
 
 
 def _radio_links(run: Run) -> bool:
-    return run.problem.objective == "interference" and has_radio_link_rules(run.problem) and not _out_of_reach(run)
+    """Wide separations leave most pairs of channels free of cost, so toulbar2 proves even large networks."""
+    within_reach = not _out_of_reach(run) or widest_separation(run.problem) > WIDE_SEPARATION
+    return run.problem.objective == "interference" and has_radio_link_rules(run.problem) and within_reach
 
 
 def _suits_channelwise(run: Run) -> bool:
@@ -170,6 +172,12 @@ SCHEDULES = [
         fits=lambda run, exact: exact is SAT,
         solve=[*_AROUND_SAT, *_LAST_STEPS],
         bound=[bounds(LINEAR, 0.5), bounds(COVERING, 0.15), *_AROUND_SAT[3:]],
+    ),
+    Schedule(
+        "many radio links",
+        fits=lambda run, exact: exact is TOULBAR2 and _out_of_reach(run),
+        solve=[_BRIEF_EXACT_METHOD, bounds(SEARCHED, 0.3)._replace(most_seconds=20), EXACT_METHOD, *_LAST_STEPS],
+        bound=[_BRIEF_EXACT_METHOD, bounds(LINEAR, 1), bounds(SEARCHED, 1), EXACT_METHOD],
     ),
     Schedule(
         "no exact method fits",

@@ -1,7 +1,8 @@
 """The toulbar2 back end, on the cost function network of `derived.cost_network`. This runs in the child process.
 
 Real costs are scaled to whole numbers and rounded down, so the bound stays valid. toulbar2 tells nothing
-until it returns, so it runs in slices of growing length, each with the best plan's value as its limit.
+until it returns, and cannot go on from where it stopped. So two short searches give early plans and bounds, and then
+one search gets all the time. Each has the best plan's value as its limit.
 """
 
 import math
@@ -15,6 +16,9 @@ from freqbench.instances.runtime.method import Run
 from freqbench.models.goal import SMALLEST_UNIT
 
 SCALE = 10**10
+SHORT_SECONDS = (1, 4)
+LAST_SHARE = 0.95  # of the time left, since its limit is CPU time
+DISCREPANCIES = 4
 
 
 def _network(cfn: CostNetwork, scale: float, limit: int, seed: int) -> Any:
@@ -22,6 +26,8 @@ def _network(cfn: CostNetwork, scale: float, limit: int, seed: int) -> Any:
         return np.minimum(np.floor(costs * scale), limit).astype(np.int64).ravel().tolist()
 
     network = pytoulbar2.CFN(ubinit=limit, vac=0, seed=seed % (1 << 31))
+    # Its options -vacint and -l. The searches with few discrepancies teach its branching which variables are hard.
+    network.Option.FullEAC, network.Option.lds = True, DISCREPANCIES
     for variable, kind in enumerate(cfn.kind):
         network.AddVariable(f"u{variable}", range(len(cfn.channels[kind])))
         network.AddFunction([variable], whole(cfn.own_costs(variable)))
@@ -31,7 +37,7 @@ def _network(cfn: CostNetwork, scale: float, limit: int, seed: int) -> Any:
 
 
 def solve_problem(run: Run, _: object = None) -> None:
-    cfn, findings, seconds = cost_network(run.problem), run.findings, 1
+    cfn, findings, stops = cost_network(run.problem), run.findings, 0
     own = [cfn.own_costs(variable) for variable in range(len(cfn.kind))]
     if any(np.isinf(costs).all() for costs in own):
         return findings.refute("toulbar2")
@@ -49,9 +55,10 @@ def solve_problem(run: Run, _: object = None) -> None:
             else SCALE / max(upper_bound, SMALLEST_UNIT)
         )
         limit = round(upper_bound * scale)
+        seconds = min([*SHORT_SECONDS[stops : stops + 1], LAST_SHARE * run.seconds_left(), 1e9])
         try:
             network = _network(cfn, scale, limit, run.seed)
-            found = network.Solve(timeLimit=max(1, int(min(seconds, run.seconds_left()))))
+            found = network.Solve(timeLimit=max(1, int(seconds)))
             stopped = network.Option.limited
             floor = network.GetDDualBound() if stopped else found[1] if found else limit
         except pytoulbar2.pytb2.Contradiction:
@@ -64,4 +71,4 @@ def solve_problem(run: Run, _: object = None) -> None:
         findings.prove(round(bound) if findings.objective.integral else bound, "toulbar2")
         if not stopped and findings.value == known:
             return
-        seconds *= 6 if stopped else 1
+        stops += stopped

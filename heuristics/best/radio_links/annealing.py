@@ -1,9 +1,9 @@
 """Our search for networks with equalities, soft separations or move costs, such as CELAR's radio links.
 
-Breakout finds a valid plan and, under `span`, shrinks it, as `channel_sets` does under `order`. Else anneals of the
-whole network alternate with anneals of one region, and each connected part of what changed is kept if it is no
-worse. Costs that span orders of magnitude freeze one after the other, so an anneal caps them at a few times its
-temperature and lifts the cap as it ends. Temperatures and caps that brought a gain are used again.
+Breakout finds a valid plan and, under `span`, shrinks it. `order` has a module of its own. Under the other objectives,
+anneals of the whole network alternate with anneals of one region, and each connected part of what changed is kept if
+it is no worse. Costs that span orders of magnitude freeze one after the other, so an anneal caps them at a few times
+its temperature and lifts the cap as it ends. Temperatures and caps that brought a gain are used again.
 """
 
 from functools import partial
@@ -15,9 +15,8 @@ from freqbench.instances.derived.cost_network import cost_network, too_large
 from freqbench.instances.runtime.compiled.slices import in_slices
 from freqbench.instances.runtime.method import Run
 
-from . import kernel
+from . import kernel, order
 from .breakout import Breakout
-from .channel_sets import ChannelSets
 from .cost_tables import new_cost_tables
 
 obstacle = too_large
@@ -149,6 +148,6 @@ def search(run: Run) -> None:
     rng = np.random.default_rng(run.seed)
     Breakout(run, rng).descend()
     if run.findings.plan is not None and run.problem.objective == "order":
-        ChannelSets(run, rng).descend()
+        order.descend(run, rng)
     elif run.findings.plan is not None and run.problem.objective != "span":
         RegionAnnealer(run, rng).improve()

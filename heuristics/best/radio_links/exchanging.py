@@ -1,0 +1,59 @@
+"""Breakout under `order`. Between its runs, an open unit is exchanged for the closed one that its weights favour."""
+
+import numpy as np
+
+from freqbench.instances.derived.cost_network import cost_network
+from freqbench.instances.runtime.compiled.slices import in_slices
+from freqbench.instances.runtime.method import Run
+
+from . import kernel
+from .channel_sets import ChannelSets
+from .kernel import CostTables
+
+CLOSED = 1e7  # the cost of a closed value. It is finite, so that what its links would cost can be read
+STEPS = 3  # of one run, for each variable
+KEPT = 0.5  # of the added weight, from one run to the next
+LONGEST_TENURE, CANDIDATES = 3, 12
+
+
+class Exchanging:
+    def __init__(self, state: CostTables, sets: ChannelSets, rng: np.random.Generator) -> None:
+        self.state, self.sets, self.rng = state, sets, rng
+
+    def attempt(self, run: Run, values: np.ndarray, most: int, runs: int) -> None:
+        """From these values, for a plan on up to `most` channels."""
+        s, sets, tabu_until = self.state, self.sets, np.zeros(len(self.sets.units))
+        s.value[:], s.weight[:], opened = values, 1, sets.uses(values) > 0
+        self._open(opened)
+        for turn in range(runs):
+            new = self._exchanged(opened, most, tabu_until > turn)
+            tabu_until[sets.open_units(new) != sets.open_units(opened)] = turn + 2 + self.rng.integers(LONGEST_TENURE)
+            s.weight[:] = 1 + np.floor((s.weight - 1) * KEPT)
+            self._open(opened := new)
+            run.count(1)
+            in_slices(run, lambda steps: kernel.break_out(s, steps), lambda: None, STEPS * len(values))
+            if s.now.total < 0.5:
+                run.findings.offer(cost_network(run.problem).plan(s.value))
+            if run.over():
+                return
+
+    def _open(self, opened: np.ndarray) -> None:
+        self.state.own[:] = np.where(self.sets.usable(opened), 0, np.where(self.sets.allowed, CLOSED, np.inf))
+        kernel.refresh(self.state)
+
+    def _exchanged(self, opened: np.ndarray, most: int, tabu: np.ndarray) -> np.ndarray:
+        """The cost of a set is estimated as if each variable took its cheapest value while the others stay."""
+        s, sets, is_open = self.state, self.sets, self.sets.open_units(opened)
+        cheapest = np.full((len(s.value), len(sets.units)), CLOSED)
+        np.minimum.at(cheapest, (sets.allowed.nonzero()[0], sets.unit_of), s.cost[sets.allowed] - s.own[sets.allowed])
+        first, second = np.sort(np.c_[cheapest[:, is_open], np.full((len(s.value), 2), CLOSED)]).T[:2, :, None]
+        without = np.where(cheapest == first, second, first)
+        handicap = tabu * CLOSED / 10 + self.rng.random(len(tabu))
+        closing = np.argsort(np.where(is_open, without.sum(axis=0) + handicap, np.inf))[
+            : min(CANDIDATES, is_open.sum())
+        ]
+        costs = (
+            np.minimum(without[:, closing, None], cheapest[:, None]).sum(axis=0) + handicap[closing, None] + handicap
+        )
+        best = np.where(is_open, np.inf, costs).min(axis=1).argmin() if opened.sum() <= most and len(closing) else 0
+        return sets.exchanged(opened, closing[best : best + 1], costs[best] if len(closing) else handicap, most)
