@@ -140,7 +140,7 @@ _AROUND_SAT = [
     EXACT_METHOD._replace(share=0.05, most_seconds=3),
     bounds(COVERING, 0.15),
     bounds(LINEAR, 0.3),
-    method_if(CPSAT, _unequal_channels, 0.1),
+    method_if(CPSAT, _unequal_channels, 0.15),
     EXACT_METHOD,
     method_if(CPSAT, _affordable, 1),  # for the values whose formulas are too large
 ]

@@ -109,7 +109,7 @@ def bound(problem: Problem | PathLike, *, time_limit: float | None = None, worke
 
 def _described(findings: Findings, name: str | None, seconds: float, **more: Any) -> Bound:
     known = findings.snapshot()
-    words, certificate = known.evidence or (known.proof and f"it rests on a search by {known.proof}", None)
+    words, certificate = (known.evidence or (known.proof and f"it rests on a search by {known.proof}", None))[:2]
     return Bound(
         instance=known.problem.name,
         objective=known.problem.objective,
