@@ -20,7 +20,10 @@ HARD = {
     "reward": ["kamal:rings=3"],
 }
 # For a method that declines those as too large: one that it takes, and does not prove in a minute.
-SMALLER = {"channelwise": ["mabed:stations=27,transceivers=45,periods=6,density=0.5"]}
+SMALLER = {
+    "channelwise": ["mabed:stations=27,transceivers=45,periods=6,density=0.5"],
+    "sat": ["8.75.25.3", "--demand", "4"],
+}
 ENDLESS = {
     "hao": "max_iterations=1000000000",
     "hao-descent": "reruns=1000000000",

@@ -107,7 +107,7 @@ def certified(given: argparse.Namespace) -> None:
 
 
 def peer(given: argparse.Namespace) -> None:
-    """`--peer` gets a DIMACS file, and has proved it if it prints `--proved` in time. It has one core, and so have we."""
+    """`--peer` gets a DIMACS file, and has proved it if it prints `--proved` in time. Each has one core."""
     heading("instance", f"`solve` on 1 worker, seconds of {given.seconds:g}", "peer", "peer ÷ ours")
     with tempfile.TemporaryDirectory() as folder:
         for problem in _graphs(given.only or HARDER):

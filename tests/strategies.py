@@ -266,3 +266,46 @@ def damaged(draw, clean, junk):
     """Text or bytes with a stretch, or the whole end, replaced by junk."""
     start = draw(st.integers(0, len(clean)))
     return clean[:start] + draw(junk) + clean[start + draw(st.sampled_from([0, 1, 2, 3, 5, 9, len(clean)])) :]
+
+
+@st.composite
+def link_problems(draw, objectives=("order", "order", "span")):
+    """Two or three pairs of radio links, mostly on channels that their equalities pair, with narrow domains."""
+    rng, pairs = random.Random(draw(st.integers(0, 2**64))), draw(st.sampled_from([2, 2, 3]))
+    ids, distance = "ABCDEF"[: 2 * pairs], rng.choice([10, 10, 10, 3])
+    low = rng.sample(range(7), 5 - pairs + (rng.random() < 0.3 and pairs == 2))
+    channels = sorted({*low, *(f + distance for f in low), *([20] if rng.random() < 0.2 else [])})
+    equalities = [(a, b, distance if rng.random() < 0.9 else rng.randint(0, 3)) for a, b in zip(ids[::2], ids[1::2])]
+    share, widths = rng.uniform(0.1, 0.7), rng.choice([[1], [1, 1, 2, 4], [1, 2, 10, 11]])
+    return Problem(
+        [Cell(name, blocked=tuple(f for f in channels if rng.random() < 0.08)) for name in ids],
+        [(a, b, rng.choice(widths)) for a, b in combinations(ids, 2) if rng.random() < share],
+        objective=draw(st.sampled_from(objectives)),
+        channels=channels,
+        equalities=equalities[: pairs - (rng.random() < 0.15)],
+    )
+
+
+@st.composite
+def graph_problems(draw, objectives=("span", "order")):
+    """Colourings of up to seven cells, of which some have odd rings, dominated cells or two components."""
+    rng = random.Random(draw(st.integers(0, 2**64)))
+    ids, share, ring = "ABCDEFG"[: rng.randint(5, 7)], rng.choice([0.1, 0.3, 0.6]), rng.choice([0, 3, 5, 5])
+    edges = [(ids[i], ids[(i + 1) % ring]) for i in range(ring)]
+    edges += [pair for pair in combinations(ids, 2) if rng.random() < share]
+    plain = rng.random() < 0.6
+    return Problem(
+        [
+            Cell(name, demand=rng.choice([1] * 12 + [0, 2]), blocked=() if plain or rng.random() < 0.8 else (2,))
+            for name in ids
+        ],
+        [(a, b, 1 if plain else rng.choice([1, 1, 1, 2])) for a, b in edges],
+        objective=draw(st.sampled_from(objectives)),
+        channels=rng.choice([2, 3, 4, 4, (0, 2, 3, 9)]),
+    )
+
+
+def spectrum_problems(objectives=("span", "order")):
+    """All the kinds that the methods for `span` and `order` treat apart."""
+    every = [problems, crowded_problems, sparse_problems, link_problems, graph_problems]
+    return st.one_of(*(kind(objectives) for kind in every))

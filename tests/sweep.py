@@ -17,7 +17,7 @@ from hypothesis import strategies as st
 
 from freqbench.harness import solve
 from freqbench.harness.registry import METHODS, load
-from freqbench.instances import write
+from freqbench.instances import check_result, write
 from freqbench.instances.fields import objective_of
 from freqbench.instances.objectives import OBJECTIVES
 from freqbench.models import CpsatModel, HighsModel
@@ -30,9 +30,11 @@ SECONDS = 10
 
 
 def trials(problem, number, truth):
-    """Every problem meets both back ends and `channelwise`. The others take turns."""
+    """Every problem meets `cpsat`, `highs`, `channelwise` and `sat`, if they can settle it. The others take turns."""
     limits = {"time_limit": SECONDS, "workers": 2 if number % 5 == 0 else 1, "seed": number}
     exact = ["channelwise", "cpsat", "highs", *[["auto"], ["toulbar2"], []][number % 3]]
+    if problem.objective in ("span", "order") or truth.plan is None:
+        yield from [("sat", True, lambda: certified(problem, limits))] * (not load("sat").refusal(problem))
     for name in (name for name in exact if not load(name).refusal(problem)):
         yield name, True, lambda name=name: solve(problem, name, **limits)
     if number % 4 < 2 and problem.channels and not assignment_obstacle(problem):
@@ -43,6 +45,13 @@ def trials(problem, number, truth):
     heuristics = [name for name in METHODS if not load(name).exact and not load(name).refusal(problem)]
     for name in heuristics[number % len(heuristics) :][:1] if heuristics else ():
         yield name, False, lambda name=name: solve(problem, name, iterations=100, seed=number)
+
+
+def certified(problem, limits):
+    result = solve(problem, "sat", certify=True, **limits)
+    verdict = check_result(problem, result.to_dict())
+    assert verdict.valid and (verdict.optimal or verdict.bound.infeasible), verdict
+    return result
 
 
 def bounded(problem, truth):
@@ -79,6 +88,8 @@ def sweep(instances, seed, objectives, folder):
     seen, counts = set(), Counter()
     wide = strategies.ordinary_problems(objectives).flatmap(strategies.widened)
     larger = strategies.crowded_problems(objectives) | strategies.ordinary_problems(objectives, cells=5, channels=3)
+    if spectrum := [objective for objective in objectives if objective in ("span", "order")]:
+        larger |= strategies.link_problems(spectrum) | strategies.graph_problems(spectrum)
 
     @hypothesis.settings(max_examples=500, deadline=None, database=None, suppress_health_check=hypothesis.HealthCheck)
     @hypothesis.given(st.one_of(wide, strategies.problems(objectives), larger, strategies.dense_problems(objectives)))

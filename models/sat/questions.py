@@ -58,7 +58,7 @@ class Question:
     def _channels(self) -> list[int]:
         problem, below = self.run.problem, self.below
         if below is None or self.slots:
-            return list(problem.channels or ())
+            return useful_channels(problem)
         if problem.objective == "order":
             return useful_channels(problem)[: below - 1]
         return [channel for channel in problem.channels or range(1, below) if channel < below]

@@ -19,7 +19,7 @@ from tests.harness.studies.test_studies import stored
 from tests.strategies import crowded_problems
 from tests.support import CASES, FAULTS, RELEASED, cli, cli_json, hard_problem
 
-GROETZSCH = from_graph(nx.mycielski_graph(4), name="Groetzsch")  # 4 colours, and no triangle
+CHVATAL = from_graph(nx.chvatal_graph(), name="Chvatal")  # 4 colours, which no bound but a search shows
 RING = from_graph(nx.cycle_graph(5), name="ring")
 
 
@@ -29,19 +29,20 @@ def unhurried(monkeypatch):
 
 
 def test_each_kind_of_assurance(unhurried):
-    results = [solve("8.150.30"), solve(GROETZSCH), solve(GROETZSCH, "cpsat"), solve(GROETZSCH, "dsatur")]
+    results = [solve("8.150.30"), solve(CHVATAL), solve(CHVATAL, "cpsat"), solve(CHVATAL, "dsatur")]
     assert [result.to_dict()["assurance"] for result in results] == ["certificate", "two solvers", "one solver", None]
-    assert "proved optimal by cpsat and highs (two solvers, auto" in str(results[1])
+    assert "proved optimal by sat and cpsat (two solvers, auto" in str(results[1])
     assert solve(hard_problem("violations"), time_limit=0.2).assurance is None
 
 
 @pytest.mark.parametrize(
     ("problem", "method", "second"),
     [
-        (GROETZSCH, "highs", "cpsat"),
-        (GROETZSCH.replace(channels=3), "cpsat", "highs"),
+        (CHVATAL, "highs", "sat"),
+        (CHVATAL, "sat", "cpsat"),
+        (CHVATAL.replace(channels=3), "cpsat", "sat"),
         (RING, "cpsat", "brute"),
-        (RING, "brute", "cpsat"),
+        (RING, "brute", "sat"),
         (CASES / "grid4.json", "highs", "cpsat"),
         (FAULTS / "reward-highs.json", "highs", "brute"),
     ],
@@ -58,7 +59,7 @@ def test_confirm_prefers_a_certificate():
 
 @pytest.mark.parametrize(("first", "behind"), [("hard core", {"cpsat"}), ("sum of parts", {"cpsat", "toulbar2"})])
 def test_a_solver_does_not_confirm_itself_under_another_name(first, behind):
-    known = confirming.Findings(GROETZSCH.replace(objective="violations", channels=3))
+    known = confirming.Findings(CHVATAL.replace(objective="violations", channels=3))
     known.prove(1, first)
     names = {name for name, _ in confirming._independent(known, True)}
     assert "highs" in names and not names & behind
@@ -73,7 +74,7 @@ def test_a_wrong_proof_is_a_contradiction(claim, monkeypatch, here):
         run.findings.prove(len(run.problem.cells), "cpsat")
 
     monkeypatch.setattr("freqbench.models.cpsat.method.CPSAT", Method("cpsat", "", OBJECTIVES, wrong, exact=True))
-    write(GROETZSCH, "g.json")
+    write(CHVATAL, "g.json")
     assert cli("solve", "g.json", "--method", "cpsat").exit_code == 0
     outcome = cli("solve", "g.json", "--method", "cpsat", "--confirm")
     assert (outcome.exit_code, "CONTRADICTION" in outcome.stderr, outcome.stdout) == (3, True, "")
@@ -98,7 +99,7 @@ def test_the_name_of_a_proof_tells_whether_it_has_a_certificate(problem):
 
 
 def test_a_heuristic_s_hit_rests_on_the_reference(here):
-    write(GROETZSCH, "g.json")
+    write(CHVATAL, "g.json")
     (row,) = cli_json("gap", "g.json", "--heuristic", "tabu", "--seeds", 1, "--confirm")["results"]
     assert row["reference"]["assurance"] == row["heuristics"][0]["runs"][0]["assurance"] == "two solvers"
 
@@ -131,14 +132,14 @@ def test_a_wrong_optimum_does_not_outlive_its_fix(here, caplog):
 
 
 def test_only_a_solver_s_proofs_are_made_again(here):
-    gap([GROETZSCH, "8.150.30"], "dsatur", seeds=2, store="s.db")
+    gap([CHVATAL, "8.150.30"], "dsatur", seeds=2, store="s.db")
     rewrite("s.db", {})
-    gap([GROETZSCH, "8.150.30"], "dsatur", seeds=2, store="s.db")
+    gap([CHVATAL, "8.150.30"], "dsatur", seeds=2, store="s.db")
     assert stored("s.db") == 2 + 4 + 1
 
 
 def test_confirm_takes_up_a_stored_proof_once(here):
-    write(GROETZSCH, "g.json")
+    write(CHVATAL, "g.json")
     (here / "s.toml").write_text('seeds = 1\ninstances = ["g.json"]\nmethods = ["dsatur"]')
     run_study("s.toml")
     rewrite("s.sqlite", {"proof_revision": 1})

@@ -10,6 +10,7 @@ from freqbench.instances.runtime.clock import CLOCK
 from tests.support import new_run
 
 LINKS = Problem([Cell("A"), Cell("B")], objective="interference", channels=30, soft_separations=[("A", "B", 20, 1)])
+MANY_LINKS = LINKS.replace(cells=[*LINKS.cells, *(Cell(str(number)) for number in range(100))])
 
 
 @pytest.mark.parametrize(
@@ -19,8 +20,10 @@ LINKS = Problem([Cell("A"), Cell("B")], objective="interference", channels=30, s
         (read("RGG_10"), 60, False, "small, under costs", "cpsat"),
         (read("RGG_10", objective="span"), 60, False, "few transceivers", "cpsat"),
         (LINKS, 60, True, "few transceivers", "toulbar2"),
-        (read("15.300.30"), 60, True, "any other", "cpsat"),
-        (read("15.300.30"), 1, True, "no exact method fits", None),
+        (read("15.300.30"), 60, True, "one channel a cell", "sat"),
+        (read("8.75.25.3"), 60, True, "any other", "cpsat"),
+        (MANY_LINKS, 60, True, "many radio links", "toulbar2"),
+        (read("15.300.30", demand=2), 1, True, "no exact method fits", None),
         (read("15.300.30", objective="violations", channels=40), 60, True, "no exact method fits", None),
         (read("15.300.30", objective="violations", channels=40), 60, False, "any other", "cpsat"),
     ],

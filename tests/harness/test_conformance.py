@@ -43,6 +43,8 @@ def skip_if_missing(name):
 def hard_for(name, objective):
     if name == "channelwise":
         return from_graph(nx.gnp_random_graph(60, 0.5, seed=1), objective=objective, channels=7)
+    if name == "sat":
+        return from_graph(nx.gnp_random_graph(90, 0.5, seed=1), objective=objective)
     return hard_problem(objective)
 
 
@@ -61,7 +63,9 @@ def test_against_brute_force(name, objective, data):
         truth(problem),
         solve(problem, name, iterations=None if method.exact else 3000 if name in OURS else 300, workers=1),
     )
-    if method.exact:
+    if name == "sat" and objective not in ("span", "order"):  # it only decides whether there is a plan
+        assert (result.status == "infeasible", result.plan is None) == (best.plan is None,) * 2
+    elif method.exact:
         assert (result.status, result.value) == (best.status, close_to(best.value))
     elif name in OURS and not (objective == "robust" and has_radio_link_rules(problem)):  # there it follows F1 alone
         assert result.value == close_to(best.value)

@@ -5,17 +5,17 @@ import pytest
 from hypothesis import assume, given
 
 from freqbench.harness import solve
-from freqbench.heuristics.best.radio_links import annealing, kernel
+from freqbench.heuristics.best.radio_links import annealing, kernel, order
 from freqbench.heuristics.best.radio_links.breakout import Breakout
 from freqbench.instances import Cell, InputError, Problem, check, read
-from tests.strategies import problems
-from tests.support import new_run
+from tests.strategies import link_problems, problems
+from tests.support import new_run, truth
 
 
 @given(problems(["interference", "violations"], cells=6, channels=10))
 def test_the_tables_cost_is_the_checkers_and_a_merge_gains_what_it_says(problem):
     run, rng = new_run(problem, iteration_limit=500), np.random.default_rng(0)
-    Breakout(run, rng).descend(shrink=False)
+    Breakout(run, rng).descend()
     assume(run.findings.plan)
     search = annealing.RegionAnnealer(new_run(problem), rng)
     kept = search.cfn.values(run.findings.plan)
@@ -26,6 +26,24 @@ def test_the_tables_cost_is_the_checkers_and_a_merge_gains_what_it_says(problem)
         found = search._anneal(kept, np.arange(search.size), annealing.AnnealSetting(search.largest_cost, np.inf), 1)
         gain = kernel.merge(search.state, kept, found, search.scratch)
         assert check(problem, search.cfn.plan(kept)).value == pytest.approx(before - gain, abs=1e-5 * before + 1e-9)
+
+
+@given(link_problems(["order"]))
+def test_the_search_over_sets_of_channels_finds_the_optimum(problem):
+    assert solve(problem, "best", iterations=20_000).value == truth(problem).value
+
+
+@pytest.mark.parametrize("left_out", ["RUNS", "TRIALS"])
+def test_either_search_alone_moves_to_a_set_outside_the_plan_s(left_out, monkeypatch):
+    """Each link has a pair of channels of its own in the start plan, and all could share one that none uses."""
+    monkeypatch.setattr(order, left_out, 0)
+    channels, ends = [*range(6), *range(10, 16)], [(f"{link}a", f"{link}b", link) for link in range(3)]
+    cells = [
+        Cell(name, blocked=tuple(f for f in channels if f % 10 not in (own, 5))) for *both, own in ends for name in both
+    ]
+    problem = Problem(cells, objective="order", channels=channels, equalities=[(a, b, 10) for a, b, _ in ends])
+    start = {name: [own + 10 * side] for *both, own in ends for side, name in enumerate(both)}
+    assert solve(problem, "best", start=start, iterations=20_000).value == 2
 
 
 @pytest.mark.parametrize(("method", "objective"), [("tabu", "order"), ("gts", "interference")])

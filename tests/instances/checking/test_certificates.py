@@ -3,20 +3,22 @@
 import json
 from copy import deepcopy
 from fractions import Fraction
+from itertools import combinations, islice, product
 
 import networkx as nx
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from freqbench.instances import Cell, Problem, check_bound, from_graph, read
+from freqbench.instances import Cell, Problem, check, check_bound, from_graph, read
 from freqbench.instances.checking.certificates import _KINDS, Refused, verify
 from freqbench.instances.checking.certificates.independent_sets import HeaviestSet, neighbour_masks
 from freqbench.instances.checking.certificates.rules import rules_of
+from freqbench.instances.derived.pairing import pairing
 from freqbench.instances.objectives import OBJECTIVES
 from freqbench.instances.runtime.findings import Findings
 from freqbench.models.bounds.semidefinite.certificate import packed
-from tests.strategies import crowded_problems, problems
+from tests.strategies import crowded_problems, graph_problems, link_problems, problems
 from tests.support import assert_not_past_the_optimum, python
 
 COSTS = ["violations", "interference", "robust"]
@@ -75,6 +77,15 @@ def certificates(kind, ids):
             "scale": small,
         },
         "fractional-colouring": {"weights": by_cell(small)},
+        "mycielski": {"clique": cells, "steps": st.just([]) | some(apex=cell, shadows=every(dict.fromkeys(ids, cell)))},
+        "clausal": {  # with no steps, which proves what unit propagation does
+            "encoding": st.sampled_from(["channels", "slots"]),
+            "below": st.none() | small,
+            "cells": st.permutations(ids),
+            "clique": st.just([]) | cells,
+            "mirror": st.none() | cell,
+            "proof": st.just("eJwDAAAAAAE="),
+        },
         "prices": {"holding": by_cell(price), "keeping": st.just({}) | by_cell(price)},
         "crowds": {"crowds": some(cells=cells, weight=price), "distance": small},
         "semidefinite": {
@@ -92,7 +103,7 @@ def certificates(kind, ids):
 @given(data=st.data())
 def test_no_certificate_proves_a_false_bound(kind, data):
     objectives = data.draw(st.sampled_from([SUITS.get(kind, ["span", "order"])] * 3 + [list(OBJECTIVES)]))
-    problem = data.draw(crowded_problems(objectives) | problems(objectives))
+    problem = data.draw(crowded_problems(objectives) | problems(objectives) | link_problems() | graph_problems())
     findings = Findings(problem)
     for _ in range(6):
         try:
@@ -111,6 +122,44 @@ def test_the_heaviest_set_is_networkx_s(seed, weights, density):
     others = nx.complement(graph)
     nx.set_node_attributes(others, dict(enumerate(weights)), "weight")
     assert HeaviestSet(rivals, weights).weight == nx.max_weight_clique(others)[1]
+
+
+@given(link_problems(["order"]))
+def test_cells_that_equalities_keep_apart_share_no_channel_in_any_plan(problem):
+    rules, (_, rivals, whole) = rules_of(problem), pairing(problem)
+    assert rules.pair_distance == whole
+    for (i, a), (j, b) in combinations(enumerate(rules.cells), 2):
+        assert (j in rivals[i]) == (i in rivals[j]) == (rules.apart(a, b) > 0)
+    choices = [
+        [(f, g) for f in problem.channels for g in problem.channels if abs(f - g) == d] for *_, d in problem.equalities
+    ]
+    loose = [problem.channels] * (len(problem.cells) - 2 * len(choices))
+    for chosen in islice(product(*choices, *([(f,) for f in own] for own in loose)), 300):
+        plan = dict(zip(rules.cells, ([f] for own in chosen for f in own)))
+        if (verdict := check(problem, plan)).valid:
+            assert not (whole and verdict.value % 2)
+            assert not any(plan[a] == plan[b] and rules.apart(a, b) for a, b in combinations(plan, 2))
+
+
+RING = from_graph(nx.cycle_graph(5))
+STEP = {"apex": "3", "shadows": {"0": "2", "1": "4"}}
+
+
+@pytest.mark.parametrize(
+    ("problem", "step", "why"),
+    [
+        (RING, STEP | {"apex": "2"}, "twice|need not be"),
+        (RING, STEP | {"shadows": {"0": "2"}}, "cell 1 has no shadow"),
+        (RING, STEP | {"shadows": {"0": "4", "1": "2"}}, "need not be 1 apart"),
+        (RING, STEP | {"shadows": {"0": "1", "1": "4"}}, "twice|need not be"),
+        (RING, STEP | {"apex": "9"}, "no cell 9"),
+        (RING.replace(cells=[Cell(str(i), demand=int(i != 3)) for i in range(5)]), STEP, "cell 3 needs no channel"),
+    ],
+)
+def test_a_false_step_of_mycielski_s_is_refused(problem, step, why):
+    assert verify(RING, {"kind": "mycielski", "clique": ["0", "1"], "steps": [STEP]}).bound == 3
+    with pytest.raises(Refused, match=why):
+        verify(problem, {"kind": "mycielski", "clique": ["0", "1"], "steps": [step]})
 
 
 BAND = {"kind": "guard-band", "bands": [{"centre": "9", "clique": ["2", "3", "8", "10", "16", "17"]}]}

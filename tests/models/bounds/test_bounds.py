@@ -1,7 +1,9 @@
 """Every bound against brute force, and the figures that each is known to reach."""
 
 import json
+import random
 from importlib import import_module
+from itertools import combinations, product
 
 import networkx as nx
 import pytest
@@ -12,7 +14,7 @@ from freqbench.harness import solve
 from freqbench.harness.assurance import rests_on
 from freqbench.instances import Cell, Problem, check_bound, from_graph, read
 from freqbench.models.bounds.registry import EVERY_BOUND, QUICK, prove_bounds
-from tests.strategies import crowded_problems, problems, smallest_problems
+from tests.strategies import crowded_problems, graph_problems, link_problems, problems, smallest_problems
 from tests.support import CASES, assert_not_past_the_optimum, new_run, truth
 
 BOUNDS = {bound.name: bound for bound in EVERY_BOUND}
@@ -55,6 +57,12 @@ def test_no_bound_passes_the_optimum(name, data):
     assert_valid(name, data.draw(problems(objectives) | crowded_problems(objectives)))
 
 
+@pytest.mark.parametrize("name", [name for name in BOUNDS if "order" in BOUNDS[name].objectives])
+@given(problem=graph_problems() | link_problems(["order"]))
+def test_no_bound_passes_the_optimum_of_a_graph_or_of_paired_links(name, problem):
+    assert_valid(name, problem)
+
+
 @pytest.mark.parametrize("name", BOUNDS)
 def test_no_bound_passes_the_optimum_of_the_smallest_problems(name):
     for objective in BOUNDS[name].objectives:
@@ -64,6 +72,22 @@ def test_no_bound_passes_the_optimum_of_the_smallest_problems(name):
 
 TRIANGLE = Problem([Cell(name) for name in "ABC"], [("A", "B", 3), ("B", "C", 3), ("A", "C", 4)])
 PENTAGON = from_graph(nx.cycle_graph(5)).replace(demand=4)
+SHUFFLED = nx.Graph(
+    random.Random(0).sample(list(nx.disjoint_union(nx.mycielski_graph(7), nx.wheel_graph(60)).edges), 873)
+)
+QUEENS = nx.Graph(
+    (str(p), str(q))
+    for p, q in combinations(product(range(8), repeat=2), 2)
+    if p[0] == q[0] or p[1] == q[1] or abs(p[0] - q[0]) == abs(p[1] - q[1])
+)
+# Of the first ends of three links, each two are apart. Two links can share a pair of channels, but three cannot.
+LINKS = Problem(
+    [Cell(name) for name in "ABCabc"],
+    [("A", "B", 1), ("B", "C", 1), ("A", "C", 1)],
+    objective="order",
+    channels=[1, 2, 3, 11, 12, 13],
+    equalities=[(name, name.lower(), 10) for name in "ABC"],
+)
 TWO_TRIANGLES = from_graph(nx.barbell_graph(3, 0), objective="violations", channels=2)
 TWO_PENTAGONS = from_graph(nx.disjoint_union(*[nx.cycle_graph(5)] * 2), objective="violations", channels=2)
 
@@ -83,6 +107,13 @@ TWO_PENTAGONS = from_graph(nx.disjoint_union(*[nx.cycle_graph(5)] * 2), objectiv
         (Problem([Cell(name) for name in "ABC"], [("A", "B", 1), ("B", "C", 5), ("A", "C", 4)]), "path bound", 6),
         (read("P8"), "channel-pattern bound", 525),
         (PENTAGON, "clique bound", 8),
+        (LINKS, "clique bound", 4),
+        (LINKS.replace(separations=[("A", "B", 1), ("a", "B", 1), ("A", "C", 11), ("B", "C", 11)]), "clique bound", 6),
+        (from_graph(nx.gnp_random_graph(200, 0.9, seed=1)), "clique search", 41),
+        (from_graph(SHUFFLED), "Mycielski bound", 7),
+        (from_graph(nx.gnp_random_graph(100, 0.9, seed=1)), "fractional colouring", 36),
+        (from_graph(QUEENS), "set covering", 9),
+        (from_graph(QUEENS, objective="order", channels=8), "set covering", None),
         (PENTAGON, "fractional colouring", 10),
         (PENTAGON.replace(objective="order", channels=9), "fractional colouring", None),
         (from_graph(nx.disjoint_union(nx.mycielski_graph(4), nx.path_graph(20))), "hard core", 4),
