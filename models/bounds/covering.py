@@ -8,6 +8,7 @@ and where all channels must be nearly full.
 """
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 from ortools.sat.python import cp_model
@@ -25,8 +26,8 @@ LISTING_SHARE = 0.05  # of the time left, for each listing
 
 def prove(run: Run) -> None:
     covering = _Covering(run)
-    if covering.cells and (listed := covering.sets()):
-        covering.solve(*listed)
+    for sets, most in covering.listings() if covering.cells else ():
+        covering.solve(sets, most)
 
 
 class _Covering:
@@ -41,22 +42,21 @@ class _Covering:
     def _briefly(self) -> Run:
         return self.run.part(seconds=self.run.seconds_left() * LISTING_SHARE)
 
-    def sets(self) -> tuple[np.ndarray, int] | None:
-        """The sets for as many channels as can be listed, and that number of channels."""
+    def listings(self) -> Iterator[tuple[np.ndarray, int]]:
+        """The sets for ever more channels, with that number, until they are all or too many."""
         known, clash, ones = self.run.findings, clashes(self.run.problem, self.cells), np.ones(len(self.cells), int)
         if (heaviest := heavier_sets(self._briefly(), clash, ones, 1)) is None:
-            return None
-        largest, total, listed = int(heaviest.sum(axis=1).max()), int(self.demand.sum()), None
+            return
+        largest, total = int(heaviest.sum(axis=1).max()), int(self.demand.sum())
         most = sum(known.value is None or value < known.value for value in self.values)
         fewest = max(1 + sum(value < (known.bound or 0) for value in self.values), -(-total // largest))
         for count in range(min(fewest, most), most + 1):
             least = total - (count - 1) * largest
             if (sets := maximal_sets(self._briefly(), clash, ones, least, MOST_SETS)) is None:
-                break
+                return
+            yield sets, count if least > 1 else most
             if least <= 1:
-                return sets, most
-            listed = sets, count
-        return listed
+                return
 
     def solve(self, sets: np.ndarray, most: int) -> None:
         """Where every channel must be full, it is an exact cover, on which the linear program is of no help."""

@@ -8,6 +8,7 @@ exact search runs only for weights that seem to raise the bound, and the checker
 """
 
 import math
+from bisect import bisect_right
 
 import numpy as np
 
@@ -51,16 +52,18 @@ class _Generation:
         self.columns, self.centre = np.zeros((0, len(cells)), bool), np.ones(len(cells))
         singles = np.eye(len(cells), dtype=bool)
         self._add(np.r_[singles, improved(singles, self.clash, self.centre, MOVES // 4, self.rng)])
+        self.centre /= self.columns.sum(axis=1).max()
 
     def _add(self, sets: np.ndarray) -> None:
         self.columns = np.r_[self.columns, sets]
         self.lp.add_columns(np.ones(len(sets)), sets)
-        self.centre /= max(1, (sets @ self.centre).max(initial=0))
 
     def _proved(self) -> int:
-        """As a number of channels."""
+        """As a number of channels. One needs no argument."""
         problem, bound = self.run.problem, int(self.run.findings.bound or 0)
-        return sum(f <= bound for f in problem.channels) if problem.objective == "span" and problem.channels else bound
+        return max(
+            1, bisect_right(problem.channels, bound) if problem.objective == "span" and problem.channels else bound
+        )
 
     def _needs(self, weights: np.ndarray) -> int:
         return math.ceil(weights @ self.demand - 1e-3)
@@ -72,34 +75,35 @@ class _Generation:
             amounts, duals = solved
             if self._needs(duals) <= self._proved():
                 return True
-            # Most bounds on the way are not worth an exact search: only the last, or one that halves the distance.
-            if 2 * self._needs(self.centre) > self._needs(duals) + self._proved() and not self._certify():
-                return False
             point = smoothing * self.centre + (1 - smoothing) * duals
             starts = self.columns[self.rng.choice(np.flatnonzero(amounts > 1e-9), SEARCHES)]
             found = improved(starts, self.clash, 1 + point * SCALE, MOVES, self.rng)
             point /= max(1, (found @ point).max(), (self.columns @ point).max())
+            self.centre /= max(1, (found @ self.centre).max())
             self.centre = max(self.centre, point, key=self.demand.dot)
+            # Most bounds on the way are not worth an exact search: only the last, or one that halves the distance.
+            if 2 * self._needs(self.centre) > self._needs(duals) + self._proved():
+                if (spoiling := self._certify()) is None:
+                    return False
+                found = np.r_[found, spoiling]
             new = np.unique(found[found @ duals > 1 + 1e-6], axis=0)
-            if not len(new) and not smoothing and self._needs(self.centre) <= self._proved():
+            if not len(new) and not smoothing:
                 return True
             smoothing = SMOOTHING if len(new) else smoothing / 2 * (smoothing > 0.1)
             self._add(new)
         return True
 
-    def _certify(self) -> bool:
-        """The centre's bound, unless a set that was not known spoils it."""
+    def _certify(self) -> np.ndarray | None:
+        """The centre's bound, or else the sets that spoil it. None if the search or the checker gives up."""
         run, whole = self.run, (self.centre * SCALE).astype(int)
-        count = self._needs(self.centre)
-        spoiling = -(-(whole @ self.demand) // max(1, count - 1))
+        spoiling = -(-(whole @ self.demand) // (self._needs(self.centre) - 1))
         sets = heavier_sets(run.part(seconds=run.seconds_left() * EXACT_SHARE), self.clash, whole, spoiling)
-        if sets is None:
-            return False
-        self._add(sets)
-        if not len(sets):
+        if sets is not None and len(sets):
+            self.centre /= max(1, (sets @ self.centre).max())
+        elif sets is not None:
             weights = {cell: int(weight) for cell, weight in zip(self.ids, whole // np.gcd.reduce(whole)) if weight}
             try:
                 certify(run, {"kind": "fractional-colouring", "weights": weights})
             except Refused:
-                return False
-        return True
+                return None
+        return sets

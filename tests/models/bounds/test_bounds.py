@@ -75,6 +75,7 @@ PENTAGON = from_graph(nx.cycle_graph(5)).replace(demand=4)
 SHUFFLED = nx.Graph(
     random.Random(0).sample(list(nx.disjoint_union(nx.mycielski_graph(7), nx.wheel_graph(60)).edges), 873)
 )
+GEOMETRIC = nx.Graph(nx.random_geometric_graph(200, 0.3, seed=1).edges)
 QUEENS = nx.Graph(
     (str(p), str(q))
     for p, q in combinations(product(range(8), repeat=2), 2)
@@ -109,10 +110,10 @@ TWO_PENTAGONS = from_graph(nx.disjoint_union(*[nx.cycle_graph(5)] * 2), objectiv
         (PENTAGON, "clique bound", 8),
         (LINKS, "clique bound", 4),
         (LINKS.replace(separations=[("A", "B", 1), ("a", "B", 1), ("A", "C", 11), ("B", "C", 11)]), "clique bound", 6),
-        (from_graph(nx.gnp_random_graph(200, 0.9, seed=1)), "clique search", 41),
+        (from_graph(GEOMETRIC), "clique search", max(map(len, nx.find_cliques(GEOMETRIC)))),
         (from_graph(SHUFFLED), "Mycielski bound", 7),
         (from_graph(nx.gnp_random_graph(100, 0.9, seed=1)), "fractional colouring", 36),
-        (from_graph(QUEENS), "set covering", 9),
+        (from_graph(nx.complement(nx.cycle_graph(9))).replace(demand=3), "set covering", 14),
         (from_graph(QUEENS, objective="order", channels=8), "set covering", None),
         (PENTAGON, "fractional colouring", 10),
         (PENTAGON.replace(objective="order", channels=9), "fractional colouring", None),
