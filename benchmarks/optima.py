@@ -3,8 +3,10 @@
 import argparse
 import csv
 import json
+import os
 import re
 import shlex
+import signal
 import subprocess
 import tempfile
 import time
@@ -17,7 +19,7 @@ from freqbench.harness import Result, solve
 from freqbench.harness.text_tables import number
 from freqbench.instances import Problem, read, write
 
-# The optima of the graphs are those of Faber, Jabrayilov and Mutzel's table; `colouring` proves each.
+# Each with its optimum.
 SEARCHED = {
     "colouring-exact/r250.5.col.gz": 65,
     "colouring-exact/DSJR500.5.col.gz": 122,
@@ -75,10 +77,12 @@ def searches(given: argparse.Namespace) -> None:
 
 def _timed(command: list[str], seconds: float | None = None) -> tuple[str, float]:
     began = time.perf_counter()
-    try:
-        printed = subprocess.run(command, capture_output=True, text=True, timeout=seconds).stdout
-    except subprocess.TimeoutExpired:
-        printed = ""
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, start_new_session=True) as process:
+        try:
+            printed = process.communicate(timeout=seconds)[0]
+        except subprocess.TimeoutExpired:
+            os.killpg(process.pid, signal.SIGKILL)  # a peer may have started a solver
+            printed = ""
     return printed, time.perf_counter() - began
 
 

@@ -1,9 +1,11 @@
 """The schedule of `auto` and of `bound`: which steps run on each kind of problem, in which order and for how long.
 
 1. The opening runs on all workers. Its shares are of the whole time limit.
-2. Half of the workers, rounded down, then run `best`. The others follow a schedule, whose shares are of the time
-   that is left when a step starts. Each side sees the other's plans and bounds, and all stop when the gap closes.
-3. Under `solve`, a proof that rests on one solver then gets a second one if that is cheap (`confirming.py`).
+2. Half of the workers, rounded down, then run `best`. The others take the first steps and then follow a schedule.
+   Their shares are of the time that is left when a step starts. Each side sees the other's plans and bounds, and
+   all stop when the gap closes.
+3. Under `solve`, a proof that rests on one solver then gets a certificate if that is asked for (`certifying.py`), or
+   a second proof if that is cheap (`confirming.py`).
 
 In each table, the first entry that fits is taken.
 """
@@ -136,14 +138,9 @@ class Schedule(NamedTuple):
 
 _LAST_STEPS = [BRUTE_IF_FEW_PLANS, SEARCH_TO_THE_END]
 _BRIEF_EXACT_METHOD = EXACT_METHOD._replace(share=0.15, most_seconds=5)
-_AROUND_SAT = [
-    EXACT_METHOD._replace(share=0.05, most_seconds=3),
-    bounds(COVERING, 0.15),
-    bounds(LINEAR, 0.3),
-    method_if(CPSAT, _unequal_channels, 0.15),
-    EXACT_METHOD,
-    method_if(CPSAT, _affordable, 1),  # for the values whose formulas are too large
-]
+# CP-SAT also follows `sat`, for the values whose formulas are too large.
+_LONG_SAT = [method_if(CPSAT, _unequal_channels, 0.15), EXACT_METHOD, method_if(CPSAT, _affordable, 1)]
+_COVERING = bounds(COVERING, 0.15)
 _FIRST_STEPS = [FEASIBILITY, bounds(SUBGRAPHS, 0.2)]
 
 SCHEDULES = [
@@ -170,8 +167,14 @@ SCHEDULES = [
     Schedule(
         "one channel a cell",
         fits=lambda run, exact: exact is SAT,
-        solve=[*_AROUND_SAT, *_LAST_STEPS],
-        bound=[bounds(LINEAR, 0.5), bounds(COVERING, 0.15), *_AROUND_SAT[3:]],
+        solve=[
+            EXACT_METHOD._replace(share=0.05, most_seconds=3),
+            _COVERING,
+            bounds(LINEAR, 0.3),
+            *_LONG_SAT,
+            *_LAST_STEPS,
+        ],
+        bound=[bounds(LINEAR, 0.5), _COVERING, *_LONG_SAT],
     ),
     Schedule(
         "many radio links",
@@ -185,11 +188,11 @@ SCHEDULES = [
         solve=[
             bounds(SEMIDEFINITE, 0.5),
             bounds(LINEAR, 0.3),
-            bounds(COVERING, 0.15),
+            _COVERING,
             bounds(SEARCHED, 0.3),
             *_LAST_STEPS,
         ],
-        bound=[bounds(SEMIDEFINITE, 0.9), bounds(LINEAR, 1), bounds(SEARCHED, 1)],
+        bound=[bounds(SEMIDEFINITE, 0.9), bounds(LINEAR, 1), _COVERING, bounds(SEARCHED, 1)],
     ),
     Schedule(
         "few transceivers",

@@ -15,10 +15,11 @@ from tests.support import FOLDERS, ROOT
 MOST_MODULES = 15
 MAY_IMPORT = {"models": {"instances"}, "heuristics": {"instances"}, "harness": set(FOLDERS)}
 PAPERS = [f"heuristics/papers/{name}" for name in ("hao", "gozupek", "mabed", "tzifa", "kamal")]
-BACK_ENDS = ["models/channelwise", "models/cpsat", "models/highs", "models/toulbar2", "models/brute"]
+BACK_ENDS = ["models/channelwise", "models/sat", "models/cpsat", "models/highs", "models/toulbar2", "models/brute"]
 # Pairs whose second the first may not import, though it lies below, so that each checks the other.
 INDEPENDENT = [
     *(("instances/checking", f"instances/{name}") for name in ("numbered", "views")),
+    *(("models/sat", f"instances/checking/certificates/clausal/{name}") for name in ("channels", "ladders", "slots")),
     *((one, two) for group in (PAPERS, BACK_ENDS) for one in group for two in group if one != two),
 ]
 NAMED = re.compile(r"freqbench((?:\.[a-z_0-9]+)+)(?::(\w+))?")

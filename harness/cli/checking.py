@@ -1,5 +1,6 @@
 """`freqbench check`."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -33,6 +34,7 @@ def check(
         _write_standard_files(problem, file, claim, cnf, drat)
     about: dict[str, Any] = {"instance": problem.name, "objective": problem.objective}
     verdict: Any
+    in_words: Callable[[str, Any], list[str]]
     if claim is None:
         verdict, in_words = instances.check(problem, instances.read_plan(file, problem)), _about_plan
         about["optimal"] = None

@@ -60,7 +60,7 @@ def check_result(problem: Problem, result: Mapping[str, Any]) -> ResultVerdict:
     if not isinstance(result, Mapping):
         raise InputError(f"a result is a mapping with the keys plan and certificate, got a {type(result).__name__}")
     plan = None if result.get("plan") is None else check(problem, result["plan"])
-    status, value = result.get("status"), plan and plan.value
+    status, value = result.get("status"), plan.value if plan else None
     bound = check_bound(problem, {**result, "infeasible": status == "infeasible", "method": result.get("proof")})
     broken, objective = [*(plan.broken if plan else ()), *bound.broken], objective_of(problem)
     met = value is not None and bound.bound is not None and objective.same(value, bound.bound)

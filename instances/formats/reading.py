@@ -67,17 +67,18 @@ def load(path: Path, overrides: dict[str, Any]) -> Problem:
     if network_tables.stem_of(path) == "cells" and ending_of(path) in network_tables.CSV_ENDINGS and path.is_file():
         path = path.parent
     name = _name_of(path)
+    named: dict[str, Any] = {"name": name}
     has_tables = path.is_dir() and any(network_tables.stem_of(file) == "cells" for file in path.iterdir())
     if not has_tables and (links := celar.locate(path)):
-        name = name if path.is_dir() else _name_of(Path(links[0]) if links[0] else path.parent)
-        return Problem(**{"name": name} | celar.parse(*links, str(path)) | overrides)
+        named["name"] = name if path.is_dir() else _name_of(Path(links[0]) if links[0] else path.parent)
+        return Problem(**named | celar.parse(*links, str(path)) | overrides)
     if path.is_dir():
         if not (sheets := network_tables.sheets_in(path)):
             raise InputError("a folder holds cells.csv and other tables, or CELAR's dom.txt, var.txt and ctr.txt")
         return network_tables.build(sheets, str(path), name, overrides)
     if workbooks.is_workbook(data := read_bytes(path)):
         return network_tables.build(workbooks.parse(data), str(path), name, overrides)
-    return Problem(**{"name": name} | _parse(path, data) | overrides)
+    return Problem(**named | _parse(path, data) | overrides)
 
 
 def _name_of(path: Path) -> str:

@@ -69,7 +69,7 @@ class Run:
         left = None if self.iteration_limit is None else self.iterations_left()
         deadline = min(self.deadline, CLOCK.now() + seconds)
         part = Run(self.findings, self.seed, self.workers, deadline, left, open_ended=self.open_ended, parent=self)
-        return replace(part, **{"certify": self.certify} | changes)
+        return replace(part, certify=self.certify, **changes)
 
 
 _COUNTING = threading.Lock()

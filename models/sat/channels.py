@@ -26,7 +26,7 @@ class ChannelEncoding:
     def _can_rename(self) -> bool:
         members = self.members
         own = (members.net.co_cell[cell] for cell, own in members.own.items() if len(own) > 1)
-        return {*members.separated, *own} <= {1} and members.allowed.all() and not members.equalities
+        return {*members.separated, *own} <= {1} and bool(members.allowed.all()) and not members.equalities
 
     def _can_turn(self) -> bool:
         gaps, allowed = np.diff(self.members.channels), self.members.allowed

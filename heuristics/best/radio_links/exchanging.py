@@ -46,14 +46,12 @@ class Exchanging:
         s, sets, is_open = self.state, self.sets, self.sets.open_units(opened)
         cheapest = np.full((len(s.value), len(sets.units)), CLOSED)
         np.minimum.at(cheapest, (sets.allowed.nonzero()[0], sets.unit_of), s.cost[sets.allowed] - s.own[sets.allowed])
-        first, second = np.sort(np.c_[cheapest[:, is_open], np.full((len(s.value), 2), CLOSED)]).T[:2, :, None]
-        without = np.where(cheapest == first, second, first)
+        lowest = np.sort(np.c_[cheapest[:, is_open], np.full((len(s.value), 2), CLOSED)])
+        without: np.ndarray = np.where(cheapest == lowest[:, :1], lowest[:, 1:2], lowest[:, :1])  # once a unit closes
         handicap = tabu * CLOSED / 10 + self.rng.random(len(tabu))
-        closing = np.argsort(np.where(is_open, without.sum(axis=0) + handicap, np.inf))[
-            : min(CANDIDATES, is_open.sum())
-        ]
-        costs = (
-            np.minimum(without[:, closing, None], cheapest[:, None]).sum(axis=0) + handicap[closing, None] + handicap
-        )
-        best = np.where(is_open, np.inf, costs).min(axis=1).argmin() if opened.sum() <= most and len(closing) else 0
-        return sets.exchanged(opened, closing[best : best + 1], costs[best] if len(closing) else handicap, most)
+        closing = np.flatnonzero(is_open)[np.argsort((without.sum(axis=0) + handicap)[is_open])[:CANDIDATES]]
+        if opened.sum() > most or not len(closing):
+            return sets.exchanged(opened, closing[:1], handicap, most)
+        costs = np.array([np.minimum(without[:, [unit]], cheapest).sum(axis=0) + handicap[unit] for unit in closing])
+        best = np.where(is_open, np.inf, costs + handicap).min(axis=1).argmin()
+        return sets.exchanged(opened, closing[[best]], costs[best] + handicap, most)

@@ -35,7 +35,7 @@ def channel_clauses(claim: Claim) -> Iterator[Clause]:
 
 def _rules(claim: Claim, ladders: Ladders) -> Iterator[Clause]:
     handing_over = {cell for pair in claim.rules.problem.handovers for cell in pair}
-    allowed = {}
+    allowed: dict[int, tuple[bool, ...]] = {}
     for cell, own in claim.own.items():
         allowed |= dict.fromkeys(own, claim.allowed(cell, ladders.channels))
         for t in own:
