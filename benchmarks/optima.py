@@ -30,6 +30,12 @@ SEARCHED = {
 }
 HARDER = """3-FullIns_5 4-FullIns_5 abb313GPIA DSJC125.9 DSJR500.1c DSJR500.5 flat300_20_0 myciel6 queen9_9 queen10_10
     r250.5 wap06a""".split()  # noqa: SIM905
+COMPARED = [
+    *((f"colouring-exact/{name}.col.gz", 1) for name in ("3-FullIns_5", "abb313GPIA", "queen8_8")),
+    ("celar/scen03", 1),
+    *((f"geom/{name}.col", 1) for name in ("GEOM80a", "GEOM80b")),
+    *((f"geom/{name}.col", None) for name in ("GEOM20", "GEOM20b", "GEOM30b")),
+]
 LINKS = ["scen01", "scen02", "scen03", "scen04", "scen05", "scen11", "graph01", "graph02", "graph03", "graph04"]
 
 
@@ -73,6 +79,17 @@ def searches(given: argparse.Namespace) -> None:
     for name, optimum in SEARCHED.items():
         results = [towards(read(data_folder() / name), optimum, given.seconds, seed) for seed in SEEDS]
         row([name, optimum, spread([r.value or 0 for r in results]), spread([r.seconds for r in results], 2)])
+
+
+def solvers(given: argparse.Namespace) -> None:
+    """Each starts from the plan of a second of `best`, on one worker."""
+    heading(f"seconds of {given.seconds:g} (plan / bound, if open)", "`sat`", "`cpsat`")
+    for name, demand in COMPARED:
+        problem = read(data_folder() / name, demand=demand)
+        start = solve(problem, "best", time_limit=1, workers=WORKERS).plan
+        results = [solve(problem, each, start=start, time_limit=given.seconds, workers=1) for each in ("sat", "cpsat")]
+        cells = (f"{r.seconds:.1f}" if r.status == "optimal" else f"({r.value} / {number(r.bound)})" for r in results)
+        row([problem.name + ", with its demands" * (demand is None), *cells])
 
 
 def _timed(command: list[str], seconds: float | None = None) -> tuple[str, float]:
@@ -126,7 +143,7 @@ def peer(given: argparse.Namespace) -> None:
 
 
 if __name__ == "__main__":
-    groups = {group.__name__: group for group in (colouring, links, course, searches, certified, peer)}
+    groups = {group.__name__: group for group in (colouring, links, course, searches, solvers, certified, peer)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("group", choices=groups)
     parser.add_argument("only", nargs="*", help="instance names")

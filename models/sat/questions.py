@@ -1,6 +1,7 @@
 """One question for the solver: is there a plan with a value below this one, or any plan at all?"""
 
 import time
+import weakref
 from collections import deque
 from dataclasses import replace
 from functools import cached_property
@@ -104,7 +105,7 @@ class _Part:
     """Its cells are in the order of their variables, the most constrained first."""
 
     def __init__(self, question: Question, cells: list[int]) -> None:
-        net, self.question = question.net, question
+        net, self.question = question.net, weakref.proxy(question)  # so that a dropped question frees its solvers
         pressure = {a: sum(net.demand[b] * distance for b, distance in net.neighbours[a].items()) for a in cells}
         self.cells = sorted((cell for cell in cells if net.demand[cell]), key=lambda cell: -pressure[cell])
         self._idle = [cell for cell in cells if not net.demand[cell]]
