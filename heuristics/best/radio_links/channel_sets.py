@@ -4,6 +4,8 @@ import numpy as np
 
 from freqbench.instances.derived.cost_network import CostNetwork
 
+Values = list[int]  # of a plan, by variable; empty where none was found
+
 
 class ChannelSets:
     """A *unit* is the one or two channels that some value takes. `unit_of` has that of each value that is `allowed`."""
@@ -12,7 +14,7 @@ class ChannelSets:
         self.ends, self.allowed, self.size = cfn.ends(), allowed, len(cfn.spectrum)
         self.units, self.unit_of = np.unique(np.sort(self.ends[allowed], axis=1), axis=0, return_inverse=True)
 
-    def uses(self, values: np.ndarray) -> np.ndarray:
+    def uses(self, values: Values) -> np.ndarray:
         """By channel."""
         return np.bincount(self.ends[np.arange(len(values)), values].ravel(), minlength=self.size)
 

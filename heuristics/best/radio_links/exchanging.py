@@ -2,12 +2,11 @@
 
 import numpy as np
 
-from freqbench.instances.derived.cost_network import cost_network
 from freqbench.instances.runtime.compiled.slices import in_slices
 from freqbench.instances.runtime.method import Run
 
 from . import kernel
-from .channel_sets import ChannelSets
+from .channel_sets import ChannelSets, Values
 from .kernel import CostTables
 
 CLOSED = 1e7  # the cost of a closed value. It is finite, so that what its links would cost can be read
@@ -20,8 +19,8 @@ class Exchanging:
     def __init__(self, state: CostTables, sets: ChannelSets, rng: np.random.Generator) -> None:
         self.state, self.sets, self.rng = state, sets, rng
 
-    def attempt(self, run: Run, values: np.ndarray, most: int, runs: int) -> None:
-        """From these values, for a plan on up to `most` channels."""
+    def attempt(self, run: Run, values: Values, most: int, runs: int) -> Values:
+        """From these values, for those of a plan on up to `most` channels."""
         s, sets, tabu_until = self.state, self.sets, np.zeros(len(self.sets.units))
         s.value[:], s.weight[:], opened = values, 1, sets.uses(values) > 0
         self._open(opened)
@@ -33,9 +32,10 @@ class Exchanging:
             run.count(1)
             in_slices(run, lambda steps: kernel.break_out(s, steps), lambda: None, STEPS * len(values))
             if s.now.total < 0.5:
-                run.findings.offer(cost_network(run.problem).plan(s.value))
+                return s.value.tolist()
             if run.over():
-                return
+                break
+        return []
 
     def _open(self, opened: np.ndarray) -> None:
         self.state.own[:] = np.where(self.sets.usable(opened), 0, np.where(self.sets.allowed, CLOSED, np.inf))

@@ -1,6 +1,8 @@
 """Our search for `order` on radio links. Two searches for the set of channels take turns, below the best plan.
 
 Exchanging is quick where a few tight cliques stand in the way. Annealing finds the rare set that suits them all.
+Where both fail, another plan of the same value is sought from a random set. That is easier than to find a better one,
+and some such plans lie near a better one.
 """
 
 from functools import partial
@@ -15,21 +17,26 @@ from .cost_tables import new_cost_tables
 from .exchanging import Exchanging
 from .set_annealing import SetAnnealing
 
-RUNS, TRIALS = 5, 25  # of one turn, for each channel
-PATIENT_TURNS = 4
+RUNS, TRIALS = 5, 25  # of one attempt, for each channel
+PATIENT_TURNS = 6
 
 
 def descend(run: Run, rng: np.random.Generator) -> None:
-    cfn, failures = cost_network(run.problem), 0
+    cfn = cost_network(run.problem)
     tables = new_cost_tables(cfn, rng, breach=1, soft=False)
     sets = ChannelSets(cfn, np.isfinite(tables.own))
     exchanging, annealing = Exchanging(tables, sets, rng), SetAnnealing(tables, sets, rng)
     while (known := run.findings.snapshot()).plan and known.value and known.value > 1 and not run.over():
-        values, most = cfn.values(known.plan), int(known.value) - 1
-        part = run.part(until=partial(run.findings.reaches, most))
-        if failures % 2 == 0:
-            exchanging.attempt(part, values, most, RUNS * most)
-        annealing.attempt(part, values, most, TRIALS * most, shuffle=failures % 2 == 1)
-        failures = 0 if run.findings.reaches(most) else failures + 1
-        if run.open_ended and failures == PATIENT_TURNS:
-            return
+        most, start = int(known.value) - 1, cfn.values(known.plan).tolist()
+        part, new_start, turns = run.part(until=partial(run.findings.reaches, most)), True, 0
+        while not part.over():
+            if run.open_ended and turns == PATIENT_TURNS:
+                return
+            if new_start or turns % 4 == 0:
+                found = exchanging.attempt(part, start, most, RUNS * most)
+                found = found or annealing.attempt(part, start, most, TRIALS * most, shuffle=not new_start)
+            else:
+                found = annealing.attempt(part, start, most + 1, TRIALS * most, shuffle=True)
+            if found:
+                run.findings.offer(cfn.plan(found))
+            start, new_start, turns = found or start, bool(found), turns + 1

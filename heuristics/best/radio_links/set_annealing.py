@@ -9,13 +9,12 @@ from functools import partial
 
 import numpy as np
 
-from freqbench.instances.derived.cost_network import cost_network
 from freqbench.instances.runtime.compiled.jit import record
 from freqbench.instances.runtime.compiled.slices import in_slices
 from freqbench.instances.runtime.method import Run
 
 from . import displacing_kernel
-from .channel_sets import ChannelSets
+from .channel_sets import ChannelSets, Values
 from .displacing_kernel import NO_VALUE, POWER, PartialAssignment
 from .kernel import CostTables
 
@@ -44,7 +43,7 @@ class SetAnnealing:
             now=record(first=0, waiting=0, waited=0),
         )
 
-    def attempt(self, run: Run, values: np.ndarray, most: int, trials: int, shuffle: bool) -> None:
+    def attempt(self, run: Run, values: Values, most: int, trials: int, shuffle: bool) -> Values:
         """For a plan on up to `most` channels. It starts from the set of these values, or from a random one."""
         s, rng, opened, present = self.state, self.rng, self.sets.uses(values) > 0, np.inf
         s.value[:], s.times[:] = values, 0
@@ -52,8 +51,8 @@ class SetAnnealing:
             new = self._moved(opened, most + 1, near=False)
             opened = new if self.sets.usable(new).any(axis=1).all() else opened
         for _ in range(trials):
-            if run.over():
-                return
+            if run.over() or present == 0:
+                break
             if present < np.inf and rng.random() < SAME_SET_CHANCE:  # or one lucky trial would hold it for good
                 present = self._trial(run, opened, np.inf)
                 continue
@@ -63,6 +62,7 @@ class SetAnnealing:
                 opened, present = new, waiting
             else:
                 s.value[:], s.times[:] = before
+        return s.value.tolist() if present == 0 else []
 
     def _moved(self, opened: np.ndarray, most: int, near: bool) -> np.ndarray:
         rng, is_open = self.rng, self.sets.open_units(opened)
@@ -71,7 +71,7 @@ class SetAnnealing:
         return self.sets.exchanged(opened, closing, distance, most)
 
     def _trial(self, run: Run, opened: np.ndarray, mark: float) -> float:
-        """The mean number of variables that wait; infinite once it is far above the mark. It offers a plan it finds."""
+        """The mean number of variables that wait: 0 with a plan, and infinite once it is far above the mark."""
         s, usable, waiting = self.state, self.sets.usable(opened), np.inf
         run.count(1)
         if not usable.any(axis=1).all():
@@ -85,8 +85,7 @@ class SetAnnealing:
             s.now.waited = 0
             in_slices(run, partial(displacing_kernel.advance, s), lambda: None, steps * len(s.value))
             if not s.now.waiting:
-                run.findings.offer(cost_network(run.problem).plan(s.value))
                 return 0
-            if (waiting := s.now.waited / (steps * len(s.value))) > slack * mark:
+            if (waiting := s.now.waited / (steps * len(s.value))) > slack * mark or run.over():
                 return np.inf
         return waiting
