@@ -18,6 +18,7 @@ from .exchanging import Exchanging
 from .set_annealing import SetAnnealing
 
 RUNS, TRIALS = 5, 25  # of one attempt, for each channel
+MOST_SHORTENING = 6  # of exchanging, which seldom succeeds after it has failed a few times
 PATIENT_TURNS = 6
 
 
@@ -33,7 +34,7 @@ def descend(run: Run, rng: np.random.Generator) -> None:
             if run.open_ended and turns == PATIENT_TURNS:
                 return
             if new_start or turns % 4 == 0:
-                found = exchanging.attempt(part, start, most, RUNS * most)
+                found = exchanging.attempt(part, start, most, RUNS * most // min(1 + turns, MOST_SHORTENING))
                 found = found or annealing.attempt(part, start, most, TRIALS * most, shuffle=not new_start)
             else:
                 found = annealing.attempt(part, start, most + 1, TRIALS * most, shuffle=True)
