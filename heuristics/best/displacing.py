@@ -11,7 +11,7 @@ import numpy as np
 
 from freqbench.heuristics.moves.separation_arrays import graph_of
 from freqbench.instances.derived.network import network
-from freqbench.instances.derived.spectrum import useful_channels
+from freqbench.instances.derived.spectrum import first_fit, useful_channels
 from freqbench.instances.runtime.compiled.jit import record
 from freqbench.instances.runtime.compiled.rng import new_rng_state
 from freqbench.instances.runtime.compiled.slices import in_slices
@@ -25,6 +25,8 @@ class Displacing:
 
     def __init__(self, run: Run) -> None:
         self.run, self.net, self.channels = run, network(run.problem), useful_channels(run.problem)
+        if run.findings.plan is None and (plan := first_fit(run.problem)):
+            run.findings.offer(plan)
         graph, rng, size = graph_of(run.problem), np.random.default_rng(run.seed), len(self.net)
         colours = min(self._in_use(), int(np.diff(graph.start).max()), len(self.channels))
         self.state = displacing_kernel.DisplacingState(

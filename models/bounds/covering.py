@@ -76,7 +76,9 @@ class _Covering:
 
         def report(bound: float) -> None:
             count = math.ceil(min(max(bound, 1), most + 1) - 1e-3)
-            words = f"of the {len(sets):,} sets of cells that could fill a channel, no {count - 1} cover all, by CP-SAT"
+            words = (
+                f"by a search of CP-SAT, no {count - 1} of the {len(sets):,} sets that could fill a channel cover all"
+            )
             if count > len(self.values):
                 self.run.findings.refute("set covering")
             else:

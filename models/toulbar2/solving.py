@@ -25,6 +25,7 @@ def _network(cfn: CostNetwork, scale: float, limit: int, seed: int) -> Any:
     def whole(costs: np.ndarray) -> list[int]:
         return np.minimum(np.floor(costs * scale), limit).astype(np.int64).ravel().tolist()
 
+    pytoulbar2.pytb2.init()  # a search changes global options, which a new network does not set back
     network = pytoulbar2.CFN(ubinit=limit, vac=0, seed=seed % (1 << 31))
     # Its options -vacint and -l. The searches with few discrepancies teach its branching which variables are hard.
     network.Option.FullEAC, network.Option.lds = True, DISCREPANCIES

@@ -48,10 +48,10 @@ def test_kunz_in_words(data):
 
 
 def test_a_bound_from_a_search_says_so(tmp_path):
-    write(from_graph(nx.mycielski_graph(5)), instance := tmp_path / "in.json")
+    write(from_graph(nx.chvatal_graph()), instance := tmp_path / "in.json")
     found = cli_json("bound", instance, "-o", tmp_path / "bound.json")
-    assert (found["bound"], found["certificate"], "search" in found["explanation"]) == (5, None, True)
-    assert {each["method"]: each["bound"] for each in found["bounds"]}["fractional colouring"] == 4
+    assert (found["bound"], found["certificate"], "search" in found["explanation"]) == (4, None, True)
+    assert {each["method"]: each["bound"] for each in found["bounds"]}["fractional colouring"] == 3
     outcome = cli("check", instance, tmp_path / "bound.json")
     assert (outcome.exit_code, "rests on a search" in outcome.stdout) == (1, True)
 

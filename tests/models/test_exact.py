@@ -106,3 +106,12 @@ def test_a_missing_extra_names_the_command_that_installs_it(monkeypatch):
     monkeypatch.setattr("freqbench.models.toulbar2.method.find_spec", lambda name: None)
     with pytest.raises(InputError, match="pip install"):
         solve(CASES / "interference-1.json", "toulbar2")
+
+
+def test_one_search_of_toulbar2_leaves_no_options_to_the_next():
+    """It turns to plain arc consistency where all rules are hard, which its ordering of variables refuses."""
+    pytest.importorskip("pytoulbar2")
+    triangle = Problem([Cell(name) for name in "ABC"], [(a, b, 1) for a, b in ("AB", "BC", "AC")], channels=2)
+    for _ in range(2):
+        assert solve(triangle.replace(objective="interference"), "toulbar2").status == "infeasible"
+        assert solve(triangle.replace(objective="violations"), "toulbar2").value == 1

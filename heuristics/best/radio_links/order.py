@@ -34,7 +34,7 @@ def descend(run: Run, rng: np.random.Generator) -> None:
             if run.open_ended and turns == PATIENT_TURNS:
                 return
             if new_start or turns % 4 == 0:
-                found = exchanging.attempt(part, start, most, RUNS * most // min(1 + turns, MOST_SHORTENING))
+                found = exchanging.attempt(part, start, most, 1 + RUNS * most // min(1 + turns, MOST_SHORTENING))
                 found = found or annealing.attempt(part, start, most, TRIALS * most, shuffle=not new_start)
             else:
                 found = annealing.attempt(part, start, most + 1, TRIALS * most, shuffle=True)

@@ -30,7 +30,7 @@ def test_the_tables_cost_is_the_checkers_and_a_merge_gains_what_it_says(problem)
 
 @given(link_problems(["order"]))
 def test_the_search_over_sets_of_channels_finds_the_optimum(problem):
-    assert solve(problem, "best", iterations=20_000).value == truth(problem).value
+    assert solve(problem, "best", iterations=3000).value == truth(problem).value
 
 
 @pytest.mark.parametrize("left_out", ["RUNS", "TRIALS"])
@@ -43,7 +43,7 @@ def test_either_search_alone_moves_to_a_set_outside_the_plan_s(left_out, monkeyp
     ]
     problem = Problem(cells, objective="order", channels=channels, equalities=[(a, b, 10) for a, b, _ in ends])
     start = {name: [own + 10 * side] for *both, own in ends for side, name in enumerate(both)}
-    assert solve(problem, "best", start=start, iterations=20_000).value == 2
+    assert solve(problem, "best", start=start, iterations=3000).value == 2
 
 
 @pytest.mark.parametrize(("method", "objective"), [("tabu", "order"), ("gts", "interference")])
