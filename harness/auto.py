@@ -86,9 +86,13 @@ def _affordable(run: Run) -> bool:
 
 
 def _suits_sat(run: Run) -> bool:
-    """By the measurements in docs/benchmarks.md. With demands, counting matters more, and CP-SAT does that better."""
-    problem, known = run.problem, run.findings.snapshot()
-    if problem.objective not in ("span", "order") or max(network(problem).demand) > 1:
+    """By the measurements in docs/benchmarks.md. CP-SAT is as fast on a span with wide separations, and it counts
+    demands better, but it writes no proof.
+    """
+    problem, known, net = run.problem, run.findings.snapshot(), network(run.problem)
+    if problem.objective not in ("span", "order") or max(net.demand) > 1:
+        return False
+    if problem.objective == "span" and not (net.co_channel_only() or net.equalities or run.certify):
         return False
     lowest_goal = None if known.value is None else (known.bound or 0) + 1
     return clause_count(problem, lowest_goal) <= CLAUSES_PER_SECOND * max(run.seconds_left(), 1)
@@ -108,6 +112,18 @@ OPENINGS = [
     Opening(
         fits=lambda run, bounding: not bounding and _suits_channelwise(run),
         steps=[bounds(QUICK, 0.25), FIRST_PLAN, search_alone(0.1, most_seconds=0.25), channelwise(0.3)],
+    ),
+    Opening(  # the proof is often quicker than a search is to stall
+        fits=lambda run, bounding: run.workers == 1 and not bounding and run.problem.objective in ("span", "order"),
+        steps=[
+            bounds(QUICK, 0.25),
+            FIRST_PLAN,
+            search_alone(0.05, most_seconds=0.5),
+            bounds(SUBGRAPHS, 0.05),
+            method_if(SAT, _suits_sat, 0.05),
+            bounds(COVERING, 0.1),
+            search_alone(0.25),
+        ],
     ),
     Opening(  # no worker will be free to search beside the schedule
         fits=lambda run, bounding: run.workers == 1 and not _traffic(run),
