@@ -96,8 +96,8 @@ class Attempt:
     def result(self) -> Result:
         if self._failure is not None:
             raise self._failure
-        seconds = (self._ended or CLOCK.now()) - self._began
         run = self.run
+        seconds = (self._ended or CLOCK.now()) - self._began if run.seconds is None else run.seconds
         if run.error is not None:
             return failed(run.problem, self.choice.spec, run.seed, seconds, run.error, run.details)
         checking = CLOCK.now()
@@ -107,7 +107,8 @@ class Attempt:
         if self._limits.certify and known.evidence:
             result = replace(result, certificate=known.evidence.certificate)
         # The last value of a trace is the checker's; the earlier ones may be the method's own word.
-        trace = [*self._trace[:-1], *((at, result.value) for at, _ in self._trace[-1:] if result.value is not None)]
+        noted = run.trace or self._trace
+        trace = [*noted[:-1], *((at, result.value) for at, _ in noted[-1:] if result.value is not None)]
         return replace(
             result, details=result.details | run.details, trace=tuple(trace), late=self._limits.is_late(seconds)
         )

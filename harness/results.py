@@ -17,7 +17,13 @@ def describe(details: dict[str, Any]) -> list[str]:
     """Indented lines for the parts of a value, and one for each of a method's phases."""
     parts = ", ".join(f"{name} {number(value)}" for name, value in details.items() if isinstance(value, int | float))
     phases = (f"{p['phase']} phase: {p['unnecessary']} unnecessary" for p in details.get("phases", ()))
-    return [f"  ({line})" for line in (parts, *phases) if line]
+    return [f"  ({line})" for line in (parts, *phases, *remarks(details)) if line]
+
+
+def remarks(details: dict[str, Any]) -> list[str]:
+    """On how the plans of a user's heuristic were read."""
+    words = {"assumed": "assumed that", "invalid_plans": "invalid plans, which do not count:"}
+    return [f"{start} {details[key]}" for key, start in words.items() if key in details]
 
 
 @dataclass(frozen=True, kw_only=True)

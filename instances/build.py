@@ -38,20 +38,26 @@ def from_graph(graph: Any, **settings: Any) -> Problem:
         (str(node), str(node), own) for node, own in graph.nodes(data="co_cell_separation") if own not in (None, 1)
     ]
     problem = Problem(cells, separations, **settings)
-    _warn_of_dropped("node", [data for _, data in nodes], {*fields, "co_cell_separation"}, "demand")
-    _warn_of_dropped("edge", [data for *_, data in graph.edges(data=True)], {"separation"}, "separation")
+    _warn_of_dropped(problem, "node", [data for _, data in nodes], {*fields, "co_cell_separation"}, "demand")
+    _warn_of_dropped(problem, "edge", [data for *_, data in graph.edges(data=True)], {"separation"}, "separation")
     warn_of_similar_sites(problem, problem.name)
     return problem
 
 
-def _warn_of_dropped(kind: str, attributes: list[dict[Any, Any]], taken: set[str], likely: str) -> None:
+def _warn_of_dropped(
+    problem: Problem, kind: str, attributes: list[dict[Any, Any]], taken: set[str], likely: str
+) -> None:
     """A weight of 1 says no more than the default, and one beside a separation means something else."""
     dropped = {key for data in attributes if likely not in data for key, value in data.items() if not _is_one(value)}
     for key in sorted(map(str, dropped - taken)):
         close = [name for name in get_close_matches(key.lower(), taken, n=1, cutoff=0.8) if name != "id"]
         if close or key.lower() in _LIKE_RULES:
             logging.getLogger("freqbench").warning(
-                "from_graph drops the %s attribute %r; name it %r if it is that", kind, key, (*close, likely)[0]
+                "%s: dropped the %s attribute %r; name it %r if it is that",
+                problem.name,
+                kind,
+                key,
+                (*close, likely)[0],
             )
 
 

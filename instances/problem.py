@@ -67,7 +67,7 @@ class Problem(ProblemFields):
         vars(self).update(
             cells=validated(tuple[Cell, ...], cells, "cells", Cell),
             objective=objective,
-            channels=_spectrum(channels),
+            channels=spectrum_of(channels),
             parameters=validated(Parameters, {} if parameters is None else parameters, "parameters"),
             name=validated(Name, name, "name"),
         )
@@ -114,9 +114,16 @@ class Problem(ProblemFields):
         """
         return views.interference_matrix(self)
 
-    def graph(self) -> "nx.Graph":
-        """A node for each cell id, with the cell's fields and `co_cell_separation`; edges have `separation`."""
-        return views.graph(self)
+    def graph(self, numbered: bool = False) -> "nx.Graph":
+        """Make a NetworkX graph of the separations.
+
+        Args:
+            numbered: Whether the nodes are 0, 1, 2, ... in the cells' order, each with its `id`, and not the ids.
+
+        Returns:
+            A node for each cell, with the cell's fields and `co_cell_separation`. Edges have `separation`.
+        """
+        return views.graph(self, numbered)
 
     def __getstate__(self) -> dict[str, Any]:
         return {field.name: getattr(self, field.name) for field in dataclasses.fields(self)}
@@ -126,7 +133,7 @@ class Problem(ProblemFields):
         return f"<Problem {self.name}: {self.objective}, {len(self.cells)} cells, {channels}>"
 
 
-def _spectrum(channels: Any) -> tuple[int, ...] | None:
+def spectrum_of(channels: Any) -> tuple[int, ...] | None:
     if channels is None:
         return None
     if isinstance(channels, numbers.Number | str):

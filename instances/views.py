@@ -31,14 +31,21 @@ def interference_matrix(problem: ProblemFields) -> Any:
     return matrix
 
 
-def graph(problem: ProblemFields) -> Any:
+def gave_numbers(problem: ProblemFields) -> bool:
+    """Whether it has made a numbered graph. Then a heuristic's key 0 means the first cell, and not the cell "0"."""
+    return "_gave_numbers" in vars(problem)
+
+
+def graph(problem: ProblemFields, numbered: bool) -> Any:
     import networkx as nx
 
     merged, made = merged_separations(problem), nx.Graph()
-    for cell, own in zip(problem.cells, merged.co_cell):
-        fields = {key: value for key, value in vars(cell).items() if value is not None and key != "id"}
-        made.add_node(cell.id, **fields, co_cell_separation=own)
-    ids = list(merged.number)
+    ids = list(merged.number.values() if numbered else merged.number)
+    if numbered:
+        vars(problem)["_gave_numbers"] = True
+    for node, cell, own in zip(ids, problem.cells, merged.co_cell):
+        fields = {key: value for key, value in vars(cell).items() if value is not None and (numbered or key != "id")}
+        made.add_node(node, **fields, co_cell_separation=own)
     for a, row in enumerate(merged.neighbours):
         made.add_edges_from((ids[a], ids[b], {"separation": distance}) for b, distance in row.items() if a < b)
     return made

@@ -7,18 +7,21 @@ from typing import Annotated, Any
 import typer
 
 from .errors import FAILED
-from .options import Instance, Json, Overrides, flag
+from .options import CountFrom, Instance, Json, Overrides, flag
 from .output import prepare_output, to_json
 
 
 def check(
     *,
     instance: Instance,
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="A plan, or the output of solve --certify or bound.")],
+    file: Annotated[
+        Path, typer.Argument(metavar="FILE", help="A plan in any form, or the output of solve --certify or bound.")
+    ],
     cnf: Annotated[
         Path | None, flag("--cnf", metavar="FILE", about="Write a clausal proof's formula as DIMACS.")
     ] = None,
     drat: Annotated[Path | None, flag("--drat", metavar="FILE", about="Write a clausal proof as DRAT.")] = None,
+    count_from: CountFrom = None,
     overrides: Overrides,
     as_json: Json = False,
 ) -> None:
@@ -36,7 +39,8 @@ def check(
     verdict: Any
     in_words: Callable[[str, Any], list[str]]
     if claim is None:
-        verdict, in_words = instances.check(problem, instances.read_plan(file, problem)), _about_plan
+        plan = instances.read_plan(file, problem, count_from=count_from)
+        verdict, in_words = instances.check(problem, plan), _about_plan
         about["optimal"] = None
     elif "plan" in claim:
         with naming(file):

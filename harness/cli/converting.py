@@ -10,7 +10,7 @@ from .output import refuse_overwriting, to_json, wrote
 
 Format = Annotated[
     str | None,
-    flag("--to", metavar="FORMAT", about="native, csv, xlsx, dimacs, dimacs-binary, matrix, cost259 or celar."),
+    flag("--to", metavar="FORMAT", about="Such as native, csv, dimacs, edges, graphml or text."),
 ]
 AllowLoss = Annotated[bool, typer.Option("--allow-loss", help="Write even if the format cannot hold everything.")]
 

@@ -1,5 +1,6 @@
 """The arguments and flags that commands share. A `Block` is several that go together."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -21,7 +22,10 @@ Method = Annotated[str, flag("--method", metavar="METHOD", about="name or name:k
 Confirm = Annotated[bool, typer.Option("--confirm", help="Spend the time that a proof leaves on a second solver's.")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
 Output = Annotated[Path | None, flag("-o", "--output", metavar="FILE", about="Write the result to this file.")]
-HEURISTICS = "A method, my.py:function, module:function or 'cmd:./solver {instance} {seed} {time_limit}'."
+CountFrom = Annotated[
+    int | None, flag("--count-from", metavar="0|1", about="Whether the plan file numbers the channels from 0.")
+]
+HEURISTICS = "A method, my.py:function, module:function or 'cmd:./solver {dimacs} {seed} {time_limit}'."
 
 
 class Block:
@@ -33,21 +37,34 @@ class Overrides(Block):
     objective: Annotated[
         str | None, flag("--objective", metavar="NAME", about="Override the objective; see 'freqbench list'.")
     ] = None
-    channels: Annotated[int | None, flag("--channels", metavar="N", about="Use the channels 1..N.")] = None
+    channels: Annotated[
+        str | None, flag("--channels", metavar="N|LIST", about="Use the channels 1..N, or a list such as 1,6,11-13.")
+    ] = None
     demand: Annotated[int | None, flag("--demand", metavar="N", about="One demand for every cell.")] = None
+    format: Annotated[
+        str | None, flag("--format", metavar="NAME", about="Of the instance's file, where that is in doubt.")
+    ] = None
+
+    def arguments(self) -> dict[str, Any]:
+        from freqbench.instances.formats.spreadsheets.sheets import channels_in
+
+        if self.channels is None:
+            return vars(self)
+        is_count = re.fullmatch(r"\s*[+-]?\d{1,18}\s*", self.channels, re.ASCII)
+        return vars(self) | {"channels": int(self.channels) if is_count else channels_in(self.channels, "--channels")}
 
     def read(self, name: str) -> Any:
         from freqbench.instances import read
 
-        return read(name, **vars(self))
+        return read(name, **self.arguments())
 
     def read_all(self, names: list[str] | None, read: Callable[..., Any]) -> Any:
         """The problems, or None for a command's built-in default."""
         from freqbench.instances import InputError
 
         if not names and self != Overrides():
-            raise InputError("--objective, --channels and --demand need an INSTANCE to apply to")
-        return [read(name, **vars(self)) for name in names or ()] or None
+            raise InputError("--objective, --channels, --demand and --format need an INSTANCE to apply to")
+        return [read(name, **self.arguments()) for name in names or ()] or None
 
 
 @dataclass

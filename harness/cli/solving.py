@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 import typer
 
-from .options import Confirm, Instance, Json, Method, Output, Overrides, SearchLimits, flag
+from .options import Confirm, CountFrom, Instance, Json, Method, Output, Overrides, SearchLimits, flag
 from .output import deliver, prepare_output
 
 MOST_CELLS_SHOWN = 30
@@ -18,6 +18,7 @@ def solve(
     method: Method = "auto",
     limits: SearchLimits,
     start: Annotated[Path | None, flag("--start", metavar="PLAN", about="A valid plan to improve on.")] = None,
+    count_from: CountFrom = None,
     confirm: Confirm = False,
     certify: Annotated[
         bool, typer.Option("--certify", help="Add a proof that 'freqbench check' verifies with no solver.")
@@ -33,12 +34,14 @@ def solve(
 
     if certify and output is not None and output.suffix.lower() in PLAN_ONLY:
         raise InputError(f"{output}: such a file holds the plan alone; with --certify, give a .json file")
+    if count_from is not None and start is None:
+        raise InputError("--count-from is about the plan of --start; for a program, write 'cmd:count_from=0 ...'")
     problem = overrides.read(instance)
     run = partial(
         solving.solve,
         problem,
         method,
-        start=None if start is None else read_plan(start, problem),
+        start=None if start is None else read_plan(start, problem, count_from=count_from),
         confirm=confirm,
         certify=certify,
         **vars(limits),

@@ -7,7 +7,19 @@ from typing import Annotated, Any
 import typer
 
 from .errors import say
-from .options import HEURISTICS, Confirm, Execution, GapOutput, Instance, Iterations, Json, Overrides, Seed, flag
+from .options import (
+    HEURISTICS,
+    Confirm,
+    CountFrom,
+    Execution,
+    GapOutput,
+    Instance,
+    Iterations,
+    Json,
+    Overrides,
+    Seed,
+    flag,
+)
 from .output import deliver, deliver_gaps, prepare_output, wrote
 
 
@@ -52,6 +64,7 @@ def plot(
     output: Annotated[
         Path | None, flag("-o", "--output", metavar="FILE", about="Ends in .png, .svg or .pdf; default PLAN.png.")
     ] = None,
+    count_from: CountFrom = None,
     overrides: Overrides,
     as_json: Json = False,
 ) -> None:
@@ -61,7 +74,7 @@ def plot(
 
     problem, output = overrides.read(instance), output or plan.with_suffix(".png")
     prepare_output(output, instance, str(plan))
-    drawing.plot(problem, read_plan(plan, problem), output)
+    drawing.plot(problem, read_plan(plan, problem, count_from=count_from), output)
     wrote(output, as_json)
 
 

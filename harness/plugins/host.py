@@ -7,19 +7,21 @@ import sys
 import time
 import traceback
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import suppress
+from contextlib import closing, suppress
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from freqbench.instances.checking.plans import as_plan
 from freqbench.instances.errors import InputError
+from freqbench.instances.formats.plans.numbering import Numbering, is_strict
 from freqbench.instances.problem import Plan, Problem
 from freqbench.instances.runtime.processes import Parent
+from freqbench.instances.views import gave_numbers
 
 from .kinds import Failure
 from .leftovers import SCRATCH, remove_leftovers
+from .programs.command import Command
 
 
 def serve() -> None:
@@ -30,41 +32,66 @@ def serve() -> None:
         Path("/proc/self/oom_score_adj").write_text("1000")
     sys.dont_write_bytecode = True
     try:
-        function = parent.receive().load(scratch)
+        plugin = parent.receive()
+        function, perform = plugin.load(scratch), _run_program if isinstance(plugin, Command) else _run_function
         problem: Any = None
         while True:
             new, *limits = parent.receive()
             problem = new or problem
-            parent.send("started")
-            _perform(parent, function, problem, *limits)
+            perform(parent, function, problem, *limits)
             parent.send("done")
     except BaseException as error:
         parent.send("failed", _in_words(error))
         parent.receive()
 
 
-def _perform(
+def _run_function(
     parent: Parent, function: Callable[..., Any], problem: Problem, seed: int, seconds: float, most: int
 ) -> None:
+    numbering = Numbering(problem)
+    parent.send("started")
     random.seed(seed)
     np.random.seed(seed % (1 << 32))
     end, answer = time.perf_counter() + seconds, function(problem, seed, seconds)
     if not isinstance(answer, Iterator):
         answer = iter([answer])
-    for number, plan in enumerate(answer, 1):
-        parent.send("plan", _plain(plan))
+    for number, given in enumerate(answer, 1):
+        parent.send("plan", None if given is None else _plan(given, numbering), tuple(numbering.assumed))
         wanted = parent.receive()  # waiting also keeps it from getting ahead of the checker
         if not wanted or number >= most or time.perf_counter() > end:
             return
 
 
-def _plain(plan: Any) -> Plan | None:
-    if plan is None:
-        return None
-    if not isinstance(plan, Mapping):
-        raise Failure(f"invalid plan: it should be {{cell id: [channels]}}, got a {type(plan).__name__}")
+def _run_program(
+    parent: Parent, start: Callable[..., Any], problem: Problem, seed: int, seconds: float, _: int
+) -> None:
+    with closing(start(problem, seed, seconds)) as reports:
+        parent.send("started")
+        for report in reports:
+            parent.send("report", report)
+            if not parent.receive():
+                return
+
+
+def _plain(given: Any) -> Any:
+    """NumPy's arrays and numbers, and pandas' series, as Python's."""
+    return given.tolist() if hasattr(given, "tolist") else given
+
+
+def _plan(given: Any, numbering: Numbering) -> Plan:
+    given = _plain(given.to_dict() if hasattr(given, "index") and hasattr(given, "to_dict") else given)
+    if not isinstance(given, Mapping | list | tuple):
+        raise Failure(f"invalid plan: it should be {{cell id: [channels]}} or a list, got a {type(given).__name__}")
     try:
-        return as_plan({cell: own.tolist() if isinstance(own, np.ndarray) else own for cell, own in plan.items()})
+        if not isinstance(given, Mapping):
+            return numbering.plan(list(map(_plain, given)))
+        plan = {_plain(cell): _plain(own) for cell, own in given.items()}
+        places = range(len(numbering.ids))
+        if all(type(cell) is int and cell in places for cell in plan) and (
+            gave_numbers(numbering.problem) or (len(plan) == len(places) and set(map(str, plan)) != set(numbering.ids))
+        ):
+            plan = {numbering.ids[cell]: own for cell, own in plan.items()}
+        return numbering.plan(plan, is_strict(plan))
     except InputError as error:
         raise Failure(f"invalid plan: {error}; a plan looks like {{'A': [1, 4], 'B': [6]}}") from None
 

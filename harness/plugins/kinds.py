@@ -1,4 +1,4 @@
-"""The three kinds of user's heuristic. `load` runs in the heuristic's own process, and gives a function."""
+"""A user's heuristic, and its two kinds in Python. `load` runs in the heuristic's own process, and gives a function."""
 
 import hashlib
 import importlib
@@ -7,26 +7,23 @@ import inspect
 import json
 import os
 import pickle
-import re
-import subprocess
 import sys
-import tempfile
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 from pathlib import Path
-from typing import IO, Any, ClassVar
+from typing import Any
 
-from freqbench.instances.errors import InputError
-from freqbench.instances.formats import native
-from freqbench.instances.formats.plans import parse_plan
-from freqbench.instances.problem import Plan, Problem
-from freqbench.instances.runtime.processes import describe_exit
+from freqbench.instances.problem import Problem
 
 from .bundle import Bundle
 
-MOST_OUTPUT_BYTES = 200_000_000
+LATE_SECONDS, LATE_SHARE = 1.0, 0.1  # how long after its time limit a first plan may still come
+
+
+def latest_first_plan(time_limit: float) -> float:
+    return time_limit + LATE_SECONDS + LATE_SHARE * time_limit
 
 
 class Failure(Exception):
@@ -46,6 +43,9 @@ class Plugin:
 
     def load(self, scratch: str) -> Callable[..., Any]:
         raise NotImplementedError
+
+    def obstacle(self, problem: Problem) -> str | None:
+        return None
 
 
 @dataclass(frozen=True)
@@ -88,41 +88,3 @@ def _ready(function: Callable[..., Any], keywords: dict[str, Any] | None = None)
     except TypeError as error:
         raise Failure(f"cannot be called as function(problem, seed, time_limit): {error}") from None
     return partial(function, **keywords or {})
-
-
-@dataclass(frozen=True)
-class Command(Plugin):
-    FIELDS: ClassVar = ("instance", "seed", "time_limit")
-
-    words: tuple[str, ...]
-
-    def load(self, scratch: str) -> Callable[..., Any]:
-        os.chdir(self.bundle.unpacked(scratch))
-        return partial(self._call, scratch)
-
-    def _call(self, scratch: str, problem: Problem, seed: int, time_limit: float) -> Plan | None:
-        instance = Path(scratch, "instance.json")
-        instance.write_text(native.dumps(problem), encoding="utf-8")
-        given = dict(zip(self.FIELDS, (str(instance), str(seed), f"{time_limit:g}")))
-        words = [re.sub(r"\{(\w+)\}", lambda field: given[field[1]], word) for word in self.words]
-        # Files, since a process that the program leaves behind would hold a pipe open.
-        with tempfile.TemporaryFile() as output, tempfile.TemporaryFile() as errors:
-            status = _wait(subprocess.Popen(words, stdout=output, stderr=errors), output, errors)
-            if status:
-                errors.seek(max(0, errors.seek(0, os.SEEK_END) - 2000))
-                last = errors.read().decode(errors="replace").strip().splitlines()[-1:]
-                raise Failure(": ".join([describe_exit(status), *last]))
-            output.seek(0)
-            try:
-                return parse_plan(output.read())
-            except InputError as error:
-                raise Failure(f"printed no plan file: {error}") from None
-
-
-def _wait(process: "subprocess.Popen[bytes]", *files: IO[bytes]) -> int:
-    while True:
-        try:
-            return process.wait(0.2)
-        except subprocess.TimeoutExpired:
-            if any(os.fstat(file.fileno()).st_size > MOST_OUTPUT_BYTES for file in files):
-                raise Failure(f"printed more than {MOST_OUTPUT_BYTES:,} bytes") from None

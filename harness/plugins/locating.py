@@ -4,8 +4,6 @@ import ast
 import json
 import os
 import re
-import shlex
-import shutil
 import sys
 from collections.abc import Callable
 from importlib.machinery import PathFinder
@@ -21,9 +19,8 @@ from freqbench.instances.files import PathLike, naming
 from freqbench.instances.runtime.options import split_spec
 
 from .bundle import Bundle, with_local_imports
-from .kinds import Command, Function, Pickled, Plugin
-
-MOST_PROGRAM_BYTES = 200_000_000
+from .kinds import Function, Pickled, Plugin
+from .programs.command import command_of
 
 
 def plugin_of(spec: str | Callable[..., Any], folder: PathLike) -> Plugin:
@@ -32,7 +29,7 @@ def plugin_of(spec: str | Callable[..., Any], folder: PathLike) -> Plugin:
     if callable(spec):
         return _pickled(spec)
     with naming(spec):
-        return _command(spec, root) if spec.startswith("cmd:") else _function(spec, root)
+        return command_of(spec, root) if spec.startswith("cmd:") else _function(spec, root)
 
 
 def _search_path(root: Path) -> tuple[str, ...]:
@@ -92,24 +89,3 @@ def _require_name(path: Path, name: str) -> None:
     others += [node.asname or node.name for node in nodes if isinstance(node, ast.alias)]
     if not {name, "*", "__getattr__"} & {*functions, *others}:
         raise InputError(f"{path.name} has no function {name!r}{suggest(name, functions)}")
-
-
-def _command(spec: str, root: Path) -> Plugin:
-    try:
-        words = shlex.split(spec.removeprefix("cmd:"), posix=os.name == "posix")
-    except ValueError as error:
-        raise InputError(str(error).lower()) from None
-    for name in re.findall(r"\{(\w+)\}", " ".join(words)):
-        if name not in Command.FIELDS:
-            raise InputError(f"unknown field {{{name}}}{suggest(name, Command.FIELDS)}")
-    if not words or not any("{instance}" in word for word in words):
-        raise InputError("a command needs {instance}, as in 'cmd:./solver {instance} {seed} {time_limit}'")
-    if not shutil.which(str(root / words[0]) if os.path.dirname(words[0]) else words[0]):
-        raise InputError(f"{words[0]} is not a program that can be run; check its path and its permissions")
-    files = {}
-    for word in words[not os.path.dirname(words[0]) :]:
-        if os.path.isfile(path := root / word) and path.stat().st_size <= MOST_PROGRAM_BYTES:
-            files[word] = path.read_bytes()
-            if word.endswith(".py"):
-                files |= {str(Path(word).parent / name): s for name, s in with_local_imports(path.parent, path).items()}
-    return Command(spec, Bundle(str(root), files), (), tuple(words))

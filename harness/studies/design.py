@@ -84,9 +84,9 @@ def in_words(settings: Mapping[str, Any]) -> str:
     return ", ".join(f"{key}={value}" for key, value in settings.items() if value is not None)
 
 
-def read_labelled(source: PathLike, **overrides: Any) -> Problem:
+def read_labelled(source: PathLike, format: str | None = None, **overrides: Any) -> Problem:
     """With what was overridden in its name, or a table would pass it off as the file's own problem."""
-    problem, words = read(source, **overrides), in_words(overrides)
+    problem, words = read(source, format=format, **overrides), in_words(overrides)
     return problem.replace(name=f"{problem.name} ({words})") if words else problem
 
 

@@ -61,6 +61,7 @@ class _Instances:
     objective: str | None = None
     channels: Any = None
     demand: Any = None
+    format: str | None = None
     sample: Any = None
 
 
@@ -179,7 +180,7 @@ def _swept(name: str, grid: dict[str, tuple[Any, ...]]) -> Iterator[str]:
 
 
 def _problems(entry: _Instances, folder: Path) -> Iterator[Problem]:
-    overrides = {key: getattr(entry, key) for key in ("objective", "channels", "demand")}
+    overrides = {key: getattr(entry, key) for key in ("objective", "channels", "demand", "format")}
     for name in _swept(entry.name, entry.grid):
         sources = [name] if os.path.exists(folder / name) else sorted(glob.glob(name, root_dir=folder, recursive=True))
         if not sources and any(sign in name for sign in "*?["):

@@ -8,8 +8,9 @@ import traceback
 from typing import Any
 
 from freqbench.harness.attempt import STOPPING_SECONDS, Attempt, failed
+from freqbench.harness.plugins.hosts import close_idle_hosts
 from freqbench.harness.plugins.kinds import Plugin
-from freqbench.harness.plugins.supervising import close_idle_hosts, method_of
+from freqbench.harness.plugins.supervising import method_of
 from freqbench.harness.registry import Choice, load
 from freqbench.harness.results import Result
 from freqbench.instances.errors import Contradiction, InputError

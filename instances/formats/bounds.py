@@ -15,7 +15,8 @@ def read_claim(path: PathLike) -> dict[str, Any] | None:
     """The document in a bound file or in a certified result, which has the key `plan`. Else None."""
     with naming(path):
         text = decode(read_bytes(path))
-        document = parse_json(text) if text.lstrip().startswith("{") else {}
+        may_claim = text.lstrip().startswith("{") and ('"certificate"' in text or "freqbench-bound/" in text)
+        document = parse_json(text) if may_claim else {}
         if "plan" in document and document.get("certificate") is not None:
             require_format(document.get("format", plans.FORMAT), plans.FORMAT)
             return document

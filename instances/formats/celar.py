@@ -14,13 +14,11 @@ from typing import Any
 from freqbench.instances.errors import InputError
 from freqbench.instances.files import naming
 
-from .parsing import whole_number
+from .parsing import require_few_blocked, whole_number
 from .text import decode, read_bytes, read_text
 
-MOST_BLOCKED = 30_000_000
-
 USUAL_WEIGHTS = {f"{letter}{level}": 10.0 ** (4 - level) for letter in "ab" for level in (1, 2, 3, 4)}
-_FILE = re.compile(r"(dom|var|ctr|cst)(.*)\.txt(?:\.gz)?", re.IGNORECASE)
+_FILE = re.compile(r"(dom|var|ctr|cst)(.*)\.txt(?:\.gz|\.xz|\.bz2)?", re.IGNORECASE)
 
 Rows = Iterator[tuple[int, list[str]]]
 Files = dict[str, Path]  # by the first three letters of their names
@@ -70,10 +68,7 @@ def parse(label: str, files: Files, source: str) -> dict[str, Any]:
         if count < (int(stated[1]) if stated else 0):
             raise InputError(f"it has {count} constraints, fewer than cst.txt states; it is cut short")
     spectrum = set().union(*domains.values(), *(cell["domain"] for cell in cells.values() if "current" in cell))
-    if len(spectrum) * len(cells) > MOST_BLOCKED:
-        raise InputError(
-            f"{len(cells):,} links on {len(spectrum):,} channels; the limit of their product is {MOST_BLOCKED:,}"
-        )
+    require_few_blocked(len(cells), len(spectrum))
     for cell in cells.values():
         cell["blocked"] = sorted(spectrum - cell.pop("domain"))
     soft = relations["soft_separations"] or any("move_cost" in cell for cell in cells.values())

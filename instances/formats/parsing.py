@@ -5,11 +5,19 @@ from typing import Any
 
 from freqbench.instances.errors import InputError
 
+MOST_BLOCKED = 30_000_000
+
 
 def whole_number(word: str, line: int, what: str) -> int:
     if not (word.isascii() and word.isdigit() and len(word) < 19):
         raise InputError(f"line {line}: {what} should be a whole number, 0 or more, got {word[:40]!r}")
     return int(word)
+
+
+def require_few_blocked(cells: int, channels: int) -> None:
+    """For formats that list the channels a cell may use, from which those that it may not are made."""
+    if cells * channels > MOST_BLOCKED:
+        raise InputError(f"{cells:,} cells on {channels:,} channels; the limit of their product is {MOST_BLOCKED:,}")
 
 
 def parse_json(text: str) -> dict[str, Any]:

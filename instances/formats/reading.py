@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -11,10 +11,12 @@ from freqbench.instances.consistency import warn_of_similar_sites
 from freqbench.instances.errors import InputError, suggest
 from freqbench.instances.files import PathLike, naming
 from freqbench.instances.problem import Problem
+from freqbench.instances.validation import Demand, validated
 
-from . import celar, cost259, dimacs, matrix, native
+from . import celar, recognising
+from .graphs import dimacs
 from .spreadsheets import network_tables, workbooks
-from .text import decode, ending_of, read_bytes, require_decoded
+from .text import decode, ending_of, read_bytes
 
 
 def read(
@@ -23,6 +25,7 @@ def read(
     objective: str | None = None,
     channels: int | Iterable[int] | None = None,
     demand: int | None = None,
+    format: str | None = None,
 ) -> Problem:
     """Read a problem in any format, or generate a built-in one.
 
@@ -31,6 +34,7 @@ def read(
         objective: In place of the source's own.
         channels: N for 1..N, or a list, in place of the source's own.
         demand: One demand for every cell.
+        format: The file's format, where its ending and content leave doubt: one of those of `write`, or `minizinc`.
 
     Returns:
         The problem, named after its source unless that states a name.
@@ -40,12 +44,17 @@ def read(
     """
     given = {"objective": objective, "channels": channels}
     overrides: dict[str, Any] = {key: value for key, value in given.items() if value is not None}
-    if not os.path.exists(source) and (problem := generators.generate(str(source))):
+    if format is not None and format not in recognising.FORMAT_NAMES:
+        raise InputError(f"unknown format {format!r}{suggest(format, recognising.FORMAT_NAMES)}")
+    demand = None if demand is None else validated(Demand, demand, "demand")
+    if isinstance(channels, Iterator):
+        overrides["channels"] = list(channels)
+    if format is None and not os.path.exists(source) and (problem := generators.generate(str(source))):
         with naming(source):
             problem = problem.replace(**overrides) if overrides else problem
     else:
         with naming(source):
-            problem = load(Path(source), overrides)
+            problem = load(Path(source), overrides, format, demand)
         warn_of_similar_sites(problem, source)
     return problem if demand is None else problem.replace(demand=demand)
 
@@ -58,45 +67,67 @@ def as_problem(source: Problem | PathLike, objective: str | None = None) -> Prob
     return read(source, objective=objective)
 
 
-def load(path: Path, overrides: dict[str, Any]) -> Problem:
+def load(path: Path, overrides: dict[str, Any], format: str | None = None, demand: int | None = None) -> Problem:
     if not os.path.exists(path) and not celar.locate(path):
         if path.suffix[1:2].isalpha() or len(path.parts) > 1:
             raise InputError("no such file")
         hint = suggest(path.name.partition(":")[0], generators.GENERATORS)
         raise InputError(f"no such file or built-in instance{hint}")
-    if network_tables.stem_of(path) == "cells" and ending_of(path) in network_tables.CSV_ENDINGS and path.is_file():
+    if format in ("csv", "celar") or (format is None and _is_one_of_several(path)) or path.is_dir():
+        return _load_folder(path, overrides, format)
+    name = _name_of(path)
+    if workbooks.is_workbook(data := read_bytes(path)) or format == "xlsx":
+        if format is None and not workbooks.has_sheets(data):
+            raise recognising.unknown_format()
+        if format not in (None, "xlsx"):
+            raise InputError(f"this is a workbook or a zip file, and not in the format {format}")
+        return network_tables.build(workbooks.parse(data), str(path), name, overrides)
+    given, ending = overrides | ({} if demand is None else {"demand": demand}), ending_of(path)
+    if format == "dimacs-binary" or (format in (None, "dimacs") and (ending == ".col.b" or dimacs.is_binary(data))):
+        return _problem(name, dimacs.parse_binary(data, given), overrides)
+    if not (text := decode(data)).strip():
+        raise InputError("the file is empty")
+    if format is None and ending in network_tables.CSV_ENDINGS and _beside_cells(path, text):
+        raise InputError("a network in CSV is a folder with cells.csv and separations.csv; give that folder")
+    found = recognising.parse(recognising.Source(text, str(path), given), ending, format)
+    return _problem(name, found, overrides)
+
+
+def _problem(name: str, found: dict[str, Any], overrides: dict[str, Any]) -> Problem:
+    named: dict[str, Any] = {"name": name}
+    return Problem(**named | found | overrides)
+
+
+def _is_cells(path: Path) -> bool:
+    return network_tables.stem_of(path) == "cells"
+
+
+def _is_one_of_several(path: Path) -> bool:
+    return (_is_cells(path) and ending_of(path) in network_tables.CSV_ENDINGS) or celar.locate(path) is not None
+
+
+def _beside_cells(path: Path, text: str) -> bool:
+    """Whether it is one table of a network. As a graph of its own it would lose the demands and other rules."""
+    if network_tables.stem_of(path) in network_tables.SHEETS:
+        return network_tables.stem_of(path) != "separations" or any(map(_is_cells, path.parent.iterdir()))
+    return re.match(r"(?i)\W*(id|cell)\W*[,;\t]\W*(demand|site|blocked)\b", text) is not None
+
+
+def _load_folder(path: Path, overrides: dict[str, Any], format: str | None) -> Problem:
+    if format not in (None, "csv", "celar"):
+        raise InputError(f"this is a folder, and the format {format} is that of a file")
+    if path.is_file() and _is_cells(path):
         path = path.parent
     name = _name_of(path)
-    named: dict[str, Any] = {"name": name}
-    has_tables = path.is_dir() and any(network_tables.stem_of(file) == "cells" for file in path.iterdir())
+    has_tables = format == "csv" or (format is None and path.is_dir() and any(map(_is_cells, path.iterdir())))
     if not has_tables and (links := celar.locate(path)):
-        named["name"] = name if path.is_dir() else _name_of(Path(links[0]) if links[0] else path.parent)
-        return Problem(**named | celar.parse(*links, str(path)) | overrides)
-    if path.is_dir():
-        if not (sheets := network_tables.sheets_in(path)):
-            raise InputError("a folder holds cells.csv and other tables, or CELAR's dom.txt, var.txt and ctr.txt")
-        return network_tables.build(sheets, str(path), name, overrides)
-    if workbooks.is_workbook(data := read_bytes(path)):
-        return network_tables.build(workbooks.parse(data), str(path), name, overrides)
-    return Problem(**named | _parse(path, data) | overrides)
+        name = name if path.is_dir() else _name_of(Path(links[0]) if links[0] else path.parent)
+        return _problem(name, celar.parse(*links, str(path)), overrides)
+    if format == "celar" or not path.is_dir() or not (sheets := network_tables.sheets_in(path)):
+        hint = "; for one table, leave --format out" * path.is_file()
+        raise InputError(f"a folder holds cells.csv and other tables, or CELAR's dom.txt, var.txt and ctr.txt{hint}")
+    return network_tables.build(sheets, str(path), name, overrides)
 
 
 def _name_of(path: Path) -> str:
     return os.fsencode(Path(os.path.abspath(path)).name).decode(errors="replace") or "problem"
-
-
-def _parse(path: Path, data: bytes) -> dict[str, Any]:
-    if (ending := ending_of(path)) == ".col.b" or dimacs.is_binary(data):
-        return dimacs.parse_binary(data)
-    text = decode(data)
-    if not text.strip():
-        raise InputError("the file is empty")
-    if ending == ".json" or text.lstrip().startswith("{"):
-        return native.parse(require_decoded(text))
-    if ending in (".scen", ".ass") or cost259.is_cost259(text):
-        return cost259.parse_scenario(require_decoded(text, cost259.COMMENTS))
-    if ending == ".col" or re.search(r"^[ \t]*p[ \t]+\w+[ \t]+\d", text, re.MULTILINE | re.IGNORECASE):
-        return dimacs.parse(require_decoded(text, dimacs.COMMENTS), str(path))
-    if ending in network_tables.CSV_ENDINGS and re.search(r"(?im)^\W*(id|cell|from)\W*[,;\t]", text):
-        raise InputError("a network in CSV is a folder with cells.csv and separations.csv; give that folder")
-    return matrix.parse(require_decoded(text, matrix.COMMENTS), str(path))

@@ -1,11 +1,15 @@
 """Every reader starts here: a file's bytes, unpacked and within the limit, and its text, however it was saved."""
 
+import bz2
 import codecs
 import gzip
+import lzma
 import re
 import zlib
+from collections.abc import Callable
 from contextvars import ContextVar
 from pathlib import Path
+from typing import Any
 
 from freqbench.instances.errors import InputError
 from freqbench.instances.files import PathLike
@@ -19,21 +23,29 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+_PACKED: dict[str, tuple[bytes, Callable[..., Any]]] = {
+    "gzip": (rb"\x1f\x8b", gzip.open),
+    "xz": (rb"\xfd7zXZ\0", lzma.open),
+    "bzip2": (rb"BZh[1-9](1AY&SY|\x17rE8P\x90)", bz2.open),
+}
 _UNDECODED = re.compile("[\udc80-\udcff]")
 
 
 def ending_of(path: PathLike) -> str:
-    """In lower case, and without `.gz`."""
-    name = Path(path).name.lower().removesuffix(".gz")
+    """In lower case, and without `.gz`, `.xz` or `.bz2`."""
+    name = re.sub(r"\.(gz|xz|bz2)$", "", Path(path).name.lower())
     return ".col.b" if name.endswith(".col.b") else Path(name).suffix
 
 
 def read_bytes(path: PathLike) -> bytes:
     with open(path, "rb") as file:
+        packing = next((name for name, (mark, _) in _PACKED.items() if re.match(mark, file.peek(10))), None)
         try:
-            data = (gzip.GzipFile(fileobj=file) if file.peek(2)[:2] == b"\x1f\x8b" else file).read(MAX_FILE_BYTES + 1)
-        except (EOFError, gzip.BadGzipFile, zlib.error) as error:
-            raise InputError(f"the gzip file is damaged or cut short: {error}") from None
+            data = (_PACKED[packing][1](file) if packing else file).read(MAX_FILE_BYTES + 1)
+        except (EOFError, OSError, zlib.error, lzma.LZMAError) as error:
+            if packing is None:
+                raise
+            raise InputError(f"the {packing} file is damaged or cut short: {error}") from None
     require_size(len(data))
     return data
 

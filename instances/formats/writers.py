@@ -1,5 +1,7 @@
 """The public formats as output. Each writes what it can hold; `writing` finds out what that leaves."""
 
+import csv
+import io
 import re
 from collections import defaultdict
 from collections.abc import Iterable
@@ -8,7 +10,7 @@ from freqbench.instances.derived.network import network
 from freqbench.instances.errors import InputError
 from freqbench.instances.problem import Plan, Problem
 
-from .matrix import other_reading
+from .graphs.matrix import other_reading
 
 
 def _lines(lines: Iterable[str]) -> bytes:
@@ -39,10 +41,40 @@ def binary_dimacs(problem: Problem) -> bytes:
     return _lines([str(len(preamble))]) + preamble + b"".join(rows)
 
 
-def matrix(problem: Problem) -> bytes:
+def matrix(problem: Problem, heading: bool = True) -> bytes:
     rows = [problem.demands().tolist(), *problem.separation_matrix().tolist()]
-    heading = ["# the demands, and then the separations"] if other_reading(rows) else []
-    return _lines([*heading, *(" ".join(map(str, row)) for row in rows)])
+    comment = ["# the demands, and then the separations"] if heading and other_reading(rows) else []
+    return _lines([*comment, *(" ".join(map(str, row)) for row in rows)])
+
+
+def adjacency(problem: Problem) -> bytes:
+    ids, matrix = [cell.id for cell in problem.cells], problem.separation_matrix()
+    for cell in range(len(ids)):
+        matrix[cell, cell] *= matrix[cell, cell] > 1
+    return _table([["", *ids], *([name, *row] for name, row in zip(ids, matrix.tolist()))])
+
+
+def _table(rows: Iterable[Iterable[object]]) -> bytes:
+    csv.writer(page := io.StringIO(), lineterminator="\n").writerows(rows)
+    return page.getvalue().encode()
+
+
+def edges(problem: Problem) -> bytes:
+    net = network(problem)
+    pairs = (" ".join(_word(net.ids[end], "cell id") for end in (a, b)) for a, b, _ in net.pairs())
+    return _lines(["# an edge on each line", *pairs])
+
+
+def separations(problem: Problem) -> bytes:
+    """Each cell has a row of its own, so that none is lost and their order stays."""
+    net = network(problem)
+    rows = [*((cell, cell, own) for cell, own in enumerate(net.co_cell)), *net.pairs()]
+    return _table([("source", "target", "separation"), *((net.ids[a], net.ids[b], s) for a, b, s in rows)])
+
+
+def coursera(problem: Problem) -> bytes:
+    pairs = [f"{a} {b}" for a, b, _ in network(problem).pairs()]
+    return _lines([f"{len(problem.cells)} {len(pairs)}", *pairs])
 
 
 def _cost259(kind: str, scenario: str, general: Iterable[str], **lists: Iterable[str]) -> bytes:

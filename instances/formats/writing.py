@@ -11,14 +11,15 @@ from freqbench.instances.errors import InputError, suggest
 from freqbench.instances.files import PathLike, naming, write_bytes, write_folder
 from freqbench.instances.problem import Problem, require_problem
 
-from . import native, writers
+from . import native, numeric, writers
+from .graphs import libraries
 from .reading import load
 from .spreadsheets import network_tables, workbooks
 from .spreadsheets.sheets import csv_bytes
 
 MOST_SQUARE_CELLS = 7000  # of the formats that hold every pair
 
-# By name: its ending, none for a folder, and its content.
+# By name: its ending, none for a folder, and its content. Of several with one ending, the first is the default.
 FORMATS: dict[str, tuple[str, Callable[[Problem], Any]]] = {
     "native": (".json", lambda problem: native.dumps(problem).encode()),
     "csv": (
@@ -31,6 +32,14 @@ FORMATS: dict[str, tuple[str, Callable[[Problem], Any]]] = {
     "matrix": (".txt", writers.matrix),
     "cost259": (".scen", writers.scenario),
     "celar": ("", writers.celar),
+    "edges": (".edges", writers.edges),
+    "matrix-market": (".mtx", libraries.matrix_market),
+    "graphml": (".graphml", libraries.graphml),
+    "graph6": (".g6", libraries.graph6),
+    "coursera": (".txt", writers.coursera),
+    "text": (".txt", numeric.dumps),
+    "separations": (".txt", writers.separations),
+    "adjacency": (".txt", writers.adjacency),
 }
 
 
@@ -40,7 +49,8 @@ def write(problem: Problem, path: PathLike, format: str | None = None, *, allow_
     Args:
         problem: The problem.
         path: The file, or a new or empty folder.
-        format: `native`, `csv`, `xlsx`, `dimacs`, `dimacs-binary`, `matrix`, `cost259` or `celar`. By default the one
+        format: `native`, `csv`, `xlsx`, `dimacs`, `dimacs-binary`, `matrix`, `cost259`, `celar`, `edges`,
+            `matrix-market`, `graphml`, `graph6`, `coursera`, `text`, `separations` or `adjacency`. By default the one
             that the name's ending stands for; with no ending, a folder of CSV files.
         allow_loss: Whether to write even if the format cannot hold everything.
 
@@ -55,7 +65,7 @@ def write(problem: Problem, path: PathLike, format: str | None = None, *, allow_
         format = format or _format_of(Path(path))
         if format not in FORMATS:
             raise InputError(f"unknown format {format!r}{suggest(format, FORMATS)}")
-        if format in ("matrix", "dimacs-binary") and len(problem.cells) > MOST_SQUARE_CELLS:
+        if format in ("matrix", "dimacs-binary", "adjacency", "graph6") and len(problem.cells) > MOST_SQUARE_CELLS:
             raise InputError(f"the format {format} is limited to {MOST_SQUARE_CELLS:,} cells")
         content = FORMATS[format][1](problem)
         lost = [] if format == "native" else list(_losses(problem, _read_back(format, content)))
@@ -73,7 +83,7 @@ def _format_of(path: Path) -> str:
     for name, (ending, _) in FORMATS.items():
         if ending == path.suffix.lower():
             return name
-    endings = ", ".join(ending.replace(".b", ".col.b") for ending, _ in FORMATS.values() if ending)
+    endings = ", ".join(dict.fromkeys(ending.replace(".b", ".col.b") for ending, _ in FORMATS.values() if ending))
     raise InputError(f"the name should end in one of {endings}, or have no ending for a folder of CSV files")
 
 
@@ -85,7 +95,7 @@ def _read_back(format: str, content: Any) -> Problem:
     with tempfile.TemporaryDirectory() as folder:
         _save(draft := Path(folder, "draft" + FORMATS[format][0]), content)
         try:
-            return load(draft, {})
+            return load(draft, {}, format)
         except InputError as error:
             raise InputError(f"the format {format} cannot hold this instance ({error}); use .json") from None
 

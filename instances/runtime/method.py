@@ -33,6 +33,9 @@ class Run:
     iterations: int | None = None
     details: dict[str, Any] = field(default_factory=dict)  # what else the method has to tell
     error: str | None = None  # why the run counts as failed, whatever it has found
+    # A program's plans are checked after it has printed them, so its trace and its time are those of its output.
+    trace: list[tuple[float, float]] | None = None
+    seconds: float | None = None
     parent: "Run | None" = None
     until: Callable[[], bool] = lambda: False  # one more reason to end
     counted: bool = True  # whether its iterations are the parent's too

@@ -75,7 +75,7 @@ def _by_role(sheets: Iterable[Sheet]) -> tuple[dict[str, Sheet], list[Sheet]]:
             raise InputError(f"{sheet.name}: unknown table; did you mean {close[0]!r}? If not, give it another name")
         else:
             others.append(sheet)
-    if "cells" not in found:
+    if "cells" not in found and ("separations" not in found or others):
         is_plan = [stem_of(Path(sheet.name)) for sheet in others] == ["plan"]
         raise InputError("this is a plan, not an instance" if is_plan else "there is no table named cells")
     return found, [sheet for sheet in others if stem_of(Path(sheet.name)) not in ("plan", "loads")]
@@ -97,7 +97,11 @@ def _leave_out(sheet: Sheet, ids: Collection[str], source: str) -> None:
 def build(sheets: Iterable[Sheet], source: str, name: str, overrides: dict[str, Any]) -> Problem:
     """The objective is `interference` if there are costs, and otherwise `span`, unless `parameters` says."""
     (found, others), places = _by_role(sheets), {}
-    cells = dict(_cells(found["cells"]))
+    if "cells" in found:
+        cells = dict(_cells(found["cells"]))
+    else:
+        cells = {f"cell {name!r}": {"id": name} for name in relations.ids_in(found["separations"])}
+        logging.getLogger("freqbench").warning("%s: there is no table named cells, so each has demand 1", source)
     ids = dict.fromkeys(cell["id"] for cell in cells.values())
     for sheet in others:
         _leave_out(sheet, ids, source)

@@ -46,6 +46,17 @@ def rows_of(key: str, sheet: Sheet, ids: Collection[str], adjacent: Sheet | None
     return _separations(table, ids) if key == "separations" else _interference(table, ids, adjacent)
 
 
+def ids_in(sheet: Sheet) -> list[str]:
+    """The cells that a table of separations names, for a network with no table of cells."""
+    table = Table(
+        sheet, lambda fields: len(fields) * (len(fields) > 1 and bool(fields[1])), "from and to, or cells' ids"
+    )
+    ends = [place for place, name in enumerate(table.header.fields) if key_of(name) in _ENDS]
+    if len(ends) == 2 and any(key_of(name) in ("separation", "distance") for name in table.header.fields):
+        return list(dict.fromkeys(str(row.fields[place]) for row in table.rows for place in ends))
+    return [str(name) for name in table.header.fields[1:] if name]
+
+
 def _pairs(key: str, table: Table, known: dict[str, str]) -> Iterator[Located]:
     """Interference may have a column for each period: co_1, co_2 and so on."""
     header, periods = table.header.fields, key == "interference"

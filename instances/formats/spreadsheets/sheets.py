@@ -175,15 +175,22 @@ class Table:
         return [self.number(line, word, what) for word in words]
 
     def channels(self, line: int, field: str, what: str) -> list[int]:
-        """Such as `1 4 7-9`."""
-        found: list[int] = []
-        for word in re.findall(r"[^\s,;|\[\]]+", re.sub(r"\s*[-–]\s*", "-", field)):
-            ends = re.fullmatch(r"(\d{1,7})(?:\.0|-(\d{1,7}))?", word, re.ASCII)
-            stretch = range(int(ends[1]), int(ends[2] or ends[1]) + 1) if ends else ()
-            if not stretch or len(found) + len(stretch) > MAX_CHANNEL + 1:
-                self.fail(line, f"{what} should be channels up to {MAX_CHANNEL:,}, such as 1 4 7-9, got {field[:40]!r}")
-            found += stretch
-        return found
+        try:
+            return channels_in(field, what)
+        except InputError as error:
+            self.fail(line, str(error))
+
+
+def channels_in(text: str, what: str) -> list[int]:
+    """Such as `1 4 7-9`."""
+    found: list[int] = []
+    for word in re.findall(r"[^\s,;|\[\]]+", re.sub(r"\s*(?:[-–]|\.\.)\s*", "-", text)):
+        ends = re.fullmatch(r"(\d{1,7})(?:\.0|-(\d{1,7}))?", word, re.ASCII)
+        stretch = range(int(ends[1]), int(ends[2] or ends[1]) + 1) if ends else ()
+        if not stretch or len(found) + len(stretch) > MAX_CHANNEL + 1:
+            raise InputError(f"{what} should be channels up to {MAX_CHANNEL:,}, such as 1 4 7-9, got {text[:40]!r}")
+        found += stretch
+    return found
 
 
 def with_columns(*names: str) -> Callable[[list[str]], int]:

@@ -22,6 +22,11 @@ def is_workbook(data: bytes) -> bool:
     return data.startswith(b"PK\x03\x04")
 
 
+def has_sheets(data: bytes) -> bool:
+    """Any zip file starts as a workbook does. The names of its members stand in it unpacked."""
+    return b"xl/" in data or b"[Content_Types].xml" in data
+
+
 def parse(data: bytes) -> list[Sheet]:
     """A sheet's rows are read only if they are asked for."""
     import openpyxl

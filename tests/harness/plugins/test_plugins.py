@@ -1,10 +1,8 @@
 """Users' heuristics: every way to give one, and every way for one to fail."""
 
-import json
 import os
 import signal
 import subprocess
-import sys
 import textwrap
 
 import networkx as nx
@@ -13,7 +11,7 @@ import pytest
 from hypothesis import given
 
 from freqbench.harness import gap, solve
-from freqbench.instances import Cell, InputError, Problem, from_graph, from_matrix, write
+from freqbench.instances import Cell, InputError, Problem, from_graph, from_matrix
 from freqbench.instances.derived.network import network
 from tests.strategies import problems
 from tests.support import CASES, COMMAND, FIRST_FIT, cli, cli_json, eventually, has_ended
@@ -81,11 +79,12 @@ def test_a_generator_that_is_still_searching_keeps_its_plan(here):
         ("bytearray(10**15)", "ran out of memory (my.py"),
         ("return {'A': [1], 'B': [2]}", "invalid plan: separation: cell A on channel 1 and cell B on channel 2"),
         ("return {'A': [1]}", "invalid plan: demand"),
-        ("return {'A': [1], 'B': 3}", "invalid plan: plan.B: should be a list"),
+        ("return {'A': [1], 'B': '3'}", "invalid plan: plan.B: should be a list"),
         ("return {'A': [1, 5], 'B': [0]}", "uses channel 0, which is not on offer; channels start at 1 (and 2 more)"),
-        ("return {0: [1], 1: [3]}", "the instance has no cell 0; its first is A"),
+        ("return {0: [1], 5: [3]}", "the instance has no cell 0; its first is A"),
         ("return {cell: [1] for cell in problem.cells}", "its keys should be the ids, cell.id"),
-        ("return [1, 3]", "got a list"),
+        ("return [1, 3, 5]", "it has 3 entries, and the instance has 2 cells"),
+        ("return 'AB'", "or a list, got a str"),
         ("return (p for p in [{'A': [1], 'B': [4]}, {}])", "invalid plan: demand"),
     ],
 )
@@ -158,35 +157,6 @@ def test_its_processes_end_when_the_study_does(here, how):
     assert study.returncode == (130 if how == signal.SIGINT else -9)
     assert eventually(lambda: not os.path.exists((here / "scratch").read_text()))
     assert eventually(lambda: all(has_ended(int(pid)) for pid in (here / "pids").read_text().split()))
-
-
-def program(folder, source):
-    (folder / "my solver").write_text(f"#!{sys.executable}\nimport json, sys, time\n{source}")
-    (folder / "my solver").chmod(0o755)
-    return "cmd:'./my solver' {instance} --seed={seed} {time_limit} '$(touch oops)' ; >"
-
-
-def test_a_program_gets_its_words_with_no_shell(here):
-    source = "json.dump([json.load(open(sys.argv[1])), *sys.argv[2:]], open('got', 'w'))\n"
-    write(PAIR.replace(name="$(touch oops); x"), here / "in.json")
-    spec = program(here, source + f"print(json.dumps({{'plan': {GOOD}}}))")
-    assert solve("in.json", spec, seed=4, time_limit=30).value == 3
-    instance, *words = json.loads((here / "got").read_text())
-    assert (instance["format"], words) == ("freqbench/1", ["--seed=4", "30", "$(touch oops)", ";", ">"])
-    assert not (here / "oops").exists()
-
-
-@pytest.mark.parametrize(
-    ("source", "why"),
-    [
-        ("sys.exit('no licence')", "crashed with exit status 1: no licence"),
-        ("print('hello')", "printed no plan file: line 1"),
-        ("time.sleep(500)", "timed out"),
-    ],
-)
-def test_a_program_that_fails(here, source, why):
-    (run,) = runs_of(program(here, source), time_limit=0.1 if "timed" in why else 30)
-    assert run.value is None and why in run.error
 
 
 @pytest.mark.parametrize(

@@ -16,20 +16,29 @@ def saved(folder, name, text):
 
 
 @pytest.mark.parametrize(
-    ("name", "text", "other"),
+    ("name", "text", "cells", "edges"),
     [
-        ("adjacency.csv", ("0 1 2 3\n" + RING).replace(" ", ","), "header of column numbers"),
-        ("adjacency.txt", "1 2 3 4\n" + RING, "header of column numbers"),
-        ("adjacency.txt", "10 11 12 13\n" + RING, "header of column numbers"),
-        ("path.txt", "3 2\n0 1\n1 2\n", "list of edges"),
-        ("triangle.txt", "0 1\n1 2\n2 0\n", "list of edges"),
-        ("triangle.edges", "1 2\n2 3\n3 1\n", "list of edges"),
-        ("triangle.csv", "source,target\n1,2\n2,3\n3,1\n", "list of edges"),
+        ("adjacency.csv", ("0 1 2 3\n" + RING).replace(" ", ","), 4, 4),
+        ("adjacency.txt", "1 2 3 4\n" + RING, 4, 4),
+        ("path.txt", "3 2\n0 1\n1 2\n", 3, 2),
+        ("triangle.txt", "0 1\n1 2\n2 0\n", 3, 3),
+        ("triangle.edges", "1 2\n2 3\n3 1\n", 3, 3),
+        ("triangle.csv", "source,target\n1,2\n2,3\n3,1\n", 3, 3),
     ],
 )
-def test_a_graph_is_not_taken_for_demands_and_a_matrix(tmp_path, name, text, other):
-    with pytest.raises(InputError, match=rf"{name}: line \d: this may be .*{other}.*'demands:'"):
-        read(saved(tmp_path, name, text))
+def test_a_graph_is_not_taken_for_demands_and_a_matrix(tmp_path, caplog, name, text, cells, edges):
+    problem = read(saved(tmp_path, name, text))
+    assert (problem.demands().tolist(), len(problem.separations)) == ([1] * cells, edges)
+    assert ("if it holds demands, give --format matrix" in caplog.text) == name.startswith("adjacency")
+
+
+def test_the_format_settles_a_doubt(tmp_path, caplog):
+    path = saved(tmp_path, "a.txt", "10 11 12 13\n" + RING)
+    with pytest.raises(InputError, match=r"a.txt: line 1: this may be .*column numbers.*--format adjacency"):
+        read(path)
+    assert read(path, format="matrix").demands().tolist() == [10, 11, 12, 13]
+    assert [cell.id for cell in read(path, format="adjacency").cells] == ["10", "11", "12", "13"]
+    assert not caplog.text
 
 
 @pytest.mark.parametrize("heading", ["demands: ", "# the demands\n", "Number of cells: 4\n", "D = "])

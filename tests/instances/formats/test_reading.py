@@ -80,9 +80,9 @@ def test_binary_dimacs(tmp_path):
         ("a.col", "p edge 2000000000 1\n", "line 1: a graph has 1 to"),
         ("a.col", b"p edge 1 0\ne \xff\n", "line 2: this is not UTF-8"),
         ("a.col.b", BINARY[:-1], "take 10 bytes after the preamble, found 9"),
-        ("a.txt", "1 1\n0 1\n", "line 2: 2 demands need 2 matrix rows, found 1"),
-        ("a.txt", "1 1\n0 1\n1\n", "line 3: 1 numbers"),
-        ("a.txt", "1 1\n0 1\n2 0\n", "asymmetric"),
+        ("a.txt", "D = 1 1\n0 1\n", "line 2: 2 demands need 2 matrix rows, found 1"),
+        ("a.txt", "D = 1 1\n0 1\n1\n", "line 3: 1 numbers"),
+        ("a.txt", "D = 1 1\n0 1\n2 0\n", "asymmetric"),
         ("a.txt", "hello\n", "not a known format"),
         ("a.json", '{"format": "freqbench/1",\n"cells": [}', "line 2, column 11: not valid JSON"),
         ("a.json", "[]", "expected a JSON object"),
@@ -123,7 +123,7 @@ def test_a_damaged_file_is_read_or_refused(tmp_path, clean, data):
     [
         ('{"A": [1]}', "plan is missing"),
         ('{"plan": null}', "found no plan"),
-        ('{"plan": {"A": 1}}', "plan.A: should be a list"),
+        ('{"plan": {"A": "1"}}', "plan.A: should be a list"),
         ('{"format": "freqbench-plan/2", "plan": {}}', "upgrade"),
     ],
 )

@@ -1,5 +1,7 @@
 """DIMACS graphs: `p edge`, `p band` with separations and demands, and the binary `.col.b`.
 
+`f V C1 C2 ...` lists the colours that a vertex may take. `d`, `v` and `x` lines say how a graph was made.
+
 The fixed-spectrum benchmark has a dialect of `p band`: vertices count from 0, and `e U V D PENALTY` costs the
 penalty unless the two channels are more than D apart.
 """
@@ -10,9 +12,9 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from freqbench.instances.errors import InputError, suggest
+from freqbench.instances.formats.parsing import require_few_blocked, whole_number
+from freqbench.instances.problem import spectrum_of
 from freqbench.instances.validation import MAX_AMOUNT, MAX_CELLS, MAX_CHANNEL, MAX_DEMAND, MAX_RELATIONS
-
-from .parsing import whole_number
 
 COMMENTS = r"(?im)^\s*c.*"
 KINDS = ("edge", "edges", "col", "band")
@@ -26,6 +28,7 @@ class _Graph:
     edge_lines: int = 0
     separations: dict[tuple[int, int], int] = field(default_factory=dict)
     demands: dict[int, int] = field(default_factory=dict)
+    lists: dict[int, set[int]] = field(default_factory=dict)
     penalties: list[tuple[int, int, int, int]] | None = None  # in the fixed-spectrum dialect alone
 
     @property
@@ -44,7 +47,19 @@ class _Graph:
         }
 
 
-def parse(text: str, source: str) -> dict[str, Any]:
+def is_dimacs(text: str, ending: str) -> bool:
+    """A `p` line of another kind, such as `p cnf`, is not ours."""
+    if re.search(rf"(?im)^[ \t]*p[ \t]+({'|'.join(KINDS)})[ \t]+\d", text):
+        return True
+    return (
+        re.search(
+            r"(?im)^[ \t]*" + (r"[cpe]\s" if ending == ".col" else r"e[ \t]+\d+[ \t]+\d+(?=[^\n]*\n\s*e\s)"), text
+        )
+        is not None
+    )
+
+
+def parse(text: str, source: str, overrides: dict[str, Any]) -> dict[str, Any]:
     graph = _parse_lines(text)
     # Published files count each edge once or twice, and some counts are simply wrong, so a low count
     # is refused only when the last line is unfinished too.
@@ -53,14 +68,35 @@ def parse(text: str, source: str) -> dict[str, Any]:
         if not text.endswith("\n"):
             raise InputError(f"line {len(text.splitlines())}: the file is cut short: {finding}")
         logging.getLogger("freqbench").warning("%s: %s; is it cut short?", source, finding)
-    return graph.arguments()
+    return _arguments(graph, overrides)
+
+
+def _arguments(graph: _Graph, overrides: dict[str, Any]) -> dict[str, Any]:
+    """A list holds under any `channels`. With none given, a vertex with no list gets room above the listed colours."""
+    if not graph.lists:
+        return graph.arguments()
+    if (spectrum := spectrum_of(overrides.get("channels"))) is None:
+        demands = {vertex: overrides.get("demand", graph.demands.get(vertex, 1)) for vertex in graph.vertices}
+        room = dict(demands)
+        for (a, b), distance in graph.separations.items():
+            room[a] += demands[b] * (2 * distance - 1)
+            room[b] += demands[a] * (2 * distance - 1)
+        listed = set().union(*graph.lists.values(), [1])
+        top = max(listed) + max((own for vertex, own in room.items() if vertex not in graph.lists), default=0)
+        spectrum = tuple(range(min(listed), min(top, MAX_CHANNEL) + 1))
+    require_few_blocked(len(graph.lists), len(spectrum))
+    arguments: dict[str, Any] = graph.arguments() | {"channels": spectrum}
+    for vertex, cell in zip(graph.vertices, arguments["cells"]):
+        if vertex in graph.lists:
+            cell["blocked"] = [channel for channel in spectrum if channel not in graph.lists[vertex]]
+    return arguments
 
 
 def is_binary(data: bytes) -> bool:
     return re.match(rb"\d{1,9}\r?\n[cp]\s", data) is not None
 
 
-def parse_binary(data: bytes) -> dict[str, Any]:
+def parse_binary(data: bytes, overrides: dict[str, Any]) -> dict[str, Any]:
     """A line with the preamble's length, the text preamble, then the lower triangle as bits."""
     length, _, rest = data.partition(b"\n")
     if not length.strip().isdigit() or len(length) > 10:
@@ -79,14 +115,14 @@ def parse_binary(data: bytes) -> dict[str, Any]:
                 if byte >> 7 - column % 8 & 1:
                     graph.separations[column + 1, row + 1] = 1
         start += row // 8 + 1
-    return graph.arguments()
+    return _arguments(graph, overrides)
 
 
 def _parse_lines(text: str, first_line: int = 1) -> _Graph:
     graph, first_edge = None, re.search(r"(?im)^[ \t]*e[ \t].*", text)
     for line, content in enumerate(text.splitlines(), first_line):
         kind, *words = content.lower().split() or ["c"]
-        if kind[0] == "c":
+        if kind[0] == "c" or kind in ("d", "v", "x"):
             continue
         if kind == "p" and graph is None:
             graph = _header(words, line)
@@ -94,8 +130,8 @@ def _parse_lines(text: str, first_line: int = 1) -> _Graph:
                 graph.penalties = []
         elif kind == "p":
             raise InputError(f"line {line}: a second p line")
-        elif kind not in ("e", "n"):
-            raise InputError(f"line {line}: a DIMACS line starts with c, p, e or n, got {content[:40]!r}")
+        elif kind not in ("e", "n", "f"):
+            raise InputError(f"line {line}: a DIMACS line starts with c, p, e, n, f, d, v or x, got {content[:40]!r}")
         elif graph is None:
             raise InputError(f"line {line}: 'p edge VERTICES EDGES' must come first")
         elif kind == "e" and graph.penalties is not None:
@@ -104,7 +140,7 @@ def _parse_lines(text: str, first_line: int = 1) -> _Graph:
         elif kind == "e":
             _edge(graph, words, line)
         else:
-            _demand(graph, words, line)
+            (_demand if kind == "n" else _colour_list)(graph, words, line)
     if graph is None:
         raise InputError("there is no line 'p edge VERTICES EDGES'")
     return graph
@@ -155,6 +191,14 @@ def _penalty(graph: _Graph, words: list[str], line: int) -> tuple[int, int, int,
         raise InputError(f"line {line}: a penalty is between two vertices, but both are {a}")
     distance = _at_most(MAX_CHANNEL - 1, words[2], line, "a distance")
     return a, b, distance + 1, _at_most(MAX_AMOUNT, words[3], line, "a penalty")
+
+
+def _colour_list(graph: _Graph, words: list[str], line: int) -> None:
+    if len(words) < 2:
+        raise InputError(f"line {line}: expected 'f VERTEX COLOUR ...'")
+    vertex, colours = _vertex(graph, words[0], line), {_at_most(MAX_CHANNEL, w, line, "a colour") for w in words[1:]}
+    if graph.lists.setdefault(vertex, colours) != colours:
+        raise InputError(f"line {line}: vertex {vertex} already has another list of colours")
 
 
 def _demand(graph: _Graph, words: list[str], line: int) -> None:

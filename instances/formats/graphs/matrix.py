@@ -8,23 +8,49 @@ from typing import Any
 
 from freqbench.instances.build import from_matrix
 from freqbench.instances.errors import InputError
-
-from .parsing import whole_number
+from freqbench.instances.formats.parsing import whole_number
 
 COMMENTS = r"(?m)#.*|^\s*[^\W\d].*"
 _CELL_COUNT = re.compile(r"\s*(number of )?cells\s*[:=]\s*(?P<count>\d{1,9})\s*$", re.IGNORECASE)
 _LABELLED_ROW = re.compile(r"\s*(demands?( vector)?|[dm])\s*[:=]", re.IGNORECASE)
 _SAYS_DEMANDS = re.compile(r"(?im)demand|^\s*[dm]\s*[:=]")
-_SAYS_EDGES = re.compile(r"(?i)edge|source|target|from|node")
+_SAYS_EDGES = re.compile(r"(?im)^[ \t]*[#%].*(edge|source\W+target|from\W*node|from\W+to\b)")
 
 
-def parse(text: str, source: str) -> dict[str, Any]:
+def _heading(text: str) -> str:
+    """Up to the first line that starts with a number, and that line's comment."""
+    first = re.search(r"(?m)^[ \t\[(]*\d.*", text)
+    return text[: first.end()] if first else text[:2000]
+
+
+def says_edges(text: str) -> bool:
+    """As the comments above SNAP's lists do."""
+    return bool(_SAYS_EDGES.search(_heading(text)))
+
+
+def says_demands(text: str) -> bool:
+    return bool(
+        _SAYS_DEMANDS.search(_heading(text)) or re.search(r"(?im)^\s*(number of )?cells\s*[:=]", _heading(text))
+    )
+
+
+def fits(text: str, may_be_edges: bool) -> bool:
+    """Whether it has just this shape, and is unlikely to be a graph."""
+    try:
+        rows = [row for _, row in _rows(text)[0]]
+    except InputError:
+        return False
+    if not rows or any(len(row) != len(rows) - 1 for row in rows) or rows[1:] != list(map(list, zip(*rows[1:]))):
+        return False
+    if says_demands(text):
+        return True
+    return not (may_be_edges and len(rows) <= 4) and not (other_reading(rows) and _is_odd(rows))
+
+
+def parse(text: str, source: str, certain: bool) -> dict[str, Any]:
     rows, announced = _rows(text)
     if not rows:
-        raise InputError(
-            "not a known format: expected native JSON, DIMACS, COST 259, .xlsx, a demand vector and a matrix, "
-            "or a folder with cells.csv"
-        )
+        raise InputError("expected a row of demands, and then a matrix")
     (first_line, demands), *matrix = rows
     size = len(demands)
     if announced not in (None, size):
@@ -35,15 +61,13 @@ def parse(text: str, source: str) -> dict[str, Any]:
     if len(matrix) != size:
         raise InputError(f"line {rows[-1][0]}: {size} demands need {size} matrix rows, found {len(matrix)}")
     problem = from_matrix([row for _, row in matrix], demands)
-    heading = "\n".join(text.splitlines()[:first_line])
-    if announced is None and not _SAYS_DEMANDS.search(heading):
-        says_edges = _SAYS_EDGES.search(heading + source.rpartition(".")[2][:10])
-        _name_doubt([row for _, row in rows], first_line, source, bool(says_edges))
+    if not certain and not says_demands(text):
+        _name_doubt([row for _, row in rows], first_line, source)
     return {"cells": problem.cells, "separations": problem.separations}
 
 
 def other_reading(rows: Sequence[Sequence[int]]) -> str | None:
-    """What else these numbers may be. Nothing marks the format, so every unknown text file comes here."""
+    """What else these numbers may be. Nothing marks the format."""
     first, pairs = rows[0], [frozenset(row[:2]) for row in rows]
     edges = pairs[1:] if len(first) == 2 and first[1] == 2 else pairs  # "3 2" may count the nodes and edges
     if len(first) in (2, 3) and len(set(edges)) == len(edges) and all(len(edge) == 2 for edge in edges):
@@ -53,16 +77,20 @@ def other_reading(rows: Sequence[Sequence[int]]) -> str | None:
     return "a matrix under a header of column numbers" if numbered or (len(first) > 5 and min(steps) > 0) else None
 
 
-def _name_doubt(rows: list[list[int]], line: int, source: str, says_edges: bool) -> None:
+def _is_odd(rows: list[list[int]]) -> bool:
     """Papers print no demand of 0, and give a cell with several channels a co-cell separation."""
+    return any(not demand or (demand > 1 and not rows[1 + cell][cell]) for cell, demand in enumerate(rows[0]))
+
+
+def _name_doubt(rows: list[list[int]], line: int, source: str) -> None:
     if (other := other_reading(rows)) is None:
         return
+    format = "edges" if "edges" in other else "adjacency"
     doubt = (
         f"line {line}: this may be {other}, and not demands and a matrix. If the line holds the demands, "
-        "start it with 'demands:'; if not, write the graph as DIMACS, or put a line of demands above the matrix alone"
+        f"start it with 'demands:' or give --format matrix; if not, give --format {format}"
     )
-    odd = any(not demand or (demand > 1 and not rows[1 + cell][cell]) for cell, demand in enumerate(rows[0]))
-    if odd or (says_edges and len(rows) <= 4):
+    if _is_odd(rows):
         raise InputError(doubt)
     logging.getLogger("freqbench").warning("%s: %s. It was read as demands and a matrix.", source, doubt)
 

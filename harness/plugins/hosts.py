@@ -1,0 +1,79 @@
+"""The processes that host users' heuristics, seen from outside. One that ends a run well is kept for the next."""
+
+import atexit
+import os
+import tempfile
+import threading
+from contextlib import suppress
+from typing import Any
+
+import psutil
+
+from freqbench.instances.runtime.processes import Child
+
+from .kinds import Plugin
+from .leftovers import SCRATCH, remove_leftovers
+
+MOST_IDLE = 4
+
+
+class Host:
+    def __init__(self, plugin: Plugin) -> None:
+        self.identity, self.scratch = (plugin.identity, plugin.bundle.root), tempfile.mkdtemp(prefix="freqbench-")
+        self.child = Child("freqbench.harness.plugins.host", **{SCRATCH: self.scratch})
+        self.child.send(plugin)
+
+    def close(self) -> None:
+        for process in self.processes():  # some may have left the group
+            with suppress(psutil.Error):
+                process.kill()
+        self.child.kill()
+        remove_leftovers(self.scratch)
+
+    def processes(self) -> list[Any]:
+        with suppress(psutil.Error):
+            if self.child.process.poll() is None:
+                first = psutil.Process(self.child.process.pid)
+                return [first, *first.children(recursive=True)]
+        return []
+
+    def is_alone(self) -> bool:
+        """Whether the heuristic has left no process, child or orphan, beside the host and the host's watcher."""
+        pids = {process.pid for process in self.processes()}
+        for pid in psutil.pids() if hasattr(os, "getpgid") else ():
+            with suppress(OSError):
+                if os.getpgid(pid) == self.child.process.pid:
+                    pids.add(pid)
+        return len(pids) <= 1 + hasattr(os, "fork")
+
+    def megabytes(self) -> float:
+        total = 0
+        for process in self.processes():
+            with suppress(psutil.Error):
+                total += process.memory_info().rss
+        return total / 2**20
+
+
+_idle: list[Host] = []
+_LOCK = threading.Lock()
+
+
+@atexit.register
+def close_idle_hosts() -> None:
+    while _idle:
+        _idle.pop().close()
+
+
+def take(plugin: Plugin) -> Host:
+    with _LOCK:
+        for host in _idle:
+            if host.identity == (plugin.identity, plugin.bundle.root) and host.child.process.poll() is None:
+                _idle.remove(host)
+                return host
+        if len(_idle) >= MOST_IDLE:
+            _idle.pop(0).close()
+    return Host(plugin)
+
+
+def keep(host: Host) -> None:
+    _idle.append(host)

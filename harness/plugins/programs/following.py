@@ -1,0 +1,191 @@
+"""Running a program once: taking its plans as it prints them, and stopping it at its time limit."""
+
+import os
+import queue
+import subprocess
+import tempfile
+import threading
+import time
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, closing, suppress
+from pathlib import Path
+from typing import IO, Any, NamedTuple
+
+import psutil
+
+from freqbench.harness.limits import OVERRUN_SECONDS, OVERRUN_SHARE
+from freqbench.harness.plugins.kinds import Failure, latest_first_plan
+from freqbench.instances.formats.plans.numbering import Numbering
+from freqbench.instances.formats.plans.printed import FORMS, Found
+from freqbench.instances.problem import Plan
+from freqbench.instances.runtime.processes import describe_exit
+
+from .outputs import MOST_BYTES, QUOTED, PlanFile, Stdout, Text
+
+PAUSE = 0.002  # between looks at a quiet program
+QUIET_SECONDS = 0.02  # after which the rows so far are taken to be all
+PARTING_SECONDS = 0.2  # for a program that prints its plan on SIGTERM
+MOST_UNCHECKED = 32  # with more plans waiting, its output is left unread, and so the program waits for the checker
+
+
+class Call(NamedTuple):
+    words: list[str]
+    folder: Path | None
+    stdin: str | None
+    output: Path | None
+    knows_limit: bool
+
+
+class Report(NamedTuple):
+    """A plan, or the `fault` of what was meant as one. The last report has neither, and tells when the run ended."""
+
+    seconds: float
+    plan: Plan | None = None
+    fault: str | None = None
+    line: int = 0
+    assumed: tuple[str, ...] = ()
+    quote: str = ""
+
+
+def follow(call: Call, numbering: Numbering, seconds: float) -> Iterator[Report]:
+    """A thread reads and keeps the time, so neither waits while a plan is checked."""
+    follower = _Follower(call, numbering, seconds)
+    (thread := threading.Thread(target=follower.work, daemon=True)).start()
+    try:
+        while (report := follower.reports.get()) is not None:
+            if isinstance(report, BaseException):
+                raise report
+            yield report
+    finally:
+        follower.enough = True
+        thread.join()
+
+
+class _Follower:
+    def __init__(self, call: Call, numbering: Numbering, limit: float) -> None:
+        self.call, self.numbering, self.limit = call, numbering, limit
+        self.reports: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        self.enough = self.answered = False
+        self.printed = Text(numbering)
+        self.file = PlanFile(call.output, numbering) if call.output else None
+        self.began = self.heard = 0.0
+
+    def now(self) -> float:
+        return time.perf_counter() - self.began
+
+    def work(self) -> None:
+        try:
+            with ExitStack() as stack:
+                stdout, stderr = stack.enter_context(closing(Stdout())), stack.enter_context(tempfile.TemporaryFile())
+                stdin = stack.enter_context(open(self.call.stdin or os.devnull, "rb"))
+                self.began = time.perf_counter()
+                process = self._start(stdin, stdout, stderr)
+                stack.callback(_end, process)
+                self._run(process, stdout, stderr)
+        except BaseException as failure:
+            self.reports.put(failure)
+        self.reports.put(None)
+
+    def _start(self, stdin: IO[bytes], stdout: Stdout, stderr: IO[bytes]) -> Any:
+        try:
+            return subprocess.Popen(
+                self.call.words, stdin=stdin, stdout=stdout.theirs, stderr=stderr, cwd=self.call.folder
+            )
+        except OSError as error:
+            hint = "; a script needs a first line such as #!/bin/sh" * ("format" in str(error.strerror))
+            raise Failure(f"could not be started: {str(error.strerror).lower()}{hint}") from None
+
+    def _deadline(self) -> float:
+        """A program that is told its limit may take half of what would count as late, to print its last plan."""
+        if not self.answered:
+            return latest_first_plan(self.limit)
+        return self.limit + self.call.knows_limit * (OVERRUN_SECONDS + OVERRUN_SHARE * self.limit) / 2
+
+    def _run(self, process: Any, stdout: Stdout, stderr: IO[bytes]) -> None:
+        while process.poll() is None and self.now() < self._deadline() and not self.enough:
+            self._listen(stdout, waits=self.reports.qsize() >= MOST_UNCHECKED)
+            if os.fstat(stderr.fileno()).st_size > MOST_BYTES:
+                raise Failure(f"printed more than {MOST_BYTES:,} bytes to stderr")
+        if self.enough:
+            return
+        status, ended = process.poll(), self.now()
+        whole = status is not None or ended - self.heard > QUIET_SECONDS
+        if status is None:
+            family = _end(process, gently=True)
+            while process.poll() is None and self.now() < ended + PARTING_SECONDS:
+                self._listen(stdout, waits=False)
+            whole = (process.poll() or 0) >= 0 if self.heard > ended else whole
+            _end(process, others=family)
+        self._take(stdout.rest(), ended)
+        text = self._last_plans(whole, ended)
+        quote = _quoted(self.printed.tail, self.file, stderr)
+        if status:
+            raise Failure(describe_exit(status) + quote)
+        if not self.answered and text.scanner.nearly and status is not None:
+            self._pass_on([text.scanner.found(*text.scanner.nearly)])
+        if not self.answered and status is None:
+            raise Failure(f"timed out: no plan within its time limit of {self.limit:g} s{quote}")
+        if not self.answered:
+            where = f"wrote no plan to {self.file.path.name}" if self.file else "printed no plan"
+            raise Failure(
+                f"{where} for the {len(self.numbering.ids):,} cells{quote or ': it printed nothing'}. Expected {FORMS}"
+            )
+        self.reports.put(Report(ended, quote=quote))
+
+    def _listen(self, stdout: Stdout, waits: bool) -> None:
+        if waits:
+            self.heard = self.now()
+            return time.sleep(PAUSE)
+        self._take(stdout.read(PAUSE), self.now())
+        if self.file:
+            self._pass_on(self.file.news(self.now()))
+            self.heard = max(self.heard, self.file.text.seconds)
+        text = self.file.text if self.file else self.printed
+        if self.now() - text.seconds > QUIET_SECONDS:
+            self._pass_on(text.scanner.settle())
+
+    def _take(self, data: bytes, seconds: float) -> None:
+        """With a file for the plan, stdout is only a log."""
+        if data and self.file:
+            self.printed.tail = (self.printed.tail + data.decode(errors="replace"))[-QUOTED - 1 :]
+        elif data:
+            self.heard = seconds
+            self._pass_on(self.printed.take(data, seconds))
+
+    def _last_plans(self, whole: bool, seconds: float) -> Text:
+        if self.file:
+            self._pass_on(self.file.news(seconds, surely=True))
+        text = self.file.text if self.file else self.printed
+        self._pass_on(text.finish(whole))
+        return text
+
+    def _pass_on(self, found: Iterable[Found]) -> None:
+        for (line, seconds), plan, fault in found:
+            self.answered = True
+            if plan is not None or fault is not None:
+                self.reports.put(Report(seconds, plan, fault, line, tuple(self.numbering.assumed)))
+
+
+def _end(process: Any, gently: bool = False, others: Iterable[Any] = ()) -> list[Any]:
+    """The program and its descendants, which are returned. Those of a program that has ended are the host's to end."""
+    family = list(others)
+    with suppress(psutil.Error):
+        if process.poll() is None:
+            first = psutil.Process(process.pid)
+            family += [first, *first.children(recursive=True)]
+    for member in family:
+        with suppress(psutil.Error):
+            member.terminate() if gently else member.kill()
+    if not gently:
+        process.wait()
+    return family
+
+
+def _quoted(printed: str, file: PlanFile | None, stderr: IO[bytes]) -> str:
+    stderr.seek(max(0, stderr.seek(0, os.SEEK_END) - QUOTED - 1))
+    texts = {"on stderr": stderr.read().decode(errors="replace"), "it printed": printed}
+    texts["it wrote"] = file.text.tail if file else ""
+    shown = {
+        where: "…" * (len(text) > QUOTED) + text[-QUOTED:].strip() for where, text in texts.items() if text.strip()
+    }
+    return "".join(f"; {where} {text!r}" for where, text in shown.items())

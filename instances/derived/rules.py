@@ -1,0 +1,42 @@
+"""The kinds of rule in a problem, beyond the conflicts of plain colouring. Heuristics differ in which they take."""
+
+from freqbench.instances.fields import objective_of
+from freqbench.instances.problem import Problem
+
+from .network import network
+
+RULES = {
+    "demands": "demands other than 1",
+    "separations": "separations above 1",
+    "blocked": "blocked channels",
+    "spectrum": "a spectrum that has holes, does not start at 1, or is narrow",
+    "sites": "co-site separations",
+    "handovers": "handovers",
+    "equalities": "equalities",
+    "soft": "soft separations",
+    "current": "the current plan",
+}
+
+
+def is_plain(channels: tuple[int, ...] | None) -> bool:
+    """Whether they are 1, 2, 3, ..."""
+    return channels is None or (channels[0] == 1 and channels[-1] == len(channels))
+
+
+def beyond_separations(problem: Problem) -> list[str]:
+    """In words, what demands, a matrix of separations and a number of channels cannot say of this problem."""
+    net, cells, objective = network(problem), problem.cells, objective_of(problem)
+    offered = set(problem.channels or ())
+    movable = [cell for cell in cells if cell.move_cost is not None and (cell.move_cost or not objective.weighted)]
+    has = {
+        "blocked channels": any(offered.intersection(c.blocked) if offered else c.blocked for c in cells),
+        "the list of channels in the spectrum": not is_plain(problem.channels),
+        "handovers": net.roles,
+        "equalities": problem.equalities,
+        "interference": objective.weighted and problem.interference,
+        "soft separations": objective.weighted and problem.soft_separations,
+        "the current plan": movable or objective.name == "changes",
+        "the loads": objective.name == "blocking",
+        "the cells' places and users": objective.name == "reward",
+    }
+    return [rule for rule, present in has.items() if present]

@@ -1,0 +1,127 @@
+"""The `text` format: an instance as numbers alone, for `scanf`. docs/programs.md gives the layout.
+
+It states each rule as it applies under the objective, so a program need not know where a rule came from: co-site
+separations are among the separations, and the channels that a fixed cell may not move to are blocked.
+"""
+
+import re
+from collections.abc import Iterator
+from typing import Any
+
+from freqbench.instances.derived.network import network
+from freqbench.instances.errors import InputError
+from freqbench.instances.objectives import OBJECTIVES
+from freqbench.instances.problem import Problem
+
+from .graphs.rows import NUMBER
+from .parsing import whole_number
+
+VERSION = 1
+# Their places are part of the format, so a new one goes at the end.
+OBJECTIVE_NAMES = ("span", "order", "violations", "interference", "robust", "blocking", "changes", "reward")
+_REALS = ("radius_km", "path_loss", "cir_cap_db", "block_mhz", "comfort_mbps", "user_revenue", "cost_per_mhz")
+_START = re.compile(r"\s*\d+[ \t]*\n\s*[0-7][ \t]+\d+[ \t]+\d+[ \t]+[1-9]\d*[ \t]*\n")
+
+
+def dumps(problem: Problem) -> bytes:
+    return "".join(" ".join(map(_written, row)) + "\n" for row in _rows(problem)).encode()
+
+
+def _written(value: float) -> str:
+    return repr(value).removesuffix(".0")
+
+
+def _rows(problem: Problem) -> Iterator[tuple[Any, ...]]:
+    net, given, weighted = network(problem), problem.parameters, OBJECTIVES[problem.objective].weighted
+    number = {name: place for place, name in enumerate(net.ids)}
+    interference, soft = (problem.interference, problem.soft_separations) if weighted else ((), ())
+    periods = len(interference[0][2]) if interference else 1
+    weights = given.period_weights if interference and given.period_weights else (1,) * periods
+
+    def counted(rows: Any) -> list[tuple[Any, ...]]:
+        return [(len(rows),), *((number[a], number[b], *rest) for a, b, *rest in rows)]
+
+    yield (VERSION,)
+    yield OBJECTIVE_NAMES.index(problem.objective), len(net), len(problem.channels or ()), periods
+    yield problem.channels or ()
+    for cell, blocked in enumerate(net.blocked):
+        yield problem.cells[cell].demand, net.co_cell[cell], len(blocked), *sorted(blocked)
+    yield from [(len(pairs := list(net.pairs())),), *pairs]
+    yield given.handover_separation
+    yield from counted(problem.handovers)
+    yield from counted(problem.equalities)
+    yield from counted([(a, b, *(x * w for x, w in zip(co + near, weights * 2))) for a, b, co, near in interference])
+    yield from counted(soft)
+    for own in problem.cells:
+        traffic = (value or 0 for value in (own.load, own.users, own.x, own.y))
+        yield *traffic, (own.move_cost or 0) * weighted, len(own.current or ()), *(own.current or ())
+    yield *given.criteria_weights, given.channels_per_carrier, *(getattr(given, name) for name in _REALS)
+
+
+def is_numbers(text: str) -> bool:
+    """A version, four counts, and a last line of parameters."""
+    return _START.match(text) is not None and len(text.strip().rpartition("\n")[2].split()) == 4 + len(_REALS)
+
+
+class _Words:
+    def __init__(self, text: str) -> None:
+        lines = enumerate(text.split("\n"), 1)
+        self.rest, self.line = ((line, word) for line, content in lines for word in content.split()), 1
+
+    def _next(self, what: str) -> str:
+        self.line, word = next(self.rest, (self.line, ""))
+        if not word:
+            raise InputError(f"line {self.line}: the file is cut short before {what}")
+        return word
+
+    def whole(self, what: str) -> int:
+        word = self._next(what)
+        return whole_number(word, self.line, what)
+
+    def real(self, what: str) -> float:
+        if not NUMBER.fullmatch(word := self._next(what)):
+            raise InputError(f"line {self.line}: {what} should be a number, got {word[:40]!r}")
+        return float(word)
+
+    def channels(self, what: str) -> list[int]:
+        return [self.whole(what) for _ in range(self.whole(f"the count of {what}s"))]
+
+    def pairs(self, what: str) -> Iterator[tuple[str, str]]:
+        for _ in range(self.whole(f"the count of {what}")):
+            yield str(self.whole("a cell")), str(self.whole("a cell"))
+
+
+def parse(text: str) -> dict[str, Any]:
+    words = _Words(text)
+    if (version := words.whole("the version")) != VERSION:
+        raise InputError(f"line {words.line}: this release reads version {VERSION}, not {version}; upgrade freqbench")
+    kind, size, count, periods = (words.whole(what) for what in ("the objective", "a count", "a count", "a count"))
+    if kind >= len(OBJECTIVE_NAMES):
+        raise InputError(f"line {words.line}: the objective is one of 0..{len(OBJECTIVE_NAMES) - 1}, got {kind}")
+    objective, cells, separations = OBJECTIVES[OBJECTIVE_NAMES[kind]], [], []
+    found: dict[str, Any] = {"channels": [words.whole("a channel") for _ in range(count)] or None}
+    for name in map(str, range(size)):
+        demand, own = words.whole("a demand"), words.whole("a co-cell separation")
+        cells.append({"id": name, "demand": demand, "blocked": words.channels("blocked channel")})
+        separations += [(name, name, own)] * (own > 1)
+    separations += [(*pair, words.whole("a separation")) for pair in words.pairs("separations")]
+    given: dict[str, Any] = {"handover_separation": [words.whole("a handover separation") for _ in range(4)]}
+    found["handovers"] = list(words.pairs("handovers"))
+    found["equalities"] = [(*pair, words.whole("a distance")) for pair in words.pairs("equalities")]
+    found["interference"] = [
+        (*pair, *([words.real("a weight") for _ in range(periods)] for _ in range(2)))
+        for pair in words.pairs("interference entries")
+    ]
+    found["soft_separations"] = [
+        (*pair, words.whole("a separation"), words.real("a cost")) for pair in words.pairs("soft separations")
+    ]
+    for cell in cells:
+        reals = {name: words.real(name) for name in ("load", "users", "x", "y", "move_cost")}
+        cell |= {name: value for name, value in reals.items() if value or name in objective.needs}
+        if (current := words.channels("current channel")) or "move_cost" in cell or objective.name == "changes":
+            cell["current"] = current
+    given["criteria_weights"] = [words.real("a criterion's weight") for _ in range(3)]
+    given |= {"channels_per_carrier": words.whole("channels_per_carrier")} | {name: words.real(name) for name in _REALS}
+    for line, word in words.rest:
+        raise InputError(f"line {line}: {word[:40]!r} stands after the last parameter")
+    return found | {"cells": cells, "separations": separations, "parameters": given, "objective": objective.name}

@@ -1,0 +1,114 @@
+"""What one line of a program's output may be: a whole plan, a row of one, or a log line.
+
+Numbers count as a plan only bare or among words that say so. Otherwise a list of degrees, or the order of the
+vertices, would pass for a colouring and could hide that the real one is wrong.
+"""
+
+import re
+from collections.abc import Container
+from typing import NamedTuple
+
+_CELL_WORDS = {
+    "vertex",
+    "vertices",
+    "node",
+    "nodes",
+    "cell",
+    "id",
+    "link",
+    "nodo",
+    "vertice",
+    "vértice",
+    "sommet",
+    "knoten",
+}
+_CHANNEL_WORDS = {"color", "colour", "channel", "frequency", "freq", "couleur", "farbe", "cor"}
+_CLASS_WORDS = {*_CHANNEL_WORDS, "class"}
+_ROW_WORDS = {*_CELL_WORDS, *_CLASS_WORDS, "colors", "colours", "channels", "frequencies", "colored", "coloured"}
+_ROW_WORDS |= {"l", "v", "of", "is", "has", "gets", "with", "to", "the", "assigned", "on", "for", "none"}
+_SAYS_PLAN = re.compile(r"(?i)colou?ring|solution|assignment|plan")
+_MAY_SAY_PLAN = re.compile(r"(?i)colo|chan|freq|best|result|\bsol\b|^\W*[vsl]\W*$")
+_SAYS_OTHER = re.compile(r"(?i)order|degree|adjacen|clique|matrix|neighbo|saturation|sizes|permutation")
+_TOKEN = re.compile(r'"[^"]*"|[^\s,;:=|\[\](){}>#→]+')
+_INTEGER = re.compile(r"-?\d{1,9}(?:\.0*(?:e\+?00?)?)?|\d\.\d{1,18}e\+0[1-6]", re.ASCII)
+_PREFIXED = re.compile(r"([^\W\d_]+)_?(\d{1,9})", re.ASCII)
+
+
+class Line(NamedTuple):
+    """`fields` are a cell's name or a number, and then numbers. `kind` is the same for the rows of one table:
+
+    `bare` numbers, a `cell` and its channels, a `class` with its colour and cells, or a `labelled` list of channels.
+    """
+
+    kind: str
+    fields: list[str]
+
+
+def _plain(token: str) -> str:
+    """NumPy saves 3 as 3.000e+00."""
+    return token if token.isdigit() else str(round(float(token)))
+
+
+def _is_number(token: str) -> bool:
+    return bool(_INTEGER.fullmatch(token)) and ("e" not in token or abs(float(token) - round(float(token))) < 1e-6)
+
+
+def classified(text: str, names: Container[str], total: int) -> Line | None:
+    """None for a log line. `total` is the number of channels in a plan."""
+    tokens = [token.strip('"') for token in _TOKEN.findall(text) if token.strip("-.")]
+    if all(map(_is_number, tokens)):
+        keyed = bool(tokens) and re.match(r'\s*"?\d+"?\s*(:|=|-*>|→)', text) is not None
+        first = tokens[:1] if tokens and tokens[0] in names else list(map(_plain, tokens[:1]))
+        return (
+            Line("cell" if keyed else "bare", [*first, *map(_plain, tokens[1:])])
+            if tokens or not text.strip(" \t-[]")
+            else None
+        )
+    if text.strip().lower() == "none":
+        return Line("bare", [])
+    if not text.lstrip().startswith("#") and (row := _row(tokens, names)):
+        return row
+    label, _, rest = re.sub(r"=", ":", text).rpartition(":") if re.search("[:=]", text) else text.strip().partition(" ")
+    numbers = _TOKEN.findall(rest)
+    says = _SAYS_PLAN.search(label) or (total > 1 and _MAY_SAY_PLAN.search(label))
+    if says and not _SAYS_OTHER.search(label) and len(numbers) == total and all(map(_is_number, numbers)):
+        return Line("labelled", list(map(_plain, numbers)))
+    return None
+
+
+def _row(tokens: list[str], names: Container[str]) -> Line | None:
+    fields: list[str] = []
+    before: set[str] = set()
+    for token in tokens:
+        if not fields and token in names:
+            fields.append(token)
+        elif _is_number(token):
+            fields.append(_plain(token))
+        elif (word := token.lower()) in _ROW_WORDS:
+            before.update([] if fields else [word])
+        elif (parts := _PREFIXED.fullmatch(word)) and parts[1] in _ROW_WORDS:
+            before.update([] if fields else [parts[1]])
+            fields.append(parts[2])
+        elif token in names and before & _CLASS_WORDS:
+            fields.append(token)
+        else:
+            return None
+    if not fields or before & {"colors", "colours", "channels", "frequencies", "vertices", "nodes"}:
+        return None
+    return Line("class" if before & _CLASS_WORDS and not before & _CELL_WORDS else "cell", fields)
+
+
+def columns_under(text: str) -> tuple[int, int] | None:
+    """Those of the cell and its channel, if this is the header of a table that has others too, or has them reversed."""
+    words = [token.strip('"').lower() for token in _TOKEN.findall(text)]
+    cells = [place for place, word in enumerate(words) if word in _CELL_WORDS]
+    channels = [place for place, word in enumerate(words) if word in _CHANNEL_WORDS]
+    tabular = re.search(r"\t|  |[,;|]", text.strip()) and all(word.isalpha() for word in words)
+    if not tabular or not len(cells) == len(channels) == 1 or (len(words) == 2 and cells < channels):
+        return None
+    return cells[0], channels[0]
+
+
+def announces_other_numbers(text: str) -> bool:
+    """Such as "Degrees:", above rows that are no plan."""
+    return text.rstrip().endswith(":") and bool(_SAYS_OTHER.search(text)) and not _SAYS_PLAN.search(text)

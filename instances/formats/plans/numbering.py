@@ -1,0 +1,82 @@
+"""From a plan as another program gives it to one by our ids and channels, with a record of what was assumed."""
+
+from collections.abc import Collection, Mapping, Sequence
+from typing import Any
+
+from freqbench.instances.checking.plans import as_plan
+from freqbench.instances.derived.rules import is_plain
+from freqbench.instances.errors import InputError
+from freqbench.instances.fields import objective_of
+from freqbench.instances.problem import Plan, Problem
+
+
+def is_strict(given: Any) -> bool:
+    """Our own form, `{cell: [channels]}`, in which nothing is assumed: there a channel 0 is the fault that it seems."""
+    return isinstance(given, Mapping) and not any(isinstance(own, int | float) for own in given.values())
+
+
+def with_lists(given: Any) -> Any:
+    """A bare number stands for a list of one."""
+    if not isinstance(given, Mapping):
+        return given
+    return {cell: [own] if isinstance(own, int | float) else own for cell, own in given.items()}
+
+
+class Numbering:
+    """`names` are what the program was told the cells are called, if not their ids. `count_from` is the user's word."""
+
+    def __init__(self, problem: Problem, count_from: int | None = None, names: Sequence[str] | None = None) -> None:
+        if count_from not in (None, 0, 1):
+            raise InputError(f"channels are counted from 0 or from 1, not from {count_from!r}")
+        self.problem, self.count_from = problem, count_from
+        self.ids = [cell.id for cell in problem.cells]
+        self.names = dict(zip(names or self.ids, self.ids))
+        # None where the number of a cell's channels is the decision.
+        self.demands = [cell.demand for cell in problem.cells] if objective_of(problem).least_channels is None else None
+        self.assumed: dict[str, None] = {}  # in order, each once
+
+    def first_number(self, keys: Collection[str]) -> int | None:
+        """0 or 1, if these keys number all of the cells from there."""
+        size = len(self.ids)
+        starts = (0, 1) if len(keys) == size else ()
+        return next((start for start in starts if all(str(start + place) in keys for place in range(size))), None)
+
+    def names_cells(self, keys: Collection[str]) -> bool:
+        return all(key in self.names for key in keys) or self.first_number(keys) is not None
+
+    def plan(self, given: Any, strict: bool = False) -> Plan:
+        """From a mapping by name or number, or a list in the cells' order."""
+        if isinstance(given, list | tuple):
+            return self._channels(as_plan(with_lists(dict(zip(self.ids, self._by_cell(given))))), strict=False)
+        plan = as_plan(with_lists(given))
+        names = self.names
+        if not strict and not all(key in names for key in plan) and (start := self.first_number(plan)) is not None:
+            names = {str(number): name for number, name in enumerate(self.ids, start)}
+            self.assumed[f"cells are numbered from {start}, in the instance's order"] = None
+        elif unknown := [key for key in plan if key not in names and key in self.ids]:
+            raise InputError(f"there is no cell {unknown[0]}; the first is {next(iter(names))}")
+        return self._channels({names.get(key, key): own for key, own in plan.items()}, strict)
+
+    def _by_cell(self, entries: Sequence[Any]) -> Sequence[Any]:
+        """An entry for each cell, or all channels in one list."""
+        if self.demands and len(entries) == sum(self.demands) and all(isinstance(f, int | float) for f in entries):
+            rest = iter(entries)
+            return [[next(rest) for _ in range(demand)] for demand in self.demands]
+        if len(entries) != len(self.ids):
+            raise InputError(f"it has {len(entries)} entries, and the instance has {len(self.ids)} cells")
+        return entries
+
+    def _channels(self, plan: Plan, strict: bool) -> Plan:
+        """Counting from 0 is certain if 0 is used and the channels are 1, 2, 3, ... It then holds for later plans."""
+        spectrum = self.problem.channels
+        plain = is_plain(spectrum)
+        if self.count_from is None and not strict and plain and any(0 in own for own in plan.values()):
+            self.count_from = 0
+            self.assumed["channels are counted from 0, so 1 is added to each"] = None
+        if self.count_from != 0:
+            return plan
+        if spectrum is None or plain:
+            return as_plan({cell: [f + 1 for f in own] for cell, own in plan.items()})
+        for place in (place for own in plan.values() for place in own if place >= len(spectrum)):
+            raise InputError(f"counted from 0, the {len(spectrum)} channels end at {len(spectrum) - 1}, got {place}")
+        return {cell: [spectrum[place] for place in own] for cell, own in plan.items()}

@@ -1,0 +1,177 @@
+"""Finding the plans in what a program prints, line by line, among its log lines."""
+
+import ast
+import json
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+from freqbench.instances.errors import InputError
+from freqbench.instances.formats.parsing import parse_json, require_format
+from freqbench.instances.problem import Plan
+
+from .blocks import blocks_in
+from .lines import announces_other_numbers, classified, columns_under
+from .numbering import Numbering, is_strict
+
+FORMAT = "freqbench-plan/1"
+FORMS = (
+    'JSON such as {"plan": {"A": [1, 4]}}, all channels on one line, a line of channels for each cell, '
+    "or lines such as 'CELL CHANNEL'"
+)
+MOST_PLANS_PENDING = 8
+_ESCAPES = re.compile(r"\x1b\[[0-?]*[ -/]*[@-~]")
+_STRING = re.compile(r'"(?:[^"\\]|\\.)*"')
+
+Place = tuple[int, float]  # a line's number, and the seconds at which it was printed
+
+
+class Found(NamedTuple):
+    """`fault` says why it cannot be a plan. With neither, the program has said that it found none."""
+
+    place: Place
+    plan: Plan | None
+    fault: str | None = None
+
+
+class Scanner:
+    """Rows give their plan once a line of another kind follows, or at `settle`.
+
+    `nearly` is the last stretch that was not quite a plan. It may be a log, so it counts only if nothing else does.
+    """
+
+    def __init__(self, numbering: Numbering) -> None:
+        self.numbering = numbering
+        self.nearly: tuple[Place, Any] | None = None
+        demands = numbering.demands
+        self._total = sum(demands or ())
+        self._stands_alone = self._total > max(demands or [0]) + 1  # a line of that many numbers is no cell's row
+        self._keeps_empty = demands is None or 0 in demands
+        self._kind, self._heading, self._line = "", "", 0
+        self._columns: tuple[int, int] | None = None
+        self._rows: list[list[str]] = []
+        self._places: list[Place] = []
+        self._given = self._settled = 0  # the last line of a plan that was given out, and of the rows looked at
+        self._document: list[str] = []
+        self._depth = 0
+
+    def feed(self, text: str, seconds: float = 0) -> Iterator[Found]:
+        self._line += 1
+        place, text = (self._line, seconds), _ESCAPES.sub("", text)
+        opening = re.search(r'\{\s*"|^\s*\{\s*$', text)
+        if opening and (not self._document or text.startswith('{"')):
+            yield from self.end_rows()
+            self._document, self._depth, text = [], 0, text[opening.start() :]
+        if opening or self._document:
+            yield from self._in_document(text, place)
+        elif (literal := self._literal(text)) is not None:
+            yield from self.end_rows()
+            yield self.found(place, literal)
+        else:
+            yield from self._in_rows(text, place)
+
+    def _in_document(self, text: str, place: Place) -> Iterator[Found]:
+        self._document.append(text)
+        bare = _STRING.sub("", text)
+        self._depth += bare.count("{") - bare.count("}")
+        if self._depth > 0:
+            return
+        whole, self._document = "\n".join(self._document), []
+        try:
+            yield from self.in_json(parse_json(whole[: whole.rfind("}") + 1]), place)
+        except InputError as error:
+            if '"plan"' in whole:
+                yield Found(place, None, str(error))
+
+    def in_json(self, document: dict[str, Any], place: Place) -> Iterator[Found]:
+        if "plan" in document:
+            require_format(document.get("format", FORMAT), FORMAT)
+            given = document["plan"]
+            yield Found(place, None) if given is None else self.found(place, given, is_strict(given))
+        elif len(document) == len(self.numbering.ids) and self.numbering.names_cells(document):
+            yield self.found(place, document)
+
+    def _literal(self, text: str) -> Any:
+        """A list of lists, or a dictionary as Python prints it."""
+        if re.match(r"\s*(\[\s*\[|\{\s*['\d])", text):
+            with suppress(SyntaxError, ValueError, TypeError, RecursionError, MemoryError):
+                given = json.loads(text) if text.lstrip()[0] == "[" else ast.literal_eval(text.strip())
+                keys = set(map(str, given))
+                if len(given) == len(self.numbering.ids) and (
+                    isinstance(given, list) or self.numbering.names_cells(keys)
+                ):
+                    return given
+        return None
+
+    def _in_rows(self, text: str, place: Place) -> Iterator[Found]:
+        line = classified(text, self.numbering.names, self._total)
+        if line is None:
+            yield from self.end_rows()
+            if re.search(r"\w", text):  # a rule under a header changes nothing
+                self._heading, self._columns = text, columns_under(text)
+            return
+        kind, fields = line
+        if (not fields and not self._keeps_empty) or (kind == "bare" and announces_other_numbers(self._heading)):
+            self._heading = self._heading if fields else ""
+            return
+        if self._columns and kind == "bare" and len(fields) > max(self._columns):
+            kind, fields = "cell", [fields[column] for column in self._columns]
+        if kind == "labelled" or (
+            kind != "class" and self._stands_alone and len(fields) == self._total and self._are_channels(kind, text)
+        ):
+            yield from self.end_rows()
+            yield self.found(place, list(map(int, fields)))
+            return
+        if kind != self._kind and fields:
+            yield from self.end_rows()
+        if fields or not self._rows or self._kind == "bare":
+            self._kind = kind
+            self._rows.append(fields)
+            self._places.append(place)
+        if len(self._rows) > MOST_PLANS_PENDING * (max(self._total, len(self.numbering.ids)) + 1):
+            yield from self.settle()
+            used = sum(line <= self._given for line, _ in self._places) or len(self._rows) // 2
+            del self._rows[:used], self._places[:used]
+
+    @staticmethod
+    def _are_channels(kind: str, text: str) -> bool:
+        return kind == "bare" or re.fullmatch(r"\s*v[\s\d]+", text) is not None
+
+    def settle(self) -> Iterator[Found]:
+        """The plans in the rows so far. More rows may follow."""
+        if not self._rows or self._places[-1][0] == self._settled:
+            return
+        self._settled = self._places[-1][0]
+        for end, given, whole in blocks_in(self._kind, self._rows, self.numbering):
+            if not whole:
+                self.nearly = self._places[end], given
+            elif self._places[end][0] > self._given:
+                self._given = self._places[end][0]
+                yield self.found(self._places[end], given)
+
+    def end_rows(self) -> Iterator[Found]:
+        yield from self.settle()
+        self._rows, self._places = [], []
+
+    def finish(self) -> Iterator[Found]:
+        """At the end of the output."""
+        yield from self.end_rows()
+        if '"plan"' in (rest := "\n".join(self._document)):
+            try:
+                parse_json(rest)
+            except InputError as error:
+                yield Found((self._line, 0), None, str(error))
+
+    def found(self, place: Place, given: Any, strict: bool = False) -> Found:
+        try:
+            return Found(place, self.numbering.plan(given, strict))
+        except InputError as error:
+            return Found(place, None, str(error))
+
+
+def plans_in(text: str, numbering: Numbering) -> list[Found]:
+    """All of them, in a text that is complete."""
+    scanner = Scanner(numbering)
+    found = [*(each for line in text.removesuffix("\n").split("\n") for each in scanner.feed(line)), *scanner.finish()]
+    return [scanner.found(*scanner.nearly)] if scanner.nearly and not found else found
