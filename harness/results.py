@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 from statistics import fmean
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from freqbench.instances.formats import plans
 from freqbench.instances.objectives import OBJECTIVES
@@ -10,20 +10,16 @@ from freqbench.instances.printing import Printed
 from freqbench.instances.problem import Plan
 
 from .assurance import Assurance
-from .text_tables import number
+from .text_tables import carried, number, percent
 
 
 def describe(details: dict[str, Any]) -> list[str]:
     """Indented lines for the parts of a value, and one for each of a method's phases."""
     parts = ", ".join(f"{name} {number(value)}" for name, value in details.items() if isinstance(value, int | float))
     phases = (f"{p['phase']} phase: {p['unnecessary']} unnecessary" for p in details.get("phases", ()))
-    return [f"  ({line})" for line in (parts, *phases, *remarks(details)) if line]
-
-
-def remarks(details: dict[str, Any]) -> list[str]:
-    """On how the plans of a user's heuristic were read."""
-    words = {"assumed": "assumed that", "invalid_plans": "invalid plans, which do not count:"}
-    return [f"{start} {details[key]}" for key, start in words.items() if key in details]
+    words = {"assumed": "assumed that", "invalid_plans": "plans that do not count:"}
+    remarks = (f"{start} {details[key]}" for key, start in words.items() if key in details)
+    return [f"  ({line})" for line in (parts, *phases, *remarks) if line]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -77,11 +73,18 @@ class Result(Printed):
 
     def __str__(self) -> str:
         found = "no plan" if self.value is None else f"{self.objective} {number(self.value)}"
+        if self.objective == "blocking" and self.value is not None:
+            found += f" ({carried(self.value)} carried)"
         if self.status in ("optimal", "infeasible"):
             found = f"{found}, proved {self.status} by {provers(self)}"
         elif self.bound is not None:
             found += f", bound {number(self.bound)} by {self.proof}"
-            found += "" if self.gap is None else f", gap {self.gap:.1%}"
+            loss = OBJECTIVES[self.objective].loss(self.value, self.bound)
+            found += (
+                ""
+                if loss is None
+                else f", gap {percent(loss)}" + " in carried traffic" * (self.objective == "blocking")
+            )
         why = [f"  {line}" for line in (self.explanation or "").splitlines() if self.status == "infeasible"]
         why += [f"  error: {self.error}"] if self.error else []
         about = [self.assurance, self.method, f"{self.seconds:.2f} s", "past its time limit" * self.late]
@@ -149,13 +152,30 @@ class Summary:
         return figures | counts | unproved | {"runs": [run.to_dict() for run in self.runs]}
 
 
+class Published(NamedTuple):
+    """A value from the user's table. Nothing checks it, and no method sees it. It is rounded to `precision`."""
+
+    value: float
+    precision: float = 0
+    status: str | None = None
+    source: str | None = None
+
+    @property
+    def claims_optimal(self) -> bool:
+        return (self.status or "").lower() in ("optimal", "optimum", "opt", "proved", "proven")
+
+
 @dataclass(frozen=True)
 class Comparison:
-    """The heuristics on one instance beside its reference. `skipped` says why a method did not run."""
+    """The heuristics on one instance beside its reference. `skipped` says why a method did not run.
+
+    `published` is the value that the user's table gives for it, with its `status` and `source`.
+    """
 
     reference: Result
     heuristics: tuple[Summary, ...]
     skipped: dict[str, str]
+    published: Published | None = None
 
     @property
     def instance(self) -> str:
@@ -172,6 +192,8 @@ class Comparison:
             "reference": self.reference.to_dict(),
             "heuristics": [summary.to_dict() for summary in self.heuristics],
             "skipped": [{"method": method, "reason": reason} for method, reason in self.skipped.items()],
+            "published": self.published
+            and {key: getattr(self.published, key) for key in ("value", "status", "source")},
         }
 
 
@@ -183,6 +205,7 @@ class StudyResults:
     environments: tuple[dict[str, Any], ...] = field(default=(), repr=False)  # versions and hardware of the runs
     notes: tuple[str, ...] = ()
     finished: bool = True
+    settings: dict[str, Any] = field(default_factory=dict, repr=False)
 
     def above(self, limit: float) -> list[tuple[Comparison, Summary]]:
         """List the heuristics that are not shown to be close enough, or that have a run with no plan.
@@ -203,7 +226,7 @@ class StudyResults:
 
     def to_dict(self) -> dict[str, Any]:
         about = {"finished": self.finished, "notes": list(self.notes), "environments": self.environments}
-        return {"results": [comparison.to_dict() for comparison in self.results]} | about
+        return {"results": [comparison.to_dict() for comparison in self.results], "settings": self.settings} | about
 
 
 class Interrupted(KeyboardInterrupt):

@@ -1,16 +1,31 @@
 """Figures and plain tables as text. Names from users' files go in as `Text`, never as markup."""
 
 import io
+import math
 from collections.abc import Iterable, Sequence
 from typing import Any
 
 from freqbench.instances.printing import Printed
 
 
-def number(value: float | None) -> str:
+def number(value: float | None, digits: int = 6) -> str:
     if value is None:
         return "-"
-    return str(round(value)) if value == round(value) and abs(value) < 1e15 else f"{value:.6g}"
+    return str(round(value)) if value == round(value) and abs(value) < 1e15 else f"{value:.{digits}g}"
+
+
+def percent(share: float | None) -> str:
+    """A share that is not 0 never shows as 0."""
+    if not share:
+        return "-" if share is None else "0"
+    return f"{100 * share:.2g}%" if share < 0.001 else f"{share:.1%}" if share < 1 else f"{share:,.0%}"
+
+
+def carried(blocking: float | None) -> str:
+    """The share of the traffic, with decimals enough to show that some is lost."""
+    if not blocking:
+        return "-" if blocking is None else "100%"
+    return f"{1 - blocking:.{min(5, max(2, -2 - math.floor(math.log10(blocking))))}%}"
 
 
 def as_text(content: Any) -> str:

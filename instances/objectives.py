@@ -42,6 +42,12 @@ class Objective:
             return 0.0
         return abs(value - bound) / abs(bound) if bound else None
 
+    def loss(self, value: float | None, bound: float | None) -> float | None:
+        """The gap for a reader. Under `blocking` it is that in carried traffic, as a bound near 0 inflates `gap`."""
+        if self.name != "blocking" or value is None or bound is None or self.same(value, bound):
+            return self.gap(value, bound)
+        return abs(value - bound) / (1 - bound) if bound < 1 else None
+
 
 OBJECTIVES = {
     objective.name: objective

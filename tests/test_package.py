@@ -70,4 +70,9 @@ def test_a_public_docstring_gives_the_arguments_the_result_and_the_errors(call):
     arguments = [name for name in signature.parameters if name != "self" and not name.startswith("_")]
     assert re.findall(r"(?m)^ {4}\**(\w+):", sections["Args"]) == arguments
     assert ("Returns" in sections) == (signature.return_annotation is not None)
-    assert "Raises" in sections or call in (instances.Cell, instances.Parameters, harness.GapReport.above)
+    assert "Raises" in sections or call in (
+        instances.Cell,
+        instances.Parameters,
+        harness.GapReport.above,
+        instances.Problem.graph,
+    )

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from .options import HEURISTICS, Confirm, Execution, GapOutput, Iterations, Json, Overrides, flag
+from .options import HEURISTICS, Confirm, Execution, GapOutput, Iterations, Json, Overrides, Presentation, flag
 from .output import deliver_gaps
 
 
@@ -32,6 +32,7 @@ def gap(
         float | None, flag("--memory-limit", metavar="MB", about="For a run of your own heuristic.")
     ] = None,
     execution: Execution,
+    presentation: Presentation,
     gap_output: GapOutput,
     overrides: Overrides,
     as_json: Json = False,
@@ -53,5 +54,6 @@ def gap(
         memory_limit=memory_limit,
         confirm=confirm,
         **vars(execution),
+        **presentation.arguments(heuristics or ()),
     )
     deliver_gaps(run, as_json, gap_output)

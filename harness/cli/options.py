@@ -1,7 +1,7 @@
 """The arguments and flags that commands share. A `Block` is several that go together."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any
@@ -91,9 +91,42 @@ class Execution(Block):
 
 
 @dataclass
+class Presentation(Block):
+    """What a report shows beside the runs."""
+
+    labels: Annotated[
+        list[str] | None,
+        flag("--label", metavar="NAME=LABEL", about="Rename a method or instance; a part of NAME will do. Repeatable."),
+    ] = None
+    known: Annotated[
+        Path | None, flag("--known", metavar="FILE", about="A table of published values: instance, value.")
+    ] = None
+
+    def arguments(self, heuristics: Sequence[str] = ()) -> dict[str, Any]:
+        """Labels with no name are those of the `heuristics`, in order."""
+        from freqbench.instances import InputError
+
+        labels = self.labels or []
+        if (bare := [label for label in labels if "=" not in label]) and len(bare) != len(heuristics):
+            one_each = ", or give one label for each --heuristic" * bool(heuristics)
+            raise InputError(f"--label {bare[0]}: say what it is for, as in --label 'tabu={bare[0]}'{one_each}")
+        pairs = [_name_and_label(label) for label in labels if "=" in label]
+        return {"labels": dict([*zip(heuristics, bare), *pairs]), "known": self.known}
+
+
+def _name_and_label(text: str) -> tuple[str, str]:
+    """The options in `hao:alpha=0.3,tenure=5=Hao, α=0.3` and `g.col (demand=1)=G` are part of the name."""
+    options = {found.end() - 1 for found in re.finditer(r"([:,(]\s*|\s-+)[a-z_-]+=", text)}
+    signs = [place for place, sign in enumerate(text) if sign == "="]
+    place = next((place for place in signs if place not in options), signs[-1])
+    return text[:place].strip(), text[place + 1 :].strip()
+
+
+@dataclass
 class GapOutput(Block):
     report: Annotated[
-        Path | None, flag("--report", metavar="FILE", about="Also write a .html, .csv, .md or .tex report.")
+        Path | None,
+        flag("--report", metavar="FILE", about="Also write a .html, .csv, .md or .tex report, or a folder of all."),
     ] = None
     fail_above: Annotated[
         float | None,

@@ -81,7 +81,8 @@ def deliver_gaps(produce: Callable[[], Any], as_json: bool, wanted: GapOutput) -
     found = deliver(produce, as_json, then=None if file is None else lambda found: found.save(file))
     if fail_above is not None and (failures := found.above(fail_above)):
         for comparison, summary in failures:
-            say(f"{summary.method} on {comparison.instance} is not within a gap of {fail_above:g}")
+            basis = ", relative to the least blocking" * (comparison.objective == "blocking")
+            say(f"{summary.method} on {comparison.instance} is not within a gap of {fail_above:g}{basis}")
         raise typer.Exit(FAILED)
 
 

@@ -1,5 +1,6 @@
 """`freqbench run`, `report`, `plot`, `hunt` and `reproduce`."""
 
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
@@ -17,10 +18,11 @@ from .options import (
     Iterations,
     Json,
     Overrides,
+    Presentation,
     Seed,
     flag,
 )
-from .output import deliver, deliver_gaps, prepare_output, wrote
+from .output import deliver, deliver_gaps, prepare_output, refuse_overwriting, wrote
 
 
 def run(
@@ -28,29 +30,37 @@ def run(
     study: Annotated[Path, typer.Argument(metavar="STUDY", help="A TOML file of instances, methods and limits.")],
     execution: Execution,
     confirm: Confirm = False,
+    presentation: Presentation,
     gap_output: GapOutput,
     as_json: Json = False,
 ) -> None:
     """Run a study, or go on with it."""
     from freqbench.harness.studies.files import run_study
 
-    produce = partial(run_study, study, confirm=confirm, **vars(execution))
+    produce = partial(run_study, study, confirm=confirm, **vars(execution), **presentation.arguments())
     deliver_gaps(produce, as_json, gap_output)
 
 
 def report(
+    *,
     store: Annotated[Path, typer.Argument(metavar="STORE", help="The SQLite file of a study.")],
     output: Annotated[
         Path | None,
-        flag("-o", "--output", metavar="FILE", about="Ends in .html, .csv, .md or .tex; default STORE.html."),
+        flag(
+            "-o",
+            "--output",
+            metavar="PATH",
+            about="A folder for every table and chart, or a file: .html, .csv, .md, .tex. Default STORE.html.",
+        ),
     ] = None,
+    presentation: Presentation,
     as_json: Json = False,
 ) -> None:
     """Write a study's tables and charts."""
     from freqbench.harness.studies.reporting import read_store
 
-    found, output = read_store(store), output or store.with_suffix(".html")
-    prepare_output(output, str(store))
+    found, output = read_store(store, **presentation.arguments()), output or store.with_suffix(".html")
+    refuse_overwriting(output, store, presentation.known)
     found.save(output)
     for note in found.notes:
         say(note)
@@ -79,8 +89,20 @@ def plot(
 
 
 def hunt(
+    *,
     heuristic: Annotated[str, flag("--heuristic", metavar="METHOD", about=HEURISTICS)],
-    objective: Annotated[str, flag("--objective", metavar="NAME", about="Default span.")] = "span",
+    only: Annotated[
+        list[str] | None,
+        flag(
+            "--only",
+            metavar="RULES",
+            about="Draw only these, with commas between: demands, separations, blocked, spectrum, "
+            "sites, handovers, equalities, soft, current; or colouring.",
+        ),
+    ] = None,
+    source: Annotated[
+        str | None, flag("--from", metavar="INSTANCE", about="Shrink this instance, and draw none.")
+    ] = None,
     time_limit: Annotated[
         float, flag("--time-limit", metavar="S", about="Seconds for the whole hunt; default 60.")
     ] = 60,
@@ -90,20 +112,27 @@ def hunt(
     output: Annotated[
         Path, flag("-o", "--output", metavar="FILE", about="The instance, with plans and a picture beside it.")
     ] = Path("counterexample.json"),
+    overrides: Overrides,
     as_json: Json = False,
 ) -> None:
     """Find the smallest instance on which a heuristic goes wrong."""
     from freqbench.harness.hunting import counterexamples
+    from freqbench.instances import InputError
 
-    for file in counterexamples.files_of(output):
-        prepare_output(file)
+    for file in [*counterexamples.files_of(output), *counterexamples.files_of(counterexamples.widest_of(output))]:
+        prepare_output(file, *filter(None, [source]))
+    if source is None and replace(overrides, objective=None) != Overrides():
+        raise InputError("--channels, --demand and --format need --from INSTANCE to apply to")
+    drawn: dict[str, Any] = {"only": ",".join(only) if only else None, "instance": source and overrides.read(source)}
     limits: dict[str, Any] = {"time_limit": time_limit, "run_time_limit": run_time_limit, "iterations": iterations}
 
     def save(found: counterexamples.Hunt) -> None:
         if (files := found.save(output)) and not as_json:
             print("wrote", ", ".join(map(str, files)))
 
-    deliver(partial(counterexamples.hunt, heuristic, objective, seed=seed, **limits), as_json, then=save)
+    deliver(
+        partial(counterexamples.hunt, heuristic, overrides.objective, seed=seed, **limits | drawn), as_json, then=save
+    )
 
 
 def reproduce(

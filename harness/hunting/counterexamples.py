@@ -2,65 +2,36 @@
 
 import json
 import random
-import re
-from collections.abc import Callable
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
-from freqbench.harness.attempt import Attempt
 from freqbench.harness.limits import Limits, Seconds
 from freqbench.harness.plugins.choosing import Heuristic, choose
 from freqbench.harness.progress import progress
-from freqbench.harness.registry import Choice
-from freqbench.harness.results import Interrupted, Result, against
-from freqbench.harness.text_tables import number
+from freqbench.harness.results import Interrupted, Result
+from freqbench.harness.text_tables import number, percent
 from freqbench.instances.errors import InputError, suggest
 from freqbench.instances.files import PathLike, write_text
 from freqbench.instances.formats import native
+from freqbench.instances.formats.reading import as_problem
 from freqbench.instances.objectives import OBJECTIVES
 from freqbench.instances.printing import Printed
 from freqbench.instances.problem import Problem
-from freqbench.instances.runtime.clock import CLOCK
-from freqbench.instances.runtime.findings import Findings
 from freqbench.instances.validation import validated
 
-from .samples import sample
-from .shrinking import shrunk, size_of
-
-EXACT_SECONDS = 3.0
-SEARCH_SHARE = 0.5
-ENOUGH_TRIES = 300
-MOST_SHRUNK = 4
-
-
-class _Case(NamedTuple):
-    problem: Problem
-    heuristic: Result
-    optimum: Result
-
-    @property
-    def fault(self) -> str | None:
-        """Its kind, which shrinking must keep: the first words of an error, and no figure or name in it."""
-        if self.heuristic.error:
-            return re.sub(
-                r"^(invalid plan: [a-z -]+(?=:)|[^:(\d]*).*", r"\1", self.heuristic.error, flags=re.DOTALL
-            ).strip()
-        return "no plan" if self.heuristic.value is None else None if self.heuristic.gap == 0 else "gap"
-
-    @property
-    def severity(self) -> tuple[int, float]:
-        value, optimum = self.heuristic.value, self.optimum.value or 0
-        if value is None:
-            return 2 if self.heuristic.error else 1, 0
-        return 0, abs(value - optimum) / max(abs(value), abs(optimum))
+from . import searching
+from .cases import Judge
+from .samples import NAME, RULES, sample
 
 
 @dataclass(frozen=True)
 class Hunt(Printed):
     """`problem` is the counterexample, and None if none was found. `heuristic` holds the seed that shows it.
 
-    `fault` is `gap`, `no plan`, or the kind of error. `worst_gap` is the largest met before shrinking.
+    `fault` is `gap`, `no plan`, or the kind of error. `worst_gap` is the largest met. If the smallest
+    counterexample has a narrower one, `widest` is a `Hunt` with that gap. `source` names the user's own instance.
     """
 
     method: str
@@ -71,9 +42,11 @@ class Hunt(Printed):
     heuristic: Result | None = None
     optimum: Result | None = None
     worst_gap: float | None = None
+    widest: "Hunt | None" = None
+    source: str | None = None
 
     def save(self, path: PathLike) -> list[Path]:
-        """Write the instance, and beside it both results, which are plan files, and a picture.
+        """Write the instance, and beside it both results, which are plan files, and a picture. Likewise `widest`.
 
         Args:
             path: The instance's file. The others are named after it.
@@ -93,27 +66,69 @@ class Hunt(Printed):
         plan = self.heuristic.plan or self.heuristic.details.get("invalid_plan")
         write_text(files[1], json.dumps(self.heuristic.to_dict() | {"plan": plan}) + "\n")
         write_text(files[2], json.dumps(self.optimum.to_dict()) + "\n")
-        draw(self.problem, {f"{self.method}, seed {self.heuristic.seed}": plan, "optimum": self.optimum.plan}, files[3])
-        return files
+        draw(
+            self.problem,
+            {
+                f"{self.method}, seed {self.heuristic.seed}": plan,
+                "optimum" if self.optimum.status == "optimal" else "best plan found": self.optimum.plan,
+            },
+            files[3],
+        )
+        return files + (self.widest.save(widest_of(path)) if self.widest else [])
 
     def to_dict(self) -> dict[str, Any]:
-        parts = {key: value and value.to_dict() for key, value in vars(self).items() if key in ("heuristic", "optimum")}
+        parts = {
+            key: value and value.to_dict()
+            for key, value in vars(self).items()
+            if key in ("heuristic", "optimum", "widest")
+        }
         found = {"found": self.problem is not None, "seed": self.heuristic and self.heuristic.seed}
         return found | vars(self) | parts | {"problem": self.problem and json.loads(native.dumps(self.problem))}
 
     def __str__(self) -> str:
         if self.problem is None or self.heuristic is None or self.optimum is None:
+            if self.source is not None:
+                return (
+                    f"{self.method} shows no fault on {self.source} with {self.tried} seeds: no better plan was found"
+                )
             return f"{self.method} found the optimal {self.objective} on all {self.tried} instances tried"
+        lines = [self._finding(), _about_optimum(self.optimum)]
+        if self.widest and self.widest.heuristic and self.widest.optimum:
+            best = self.widest.optimum.value
+            loss = OBJECTIVES[self.objective].loss(self.widest.heuristic.value, best)
+            share = (
+                ""
+                if loss is None
+                else f", {percent(loss)}" + " of the carried traffic" * (self.objective == "blocking")
+            )
+            lines.append(
+                f"The widest gap{share}: {self.widest._finding().replace('On', 'on', 1)}, against {number(best)}."
+            )
+        return "\n".join([*lines, f"Shrunk from {self.source}." if self.source else f"Instances tried: {self.tried}."])
+
+    def _finding(self) -> str:
+        assert self.problem is not None and self.heuristic is not None
         value = self.heuristic.value
         does = f"fails: {self.heuristic.error}" if self.heuristic.error else "finds no plan"
         does = does if value is None else f"gives {self.objective} {number(value)}"
         size = f"{len(self.problem.cells)} cell{'s' * (len(self.problem.cells) > 1)}"
-        lines = [f"On {size}, with seed {self.heuristic.seed}, {self.method} {does}"]
-        lines.append(
-            f"The optimum is {number(self.optimum.value)}, proved by {self.optimum.proof} ({self.optimum.assurance})."
+        assumed = self.heuristic.details.get("assumed")
+        return (
+            f"On {size}, with seed {self.heuristic.seed}, {self.method} {does}"
+            + f" (assumed that {assumed})" * bool(assumed)
         )
-        worst = "" if self.worst_gap is None else f" The widest gap before shrinking was {self.worst_gap:.1%}."
-        return "\n".join([*lines, f"Instances tried: {self.tried}.{worst}"])
+
+
+def _about_optimum(result: Result) -> str:
+    if result.status in ("optimal", "infeasible"):
+        claim = "There is no plan" if result.value is None else f"The optimum is {number(result.value)}"
+        return f"{claim}, proved by {result.proof} ({result.assurance})."
+    found = "no plan was found" if result.value is None else f"a plan of {number(result.value)} was found"
+    return f"The optimum is not proved; {found}."
+
+
+def widest_of(path: PathLike) -> Path:
+    return Path(path).with_stem(Path(path).stem + "-widest")
 
 
 def files_of(path: PathLike) -> list[Path]:
@@ -126,24 +141,29 @@ def files_of(path: PathLike) -> list[Path]:
 
 def hunt(
     heuristic: Heuristic,
-    objective: str = "span",
+    objective: str | None = None,
     *,
     time_limit: float = 60,
     run_time_limit: float = 0.5,
     iterations: int | None = None,
     seed: int = 0,
+    only: str | Iterable[str] | None = None,
+    instance: Problem | PathLike | None = None,
 ) -> Hunt:
     """Find the smallest instance on which a heuristic fails or misses the optimum.
 
-    It tries random small instances, and shrinks those on which the heuristic does worst.
+    It tries random small instances and changed copies of the worst, and shrinks those on which it does worst.
 
     Args:
         heuristic: As in `gap`.
-        objective: That of the instances.
+        objective: That of the instances; by default `span`, or that of `instance`.
         time_limit: Wall seconds for the whole hunt.
         run_time_limit: Wall seconds for each run of the heuristic.
         iterations: The iteration limit of each run.
-        seed: Of the instances, and of the heuristic's seeds.
+        seed: Of the instances, and of the heuristic's seeds. With `instance`, the first of the five that are tried.
+        only: The kinds of rule to draw, of `demands`, `separations`, `blocked`, `spectrum`, `sites`, `handovers`,
+            `equalities`, `soft` and `current`; or `colouring` for none of them. By default all.
+        instance: One of your own on which the heuristic goes wrong. It is shrunk, and none are drawn.
 
     Returns:
         The counterexample with both plans. Its `problem` is None if none was found.
@@ -153,79 +173,48 @@ def hunt(
         Contradiction: Two results cannot both be true, such as a checked plan and a bound that it beats.
         Interrupted: Ctrl-C. Its `result` holds the smallest so far.
     """
+    given = None if instance is None else as_problem(instance, objective)
+    objective = given.objective if given else objective or "span"
     if objective not in OBJECTIVES:
         raise InputError(f"unknown objective {objective!r}{suggest(objective, OBJECTIVES)}")
-    choice, limits = choose(heuristic), Limits.checked(run_time_limit, iterations, seed, 1)
+    choice, limits, rules = choose(heuristic), Limits.checked(run_time_limit, iterations, seed, 1), _rules(only)
     if objective not in choice.method.objectives:
         raise InputError(f"{choice.spec} handles {', '.join(choice.method.objectives)}, not {objective}")
-    search = _Search(choice, objective, limits, validated(Seconds, time_limit, "time limit"))
+    if given is not None and only is not None:
+        raise InputError("--only is about the instances that are drawn, and with --from none are")
+    examples = [given] if given else [sample(objective, random.Random(each), 0, rules) for each in range(50)]
+    if all(map(choice.method.refusal, examples)):
+        choice.require_fit(examples[0] if given else examples[0].replace(name=f"instances of {objective}"))
+    search = searching.Search(Judge(choice, limits, validated(Seconds, time_limit, "time limit")))
     try:
-        with progress() as show:
-            search.search(show)
-            search.shrink(show)
+        with progress() as search.show:
+            if given is None:
+                search.draw(objective, rules, limits.seed)
+            else:
+                search.start_from(given.replace(name=NAME), limits.seed)
+            search.shrink(1 if given else searching.MOST_SHRUNK)
     except KeyboardInterrupt:
-        raise Interrupted(search.outcome()) from None
-    return search.outcome()
+        raise Interrupted(_outcome(search, objective, given)) from None
+    return _outcome(search, objective, given)
 
 
-class _Search:
-    def __init__(self, choice: Choice, objective: str, limits: Limits, seconds: float) -> None:
-        self.choice, self.objective, self.limits, self.seconds = choice, objective, limits, seconds
-        self.exact = choose("highs" if objective in ("blocking", "reward") else "cpsat")
-        self.end, self.tried = CLOCK.now() + seconds, 0
-        self.cases: list[_Case] = []
-        self.smallest: _Case | None = None
-
-    def _left(self) -> float:
-        return self.end - CLOCK.now()
-
-    def _case(self, problem: Problem, seed: int) -> _Case | None:
-        """None if the instance shows nothing: the heuristic declines it, or no optimum is proved."""
-        if self._left() <= 0 or self.choice.method.refusal(problem):
-            return None
-        optimum = _result(self.exact, Findings(problem), Limits(min(EXACT_SECONDS, self._left()), None, 0, 1))
-        if optimum.status != "optimal" or optimum.bound is None:
-            return None
-        known = Findings(problem)
-        known.prove(optimum.bound, optimum.proof or "")
-        result = _result(self.choice, known, replace(self.limits, seed=seed))
-        return _Case(problem, against(result, optimum), optimum)
-
-    def search(self, show: Callable[[str], None]) -> None:
-        rng = random.Random(self.limits.seed)
-        while self._left() > (1 - SEARCH_SHARE) * self.seconds * bool(self.cases):
-            if case := self._case(sample(self.objective, rng, self.tried), rng.randrange(1000)):
-                self.tried += 1
-                self.cases += [case] if case.fault else []
-                show(f"{self.tried} instances tried, {len(self.cases)} with a fault")
-            if self.cases and (self.cases[-1].heuristic.error or self.tried >= ENOUGH_TRIES):
-                return
-
-    def shrink(self, show: Callable[[str], None]) -> None:
-        """The worst few with one kind of fault, since shrinking can get stuck."""
-        ranked = sorted(self.cases, key=lambda case: case.severity, reverse=True)
-        for first in [case for case in ranked if case.fault == ranked[0].fault][:MOST_SHRUNK]:
-
-            def keeps_fault(problem: Problem, first: _Case = first) -> bool:
-                case = self._case(problem, first.heuristic.seed)
-                if case is None or case.fault != first.fault:
-                    return False
-                self.smallest = min(case, self.smallest or first, key=lambda each: size_of(each.problem))
-                show(f"shrinking: {len(self.smallest.problem.cells)} cells")
-                return True
-
-            shrunk(first.problem, keeps_fault, lambda: self._left() <= 0)
-
-    def outcome(self) -> Hunt:
-        worst = max(self.cases, key=lambda case: case.severity, default=None)
-        if worst is None:
-            return Hunt(self.choice.spec, self.objective, self.tried)
-        case = self.smallest or worst
-        widest = max((case.heuristic.gap for case in self.cases if case.heuristic.gap), default=None)
-        return Hunt(self.choice.spec, self.objective, self.tried, case.fault, *case, widest)
+def _rules(only: str | Iterable[str] | None) -> list[str]:
+    if only is None:
+        return list(RULES)
+    names = [name.strip() for name in (only.split(",") if isinstance(only, str) else map(str, only))]
+    for name in (name for name in names if name not in (*RULES, "colouring", "coloring")):
+        raise InputError(f"unknown kind of rule {name!r}{suggest(name, ['colouring', *RULES])}")
+    return [rule for rule in RULES if rule in names]
 
 
-def _result(choice: Choice, findings: Findings, limits: Limits) -> Result:
-    attempt = Attempt(choice, findings, limits)
-    attempt.complete(lambda run: None)
-    return attempt.result()
+def _outcome(search: searching.Search, objective: str, given: Problem | None) -> Hunt:
+    found = Hunt(search.judge.choice.spec, objective, search.tried, source=given.name if given else None)
+    if not search.cases:
+        return found
+    worst = search.cases[0]
+    case, widest = search.smallest or worst, search.widest or worst
+    gaps = (OBJECTIVES[objective].gap(each.heuristic.value, each.optimum.value) for each in [widest, *search.cases])
+    found = replace(found, fault=case.fault, **case._asdict(), worst_gap=max(filter(None, gaps), default=None))
+    if case.fault != "gap" or widest.severity <= case.severity:
+        return found
+    return replace(found, widest=replace(found, **widest._asdict()))

@@ -16,6 +16,7 @@ _STYLE: Any = {
     "axes.titlesize": 10,
     "axes.spines.top": False,
     "axes.spines.right": False,
+    "pdf.fonttype": 42,  # publishers refuse Type 3 fonts
     "svg.hashsalt": "freqbench",
 }
 
@@ -29,7 +30,9 @@ def canvas(width: float, height: float) -> Iterator[Figure]:
 
 def rendered(figure: Figure, kind: str) -> bytes:
     content = io.BytesIO()
-    figure.savefig(content, format=kind, dpi=130, metadata={"Date": None} if kind == "svg" else None)
+    figure.savefig(
+        content, format=kind, dpi=130, metadata={"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(kind)
+    )
     return content.getvalue()
 
 

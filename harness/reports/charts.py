@@ -1,8 +1,9 @@
-"""The charts of the report page, as SVG. A method has the same colour and dash in all of them."""
+"""A report's charts, at the width of a page's text. A method has the same colour and dash in all of them."""
 
 import math
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib import ticker
@@ -17,6 +18,35 @@ from .statistics import quality_ratios, time_to_target
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#7a5195")  # mostly Okabe and Ito's
 DASHES = ("-", "--", "-.", ":")
 EARLIEST = 1e-4
+WIDTH, HEIGHT, LEGEND_ROW = 4.8, 2.5, 0.18  # inches
+_PROFILE = (
+    "Performance profile; higher is better. Each method is counted on the instances that it takes. A run with no plan, "
+    "or above a best value of 0, is within no factor."
+)
+_CACTUS = (
+    "Cactus plot of the exact methods. The reference has every worker, and its time includes that of a second proof. "
+    "An exact method of the study has one thread and is told no bound, and its median time on each instance is drawn."
+)
+
+Lines = list[tuple[Any, str]]  # each with its name in the legend
+
+
+class Chart(NamedTuple):
+    kind: str
+    instance: str | None
+    caption: str
+    plot: Callable[[Any], Lines]
+
+    def draw(self, formats: Iterable[str]) -> dict[str, bytes]:
+        with canvas(WIDTH, HEIGHT) as figure:
+            lines = self.plot(figure.subplots())
+            columns = max(1, min(4, 66 // (8 + max(len(name) for _, name in lines))))
+            figure.set_figheight(HEIGHT + LEGEND_ROW * math.ceil(len(lines) / columns))
+            # The space keeps Matplotlib from hiding a name that starts with an underscore.
+            handles, names = [line for line, _ in lines], [f" {name}" for _, name in lines]
+            style = {"frameon": False, "fontsize": 8, "handletextpad": 0.3, "columnspacing": 1.2, "handlelength": 2.6}
+            figure.legend(handles, names, loc="outside lower center", ncols=columns, **style)
+            return {kind: rendered(figure, kind) for kind in formats}
 
 
 class Charts:
@@ -28,48 +58,58 @@ class Charts:
             for place, name in enumerate(names)
         }
 
+    def every(self) -> Iterator[Chart]:
+        if ratios := quality_ratios(self.report):
+            yield Chart("profile", None, _PROFILE, partial(self._profile, ratios))
+        if any((seconds := self._proof_seconds()).values()):
+            yield Chart("cactus", None, _CACTUS, partial(self._cactus, seconds))
+        for each in (each for each in self.report.results if each.heuristics):
+            caption = f"{each.instance}: the best value so far, median over the runs."
+            yield Chart("convergence", each.instance, caption, partial(self._convergence, each))
+            caption = f"{each.instance}: the share of runs that have reached {_target(each)}."
+            yield Chart("time-to-target", each.instance, caption, partial(self._time_to_target, each))
+
     def _steps(self, axes: Any, name: str, x: Sequence[float], y: Sequence[float], **more: Any) -> tuple[Any, str]:
         style = self.styles.get(name, {"color": "black"})
-        return axes.step(x, y, where="post", **style, **more)[0], short(name)
+        return axes.step(x, y, where="post", **style, **more)[0], short(name, 56)
 
-    def instance(self, comparison: Comparison) -> bytes:
-        """Convergence against the bound, and time to target."""
-        runs = [run for summary in comparison.heuristics for run in summary.runs]
-        first = max(EARLIEST, min((run.trace[0][0] for run in runs if run.trace), default=EARLIEST)) / 1.5
-        last = 1.3 * max(10 * first, *(run.seconds for run in runs))
-        with canvas(10, max(3, 0.21 * len(comparison.heuristics) + 0.6)) as figure:
-            left, right = figure.subplots(1, 2)
-            times, lines = np.geomspace(first, last, 200), []
-            for summary in comparison.heuristics:
-                lines.append(self._steps(left, summary.method, times.tolist(), _median_values(summary.runs, times)))
-                reached = sorted(max(time_to_target(comparison, run), first) for run in summary.runs)
-                self._steps(right, summary.method, *_cumulative(reached, first, last))
-            reference = comparison.reference
-            proved = reference.status == "optimal"
-            if reference.bound is not None:
-                bound = left.axhline(reference.bound, color="black", linewidth=0.8, zorder=0)
-                lines.append((bound, f"{'optimum' if proved else 'bound'} {number(reference.bound)}"))
-            left.set(title="Best value so far, median over runs", ylabel=comparison.objective)
-            left.yaxis.set_major_locator(ticker.MaxNLocator(6, integer=OBJECTIVES[comparison.objective].integral))
-            target = f"{'the optimum' if proved else 'the best plan known'}, {number(reference.value)}"
-            right.set(title=f"Time to {target}", ylabel="share of runs", ylim=(-0.03, 1.03))
-            for axes in (left, right):
-                _log_axis(axes, "seconds", first, last)
-            return _finished(figure, lines)
+    def _convergence(self, comparison: Comparison, axes: Any) -> Lines:
+        reference, times = comparison.reference, np.geomspace(*_times(comparison), 200)
+        lines = [
+            self._steps(axes, summary.method, times.tolist(), _median_values(summary.runs, times))
+            for summary in comparison.heuristics
+        ]
+        if reference.bound is not None:
+            bound = axes.axhline(reference.bound, color="black", linewidth=0.8, zorder=0)
+            lines.append(
+                (bound, f"{'optimum' if reference.status == 'optimal' else 'bound'} {number(reference.bound)}")
+            )
+        axes.set(title=short(comparison.instance, 50), ylabel=f"{comparison.objective}, median run")
+        axes.yaxis.set_major_locator(
+            ticker.MaxNLocator(6, integer=OBJECTIVES[comparison.objective].integral, min_n_ticks=1)
+        )
+        _log_axis(axes, "seconds", times[0], times[-1])
+        return lines
 
-    def profile(self) -> bytes | None:
-        if not (ratios := quality_ratios(self.report)):
-            return None
+    def _time_to_target(self, comparison: Comparison, axes: Any) -> Lines:
+        (first, last), lines = _times(comparison), []
+        for summary in comparison.heuristics:
+            reached = sorted(max(time_to_target(comparison, run), first) for run in summary.runs)
+            lines.append(self._steps(axes, summary.method, *_cumulative(reached, first, last)))
+        axes.set(title=short(comparison.instance, 50), ylabel="share of runs", ylim=(-0.03, 1.03))
+        _log_axis(axes, f"seconds to {_target(comparison)}", first, last)
+        return lines
+
+    def _profile(self, ratios: dict[str, list[float]], axes: Any) -> Lines:
         worst = max([1.05, *(ratio for own in ratios.values() for ratio in own if ratio < math.inf)])
-        with canvas(8, max(3.4, 0.21 * len(ratios) + 0.6)) as figure:
-            axes, last = figure.subplots(), worst**1.08
-            lines = [self._steps(axes, name, *_cumulative(sorted(own), 1, last)) for name, own in ratios.items()]
-            axes.set(ylabel="share of runs", ylim=(-0.03, 1.03), xlabel="within this factor of the best plan known")
-            if worst > 10:
-                _log_axis(axes, axes.get_xlabel(), 1, last)
-            return _finished(figure, lines)
+        last = worst**1.08
+        lines = [self._steps(axes, name, *_cumulative(sorted(own), 1, last)) for name, own in ratios.items()]
+        axes.set(ylabel="share of runs", ylim=(-0.03, 1.03), xlabel="within this factor of the best plan known")
+        if worst > 10:
+            _log_axis(axes, axes.get_xlabel(), 1, last)
+        return lines
 
-    def cactus(self) -> bytes | None:
+    def _proof_seconds(self) -> dict[str, list[float]]:
         """The reference has one run an instance; for another exact method, the median run stands."""
         proved = (each.reference for each in self.report.results if each.reference.status in ("optimal", "infeasible"))
         seconds = {"auto (the reference)": [reference.seconds for reference in proved]}
@@ -77,18 +117,30 @@ class Charts:
             if summary.proof_seconds is not None:
                 middle = (len(summary.runs) - 1) // 2
                 seconds.setdefault(summary.method, []).extend(sorted(summary.proof_seconds)[middle : middle + 1])
-        if not (every := [max(took, EARLIEST) for own in seconds.values() for took in own]):
-            return None
-        with canvas(8, 3.2) as figure:
-            axes, first, last, lines = figure.subplots(), min(every) / 2, max(every) * 2, []
-            for name, own in seconds.items():
-                x, y = [first, *sorted(max(took, EARLIEST) for took in own), last], [*range(len(own) + 1), len(own)]
-                lines.append(self._steps(axes, name, x, y, marker="o", markersize=3, markevery=slice(1, -1)))
-            count = len(self.report.results)
-            axes.set(ylabel=f"instances proved, of {count}", ylim=(-0.03 * count, 1.03 * count))
-            axes.yaxis.set_major_locator(ticker.MaxNLocator(integer=True))
-            _log_axis(axes, "seconds", first, last)
-            return _finished(figure, lines)
+        return {name: sorted(max(took, EARLIEST) for took in own) for name, own in seconds.items()}
+
+    def _cactus(self, seconds: dict[str, list[float]], axes: Any) -> Lines:
+        every = [took for own in seconds.values() for took in own]
+        first, last, count, lines = min(every) / 2, max(every) * 2, len(self.report.results), []
+        for name, own in seconds.items():
+            x, y = [first, *own, last], [*range(len(own) + 1), len(own)]
+            lines.append(self._steps(axes, name, x, y, marker="o", markersize=3, markevery=slice(1, -1)))
+        axes.set(ylabel=f"instances proved, of {count}", ylim=(-0.03 * count, 1.03 * count))
+        axes.yaxis.set_major_locator(ticker.MaxNLocator(integer=True))
+        _log_axis(axes, "seconds", first, last)
+        return lines
+
+
+def _target(comparison: Comparison) -> str:
+    reference = comparison.reference
+    return f"{'the optimum' if reference.status == 'optimal' else 'the best plan known'}, {number(reference.value)}"
+
+
+def _times(comparison: Comparison) -> tuple[float, float]:
+    """The ends of the time axis."""
+    runs = [run for summary in comparison.heuristics for run in summary.runs]
+    first = max(EARLIEST, min((run.trace[0][0] for run in runs if run.trace), default=EARLIEST)) / 1.5
+    return first, 1.3 * max(10 * first, *(run.seconds for run in runs))
 
 
 def _median_values(runs: Sequence[Result], times: np.ndarray) -> list[float]:
@@ -111,11 +163,3 @@ def _log_axis(axes: Any, label: str, first: float, last: float) -> None:
     axes.set(xscale="log", xlabel=label, xlim=(first, last))
     axes.xaxis.set_major_formatter(ticker.FormatStrFormatter("%g"))
     axes.xaxis.set_minor_formatter(ticker.NullFormatter())
-
-
-def _finished(figure: Any, lines: list[tuple[Any, str]]) -> bytes:
-    # The space keeps Matplotlib from hiding a name that starts with an underscore.
-    figure.legend(
-        [line for line, _ in lines], [f" {name}" for _, name in lines], loc="outside right upper", frameon=False
-    )
-    return rendered(figure, "svg")

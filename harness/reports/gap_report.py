@@ -10,8 +10,10 @@ from freqbench.harness.text_tables import Tabular
 from freqbench.instances.errors import InputError
 from freqbench.instances.files import PathLike, require_writable, write_text
 
-from . import exports
-from .terminal import gap_table
+from . import exports, folder, terminal
+from .latex import latex
+from .standings import standings
+from .tables import each_note_once, tables
 
 
 def _page(report: StudyResults) -> str:
@@ -20,38 +22,50 @@ def _page(report: StudyResults) -> str:
     return html(report)
 
 
-_WRITERS = {".html": _page, ".csv": exports.csv_text, ".md": exports.markdown, ".tex": exports.latex}
+def _latex(report: StudyResults) -> str:
+    return "\\par\\bigskip\n".join(map(latex, each_note_once(tables(report))))
 
 
-def writer_for(path: PathLike) -> Callable[[StudyResults], str]:
-    """Fails now, and not after a long study, if the file cannot be written."""
+_WRITERS = {".html": _page, ".csv": exports.csv_text, ".md": exports.markdown, ".tex": _latex}
+
+
+def writer_for(path: PathLike) -> Callable[[StudyResults], None]:
+    """Fails now, and not after a long study, if the file or folder cannot be written."""
+    if folder.is_folder(path):
+        folder.require_writable_folder(path)
+        return lambda report: folder.save_folder(report, path)
     if (ending := Path(path).suffix.lower()) not in _WRITERS:
-        raise InputError(f"{path}: the name should end in one of {', '.join(_WRITERS)}, which picks the format")
+        raise InputError(f"{path}: the name should end in one of {', '.join(_WRITERS)}, or have no ending for a folder")
     require_writable(path)
-    return _WRITERS[ending]
+    return lambda report: write_text(path, _WRITERS[ending](report))
 
 
 @dataclass(frozen=True)
 class GapReport(StudyResults, Tabular):
-    """A `Comparison` for each instance, in `results`. It prints as the gap table.
+    """A `Comparison` for each instance, in `results`. It prints as a summary of each method and the gap table.
 
-    `notes` concern the whole study, such as that it is not `finished`. `environments` are the versions and hardware.
+    `notes` concern the whole study, such as that it is not `finished`. `settings` are its seeds and limits, and
+    `environments` the versions and hardware.
     """
 
     def save(self, path: PathLike) -> None:
-        """Write the report to a file.
+        """Write the report to a file or a folder.
 
         Args:
-            path: By its ending a page (`.html`), the gap table (`.md`, `.tex`), or a row for each run (`.csv`).
+            path: By its ending a page (`.html`), the tables (`.md`, `.tex`), or a row for each run (`.csv`). With no
+                ending, a folder with each table and chart in files of its own.
 
         Raises:
             InputError: The ending is none of these, or the file cannot be written.
         """
-        write_text(path, writer_for(path)(self))
+        writer_for(path)(self)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"methods": [standing._asdict() for standing in standings(self)]} | super().to_dict()
 
     def to_frame(self) -> Any:
         """A pandas frame with a row for each run."""
         return exports.frame(self)
 
     def __rich__(self) -> Any:
-        return gap_table(self)
+        return terminal.rendered(self)

@@ -36,7 +36,7 @@ def quality_ratios(report: StudyResults) -> dict[str, list[float]]:
     ratios: dict[str, list[float]] = defaultdict(list)
     for comparison in (each for each in report.results if each.reference.value is not None):
         for summary in comparison.heuristics:
-            gaps = (OBJECTIVES[run.objective].gap(run.value, comparison.reference.value) for run in summary.runs)
+            gaps = (OBJECTIVES[run.objective].loss(run.value, comparison.reference.value) for run in summary.runs)
             ratios[summary.method] += [math.inf if gap is None else 1 + gap for gap in gaps]
     return ratios
 

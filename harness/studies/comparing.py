@@ -1,7 +1,7 @@
 """`gap`: heuristics against the optimum, or against a bound where the optimum is out of reach. It is a short study."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from freqbench.harness.limits import DEFAULT_SECONDS
@@ -32,6 +32,8 @@ def gap(
     store: PathLike | None = None,
     scheduler: str | None = None,
     confirm: bool = False,
+    labels: Mapping[str, str] | None = None,
+    known: PathLike | None = None,
 ) -> GapReport:
     """Solve each instance with `auto`, then run each heuristic against its optimum or bound.
 
@@ -52,6 +54,8 @@ def gap(
         store: A SQLite file. Finished runs are kept there and not made again.
         scheduler: The address of a Dask cluster to run on.
         confirm: Whether what one solver's proof leaves of `exact_time_limit` goes to a second solver.
+        labels: New names for the report, by the name of a method or instance, or by a part that only one name has.
+        known: A table of published values, with the columns `instance` and `value`, to show beside ours.
 
     Returns:
         The report, which prints as the gap table.
@@ -66,7 +70,9 @@ def gap(
     methods = limits if specs is None else [StudyMethod(choose(spec), limits) for spec in specs]
     sources = [instances] if isinstance(instances, Problem | str | os.PathLike) else instances
     problems = default_suite() if sources is None else [each for source in sources for each in _problems(source)]
-    return run_trials(design(problems, methods, seeds, exact_time_limit, confirm), store, workers, scheduler)
+    return run_trials(
+        design(problems, methods, seeds, exact_time_limit, confirm), store, workers, scheduler, labels, known
+    )
 
 
 def _problems(source: Problem | PathLike) -> list[Problem]:

@@ -30,6 +30,7 @@ class StudyMethod(NamedTuple):
     choice: Choice
     limits: Limits
     own_limits: str = ""  # in words, if they are not the study's
+    label: str | None = None
 
 
 class Job(NamedTuple):
@@ -51,15 +52,24 @@ class Trial:
     reference: Job
     methods: list[tuple[StudyMethod, list[Job]]]
     skipped: dict[str, str]
+    labels: dict[str, str]  # of the methods that have one, by name
+    label: str | None = None
 
     def layout(self) -> dict[str, Any]:
         """What a report needs in order to find the runs again."""
         methods = [
             {"name": choice.spec, "exact": choice.method.exact, "own_limits": own, "runs": [job.key for job in jobs]}
-            for (choice, _, own), jobs in self.methods
+            | {"label": label}
+            for (choice, _, own, label), jobs in self.methods
         ]
         about = {"name": self.problem.name, "digest": self.reference.digest, "reference": self.reference.key}
-        return about | {"methods": methods, "skipped": self.skipped}
+        return about | {
+            "methods": methods,
+            "skipped": self.skipped,
+            "labels": self.labels,
+            "label": self.label,
+            "objective": self.problem.objective,
+        }
 
 
 @per_problem
@@ -108,7 +118,7 @@ def design(
     named = [] if isinstance(methods, Limits) else _told_apart(methods)
     if len(problems) * max(len(named), 1) * len(seeds) > MOST_RUNS:
         raise InputError(f"that makes over {MOST_RUNS:,} runs, the limit")
-    trials = []
+    trials, labels = [], {each.choice.spec: each.label for each in named if each.label}
     for problem, name in zip(problems, _numbered([problem.name for problem in problems])):
         problem = problem if name == problem.name else problem.replace(name=name)
         own = named
@@ -121,7 +131,7 @@ def design(
             if entry.choice.spec not in skipped
         ]
         reference = _job(problem, choose("auto")._replace(identity="confirmed " * exact.confirm + "reference"), exact)
-        trials.append(Trial(problem, reference, runs, skipped))
+        trials.append(Trial(problem, reference, runs, skipped, labels))
     for choice, *_ in named:
         if trials and all(choice.spec in trial.skipped for trial in trials):
             raise InputError(f"{choice.spec} cannot take {problems[0].name}: {trials[0].skipped[choice.spec]}")

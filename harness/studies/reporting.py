@@ -3,37 +3,44 @@
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import closing
 from dataclasses import replace
+from functools import cache
 from typing import Any
 
 from freqbench.harness.assurance import STRONGEST_FIRST, rests_on
 from freqbench.harness.attempt import result_of
 from freqbench.harness.reports.gap_report import GapReport
-from freqbench.harness.results import Comparison, Result, Summary, against
+from freqbench.harness.results import Comparison, Published, Result, Summary, against
 from freqbench.instances.files import PathLike
 from freqbench.instances.problem import Plan, Problem
 from freqbench.instances.runtime.findings import Evidence, Findings
 
+from .labels import Layout, labelled, shown
+from .published import with_published
 from .reuse import best_reference, stands
 from .store import Store, Stored
 
-Layout = dict[str, Any]  # of a trial
+_LIMITS = ("time_limit", "iterations", "memory_limit")
 
 
-def read_store(path: PathLike) -> GapReport:
+def read_store(path: PathLike, *, labels: Mapping[str, str] | None = None, known: PathLike | None = None) -> GapReport:
     """Report on a store, and run nothing.
 
     Args:
         path: The SQLite file of a study.
+        labels: New names for the report, by the name of a method or instance, or by a part that only one name has.
+        known: A table of published values, with the columns `instance` and `value`, to show beside ours.
 
     Returns:
         The report of the study last begun on it, as far as that has come.
 
     Raises:
-        InputError: The file is missing, is no store, or is of a later release.
+        InputError: The file is missing, is no store, or is of a later release; or an argument cannot be used.
         Contradiction: Two results cannot both be true, such as a checked plan and a bound that it beats.
     """
     with closing(Store(path, create=False)) as store:
-        return ReportBuilder(store, store.problem, outdated=True).report(store.layouts())
+        problem_of, layouts = cache(store.problem), labelled(store.layouts(), labels)
+        layouts = [{"objective": problem_of(layout["digest"]).objective} | layout for layout in layouts]
+        return ReportBuilder(store, problem_of, outdated=True).report(with_published(layouts, known))
 
 
 class ReportBuilder:
@@ -49,6 +56,8 @@ class ReportBuilder:
         self._store, self._problem_of, self._unstored, self._outdated = store, problem_of, unstored, outdated
         self._environments: list[dict[str, Any]] = []
         self._notes: list[str] = []
+        self._settings: dict[str, Any] = {}
+        self._seeds: set[int] = set()
 
     def report(self, layouts: list[Layout], interrupted: bool = False) -> GapReport:
         comparisons = [self._comparison(layout) for layout in layouts]
@@ -57,7 +66,7 @@ class ReportBuilder:
             len(method["runs"])
             for layout, each in zip(layouts, comparisons)
             for method in layout["methods"]
-            if each is None or method["name"] not in each.skipped
+            if each is None or shown(method) not in each.skipped
         )
         finished = done == planned and all(comparisons) and not interrupted
         state = (
@@ -66,12 +75,13 @@ class ReportBuilder:
             else f"Unfinished: {done} of {planned} runs done."
         )
         own = (m for layout in layouts for m in layout["methods"] if m.get("own_limits"))
-        limits = (f"{method['name']} has limits of its own: {method['own_limits']}." for method in own)
+        limits = (f"{shown(method)} has limits of its own: {method['own_limits']}." for method in own)
         notes = dict.fromkeys([*([] if finished else [state]), *limits, *self._notes])
-        return GapReport(tuple(filter(None, comparisons)), tuple(self._environments), tuple(notes), finished)
+        settings = {"seeds": sorted(self._seeds)} | dict.fromkeys([*_LIMITS, "exact_time_limit"]) | self._settings
+        return GapReport(tuple(filter(None, comparisons)), tuple(self._environments), tuple(notes), finished, settings)
 
     def _comparison(self, layout: Layout) -> Comparison | None:
-        name, key, references = layout["name"], layout["reference"], self._store.references(layout["digest"])
+        name, key, references = shown(layout), layout["reference"], self._store.references(layout["digest"])
         first = best_reference(references, key, self._outdated) or self._unstored.get(key)
         if first is None:
             return None
@@ -79,15 +89,23 @@ class ReportBuilder:
             self._notes.append(
                 f"{name}: the proof by {first.result.proof} is an earlier release's; run the study to prove it again."
             )
+        longest = self._settings.get("exact_time_limit") or 0
+        self._settings["exact_time_limit"] = max(longest, (first.limits or {}).get("time_limit") or 0) or None
         reference, methods = self._shown(first, instance=name), []
         for method in layout["methods"]:
             found = filter(None, (self._store.run(key) or self._unstored.get(key) for key in method["runs"]))
-            kept = (run for run in found if first.outdated or stands(run, method["exact"], reference))
-            methods.append((method, [self._shown(run, instance=name, method=method["name"]) for run in kept]))
+            kept = [run for run in found if first.outdated or stands(run, method["exact"], reference)]
+            self._seeds.update(run.result.seed for run in kept)
+            if kept and kept[0].limits and not method.get("own_limits"):
+                self._settings |= {key: kept[0].limits.get(key) for key in _LIMITS}
+            results = [self._shown(run, instance=name, method=shown(method)) for run in kept]
+            methods.append((method | {"name": shown(method)}, results))
         problem = self._problem_of(layout["digest"])
         named = problem if problem.name == name else problem.replace(name=name)
         plans = [stored.result.plan for stored in references if stored.outdated and stored.result.plan is not None]
-        return compare(named, reference, methods, layout["skipped"], plans)
+        skipped = {layout["labels"].get(method, method): why for method, why in layout["skipped"].items()}
+        published = Published(*layout["published"]) if layout.get("published") else None
+        return replace(compare(named, reference, methods, skipped, plans), published=published)
 
     def _shown(self, stored: Stored, **names: Any) -> Result:
         if stored.environment and stored.environment not in self._environments:

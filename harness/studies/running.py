@@ -2,7 +2,7 @@
 
 import logging
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, closing
 from itertools import zip_longest
 from typing import Any
@@ -18,7 +18,9 @@ from freqbench.instances.derived.network import network
 from freqbench.instances.files import PathLike
 
 from .design import Job, Trial
+from .labels import Layout, labelled
 from .local import Finished, Local
+from .published import with_published
 from .reporting import ReportBuilder
 from .reuse import beats, best_reference, stands
 from .store import Store, Stored
@@ -27,12 +29,18 @@ BRIEF_SECONDS = 0.1
 
 
 def run_trials(
-    trials: list[Trial], path: PathLike | None = None, workers: int | None = None, scheduler: str | None = None
+    trials: list[Trial],
+    path: PathLike | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    labels: Mapping[str, str] | None = None,
+    known: PathLike | None = None,
 ) -> GapReport:
     workers = min(optional(Workers, workers, "workers") or 16, cores())
+    layouts = with_published(labelled([trial.layout() for trial in trials], labels), known)
     with closing(Store(path)) as store:
-        store.begin(trials)
-        study = _Study(trials, store)
+        store.begin(trials, layouts)
+        study = _Study(trials, layouts, store)
         try:
             with ExitStack() as stack:
                 study.executor = stack.enter_context(
@@ -57,15 +65,14 @@ class _Study:
     executor: Any
     show: Any
 
-    def __init__(self, trials: list[Trial], store: Store) -> None:
-        self.trials, self.store = trials, store
+    def __init__(self, trials: list[Trial], layouts: list[Layout], store: Store) -> None:
+        self.trials, self.layouts, self.store = trials, layouts, store
         self.unstored: dict[str, Stored] = {}
 
     def report(self, interrupted: bool = False) -> GapReport:
         """Of its own trials: the store's may be those of another study by now."""
         problems = {trial.reference.digest: trial.problem for trial in self.trials}
-        layouts = [trial.layout() for trial in self.trials]
-        return ReportBuilder(self.store, problems.__getitem__, self.unstored).report(layouts, interrupted)
+        return ReportBuilder(self.store, problems.__getitem__, self.unstored).report(self.layouts, interrupted)
 
     def compile_side_by_side(self) -> None:
         """On first use, a brief run of each method lets all workers share the compiling."""
@@ -133,7 +140,9 @@ class _Study:
             if finished.whole:
                 self.store.add(finished, references)
             else:
-                self.unstored[finished.job.key] = Stored(finished.result, finished.environment)
+                self.unstored[finished.job.key] = Stored(
+                    finished.result, finished.environment, limits=vars(finished.job.limits)
+                )
             done += 1
             self.show(f"{what}: {finished.result.instance}, {finished.result.method}", done, total)
 

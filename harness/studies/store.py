@@ -62,6 +62,7 @@ class Stored(NamedTuple):
     environment: dict[str, Any] | None
     outdated: bool = False
     key: str = ""
+    limits: dict[str, Any] | None = None
 
 
 class Store:
@@ -106,14 +107,14 @@ class Store:
         with self._naming():
             return self._db.execute(query, values).fetchone()
 
-    def begin(self, trials: list[Trial]) -> None:
+    def begin(self, trials: list[Trial], layouts: list[dict[str, Any]]) -> None:
         """These become the trials that a report shows. The runs of earlier ones stay, for when they come back."""
         self._start_log()
         with self._naming(), self._db:
             for trial in trials:
                 self._add_instance(trial.reference.digest, trial.problem)
             self._db.execute("DELETE FROM trials")
-            self._db.executemany("INSERT INTO trials (layout) VALUES (?)", ([json.dumps(t.layout())] for t in trials))
+            self._db.executemany("INSERT INTO trials (layout) VALUES (?)", ([json.dumps(each)] for each in layouts))
 
     def _add_instance(self, digest: str, problem: Problem) -> None:
         if not self._one("SELECT 1 FROM instances WHERE digest = ?", digest):
@@ -207,5 +208,5 @@ def _stored(key: str, document: dict[str, Any], limits: dict[str, Any], environm
     document = derived | document | {"trace": tuple(map(tuple, document["trace"]))}
     result = Result(**{field.name: document[field.name] for field in fields(Result) if field.name in document})
     return Stored(
-        result, environment, basis == "one solver" and document.get("proof_revision", 0) < PROOF_REVISION, key
+        result, environment, basis == "one solver" and document.get("proof_revision", 0) < PROOF_REVISION, key, limits
     )

@@ -1,21 +1,9 @@
-"""The kinds of rule in a problem, beyond the conflicts of plain colouring. Heuristics differ in which they take."""
+"""What a problem has beyond demands and separations, which is all that the simplest formats hold."""
 
 from freqbench.instances.fields import objective_of
 from freqbench.instances.problem import Problem
 
 from .network import network
-
-RULES = {
-    "demands": "demands other than 1",
-    "separations": "separations above 1",
-    "blocked": "blocked channels",
-    "spectrum": "a spectrum that has holes, does not start at 1, or is narrow",
-    "sites": "co-site separations",
-    "handovers": "handovers",
-    "equalities": "equalities",
-    "soft": "soft separations",
-    "current": "the current plan",
-}
 
 
 def is_plain(channels: tuple[int, ...] | None) -> bool:

@@ -15,7 +15,7 @@ from tests.support import FIRST_FIT, cli_json, close_to, truth
 
 @pytest.fixture(autouse=True)
 def _fewer_tries(monkeypatch):
-    monkeypatch.setattr("freqbench.harness.hunting.counterexamples.ENOUGH_TRIES", 40)
+    monkeypatch.setattr("freqbench.harness.hunting.searching.ENOUGH_TRIES", 60)
 
 
 @pytest.mark.parametrize(("heuristic", "objective"), [("my.py:first_fit", "span"), ("afa-greedy", "blocking")])
@@ -32,7 +32,7 @@ def test_a_small_counterexample_that_shows_again(here, heuristic, objective):
 
 @pytest.mark.parametrize("objective", OBJECTIVES)
 def test_an_invalid_plan_is_shrunk_to_its_cause(objective, monkeypatch):
-    monkeypatch.setattr("freqbench.harness.hunting.counterexamples.MOST_SHRUNK", 1)
+    monkeypatch.setattr("freqbench.harness.hunting.searching.MOST_SHRUNK", 1)
     found = hunt(lambda problem, *_: {cell.id: [1, 1] for cell in problem.cells}, objective, time_limit=200)
     assert found.fault.startswith("invalid plan") and len(found.problem.cells) == 1
     assert not check(found.problem, found.heuristic.details["invalid_plan"]).valid

@@ -50,6 +50,13 @@ def test_every_form_has_it_under_its_own_heading(tmp_path):
 def test_the_gap_is_to_the_bound_alone(tmp_path, bound, gap, after_proof):
     found = report(bound)
     found.save(tmp_path / "table.md")
-    row = (tmp_path / "table.md").read_text(encoding="utf-8").splitlines()[2].strip("| ").split(" | ")
+    row = (
+        (tmp_path / "table.md")
+        .read_text(encoding="utf-8")
+        .partition("## Gaps")[2]
+        .splitlines()[4]
+        .strip("| ")
+        .split(" | ")
+    )
     assert (row[5], row[9:]) == (gap, after_proof)
     assert ("best known" in str(found)) == found.to_frame().best_known.notna().any() == bool(after_proof)

@@ -1,0 +1,86 @@
+"""A heuristic's run on one instance beside the optimum, and the fault that this shows."""
+
+import re
+from dataclasses import replace
+from typing import NamedTuple
+
+from freqbench.harness.attempt import Attempt, result_of
+from freqbench.harness.limits import Limits
+from freqbench.harness.plugins.choosing import choose
+from freqbench.harness.registry import Choice
+from freqbench.harness.results import Result, against
+from freqbench.instances.objectives import OBJECTIVES
+from freqbench.instances.problem import Problem
+from freqbench.instances.runtime.clock import CLOCK
+from freqbench.instances.runtime.findings import Findings
+
+EXACT_SECONDS, LARGE_SECONDS = 3.0, 1.0  # for a reference
+MOST_SMALL = 30  # transceivers of an instance that goes straight to an exact method
+
+
+class Case(NamedTuple):
+    """On an instance of the user's, `optimum` may be unproved, or hold no plan."""
+
+    problem: Problem
+    heuristic: Result
+    optimum: Result
+
+    @property
+    def fault(self) -> str | None:
+        """Its kind, which shrinking must keep: the first words of an error, and no figure or name in it."""
+        value, best, objective = self.heuristic.value, self.optimum.value, OBJECTIVES[self.problem.objective]
+        if self.heuristic.error:
+            return (
+                re.sub(r"^(invalid plan: [a-z -]+(?=:)|[^:;(\d]*).*", r"\1", self.heuristic.error, flags=re.DOTALL)
+                .strip()
+                .removesuffix(" for the")
+            )
+        if value is None or best is None:
+            return None if best is None else "no plan"
+        return "gap" if objective.better(best, value) and not objective.same(best, value) else None
+
+    @property
+    def severity(self) -> tuple[int, float]:
+        value, optimum = self.heuristic.value, self.optimum.value or 0
+        if value is None:
+            return 2 if self.heuristic.error else 1, 0
+        if self.problem.objective == "blocking":
+            return 0, OBJECTIVES["blocking"].loss(value, optimum) or 0
+        return 0, abs(value - optimum) / (max(abs(value), abs(optimum)) or 1)
+
+
+class Judge:
+    """It makes cases until its time is up."""
+
+    def __init__(self, choice: Choice, limits: Limits, seconds: float) -> None:
+        self.choice, self._limits, self._end = choice, limits, CLOCK.now() + seconds
+
+    def left(self) -> float:
+        return self._end - CLOCK.now()
+
+    def takes(self, problem: Problem) -> bool:
+        return self.left() > 0 and not self.choice.method.refusal(problem)
+
+    def reference(self, problem: Problem, seconds: float | None = None) -> Result:
+        small = is_small(problem)
+        method = "auto" if not small else "highs" if problem.objective in ("blocking", "reward") else "cpsat"
+        seconds = seconds or max(0.01, min(EXACT_SECONDS if small else LARGE_SECONDS, self.left()))
+        return _result(choose(method), Findings(problem), Limits(seconds, None, 0, 1))
+
+    def case(self, problem: Problem, seed: int, optimum: Result | None) -> Case:
+        """The heuristic stops on reaching the reference's bound."""
+        known = Findings(problem)
+        optimum = optimum or result_of(Findings(problem), "auto", 0, None, 0)
+        if optimum.bound is not None:
+            known.prove(optimum.bound, optimum.proof or "")
+        return Case(problem, against(_result(self.choice, known, replace(self._limits, seed=seed)), optimum), optimum)
+
+
+def is_small(problem: Problem) -> bool:
+    return sum(max(1, cell.demand) for cell in problem.cells) <= MOST_SMALL and len(problem.cells) <= 12
+
+
+def _result(choice: Choice, findings: Findings, limits: Limits) -> Result:
+    attempt = Attempt(choice, findings, limits)
+    attempt.complete(lambda run: None)
+    return attempt.result()

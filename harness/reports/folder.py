@@ -1,0 +1,84 @@
+"""A report as a folder: each table and chart in a file of its own, and a LaTeX document that holds them all."""
+
+import re
+import unicodedata
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from freqbench.harness.results import StudyResults
+from freqbench.instances.errors import InputError
+from freqbench.instances.files import PathLike, naming, require_writable, write_bytes
+
+from . import exports
+from .latex import escaped, latex
+from .tables import Table, tables
+
+WRITTEN = ".freqbench-report"  # it lists the files that are ours to replace
+
+
+def is_folder(path: PathLike) -> bool:
+    return Path(path).is_dir() or (not Path(path).suffix and not Path(path).exists())
+
+
+def require_writable_folder(path: PathLike) -> None:
+    require_writable(Path(path, WRITTEN) if Path(path).is_dir() else path)
+
+
+def save_folder(report: StudyResults, path: PathLike) -> None:
+    """It may be that of a paper, so no file is replaced that an earlier report did not write."""
+    files, record = dict(_files(report)), Path(path, WRITTEN)
+    with naming(path):
+        Path(path).mkdir(exist_ok=True)
+        ours = set(record.read_text("utf-8", "replace").split()) if record.exists() else set()
+        if taken := [name for name in files if name not in ours and Path(path, name).exists()]:
+            raise InputError(f"{taken[0]} is there already, and no report wrote it; move it, or give another folder")
+    write_bytes(record, "".join(f"{name}\n" for name in sorted({*ours, *files})).encode())
+    for name, content in files.items():
+        write_bytes(Path(path, name), content)
+
+
+def _files(report: StudyResults) -> Iterator[tuple[str, bytes]]:
+    from .charts import Charts  # these need Matplotlib
+    from .page import html
+
+    made, captions = tables(report), {}
+    drawn: dict[str, Any] = {}
+    for table in made:
+        yield f"{table.name}.tex", latex(table).encode()
+        yield f"{table.name}.md", exports.markdown_of(table).encode()
+        yield f"{table.name}.csv", exports.csv_of(table).encode()
+    for chart in Charts(report).every():
+        name = stem = "-".join(filter(None, [chart.kind, chart.instance and _file_name(chart.instance)]))
+        while name.lower() in drawn:
+            name = f"{stem}-{len(drawn)}"
+        contents = chart.draw(("pdf", "svg"))
+        captions[name], drawn[name.lower()] = chart.caption, ((chart.kind, chart.instance), contents["svg"])
+        yield from ((f"{name}.{kind}", content) for kind, content in contents.items())
+    yield "report.html", html(report, made, dict(drawn.values())).encode()
+    yield "report.tex", _document(made, captions).encode()
+    yield "runs.csv", exports.csv_text(report).encode()
+
+
+def _file_name(name: str) -> str:
+    """One that LaTeX and every file system take."""
+    plain = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode()
+    return re.sub(r"[^A-Za-z0-9]+", "-", plain)[:60].strip("-") or "instance"
+
+
+def _document(made: list[Table], captions: dict[str, str]) -> str:
+    lines = [
+        r"\documentclass[a4paper]{article}",
+        r"\usepackage{booktabs,graphicx}",
+        r"\raggedbottom",
+        r"\begin{document}",
+    ]
+    for table in made:
+        lines += [rf"\section*{{{table.title}}}", rf"\input{{{table.name}}}"]
+    lines += [r"\clearpage", r"\section*{Charts}"] * bool(captions)
+    for name, caption in captions.items():
+        picture = rf"\includegraphics[width=\linewidth]{{{name}.pdf}}"
+        lines.append(
+            rf"\noindent\parbox{{\linewidth}}{{\raggedright{picture}\par\small {escaped(caption, 24)}}}\par\bigskip"
+        )
+    return "\n".join([*lines, r"\end{document}", ""])

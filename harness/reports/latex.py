@@ -1,0 +1,177 @@
+"""Tables as LaTeX that fits the page and needs only `booktabs`.
+
+Widths are estimated here, so that the result is a plain `tabular` that its user can edit. A table gets the largest type
+in which it fits; then its names wrap; and then it is cut into tables of fewer columns. A long one is cut into several
+that a page can break between, since `longtable` works neither in a float nor in two columns.
+"""
+
+import math
+import re
+import unicodedata
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from . import figures
+from .tables import Bold, Group, Table
+
+WIDTH, HEIGHT = 340, 440  # points. The article class gives 345 by 598 on A4, and 345 by 550 on letter paper
+SIZES = (9, 8, 7)
+PADDING = 3  # points on each side of a column
+NARROWEST_NAME, NARROWEST_HEADING = 8.0, 3.6  # in ems, when they wrap
+
+_SIGNS = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "|": r"\textbar{}"}
+_SIGNS |= {"<": r"\textless{}", ">": r"\textgreater{}", "[": "{[}", "*": "{*}", "≥": r"$\geq$", "≤": r"$\leq$"}
+_SIGNS |= {'"': r"\texttt{\char34}", "†": r"\dag{}", "…": r"\dots{}", "−": "$-$", "×": r"$\times$", "±": r"$\pm$"}
+_SIGNS |= {"λ": r"$\lambda$", "Λ": r"$\Lambda$", "µ": r"$\mu$"} | {sign: "\\" + sign for sign in "&%$#_{}"}
+_SIGNS |= {
+    sign: f"$\\{name.lower() if sign.islower() else name.title()}$"
+    for sign in "αβγδεζηθικμνξπρστυφχψωΓΔΘΞΠΣΦΨΩ"
+    for name in unicodedata.name(sign).split()[-1:]
+}
+
+
+def _sign(sign: str) -> str:
+    """pdfLaTeX stops at a character that it has no letter for, so only other engines get it."""
+    if sign in _SIGNS or sign.isascii():
+        return _SIGNS.get(sign, sign if sign.isprintable() else "?")
+    parts = unicodedata.normalize("NFD", sign)
+    if sign in "ßæÆøØœŒłŁ–—‘’“”" or (ord(sign) < 0x180 and len(parts) == 2 and parts[1] != "\N{COMBINING OGONEK}"):
+        return sign
+    return rf"\ifdefined\Umathchar {sign}\else ?\fi{{}}" if sign.isprintable() else "?"
+
+
+def escaped(text: str, longest: int | None = None) -> str:
+    """A word of more than `longest` characters may break after its punctuation, and within long runs of letters."""
+    words = []
+    for word in unicodedata.normalize("NFC", text).split():
+        whole = longest is None or len(word) <= longest
+        pieces = [word] if whole else re.findall(rf"[^\W_]{{1,{longest}}}[\W_]?|.", word)
+        words.append(r"\allowbreak{}".join("".join(map(_sign, piece)).replace("--", "-{}-") for piece in pieces))
+    joined = " ".join(words)
+    return rf"\textbf{{{joined}}}" if isinstance(text, Bold) else joined
+
+
+def _ems(text: str) -> float:
+    """Of Computer Modern at 7 points, its widest, and a little more."""
+    widths = (
+        0.36 if c in " .,:;'!|iljft()[]-" else 1 if c in "mwMW%@&≥≤+=<>#" else 0.86 if c.isupper() else 0.6
+        for c in text
+    )
+    return sum(widths) * (1.15 if isinstance(text, Bold) else 1)
+
+
+class _Column(NamedTuple):
+    """In ems: its width with nothing wrapped, and the least that wrapping leaves."""
+
+    place: int
+    natural: float
+    least: float
+
+
+def _columns(table: Table) -> list[_Column]:
+    columns = []
+    for place, heading in enumerate(table.headings):
+        body = max((_ems(row[place]) for group in table.groups for row in group.rows), default=0)
+        word = min(max(map(_ems, heading.split() or [""])), 1.6 * NARROWEST_HEADING)
+        least = max(word, min(body, NARROWEST_NAME) if place in table.names else body)
+        columns.append(
+            _Column(place, max(body, _ems(heading)), min(max(least, NARROWEST_HEADING), max(body, _ems(heading))))
+        )
+    return columns
+
+
+def _room(columns: Sequence[_Column], size: int) -> float:
+    return (WIDTH - 2 * PADDING * (len(columns) - 1)) / size
+
+
+def _fitted(columns: list[_Column], fixed: int) -> tuple[int, list[list[_Column]]]:
+    """The size of type, and the columns of each part."""
+    for size in SIZES[:2]:
+        if sum(column.natural for column in columns) <= _room(columns, size):
+            return size, [columns]
+    rest = columns[fixed:]
+    for count in range(1, len(rest) + 1):
+        step = math.ceil(len(rest) / count)
+        parts = [columns[:fixed] + rest[start : start + step] for start in range(0, len(rest), step)]
+        for size in SIZES[1:]:
+            if all(sum(column.least for column in part) <= _room(part, size) for part in parts):
+                return size, parts
+    return SIZES[-1], parts
+
+
+def _widths(columns: list[_Column], size: int, names: Sequence[int]) -> dict[int, float]:
+    """Those that wrap, by place. Spare room goes to the columns of names first, as every row gains by it."""
+    spare, widths = max(0, _room(columns, size) - sum(column.least for column in columns)), {}
+    for named in (True, False):
+        own = sorted((c for c in columns if (c.place in names) == named), key=lambda c: c.natural - c.least)
+        for done, column in enumerate(own):
+            added = min(column.natural - column.least, spare / (len(own) - done))
+            spare -= added
+            if column.least + added < column.natural - 1e-9:
+                widths[column.place] = column.least + added
+    return widths
+
+
+class _Part:
+    """Some of a table's columns."""
+
+    def __init__(self, table: Table, columns: list[_Column], size: int) -> None:
+        self.table, self.size, self.places = table, size, [column.place for column in columns]
+        self.widths = _widths(columns, size, table.names)
+        self.ems = sum(self.widths.get(column.place, column.natural) for column in columns)
+
+    def _field(self, place: int, text: str, align: str = "t") -> str:
+        if _ems(text) <= (width := self.widths.get(place, math.inf)):
+            return "--" if text == "-" else re.sub(r"(^|\()-(?=\d)", r"\1$-$", escaped(text))
+        side = r"\raggedright" if place in self.table.names else r"\raggedleft"
+        return rf"\parbox[{align}]{{{width:.1f}em}}{{{side}\strut {escaped(text, max(4, int(width / 0.7)))}\strut}}"
+
+    def _line(self, row: Sequence[str], align: str = "t") -> str:
+        return " & ".join(self._field(place, row[place], align) for place in self.places) + r" \\"
+
+    def _height(self, row: Sequence[str]) -> int:
+        return max((math.ceil(1.25 * _ems(row[at]) / width) for at, width in self.widths.items()), default=1) or 1
+
+    def _units(self, group: Group) -> Iterator[tuple[list[str], float]]:
+        """Lines that stay together, and their height in lines."""
+        start, height = [r"\midrule"], 0.5
+        if group.comparison is not None:
+            name, about = group.comparison.instance, figures.about(group.comparison)
+            text = rf"\raggedright\textbf{{{escaped(name, 24)}}}: {escaped(about)}\strut"
+            start.append(rf"\multicolumn{{{len(self.places)}}}{{@{{}}l@{{}}}}{{\parbox[t]{{{WIDTH}pt}}{{{text}}}}} \\")
+            height += math.ceil(_ems(name + about) * self.size / WIDTH)
+        step = 12 if group.comparison else 1
+        for first in range(0, len(group.rows) or 1, step):
+            rows = group.rows[first : first + step]
+            opening = start if group.comparison or not first else []
+            yield [*opening, *map(self._line, rows)], height * bool(opening) + sum(map(self._height, rows))
+
+    def tabulars(self) -> Iterator[str]:
+        pages: list[list[str]] = [[]]
+        used, most = 0.0, HEIGHT / (1.2 * self.size) - self._height(self.table.headings)
+        for lines, height in (unit for group in self.table.groups for unit in self._units(group)):
+            if used + height > most and pages[-1]:
+                pages.append([] if lines[:1] == [r"\midrule"] else [r"\midrule"])
+                used = 0
+            pages[-1] += lines
+            used += height
+        kinds = "".join("l" if place in self.table.names else "r" for place in self.places)
+        start, end = rf"\begin{{tabular}}{{@{{}}{kinds}@{{}}}}", r"\end{tabular}"
+        if any(group.comparison for group in self.table.groups):  # as wide as the lines that name the instances
+            start, end = (
+                rf"\begin{{tabular*}}{{{WIDTH}pt}}{{@{{\extracolsep{{\fill}}}}{kinds}@{{}}}}",
+                r"\end{tabular*}",
+            )
+        for page in pages:
+            lines = [start, r"\toprule", self._line(self.table.headings, "b"), *page, r"\bottomrule", end]
+            yield "\n".join(lines) + r"\par\smallskip"
+
+
+def latex(table: Table) -> str:
+    """With its notes, so that they go wherever it is put."""
+    size, parts = _fitted(_columns(table), table.fixed)
+    style = rf"\centering\fontsize{{{size}}}{{{1.2 * size:g}}}\selectfont\setlength{{\tabcolsep}}{{{PADDING}pt}}"
+    body = [text for columns in parts for text in _Part(table, columns, size).tabulars()]
+    notes = [rf"{escaped(note, 24)}\par" for note in table.notes]
+    lines = [rf"% {table.title}. Needs \usepackage{{booktabs}}", r"\begingroup", style, *body, r"\raggedright", *notes]
+    return "\n".join([*lines, r"\endgroup", ""])

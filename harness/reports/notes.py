@@ -1,0 +1,95 @@
+"""The sentences under a report's tables: how the study was run, and what the figures leave out."""
+
+from collections import Counter
+from collections.abc import Iterator
+from typing import Any
+
+from freqbench.harness.results import Comparison, Published, Result, StudyResults
+from freqbench.harness.text_tables import number
+from freqbench.instances.objectives import OBJECTIVES
+
+from .figures import LATE, NO_PLAN
+
+MOST_ERRORS_SHOWN = 3
+
+
+def setting(report: StudyResults) -> list[str]:
+    """Its limits, seeds and machines."""
+    given, parts = report.settings, []
+    if seeds := given.get("seeds"):
+        consecutive = len(seeds) > 2 and seeds == list(range(seeds[0], seeds[-1] + 1))
+        listed = f"{seeds[0]} to {seeds[-1]}" if consecutive else ", ".join(map(str, seeds))
+        parts.append(f"Seed{'s' * (len(seeds) > 1)}: {listed}.")
+    units = {"time_limit": "s", "iterations": "iterations", "memory_limit": "MB"}
+    if limits := [f"{number(given[key])} {unit}" for key, unit in units.items() if given.get(key)]:
+        parts.append(f"Limits of a run: {', '.join(limits)}, one thread.")
+    if given.get("exact_time_limit"):
+        parts.append(f"Each optimum: up to {number(given['exact_time_limit'])} s.")
+    return [*filter(None, [" ".join(parts)]), *dict.fromkeys(map(_machine, report.environments))]
+
+
+def _machine(environment: dict[str, Any]) -> str:
+    return (
+        "Machine: {processor}, {cores} cores, {memory_gb:g} GB, {system}; freqbench {freqbench}, Python {python}."
+    ).format(**environment)
+
+
+def on_published(report: StudyResults) -> Iterator[str]:
+    if not (entries := [(each, each.published) for each in report.results if each.published]):
+        return
+    sources = "; ".join(dict.fromkeys(filter(None, (entry.source for _, entry in entries))))
+    claims = "; (opt.) where its source calls it optimal" * any(entry.claims_optimal for _, entry in entries)
+    yield f"Published: as given to us, and not proved here{claims}." + f" Sources: {sources}." * bool(sources)
+    for comparison, entry in entries:
+        ours = comparison.reference
+        if entry.status and not entry.claims_optimal and "best" not in entry.status.lower():
+            yield f"{ours.instance}: the published value is marked {entry.status!r}."
+        if finding := _against_ours(entry, ours):
+            yield f"{ours.instance}: {number(entry.value)} is published{finding}. Is it the same problem?"
+
+
+def _against_ours(entry: Published, ours: Result) -> str | None:
+    objective = OBJECTIVES[ours.objective]
+
+    def beats(one: float, two: float) -> bool:
+        return objective.better(one, two) and not objective.same(one, two) and abs(one - two) > entry.precision
+
+    if ours.status == "infeasible":
+        return ", but we prove that there is no plan"
+    if ours.bound is not None and beats(entry.value, ours.bound):
+        return f", but we prove that no plan beats {number(ours.bound)}"
+    if entry.claims_optimal and ours.value is not None and beats(ours.value, entry.value):
+        return f" as the optimum, but a checked plan scores {number(ours.value)}"
+    return None
+
+
+def on_runs(report: StudyResults) -> Iterator[str]:
+    said = (
+        f"{summary.method}: assumed that {run.details['assumed']}."
+        for comparison in report.results
+        for summary in comparison.heuristics
+        for run in summary.runs
+        if "assumed" in run.details
+    )
+    yield from dict.fromkeys(said)
+    for comparison in report.results:
+        yield from _on_instance(comparison)
+
+
+def _on_instance(comparison: Comparison) -> Iterator[str]:
+    name = comparison.instance
+    yield from (f"{name}: skipped {method}: {why}." for method, why in comparison.skipped.items())
+    for summary in comparison.heuristics:
+        reasons = Counter(run.error and run.error.partition("\n")[0] for run in summary.runs if run.value is None)
+        for error, count in reasons.most_common(MOST_ERRORS_SHOWN):
+            share = f"{count} of {len(summary.runs)} runs"
+            what = f"found no plan in {share}." if error is None else f"failed in {share}: {error}"
+            yield f"{NO_PLAN} {name}: {summary.method} {what}"
+        if mixed := [run.details["invalid_plans"] for run in summary.runs if "invalid_plans" in run.details]:
+            share = f"{len(mixed)} of {len(summary.runs)} runs"
+            yield f"{name}: {summary.method} also gave plans that do not count in {share}; in one, {mixed[0]}"
+        if late := [run.seconds for run in summary.runs if run.late]:
+            what = f"passed its time limit in {len(late)} of {len(summary.runs)} runs, taking up to {max(late):.2f} s."
+            yield f"{LATE} {name}: {summary.method} {what}"
+    if comparison.reference.error:
+        yield f"{name}: the search for the optimum failed: {comparison.reference.error}"
