@@ -1,5 +1,6 @@
 """What `solve` and `gap` return."""
 
+import re
 from dataclasses import dataclass, field, replace
 from statistics import fmean
 from typing import Any, Literal, NamedTuple
@@ -96,6 +97,12 @@ def against(run: Result, reference: Result) -> Result:
     """The run with the reference's bound in place of its own, and with what the reference rests on if it is proved."""
     names = ("bound", "proof", *(("assurance", "confirmed_by") if run.assurance or run.status == "optimal" else ()))
     return replace(run, explanation=None, **{name: getattr(reference, name) for name in names})
+
+
+def kind_of_error(error: str) -> str:
+    """Its first words, with no figure or name in them."""
+    found = re.match(r"invalid plan: [a-z -]+(?=:)|.*?(?= for the \d|[:;(\d]|$)", error.partition("\n")[0])
+    return found[0].strip() if found else ""
 
 
 def provers(result: Result) -> str:

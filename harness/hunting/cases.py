@@ -1,6 +1,5 @@
 """A heuristic's run on one instance beside the optimum, and the fault that this shows."""
 
-import re
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -8,13 +7,14 @@ from freqbench.harness.attempt import Attempt, result_of
 from freqbench.harness.limits import Limits
 from freqbench.harness.plugins.choosing import choose
 from freqbench.harness.registry import Choice
-from freqbench.harness.results import Result, against
+from freqbench.harness.results import Result, against, kind_of_error
 from freqbench.instances.objectives import OBJECTIVES
 from freqbench.instances.problem import Problem
 from freqbench.instances.runtime.clock import CLOCK
 from freqbench.instances.runtime.findings import Findings
+from freqbench.models.backends import warm_up
 
-EXACT_SECONDS, LARGE_SECONDS = 3.0, 1.0  # for a reference
+EXACT_SECONDS, LARGE_SECONDS = 0.5, 1.0  # for a reference. A few hard instances would take the time of hundreds
 MOST_SMALL = 30  # transceivers of an instance that goes straight to an exact method
 
 
@@ -27,14 +27,10 @@ class Case(NamedTuple):
 
     @property
     def fault(self) -> str | None:
-        """Its kind, which shrinking must keep: the first words of an error, and no figure or name in it."""
+        """Its kind, which shrinking must keep."""
         value, best, objective = self.heuristic.value, self.optimum.value, OBJECTIVES[self.problem.objective]
         if self.heuristic.error:
-            return (
-                re.sub(r"^(invalid plan: [a-z -]+(?=:)|[^:;(\d]*).*", r"\1", self.heuristic.error, flags=re.DOTALL)
-                .strip()
-                .removesuffix(" for the")
-            )
+            return kind_of_error(self.heuristic.error)
         if value is None or best is None:
             return None if best is None else "no plan"
         return "gap" if objective.better(best, value) and not objective.same(best, value) else None
@@ -65,7 +61,9 @@ class Judge:
         small = is_small(problem)
         method = "auto" if not small else "highs" if problem.objective in ("blocking", "reward") else "cpsat"
         seconds = seconds or max(0.01, min(EXACT_SECONDS if small else LARGE_SECONDS, self.left()))
-        return _result(choose(method), Findings(problem), Limits(seconds, None, 0, 1))
+        with CLOCK.paused():
+            warm_up((choice := choose(method)).method)
+        return _result(choice, Findings(problem), Limits(seconds, None, 0, 1))
 
     def case(self, problem: Problem, seed: int, optimum: Result | None) -> Case:
         """The heuristic stops on reaching the reference's bound."""

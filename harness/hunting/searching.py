@@ -35,10 +35,10 @@ class Search:
         self.show(f"{self.tried} instances tried" + (f"; the worst fault: {self.cases[0].fault}" if self.cases else ""))
 
     def draw(self, objective: str, rules: Collection[str], seed: int) -> None:
-        """New instances, and in turn with them changed copies of the worst so far."""
+        """New instances, and in turn with them changed copies of those with the widest gaps."""
         rng = random.Random(seed)
         while self.judge.left() > (1 - SEARCH_SHARE) * self.seconds * bool(self.cases):
-            if self.cases and self.tried >= FIRST_MUTATION and rng.random() < 0.5:
+            if self.cases and self.cases[0].fault == "gap" and self.tried >= FIRST_MUTATION and rng.random() < 0.5:
                 parent = rng.choice(self.cases[:MOST_PARENTS])
                 problem, own = mutated(parent.problem, rng, rules), parent.heuristic.seed
             else:

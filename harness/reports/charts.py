@@ -46,6 +46,8 @@ class Chart(NamedTuple):
             handles, names = [line for line, _ in lines], [f" {name}" for _, name in lines]
             style = {"frameon": False, "fontsize": 8, "handletextpad": 0.3, "columnspacing": 1.2, "handlelength": 2.6}
             figure.legend(handles, names, loc="outside lower center", ncols=columns, **style)
+            figure.get_layout_engine().execute(figure)  # type: ignore[union-attr]
+            figure.set_layout_engine(None)  # or each format would lay it out again
             return {kind: rendered(figure, kind) for kind in formats}
 
 

@@ -14,10 +14,14 @@ from typing import NamedTuple
 from . import figures
 from .tables import Bold, Group, Table
 
-WIDTH, HEIGHT = 340, 440  # points. The article class gives 345 by 598 on A4, and 345 by 550 on letter paper
-SIZES = (9, 8, 7)
+WIDTH, HEIGHT = 340, 500  # points. The article class gives 345 by 598 on A4, and 345 by 550 on letter paper
+SIZES = {9: 8.2, 8: 7.5, 7: 7.0}  # of type, each with the points in one of our ems: small type is cut wider
 PADDING = 3  # points on each side of a column
-NARROWEST_NAME, NARROWEST_HEADING = 8.0, 3.6  # in ems, when they wrap
+NARROWEST_NAME, LONGEST_HEADING_WORD = 8.0, 5.8  # in ems. A longer word may be broken
+# The widths of Computer Modern at 7 points, rounded up. Times is narrower.
+_WIDTHS = {".,:;'!|il[]": 0.33, " -jf": 0.39, "()tsr": 0.46, "ecz": 0.52, "0123456789aog/*": 0.57, "w": 0.82}
+_WIDTHS |= {"m%@&≥≤+=<>#": 0.95, "MW…": 1.2}
+_EMS = {sign: width for signs, width in _WIDTHS.items() for sign in signs}
 
 _SIGNS = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "|": r"\textbar{}"}
 _SIGNS |= {"<": r"\textless{}", ">": r"\textgreater{}", "[": "{[}", "*": "{*}", "≥": r"$\geq$", "≤": r"$\leq$"}
@@ -52,19 +56,17 @@ def escaped(text: str, longest: int | None = None) -> str:
 
 
 def _ems(text: str) -> float:
-    """Of Computer Modern at 7 points, its widest, and a little more."""
-    widths = (
-        0.36 if c in " .,:;'!|iljft()[]-" else 1 if c in "mwMW%@&≥≤+=<>#" else 0.86 if c.isupper() else 0.6
-        for c in text
+    return sum(_EMS.get(sign, 0.86 if sign.isupper() else 0.64) for sign in text) * (
+        1.15 if isinstance(text, Bold) else 1
     )
-    return sum(widths) * (1.15 if isinstance(text, Bold) else 1)
 
 
 class _Column(NamedTuple):
-    """In ems: its width with nothing wrapped, and the least that wrapping leaves."""
+    """In ems: its width with nothing wrapped, with only its heading wrapped, and the least that wrapping leaves."""
 
     place: int
     natural: float
+    body: float
     least: float
 
 
@@ -72,31 +74,29 @@ def _columns(table: Table) -> list[_Column]:
     columns = []
     for place, heading in enumerate(table.headings):
         body = max((_ems(row[place]) for group in table.groups for row in group.rows), default=0)
-        word = min(max(map(_ems, heading.split() or [""])), 1.6 * NARROWEST_HEADING)
+        word = min(max(map(_ems, heading.split() or [""])), LONGEST_HEADING_WORD)
         least = max(word, min(body, NARROWEST_NAME) if place in table.names else body)
-        columns.append(
-            _Column(place, max(body, _ems(heading)), min(max(least, NARROWEST_HEADING), max(body, _ems(heading))))
-        )
+        columns.append(_Column(place, max(body, _ems(heading)), max(body, word), least))
     return columns
 
 
 def _room(columns: Sequence[_Column], size: int) -> float:
-    return (WIDTH - 2 * PADDING * (len(columns) - 1)) / size
+    return (WIDTH - 2 * PADDING * (len(columns) - 1)) / SIZES[size]
 
 
 def _fitted(columns: list[_Column], fixed: int) -> tuple[int, list[list[_Column]]]:
     """The size of type, and the columns of each part."""
-    for size in SIZES[:2]:
-        if sum(column.natural for column in columns) <= _room(columns, size):
+    for size, width in ((9, "natural"), (8, "natural"), (8, "body"), (7, "body")):
+        if sum(getattr(column, width) for column in columns) <= _room(columns, size):
             return size, [columns]
     rest = columns[fixed:]
     for count in range(1, len(rest) + 1):
         step = math.ceil(len(rest) / count)
         parts = [columns[:fixed] + rest[start : start + step] for start in range(0, len(rest), step)]
-        for size in SIZES[1:]:
+        for size in (8, 7):
             if all(sum(column.least for column in part) <= _room(part, size) for part in parts):
                 return size, parts
-    return SIZES[-1], parts
+    return 7, parts
 
 
 def _widths(columns: list[_Column], size: int, names: Sequence[int]) -> dict[int, float]:
@@ -118,19 +118,19 @@ class _Part:
     def __init__(self, table: Table, columns: list[_Column], size: int) -> None:
         self.table, self.size, self.places = table, size, [column.place for column in columns]
         self.widths = _widths(columns, size, table.names)
-        self.ems = sum(self.widths.get(column.place, column.natural) for column in columns)
 
     def _field(self, place: int, text: str, align: str = "t") -> str:
         if _ems(text) <= (width := self.widths.get(place, math.inf)):
             return "--" if text == "-" else re.sub(r"(^|\()-(?=\d)", r"\1$-$", escaped(text))
         side = r"\raggedright" if place in self.table.names else r"\raggedleft"
-        return rf"\parbox[{align}]{{{width:.1f}em}}{{{side}\strut {escaped(text, max(4, int(width / 0.7)))}\strut}}"
+        return rf"\parbox[{align}]{{{width * SIZES[self.size]:.1f}pt}}{{{side}\strut {escaped(text, max(4, int(width / 0.7)))}\strut}}"
 
     def _line(self, row: Sequence[str], align: str = "t") -> str:
         return " & ".join(self._field(place, row[place], align) for place in self.places) + r" \\"
 
     def _height(self, row: Sequence[str]) -> int:
-        return max((math.ceil(1.25 * _ems(row[at]) / width) for at, width in self.widths.items()), default=1) or 1
+        shares = (_ems(row[place]) / width for place, width in self.widths.items())
+        return max((math.ceil(1.3 * share) for share in shares if share > 1), default=1)
 
     def _units(self, group: Group) -> Iterator[tuple[list[str], float]]:
         """Lines that stay together, and their height in lines."""
@@ -139,7 +139,7 @@ class _Part:
             name, about = group.comparison.instance, figures.about(group.comparison)
             text = rf"\raggedright\textbf{{{escaped(name, 24)}}}: {escaped(about)}\strut"
             start.append(rf"\multicolumn{{{len(self.places)}}}{{@{{}}l@{{}}}}{{\parbox[t]{{{WIDTH}pt}}{{{text}}}}} \\")
-            height += math.ceil(_ems(name + about) * self.size / WIDTH)
+            height += math.ceil(_ems(name + about) * SIZES[self.size] / WIDTH)
         step = 12 if group.comparison else 1
         for first in range(0, len(group.rows) or 1, step):
             rows = group.rows[first : first + step]

@@ -1,16 +1,18 @@
 """The sentences under a report's tables: how the study was run, and what the figures leave out."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
-from freqbench.harness.results import Comparison, Published, Result, StudyResults
+from freqbench.harness.results import Comparison, Published, Result, StudyResults, kind_of_error
 from freqbench.harness.text_tables import number
 from freqbench.instances.objectives import OBJECTIVES
 
 from .figures import LATE, NO_PLAN
 
 MOST_ERRORS_SHOWN = 3
+_QUOTE = re.compile(r"; (on stderr|it printed|it wrote) .*")
 
 
 def setting(report: StudyResults) -> list[str]:
@@ -72,18 +74,22 @@ def on_runs(report: StudyResults) -> Iterator[str]:
         if "assumed" in run.details
     )
     yield from dict.fromkeys(said)
+    quoted: set[tuple[str, str]] = set()
     for comparison in report.results:
-        yield from _on_instance(comparison)
+        yield from _on_instance(comparison, quoted)
 
 
-def _on_instance(comparison: Comparison) -> Iterator[str]:
+def _on_instance(comparison: Comparison, quoted: set[tuple[str, str]]) -> Iterator[str]:
+    """What a program printed is quoted once for each kind of failure. A note gives the first error of its kind."""
     name = comparison.instance
     yield from (f"{name}: skipped {method}: {why}." for method, why in comparison.skipped.items())
     for summary in comparison.heuristics:
-        reasons = Counter(run.error and run.error.partition("\n")[0] for run in summary.runs if run.value is None)
-        for error, count in reasons.most_common(MOST_ERRORS_SHOWN):
-            share = f"{count} of {len(summary.runs)} runs"
-            what = f"found no plan in {share}." if error is None else f"failed in {share}: {error}"
+        errors = [(run.error or "").partition("\n")[0] for run in summary.runs if run.value is None]
+        for kind, count in Counter(map(kind_of_error, errors)).most_common(MOST_ERRORS_SHOWN):
+            share, error = f"{count} of {len(summary.runs)} runs", next(e for e in errors if kind_of_error(e) == kind)
+            error = _QUOTE.sub("", error) if (summary.method, kind) in quoted else error
+            quoted.add((summary.method, kind))
+            what = f"failed in {share}: {error}" if error else f"found no plan in {share}."
             yield f"{NO_PLAN} {name}: {summary.method} {what}"
         if mixed := [run.details["invalid_plans"] for run in summary.runs if "invalid_plans" in run.details]:
             share = f"{len(mixed)} of {len(summary.runs)} runs"

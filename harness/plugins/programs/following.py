@@ -128,7 +128,7 @@ class _Follower:
         if not self.answered:
             where = f"wrote no plan to {self.file.path.name}" if self.file else "printed no plan"
             raise Failure(
-                f"{where} for the {len(self.numbering.ids):,} cells{quote or ': it printed nothing'}. Expected {FORMS}"
+                f"{where} for the {len(self.numbering.ids):,} cells{quote or '; it printed nothing'}. Expected {FORMS}"
             )
         self.reports.put(Report(ended, quote=quote))
 

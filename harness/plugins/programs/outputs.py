@@ -14,7 +14,7 @@ from freqbench.instances.formats.plans.numbering import Numbering
 from freqbench.instances.formats.plans.printed import Found, Scanner
 
 MOST_BYTES = 200_000_000  # in a line or a file
-QUOTED = 300
+QUOTED = 160  # characters from the end of an output
 _END = b"\0end of output\0"
 
 

@@ -40,7 +40,7 @@ def test_files_globs_sweeps_and_grids(tmp_path):
     text = """seeds = [3, 7]
     instances = ["nets/*.json", {name = "nets/a.json", demand = 2}, {name = "hex:rings=1", grid = {demand = [1, 2]}}]
     methods = ["my.py:first_fit", {name = "hao", grid = {alpha = [0.1, 0.3], cch = [false]}, iterations = 9}]"""
-    trials, store = read_study(study(tmp_path, text))
+    trials, store, _ = read_study(study(tmp_path, text))
     assert [t.problem.name for t in trials] == [
         "a",
         "b",
@@ -174,7 +174,7 @@ def test_a_cluster_with_no_shared_files_that_loses_a_worker(tmp_path):
     (home / "run.py").write_text("print('{\"plan\": null}')")
     write(read("8.75.25.3"), home / "net.json")
     methods = f'methods = ["my.py:f", "hao", "cmd:{sys.executable} run.py {{instance}}"]'
-    trials, _ = read_study(study(home, f'seeds = 12\niterations = 500\ninstances = ["net.json"]\n{methods}'))
+    trials, *_ = read_study(study(home, f'seeds = 12\niterations = 500\ninstances = ["net.json"]\n{methods}'))
     local = running.run_trials(trials)
     home.rename(tmp_path / "gone")
     with distributed.LocalCluster(n_workers=0, processes=True, host="127.0.0.1", dashboard_address=None) as cluster:
