@@ -18,7 +18,7 @@ def describe(details: dict[str, Any]) -> list[str]:
     """Indented lines for the parts of a value, and one for each of a method's phases."""
     parts = ", ".join(f"{name} {number(value)}" for name, value in details.items() if isinstance(value, int | float))
     phases = (f"{p['phase']} phase: {p['unnecessary']} unnecessary" for p in details.get("phases", ()))
-    words = {"assumed": "assumed that", "invalid_plans": "plans that do not count:"}
+    words = {"assumed": "assumed that", "waited": "waited", "invalid_plans": "plans that do not count:"}
     remarks = (f"{start} {details[key]}" for key, start in words.items() if key in details)
     return [f"  ({line})" for line in (parts, *phases, *remarks) if line]
 

@@ -1,8 +1,11 @@
 """What each objective asks for, and how two of its values compare."""
 
 import math
+import re
 from dataclasses import dataclass
 from typing import Literal
+
+from .errors import suggest
 
 # Two real values this close, relative to the larger, are the same. It is the tolerance of "optimal".
 TOLERANCE = 1e-6
@@ -64,3 +67,7 @@ OBJECTIVES = {
         ),
     ]
 }
+
+
+def suggest_objective(word: object) -> str:
+    return "; that of colouring is 'span'" if re.search("(?i)colo|chrom", str(word)) else suggest(word, OBJECTIVES)

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any
 
 from . import views
 from .consistency import check_consistency
-from .errors import InputError, suggest
+from .errors import InputError
 from .fields import ProblemFields
-from .objectives import OBJECTIVES
+from .objectives import OBJECTIVES, suggest_objective
 from .parts import RELATIONS, Cell, Channels, Parameters
 from .validation import MAX_CELLS, MAX_RELATIONS, Channel, Demand, Name, validated
 
@@ -59,7 +59,7 @@ class Problem(ProblemFields):
         name: str = "problem",
     ) -> None:
         if not isinstance(objective, str) or objective not in OBJECTIVES:
-            raise InputError(f"unknown objective {objective!r}{suggest(objective, OBJECTIVES)}")
+            raise InputError(f"unknown objective {objective!r}{suggest_objective(objective)}")
         relations = (separations, interference, soft_separations, equalities, handovers)
         for key, given, most in [("cells", cells, MAX_CELLS), *zip(RELATIONS, relations, [MAX_RELATIONS] * 5)]:
             if isinstance(given, list | tuple) and len(given) > most:

@@ -2,6 +2,8 @@
 
 import re
 import shlex
+import shutil
+import subprocess
 
 import pytest
 
@@ -17,17 +19,21 @@ def blocks(page, language):
 
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "sh")], ids=lambda page: page.name)
 def test_commands(page, here):
-    for text in blocks(page, "python") + blocks(page, "toml"):
-        if name := re.match(r"# (\w+\.\w+)\n", text):
+    for text in blocks(page, "python") + blocks(page, "toml") + blocks(page, "c"):
+        if name := re.match(r"(?:#|//) (\w+\.\w+)\n", text):
             (here / name[1]).write_text(text)
     for line in "".join(blocks(page, "sh")).splitlines():
         if line.startswith("freqbench "):
             outcome = cli(*shlex.split(line)[1:])
-            assert outcome.exit_code == 0, (line, outcome.stderr)
+            assert outcome.exit_code == 0 and "failed in" not in outcome.stdout, (line, outcome.output)
+        elif line.startswith("cc "):
+            if not shutil.which("cc"):
+                pytest.skip("there is no C compiler")
+            subprocess.run(shlex.split(line), check=True)
 
 
 def test_the_regression_test_passes(here):
-    heuristic, test = blocks(ROOT / "docs/validating.md", "python")
+    _, heuristic, test = blocks(ROOT / "docs/validating.md", "python")
     (here / "my.py").write_text(heuristic)
     exec(test, names := {})
     names["test_greedy_stays_close"]()

@@ -106,20 +106,20 @@ class Presentation(Block):
         """Labels with no name are those of the `heuristics`, in order."""
         from freqbench.instances import InputError
 
-        labels = self.labels or []
-        if (bare := [label for label in labels if "=" not in label]) and len(bare) != len(heuristics):
+        pairs = [_name_and_label(text) for text in self.labels or ()]
+        if (bare := [label for name, label in pairs if name is None]) and len(bare) != len(heuristics):
             one_each = ", or give one label for each --heuristic" * bool(heuristics)
             raise InputError(f"--label {bare[0]}: say what it is for, as in --label 'tabu={bare[0]}'{one_each}")
-        pairs = [_name_and_label(label) for label in labels if "=" in label]
-        return {"labels": dict([*zip(heuristics, bare), *pairs]), "known": self.known}
+        named = [(name, label) for name, label in pairs if name is not None]
+        return {"labels": dict([*zip(heuristics, bare), *named]), "known": self.known}
 
 
-def _name_and_label(text: str) -> tuple[str, str]:
-    """The options in `hao:alpha=0.3,tenure=5=Hao, α=0.3` and `g.col (demand=1)=G` are part of the name."""
-    options = {found.end() - 1 for found in re.finditer(r"([:,(]\s*|\s-+)[a-z_-]+=", text)}
-    signs = [place for place, sign in enumerate(text) if sign == "="]
-    place = next((place for place in signs if place not in options), signs[-1])
-    return text[:place].strip(), text[place + 1 :].strip()
+def _name_and_label(text: str) -> tuple[str | None, str]:
+    """Options belong to their text, as in `hao:alpha=0.3=Hao`, `g.col (demand=1)=G`, or `Hao (a=0.3)` with no name."""
+    signs = [found.start() for found in re.finditer(r"=(?![^(]*\))", text)]  # but for those in brackets
+    options = {found.end() - 1 for found in re.finditer(r"[:,][a-z_]+=(?![^=\s]*\s)|\s-+[\w-]+=", text)}
+    place = next((place for place in signs if place not in options), signs[-1] if signs else None)
+    return (None, text) if place is None else (text[:place].strip(), text[place + 1 :].strip())
 
 
 @dataclass

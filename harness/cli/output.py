@@ -76,6 +76,8 @@ def deliver_gaps(produce: Callable[[], Any], as_json: bool, wanted: GapOutput) -
     file, fail_above = wanted.report, wanted.fail_above
     if fail_above is not None and not fail_above >= 0:
         raise InputError(f"--fail-above is a fraction such as 0.05, and not negative, got {fail_above}")
+    if fail_above is not None and fail_above >= 1:
+        say(f"--fail-above is a fraction, so {fail_above:g} stands for {fail_above:.0%}")
     if file is not None:
         writer_for(file)
     found = deliver(produce, as_json, then=None if file is None else lambda found: found.save(file))

@@ -129,6 +129,8 @@ def hunt(
     def save(found: counterexamples.Hunt) -> None:
         if (files := found.save(output)) and not as_json:
             print("wrote", ", ".join(map(str, files)))
+        if found.fault not in (None, "gap") and not only and not source:
+            say("every kind of rule was drawn; if the heuristic keeps only some, name them, as in --only colouring")
 
     deliver(
         partial(counterexamples.hunt, heuristic, overrides.objective, seed=seed, **limits | drawn), as_json, then=save

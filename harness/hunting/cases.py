@@ -1,5 +1,6 @@
 """A heuristic's run on one instance beside the optimum, and the fault that this shows."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -8,14 +9,15 @@ from freqbench.harness.limits import Limits
 from freqbench.harness.plugins.choosing import choose
 from freqbench.harness.registry import Choice
 from freqbench.harness.results import Result, against, kind_of_error
+from freqbench.instances.checking.plans import check_briefly
 from freqbench.instances.objectives import OBJECTIVES
-from freqbench.instances.problem import Problem
+from freqbench.instances.problem import Plan, Problem
 from freqbench.instances.runtime.clock import CLOCK
 from freqbench.instances.runtime.findings import Findings
 from freqbench.models.backends import warm_up
 
-EXACT_SECONDS, LARGE_SECONDS = 0.5, 1.0  # for a reference. A few hard instances would take the time of hundreds
-MOST_SMALL = 30  # transceivers of an instance that goes straight to an exact method
+REFERENCE_SECONDS = 0.5  # or a few hard instances would take the time of hundreds
+MOST_SMALL, MOST_SMALL_CELLS = 30, 12  # the transceivers and cells of an instance that goes straight to an exact method
 
 
 class Case(NamedTuple):
@@ -59,11 +61,13 @@ class Judge:
 
     def reference(self, problem: Problem, seconds: float | None = None) -> Result:
         small = is_small(problem)
-        method = "auto" if not small else "highs" if problem.objective in ("blocking", "reward") else "cpsat"
-        seconds = seconds or max(0.01, min(EXACT_SECONDS if small else LARGE_SECONDS, self.left()))
+        choice = choose("auto" if not small else "highs" if problem.objective in ("blocking", "reward") else "cpsat")
         with CLOCK.paused():
-            warm_up((choice := choose(method)).method)
-        return _result(choice, Findings(problem), Limits(seconds, None, 0, 1))
+            warm_up(choice.method)
+        return _result(choice, Findings(problem), self._reference_limits(seconds))
+
+    def _reference_limits(self, seconds: float | None = None) -> Limits:
+        return Limits(seconds or max(0.01, min(REFERENCE_SECONDS, self.left())), None, 0, 1)
 
     def case(self, problem: Problem, seed: int, optimum: Result | None) -> Case:
         """The heuristic stops on reaching the reference's bound."""
@@ -73,12 +77,26 @@ class Judge:
             known.prove(optimum.bound, optimum.proof or "")
         return Case(problem, against(_result(self.choice, known, replace(self._limits, seed=seed)), optimum), optimum)
 
+    def beaten(self, case: Case, hint: Plan | None) -> Case:
+        """With a reference that goes only as far as a better plan, for which that of a larger instance may do."""
+        known, value = Findings(case.problem), case.heuristic.value
+        plan = {cell.id: (hint or {}).get(cell.id, [])[: cell.demand or None] for cell in case.problem.cells}
+        if (verdict := check_briefly(case.problem, plan)).valid:
+            known.offer(plan, verdict)
+
+        def is_better() -> bool:
+            return known.value is not None and (value is None or known.objective.better(known.value, value))
+
+        optimum = _result(choose("auto"), known, self._reference_limits(), is_better)
+        return Case(case.problem, against(case.heuristic, optimum), optimum)
+
 
 def is_small(problem: Problem) -> bool:
-    return sum(max(1, cell.demand) for cell in problem.cells) <= MOST_SMALL and len(problem.cells) <= 12
+    return sum(max(1, cell.demand) for cell in problem.cells) <= MOST_SMALL and len(problem.cells) <= MOST_SMALL_CELLS
 
 
-def _result(choice: Choice, findings: Findings, limits: Limits) -> Result:
+def _result(choice: Choice, findings: Findings, limits: Limits, until: Callable[[], bool] = lambda: False) -> Result:
     attempt = Attempt(choice, findings, limits)
+    attempt.run.until = until
     attempt.complete(lambda run: None)
     return attempt.result()

@@ -16,13 +16,13 @@ from freqbench.instances.errors import InputError, suggest
 from freqbench.instances.files import PathLike, write_text
 from freqbench.instances.formats import native
 from freqbench.instances.formats.reading import as_problem
-from freqbench.instances.objectives import OBJECTIVES
+from freqbench.instances.objectives import OBJECTIVES, suggest_objective
 from freqbench.instances.printing import Printed
 from freqbench.instances.problem import Problem
 from freqbench.instances.validation import validated
 
 from . import searching
-from .cases import Judge
+from .cases import Judge, is_small
 from .samples import NAME, RULES, sample
 
 
@@ -176,15 +176,16 @@ def hunt(
     given = None if instance is None else as_problem(instance, objective)
     objective = given.objective if given else objective or "span"
     if objective not in OBJECTIVES:
-        raise InputError(f"unknown objective {objective!r}{suggest(objective, OBJECTIVES)}")
+        raise InputError(f"unknown objective {objective!r}{suggest_objective(objective)}")
     choice, limits, rules = choose(heuristic), Limits.checked(run_time_limit, iterations, seed, 1), _rules(only)
     if objective not in choice.method.objectives:
         raise InputError(f"{choice.spec} handles {', '.join(choice.method.objectives)}, not {objective}")
     if given is not None and only is not None:
         raise InputError("--only is about the instances that are drawn, and with --from none are")
-    examples = [given] if given else [sample(objective, random.Random(each), 0, rules) for each in range(50)]
-    if all(map(choice.method.refusal, examples)):
-        choice.require_fit(examples[0] if given else examples[0].replace(name=f"instances of {objective}"))
+    if given is not None:
+        choice.require_fit(given)
+    elif all(choice.method.refusal(sample(objective, random.Random(each), 0, rules)) for each in range(50)):
+        choice.require_fit(sample(objective, random.Random(0), 0, ()).replace(name=f"instances of {objective}"))
     search = searching.Search(Judge(choice, limits, validated(Seconds, time_limit, "time limit")))
     try:
         with progress() as search.show:
@@ -215,6 +216,6 @@ def _outcome(search: searching.Search, objective: str, given: Problem | None) ->
     case, widest = search.smallest or worst, search.widest or worst
     gaps = (OBJECTIVES[objective].gap(each.heuristic.value, each.optimum.value) for each in [widest, *search.cases])
     found = replace(found, fault=case.fault, **case._asdict(), worst_gap=max(filter(None, gaps), default=None))
-    if case.fault != "gap" or widest.severity <= case.severity:
+    if case.fault != "gap" or widest.severity <= case.severity or not is_small(widest.problem):
         return found
     return replace(found, widest=replace(found, **widest._asdict()))

@@ -3,6 +3,7 @@
 import random
 from collections.abc import Callable, Collection
 
+from freqbench.harness.results import against
 from freqbench.instances.problem import Problem
 
 from .cases import Case, Judge, is_small
@@ -53,6 +54,7 @@ class Search:
         optimum = self.judge.reference(problem, min(self.seconds / 6, 10))
         for own in range(seed, seed + SEEDS_TRIED):
             self._note(self.judge.case(problem, own, optimum))
+            self.cases.sort(key=lambda case: (case.severity, -case.heuristic.seed), reverse=True)
             if self.cases and (self.cases[0].heuristic.error or self.judge.left() < SEARCH_SHARE * self.seconds):
                 return
 
@@ -62,12 +64,17 @@ class Search:
             return
         worst = self.cases[0]
         firsts = [case for case in self.cases if case.fault == worst.fault][:most]
-        if worst.fault == "gap":
+        if worst.fault == "gap" and is_small(worst.problem):
             firsts[0] = self._shrink(worst, keeps_width=True, spare=self.judge.left() / 2)
         for first in firsts:
             self._shrink(first, keeps_width=False, spare=0)
-        if self.smallest and self.smallest.optimum.status == "unknown":
-            self.smallest = self.smallest._replace(optimum=self.judge.reference(self.smallest.problem, 1))
+        if self.smallest and self.smallest.optimum.status in ("unknown", "feasible"):
+            self.smallest = self._with_proof(self.smallest)
+
+    def _with_proof(self, case: Case) -> Case:
+        proved = self.judge.reference(case.problem, 1)
+        better = proved.status in ("optimal", "infeasible") or case.optimum.plan is None
+        return Case(case.problem, against(case.heuristic, proved), proved) if better else case
 
     def _shrink(self, first: Case, keeps_width: bool, spare: float) -> Case:
         last = first
@@ -87,14 +94,19 @@ class Search:
 
     def _again(self, problem: Problem, before: Case) -> Case | None:
         """None if the smaller instance has lost its plans, or its proof. Then a fault would show another thing."""
-        seed = before.heuristic.seed
-        if before.heuristic.error and not is_small(problem):  # a reference takes long, and an error needs none
-            case = self.judge.case(problem, seed, None)
-            if case.fault != before.fault or _keeps_plans(problem, before.problem):
-                return case
-        optimum, had = self.judge.reference(problem), self.cases[0].optimum.status
-        wanted = {"optimal"} if had == "optimal" and is_small(problem) else {"optimal", "feasible", had}
-        return self.judge.case(problem, seed, optimum) if optimum.status in wanted else None
+        seed, had = before.heuristic.seed, self.cases[0].optimum.status
+        if is_small(problem):
+            optimum = self.judge.reference(problem)
+            return (
+                self.judge.case(problem, seed, optimum)
+                if optimum.status in ("optimal", "infeasible" * (had == "infeasible"))
+                else None
+            )
+        case = self.judge.case(problem, seed, None)  # a proof would take long, and an error needs none
+        if before.heuristic.error and (case.fault != before.fault or _keeps_plans(problem, before.problem)):
+            return case
+        case = self.judge.beaten(case, before.optimum.plan)
+        return case if case.optimum.status in ("optimal", "feasible", had) else None
 
 
 def _keeps_plans(smaller: Problem, problem: Problem) -> bool:

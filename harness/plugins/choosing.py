@@ -1,5 +1,6 @@
 """From what a user names to a method: one of the registry's, or the user's own."""
 
+import re
 from collections.abc import Callable
 from typing import Any
 
@@ -20,6 +21,8 @@ def choose(spec: Heuristic, folder: PathLike = ".") -> Choice:
         return Choice(plugin.name, method_of(plugin), plugin, plugin.identity)
     if not isinstance(spec, str):
         raise InputError(f"a method is a function, or text such as 'hao:alpha=0.3', got {spec!r}")
+    if spec.startswith(("./", "/")) or re.search(r"\s\S*\{\w+\}", spec):
+        raise InputError(f"unknown method {spec!r}; a program is given as 'cmd:{spec}'")
     return built_in(spec)
 
 

@@ -74,7 +74,9 @@ def _run_program(
 
 
 def _plain(given: Any) -> Any:
-    """NumPy's arrays and numbers, and pandas' series, as Python's."""
+    """NumPy's arrays and numbers, as Python's, and a set as a list."""
+    if isinstance(given, set | frozenset):
+        return sorted(map(_plain, given), key=str)
     return given.tolist() if hasattr(given, "tolist") else given
 
 

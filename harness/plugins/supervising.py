@@ -23,6 +23,7 @@ from .kinds import LATE_SECONDS, Failure, Plugin, latest_first_plan
 from .programs.command import Command
 
 LOADING_SECONDS = 60.0
+CHECKING_SHARE, MANY_PLANS = 0.25, 10  # past both, a generator is told that it yields too often
 SIGNAL_SECONDS = 0.5  # for the main process to pass a signal on
 
 
@@ -83,12 +84,19 @@ def _watch_memory(run: Run, host: Host) -> None:
 def _follow_function(run: Run, host: Host, seconds: float) -> bool:
     """Whether it came to its end. One that has yielded a plan may well be searching still when its time is up."""
     received = watched = time.perf_counter()
+    checking = 0.0
     end, latest, answered = received + seconds, received + latest_first_plan(seconds), False
     while message := _next(run, host, max(end, received + 0.1) if answered else latest):
         if message[0] == "done":
             return True
         if message[1] is not None and not (answered and time.perf_counter() > end):
+            checking -= time.perf_counter()
             run.error, answered = _check_and_offer(run, *message[1:]), True
+            checking += time.perf_counter()
+            if checking > CHECKING_SHARE * seconds and (run.iterations or 0) > MANY_PLANS:
+                run.details["waited"] = (
+                    f"over {CHECKING_SHARE:.0%} of its time for the checker; yield only better plans"
+                )
         if run.error:
             return _stop_after_invalid_plan(run, host)
         host.child.send(not run.findings.closed)

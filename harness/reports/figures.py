@@ -8,16 +8,19 @@ NO_PLAN, LATE = "*", "!"  # the marks on a mean that leaves runs out, and on a t
 
 
 def reference_lines(reference: Result) -> list[str]:
-    def shown(value: float | None) -> str:
-        return number(value) + (f" ({carried(value)} carried)" if reference.objective == "blocking" and value else "")
+    def shown(what: str, value: float | None) -> list[str]:
+        return [
+            f"{what} {number(value)}",
+            *[f"({carried(value)} carried)"] * (reference.objective == "blocking" and bool(value)),
+        ]
 
     proof = [f"proved by {provers(reference)}", f"({reference.assurance})"]
     if reference.status == "optimal":
-        return [f"optimum {shown(reference.value)}", *proof]
+        return [*shown("optimum", reference.value), *proof]
     if reference.status == "infeasible":
         return ["no valid plan", *proof]
-    bound = [] if reference.bound is None else [f"bound {shown(reference.bound)}", f"from {reference.proof}"]
-    return ["optimum not proved", *bound, f"best plan {shown(reference.value)}"]
+    bound = [] if reference.bound is None else [*shown("bound", reference.bound), f"from {reference.proof}"]
+    return ["optimum not proved", *bound, *shown("best plan", reference.value)]
 
 
 def about(comparison: Comparison) -> str:
@@ -54,7 +57,7 @@ def distance(objective: str, mean: float | None, target: float | None, signed: b
     if kind.same(mean, target):
         return "0"
     apart, share, sign = abs(mean - target), kind.loss(mean, target), "-" * (signed and kind.better(mean, target))
-    amount = f"{apart:.1f}" if apart >= 100 else f"{apart:.3g}"
+    amount = f"{apart:.1f}" if apart >= 100 else f"{(round(apart, 2) or apart) if kind.integral else apart:.3g}"
     return sign + amount + ("" if share is None else f" ({sign}{percent(share)})")
 
 
@@ -63,14 +66,14 @@ def mark(summary: Summary) -> str:
 
 
 def row_of(summary: Summary) -> list[str]:
-    bound, runs = summary.runs[0].bound, len(summary.runs)
+    bound, runs, mean = summary.runs[0].bound, len(summary.runs), summary.mean
     if bound == 0 and summary.best_known is not None:  # the distance to it would only repeat the mean
         bound = None
     hits = "-" if summary.hit_rate is None else f"{round(summary.hit_rate * runs)}/{runs}"
     return [
         summary.method,
         number(summary.best),
-        number(summary.mean) + mark(summary),
+        number(round(mean, 2) if mean and OBJECTIVES[summary.runs[0].objective].integral else mean) + mark(summary),
         "0" if summary.hit_rate == 1 else distance(summary.runs[0].objective, summary.mean, bound),
         hits,
         f"{summary.seconds:.2f}s" + LATE * any(run.late for run in summary.runs),

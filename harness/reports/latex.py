@@ -121,9 +121,10 @@ class _Part:
 
     def _field(self, place: int, text: str, align: str = "t") -> str:
         if _ems(text) <= (width := self.widths.get(place, math.inf)):
-            return "--" if text == "-" else re.sub(r"(^|\()-(?=\d)", r"\1$-$", escaped(text))
+            return re.sub(r"^-(?=$|\{)", "--", re.sub(r"(^|\()-(?=\d)", r"\1$-$", escaped(text)))
         side = r"\raggedright" if place in self.table.names else r"\raggedleft"
-        return rf"\parbox[{align}]{{{width * SIZES[self.size]:.1f}pt}}{{{side}\strut {escaped(text, max(4, int(width / 0.7)))}\strut}}"
+        points, broken = width * SIZES[self.size], escaped(text, max(4, int(width / 0.7)))
+        return rf"\parbox[{align}]{{{points:.1f}pt}}{{{side}\strut {broken}\strut}}"
 
     def _line(self, row: Sequence[str], align: str = "t") -> str:
         return " & ".join(self._field(place, row[place], align) for place in self.places) + r" \\"
@@ -138,7 +139,8 @@ class _Part:
         if group.comparison is not None:
             name, about = group.comparison.instance, figures.about(group.comparison)
             text = rf"\raggedright\textbf{{{escaped(name, 24)}}}: {escaped(about)}\strut"
-            start.append(rf"\multicolumn{{{len(self.places)}}}{{@{{}}l@{{}}}}{{\parbox[t]{{{WIDTH}pt}}{{{text}}}}} \\")
+            box = rf"\rlap{{\parbox[t]{{{WIDTH}pt}}{{{text}}}}}"  # of no width, or the last column would get it all
+            start.append(rf"\multicolumn{{{len(self.places)}}}{{@{{}}l@{{}}}}{{{box}}} \\")
             height += math.ceil(_ems(name + about) * SIZES[self.size] / WIDTH)
         step = 12 if group.comparison else 1
         for first in range(0, len(group.rows) or 1, step):
@@ -164,7 +166,7 @@ class _Part:
             )
         for page in pages:
             lines = [start, r"\toprule", self._line(self.table.headings, "b"), *page, r"\bottomrule", end]
-            yield "\n".join(lines) + r"\par\smallskip"
+            yield "\n".join(lines) + r"\par\medskip"
 
 
 def latex(table: Table) -> str:

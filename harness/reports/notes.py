@@ -67,11 +67,12 @@ def _against_ours(entry: Published, ours: Result) -> str | None:
 
 def on_runs(report: StudyResults) -> Iterator[str]:
     said = (
-        f"{summary.method}: assumed that {run.details['assumed']}."
+        f"{summary.method}: {words} {run.details[key]}."
         for comparison in report.results
         for summary in comparison.heuristics
         for run in summary.runs
-        if "assumed" in run.details
+        for key, words in (("assumed", "assumed that"), ("waited", "in some runs it waited"))
+        if key in run.details
     )
     yield from dict.fromkeys(said)
     quoted: set[tuple[str, str]] = set()

@@ -28,7 +28,7 @@ from freqbench.instances.problem import Problem
 from freqbench.instances.validation import CHECKED, Name, validated
 
 from .design import StudyMethod, Trial, design, in_words, read_labelled, run_limits, seeds_of
-from .published import stem_of
+from .layouts.published import stem_of
 from .running import run_trials
 from .sampled import sampled_pieces
 from .store import Store

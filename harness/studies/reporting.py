@@ -14,8 +14,8 @@ from freqbench.instances.files import PathLike
 from freqbench.instances.problem import Plan, Problem
 from freqbench.instances.runtime.findings import Evidence, Findings
 
-from .labels import Layout, labelled, shown
-from .published import with_published
+from .layouts.labels import Layout, labelled, shown
+from .layouts.published import with_published
 from .reuse import best_reference, stands
 from .store import Store, Stored
 

@@ -18,9 +18,9 @@ from freqbench.instances.derived.network import network
 from freqbench.instances.files import PathLike
 
 from .design import Job, Trial
-from .labels import Layout, labelled
+from .layouts.labels import Layout, labelled
+from .layouts.published import with_published
 from .local import Finished, Local
-from .published import with_published
 from .reporting import ReportBuilder
 from .reuse import beats, best_reference, stands
 from .store import Store, Stored

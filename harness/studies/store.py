@@ -1,6 +1,7 @@
 """The SQLite store of a study. Each run goes in once, in a transaction of its own, under its key."""
 
 import json
+import logging
 import os
 import sqlite3
 import time
@@ -110,6 +111,11 @@ class Store:
     def begin(self, trials: list[Trial], layouts: list[dict[str, Any]]) -> None:
         """These become the trials that a report shows. The runs of earlier ones stay, for when they come back."""
         self._start_log()
+        if {each["digest"] for each in self.layouts()} - {each["digest"] for each in layouts}:
+            logging.getLogger("freqbench").warning(
+                "%s: its report is now of these instances alone. Other runs stay, for when their study is run again",
+                self.path,
+            )
         with self._naming(), self._db:
             for trial in trials:
                 self._add_instance(trial.reference.digest, trial.problem)

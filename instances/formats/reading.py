@@ -16,6 +16,7 @@ from freqbench.instances.validation import Demand, validated
 from . import celar, recognising
 from .graphs import dimacs
 from .spreadsheets import network_tables, workbooks
+from .spreadsheets.sheets import csv_bytes, key_of
 from .text import decode, ending_of, read_bytes
 
 
@@ -79,9 +80,12 @@ def load(path: Path, overrides: dict[str, Any], format: str | None = None, deman
     if workbooks.is_workbook(data := read_bytes(path)) or format == "xlsx":
         if format is None and not workbooks.has_sheets(data):
             raise recognising.unknown_format()
-        if format not in (None, "xlsx"):
-            raise InputError(f"this is a workbook or a zip file, and not in the format {format}")
-        return network_tables.build(workbooks.parse(data), str(path), name, overrides)
+        sheets = workbooks.parse(data)
+        if len(sheets) != 1 or key_of(sheets[0].name) in (*network_tables.SHEETS, "plan") or format == "xlsx":
+            if format not in (None, "xlsx"):
+                raise InputError(f"this workbook holds the tables of a network, and is not in the format {format}")
+            return network_tables.build(sheets, str(path), name, overrides)
+        data = csv_bytes(row.fields for row in sheets[0].rows)  # a graph on a sheet
     given, ending = overrides | ({} if demand is None else {"demand": demand}), ending_of(path)
     if format == "dimacs-binary" or (format in (None, "dimacs") and (ending == ".col.b" or dimacs.is_binary(data))):
         return _problem(name, dimacs.parse_binary(data, given), overrides)
@@ -124,7 +128,9 @@ def _load_folder(path: Path, overrides: dict[str, Any], format: str | None) -> P
         name = name if path.is_dir() else _name_of(Path(links[0]) if links[0] else path.parent)
         return _problem(name, celar.parse(*links, str(path)), overrides)
     if format == "celar" or not path.is_dir() or not (sheets := network_tables.sheets_in(path)):
-        hint = "; for one table, leave --format out" * path.is_file()
+        hint = (
+            "; for one table, leave --format out" if path.is_file() else f"; name other files, as in {path / '*.col'}"
+        )
         raise InputError(f"a folder holds cells.csv and other tables, or CELAR's dom.txt, var.txt and ctr.txt{hint}")
     return network_tables.build(sheets, str(path), name, overrides)
 

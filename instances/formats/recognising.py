@@ -24,11 +24,11 @@ class Reader(NamedTuple):
     comments: str = "(?!)"  # where a legacy code page does no harm
 
 
-def _of_rows(parse: Callable[..., dict[str, Any]], **settings: Any) -> Reader:
+def _of_rows(parse: Callable[..., dict[str, Any]], *more: Any) -> Reader:
     def read(source: Source) -> dict[str, Any]:
         if not (found := rows.rows_in(source.text)):
             raise InputError("it holds only comments")
-        return parse(found, **({"source": source.name} | settings if settings else {}))
+        return parse(found, source.name, *more)
 
     return Reader(read, rows.COMMENTS)
 
@@ -37,10 +37,10 @@ READERS = {
     "native": Reader(lambda source: native.parse(source.text)),
     "dimacs": Reader(lambda source: dimacs.parse(*source), dimacs.COMMENTS),
     "matrix": Reader(lambda source: matrix.parse(source.text, source.name, certain=True), matrix.COMMENTS),
-    "adjacency": _of_rows(adjacency.parse),
-    "edges": _of_rows(edge_lists.parse, third="nothing"),
-    "separations": _of_rows(edge_lists.parse, third="separation"),
-    "coursera": _of_rows(edge_lists.parse_counted),
+    "adjacency": _of_rows(adjacency.parse, "nothing"),
+    "edges": _of_rows(edge_lists.parse, "nothing"),
+    "separations": _of_rows(shapes.with_separations),
+    "coursera": _of_rows(lambda found, _: edge_lists.parse_counted(found)),
     "matrix-market": Reader(lambda source: libraries.parse_matrix_market(source.text, source.name), "(?m)^%.*"),
     "graphml": Reader(lambda source: libraries.parse_graphml(source.text, source.name)),
     "graph6": Reader(lambda source: libraries.parse_graph6(source.text)),
@@ -51,7 +51,8 @@ READERS = {
 FORMAT_NAMES = (*READERS, "dimacs-binary", "xlsx", "csv", "celar")
 # Where the format is only inferred, these name what else the file may be.
 _CAUTIOUS = {
-    "edge list": _of_rows(edge_lists.parse, third=None),
+    "edge list": _of_rows(edge_lists.parse),
+    "square": _of_rows(adjacency.parse),
     "matrix": Reader(lambda source: matrix.parse(source.text, source.name, certain=False), matrix.COMMENTS),
 }
 _ENDINGS = {".scen": "cost259", ".ass": "cost259", ".mtx": "matrix-market", ".graphml": "graphml", ".g6": "graph6"}
@@ -59,7 +60,7 @@ _ENDINGS = {".scen": "cost259", ".ass": "cost259", ".mtx": "matrix-market", ".gr
 
 def unknown_format() -> InputError:
     return InputError(
-        f"not a known format. Instances are read as {', '.join(FORMAT_NAMES)}; if it is one of these, give --format"
+        f"not a known format of an instance. Those are {', '.join(FORMAT_NAMES)}; if it is one of these, give --format"
     )
 
 

@@ -48,10 +48,9 @@ def matrix(problem: Problem, heading: bool = True) -> bytes:
 
 
 def adjacency(problem: Problem) -> bytes:
-    ids, matrix = [cell.id for cell in problem.cells], problem.separation_matrix()
-    for cell in range(len(ids)):
-        matrix[cell, cell] *= matrix[cell, cell] > 1
-    return _table([["", *ids], *([name, *row] for name, row in zip(ids, matrix.tolist()))])
+    net = network(problem)
+    rows = ([name, *(int(other in own) for other in range(len(net)))] for name, own in zip(net.ids, net.neighbours))
+    return _table([["", *net.ids], *rows])
 
 
 def _table(rows: Iterable[Iterable[object]]) -> bytes:

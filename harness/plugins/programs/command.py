@@ -1,5 +1,6 @@
 """The text after `cmd:`, the files in which a program gets its instance, and what those would lose."""
 
+import logging
 import os
 import re
 import shlex
@@ -138,7 +139,13 @@ def command_of(spec: str, root: Path) -> Command:
             "a command needs {instance}, {dimacs}, {matrix} or {text}, as in 'cmd:./solver {dimacs} {seed}'"
         )
     if not shutil.which(str(root / words[0]) if os.path.dirname(words[0]) else words[0]):
-        raise InputError(f"{words[0]} is not a program that can be run; check its path and its permissions")
+        is_here = not os.path.dirname(words[0]) and (root / words[0]).is_file()
+        advice = f"write ./{words[0]}" if is_here else "check its path and its permissions"
+        raise InputError(f"{words[0]} is not a program that can be run; {advice}")
+    for sign in {">", ">>", "|", "2>&1", "&&"}.intersection(words):
+        logging.getLogger("freqbench").warning(
+            "%s: there is no shell, so the program gets %s as an argument", spec, sign
+        )
     if stdin is not None and not _FIELD.search(stdin) and not (root / stdin).is_file():
         raise InputError(f"there is no file {stdin} for its stdin")
     for word in [*words[not os.path.dirname(words[0]) :], *filter(None, [stdin])]:

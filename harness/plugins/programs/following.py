@@ -127,9 +127,7 @@ class _Follower:
             raise Failure(f"timed out: no plan within its time limit of {self.limit:g} s{quote}")
         if not self.answered:
             where = f"wrote no plan to {self.file.path.name}" if self.file else "printed no plan"
-            raise Failure(
-                f"{where} for the {len(self.numbering.ids):,} cells{quote or '; it printed nothing'}. Expected {FORMS}"
-            )
+            raise Failure(f"{where} {text.scanner.lacks()}{quote or '; it printed nothing'}. Expected {FORMS}")
         self.reports.put(Report(ended, quote=quote))
 
     def _listen(self, stdout: Stdout, waits: bool) -> None:

@@ -9,7 +9,7 @@ from freqbench.instances.errors import InputError
 from freqbench.instances.formats.parsing import whole_number
 from freqbench.instances.formats.spreadsheets.sheets import MOST_TITLE_ROWS, Row, key_of
 
-from .rows import NUMBER, WHOLE, arguments, in_order, require_size, separation_in
+from .rows import NUMBER, WHOLE, arguments, in_order, is_whole_real, require_size, separation_in
 
 ENDINGS = (".edges", ".edgelist", ".el")
 _ENDS = {("source", "target"), ("from", "to"), ("src", "dst"), ("fromnodeid", "tonodeid"), ("from_id", "to_id")}
@@ -30,6 +30,8 @@ def header_of(rows: Sequence[Row]) -> tuple[int, int, int] | None:
     """Which row it is, and its columns of the two ends. One whose words name cells further down is an edge."""
     for place, row in enumerate(rows[:MOST_TITLE_ROWS]):
         keys = [key_of(field) for field in row.fields]
+        if keys == ["", "0", "1"] and len(rows) != 3:  # as pandas saves a list of pairs
+            return place, 1, 2
         for one, two in sorted(_ENDS) if len(keys) < 100 else ():
             if one in keys and two in keys and keys.count(one) > (one == two):
                 ends = keys.index(one), len(keys) - 1 - keys[::-1].index(two)
@@ -41,16 +43,16 @@ def header_of(rows: Sequence[Row]) -> tuple[int, int, int] | None:
     return None
 
 
-def parse(rows: Sequence[Row], source: str, third: str | None = None) -> dict[str, Any]:
-    """`third` says what a weight is: `separation`, or `nothing`. With None, any but 1 is refused."""
+def parse(rows: Sequence[Row], source: str, weights: str | None = None) -> dict[str, Any]:
+    """`weights` says what a weight is: `separation`, or `nothing`. With None, any but 1 is refused."""
     unread: list[int] = []
 
     def weighed(word: str, line: int) -> int:
-        if third == "separation":
+        if weights == "separation":
             return separation_in(word, line)
         if not NUMBER.fullmatch(word):
             raise InputError(f"line {line}: after the two ends of an edge, expected a number, got {word[:40]!r}")
-        if float(word) != 1 and third is None:
+        if float(word) != 1 and weights is None:
             raise InputError(
                 f"line {line}: this edge has the weight {word}; give --format separations if that is the distance "
                 "that its channels must keep, or --format edges to leave the weights out"
@@ -62,6 +64,9 @@ def parse(rows: Sequence[Row], source: str, third: str | None = None) -> dict[st
     edges = list(_plain(rows, weighed) if header is None else _under_header(rows, *header, weighed, source))
     if not edges:
         raise InputError("there is no edge")
+    ends = {end for edge in edges for end in edge[:2]}
+    if all(map(is_whole_real, ends)):
+        edges = [(str(int(float(a))), str(int(float(b))), distance) for a, b, distance in edges]
     if unread:
         logging.getLogger("freqbench").warning("%s: line %d: the weights of edges are not read", source, unread[0])
     return arguments(in_order(name for edge in edges for name in edge[:2]), _widest(edges))
@@ -69,8 +74,8 @@ def parse(rows: Sequence[Row], source: str, third: str | None = None) -> dict[st
 
 def _plain(rows: Sequence[Row], weighed: Callable[[str, int], int]) -> Iterator[Edge]:
     for line, fields in rows:
-        if len(fields) != len(rows[0].fields) or len(fields) not in (2, 3) or not all(fields):
-            like = f", as in line {rows[0].line}" * (len(rows[0].fields) in (2, 3))
+        if len(fields) != len(rows[0].fields) or len(fields) not in (2, 3) or not all(fields) or fields[1][0] == "{":
+            like = f", as in line {rows[0].line}" * (line > rows[0].line)
             raise InputError(f"line {line}: expected the two ends of an edge{like}, got {' '.join(fields)[:40]!r}")
         if fields[2:] and fields[2][0] == "{":
             given = _attributes(fields[2], line)

@@ -45,12 +45,14 @@ def parse_matrix_market(text: str, source: str) -> dict[str, Any]:
     body = ("" if line.startswith("%") else line for line in lines)
     data = "\n".join([banner, *[""] * (first - 2), *body, ""]).encode()
     with _complaints("Matrix Market"):
-        rows, columns, entries, *_ = files.mminfo(io.BytesIO(data))
+        rows, columns, entries, layout, _, symmetry = files.mminfo(io.BytesIO(data))
         if rows != columns:
             raise InputError(f"the matrix has {rows} rows and {columns} columns; that of a graph is square")
         require_size(rows)
-        if entries > 2 * len(lines) + rows:
-            raise InputError(f"it announces {entries:,} entries in {len(lines):,} lines; the file is cut short")
+        if layout == "array" and symmetry != "general":  # SciPy would fill in what is missing of these
+            entries = rows * (rows + (-1 if symmetry == "skew-symmetric" else 1)) // 2
+        if entries > (count := sum(line[:1] not in "%" for line in lines) - 1):
+            raise InputError(f"it announces {entries:,} entries, and has {count:,}; the file is cut short")
         matrix = sparse.coo_array(files.mmread(io.BytesIO(data)))
     kept = (matrix.row != matrix.col) & (matrix.data != 0)
     if (matrix.data[kept] != 1).any():

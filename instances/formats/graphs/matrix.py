@@ -85,7 +85,7 @@ def _is_odd(rows: list[list[int]]) -> bool:
 def _name_doubt(rows: list[list[int]], line: int, source: str) -> None:
     if (other := other_reading(rows)) is None:
         return
-    format = "edges" if "edges" in other else "adjacency"
+    format = "adjacency" if "edges" not in other else "coursera or edges" if rows[0][1:] == [2] else "edges"
     doubt = (
         f"line {line}: this may be {other}, and not demands and a matrix. If the line holds the demands, "
         f"start it with 'demands:' or give --format matrix; if not, give --format {format}"

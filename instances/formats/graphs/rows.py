@@ -10,6 +10,7 @@ from freqbench.instances.formats.spreadsheets.sheets import Row
 from freqbench.instances.validation import MAX_CELLS, MAX_CHANNEL
 
 COMMENTS = r"(?m)^[ \t]*(?:#|%|//).*"
+_COMMENT_SIGNS = ("#", "%", "//")
 WHOLE = re.compile(r"\d{1,18}", re.ASCII)
 NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 
@@ -17,13 +18,24 @@ Edges = Mapping[tuple[str, str], int]  # the separation of each pair
 
 
 def rows_in(text: str) -> list[Row]:
-    """With no comments or empty rows. NetworkX's `{'weight': 3}` at the end of a line is one field."""
-    lines = [
-        (line, content) for line, content in enumerate(re.sub(COMMENTS, "", text).split("\n"), 1) if content.strip()
-    ]
-    delimiter = _delimiter([re.sub(r'"[^"]*"|\{.*', "", content).strip() for _, content in lines[-200:]])
-    rows = (Row(line, _fields(content, delimiter, line)) for line, content in lines)
-    return [row for row in rows if row.fields and not (row.fields[0][:1] == "#" and delimiter)]
+    """With no comments or empty rows. NetworkX's `{'weight': 3}` at the end of a line is one field.
+
+    Within a table, a row may well start with a # or a %, so there a comment starts with a word and a space.
+    """
+    lines = [(line, content) for line, content in enumerate(text.split("\n"), 1) if content.strip()]
+    comments = {line for line, content in lines if content.lstrip().startswith(_COMMENT_SIGNS)}
+    plain = [(line, content) for line, content in lines if line not in comments]
+    delimiter = _delimiter([re.sub(r'"[^"]*"|\{.*', "", content).strip() for _, content in plain[-200:]])
+    if delimiter:
+        plain = [
+            (n, own)
+            for n, own in lines
+            if n not in comments or (n > plain[0][0] and re.match(rf"\s*.\S+?{re.escape(delimiter)}", own))
+        ]
+    rows = (Row(line, _fields(content, delimiter, line)) for line, content in plain)
+    if "True" in text and "False" in text:  # a Boolean matrix
+        rows = (Row(line, [{"True": "1", "False": "0"}.get(field, field) for field in fields]) for line, fields in rows)
+    return [row for row in rows if row.fields]
 
 
 def _delimiter(lines: list[str]) -> str | None:
@@ -56,6 +68,11 @@ def separation_in(word: str, line: int) -> int:
     if not (NUMBER.fullmatch(word) and 0 <= (value := float(word)) <= MAX_CHANNEL and value.is_integer()):
         raise InputError(f"line {line}: a separation is a whole number from 0 to {MAX_CHANNEL:,}, got {word[:40]!r}")
     return int(value)
+
+
+def is_whole_real(word: str) -> bool:
+    """As NumPy saves the number of a vertex."""
+    return re.fullmatch(r"\d{1,15}\.0+|\d\.\d+e\+0\d", word, re.ASCII) is not None and float(word).is_integer()
 
 
 def require_size(cells: int) -> None:

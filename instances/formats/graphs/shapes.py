@@ -3,15 +3,16 @@
 import logging
 from collections import Counter
 from collections.abc import Sequence
+from typing import Any
 
 from freqbench.instances.formats.spreadsheets.sheets import Row
 
 from . import adjacency, edge_lists, matrix
-from .rows import NUMBER, rows_in
+from .rows import NUMBER, is_whole_real, rows_in
 
 
 def format_of(text: str, ending: str, source: str) -> str | None:
-    """The name of a format, `edge list` for one whose weights are in doubt, or None."""
+    """The name of a format, `edge list` or `square` for one whose weights are in doubt, or None."""
     rows = rows_in(text)
     headed, listed = edge_lists.header_of(rows) is not None, ending in edge_lists.ENDINGS or matrix.says_edges(text)
     if matrix.fits(text, headed or listed):
@@ -20,18 +21,27 @@ def format_of(text: str, ending: str, source: str) -> str | None:
         return None
     if matrix.says_demands(text) and not headed and any(_are_numbers(row.fields) for row in rows):
         return "matrix" if _is_mostly_a_matrix(rows) or len(rows) < 8 else None
-    if adjacency.labelled_from(rows) is not None:
-        return "adjacency"
+    if not headed and adjacency.labelled_from(rows) is not None:
+        return "square"
     if headed:
         return "edge list"
     if not (listed and len(rows) <= 4 and len(rows[-1].fields) <= 3) and _is_matrix(rows, source):
-        return "adjacency"
+        return "square"
     counted = edge_lists.starts_with_counts(rows)
     if (counted is not False and not listed) or (counted and len(rows) - 1 > int(rows[0].fields[0])):
         return "coursera"
     if ending in edge_lists.ENDINGS or _is_edge_list(rows) or (listed and len(rows[0].fields) == 2):
         return "edge list"
     return "matrix" if _is_mostly_a_matrix(rows) else None
+
+
+def with_separations(rows: Sequence[Row], source: str) -> dict[str, Any]:
+    """A list or a matrix whose numbers the user has declared to be separations."""
+    listed = edge_lists.header_of(rows) is not None
+    square = not listed and (
+        adjacency.labelled_from(rows) is not None or len(rows[-1].fields) > 3 or _is_matrix(rows, source)
+    )
+    return (adjacency.parse if square else edge_lists.parse)(rows, source, "separation")
 
 
 def _are_numbers(fields: Sequence[str]) -> bool:
@@ -71,7 +81,7 @@ def _is_edge_list(rows: Sequence[Row]) -> bool:
     edges = [own[:2] for own in pairs if len(own) == 2 or own[2][:1] == "{" or NUMBER.fullmatch(own[2])]
     if 2 * len(edges) <= len(rows) or rows[0].fields[:2] != edges[0]:
         return False
-    if all(end.isdecimal() for end in edges[0]):
+    if all(end.isdecimal() or is_whole_real(end) for end in edges[0]):
         return True
     times = Counter(end for edge in edges for end in edge)
     return len(edges) == len(rows) and any(times[end] > 1 for end in edges[0]) and not _are_numbers(edges[0][1:])

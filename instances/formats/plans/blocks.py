@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import Any, NamedTuple
 
+from .lines import are_numbers
 from .numbering import Numbering
 
 Rows = Sequence[list[str]]
@@ -19,7 +20,12 @@ class Block(NamedTuple):
 
 def blocks_in(kind: str, rows: Rows, numbering: Numbering) -> list[Block]:
     """The first reading that gives a whole plan wins."""
-    readings = {"bare": (_coursera, _keyed, _by_line, _wrapped), "cell": (_keyed,), "class": (_keyed, _classes)}[kind]
+    kind = "cell" if kind == "bare" and not all(are_numbers(row[:1]) for row in rows) else kind
+    readings = {
+        "bare": (_coursera, _keyed, _by_line, _bare_classes, _wrapped),
+        "cell": (_keyed,),
+        "class": (_classes, _keyed),
+    }[kind]
     if kind == "bare" and numbering.demands is None:  # nothing would tell a cell's number from its first channel
         readings = (_by_line,)
     for reading in readings:
@@ -62,10 +68,10 @@ def _table_from(start: int, rows: Rows, numbering: Numbering) -> tuple[int, dict
     plan: dict[str, list[int]] = {}
     for place in range(start, len(rows)):
         key, *channels = rows[place] or [""]
-        possible = key in numbering.names or (key.isdecimal() and int(key) <= size)
+        possible = key in numbering.names or (key.isdecimal() and len(key) < 12 and int(key) <= size)
         held = len(plan.get(key, ())) + len(channels)
         fits = (held <= most and (channels or 0 in demands)) if demands else key not in plan
-        if not possible or not fits or not all(field.lstrip("-").isdecimal() for field in channels):
+        if not possible or not fits or not are_numbers(channels):
             return place, None
         plan.setdefault(key, []).extend(_numbers(channels))
         left -= len(channels)
@@ -83,6 +89,13 @@ def _classes(rows: Rows, numbering: Numbering) -> Iterator[Block]:
         pairs = [[cell, row[0]] for row in rows[start:end] for cell in row[1:]]
         if pairs and (found := _table_from(0, pairs, numbering))[1] is not None and found[0] == len(pairs):
             yield Block(end - 1, found[1])
+
+
+def _bare_classes(rows: Rows, numbering: Numbering) -> Iterator[Block]:
+    """A line of cells for each colour, perhaps after their count."""
+    for classes in (rows, rows[1:] if rows[0] == [str(len(rows) - 1)] else []):
+        if len(classes) > 1 and (plan := numbering.from_classes(classes)):
+            yield Block(len(rows) - 1, plan)
 
 
 def _by_line(rows: Rows, numbering: Numbering) -> Iterator[Block]:
@@ -122,7 +135,12 @@ def _wrapped(rows: Rows, numbering: Numbering) -> Iterator[Block]:
         width = len(rows[start])
         end = start + (-(-total // width) if width > 4 else 1)
         lines = rows[start:end]
-        if total and sum(map(len, lines)) == total and all(len(row) == width for row in lines[:-1]):
+        if (
+            total
+            and end <= len(rows)
+            and sum(map(len, lines)) == total
+            and all(len(row) == width for row in lines[:-1])
+        ):
             yield Block(end - 1, [int(field) for row in lines for field in row])
             start = end
         else:
@@ -133,7 +151,14 @@ def _not_whole(kind: str, rows: Rows, numbering: Numbering) -> Iterator[Block]:
     """What is nearly a plan, for the checker to say what it lacks."""
     size, keys = len(numbering.ids), {row[0] for row in rows if row}
     keyed = len(keys) == len(rows) and 2 * len(rows) >= size and numbering.names_cells(keys)
-    if keyed and kind != "class" and (kind == "cell" or all(len(row) > 1 for row in rows)):
+    if (
+        keyed
+        and all(are_numbers(row[1:]) for row in rows)
+        and kind != "class"
+        and (kind == "cell" or all(len(row) > 1 for row in rows))
+    ):
         yield Block(len(rows) - 1, {row[0]: _numbers(row[1:]) for row in rows}, False)
     elif kind == "bare" and len(rows) == size:
         yield Block(size - 1, list(map(_numbers, rows)), False)
+    elif kind == "bare" and len(rows[-1]) == size > 2:
+        yield Block(len(rows) - 1, _numbers(rows[-1]), False)

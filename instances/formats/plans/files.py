@@ -19,7 +19,7 @@ from freqbench.instances.formats.text import decode, ending_of, read_bytes, requ
 from freqbench.instances.problem import Plan, Problem
 
 from .numbering import Numbering, is_strict, with_lists
-from .printed import FORMAT, FORMS, plans_in
+from .printed import FORMAT, FORMS, Scanner, plans_in
 
 PLAN_ONLY = (".ass", ".csv", ".xlsx")  # endings of the files that hold nothing beside the plan
 _NO_PLAN = "plan is null: the solve that wrote this file found no plan"
@@ -98,7 +98,7 @@ def _stated(content: bytes, ending: str, numbering: Numbering | None) -> tuple[A
     try:
         document = parse_json(require_decoded(text)) if is_json else {}
     except InputError:
-        if numbering is None or not plans_in(text, Numbering(numbering.problem))[-1:]:
+        if numbering is None or not plans_in(text, Scanner(Numbering(numbering.problem))):
             raise
         return None, False
     if "plan" in document:
@@ -106,22 +106,23 @@ def _stated(content: bytes, ending: str, numbering: Numbering | None) -> tuple[A
         if document["plan"] is None:
             raise InputError(_NO_PLAN)
         return document["plan"], is_strict(document["plan"])
-    if is_json and not (numbering and document and numbering.names_cells(document)):
+    if is_json and not (
+        numbering and document and (numbering.names_cells(document) or numbering.from_classes(document))
+    ):
         raise InputError('plan is missing; a plan file looks like {"plan": {"A": [1, 4], "B": [6]}}')
     return document or None, False
 
 
 def _printed(text: str, numbering: Numbering) -> Plan:
-    if not (found := plans_in(text, numbering)):
-        size, lines = len(numbering.ids), sum(bool(line.strip()) for line in text.split("\n"))
-        raise InputError(
-            f"found no plan for the {size:,} cells of {numbering.problem.name} in its {lines:,} lines; expected {FORMS}"
-        )
+    if not (found := plans_in(text, scanner := Scanner(numbering))):
+        raise InputError(f"found no plan {scanner.lacks()}; expected {FORMS}")
     (line, _), plan, fault = found[-1]
     if plan is None:
         raise InputError(f"line {line}: {fault or _NO_PLAN}")
     if len(found) > 1:
         numbering.assumed[f"the last of its {len(found)} plans is meant, which ends in line {line}"] = None
+    if scanner.miss and scanner.miss[0] > line:
+        numbering.assumed[f"what follows line {line} is no plan, as {scanner.miss[1]}; is it cut short?"] = None
     return plan
 
 
@@ -130,6 +131,8 @@ def _in_table(sheet: Sheet) -> tuple[Plan, bool]:
     table = Table(sheet, with_columns(*_CELL, "channels"), "id and channels")
     for heading in (heading for heading in table.header.fields if heading.startswith("# freqbench-plan/")):
         require_format(heading[2:], FORMAT)
+    if not table.header.fields[0] and [row.fields[0] for row in table.rows] == list(map(str, range(len(table.rows)))):
+        table.header.fields[0] = "# the index of a pandas frame"
     columns = table.columns(_CELL | _HELD, ["id"])
     if ("channel" in columns) == ("channels" in columns):
         table.fail(table.header.line, "expected either the column 'channels' or the column 'channel'")

@@ -31,13 +31,15 @@ _MAY_SAY_PLAN = re.compile(r"(?i)colo|chan|freq|best|result|\bsol\b|^\W*[vsl]\W*
 _SAYS_OTHER = re.compile(r"(?i)order|degree|adjacen|clique|matrix|neighbo|saturation|sizes|permutation")
 _TOKEN = re.compile(r'"[^"]*"|[^\s,;:=|\[\](){}>#→]+')
 _INTEGER = re.compile(r"-?\d{1,9}(?:\.0*(?:e\+?00?)?)?|\d\.\d{1,18}e\+0[1-6]", re.ASCII)
+# Numbers in groups, which a flat list would lose.
+_NESTED = re.compile(r"[\])}]\s*,?\s*[\[({]\s*\d.*[\])}]|\d\s*[;|]\s*\d+\s+\d|\d\s+\d+\s*[;|]\s*\d")
 _PREFIXED = re.compile(r"([^\W\d_]+)_?(\d{1,9})", re.ASCII)
 
 
 class Line(NamedTuple):
     """`fields` are a cell's name or a number, and then numbers. `kind` is the same for the rows of one table:
 
-    `bare` numbers, a `cell` and its channels, a `class` with its colour and cells, or a `labelled` list of channels.
+    `bare` with no words, a `cell` and its channels, a `class` with its colour and cells, or a `labelled` plan.
     """
 
     kind: str
@@ -53,27 +55,38 @@ def _is_number(token: str) -> bool:
     return bool(_INTEGER.fullmatch(token)) and ("e" not in token or abs(float(token) - round(float(token))) < 1e-6)
 
 
-def classified(text: str, names: Container[str], total: int) -> Line | None:
-    """None for a log line. `total` is the number of channels in a plan."""
+def classified(text: str, names: Container[str]) -> Line | None:
+    """None for a log line."""
     tokens = [token.strip('"') for token in _TOKEN.findall(text) if token.strip("-.")]
-    if all(map(_is_number, tokens)):
-        keyed = bool(tokens) and re.match(r'\s*"?\d+"?\s*(:|=|-*>|→)', text) is not None
-        first = tokens[:1] if tokens and tokens[0] in names else list(map(_plain, tokens[:1]))
-        return (
-            Line("cell" if keyed else "bare", [*first, *map(_plain, tokens[1:])])
-            if tokens or not text.strip(" \t-[]")
-            else None
-        )
-    if text.strip().lower() == "none":
-        return Line("bare", [])
-    if not text.lstrip().startswith("#") and (row := _row(tokens, names)):
-        return row
-    label, _, rest = re.sub(r"=", ":", text).rpartition(":") if re.search("[:=]", text) else text.strip().partition(" ")
+    if not tokens or text.strip().lower() == "none":
+        return Line("bare", []) if tokens or len(text.strip()) < 3 else None
+    if text.lstrip().startswith("#") or _NESTED.search(text):
+        return None
+    if (tokens[0] in names or _is_number(tokens[0])) and all(map(_is_number, tokens[1:])):
+        keyed = re.match(r"\s*[^\s,]+?\s*(:|=|-*>|→)", text) is not None
+        first = tokens[0] if tokens[0] in names else _plain(tokens[0])
+        return Line("cell" if keyed else "bare", [first, *map(_plain, tokens[1:])])
+    row = _row(tokens, names)
+    if row and re.match(r"\s*\w+\s*\[", text):  # color[3] = 1
+        return row._replace(kind="cell")
+    return row or _labelled(text)
+
+
+def _labelled(text: str) -> Line | None:
+    label, colon, rest = text.replace("=", ":").rpartition(":")
+    if not colon:
+        label = text.rstrip("0123456789-,;[]() \t")
+        rest = text[len(label) :]
     numbers = _TOKEN.findall(rest)
-    says = _SAYS_PLAN.search(label) or (total > 1 and _MAY_SAY_PLAN.search(label))
-    if says and not _SAYS_OTHER.search(label) and len(numbers) == total and all(map(_is_number, numbers)):
+    says = _SAYS_PLAN.search(label) or (len(numbers) > 1 and _MAY_SAY_PLAN.search(label))
+    if says and not _SAYS_OTHER.search(label) and numbers and all(map(_is_number, numbers)):
         return Line("labelled", list(map(_plain, numbers)))
     return None
+
+
+def are_numbers(fields: list[str]) -> bool:
+    """Or else a cell's name is among them."""
+    return all(field.removeprefix("-").isdecimal() and len(field) < 12 for field in fields)
 
 
 def _row(tokens: list[str], names: Container[str]) -> Line | None:
@@ -107,6 +120,11 @@ def columns_under(text: str) -> tuple[int, int] | None:
     if not tabular or not len(cells) == len(channels) == 1 or (len(words) == 2 and cells < channels):
         return None
     return cells[0], channels[0]
+
+
+def may_label_a_plan(label: str) -> bool:
+    says = _SAYS_PLAN.search(label) or _MAY_SAY_PLAN.search(label) or "class" in label.lower()
+    return not label.strip() or (bool(says) and not _SAYS_OTHER.search(label))
 
 
 def announces_other_numbers(text: str) -> bool:

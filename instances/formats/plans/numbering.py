@@ -45,7 +45,9 @@ class Numbering:
         return all(key in self.names for key in keys) or self.first_number(keys) is not None
 
     def plan(self, given: Any, strict: bool = False) -> Plan:
-        """From a mapping by name or number, or a list in the cells' order."""
+        """From a mapping by name or number, a list in the cells' order or of pairs, or colour classes."""
+        if not strict and (by_cell := self.from_classes(given) or self._from_pairs(given)):
+            given = by_cell
         if isinstance(given, list | tuple):
             return self._channels(as_plan(with_lists(dict(zip(self.ids, self._by_cell(given))))), strict=False)
         plan = as_plan(with_lists(given))
@@ -57,9 +59,39 @@ class Numbering:
             raise InputError(f"there is no cell {unknown[0]}; the first is {next(iter(names))}")
         return self._channels({names.get(key, key): own for key, own in plan.items()}, strict)
 
+    def from_classes(self, given: Any) -> dict[str, list[Any]] | None:
+        """If each cell stands once in these lists, and they are fewer than the cells. Keys are their colours."""
+        if (
+            set(self.demands or ()) != {1}
+            or not isinstance(given, Mapping | list | tuple)
+            or len(given) >= len(self.ids)
+        ):
+            return None
+        classes = dict(given) if isinstance(given, Mapping) else dict(enumerate(given, int(self.count_from != 0)))
+        if not all(isinstance(own, list | tuple | set) and str(key).isdecimal() for key, own in classes.items()):
+            return None
+        plan = {str(cell): [int(str(colour)[:12])] for colour, own in classes.items() for cell in own}
+        if not len(plan) == sum(map(len, classes.values())) == len(self.ids) or not self.names_cells(plan):
+            return None
+        self.assumed["the cells are listed by colour"] = None
+        return plan
+
+    def _from_pairs(self, given: Any) -> dict[str, Any] | None:
+        """Such as the items of a dictionary."""
+        if set(self.demands or ()) != {1} or not isinstance(given, list | tuple) or len(given) != len(self.ids):
+            return None
+        plan = {str(pair[0]): pair[1] for pair in given if isinstance(pair, list | tuple) and len(pair) == 2}
+        return plan if len(plan) == len(given) and self.names_cells(plan) else None
+
     def _by_cell(self, entries: Sequence[Any]) -> Sequence[Any]:
         """An entry for each cell, or all channels in one list."""
         if self.demands and len(entries) == sum(self.demands) and all(isinstance(f, int | float) for f in entries):
+            if (
+                len(entries) > 5
+                and list(entries) != sorted(entries)
+                and self.first_number(set(map(str, entries))) is not None
+            ):
+                self.assumed["a list that has each cell's number once holds channels, and not an order of cells"] = None
             rest = iter(entries)
             return [[next(rest) for _ in range(demand)] for demand in self.demands]
         if len(entries) != len(self.ids):

@@ -1,7 +1,6 @@
 """Finding the plans in what a program prints, line by line, among its log lines."""
 
 import ast
-import json
 import re
 from collections.abc import Iterator
 from contextlib import suppress
@@ -12,7 +11,7 @@ from freqbench.instances.formats.parsing import parse_json, require_format
 from freqbench.instances.problem import Plan
 
 from .blocks import blocks_in
-from .lines import announces_other_numbers, classified, columns_under
+from .lines import announces_other_numbers, are_numbers, classified, columns_under, may_label_a_plan
 from .numbering import Numbering, is_strict
 
 FORMAT = "freqbench-plan/1"
@@ -22,6 +21,8 @@ FORMS = (
 )
 MOST_PLANS_PENDING = 8
 _ESCAPES = re.compile(r"\x1b\[[0-?]*[ -/]*[@-~]")
+_NUMPY = re.compile(r"\bnp\.\w+\(([^()]*)\)")
+_LITERAL = re.compile(r"\[\s*[\[({]|\{\s*['\d]")
 _STRING = re.compile(r'"(?:[^"\\]|\\.)*"')
 
 Place = tuple[int, float]  # a line's number, and the seconds at which it was printed
@@ -39,11 +40,13 @@ class Scanner:
     """Rows give their plan once a line of another kind follows, or at `settle`.
 
     `nearly` is the last stretch that was not quite a plan. It may be a log, so it counts only if nothing else does.
+    `miss` has the line of the last that looked like one but had another size, and says so in words.
     """
 
     def __init__(self, numbering: Numbering) -> None:
         self.numbering = numbering
         self.nearly: tuple[Place, Any] | None = None
+        self.miss: tuple[int, str] | None = None
         demands = numbering.demands
         self._total = sum(demands or ())
         self._stands_alone = self._total > max(demands or [0]) + 1  # a line of that many numbers is no cell's row
@@ -58,7 +61,7 @@ class Scanner:
 
     def feed(self, text: str, seconds: float = 0) -> Iterator[Found]:
         self._line += 1
-        place, text = (self._line, seconds), _ESCAPES.sub("", text)
+        place, text = (self._line, seconds), _NUMPY.sub(r"\1", _ESCAPES.sub("", text))
         opening = re.search(r'\{\s*"|^\s*\{\s*$', text)
         if opening and (not self._document or text.startswith('{"')):
             yield from self.end_rows()
@@ -91,21 +94,25 @@ class Scanner:
             yield Found(place, None) if given is None else self.found(place, given, is_strict(given))
         elif len(document) == len(self.numbering.ids) and self.numbering.names_cells(document):
             yield self.found(place, document)
+        elif by_cell := self.numbering.from_classes(document):
+            yield self.found(place, by_cell)
 
     def _literal(self, text: str) -> Any:
-        """A list of lists, or a dictionary as Python prints it."""
-        if re.match(r"\s*(\[\s*\[|\{\s*['\d])", text):
+        """A list of lists, or a dictionary as Python prints it, with an entry for each cell or each colour."""
+        if (start := _LITERAL.search(text)) and may_label_a_plan(text[: start.start()]):
             with suppress(SyntaxError, ValueError, TypeError, RecursionError, MemoryError):
-                given = json.loads(text) if text.lstrip()[0] == "[" else ast.literal_eval(text.strip())
-                keys = set(map(str, given))
-                if len(given) == len(self.numbering.ids) and (
-                    isinstance(given, list) or self.numbering.names_cells(keys)
-                ):
-                    return given
+                given, numbering = ast.literal_eval(text[start.start() :].strip()), self.numbering
+                by_cell = isinstance(given, list) or numbering.names_cells(set(map(str, given)))
+                return given if by_cell and len(given) == len(numbering.ids) else numbering.from_classes(given)
         return None
 
     def _in_rows(self, text: str, place: Place) -> Iterator[Found]:
-        line = classified(text, self.numbering.names, self._total)
+        line = classified(text, self.numbering.names)
+        if line and line.kind == "labelled" and len(line.fields) != self._total:
+            self._note_miss(place, [line.fields])
+            if len(line.fields) == len(self.numbering.ids):
+                self.nearly = place, list(map(int, line.fields))
+            line = None
         if line is None:
             yield from self.end_rows()
             if re.search(r"\w", text):  # a rule under a header changes nothing
@@ -117,9 +124,8 @@ class Scanner:
             return
         if self._columns and kind == "bare" and len(fields) > max(self._columns):
             kind, fields = "cell", [fields[column] for column in self._columns]
-        if kind == "labelled" or (
-            kind != "class" and self._stands_alone and len(fields) == self._total and self._are_channels(kind, text)
-        ):
+        is_row = self._stands_alone and len(fields) == self._total and (kind == "bare" or re.match(r"\s*v\s", text))
+        if kind == "labelled" or (is_row and are_numbers(fields)):
             yield from self.end_rows()
             yield self.found(place, list(map(int, fields)))
             return
@@ -134,21 +140,26 @@ class Scanner:
             used = sum(line <= self._given for line, _ in self._places) or len(self._rows) // 2
             del self._rows[:used], self._places[:used]
 
-    @staticmethod
-    def _are_channels(kind: str, text: str) -> bool:
-        return kind == "bare" or re.fullmatch(r"\s*v[\s\d]+", text) is not None
-
     def settle(self) -> Iterator[Found]:
         """The plans in the rows so far. More rows may follow."""
         if not self._rows or self._places[-1][0] == self._settled:
             return
         self._settled = self._places[-1][0]
-        for end, given, whole in blocks_in(self._kind, self._rows, self.numbering):
+        blocks = blocks_in(self._kind, self._rows, self.numbering)
+        if not (blocks and blocks[-1].whole) or blocks[-1].end < len(self._rows) - 2:
+            self._note_miss(self._places[-1], self._rows[blocks[-1].end + 1 if blocks and blocks[-1].whole else 0 :])
+        for end, given, whole in blocks:
             if not whole:
                 self.nearly = self._places[end], given
             elif self._places[end][0] > self._given:
                 self._given = self._places[end][0]
                 yield self.found(self._places[end], given)
+
+    def _note_miss(self, place: Place, rows: list[list[str]]) -> None:
+        if len(rows) > 2:
+            self.miss = place[0], f"{len(rows):,} like lines end in line {place[0]}"
+        elif len(rows[-1]) > 2:
+            self.miss = place[0], f"line {place[0]} has {len(rows[-1]):,} numbers"
 
     def end_rows(self) -> Iterator[Found]:
         yield from self.settle()
@@ -163,6 +174,11 @@ class Scanner:
             except InputError as error:
                 yield Found((self._line, 0), None, str(error))
 
+    def lacks(self) -> str:
+        """What it has looked for in vain."""
+        size = len(self.numbering.ids)
+        return f"for the {size:,} cell{'s' * (size > 1)}" + (f" ({self.miss[1]})" if self.miss else "")
+
     def found(self, place: Place, given: Any, strict: bool = False) -> Found:
         try:
             return Found(place, self.numbering.plan(given, strict))
@@ -170,8 +186,7 @@ class Scanner:
             return Found(place, None, str(error))
 
 
-def plans_in(text: str, numbering: Numbering) -> list[Found]:
+def plans_in(text: str, scanner: Scanner) -> list[Found]:
     """All of them, in a text that is complete."""
-    scanner = Scanner(numbering)
     found = [*(each for line in text.removesuffix("\n").split("\n") for each in scanner.feed(line)), *scanner.finish()]
     return [scanner.found(*scanner.nearly)] if scanner.nearly and not found else found

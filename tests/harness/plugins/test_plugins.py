@@ -49,6 +49,39 @@ def test_a_function_gets_the_seed_the_limit_and_its_keywords(here):
     assert [run.value for run in runs_of(f"{spec}:shift=10,name=abc", seeds=[0, 5], time_limit=20)] == [33, 38]
 
 
+@pytest.mark.parametrize(
+    ("answer", "assumed"),
+    [
+        ("[1, 2, 1]", None),
+        ("np.array([[1], [2], [1]])", None),
+        ("np.array([0.0, 1.0, 0.0])", "channels are counted from 0"),
+        ("[{2, 1}, {0}]", "the cells are listed by colour"),
+        ("nx.greedy_color(problem.graph(), lambda graph, _: graph)", "channels are counted from 0"),
+        ("{node: [1 + place % 2] for place, node in enumerate(problem.graph(numbered=True))}", None),
+        ("{int(cell.id): [1 + place % 2] for place, cell in enumerate(problem.cells)}", None),
+        ("{cell.id: np.int32(1 + place % 2) for place, cell in enumerate(problem.cells)}", None),
+    ],
+)
+def test_short_forms_of_a_plan(here, answer, assumed):
+    """The ids are numbers too, in another order than the cells'."""
+    path = from_graph(nx.Graph([(2, 0), (0, 1)]))
+    spec = heuristic(here, f"import networkx as nx, numpy as np\nreturn {answer}")
+    result = solve(path, spec)
+    assert (result.plan, result.error) == ({"2": [1], "0": [2], "1": [1]}, None)
+    assert result.details.get("assumed", "").startswith(assumed or "") and ("assumed" in str(result)) == bool(assumed)
+
+
+def test_a_numbered_graph():
+    graph = PAIR.graph(numbered=True)
+    assert (dict(graph.nodes(data="id")), list(graph.edges(data="separation"))) == ({0: "A", 1: "B"}, [(0, 1, 2)])
+
+
+def test_a_generator_is_told_that_it_waits_for_the_checker(here, monkeypatch):
+    monkeypatch.setattr("freqbench.harness.plugins.supervising.CHECKING_SHARE", 0)
+    spec = heuristic(here, "while True: yield [1, 4]")
+    assert ["yield only better plans" in str(solve(PAIR, spec, iterations=n)) for n in (3, 30)] == [False, True]
+
+
 def test_a_callable_may_use_numpy_and_is_seeded():
     def drawn(problem, seed, time_limit):
         return {"A": np.array([1]), "B": [np.random.randint(3, 1000)]}
@@ -170,6 +203,11 @@ def test_its_processes_end_when_the_study_does(here, how):
         ("cmd:./absent {instance}", "not a program that can be run"),
         ("cmd:./my.py {instance}", "permissions"),
         ("cmd:true {instanse}", "did you mean 'instance'"),
+        ("./solver {dimacs}", "a program is given as 'cmd:./solver"),
+        ("cmd:my.py {dimacs}", r"write \./my.py"),
+        ("cmd:count_form=0 true {text}", "did you mean 'count_from'"),
+        ("cmd:output=../x true {text}", "in its working folder"),
+        ("cmd:true {text} < absent.txt", "there is no file absent.txt"),
         ("cmd:true", r"needs \{instance\}"),
         ("cmd:true '{instance}", "no closing quotation"),
     ],

@@ -59,7 +59,7 @@ def test_the_page_in_a_browser(tmp_path):
     flags += " --no-sandbox" * (hasattr(os, "geteuid") and os.geteuid() == 0)
     command = [browser, *flags.split(), f"--user-data-dir={tmp_path / 'profile'}", (tmp_path / "probe.html").as_uri()]
     shown = subprocess.run(command, capture_output=True, text=True, timeout=120).stdout
-    assert "freqbench report;0;true,true,true,true,true;6;true" in shown
+    assert f"freqbench report;0;{','.join(['true'] * 8)};6;true" in shown
 
 
 def test_names_stay_text(tmp_path):
