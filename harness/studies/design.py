@@ -5,6 +5,7 @@ import json
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import groupby
 from typing import Annotated, Any, NamedTuple
 
 from pydantic import Field
@@ -23,6 +24,7 @@ from freqbench.instances.validation import Positive, validated
 from .suite import HEURISTICS
 
 DEFAULT_RUN_SECONDS = 2.0
+MOST_LISTED = 12  # channels in an instance's name
 MOST_RUNS = 5_000_000
 
 
@@ -91,7 +93,15 @@ def seeds_of(given: Any) -> Sequence[int]:
 
 
 def in_words(settings: Mapping[str, Any]) -> str:
-    return ", ".join(f"{key}={value}" for key, value in settings.items() if value is not None)
+    return ", ".join(f"{key}={_brief(value)}" for key, value in settings.items() if value is not None)
+
+
+def _brief(value: Any) -> Any:
+    """A long list of channels as its stretches."""
+    if not isinstance(value, list) or len(value) <= MOST_LISTED:
+        return value
+    stretches = [[f for _, f in run] for _, run in groupby(enumerate(sorted(value)), lambda pair: pair[1] - pair[0])]
+    return ",".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in stretches)
 
 
 def read_labelled(source: PathLike, format: str | None = None, **overrides: Any) -> Problem:

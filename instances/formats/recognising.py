@@ -2,21 +2,30 @@
 
 import re
 from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from freqbench.instances.errors import InputError
 
 from . import cost259, minizinc, native, numeric
-from .graphs import adjacency, dimacs, edge_lists, libraries, matrix, rows, shapes
+from .graphs import adjacency, dimacs, edge_lists, libraries, matrix, shapes
+from .graphs.rows import COMMENTS, rows_in
+from .spreadsheets.sheets import Row
 from .text import require_decoded
 
 
-class Source(NamedTuple):
+@dataclass
+class Source:
     """`overrides` are the user's `channels`, `objective` and `demand`, as far as they are given."""
 
     text: str
     name: str
     overrides: dict[str, Any]
+
+    @cached_property
+    def rows(self) -> list[Row]:
+        return rows_in(self.text)
 
 
 class Reader(NamedTuple):
@@ -26,16 +35,16 @@ class Reader(NamedTuple):
 
 def _of_rows(parse: Callable[..., dict[str, Any]], *more: Any) -> Reader:
     def read(source: Source) -> dict[str, Any]:
-        if not (found := rows.rows_in(source.text)):
+        if not source.rows:
             raise InputError("it holds only comments")
-        return parse(found, source.name, *more)
+        return parse(source.rows, source.name, *more)
 
-    return Reader(read, rows.COMMENTS)
+    return Reader(read, COMMENTS)
 
 
 READERS = {
     "native": Reader(lambda source: native.parse(source.text)),
-    "dimacs": Reader(lambda source: dimacs.parse(*source), dimacs.COMMENTS),
+    "dimacs": Reader(lambda source: dimacs.parse(source.text, source.name, source.overrides), dimacs.COMMENTS),
     "matrix": Reader(lambda source: matrix.parse(source.text, source.name, certain=True), matrix.COMMENTS),
     "adjacency": _of_rows(adjacency.parse, "nothing"),
     "edges": _of_rows(edge_lists.parse, "nothing"),
@@ -96,4 +105,4 @@ def _recognised(source: Source, ending: str) -> str | None:
         return "graph6"
     if ending == ".dzn" or "\0" in text:
         return None
-    return "text" if numeric.is_numbers(text) else shapes.format_of(text, ending, source.name)
+    return "text" if numeric.is_numbers(text) else shapes.format_of(text, source.rows, ending, source.name)

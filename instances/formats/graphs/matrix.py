@@ -34,9 +34,12 @@ def says_demands(text: str) -> bool:
     )
 
 
-def fits(text: str, may_be_edges: bool) -> bool:
+def fits(text: str, marked_as_edges: bool) -> bool:
     """Whether it has just this shape, and is unlikely to be a graph."""
     try:
+        start = _rows(text[:100_000].rpartition("\n")[0])[0]
+        if start and len(start) > len(start[0][1]) + 1:  # so that a long list of edges is not read for nothing
+            return False
         rows = [row for _, row in _rows(text)[0]]
     except InputError:
         return False
@@ -44,7 +47,7 @@ def fits(text: str, may_be_edges: bool) -> bool:
         return False
     if says_demands(text):
         return True
-    return not (may_be_edges and len(rows) <= 4) and not (other_reading(rows) and _is_odd(rows))
+    return not other_reading(rows) or not (_is_odd(rows) or (marked_as_edges and len(rows) <= 4))
 
 
 def parse(text: str, source: str, certain: bool) -> dict[str, Any]:

@@ -11,6 +11,7 @@ from freqbench.instances.validation import MAX_CELLS, MAX_CHANNEL
 
 COMMENTS = r"(?m)^[ \t]*(?:#|%|//).*"
 _COMMENT_SIGNS = ("#", "%", "//")
+_BRACKETED = re.compile(r"^\s*[\[(]+([^\[\]()]*)[\])]+,?\s*$")  # a row as Python prints it
 WHOLE = re.compile(r"\d{1,18}", re.ASCII)
 NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 
@@ -48,9 +49,11 @@ def _delimiter(lines: list[str]) -> str | None:
 
 
 def _fields(content: str, delimiter: str | None, line: int) -> list[str]:
+    if '"' not in content and ("#" in content or content.lstrip()[0] in "[("):
+        content = _BRACKETED.sub(r"\1", re.sub(r"\s#\s.*", "", content))
     if delimiter is None and '"' not in content:
         plain, brace, attributes = content.partition(" {")
-        return plain.replace("[", " ").replace("]", " ").split() + ["{" + attributes.strip()] * bool(brace)
+        return plain.split() + ["{" + attributes.strip()] * bool(brace)
     try:
         content = content if delimiter else content.replace("\t", " ").strip()
         fields = [

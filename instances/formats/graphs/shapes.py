@@ -1,6 +1,7 @@
 """Telling edge lists and matrices apart. No mark names these formats, so it goes by the shape of their rows."""
 
 import logging
+import re
 from collections import Counter
 from collections.abc import Sequence
 from typing import Any
@@ -8,14 +9,17 @@ from typing import Any
 from freqbench.instances.formats.spreadsheets.sheets import Row
 
 from . import adjacency, edge_lists, matrix
-from .rows import NUMBER, is_whole_real, rows_in
+from .rows import NUMBER, is_whole_real
+
+_NAME = re.compile(r"\w[\w .:/-]*")
 
 
-def format_of(text: str, ending: str, source: str) -> str | None:
+def format_of(text: str, rows: Sequence[Row], ending: str, source: str) -> str | None:
     """The name of a format, `edge list` or `square` for one whose weights are in doubt, or None."""
-    rows = rows_in(text)
-    headed, listed = edge_lists.header_of(rows) is not None, ending in edge_lists.ENDINGS or matrix.says_edges(text)
-    if matrix.fits(text, headed or listed):
+    header, listed = edge_lists.header_of(rows), ending in edge_lists.ENDINGS or matrix.says_edges(text)
+    headed = header is not None
+    tabular = header is not None and {len(row.fields) for row in rows[header[0] :]} in ({2}, {3})
+    if not tabular and matrix.fits(text, headed or listed):
         return "matrix"
     if not rows:
         return None
@@ -76,15 +80,16 @@ def _is_matrix(rows: Sequence[Row], source: str) -> bool:
 
 
 def _is_edge_list(rows: Sequence[Row]) -> bool:
-    """Most rows are pairs. If they are of names, some name comes again, and so does one of the first row."""
+    """Most rows are pairs. If they are of names, some name stands on both sides, and the first row is no header."""
     pairs = [row.fields for row in rows if len(row.fields) == len(rows[0].fields) in (2, 3)]
     edges = [own[:2] for own in pairs if len(own) == 2 or own[2][:1] == "{" or NUMBER.fullmatch(own[2])]
     if 2 * len(edges) <= len(rows) or rows[0].fields[:2] != edges[0]:
         return False
     if all(end.isdecimal() or is_whole_real(end) for end in edges[0]):
         return True
-    times = Counter(end for edge in edges for end in edge)
-    return len(edges) == len(rows) and any(times[end] > 1 for end in edges[0]) and not _are_numbers(edges[0][1:])
+    (ones, twos), times = map(set, zip(*edges)), Counter(end for edge in edges for end in edge)
+    named = len(edges) == len(rows) and all(map(_NAME.fullmatch, times)) and not _are_numbers(edges[0][1:])
+    return named and bool(ones & twos) and any(times[end] > 1 for end in edges[0])
 
 
 def _is_mostly_a_matrix(rows: Sequence[Row]) -> bool:

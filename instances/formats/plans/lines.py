@@ -33,6 +33,7 @@ _TOKEN = re.compile(r'"[^"]*"|[^\s,;:=|\[\](){}>#→]+')
 _INTEGER = re.compile(r"-?\d{1,9}(?:\.0*(?:e\+?00?)?)?|\d\.\d{1,18}e\+0[1-6]", re.ASCII)
 # Numbers in groups, which a flat list would lose.
 _NESTED = re.compile(r"[\])}]\s*,?\s*[\[({]\s*\d.*[\])}]|\d\s*[;|]\s*\d+\s+\d|\d\s+\d+\s*[;|]\s*\d")
+_LISTS = re.compile(r"\d[\s,]+-?\d|[\[{]")
 _PREFIXED = re.compile(r"([^\W\d_]+)_?(\d{1,9})", re.ASCII)
 
 
@@ -120,6 +121,12 @@ def columns_under(text: str) -> tuple[int, int] | None:
     if not tabular or not len(cells) == len(channels) == 1 or (len(words) == 2 and cells < channels):
         return None
     return cells[0], channels[0]
+
+
+def is_plainly_a_log(text: str, names: Container[str]) -> bool:
+    """Whether a line that holds no plan would hold none with other digits: it has a word that no row has."""
+    words = [token for token in _TOKEN.findall(text) if token.isalpha() and token not in names]
+    return any(word.lower() not in _ROW_WORDS for word in words) and not _LISTS.search(text) and not columns_under(text)
 
 
 def may_label_a_plan(label: str) -> bool:

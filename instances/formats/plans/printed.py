@@ -7,11 +7,12 @@ from contextlib import suppress
 from typing import Any, NamedTuple
 
 from freqbench.instances.errors import InputError
+from freqbench.instances.formats import cost259
 from freqbench.instances.formats.parsing import parse_json, require_format
 from freqbench.instances.problem import Plan
 
 from .blocks import blocks_in
-from .lines import announces_other_numbers, are_numbers, classified, columns_under, may_label_a_plan
+from .lines import announces_other_numbers, are_numbers, classified, columns_under, is_plainly_a_log, may_label_a_plan
 from .numbering import Numbering, is_strict
 
 FORMAT = "freqbench-plan/1"
@@ -19,10 +20,11 @@ FORMS = (
     'JSON such as {"plan": {"A": [1, 4]}}, all channels on one line, a line of channels for each cell, '
     "or lines such as 'CELL CHANNEL'"
 )
-MOST_PLANS_PENDING = 8
+MOST_PLANS_PENDING, MOST_LOG_SHAPES = 8, 1000
 _ESCAPES = re.compile(r"\x1b\[[0-?]*[ -/]*[@-~]")
 _NUMPY = re.compile(r"\bnp\.\w+\(([^()]*)\)")
 _LITERAL = re.compile(r"\[\s*[\[({]|\{\s*['\d]")
+_NO_DIGITS = str.maketrans("", "", "0123456789")
 _STRING = re.compile(r'"(?:[^"\\]|\\.)*"')
 
 Place = tuple[int, float]  # a line's number, and the seconds at which it was printed
@@ -58,10 +60,20 @@ class Scanner:
         self._given = self._settled = 0  # the last line of a plan that was given out, and of the rows looked at
         self._document: list[str] = []
         self._depth = 0
+        self._log_shapes: set[str] = set()  # of lines that held no plan, without their digits
+        self._assignment: list[str] = []  # of COST 259, which runs to the end
+        self._last: Place = 0, 0
 
     def feed(self, text: str, seconds: float = 0) -> Iterator[Found]:
         self._line += 1
+        if text.translate(_NO_DIGITS) in self._log_shapes and not (self._rows or self._document or self._assignment):
+            self._heading, self._columns = text, None
+            return  # at once, or a program that logs each step would wait for us
         place, text = (self._line, seconds), _NUMPY.sub(r"\1", _ESCAPES.sub("", text))
+        if self._assignment or cost259.is_cost259(text) or text.strip() == "FORMAT":
+            self._assignment.append(text)
+            self._last = place
+            return
         opening = re.search(r'\{\s*"|^\s*\{\s*$', text)
         if opening and (not self._document or text.startswith('{"')):
             yield from self.end_rows()
@@ -108,6 +120,8 @@ class Scanner:
 
     def _in_rows(self, text: str, place: Place) -> Iterator[Found]:
         line = classified(text, self.numbering.names)
+        if line is None and len(self._log_shapes) < MOST_LOG_SHAPES and is_plainly_a_log(text, self.numbering.names):
+            self._log_shapes.add(text.translate(_NO_DIGITS))
         if line and line.kind == "labelled" and len(line.fields) != self._total:
             self._note_miss(place, [line.fields])
             if len(line.fields) == len(self.numbering.ids):
@@ -168,11 +182,13 @@ class Scanner:
     def finish(self) -> Iterator[Found]:
         """At the end of the output."""
         yield from self.end_rows()
-        if '"plan"' in (rest := "\n".join(self._document)):
-            try:
+        try:
+            if self._assignment:
+                yield self.found(self._last, cost259.parse_assignment("\n".join(self._assignment)), strict=True)
+            elif '"plan"' in (rest := "\n".join(self._document)):
                 parse_json(rest)
-            except InputError as error:
-                yield Found((self._line, 0), None, str(error))
+        except InputError as error:
+            yield Found((self._line, 0), None, str(error))
 
     def lacks(self) -> str:
         """What it has looked for in vain."""

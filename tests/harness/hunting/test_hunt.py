@@ -144,7 +144,7 @@ def test_a_large_instance_of_the_user_s_is_shrunk():
 
 
 def test_a_gap_on_a_large_instance_is_shrunk():
-    found = hunt(PLANTED, instance=from_graph(nx.gnp_random_graph(20, 0.2, seed=3)), time_limit=200, run_time_limit=60)
+    found = hunt(PLANTED, instance=from_graph(nx.gnp_random_graph(20, 0.3, seed=1)), time_limit=200, run_time_limit=60)
     assert (found.fault, len(found.problem.cells) < 8, found.widest) == ("gap", True, None)
     assert found.heuristic.value > found.optimum.value == truth(found.problem).value
 

@@ -69,6 +69,11 @@ def test_a_name_may_hold_an_equals_sign(name, label):
     assert Presentation([f"{name}={label}"]).arguments()["labels"] == {name: label}
 
 
+def test_a_long_list_of_channels_is_short_in_a_name():
+    (result,) = cli_json("gap", "hex", "--channels", "1-20,30", "--heuristic", "dsatur", "--seeds", 1)["results"]
+    assert result["instance"] == "hex (channels=1-20,30)"
+
+
 def test_an_earlier_release_s_store_takes_both(here):
     store = shutil.copy(RELEASED / "e36016a/study.sqlite", here)
     first = read_store(store).results[0]

@@ -32,6 +32,11 @@ def test_a_graph_is_not_taken_for_demands_and_a_matrix(tmp_path, caplog, name, t
     assert ("if it holds demands, give --format matrix" in caplog.text) == name.startswith("adjacency")
 
 
+@pytest.mark.parametrize("heading", ["Separation from cell to cell\n", "# 3 edges\n"])
+def test_words_about_edges_above_a_matrix(tmp_path, heading):
+    assert read(saved(tmp_path, "a.txt", f"{heading}2 2 7\n2 1 1\n1 2 1\n1 1 2\n")).demands().tolist() == [2, 2, 7]
+
+
 def test_the_format_settles_a_doubt(tmp_path, caplog):
     path = saved(tmp_path, "a.txt", "10 11 12 13\n" + RING)
     with pytest.raises(InputError, match=r"a.txt: line 1: this may be .*column numbers.*--format adjacency"):

@@ -10,7 +10,7 @@ import pytest
 from freqbench.harness import gap, solve
 from freqbench.harness.plugins.choosing import choose
 from freqbench.harness.plugins.programs.following import Call, follow
-from freqbench.instances import Cell, InputError, Problem, from_graph, write
+from freqbench.instances import Cell, InputError, Problem, from_graph, write, write_plan
 from freqbench.instances.formats.plans.numbering import Numbering
 from tests.support import CASES, eventually, has_ended
 
@@ -116,6 +116,11 @@ for last in (6, 4):
     )
     assert [(run.value, run.error) for run in runs] == [(4, None)] * 2
     assert sorted(os.listdir(here)) == ["data.txt", "my solver"]
+
+
+def test_an_assignment_of_cost_259(here):
+    write_plan(PLAN, "plan.ass")
+    assert solve(RING, program(here, "print(open('plan.ass').read())", "{instance}")).plan == PLAN
 
 
 def test_counting_from_0_can_be_stated(here):

@@ -46,6 +46,7 @@ LISTS = {
     "g.csv": lambda g: nx.to_pandas_edgelist(g).to_csv(index=False),
     "indexed.csv": lambda g: nx.to_pandas_edgelist(g).to_csv(sep=";"),
     "pairs.csv": lambda g: pd.DataFrame([*g.edges] * 3).to_csv(),
+    "tuples.txt": lambda g: lines([*g.edges] * 3),
     "numpy.edges": lambda g: written(np.savetxt, list(g.edges)),
 }
 WHOLE = {
@@ -227,6 +228,7 @@ def zipped():
     [
         "Dear colleague,\nhere are 3 graphs.\n",
         "hello world\n",
+        'echo "reading the graph"\necho done\n',
         "p cnf 3 2\n1 -3 0\n2 3 -1 0\n",
         "name,age\nAda,36\nAlan,41\n",
         "node,color\n1,1\n2,2\n",
@@ -238,7 +240,7 @@ def zipped():
         b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR\xff\xfe",
         zipped(),
     ],
-    ids=range(12),
+    ids=range(13),
 )
 def test_a_file_that_cannot_be_placed(tmp_path, content):
     with pytest.raises(InputError, match=r"x\.dat: not a known format.*dimacs.*edges.*graphml.*--format"):
