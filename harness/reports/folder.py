@@ -11,7 +11,7 @@ from freqbench.instances.errors import InputError
 from freqbench.instances.files import PathLike, naming, require_writable, write_bytes
 
 from . import exports
-from .latex import escaped, latex
+from .latex import LONGEST_WORD, escaped, latex
 from .tables import Table, tables
 
 WRITTEN = ".freqbench-report"  # it lists the files that are ours to replace
@@ -79,6 +79,6 @@ def _document(made: list[Table], captions: dict[str, str]) -> str:
     for name, caption in captions.items():
         picture = rf"\includegraphics[width=\linewidth]{{{name}.pdf}}"
         lines.append(
-            rf"\noindent\parbox{{\linewidth}}{{\raggedright{picture}\par\small {escaped(caption, 24)}}}\par\bigskip"
+            rf"\noindent\parbox{{\linewidth}}{{\raggedright{picture}\par\small {escaped(caption, LONGEST_WORD)}}}\par\bigskip"
         )
     return "\n".join([*lines, r"\end{document}", ""])

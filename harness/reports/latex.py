@@ -16,6 +16,7 @@ from .tables import Bold, Group, Table
 
 WIDTH, HEIGHT = 340, 500  # points. The article class gives 345 by 598 on A4, and 345 by 550 on letter paper
 SIZES = {9: 8.2, 8: 7.5, 7: 7.0}  # of type, each with the points in one of our ems: small type is cut wider
+LONGEST_WORD = 14  # in ems, that stays whole in a paragraph
 PADDING = 3  # points on each side of a column
 NARROWEST_NAME, LONGEST_HEADING_WORD = 8.0, 5.8  # in ems. A longer word may be broken
 # The widths of Computer Modern at 7 points, rounded up. Times is narrower.
@@ -44,12 +45,12 @@ def _sign(sign: str) -> str:
     return rf"\ifdefined\Umathchar {sign}\else ?\fi{{}}" if sign.isprintable() else "?"
 
 
-def escaped(text: str, longest: int | None = None) -> str:
-    """A word of more than `longest` characters may break after its punctuation, and within long runs of letters."""
+def escaped(text: str, ems: float = math.inf) -> str:
+    """A word that is wider than `ems` may break after its punctuation, and within long runs of letters."""
     words = []
     for word in unicodedata.normalize("NFC", text).split():
-        whole = longest is None or len(word) <= longest
-        pieces = [word] if whole else re.findall(rf"[^\W_]{{1,{longest}}}[\W_]?|.", word)
+        piece = rf"(?:[^\W_]|(?<=\d)\.(?=\d)){{1,{int(min(ems, 99) / 0.7) or 1}}}[\W_]?|."
+        pieces = [word] if _ems(word) <= ems else re.findall(piece, word)
         words.append(r"\allowbreak{}".join("".join(map(_sign, piece)).replace("--", "-{}-") for piece in pieces))
     joined = " ".join(words)
     return rf"\textbf{{{joined}}}" if isinstance(text, Bold) else joined
@@ -123,7 +124,7 @@ class _Part:
         if _ems(text) <= (width := self.widths.get(place, math.inf)):
             return re.sub(r"^-(?=$|\{)", "--", re.sub(r"(^|\()-(?=\d)", r"\1$-$", escaped(text)))
         side = r"\raggedright" if place in self.table.names else r"\raggedleft"
-        points, broken = width * SIZES[self.size], escaped(text, max(4, int(width / 0.7)))
+        points, broken = width * SIZES[self.size], escaped(text, width)
         return rf"\parbox[{align}]{{{points:.1f}pt}}{{{side}\strut {broken}\strut}}"
 
     def _line(self, row: Sequence[str], align: str = "t") -> str:
@@ -138,7 +139,7 @@ class _Part:
         start, height = [r"\midrule"], 0.5
         if group.comparison is not None:
             name, about = group.comparison.instance, figures.about(group.comparison)
-            text = rf"\raggedright\textbf{{{escaped(name, 24)}}}: {escaped(about)}\strut"
+            text = rf"\raggedright\textbf{{{escaped(name, LONGEST_WORD)}}}: {escaped(about)}\strut"
             box = rf"\rlap{{\parbox[t]{{{WIDTH}pt}}{{{text}}}}}"  # of no width, or the last column would get it all
             start.append(rf"\multicolumn{{{len(self.places)}}}{{@{{}}l@{{}}}}{{{box}}} \\")
             height += math.ceil(_ems(name + about) * SIZES[self.size] / WIDTH)
@@ -174,6 +175,6 @@ def latex(table: Table) -> str:
     size, parts = _fitted(_columns(table), table.fixed)
     style = rf"\centering\fontsize{{{size}}}{{{1.2 * size:g}}}\selectfont\setlength{{\tabcolsep}}{{{PADDING}pt}}"
     body = [text for columns in parts for text in _Part(table, columns, size).tabulars()]
-    notes = [rf"{escaped(note, 24)}\par" for note in table.notes]
+    notes = [rf"{escaped(note, LONGEST_WORD)}\par" for note in table.notes]
     lines = [rf"% {table.title}. Needs \usepackage{{booktabs}}", r"\begingroup", style, *body, r"\raggedright", *notes]
     return "\n".join([*lines, r"\endgroup", ""])

@@ -68,7 +68,7 @@ def _is_matrix(rows: Sequence[Row], source: str) -> bool:
     if size < 4:
         entries = [list(map(float, fields)) for fields in body]
         symmetric = entries == [list(column) for column in zip(*entries)]
-        if size < 2 or not symmetric or any(entries[place][place] > (size == 3) * 99 for place in range(size)):
+        if size < 2 or not symmetric or (size == 2 and (entries[0][0] or entries[1][1])):
             return False
     if len(rows) > size == len(header) and _are_numbers(header):
         logging.getLogger("freqbench").warning(

@@ -101,23 +101,17 @@ def _bare_classes(rows: Rows, numbering: Numbering) -> Iterator[Block]:
 def _by_line(rows: Rows, numbering: Numbering) -> Iterator[Block]:
     """Each plan may have a line before or after it that counts its cells or colours."""
     size, count = len(numbering.ids), len(rows)
-    layouts = [(0, size), (1, size + 1), (0, size + 1)]
-    # Those that use every row come first. With others, the program may have been stopped within its last plan.
-    for skipped, step in sorted(
-        layouts, key=lambda layout: (count % layout[1] > 0, count % layout[1] and layout[1] == size)
-    ):
-        starts = range(0, count - step + 1, step)
-        plans = [[_numbers(row) for row in rows[start + skipped :][:size]] for start in starts]
-        widths = numbering.demands
-        fitting = widths is None or all(list(map(len, plan)) == widths for plan in plans)
-        counted = step == size or all(
-            _counts(rows[start + size * (not skipped)], plan) for start, plan in zip(starts, plans)
-        )
-        if plans and fitting and counted:
-            yield from (
-                Block(start + skipped + size - 1, plan, count % step == 0 or len(plans) > 1)
-                for start, plan in zip(starts, plans)
-            )
+    plain, counted_first, counted_last = (0, size), (1, size + 1), (0, size + 1)  # rows before a plan, and in all
+    layouts = [layout for layout in (plain, counted_first, counted_last) if count % layout[1] == 0]
+    # Rows that are left over belong to a larger instance, unless several plans show that a program was stopped in one.
+    layouts += [layout for layout in (counted_first, counted_last, plain) if count > 2 * layout[1]]
+    for skipped, step in layouts:
+        starts = range(skipped, count - step + 1 + skipped, step)
+        plans = [list(map(_numbers, rows[start : start + size])) for start in starts]
+        fitting = numbering.demands is None or all(list(map(len, plan)) == numbering.demands for plan in plans)
+        beside = (rows[start - 1 if skipped else start + size] for start in starts)
+        if fitting and (step == size or all(map(_counts, beside, plans))):
+            yield from (Block(start + size - 1, plan) for start, plan in zip(starts, plans))
             return
 
 

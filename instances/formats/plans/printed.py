@@ -94,12 +94,12 @@ class Scanner:
             return
         whole, self._document = "\n".join(self._document), []
         try:
-            yield from self.in_json(parse_json(whole[: whole.rfind("}") + 1]), place)
+            yield from self._in_json(parse_json(whole[: whole.rfind("}") + 1]), place)
         except InputError as error:
             if '"plan"' in whole:
                 yield Found(place, None, str(error))
 
-    def in_json(self, document: dict[str, Any], place: Place) -> Iterator[Found]:
+    def _in_json(self, document: dict[str, Any], place: Place) -> Iterator[Found]:
         if "plan" in document:
             require_format(document.get("format", FORMAT), FORMAT)
             given = document["plan"]

@@ -108,7 +108,7 @@ def large(instances, methods, long):
 
 def test_thirty_by_six_is_one_tabular():
     text = latex.latex(tables.wide_table(large(30, 6, long=False)))
-    assert text.count(r"\begin{tabular}") == 1 and r"\parbox[t]" not in text
+    assert text.count(r"\begin{tabular}") == 1 and r"\parbox[t]" not in text and "allowbreak" not in text
 
 
 @pytest.mark.parametrize(("instances", "methods", "long"), [(30, 6, False), (70, 14, True)])
