@@ -78,7 +78,6 @@ def _document(made: list[Table], captions: dict[str, str]) -> str:
     lines += [r"\clearpage", r"\section*{Charts}"] * bool(captions)
     for name, caption in captions.items():
         picture = rf"\includegraphics[width=\linewidth]{{{name}.pdf}}"
-        lines.append(
-            rf"\noindent\parbox{{\linewidth}}{{\raggedright{picture}\par\small {escaped(caption, LONGEST_WORD)}}}\par\bigskip"
-        )
+        text = escaped(caption, LONGEST_WORD)
+        lines.append(rf"\noindent\parbox{{\linewidth}}{{\raggedright{picture}\par\small {text}}}\par\bigskip")
     return "\n".join([*lines, r"\end{document}", ""])
