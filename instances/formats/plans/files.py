@@ -98,7 +98,7 @@ def _stated(content: bytes, ending: str, numbering: Numbering | None) -> tuple[A
     try:
         document = parse_json(require_decoded(text)) if is_json else {}
     except InputError:
-        if numbering is None or not plans_in(text, Scanner(Numbering(numbering.problem))):
+        if numbering is None or not any(each.plan for each in plans_in(text, Scanner(Numbering(numbering.problem)))):
             raise
         return None, False
     if "plan" in document:

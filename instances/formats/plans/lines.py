@@ -135,5 +135,7 @@ def may_label_a_plan(label: str) -> bool:
 
 
 def announces_other_numbers(text: str) -> bool:
-    """Such as "Degrees:", above rows that are no plan."""
+    """Such as "Degrees:", or "node" alone, above rows that are no plan."""
+    if text.strip(' \t:"').lower() in _CELL_WORDS:
+        return True
     return text.rstrip().endswith(":") and bool(_SAYS_OTHER.search(text)) and not _SAYS_PLAN.search(text)

@@ -165,6 +165,7 @@ def test_a_row_in_lines_of_equal_length():
         spaced((f"{step} {20 - step}" for step in range(14)), "\n"),
         "p edge 5 5\ne 1 2\ne 2 3\ne 3 4\ne 4 5\ne 5 1\n",
         "1\n2\n1\n2\n",
+        "node\n1\n2\n3\n4\n5\n",
         "1\n2\n1\n2\n3\n1\n2\n",
         "solution: [1, 3] [2, 4] [5]\n",
         "solution: 1 3 | 2 4 | 5\n",
