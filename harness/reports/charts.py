@@ -164,4 +164,5 @@ def _cumulative(ordered: list[float], first: float, last: float) -> tuple[list[f
 def _log_axis(axes: Any, label: str, first: float, last: float) -> None:
     axes.set(xscale="log", xlabel=label, xlim=(first, last))
     axes.xaxis.set_major_formatter(ticker.FormatStrFormatter("%g"))
-    axes.xaxis.set_minor_formatter(ticker.NullFormatter())
+    axes.xaxis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5) if last < 300 * first else (1,)))
+    axes.xaxis.set_minor_locator(ticker.NullLocator())  # they would double the time to draw it

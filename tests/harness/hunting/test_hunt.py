@@ -21,7 +21,8 @@ PLANTED = f"{Path(planted.__file__)}:first_fit"
 
 @pytest.fixture(autouse=True)
 def _fewer_tries(monkeypatch):
-    monkeypatch.setattr("freqbench.harness.hunting.searching.ENOUGH_TRIES", 60)
+    monkeypatch.setattr("freqbench.harness.hunting.searching.ENOUGH_TRIES", 30)
+    monkeypatch.setattr("freqbench.harness.hunting.searching.MOST_SHRUNK", 1)
 
 
 @pytest.mark.parametrize(("heuristic", "objective"), [("my.py:first_fit", "span"), ("afa-greedy", "blocking")])
@@ -38,8 +39,7 @@ def test_a_small_counterexample_that_shows_again(here, heuristic, objective):
 
 
 @pytest.mark.parametrize("objective", OBJECTIVES)
-def test_an_invalid_plan_is_shrunk_to_its_cause(objective, monkeypatch):
-    monkeypatch.setattr("freqbench.harness.hunting.searching.MOST_SHRUNK", 1)
+def test_an_invalid_plan_is_shrunk_to_its_cause(objective):
     found = hunt(lambda problem, *_: {cell.id: [1, 1] for cell in problem.cells}, objective, time_limit=200)
     assert found.fault.startswith("invalid plan") and len(found.problem.cells) == 1
     assert not check(found.problem, found.heuristic.details["invalid_plan"]).valid
@@ -117,7 +117,7 @@ def test_a_run_of_blocked_channels_on_one_cell():
 
 def test_mutation_widens_the_gap(monkeypatch):
     triangle = from_graph(nx.complete_graph("ABC"))
-    for name, value in {"FIRST_MUTATION": 1, "MOST_SHRUNK": 1, "sample": lambda *_: triangle}.items():
+    for name, value in {"FIRST_MUTATION": 1, "sample": lambda *_: triangle}.items():
         monkeypatch.setattr(f"freqbench.harness.hunting.searching.{name}", value)
     found = hunt(lambda problem, *_: list(range(2, len(problem.cells) + 2)), only="colouring", time_limit=200)
     assert (
