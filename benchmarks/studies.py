@@ -1,4 +1,4 @@
-"""What the harness costs: 1,000 short runs into a store, on one worker and on two. Then the time of two hunts."""
+"""What the harness costs: 1,000 short runs into a store, on one worker and on two."""
 
 import subprocess
 import sys
@@ -10,7 +10,7 @@ from statistics import median
 
 from common import heading, row
 
-from freqbench.harness import gap, hunt
+from freqbench.harness import gap
 from freqbench.instances import Problem
 
 RUNS, ROUNDS = 1000, 7
@@ -60,11 +60,6 @@ def main() -> None:
     for name, times in zip(kinds, zip(*rounds)):
         ratios, cost = [one / two for one, _, two in times], median(one - own for one, own, _ in times)
         row([name, f"{1000 * cost / RUNS:.1f}", *(f"{pick(ratios):.2f}" for pick in (median, min, max))])
-    heading("`hunt`", "instances tried", "cells", "its value", "optimum", "seconds of 60")
-    for heuristic, objective in ((first_fit, "span"), ("afa-greedy", "blocking")):
-        began, found = time.perf_counter(), hunt(heuristic, objective)
-        values = [f"{result.value:.4g}" for result in (found.heuristic, found.optimum)]
-        row([found.method, found.tried, len(found.problem.cells), *values, f"{time.perf_counter() - began:.0f}"])
 
 
 if __name__ == "__main__":
