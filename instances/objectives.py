@@ -37,6 +37,10 @@ class Objective:
     def better(self, a: float, b: float) -> bool:
         return a < b if self.sense == "min" else a > b
 
+    def beats(self, a: float, b: float) -> bool:
+        """Better, and by more than the tolerance."""
+        return self.better(a, b) and not self.same(a, b)
+
     def gap(self, value: float | None, bound: float | None) -> float | None:
         """|value - bound| / |bound|; 0 where they are equal, None where it has no meaning."""
         if value is None or bound is None:

@@ -35,7 +35,7 @@ class Case(NamedTuple):
             return kind_of_error(self.heuristic.error)
         if value is None or best is None:
             return None if best is None else "no plan"
-        return "gap" if objective.better(best, value) and not objective.same(best, value) else None
+        return "gap" if objective.beats(best, value) else None
 
     @property
     def severity(self) -> tuple[int, float]:

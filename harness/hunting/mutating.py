@@ -11,7 +11,7 @@ from freqbench.instances.errors import InputError
 from freqbench.instances.parts import RELATIONS
 from freqbench.instances.problem import Problem
 
-from .samples import ample, blocked_runs, most_cells
+from .samples import MOST_CELLS, ample, blocked_runs
 
 Rules = Collection[str]
 
@@ -45,7 +45,7 @@ def _order(problem: Problem, rng: random.Random, _: Rules) -> Problem:
 
 def _twin(problem: Problem, rng: random.Random, _: Rules) -> Problem:
     """A new cell with most of another's relations."""
-    if len(problem.cells) >= most_cells(problem.objective):
+    if len(problem.cells) >= MOST_CELLS[problem.objective]:
         return problem
     model, ids = rng.choice(problem.cells), {cell.id for cell in problem.cells}
     name = next(letter for letter in map(chr, range(ord("A"), ord("Z"))) if letter not in ids)

@@ -14,13 +14,17 @@ from freqbench.instances.parts import Cell
 from freqbench.instances.problem import Problem
 
 RULES = ("demands", "separations", "blocked", "spectrum", "sites", "handovers", "equalities", "soft", "current")
-MOST_CELLS = {"span": 10, "order": 9, "violations": 7, "interference": 6, "robust": 6, "blocking": 9, "changes": 8}
-MOST_REWARD_CELLS = 5
+MOST_CELLS = {
+    "span": 10,
+    "order": 9,
+    "violations": 7,
+    "interference": 6,
+    "robust": 6,
+    "blocking": 9,
+    "changes": 8,
+    "reward": 5,
+}
 NAME = "counterexample"
-
-
-def most_cells(objective: str) -> int:
-    return MOST_CELLS.get(objective, MOST_REWARD_CELLS)
 
 
 def sample(objective: str, rng: random.Random, number: int, rules: Collection[str] = RULES) -> Problem:
@@ -29,7 +33,7 @@ def sample(objective: str, rng: random.Random, number: int, rules: Collection[st
     drawn = {rule for rule in RULES if rule in rules and rng.random() < (0.5 if rule in RULES[:2] else share)}
     if objective in ("blocking", "changes", "reward"):
         drawn -= {"handovers", "equalities"}
-    size = rng.randint(1 if drawn else 2, min(most_cells(objective), 4 + number // 8))
+    size = rng.randint(1 if drawn else 2, min(MOST_CELLS[objective], 4 + number // 8))
     problem = _with_separations(rng, [chr(ord("A") + place) for place in range(size)], objective, drawn)
     if "blocked" in drawn:
         room = highest(first_fit(problem) or {})

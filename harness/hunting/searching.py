@@ -16,14 +16,13 @@ ENOUGH_TRIES = 2000
 FIRST_MUTATION = 40  # tries before it, which are all new instances
 MOST_PARENTS, MOST_SHRUNK, SEEDS_TRIED = 5, 4, 5
 
-Show = Callable[[str], None]
-
 
 class Search:
     """`cases` are those with a fault, the worst first. `smallest` has that fault, and `widest` also the same gap."""
 
-    def __init__(self, judge: Judge, show: Show = lambda text: None) -> None:
-        self.judge, self.show, self.seconds, self.tried = judge, show, judge.left(), 0
+    def __init__(self, judge: Judge) -> None:
+        self.judge, self.seconds, self.tried = judge, judge.left(), 0
+        self.show: Callable[[str], None] = lambda text: None
         self.cases: list[Case] = []
         self.smallest: Case | None = None
         self.widest: Case | None = None
@@ -97,11 +96,8 @@ class Search:
         seed, had = before.heuristic.seed, self.cases[0].optimum.status
         if is_small(problem):
             optimum = self.judge.reference(problem)
-            return (
-                self.judge.case(problem, seed, optimum)
-                if optimum.status in ("optimal", "infeasible" * (had == "infeasible"))
-                else None
-            )
+            settled = optimum.status == "optimal" or optimum.status == had == "infeasible"
+            return self.judge.case(problem, seed, optimum) if settled else None
         case = self.judge.case(problem, seed, None)  # a proof would take long, and an error needs none
         if before.heuristic.error and (case.fault != before.fault or _keeps_plans(problem, before.problem)):
             return case

@@ -5,14 +5,13 @@ import os
 import tempfile
 import threading
 from contextlib import suppress
-from typing import Any
 
 import psutil
 
 from freqbench.instances.runtime.processes import Child
 
 from .kinds import Plugin
-from .leftovers import SCRATCH, remove_leftovers
+from .leftovers import SCRATCH, family_of, remove_leftovers
 
 MOST_IDLE = 4
 
@@ -24,22 +23,15 @@ class Host:
         self.child.send(plugin)
 
     def close(self) -> None:
-        for process in self.processes():  # some may have left the group
+        for process in family_of(self.child.process):  # some may have left the group
             with suppress(psutil.Error):
                 process.kill()
         self.child.kill()
         remove_leftovers(self.scratch)
 
-    def processes(self) -> list[Any]:
-        with suppress(psutil.Error):
-            if self.child.process.poll() is None:
-                first = psutil.Process(self.child.process.pid)
-                return [first, *first.children(recursive=True)]
-        return []
-
     def is_alone(self) -> bool:
         """Whether the heuristic has left no process, child or orphan, beside the host and the host's watcher."""
-        pids = {process.pid for process in self.processes()}
+        pids = {process.pid for process in family_of(self.child.process)}
         for pid in psutil.pids() if hasattr(os, "getpgid") else ():
             with suppress(OSError):
                 if os.getpgid(pid) == self.child.process.pid:
@@ -48,7 +40,7 @@ class Host:
 
     def megabytes(self) -> float:
         total = 0
-        for process in self.processes():
+        for process in family_of(self.child.process):
             with suppress(psutil.Error):
                 total += process.memory_info().rss
         return total / 2**20

@@ -1,13 +1,11 @@
 """Tables as Markdown and CSV, and a row for each run as CSV and as a pandas frame."""
 
-import csv
-import io
 import re
 from collections.abc import Container, Iterable, Iterator, Sequence
 from typing import Any
 
 from freqbench.harness.results import StudyResults
-from freqbench.instances.formats.spreadsheets.sheets import inert
+from freqbench.instances.formats.spreadsheets.sheets import csv_text
 from freqbench.instances.objectives import OBJECTIVES
 
 from .tables import Bold, Table, each_note_once, tables, with_instances
@@ -41,19 +39,13 @@ def frame(report: StudyResults) -> Any:
     return pd.DataFrame(list(_runs(report)), columns=COLUMNS).astype(kinds)
 
 
-def _csv(rows: Iterable[Sequence[Any]]) -> str:
-    page = io.StringIO()
-    csv.writer(page).writerows([inert(f) if isinstance(f, str) else f for f in row] for row in rows)
-    return page.getvalue()
-
-
-def csv_text(report: StudyResults) -> str:
-    return _csv([COLUMNS, *_runs(report)])
+def runs_csv(report: StudyResults) -> str:
+    return csv_text([COLUMNS, *_runs(report)])
 
 
 def csv_of(table: Table) -> str:
     table = with_instances(table)
-    return _csv([table.headings, *(["" if text == "-" else text for text in row] for row in table.groups[0].rows)])
+    return csv_text([table.headings, *(["" if text == "-" else text for text in row] for row in table.groups[0].rows)])
 
 
 def markdown_text(text: str) -> str:

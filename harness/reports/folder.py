@@ -57,7 +57,7 @@ def _files(report: StudyResults) -> Iterator[tuple[str, bytes]]:
         yield from ((f"{name}.{kind}", content) for kind, content in contents.items())
     yield "report.html", html(report, made, dict(drawn.values())).encode()
     yield "report.tex", _document(made, captions).encode()
-    yield "runs.csv", exports.csv_text(report).encode()
+    yield "runs.csv", exports.runs_csv(report).encode()
 
 
 def _file_name(name: str) -> str:

@@ -26,7 +26,7 @@ def _latex(report: StudyResults) -> str:
     return "\\par\\bigskip\n".join(map(latex, each_note_once(tables(report))))
 
 
-_WRITERS = {".html": _page, ".csv": exports.csv_text, ".md": exports.markdown, ".tex": _latex}
+_WRITERS = {".html": _page, ".csv": exports.runs_csv, ".md": exports.markdown, ".tex": _latex}
 
 
 def writer_for(path: PathLike) -> Callable[[StudyResults], None]:

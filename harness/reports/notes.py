@@ -54,7 +54,7 @@ def _against_ours(entry: Published, ours: Result) -> str | None:
     objective = OBJECTIVES[ours.objective]
 
     def beats(one: float, two: float) -> bool:
-        return objective.better(one, two) and not objective.same(one, two) and abs(one - two) > entry.precision
+        return objective.beats(one, two) and abs(one - two) > entry.precision
 
     if ours.status == "infeasible":
         return ", but we prove that there is no plan"

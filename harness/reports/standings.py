@@ -35,8 +35,7 @@ def _beats(one: Summary, two: Summary) -> bool:
     failed = [fmean(run.value is None for run in each.runs) for each in (one, two)]
     if failed[0] != failed[1] or one.mean is None or two.mean is None:
         return failed[0] < failed[1]
-    objective = OBJECTIVES[one.runs[0].objective]
-    return objective.better(one.mean, two.mean) and not objective.same(one.mean, two.mean)
+    return OBJECTIVES[one.runs[0].objective].beats(one.mean, two.mean)
 
 
 def winners(comparison: Comparison) -> list[str]:

@@ -44,8 +44,9 @@ class Table(NamedTuple):
 
 def tables(report: StudyResults) -> list[Table]:
     """Those that have rows. A comparison takes two methods."""
-    made = [summary_table(report), *[wide_table(report)] * (len(_methods(report)) > 1), gap_table(report)]
-    return [table for table in [*made, test_table(report)] if table.name == "gaps" or table.groups[0].rows]
+    wide = [wide_table(report)] if len(_methods(report)) > 1 else []
+    made = [summary_table(report), *wide, gap_table(report), test_table(report)]
+    return [table for table in made if table.name == "gaps" or table.groups[0].rows]
 
 
 def _methods(report: StudyResults) -> list[str]:

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import closing
 from dataclasses import replace
-from functools import cache
 from typing import Any
 
 from freqbench.harness.assurance import STRONGEST_FIRST, rests_on
@@ -38,9 +37,11 @@ def read_store(path: PathLike, *, labels: Mapping[str, str] | None = None, known
         Contradiction: Two results cannot both be true, such as a checked plan and a bound that it beats.
     """
     with closing(Store(path, create=False)) as store:
-        problem_of, layouts = cache(store.problem), labelled(store.layouts(), labels)
-        layouts = [{"objective": problem_of(layout["digest"]).objective} | layout for layout in layouts]
-        return ReportBuilder(store, problem_of, outdated=True).report(with_published(layouts, known))
+        layouts = labelled(store.layouts(), labels)
+        for layout in layouts:
+            if known is not None and "objective" not in layout:  # an earlier release did not note it
+                layout["objective"] = store.problem(layout["digest"]).objective
+        return ReportBuilder(store, store.problem, outdated=True).report(with_published(layouts, known))
 
 
 class ReportBuilder:

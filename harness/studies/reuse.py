@@ -26,9 +26,6 @@ def stands(stored: Stored, exact: bool, reference: Result) -> bool:
     run = stored.result
     if not stored.outdated or reference.status == "infeasible" or not (exact or run.status == "optimal"):
         return True
-    return run.bound is not None and reference.bound is not None and not beats(reference, reference.bound, run.bound)
-
-
-def beats(result: Result, one: float, other: float) -> bool:
-    objective = OBJECTIVES[result.objective]
-    return objective.better(one, other) and not objective.same(one, other)
+    if run.bound is None or reference.bound is None:
+        return False
+    return not OBJECTIVES[reference.objective].beats(reference.bound, run.bound)

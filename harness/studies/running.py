@@ -16,13 +16,14 @@ from freqbench.harness.text_tables import number
 from freqbench.instances.compiling import caching
 from freqbench.instances.derived.network import network
 from freqbench.instances.files import PathLike
+from freqbench.instances.objectives import OBJECTIVES
 
 from .design import Job, Trial
 from .layouts.labels import Layout, labelled
 from .layouts.published import with_published
 from .local import Finished, Local
 from .reporting import ReportBuilder
-from .reuse import beats, best_reference, stands
+from .reuse import best_reference, stands
 from .store import Store, Stored
 
 BRIEF_SECONDS = 0.1
@@ -122,7 +123,7 @@ class _Study:
 
     def _warn_if_overturned(self, job: Job, new: Result) -> None:
         for old in (stored.result for stored in self.store.references(job.digest) if stored.outdated):
-            if new.value is not None and (old.bound is None or beats(new, new.value, old.bound)):
+            if new.value is not None and (old.bound is None or OBJECTIVES[new.objective].beats(new.value, old.bound)):
                 claim = "no plan" if old.bound is None else number(old.bound)
                 logging.getLogger("freqbench").warning(
                     f"{new.instance}: an earlier release's proof by {old.proof} was wrong: it gave {claim}, "

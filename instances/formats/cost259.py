@@ -11,6 +11,8 @@ from freqbench.instances.errors import InputError, suggest
 from freqbench.instances.problem import Plan
 from freqbench.instances.validation import MAX_CHANNEL
 
+from .text import without_comments
+
 # They describe the scenario, and change no plan's validity or cost.
 _DESCRIPTIVE = ["SCENARIO_ID", "ANNOTATION", "NETWORK_TYPE", "SITE_LOCATIONS", "MAXIMAL_TOLERABLE_INTERFERENCE"]
 _SETTINGS = {
@@ -72,7 +74,7 @@ def is_cost259(text: str) -> bool:
 
 def _sections(text: str, kind: str, lists: tuple[str, ...]) -> dict[str, list[_Block]]:
     """Each section's blocks: one for a section of statements, and one an entry for those in `lists`."""
-    text = re.sub(COMMENTS, lambda found: "\n" * found[0].count("\n"), text)
+    text = without_comments(text, COMMENTS)
     sections: dict[str, list[_Block]] = {}
     known, position, end = ["FORMAT", "GENERAL_INFORMATION", *lists], 0, len(text.rstrip())
     while position < end:

@@ -9,6 +9,7 @@ from typing import Any
 from freqbench.instances.errors import InputError
 
 from .parsing import require_few_blocked, whole_number
+from .text import without_comments
 
 COMMENTS = r"%.*|(?s:/\*.*?\*/)"
 _UNUSED = ("min_freq", "max_freq")
@@ -55,7 +56,7 @@ def _assignments(text: str) -> tuple[dict[str, int], dict[str, list[Any]]]:
     lines: dict[str, int] = {}
     given: dict[str, list[Any]] = {}
     start = 1
-    for statement in re.sub(COMMENTS, lambda found: "\n" * found[0].count("\n"), text).split(";"):
+    for statement in without_comments(text, COMMENTS).split(";"):
         line = start + statement[: len(statement) - len(statement.lstrip())].count("\n")
         start += statement.count("\n")
         name, _, value = (part.strip() for part in statement.partition("="))

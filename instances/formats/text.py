@@ -1,15 +1,12 @@
 """Every reader starts here: a file's bytes, unpacked and within the limit, and its text, however it was saved."""
 
-import bz2
 import codecs
-import gzip
-import lzma
 import re
 import zlib
-from collections.abc import Callable
 from contextvars import ContextVar
+from importlib import import_module
 from pathlib import Path
-from typing import Any
+from typing import IO
 
 from freqbench.instances.errors import InputError
 from freqbench.instances.files import PathLike
@@ -23,10 +20,11 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-_PACKED: dict[str, tuple[bytes, Callable[..., Any]]] = {
-    "gzip": (rb"\x1f\x8b", gzip.open),
-    "xz": (rb"\xfd7zXZ\0", lzma.open),
-    "bzip2": (rb"BZh[1-9](1AY&SY|\x17rE8P\x90)", bz2.open),
+# Each with its first bytes and its module, which is imported on use: a Python may be built without the last two.
+_PACKED = {
+    "gzip": (rb"\x1f\x8b", "gzip"),
+    "xz": (rb"\xfd7zXZ\0", "lzma"),
+    "bzip2": (rb"BZh[1-9](1AY&SY|\x17rE8P\x90)", "bz2"),
 }
 _UNDECODED = re.compile("[\udc80-\udcff]")
 
@@ -40,14 +38,17 @@ def ending_of(path: PathLike) -> str:
 def read_bytes(path: PathLike) -> bytes:
     with open(path, "rb") as file:
         packing = next((name for name, (mark, _) in _PACKED.items() if re.match(mark, file.peek(10))), None)
-        try:
-            data = (_PACKED[packing][1](file) if packing else file).read(MAX_FILE_BYTES + 1)
-        except (EOFError, OSError, zlib.error, lzma.LZMAError) as error:
-            if packing is None:
-                raise
-            raise InputError(f"the {packing} file is damaged or cut short: {error}") from None
+        data = _unpacked(file, packing) if packing else file.read(MAX_FILE_BYTES + 1)
     require_size(len(data))
     return data
+
+
+def _unpacked(file: IO[bytes], packing: str) -> bytes:
+    module = import_module(_PACKED[packing][1])
+    try:
+        return module.open(file).read(MAX_FILE_BYTES + 1)
+    except (EOFError, OSError, getattr(module, "LZMAError", zlib.error)) as error:
+        raise InputError(f"the {packing} file is damaged or cut short: {error}") from None
 
 
 def require_size(size: int) -> None:
@@ -75,10 +76,15 @@ def decode(data: bytes) -> str:
     return text.lstrip("\ufeff").rstrip("\0\x1a").replace("\r\n", "\n").replace("\r", "\n")
 
 
+def without_comments(text: str, comments: str) -> str:
+    """Lines keep their numbers."""
+    return re.sub(comments, lambda found: "\n" * found[0].count("\n"), text)
+
+
 def require_decoded(text: str, comments: str = "(?!)") -> str:
     """A code page cannot be told from its bytes, and a wrong guess would change names. In comments it is harmless."""
     if _UNDECODED.search(text):
-        kept = re.sub(comments, lambda found: "\n" * found[0].count("\n"), text)
+        kept = without_comments(text, comments)
         if found := _UNDECODED.search(kept):
             raise InputError(
                 f"line {kept.count(chr(10), 0, found.start()) + 1}: this is not UTF-8 text; "

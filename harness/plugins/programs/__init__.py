@@ -1,1 +1,1 @@
-"""A program in any language as a heuristic: its command, and following its output. It may import `kinds`."""
+"""A program in any language as a heuristic: its command, and following its output. It may import `plugins`."""

@@ -105,7 +105,9 @@ class _Runner:
         options, words, stdin = self._command.parts()
         output = options.get("output", "{output}" if self._command.uses("output") else None)
         if "output" in options:  # it works in the run's folder, or two runs would write one file
-            words = [os.path.abspath(word) if self._is_users(word, place) else word for place, word in enumerate(words)]
+            for place, word in enumerate(words):
+                if os.path.isfile(word) and (place or os.path.dirname(word)) and word != output:
+                    words[place] = os.path.abspath(word)
         first = FORMS[self._forms[0]][2]
         names = None if first is None else [str(first + place) for place in range(len(problem.cells))]
         call = Call(
@@ -117,11 +119,6 @@ class _Runner:
         )
         count_from = int(options["count_from"]) if "count_from" in options else None
         return follow(call, Numbering(problem, count_from, names), seconds)
-
-    def _is_users(self, word: str, place: int) -> bool:
-        return (
-            os.path.isfile(word) and bool(place or os.path.dirname(word)) and word != self._command.parts()[0]["output"]
-        )
 
 
 def command_of(spec: str, root: Path) -> Command:

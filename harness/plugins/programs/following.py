@@ -15,6 +15,7 @@ import psutil
 
 from freqbench.harness.limits import OVERRUN_SECONDS, OVERRUN_SHARE
 from freqbench.harness.plugins.kinds import Failure, latest_first_plan
+from freqbench.harness.plugins.leftovers import family_of
 from freqbench.instances.formats.plans.numbering import Numbering
 from freqbench.instances.formats.plans.printed import FORMS, Found
 from freqbench.instances.problem import Plan
@@ -73,6 +74,11 @@ class _Follower:
     def now(self) -> float:
         return time.perf_counter() - self.began
 
+    @property
+    def text(self) -> Text:
+        """That in which the plans stand."""
+        return self.file.text if self.file else self.printed
+
     def work(self) -> None:
         try:
             with ExitStack() as stack:
@@ -117,7 +123,10 @@ class _Follower:
             whole = (process.poll() or 0) >= 0 if self.heard > ended else whole
             _end(process, others=family)
         self._take(stdout.rest(), ended)
-        text = self._last_plans(whole, ended)
+        if self.file:
+            self._pass_on(self.file.news(ended, surely=True))
+        text = self.text
+        self._pass_on(text.finish(whole))
         quote = _quoted(self.printed.tail, self.file, stderr)
         if status:
             raise Failure(describe_exit(status) + quote)
@@ -138,9 +147,8 @@ class _Follower:
         if self.file:
             self._pass_on(self.file.news(self.now()))
             self.heard = max(self.heard, self.file.text.seconds)
-        text = self.file.text if self.file else self.printed
-        if self.now() - text.seconds > QUIET_SECONDS:
-            self._pass_on(text.scanner.settle())
+        if self.now() - self.text.seconds > QUIET_SECONDS:
+            self._pass_on(self.text.scanner.settle())
 
     def _take(self, data: bytes, seconds: float) -> None:
         """With a file for the plan, stdout is only a log."""
@@ -149,13 +157,6 @@ class _Follower:
         elif data:
             self.heard = seconds
             self._pass_on(self.printed.take(data, seconds))
-
-    def _last_plans(self, whole: bool, seconds: float) -> Text:
-        if self.file:
-            self._pass_on(self.file.news(seconds, surely=True))
-        text = self.file.text if self.file else self.printed
-        self._pass_on(text.finish(whole))
-        return text
 
     def _pass_on(self, found: Iterable[Found]) -> None:
         for (line, seconds), plan, fault in found:
@@ -166,11 +167,7 @@ class _Follower:
 
 def _end(process: Any, gently: bool = False, others: Iterable[Any] = ()) -> list[Any]:
     """The program and its descendants, which are returned. Those of a program that has ended are the host's to end."""
-    family = list(others)
-    with suppress(psutil.Error):
-        if process.poll() is None:
-            first = psutil.Process(process.pid)
-            family += [first, *first.children(recursive=True)]
+    family = [*others, *family_of(process)]
     for member in family:
         with suppress(psutil.Error):
             member.terminate() if gently else member.kill()

@@ -198,8 +198,12 @@ def with_columns(*names: str) -> Callable[[list[str]], int]:
     return lambda fields: len(fields) * any(key_of(field) in names for field in fields)
 
 
-def csv_bytes(rows: Iterable[Iterable[object]]) -> bytes:
-    """With the byte-order mark that tells Excel it is UTF-8."""
+def csv_text(rows: Iterable[Iterable[object]]) -> str:
     page = io.StringIO()
     csv.writer(page).writerows([inert(f) if isinstance(f, str) else f for f in row] for row in rows)
-    return page.getvalue().encode("utf-8-sig")
+    return page.getvalue()
+
+
+def csv_bytes(rows: Iterable[Iterable[object]]) -> bytes:
+    """With the byte-order mark that tells Excel it is UTF-8."""
+    return csv_text(rows).encode("utf-8-sig")
