@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterator
+from itertools import chain, count
 from pathlib import Path
 from typing import Any
 
@@ -49,9 +50,9 @@ def _files(report: StudyResults) -> Iterator[tuple[str, bytes]]:
         yield f"{table.name}.md", exports.markdown_of(table).encode()
         yield f"{table.name}.csv", exports.csv_of(table).encode()
     for chart in Charts(report).every():
-        name = stem = "-".join(filter(None, [chart.kind, chart.instance and _file_name(chart.instance)]))
-        while name.lower() in drawn:
-            name = f"{stem}-{len(drawn)}"
+        stem = "-".join(filter(None, [chart.kind, chart.instance and _file_name(chart.instance)]))
+        names = chain([stem], (f"{stem}-{number}" for number in count(len(drawn))))
+        name = next(name for name in names if name.lower() not in drawn)
         contents = chart.draw(("pdf", "svg"))
         captions[name], drawn[name.lower()] = chart.caption, ((chart.kind, chart.instance), contents["svg"])
         yield from ((f"{name}.{kind}", content) for kind, content in contents.items())

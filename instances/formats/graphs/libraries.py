@@ -12,10 +12,9 @@ from freqbench.instances.errors import InputError
 from freqbench.instances.problem import Problem
 from freqbench.instances.validation import MAX_RELATIONS
 
-from .rows import arguments, require_size
+from .rows import NUMBER, arguments, require_size
 
 _GRAPH6 = re.compile(r"(?:>>graph6<<)?([?-~]+)")
-_ENTRY = re.compile(r"[ \t]*(?:[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?(?:[ \t]+|$))*", re.ASCII)
 
 
 @contextmanager
@@ -39,7 +38,7 @@ def parse_matrix_market(text: str, source: str) -> dict[str, Any]:
     banner, *lines = (line.strip() for line in text.strip().split("\n"))
     first = text[: len(text) - len(text.lstrip())].count("\n") + 2
     for line, content in enumerate(lines, first):  # SciPy would read "1x" as 1, and can crash on a NUL
-        if not content.startswith("%") and not _ENTRY.fullmatch(content):
+        if not content.startswith("%") and not all(map(NUMBER.fullmatch, re.findall(r"[^ \t]+", content))):
             raise InputError(f"line {line}: expected numbers, got {content[:40]!r}")
     banner = re.sub(r"[^ -~]", " ", banner).lower().replace("%%matrixmarket", "%%MatrixMarket")
     body = ("" if line.startswith("%") else line for line in lines)

@@ -62,8 +62,10 @@ def holds_plan(path: PathLike) -> bool:
     with naming(path):
         data, ending = read_bytes(path), ending_of(path)
         if workbooks.is_workbook(data):
-            names = {key_of(sheet.name) for sheet in workbooks.parse(data)}
-            return not names & {"cells", "separations"}
+            sheets = workbooks.parse(data)
+            if {key_of(sheet.name) for sheet in sheets} & {"cells", "separations"}:
+                return False
+            return any(_HELD.keys() & map(key_of, row) for sheet in sheets for row in first_rows(sheet))
         if ending in network_tables.CSV_ENDINGS:
             return re.search(r"(?i)\b(channels?|colou?r)\b", decode(data)[:2000]) is not None
         return ending == ".ass" or (

@@ -127,6 +127,12 @@ def test_latex_compiles_and_fits_the_page(here, instances, methods, long):
     assert (done.returncode, re.findall(r"(?m)^(?:Overfull|!).*", done.stdout)) == (0, [])
 
 
+def test_instances_whose_names_give_one_file_name(here, monkeypatch):
+    monkeypatch.setattr("freqbench.harness.reports.charts.Chart.draw", lambda _, kinds: dict.fromkeys(kinds, b"chart"))
+    GapReport(tuple(comparison(name, 10, {"a": [10]}) for name in ("g", "g 6", "G"))).save("paper")
+    assert len(list((here / "paper").glob("convergence-*.pdf"))) == 3
+
+
 def test_a_folder_has_every_table_and_chart_and_replaces_only_its_own(here):
     report = gap(CASES / "span-1.json", ["dsatur", "tabu"], seeds=2, iterations=50, labels={"span": "../G 1"})
     (here / "paper").mkdir()

@@ -15,7 +15,7 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from freqbench.harness import solve
-from freqbench.instances import InputError, from_graph, read, write
+from freqbench.instances import InputError, from_graph, read, read_plan, write
 from freqbench.instances.derived.network import network
 from freqbench.instances.formats.recognising import FORMAT_NAMES
 from freqbench.instances.formats.writing import FORMATS
@@ -171,6 +171,14 @@ def test_a_graph_on_a_sheet(tmp_path):
     for frame in (nx.to_pandas_adjacency(graph), nx.to_pandas_edgelist(graph)):
         frame.to_excel(tmp_path / "g.xlsx")
         assert edges_of(read(tmp_path / "g.xlsx")) == edges_of(from_graph(graph))
+        assert cli("convert", tmp_path / "g.xlsx", tmp_path / "g.json").exit_code == 0
+        assert read(tmp_path / "g.json") == read(tmp_path / "g.xlsx")
+
+
+def test_a_plan_on_a_sheet_is_still_converted_as_one(tmp_path):
+    pd.DataFrame({"id": ["A"], "channels": ["1 4"]}).to_excel(tmp_path / "p.xlsx", index=False)
+    assert cli("convert", tmp_path / "p.xlsx", tmp_path / "p.json").exit_code == 0
+    assert read_plan(tmp_path / "p.json") == {"A": [1, 4]}
 
 
 def test_counts_and_vertices_from_1(tmp_path):
@@ -263,6 +271,11 @@ def test_a_file_that_cannot_be_placed(tmp_path, content):
         ("g.graphml", "<graphml><graph><node id='a'/><edge source='a' target='b'/></graph></graphml>", "ends at 'b'"),
         ("g.graphml", '<!DOCTYPE g [<!ENTITY a "b">]><graphml>&a;</graphml>', "not valid GraphML"),
         ("g.g6", "Dhc\nDhc\n", "it holds 2 graphs"),
+        (
+            "g.mtx",
+            "%%MatrixMarket matrix array real general\n9 9\n" + "123456 " * 40 + "x\n",
+            "line 3: expected numbers",
+        ),
         ("g.g6", "Dh\n", "5 vertices take 3 characters"),
         ("g.col", "p edge 2 0\nf 1 1\nf 1 2\n", "line 3: vertex 1 already has another list"),
     ],
