@@ -47,7 +47,7 @@ GENERATORS = {
     "mabed": Generator("Mabed, Caminada and Hao's random graphs", mabed.RandomGraph, mabed.random_graph),
     "city": Generator("A geographic GSM network with traffic that varies by period", mabed.City, mabed.city),
     **{
-        name: Generator(f"A stand-in for their {name}: {spec}", NoOptions, partial(_alias, spec))
+        name: Generator(f"A stand-in for their {name.removesuffix('_28')}: {spec}", NoOptions, partial(_alias, spec))
         for name, spec in mabed.STAND_INS.items()
     },
     "RGG_10": Generator(f"Small enough to solve exactly: {mabed.TINY}", NoOptions, partial(_alias, mabed.TINY)),

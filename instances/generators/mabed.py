@@ -1,4 +1,4 @@
-"""Stand-ins for the networks of Mabed, Caminada and Hao, which are not public.
+"""Stand-ins for the networks of Mabed, Caminada and Hao. Their section 8 gives an address for the real ones.
 
 Stations stand three to a site, with separation 3 within a station and 2 within a site. The damage from one
 station to another in a period is a constant of the pair times both stations' traffic.
@@ -26,6 +26,8 @@ STAND_INS = {
     "RGG_50_3": "mabed:density=0.2,heterogeneity=0.2",
     "RGG_50_4": "mabed:density=0.2,heterogeneity=1",
 }
+# The default leaves those four 22 channels, on which some searches find no valid plan. In the paper all do.
+STAND_INS |= {f"{name}_28": f"{spec},channels=28" for name, spec in STAND_INS.items() if name.startswith("RGG")}
 TINY = "mabed:stations=10,transceivers=15,periods=6,density=0.5"
 ADJACENT_SHARE = 0.1
 

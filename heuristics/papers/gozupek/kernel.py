@@ -9,6 +9,7 @@ from freqbench.instances.runtime.compiled.jit import inline, kernel, signed, uns
 from freqbench.instances.runtime.compiled.rng import below, scramble
 
 NO_MOVE = 1 << 62
+ALL, PARTNER, PAIRS = range(3)  # the cells between which chaos tries swaps
 
 
 class State(NamedTuple):
@@ -16,6 +17,7 @@ class State(NamedTuple):
     long_term: bool
     slow_reduction: bool
     worsening: bool
+    swaps: int
     increase: float
     decrease: float
     chaos_count: int
@@ -26,6 +28,7 @@ class State(NamedTuple):
     tabu_until: np.ndarray  # by slot
     residence: np.ndarray  # by slot: B, eq. 8
     level_to: np.ndarray  # scratch: by cell, the level of its separation from the cell at hand
+    partner: np.ndarray  # scratch: by cell, the one that it may swap with
     seen: np.ndarray  # a hash table of the solutions met ...
     seen_at: np.ndarray  # ... and the iteration, plus one, at which each was last met
     now: Any  # solutions, cycle (moving average), steady (steps since a tenure changed), chaos, escapes
@@ -72,15 +75,36 @@ def swap_cost(t: ClashTable, one: int, two: int, level: int) -> int:
 
 
 @inline
+def draw_partners(t: ClashTable, s: State) -> None:
+    """Each cell draws another, or the cells are dealt into pairs. One that is left over has itself."""
+    cells = len(s.partner)
+    for cell in range(cells):
+        s.partner[cell] = cell if s.swaps == PAIRS else (cell + 1 + below(t.rng, max(1, cells - 1))) % cells
+    single = cells if s.swaps == PAIRS else 0
+    for cell in range(cells):
+        if single > 1 and s.partner[cell] == cell:
+            other = cell
+            for _ in range(1 + below(t.rng, single - 1)):
+                other += 1
+                while s.partner[other] != other:
+                    other += 1
+            s.partner[cell], s.partner[other] = other, cell
+            single -= 2
+
+
+@inline
 def _best_swap(t: ClashTable, s: State) -> tuple[int, int, int]:
-    """The best trade of channels between two cells. Only one that involves a clash can help."""
+    """The best trade of channels between two cells. Where all are tried, those that involve a clash are enough."""
     mover, partner, least, ties, links = NOWHERE, NOWHERE, NO_MOVE, 0, t.links
-    for place in range(t.now.conflicts):
-        one = signed(t.conflicts[place])
+    if s.swaps != ALL:
+        draw_partners(t, s)
+    for place in range(t.now.conflicts if s.swaps == ALL else len(t.cell)):
+        one = signed(t.conflicts[place]) if s.swaps == ALL else place
         cell = t.cell[one]
+        first, last = (0, len(s.partner) - 1) if s.swaps == ALL else (s.partner[cell], s.partner[cell])
         for link in range(links.start[cell], links.start[cell + 1]):
             s.level_to[links.row[link] // t.stride] = links.level[link]
-        for two in range(len(t.cell)):
+        for two in range(signed(t.first[first]), signed(t.first[last + 1])):
             if is_free(t, cell * t.stride + t.channel[two]) and is_free(t, t.cell[two] * t.stride + t.channel[one]):
                 change = swap_cost(t, one, two, s.level_to[t.cell[two]])
                 if change <= least:

@@ -2,7 +2,8 @@
 
 The variants M1 to M6 are the paper's Table I. Eq. 10 takes `min`, and eq. 12 follows the text: a tenure
 shrinks once more steps than the average cycle have passed. Any separation counts, not only co-channel.
-Outside chaos only an improving move is made, which is the reading that gives the paper's figures.
+Outside chaos only an improving move is made, which is the reading that gives the paper's figures for M1 and M2.
+It does not say which swaps chaos tries. Trying all does far better than its M3 to M6; `swaps=partner` comes near them.
 """
 
 from typing import Literal
@@ -28,6 +29,7 @@ VARIANTS = {
     "M5": (True, True, False),
     "M6": (True, True, True),
 }
+_SWAPS = {"all": kernel.ALL, "partner": kernel.PARTNER, "pairs": kernel.PAIRS}
 
 
 @options
@@ -38,10 +40,13 @@ class Options:
     )
     max_iterations: int | None = option(None, "Nmax; --iterations if given, else 200", ge=1, le=1 << 60)
     patience: int | None = option(None, "stop after this many without improvement; Nmax / 4", ge=1, le=1 << 60)
-    inc: float = option(1.5, "INC: a cycle multiplies the cell's tenure by this", gt=1)
+    inc: float = option(1.5, "INC: a cycle multiplies the cell's tenure by this; 1 turns that off", ge=1)
     dec: float = option(0.9, "DEC: slow reduction multiplies it by this", gt=0, lt=1)
     chaos: int = option(3, "a cycle shorter than this starts the escape; 0 turns it off", ge=0, le=10**9)
     worsening: bool = option(False, "outside chaos, take the best move even if it does not improve")
+    swaps: Literal["all", "partner", "pairs"] = option(
+        "all", "in chaos, a cell may swap with all cells, with a random partner, or within random pairs"
+    )
 
 
 def new_state(configuration: Configuration, given: Options, limit: int) -> kernel.State:
@@ -58,6 +63,7 @@ def new_state(configuration: Configuration, given: Options, limit: int) -> kerne
         long_term=long_term,
         slow_reduction=slow_reduction,
         worsening=given.worsening,
+        swaps=_SWAPS[given.swaps],
         increase=float(given.inc),
         decrease=float(given.dec),
         chaos_count=given.chaos,
@@ -68,6 +74,7 @@ def new_state(configuration: Configuration, given: Options, limit: int) -> kerne
         tabu_until=np.zeros(len(t.entry), np.int64),
         residence=np.zeros(len(t.entry), np.int64),
         level_to=np.full(cells, NOWHERE),
+        partner=np.zeros(cells, np.int64),
         seen=np.zeros(solutions, np.uint64),
         seen_at=np.zeros(solutions, np.int64),
         now=record(solutions=0, cycle=0.0, steady=0, chaos=0, escapes=0),

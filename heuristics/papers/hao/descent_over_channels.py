@@ -17,7 +17,8 @@ def descend_over_channels(
 ) -> None:
     """Under `violations`, attempt the whole spectrum. Otherwise use one channel fewer after each success.
 
-    The descent begins below the start plan or, as the paper suggests, below a greedy one.
+    The descent begins below the start plan or, as the paper suggests, below a greedy one. `successes` in the
+    details has each plan's highest channel, and the iterations of the search that found it.
     """
     run, findings = configuration.run, configuration.run.findings
     fixed = run.problem.objective == "violations"
@@ -38,10 +39,14 @@ def descend_over_channels(
             if previous is not None:
                 indices, previous = regenerated_start(configuration, previous, indices, spaced), None
             configuration.load(indices)
+            before = run.iterations or 0
             attempt(spaced)
             if not configuration.table.now.best or run.over():
                 break
-        if fixed or configuration.table.now.best or run.over():
+        if fixed or configuration.table.now.best:
             return
         top = configuration.channels[configuration.table.best_channel].max(initial=0)
+        run.details.setdefault("successes", []).append([int(top), (run.iterations or 0) - before])
+        if run.over():
+            return
         previous = configuration.table.best_channel.copy() if regenerate else None

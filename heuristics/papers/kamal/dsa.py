@@ -2,10 +2,11 @@
 
 Algorithm 1: the best of some random plans for each number of blocks, then tabu search with rewards as the
 tabu list. Rewards are compared with a tolerance. A start plan takes the place of the random ones, as the
-paper proposes for when users come and go.
+paper proposes for when users come and go. It does not say how a random plan is drawn, hence `start_blocks`.
 """
 
-from typing import Any, NamedTuple
+from functools import partial
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -25,6 +26,7 @@ class Options:
     starts: int = option(300, "random plans for each number of blocks", ge=1, le=10**9)
     tenure: int = option(200, "length of the tabu list", ge=1, le=10**6)
     max_iterations: int | None = option(None, "MAXITER; --iterations if given, else 800", ge=1)
+    start_blocks: Literal["any", "one"] = option("any", "in a random plan, a cell has any set of blocks, or one block")
 
 
 class TabuList(NamedTuple):
@@ -34,8 +36,8 @@ class TabuList(NamedTuple):
 
 
 @kernel
-def random_plans(t: RewardTable, zone: int, plans: int) -> int:
-    """Score plans in which each cell has a random set of the first `zone` blocks."""
+def random_plans(t: RewardTable, zone: int, single: bool, plans: int) -> int:
+    """Score plans in which each cell has a random set of the first `zone` blocks, or a `single` one of them."""
     h = t.holdings
     for _ in range(plans):
         for slot in range(len(h.held)):
@@ -44,8 +46,9 @@ def random_plans(t: RewardTable, zone: int, plans: int) -> int:
         served = 0
         for cell in range(len(h.size)):
             for _attempt in range(30):
-                for block in range(zone):
-                    if below(t.rng, 2) and is_free(h, cell * h.width + block):
+                first = below(t.rng, zone) if single else 0
+                for block in range(first, first + 1 if single else zone):
+                    if (single or below(t.rng, 2)) and is_free(h, cell * h.width + block):
                         toggle(h, cell, block)
                 if h.size[cell]:
                     served += 1
@@ -92,9 +95,9 @@ def _run(run: Run, given: Options) -> None:
     def report() -> None:
         reward_table.offer_best(run, table)
 
-    set_up = run.part(iteration_limit=None, counted=False)
+    set_up, single = run.part(iteration_limit=None, counted=False), given.start_blocks == "one"
     for zone in range(1, table.holdings.width + 1) if run.findings.plan is None else ():
-        in_slices(set_up, lambda plans: random_plans(table, zone, plans), report, given.starts)  # noqa: B023
+        in_slices(set_up, partial(random_plans, table, zone, single), report, given.starts)
     if (plan := first_plan(run)) is None:
         return
     reward_table.load(table, plan_flags.held_in(run.problem, plan))

@@ -16,6 +16,7 @@ from freqbench.instances.runtime.method import Method, Run
 from freqbench.instances.runtime.options import option, options
 
 from . import genetic_kernel
+from .list_size import HELP, list_size
 
 
 @options
@@ -28,7 +29,7 @@ class DescentOptions:
 
 @options
 class Options(DescentOptions):
-    tabu_size: int = option(500, "TLS, the length of the tabu list", ge=0, le=10**9)
+    tabu_size: int | None = option(None, f"TLS, the length of the tabu list; {HELP}", ge=0, le=10**9)
 
 
 def new_population(
@@ -53,7 +54,7 @@ def new_population(
         children=np.zeros((2, len(p.cell)), np.int64),
         site=np.unique(sites, return_inverse=True)[1],
         memory=memory,
-        tabu_size=getattr(given, "tabu_size", 0),
+        tabu_size=list_size(getattr(given, "tabu_size", 0), p),
         mutation_length=given.mutation_length if len(p.cell) else 0,
         crossover=float(given.crossover),
         omega=omega,

@@ -27,10 +27,14 @@ from freqbench.instances.runtime.compiled.slices import in_slices
 from freqbench.instances.runtime.method import Method, Run
 from freqbench.instances.runtime.options import option, options
 
+from .list_size import HELP, list_size
+
 
 @options
 class Options:
-    tenure: int = option(500, "iterations for which a transceiver may not return to a channel", ge=0, le=10**9)
+    tenure: int | None = option(
+        None, f"iterations before a transceiver may return to a channel; {HELP}", ge=0, le=10**9
+    )
     max_iterations: int | None = option(None, "--iterations if given, else 100,000", ge=1)
 
 
@@ -164,7 +168,7 @@ def _run(run: Run, given: Options) -> None:
     table = interference_table.new_interference_table(run.problem, np.random.default_rng(run.seed))
     if interference_arrays.lacks_room(table.pairs):
         return
-    moves = new_moves(table, given.tenure)
+    moves = new_moves(table, list_size(given.tenure, table.pairs))
     for trx, index in enumerate(interference_arrays.indices_of(run.problem, run.findings.plan or {})):
         _shift(table, moves, trx, index, 1)
     in_slices(run.part(iteration_limit=None, counted=False), partial(construct, table, moves), lambda: None)
