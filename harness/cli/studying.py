@@ -141,10 +141,24 @@ def reproduce(
     *,
     paper: Annotated[str, typer.Argument(metavar="PAPER", help="hao, gozupek, mabed, tzifa or kamal.")],
     full: Annotated[bool, typer.Option("--full", help="At the paper's size; that can take days.")] = False,
+    seed: Seed = 0,
+    runs: Annotated[int | None, flag("--runs", metavar="N", about="Runs behind each mean, in every table.")] = None,
+    output: Annotated[
+        Path | None, flag("-o", "--output", metavar="FOLDER", about="Write a page with the tables and figures here.")
+    ] = None,
     execution: Execution,
     as_json: Json = False,
 ) -> None:
     """Repeat a paper's experiments beside the optimum."""
     from freqbench.harness.papers import reproducing
+    from freqbench.harness.reports.folder import require_writable_folder
 
-    deliver(partial(reproducing.reproduce, paper, full=full, **vars(execution)), as_json)
+    def save(found: Any) -> None:
+        if output is not None:
+            found.save(output)
+            say(f"wrote {output / 'index.html'}")
+
+    if output is not None:
+        require_writable_folder(output)
+    job = partial(reproducing.reproduce, paper, full=full, seed=seed, runs=runs, **vars(execution))
+    deliver(job, as_json, then=save)

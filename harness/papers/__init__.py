@@ -1,1 +1,1 @@
-"""`reproduce`: each paper's experiments. It may import `traffic`, `studies` and all below them."""
+"""`reproduce`, and a folder of experiments for each paper. It may import `traffic`, `studies` and all below them."""

@@ -1,108 +1,116 @@
-"""What the papers' studies share: a way to run them, and the form of their tables and verdicts."""
+"""What the papers' experiments share: their size, their seeds, and one store for all of their runs."""
 
-import textwrap
-from collections.abc import Iterable, Sequence
-from dataclasses import asdict, dataclass, field
-from typing import Any
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple, TypeVar
 
-from freqbench.harness.assurance import STRONGEST_FIRST, Assurance
+from freqbench.harness.assurance import STRONGEST_FIRST
+from freqbench.harness.plugins.choosing import choose
 from freqbench.harness.results import Comparison, Result, Summary
-from freqbench.harness.studies.comparing import gap
-from freqbench.harness.text_tables import Tabular, number, plain_table
-from freqbench.instances.files import PathLike
+from freqbench.harness.studies.design import StudyMethod, Trial, design, digest_of, run_limits
+from freqbench.harness.studies.running import complete_trials
+from freqbench.harness.studies.store import Store
+from freqbench.harness.text_tables import number
+from freqbench.instances.formats.reading import as_problem
 from freqbench.instances.problem import Problem
 
-_VERDICTS = {True: "Holds", False: "DOES NOT HOLD here", None: "Unclear"}
+from .sections import LeftOut, Section, Series
+
 UNLIMITED = 10**12  # iterations, for methods that end by their own rules
+MOST_RUNS, MOST_BATCHES = 1000, 100
+LONGER_FOR_A_BOUND = 5
 
-
-@dataclass(frozen=True)
-class Claim:
-    """Something that the paper states, and whether our runs bear it out; None if they cannot tell."""
-
-    text: str
-    holds: bool | None
-    evidence: str
-
-
-@dataclass(frozen=True)
-class Section:
-    title: str
-    headings: Sequence[str]
-    rows: Sequence[Sequence[str]]
-    claims: Sequence[Claim] = field(default=())
-    note: str = ""
-
-
-@dataclass(frozen=True)
-class Reproduction(Tabular):
-    paper: str
-    title: str
-    full: bool
-    caveat: str
-    sections: tuple[Section, ...]
-    assurances: dict[str, int] = field(default_factory=dict)  # how many of the optima rest on each
-
-    def to_dict(self) -> dict[str, Any]:
-        return asdict(self)
-
-    def __rich__(self) -> Any:
-        from rich.console import Group
-        from rich.text import Text
-
-        parts: list[Any] = [Text(textwrap.fill(self.title, 110), "bold"), Text(textwrap.fill(self.caveat, 110))]
-        for section in self.sections:
-            parts += ["", Text(section.title, "bold")]
-            parts += [plain_table(section.headings, section.rows)] if section.rows else []
-            lines = [f"{_VERDICTS[c.holds]}: {c.text} ({c.evidence})." for c in section.claims]
-            parts += [Text(textwrap.fill(line, 110, subsequent_indent="  ")) for line in [section.note, *lines] if line]
-        if self.assurances:
-            parts += ["", f"The optima rest on: {', '.join(f'{name} {n}' for name, n in self.assurances.items())}."]
-        return Group(*parts)
+T = TypeVar("T")
+Methods = Sequence[str] | Callable[[str], Sequence[str]]  # or those for an instance, by its name
 
 
 @dataclass(frozen=True)
 class Experiments:
-    full: bool
-    workers: int | None
-    store: PathLike | None
-    scheduler: str | None
-    proofs: dict[tuple[str, str], Assurance | None] = field(default_factory=dict)  # by instance and objective
+    """No run is made twice, so an experiment may ask again for what another has run."""
+
+    store: Store
+    exact_seconds: float
+    full: bool = False
+    seed: int = 0
+    given_runs: int | None = None
+    workers: int | None = None
+    scheduler: str | None = None
+    references: dict[str, tuple[float, Result]] = field(default_factory=dict)  # by digest, with their time limits
+
+    def size(self, quick: T, full: T) -> T:
+        return full if self.full else quick
+
+    def runs(self, quick: int, full: int) -> int:
+        return self.given_runs or self.size(quick, full)
+
+    def seeds(self, runs: int, batch: int = 0) -> range:
+        """No two batches share a seed, and no two values of `seed`."""
+        first = (self.seed * MOST_BATCHES + batch) * MOST_RUNS
+        return range(first, first + runs)
+
+    def reference(self, problem: Problem) -> Result:
+        """The optimum, or a plan and a bound. If the time is too short for any bound, there is one longer try."""
+        if (digest := digest_of(problem)) not in self.references:
+            for seconds in (self.exact_seconds, LONGER_FOR_A_BOUND * self.exact_seconds):
+                found = self._complete(design([problem], [], (), seconds))[0].reference
+                if found.status == "optimal" or found.bound:
+                    break
+            self.references[digest] = seconds, found
+        return self.references[digest][1]
 
     def run(
-        self, instances: Iterable[Problem | str], methods: Iterable[str], seeds: int, **limits: Any
+        self,
+        instances: Iterable[Problem | str],
+        methods: Methods,
+        runs: int,
+        *,
+        batch: int = 0,
+        seconds: float | None = None,
     ) -> tuple[Comparison, ...]:
-        """With no time limit, methods end by their own iteration counts, so any machine gives the same figures."""
-        limits = ({} if "time_limit" in limits else {"iterations": UNLIMITED}) | limits
-        settings: dict[str, Any] = {"workers": self.workers, "store": self.store, "scheduler": self.scheduler}
-        results = gap(instances, methods, seeds=seeds, **limits, **settings).results
-        self.proofs.update({(each.instance, each.objective): each.reference.assurance for each in results})
-        return results
+        """With no `seconds`, methods end by their own iteration counts, so any machine gives the same figures."""
+        limits, trials = run_limits(seconds, UNLIMITED), []
+        for problem in map(as_problem, instances):
+            self.reference(problem)
+            own = [
+                StudyMethod(choose(spec), limits) for spec in (methods(problem.name) if callable(methods) else methods)
+            ]
+            trials += design([problem], own, self.seeds(runs, batch), self.references[digest_of(problem)][0])
+        return self._complete(trials)
+
+    def _complete(self, trials: list[Trial]) -> tuple[Comparison, ...]:
+        layouts = [trial.layout() for trial in trials]
+        self.store.extend(trials, layouts)
+        return complete_trials(trials, layouts, self.store, self.workers, self.scheduler).results
 
     def assurances(self) -> dict[str, int]:
-        return {name: count for name in STRONGEST_FIRST if (count := list(self.proofs.values()).count(name))}
+        found = [reference.assurance for _, reference in self.references.values()]
+        return {name: found.count(name) for name in STRONGEST_FIRST if name in found}
 
 
-def optimum(reference: Result) -> str:
+class Paper(NamedTuple):
+    """`experiments` are in the paper's order. Those named in `first` run before the rest, in case time runs out."""
+
+    title: str
+    caveat: Callable[[Experiments], str]
+    experiments: Mapping[str, Callable[[Experiments], Iterable[Section]]]
+    left_out: Callable[[Experiments], Iterable[LeftOut]]
+    exact_seconds: tuple[float, float]  # for each reference: quick, and full
+    first: Sequence[str] = ()
+
+
+def values(summary: Summary) -> list[float]:
+    """Of the runs that found a valid plan."""
+    return [run.value for run in summary.runs if run.value is not None]
+
+
+def optimum(reference: Result, digits: int = 6) -> str:
     if reference.status == "optimal":
-        return number(reference.value)
-    return f"{'≥' if reference.sense == 'min' else '≤'} {number(reference.bound)}"
+        return number(reference.value, digits)
+    if not reference.bound:
+        return "no bound in time"
+    return f"{'≥' if reference.sense == 'min' else '≤'} {number(reference.bound, digits)}"
 
 
-def mean(summary: Summary) -> float:
-    """Of a minimised value, where a run with no plan spoils it."""
-    return float("inf") if any(run.value is None for run in summary.runs) or summary.mean is None else summary.mean
-
-
-def in_most(text: str, outcomes: Iterable[bool], things: str = "instances") -> Claim:
-    held = list(outcomes)
-    return Claim(
-        text,
-        None if 2 * sum(held) == len(held) else 2 * sum(held) > len(held),
-        f"true on {sum(held)} of {len(held)} {things}",
-    )
-
-
-def in_all(text: str, outcomes: Iterable[bool], things: str = "instances") -> Claim:
-    held = list(outcomes)
-    return Claim(text, all(held) if held else None, f"true on {sum(held)} of {len(held)} {things}")
+def limit(references: Sequence[Result]) -> Series:
+    proved = all(reference.status == "optimal" for reference in references)
+    return Series("optimum" if proved else "bound", [reference.bound for reference in references], kind="limit")

@@ -1,12 +1,21 @@
 """`reproduce`: each paper's experiments, with its figures beside ours and beside the optimum or a bound."""
 
+from contextlib import closing, suppress
 from importlib import import_module
+from typing import Annotated
 
+from pydantic import Field
+
+from freqbench.harness.limits import Workers, optional
 from freqbench.harness.results import Interrupted
+from freqbench.harness.studies.store import Store
 from freqbench.instances.errors import InputError, suggest
 from freqbench.instances.files import PathLike
+from freqbench.instances.validation import validated
 
-from .experiments import Experiments, Reproduction, Section
+from .experiments import MOST_RUNS, Experiments, Paper
+from .reproduction import Reproduction
+from .sections import LeftOut, Section
 
 PAPERS = ("hao", "gozupek", "mabed", "tzifa", "kamal")
 
@@ -15,6 +24,8 @@ def reproduce(
     paper: str,
     *,
     full: bool = False,
+    seed: int = 0,
+    runs: int | None = None,
     workers: int | None = None,
     store: PathLike | None = None,
     scheduler: str | None = None,
@@ -24,12 +35,15 @@ def reproduce(
     Args:
         paper: `hao`, `gozupek`, `mabed`, `tzifa` or `kamal`.
         full: Whether to use the paper's own sizes, which can take days, in place of a quick version.
+        seed: Another one gives other runs, with none in common.
+        runs: How many runs stand behind each mean, in place of each experiment's own number.
         workers: How many runs go at once; by default one a core, up to 16.
         store: A SQLite file. Finished runs are kept there and not made again.
         scheduler: The address of a Dask cluster to run on.
 
     Returns:
-        The tables, and a verdict on each of the paper's claims. It prints well, and has `to_dict`.
+        The tables and figures, a verdict on each of the paper's claims, and what is `left_out`. It prints well, and
+        has `to_dict` and `save`.
 
     Raises:
         InputError: The paper is unknown, or an argument cannot be used.
@@ -39,15 +53,35 @@ def reproduce(
     name = str(paper).lower().replace("ö", "o").replace("ü", "u")
     if name not in PAPERS:
         raise InputError(f"unknown paper {paper!r}{suggest(name, PAPERS)}")
-    module, experiments = import_module(f".{name}", __package__), Experiments(full, workers, store, scheduler)
-    sections: list[Section] = []
+    seed = validated(Annotated[int, Field(ge=0, le=10**12)], seed, "seed")
+    runs = optional(Annotated[int, Field(ge=2, le=MOST_RUNS)], runs, "runs")
+    workers = optional(Workers, workers, "workers")
+    chosen: Paper = import_module(f".{name}.paper", __package__).PAPER
+    with closing(Store(store)) as opened:
+        experiments = Experiments(opened, chosen.exact_seconds[bool(full)], bool(full), seed, runs, workers, scheduler)
+        found = _perform(name, chosen, experiments)
+    if not found.finished:
+        raise Interrupted(found)
+    return found
 
-    def outcome() -> Reproduction:
-        return Reproduction(name, module.TITLE, full, module.caveat(full), tuple(sections), experiments.assurances())
 
-    try:
-        for section in module.sections(experiments):
-            sections.append(section)
-    except KeyboardInterrupt:
-        raise Interrupted(outcome()) from None
-    return outcome()
+def _perform(name: str, paper: Paper, experiments: Experiments) -> Reproduction:
+    made: dict[str, list[Section]] = {title: [] for title in paper.experiments}
+    missing = list(dict.fromkeys([*paper.first, *paper.experiments]))
+    with suppress(KeyboardInterrupt):
+        while missing:
+            for section in paper.experiments[missing[0]](experiments):
+                made[missing[0]].append(section)
+            del missing[0]
+    cut = (LeftOut(title, "the run was interrupted" + " partway" * bool(made[title])) for title in missing)
+    return Reproduction(
+        paper=name,
+        title=paper.title,
+        full=experiments.full,
+        caveat=paper.caveat(experiments),
+        sections=tuple(section for own in made.values() for section in own),
+        assurances=experiments.assurances(),
+        left_out=(*cut, *paper.left_out(experiments)),
+        seed=experiments.seed,
+        finished=not missing,
+    )

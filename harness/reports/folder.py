@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from itertools import chain, count
 from pathlib import Path
 from typing import Any
@@ -23,12 +23,18 @@ def is_folder(path: PathLike) -> bool:
 
 
 def require_writable_folder(path: PathLike) -> None:
+    if Path(path).is_file():
+        raise InputError(f"{path}: this is a file; give a folder")
     require_writable(Path(path, WRITTEN) if Path(path).is_dir() else path)
 
 
 def save_folder(report: StudyResults, path: PathLike) -> None:
+    write_folder(dict(_files(report)), path)
+
+
+def write_folder(files: Mapping[str, bytes], path: PathLike) -> None:
     """It may be that of a paper, so no file is replaced that an earlier report did not write."""
-    files, record = dict(_files(report)), Path(path, WRITTEN)
+    record = Path(path, WRITTEN)
     with naming(path):
         Path(path).mkdir(exist_ok=True)
         ours = set(record.read_text("utf-8", "replace").split()) if record.exists() else set()

@@ -3,6 +3,7 @@
 from base64 import b64encode
 from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 import jinja2
 
@@ -21,16 +22,12 @@ def html(
     """A caller that has the tables, or charts as SVG by their kind and instance, passes them in."""
 
     def embedded(chart: Chart) -> str:
-        svg = drawn.get((chart.kind, chart.instance)) or chart.draw(["svg"])["svg"]
-        return "data:image/svg+xml;base64," + b64encode(svg).decode()
+        return data_address(drawn.get((chart.kind, chart.instance)) or chart.draw(["svg"])["svg"])
 
     charted = [comparison.instance for comparison in report.results if comparison.heuristics]
-    templates = jinja2.Environment(
-        autoescape=True, trim_blocks=True, lstrip_blocks=True, undefined=jinja2.StrictUndefined
-    )
-    templates.filters["embedded"] = embedded
-    templates.tests["bold"] = lambda text: isinstance(text, Bold)
-    return templates.from_string(Path(__file__).with_name("page.html").read_text(encoding="utf-8")).render(
+    return filled(
+        __file__,
+        embedded=embedded,
         report=report,
         runs=sum(len(summary.runs) for comparison in report.results for summary in comparison.heuristics),
         tables=each_note_once(made or tables(report)),
@@ -38,3 +35,20 @@ def html(
         charts=[chart for chart in Charts(report).every() if chart.instance not in charted[MOST_INSTANCES_CHARTED:]],
         uncharted=len(charted[MOST_INSTANCES_CHARTED:]),
     )
+
+
+def data_address(svg: bytes) -> str:
+    return "data:image/svg+xml;base64," + b64encode(svg).decode()
+
+
+def filled(module: str, **values: Any) -> str:
+    """The `page.html` that lies beside this module's file, within the frame that all pages share."""
+    templates = jinja2.Environment(
+        loader=jinja2.FileSystemLoader([Path(module).parent, Path(__file__).parent]),
+        autoescape=True,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        undefined=jinja2.StrictUndefined,
+    )
+    templates.tests["bold"] = lambda text: isinstance(text, Bold)
+    return templates.get_template("page.html").render(values)

@@ -37,23 +37,27 @@ def run_trials(
     labels: Mapping[str, str] | None = None,
     known: PathLike | None = None,
 ) -> GapReport:
-    workers = min(optional(Workers, workers, "workers") or 16, cores())
+    workers = optional(Workers, workers, "workers")
     layouts = with_published(labelled([trial.layout() for trial in trials], labels), known)
     with closing(Store(path)) as store:
         store.begin(trials, layouts)
-        study = _Study(trials, layouts, store)
-        try:
-            with ExitStack() as stack:
-                study.executor = stack.enter_context(
-                    closing(Local(workers) if scheduler is None else _cluster(scheduler))
-                )
-                study.show = stack.enter_context(progress_bar())
-                if scheduler is None and workers > 1 and caching.is_empty():
-                    study.compile_side_by_side()
-                study.complete()
-        except KeyboardInterrupt:
-            raise Interrupted(study.report(interrupted=True)) from None
-        return study.report()
+        return complete_trials(trials, layouts, store, workers, scheduler)
+
+
+def complete_trials(
+    trials: list[Trial], layouts: list[Layout], store: Store, workers: int | None, scheduler: str | None
+) -> GapReport:
+    workers, study = min(workers or 16, cores()), _Study(trials, layouts, store)
+    try:
+        with ExitStack() as stack:
+            study.executor = stack.enter_context(closing(Local(workers) if scheduler is None else _cluster(scheduler)))
+            study.show = stack.enter_context(progress_bar())
+            if scheduler is None and workers > 1 and caching.is_empty():
+                study.compile_side_by_side()
+            study.complete()
+    except KeyboardInterrupt:
+        raise Interrupted(study.report(interrupted=True)) from None
+    return study.report()
 
 
 def _cluster(address: str) -> Any:

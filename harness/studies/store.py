@@ -122,6 +122,17 @@ class Store:
             self._db.execute("DELETE FROM trials")
             self._db.executemany("INSERT INTO trials (layout) VALUES (?)", ([json.dumps(each)] for each in layouts))
 
+    def extend(self, trials: list[Trial], layouts: list[dict[str, Any]]) -> None:
+        """A report shows these trials too, if they have runs."""
+        self._start_log()
+        with self._naming(), self._db:
+            for trial in trials:
+                self._add_instance(trial.reference.digest, trial.problem)
+            self._db.executemany(
+                "INSERT INTO trials (layout) SELECT ?1 WHERE NOT EXISTS (SELECT 1 FROM trials WHERE layout = ?1)",
+                ([json.dumps(each)] for each in layouts if each["methods"]),
+            )
+
     def _add_instance(self, digest: str, problem: Problem) -> None:
         if not self._one("SELECT 1 FROM instances WHERE digest = ?", digest):
             row = digest, native.dumps(problem) if self.path else ""

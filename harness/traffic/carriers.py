@@ -1,6 +1,6 @@
 """`fewest_carriers`: how much spectrum keeps the blocking under a target, with and without reconfiguration."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Annotated, Any
 
@@ -137,9 +137,7 @@ def fewest_carriers(
     """
     series, limits = under_loads(as_problem(network), loads), Limits.checked(time_limit, None, seed, workers)
     target, choice = validated(Annotated[float, Field(gt=0, le=1)], target, "target"), choose(method)
-    peaks = [max(cell.load or 0 for cell in same) for same in zip(*(loaded.cells for loaded in series))]
-    cells = [replace(cell, load=peak) for cell, peak in zip(series[0].cells, peaks)]
-    worst = series[0].replace(cells=cells, name="worst-case planning")
+    worst = worst_case_of(series)
     needs: list[CarrierCount] = []
     try:
         for loaded in [*series, worst] if len(series) > 1 else series:
@@ -148,8 +146,18 @@ def fewest_carriers(
         raise Interrupted(CarrierReport(target, tuple(needs[: len(series)]), None)) from None
     fixed, peak = replace(needs[-1], loads=worst.name), None
     if fixed.plan is not None:
-        peak = max(check(loaded.replace(channels=fixed.carriers or 1), fixed.plan).value or 0 for loaded in series)
+        peak = peak_blocking(series, fixed.carriers or 1, fixed.plan)
     return CarrierReport(target, tuple(needs[: len(series)]), fixed, peak)
+
+
+def worst_case_of(series: Sequence[Problem]) -> Problem:
+    peaks = [max(cell.load or 0 for cell in same) for same in zip(*(loaded.cells for loaded in series))]
+    cells = [replace(cell, load=peak) for cell, peak in zip(series[0].cells, peaks)]
+    return series[0].replace(cells=cells, name="worst-case planning")
+
+
+def peak_blocking(series: Sequence[Problem], carriers: int, plan: Plan) -> float:
+    return max(check(loaded.replace(channels=carriers), plan).value or 0 for loaded in series)
 
 
 def _bisect(loaded: Problem, target: float, choice: Choice, limits: Limits, guess: int) -> CarrierCount:

@@ -102,7 +102,7 @@ def reconfigure(
     series, current = under_loads(problem, loads), _current_plan(problem, plan)
     allocator, harmoniser = choose(allocate), choose(harmonise)
     allocator.require_fit(series[0])
-    harmoniser.require_fit(_harmonisation(series[0], current, current))
+    harmoniser.require_fit(harmonisation_of(series[0], current, current))
     if broken := check(series[0], current).broken:
         logging.getLogger("freqbench").warning("the current plan breaks a rule: %s", broken[0].message)
     steps: list[Step] = []
@@ -125,7 +125,7 @@ def _current_plan(problem: Problem, plan: Mapping[str, Sequence[int]] | None) ->
     return current
 
 
-def _harmonisation(loaded: Problem, current: Plan, proposed: Plan) -> Problem:
+def harmonisation_of(loaded: Problem, current: Plan, proposed: Plan) -> Problem:
     """A fixed cell keeps to the channels that the network states for it, whatever `current` becomes."""
     cells = [
         replace(
@@ -159,7 +159,7 @@ def _add_step(
         steps.append(Step(allocation, harmonisation, plan, check(loaded, plan).value, before.value, retunes))
 
     try:
-        add(run_method(harmoniser, Findings(_harmonisation(loaded, current, proposed)), limits, proposed))
+        add(run_method(harmoniser, Findings(harmonisation_of(loaded, current, proposed)), limits, proposed))
     except Interrupted as interruption:
         add(interruption.result)
         raise

@@ -22,6 +22,8 @@ CENTRE: dict[int, list[tuple[int, ...]]] = {
 }
 # By size: Erlang on the crowded column and elsewhere.
 HIGHWAY = {4: (55, 20), 7: (160, 65)}
+# The share of those loads, and the carriers that the greedy allocation then needs for 2% blocking, as in the paper.
+LIGHT = {(4, "centre"): (0.9, 15), (4, "highway"): (0.75, 13), (7, "centre"): (0.72, 36), (7, "highway"): (0.88, 36)}
 
 
 @options
@@ -29,6 +31,7 @@ class Options:
     size: int = option(4, "4 for the 4x4 grid on 15 carriers, or 7 for the 7x7 grid on 36")
     scenario: Literal["centre", "highway"] = option("centre", "traffic moves to the centre, or along a highway")
     step: int = option(1, "which of the three load vectors", ge=1, le=3)
+    loads: Literal["heavy", "light"] = option("heavy", "light ones need the paper's 15, 13 (highway) or 36 carriers")
 
 
 @options
@@ -48,16 +51,19 @@ def build(given: Options) -> Problem:
     if given.size not in CARRIERS:
         raise InputError(f"size is 4 or 7, got {given.size}")
     places = [(row, column) for row in range(given.size) for column in range(given.size)]
-    cells = [Cell(f"r{r}c{c}", x=c, y=r, load=_load(given, r, c)) for r, c in places]
+    share, carriers = LIGHT[given.size, given.scenario] if given.loads == "light" else (1, CARRIERS[given.size])
+    cells = [Cell(f"r{r}c{c}", x=c, y=r, load=round(share * _load(given, r, c))) for r, c in places]
     pairs = separations([cell.id for cell in cells], places, reuse=3, metric=manhattan)
     parameters = {"channels_per_carrier": PER_CARRIER}
-    return Problem(cells, pairs, objective="blocking", channels=CARRIERS[given.size], parameters=parameters)
+    return Problem(cells, pairs, objective="blocking", channels=carriers, parameters=parameters)
 
 
 def retune(given: RetuneOptions) -> Problem:
     """Harmonisation between two greedy plans, one for each load vector."""
     rng = random.Random(given.seed)
-    before, after = (build(Options(given.size, given.scenario, step)) for step in (given.step - 1, given.step))
+    before, after = (
+        build(Options(given.size, given.scenario, step, given.loads)) for step in (given.step - 1, given.step)
+    )
     cells = [
         replace(cell, demand=len(proposed), current=tuple(current), proposed=tuple(proposed))
         for cell, current, proposed in zip(after.cells, _greedy(before, rng), _greedy(after, rng))

@@ -1,0 +1,1 @@
+"""The experiments of Gözüpek, Genç and Ersoy. It imports what the papers share."""

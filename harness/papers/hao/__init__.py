@@ -1,0 +1,1 @@
+"""The experiments of Hao, Dorne and Galinier. It imports what the papers share."""

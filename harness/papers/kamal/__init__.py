@@ -1,0 +1,1 @@
+"""The experiments of Kamal, Coupechoux and Godlewski. It imports what the papers share."""

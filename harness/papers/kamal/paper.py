@@ -1,0 +1,28 @@
+"""Kamal, Coupechoux and Godlewski: what is run, and what is not."""
+
+from freqbench.harness.papers.experiments import Experiments, Paper
+from freqbench.harness.papers.sections import LeftOut
+
+from . import access, convergence
+
+
+def _caveat(experiments: Experiments) -> str:
+    return (
+        "The network and its users are the paper's. It gives a block that no other cell shares an infinite CIR, so we "
+        "cap that, at 20, 18 and 15 dB. Nor does it say how its random starts are drawn, so we try two ways. Our copy "
+        f"lacks the plots, so the text stands in for them. A mean is of {access.runs_of(experiments)} runs, and in "
+        f"Figure 4 of {convergence.runs_of(experiments)}, where the paper has 250."
+    )
+
+
+PAPER = Paper(
+    'Kamal, Coupechoux and Godlewski, "A Tabu Search DSA Algorithm for Reward Maximization in Cellular Networks"',
+    _caveat,
+    {"Figure 2": access.access, "Figure 3": access.assignment, "Figure 4": convergence.convergence},
+    lambda _: [
+        LeftOut("Figure 1", "it shows the network, and no result"),
+        LeftOut("Figure 4 at 18 and 15 dB", "it would triple the runs, and the cap matters most at a higher sigma"),
+        LeftOut("Starting from the last plan", "the paper expects a gain but measures none; `freqbench lease` does it"),
+    ],
+    exact_seconds=(30, 120),
+)

@@ -1,0 +1,33 @@
+"""The networks of Table I under each cap on the CIR, and the search under each kind of random start."""
+
+from typing import NamedTuple
+
+from freqbench.instances.formats.reading import read
+from freqbench.instances.generators import kamal
+from freqbench.instances.problem import Problem
+
+SIGMAS = dict(zip((0, 1.73, 2.76, 3.46, 4.58, 5.88, 7.28), map(kamal.name_of, reversed(kamal.TABLE_1))))
+CAPS = (20, 18, 15)  # in dB; the first is the default
+STARTS = {"any": "starts with any blocks", "one": "starts with one block a cell"}
+MOST_ITERATIONS = 800
+OURS = "our cap on the CIR and our random starts"
+
+
+class Setting(NamedTuple):
+    cap: int
+    start: str
+
+    @property
+    def name(self) -> str:
+        return f"{self.cap} dB, {STARTS[self.start]}"
+
+
+def network(sigma: float, cap: int) -> Problem:
+    problem = read(SIGMAS[sigma])
+    return problem.replace(
+        name=f"{problem.name} at {cap} dB", parameters=vars(problem.parameters) | {"cir_cap_db": cap}
+    )
+
+
+def method(start: str, iterations: int = MOST_ITERATIONS) -> str:
+    return f"dsa-tabu:start_blocks={start},max_iterations={iterations}"

@@ -1,0 +1,1 @@
+"""The experiments of Mabed, Caminada and Hao. It imports what the papers share."""

@@ -1,0 +1,118 @@
+"""Table 3: the four algorithms at equal time; and the same on networks that are small enough to solve."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from statistics import median
+
+from freqbench.harness.papers.experiments import Experiments, optimum
+from freqbench.harness.papers.sections import Section
+from freqbench.harness.papers.verdicts import Claim, claim, on_average
+from freqbench.harness.results import Comparison
+from freqbench.harness.text_tables import number, percent
+
+from .published import BY_METHOD, Cost
+from .runs import LIST_SIZE, LOWER_COST, cost_of, generations_of, gts, ours, relative_costs, runs_of, shown
+
+NAMES = ("GTS", "GTS_NCL", "GLS", "TS")
+GTS, NCL, GLS, TS = range(4)
+ROOMY = "_28"
+SMALL = ("RGG_10", *(f"mabed:stations={n},transceivers={n * 5 // 3},periods=6,density=0.5" for n in (12, 15, 18)))
+PUBLISHED_LISTS = [
+    f"gts:tabu_size={LIST_SIZE}",
+    f"gts-ncl:tabu_size={LIST_SIZE}",
+    "gls",
+    f"mabed-ts:tenure={LIST_SIZE}",
+]
+
+
+def _at_equal_time(experiments: Experiments, name: str) -> Comparison:
+    """GTS runs its generations, and each of the others for as long. More runs in a store leave that time as it is."""
+    runs = experiments.runs(5, 10) if name == "D" else runs_of(experiments)
+    (first,) = experiments.run([name], [gts(generations_of(experiments))], runs)
+    seconds = round(median(run.seconds for run in first.heuristics[0].runs[:3]), 3)
+    (rest,) = experiments.run([name], PUBLISHED_LISTS[1:], runs, seconds=max(seconds, 0.001))
+    return replace(rest, heuristics=first.heuristics + rest.heuristics)
+
+
+def _winner(costs: Sequence[Cost]) -> str:
+    return min(((cost.mean, name) for cost, name in zip(costs, NAMES) if not cost.violated), default=(0, "-"))[1]
+
+
+def _claims(readings: Mapping[str, Sequence[Comparison]], rests_on: str) -> list[Claim]:
+    costs = {name: {each.instance: relative_costs(each.heuristics) for each in own} for name, own in readings.items()}
+
+    def beats(text: str, one: int, two: int) -> Claim:
+        leads = {name: {network: c[two] - c[one] for network, c in own.items()} for name, own in costs.items()}
+        return claim(text, {name: on_average(LOWER_COST, cases) for name, cases in leads.items()}, rests_on)
+
+    return [
+        beats("GTS beats GTS without the common list", GTS, NCL),
+        beats("GTS beats tabu search alone", GTS, TS),
+        beats("GTS beats genetic local search", GTS, GLS),
+        beats("tabu search alone beats genetic local search", TS, GLS),
+    ]
+
+
+def _row(name: str, costs: Sequence[Cost]) -> tuple[str, ...]:
+    figures = (text for pair in zip(shown(costs), (f"{cost.violated:g}" for cost in costs)) for text in pair)
+    return name, *figures, _winner(costs)
+
+
+def four_algorithms(experiments: Experiments) -> Iterator[Section]:
+    random = [name for name in BY_METHOD if name.startswith("RGG")]
+    real = [name for name in BY_METHOD if name not in random and (experiments.full or name != "D")]
+    results = {
+        name: _at_equal_time(experiments, name) for name in [*real, *(n + e for n in random for e in (ROOMY, ""))]
+    }
+    rows = []
+    for name, each in results.items():
+        summary = (f"{each.heuristics[0].seconds:.2g}", number(round(each.reference.value or 0)))
+        rows.append((*_row(name, list(map(cost_of, each.heuristics))), *summary, optimum(each.reference, 5)))
+        if name in BY_METHOD:
+            rows.append((*_row("  paper", BY_METHOD[name]), "", "", ""))
+    readings = {
+        f"RGG on {channels} channels": [results[name] for name in [*real, *(name + ending for name in random)]]
+        for channels, ending in ((28, ROOMY), (22, ""))
+    }
+    alone = [name for name, own in BY_METHOD.items() if not own[TS].violated and own[TS].mean < own[GTS].mean]
+    yield Section(
+        "Table 3: the four algorithms at equal time",
+        ("Instance", *(text for name in NAMES for text in (name, "VC")), "Best", "Seconds", "Our best plan", "Optimum"),
+        rows,
+        _claims(readings, f"{ours(experiments)}, and our code's speed"),
+        "In the paper's rows, VC is the mean number of hard constraints broken. In ours it is the number of runs with "
+        "no valid plan, which the mean leaves out and a verdict counts as the worst valid run. The best has a VC of 0. "
+        f"In the paper, TS breaks none and beats the mean of GTS on {len(alone)} of the five networks B and D: "
+        f"{' and '.join(alone)}. The stand-ins that end in {ROOMY} have 28 channels, on which every algorithm finds "
+        "valid plans as in the paper; the others have 22.",
+    )
+
+
+def against_optima(experiments: Experiments) -> Iterator[Section]:
+    seconds, lists = experiments.size(0.15, 2), {"fitted": [each.partition(":")[0] for each in PUBLISHED_LISTS]}
+    lists[str(LIST_SIZE)] = PUBLISHED_LISTS
+    results = {name: experiments.run(SMALL, own, runs_of(experiments), seconds=seconds) for name, own in lists.items()}
+    rows = [
+        (
+            each.instance.removesuffix(",periods=6,density=0.5"),
+            name,
+            optimum(each.reference),
+            *(
+                percent(s.gap) + f", {cost_of(s).violated:g} invalid" * bool(cost_of(s).violated)
+                for s in each.heuristics
+            ),
+        )
+        for both in zip(*results.values())
+        for name, each in zip(lists, both)
+    ]
+    yield Section(
+        f"Small networks: the mean gap to the optimum after {seconds:g} s",
+        ("Instance", "List", "Optimum", *NAMES),
+        rows,
+        _claims(
+            {f"a list of {LIST_SIZE}" if name.isdigit() else "a fitted list": own for name, own in results.items()},
+            "networks far smaller than the paper's",
+        ),
+        f"The paper has no such experiment. A list of {LIST_SIZE} is longer than all entries that these networks have, "
+        "so it forbids most moves. A fitted one, our default, holds a fifth of them.",
+    )

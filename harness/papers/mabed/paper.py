@@ -1,0 +1,45 @@
+"""Mabed, Caminada and Hao: what is run, and what is not."""
+
+from collections.abc import Iterator
+
+from freqbench.harness.papers.experiments import Experiments, Paper
+from freqbench.harness.papers.sections import LeftOut
+
+from . import algorithms, parameters
+from .busy_hour import busy_hour
+from .runs import PUBLISHED_GENERATIONS, generations_of, runs_of
+
+
+def _caveat(experiments: Experiments) -> str:
+    return (
+        "Section 8 gives an address for the paper's networks, www.info.univ-angers.fr/pub/hao/COAP2010.html. We do not "
+        "have them, and use stand-ins of the same sizes with other weights. So each mean ± SD is also given as a "
+        f"multiple of the best in its comparison. It is of {runs_of(experiments)} runs of "
+        f"{generations_of(experiments):,} generations; the paper has 30 of {PUBLISHED_GENERATIONS:,}."
+    )
+
+
+def _left_out(experiments: Experiments) -> Iterator[LeftOut]:
+    yield LeftOut("Lost traffic in Table 4, and its rows by hour", "they come from PARCELL, Orange's simulator")
+    yield LeftOut("The best runs in Table 3", "the best of 30 runs cannot be set beside that of another number")
+    yield LeftOut("Figures 1 to 6", "they show the model and the algorithm, and no result")
+    if not experiments.full:
+        yield LeftOut("Network D", "it takes too long for a quick run; --full has it")
+
+
+PAPER = Paper(
+    'Mabed, Caminada and Hao, "Genetic Tabu search for robust fixed channel assignment under dynamic traffic data"',
+    _caveat,
+    {
+        "Table 1": parameters.list_size,
+        "Table 2": parameters.length,
+        "Figure 7": parameters.profiles,
+        "Figure 8": parameters.proportion,
+        "Table 3": algorithms.four_algorithms,
+        "Small networks": algorithms.against_optima,
+        "Table 4": busy_hour,
+    },
+    _left_out,
+    exact_seconds=(2.5, 20),
+    first=("Table 3", "Table 4", "Small networks"),
+)

@@ -1,0 +1,129 @@
+"""Tables 1 and 2, and Figures 7 and 8: the size of the tabu list, TLS, and the length of a mutation, TSML."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+from freqbench.harness.papers.estimates import average, sample
+from freqbench.harness.papers.experiments import Experiments, limit, optimum, values
+from freqbench.harness.papers.sections import Figure, Panel, Section, means
+from freqbench.harness.papers.verdicts import Measure, Verdict, claim, on_average
+from freqbench.harness.results import Comparison, Summary
+from freqbench.harness.text_tables import number
+
+from .published import BY_LENGTH, BY_LIST_SIZE, Cost
+from .runs import LENGTH, LOWER_COST, cost_of, generations_of, gts, ours, relative_costs, runs_of, shown
+
+NETWORKS = ("B_63_1", "B_63_2")
+TABLE_2_LIST_SIZE, LONG = 200, 200
+GRID_SIZES, GRID_LENGTHS = (200, 500, 2000), (30, 100, 200, 500)
+
+Published = Mapping[int, Sequence[tuple[int, int]]]
+
+
+def _rows(results: Sequence[Comparison], published: Published) -> list[tuple[str, ...]]:
+    columns = []
+    for place, each in enumerate(results):
+        own = [cost_of(summary) for summary in each.heuristics]
+        marked = [text + f", {cost.violated:g} invalid" * bool(cost.violated) for text, cost in zip(shown(own), own)]
+        columns.append([*marked, number(each.reference.value, 5), optimum(each.reference, 5)])
+        columns.append([*shown([Cost(*row[place]) for row in published.values()]), "", ""])
+    return list(zip([*map(str, published), "our best plan", "optimum"], *columns))
+
+
+def _better(results: Sequence[Comparison], keys: Published, good: Sequence[int], poor: Sequence[int]) -> Verdict:
+    cases = {}
+    for each in results:
+        costs = dict(zip(keys, relative_costs(each.heuristics)))
+        cases[each.instance] = average(costs[key] for key in poor) - average(costs[key] for key in good)
+    return on_average(LOWER_COST, cases)
+
+
+def list_size(experiments: Experiments) -> Iterator[Section]:
+    methods = [gts(generations_of(experiments), size) for size in BY_LIST_SIZE]
+    results, moderate = experiments.run(NETWORKS, methods, runs_of(experiments)), (100, 200, 500)
+    claims = [
+        claim(
+            f"a list of 100 to 500 does better than one of {poor[0]} or {poor[1]}",
+            _better(results, BY_LIST_SIZE, moderate, poor),
+            ours(experiments),
+        )
+        for poor in ((20, 50), (1000, 2000))
+    ]
+    headings = ("TLS", "B_63_1", "Paper", "B_63_2", "Paper")
+    yield Section("Table 1: the size of the tabu list", headings, _rows(results, BY_LIST_SIZE), claims)
+
+
+def length(experiments: Experiments) -> Iterator[Section]:
+    generations = generations_of(experiments)
+    budgets = {
+        "equal generations, as in the paper": dict.fromkeys(BY_LENGTH, generations),
+        "equal moves": {moves: generations * LENGTH // moves for moves in BY_LENGTH},
+    }
+    results = {
+        name: experiments.run(NETWORKS, [gts(own[n], TABLE_2_LIST_SIZE, n) for n in BY_LENGTH], runs_of(experiments))
+        for name, own in budgets.items()
+    }
+    claims = [
+        claim(
+            f"a mutation of {LENGTH} moves does better than one of {poor[0]} or {poor[1]}",
+            {name: _better(own, BY_LENGTH, (LENGTH,), poor) for name, own in results.items()},
+            ours(experiments),
+        )
+        for poor in ((5, 10), (200, 500))
+    ]
+    rows = _rows(next(iter(results.values())), BY_LENGTH)
+    yield Section("Table 2: the length of a mutation", ("TSML", "B_63_1", "Paper", "B_63_2", "Paper"), rows, claims)
+
+
+def _whole(summary: Summary) -> list[float]:
+    """A mean of the valid runs alone would flatter."""
+    return values(summary) if len(values(summary)) == len(summary.runs) else []
+
+
+def profiles(experiments: Experiments) -> Iterator[Section]:
+    """A shorter run of a seed is the beginning of a longer one."""
+    generations = generations_of(experiments)
+    counts = [count for count in (n * 10**power for power in range(6) for n in (1, 3)) if count <= generations]
+    methods = [gts(count, TABLE_2_LIST_SIZE, moves) for moves in BY_LENGTH for count in counts]
+    (result,) = experiments.run(NETWORKS[:1], methods, experiments.runs(5, 10))
+    summaries = iter(result.heuristics)
+    curves = {moves: [_whole(next(summaries)) for _ in counts] for moves in BY_LENGTH}
+    early = max(0, len(counts) - 5)
+    gains = {n: sample(1 - last / first for first, last in zip(own[early], own[-1])) for n, own in curves.items()}
+    later = Measure(f"a smaller gain after generation {counts[early]:,}, by", form="{:.1%}".format)
+    verdict = on_average(later, {result.instance: gains[LENGTH] - gains[LONG]})
+    series = [*(means(f"TSML {moves}", own) for moves, own in curves.items()), limit([result.reference] * len(counts))]
+    panel = Panel(result.instance, "generations", "F1 + F2 + F3", counts, series, log_x=True)
+    caption = "Our Figure 7: the mean cost and one standard deviation, from where every run has a valid plan."
+    yield Section(
+        "Figure 7: the cost by generations",
+        ("Generations", *(f"TSML {moves}" for moves in BY_LENGTH)),
+        [(f"{n:,}", *(f"{y:,.0f}" if y else "-" for y in own)) for n, *own in zip(counts, *(s.y for s in series[:-1]))],
+        [claim(f"with {LONG} moves the search converges sooner than with {LENGTH}", verdict, ours(experiments))],
+        f"The optimum is {optimum(result.reference, 5)}.",
+        [Figure("figure-7", caption, [panel])],
+    )
+
+
+def proportion(experiments: Experiments) -> Iterator[Section]:
+    pairs = [(size, moves) for size in GRID_SIZES for moves in GRID_LENGTHS]
+    methods = [gts(generations_of(experiments), size, moves) for size, moves in pairs]
+    (result,) = experiments.run(NETWORKS[:1], methods, runs_of(experiments))
+    summaries, costs = dict(zip(pairs, result.heuristics)), dict(zip(pairs, relative_costs(result.heuristics)))
+    short, long = GRID_LENGTHS[:2], GRID_LENGTHS[2:]
+    gain = {s: average(costs[s, n] for n in short) - average(costs[s, n] for n in long) for s in GRID_SIZES}
+    more = Measure(
+        f"long mutations gain more at TLS {GRID_SIZES[-1]} than at {GRID_SIZES[0]}, by", form="{:.1%}".format
+    )
+    verdict = on_average(more, {result.instance: gain[GRID_SIZES[-1]] - gain[GRID_SIZES[0]]})
+    texts = iter(shown([cost_of(summary) for summary in result.heuristics]))
+    series = [means(f"TLS {size}", (_whole(summaries[size, moves]) for moves in GRID_LENGTHS)) for size in GRID_SIZES]
+    series.append(limit([result.reference] * len(GRID_LENGTHS)))
+    panel = Panel(result.instance, "length of a mutation, TSML", "F1 + F2 + F3", GRID_LENGTHS, series, log_x=True)
+    yield Section(
+        "Figure 8: both parameters together",
+        ("TLS", *(f"TSML {moves}" for moves in GRID_LENGTHS)),
+        [(str(size), *(next(texts) for _ in GRID_LENGTHS)) for size in GRID_SIZES],
+        [claim("a longer list calls for a longer mutation", verdict, ours(experiments))],
+        "The paper finds TSML 100 best at TLS 500, and 200 or 500 at TLS 2000.",
+        [Figure("figure-8", "Our Figure 8: the mean cost, and one standard deviation.", [panel])],
+    )

@@ -1,0 +1,37 @@
+"""The three scenarios, each under two sets of loads and on as many carriers as the paper would give it."""
+
+from functools import cache
+from typing import NamedTuple
+
+from freqbench.harness.solving import solve
+from freqbench.harness.traffic.carriers import CarrierReport, fewest_carriers
+from freqbench.instances.formats.reading import read
+from freqbench.instances.problem import Plan, Problem
+
+TARGET = 0.02
+SCENARIOS = {"4x4 centre": "tzifa:scenario=centre", "4x4 highway": "tzifa:scenario=highway", "7x7": "tzifa:size=7"}
+LOADS = ("light", "heavy")  # the light ones need the paper's numbers of carriers
+STAND_INS = "our loads"
+
+
+class Scenario(NamedTuple):
+    name: str
+    steps: list[Problem]  # on the carriers that greedy AFA needs for the most demanding of them
+    greedy: CarrierReport
+
+
+@cache
+def scenario(name: str, loads: str) -> Scenario:
+    steps = [read(f"{SCENARIOS[name]},loads={loads},step={step}") for step in (1, 2, 3)]
+    greedy = fewest_carriers(steps[0], steps, target=TARGET, method="afa-greedy")
+    carriers = max(need.carriers or 1 for need in greedy.each)
+    named = [step.replace(channels=carriers, name=f"{name}, {loads} {n}") for n, step in enumerate(steps, 1)]
+    return Scenario(name, named, greedy)
+
+
+def scenarios(loads: str) -> list[Scenario]:
+    return [scenario(name, loads) for name in SCENARIOS]
+
+
+def allocated(problem: Problem, method: str = "afa-greedy", seed: int = 0) -> Plan:
+    return solve(problem, method, seed=seed).plan or {}
