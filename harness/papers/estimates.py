@@ -37,7 +37,7 @@ class Estimate:
         if 0 < total < math.inf:
             freedom = 1 / sum((error / total) ** 2 / own for error, own in self.errors)
             margin = float(special.stdtrit(freedom, (1 + CONFIDENCE) / 2)) * math.sqrt(total)
-        return self.mean - margin - self.slack, self.mean + margin + self.slack
+        return float(self.mean - margin - self.slack), float(self.mean + margin + self.slack)
 
 
 def sample(values: Iterable[float], step: float = 0) -> Estimate:

@@ -103,12 +103,12 @@ def values(summary: Summary) -> list[float]:
     return [run.value for run in summary.runs if run.value is not None]
 
 
-def optimum(reference: Result, digits: int = 6) -> str:
+def optimum(reference: Result, form: Callable[[float], str] = number) -> str:
     if reference.status == "optimal":
-        return number(reference.value, digits)
+        return form(reference.value or 0)
     if not reference.bound:
         return "no bound in time"
-    return f"{'≥' if reference.sense == 'min' else '≤'} {number(reference.bound, digits)}"
+    return f"{'≥' if reference.sense == 'min' else '≤'} {form(reference.bound)}"
 
 
 def limit(references: Sequence[Result]) -> Series:

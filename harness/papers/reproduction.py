@@ -60,7 +60,8 @@ class Reproduction(Tabular):
 
 
 def _filled(text: str, hanging: int = 0, indent: int = 0) -> str:
-    return textwrap.fill(text, WIDTH, initial_indent=" " * indent, subsequent_indent=" " * hanging)
+    first, later = " " * indent, " " * hanging
+    return textwrap.fill(text, WIDTH, initial_indent=first, subsequent_indent=later, break_on_hyphens=False)
 
 
 def _lines(claim: Claim) -> Iterator[str]:

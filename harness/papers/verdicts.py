@@ -13,7 +13,8 @@ RULE = (
     f"In brackets are {CONFIDENCE:.0%} intervals over the runs. A case is clear if its interval lies wholly on one "
     "side of the claim's threshold. A claim about a mean holds if the mean is clearly so and no case clearly is not, "
     "and does not hold in the mirror case. A claim about every case holds if each is clearly so, and does not if one "
-    "clearly is not. All else is unclear, and so is a claim on which two readings disagree."
+    "clearly is not. All else is unclear. Where we try several readings, a verdict needs most of them, and none that "
+    "says the opposite."
 )
 WORDS = {True: "Holds", False: "Does not hold", None: "Unclear"}
 ROUNDING = 1e-9
@@ -37,7 +38,8 @@ class Measure(NamedTuple):
         low, high = estimate.interval()
         if high - low == float("inf"):
             return f"{self.form(estimate.mean)} (no interval can be given)"
-        return self.form(estimate.mean) + f" ({self.form(low)} to {self.form(high)})" * (high - low > ROUNDING)
+        ends = self.form(low), self.form(high)
+        return self.form(estimate.mean) + " ({} to {})".format(*ends) * (ends[0] != ends[1] or bool(estimate.errors))
 
 
 class Verdict(NamedTuple):
@@ -105,10 +107,11 @@ class Claim:
 
 
 def claim(text: str, found: Verdict | Mapping[str, Verdict], rests_on: str = "") -> Claim:
-    """Of several readings the first decides, unless another says the opposite."""
-    readings = [Reading("", *found)] if isinstance(found, Verdict) else [Reading(n, *v) for n, v in found.items()]
-    first, sides = readings[0], {reading.holds for reading in readings}
-    if len(readings) == 1:
-        return Claim(text, first.holds, first.evidence, rests_on)
-    holds = None if {True, False} <= sides else first.holds
-    return Claim(text, holds, f"{first.name}: {first.evidence}", rests_on, tuple(readings), len(sides) > 1)
+    if isinstance(found, Verdict):
+        return Claim(text, *found, rests_on)
+    sides = [verdict.holds for verdict in found.values()]
+    so, not_so = sides.count(True), sides.count(False)
+    holds = bool(so) if 2 * max(so, not_so) > len(sides) and not min(so, not_so) else None
+    evidence = f"of {len(sides)} readings, it holds under {so} and does not under {not_so}"
+    readings = tuple(Reading(name, *verdict) for name, verdict in found.items())
+    return Claim(text, holds, evidence, rests_on, readings, len(set(sides)) > 1)

@@ -22,8 +22,13 @@ CENTRE: dict[int, list[tuple[int, ...]]] = {
 }
 # By size: Erlang on the crowded column and elsewhere.
 HIGHWAY = {4: (55, 20), 7: (160, 65)}
-# The share of those loads, and the carriers that the greedy allocation then needs for 2% blocking, as in the paper.
-LIGHT = {(4, "centre"): (0.9, 15), (4, "highway"): (0.75, 13), (7, "centre"): (0.72, 36), (7, "highway"): (0.88, 36)}
+# By step, the share of those loads; and the carriers that greedy AFA then needs for 2% blocking, as in the paper.
+LIGHT = {
+    (4, "centre"): ((0.9, 0.9, 0.9), 15),
+    (4, "highway"): ((0.75, 0.75, 0.75), 13),
+    (7, "centre"): ((1, 0.95, 0.72), 36),
+    (7, "highway"): ((0.95, 0.87, 0.95), 36),
+}
 
 
 @options
@@ -51,7 +56,9 @@ def build(given: Options) -> Problem:
     if given.size not in CARRIERS:
         raise InputError(f"size is 4 or 7, got {given.size}")
     places = [(row, column) for row in range(given.size) for column in range(given.size)]
-    share, carriers = LIGHT[given.size, given.scenario] if given.loads == "light" else (1, CARRIERS[given.size])
+    light = given.loads == "light"
+    shares, carriers = LIGHT[given.size, given.scenario] if light else ((1, 1, 1), CARRIERS[given.size])
+    share = shares[given.step - 1]
     cells = [Cell(f"r{r}c{c}", x=c, y=r, load=round(share * _load(given, r, c))) for r, c in places]
     pairs = separations([cell.id for cell in cells], places, reuse=3, metric=manhattan)
     parameters = {"channels_per_carrier": PER_CARRIER}

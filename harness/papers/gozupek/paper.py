@@ -14,7 +14,8 @@ def _caveat(experiments: Experiments) -> str:
     return (
         "Our copy of the paper lacks its figures, and so the layout and the unbalanced demands. The planar scenarios "
         "are stand-ins: 21 hexagons with neighbours interfering, and unbalanced demands of our own. The Helsinki "
-        f"network is the paper's. Each figure is the mean of {runs_of(experiments)} runs; the paper has 10. The tables "
+        f"network is the paper's, with its co-channel rules alone. "
+        f"Each figure is the mean of {runs_of(experiments)} runs; the paper has 10. The tables "
         f"show the reading {READINGS[0]}, and each verdict the others too."
     )
 

@@ -8,10 +8,10 @@ import numpy as np
 from freqbench.harness.papers.estimates import sample
 from freqbench.harness.papers.experiments import Experiments, limit, optimum, values
 from freqbench.harness.papers.sections import Figure, Panel, Section, Series, means, with_spread
-from freqbench.harness.papers.verdicts import Measure, claim, on_average
+from freqbench.harness.papers.verdicts import claim, on_average
 
 from .published import TABLES
-from .scenarios import LAYOUT, READINGS, Scenario, runs_of
+from .scenarios import FEWER, LAYOUT, READINGS, Scenario, runs_of
 
 PARTS = {
     "M1": "variant=M1",
@@ -48,15 +48,12 @@ def ablation(experiments: Experiments) -> Iterator[Section]:
     methods = [f"reactive:{part},max_iterations={most},{reading}" for reading in READINGS for part in PARTS.values()]
     (result,) = experiments.run(["gozupek:balanced=4"], methods, runs_of(experiments), batch=list(TABLES).index("IV"))
     figures = np.array(list(map(values, result.heuristics))).reshape(len(READINGS), len(PARTS), -1)
-    theirs, measure = (
-        [published.violations[0], published.violations[2], None, None],
-        Measure("fewer violations:", form="{:.2f}".format),
-    )
+    theirs = [published.violations[0], published.violations[2], None, None]
     rows = [(name, *map(with_spread, own.tolist()), optimum(result.reference)) for name, own in zip(READINGS, figures)]
     claims = [
         claim(
             text,
-            {name: on_average(measure, {name: sample(own[part] - own[1], 1)}) for name, own in zip(READINGS, figures)},
+            {name: on_average(FEWER, {name: sample(own[part] - own[1], 1)}) for name, own in zip(READINGS, figures)},
             LAYOUT,
         )
         for part, text in ((2, "a tenure that grows on a cycle helps"), (3, "the escape from chaos helps"))

@@ -19,6 +19,7 @@ from .published import HELSINKI, TABLES, Row
 VARIANTS = [f"M{number}" for number in range(1, 7)]
 # Options of `reactive`. The first comes nearest to the paper's figures, and fills its tables.
 READINGS = ("swaps=partner", "swaps=pairs", "swaps=all", "swaps=partner,worsening=true")
+FEWER = Measure("fewer violations:", form="{:.2f}".format)
 LAYOUT = "our layout"
 
 
@@ -64,7 +65,9 @@ def scenarios_of(experiments: Experiments, table: str) -> list[Scenario]:
     if kind != HELSINKI:
         problems = [read(f"gozupek:{kind}={number}") for number in range(1, len(rows) + 1)]
     elif path := helsinki_file():
-        problems = [read(path, objective="violations", channels=73).replace(name=HELSINKI)]
+        kunz = read(path, objective="violations", channels=73)
+        co_channel = [(a, b, 1) for a, b, _ in kunz.separations if a != b]  # the paper counts no other rule
+        problems = [kunz.replace(name=HELSINKI, separations=co_channel)]
     else:
         return []
     methods = [f"reactive:variant={each},max_iterations={limit},{own}" for own in READINGS for each in VARIANTS]
@@ -90,9 +93,9 @@ def under_each_reading(
     text: str,
     scenarios: Sequence[Scenario],
     lead: Callable[[Scenario, str], Estimate],
-    measure: str = "fewer violations:",
+    measure: str = FEWER.name,
 ) -> Claim:
     cases = {own: {each.name: lead(each, own) for each in scenarios if each.is_hard} for own in READINGS}
     kinds = {each.kind for each in scenarios}
     ours = "" if kinds == {HELSINKI} else LAYOUT + " and our unbalanced demands" * ("unbalanced" in kinds)
-    return claim(text, {own: on_average(Measure(measure, form="{:.2f}".format), cases[own]) for own in READINGS}, ours)
+    return claim(text, {own: on_average(FEWER._replace(name=measure), cases[own]) for own in READINGS}, ours)

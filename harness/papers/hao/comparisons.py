@@ -12,10 +12,13 @@ from freqbench.harness.text_tables import number
 
 from .published import TABLE_3, TABLE_5, TABLES_1_AND_2
 from .runs import (
+    COLUMNS,
     FEWER_CHANNELS,
+    LARGEST,
     STAND_INS,
     alphas,
     channels,
+    fitting,
     label,
     on_each_stand_in,
     published,
@@ -27,7 +30,6 @@ from .runs import (
 
 SWEEPS = (10_000, 1000)  # the second is the default of `annealing`
 SMALL = ("8.150.20", "8.150.30", "8.75.25.1", "8.75.25.3")
-COLUMNS = ("Iterations", "Paper", "Iterations")
 
 
 def against_descent(experiments: Experiments) -> Iterator[Section]:
@@ -57,7 +59,7 @@ def against_descent(experiments: Experiments) -> Iterator[Section]:
 
 
 def against_others(experiments: Experiments) -> Iterator[Section]:
-    names = stand_ins(experiments, experiments.size(SMALL, tuple(TABLES_1_AND_2)), harder=False)
+    names = list(map(fitting, experiments.size(SMALL, tuple(TABLES_1_AND_2))))
     runs, seconds = experiments.runs(3, 3), experiments.size(20, 60)
     results = tabu_with(experiments, names)
     tabu = [each.heuristics[0] for each in results]
@@ -128,8 +130,8 @@ def _figure(
 
 
 def with_more_iterations(experiments: Experiments) -> Iterator[Section]:
-    names = stand_ins(experiments, experiments.size(SMALL, tuple(TABLE_3)), harder=False)
-    results = tabu_with(experiments, [name for name in names if label(name) in TABLE_3], "max_iterations=1000000")
+    names = [fitting(each) for each in TABLE_3 if experiments.full or each not in LARGEST]
+    results = tabu_with(experiments, names, "max_iterations=1000000")
     rows, gains = [], {}
     for each in results:
         (short, long), paper = each.heuristics, TABLE_3[label(each.instance)]

@@ -13,6 +13,7 @@ from freqbench.instances.formats.reading import read
 
 from .published import TABLE_4, TABLE_5
 from .runs import (
+    COLUMNS,
     FEWER_CHANNELS,
     ITERATIONS,
     LARGEST,
@@ -103,10 +104,9 @@ def co_cell_handling(experiments: Experiments) -> Iterator[Section]:
         figures = (*reached(handled), *published(one), *reached(unhandled), *published(two))
         rows.append((each.instance, optimum(each.reference), *figures))
         leads[each.instance] = channels(unhandled) - channels(handled)
-    columns = ("Iterations", "Paper", "Iterations")
     yield Section(
         "Table 5: co-cell handling",
-        ("Instance", "Optimum", "With", *columns, "Without", *columns),
+        ("Instance", "Optimum", "With", *COLUMNS, "Without", *COLUMNS),
         rows,
         [claim("co-cell handling gives fewer channels", on_each_stand_in(FEWER_CHANNELS, leads), STAND_INS)],
     )

@@ -11,8 +11,9 @@ from .runs import FITTING, runs_of
 
 def _caveat(experiments: Experiments) -> str:
     return (
-        "The CNET instances are not public. These are stand-ins with the same labels and a planted optimum, so compare "
-        "patterns, not single figures. The plain stand-ins for 15.300.25 are much harder than the paper's. Those with "
+        "The CNET instances are not public. These are stand-ins with the same labels and a planted optimum, which any "
+        "bound below equals. So compare patterns, not single figures. "
+        "The plain stand-ins for 15.300.25 are much harder than the paper's. Those with "
         f"{FITTING[1:]} have fewer separations of 2, so that tabu search reaches the paper's 35 channels. "
         f"A figure is the fewest channels (runs of {runs_of(experiments)} that reached them; the paper has 10). The "
         "iterations after it are the mean of those runs at that NF."

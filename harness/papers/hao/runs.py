@@ -15,9 +15,10 @@ QUICK = ("8.150.20", "8.150.30", "8.75.25.1", "8.75.25.3", "8.150.25.6", "15.300
 # Their plain stand-ins are much harder than the paper's. With this option, tabu search reaches its 35 channels.
 LARGEST, FITTING = ("15.300.25.6", "15.300.25.9"), ":wide=0.02"
 ALPHAS, TUNING_ITERATIONS, ITERATIONS = (0.1, 0.2, 0.3, 0.4, 0.5), 50_000, 100_000
+COLUMNS = ("Iterations", "Paper", "Iterations")  # those that follow our `reached`
 STAND_INS = "our stand-ins"
 FEWER_CHANNELS = Measure("fewer channels:", form="{:.2f}".format)
-TIMES_AS_MANY = Measure("without it, iterations times", form=lambda doublings: f"{2**doublings:.3g}")
+TIMES_AS_MANY = Measure("iterations fewer by a factor of", form=lambda doublings: f"{2**doublings:.3g}")
 
 
 def runs_of(experiments: Experiments) -> int:
@@ -28,10 +29,13 @@ def label(name: str) -> str:
     return name.removesuffix(FITTING)
 
 
-def stand_ins(experiments: Experiments, among: Container[str] = TABLES_1_AND_2, harder: bool = True) -> list[str]:
+def fitting(published: str) -> str:
+    return published + FITTING * (published in LARGEST)
+
+
+def stand_ins(experiments: Experiments, among: Container[str] = TABLES_1_AND_2) -> list[str]:
     labels = [each for each in experiments.size(QUICK, tuple(TABLES_1_AND_2)) if each in among]
-    fitting = [each + FITTING * (each in LARGEST) for each in labels]
-    return fitting + [each for each in labels if harder and each in LARGEST]
+    return [*map(fitting, labels), *(each for each in labels if each in LARGEST)]
 
 
 def alphas(experiments: Experiments, names: Sequence[str]) -> dict[str, float]:
@@ -82,9 +86,9 @@ def channels(summary: Summary) -> Estimate:
 
 
 def on_each_stand_in(measure: Measure, cases: Mapping[str, Estimate]) -> dict[str, Verdict]:
-    fitting = {name: case for name, case in cases.items() if name not in LARGEST}
+    alike = {name: case for name, case in cases.items() if name not in LARGEST}
     harder = {name: case for name, case in cases.items() if name == label(name)}
     return {
-        "300-cell stand-ins as hard as the paper's": on_average(measure, fitting),
+        "300-cell stand-ins as hard as the paper's": on_average(measure, alike),
         "the harder ones": on_average(measure, harder),
     }

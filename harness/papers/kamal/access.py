@@ -29,7 +29,7 @@ class Rewards(NamedTuple):
 
 
 def runs_of(experiments: Experiments) -> int:
-    return experiments.runs(10, 50)
+    return experiments.runs(20, 100)
 
 
 def _results(experiments: Experiments, cap: int) -> tuple[Comparison, ...]:
@@ -57,7 +57,7 @@ def access(experiments: Experiments) -> Iterator[Section]:
         (
             f"{sigma:g}",
             f"{cap} dB",
-            optimum(reference, 4),
+            optimum(reference, "{:.1f}".format),
             *(text for start in STARTS for text in figures(rewards[Setting(cap, start)], place, reference)),
         )
         for cap in CAPS

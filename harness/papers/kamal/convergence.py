@@ -17,7 +17,7 @@ EARLY, STABLE = 100, 0.01
 
 
 def runs_of(experiments: Experiments) -> int:
-    return experiments.runs(20, 250)
+    return experiments.runs(30, 250)
 
 
 def convergence(experiments: Experiments) -> Iterator[Section]:
@@ -47,7 +47,7 @@ def convergence(experiments: Experiments) -> Iterator[Section]:
         (str(count), *(with_spread(curves[start][sigma][place].tolist()) for start, sigma in columns))
         for place, count in enumerate(ITERATIONS)
     ]
-    rows.append(("optimum", *(optimum(references[sigma], 4) for _, sigma in columns)))
+    rows.append(("optimum", *(optimum(references[sigma], "{:.1f}".format) for _, sigma in columns)))
     rows.append(("paper: stable at", *(str(SETTLED[sigma]) for _, sigma in columns)))
     panels = [
         Panel(

@@ -8,15 +8,29 @@ from freqbench.harness.papers.experiments import Experiments, optimum
 from freqbench.harness.papers.sections import Section
 from freqbench.harness.papers.verdicts import Claim, claim, on_average
 from freqbench.harness.results import Comparison
-from freqbench.harness.text_tables import number, percent
+from freqbench.harness.text_tables import percent
 
 from .published import BY_METHOD, Cost
-from .runs import LIST_SIZE, LOWER_COST, cost_of, generations_of, gts, ours, relative_costs, runs_of, shown
+from .runs import (
+    LIST_SIZE,
+    LOWER_COST,
+    cost_of,
+    generations_of,
+    gts,
+    invalid_runs,
+    least_cost,
+    ours,
+    relative_costs,
+    runs_of,
+    shown,
+    whole_cost,
+)
 
 NAMES = ("GTS", "GTS_NCL", "GLS", "TS")
 GTS, NCL, GLS, TS = range(4)
 ROOMY = "_28"
-SMALL = ("RGG_10", *(f"mabed:stations={n},transceivers={n * 5 // 3},periods=6,density=0.5" for n in (12, 15, 18)))
+SMALL_OPTIONS = ",periods=6,density=0.5"
+SMALL = ("RGG_10", *(f"mabed:stations={n},transceivers={n * 5 // 3}{SMALL_OPTIONS}" for n in (12, 15, 18)))
 PUBLISHED_LISTS = [
     f"gts:tabu_size={LIST_SIZE}",
     f"gts-ncl:tabu_size={LIST_SIZE}",
@@ -66,8 +80,8 @@ def four_algorithms(experiments: Experiments) -> Iterator[Section]:
     }
     rows = []
     for name, each in results.items():
-        summary = (f"{each.heuristics[0].seconds:.2g}", number(round(each.reference.value or 0)))
-        rows.append((*_row(name, list(map(cost_of, each.heuristics))), *summary, optimum(each.reference, 5)))
+        summary = (f"{each.heuristics[0].seconds:.2g}", whole_cost(each.reference.value))
+        rows.append((*_row(name, list(map(cost_of, each.heuristics))), *summary, least_cost(each.reference)))
         if name in BY_METHOD:
             rows.append((*_row("  paper", BY_METHOD[name]), "", "", ""))
     readings = {
@@ -79,7 +93,7 @@ def four_algorithms(experiments: Experiments) -> Iterator[Section]:
         "Table 3: the four algorithms at equal time",
         ("Instance", *(text for name in NAMES for text in (name, "VC")), "Best", "Seconds", "Our best plan", "Optimum"),
         rows,
-        _claims(readings, f"{ours(experiments)}, and our code's speed"),
+        _claims(readings, f"our code's speed, {ours(experiments)}"),
         "In the paper's rows, VC is the mean number of hard constraints broken. In ours it is the number of runs with "
         "no valid plan, which the mean leaves out and a verdict counts as the worst valid run. The best has a VC of 0. "
         f"In the paper, TS breaks none and beats the mean of GTS on {len(alone)} of the five networks B and D: "
@@ -89,30 +103,24 @@ def four_algorithms(experiments: Experiments) -> Iterator[Section]:
 
 
 def against_optima(experiments: Experiments) -> Iterator[Section]:
-    seconds, lists = experiments.size(0.15, 2), {"fitted": [each.partition(":")[0] for each in PUBLISHED_LISTS]}
-    lists[str(LIST_SIZE)] = PUBLISHED_LISTS
-    results = {name: experiments.run(SMALL, own, runs_of(experiments), seconds=seconds) for name, own in lists.items()}
+    names, seconds = experiments.size(SMALL[:-1], SMALL), experiments.size(0.15, 2)
+    lists = {"a fitted list": [each.partition(":")[0] for each in PUBLISHED_LISTS], "a list of 500": PUBLISHED_LISTS}
+    results = {name: experiments.run(names, own, runs_of(experiments), seconds=seconds) for name, own in lists.items()}
     rows = [
         (
-            each.instance.removesuffix(",periods=6,density=0.5"),
+            each.instance.removesuffix(SMALL_OPTIONS),
             name,
             optimum(each.reference),
-            *(
-                percent(s.gap) + f", {cost_of(s).violated:g} invalid" * bool(cost_of(s).violated)
-                for s in each.heuristics
-            ),
+            *(percent(summary.gap) + invalid_runs(summary) for summary in each.heuristics),
         )
         for both in zip(*results.values())
         for name, each in zip(lists, both)
     ]
     yield Section(
         f"Small networks: the mean gap to the optimum after {seconds:g} s",
-        ("Instance", "List", "Optimum", *NAMES),
+        ("Instance", "With", "Optimum", *NAMES),
         rows,
-        _claims(
-            {f"a list of {LIST_SIZE}" if name.isdigit() else "a fitted list": own for name, own in results.items()},
-            "networks far smaller than the paper's",
-        ),
-        f"The paper has no such experiment. A list of {LIST_SIZE} is longer than all entries that these networks have, "
-        "so it forbids most moves. A fitted one, our default, holds a fifth of them.",
+        _claims(results, "networks far smaller than the paper's"),
+        f"The paper has no such experiment. A list of {LIST_SIZE} could hold every entry that these networks have, so "
+        f"it forbids most moves. A fitted one, our default, holds a fifth of them. They have {SMALL_OPTIONS[1:]}.",
     )

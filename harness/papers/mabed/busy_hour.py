@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from statistics import fmean
 
 from freqbench.harness.papers.estimates import sample
-from freqbench.harness.papers.experiments import Experiments, optimum
+from freqbench.harness.papers.experiments import Experiments
 from freqbench.harness.papers.sections import Section, with_spread
 from freqbench.harness.papers.verdicts import Measure, claim, in_every
 from freqbench.instances.checking.plans import check
@@ -12,7 +12,7 @@ from freqbench.instances.derived.busy_hour import second_busy_hour
 from freqbench.instances.formats.reading import read
 
 from .published import LOST, THRESHOLDS
-from .runs import generations_of, gts, ours
+from .runs import generations_of, gts, least_cost, ours
 
 CRITERIA = {"F1": "total", "F2": "worst period", "F3": "worst station"}
 GAIN = Measure("a gain of", form="{:.1%}".format)
@@ -34,7 +34,7 @@ def busy_hour(experiments: Experiments) -> Iterator[Section]:
             figures = with_spread(before, ",.0f"), with_spread(after, ",.0f"), GAIN.shown(gains[key])
             rows.append((f"{name}: {key}, {what}", *figures, *theirs))
         verdicts[f"{traffic}, {name}"] = in_every(GAIN, gains)
-        bounds.append(f"{optimum(results[1].reference, 5)} on {name}")
+        bounds.append(f"{least_cost(results[1].reference)} on {name}")
     yield Section(
         "Table 4: planning for the second busy hour, and for every period; mean ± SD",
         ("Criterion", "Second busy hour", "Every period", "Gain", *(f"Paper, {each} FER" for each in THRESHOLDS)),

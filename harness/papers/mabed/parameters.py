@@ -3,14 +3,26 @@
 from collections.abc import Iterator, Mapping, Sequence
 
 from freqbench.harness.papers.estimates import average, sample
-from freqbench.harness.papers.experiments import Experiments, limit, optimum, values
+from freqbench.harness.papers.experiments import Experiments, limit, values
 from freqbench.harness.papers.sections import Figure, Panel, Section, means
 from freqbench.harness.papers.verdicts import Measure, Verdict, claim, on_average
 from freqbench.harness.results import Comparison, Summary
-from freqbench.harness.text_tables import number
 
 from .published import BY_LENGTH, BY_LIST_SIZE, Cost
-from .runs import LENGTH, LOWER_COST, cost_of, generations_of, gts, ours, relative_costs, runs_of, shown
+from .runs import (
+    LENGTH,
+    LOWER_COST,
+    cost_of,
+    generations_of,
+    gts,
+    invalid_runs,
+    least_cost,
+    ours,
+    relative_costs,
+    runs_of,
+    shown,
+    whole_cost,
+)
 
 NETWORKS = ("B_63_1", "B_63_2")
 TABLE_2_LIST_SIZE, LONG = 200, 200
@@ -19,12 +31,15 @@ GRID_SIZES, GRID_LENGTHS = (200, 500, 2000), (30, 100, 200, 500)
 Published = Mapping[int, Sequence[tuple[int, int]]]
 
 
+def _costs(result: Comparison) -> list[str]:
+    texts = shown([cost_of(summary) for summary in result.heuristics])
+    return [text + invalid_runs(summary) for text, summary in zip(texts, result.heuristics)]
+
+
 def _rows(results: Sequence[Comparison], published: Published) -> list[tuple[str, ...]]:
     columns = []
     for place, each in enumerate(results):
-        own = [cost_of(summary) for summary in each.heuristics]
-        marked = [text + f", {cost.violated:g} invalid" * bool(cost.violated) for text, cost in zip(shown(own), own)]
-        columns.append([*marked, number(each.reference.value, 5), optimum(each.reference, 5)])
+        columns.append([*_costs(each), whole_cost(each.reference.value), least_cost(each.reference)])
         columns.append([*shown([Cost(*row[place]) for row in published.values()]), "", ""])
     return list(zip([*map(str, published), "our best plan", "optimum"], *columns))
 
@@ -97,9 +112,9 @@ def profiles(experiments: Experiments) -> Iterator[Section]:
     yield Section(
         "Figure 7: the cost by generations",
         ("Generations", *(f"TSML {moves}" for moves in BY_LENGTH)),
-        [(f"{n:,}", *(f"{y:,.0f}" if y else "-" for y in own)) for n, *own in zip(counts, *(s.y for s in series[:-1]))],
+        [(f"{n:,}", *map(whole_cost, own)) for n, *own in zip(counts, *(s.y for s in series[:-1]))],
         [claim(f"with {LONG} moves the search converges sooner than with {LENGTH}", verdict, ours(experiments))],
-        f"The optimum is {optimum(result.reference, 5)}.",
+        f"The optimum is {least_cost(result.reference)}.",
         [Figure("figure-7", caption, [panel])],
     )
 
@@ -115,7 +130,7 @@ def proportion(experiments: Experiments) -> Iterator[Section]:
         f"long mutations gain more at TLS {GRID_SIZES[-1]} than at {GRID_SIZES[0]}, by", form="{:.1%}".format
     )
     verdict = on_average(more, {result.instance: gain[GRID_SIZES[-1]] - gain[GRID_SIZES[0]]})
-    texts = iter(shown([cost_of(summary) for summary in result.heuristics]))
+    texts = iter(_costs(result))
     series = [means(f"TLS {size}", (_whole(summaries[size, moves]) for moves in GRID_LENGTHS)) for size in GRID_SIZES]
     series.append(limit([result.reference] * len(GRID_LENGTHS)))
     panel = Panel(result.instance, "length of a mutation, TSML", "F1 + F2 + F3", GRID_LENGTHS, series, log_x=True)

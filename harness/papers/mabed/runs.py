@@ -1,13 +1,14 @@
 """The size of the runs, and how their costs are compared."""
 
+import math
 from collections.abc import Sequence
 from statistics import fmean
 
 from freqbench.harness.papers.estimates import Estimate, sample
-from freqbench.harness.papers.experiments import Experiments, values
+from freqbench.harness.papers.experiments import Experiments, optimum, values
 from freqbench.harness.papers.sections import deviation
 from freqbench.harness.papers.verdicts import Measure
-from freqbench.harness.results import Summary
+from freqbench.harness.results import Result, Summary
 
 from .published import Cost
 
@@ -25,7 +26,16 @@ def runs_of(experiments: Experiments) -> int:
 
 def ours(experiments: Experiments) -> str:
     share = generations_of(experiments) / PUBLISHED_GENERATIONS
-    return "our stand-ins" + f", and runs {share:.0%} as long as the paper's" * (share < 1)
+    return "our stand-ins" + f" and runs {share:.0%} as long as the paper's" * (share < 1)
+
+
+def whole_cost(cost: float | None) -> str:
+    return "-" if cost is None else f"{cost:,.0f}"
+
+
+def least_cost(reference: Result) -> str:
+    """A bound is rounded down, and so stays one."""
+    return optimum(reference, lambda cost: whole_cost(cost if reference.status == "optimal" else math.floor(cost)))
 
 
 def gts(generations: float, list_size: int = LIST_SIZE, length: int = LENGTH) -> str:
@@ -36,6 +46,10 @@ def cost_of(summary: Summary) -> Cost:
     """Of the runs with a valid plan. `violated` is the number of the others."""
     valid = values(summary)
     return Cost(fmean(valid or [0]), deviation(valid), len(summary.runs) - len(valid))
+
+
+def invalid_runs(summary: Summary) -> str:
+    return f", {count:g} invalid" if (count := cost_of(summary).violated) else ""
 
 
 def relative_costs(summaries: Sequence[Summary]) -> list[Estimate]:

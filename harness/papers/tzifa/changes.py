@@ -1,24 +1,25 @@
 """Figures 7, 8 and 12: the unnecessary changes that each phase of the harmonisation leaves."""
 
-from collections.abc import Callable, Iterator, Sequence
-from statistics import fmean
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from freqbench.harness.papers.estimates import Estimate, between, sample
+from freqbench.harness.papers.estimates import Estimate, between
 from freqbench.harness.papers.experiments import Experiments
 from freqbench.harness.papers.sections import Figure, Panel, Section, Series
-from freqbench.harness.papers.verdicts import Measure, Verdict, claim, in_every, on_average
+from freqbench.harness.papers.verdicts import Measure, Verdict, claim, in_every
 from freqbench.harness.results import Result
 from freqbench.harness.solving import solve
 from freqbench.harness.traffic.reconfiguring import harmonisation_of
-from freqbench.instances.problem import Problem
+from freqbench.instances.erlang import channels_needed
+from freqbench.instances.problem import Plan, Problem
 
-from .scenarios import LOADS, SCENARIOS, STAND_INS, Scenario, allocated, scenarios
+from .scenarios import GRIDS, LOADS, SCENARIOS, STAND_INS, TARGET, Scenario, allocated, grid_of, scenarios
 
 PHASES = ("No harmonisation", "Network-wide", "Cell level")
 FIGURES = dict(zip(SCENARIOS, (7, 8, 12)))
-PARTITION = "afa-partition:sets=colouring"
 NEAR = 0.25
+REMOVED = Measure("changes removed:", 0.5)
 
 
 class Transition(NamedTuple):
@@ -30,11 +31,14 @@ class Transition(NamedTuple):
         return between(reference.value, reference.bound) - Estimate(self.unavoidable)
 
 
-def transitions(each: Scenario, allocate: str = "afa-greedy", seed: int = 0) -> Iterator[Transition]:
+Judged = tuple[Transition, Estimate]  # with the fewest unnecessary changes
+
+
+def transitions(each: Scenario, allocate: Callable[[Problem], Plan] = allocated) -> Iterator[Transition]:
     """As in the paper, each load gets the allocation's new counts, even where the old plan would block less."""
-    current = allocated(each.steps[0], allocate, seed)
+    current = allocate(each.steps[0])
     for step in each.steps[1:]:
-        problem = harmonisation_of(step, current, allocated(step, allocate, seed))
+        problem = harmonisation_of(step, current, allocate(step))
         result = solve(problem, "h-trfa")
         phases, current = result.details["phases"], result.plan or {}
         yield Transition(problem, phases[0]["unavoidable"], [phase["unnecessary"] for phase in phases])
@@ -45,60 +49,62 @@ def _row(each: Transition, least: Estimate) -> tuple[str, ...]:
     return each.problem.name, str(each.unavoidable), *map(str, each.unnecessary), " to ".join(ends)
 
 
-def harmonisation(experiments: Experiments) -> Iterator[Section]:
-    found = {
-        loads: {
-            each.name: [(own, own.least(experiments.reference(own.problem))) for own in transitions(each)]
-            for each in scenarios(loads)
-        }
-        for loads in LOADS
+def _near(cases: Mapping[str, Sequence[Judged]]) -> dict[str, Verdict]:
+    """By two measures. Each divides by the figure that is kindest to the heuristic."""
+    wholes: dict[str, Callable[[Transition, Estimate], float]] = {
+        "what can be removed": lambda each, least: each.unnecessary[0] - least.interval()[0],
+        "the fewest changes in all": lambda each, least: max(1, each.unavoidable + least.interval()[1]),
+    }
+    excess = Measure("an excess of", NEAR, "{:.0%}".format, below=True)
+    return {
+        f"{name}, as a share of {what}": in_every(
+            excess, {e.problem.name: (Estimate(e.unnecessary[-1]) - least) / whole(e, least) for e, least in own}
+        )
+        for what, whole in wholes.items()
+        for name, own in cases.items()
     }
 
-    def judged(
-        measure: Measure, lead: Callable[[Transition, Estimate], Estimate], words: str = ""
-    ) -> dict[str, Verdict]:
+
+def harmonisation(experiments: Experiments) -> Iterator[Section]:
+    found = {
+        (loads, each.name): [(own, own.least(experiments.reference(own.problem))) for own in transitions(each)]
+        for loads in LOADS
+        for each in scenarios(loads)
+    }
+
+    def telling(*grids: str) -> dict[str, list[Judged]]:
         """A transition with nothing to remove says nothing."""
         return {
-            f"{loads} loads{words}": in_every(
-                measure,
-                {
-                    each.problem.name: lead(each, least)
-                    for pairs in found[loads].values()
-                    for each, least in pairs
-                    if each.unnecessary[0] > least.interval()[1]
-                },
-            )
+            f"{loads} loads": [
+                (each, least)
+                for name in SCENARIOS
+                for each, least in found[loads, name]
+                if grid_of(name) in grids and each.unnecessary[0] > least.interval()[1]
+            ]
             for loads in LOADS
         }
 
-    def excess(each: Transition, least: Estimate) -> Estimate:
-        return Estimate(each.unnecessary[-1]) - least
-
-    near = judged(
-        Measure("left of what can be removed:", NEAR, "{:.0%}".format, below=True),
-        lambda each, least: excess(each, least) / (each.unnecessary[0] - least.interval()[1]),
-        f", at most {NEAR:.0%} left of what can be removed",
-    ) | judged(
-        Measure("more changes:", NEAR, "{:.0%}".format, below=True),
-        lambda each, least: excess(each, least) / max(1, each.unavoidable + least.interval()[1]),
-        f", at most {NEAR:.0%} more changes in all",
-    )
-    removed = judged(Measure("removed:", 0.5), lambda each, _: Estimate(each.unnecessary[0] - each.unnecessary[-1]))
+    removed = {
+        name: in_every(REMOVED, {e.problem.name: Estimate(e.unnecessary[0] - e.unnecessary[-1]) for e, _ in own})
+        for name, own in telling(*GRIDS).items()
+    }
+    near = f"the heuristic is not far from the optimum, read as an excess under {NEAR:.0%}"
     yield Section(
         "Figures 7, 8 and 12: unnecessary changes after greedy AFA",
         ("Transition to", "Unavoidable", *PHASES, "Optimum"),
-        [_row(*pair) for own in found.values() for pairs in own.values() for pair in pairs],
+        [_row(*pair) for pairs in found.values() for pair in pairs],
         [
             claim("harmonisation removes unnecessary changes", removed, STAND_INS),
-            claim("the heuristic is not far from the optimum", near, f'{STAND_INS}, and our measure of "not far"'),
+            *(claim(f"on the {grid} grid {near}", _near(telling(grid)), STAND_INS) for grid in GRIDS),
         ],
-        "A transition in which no change can be removed does not count towards a verdict.",
-        [_figure(found[LOADS[0]])],
+        "A transition in which no change can be removed does not count towards a verdict. The paper could not compute "
+        "the optimum on the 7x7 grid.",
+        [_figure({name: found[LOADS[0], name] for name in SCENARIOS})],
     )
 
 
-def _figure(found: dict[str, list[tuple[Transition, Estimate]]]) -> Figure:
-    def panel(name: str, pairs: Sequence[tuple[Transition, Estimate]]) -> Panel:
+def _figure(found: Mapping[str, Sequence[Judged]]) -> Figure:
+    def panel(name: str, pairs: Sequence[Judged]) -> Panel:
         bars = [
             Series(phase, [each.unnecessary[n] for each, _ in pairs], kind="bars") for n, phase in enumerate(PHASES)
         ]
@@ -111,25 +117,28 @@ def _figure(found: dict[str, list[tuple[Transition, Estimate]]]) -> Figure:
     return Figure("figures-7-8-12", caption, [panel(name, pairs) for name, pairs in found.items()])
 
 
+def _without_spare_carriers(problem: Problem) -> Plan:
+    """The greedy plan, in which a cell keeps no more carriers than it needs for the target."""
+    plan, per_carrier = allocated(problem), problem.parameters.channels_per_carrier
+    needs = {cell.id: math.ceil(channels_needed(cell.load or 0, TARGET) / per_carrier) for cell in problem.cells}
+    return {cell: carriers[: needs[cell]] for cell, carriers in plan.items()}
+
+
 def cell_level(experiments: Experiments) -> Iterator[Section]:
-    seeds, rows, partition = experiments.seeds(experiments.runs(20, 100)), [], {}
-    greedy: dict[str, Estimate] = {}
-    for each in scenarios(LOADS[0]):
-        greedy |= {own.problem.name: Estimate(own.unnecessary[1] - own.unnecessary[2]) for own in transitions(each)}
-        for runs in zip(*(transitions(each, PARTITION, seed) for seed in seeds)):
-            gains = [own.unnecessary[1] - own.unnecessary[2] for own in runs]
-            best = runs[gains.index(max(gains))]
-            partition[best.problem.name] = sample(gains, step=2)
-            row = _row(best, best.least(experiments.reference(best.problem)))
-            rows.append((*row, f"{sum(gain > 0 for gain in gains)} of {len(gains)}", f"{fmean(gains):.1f}"))
-    more = Measure("removed:", 0.5)
-    verdicts = {"after greedy AFA": on_average(more, greedy), f"after {PARTITION}": on_average(more, partition)}
+    allocations = {"greedy AFA": allocated, "greedy AFA without spare carriers": _without_spare_carriers}
+    found = {
+        name: [own for each in scenarios(LOADS[0]) for own in transitions(each, allocate)]
+        for name, allocate in allocations.items()
+    }
+    gains = {name: sum(each.unnecessary[1] - each.unnecessary[2] for each in own) for name, own in found.items()}
+    verdicts = {f"after {name}": in_every(REMOVED, {name: Estimate(gain)}) for name, gain in gains.items()}
+    *_, shown = found.values()
     yield Section(
-        f"The cell-level phase after {PARTITION}: the run in which it gains most",
-        ("Transition to", "Unavoidable", *PHASES, "Optimum", "Runs in which it acts", "Mean gain"),
-        rows,
-        [claim("the cell-level phase removes more changes", verdicts, f"{STAND_INS}, and our choice of AFA")],
-        "It gives a cell an old carrier that no interfering cell uses. Greedy AFA gives each carrier to a maximal set "
-        "of cells, so there is none, and the phase never acts. The classes of a colouring need not be maximal. The "
-        "paper allows either AFA, and does not say which it ran.",
+        "Where the cell-level phase acts: unnecessary changes when cells give back their spare carriers",
+        ("Transition to", "Unavoidable", *PHASES, "Optimum"),
+        [_row(each, each.least(experiments.reference(each.problem))) for each in shown],
+        [claim("the cell-level phase removes more changes", verdicts, f"{STAND_INS} and our choice of AFA")],
+        "That phase gives a cell an old carrier that no interfering cell uses. Greedy AFA gives each carrier to a "
+        "maximal set of cells, so there is none, and the phase never acts. Here each cell keeps only the carriers that "
+        f"it needs for {TARGET:.0%} blocking. The paper allows any AFA, and does not say which it ran.",
     )

@@ -3,6 +3,8 @@
 from functools import cache
 from typing import NamedTuple
 
+from freqbench.harness.papers.experiments import optimum
+from freqbench.harness.results import Result
 from freqbench.harness.solving import solve
 from freqbench.harness.traffic.carriers import CarrierReport, fewest_carriers
 from freqbench.instances.formats.reading import read
@@ -10,6 +12,7 @@ from freqbench.instances.problem import Plan, Problem
 
 TARGET = 0.02
 SCENARIOS = {"4x4 centre": "tzifa:scenario=centre", "4x4 highway": "tzifa:scenario=highway", "7x7": "tzifa:size=7"}
+GRIDS = ("4x4", "7x7")
 LOADS = ("light", "heavy")  # the light ones need the paper's numbers of carriers
 STAND_INS = "our loads"
 
@@ -33,5 +36,13 @@ def scenarios(loads: str) -> list[Scenario]:
     return [scenario(name, loads) for name in SCENARIOS]
 
 
-def allocated(problem: Problem, method: str = "afa-greedy", seed: int = 0) -> Plan:
-    return solve(problem, method, seed=seed).plan or {}
+def grid_of(name: str) -> str:
+    return name[:3]
+
+
+def least_blocking(reference: Result) -> str:
+    return optimum(reference, lambda share: f"{100 * share:.2g}%")
+
+
+def allocated(problem: Problem) -> Plan:
+    return solve(problem, "afa-greedy").plan or {}

@@ -1,18 +1,32 @@
 """The carriers that reconfiguration saves, and Tables II and IV: blocking with and without LCAR."""
 
 from collections.abc import Iterator
-from itertools import count
+from itertools import count, product
+from typing import Any
 
 from scipy import special
 
 from freqbench.harness.papers.estimates import Estimate, between
-from freqbench.harness.papers.experiments import Experiments, optimum
+from freqbench.harness.papers.experiments import Experiments
 from freqbench.harness.papers.sections import Section
-from freqbench.harness.papers.verdicts import Measure, claim, on_average
+from freqbench.harness.papers.verdicts import Measure, Verdict, claim, in_every, on_average
+from freqbench.harness.text_tables import number
 from freqbench.harness.traffic.carriers import CarrierCount, fewest_carriers, peak_blocking, worst_case_of
 from freqbench.harness.traffic.simulating import Outcome, simulate
 
-from .scenarios import LOADS, SCENARIOS, STAND_INS, TARGET, Scenario, allocated, scenarios
+from .scenarios import (
+    GRIDS,
+    LOADS,
+    SCENARIOS,
+    STAND_INS,
+    TARGET,
+    Scenario,
+    allocated,
+    grid_of,
+    least_blocking,
+    scenario,
+    scenarios,
+)
 
 PUBLISHED = dict(zip(SCENARIOS, ("15 against 17", "13 against 16", "36 against more")))
 SAVED = Measure("carriers saved:", 0.5)
@@ -24,43 +38,35 @@ def _fixed_plan(each: Scenario, least: int) -> int:
     return next(n for n in count(least) if peak_blocking(each.steps, n, allocated(worst.replace(channels=n))) <= TARGET)
 
 
-def _range(need: CarrierCount | None) -> tuple[str, Estimate]:
-    if need is None or need.carriers is None:
-        return "-", between(None, None)
-    return f"{need.bound} to " * (not need.proved) + str(need.carriers), between(need.bound, need.carriers)
+def _shown(need: CarrierCount | None) -> str:
+    return "-" if need is None else f"{need.bound} to " * (not need.proved) + number(need.carriers)
 
 
 def carriers(experiments: Experiments) -> Iterator[Section]:
-    rows = []
-    savings: dict[str, dict[str, Estimate]] = {}
-    for loads in LOADS:
-        for each in scenarios(loads):
-            needed, worst = (
-                len(each.steps[0].channels or ()),
-                each.greedy.worst_case and each.greedy.worst_case.carriers,
-            )
-            fixed = _fixed_plan(each, worst or 1)
-            exact = fewest_carriers(
-                each.steps[0],
-                each.steps,
-                target=TARGET,
-                time_limit=experiments.exact_seconds,
-                seed=experiments.seed,
-                workers=experiments.workers,
-            )
-            (one, few), (two, many) = _range(exact.reconfigured), _range(exact.worst_case)
-            greedy = (f"{needed} against {worst}", f"{each.greedy.worst_case_peak or 0:.1%}", str(fixed))
-            rows.append((f"{each.name}, {loads}", *greedy, f"{one} against {two}", PUBLISHED[each.name]))
-            for plans, saved in (("greedy", Estimate(fixed - needed)), ("optimal", many - few)):
-                savings.setdefault(f"{loads} loads, {plans} plans", {})[each.name] = saved
+    limits: dict[str, Any] = {"time_limit": experiments.exact_seconds, "workers": experiments.workers}
+    rows, saved = [], {}
+    for loads, name in product(LOADS, SCENARIOS):
+        each = scenario(name, loads)
+        needed, worst = len(each.steps[0].channels or ()), each.greedy.worst_case and each.greedy.worst_case.carriers
+        fixed = _fixed_plan(each, worst or 1)
+        saved[name, loads] = Estimate(fixed - needed)
+        exact = fewest_carriers(each.steps[0], each.steps, target=TARGET, **limits)
+        greedy = (f"{needed} against {worst}", f"{each.greedy.worst_case_peak or 0:.1%}", str(fixed))
+        least = f"{_shown(exact.reconfigured)} against {_shown(exact.worst_case)}"
+        rows.append((f"{name}, {loads}", *greedy, least, PUBLISHED[name]))
+
+    def on(grid: str) -> dict[str, Verdict]:
+        names = [name for name in SCENARIOS if grid_of(name) == grid]
+        return {f"{loads} loads": in_every(SAVED, {name: saved[name, loads] for name in names}) for loads in LOADS}
+
     yield Section(
         "Carriers with reconfiguration, against one plan for the worst case",
-        ("Scenario", "Greedy AFA", "Peak blocking", "Acceptable with", "Optimum", "Paper"),
+        ("Scenario", "Greedy AFA", "Its peak blocking", "Acceptable with", "Optimum", "Paper"),
         rows,
-        [claim("reconfiguration saves carriers", {n: on_average(SAVED, own) for n, own in savings.items()}, STAND_INS)],
+        [claim(f"reconfiguration saves carriers on the {grid} grid", on(grid), STAND_INS) for grid in GRIDS],
         "The worst case has each cell's highest load. Blocking is a mean over all traffic, so a plan that meets the "
-        "target there may miss it under a real load. The verdict takes the carriers with which the greedy one is "
-        "acceptable under all three.",
+        "target there may miss it under a real load. The verdicts take the carriers with which the greedy one is "
+        "acceptable under all three. Where one load vector is much harder than the others, nothing can be saved.",
     )
 
 
@@ -75,21 +81,22 @@ def _blocking(outcome: Outcome) -> Estimate:
 
 def reallocation(experiments: Experiments) -> Iterator[Section]:
     replications, rows, verdicts = experiments.runs(5, 30), [], {}
-    seeds, share = iter(experiments.seeds(100)), Measure("", form="{:.3%}".format)
+    seeds, lower = iter(experiments.seeds(100)), Measure("blocking lower by", form="{:.2%}".format)
     for loads in LOADS:
         gains = {}
         for step in (step for each in scenarios(loads) for step in each.steps):
             found = simulate(step, allocated(step), replications=replications, seed=next(seeds))
             fixed, moved = map(_blocking, found.outcomes)
             gains[step.name] = fixed - moved
-            figures = (share.form(found.erlang_b), share.shown(fixed), share.shown(moved))
-            rows.append((step.name, str(len(step.channels or ())), *figures, optimum(experiments.reference(step), 2)))
-        verdicts[f"{loads} loads"] = on_average(share._replace(name="blocking lower by"), gains)
+            figures = (f"{e.mean:.3%} ± {e.interval()[1] - e.mean:.3%}" for e in (fixed, moved))
+            least = least_blocking(experiments.reference(step))
+            rows.append((step.name, str(len(step.channels or ())), f"{found.erlang_b:.3%}", *figures, least))
+        verdicts[f"{loads} loads"] = on_average(lower, gains)
     yield Section(
         "Tables II and IV: blocking under TRFA, without and with LCAR",
         ("Load vector", "Carriers", "Erlang B", "Simulated", "With LCAR", "Least Erlang B of any plan"),
         rows,
         [claim("LCAR lowers the blocking further", verdicts, f"{STAND_INS}, and our reading of LCAR")],
-        f"The plans are greedy AFA's. Each figure is of {replications} simulations of 10 hours, with calls of 180 s "
-        "that stay 120 s in a cell, as in the paper. It only sketches LCAR.",
+        f"The plans are greedy AFA's. Each figure is of {replications} simulations of 10 hours, with its interval. "
+        "Calls last 180 s and stay 120 s in a cell, as in the paper. It only sketches LCAR.",
     )

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from freqbench.harness.papers.estimates import Estimate
-from freqbench.harness.papers.experiments import Experiments, limit, optimum
+from freqbench.harness.papers.estimates import Estimate, between
+from freqbench.harness.papers.experiments import Experiments, limit
 from freqbench.harness.papers.sections import Figure, Panel, Section, Series
 from freqbench.harness.papers.verdicts import Measure, claim, in_every
 from freqbench.harness.results import Result
@@ -13,8 +13,9 @@ from freqbench.instances.checking.plans import check
 from freqbench.instances.formats.loads import under_loads
 from freqbench.instances.problem import Problem
 
-from .scenarios import LOADS, SCENARIOS, STAND_INS, TARGET, Scenario, allocated, scenario
+from .scenarios import LOADS, SCENARIOS, STAND_INS, TARGET, Scenario, allocated, least_blocking, scenario
 
+PARTS = 4  # instants from one load vector to the next
 FIGURES = dict(zip(SCENARIOS, (9, 10, 13)))
 AREAS = dict(
     zip(
@@ -35,12 +36,12 @@ class Instant(NamedTuple):
     reconfigured: bool
 
 
-def instants(each: Scenario, parts: int) -> Iterator[Instant]:
+def instants(each: Scenario) -> Iterator[Instant]:
     """The plan is made again when its blocking passes the target, and is replaced if the new one blocks less."""
     loads = [
-        {a.id: (a.load or 0) + ((b.load or 0) - (a.load or 0)) * part / parts for a, b in zip(one.cells, two.cells)}
+        {a.id: (a.load or 0) + ((b.load or 0) - (a.load or 0)) * part / PARTS for a, b in zip(one.cells, two.cells)}
         for place, (one, two) in enumerate(pairwise(each.steps))
-        for part in range(bool(place), parts + 1)
+        for part in range(bool(place), PARTS + 1)
     ]
     first = current = allocated(each.steps[0])
     for number, problem in enumerate(under_loads(each.steps[0], loads)):
@@ -53,17 +54,25 @@ def instants(each: Scenario, parts: int) -> Iterator[Instant]:
 def transitions(experiments: Experiments) -> Iterator[Section]:
     acceptable = Measure("blocking at worst", TARGET, "{:.2%}".format, below=True)
     for name, number in FIGURES.items():
-        found = {loads: list(instants(scenario(name, loads), experiments.size(3, 5))) for loads in LOADS}
+        found = {loads: list(instants(scenario(name, loads))) for loads in LOADS}
         shown = found[LOADS[0]]
         references = [experiments.reference(each.problem) for each in shown]
         rows = [
-            (str(n), f"{each.unchanged:.2%}", f"{each.blocking:.2%}", "yes" * each.reconfigured, optimum(reference, 2))
+            (
+                str(n),
+                f"{each.unchanged:.2%}",
+                f"{each.blocking:.2%}",
+                "yes" * each.reconfigured,
+                least_blocking(reference),
+            )
             for n, (each, reference) in enumerate(zip(shown, references))
         ]
         verdicts = {
             f"{loads} loads": in_every(acceptable, {name: Estimate(max(each.blocking for each in own))})
             for loads, own in found.items()
         }
+        best = between(max(each.bound or 0 for each in references), max(each.value or 1 for each in references))
+        verdicts[f"{LOADS[0]} loads, optimal plans"] = in_every(acceptable, {name: best})
         yield Section(
             f"Figure {number}: blocking as the loads move, {name} on {len(shown[0].problem.channels or ())} carriers",
             ("Instant", "First plan", "With greedy AFA", "Reconfigured", "Optimum"),
