@@ -29,7 +29,8 @@ def test_the_wheel_holds_every_module_and_nothing_outside_freqbench(tmp_path):
     with zipfile.ZipFile(next(tmp_path.glob("dist/*.whl"))) as wheel:
         packed = {name for name in wheel.namelist() if name.endswith((".py", ".html")) or name == "freqbench/py.typed"}
     sources = {f"freqbench/{path.as_posix()}" for folder in FOLDERS for path in modules(folder)}
-    assert packed == sources | {"freqbench/__init__.py", "freqbench/py.typed", "freqbench/harness/reports/page.html"}
+    pages = {f"freqbench/{path.relative_to(ROOT).as_posix()}" for path in ROOT.glob("harness/**/*.html")}
+    assert packed == sources | pages | {"freqbench/__init__.py", "freqbench/py.typed"} and pages
 
 
 def test_the_main_jobs_import_from_the_top():

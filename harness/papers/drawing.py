@@ -18,13 +18,13 @@ LIMIT_DASHES = ("-", "--", ":")
 
 
 def draw(figure: Figure) -> dict[str, bytes]:
-    every = [series for panel in figure.panels if isinstance(panel, Panel) for series in panel.series]
+    every = [series for panel in reversed(figure.panels) if isinstance(panel, Panel) for series in panel.series]
     limits = list(dict.fromkeys(series.name for series in every if series.kind == "limit"))
     others = list(dict.fromkeys(series.name for series in every if series.kind != "limit"))
     places = {name: place for names in (others, limits) for place, name in enumerate(names)}
     columns = min(figure.columns, len(figure.panels))
     rows, width = math.ceil(len(figure.panels) / columns), max(NARROWEST, PANEL_WIDTH * columns)
-    across = max(1, int(15 * width) // (8 + max(map(len, places), default=0)))
+    across = max(1, int(13 * width) // (9 + max(map(len, places), default=0)))
     with canvas(width, PANEL_HEIGHT * rows + LEGEND_ROW * math.ceil(len(places) / across)) as sheet:
         legend: dict[str, Any] = {}
         for number, panel in enumerate(figure.panels, 1):
@@ -56,11 +56,17 @@ def _panel(axes: Any, panel: Panel, places: dict[str, int]) -> dict[str, Any]:
         axes.set_xticks(x, panel.x, **slanted)
     if panel.log_x:
         axes.set_xscale("log")
-        axes.set_xticks(x, [f"{value:,g}" for value in x], fontsize=8)
+        apart = [value for before, value in zip([0, *x], x) if value >= 1.5 * before]
+        axes.set_xticks(apart, [f"{value:,g}" for value in apart], fontsize=8)
         axes.xaxis.set_minor_locator(ticker.NullLocator())
     if panel.log_y:
         axes.set_yscale("log")
-    elif bars:
+        axes.yaxis.set_minor_locator(ticker.NullLocator())
+    if panel.log_y or axes.get_ylim()[1] >= 1000:
+        axes.yaxis.set_major_formatter("{x:,g}")
+    if bars:
+        axes.use_sticky_edges = False  # or the axis would hide an optimum of 0
+        axes.autoscale(axis="y")
         axes.yaxis.set_major_locator(ticker.MaxNLocator(6, integer=True))
     return handles
 
@@ -70,9 +76,8 @@ def _heights(series: Series) -> np.ndarray:
 
 
 def _bars(axes: Any, x: np.ndarray, width: float, series: Series, colour: str) -> Any:
-    """A bar of no height still shows as a line."""
     errors = {"yerr": series.spread or None, "error_kw": {"linewidth": 0.8, "ecolor": "#444444"}}
-    return axes.bar(x, _heights(series), 0.9 * width, color=colour, edgecolor=colour, linewidth=1.5, **errors)[0]
+    return axes.bar(x, _heights(series), 0.9 * width, color=colour, **errors)[0]
 
 
 def _line(axes: Any, x: np.ndarray, series: Series, place: int, grouped: bool) -> Any:
@@ -82,9 +87,9 @@ def _line(axes: Any, x: np.ndarray, series: Series, place: int, grouped: bool) -
         if grouped:
             return axes.hlines(y, x - 0.45, x + 0.45, "black", dash, linewidth=1.4, zorder=3, clip_on=False)
         return axes.plot(x, y, color="black", linestyle=dash, linewidth=1.1, zorder=3)[0]
-    style = {"color": COLOURS[place % len(COLOURS)], "marker": MARKERS[place % len(MARKERS)], "markersize": 4}
     if series.kind == "marks":
-        return axes.plot(x, y, linestyle="none", zorder=4, **style | {"markersize": 8, "markerfacecolor": "none"})[0]
+        return axes.plot(x, y, "D", color="black", markerfacecolor="white", markersize=6, zorder=4)[0]
+    style = {"color": COLOURS[place % len(COLOURS)], "marker": MARKERS[place % len(MARKERS)], "markersize": 4}
     return axes.errorbar(x, y, series.spread or None, linewidth=1.4, elinewidth=0.7, **style)[0]
 
 

@@ -29,7 +29,7 @@ class Experiments:
     """No run is made twice, so an experiment may ask again for what another has run."""
 
     store: Store
-    exact_seconds: float
+    reference_seconds: tuple[float, float]  # quick, and full
     full: bool = False
     seed: int = 0
     given_runs: int | None = None
@@ -39,6 +39,10 @@ class Experiments:
 
     def size(self, quick: T, full: T) -> T:
         return full if self.full else quick
+
+    @property
+    def exact_seconds(self) -> float:
+        return self.size(*self.reference_seconds)
 
     def runs(self, quick: int, full: int) -> int:
         return self.given_runs or self.size(quick, full)
@@ -94,7 +98,7 @@ class Paper(NamedTuple):
     caveat: Callable[[Experiments], str]
     experiments: Mapping[str, Callable[[Experiments], Iterable[Section]]]
     left_out: Callable[[Experiments], Iterable[LeftOut]]
-    exact_seconds: tuple[float, float]  # for each reference: quick, and full
+    reference_seconds: tuple[float, float]
     first: Sequence[str] = ()
 
 

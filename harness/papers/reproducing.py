@@ -58,7 +58,7 @@ def reproduce(
     workers = optional(Workers, workers, "workers")
     chosen: Paper = import_module(f".{name}.paper", __package__).PAPER
     with closing(Store(store)) as opened:
-        experiments = Experiments(opened, chosen.exact_seconds[bool(full)], bool(full), seed, runs, workers, scheduler)
+        experiments = Experiments(opened, chosen.reference_seconds, bool(full), seed, runs, workers, scheduler)
         found = _perform(name, chosen, experiments)
     if not found.finished:
         raise Interrupted(found)

@@ -33,5 +33,5 @@ PAPER = Paper(
     _caveat,
     {"Tables II to VI": tables, "The parts of M3": ablation},
     _left_out,
-    exact_seconds=(10, 60),
+    reference_seconds=(10, 60),
 )

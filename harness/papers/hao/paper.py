@@ -41,5 +41,5 @@ PAPER = Paper(
         "Regeneration": features.regeneration,
     },
     _left_out,
-    exact_seconds=(3, 20),
+    reference_seconds=(3, 20),
 )

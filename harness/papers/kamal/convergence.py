@@ -59,6 +59,7 @@ def convergence(experiments: Experiments) -> Iterator[Section]:
                 *(means(name, curves[start][sigma].tolist()) for start, name in STARTS.items()),
                 limit([references[sigma]] * len(ITERATIONS)),
             ],
+            log_x=True,
         )
         for sigma, count in SETTLED.items()
     ]

@@ -24,5 +24,5 @@ PAPER = Paper(
         LeftOut("Figure 4 at 18 and 15 dB", "it would triple the runs, and the cap matters most at a higher sigma"),
         LeftOut("Starting from the last plan", "the paper expects a gain but measures none; `freqbench lease` does it"),
     ],
-    exact_seconds=(30, 120),
+    reference_seconds=(30, 120),
 )

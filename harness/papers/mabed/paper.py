@@ -40,6 +40,6 @@ PAPER = Paper(
         "Table 4": busy_hour,
     },
     _left_out,
-    exact_seconds=(2.5, 20),
+    reference_seconds=(2.5, 20),
     first=("Table 3", "Table 4", "Small networks"),
 )

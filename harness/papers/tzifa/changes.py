@@ -95,7 +95,10 @@ def harmonisation(experiments: Experiments) -> Iterator[Section]:
         [_row(*pair) for pairs in found.values() for pair in pairs],
         [
             claim("harmonisation removes unnecessary changes", removed, STAND_INS),
-            *(claim(f"on the {grid} grid {near}", _near(telling(grid)), STAND_INS) for grid in GRIDS),
+            *(
+                claim(f"on the {grid} grid {near}", _near(telling(grid)), f"{STAND_INS} and that limit")
+                for grid in GRIDS
+            ),
         ],
         "A transition in which no change can be removed does not count towards a verdict. The paper could not compute "
         "the optimum on the 7x7 grid.",

@@ -27,5 +27,5 @@ PAPER = Paper(
         LeftOut("The paper's values in Tables I to IV and in its plots", "our copy lacks them"),
         LeftOut("Figures 1 to 6 and 11", "they show the algorithms and the scenarios, and no result"),
     ],
-    exact_seconds=(3, 20),
+    reference_seconds=(3, 20),
 )

@@ -96,7 +96,7 @@ def reallocation(experiments: Experiments) -> Iterator[Section]:
         "Tables II and IV: blocking under TRFA, without and with LCAR",
         ("Load vector", "Carriers", "Erlang B", "Simulated", "With LCAR", "Least Erlang B of any plan"),
         rows,
-        [claim("LCAR lowers the blocking further", verdicts, f"{STAND_INS}, and our reading of LCAR")],
+        [claim("LCAR lowers the blocking further", verdicts, f"{STAND_INS} and our reading of LCAR")],
         f"The plans are greedy AFA's. Each figure is of {replications} simulations of 10 hours, with its interval. "
         "Calls last 180 s and stay 120 s in a cell, as in the paper. It only sketches LCAR.",
     )

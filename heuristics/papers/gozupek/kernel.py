@@ -83,13 +83,13 @@ def draw_partners(t: ClashTable, s: State) -> None:
     single = cells if s.swaps == PAIRS else 0
     for cell in range(cells):
         if single > 1 and s.partner[cell] == cell:
-            other = cell
-            for _ in range(1 + below(t.rng, single - 1)):
+            other, alone = cell, single % 2
+            for _ in range(1 - alone + below(t.rng, single - 1 + alone)):
                 other += 1
                 while s.partner[other] != other:
                     other += 1
             s.partner[cell], s.partner[other] = other, cell
-            single -= 2
+            single -= 1 + (other != cell)
 
 
 @inline

@@ -1,5 +1,7 @@
 """The reactive tabu search behaves as Gözüpek, Genç and Ersoy report."""
 
+from itertools import permutations
+
 import numba
 import numpy as np
 import pytest
@@ -11,7 +13,7 @@ from freqbench.heuristics.basic.random_starts import random_start
 from freqbench.heuristics.moves.clash_table import NOWHERE
 from freqbench.heuristics.moves.configuration import Configuration
 from freqbench.heuristics.papers.gozupek import kernel, reactive
-from freqbench.instances import read
+from freqbench.instances import Cell, Problem, read
 from tests.heuristics.moves.support import assert_true_to_checker, crowded, loaded, verdict
 from tests.heuristics.papers.support import mean
 from tests.support import new_run
@@ -22,6 +24,36 @@ def test_reactive_is_near_table_two(variant, published):
     value = mean(read("gozupek:balanced=4"), f"reactive:variant={variant}", seeds=20, iterations=50)
     assert value == pytest.approx(published, abs=4)
     assert (value < 14) == (published < 14)
+
+
+def test_a_random_partner_gives_table_four_and_all_swaps_do_far_better():
+    problem = read("gozupek:balanced=4")
+    means = {
+        own: mean(problem, f"reactive:{own}", seeds=30, iterations=100)
+        for own in ("variant=M1", "swaps=partner", "swaps=pairs", "swaps=all", "chaos=0")
+    }
+    assert [means["swaps=partner"], means["swaps=pairs"]] == pytest.approx([8.9, 8.9], abs=2.5)
+    assert [means["variant=M1"], means["chaos=0"]] == pytest.approx([16.4, 16.4], abs=2.5)
+    assert means["swaps=all"] < 4
+
+
+@numba.njit(_nrt=False)
+def draw_partners(t, s):
+    kernel.draw_partners(t, s)
+
+
+@pytest.mark.parametrize("cells", [1, 2, 5, 6])
+def test_every_other_cell_can_be_a_partner_and_pairs_are_mutual(cells):
+    problem = Problem([Cell(str(cell)) for cell in range(cells)], objective="violations", channels=2)
+    configuration, own = Configuration(new_run(problem)), np.arange(cells)
+    for swaps in ("partner", "pairs"):
+        state, met = reactive.new_state(configuration, reactive.Options(swaps=swaps), 10), set()
+        for _ in range(200):
+            draw_partners(configuration.table, state)
+            met |= set(zip(own, state.partner))
+            assert (state.partner == own).sum() == (cells % 2 if swaps == "pairs" else cells == 1)
+            assert swaps == "partner" or (state.partner[state.partner] == own).all()
+        assert met >= set(permutations(own, 2))
 
 
 def test_the_three_stop_rules():
@@ -73,8 +105,9 @@ def test_swaps_cost_what_the_table_says(problem, seed):
             assert change == verdict(configuration, swapped).value - t.now.cost
 
 
-@given(crowded, st.sampled_from(list(reactive.VARIANTS)))
-def test_the_table_stays_true_under_reactive(problem, variant):
+@given(crowded, st.sampled_from(list(reactive.VARIANTS)), st.sampled_from(["all", "partner", "pairs"]))
+def test_the_table_stays_true_under_reactive(problem, variant, swaps):
     configuration, _ = loaded(problem)
-    kernel.advance(configuration.table, reactive.new_state(configuration, reactive.Options(variant=variant), 200), 200)
+    state = reactive.new_state(configuration, reactive.Options(variant=variant, swaps=swaps), 200)
+    kernel.advance(configuration.table, state, 200)
     assert_true_to_checker(configuration)

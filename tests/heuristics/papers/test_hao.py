@@ -53,3 +53,10 @@ def test_co_cell_handling_never_breaks_a_co_cell_rule(problem):
             breach.cells[0] for breach in verdict(configuration, t.channel).violated if len(set(breach.cells)) == 1
         }
         assert not too_close & set(np.array(configuration.network.ids)[spaced])
+
+
+def test_each_success_is_noted_with_its_iterations():
+    found = solve("8.75.25.3", "hao:max_iterations=2000")
+    highest, iterations = zip(*found.details["successes"])
+    assert list(highest) == sorted(set(highest), reverse=True) and highest[-1] == found.value
+    assert sum(iterations) + 2000 == found.iterations

@@ -12,6 +12,7 @@ from freqbench.heuristics.moves import interference_table
 from freqbench.heuristics.papers.mabed import genetic, genetic_kernel, tabu
 from freqbench.instances import read
 from tests.heuristics.moves.support import cellular, random_table, rounding
+from tests.heuristics.papers.support import mean
 from tests.support import cli_json, new_run
 
 
@@ -60,3 +61,18 @@ def test_planning_for_every_period_beats_the_second_busy_hour():
     assert dynamic.result.status == "optimal" and dynamic.verdict.value <= static.verdict.value
     plans = cli_json("busy-hour", "B_63_2", "--method", "gts", "--iterations", 200)["plans"]
     assert all(plan["robust"] == pytest.approx(plan["F1"] + plan["F2"] + plan["F3"]) for plan in plans)
+
+
+@pytest.mark.parametrize(("method", "option"), [("gts", "tabu_size"), ("mabed-ts", "tenure")])
+def test_the_tabu_list_is_the_papers_unless_the_network_is_too_small_for_it(method, option):
+    for name, size in (("RGG_10", 30), ("RGG_50_2_28", 500)):
+        default, given = (solve(name, spec, iterations=300) for spec in (method, f"{method}:{option}={size}"))
+        assert default.plan == given.plan is not None
+    short, long = (mean(read("RGG_10"), spec, iterations=500) for spec in (method, f"{method}:{option}=500"))
+    assert short < long
+
+
+@pytest.mark.parametrize("number", [1, 2, 3, 4])
+def test_on_28_channels_even_the_weakest_searches_find_valid_plans(number):
+    assert len(read(f"RGG_50_{number}").channels) == 22
+    assert all(solve(f"RGG_50_{number}_28", method, iterations=100).plan for method in ("gls", "mabed-ts"))
