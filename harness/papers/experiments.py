@@ -1,5 +1,6 @@
 """What the papers' experiments share: their size, their seeds, and one store for all of their runs."""
 
+import zlib
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple, TypeVar
@@ -17,7 +18,7 @@ from freqbench.instances.problem import Problem
 from .sections import LeftOut, Section, Series
 
 UNLIMITED = 10**12  # iterations, for methods that end by their own rules
-MOST_RUNS, MOST_BATCHES = 1000, 100
+MOST_SEED, MOST_BATCHES, NAMES, MOST_RUNS = 10**6, 10, 100_000, 1000
 LONGER_FOR_A_BOUND = 5
 
 T = TypeVar("T")
@@ -47,9 +48,9 @@ class Experiments:
     def runs(self, quick: int, full: int) -> int:
         return self.given_runs or self.size(quick, full)
 
-    def seeds(self, runs: int, batch: int = 0) -> range:
-        """No two batches share a seed, and no two values of `seed`."""
-        first = (self.seed * MOST_BATCHES + batch) * MOST_RUNS
+    def seeds(self, instance: str, runs: int, batch: int = 0) -> range:
+        """Each `seed`, batch and instance has its own, so that the cases of a claim are independent."""
+        first = ((self.seed * MOST_BATCHES + batch) * NAMES + zlib.crc32(instance.encode()) % NAMES) * MOST_RUNS
         return range(first, first + runs)
 
     def reference(self, problem: Problem) -> Result:
@@ -78,7 +79,8 @@ class Experiments:
             own = [
                 StudyMethod(choose(spec), limits) for spec in (methods(problem.name) if callable(methods) else methods)
             ]
-            trials += design([problem], own, self.seeds(runs, batch), self.references[digest_of(problem)][0])
+            seeds = self.seeds(problem.name, runs, batch)
+            trials += design([problem], own, seeds, self.references[digest_of(problem)][0])
         return self._complete(trials)
 
     def _complete(self, trials: list[Trial]) -> tuple[Comparison, ...]:
@@ -111,7 +113,7 @@ def optimum(reference: Result, form: Callable[[float], str] = number) -> str:
     if reference.status == "optimal":
         return form(reference.value or 0)
     if not reference.bound:
-        return "no bound in time"
+        return "not bounded in time"
     return f"{'≥' if reference.sense == 'min' else '≤'} {form(reference.bound)}"
 
 

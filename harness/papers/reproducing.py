@@ -13,7 +13,7 @@ from freqbench.instances.errors import InputError, suggest
 from freqbench.instances.files import PathLike
 from freqbench.instances.validation import validated
 
-from .experiments import MOST_RUNS, Experiments, Paper
+from .experiments import MOST_RUNS, MOST_SEED, Experiments, Paper
 from .reproduction import Reproduction
 from .sections import LeftOut, Section
 
@@ -53,7 +53,7 @@ def reproduce(
     name = str(paper).lower().replace("ö", "o").replace("ü", "u")
     if name not in PAPERS:
         raise InputError(f"unknown paper {paper!r}{suggest(name, PAPERS)}")
-    seed = validated(Annotated[int, Field(ge=0, le=10**12)], seed, "seed")
+    seed = validated(Annotated[int, Field(ge=0, le=MOST_SEED)], seed, "seed")
     runs = optional(Annotated[int, Field(ge=2, le=MOST_RUNS)], runs, "runs")
     workers = optional(Workers, workers, "workers")
     chosen: Paper = import_module(f".{name}.paper", __package__).PAPER

@@ -4,17 +4,17 @@ A claim says that some measure is above or below a threshold. A case is clear if
 """
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from .estimates import CONFIDENCE, Estimate, average
 
 RULE = (
-    f"In brackets are {CONFIDENCE:.0%} intervals over the runs. A case is clear if its interval lies wholly on one "
-    "side of the claim's threshold. A claim about a mean holds if the mean is clearly so and no case clearly is not, "
-    "and does not hold in the mirror case. A claim about every case holds if each is clearly so, and does not if one "
-    "clearly is not. All else is unclear. Where we try several readings, a verdict needs most of them, and none that "
-    "says the opposite."
+    f"In brackets are {CONFIDENCE:.0%} intervals over the runs. They allow that a few runs may agree by chance. A case "
+    "is clear if its interval lies wholly on one side of the claim's threshold. A claim about a mean holds if the mean "
+    "is clearly so and no case clearly is not, and does not hold in the mirror case. A claim about every case holds if "
+    "each is clearly so, and does not if one clearly is not. All else is unclear. Where we try several readings, a "
+    "verdict needs most of them, and none that says the opposite."
 )
 WORDS = {True: "Holds", False: "Does not hold", None: "Unclear"}
 ROUNDING = 1e-9
@@ -37,7 +37,7 @@ class Measure(NamedTuple):
     def shown(self, estimate: Estimate) -> str:
         low, high = estimate.interval()
         if high - low == float("inf"):
-            return f"{self.form(estimate.mean)} (no interval can be given)"
+            return "an amount that these runs cannot tell"
         ends = self.form(low), self.form(high)
         return self.form(estimate.mean) + " ({} to {})".format(*ends) * (ends[0] != ends[1] or bool(estimate.errors))
 
@@ -100,10 +100,12 @@ class Claim:
     rests_on: str = ""
     readings: tuple[Reading, ...] = ()
     depends_on_reading: bool = False
+    in_paper: bool = True  # if not, it is a question of ours
 
     @property
     def verdict(self) -> str:
-        return WORDS[self.holds] + " (depends on the reading)" * self.depends_on_reading
+        remarks = ["our question"] * (not self.in_paper) + ["depends on the reading"] * self.depends_on_reading
+        return WORDS[self.holds] + f" ({'; '.join(remarks)})" * bool(remarks)
 
 
 def claim(text: str, found: Verdict | Mapping[str, Verdict], rests_on: str = "") -> Claim:
@@ -115,3 +117,8 @@ def claim(text: str, found: Verdict | Mapping[str, Verdict], rests_on: str = "")
     evidence = f"of {len(sides)} readings, it holds under {so} and does not under {not_so}"
     readings = tuple(Reading(name, *verdict) for name, verdict in found.items())
     return Claim(text, holds, evidence, rests_on, readings, len(set(sides)) > 1)
+
+
+def question(text: str, found: Verdict | Mapping[str, Verdict], rests_on: str = "") -> Claim:
+    """A claim that the paper does not make."""
+    return replace(claim(text, found, rests_on), in_paper=False)

@@ -8,7 +8,7 @@ import numpy as np
 from freqbench.harness.papers.estimates import sample
 from freqbench.harness.papers.experiments import Experiments, limit, optimum, values
 from freqbench.harness.papers.sections import Figure, Panel, Section, Series, means, with_spread
-from freqbench.harness.papers.verdicts import claim, on_average
+from freqbench.harness.papers.verdicts import on_average, question
 
 from .published import TABLES
 from .scenarios import FEWER, LAYOUT, READINGS, Scenario, runs_of
@@ -31,9 +31,11 @@ def nearness(scenarios: Sequence[Scenario]) -> Section:
 
     rows = [row(reading, np.array([each.violations[reading].mean(axis=1) for each in own])) for reading in READINGS]
     note = (
-        "Outside chaos only an improving move is made, unless worsening=true. In chaos a cell may swap channels with "
-        "one random partner, within random pairs, or with all cells. The distance is the root mean square over M1 to "
-        "M6, on the scenarios whose demands are the paper's. The first reading was picked for its small distance."
+        "Outside chaos only an improving move is made, unless worsening=true. Section IV does say that tabu search "
+        "allows a worse solution, but then the classical and the reactive variants do alike, unlike the paper's. In "
+        "chaos a cell may swap channels with one random partner, within random pairs, or with all cells. The distance "
+        "is the root mean square over M1 to M6, on the scenarios whose demands are the paper's. The first reading was "
+        "picked for its small distance."
     )
     return Section(
         "Our readings against the paper: mean violations of the classical / the reactive variants",
@@ -51,7 +53,7 @@ def ablation(experiments: Experiments) -> Iterator[Section]:
     theirs = [published.violations[0], published.violations[2], None, None]
     rows = [(name, *map(with_spread, own.tolist()), optimum(result.reference)) for name, own in zip(READINGS, figures)]
     claims = [
-        claim(
+        question(
             text,
             {name: on_average(FEWER, {name: sample(own[part] - own[1], 1)}) for name, own in zip(READINGS, figures)},
             LAYOUT,
@@ -66,6 +68,7 @@ def ablation(experiments: Experiments) -> Iterator[Section]:
         ("Reading", *PARTS, "Optimum"),
         [("paper", *(f"{value or '-'}" for value in theirs), ""), *rows],
         claims,
-        "The paper has no such experiment. It credits both parts.",
+        "The paper has no such experiment. Its 15.6 is the lowest of its four classical means on this scenario, which "
+        "reach 17.4, and a mean of its 10 runs has a standard error of about 0.8.",
         [Figure("ablation", caption, [Panel("", "", "violations", list(PARTS), series)])],
     )

@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 from statistics import fmean
 
 from freqbench.harness.papers.estimates import Estimate, sample
-from freqbench.harness.papers.experiments import Experiments, optimum, values
+from freqbench.harness.papers.experiments import Experiments, values
 from freqbench.harness.papers.sections import Figure, Panel, Section, Series, means
-from freqbench.harness.papers.verdicts import Measure, Verdict, claim, on_average
+from freqbench.harness.papers.verdicts import Measure, Verdict, claim, in_every, on_average
 from freqbench.harness.results import Comparison, Summary
 from freqbench.harness.text_tables import number
 
@@ -19,8 +19,10 @@ from .runs import (
     alphas,
     channels,
     fitting,
+    known_optimum,
     label,
     on_each_stand_in,
+    planted,
     published,
     reached,
     runs_of,
@@ -36,25 +38,27 @@ def against_descent(experiments: Experiments) -> Iterator[Section]:
     names = stand_ins(experiments)
     tuned, results = alphas(experiments, names), tabu_with(experiments, names)
     descents = [each.heuristics[0] for each in experiments.run(names, ["hao-descent"], runs_of(experiments))]
-    rows, leads, extra = [], {}, {}
+    rows, leads = [], {}
     for name, each, descent in zip(names, results, descents):
         paper, tabu = TABLES_1_AND_2[label(name)], each.heuristics[0]
         figures = (*reached(tabu), *published(paper.tabu), *reached(descent), *published(paper.descent))
-        rows.append((name, optimum(each.reference), f"{tuned[name]} ({paper.alpha})", *figures))
+        rows.append((name, known_optimum(each), f"{tuned[name]} ({paper.alpha})", *figures))
         leads[name] = channels(descent) - channels(tabu)
-        if label(name) not in TABLE_5:
-            extra[name] = channels(tabu) - Estimate(each.reference.bound or 0)
-    solved = on_average(Measure("extra channels:", 0.5, "{:.2f}".format, below=True), extra)
+    first = tabu_with(
+        experiments, [name for name in names if label(name) not in TABLE_5], runs=experiments.runs(10, 10)
+    )
+    extra = {each.instance: channels(each.heuristics[0]) - Estimate(planted(each.instance)) for each in first}
+    solved = in_every(Measure("extra channels:", 0.5, "{:.2f}".format, below=True), extra)
     yield Section(
         "Table 1: tabu search against steepest descent",
         ("Instance", "Optimum", "Alpha", "Tabu", *COLUMNS, "Descent", *COLUMNS),
         rows,
         [
             claim("tabu search needs fewer channels than descent", on_each_stand_in(FEWER_CHANNELS, leads), STAND_INS),
-            claim("it solves the first family, read as under half a channel above the optimum", solved, STAND_INS),
+            claim("it solves each network of demand 1, read as a mean under half a channel off", solved, STAND_INS),
         ],
         "Alpha is ours (the paper's), tuned on other runs than these. One of our descent runs has 20 tries at each NF, "
-        "and the paper counts such tries.",
+        "and the paper counts its 200 tries.",
     )
 
 
@@ -80,7 +84,7 @@ def against_others(experiments: Experiments) -> Iterator[Section]:
     methods = {"Tabu": tabu, "Annealing": long, "Constraint programming": solver, "Colouring": colouring}
     theirs = [(row.tabu.channels, *row[3:]) for row in (TABLES_1_AND_2[label(name)] for name in names)]
     rows = [
-        (each.instance, optimum(each.reference), *map(_best_beside, own, paper), *(f"{s.seconds:.2g}" for s in own[:3]))
+        (each.instance, known_optimum(each), *map(_best_beside, own, paper), *(f"{s.seconds:.2g}" for s in own[:3]))
         for each, paper, *own in zip(results, theirs, *methods.values())
     ]
     yield Section(
@@ -94,7 +98,8 @@ def against_others(experiments: Experiments) -> Iterator[Section]:
         ],
         "The paper gave annealing 2 hours and constraint programming 10, on a faster machine. Its tabu search took "
         f"up to 50 minutes. So here the annealer has {SWEEPS[0]:,} sweeps at each NF and CP-SAT {seconds} s on one "
-        f"thread, in {runs} runs each.",
+        f"thread, in {runs} runs each. Our annealer also starts each NF from its last plan, which their tabu "
+        "search here does not.",
         [_figure(results, methods, theirs)],
     )
 
@@ -112,7 +117,7 @@ def _best_beside(summary: Summary, theirs: int) -> str:
 def _figure(
     results: Sequence[Comparison], methods: dict[str, list[Summary]], theirs: Sequence[Sequence[int]]
 ) -> Figure:
-    least, names = [each.reference.bound or 0 for each in results], [label(each.instance) for each in results]
+    least, names = [planted(each.instance) for each in results], [label(each.instance) for each in results]
     ours = [
         means(name, ([value - low for value in values(summary)] for summary, low in zip(own, least)), "bars")
         for name, own in methods.items()
@@ -135,10 +140,10 @@ def with_more_iterations(experiments: Experiments) -> Iterator[Section]:
     rows, gains = [], {}
     for each in results:
         (short, long), paper = each.heuristics, TABLE_3[label(each.instance)]
-        rows.append((each.instance, optimum(each.reference), reached(short)[0], *reached(long), *published(paper)))
+        rows.append((each.instance, known_optimum(each), reached(short)[0], *reached(long), *published(paper)))
         gains[each.instance] = sample((one - two for one, two in zip(values(short), values(long))), step=1)
     yield Section(
-        "Table 3: a million iterations at each NF",
+        "Table 3: a million iterations at each NF; the paper has 5 runs on the 300-cell networks",
         ("Instance", "Optimum", "With 100,000", "With a million", *COLUMNS),
         rows,
         [claim("more iterations give fewer channels", on_average(FEWER_CHANNELS, gains), STAND_INS)],

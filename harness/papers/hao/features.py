@@ -7,7 +7,7 @@ from statistics import fmean
 from freqbench.harness.papers.estimates import Estimate, sample
 from freqbench.harness.papers.experiments import Experiments, optimum, values
 from freqbench.harness.papers.sections import Figure, Panel, Section, Series
-from freqbench.harness.papers.verdicts import Verdict, claim, on_average
+from freqbench.harness.papers.verdicts import Claim, Verdict, claim, on_average
 from freqbench.harness.results import Comparison, Summary
 from freqbench.instances.formats.reading import read
 
@@ -22,6 +22,7 @@ from .runs import (
     alphas,
     channels,
     iterations_to,
+    known_optimum,
     label,
     on_each_stand_in,
     published,
@@ -35,7 +36,7 @@ INSTANCE = "8.75.25.3"
 
 def _doublings(counts: Sequence[float]) -> Estimate:
     """Counts of iterations vary by factors, so their logarithms are compared."""
-    return sample(math.log2(max(1, count)) for count in counts)
+    return sample((math.log2(max(1, count)) for count in counts), step=1)
 
 
 def _successes(summary: Summary) -> list[int]:
@@ -78,7 +79,8 @@ def candidate_list(experiments: Experiments) -> Iterator[Section]:
                 f"{STAND_INS}, and shares of our own, as the paper gives none",
             ),
         ],
-        f"In the verdicts a run that fails counts with its {ITERATIONS:,} iterations.",
+        f"In the verdicts a run that fails counts with its {ITERATIONS:,} iterations. With the whole neighbourhood, "
+        "no run of the paper succeeded below 21 channels.",
         [_figure(counts, list(kinds), results)],
     )
 
@@ -97,39 +99,51 @@ def _figure(counts: Sequence[int], kinds: Sequence[str], results: Sequence[Compa
     return Figure("table-4", "Table 4 as a chart. A point is missing where no run found a plan with no clash.", panels)
 
 
+def _to_common_nf(each: Comparison) -> tuple[float, list[list[int]]]:
+    """The fewest channels that every run reached, and each method's iterations until then."""
+    level = max(value for summary in each.heuristics for value in values(summary))
+    return level, [[iterations_to(run, level) for run in summary.runs] for summary in each.heuristics]
+
+
+def _gains(results: Sequence[Comparison], place: int, fewer: str, faster: str) -> list[Claim]:
+    """Of the method in this place over the other one."""
+    leads, speed = {}, {}
+    for each in results:
+        made = _to_common_nf(each)[1]
+        leads[each.instance] = channels(each.heuristics[1 - place]) - channels(each.heuristics[place])
+        speed[each.instance] = _doublings(made[1 - place]) - _doublings(made[place])
+    return [
+        claim(fewer, on_each_stand_in(FEWER_CHANNELS, leads), STAND_INS),
+        claim(faster, on_each_stand_in(TIMES_AS_MANY, speed), STAND_INS),
+    ]
+
+
 def co_cell_handling(experiments: Experiments) -> Iterator[Section]:
-    rows, leads = [], {}
-    for each in tabu_with(experiments, stand_ins(experiments, TABLE_5), "cch=false"):
+    results, rows = tabu_with(experiments, stand_ins(experiments, TABLE_5), "cch=false"), []
+    for each in results:
         (handled, unhandled), (one, two) = each.heuristics, TABLE_5[label(each.instance)]
         figures = (*reached(handled), *published(one), *reached(unhandled), *published(two))
-        rows.append((each.instance, optimum(each.reference), *figures))
-        leads[each.instance] = channels(unhandled) - channels(handled)
+        rows.append((each.instance, known_optimum(each), *figures))
     yield Section(
         "Table 5: co-cell handling",
         ("Instance", "Optimum", "With", *COLUMNS, "Without", *COLUMNS),
         rows,
-        [claim("co-cell handling gives fewer channels", on_each_stand_in(FEWER_CHANNELS, leads), STAND_INS)],
+        _gains(results, 0, "co-cell handling gives fewer channels", "it makes the search faster"),
+        "Speed is judged by the iterations down to the NF that every run reached.",
     )
 
 
 def regeneration(experiments: Experiments) -> Iterator[Section]:
-    rows, leads, speed = [], {}, {}
-    for each in tabu_with(experiments, stand_ins(experiments), "start=regenerate"):
-        fresh, regenerated = each.heuristics
-        level = max(values(fresh) + values(regenerated))
-        made = [[iterations_to(run, level) for run in summary.runs] for summary in each.heuristics]
-        figures = (reached(fresh)[0], reached(regenerated)[0], f"{level:g}", *(f"{fmean(own):,.0f}" for own in made))
-        rows.append((each.instance, optimum(each.reference), *figures, "30" * (label(each.instance) in LARGEST)))
-        leads[each.instance] = channels(fresh) - channels(regenerated)
-        speed[each.instance] = _doublings(made[0]) - _doublings(made[1])
+    results, rows = tabu_with(experiments, stand_ins(experiments), "start=regenerate"), []
+    for each in results:
+        level, made = _to_common_nf(each)
+        figures = (*(reached(own)[0] for own in each.heuristics), f"{level:g}", *(f"{fmean(n):,.0f}" for n in made))
+        rows.append((each.instance, known_optimum(each), "30" * (label(each.instance) in LARGEST), *figures))
     yield Section(
         "Regeneration: each NF starts from the last plan",
-        ("Instance", "Optimum", "Fresh", "Regenerated", "Common NF", "Iterations, fresh", "Regenerated", "Paper"),
+        ("Instance", "Optimum", "Paper", "Fresh", "Regenerated", "Common NF", "Iterations, fresh", "Regenerated"),
         rows,
-        [
-            claim("regeneration makes the search faster", on_each_stand_in(TIMES_AS_MANY, speed), STAND_INS),
-            claim("it gives fewer channels", on_each_stand_in(FEWER_CHANNELS, leads), STAND_INS),
-        ],
-        "The iterations are those down to the common NF, which every run reached. The paper says only that both gains "
-        "depend on the instance, and that regeneration reached the bound on its two largest.",
+        _gains(results, 1, "regeneration may give fewer channels", "it often makes the search faster"),
+        "The iterations are those down to the common NF, which every run reached. The paper has no table of this. It "
+        "says that the gain depends on the instance, and that regeneration reached the bound on its two largest.",
     )

@@ -11,19 +11,21 @@ from .runs import FITTING, runs_of
 
 def _caveat(experiments: Experiments) -> str:
     return (
-        "The CNET instances are not public. These are stand-ins with the same labels and a planted optimum, which any "
-        "bound below equals. So compare patterns, not single figures. "
-        "The plain stand-ins for 15.300.25 are much harder than the paper's. Those with "
-        f"{FITTING[1:]} have fewer separations of 2, so that tabu search reaches the paper's 35 channels. "
-        f"A figure is the fewest channels (runs of {runs_of(experiments)} that reached them; the paper has 10). The "
-        "iterations after it are the mean of those runs at that NF."
+        "The CNET instances are not public. These are stand-ins with the same labels and a planted optimum, so compare "
+        "patterns, not single figures. On the plain stand-ins for 15.300.25, tabu search needs far more channels than "
+        f"in the paper. Those with {FITTING[1:]} have fewer separations of 2, so that it reaches the paper's 35; for "
+        "descent they are then easier than the paper's. NF is the number of channels. A figure is the fewest channels "
+        f"(runs that reached them, of {runs_of(experiments)}; the paper mostly has 10). The iterations after it are "
+        "the mean of those runs at that NF."
     )
 
 
 def _left_out(experiments: Experiments) -> Iterator[LeftOut]:
     yield LeftOut("The paper's seconds, and that tabu search is faster than annealing", "the codes are not theirs")
     yield LeftOut("Its 50 other instances and its real networks", "it gives no figure for them")
-    yield LeftOut("Tables 2 and 3 on the harder 300-cell stand-ins", "they would double the time")
+    yield LeftOut("That the dynamic tenure helps", "the paper has no experiment on it; `hao:tenure=N` is a fixed one")
+    yield LeftOut("That the second family is the harder one", "that would only tell of our stand-ins")
+    yield LeftOut("Tables 2 and 3 on the plain 300-cell stand-ins", "they would double the time")
     yield LeftOut("Figure 1", "it shows the algorithm, and no result")
     if not experiments.full:
         yield LeftOut("Some rows of each table", "they take too long for a quick run; --full has them")

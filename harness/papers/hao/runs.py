@@ -4,21 +4,23 @@ from collections.abc import Container, Mapping, Sequence
 from statistics import fmean
 
 from freqbench.harness.papers.estimates import Estimate, sample
-from freqbench.harness.papers.experiments import Experiments, values
+from freqbench.harness.papers.experiments import Experiments, optimum, values
 from freqbench.harness.papers.verdicts import Measure, Verdict, on_average
 from freqbench.harness.results import Comparison, Result, Summary
 from freqbench.harness.text_tables import number
 
-from .published import TABLES_1_AND_2, Reached
+from .published import TABLE_5, TABLES_1_AND_2, Reached
 
 QUICK = ("8.150.20", "8.150.30", "8.75.25.1", "8.75.25.3", "8.150.25.6", "15.300.25.6")
-# Their plain stand-ins are much harder than the paper's. With this option, tabu search reaches its 35 channels.
+# On their plain stand-ins tabu search needs 43 channels. With this option it reaches the paper's 35.
 LARGEST, FITTING = ("15.300.25.6", "15.300.25.9"), ":wide=0.02"
 ALPHAS, TUNING_ITERATIONS, ITERATIONS = (0.1, 0.2, 0.3, 0.4, 0.5), 50_000, 100_000
 COLUMNS = ("Iterations", "Paper", "Iterations")  # those that follow our `reached`
 STAND_INS = "our stand-ins"
 FEWER_CHANNELS = Measure("fewer channels:", form="{:.2f}".format)
-TIMES_AS_MANY = Measure("iterations fewer by a factor of", form=lambda doublings: f"{2**doublings:.3g}")
+TIMES_AS_MANY = Measure(
+    "iterations fewer, in the geometric mean, by a factor of", form=lambda doublings: f"{2**doublings:.3g}"
+)
 
 
 def runs_of(experiments: Experiments) -> int:
@@ -27,6 +29,15 @@ def runs_of(experiments: Experiments) -> int:
 
 def label(name: str) -> str:
     return name.removesuffix(FITTING)
+
+
+def planted(name: str) -> int:
+    """The optimum of a stand-in, which is also the paper's optimum or bound."""
+    return int(name.partition(".")[0]) * (2 if label(name) in TABLE_5 else 1)
+
+
+def known_optimum(each: Comparison) -> str:
+    return optimum(each.reference) if each.reference.status == "optimal" else f"{planted(each.instance)}, planted"
 
 
 def fitting(published: str) -> str:
@@ -49,7 +60,9 @@ def alphas(experiments: Experiments, names: Sequence[str]) -> dict[str, float]:
     return {name: min(zip(map(merit, each.heuristics), ALPHAS))[1] for name, each in zip(names, results)}
 
 
-def tabu_with(experiments: Experiments, names: Sequence[str], *options: str) -> tuple[Comparison, ...]:
+def tabu_with(
+    experiments: Experiments, names: Sequence[str], *options: str, runs: int | None = None
+) -> tuple[Comparison, ...]:
     """The paper's search, and then the same with each of these options."""
     tuned = alphas(experiments, names)
 
@@ -58,7 +71,7 @@ def tabu_with(experiments: Experiments, names: Sequence[str], *options: str) -> 
         changed = (own if own.startswith("max_iterations") else f"{limit},{own}" for own in options)
         return [f"hao:alpha={tuned[name]},{own}" for own in (limit, *changed)]
 
-    return experiments.run(names, methods, runs_of(experiments))
+    return experiments.run(names, methods, runs or runs_of(experiments))
 
 
 def iterations_to(run: Result, channels: float) -> int:
@@ -89,6 +102,6 @@ def on_each_stand_in(measure: Measure, cases: Mapping[str, Estimate]) -> dict[st
     alike = {name: case for name, case in cases.items() if name not in LARGEST}
     harder = {name: case for name, case in cases.items() if name == label(name)}
     return {
-        "300-cell stand-ins as hard as the paper's": on_average(measure, alike),
-        "the harder ones": on_average(measure, harder),
+        "300-cell stand-ins fitted to the paper's tabu search": on_average(measure, alike),
+        "the plain ones": on_average(measure, harder),
     }

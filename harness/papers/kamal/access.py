@@ -10,7 +10,7 @@ import numpy as np
 from freqbench.harness.papers.estimates import Estimate, between, sample
 from freqbench.harness.papers.experiments import Experiments, limit, optimum, values
 from freqbench.harness.papers.sections import CellMap, Figure, Panel, Section, means, with_spread
-from freqbench.harness.papers.verdicts import Claim, Measure, Verdict, claim, in_every
+from freqbench.harness.papers.verdicts import Claim, Measure, Verdict, claim, in_every, question
 from freqbench.harness.results import Comparison, Result
 from freqbench.harness.text_tables import percent
 from freqbench.instances.checking.plans import check
@@ -19,10 +19,11 @@ from freqbench.instances.problem import Plan
 from .readings import CAPS, OURS, SIGMAS, STARTS, Setting, method, network
 
 PUBLISHED_SHAPE = (3, 2, 1)
+STEP = 10  # what one user can pay at most
 
 
 class Rewards(NamedTuple):
-    """[sigma, run]. Fixed access keeps the plan that the run of the same seed made for even traffic."""
+    """[sigma, run]. Fixed access keeps the plan of the run with that number under even traffic."""
 
     fixed: np.ndarray
     dynamic: np.ndarray
@@ -79,7 +80,7 @@ def _claims(rewards: Mapping[Setting, Rewards], references: Mapping[int, Sequenc
 
     def judged(measure: Measure, names: list[str], lead: Callable[[Rewards], np.ndarray]) -> dict[str, Verdict]:
         return {
-            setting.name: in_every(measure, dict(zip(names, map(sample, lead(own)))))
+            setting.name: in_every(measure, {name: sample(row, STEP) for name, row in zip(names, lead(own))})
             for setting, own in rewards.items()
         }
 
@@ -102,8 +103,8 @@ def _claims(rewards: Mapping[Setting, Rewards], references: Mapping[int, Sequenc
             judged(fall, steps, lambda own: -np.diff(own.dynamic, axis=0)),
             OURS,
         ),
-        claim(
-            "so does the optimal reward",
+        question(
+            "the optimal reward falls as sigma grows",
             {f"{cap} dB": in_every(fall, falls(own)) for cap, own in references.items()},
             "our cap on the CIR",
         ),
@@ -143,11 +144,11 @@ def assignment(experiments: Experiments) -> Iterator[Section]:
         verdicts[f"{cap} dB"] = Verdict(shape == PUBLISHED_SHAPE if proved else None, evidence)
         plan = each.reference.plan or {}
         maps.append(CellMap(name, [(cell.x or 0, cell.y or 0, plan.get(cell.id, [])) for cell in problem.cells]))
-    text = "the best plan gives the central cell three blocks, two of them its own, and each other cell one"
+    text = "an optimal plan has the paper's shape: three blocks at the centre, two of them its own, and one elsewhere"
     yield Section(
         f"Figure 3: the plan for sigma {max(SIGMAS):g}",
         ("Plan", "Reward", "At the centre", "There alone", "Most in another cell", "Runs with the paper's shape"),
         rows,
-        [claim(text, verdicts, "our cap on the CIR")],
+        [question(text, verdicts, "our cap on the CIR")],
         figures=[Figure("figure-3", "Our Figure 3: the blocks of each cell.", maps)],
     )

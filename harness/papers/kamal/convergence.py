@@ -68,7 +68,11 @@ def convergence(experiments: Experiments) -> Iterator[Section]:
         ("Iterations", *(f"Sigma {sigma:g}, {start}" for start, sigma in columns)),
         rows,
         [
-            claim(f"the mean is stable by then, read as a later gain under {STABLE:.0%}", stable, OURS),
+            claim(
+                f"the mean reward is stable after 200, 240 and 320 iterations, read as a later gain under {STABLE:.0%}",
+                stable,
+                OURS,
+            ),
             claim("even traffic settles sooner than uneven", sooner, OURS),
         ],
         figures=[Figure("figure-4", "Our Figure 4: the mean reward, with one standard deviation.", panels)],

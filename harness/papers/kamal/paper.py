@@ -8,10 +8,12 @@ from . import access, convergence
 
 def _caveat(experiments: Experiments) -> str:
     return (
-        "The network and its users are the paper's. It gives a block that no other cell shares an infinite CIR, so we "
-        "cap that, at 20, 18 and 15 dB. Nor does it say how its random starts are drawn, so we try two ways. Our copy "
-        f"lacks the plots, so the text stands in for them. A mean is of {access.runs_of(experiments)} runs, and in "
-        f"Figure 4 of {convergence.runs_of(experiments)}, where the paper has 250."
+        "The network and its users are the paper's, and sigma is the standard deviation of a cell's users. A block "
+        "that only one cell uses would have an infinite carrier-to-interference ratio, CIR, so we cap that, at 20, 18 "
+        "and 15 dB. The search starts from the best of some random plans. The paper does not say how one is drawn, so "
+        "we try two ways. Our copy lacks the plots, so the text stands in for them. A mean is of "
+        f"{access.runs_of(experiments)} runs, and in Figure 4 of {convergence.runs_of(experiments)}, where the paper "
+        "has 250."
     )
 
 
@@ -22,6 +24,7 @@ PAPER = Paper(
     lambda _: [
         LeftOut("Figure 1", "it shows the network, and no result"),
         LeftOut("Figure 4 at 18 and 15 dB", "it would triple the runs, and the cap matters most at a higher sigma"),
+        LeftOut("That the search needs little memory and is fast enough", "the paper sets no measure for either"),
         LeftOut("Starting from the last plan", "the paper expects a gain but measures none; `freqbench lease` does it"),
     ],
     reference_seconds=(30, 120),

@@ -120,7 +120,7 @@ def against_optima(experiments: Experiments) -> Iterator[Section]:
         f"Small networks: the mean gap to the optimum after {seconds:g} s",
         ("Instance", "With", "Optimum", *NAMES),
         rows,
-        _claims(results, "networks far smaller than the paper's"),
-        f"The paper has no such experiment. A list of {LIST_SIZE} could hold every entry that these networks have, so "
-        f"it forbids most moves. A fitted one, our default, holds a fifth of them. They have {SMALL_OPTIONS[1:]}.",
+        note=f"The paper has no such experiment. A list of {LIST_SIZE} could hold every entry that these networks "
+        "have, so it forbids most moves. A fitted one, our default, holds a fifth of them. "
+        f"They have {SMALL_OPTIONS[1:]}.",
     )

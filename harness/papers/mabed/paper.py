@@ -12,19 +12,26 @@ from .runs import PUBLISHED_GENERATIONS, generations_of, runs_of
 
 def _caveat(experiments: Experiments) -> str:
     return (
-        "Section 8 gives an address for the paper's networks, www.info.univ-angers.fr/pub/hao/COAP2010.html. We do not "
-        "have them, and use stand-ins of the same sizes with other weights. So each mean ± SD is also given as a "
-        f"multiple of the best in its comparison. It is of {runs_of(experiments)} runs of "
-        f"{generations_of(experiments):,} generations; the paper has 30 of {PUBLISHED_GENERATIONS:,}."
+        "GTS is the genetic tabu search, GTS_NCL has no common list, GLS mutates by descent, and TS is tabu search "
+        "alone. Section 8 gives an address for the paper's networks, www.info.univ-angers.fr/pub/hao/COAP2010.html. We "
+        "do not have them, and use stand-ins of the same sizes with other weights. So each mean is also given as a "
+        "multiple of the best in its comparison. After ± comes the standard deviation, divided by the mean. A mean is "
+        f"of {runs_of(experiments)} runs of {generations_of(experiments):,} generations; the paper has 30 of "
+        f'{PUBLISHED_GENERATIONS:,}. "Our best plan" comes from `solve`, as does the bound on the optimum.'
     )
 
 
 def _left_out(experiments: Experiments) -> Iterator[LeftOut]:
     yield LeftOut("Lost traffic in Table 4, and its rows by hour", "they come from PARCELL, Orange's simulator")
-    yield LeftOut("The best runs in Table 3", "the best of 30 runs cannot be set beside that of another number")
+    yield LeftOut("The column MIN of Table 3", "the verdicts go by means, and a store has every run")
+    yield LeftOut("A verdict on the stability of GTS", "a spread needs many runs to judge; the tables show it")
+    yield LeftOut(
+        "A verdict on whether GLS breaks hard constraints",
+        "that turns on how tight the spectrum is, which the paper does not give; Table 3 shows it",
+    )
     yield LeftOut("Figures 1 to 6", "they show the model and the algorithm, and no result")
     if not experiments.full:
-        yield LeftOut("Network D", "it takes too long for a quick run; --full has it")
+        yield LeftOut("Network D, and Figure 7 past generation 1,000", "they take too long; --full has them")
 
 
 PAPER = Paper(

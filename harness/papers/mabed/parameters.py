@@ -5,13 +5,14 @@ from collections.abc import Iterator, Mapping, Sequence
 from freqbench.harness.papers.estimates import average, sample
 from freqbench.harness.papers.experiments import Experiments, limit, values
 from freqbench.harness.papers.sections import Figure, Panel, Section, means
-from freqbench.harness.papers.verdicts import Measure, Verdict, claim, on_average
+from freqbench.harness.papers.verdicts import Claim, Measure, Verdict, claim, on_average
 from freqbench.harness.results import Comparison, Summary
 
 from .published import BY_LENGTH, BY_LIST_SIZE, Cost
 from .runs import (
     LENGTH,
     LOWER_COST,
+    STEP,
     cost_of,
     generations_of,
     gts,
@@ -26,6 +27,7 @@ from .runs import (
 
 NETWORKS = ("B_63_1", "B_63_2")
 TABLE_2_LIST_SIZE, LONG = 200, 200
+PREMATURE = 1000  # the generation at which their long mutations have converged
 GRID_SIZES, GRID_LENGTHS = (200, 500, 2000), (30, 100, 200, 500)
 
 Published = Mapping[int, Sequence[tuple[int, int]]]
@@ -64,7 +66,7 @@ def list_size(experiments: Experiments) -> Iterator[Section]:
         for poor in ((20, 50), (1000, 2000))
     ]
     headings = ("TLS", "B_63_1", "Paper", "B_63_2", "Paper")
-    yield Section("Table 1: the size of the tabu list", headings, _rows(results, BY_LIST_SIZE), claims)
+    yield Section("Table 1: the size of the tabu list, TLS", headings, _rows(results, BY_LIST_SIZE), claims)
 
 
 def length(experiments: Experiments) -> Iterator[Section]:
@@ -85,8 +87,11 @@ def length(experiments: Experiments) -> Iterator[Section]:
         )
         for poor in ((5, 10), (200, 500))
     ]
-    rows = _rows(next(iter(results.values())), BY_LENGTH)
-    yield Section("Table 2: the length of a mutation", ("TSML", "B_63_1", "Paper", "B_63_2", "Paper"), rows, claims)
+    as_published, equal_moves = results.values()
+    more = zip(*([*_costs(each), "", ""] for each in equal_moves))
+    rows = [(*row, *own) for row, own in zip(_rows(as_published, BY_LENGTH), more)]
+    headings = ("TSML", "B_63_1", "Paper", "B_63_2", "Paper", *(f"{name}, equal moves" for name in NETWORKS))
+    yield Section("Table 2: the length of a mutation, TSML", headings, rows, claims)
 
 
 def _whole(summary: Summary) -> list[float]:
@@ -102,10 +107,15 @@ def profiles(experiments: Experiments) -> Iterator[Section]:
     (result,) = experiments.run(NETWORKS[:1], methods, experiments.runs(5, 10))
     summaries = iter(result.heuristics)
     curves = {moves: [_whole(next(summaries)) for _ in counts] for moves in BY_LENGTH}
-    early = max(0, len(counts) - 5)
-    gains = {n: sample(1 - last / first for first, last in zip(own[early], own[-1])) for n, own in curves.items()}
-    later = Measure(f"a smaller gain after generation {counts[early]:,}, by", form="{:.1%}".format)
-    verdict = on_average(later, {result.instance: gains[LENGTH] - gains[LONG]})
+    at = {n: dict(zip(counts, own)) for n, own in curves.items()}
+
+    def leads(text: str, count: int, one: int, two: int) -> Claim:
+        lead = sample((1 - a / b for a, b in zip(at[one][count], at[two][count])), STEP)
+        return claim(text, on_average(LOWER_COST, {result.instance: lead}), ours(experiments))
+
+    claims = [leads(f"TSML {LONG} is faster at first, read as ahead of {LENGTH} at generation 30", 30, LONG, LENGTH)]
+    if generations > PREMATURE:
+        claims.append(leads(f"it converges too soon, and TSML {LENGTH} ends better", generations, LENGTH, LONG))
     series = [*(means(f"TSML {moves}", own) for moves, own in curves.items()), limit([result.reference] * len(counts))]
     panel = Panel(result.instance, "generations", "F1 + F2 + F3", counts, series, log_x=True)
     caption = "Our Figure 7: the mean cost and one standard deviation, from where every run has a valid plan."
@@ -113,7 +123,7 @@ def profiles(experiments: Experiments) -> Iterator[Section]:
         "Figure 7: the cost by generations",
         ("Generations", *(f"TSML {moves}" for moves in BY_LENGTH)),
         [(f"{n:,}", *map(whole_cost, own)) for n, *own in zip(counts, *(s.y for s in series[:-1]))],
-        [claim(f"with {LONG} moves the search converges sooner than with {LENGTH}", verdict, ours(experiments))],
+        claims,
         f"The optimum is {least_cost(result.reference)}.",
         [Figure("figure-7", caption, [panel])],
     )

@@ -13,6 +13,7 @@ from freqbench.harness.results import Result, Summary
 from .published import Cost
 
 PUBLISHED_GENERATIONS, LIST_SIZE, LENGTH = 100_000, 500, 30
+STEP = 0.01  # of a cost
 LOWER_COST = Measure("a cost lower by", form="{:.1%}".format)
 
 
@@ -56,7 +57,7 @@ def relative_costs(summaries: Sequence[Summary]) -> list[Estimate]:
     """As multiples of the mean of all. A run with no valid plan counts as the worst that has one."""
     every = [value for summary in summaries for value in values(summary)] or [1]
     filled = [[max(every) if run.value is None else run.value for run in summary.runs] for summary in summaries]
-    return [sample(own) / (fmean(every) or 1) for own in filled]
+    return [sample((value / (fmean(every) or 1) for value in own), STEP) for own in filled]
 
 
 def shown(costs: Sequence[Cost]) -> list[str]:

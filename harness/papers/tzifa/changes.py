@@ -7,7 +7,7 @@ from typing import NamedTuple
 from freqbench.harness.papers.estimates import Estimate, between
 from freqbench.harness.papers.experiments import Experiments
 from freqbench.harness.papers.sections import Figure, Panel, Section, Series
-from freqbench.harness.papers.verdicts import Measure, Verdict, claim, in_every
+from freqbench.harness.papers.verdicts import Measure, Verdict, claim, in_every, question
 from freqbench.harness.results import Result
 from freqbench.harness.solving import solve
 from freqbench.harness.traffic.reconfiguring import harmonisation_of
@@ -19,6 +19,7 @@ from .scenarios import GRIDS, LOADS, SCENARIOS, STAND_INS, TARGET, Scenario, all
 PHASES = ("No harmonisation", "Network-wide", "Cell level")
 FIGURES = dict(zip(SCENARIOS, (7, 8, 12)))
 NEAR = 0.25
+OURS = f"{STAND_INS} and our choice of AFA"
 REMOVED = Measure("changes removed:", 0.5)
 
 
@@ -28,10 +29,31 @@ class Transition(NamedTuple):
     unnecessary: list[int]  # after each phase
 
     def least(self, reference: Result) -> Estimate:
-        return between(reference.value, reference.bound) - Estimate(self.unavoidable)
+        """The fewest unnecessary changes that any plan has."""
+        own = self.unavoidable + self.unnecessary[-1]
+        ends = (
+            max(reference.bound or 0, self.unavoidable),
+            own if reference.value is None else min(own, reference.value),
+        )
+        return between(*ends) - Estimate(self.unavoidable)
 
 
 Judged = tuple[Transition, Estimate]  # with the fewest unnecessary changes
+
+
+def _without_spare_carriers(problem: Problem) -> Plan:
+    """The greedy plan, in which a cell keeps no more carriers than it needs for the target."""
+    plan, per_carrier = allocated(problem), problem.parameters.channels_per_carrier
+    needs = {cell.id: math.ceil(channels_needed(cell.load or 0, TARGET) / per_carrier) for cell in problem.cells}
+    return {cell: carriers[: needs[cell]] for cell, carriers in plan.items()}
+
+
+# The loads and the allocation. The first fills the figures.
+SETTINGS = {
+    "light loads": ("light", allocated),
+    "heavy loads": ("heavy", allocated),
+    "light loads, no spare carriers": ("light", _without_spare_carriers),
+}
 
 
 def transitions(each: Scenario, allocate: Callable[[Problem], Plan] = allocated) -> Iterator[Transition]:
@@ -45,7 +67,7 @@ def transitions(each: Scenario, allocate: Callable[[Problem], Plan] = allocated)
 
 
 def _row(each: Transition, least: Estimate) -> tuple[str, ...]:
-    ends = dict.fromkeys(f"{max(0, end):g}" for end in least.interval())
+    ends = dict.fromkeys(f"{end:g}" for end in least.interval())
     return each.problem.name, str(each.unavoidable), *map(str, each.unnecessary), " to ".join(ends)
 
 
@@ -67,42 +89,56 @@ def _near(cases: Mapping[str, Sequence[Judged]]) -> dict[str, Verdict]:
 
 def harmonisation(experiments: Experiments) -> Iterator[Section]:
     found = {
-        (loads, each.name): [(own, own.least(experiments.reference(own.problem))) for own in transitions(each)]
-        for loads in LOADS
-        for each in scenarios(loads)
+        setting: {
+            each.name: [(own, own.least(experiments.reference(own.problem))) for own in transitions(each, allocate)]
+            for each in scenarios(loads)
+        }
+        for setting, (loads, allocate) in SETTINGS.items()
     }
 
     def telling(*grids: str) -> dict[str, list[Judged]]:
         """A transition with nothing to remove says nothing."""
         return {
-            f"{loads} loads": [
+            setting: [
                 (each, least)
-                for name in SCENARIOS
-                for each, least in found[loads, name]
-                if grid_of(name) in grids and each.unnecessary[0] > least.interval()[1]
+                for name, pairs in own.items()
+                for each, least in pairs
+                if grid_of(name) in grids and each.unnecessary[0] > least.interval()[0]
             ]
-            for loads in LOADS
+            for setting, own in found.items()
         }
 
+    every, near = telling(*GRIDS), f"the heuristic is not far from the optimum, read as an excess under {NEAR:.0%}"
     removed = {
         name: in_every(REMOVED, {e.problem.name: Estimate(e.unnecessary[0] - e.unnecessary[-1]) for e, _ in own})
-        for name, own in telling(*GRIDS).items()
+        for name, own in every.items()
     }
-    near = f"the heuristic is not far from the optimum, read as an excess under {NEAR:.0%}"
+    in_cells = {
+        name: in_every(REMOVED, {name: Estimate(sum(e.unnecessary[1] - e.unnecessary[2] for e, _ in own))})
+        for name, own in every.items()
+    }
+    *greedy, without_spare = ([_row(*pair) for pairs in own.values() for pair in pairs] for own in found.values())
+    headings = ("Transition to", "Unavoidable", *PHASES, "Optimum")
     yield Section(
         "Figures 7, 8 and 12: unnecessary changes after greedy AFA",
-        ("Transition to", "Unavoidable", *PHASES, "Optimum"),
-        [_row(*pair) for pairs in found.values() for pair in pairs],
+        headings,
+        [row for rows in greedy for row in rows],
         [
-            claim("harmonisation removes unnecessary changes", removed, STAND_INS),
-            *(
-                claim(f"on the {grid} grid {near}", _near(telling(grid)), f"{STAND_INS} and that limit")
-                for grid in GRIDS
-            ),
+            claim("harmonisation removes unnecessary changes", removed, OURS),
+            *(claim(f"on the {grid} grid {near}", _near(telling(grid)), f"that limit, {OURS}") for grid in GRIDS),
         ],
         "A transition in which no change can be removed does not count towards a verdict. The paper could not compute "
-        "the optimum on the 7x7 grid.",
-        [_figure({name: found[LOADS[0], name] for name in SCENARIOS})],
+        "the optimum on the 7x7 grid. The next table has the reading with no spare carriers.",
+        [_figure(next(iter(found.values())))],
+    )
+    yield Section(
+        "Where the cell-level phase acts: unnecessary changes when cells give back their spare carriers",
+        headings,
+        without_spare,
+        [question("the cell-level phase removes more changes", in_cells, OURS)],
+        "That phase gives a cell an old carrier that no interfering cell uses. Greedy AFA gives each carrier to a "
+        "maximal set of cells, so there is none, and the phase never acts. Here each cell keeps only the carriers that "
+        f"it needs for {TARGET:.0%} blocking. The paper allows any AFA, and does not say which it ran.",
     )
 
 
@@ -111,37 +147,10 @@ def _figure(found: Mapping[str, Sequence[Judged]]) -> Figure:
         bars = [
             Series(phase, [each.unnecessary[n] for each, _ in pairs], kind="bars") for n, phase in enumerate(PHASES)
         ]
-        least = [max(0, own.interval()[0]) for _, own in pairs]
+        least = [own.interval()[0] for _, own in pairs]
         line = Series("bound" if any(own.slack for _, own in pairs) else "optimum", least, kind="limit")
         steps = [f"load {step} to {step + 1}" for step in range(1, len(pairs) + 1)]
         return Panel(f"Figure {FIGURES[name]}: {name}", "", "unnecessary changes", steps, [*bars, line])
 
     caption = f"Our Figures 7, 8 and 12, under the {LOADS[0]} loads."
     return Figure("figures-7-8-12", caption, [panel(name, pairs) for name, pairs in found.items()])
-
-
-def _without_spare_carriers(problem: Problem) -> Plan:
-    """The greedy plan, in which a cell keeps no more carriers than it needs for the target."""
-    plan, per_carrier = allocated(problem), problem.parameters.channels_per_carrier
-    needs = {cell.id: math.ceil(channels_needed(cell.load or 0, TARGET) / per_carrier) for cell in problem.cells}
-    return {cell: carriers[: needs[cell]] for cell, carriers in plan.items()}
-
-
-def cell_level(experiments: Experiments) -> Iterator[Section]:
-    allocations = {"greedy AFA": allocated, "greedy AFA without spare carriers": _without_spare_carriers}
-    found = {
-        name: [own for each in scenarios(LOADS[0]) for own in transitions(each, allocate)]
-        for name, allocate in allocations.items()
-    }
-    gains = {name: sum(each.unnecessary[1] - each.unnecessary[2] for each in own) for name, own in found.items()}
-    verdicts = {f"after {name}": in_every(REMOVED, {name: Estimate(gain)}) for name, gain in gains.items()}
-    *_, shown = found.values()
-    yield Section(
-        "Where the cell-level phase acts: unnecessary changes when cells give back their spare carriers",
-        ("Transition to", "Unavoidable", *PHASES, "Optimum"),
-        [_row(each, each.least(experiments.reference(each.problem))) for each in shown],
-        [claim("the cell-level phase removes more changes", verdicts, f"{STAND_INS} and our choice of AFA")],
-        "That phase gives a cell an old carrier that no interfering cell uses. Greedy AFA gives each carrier to a "
-        "maximal set of cells, so there is none, and the phase never acts. Here each cell keeps only the carriers that "
-        f"it needs for {TARGET:.0%} blocking. The paper allows any AFA, and does not say which it ran.",
-    )

@@ -11,16 +11,17 @@ PAPER = Paper(
     'Tzifa et al., "Adaptive Radio Spectrum Allocation through Mid-Term Reconfigurations '
     'for Cellular Communications Systems"',
     lambda _: (
-        "Our copy of the paper lacks its tables and plots. The grids are the paper's, and the loads are stand-ins of "
-        "our own. The light ones are the heavy ones, scaled so that greedy AFA needs the paper's 15, 13 and 36 "
-        f"carriers. Acceptable blocking is taken as {TARGET:.0%}. Greedy AFA and H-TRFA use no chance, so their "
-        "figures have no interval."
+        "AFA gives each cell its carriers, TRFA does so again for each load and harmonises the new plan with the old, "
+        "and LCAR moves a carrier when a call finds its cell full. Our copy of the paper lacks its tables and plots. "
+        "The grids are the paper's, and the loads are stand-ins of our own. The light ones are the heavy ones, scaled "
+        "down so that greedy AFA needs the 15, 13 and 36 carriers that the paper uses. On the 7x7 grid each is scaled "
+        "alone, to need about as many, and we put a third load between the paper's two. Acceptable blocking is taken "
+        f"as {TARGET:.0%}. Greedy AFA and the harmonisation use no chance, so their figures have no interval."
     ),
     {
         "The carriers saved": spectrum.carriers,
         "Tables II and IV": spectrum.reallocation,
         "Figures 7, 8 and 12": changes.harmonisation,
-        "The cell-level phase": changes.cell_level,
         "Figures 9, 10 and 13": transitions,
     },
     lambda _: [

@@ -15,6 +15,7 @@ SCENARIOS = {"4x4 centre": "tzifa:scenario=centre", "4x4 highway": "tzifa:scenar
 GRIDS = ("4x4", "7x7")
 LOADS = ("light", "heavy")  # the light ones need the paper's numbers of carriers
 STAND_INS = "our loads"
+WITH_TARGET = f"{STAND_INS} and our target of {TARGET:.0%}"
 
 
 class Scenario(NamedTuple):
@@ -41,7 +42,7 @@ def grid_of(name: str) -> str:
 
 
 def least_blocking(reference: Result) -> str:
-    return optimum(reference, lambda share: f"{100 * share:.2g}%")
+    return optimum(reference, lambda share: f"{share:.3%}" if share >= 1e-5 else f"{100 * share:.1g}%")
 
 
 def allocated(problem: Problem) -> Plan:

@@ -1,5 +1,6 @@
 """The carriers that reconfiguration saves, and Tables II and IV: blocking with and without LCAR."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from itertools import count, product
 from typing import Any
@@ -20,6 +21,7 @@ from .scenarios import (
     SCENARIOS,
     STAND_INS,
     TARGET,
+    WITH_TARGET,
     Scenario,
     allocated,
     grid_of,
@@ -44,12 +46,14 @@ def _shown(need: CarrierCount | None) -> str:
 
 def carriers(experiments: Experiments) -> Iterator[Section]:
     limits: dict[str, Any] = {"time_limit": experiments.exact_seconds, "workers": experiments.workers}
-    rows, saved = [], {}
+    rows = []
+    saved: dict[str, dict[str, Estimate]] = defaultdict(dict)  # by reading and scenario
     for loads, name in product(LOADS, SCENARIOS):
         each = scenario(name, loads)
         needed, worst = len(each.steps[0].channels or ()), each.greedy.worst_case and each.greedy.worst_case.carriers
         fixed = _fixed_plan(each, worst or 1)
-        saved[name, loads] = Estimate(fixed - needed)
+        saved[f"{loads} loads, acceptable in the worst case as in the paper"][name] = Estimate((worst or 0) - needed)
+        saved[f"{loads} loads, acceptable under each real load"][name] = Estimate(fixed - needed)
         exact = fewest_carriers(each.steps[0], each.steps, target=TARGET, **limits)
         greedy = (f"{needed} against {worst}", f"{each.greedy.worst_case_peak or 0:.1%}", str(fixed))
         least = f"{_shown(exact.reconfigured)} against {_shown(exact.worst_case)}"
@@ -57,15 +61,15 @@ def carriers(experiments: Experiments) -> Iterator[Section]:
 
     def on(grid: str) -> dict[str, Verdict]:
         names = [name for name in SCENARIOS if grid_of(name) == grid]
-        return {f"{loads} loads": in_every(SAVED, {name: saved[name, loads] for name in names}) for loads in LOADS}
+        return {reading: in_every(SAVED, {name: own[name] for name in names}) for reading, own in saved.items()}
 
     yield Section(
         "Carriers with reconfiguration, against one plan for the worst case",
         ("Scenario", "Greedy AFA", "Its peak blocking", "Acceptable with", "Optimum", "Paper"),
         rows,
-        [claim(f"reconfiguration saves carriers on the {grid} grid", on(grid), STAND_INS) for grid in GRIDS],
+        [claim(f"reconfiguration saves carriers on the {grid} grid", on(grid), WITH_TARGET) for grid in GRIDS],
         "The worst case has each cell's highest load. Blocking is a mean over all traffic, so a plan that meets the "
-        "target there may miss it under a real load. The verdicts take the carriers with which the greedy one is "
+        "target there may miss it under a real load. The fourth column has the carriers with which the greedy one is "
         "acceptable under all three. Where one load vector is much harder than the others, nothing can be saved.",
     )
 
@@ -81,11 +85,11 @@ def _blocking(outcome: Outcome) -> Estimate:
 
 def reallocation(experiments: Experiments) -> Iterator[Section]:
     replications, rows, verdicts = experiments.runs(5, 30), [], {}
-    seeds, lower = iter(experiments.seeds(100)), Measure("blocking lower by", form="{:.2%}".format)
+    lower = Measure("blocking lower by", form="{:.2%}".format)
     for loads in LOADS:
         gains = {}
         for step in (step for each in scenarios(loads) for step in each.steps):
-            found = simulate(step, allocated(step), replications=replications, seed=next(seeds))
+            found = simulate(step, allocated(step), replications=replications, seed=experiments.seeds(step.name, 1)[0])
             fixed, moved = map(_blocking, found.outcomes)
             gains[step.name] = fixed - moved
             figures = (f"{e.mean:.3%} ± {e.interval()[1] - e.mean:.3%}" for e in (fixed, moved))

@@ -13,7 +13,7 @@ from freqbench.instances.checking.plans import check
 from freqbench.instances.formats.loads import under_loads
 from freqbench.instances.problem import Problem
 
-from .scenarios import LOADS, SCENARIOS, STAND_INS, TARGET, Scenario, allocated, least_blocking, scenario
+from .scenarios import LOADS, SCENARIOS, TARGET, WITH_TARGET, Scenario, allocated, least_blocking, scenario
 
 PARTS = 4  # instants from one load vector to the next
 FIGURES = dict(zip(SCENARIOS, (9, 10, 13)))
@@ -60,8 +60,8 @@ def transitions(experiments: Experiments) -> Iterator[Section]:
         rows = [
             (
                 str(n),
-                f"{each.unchanged:.2%}",
-                f"{each.blocking:.2%}",
+                f"{each.unchanged:.3%}",
+                f"{each.blocking:.3%}",
                 "yes" * each.reconfigured,
                 least_blocking(reference),
             )
@@ -77,7 +77,7 @@ def transitions(experiments: Experiments) -> Iterator[Section]:
             f"Figure {number}: blocking as the loads move, {name} on {len(shown[0].problem.channels or ())} carriers",
             ("Instant", "First plan", "With greedy AFA", "Reconfigured", "Optimum"),
             rows,
-            [claim("reconfiguring keeps the blocking acceptable", verdicts, STAND_INS)],
+            [claim("reconfiguring keeps the blocking acceptable", verdicts, WITH_TARGET)],
             figures=[_figure(name, shown, references)],
         )
 

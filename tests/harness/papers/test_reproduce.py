@@ -1,6 +1,7 @@
 """The papers' experiments, cut down further so that they fit a test run."""
 
 import json
+from functools import partial
 
 import pytest
 
@@ -8,10 +9,10 @@ from freqbench.harness import Interrupted, read_store, reproduce
 from freqbench.harness.papers import experiments
 from freqbench.harness.papers.gozupek import paper as gozupek
 from freqbench.harness.papers.hao import comparisons, runs
-from freqbench.harness.papers.kamal import convergence
+from freqbench.harness.papers.kamal import access, convergence
 from freqbench.harness.papers.mabed import algorithms, published
 from freqbench.harness.papers.sections import Panel
-from freqbench.harness.papers.tzifa import changes, scenarios
+from freqbench.harness.papers.tzifa import changes, scenarios, spectrum, transitions
 from freqbench.harness.studies.store import Store
 from freqbench.instances import read
 from tests.support import cli, cli_json
@@ -31,9 +32,14 @@ def brief(monkeypatch):
     monkeypatch.setattr(experiments, "UNLIMITED", 10)
     monkeypatch.setattr(runs, "QUICK", ("8.150.30", "8.75.25.3"))
     monkeypatch.setattr(comparisons, "SMALL", ("8.75.25.3",))
+    monkeypatch.setattr(access, "CAPS", (20,))
     monkeypatch.setattr(convergence, "ITERATIONS", (100, 200, 240, 320))
     monkeypatch.setattr(algorithms, "BY_METHOD", {name: published.BY_METHOD[name] for name in ("B_63_1", "RGG_50_2")})
-    monkeypatch.setitem(scenarios.SCENARIOS, "7x7", "tzifa:scenario=highway")
+    for name in scenarios.SCENARIOS:  # one network under three names, whose optima are then sought once
+        monkeypatch.setitem(scenarios.SCENARIOS, name, "tzifa:scenario=highway")
+    monkeypatch.setattr(transitions, "PARTS", 1)
+    monkeypatch.setattr(spectrum, "simulate", partial(spectrum.simulate, duration=600))
+    monkeypatch.setattr(spectrum, "fewest_carriers", partial(spectrum.fewest_carriers, method="afa-greedy"))
     scenarios.scenario.cache_clear()
     yield
     scenarios.scenario.cache_clear()
@@ -61,9 +67,10 @@ def test_gozupek_as_a_page_and_as_json(tmp_path, monkeypatch):
 def test_every_table_is_whole_and_has_its_verdicts_and_figures(paper, sections, figures, brief, tmp_path):
     found = reproduce(paper, runs=2)
     assert len(found.sections) == sections and found.left_out and found.finished
+    assert sum(not section.claims for section in found.sections) == (paper == "mabed")
     text = " ".join(str(found).split())
     for section in found.sections:
-        assert section.claims and {len(row) for row in section.rows} == {len(section.headings)}
+        assert {len(row) for row in section.rows} == {len(section.headings)}
         assert all(claim.rests_on and f"{claim.verdict}: {claim.text}" in text for claim in section.claims)
         panels = [panel for figure in section.figures for panel in figure.panels if isinstance(panel, Panel)]
         assert all(len(series.y) == len(panel.x) for panel in panels for series in panel.series)
@@ -73,9 +80,10 @@ def test_every_table_is_whole_and_has_its_verdicts_and_figures(paper, sections, 
     assert len(list(tmp_path.glob("*.svg"))) == figures
 
 
-def test_seeds_and_batches_share_no_run():
+def test_seeds_batches_and_instances_share_no_run():
     seeds = [
-        experiments.Experiments(Store(None), (1, 1), seed=seed).seeds(experiments.MOST_RUNS, batch)
+        experiments.Experiments(Store(None), (1, 1), seed=seed).seeds(name, experiments.MOST_RUNS, batch)
+        for name in ("B_63_1", "B_63_1_log")
         for seed in (0, 1)
         for batch in (0, 1, experiments.MOST_BATCHES - 1)
     ]
