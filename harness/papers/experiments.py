@@ -53,12 +53,12 @@ class Experiments:
         first = ((self.seed * MOST_BATCHES + batch) * NAMES + zlib.crc32(instance.encode()) % NAMES) * MOST_RUNS
         return range(first, first + runs)
 
-    def reference(self, problem: Problem) -> Result:
-        """The optimum, or a plan and a bound. If the time is too short for any bound, there is one longer try."""
+    def reference(self, problem: Problem, trivial: float = 0) -> Result:
+        """The optimum, or a plan and a bound. If the time gives no bound above `trivial`, there is one longer try."""
         if (digest := digest_of(problem)) not in self.references:
             for seconds in (self.exact_seconds, LONGER_FOR_A_BOUND * self.exact_seconds):
                 found = self._complete(design([problem], [], (), seconds))[0].reference
-                if found.status == "optimal" or found.bound:
+                if found.status == "optimal" or (found.bound or 0) > trivial:
                     break
             self.references[digest] = seconds, found
         return self.references[digest][1]

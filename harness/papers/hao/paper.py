@@ -23,7 +23,7 @@ def _caveat(experiments: Experiments) -> str:
 def _left_out(experiments: Experiments) -> Iterator[LeftOut]:
     yield LeftOut("The paper's seconds, and that tabu search is faster than annealing", "the codes are not theirs")
     yield LeftOut("Its 50 other instances and its real networks", "it gives no figure for them")
-    yield LeftOut("That the dynamic tenure helps", "the paper has no experiment on it; `hao:tenure=N` is a fixed one")
+    yield LeftOut("That the dynamic tenure helps", "the paper has no experiment on it; hao:tenure=N is a fixed one")
     yield LeftOut("That the second family is the harder one", "that would only tell of our stand-ins")
     yield LeftOut("Tables 2 and 3 on the plain 300-cell stand-ins", "they would double the time")
     yield LeftOut("Figure 1", "it shows the algorithm, and no result")

@@ -25,7 +25,7 @@ PAPER = Paper(
         LeftOut("Figure 1", "it shows the network, and no result"),
         LeftOut("Figure 4 at 18 and 15 dB", "it would triple the runs, and the cap matters most at a higher sigma"),
         LeftOut("That the search needs little memory and is fast enough", "the paper sets no measure for either"),
-        LeftOut("Starting from the last plan", "the paper expects a gain but measures none; `freqbench lease` does it"),
+        LeftOut("Starting from the last plan", "the paper expects a gain but measures none; freqbench lease does it"),
     ],
     reference_seconds=(30, 120),
 )

@@ -17,7 +17,7 @@ def _caveat(experiments: Experiments) -> str:
         "do not have them, and use stand-ins of the same sizes with other weights. So each mean is also given as a "
         "multiple of the best in its comparison. After ± comes the standard deviation, divided by the mean. A mean is "
         f"of {runs_of(experiments)} runs of {generations_of(experiments):,} generations; the paper has 30 of "
-        f'{PUBLISHED_GENERATIONS:,}. "Our best plan" comes from `solve`, as does the bound on the optimum.'
+        f'{PUBLISHED_GENERATIONS:,}. "Our best plan" comes from freqbench solve, as does the bound on the optimum.'
     )
 
 

@@ -8,7 +8,6 @@ from freqbench.harness.papers.estimates import Estimate, between
 from freqbench.harness.papers.experiments import Experiments
 from freqbench.harness.papers.sections import Figure, Panel, Section, Series
 from freqbench.harness.papers.verdicts import Measure, Verdict, claim, in_every, question
-from freqbench.harness.results import Result
 from freqbench.harness.solving import solve
 from freqbench.harness.traffic.reconfiguring import harmonisation_of
 from freqbench.instances.erlang import channels_needed
@@ -28,9 +27,9 @@ class Transition(NamedTuple):
     unavoidable: int
     unnecessary: list[int]  # after each phase
 
-    def least(self, reference: Result) -> Estimate:
+    def least(self, experiments: Experiments) -> Estimate:
         """The fewest unnecessary changes that any plan has."""
-        own = self.unavoidable + self.unnecessary[-1]
+        reference, own = experiments.reference(self.problem, self.unavoidable), self.unavoidable + self.unnecessary[-1]
         ends = (
             max(reference.bound or 0, self.unavoidable),
             own if reference.value is None else min(own, reference.value),
@@ -90,7 +89,7 @@ def _near(cases: Mapping[str, Sequence[Judged]]) -> dict[str, Verdict]:
 def harmonisation(experiments: Experiments) -> Iterator[Section]:
     found = {
         setting: {
-            each.name: [(own, own.least(experiments.reference(own.problem))) for own in transitions(each, allocate)]
+            each.name: [(own, own.least(experiments)) for own in transitions(each, allocate)]
             for each in scenarios(loads)
         }
         for setting, (loads, allocate) in SETTINGS.items()
