@@ -137,11 +137,11 @@ def regeneration(experiments: Experiments) -> Iterator[Section]:
     results, rows = tabu_with(experiments, stand_ins(experiments), "start=regenerate"), []
     for each in results:
         level, made = _to_common_nf(each)
-        figures = (*(reached(own)[0] for own in each.heuristics), f"{level:g}", *(f"{fmean(n):,.0f}" for n in made))
-        rows.append((each.instance, known_optimum(each), "30" * (label(each.instance) in LARGEST), *figures))
+        fewest = (*(reached(own)[0] for own in each.heuristics), "30" * (label(each.instance) in LARGEST))
+        rows.append((each.instance, known_optimum(each), *fewest, f"{level:g}", *(f"{fmean(n):,.0f}" for n in made)))
     yield Section(
         "Regeneration: each NF starts from the last plan",
-        ("Instance", "Optimum", "Paper", "Fresh", "Regenerated", "Common NF", "Iterations, fresh", "Regenerated"),
+        ("Instance", "Optimum", "Fresh", "Regenerated", "Paper", "Common NF", "Iterations, fresh", "Regenerated"),
         rows,
         _gains(results, 1, "regeneration may give fewer channels", "it often makes the search faster"),
         "The iterations are those down to the common NF, which every run reached. The paper has no table of this. It "
