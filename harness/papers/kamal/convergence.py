@@ -13,7 +13,8 @@ from .readings import CAPS, MOST_ITERATIONS, OURS, STARTS, Setting, method, netw
 
 SETTLED = {0: 200, 2.76: 240, 3.46: 320}  # by sigma: the iterations after which their mean reward is stable
 ITERATIONS = (1, 10, 25, 50, 100, 200, 240, 320, MOST_ITERATIONS)
-EARLY, STABLE = 100, 0.01
+EARLY = 100
+STABLE = (0.01, 0.05)  # the paper reads it off a plot, and sets no limit
 
 
 def runs_of(experiments: Experiments) -> int:
@@ -34,12 +35,14 @@ def convergence(experiments: Experiments) -> Iterator[Section]:
         then, last = curves[start][sigma][[ITERATIONS.index(count), -1]]
         return sample(last - then, step=last.max() - then.min()) / last.mean()
 
-    small = Measure("a later gain of", STABLE, "{:.2%}".format, below=True)
     slower = Measure(f"a larger gain after {EARLY} iterations, by", form="{:.2%}".format)
     stable, sooner = {}, {}
     for start in STARTS:
         name, even = Setting(CAPS[0], start).name, later_gain(start, 0, EARLY)
-        stable[name] = in_every(small, {f"sigma {s:g}": later_gain(start, s, count) for s, count in SETTLED.items()})
+        later = {f"sigma {sigma:g}": later_gain(start, sigma, count) for sigma, count in SETTLED.items()}
+        for most in STABLE:
+            small = Measure("a later gain of", most, "{:.2%}".format, below=True)
+            stable[f"{name}, a later gain under {most:.0%}"] = in_every(small, later)
         uneven = [later_gain(start, sigma, EARLY) for sigma in SETTLED if sigma]
         sooner[name] = on_average(slower, {name: (uneven[0] + uneven[1]) / 2 - even})
     columns = [(start, sigma) for start in STARTS for sigma in SETTLED]
@@ -68,11 +71,7 @@ def convergence(experiments: Experiments) -> Iterator[Section]:
         ("Iterations", *(f"Sigma {sigma:g}, {start}" for start, sigma in columns)),
         rows,
         [
-            claim(
-                f"the mean reward is stable after 200, 240 and 320 iterations, read as a later gain under {STABLE:.0%}",
-                stable,
-                OURS,
-            ),
+            claim("the mean reward is stable after 200, 240 and 320 iterations", stable, f"our limit, {OURS}"),
             claim("even traffic settles sooner than uneven", sooner, OURS),
         ],
         figures=[Figure("figure-4", "Our Figure 4: the mean reward, with one standard deviation.", panels)],
