@@ -9,10 +9,8 @@ NO_PLAN, LATE = "*", "!"  # the marks on a mean that leaves runs out, and on a t
 
 def reference_lines(reference: Result) -> list[str]:
     def shown(what: str, value: float | None) -> list[str]:
-        return [
-            f"{what} {number(value)}",
-            *[f"({carried(value)} carried)"] * (reference.objective == "blocking" and bool(value)),
-        ]
+        share = [f"({carried(value)} carried)"] if reference.objective == "blocking" and value else []
+        return [f"{what} {number(value)}", *share]
 
     proof = [f"proved by {provers(reference)}", f"({reference.assurance})"]
     if reference.status == "optimal":

@@ -15,7 +15,7 @@ import pytest
 from freqbench.harness import Interrupted, gap, read_store, run_study
 from freqbench.harness.studies import running
 from freqbench.harness.studies.store import Store
-from freqbench.instances import Cell, Problem, check, from_graph, read, read_plan, write
+from freqbench.instances import Cell, Parameters, Problem, check, from_graph, read, read_plan, write
 from tests.support import COMMAND, cli, eventually
 
 PAIR = Problem([Cell("A"), Cell("B")], [("A", "B", 1)], name="pair")
@@ -63,6 +63,13 @@ def test_failed_and_late_runs_overrides_and_the_assurance(here):
     one, two = report.to_dict()["results"][0]["heuristics"]
     assert (one["without_plan"], two["runs"][0]["late"], report.finished) == (1, True, True)
     assert "pair (demand=1)" in cli("gap", "pair.json", "--demand", 1, "--heuristic", "dsatur", "--seeds", 1).stdout
+
+
+def test_a_reward_may_be_a_loss(tmp_path):
+    cells = [Cell("A", x=0, y=0, users=1)]
+    loss = Problem(cells, objective="reward", channels=2, parameters=Parameters(user_revenue=0, cost_per_mhz=7))
+    report = gap([loss], ["dsa-tabu"], seeds=1)
+    assert "optimum -7" in str(report) and all("-7" in text for text in forms(report, tmp_path))
 
 
 def endless(problem, seed, time_limit):
