@@ -20,6 +20,8 @@ from typing import Any, NamedTuple
 import psutil
 from common import COMMAND, WORKERS, data_folder, heading, row
 
+from freqbench.harness.text_tables import bound_text
+
 
 class Case(NamedTuple):
     folder: str
@@ -75,8 +77,8 @@ def measure(case: Case, seconds: float, file: Path) -> list[object]:
     peak = peak_megabytes([*COMMAND, "bound", case.source, *case.options, *limits, "-o", file])
     found = json.loads(file.read_text())
     each = [own for own in found["bounds"] if own["bound"]]
-    alone = ", ".join(f"{own['method']} {own['bound']:.5g} in {own['seconds']:.0f} s" for own in each)
-    figures = [" ".join([case.name, *case.options]), f"{found['bound']:.5g}", alone, f"{peak:.0f}"]
+    alone = ", ".join(f"{own['method']} {bound_text(own['bound'], 'min', 5)} in {own['seconds']:.0f} s" for own in each)
+    figures = [" ".join([case.name, *case.options]), bound_text(found["bound"], "min", 5), alone, f"{peak:.0f}"]
     if not (certified := [own for own in each if own["certificate"]]):
         return [*figures, *"-----"]
     claim, began = max(certified, key=lambda own: own["bound"]), time.perf_counter()

@@ -14,7 +14,7 @@ from common import SEEDS, WORKERS, data_folder, heading, row, spread, towards
 from freqbench.harness import solve
 from freqbench.harness.plugins.choosing import choose
 from freqbench.harness.sampling.cutting import cell_groups
-from freqbench.harness.text_tables import number
+from freqbench.harness.text_tables import bound_text, number
 from freqbench.instances import Problem, read
 from freqbench.instances.derived.subnetworks import restricted
 
@@ -66,7 +66,7 @@ def sizes(families: list[str], methods: list[str], seconds: float) -> None:
                     break
                 result = solve(problem, method, time_limit=seconds, workers=WORKERS)
                 size = [len(problem.cells), sum(cell.demand for cell in problem.cells), len(problem.channels)]
-                figures = [number(result.value), number(result.bound), f"{result.seconds:.1f}"]
+                figures = [number(result.value), bound_text(result.bound, result.sense), f"{result.seconds:.1f}"]
                 row([name, method, *size, result.status, *figures])
                 if result.status != "optimal":
                     break

@@ -16,7 +16,7 @@ from pathlib import Path
 from common import COMMAND, SEEDS, WORKERS, data_folder, heading, listed, row, spread, towards
 
 from freqbench.harness import Result, solve
-from freqbench.harness.text_tables import number
+from freqbench.harness.text_tables import bound_text, number
 from freqbench.instances import Problem, read, write
 
 # Each with its optimum.
@@ -47,7 +47,8 @@ def _graphs(only: list[str]) -> Iterator[Problem]:
 
 
 def _figures(result: Result) -> list[object]:
-    return [result.status, number(result.value), number(result.bound), result.proof, f"{result.seconds:.1f}"]
+    bound = bound_text(result.bound, result.sense)
+    return [result.status, number(result.value), bound, result.proof, f"{result.seconds:.1f}"]
 
 
 def _proofs(problems: Iterator[Problem], given: argparse.Namespace) -> None:

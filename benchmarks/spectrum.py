@@ -8,7 +8,7 @@ import time
 from common import COMMAND, WORKERS, data_folder, heading, listed, row, towards
 
 from freqbench.harness import bound, solve
-from freqbench.harness.text_tables import number
+from freqbench.harness.text_tables import bound_text, number
 from freqbench.instances import check_bound, read
 
 COLOURING = ["le450_15c", "le450_25c", "DSJC250.5", "DSJC500.1", "DSJC500.5", "DSJC1000.1"]
@@ -74,7 +74,7 @@ def bounds(only: list[str], seconds: float) -> None:
     for problem, value in listed("", only or ["scen06", "DSJC250.5"]):
         found = bound(problem, time_limit=seconds, workers=WORKERS).to_dict()
         gap = f"{(value - found['bound']) / found['bound']:.0%}" if found["bound"] else "-"
-        figures = [number(value), number(found["bound"]), gap]
+        figures = [number(value), bound_text(found["bound"], found["sense"]), gap]
         row([problem.name, *figures, found["method"], check_bound(problem, found).valid])
 
 

@@ -9,6 +9,7 @@ from typing import Any
 
 from freqbench.instances.checking.plans import as_plan, check_briefly
 from freqbench.instances.errors import InputError
+from freqbench.instances.fields import objective_of
 from freqbench.instances.problem import Problem
 from freqbench.instances.runtime.clock import CLOCK
 from freqbench.instances.runtime.findings import Evidence, Findings
@@ -19,7 +20,7 @@ from .limits import Limits
 from .progress import progress
 from .registry import Choice
 from .results import Interrupted, Result
-from .text_tables import number
+from .text_tables import bound_text, number
 
 STOPPING_SECONDS = 0.7
 
@@ -161,12 +162,14 @@ def run_method(
     attempt = Attempt(choice, findings, limits, began)
     try:
         with progress() as show:
-            attempt.complete(
-                lambda run: show(f"{choice.spec}: best {number(findings.value)}, bound {number(findings.bound)}")
-            )
+            attempt.complete(lambda run: show(f"{choice.spec}: {_so_far(findings)}"))
         return attempt.result()
     except KeyboardInterrupt:
         raise Interrupted(attempt.result()) from None
+
+
+def _so_far(findings: Findings) -> str:
+    return f"best {number(findings.value)}, bound {bound_text(findings.bound, objective_of(findings.problem).sense)}"
 
 
 def _offer_start(findings: Findings, start: Mapping[str, Sequence[int]]) -> None:

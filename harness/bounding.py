@@ -18,7 +18,7 @@ from .auto import close_gap
 from .limits import Limits
 from .registry import Choice
 from .results import Interrupted, Result
-from .text_tables import Tabular, number, plain_table
+from .text_tables import Tabular, bound_text, number, plain_table
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -59,13 +59,13 @@ class Bound(Tabular):
         return Group(table, "", summary) if rows else summary
 
     def _figure(self) -> str:
-        return "no plan" if self.infeasible else number(self.bound)
+        return "no plan" if self.infeasible else bound_text(self.bound, OBJECTIVES[self.objective].sense)
 
     def _summary(self) -> list[str]:
         if self.explanation is None:
             return [f"{self.instance}: no bound was found in the time"]
         objective = OBJECTIVES[self.objective]
-        limit = f"{self.objective} is at {'least' if objective.sense == 'min' else 'most'} {number(self.bound)}"
+        limit = f"{self.objective} is at {'least' if objective.sense == 'min' else 'most'} {self._figure()}"
         claim = "there is no valid plan" if self.infeasible else limit
         lines = [f"{self.instance}: {claim} ({self.method}, {self.assurance})"]
         lines += [f"  {line}" for line in self.explanation.splitlines()]

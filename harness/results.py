@@ -11,7 +11,7 @@ from freqbench.instances.printing import Printed
 from freqbench.instances.problem import Plan
 
 from .assurance import Assurance
-from .text_tables import carried, number, percent
+from .text_tables import bound_text, carried, number, percent
 
 
 def describe(details: dict[str, Any]) -> list[str]:
@@ -79,7 +79,7 @@ class Result(Printed):
         if self.status in ("optimal", "infeasible"):
             found = f"{found}, proved {self.status} by {provers(self)}"
         elif self.bound is not None:
-            found += f", bound {number(self.bound)} by {self.proof}"
+            found += f", bound {bound_text(self.bound, self.sense)} by {self.proof}"
             loss = OBJECTIVES[self.objective].loss(self.value, self.bound)
             found += (
                 ""
@@ -123,16 +123,13 @@ class Summary:
     proof_seconds: tuple[float, ...] | None = None  # for an exact method: of the runs that made their own proof
     best_known: float | None = None
 
-    def _values(self) -> list[float]:
-        return [run.value for run in self.runs if run.value is not None]
-
     @property
     def best(self) -> float | None:
-        return (min if self.runs[0].sense == "min" else max)(self._values(), default=None)
+        return (min if self.runs[0].sense == "min" else max)(values(self), default=None)
 
     @property
     def mean(self) -> float | None:
-        return fmean(self._values()) if self._values() else None
+        return fmean(valid) if (valid := values(self)) else None
 
     @property
     def gap(self) -> float | None:
@@ -157,6 +154,11 @@ class Summary:
         }
         unproved = {"best_known": self.best_known, "distance_to_best_known": self.distance_to_best_known}
         return figures | counts | unproved | {"runs": [run.to_dict() for run in self.runs]}
+
+
+def values(summary: Summary) -> list[float]:
+    """Of the runs that found a valid plan."""
+    return [run.value for run in summary.runs if run.value is not None]
 
 
 class Published(NamedTuple):

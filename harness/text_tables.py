@@ -3,6 +3,8 @@
 import io
 import math
 from collections.abc import Iterable, Sequence
+from decimal import Decimal
+from fractions import Fraction
 from typing import Any
 
 from freqbench.instances.printing import Printed
@@ -14,6 +16,24 @@ def number(value: float | None, digits: int = 6) -> str:
     return str(round(value)) if value == round(value) and abs(value) < 1e15 else f"{value:.{digits}g}"
 
 
+def decimals_for(value: float, digits: int = 6) -> int:
+    """The decimals that leave it so many significant digits."""
+    return digits - 1 - Decimal(value).adjusted()
+
+
+def rounded_bound(bound: float, sense: str, decimals: int) -> float:
+    """Away from the optimum: the nearest figure might lie past it. Digits past the 15th are taken for noise."""
+    unit = Fraction(10) ** -decimals
+    return float((math.floor if sense == "min" else math.ceil)(Fraction(f"{bound:.15g}") / unit) * unit)
+
+
+def bound_text(bound: float | None, sense: str, digits: int = 6) -> str:
+    """Like `number`, but what is printed is a bound too."""
+    if bound is None or (bound == round(bound) and abs(bound) < 1e15):
+        return number(bound)
+    return number(rounded_bound(bound, sense, decimals_for(bound, digits)), digits)
+
+
 def percent(share: float | None) -> str:
     """A share that is not 0 never shows as 0."""
     if not share:
@@ -21,11 +41,12 @@ def percent(share: float | None) -> str:
     return f"{100 * share:.2g}%" if share < 0.001 else f"{share:.1%}" if share < 1 else f"{share:,.0%}"
 
 
-def carried(blocking: float | None) -> str:
+def carried(blocking: float | None, is_bound: bool = False) -> str:
     """The share of the traffic, with decimals enough to show that some is lost."""
     if not blocking:
         return "-" if blocking is None else "100%"
-    return f"{1 - blocking:.{min(5, max(2, -2 - math.floor(math.log10(blocking))))}%}"
+    decimals = min(5, max(2, -2 - math.floor(math.log10(blocking))))
+    return f"{1 - (rounded_bound(blocking, 'min', decimals + 2) if is_bound else blocking):.{decimals}%}"
 
 
 def as_text(content: Any) -> str:

@@ -80,17 +80,21 @@ def _about_plan(objective: str, verdict: Any, more: str = "") -> list[str]:
     return [heading, *describe(verdict.details), *in_lines(verdict.violated)]
 
 
-def _about_bound(objective: str, verdict: Any) -> list[str]:
-    from freqbench.harness.text_tables import number
+def _figure(objective: str, bound: float | None) -> str:
+    from freqbench.harness.text_tables import bound_text
+    from freqbench.instances.objectives import OBJECTIVES
 
-    claim = "there is no plan" if verdict.infeasible else f"no plan beats {objective} {number(verdict.bound)}"
+    return bound_text(bound, OBJECTIVES[objective].sense)
+
+
+def _about_bound(objective: str, verdict: Any) -> list[str]:
+    limit = f"no plan beats {objective} {_figure(objective, verdict.bound)}"
+    claim = "there is no plan" if verdict.infeasible else limit
     return [f"valid: {claim}", f"  {verdict.explanation}"]
 
 
 def _about_result(objective: str, verdict: Any) -> list[str]:
-    from freqbench.harness.text_tables import number
-
     if verdict.plan is None:
         return _about_bound(objective, verdict.bound)
-    more = ", which is optimal" if verdict.optimal else f", and no plan beats {number(verdict.bound.bound)}"
+    more = ", which is optimal" if verdict.optimal else f", and no plan beats {_figure(objective, verdict.bound.bound)}"
     return [*_about_plan(objective, verdict.plan, more), f"  {verdict.bound.explanation}"]

@@ -7,11 +7,11 @@ from typing import NamedTuple, TypeVar
 
 from freqbench.harness.assurance import STRONGEST_FIRST
 from freqbench.harness.plugins.choosing import choose
-from freqbench.harness.results import Comparison, Result, Summary
+from freqbench.harness.results import Comparison, Result
 from freqbench.harness.studies.design import StudyMethod, Trial, design, digest_of, run_limits
 from freqbench.harness.studies.running import complete_trials
 from freqbench.harness.studies.store import Store
-from freqbench.harness.text_tables import number
+from freqbench.harness.text_tables import decimals_for, number, rounded_bound
 from freqbench.instances.formats.reading import as_problem
 from freqbench.instances.problem import Problem
 
@@ -104,17 +104,15 @@ class Paper(NamedTuple):
     first: Sequence[str] = ()
 
 
-def values(summary: Summary) -> list[float]:
-    """Of the runs that found a valid plan."""
-    return [run.value for run in summary.runs if run.value is not None]
-
-
-def optimum(reference: Result, form: Callable[[float], str] = number) -> str:
+def optimum(reference: Result, form: Callable[[float], str] = number, decimals: int | None = None) -> str:
+    """Or else the bound, which is rounded to the `decimals` that `form` shows."""
     if reference.status == "optimal":
         return form(reference.value or 0)
     if not reference.bound:
         return "not bounded in time"
-    return f"{'≥' if reference.sense == 'min' else '≤'} {form(reference.bound)}"
+    decimals = decimals_for(reference.bound) if decimals is None else decimals
+    sign = "≥" if reference.sense == "min" else "≤"
+    return f"{sign} {form(rounded_bound(reference.bound, reference.sense, decimals))}"
 
 
 def limit(references: Sequence[Result]) -> Series:

@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib import ticker
 
 from freqbench.harness.results import Comparison, Result, StudyResults
-from freqbench.harness.text_tables import number
+from freqbench.harness.text_tables import bound_text, number
 from freqbench.instances.objectives import OBJECTIVES
 
 from .canvas import canvas, rendered, short
@@ -83,9 +83,8 @@ class Charts:
         ]
         if reference.bound is not None:
             bound = axes.axhline(reference.bound, color="black", linewidth=0.8, zorder=0)
-            lines.append(
-                (bound, f"{'optimum' if reference.status == 'optimal' else 'bound'} {number(reference.bound)}")
-            )
+            unproved = f"bound {bound_text(reference.bound, reference.sense)}"
+            lines.append((bound, f"optimum {number(reference.bound)}" if reference.status == "optimal" else unproved))
         axes.set(title=short(comparison.instance, 50), ylabel=f"{comparison.objective}, median run")
         axes.yaxis.set_major_locator(
             ticker.MaxNLocator(6, integer=OBJECTIVES[comparison.objective].integral, min_n_ticks=1)

@@ -1,23 +1,23 @@
 """How values and gaps read, in every form of a report."""
 
 from freqbench.harness.results import Comparison, Published, Result, Summary, provers
-from freqbench.harness.text_tables import carried, number, percent
+from freqbench.harness.text_tables import bound_text, carried, number, percent, rounded_bound
 from freqbench.instances.objectives import OBJECTIVES
 
 NO_PLAN, LATE = "*", "!"  # the marks on a mean that leaves runs out, and on a time past the limit
 
 
 def reference_lines(reference: Result) -> list[str]:
-    def shown(what: str, value: float | None) -> list[str]:
-        share = [f"({carried(value)} carried)"] if reference.objective == "blocking" and value else []
-        return [f"{what} {number(value)}", *share]
+    def shown(what: str, value: float | None, is_bound: bool = False) -> list[str]:
+        share = [f"({carried(value, is_bound)} carried)"] if reference.objective == "blocking" and value else []
+        return [f"{what} {bound_text(value, reference.sense) if is_bound else number(value)}", *share]
 
     proof = [f"proved by {provers(reference)}", f"({reference.assurance})"]
     if reference.status == "optimal":
         return [*shown("optimum", reference.value), *proof]
     if reference.status == "infeasible":
         return ["no valid plan", *proof]
-    bound = [] if reference.bound is None else [*shown("bound", reference.bound), f"from {reference.proof}"]
+    bound = [] if reference.bound is None else [*shown("bound", reference.bound, True), f"from {reference.proof}"]
     return ["optimum not proved", *bound, *shown("best plan", reference.value)]
 
 
@@ -27,20 +27,27 @@ def about(comparison: Comparison) -> str:
     return f"{comparison.reference.sense} {comparison.objective}; {lines}"
 
 
-def brief(objective: str, value: float | None) -> str:
+def brief(objective: str, value: float | None, is_bound: bool = False) -> str:
     """For a table with many columns. Under `blocking` it is the share of the traffic that is carried."""
     if objective == "blocking":
-        return carried(value)
+        return carried(value, is_bound)
+    kind = OBJECTIVES[objective]
     if value is None or abs(value) < 10:
-        return number(value, 3 if OBJECTIVES[objective].integral else 4)
-    return number(round(value, 2 if abs(value) < 1000 else 1 if abs(value) < 100_000 else 0))
+        digits = 3 if kind.integral else 4
+        return bound_text(value, kind.sense, digits) if is_bound else number(value, digits)
+    decimals = 2 if abs(value) < 1000 else 1 if abs(value) < 100_000 else 0
+    if is_bound:
+        return bound_text(rounded_bound(value, kind.sense, decimals), kind.sense)
+    return number(round(value, decimals))
 
 
 def optimum(reference: Result) -> str:
     if reference.status in ("optimal", "infeasible"):
         return "no plan" if reference.value is None else brief(reference.objective, reference.value)
     above = (reference.sense == "min") != (reference.objective == "blocking")
-    return "-" if reference.bound is None else f"{'≥' if above else '≤'} {brief(reference.objective, reference.bound)}"
+    if reference.bound is None:
+        return "-"
+    return f"{'≥' if above else '≤'} {brief(reference.objective, reference.bound, is_bound=True)}"
 
 
 def published(entry: Published | None, text: str) -> str:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from freqbench.harness.results import Comparison, Published, Result, StudyResults, kind_of_error
-from freqbench.harness.text_tables import number
+from freqbench.harness.text_tables import bound_text, number
 from freqbench.instances.objectives import OBJECTIVES
 
 from .figures import LATE, NO_PLAN
@@ -59,7 +59,7 @@ def _against_ours(entry: Published, ours: Result) -> str | None:
     if ours.status == "infeasible":
         return ", but we prove that there is no plan"
     if ours.bound is not None and beats(entry.value, ours.bound):
-        return f", but we prove that no plan beats {number(ours.bound)}"
+        return f", but we prove that no plan beats {bound_text(ours.bound, ours.sense)}"
     if entry.claims_optimal and ours.value is not None and beats(ours.value, entry.value):
         return f" as the optimum, but a checked plan scores {number(ours.value)}"
     return None

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from freqbench.harness.results import Comparison, StudyResults, Summary
-from freqbench.harness.text_tables import carried, number, percent
+from freqbench.harness.text_tables import bound_text, carried, number, percent
 
 from . import figures, notes
 from .standings import Standing, standings, winners
@@ -155,9 +155,8 @@ def with_instances(table: Table) -> Table:
         assert comparison is not None
         reference = comparison.reference
         optimum = {"optimal": number(reference.value), "infeasible": "no plan"}.get(reference.status)
-        bound = (
-            "-" if reference.bound is None else f"{'≥' if reference.sense == 'min' else '≤'} {number(reference.bound)}"
-        )
+        sign = "≥ " if reference.sense == "min" else "≤ "
+        bound = sign * (reference.bound is not None) + bound_text(reference.bound, reference.sense)
         proof = [
             reference.assurance or "-",
             *[number(reference.value if reference.status == "feasible" else None)] * unproved,

@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from freqbench.harness.papers.estimates import Estimate, sample
-from freqbench.harness.papers.experiments import Experiments, values
+from freqbench.harness.papers.experiments import Experiments
 from freqbench.harness.papers.verdicts import Claim, Measure, claim, on_average
-from freqbench.harness.results import Result
+from freqbench.harness.results import Result, values
 from freqbench.instances.formats.reading import read
 from freqbench.instances.problem import Problem
 

@@ -8,15 +8,16 @@ from typing import NamedTuple
 import numpy as np
 
 from freqbench.harness.papers.estimates import Estimate, between, sample
-from freqbench.harness.papers.experiments import Experiments, limit, optimum, values
+from freqbench.harness.papers.experiments import Experiments, limit
 from freqbench.harness.papers.sections import CellMap, Figure, Panel, Section, means, with_spread
 from freqbench.harness.papers.verdicts import Claim, Measure, Verdict, claim, in_every, question
-from freqbench.harness.results import Comparison, Result
+from freqbench.harness.results import Comparison, Result, values
 from freqbench.harness.text_tables import percent
 from freqbench.instances.checking.plans import check
+from freqbench.instances.objectives import OBJECTIVES
 from freqbench.instances.problem import Plan
 
-from .readings import CAPS, OURS, SIGMAS, STARTS, Setting, method, network
+from .readings import CAPS, OURS, SIGMAS, STARTS, Setting, best_reward, method, network
 
 PUBLISHED_SHAPE = (3, 2, 1)
 STEP = 10  # what one user can pay at most
@@ -51,14 +52,14 @@ def access(experiments: Experiments) -> Iterator[Section]:
     rewards = {setting: _rewards(results[setting.cap], setting) for setting in settings}
 
     def figures(own: Rewards, place: int, reference: Result) -> tuple[str, ...]:
-        gap = 1 - own.dynamic[place].mean() / reference.bound if reference.bound else None
+        gap = OBJECTIVES[reference.objective].gap(own.dynamic[place].mean(), reference.bound)
         return with_spread(own.fixed[place].tolist()), with_spread(own.dynamic[place].tolist()), percent(gap)
 
     rows = [
         (
             f"{sigma:g}",
             f"{cap} dB",
-            optimum(reference, "{:.1f}".format),
+            best_reward(reference),
             *(text for start in STARTS for text in figures(rewards[Setting(cap, start)], place, reference)),
         )
         for cap in CAPS

@@ -4,12 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from freqbench.harness.papers.estimates import Estimate, sample
-from freqbench.harness.papers.experiments import Experiments, limit, optimum, values
+from freqbench.harness.papers.estimates import Estimate, average, sample
+from freqbench.harness.papers.experiments import Experiments, limit
 from freqbench.harness.papers.sections import Figure, Panel, Section, means, with_spread
 from freqbench.harness.papers.verdicts import Measure, claim, in_every, on_average
+from freqbench.harness.results import values
 
-from .readings import CAPS, MOST_ITERATIONS, OURS, STARTS, Setting, method, network
+from .readings import CAPS, MOST_ITERATIONS, OURS, STARTS, Setting, best_reward, method, network
 
 SETTLED = {0: 200, 2.76: 240, 3.46: 320}  # by sigma: the iterations after which their mean reward is stable
 ITERATIONS = (1, 10, 25, 50, 100, 200, 240, 320, MOST_ITERATIONS)
@@ -43,14 +44,14 @@ def convergence(experiments: Experiments) -> Iterator[Section]:
         for most in STABLE:
             small = Measure("a later gain of", most, "{:.2%}".format, below=True)
             stable[f"{name}, a later gain under {most:.0%}"] = in_every(small, later)
-        uneven = [later_gain(start, sigma, EARLY) for sigma in SETTLED if sigma]
-        sooner[name] = on_average(slower, {name: (uneven[0] + uneven[1]) / 2 - even})
+        uneven = average(later_gain(start, sigma, EARLY) for sigma in SETTLED if sigma)
+        sooner[name] = on_average(slower, {name: uneven - even})
     columns = [(start, sigma) for start in STARTS for sigma in SETTLED]
     rows = [
         (str(count), *(with_spread(curves[start][sigma][place].tolist()) for start, sigma in columns))
         for place, count in enumerate(ITERATIONS)
     ]
-    rows.append(("optimum", *(optimum(references[sigma], "{:.1f}".format) for _, sigma in columns)))
+    rows.append(("optimum", *(best_reward(references[sigma]) for _, sigma in columns)))
     rows.append(("paper: stable at", *(str(SETTLED[sigma]) for _, sigma in columns)))
     panels = [
         Panel(

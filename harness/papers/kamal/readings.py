@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+from freqbench.harness.papers.experiments import optimum
+from freqbench.harness.results import Result
 from freqbench.instances.formats.reading import read
 from freqbench.instances.generators import kamal
 from freqbench.instances.problem import Problem
@@ -27,6 +29,10 @@ def network(sigma: float, cap: int) -> Problem:
     return problem.replace(
         name=f"{problem.name} at {cap} dB", parameters=vars(problem.parameters) | {"cir_cap_db": cap}
     )
+
+
+def best_reward(reference: Result) -> str:
+    return optimum(reference, "{:.1f}".format, decimals=1)
 
 
 def method(start: str, iterations: int = MOST_ITERATIONS) -> str:

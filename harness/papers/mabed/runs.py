@@ -1,14 +1,13 @@
 """The size of the runs, and how their costs are compared."""
 
-import math
 from collections.abc import Sequence
 from statistics import fmean
 
 from freqbench.harness.papers.estimates import Estimate, sample
-from freqbench.harness.papers.experiments import Experiments, optimum, values
+from freqbench.harness.papers.experiments import Experiments, optimum
 from freqbench.harness.papers.sections import deviation
 from freqbench.harness.papers.verdicts import Measure
-from freqbench.harness.results import Result, Summary
+from freqbench.harness.results import Result, Summary, values
 
 from .published import Cost
 
@@ -35,12 +34,11 @@ def whole_cost(cost: float | None) -> str:
 
 
 def least_cost(reference: Result) -> str:
-    """A bound is rounded down, and so stays one."""
-    return optimum(reference, lambda cost: whole_cost(cost if reference.status == "optimal" else math.floor(cost)))
+    return optimum(reference, whole_cost, decimals=0)
 
 
-def gts(generations: float, list_size: int = LIST_SIZE, length: int = LENGTH) -> str:
-    return f"gts:generations={max(1, round(generations))},tabu_size={list_size},mutation_length={length}"
+def gts(generations: int, list_size: int = LIST_SIZE, length: int = LENGTH) -> str:
+    return f"gts:generations={generations},tabu_size={list_size},mutation_length={length}"
 
 
 def cost_of(summary: Summary) -> Cost:
@@ -56,8 +54,9 @@ def invalid_runs(summary: Summary) -> str:
 def relative_costs(summaries: Sequence[Summary]) -> list[Estimate]:
     """As multiples of the mean of all. A run with no valid plan counts as the worst that has one."""
     every = [value for summary in summaries for value in values(summary)] or [1]
-    filled = [[max(every) if run.value is None else run.value for run in summary.runs] for summary in summaries]
-    return [sample((value / (fmean(every) or 1) for value in own), STEP) for own in filled]
+    worst, mean = max(every), fmean(every) or 1
+    filled = [[worst if run.value is None else run.value for run in summary.runs] for summary in summaries]
+    return [sample((value / mean for value in own), STEP) for own in filled]
 
 
 def shown(costs: Sequence[Cost]) -> list[str]:

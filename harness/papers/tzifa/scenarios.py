@@ -6,6 +6,7 @@ from typing import NamedTuple
 from freqbench.harness.papers.experiments import optimum
 from freqbench.harness.results import Result
 from freqbench.harness.solving import solve
+from freqbench.harness.text_tables import decimals_for
 from freqbench.harness.traffic.carriers import CarrierReport, fewest_carriers
 from freqbench.instances.formats.reading import read
 from freqbench.instances.problem import Plan, Problem
@@ -42,7 +43,8 @@ def grid_of(name: str) -> str:
 
 
 def least_blocking(reference: Result) -> str:
-    return optimum(reference, lambda share: f"{share:.3%}" if share >= 1e-5 else f"{100 * share:.1g}%")
+    decimals = max(5, decimals_for(reference.bound or 0, digits=1))
+    return optimum(reference, lambda share: f"{share:.3%}" if share >= 1e-5 else f"{100 * share:.1g}%", decimals)
 
 
 def allocated(problem: Problem) -> Plan:
