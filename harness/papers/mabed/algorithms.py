@@ -1,5 +1,6 @@
 """Table 3: the four algorithms at equal time; and the same on networks that are small enough to solve."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from statistics import median
@@ -7,10 +8,11 @@ from statistics import median
 from freqbench.harness.papers.experiments import Experiments, optimum
 from freqbench.harness.papers.sections import Section
 from freqbench.harness.papers.verdicts import Claim, claim, on_average
-from freqbench.harness.results import Comparison
+from freqbench.harness.results import Comparison, Summary
 from freqbench.harness.text_tables import percent
+from freqbench.instances.objectives import OBJECTIVES
 
-from .published import BY_METHOD, Cost
+from .published import BY_METHOD, LEAST, Cost
 from .runs import (
     LIST_SIZE,
     LOWER_COST,
@@ -99,6 +101,37 @@ def four_algorithms(experiments: Experiments) -> Iterator[Section]:
         f"In the paper, TS breaks none and beats the mean of GTS on {len(alone)} of the five networks B and D: "
         f"{' and '.join(alone)}. The stand-ins that end in {ROOMY} have 28 channels, on which every algorithm finds "
         "valid plans as in the paper; the others have 22.",
+    )
+    yield _best_runs(results)
+
+
+def _time_to_match(chaser: Summary, leader: Summary) -> str:
+    """When the median run is as good as the leader's mean, as a share of the leader's time."""
+    if (target := leader.mean) is None or not leader.seconds:
+        return "-"
+    times = (next((at for at, value in run.trace if value <= target), math.inf) for run in chaser.runs)
+    return "never" if (seconds := median(times)) == math.inf else percent(seconds / leader.seconds)
+
+
+def _best_runs(results: Mapping[str, Comparison]) -> Section:
+    rows = []
+    for name, each in results.items():
+        gts_runs, reference = each.heuristics[GTS], each.reference
+        distances = (OBJECTIVES[each.objective].gap(gts_runs.mean, low) for low in (reference.value, reference.bound))
+        our_least = (whole_cost(own.best) for own in each.heuristics)
+        rows.append((name, *our_least, *map(percent, distances), _time_to_match(each.heuristics[TS], gts_runs)))
+        if name in BY_METHOD:
+            theirs = zip([*LEAST[name], BY_METHOD[name][TS].mean], BY_METHOD[name])
+            their_least = (whole_cost(least) + "*" * bool(cost.violated) for least, cost in theirs)
+            rows.append(("  paper", *their_least, "", "", ""))
+    return Section(
+        "Table 3, column MIN: the best run; and how far the mean of GTS is from the optimum",
+        ("Instance", *NAMES, "Above our best plan", "Above the bound", "TS matches it after"),
+        rows,
+        note="The true gap lies between the two Above. The last column is the share of its time that TS needs to match "
+        "the mean of GTS, and shows how far our code's speed decides between them. *: that algorithm's VC is not 0, so "
+        "the plan may break a hard constraint. The paper's figure for GLS on RGG_50_3 lacks a digit. The best of more "
+        "runs tends to be lower, so the verdicts go by means.",
     )
 
 

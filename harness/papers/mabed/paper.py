@@ -23,7 +23,6 @@ def _caveat(experiments: Experiments) -> str:
 
 def _left_out(experiments: Experiments) -> Iterator[LeftOut]:
     yield LeftOut("Lost traffic in Table 4, and its rows by hour", "they come from PARCELL, Orange's simulator")
-    yield LeftOut("The column MIN of Table 3", "the verdicts go by means, and a store has every run")
     yield LeftOut("A verdict on the stability of GTS", "a spread needs many runs to judge; the tables show it")
     yield LeftOut(
         "A verdict on whether GLS breaks hard constraints",

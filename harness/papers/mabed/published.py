@@ -40,6 +40,18 @@ BY_METHOD = {
     "RGG_50_3": (Cost(4784705, 98654), Cost(4810656, 110548), Cost(4965218, 128845), Cost(4973022, None)),
     "RGG_50_4": (Cost(8964372, 157898), Cost(9161055, 121230), Cost(9361770, 184200), Cost(9046809, None)),
 }
+# The column MIN, of GTS, GTS_NCL and GLS. The paper prints 488056 for GLS on RGG_50_3, which lacks a digit.
+LEAST = {
+    "B_63_1": (503832, 518789, 610576),
+    "B_63_2": (423864, 538202, 550439),
+    "D": (1339886, 1351928, 2388847),
+    "B_63_1_log": (19688, 19241, 20309),
+    "B_63_2_log": (19246, 18678, 20421),
+    "RGG_50_1": (11903538, 11940577, 12135588),
+    "RGG_50_2": (6358412, 6373658, 6367725),
+    "RGG_50_3": (4625048, 4650450, None),
+    "RGG_50_4": (8452504, 9132544, 9220254),
+}
 
 # Erlang lost under the classical and the dynamic model, at each threshold of the frame erasure rate.
 THRESHOLDS = ("2%", "4%", "7%")

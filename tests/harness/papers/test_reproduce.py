@@ -2,6 +2,7 @@
 
 import json
 from functools import partial
+from types import SimpleNamespace
 
 import pytest
 
@@ -62,12 +63,12 @@ def test_gozupek_as_a_page_and_as_json(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    ("paper", "sections", "figures"), [("hao", 6, 2), ("mabed", 7, 2), ("tzifa", 7, 4), ("kamal", 3, 3)]
+    ("paper", "sections", "figures"), [("hao", 6, 2), ("mabed", 8, 2), ("tzifa", 7, 4), ("kamal", 3, 3)]
 )
 def test_every_table_is_whole_and_has_its_verdicts_and_figures(paper, sections, figures, brief, tmp_path):
     found = reproduce(paper, runs=2)
     assert len(found.sections) == sections and found.left_out and found.finished
-    assert sum(not section.claims for section in found.sections) == (paper == "mabed")
+    assert sum(not section.claims for section in found.sections) == 2 * (paper == "mabed")
     text = " ".join(str(found).split())
     for section in found.sections:
         assert {len(row) for row in section.rows} == {len(section.headings)}
@@ -102,6 +103,16 @@ def test_an_interrupted_run_keeps_its_tables_and_lists_the_rest(monkeypatch):
     found = caught.value.result
     assert len(found.sections) == 1 and not found.finished
     assert "Urgent: the run was interrupted partway.\nLater: the run was interrupted.\n" in str(found)
+
+
+def test_the_time_to_match_is_that_of_the_median_run():
+    def chaser(*traces):
+        return SimpleNamespace(runs=[SimpleNamespace(trace=trace) for trace in traces])
+
+    leader, early, late = SimpleNamespace(mean=7, seconds=10), [(0.1, 9), (1, 7), (3, 5)], [(0.1, 8), (2, 6)]
+    assert algorithms._time_to_match(chaser(early, late, []), leader) == "20.0%"
+    assert algorithms._time_to_match(chaser(early, [(1, 8)], []), leader) == "never"
+    assert algorithms._time_to_match(chaser(early), SimpleNamespace(mean=None, seconds=10)) == "-"
 
 
 def test_a_result_that_breaks_a_hard_rule_does_not_win():
