@@ -84,7 +84,7 @@ def against_others(experiments: Experiments) -> Iterator[Section]:
     methods = {"Tabu": tabu, "Annealing": long, "Constraint programming": solver, "Colouring": colouring}
     theirs = [(row.tabu.channels, *row[3:]) for row in (TABLES_1_AND_2[label(name)] for name in names)]
     rows = [
-        (each.instance, known_optimum(each), *map(_best_beside, own, paper), *(f"{s.seconds:.2g}" for s in own[:3]))
+        (each.instance, known_optimum(each), *map(_best_beside, own, paper), *(number(s.seconds, 3) for s in own[:3]))
         for each, paper, *own in zip(results, theirs, *methods.values())
     ]
     yield Section(

@@ -9,7 +9,7 @@ from freqbench.harness.papers.experiments import Experiments, optimum
 from freqbench.harness.papers.sections import Section
 from freqbench.harness.papers.verdicts import Claim, claim, on_average
 from freqbench.harness.results import Comparison, Summary
-from freqbench.harness.text_tables import percent
+from freqbench.harness.text_tables import number, percent
 from freqbench.instances.objectives import OBJECTIVES
 
 from .published import BY_METHOD, LEAST, Cost
@@ -82,7 +82,7 @@ def four_algorithms(experiments: Experiments) -> Iterator[Section]:
     }
     rows = []
     for name, each in results.items():
-        summary = (f"{each.heuristics[0].seconds:.2g}", whole_cost(each.reference.value))
+        summary = (number(each.heuristics[0].seconds, 3), whole_cost(each.reference.value))
         rows.append((*_row(name, list(map(cost_of, each.heuristics))), *summary, least_cost(each.reference)))
         if name in BY_METHOD:
             rows.append((*_row("  paper", BY_METHOD[name]), "", "", ""))
@@ -95,7 +95,7 @@ def four_algorithms(experiments: Experiments) -> Iterator[Section]:
         "Table 3: the four algorithms at equal time",
         ("Instance", *(text for name in NAMES for text in (name, "VC")), "Best", "Seconds", "Our best plan", "Optimum"),
         rows,
-        _claims(readings, f"our code's speed, {ours(experiments)}"),
+        _claims(readings, f"{ours(experiments)}, and our code's speed"),
         "In the paper's rows, VC is the mean number of hard constraints broken. In ours it is the number of runs with "
         "no valid plan, which the mean leaves out and a verdict counts as the worst valid run. The best has a VC of 0. "
         f"In the paper, TS breaks none and beats the mean of GTS on {len(alone)} of the five networks B and D: "

@@ -47,5 +47,5 @@ PAPER = Paper(
     },
     _left_out,
     reference_seconds=(2.5, 20),
-    first=("Table 3", "Table 4", "Small networks"),
+    first=("Table 3", "Table 4", "Small networks", "Table 1", "Figure 7"),
 )
