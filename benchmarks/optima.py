@@ -89,7 +89,10 @@ def solvers(given: argparse.Namespace) -> None:
         problem = read(data_folder() / name, demand=demand)
         start = solve(problem, "best", time_limit=1, workers=WORKERS).plan
         results = [solve(problem, each, start=start, time_limit=given.seconds, workers=1) for each in ("sat", "cpsat")]
-        cells = (f"{r.seconds:.1f}" if r.status == "optimal" else f"({r.value} / {number(r.bound)})" for r in results)
+        cells = (
+            f"{r.seconds:.1f}" if r.status == "optimal" else f"({r.value} / {bound_text(r.bound, r.sense)})"
+            for r in results
+        )
         row([problem.name + ", with its demands" * (demand is None), *cells])
 
 

@@ -58,7 +58,7 @@ def encodings(only: list[str], seconds: float) -> None:
     for problem, value in listed("", only or ENCODED):
         start = towards(problem, value, 60).plan
         results = [solve(problem, method, start=start, time_limit=seconds, workers=1) for method in methods]
-        cells = (f"{r.seconds:.1f}" if r.status == "optimal" else f"({number(r.bound)})" for r in results)
+        cells = (f"{r.seconds:.1f}" if r.status == "optimal" else f"({bound_text(r.bound, r.sense)})" for r in results)
         row([problem.name.removesuffix(".col"), *cells])
 
 
