@@ -155,8 +155,8 @@ def with_instances(table: Table) -> Table:
         assert comparison is not None
         reference = comparison.reference
         optimum = {"optimal": number(reference.value), "infeasible": "no plan"}.get(reference.status)
-        sign = "≥ " if reference.sense == "min" else "≤ "
-        bound = sign * (reference.bound is not None) + bound_text(reference.bound, reference.sense)
+        sign = "≥" if reference.sense == "min" else "≤"
+        bound = "-" if reference.bound is None else f"{sign} {bound_text(reference.bound, reference.sense)}"
         proof = [
             reference.assurance or "-",
             *[number(reference.value if reference.status == "feasible" else None)] * unproved,
