@@ -1,5 +1,6 @@
 """What `solve` and `gap` return."""
 
+import math
 import re
 from dataclasses import dataclass, field, replace
 from statistics import fmean
@@ -159,6 +160,14 @@ class Summary:
 def values(summary: Summary) -> list[float]:
     """Of the runs that found a valid plan."""
     return [run.value for run in summary.runs if run.value is not None]
+
+
+def time_to_target(run: Result, target: float | None) -> float:
+    """When the run was first as good as the target; infinite if it never was, or there is none."""
+    if target is None:
+        return math.inf
+    beats = OBJECTIVES[run.objective].beats
+    return next((seconds for seconds, value in run.trace if not beats(target, value)), math.inf)
 
 
 class Published(NamedTuple):

@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from matplotlib import ticker
 
-from freqbench.harness.results import Comparison, Result, StudyResults
+from freqbench.harness.results import Comparison, Result, StudyResults, time_to_target
 from freqbench.harness.text_tables import bound_text, number
 from freqbench.instances.objectives import OBJECTIVES
 
 from .canvas import canvas, rendered, short
-from .statistics import quality_ratios, time_to_target
+from .statistics import quality_ratios
 
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#7a5195")  # mostly Okabe and Ito's
 DASHES = ("-", "--", "-.", ":")
@@ -95,7 +95,7 @@ class Charts:
     def _time_to_target(self, comparison: Comparison, axes: Any) -> Lines:
         (first, last), lines = _times(comparison), []
         for summary in comparison.heuristics:
-            reached = sorted(max(time_to_target(comparison, run), first) for run in summary.runs)
+            reached = sorted(max(time_to_target(run, comparison.reference.value), first) for run in summary.runs)
             lines.append(self._steps(axes, summary.method, *_cumulative(reached, first, last)))
         axes.set(title=short(comparison.instance, 50), ylabel="share of runs", ylim=(-0.03, 1.03))
         _log_axis(axes, f"seconds to {_target(comparison)}", first, last)

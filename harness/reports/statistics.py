@@ -1,4 +1,4 @@
-"""Comparing heuristics across a study: quality ratios, times to a target, and paired tests."""
+"""Comparing heuristics across a study: quality ratios and paired tests."""
 
 import math
 from collections import defaultdict
@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import stats
 
-from freqbench.harness.results import Comparison, Result, StudyResults
+from freqbench.harness.results import Result, StudyResults
 from freqbench.instances.objectives import OBJECTIVES
 
 FEWEST_INSTANCES = 6  # with fewer pairs, Wilcoxon's test cannot reach 5%
@@ -39,12 +39,6 @@ def quality_ratios(report: StudyResults) -> dict[str, list[float]]:
             gaps = (OBJECTIVES[run.objective].loss(run.value, comparison.reference.value) for run in summary.runs)
             ratios[summary.method] += [math.inf if gap is None else 1 + gap for gap in gaps]
     return ratios
-
-
-def time_to_target(comparison: Comparison, run: Result) -> float:
-    """When the run reached the best plan known; infinite if it never did."""
-    objective, target = OBJECTIVES[run.objective], comparison.reference.value
-    return next((seconds for seconds, value in run.trace if objective.gap(value, target) == 0), math.inf)
 
 
 def _advantage(one: Result, two: Result) -> float:

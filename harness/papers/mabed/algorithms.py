@@ -8,7 +8,7 @@ from statistics import median
 from freqbench.harness.papers.experiments import Experiments, optimum
 from freqbench.harness.papers.sections import Section
 from freqbench.harness.papers.verdicts import Claim, claim, on_average
-from freqbench.harness.results import Comparison, Summary
+from freqbench.harness.results import Comparison, Summary, time_to_target
 from freqbench.harness.text_tables import number, percent
 from freqbench.instances.objectives import OBJECTIVES
 
@@ -109,8 +109,8 @@ def _time_to_match(chaser: Summary, leader: Summary) -> str:
     """When the median run is as good as the leader's mean, as a share of the leader's time."""
     if (target := leader.mean) is None or not leader.seconds:
         return "-"
-    times = (next((at for at, value in run.trace if value <= target), math.inf) for run in chaser.runs)
-    return "never" if (seconds := median(times)) == math.inf else percent(seconds / leader.seconds)
+    seconds = median(time_to_target(run, target) for run in chaser.runs)
+    return "never" if seconds == math.inf else percent(seconds / leader.seconds)
 
 
 def _best_runs(results: Mapping[str, Comparison]) -> Section:

@@ -107,7 +107,7 @@ def test_an_interrupted_run_keeps_its_tables_and_lists_the_rest(monkeypatch):
 
 def test_the_time_to_match_is_that_of_the_median_run():
     def chaser(*traces):
-        return SimpleNamespace(runs=[SimpleNamespace(trace=trace) for trace in traces])
+        return SimpleNamespace(runs=[SimpleNamespace(objective="interference", trace=trace) for trace in traces])
 
     leader, early, late = SimpleNamespace(mean=7, seconds=10), [(0.1, 9), (1, 7), (3, 5)], [(0.1, 8), (2, 6)]
     assert algorithms._time_to_match(chaser(early, late, []), leader) == "20.0%"

@@ -20,7 +20,8 @@ from scipy.spatial.distance import pdist
 
 from freqbench.harness import Comparison, GapReport, Summary, gap, plot, solve
 from freqbench.harness.reports.drawing import _apart
-from freqbench.harness.reports.statistics import paired_tests, quality_ratios, signed_rank_test, time_to_target
+from freqbench.harness.reports.statistics import paired_tests, quality_ratios, signed_rank_test
+from freqbench.harness.results import time_to_target
 from freqbench.instances import Cell, Problem, read, write_plan
 from tests.support import CASES, cli, known_cases
 
@@ -132,7 +133,8 @@ def test_ratios_and_times_to_target():
     study = made_up({"a": [10, 15, None]})
     assert quality_ratios(study) == {"a": [1, 1.5, float("inf")]}
     run = study.results[0].reference
-    times = [time_to_target(study.results[0], replace(run, trace=((0.1, 12), (0.4, last)))) for last in (10, 11)]
+    target = study.results[0].reference.value
+    times = [time_to_target(replace(run, trace=((0.1, 12), (0.4, last))), target) for last in (10, 11)]
     assert times == [0.4, float("inf")]
 
 
