@@ -10,7 +10,8 @@ if TYPE_CHECKING:
     from .bounding import Bound, bound
     from .hunting.counterexamples import Hunt, hunt
     from .papers.reproducing import reproduce
-    from .reports.drawing import plot
+    from .replanning.replanning import replan
+    from .reports.drawing.plans import plot
     from .reports.gap_report import GapReport
     from .results import Comparison, Interrupted, Result, Summary
     from .sampling.pieces import sample
@@ -42,6 +43,7 @@ __all__ = [
     "plot",
     "read_store",
     "reconfigure",
+    "replan",
     "reproduce",
     "run_study",
     "sample",
@@ -60,10 +62,11 @@ _MODULES = dict.fromkeys(__all__, "freqbench.harness.results") | {
     "gap": "freqbench.harness.studies.comparing",
     "Hunt": "freqbench.harness.hunting.counterexamples",
     "hunt": "freqbench.harness.hunting.counterexamples",
+    "replan": "freqbench.harness.replanning.replanning",
     "reproduce": "freqbench.harness.papers.reproducing",
     "reconfigure": "freqbench.harness.traffic.reconfiguring",
     "GapReport": "freqbench.harness.reports.gap_report",
-    "plot": "freqbench.harness.reports.drawing",
+    "plot": "freqbench.harness.reports.drawing.plans",
     "sample": "freqbench.harness.sampling.pieces",
     "simulate": "freqbench.harness.traffic.simulating",
     "solve": "freqbench.harness.solving",

@@ -14,7 +14,14 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import NamedTuple
 
-from freqbench.instances.derived.network import WIDE_SEPARATION, has_radio_link_rules, network, widest_separation
+from freqbench.instances.derived.network import (
+    WIDE_SEPARATION,
+    free_transceivers,
+    has_radio_link_rules,
+    network,
+    widest_separation,
+)
+from freqbench.instances.fields import has_bcch
 from freqbench.instances.objectives import OBJECTIVES
 from freqbench.instances.runtime.method import Method, Run, side_by_side
 from freqbench.models.bounds.registry import COVERING, LINEAR, QUICK, SEARCHED, SEMIDEFINITE, SUBGRAPHS, Outcome
@@ -50,16 +57,17 @@ FEW_TRANSCEIVERS, MANY_TRANSCEIVERS = 30, 100
 
 def _traffic(run: Run) -> bool:
     """Their exact models start from their own linear bounds, and a first plan matters little."""
-    return run.problem.objective in ("blocking", "changes", "reward")
+    problem = run.problem
+    return problem.objective in ("blocking", "reward") or (problem.objective == "changes" and not has_bcch(problem))
 
 
 def _few_transceivers(run: Run) -> bool:
-    return sum(network(run.problem).demand) <= FEW_TRANSCEIVERS
+    return free_transceivers(run.problem) <= FEW_TRANSCEIVERS
 
 
 def _out_of_reach(run: Run) -> bool:
     """Without a plan an exact model is still of use, as it may find one or refute."""
-    many = sum(network(run.problem).demand) > MANY_TRANSCEIVERS
+    many = free_transceivers(run.problem) > MANY_TRANSCEIVERS
     return run.problem.objective in ("violations", "interference", "robust") and many and bool(run.findings.plan)
 
 
@@ -82,7 +90,8 @@ def _suits_channelwise(run: Run) -> bool:
 def _affordable(run: Run) -> bool:
     if _traffic(run) or _out_of_reach(run):
         return False
-    return model_terms(run.problem) <= TERMS_PER_SECOND * max(run.seconds_left(), 1)
+    free = free_transceivers(run.problem) / max(1, sum(network(run.problem).demand))  # CP-SAT leaves the others out
+    return free * model_terms(run.problem) <= TERMS_PER_SECOND * max(run.seconds_left(), 1)
 
 
 def _suits_sat(run: Run) -> bool:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+from freqbench.instances.cautions import warn_before_solving
 from freqbench.instances.files import PathLike
 from freqbench.instances.formats import bounds
 from freqbench.instances.formats.reading import as_problem
@@ -94,6 +95,7 @@ def bound(problem: Problem | PathLike, *, time_limit: float | None = None, worke
         Interrupted: Ctrl-C. Its `result` holds the strongest bound so far.
     """
     limits, findings = Limits.checked(time_limit, None, 0, workers), Findings(as_problem(problem))
+    warn_before_solving(findings.problem)
     log: list[Outcome] = []
     method = Method("bound", "", OBJECTIVES, lambda run, _: close_gap(run, log), exact=True)
 

@@ -4,6 +4,7 @@ import logging
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
+from freqbench.instances.cautions import warn_before_solving
 from freqbench.instances.errors import InputError
 from freqbench.instances.files import PathLike
 from freqbench.instances.formats.reading import as_problem
@@ -66,6 +67,7 @@ def solve(
         choice, problem = Choice(own.name, own, None), problem.problem
     else:
         choice, problem = choose(method), as_problem(problem)
+    warn_before_solving(problem)
     if (confirm or certify) and not choice.method.exact:
         what = "confirm" if confirm else "certify"
         logging.getLogger("freqbench").warning("%s proves nothing, so there is nothing to %s", choice.spec, what)

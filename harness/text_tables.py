@@ -16,6 +16,10 @@ def number(value: float | None, digits: int = 6) -> str:
     return str(round(value)) if value == round(value) and abs(value) < 1e15 else f"{value:.{digits}g}"
 
 
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
 def decimals_for(value: float, digits: int = 6) -> int:
     """The decimals that leave it so many significant digits."""
     return digits - 1 - Decimal(value).adjusted()

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from difflib import get_close_matches
 from typing import Any
 
-from .consistency import warn_of_similar_sites
+from .cautions import warn_of_rules
 from .errors import InputError
 from .parts import Cell
 from .problem import Problem
@@ -19,9 +19,9 @@ def from_graph(graph: Any, **settings: Any) -> Problem:
     """Make a problem with a cell for each node and a separation for each edge.
 
     Args:
-        graph: A NetworkX graph. Node attributes named like the fields of `Cell` are taken over. An edge's `separation`
-            defaults to 1, and a self loop or a node's `co_cell_separation` gives that within a cell. Other attributes
-            are dropped, with a warning if they may be meant as rules, as a `weight` may.
+        graph: A NetworkX graph. Node attributes named like the fields of `Cell` are taken over, `fixed` only beside
+            `current`. An edge's `separation` defaults to 1, and a self loop or a node's `co_cell_separation` gives that
+            within a cell. Other attributes are dropped, with a warning if they may be rules, as a `weight` may be.
         **settings: The keyword arguments of `Problem`, such as `objective` and `channels`.
 
     Returns:
@@ -30,9 +30,11 @@ def from_graph(graph: Any, **settings: Any) -> Problem:
     Raises:
         InputError: An attribute or setting is invalid, or two nodes have the same text.
     """
-    fields = {field.name for field in dataclasses.fields(Cell)}
+    fields = {field.name for field in dataclasses.fields(Cell)} - {"columns"}
     nodes = list(graph.nodes(data=True))
     cells = [{key: value for key, value in data.items() if key in fields} | {"id": str(node)} for node, data in nodes]
+    for cell in (cell for cell in cells if "current" not in cell):
+        cell.pop("fixed", None)  # layouts use that name too
     separations = [(str(a), str(b), distance) for a, b, distance in graph.edges(data="separation", default=1)]
     separations += [
         (str(node), str(node), own) for node, own in graph.nodes(data="co_cell_separation") if own not in (None, 1)
@@ -40,7 +42,7 @@ def from_graph(graph: Any, **settings: Any) -> Problem:
     problem = Problem(cells, separations, **settings)
     _warn_of_dropped(problem, "node", [data for _, data in nodes], {*fields, "co_cell_separation"}, "demand")
     _warn_of_dropped(problem, "edge", [data for *_, data in graph.edges(data=True)], {"separation"}, "separation")
-    warn_of_similar_sites(problem, problem.name)
+    warn_of_rules(problem, problem.name)
     return problem
 
 

@@ -1,16 +1,14 @@
 """The checks on a problem that look at more than one field."""
 
-import logging
 import math
 from collections import Counter
 from collections.abc import Iterable
 from typing import Any
-from unicodedata import normalize
 
 from .errors import InputError, suggest
-from .fields import ProblemFields
+from .fields import ProblemFields, needed_when_fixed
 from .objectives import OBJECTIVES
-from .parts import RELATIONS
+from .parts import RELATIONS, Cell, fixed_channels
 from .validation import MAX_CELLS, MAX_RELATIONS, MAX_TRANSCEIVERS
 
 
@@ -20,25 +18,6 @@ def check_consistency(problem: ProblemFields) -> None:
     _check_periods(problem)
     _check_transceiver_rules(problem)
     _check_objective(problem)
-
-
-def warn_of_similar_sites(problem: ProblemFields, source: object) -> None:
-    """Names stay as they are given, so South and SOUTH are two sites, with no co-site separation between them."""
-    first: dict[str, str] = {}
-    similar = [
-        f"{other!r} and {site!r}"
-        for site in dict.fromkeys(cell.site for cell in problem.cells)
-        if site and (other := first.setdefault(" ".join(normalize("NFKC", site).casefold().split()), site)) != site
-    ]
-    if similar:
-        more = f" (and {len(similar) - 1} more pairs)" * (len(similar) > 1)
-        logging.getLogger("freqbench").warning(
-            "%s: the sites %s%s differ only in letter case, spaces or the way accents are stored, "
-            "and count as different sites",
-            source,
-            similar[0],
-            more,
-        )
 
 
 def _check_references(problem: ProblemFields) -> None:
@@ -87,8 +66,8 @@ def _check_periods(problem: ProblemFields) -> None:
 
 
 def _check_transceiver_rules(problem: ProblemFields) -> None:
-    for key in ("equalities", "handovers"):
-        if getattr(problem, key) and problem.objective in ("blocking", "changes", "reward"):
+    for key, refusing in (("equalities", ("blocking", "reward")), ("handovers", ("reward",))):
+        if getattr(problem, key) and problem.objective in refusing:
             raise InputError(f"{key}: the objective {problem.objective!r} does not take them")
     single = {cell.id for cell in problem.cells if cell.demand == 1}
     for position, (a, b, _) in enumerate(problem.equalities):
@@ -96,14 +75,33 @@ def _check_transceiver_rules(problem: ProblemFields) -> None:
             raise InputError(f"equalities[{position}]: {a!r} and {b!r} must have demand 1 and no other equality")
         single -= {a, b}
     for position, cell in enumerate(problem.cells):
-        if cell.move_cost is not None and cell.current is None:
-            raise InputError(f"cells[{position}]: 'move_cost' needs 'current', the channels to move from")
-        if cell.move_cost is not None and problem.channels is None:
-            raise InputError(f"cells[{position}]: 'move_cost' needs a set of channels; give --channels N")
+        if fault := _fault_of_cell(problem, cell):
+            raise InputError(f"cells[{position}]: {fault}")
     if problem.equalities and problem.channels is None:
         raise InputError("equalities: they need a set of channels; give --channels N")
     if problem.handovers and not any(problem.parameters.handover_separation):
         raise InputError("handovers: they need parameters.handover_separation")
+
+
+def _fault_of_cell(problem: ProblemFields, cell: Cell) -> str | None:
+    if cell.move_cost is not None and cell.current is None:
+        return "'move_cost' needs 'current', the channels to move from"
+    if cell.fixed and cell.current is None:
+        return "'fixed' needs 'current', the channels to stay on"
+    for name in ("move_cost", "fixed", "allowed") if problem.channels is None else ():
+        if getattr(cell, name) is not None:
+            return f"{name!r} needs a set of channels; give --channels N"
+    if not (fixed := fixed_channels(cell)):
+        return None
+    if strays := set(fixed).difference(cell.current or ()):
+        return f"cell {cell.id!r} is fixed on channel {min(strays)}, which is not among its current ones"
+    if blocked := set(fixed).intersection(cell.blocked):
+        return f"cell {cell.id!r} is fixed on channel {min(blocked)}, which is blocked there"
+    needed = needed_when_fixed(problem, cell)
+    if OBJECTIVES[problem.objective].least_channels is None and needed > cell.demand:
+        beside = " and needs a BCCH beside them" * (needed > len(fixed))
+        return f"cell {cell.id!r} is fixed on {len(fixed)} channels{beside}, but its demand is {cell.demand}"
+    return None
 
 
 def _check_objective(problem: ProblemFields) -> None:

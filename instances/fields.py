@@ -7,7 +7,7 @@ from functools import wraps
 from typing import TypeVar
 
 from .objectives import OBJECTIVES, PRICE_TOLERANCE, Objective
-from .parts import Cell, Parameters
+from .parts import Cell, Parameters, current_bcch, fixed_channels
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -36,6 +36,17 @@ def objective_of(problem: ProblemFields) -> Objective:
     return dataclasses.replace(objective, least_difference=PRICE_TOLERANCE * given.cost_per_mhz * given.block_mhz)
 
 
+def has_bcch(problem: ProblemFields) -> bool:
+    """Whether a cell's first channel is its BCCH. It goes by the parameter, which a part of the network has too."""
+    return any(problem.parameters.handover_separation)
+
+
+def needed_when_fixed(problem: ProblemFields, cell: Cell) -> int:
+    """Its fixed channels, and a BCCH if those are all TCHs."""
+    fixed = fixed_channels(cell)
+    return len(fixed) + bool(fixed and has_bcch(problem) and current_bcch(cell) not in fixed)
+
+
 def per_problem(derive: Callable[[P], T]) -> Callable[[P], T]:
     """Compute a view of a problem once, and keep it for as long as the problem lives."""
 
@@ -47,3 +58,10 @@ def per_problem(derive: Callable[[P], T]) -> Callable[[P], T]:
         return views[derive]
 
     return cached
+
+
+@per_problem
+def usable_channels(problem: ProblemFields) -> tuple[int, ...] | None:
+    """Those on offer, and the others that cells are fixed on."""
+    fixed = {channel for cell in problem.cells for channel in fixed_channels(cell)}
+    return tuple(sorted(fixed.union(problem.channels or ()))) if fixed else problem.channels

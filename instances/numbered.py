@@ -43,12 +43,13 @@ def merged_separations(problem: ProblemFields) -> Separations:
 
 def _handover_separations(problem: ProblemFields, number: dict[str, int]) -> dict[tuple[int, int], list[list[int]]]:
     """A cell with one transceiver has no TCH, so its second role repeats its first."""
+    has_tch = [cell.demand > 1 or objective_of(problem).least_channels is not None for cell in problem.cells]
     tables: dict[tuple[int, int], list[list[int]]] = {}
     for source, target in problem.handovers:
         a, b = sorted((number[source], number[target]))
         table = tables.setdefault((a, b), [[0, 0], [0, 0]])
         for i, j in product((0, 1), repeat=2):
-            one, two = i * (problem.cells[a].demand > 1), j * (problem.cells[b].demand > 1)
+            one, two = i * has_tch[a], j * has_tch[b]
             roles = 2 * one + two if a == number[source] else 2 * two + one
             table[i][j] = max(table[i][j], problem.parameters.handover_separation[roles])
     return tables
@@ -66,7 +67,7 @@ def _co_site_pairs(problem: ProblemFields) -> Iterator[tuple[str, str, int]]:
 
 @per_problem
 def interference_entries(problem: ProblemFields) -> "tuple[np.ndarray, np.ndarray, np.ndarray]":
-    """Each entry's source and target cell, and its damage by [distance, period] with the period weights applied."""
+    """Each entry's source and target cell, and its damage by [co-channel or adjacent, period], periods weighted."""
     import numpy as np
 
     number = {cell.id: index for index, cell in enumerate(problem.cells)}

@@ -1,11 +1,12 @@
 """The parts of a problem: cells, parameters and the kinds of relation between two cells."""
 
 import dataclasses
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, BeforeValidator, Field, with_config
+from pydantic import AfterValidator, BeforeValidator, Field, TypeAdapter, with_config
 
 from .validation import CHECKED, Amount, Channel, Demand, Distance, Name, Positive, Real
 
@@ -13,7 +14,25 @@ from .validation import CHECKED, Amount, Channel, Demand, Distance, Name, Positi
 def _distinct(channels: tuple[int, ...]) -> tuple[int, ...]:
     if len(set(channels)) < len(channels):
         raise ValueError("lists a channel twice")
-    return tuple(sorted(channels))
+    return channels
+
+
+def _fixed(given: Any) -> Any:
+    """Not a union, whose errors would name each of its types."""
+    try:
+        return (given if given is None or isinstance(given, bool) else _CHANNELS.validate_python(given)) or None
+    except ValueError:
+        raise ValueError("should be true, false, or a list of different channels") from None
+
+
+def _pairs(given: Any) -> Any:
+    return tuple(given.items()) if isinstance(given, Mapping) else given
+
+
+def _text_or_number(given: Any) -> Any:
+    if isinstance(given, str) or type(given) is int or (isinstance(given, float) and math.isfinite(given)):
+        return given
+    raise ValueError("should be text or a number")
 
 
 def _row(*columns: str) -> BeforeValidator:
@@ -30,7 +49,11 @@ def _one_or_more(value: Any) -> Any:
     return (value,) if isinstance(value, int | float) else value
 
 
-Channels = Annotated[tuple[Channel, ...], AfterValidator(_distinct)]
+OrderedChannels = Annotated[tuple[Channel, ...], AfterValidator(_distinct)]
+Channels = Annotated[OrderedChannels, AfterValidator(lambda channels: tuple(sorted(channels)))]
+_CHANNELS: TypeAdapter[tuple[int, ...]] = TypeAdapter(OrderedChannels)
+Flag = Annotated[bool | None, Field(strict=True), AfterValidator(lambda flag: flag or None)]
+Columns = Annotated[tuple[tuple[Name, Annotated[Any, AfterValidator(_text_or_number)]], ...], BeforeValidator(_pairs)]
 PerPeriod = Annotated[tuple[Amount, ...], BeforeValidator(_one_or_more)]
 
 RELATIONS: dict[str, Any] = {
@@ -60,12 +83,19 @@ class Cell:
         y: See `x`.
         load: Its traffic in Erlang, for `blocking`.
         users: Its number of users, for `reward`.
-        current: The channels that it holds today, for `changes` and `move_cost`.
+        current: The channels that it holds today, with the BCCH first. For `replan`, `changes`, `move_cost`, `fixed`.
         proposed: Its channels in a start plan for `changes`.
-        move_cost: The cost of each channel outside `current`. Except under `interference` and `robust`, any move cost
-            fixes the cell to `current`.
+        move_cost: The cost of each channel outside `current`, and of a new BCCH. Except under `interference` and
+            `robust`, any move cost confines the cell to `current`.
         period_loads: Its traffic in each period, for `second_busy_hour`.
         sector: Its sector's name. No objective uses it.
+        azimuth: Where its antenna points, in degrees clockwise from north. Plots use it.
+        allowed: The only channels, of those on offer, that it may use.
+        fixed: True if it must keep all of `current`, or those of them that it must keep. They keep their roles too,
+            and need not be on offer.
+        no_bcch: True if it has no BCCH today, so that all of `current` are TCHs.
+        columns: The user's own columns, `{heading: text or number}`. They are carried into workbooks, and take no part
+            in equality.
     """
 
     id: Name
@@ -77,11 +107,28 @@ class Cell:
     y: Real | None = None
     load: Amount | None = None
     users: Amount | None = None
-    current: Channels | None = None
-    proposed: Channels | None = None
+    current: OrderedChannels | None = None
+    proposed: OrderedChannels | None = None
     move_cost: Amount | None = None
     period_loads: PerPeriod | None = None
     sector: Name | None = None
+    azimuth: Real | None = None
+    allowed: Channels | None = None
+    fixed: Annotated[Any, AfterValidator(_fixed)] = None
+    no_bcch: Flag = None
+    columns: Columns | None = dataclasses.field(default=None, compare=False)
+
+    def __post_init__(self) -> None:
+        if self.current is None and isinstance(self.fixed, tuple | list) and self.fixed:
+            object.__setattr__(self, "current", self.fixed)
+
+
+def fixed_channels(cell: Cell) -> tuple[int, ...]:
+    return (cell.current if cell.fixed is True else cell.fixed) or ()
+
+
+def current_bcch(cell: Cell) -> int | None:
+    return cell.current[0] if cell.current and not cell.no_bcch else None
 
 
 @with_config(CHECKED)
@@ -92,8 +139,8 @@ class Parameters:
     Args:
         co_cell_separation: Between the channels of one cell.
         co_site_separation: Between different cells of one site.
-        handover_separation: Between the cells of a handover: BCCH to BCCH, BCCH to TCH, TCH to BCCH and TCH to TCH. A
-            cell's first channel in a plan is its BCCH.
+        handover_separation: Between the cells of a handover: BCCH to BCCH, BCCH to TCH, TCH to BCCH and TCH to TCH.
+            A network that states it has roles: a cell's first channel is its BCCH.
         criteria_weights: Under `robust`, the weights of the total, the worst period and the worst station.
         period_weights: The weight of each period's interference; all 1 by default.
         channels_per_carrier: Under `blocking`, the calls that one carrier holds.
@@ -104,6 +151,8 @@ class Parameters:
         user_revenue: The most that one user pays.
         cost_per_mhz: The price of leased spectrum.
         cir_cap_db: The highest carrier-to-interference ratio, which a block has where no other cell shares it.
+        adjacent_distance: Two different channels are adjacent if they are at most this far apart.
+        estimated_from: What the interference was estimated from, if it was not measured. Results repeat it.
     """
 
     co_cell_separation: Distance = 1
@@ -119,3 +168,5 @@ class Parameters:
     user_revenue: Amount = 10.0
     cost_per_mhz: Amount = 50.0
     cir_cap_db: Annotated[Real, Field(ge=-100, le=200)] = 20.0
+    adjacent_distance: Annotated[Distance, Field(ge=1)] = 1
+    estimated_from: Name | None = None

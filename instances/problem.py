@@ -88,6 +88,11 @@ class Problem(ProblemFields):
         Raises:
             InputError: It would not be valid.
         """
+        copy = self._replaced(changes)
+        vars(copy)["_warnings"] = set(vars(self).get("_warnings", ()))  # none is given twice
+        return copy
+
+    def _replaced(self, changes: dict[str, Any]) -> "Problem":
         arguments = self.__getstate__() | changes
         if list(changes) == ["name"]:  # nothing else needs checking again
             renamed = object.__new__(Problem)
@@ -108,7 +113,7 @@ class Problem(ProblemFields):
         return views.separation_matrix(self)
 
     def interference_matrix(self) -> "np.ndarray":
-        """The interference by [from, to, distance, period], where the distance is 0 or 1.
+        """The interference by [from, to, distance, period], where 0 is co-channel and 1 adjacent.
 
         Period weights are applied. It is all 0 under an objective that does not pay for interference.
         """

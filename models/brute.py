@@ -10,6 +10,7 @@ from itertools import chain, combinations, pairwise
 from freqbench.instances.checking.plans import check
 from freqbench.instances.derived.network import network
 from freqbench.instances.derived.spectrum import useful_channels
+from freqbench.instances.fields import usable_channels
 from freqbench.instances.objectives import OBJECTIVES
 from freqbench.instances.problem import Plan
 from freqbench.instances.runtime.findings import Findings
@@ -43,7 +44,9 @@ def _plans(run: Run, channels: Sequence[int]) -> Iterator[Plan]:
             if hard and any(g - f < net.co_cell[cell] for f, g in pairwise(choice)):
                 continue
             yield choice
-            for first in range(1, len(choice) if net.roles else 0):  # any of them may be the BCCH
+            for first in range(
+                1, len(choice) if net.roles or cell in net.ordered else 0
+            ):  # any of them may be the BCCH
                 yield (choice[first], *choice[:first], *choice[first + 1 :])
 
     stack = [choices(0)]
@@ -63,7 +66,7 @@ def _plans(run: Run, channels: Sequence[int]) -> Iterator[Plan]:
 
 def _lowest_span(run: Run) -> None:
     """Allow one more channel at a time; the first plan to appear is optimal."""
-    spectrum = run.problem.channels or range(1, MAX_CHANNEL + 1)
+    spectrum = usable_channels(run.problem) or range(1, MAX_CHANNEL + 1)
     for width in range(len(spectrum) + 1):
         run.findings.prove(spectrum[width - 1] if width else 0, "brute")
         for plan in _plans(run, spectrum[:width]):
@@ -71,7 +74,7 @@ def _lowest_span(run: Run) -> None:
                 return run.findings.offer(plan)
         if run.over():
             return
-    if run.problem.channels:
+    if usable_channels(run.problem):
         run.findings.refute("brute")
 
 
@@ -79,7 +82,7 @@ def _run(run: Run, _: object) -> None:
     findings = run.findings
     if run.problem.objective == "span":
         return _lowest_span(run)
-    for plan in _plans(run, run.problem.channels or ()):
+    for plan in _plans(run, usable_channels(run.problem) or ()):
         value = check(run.problem, plan).value
         if value is not None:
             findings.offer(plan, value)

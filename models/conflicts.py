@@ -9,8 +9,8 @@ from typing import Any
 
 from freqbench.instances.checking.certificates.rules import listed
 from freqbench.instances.checking.plans import required_separations
-from freqbench.instances.derived.network import network
-from freqbench.instances.fields import objective_of
+from freqbench.instances.derived.network import must_keep, network
+from freqbench.instances.fields import objective_of, usable_channels
 from freqbench.instances.parts import Cell, Parameters
 from freqbench.instances.problem import Problem
 from freqbench.instances.runtime.findings import Findings
@@ -35,7 +35,7 @@ def explain(run: Run) -> str:
     lines = [*needs, *map(_in_words, rules)]
     if len(lines) > MOST_RULES_SHOWN:
         lines[MOST_RULES_SHOWN:] = [f"and {len(lines) - MOST_RULES_SHOWN} more"]
-    channels = len(run.problem.channels or ())
+    channels = len(usable_channels(run.problem) or ())
     return "\n".join([f"{listed(cells)} cannot keep these rules on the {channels} channels on offer:", *lines])
 
 
@@ -43,7 +43,7 @@ def smallest_conflict(run: Run) -> tuple[list[str], list[Rule]]:
     """Given the time, none of its cells and rules can be dropped."""
     problem, rules = run.problem, _hard_rules(run.problem)
     everything = conflict_problem(problem, [cell.id for cell in problem.cells], rules)
-    core = [problem.cells[cell].id for cell in peel(everything, problem.channels or ())[0]]
+    core = [problem.cells[cell].id for cell in peel(everything, usable_channels(problem) or ())[0]]
 
     def infeasible(cells: list[str], kept: list[Rule]) -> bool:
         part = run.part(seconds=run.seconds_left() / 8, findings=Findings(conflict_problem(problem, cells, kept)))
@@ -69,11 +69,16 @@ def _shrunk(run: Run, items: list[Any], still_holds: Callable[[list[Any]], bool]
     return items
 
 
+def _fixed(problem: Problem) -> list[tuple[int, tuple[int, ...]]]:
+    return [(cell, keeps) for cell, own in enumerate(problem.cells) if (keeps := must_keep(problem, own))]
+
+
 def _hard_rules(problem: Problem) -> list[Rule]:
-    net, offered = network(problem), set(problem.channels or ())
+    net, offered = network(problem), set(usable_channels(problem) or ())
     rules: list[Rule] = [
         ("blocked", (name,), own & offered) for name, own in zip(net.ids, net.blocked) if own & offered
     ]
+    rules[:0] = [("fixed", (net.ids[cell],), own, net.bcch.get(cell)) for cell, own in _fixed(problem)]
     rules += [("equality", (a, b), distance) for a, b, distance in problem.equalities]
     if objective_of(problem).hard_separations:
         rules += [("handover", pair) for pair in problem.handovers]
@@ -90,13 +95,18 @@ def conflict_problem(problem: Problem, cells: list[str], rules: list[Rule]) -> P
     for kind, who, *rest in (rule for rule in rules if all(name in members for name in rule[1])):
         if kind == "blocked":
             members[who[0]] = replace(members[who[0]], blocked=tuple(rest[0]))
+        elif kind == "fixed":
+            current = sorted(rest[0], key=lambda f: f != rest[1])
+            members[who[0]] = replace(
+                members[who[0]], current=tuple(current), fixed=True, no_bcch=rest[1] not in current
+            )
         else:
             rows[kind].append((*who, *rest[:1]))
     return Problem(
         members.values(),
         rows["separation"],
         objective="interference",
-        channels=problem.channels,
+        channels=usable_channels(problem),
         parameters=Parameters(handover_separation=problem.parameters.handover_separation),
         equalities=rows["equality"],
         handovers=rows["handover"],
@@ -108,6 +118,8 @@ def _in_words(rule: Rule) -> str:
     if kind == "blocked":
         shown = ", ".join(map(str, sorted(rest[0])[:12])) + (", ..." if len(rest[0]) > 12 else "")
         return f"cell {who[0]} may not use channel{'s' * (len(rest[0]) > 1)} {shown}"
+    if kind == "fixed":
+        return f"cell {who[0]} is fixed on channel{'s' * (len(rest[0]) > 1)} {', '.join(map(str, rest[0]))}"
     if kind == "handover":
         return f"cell {who[0]} hands over to cell {who[1]}"
     if kind == "equality":

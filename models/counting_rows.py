@@ -18,6 +18,7 @@ from typing import NamedTuple
 import numpy as np
 
 from freqbench.instances.derived.network import network
+from freqbench.instances.fields import usable_channels
 from freqbench.instances.problem import Problem
 from freqbench.instances.runtime.method import Run
 
@@ -47,7 +48,7 @@ def suits_counting(problem: Problem) -> bool:
     return (
         problem.objective in ("interference", "robust", "violations")
         and 2 <= sum(map(bool, network(problem).demand)) <= MOST_CELLS
-        and len(problem.channels or ()) <= MOST_CHANNELS
+        and len(usable_channels(problem) or ()) <= MOST_CHANNELS
     )
 
 
@@ -69,7 +70,7 @@ class _Relaxation:
     def __init__(self, run: Run) -> None:
         net, costs = network(run.problem), pair_costs(run.problem)
         self.cells = cells = [cell for cell, demand in enumerate(net.demand) if demand]
-        self.channels = {f for cell in cells for f in net.allowed(cell, run.problem.channels or ())}
+        self.channels = {f for cell in cells for f in net.allowed(cell, usable_channels(run.problem) or ())}
         self.demand = np.array(net.demand)[cells]
         self.one, self.two = one, two = np.triu_indices(len(cells))
         cost = np.array([[costs.cost(cells[a], cells[b], apart) for a, b in zip(one, two)] for apart in (0, 1)], float)

@@ -7,6 +7,7 @@ import numpy as np
 
 from freqbench.instances.derived.clique_cover import exclusive_groups
 from freqbench.instances.derived.network import network
+from freqbench.instances.fields import has_bcch
 from freqbench.instances.runtime.method import Run
 
 from .leasing import solving as leasing
@@ -38,14 +39,17 @@ def packing_pricer(run: Run, packing: Packing) -> Pricer:
 
 
 def solve_with(run: Run, formulations: Formulations, reduce: bool) -> None:
-    """The strongest formulation first. The assignment model fits every problem, and takes what is left."""
+    """The strongest formulation first. The assignment model fits every problem, and takes what is left.
+
+    Patterns know no roles, and bound the changes of a GSM network far less well than that model does.
+    """
     objective = run.problem.objective
 
     def assignment(part: Run) -> None:
         if not part.interrupted() and assignment_obstacle(part.problem) is None:
             formulations.assignment(part)
 
-    if objective in ("blocking", "changes"):
+    if objective == "blocking" or (objective == "changes" and not has_bcch(run.problem)):
         patterns.solve_by_patterns(
             run, formulations.name, formulations.patterns, packing_pricer(run, formulations.packing)
         )

@@ -7,6 +7,7 @@ from typing import ClassVar
 
 from freqbench.instances.derived.spectrum import useful_channels
 from freqbench.instances.errors import InputError
+from freqbench.instances.fields import usable_channels
 from freqbench.instances.problem import Problem, require_problem
 from freqbench.instances.runtime.method import Method, Run
 
@@ -25,7 +26,7 @@ class NativeModel(ABC):
         if reason := assignment_obstacle(problem):
             raise InputError(f"{self._backend} cannot take {problem.name}: {reason}")
         self.problem = problem
-        self.channels = tuple(_channels or problem.channels or useful_channels(problem))
+        self.channels = tuple(_channels or usable_channels(problem) or useful_channels(problem))
 
     @abstractmethod
     def _objective_changed(self) -> bool: ...

@@ -161,10 +161,46 @@ def widened(draw, problem):
     )
 
 
+@st.composite
+def in_service(draw, problem):
+    """The problem with a current plan in any order, fixed and allowed channels, roles and a wider adjacency."""
+    rng, offered = random.Random(draw(st.integers(0, 2**64))), problem.channels or (1, 2, 3, 4, 5)
+    given, any_number = problem.parameters, OBJECTIVES[problem.objective].least_channels is not None
+    by_role = given.handover_separation
+    if not any(by_role) and rng.random() < 0.6:
+        by_role = rng.choice([(1, 1, 1, 1), (1, 1, 1, 1), (2, 1, 1, 1), (0, 2, 0, 1)])
+    pairs = list(permutations([cell.id for cell in problem.cells], 2))
+    handovers = problem.handovers
+    if any(by_role) and problem.objective != "reward":
+        handovers = [*handovers, *(pair for pair in pairs if rng.random() < 0.15)]
+    stray = rng.choice([0, offered[-1] + 1, offered[-1] + 3])
+    cells = []
+    for cell in problem.cells:
+        pool = sorted({*offered, *[stray] * (rng.random() < 0.3)})
+        current = tuple(rng.sample(pool, min(len(pool), rng.choice([cell.demand] * 3 + [0, 1, 2, 3]))))
+        more = {"current": current, "no_bcch": rng.random() < 0.1}
+        if rng.random() < 0.25:
+            more["allowed"] = tuple(f for f in pool if rng.random() < 0.75)
+        if rng.random() < (0.4 if OBJECTIVES[problem.objective].weighted else 0.05):
+            more["move_cost"] = rng.choice([0, 1, 0.3, 50])
+        fixed = rng.choice([(), (), (), current, current, current[:1], current[1:]])
+        lacks_bcch = any(by_role) and (more["no_bcch"] or current[:1] != fixed[:1])
+        if fixed and (any_number or len(fixed) + lacks_bcch <= cell.demand):
+            more |= {"fixed": fixed == current or fixed, "blocked": tuple(set(cell.blocked) - set(fixed))}
+        cells.append(replace(cell, **more))
+    parameters = replace(given, handover_separation=by_role, adjacent_distance=rng.choice([1, 1, 2, 4]))
+    return problem.replace(cells=cells, channels=offered, handovers=handovers, parameters=parameters)
+
+
+def live_problems(objectives=ASSIGNMENT, **sizes):
+    """Most of the dense ones have a valid plan."""
+    return (ordinary_problems(objectives, **sizes) | dense_problems(objectives)).flatmap(in_service)
+
+
 def problems(objectives=ASSIGNMENT, **sizes):
-    """Tiny problems with every feature. Half of them are `widened`."""
+    """Tiny problems with every feature. A third of them are `widened`, and a third `in_service`."""
     ordinary = ordinary_problems(objectives, **sizes)
-    return ordinary | ordinary.flatmap(widened)
+    return ordinary | ordinary.flatmap(widened) | (ordinary | ordinary.flatmap(widened)).flatmap(in_service)
 
 
 @st.composite
@@ -176,7 +212,7 @@ def crowded_problems(draw, objectives):
     ids = [cell.id for cell in problem.cells]
     distances = st.sampled_from(draw(st.sampled_from([[1, 1, 1, 0], [2, 1, 2, 3, 0], [2, 2, 1]])))
     rows = [(a, b, draw(distances)) for a, b in combinations_with_replacement(ids, 2)]
-    cells = [replace(cell, blocked=(), site=None) for cell in problem.cells]
+    cells = [replace(cell, blocked=(), site=None, allowed=None) for cell in problem.cells]
     channels = draw(st.integers(2, 11 if problem.objective == "span" else 5))
     return problem.replace(
         cells=cells, separations=rows, channels=channels, parameters=replace(problem.parameters, co_cell_separation=1)

@@ -6,6 +6,7 @@ import subprocess
 import sys
 import time
 from functools import cache
+from itertools import chain, combinations
 from pathlib import Path
 
 import networkx as nx
@@ -15,8 +16,11 @@ from typer.testing import CliRunner
 
 from freqbench.harness import solve
 from freqbench.harness.cli import app
-from freqbench.instances import from_graph, read
+from freqbench.instances import check, from_graph, read
+from freqbench.instances.derived.subnetworks import restricted
+from freqbench.instances.fields import has_bcch
 from freqbench.instances.objectives import OBJECTIVES
+from freqbench.instances.parts import RELATIONS
 from freqbench.instances.runtime.findings import Findings
 from freqbench.instances.runtime.method import Run
 from tests.strategies import TRAFFIC
@@ -123,3 +127,25 @@ def has_ended(pid):
         return psutil.Process(pid).status() == psutil.STATUS_ZOMBIE
     except psutil.NoSuchProcess:
         return True
+
+
+def every_plan(problem):
+    """Each valid plan with its verdict, by the checker alone."""
+    channels = sorted({*problem.channels, *(f for cell in problem.cells for f in cell.current or ())})
+    any_number = OBJECTIVES[problem.objective].least_channels is not None
+
+    def choices(cell):
+        alone = problem.replace(cells=[cell], **dict.fromkeys(RELATIONS, ()))
+        sizes = range(len(channels) + 1) if any_number else [cell.demand]
+        sets = chain.from_iterable(combinations(channels, size) for size in sizes)
+        firsts = (lambda own: range(max(1, len(own)))) if has_bcch(problem) else (lambda own: [0])
+        orders = ([*own[i : i + 1], *own[:i], *own[i + 1 :]] for own in sets for i in firsts(own))
+        return [own for own in orders if check(alone, {cell.id: own}).valid]
+
+    plans = [{}]
+    for count, cell in enumerate(problem.cells):
+        part = restricted(problem, range(count + 1))
+        longer = (plan | {cell.id: own} for own in choices(cell) for plan in plans)
+        found = [(plan, verdict) for plan in longer if (verdict := check(part, plan)).valid]
+        plans = [plan for plan, _ in found]
+    return found

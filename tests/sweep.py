@@ -84,15 +84,17 @@ def outcome_of(problem, truth, exact, attempt):
     return "open" if exact and result.status != truth.status else "right"
 
 
-def sweep(instances, seed, objectives, folder):
+def sweep(instances, seed, objectives, folder, live):
     seen, counts = set(), Counter()
     wide = strategies.ordinary_problems(objectives).flatmap(strategies.widened)
     larger = strategies.crowded_problems(objectives) | strategies.ordinary_problems(objectives, cells=5, channels=3)
     if spectrum := [objective for objective in objectives if objective in ("span", "order")]:
         larger |= strategies.link_problems(spectrum) | strategies.graph_problems(spectrum)
 
+    kinds = st.one_of(wide, strategies.problems(objectives), larger, strategies.dense_problems(objectives))
+
     @hypothesis.settings(max_examples=500, deadline=None, database=None, suppress_health_check=hypothesis.HealthCheck)
-    @hypothesis.given(st.one_of(wide, strategies.problems(objectives), larger, strategies.dense_problems(objectives)))
+    @hypothesis.given(strategies.live_problems(objectives) if live else kinds)
     def collect(batch, problem):
         batch.append(problem)
 
@@ -128,9 +130,10 @@ if __name__ == "__main__":
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--objective", action="append", choices=OBJECTIVES)
     parser.add_argument("--faults", type=Path, default=Path("build/faults"))
+    parser.add_argument("--live", action="store_true", help="only networks with a current plan and fixed cells")
     given, began = parser.parse_args(), time.perf_counter()
     logging.getLogger("freqbench").setLevel(logging.ERROR)
-    totals = sweep(given.instances, given.seed, given.objective or list(OBJECTIVES), given.faults)
+    totals = sweep(given.instances, given.seed, given.objective or list(OBJECTIVES), given.faults, given.live)
     for (name, outcome), count in sorted(totals.items()):
         print(f"{name:14}{outcome:26}{count:7}")
     print(f"{time.perf_counter() - began:.0f} s")

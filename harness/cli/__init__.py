@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 import typer
 
-from . import bounding, checking, comparing, converting, listing, sampling, solving, studying, traffic
+from . import bounding, checking, comparing, converting, listing, planning, solving, studying, traffic
 from .commands import GroupedHelp, as_command
 
 COMMANDS: dict[str, dict[str, Callable[..., None]]] = {
@@ -16,7 +16,7 @@ COMMANDS: dict[str, dict[str, Callable[..., None]]] = {
     "Studies of heuristics": {
         "run": studying.run,
         "report": studying.report,
-        "sample": sampling.sample,
+        "sample": studying.sample,
         "hunt": studying.hunt,
         "reproduce": studying.reproduce,
     },
@@ -25,9 +25,10 @@ COMMANDS: dict[str, dict[str, Callable[..., None]]] = {
         "info": converting.info,
         "generate": converting.generate,
         "convert": converting.convert,
-        "plot": studying.plot,
+        "plot": checking.plot,
         "export": bounding.export,
     },
+    "Live networks": {"import": planning.import_export, "replan": planning.replan},
     "Changing traffic": {
         "reconfigure": traffic.reconfigure,
         "carriers": traffic.carriers,

@@ -1,4 +1,4 @@
-"""`freqbench check`."""
+"""`freqbench check` and `plot`."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -8,15 +8,22 @@ import typer
 
 from .errors import FAILED
 from .options import CountFrom, Instance, Json, Overrides, flag
-from .output import prepare_output, to_json
+from .output import prepare_output, show, to_json, wrote
+
+MOST_RANKED = 10
 
 
 def check(
     *,
     instance: Instance,
     file: Annotated[
-        Path, typer.Argument(metavar="FILE", help="A plan in any form, or the output of solve --certify or bound.")
-    ],
+        Path | None,
+        typer.Argument(
+            metavar="[FILE]",
+            help="A plan in any form, or the output of solve --certify or bound; default today's plan.",
+        ),
+    ] = None,
+    details: Annotated[bool, typer.Option("--details", help="Rank the cells and pairs that cost most.")] = False,
     cnf: Annotated[
         Path | None, flag("--cnf", metavar="FILE", about="Write a clausal proof's formula as DIMACS.")
     ] = None,
@@ -27,35 +34,110 @@ def check(
 ) -> None:
     """Score a plan, and verify the certificate of an optimum or a bound."""
     from freqbench import instances
+    from freqbench.instances.checking.shares import shares
     from freqbench.instances.files import naming
     from freqbench.instances.formats.bounds import read_claim
 
-    problem, claim = overrides.read(instance), read_claim(file)
+    problem, claim = overrides.read(instance), None if file is None else read_claim(file)
     if cnf or drat:
         prepare_output(cnf, instance, file)
         prepare_output(drat, instance, file, *filter(None, [cnf]))
-        _write_standard_files(problem, file, claim, cnf, drat)
+        _write_standard_files(problem, file or instance, claim, cnf, drat)
     about: dict[str, Any] = {"instance": problem.name, "objective": problem.objective}
     verdict: Any
     in_words: Callable[[str, Any], list[str]]
     if claim is None:
-        plan = instances.read_plan(file, problem, count_from=count_from)
-        verdict, in_words = instances.check(problem, plan), _about_plan
-        about["optimal"] = None
+        plan = _plan_or_current(problem, file, count_from)
+        verdict = scored = instances.check(problem, plan)
+        about["optimal"], in_words = None, _about_plan
     elif "plan" in claim:
-        with naming(file):
+        with naming(file or instance):
             verdict, in_words = instances.check_result(problem, claim), _about_result
+        plan, scored = claim["plan"], verdict.plan
     else:
-        verdict, in_words = instances.check_bound(problem, claim), _about_bound
+        verdict, in_words, scored = instances.check_bound(problem, claim), _about_bound, None
+    if details and scored is None:
+        raise instances.InputError(f"{file}: --details is about a plan, and this file has none")
+    found = shares(problem, plan, scored) if scored and (details or file is None) else None
+    about |= {"cost": found.total} if found else {}
+    about |= {key: [each.to_dict() for each in getattr(found, key)] for key in ("cells", "pairs") if details}
     if as_json:
         print(to_json(about | verdict.to_dict()), end="")
     else:
+        print(f"{problem.name}, today's plan: " * (file is None), end="")
         print(*in_words(problem.objective, verdict) if verdict.valid else [verdict], sep="\n")
+    if found and not as_json:
+        _show_shares(problem, found, verdict.valid, details)
     if not verdict.valid:
         raise typer.Exit(FAILED)
 
 
-def _write_standard_files(problem: Any, file: Path, claim: Any, *outputs: Path | None) -> None:
+def _plan_or_current(problem: Any, file: Path | None, count_from: int | None) -> Any:
+    from freqbench.instances import InputError, read_plan
+    from freqbench.instances.checking.retunes import current_plan
+
+    if file is not None:
+        return read_plan(file, problem, count_from=count_from)
+    if all(cell.current is None for cell in problem.cells):
+        raise InputError(f"{problem.name} has no current plan; give a plan file after it")
+    return current_plan(problem)
+
+
+def _show_shares(problem: Any, found: Any, valid: bool, ranked: bool) -> None:
+    from freqbench.harness.text_tables import number, percent, plain_table
+    from freqbench.instances.fields import objective_of
+
+    weighted = objective_of(problem).weighted
+    if found.total is not None and not valid:
+        print(f"Its channels as they stand cost {number(found.total)}.")
+    if weighted and problem.parameters.estimated_from:
+        print(f"The interference is an estimate, from {problem.parameters.estimated_from}.")
+    if ranked and found.total is None:
+        print(f"Under {problem.objective} the value is no sum over cells or pairs, so only broken rules are ranked.")
+    for kind, each in (("Cell", found.cells), ("Pair", found.pairs)) if ranked else ():
+        columns = {
+            kind: lambda share: " + ".join(share.cells),
+            "Broken rules": not valid and (lambda share: str(share.broken)),
+            "Cost": found.total is not None and (lambda share: number(share.cost, 4)),
+            "Of all": found.total and (lambda share: percent(share.cost / found.total)),
+            "Co-channel": weighted and (lambda share: str(share.co_channel)),
+            "Adjacent": weighted and (lambda share: str(share.adjacent)),
+        }
+        shown: dict[str, Any] = {heading: text for heading, text in columns.items() if text}
+        if each:
+            print()
+            show(plain_table(list(shown), ([text(share) for text in shown.values()] for share in each[:MOST_RANKED])))
+        if len(each) > MOST_RANKED:
+            print(f"... and {len(each) - MOST_RANKED} more; --json gives them all")
+
+
+def plot(
+    *,
+    instance: Instance,
+    plan: Annotated[
+        Path | None,
+        typer.Argument(metavar="[PLAN]", help="A plan file, which need not be valid; default today's plan."),
+    ] = None,
+    output: Annotated[
+        Path | None, flag("-o", "--output", metavar="FILE", about="Ends in .png, .svg or .pdf; default PLAN.png.")
+    ] = None,
+    count_from: CountFrom = None,
+    overrides: Overrides,
+    as_json: Json = False,
+) -> None:
+    """Draw a plan, what it changes and the rules it breaks."""
+    from freqbench.harness.reports.drawing import plans
+
+    problem, output = (
+        overrides.read(instance),
+        output or (plan or Path(Path(instance).resolve().name)).with_suffix(".png"),
+    )
+    prepare_output(output, instance, str(plan))
+    plans.plot(problem, _plan_or_current(problem, plan, count_from), output)
+    wrote(output, as_json)
+
+
+def _write_standard_files(problem: Any, file: Path | str, claim: Any, *outputs: Path | None) -> None:
     from freqbench.instances import InputError
     from freqbench.instances.checking.certificates import Refused, standard_files
     from freqbench.instances.files import write_bytes

@@ -5,7 +5,8 @@ from typing import Annotated, Any
 
 import typer
 
-from .options import Instance, Json, Output, Overrides, flag
+from .errors import say
+from .options import Encoding, Instance, Json, Output, Overrides, decoding, flag
 from .output import refuse_overwriting, to_json, wrote
 
 Format = Annotated[
@@ -41,7 +42,7 @@ def info(
 def _facts(problem: Any) -> dict[str, Any]:
     from freqbench.instances.derived.network import network
     from freqbench.instances.fields import objective_of
-    from freqbench.instances.parts import RELATIONS, Parameters
+    from freqbench.instances.parts import RELATIONS, Parameters, fixed_channels
 
     net, objective = network(problem), objective_of(problem)
     kinds = {key: len(getattr(problem, key)) for key in RELATIONS} | {"separations": sum(1 for _ in net.pairs())}
@@ -57,6 +58,8 @@ def _facts(problem: Any) -> dict[str, Any]:
         "periods": len(problem.interference[0][2]) if problem.interference else None,
         "widest_co_cell": max(net.co_cell),
         "blocked_channels": sum(len(cell.blocked) for cell in problem.cells),
+        "current_channels": sum(map(len, net.current)) or None,
+        "fixed_channels": sum(len(fixed_channels(cell)) for cell in problem.cells) or None,
         "constraints": sum(kinds.values()),
         "constraints_by_kind": kinds,
         "parameters": {k: value for k, value in vars(problem.parameters).items() if value != getattr(Parameters(), k)},
@@ -70,31 +73,41 @@ def convert(
     output: Annotated[Path | None, flag("-o", "--output", metavar="FILE", about="The same as TARGET.")] = None,
     to: Format = None,
     allow_loss: AllowLoss = False,
-    encoding: Annotated[
-        str | None, flag("--encoding", metavar="NAME", about="Of a source that is not Unicode, such as cp1252.")
-    ] = None,
+    encoding: Encoding = None,
     overrides: Overrides,
     as_json: Json = False,
 ) -> None:
     """Write an instance or a plan in another format."""
-    from freqbench.instances import InputError, read_plan, write, write_plan
+    from freqbench.instances import InputError, write
     from freqbench.instances.formats import plans, text
 
     if (file := target or output) is None or (target and output):
         raise InputError("give the file to write once: freqbench convert SOURCE TARGET")
     refuse_overwriting(file, source)
-    token, lost = text.ENCODING.set(encoding), []
-    try:
+    with decoding(encoding):
         if Path(source).is_file() and plans.holds_plan(source):
             if text.ending_of(file) not in (".json", *plans.PLAN_ONLY):
                 raise InputError(f"{source} is a plan, so {file} should end in .json, .csv, .xlsx or .ass")
-            write_plan(read_plan(source), file)
+            lost = _convert_plan(source, file, allow_loss)
         else:
             problem = overrides.read(source)
             lost = write(problem, file, to, allow_loss=allow_loss)
-    finally:
-        text.ENCODING.reset(token)
     wrote(file, as_json, lost=lost)
+
+
+def _convert_plan(source: str, file: Path, allow_loss: bool) -> list[str]:
+    from freqbench.instances import InputError
+    from freqbench.instances.files import write_bytes
+    from freqbench.instances.formats import plans
+
+    given, is_table = plans.read_assignment(source), file.suffix.lower() in (".csv", ".xlsx")
+    has = {"which channels are unchangeable": given.fixed, "which cells have no BCCH": given.no_bcch}
+    if (lost := [what for what, present in has.items() if present and is_table]) and not allow_loss:
+        raise InputError(f"{file}: a table would lose {' and '.join(lost)}; use .json or .ass, or --allow-loss")
+    write_bytes(file, plans.plan_bytes(given, file))
+    if lost:
+        say(f"{file}: written without {' and '.join(lost)}")
+    return lost
 
 
 def generate(

@@ -1,7 +1,8 @@
 """The arguments and flags that commands share. A `Block` is several that go together."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any
@@ -25,7 +26,21 @@ Output = Annotated[Path | None, flag("-o", "--output", metavar="FILE", about="Wr
 CountFrom = Annotated[
     int | None, flag("--count-from", metavar="0|1", about="Whether the plan file numbers the channels from 0.")
 ]
+Encoding = Annotated[
+    str | None, flag("--encoding", metavar="NAME", about="Of a source that is not Unicode, such as cp1252.")
+]
 HEURISTICS = "A method, my.py:function, module:function or 'cmd:./solver {dimacs} {seed} {time_limit}'."
+
+
+@contextmanager
+def decoding(encoding: str | None) -> Iterator[None]:
+    from freqbench.instances.formats.text import ENCODING
+
+    token = ENCODING.set(encoding)
+    try:
+        yield
+    finally:
+        ENCODING.reset(token)
 
 
 class Block:
@@ -43,6 +58,9 @@ class Overrides(Block):
     demand: Annotated[int | None, flag("--demand", metavar="N", about="One demand for every cell.")] = None
     format: Annotated[
         str | None, flag("--format", metavar="NAME", about="Of the instance's file, where that is in doubt.")
+    ] = None
+    current: Annotated[
+        str | None, flag("--current", metavar="PLAN", about="Today's plan, in place of the cells' own.")
     ] = None
 
     def arguments(self) -> dict[str, Any]:
@@ -63,7 +81,7 @@ class Overrides(Block):
         from freqbench.instances import InputError
 
         if not names and self != Overrides():
-            raise InputError("--objective, --channels, --demand and --format need an INSTANCE to apply to")
+            raise InputError("--objective, --channels, --demand, --format and --current need an INSTANCE to apply to")
         return [read(name, **self.arguments()) for name in names or ()] or None
 
 

@@ -38,13 +38,14 @@ def refuse_overwriting(output: Path, *inputs: object) -> None:
 def prepare_output(output: Path | None, *inputs: object, plan_for: Any = None) -> None:
     """Fail now, and not after a long solve."""
     from freqbench.instances.files import require_writable
+    from freqbench.instances.formats.assignments import with_flags
     from freqbench.instances.formats.plans import plan_bytes
 
     if output is not None:
         require_writable(output)
         refuse_overwriting(output, *inputs)
         if plan_for is not None:
-            plan_bytes({cell.id: [] for cell in plan_for.cells}, output)
+            plan_bytes(with_flags({cell.id: [] for cell in plan_for.cells}, plan_for), output)
 
 
 def wrote(file: Path, as_json: bool, **more: Any) -> None:
@@ -52,16 +53,23 @@ def wrote(file: Path, as_json: bool, **more: Any) -> None:
 
 
 def deliver(
-    produce: Callable[[], Any], as_json: bool, output: Path | None = None, then: Callable[[Any], None] | None = None
+    produce: Callable[[], Any],
+    as_json: bool,
+    output: Path | None = None,
+    then: Callable[[Any], None] | None = None,
+    plan_for: Any = None,
 ) -> Any:
-    """Print and save what `produce` returns or, after Ctrl-C, what it had so far. `then` gets it next."""
+    """Print and save what `produce` returns or, after Ctrl-C, what it had so far. `then` gets it next.
+
+    An assignment flags the channels that are fixed in the problem `plan_for`.
+    """
     from freqbench.harness.results import Interrupted
 
     try:
         result, interrupted = produce(), False
     except Interrupted as interruption:
         result, interrupted = interruption.result, True
-    _print_and_save(result, as_json, output)
+    _print_and_save(result, as_json, output, plan_for)
     if then:
         then(result)
     if interrupted:
@@ -88,11 +96,12 @@ def deliver_gaps(produce: Callable[[], Any], as_json: bool, wanted: GapOutput) -
         raise typer.Exit(FAILED)
 
 
-def _print_and_save(result: Any, as_json: bool, output: Path | None) -> None:
+def _print_and_save(result: Any, as_json: bool, output: Path | None, plan_for: Any) -> None:
     """A plan reaches the file even if stdout is closed, and stdout even if the disk is full."""
     from freqbench.instances.errors import InputError
-    from freqbench.instances.files import write_text
-    from freqbench.instances.formats.plans import PLAN_ONLY, write_plan
+    from freqbench.instances.files import write_bytes, write_text
+    from freqbench.instances.formats.assignments import with_flags
+    from freqbench.instances.formats.plans import PLAN_ONLY, plan_bytes
 
     document = result.to_dict()
     if (
@@ -105,7 +114,8 @@ def _print_and_save(result: Any, as_json: bool, output: Path | None) -> None:
     elif output is not None:
         try:
             if output.suffix.lower() in PLAN_ONLY and "plan" in document:
-                write_plan(document["plan"], output, scenario=Path(document.get("instance", "unnamed")).stem)
+                scenario = Path(document.get("instance", "unnamed")).stem
+                write_bytes(output, plan_bytes(with_flags(document["plan"], plan_for), output, scenario))
             else:
                 write_text(output, to_json(document))
         except InputError:

@@ -47,7 +47,7 @@ def solve(
         **vars(limits),
     )
     prepare_output(output, instance, plan_for=problem)
-    deliver(run, as_json, output, None if output or as_json else _print_plan)
+    deliver(run, as_json, output, None if output or as_json else _print_plan, problem)
 
 
 def _print_plan(result: Any) -> None:

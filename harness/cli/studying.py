@@ -1,5 +1,6 @@
-"""`freqbench run`, `report`, `plot`, `hunt` and `reproduce`."""
+"""`freqbench run`, `report`, `sample`, `hunt` and `reproduce`."""
 
+import shlex
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -7,11 +8,10 @@ from typing import Annotated, Any
 
 import typer
 
-from .errors import say
+from .errors import FAILED, say
 from .options import (
     HEURISTICS,
     Confirm,
-    CountFrom,
     Execution,
     GapOutput,
     Instance,
@@ -20,6 +20,7 @@ from .options import (
     Overrides,
     Presentation,
     Seed,
+    Workers,
     flag,
 )
 from .output import deliver, deliver_gaps, prepare_output, refuse_overwriting, wrote
@@ -67,25 +68,31 @@ def report(
     wrote(output, as_json, **found.to_dict())
 
 
-def plot(
+def sample(
     *,
     instance: Instance,
-    plan: Annotated[Path, typer.Argument(metavar="PLAN", help="A plan file; it need not be valid.")],
-    output: Annotated[
-        Path | None, flag("-o", "--output", metavar="FILE", about="Ends in .png, .svg or .pdf; default PLAN.png.")
-    ] = None,
-    count_from: CountFrom = None,
+    cells: Annotated[int, flag("--cells", metavar="N", about="Cells in a piece.")],
+    count: Annotated[int, flag("--count", metavar="K", about="Pieces to keep; default 5.")] = 5,
+    output: Annotated[Path, flag("-o", "--output", metavar="FOLDER", about="A new or empty folder for the pieces.")],
+    time_limit: Annotated[
+        float, flag("--time-limit", metavar="S", about="Seconds for each piece's proof; default 20.")
+    ] = 20,
+    seed: Seed = 0,
+    workers: Workers = None,
     overrides: Overrides,
     as_json: Json = False,
 ) -> None:
-    """Draw a plan and the rules it breaks."""
-    from freqbench.harness.reports import drawing
-    from freqbench.instances import read_plan
+    """Cut pieces with proved optima out of a network."""
+    from freqbench.harness.sampling import pieces
+    from freqbench.harness.studies.design import read_labelled
 
-    problem, output = overrides.read(instance), output or plan.with_suffix(".png")
-    prepare_output(output, instance, str(plan))
-    drawing.plot(problem, read_plan(plan, problem, count_from=count_from), output)
-    wrote(output, as_json)
+    problem = read_labelled(instance, **overrides.arguments())
+    limits: dict[str, Any] = {"seed": seed, "time_limit": time_limit, "workers": workers}
+    found = deliver(partial(pieces.sample, problem, cells=cells, count=count, folder=output, **limits), as_json)
+    if found.pieces and not as_json:
+        print(f"\nTo run heuristics on them: freqbench gap {shlex.quote(str(output))}")
+    if len(found.pieces) < count:
+        raise typer.Exit(FAILED)
 
 
 def hunt(

@@ -57,7 +57,7 @@ class Hunt(Printed):
         Raises:
             InputError: A file cannot be written.
         """
-        from freqbench.harness.reports.drawing import draw
+        from freqbench.harness.reports.drawing.plans import draw
 
         if self.problem is None or self.heuristic is None or self.optimum is None:
             return []

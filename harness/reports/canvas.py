@@ -4,11 +4,16 @@ import io
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 import matplotlib
 from matplotlib.figure import Figure
 
+from freqbench.instances.errors import InputError
+from freqbench.instances.files import PathLike, require_writable
+
+KINDS = ("png", "svg", "pdf")
 _STYLE: Any = {
     "text.parse_math": False,
     "text.usetex": False,
@@ -26,6 +31,13 @@ def canvas(width: float, height: float) -> Iterator[Figure]:
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         yield Figure((width, height), layout="constrained")
+
+
+def picture_kind(path: PathLike) -> str:
+    if (kind := Path(path).suffix.lower()[1:]) not in KINDS:
+        raise InputError(f"{path}: the name should end in one of .{', .'.join(KINDS)}, which picks the format")
+    require_writable(path)
+    return kind
 
 
 def rendered(figure: Figure, kind: str) -> bytes:

@@ -9,10 +9,11 @@ from typing import Annotated, Any, Literal, NamedTuple
 
 from pydantic import Field
 
+from freqbench.harness.attempt import run_method
 from freqbench.harness.limits import Count, Limits, Seconds
 from freqbench.harness.progress import WANTED, progress_bar
+from freqbench.harness.registry import built_in
 from freqbench.harness.results import Result
-from freqbench.harness.solving import solve
 from freqbench.instances.derived.subnetworks import restricted
 from freqbench.instances.errors import InputError
 from freqbench.instances.objectives import OBJECTIVES
@@ -97,7 +98,7 @@ def _try(request: Request, group: list[int], name: str, tell: Callable[[str], No
             if left <= 0:
                 return Candidate("unproved")
             tell("proving" + (f" on {len(band.problem.channels)} channels" if band.problem.channels else ""))
-            result = solve(band.problem, time_limit=left, seed=limits.seed, workers=limits.workers)
+            result = run_method(built_in("auto"), Findings(band.problem), replace(limits, time_limit=left))
             _hold_against_search(band, result)
             if result.status == "infeasible":
                 return Candidate("infeasible" if band.problem.channels == request.source.channels else "trivial")

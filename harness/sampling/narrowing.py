@@ -42,7 +42,7 @@ def promising_bands(piece: Problem, seed: int) -> Iterator[Band]:
         if found is not None and plan is None and band is not piece:
             break
         if plan is not None and value is not None and is_trivial(value):
-            below = highest(plan)  # that plan serves every band that reaches this channel
+            below = min(highest(plan), max(band.channels or [0]))  # that plan serves every band that reaches it
         else:
             yield Band(band, plan, is_trivial)
             below = max(band.channels or [0])

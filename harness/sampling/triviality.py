@@ -11,6 +11,7 @@ from dataclasses import replace
 from statistics import fmean
 
 from freqbench.instances.checking.plans import check
+from freqbench.instances.derived.network import network
 from freqbench.instances.derived.spectrum import first_fit
 from freqbench.instances.fields import objective_of
 from freqbench.instances.parts import RELATIONS
@@ -59,10 +60,10 @@ def _cost_alone(problem: Problem, seed: int) -> float:
 
 def _forced_moves(problem: Problem) -> float:
     """What the cells pay because their current channels are too few, too many or not on offer."""
-    channels, total = set(problem.channels or ()), 0.0
-    for cell in problem.cells:
+    net, total = network(problem), 0.0
+    for cell, blocked in zip(problem.cells, net.blocked):
         current = set(cell.current or ())
-        kept = min(cell.demand, len((current & channels) - set(cell.blocked)))
+        kept = min(cell.demand, len(current.intersection(net.channels or ()) - blocked))
         if problem.objective == "changes":
             total += cell.demand + len(current) - 2 * kept
         elif objective_of(problem).weighted:

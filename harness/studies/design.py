@@ -5,7 +5,6 @@ import json
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import groupby
 from typing import Annotated, Any, NamedTuple
 
 from pydantic import Field
@@ -13,11 +12,13 @@ from pydantic import Field
 from freqbench.harness.limits import DEFAULT_SECONDS, Count, Limits, Seconds, Seed, optional
 from freqbench.harness.plugins.choosing import choose
 from freqbench.harness.registry import Choice
+from freqbench.instances.cautions import warn_before_solving
 from freqbench.instances.errors import InputError
-from freqbench.instances.fields import per_problem
+from freqbench.instances.fields import has_bcch, per_problem
 from freqbench.instances.files import PathLike
 from freqbench.instances.formats import native
 from freqbench.instances.formats.reading import read
+from freqbench.instances.formats.spreadsheets.sheets import channels_text
 from freqbench.instances.problem import Problem
 from freqbench.instances.validation import Positive, validated
 
@@ -77,7 +78,12 @@ class Trial:
 @per_problem
 def digest_of(problem: Problem) -> str:
     """Of the content alone: a renamed or moved instance is the same."""
-    return hashlib.sha256(native.dumps(problem.replace(name="instance")).encode()).hexdigest()
+    if any(cell.columns for cell in problem.cells):
+        problem = problem.replace(cells=[replace(cell, columns=None) for cell in problem.cells])
+    # A store may hold runs from before a new BCCH counted as a change, which must not be reused.
+    priced = problem.objective == "changes" or any(cell.move_cost is not None for cell in problem.cells)
+    text = native.dumps(problem.replace(name="instance")) + "BCCH" * (priced and has_bcch(problem))
+    return hashlib.sha256(text.encode()).hexdigest()
 
 
 def run_limits(time_limit: Any = None, iterations: Any = None, memory_limit: Any = None) -> Limits:
@@ -100,8 +106,7 @@ def _brief(value: Any) -> Any:
     """A long list of channels as its stretches."""
     if not isinstance(value, list) or len(value) <= MOST_LISTED:
         return value
-    stretches = [[f for _, f in run] for _, run in groupby(enumerate(sorted(value)), lambda pair: pair[1] - pair[0])]
-    return ",".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in stretches)
+    return channels_text(value).replace(" ", ",")
 
 
 def read_labelled(source: PathLike, format: str | None = None, **overrides: Any) -> Problem:
@@ -130,6 +135,7 @@ def design(
         raise InputError(f"that makes over {MOST_RUNS:,} runs, the limit")
     trials, labels = [], {each.choice.spec: each.label for each in named if each.label}
     for problem, name in zip(problems, _numbered([problem.name for problem in problems])):
+        warn_before_solving(problem)
         problem = problem if name == problem.name else problem.replace(name=name)
         own = named
         if isinstance(methods, Limits):

@@ -14,10 +14,12 @@ from freqbench.harness.text_tables import Tabular, number, plain_table
 from freqbench.instances.checking.plans import as_plan, check
 from freqbench.instances.derived.network import network
 from freqbench.instances.errors import InputError
+from freqbench.instances.fields import has_bcch
 from freqbench.instances.files import PathLike
 from freqbench.instances.formats import plans
 from freqbench.instances.formats.loads import Loads, under_loads
 from freqbench.instances.formats.reading import as_problem
+from freqbench.instances.parts import fixed_channels
 from freqbench.instances.problem import Plan, Problem
 from freqbench.instances.runtime.findings import Findings
 
@@ -26,7 +28,8 @@ from freqbench.instances.runtime.findings import Findings
 class Step:
     """`allocation` fixes each cell's number of carriers, and `harmonisation` picks which they are.
 
-    `blocking_before` is the old plan's under the new loads, and None if that plan breaks a rule.
+    `blocking_before` is the old plan's under the new loads, and None if that plan breaks a rule. `retunes` has,
+    by cell, the channels to `release` and to `take`, and the `bcch` if that is new.
     """
 
     allocation: Result
@@ -59,8 +62,10 @@ class Reconfiguration(Tabular):
         for step in self.steps:
             before = f"  (the plan before: blocking {number(step.blocking_before)})"
             parts.append(Text("\n".join([str(step.allocation), before, str(step.harmonisation), ""])))
-            rows = [[cell, *(" ".join(map(str, own[key])) for key in own)] for cell, own in step.retunes.items()]
-            parts += [plain_table(["Cell", "Releases", "Takes"], rows, left=3), ""] if rows else []
+            shown = {"release": "Releases", "take": "Takes"}
+            shown |= {"bcch": "New BCCH"} if any("bcch" in own for own in step.retunes.values()) else {}
+            rows = [[cell, *(" ".join(map(str, own.get(k, ()))) for k in shown)] for cell, own in step.retunes.items()]
+            parts += [plain_table(["Cell", *shown.values()], rows, left=4), ""] if rows else []
         return Group(*parts[:-1] if parts and parts[-1] == "" else parts)
 
 
@@ -121,7 +126,7 @@ def _current_plan(problem: Problem, plan: Mapping[str, Sequence[int]] | None) ->
     for cell, channels in as_plan({} if plan is None else plan).items():
         if cell not in current:
             raise InputError(f"the current plan has a cell {cell!r}, and {problem.name} has none")
-        current[cell] = sorted(set(channels))
+        current[cell] = list(dict.fromkeys(channels))
     return current
 
 
@@ -135,6 +140,8 @@ def harmonisation_of(loaded: Problem, current: Plan, proposed: Plan) -> Problem:
             proposed=tuple(proposed[cell.id]),
             blocked=tuple(blocked),
             move_cost=None,
+            fixed=fixed_channels(cell),
+            no_bcch=cell.no_bcch and tuple(current[cell.id]) == cell.current,
         )
         for cell, blocked in zip(loaded.cells, network(loaded).blocked)
     ]
@@ -156,6 +163,9 @@ def _add_step(
             for cell, new in plan.items()
             if sorted(new) != sorted(current[cell])
         }
+        for cell, new in plan.items() if has_bcch(loaded) else ():
+            if new and new[:1] != current[cell][:1]:
+                retunes[cell] = retunes.get(cell, {"release": [], "take": []}) | {"bcch": new[:1]}
         steps.append(Step(allocation, harmonisation, plan, check(loaded, plan).value, before.value, retunes))
 
     try:

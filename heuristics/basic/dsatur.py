@@ -11,6 +11,7 @@ import numpy as np
 from freqbench.heuristics.moves.clash_table import ClashTable, clashes, keep_if_best, place
 from freqbench.heuristics.moves.configuration import OBJECTIVES, Configuration, obstacle
 from freqbench.instances.derived.spectrum import useful_channels
+from freqbench.instances.fields import usable_channels
 from freqbench.instances.runtime.compiled.jit import inline, kernel, record, signed
 from freqbench.instances.runtime.compiled.slices import in_slices
 from freqbench.instances.runtime.method import Method, Run
@@ -106,7 +107,7 @@ def construct(configuration: Configuration) -> bool:
 
 
 def _run(run: Run, _: object) -> None:
-    spectrum = run.problem.channels or range(1, MAX_CHANNEL + 1)
+    spectrum = usable_channels(run.problem) or range(1, MAX_CHANNEL + 1)
     width = len(useful_channels(run.problem))
     while True:
         configuration = Configuration(run, spectrum[:width])

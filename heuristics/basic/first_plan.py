@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from freqbench.instances.derived.network import network
+from freqbench.instances.derived.network import beyond_separations, network
 from freqbench.instances.derived.spectrum import initial_plan
 from freqbench.instances.problem import Plan
 from freqbench.instances.runtime.findings import Findings
@@ -14,6 +14,8 @@ def first_plan(run: Run) -> Plan | None:
     problem = run.problem
     if plan := run.findings.plan or initial_plan(problem):
         return plan
+    if beyond_separations(problem):
+        return None
     from . import tabu
 
     cells = [replace(cell, demand=demand) for cell, demand in zip(problem.cells, network(problem).demand)]

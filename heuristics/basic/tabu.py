@@ -10,6 +10,7 @@ import numpy as np
 from freqbench.heuristics.moves.configuration import OBJECTIVES, Configuration, obstacle
 from freqbench.instances.derived.network import network
 from freqbench.instances.derived.spectrum import first_fit
+from freqbench.instances.fields import usable_channels
 from freqbench.instances.runtime.compiled.slices import in_slices
 from freqbench.instances.runtime.method import Method, Run
 from freqbench.instances.runtime.options import option, options
@@ -106,7 +107,7 @@ def new_tabucol(run: Run, given: Options) -> TabuCol | None:
         findings.offer(plan)
     colours = len({f for held in (findings.plan or {}).values() for f in held})
     if problem.objective == "violations" or findings.plan is None:
-        colours = len(problem.channels or ())
+        colours = len(usable_channels(problem) or ())
     return TabuCol(run, colours, given.base, given.slope) if colours and suits(problem, colours) else None
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from freqbench.heuristics.moves.separation_arrays import graph_of
 from freqbench.heuristics.moves.tenure import new_tenure
 from freqbench.instances.derived.network import network
-from freqbench.instances.fields import per_problem
+from freqbench.instances.fields import per_problem, usable_channels
 from freqbench.instances.problem import Plan, Problem
 from freqbench.instances.runtime.compiled.byte_vectors import WIDTH
 from freqbench.instances.runtime.compiled.jit import record
@@ -24,7 +24,7 @@ MOST_CELLS = 4000
 def is_plain_colouring(problem: Problem) -> bool:
     """One channel a cell, and any channel as good as another."""
     net = network(problem)
-    return set(net.demand) == {1} and net.co_channel_only() and not (any(net.blocked) or net.roles or net.equalities)
+    return set(net.demand) == {1} and net.co_channel_only() and not (any(net.blocked) or net.ordered or net.equalities)
 
 
 def suits(problem: Problem, colours: int) -> bool:
@@ -47,7 +47,7 @@ class TabuCol:
 
     def __init__(self, run: Run, colours: int, base: int, slope: float) -> None:
         self.run, self.network, self.rng = run, network(run.problem), np.random.default_rng(run.seed)
-        self.channels = np.array(run.problem.channels or range(1, colours + 2))
+        self.channels = np.array(usable_channels(run.problem) or range(1, colours + 2))
         adjacent = _adjacency(run.problem)
         cells, stride = adjacent.shape
         self.state = ColouringState(

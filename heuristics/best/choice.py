@@ -13,10 +13,13 @@ from freqbench.instances.derived.network import (
     network,
     widest_separation,
 )
+from freqbench.instances.fields import has_bcch
 from freqbench.instances.objectives import OBJECTIVES
 from freqbench.instances.problem import Problem
 from freqbench.instances.runtime.clock import CLOCK
 from freqbench.instances.runtime.method import Method, Run, side_by_side
+
+from .stand_ins import search_stand_in, stand_in
 
 HIGH_DEMAND = 12
 
@@ -37,10 +40,20 @@ def _suits_annealing(problem: Problem, worker: int) -> bool:
     return not has_radio_link_rules(problem) or widest_separation(problem) <= WIDE_SEPARATION
 
 
+def _needs_stand_in(problem: Problem) -> bool:
+    """The search for `changes` renames channels, and is at its best where each is a problem of its own."""
+    if problem.objective == "changes":
+        return has_bcch(problem) or beyond_separations(problem) is not None
+    return bool(network(problem).ordered)
+
+
 def _search_for(problem: Problem, worker: int = 0) -> Search:
     """Only the search in question is imported, and like its compilation that is not timed."""
     net = network(problem)
     plain = net.co_channel_only() and max(net.demand) == 1
+    if problem.objective in ("blocking", "changes", "reward") and _needs_stand_in(problem):
+        search = _search_for(stand_in(problem), worker)
+        return Search(partial(search_stand_in, search.run), lambda problem: search.obstacle(stand_in(problem)))
     with CLOCK.paused():
         if problem.objective in ("blocking", "changes"):
             from .traffic import annealing as traffic

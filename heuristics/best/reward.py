@@ -19,7 +19,7 @@ from freqbench.instances.runtime.compiled.rng import below, uniform
 from freqbench.instances.runtime.compiled.slices import growing_rounds, in_slices
 from freqbench.instances.runtime.method import Run
 
-obstacle = reward_table.obstacle
+obstacle = reward_table.size_obstacle
 
 
 @inline
@@ -68,7 +68,7 @@ def _random_start(t: RewardTable, leased: np.ndarray) -> bool:
     """Give each cell one random block, for a fresh start. False, with the table left invalid, if one finds none."""
     h = t.holdings
     for slot in range(len(h.held)):
-        if h.held[slot]:
+        if h.held[slot] and not h.fixed[slot]:
             toggle(h, slot // h.width, slot % h.width)
     first_cell = below(t.rng, len(h.size))
     for step in range(len(h.size)):

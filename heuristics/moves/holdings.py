@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from freqbench.instances.fields import usable_channels
 from freqbench.instances.problem import Problem
 from freqbench.instances.runtime.compiled.jit import inline, kernel, signed
 
@@ -18,6 +19,7 @@ class Holdings(NamedTuple):
     links: SeparationArrays
     width: int
     allowed: np.ndarray
+    fixed: np.ndarray  # the slots that must stay held
     held: np.ndarray
     blockers: np.ndarray  # the held slots that clash with each slot, itself included
     size: np.ndarray  # how many channels each cell holds
@@ -27,9 +29,10 @@ class Holdings(NamedTuple):
 def new_holdings(problem: Problem) -> Holdings:
     allowed = plan_flags.allowed(problem)
     cells, width = allowed.shape
-    links = links_of(problem, np.array(problem.channels), width)
+    links = links_of(problem, np.array(usable_channels(problem)), width)
     held, blockers = np.zeros(cells * width, bool), np.zeros(cells * width, np.int32)
-    return Holdings(links, width, allowed.ravel(), held, blockers, np.zeros(cells, np.int64), blockers.copy())
+    fixed = plan_flags.fixed(problem).ravel()
+    return Holdings(links, width, allowed.ravel(), fixed, held, blockers, np.zeros(cells, np.int64), blockers.copy())
 
 
 @inline

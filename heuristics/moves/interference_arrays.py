@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from freqbench.instances.derived.network import has_radio_link_rules, network
+from freqbench.instances.derived.network import has_radio_link_rules, network, unkept_fixed_channels
 from freqbench.instances.derived.weights import weights
-from freqbench.instances.fields import per_problem
+from freqbench.instances.fields import per_problem, usable_channels
 from freqbench.instances.problem import Plan, Problem
 
 from . import plan_flags
@@ -33,7 +33,9 @@ class InterferenceArrays(NamedTuple):
 def obstacle(problem: Problem) -> str | None:
     if has_radio_link_rules(problem):
         return "it knows co-channel and adjacent interference, but not equalities, soft separations or move costs"
-    return plan_flags.obstacle(problem)
+    if problem.parameters.adjacent_distance > 1:
+        return "it takes no adjacent_distance above 1"
+    return unkept_fixed_channels(problem) or plan_flags.size_obstacle(problem)
 
 
 @per_problem
@@ -58,7 +60,7 @@ def pairs_of(problem: Problem) -> InterferenceArrays:
     apart[start[:-1]] = np.array(net.co_cell)[:, None, None]
     outward = np.zeros((len(codes), *given.damage.shape[1:]))
     np.add.at(outward, np.searchsorted(codes, code(given.source, given.target)), given.damage)
-    channels = np.array(problem.channels)
+    channels = np.array(usable_channels(problem))
     beside = channels[:, None] + [-1, 1]
     return InterferenceArrays(
         start=start.astype(np.uint32),

@@ -5,14 +5,19 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 from scipy import sparse
 
-from freqbench.instances.derived.network import network
+from freqbench.instances.derived.network import beyond_separations, network
+from freqbench.instances.fields import usable_channels
 from freqbench.instances.problem import Plan, Problem
 
 MAX_FLAGS = 50_000_000
 
 
 def obstacle(problem: Problem) -> str | None:
-    flags = len(problem.cells) * len(problem.channels or ())
+    return beyond_separations(problem) or size_obstacle(problem)
+
+
+def size_obstacle(problem: Problem) -> str | None:
+    flags = len(problem.cells) * len(usable_channels(problem) or ())
     return f"its tables would hold {flags:,} entries; the limit is {MAX_FLAGS:,}" if flags > MAX_FLAGS else None
 
 
@@ -27,20 +32,25 @@ def flags(channels: Sequence[int] | None, rows: Iterable[Iterable[int] | None]) 
 
 
 def allowed(problem: Problem) -> np.ndarray:
-    return ~flags(problem.channels, network(problem).blocked)
+    return ~flags(usable_channels(problem), network(problem).blocked)
+
+
+def fixed(problem: Problem) -> np.ndarray:
+    net = network(problem)
+    return flags(net.channels, (net.fixed.get(cell) for cell in range(len(net))))
 
 
 def current(problem: Problem) -> np.ndarray:
     """The current channels that a cell could keep."""
-    return flags(problem.channels, (cell.current for cell in problem.cells)) & allowed(problem)
+    return flags(usable_channels(problem), (cell.current for cell in problem.cells)) & allowed(problem)
 
 
 def held_in(problem: Problem, plan: Plan) -> np.ndarray:
-    return flags(problem.channels, (plan.get(cell.id) for cell in problem.cells))
+    return flags(usable_channels(problem), (plan.get(cell.id) for cell in problem.cells))
 
 
 def plan_of(problem: Problem, held: np.ndarray) -> Plan:
-    channels = np.array(problem.channels)
+    channels = np.array(usable_channels(problem))
     return network(problem).plan([channels[row].tolist() for row in held])
 
 

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from freqbench.instances.derived.network import beyond_separations
 from freqbench.instances.derived.traffic import Leasing, leasing
 from freqbench.instances.problem import Problem
 from freqbench.instances.runtime.compiled.jit import inline, kernel, record
@@ -30,10 +31,14 @@ class RewardTable(NamedTuple):
     now: Any  # revenue, reward, best
 
 
-def obstacle(problem: Problem) -> str | None:
+def size_obstacle(problem: Problem) -> str | None:
     if len(problem.cells) > MOST_CELLS:
         return f"it keeps the gain between every two cells, and takes {MOST_CELLS:,} at most"
-    return plan_flags.obstacle(problem)
+    return plan_flags.size_obstacle(problem)
+
+
+def obstacle(problem: Problem) -> str | None:
+    return beyond_separations(problem) or size_obstacle(problem)
 
 
 def new_reward_table(problem: Problem, rng: np.random.Generator) -> RewardTable:
@@ -91,7 +96,7 @@ def _total(t: RewardTable) -> None:
 def exchange(t: RewardTable, cell: int, out: int, into: int) -> bool:
     """Take the block `out` from a cell and give it `into`; either may be NONE. False if a rule forbids it."""
     h = t.holdings
-    if into == NONE and h.size[cell] == 1:
+    if (into == NONE and h.size[cell] == 1) or (out != NONE and h.fixed[cell * h.width + out]):
         return False
     if out != NONE:
         toggle(h, cell, out)

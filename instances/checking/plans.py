@@ -10,8 +10,8 @@ from itertools import combinations, islice, product
 from typing import Any, NamedTuple
 
 from freqbench.instances.errors import InputError
-from freqbench.instances.fields import objective_of
-from freqbench.instances.parts import Cell
+from freqbench.instances.fields import has_bcch, objective_of
+from freqbench.instances.parts import Cell, current_bcch, fixed_channels
 from freqbench.instances.printing import Printed
 from freqbench.instances.problem import Plan, Problem, require_problem
 from freqbench.instances.validation import Channel, Name, validated
@@ -140,19 +140,32 @@ def _cell_breaches(problem: Problem, plan: Plan) -> Iterator[Breach]:
             yield Breach("demand", who, tuple(held), f"cell {cell.id} needs at least {least} and has {len(held)}")
         elif least is None and len(held) != cell.demand:
             yield Breach("demand", who, tuple(held), f"cell {cell.id} needs {cell.demand} and has {len(held)}")
-        seen, blocked, current = set(), set(cell.blocked), set(cell.current or ())
+        seen, blocked, current, fixed = set(), set(cell.blocked), set(cell.current or ()), set(fixed_channels(cell))
+        allowed = None if cell.allowed is None else set(cell.allowed)
+        stays = (cell.move_cost is not None and not weighted) or (cell.fixed is True and least is not None)
         for channel in held:
             uses = f"cell {cell.id} uses channel {channel}"
             if channel in seen:
                 yield Breach("repeated channel", who, (channel,), f"{uses} twice")
+            elif channel in fixed:
+                pass
             elif channel < 1 if spectrum is None else channel not in spectrum:
                 hint = f"; channels start at {lowest}" * (channel < lowest)
                 yield Breach("spectrum", who, (channel,), f"{uses}, which is not on offer{hint}")
             elif channel in blocked:
                 yield Breach("blocked channel", who, (channel,), f"{uses}, which is blocked there")
-            elif not weighted and cell.move_cost is not None and channel not in current:
+            elif allowed is not None and channel not in allowed:
+                yield Breach("allowed channels", who, (channel,), f"{uses}, which is not among those allowed there")
+            elif stays and channel not in current:
                 yield Breach("fixed channel", who, (channel,), f"{uses}, but must stay on its current one")
             seen.add(channel)
+        for channel in sorted(fixed - seen):
+            yield Breach("fixed channel", who, (channel,), f"cell {cell.id} must keep channel {channel}")
+        if held and has_bcch(problem) and held[0] != (bcch := current_bcch(cell)):
+            if bcch is not None and bcch in seen and (bcch in fixed or (stays and least is None)):
+                yield Breach("fixed channel", who, (bcch,), f"cell {cell.id} must keep channel {bcch} as its BCCH")
+            elif held[0] in fixed or (held[0] in current and stays and least is None):
+                yield Breach("fixed channel", who, (held[0],), f"cell {cell.id} must keep channel {held[0]} as a TCH")
 
 
 def _equality_breaches(problem: Problem, plan: Plan) -> Iterator[Breach]:

@@ -3,9 +3,12 @@
 import math
 from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
+from operator import mul
 from typing import Any
 
+from freqbench.instances.fields import has_bcch
+from freqbench.instances.parts import Cell, current_bcch
 from freqbench.instances.problem import Plan, Problem
 
 Score = tuple[float, dict[str, float]]  # the value and its parts
@@ -20,23 +23,46 @@ def _used(plan: Plan) -> set[int]:
     return {channel for channels in plan.values() for channel in channels}
 
 
+def new_channels(problem: Problem, cell: Cell, held: list[int]) -> list[int]:
+    """Those that the cell does not hold today, and its BCCH if that is not today's."""
+    current = set(cell.current or ())
+    first = 1 if has_bcch(problem) else 0
+    return [f for f in held[:first] if f != current_bcch(cell)] + [f for f in held[first:] if f not in current]
+
+
+def pair_interference(problem: Problem, plan: Plan) -> Iterator[tuple[str, int, str, int, Sequence[float]]]:
+    """From a cell and channel to another that is the same or adjacent: the damage in each period."""
+    weights, reach = problem.parameters.period_weights, problem.parameters.adjacent_distance
+    ascending = {cell: sorted(channels) for cell, channels in plan.items()}
+    for a, b, co, adjacent in problem.interference:
+        for f in plan[a]:
+            for g in within(ascending[b], f - reach, f + reach + 1):
+                damages = co if f == g else adjacent
+                yield a, f, b, g, list(map(mul, damages, weights)) if weights else damages
+
+
+def soft_costs(problem: Problem, plan: Plan) -> Iterator[tuple[str, str, float]]:
+    ascending = {cell: sorted(channels) for cell, channels in plan.items()}
+    for a, b, distance, cost in problem.soft_separations:
+        yield a, b, cost * sum(len(within(ascending[b], f - distance + 1, f + distance)) for f in plan[a])
+
+
+def move_costs(problem: Problem, plan: Plan) -> Iterator[tuple[str, float]]:
+    for cell in problem.cells:
+        if cell.move_cost:
+            yield cell.id, cell.move_cost * len(new_channels(problem, cell, plan[cell.id]))
+
+
 def _criteria(problem: Problem, plan: Plan) -> dict[str, float]:
     """Mabed, Caminada and Hao, eq. 4 to 6, and what soft separations and moves cost beside them."""
     by_period: dict[int, float] = defaultdict(float)
     by_station: dict[str, float] = defaultdict(float)
-    weights = problem.parameters.period_weights
-    ascending = {cell: sorted(channels) for cell, channels in plan.items()}
-    for a, b, co, adjacent in problem.interference:
-        for f in plan[a]:
-            for g in within(ascending[b], f - 1, f + 2):
-                for period, damage in enumerate(co if f == g else adjacent):
-                    by_period[period] += damage * (weights[period] if weights else 1)
-                    by_station[a] += damage * (weights[period] if weights else 1)
-    penalties = 0.0
-    for a, b, distance, cost in problem.soft_separations:
-        penalties += cost * sum(len(within(ascending[b], f - distance + 1, f + distance)) for f in plan[a])
-    for cell in problem.cells:
-        penalties += (cell.move_cost or 0) * len(set(plan[cell.id]) - set(cell.current or ()))
+    for station, _, _, _, damages in pair_interference(problem, plan):
+        for period, damage in enumerate(damages):
+            by_period[period] += damage
+            by_station[station] += damage
+    penalties = sum((cost for *_, cost in soft_costs(problem, plan)), 0.0)
+    penalties = sum((cost for _, cost in move_costs(problem, plan)), penalties)
     worst = [max(totals.values(), default=0.0) for totals in (by_period, by_station)]
     return {"F1": math.fsum(by_period.values()), "F2": worst[0], "F3": worst[1], "penalties": penalties}
 
@@ -51,9 +77,9 @@ def _robust(problem: Problem, plan: Plan) -> Score:
     return one * parts["F1"] + two * parts["F2"] + three * parts["F3"] + parts["penalties"], parts
 
 
-def _blocking(problem: Problem, plan: Plan) -> Score:
+def cell_blocking(problem: Problem, plan: Plan) -> Iterator[tuple[str, float]]:
     """Tzifa et al., eq. 1 to 3. With no load at all, no call is lost."""
-    offered, blocking = math.fsum(cell.load or 0.0 for cell in problem.cells), 0.0
+    offered = math.fsum(cell.load or 0.0 for cell in problem.cells)
     for cell in problem.cells:
         load, share = cell.load or 0.0, 1.0
         for servers in range(1, len(plan[cell.id]) * problem.parameters.channels_per_carrier + 1):
@@ -61,13 +87,24 @@ def _blocking(problem: Problem, plan: Plan) -> Score:
             if not share:
                 break
         if load:
-            blocking += load / offered * share  # in this order, or tiny loads would underflow
-    return min(blocking, 1.0), {}
+            yield cell.id, load / offered * share  # in this order, or tiny loads would underflow
+
+
+def _blocking(problem: Problem, plan: Plan) -> Score:
+    return min(sum((part for _, part in cell_blocking(problem, plan)), 0.0), 1.0), {}
+
+
+def cell_changes(problem: Problem, plan: Plan) -> Iterator[tuple[str, int]]:
+    """The channels taken, and those given up."""
+    for cell in problem.cells:
+        taken = len(new_channels(problem, cell, plan[cell.id]))
+        kept = len(plan[cell.id]) - taken
+        yield cell.id, taken + len(cell.current or ()) - kept
 
 
 def _changes(problem: Problem, plan: Plan) -> Score:
     """A cell whose count goes from m to n has |m - n| changes that no plan avoids."""
-    changes = sum(len(set(plan[cell.id]) ^ set(cell.current or ())) for cell in problem.cells)
+    changes = sum(count for _, count in cell_changes(problem, plan))
     unavoidable = sum(abs(len(plan[cell.id]) - len(cell.current or ())) for cell in problem.cells)
     return changes, {"unavoidable": unavoidable, "unnecessary": changes - unavoidable}
 

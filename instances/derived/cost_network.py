@@ -17,7 +17,7 @@ from freqbench.instances.problem import Plan, Problem
 
 from .network import network
 from .spectrum import useful_channels
-from .weights import weights
+from .weights import distance_ranges, weights
 
 MAX_ENTRIES = 60_000_000
 MAX_PAIRS = 1_000_000
@@ -72,8 +72,8 @@ class CostNetwork:
     def _costs(self) -> Iterator[tuple[int, int, Term]]:
         given, number = weights(self.problem), {name: cell for cell, name in enumerate(self.net.ids)}
         totals = (given.damage.sum(axis=2) * given.criteria[0]).tolist()
-        for a, b, (co, adjacent) in zip(given.source.tolist(), given.target.tolist(), totals):
-            yield from ((a, b, (0, 1, co)), (a, b, (1, 2, adjacent)))
+        for a, b, costs in zip(given.source.tolist(), given.target.tolist(), totals):
+            yield from ((a, b, (low, high, cost)) for (low, high), cost in zip(distance_ranges(self.problem), costs))
         for one, two, distance, cost in self.problem.soft_separations:
             yield number[one], number[two], (0, distance, cost)
 
@@ -81,11 +81,14 @@ class CostNetwork:
         """By value: infinite for one that is blocked or breaks a rule between the variable's two ends."""
         values = self.channels[self.kind[variable]]
         costs = np.zeros(len(values))
-        for end, (number, _) in enumerate(self.members[variable]):
+        for end, (number, rank) in enumerate(self.members[variable]):
             cell = self.problem.cells[number]
             costs[np.isin(values[:, end], list(self.net.blocked[number]))] = np.inf
+            if number in self.net.fixed:
+                only = [own[place : place + 1] for size, own in self.net.groups(number) for place in range(size)][rank]
+                costs[~np.isin(values[:, end], only) & bool(only)] = np.inf
             if cell.move_cost and OBJECTIVES[self.problem.objective].weighted:
-                costs += cell.move_cost * ~np.isin(values[:, end], cell.current or ())
+                costs += cell.move_cost * ~np.isin(values[:, end], self.net.kept(number, rank == 0))
         for i, j, (low, high, cost) in self.terms.get((variable, variable), ()):
             apart = abs(values[:, i] - values[:, j])
             costs[(low <= apart) & (apart < high)] += cost
@@ -117,7 +120,8 @@ class CostNetwork:
     def values(self, plan: Plan) -> np.ndarray:
         """The inverse of `plan`. A channel past the useful ones becomes value 0."""
         lookup = {kind: {tuple(row): v for v, row in enumerate(rows.tolist())} for kind, rows in self.channels.items()}
-        chosen = (tuple(plan[self.net.ids[cell]][rank] for cell, rank in own) for own in self.members)
+        held = [self.net.by_groups(cell, plan[name]) for cell, name in enumerate(self.net.ids)]
+        chosen = (tuple(held[cell][rank] for cell, rank in own) for own in self.members)
         return np.array([lookup[kind].get(channels, 0) for kind, channels in zip(self.kind, chosen)], np.int64)
 
 

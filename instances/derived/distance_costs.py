@@ -1,7 +1,7 @@
 """Every rule and cost of `violations`, `interference` and `robust` as a cost of the distance between two channels.
 
-A group is a set of one cell's transceivers that can change places with no effect: the whole cell, or its first and
-its other transceivers where a handover tells them apart. A link is a pair of groups, seen from one end. Each link
+A group is a set of one cell's transceivers that can change places with no effect: see `Network.groups`.
+A link is a pair of groups, seen from one end. Each link
 has a slot for each distance at which it may cost something, and an infinite cost is a hard rule.
 Equalities are left out.
 """
@@ -12,7 +12,7 @@ from freqbench.instances.fields import objective_of
 from freqbench.instances.problem import Plan, Problem
 
 from .network import network
-from .weights import weights
+from .weights import distance_ranges, weights
 
 
 def runs(lengths: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -32,23 +32,22 @@ class DistanceCosts:
     def __init__(self, problem: Problem, singly: bool = False) -> None:
         self.problem, self.net, self.weighted = problem, network(problem), objective_of(problem).weighted
         self.breach = np.inf if objective_of(problem).hard_separations else 1.0
-        self.channels = np.array(problem.channels)
+        self.channels = np.array(self.net.channels)
         self._group(singly)
         fixed = np.concatenate([self._separations(), self._within_cells(), self._soft_separations()])
         self._link(fixed, self._interference())
 
     def _group(self, singly: bool) -> None:
-        net, with_roles = self.net, {cell for pair in self.net.roles for cell in pair}
-        sizes = [
-            [1] * demand
-            if singly and self.breach == 1 and net.co_cell[cell] > 1
-            else [size for size in ([1, demand - 1] if demand and cell in with_roles else [demand]) if size]
-            for cell, demand in enumerate(net.demand)
-        ]
+        net = self.net
+        sizes = [net.groups(cell) for cell in range(len(net))]
+        for cell, own in enumerate(sizes if singly and self.breach == 1 else ()):
+            if net.co_cell[cell] > 1:
+                sizes[cell] = [(1, channels[place : place + 1]) for size, channels in own for place in range(size)]
         self.groups = np.array([len(own) for own in sizes], np.int64)  # by cell, like the next
         self.first_group = np.cumsum(self.groups) - self.groups
         self.cell, self.rank = runs(self.groups)
-        self.demand = np.array([size for own in sizes for size in own], np.int64)
+        self.demand = np.array([size for own in sizes for size, _ in own], np.int64)
+        self._only = [channels for own in sizes for _, channels in own]
         self.co_cell = np.array(net.co_cell, np.int64)[self.cell]
 
     def _pairs(self, a: np.ndarray, b: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -86,7 +85,8 @@ class DistanceCosts:
         self.given = given = weights(self.problem)
         entry, distance = np.nonzero(given.damage.any(axis=2) & self.weighted)
         row, one, two = self._pairs(given.source[entry], given.target[entry])
-        return _rows(one, two, distance[row], distance[row] + 1, 2 * entry[row] + distance[row])
+        low, high = np.array(distance_ranges(self.problem))[distance[row]].T
+        return _rows(one, two, low, high, 2 * entry[row] + distance[row])
 
     def _link(self, fixed: np.ndarray, interference: np.ndarray) -> None:
         size, terms = len(self.cell), np.r_[fixed[fixed[:, 4] > 0], interference]
@@ -130,15 +130,23 @@ class DistanceCosts:
         paid = (given.damage * counts).sum(axis=1)
         return paid.sum(axis=0), np.bincount(given.source, paid.sum(axis=1), len(self.net))
 
+    def kept(self) -> np.ndarray:
+        """[group, channel index]: whether a transceiver makes no change there."""
+        own = (self.net.kept(cell, rank == 0) for cell, rank in zip(self.cell.tolist(), self.rank.tolist()))
+        return np.array([np.isin(self.channels, each) for each in own], bool).reshape(-1, len(self.channels))
+
     def own_costs(self) -> np.ndarray:
-        """[group, channel index]: the cost of a move, and an infinite one for a blocked channel."""
-        costs = np.zeros((len(self.net), len(self.channels)))
-        for row, cell, blocked in zip(costs, self.problem.cells, self.net.blocked):
-            if cell.move_cost and self.weighted:
-                row[~np.isin(self.channels, cell.current or ())] = cell.move_cost
-            if blocked:
+        """[group, channel index]: the cost of a move, and an infinite one for a channel that it may not take."""
+        costs = np.zeros((len(self.cell), len(self.channels)))
+        move_costs = np.array([cell.move_cost or 0.0 for cell in self.problem.cells])[self.cell] * self.weighted
+        if move_costs.any():
+            costs += move_costs[:, None] * ~self.kept()
+        for row, cell, only in zip(costs, self.cell.tolist(), self._only):
+            if blocked := self.net.blocked[cell]:
                 row[np.isin(self.channels, list(blocked))] = np.inf
-        return costs[self.cell]
+            if only:
+                row[~np.isin(self.channels, only)] = np.inf
+        return costs
 
     def plan(self, indices: np.ndarray) -> Plan:
         """From the channel index of each transceiver, group by group."""
@@ -146,7 +154,8 @@ class DistanceCosts:
         return self.net.plan([own.tolist() for own in held])
 
     def indices(self, plan: Plan) -> np.ndarray:
-        return np.searchsorted(self.channels, [channel for name in self.net.ids for channel in plan[name]])
+        held = (self.net.by_groups(cell, plan[name]) for cell, name in enumerate(self.net.ids))
+        return np.searchsorted(self.channels, [f for own in held for f in own])
 
 
 def _rows(*columns: np.ndarray | float) -> np.ndarray:

@@ -4,8 +4,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain
 
-from freqbench.instances.fields import objective_of, per_problem
+from freqbench.instances.fields import has_bcch, needed_when_fixed, objective_of, per_problem, usable_channels
 from freqbench.instances.numbered import merged_separations
+from freqbench.instances.parts import Cell, current_bcch, fixed_channels
 from freqbench.instances.problem import Plan, Problem
 
 WIDE_SEPARATION = 16  # past it, as with radio links, tables over the channels serve better than costs of distances
@@ -15,10 +16,14 @@ WIDE_SEPARATION = 16  # past it, as with radio links, tables over the channels s
 class Network:
     """Shared between methods, so read-only. `neighbours[a][b]` is the separation of two different cells.
 
-    `blocked` also holds the channels that a fixed cell may not move to, so a method never reads `Cell.blocked`.
+    `channels` also holds those that are not on offer but on which a cell is fixed, and `blocked` all of them that a
+    cell may not use for any reason. So a method reads neither `Problem.channels` nor `Cell.blocked`.
     A cell holds from `demand` to `most` channels; the two differ where the count is the decision.
     `roles[a, b][i][j]` is a wider separation that depends on whether each transceiver is its cell's first (0)
-    or not (1); a < b. `equalities` are exact distances. A method that ignores these two solves a relaxation.
+    or not (1); a < b. `equalities` are exact distances. `fixed[cell]` are channels that it must hold, in today's roles,
+    where `blocked` leaves it another choice. A method that ignores these three solves a relaxation.
+
+    A method chooses the first channel of the cells in `ordered`. For the others `plan` does, and no choice is better.
     """
 
     ids: list[str]
@@ -29,6 +34,11 @@ class Network:
     neighbours: list[dict[int, int]]
     roles: dict[tuple[int, int], list[list[int]]]
     equalities: list[tuple[int, int, int]]
+    channels: tuple[int, ...] | None
+    fixed: dict[int, tuple[int, ...]]
+    ordered: frozenset[int]
+    current: list[tuple[int, ...]]
+    bcch: dict[int, int | None]  # today's, of the cells with a current plan whose order means something
 
     def __len__(self) -> int:
         return len(self.ids)
@@ -43,51 +53,172 @@ class Network:
         own = (distance for distance, most in zip(self.co_cell, self.most) if most > 1)
         return max(chain(own, *map(dict.values, self.neighbours)), default=1) == 1
 
+    def is_settled(self, cell: int) -> bool:
+        """Whether it needs every channel that it may use."""
+        left = len(self.channels or ()) - self.demand[cell]
+        return (
+            self.channels is not None
+            and left <= len(self.blocked[cell])
+            and (len(self.allowed(cell, self.channels)) == self.demand[cell])
+        )
+
     def allowed(self, cell: int, channels: Sequence[int]) -> list[int]:
         return [channel for channel in channels if channel not in self.blocked[cell]]
 
     def plan(self, held: Sequence[Sequence[int]]) -> Plan:
-        """Sorted, except that a first channel stays first where roles matter."""
-        keep = 1 if self.roles else 0
-        return {name: [*own[:keep], *sorted(own[keep:])] for name, own in zip(self.ids, held, strict=True)}
+        """Sorted, except for a first channel that means something."""
+        return {name: self._arranged(cell, own) for cell, (name, own) in enumerate(zip(self.ids, held, strict=True))}
+
+    def _arranged(self, cell: int, own: Sequence[int]) -> list[int]:
+        if cell in self.bcch and cell not in self.ordered:
+            own = self.best_first(cell, own)
+        elif not self.roles and cell not in self.ordered:
+            return sorted(own)
+        return [*own[:1], *sorted(own[1:])]
+
+    def best_first(self, cell: int, own: Sequence[int]) -> list[int]:
+        """Today's BCCH first, or else a new channel, or else one that is not fixed."""
+        bcch, current, fixed = self.bcch.get(cell), self.current[cell], self.fixed.get(cell, ())
+        return sorted(own, key=lambda f: (f != bcch, f in current, f in fixed, f))
+
+    def kept(self, cell: int, first: bool) -> tuple[int, ...]:
+        """The channels on which the cell's first transceiver, or another, makes no change."""
+        if not first or cell not in self.ordered:
+            return self.current[cell]
+        return () if (bcch := self.bcch.get(cell)) is None else (bcch,)
+
+    def fixed_roles(self, cell: int) -> tuple[tuple[int, ...], tuple[int, ...]]:
+        """Its fixed channels: the one that must be first, if there is one, and those that need not or must not."""
+        first = tuple(f for f in self.fixed.get(cell, ()) if cell in self.ordered and f == self.bcch.get(cell))
+        return first, tuple(f for f in self.fixed.get(cell, ()) if f not in first)
+
+    def groups(self, cell: int) -> list[tuple[int, tuple[int, ...]]]:
+        """Its transceivers that can change places with no effect: how many, and their channels if those are fixed."""
+        (first, others), leading = self.fixed_roles(cell), int(cell in self.ordered and self.demand[cell] > 0)
+        groups = [(leading, first), (len(others), others), (self.demand[cell] - leading - len(others), ())]
+        return [group for group in groups if group[0] > 0]
+
+    def by_groups(self, cell: int, own: Sequence[int]) -> Sequence[int]:
+        """Its channels in a valid plan, in the order of its groups."""
+        if cell not in self.fixed:
+            return own
+        leading, others = int(cell in self.ordered), self.fixed_roles(cell)[1]
+        return [*own[:leading], *others, *(f for f in own[leading:] if f not in others)]
 
 
 @per_problem
 def network(problem: Problem) -> Network:
     number, co_cell, neighbours, by_role = merged_separations(problem)
-    weighted = objective_of(problem).weighted
-    blocked = [frozenset(cell.blocked) for cell in problem.cells]
-    for index, cell in enumerate(problem.cells):
-        if cell.move_cost is not None and not weighted:
-            blocked[index] |= set(problem.channels or ()) - set(cell.current or ())
-    demand = most = [cell.demand for cell in problem.cells]
-    if (fewest := objective_of(problem).least_channels) is not None:
-        demand, most = [fewest] * len(number), [len(problem.channels or ())] * len(number)
+    channels, fewest = usable_channels(problem), objective_of(problem).least_channels
     roles = {(a, b): table for (a, b), table in by_role.items() if max(map(max, table)) > neighbours[a].get(b, 0)}
+    ordered, fixed = {cell for pair in roles for cell in pair}, {}
+    not_on_offer = frozenset(channels or ()).difference(problem.channels or ())
+    blocked = [_blocked(problem, cell, not_on_offer) for cell in problem.cells]
+    demand = [cell.demand if fewest is None else fewest for cell in problem.cells]
+    for index, cell in enumerate(problem.cells):
+        if cell.current is None:
+            continue
+        if _order_matters(problem, cell):
+            ordered.add(index)
+        if (keeps := must_keep(problem, cell)) and (fewest is not None or index in ordered or len(keeps) < cell.demand):
+            fixed[index] = keeps
+        if keeps and fewest is not None:
+            demand[index] = needed_when_fixed(problem, cell)
+    most = demand if fewest is None else [max(least, len(channels or ())) for least in demand]
     equalities = [(number[a], number[b], distance) for a, b, distance in problem.equalities]
-    return Network(list(number), demand, most, blocked, co_cell, neighbours, roles, equalities)
+    current = [cell.current or () for cell in problem.cells]
+    # Where there are no roles, channels that are not in order show that the user means something by the first.
+    meant = has_bcch(problem) or any(own and own[0] != min(own) for own in current)
+    bcch = {index: current_bcch(cell) for index, cell in enumerate(problem.cells) if meant and cell.current}
+    rules = (list(number), demand, most, blocked, co_cell, neighbours, roles, equalities)
+    return Network(*rules, channels, fixed, frozenset(ordered), current, bcch)
+
+
+def _may_not_move(problem: Problem, cell: Cell) -> bool:
+    return cell.move_cost is not None and not objective_of(problem).weighted
+
+
+def _keeps_bcch(problem: Problem, cell: Cell) -> bool:
+    """Whether a move cost that cannot be paid fixes its BCCH."""
+    has_demand = objective_of(problem).least_channels is None and cell.demand > 0
+    return has_demand and has_bcch(problem) and _may_not_move(problem, cell)
+
+
+def must_keep(problem: Problem, cell: Cell) -> tuple[int, ...]:
+    """The channels that it holds in every valid plan."""
+    bcch = current_bcch(cell)
+    more = [bcch] if bcch is not None and _keeps_bcch(problem, cell) and _is_open(problem, cell, bcch) else []
+    return tuple(sorted({*fixed_channels(cell), *more}))
+
+
+def _is_open(problem: Problem, cell: Cell, channel: int | None) -> bool:
+    offered = channel in (problem.channels or ()) and channel not in cell.blocked
+    return channel in fixed_channels(cell) or (offered and (cell.allowed is None or channel in cell.allowed))
+
+
+def _blocked(problem: Problem, cell: Cell, not_on_offer: frozenset[int]) -> frozenset[int]:
+    blocked = not_on_offer.union(cell.blocked)
+    if cell.allowed is None and cell.current is None:
+        return blocked
+    everything, any_number = frozenset(usable_channels(problem) or ()), objective_of(problem).least_channels is not None
+    if _keeps_bcch(problem, cell) and not _is_open(problem, cell, current_bcch(cell)):
+        return blocked | everything.difference(fixed_channels(cell))
+    if cell.allowed is not None:
+        blocked |= everything.difference(cell.allowed)
+    if _may_not_move(problem, cell):
+        blocked |= everything.difference(cell.current or ())
+    if (keeps := must_keep(problem, cell)) and (cell.fixed is True if any_number else len(keeps) == cell.demand):
+        blocked |= everything
+    return blocked.difference(keeps)
+
+
+def _order_matters(problem: Problem, cell: Cell) -> bool:
+    """Whether `Network.best_first` may find no good first channel: all that the cell holds may be today's TCHs."""
+    if not has_bcch(problem):
+        return False
+    if (keeps := must_keep(problem, cell)) and current_bcch(cell) not in keeps:
+        return True
+    priced = problem.objective == "changes" or (cell.move_cost is not None and objective_of(problem).weighted)
+    return priced and not keeps and 0 < cell.demand <= len(cell.current or ()) - (current_bcch(cell) is not None)
 
 
 def beyond_separations(problem: Problem) -> str | None:
-    """Why a method that knows only separations between cells cannot take this problem."""
+    """Why a method that knows only separations between cells, and blocked channels, cannot take this problem."""
     net = network(problem)
     if net.equalities:
         return "it cannot keep equalities"
-    return "it cannot keep handover separations that differ between BCCH and TCH" if net.roles else None
+    if net.roles:
+        return "it cannot keep handover separations that differ between BCCH and TCH"
+    return unkept_fixed_channels(problem) or ("it cannot tell a BCCH from a TCH" if net.ordered else None)
+
+
+def unkept_fixed_channels(problem: Problem) -> str | None:
+    """For a method that knows a fixed cell only by the channels that it may not use."""
+    ids = network(problem).ids
+    for cell in network(problem).fixed:
+        return f"it cannot keep channels fixed in a cell that has a choice of others or of roles, as {ids[cell]} has"
+    return None
 
 
 @per_problem
 def widest_separation(problem: Problem) -> int:
     """From this distance on, the channels of two transceivers cost nothing and break nothing."""
-    net, channels = network(problem), problem.channels or (0,)
+    net, channels = network(problem), usable_channels(problem) or (0,)
     distances = [distance for row in net.neighbours for distance in row.values()]
     distances += [distance for table in net.roles.values() for row in table for distance in row]
     distances += [distance for distance, demand in zip(net.co_cell, net.demand) if demand > 1]
     distances += [row[2] for row in problem.soft_separations]
     adjacent = objective_of(problem).weighted and any(any(row[3]) for row in problem.interference)
-    return min(max([1 + int(adjacent), *distances]), channels[-1] - channels[0] + 1)
+    return min(max([1 + adjacent * problem.parameters.adjacent_distance, *distances]), channels[-1] - channels[0] + 1)
 
 
 def has_radio_link_rules(problem: Problem) -> bool:
     """Whether it has the rules of radio links: equalities, soft separations or move costs."""
     return bool(problem.equalities or problem.soft_separations or any(cell.move_cost for cell in problem.cells))
+
+
+@per_problem
+def free_transceivers(problem: Problem) -> int:
+    """Those of the cells that have a choice."""
+    net = network(problem)
+    return sum(demand for cell, demand in enumerate(net.demand) if not net.is_settled(cell))

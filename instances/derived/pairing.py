@@ -25,7 +25,7 @@ class Pairing(NamedTuple):
 
 @per_problem
 def pairing(problem: Problem) -> Pairing:
-    net, offered, objective = network(problem), set(problem.channels or ()), objective_of(problem)
+    net, offered, objective = network(problem), set(network(problem).channels or ()), objective_of(problem)
     distances = {distance for _, _, distance in net.equalities}
     forcing = {d for d in distances if offered.isdisjoint(f + 2 * d for f in offered if f + d in offered)}
     links = [(a, b, d) for a, b, d in net.equalities if d in forcing]

@@ -1,6 +1,6 @@
 """What a problem has beyond demands and separations, which is all that the simplest formats hold."""
 
-from freqbench.instances.fields import objective_of
+from freqbench.instances.fields import has_bcch, objective_of
 from freqbench.instances.problem import Problem
 
 from .network import network
@@ -14,11 +14,12 @@ def is_plain(channels: tuple[int, ...] | None) -> bool:
 def beyond_separations(problem: Problem) -> list[str]:
     """In words, what demands, a matrix of separations and a number of channels cannot say of this problem."""
     net, cells, objective = network(problem), problem.cells, objective_of(problem)
-    offered = set(problem.channels or ())
+    offered = set(net.channels or ())
     movable = [cell for cell in cells if cell.move_cost is not None and (cell.move_cost or not objective.weighted)]
     has = {
-        "blocked channels": any(offered.intersection(c.blocked) if offered else c.blocked for c in cells),
-        "the list of channels in the spectrum": not is_plain(problem.channels),
+        "blocked channels": any(offered & blocked if offered else blocked for blocked in net.blocked),
+        "fixed channels": net.fixed or (has_bcch(problem) and any(cell.fixed for cell in cells)),
+        "the list of channels in the spectrum": not is_plain(net.channels),
         "handovers": net.roles,
         "equalities": problem.equalities,
         "interference": objective.weighted and problem.interference,

@@ -8,6 +8,7 @@ from freqbench.instances.fields import per_problem
 from freqbench.instances.problem import Plan, Problem
 from freqbench.instances.validation import MAX_CHANNEL
 
+from .live.keeping import keeping_plan
 from .network import network
 
 
@@ -15,11 +16,11 @@ from .network import network
 def first_fit(problem: Problem) -> Plan | None:
     """The most constrained cell first, each on its lowest free channels; None if they run out.
 
-    Where the separation depends on roles it keeps the widest. It makes no attempt at equalities.
+    Where the separation depends on roles it keeps the widest. It makes no attempt at equalities. Fixed cells go first.
     """
     net = network(problem)
-    if net.equalities:
-        return None
+    if net.equalities or net.fixed or any(cell.fixed for cell in problem.cells):
+        return keeping_plan(problem)
     neighbours = [dict(row) for row in net.neighbours] if net.roles else net.neighbours
     for (a, b), table in net.roles.items():
         neighbours[a][b] = neighbours[b][a] = max(map(max, table))
@@ -47,11 +48,12 @@ def first_fit(problem: Problem) -> Plan | None:
 
 @per_problem
 def initial_plan(problem: Problem) -> Plan | None:
-    """A valid plan that costs no search: the cells' `proposed` one under `changes`, or else first fit."""
+    """A valid plan that costs no search: under `changes` the `proposed` one or most of today's, or else first fit."""
     if problem.objective == "changes":
         proposed = {cell.id: list(cell.proposed or ()) for cell in problem.cells}
         if check(problem, proposed).valid:
             return proposed
+        return keeping_plan(problem) or first_fit(problem)
     return first_fit(problem)
 
 
@@ -78,10 +80,11 @@ def useful_channels(problem: Problem, known: Plan | None = None) -> list[int]:
 
     That plan is `known` if given, and otherwise the first-fit plan.
     """
+    usable = network(problem).channels
     if problem.objective == "span" and (plan := known or first_fit(problem)):
-        channels = problem.channels or range(1, highest(plan) + 2)
+        channels = usable or range(1, highest(plan) + 2)
         top = max(highest(plan), channels[0])
         return [channel for channel in channels if channel <= top]
-    if problem.channels is None:
+    if usable is None:
         raise InputError(f"{problem.name}: a first-fit plan goes past channel {MAX_CHANNEL:,}, the limit")
-    return list(problem.channels)
+    return list(usable)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from freqbench.instances.fields import per_problem
+from freqbench.instances.fields import per_problem, usable_channels
 from freqbench.instances.problem import Problem
 
 
@@ -13,7 +13,7 @@ def blocking_costs(problem: Problem) -> np.ndarray:
     """costs[cell, k] is the cell's part of the blocking when it holds k carriers. It is convex in k."""
     loads = np.array([cell.load or 0.0 for cell in problem.cells])
     per_carrier = problem.parameters.channels_per_carrier
-    costs, lost = np.zeros((len(loads), len(problem.channels or ()) + 1)), (loads > 0) * 1.0
+    costs, lost = np.zeros((len(loads), len(usable_channels(problem) or ()) + 1)), (loads > 0) * 1.0
     costs[:, 0] = lost
     for carriers in range(1, costs.shape[1]):
         if not lost.any():

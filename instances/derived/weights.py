@@ -11,7 +11,7 @@ from freqbench.instances.problem import Problem
 class Weights(NamedTuple):
     """`damage[entry, distance, period]` from the cell `source[entry]` to `target[entry]`, period weights applied.
 
-    `criteria` weigh F1, F2 and F3 in the objective.
+    The distance is 0 for co-channel and 1 for adjacent. `criteria` weigh F1, F2 and F3 in the objective.
     """
 
     source: np.ndarray
@@ -23,3 +23,8 @@ class Weights(NamedTuple):
 def weights(problem: Problem) -> Weights:
     criteria = problem.parameters.criteria_weights if problem.objective == "robust" else (1.0, 0.0, 0.0)
     return Weights(*interference_entries(problem), criteria)
+
+
+def distance_ranges(problem: Problem) -> tuple[tuple[int, int], tuple[int, int]]:
+    """For each distance of `damage`, the real ones that it stands for: from the first to below the second."""
+    return (0, 1), (1, problem.parameters.adjacent_distance + 1)

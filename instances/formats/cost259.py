@@ -1,5 +1,6 @@
 """COST 259 scenarios (`.scen`) and assignments (`.ass`)."""
 
+import logging
 import re
 from collections import defaultdict
 from collections.abc import Iterator
@@ -8,9 +9,9 @@ from typing import Any, NamedTuple, NoReturn
 
 from freqbench.instances.consistency import require_few_site_pairs
 from freqbench.instances.errors import InputError, suggest
-from freqbench.instances.problem import Plan
 from freqbench.instances.validation import MAX_CHANNEL
 
+from .assignments import Assignment
 from .text import without_comments
 
 # They describe the scenario, and change no plan's validity or cost.
@@ -30,6 +31,7 @@ _END = re.compile(r"\s*\}")
 # Nearly every relation has this form, and needs no further check.
 _AMOUNT = r"[0-9]{1,9}(?:\.[0-9]+)?(?:e-[0-9]+)?"
 _USUAL = re.compile(rf"\s*(H\s+1\s*;\s*)?DA\s+({_AMOUNT}(?:\s+{_AMOUNT})?)\s*;\s*")
+_CARRIER = r"\(\s*(\d{1,7}|-)\s*,([^(),]*)\)"
 _WORD = re.compile(r"[^\s(),]+")
 
 
@@ -136,8 +138,10 @@ def _cell(block: _Block) -> dict[str, Any]:
             more["x"], more["y"] = block.numbers(words, (2,), float)
         elif words[0].upper() == "LBC":
             more["blocked"] = sorted({*more.get("blocked", ()), *block.numbers(words, (None,))})
+        elif words[0].upper() == "CCS":
+            more["co_cell"] = block.numbers(words, (1,))[0]
         else:
-            block.fail(f"a cell may have LOC and LBC, not {words[0]!r}", words[0])
+            block.fail(f"a cell may have LOC, LBC and CCS, not {words[0]!r}", words[0])
     return cell | more
 
 
@@ -179,7 +183,10 @@ def parse_scenario(text: str) -> dict[str, Any]:
         co, adjacent = (value if value >= least else 0.0 for value in [*stated.get("DA", ()), 0.0, 0.0][:2])
         interference += [(a, b, (co,), (adjacent,))] if co or adjacent else []
     co_site, kept = _co_site(cells, general.get("CO_SITE_SEPARATION", [0])[0], explicit, plain)
-    co_cell = general.get("DEFAULT_CO_CELL_SEPARATION", [1])[0]
+    # `CCS` may lower the co-cell separation of a cell. The parameter cannot, so it is the lowest of all.
+    own = {cell["id"]: cell.pop("co_cell", general.get("DEFAULT_CO_CELL_SEPARATION", [1])[0]) for cell in cells}
+    co_cell = min(own.values(), default=1)
+    kept += [(name, name, distance) for name, distance in own.items() if distance > co_cell]
     return {
         "objective": "interference",
         "cells": cells,
@@ -210,12 +217,21 @@ def _co_site(
     return (0, [(a, b, distance) for a, b in pairs if (a, b) not in lowered]) if lowered else (distance, [])
 
 
-def parse_assignment(text: str) -> Plan:
-    plan: Plan = {}
+def parse_assignment(text: str) -> Assignment:
+    found = Assignment({}, {}, [])
     for block in _sections(text, "ASSIGNMENT", ("CELLS",))["CELLS"]:
-        if len(block.head) != 1 or block.head[0] in plan:
+        if len(block.head) != 1 or (cell := block.head[0]) in found.plan:
             block.fail(f"expected one new cell id, got {' '.join(block.head)[:40]!r}")
-        if not re.fullmatch(r"(\s*\(\s*\d{1,7}\s*,[^(),]*\)|\s*;)*\s*", block.body):
-            block.fail("a cell's channels are written (23, +) (16, +);")
-        plan[block.head[0]] = [int(channel) for channel in re.findall(r"\(\s*(\d+)", block.body)]
-    return plan
+        if not re.fullmatch(rf"(\s*{_CARRIER}|\s*;)*\s*", block.body):
+            block.fail("a cell's carriers are written (23, +) (16, 0) (-, +);")
+        carriers = [(channel, flag.strip() == "0") for channel, flag in re.findall(_CARRIER, block.body)]
+        found.plan[cell] = [int(channel) for channel, _ in carriers if channel != "-"]
+        if fixed := [int(channel) for channel, unchangeable in carriers if unchangeable and channel != "-"]:
+            found.fixed[cell] = fixed
+        if found.plan[cell] and carriers[0][0] == "-":
+            found.no_bcch.append(cell)
+        if ("-", True) in carriers:
+            logging.getLogger("freqbench").warning(
+                "cell %s has an unchangeable carrier with no channel; it counts as one that needs a channel", cell
+            )
+    return found

@@ -54,7 +54,8 @@ def dumps(problem: Problem, origin: dict[str, Any] | None = None) -> str:
 
 def _stated(record: Any) -> dict[str, Any]:
     values = ((field, getattr(record, field.name)) for field in dataclasses.fields(record))
-    return {field.name: value for field, value in values if value != field.default}
+    stated = {field.name: value for field, value in values if value != field.default}
+    return stated | ({"columns": dict(stated["columns"])} if "columns" in stated else {})
 
 
 def _json(value: Any) -> str:

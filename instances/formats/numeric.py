@@ -8,8 +8,9 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from freqbench.instances.derived.network import network
+from freqbench.instances.derived.network import must_keep, network
 from freqbench.instances.errors import InputError
+from freqbench.instances.fields import has_bcch
 from freqbench.instances.objectives import OBJECTIVES
 from freqbench.instances.problem import Problem
 
@@ -27,6 +28,18 @@ def dumps(problem: Problem) -> bytes:
     return "".join(" ".join(map(_written, row)) + "\n" for row in _rows(problem)).encode()
 
 
+def beyond_numbers(problem: Problem) -> list[str]:
+    """In words, the rules that this format cannot state."""
+    priced = problem.objective == "changes" or any(cell.move_cost for cell in problem.cells)
+    keeps_bcch = has_bcch(problem) and any(len(must_keep(problem, cell)) > 1 for cell in problem.cells)
+    has = {
+        "fixed channels": network(problem).fixed or keeps_bcch,
+        "adjacent_distance": OBJECTIVES[problem.objective].weighted and problem.parameters.adjacent_distance > 1,
+        "no_bcch": priced and any(cell.no_bcch for cell in problem.cells),
+    }
+    return [rule for rule, present in has.items() if present]
+
+
 def _written(value: float) -> str:
     return repr(value).removesuffix(".0")
 
@@ -42,8 +55,8 @@ def _rows(problem: Problem) -> Iterator[tuple[Any, ...]]:
         return [(len(rows),), *((number[a], number[b], *rest) for a, b, *rest in rows)]
 
     yield (VERSION,)
-    yield OBJECTIVE_NAMES.index(problem.objective), len(net), len(problem.channels or ()), periods
-    yield problem.channels or ()
+    yield OBJECTIVE_NAMES.index(problem.objective), len(net), len(net.channels or ()), periods
+    yield net.channels or ()
     for cell, blocked in enumerate(net.blocked):
         yield problem.cells[cell].demand, net.co_cell[cell], len(blocked), *sorted(blocked)
     yield from [(len(pairs := list(net.pairs())),), *pairs]

@@ -7,13 +7,14 @@ from pathlib import Path
 from typing import Any
 
 from freqbench.instances import generators
-from freqbench.instances.consistency import warn_of_similar_sites
+from freqbench.instances.cautions import warn_of_rules
 from freqbench.instances.errors import InputError, suggest
 from freqbench.instances.files import PathLike, naming
 from freqbench.instances.problem import Problem
 from freqbench.instances.validation import Demand, validated
 
-from . import celar, recognising
+from . import celar, plans, recognising
+from .assignments import with_current
 from .graphs import dimacs
 from .spreadsheets import network_tables, workbooks
 from .spreadsheets.sheets import csv_bytes, key_of
@@ -27,6 +28,7 @@ def read(
     channels: int | Iterable[int] | None = None,
     demand: int | None = None,
     format: str | None = None,
+    current: PathLike | None = None,
 ) -> Problem:
     """Read a problem in any format, or generate a built-in one.
 
@@ -36,6 +38,7 @@ def read(
         channels: N for 1..N, or a list, in place of the source's own.
         demand: One demand for every cell.
         format: The file's format, where its ending and content leave doubt: one of those of `write`, or `minizinc`.
+        current: A plan file, in place of the cells' `current`. Its unchangeable channels become `fixed`.
 
     Returns:
         The problem, named after its source unless that states a name.
@@ -48,6 +51,8 @@ def read(
     if format is not None and format not in recognising.FORMAT_NAMES:
         raise InputError(f"unknown format {format!r}{suggest(format, recognising.FORMAT_NAMES)}")
     demand = None if demand is None else validated(Demand, demand, "demand")
+    if current is not None and objective == "changes":  # which the source alone may have no current plan for
+        overrides["objective"] = "span"
     if isinstance(channels, Iterator):
         overrides["channels"] = list(channels)
     if format is None and not os.path.exists(source) and (problem := generators.generate(str(source))):
@@ -56,8 +61,13 @@ def read(
     else:
         with naming(source):
             problem = load(Path(source), overrides, format, demand)
-        warn_of_similar_sites(problem, source)
-    return problem if demand is None else problem.replace(demand=demand)
+        warn_of_rules(problem, source)
+    problem = problem if demand is None else problem.replace(demand=demand)
+    if current is None:
+        return problem
+    today = plans.read_assignment(current, problem)
+    with naming(current):
+        return as_problem(with_current(problem, today, current), objective)
 
 
 def as_problem(source: Problem | PathLike, objective: str | None = None) -> Problem:

@@ -3,13 +3,15 @@
 import csv
 import io
 import re
+import statistics
 from collections import defaultdict
 from collections.abc import Iterable
 
 from freqbench.instances.derived.network import network
 from freqbench.instances.errors import InputError
-from freqbench.instances.problem import Plan, Problem
+from freqbench.instances.problem import Problem
 
+from .assignments import Assignment
 from .graphs.matrix import other_reading
 
 
@@ -84,8 +86,12 @@ def _cost259(kind: str, scenario: str, general: Iterable[str], **lists: Iterable
     )
 
 
-def assignment(plan: Plan, scenario: str) -> bytes:
-    cells = (f"{_word(cell, 'cell id')} {{ {' '.join(f'({f}, +)' for f in own)}; }}" for cell, own in plan.items())
+def assignment(given: Assignment, scenario: str) -> bytes:
+    def carriers(cell: str) -> str:
+        own = [f"({f}, {'0' if f in given.fixed.get(cell, ()) else '+'})" for f in given.plan[cell]]
+        return " ".join(["(-, +)"] * (cell in given.no_bcch or not own) + own)
+
+    cells = (f"{_word(cell, 'cell id')} {{ {carriers(cell)}; }}" for cell in given.plan)
     return _cost259("ASSIGNMENT", scenario, ["NAME |freqbench|;"], CELLS=cells)
 
 
@@ -102,12 +108,12 @@ def scenario(problem: Problem) -> bytes:
         f"SPECTRUM ({channels[0]}, {channels[-1]});",
         *([f"GLOBALLY_BLOCKED_CHANNELS {' '.join(map(str, holes))};"] if holes else []),
         f"CO_SITE_SEPARATION {given.co_site_separation};",
-        f"DEFAULT_CO_CELL_SEPARATION {max(net.co_cell)};",
+        f"DEFAULT_CO_CELL_SEPARATION {(usual := statistics.mode(net.co_cell))};",
         f"HANDOVER_SEPARATION {' '.join(map(str, given.handover_separation))};",
         "DEMAND_MODEL ABSOLUTE;",
     ]
     cells = []
-    for cell in problem.cells:
+    for cell, co_cell in zip(problem.cells, net.co_cell):
         fields = [
             _word(cell.site or f"site-of-{cell.id}", "site"),
             _word(cell.sector or "1", "sector"),
@@ -115,6 +121,7 @@ def scenario(problem: Problem) -> bytes:
         ]
         fields += [f"LOC ({cell.x}, {cell.y})"] if None not in (cell.x, cell.y) else []
         fields += [f"LBC {' '.join(map(str, cell.blocked))}"] if cell.blocked else []
+        fields += [f"CCS {co_cell}"] if co_cell != usual else []
         cells.append(f"{_word(cell.id, 'cell id')} {{ {'; '.join(fields)}; }}")
     relations: dict[tuple[str, str], dict[str, str]] = defaultdict(dict)
     for pair in problem.handovers:

@@ -74,6 +74,8 @@ def write(problem: Problem, path: PathLike, format: str | None = None, *, allow_
     _save(path, content)
     if lost:
         logging.getLogger("freqbench").warning("%s: written without %s", path, ", ".join(lost))
+    if format not in ("native", "csv", "xlsx") and any(cell.columns for cell in problem.cells):
+        logging.getLogger("freqbench").warning("%s: written without your own columns", path)
     return lost
 
 
@@ -106,7 +108,7 @@ def _losses(problem: Problem, copy: Problem) -> Iterator[str]:
         yield f"the objective {problem.objective}"
     if problem.channels != copy.channels:
         yield "the channels"
-    for field in vars(problem.cells[0]):
+    for field in (field for field in vars(problem.cells[0]) if field != "columns"):
         pairs = zip(*([getattr(cell, field) for cell in each.cells] for each in (problem, copy)))
         if len(problem.cells) != len(copy.cells) or any(one not in (None, two) for one, two in pairs):
             yield f"the cells' {field}"

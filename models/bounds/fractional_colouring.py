@@ -16,6 +16,7 @@ from freqbench.instances.checking.certificates import Refused
 from freqbench.instances.checking.certificates.independent_sets import MOST_CELLS
 from freqbench.instances.derived.dense_parts import grown, tight_cliques
 from freqbench.instances.derived.network import network
+from freqbench.instances.fields import usable_channels
 from freqbench.instances.runtime.method import Run
 from freqbench.models.cliques.searches import clashes, heavier_sets, improved
 from freqbench.models.lp import LinearProgram
@@ -61,9 +62,8 @@ class _Generation:
     def _proved(self) -> int:
         """As a number of channels. One needs no argument."""
         problem, bound = self.run.problem, int(self.run.findings.bound or 0)
-        return max(
-            1, bisect_right(problem.channels, bound) if problem.objective == "span" and problem.channels else bound
-        )
+        channels = usable_channels(problem)
+        return max(1, bisect_right(channels, bound) if problem.objective == "span" and channels else bound)
 
     def _needs(self, weights: np.ndarray) -> int:
         return math.ceil(weights @ self.demand - 1e-3)

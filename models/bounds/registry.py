@@ -88,6 +88,7 @@ def _near(problem: Problem) -> bool:
 
 # Combinatorial, in milliseconds.
 QUICK = [
+    BoundMethod("unavoidable changes", ["changes"], partial(certify, certificate={"kind": "unavoidable"}), 0.2),
     BoundMethod("co-cell bound", (*_HARD, "violations"), counting.co_cell, 0.2),
     BoundMethod("clique bound", _HARD, counting.cliques, 0.4),
     BoundMethod("guard-band bound", _HARD, counting.guard_bands, 0.3, _wide),

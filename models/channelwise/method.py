@@ -4,7 +4,7 @@ import logging
 import math
 
 from freqbench.instances.derived.network import network, widest_separation
-from freqbench.instances.fields import per_problem
+from freqbench.instances.fields import per_problem, usable_channels
 from freqbench.instances.problem import Problem
 from freqbench.instances.runtime.clock import CLOCK
 from freqbench.instances.runtime.method import Method, Run
@@ -21,19 +21,20 @@ MOST_CELLS = 2000  # before the easy ones are removed
 def obstacle(problem: Problem) -> str | None:
     from freqbench.models.presolve.reduction import independent_parts  # NumPy loads on use
 
-    net, channels, reach = network(problem), problem.channels or (), widest_separation(problem)
+    net, channels, reach = network(problem), usable_channels(problem) or (), widest_separation(problem)
     if net.equalities:
         return "it cannot keep equalities"
     if len(net) > MOST_CELLS:
         return f"it takes {MOST_GROUPS} cells that depend on each other, and {MOST_CELLS:,} in all"
-    parts, with_roles = independent_parts(problem)[0], {cell for pair in net.roles for cell in pair}
+    if problem.objective == "robust" and problem.parameters.adjacent_distance > 1:
+        return "under robust it takes no adjacent_distance above 1"
+    parts = independent_parts(problem)[0]
     if parts and len(channels) > MOST_CHANNELS:
         return f"it takes {MOST_CHANNELS} channels at most, not {len(channels):,}"
     if parts and len({f - g for f in channels for g in channels if 0 <= f - g < reach}) > MOST_DISTANCES:
         return f"its separations tell over {MOST_DISTANCES} distances between channels apart"
     for cells in parts:
-        groups = [[1, net.demand[cell] - 1] if cell in with_roles else [net.demand[cell]] for cell in cells]
-        if math.prod(demand + 1 for own in groups for demand in own if demand > 0) > 1 << MOST_GROUPS:
+        if math.prod(size + 1 for cell in cells for size, _ in net.groups(cell)) > 1 << MOST_GROUPS:
             return (
                 f"{len(cells)} cells depend on each other. It takes {MOST_GROUPS} with one transceiver each, "
                 "39 with two, 31 with three, and so on"

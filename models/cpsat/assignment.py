@@ -30,9 +30,11 @@ class Assignment:
         self.uses: list[list[Any]] = [
             [model.new_int_var(0, int(channel not in blocked), "") for channel in channels] for blocked in net.blocked
         ]
+        self.settled = {cell: net.allowed(cell, channels) for cell in range(len(net)) if net.is_settled(cell)}
         self.near = cache(self._near)
         self.counted: dict[tuple[int, int, int, int], list[Any]] = {}  # what `close` has made, by its arguments
         self.firsts: dict[int, list[Any]] = {}  # where roles matter: whether a channel is the cell's first
+        self._by_role: dict[int, tuple[list[Any], list[Any]]] = {}
         self.runs = cache(lambda distance: list(self._runs(distance)))
 
     def _near(self, index: int, distance: int) -> range:
@@ -51,6 +53,9 @@ class Assignment:
         for row, demand, most in zip(self.uses, self.net.demand, self.net.most):
             self.model.add_linear_constraint(cp_model.LinearExpr.sum(row), demand, most)
         place = {channel: index for index, channel in enumerate(self.channels)}
+        for cell, own in self.net.fixed.items():
+            self.model.add_bool_and([self.uses[cell][place[f]] if f in place else False for f in own])
+        self._choose_firsts()
         for a, b, distance in self.net.equalities:
             for one, two in ((a, b), (b, a)):
                 for f, literal in zip(self.channels, self.uses[one]):
@@ -63,6 +68,10 @@ class Assignment:
         A cell with one transceiver is on one channel, so one literal serves all its channels.
         """
         a, b = sorted((a, b))
+        if (a, b, low, high) not in self.counted and a != b and (a in self.settled or b in self.settled):
+            self.counted[a, b, low, high] = self._close_to_settled(
+                *((a, b) if b in self.settled else (b, a)), low, high
+            )
         if (a, b, low, high) not in self.counted:
             literals: dict[tuple[int, int], Any] = defaultdict(lambda: self.model.new_bool_var(""))
             for i, f in enumerate(self.channels):
@@ -73,14 +82,39 @@ class Assignment:
             self.counted[a, b, low, high] = list(literals.values())
         return self.counted[a, b, low, high]
 
+    def _close_to_settled(self, cell: int, settled: int, low: int, high: int) -> list[Any]:
+        """The cell's own literals serve, which a linear program prices exactly."""
+        blocked, channels = self.net.blocked[cell], self.channels
+        return [
+            self.uses[cell][index]
+            for g in self.settled[settled]
+            for index in range(bisect_right(channels, g - high), bisect_left(channels, g + high))
+            if abs(channels[index] - g) >= low and channels[index] not in blocked
+        ]
+
+    def new_channels(self, cell: int) -> list[Any]:
+        """Literals that count its transceivers that make a change."""
+        net = self.net
+        new = [uses for f, uses in zip(self.channels, self.uses[cell]) if f not in net.current[cell]]
+        promoted = set(net.current[cell]).difference(net.kept(cell, first=True))
+        return new + [first for f, first in zip(self.channels, self.firsts.get(cell, ())) if f in promoted]
+
+    def _choose_firsts(self) -> None:
+        net, model = self.net, self.model
+        for cell in sorted(net.ordered):
+            first, other = ([model.new_bool_var("") for _ in self.channels] for _ in range(2))
+            must, must_not = net.fixed_roles(cell)
+            for f, uses, one, two in zip(self.channels, self.uses[cell], first, other):
+                model.add_exactly_one(~uses, one, two)
+                if f in must or f in must_not:
+                    model.add_bool_and(one if f in must else two)
+                if not net.demand[cell]:
+                    model.add_bool_or([~two, *first])
+            model.add_linear_constraint(cp_model.LinearExpr.sum(first), min(1, net.demand[cell]), 1)
+            self.firsts[cell], self._by_role[cell] = first, (first, other)
+
     def _keep_roles(self) -> None:
-        by_role = {}
-        for cell in sorted({cell for pair in self.net.roles for cell in pair}):
-            first, other = ([self.model.new_bool_var("") for _ in self.channels] for _ in range(2))
-            for uses, one, two in zip(self.uses[cell], first, other):
-                self.model.add_exactly_one(~uses, one, two)
-            self.model.add(cp_model.LinearExpr.sum(first) == min(1, self.net.demand[cell]))
-            self.firsts[cell], by_role[cell] = first, (first, other)
+        by_role = self._by_role
         for (a, b), table in self.net.roles.items():
             for i, j in product((0, 1), repeat=2):
                 for index, literal in enumerate(by_role[a][i]):
@@ -96,7 +130,10 @@ class Assignment:
                 for run in self.runs(distance):
                     model.add_at_most_one(uses[cell][run])
         for a, b, distance in net.pairs():
-            if all(net.co_cell[cell] >= distance or net.most[cell] <= 1 for cell in (a, b)):
+            if a in self.settled or b in self.settled:
+                near = self._close_to_settled(*((a, b) if b in self.settled else (b, a)), 0, distance)
+                model.add_bool_and([~literal for literal in near])
+            elif all(net.co_cell[cell] >= distance or net.most[cell] <= 1 for cell in (a, b)):
                 for run in self.runs(distance):
                     model.add_at_most_one(uses[a][run] + uses[b][run])
             else:

@@ -36,10 +36,10 @@ class PairCounts:
                 for distance in range(width)
             ]
             self.x.model.add(LinearExpr.sum(terms) >= self._least(width, signs))
-        # A cost on all distances below some separation has literals of its own, which the rows must reach.
+        # A cost on several distances has literals of its own, which the rows must reach.
         for (a, b, low, high), literals in self.x.counted.items():
-            parts = [self.variables[a, b, d] for d in (0, 1) if (a, b, d) in self.variables]
-            if low == 0 and high > 1 and parts:
+            parts = [self.variables[a, b, d] for d in range(low, 2) if (a, b, d) in self.variables]
+            if high > low + 1 and parts:
                 self.x.model.add(LinearExpr.sum(literals) >= LinearExpr.sum(parts))
 
     def branch_on_pairs(self) -> None:

@@ -10,7 +10,7 @@ from typing import Any
 
 from ortools.sat.python.cp_model import LinearExpr
 
-from freqbench.instances.derived.weights import weights
+from freqbench.instances.derived.weights import distance_ranges, weights
 from freqbench.models.goal import SMALLEST_UNIT, Goal
 
 from .assignment import Assignment
@@ -24,10 +24,7 @@ Terms = list[tuple[float, list[Any]]]  # a cost, and the literals that each incu
 def _penalties(x: Assignment) -> Terms:
     number = {name: cell for cell, name in enumerate(x.net.ids)}
     terms = [(cost, x.close(number[a], number[b], 0, s)) for a, b, s, cost in x.problem.soft_separations if cost]
-    for cell, row in zip(x.problem.cells, x.uses):
-        if cell.move_cost:
-            terms.append((cell.move_cost, [uses for f, uses in zip(x.channels, row) if f not in (cell.current or ())]))
-    return terms
+    return terms + [(own.move_cost, x.new_channels(cell)) for cell, own in enumerate(x.problem.cells) if own.move_cost]
 
 
 def interference(x: Assignment) -> Goal:
@@ -37,9 +34,9 @@ def interference(x: Assignment) -> Goal:
     periods: dict[int, Terms] = defaultdict(list)
     stations: dict[int, Terms] = defaultdict(list)
     for a, b, damages in zip(given.source.tolist(), given.target.tolist(), given.damage.tolist()):
-        for distance, damage in enumerate(damages):
-            if any(damage) and distance >= x.net.neighbours[a].get(b, 0):
-                literals = x.close(a, b, distance, distance + 1)
+        for (low, high), damage in zip(distance_ranges(x.problem), damages):
+            if any(damage) and high > x.net.neighbours[a].get(b, 0):
+                literals = x.close(a, b, low, high)
                 total.append((given.criteria[0] * sum(damage), literals))
                 stations[a].append((given.criteria[2] * sum(damage), literals))
                 for period, part in enumerate(damage):

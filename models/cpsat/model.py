@@ -57,7 +57,7 @@ class CpsatModel(NativeModel):
         for name, row in self._firsts.items():
             first = {channel for channel, literal in zip(self.channels, row) if values[literal.index]}
             plan[name] = [*first, *(channel for channel in plan[name] if channel not in first)]
-        return plan
+        return network(self.problem).plan(list(plan.values()))
 
     def __getstate__(self) -> tuple[Problem, tuple[int, ...], str]:
         return self.problem, self.channels, str(self.native.proto)

@@ -54,6 +54,7 @@ def violations(x: Assignment) -> Goal:
 
 def blocking(x: Assignment) -> Goal:
     """min sum over cells of the Erlang B cost of their number of channels."""
+    x.meet_demands()
     x.keep_separations()
     return falling_goal(x.model, [LinearExpr.sum(row) for row in x.uses], blocking_costs(x.problem), upper_bound=1.0)
 
@@ -62,12 +63,9 @@ def changes(x: Assignment) -> Goal:
     """min channels given up + channels taken: Problem B, whose squares of 0-1 differences are linear."""
     x.meet_demands()
     x.keep_separations()
-    differences, lost = [], 0
-    for cell, row in zip(x.problem.cells, x.uses):
-        current = set(cell.current or ())
-        differences += [~literal if f in current else literal for f, literal in zip(x.channels, row)]
-        lost += len(current.difference(x.channels))
-    return Goal(LinearExpr.sum(differences) + lost)
+    taken = LinearExpr.sum([literal for cell in range(len(x.net)) for literal in x.new_channels(cell)])
+    given_up = sum(map(len, x.net.current)) - (sum(x.net.demand) - taken)
+    return Goal(taken + given_up)
 
 
 def reward(x: Assignment) -> Goal:

@@ -28,7 +28,7 @@ PLAIN_WORK = 0.3  # in CP-SAT's deterministic seconds
 PLAIN_SHARE = 0.25
 
 
-def _solve_model(run: Run, model: CpsatModel, tuning: Mapping[str, Any] | None = None) -> None:
+def solve_model(run: Run, model: CpsatModel, tuning: Mapping[str, Any] | None = None) -> None:
     report = partial(model._report, run, "cpsat")
     solve_and_refine(run, model._goal, rounds(run, model.native, model._plan, report, tuning), report)
 
@@ -64,7 +64,7 @@ def solve_with_rows(run: Run, rows: Sequence[CountingRow], tuning: Mapping[str, 
         model._hint(plan)
         if problem.objective != "reward":  # there the earnings would creep up a unit at a time
             complete_hint(run, model.native)
-    _solve_model(run, model, tuning)
+    solve_model(run, model, tuning)
 
 
 def _best_encoding(run: Run) -> str:
@@ -84,4 +84,4 @@ def solve_problem(run: Run, given: CpsatOptions | None = None) -> None:
 
 
 def solve_pickled(run: Run, model: bytes) -> None:
-    _solve_model(run, pickle.loads(model))
+    solve_model(run, pickle.loads(model))

@@ -49,10 +49,10 @@ def add_counting_rows(counter: Counter, problem: Problem, rows: Sequence[Countin
         ]
         if terms:  # Pyomo refuses a row with no variable
             model.counting.add(pyo.quicksum(terms) >= _least(counter, row))
-    # A cost on all distances below some separation has variables of its own, which the rows must reach.
+    # A cost on several distances has variables of its own, which the rows must reach.
     for (a, b, low, high), near in counter.counted.items():
-        parts = [variables[a, b, distance] for distance in (0, 1) if (a, b, distance) in variables]
-        if low == 0 and high > 1 and parts:
+        parts = [variables[a, b, distance] for distance in range(low, 2) if (a, b, distance) in variables]
+        if high > low + 1 and parts:
             model.counting.add(pyo.quicksum(near.values()) >= pyo.quicksum(parts))
 
 

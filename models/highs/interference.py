@@ -17,9 +17,11 @@ import pyomo.environ as pyo
 
 from freqbench.instances.derived.clique_cover import exclusive_groups
 from freqbench.instances.derived.network import Network
-from freqbench.instances.derived.weights import weights
+from freqbench.instances.derived.weights import distance_ranges, weights
 from freqbench.instances.problem import Problem
 from freqbench.models.goal import Goal
+
+from .separations import new_channels
 
 SCALE = 1e4
 
@@ -75,19 +77,16 @@ def interference_goal(model: Any, net: Network, problem: Problem) -> Goal:
     counter, given = Counter(model, net, pyo.NonNegativeReals), weights(problem)
     number = {name: cell for cell, name in enumerate(net.ids)}
     total: Terms = [(cost, counter.total(number[a], number[b], 0, s)) for a, b, s, cost in problem.soft_separations]
-    for cell in problem.cells:
-        total += [
-            (cell.move_cost, model.uses[cell.id, f])
-            for f in model.channels
-            if cell.move_cost and f not in (cell.current or ())
-        ]
+    total += [
+        (own.move_cost, new_channels(model, net, cell)) for cell, own in enumerate(problem.cells) if own.move_cost
+    ]
     worst: list[dict[int, Terms]] = [defaultdict(list), defaultdict(list)]
     sharing = set()
     for a, b, damages in zip(given.source.tolist(), given.target.tolist(), given.damage.tolist()):
-        for distance in range(net.neighbours[a].get(b, 0), 2):
-            if not any(damages[distance]) or not net.demand[a] or not net.demand[b]:
+        for distance, (low, high) in enumerate(distance_ranges(problem)):
+            if high <= net.neighbours[a].get(b, 0) or not (any(damages[distance]) and net.demand[a] and net.demand[b]):
                 continue
-            pairs = counter.total(a, b, distance, distance + 1)
+            pairs = counter.total(a, b, low, high)
             sharing |= set() if distance else {(min(a, b), max(a, b))}
             total.append((given.criteria[0] * sum(damages[distance]), pairs))
             worst[1][a].append((given.criteria[2] * sum(damages[distance]), pairs))

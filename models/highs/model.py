@@ -65,4 +65,4 @@ class HighsModel(NativeModel):
         for (name, channel), variable in self.uses.items():
             if value_of(variable) > 0.5:
                 plan[name].insert(0 if (name, channel) in firsts else len(plan[name]), channel)
-        return plan
+        return network(self.problem).plan(list(plan.values()))

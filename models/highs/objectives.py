@@ -21,7 +21,7 @@ from freqbench.models.leasing.capacities import Sharing
 from .convex import convex_goal
 from .interference import Counter, interference_goal
 from .revenue import revenue_goal
-from .separations import add_separations
+from .separations import add_firsts, add_separations, new_channels
 
 
 def _add_demands(model: Any, net: Network) -> None:
@@ -29,6 +29,10 @@ def _add_demands(model: Any, net: Network) -> None:
     model.demands = pyo.ConstraintList()
     for name, demand, most in zip(net.ids, net.demand, net.most):
         model.demands.add((demand, pyo.quicksum(model.uses[name, f] for f in model.channels), most))
+    for cell, own in net.fixed.items():
+        held = pyo.quicksum(model.uses[net.ids[cell], f] for f in model.channels if f in own)
+        model.demands.add(held == len(own))
+    add_firsts(model, net)
     for a, b, distance in net.equalities:  # uses[a, f] <= uses[b, f - d] + uses[b, f + d], both ways
         for f, (one, two) in product(model.channels, ((a, b), (b, a))):
             partners = (model.uses[net.ids[two], g] for g in {f - distance, f + distance} if g in model.channels)
@@ -90,12 +94,13 @@ def blocking(model: Any, net: Network, problem: Problem) -> Goal:
 def changes(model: Any, net: Network, problem: Problem) -> Goal:
     """Problem B: min sum of (now[c, f] - uses[c, f])^2, where `now` is the current plan.
 
-    Both are 0 or 1 and `now` is a constant, so a term is now + (1 - 2 now) * uses.
+    Both are 0 or 1 and `now` is a constant, so a term is now + (1 - 2 now) * uses. With the demands met, their sum is
+    that of `now`, less the demands, plus twice the channels taken. A new BCCH counts as taken.
     """
     _add_demands(model, net)
     add_separations(model, net, lambda window: 1)
-    now = {(cell.id, f) for cell in problem.cells for f in cell.current or ()}
-    return Goal(len(now) + pyo.quicksum((1 - 2 * (key in now)) * uses for key, uses in model.uses.items()))
+    taken = pyo.quicksum(new_channels(model, net, cell) for cell in range(len(net)))
+    return Goal(sum(map(len, net.current)) - sum(net.demand) + 2 * taken)
 
 
 def reward(model: Any, net: Network, problem: Problem) -> Goal:

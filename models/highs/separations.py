@@ -55,16 +55,30 @@ def add_separations(model: Any, net: Network, capacity: Callable[[Window], Any])
     _add_roles(model, net)
 
 
-def _add_roles(model: Any, net: Network) -> None:
+def add_firsts(model: Any, net: Network) -> None:
     """first[c, f] <= uses[c, f] marks the cell's first channel; uses - first are its others."""
-    names = sorted({net.ids[cell] for pair in net.roles for cell in pair})
-    model.first = pyo.Var(names, model.channels, domain=pyo.Binary)
-    for name in names:
-        demand = net.demand[net.ids.index(name)]
-        model.separations.add(pyo.quicksum(model.first[name, f] for f in model.channels) == min(1, demand))
+    model.first = pyo.Var([net.ids[cell] for cell in sorted(net.ordered)], model.channels, domain=pyo.Binary)
+    model.firsts = pyo.ConstraintList()
+    for cell in sorted(net.ordered):
+        name, (must, must_not) = net.ids[cell], net.fixed_roles(cell)
+        count = pyo.quicksum(model.first[name, f] for f in model.channels)
+        model.firsts.add((min(1, net.demand[cell]), count, 1))
         for f in model.channels:
-            model.separations.add(model.first[name, f] <= model.uses[name, f])
+            model.firsts.add(model.first[name, f] <= model.uses[name, f])
+            if f in must or f in must_not:
+                model.firsts.add(model.first[name, f] == int(f in must))
+            if not net.demand[cell]:
+                model.firsts.add(model.uses[name, f] <= count)
 
+
+def new_channels(model: Any, net: Network, cell: int) -> Any:
+    """The number of its channels that it does not hold today, and 1 more if a TCH becomes its BCCH."""
+    name, today = net.ids[cell], net.current[cell]
+    promoted = (model.first[name, f] for f in today if f in model.channels and f not in net.kept(cell, first=True))
+    return pyo.quicksum(model.uses[name, f] for f in model.channels if f not in today) + pyo.quicksum(promoted)
+
+
+def _add_roles(model: Any, net: Network) -> None:
     def in_role(cell: int, role: int, f: int) -> Any:
         first = model.first[net.ids[cell], f]
         return model.uses[net.ids[cell], f] - first if role else first

@@ -6,6 +6,7 @@ import numpy as np
 
 from freqbench.instances.derived.network import network
 from freqbench.instances.derived.traffic import leasing
+from freqbench.instances.fields import usable_channels
 from freqbench.instances.problem import Problem
 
 LEVELS = 1 << 13
@@ -24,7 +25,7 @@ class Sharing:
         self.least_noise, self.price = whole.least_noise, whole.price
         self.alone = self.rate * np.log1p(1 / self.least_noise)
         self.ids = [net.ids[cell] for cell in self.cells]
-        self.most = self.worth * -np.expm1(-self.alone * len(problem.channels or ()))  # a cell can earn
+        self.most = self.worth * -np.expm1(-self.alone * len(usable_channels(problem) or ()))  # a cell can earn
         self.unit = float(self.most.sum() + self.price) or 1.0
         place = {cell: index for index, cell in enumerate(self.cells)}
         self._excludes = [sum(1 << place[b] for b in net.neighbours[a] if b in place) for a in self.cells]

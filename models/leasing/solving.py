@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from freqbench.instances.derived.network import network
+from freqbench.instances.derived.network import beyond_separations, network
+from freqbench.instances.fields import usable_channels
 from freqbench.instances.problem import Plan
 from freqbench.instances.runtime.method import Run
 from freqbench.models.patterns.master import Classes, Column, channel_classes
@@ -46,7 +47,7 @@ class _UpperBounds:
 
     def __init__(self, run: Run, sharing: Sharing) -> None:
         self.run, self.price = run, sharing.price
-        counts = range(1, len(run.problem.channels or ()) + 1)
+        counts = range(1, len(usable_channels(run.problem) or ()) + 1)
         undisturbed = (sharing.worth @ -np.expm1(-blocks * sharing.alone) * (1 + 1e-12) for blocks in counts)
         self.reward = {blocks: float(earned) - blocks * self.price for blocks, earned in zip(counts, undisturbed)}
 
@@ -93,7 +94,7 @@ def _groups(sharing: Sharing) -> list[list[int]]:
 
 
 def solve_by_sets(run: Run, backend: str, integer_program: IntegerProgram | None) -> None:
-    """Closes the gap if it has the time. With no integer program, wide separations or many cells it only bounds."""
+    """With no integer program, wide separations, fixed channels or many cells it only bounds."""
     if len(run.problem.cells) > MOST_CELLS:
         return bound_in_groups(run)
     sharing, classes = Sharing(run.problem), channel_classes(run.problem)
@@ -102,6 +103,7 @@ def solve_by_sets(run: Run, backend: str, integer_program: IntegerProgram | None
     relaxations: dict[int, Relaxation | None] = {}
     sizes: dict[int, int] = {}
     spent: set[int] = set()
+    exact = network(run.problem).co_channel_only() and not beyond_separations(run.problem)
     while not run.interrupted():
         waiting = [blocks for blocks in upper.reward if upper.is_open(blocks) and blocks not in spent]
         if not waiting:
@@ -111,7 +113,7 @@ def solve_by_sets(run: Run, backend: str, integer_program: IntegerProgram | None
         if blocks not in relaxations:
             relaxations[blocks] = relaxation = linear.relax(blocks, run.interrupted, upper.to_beat(blocks))
             upper.lower(blocks, relaxation.bound - cost if relaxation else math.inf, PROOF)
-        elif integer_program and (relaxation := relaxations[blocks]) and network(run.problem).co_channel_only():
+        elif integer_program and (relaxation := relaxations[blocks]) and exact:
             sizes[blocks] = 3 * sizes[blocks] if blocks in sizes else FIRST_SETS
             masks, loss = _cheapest(relaxation, sizes[blocks], relaxation.bound - upper.to_beat(blocks))
             lower_bound = integer_program(run, _restricted_master(sharing, classes, blocks, masks, relaxation.cuts))

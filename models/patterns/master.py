@@ -21,6 +21,7 @@ import numpy as np
 
 from freqbench.instances.derived.network import network
 from freqbench.instances.derived.traffic import blocking_costs
+from freqbench.instances.fields import usable_channels
 from freqbench.instances.problem import Plan, Problem
 
 
@@ -53,7 +54,7 @@ def channel_classes(problem: Problem) -> Classes:
     blocked = network(problem).blocked
     current = [set(cell.current or ()) if problem.objective == "changes" else set() for cell in problem.cells]
     alike = defaultdict(list)
-    for f in problem.channels or ():
+    for f in usable_channels(problem) or ():
         alike[tuple(f not in own for own in blocked), tuple(f in own for own in current)].append(f)
     allowed, held = zip(*alike)
     return Classes(list(alike.values()), np.array(allowed), np.array(held))

@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from freqbench.instances.derived.independent_sets import maximal_sets
+from freqbench.instances.derived.network import beyond_separations
 from freqbench.instances.runtime.method import Run
 
 from .generation import Pricer, Relaxation, listed_pricer, relax
@@ -20,10 +21,10 @@ MOST_COLUMNS = 150_000
 
 
 def solve_by_patterns(run: Run, backend: str, integer_program: IntegerProgram, exact_pricer: Pricer) -> None:
-    """Closes the gap if it has the time and can list the patterns. With wide separations it only bounds."""
+    """Closes the gap if it has the time and can list the patterns. Beyond co-channel rules it only bounds."""
     master = Master(run.problem)
     sets = maximal_sets(master.net, run.interrupted)
-    exact = master.net.co_channel_only()
+    exact = master.net.co_channel_only() and not beyond_separations(run.problem)
 
     def attempt(part: Run, columns: Sequence[Column], others: float) -> None:
         """`others` bounds the plans that use any other column."""

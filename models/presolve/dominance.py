@@ -21,7 +21,7 @@ def peel_dominated(problem: Problem, channels: Sequence[int]) -> tuple[list[int]
 def _dominated(problem: Problem, cells: list[int]) -> list[int]:
     """In the order of their removal."""
     net, bit = network(problem), {cell: 1 << place for place, cell in enumerate(cells) if network(problem).demand[cell]}
-    special = {cell for pair in [*net.roles, *(row[:2] for row in net.equalities)] for cell in pair}
+    special = {cell for pair in [*net.roles, *(row[:2] for row in net.equalities)] for cell in pair} | net.fixed.keys()
     around = {cell: sum(bit.get(other, 0) for other in net.neighbours[cell]) for cell in bit}
     left, found = sum(bit.values()), []
 

@@ -7,7 +7,7 @@ from itertools import product
 import numpy as np
 
 from freqbench.instances.derived.network import network
-from freqbench.instances.derived.weights import weights
+from freqbench.instances.derived.weights import distance_ranges, weights
 from freqbench.instances.fields import objective_of, per_problem
 from freqbench.instances.problem import Plan, Problem
 
@@ -29,9 +29,9 @@ class PairCosts:
         self.terms: dict[tuple[int, int], list[Term]] = defaultdict(list)
         for a, b, distance in net.pairs():
             self.terms[a, b].append((0, distance, breach))
-        totals = (given.damage.sum(axis=2) * self.share).tolist()
+        totals, ranges = (given.damage.sum(axis=2) * self.share).tolist(), distance_ranges(problem)
         for a, b, costs in zip(given.source.tolist(), given.target.tolist(), totals):
-            self.terms[min(a, b), max(a, b)] += [(low, low + 1, cost) for low, cost in enumerate(costs) if cost]
+            self.terms[min(a, b), max(a, b)] += [(*own, cost) for own, cost in zip(ranges, costs) if cost]
         number = {name: cell for cell, name in enumerate(net.ids)}
         for one, two, distance, cost in problem.soft_separations if objective.weighted else ():
             self.terms[min(number[one], number[two]), max(number[one], number[two])].append((0, distance, cost))

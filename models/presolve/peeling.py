@@ -15,7 +15,7 @@ def peel(problem: Problem, channels: Sequence[int], removed: Sequence[int] = ())
     """
     net, reach, offered = network(problem), pair_costs(problem).reach, set(channels)
     pinned = {cell for a, b, _ in net.equalities for cell in (a, b)}
-    pinned |= {cell for cell, own in enumerate(problem.cells) if own.move_cost}
+    pinned |= {cell for cell, own in enumerate(problem.cells) if own.move_cost or cell in net.fixed}
     # A cell that takes its lowest free channel each time loses no more than its co-cell separation with each.
     spare = [
         len(offered - net.blocked[cell] if net.blocked[cell] else offered)

@@ -6,6 +6,7 @@ from functools import partial
 
 from freqbench.instances.derived.spectrum import useful_channels
 from freqbench.instances.derived.subnetworks import components, part_of_plan, split
+from freqbench.instances.fields import usable_channels
 from freqbench.instances.problem import Plan, Problem
 from freqbench.instances.runtime.findings import Findings
 from freqbench.instances.runtime.method import Run
@@ -45,7 +46,7 @@ def _asymmetric(solve: Solve, run: Run) -> None:
 
 def _as_span(run: Run, solve: Solve) -> None:
     """Where channels are interchangeable, the fewest of them may as well be the first."""
-    known, channels = run.findings, run.problem.channels or ()
+    known, channels = run.findings, usable_channels(run.problem) or ()
     own = Findings(run.problem.replace(objective="span", channels=len(channels)), floor=known.floor)
 
     def pass_on(_: Findings) -> None:
@@ -84,7 +85,8 @@ class _Round:
         self.run = run
         known = run.findings.confirm()
         self.value, self.held = known.value, dict(known.plan or {})
-        self.channels = useful_channels(run.problem, known.plan) if known.plan else list(run.problem.channels or ())
+        usable = usable_channels(run.problem) or ()
+        self.channels = useful_channels(run.problem, known.plan) if known.plan else list(usable)
         self.wanted = [f for f in self.channels if self.value is None or f < self.value]
         self.core, self.easy = peel(run.problem, self.wanted)
 
@@ -92,7 +94,8 @@ class _Round:
         problem, known = self.run.problem, self.run.findings
         groups = sorted(components(pair_costs(problem).reach, self.core), key=len, reverse=True)
         unfit = [group for group in groups if not self._fits(group)]
-        for part in split(problem, unfit, channels=self.channels or None):
+        on_offer = problem.channels and (set(problem.channels).intersection(self.channels) or problem.channels[:1])
+        for part in split(problem, unfit, channels=on_offer or self.channels or None):
             own = Findings(part, floor=known.bound)
             if self.held and self.value is not None:
                 own.offer(part_of_plan(part, self.held))
@@ -127,12 +130,12 @@ def independent_parts(problem: Problem) -> tuple[list[list[int]], list[int]]:
 
     The worst period and station of `robust` tie its components together, so those stay as one.
     """
-    core, easy = peel(problem, problem.channels or ())
+    core, easy = peel(problem, usable_channels(problem) or ())
     return [core] if problem.objective == "robust" and core else components(pair_costs(problem).reach, core), easy
 
 
 def add_components(run: Run, solve: Solve, proof: str) -> None:
-    problem, known, channels = run.problem, run.findings, run.problem.channels or ()
+    problem, known, channels = run.problem, run.findings, usable_channels(run.problem) or ()
     groups, easy = independent_parts(problem)
     if len(groups) == 1 and not easy:
         return solve(run)

@@ -9,24 +9,28 @@ from dataclasses import replace
 from freqbench.instances.derived.heavy_cliques import heavy_clique
 from freqbench.instances.derived.network import network
 from freqbench.instances.derived.spectrum import highest
+from freqbench.instances.fields import usable_channels
 from freqbench.instances.problem import Plan, Problem
+
+
+def _names_channels(problem: Problem) -> bool:
+    return any(cell.move_cost is not None or cell.fixed or cell.allowed is not None for cell in problem.cells)
 
 
 def interchangeable(problem: Problem) -> bool:
     net = network(problem)
     plain = net.co_channel_only() and not net.roles and not net.equalities and not any(net.blocked)
-    fixed = any(cell.move_cost is not None for cell in problem.cells)  # to channels by their numbers
-    return plain and not fixed and problem.objective in ("span", "order", "violations")
+    return plain and not _names_channels(problem) and problem.objective in ("span", "order", "violations")
 
 
 def without_symmetry(problem: Problem, plan: Plan | None) -> tuple[Problem, Plan | None]:
     """A problem with the same optimum, whose plans are all plans of this one, and `plan` in a form that fits it."""
-    net, channels = network(problem), problem.channels or ()
+    net, channels = network(problem), usable_channels(problem) or ()
     if interchangeable(problem) and any(net.demand) and channels:
         return _in_order_of_first_use(problem, plan)
     single = [cell for cell, demand in enumerate(net.demand) if demand == 1]
     consecutive = bool(channels) and channels[-1] - channels[0] + 1 == len(channels)
-    if problem.objective != "span" or not single or not consecutive or any(net.blocked):
+    if problem.objective != "span" or not single or not consecutive or any(net.blocked) or _names_channels(problem):
         return problem, plan
     anchor = max(single, key=lambda a: sum(net.demand[b] * distance for b, distance in net.neighbours[a].items()))
     middle = (channels[0] + channels[-1]) // 2
@@ -37,7 +41,7 @@ def without_symmetry(problem: Problem, plan: Plan | None) -> tuple[Problem, Plan
 
 def _in_order_of_first_use(problem: Problem, plan: Plan | None) -> tuple[Problem, Plan | None]:
     """Name the channels as the cells of a heavy clique first use them. Unless they may clash, that fixes theirs."""
-    net, channels, start, allowed = network(problem), problem.channels or (), 0, {}
+    net, channels, start, allowed = network(problem), usable_channels(problem) or (), 0, {}
     clique = heavy_clique(net.neighbours, net.demand)
     for cell in clique:
         allowed[cell] = channels[0 if problem.objective == "violations" else start : start + net.demand[cell]]
@@ -52,5 +56,5 @@ def _in_order_of_first_use(problem: Problem, plan: Plan | None) -> tuple[Problem
 def _confined(problem: Problem, allowed: dict[int, tuple[int, ...]]) -> Problem:
     cells = list(problem.cells)
     for cell, own in allowed.items():
-        cells[cell] = replace(cells[cell], blocked=tuple(set(problem.channels or ()) - set(own)))
+        cells[cell] = replace(cells[cell], blocked=tuple(set(usable_channels(problem) or ()) - set(own)))
     return problem.replace(cells=cells)

@@ -11,7 +11,7 @@ from freqbench.instances.checking.certificates.rules import listed
 from freqbench.instances.derived.network import network
 from freqbench.instances.derived.spectrum import useful_channels
 from freqbench.instances.derived.subnetworks import components
-from freqbench.instances.fields import objective_of, per_problem
+from freqbench.instances.fields import objective_of, per_problem, usable_channels
 from freqbench.instances.problem import Problem
 from freqbench.instances.runtime.findings import Evidence
 from freqbench.instances.runtime.method import Run
@@ -62,7 +62,7 @@ class Question:
             return useful_channels(problem)
         if problem.objective == "order":
             return useful_channels(problem)[: below - 1]
-        return [channel for channel in problem.channels or range(1, below) if channel < below]
+        return [channel for channel in usable_channels(problem) or range(1, below) if channel < below]
 
     def _keep_known(self, cells: list[int]) -> bool:
         """Whether the best plan answers for these cells. Under `order` it does once its channels are renamed."""

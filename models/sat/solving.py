@@ -9,6 +9,7 @@ from bisect import bisect_right
 from collections.abc import Sequence
 
 from freqbench.instances.derived.pairing import pairing
+from freqbench.instances.fields import usable_channels
 from freqbench.instances.runtime.method import Run
 
 from .method import SatOptions
@@ -45,6 +46,6 @@ def _goals(run: Run) -> Sequence[int | None]:
         return []
     bound, value = int(known.bound or 0), int(known.value)
     if problem.objective == "span":
-        return [f for f in problem.channels or range(1, value + 1) if bound < f <= value]
+        return [f for f in usable_channels(problem) or range(1, value + 1) if bound < f <= value]
     goals = range(value, bound, -2 if pairing(problem).whole else -1)[::-1]
     return goals[: bisect_right(goals, MOST_CLAUSES, key=lambda goal: clause_count(problem, goal))]

@@ -61,11 +61,15 @@ class Command(Plugin):
             return "{channels} needs a set of channels; give --channels N"
         if self.uses("matrix") and len(problem.cells) > MOST_SQUARE_CELLS:
             return f"{{matrix}} is limited to {MOST_SQUARE_CELLS:,} cells"
-        if self.uses("instance") or self.uses("text"):
+        if self.uses("instance"):
             return None
+        if self.uses("text"):
+            lost = numeric.beyond_numbers(problem)
+            return f"{{text}} would lose {', '.join(lost)}; {{instance}} holds every rule" if lost else None
         form = "{dimacs}" if self.uses("dimacs") else "{matrix}"
         if lost := beyond_separations(problem):
-            return f"{form} would lose {', '.join(lost)}; {{text}} and {{instance}} hold every rule"
+            whole = "{instance} holds" if numeric.beyond_numbers(problem) else "{text} and {instance} hold"
+            return f"{form} would lose {', '.join(lost)}; {whole} every rule"
         # To use as few channels as it can, and the lowest, a program need not know how many there are.
         lowest = problem.objective == "span" or (problem.objective == "order" and network(problem).co_channel_only())
         if not lowest and not self.uses("channels"):

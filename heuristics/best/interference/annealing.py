@@ -9,6 +9,7 @@ import numpy as np
 from freqbench.instances.derived.distance_costs import DistanceCosts
 from freqbench.instances.derived.network import network, widest_separation
 from freqbench.instances.derived.spectrum import first_fit
+from freqbench.instances.fields import usable_channels
 from freqbench.instances.problem import Problem
 from freqbench.instances.runtime.clock import CLOCK
 from freqbench.instances.runtime.compiled.slices import growing_rounds
@@ -33,7 +34,7 @@ def obstacle(problem: Problem) -> str | None:
     if net.equalities:
         return "it cannot keep equalities"
     groups = net.demand if problem.objective == "violations" else [1] * len(net)
-    rows = sum(groups) * int(places(np.array(problem.channels), reach)[-1])
+    rows = sum(groups) * int(places(np.array(usable_channels(problem)), reach)[-1])
     slots = sum(groups[a] * groups[b] * min(distance, reach) for a, b, distance in net.pairs())
     slots += sum(min(row[2], reach) for row in problem.soft_separations)
     entries = max(rows, ENTRIES_PER_SLOT * slots)

@@ -30,7 +30,7 @@ class AnnealingState(NamedTuple):
 
 
 @inline
-def _redraw(s: AnnealingState, trx: int, coldness: np.float32) -> None:
+def redraw(s: AnnealingState, trx: int, coldness: np.float32) -> None:
     """A channel's weight is (1 + x / 256)^256 for exp(x), within e^-57 and e^57 of the present one's."""
     t, group, old = s.table, signed(s.table.group[trx]), s.table.held[trx]
     row, here, sums = group * t.stride, price(t, group, old), vectors.splat(0)
@@ -60,7 +60,7 @@ def _may_move(t: CostTable, group: int, old: int, new: int) -> bool:
 
 
 @inline
-def _try_swap(s: AnnealingState, one: int) -> None:
+def try_swap(s: AnnealingState, one: int) -> None:
     """With a transceiver at the other end of a random link."""
     t, group = s.table, signed(s.table.group[one])
     link = signed(s.partners[unsigned(group), unsigned(below(s.rng, PARTNERS))])
@@ -92,9 +92,9 @@ def advance(s: AnnealingState, sweeps: int) -> int:
     coldness = np.float32(1 / (256 * s.now.temperature))
     for _ in range(sweeps):
         for trx in range(len(s.best)):
-            _redraw(s, trx, coldness)
+            redraw(s, trx, coldness)
             for _ in range(SWAPS * s.now.compound):
-                _try_swap(s, trx)
+                try_swap(s, trx)
         s.now.sweeps += 1
         if s.now.compound and s.now.sweeps >= s.now.due:
             changed = reorder(s.table, s.channels, s.now.temperature, s.rng)

@@ -41,7 +41,7 @@ class OrderSearch:
         self.run, self.net, self.rng = run, network(problem), np.random.default_rng(run.seed)
         words, size = _words(problem), sum(self.net.demand)
         channel = np.arange(64 * words) - 64
-        closed = channel < 1 if problem.channels is None else ~np.isin(channel, problem.channels)
+        closed = channel < 1 if problem.channels is None else ~np.isin(channel, self.net.channels or ())
         rows = [closed | np.isin(channel, list(own)) for own in self.net.blocked]
         blocked = np.packbits(rows, bitorder="little").view(np.int64)
         self.orders = OrderState(

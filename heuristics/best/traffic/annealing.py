@@ -19,7 +19,7 @@ from freqbench.instances.runtime.method import Run
 
 from . import kernel
 
-obstacle = plan_flags.obstacle
+obstacle = plan_flags.size_obstacle
 
 
 def new_costs(problem: Problem, rng: np.random.Generator) -> kernel.Costs:
@@ -98,6 +98,8 @@ class TrafficAnnealer:
 def search(run: Run) -> None:
     if plan := initial_plan(run.problem):
         run.findings.offer(plan)
+    if run.findings.plan is None and network(run.problem).fixed:  # they clash with each other
+        return
     annealer = TrafficAnnealer(run)
     for length in growing_rounds(run, 10 * annealer.holdings.width):
         annealer.anneal(length)

@@ -48,6 +48,9 @@ def _accepts(c: Costs, change: float) -> bool:
 @inline
 def _try_toggles(h: Holdings, c: Costs, moves: int) -> bool:
     """Toggle the slots in `h.found`, if the Metropolis rule allows."""
+    for place in range(moves):
+        if h.fixed[h.found[place]]:
+            return False
     change = 0.0
     for place in range(moves):
         slot = signed(h.found[place])

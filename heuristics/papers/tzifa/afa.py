@@ -18,6 +18,7 @@ from freqbench.instances.derived.clique_cover import exclusive_groups
 from freqbench.instances.derived.independent_sets import maximal_sets
 from freqbench.instances.derived.network import Network, network
 from freqbench.instances.derived.traffic import blocking_costs
+from freqbench.instances.fields import usable_channels
 from freqbench.instances.runtime.method import Method, Run
 from freqbench.instances.runtime.options import option, options
 
@@ -34,7 +35,7 @@ def _allocate(run: Run, choose: Callable[[np.ndarray], np.ndarray]) -> None:
     problem, net = run.problem, network(run.problem)
     costs, allowed, cells = blocking_costs(problem), plan_flags.allowed(problem), np.arange(len(net))
     held, count, free_from = np.zeros_like(allowed), np.zeros(len(net), int), np.zeros(len(net), int)
-    for index, carrier in enumerate(problem.channels or ()):
+    for index, carrier in enumerate(usable_channels(problem) or ()):
         if run.interrupted():
             break
         able = allowed[:, index] & (free_from <= carrier)

@@ -15,7 +15,18 @@ from freqbench.instances.fields import objective_of, per_problem
 from freqbench.instances.problem import Problem
 from freqbench.instances.validation import validated
 
-from . import capacity, channel_patterns, clausal, clique_lp, cliques, mycielski, paths, prices, semidefinite
+from . import (
+    capacity,
+    channel_patterns,
+    clausal,
+    clique_lp,
+    cliques,
+    mycielski,
+    paths,
+    prices,
+    semidefinite,
+    unavoidable,
+)
 from .rules import Proof, Refused, Rules, rules_of
 
 __all__ = ["CERTIFIED_PROOFS", "Proof", "Refused", "standard_files", "verify"]
@@ -42,6 +53,7 @@ _KINDS = {
     "crowds": _Kind(clique_lp.CliqueLp, clique_lp.clique_lp, ("counting bound", "clique LP")),
     "semidefinite": _Kind(semidefinite.Semidefinite, semidefinite.semidefinite, ("semidefinite bound",)),
     "capacity": _Kind(cliques.Trivial, capacity.capacity, ("capacity bound",)),
+    "unavoidable": _Kind(cliques.Trivial, unavoidable.unavoidable, ("unavoidable changes",)),
 }
 # Stored results name their proof, so a name never leaves this set.
 CERTIFIED_PROOFS = {name for kind in _KINDS.values() for name in kind.proofs}

@@ -99,11 +99,11 @@ class _Costs:
             return None
         if not self.rules.objective.weighted:
             return Fraction(self.rules.asked(a, b) >= limit)
-        # From distance 2 on, costs only fall.
-        return min(self._at(a, b, distance) for distance in {0, 1, limit - 1} if nearest <= distance < limit)
+        # From distance 1 on, costs only fall.
+        return min(self._at(a, b, distance) for distance in {0, limit - 1} if nearest <= distance < limit)
 
     def _at(self, a: str, b: str, distance: int) -> Fraction:
         cost = sum((cost for separation, cost in self.soft[a, b] if distance < separation), Fraction(0))
-        for entry in self.entries[a, b] if distance < 2 else ():
-            cost += sum(weight * Fraction(damage) for weight, damage in zip(self.periods, entry[distance]))
+        for entry in self.entries[a, b] if distance <= self.rules.problem.parameters.adjacent_distance else ():
+            cost += sum(weight * Fraction(damage) for weight, damage in zip(self.periods, entry[distance > 0]))
         return cost

@@ -69,9 +69,10 @@ class PairTables:
             for distance in range(min(distances, separation)):
                 found[distance, a, b] += above * unit.denominator // (below * unit.numerator)
         shares = {cell: self._shares(cell, unit) for cell in {row[0] for _, _, row in self._interference[group]}}
-        for a, b, (station, _, *damages) in self._interference[group]:
-            for distance, by_period in enumerate(damages[:distances]):
-                for damage, (times, over) in zip(by_period, shares[station]):
+        near = range(min(distances, self.rules.problem.parameters.adjacent_distance + 1))
+        for a, b, (station, _, co, adjacent) in self._interference[group]:
+            for distance in near:
+                for damage, (times, over) in zip(adjacent if distance else co, shares[station]):
                     above, below = damage.as_integer_ratio()
                     found[distance, a, b] += above * times // (below * over)
         costs = np.zeros((distances, size, size), np.int64)

@@ -9,7 +9,8 @@ from typing import Annotated, Any, NamedTuple
 from pydantic import Field
 
 from freqbench.instances.checking.plans import required_separations
-from freqbench.instances.fields import objective_of, per_problem
+from freqbench.instances.fields import has_bcch, needed_when_fixed, objective_of, per_problem, usable_channels
+from freqbench.instances.parts import current_bcch, fixed_channels
 from freqbench.instances.problem import Problem
 
 Whole = Annotated[int, Field(ge=0, le=10**18, strict=True)]
@@ -36,7 +37,8 @@ class Rules:
     def __init__(self, problem: Problem) -> None:
         self.problem, self.objective = problem, objective_of(problem)
         self.cells = {cell.id: cell for cell in problem.cells}
-        self.spectrum: Sequence[int] = problem.channels or range(1, 1 << 62)
+        self.spectrum: Sequence[int] = usable_channels(problem) or range(1, 1 << 62)
+        self._not_on_offer = set(usable_channels(problem) or ()).difference(problem.channels or ())
         self._required, self._handovers = required_separations(problem), set(problem.handovers)
         self.partners = _partners(problem) if self.objective.least_channels is None else {}
         steps = {self.partners.get(cell, ("", 0))[1] for cell in self.cells if self.demand(cell)}
@@ -54,12 +56,23 @@ class Rules:
         return names
 
     def demand(self, cell: str) -> int:
-        least = self.objective.least_channels
-        return self.cells[cell].demand if least is None else least
+        least, own = self.objective.least_channels, self.cells[cell]
+        return own.demand if least is None else max(least, needed_when_fixed(self.problem, own))
 
     def allows(self, name: str, channel: int) -> bool:
-        cell = self.cells[name]
-        if cell.move_cost is not None and not self.objective.weighted and channel not in (cell.current or ()):
+        cell, has_demand = self.cells[name], self.objective.least_channels is None
+        if channel in (kept := fixed_channels(cell)):
+            return True
+        if cell.move_cost is not None and not self.objective.weighted:
+            if channel not in (cell.current or ()):
+                return False
+            if has_demand and cell.demand and has_bcch(self.problem) and channel != (bcch := current_bcch(cell)):
+                if bcch is None or bcch not in self.spectrum or not self.allows(name, bcch):
+                    return False
+                kept = tuple({*kept, bcch})
+        if kept and (len(kept) == cell.demand if has_demand else cell.fixed is True):
+            return False
+        if channel in self._not_on_offer or (cell.allowed is not None and channel not in cell.allowed):
             return False
         return channel not in cell.blocked
 
@@ -67,7 +80,8 @@ class Rules:
         """The separation asked of every pair of their channels, whatever the roles of the two."""
         if (a, b) not in self._handovers and (b, a) not in self._handovers:
             return self._stated(a, b)
-        roles = product(*(range(1 + (self.demand(cell) > 1)) for cell in (a, b)))
+        any_number = self.objective.least_channels is not None
+        roles = product(*(range(1 + (any_number or self.demand(cell) > 1)) for cell in (a, b)))
         return min(self.asked_of_roles(a, i, b, j) for i, j in roles)
 
     def asked_of_roles(self, a: str, i: int, b: str, j: int) -> int:
@@ -131,7 +145,7 @@ rules_of = per_problem(Rules)
 
 def _partners(problem: Problem) -> dict[str, tuple[str, int]]:
     """The other cell and the distance of each equality under which a channel leaves the other cell no choice."""
-    offered, distances = set(problem.channels or ()), {distance for _, _, distance in problem.equalities}
+    offered, distances = set(usable_channels(problem) or ()), {distance for _, _, distance in problem.equalities}
     pairing = {d for d in distances if offered and not any(f - d in offered and f + d in offered for f in offered)}
     return {one: (two, d) for a, b, d in problem.equalities if d in pairing for one, two in ((a, b), (b, a))}
 

@@ -12,12 +12,15 @@ from freqbench.instances.checking.plans import as_plan
 from freqbench.instances.errors import InputError
 from freqbench.instances.files import PathLike, naming, write_bytes
 from freqbench.instances.formats import cost259, writers
+from freqbench.instances.formats.assignments import Assignment, without_extra_cells
 from freqbench.instances.formats.parsing import parse_json, require_format
 from freqbench.instances.formats.spreadsheets import network_tables, workbooks
 from freqbench.instances.formats.spreadsheets.sheets import Sheet, Table, csv_bytes, first_rows, key_of, with_columns
 from freqbench.instances.formats.text import decode, ending_of, read_bytes, require_decoded
 from freqbench.instances.problem import Plan, Problem
+from freqbench.instances.validation import Channel, Name, validated
 
+from . import retuned
 from .numbering import Numbering, is_strict, with_lists
 from .printed import FORMAT, FORMS, Scanner, plans_in
 
@@ -32,7 +35,8 @@ def read_plan(path: PathLike, problem: Problem | None = None, *, count_from: int
 
     Args:
         path: A JSON file, a table, a COST 259 assignment, or what a solver printed.
-        problem: The plan must name at least one of its cells. Printed plans and counting from 0 need it.
+        problem: The plan must name at least one of its cells. Printed plans and counting from 0 need it. An
+            assignment may have cells that it lacks, which are left out.
         count_from: 0 if the file numbers the channels on offer from 0, and 1 if it gives them as they are. By default
             a 0 in another solver's form shows the first.
 
@@ -48,14 +52,33 @@ def read_plan(path: PathLike, problem: Problem | None = None, *, count_from: int
                 raise InputError("counting from 0 needs the problem")
             return _parse(read_bytes(path), ending_of(path), None)
         plan = _parse(read_bytes(path), ending_of(path), numbering := Numbering(problem, count_from))
-        if plan and not any(cell.id in plan for cell in problem.cells):
-            raise InputError(
-                f"this plan is for another instance: it has cells such as {next(iter(plan))!r}, "
-                f"and {problem.name} has cells such as {problem.cells[0].id!r}"
-            )
+        _require_its_cells(plan, problem)
     if numbering.assumed:
         logging.getLogger("freqbench").warning("%s: assumed that %s", path, "; ".join(numbering.assumed))
-    return plan
+    return without_extra_cells(plan, problem, path) if ending_of(path) == ".ass" else plan
+
+
+def read_assignment(path: PathLike, problem: Problem | None = None) -> Assignment:
+    """With the unchangeable channels, which a `.ass` file flags and a JSON file lists under `fixed`."""
+    with naming(path):
+        text = "" if workbooks.is_workbook(content := read_bytes(path)) else decode(content)
+        if cost259.is_cost259(text):
+            found = cost259.parse_assignment(require_decoded(text, cost259.COMMENTS))
+            _require_its_cells(found.plan, problem)
+            return found
+    plan = read_plan(path, problem)
+    with naming(path):
+        document = parse_json(text) if re.match(rf'\s*{{\s*"format"\s*:\s*"{FORMAT}"', text) else {}
+        no_bcch = validated(list[Name], document.get("no_bcch", []), "no_bcch")
+        return Assignment(plan, validated(dict[Name, list[Channel]], document.get("fixed", {}), "fixed"), no_bcch)
+
+
+def _require_its_cells(plan: Plan, problem: Problem | None) -> None:
+    if plan and problem and not any(cell.id in plan for cell in problem.cells):
+        raise InputError(
+            f"this plan is for another instance: it has cells such as {next(iter(plan))!r}, "
+            f"and {problem.name} has cells such as {problem.cells[0].id!r}"
+        )
 
 
 def holds_plan(path: PathLike) -> bool:
@@ -65,9 +88,10 @@ def holds_plan(path: PathLike) -> bool:
             sheets = workbooks.parse(data)
             if {key_of(sheet.name) for sheet in sheets} & {"cells", "separations"}:
                 return False
-            return any(_HELD.keys() & map(key_of, row) for sheet in sheets for row in first_rows(sheet))
+            rows = (row for sheet in sheets for row in first_rows(sheet))
+            return any(_HELD.keys() & map(key_of, row) or retuned.is_header(row) for row in rows)
         if ending in network_tables.CSV_ENDINGS:
-            return re.search(r"(?i)\b(channels?|colou?r)\b", decode(data)[:2000]) is not None
+            return re.search(r"(?i)\b(channels?|colou?r|BCCH after)\b", decode(data)[:2000]) is not None
         return ending == ".ass" or (
             re.match(r'\s*\{\s*"', decode(data)) is not None and "plan" in parse_json(decode(data))
         )
@@ -92,9 +116,10 @@ def _stated(content: bytes, ending: str, numbering: Numbering | None) -> tuple[A
         return _in_table(network_tables.one_sheet(content, "plan"))
     text = decode(content)
     if ending == ".ass" or cost259.is_cost259(text):
-        return cost259.parse_assignment(require_decoded(text, cost259.COMMENTS)), True
+        return cost259.parse_assignment(require_decoded(text, cost259.COMMENTS)).plan, True
     if ending in network_tables.CSV_ENDINGS:
-        headed = any(len(row) > 1 and _CELL.keys() & map(key_of, row) for row in first_rows(Sheet("", text)))
+        rows = first_rows(Sheet("", text))
+        headed = any(len(row) > 1 and (_CELL.keys() & map(key_of, row) or retuned.is_header(row)) for row in rows)
         return _in_table(Sheet("", require_decoded(text))) if headed or numbering is None else (None, False)
     is_json = ending == ".json" or text.lstrip().startswith("{")
     try:
@@ -130,6 +155,10 @@ def _printed(text: str, numbering: Numbering) -> Plan:
 
 def _in_table(sheet: Sheet) -> tuple[Plan, bool]:
     """A row for each cell with its `channels`, or a row for each `channel`."""
+    if sheet.text is None:
+        sheet.rows = list(sheet.rows)
+    if any(map(retuned.is_header, first_rows(sheet))):
+        return retuned.parse(sheet), True
     table = Table(sheet, with_columns(*_CELL, "channels"), "id and channels")
     for heading in (heading for heading in table.header.fields if heading.startswith("# freqbench-plan/")):
         require_format(heading[2:], FORMAT)
@@ -148,13 +177,15 @@ def _in_table(sheet: Sheet) -> tuple[Plan, bool]:
     return plan, ours
 
 
-def plan_bytes(plan: Mapping[str, Sequence[int]], path: PathLike, scenario: str = "unnamed") -> bytes:
+def plan_bytes(given: Assignment, path: PathLike, scenario: str = "unnamed") -> bytes:
+    """A table holds the plan alone."""
     with naming(path):
-        checked, ending = as_plan(plan), ending_of(path)
+        checked, ending = as_plan(given.plan), ending_of(path)
         if ending not in PLAN_ONLY:
-            return (json.dumps({"format": FORMAT, "plan": checked}) + "\n").encode()
+            flags = {key: value for key, value in given._asdict().items() if value}
+            return (json.dumps({"format": FORMAT, "plan": None} | flags | {"plan": checked}) + "\n").encode()
         if ending == ".ass":
-            return writers.assignment(checked, scenario)
+            return writers.assignment(given._replace(plan=checked), scenario)
         content = csv_bytes(_rows(checked)) if ending == ".csv" else workbooks.dumps({"plan": _rows(checked)})
         copy = _parse(content, ending, None)
         for cell in (cell for cell, own in checked.items() if copy.get(cell) != own):
@@ -183,4 +214,4 @@ def write_plan(plan: Mapping[str, Sequence[int]], path: PathLike, *, scenario: s
     Raises:
         InputError: The format cannot hold the plan, or the file cannot be written.
     """
-    write_bytes(path, plan_bytes(plan, path, scenario))
+    write_bytes(path, plan_bytes(Assignment(plan, {}, []), path, scenario))  # type: ignore[arg-type]

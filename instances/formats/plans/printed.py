@@ -184,7 +184,7 @@ class Scanner:
         yield from self.end_rows()
         try:
             if self._assignment:
-                yield self.found(self._last, cost259.parse_assignment("\n".join(self._assignment)), strict=True)
+                yield self.found(self._last, cost259.parse_assignment("\n".join(self._assignment)).plan, strict=True)
             elif '"plan"' in (rest := "\n".join(self._document)):
                 parse_json(rest)
         except InputError as error:

@@ -18,16 +18,17 @@ from freqbench.instances.parts import RELATIONS, Cell, Parameters
 from freqbench.instances.problem import Problem
 
 from . import relations, workbooks
-from .sheets import Sheet, Table, first_rows, key_of, with_columns
+from .sheets import Sheet, Table, as_stored, first_rows, flag_in, headings_in, key_of, with_columns
 
 SHEETS = ("cells", "parameters", *RELATIONS, "adjacent")
 CSV_ENDINGS = (".csv", ".tsv")
 ID = {"id": "id", "cell": "id", "cell_id": "id"}
 
-_CELL_FIELDS = [field.name for field in dataclasses.fields(Cell)]
+_CELL_FIELDS = [field.name for field in dataclasses.fields(Cell) if field.name != "columns"]
 _SETTINGS = ["name", "objective", "channels", "format", *(field.name for field in dataclasses.fields(Parameters))]
-_TEXT, _CHANNELS = ("id", "site", "sector"), ("blocked", "current", "proposed")
+_TEXT, _CHANNELS = ("id", "site", "sector"), ("blocked", "current", "proposed", "allowed", "fixed")
 _LISTS = ("period_loads", "handover_separation", "criteria_weights", "period_weights")
+_IMPORT = "; for a planning tool's export, use freqbench import"
 
 
 def stem_of(path: Path) -> str:
@@ -77,8 +78,15 @@ def _by_role(sheets: Iterable[Sheet]) -> tuple[dict[str, Sheet], list[Sheet]]:
             others.append(sheet)
     if "cells" not in found and ("separations" not in found or others):
         is_plan = [stem_of(Path(sheet.name)) for sheet in others] == ["plan"]
-        raise InputError("this is a plan, not an instance" if is_plan else "there is no table named cells")
+        raise InputError(
+            "this is a plan, not an instance" if is_plan else f"there is no table named cells{_instead(others)}"
+        )
     return found, [sheet for sheet in others if stem_of(Path(sheet.name)) not in ("plan", "loads")]
+
+
+def _instead(sheets: list[Sheet]) -> str:
+    found = ", ".join(f"{sheet.name} ({headings_in(sheet)})" for sheet in sheets[:10])
+    return found and f"; found {found}{_IMPORT}"
 
 
 def _leave_out(sheet: Sheet, ids: Collection[str], source: str) -> None:
@@ -114,7 +122,7 @@ def build(sheets: Iterable[Sheet], source: str, name: str, overrides: dict[str, 
         places[key], arguments[key] = [place for place, _ in rows], [row for _, row in rows]
     costs = arguments.get("interference") or arguments.get("soft_separations")
     arguments["objective"] = "interference" if costs else "span"
-    settings = dict(_settings(found["parameters"])) if "parameters" in found else {}
+    settings = dict(settings_in(found["parameters"])) if "parameters" in found else {}
     arguments |= {key: settings.pop(key) for key in _SETTINGS[:3] if key in settings} | {"parameters": settings}
     try:
         return Problem(**arguments | overrides)
@@ -128,6 +136,8 @@ def _located(places: dict[str, list[str]], at: re.Match[str]) -> str:
 
 
 def _value(table: Table, line: int, name: str, field: str) -> Any:
+    if name == "no_bcch":
+        return field if (flag := flag_in(field)) is None else flag
     if name in _CHANNELS:
         return [] if field == "none" else table.channels(line, field, name)
     if name in _LISTS:
@@ -143,22 +153,40 @@ def text_of(table: Table, line: int, name: str, field: str) -> str:
     return str(field)
 
 
+def is_total(field: str) -> bool:
+    return re.fullmatch(r"(grand )?totals?:?|sum(me)?:?", field, re.IGNORECASE) is not None
+
+
 def _cells(sheet: Sheet) -> Iterator[tuple[str, dict[str, Any]]]:
     table = Table(sheet, with_columns(*ID, "demand"), "id, demand and so on")
-    columns = table.columns(ID | {name: name for name in _CELL_FIELDS}, ["id"])
+    columns = table.columns(ID | {name: name for name in _CELL_FIELDS}, ["id"], _IMPORT)
+    own = {at: name[1:].strip() for at, name in enumerate(table.header.fields) if re.match(r"#\s*\S", name)}
+    flags = fixed_flags(table, columns["fixed"]) if "fixed" in columns else {}
     table.learn_decimal_mark(place for name, place in columns.items() if name not in _TEXT + _CHANNELS)
     for line, fields in table.rows:
-        cell = {
-            name: _value(table, line, name, fields[at]) for name, at in columns.items() if fields[at] or name == "id"
+        cell: dict[str, Any] = {
+            name: flags[line] if name == "fixed" and line in flags else _value(table, line, name, fields[at])
+            for name, at in columns.items()
+            if fields[at] or name == "id"
         }
-        if line == table.rows[-1].line and re.fullmatch(r"(grand )?totals?:?|sum(me)?:?", cell["id"], re.IGNORECASE):
+        if own:
+            cell["columns"] = {name: as_stored(fields[at], table.unit == "row") for at, name in own.items()}
+        if line == table.rows[-1].line and is_total(cell["id"]):
             table.fail(line, f"{cell['id']!r} looks like a sum, not a cell; remove the row, or move it up if it is one")
         if fields == table.header.fields:
             table.fail(line, "the header stands twice")
         yield table.place(line), cell
 
 
-def _settings(sheet: Sheet) -> Iterator[tuple[str, Any]]:
+def fixed_flags(table: Table, place: int) -> dict[int, bool]:
+    """By line, where `fixed` says yes or no. In a column that has other numbers, 0 and 1 are channels."""
+    flags = {line: flag_in(fields[place]) for line, fields in table.rows if fields[place]}
+    has_channels = None in flags.values()
+    kept = (line for line, fields in table.rows if not (has_channels and fields[place].isdigit()))
+    return {line: flag for line in kept if (flag := flags.get(line)) is not None}
+
+
+def settings_in(sheet: Sheet) -> Iterator[tuple[str, Any]]:
     table, seen = Table(sheet, with_columns("value"), "parameter and value"), set()
     columns = table.columns({"parameter": "parameter", "name": "parameter", "value": "value"}, ["parameter", "value"])
     table.learn_decimal_mark([columns["value"]])
@@ -172,7 +200,7 @@ def _settings(sheet: Sheet) -> Iterator[tuple[str, Any]]:
         seen.add(name)
         if name == "format":
             require_format(field.lower(), native.FORMAT)
-        elif name in ("name", "objective"):
+        elif name in ("name", "objective", "estimated_from"):
             yield name, text_of(table, line, name, field.lower() if name == "objective" else field)
         elif name == "channels":
             several = re.search(r"\d[\s;|–-]|,.*,", text_of(table, line, name, field))
@@ -183,15 +211,10 @@ def _settings(sheet: Sheet) -> Iterator[tuple[str, Any]]:
 
 def rows_of(problem: Problem) -> dict[str, list[list[Any]]]:
     """Each table, with its header. No column that holds only its default."""
-    stated = [
-        field
-        for field in dataclasses.fields(Cell)
-        if any(getattr(c, field.name) != field.default for c in problem.cells)
-    ]
-    names = ["id", *(field.name for field in stated[1:])]
+    used = (name for name in _CELL_FIELDS[1:] if any(getattr(c, name) != getattr(Cell, name) for c in problem.cells))
+    names, own = ["id", *used], own_headings(problem)
     cells = [
-        ["none" if n != "blocked" and getattr(c, n) == () else _field(getattr(c, n)) for n in names]
-        for c in problem.cells
+        [*(_cell_field(name, getattr(cell, name)) for name in names), *own_values(cell, own)] for cell in problem.cells
     ]
     settings: dict[str, Any] = {"format": native.FORMAT, "name": problem.name, "objective": problem.objective}
     if channels := problem.channels:
@@ -200,7 +223,7 @@ def rows_of(problem: Problem) -> dict[str, list[list[Any]]]:
         settings["channels"] = len(channels) if consecutive and channels[0] == 1 else settings["channels"]
     settings |= {key: value for key, value in vars(problem.parameters).items() if value != getattr(Parameters(), key)}
     tables = {
-        "cells": [names, *cells],
+        "cells": [[*names, *(f"#{heading}" for heading in own)], *cells],
         "parameters": [["parameter", "value"], *([k, _field(v)] for k, v in settings.items())],
     }
     for key in (key for key in RELATIONS if getattr(problem, key)):
@@ -209,6 +232,23 @@ def rows_of(problem: Problem) -> dict[str, list[list[Any]]]:
             *(list(map(_field, row)) for row in getattr(problem, key)),
         ]
     return tables
+
+
+def own_headings(problem: Problem) -> list[str]:
+    return list(dict.fromkeys(heading for cell in problem.cells for heading, _ in cell.columns or ()))
+
+
+def own_values(cell: Cell, headings: list[str]) -> list[Any]:
+    values = dict(cell.columns or ())
+    return [None if (value := values.get(heading)) == "" else value for heading in headings]
+
+
+def _cell_field(name: str, value: Any) -> Any:
+    if value is True:
+        return "yes"
+    if name == "fixed" and value in ((0,), (1,)):
+        return f"[{value[0]}]"  # bare, it would read as no or yes
+    return "none" if name != "blocked" and value == () else _field(value)
 
 
 def _field(value: Any) -> Any:

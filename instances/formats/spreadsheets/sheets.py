@@ -7,7 +7,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
-from itertools import islice
+from itertools import groupby, islice
 from typing import NamedTuple, NoReturn
 
 from freqbench.instances.errors import InputError, suggest
@@ -20,6 +20,8 @@ REMARKS = ("remark", "comment", "note", "description")
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
 _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
+_FLAGS = dict.fromkeys(["yes", "y", "true", "x", "1", "<bool true>"], True)
+_FLAGS |= dict.fromkeys(["no", "n", "false", "0", "<bool false>"], False)
 
 
 class Row(NamedTuple):
@@ -75,10 +77,16 @@ def first_rows(sheet: Sheet) -> Iterator[list[str]]:
         yield from _top(rows)
 
 
+def headings_in(sheet: Sheet) -> str:
+    """For a message: the fullest of its first rows."""
+    header = max(first_rows(sheet), key=lambda fields: sum(map(bool, fields)), default=[])
+    return ", ".join(filter(None, header))[:400] or "nothing"
+
+
 class Table:
     """A sheet from its header on. `fit` says how much a row looks like that header, and 0 if it does not."""
 
-    def __init__(self, sheet: Sheet, fit: Callable[[list[str]], int], expected: str) -> None:
+    def __init__(self, sheet: Sheet, fit: Callable[[list[str]], int], expected: str, any_title: bool = False) -> None:
         self.name, self.delimiter, self.unit = sheet.name, "", "row" if sheet.text is None else "line"
         try:
             rows = list(sheet.rows) if sheet.text is None else self._split(sheet.text, fit)
@@ -89,7 +97,7 @@ class Table:
             widest = max(rows[:3], key=lambda row: len(row.fields), default=Row(1, []))
             self.fail(widest.line, f"expected a header with {expected}, found {', '.join(widest.fields)[:80]!r}")
         self.header, self.rows = rows[start], rows[start + 1 :]
-        for row in rows[:start]:
+        for row in () if any_title else rows[:start]:
             if sum(map(bool, row.fields)) > 1 and any(map(_NUMBER.fullmatch, row.fields[1:])):
                 self.fail(row.line, f"this looks like data, but the header is further down, at {self.header.line}")
         self._lone_last = sheet.text is not None and len(rows[-1].fields) == 1 < len(self.header.fields)
@@ -136,15 +144,15 @@ class Table:
             elif name and not name.startswith("#"):
                 yield place, name
 
-    def columns(self, known: Mapping[str, str], needed: Iterable[str]) -> dict[str, int]:
+    def columns(self, known: Mapping[str, str], needed: Iterable[str], advice: str = "") -> dict[str, int]:
         """The place of each column, by the name that `known` has for its spelling."""
         found: dict[str, int] = {}
         if self._lone_last:
             self.fail(self.rows[-1].line, "the last line has one field; remove a footer, or add the missing delimiters")
-        for place, name in self.named_columns():
-            if key_of(name) not in known:
-                hint = suggest(key_of(name), dict.fromkeys(known.values()))
-                self.fail(self.header.line, f"unknown column {name!r}{hint} (a name that starts with # is skipped)")
+        named = list(self.named_columns())
+        if unknown := [name for _, name in named if key_of(name) not in known]:
+            self.fail(self.header.line, f"{_unknown(unknown, known)} (a name that starts with # is no rule){advice}")
+        for place, name in named:
             if known[key_of(name)] in found:
                 self.fail(self.header.line, f"the column {name!r} stands twice")
             found[known[key_of(name)]] = place
@@ -181,6 +189,29 @@ class Table:
             self.fail(line, str(error))
 
 
+def _unknown(names: list[str], known: Mapping[str, str]) -> str:
+    hints = [suggest(key_of(name), dict.fromkeys(known.values())) for name in names]
+    if len(names) == 1:
+        return f"unknown column {names[0]!r}{hints[0]}"
+    likely = (f"{name!r}" + f" ({hint[2:]})" * hint.endswith("?") for name, hint in zip(names, hints))
+    return f"unknown columns {', '.join(likely)}{next((hint for hint in hints if not hint.endswith('?')), '')}"
+
+
+def flag_in(field: str) -> bool | None:
+    """None if it is no word for yes or no."""
+    return _FLAGS.get(field.lower())
+
+
+def as_stored(field: str, in_workbook: bool) -> str | int | float:
+    """A field that is only carried along. Text stays text, and CSV has a number only where it prints as it came."""
+    if other := in_workbook and re.fullmatch(r"<(?:date|datetime|time|timedelta|bool) (.*?)(?: 00:00:00)?>", field):
+        return other[1]
+    if (isinstance(field, Number) or not in_workbook) and re.fullmatch(r"-?\d{1,15}(\.\d+)?(e[+-]\d\d)?", field, re.A):
+        number = int(field) if field.lstrip("-").isdigit() else float(field)
+        return number if str(number) == field else str(field)
+    return str(field)
+
+
 def channels_in(text: str, what: str) -> list[int]:
     """Such as `1 4 7-9`."""
     found: list[int] = []
@@ -207,3 +238,9 @@ def csv_text(rows: Iterable[Iterable[object]]) -> str:
 def csv_bytes(rows: Iterable[Iterable[object]]) -> bytes:
     """With the byte-order mark that tells Excel it is UTF-8."""
     return csv_text(rows).encode("utf-8-sig")
+
+
+def channels_text(channels: Iterable[int]) -> str:
+    """In order, with each stretch as its two ends: `10-29 60-75`."""
+    runs = ([f for _, f in run] for _, run in groupby(enumerate(sorted(channels)), lambda pair: pair[1] - pair[0]))
+    return " ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)

@@ -4,7 +4,7 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any
 
 from freqbench.instances.errors import InputError
@@ -83,12 +83,15 @@ def _text(cell: Any) -> str:
     return Number(str(int(value)).zfill(len(padded[0]) if padded else 0))
 
 
-def dumps(sheets: Mapping[str, Iterable[Iterable[Any]]]) -> bytes:
+def dumps(sheets: Mapping[str, Iterable[Iterable[Any]]], lay_out: Callable[[Any], None] | None = None) -> bytes:
+    """`lay_out` gets the filled workbook, to give it widths, styles and charts."""
     import openpyxl
     from openpyxl.cell import WriteOnlyCell
     from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 
-    book, content = openpyxl.Workbook(write_only=True), io.BytesIO()
+    book, content = openpyxl.Workbook(write_only=lay_out is None), io.BytesIO()
+    for empty in book.worksheets:
+        book.remove(empty)
 
     def exact(sheet: Any, value: Any) -> Any:
         """Text stays text though it looks like a formula, and a number keeps all its digits."""
@@ -104,6 +107,8 @@ def dumps(sheets: Mapping[str, Iterable[Iterable[Any]]]) -> bytes:
         sheet = book.create_sheet(name)
         for row in rows:
             sheet.append([exact(sheet, value) for value in row])
+    if lay_out:
+        lay_out(book)
     book.save(content)
     return content.getvalue()
 

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from freqbench.instances.derived.weights import weights
+from freqbench.instances.fields import usable_channels
 from freqbench.instances.runtime.clock import CLOCK
 from freqbench.instances.runtime.method import Run
 from freqbench.models.bounds.certifying import certify
@@ -38,7 +39,7 @@ SECONDS_FOR_EACH_RELATION, CERTIFYING_SECONDS_FOR_EACH_PAIR = 5e-6, 2e-6
 def prove(run: Run) -> None:
     problem = run.problem
     relations = (problem.cells, problem.separations, problem.interference, problem.soft_separations, problem.handovers)
-    reading = SECONDS_FOR_EACH_RELATION * (sum(map(len, relations)) + len(problem.channels or ()))
+    reading = SECONDS_FOR_EACH_RELATION * (sum(map(len, relations)) + len(usable_channels(problem) or ()))
     if run.seconds_left() < 4 * reading:
         return
     separations, stations = separations_of(problem), max(1, len(np.unique(weights(problem).source)))

@@ -17,7 +17,7 @@ import numpy as np
 
 from freqbench.instances.derived.network import network
 from freqbench.instances.derived.weights import weights
-from freqbench.instances.fields import objective_of
+from freqbench.instances.fields import objective_of, usable_channels
 from freqbench.instances.problem import Problem
 
 # Cuts over three channels gain even where nothing costs beyond two, as they see a co-cell separation of 3.
@@ -66,11 +66,14 @@ class Relaxation:
             source=place[given.source[inside]], target=place[given.target[inside]], damage=given.damage[inside]
         )
         reach = int(min(MOST_DISTANCES, own.distance[own.one != own.two].max(initial=1)))
-        reach = max(reach, 1 + int(self.interference.damage[:, 1].any() or (own.distance > 1).any()))
+        self._adjacent = min(problem.parameters.adjacent_distance, MOST_DISTANCES - 1)
+        reach = max(
+            reach, 1 + self._adjacent * bool(self.interference.damage[:, 1].any()), 1 + int((own.distance > 1).any())
+        )
         self.distances = max(reach, FEWEST_DISTANCES) if reach > 1 else 1
         self._separation_costs, self.most = self._tables(own)
         closed = frozenset.intersection(*(net.blocked[cell] for cell in cells))
-        gaps = np.diff(np.setdiff1d(np.array(problem.channels), list(closed)))
+        gaps = np.diff(np.setdiff1d(np.array(usable_channels(problem)), list(closed)))
         self.positions = np.array([width + np.minimum(gaps, width).sum() for width in range(self.distances + 1)])
         self.filters = [(1,) * width for width in range(1, reach + 1)] + [(1, -1)] * (reach > 1)
         self.overlaps = np.zeros((len(self.filters), self.distances), np.float32)
@@ -97,8 +100,8 @@ class Relaxation:
         source, target, damage, (total, worst_period, worst_station) = self.interference
         paid = damage @ (total + worst_period * periods) + damage.sum(axis=2) * worst_station * stations[source, None]
         costs = self._separation_costs.copy()
-        for k in range(min(2, self.distances)):
-            np.add.at(costs[k], (np.minimum(source, target), np.maximum(source, target)), paid[:, k])
+        for k in range(min(self._adjacent + 1, self.distances)):
+            np.add.at(costs[k], (np.minimum(source, target), np.maximum(source, target)), paid[:, min(k, 1)])
         costs[self.most == 0] = 0
         return costs
 

@@ -19,7 +19,7 @@ from scipy import stats
 from scipy.spatial.distance import pdist
 
 from freqbench.harness import Comparison, GapReport, Summary, gap, plot, solve
-from freqbench.harness.reports.drawing import _apart
+from freqbench.harness.reports.drawing.graph import apart
 from freqbench.harness.reports.statistics import paired_tests, quality_ratios, signed_rank_test
 from freqbench.harness.results import time_to_target
 from freqbench.instances import Cell, Problem, read, write_plan
@@ -163,7 +163,7 @@ def test_a_study_file_is_no_store(here):
 
 
 def test_crowded_cells_are_drawn_apart():
-    places = _apart(np.array([(0, 0), (0.01, 0), (0, 0.01), (1, 1)]))
+    places = apart(np.array([(0, 0), (0.01, 0), (0, 0.01), (1, 1)]))
     assert pdist(places).min() > 0.19 * np.ptp(places, axis=0).max()
 
 

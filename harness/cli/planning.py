@@ -1,0 +1,185 @@
+"""`freqbench import` and `replan`."""
+
+import shlex
+import sys
+from functools import partial
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from .errors import FAILED, say
+from .options import Encoding, Instance, Json, Overrides, Seed, Workers, decoding, flag
+from .output import deliver, prepare_output, refuse_overwriting, show, to_json
+
+
+def import_export(
+    *,
+    sheet: Annotated[Path, typer.Argument(metavar="SHEET", help="A workbook, a CSV file, or a folder of CSV files.")],
+    output: Annotated[Path, flag("-o", "--output", metavar="NETWORK", about="A .json or .xlsx file, or a folder.")],
+    channels: Annotated[
+        str | None, flag("--channels", metavar="LIST", about="The licensed band, such as 1-24,60-75.")
+    ] = None,
+    columns: Annotated[
+        list[str] | None,
+        flag("--column", metavar="OURS=THEIRS", about="Where a field comes from, as id=Zelle. Repeatable."),
+    ] = None,
+    parameters: Annotated[
+        list[str] | None,
+        flag("--parameter", metavar="NAME=VALUE", about="A rule, as co_site_separation=1. Repeatable."),
+    ] = None,
+    encoding: Encoding = None,
+    as_json: Json = False,
+) -> None:
+    """Make a network from a planning tool's export."""
+    from freqbench.instances import write
+    from freqbench.instances.cautions import warn_of_rules
+    from freqbench.instances.files import naming
+    from freqbench.instances.formats.exports.export import Export
+
+    refuse_overwriting(output, sheet)
+    rules = _parameters(parameters or [])
+    with naming(sheet):
+        with decoding(encoding):
+            export = Export(sheet, columns or ())
+        if not as_json:
+            _show_mapping(export)
+        if channels is None and "channels" not in export.settings and not export.faults and sys.stdin.isatty():
+            channels = _ask_for_band(export.channels_in_use())
+        band = Overrides(channels=channels).arguments()["channels"] if channels else export.settings.get("channels")
+        export.require_sound(has_band=band is not None)
+        problem = export.network(band, rules)
+    warn_of_rules(problem, sheet)
+    write(problem, output)
+    if as_json:
+        facts = {"file": str(output), "cells": len(problem.cells), "estimated_from": problem.parameters.estimated_from}
+        mapping = [dict(zip(("field", "sheet", "column"), row)) for row in _mapping(export)]
+        print(to_json(facts | {"mapping": mapping, "unread": dict(export.unread)}), end="")
+    else:
+        print(*_about_network(problem, output), sep="\n")
+
+
+def _parameters(given: list[str]) -> dict[str, Any]:
+    """As the rows of a network's table `parameters`."""
+    from freqbench.instances import InputError
+    from freqbench.instances.formats.spreadsheets.network_tables import settings_in
+    from freqbench.instances.formats.spreadsheets.sheets import Row, Sheet
+
+    found: dict[str, Any] = {}
+    for text in given:
+        name, _, value = text.partition("=")
+        value = value.replace(",", " ") if "handover" in name else value
+        try:
+            found |= settings_in(
+                Sheet("", rows=[Row(0, ["parameter", "value"]), Row(0, [name.strip(), value.strip()])])
+            )
+        except InputError as error:
+            raise InputError(f"--parameter {text}: {str(error).removeprefix('row 0: ')}") from None
+    return found
+
+
+def _ask_for_band(in_use: list[int]) -> str:
+    from freqbench.instances.formats.spreadsheets.sheets import channels_text
+
+    today = f" (today's plan uses {channels_text(in_use)})" * bool(in_use)
+    return typer.prompt(f"The licensed band, such as 1-24 60-75{today}", err=True)
+
+
+def _mapping(export: Any) -> list[tuple[str, str, str]]:
+    return [(field, placed.table.name, placed.heading(field)) for placed in export.used for field in placed.columns]
+
+
+def _show_mapping(export: Any) -> None:
+    from freqbench.harness.text_tables import plain_table
+
+    if rows := _mapping(export):
+        show(plain_table(("Ours", "Sheet", "Your column"), rows, left=3))
+    for placed in export.used:
+        taken = {place for places in placed.columns.values() for place in places}
+        if rest := [name for place, name in enumerate(placed.table.header.fields) if name and place not in taken]:
+            fate = "not read" if "to" in placed.columns else "only carried along"
+            print(f"{placed.table.name}: {fate}: {', '.join(rest)}")
+    for name, reason in export.unread if export.records else ():
+        say(f"{name} is not read: {reason}")
+    print("To place a column otherwise, give --column OURS=THEIRS.\n", flush=True)
+
+
+def _about_network(problem: Any, output: Path) -> list[str]:
+    from freqbench.harness.text_tables import counted
+    from freqbench.instances import check
+    from freqbench.instances.checking.retunes import current_plan
+
+    given, name = problem.parameters, shlex.quote(str(output))
+    sizes = {"cell": len(problem.cells), "transceiver": sum(cell.demand for cell in problem.cells)}
+    sizes |= {"channel": len(problem.channels)} | ({"handover": len(problem.handovers)} if problem.handovers else {})
+    rules = f"co_cell_separation={given.co_cell_separation}, co_site_separation={given.co_site_separation}"
+    rules += f", handover_separation={','.join(map(str, given.handover_separation))}" * bool(problem.handovers)
+    broken = len(check(problem, current_plan(problem)).broken)
+    estimate = f"The interference is an ESTIMATE, from {given.estimated_from}. It is no measurement."
+    return [
+        f"wrote {output}: {', '.join(counted(count, noun) for noun, count in sizes.items())}",
+        f"Rules: {rules}. If yours differ, give --parameter NAME=VALUE.",
+        *[estimate] * bool(given.estimated_from),
+        f"Today's plan breaks {counted(broken, 'rule')}; see freqbench check {name}"
+        if broken
+        else "Today's plan is valid.",
+        f"Next: freqbench replan {name} -o result.xlsx",
+    ]
+
+
+def replan(
+    *,
+    instance: Instance,
+    max_changes: Annotated[
+        int | None, flag("--max-changes", metavar="N", about="The least interference with at most N changes.")
+    ] = None,
+    keep_bcch: Annotated[
+        bool, typer.Option("--keep-bcch", help="Move a live BCCH only where no valid plan keeps it.")
+    ] = False,
+    output: Annotated[
+        Path | None, flag("-o", "--output", metavar="FILE", about="A .xlsx workbook, or a .json, .csv or .ass plan.")
+    ] = None,
+    picture: Annotated[
+        Path | None, flag("--plot", metavar="FILE", about="Where to draw the curve; default NAME-curve.png.")
+    ] = None,
+    time_limit: Annotated[float | None, flag("--time-limit", metavar="S", about="Wall seconds; default 20.")] = None,
+    seed: Seed = 0,
+    workers: Workers = None,
+    overrides: Overrides,
+    as_json: Json = False,
+) -> None:
+    """Mend and improve today's plan with few retunes."""
+    from freqbench.harness.replanning import replanning
+    from freqbench.harness.reports.canvas import picture_kind
+    from freqbench.instances import InputError
+
+    if picture and max_changes is not None:
+        raise InputError("--plot draws the curve, and there is none with --max-changes")
+    problem, is_workbook = overrides.read(instance), bool(output and output.suffix.lower() == ".xlsx")
+    prepare_output(output, instance, *filter(None, [overrides.current]), plan_for=problem)
+    if max_changes is None:
+        named = output if output and output.suffix else Path(Path(instance).resolve().name.partition(":")[0])
+        picture_kind(picture := picture or named.with_name(f"{named.stem}-curve.png"))
+    limits: dict[str, Any] = {"time_limit": time_limit, "seed": seed, "workers": workers}
+    job = partial(replanning.replan, problem, max_changes=max_changes, keep_bcch=keep_bcch, **limits)
+    save = partial(_save, output, picture, as_json)
+    if deliver(job, as_json, None if is_workbook else output, save, problem).plan is None:
+        raise typer.Exit(FAILED)
+
+
+def _save(output: Path | None, picture: Path | None, as_json: bool, result: Any) -> None:
+    from freqbench.harness.replanning import chart, workbook
+    from freqbench.instances.files import write_bytes
+
+    written = [output] if output and result.chosen else []
+    if output and output.suffix.lower() == ".xlsx" and result.chosen:
+        write_bytes(output, workbook.dumps(result, result.chosen))
+    elif output and output.suffix.lower() == ".xlsx":
+        say(f"no plan was found, so {output} is not written")
+    if picture and len(result.curve) > 1:
+        chart.draw_curve(result, picture)
+        written.append(picture)
+    if written and not as_json:
+        print(f"\nwrote {' and '.join(map(str, written))}")
+    if result.curve and result.curve[-1].value < result.curve[0].value and not as_json:
+        print("The plan is that of the first row. For another, give --max-changes N.")

@@ -1,0 +1,36 @@
+"""The curve of interference against changes, as a picture."""
+
+import numpy as np
+from matplotlib import ticker
+
+from freqbench.harness.reports.canvas import canvas, picture_kind, rendered, short
+from freqbench.instances.files import PathLike, write_bytes
+
+from .outcome import Replanning
+
+BLUE, ORANGE = "#0072b2", "#d55e00"
+
+
+def draw_curve(result: Replanning, path: PathLike) -> None:
+    limits, values = [point.max_changes for point in result.curve], [point.value for point in result.curve]
+    bounds, proved = [point.bound or 0 for point in result.curve], [p for p in result.curve if p.status == "optimal"]
+    with canvas(7.5, 4.4) as figure:
+        axes = figure.subplots()
+        axes.fill_between(limits, bounds, values, color=BLUE, alpha=0.08, linewidth=0)
+        axes.plot(limits, values, "o-", color=BLUE, markerfacecolor="white", label="best plan found")
+        axes.plot(limits, bounds, ".--", color=ORANGE, label="bound: no plan is below it")
+        if proved:
+            points = [(point.max_changes, point.value) for point in proved]
+            axes.plot(*zip(*points), "o", color=BLUE, label="proved optimal")
+        today = "today" + " (not valid)" * bool(result.current_broken)
+        axes.axhline(result.current_value, color="#777777", linewidth=0.8, linestyle=":", label=today)
+        if limits[-1] - limits[0] > 30:  # the first few changes gain most
+            start = limits[0] - 1
+            axes.set_xscale("function", functions=(lambda x: np.arcsinh(x - start), lambda x: np.sinh(x) + start))
+            axes.xaxis.set_major_locator(ticker.FixedLocator(limits))
+        else:
+            axes.xaxis.set_major_locator(ticker.MaxNLocator(integer=True))
+        name = "estimated interference" if result.problem.parameters.estimated_from else "interference"
+        axes.set(title=short(result.problem.name, 80), xlabel="changes, at most", ylabel=name, ylim=(0, None))
+        axes.legend(frameon=False)
+        write_bytes(path, rendered(figure, picture_kind(path)))

@@ -1,0 +1,132 @@
+"""What `replan` returns."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from freqbench.harness.assurance import Assurance
+from freqbench.harness.text_tables import Tabular, bound_text, counted, number, percent, plain_table
+from freqbench.instances.checking.retunes import Retune
+from freqbench.instances.fields import has_bcch
+from freqbench.instances.formats import plans
+from freqbench.instances.problem import Plan, Problem
+
+from .fewest import Fewest
+
+MOST_RETUNES_SHOWN = 40
+
+
+@dataclass(frozen=True, kw_only=True)
+class Point:
+    """The best plan found with at most `max_changes`, and a `bound` on all such plans.
+
+    Both are among the plans with at most `max_bcch_changes`, unless that is None.
+    """
+
+    max_changes: int
+    max_bcch_changes: int | None
+    changes: int
+    bcch_changes: int
+    status: str
+    value: float
+    bound: float | None
+    gap: float | None
+    proof: str | None
+    explanation: str | None
+    assurance: Assurance | None  # of the bound
+    plan: Plan = field(repr=False)
+
+    def limits(self) -> str:
+        bcch = self.max_bcch_changes
+        return counted(self.max_changes, "change") + ("" if bcch is None else f" and {counted(bcch, 'new BCCH')}")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Replanning(Tabular):
+    """The `plan` with its `retunes`, and in `chosen` its figures. With no plan, `status` says whether there is none.
+
+    `current_value` is what today's channels cost, whether or not they keep the rules. `curve` is empty if a limit on
+    the changes was given.
+    """
+
+    problem: Problem = field(repr=False)
+    status: str
+    current_value: float
+    current_broken: int
+    fewest: Fewest
+    max_changes: int | None
+    chosen: Point | None
+    retunes: tuple[Retune, ...] = field(repr=False)
+    curve: tuple[Point, ...] = field(repr=False)
+    seconds: float
+
+    @property
+    def plan(self) -> Plan | None:
+        return self.chosen.plan if self.chosen else None
+
+    def to_dict(self) -> dict[str, Any]:
+        """The JSON form, which is a plan file too."""
+        unknown = dict.fromkeys(Point.__dataclass_fields__) | {"max_changes": self.max_changes}
+        return (
+            {"format": plans.FORMAT, "instance": self.problem.name, "objective": "interference"}
+            | (vars(self.chosen) if self.chosen else unknown)
+            | {
+                "status": self.status,
+                "estimated_from": self.problem.parameters.estimated_from,
+                "current": {"value": self.current_value, "broken": self.current_broken},
+                "fewest": self.fewest.to_dict(),
+                "retunes": [retune._asdict() for retune in self.retunes],
+                "curve": [vars(point) for point in self.curve],
+                "seconds": self.seconds,
+            }
+        )
+
+    def about_today(self) -> str:
+        rules = f"breaks {counted(self.current_broken, 'rule')}" if self.current_broken else "is valid"
+        return f"{rules}, with interference {number(self.current_value)}"
+
+    def about_fewest(self) -> str:
+        fewest = self.fewest
+        if fewest.status == "infeasible":
+            return f"no plan is valid, however much changes (proved by {fewest.proof}): {fewest.explanation}"
+        if fewest.changes is None:
+            return "no valid plan was found in the time"
+        basis = (
+            f"proved by {fewest.proof} ({fewest.assurance})" if fewest.assurance else f"at least {fewest.bound or 0}"
+        )
+        forced = f", of which {fewest.unavoidable} for new transceivers or lost channels" * bool(fewest.unavoidable)
+        return f"{fewest.changes}{forced}; {basis}" if fewest.changes else "0"
+
+    def about_plan(self) -> str:
+        if (point := self.chosen) is None:
+            sure = "is" if self.status == "infeasible" else "was found"
+            return f"none {sure} with at most {counted(self.max_changes or 0, 'change')}"
+        bcch = f" ({counted(point.bcch_changes, 'new BCCH')} in live cells)" * has_bcch(self.problem)
+        found = f"{counted(point.changes, 'change')}{bcch}, interference {number(point.value)}"
+        if point.status == "optimal":
+            return f"{found}, proved optimal for {point.limits()} by {point.proof} ({point.assurance})"
+        gap = "" if point.gap is None else f", gap {percent(point.gap)}"
+        return f"{found}, bound {bound_text(point.bound, 'min')} for {point.limits()} by {point.proof}{gap}"
+
+    def __rich__(self) -> Any:
+        from rich.console import Group
+        from rich.text import Text
+
+        lines = [f"{self.problem.name}: today's plan {self.about_today()}", f"Fewest changes: {self.about_fewest()}"]
+        lines += [f"Plan: {self.about_plan()}"] if self.fewest.changes is not None else []
+        if source := self.problem.parameters.estimated_from:
+            lines.append(f"The interference is an estimate, from {source}.")
+        parts: list[Any] = [Text("\n".join(lines))]
+        if shown := self.retunes[:MOST_RETUNES_SHOWN]:
+            rows = [(each.cell, each.role or "-", number(each.before), number(each.after)) for each in shown]
+            parts += ["", plain_table(("Cell", "Role", "Before", "After"), rows, left=2)]
+        if hidden := len(self.retunes) - len(shown):
+            parts.append(f"... and {hidden} more; -o FILE or --json gives them all")
+        if len(self.curve) > 1:
+            headings = ("At most", "Changes", "New BCCHs", "Interference", "Bound", "Gap", "Bound by")
+            parts += ["", plain_table(headings, map(_row, self.curve), left=1)]
+        return Group(*parts)
+
+
+def _row(point: Point) -> tuple[str, ...]:
+    figures = number(point.value), bound_text(point.bound, "min"), percent(point.gap)
+    return point.limits(), str(point.changes), str(point.bcch_changes), *figures, point.proof or "-"

@@ -1,0 +1,1 @@
+"""Views of a network that has a current plan. It imports `network`."""

@@ -1,0 +1,36 @@
+"""A network under another objective, with the same valid plans."""
+
+from dataclasses import replace
+
+from freqbench.instances.derived.network import must_keep, network
+from freqbench.instances.fields import objective_of
+from freqbench.instances.parts import Cell
+from freqbench.instances.problem import Problem
+
+
+def as_interference(problem: Problem) -> Problem:
+    """From an objective with demands. Soft separations and move costs that were hard stay so."""
+    if objective_of(problem).weighted:
+        return problem if problem.objective == "interference" else problem.replace(objective="interference")
+    net = network(problem)
+
+    def confined(index: int, cell: Cell) -> Cell:
+        if cell.move_cost is None:
+            return cell
+        allowed = tuple(net.allowed(index, net.channels or ()))
+        return replace(cell, move_cost=None, allowed=allowed, fixed=must_keep(problem, cell))
+
+    return problem.replace(
+        objective="interference",
+        cells=[confined(index, cell) for index, cell in enumerate(problem.cells)],
+        separations=[*problem.separations, *(row[:3] for row in problem.soft_separations)],
+        soft_separations=(),
+    )
+
+
+def with_hard_rules_alone(problem: Problem, move_cost: float | None = None) -> Problem:
+    """Under `interference`, with no cost but that of each new channel."""
+    costs = as_interference(problem)
+    cells = [replace(cell, current=cell.current or (), move_cost=move_cost) for cell in costs.cells]
+    parameters = replace(problem.parameters, period_weights=None)
+    return costs.replace(cells=cells, interference=(), soft_separations=(), parameters=parameters)
