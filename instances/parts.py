@@ -85,7 +85,7 @@ class Cell:
         users: Its number of users, for `reward`.
         current: The channels that it holds today, with the BCCH first. For `replan`, `changes`, `move_cost`, `fixed`.
         proposed: Its channels in a start plan for `changes`.
-        move_cost: The cost of each channel outside `current`, and of a new BCCH. Except under `interference` and
+        move_cost: The cost of each channel outside `current`, or in a new role. Except under `interference` and
             `robust`, any move cost confines the cell to `current`.
         period_loads: Its traffic in each period, for `second_busy_hour`.
         sector: Its sector's name. No objective uses it.

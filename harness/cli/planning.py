@@ -105,6 +105,7 @@ def _show_mapping(export: Any) -> None:
 
 
 def _about_network(problem: Any, output: Path) -> list[str]:
+    from freqbench.harness.replanning.outcome import state_of
     from freqbench.harness.text_tables import counted
     from freqbench.instances import check
     from freqbench.instances.checking.retunes import current_plan
@@ -114,15 +115,13 @@ def _about_network(problem: Any, output: Path) -> list[str]:
     sizes |= {"channel": len(problem.channels)} | ({"handover": len(problem.handovers)} if problem.handovers else {})
     rules = f"co_cell_separation={given.co_cell_separation}, co_site_separation={given.co_site_separation}"
     rules += f", handover_separation={','.join(map(str, given.handover_separation))}" * bool(problem.handovers)
-    broken = len(check(problem, current_plan(problem)).broken)
+    broken = check(problem, current_plan(problem)).broken
     estimate = f"The interference is an ESTIMATE, from {given.estimated_from}. It is no measurement."
     return [
         f"wrote {output}: {', '.join(counted(count, noun) for noun, count in sizes.items())}",
         f"Rules: {rules}. If yours differ, give --parameter NAME=VALUE.",
         *[estimate] * bool(given.estimated_from),
-        f"Today's plan breaks {counted(broken, 'rule')}; see freqbench check {name}"
-        if broken
-        else "Today's plan is valid.",
+        f"Today's plan {state_of(broken)}" + (f"; see freqbench check {name}" if broken else "."),
         f"Next: freqbench replan {name} -o result.xlsx",
     ]
 

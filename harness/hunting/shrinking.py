@@ -101,7 +101,9 @@ def _simpler_cell(cell: Any) -> Iterator[dict[str, Any]]:
     for name in ("demand", "load", "users"):
         value = getattr(cell, name) or 0
         yield from ({name: lower} for lower in dict.fromkeys([1, value // 2, value - 1]) if 1 <= lower < value)
-    yield from ({name: None} for name in ("site", "move_cost", "current") if getattr(cell, name) is not None)
+    yield from (
+        {name: None} for name in ("site", "move_cost", "fixed", "allowed", "current") if getattr(cell, name) is not None
+    )
     for name in ("blocked", "current"):
         own = getattr(cell, name) or ()
         halves = [own[: len(own) // 2], own[len(own) // 2 :]] * (len(own) > 3)

@@ -28,6 +28,7 @@ def draw_curve(result: Replanning, path: PathLike) -> None:
             start = limits[0] - 1
             axes.set_xscale("function", functions=(lambda x: np.arcsinh(x - start), lambda x: np.sinh(x) + start))
             axes.xaxis.set_major_locator(ticker.FixedLocator(limits))
+            axes.set_xlim(start + 0.8, start + 1.15 * (limits[-1] - start))
         else:
             axes.xaxis.set_major_locator(ticker.MaxNLocator(integer=True))
         name = "estimated interference" if result.problem.parameters.estimated_from else "interference"

@@ -1,18 +1,29 @@
 """What `replan` returns."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 from freqbench.harness.assurance import Assurance
 from freqbench.harness.text_tables import Tabular, bound_text, counted, number, percent, plain_table
+from freqbench.instances.checking.plans import Breach
 from freqbench.instances.checking.retunes import Retune
 from freqbench.instances.fields import has_bcch
 from freqbench.instances.formats import plans
+from freqbench.instances.parts import fixed_channels
 from freqbench.instances.problem import Plan, Problem
 
 from .fewest import Fewest
 
 MOST_RETUNES_SHOWN = 40
+
+
+def state_of(broken: Sequence[Breach]) -> str:
+    """Of today's plan, in which a new cell has no channels yet."""
+    unmet = sum(breach.rule == "demand" for breach in broken)
+    faults = [f"has too few or too many channels in {counted(unmet, 'cell')}"] * bool(unmet)
+    faults += [f"breaks {counted(len(broken) - unmet, 'rule')}"] * (len(broken) > unmet)
+    return " and ".join(faults) or "is valid"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,7 +62,7 @@ class Replanning(Tabular):
     problem: Problem = field(repr=False)
     status: str
     current_value: float
-    current_broken: int
+    current_broken: tuple[Breach, ...] = field(repr=False)
     fewest: Fewest
     max_changes: int | None
     chosen: Point | None
@@ -72,7 +83,7 @@ class Replanning(Tabular):
             | {
                 "status": self.status,
                 "estimated_from": self.problem.parameters.estimated_from,
-                "current": {"value": self.current_value, "broken": self.current_broken},
+                "current": {"value": self.current_value, "broken": len(self.current_broken)},
                 "fewest": self.fewest.to_dict(),
                 "retunes": [retune._asdict() for retune in self.retunes],
                 "curve": [vars(point) for point in self.curve],
@@ -81,20 +92,27 @@ class Replanning(Tabular):
         )
 
     def about_today(self) -> str:
-        rules = f"breaks {counted(self.current_broken, 'rule')}" if self.current_broken else "is valid"
-        return f"{rules}, with interference {number(self.current_value)}"
+        return f"{state_of(self.current_broken)}, with interference {number(self.current_value)}"
 
     def about_fewest(self) -> str:
         fewest = self.fewest
         if fewest.status == "infeasible":
-            return f"no plan is valid, however much changes (proved by {fewest.proof}): {fewest.explanation}"
+            return f"no plan is valid, however much changes (proved by {fewest.proof}): {self._why_not()}"
         if fewest.changes is None:
             return "no valid plan was found in the time"
         basis = (
             f"proved by {fewest.proof} ({fewest.assurance})" if fewest.assurance else f"at least {fewest.bound or 0}"
         )
-        forced = f", of which {fewest.unavoidable} for new transceivers or lost channels" * bool(fewest.unavoidable)
+        share = "all" if fewest.unavoidable == fewest.changes else fewest.unavoidable
+        forced = f", {share} for transceivers that have no channel to keep" * bool(fewest.unavoidable)
         return f"{fewest.changes}{forced}; {basis}" if fewest.changes else "0"
+
+    def _why_not(self) -> str | None:
+        fixed = {(cell.id, f) for cell in self.problem.cells for f in fixed_channels(cell)}
+        for breach in (breach for breach in self.current_broken if len(breach.cells) == len(breach.channels) == 2):
+            if fixed.issuperset(zip(breach.cells, breach.channels)):
+                return f"both channels are fixed, yet {breach.message}"
+        return self.fewest.explanation
 
     def about_plan(self) -> str:
         if (point := self.chosen) is None:
@@ -128,5 +146,5 @@ class Replanning(Tabular):
 
 
 def _row(point: Point) -> tuple[str, ...]:
-    figures = number(point.value), bound_text(point.bound, "min"), percent(point.gap)
+    figures = number(point.value), bound_text(point.bound, "min"), percent(point.gap) if point.gap != 0 else "optimal"
     return point.limits(), str(point.changes), str(point.bcch_changes), *figures, point.proof or "-"

@@ -47,7 +47,7 @@ def replan(
 ) -> Replanning:
     """Make the cells' `current` plan valid with the fewest changes, and lower its interference with some more.
 
-    A change is a transceiver that gets a new channel, or a cell that gets a new BCCH.
+    A change is a BCCH or TCH that the cell does not hold in that role today.
 
     Args:
         network: A `Problem`, a file or folder, or a built-in name. Its current plan may be partial or break rules.
@@ -152,7 +152,7 @@ class _Job:
             problem=self.stated,
             status=status,
             current_value=shares(self.stated, today, verdict).total or 0,
-            current_broken=len(verdict.broken),
+            current_broken=verdict.broken,
             fewest=fewest,
             max_changes=self.max_changes,
             chosen=points[0] if points else None,

@@ -3,8 +3,8 @@
 from typing import Any
 
 from freqbench.harness.text_tables import decimals_for, rounded_bound
-from freqbench.instances.checking.retunes import Retune, by_role
-from freqbench.instances.checking.scoring import new_channels
+from freqbench.instances.checking.retunes import Retune
+from freqbench.instances.checking.scoring import by_role, new_channels
 from freqbench.instances.fields import has_bcch
 from freqbench.instances.formats.plans import FORMAT, retuned
 from freqbench.instances.formats.spreadsheets import workbooks
@@ -36,7 +36,7 @@ def _summary(result: Replanning, point: Point) -> Rows:
     problem, given = result.problem, result.problem.parameters
     proved = f"proved optimal: no valid plan with at most {point.limits()} has less interference"
     handover = ", ".join(map(str, given.handover_separation)) + " (BCCH-BCCH, BCCH-TCH, TCH-BCCH, TCH-TCH)"
-    estimate = f"an ESTIMATE from {given.estimated_from}, not a measurement; compare plans by it, and no more"
+    estimate = f"an ESTIMATE from {given.estimated_from}, not a measurement"
     rows: list[tuple[str, Any]] = [
         ("Network", problem.name),
         ("Today's plan", result.about_today()),
@@ -59,7 +59,7 @@ def _summary(result: Replanning, point: Point) -> Rows:
         ("Co-cell separation", given.co_cell_separation),
         ("Co-site separation", given.co_site_separation),
         ("Handover separation", handover if problem.handovers else None),
-        ("A change is", "a transceiver that gets a new channel, or a cell that gets a new BCCH"),
+        ("A change is", "a new or retuned transceiver; one that is switched off is none"),
         ("Format", FORMAT),
     ]
     return [["Summary", None], *([name, value] for name, value in rows if value is not None)]
@@ -68,8 +68,6 @@ def _summary(result: Replanning, point: Point) -> Rows:
 def _action(retune: Retune) -> str:
     if retune.after is None:
         return "switch off"
-    if not retune.counted:
-        return "the old BCCH becomes a TCH; part of the change above"
     return "new transceiver" if retune.before is None else "retune"
 
 
@@ -122,11 +120,13 @@ def _lay_out(book: Any) -> None:
             longest = max(len(str(cell.value or "")) for cell in column)
             sheet.column_dimensions[column[0].column_letter].width = min(WIDEST_COLUMN, 1.15 * longest + 4)
         for cell in sheet[1]:
-            cell.font, cell.fill = Font(bold=True), PatternFill("solid", fgColor=HEADER)
+            cell.font, cell.fill = Font("Calibri", 11, bold=True), PatternFill("solid", fgColor=HEADER)
         for cell in (cell for row in sheet.iter_rows() for cell in row):
             cell.alignment = Alignment(horizontal="left", vertical="top", wrap_text=sheet.title == "summary")
         sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
         sheet.sheet_properties.pageSetUpPr.fitToPage = True
+    for _, text in book["summary"].iter_rows():
+        book["summary"].row_dimensions[text.row].height = 15 * (1 + len(str(text.value)) // (WIDEST_COLUMN - 5))
     for sheet in (book["retunes"], book["plan"]):
         sheet.freeze_panes, sheet.auto_filter.ref, sheet.print_title_rows = "B2", sheet.dimensions, "1:1"
     roles = 2 if book["plan"].cell(1, book["plan"].max_column - 1).value == retuned.WITH_ROLES[-1] else 1

@@ -7,7 +7,7 @@ from freqbench.instances.fields import has_bcch
 from freqbench.instances.parts import Cell, current_bcch
 from freqbench.instances.problem import Plan, Problem
 
-from .scoring import new_channels
+from .scoring import by_role, new_channels
 
 
 class Tally(NamedTuple):
@@ -21,16 +21,12 @@ class Tally(NamedTuple):
 
 
 class Retune(NamedTuple):
-    """One entry to edit. `before` is None for a new transceiver, and `after` for one that is switched off.
-
-    Neither that is `counted` as a change, nor a TCH that takes over the cell's old BCCH.
-    """
+    """One entry to edit. `before` is None for a new transceiver, and `after` for one that is switched off."""
 
     cell: str
     role: str | None
     before: int | None
     after: int | None
-    counted: bool
 
 
 def current_plan(problem: Problem) -> Plan:
@@ -46,19 +42,10 @@ def tally(problem: Problem, plan: Plan) -> Tally:
     return Tally(changes, sum(moves_bcch(problem, cell, plan[cell.id]) for cell in problem.cells))
 
 
-def by_role(problem: Problem, cell: Cell, held: list[int]) -> dict[str | None, tuple[list[int], list[int]]]:
-    """The channels before and after."""
-    before, first = list(cell.current or ()), int(current_bcch(cell) is not None)
-    if not has_bcch(problem):
-        return {None: (before, held)}
-    return {"BCCH": (before[:first], held[:1]), "TCH": (before[first:], held[1:])}
-
-
 def retunes(problem: Problem, plan: Plan) -> list[Retune]:
     found = []
     for cell in problem.cells:
-        new = new_channels(problem, cell, plan[cell.id])
         for role, (before, after) in by_role(problem, cell, plan[cell.id]).items():
             pairs = zip_longest([f for f in before if f not in after], [f for f in after if f not in before])
-            found += [Retune(cell.id, role, old, taken, taken in new) for old, taken in pairs]
+            found += [Retune(cell.id, role, old, taken) for old, taken in pairs]
     return found

@@ -23,11 +23,17 @@ def _used(plan: Plan) -> set[int]:
     return {channel for channels in plan.values() for channel in channels}
 
 
+def by_role(problem: Problem, cell: Cell, held: list[int]) -> dict[str | None, tuple[list[int], list[int]]]:
+    """The cell's channels today, and in a plan."""
+    today, first = list(cell.current or ()), int(current_bcch(cell) is not None)
+    if not has_bcch(problem):
+        return {None: (today, held)}
+    return {"BCCH": (today[:first], held[:1]), "TCH": (today[first:], held[1:])}
+
+
 def new_channels(problem: Problem, cell: Cell, held: list[int]) -> list[int]:
-    """Those that the cell does not hold today, and its BCCH if that is not today's."""
-    current = set(cell.current or ())
-    first = 1 if has_bcch(problem) else 0
-    return [f for f in held[:first] if f != current_bcch(cell)] + [f for f in held[first:] if f not in current]
+    """Those that the cell does not hold today, or not in that role."""
+    return [f for today, planned in by_role(problem, cell, held).values() for f in set(planned).difference(today)]
 
 
 def pair_interference(problem: Problem, plan: Plan) -> Iterator[tuple[str, int, str, int, Sequence[float]]]:

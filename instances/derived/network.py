@@ -66,7 +66,7 @@ class Network:
         return [channel for channel in channels if channel not in self.blocked[cell]]
 
     def plan(self, held: Sequence[Sequence[int]]) -> Plan:
-        """Sorted, except for a first channel that means something."""
+        """Sorted, except for a first channel that means something, and for today's order if that does."""
         return {name: self._arranged(cell, own) for cell, (name, own) in enumerate(zip(self.ids, held, strict=True))}
 
     def _arranged(self, cell: int, own: Sequence[int]) -> list[int]:
@@ -74,7 +74,8 @@ class Network:
             own = self.best_first(cell, own)
         elif not self.roles and cell not in self.ordered:
             return sorted(own)
-        return [*own[:1], *sorted(own[1:])]
+        today = {f: place for place, f in enumerate(self.current[cell])} if cell in self.bcch else {}
+        return [*own[:1], *sorted(own[1:], key=lambda f: (today.get(f, len(today)), f))]
 
     def best_first(self, cell: int, own: Sequence[int]) -> list[int]:
         """Today's BCCH first, or else a new channel, or else one that is not fixed."""
@@ -83,9 +84,9 @@ class Network:
 
     def kept(self, cell: int, first: bool) -> tuple[int, ...]:
         """The channels on which the cell's first transceiver, or another, makes no change."""
-        if not first or cell not in self.ordered:
+        if cell not in self.ordered:
             return self.current[cell]
-        return () if (bcch := self.bcch.get(cell)) is None else (bcch,)
+        return tuple(f for f in self.current[cell] if (f == self.bcch[cell]) == first)
 
     def fixed_roles(self, cell: int) -> tuple[tuple[int, ...], tuple[int, ...]]:
         """Its fixed channels: the one that must be first, if there is one, and those that need not or must not."""
@@ -127,8 +128,8 @@ def network(problem: Problem) -> Network:
     most = demand if fewest is None else [max(least, len(channels or ())) for least in demand]
     equalities = [(number[a], number[b], distance) for a, b, distance in problem.equalities]
     current = [cell.current or () for cell in problem.cells]
-    # Where there are no roles, channels that are not in order show that the user means something by the first.
-    meant = has_bcch(problem) or any(own and own[0] != min(own) for own in current)
+    # Where there are no roles, channels that are not in order show that the user means something by it.
+    meant = has_bcch(problem) or any(list(own) != sorted(own) for own in current)
     bcch = {index: current_bcch(cell) for index, cell in enumerate(problem.cells) if meant and cell.current}
     rules = (list(number), demand, most, blocked, co_cell, neighbours, roles, equalities)
     return Network(*rules, channels, fixed, frozenset(ordered), current, bcch)

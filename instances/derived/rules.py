@@ -1,6 +1,6 @@
 """What a problem has beyond demands and separations, which is all that the simplest formats hold."""
 
-from freqbench.instances.fields import has_bcch, objective_of
+from freqbench.instances.fields import objective_of
 from freqbench.instances.problem import Problem
 
 from .network import network
@@ -17,8 +17,9 @@ def beyond_separations(problem: Problem) -> list[str]:
     offered = set(net.channels or ())
     movable = [cell for cell in cells if cell.move_cost is not None and (cell.move_cost or not objective.weighted)]
     has = {
-        "blocked channels": any(offered & blocked if offered else blocked for blocked in net.blocked),
-        "fixed channels": net.fixed or (has_bcch(problem) and any(cell.fixed for cell in cells)),
+        "blocked channels": any(offered.intersection(c.blocked) if offered else c.blocked for c in cells),
+        "allowed channels": any(cell.allowed is not None for cell in cells),
+        "fixed channels": any(cell.fixed for cell in cells),
         "the list of channels in the spectrum": not is_plain(net.channels),
         "handovers": net.roles,
         "equalities": problem.equalities,

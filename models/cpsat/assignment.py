@@ -94,10 +94,10 @@ class Assignment:
 
     def new_channels(self, cell: int) -> list[Any]:
         """Literals that count its transceivers that make a change."""
-        net = self.net
-        new = [uses for f, uses in zip(self.channels, self.uses[cell]) if f not in net.current[cell]]
-        promoted = set(net.current[cell]).difference(net.kept(cell, first=True))
-        return new + [first for f, first in zip(self.channels, self.firsts.get(cell, ())) if f in promoted]
+        rows = zip((True, False), self._by_role[cell]) if cell in self._by_role else [(False, self.uses[cell])]
+        return [
+            held for first, row in rows for f, held in zip(self.channels, row) if f not in self.net.kept(cell, first)
+        ]
 
     def _choose_firsts(self) -> None:
         net, model = self.net, self.model

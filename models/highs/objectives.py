@@ -95,7 +95,7 @@ def changes(model: Any, net: Network, problem: Problem) -> Goal:
     """Problem B: min sum of (now[c, f] - uses[c, f])^2, where `now` is the current plan.
 
     Both are 0 or 1 and `now` is a constant, so a term is now + (1 - 2 now) * uses. With the demands met, their sum is
-    that of `now`, less the demands, plus twice the channels taken. A new BCCH counts as taken.
+    that of `now`, less the demands, plus twice the channels taken. A channel in a new role counts as taken.
     """
     _add_demands(model, net)
     add_separations(model, net, lambda window: 1)

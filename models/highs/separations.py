@@ -72,10 +72,11 @@ def add_firsts(model: Any, net: Network) -> None:
 
 
 def new_channels(model: Any, net: Network, cell: int) -> Any:
-    """The number of its channels that it does not hold today, and 1 more if a TCH becomes its BCCH."""
-    name, today = net.ids[cell], net.current[cell]
-    promoted = (model.first[name, f] for f in today if f in model.channels and f not in net.kept(cell, first=True))
-    return pyo.quicksum(model.uses[name, f] for f in model.channels if f not in today) + pyo.quicksum(promoted)
+    """The number of its channels that it does not hold today, or not in that role."""
+    name, (as_first, as_other) = net.ids[cell], (net.kept(cell, first) for first in (True, False))
+    new = pyo.quicksum(model.uses[name, f] for f in model.channels if f not in as_other)
+    roles = ((f, (f in as_other) - (f in as_first)) for f in model.channels)
+    return new + pyo.quicksum(sign * model.first[name, f] for f, sign in roles if sign)
 
 
 def _add_roles(model: Any, net: Network) -> None:

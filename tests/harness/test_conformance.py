@@ -12,8 +12,9 @@ from hypothesis import strategies as st
 
 from freqbench.harness import solve
 from freqbench.harness.registry import METHODS, load
+from freqbench.heuristics.moves import interference_arrays
 from freqbench.instances import check, from_graph, read, write
-from freqbench.instances.derived.network import has_radio_link_rules
+from freqbench.instances.derived.network import network
 from freqbench.instances.objectives import OBJECTIVES
 from tests.strategies import dense_problems, problems
 from tests.support import COMMAND, close_to, hard_problem, truth
@@ -52,6 +53,13 @@ def test_the_registry_and_the_methods_agree_on_names():
     assert [load(name).name for name in METHODS] == list(METHODS)
 
 
+def follows_another_objective(problem):
+    """Under `robust` with no table for it, a weighted mean. Under traffic with roles, the widest separations."""
+    if problem.objective == "robust":
+        return bool(interference_arrays.obstacle(problem))
+    return problem.objective in ("blocking", "reward") and bool(network(problem).ordered)
+
+
 @pytest.mark.parametrize(("name", "objective"), [pair for pair in PAIRS if pair[0] != "brute"])
 @given(data=st.data())
 def test_against_brute_force(name, objective, data):
@@ -67,7 +75,7 @@ def test_against_brute_force(name, objective, data):
         assert (result.status == "infeasible", result.plan is None) == (best.plan is None,) * 2
     elif method.exact:
         assert (result.status, result.value) == (best.status, close_to(best.value))
-    elif name in OURS and not (objective == "robust" and has_radio_link_rules(problem)):  # there it follows F1 alone
+    elif name in OURS and not follows_another_objective(problem):
         assert result.value == close_to(best.value)
     else:
         assert result.status in ("feasible", "unknown", best.status)

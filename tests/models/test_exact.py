@@ -21,7 +21,8 @@ def test_known_values(method, file, value):
 
 @given(problems(cells=3, channels=5).filter(lambda problem: problem.channels))
 def test_brute_skips_no_plan_that_matters(problem):
-    choices = product(*(permutations(problem.channels, cell.demand) for cell in problem.cells))
+    channels = {*problem.channels, *(f for cell in problem.cells if cell.fixed for f in cell.current)}
+    choices = product(*(permutations(channels, cell.demand) for cell in problem.cells))
     values = {check(problem, dict(zip("ABC", choice))).value for choice in choices} - {None}
     assert truth(problem).value == min(values, default=None)
 

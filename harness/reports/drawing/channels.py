@@ -45,7 +45,7 @@ def draw_channels(axes: Any, problem: Problem, plan: Plan, changed: Held, breach
             held["breaks a rule" if (cell.id, f) in faults else kind].append((f, row))
     tall = float(np.clip(min(330 / len(cells), 11 + 20 / len(cells)), 1.5, 15))
     wide = float(np.clip(330 / (high - low + 1), 1.2, tall))
-    bar = [(-wide, -tall), (wide, -tall), (wide, tall), (-wide, tall)]
+    bar = [(-wide, -tall), (wide, -tall), (wide, tall), (-wide, tall), (-wide, -tall)]
     bcch = [(f, row) for row, cell in enumerate(cells) for f in plan.get(cell.id, ())[: has_bcch(problem)]]
     given_up = [(f, row) for row, c in enumerate(cells) for f in c.current or () if f not in plan.get(c.id, ())]
     blocked = [(f, row) for row, cell in enumerate(cells) for f in _barred(problem, cell) if low <= f <= high]

@@ -15,6 +15,7 @@ from freqbench.instances.parts import Cell
 Shares = dict[tuple[str, str], tuple[float, float]]
 
 PATH_LOSS = 3.5
+RANGE = 2 / 3  # of the mean distance to the three nearest sites
 BEAM_DEGREES, BACK_DB = 65.0, 25.0
 NEEDED_DB = (9.0, -9.0)  # the carrier-to-interference ratios that GSM needs: co-channel and adjacent
 SHADOWING_DB = 8.0  # the deviation of that ratio
@@ -47,16 +48,17 @@ def _levels(points: np.ndarray, places: np.ndarray, azimuths: np.ndarray, neares
 
 
 def from_places(cells: Sequence[Cell]) -> Shares:
-    """A cell serves the points around its site where it is strongest, out to the distance of the next sites."""
+    """A cell serves the points around its site where it is strongest, out to its range."""
     places = np.array([(cell.x, cell.y) for cell in cells], float)
     azimuths = np.array([cell.azimuth for cell in cells], float)
     sites = np.unique(places, axis=0)
-    apart = KDTree(sites).query(places, k=[min(len(sites), 4)])[0][:, 0]  # to the third nearest other site
+    others = list(range(2, min(len(sites), 4) + 1))
+    ranges = RANGE * KDTree(sites).query(places, k=others)[0].mean(axis=1) if others else np.ones(len(cells))
     around = KDTree(places).query(places, k=list(range(1, min(len(cells), NEAREST) + 1)))[1]
     turns = np.radians((np.arange(RAYS) + 0.5) * 360 / RAYS)
     disc = np.sqrt((np.arange(RINGS) + 0.5) / RINGS)[:, None, None] * np.c_[np.sin(turns), np.cos(turns)]
     found: Shares = {}
-    for own, (radius, near) in enumerate(zip(np.where(apart > 0, apart, 1), around)):
+    for own, (radius, near) in enumerate(zip(ranges, around)):
         near = np.r_[own, near[near != own]]
         levels = _levels(places[own] + radius * disc.reshape(-1, 2), places[near], azimuths[near], radius / 100)
         ratios = levels[:, :1] - levels

@@ -28,10 +28,10 @@ _CELLS = {
 }
 _PAIRS = {
     "from": "from sourcecell source sourcecellname sourcecellid sourceid fromcell servingcell serving server victim "
-    "cella cell1 cellname cell cellid transmitter a",
+    "cella cell1 cellname cell cellid transmitter",
     "to": "to targetcell target targetcellname targetcellid targetid tocell neighbour neighbor neighbourcell "
     "neighborcell neighbourname neighborname neighbourcellname neighborcellname neighbourid neighborid ncell "
-    "adjacentcell interferer cellb cell2 b",
+    "adjacentcell interferer cellb cell2",
     "handovers": "handovers hoattempts handoverattempts hocount handovercount hoatt attempts hos ho hosuccess count",
     "co": "co cochannel cochannelinterference cochannelprobability interference",
     "adjacent": "adjacent adj adjacentchannel adjchannel adjacentchannelinterference adjacentchannelprobability",

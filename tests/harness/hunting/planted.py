@@ -35,10 +35,10 @@ def _offered(problem, cell, own, bug):
     if problem.channels and bug == "overrun":
         channels = [*channels, *range(channels[-1] + 1, channels[-1] + 99)]
     fixed = cell.move_cost is not None and not (bug == "first only" and own)
-    stepped = False
+    stepped, is_bcch = False, not own and any(problem.parameters.handover_separation)
     for channel in channels:
         stepped = channel in cell.blocked and not (bug == "one step" and stepped)
-        if not stepped and (not fixed or channel in cell.current):
+        if not stepped and (not fixed or channel in cell.current[: 1 if is_bcch else None]):
             yield channel
 
 

@@ -43,11 +43,11 @@ def proofs(monkeypatch):
         def __init__(self):
             self.calls, self.changes = 0, {}
 
-        def __call__(self, problem, **limits):
+        def __call__(self, choice, findings, limits):
             self.calls += 1
-            return self.changes.get(self.calls, lambda result: result)(truth(problem))
+            return self.changes.get(self.calls, lambda result: result)(truth(findings.problem))
 
-    monkeypatch.setattr(candidates, "solve", stand_in := Proofs())
+    monkeypatch.setattr(candidates, "run_method", stand_in := Proofs())
     monkeypatch.setattr(searching, "ITERATIONS", 300)
     return stand_in
 

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from freqbench.harness import solve
 from freqbench.heuristics.best.span import ordering, ordering_kernel, portfolio, weighting, weighting_kernel
 from freqbench.instances import Cell, Problem, check, from_graph, read
-from freqbench.instances.derived.network import beyond_separations
+from freqbench.instances.derived.network import beyond_separations, network
 from freqbench.instances.derived.spectrum import first_fit
 from tests.strategies import SEEDS, crowded_problems, problems, sparse_problems
 from tests.support import new_run, truth
@@ -35,7 +35,7 @@ def test_weighting_lists_the_transceivers_that_the_checker_blames(problem, seed,
     weighting_kernel.advance(s := search.state, iterations)
     owners = [cell.id for cell in problem.cells for _ in range(cell.demand)]
     pairs = list(zip(owners, search.channel[s.place].tolist()))
-    verdict = check(problem, {cell.id: [f for owner, f in pairs if owner == cell.id] for cell in problem.cells})
+    verdict = check(problem, network(problem).plan([[f for c, f in pairs if c == cell.id] for cell in problem.cells]))
     blamed = {pair for b in verdict.broken for pair in zip(b.cells, b.channels)}
     assert {pairs[trx] for trx in s.conflicts[: s.now.conflicts]} == blamed
 
@@ -46,7 +46,7 @@ def test_an_order_decodes_to_a_valid_plan(problem, seed):
     o.now.target, o.now.cost = 64, ordering_kernel.UNKNOWN
     ordering_kernel.advance(o, 20)
     if o.now.cost < ordering_kernel.UNKNOWN:
-        plan = {cell.id: (o.taken[o.order == place] - 64).tolist() for place, cell in enumerate(problem.cells)}
+        plan = network(problem).plan([(o.taken[o.order == place] - 64).tolist() for place in range(len(problem.cells))])
         assert check(problem, plan).valid and sum(map(sum, plan.values())) == o.now.cost
 
 

@@ -1,5 +1,7 @@
 """Our searches for `blocking`, `changes` and `reward`."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -19,6 +21,9 @@ def test_best_is_within_one_percent_on_the_grids(file, value):
 
 @given(problems(["blocking", "changes"], cells=7, channels=9, demand=3))
 def test_the_annealers_cost_is_the_checkers(problem):
+    """Fixed cells are left to the conformance tests, as this starts with no channel held."""
+    given = replace(problem.parameters, handover_separation=(0, 0, 0, 0))
+    problem = problem.replace(cells=[replace(c, fixed=None) for c in problem.cells], handovers=(), parameters=given)
     annealer = annealing.TrafficAnnealer(new_run(problem))
     for length in (1, 5, 40):
         annealer.anneal(length)

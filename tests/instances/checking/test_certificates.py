@@ -23,6 +23,7 @@ from tests.support import assert_not_past_the_optimum, python
 
 COSTS = ["violations", "interference", "robust"]
 SUITS = {"prices": ["blocking", "changes"], "crowds": COSTS, "semidefinite": COSTS, "capacity": ["reward"]}
+SUITS["unavoidable"] = ["changes"]
 KINDS = list(_KINDS)
 
 
@@ -94,6 +95,7 @@ def certificates(kind, ids):
             "stations": st.just({}) | by_cell(st.integers(0, 3)),
         },
         "capacity": {},
+        "unavoidable": {},
         "trivial": {},
     }
     return every({"kind": st.just(kind), **fields[kind]})

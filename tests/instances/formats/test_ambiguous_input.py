@@ -71,7 +71,8 @@ def test_our_own_matrix_files_leave_no_doubt(tmp_path, caplog, demands, apart, o
 
 
 def test_sites_that_differ_only_in_letter_case(tmp_path, caplog):
-    write(Problem([Cell("A", site="South"), Cell("B", site="SOUTH"), Cell("C", site="South")]), tmp_path / "net")
+    cells = [Cell("A", site="South"), Cell("B", site="SOUTH"), Cell("C", site="South")]
+    write(Problem(cells, parameters={"co_site_separation": 2}), tmp_path / "net")
     assert not caplog.text
     assert [cell.site for cell in read(tmp_path / "net").cells] == ["South", "SOUTH", "South"]
     assert len(caplog.records) == 1 and "the sites 'South' and 'SOUTH' differ only in letter case" in caplog.text

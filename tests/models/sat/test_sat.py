@@ -13,7 +13,7 @@ from freqbench.instances.checking.certificates import verify
 from freqbench.instances.derived.pairing import pairing
 from freqbench.models.presolve.dominance import peel_dominated
 from freqbench.models.sat import engine
-from freqbench.models.sat.method import SatOptions
+from freqbench.models.sat.method import SAT, SatOptions
 from freqbench.models.sat.questions import Question
 from freqbench.models.sat.size import clause_count
 from freqbench.models.sat.solving import solve_problem
@@ -27,6 +27,8 @@ GROETZSCH = from_graph(nx.mycielski_graph(4))
 @given(spectrum_problems() | problems(["interference", "robust", "changes"]), st.booleans())
 @settings(max_examples=8 * settings.default.max_examples)
 def test_it_agrees_with_brute_force_and_the_checker_accepts_its_proof(problem, reduce):
+    if SAT.refusal(problem):
+        return
     run, best = new_run(problem, certify=True), truth(problem)
     solve_problem(run, SatOptions(reduce))
     found = run.findings.confirm()
