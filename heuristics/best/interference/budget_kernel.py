@@ -70,11 +70,12 @@ def _adjust_prices(t: CostTable, b: Budgets) -> None:
 
 
 @kernel
-def advance(s: AnnealingState, b: Budgets, sweeps: int) -> int:
+def advance(s: AnnealingState, b: Budgets, region: np.ndarray, sweeps: int) -> int:
+    """A sweep is over the transceivers in `region`."""
     t, coldness = s.table, np.float32(1 / (256 * s.now.temperature))
     _count(t, b)
     for _ in range(sweeps):
-        for trx in range(len(t.held)):
+        for trx in region:
             row, old = signed(t.group[trx]) * t.stride, t.held[trx]
             redraw(s, trx, coldness)
             if t.held[trx] != old:

@@ -9,7 +9,8 @@ import jsonschema
 import networkx as nx
 import pytest
 
-from freqbench.harness import Interrupted, read_store, run_study, sample, solve
+from freqbench.harness import Interrupted, read_store, run_study, sample
+from freqbench.harness.attempt import run_method
 from freqbench.harness.sampling import candidates, searching
 from freqbench.harness.sampling.cutting import cell_groups
 from freqbench.harness.sampling.triviality import triviality_test
@@ -148,7 +149,7 @@ def test_a_proof_that_the_search_beats_is_an_error(proofs):
 
 
 def test_the_command_and_gap_on_its_folder(here, monkeypatch):
-    monkeypatch.setattr(candidates, "solve", solve)
+    monkeypatch.setattr(candidates, "run_method", run_method)
     document = cli_json("sample", "8.75.25.3", "--cells", 15, "--count", 1, "-o", "new/pieces", "--workers", 2)
     (piece,) = document["pieces"]
     assert (piece["file"], piece["result"]["status"], document["note"]) == ("new/pieces/piece-1.json", "optimal", None)

@@ -36,7 +36,7 @@ def test_weighting_lists_the_transceivers_that_the_checker_blames(problem, seed,
     owners = [cell.id for cell in problem.cells for _ in range(cell.demand)]
     pairs = list(zip(owners, search.channel[s.place].tolist()))
     verdict = check(problem, network(problem).plan([[f for c, f in pairs if c == cell.id] for cell in problem.cells]))
-    blamed = {pair for b in verdict.broken for pair in zip(b.cells, b.channels)}
+    blamed = {pair for b in verdict.broken for pair in zip(b.cells, b.channels) if pair in pairs}
     assert {pairs[trx] for trx in s.conflicts[: s.now.conflicts]} == blamed
 
 

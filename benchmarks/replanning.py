@@ -1,0 +1,73 @@
+"""`replan` on siemens1 with a published plan as today's and three sites cleared, and its search against `best`."""
+
+import json
+import random
+import statistics
+import subprocess
+import tempfile
+import time
+from dataclasses import replace
+from pathlib import Path
+
+from common import COMMAND, data_folder, row
+
+from freqbench.harness import replan, solve
+from freqbench.instances import Problem, read, write
+
+SEEDS = range(3)
+
+
+def cleared(network: Problem, seed: int) -> Problem:
+    sites = random.Random(seed).sample(sorted({cell.site or "" for cell in network.cells}), 3)
+    return network.replace(
+        cells=[replace(cell, current=None) if cell.site in sites else cell for cell in network.cells]
+    )
+
+
+def by_command(network: Problem, *flags: str) -> tuple[dict, float]:
+    """With reading, the workbook and the picture."""
+    with tempfile.TemporaryDirectory() as folder:
+        write(network, Path(folder, "network.json"))
+        began = time.perf_counter()
+        arguments = [*COMMAND, "replan", "network.json", "-o", "result.xlsx", "--json", *flags]
+        done = subprocess.run(arguments, cwd=folder, capture_output=True, check=True)
+        return json.loads(done.stdout), time.perf_counter() - began
+
+
+def spread(values: list[float]) -> str:
+    return f"{statistics.median(values):.4g} ({min(values):.4g}-{max(values):.4g})"
+
+
+def main() -> None:
+    folder = data_folder() / "cost259"
+    network = read(folder / "siemens1.scen", current=folder / "plans/siemens1.MaOrRi02.ass")
+    by_command(cleared(network, 0), "--time-limit", "8")  # so that the kernels are compiled
+    row(["seed", "changes", "others touched", "status", "value", "bound", "seconds", "with the curve"])
+    curves = []
+    for seed in SEEDS:
+        problem = cleared(network, seed)
+        whole, seconds = by_command(problem)
+        alone, briefly = by_command(problem, "--max-changes", str(whole["changes"]))
+        live = (cell for cell in problem.cells if cell.current)
+        touched = sum(
+            any(each["plan"][cell.id] != list(cell.current or ()) for each in (whole, alone)) for cell in live
+        )
+        figures = f"{whole['value']:.5f}", f"{whole['bound']:.5f}", f"{briefly:.1f}", f"{seconds:.1f}"
+        row([seed, whole["changes"], touched, whole["status"], *figures])
+        curves.append(whole["curve"])
+    row(["more changes", "value", "bound"])
+    for points in zip(*curves):
+        more = points[0]["max_changes"] - curves[0][0]["max_changes"]
+        row([more, *(spread([point[key] for point in points]) for key in ("value", "bound"))])
+    poor = read(folder / "K.scen")
+    plan = solve(poor, "best", iterations=100).plan or {}
+    poor = poor.replace(cells=[replace(cell, current=tuple(plan[cell.id])) for cell in poor.cells])
+    row(["K from a poor plan", "value", "bound"])
+    for limit in (0, 10, 40, 150, 267):
+        points = [replan(poor, max_changes=limit, seed=seed, time_limit=10).chosen for seed in SEEDS]
+        row([limit, *(spread([getattr(point, key) for point in points]) for key in ("value", "bound"))])
+    row(["best", spread([solve(poor, "best", seed=seed, time_limit=10).value or 0 for seed in SEEDS])])
+
+
+if __name__ == "__main__":
+    main()
