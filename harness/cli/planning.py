@@ -18,7 +18,7 @@ def import_export(
     sheet: Annotated[Path, typer.Argument(metavar="SHEET", help="A workbook, a CSV file, or a folder of CSV files.")],
     output: Annotated[Path, flag("-o", "--output", metavar="NETWORK", about="A .json or .xlsx file, or a folder.")],
     channels: Annotated[
-        str | None, flag("--channels", metavar="LIST", about="The licensed band, such as 1-24,60-75.")
+        list[str] | None, flag("--channels", metavar="LIST", about="The licensed band, such as 1-24,60-75.")
     ] = None,
     columns: Annotated[
         list[str] | None,
@@ -36,6 +36,7 @@ def import_export(
     from freqbench.instances.cautions import warn_of_rules
     from freqbench.instances.files import naming
     from freqbench.instances.formats.exports.export import Export
+    from freqbench.instances.formats.exports.network import network_of
 
     refuse_overwriting(output, sheet)
     rules = _parameters(parameters or [])
@@ -45,10 +46,11 @@ def import_export(
         if not as_json:
             _show_mapping(export)
         if channels is None and "channels" not in export.settings and not export.faults and sys.stdin.isatty():
-            channels = _ask_for_band(export.channels_in_use())
-        band = Overrides(channels=channels).arguments()["channels"] if channels else export.settings.get("channels")
+            channels = [_ask_for_band(export.channels_in_use())]
+        given = Overrides(channels=",".join(channels)).arguments() if channels else export.settings
+        band = given.get("channels")
         export.require_sound(has_band=band is not None)
-        problem = export.network(band, rules)
+        problem = network_of(export, band, rules)
     warn_of_rules(problem, sheet)
     write(problem, output)
     if as_json:
@@ -68,7 +70,8 @@ def _parameters(given: list[str]) -> dict[str, Any]:
     found: dict[str, Any] = {}
     for text in given:
         name, _, value = text.partition("=")
-        value = value.replace(",", " ") if "handover" in name else value
+        if "handover" in name and len((value := value.replace(",", " ")).split()) != 4:
+            raise InputError(f"--parameter {text}: it takes four numbers: BCCH-BCCH, BCCH-TCH, TCH-BCCH and TCH-TCH")
         try:
             found |= settings_in(
                 Sheet("", rows=[Row(0, ["parameter", "value"]), Row(0, [name.strip(), value.strip()])])
@@ -156,17 +159,35 @@ def replan(
         raise InputError("--plot draws the curve, and there is none with --max-changes")
     problem, is_workbook = overrides.read(instance), bool(output and output.suffix.lower() == ".xlsx")
     prepare_output(output, instance, *filter(None, [overrides.current]), plan_for=problem)
+    if output is not None:
+        _require_fit_output(output)
     if max_changes is None:
         named = output if output and output.suffix else Path(Path(instance).resolve().name.partition(":")[0])
         picture_kind(picture := picture or named.with_name(f"{named.stem}-curve.png"))
     limits: dict[str, Any] = {"time_limit": time_limit, "seed": seed, "workers": workers}
     job = partial(replanning.replan, problem, max_changes=max_changes, keep_bcch=keep_bcch, **limits)
-    save = partial(_save, output, picture, as_json)
+    save = partial(_save, output, picture, keep_bcch, as_json)
     if deliver(job, as_json, None if is_workbook else output, save, problem).plan is None:
         raise typer.Exit(FAILED)
 
 
-def _save(output: Path | None, picture: Path | None, as_json: bool, result: Any) -> None:
+def _require_fit_output(output: Path) -> None:
+    """The export is no argument of `replan`, and would be easy to overwrite."""
+    from freqbench.instances import InputError
+    from freqbench.instances.formats.plans import PLAN_ONLY, holds_plan
+
+    if output.suffix.lower() not in ("", ".json", *PLAN_ONLY):
+        raise InputError(f"{output}: the name should end in .xlsx, .json, .csv or .ass")
+    if (
+        output.suffix.lower() in (".xlsx", ".csv")
+        and output.is_file()
+        and output.stat().st_size
+        and not holds_plan(output)
+    ):
+        raise InputError(f"{output}: it is there already and holds no plan; give another name, or delete it")
+
+
+def _save(output: Path | None, picture: Path | None, keep_bcch: bool, as_json: bool, result: Any) -> None:
     from freqbench.harness.replanning import chart, workbook
     from freqbench.instances.files import write_bytes
 
@@ -182,3 +203,5 @@ def _save(output: Path | None, picture: Path | None, as_json: bool, result: Any)
         print(f"\nwrote {' and '.join(map(str, written))}")
     if result.curve and result.curve[-1].value < result.curve[0].value and not as_json:
         print("The plan is that of the first row. For another, give --max-changes N.")
+    if result.chosen and result.chosen.bcch_changes and not keep_bcch and not as_json:
+        print("To move a live BCCH only where no valid plan keeps it, give --keep-bcch.")

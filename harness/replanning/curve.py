@@ -41,8 +41,9 @@ class Curve:
                 known.adopt(own, plan=bool(used and used.within(limit)), bound=limit.within(budget))
 
         own = Findings(problem or self.problem)
-        for known in (known for limit, known in self.found.items() if limit.within(budget)):
-            own.adopt(known, bound=False)
+        for known in (known.snapshot() for known in self.found.values()):
+            if known.plan and tally(self.problem, known.plan).within(budget):
+                own.adopt(known, bound=False)
         own.on_change = pass_on
         return own
 
@@ -75,6 +76,8 @@ class Curve:
         tightest, *others = self.found
         proved = self._solve(run.part(seconds=run.seconds_left() / (3 if others else 1.5)), tightest)
         self._bound_by_kept_channels(run)
+        if not proved:
+            self._place_what_must_change(run.part(seconds=run.seconds_left() / 2))
         exact = run.part(seconds=run.seconds_left() / 2)
         for budget in others if proved else ():
             if not self._solve(exact.part(seconds=exact.seconds_left() * 0.7), budget):
@@ -91,6 +94,13 @@ class Curve:
                 own = run.part(findings=self._for(budget, left), until=lambda: known.closed)
                 run_isolated(own, "freqbench.models.cpsat.budgets:least_interference", budget)
         return known.closed
+
+    def _place_what_must_change(self, run: Run) -> None:
+        """With all else fixed there is no limit to keep, so `auto` serves. It also has a search for equalities."""
+        least = no_limit(self.problem)._replace(changes=unavoidable(self.problem).changes)
+        own = self._for(least, narrowed(self.problem, least))
+        if own.plan and least.changes and not run.interrupted():
+            close_gap(run.part(findings=own, open_ended=False))
 
     def _bound_by_kept_channels(self, run: Run) -> None:
         if run.interrupted():

@@ -104,7 +104,7 @@ class Replanning(Tabular):
             f"proved by {fewest.proof} ({fewest.assurance})" if fewest.assurance else f"at least {fewest.bound or 0}"
         )
         share = "all" if fewest.unavoidable == fewest.changes else fewest.unavoidable
-        forced = f", {share} for transceivers that have no channel to keep" * bool(fewest.unavoidable)
+        forced = f" ({share} for transceivers that have no channel to keep)" * bool(fewest.unavoidable)
         return f"{fewest.changes}{forced}; {basis}" if fewest.changes else "0"
 
     def _why_not(self) -> str | None:
@@ -116,8 +116,8 @@ class Replanning(Tabular):
 
     def about_plan(self) -> str:
         if (point := self.chosen) is None:
-            sure = "is" if self.status == "infeasible" else "was found"
-            return f"none {sure} with at most {counted(self.max_changes or 0, 'change')}"
+            none = "there is none" if self.status == "infeasible" else "none was found"
+            return f"{none} with at most {counted(self.max_changes or 0, 'change')}"
         bcch = f" ({counted(point.bcch_changes, 'new BCCH')} in live cells)" * has_bcch(self.problem)
         found = f"{counted(point.changes, 'change')}{bcch}, interference {number(point.value)}"
         if point.status == "optimal":

@@ -144,7 +144,13 @@ class _Job:
 
     def outcome(self) -> Replanning:
         fewest, curve = self.repair.outcome(), self.curve or self._first_curve()
+        if not self.repair.spares_bcchs() and (self.keep_bcch or self.max_changes is None):
+            logging.getLogger("freqbench").warning(
+                "%s: in the time, it was not proved that no fewer BCCHs need to move", self.problem.name
+            )
         points = [self._point(*each) for each in curve.found.items()] if curve else []
+        if len(points) > 1 and points[1].max_changes == points[0].max_changes and points[1].value >= points[0].value:
+            del points[1]  # more new BCCHs gain nothing
         too_few = self.max_changes is not None and self.max_changes < (fewest.bound or 0)
         status = points[0].status if points else "infeasible" if too_few or fewest.status == "infeasible" else "unknown"
         verdict = check(self.stated, today := current_plan(self.stated))

@@ -36,7 +36,8 @@ def _summary(result: Replanning, point: Point) -> Rows:
     problem, given = result.problem, result.problem.parameters
     proved = f"proved optimal: no valid plan with at most {point.limits()} has less interference"
     handover = ", ".join(map(str, given.handover_separation)) + " (BCCH-BCCH, BCCH-TCH, TCH-BCCH, TCH-TCH)"
-    estimate = f"an ESTIMATE from {given.estimated_from}, not a measurement"
+    estimate = f"an ESTIMATE from {given.estimated_from}, not a measurement. It stands for disturbed traffic"
+    gains = any(other.value < point.value for other in result.curve)
     rows: list[tuple[str, Any]] = [
         ("Network", problem.name),
         ("Today's plan", result.about_today()),
@@ -59,6 +60,7 @@ def _summary(result: Replanning, point: Point) -> Rows:
         ("Co-cell separation", given.co_cell_separation),
         ("Co-site separation", given.co_site_separation),
         ("Handover separation", handover if problem.handovers else None),
+        ("For less interference", "see the sheet curve, and run replan with --max-changes" if gains else None),
         ("A change is", "a new or retuned transceiver; one that is switched off is none"),
         ("Format", FORMAT),
     ]

@@ -14,6 +14,7 @@ from freqbench.harness.registry import Choice
 from freqbench.harness.results import Interrupted
 from freqbench.harness.text_tables import Tabular, number, plain_table
 from freqbench.instances.checking.plans import check
+from freqbench.instances.errors import InputError
 from freqbench.instances.files import PathLike
 from freqbench.instances.formats.loads import Loads, under_loads
 from freqbench.instances.formats.reading import as_problem
@@ -137,6 +138,8 @@ def fewest_carriers(
     """
     series, limits = under_loads(as_problem(network), loads), Limits.checked(time_limit, None, seed, workers)
     target, choice = validated(Annotated[float, Field(gt=0, le=1)], target, "target"), choose(method)
+    for cell in (cell for cell in series[0].cells if cell.fixed):
+        raise InputError(f"{series[0].name}: carriers are counted from 1, so cell {cell.id} cannot be fixed on some")
     worst = worst_case_of(series)
     needs: list[CarrierCount] = []
     try:

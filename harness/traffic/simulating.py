@@ -18,6 +18,7 @@ from freqbench.heuristics.moves import holdings, plan_flags
 from freqbench.heuristics.papers.tzifa import calls
 from freqbench.heuristics.papers.tzifa.mobility import handover_shares
 from freqbench.instances.checking.plans import as_plan, check
+from freqbench.instances.derived.network import beyond_separations
 from freqbench.instances.errors import InputError
 from freqbench.instances.files import PathLike
 from freqbench.instances.formats.reading import as_problem
@@ -125,6 +126,8 @@ def simulate(
     problem, plan = as_problem(network, "blocking"), as_plan(plan)
     if (verdict := check(problem, plan)).value is None:
         raise InputError(f"the plan is not valid for {problem.name}: {verdict.broken[0].message}")
+    if reallocation is not False and (reason := beyond_separations(problem)):
+        raise InputError(f"{problem.name}: give --no-reallocation, as reallocation moves carriers and {reason}")
     times = validated(Positive, holding, "holding"), optional(Positive, residence, "residence") or math.inf
     scenario = _Scenario(problem, plan_flags.held_in(problem, plan), *times, validated(Positive, duration, "duration"))
     replications = validated(Annotated[int, Field(ge=2, le=10**6)], replications, "replications")

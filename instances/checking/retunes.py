@@ -16,6 +16,9 @@ class Tally(NamedTuple):
     changes: int
     bcch_changes: int
 
+    def in_order(self, bcch_first: bool) -> tuple[int, int]:
+        return (self.bcch_changes, self.changes) if bcch_first else (self.changes, self.bcch_changes)
+
     def within(self, budget: "Tally") -> bool:
         return self.changes <= budget.changes and self.bcch_changes <= budget.bcch_changes
 

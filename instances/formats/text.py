@@ -88,6 +88,6 @@ def require_decoded(text: str, comments: str = "(?!)") -> str:
         if found := _UNDECODED.search(kept):
             raise InputError(
                 f"line {kept.count(chr(10), 0, found.start()) + 1}: this is not UTF-8 text; "
-                "save it as UTF-8, or run freqbench convert with --encoding, such as cp1252"
+                "save it as UTF-8, or run freqbench convert or import with --encoding, such as cp1252"
             )
     return text

@@ -38,17 +38,17 @@ def least_interference(run: Run, budget: Tally) -> None:
     solve_model(run, _limited(run, budget, run.findings.plan)[0], LINEAR)
 
 
-def fewest_of_both(run: Run, start: Plan, budget: Tally, bcch_first: bool) -> tuple[Plan, bool]:
-    """The fewest changes of one kind and then of the other, and whether that is proved."""
+def fewest_of_both(run: Run, start: Plan | None, budget: Tally, bcch_first: bool) -> tuple[Plan | None, bool]:
+    """The plan with the fewest changes of one kind and then of the other, and whether that is proved."""
     model, changes, bcch_changes = _limited(run, budget, start)
     first, second = (bcch_changes, changes) if bcch_first else (changes, bcch_changes)
-    weight, plans = sum(model._assignment.net.demand) + 1, [start]
+    weight, plans = sum(model._assignment.net.demand) + 1, [start] if start else []
 
     def rank(plan: Plan) -> int:
-        one, two = tally(run.problem, plan)[:: -1 if bcch_first else 1]
+        one, two = tally(run.problem, plan).in_order(bcch_first)
         return weight * one + two
 
     model.native.minimize(weight * first + second)
     bound = optimise(run, model.native, lambda values: plans.append(model._plan(values)), tuning=LINEAR)
-    best = min(plans, key=rank)
-    return best, rank(best) <= bound + 0.5
+    best = min(plans, key=rank, default=None)
+    return best, best is not None and rank(best) <= bound + 0.5

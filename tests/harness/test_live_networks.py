@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from freqbench.harness import plot, reconfigure, solve
+from freqbench.harness import fewest_carriers, plot, reconfigure, simulate, solve
 from freqbench.harness.reports.drawing import plans
 from freqbench.harness.studies.design import digest_of
 from freqbench.instances import Cell, InputError, Problem, check, from_graph, read, read_plan, write
@@ -223,3 +223,11 @@ def test_convert_keeps_the_unchangeable_flag_or_refuses(here):
     assert read("n.scen", current="back.ass") == read("n.scen", current="p.json") == read("n.scen", current="p.ass")
     assert "would lose which channels are unchangeable" in cli("convert", "p.ass", "p.csv").stderr
     assert len(cli_json("convert", "p.ass", "p.csv", "--allow-loss")["lost"]) == 2
+
+
+def test_the_jobs_that_renumber_or_move_carriers_decline_fixed_cells():
+    network = Problem([Cell("A", load=5, fixed=(2,)), Cell("B", load=5)], objective="blocking", channels=3)
+    with pytest.raises(InputError, match="cell A cannot be fixed"):
+        fewest_carriers(network)
+    with pytest.raises(InputError, match="give --no-reallocation"):
+        simulate(network, {"A": [2], "B": [1]})

@@ -9,11 +9,10 @@ from matplotlib import ticker
 
 from freqbench.harness.reports.canvas import short
 from freqbench.instances.checking.plans import Breach
-from freqbench.instances.fields import has_bcch
 from freqbench.instances.parts import Cell, fixed_channels
 from freqbench.instances.problem import Plan, Problem
 
-from .marks import BLUE, MOST_LABELS, ORANGE, RED, Held
+from .marks import BLUE, MOST_LABELS, ORANGE, RED, Held, bcch_in
 
 MOST_ROWS_NAMED = 2 * MOST_LABELS  # beside a map, which is taller
 
@@ -46,7 +45,7 @@ def draw_channels(axes: Any, problem: Problem, plan: Plan, changed: Held, breach
     tall = float(np.clip(min(330 / len(cells), 11 + 20 / len(cells)), 1.5, 15))
     wide = float(np.clip(330 / (high - low + 1), 1.2, tall))
     bar = [(-wide, -tall), (wide, -tall), (wide, tall), (-wide, tall), (-wide, -tall)]
-    bcch = [(f, row) for row, cell in enumerate(cells) for f in plan.get(cell.id, ())[: has_bcch(problem)]]
+    bcch = [(f, row) for row, cell in enumerate(cells) for f in bcch_in(problem, cell, plan)]
     given_up = [(f, row) for row, c in enumerate(cells) for f in c.current or () if f not in plan.get(c.id, ())]
     blocked = [(f, row) for row, cell in enumerate(cells) for f in _barred(problem, cell) if low <= f <= high]
     layers: list[tuple[str, list[tuple[int, int]], dict[str, Any]]] = [
@@ -56,6 +55,7 @@ def draw_channels(axes: Any, problem: Problem, plan: Plan, changed: Held, breach
         ("blocked", blocked, {"marker": "x", "c": "#555555", "s": (0.7 * wide) ** 2, "linewidths": 0.8}),
     ]
     for name, points, style in (layer for layer in layers if layer[1]):
+        style = {"s": max(tall, 4) ** 2} | style if name in ("new", "breaks a rule") else style
         axes.scatter(*zip(*points), label=name, zorder=2, clip_on=False, **{"s": tall**2, "linewidths": 0} | style)
     if sum(bool(points) for _, points, _ in layers) > 1:
         axes.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, markerscale=8 / math.sqrt(wide * tall))

@@ -17,9 +17,9 @@ from freqbench.instances.parts import Cell
 from freqbench.instances.problem import Plan, Problem
 
 from .graph import apart
-from .marks import BLUE, ORANGE, RED, Held
+from .marks import BLUE, ORANGE, RED, Held, bcch_in
 
-MOST_LABELLED_SITES, MOST_NAMED_SITES = 32, 15  # past the first, only sites with a change or a fault are named
+MOST_LABELLED_SITES = 32  # with more, only those with a change or a fault are named, where there is room
 MOST_CHANNELS_SHOWN = 4
 _FILL = {BLUE: "#cfe3f0", ORANGE: "#f7d58a", RED: "#f3b6b6"}
 
@@ -64,7 +64,8 @@ def draw_sites(
     nearest = KDTree(places).query(places, k=[2])[0] if len(places) > 1 else np.ones(1)
     radius = 0.4 * float(nearest.min() if labelled else np.median(nearest))
     colour = dict.fromkeys((name for name, _ in changed), ORANGE) | {c: RED for b in breaches for c in b.cells}
-    wedges, colours, middles, named = [], [], {}, 0
+    wedges, colours, middles = [], [], {}
+    named, room = list[np.ndarray](), np.ptp(places, axis=0).max() / 22
     for place, cells in zip(places, sites.values()):
         site, sectors = _names(cells)
         for cell, sector, (azimuth, width) in zip(cells, sectors, _directions(cells)):
@@ -73,10 +74,9 @@ def draw_sites(
             turn = math.radians(azimuth)
             middles[cell.id] = place + 0.57 * radius * (width < 360) * np.array([math.sin(turn), math.cos(turn)])
             if labelled:
-                _label(axes, middles[cell.id], sector, plan.get(cell.id, []), has_bcch(problem))
-        is_marked = any(cell.id in colour for cell in cells)
-        named += is_marked
-        if labelled or (is_marked and named <= MOST_NAMED_SITES):
+                _label(axes, middles[cell.id], sector, plan.get(cell.id, []), bool(bcch_in(problem, cell, plan)))
+        if labelled or (any(cell.id in colour for cell in cells) and all(math.dist(place, p) > room for p in named)):
+            named.append(place)
             axes.text(place[0], place[1] - 1.04 * radius, site, ha="center", va="top", fontsize=8, zorder=5)
     fills = [_FILL[each] if labelled or each == BLUE else each for each in colours]
     axes.add_collection(

@@ -1,9 +1,12 @@
 """The cells of an export. Every fault is noted, so that the user hears of all in one go."""
 
+import logging
 import math
 import re
+from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
+from statistics import median
 from typing import Any
 
 from freqbench.instances.errors import InputError
@@ -25,8 +28,7 @@ _RANGES = {
     "y": (-1e12, 1e12),
 }
 _NUMBERS = (*_RANGES, "demand", "load", "move_cost")
-_REPLACED = ("bcch", "tch", "current")  # by the columns of a result
-_OF_A_RESULT = ("bcchbefore", "tchbefore", "channelsbefore", "changes")
+CHANNELS = ("bcch", "tch", "current")  # a result has columns of its own for these
 
 Record = dict[str, Any]  # a cell's fields as the export has them, with its `place` and its own `columns`
 
@@ -65,6 +67,13 @@ def _value(placed: Placed, row: Row, name: str) -> Any:
         return text_of(table, row.line, placed.heading(name), field) if field or name == "id" else None
     if not given:
         return None
+    if name in ("role", "neighbours"):
+        return str(row.fields[given[0]])
+    if name == "fixed" and not re.search(r"\d", row.fields[given[0]]):
+        table.fail(
+            row.line,
+            f"{headings[given[0]]} should be yes, no or channels, got {row.fields[given[0]]!r}",
+        )
     if name in _NUMBERS:
         return _number(placed, row.line, name, row.fields[given[0]])
     channels = [f for at in given for f in table.channels(row.line, row.fields[at].replace("/", " "), headings[at])]
@@ -73,20 +82,23 @@ def _value(placed: Placed, row: Row, name: str) -> Any:
     return channels
 
 
+def _is_footer(fields: list[str]) -> bool:
+    return is_total(fields[0]) or (
+        len(fields) > 2 and not any(fields[1:]) and re.search(r"\s|^\W", fields[0]) is not None
+    )
+
+
 def records_of(placed: Placed, faults: list[str]) -> list[Record]:
     table, columns = placed
     table.learn_decimal_mark(columns[name][0] for name in _NUMBERS if name in columns)
     flags = fixed_flags(table, columns["fixed"][0]) if "fixed" in columns else {}
-    replaced = {place for name in _REPLACED for place in columns.get(name, ())}
-    own = {
-        place: heading
-        for place, heading in enumerate(table.header.fields)
-        if heading and place not in replaced and plain(heading) not in _OF_A_RESULT
-    }
+    replaced = {place for name in CHANNELS for place in columns.get(name, ())}
+    own = {place: heading for place, heading in enumerate(table.header.fields) if heading and place not in replaced}
     own = {at: name if list(own.values()).count(name) == 1 else f"{name} ({at + 1})" for at, name in own.items()}
     found = []
     for row in table.rows:
-        if row is table.rows[-1] and is_total(row.fields[0]):
+        if row is table.rows[-1] and _is_footer(row.fields):
+            logging.getLogger("freqbench").warning("%s is taken for a footer", table.place(row.line))
             continue
         record: Record = {"place": table.place(row.line)}
         for name in columns:
@@ -97,27 +109,69 @@ def records_of(placed: Placed, faults: list[str]) -> list[Record]:
     return found
 
 
-def by_key(records: list[Record], key: str, faults: list[str]) -> dict[str, Record]:
-    found: dict[str, Record] = {}
-    for record in (record for record in records if key in record):
-        if (first := found.setdefault(record[key], record)) is not record:
-            hint = "; --column id=HEADING names another column" * (key == "id")
-            faults.append(f"{record['place']}: {record[key]!r} has a row already, at {first['place']}{hint}")
-    return found
+def by_key(placed: Placed, key: str, faults: list[str]) -> dict[str, Record]:
+    """A record for each cell or site. A table with a column of channels may have a row for each transceiver."""
+    rows = defaultdict(list)
+    for record in (record for record in records_of(placed, faults) if key in record):
+        rows[record[key]].append(record)
+    repeated = [own for own in rows.values() if len(own) > 1]
+    if key == "id" and "current" in placed.columns and ("role" in placed.columns or any(map(_differ, repeated))):
+        varying = {
+            name
+            for own in repeated
+            for row in own
+            for name, value in row["columns"].items()
+            if value != own[0]["columns"][name]
+        }
+        if "demand" in placed.columns and placed.heading("demand") in varying:  # it numbers the transceivers
+            del placed.columns["demand"]
+        return {name: _joined(placed, own, varying) for name, own in rows.items()}
+    for first, second, *_ in repeated[:1]:
+        more = f", and so have {len(repeated) - 1} more" * (len(repeated) > 1)
+        hint = "; --column id=HEADING names another column" * (key == "id")
+        faults.append(f"{second['place']}: {first[key]!r} has a row already, at {first['place']}{more}{hint}")
+    return {name: own[0] for name, own in rows.items()}
+
+
+def _differ(rows: list[Record]) -> bool:
+    return any(row.get("current") != rows[0].get("current") for row in rows)
+
+
+def _joined(placed: Placed, rows: list[Record], varying: set[str]) -> Record:
+    """A cell from the rows of its transceivers."""
+    first = next((row for row in rows if "bcch" in row.get("role", "").lower()), {})
+    cell = rows[0] | {"columns": {name: value for name, value in rows[0]["columns"].items() if name not in varying}}
+    cell["current"] = [f for row in rows if row is not first for f in row.get("current", ())]
+    cell |= {"bcch": first.get("current", [])} if first else {}
+    if any(row.get("fixed") is True for row in rows):
+        cell["fixed"] = [f for row in rows if row.get("fixed") for f in row.get("current", ())]
+    return cell if "demand" in placed.columns else cell | {"demand": len(rows)}
 
 
 def locate(records: list[Record]) -> None:
     """Latitude and longitude become km east and north of the network's middle, on a plane."""
     if not (located := [record for record in records if "latitude" in record and "longitude" in record]):
         return
-    north, first = sum(record["latitude"] for record in located) / len(located), located[0]["longitude"]
+    north, first = median(record["latitude"] for record in located), located[0]["longitude"]
     turns = [(record["longitude"] - first + 180) % 360 - 180 for record in located]  # also across the date line
-    east = sum(turns) / len(turns)
+    east = median(turns)
     for record in records:
         record.pop("x", None), record.pop("y", None)
     for record, turn in zip(located, turns):
         record["x"] = round(EARTH_KM * math.radians(turn - east) * math.cos(math.radians(north)), 4)
         record["y"] = round(EARTH_KM * math.radians(record["latitude"] - north), 4)
+
+
+def sites_by_place(records: list[Record]) -> int:
+    """A cell with no site joins those at its very place. Returns how many did."""
+    places, joined = defaultdict(list), 0
+    for record in (record for record in records if "x" in record and "y" in record):
+        places[record["x"], record["y"]].append(record)
+    for members in (members for members in places.values() if len(members) > 1):
+        site = next((record["site"] for record in members if "site" in record), f"site of {members[0]['id']}")
+        for record in (record for record in members if "site" not in record):
+            record["site"], joined = site, joined + 1
+    return joined
 
 
 def cell_of(record: Record, has_bcch: bool) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""An export as it was read, and the network that it makes."""
+"""An export as it was read: its cells, their neighbours and any interference, and all that is wrong with it."""
 
 import logging
 import re
@@ -8,25 +8,21 @@ from pathlib import Path
 from typing import Any
 
 from freqbench.instances.errors import InputError, suggest
+from freqbench.instances.formats.plans import retuned
 from freqbench.instances.formats.spreadsheets import relations
 from freqbench.instances.formats.spreadsheets.network_tables import settings_in, stem_of
 from freqbench.instances.formats.spreadsheets.sheets import Sheet, channels_text
-from freqbench.instances.parts import Cell
-from freqbench.instances.problem import Problem
 
-from . import estimating
-from .cells import by_key, cell_of, locate, noting, records_of
+from .cells import CHANNELS, by_key, locate, noting, sites_by_place
 from .headings import PAIR_FIELDS, chosen_columns
 from .tables import Placed, tables_of
 
-# No export states these. Neighbours only keep off each other's channels, as a wider rule would move live cells.
-GSM_RULES = {"co_cell_separation": 3, "co_site_separation": 2, "handover_separation": (1, 1, 1, 1)}
 MOST_FAULTS = 40
 
 _log = logging.getLogger("freqbench")
 
 
-def _some(names: Iterable[str]) -> str:
+def some(names: Iterable[str]) -> str:
     listed = list(dict.fromkeys(names))
     return ", ".join(listed[:3]) + ", ..." * (len(listed) > 3)
 
@@ -36,26 +32,29 @@ class Export:
 
     def __init__(self, path: Path, columns: Iterable[str] = ()) -> None:
         self.path, chosen = path, chosen_columns(columns)
-        tables = tables_of(path, chosen)
         self.faults: list[str] = []
+        tables = tables_of(path, chosen, self.faults)
         self.used: list[Placed] = []
         self.unread: list[tuple[str, str]] = []
         self.records: dict[str, dict[str, Any]] = {}
         self.settings: dict[str, Any] = {}
         self.neighbours: dict[tuple[str, str], float] = defaultdict(float)
         self.rows: dict[str, list[tuple[Any, ...]]] = {"interference": [], "separations": []}
+        if any(retuned.is_header(placed.table.header.fields) for placed in tables.cells):
+            raise InputError("this is a result of replan, with no neighbours; go on with replan NETWORK --current FILE")
         if tables.cells and "id" in tables.cells[0].columns:
             self._read_cells(*tables.cells)
-        else:
+        elif not self.faults:
             self.unread += [(each.table.name, f"it has {', '.join(each.table.header.fields)}") for each in tables.cells]
             self.faults.append("no sheet has a column that names the cells; give --column id=HEADING")
+        self._read_listed_neighbours()
         for placed in tables.pairs:
             self._read_pairs(placed)
         for sheet, reason in tables.others:
             self._read_other(sheet, reason, {stem_of(Path(each.name)): each for each, _ in tables.others})
         headings = [heading for placed in [*tables.cells, *tables.pairs] for heading in placed.table.header.fields]
         for field, name in ((field, name) for field, names in chosen.items() for name in names):
-            if not any(
+            if self.records and not any(
                 name.casefold() in placed.heading(field).casefold() for placed in self.used if field in placed.columns
             ):
                 needs = " beside both from and to" * (field in PAIR_FIELDS)
@@ -67,7 +66,7 @@ class Export:
     def _read_cells(self, first: Placed, *others: Placed) -> None:
         """Other tables add to the cells that they name, or to the cells of the sites that they name."""
         self.used.append(first)
-        self.records = by_key(records_of(first, self.faults), "id", self.faults)
+        self.records = by_key(first, "id", self.faults)
         if not first.table.rows:
             self.faults.append(f"{first.table.name}: it has a header and no cells")
         sites = {record.get("site") for record in self.records.values()}
@@ -83,13 +82,34 @@ class Export:
             ):
                 self.unread.append((placed.table.name, f"it names none of the cells or sites of {first.table.name}"))
                 continue
+            if key == "id" and len(names) < len(placed.table.rows) and placed.columns.keys() <= {"id", "site"}:
+                hint = "if it lists neighbours, give --column from=HEADING --column to=HEADING"
+                self.unread.append((placed.table.name, f"it has several rows for a cell; {hint}"))
+                continue
             self.used.append(placed)
-            more = by_key(records_of(placed, self.faults), key, self.faults)
+            more = by_key(placed, key, self.faults)
             for record in self.records.values():
                 added = more.get(record.get(key, ""), {"columns": {}})
                 own = {name: value for name, value in added["columns"].items() if name != placed.heading(key)}
                 record |= added | record | {"columns": record["columns"] | own | record["columns"]}
         locate(list(self.records.values()))
+        if joined := sites_by_place(list(self.records.values())):
+            _log.warning(
+                "%s: %d cells have no site, and are taken to be on one with those at their place", self.path, joined
+            )
+
+    def _read_listed_neighbours(self) -> None:
+        """From a column of the cells' table."""
+        outside = []
+        for a, record in self.records.items():
+            for part in filter(None, map(str.strip, re.split("[,;|]", record.get("neighbours", "")))):
+                for b in [part] if part in self.records else part.split():
+                    if b not in self.records:
+                        outside.append(b)
+                    elif b != a:
+                        self.neighbours[a, b] += 1
+        if outside:
+            _log.warning("%s: left out %d neighbours outside the sheet (%s)", self.path, len(outside), some(outside))
 
     def _read_pairs(self, placed: Placed) -> None:
         table, outside = placed.table, []
@@ -105,13 +125,13 @@ class Export:
                     self._add_pair(a, b, {name: _amount(placed, line, fields, name) for name in amounts})
         if outside and len(outside) == len(table.rows):
             self.faults.append(
-                f"{table.name}: no row relates two of the cells, which have ids such as {_some(self.records)}, "
-                f"and not {_some(outside)}; --column id=HEADING or from=HEADING and to=HEADING name other columns"
+                f"{table.name}: no row relates two of the cells, which have ids such as {some(self.records)}, "
+                f"and not {some(outside)}; --column id=HEADING or from=HEADING and to=HEADING name other columns"
             )
         elif outside:
             _log.warning(
                 "%s: %s: left out %d of %d rows, for %d cells outside the sheet (%s)",
-                *(self.path, table.name, len(outside), len(table.rows), len(set(outside)), _some(outside)),
+                *(self.path, table.name, len(outside), len(table.rows), len(set(outside)), some(outside)),
             )
 
     def _add_pair(self, a: str, b: str, amounts: Mapping[str, float]) -> None:
@@ -134,8 +154,7 @@ class Export:
                 self.unread.append((sheet.name, reason))
 
     def channels_in_use(self) -> list[int]:
-        names = ("bcch", "tch", "current")
-        return sorted({f for record in self.records.values() for name in names for f in record.get(name, ())})
+        return sorted({f for record in self.records.values() for name in CHANNELS for f in record.get(name, ())})
 
     def require_sound(self, has_band: bool) -> None:
         today = f'; today\'s plan uses "{channels_text(self.channels_in_use())}"' * bool(self.channels_in_use())
@@ -145,68 +164,6 @@ class Export:
             faults[MOST_FAULTS:] = [f"and {hidden:,} more"]
         if faults:
             raise InputError(faults[0] if len(faults) == 1 else "\n  ".join(["these need mending:", *faults]))
-
-    def network(self, channels: Any, parameters: Mapping[str, Any]) -> Problem:
-        is_gsm = self.has("bcch")
-        stated = {key: value for key, value in self.settings.items() if key not in ("name", "objective", "channels")}
-        rules = (GSM_RULES if is_gsm else {}) | stated | dict(parameters)
-        has_roles = "handover_separation" in rules and rules["handover_separation"] not in ([0] * 4, (0,) * 4)
-        apart = [] if "handover_separation" in rules else [(a, b, 1) for a, b in self.neighbours]
-        try:
-            problem = Problem(
-                [cell_of(record, is_gsm) for record in self.records.values()],
-                [*self.rows["separations"], *apart],
-                objective="interference",
-                channels=channels,
-                parameters=rules,
-                interference=self.rows["interference"],
-                handovers=list(self.neighbours) if has_roles else (),
-                name=self.settings.get("name", self.path.resolve().stem),
-            )
-        except InputError as error:
-            places = [record["place"] for record in self.records.values()]
-            raise InputError(
-                re.sub(r"^cells\[(\d+)\][.:] ?", lambda at: f"{places[int(at[1])]}: ", str(error))
-            ) from None
-        self._warn(problem)
-        return problem if problem.interference else self._estimated(problem)
-
-    def _warn(self, problem: Problem) -> None:
-        band, related = set(problem.channels or ()), {name for pair in self.neighbours for name in pair}
-        located = any(map(_is_located, problem.cells))
-        remarks: dict[str, Any] = {
-            "hold channels outside the band, which replan will move unless they are fixed": (
-                lambda cell: not cell.fixed and not band.issuperset(cell.current)
-            ),
-            "have more channels than transceivers, and will give some up": lambda cell: len(cell.current) > cell.demand,
-            "state neither channels nor a number of transceivers, and get one": (
-                lambda cell: not cell.current and "demand" not in self.records[cell.id]
-            ),
-            "are in no row of the neighbour list": lambda cell: related and cell.id not in related,
-            "have no position": lambda cell: located and not _is_located(cell),
-        }
-        for remark, holds in remarks.items():
-            if cells := [cell.id for cell in problem.cells if holds(cell)]:
-                _log.warning("%s: %d of the cells (%s) %s", self.path, len(cells), _some(cells), remark)
-
-    def _estimated(self, problem: Problem) -> Problem:
-        located, sources = list(filter(_is_located, problem.cells)), {}
-        if self.neighbours and (self.has("handovers") or not located):
-            name = "handover counts" if self.has("handovers") else "the neighbour list"
-            sources[name] = estimating.from_handovers(self.neighbours)
-        if len(located) > 1:
-            sources["distance and azimuth" if self.has("azimuth") else "distance"] = estimating.from_places(located)
-        if not sources:
-            _log.warning("%s: there is no interference, and no neighbours or positions to estimate it from", self.path)
-            return problem
-        return problem.replace(
-            interference=list(estimating.interference(problem.cells, list(sources.values()))),
-            parameters=vars(problem.parameters) | {"estimated_from": ", and ".join(sources)},
-        )
-
-
-def _is_located(cell: Cell) -> bool:
-    return cell.x is not None and cell.y is not None
 
 
 def _amount(placed: Placed, line: int, fields: list[str], name: str) -> float:

@@ -8,20 +8,22 @@ from freqbench.instances.errors import InputError, suggest
 # By field, the likeliest first. They are compared as `plain` makes them.
 _CELLS = {
     "id": "id cellname cell cellid transmitter txid sectorname sectorid btsname ap apname name ci",
-    "site": "site sitename siteid sitecode station stationid stationname basestation bts btsid bcf",
+    "site": "site sitename siteid sitecode station stationid stationname basestation bts btsid bcf rsite",
     "sector": "sector sectorno sectornumber",
     "demand": "demand trx trxs trxcount notrx nooftrx nooftrxs numtrx numberoftrx numberoftrxs nbtrx ntrx requiredtrx "
     "requiredtrxs transceivers carriers",
     "load": "load traffic erlang erlangs erl trafficerl tchtraffic bhtraffic busyhourtraffic",
-    "bcch": "bcchafter bcch bcchno bccharfcn bcchfrequency bcchfreq bcchchannel arfcnbcch",
-    "tch": "tchafter tch tchs tchlist tcharfcn tcharfcns tchfrequency tchfrequencies tchfreq tchchannels dchno",
-    "current": "channelsafter current channels channel arfcn arfcns frequencies frequency",
+    "bcch": "bcch bcchno bccharfcn bcchfrequency bcchfreq bcchchannel arfcnbcch",
+    "tch": "tch tchs tchlist tcharfcn tcharfcns tchfrequency tchfrequencies tchfreq tchchannels dchno",
+    "current": "current channels channel arfcn arfcns frequencies frequency",
+    "role": "role trxtype channeltype type",
+    "neighbours": "neighbours neighbors neighbourlist neighborlist ncells",
     "latitude": "latitude lat",
     "longitude": "longitude lon long lng",
     "x": "x easting",
     "y": "y northing",
-    "azimuth": "azimuth azi az bearing direction antennaazimuth orientation",
-    "fixed": "fixed frozen freeze locked",
+    "azimuth": "azimuth azi az bearing direction antennaazimuth orientation celldir",
+    "fixed": "fixed frozen freeze",
     "allowed": "allowed allowedchannels",
     "blocked": "blocked blockedchannels forbidden",
     "move_cost": "movecost",
@@ -31,8 +33,9 @@ _PAIRS = {
     "cella cell1 cellname cell cellid transmitter",
     "to": "to targetcell target targetcellname targetcellid targetid tocell neighbour neighbor neighbourcell "
     "neighborcell neighbourname neighborname neighbourcellname neighborcellname neighbourid neighborid ncell "
-    "adjacentcell interferer cellb cell2",
-    "handovers": "handovers hoattempts handoverattempts hocount handovercount hoatt attempts hos ho hosuccess count",
+    "adjacentcell interferer cellr cellb cell2",
+    "handovers": "handovers hoattempts handoverattempts hocount handovercount hoatt attempts hos ho hosuccess "
+    "hovercnt count",
     "co": "co cochannel cochannelinterference cochannelprobability interference",
     "adjacent": "adjacent adj adjacentchannel adjchannel adjacentchannelinterference adjacentchannelprobability",
     "separation": "separation",
@@ -56,6 +59,8 @@ def chosen_columns(given: Iterable[str]) -> Chosen:
     chosen: Chosen = {}
     for text in given:
         name, sign, theirs = text.partition("=")
+        if theirs.strip() in fields and name.strip() not in fields:
+            raise InputError(f"--column {text}: our field comes first, as in --column '{theirs}={name}'")
         if not sign or plain(name) not in ours:
             hint = suggest(name, fields) if sign else ", as in --column id=CellName"
             raise InputError(f"--column {text}: expected OURS=THEIRS with one of our fields{hint}")

@@ -45,7 +45,7 @@ def sheets_of(path: Path) -> Iterator[Sheet]:
     for file in files if path.is_dir() else [path]:
         with naming(file.name) if path.is_dir() else nullcontext():
             if workbooks.is_workbook(data := read_bytes(file)):
-                yield from workbooks.parse(data)
+                yield from workbooks.parse(data, as_shown=True)
             else:
                 yield Sheet(file.name, require_decoded(decode(data)))
 
@@ -55,27 +55,34 @@ def _pair_columns(header: list[str], chosen: Chosen) -> Columns:
     return found if {"from", "to"} <= found.keys() else {}
 
 
-def _placed(sheet: Sheet, chosen: Chosen) -> Placed:
+def _placed(sheet: Sheet, chosen: Chosen) -> Placed | None:
     def columns(header: list[str]) -> Columns:
         return _pair_columns(header, chosen) or columns_of(header, CELL_FIELDS, chosen)
 
     if sheet.text is None:
         sheet.rows = list(sheet.rows)
     if not (most := max((len(columns(fields)) for fields in first_rows(sheet)), default=0)):
-        raise InputError(f"it has none of the usual headings, but {headings_in(sheet)}")
+        return None
     table = Table(sheet, lambda fields: len(fields) * (len(columns(fields)) == most), "", any_title=True)
-    return Placed(table, columns(table.header.fields))
+    placed = Placed(table, columns(table.header.fields))
+    has_roles = any("bcch" in placed.field(row.fields, "role").lower() for row in table.rows)
+    if not has_roles or "current" not in placed.columns or "bcch" in placed.columns:
+        placed.columns.pop("role", None)  # some other kind of type
+    return placed
 
 
-def tables_of(path: Path, chosen: Chosen) -> Tables:
+def tables_of(path: Path, chosen: Chosen, faults: list[str]) -> Tables:
+    """A sheet that cannot be read is a fault, as it may hold rules."""
     found = Tables([], [], [])
     for sheet in sheets_of(path):
         try:
             placed = _placed(sheet, chosen)
         except InputError as error:
-            found.others.append((sheet, str(error).removeprefix(f"{sheet.name}: ")))
+            faults.append(f"{sheet.name}: {str(error).removeprefix(f'{sheet.name}: ')}")
             continue
-        if "to" in placed.columns:
+        if placed is None:
+            found.others.append((sheet, f"it has none of the usual headings, but {headings_in(sheet)}"))
+        elif "to" in placed.columns:
             found.pairs.append(placed)
         elif placed.columns.keys() & {"id", "site"}:
             found.cells.append(placed)

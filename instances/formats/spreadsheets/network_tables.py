@@ -77,9 +77,12 @@ def _by_role(sheets: Iterable[Sheet]) -> tuple[dict[str, Sheet], list[Sheet]]:
         else:
             others.append(sheet)
     if "cells" not in found and ("separations" not in found or others):
-        is_plan = [stem_of(Path(sheet.name)) for sheet in others] == ["plan"]
+        names = {stem_of(Path(sheet.name)) for sheet in others}
+        is_plan = names == {"plan"} or names >= {"plan", "retunes"}
         raise InputError(
-            "this is a plan, not an instance" if is_plan else f"there is no table named cells{_instead(others)}"
+            "this is a plan, not an instance; give it after the instance, or as --current"
+            if is_plan
+            else f"there is no table named cells{_instead(others)}"
         )
     return found, [sheet for sheet in others if stem_of(Path(sheet.name)) not in ("plan", "loads")]
 

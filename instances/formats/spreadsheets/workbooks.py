@@ -27,8 +27,11 @@ def has_sheets(data: bytes) -> bool:
     return b"xl/" in data or b"[Content_Types].xml" in data
 
 
-def parse(data: bytes) -> list[Sheet]:
-    """A sheet's rows are read only if they are asked for."""
+def parse(data: bytes, as_shown: bool = False) -> list[Sheet]:
+    """A sheet's rows are read only if they are asked for.
+
+    `as_shown` takes an error such as #N/A for text, and a field merged over rows for each of them.
+    """
     import openpyxl
 
     try:
@@ -37,7 +40,8 @@ def parse(data: bytes) -> list[Sheet]:
         with warnings.catch_warnings(action="ignore"):
             books = [openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=only) for only in (True, False)]
         return [
-            Sheet(values.title, rows=_rows(archive, values, books[1][values.title])) for values in books[0].worksheets
+            Sheet(values.title, rows=_rows(archive, values, books[1][values.title], as_shown))
+            for values in books[0].worksheets
         ]
     except InputError:
         raise
@@ -45,15 +49,21 @@ def parse(data: bytes) -> list[Sheet]:
         raise InputError(f"this is not an .xlsx workbook, or it is damaged or cut short: {error}") from None
 
 
-def _rows(archive: zipfile.ZipFile, values: Any, formulas: Any) -> Iterator[Row]:
+def _rows(archive: zipfile.ZipFile, values: Any, formulas: Any, as_shown: bool) -> Iterator[Row]:
+    from openpyxl.utils import column_index_from_string
+
     try:
         source = archive.read(values._worksheet_path)
+        merged: dict[int, list[tuple[int, int]]] = {}  # by top row: the column, and the last row
         for first, top, bottom in re.findall(rb'mergeCell ref="([A-Z]+)(\d+):[A-Z]+(\d+)"', source):
-            if top != bottom:
+            if top != bottom and as_shown:
+                merged.setdefault(int(top), []).append((column_index_from_string(first.decode()) - 1, int(bottom)))
+            elif top != bottom:
                 raise InputError(f"{first.decode()}{int(top)} is merged over several rows; unmerge it and fill each")
         values.reset_dimensions()  # some programs state them wrongly
         formulas.reset_dimensions()
         left, has_formulas = MOST_FIELDS, re.search(rb"<(\w+:)?f[ >]", source)
+        above: dict[int, tuple[int, str]] = {}
         stated = formulas.iter_rows() if has_formulas else None
         for line, cells in enumerate(values.iter_rows(), 1):
             if (left := left - 1 - len(cells)) < 0:
@@ -61,7 +71,11 @@ def _rows(archive: zipfile.ZipFile, values: Any, formulas: Any) -> Iterator[Row]
             for cell, formula in zip(cells, next(stated) if stated else ()):
                 if formula.data_type == "f" and cell.value is None and cell.data_type != "str":
                     raise InputError(f"{formula.coordinate} is a formula with no stored result; open and save the file")
-            if any(fields := [_text(cell) for cell in cells]):
+            fields = [cell.value if as_shown and cell.data_type == "e" else _text(cell) for cell in cells]
+            above |= {at: (last, fields[at]) for at, last in merged.get(line, ()) if at < len(fields)}
+            if any(fields):
+                for at, (last, text) in above.items():
+                    fields[at : at + 1] = [text] if line <= last and at < len(fields) else fields[at : at + 1]
                 yield Row(line, fields)
     except InputError:
         raise

@@ -152,6 +152,10 @@ def test_the_workbook_keeps_text_and_reads_back_as_a_plan(here):
     assert read_plan("result.xlsx") == printed["plan"]
     assert cli_json("check", "net.xlsx", "result.xlsx")["value"] == 4
     assert cli_json("replan", "net.xlsx", "--current", "result.xlsx", "--max-changes", 0)["retunes"] == []
+    assert "--current" in cli("import", "result.xlsx", "-o", "again.json", "--channels", 9).stderr
+    write(gsm(), "other.xlsx")
+    assert "holds no plan" in cli("replan", "net.xlsx", "-o", "other.xlsx").stderr
+    assert "should end in" in cli("replan", "net.xlsx", "-o", "result.xls").stderr
     book["plan"]["F3"] = "5 6"
     book.save("edited.xlsx")
     assert "row 3: cell '007' should have one BCCH" in cli("check", "net.xlsx", "edited.xlsx").stderr

@@ -62,7 +62,7 @@ def test_sites_in_a_sheet_of_their_own_titles_and_named_columns(here):
         here,
         *("--channels", "1-20", "--column", "cell=Zelle", "--column", "trx=Träger", "--column", "azimuth="),
         *("--parameter", "handover_separation=2,1,2,1"),
-        a="Exported;2026\nZelle;Site;Träger;BCCH;Channels;Azimuth;Locked\n007;N;2;5;1/5;0;yes\n008;S;2;;9;-;\nTotal;;4\n",
+        a="Exported;2026\nZelle;Site;Träger;BCCH;Channels;Azimuth;Frozen\n007;N;2;5;1/5;0;yes\n008;S;2;;9;-;\nTotal;;4\n",
         b="Name;Latitude;Longitude;Owner\nN;48°30'00\"N;11,500;us\nS;48,491;11,500;them\n",
         c="Cell,Neighbor,HO count\n007,008,10\n007,far,5\n",
         notes="just a remark\n",
@@ -115,3 +115,36 @@ def test_the_estimate_falls_with_distance_and_behind_an_antenna():
 def test_handover_shares_reach_a_neighbour_s_neighbour():
     shares = estimating.from_handovers({("A", "B"): 30, ("A", "C"): 10, ("B", "D"): 5, ("B", "A"): 5})
     assert {b: co for (a, b), (co, _) in shares.items() if a == "A"} == {"B": 0.75, "C": 0.25, "D": 0.375}
+
+
+def test_cells_at_one_place_share_a_site_and_others_without_one_get_a_warning(here):
+    network, outcome = imported(here, *BAND, cells="Cell,BCCH,x,y\nA,10,0,0\nB,11,0,0\nC,12,5,0\nD,13,,\n")
+    assert [cell.site for cell in network.cells] == ["site of A", "site of A", None, None]
+    assert "2 cells have no site" in outcome.stderr and "(D) have no site" in outcome.stderr
+
+
+def test_a_row_for_each_transceiver_and_a_column_of_neighbours(here):
+    rows = ["Cell,TRX,Type,ARFCN,Frozen,Neighbours", "A,0,TCH,14,,B far", "A,1,BCCH,10,yes,B far", "A,2,TCH,,,B far"]
+    network, outcome = imported(here, *BAND, trx="\n".join([*rows, "B,0,BCCH,20,,A", "4 rows exported", ""]))
+    assert [(c.id, c.demand, c.current, c.fixed) for c in network.cells] == [
+        ("A", 3, (10, 14), (10,)),
+        ("B", 1, (20,), None),
+    ]
+    assert network.handovers == (("A", "B"), ("B", "A")) and "1 neighbours outside the sheet (far)" in outcome.stderr
+
+
+def test_an_error_in_a_workbook_counts_only_where_it_is_read_and_merged_fields_are_filled(here):
+    book = openpyxl.load_workbook(EXPORT)
+    book["Sites"]["C5"], book["Sites"]["F8"], book["Sites"]["G8"] = "#N/A", 11.5, 48.1
+    book["Sites"].merge_cells("B2:B4")
+    book.save("fine.xlsx")
+    assert "(MUC102_1) lie far from all other sites" in cli("import", "fine.xlsx", "-o", "n.json", *BAND).stderr
+    assert [cell.site for cell in read("n.json").cells[:4]] == ["MUC100"] * 3 + ["MUC101"]
+    book["Neighbours"]["C6"] = "#N/A"
+    book.save("bad.xlsx")
+    assert "Neighbours: row 6: HO Attempts should be" in cli("import", "bad.xlsx", "-o", "m.json", *BAND).stderr
+
+
+def test_a_sheet_that_cannot_be_read_is_not_passed_over(here):
+    _, outcome = imported(here, *BAND, cells="Cell,BCCH\nA,10\nB,12\n", pairs="Source,Target\nA,B,C\n")
+    assert outcome.exit_code == 2 and "pairs.csv: line 2: 3 fields" in outcome.stderr
