@@ -9,7 +9,8 @@ from typing import Any
 
 from freqbench.instances.checking.certificates.rules import listed
 from freqbench.instances.checking.plans import required_separations
-from freqbench.instances.derived.network import must_keep, network
+from freqbench.instances.derived.network import network
+from freqbench.instances.derived.network.cell_rules import must_keep
 from freqbench.instances.fields import objective_of, usable_channels
 from freqbench.instances.parts import Cell, Parameters
 from freqbench.instances.problem import Problem

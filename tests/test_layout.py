@@ -49,6 +49,7 @@ def imported_by(module):
     return found
 
 
+@cache
 def named_by(module):
     """The modules that it names as text, to be imported on first use or in a child process."""
     texts = (node.value for node in ast.walk(ast.parse(source(module))) if isinstance(node, ast.Constant))

@@ -52,9 +52,7 @@ class Curve:
 
     def close(self, run: Run) -> None:
         run, tightest = run.part(until=self.closed), next(iter(self.found))
-        if (
-            tightest.changes <= unavoidable(self.problem).changes
-        ):  # little is left to choose, and often no search is needed
+        if tightest.changes <= unavoidable(self.problem).changes:  # so little is left that it may need no search
             self._solve(run.part(seconds=run.seconds_left() / 5), tightest)
         if run.workers == 1:
             self._search(run.part(seconds=run.seconds_left() / 8))

@@ -8,7 +8,8 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from freqbench.instances.derived.network import must_keep, network
+from freqbench.instances.derived.network import network
+from freqbench.instances.derived.network.cell_rules import must_keep
 from freqbench.instances.errors import InputError
 from freqbench.instances.fields import has_bcch
 from freqbench.instances.objectives import OBJECTIVES

@@ -17,7 +17,8 @@ import numpy as np
 from scipy import optimize, sparse
 
 from freqbench.instances.derived.live.budgets import keepable
-from freqbench.instances.derived.network import must_keep, network
+from freqbench.instances.derived.network import network
+from freqbench.instances.derived.network.cell_rules import must_keep
 from freqbench.instances.problem import Problem
 from freqbench.models.presolve.pair_costs import pair_costs
 

@@ -2,7 +2,8 @@
 
 from dataclasses import replace
 
-from freqbench.instances.derived.network import must_keep, network
+from freqbench.instances.derived.network import network
+from freqbench.instances.derived.network.cell_rules import must_keep
 from freqbench.instances.fields import objective_of
 from freqbench.instances.parts import Cell
 from freqbench.instances.problem import Problem

@@ -1,4 +1,4 @@
-"""The view that methods work on: cells by number, with every source of separation merged."""
+"""The view that methods work on: cells by number, with every source of separation merged. It imports the problem."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -6,8 +6,10 @@ from itertools import chain
 
 from freqbench.instances.fields import has_bcch, needed_when_fixed, objective_of, per_problem, usable_channels
 from freqbench.instances.numbered import merged_separations
-from freqbench.instances.parts import Cell, current_bcch, fixed_channels
+from freqbench.instances.parts import current_bcch
 from freqbench.instances.problem import Plan, Problem
+
+from .cell_rules import blocked_channels, must_keep, order_matters
 
 WIDE_SEPARATION = 16  # past it, as with radio links, tables over the channels serve better than costs of distances
 
@@ -114,16 +116,18 @@ def network(problem: Problem) -> Network:
     roles = {(a, b): table for (a, b), table in by_role.items() if max(map(max, table)) > neighbours[a].get(b, 0)}
     ordered, fixed = {cell for pair in roles for cell in pair}, {}
     not_on_offer = frozenset(channels or ()).difference(problem.channels or ())
-    blocked = [_blocked(problem, cell, not_on_offer) for cell in problem.cells]
+    blocked = [blocked_channels(problem, cell, not_on_offer) for cell in problem.cells]
     demand = [cell.demand if fewest is None else fewest for cell in problem.cells]
     for index, cell in enumerate(problem.cells):
         if cell.current is None:
             continue
-        if _order_matters(problem, cell):
+        if order_matters(problem, cell):
             ordered.add(index)
-        if (keeps := must_keep(problem, cell)) and (fewest is not None or index in ordered or len(keeps) < cell.demand):
+        if not (keeps := must_keep(problem, cell)):
+            continue
+        if fewest is not None or index in ordered or len(set(channels or ()) - blocked[index]) > cell.demand:
             fixed[index] = keeps
-        if keeps and fewest is not None:
+        if fewest is not None:
             demand[index] = needed_when_fixed(problem, cell)
     most = demand if fewest is None else [max(least, len(channels or ())) for least in demand]
     equalities = [(number[a], number[b], distance) for a, b, distance in problem.equalities]
@@ -133,54 +137,6 @@ def network(problem: Problem) -> Network:
     bcch = {index: current_bcch(cell) for index, cell in enumerate(problem.cells) if meant and cell.current}
     rules = (list(number), demand, most, blocked, co_cell, neighbours, roles, equalities)
     return Network(*rules, channels, fixed, frozenset(ordered), current, bcch)
-
-
-def _may_not_move(problem: Problem, cell: Cell) -> bool:
-    return cell.move_cost is not None and not objective_of(problem).weighted
-
-
-def _keeps_bcch(problem: Problem, cell: Cell) -> bool:
-    """Whether a move cost that cannot be paid fixes its BCCH."""
-    has_demand = objective_of(problem).least_channels is None and cell.demand > 0
-    return has_demand and has_bcch(problem) and _may_not_move(problem, cell)
-
-
-def must_keep(problem: Problem, cell: Cell) -> tuple[int, ...]:
-    """The channels that it holds in every valid plan."""
-    bcch = current_bcch(cell)
-    more = [bcch] if bcch is not None and _keeps_bcch(problem, cell) and _is_open(problem, cell, bcch) else []
-    return tuple(sorted({*fixed_channels(cell), *more}))
-
-
-def _is_open(problem: Problem, cell: Cell, channel: int | None) -> bool:
-    offered = channel in (problem.channels or ()) and channel not in cell.blocked
-    return channel in fixed_channels(cell) or (offered and (cell.allowed is None or channel in cell.allowed))
-
-
-def _blocked(problem: Problem, cell: Cell, not_on_offer: frozenset[int]) -> frozenset[int]:
-    blocked = not_on_offer.union(cell.blocked)
-    if cell.allowed is None and cell.current is None:
-        return blocked
-    everything, any_number = frozenset(usable_channels(problem) or ()), objective_of(problem).least_channels is not None
-    if _keeps_bcch(problem, cell) and not _is_open(problem, cell, current_bcch(cell)):
-        return blocked | everything.difference(fixed_channels(cell))
-    if cell.allowed is not None:
-        blocked |= everything.difference(cell.allowed)
-    if _may_not_move(problem, cell):
-        blocked |= everything.difference(cell.current or ())
-    if (keeps := must_keep(problem, cell)) and (cell.fixed is True if any_number else len(keeps) == cell.demand):
-        blocked |= everything
-    return blocked.difference(keeps)
-
-
-def _order_matters(problem: Problem, cell: Cell) -> bool:
-    """Whether `Network.best_first` may find no good first channel: all that the cell holds may be today's TCHs."""
-    if not has_bcch(problem):
-        return False
-    if (keeps := must_keep(problem, cell)) and current_bcch(cell) not in keeps:
-        return True
-    priced = problem.objective == "changes" or (cell.move_cost is not None and objective_of(problem).weighted)
-    return priced and not keeps and 0 < cell.demand <= len(cell.current or ()) - (current_bcch(cell) is not None)
 
 
 def beyond_separations(problem: Problem) -> str | None:
