@@ -1,4 +1,4 @@
-"""`replan` on siemens1 with a published plan as today's and three sites cleared, and its search against `best`."""
+"""`replan` on siemens1 with a published plan as today's and three sites cleared or some cells astray, and on K."""
 
 import json
 import random
@@ -22,6 +22,14 @@ def cleared(network: Problem, seed: int) -> Problem:
     return network.replace(
         cells=[replace(cell, current=None) if cell.site in sites else cell for cell in network.cells]
     )
+
+
+def scrambled(network: Problem, seed: int) -> Problem:
+    """A tenth of the cells are on random channels."""
+    rng, cells = random.Random(seed), list(network.cells)
+    for place in rng.sample(range(len(cells)), len(cells) // 10):
+        cells[place] = replace(cells[place], current=tuple(rng.sample(network.channels or (), cells[place].demand)))
+    return network.replace(cells=cells)
 
 
 def by_command(network: Problem, *flags: str) -> tuple[dict, float]:
@@ -59,14 +67,19 @@ def main() -> None:
     for points in zip(*curves):
         more = points[0]["max_changes"] - curves[0][0]["max_changes"]
         row([more, *(spread([point[key] for point in points]) for key in ("value", "bound"))])
-    poor = read(folder / "K.scen")
-    plan = solve(poor, "best", iterations=100).plan or {}
-    poor = poor.replace(cells=[replace(cell, current=tuple(plan[cell.id])) for cell in poor.cells])
+    row(["seed", "rules broken", "changes", "new BCCHs", "fewest changes", "seconds"])
+    for seed in SEEDS:
+        found, seconds = by_command(scrambled(network, seed))
+        figures = found["current"]["broken"], found["changes"], found["bcch_changes"], found["fewest"]["status"]
+        row([seed, *figures, f"{seconds:.1f}"])
+    fresh = read(folder / "K.scen")
+    plan = solve(fresh, "best", iterations=100).plan or {}
+    poor = fresh.replace(cells=[replace(cell, current=tuple(plan[cell.id])) for cell in fresh.cells])
     row(["K from a poor plan", "value", "bound"])
-    for limit in (0, 10, 40, 150, 267):
+    for limit in (0, 10, 40, 150):
         points = [replan(poor, max_changes=limit, seed=seed, time_limit=10).chosen for seed in SEEDS]
         row([limit, *(spread([getattr(point, key) for point in points]) for key in ("value", "bound"))])
-    row(["best", spread([solve(poor, "best", seed=seed, time_limit=10).value or 0 for seed in SEEDS])])
+    row(["best", spread([solve(fresh, "best", seed=seed, time_limit=10).value or 0 for seed in SEEDS])])
 
 
 if __name__ == "__main__":

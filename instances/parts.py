@@ -20,7 +20,7 @@ def _distinct(channels: tuple[int, ...]) -> tuple[int, ...]:
 def _fixed(given: Any) -> Any:
     """Not a union, whose errors would name each of its types."""
     try:
-        return (given if given is None or isinstance(given, bool) else _CHANNELS.validate_python(given)) or None
+        return (given if isinstance(given, bool) else _CHANNELS.validate_python(given)) or None
     except ValueError:
         raise ValueError("should be true, false, or a list of different channels") from None
 
@@ -50,9 +50,9 @@ def _one_or_more(value: Any) -> Any:
 
 
 OrderedChannels = Annotated[tuple[Channel, ...], AfterValidator(_distinct)]
-Channels = Annotated[OrderedChannels, AfterValidator(lambda channels: tuple(sorted(channels)))]
+Channels = Annotated[tuple[Channel, ...], AfterValidator(lambda channels: tuple(sorted(_distinct(channels))))]
 _CHANNELS: TypeAdapter[tuple[int, ...]] = TypeAdapter(OrderedChannels)
-Flag = Annotated[bool | None, Field(strict=True), AfterValidator(lambda flag: flag or None)]
+Flag = Annotated[bool, Field(strict=True), AfterValidator(lambda flag: flag or None)]
 Columns = Annotated[tuple[tuple[Name, Annotated[Any, AfterValidator(_text_or_number)]], ...], BeforeValidator(_pairs)]
 PerPeriod = Annotated[tuple[Amount, ...], BeforeValidator(_one_or_more)]
 
@@ -114,8 +114,8 @@ class Cell:
     sector: Name | None = None
     azimuth: Real | None = None
     allowed: Channels | None = None
-    fixed: Annotated[Any, AfterValidator(_fixed)] = None
-    no_bcch: Flag = None
+    fixed: Annotated[Any, AfterValidator(_fixed)] | None = None
+    no_bcch: Flag | None = None
     columns: Columns | None = dataclasses.field(default=None, compare=False)
 
     def __post_init__(self) -> None:

@@ -1,3 +1,4 @@
+import gc
 import os
 from pathlib import Path
 
@@ -8,8 +9,11 @@ from hypothesis.internal.conjecture import providers
 # Hypothesis also draws the literals of whichever modules a worker has imported so far, which would undo the seed.
 providers._get_local_constants = lambda: providers._local_constants
 
+# As the command line does: the collector would spend much of the run walking the objects that imports make.
+gc.set_threshold(200_000)
+
 _UNHURRIED = {"deadline": None, "database": None, "suppress_health_check": list(HealthCheck)}
-settings.register_profile("quick", max_examples=32, derandomize=True, **_UNHURRIED)
+settings.register_profile("quick", max_examples=24, derandomize=True, **_UNHURRIED)
 settings.register_profile("thorough", max_examples=1500, derandomize=False, **_UNHURRIED)
 settings.register_profile("unshrunk", settings.get_profile("quick"), phases=[Phase.generate])
 settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))

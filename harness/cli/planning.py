@@ -144,7 +144,7 @@ def replan(
     picture: Annotated[
         Path | None, flag("--plot", metavar="FILE", about="Where to draw the curve; default NAME-curve.png.")
     ] = None,
-    time_limit: Annotated[float | None, flag("--time-limit", metavar="S", about="Wall seconds; default 20.")] = None,
+    time_limit: Annotated[float | None, flag("--time-limit", metavar="S", about="Wall seconds; default 15.")] = None,
     seed: Seed = 0,
     workers: Workers = None,
     overrides: Overrides,

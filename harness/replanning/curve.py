@@ -52,6 +52,8 @@ class Curve:
 
     def close(self, run: Run) -> None:
         run, tightest = run.part(until=self.closed), next(iter(self.found))
+        if no_limit(self.problem).within(tightest):
+            return close_gap(run.part(findings=self._for(tightest)))
         if tightest.changes <= unavoidable(self.problem).changes:  # so little is left that it may need no search
             self._solve(run.part(seconds=run.seconds_left() / 5), tightest)
         if run.workers == 1:

@@ -7,17 +7,19 @@ from freqbench.harness.assurance import Assurance
 from freqbench.harness.attempt import result_of
 from freqbench.harness.auto import close_gap
 from freqbench.harness.confirming import confirm_proof
-from freqbench.instances.checking.plans import check
-from freqbench.instances.checking.retunes import Tally, current_plan, tally
+from freqbench.instances.checking.retunes import Tally, tally
 from freqbench.instances.derived.live.budgets import no_limit, unavoidable
+from freqbench.instances.derived.live.keeping import keeping_plan
 from freqbench.instances.derived.live.restating import with_hard_rules_alone
 from freqbench.instances.derived.spectrum import initial_plan
-from freqbench.instances.derived.subnetworks import part_of_plan, restricted
 from freqbench.instances.problem import Plan, Problem
 from freqbench.instances.runtime.findings import Findings
 from freqbench.instances.runtime.method import Run
+from freqbench.models.bounds.certifying import certify
 from freqbench.models.isolation.running import run_isolated
 from freqbench.models.size import assignment_obstacle
+
+AMONG_FEWEST_BCCHS = "among the plans with the fewest new BCCHs"
 
 
 @dataclass(frozen=True)
@@ -49,8 +51,8 @@ class Repair:
     def find(self, run: Run) -> None:
         if not (plan := initial_plan(self.problem)) or tally(self.problem, plan) != unavoidable(self.problem):
             self._mend_where_it_is_broken(run.part(seconds=run.seconds_left() / 2))
-        if self.proved and tally(self.problem, self.proved) != unavoidable(self.problem):
-            return
+        if self.proved:
+            return certify(run.part(findings=self.findings), {"kind": "unavoidable"})
         own = run.part(seconds=run.seconds_left() * 0.7, findings=self.findings)
         close_gap(own)
         confirm_proof(own, 0, thorough=False)
@@ -70,39 +72,37 @@ class Repair:
         return found or (None, False)
 
     def _mend_where_it_is_broken(self, run: Run) -> None:
-        """The cells at fault, as if alone, bound the changes. With the others fixed they mostly reach that bound."""
-        problem, most = self.problem, no_limit(self.problem)
-        at_fault = {name for breach in check(problem, current_plan(problem)).broken for name in breach.cells}
-        at_fault |= {cell.id for cell in problem.cells if cell.no_bcch}
-        if not at_fault:
+        """The most channels that can stay bound the changes. The other transceivers mostly find room beside them."""
+        problem, own = self.problem, run.part(findings=Findings(self.problem))
+        if not (found := run_isolated(own, "freqbench.models.cpsat.keeping:most_kept", self.keep_bcch)):
             return
-        cells = [cell if cell.id in at_fault else replace(cell, fixed=True) for cell in problem.cells]
-        plan, _ = self._solve(run.part(seconds=run.seconds_left() / 2), problem.replace(cells=cells), None, most)
-        if plan is None:
-            return
-        self.plans.append(plan)
-        self.findings.offer(plan)
-        alone = restricted(problem, [place for place, cell in enumerate(problem.cells) if cell.id in at_fault])
-        least, proved = self._solve(run, alone, part_of_plan(alone, plan), most)
-        if least and proved and tally(alone, least) == tally(problem, plan):
+        kept, least = found
+        if not self.keep_bcch:
+            self.findings.prove(2 * least.changes + self._surplus(), "cpsat")
+        frozen = problem.replace(cells=[replace(cell, fixed=each) for cell, each in zip(problem.cells, kept)])
+        if plan := keeping_plan(frozen) or self._solve(run, frozen, None, least)[0]:
+            self.plans.append(plan)
+            self.findings.offer(plan)
             self.proved = plan
+
+    def _surplus(self) -> int:
+        """`changes` counts this, and each new channel twice: for the one given up and for the one taken."""
+        return sum(len(cell.current or ()) - cell.demand for cell in self.problem.cells)
 
     def _best(self) -> Plan | None:
         plans = [*self.plans, *filter(None, [self.findings.confirm().plan])]
         return min(plans, key=lambda plan: tally(self.problem, plan).in_order(self.keep_bcch), default=None)
 
     def outcome(self) -> Fewest:
-        """`changes` counts a retune twice, for the channel given up and for the one taken."""
         result, plan = result_of(self.findings, "auto", 0, None, 0), self._best()
-        surplus = sum(len(cell.current or ()) - cell.demand for cell in self.problem.cells)
-        bound = None if result.bound is None else max(0, -((surplus - int(result.bound)) // 2))
+        bound = None if result.bound is None else max(0, -((self._surplus() - int(result.bound)) // 2))
         changes, least = None if plan is None else tally(self.problem, plan).changes, unavoidable(self.problem).changes
         if changes is None or (changes == bound and result.assurance):
             return Fewest(
                 result.status, changes, bound, least, result.proof, result.explanation, result.assurance, plan
             )
         if self.proved:
-            words = "with the fewest new BCCHs, no plan has fewer changes" if self.keep_bcch else None
+            words = AMONG_FEWEST_BCCHS if self.keep_bcch else None
             return Fewest("optimal", changes, changes, least, "cpsat", words, "one solver", plan)
         return Fewest("feasible", changes, bound, least, result.proof, result.explanation, None, plan)
 

@@ -13,7 +13,7 @@ from freqbench.instances.formats import plans
 from freqbench.instances.parts import fixed_channels
 from freqbench.instances.problem import Plan, Problem
 
-from .fewest import Fewest
+from .fewest import AMONG_FEWEST_BCCHS, Fewest
 
 MOST_RETUNES_SHOWN = 40
 
@@ -103,6 +103,7 @@ class Replanning(Tabular):
         basis = (
             f"proved by {fewest.proof} ({fewest.assurance})" if fewest.assurance else f"at least {fewest.bound or 0}"
         )
+        basis += f", {AMONG_FEWEST_BCCHS}" * (fewest.explanation == AMONG_FEWEST_BCCHS)
         share = "all" if fewest.unavoidable == fewest.changes else fewest.unavoidable
         forced = f" ({share} for transceivers that have no channel to keep)" * bool(fewest.unavoidable)
         return f"{fewest.changes}{forced}; {basis}" if fewest.changes else "0"

@@ -32,7 +32,7 @@ from .curve import Curve, spread_out
 from .fewest import Repair
 from .outcome import Point, Replanning
 
-DEFAULT_SECONDS = 20.0
+DEFAULT_SECONDS = 15.0
 REPAIR_SHARE = 0.6
 
 
@@ -54,7 +54,7 @@ def replan(
         max_changes: The limit, new transceivers included. By default the plan has the fewest changes, and of those
             the fewest new BCCHs, and the `curve` shows what more would gain.
         keep_bcch: Whether a live BCCH moves only where no valid plan keeps it, even if that takes more changes.
-        time_limit: Wall seconds for all of it; 20 by default.
+        time_limit: Wall seconds for all of it; 15 by default.
         seed: The random seed.
         workers: The number of threads; by default one a core, up to 16.
 

@@ -22,6 +22,7 @@ from tests.support import COMMAND, close_to, hard_problem, truth
 PAIRS = [(name, objective) for name in METHODS for objective in load(name).objectives]
 ONCE = [(name, next(o for o in ["violations", *OBJECTIVES] if (name, o) in PAIRS)) for name in METHODS]
 ONCE += [("auto", "reward"), ("best", "blocking"), ("best", "robust")]
+VARIANTS = ("gts-ncl", "gls", "afa-partition")  # they run the loop of another method
 OURS = ("best", "tabu")
 COSTS = ("violations", "interference", "robust")
 
@@ -128,7 +129,7 @@ def test_a_time_limit_ends_the_run(name, objective):
     assert result.status in ("feasible", "unknown")
 
 
-@pytest.mark.parametrize(("name", "objective"), ONCE)
+@pytest.mark.parametrize(("name", "objective"), [pair for pair in ONCE if pair[0] not in VARIANTS])
 def test_ctrl_c_delivers_the_best_plan_so_far(name, objective, tmp_path):
     skip_if_missing(name)
     problem = hard_for(name, objective)

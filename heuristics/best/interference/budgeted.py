@@ -118,7 +118,11 @@ class BudgetSearch:
                 self._anneal(run, aim, known, size, sweeps)
 
     def search(self, run: Run) -> None:
+        """The first budget's plan is the one that gets used, so it has more turns."""
+        budgets = list(self.found.values())
         while not run.over() and any(known.value and not known.closed for known in self.found.values()):
-            for aim, known in enumerate(self.found.values()):
+            for aim, known in enumerate(budgets):
                 self._improve(run, aim, known)
+                if aim % 3 == 2:
+                    self._improve(run, 0, budgets[0])
             self.length *= GROWTH

@@ -11,7 +11,9 @@ import pytest
 from hypothesis import given, settings
 
 from freqbench.harness import bound, solve
+from freqbench.harness.auto import close_gap
 from freqbench.instances import Cell, InputError, Problem, from_graph, read
+from freqbench.instances.runtime.clock import CLOCK
 from freqbench.models.channelwise.ascent import ascend
 from freqbench.models.channelwise.method import CHANNELWISE
 from freqbench.models.channelwise.solving import solve as solve_whole
@@ -140,7 +142,9 @@ def test_auto_has_a_bound_where_no_exact_method_gets_one(monkeypatch):
     monkeypatch.setattr("freqbench.models.channelwise.classes.MOST_STEPS", 0)
     monkeypatch.setattr("freqbench.harness.auto.EXACT_METHODS", [])
     problem = read("mabed:stations=12,transceivers=20,periods=6,density=0.5")
-    assert solve(problem, time_limit=3).bound > 0
+    run = new_run(problem, workers=2, deadline=CLOCK.now() + 60, until=lambda: bool(run.findings.bound))
+    close_gap(run)
+    assert run.findings.bound > 0
 
 
 def test_bound_lists_it_after_the_bounds_with_certificates():
