@@ -12,6 +12,7 @@ from pathlib import Path
 from common import COMMAND, data_folder, row
 
 from freqbench.harness import replan, solve
+from freqbench.harness.text_tables import bound_text, number
 from freqbench.instances import Problem, read, write
 
 SEEDS = range(3)
@@ -42,8 +43,9 @@ def by_command(network: Problem, *flags: str) -> tuple[dict, float]:
         return json.loads(done.stdout), time.perf_counter() - began
 
 
-def spread(values: list[float]) -> str:
-    return f"{statistics.median(values):.4g} ({min(values):.4g}-{max(values):.4g})"
+def spread(values: list[float], key: str = "value") -> str:
+    figures = (each(values) for each in (statistics.median, min, max))
+    return "{} ({}-{})".format(*(bound_text(x, "min", 4) if key == "bound" else number(x, 4) for x in figures))
 
 
 def main() -> None:
@@ -60,13 +62,13 @@ def main() -> None:
         touched = sum(
             any(each["plan"][cell.id] != list(cell.current or ()) for each in (whole, alone)) for cell in live
         )
-        figures = f"{whole['value']:.5f}", f"{whole['bound']:.5f}", f"{briefly:.1f}", f"{seconds:.1f}"
+        figures = f"{whole['value']:.5f}", bound_text(whole["bound"], "min"), f"{briefly:.1f}", f"{seconds:.1f}"
         row([seed, whole["changes"], touched, whole["status"], *figures])
         curves.append(whole["curve"])
     row(["more changes", "value", "bound"])
     for points in zip(*curves):
         more = points[0]["max_changes"] - curves[0][0]["max_changes"]
-        row([more, *(spread([point[key] for point in points]) for key in ("value", "bound"))])
+        row([more, *(spread([point[key] for point in points], key) for key in ("value", "bound"))])
     row(["seed", "rules broken", "changes", "new BCCHs", "fewest changes", "seconds"])
     for seed in SEEDS:
         found, seconds = by_command(scrambled(network, seed))
@@ -78,7 +80,7 @@ def main() -> None:
     row(["K from a poor plan", "value", "bound"])
     for limit in (0, 10, 40, 150):
         points = [replan(poor, max_changes=limit, seed=seed, time_limit=10).chosen for seed in SEEDS]
-        row([limit, *(spread([getattr(point, key) for point in points]) for key in ("value", "bound"))])
+        row([limit, *(spread([getattr(point, key) for point in points], key) for key in ("value", "bound"))])
     row(["best", spread([solve(fresh, "best", seed=seed, time_limit=10).value or 0 for seed in SEEDS])])
 
 

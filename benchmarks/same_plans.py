@@ -12,7 +12,7 @@ from freqbench.harness import solve
 from freqbench.instances import InputError, Problem, from_graph, read
 
 SEEDS, ITERATIONS = 3, 3000
-EXACT = ("auto", "brute", "cpsat", "highs", "toulbar2")
+EXACT = ("auto", "brute", "channelwise", "sat", "cpsat", "highs", "toulbar2")
 VARIANTS = [
     *(f"reactive:variant=M{number}" for number in (1, 2, 4, 5, 6)),
     *(f"hao:{option}" for option in ("candidates=all", "candidates=sample", "cch=false", "start=regenerate")),

@@ -58,10 +58,11 @@ def deliver(
     output: Path | None = None,
     then: Callable[[Any], None] | None = None,
     plan_for: Any = None,
+    dumps: Callable[[Any], bytes] | None = None,
 ) -> Any:
     """Print and save what `produce` returns or, after Ctrl-C, what it had so far. `then` gets it next.
 
-    An assignment flags the channels that are fixed in the problem `plan_for`.
+    An assignment flags the channels that are fixed in the problem `plan_for`. `dumps` makes a file of another kind.
     """
     from freqbench.harness.results import Interrupted
 
@@ -69,7 +70,7 @@ def deliver(
         result, interrupted = produce(), False
     except Interrupted as interruption:
         result, interrupted = interruption.result, True
-    _print_and_save(result, as_json, output, plan_for)
+    _print_and_save(result, as_json, output, plan_for, dumps)
     if then:
         then(result)
     if interrupted:
@@ -96,7 +97,9 @@ def deliver_gaps(produce: Callable[[], Any], as_json: bool, wanted: GapOutput) -
         raise typer.Exit(FAILED)
 
 
-def _print_and_save(result: Any, as_json: bool, output: Path | None, plan_for: Any) -> None:
+def _print_and_save(
+    result: Any, as_json: bool, output: Path | None, plan_for: Any, dumps: Callable[[Any], bytes] | None
+) -> None:
     """A plan reaches the file even if stdout is closed, and stdout even if the disk is full."""
     from freqbench.instances.errors import InputError
     from freqbench.instances.files import write_bytes, write_text
@@ -113,7 +116,9 @@ def _print_and_save(result: Any, as_json: bool, output: Path | None, plan_for: A
         say(f"no plan was found, so {output} is left as it was")
     elif output is not None:
         try:
-            if output.suffix.lower() in PLAN_ONLY and "plan" in document:
+            if dumps:
+                write_bytes(output, dumps(result))
+            elif output.suffix.lower() in PLAN_ONLY and "plan" in document:
                 scenario = Path(document.get("instance", "unnamed")).stem
                 write_bytes(output, plan_bytes(with_flags(document["plan"], plan_for), output, scenario))
             else:

@@ -151,7 +151,7 @@ def replan(
     as_json: Json = False,
 ) -> None:
     """Mend and improve today's plan with few retunes."""
-    from freqbench.harness.replanning import replanning
+    from freqbench.harness.replanning import replanning, workbook
     from freqbench.harness.reports.canvas import picture_kind
     from freqbench.instances import InputError
 
@@ -166,8 +166,8 @@ def replan(
         picture_kind(picture := picture or named.with_name(f"{named.stem}-curve.png"))
     limits: dict[str, Any] = {"time_limit": time_limit, "seed": seed, "workers": workers}
     job = partial(replanning.replan, problem, max_changes=max_changes, keep_bcch=keep_bcch, **limits)
-    save = partial(_save, output, picture, keep_bcch, as_json)
-    if deliver(job, as_json, None if is_workbook else output, save, problem).plan is None:
+    finish = partial(_draw_and_advise, output, picture, keep_bcch, as_json)
+    if deliver(job, as_json, output, finish, problem, workbook.dumps if is_workbook else None).plan is None:
         raise typer.Exit(FAILED)
 
 
@@ -187,15 +187,10 @@ def _require_fit_output(output: Path) -> None:
         raise InputError(f"{output}: it is there already and holds no plan; give another name, or delete it")
 
 
-def _save(output: Path | None, picture: Path | None, keep_bcch: bool, as_json: bool, result: Any) -> None:
-    from freqbench.harness.replanning import chart, workbook
-    from freqbench.instances.files import write_bytes
+def _draw_and_advise(output: Path | None, picture: Path | None, keep_bcch: bool, as_json: bool, result: Any) -> None:
+    from freqbench.harness.replanning import chart
 
     written = [output] if output and result.chosen else []
-    if output and output.suffix.lower() == ".xlsx" and result.chosen:
-        write_bytes(output, workbook.dumps(result, result.chosen))
-    elif output and output.suffix.lower() == ".xlsx":
-        say(f"no plan was found, so {output} is not written")
     if picture and len(result.curve) > 1:
         chart.draw_curve(result, picture)
         written.append(picture)

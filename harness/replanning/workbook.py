@@ -157,7 +157,10 @@ def _add_chart(sheet: Any) -> None:
     sheet.add_chart(chart, f"A{sheet.max_row + 2}")
 
 
-def dumps(result: Replanning, point: Point) -> bytes:
+def dumps(result: Replanning) -> bytes:
+    """Of a result that has a plan."""
+    point = result.chosen
+    assert point is not None
     sheets = {
         "summary": _summary(result, point),
         "retunes": _retunes(result),
