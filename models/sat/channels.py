@@ -19,6 +19,7 @@ class ChannelEncoding:
     def __init__(self, members: Transceivers, break_symmetry: bool) -> None:
         self.members, self.ladders = members, Ladders(members.count, members.channels)
         self.variables = self.ladders.end
+        break_symmetry = break_symmetry and not members.kept
         self.clique = self._clique() if break_symmetry and self._can_rename() else []
         single = [cell for cell, own in members.own.items() if len(own) == 1]
         self.mirror = single[0] if break_symmetry and single and not self.clique and self._can_turn() else None
@@ -43,13 +44,14 @@ class ChannelEncoding:
         yield from self._assumptions()
         yield from ladders.rungs()
         yield ladders.not_on(np.arange(members.count))[~members.allowed.ravel()]
-        with_handover = {name for pair in members.problem.handovers for name in pair}
         for cell, own in members.own.items():
-            distance, rest = members.net.co_cell[cell], own[members.net.ids[cell] in with_handover :]
+            distance, rest = members.net.co_cell[cell], own[cell in members.handing_over :]
             if len(rest) > 1:
                 yield ladders.ascending(rest, distance)
             if rest and rest != own:
                 yield from ladders.apart(clauses(own[0], np.array(rest)), distance, members.allowed)
+            for holders, channels in zip((own if rest == own else own[:1], rest), members.kept.get(cell, ())):
+                yield from (block for channel in channels for block in ladders.one_of(holders, channel))
         for distance, pairs in members.separated.items():
             yield from ladders.apart(pairs, distance, members.allowed)
         for equality in members.equalities:

@@ -44,6 +44,12 @@ class Ladders:
         high = np.searchsorted(self.channels, self.channels + distance)
         return clauses(-self.steps[items[:-1], :-1], self.steps[items[1:]][:, high])
 
+    def one_of(self, ascending: range, channel: int) -> Blocks:
+        """One of these items is on the channel."""
+        reaches, passes = (self.steps[ascending, np.searchsorted(self.channels, channel + up)] for up in (0, 1))
+        yield clauses(np.array([-passes[0], reaches[-1]]))
+        yield clauses(reaches[:-1], -passes[1:])
+
     def exactly_apart(self, one: int, two: int, distance: int) -> Blocks:
         """On channel j  =>  the other lies from the first to the last channel at that distance, and not between."""
         wanted = self.channels + np.array([[-distance], [distance]])

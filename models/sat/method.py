@@ -13,11 +13,8 @@ class SatOptions:
 
 
 def _obstacle(problem: Problem) -> str | None:
-    from freqbench.instances.derived.network import unkept_fixed_channels
     from freqbench.instances.derived.spectrum import first_fit
 
-    if reason := unkept_fixed_channels(problem):
-        return reason
     plan = first_fit(problem) if problem.objective == "order" else None
     clauses = clause_count(problem, None)
     if plan:

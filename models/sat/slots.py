@@ -66,6 +66,7 @@ class SlotEncoding:
         yield self.takes
         yield from self._properties()
         yield from self._domains()
+        yield from self._kept()
         for distance, pairs in self.separated:
             widened = self._widened(distance)
             yield from self._different(pairs, self.wide.index(widened) if widened in self.wide else None)
@@ -101,6 +102,15 @@ class SlotEncoding:
             closed, steps = np.flatnonzero(~np.frombuffer(domain, bool)), self.ladders.steps
             yield clauses(-variables[:, None], -steps[:, closed], steps[:, closed + 1])
         yield clauses(-self.takes, np.array([suits[bytes(row)] for row in self.members.allowed]))
+
+    def _kept(self) -> Blocks:
+        """A fixed BCCH is the first transceiver's. The other fixed channels go to the last ones, from the end."""
+        for cell, (first, others) in self.members.kept.items():
+            own = self.members.own[cell]
+            for t, channel in [*zip(own, first), *zip(reversed(own), others)]:
+                reaches, passes = np.searchsorted(self.members.channels, [channel, channel + 1])
+                yield clauses(-self.takes[t], self.ladders.steps[:, reaches])
+                yield clauses(-self.takes[t], -self.ladders.steps[:, passes])
 
     def channels_in(self, true: np.ndarray) -> np.ndarray:
         """A transceiver may hold several slots, and any one will do. Its partner must take the matching one."""

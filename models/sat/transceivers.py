@@ -6,6 +6,7 @@ from itertools import accumulate, product
 import numpy as np
 
 from freqbench.instances.derived.network import network
+from freqbench.instances.fields import has_bcch
 from freqbench.instances.problem import Problem
 
 ANY_ROLE = [[0, 0], [0, 0]]
@@ -23,6 +24,14 @@ class Transceivers:
         self.allowed = np.repeat([masks[net.blocked[cell]] for cell in cells], demands, axis=0)
         self.equalities = [(self.own[a][0], self.own[b][0], d) for a, b, d in net.equalities if a in self.own]
         self.separated = self._separated()
+        self.kept = {cell: self._kept(cell) for cell in cells if cell in net.fixed}
+        with_handover = {name for pair in problem.handovers for name in pair}
+        self.handing_over = {cell for cell in cells if net.ids[cell] in with_handover}
+
+    def _kept(self, cell: int) -> tuple[list[int], list[int]]:
+        """Its fixed BCCH, if it has one, and its other fixed channels."""
+        bcch = self.net.bcch.get(cell) if has_bcch(self.problem) else None
+        return [f for f in self.net.fixed[cell] if f == bcch], sorted(f for f in self.net.fixed[cell] if f != bcch)
 
     def _separated(self) -> dict[int, np.ndarray]:
         net, own, rows = self.net, self.own, defaultdict(list)
@@ -35,4 +44,5 @@ class Transceivers:
 
     def held(self, channels: list[int]) -> dict[int, list[int]]:
         """Each cell's channels, from each transceiver's."""
-        return {cell: channels[own.start : own.stop] for cell, own in self.own.items()}
+        held = {cell: channels[own.start : own.stop] for cell, own in self.own.items()}
+        return held | {cell: self.net.best_first(cell, held[cell]) for cell in self.kept.keys() - self.handing_over}

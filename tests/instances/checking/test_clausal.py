@@ -18,7 +18,7 @@ from freqbench.instances.checking.certificates import Refused, standard_files, v
 from freqbench.instances.checking.certificates.clausal import proofs
 from freqbench.instances.objectives import OBJECTIVES
 from freqbench.models.sat.solving import solve_problem
-from tests.strategies import problems, spectrum_problems
+from tests.strategies import live_problems, problems, spectrum_problems
 from tests.support import new_run, truth
 
 
@@ -49,11 +49,12 @@ def satisfiable(problem, certificate):
         return solver.solve()
 
 
-@given(spectrum_problems() | problems(list(OBJECTIVES)), st.integers(0, 10**6))
+@given(spectrum_problems() | live_problems(["span", "order"]) | problems(list(OBJECTIVES)), st.integers(0, 10**6))
 @settings(max_examples=8 * settings.default.max_examples)
 def test_whatever_is_assumed_a_better_plan_leaves_the_clauses_a_solution(problem, seed):
     """So no proof of a false claim exists. With all cells, the clauses also have no other solution."""
     rng, ids, best = random.Random(seed), [cell.id for cell in problem.cells], truth(problem)
+    keeps_channels = any(cell.fixed or cell.move_cost is not None for cell in problem.cells)
     for _ in range(12):
         cells = rng.sample(ids, len(ids) if rng.random() < 0.7 else rng.randint(1, len(ids)))
         below = rng.choice([None, *(max(1, int(best.value or 0) % 100 + more) for more in (0, 1, 1, 2))])
@@ -71,7 +72,9 @@ def test_whatever_is_assumed_a_better_plan_leaves_the_clauses_a_solution(problem
         except Refused:
             continue
         exists = best.plan is not None and (below is None or best.value < below)
-        assert solved == exists if len(cells) == len(ids) else solved >= exists, certificate
+        symmetric = certificate["clique"] or certificate["mirror"] or (below and problem.objective == "order")
+        leaves_out_kept = certificate["encoding"] == "channels" and symmetric and keeps_channels
+        assert solved == exists if len(cells) == len(ids) and not leaves_out_kept else solved >= exists, certificate
 
 
 def propagates_to_a_conflict(clauses, true):

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from freqbench.harness import solve
-from freqbench.instances import InputError, check, from_graph, read
+from freqbench.instances import Cell, InputError, Problem, check, from_graph, read
 from freqbench.instances.checking.certificates import verify
 from freqbench.instances.derived.pairing import pairing
 from freqbench.models.presolve.dominance import peel_dominated
@@ -18,13 +18,14 @@ from freqbench.models.sat.questions import Question
 from freqbench.models.sat.size import clause_count
 from freqbench.models.sat.solving import solve_problem
 from freqbench.models.size import model_terms
-from tests.strategies import problems, spectrum_problems
+from tests.strategies import live_problems, problems, spectrum_problems
 from tests.support import new_run, truth
 
 GROETZSCH = from_graph(nx.mycielski_graph(4))
+ONLY_ANY_PLAN = ["interference", "robust", "changes"]
 
 
-@given(spectrum_problems() | problems(["interference", "robust", "changes"]), st.booleans())
+@given(spectrum_problems() | live_problems(["span", "order"]) | problems(ONLY_ANY_PLAN), st.booleans())
 @settings(max_examples=8 * settings.default.max_examples)
 def test_it_agrees_with_brute_force_and_the_checker_accepts_its_proof(problem, reduce):
     if SAT.refusal(problem):
@@ -53,6 +54,17 @@ def test_each_question_has_the_right_answer_and_about_the_expected_size(problem,
     question.advance(60)
     exists = best.plan is not None and best.value < below
     assert (run.findings.reaches(below - 1), run.findings.bound) == (exists, None if exists else below)
+
+
+@pytest.mark.parametrize("handovers", [[], [("A", "B"), ("C", "B")]])
+@pytest.mark.parametrize("objective", ["span", "order"])
+def test_a_fixed_cell_that_gains_a_transceiver_has_a_proof(objective, handovers):
+    cells = [Cell("A", demand=3, current=(7, 2), fixed=True), Cell("B", current=(4,), fixed=True), Cell("C", demand=2)]
+    rules = {"separations": [("A", "C", 1)], "handovers": handovers}
+    problem = Problem(cells, objective=objective, channels=8, parameters={"handover_separation": (2, 1, 2, 1)}, **rules)
+    solve_problem(run := new_run(problem, certify=True))
+    found = run.findings.confirm()
+    assert found.value == verify(problem, found.evidence.unchecked).bound == truth(problem).value
 
 
 def test_dominated_cells_go():

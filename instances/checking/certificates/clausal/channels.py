@@ -5,6 +5,8 @@ A cell's channels ascend, except for the first one of a cell that has a handover
 - Where channels can be renamed at will, the transceivers of the `clique` take the first ones, in order. Under `order`
   only such renaming allows this encoding: a plan on k channels may as well use the first k.
 - Where a plan can be turned upside down, the cell `mirror` keeps to the lower half.
+
+With either, the clauses do not say which channels a cell must keep.
 """
 
 from collections.abc import Iterator
@@ -26,6 +28,8 @@ def channel_clauses(claim: Claim) -> Iterator[Clause]:
         channels = channels[: given.below - 1]
     ladders = Ladders(channels)
     yield from _rules(claim, ladders)
+    if not given.clique and not counted and given.mirror is None:
+        yield from _kept(claim, ladders)
     for j, t in enumerate(t for cell in given.clique for t in claim.own[cell]):
         yield from [(ladders.at_least(t, j),), (-ladders.at_least(t, j + 1),)] if j < len(channels) else [()]
     if given.mirror is not None:
@@ -34,7 +38,7 @@ def channel_clauses(claim: Claim) -> Iterator[Clause]:
 
 
 def _rules(claim: Claim, ladders: Ladders) -> Iterator[Clause]:
-    handing_over = {cell for pair in claim.rules.problem.handovers for cell in pair}
+    handing_over = claim.handing_over
     allowed: dict[int, tuple[bool, ...]] = {}
     for cell, own in claim.own.items():
         allowed |= dict.fromkeys(own, claim.allowed(cell, ladders.channels))
@@ -50,6 +54,14 @@ def _rules(claim: Claim, ladders: Ladders) -> Iterator[Clause]:
         yield from ladders.apart(t, u, distance, allowed[t])
     for a, b, distance in claim.equalities:
         yield from ladders.exactly_apart(claim.own[a][0], claim.own[b][0], distance)
+
+
+def _kept(claim: Claim, ladders: Ladders) -> Iterator[Clause]:
+    for cell, own in claim.own.items():
+        holders = (own[:1], own[1:]) if cell in claim.handing_over else (own, own)
+        for ascending, channels in zip(holders, claim.kept(cell)):
+            for channel in channels:
+                yield from ladders.one_of(ascending, channel)
 
 
 def _require_renaming(claim: Claim, channels: list[int]) -> None:

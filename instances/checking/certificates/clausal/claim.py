@@ -11,6 +11,8 @@ from typing import Annotated, Literal
 from pydantic import Field, with_config
 
 from freqbench.instances.checking.certificates.rules import Refused, Rules
+from freqbench.instances.fields import has_bcch
+from freqbench.instances.parts import current_bcch, fixed_channels
 from freqbench.instances.validation import CHECKED, MAX_CHANNEL, Name
 
 MOST_CLAUSES = 6_000_000
@@ -55,6 +57,7 @@ class Claim:
         rules.require_apart(given.clique, 1)
         self._related = [(a, b) for a, b in sorted(rules.separated_pairs()) if a in self.own and b in self.own]
         require_size(sum(len(self.own[a]) * len(self.own[b]) for a, b in self._related))
+        self.handing_over = {cell for pair in rules.problem.handovers for cell in pair}
         self.equalities = [(a, b, d) for a, b, d in rules.problem.equalities if a in self.own and b in self.own]
 
     def channels(self) -> list[int]:
@@ -64,6 +67,14 @@ class Claim:
 
     def allowed(self, cell: str, channels: list[int]) -> tuple[bool, ...]:
         return tuple(self.rules.allows(cell, channel) for channel in channels)
+
+    def kept(self, name: str) -> tuple[list[int], list[int]]:
+        """The channels that the cell holds in every plan: its BCCH, if that is one, and the others, ascending."""
+        cell, rules = self.rules.cells[name], self.rules
+        bcch, fixed = current_bcch(cell) if has_bcch(rules.problem) else None, fixed_channels(cell)
+        stays = cell.move_cost is not None and not rules.objective.weighted
+        first = [bcch] if bcch is not None and self.own[name] and (stays or bcch in fixed) else []
+        return first, sorted(set(fixed).difference(first))
 
     def separations(self) -> Iterator[tuple[int, int, int]]:
         """Each two transceivers of different cells that must lie apart, the lower number first, and how far."""

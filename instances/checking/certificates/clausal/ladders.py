@@ -2,6 +2,7 @@
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 
 from .claim import Clause
 
@@ -39,6 +40,14 @@ class Ladders:
         """u lies at least that far above t."""
         for j, channel in enumerate(self.channels):
             yield -self.at_least(t, j), self.at_least(u, bisect_left(self.channels, channel + distance))
+
+    def one_of(self, ascending: Sequence[int], channel: int) -> Iterator[Clause]:
+        """One of them is on the channel: the first is not above it, the last not below, and no step leads past it."""
+        reaches, passes = bisect_left(self.channels, channel), bisect_right(self.channels, channel)
+        yield (-self.at_least(ascending[0], passes),)
+        yield (self.at_least(ascending[-1], reaches),)
+        for t, u in pairwise(ascending):
+            yield self.at_least(t, reaches), -self.at_least(u, passes)
 
     def exactly_apart(self, t: int, u: int, distance: int) -> Iterator[Clause]:
         place = {channel: j for j, channel in enumerate(self.channels)}

@@ -22,7 +22,8 @@ def slot_clauses(claim: Claim) -> Iterator[Clause]:
     if claim.rules.objective.name != "order" or claim.given.below is None or claim.given.mirror is not None:
         raise Refused("the encoding slots is for a bound on order, and takes no mirror")
     slots = _Slots(claim, claim.given.below - 1)
-    return chain(slots.properties(), slots.transceivers(), slots.separations(), slots.equalities(), slots.clique())
+    rules = chain(slots.transceivers(), slots.kept(), slots.separations(), slots.equalities())
+    return chain(slots.properties(), rules, slots.clique())
 
 
 class _Slots:
@@ -72,6 +73,13 @@ class _Slots:
             for t in self.claim.own[cell]:
                 yield tuple(self._takes(t, i) for i in self.slots)
                 yield from ((-self._takes(t, i), self._property(number[allowed], i, i)) for i in self.slots)
+
+    def kept(self) -> Iterator[Clause]:
+        """A kept BCCH is the first transceiver's. The other kept channels go to the last ones, from the end."""
+        for cell, own in self.claim.own.items():
+            first, others = self.claim.kept(cell)
+            for (t, channel), i in product([*zip(own, first), *zip(reversed(own), others)], self.slots):
+                yield from _if(self._takes(t, i), self.ladders.one_of([i], channel))
 
     def _only_with(self, number: int, t: int, u: int) -> Iterator[Clause]:
         for i, k in permutations(self.slots, 2):
