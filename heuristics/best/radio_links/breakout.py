@@ -3,7 +3,7 @@
 import numpy as np
 
 from freqbench.instances.derived.cost_network import cost_network
-from freqbench.instances.runtime.compiled.slices import in_slices
+from freqbench.instances.runtime.compiled.slices import in_slices, restart_after
 from freqbench.instances.runtime.method import Run
 
 from . import kernel
@@ -14,18 +14,20 @@ class Breakout:
     """Finds plans that break no hard rule."""
 
     def __init__(self, run: Run, rng: np.random.Generator) -> None:
-        self.run, self.cfn = run, cost_network(run.problem)
+        self.run, self.rng, self.cfn = run, rng, cost_network(run.problem)
         self.state = new_cost_tables(self.cfn, rng, breach=1, soft=False)
         self.own, self.ends = self.state.own.copy(), self.cfn.ends()
         self.patience = 2000 * (len(self.own) + 1) if run.open_ended else 1 << 60
 
-    def attempt(self, wanted: np.ndarray, limit: int) -> bool:
-        """On the wanted channels, from the best plan so far. False if some variable has no value there."""
+    def attempt(self, wanted: np.ndarray, limit: int, afresh: bool) -> bool:
+        """On the wanted channels, from the best plan or random values. False if some variable has no value there."""
         state, findings = self.state, self.run.findings
         goal, state.own[:] = findings.value, np.where(wanted[self.ends].all(axis=2), self.own, np.inf)
         if np.isinf(state.own).all(axis=1).any():
             return False
-        if findings.plan:
+        if afresh:
+            state.value[:] = np.argmax(self.rng.random(state.own.shape) + np.isfinite(state.own), axis=1)
+        elif findings.plan:
             state.value[:] = self.cfn.values(findings.plan)
         state.weight[:] = 1
         kernel.refresh(state)
@@ -40,6 +42,7 @@ class Breakout:
         shrink = self.run.problem.objective == "span"
         while not self.run.over() and wasted < self.patience and (shrink or findings.plan is None):
             value, length = findings.value, 20 * len(self.own) + wasted // 4 + 1
-            if value == 0 or not self.attempt(spectrum < (np.inf if value is None else value), length):
+            wanted = spectrum < (np.inf if value is None else value)
+            if value == 0 or not self.attempt(wanted, length, wasted > restart_after(*self.own.shape)):
                 return
             wasted = wasted + length if findings.value == value else 0

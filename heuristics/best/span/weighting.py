@@ -13,7 +13,7 @@ from freqbench.instances.problem import Problem
 from freqbench.instances.runtime.compiled.jit import record
 from freqbench.instances.runtime.compiled.rng import new_rng_state
 from freqbench.instances.runtime.compiled.row_scans import LANES
-from freqbench.instances.runtime.compiled.slices import in_slices
+from freqbench.instances.runtime.compiled.slices import in_slices, restart_after
 from freqbench.instances.runtime.method import Run
 
 from . import weighting_kernel
@@ -107,7 +107,7 @@ def _offer(run: Run, held: list[list[int]]) -> None:
 
 
 class WeightingSearch:
-    """From the best plan, on the channels below its highest. The weights stay for as long as the goal does."""
+    """From the best plan, on the channels below its highest. The weights stay until the goal moves or it restarts."""
 
     def __init__(self, run: Run) -> None:
         problem, self.run = run.problem, run
@@ -115,23 +115,27 @@ class WeightingSearch:
             problem, useful_channels(problem, run.findings.plan), np.random.default_rng(run.seed)
         )
         self.goal: float | None = -1
-        self.pace = 1 + link_count(problem) // len(self.weighting.state.place) // 40
+        size, self.spent = len(self.weighting.state.place), 0
+        self.pace = 1 + link_count(problem) // size // 40
+        self.patience = restart_after(size, int(self.weighting.allowed.any(axis=0).sum()))
 
     def attempt(self, goal: float | None, effort: int) -> None:
-        if goal != self.goal:
-            plan = self.run.findings.plan
+        if goal != self.goal or self.spent > self.patience:
+            plan = self.run.findings.plan if goal != self.goal else None
             start = plan and [f for name in self.weighting.net.ids for f in plan[name]]
             if not self.weighting.load(start or None, np.inf if goal is None else goal):
                 return self.run.count(1)
-            self.goal = goal
-        if held := self.weighting.search(self.run, goal, effort // self.pace + 1):
+            self.goal, self.spent = goal, 0
+        self.spent += (iterations := effort // self.pace + 1)
+        if held := self.weighting.search(self.run, goal, iterations):
             _offer(self.run, held)
 
 
 def repeats(problem: Problem) -> list[int]:
     """The numbers of times that a short plan could be repeated with little waste, the largest first."""
     net, channels = network(problem), useful_channels(problem)
-    if any(net.blocked) or channels[-1] - channels[0] + 1 != len(channels):
+    names_channels = any(net.blocked) or any(cell.fixed for cell in problem.cells)
+    if names_channels or channels[-1] - channels[0] + 1 != len(channels):
         return []
     demands, counts = np.unique(net.demand, return_counts=True)
     most = MOST_WASTE * sum(net.demand)

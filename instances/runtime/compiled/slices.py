@@ -31,6 +31,14 @@ def in_slices(run: Run, advance: Callable[[int], int], report: Callable[[], None
     return made
 
 
+def restart_after(variables: int, values: int) -> int:
+    """The iterations without a gain after which a search with weighted rules starts again from random values.
+
+    With few variables it can cycle for ever, whatever its seed. With many it does not, and this is never reached.
+    """
+    return 10 * variables**2 * values
+
+
 def growing_rounds(run: Run, first: int) -> Iterator[int]:
     """Lengths for a search that restarts, until the run is over or, if it is open-ended, stalls."""
     length, stalled = float(first), 0

@@ -58,3 +58,10 @@ def test_a_method_that_cannot_keep_equalities_says_so(method, objective):
 )
 def test_best_reaches_listed_celar_values(data, name, objective, value):
     assert solve(read(data / "celar" / name, objective=objective), "best", iterations=100_000).value == value
+
+
+def test_a_breakout_that_cycles_starts_again():
+    separations = [("A", "C", 2), ("A", "E", 1), ("B", "E", 11), ("B", "F", 1), ("D", "E", 1), ("D", "F", 2)]
+    cells, links = [Cell("A", blocked=(3,)), *map(Cell, "BCDEF")], [("A", "B", 10), ("C", "D", 10), ("E", "F", 10)]
+    problem = Problem(cells, separations, objective="order", channels=(2, 3, 12, 13), equalities=links)
+    assert {solve(problem, "best", iterations=3000, seed=seed).value for seed in range(12)} == {4}

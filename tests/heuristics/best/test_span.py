@@ -107,3 +107,15 @@ def test_windows_cross_the_words_of_the_decoder():
 def test_weighting_proves_a_geom_file(data):
     result = solve(read(data / "geom/GEOM60b.col", demand=1), time_limit=200)
     assert (result.status, result.value) == ("optimal", 41)
+
+
+def test_a_search_that_cycles_starts_again():
+    """From the first fit, moves of the two cells in conflict undo each other for ever."""
+    cells = [Cell("A", blocked=(2,)), Cell("B"), Cell("C"), Cell("D", blocked=(1,))]
+    problem = Problem(cells, [("A", "B", 2), ("A", "C", 1), ("B", "D", 1), ("C", "D", 2)], channels=4)
+    assert {solve(problem, "best", iterations=20_000, seed=seed).value for seed in range(8)} == {3}
+
+
+def test_a_cell_that_is_fixed_on_every_channel_is_not_cut_into_periods():
+    cells = [Cell("A", demand=6, current=(1, 2, 3, 4, 5, 6), fixed=True), Cell("B", demand=4), Cell("C", demand=2)]
+    assert solve(Problem(cells, [("B", "C", 1)], channels=6), "best", iterations=50_000).value == 6
