@@ -6,8 +6,9 @@ import re
 import statistics
 from collections import defaultdict
 from collections.abc import Iterable
+from dataclasses import replace
 
-from freqbench.instances.derived.network import network
+from freqbench.instances.derived.network import Network, network
 from freqbench.instances.errors import InputError
 from freqbench.instances.problem import Problem
 
@@ -148,9 +149,15 @@ def summed_interference(problem: Problem) -> dict[tuple[str, str], list[list[flo
     return summed
 
 
+def stated_separations(problem: Problem) -> Network:
+    """With no soft ones, which some objectives make hard, and no fixed cells, which under some exceed their demand."""
+    cells = [replace(cell, fixed=None) if cell.fixed else cell for cell in problem.cells]
+    return network(problem.replace(objective="span", cells=cells, soft_separations=(), interference=()))
+
+
 def celar(problem: Problem) -> dict[str, bytes]:
     """It has room for four costs of constraints, and four of moves."""
-    channels, stated = _channels(problem), network(problem.replace(objective="interference"))
+    channels, stated = _channels(problem), stated_separations(problem)
     costs = sorted({row[3] for row in problem.soft_separations}, reverse=True)[:4]
     moves = sorted({cell.move_cost for cell in problem.cells if cell.move_cost is not None}, reverse=True)[:4]
     domains: dict[tuple[int, ...], int] = {(): 0}

@@ -6,7 +6,6 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
-from freqbench.instances.derived.network import network
 from freqbench.instances.errors import InputError, suggest
 from freqbench.instances.files import PathLike, naming, write_bytes, write_folder
 from freqbench.instances.problem import Problem, require_problem
@@ -121,7 +120,7 @@ def _losses(problem: Problem, copy: Problem) -> Iterator[str]:
 
 def _relations(problem: Problem) -> dict[str, Any]:
     number = {cell.id: place for place, cell in enumerate(problem.cells)}
-    net = network(problem.replace(objective="span", soft_separations=(), interference=()))
+    net = writers.stated_separations(problem)
 
     def numbered(rows: Any) -> list[Any]:
         return sorted((number[row[0]], number[row[1]], *row[2:]) for row in rows)

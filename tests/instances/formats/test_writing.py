@@ -216,3 +216,11 @@ def test_the_schema_has_our_keys_and_no_others():
         assert set(SCHEMA["$defs"][name]["properties"]) == {field.name for field in dataclasses.fields(kind)}
     assert all(VALIDATOR.is_valid(json.loads(path.read_text())) for path in CASES.glob("*.json"))
     assert not VALIDATOR.is_valid(json.loads(native_file([{"id": "A", "demnd": 1}])))
+
+
+@pytest.mark.parametrize("format", list(FORMATS))
+def test_a_cell_may_be_fixed_on_more_channels_than_a_demand_that_the_objective_ignores(format, tmp_path):
+    cells = [Cell("A", load=1, current=(1, 2), fixed=True), Cell("B", load=2)]
+    problem = Problem(cells, [("A", "B", 1)], objective="blocking", channels=4)
+    lost = write(problem, tmp_path / ("x" + FORMATS[format][0]), format, allow_loss=True)
+    assert ("the cells' fixed" in lost) == (format not in ("native", "csv", "xlsx"))
