@@ -16,6 +16,7 @@ from freqbench.heuristics.moves import interference_arrays
 from freqbench.instances import check, from_graph, read, write
 from freqbench.instances.derived.network import network
 from freqbench.instances.objectives import OBJECTIVES
+from freqbench.models.leasing.capacities import Sharing
 from tests.strategies import dense_problems, problems
 from tests.support import COMMAND, close_to, hard_problem, truth
 
@@ -74,6 +75,9 @@ def test_against_brute_force(name, objective, data):
     )
     if name == "sat" and objective not in ("span", "order"):  # it only decides whether there is a plan
         assert (result.status == "infeasible", result.plan is None) == (best.plan is None,) * 2
+    elif method.exact and objective == "reward" and result.status == "feasible":  # see the limit in docs/solving.md
+        assert result.value == close_to(best.value)
+        assert 0 <= result.bound - result.value <= 1e-9 * Sharing(problem).unit
     elif method.exact:
         assert (result.status, result.value) == (best.status, close_to(best.value))
     elif name in OURS and not follows_another_objective(problem):

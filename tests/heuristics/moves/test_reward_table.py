@@ -5,14 +5,17 @@ import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
 
+from freqbench.heuristics.best.stand_ins import stand_in
 from freqbench.heuristics.moves import plan_flags, reward_table
 from freqbench.instances import check
+from freqbench.instances.derived.network import network
 from freqbench.instances.derived.spectrum import first_fit
 from tests.strategies import problems
 
 
 @given(problems(["reward"], cells=7, channels=5), st.integers(0, 99))
 def test_the_reward_table_follows_the_checker(problem, seed):
+    problem = stand_in(problem) if network(problem).ordered else problem  # the table knows no roles
     assume(first_fit(problem))
     rng = np.random.default_rng(seed)
     table = reward_table.new_reward_table(problem, rng)

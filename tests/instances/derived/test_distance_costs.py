@@ -21,6 +21,8 @@ def test_it_scores_any_plan_as_the_checker_does(problem, singly, random):
     assert view.reach.max(initial=1) <= widest_separation(problem)
     for _ in range(10):
         indices = np.array([i for d in view.net.demand for i in random.sample(range(len(view.channels)), d)], int)
+        verdict = check(problem, plan := view.plan(indices))
+        indices = indices if verdict.value is None else view.indices(plan)  # fixed channels go to their own group
         held = np.split(view.channels[indices], np.cumsum(view.demand))
         pairs = np.zeros(len(view.fixed))
         for link, (one, two) in enumerate(zip(view.owner, view.other)):
@@ -32,6 +34,5 @@ def test_it_scores_any_plan_as_the_checker_does(problem, singly, random):
         paid, (periods, stations) = pairs > 0, view.totals(pairs)
         value = rest + view.fixed[paid] @ pairs[paid] / 2
         value += np.dot(view.given.criteria, [periods.sum(), periods.max(), stations.max()])
-        verdict = check(problem, view.plan(indices))
         assert value == pytest.approx(np.inf if verdict.value is None else verdict.value)
         assert rest + view.costs()[paid] @ pairs[paid] / 2 <= value * (1 + 1e-9)
