@@ -65,7 +65,7 @@ def _evolve(run: Run, tabucol: TabuCol, between: Callable[[int], None]) -> None:
         if tabucol.goal() == colours:
             length *= GROWTH
         stalled = stalled + 1 if run.findings.value == before else 0
-        if run.findings.value == 0 or (run.open_ended and stalled >= PATIENT_DUETS):
+        if run.open_ended and stalled >= PATIENT_DUETS:
             return
 
 

@@ -99,6 +99,14 @@ def test_a_start_is_never_made_worse(name, objective, data):
         assert result.value == close_to(truth(problem).value)
 
 
+@pytest.mark.parametrize("name", [name for name, objective in PAIRS if objective == "violations"])
+def test_a_run_ends_when_nothing_is_left_to_mend(name):
+    skip_if_missing(name)
+    for graph in (nx.empty_graph(2), nx.path_graph(4)):
+        if not load(name).refusal(problem := from_graph(graph, objective="violations", channels=3)):
+            assert solve(problem, name, iterations=None if load(name).exact else 300).value == 0
+
+
 @pytest.mark.parametrize(("name", "objective"), [pair for pair in PAIRS if not load(pair[0]).exact])
 def test_seed_and_iterations_fix_the_plan_however_it_is_sliced(name, objective, monkeypatch):
     problem = hard_problem(objective)
