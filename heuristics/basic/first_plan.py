@@ -14,11 +14,11 @@ def first_plan(run: Run) -> Plan | None:
     problem = run.problem
     if plan := run.findings.plan or initial_plan(problem):
         return plan
-    if beyond_separations(problem):
+    cells = [replace(cell, demand=demand) for cell, demand in zip(problem.cells, network(problem).demand)]
+    if beyond_separations(least := problem.replace(cells=cells, objective="violations")):
         return None
     from . import tabu
 
-    cells = [replace(cell, demand=demand) for cell, demand in zip(problem.cells, network(problem).demand)]
-    search = run.part(findings=Findings(problem.replace(cells=cells, objective="violations")))
+    search = run.part(findings=Findings(least))
     tabu.search(search, tabu.Options())
     return search.findings.plan if search.findings.value == 0 else None

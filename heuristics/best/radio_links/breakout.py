@@ -3,7 +3,7 @@
 import numpy as np
 
 from freqbench.instances.derived.cost_network import cost_network
-from freqbench.instances.runtime.compiled.slices import in_slices, restart_after
+from freqbench.instances.runtime.compiled.slices import cycling_after, in_slices
 from freqbench.instances.runtime.method import Run
 
 from . import kernel
@@ -43,6 +43,6 @@ class Breakout:
         while not self.run.over() and wasted < self.patience and (shrink or findings.plan is None):
             value, length = findings.value, 20 * len(self.own) + wasted // 4 + 1
             wanted = spectrum < (np.inf if value is None else value)
-            if value == 0 or not self.attempt(wanted, length, wasted > restart_after(*self.own.shape)):
+            if value == 0 or not self.attempt(wanted, length, wasted > cycling_after(*self.own.shape)):
                 return
             wasted = wasted + length if findings.value == value else 0

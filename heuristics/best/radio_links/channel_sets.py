@@ -27,8 +27,10 @@ class ChannelSets:
 
     def exchanged(self, opened: np.ndarray, closing: np.ndarray, reluctance: np.ndarray, most: int) -> np.ndarray:
         """Close those units, and open others for up to `most` channels, in the order of the `reluctance` to."""
-        new, closed = opened.copy(), ~self.open_units(opened)
+        new = opened.copy()
         new[self.units[closing]] = False
+        closed = ~self.open_units(new)  # with those that only share a channel with a closing one
+        closed[closing] = False
         for unit in self.units[closed][np.argsort(reluctance[closed])]:
             if (room := most - np.count_nonzero(new)) <= 0:
                 break

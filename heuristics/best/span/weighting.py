@@ -13,7 +13,7 @@ from freqbench.instances.problem import Problem
 from freqbench.instances.runtime.compiled.jit import record
 from freqbench.instances.runtime.compiled.rng import new_rng_state
 from freqbench.instances.runtime.compiled.row_scans import LANES
-from freqbench.instances.runtime.compiled.slices import in_slices, restart_after
+from freqbench.instances.runtime.compiled.slices import cycling_after, in_slices
 from freqbench.instances.runtime.method import Run
 
 from . import weighting_kernel
@@ -117,7 +117,7 @@ class WeightingSearch:
         self.goal: float | None = -1
         size, self.spent = len(self.weighting.state.place), 0
         self.pace = 1 + link_count(problem) // size // 40
-        self.patience = restart_after(size, int(self.weighting.allowed.any(axis=0).sum()))
+        self.patience = cycling_after(size, int(self.weighting.allowed.any(axis=0).sum()))
 
     def attempt(self, goal: float | None, effort: int) -> None:
         if goal != self.goal or self.spent > self.patience:

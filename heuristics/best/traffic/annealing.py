@@ -14,7 +14,7 @@ from freqbench.instances.derived.traffic import blocking_costs
 from freqbench.instances.problem import Problem
 from freqbench.instances.runtime.compiled.jit import record
 from freqbench.instances.runtime.compiled.rng import new_rng_state
-from freqbench.instances.runtime.compiled.slices import growing_rounds, in_slices
+from freqbench.instances.runtime.compiled.slices import cycling_after, growing_rounds, in_slices
 from freqbench.instances.runtime.method import Run
 
 from . import kernel
@@ -32,7 +32,7 @@ def new_costs(problem: Problem, rng: np.random.Generator) -> kernel.Costs:
         today = np.array([len(cell.current or ()) for cell in problem.cells])
         by_count[:] = 3 * np.maximum(demand[:, None] - counted, 0)
         by_kept[:] = (demand + today)[:, None] - 2 * np.minimum(counted, demand[:, None])
-    now = record(cost=0.0, lacking=0, best=np.inf, temperature=1.0, cooling=1.0)
+    now = record(cost=0.0, lacking=0, best=np.inf, temperature=1.0, cooling=1.0, in_turn=1)
     count, kept = np.zeros((2, len(net)), np.int64)
     best = np.zeros(current.size, bool)
     return kernel.Costs(
@@ -100,6 +100,9 @@ def search(run: Run) -> None:
         run.findings.offer(plan)
     if run.findings.plan is None and network(run.problem).fixed:  # they clash with each other
         return
-    annealer = TrafficAnnealer(run)
+    annealer, wasted = TrafficAnnealer(run), 0
     for length in growing_rounds(run, 10 * annealer.holdings.width):
+        # Cells that move in turn can undo each other's moves for ever.
+        annealer.costs.now.in_turn, before = wasted <= cycling_after(*annealer.shape), run.findings.value
         annealer.anneal(length)
+        wasted = wasted + length if run.findings.value == before else 0

@@ -24,7 +24,7 @@ class Costs(NamedTuple):
     independent: bool
     best: np.ndarray
     rng: np.ndarray
-    now: Any  # cost, lacking (channels short of the demands), best, temperature, cooling
+    now: Any  # cost, lacking (channels short of the demands), best, temperature, cooling, in_turn
 
 
 @inline
@@ -100,18 +100,19 @@ def _keep_if_best(h: Holdings, c: Costs) -> None:
 
 @kernel
 def advance(h: Holdings, c: Costs, iterations: int) -> int:
-    """An iteration is one trial for each cell."""
+    """An iteration is one trial for each cell, or as many for random cells."""
     for _ in range(iterations):
         c.now.temperature *= c.now.cooling
         for trial in range(len(h.size) + c.independent):
             if trial == len(h.size):
                 moves = _list_column_move(h, c)
             else:
+                cell = trial if c.now.in_turn else below(c.rng, len(h.size))
                 index = below(c.rng, h.width)
-                slot = trial * h.width + index
+                slot = cell * h.width + index
                 if h.held[slot] or not h.allowed[slot] or (h.blockers[slot] > 2 and below(c.rng, 8)):
                     continue
-                moves = list_blockers(h, trial, index)
+                moves = list_blockers(h, cell, index)
                 h.found[moves] = slot
                 moves += 1
             if _try_toggles(h, c, moves):

@@ -31,10 +31,10 @@ def in_slices(run: Run, advance: Callable[[int], int], report: Callable[[], None
     return made
 
 
-def restart_after(variables: int, values: int) -> int:
-    """The iterations without a gain after which a search with weighted rules starts again from random values.
+def cycling_after(variables: int, values: int) -> int:
+    """The iterations without a gain after which a search is taken to be in a cycle.
 
-    With few variables it can cycle for ever, whatever its seed. With many it does not, and this is never reached.
+    With few variables it can cycle for ever, whatever its seed. With many it does not, and this is seldom reached.
     """
     return 10 * variables**2 * values
 

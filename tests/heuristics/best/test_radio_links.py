@@ -65,3 +65,11 @@ def test_a_breakout_that_cycles_starts_again():
     cells, links = [Cell("A", blocked=(3,)), *map(Cell, "BCDEF")], [("A", "B", 10), ("C", "D", 10), ("E", "F", 10)]
     problem = Problem(cells, separations, objective="order", channels=(2, 3, 12, 13), equalities=links)
     assert {solve(problem, "best", iterations=3000, seed=seed).value for seed in range(12)} == {4}
+
+
+def test_a_channel_that_two_pairs_share_can_stay_when_one_of_them_goes():
+    cells = [Cell(name, blocked={"B": (10,), "C": (0,), "F": (20,)}.get(name, ())) for name in "ABCDEF"]
+    separations = [("A", "C", 4), ("A", "D", 1), ("A", "E", 1), ("B", "C", 1), ("B", "F", 2)]
+    links = [("A", "B", 10), ("C", "D", 10), ("E", "F", 10)]
+    problem = Problem(cells, separations, objective="order", channels=(0, 3, 10, 13, 20), equalities=links)
+    assert {solve(problem, "best", iterations=3000, seed=seed).value for seed in range(8)} == {4}

@@ -9,7 +9,7 @@ from hypothesis import given
 from freqbench.harness import solve
 from freqbench.heuristics.best.traffic import annealing
 from freqbench.heuristics.moves import plan_flags
-from freqbench.instances import check
+from freqbench.instances import Cell, Problem, check
 from tests.strategies import problems
 from tests.support import CASES, close_to, known_cases, new_run
 
@@ -41,3 +41,16 @@ def test_the_annealers_cost_is_the_checkers(problem):
 @pytest.mark.parametrize(("file", "value"), known_cases("short annealing")[::6])
 def test_best_matches_the_listed_rewards(file, value):
     assert solve(CASES / file, "best", iterations=60_000).value > value - 1e-3
+
+
+def test_two_cells_do_not_take_a_channel_from_each_other_for_ever():
+    cells, separations = [Cell("A", load=2), Cell("B", load=2)], [("A", "B", 2), ("A", "A", 2)]
+    problem = Problem(cells, separations, objective="blocking", channels=2)
+    assert solve(problem, "best", iterations=1000, workers=1).plan == {"A": [], "B": [1, 2]}
+
+
+def test_a_first_plan_for_reward_is_sought_around_the_fixed_cells():
+    places = {"A": {"x": 0, "current": (2,)}, "B": {"x": 2, "current": (1,), "fixed": True}, "C": {"x": 4}}
+    cells = [Cell(name, y=0, users=5, **own) for name, own in places.items()]
+    problem = Problem(cells, [("A", "C", 1), ("B", "C", 1)], objective="reward", channels=2)
+    assert solve(problem, "best", iterations=1000, workers=1).plan == {"A": [1], "B": [1], "C": [2]}
