@@ -32,7 +32,7 @@ def dumps(problem: Problem) -> bytes:
 def beyond_numbers(problem: Problem) -> list[str]:
     """In words, the rules that this format cannot state."""
     priced = problem.objective == "changes" or any(cell.move_cost for cell in problem.cells)
-    keeps_bcch = has_bcch(problem) and any(len(must_keep(problem, cell)) > 1 for cell in problem.cells)
+    keeps_bcch = has_bcch(problem) and any(cell.demand > 1 and must_keep(problem, cell) for cell in problem.cells)
     has = {
         "fixed channels": network(problem).fixed or keeps_bcch,
         "adjacent_distance": OBJECTIVES[problem.objective].weighted and problem.parameters.adjacent_distance > 1,

@@ -4,7 +4,7 @@ import random
 import re
 
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from freqbench.instances import Cell, InputError, Problem, check, read
@@ -27,6 +27,7 @@ softctrx = [1, 2]; softctry = [3, 3]; softctrk = [1, 0]; softctrw = [1, 3];
 
 @given(problems(list(OBJECTIVES)), st.randoms(use_true_random=False))
 def test_text_keeps_every_rule_and_cost(tmp_path, problem, rng):
+    assume(not numeric.beyond_numbers(problem))
     text = numeric.dumps(problem).decode()
     assert re.fullmatch(r"[-+\d.e\s]+", text)
     try:
@@ -39,6 +40,13 @@ def test_text_keeps_every_rule_and_cost(tmp_path, problem, rng):
     for plan in filter(None, [truth(problem).plan, *plans]):
         ours, theirs = check(problem, plan), check(copy, {str(n): plan[c.id] for n, c in enumerate(problem.cells)})
         assert theirs.value == (None if ours.value is None else pytest.approx(ours.value, rel=1e-9))
+
+
+def test_text_cannot_state_the_bcch_of_a_cell_that_may_not_move():
+    cells = [Cell("A", demand=2, current=(4, 5), move_cost=1)]
+    problem = Problem(cells, channels=5, parameters={"handover_separation": (1, 1, 1, 1)})
+    assert numeric.beyond_numbers(problem) == ["fixed channels"]
+    assert not numeric.beyond_numbers(problem.replace(parameters={}))
 
 
 def test_the_layout_of_text_is_that_of_the_manual():
