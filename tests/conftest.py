@@ -1,5 +1,6 @@
 import gc
 import os
+import sys
 from pathlib import Path
 
 import pytest
@@ -11,6 +12,13 @@ providers._get_local_constants = lambda: providers._local_constants
 
 # As the command line does: the collector would spend much of the run walking the objects that imports make.
 gc.set_threshold(200_000)
+
+# The tests start hundreds of interpreters. Without bytecode files each would compile our source anew.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+sys.dont_write_bytecode = False
+
+# Each core has a worker of its own, and the idle threads of BLAS would spin on the other's.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 _UNHURRIED = {"deadline": None, "database": None, "suppress_health_check": list(HealthCheck)}
 settings.register_profile("quick", max_examples=24, derandomize=True, **_UNHURRIED)

@@ -99,7 +99,7 @@ def test_names_stay_text_in_the_table():
 
 
 def test_the_default_suite_is_proved():
-    report = gap(seeds=1, time_limit=0.05)
+    report = gap(seeds=1, time_limit=0.05, workers=1)  # two would compile the same kernels
     assert {comparison.reference.status for comparison in report.results} == {"optimal"}
     assert not any(comparison.skipped for comparison in report.results)
 
