@@ -120,7 +120,7 @@ def failed(problem: Problem, method: str, seed: int, seconds: float, error: str,
 
 
 def _with_trivial_bound(known: Findings) -> Findings:
-    if known.value == 0 and known.objective.sense == "min":
+    if known.trivially_optimal:
         known.bound, known.proof = 0, "trivial bound"
         known.evidence = Evidence("no value is below 0", {"kind": "trivial"})
     return known

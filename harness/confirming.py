@@ -67,8 +67,9 @@ def confirm_proof(run: Run, elapsed: float, thorough: bool) -> None:
 
 
 def _rests_on_one_solver(known: Findings) -> bool:
-    trivial = known.value == 0 and known.objective.sense == "min"
-    return not trivial and rests_on(known.proof, known.evidence and known.evidence.words) == "one solver"
+    if known.trivially_optimal:
+        return False
+    return rests_on(known.proof, known.evidence and known.evidence.words) == "one solver"
 
 
 def with_plan(first: Findings) -> Findings:

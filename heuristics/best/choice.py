@@ -86,14 +86,11 @@ def _obstacle(problem: Problem) -> str | None:
 
 
 def _run(run: Run, _: object) -> None:
-    def is_perfect() -> bool:
-        """A search that has nothing to mend may make no iteration, and so never reach its limit."""
-        return run.findings.value == 0 and run.findings.objective.sense == "min"
-
     jobs = []
     for worker, seed in enumerate(np.random.SeedSequence(run.seed).generate_state(run.workers).tolist()):
         share = None if run.iteration_limit is None else (run.iterations_left() + worker) // run.workers
-        part = run.part(seed=seed, workers=1, iteration_limit=share, until=is_perfect)
+        # A search that has nothing to mend may make no iteration, and so never reach its limit.
+        part = run.part(seed=seed, workers=1, iteration_limit=share, until=lambda: run.findings.trivially_optimal)
         jobs.append((_search_for(run.problem, worker).run, part))
     side_by_side(*jobs)
 

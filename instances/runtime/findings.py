@@ -107,6 +107,11 @@ class Findings:
     def closed(self) -> bool:
         return self.infeasible or self.reaches(self.bound)
 
+    @property
+    def trivially_optimal(self) -> bool:
+        """No minimised value is below 0, whether or not a bound says so."""
+        return self.value == 0 and self.objective.sense == "min"
+
     def confirm(self) -> "Findings":
         """A snapshot whose value comes from the checker."""
         with self._lock:

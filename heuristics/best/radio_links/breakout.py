@@ -7,7 +7,7 @@ from freqbench.instances.runtime.compiled.slices import cycling_after, in_slices
 from freqbench.instances.runtime.method import Run
 
 from . import kernel
-from .cost_tables import new_cost_tables
+from .cost_tables import new_cost_tables, random_values
 
 
 class Breakout:
@@ -26,7 +26,7 @@ class Breakout:
         if np.isinf(state.own).all(axis=1).any():
             return False
         if afresh:
-            state.value[:] = np.argmax(self.rng.random(state.own.shape) + np.isfinite(state.own), axis=1)
+            state.value[:] = random_values(state.own, self.rng)
         elif findings.plan:
             state.value[:] = self.cfn.values(findings.plan)
         state.weight[:] = 1

@@ -9,6 +9,11 @@ from freqbench.instances.runtime.compiled.rng import new_rng_state
 from .kernel import CostTables
 
 
+def random_values(own: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """For each variable, one of the values whose own cost is finite."""
+    return np.argmax(rng.random(own.shape) + np.isfinite(own), axis=1)
+
+
 def new_cost_tables(cfn: CostNetwork, rng: np.random.Generator, breach: float, soft: bool) -> CostTables:
     """A broken hard rule costs `breach`. Without `soft`, nothing else costs anything."""
     number = {key: 2 * place for place, key in enumerate(dict.fromkeys(cfn.keys.values()))}
@@ -34,7 +39,7 @@ def new_cost_tables(cfn: CostNetwork, rng: np.random.Generator, breach: float, s
         weight=np.ones(len(order)),
         own=own,
         cost=own.copy(),
-        value=np.argmax(rng.random(own.shape) + np.isfinite(own), axis=1),
+        value=random_values(own, rng),
         tabu_until=np.zeros(own.shape, np.int64),
         chance=np.zeros(cfn.width),
         marked=np.zeros(size, bool),
