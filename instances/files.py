@@ -1,14 +1,18 @@
 """Errors that name their file, and writing a file or folder whole or not at all."""
 
 import os
-import tempfile
-from collections.abc import Iterator, Mapping
+import shutil
+import sys
+import time
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
+from functools import partial
 from pathlib import Path
 
 from .errors import InputError
 
 PathLike = str | os.PathLike[str]
+HELD_SECONDS = 0.5  # for which a virus scanner or an indexer may hold a file on Windows
 
 
 @contextmanager
@@ -34,7 +38,42 @@ def require_writable(path: PathLike) -> None:
         if Path(path).exists() and not os.access(path, os.W_OK):
             raise InputError("it is read-only")
         if not _is_stream(Path(path)):
-            tempfile.TemporaryFile(dir=Path(path).resolve().parent).close()
+            try_writing_in(Path(path).resolve().parent)
+            _once_free(Path(path), lambda: _open_alone(Path(path)))
+
+
+def try_writing_in(folder: Path) -> None:
+    """Not by `tempfile`, which on Windows takes a refusal for a name in use, and tries others without end."""
+    (draft := _draft_in(folder)).touch()
+    draft.unlink()
+
+
+def _draft_in(folder: Path) -> Path:
+    return folder / f".freqbench-{os.urandom(6).hex()}.tmp"
+
+
+def _open_alone(path: Path) -> None:
+    """On Windows a file cannot be replaced while any program has it open, and then this fails too."""
+    if sys.platform == "win32" and path.is_file():
+        import _winapi
+
+        _winapi.CloseHandle(_winapi.CreateFile(str(path), _winapi.GENERIC_WRITE, 0, 0, _winapi.OPEN_EXISTING, 0, 0))
+
+
+def _once_free(path: Path, action: Callable[[], object]) -> None:
+    end = time.monotonic() + HELD_SECONDS
+    while True:
+        try:
+            action()
+            return
+        except PermissionError:
+            if sys.platform != "win32":
+                raise
+            if time.monotonic() > end:
+                if path.is_file() and os.access(path, os.W_OK):
+                    raise InputError("it is open in another program, such as Excel; close it") from None
+                raise
+        time.sleep(0.05)
 
 
 def write_text(path: PathLike, text: str) -> None:
@@ -48,7 +87,7 @@ def write_bytes(path: PathLike, content: bytes) -> None:
             Path(path).write_bytes(content)
             return
         target = Path(path).resolve()
-        draft = target.with_name(f".freqbench-{os.urandom(6).hex()}.tmp")
+        draft = _draft_in(target.parent)
         try:
             with draft.open("wb") as file:
                 file.write(content)
@@ -56,7 +95,7 @@ def write_bytes(path: PathLike, content: bytes) -> None:
                 os.fsync(file.fileno())
             if target.is_file():
                 draft.chmod(target.stat().st_mode)
-            draft.replace(target)
+            _once_free(target, lambda: draft.replace(target))
         finally:
             with suppress(OSError):
                 draft.unlink()
@@ -68,8 +107,20 @@ def write_folder(path: PathLike, files: Mapping[str, bytes]) -> None:
         target = Path(path).resolve()
         if target.exists() and (not target.is_dir() or any(target.iterdir())):
             raise InputError("it is there already; give a new or empty folder")
-        with tempfile.TemporaryDirectory(dir=target.parent, prefix=".freqbench-") as scratch:
-            (draft := Path(scratch, "draft")).mkdir()
+        # An empty folder is filled, not replaced: Windows would refuse, and it may be a shell's or a mount point.
+        exists, placed = target.exists(), []
+        (draft := _draft_in(target if exists else target.parent)).mkdir()
+        try:
             for name, content in files.items():
                 (draft / name).write_bytes(content)
-            draft.replace(target)
+            if not exists:
+                _once_free(target, lambda: draft.replace(target))
+            for name in files if exists else ():
+                _once_free(target, partial((draft / name).replace, target / name))
+                placed.append(target / name)
+        except BaseException:
+            for file in placed:
+                file.unlink()
+            raise
+        finally:
+            shutil.rmtree(draft, ignore_errors=True)

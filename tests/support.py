@@ -2,6 +2,7 @@
 
 import csv
 import json
+import signal
 import subprocess
 import sys
 import time
@@ -31,6 +32,23 @@ CASES = Path(__file__).parent / "cases"
 FAULTS = Path(__file__).parent / "faults"
 RELEASED = Path(__file__).parent / "released"
 COMMAND = [sys.executable, "-m", "freqbench.harness.cli"]
+WINDOWS = sys.platform == "win32"
+posix_only = pytest.mark.skipif(WINDOWS, reason="Windows has no such signals, shell or permissions")
+
+# Settings for a process that is to get Ctrl-C, which a background job ignores. Windows can aim only Ctrl-Break.
+if WINDOWS:
+    CTRL_C, INTERRUPTIBLE = signal.CTRL_BREAK_EVENT, {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP}
+else:
+    CTRL_C, INTERRUPTIBLE = signal.SIGINT, {"preexec_fn": lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)}
+
+
+def limited(kind, amount):
+    """Settings for a process with a limit on its files' size ("FSIZE") or its memory ("AS")."""
+    if WINDOWS or (kind == "AS" and sys.platform != "linux"):
+        pytest.skip("this system cannot set that limit")
+    import resource
+
+    return {"preexec_fn": lambda: resource.setrlimit(getattr(resource, f"RLIMIT_{kind}"), (amount, amount))}
 
 
 def known_cases(method="full enumeration"):

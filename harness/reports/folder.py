@@ -26,6 +26,15 @@ def require_writable_folder(path: PathLike) -> None:
     if Path(path).is_file():
         raise InputError(f"{path}: this is a file; give a folder")
     require_writable(Path(path, WRITTEN) if Path(path).is_dir() else path)
+    with naming(path):
+        earlier = _written_earlier(path)
+    for name in earlier:
+        require_writable(Path(path, name))
+
+
+def _written_earlier(path: PathLike) -> set[str]:
+    record = Path(path, WRITTEN)
+    return set(record.read_text("utf-8", "replace").split()) if record.exists() else set()
 
 
 def save_folder(report: StudyResults, path: PathLike) -> None:
@@ -34,13 +43,12 @@ def save_folder(report: StudyResults, path: PathLike) -> None:
 
 def write_folder(files: Mapping[str, bytes], path: PathLike) -> None:
     """It may be that of a paper, so no file is replaced that an earlier report did not write."""
-    record = Path(path, WRITTEN)
     with naming(path):
         Path(path).mkdir(exist_ok=True)
-        ours = set(record.read_text("utf-8", "replace").split()) if record.exists() else set()
+        ours = _written_earlier(path)
         if taken := [name for name in files if name not in ours and Path(path, name).exists()]:
             raise InputError(f"{taken[0]} is there already, and no report wrote it; move it, or give another folder")
-    write_bytes(record, "".join(f"{name}\n" for name in sorted({*ours, *files})).encode())
+    write_bytes(Path(path, WRITTEN), "".join(f"{name}\n" for name in sorted({*ours, *files})).encode())
     for name, content in files.items():
         write_bytes(Path(path, name), content)
 

@@ -2,30 +2,33 @@
 
 import logging
 import pickle
+import sys
 from collections.abc import Callable
 from contextlib import suppress
 from hashlib import sha256
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
+import llvmlite
 import numba
 import numpy as np
 from numba.core import serialize
-from numba.core.caching import FunctionCache
+from numba.core.caching import NullCache
+from numba.core.compiler import CompileResult
 from numba.core.runtime import rtsys
 
 from freqbench.instances.errors import InputError
 from freqbench.instances.files import write_bytes
 
-from .caching import ENDING, cache_folder
+from .caching import ENDING, announce_compiling, cache_folder, can_keep
+from .pipeline import Compiled
 
 F = TypeVar("F", bound=Callable[..., Any])
 # Casts for kernels. An unsigned index spares Numba's test for a negative one.
 signed: Any = np.int64
 unsigned: Any = np.uint64
 
-# Without Numba's runtime there is no reference counting, which makes passing a named state free.
-_FLAGS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_VERSIONS = sys.version_info[:2], numba.__version__, llvmlite.__version__, np.__version__
 
 
 class _Files:
@@ -34,11 +37,11 @@ class _Files:
     Each compiled signature is one file that is written whole, and starts with a checksum of the rest.
     """
 
-    def __init__(self, folder: str, function: str) -> None:
-        self._start = Path(folder, function)
+    def __init__(self, folder: Path, function: str) -> None:
+        self._start = folder / function
 
     def _path(self, key: Any) -> Path:
-        return Path(f"{self._start}-{sha256(repr((numba.__version__, key)).encode()).hexdigest()[:16]}{ENDING}")
+        return Path(f"{self._start}-{sha256(repr((_VERSIONS, key)).encode()).hexdigest()[:16]}{ENDING}")
 
     def load(self, key: Any) -> Any:
         content = self._path(key).read_bytes()
@@ -52,24 +55,28 @@ class _Files:
         write_bytes(self._path(key), sha256(content).digest() + content)
 
 
-class _Cache(FunctionCache):
-    """Whatever goes wrong with it, the kernel is compiled and runs."""
+class _Cache(NullCache):
+    """Whatever goes wrong with it, the kernel is compiled and runs. Each kind of processor has its own files."""
 
     warned = False
 
     def __init__(self, function: Any) -> None:
-        super().__init__(function)
-        self._cache_file = _Files(self.cache_path, self._impl.filename_base)
+        self._files = _Files(cache_folder(), f"{function.__module__.removeprefix('freqbench.')}.{function.__name__}")
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         """Numba would first import all that it can compile, SciPy included: a third of a short run."""
         with suppress(Exception):
             rtsys.initialize(context)
-            return self._load_overload(signature, context)
+            if code := self._files.load((signature, context.codegen().magic_tuple())):
+                return CompileResult._rebuild(context, *code)
+        announce_compiling()
+        return None
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
         try:
-            super().save_overload(signature, compiled)
+            if can_keep() and not compiled.library.has_dynamic_globals:  # those are addresses in this process
+                cache_folder().mkdir(parents=True, exist_ok=True)
+                self._files.save((signature, compiled.codegen.magic_tuple()), compiled._reduce())
         except (InputError, OSError) as error:
             if not _Cache.warned:
                 _Cache.warned = True
@@ -78,17 +85,11 @@ class _Cache(FunctionCache):
 
 def kernel(function: F) -> F:
     """Compile on first use. A kernel releases the GIL and allocates nothing."""
-    compiled = numba.njit(nogil=True, **_FLAGS)(function)
-    if folder := cache_folder():
-        others, numba.config.CACHE_DIR = numba.config.CACHE_DIR, folder
-        try:
-            with suppress(OSError, RuntimeError):  # Numba finds no folder that it can write to
-                compiled._cache = _Cache(function)
-        finally:
-            numba.config.CACHE_DIR = others
-    return compiled
+    compiled = Compiled(function, nogil=True)
+    compiled._cache = _Cache(function)
+    return cast(F, compiled)
 
 
 def inline(function: F) -> F:
-    """A part of a kernel. It has no entry from Python, which would take longer to compile than its body."""
-    return numba.njit(forceinline=True, no_cpython_wrapper=True, **_FLAGS)(function)
+    """A part of a kernel. It cannot be called from Python, and gets no machine code of its own."""
+    return cast(F, Compiled(function, forceinline=True, no_cpython_wrapper=True))

@@ -1,12 +1,10 @@
 """What the kernels of methods are written with: the decorators, and a clock that skips compilation."""
 
-import logging
 from typing import Any
 
 import numpy as np
 from numba.core import event
 
-from freqbench.instances.compiling.caching import cache_folder
 from freqbench.instances.compiling.kernels import inline, kernel, signed, unsigned
 from freqbench.instances.runtime.clock import CLOCK
 
@@ -27,19 +25,5 @@ class _StopTheClock(event.Listener):
         CLOCK.resume()
 
 
-class _Announce(event.Listener):
-    done = False
-
-    def on_start(self, compilation: Any) -> None:
-        if not self.done and compilation.data["dispatcher"].py_func.__module__.startswith("freqbench."):
-            self.done = True
-            once = "once" if cache_folder() else "for this run only, as no cache folder is writable"
-            logging.getLogger("freqbench").warning("compiling search kernels %s; this is not timed", once)
-
-    def on_end(self, _: Any) -> None:
-        pass
-
-
 # Numba holds this lock while it compiles and while it loads from the cache.
 event.register("numba:compiler_lock", _StopTheClock())
-event.register("numba:compile", _Announce())

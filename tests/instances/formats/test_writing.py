@@ -3,7 +3,6 @@
 import dataclasses
 import gzip
 import json
-import resource
 import subprocess
 import tempfile
 from pathlib import Path
@@ -22,7 +21,7 @@ from freqbench.instances.objectives import OBJECTIVES
 from tests.instances.formats.test_cost259_and_celar import LINKS, SCENARIO
 from tests.instances.formats.test_reading import BAND, MATRIX, NATIVE
 from tests.strategies import problems
-from tests.support import CASES, COMMAND, ROOT, cli, cli_json, truth
+from tests.support import CASES, COMMAND, ROOT, cli, cli_json, limited, truth
 
 
 def through(problem, format, **settings):
@@ -194,7 +193,7 @@ def test_past_a_limit_a_file_is_refused_in_little_memory(tmp_path, content, why)
         [*COMMAND, "info", tmp_path / "big"],
         capture_output=True,
         text=True,
-        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (2**31, 2**31)),
+        **limited("AS", 2**31),
     )
     assert (done.returncode, why in done.stderr, len(done.stderr.splitlines())) == (2, True, 1), done.stderr
 

@@ -1,9 +1,14 @@
 import os
-import resource
 import shutil
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from freqbench.instances.compiling.kernels import _Files
-from tests.support import ROOT, python
+from freqbench.instances.compiling.pipeline import Compiled
+from freqbench.instances.compiling.states import State
+from freqbench.instances.runtime.compiled.jit import inline, record
+from tests.support import ROOT, limited, python
 
 JIT = "freqbench.instances.runtime.compiled.jit"
 SCRIPT = """
@@ -15,7 +20,7 @@ print(probe.entry(), (CLOCK.now() - ours) < (time.perf_counter() - wall) / 2)
 """
 
 
-def run_copy(folder, cache, answer, **settings):
+def run_copy(folder, cache, answer, first="", **settings):
     """Run a kernel whose callee, in another file, returns `answer`."""
     package = folder / "freqbench"
     if not package.exists():
@@ -28,7 +33,7 @@ def run_copy(folder, cache, answer, **settings):
         f"from {JIT} import inline\n@inline\ndef answer():\n return {answer}\n"
     )
     environment = os.environ | {"NUMBA_CACHE_DIR": str(cache), "PYTHONDONTWRITEBYTECODE": "1"}
-    return python(SCRIPT, cwd=folder, env=environment, **settings)
+    return python(first + SCRIPT, cwd=folder, env=environment, **settings)
 
 
 def test_compilation_is_announced_untimed_cached_and_sees_edits_to_callees(tmp_path):
@@ -41,7 +46,46 @@ def test_kernels_run_where_no_cache_can_be_written(tmp_path):
     (tmp_path / "file").touch()
     done = run_copy(tmp_path, tmp_path / "file" / "cache", 3)
     assert done.stdout.startswith("3")
-    assert "no cache folder is writable" in done.stderr
+    assert "cannot be kept in" in done.stderr
+
+
+def test_a_cache_that_cannot_be_written_is_still_read(tmp_path):
+    run_copy(tmp_path, tmp_path / "cache", 6)
+    refusing = "import pathlib\ndef refuse(*_, **__): raise PermissionError\npathlib.Path.touch = refuse\n"
+    done = run_copy(tmp_path, tmp_path / "cache", 6, refusing)
+    assert (done.stdout[0], done.stderr) == ("6", "")
+    assert "cannot be kept in" in run_copy(tmp_path, tmp_path / "cache", 7, refusing).stderr
+
+
+class Inner(NamedTuple):
+    flag: bool
+    grid: np.ndarray
+    pair: tuple[float, float]
+
+
+class Outer(NamedTuple):
+    small: np.float32
+    inner: Inner
+    row: np.ndarray
+    same_row: np.ndarray
+    now: Any
+
+
+def test_a_state_is_passed_whole_and_a_part_is_compiled_once_for_all_constants():
+    @inline
+    def scaled(inner: Inner, times: int):
+        return inner.grid[1, 2] * times + inner.pair[1] * inner.flag
+
+    def entry(s: Outer):
+        for place in range(1, len(s.row)):
+            s.row[place] = s.same_row[place - 1] + 1  # two fields may be one array
+        s.now.total = scaled(s.inner, 2) + scaled(s.inner, 3) + s.small
+        return s.inner.grid.shape[0]
+
+    row, compiled = np.zeros(100, np.uint8), Compiled(entry)
+    state = Outer(np.float32(0.5), Inner(True, np.arange(6).reshape(3, 2).T, (1.0, 10.0)), row, row, record(total=0.0))
+    assert (compiled(state), state.now.total, row.tolist()) == (2, 45.5, list(range(100)))
+    assert len(scaled.signatures) == 1 and isinstance(compiled.signatures[0][0], State)
 
 
 def test_a_damaged_cache_is_a_miss_and_is_mended(tmp_path):
@@ -56,9 +100,7 @@ def test_a_damaged_cache_is_a_miss_and_is_mended(tmp_path):
 
 
 def test_a_full_disk_costs_only_the_cache(tmp_path):
-    done = run_copy(
-        tmp_path, tmp_path / "cache", 5, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (9, 9))
-    )
+    done = run_copy(tmp_path, tmp_path / "cache", 5, **limited("FSIZE", 9))
     assert (done.stdout[0], "cannot be kept for the next run" in done.stderr) == ("5", True)
     assert not any(path.is_file() for path in (tmp_path / "cache").rglob("*"))
 
