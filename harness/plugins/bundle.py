@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 class Bundle(NamedTuple):
     root: str
-    files: dict[str, bytes]  # by their paths from the root
+    files: dict[str, bytes]  # by their paths from the root, with / on every system
 
     def digests(self) -> list[str]:
         return sorted(hashlib.sha256(content).hexdigest() for content in self.files.values())
@@ -38,7 +38,7 @@ def with_local_imports(root: Path, first: Path | None) -> dict[str, bytes]:
     waiting, files = [first] if first else [], {}
     installed = root.name in ("site-packages", "dist-packages")
     for path in waiting:
-        if (name := str(path.relative_to(root))) in files:
+        if (name := path.relative_to(root).as_posix()) in files:
             continue
         files[name] = path.read_bytes()
         stems = [root / parent for parent in Path(name).parents][:-1]

@@ -21,7 +21,7 @@ def choose(spec: Heuristic, folder: PathLike = ".") -> Choice:
         return Choice(plugin.name, method_of(plugin), plugin, plugin.identity)
     if not isinstance(spec, str):
         raise InputError(f"a method is a function, or text such as 'hao:alpha=0.3', got {spec!r}")
-    if spec.startswith(("./", "/")) or re.search(r"\s\S*\{\w+\}", spec):
+    if spec.startswith(("./", "/", ".\\")) or re.search(r"\s\S*\{\w+\}", spec):
         raise InputError(f"unknown method {spec!r}; a program is given as 'cmd:{spec}'")
     return built_in(spec)
 

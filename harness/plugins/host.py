@@ -20,16 +20,16 @@ from freqbench.instances.runtime.processes import Parent
 from freqbench.instances.views import gave_numbers
 
 from .kinds import Failure
-from .leftovers import SCRATCH, remove_leftovers
+from .leftovers import SCRATCH
 from .programs.command import Command
 
 
 def serve() -> None:
     scratch = os.environ[SCRATCH]
-    parent = Parent(tidy=lambda: remove_leftovers(scratch))
+    parent = Parent()
     signal.signal(signal.SIGTERM, signal.SIG_DFL)  # as a heuristic expects of the processes that it forks
     with suppress(OSError):  # if the machine runs out of memory, this is the process to end
-        Path("/proc/self/oom_score_adj").write_text("1000")
+        Path("/proc/self/oom_score_adj").write_bytes(b"1000")
     sys.dont_write_bytecode = True
     try:
         plugin = parent.receive()

@@ -1,8 +1,6 @@
 """The processes that host users' heuristics, seen from outside. One that ends a run well is kept for the next."""
 
 import atexit
-import os
-import tempfile
 import threading
 from contextlib import suppress
 
@@ -11,15 +9,16 @@ import psutil
 from freqbench.instances.runtime.processes import Child
 
 from .kinds import Plugin
-from .leftovers import SCRATCH, family_of, remove_leftovers
+from .leftovers import SCRATCH, family_of, new_scratch, remove_leftovers
 
 MOST_IDLE = 4
 
 
 class Host:
     def __init__(self, plugin: Plugin) -> None:
-        self.identity, self.scratch = (plugin.identity, plugin.bundle.root), tempfile.mkdtemp(prefix="freqbench-")
-        self.child = Child("freqbench.harness.plugins.host", **{SCRATCH: self.scratch})
+        self.identity, self.scratch = (plugin.identity, plugin.bundle.root), new_scratch()
+        tidy = "freqbench.harness.plugins.leftovers:remove_leftovers"
+        self.child = Child("freqbench.harness.plugins.host", tidy, **{SCRATCH: self.scratch})
         self.child.send(plugin)
 
     def close(self) -> None:
@@ -31,12 +30,8 @@ class Host:
 
     def is_alone(self) -> bool:
         """Whether the heuristic has left no process, child or orphan, beside the host and the host's watcher."""
-        pids = {process.pid for process in family_of(self.child.process)}
-        for pid in psutil.pids() if hasattr(os, "getpgid") else ():
-            with suppress(OSError):
-                if os.getpgid(pid) == self.child.process.pid:
-                    pids.add(pid)
-        return len(pids) <= 1 + hasattr(os, "fork")
+        pids = {process.pid for process in family_of(self.child.process)} | self.child.group.members()
+        return len(pids) <= self.child.group.OWN_PROCESSES
 
     def megabytes(self) -> float:
         total = 0

@@ -3,7 +3,10 @@
 import os
 import shutil
 import subprocess
+import sys
+import tempfile
 from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 import psutil
@@ -22,8 +25,18 @@ def family_of(process: "subprocess.Popen[Any]") -> list[Any]:
     return []
 
 
-def remove_leftovers(scratch: str) -> None:
-    for process in psutil.process_iter():
+def new_scratch() -> str:
+    """On Windows nothing outlives a killed parent to remove its folders, so the next one does."""
+    for folder in Path(tempfile.gettempdir()).glob("freqbench-host-*-*") if sys.platform == "win32" else ():
+        if (owner := folder.name.split("-")[2]).isdecimal() and not psutil.pid_exists(int(owner)):
+            shutil.rmtree(folder, ignore_errors=True)
+    return tempfile.mkdtemp(prefix=f"freqbench-host-{os.getpid()}-")
+
+
+def remove_leftovers(scratch: str | None = None) -> None:
+    """Of that host, or of this one. On Windows its job has ended every process already."""
+    scratch = scratch or os.environ[SCRATCH]
+    for process in psutil.process_iter() if sys.platform != "win32" else ():
         with suppress(psutil.Error, OSError):
             if process.pid != os.getpid() and process.environ().get(SCRATCH) == scratch:
                 process.kill()

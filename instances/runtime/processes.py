@@ -5,44 +5,43 @@ all that it starts end when the parent does, however that ends.
 """
 
 import atexit
-import json
 import logging
 import os
 import pickle
 import queue
-import select
 import signal
-import subprocess
-import sys
 import threading
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
-_BOOT = """import importlib, json, sys
-sys.path[:] = json.loads(sys.argv[1])
-importlib.import_module(sys.argv[2]).serve()"""
+from freqbench.instances.compiling import caching  # noqa: F401 (its filter drops a second word of compiling)
+
+from .groups import Group
+
 _ONE_THREAD = dict.fromkeys(["OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS"], "1")
 _SAME_ORDER = {"PYTHONHASHSEED": "0"}  # or a set of strings, and so a user's heuristic, differs from run to run
+_ON_WINDOWS = {
+    0xC0000005: " (access violation)",
+    0xC0000094: " (division by zero)",
+    0xC00000FD: " (stack overflow)",
+    0xC0000135: " (a DLL that it needs is missing)",
+}
 
 
 class Child:
-    """Runs `serve()` of a module. What it sends goes to `deliver`, and then ("died", exit status) once it has ended."""
+    """Runs `serve()` of a module. What it sends goes to `deliver`, and then ("died", exit status) once it has ended.
 
-    def __init__(self, module: str, **environment: str) -> None:
-        # In a session of its own, the child does not get the terminal's Ctrl-C.
-        self.process: Any = subprocess.Popen(
-            [sys.executable, "-P", "-c", _BOOT, json.dumps([str(entry) for entry in sys.path if entry]), module],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            start_new_session=True,
-            env={**_SAME_ORDER, **os.environ, **_ONE_THREAD, **environment},
-        )
+    If the parent ends without killing the child, the function `tidy` ("module:name") is called, except on Windows.
+    """
+
+    def __init__(self, module: str, tidy: str = "", **environment: str) -> None:
+        self.group = Group(module, tidy, {**_SAME_ORDER, **os.environ, **_ONE_THREAD, **environment})
+        self.process = self.group.process
         self.messages: queue.SimpleQueue[Any] = queue.SimpleQueue()
         self.deliver: Callable[[Any], None] = self.messages.put
         self.holds: object = None  # what the child keeps from earlier messages, for its user to note
         self._outgoing: queue.SimpleQueue[bytes] = queue.SimpleQueue()
-        self._killed = False
         for work in (self._read, self._write):
             threading.Thread(target=work, daemon=True).start()
 
@@ -65,10 +64,7 @@ class Child:
         self._outgoing.put(pickle.dumps(message))
 
     def kill(self) -> None:
-        if not self._killed and hasattr(os, "killpg"):
-            with suppress(OSError):
-                os.killpg(self.process.pid, signal.SIGKILL)
-        self._killed = True
+        self.group.kill()
         self.process.kill()
         self.process.wait()
         self._outgoing.put(b"")
@@ -108,16 +104,9 @@ class LogForwarder(logging.Handler):
 
 
 class Parent:
-    """The child's end. Whatever else is printed to stdout goes nowhere, and stdin is empty.
+    """The child's end. Whatever else is printed to stdout goes nowhere, and stdin is empty."""
 
-    If the parent ends without killing the child, `tidy` is called in a process of its own.
-    """
-
-    def __init__(self, tidy: Callable[[], None] = lambda: None) -> None:
-        # A scheduler sends SIGTERM to every process of a job. The parent then asks for the last results.
-        signal.signal(signal.SIGTERM, lambda *_: None)
-        if hasattr(os, "fork") and not os.fork():
-            _end_with_parent(tidy)
+    def __init__(self) -> None:
         self._incoming, self._outgoing = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
         for descriptor in (0, 1):
             os.dup2(os.open(os.devnull, os.O_RDWR), descriptor)
@@ -139,21 +128,10 @@ class Parent:
             os._exit(0)
 
 
-def _end_with_parent(tidy: Callable[[], None]) -> None:
-    """A process that only waits for the parent's pipe to close. A thread could not, while a solver holds the GIL."""
-    for descriptor in (1, 2):
-        os.close(descriptor)
-    watch = select.poll()
-    watch.register(0, select.POLLHUP)
-    watch.poll()
-    try:
-        tidy()
-    finally:
-        os.killpg(0, signal.SIGKILL)
-
-
 def describe_exit(status: int) -> str:
     """A failed process's exit status in words."""
+    if status >= 0xC0000000:
+        return f"crashed with exit status 0x{status:X}{_ON_WINDOWS.get(status, '')}"
     if status >= 0:
         return f"crashed with exit status {status}"
     hint = ", perhaps for lack of memory" if status == -9 else ""

@@ -1,7 +1,6 @@
 """What every method in the registry owes its user."""
 
 import json
-import signal
 import subprocess
 import time
 
@@ -18,7 +17,7 @@ from freqbench.instances.derived.network import network
 from freqbench.instances.objectives import OBJECTIVES
 from freqbench.models.leasing.capacities import Sharing
 from tests.strategies import dense_problems, problems
-from tests.support import COMMAND, close_to, hard_problem, truth
+from tests.support import COMMAND, CTRL_C, INTERRUPTIBLE, close_to, hard_problem, truth
 
 PAIRS = [(name, objective) for name in METHODS for objective in load(name).objectives]
 ONCE = [(name, next(o for o in ["violations", *OBJECTIVES] if (name, o) in PAIRS)) for name in METHODS]
@@ -156,10 +155,11 @@ def test_ctrl_c_delivers_the_best_plan_so_far(name, objective, tmp_path):
         stdout=subprocess.PIPE,
         stderr=subprocess.PIPE,
         text=True,
+        **INTERRUPTIBLE,
     )
     assert process.stderr.readline() == "started\n"
     time.sleep(0.5)
-    process.send_signal(signal.SIGINT)
+    process.send_signal(CTRL_C)
     printed, complaints = process.communicate(timeout=30)
     if name not in ENDS_AT_ONCE:
         assert (process.returncode, complaints) == (130, "")
@@ -176,9 +176,8 @@ ANNOUNCING = [
     COMMAND[0],
     "-c",
     """
-import signal, sys
+import sys
 from freqbench.harness import attempt, cli
-signal.signal(signal.SIGINT, signal.default_int_handler)
 start = attempt.Attempt.start
 attempt.Attempt.start = lambda *arguments: (start(*arguments), print("started", file=sys.stderr, flush=True))
 cli.main()

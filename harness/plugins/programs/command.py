@@ -3,7 +3,6 @@
 import logging
 import os
 import re
-import shlex
 import shutil
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -22,6 +21,7 @@ from freqbench.instances.formats.writing import MOST_SQUARE_CELLS
 from freqbench.instances.problem import Problem
 
 from .following import Call, Report, follow
+from .words import can_run, program_in, split, to_start, with_slashes
 
 MOST_PROGRAM_BYTES = 200_000_000
 # By field: the file's name, its content, and the number of the first cell if it has no ids.
@@ -34,6 +34,7 @@ FORMS: dict[str, tuple[str, Callable[[Problem], bytes], int | None]] = {
 FIELDS = (*FORMS, "channels", "seed", "time_limit", "output")
 OPTIONS = ("count_from", "output")
 _FIELD = re.compile(r"\{(\w+)\}")
+_OPTION = re.compile(r"([a-z_]+)=(.*)")
 
 
 @dataclass(frozen=True)
@@ -48,7 +49,7 @@ class Command(Plugin):
     def parts(self) -> tuple[dict[str, str], list[str], str | None]:
         """Its options, the program with its arguments, and the file for stdin."""
         options, words, stdin = {}, list(self.words), None
-        while words and (option := re.fullmatch(r"([a-z_]+)=(.*)", words[0])):
+        while words and (option := _OPTION.fullmatch(words[0])):
             options[option[1]] = option[2]
             del words[0]
         if "<" in words[1:-1]:
@@ -115,7 +116,7 @@ class _Runner:
         first = FORMS[self._forms[0]][2]
         names = None if first is None else [str(first + place) for place in range(len(problem.cells))]
         call = Call(
-            list(map(filled, words)),
+            to_start(list(map(filled, words))),
             self._folder if "output" in options else None,
             stdin and filled(stdin),
             None if output is None else self._folder / filled(output),
@@ -127,9 +128,12 @@ class _Runner:
 
 def command_of(spec: str, root: Path) -> Command:
     try:
-        every = shlex.split(spec.removeprefix("cmd:"), posix=os.name == "posix")
+        every = split(spec.removeprefix("cmd:"))
     except ValueError as error:
         raise InputError(str(error).lower()) from None
+    every = [with_slashes(word, root) for word in every]
+    if (first := next((place for place, word in enumerate(every) if not _OPTION.fullmatch(word)), None)) is not None:
+        every[first] = program_in(root, every[first])
     command = Command(spec, Bundle(str(root), {}), (), tuple(every))
     options, words, stdin = command.parts()
     for name in (name for name in _FIELD.findall(" ".join(every)) if name not in FIELDS):
@@ -139,7 +143,7 @@ def command_of(spec: str, root: Path) -> Command:
         raise InputError(
             "a command needs {instance}, {dimacs}, {matrix} or {text}, as in 'cmd:./solver {dimacs} {seed}'"
         )
-    if not shutil.which(str(root / words[0]) if os.path.dirname(words[0]) else words[0]):
+    if not can_run(str(root / words[0]) if os.path.dirname(words[0]) else words[0]):
         is_here = not os.path.dirname(words[0]) and (root / words[0]).is_file()
         advice = f"write ./{words[0]}" if is_here else "check its path and its permissions"
         raise InputError(f"{words[0]} is not a program that can be run; {advice}")
@@ -153,7 +157,7 @@ def command_of(spec: str, root: Path) -> Command:
         if os.path.isfile(path := root / word) and path.stat().st_size <= MOST_PROGRAM_BYTES:
             command.bundle.files[word] = path.read_bytes()
             for name, source in with_local_imports(path.parent, path).items() if word.endswith(".py") else ():
-                command.bundle.files[str(Path(word).parent / name)] = source
+                command.bundle.files[(Path(word).parent / name).as_posix()] = source
     return command
 
 
@@ -163,5 +167,5 @@ def _require_options(options: dict[str, str]) -> None:
     if options.get("count_from", "0") not in ("0", "1"):
         raise InputError(f"count_from is 0 or 1, got {options['count_from']!r}")
     output = options.get("output", "plan")
-    if not output or os.path.isabs(output) or ".." in Path(output).parts:
+    if not output or Path(output).anchor or ".." in Path(output).parts:
         raise InputError("output names the file that the program writes in its working folder, such as solution.txt")

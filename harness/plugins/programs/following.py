@@ -3,6 +3,7 @@
 import os
 import queue
 import subprocess
+import sys
 import tempfile
 import threading
 import time
@@ -26,6 +27,7 @@ from .outputs import MOST_BYTES, QUOTED, PlanFile, Stdout, Text
 PAUSE = 0.002  # between looks at a quiet program
 QUIET_SECONDS = 0.02  # after which the rows so far are taken to be all
 PARTING_SECONDS = 0.2  # for a program that prints its plan on SIGTERM
+HAS_SIGTERM = sys.platform != "win32"  # or else the program is ended at once
 MOST_UNCHECKED = 32  # with more plans waiting, its output is left unread, and so the program waits for the checker
 
 
@@ -94,9 +96,9 @@ class _Follower:
 
     def _start(self, stdin: IO[bytes], stdout: Stdout, stderr: IO[bytes]) -> Any:
         try:
-            return subprocess.Popen(
-                self.call.words, stdin=stdin, stdout=stdout.theirs, stderr=stderr, cwd=self.call.folder
-            )
+            streams: dict[str, Any] = {"stdin": stdin, "stdout": stdout.theirs, "stderr": stderr}
+            environment = None if stdout.is_terminal else os.environ | {"PYTHONUNBUFFERED": "1"}
+            return subprocess.Popen(self.call.words, **streams, cwd=self.call.folder, env=environment)
         except OSError as error:
             hint = "; a script needs a first line such as #!/bin/sh" * ("format" in str(error.strerror))
             raise Failure(f"could not be started: {str(error.strerror).lower()}{hint}") from None
@@ -120,7 +122,7 @@ class _Follower:
             family = _end(process, gently=True)
             while process.poll() is None and self.now() < ended + PARTING_SECONDS:
                 self._listen(stdout, waits=False)
-            whole = (process.poll() or 0) >= 0 if self.heard > ended else whole
+            whole = HAS_SIGTERM and (process.poll() or 0) >= 0 if self.heard > ended else whole
             _end(process, others=family)
         self._take(stdout.rest(), ended)
         if self.file:
@@ -133,7 +135,8 @@ class _Follower:
         if not self.answered and text.scanner.nearly and status is not None:
             self._pass_on([text.scanner.found(*text.scanner.nearly)])
         if not self.answered and status is None:
-            raise Failure(f"timed out: no plan within its time limit of {self.limit:g} s{quote}")
+            hint = "" if stdout.is_terminal or self.file else "; it must flush its output after each plan"
+            raise Failure(f"timed out: no plan within its time limit of {self.limit:g} s{quote}{hint}")
         if not self.answered:
             where = f"wrote no plan to {self.file.path.name}" if self.file else "printed no plan"
             raise Failure(f"{where} {text.scanner.lacks()}{quote or '; it printed nothing'}. Expected {FORMS}")

@@ -10,6 +10,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from freqbench.harness.plugins.kinds import Failure
+from freqbench.harness.plugins.leftovers import SCRATCH
 from freqbench.instances.formats.plans.numbering import Numbering
 from freqbench.instances.formats.plans.printed import Found, Scanner
 
@@ -29,8 +30,9 @@ class Stdout:
             tty.setraw(self.theirs)
             self._path = None
         except (ImportError, OSError):
-            self.theirs, self._path = tempfile.mkstemp()
-            self._ours = os.open(self._path, os.O_RDONLY)
+            self.theirs, self._path = tempfile.mkstemp(dir=os.environ.get(SCRATCH))
+            self._ours = os.open(self._path, os.O_RDONLY | getattr(os, "O_BINARY", 0))
+        self.is_terminal = self._path is None
 
     def read(self, wait: float) -> bytes:
         if self._path is None:
@@ -55,7 +57,8 @@ class Stdout:
         os.close(self._ours)
         os.close(self.theirs)
         if self._path is not None:
-            os.unlink(self._path)
+            with suppress(OSError):  # on Windows, a process that the program has left may hold it
+                os.unlink(self._path)
 
 
 class Text:

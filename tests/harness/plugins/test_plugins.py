@@ -1,8 +1,8 @@
 """Users' heuristics: every way to give one, and every way for one to fail."""
 
 import os
-import signal
 import subprocess
+import sys
 import textwrap
 
 import networkx as nx
@@ -11,10 +11,23 @@ import pytest
 from hypothesis import given
 
 from freqbench.harness import gap, solve
+from freqbench.harness.plugins.choosing import choose
 from freqbench.instances import Cell, InputError, Problem, from_graph, from_matrix
 from freqbench.instances.derived.network import network
 from tests.strategies import problems
-from tests.support import CASES, COMMAND, FIRST_FIT, cli, cli_json, eventually, has_ended
+from tests.support import (
+    CASES,
+    COMMAND,
+    CTRL_C,
+    FIRST_FIT,
+    INTERRUPTIBLE,
+    WINDOWS,
+    cli,
+    cli_json,
+    eventually,
+    has_ended,
+    posix_only,
+)
 
 PAIR = Problem([Cell("A"), Cell("B")], [("A", "B", 2)], name="pair")
 GOOD = {"A": [1], "B": [3]}
@@ -106,7 +119,7 @@ def test_a_generator_that_is_still_searching_keeps_its_plan(here):
         ("1 / 0", "crashed with ZeroDivisionError: division by zero (my.py, line 5)"),
         ("sys.exit(3)", "crashed with SystemExit: 3"),
         ("os._exit(7)", "crashed with exit status 7"),
-        ("ctypes.string_at(0)", "crashed on signal 11"),
+        ("ctypes.string_at(0)", "access violation" if WINDOWS else "crashed on signal 11"),
         ("input()", "EOFError"),
         ("sum(range(10**15))", "timed out"),
         ("bytearray(10**15)", "ran out of memory (my.py"),
@@ -148,6 +161,16 @@ def test_no_run_pays_for_importing_the_views(here):
     assert solve(PAIR, heuristic(here, f"{body}return {GOOD}")).error is None
 
 
+def test_a_bundle_names_its_files_alike_on_every_system(here):
+    (here / "lib").mkdir()
+    (here / "lib/helper.py").touch()
+    (here / "lib/run.py").write_text("import helper")
+    (here / "my.py").write_text("import lib.helper\ndef f(): pass")
+    assert set(choose("my.py:f").options.bundle.files) == {"my.py", "lib/helper.py"}
+    program = choose(f"cmd:'{sys.executable}' {os.path.join('lib', 'run.py')} {{text}}").options
+    assert {"lib/run.py", "lib/helper.py"} < set(program.bundle.files) and program.words[1] == "lib/run.py"
+
+
 def test_the_memory_limit(here):
     (run,) = runs_of(heuristic(here, "kept = b'x' * 400_000_000\ntime.sleep(100)"), memory_limit=300, time_limit=100)
     assert run.error == "ran out of memory: it passed the limit of 300 MB"
@@ -159,10 +182,12 @@ def test_a_crash_on_import_fails_the_gate_and_is_named(here):
     assert (outcome.exit_code, "failed in 1 of 1 runs: crashed with ModuleNotFoundError" in outcome.stdout) == (1, True)
 
 
-LINGERING = """other = subprocess.Popen([sys.executable, '-c', 'import time; time.sleep(500)'])
-daemon = subprocess.check_output(['sh', '-c', 'sleep 500 >/dev/null & echo $!'], start_new_session=True).decode()
+SLEEPER = "subprocess.Popen([sys.executable, '-c', 'import time; time.sleep(500)'], stdout=subprocess.DEVNULL)"
+ORPHAN = f"subprocess.check_output([sys.executable, '-c', {f'import subprocess, sys; print({SLEEPER}.pid)'!r}]"
+LINGERING = f"""other = {SLEEPER}
+daemon = {ORPHAN}, start_new_session=True).decode()
 open('scratch', 'w').write(os.environ['FREQBENCH_SCRATCH'])
-open('pids.tmp', 'w').write(f'{os.getpid()} {other.pid} {daemon}'); os.rename('pids.tmp', 'pids')
+open('pids.tmp', 'w').write(f'{{os.getpid()}} {{other.pid}} {{daemon}}'); os.rename('pids.tmp', 'pids')
 """
 
 
@@ -172,24 +197,25 @@ def test_its_processes_end(here, ending):
     assert eventually(lambda: all(has_ended(int(pid)) for pid in (here / "pids").read_text().split()))
 
 
-@pytest.mark.parametrize("start", ["subprocess.Popen(['sleep', '500'])", "os.system('sleep 500 &')"])
+@pytest.mark.parametrize("start", [SLEEPER, f"{ORPHAN})"], ids=["child", "orphan"])
 def test_an_invalid_plan_ends_a_process_that_has_started_others(here, start):
     first, second = runs_of(heuristic(here, f"{start}\nreturn {{str(os.getpid()): []}}"), seeds=2)
     assert first.details["invalid_plan"] != second.details["invalid_plan"]
 
 
-@pytest.mark.parametrize("how", [signal.SIGKILL, signal.SIGINT])
-def test_its_processes_end_when_the_study_does(here, how):
+@pytest.mark.parametrize("killed", [True, False])
+def test_its_processes_end_when_the_study_does(here, killed):
     spec = heuristic(here, LINGERING + "sum(range(10**15))")
     command = [*COMMAND, "gap", CASES / "span-1.json", "--heuristic", spec, "--seeds", "1", "--time-limit", "500"]
-    with subprocess.Popen(
-        command, stdout=subprocess.DEVNULL, preexec_fn=lambda: signal.signal(2, signal.SIG_DFL)
-    ) as study:
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, **INTERRUPTIBLE) as study:
         eventually((here / "pids").exists)
-        study.send_signal(how)
-    assert study.returncode == (130 if how == signal.SIGINT else -9)
-    assert eventually(lambda: not os.path.exists((here / "scratch").read_text()))
+        study.kill() if killed else study.send_signal(CTRL_C)
+        assert b"Traceback" not in study.stderr.read()
+    assert killed or study.returncode == 130
     assert eventually(lambda: all(has_ended(int(pid)) for pid in (here / "pids").read_text().split()))
+    if WINDOWS:  # there the next host removes the folder
+        solve(PAIR, heuristic(here, f"return {GOOD}  # {killed}"))
+    assert eventually(lambda: not os.path.exists((here / "scratch").read_text()))
 
 
 @pytest.mark.parametrize(
@@ -201,13 +227,13 @@ def test_its_processes_end_when_the_study_does(here, how):
         ("broken.py:f", "broken.py:f: line 1"),
         ("tabuu:f", "did you mean 'tabu'"),
         ("cmd:./absent {instance}", "not a program that can be run"),
-        ("cmd:./my.py {instance}", "permissions"),
+        pytest.param("cmd:./my.py {instance}", "permissions", marks=posix_only),
         ("cmd:true {instanse}", "did you mean 'instance'"),
         ("./solver {dimacs}", "a program is given as 'cmd:./solver"),
-        ("cmd:my.py {dimacs}", r"write \./my.py"),
+        pytest.param("cmd:my.py {dimacs}", r"write \./my.py", marks=posix_only),
         ("cmd:count_form=0 true {text}", "did you mean 'count_from'"),
         ("cmd:output=../x true {text}", "in its working folder"),
-        ("cmd:true {text} < absent.txt", "there is no file absent.txt"),
+        (f"cmd:'{sys.executable}' {{text}} < absent.txt", "there is no file absent.txt"),
         ("cmd:true", r"needs \{instance\}"),
         ("cmd:true '{instance}", "no closing quotation"),
     ],

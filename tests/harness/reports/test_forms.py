@@ -16,7 +16,7 @@ from freqbench.harness import Interrupted, gap, read_store, run_study
 from freqbench.harness.studies import running
 from freqbench.harness.studies.store import Store
 from freqbench.instances import Cell, Parameters, Problem, check, from_graph, read, read_plan, write
-from tests.support import COMMAND, cli, eventually
+from tests.support import COMMAND, cli, eventually, posix_only
 
 PAIR = Problem([Cell("A"), Cell("B")], [("A", "B", 1)], name="pair")
 
@@ -122,6 +122,7 @@ def test_a_heuristic_that_walks_a_set_repeats_itself(here, monkeypatch):
     assert first.plan == second.plan is not None
 
 
+@posix_only
 @pytest.mark.parametrize("whom", ["the command", "every process"])
 def test_sigterm_saves_the_best_plan(here, whom):
     (here / "my.py").write_text(

@@ -1,6 +1,8 @@
+import gc
 import subprocess
 import sys
 
+import psutil
 import pytest
 
 from freqbench.harness import solve
@@ -9,7 +11,7 @@ from freqbench.models import backends
 from freqbench.models.cpsat.method import CPSAT
 from freqbench.models.highs.method import HIGHS
 from freqbench.models.isolation import running
-from tests.support import CASES, new_run, python
+from tests.support import CASES, WINDOWS, eventually, has_ended, new_run, python
 
 SPAN = CASES / "span-1.json"
 
@@ -68,3 +70,33 @@ def test_a_warm_up_leaves_a_process_ready_and_is_made_once(method, monkeypatch):
     monkeypatch.setattr(backends, "run_isolated", lambda *_: pytest.fail("warmed twice"))
     backends.warm_up(method)
     assert running.SOLVERS.idle == [child]
+
+
+def test_a_solver_that_holds_the_gil_and_its_own_child_end_with_a_killed_parent(tmp_path):
+    (tmp_path / "stuck.py").write_text(
+        """import os, subprocess, sys
+def solver(run):
+    other = subprocess.Popen([sys.executable, "-c", "import time; time.sleep(500)"])
+    print(os.getpid(), other.pid, file=sys.stderr, flush=True)
+    sum(range(10**15))"""
+    )
+    script = f"""import sys; sys.path.append({str(tmp_path)!r})
+from freqbench.instances import read
+from freqbench.instances.runtime.method import Findings, Run
+from freqbench.models.isolation.running import run_isolated
+run_isolated(Run(Findings(read("hex"))), "stuck:solver")"""
+    with subprocess.Popen([sys.executable, "-c", script], stderr=subprocess.PIPE) as parent:
+        pids = list(map(int, parent.stderr.readline().split()))
+        assert len(pids) == 2 and not any(map(has_ended, pids))
+        parent.kill()
+    assert eventually(lambda: all(map(has_ended, pids)))
+
+
+def test_a_killed_child_leaves_nothing_open():
+    def opened():
+        return psutil.Process().num_handles() if WINDOWS else psutil.Process().num_fds()
+
+    before = opened()
+    for _ in range(20):
+        running.Child(running.SOLVERS.module).kill()
+    assert eventually(lambda: gc.collect() >= 0 and opened() < before + 10)

@@ -3,6 +3,7 @@
 import json
 import os
 import sys
+import tempfile
 
 import networkx as nx
 import pytest
@@ -10,9 +11,10 @@ import pytest
 from freqbench.harness import gap, solve
 from freqbench.harness.plugins.choosing import choose
 from freqbench.harness.plugins.programs.following import Call, follow
+from freqbench.harness.plugins.programs.words import split
 from freqbench.instances import Cell, InputError, Problem, from_graph, write, write_plan
 from freqbench.instances.formats.plans.numbering import Numbering
-from tests.support import CASES, eventually, has_ended
+from tests.support import CASES, WINDOWS, eventually, has_ended, posix_only
 
 RING = from_graph(nx.cycle_graph("ABCDE"), name="ring")
 PLAN = {"A": [1], "B": [2], "C": [1], "D": [2], "E": [3]}
@@ -68,7 +70,10 @@ def test_the_best_valid_plan_counts_with_its_time(here):
         "print(0, 1, 0, 1, 2)",
         "print(0, 1, 0, 1, 2, sep='\\n')",
         "print(0, 1, 0, 1, 2, end='', flush=True)",
-        "signal.signal(signal.SIGTERM, lambda *_: (print(0, 1, 0, 1, 2), sys.exit(1)))\nprint(0, 1, 2, 3, 4)",
+        pytest.param(
+            "signal.signal(signal.SIGTERM, lambda *_: (print(0, 1, 0, 1, 2), sys.exit(1)))\nprint(0, 1, 2, 3, 4)",
+            marks=posix_only,
+        ),
         "print(0, 1, 0, 1, 2)\nwhile True: print('still searching', time.time())",
         "signal.signal(signal.SIGTERM, signal.SIG_IGN)\nprint(0, 1, 0, 1, 2)",
     ],
@@ -156,20 +161,46 @@ def test_a_program_that_fails(here, source, why):
 def test_one_that_says_it_has_no_plan_or_cannot_start(here):
     result = solve(RING, program(here, "print('{\"plan\": null}')"))
     assert (result.status, result.error) == ("unknown", None)
-    spec = program(here, "")
-    (here / "my solver").write_text("echo 1")
-    assert "needs a first line such as #!/bin/sh" in solve(RING, spec).error
+    (here / "solver.exe").write_text("echo 1")
+    (here / "solver.exe").chmod(0o755)
+    why = "could not be started" if WINDOWS else "needs a first line such as #!/bin/sh"
+    assert why in solve(RING, "cmd:./solver.exe {dimacs}").error
+
+
+@pytest.mark.parametrize("quote", "'\"")
+def test_folders_with_spaces(here, monkeypatch, quote):
+    for name in ("my tools", "my temporary files"):
+        (here / name).mkdir()
+    monkeypatch.setattr(tempfile, "tempdir", str(here / "my temporary files"))
+    program(here / "my tools", "assert open(sys.argv[1]).read(6) == 'p edge'\nprint(1, 2, 1, 2, 3)")
+    for path in (here / "my tools" / "my solver", os.path.join("my tools", "my solver")):
+        assert solve(RING, f"cmd:{quote}{path}{quote} {{dimacs}}").plan == PLAN
+
+
+@pytest.mark.skipif(not WINDOWS, reason="batch files are of Windows")
+@pytest.mark.parametrize("name", ["solver", "./solver", r".\solver.bat"])
+def test_a_batch_file_is_found_as_windows_finds_it(here, name):
+    (here / "solver.bat").write_text("@echo 1 2 1 2 3")
+    assert solve(RING, spec := f"cmd:{name} {{dimacs}}").plan == PLAN
+    assert list(choose(spec).options.bundle.files) == ["./solver.bat"]
+
+
+def test_a_backslash_escapes_except_on_windows(monkeypatch):
+    for windows, expected in ((True, ["C:\\a b\\x.exe", "c\\", "d", "#"]), (False, ["C:\\a b\\x.exe", "c d", "#"])):
+        monkeypatch.setattr("freqbench.harness.plugins.programs.words.WINDOWS", windows)
+        assert split(r'"C:\a b\x.exe" c\ d #') == expected
 
 
 def test_with_no_pseudo_terminal(monkeypatch):
     def none_left():
         raise OSError
 
-    monkeypatch.setattr(os, "openpty", none_left)
+    monkeypatch.setattr(os, "openpty", none_left, raising=False)
     call = Call([sys.executable, "-c", "print(1, 2, 1, 2, 3)"], None, None, None, False)
     assert [report.plan for report in follow(call, Numbering(RING), 60)] == [PLAN, None]
 
 
+ANY_PROGRAM = f"cmd:'{sys.executable}'"
 PAIR = [Cell("A"), Cell("B")]
 
 
@@ -194,8 +225,8 @@ PAIR = [Cell("A"), Cell("B")]
 def test_a_form_that_would_lose_a_rule_is_refused(problem, lost):
     for form in ("dimacs", "matrix"):
         with pytest.raises(InputError, match=rf"\{{{form}\}} would lose {lost};"):
-            solve(problem, f"cmd:true {{{form}}}")
-    assert choose("cmd:true {dimacs} {text}").method.refusal(problem) is None
+            solve(problem, f"{ANY_PROGRAM} {{{form}}}")
+    assert choose(ANY_PROGRAM + " {dimacs} {text}").method.refusal(problem) is None
 
 
 def test_other_instances_still_run(here):
@@ -204,4 +235,4 @@ def test_other_instances_still_run(here):
     ran, skipped = gap([sites, CASES / "robust-1.json"], spec, seeds=1).results
     assert ran.heuristics[0].hit_rate == 1 and "would lose" in skipped.skipped[spec]
     with pytest.raises(InputError, match="needs a set of channels"):
-        solve(sites, "cmd:true {dimacs} {channels}")
+        solve(sites, ANY_PROGRAM + " {dimacs} {channels}")
