@@ -1,13 +1,14 @@
 """The limits that a user sets on a run, checked, with their defaults."""
 
 import math
-import os
 from dataclasses import dataclass
 from typing import Annotated, Any
 
 from pydantic import Field
 
 from freqbench.instances.validation import validated
+
+from .machine import default_threads
 
 DEFAULT_SECONDS = 60.0
 OVERRUN_SECONDS, OVERRUN_SHARE = 0.1, 0.1  # what stopping may take before a run counts as late
@@ -20,10 +21,6 @@ Seed = Annotated[int, Field(ge=0, le=1 << 62)]
 
 def optional(kind: Any, value: Any, name: str) -> Any:
     return None if value is None else validated(kind, value, name)
-
-
-def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 @dataclass(frozen=True)
@@ -43,7 +40,7 @@ class Limits:
             optional(Seconds, time_limit, "time limit"),
             optional(Count, iterations, "iterations"),
             validated(Seed, seed, "seed"),
-            optional(Workers, workers, "workers") or (1 if iterations else min(cores(), 16)),
+            optional(Workers, workers, "workers") or (1 if iterations else default_threads()),
         )
 
     def seconds(self, exact: bool) -> float:

@@ -4,6 +4,7 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from typing import Any
 
 WANTED = ContextVar("progress", default=False)
 
@@ -12,11 +13,28 @@ def _on() -> bool:
     return WANTED.get() and sys.stderr.isatty()
 
 
+class Bar:
+    def __init__(self, shown: Any = None) -> None:
+        self._shown, self._task = shown, shown and shown.add_task("")
+
+    def show(self, text: str, done: int, total: int) -> None:
+        if self._shown:
+            self._shown.update(self._task, description=text, completed=done, total=total)
+
+    @contextmanager
+    def hidden(self) -> Iterator[None]:
+        """While something is printed to stdout, which may be the same terminal."""
+        if self._shown:
+            self._shown.stop()
+        yield
+        if self._shown:
+            self._shown.start()
+
+
 @contextmanager
-def progress_bar() -> Iterator[Callable[[str, int, int], None]]:
-    """Call it with a text, the number done and the total."""
+def progress_bar() -> Iterator[Bar]:
     if not _on():
-        yield lambda text, done, total: None
+        yield Bar()
         return
     from rich import progress as parts
     from rich.console import Console
@@ -26,8 +44,7 @@ def progress_bar() -> Iterator[Callable[[str, int, int], None]]:
     with parts.Progress(
         *columns, text_column, console=Console(stderr=True), transient=True, redirect_stdout=False
     ) as bar:
-        task = bar.add_task("")
-        yield lambda text, done, total: bar.update(task, description=text, completed=done, total=total)
+        yield Bar(bar)
 
 
 @contextmanager

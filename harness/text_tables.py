@@ -7,7 +7,9 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
-from freqbench.instances.printing import Printed
+from freqbench.instances.printing import Printed, printable
+
+UNWRAPPED = 200  # columns
 
 
 def number(value: float | None, digits: int = 6) -> str:
@@ -58,8 +60,8 @@ def as_text(content: Any) -> str:
     from rich.console import Console
 
     page = io.StringIO()
-    Console(file=page, width=200, color_system=None, force_jupyter=False).print(content)
-    return "\n".join(line.rstrip() for line in page.getvalue().splitlines())
+    Console(file=page, width=UNWRAPPED, color_system=None, force_jupyter=False, legacy_windows=False).print(content)
+    return printable("\n".join(line.rstrip() for line in page.getvalue().splitlines()))
 
 
 def plain_table(headings: Sequence[str], rows: Iterable[Sequence[str]], left: int = 1) -> Any:

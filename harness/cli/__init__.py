@@ -4,14 +4,14 @@ import gc
 import os
 import signal
 import sys
-from collections.abc import Callable
+from typing import Any
 
 import typer
 
 from . import bounding, checking, comparing, converting, listing, planning, solving, studying, traffic
 from .commands import GroupedHelp, as_command
 
-COMMANDS: dict[str, dict[str, Callable[..., None]]] = {
+COMMANDS: dict[str, dict[str, Any]] = {
     "Main jobs": {"gap": comparing.gap, "solve": solving.solve, "bound": bounding.bound, "check": checking.check},
     "Studies of heuristics": {
         "run": studying.run,
@@ -36,6 +36,7 @@ COMMANDS: dict[str, dict[str, Callable[..., None]]] = {
         "lease": traffic.lease,
         "busy-hour": traffic.busy_hour,
     },
+    "Set-up": {"warm": solving.warm},
 }
 
 app = typer.Typer(
@@ -66,6 +67,8 @@ def main() -> None:
     # The collector would spend a third of a short run walking the objects that imports make.
     gc.set_threshold(200_000)
     signal.signal(signal.SIGTERM, _terminate)
+    if sys.platform == "win32":
+        signal.signal(signal.SIGBREAK, signal.default_int_handler)
     try:
         app(prog_name="freqbench")
     except SystemExit as end:

@@ -1,5 +1,6 @@
 """Exit codes, and our own errors and warnings as lines on stderr."""
 
+import codecs
 import logging
 import sys
 from collections.abc import Iterator
@@ -28,10 +29,13 @@ def say(message: str) -> None:
 def reporting_errors() -> Iterator[None]:
     """Turn our own errors into a message and an exit code."""
     from freqbench.instances.errors import Contradiction, InputError
+    from freqbench.instances.printing import in_ascii
 
     logging.getLogger("freqbench").addHandler(_HANDLER)
-    if hasattr(sys.stdout, "reconfigure"):
-        sys.stdout.reconfigure(errors="backslashreplace")
+    codecs.register_error("freqbench", in_ascii)
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="freqbench")
     token = WANTED.set(True)
     try:
         yield

@@ -1,8 +1,10 @@
 """How the commands print and save their results."""
 
 import json
+import shutil
 import sys
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -25,7 +27,7 @@ def show(content: Any) -> None:
     if sys.stdout.isatty():
         Console().print(content)
     else:
-        print(as_text(content))
+        print(as_text(content), flush=True)
 
 
 def refuse_overwriting(output: Path, *inputs: object) -> None:
@@ -59,10 +61,12 @@ def deliver(
     then: Callable[[Any], None] | None = None,
     plan_for: Any = None,
     dumps: Callable[[Any], bytes] | None = None,
+    render: Callable[[Any], Any] | None = None,
 ) -> Any:
     """Print and save what `produce` returns or, after Ctrl-C, what it had so far. `then` gets it next.
 
-    An assignment flags the channels that are fixed in the problem `plan_for`. `dumps` makes a file of another kind.
+    An assignment flags the channels that are fixed in the problem `plan_for`. `dumps` makes a file of another kind,
+    and `render` another text.
     """
     from freqbench.harness.results import Interrupted
 
@@ -70,7 +74,14 @@ def deliver(
         result, interrupted = produce(), False
     except Interrupted as interruption:
         result, interrupted = interruption.result, True
-    _print_and_save(result, as_json, output, plan_for, dumps)
+    document = result.to_dict()
+    _save(result, document, output, plan_for, dumps)
+    if as_json:
+        print(to_json(document), end="")
+    elif render or hasattr(result, "__rich__"):
+        show(render(result) if render else result)
+    else:
+        print(result)
     if then:
         then(result)
     if interrupted:
@@ -80,6 +91,9 @@ def deliver(
 
 def deliver_gaps(produce: Callable[[], Any], as_json: bool, wanted: GapOutput) -> None:
     from freqbench.harness.reports.gap_report import writer_for
+    from freqbench.harness.reports.terminal import RunningTable
+    from freqbench.harness.studies.running import ON_INSTANCE
+    from freqbench.harness.text_tables import UNWRAPPED
     from freqbench.instances.errors import InputError
 
     file, fail_above = wanted.report, wanted.fail_above
@@ -89,7 +103,19 @@ def deliver_gaps(produce: Callable[[], Any], as_json: bool, wanted: GapOutput) -
         say(f"--fail-above is a fraction, so {fail_above:g} stands for {fail_above:.0%}")
     if file is not None:
         writer_for(file)
-    found = deliver(produce, as_json, then=None if file is None else lambda found: found.save(file))
+    table = RunningTable(shutil.get_terminal_size().columns if sys.stdout.isatty() else UNWRAPPED)
+
+    def print_rows(report: Any) -> None:
+        with suppress(OSError):  # as after `| head`; the study still has its store and its report to write
+            show(table.rows(report))
+
+    token = ON_INSTANCE.set(None if as_json else print_rows)
+    try:
+        found = deliver(
+            produce, as_json, then=None if file is None else lambda found: found.save(file), render=table.end
+        )
+    finally:
+        ON_INSTANCE.reset(token)
     if fail_above is not None and (failures := found.above(fail_above)):
         for comparison, summary in failures:
             basis = ", relative to the least blocking" * (comparison.objective == "blocking")
@@ -97,8 +123,8 @@ def deliver_gaps(produce: Callable[[], Any], as_json: bool, wanted: GapOutput) -
         raise typer.Exit(FAILED)
 
 
-def _print_and_save(
-    result: Any, as_json: bool, output: Path | None, plan_for: Any, dumps: Callable[[Any], bytes] | None
+def _save(
+    result: Any, document: dict[str, Any], output: Path | None, plan_for: Any, dumps: Callable[[Any], bytes] | None
 ) -> None:
     """A plan reaches the file even if stdout is closed, and stdout even if the disk is full."""
     from freqbench.instances.errors import InputError
@@ -106,7 +132,6 @@ def _print_and_save(
     from freqbench.instances.formats.assignments import with_flags
     from freqbench.instances.formats.plans import PLAN_ONLY, plan_bytes
 
-    document = result.to_dict()
     if (
         output is not None
         and document.get("plan", {}) is None
@@ -126,9 +151,3 @@ def _print_and_save(
         except InputError:
             print(to_json(document), end="")
             raise
-    if as_json:
-        print(to_json(document), end="")
-    elif hasattr(result, "__rich__"):
-        show(result)
-    else:
-        print(result)

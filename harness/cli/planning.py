@@ -1,6 +1,5 @@
 """`freqbench import` and `replan`."""
 
-import shlex
 import sys
 from functools import partial
 from pathlib import Path
@@ -108,12 +107,13 @@ def _show_mapping(export: Any) -> None:
 
 
 def _about_network(problem: Any, output: Path) -> list[str]:
+    from freqbench.harness.plugins.programs.words import quoted
     from freqbench.harness.replanning.outcome import state_of
     from freqbench.harness.text_tables import counted
     from freqbench.instances import check
     from freqbench.instances.checking.retunes import current_plan
 
-    given, name = problem.parameters, shlex.quote(str(output))
+    given, name = problem.parameters, quoted(str(output))
     sizes = {"cell": len(problem.cells), "transceiver": sum(cell.demand for cell in problem.cells)}
     sizes |= {"channel": len(problem.channels)} | ({"handover": len(problem.handovers)} if problem.handovers else {})
     rules = f"co_cell_separation={given.co_cell_separation}, co_site_separation={given.co_site_separation}"

@@ -1,4 +1,4 @@
-"""`freqbench solve`."""
+"""`freqbench solve` and `warm`."""
 
 from functools import partial
 from pathlib import Path
@@ -6,7 +6,8 @@ from typing import Annotated, Any
 
 import typer
 
-from .options import Confirm, CountFrom, Instance, Json, Method, Output, Overrides, SearchLimits, flag
+from .errors import FAILED
+from .options import Confirm, CountFrom, Instance, Json, Method, Output, Overrides, SearchLimits, Workers, flag
 from .output import deliver, prepare_output
 
 MOST_CELLS_SHOWN = 30
@@ -57,3 +58,11 @@ def _print_plan(result: Any) -> None:
         print(f"  {cell:{width}}  {' '.join(map(str, channels))}".rstrip())
     if hidden := len(result.plan or ()) - len(shown):
         print(f"  ... and {hidden} more cells; -o FILE or --json gives them all")
+
+
+def warm(*, workers: Workers = None, as_json: Json = False) -> None:
+    """Compile every search now, so that no later command has to."""
+    from freqbench.harness import warming
+
+    if not deliver(partial(warming.warm, workers), as_json).finished:
+        raise typer.Exit(FAILED)

@@ -1,6 +1,5 @@
 """`freqbench run`, `report`, `sample`, `hunt` and `reproduce`."""
 
-import shlex
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -83,6 +82,7 @@ def sample(
     as_json: Json = False,
 ) -> None:
     """Cut pieces with proved optima out of a network."""
+    from freqbench.harness.plugins.programs.words import quoted
     from freqbench.harness.sampling import pieces
     from freqbench.harness.studies.design import read_labelled
 
@@ -90,7 +90,7 @@ def sample(
     limits: dict[str, Any] = {"seed": seed, "time_limit": time_limit, "workers": workers}
     found = deliver(partial(pieces.sample, problem, cells=cells, count=count, folder=output, **limits), as_json)
     if found.pieces and not as_json:
-        print(f"\nTo run heuristics on them: freqbench gap {shlex.quote(str(output))}")
+        print(f"\nTo run heuristics on them: freqbench gap {quoted(str(output))}")
     if len(found.pieces) < count:
         raise typer.Exit(FAILED)
 

@@ -8,9 +8,8 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
-import psutil
-
-from freqbench.harness.limits import DEFAULT_SECONDS, cores
+from freqbench.harness.limits import DEFAULT_SECONDS
+from freqbench.harness.machine import default_memory_limit
 from freqbench.instances.checking.plans import MOST_LISTED_BRIEFLY, check_briefly
 from freqbench.instances.objectives import OBJECTIVES
 from freqbench.instances.problem import Plan
@@ -76,9 +75,10 @@ def _next(run: Run, host: Host, deadline: float) -> tuple[Any, ...] | None:
 
 
 def _watch_memory(run: Run, host: Host) -> None:
-    limit = run.memory_limit or 0.75 * psutil.virtual_memory().total / 2**20 / min(cores(), 16)
+    limit = run.memory_limit or default_memory_limit()
     if host.megabytes() > limit:
-        raise Failure(f"ran out of memory: it passed the limit of {limit:,.0f} MB")
+        advice = "" if run.memory_limit else "; in a study, --memory-limit or memory_limit raises it"
+        raise Failure(f"ran out of memory: it passed the limit of {limit:,.0f} MB{advice}")
 
 
 def _follow_function(run: Run, host: Host, seconds: float) -> bool:

@@ -31,9 +31,12 @@ def setting(report: StudyResults) -> list[str]:
 
 
 def _machine(environment: dict[str, Any]) -> str:
+    units = {"cpu_quota": "cores", "memory_quota_gb": "GB"}
+    quotas = " and ".join(f"{environment[key]:g} {unit}" for key, unit in units.items() if environment.get(key))
     return (
-        "Machine: {processor}, {cores} cores, {memory_gb:g} GB, {system}; freqbench {freqbench}, Python {python}."
-    ).format(**environment)
+        "Machine: {processor}, {cores} cores, {memory_gb:g} GB{quota}, {system}; "
+        "freqbench {freqbench}, Python {python}."
+    ).format(**environment, quota=quotas and f" (under a quota of {quotas})")
 
 
 def on_published(report: StudyResults) -> Iterator[str]:

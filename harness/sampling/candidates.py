@@ -72,12 +72,12 @@ Recall = Callable[[int, Callable[[], Candidate]], Candidate]
 def candidates(request: Request, recall: Recall = lambda _, work: work()) -> Generator[Candidate, None, None]:
     """In an order that the seed fixes. Close the iterator, as it shows the progress."""
     source, seen = request.source, Counter[str]()
-    with progress_bar() as show:
+    with progress_bar() as bar:
         for number, group in enumerate(cell_groups(source, request.cells, request.limits.seed)):
             name = f"{source.name} piece {seen['proved'] + 1}"
 
             def tell(doing: str, number: int = number) -> None:
-                show(f"pieces of {source.name}: candidate {number + 1}, {doing}", seen["proved"], request.count)
+                bar.show(f"pieces of {source.name}: candidate {number + 1}, {doing}", seen["proved"], request.count)
 
             outcome, piece, result = recall(number, partial(_try, request, group, name, tell))
             yield Candidate(outcome, piece and piece.replace(name=name), result and replace(result, instance=name))

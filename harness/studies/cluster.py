@@ -1,36 +1,50 @@
 """Jobs on a Dask cluster. Each carries its instance and the user's code, and runs in a child of a Dask worker."""
 
+import logging
 import os
 import pickle
+import queue
 import threading
-from collections.abc import Callable, Sequence
-from functools import cache
-from itertools import islice
+from collections.abc import Iterable
 from typing import Any
 
 from freqbench.harness.attempt import failed
-from freqbench.instances.errors import InputError
+from freqbench.instances.errors import Contradiction, InputError
 
+from .backlog import Backlog
 from .design import Job
-from .local import Finished, Local
+from .local import Deliver, Finished, Local
 
 CONNECTING_SECONDS = 10
+QUIET_SECONDS = 1.0  # with no result for so long, the workers are counted
 AHEAD = 4  # jobs sent ahead, for each thread of the cluster
 
 _threads = threading.local()
 
 
-def perform_remotely(job: bytes, problem: bytes) -> tuple[Any, ...]:
+def perform_remotely(job: bytes, problem: bytes) -> bytes:
     """Each of the worker's threads keeps its child process from job to job."""
     if not hasattr(_threads, "local"):
         _threads.local = Local(1)
     done: list[Finished] = []
     try:
         _threads.local.perform([pickle.loads(job)._replace(problem=pickle.loads(problem))], done.append)
-    except BaseException:
+    except BaseException as error:
         _threads.local.close()
-        raise
-    return done[0][1:]
+        if not isinstance(error, Contradiction):
+            raise
+        return pickle.dumps(error)
+    return pickle.dumps(done[0][1:])
+
+
+class _Call:
+    """Unpickling it makes the call. So the scheduler sees bytes alone, and needs no freqbench."""
+
+    def __init__(self, *arguments: bytes) -> None:
+        self.arguments = arguments
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return perform_remotely, self.arguments
 
 
 class Cluster:
@@ -38,42 +52,63 @@ class Cluster:
         try:
             import distributed
         except ImportError:
-            raise InputError("--scheduler needs Dask, an extra; in the checkout, run: pip install '.[dask]'") from None
-        self._dask, self._address = distributed, address
+            raise InputError('--scheduler needs Dask, an extra; in the checkout, run: pip install ".[dask]"') from None
+        self._dask, self._address, self._threads = distributed, address, -1
         try:
             self._client = distributed.Client(address, timeout=CONNECTING_SECONDS, set_as_default=False)
         except (OSError, ValueError) as error:
             raise InputError(f"{address}: cannot reach a Dask scheduler there: {error}") from None
 
-    def perform(self, jobs: Sequence[Job], deliver: Callable[[Finished], None], together: bool = False) -> None:
+    def perform(self, jobs: Iterable[Job], deliver: Deliver) -> None:
         """Dask gives the job of a lost worker to another. Every job has one thread."""
-        waiting, sent, finishing = iter(jobs), {}, self._dask.as_completed(loop=self._client.loop)
-        problems = {job.digest: job.problem for job in jobs}
-        packed = cache(lambda digest: pickle.dumps(problems[digest]))
-
-        def send(count: int) -> None:
-            for job in islice(waiting, count):
-                arguments = pickle.dumps(job._replace(problem=None)), packed(job.digest)
-                future = self._client.submit(perform_remotely, *arguments, key=f"freqbench-{os.urandom(8).hex()}")
+        backlog, sent, finishing = Backlog(jobs), dict[Any, Job](), queue.SimpleQueue[Any]()
+        packed: dict[str, bytes] = {}
+        if backlog:
+            self._count_threads()
+        while backlog or sent:
+            while backlog and len(sent) < AHEAD * max(16, self._threads):
+                job = backlog.take()
+                if job.digest not in packed:
+                    packed[job.digest] = pickle.dumps(job.problem)
+                call = pickle.dumps(_Call(pickle.dumps(job._replace(problem=None)), packed[job.digest]))
+                future = self._ask(self._client.submit, pickle.loads, call, key=f"freqbench-{os.urandom(8).hex()}")
                 sent[future] = job
-                finishing.add(future)
+                future.add_done_callback(finishing.put)
+            try:
+                future = finishing.get(timeout=QUIET_SECONDS)
+            except queue.Empty:
+                self._count_threads()
+            else:
+                backlog.add(deliver(self._outcome(sent.pop(future), future)) or ())
 
-        send(AHEAD * max(16, sum(self._client.nthreads().values())))
-        for future in finishing:
-            send(1)
-            deliver(self._outcome(sent.pop(future), future))
+    def _count_threads(self) -> None:
+        """Workers may be in a batch system's queue, so it is no error to have none."""
+        before, self._threads = self._threads, sum(self._ask(self._client.nthreads).values())
+        if before and not self._threads:
+            logging.getLogger("freqbench").warning(
+                "%s has no workers; waiting for one. Start it with: dask worker %s", self._address, self._address
+            )
 
     def _outcome(self, job: Job, future: Any) -> Finished:
-        try:
-            return Finished(job, *future.result())
-        except self._dask.KilledWorker:
+        if future.status == "error" and isinstance(self._ask(future.exception), self._dask.KilledWorker):
             assert job.problem is not None
             why = "the workers that took this run were lost; it is tried again when the study goes on"
             return Finished(job, failed(job.problem, job.method[0], job.limits.seed, 0, why), None, whole=False)
-        except (OSError, ImportError, self._dask.client.FutureCancelledError) as error:
-            raise InputError(
-                f"{self._address}: the cluster failed, and the finished runs are stored: {error}"
-            ) from None
+        if isinstance(outcome := pickle.loads(self._ask(future.result)), Contradiction):
+            raise outcome
+        return Finished(job, *outcome)
+
+    def _ask(self, function: Any, *arguments: Any, **keywords: Any) -> Any:
+        """Whatever goes wrong on the cluster's side is told in one line."""
+        try:
+            return function(*arguments, **keywords)
+        except ImportError as error:
+            cause = f'a worker lacks freqbench or its packages ({error}); run pip install ".[dask]" on each'
+        except (Exception, self._dask.client.FutureCancelledError) as error:
+            first_line = str(error).strip().partition("\n")[0]
+            cause = f"the cluster failed ({type(error).__name__}: {first_line}); all its machines need one release"
+            cause += " of freqbench, Dask and Python"
+        raise InputError(f"{self._address}: {cause}. With a store, the same command goes on where this one stopped")
 
     def close(self) -> None:
         self._client.close()

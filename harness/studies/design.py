@@ -45,6 +45,7 @@ class Job(NamedTuple):
     method: tuple[str, Any]
     limits: Limits
     bound: tuple[float, str] | None = None
+    is_reference: bool = False
 
 
 @dataclass(frozen=True)
@@ -147,7 +148,7 @@ def design(
             if entry.choice.spec not in skipped
         ]
         reference = _job(problem, choose("auto")._replace(identity="confirmed " * exact.confirm + "reference"), exact)
-        trials.append(Trial(problem, reference, runs, skipped, labels))
+        trials.append(Trial(problem, reference._replace(is_reference=True), runs, skipped, labels))
     for choice, *_ in named:
         if trials and all(choice.spec in trial.skipped for trial in trials):
             raise InputError(f"{choice.spec} cannot take {problems[0].name}: {trials[0].skipped[choice.spec]}")

@@ -7,6 +7,8 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
+from freqbench.harness import machine
+
 PACKAGES = ("freqbench", "ortools", "highspy", "pyomo", "python-sat", "pytoulbar2", "numba", "numpy")
 
 
@@ -17,16 +19,15 @@ def versions() -> dict[str, str | None]:
 
 @cache
 def environment() -> dict[str, Any]:
-    import psutil
-
-    from freqbench.harness.limits import cores
-
-    memory = round(psutil.virtual_memory().total / 2**30, 1)
+    """`cores` and `memory_gb` are what a run could use. The quotas are a container's or a job's, or None."""
+    granted = machine.quota()
     return {
         "system": platform.platform(),
         "processor": _processor(),
-        "cores": cores(),
-        "memory_gb": memory,
+        "cores": machine.cores(),
+        "memory_gb": round(machine.megabytes() / 1024, 1),
+        "cpu_quota": granted.cores,
+        "memory_quota_gb": granted.megabytes and round(granted.megabytes / 1024, 2),
     } | versions()
 
 

@@ -3,8 +3,7 @@
 import logging
 import queue
 import time
-from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -13,9 +12,11 @@ from freqbench.harness.attempt import STOPPING_SECONDS, failed
 from freqbench.harness.results import Result
 from freqbench.instances.runtime.processes import Child, Pool, describe_exit
 
+from .backlog import Backlog
 from .design import Job
 
 WORKERS = Pool(f"{__package__}.worker")
+WAITING_SECONDS = 0.1  # at a time, as Ctrl-C does not end a wait on Windows
 
 
 class Finished(NamedTuple):
@@ -27,6 +28,9 @@ class Finished(NamedTuple):
     whole: bool = True
 
 
+Deliver = Callable[[Finished], Iterable[Job] | None]  # it may return further jobs
+
+
 class Local:
     def __init__(self, workers: int) -> None:
         self.workers = workers
@@ -35,34 +39,33 @@ class Local:
         self._busy: dict[int, Job] = {}
         self._said: set[str] = set()
 
-    def perform(self, jobs: Sequence[Job], deliver: Callable[[Finished], None], together: bool = False) -> None:
-        """`together` gives each job every worker's thread. Otherwise each worker starts on a stretch of its own,
-        so that it meets few instances and compiles other kernels than the rest."""
-        count = 1 if together else self.workers
-        jobs = [job._replace(limits=replace(job.limits, workers=self.workers // count)) for job in jobs]
-        queues = [deque(jobs[len(jobs) * i // count : len(jobs) * (i + 1) // count]) for i in range(count)]
-        lost: set[str] = set()
+    def perform(self, jobs: Iterable[Job], deliver: Deliver, together: bool = False) -> None:
+        """`together` gives each job every worker's thread."""
+        backlog, count, lost = Backlog(jobs), 1 if together else self.workers, set[str]()
 
         def dispatch() -> None:
             for slot in range(count):
-                if slot not in self._busy and any(queues):
-                    self._start(slot, queues[slot].popleft() if queues[slot] else max(queues, key=len).pop())
+                if slot not in self._busy and backlog:
+                    job = backlog.take(self._busy.values())
+                    self._start(slot, job._replace(limits=replace(job.limits, workers=self.workers // count)))
 
         try:
             dispatch()
             while self._busy:
-                if outcome := self._receive(None):
-                    slot, finished = outcome
-                    if finished.environment is None and finished.job.key not in lost:  # it may not be the job's fault
-                        lost.add(finished.job.key)
-                        queues[slot].appendleft(finished.job)
-                        dispatch()
-                    else:
-                        dispatch()
-                        deliver(finished)
+                if not (outcome := self._receive(WAITING_SECONDS)):
+                    continue
+                slot, finished = outcome
+                if finished.environment is None and finished.job.key not in lost:  # it may not be the job's fault
+                    lost.add(finished.job.key)
+                    self._start(slot, finished.job)
+                    continue
+                backlog.note_finished(finished.job)
+                if not finished.job.is_reference:  # the worker need not wait for the store
+                    dispatch()
+                backlog.add(deliver(finished) or ())
+                dispatch()
         except KeyboardInterrupt:
-            # A reference that was cut short still has a bound. Any other run would pass for a poor or a failed one.
-            self._stop(deliver if together else lambda finished: None)
+            self._stop(deliver)
             raise
 
     def _start(self, slot: int, job: Job) -> None:
@@ -74,8 +77,11 @@ class Local:
         child.send(job._replace(problem=None) if child.holds == held else job)
         child.holds = held
 
-    def _receive(self, seconds: float | None) -> tuple[int, Finished] | None:
-        slot, child, (kind, *content) = self._inbox.get(timeout=seconds)
+    def _receive(self, seconds: float) -> tuple[int, Finished] | None:
+        try:
+            slot, child, (kind, *content) = self._inbox.get(timeout=seconds)
+        except queue.Empty:
+            return None
         if child is not self._children.get(slot):
             return None
         if kind == "contradiction":
@@ -94,14 +100,14 @@ class Local:
             job, failed(job.problem, job.method[0], job.limits.seed, 0, describe_exit(content[0])), None
         )
 
-    def _stop(self, deliver: Callable[[Finished], None]) -> None:
+    def _stop(self, deliver: Deliver) -> None:
+        """A reference that was cut short still has a bound. Any other run would pass for a poor or a failed one."""
         for slot in self._busy:
             self._children[slot].send("stop")
         end = time.perf_counter() + STOPPING_SECONDS + 0.3
-        with suppress(queue.Empty):
-            while self._busy:
-                if outcome := self._receive(max(0, end - time.perf_counter())):
-                    deliver(outcome[1]._replace(whole=False))
+        while self._busy and (left := end - time.perf_counter()) > 0:
+            if (outcome := self._receive(left)) and outcome[1].job.is_reference:
+                deliver(outcome[1]._replace(whole=False))
 
     def close(self) -> None:
         """Idle workers end their users' processes, and are kept for the next study."""

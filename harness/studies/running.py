@@ -1,20 +1,19 @@
-"""Running what a store does not hold yet: first each instance's reference, then the methods against its bound."""
+"""Running what a store does not hold yet: an instance's reference, and then its methods against that bound."""
 
 import logging
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, closing
-from itertools import zip_longest
+from contextvars import ContextVar
+from dataclasses import replace
 from typing import Any
 
-from freqbench.harness.limits import Limits, Workers, cores, optional
-from freqbench.harness.progress import progress_bar
-from freqbench.harness.registry import METHODS
+from freqbench.harness.limits import Workers, optional
+from freqbench.harness.machine import worker_processes
+from freqbench.harness.progress import Bar, progress_bar
 from freqbench.harness.reports.gap_report import GapReport
 from freqbench.harness.results import Interrupted, Result
 from freqbench.harness.text_tables import number
-from freqbench.instances.compiling import caching
-from freqbench.instances.derived.network import network
 from freqbench.instances.files import PathLike
 from freqbench.instances.objectives import OBJECTIVES
 
@@ -26,7 +25,13 @@ from .reporting import ReportBuilder
 from .reuse import best_reference, stands
 from .store import Store, Stored
 
-BRIEF_SECONDS = 0.1
+# For a first try at a reference, on one worker beside other jobs. It counts if it ends within the share, as the
+# second proof and the reason for an infeasibility have then had their time.
+BRIEF_SECONDS, BRIEF_SHARE = 5.0, 0.8
+WAVES = 4  # runs for each worker that are gathered before all workers turn from references to runs
+
+# It gets the report of each instance as soon as that is finished.
+ON_INSTANCE = ContextVar[Callable[[GapReport], None] | None]("on_instance", default=None)
 
 
 def run_trials(
@@ -47,17 +52,15 @@ def run_trials(
 def complete_trials(
     trials: list[Trial], layouts: list[Layout], store: Store, workers: int | None, scheduler: str | None
 ) -> GapReport:
-    workers, study = min(workers or 16, cores()), _Study(trials, layouts, store)
+    workers, study = worker_processes(workers), _Study(trials, layouts, store)
     try:
         with ExitStack() as stack:
             study.executor = stack.enter_context(closing(Local(workers) if scheduler is None else _cluster(scheduler)))
-            study.show = stack.enter_context(progress_bar())
-            if scheduler is None and workers > 1 and caching.is_empty():
-                study.compile_side_by_side()
-            study.complete()
+            study.bar = stack.enter_context(progress_bar())
+            study.complete(workers if scheduler is None else 1)
     except KeyboardInterrupt:
-        raise Interrupted(study.report(interrupted=True)) from None
-    return study.report()
+        raise Interrupted(study.report(layouts, interrupted=True)) from None
+    return study.report(layouts)
 
 
 def _cluster(address: str) -> Any:
@@ -66,41 +69,67 @@ def _cluster(address: str) -> Any:
     return Cluster(address)
 
 
+def _size(trial: Trial) -> int:
+    return sum(cell.demand for cell in trial.problem.cells)
+
+
+def _planned(trial: Trial) -> int:
+    return 1 + sum(len(jobs) for _, jobs in trial.methods)
+
+
 class _Study:
+    """A trial is known by its place in the list. Two trials of one instance may share jobs."""
+
     executor: Any
-    show: Any
+    bar: Bar
 
     def __init__(self, trials: list[Trial], layouts: list[Layout], store: Store) -> None:
         self.trials, self.layouts, self.store = trials, layouts, store
         self.unstored: dict[str, Stored] = {}
+        self._problems = {trial.reference.digest: trial.problem for trial in trials}
+        self._waiting: dict[str, list[int]] = defaultdict(list)  # for each unfinished job, by its key
+        self._left = list(map(_planned, trials))
+        self._done, self._total = 0, sum(self._left)
+        self._unproved: list[Job] = []
 
-    def report(self, interrupted: bool = False) -> GapReport:
+    def report(self, layouts: list[Layout], interrupted: bool = False) -> GapReport:
         """Of its own trials: the store's may be those of another study by now."""
-        problems = {trial.reference.digest: trial.problem for trial in self.trials}
-        return ReportBuilder(self.store, problems.__getitem__, self.unstored).report(self.layouts, interrupted)
+        return ReportBuilder(self.store, self._problems.__getitem__, self.unstored).report(layouts, interrupted)
 
-    def compile_side_by_side(self) -> None:
-        """On first use, a brief run of each method lets all workers share the compiling."""
-        jobs = {
-            (trial.problem.objective, job.method[0], network(trial.problem).co_channel_only()): job
-            for trial in self.trials
-            for entry, (job, *_) in trial.methods
-            if not entry.choice.method.exact and job.method[0] in METHODS
-        }
-        self.show("compiling", 0, len(jobs))
-        brief = Limits(BRIEF_SECONDS, None, 0, 1)
-        # Methods of one module share kernels, which two workers would both compile if they met them at once.
-        by_module = defaultdict(list)
-        for job in jobs.values():
-            by_module[METHODS[job.method[0]].partition(":")[0]].append(job._replace(limits=brief))
-        in_turn = [job for turn in zip_longest(*by_module.values()) for job in turn if job]
-        self.executor.perform(in_turn, lambda finished: None)
+    def complete(self, threads: int) -> None:
+        """Small instances go first. Those that a brief try leaves open come last, and each gets all the `threads`."""
+        self.bar.show("starting", 0, self._total)
+        references, runs = [], []
+        for place in sorted(range(len(self.trials)), key=lambda place: _size(self.trials[place])):
+            if self._lacks_reference(job := self.trials[place].reference):
+                references += self._wait_for(job, place)
+            else:
+                runs += self._missing_runs(place)
+        if threads == 1:
+            return self.executor.perform([*runs, *references], self._deliver)
+        brief: list[Job] = []
+        for job in references:
+            if len(references) == 1 or job.limits.confirm or job.limits.seconds(exact=True) < 2 * BRIEF_SECONDS:
+                self._unproved.append(job)
+            else:
+                brief.append(job._replace(limits=replace(job.limits, time_limit=BRIEF_SECONDS)))
+        self.executor.perform([*runs, *brief], self._deliver_brief)
+        self._complete_unproved(threads)
 
-    def complete(self) -> None:
-        references = [trial.reference for trial in self.trials]
-        self._perform(references, [job for job in references if self._lacks_reference(job)], True)
-        runs = [run for trial in self.trials for run in self._runs(trial)]
-        self._perform([job for job, _ in runs], [job for job, stored in runs if not stored], False)
+    def _complete_unproved(self, threads: int) -> None:
+        runs: list[Job] = []
+        for job in self._unproved:
+            assert job.problem is not None
+            self.bar.show(f"{job.problem.name}: the optimum", self._done, self._total)
+            self.executor.perform([job], lambda finished: runs.extend(self._deliver(finished)), together=True)
+            if len(runs) >= WAVES * threads or job is self._unproved[-1]:
+                self.executor.perform(runs, self._deliver)
+                runs.clear()
+
+    def _wait_for(self, job: Job, place: int) -> list[Job]:
+        """The job, unless another trial has asked for it."""
+        self._waiting[job.key].append(place)
+        return [job] if len(self._waiting[job.key]) == 1 else []
 
     def _lacks_reference(self, job: Job) -> bool:
         """A second proof is tried once for each time limit."""
@@ -110,11 +139,14 @@ class _Study:
         tried = any(stored.key == job.key and not stored.outdated for stored in references)
         return job.limits.confirm and best.result.assurance == "one solver" and not tried
 
-    def _runs(self, trial: Trial) -> Iterator[tuple[Job, bool]]:
-        """Each job, and whether the store has it.
+    def _missing_runs(self, place: int) -> list[Job]:
+        """Once the trial has its reference."""
+        missing = list(self._unstored_runs(self.trials[place]))
+        self._count(place, self._left[place] - len(missing))
+        return [new for job in missing for new in self._wait_for(job, place)]
 
-        A heuristic ends on reaching the bound. An exact method is not told of it, and must prove its own.
-        """
+    def _unstored_runs(self, trial: Trial) -> Iterator[Job]:
+        """A heuristic ends on reaching the bound. An exact method is not told of it, and must prove its own."""
         if (best := best_reference(self.store.references(trial.reference.digest), trial.reference.key)) is None:
             return
         reference = best.result
@@ -122,8 +154,49 @@ class _Study:
         for entry, jobs in trial.methods:
             exact = entry.choice.method.exact
             for job in jobs if exact or reference.status != "infeasible" else ():
-                stored = self.store.run(job.key)
-                yield job if exact else job._replace(bound=bound), bool(stored and stands(stored, exact, reference))
+                if not ((stored := self.store.run(job.key)) and stands(stored, exact, reference)):
+                    yield job if exact else job._replace(bound=bound)
+
+    def _count(self, place: int, jobs: int) -> None:
+        self._left[place] -= jobs
+        self._done += jobs
+        if not self._left[place] and (tell := ON_INSTANCE.get()):
+            with self.bar.hidden():
+                tell(self.report([self.layouts[place]]))
+
+    def _deliver_brief(self, finished: Finished) -> list[Job]:
+        if not finished.job.is_reference:
+            return self._deliver(finished)
+        job, result = self.trials[self._waiting[finished.job.key][0]].reference, finished.result
+        if finished.whole and result.assurance and result.seconds < BRIEF_SHARE * BRIEF_SECONDS:
+            return self._deliver(finished._replace(job=job))
+        self._keep_unstored(finished)
+        self._unproved.append(job)
+        return []
+
+    def _deliver(self, finished: Finished) -> list[Job]:
+        """Returns the jobs that can start now."""
+        job, result = finished.job, finished.result
+        if job.is_reference:
+            self._warn_if_overturned(job, result)
+        if not finished.whole:
+            self._keep_unstored(finished)
+            return []
+        self.store.add(finished, job.is_reference)
+        places, ready = self._waiting.pop(job.key), []
+        for place in places:
+            if job.is_reference:
+                ready += self._missing_runs(place)
+            else:
+                self._count(place, 1)
+        self.bar.show(f"{result.instance}: {result.method}", self._done, self._total)
+        return ready
+
+    def _keep_unstored(self, finished: Finished) -> None:
+        """For the report of a study that does not finish."""
+        self.unstored[finished.job.key] = Stored(
+            finished.result, finished.environment, limits=vars(finished.job.limits)
+        )
 
     def _warn_if_overturned(self, job: Job, new: Result) -> None:
         for old in (stored.result for stored in self.store.references(job.digest) if stored.outdated):
@@ -133,23 +206,3 @@ class _Study:
                     f"{new.instance}: an earlier release's proof by {old.proof} was wrong: it gave {claim}, "
                     f"and a plan scores {number(new.value)}. Do not rely on tables made from it"
                 )
-
-    def _perform(self, every: list[Job], missing: list[Job], references: bool) -> None:
-        jobs, total = list({job.key: job for job in missing}.values()), len({job.key for job in every})
-        what, done = "optima" if references else "runs", total - len(jobs)
-
-        def deliver(finished: Finished) -> None:
-            nonlocal done
-            if references:
-                self._warn_if_overturned(finished.job, finished.result)
-            if finished.whole:
-                self.store.add(finished, references)
-            else:
-                self.unstored[finished.job.key] = Stored(
-                    finished.result, finished.environment, limits=vars(finished.job.limits)
-                )
-            done += 1
-            self.show(f"{what}: {finished.result.instance}, {finished.result.method}", done, total)
-
-        self.show(what, done, total)
-        self.executor.perform(jobs, deliver, together=references)

@@ -20,6 +20,7 @@ from freqbench.instances.formats import native
 from freqbench.instances.problem import Problem
 
 from .design import Trial
+from .disks import is_local
 from .local import Finished
 
 APPLICATION, VERSION = 0x46524551, 1  # "FREQ"
@@ -139,12 +140,18 @@ class Store:
             self._db.execute("INSERT OR IGNORE INTO instances VALUES (?, ?)", row)
 
     def _start_log(self) -> None:
-        """With a write-ahead log a commit waits for no disk, and still survives the end of this process."""
+        """With a write-ahead log a commit waits for no disk, and still survives the end of this process.
+
+        That log needs shared memory, which a network file system cannot give.
+        """
+        if self._logging:
+            return
+        mode = "WAL; PRAGMA synchronous = NORMAL" if self.path and is_local(self.path) else "DELETE"
         end = time.monotonic() + BUSY_SECONDS
         with self._naming():
             while not self._logging:
                 try:
-                    self._db.executescript("PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL")
+                    self._db.executescript(f"PRAGMA journal_mode = {mode}")
                     self._logging = True
                 except sqlite3.OperationalError as error:  # for this change, SQLite does not wait by itself
                     if error.sqlite_errorcode != sqlite3.SQLITE_BUSY or time.monotonic() > end:

@@ -1,5 +1,6 @@
 """A worker process: it performs one job after another."""
 
+import gc
 import logging
 import os
 import queue
@@ -79,6 +80,7 @@ class _Worker:
 
 
 def serve() -> None:
+    gc.set_threshold(200_000)  # the collector would walk the objects of imports and of the compiler again and again
     worker = _Worker()
     logging.getLogger("freqbench").addHandler(LogForwarder(worker.parent.send))
     threading.Thread(target=worker.listen, daemon=True).start()

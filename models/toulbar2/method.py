@@ -10,7 +10,7 @@ def _obstacle(problem: Problem) -> str | None:
     from freqbench.instances.derived.cost_network import too_large  # it needs NumPy
 
     if find_spec("pytoulbar2") is None:
-        return "it is an extra; in the checkout, run: pip install '.[toulbar2]'"
+        return 'it is an extra, except on Windows; in the checkout, run: pip install ".[toulbar2]"'
     return too_large(problem)
 
 

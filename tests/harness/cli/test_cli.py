@@ -1,4 +1,5 @@
 import json
+import os
 import re
 
 import pytest
@@ -142,3 +143,12 @@ def test_help_lists_every_command_once_with_the_main_jobs_first():
     listed = {title: [line.split()[0] for line in lines.splitlines()] for title, lines in groups}
     assert next(iter(listed.items())) == ("Main jobs", ["gap", "solve", "bound", "check"])
     assert [name for names in listed.values() for name in names] == list(typer.main.get_command(app).commands)
+
+
+@pytest.mark.parametrize("encoding", ["cp1252", "ascii"])
+def test_a_table_where_the_output_is_not_unicode(encoding):
+    script = """from freqbench.harness import cli, gap
+print(gap("hex", "dsatur", seeds=1), flush=True)
+cli.app(["gap", "hex", "--heuristic", "dsatur", "--seeds", "1", "--label", "dsatur=\\u2264\\u03b1"])"""
+    printed = python(script, env=os.environ | {"PYTHONIOENCODING": encoding}).stdout
+    assert printed.count("\n" + "-" * 40) == 4 and set(re.findall(r"\S*\\u\w+", printed)) == {"<=\\u03b1"}

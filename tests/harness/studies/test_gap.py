@@ -1,14 +1,18 @@
+import subprocess
 from dataclasses import replace
 
 import pytest
 
 from freqbench.harness import Interrupted, assert_gap, gap, registry, solve
+from freqbench.harness.plugins.choosing import choose
 from freqbench.harness.studies import running
+from freqbench.harness.studies.backlog import Backlog
+from freqbench.harness.studies.design import StudyMethod, design, run_limits
 from freqbench.harness.studies.reporting import compare
 from freqbench.harness.studies.store import Stored
 from freqbench.instances import Cell, Contradiction, InputError, Problem, read
 from freqbench.instances.runtime.method import Method
-from tests.support import CASES, cli, hard_problem
+from tests.support import CASES, COMMAND, FIRST_FIT, cli, hard_problem
 
 ONE_CELL = Problem([Cell("A", blocked=(1,))], channels=9)
 
@@ -99,7 +103,7 @@ def test_names_stay_text_in_the_table():
 
 
 def test_the_default_suite_is_proved():
-    report = gap(seeds=1, time_limit=0.05, workers=1)  # two would compile the same kernels
+    report = gap(seeds=1, time_limit=0.05)
     assert {comparison.reference.status for comparison in report.results} == {"optimal"}
     assert not any(comparison.skipped for comparison in report.results)
 
@@ -108,3 +112,50 @@ def test_kunz_on_73_channels_runs_the_six_variants(data):
     comparison = gap(read(data / "kunz/kunz.col", objective="violations", channels=73), seeds=2).results[0]
     assert (comparison.reference.status, comparison.reference.value) == ("optimal", 0)
     assert sum(summary.method.startswith("reactive") for summary in comparison.heuristics) == 6
+
+
+def test_rows_are_printed_as_each_instance_finishes_and_small_ones_first(here):
+    """The runs on the larger instance cannot end until the rows of the smaller have been read."""
+    (here / "my.py").write_text(
+        f"""import os, time
+{FIRST_FIT}
+def f(problem, *given):
+    while len(problem.cells) > 7 and not os.path.exists("read"):
+        time.sleep(0.01)
+    return first_fit(problem, *given)"""
+    )
+    command = [*COMMAND, "gap", "hex", "hex:rings=1", "--heuristic", "my.py:f", "--seeds", "1", "--time-limit", "200"]
+    with subprocess.Popen([*command, "--workers", "1"], stdout=subprocess.PIPE, text=True) as process:
+        first = [process.stdout.readline() for _ in range(3)]
+        (here / "read").touch()
+        starts = [line.split()[0] for line in process.stdout if line.strip()]
+    assert first[2].startswith("hex:rings=1 ") and "hex:rings=1" not in starts and process.returncode == 0
+    assert [word for word in starts if word in ("hex", "Method", "Gap:")] == ["hex", "Method", "Gap:"]
+
+
+@pytest.mark.parametrize("proves", [True, False])
+def test_a_reference_gets_a_brief_try_on_one_worker_and_then_all(here, monkeypatch, proves):
+    monkeypatch.setattr("freqbench.harness.machine.cores", lambda: 2)
+    monkeypatch.setattr(running, "BRIEF_SECONDS", 25)
+    monkeypatch.setattr(running, "BRIEF_SHARE", proves)
+    started, start = [], running.Local._start
+    monkeypatch.setattr(running.Local, "_start", lambda *given: (started.append(given[2]), start(*given)))
+    names = ["hex", "hex:rings=1", "hex:rings=1"]
+    report = gap(names, "dsatur", seeds=2, workers=2, store="s.db")
+    references = [(job.limits.time_limit, job.limits.workers) for job in started if job.is_reference]
+    assert (references, len(started) - len(references)) == ([(25, 1)] * 2 + [(60, 2)] * 2 * (not proves), 4)
+    assert [each.instance for each in report.results] == ["hex", "hex:rings=1", "hex:rings=1 #2"]
+    assert report.finished and report.settings["exact_time_limit"] == 60
+    started.clear()
+    assert (gap(names, "dsatur", seeds=2, workers=2, store="s.db"), started) == (report, [])
+
+
+def test_two_workers_do_not_start_on_the_same_kernels():
+    dsatur = [StudyMethod(choose("dsatur"), limits := run_limits())]
+    one, two, weighted = design([read("hex"), read("square")], dsatur, [0, 1]) + design([read("RGG_10")], limits, [0])
+    backlog = Backlog([one.reference, two.reference, weighted.reference])
+    assert (backlog.take(), backlog.take([one.reference])) == (one.reference, weighted.reference)
+    backlog.note_finished(one.reference)
+    backlog.add(runs := one.methods[0][1])
+    assert [backlog.take(), backlog.take(runs[:1]), backlog.take(runs[:1])] == [runs[0], two.reference, runs[1]]
+    assert not backlog

@@ -1,10 +1,9 @@
 """Study files, the store, going on after a kill or a full disk, and a real cluster."""
 
-import resource
 import sqlite3
 import subprocess
-import sys
 from contextlib import closing, suppress
+from types import SimpleNamespace
 
 import pytest
 
@@ -12,7 +11,7 @@ from freqbench.harness import gap, read_store, run_study
 from freqbench.harness.studies import running
 from freqbench.harness.studies.files import read_study
 from freqbench.instances import InputError, read, write
-from tests.support import CASES, COMMAND, FIRST_FIT, cli, cli_json, eventually
+from tests.support import CASES, COMMAND, FIRST_FIT, cli, cli_json, eventually, limited
 
 
 def study(folder, text):
@@ -21,7 +20,7 @@ def study(folder, text):
 
 
 def stored(path):
-    with suppress(sqlite3.Error), closing(sqlite3.connect(f"file:{path}?mode=ro", uri=True)) as store:
+    with suppress(sqlite3.Error), closing(sqlite3.connect(f"{path.as_uri()}?mode=ro", uri=True)) as store:
         return store.execute("SELECT count(*) FROM runs").fetchone()[0]
     return 0
 
@@ -122,7 +121,7 @@ def test_other_files_are_not_taken_for_a_store(here):
 def test_there_are_never_more_threads_than_cores(monkeypatch):
     made, local = [], running.Local
     monkeypatch.setattr(running, "Local", lambda workers: made.append(workers) or local(workers))
-    monkeypatch.setattr(running, "cores", lambda: 1)
+    monkeypatch.setattr("freqbench.harness.machine.cores", lambda: 1)
     gap("hex", "dsatur", seeds=1, workers=64)
     assert made == [1]
 
@@ -148,7 +147,7 @@ def test_a_study_goes_on_to_the_same_values(tmp_path, mishap):
             [*COMMAND, "run", path],
             capture_output=True,
             text=True,
-            preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (room, room)),
+            **limited("FSIZE", room),
         )
         assert (done.returncode, "the same command goes on" in done.stderr, "Traceback" in done.stderr) == (
             2,
@@ -162,48 +161,27 @@ def test_a_study_goes_on_to_the_same_values(tmp_path, mishap):
     assert all(any(run in s.runs for c in resumed.results for s in c.heuristics) for run in kept)
 
 
-def test_a_cluster_with_no_shared_files_that_loses_a_worker(tmp_path):
-    distributed = pytest.importorskip("distributed")
-    home, elsewhere = tmp_path / "home", tmp_path / "elsewhere"
-    for folder in (home, elsewhere):
-        folder.mkdir()
-    (home / "helper.py").write_text(FIRST_FIT)
-    (home / "my.py").write_text(
-        "import time, helper\ndef f(*given):\n time.sleep(0.1)\n return helper.first_fit(*given)"
-    )
-    (home / "run.py").write_text("print('{\"plan\": null}')")
-    write(read("8.75.25.3"), home / "net.json")
-    methods = f'methods = ["my.py:f", "hao", "cmd:{sys.executable} run.py {{instance}}"]'
-    trials, *_ = read_study(study(home, f'seeds = 12\niterations = 500\ninstances = ["net.json"]\n{methods}'))
-    local = running.run_trials(trials)
-    home.rename(tmp_path / "gone")
-    with distributed.LocalCluster(n_workers=0, processes=True, host="127.0.0.1", dashboard_address=None) as cluster:
-        address, quiet = cluster.scheduler_address, {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-        flags = ["--nthreads", "1", "--no-nanny", "--no-dashboard", "--host", "127.0.0.1"]
-        command = [sys.executable, "-m", "distributed.cli.dask_worker", address, *flags]
-        workers = [subprocess.Popen(command, cwd=elsewhere, **quiet) for _ in range(2)]
-        add = running.Store.add
+@pytest.mark.parametrize(
+    ("mounts", "mode"),
+    [
+        ([("root", "ext4", "rw")], "wal"),
+        ([("root", "NTFS", "rw,fixed")], "wal"),
+        ([("here", "nfs4", "rw"), ("root", "ext4", "rw")], "delete"),
+        ([("here", "xfs", "rw"), ("here", "lustre", "rw")], "delete"),
+        ([("root", "nfs", "rw"), ("here", "tmpfs", "rw")], "wal"),
+        ([("root", "NTFS", "rw,remote")], "delete"),
+        ([], "delete"),
+    ],
+)
+def test_only_a_local_disk_gets_a_write_ahead_log(here, monkeypatch, mounts, mode):
+    places, add, seen = {"root": here.anchor, "here": str(here.resolve())}, running.Store.add, set()
+    disks = [SimpleNamespace(mountpoint=places[place], fstype=kind, opts=opts) for place, kind, opts in mounts]
+    monkeypatch.setattr("psutil.disk_partitions", lambda all: disks)
 
-        def kill_one_midway(store, finished, is_reference):
-            add(store, finished, is_reference)
-            if finished.job.limits.seed == 4:
-                workers[0].kill()
+    def add_and_look(store, *arguments):
+        add(store, *arguments)
+        seen.add((store._one("PRAGMA journal_mode")[0], (here / "s.db-shm").exists()))
 
-        try:
-            eventually(lambda: len(cluster.scheduler.workers) == 2)
-            with pytest.MonkeyPatch.context() as patch:
-                patch.setattr(running.Store, "add", kill_one_midway)
-                remote = running.run_trials(trials, tmp_path / "s.db", scheduler=address)
-            assert [worker.poll() for worker in workers] == [-9, None]
-        finally:
-            for worker in workers:
-                worker.kill()
-                worker.wait()
-    assert (values(remote), stored(tmp_path / "s.db")) == (values(local), 1 + 36)
-    assert not any(run.error for summary in remote.results[0].heuristics for run in summary.runs)
-
-
-def test_a_missing_extra_names_the_command_that_installs_it(monkeypatch):
-    monkeypatch.setitem(sys.modules, "distributed", None)
-    with pytest.raises(InputError, match=r"pip install '\.\[dask\]'"):
-        gap("hex", scheduler="tcp://127.0.0.1:1")
+    monkeypatch.setattr(running.Store, "add", add_and_look)
+    report = gap("hex", "dsatur", seeds=2, store="s.db")
+    assert seen == {(mode, mode == "wal")} and read_store("s.db") == report

@@ -1,0 +1,54 @@
+"""The cores and the memory that this process may use: the machine's, or less in a container or a cluster's job."""
+
+import os
+import sys
+from functools import cache
+from typing import NamedTuple
+
+MOST_WORKERS = 16  # by default
+WORKER_MB = 500  # what a study's worker takes with its solver, on a small instance
+ENOUGH_MB = 2048  # for one run of a user's heuristic
+
+
+class Quota(NamedTuple):
+    """Of the cgroups that this process is in. None is no limit."""
+
+    cores: float | None
+    megabytes: float | None
+
+
+@cache
+def quota() -> Quota:
+    if sys.platform != "linux":
+        return Quota(None, None)
+    import proclimits
+
+    memory = proclimits.get_memory_budget()
+    return Quota(proclimits.get_cpu_limit(), None if memory is None else memory.limit / 2**20)
+
+
+def cores() -> int:
+    """Whole ones, so that each timed run has one to itself."""
+    visible = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return max(1, min(visible, int(quota().cores or visible)))
+
+
+def megabytes() -> float:
+    import psutil
+
+    total = psutil.virtual_memory().total / 2**20
+    return min(total, quota().megabytes or total)
+
+
+def default_threads() -> int:
+    return min(cores(), MOST_WORKERS)
+
+
+def worker_processes(asked: int | None) -> int:
+    """Never more than cores, and by default no more than the memory has room for."""
+    return min(asked, cores()) if asked else max(1, min(default_threads(), int(megabytes() / WORKER_MB)))
+
+
+def default_memory_limit() -> float:
+    """In MB, for one run. It is there to stop a heuristic that runs wild, and all runs seldom reach it at once."""
+    return max(0.75 * megabytes() / default_threads(), min(ENOUGH_MB, megabytes() / 2))
