@@ -4,13 +4,21 @@ import csv
 import os
 import platform
 import statistics
+import subprocess
 import sys
+import tempfile
+import threading
+import time
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from pathlib import Path
+
+import psutil
 
 from freqbench.harness import Result
 from freqbench.harness.attempt import run_method
 from freqbench.harness.limits import Limits
+from freqbench.harness.machine import cores
 from freqbench.harness.plugins.choosing import choose
 from freqbench.instances import Problem, read
 from freqbench.instances.runtime.findings import Findings
@@ -47,6 +55,36 @@ def towards(problem: Problem, target: float | None, seconds: float, seed: int = 
     return run_method(choose("best"), Watched(problem), Limits(seconds, None, seed, workers))
 
 
+def with_peak_megabytes(command: Sequence[object]) -> tuple[bytes, float]:
+    """What it prints, and the most memory that it and its children hold together in any sample."""
+    with tempfile.TemporaryFile() as printed:
+        process, peak = psutil.Popen(list(map(str, command)), stdout=printed), 0
+        while process.poll() is None:
+            with suppress(psutil.Error):
+                peak = max(peak, sum(each.memory_info().rss for each in [process, *process.children(recursive=True)]))
+            time.sleep(0.05)
+        if process.returncode:
+            raise subprocess.CalledProcessError(process.returncode, process.args)
+        printed.seek(0)
+        return printed.read(), peak / 2**20
+
+
+class MemoryWatch:
+    """The most memory that this process has held in any sample since its making."""
+
+    def __init__(self) -> None:
+        self.first = self.peak = self._now()
+        threading.Thread(target=self._watch, daemon=True).start()
+
+    def _now(self) -> float:
+        return psutil.Process().memory_info().rss / 2**20
+
+    def _watch(self) -> None:
+        while True:
+            time.sleep(0.02)
+            self.peak = max(self.peak, self._now())
+
+
 def spread(figures: Sequence[float], digits: int = 6) -> str:
     """The median, and the range unless all agree."""
     low, median, high = (f"{pick(figures):.{digits}g}" for pick in (min, statistics.median, max))
@@ -54,7 +92,7 @@ def spread(figures: Sequence[float], digits: int = 6) -> str:
 
 
 def heading(*columns: str) -> None:
-    print(f"\n{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}\n")
+    print(f"\n{platform.machine()}, {cores()} cores, Python {platform.python_version()}\n")
     row(columns)
     row(["---"] * len(columns))
 

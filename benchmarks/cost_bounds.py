@@ -12,13 +12,11 @@ import subprocess
 import tempfile
 import time
 from collections.abc import Iterator
-from contextlib import suppress
 from copy import deepcopy
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import psutil
-from common import COMMAND, WORKERS, data_folder, heading, row
+from common import COMMAND, WORKERS, data_folder, heading, row, with_peak_megabytes
 
 from freqbench.harness.text_tables import bound_text
 
@@ -44,18 +42,6 @@ def cases() -> Iterator[Case]:
         yield Case("cuts", path.stem, path, 10)
 
 
-def peak_megabytes(command: list[Any]) -> float:
-    """Run it, and sample the memory that it and its children hold together."""
-    process, peak = psutil.Popen(list(map(str, command)), stdout=subprocess.DEVNULL), 0
-    while process.poll() is None:
-        with suppress(psutil.Error):
-            peak = max(peak, sum(each.memory_info().rss for each in [process, *process.children(recursive=True)]))
-        time.sleep(0.05)
-    if process.returncode:
-        raise subprocess.CalledProcessError(process.returncode, command)
-    return peak / 2**20
-
-
 def verdict(case: Case, claim: dict[str, Any], file: Path) -> str:
     file.write_text(json.dumps(claim))
     done = subprocess.run([*COMMAND, "check", case.source, file, *case.options, "--json"], capture_output=True)
@@ -74,7 +60,7 @@ def altered(claim: dict[str, Any]) -> dict[str, Any]:
 
 def measure(case: Case, seconds: float, file: Path) -> list[object]:
     limits = ["--time-limit", seconds, "--workers", WORKERS]
-    peak = peak_megabytes([*COMMAND, "bound", case.source, *case.options, *limits, "-o", file])
+    _, peak = with_peak_megabytes([*COMMAND, "bound", case.source, *case.options, *limits, "-o", file])
     found = json.loads(file.read_text())
     each = [own for own in found["bounds"] if own["bound"]]
     alone = ", ".join(f"{own['method']} {bound_text(own['bound'], 'min', 5)} in {own['seconds']:.0f} s" for own in each)

@@ -12,6 +12,9 @@ from common import CASES, COMMAND, heading, row
 from freqbench.harness.registry import METHODS, load
 
 LIMIT = 2.0
+# Windows can aim only Ctrl-Break, and only at a group.
+CTRL_C = getattr(signal, "CTRL_BREAK_EVENT", signal.SIGINT)
+OWN_GROUP = {"creationflags": getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0)}
 HARD = {
     "violations": ["15.200.40", "--objective", "violations", "--channels", "13"],
     "robust": ["B_63_1"],
@@ -66,10 +69,10 @@ def stopping() -> None:
         )
         command = [*COMMAND, "solve", *instance, "--method", f"{name}:{ENDLESS.get(name, '')}", "--json"]
         limited = json.loads(subprocess.check_output([*command, "--time-limit", str(LIMIT)]))
-        with subprocess.Popen([*command, "--time-limit", "600"], stdout=subprocess.PIPE) as process:
+        with subprocess.Popen([*command, "--time-limit", "600"], stdout=subprocess.PIPE, **OWN_GROUP) as process:
             time.sleep(LIMIT + 1)
             began = time.perf_counter()
-            process.send_signal(signal.SIGINT)
+            process.send_signal(CTRL_C)
             plan = json.loads(process.communicate()[0])["plan"]
         took = time.perf_counter() - began
         row([name, f"{limited['seconds'] / LIMIT:.2f}", f"{took:.2f}", process.returncode, plan is not None])

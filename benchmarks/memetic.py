@@ -2,7 +2,6 @@
 
 import argparse
 import re
-import shlex
 import subprocess
 import time
 from pathlib import Path
@@ -11,6 +10,7 @@ from statistics import median
 from common import WORKERS, data_folder, heading, row
 
 from freqbench.harness import solve
+from freqbench.harness.plugins.programs.words import split
 from freqbench.instances import read
 
 # The graph, its colours, and the iterations for each child that HEAD's authors chose. `best` is not told.
@@ -28,7 +28,7 @@ def head(command: str, path: Path, colours: int, iterations: int, seed: int, lim
     """HEAD ends when its two colourings have become one. It is then started again with another seed."""
     began = time.perf_counter()
     while (left := limit - (time.perf_counter() - began)) > 0:
-        arguments = [*shlex.split(command), "-q", "-i", str(iterations), "-d", str(seed), path.name, str(colours)]
+        arguments = [*split(command), "-q", "-i", str(iterations), "-d", str(seed), path.name, str(colours)]
         try:
             printed = subprocess.check_output(arguments, cwd=path.parent, text=True, timeout=left)
         except subprocess.TimeoutExpired:

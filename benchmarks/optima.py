@@ -3,19 +3,20 @@
 import argparse
 import csv
 import json
-import os
 import re
-import shlex
-import signal
 import subprocess
 import tempfile
 import time
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 
+import psutil
 from common import COMMAND, SEEDS, WORKERS, data_folder, heading, listed, row, spread, towards
 
 from freqbench.harness import Result, solve
+from freqbench.harness.plugins.leftovers import family_of
+from freqbench.harness.plugins.programs.words import split
 from freqbench.harness.text_tables import bound_text, number
 from freqbench.instances import Problem, read, write
 
@@ -98,11 +99,13 @@ def solvers(given: argparse.Namespace) -> None:
 
 def _timed(command: list[str], seconds: float | None = None) -> tuple[str, float]:
     began = time.perf_counter()
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, start_new_session=True) as process:
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
         try:
             printed = process.communicate(timeout=seconds)[0]
         except subprocess.TimeoutExpired:
-            os.killpg(process.pid, signal.SIGKILL)  # a peer may have started a solver
+            for member in family_of(process):  # a peer may have started a solver
+                with suppress(psutil.Error):
+                    member.kill()
             printed = ""
     return printed, time.perf_counter() - began
 
@@ -125,7 +128,7 @@ def certified(given: argparse.Namespace) -> None:
             )
             if given.peer and kind.get("kind") == "clausal":
                 _timed([*COMMAND, "check", instance, file, "--cnf", cnf, "--drat", drat])
-                printed, took = _timed([*shlex.split(given.peer), cnf, drat])
+                printed, took = _timed([*split(given.peer), cnf, drat])
                 peer = [str(re.search(r"\bs VERIFIED", printed) is not None), f"{took:.1f}"]
             figures = [Path(file).stat().st_size // 1000, f"{solving:.1f}", f"{checking:.1f}", verdict["optimal"]]
             row([problem.name, number(verdict["value"]), kind.get("kind"), *figures, *peer])
@@ -140,7 +143,7 @@ def peer(given: argparse.Namespace) -> None:
             limits = ["--time-limit", str(given.seconds), "--workers", "1"]
             printed, ours = _timed([*COMMAND, "solve", file, "--json", *limits])
             we_prove = json.loads(printed)["status"] == "optimal"
-            printed, theirs = _timed([*shlex.split(given.peer), file], given.seconds)
+            printed, theirs = _timed([*split(given.peer), file], given.seconds)
             they_prove = re.search(given.proved, printed) is not None
             ratio = f"{theirs / ours:.2g}" if we_prove and they_prove else ""
             row([problem.name, f"{ours:.1f}" if we_prove else "open", f"{theirs:.1f}" if they_prove else "open", ratio])

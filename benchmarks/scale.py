@@ -1,13 +1,12 @@
 """How set-up time and memory grow from 2,000 to 20,000 sparse cells. Each figure comes from a fresh process."""
 
 import json
-import subprocess
 import sys
 import tempfile
 from pathlib import Path
 
 import numpy as np
-from common import heading, row
+from common import heading, row, with_peak_megabytes
 from scipy.spatial import KDTree
 
 from freqbench.instances import Cell, Problem, write
@@ -15,25 +14,22 @@ from freqbench.instances import Cell, Problem, write
 SIZES = (2_000, 20_000)
 # One iteration, so that the time is all reading, building and checking. The tiny solve loads the kernels.
 PROBE = """
-import json, re, resource, sys, time
+import json, sys, time
 from freqbench.harness import solve
 from freqbench.instances import read
 from freqbench.instances.runtime.findings import Findings
 from freqbench.instances.runtime.method import Run
 from freqbench.models.bounds.registry import QUICK, prove_bounds
-path, task = sys.argv[1:]
+path, task, scripts = sys.argv[1:]
+sys.path.append(scripts)
+from common import MemoryWatch
 solve("hex:demand=2,adjacent=1.5,co_cell=3", "best", iterations=100)
-# Not ru_maxrss, which starts at the peak of the parent.
-memory = lambda: int(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1]) / 1024
-before, began = memory(), time.perf_counter()
+memory, began = MemoryWatch(), time.perf_counter()
 if task == "quick bounds":
     prove_bounds(Run(Findings(read(path))), QUICK)
 else:
     solve(path, task, **({"time_limit": 10} if task == "auto" else {"iterations": 1}))
-took = time.perf_counter() - began
-from freqbench.models.isolation.running import SOLVERS
-SOLVERS.close()
-print(json.dumps([took, memory() - before, memory() + resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024]))
+print(json.dumps([time.perf_counter() - began, memory.peak - memory.first]))
 """
 
 
@@ -48,7 +44,8 @@ def network(size: int) -> Problem:
 
 
 def probe(path: Path, task: str) -> list[float]:
-    return json.loads(subprocess.check_output([sys.executable, "-c", PROBE, path, task]))
+    printed, peak = with_peak_megabytes([sys.executable, "-c", PROBE, path, task, Path(__file__).parent])
+    return [*json.loads(printed), peak]
 
 
 def main() -> None:

@@ -1,10 +1,10 @@
 """Iterations per CPU second and conflicts reached: `tabu` beside HEAD's tabu search and GCol, back to back."""
 
 import argparse
+import os
 import re
-import resource
-import shlex
 import subprocess
+import sys
 import time
 from pathlib import Path
 from statistics import fmean
@@ -12,6 +12,7 @@ from statistics import fmean
 from common import data_folder, heading, row
 
 from freqbench.harness import solve
+from freqbench.harness.plugins.programs.words import split
 from freqbench.instances import read
 
 GCOL = """
@@ -36,19 +37,23 @@ def ours(path: Path, channels: int, iterations: int, seed: int) -> Sample:
     return result.iterations, time.process_time() - began, result.value
 
 
+def _children_seconds() -> float:
+    """Of the processor. Windows does not tell them, so there they are wall seconds, and the machine must be idle."""
+    return time.perf_counter() if sys.platform == "win32" else os.times().children_user + os.times().children_system
+
+
 def head(command: str, path: Path, channels: int, iterations: int, seed: int) -> Sample:
     """The time covers the whole process. A run that ends early at 0 conflicts counts in full, in HEAD's favour."""
-    before = resource.getrusage(resource.RUSAGE_CHILDREN)
+    before = _children_seconds()
     flags = ["-t", "-q", "-i", str(iterations), "-d", str(seed), path.name, str(channels)]
-    printed = subprocess.check_output([*shlex.split(command), *flags], cwd=path.parent, text=True)
-    after = resource.getrusage(resource.RUSAGE_CHILDREN)
-    seconds = after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
+    printed = subprocess.check_output([*split(command), *flags], cwd=path.parent, text=True)
+    seconds = _children_seconds() - before
     return iterations, seconds, int(re.findall(r"conflicted edges: (\d+)", printed)[0])
 
 
 def gcol(command: str, path: Path, channels: int, iterations: int, seed: int) -> Sample:
     arguments = ["-c", GCOL, str(path), str(channels), str(iterations), str(seed)]
-    seconds, conflicts = subprocess.check_output([*shlex.split(command), *arguments], text=True).split()
+    seconds, conflicts = subprocess.check_output([*split(command), *arguments], text=True).split()
     return iterations, float(seconds), int(conflicts)
 
 

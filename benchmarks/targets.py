@@ -2,12 +2,11 @@
 
 import argparse
 import csv
-import resource
 from functools import partial
 from operator import truediv
 from pathlib import Path
 
-from common import CASES, SEEDS, WORKERS, data_folder, heading, listed, row, spread, towards
+from common import CASES, SEEDS, WORKERS, MemoryWatch, data_folder, heading, listed, row, spread, towards
 
 from freqbench.harness import Result, fewest_carriers, reconfigure, solve
 from freqbench.harness.text_tables import number
@@ -26,6 +25,7 @@ def celar(only: list[str]) -> None:
 
 
 def cost259(only: list[str], plans: Path | None = None) -> None:
+    memory = MemoryWatch()
     heading("instance", "listed", "seconds", "`best`", "after a third of the time", "worst ratio of the two")
     tasks = [
         (problem, number(value), 60 if problem.name == "K.scen" else 300) for problem, value in listed("cost259", only)
@@ -40,7 +40,7 @@ def cost259(only: list[str], plans: Path | None = None) -> None:
         if plans:
             name = Path(problem.name).stem
             write_plan(results[last.index(min(last))].plan, plans / f"{name}.ass", scenario=name)
-    print(f"\npeak memory: {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024:.0f} MB")
+    print(f"\npeak memory: {memory.peak:.0f} MB")
 
 
 def fixed_spectrum(only: list[str]) -> None:
