@@ -1,13 +1,19 @@
-"""The cores and the memory that this process may use: the machine's, or less in a container or a cluster's job."""
+"""What this process has: cores and memory, which a container or a cluster's job may limit, and local disks."""
 
 import os
 import sys
+from contextlib import suppress
 from functools import cache
+from pathlib import Path
 from typing import NamedTuple
+
+from freqbench.instances.files import PathLike
 
 MOST_WORKERS = 16  # by default
 WORKER_MB = 500  # what a study's worker takes with its solver, on a small instance
 ENOUGH_MB = 2048  # for one run of a user's heuristic
+# Any other kind may be on a network, or be shared with the host of a container: NFS, Lustre, GPFS, SMB, 9p, FUSE.
+LOCAL_DISKS = {"apfs", "btrfs", "ext2", "ext3", "ext4", "f2fs", "hfs", "ntfs", "overlay", "refs", "tmpfs", "xfs", "zfs"}
 
 
 class Quota(NamedTuple):
@@ -52,3 +58,16 @@ def worker_processes(asked: int | None) -> int:
 def default_memory_limit() -> float:
     """In MB, for one run. It is there to stop a heuristic that runs wild, and all runs seldom reach it at once."""
     return max(0.75 * megabytes() / default_threads(), min(ENOUGH_MB, megabytes() / 2))
+
+
+def is_local(path: PathLike) -> bool:
+    """Whether a file lies on a disk of this machine. False where that is in doubt."""
+    import psutil
+
+    with suppress(OSError, psutil.Error):
+        target = Path(path).resolve()
+        above = [disk for disk in psutil.disk_partitions(all=True) if target.is_relative_to(disk.mountpoint)]
+        if above:  # of two mounts in one place the later one counts. Windows calls a network drive NTFS too
+            disk = max(reversed(above), key=lambda disk: len(disk.mountpoint))
+            return disk.fstype.lower() in LOCAL_DISKS and "remote" not in disk.opts.split(",")
+    return False

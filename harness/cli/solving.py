@@ -62,7 +62,7 @@ def _print_plan(result: Any) -> None:
 
 def warm(*, workers: Workers = None, as_json: Json = False) -> None:
     """Compile every search now, so that no later command has to."""
-    from freqbench.harness import warming
+    from freqbench.harness.warming import warming
 
     if not deliver(partial(warming.warm, workers), as_json).finished:
         raise typer.Exit(FAILED)

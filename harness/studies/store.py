@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 
 from freqbench.harness.assurance import rests_on
 from freqbench.harness.limits import Limits
+from freqbench.harness.machine import is_local
 from freqbench.harness.results import Result
 from freqbench.instances.errors import InputError
 from freqbench.instances.files import PathLike
@@ -20,7 +21,6 @@ from freqbench.instances.formats import native
 from freqbench.instances.problem import Problem
 
 from .design import Trial
-from .disks import is_local
 from .local import Finished
 
 APPLICATION, VERSION = 0x46524551, 1  # "FREQ"

@@ -99,8 +99,8 @@ def test_a_run_cut_by_ctrl_c_is_no_failure_and_the_study_is_marked(here, monkeyp
 
 @pytest.mark.parametrize("other", ["hex:demand=2", "square"])
 def test_two_studies_on_one_store(here, monkeypatch, other):
-    def then_another(study):
-        complete(study)
+    def then_another(*given):
+        complete(*given)
         monkeypatch.setattr(running._Study, "complete", complete)
         reports.append(gap(other, "tabu", seeds=1, iterations=300, store="s.db"))
 

@@ -3,6 +3,7 @@
 import sqlite3
 import subprocess
 from contextlib import closing, suppress
+from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
@@ -20,7 +21,10 @@ def study(folder, text):
 
 
 def stored(path):
-    with suppress(sqlite3.Error), closing(sqlite3.connect(f"{path.as_uri()}?mode=ro", uri=True)) as store:
+    with (
+        suppress(sqlite3.Error),
+        closing(sqlite3.connect(f"{Path(path).absolute().as_uri()}?mode=ro", uri=True)) as store,
+    ):
         return store.execute("SELECT count(*) FROM runs").fetchone()[0]
     return 0
 

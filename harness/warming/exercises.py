@@ -1,32 +1,19 @@
-"""`warm`: short runs on small problems that between them call every kernel, with every type that it is called with."""
+"""Short runs on small problems that between them call every kernel, with every type that it is called with."""
 
 import base64
-import time
 import zlib
 from array import array
-from collections import deque
 from collections.abc import Callable
-from contextlib import suppress
-from dataclasses import asdict, dataclass, replace
-from typing import Any
+from dataclasses import replace
 
-from freqbench.instances import Cell, InputError, Problem, read
+from freqbench.harness.solving import solve
+from freqbench.harness.studies.suite import HEURISTICS
+from freqbench.harness.traffic.simulating import simulate
+from freqbench.instances import Cell, Problem, read
 from freqbench.instances.compiling import caching
 from freqbench.instances.derived.live.budgets import no_limit
 from freqbench.instances.runtime.findings import Findings
-from freqbench.instances.runtime.method import Method, Run, side_by_side
-from freqbench.models.isolation.running import run_isolated
-
-from .attempt import Attempt
-from .limits import Limits, Workers, optional
-from .machine import worker_processes
-from .progress import progress_bar
-from .registry import Choice
-from .results import Interrupted
-from .solving import solve
-from .studies.suite import HEURISTICS
-from .text_tables import counted
-from .traffic.simulating import simulate
+from freqbench.instances.runtime.method import Run
 
 ITERATIONS = 3000
 
@@ -118,46 +105,3 @@ def exercise(_: Run, number: int) -> bool:
     caching.ANNOUNCEMENT.made = True
     EXERCISES[number]()
     return True
-
-
-@dataclass(frozen=True)
-class Warmed:
-    folder: str
-    compiled: int
-    kernels: int
-    seconds: float
-    finished: bool
-
-    def to_dict(self) -> dict[str, Any]:
-        return asdict(self)
-
-    def __str__(self) -> str:
-        state = "all are kept" if self.finished else "some are still missing; the others are kept"
-        return f"compiled {counted(self.compiled, 'kernel')} in {self.seconds:.0f} s; {state} in {self.folder}"
-
-
-def warm(workers: int | None = None) -> Warmed:
-    workers = worker_processes(optional(Workers, workers, "workers"))
-    folder, began = caching.cache_folder(), time.perf_counter()
-    if not caching.can_keep():
-        raise InputError(f"{folder}: it cannot be written; set NUMBA_CACHE_DIR to a folder that can")
-    before, waiting, done = set(folder.glob(f"*{caching.ENDING}")), deque(range(len(EXERCISES))), list[bool]()
-
-    def work(run: Run) -> None:
-        with suppress(IndexError):
-            while True:
-                done.append(bool(run_isolated(run, "freqbench.harness.warming:exercise", waiting.popleft())))
-
-    def outcome() -> Warmed:
-        kept, seconds = set(folder.glob(f"*{caching.ENDING}")), round(time.perf_counter() - began, 1)
-        return Warmed(str(folder), len(kept - before), len(kept), seconds, sum(done) == len(EXERCISES))
-
-    method = Method("warm", "", (), lambda run, _: side_by_side(*[(work, run)] * workers))
-    attempt = Attempt(Choice("warm", method, None), Findings(Problem([Cell("A")])), Limits(None, 1, 0, workers))
-    try:
-        with progress_bar() as bar:
-            attempt.complete(lambda _: bar.show("compiling", len(done), len(EXERCISES)))
-    except KeyboardInterrupt:
-        raise Interrupted(outcome()) from None
-    attempt.result()  # it raises what the work has raised
-    return outcome()
