@@ -52,4 +52,6 @@ class Backlog:
         assert job.problem is not None
         if job.method[0] not in METHODS or (job.method[0], job.problem.objective) in self._tried:
             return None
+        if job.problem.objective == "violations" and job.method[0] in ("auto", "best"):  # they mostly anneal
+            return "interference"
         return SAME_KERNELS.get(job.problem.objective, job.problem.objective)

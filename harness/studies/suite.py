@@ -25,7 +25,7 @@ def default_suite() -> list[Problem]:
         read("8.75.25.3"),
         read("hex:load=2,reuse=2.5", objective="order", channels=60),
         read("gozupek:balanced=4"),
-        read("RGG_12"),
+        read("RGG_10_16"),
         read("tzifa"),
         read("retune"),
         read("kamal:rings=1,centre=9,middle=8"),

@@ -51,8 +51,8 @@ GENERATORS = {
         for name, spec in mabed.STAND_INS.items()
     },
     "RGG_10": Generator(f"Small enough to solve exactly: {mabed.TINY}", NoOptions, partial(_alias, mabed.TINY)),
-    "RGG_12": Generator(
-        f"Twice that size, which channelwise proves: {mabed.SMALL}", NoOptions, partial(_alias, mabed.SMALL)
+    "RGG_10_16": Generator(
+        f"On 16 channels, for channelwise to prove: {mabed.SMALL}", NoOptions, partial(_alias, mabed.SMALL)
     ),
     "tzifa": Generator("Tzifa et al.'s square grids under blocking, with loads of our own", tzifa.Options, tzifa.build),
     "retune": Generator("The same grids under changes, from one load to the next", tzifa.RetuneOptions, tzifa.retune),

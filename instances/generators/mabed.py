@@ -29,7 +29,7 @@ STAND_INS = {
 # The default leaves those four 22 channels, on which some searches find no valid plan. In the paper all do.
 STAND_INS |= {f"{name}_28": f"{spec},channels=28" for name, spec in STAND_INS.items() if name.startswith("RGG")}
 TINY = "mabed:stations=10,transceivers=15,periods=6,density=0.5"
-SMALL = "mabed:stations=12,transceivers=30,periods=6,density=0.3,seed=7"
+SMALL = "mabed:stations=10,transceivers=24,periods=6,density=0.4,seed=6"
 ADJACENT_SHARE = 0.1
 
 Damage = tuple[int, int, list[float]]  # from, to, co-channel weight by period
