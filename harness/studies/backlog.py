@@ -1,8 +1,8 @@
 """The jobs that wait for a worker, and which of them goes next."""
 
 from collections import deque
-from collections.abc import Iterable
-from itertools import chain, groupby, islice
+from collections.abc import Collection, Iterable
+from itertools import groupby, islice
 
 from freqbench.harness.registry import METHODS
 
@@ -14,6 +14,7 @@ SAME_KERNELS = {"order": "span", "violations": "span", "robust": "interference",
 
 class Backlog:
     """Runs go before references, so that instances finish one after another. Otherwise jobs keep their order.
+    But while the last waiting runs are made, one worker goes ahead to a reference, or all would soon wait for it.
 
     A method's first job under an objective may have kernels to compile, which like objectives share. So while one
     worker has such a job, the others prefer jobs that would not make them compile the same.
@@ -32,26 +33,30 @@ class Backlog:
         for (is_reference, *_), alike in groupby(jobs, lambda job: (job.is_reference, job.digest, job.method[0])):
             (self._references if is_reference else self._runs).append(deque(alike))
 
-    def take(self, busy: Iterable[Job] = ()) -> Job:
-        compiling = set(map(self._kernels, busy)) - {None}
-        ahead = list(islice(chain(self._runs, self._references), LOOK_AHEAD if compiling else 1))
-        place = next((place for place, jobs in enumerate(ahead) if self._kernels(jobs[0]) not in compiling), 0)
-        job = ahead[place].popleft()
-        if not ahead[place] and job.is_reference:
-            del self._references[place - len(self._runs)]
-        elif not ahead[place]:
-            del self._runs[place]
+    def take(self, busy: Collection[Job] = ()) -> Job:
+        """For a free worker, while the others are `busy` with those."""
+        compiling, queues = set(map(self._kernels, busy)) - {None}, [self._runs, self._references]
+        last_instance = self._runs and self._runs[0][0].digest == self._runs[-1][0].digest
+        if last_instance and busy and not any(job.is_reference for job in busy):
+            queues.reverse()
+        ahead = list(islice(((queue, place) for queue in queues for place in range(len(queue))), LOOK_AHEAD))
+        queue, place = next((at for at in ahead if self._kernels(at[0][at[1]][0]) not in compiling), ahead[0])
+        job = queue[place].popleft()
+        if not queue[place]:
+            del queue[place]
         return job
 
     def note_finished(self, job: Job) -> None:
         assert job.problem is not None
         self._tried.add((job.method[0], job.problem.objective))
 
-    def _kernels(self, job: Job) -> str | None:
-        """Those that it may have to compile, by the name of an objective."""
+    def _kernels(self, job: Job) -> tuple[str, bool] | None:
+        """Those that it may have to compile: of which objective, and whether they are those of `best`."""
         assert job.problem is not None
-        if job.method[0] not in METHODS or (job.method[0], job.problem.objective) in self._tried:
+        method, objective = job.method[0], job.problem.objective
+        if method not in METHODS or (method, objective) in self._tried:
             return None
-        if job.problem.objective == "violations" and job.method[0] in ("auto", "best"):  # they mostly anneal
-            return "interference"
-        return SAME_KERNELS.get(job.problem.objective, job.problem.objective)
+        of_best = method in ("auto", "best")
+        if of_best and objective == "violations":  # which it mostly anneals
+            objective = "interference"
+        return SAME_KERNELS.get(objective, objective), of_best

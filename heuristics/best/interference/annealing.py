@@ -16,7 +16,6 @@ from freqbench.instances.runtime.compiled.slices import growing_rounds
 from freqbench.instances.runtime.method import Run
 
 from .annealer import BASE, Annealer
-from .population import Population
 from .state import new_annealing_state, places
 
 # An anneal spends nearly all its time between the freezing point and so many times colder.
@@ -79,6 +78,8 @@ def search(run: Run) -> None:
         if run.open_ended or number < 2 or size < SMALL or run.iterations_left() < FEW_SWEEPS:
             _anneal_briefly(annealer, length, rng)
         else:
+            with CLOCK.paused():
+                from .population import Population  # it needs SciPy, which a small network does without
             hot = annealer.freezing_point()
             _anneal_longer_and_longer(annealer, hot, LONGEST * size**2)
             Population(annealer, hot, _coldest(annealer, hot), rng).evolve()
