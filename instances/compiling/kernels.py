@@ -83,11 +83,16 @@ class _Cache(NullCache):
                 logging.getLogger("freqbench").warning("compiled kernels cannot be kept for the next run: %s", error)
 
 
-def kernel(function: F) -> F:
+def kernel(function: F, unrolls: bool = True) -> F:
     """Compile on first use. A kernel releases the GIL and allocates nothing."""
-    compiled = Compiled(function, nogil=True)
+    compiled = Compiled(function, unrolls, nogil=True)
     compiled._cache = _Cache(function)
     return cast(F, compiled)
+
+
+def kernel_with_short_loops(function: F) -> F:
+    """One that unrolling makes no faster, and only slower to compile."""
+    return kernel(function, unrolls=False)
 
 
 def inline(function: F) -> F:

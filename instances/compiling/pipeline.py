@@ -22,6 +22,7 @@ _OPTIONS = {"nopython": True, "_nrt": False, "error_model": "numpy", "no_cfunc_w
 
 class _KernelLibrary(codegen.JITCodeLibrary):
     states: dict[str, State]  # by LLVM's name of the argument
+    unrolls = True
 
     def add_ir_module(self, module: Any) -> None:
         """No array overlaps a state. Knowing that, LLVM keeps its fields in registers while arrays change."""
@@ -43,6 +44,7 @@ class _KernelLibrary(codegen.JITCodeLibrary):
     def _optimize_final_module(self) -> None:
         options = llvm.create_pipeline_tuning_options(speed_level=3)
         options.loop_vectorization, options.slp_vectorization = True, False
+        options.loop_unrolling = options.loop_interleaving = self.unrolls
         builder = llvm.create_pass_builder(self._codegen._tm, options)
         builder.getModulePassManager().run(self._final_module, builder)
 
@@ -65,22 +67,31 @@ class _PartLibrary(_KernelLibrary):
 
 
 class _Pipeline(compiler.Compiler):
+    unrolls = True
+
     def compile_extra(self, function: Callable[..., Any]) -> Any:
         kind = _PartLibrary if self.state.flags.no_cpython_wrapper else _KernelLibrary
         library = self.state.library = kind(self.state.targetctx.codegen(), function.__qualname__)
+        library.unrolls = self.unrolls
         library.enable_object_caching()
         arguments = zip(inspect.signature(function).parameters, self.state.args)
         library.states = {f"arg.{name}": given for name, given in arguments if isinstance(given, State)}
         return super().compile_extra(function)
 
 
+class _PipelineForShortLoops(_Pipeline):
+    unrolls = False
+
+
 class Compiled(registry.CPUDispatcher):
     """A function that is compiled on first use. The named tuples among its annotations are passed by address."""
 
-    def __init__(self, function: Callable[..., Any], **options: bool) -> None:
+    def __init__(self, function: Callable[..., Any], unrolls: bool = True, **options: bool) -> None:
         for annotation in function.__annotations__.values():
             pass_by_address(annotation)
-        super().__init__(function, targetoptions=_OPTIONS | options, pipeline_class=_Pipeline)
+        super().__init__(
+            function, targetoptions=_OPTIONS | options, pipeline_class=_Pipeline if unrolls else _PipelineForShortLoops
+        )
 
     def get_call_template(self, arguments: Any, keywords: Any) -> Any:
         """Numba would compile it again for each constant that it is called with."""

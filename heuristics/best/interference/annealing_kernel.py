@@ -6,7 +6,7 @@ import numpy as np
 
 from freqbench.instances.runtime.compiled import float_vectors as vectors
 from freqbench.instances.runtime.compiled.float_vectors import LANES
-from freqbench.instances.runtime.compiled.jit import inline, kernel, signed, unsigned
+from freqbench.instances.runtime.compiled.jit import inline, kernel_with_short_loops, signed, unsigned
 from freqbench.instances.runtime.compiled.rng import below, uniform
 
 from .channels_kernel import ChannelOrder, reorder
@@ -87,7 +87,7 @@ def _keep_if_best(s: AnnealingState) -> None:
             s.best[trx] = s.table.held[trx]
 
 
-@kernel
+@kernel_with_short_loops
 def advance(s: AnnealingState, sweeps: int) -> int:
     coldness = np.float32(1 / (256 * s.now.temperature))
     for _ in range(sweeps):

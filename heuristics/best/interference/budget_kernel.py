@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from freqbench.instances.runtime.compiled.jit import inline, kernel, signed, unsigned
+from freqbench.instances.runtime.compiled.jit import inline, kernel_with_short_loops, signed, unsigned
 
 from .annealing_kernel import LOWER_EVERY, RAISE_EVERY, AnnealingState, redraw, try_swap
 from .table_kernel import CostTable, lower_penalties, true_cost
@@ -50,7 +50,7 @@ def _keep_if_best(t: CostTable, b: Budgets) -> None:
                     b.best[budget, trx] = t.held[trx]
 
 
-@kernel
+@kernel_with_short_loops
 def set_price(t: CostTable, b: Budgets, kind: int, price: float) -> None:
     _count(t, b)
     rise, b.price[kind] = price - b.price[kind], price
@@ -69,7 +69,7 @@ def _adjust_prices(t: CostTable, b: Budgets) -> None:
             set_price(t, b, kind, price)
 
 
-@kernel
+@kernel_with_short_loops
 def advance(s: AnnealingState, b: Budgets, region: np.ndarray, sweeps: int) -> int:
     """A sweep is over the transceivers in `region`."""
     t, coldness = s.table, np.float32(1 / (256 * s.now.temperature))

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from freqbench.instances.runtime.compiled.jit import inline, kernel, signed
+from freqbench.instances.runtime.compiled.jit import inline, kernel_with_short_loops, signed
 from freqbench.instances.runtime.compiled.rng import below, uniform
 
 from .table_kernel import CostTable, capped_cost, move
@@ -74,7 +74,7 @@ def _propose(c: ChannelOrder, low: int, high: int, rng: np.ndarray) -> None:
         c.trial[low + step] = c.order[low + source]
 
 
-@kernel
+@kernel_with_short_loops
 def reorder(t: CostTable, c: ChannelOrder, temperature: float, rng: np.ndarray) -> bool:
     """A number of moves, each taken by Metropolis's rule. Returns whether one changed the cost."""
     width, changed = len(c.order), False

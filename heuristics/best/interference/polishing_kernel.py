@@ -12,11 +12,11 @@ from freqbench.heuristics.moves.interference_table import (
     price_channels,
     value,
 )
-from freqbench.instances.runtime.compiled.jit import kernel
+from freqbench.instances.runtime.compiled.jit import kernel_with_short_loops
 from freqbench.instances.runtime.compiled.rng import uniform
 
 
-@kernel
+@kernel_with_short_loops
 def advance(t: InterferenceTable, temperature: float, sweeps: int) -> int:
     """The heat bath on single transceivers, under the exact objective and within the hard separations."""
     for _ in range(sweeps):

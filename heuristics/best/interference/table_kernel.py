@@ -10,7 +10,7 @@ import numpy as np
 
 from freqbench.instances.runtime.compiled import float_vectors as vectors
 from freqbench.instances.runtime.compiled.float_vectors import LANES, PIECE
-from freqbench.instances.runtime.compiled.jit import inline, kernel, signed, unsigned
+from freqbench.instances.runtime.compiled.jit import inline, kernel_with_short_loops, signed, unsigned
 
 HIGHEST_PENALTY = 1e6  # times the least
 
@@ -98,7 +98,7 @@ def _sum_cost(t: CostTable) -> None:
         t.now.cost += (t.rows[at] + t.own[at]) / 2
 
 
-@kernel
+@kernel_with_short_loops
 def fill(t: CostTable) -> None:
     """From `cost`, `penalty` and `held` alone, which also clears the drift of rounding."""
     for at in range(len(t.rows)):
@@ -138,7 +138,7 @@ def _excess(t: CostTable, group: int, link: int) -> float:
     return excess
 
 
-@kernel
+@kernel_with_short_loops
 def true_cost(t: CostTable, raising: bool) -> float:
     """Infinite if a hard rule is broken. With `raising`, the penalties that are being paid then grow."""
     cost, raised = t.now.cost, False
@@ -170,7 +170,7 @@ def lower_penalties(t: CostTable) -> None:
     _sum_cost(t)
 
 
-@kernel
+@kernel_with_short_loops
 def count_pairs(t: CostTable, held: np.ndarray, pairs: np.ndarray) -> None:
     """Add to `pairs` the pairs of channels in each slot, for transceivers on the places `held`."""
     for one in range(len(held)):

@@ -12,7 +12,7 @@ import numpy as np
 from freqbench.heuristics.moves.clash_table import ClashTable, is_free, keep_if_best, move, move_cost
 from freqbench.heuristics.moves.configuration import OBJECTIVES, Configuration, obstacle
 from freqbench.instances.errors import InputError
-from freqbench.instances.runtime.compiled.jit import kernel, record
+from freqbench.instances.runtime.compiled.jit import inline, kernel, record
 from freqbench.instances.runtime.compiled.rng import below, uniform
 from freqbench.instances.runtime.compiled.slices import in_slices
 from freqbench.instances.runtime.method import Method, Run
@@ -32,6 +32,18 @@ class Options:
             raise InputError(f"cold ({self.cold:g}) is above hot ({self.hot:g})")
 
 
+@inline
+def _is_taken(change: int, temperature: float, rng: np.ndarray) -> bool:
+    """Metropolis's rule. Past 40 temperatures, the chance is below what `uniform` can tell from 0."""
+    if change <= 0:
+        return True
+    if change >= 40 * temperature:
+        return False
+    drawn, x = uniform(rng), change / temperature
+    # The start of its series is less than exp(x), and settles most draws sooner.
+    return drawn * (1 + x * (1 + x * (0.5 + x * 0.166))) < 1.001 and drawn < math.exp(-x)
+
+
 @kernel
 def _advance(t: ClashTable, schedule: Any, width: int, iterations: int) -> int:
     for done in range(iterations):
@@ -39,14 +51,9 @@ def _advance(t: ClashTable, schedule: Any, width: int, iterations: int) -> int:
             return done
         schedule.temperature *= schedule.cooling
         trx, new = below(t.rng, len(t.cell)), below(t.rng, width)
-        if is_free(t, t.cell[trx] * t.stride + new):
-            change = move_cost(t, trx, new)
-            # Past 40 temperatures, the chance is below what `uniform` can tell from 0.
-            if change <= 0 or (
-                change < 40 * schedule.temperature and uniform(t.rng) < math.exp(-change / schedule.temperature)
-            ):
-                move(t, trx, new)
-                keep_if_best(t)
+        if is_free(t, t.cell[trx] * t.stride + new) and _is_taken(move_cost(t, trx, new), schedule.temperature, t.rng):
+            move(t, trx, new)
+            keep_if_best(t)
     return iterations
 
 

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 from numba.core import event
 
-from freqbench.instances.compiling.kernels import inline, kernel, signed, unsigned
+from freqbench.instances.compiling.kernels import inline, kernel, kernel_with_short_loops, signed, unsigned
 from freqbench.instances.runtime.clock import CLOCK
 
-__all__ = ["inline", "kernel", "record", "signed", "unsigned"]
+__all__ = ["inline", "kernel", "kernel_with_short_loops", "record", "signed", "unsigned"]
 
 
 def record(**fields: float) -> Any:

@@ -14,7 +14,7 @@ def test_it_leaves_every_kernel_in_the_cache():
         ".".join([*path.relative_to(ROOT).with_suffix("").parts, name])
         for folder in FOLDERS
         for path in (ROOT / folder).rglob("*.py")
-        for name in re.findall(r"@kernel\ndef (\w+)", path.read_text(encoding="utf-8"))
+        for name in re.findall(r"@kernel\w*\ndef (\w+)", path.read_text(encoding="utf-8"))
     }
     outcome = cli_json("warm")
     kept = {name.rpartition("-")[0] for name in os.listdir(outcome["folder"])}
