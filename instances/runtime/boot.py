@@ -8,23 +8,25 @@ from contextlib import suppress
 from importlib import import_module
 
 
-def _end_with_parent(lifeline: int, child: int, tidy: str) -> None:
-    """The watcher: a process that waits for the parent to end. A thread could not, while a solver holds the GIL.
+if sys.platform != "win32":
 
-    Nothing is ever written to the pipe, so the read returns when it closes. On macOS, `poll` cannot tell that from
-    data on a pipe that is in use.
-    """
-    try:
-        os.closerange(0, 3)
-        os.read(lifeline, 1)
-        if os.getppid() == child:
-            with suppress(OSError):
-                os.kill(child, signal.SIGKILL)
-        if tidy:
-            module, _, name = tidy.partition(":")
-            getattr(import_module(module), name)()
-    finally:
-        os.killpg(0, signal.SIGKILL)
+    def _end_with_parent(lifeline: int, child: int, tidy: str) -> None:
+        """The watcher: a process that waits for the parent to end. A thread could not, while a solver holds the GIL.
+
+        Nothing is ever written to the pipe, so the read returns when it closes. On macOS, `poll` cannot tell that from
+        data on a pipe that is in use.
+        """
+        try:
+            os.closerange(0, 3)
+            os.read(lifeline, 1)
+            if os.getppid() == child:
+                with suppress(OSError):
+                    os.kill(child, signal.SIGKILL)
+            if tidy:
+                module, _, name = tidy.partition(":")
+                getattr(import_module(module), name)()
+        finally:
+            os.killpg(0, signal.SIGKILL)
 
 
 def main(path: str, module: str, tidy: str = "", lifeline: str = "") -> None:
@@ -32,7 +34,7 @@ def main(path: str, module: str, tidy: str = "", lifeline: str = "") -> None:
     # A scheduler sends SIGTERM to every process of a job, and Windows its Ctrl-Break to all on a console. The parent
     # then asks for the last results.
     signal.signal(getattr(signal, "SIGBREAK", signal.SIGTERM), lambda *_: None)
-    if lifeline:
+    if sys.platform != "win32":
         child = os.getpid()
         if not os.fork():
             _end_with_parent(int(lifeline), child, tidy)

@@ -3,6 +3,7 @@
 import codecs
 import os
 import select
+import sys
 import tempfile
 import time
 from collections.abc import Iterator
@@ -19,17 +20,25 @@ QUOTED = 160  # characters from the end of an output
 _END = b"\0end of output\0"
 
 
+def _new_terminal() -> tuple[int, int] | None:
+    if sys.platform != "win32":
+        import tty
+
+        with suppress(OSError):
+            ours, theirs = os.openpty()
+            tty.setraw(theirs)
+            return ours, theirs
+    return None
+
+
 class Stdout:
     """A pseudo-terminal where there is one, since C's and Python's output to a pipe or a file waits in a buffer."""
 
     def __init__(self) -> None:
-        try:
-            import tty
-
-            self._ours, self.theirs = os.openpty()
-            tty.setraw(self.theirs)
-            self._path = None
-        except (ImportError, OSError):
+        self._path = None
+        if terminal := _new_terminal():
+            self._ours, self.theirs = terminal
+        else:
             self.theirs, self._path = tempfile.mkstemp(dir=os.environ.get(SCRATCH))
             self._ours = os.open(self._path, os.O_RDONLY | getattr(os, "O_BINARY", 0))
         self.is_terminal = self._path is None
@@ -43,7 +52,7 @@ class Stdout:
 
     def rest(self) -> bytes:
         """After the program's end. A terminal hands text on with a delay, so we wait for a mark sent after it."""
-        if self._path is not None:
+        if sys.platform == "win32" or not self.is_terminal:
             return b"".join(iter(lambda: self.read(0), b""))
         data, mark, end = b"", _END, time.perf_counter() + 1
         os.set_blocking(self.theirs, False)
