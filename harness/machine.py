@@ -13,7 +13,8 @@ MOST_WORKERS = 16  # by default
 WORKER_MB = 500  # what a study's worker takes with its solver, on a small instance
 ENOUGH_MB = 2048  # for one run of a user's heuristic
 # Any other kind may be on a network, or be shared with the host of a container: NFS, Lustre, GPFS, SMB, 9p, FUSE.
-LOCAL_DISKS = {"apfs", "btrfs", "ext2", "ext3", "ext4", "f2fs", "hfs", "ntfs", "overlay", "refs", "tmpfs", "xfs", "zfs"}
+LOCAL_DISKS = {"apfs", "btrfs", "ext2", "ext3", "ext4", "f2fs", "hfs", "overlay", "tmpfs", "xfs", "zfs"}
+DRIVE_FIXED = 3
 
 
 class Quota(NamedTuple):
@@ -62,12 +63,15 @@ def default_memory_limit() -> float:
 
 def is_local(path: PathLike) -> bool:
     """Whether a file lies on a disk of this machine. False where that is in doubt."""
+    target = Path(path).resolve()
+    if sys.platform == "win32":  # a list of all drives would wait for those that are not connected
+        import ctypes
+
+        return ctypes.windll.kernel32.GetDriveTypeW(target.anchor) == DRIVE_FIXED
     import psutil
 
     with suppress(OSError, psutil.Error):
-        target = Path(path).resolve()
         above = [disk for disk in psutil.disk_partitions(all=True) if target.is_relative_to(disk.mountpoint)]
-        if above:  # of two mounts in one place the later one counts. Windows calls a network drive NTFS too
-            disk = max(reversed(above), key=lambda disk: len(disk.mountpoint))
-            return disk.fstype.lower() in LOCAL_DISKS and "remote" not in disk.opts.split(",")
+        if above:  # of two mounts in one place, the later one counts
+            return max(reversed(above), key=lambda disk: len(disk.mountpoint)).fstype in LOCAL_DISKS
     return False

@@ -35,11 +35,19 @@ COMMAND = [sys.executable, "-m", "freqbench.harness.cli"]
 WINDOWS = sys.platform == "win32"
 posix_only = pytest.mark.skipif(WINDOWS, reason="Windows has no such signals, shell or permissions")
 
-# Settings for a process that is to get Ctrl-C, which a background job ignores. Windows can aim only Ctrl-Break.
+# Settings for a process that is to get Ctrl-C: on Windows a console of its own, and else no background job's deafness.
 if WINDOWS:
-    CTRL_C, INTERRUPTIBLE = signal.CTRL_BREAK_EVENT, {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP}
+    INTERRUPTIBLE = {"creationflags": subprocess.CREATE_NO_WINDOW}
 else:
-    CTRL_C, INTERRUPTIBLE = signal.SIGINT, {"preexec_fn": lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)}
+    INTERRUPTIBLE = {"preexec_fn": lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)}
+
+
+def press_ctrl_c(process):
+    """On Windows it goes to every process on that console, as from the keyboard."""
+    if not WINDOWS:
+        return process.send_signal(signal.SIGINT)
+    steps = f"k.FreeConsole(); k.AttachConsole({process.pid}) and k.SetConsoleCtrlHandler(None, True) or exit(1)"
+    python(f"import ctypes; k = ctypes.windll.kernel32; {steps}; k.GenerateConsoleCtrlEvent(0, 0)")
 
 
 def limited(kind, amount):

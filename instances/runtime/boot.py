@@ -7,7 +7,6 @@ import sys
 from contextlib import suppress
 from importlib import import_module
 
-
 if sys.platform != "win32":
 
     def _end_with_parent(lifeline: int, child: int, tidy: str) -> None:

@@ -17,7 +17,7 @@ from freqbench.instances.derived.network import network
 from freqbench.instances.objectives import OBJECTIVES
 from freqbench.models.leasing.capacities import Sharing
 from tests.strategies import dense_problems, problems
-from tests.support import COMMAND, CTRL_C, INTERRUPTIBLE, close_to, hard_problem, truth
+from tests.support import COMMAND, INTERRUPTIBLE, close_to, hard_problem, press_ctrl_c, truth
 
 PAIRS = [(name, objective) for name in METHODS for objective in load(name).objectives]
 ONCE = [(name, next(o for o in ["violations", *OBJECTIVES] if (name, o) in PAIRS)) for name in METHODS]
@@ -159,7 +159,7 @@ def test_ctrl_c_delivers_the_best_plan_so_far(name, objective, tmp_path):
     )
     assert process.stderr.readline() == "started\n"
     time.sleep(0.5)
-    process.send_signal(CTRL_C)
+    press_ctrl_c(process)
     printed, complaints = process.communicate(timeout=30)
     if name not in ENDS_AT_ONCE:
         assert (process.returncode, complaints) == (130, "")

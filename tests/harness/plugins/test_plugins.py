@@ -18,7 +18,6 @@ from tests.strategies import problems
 from tests.support import (
     CASES,
     COMMAND,
-    CTRL_C,
     FIRST_FIT,
     INTERRUPTIBLE,
     WINDOWS,
@@ -27,6 +26,7 @@ from tests.support import (
     eventually,
     has_ended,
     posix_only,
+    press_ctrl_c,
 )
 
 PAIR = Problem([Cell("A"), Cell("B")], [("A", "B", 2)], name="pair")
@@ -209,7 +209,7 @@ def test_its_processes_end_when_the_study_does(here, killed):
     command = [*COMMAND, "gap", CASES / "span-1.json", "--heuristic", spec, "--seeds", "1", "--time-limit", "500"]
     with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, **INTERRUPTIBLE) as study:
         eventually((here / "pids").exists)
-        study.kill() if killed else study.send_signal(CTRL_C)
+        study.kill() if killed else press_ctrl_c(study)
         assert b"Traceback" not in study.stderr.read()
     assert killed or study.returncode == 130
     assert eventually(lambda: all(has_ended(int(pid)) for pid in (here / "pids").read_text().split()))

@@ -12,7 +12,7 @@ from freqbench.harness import gap, read_store, run_study
 from freqbench.harness.studies import running
 from freqbench.harness.studies.files import read_study
 from freqbench.instances import InputError, read, write
-from tests.support import CASES, COMMAND, FIRST_FIT, cli, cli_json, eventually, limited
+from tests.support import CASES, COMMAND, FIRST_FIT, WINDOWS, cli, cli_json, eventually, limited
 
 
 def study(folder, text):
@@ -165,21 +165,20 @@ def test_a_study_goes_on_to_the_same_values(tmp_path, mishap):
     assert all(any(run in s.runs for c in resumed.results for s in c.heuristics) for run in kept)
 
 
+@pytest.mark.skipif(WINDOWS, reason="it has drives, and no mounts")
 @pytest.mark.parametrize(
     ("mounts", "mode"),
     [
-        ([("root", "ext4", "rw")], "wal"),
-        ([("root", "NTFS", "rw,fixed")], "wal"),
-        ([("here", "nfs4", "rw"), ("root", "ext4", "rw")], "delete"),
-        ([("here", "xfs", "rw"), ("here", "lustre", "rw")], "delete"),
-        ([("root", "nfs", "rw"), ("here", "tmpfs", "rw")], "wal"),
-        ([("root", "NTFS", "rw,remote")], "delete"),
+        ([("root", "ext4")], "wal"),
+        ([("here", "nfs4"), ("root", "ext4")], "delete"),
+        ([("here", "xfs"), ("here", "lustre")], "delete"),
+        ([("root", "nfs"), ("here", "tmpfs")], "wal"),
         ([], "delete"),
     ],
 )
 def test_only_a_local_disk_gets_a_write_ahead_log(here, monkeypatch, mounts, mode):
     places, add, seen = {"root": here.anchor, "here": str(here.resolve())}, running.Store.add, set()
-    disks = [SimpleNamespace(mountpoint=places[place], fstype=kind, opts=opts) for place, kind, opts in mounts]
+    disks = [SimpleNamespace(mountpoint=places[place], fstype=kind) for place, kind in mounts]
     monkeypatch.setattr("psutil.disk_partitions", lambda all: disks)
 
     def add_and_look(store, *arguments):
