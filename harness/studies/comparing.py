@@ -4,7 +4,8 @@ import os
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from freqbench.harness.limits import DEFAULT_SECONDS
+from freqbench.harness.limits import DEFAULT_SECONDS, Workers, optional
+from freqbench.harness.machine import worker_processes
 from freqbench.harness.plugins.choosing import Heuristic, choose
 from freqbench.harness.reports.gap_report import GapReport
 from freqbench.harness.sampling.folders import pieces_or_itself
@@ -13,6 +14,7 @@ from freqbench.instances.formats.reading import as_problem
 from freqbench.instances.problem import Problem
 
 from .design import StudyMethod, design, run_limits, seeds_of
+from .local import start_ahead
 from .running import run_trials
 from .suite import default_suite
 
@@ -66,6 +68,8 @@ def gap(
         Interrupted: Ctrl-C. Its `result` holds the report of the finished runs.
     """
     limits, seeds = run_limits(time_limit, iterations, memory_limit), seeds_of(seeds)
+    if scheduler is None:
+        start_ahead(worker_processes(optional(Workers, workers, "workers")))
     specs = [heuristics] if isinstance(heuristics, str) or callable(heuristics) else heuristics
     methods = limits if specs is None else [StudyMethod(choose(spec), limits) for spec in specs]
     sources = [instances] if isinstance(instances, Problem | str | os.PathLike) else instances

@@ -17,6 +17,7 @@ from .design import Job
 
 WORKERS = Pool(f"{__package__}.worker")
 WAITING_SECONDS = 0.1  # at a time, as Ctrl-C does not end a wait on Windows
+STARTED_AHEAD = 2  # of more, some might get no job
 
 
 class Finished(NamedTuple):
@@ -29,6 +30,13 @@ class Finished(NamedTuple):
 
 
 Deliver = Callable[[Finished], Iterable[Job] | None]  # it may return further jobs
+
+
+def start_ahead(workers: int) -> None:
+    """The first workers do their imports while this process reads the instances and loads the methods."""
+    for _ in range(min(workers, STARTED_AHEAD) - len(WORKERS.idle)):
+        WORKERS.idle.append(child := Child(WORKERS.module))
+        child.send("import")
 
 
 class Local:

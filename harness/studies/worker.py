@@ -6,6 +6,7 @@ import os
 import queue
 import threading
 import traceback
+from importlib import import_module
 from typing import Any
 
 from freqbench.harness.attempt import STOPPING_SECONDS, Attempt, failed
@@ -44,6 +45,9 @@ class _Worker:
                     self.parent.send("done", *self._perform(job, self.problem), environment())
                 except Contradiction as error:
                     self.parent.send("contradiction", error)
+            elif job == "import":
+                import_module("numba")
+                import_module("scipy.sparse")
             elif job == "tidy":
                 close_idle_hosts()
                 self.parent.send("tidied")

@@ -1,5 +1,6 @@
 """The child's side of `running`."""
 
+import gc
 import logging
 import os
 import queue
@@ -75,6 +76,7 @@ def _receive(tasks: "queue.SimpleQueue[_Task]", parent: Parent) -> None:
 
 
 def serve() -> None:
+    gc.set_threshold(200_000)  # the collector would take a quarter of the time of importing the solvers
     tasks: queue.SimpleQueue[_Task] = queue.SimpleQueue()
     parent = Parent()
     logging.getLogger("freqbench").addHandler(LogForwarder(parent.send))
