@@ -14,7 +14,8 @@ SAME_KERNELS = {"order": "span", "violations": "span", "robust": "interference",
 
 class Backlog:
     """Runs go before references, so that instances finish one after another. Otherwise jobs keep their order.
-    But while the last waiting runs are made, one worker goes ahead to a reference, or all would soon wait for it.
+    But one worker goes ahead to a reference if that is the last, or if the runs of only one instance are left.
+    Otherwise all would soon wait for it.
 
     A method's first job under an objective may have kernels to compile, which like objectives share. So while one
     worker has such a job, the others prefer jobs that would not make them compile the same.
@@ -37,7 +38,7 @@ class Backlog:
         """For a free worker, while the others are `busy` with those."""
         compiling, queues = set(map(self._kernels, busy)) - {None}, [self._runs, self._references]
         last_instance = self._runs and self._runs[0][0].digest == self._runs[-1][0].digest
-        if last_instance and busy and not any(job.is_reference for job in busy):
+        if (last_instance or len(self._references) == 1) and busy and not any(job.is_reference for job in busy):
             queues.reverse()
         ahead = list(islice(((queue, place) for queue in queues for place in range(len(queue))), LOOK_AHEAD))
         queue, place = next((at for at in ahead if self._kernels(at[0][at[1]][0]) not in compiling), ahead[0])

@@ -159,3 +159,13 @@ def test_two_workers_do_not_start_on_the_same_kernels():
     backlog.add(runs := one.methods[0][1])
     assert [backlog.take(), backlog.take(runs[:1]), backlog.take(runs[:1])] == [runs[0], two.reference, runs[1]]
     assert not backlog
+
+
+def test_the_last_reference_starts_while_runs_are_left():
+    dsatur = [StudyMethod(choose("dsatur"), run_limits())]
+    trials = design([read(name) for name in ("hex", "square", "8.150.30", "8.150.20")], dsatur, [0, 1])
+    runs = [job for trial in trials[:2] for job in trial.methods[0][1]]
+    for references, first in ((trials[2:], runs[1]), (trials[3:], trials[3].reference)):
+        backlog = Backlog([*runs, *(trial.reference for trial in references)])
+        backlog.note_finished(runs[0])
+        assert [backlog.take(), backlog.take(runs[:1])] == [runs[0], first]
