@@ -25,20 +25,22 @@ class _KernelLibrary(codegen.JITCodeLibrary):
     unrolls = True
 
     def add_ir_module(self, module: Any) -> None:
-        """No array overlaps a state. Knowing that, LLVM keeps its fields in registers while arrays change."""
-        for function in module.functions if module.name != _ENTRY else ():
-            for argument in function.args if not function.is_declaration else ():
-                if state := self.states.get(argument.name):
-                    argument.add_attribute("noalias")
-                    argument.attributes.dereferenceable, argument.attributes.align = state.size, WORD
+        for function in (each for each in module.functions if not each.is_declaration):
+            if module.name == _ENTRY:  # it only unpacks the arguments, and is left as it is
+                function.attributes.add("noinline")
+                function.attributes.add("optnone")
+            else:
+                self._mark_states(function)
         super().add_ir_module(module)
 
+    def _mark_states(self, function: Any) -> None:
+        """No array overlaps a state. Knowing that, LLVM keeps its fields in registers while arrays change."""
+        for argument in function.args:
+            if state := self.states.get(argument.name):
+                argument.add_attribute("noalias")
+                argument.attributes.dereferenceable, argument.attributes.align = state.size, WORD
+
     def add_llvm_module(self, module: Any) -> None:
-        """The entry only unpacks the arguments, and is left as it is."""
-        for function in module.functions if module.name == _ENTRY else ():
-            if not function.is_declaration:
-                function.add_function_attribute("noinline")
-                function.add_function_attribute("optnone")
         self._final_module.link_in(module)
 
     def _optimize_final_module(self) -> None:
