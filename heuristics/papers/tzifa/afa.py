@@ -67,8 +67,9 @@ def _greedy(run: Run, _: object) -> None:
     if (sets := maximal_sets(net, run.interrupted)) is not None:
         return _allocate_among(run, sets)
     groups = exclusive_groups(net.neighbours) or [[0]]
-    starts = np.cumsum([0, *map(len, groups)])
-    rows = sparse.csr_array((np.ones(starts[-1]), np.concatenate(groups), starts), shape=(len(groups), len(net)))
+    starts = np.cumsum([0, *map(len, groups)], dtype=np.int32)  # `milp` of SciPy 1.13 takes no wider indices
+    members = np.concatenate(groups, dtype=np.int32)
+    rows = sparse.csr_array((np.ones(starts[-1]), members, starts), shape=(len(groups), len(net)))
 
     def problem_a(gains: np.ndarray) -> np.ndarray:
         chosen = optimize.milp(
