@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from freqbench.harness.results import Comparison, Published, Result, StudyResults, kind_of_error
-from freqbench.harness.text_tables import bound_text, number
+from freqbench.harness.text_tables import bound_text, counted, number
 from freqbench.instances.objectives import OBJECTIVES
 
 from .figures import LATE, NO_PLAN
@@ -33,10 +33,10 @@ def setting(report: StudyResults) -> list[str]:
 def _machine(environment: dict[str, Any]) -> str:
     units = {"cpu_quota": "cores", "memory_quota_gb": "GB"}
     quotas = " and ".join(f"{environment[key]:g} {unit}" for key, unit in units.items() if environment.get(key))
+    words = {"cores": counted(environment["cores"], "core"), "quota": quotas and f" (under a quota of {quotas})"}
     return (
-        "Machine: {processor}, {cores} cores, {memory_gb:g} GB{quota}, {system}; "
-        "freqbench {freqbench}, Python {python}."
-    ).format(**environment, quota=quotas and f" (under a quota of {quotas})")
+        "Machine: {processor}, {cores}, {memory_gb:g} GB{quota}, {system}; freqbench {freqbench}, Python {python}."
+    ).format(**environment | words)
 
 
 def on_published(report: StudyResults) -> Iterator[str]:
