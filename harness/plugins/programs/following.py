@@ -183,6 +183,7 @@ def _quoted(printed: str, file: PlanFile | None, stderr: IO[bytes]) -> str:
     stderr.seek(max(0, stderr.seek(0, os.SEEK_END) - QUOTED - 1))
     texts = {"on stderr": stderr.read().decode(errors="replace"), "it printed": printed}
     texts["it wrote"] = file.text.tail if file else ""
+    texts = {where: text.replace("\r\n", "\n") for where, text in texts.items()}
     shown = {
         where: "…" * (len(text) > QUOTED) + text[-QUOTED:].strip() for where, text in texts.items() if text.strip()
     }
