@@ -1,14 +1,15 @@
 """A report in the terminal: the summary of each method, and the gap table."""
 
-from dataclasses import replace
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 from rich import box
-from rich.console import Group, RenderableType
+from rich.console import Console, ConsoleOptions, Group, RenderableType, RenderResult
 from rich.table import Table
 from rich.text import Text
 
 from freqbench.harness.results import Comparison, StudyResults
-from freqbench.harness.text_tables import plain_table
+from freqbench.harness.text_tables import UNWRAPPED, plain_table
 
 from . import tables
 from .figures import reference_lines
@@ -39,20 +40,51 @@ class RunningTable:
         return Group(self.rows(report), *_summary(report)[:1], _notes(report))
 
 
+@dataclass(frozen=True)
+class _Either:
+    """The first form where it fits the terminal, or nearly so, and else the second."""
+
+    wide: Table
+    narrow: RenderableType
+    spare: int = 0  # columns that the first may lose
+
+    def __rich_console__(self, console: Console, options: ConsoleOptions) -> RenderResult:
+        needed = console.measure(self.wide, options=options.update_width(10 * UNWRAPPED)).maximum
+        yield self.wide if needed - self.spare <= options.max_width else self.narrow
+
+
 def _summary(report: StudyResults) -> list[RenderableType]:
     summary = tables.summary_table(report)
-    return [plain_table(summary.headings, rows), Text()] if (rows := summary.groups[0].rows) else []
+    if not (rows := summary.groups[0].rows):
+        return []
+    narrow = plain_table([heading.replace(" ", "\n") for heading in summary.headings], rows)
+    narrow.padding = (0, 0, 0, 0)
+    return [_Either(plain_table(summary.headings, rows), narrow), Text()]
 
 
-def _gaps(report: StudyResults, aligned: bool = False) -> Table:
-    gaps, widths = tables.gap_table(report), WIDTHS if aligned else {}
-    table = Table(box=box.HORIZONTALS, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0), show_lines=True)
-    table.add_column("Instance", overflow="fold", min_width=widths.get("Instance"))
-    table.add_column(gaps.headings[0], no_wrap=True, max_width=60, min_width=widths.get(gaps.headings[0]))
-    for heading in gaps.headings[1:]:
-        table.add_column(heading, justify="right", no_wrap=True, min_width=widths.get(heading))
+def _gaps(report: StudyResults, aligned: bool = False) -> RenderableType:
+    """Each instance stands to the left of its rows, or above them where that leaves it too little room."""
+    gaps, longest = tables.gap_table(report), 0
+    wide, narrow = _empty_table(["Instance", *gaps.headings], WIDTHS if aligned else {}), list[RenderableType]()
     for (rows, _), comparison in zip(gaps.groups, report.results):
-        table.add_row(_about(comparison), *(Text("\n".join(column)) for column in zip(*rows)))
+        about, columns = _about(comparison), [Text("\n".join(column)) for column in zip(*rows)]
+        wide.add_row(Text("\n").join(about), *columns)
+        (alone := _empty_table(gaps.headings, {})).add_row(*columns)
+        line = ", ".join(text.plain for text in about[1:]).replace(", (", " (")
+        narrow += [Text(), about[0], Text(line), alone]
+        longest = max(longest, *map(len, about))
+    return _Either(wide, Group(*narrow[1:]), spare=max(0, longest - WIDTHS["Instance"]))
+
+
+def _empty_table(headings: Sequence[str], widths: dict[str, int]) -> Table:
+    table = Table(box=box.HORIZONTALS, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0), show_lines=True)
+    names = 2 if headings[0] == "Instance" else 1
+    for place, heading in enumerate(headings):
+        if place >= names:
+            table.add_column(heading, justify="right", no_wrap=True, min_width=widths.get(heading))
+        else:  # the first of them gives way
+            table.add_column(heading, overflow="fold", no_wrap=place > 0, max_width=60 if place else None)
+            table.columns[-1].min_width = widths.get(heading)
     return table
 
 
@@ -61,6 +93,6 @@ def _notes(report: StudyResults) -> Text:
     return Text("\n".join(["", *gaps.notes, *summary.notes]))
 
 
-def _about(comparison: Comparison) -> Text:
+def _about(comparison: Comparison) -> list[Text]:
     lines = [f"{comparison.reference.sense} {comparison.objective}", *reference_lines(comparison.reference)]
-    return Text.assemble((comparison.instance, "bold"), "\n", "\n".join(lines))
+    return [Text.assemble((comparison.instance, "bold")), *map(Text, lines)]

@@ -1,6 +1,7 @@
 """Every form of a report says the same, and each study gets its own."""
 
 import csv
+import io
 import json
 import os
 import signal
@@ -11,6 +12,7 @@ from contextlib import suppress
 import networkx as nx
 import psutil
 import pytest
+from rich.console import Console
 
 from freqbench.harness import Interrupted, gap, read_store, run_study
 from freqbench.harness.studies import running
@@ -155,3 +157,12 @@ def test_sigterm_saves_the_best_plan(here, whom):
         printed = json.loads(process.stdout.read())
     assert (process.returncode, printed["error"]) == (143, None)
     assert check(read("ring.json"), read_plan("plan.json")).value == printed["value"] == 5
+
+
+@pytest.mark.parametrize("columns", [80, 100, 200])
+def test_a_terminal_of_any_width_keeps_names_and_figures_whole(columns):
+    report = gap(["tzifa", "gozupek:balanced=4"], ["afa-partition", "reactive:variant=M1", "best"], seeds=1)
+    (console := Console(file=io.StringIO(), width=columns)).print(report)
+    text = console.file.getvalue()
+    assert max(map(len, text.splitlines())) <= columns
+    assert set(str(report).replace(",", "").replace("─", "").split()) <= set(text.replace(",", "").split())
