@@ -33,10 +33,10 @@ def setting(report: StudyResults) -> list[str]:
 def _machine(environment: dict[str, Any]) -> str:
     units = {"cpu_quota": "cores", "memory_quota_gb": "GB"}
     quotas = " and ".join(f"{environment[key]:g} {unit}" for key, unit in units.items() if environment.get(key))
-    words = environment | {"cores": counted(environment["cores"], "core")}
+    cores = counted(environment["cores"], "core")
     return (
-        "Machine: {processor}, {cores}, {memory_gb:g} GB{quota}, {system}; freqbench {freqbench}, Python {python}."
-    ).format(**words, quota=quotas and f" (under a quota of {quotas})")
+        "Machine: {processor}, {count}, {memory_gb:g} GB{quota}, {system}; freqbench {freqbench}, Python {python}."
+    ).format(**environment, count=cores, quota=quotas and f" (under a quota of {quotas})")
 
 
 def on_published(report: StudyResults) -> Iterator[str]:
