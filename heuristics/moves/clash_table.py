@@ -72,10 +72,16 @@ def _remove_conflict(t: ClashTable, trx: int) -> None:
 
 
 @inline
+def _is_held_with(t: ClashTable, entry: int, count: int) -> bool:
+    """In one comparison, as the processor could not predict a branch on the flag alone."""
+    return entry & (t.held + t.tabu - 1) == t.held + count
+
+
+@inline
 def _raise(t: ClashTable, slot: Any) -> None:
     entry = signed(t.entry[slot]) + 1
     t.entry[slot] = entry
-    if entry & t.held and entry & (t.tabu - 1) == 2:
+    if _is_held_with(t, entry, 2):
         _add_conflict(t, t.holder[slot])
 
 
@@ -83,7 +89,7 @@ def _raise(t: ClashTable, slot: Any) -> None:
 def _lower(t: ClashTable, slot: Any) -> None:
     entry = signed(t.entry[slot]) - 1
     t.entry[slot] = entry
-    if entry & t.held and entry & (t.tabu - 1) == 1:
+    if _is_held_with(t, entry, 1):
         _remove_conflict(t, t.holder[slot])
 
 
