@@ -1,6 +1,6 @@
 """A report in the terminal: the summary of each method, and the gap table."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 from rich import box
@@ -45,46 +45,56 @@ class _Either:
     """The first form where it fits the terminal, or nearly so, and else the second."""
 
     wide: Table
-    narrow: RenderableType
+    narrow: Callable[[], RenderableType]
     spare: int = 0  # columns that the first may lose
 
     def __rich_console__(self, console: Console, options: ConsoleOptions) -> RenderResult:
         needed = console.measure(self.wide, options=options.update_width(10 * UNWRAPPED)).maximum
-        yield self.wide if needed - self.spare <= options.max_width else self.narrow
+        yield self.wide if needed - self.spare <= options.max_width else self.narrow()
 
 
 def _summary(report: StudyResults) -> list[RenderableType]:
     summary = tables.summary_table(report)
     if not (rows := summary.groups[0].rows):
         return []
-    narrow = plain_table([heading.replace(" ", "\n") for heading in summary.headings], rows)
-    narrow.padding = (0, 0, 0, 0)
+
+    def narrow() -> Table:
+        table = plain_table([heading.replace(" ", "\n") for heading in summary.headings], rows)
+        table.padding = (0, 0, 0, 0)
+        return table
+
     return [_Either(plain_table(summary.headings, rows), narrow), Text()]
 
 
 def _gaps(report: StudyResults, aligned: bool = False) -> RenderableType:
     """Each instance stands to the left of its rows, or above them where that leaves it too little room."""
-    gaps, longest = tables.gap_table(report), 0
-    wide, narrow = _empty_table(["Instance", *gaps.headings], WIDTHS if aligned else {}), list[RenderableType]()
-    for (rows, _), comparison in zip(gaps.groups, report.results):
-        about, columns = _about(comparison), [Text("\n".join(column)) for column in zip(*rows)]
-        wide.add_row(Text("\n").join(about), *columns)
-        (alone := _empty_table(gaps.headings, {})).add_row(*columns)
-        line = ", ".join(text.plain for text in about[1:]).replace(", (", " (")
-        narrow += [Text(), about[0], Text(line), alone]
-        longest = max(longest, *map(len, about))
-    return _Either(wide, Group(*narrow[1:]), spare=max(0, longest - WIDTHS["Instance"]))
+    gaps = tables.gap_table(report)
+    abouts = [_about(comparison) for comparison in report.results]
+    columns = [[Text("\n".join(column)) for column in zip(*rows)] for rows, _ in gaps.groups]
+    method, *figures = gaps.headings
+    wide = _empty_table(["Instance", method], figures, WIDTHS if aligned else {})
+    for about, cells in zip(abouts, columns):
+        wide.add_row(Text("\n").join(about), *cells)
+
+    def narrow() -> Group:
+        parts: list[RenderableType] = []
+        for (name, *facts), cells in zip(abouts, columns):
+            (table := _empty_table([method], figures, {})).add_row(*cells)
+            parts += [Text(), name, Text(", ".join(text.plain for text in facts).replace(", (", " (")), table]
+        return Group(*parts[1:])
+
+    longest = max((len(line) for about in abouts for line in about), default=0)
+    return _Either(wide, narrow, spare=max(0, longest - WIDTHS["Instance"]))
 
 
-def _empty_table(headings: Sequence[str], widths: dict[str, int]) -> Table:
+def _empty_table(names: Sequence[str], figures: Sequence[str], widths: dict[str, int]) -> Table:
+    """The first column of names gives way where room is short."""
     table = Table(box=box.HORIZONTALS, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0), show_lines=True)
-    names = 2 if headings[0] == "Instance" else 1
-    for place, heading in enumerate(headings):
-        if place >= names:
-            table.add_column(heading, justify="right", no_wrap=True, min_width=widths.get(heading))
-        else:  # the first of them gives way
-            table.add_column(heading, overflow="fold", no_wrap=place > 0, max_width=60 if place else None)
-            table.columns[-1].min_width = widths.get(heading)
+    table.add_column(names[0], overflow="fold", min_width=widths.get(names[0]))
+    for heading in names[1:]:
+        table.add_column(heading, overflow="fold", no_wrap=True, min_width=widths.get(heading), max_width=60)
+    for heading in figures:
+        table.add_column(heading, justify="right", no_wrap=True, min_width=widths.get(heading))
     return table
 
 
