@@ -68,7 +68,7 @@ def gap(
         Interrupted: Ctrl-C. Its `result` holds the report of the finished runs.
     """
     limits, seeds = run_limits(time_limit, iterations, memory_limit), seeds_of(seeds)
-    if scheduler is None:
+    if scheduler is None and store is None:  # a store may leave nothing to run
         start_ahead(worker_processes(optional(Workers, workers, "workers")))
     specs = [heuristics] if isinstance(heuristics, str) or callable(heuristics) else heuristics
     methods = limits if specs is None else [StudyMethod(choose(spec), limits) for spec in specs]
