@@ -1,4 +1,3 @@
-import gc
 import os
 import sys
 from pathlib import Path
@@ -7,11 +6,12 @@ import pytest
 from hypothesis import HealthCheck, Phase, settings
 from hypothesis.internal.conjecture import providers
 
+from freqbench.instances.runtime.collector import collect_garbage_seldom
+
 # Hypothesis also draws the literals of whichever modules a worker has imported so far, which would undo the seed.
 providers._get_local_constants = lambda: providers._local_constants
 
-# As the command line does: the collector would spend much of the run walking the objects that imports make.
-gc.set_threshold(200_000)
+collect_garbage_seldom()
 
 # The tests start hundreds of interpreters. Without bytecode files each would compile our source anew.
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)

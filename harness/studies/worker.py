@@ -1,6 +1,5 @@
 """A worker process: it performs one job after another."""
 
-import gc
 import logging
 import os
 import queue
@@ -17,6 +16,7 @@ from freqbench.harness.registry import Choice, load
 from freqbench.harness.results import Result
 from freqbench.instances.errors import Contradiction, InputError
 from freqbench.instances.problem import Problem
+from freqbench.instances.runtime.collector import collect_garbage_seldom
 from freqbench.instances.runtime.findings import Findings
 from freqbench.instances.runtime.processes import LogForwarder, Parent
 from freqbench.models.backends import warm_up
@@ -84,7 +84,7 @@ class _Worker:
 
 
 def serve() -> None:
-    gc.set_threshold(200_000)  # the collector would walk the objects of imports and of the compiler again and again
+    collect_garbage_seldom()
     worker = _Worker()
     logging.getLogger("freqbench").addHandler(LogForwarder(worker.parent.send))
     threading.Thread(target=worker.listen, daemon=True).start()

@@ -1,6 +1,5 @@
 """The child's side of `running`."""
 
-import gc
 import logging
 import os
 import queue
@@ -13,6 +12,7 @@ from typing import Any
 
 from freqbench.instances.errors import Contradiction, InputError
 from freqbench.instances.runtime.clock import CLOCK
+from freqbench.instances.runtime.collector import collect_garbage_seldom
 from freqbench.instances.runtime.findings import Findings
 from freqbench.instances.runtime.method import Run
 from freqbench.instances.runtime.processes import LogForwarder, Parent
@@ -76,7 +76,7 @@ def _receive(tasks: "queue.SimpleQueue[_Task]", parent: Parent) -> None:
 
 
 def serve() -> None:
-    gc.set_threshold(200_000)  # the collector would take a quarter of the time of importing the solvers
+    collect_garbage_seldom()
     tasks: queue.SimpleQueue[_Task] = queue.SimpleQueue()
     parent = Parent()
     logging.getLogger("freqbench").addHandler(LogForwarder(parent.send))
