@@ -8,8 +8,6 @@ from typing import Any
 
 import typer
 
-from freqbench.instances.runtime.collector import collect_garbage_seldom
-
 from . import bounding, checking, comparing, converting, listing, planning, solving, studying, traffic
 from .commands import GroupedHelp, as_command
 
@@ -66,7 +64,7 @@ def _terminate(*_: object) -> None:
 def main() -> None:
     # BLAS would start a thread on every core, whatever --workers says.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    collect_garbage_seldom()
+    gc.set_threshold(200_000)  # as `collect_garbage_seldom`, whose import would make `--help` load pydantic
     signal.signal(signal.SIGTERM, _terminate)
     if sys.platform == "win32":
         signal.signal(signal.SIGBREAK, signal.default_int_handler)
