@@ -79,5 +79,7 @@ def stopping() -> None:
 
 
 if __name__ == "__main__":
+    # A shell's background job ignores Ctrl-C, and so would the commands started here.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     start_up()
     stopping()

@@ -5,7 +5,7 @@ import json
 import subprocess
 import time
 
-from common import COMMAND, WORKERS, data_folder, heading, listed, row, towards
+from common import COMMAND, SEEDS, WORKERS, data_folder, heading, listed, row, spread, towards
 
 from freqbench.harness import bound, solve
 from freqbench.harness.text_tables import bound_text, number
@@ -16,18 +16,22 @@ ENCODED = ["GEOM40a", "GEOM50a", "GEOM60b", "GEOM80a", "GEOM80b", "GEOM120", "my
 
 
 def _proofs(family: str, only: list[str], seconds: float) -> None:
-    heading("instance", "listed", "`solve`", "bound", "from", f"seconds of {seconds:g}")
+    heading("instance", "listed", "`solve`", "bound", "from", "seeds that prove it", f"seconds of {seconds:g}")
     for problem, value in listed(family, only):
-        result = solve(problem, time_limit=seconds, workers=WORKERS)
-        figures = map(number, (value, result.value, result.bound))
-        row([problem.name.removesuffix(".col"), *figures, result.proof, f"{result.seconds:.1f}"])
+        results = [solve(problem, time_limit=seconds, workers=WORKERS, seed=seed) for seed in SEEDS]
+        figures = spread([r.value for r in results]), spread([r.bound for r in results])
+        proofs = ", ".join(dict.fromkeys(str(r.proof) for r in results))
+        proved = ", ".join(str(r.seed) for r in results if r.status == "optimal")
+        times = spread([r.seconds for r in results], 3)
+        row([problem.name.removesuffix(".col"), number(value), *figures, proofs, proved, times])
 
 
 def _searches(family: str, only: list[str], seconds: float) -> None:
     heading("instance", "listed", "`best`", f"seconds of {seconds:g}")
     for problem, value in listed(family, only):
-        result = towards(problem, value, seconds)
-        row([problem.name.removesuffix(".col"), number(value), number(result.value), f"{result.seconds:.1f}"])
+        results = [towards(problem, value, seconds, seed) for seed in SEEDS]
+        figures = spread([r.value for r in results]), spread([r.seconds for r in results], 2)
+        row([problem.name.removesuffix(".col"), number(value), *figures])
 
 
 def philadelphia(only: list[str], seconds: float) -> None:

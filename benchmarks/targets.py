@@ -2,26 +2,25 @@
 
 import argparse
 import csv
+import math
 from functools import partial
 from operator import truediv
 from pathlib import Path
 
 from common import CASES, SEEDS, WORKERS, MemoryWatch, data_folder, heading, listed, row, spread, towards
 
-from freqbench.harness import Result, fewest_carriers, reconfigure, solve
+from freqbench.harness import fewest_carriers, reconfigure, solve
 from freqbench.harness.text_tables import number
 from freqbench.instances import read, write_plan
 
 
-def show(result: Result, reference: float) -> None:
-    ratio = "-" if result.value is None else f"{result.value / reference:.3f}"
-    row([result.instance, result.objective, number(reference), number(result.value), ratio, f"{result.seconds:.1f}"])
-
-
 def celar(only: list[str]) -> None:
-    heading("instance", "objective", "listed", "`best`", "ratio", "seconds of 60")
+    heading("instance", "objective", "listed", "`best`", "seconds of 60")
     for problem, value in listed("celar", only):
-        show(towards(problem, value, 60), value)
+        results = [towards(problem, value, 60, seed) for seed in SEEDS]
+        values = [math.inf if result.value is None else result.value for result in results]
+        times = [result.seconds for result in results]
+        row([problem.name, problem.objective, number(value), spread(values, 9), spread(times, 2)])
 
 
 def cost259(only: list[str], plans: Path | None = None) -> None:
