@@ -79,7 +79,8 @@ def bounds(only: list[str], seconds: float) -> None:
         found = bound(problem, time_limit=seconds, workers=WORKERS).to_dict()
         gap = f"{(value - found['bound']) / found['bound']:.0%}" if found["bound"] else "-"
         figures = [number(value), bound_text(found["bound"], found["sense"]), gap]
-        row([problem.name, *figures, found["method"], check_bound(problem, found).valid])
+        holds = check_bound(problem, found).valid if found["certificate"] else "there is none"
+        row([problem.name, *figures, found["method"], holds])
 
 
 if __name__ == "__main__":
