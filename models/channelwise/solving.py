@@ -84,6 +84,8 @@ class _Solver:
             if paths.bound < complete_below:
                 useful = classes[paths.through() < complete_below + self.margin]
                 self._raise_threshold(Paths(self.run, self.costs, useful, prices), complete_below)
+            if self.margin > CLOSE * self.scale and complete_below > self.scale:
+                raise TooLarge("rounding could hide what is left of the gap")
             if (room := room * MORE_CLASSES) > MOST_CLASSES:
                 raise TooLarge(
                     f"a better plan could put over {MOST_CLASSES // 2:,} different sets of cells on a channel"

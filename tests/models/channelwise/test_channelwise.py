@@ -106,6 +106,22 @@ def test_tiny_costs_are_told_apart_beside_huge_ones(seed):
     assert solved_whole(problem, seed) == close_to(truth(problem).value)
 
 
+@pytest.mark.parametrize("seed", [157, 182])
+def test_it_proves_networks_that_fill_their_band(seed):
+    """Raising all prices alike then changes no bound, and rounding may seem to reward it."""
+    rng = random.Random(seed)
+    ids = "ABCDEFG"[: rng.randint(3, 7)]
+    cells, scale = [Cell(name, demand=rng.choice([1, 1, 2])) for name in ids], rng.choice([1, 1e9, 1e-6])
+    problem = Problem(
+        cells,
+        [(a, b, 1) for a, b in combinations(ids, 2)],
+        objective=rng.choice(["interference", "robust"]),
+        channels=sum(cell.demand for cell in cells) + rng.choice([0, 0, 1]),
+        interference=[(*pair, scale * rng.random(), scale * rng.random()) for pair in permutations(ids, 2)],
+    )
+    assert solve(problem, "channelwise", workers=1).status == "optimal"
+
+
 @given(SEEDS)
 @settings(max_examples=settings.default.max_examples // 4)
 def test_it_agrees_with_cpsat_on_larger_problems(seed):
@@ -136,6 +152,13 @@ def test_it_says_why_it_gives_up_and_auto_goes_on(monkeypatch, caplog):
     assert solve(problem, "channelwise").status == "feasible"
     assert "channelwise gives up, as too many sets of cells could share a channel" in caplog.text
     assert solve(problem).status == "optimal"
+
+
+def test_it_names_rounding_where_that_leaves_a_gap(monkeypatch, caplog):
+    monkeypatch.setattr("freqbench.models.channelwise.solving.ROUNDING", 1e-4)
+    result = solve("RGG_10", "channelwise")
+    assert result.status == "feasible" and result.bound < result.value
+    assert "channelwise gives up, as rounding could hide" in caplog.text
 
 
 def test_auto_has_a_bound_where_no_exact_method_gets_one(monkeypatch):
@@ -181,3 +204,7 @@ def test_the_ascent_finds_the_top_of_a_function_with_corners():
         return -weights @ abs(point - top), -weights * np.sign(point - top)
 
     assert ascend(oracle, np.zeros(8), 1.0, 1000, np.inf) == pytest.approx(top, abs=1e-2)
+
+
+def test_the_ascent_does_not_follow_a_ray_that_hardly_rises():
+    assert ascend(lambda point: (1e-12 * point.sum(), np.full(3, 1e-12)), np.zeros(3), 1.0, 1000, 5.0).max() < 10_000
