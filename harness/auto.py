@@ -3,7 +3,7 @@
 1. The opening runs on all workers. Its shares are of the whole time limit.
 2. Half of the workers, rounded down, then run `best`. The others take the first steps and then follow a schedule.
    Their shares are of the time that is left when a step starts. Each side sees the other's plans and bounds, and
-   all stop when the gap closes.
+   all stop when the gap closes. On a large network under costs, this starts anew if the first plan comes only now.
 3. Under `solve`, a proof that rests on one solver then gets a certificate if that is asked for (`certifying.py`), or
    a second proof if that is cheap (`confirming.py`).
 
@@ -65,10 +65,14 @@ def _few_transceivers(run: Run) -> bool:
     return free_transceivers(run.problem) <= FEW_TRANSCEIVERS
 
 
+def _large_under_costs(run: Run) -> bool:
+    many = free_transceivers(run.problem) > MANY_TRANSCEIVERS
+    return run.problem.objective in ("violations", "interference", "robust") and many
+
+
 def _out_of_reach(run: Run) -> bool:
     """Without a plan an exact model is still of use, as it may find one or refute."""
-    many = free_transceivers(run.problem) > MANY_TRANSCEIVERS
-    return run.problem.objective in ("violations", "interference", "robust") and many and bool(run.findings.plan)
+    return _large_under_costs(run) and bool(run.findings.plan)
 
 
 def _far_from_closing(run: Run) -> bool:
@@ -248,17 +252,25 @@ def _follow_schedule(log: list[Outcome] | None, searching: Run, run: Run) -> Non
         searching.stop.set()
 
 
-def close_gap(run: Run, log: list[Outcome] | None = None) -> None:
-    """With a `log` it follows the schedules of `bound`, and notes there what each bound reached."""
-    limit = run.seconds_left()
-    for step in next(opening for opening in OPENINGS if opening.fits(run, log is not None)).steps:
-        step.take(run, Context(log), limit)
+def _prove_beside_a_search(run: Run, log: list[Outcome] | None) -> None:
     if not run.interrupted():
         beside = 0 if log is not None and _far_from_closing(run) else run.workers // 2
         searching = run.part(seed=run.seed + 1, workers=beside, open_ended=False)
         proving = partial(_follow_schedule, log, searching), run.part(workers=run.workers - searching.workers)
         side_by_side(proving, *([(search, searching)] if searching.workers else []))
-    if run.findings.infeasible and run.findings.evidence is None:
+
+
+def close_gap(run: Run, log: list[Outcome] | None = None) -> None:
+    """With a `log` it follows the schedules of `bound`, and notes there what each bound reached."""
+    limit, known = run.seconds_left(), run.findings
+    for step in next(opening for opening in OPENINGS if opening.fits(run, log is not None)).steps:
+        step.take(run, Context(log), limit)
+    lacks_a_plan = known.plan is None and _large_under_costs(run)
+    if lacks_a_plan:  # once it has one, an exact model of the whole would only take time and memory
+        _prove_beside_a_search(run.part(until=lambda: known.plan is not None), log)
+    if not lacks_a_plan or known.plan is not None:
+        _prove_beside_a_search(run, log)
+    if known.infeasible and known.evidence is None:
         explain_infeasibility(run)
 
 

@@ -2,6 +2,7 @@
 
 import pytest
 
+from freqbench.harness import auto
 from freqbench.harness.auto import schedule_for
 from freqbench.harness.steps import Context, Step
 from freqbench.instances import Cell, Problem, read
@@ -37,6 +38,26 @@ def test_the_schedule_for_each_kind_of_problem(problem, seconds, planned, kind, 
             run.findings.offer(first_fit(problem))
         schedule, exact = schedule_for(run)
     assert (schedule.kind, exact and exact.name) == (kind, method)
+
+
+@pytest.mark.parametrize(("bounding", "workers"), [(False, 1), (True, 2)])
+@pytest.mark.parametrize("plan_comes", [True, False])
+def test_a_large_network_changes_its_schedule_with_a_late_first_plan(monkeypatch, plan_comes, bounding, workers):
+    cells, interference = [Cell(str(n)) for n in range(120)], [(str(n), str(n + 1), 1, 1) for n in range(119)]
+    problem, chosen = Problem(cells, objective="interference", channels=3, interference=interference), []
+
+    def follow(log, searching, run):
+        chosen.append((schedule_for(run)[0].kind, run.workers))
+        if plan_comes and len(chosen) == 1:
+            run.findings.offer(first_fit(problem))
+            assert run.interrupted()
+
+    monkeypatch.setattr(auto, "OPENINGS", [auto.Opening(lambda run, bounding: True, [])])
+    monkeypatch.setattr(auto, "search", lambda run: None)
+    monkeypatch.setattr(auto, "_follow_schedule", follow)
+    with CLOCK.paused():
+        auto.close_gap(new_run(problem, workers=2, deadline=CLOCK.now() + 60), [] if bounding else None)
+    assert chosen == [("any other", 1), *[("no exact method fits", workers)] * plan_comes]
 
 
 @pytest.mark.parametrize(("limits", "seconds"), [((), 6), ((0.25,), 2), ((0.25, 0.5), 0.5)])
