@@ -2,6 +2,7 @@
 
 import random
 from dataclasses import replace
+from functools import cache, lru_cache
 from itertools import combinations, combinations_with_replacement, permutations, product
 
 from hypothesis import strategies as st
@@ -25,11 +26,23 @@ _PARAMETERS = {
 }
 
 
-def _traffic(objective, number, numbers):
+# Hypothesis validates each new strategy, which costs more than a draw from it. So those of the inner loops are kept.
+@lru_cache(maxsize=None, typed=True)
+def _among(*values):
+    return st.sampled_from(values)
+
+
+@cache
+def _channel_sets(highest, most):
+    return st.sets(st.integers(0, highest), max_size=most).map(tuple)
+
+
+@cache
+def _traffic(objective, number, highest):
     shift = st.sampled_from([0, 0.4, 0.99])
     fields = {
         "blocking": {"load": st.sampled_from([8, 0, 0.01, 300]) | st.floats(0.1, 40)},
-        "changes": {"current": st.sets(numbers, max_size=3).map(tuple)},
+        "changes": {"current": _channel_sets(highest, 3)},
         "reward": {
             "users": st.sampled_from([5, 0, 1, 14, 40]),
             "x": shift.map(lambda x: 2 * (number % 2) + x),
@@ -45,8 +58,8 @@ def ordinary_problems(draw, objectives=ASSIGNMENT, cells=4, channels=6, demand=2
     objective = draw(st.sampled_from(objectives))
     if OBJECTIVES[objective].least_channels is not None:  # brute force meets every subset of the channels
         channels = min(channels, 3) if cells <= 4 else channels
-    plain = objective in TRAFFIC and draw(st.sampled_from([True, True, False]))
-    ids = [chr(ord("A") + number) for number in range(draw(st.sampled_from([*range(cells, 0, -1), cells, cells])))]
+    plain = objective in TRAFFIC and draw(_among(True, True, False))
+    ids = [chr(ord("A") + number) for number in range(draw(_among(*range(cells, 0, -1), cells, cells)))]
     numbers = st.integers(0, channels + 3)
     spectra = [st.integers(max(1, channels - 3), channels), st.sets(numbers, min_size=2, max_size=channels)]
     if objective == "span" and len(ids) <= 3:
@@ -54,16 +67,16 @@ def ordinary_problems(draw, objectives=ASSIGNMENT, cells=4, channels=6, demand=2
     members = [
         Cell(
             name,
-            demand=draw(st.sampled_from([1, 1, demand, *range(demand + 1)])),
-            site=draw(st.sampled_from([None, None, "north", "south"])),
-            blocked=tuple(draw(st.sets(numbers, max_size=2))),
-            **draw(_traffic(objective, number, numbers)),
+            demand=draw(_among(1, 1, demand, *range(demand + 1))),
+            site=draw(_among(None, None, "north", "south")),
+            blocked=draw(_channel_sets(channels + 3, 2)),
+            **draw(_traffic(objective, number, channels + 3)),
         )
         for number, name in enumerate(ids)
     ]
-    distances = st.sampled_from([1, 0, 0] if plain else [1, 1, 1, 0, 0, 2, 2, 3])
+    distances = _among(1, 0, 0) if plain else _among(1, 1, 1, 0, 0, 2, 2, 3)
     separations = [(a, b, draw(distances)) for a, b in combinations(ids, 2)]
-    separations += draw(st.lists(st.tuples(st.sampled_from(ids), st.sampled_from(ids), distances), max_size=2))
+    separations += draw(st.lists(st.tuples(_among(*ids), _among(*ids), distances), max_size=2))
     parameters = {"co_cell_separation": draw(distances), "co_site_separation": draw(distances)}
     parameters |= draw(st.fixed_dictionaries(_PARAMETERS.get(objective, {})))
     spectrum = draw(st.one_of(spectra))
@@ -72,20 +85,23 @@ def ordinary_problems(draw, objectives=ASSIGNMENT, cells=4, channels=6, demand=2
     return Problem(separations=separations, objective=objective, channels=spectrum, parameters=parameters, **more)
 
 
+_EVERYDAY_AMOUNTS = _among(1, 0, 7, 0.003, 1000) | st.floats(0.01, 10)
+
+
 @st.composite
 def _relations(draw, objective, cells, spectrum):
     """Interference, and sometimes the handovers of GSM or the rules of radio links."""
     pairs, more = list(permutations([cell.id for cell in cells], 2)), {"cells": cells, "parameters": {}}
-    some = st.lists(st.sampled_from(pairs), max_size=3) if pairs else st.just([])
-    amounts = st.sampled_from([1, 0, 7, 0.003, 1000]) | st.floats(0.01, 10)
+    some = st.lists(_among(*pairs), max_size=3) if pairs else st.just([])
+    amounts = _EVERYDAY_AMOUNTS
     if OBJECTIVES[objective].weighted:
         per_period = st.lists(amounts, min_size=(periods := draw(st.integers(1, 3))), max_size=periods)
         more["interference"] = [
             (*pair, draw(per_period), draw(per_period)) for pair in pairs if draw(st.integers(0, 3)) < 3
         ]
         more["parameters"]["period_weights"] = draw(st.none() | per_period)
-        more["parameters"]["criteria_weights"] = draw(st.sampled_from([(1, 1, 1), (1, 0.5, 3), (0.2, 1, 0)]))
-    kind = draw(st.sampled_from(["plain", "plain", "handovers", "links"]))
+        more["parameters"]["criteria_weights"] = draw(_among((1, 1, 1), (1, 0.5, 3), (0.2, 1, 0)))
+    kind = draw(_among("plain", "plain", "handovers", "links"))
     if kind == "handovers":
         more["handovers"] = draw(some)
         more["parameters"]["handover_separation"] = draw(st.sampled_from([(2, 1, 2, 1), (2, 2, 2, 2), (0, 3, 1, 0)]))
@@ -99,18 +115,20 @@ def _relations(draw, objective, cells, spectrum):
     return more
 
 
-def _amounts(draw):
+_MAGNITUDES = _among(1, 1e12, 1e-9, 1e6, 1e-5, 1e9, 1e-3, 1e3)
+
+
+@cache
+def _kinds_of_amounts(base):
     """The sizes that one problem's costs have: everyday, far apart, all huge or tiny, or nearly equal."""
-    magnitudes = st.sampled_from([1, 1e12, 1e-9, 1e6, 1e-5, 1e9, 1e-3, 1e3])
-    base = draw(magnitudes)
     kinds = [
-        st.tuples(magnitudes, st.sampled_from([1, 1, 0.7, 0.31, 0])).map(lambda pair: pair[0] * pair[1]),
+        st.tuples(_MAGNITUDES, st.sampled_from([1, 1, 0.7, 0.31, 0])).map(lambda pair: pair[0] * pair[1]),
         st.sampled_from([0, 1e-5, 3e-6, 1e-7, 1e-9, 1e-12]).map(lambda less: base * (1 - less)),
         st.floats(0.01, 1).map(lambda share: base * share),
         st.sampled_from([1, 0, 2, 7, 999_999_999_999, 10**12, 10**7]),
         st.sampled_from([1, 0, 7, 0.5, 0.003]),
     ]
-    return draw(st.sampled_from(kinds))
+    return st.sampled_from(kinds)
 
 
 _EXTREME_PARAMETERS = {
@@ -129,28 +147,30 @@ _TRAFFIC_SIZES = st.sampled_from([2, 40, 30, 1e-5, 0.5, 0, 1e-9, 1e-200, 1005, 1
 @st.composite
 def widened(draw, problem):
     """The problem with every field that its objective allows, used or not, and with extreme numbers."""
-    amounts, periods, ids = _amounts(draw), draw(st.integers(1, 3)), [cell.id for cell in problem.cells]
+    amounts = draw(_kinds_of_amounts(draw(_MAGNITUDES)))
+    periods, ids = draw(st.integers(1, 3)), [cell.id for cell in problem.cells]
     per_period = st.lists(amounts, min_size=periods, max_size=periods)
     held = st.sets(st.sampled_from([*(problem.channels or (1, 2, 3)), 0, 9]), max_size=3).map(tuple)
+    sizes, proposed, period_loads = _TRAFFIC_SIZES | amounts, st.none() | held, st.none() | per_period
     cells = []
     for number, cell in enumerate(problem.cells):
-        step, current = draw(st.sampled_from([3, 1.5, 1.0001, 1e3])), draw(held)
+        step, current = draw(_among(3, 1.5, 1.0001, 1e3)), draw(held)
         more = {
             "x": step + (cells[-1].x if cells else 0),
-            "y": draw(st.sampled_from([0, 0, 1])),
-            "load": draw(_TRAFFIC_SIZES | amounts),
-            "users": draw(_TRAFFIC_SIZES | amounts),
+            "y": draw(_among(0, 0, 1)),
+            "load": draw(sizes),
+            "users": draw(sizes),
             "current": current,
-            "proposed": draw(st.none() | held),
-            "period_loads": draw(st.none() | per_period),
+            "proposed": draw(proposed),
+            "period_loads": draw(period_loads),
             "sector": str(number),
         }
         if problem.channels and not draw(st.integers(0, 3)):
             more |= {"move_cost": draw(amounts), "current": tuple({*current, *draw(held)})}
         cells.append(replace(cell, **more))
     pairs = list(permutations(ids, 2))
-    soft = draw(st.lists(st.sampled_from(pairs), max_size=2)) if pairs and draw(st.booleans()) else []
-    parameters = {name: draw(st.sampled_from(values)) for name, values in _EXTREME_PARAMETERS.items()}
+    soft = draw(st.lists(_among(*pairs), max_size=2)) if pairs and draw(st.booleans()) else []
+    parameters = {name: draw(_among(*values)) for name, values in _EXTREME_PARAMETERS.items()}
     parameters["period_weights"] = draw(st.none() | per_period)
     parameters["criteria_weights"] = draw(st.just((1, 1, 1)) | st.tuples(amounts, amounts, amounts))
     return problem.replace(
@@ -199,6 +219,11 @@ def live_problems(objectives=ASSIGNMENT, **sizes):
 
 def problems(objectives=ASSIGNMENT, **sizes):
     """Tiny problems with every feature. A third of them are `widened`, and a third `in_service`."""
+    return _problems(tuple(objectives), **sizes)
+
+
+@cache
+def _problems(objectives, **sizes):
     ordinary = ordinary_problems(objectives, **sizes)
     return ordinary | ordinary.flatmap(widened) | (ordinary | ordinary.flatmap(widened)).flatmap(in_service)
 

@@ -84,7 +84,9 @@ def test_bad_names(name, message):
 
 @pytest.mark.parametrize(("load", "channels"), [(1, 1), (10, 17), (42, 48), (3000, 3100), (0, 3), (7, 0)])
 def test_erlang_b_against_exact_arithmetic(load, channels):
-    terms = [load**k * (math.factorial(channels) // math.factorial(k)) for k in range(channels + 1)]
+    terms = [math.factorial(channels)]  # times load**k / k!, which keeps them whole
+    for k in range(1, channels + 1):
+        terms.append(terms[-1] * load // k)
     assert erlang_b(load, channels) == pytest.approx(terms[-1] / sum(terms), rel=1e-12)
 
 
