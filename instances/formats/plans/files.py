@@ -143,7 +143,7 @@ def _stated(content: bytes, ending: str, numbering: Numbering | None) -> tuple[A
 def _printed(text: str, numbering: Numbering) -> Plan:
     if not (found := plans_in(text, scanner := Scanner(numbering))):
         raise InputError(f"found no plan {scanner.lacks()}; expected {FORMS}")
-    (line, _), plan, fault = found[-1]
+    (line, _), plan, fault, _ = found[-1]
     if plan is None:
         raise InputError(f"line {line}: {fault or _NO_PLAN}")
     if len(found) > 1:

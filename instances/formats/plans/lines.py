@@ -28,6 +28,8 @@ _ROW_WORDS = {*_CELL_WORDS, *_CLASS_WORDS, "colors", "colours", "channels", "fre
 _ROW_WORDS |= {"l", "v", "of", "is", "has", "gets", "with", "to", "the", "assigned", "on", "for", "none"}
 _SAYS_PLAN = re.compile(r"(?i)colou?ring|solution|assignment|plan")
 _MAY_SAY_PLAN = re.compile(r"(?i)colo|chan|freq|best|result|\bsol\b|^\W*[vsl]\W*$")
+_SAYS_ANSWER = re.compile(r"(?i)final|answer")
+_LABELS_ROW = re.compile(rf"(?i)^\s*[lv]\s|\b({'|'.join(sorted(_CLASS_WORDS))})(s|ed)?(?![a-z])|frequencies")
 _SAYS_OTHER = re.compile(r"(?i)order|degree|adjacen|clique|matrix|neighbo|saturation|sizes|permutation")
 _TOKEN = re.compile(r'"[^"]*"|[^\s,;:=|\[\](){}>#→]+')
 _INTEGER = re.compile(r"-?\d{1,9}(?:\.0*(?:e\+?00?)?)?|\d\.\d{1,18}e\+0[1-6]", re.ASCII)
@@ -139,3 +141,18 @@ def announces_other_numbers(text: str) -> bool:
     if text.strip(' \t:"').lower() in _CELL_WORDS:
         return True
     return text.rstrip().endswith(":") and bool(_SAYS_OTHER.search(text)) and not _SAYS_PLAN.search(text)
+
+
+def says_plan(text: str) -> bool:
+    """Whether it has a word that can only mean a plan, such as "colouring"."""
+    return bool(_SAYS_PLAN.search(text))
+
+
+def is_labelled_row(text: str, heading: str) -> bool:
+    """Whether words say that the row's numbers are channels: in the row itself, or in the heading above it."""
+    if _LABELS_ROW.search(text):
+        return True
+    if heading.rstrip().endswith(":"):
+        return may_label_a_plan(heading) or bool(_SAYS_ANSWER.search(heading))
+    words = {token.strip('"').lower() for token in _TOKEN.findall(heading)}
+    return all(map(str.isalpha, words)) and bool(words & _CELL_WORDS) and bool(words & _CHANNEL_WORDS)

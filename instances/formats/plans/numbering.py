@@ -3,11 +3,13 @@
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
-from freqbench.instances.checking.plans import as_plan
+from freqbench.instances.checking.plans import as_plan, check_briefly
 from freqbench.instances.derived.rules import is_plain
 from freqbench.instances.errors import InputError
 from freqbench.instances.fields import objective_of
 from freqbench.instances.problem import Plan, Problem
+
+FROM_ZERO = "channels are counted from 0, so 1 is added to each"
 
 
 def is_strict(given: Any) -> bool:
@@ -22,8 +24,15 @@ def with_lists(given: Any) -> Any:
     return {cell: [own] if isinstance(own, int | float) else own for cell, own in given.items()}
 
 
+def _plus_one(plan: Plan) -> Plan:
+    return {cell: [channel + 1 for channel in channels] for cell, channels in plan.items()}
+
+
 class Numbering:
-    """`names` are what the program was told the cells are called, if not their ids. `count_from` is the user's word."""
+    """How the plans in one output name their cells and count their channels, as far as that has shown.
+
+    `names` are what the program was told the cells are called, if not their ids. `count_from` is the user's word.
+    """
 
     def __init__(self, problem: Problem, count_from: int | None = None, names: Sequence[str] | None = None) -> None:
         if count_from not in (None, 0, 1):
@@ -34,6 +43,22 @@ class Numbering:
         # None where the number of a cell's channels is the decision.
         self.demands = [cell.demand for cell in problem.cells] if objective_of(problem).least_channels is None else None
         self.assumed: dict[str, None] = {}  # in order, each once
+        self.has_label = False  # whether words have announced a plan. Bare numbers are then a log
+        self._has_bare = False
+        self._known_from_zero = False
+        self._last_with_zero: Plan | None = None  # it shows that later plans count from 0, if it is valid
+
+    def admits(self, labelled: bool) -> bool:
+        """Take note of one more plan, and say whether it counts. A first label undoes what bare plans had shown."""
+        if labelled and not self.has_label:
+            self.has_label = True
+            self._known_from_zero = False
+            self._last_with_zero = None
+        if not labelled:
+            self._has_bare = True
+        if self.has_label and self._has_bare:
+            self.assumed["bare numbers are a log, as other plans are labelled"] = None
+        return labelled == self.has_label
 
     def first_number(self, keys: Collection[str]) -> int | None:
         """0 or 1, if these keys number all of the cells from there."""
@@ -98,17 +123,32 @@ class Numbering:
             raise InputError(f"it has {len(entries)} entries, and the instance has {len(self.ids)} cells")
         return entries
 
+    def _counts_from_zero(self, plan: Plan, strict: bool) -> bool:
+        """Whether this plan does. That is certain if it uses 0, or if an earlier plan did that was valid."""
+        if self.count_from is not None:
+            return self.count_from == 0
+        if not is_plain(self.problem.channels):
+            return False
+        if self._last_with_zero is not None:
+            self._known_from_zero = check_briefly(self.problem, _plus_one(self._last_with_zero)).valid
+            self._last_with_zero = None
+        uses_zero = not strict and any(0 in channels for channels in plan.values())
+        is_all_zero = not any(map(any, plan.values()))  # as an array is before the search fills it
+        if uses_zero and not is_all_zero and not self._known_from_zero:
+            self._last_with_zero = plan
+        if not (uses_zero or self._known_from_zero):
+            self.assumed.pop(FROM_ZERO, None)
+            return False
+        self.assumed[FROM_ZERO] = None
+        return True
+
     def _channels(self, plan: Plan, strict: bool) -> Plan:
-        """Counting from 0 is certain if 0 is used and the channels are 1, 2, 3, ... It then holds for later plans."""
+        """The plan on the instance's own channels."""
         spectrum = self.problem.channels
-        plain = is_plain(spectrum)
-        if self.count_from is None and not strict and plain and any(0 in own for own in plan.values()):
-            self.count_from = 0
-            self.assumed["channels are counted from 0, so 1 is added to each"] = None
-        if self.count_from != 0:
+        if not self._counts_from_zero(plan, strict):
             return plan
-        if spectrum is None or plain:
-            return as_plan({cell: [f + 1 for f in own] for cell, own in plan.items()})
+        if spectrum is None or is_plain(spectrum):
+            return as_plan(_plus_one(plan))
         for place in (place for own in plan.values() for place in own if place >= len(spectrum)):
             raise InputError(f"counted from 0, the {len(spectrum)} channels end at {len(spectrum) - 1}, got {place}")
         return {cell: [spectrum[place] for place in own] for cell, own in plan.items()}

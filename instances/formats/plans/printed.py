@@ -12,7 +12,16 @@ from freqbench.instances.formats.parsing import parse_json, require_format
 from freqbench.instances.problem import Plan
 
 from .blocks import blocks_in
-from .lines import announces_other_numbers, are_numbers, classified, columns_under, is_plainly_a_log, may_label_a_plan
+from .lines import (
+    announces_other_numbers,
+    are_numbers,
+    classified,
+    columns_under,
+    is_labelled_row,
+    is_plainly_a_log,
+    may_label_a_plan,
+    says_plan,
+)
 from .numbering import Numbering, is_strict
 
 FORMAT = "freqbench-plan/1"
@@ -31,11 +40,15 @@ Place = tuple[int, float]  # a line's number, and the seconds at which it was pr
 
 
 class Found(NamedTuple):
-    """`fault` says why it cannot be a plan. With neither, the program has said that it found none."""
+    """A plan, or the `fault` that keeps it from being one. With neither, the program has said that it found none.
+
+    It is `labelled` if words say that it is a plan. Those before it that are not were then a log.
+    """
 
     place: Place
     plan: Plan | None
     fault: str | None = None
+    labelled: bool = True
 
 
 class Scanner:
@@ -47,7 +60,7 @@ class Scanner:
 
     def __init__(self, numbering: Numbering) -> None:
         self.numbering = numbering
-        self.nearly: tuple[Place, Any] | None = None
+        self.nearly: tuple[Place, Any, bool] | None = None  # the arguments of `found`
         self.miss: tuple[int, str] | None = None
         demands = numbering.demands
         self._total = sum(demands or ())
@@ -57,8 +70,10 @@ class Scanner:
         self._columns: tuple[int, int] | None = None
         self._rows: list[list[str]] = []
         self._places: list[Place] = []
+        self._rows_labelled = False
         self._given = self._settled = 0  # the last line of a plan that was given out, and of the rows looked at
         self._document: list[str] = []
+        self._document_labelled = False
         self._depth = 0
         self._log_shapes: set[str] = set()  # of lines that held no plan, without their digits
         self._assignment: list[str] = []  # of COST 259, which runs to the end
@@ -77,14 +92,19 @@ class Scanner:
         opening = re.search(r'\{\s*"|^\s*\{\s*$', text)
         if opening and (not self._document or text.startswith('{"')):
             yield from self.end_rows()
+            label = text[: opening.start()].strip()
+            self._document_labelled = self._is_labelled(bool(label) and may_label_a_plan(label))
             self._document, self._depth, text = [], 0, text[opening.start() :]
         if opening or self._document:
             yield from self._in_document(text, place)
         elif (literal := self._literal(text)) is not None:
             yield from self.end_rows()
-            yield self.found(place, literal)
+            yield from self.found(place, literal, labelled=self._is_labelled(text.lstrip()[0] not in "[{"))
         else:
             yield from self._in_rows(text, place)
+
+    def _is_labelled(self, on_its_line: bool) -> bool:
+        return on_its_line or is_labelled_row("", self._heading)
 
     def _in_document(self, text: str, place: Place) -> Iterator[Found]:
         self._document.append(text)
@@ -97,17 +117,20 @@ class Scanner:
             yield from self._in_json(parse_json(whole[: whole.rfind("}") + 1]), place)
         except InputError as error:
             if '"plan"' in whole:
-                yield Found(place, None, str(error))
+                yield self._without_plan(place, str(error))
 
     def _in_json(self, document: dict[str, Any], place: Place) -> Iterator[Found]:
         if "plan" in document:
             require_format(document.get("format", FORMAT), FORMAT)
             given = document["plan"]
-            yield Found(place, None) if given is None else self.found(place, given, is_strict(given))
+            if given is None:
+                yield self._without_plan(place)
+            else:
+                yield from self.found(place, given, labelled=True, strict=is_strict(given))
         elif len(document) == len(self.numbering.ids) and self.numbering.names_cells(document):
-            yield self.found(place, document)
+            yield from self.found(place, document, self._document_labelled)
         elif by_cell := self.numbering.from_classes(document):
-            yield self.found(place, by_cell)
+            yield from self.found(place, by_cell, self._document_labelled)
 
     def _literal(self, text: str) -> Any:
         """A list of lists, or a dictionary as Python prints it, with an entry for each cell or each colour."""
@@ -123,9 +146,7 @@ class Scanner:
         if line is None and len(self._log_shapes) < MOST_LOG_SHAPES and is_plainly_a_log(text, self.numbering.names):
             self._log_shapes.add(text.translate(_NO_DIGITS))
         if line and line.kind == "labelled" and len(line.fields) != self._total:
-            self._note_miss(place, [line.fields])
-            if len(line.fields) == len(self.numbering.ids):
-                self.nearly = place, list(map(int, line.fields))
+            yield from self._in_labelled_miss(text, line.fields, place)
             line = None
         if line is None:
             yield from self.end_rows()
@@ -141,10 +162,13 @@ class Scanner:
         is_row = self._stands_alone and len(fields) == self._total and (kind == "bare" or re.match(r"\s*v\s", text))
         if kind == "labelled" or (is_row and are_numbers(fields)):
             yield from self.end_rows()
-            yield self.found(place, list(map(int, fields)))
+            labelled = kind == "labelled" or is_labelled_row(text, self._heading)
+            yield from self.found(place, list(map(int, fields)), labelled)
             return
         if kind != self._kind and fields:
             yield from self.end_rows()
+        if fields and not any(self._rows):
+            self._rows_labelled = is_labelled_row(text, self._heading)
         if fields or not self._rows or self._kind == "bare":
             self._kind = kind
             self._rows.append(fields)
@@ -153,6 +177,15 @@ class Scanner:
             yield from self.settle()
             used = sum(line <= self._given for line, _ in self._places) or len(self._rows) // 2
             del self._rows[:used], self._places[:used]
+
+    def _in_labelled_miss(self, text: str, fields: list[str], place: Place) -> Iterator[Found]:
+        """A label before too few or too many numbers. After bare plans, it shows that those were a log."""
+        yield from self.end_rows()
+        self._note_miss(place, [fields])
+        if len(fields) == len(self.numbering.ids):
+            self.nearly = place, list(map(int, fields)), True
+        if says_plan(text) and 2 * len(fields) > max(self._total, 2) and self._total and not self.numbering.has_label:
+            yield self._without_plan(place, f"it has {len(fields):,} channels, and the instance needs {self._total:,}")
 
     def settle(self) -> Iterator[Found]:
         """The plans in the rows so far. More rows may follow."""
@@ -164,10 +197,10 @@ class Scanner:
             self._note_miss(self._places[-1], self._rows[blocks[-1].end + 1 if blocks and blocks[-1].whole else 0 :])
         for end, given, whole in blocks:
             if not whole:
-                self.nearly = self._places[end], given
+                self.nearly = self._places[end], given, self._rows_labelled
             elif self._places[end][0] > self._given:
                 self._given = self._places[end][0]
-                yield self.found(self._places[end], given)
+                yield from self.found(self._places[end], given, self._rows_labelled)
 
     def _note_miss(self, place: Place, rows: list[list[str]]) -> None:
         if len(rows) > 2:
@@ -184,25 +217,46 @@ class Scanner:
         yield from self.end_rows()
         try:
             if self._assignment:
-                yield self.found(self._last, cost259.parse_assignment("\n".join(self._assignment)).plan, strict=True)
+                assignment = cost259.parse_assignment("\n".join(self._assignment))
+                yield from self.found(self._last, assignment.plan, labelled=True, strict=True)
             elif '"plan"' in (rest := "\n".join(self._document)):
                 parse_json(rest)
         except InputError as error:
-            yield Found((self._line, 0), None, str(error))
+            yield self._without_plan((self._line, 0), str(error))
 
     def lacks(self) -> str:
         """What it has looked for in vain."""
         size = len(self.numbering.ids)
         return f"for the {size:,} cell{'s' * (size > 1)}" + (f" ({self.miss[1]})" if self.miss else "")
 
-    def found(self, place: Place, given: Any, strict: bool = False) -> Found:
+    def found(self, place: Place, given: Any, labelled: bool, strict: bool = False) -> Iterator[Found]:
+        """The plan that `given` stands for, unless it is bare numbers after a labelled plan."""
+        if not self.numbering.admits(labelled):
+            return
         try:
-            return Found(place, self.numbering.plan(given, strict))
+            plan = self.numbering.plan(given, strict)
         except InputError as error:
-            return Found(place, None, str(error))
+            yield Found(place, None, str(error), labelled)
+        else:
+            yield Found(place, plan, None, labelled)
+
+    def _without_plan(self, place: Place, fault: str | None = None) -> Found:
+        """What was labelled as a plan and is none."""
+        self.numbering.admits(labelled=True)
+        return Found(place, None, fault)
+
+    def nearly_found(self, has_plan: bool) -> Iterator[Found]:
+        """What was nearly a plan, at the end of an output that has no plan, or only bare ones beside this label."""
+        if self.nearly is None:
+            return
+        place, given, labelled = self.nearly
+        if not has_plan or (labelled and not self.numbering.has_label):
+            yield from self.found(place, given, labelled)
 
 
 def plans_in(text: str, scanner: Scanner) -> list[Found]:
-    """All of them, in a text that is complete."""
-    found = [*(each for line in text.removesuffix("\n").split("\n") for each in scanner.feed(line)), *scanner.finish()]
-    return [scanner.found(*scanner.nearly)] if scanner.nearly and not found else found
+    """All that count, in a text that is complete."""
+    found = [each for line in text.removesuffix("\n").split("\n") for each in scanner.feed(line)]
+    found += scanner.finish()
+    found += scanner.nearly_found(has_plan=bool(found))
+    return [each for each in found if each.labelled == scanner.numbering.has_label]

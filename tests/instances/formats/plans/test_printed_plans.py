@@ -225,3 +225,55 @@ def test_a_damaged_plan_is_read_or_refused(tmp_path, form, name, kind, data):
         assert all(type(channel) is int for channel in flat(plan))
     except InputError as error:
         assert name in str(error)
+
+
+BARE = {
+    "row": "1 2 3 4 5",
+    "from 0": "0 1 2 3 4",
+    "column": "1\n2\n3\n4\n5",
+    "pairs": "1: 1\n2: 2\n3: 3\n4: 4\n5: 5",
+    "list": "[[1], [2], [3], [4], [5]]",
+    "dictionary": '{"1": 1, "2": 2, "3": 3, "4": 4, "5": 5}',
+}
+LABELLED = {
+    **{
+        form: spaced(FORMS[form](PLAN), "\n")
+        for form in ("json", "sentences", "dimacs", "table", "labelled", "classes")
+    },
+    "heading": "Solution:\n1 2 1 2 3",
+    "heading above a column": "final:\n1\n2\n1\n2\n3",
+    "list": "plan = [[1], [2], [1], [2], [3]]",
+    "v": "v 1 2 1 2 3",
+}
+
+
+@pytest.mark.parametrize("label", LABELLED)
+def test_bare_numbers_do_not_count_beside_a_labelled_plan(label):
+    for log in BARE.values():
+        assert plans_in(log, Scanner(Numbering(RING)))
+        text = f"{log}\nsearching\n{LABELLED[label]}\ndone\n{log}\n"
+        assert [each.plan for each in plans_in(text, Scanner(Numbering(RING)))] == [PLAN]
+
+
+@pytest.mark.parametrize("answer", ["colouring: 1 2 1 2", "l 1 1\nl 2 2\nl 3 1\nl 4 2", '{"plan": null}'])
+def test_bare_numbers_do_not_stand_in_for_a_labelled_plan_that_is_short(here, answer):
+    write(RING, "ring.json")
+    saved(here, "out.txt", f"1 2 1 2 3\ndone\n{answer}\n")
+    assert cli("check", "ring.json", "out.txt").exit_code in (1, 2)
+
+
+@pytest.mark.parametrize(
+    ("problem", "first", "value"),
+    [
+        (RING, "0 0 0 0 0", 3),
+        (RING, "0 0 1 1 2", 3),
+        (RING, "0 1 2 3 4", 4),
+        (RING.replace(objective="violations", channels=3), "0 0 0 0 0", 0),
+    ],
+)
+def test_only_a_valid_plan_shows_that_later_ones_count_from_0(here, problem, first, value):
+    write(problem, "ring.json")
+    saved(here, "out.txt", f"{first}\n1 2 1 2 3\n")
+    outcome = cli("check", "ring.json", "out.txt", "--json")
+    assert json.loads(outcome.stdout)["value"] == value
+    assert ("counted from 0" in outcome.stderr) == (value == 4)
