@@ -43,14 +43,22 @@ class Attempt:
             time_limit=limits.time_limit,
             memory_limit=limits.memory_limit,
             certify=limits.certify,
+            scored=limits.scored,
         )
         self._trace: list[tuple[float, float]] = []
+        self._in_time = findings.snapshot()  # what was known before any late finding
+        self._first_late: float | None = None
         findings.on_change = self._note
         self._note(findings)
 
     def _note(self, findings: Findings) -> None:
+        seconds = CLOCK.now() - self._began if self.run.seconds is None else self.run.seconds
+        if self._limits.scored and self._limits.is_late(seconds):
+            self._first_late = self._first_late or seconds
+            return
+        self._in_time = findings.snapshot()
         if findings.value is not None and (not self._trace or findings.value != self._trace[-1][1]):
-            self._trace.append((round(CLOCK.now() - self._began, 6), findings.value))
+            self._trace.append((round(seconds, 6), findings.value))
 
     @property
     def left_behind(self) -> bool:
@@ -101,15 +109,19 @@ class Attempt:
         seconds = (self._ended or CLOCK.now()) - self._began if run.seconds is None else run.seconds
         if run.error is not None:
             return failed(run.problem, self.choice.spec, run.seed, seconds, run.error, run.details)
+        counted = run.findings if self._first_late is None else self._in_time
+        if self._first_late is not None and counted.value is None and run.findings.value is not None:
+            limit = self._limits.seconds(exact=False)
+            why = f"late: its first plan came after {self._first_late:.2f} s, and its limit is {limit:g} s"
+            return replace(failed(run.problem, self.choice.spec, run.seed, seconds, why, run.details), late=True)
         checking = CLOCK.now()
-        known = _with_trivial_bound(run.findings.confirm())
+        known = _with_trivial_bound(counted.confirm())
         seconds += CLOCK.now() - checking  # a method that leaves its plan unchecked has not finished sooner
         result = result_of(known, self.choice.spec, seconds, run.iterations, run.seed)
         if self._limits.certify and known.evidence:
             result = replace(result, certificate=known.evidence.certificate)
         # The last value of a trace is the checker's; the earlier ones may be the method's own word.
-        noted = run.trace or self._trace
-        trace = [*noted[:-1], *((at, result.value) for at, _ in noted[-1:] if result.value is not None)]
+        trace = [*self._trace[:-1], *((at, result.value) for at, _ in self._trace[-1:] if result.value is not None)]
         return replace(
             result, details=result.details | run.details, trace=tuple(trace), late=self._limits.is_late(seconds)
         )

@@ -23,6 +23,11 @@ def optional(kind: Any, value: Any, name: str) -> Any:
     return None if value is None else validated(kind, value, name)
 
 
+def last_plan_by(time_limit: float) -> float:
+    """When a heuristic that watches the clock is stopped. It gets half of the overrun, to hand in its last plan."""
+    return time_limit + (OVERRUN_SECONDS + OVERRUN_SHARE * time_limit) / 2
+
+
 @dataclass(frozen=True)
 class Limits:
     time_limit: float | None
@@ -32,6 +37,7 @@ class Limits:
     memory_limit: float | None = None
     confirm: bool = False  # whether the time that a proof leaves goes to a second one
     certify: bool = False  # and whether it goes to a certificate, which the result then holds
+    scored: bool = False  # whether a late plan or proof does not count, as in a study
 
     @classmethod
     def checked(cls, time_limit: Any, iterations: Any, seed: Any, workers: Any) -> "Limits":

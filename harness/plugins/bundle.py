@@ -8,35 +8,34 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
+from .places import PACKAGE_FOLDERS
+
 
 class Bundle(NamedTuple):
     root: str
     files: dict[str, bytes]  # by their paths from the root, with / on every system
 
-    def digests(self) -> list[str]:
-        return sorted(hashlib.sha256(content).hexdigest() for content in self.files.values())
+    def digests(self) -> list[tuple[str, str]]:
+        return sorted((name, hashlib.sha256(content).hexdigest()) for name, content in self.files.items())
 
     def unpacked(self, scratch: str) -> str:
-        """The root itself if the files there are these. On another machine, or after an edit, a copy.
-
-        A file that is not below the root is no part of the copy, and must be in its place.
-        """
+        """The root itself if the files there are these. On another machine, or after an edit, a copy."""
         with suppress(OSError):
             if os.path.isdir(self.root) and all(Path(self.root, n).read_bytes() == c for n, c in self.files.items()):
                 return self.root
         copy = Path(tempfile.mkdtemp(dir=scratch))
         for name, content in self.files.items():
-            if (path := Path(os.path.normpath(copy / name))).is_relative_to(copy):
-                path.parent.mkdir(parents=True, exist_ok=True)
-                path.write_bytes(content)
-                path.chmod(0o700)
+            path = Path(os.path.normpath(copy / name))
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_bytes(content)
+            path.chmod(0o700)
         return str(copy)
 
 
 def with_local_imports(root: Path, first: Path | None) -> dict[str, bytes]:
     """A source file, and those under `root` that it imports, directly or not. Installed packages stay out."""
     waiting, files = [first] if first else [], {}
-    installed = root.name in ("site-packages", "dist-packages")
+    installed = root.name in PACKAGE_FOLDERS
     for path in waiting:
         if (name := path.relative_to(root).as_posix()) in files:
             continue

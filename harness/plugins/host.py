@@ -1,27 +1,30 @@
-"""The process in which a user's heuristic runs. It only passes plans on; `supervising` checks them."""
+"""The process in which a user's heuristic runs. It only passes plans on; `supervising` checks them.
+
+It gets the plug-in. For each run it then gets a `Preparation`, and a problem with a `Request`. It sends these messages:
+
+    "used", "imported"       what the heuristic uses (`functions/tracing.py`)
+    "compiling", "compiled"  around Numba's work (`functions/compiling.py`)
+    "started"                the clock runs; with the fork that may be killed to end the run, if there is one
+    "plan", "report"         of a function, and of a program; each waits for an answer on how to go on
+    "returned", "failed"     the function's time; what went wrong, in words
+    "done"                   after a preparation or a run; with whether this process is fit for another
+"""
 
 import os
-import random
 import signal
 import sys
-import time
-import traceback
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import closing, suppress
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from freqbench.instances.errors import InputError
-from freqbench.instances.formats.plans.numbering import Numbering, is_strict
-from freqbench.instances.problem import Plan, Problem
 from freqbench.instances.runtime.processes import Parent
-from freqbench.instances.views import gave_numbers
 
-from .kinds import Failure
+from .functions.answers import in_words
+from .functions.runner import FunctionRunner
+from .kinds import Preparation
 from .leftovers import SCRATCH
 from .programs.command import Command
+from .programs.runner import ProgramRunner
 
 
 def serve() -> None:
@@ -33,78 +36,17 @@ def serve() -> None:
     sys.dont_write_bytecode = True
     try:
         plugin = parent.receive()
-        function, perform = plugin.load(scratch), _run_program if isinstance(plugin, Command) else _run_function
+        runner = (ProgramRunner if isinstance(plugin, Command) else FunctionRunner)(plugin, parent, scratch)
         problem: Any = None
         while True:
-            new, *limits = parent.receive()
-            problem = new or problem
-            perform(parent, function, problem, *limits)
-            parent.send("done")
+            if isinstance(order := parent.receive(), Preparation):
+                runner.prepare(order)
+                parent.send("done", True)
+            else:
+                new_problem, request = order
+                problem = new_problem or problem
+                parent.send("done", runner.run(problem, request))
     except BaseException as error:
-        parent.send("failed", _in_words(error))
+        parent.send("failed", in_words(error))
+        parent.send("done", False)
         parent.receive()
-
-
-def _run_function(
-    parent: Parent, function: Callable[..., Any], problem: Problem, seed: int, seconds: float, most: int
-) -> None:
-    numbering = Numbering(problem)
-    parent.send("started")
-    random.seed(seed)
-    np.random.seed(seed % (1 << 32))
-    end, answer = time.perf_counter() + seconds, function(problem, seed, seconds)
-    if not isinstance(answer, Iterator):
-        answer = iter([answer])
-    for number, given in enumerate(answer, 1):
-        parent.send("plan", None if given is None else _plan(given, numbering), tuple(numbering.assumed))
-        wanted = parent.receive()  # waiting also keeps it from getting ahead of the checker
-        if not wanted or number >= most or time.perf_counter() > end:
-            return
-
-
-def _run_program(
-    parent: Parent, start: Callable[..., Any], problem: Problem, seed: int, seconds: float, _: int
-) -> None:
-    with closing(start(problem, seed, seconds)) as reports:
-        parent.send("started")
-        for report in reports:
-            parent.send("report", report)
-            if not parent.receive():
-                return
-
-
-def _plain(given: Any) -> Any:
-    """NumPy's arrays and numbers, as Python's, and a set as a list."""
-    if isinstance(given, set | frozenset):
-        return sorted(map(_plain, given), key=str)
-    return given.tolist() if hasattr(given, "tolist") else given
-
-
-def _plan(given: Any, numbering: Numbering) -> Plan:
-    given = _plain(given.to_dict() if hasattr(given, "index") and hasattr(given, "to_dict") else given)
-    if not isinstance(given, Mapping | list | tuple):
-        raise Failure(f"invalid plan: it should be {{cell id: [channels]}} or a list, got a {type(given).__name__}")
-    try:
-        if not isinstance(given, Mapping):
-            return numbering.plan(list(map(_plain, given)))
-        plan = {_plain(cell): _plain(own) for cell, own in given.items()}
-        places = range(len(numbering.ids))
-        if all(type(cell) is int and cell in places for cell in plan) and (
-            gave_numbers(numbering.problem) or (len(plan) == len(places) and set(map(str, plan)) != set(numbering.ids))
-        ):
-            plan = {numbering.ids[cell]: own for cell, own in plan.items()}
-        return numbering.plan(plan, is_strict(plan))
-    except InputError as error:
-        raise Failure(f"invalid plan: {error}; a plan looks like {{'A': [1, 4], 'B': [6]}}") from None
-
-
-def _in_words(error: BaseException) -> str:
-    if isinstance(error, Failure):
-        return str(error)
-    ours = str(Path(__file__).parent)
-    frames = [frame for frame in traceback.extract_tb(error.__traceback__) if not frame.filename.startswith(ours)]
-    own = [frame for frame in frames if Path(frame.filename).parent == Path(frames[0].filename).parent]
-    place = f" ({Path(own[-1].filename).name}, line {own[-1].lineno})" if own else ""
-    if isinstance(error, MemoryError):
-        return f"ran out of memory{place}"
-    return f"crashed with {type(error).__name__}: {str(error)[:500]}".removesuffix(": ") + place

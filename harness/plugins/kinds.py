@@ -1,4 +1,4 @@
-"""A user's heuristic, and its two kinds in Python. `load` runs in the heuristic's own process, and gives a function."""
+"""A user's heuristic, its two kinds in Python, and what a host is asked to do with it."""
 
 import hashlib
 import importlib
@@ -13,13 +13,14 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from freqbench.instances.problem import Problem
 
 from .bundle import Bundle
 
-LATE_SECONDS, LATE_SHARE = 1.0, 0.1  # how long after its time limit a first plan may still come
+LATE_SECONDS, LATE_SHARE = 1.0, 0.1  # how long after its time limit a first plan is still waited for
+_NOT_ITS_IDENTITY = ("name", "bundle", "folder", "search_path", "chosen")
 
 
 def latest_first_plan(time_limit: float) -> float:
@@ -30,61 +31,84 @@ class Failure(Exception):
     """A heuristic's fault, already in words."""
 
 
+class Preparation(NamedTuple):
+    """What earlier runs of a function have imported and compiled, for the host to do ahead of the next."""
+
+    modules: tuple[str, ...]
+    signatures: tuple[bytes, ...]
+
+
+class Request(NamedTuple):
+    """One run. A program that has given no plan is stopped at `first_plan_by`."""
+
+    seed: int
+    seconds: float
+    first_plan_by: float
+
+
 @dataclass(frozen=True)
 class Plugin:
+    """`folder` is the one that it works in. `chosen` differs each time that the user names the heuristic."""
+
     name: str
     bundle: Bundle = field(repr=False)
+    folder: str = field(repr=False)
     search_path: tuple[str, ...] = field(repr=False)
+    chosen: bytes = field(default_factory=lambda: os.urandom(8), repr=False, kw_only=True)
 
     @cached_property
     def identity(self) -> str:
-        own = [value for key, value in vars(self).items() if key not in ("name", "bundle", "search_path")]
+        own = [value for key, value in vars(self).items() if key not in _NOT_ITS_IDENTITY]
         return hashlib.sha256(repr([type(self).__name__, own, self.bundle.digests()]).encode()).hexdigest()
-
-    def load(self, scratch: str) -> Callable[..., Any]:
-        raise NotImplementedError
 
     def obstacle(self, problem: Problem) -> str | None:
         return None
 
 
+class PythonPlugin(Plugin):
+    """Its methods run in the host."""
+
+    def enter(self, scratch: str) -> str:
+        """Set the working folder and the search path. Returns the folder that has the bundle's files."""
+        root = self.bundle.unpacked(scratch)
+        sys.path[:] = [root, *sys.path, *self.search_path]
+        os.chdir(self.folder if os.path.isdir(self.folder) else root)
+        return root
+
+    def load(self, root: str) -> Callable[..., Any]:
+        """The function, which takes a problem, a seed and a time limit."""
+        raise NotImplementedError
+
+
 @dataclass(frozen=True)
-class Pickled(Plugin):
+class Pickled(PythonPlugin):
     content: bytes = field(repr=False)
 
-    def load(self, scratch: str) -> Callable[..., Any]:
-        sys.path += self.search_path
-        os.chdir(self.bundle.unpacked(scratch))
-        return _ready(pickle.loads(self.content))
+    def load(self, root: str) -> Callable[..., Any]:
+        return _checked(pickle.loads(self.content), {})
 
 
 @dataclass(frozen=True)
-class Function(Plugin):
+class Function(PythonPlugin):
     module: str
     function: str
     keywords: str  # as JSON
 
-    def load(self, scratch: str) -> Callable[..., Any]:
-        root = self.bundle.unpacked(scratch)
-        sys.path[:] = [root, *sys.path, *self.search_path]
-        os.chdir(self.search_path[-1] if os.path.isdir(self.search_path[-1]) else root)
+    def load(self, root: str) -> Callable[..., Any]:
         if (source := self.bundle.files.get(f"{self.module}.py")) is None:
             module = importlib.import_module(self.module)
-        else:  # from the source itself: its name may be taken or be no identifier, and cached bytecode may be stale
+        else:  # from the source itself, as its name may be taken or be no identifier
             name = f"user_{self.module}" if self.module in sys.modules else self.module
             spec: Any = importlib.util.spec_from_file_location(name, Path(root, f"{self.module}.py"))
             module = sys.modules[name] = importlib.util.module_from_spec(spec)
             exec(compile(source, spec.origin, "exec"), vars(module))
-        return _ready(getattr(module, self.function), json.loads(self.keywords))
+        return _checked(getattr(module, self.function), json.loads(self.keywords))
 
 
-def _ready(function: Callable[..., Any], keywords: dict[str, Any] | None = None) -> Callable[..., Any]:
-    """What the views need is imported now, or the first run in each process would pay for `problem.graph()`."""
-    for module in ("numpy", "networkx"):
-        importlib.import_module(module)
+def _checked(function: Callable[..., Any], keywords: dict[str, Any]) -> Callable[..., Any]:
     try:
         with suppress(ValueError):  # a compiled function may have no signature
-            inspect.signature(function, follow_wrapped=False).bind(None, 0, 1.0, **keywords or {})
+            inspect.signature(function, follow_wrapped=False).bind(None, 0, 1.0, **keywords)
     except TypeError as error:
         raise Failure(f"cannot be called as function(problem, seed, time_limit): {error}") from None
-    return partial(function, **keywords or {})
+    return partial(function, **keywords)

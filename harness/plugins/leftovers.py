@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import signal
 import subprocess
 import sys
 import tempfile
@@ -39,5 +40,7 @@ def remove_leftovers(scratch: str | None = None) -> None:
     for process in psutil.process_iter() if sys.platform != "win32" else ():
         with suppress(psutil.Error, OSError):
             if process.pid != os.getpid() and process.environ().get(SCRATCH) == scratch:
+                if sys.platform != "win32" and os.getpgid(process.pid) == process.pid != os.getpgrp():
+                    os.killpg(process.pid, signal.SIGKILL)  # a run is a group of its own
                 process.kill()
     shutil.rmtree(scratch, ignore_errors=True)

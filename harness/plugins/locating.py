@@ -6,6 +6,7 @@ import os
 import re
 import sys
 from collections.abc import Callable
+from contextlib import suppress
 from importlib.machinery import PathFinder
 from importlib.util import find_spec
 from pathlib import Path
@@ -20,6 +21,7 @@ from freqbench.instances.runtime.options import split_spec
 
 from .bundle import Bundle, with_local_imports
 from .kinds import Function, Pickled, Plugin
+from .places import is_installed
 from .programs.command import command_of
 
 
@@ -37,11 +39,28 @@ def _search_path(root: Path) -> tuple[str, ...]:
 
 
 def _pickled(function: Callable[..., Any]) -> Plugin:
-    name = getattr(function, "__name__", None) or getattr(getattr(function, "func", None), "__name__", "heuristic")
+    inner = getattr(function, "func", function)  # of a `partial`
+    name = getattr(function, "__name__", None) or getattr(inner, "__name__", "heuristic")
     try:
-        return Pickled(name, Bundle(os.getcwd(), {}), _search_path(Path.cwd()), cloudpickle.dumps(function))
+        content = cloudpickle.dumps(function)
     except Exception as error:
         raise InputError(f"{name} runs in another process, and cannot be sent there: {error}") from None
+    return Pickled(name, _bundle_of(inner), os.getcwd(), _search_path(Path.cwd()), content)
+
+
+def _bundle_of(function: Callable[..., Any]) -> Bundle:
+    """The source of a function that cloudpickle sends by its name, as it does with any that can be imported."""
+    module = sys.modules.get(getattr(function, "__module__", None) or "__main__")
+    file = getattr(module, "__file__", None) or ""
+    is_imported = module is not None and module.__name__ != "__main__" and file.endswith(".py")
+    if not is_imported or getattr(module, getattr(function, "__name__", ""), None) is not function:
+        return Bundle(os.getcwd(), {})
+    assert module is not None
+    path = Path(file).absolute()
+    if is_installed(file) or not path.is_file():
+        return Bundle(os.getcwd(), {})
+    depth = module.__name__.count(".") + (path.name == "__init__.py")
+    return Bundle(str(path.parents[depth]), with_local_imports(path.parents[depth], path))
 
 
 def _function(spec: str, root: Path) -> Plugin:
@@ -54,14 +73,19 @@ def _function(spec: str, root: Path) -> Plugin:
     if path is not None:
         _require_name(path, name)
     module = path.stem if path and where.endswith(".py") else where
-    return Function(spec, Bundle(str(top), with_local_imports(top, path)), _search_path(root), module, name, keywords)
+    bundle = Bundle(str(top), with_local_imports(top, path))
+    return Function(spec, bundle, str(root), _search_path(root), module, name, keywords)
 
 
 def _parsed(text: str) -> Any:
-    try:
+    """An option's value as JSON or Python writes it, and otherwise the text itself."""
+    with suppress(ValueError):
         return json.loads(text)
-    except ValueError:
-        return text
+    if text.lower() in ("true", "false"):
+        return text.lower() == "true"
+    if text == "None" or re.fullmatch(r"[+-]?(\d+\.|\d*\.\d+)([eE][+-]?\d+)?", text):
+        return ast.literal_eval(text)
+    return text
 
 
 def _locate(where: str, root: Path) -> tuple[Path, Path | None]:

@@ -89,7 +89,7 @@ def digest_of(problem: Problem) -> str:
 
 def run_limits(time_limit: Any = None, iterations: Any = None, memory_limit: Any = None) -> Limits:
     limits = Limits.checked(DEFAULT_RUN_SECONDS if time_limit is iterations is None else time_limit, iterations, 0, 1)
-    return replace(limits, memory_limit=optional(Positive, memory_limit, "memory limit"))
+    return replace(limits, memory_limit=optional(Positive, memory_limit, "memory limit"), scored=True)
 
 
 def seeds_of(given: Any) -> Sequence[int]:

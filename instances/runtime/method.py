@@ -33,9 +33,10 @@ class Run:
     iterations: int | None = None
     details: dict[str, Any] = field(default_factory=dict)  # what else the method has to tell
     error: str | None = None  # why the run counts as failed, whatever it has found
-    # A program's plans are checked after it has printed them, so its trace and its time are those of its output.
-    trace: list[tuple[float, float]] | None = None
+    # A user's heuristic has a clock of its own. This is its time so far, and so that of a plan that is being offered.
     seconds: float | None = None
+    dependencies: dict[str, str | None] = field(default_factory=dict)  # what a user's heuristic has used
+    scored: bool = False  # whether it is a run of a study, in which only what comes in time counts
     parent: "Run | None" = None
     until: Callable[[], bool] = lambda: False  # one more reason to end
     counted: bool = True  # whether its iterations are the parent's too

@@ -29,6 +29,11 @@ _ON_WINDOWS = {
 }
 
 
+def child_environment() -> dict[str, str]:
+    """The variables that a child would get now."""
+    return {**_SAME_ORDER, **os.environ, **_ONE_THREAD}
+
+
 class Child:
     """Runs `serve()` of a module. What it sends goes to `deliver`, and then ("died", exit status) once it has ended.
 
@@ -36,7 +41,8 @@ class Child:
     """
 
     def __init__(self, module: str, tidy: str = "", **environment: str) -> None:
-        self.group = Group(module, tidy, {**_SAME_ORDER, **os.environ, **_ONE_THREAD, **environment})
+        self.inherited = child_environment()
+        self.group = Group(module, tidy, self.inherited | environment)
         self.process = self.group.process
         self.messages: queue.SimpleQueue[Any] = queue.SimpleQueue()
         self.deliver: Callable[[Any], None] = self.messages.put
@@ -126,6 +132,11 @@ class Parent:
             return pickle.load(self._incoming)
         except (EOFError, OSError, pickle.UnpicklingError):
             os._exit(0)
+
+    def close(self) -> None:
+        """In a fork, which must not keep the pipes open."""
+        self._incoming.close()
+        self._outgoing.close()
 
 
 def describe_exit(status: int) -> str:

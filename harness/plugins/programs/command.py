@@ -4,24 +4,22 @@ import logging
 import os
 import re
 import shutil
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 from freqbench.harness.plugins.bundle import Bundle, with_local_imports
 from freqbench.harness.plugins.kinds import Plugin
+from freqbench.harness.plugins.places import digest_of_file
 from freqbench.instances.derived.network import network
 from freqbench.instances.derived.rules import beyond_separations
 from freqbench.instances.errors import InputError, suggest
 from freqbench.instances.formats import native, numeric, writers
-from freqbench.instances.formats.plans.numbering import Numbering
 from freqbench.instances.formats.writing import MOST_SQUARE_CELLS
 from freqbench.instances.problem import Problem
 
-from .following import Call, Report, follow
-from .words import can_run, program_in, split, to_start, with_slashes
+from .words import can_run, program_in, split, with_slashes
 
 MOST_PROGRAM_BYTES = 200_000_000
 # By field: the file's name, its content, and the number of the first cell if it has no ids.
@@ -33,18 +31,22 @@ FORMS: dict[str, tuple[str, Callable[[Problem], bytes], int | None]] = {
 }
 FIELDS = (*FORMS, "channels", "seed", "time_limit", "output")
 OPTIONS = ("count_from", "output")
-_FIELD = re.compile(r"\{(\w+)\}")
+FIELD = re.compile(r"\{(\w+)\}")
 _OPTION = re.compile(r"([a-z_]+)=(.*)")
 
 
 @dataclass(frozen=True)
 class Command(Plugin):
-    """`words` are all that follow `cmd:`, with the options at their start and `< FILE` for stdin."""
+    """`words` are all that follow `cmd:`, with the options at their start and `< FILE` for stdin.
+
+    `elsewhere` has the path and hash of each file that it names and that does not travel in its bundle.
+    """
 
     words: tuple[str, ...]
+    elsewhere: dict[str, str | None] = field(default_factory=dict, repr=False)
 
-    def uses(self, field: str) -> bool:
-        return any(f"{{{field}}}" in word for word in self.words)
+    def uses(self, name: str) -> bool:
+        return any(f"{{{name}}}" in word for word in self.words)
 
     def parts(self) -> tuple[dict[str, str], list[str], str | None]:
         """Its options, the program with its arguments, and the file for stdin."""
@@ -77,54 +79,6 @@ class Command(Plugin):
             return f"{form} would lose the number of channels; pass {{channels}} too"
         return None
 
-    def load(self, scratch: str) -> Callable[..., Any]:
-        os.chdir(self.bundle.unpacked(scratch))
-        return _Runner(self, Path(scratch, "run"))
-
-
-class _Runner:
-    def __init__(self, command: Command, folder: Path) -> None:
-        self._command, self._folder = command, folder
-        self._forms = [form for form in FORMS if command.uses(form)]
-        self._problem: Problem | None = None
-        self._contents: dict[str, bytes] = {}
-
-    def __call__(self, problem: Problem, seed: int, seconds: float) -> Iterator[Report]:
-        """Each run gets a new folder, as programs append to their output and write beside their input.
-
-        The program starts with the first step of what is returned, so that writing its files is not timed.
-        """
-        if problem is not self._problem:
-            self._problem, self._contents = problem, {form: FORMS[form][1](problem) for form in self._forms}
-        shutil.rmtree(self._folder, ignore_errors=True)
-        self._folder.mkdir(exist_ok=True)
-        given = {"seed": seed, "time_limit": f"{seconds:g}", "channels": len(problem.channels or ())}
-        given["output"] = self._folder / "plan.txt"
-        for form, content in self._contents.items():
-            given[form] = path = self._folder / FORMS[form][0]
-            path.write_bytes(content)
-
-        def filled(word: str) -> str:
-            return _FIELD.sub(lambda field: str(given[field[1]]), word)
-
-        options, words, stdin = self._command.parts()
-        output = options.get("output", "{output}" if self._command.uses("output") else None)
-        if "output" in options:  # it works in the run's folder, or two runs would write one file
-            for place, word in enumerate(words):
-                if os.path.isfile(word) and (place or os.path.dirname(word)) and word != output:
-                    words[place] = os.path.abspath(word)
-        first = FORMS[self._forms[0]][2]
-        names = None if first is None else [str(first + place) for place in range(len(problem.cells))]
-        call = Call(
-            to_start(list(map(filled, words))),
-            self._folder if "output" in options else None,
-            stdin and filled(stdin),
-            None if output is None else self._folder / filled(output),
-            self._command.uses("time_limit"),
-        )
-        count_from = int(options["count_from"]) if "count_from" in options else None
-        return follow(call, Numbering(problem, count_from, names), seconds)
-
 
 def command_of(spec: str, root: Path) -> Command:
     try:
@@ -134,9 +88,9 @@ def command_of(spec: str, root: Path) -> Command:
     every = [with_slashes(word, root) for word in every]
     if (first := next((place for place, word in enumerate(every) if not _OPTION.fullmatch(word)), None)) is not None:
         every[first] = program_in(root, every[first])
-    command = Command(spec, Bundle(str(root), {}), (), tuple(every))
+    command = Command(spec, Bundle(str(root), {}), str(root), (), tuple(every))
     options, words, stdin = command.parts()
-    for name in (name for name in _FIELD.findall(" ".join(every)) if name not in FIELDS):
+    for name in (name for name in FIELD.findall(" ".join(every)) if name not in FIELDS):
         raise InputError(f"unknown field {{{name}}}{suggest(name, FIELDS)}")
     _require_options(options)
     if not words or not any(map(command.uses, FORMS)):
@@ -151,14 +105,32 @@ def command_of(spec: str, root: Path) -> Command:
         logging.getLogger("freqbench").warning(
             "%s: there is no shell, so the program gets %s as an argument", spec, sign
         )
-    if stdin is not None and not _FIELD.search(stdin) and not (root / stdin).is_file():
+    if stdin is not None and not FIELD.search(stdin) and not (root / stdin).is_file():
         raise InputError(f"there is no file {stdin} for its stdin")
-    for word in [*words[not os.path.dirname(words[0]) :], *filter(None, [stdin])]:
-        if os.path.isfile(path := root / word) and path.stat().st_size <= MOST_PROGRAM_BYTES:
-            command.bundle.files[word] = path.read_bytes()
-            for name, source in with_local_imports(path.parent, path).items() if word.endswith(".py") else ():
-                command.bundle.files[(Path(word).parent / name).as_posix()] = source
+    program = words[0] if os.path.dirname(words[0]) else shutil.which(words[0]) or words[0]
+    for name in [program, *files_named([*words[1:], stdin or ""])]:
+        if os.path.isfile(root / name):
+            _add_file(command, root, name)
     return command
+
+
+def files_named(arguments: Iterable[str]) -> Iterator[str]:
+    """What may be paths among them: each argument, and the value in one such as `--settings=my.ini`."""
+    for argument in arguments:
+        yield from filter(None, [argument, argument.partition("=")[2]])
+
+
+def _add_file(command: Command, root: Path, name: str) -> None:
+    """Only what lies below the study's folder may travel to a cluster."""
+    path = root / name
+    is_below = not Path(name).anchor and os.pardir not in Path(os.path.normpath(name)).parts
+    if not is_below or path.stat().st_size > MOST_PROGRAM_BYTES:
+        command.elsewhere[name] = digest_of_file(path)
+        return
+    command.bundle.files[name] = path.read_bytes()
+    if name.endswith(".py"):
+        for imported, source in with_local_imports(path.parent, path).items():
+            command.bundle.files[(Path(name).parent / imported).as_posix()] = source
 
 
 def _require_options(options: dict[str, str]) -> None:

@@ -1,5 +1,6 @@
 """Running a program once: taking its plans as it prints them, and stopping it at its time limit."""
 
+import math
 import os
 import queue
 import subprocess
@@ -14,8 +15,8 @@ from typing import IO, Any, NamedTuple
 
 import psutil
 
-from freqbench.harness.limits import OVERRUN_SECONDS, OVERRUN_SHARE
-from freqbench.harness.plugins.kinds import Failure, latest_first_plan
+from freqbench.harness.limits import last_plan_by
+from freqbench.harness.plugins.kinds import Failure, Request
 from freqbench.harness.plugins.leftovers import family_of
 from freqbench.instances.formats.plans.numbering import Numbering
 from freqbench.instances.formats.plans.printed import FORMS, Found
@@ -40,9 +41,13 @@ class Call(NamedTuple):
 
 
 class Report(NamedTuple):
-    """A plan, or the `fault` of what was meant as one. The last report has neither, and tells when the run ended."""
+    """A plan, or the `fault` of what was meant as one. The last report has neither, and tells when the run ended.
+
+    `labelled` says that the program has labelled a plan, with this report or before it.
+    """
 
     seconds: float
+    labelled: bool
     plan: Plan | None = None
     fault: str | None = None
     line: int = 0
@@ -50,28 +55,32 @@ class Report(NamedTuple):
     quote: str = ""
 
 
-def follow(call: Call, numbering: Numbering, seconds: float) -> Iterator[Report]:
-    """A thread reads and keeps the time, so neither waits while a plan is checked."""
-    follower = _Follower(call, numbering, seconds)
-    (thread := threading.Thread(target=follower.work, daemon=True)).start()
-    try:
-        while (report := follower.reports.get()) is not None:
-            if isinstance(report, BaseException):
-                raise report
-            yield report
-    finally:
-        follower.enough = True
-        thread.join()
+class Follower:
+    """The reports of one run. A thread reads and keeps the time, so neither waits while a plan is checked.
 
+    Setting `stop_at` stops the program before its limit, and closing stops it at once.
+    """
 
-class _Follower:
-    def __init__(self, call: Call, numbering: Numbering, limit: float) -> None:
-        self.call, self.numbering, self.limit = call, numbering, limit
+    def __init__(self, call: Call, numbering: Numbering, request: Request) -> None:
+        self.call, self.numbering = call, numbering
+        self.limit, self.first_plan_by, self.stop_at = request.seconds, request.first_plan_by, math.inf
         self.reports: queue.SimpleQueue[Any] = queue.SimpleQueue()
         self.enough = self.answered = False
         self.printed = Text(numbering)
         self.file = PlanFile(call.output, numbering) if call.output else None
         self.began = self.heard = 0.0
+        self._thread = threading.Thread(target=self.work, daemon=True)
+        self._thread.start()
+
+    def __iter__(self) -> Iterator[Report]:
+        while (report := self.reports.get()) is not None:
+            if isinstance(report, BaseException):
+                raise report
+            yield report
+
+    def close(self) -> None:
+        self.enough = True
+        self._thread.join()
 
     def now(self) -> float:
         return time.perf_counter() - self.began
@@ -104,10 +113,9 @@ class _Follower:
             raise Failure(f"could not be started: {str(error.strerror).lower()}{hint}") from None
 
     def _deadline(self) -> float:
-        """A program that is told its limit may take half of what would count as late, to print its last plan."""
         if not self.answered:
-            return latest_first_plan(self.limit)
-        return self.limit + self.call.knows_limit * (OVERRUN_SECONDS + OVERRUN_SHARE * self.limit) / 2
+            return self.first_plan_by
+        return min(self.stop_at, last_plan_by(self.limit) if self.call.knows_limit else self.limit)
 
     def _run(self, process: Any, stdout: Stdout, stderr: IO[bytes]) -> None:
         while process.poll() is None and self.now() < self._deadline() and not self.enough:
@@ -132,15 +140,15 @@ class _Follower:
         quote = _quoted(self.printed.tail, self.file, stderr)
         if status:
             raise Failure(describe_exit(status) + quote)
-        if not self.answered and text.scanner.nearly and status is not None:
-            self._pass_on([text.scanner.found(*text.scanner.nearly)])
+        if status is not None:
+            self._pass_on(text.scanner.nearly_found(has_plan=self.answered))
         if not self.answered and status is None:
             hint = "" if stdout.is_terminal or self.file else "; it must flush its output after each plan"
             raise Failure(f"timed out: no plan within its time limit of {self.limit:g} s{quote}{hint}")
         if not self.answered:
             where = f"wrote no plan to {self.file.path.name}" if self.file else "printed no plan"
             raise Failure(f"{where} {text.scanner.lacks()}{quote or '; it printed nothing'}. Expected {FORMS}")
-        self.reports.put(Report(ended, quote=quote))
+        self.reports.put(Report(ended, self.numbering.has_label, quote=quote))
 
     def _listen(self, stdout: Stdout, waits: bool) -> None:
         if waits:
@@ -162,10 +170,10 @@ class _Follower:
             self._pass_on(self.printed.take(data, seconds))
 
     def _pass_on(self, found: Iterable[Found]) -> None:
-        for (line, seconds), plan, fault in found:
+        for (line, seconds), plan, fault, labelled in found:
             self.answered = True
             if plan is not None or fault is not None:
-                self.reports.put(Report(seconds, plan, fault, line, tuple(self.numbering.assumed)))
+                self.reports.put(Report(seconds, labelled, plan, fault, line, tuple(self.numbering.assumed)))
 
 
 def _end(process: Any, gently: bool = False, others: Iterable[Any] = ()) -> list[Any]:

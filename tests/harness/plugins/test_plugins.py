@@ -142,10 +142,8 @@ def test_a_failure_is_a_row_and_the_next_run_goes_on(here, body, why):
     assert (failed.value, failed.plan, failed.status, fine.value, summary.hit_rate) == (None, None, "unknown", 3, 0.5)
 
 
-def test_an_invalid_plan_keeps_its_process_unless_that_will_not_stop(here):
+def test_a_run_that_will_not_stop_after_an_invalid_plan_is_ended(here):
     pid = "{str(os.getpid()): []}"
-    plans = [run.details["invalid_plan"] for run in runs_of(heuristic(here, f"return {pid}"), seeds=3)]
-    assert plans == plans[:1] * 3
     stubborn = f"if seed:\n    yield {GOOD}\ntry:\n    yield {pid}\nfinally:\n    time.sleep(0 if seed else 500)"
     failed, fine = runs_of(heuristic(here, stubborn), seeds=2)
     assert ("invalid plan" in failed.error, fine.value) == (True, 3)
@@ -168,7 +166,7 @@ def test_a_bundle_names_its_files_alike_on_every_system(here):
     (here / "my.py").write_text("import lib.helper\ndef f(): pass")
     assert set(choose("my.py:f").options.bundle.files) == {"my.py", "lib/helper.py"}
     program = choose(f"cmd:'{sys.executable}' {os.path.join('lib', 'run.py')} {{text}}").options
-    assert {"lib/run.py", "lib/helper.py"} < set(program.bundle.files) and program.words[1] == "lib/run.py"
+    assert {"lib/run.py", "lib/helper.py"} == set(program.bundle.files) and program.words[1] == "lib/run.py"
 
 
 def test_the_memory_limit(here):
@@ -197,10 +195,14 @@ def test_its_processes_end(here, ending):
     assert eventually(lambda: all(has_ended(int(pid)) for pid in (here / "pids").read_text().split()))
 
 
-@pytest.mark.parametrize("start", [SLEEPER, f"{ORPHAN})"], ids=["child", "orphan"])
-def test_an_invalid_plan_ends_a_process_that_has_started_others(here, start):
-    first, second = runs_of(heuristic(here, f"{start}\nreturn {{str(os.getpid()): []}}"), seeds=2)
-    assert first.details["invalid_plan"] != second.details["invalid_plan"]
+@pytest.mark.parametrize("start", [f"{SLEEPER}.pid", f"int({ORPHAN}))"], ids=["child", "orphan"])
+def test_what_a_run_has_started_ends_before_the_next(here, start):
+    body = f"""import psutil
+if seed:
+    others = [psutil.Process(pid) for pid in [int(open('pid').read())] if psutil.pid_exists(pid)]
+    return None if any(other.status() != 'zombie' for other in others) else {GOOD}
+open('pid', 'w').write(str({start}))"""
+    assert runs_of(heuristic(here, body), seeds=2, time_limit=30)[1].value == 3
 
 
 @pytest.mark.parametrize("killed", [True, False])

@@ -10,7 +10,8 @@ import pytest
 
 from freqbench.harness import gap, solve
 from freqbench.harness.plugins.choosing import choose
-from freqbench.harness.plugins.programs.following import Call, follow
+from freqbench.harness.plugins.kinds import Request
+from freqbench.harness.plugins.programs.following import Call, Follower
 from freqbench.harness.plugins.programs.words import split
 from freqbench.instances import Cell, InputError, Problem, from_graph, write, write_plan
 from freqbench.instances.formats.plans.numbering import Numbering
@@ -142,7 +143,8 @@ def test_counting_from_0_can_be_stated(here):
             "crashed with exit status 1; on stderr 'no licence'; it printed '1 2",
         ),
         ("print('hello')", "printed no plan for the 5 cells; it printed 'hello'. Expected JSON"),
-        ("print('colouring:', 1, 2, 1)", "printed no plan for the 5 cells (line 1 has 3 numbers)"),
+        ("print('colouring:', 1, 2, 1)", "it has 3 channels, and the instance needs 5 (line 1 of its output)"),
+            ("print(1, 2, 1)", "printed no plan for the 5 cells (line 1 has 3 numbers)"),
         ("pass", "it printed nothing"),
         (
             "print('reading'); time.sleep(500)",
@@ -197,7 +199,7 @@ def test_with_no_pseudo_terminal(monkeypatch):
 
     monkeypatch.setattr(os, "openpty", none_left, raising=False)
     call = Call([sys.executable, "-c", "print(1, 2, 1, 2, 3)"], None, None, None, False)
-    assert [report.plan for report in follow(call, Numbering(RING), 60)] == [PLAN, None]
+    assert [report.plan for report in Follower(call, Numbering(RING), Request(0, 60, 60))] == [PLAN, None]
 
 
 ANY_PROGRAM = f"cmd:'{sys.executable}'"

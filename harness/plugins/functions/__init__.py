@@ -1,0 +1,1 @@
+"""A Python function as a heuristic, within its host: each run from fresh state. It may import `plugins`."""

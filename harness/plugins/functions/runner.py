@@ -1,0 +1,172 @@
+"""Running a function again and again, each time from the state that its import left.
+
+The host imports it once, and each run is a fork. Where a fork is not to be had or would differ, the run takes place
+in the host itself, and the heuristic's modules are imported anew for the next.
+"""
+
+import importlib
+import os
+import signal
+import sys
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, nullcontext, suppress
+from importlib.machinery import EXTENSION_SUFFIXES
+from multiprocessing.connection import Connection, Pipe
+from typing import Any, Protocol
+
+from freqbench.harness.plugins.kinds import Preparation, PythonPlugin, Request
+from freqbench.harness.plugins.places import is_installed
+from freqbench.instances.formats.plans.numbering import Numbering
+from freqbench.instances.numbered import merged_separations
+from freqbench.instances.problem import Problem
+from freqbench.instances.runtime.clock import Clock
+from freqbench.instances.runtime.processes import Parent, describe_exit
+
+from .answers import in_words, plan_in
+from .imported import Imported
+from .tracing import Tracer
+
+WAITING_SECONDS = 0.05  # between looks at whether a silent run has ended
+
+
+class Supervisor(Protocol):
+    def send(self, *message: Any) -> None: ...
+
+    def receive(self) -> Any: ...
+
+
+class _Relayed:
+    """The supervisor as a fork reaches it, by way of the host."""
+
+    def __init__(self, connection: Connection) -> None:
+        self._connection, self._lock = connection, threading.Lock()
+
+    def send(self, *message: Any) -> None:
+        with self._lock:
+            self._connection.send(message)
+
+    def receive(self) -> Any:
+        return self._connection.recv()
+
+
+class FunctionRunner:
+    def __init__(self, plugin: PythonPlugin, parent: Parent, scratch: str) -> None:
+        importlib.import_module("networkx")  # or each run would pay for it in `problem.graph()`
+        self._plugin, self._parent = plugin, parent
+        self._root = plugin.enter(scratch)
+        self._our_modules = set(sys.modules)
+        self._tracer = Tracer(parent.send, scratch)
+        self._tracer.install()
+        self._function: Callable[..., Any] | None = None
+        self._imported = Imported()
+        self._prepared: set[str | bytes] = set()
+
+    def run(self, problem: Problem, request: Request) -> bool:
+        """Returns whether this process is fit for another run."""
+        merged_separations(problem)  # the problem keeps it, for its views in every run
+        if hasattr(os, "fork") and self._imported.is_copyable:
+            return self._run_in_fork(problem, request)
+        self._call(self._parent, problem, request, process=None)
+        vars(problem).pop("_gave_numbers", None)
+        return self._imported.is_copyable and threading.active_count() == 1 and self._forget_modules()
+
+    def prepare(self, preparation: Preparation) -> None:
+        """Load the function, with the modules that earlier runs have imported and the code that they have compiled."""
+        if self._function is None:
+            with self._imported.watching(), self._tracer.tracing():
+                self._function = self._plugin.load(self._root)
+        if modules := [name for name in preparation.modules if name not in self._prepared]:
+            with self._imported.watching(), self._tracer.tracing():
+                for name in modules:
+                    with suppress(Exception):  # the run will meet the same, and may expect it
+                        importlib.import_module(name)
+        if signatures := [each for each in preparation.signatures if each not in self._prepared]:
+            from .compiling import compile_ahead
+
+            with self._watching_numba(self._parent, Clock()):
+                compile_ahead(signatures, self._imported)
+        self._prepared.update(modules, signatures)
+
+    def _watching_numba(self, supervisor: Supervisor, clock: Clock) -> AbstractContextManager[None]:
+        if "numba" not in sys.modules:
+            return nullcontext()
+        from .compiling import CompilerWatch
+
+        return CompilerWatch(supervisor.send, clock, self._imported)
+
+    def _run_in_fork(self, problem: Problem, request: Request) -> bool:
+        assert sys.platform != "win32"
+        ours, theirs = Pipe()
+        self._imported.flush()
+        if not (process := os.fork()):
+            try:
+                os.setpgid(0, 0)  # so that all that it starts can be ended with it
+                ours.close()
+                self._parent.close()
+                self._call(_Relayed(theirs), problem, request, os.getpid())
+            finally:
+                os._exit(0)
+        theirs.close()
+        with ours:
+            status = self._relay(ours, process)
+        with suppress(OSError):
+            os.killpg(process, signal.SIGKILL)
+        if status is not None:
+            self._parent.send("failed", describe_exit(status))
+        return True
+
+    def _relay(self, connection: Connection, process: int) -> int | None:
+        """Pass the fork's messages on until it has ended. Returns its exit status if it ended without a word."""
+        assert sys.platform != "win32"
+        has_finished = False
+        with suppress(EOFError, OSError):
+            while not has_finished:
+                if connection.poll(WAITING_SECONDS):
+                    message = connection.recv()
+                    self._parent.send(*message)
+                    has_finished = message[0] in ("returned", "failed")
+                    if message[0] == "plan":
+                        connection.send(self._parent.receive())
+                elif (ended := os.waitpid(process, os.WNOHANG))[0]:  # a process that it started holds the pipe open
+                    return os.waitstatus_to_exitcode(ended[1])
+        status = os.waitstatus_to_exitcode(os.waitpid(process, 0)[1])
+        return None if has_finished else status
+
+    def _call(self, supervisor: Supervisor, problem: Problem, request: Request, process: int | None) -> None:
+        """One run. `process` is the one that the supervisor may kill to end it."""
+        clock = Clock()
+        self._imported.seed(request.seed)
+        ending: tuple[str, Any]
+        try:
+            with self._watching_numba(supervisor, clock), self._tracer.tracing_run(supervisor.send):
+                supervisor.send("started", process)
+                ending = "returned", self._pass_on_plans(supervisor, problem, request, clock)
+        except BaseException as error:
+            ending = "failed", in_words(error)
+        self._imported.flush()
+        supervisor.send(*ending)
+
+    def _pass_on_plans(self, supervisor: Supervisor, problem: Problem, request: Request, clock: Clock) -> float:
+        """Returns the seconds that the function took."""
+        assert self._function is not None
+        numbering = Numbering(problem)
+        began = clock.now()
+        answer = self._function(problem, request.seed, request.seconds)
+        for given in answer if isinstance(answer, Iterator) else [answer]:
+            seconds = clock.now() - began
+            plan = None if given is None else plan_in(given, numbering)
+            supervisor.send("plan", seconds, plan, tuple(numbering.assumed))
+            if not supervisor.receive():  # waiting also keeps it from getting ahead of the checker
+                break
+        return clock.now() - began
+
+    def _forget_modules(self) -> bool:
+        """Drop the heuristic's own modules. Returns False if one is compiled, and so cannot be imported anew."""
+        files = {name: getattr(sys.modules[name], "__file__", None) for name in set(sys.modules) - self._our_modules}
+        bundled = {os.path.normpath(os.path.join(self._root, name)) for name in self._plugin.bundle.files}
+        own = {name: file for name, file in files.items() if file and (file in bundled or not is_installed(file))}
+        for name in own:
+            del sys.modules[name]
+        self._function, self._imported, self._prepared = None, Imported(), set()
+        return not any(file.endswith(tuple(EXTENSION_SUFFIXES)) for file in own.values())
