@@ -22,3 +22,9 @@ def suggest(word: object, known: Iterable[str]) -> str:
     if close:
         return f"; did you mean {choices[close[0]]!r}?"
     return f"; choose from {', '.join(choices.values())}" if 0 < len(choices) <= 30 else ""
+
+
+def some(names: Iterable[str]) -> str:
+    """The first few of them, for a message."""
+    listed = list(dict.fromkeys(names))
+    return ", ".join([*listed[:3], "..."] if len(listed) > 3 else listed)

@@ -1,4 +1,4 @@
-"""Errors that name their file, and writing a file or folder whole or not at all."""
+"""Errors that name their file, and writing a file or folder whole or not at all, and never over an input or a store."""
 
 import os
 import shutil
@@ -6,6 +6,8 @@ import sys
 import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
+from contextvars import ContextVar
+from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 
@@ -13,6 +15,7 @@ from .errors import InputError
 
 PathLike = str | os.PathLike[str]
 HELD_SECONDS = 0.5  # for which a virus scanner or an indexer may hold a file on Windows
+STORE_APPLICATION = 0x46524551  # "FREQ", the mark of a store at byte 68 of its SQLite header
 
 
 @contextmanager
@@ -26,6 +29,67 @@ def naming(source: PathLike) -> Iterator[None]:
         raise InputError(f"{source}: {(error.strerror or str(error)).lower()}") from None
 
 
+@dataclass
+class _CommandFiles:
+    """The inputs of a command so far, by what `_identities` gives, and the outputs that it has announced."""
+
+    inputs: dict[object, PathLike] = field(default_factory=dict)
+    outputs: dict[object, PathLike] = field(default_factory=dict)
+
+
+_COMMAND_FILES: ContextVar[_CommandFiles | None] = ContextVar("command_files", default=None)
+
+
+@contextmanager
+def protecting_inputs() -> Iterator[None]:
+    """Within this, nothing that has been read can be replaced, nor any file in a folder that has been read."""
+    token = _COMMAND_FILES.set(_CommandFiles())
+    try:
+        yield
+    finally:
+        _COMMAND_FILES.reset(token)
+
+
+def _identities(path: Path) -> list[object]:
+    """Its full path and, as letter case may not matter, its number on the disk. A stream has none."""
+    if _is_stream(path):
+        return []
+    about = path.stat() if path.exists() else None
+    return [path.resolve(), *([(about.st_dev, about.st_ino)] if about and about.st_ino else [])]
+
+
+def note_input(path: PathLike) -> None:
+    """Of a file or folder that the command reads. Fails if an output that was announced would replace it."""
+    if (files := _COMMAND_FILES.get()) is None:
+        return
+    for identity in _identities(Path(path)):
+        files.inputs[identity] = path
+        if identity in files.outputs:
+            raise InputError(f"the output would overwrite the input {files.outputs[identity]}")
+
+
+def _refuse_inputs_and_stores(path: PathLike) -> None:
+    """Also announces the output, for inputs that are read later."""
+    target = Path(path)
+    if (files := _COMMAND_FILES.get()) is not None:
+        link = target.absolute().parent.resolve() / target.name  # which may lead out of its folder
+        folders = {*target.resolve().parents, *link.parents} if target.is_file() else ()
+        for identity in (each for place in (target, *folders) for each in _identities(place)):
+            files.outputs[identity] = path
+            if identity in files.inputs:
+                raise InputError(f"the output would overwrite the input {files.inputs[identity]}")
+    if _is_store(target):
+        raise InputError("the output would overwrite a store; give another name")
+
+
+def _is_store(path: Path) -> bool:
+    if not path.is_file() or not os.access(path, os.R_OK):
+        return False
+    with path.open("rb") as file:
+        header = file.read(72)
+    return header.startswith(b"SQLite format 3\0") and int.from_bytes(header[68:]) == STORE_APPLICATION
+
+
 def _is_stream(path: Path) -> bool:
     return path.exists() and not path.is_file() and not path.is_dir()
 
@@ -35,6 +99,7 @@ def require_writable(path: PathLike) -> None:
     with naming(path):
         if Path(path).is_dir():
             raise InputError("is a folder; give a file name")
+        _refuse_inputs_and_stores(path)
         if Path(path).exists() and not os.access(path, os.W_OK):
             raise InputError("it is read-only")
         if not _is_stream(Path(path)):
@@ -83,6 +148,7 @@ def write_text(path: PathLike, text: str) -> None:
 def write_bytes(path: PathLike, content: bytes) -> None:
     """Write beside the target and then rename, so that a failure leaves the old file whole."""
     with naming(path):
+        _refuse_inputs_and_stores(path)
         if _is_stream(Path(path)):
             Path(path).write_bytes(content)
             return

@@ -27,7 +27,9 @@ def as_command(function: Callable[..., None]) -> Callable[..., None]:
     def command(**given: Any) -> None:
         for name, (kind, fields) in blocks.items():
             given[name] = kind(**{field: given.pop(field) for field in fields})
-        with reporting_errors():
+        from freqbench.instances.files import protecting_inputs
+
+        with reporting_errors(), protecting_inputs():
             function(**given)
 
     command.__signature__ = inspect.Signature(p.replace(kind=p.KEYWORD_ONLY) for p in parameters)  # type: ignore

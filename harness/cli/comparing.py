@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from .options import HEURISTICS, Confirm, Execution, GapOutput, Iterations, Json, Overrides, Presentation, flag
+from .options import HEURISTICS, Confirm, Execution, GapOutput, Iterations, Json, Overrides, Presentation, Reuse, flag
 from .output import deliver_gaps
 
 
@@ -32,6 +32,7 @@ def gap(
         float | None, flag("--memory-limit", metavar="MB", about="For a run of your own heuristic.")
     ] = None,
     execution: Execution,
+    reuse: Reuse = False,
     presentation: Presentation,
     gap_output: GapOutput,
     overrides: Overrides,
@@ -53,6 +54,7 @@ def gap(
         exact_time_limit=exact_time_limit,
         memory_limit=memory_limit,
         confirm=confirm,
+        reuse=reuse,
         **vars(execution),
         **presentation.arguments(heuristics or ()),
     )

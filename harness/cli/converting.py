@@ -7,7 +7,7 @@ import typer
 
 from .errors import say
 from .options import Encoding, Instance, Json, Output, Overrides, decoding, flag
-from .output import refuse_overwriting, to_json, wrote
+from .output import to_json, wrote
 
 Format = Annotated[
     str | None,
@@ -83,7 +83,6 @@ def convert(
 
     if (file := target or output) is None or (target and output):
         raise InputError("give the file to write once: freqbench convert SOURCE TARGET")
-    refuse_overwriting(file, source)
     with decoding(encoding):
         if Path(source).is_file() and plans.holds_plan(source):
             if text.ending_of(file) not in (".json", *plans.PLAN_ONLY):
@@ -127,7 +126,6 @@ def generate(
     spec = name if seed is None else f"{name}{',' if ':' in name else ':'}seed={seed}"
     problem = overrides.read(spec)
     if output is not None:
-        refuse_overwriting(output, name)
         write(problem, output, to, allow_loss=allow_loss)
     elif to is not None:
         raise InputError("--to needs a file to write; give -o FILE")

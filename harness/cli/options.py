@@ -21,6 +21,9 @@ TimeLimit = Annotated[float | None, flag("--time-limit", metavar="S", about="Wal
 Seed = Annotated[int, flag("--seed", metavar="N", about="Random seed; default 0.")]
 Method = Annotated[str, flag("--method", metavar="METHOD", about="name or name:key=value,...; default auto.")]
 Confirm = Annotated[bool, typer.Option("--confirm", help="Spend the time that a proof leaves on a second solver's.")]
+Reuse = Annotated[
+    bool, typer.Option("--reuse", help="Reuse stored runs even of what we cannot see, such as a wrapped program.")
+]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
 Output = Annotated[Path | None, flag("-o", "--output", metavar="FILE", about="Write the result to this file.")]
 CountFrom = Annotated[
@@ -148,5 +151,5 @@ class GapOutput(Block):
     ] = None
     fail_above: Annotated[
         float | None,
-        flag("--fail-above", metavar="GAP", about="Exit 1 if a run fails or a mean gap is above this fraction."),
+        flag("--fail-above", metavar="GAP", about="Exit 1 if a run fails or is skipped, or a mean gap is above this."),
     ] = None

@@ -30,24 +30,40 @@ def show(content: Any) -> None:
         print(as_text(content), flush=True)
 
 
-def refuse_overwriting(output: Path, *inputs: object) -> None:
-    from freqbench.instances.errors import InputError
-
-    if any(output.resolve() == Path(str(source)).resolve() for source in inputs):
-        raise InputError(f"{output}: the output would overwrite the input")
-
-
-def prepare_output(output: Path | None, *inputs: object, plan_for: Any = None) -> None:
-    """Fail now, and not after a long solve."""
+def prepare_output(output: Path | None, plan_for: Any = None) -> None:
+    """Fail now, and not after a long solve, if a result cannot go there. With `plan_for`, the result has a plan."""
     from freqbench.instances.files import require_writable
     from freqbench.instances.formats.assignments import with_flags
     from freqbench.instances.formats.plans import plan_bytes
 
-    if output is not None:
-        require_writable(output)
-        refuse_overwriting(output, *inputs)
-        if plan_for is not None:
-            plan_bytes(with_flags({cell.id: [] for cell in plan_for.cells}, plan_for), output)
+    if output is None:
+        return
+    require_writable(output)
+    if plan_for is not None:
+        plan_bytes(with_flags({cell.id: [] for cell in plan_for.cells}, plan_for), output)
+    _refuse_networks(output)
+
+
+def _refuse_networks(output: Path) -> None:
+    """A network or a planning tool's export may be no argument of the command, and would be easy to overwrite."""
+    from freqbench.instances.errors import InputError
+    from freqbench.instances.files import protecting_inputs
+    from freqbench.instances.formats.parsing import parse_json
+    from freqbench.instances.formats.plans import holds_plan
+    from freqbench.instances.formats.text import read_text
+
+    if not output.is_file() or not output.stat().st_size:
+        return
+    is_precious = False
+    with protecting_inputs():  # of their own, since looking at it does not make it an input
+        if output.suffix.lower() in (".xlsx", ".csv"):
+            is_precious = not holds_plan(output)
+        elif output.suffix.lower() == ".json":
+            with suppress(InputError):
+                document = parse_json(read_text(output))
+                is_precious = "cells" in document and "plan" not in document
+    if is_precious:
+        raise InputError(f"{output}: it is there already and holds no plan; give another name, or delete it")
 
 
 def wrote(file: Path, as_json: bool, **more: Any) -> None:
@@ -92,6 +108,7 @@ def deliver(
 def deliver_gaps(produce: Callable[[], Any], as_json: bool, wanted: GapOutput) -> None:
     from freqbench.harness.reports.gap_report import writer_for
     from freqbench.harness.reports.terminal import RunningTable
+    from freqbench.harness.results import shortfalls
     from freqbench.harness.studies.running import ON_INSTANCE
     from freqbench.harness.text_tables import UNWRAPPED
     from freqbench.instances.errors import InputError
@@ -116,10 +133,9 @@ def deliver_gaps(produce: Callable[[], Any], as_json: bool, wanted: GapOutput) -
         )
     finally:
         ON_INSTANCE.reset(token)
-    if fail_above is not None and (failures := found.above(fail_above)):
-        for comparison, summary in failures:
-            basis = ", relative to the least blocking" * (comparison.objective == "blocking")
-            say(f"{summary.method} on {comparison.instance} is not within a gap of {fail_above:g}{basis}")
+    if fail_above is not None and (reasons := shortfalls(found, fail_above)):
+        for reason in reasons:
+            say(reason)
         raise typer.Exit(FAILED)
 
 

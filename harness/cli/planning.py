@@ -9,7 +9,7 @@ import typer
 
 from .errors import FAILED, say
 from .options import Encoding, Instance, Json, Overrides, Seed, Workers, decoding, flag
-from .output import deliver, prepare_output, refuse_overwriting, show, to_json
+from .output import deliver, prepare_output, show, to_json
 
 
 def import_export(
@@ -37,7 +37,6 @@ def import_export(
     from freqbench.instances.formats.exports.export import Export
     from freqbench.instances.formats.exports.network import network_of
 
-    refuse_overwriting(output, sheet)
     rules = _parameters(parameters or [])
     with naming(sheet):
         with decoding(encoding):
@@ -154,13 +153,14 @@ def replan(
     from freqbench.harness.replanning import replanning, workbook
     from freqbench.harness.reports.canvas import picture_kind
     from freqbench.instances import InputError
+    from freqbench.instances.formats.plans import PLAN_ONLY
 
     if picture and max_changes is not None:
         raise InputError("--plot draws the curve, and there is none with --max-changes")
     problem, is_workbook = overrides.read(instance), bool(output and output.suffix.lower() == ".xlsx")
-    prepare_output(output, instance, *filter(None, [overrides.current]), plan_for=problem)
-    if output is not None:
-        _require_fit_output(output)
+    if output is not None and output.suffix.lower() not in ("", ".json", *PLAN_ONLY):
+        raise InputError(f"{output}: the name should end in .xlsx, .json, .csv or .ass")
+    prepare_output(output, plan_for=problem)
     if max_changes is None:
         named = output if output and output.suffix else Path(Path(instance).resolve().name.partition(":")[0])
         picture_kind(picture := picture or named.with_name(f"{named.stem}-curve.png"))
@@ -169,22 +169,6 @@ def replan(
     finish = partial(_draw_and_advise, output, picture, keep_bcch, as_json)
     if deliver(job, as_json, output, finish, problem, workbook.dumps if is_workbook else None).plan is None:
         raise typer.Exit(FAILED)
-
-
-def _require_fit_output(output: Path) -> None:
-    """The export is no argument of `replan`, and would be easy to overwrite."""
-    from freqbench.instances import InputError
-    from freqbench.instances.formats.plans import PLAN_ONLY, holds_plan
-
-    if output.suffix.lower() not in ("", ".json", *PLAN_ONLY):
-        raise InputError(f"{output}: the name should end in .xlsx, .json, .csv or .ass")
-    if (
-        output.suffix.lower() in (".xlsx", ".csv")
-        and output.is_file()
-        and output.stat().st_size
-        and not holds_plan(output)
-    ):
-        raise InputError(f"{output}: it is there already and holds no plan; give another name, or delete it")
 
 
 def _draw_and_advise(output: Path | None, picture: Path | None, keep_bcch: bool, as_json: bool, result: Any) -> None:

@@ -47,7 +47,7 @@ def solve(
         certify=certify,
         **vars(limits),
     )
-    prepare_output(output, instance, plan_for=problem)
+    prepare_output(output, plan_for=problem)
     deliver(run, as_json, output, None if output or as_json else _print_plan, problem)
 
 

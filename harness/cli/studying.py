@@ -18,17 +18,19 @@ from .options import (
     Json,
     Overrides,
     Presentation,
+    Reuse,
     Seed,
     Workers,
     flag,
 )
-from .output import deliver, deliver_gaps, prepare_output, refuse_overwriting, wrote
+from .output import deliver, deliver_gaps, show, to_json, wrote
 
 
 def run(
     *,
     study: Annotated[Path, typer.Argument(metavar="STUDY", help="A TOML file of instances, methods and limits.")],
     execution: Execution,
+    reuse: Reuse = False,
     confirm: Confirm = False,
     presentation: Presentation,
     gap_output: GapOutput,
@@ -37,7 +39,7 @@ def run(
     """Run a study, or go on with it."""
     from freqbench.harness.studies.files import run_study
 
-    produce = partial(run_study, study, confirm=confirm, **vars(execution), **presentation.arguments())
+    produce = partial(run_study, study, reuse=reuse, confirm=confirm, **vars(execution), **presentation.arguments())
     deliver_gaps(produce, as_json, gap_output)
 
 
@@ -53,18 +55,35 @@ def report(
             about="A folder for every table and chart, or a file: .html, .csv, .md, .tex. Default STORE.html.",
         ),
     ] = None,
+    study: Annotated[
+        int | None, flag("--study", metavar="N", about="Of a store with several; by default the one last begun.")
+    ] = None,
+    list_only: Annotated[bool, typer.Option("--list", help="List the store's studies, and write nothing.")] = False,
     presentation: Presentation,
     as_json: Json = False,
 ) -> None:
     """Write a study's tables and charts."""
     from freqbench.harness.studies.reporting import read_store
 
-    found, output = read_store(store, **presentation.arguments()), output or store.with_suffix(".html")
-    refuse_overwriting(output, store, presentation.known)
+    if list_only:
+        return _list_studies(store, as_json)
+    found = read_store(store, study=study, **presentation.arguments())
+    output = output or store.with_name(f"{store.stem}.html" if study is None else f"{store.stem}-{study}.html")
     found.save(output)
     for note in found.notes:
         say(note)
     wrote(output, as_json, **found.to_dict())
+
+
+def _list_studies(store: Path, as_json: bool) -> None:
+    from freqbench.harness.studies.catalogue import in_a_line, list_studies
+    from freqbench.harness.text_tables import plain_table
+
+    studies = list_studies(store)
+    if as_json:
+        return print(to_json({"studies": studies}), end="")
+    rows = [[str(each["study"]), each["begun"], in_a_line(each), f"{each['runs']:,}"] for each in studies]
+    show(plain_table(["Study", "Begun (UTC)", "Methods and instances", "Runs"], rows, left=3))
 
 
 def sample(
@@ -125,9 +144,10 @@ def hunt(
     """Find the smallest instance on which a heuristic goes wrong."""
     from freqbench.harness.hunting import counterexamples
     from freqbench.instances import InputError
+    from freqbench.instances.files import require_writable
 
     for file in [*counterexamples.files_of(output), *counterexamples.files_of(counterexamples.widest_of(output))]:
-        prepare_output(file, *filter(None, [source]))
+        require_writable(file)
     if source is None and replace(overrides, objective=None) != Overrides():
         raise InputError("--channels, --demand and --format need --from INSTANCE to apply to")
     drawn: dict[str, Any] = {"only": ",".join(only) if only else None, "instance": source and overrides.read(source)}
@@ -158,14 +178,15 @@ def reproduce(
 ) -> None:
     """Repeat a paper's experiments beside the optimum."""
     from freqbench.harness.papers import reproducing
+    from freqbench.harness.papers.page import PAGE
     from freqbench.harness.reports.folder import require_writable_folder
 
     def save(found: Any) -> None:
         if output is not None:
             found.save(output)
-            say(f"wrote {output / 'index.html'}")
+            say(f"wrote {output / PAGE}")
 
     if output is not None:
-        require_writable_folder(output)
+        require_writable_folder(output, PAGE)
     job = partial(reproducing.reproduce, paper, full=full, seed=seed, runs=runs, **vars(execution))
     deliver(job, as_json, then=save)

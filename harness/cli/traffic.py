@@ -35,7 +35,7 @@ def reconfigure(
 
     problem = overrides.read(instance)
     given: dict[str, Any] = {"allocate": allocate, "harmonise": harmonise, "plan": plan and read_plan(plan, problem)}
-    prepare_output(output, instance, *loads or (), plan_for=problem)
+    prepare_output(output, plan_for=problem)
     deliver(partial(reconfiguring.reconfigure, problem, loads, **given, **vars(limits)), as_json, output, None, problem)
 
 

@@ -8,6 +8,8 @@ from freqbench.instances.files import PathLike
 
 from .verdicts import WORDS
 
+PAGE = "index.html"
+
 
 def save_page(found: Any, folder: PathLike) -> None:
     from freqbench.harness.reports.page import data_address, filled  # these need Matplotlib
@@ -17,6 +19,6 @@ def save_page(found: Any, folder: PathLike) -> None:
     drawn = {figure.name: draw(figure) for section in found.sections for figure in section.figures}
     files = {f"{name}.{kind}": content for name, kinds in drawn.items() for kind, content in kinds.items()}
     pictures = {name: data_address(kinds["svg"]) for name, kinds in drawn.items()}
-    files["index.html"] = filled(__file__, found=found, pictures=pictures, words=WORDS).encode()
+    files[PAGE] = filled(__file__, found=found, pictures=pictures, words=WORDS).encode()
     files["reproduction.json"] = (json.dumps(found.to_dict(), allow_nan=False) + "\n").encode()
-    write_folder(files, folder)
+    write_folder(files, folder, PAGE)

@@ -15,40 +15,49 @@ from . import exports
 from .latex import LONGEST_WORD, escaped, latex
 from .tables import Table, tables
 
-WRITTEN = ".freqbench-report"  # it lists the files that are ours to replace
+PAGE = "report.html"
+WRITTEN = ".freqbench-report"  # it lists the files that are ours to replace or remove
 
 
 def is_folder(path: PathLike) -> bool:
     return Path(path).is_dir() or (not Path(path).suffix and not Path(path).exists())
 
 
-def require_writable_folder(path: PathLike) -> None:
+def require_writable_folder(path: PathLike, page: str = PAGE) -> None:
+    """`page` is the one file that every report of this kind has."""
     if Path(path).is_file():
         raise InputError(f"{path}: this is a file; give a folder")
     require_writable(Path(path, WRITTEN) if Path(path).is_dir() else path)
     with naming(path):
         earlier = _written_earlier(path)
+        others = (name for name in earlier if name.endswith(".html") and Path(path, name).exists())
+        if page not in earlier and (other := next(others, None)):
+            raise InputError(f"it holds {other}, the work of another command, which would be lost; give another folder")
     for name in earlier:
         require_writable(Path(path, name))
 
 
 def _written_earlier(path: PathLike) -> set[str]:
     record = Path(path, WRITTEN)
-    return set(record.read_text("utf-8", "replace").split()) if record.exists() else set()
+    names = record.read_text("utf-8", "replace").split() if record.exists() else []
+    return {name for name in names if Path(name).name == name}
 
 
 def save_folder(report: StudyResults, path: PathLike) -> None:
-    write_folder(dict(_files(report)), path)
+    write_folder(dict(_files(report)), path, PAGE)
 
 
-def write_folder(files: Mapping[str, bytes], path: PathLike) -> None:
-    """It may be that of a paper, so no file is replaced that an earlier report did not write."""
+def write_folder(files: Mapping[str, bytes], path: PathLike, page: str) -> None:
+    """No file of an earlier report stays. It may be the folder of a paper, so no other file is touched."""
+    require_writable_folder(path, page)
     with naming(path):
         Path(path).mkdir(exist_ok=True)
-        ours = _written_earlier(path)
-        if taken := [name for name in files if name not in ours and Path(path, name).exists()]:
+        earlier = _written_earlier(path)
+        if taken := [name for name in files if name not in earlier and Path(path, name).exists()]:
             raise InputError(f"{taken[0]} is there already, and no report wrote it; move it, or give another folder")
-    write_bytes(Path(path, WRITTEN), "".join(f"{name}\n" for name in sorted({*ours, *files})).encode())
+        for name in earlier - files.keys():
+            Path(path, name).unlink(missing_ok=True)
+    write_bytes(Path(path, WRITTEN), "".join(f"{name}\n" for name in sorted(files)).encode())
     for name, content in files.items():
         write_bytes(Path(path, name), content)
 
@@ -70,7 +79,7 @@ def _files(report: StudyResults) -> Iterator[tuple[str, bytes]]:
         contents = chart.draw(("pdf", "svg"))
         captions[name], drawn[name.lower()] = chart.caption, ((chart.kind, chart.instance), contents["svg"])
         yield from ((f"{name}.{kind}", content) for kind, content in contents.items())
-    yield "report.html", html(report, made, dict(drawn.values())).encode()
+    yield PAGE, html(report, made, dict(drawn.values())).encode()
     yield "report.tex", _document(made, captions).encode()
     yield "runs.csv", exports.runs_csv(report).encode()
 

@@ -7,7 +7,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from freqbench.instances.errors import InputError
-from freqbench.instances.files import PathLike, naming, require_writable
+from freqbench.instances.files import PathLike, naming, note_input, require_writable
 
 
 def piece_file(folder: PathLike, number: int) -> Path:
@@ -19,6 +19,8 @@ def pieces_or_itself(source: PathLike) -> list[PathLike]:
     with naming(source):
         names = os.listdir(source) if os.path.isdir(source) else []
     found = sorted((int(match[1]), name) for name in names if (match := re.fullmatch(r"piece-(\d+)\.json", name)))
+    if found:
+        note_input(source)
     return [Path(source, name) for _, name in found] or [source]
 
 

@@ -9,7 +9,7 @@ from typing import Any
 from freqbench.instances import generators
 from freqbench.instances.cautions import warn_of_rules
 from freqbench.instances.errors import InputError, suggest
-from freqbench.instances.files import PathLike, naming
+from freqbench.instances.files import PathLike, naming, note_input
 from freqbench.instances.problem import Problem
 from freqbench.instances.validation import Demand, validated
 
@@ -132,6 +132,7 @@ def _load_folder(path: Path, overrides: dict[str, Any], format: str | None) -> P
         raise InputError(f"this is a folder, and the format {format} is that of a file")
     if path.is_file() and _is_cells(path):
         path = path.parent
+    note_input(path)
     name = _name_of(path)
     has_tables = format == "csv" or (format is None and path.is_dir() and any(map(_is_cells, path.iterdir())))
     if not has_tables and (links := celar.locate(path)):

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import IO
 
 from freqbench.instances.errors import InputError
-from freqbench.instances.files import PathLike
+from freqbench.instances.files import PathLike, note_input
 from freqbench.instances.validation import MAX_FILE_BYTES
 
 ENCODING: ContextVar[str | None] = ContextVar("encoding", default=None)  # of files that are not Unicode
@@ -36,6 +36,7 @@ def ending_of(path: PathLike) -> str:
 
 
 def read_bytes(path: PathLike) -> bytes:
+    note_input(path)
     with open(path, "rb") as file:
         packing = next((name for name, (mark, _) in _PACKED.items() if re.match(mark, file.peek(10))), None)
         data = _unpacked(file, packing) if packing else file.read(MAX_FILE_BYTES + 1)

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from freqbench.instances.errors import InputError, suggest
+from freqbench.instances.errors import InputError, some, suggest
 from freqbench.instances.formats.plans import retuned
 from freqbench.instances.formats.spreadsheets import relations
 from freqbench.instances.formats.spreadsheets.network_tables import settings_in, stem_of
@@ -20,11 +20,6 @@ from .tables import Placed, tables_of
 MOST_FAULTS = 40
 
 _log = logging.getLogger("freqbench")
-
-
-def some(names: Iterable[str]) -> str:
-    listed = list(dict.fromkeys(names))
-    return ", ".join(listed[:3]) + ", ..." * (len(listed) > 3)
 
 
 class Export:

@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 from scipy.spatial import KDTree
 
-from freqbench.instances.errors import InputError
+from freqbench.instances.errors import InputError, some
 from freqbench.instances.parts import Cell
 from freqbench.instances.problem import Problem
 
 from . import estimating
 from .cells import cell_of
-from .export import Export, some
+from .export import Export
 
 # No export states these. Neighbours only keep off each other's channels, as a wider rule would move live cells.
 GSM_RULES = {"co_cell_separation": 3, "co_site_separation": 2, "handover_separation": (1, 1, 1, 1)}

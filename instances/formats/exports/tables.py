@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from freqbench.instances.errors import InputError
-from freqbench.instances.files import naming
+from freqbench.instances.files import naming, note_input
 from freqbench.instances.formats.spreadsheets import workbooks
 from freqbench.instances.formats.spreadsheets.network_tables import CSV_ENDINGS
 from freqbench.instances.formats.spreadsheets.sheets import Sheet, Table, first_rows, headings_in
@@ -40,6 +40,7 @@ class Tables(NamedTuple):
 
 def sheets_of(path: Path) -> Iterator[Sheet]:
     """Of a workbook, a CSV file, or a folder of either."""
+    note_input(path)
     listed = sorted(path.iterdir()) if path.is_dir() else ()
     files = [file for file in listed if ending_of(file) in (*CSV_ENDINGS, ".txt", ".xlsx") and file.name[0] not in ".~"]
     for file in files if path.is_dir() else [path]:
