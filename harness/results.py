@@ -112,7 +112,8 @@ def provers(result: Result) -> str:
 
 @dataclass(frozen=True)
 class Summary:
-    """A heuristic's runs on one instance. `best` and `mean` cover the runs that found a plan.
+    """A heuristic's runs on one instance. `best` and `mean` cover the runs that found a plan, and there is a `gap`
+    only if all did.
 
     `hit_rate` is the share of all runs that reached the optimum, and None unless that is proved. Where it is not,
     `best_known` is the best value that the reference or any run reached on the instance.
@@ -126,7 +127,9 @@ class Summary:
 
     @property
     def best(self) -> float | None:
-        return (min if self.runs[0].sense == "min" else max)(values(self), default=None)
+        if not (valid := values(self)):
+            return None
+        return min(valid) if self.runs[0].sense == "min" else max(valid)
 
     @property
     def mean(self) -> float | None:
@@ -135,17 +138,19 @@ class Summary:
     @property
     def gap(self) -> float | None:
         """The gap of the mean to the reference's bound."""
+        if not has_all_plans(self):
+            return None
         return 0.0 if self.hit_rate == 1 else OBJECTIVES[self.runs[0].objective].gap(self.mean, self.runs[0].bound)
 
     @property
     def distance_to_best_known(self) -> float | None:
         """|mean - best_known| / |best_known|. It proves nothing, as the optimum may lie far beyond that plan."""
-        return OBJECTIVES[self.runs[0].objective].gap(self.mean, self.best_known)
+        return OBJECTIVES[self.runs[0].objective].gap(self.mean, self.best_known) if has_all_plans(self) else None
 
     @property
     def seconds(self) -> float:
         """The mean time of a run."""
-        return fmean(run.seconds for run in self.runs)
+        return fmean(run.seconds for run in self.runs) if self.runs else 0.0
 
     def to_dict(self) -> dict[str, Any]:
         figures = {key: getattr(self, key) for key in ("method", "best", "mean", "gap", "hit_rate", "seconds")}
@@ -160,6 +165,11 @@ class Summary:
 def values(summary: Summary) -> list[float]:
     """Of the runs that found a valid plan."""
     return [run.value for run in summary.runs if run.value is not None]
+
+
+def has_all_plans(summary: Summary) -> bool:
+    """Whether it has runs and each found a plan. Otherwise its mean would flatter it."""
+    return bool(summary.runs) and all(run.value is not None for run in summary.runs)
 
 
 def time_to_target(run: Result, target: float | None) -> float:
@@ -226,25 +236,41 @@ class StudyResults:
     settings: dict[str, Any] = field(default_factory=dict, repr=False)
 
     def above(self, limit: float) -> list[tuple[Comparison, Summary]]:
-        """List the heuristics that are not shown to be close enough, or that have a run with no plan.
+        """List the heuristics that are not shown to be close enough on an instance.
 
         Args:
             limit: The largest mean gap that passes, as a fraction.
 
         Returns:
-            Each such summary, with the comparison that it is part of.
+            Each such summary, with the comparison that it is part of. It may have a run with no plan. That of a
+            skipped heuristic has no runs.
         """
-        return [
-            (comparison, summary)
-            for comparison in self.results
-            if comparison.reference.status != "infeasible"
-            for summary in comparison.heuristics
-            if summary.gap is None or summary.gap > limit + 1e-12 or any(run.value is None for run in summary.runs)
-        ]
+        found = []
+        for comparison in self.results:
+            if comparison.reference.status != "infeasible":
+                too_far = (own for own in comparison.heuristics if own.gap is None or own.gap > limit + 1e-12)
+                found += [(comparison, summary) for summary in too_far]
+            found += [(comparison, Summary(method, (), None)) for method in comparison.skipped]
+        return found
 
     def to_dict(self) -> dict[str, Any]:
         about = {"finished": self.finished, "notes": list(self.notes), "environments": self.environments}
         return {"results": [comparison.to_dict() for comparison in self.results], "settings": self.settings} | about
+
+
+def shortfalls(report: StudyResults, limit: float) -> list[str]:
+    """Why the report does not show every mean gap to be within the limit, a sentence each."""
+    sentences = [] if report.finished else ["the study is unfinished"]
+    for comparison, summary in report.above(limit):
+        sentence = f"{summary.method} is not within a gap of {limit:g} on {comparison.instance}"
+        if not summary.runs:
+            sentence = f"{summary.method} was skipped on {comparison.instance}: {comparison.skipped[summary.method]}"
+        elif not has_all_plans(summary):
+            sentence += f", as {len(summary.runs) - len(values(summary))} of {len(summary.runs)} runs have no plan"
+        elif comparison.objective == "blocking":
+            sentence += ", relative to the least blocking"
+        sentences.append(sentence)
+    return sentences
 
 
 class Interrupted(KeyboardInterrupt):

@@ -13,6 +13,7 @@ from freqbench.harness.text_tables import bound_text, number
 from freqbench.instances.objectives import OBJECTIVES
 
 from .canvas import canvas, rendered, short
+from .standings import shared_instances
 from .statistics import quality_ratios
 
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#7a5195")  # mostly Okabe and Ito's
@@ -20,8 +21,8 @@ DASHES = ("-", "--", "-.", ":")
 EARLIEST = 1e-4
 WIDTH, HEIGHT, LEGEND_ROW = 4.8, 2.5, 0.18  # inches
 _PROFILE = (
-    "Performance profile; higher is better. Each method is counted on the instances that it takes. A run with no plan, "
-    "or above a best value of 0, is within no factor."
+    "Performance profile under {objective}, on the instances that all methods ran; higher is better. A run with no "
+    "plan, or above a best value of 0, is within no factor."
 )
 _CACTUS = (
     "Cactus plot of the exact methods. The reference has every worker, and its time includes that of a second proof. "
@@ -61,8 +62,11 @@ class Charts:
         }
 
     def every(self) -> Iterator[Chart]:
-        if ratios := quality_ratios(self.report):
-            yield Chart("profile", None, _PROFILE, partial(self._profile, ratios))
+        has_objectives = len({each.objective for each in self.report.results}) > 1
+        for objective, comparisons in shared_instances(self.report).items():
+            if ratios := quality_ratios(comparisons):
+                kind = f"profile-{objective}" if has_objectives else "profile"
+                yield Chart(kind, None, _PROFILE.format(objective=objective), partial(self._profile, ratios))
         if any((seconds := self._proof_seconds()).values()):
             yield Chart("cactus", None, _CACTUS, partial(self._cactus, seconds))
         for each in (each for each in self.report.results if each.heuristics):

@@ -1,6 +1,6 @@
 """How values and gaps read, in every form of a report."""
 
-from freqbench.harness.results import Comparison, Published, Result, Summary, provers
+from freqbench.harness.results import Comparison, Published, Result, Summary, has_all_plans, provers
 from freqbench.harness.text_tables import bound_text, carried, number, percent, rounded_bound
 from freqbench.instances.objectives import OBJECTIVES
 
@@ -66,6 +66,11 @@ def distance(objective: str, mean: float | None, target: float | None, signed: b
     return sign + amount + ("" if share is None else f" ({sign}{percent(share)})")
 
 
+def whole_mean(summary: Summary) -> float | None:
+    """The mean, unless it leaves out a run."""
+    return summary.mean if has_all_plans(summary) else None
+
+
 def mark(summary: Summary) -> str:
     return NO_PLAN * any(run.value is None for run in summary.runs)
 
@@ -79,7 +84,7 @@ def row_of(summary: Summary) -> list[str]:
         summary.method,
         number(summary.best),
         number(round(mean, 2) if mean and OBJECTIVES[summary.runs[0].objective].integral else mean) + mark(summary),
-        "0" if summary.hit_rate == 1 else distance(summary.runs[0].objective, summary.mean, bound),
+        "0" if summary.hit_rate == 1 else distance(summary.runs[0].objective, whole_mean(summary), bound),
         hits,
         f"{summary.seconds:.2f}s" + LATE * any(run.late for run in summary.runs),
     ]

@@ -7,9 +7,11 @@ from typing import Any
 
 from freqbench.harness.results import Comparison, Published, Result, StudyResults, kind_of_error
 from freqbench.harness.text_tables import bound_text, counted, number
+from freqbench.instances.errors import some
 from freqbench.instances.objectives import OBJECTIVES
 
 from .figures import LATE, NO_PLAN
+from .standings import shared_instances
 
 MOST_ERRORS_SHOWN = 3
 _QUOTE = re.compile(r"; (on stderr|it printed|it wrote) .*")
@@ -37,6 +39,14 @@ def _machine(environment: dict[str, Any]) -> str:
     return (
         "Machine: {processor}, {count}, {memory_gb:g} GB{quota}, {system}; freqbench {freqbench}, Python {python}."
     ).format(**environment, count=cores, quota=quotas and f" (under a quota of {quotas})")
+
+
+def on_left_out(report: StudyResults) -> Iterator[str]:
+    """The instances that a summary of methods leaves out."""
+    shared = {comparison.instance for group in shared_instances(report).values() for comparison in group}
+    comparable = (each for each in report.results if each.reference.status != "infeasible" and each.heuristics)
+    if left_out := [each.instance for each in comparable if each.instance not in shared]:
+        yield f"The summary leaves out {counted(len(left_out), 'instance')} that not all methods ran: {some(left_out)}."
 
 
 def on_published(report: StudyResults) -> Iterator[str]:

@@ -1,4 +1,4 @@
-"""Each method over a whole study: its gaps, hits, failures and rank."""
+"""Each method over the instances of one objective: its gaps, hits, failures and rank."""
 
 from collections import defaultdict
 from statistics import fmean, stdev
@@ -9,25 +9,48 @@ from freqbench.instances.objectives import OBJECTIVES
 
 
 class Standing(NamedTuple):
-    """Gaps are fractions, over the runs with a plan: `gap_spread` is their standard deviation. `without_gap` counts the
-    runs that this leaves out, as their bound is 0 or unknown, and `to_bounds` says that some gaps are to a bound.
+    """A method on the instances of an objective that all methods ran. Gaps and distances are fractions.
 
-    `hits` are among the `runs_with_optimum`, those on instances whose optimum is proved.
+    The gaps and the `hits` are of the `runs_with_optimum`, those on instances whose optimum is proved. `gap_spread` is
+    their standard deviation. The runs on the `instances_with_bound` have a distance to that bound. A mean is None
+    unless each of its runs has a figure: one that `failed` has none, nor one `without_gap`, whose optimum or bound
+    is 0 or unknown.
     """
 
     method: str
+    objective: str
     instances: int
     runs: int
     mean_gap: float | None
     gap_spread: float | None
     worst_gap: float | None
+    instances_with_bound: int
+    mean_distance_to_bound: float | None
     without_gap: int
-    to_bounds: bool
     hits: int
     runs_with_optimum: int
     failed: int
     mean_rank: float
     seconds: float
+
+
+def shared_instances(report: StudyResults) -> dict[str, list[Comparison]]:
+    """For each objective, the instances that have a plan and that all of its methods ran with the same seeds."""
+    by_objective: dict[str, list[Comparison]] = defaultdict(list)
+    for comparison in report.results:
+        if comparison.reference.status != "infeasible" and comparison.heuristics:
+            by_objective[comparison.objective].append(comparison)
+    shared = {}
+    for objective, comparisons in by_objective.items():
+        methods = {summary.method for each in comparisons for summary in each.heuristics}
+        if complete := [each for each in comparisons if len(each.heuristics) == len(methods) and _has_like_seeds(each)]:
+            shared[objective] = complete
+    return shared
+
+
+def _has_like_seeds(comparison: Comparison) -> bool:
+    """They differ in a study that is unfinished."""
+    return len({frozenset(run.seed for run in summary.runs) for summary in comparison.heuristics}) == 1
 
 
 def _beats(one: Summary, two: Summary) -> bool:
@@ -53,31 +76,42 @@ def _gap(run: Result) -> float | None:
     return 0.0 if run.status == "optimal" else OBJECTIVES[run.objective].loss(run.value, run.bound)
 
 
+def _all_gaps(runs: list[Result]) -> list[float]:
+    """Those of all the runs, or none at all."""
+    gaps = [gap for run in runs if (gap := _gap(run)) is not None]
+    return gaps if len(gaps) == len(runs) else []
+
+
 def standings(report: StudyResults) -> list[Standing]:
-    """Instances that have no plan are left out."""
-    by_method: dict[str, list[tuple[Summary, Comparison]]] = defaultdict(list)
-    for comparison in (each for each in report.results if each.reference.status != "infeasible"):
-        for summary in comparison.heuristics:
-            by_method[summary.method].append((summary, comparison))
-    return [_standing(method, entries) for method, entries in by_method.items()]
+    """By objective, and then by method."""
+    entries: dict[tuple[str, str], list[tuple[Summary, Comparison]]] = defaultdict(list)
+    for objective, comparisons in shared_instances(report).items():
+        for comparison in comparisons:
+            for summary in comparison.heuristics:
+                entries[summary.method, objective].append((summary, comparison))
+    return [_standing(method, objective, own) for (method, objective), own in entries.items()]
 
 
-def _standing(method: str, entries: list[tuple[Summary, Comparison]]) -> Standing:
-    runs = [run for summary, _ in entries for run in summary.runs]
-    proved = [run for summary, _ in entries if summary.hit_rate is not None for run in summary.runs]
-    gaps, failed = [gap for run in runs if (gap := _gap(run)) is not None], sum(run.value is None for run in runs)
+def _standing(method: str, objective: str, entries: list[tuple[Summary, Comparison]]) -> Standing:
+    summaries = [summary for summary, _ in entries]
+    runs = [run for summary in summaries for run in summary.runs]
+    proved = [run for summary in summaries if summary.hit_rate is not None for run in summary.runs]
+    unproved = [run for summary in summaries if summary.hit_rate is None for run in summary.runs]
+    gaps, distances = _all_gaps(proved), _all_gaps(unproved)
     return Standing(
         method=method,
+        objective=objective,
         instances=len(entries),
         runs=len(runs),
         mean_gap=fmean(gaps) if gaps else None,
         gap_spread=stdev(gaps) if len(gaps) > 1 else None,
         worst_gap=max(gaps, default=None),
-        without_gap=len(runs) - failed - len(gaps),
-        to_bounds=any(_gap(run) for summary, _ in entries if summary.hit_rate is None for run in summary.runs),
+        instances_with_bound=sum(summary.hit_rate is None for summary in summaries),
+        mean_distance_to_bound=fmean(distances) if distances else None,
+        without_gap=sum(run.value is not None and _gap(run) is None for run in runs),
         hits=sum(run.status == "optimal" for run in proved),
         runs_with_optimum=len(proved),
-        failed=failed,
+        failed=sum(run.value is None for run in runs),
         mean_rank=fmean(_rank(*entry) for entry in entries),
         seconds=fmean(run.seconds for run in runs),
     )

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import combinations
 from statistics import fmean
 from typing import NamedTuple
@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import stats
 
-from freqbench.harness.results import Result, StudyResults
+from freqbench.harness.results import Comparison, Result, StudyResults
 from freqbench.instances.objectives import OBJECTIVES
 
 FEWEST_INSTANCES = 6  # with fewer pairs, Wilcoxon's test cannot reach 5%
@@ -31,10 +31,10 @@ class PairedTest(NamedTuple):
     better: str | None
 
 
-def quality_ratios(report: StudyResults) -> dict[str, list[float]]:
+def quality_ratios(comparisons: Iterable[Comparison]) -> dict[str, list[float]]:
     """For each run, 1 plus its relative distance from the best plan known; infinite if it has none."""
     ratios: dict[str, list[float]] = defaultdict(list)
-    for comparison in (each for each in report.results if each.reference.value is not None):
+    for comparison in (each for each in comparisons if each.reference.value is not None):
         for summary in comparison.heuristics:
             gaps = (OBJECTIVES[run.objective].loss(run.value, comparison.reference.value) for run in summary.runs)
             ratios[summary.method] += [math.inf if gap is None else 1 + gap for gap in gaps]

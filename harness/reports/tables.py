@@ -9,8 +9,9 @@ from freqbench.harness.text_tables import bound_text, carried, number, percent
 from . import figures, notes
 from .standings import Standing, standings, winners
 
-TO_BEST_KNOWN = "To best known"
-_GAP = "Gap: how far the mean is from the optimum, or from the bound where no optimum is proved."
+TO_BEST_KNOWN, TO_BOUNDS = "To best known", "To bounds"
+_SUMMARY = "Gaps are over all runs with a proved optimum; SD is their standard deviation. Rank 1 is the best mean."
+_GAP = "Gap: how far the mean of all runs is from the optimum, or from the bound where no optimum is proved."
 _HITS = "Hits: runs that reached the optimum. Time: mean of a run, which ends on reaching it."
 _NOT_A_GAP = f"{TO_BEST_KNOWN}: how far the mean is from the best plan found. Not a gap: that plan is unproved."
 _CARRIED = "Under blocking, a gap in percent is the share by which a plan carries less traffic than the best could."
@@ -58,44 +59,36 @@ def _has_blocking(report: StudyResults) -> bool:
 
 
 def summary_table(report: StudyResults) -> Table:
+    """A row for each objective and method. The columns that it has depend on what is proved."""
     every = standings(report)
-    uneven = any(each.instances != len(report.results) for each in every)
-    headings = [
-        "Method",
-        "Mean gap",
-        "SD",
-        "Worst",
-        "Optima hit",
-        "Failed",
-        "Mean rank",
-        "Time",
-        *["Instances"] * uneven,
-    ]
-    said = [
-        "Gaps are over all runs with a plan; SD is their standard deviation. Rank 1 is the best mean on an instance."
-    ]
-    said += ["≤: some gaps are to a bound, and the optimum may be nearer."] * any(each.to_bounds for each in every)
-    said += ["†: without the runs whose bound is 0 or unknown."] * any(each.without_gap for each in every)
-    said += ["The methods did not all run on the same instances."] * (len({each.instances for each in every}) > 1)
-    said += [_CARRIED] * _has_blocking(report)
-    rows = [_standing_row(each)[: len(headings)] for each in every]
-    return Table(
-        "summary", "Summary of each method", headings, [Group(rows)], [*report.notes, *notes.setting(report), *said]
-    )
-
-
-def _standing_row(own: Standing) -> list[str]:
-    return [
-        own.method,
-        "≤ " * own.to_bounds + percent(own.mean_gap) + "†" * bool(own.without_gap),
-        percent(own.gap_spread),
-        percent(own.worst_gap),
-        f"{own.hits}/{own.runs_with_optimum}" if own.runs_with_optimum else "-",
-        f"{own.failed}/{own.runs}",
-        f"{own.mean_rank:.2f}",
-        f"{own.seconds:.2f}s",
-        str(own.instances),
-    ]
+    has_objectives = len({each.objective for each in report.results}) > 1
+    has_bounds = any(each.instances_with_bound for each in every)
+    columns: dict[str, Callable[[Standing], str]] = {}
+    if has_objectives:
+        columns["Objective"] = lambda own: own.objective
+    columns["Method"] = lambda own: own.method
+    columns["Mean gap"] = lambda own: percent(own.mean_gap)
+    columns["SD"] = lambda own: percent(own.gap_spread)
+    columns["Worst"] = lambda own: percent(own.worst_gap)
+    if has_bounds:
+        columns[TO_BOUNDS] = lambda own: percent(own.mean_distance_to_bound)
+    columns["Optima hit"] = lambda own: f"{own.hits}/{own.runs_with_optimum}" if own.runs_with_optimum else "-"
+    columns["Failed"] = lambda own: f"{own.failed}/{own.runs}"
+    columns["Mean rank"] = lambda own: f"{own.mean_rank:.2f}"
+    columns["Time"] = lambda own: f"{own.seconds:.2f}s"
+    said = [*report.notes, *notes.setting(report), _SUMMARY]
+    if has_objectives:
+        said.append("Methods are compared within each objective.")
+    if has_bounds:
+        said.append(f"{TO_BOUNDS}: the mean distance to the bound, where no optimum is proved. The gap may be less.")
+    if any(each.failed or each.without_gap for each in every):
+        said.append("A mean is left out (-) if a run has no plan, or misses an optimum or bound of 0.")
+    said += notes.on_left_out(report)
+    if _has_blocking(report):
+        said.append(_CARRIED)
+    rows = [[text(own) for text in columns.values()] for own in every]
+    names = (0, 1) if has_objectives else (0,)
+    return Table("summary", "Summary of each method", list(columns), [Group(rows)], said, names, fixed=len(names))
 
 
 def wide_table(report: StudyResults) -> Table:
@@ -127,15 +120,19 @@ def gap_table(report: StudyResults) -> Table:
     unproved = any(own.best_known is not None for each in report.results for own in each.heuristics)
     more: dict[str, Callable[[Comparison, Summary], str]] = {}
     if _has_blocking(report):
-        more["Carried"] = lambda each, own: carried(own.mean) if each.objective == "blocking" else "-"
+        more["Carried"] = lambda each, own: (
+            carried(own.mean) + figures.mark(own) if each.objective == "blocking" else "-"
+        )
     if unproved:
-        more[TO_BEST_KNOWN] = lambda each, own: figures.distance(each.objective, own.mean, own.best_known)
+        more[TO_BEST_KNOWN] = lambda each, own: figures.distance(
+            each.objective, figures.whole_mean(own), own.best_known
+        )
     if any(each.published for each in report.results):
         more["Published"] = lambda each, _: figures.published(
             each.published, number(each.published and each.published.value)
         )
         more["To published"] = lambda each, own: figures.distance(
-            each.objective, own.mean, each.published and each.published.value, signed=True
+            each.objective, figures.whole_mean(own), each.published and each.published.value, signed=True
         )
     groups = [
         Group([figures.row_of(own) + [shown(each, own) for shown in more.values()] for own in each.heuristics], each)

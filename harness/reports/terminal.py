@@ -59,11 +59,11 @@ def _summary(report: StudyResults) -> list[RenderableType]:
         return []
 
     def narrow() -> Table:
-        table = plain_table([heading.replace(" ", "\n") for heading in summary.headings], rows)
+        table = plain_table([heading.replace(" ", "\n") for heading in summary.headings], rows, len(summary.names))
         table.padding = (0, 0, 0, 0)
         return table
 
-    return [_Either(plain_table(summary.headings, rows), narrow), Text()]
+    return [_Either(plain_table(summary.headings, rows, len(summary.names)), narrow), Text()]
 
 
 def _gaps(report: StudyResults, aligned: bool = False) -> RenderableType:

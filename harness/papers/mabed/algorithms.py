@@ -144,7 +144,7 @@ def against_optima(experiments: Experiments) -> Iterator[Section]:
             each.instance.removesuffix(SMALL_OPTIONS),
             name,
             optimum(each.reference),
-            *(percent(summary.gap) + invalid_runs(summary) for summary in each.heuristics),
+            *(_gap_of_valid_runs(summary) for summary in each.heuristics),
         )
         for both in zip(*results.values())
         for name, each in zip(lists, both)
@@ -157,3 +157,9 @@ def against_optima(experiments: Experiments) -> Iterator[Section]:
         "have, so it forbids most moves. A fitted one, our default, holds a fifth of them. "
         f"They have {SMALL_OPTIONS[1:]}.",
     )
+
+
+def _gap_of_valid_runs(summary: Summary) -> str:
+    """With the number of the others, as in the paper's tables."""
+    first = summary.runs[0]
+    return percent(OBJECTIVES[first.objective].gap(summary.mean, first.bound)) + invalid_runs(summary)

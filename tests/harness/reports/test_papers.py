@@ -13,6 +13,8 @@ import pytest
 
 from freqbench.harness import Comparison, GapReport, Summary, gap, solve
 from freqbench.harness.reports import latex, tables
+from freqbench.harness.reports.charts import Charts
+from freqbench.harness.reports.folder import write_folder
 from freqbench.harness.results import Published
 from freqbench.instances import InputError
 from tests.harness.reports.test_forms import forms
@@ -61,11 +63,46 @@ def test_the_summary():
     ]
 
 
-def test_gaps_to_a_bound_and_to_0_are_marked():
-    results = (comparison("open", 5, {"a": [10]}, proved=False), comparison("zero", 0, {"a": [3]}, "violations"))
-    table = tables.summary_table(GapReport(results))
-    assert table.groups[0].rows[0][:5] == ["a", "≤ 100%†", "-", "100%", "0/1"]
-    assert [note[0] for note in table.notes[-2:]] == ["≤", "†"]
+def summary_of(*comparisons):
+    table = tables.summary_table(GapReport(comparisons))
+    return [dict(zip(table.headings, row)) for row in table.groups[0].rows], " ".join(table.notes)
+
+
+def test_gaps_and_distances_to_bounds_are_not_averaged():
+    (row,), _ = summary_of(comparison("open", 5, {"a": [10]}, proved=False), comparison("shut", 10, {"a": [11]}))
+    assert [row[key] for key in ("Mean gap", "Worst", "To bounds", "Optima hit")] == ["10.0%", "10.0%", "100%", "0/1"]
+
+
+@pytest.mark.parametrize(("optimum", "other"), [(0, 3), (2, None)], ids=["a miss of 0", "a failure"])
+def test_no_mean_leaves_out_a_run(optimum, other):
+    runs = {"half": [optimum, other], "whole": [optimum, optimum]}
+    rows, notes = summary_of(
+        comparison("one", optimum, runs, "violations"), comparison("two", 4, {m: [4, 4] for m in runs}, "violations")
+    )
+    assert [[row[key] for key in ("Mean gap", "SD", "Worst")] for row in rows] == [["-"] * 3, ["0"] * 3]
+    assert "A mean is left out" in notes
+
+
+def test_methods_are_compared_within_an_objective_on_the_instances_that_all_ran():
+    comparisons = (
+        comparison("all", 2, {"some": [2], "a": [2], "b": [3]}),
+        comparison("skipped", 2, {"a": [4], "b": [6]}),
+        comparison("unfinished", 2, {"some": [8], "a": [8, 8], "b": [2, 2]}),
+        comparison("other", 2, {"a": [3], "c": [2]}, "order"),
+    )
+    rows, notes = summary_of(*comparisons)
+    assert [[row[key] for key in ("Objective", "Method", "Mean gap", "Mean rank")] for row in rows] == [
+        ["span", "some", "0", "1.50"],
+        ["span", "a", "0", "1.50"],
+        ["span", "b", "50.0%", "3.00"],
+        ["order", "a", "50.0%", "2.00"],
+        ["order", "c", "0", "1.00"],
+    ]
+    assert "leaves out 2 instances that not all methods ran: skipped, unfinished" in notes
+    profiles = {
+        chart.kind: chart.plot.args[0] for chart in Charts(GapReport(comparisons)).every() if "profile" in chart.kind
+    }
+    assert profiles == {"profile-span": {"some": [1], "a": [1], "b": [1.5]}, "profile-order": {"a": [1.5], "c": [1]}}
 
 
 def test_winners_are_bold_and_a_published_value_is_not_ours(tmp_path):
@@ -131,6 +168,18 @@ def test_instances_whose_names_give_one_file_name(here, monkeypatch):
     monkeypatch.setattr("freqbench.harness.reports.charts.Chart.draw", lambda _, kinds: dict.fromkeys(kinds, b"chart"))
     GapReport(tuple(comparison(name, 10, {"a": [10]}) for name in ("g", "g 6", "G"))).save("paper")
     assert len(list((here / "paper").glob("convergence-*.pdf"))) == 3
+
+
+def test_a_folder_keeps_nothing_of_an_earlier_report(here, monkeypatch):
+    monkeypatch.setattr("freqbench.harness.reports.charts.Chart.draw", lambda _, kinds: dict.fromkeys(kinds, b"chart"))
+    study().save("paper")
+    (here / "paper/mine.tex").write_text("mine")
+    for folder in ("paper", "new"):
+        GapReport((comparison("three", 10, {"a": [10]}),)).save(folder)
+    old, new = ({path.name for path in (here / folder).iterdir()} for folder in ("paper", "new"))
+    assert old == new | {"mine.tex"} and "wide.csv" not in new
+    with pytest.raises(InputError, match=r"it holds report\.html, the work of another command"):
+        write_folder({"index.html": b""}, "paper", "index.html")
 
 
 def test_a_folder_has_every_table_and_chart_and_replaces_only_its_own(here):

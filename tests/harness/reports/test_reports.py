@@ -60,7 +60,7 @@ def test_the_page_in_a_browser(tmp_path):
     flags += " --no-sandbox" * (hasattr(os, "geteuid") and os.geteuid() == 0)
     command = [browser, *flags.split(), f"--user-data-dir={tmp_path / 'profile'}", (tmp_path / "probe.html").as_uri()]
     shown = subprocess.run(command, capture_output=True, text=True, timeout=120).stdout
-    assert f"freqbench report;0;{','.join(['true'] * 8)};6;true" in shown
+    assert f"freqbench report;0;{','.join(['true'] * 9)};6;true" in shown
 
 
 def test_names_stay_text(tmp_path):
@@ -131,7 +131,7 @@ def test_many_pairs_get_a_seeded_permutation_test():
 
 def test_ratios_and_times_to_target():
     study = made_up({"a": [10, 15, None]})
-    assert quality_ratios(study) == {"a": [1, 1.5, float("inf")]}
+    assert quality_ratios(study.results) == {"a": [1, 1.5, float("inf")]}
     run = study.results[0].reference
     target = study.results[0].reference.value
     times = [time_to_target(replace(run, trace=((0.1, 12), (0.4, last))), target) for last in (10, 11)]
