@@ -60,6 +60,4 @@ def built_in(spec: str) -> Choice:
     name, given = split_spec(spec)
     method = load(name)
     options: Any = parse_options(method.options, name, given)
-    # Defaults are left out, so that an option added later does not outdate a store.
-    stated = {key: value for key, value in vars(options).items() if value != getattr(method.options(), key)}
-    return Choice(spec, method, options, json.dumps([name, stated], sort_keys=True))
+    return Choice(spec, method, options, json.dumps([name, vars(options)], sort_keys=True))

@@ -9,6 +9,7 @@ from freqbench.harness.assurance import STRONGEST_FIRST
 from freqbench.harness.plugins.choosing import choose
 from freqbench.harness.results import Comparison, Result
 from freqbench.harness.studies.design import StudyMethod, Trial, design, digest_of, run_limits
+from freqbench.harness.studies.reuse import StoredRuns
 from freqbench.harness.studies.running import complete_trials
 from freqbench.harness.studies.store import Store
 from freqbench.harness.text_tables import decimals_for, number, rounded_bound
@@ -85,7 +86,8 @@ class Experiments:
 
     def _complete(self, trials: list[Trial]) -> tuple[Comparison, ...]:
         layouts = [trial.layout() for trial in trials]
-        self.store.extend(trials, layouts)
+        instances = [(trial.reference.digest, trial.problem) for trial in trials]
+        self.store.extend(layouts, StoredRuns(self.store).rows_for(trials), instances)
         return complete_trials(trials, layouts, self.store, self.workers, self.scheduler).results
 
     def assurances(self) -> dict[str, int]:

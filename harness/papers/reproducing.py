@@ -1,5 +1,6 @@
 """`reproduce`: each paper's experiments, with its figures beside ours and beside the optimum or a bound."""
 
+import json
 from contextlib import closing, suppress
 from importlib import import_module
 from typing import Annotated
@@ -8,7 +9,9 @@ from pydantic import Field
 
 from freqbench.harness.limits import Workers, optional
 from freqbench.harness.results import Interrupted
+from freqbench.harness.studies.environment import environment, software_in
 from freqbench.harness.studies.store import Store
+from freqbench.harness.studies.store.records import StudyRecord
 from freqbench.instances.errors import InputError, suggest
 from freqbench.instances.files import PathLike
 from freqbench.instances.validation import validated
@@ -58,8 +61,12 @@ def reproduce(
     workers = optional(Workers, workers, "workers")
     chosen: Paper = import_module(f".{name}.paper", __package__).PAPER
     with closing(Store(store)) as opened:
+        design = json.dumps(["reproduce", name, bool(full), seed, runs, software_in(environment())])
+        opened.begin(opened.last_study(design) or StudyRecord(design))
         experiments = Experiments(opened, chosen.reference_seconds, bool(full), seed, runs, workers, scheduler)
         found = _perform(name, chosen, experiments)
+        if found.finished:
+            opened.finish()
     if not found.finished:
         raise Interrupted(found)
     return found

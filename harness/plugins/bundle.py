@@ -8,6 +8,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
+from freqbench.instances.files import note_input
+
 from .places import PACKAGE_FOLDERS
 
 
@@ -39,6 +41,7 @@ def with_local_imports(root: Path, first: Path | None) -> dict[str, bytes]:
     for path in waiting:
         if (name := path.relative_to(root).as_posix()) in files:
             continue
+        note_input(path)
         files[name] = path.read_bytes()
         stems = [root / parent for parent in Path(name).parents][:-1]
         with suppress(SyntaxError, ValueError):

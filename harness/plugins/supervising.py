@@ -3,10 +3,12 @@
 import math
 import signal
 import time
+from collections.abc import Sequence
 from contextlib import suppress
 
 from freqbench.harness.limits import DEFAULT_SECONDS, last_plan_by
 from freqbench.instances.objectives import OBJECTIVES
+from freqbench.instances.problem import Plan
 from freqbench.instances.runtime.clock import CLOCK
 from freqbench.instances.runtime.method import Method, Run
 from freqbench.instances.runtime.processes import describe_exit
@@ -87,30 +89,45 @@ def _warm_up(run: Run, host: Host) -> None:
 
 
 def _follow_function(run: Run, exchange: Exchange, seconds: float) -> None:
-    """One that has yielded a plan may well be searching still when its time is up."""
+    """One that has yielded a plan may well be searching still when its time is up.
+
+    A further plan just past the limit counts only if the function then ends, as one does that watches the clock.
+    """
     until, has_plan = latest_first_plan(seconds), False
     answers, checking_seconds = 0, 0.0
+    parting: tuple[float, Plan, Sequence[str]] | None = None
     while message := exchange.next(until):
         if message[0] == "returned":
-            run.seconds = message[1]
             exchange.expect_end()
+            if parting is not None:
+                run.error = _offer(run, *parting)
+            run.seconds = message[1]
             return
-        _, run.seconds, plan, assumed = message
-        answers += 1
-        if plan is not None and (not has_plan or run.seconds <= until):
+        _, given_at, plan, assumed = message
+        if has_plan and given_at > seconds:
+            stops = parting is not None or plan is None
+            parting = given_at, plan, assumed
+        else:
             began = time.perf_counter()
-            run.count(1)
-            checked = check_plan(run.problem, run.seconds, plan, assumed)
-            run.error = checked.offer_to(run)
+            if plan is not None:
+                run.error = _offer(run, given_at, plan, assumed)
+                until, has_plan = last_plan_by(seconds), True
             checking_seconds += time.perf_counter() - began
-            until, has_plan = last_plan_by(seconds), True
+            answers += 1
+            has_enough = run.findings.closed or answers >= (run.iteration_limit or math.inf) or given_at > seconds
+            stops = has_enough or run.error is not None
         if checking_seconds > CHECKING_SHARE * seconds and answers > MANY_PLANS:
             run.details["waited"] = f"over {CHECKING_SHARE:.0%} of its time for the checker; yield only better plans"
-        has_enough = run.findings.closed or answers >= (run.iteration_limit or math.inf) or run.seconds > seconds
-        stops = has_enough or run.error is not None
         exchange.answer(not stops, stops)
         if stops:
+            run.seconds = seconds if parting else given_at
             return
     if not has_plan and not run.stop.is_set():
         raise Failure(f"timed out: no plan within its time limit of {seconds:g} s")
-    run.seconds = min(exchange.seconds(), until)
+    run.seconds = min(exchange.seconds(), seconds)
+
+
+def _offer(run: Run, seconds: float, plan: Plan, assumed: Sequence[str]) -> str | None:
+    """Returns why the plan is invalid, if it is."""
+    run.count(1)
+    return check_plan(run.problem, seconds, plan, assumed).offer_to(run)

@@ -9,10 +9,13 @@ from collections.abc import Iterable
 from typing import Any
 
 from freqbench.harness.attempt import failed
+from freqbench.harness.plugins.dependencies import UNSEEN
+from freqbench.harness.plugins.kinds import Plugin
 from freqbench.instances.errors import Contradiction, InputError
 
 from .backlog import Backlog
 from .design import Job
+from .environment import environment, software_in
 from .local import Deliver, Finished, Local
 
 CONNECTING_SECONDS = 10
@@ -22,8 +25,13 @@ AHEAD = 4  # jobs sent ahead, for each thread of the cluster
 _threads = threading.local()
 
 
-def perform_remotely(job: bytes, problem: bytes) -> bytes:
-    """Each of the worker's threads keeps its child process from job to job."""
+def perform_on_worker(software: bytes, job: bytes, problem: bytes) -> bytes:
+    """Each of the worker's threads keeps its child process from job to job.
+
+    The outcome is a finished job, a contradiction, or in words how the worker's software differs from the study's.
+    """
+    if difference := _difference(pickle.loads(software), environment()):
+        return pickle.dumps(difference)
     if not hasattr(_threads, "local"):
         _threads.local = Local(1)
     done: list[Finished] = []
@@ -34,7 +42,18 @@ def perform_remotely(job: bytes, problem: bytes) -> bytes:
         if not isinstance(error, Contradiction):
             raise
         return pickle.dumps(error)
-    return pickle.dumps(done[0][1:])
+    # The child may have been started after an upgrade of the files.
+    difference = _difference(pickle.loads(software), done[0].environment or environment())
+    return pickle.dumps(difference or done[0][1:])
+
+
+def _difference(ours: dict[str, str | None], description: dict[str, Any]) -> str | None:
+    theirs = software_in(description)
+    for name in (name for name in ours if ours[name] != theirs.get(name)):
+        if name == "source":
+            return "another freqbench, whose code differs under the same version number"
+        return f"{name} {theirs.get(name) or 'not installed'}, and here it is {ours[name] or 'not installed'}"
+    return None
 
 
 class _Call:
@@ -44,7 +63,7 @@ class _Call:
         self.arguments = arguments
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return perform_remotely, self.arguments
+        return perform_on_worker, self.arguments
 
 
 class Cluster:
@@ -63,6 +82,7 @@ class Cluster:
         """Dask gives the job of a lost worker to another. Every job has one thread."""
         backlog, sent, finishing = Backlog(jobs), dict[Any, Job](), queue.SimpleQueue[Any]()
         packed: dict[str, bytes] = {}
+        software = pickle.dumps(software_in(environment()))
         if backlog:
             self._count_threads()
         while backlog or sent:
@@ -70,7 +90,7 @@ class Cluster:
                 job = backlog.take()
                 if job.digest not in packed:
                     packed[job.digest] = pickle.dumps(job.problem)
-                call = pickle.dumps(_Call(pickle.dumps(job._replace(problem=None)), packed[job.digest]))
+                call = pickle.dumps(_Call(software, pickle.dumps(job._replace(problem=None)), packed[job.digest]))
                 future = self._ask(self._client.submit, pickle.loads, call, key=f"freqbench-{os.urandom(8).hex()}")
                 sent[future] = job
                 future.add_done_callback(finishing.put)
@@ -96,7 +116,12 @@ class Cluster:
             return Finished(job, failed(job.problem, job.method[0], job.limits.seed, 0, why), None, whole=False)
         if isinstance(outcome := pickle.loads(self._ask(future.result)), Contradiction):
             raise outcome
-        return Finished(job, *outcome)
+        if isinstance(outcome, str):
+            raise InputError(f"{self._address}: a worker has {outcome}; install the same on all machines")
+        finished = Finished(job, *outcome)
+        if isinstance(job.method[1], Plugin):  # the packages and programs on a worker cannot be looked at from here
+            return finished._replace(dependencies={UNSEEN: None})
+        return finished
 
     def _ask(self, function: Any, *arguments: Any, **keywords: Any) -> Any:
         """Whatever goes wrong on the cluster's side is told in one line."""
@@ -108,6 +133,8 @@ class Cluster:
             first_line = str(error).strip().partition("\n")[0]
             cause = f"the cluster failed ({type(error).__name__}: {first_line}); all its machines need one release"
             cause += " of freqbench, Dask and Python"
+            if isinstance(error, AttributeError) and perform_on_worker.__name__ in first_line:
+                cause = "a worker has another release of freqbench; install the same on all machines"
         raise InputError(f"{self._address}: {cause}. With a store, the same command goes on where this one stopped")
 
     def close(self) -> None:

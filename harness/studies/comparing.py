@@ -8,6 +8,7 @@ from freqbench.harness.limits import DEFAULT_SECONDS, Workers, optional
 from freqbench.harness.machine import worker_processes
 from freqbench.harness.plugins.choosing import Heuristic, choose
 from freqbench.harness.reports.gap_report import GapReport
+from freqbench.harness.results import shortfalls
 from freqbench.harness.sampling.folders import pieces_or_itself
 from freqbench.instances.files import PathLike
 from freqbench.instances.formats.reading import as_problem
@@ -32,6 +33,7 @@ def gap(
     memory_limit: float | None = None,
     workers: int | None = None,
     store: PathLike | None = None,
+    reuse: bool = False,
     scheduler: str | None = None,
     confirm: bool = False,
     labels: Mapping[str, str] | None = None,
@@ -53,7 +55,8 @@ def gap(
         exact_time_limit: Wall seconds to find each optimum.
         memory_limit: In MB, for a run of your own heuristic.
         workers: How many runs go at once; by default one a core, up to 16.
-        store: A SQLite file. Finished runs are kept there and not made again.
+        store: A SQLite file. Runs are kept there, and reused for as long as they would be made in the same way.
+        reuse: Whether to reuse also those that used something we cannot see, such as a program behind a script.
         scheduler: The address of a Dask cluster to run on.
         confirm: Whether what one solver's proof leaves of `exact_time_limit` goes to a second solver.
         labels: New names for the report, by the name of a method or instance, or by a part that only one name has.
@@ -74,9 +77,8 @@ def gap(
     methods = limits if specs is None else [StudyMethod(choose(spec), limits) for spec in specs]
     sources = [instances] if isinstance(instances, Problem | str | os.PathLike) else instances
     problems = default_suite() if sources is None else [each for source in sources for each in _problems(source)]
-    return run_trials(
-        design(problems, methods, seeds, exact_time_limit, confirm), store, workers, scheduler, labels, known
-    )
+    trials = design(problems, methods, seeds, exact_time_limit, confirm)
+    return run_trials(trials, store, workers, scheduler, labels, known, reuse)
 
 
 def _problems(source: Problem | PathLike) -> list[Problem]:
@@ -86,7 +88,7 @@ def _problems(source: Problem | PathLike) -> list[Problem]:
 
 
 def assert_gap(instances: Instances, heuristic: Heuristic, at_most: float = 0, **settings: Any) -> GapReport:
-    """Fail a test unless every run gives a valid plan and every mean gap is small enough.
+    """Fail a test unless no instance is skipped, every run gives a valid plan and every mean gap is small enough.
 
     Args:
         instances: As in `gap`.
@@ -105,7 +107,6 @@ def assert_gap(instances: Instances, heuristic: Heuristic, at_most: float = 0, *
     """
     __tracebackhide__ = True
     report = gap(instances, heuristic, **settings)
-    if failures := report.above(at_most):
-        names = ", ".join(comparison.instance for comparison, _ in failures)
-        raise AssertionError(f"{failures[0][1].method} is not within a gap of {at_most:g} on {names}\n\n{report}")
+    if reasons := shortfalls(report, at_most):
+        raise AssertionError("\n".join([*reasons, "", str(report)]))
     return report

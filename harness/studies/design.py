@@ -2,6 +2,8 @@
 
 import hashlib
 import json
+import os
+import sys
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -20,6 +22,7 @@ from freqbench.instances.formats import native
 from freqbench.instances.formats.reading import read
 from freqbench.instances.formats.spreadsheets.sheets import channels_text
 from freqbench.instances.problem import Problem
+from freqbench.instances.runtime.processes import child_environment
 from freqbench.instances.validation import Positive, validated
 
 from .suite import HEURISTICS
@@ -48,6 +51,23 @@ class Job(NamedTuple):
     is_reference: bool = False
 
 
+class Surroundings(NamedTuple):
+    """What a user's heuristic inherits. A worker gets it anew for each study, as it may have served an earlier one."""
+
+    variables: dict[str, str]
+    search_path: list[str]
+
+    @classmethod
+    def of_this_process(cls) -> "Surroundings":
+        return cls(child_environment(), [str(entry) for entry in sys.path if entry])
+
+    def adopt(self) -> None:
+        for name in os.environ.keys() - self.variables.keys():
+            del os.environ[name]
+        os.environ.update({name: value for name, value in self.variables.items() if os.environ.get(name) != value})
+        sys.path[:] = self.search_path
+
+
 @dataclass(frozen=True)
 class Trial:
     """The work on one instance. `skipped` says why a method cannot take it."""
@@ -58,6 +78,9 @@ class Trial:
     skipped: dict[str, str]
     labels: dict[str, str]  # of the methods that have one, by name
     label: str | None = None
+
+    def jobs(self) -> list[Job]:
+        return [self.reference, *(job for _, jobs in self.methods for job in jobs)]
 
     def layout(self) -> dict[str, Any]:
         """What a report needs in order to find the runs again."""

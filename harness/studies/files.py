@@ -91,6 +91,7 @@ def run_study(
     path: PathLike,
     *,
     store: PathLike | None = None,
+    reuse: bool = False,
     workers: int | None = None,
     scheduler: str | None = None,
     confirm: bool = False,
@@ -102,6 +103,7 @@ def run_study(
     Args:
         path: A TOML file of instances, methods, seeds and limits.
         store: The SQLite file. By default the one that the study names, or else one beside it, ending in `.sqlite`.
+        reuse: As in `gap`.
         workers: How many runs go at once; by default one a core, up to 16.
         scheduler: The address of a Dask cluster to run on.
         confirm: As in `gap`.
@@ -120,7 +122,7 @@ def run_study(
         trials, store, named = read_study(path, confirm, store, workers)
     except KeyboardInterrupt:
         raise Interrupted(GapReport((), notes=("Interrupted before the first run.",), finished=False)) from None
-    return run_trials(trials, store, workers, scheduler, labels, known or named)
+    return run_trials(trials, store, workers, scheduler, labels, known or named, reuse)
 
 
 def read_study(

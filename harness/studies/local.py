@@ -9,11 +9,12 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from freqbench.harness.attempt import STOPPING_SECONDS, failed
+from freqbench.harness.plugins.dependencies import Dependencies
 from freqbench.harness.results import Result
 from freqbench.instances.runtime.processes import Child, Pool, describe_exit
 
 from .backlog import Backlog
-from .design import Job
+from .design import Job, Surroundings
 
 WORKERS = Pool(f"{__package__}.worker")
 WAITING_SECONDS = 0.1  # at a time, as Ctrl-C does not end a wait on Windows
@@ -27,6 +28,7 @@ class Finished(NamedTuple):
     result: Result
     environment: dict[str, Any] | None
     whole: bool = True
+    dependencies: Dependencies | None = None  # of a user's heuristic
 
 
 Deliver = Callable[[Finished], Iterable[Job] | None]  # it may return further jobs
@@ -79,6 +81,7 @@ class Local:
     def _start(self, slot: int, job: Job) -> None:
         if slot not in self._children:
             child = self._children[slot] = WORKERS.take()
+            child.send(Surroundings.of_this_process())
             child.deliver = lambda message: self._inbox.put((slot, child, message))
         child, held = self._children[slot], (job.digest, job.problem and job.problem.name)
         self._busy[slot] = job
@@ -102,7 +105,7 @@ class Local:
         if kind not in ("done", "died") or (job := self._busy.pop(slot, None)) is None:
             return None
         if kind == "done":
-            return slot, Finished(job, content[0], content[2])
+            return slot, Finished(job, content[0], content[3], dependencies=content[2])
         assert job.problem is not None
         return slot, Finished(
             job, failed(job.problem, job.method[0], job.limits.seed, 0, describe_exit(content[0])), None

@@ -9,54 +9,72 @@ from freqbench.harness.assurance import STRONGEST_FIRST, rests_on
 from freqbench.harness.attempt import result_of
 from freqbench.harness.reports.gap_report import GapReport
 from freqbench.harness.results import Comparison, Published, Result, Summary, against
+from freqbench.instances.errors import some
 from freqbench.instances.files import PathLike
 from freqbench.instances.problem import Plan, Problem
 from freqbench.instances.runtime.findings import Evidence, Findings
 
+from .catalogue import chosen_study
 from .layouts.labels import Layout, labelled, shown
 from .layouts.published import with_published
-from .reuse import best_reference, stands
-from .store import Store, Stored
+from .reuse import current_proof, stands
+from .store import Store
+from .store.rows import Stored, without_late_plan
 
 _LIMITS = ("time_limit", "iterations", "memory_limit")
 
 
-def read_store(path: PathLike, *, labels: Mapping[str, str] | None = None, known: PathLike | None = None) -> GapReport:
-    """Report on a store, and run nothing.
+def read_store(
+    path: PathLike,
+    *,
+    study: int | None = None,
+    labels: Mapping[str, str] | None = None,
+    known: PathLike | None = None,
+) -> GapReport:
+    """Report on a study in a store, and run nothing.
 
     Args:
-        path: The SQLite file of a study.
+        path: The SQLite file.
+        study: The study's number, as `freqbench report --list` gives it. By default the one last begun, and a warning
+            names the others.
         labels: New names for the report, by the name of a method or instance, or by a part that only one name has.
         known: A table of published values, with the columns `instance` and `value`, to show beside ours.
 
     Returns:
-        The report of the study last begun on it, as far as that has come.
+        The report of that study, as far as it has come.
 
     Raises:
-        InputError: The file is missing, is no store, or is of a later release; or an argument cannot be used.
+        InputError: The file is missing, is no store, is damaged or is of a later release; or an argument cannot be
+            used.
         Contradiction: Two results cannot both be true, such as a checked plan and a bound that it beats.
     """
-    with closing(Store(path, create=False)) as store:
-        layouts = labelled(store.layouts(), labels)
+    with closing(Store(path, writable=False)) as store:
+        record = store.with_rows(chosen_study(path, store.studies(), study))
+        layouts = labelled(record.layouts, labels)
         for layout in layouts:
             if known is not None and "objective" not in layout:  # an earlier release did not note it
                 layout["objective"] = store.problem(layout["digest"]).objective
-        return ReportBuilder(store, store.problem, outdated=True).report(with_published(layouts, known))
+        return ReportBuilder(store, record.rows, store.problem).report(with_published(layouts, known))
+
+
+def reference_of(store: Store, digest: str, row: str | None) -> Stored | None:
+    """The best proof of the instance that can be relied on, whichever study made it. Or else the study's own row."""
+    return current_proof(store.references(digest)) or store.run(row)
 
 
 class ReportBuilder:
-    """`outdated` lets a reference of an earlier release stand, with a note."""
+    """`rows` are those of the study's jobs, by their keys. `unstored` has the jobs that were cut short."""
 
     def __init__(
         self,
         store: Store,
+        rows: Mapping[str, str],
         problem_of: Callable[[str], Problem],
         unstored: Mapping[str, Stored] = {},
-        outdated: bool = False,
     ) -> None:
-        self._store, self._problem_of, self._unstored, self._outdated = store, problem_of, unstored, outdated
+        self._store, self._rows, self._problem_of, self._unstored = store, rows, problem_of, unstored
         self._environments: list[dict[str, Any]] = []
-        self._notes: list[str] = []
+        self._outdated: list[str] = []  # instances
         self._settings: dict[str, Any] = {}
         self._seeds: set[int] = set()
 
@@ -77,25 +95,33 @@ class ReportBuilder:
         )
         own = (m for layout in layouts for m in layout["methods"] if m.get("own_limits"))
         limits = (f"{shown(method)} has limits of its own: {method['own_limits']}." for method in own)
-        notes = dict.fromkeys([*([] if finished else [state]), *limits, *self._notes])
+        notes = [*([] if finished else [state]), *limits, *(layout["note"] for layout in layouts if "note" in layout)]
+        if self._outdated:
+            notes.append(
+                f"The solvers' proofs and bounds for {some(self._outdated)} are of another version of freqbench or its "
+                "solvers; run the study to make them again."
+            )
         settings = {"seeds": sorted(self._seeds)} | dict.fromkeys([*_LIMITS, "exact_time_limit"]) | self._settings
-        return GapReport(tuple(filter(None, comparisons)), tuple(self._environments), tuple(notes), finished, settings)
+        once_each = tuple(dict.fromkeys(notes))
+        return GapReport(tuple(filter(None, comparisons)), tuple(self._environments), once_each, finished, settings)
 
     def _comparison(self, layout: Layout) -> Comparison | None:
         name, key, references = shown(layout), layout["reference"], self._store.references(layout["digest"])
-        first = best_reference(references, key, self._outdated) or self._unstored.get(key)
+        first = reference_of(self._store, layout["digest"], self._rows.get(key)) or self._unstored.get(key)
         if first is None:
             return None
         if first.outdated:
-            self._notes.append(
-                f"{name}: the proof by {first.result.proof} is an earlier release's; run the study to prove it again."
-            )
+            self._outdated.append(name)
         longest = self._settings.get("exact_time_limit") or 0
         self._settings["exact_time_limit"] = max(longest, (first.limits or {}).get("time_limit") or 0) or None
         reference, methods = self._shown(first, instance=name), []
         for method in layout["methods"]:
-            found = filter(None, (self._store.run(key) or self._unstored.get(key) for key in method["runs"]))
-            kept = [run for run in found if first.outdated or stands(run, method["exact"], reference)]
+            found = (self._store.run(self._rows.get(key)) or self._unstored.get(key) for key in method["runs"])
+            kept = [
+                without_late_plan(run)
+                for run in filter(None, found)
+                if first.outdated or stands(run, method["exact"], reference)
+            ]
             self._seeds.update(run.result.seed for run in kept)
             if kept and kept[0].limits and not method.get("own_limits"):
                 self._settings |= {key: kept[0].limits.get(key) for key in _LIMITS}

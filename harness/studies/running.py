@@ -21,9 +21,10 @@ from .design import Job, Trial
 from .layouts.labels import Layout, labelled
 from .layouts.published import with_published
 from .local import Finished, Local
-from .reporting import ReportBuilder
-from .reuse import best_reference, stands
-from .store import Store, Stored
+from .reporting import ReportBuilder, reference_of
+from .reuse import begin_study
+from .store import Store
+from .store.rows import Stored
 
 # For a first try at a reference, on one worker beside other jobs. It counts if it ends within the share, as the
 # second proof and the reason for an infeasibility have then had their time.
@@ -41,17 +42,22 @@ def run_trials(
     scheduler: str | None = None,
     labels: Mapping[str, str] | None = None,
     known: PathLike | None = None,
+    reuse: bool = False,
 ) -> GapReport:
     workers = optional(Workers, workers, "workers")
     layouts = with_published(labelled([trial.layout() for trial in trials], labels), known)
     with closing(Store(path)) as store:
-        store.begin(trials, layouts)
-        return complete_trials(trials, layouts, store, workers, scheduler)
+        begin_study(store, trials, layouts, trust_unseen=bool(reuse))
+        report = complete_trials(trials, layouts, store, workers, scheduler)
+        if report.finished:
+            store.finish()
+        return report
 
 
 def complete_trials(
     trials: list[Trial], layouts: list[Layout], store: Store, workers: int | None, scheduler: str | None
 ) -> GapReport:
+    """Make the jobs for which the store's study has no row."""
     workers, study = worker_processes(workers), _Study(trials, layouts, store)
     try:
         with ExitStack() as stack:
@@ -73,10 +79,6 @@ def _size(trial: Trial) -> int:
     return sum(cell.demand for cell in trial.problem.cells)
 
 
-def _planned(trial: Trial) -> int:
-    return 1 + sum(len(jobs) for _, jobs in trial.methods)
-
-
 class _Study:
     """A trial is known by its place in the list. Two trials of one instance may share jobs."""
 
@@ -88,20 +90,20 @@ class _Study:
         self.unstored: dict[str, Stored] = {}
         self._problems = {trial.reference.digest: trial.problem for trial in trials}
         self._waiting: dict[str, list[int]] = defaultdict(list)  # for each unfinished job, by its key
-        self._left = list(map(_planned, trials))
+        self._left = [len(trial.jobs()) for trial in trials]
         self._done, self._total = 0, sum(self._left)
         self._unproved: list[Job] = []
 
     def report(self, layouts: list[Layout], interrupted: bool = False) -> GapReport:
-        """Of its own trials: the store's may be those of another study by now."""
-        return ReportBuilder(self.store, self._problems.__getitem__, self.unstored).report(layouts, interrupted)
+        builder = ReportBuilder(self.store, self.store.study.rows, self._problems.__getitem__, self.unstored)
+        return builder.report(layouts, interrupted)
 
     def complete(self, threads: int) -> None:
         """Small instances go first. Those that a brief try leaves open come last, and each gets all the `threads`."""
         self.bar.show("starting", 0, self._total)
         references, runs = [], []
         for place in sorted(range(len(self.trials)), key=lambda place: _size(self.trials[place])):
-            if self._lacks_reference(job := self.trials[place].reference):
+            if (job := self.trials[place].reference).key not in self.store.study.rows:
                 references += self._wait_for(job, place)
             else:
                 runs += self._missing_runs(place)
@@ -131,14 +133,6 @@ class _Study:
         self._waiting[job.key].append(place)
         return [job] if len(self._waiting[job.key]) == 1 else []
 
-    def _lacks_reference(self, job: Job) -> bool:
-        """A second proof is tried once for each time limit."""
-        references = self.store.references(job.digest)
-        if (best := best_reference(references, job.key)) is None:
-            return True
-        tried = any(stored.key == job.key and not stored.outdated for stored in references)
-        return job.limits.confirm and best.result.assurance == "one solver" and not tried
-
     def _missing_runs(self, place: int) -> list[Job]:
         """Once the trial has its reference."""
         missing = list(self._unstored_runs(self.trials[place]))
@@ -147,14 +141,15 @@ class _Study:
 
     def _unstored_runs(self, trial: Trial) -> Iterator[Job]:
         """A heuristic ends on reaching the bound. An exact method is not told of it, and must prove its own."""
-        if (best := best_reference(self.store.references(trial.reference.digest), trial.reference.key)) is None:
-            return
-        reference = best.result
+        rows = self.store.study.rows
+        stored = reference_of(self.store, trial.reference.digest, rows[trial.reference.key])
+        assert stored is not None
+        reference = stored.result
         bound = (reference.bound, reference.proof) if reference.bound is not None and reference.proof else None
         for entry, jobs in trial.methods:
             exact = entry.choice.method.exact
             for job in jobs if exact or reference.status != "infeasible" else ():
-                if not ((stored := self.store.run(job.key)) and stands(stored, exact, reference)):
+                if job.key not in rows:
                     yield job if exact else job._replace(bound=bound)
 
     def _count(self, place: int, jobs: int) -> None:
@@ -203,6 +198,6 @@ class _Study:
             if new.value is not None and (old.bound is None or OBJECTIVES[new.objective].beats(new.value, old.bound)):
                 claim = "no plan" if old.bound is None else number(old.bound)
                 logging.getLogger("freqbench").warning(
-                    f"{new.instance}: an earlier release's proof by {old.proof} was wrong: it gave {claim}, "
+                    f"{new.instance}: an earlier version's proof by {old.proof} was wrong: it gave {claim}, "
                     f"and a plan scores {number(new.value)}. Do not rely on tables made from it"
                 )

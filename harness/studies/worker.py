@@ -3,12 +3,14 @@
 import logging
 import os
 import queue
+import sys
 import threading
 import traceback
 from importlib import import_module
 from typing import Any
 
 from freqbench.harness.attempt import STOPPING_SECONDS, Attempt, failed
+from freqbench.harness.plugins.dependencies import Dependencies
 from freqbench.harness.plugins.hosts import close_idle_hosts
 from freqbench.harness.plugins.kinds import Plugin
 from freqbench.harness.plugins.supervising import method_of
@@ -21,7 +23,7 @@ from freqbench.instances.runtime.findings import Findings
 from freqbench.instances.runtime.processes import LogForwarder, Parent
 from freqbench.models.backends import warm_up
 
-from .design import Job
+from .design import Job, Surroundings
 from .environment import environment
 
 
@@ -45,6 +47,8 @@ class _Worker:
                     self.parent.send("done", *self._perform(job, self.problem), environment())
                 except Contradiction as error:
                     self.parent.send("contradiction", error)
+            elif isinstance(job, Surroundings):
+                job.adopt()
             elif job == "import":
                 import_module("numba")
                 import_module("scipy.sparse")
@@ -52,8 +56,17 @@ class _Worker:
                 close_idle_hosts()
                 self.parent.send("tidied")
 
-    def _perform(self, job: Job, problem: Problem) -> tuple[Result, bool]:
-        """The result, and whether this process is fit for another job."""
+    def _perform(self, job: Job, problem: Problem) -> tuple[Result, bool, Dependencies]:
+        """One of our own methods that was late, and had modules to import, gets a second try that has none."""
+        modules = len(sys.modules)
+        result, is_fit, dependencies = self._attempt(job, problem)
+        has_imported = len(sys.modules) > modules and not isinstance(job.method[1], Plugin)
+        if result.late and job.limits.scored and is_fit and has_imported:
+            return self._attempt(job, problem)
+        return result, is_fit, dependencies
+
+    def _attempt(self, job: Job, problem: Problem) -> tuple[Result, bool, Dependencies]:
+        """The result, whether this process is fit for another job, and what a user's heuristic has used."""
         (name, options), findings = job.method, Findings(problem)
         method = method_of(options) if isinstance(options, Plugin) else load(name)
         if job.bound is not None:
@@ -67,14 +80,14 @@ class _Worker:
                 attempt.finished(STOPPING_SECONDS)
                 break
         try:
-            return attempt.result(), not attempt.left_behind
+            return attempt.result(), not attempt.left_behind, attempt.run.dependencies
         except Contradiction:
             raise
         except Exception as error:
             why = "ran out of memory" if isinstance(error, MemoryError) else str(error)
             if not isinstance(error, MemoryError | InputError):
                 why = f"crashed with {type(error).__name__}: {why}\n{traceback.format_exc()}"
-            return failed(problem, name, job.limits.seed, 0, why), True
+            return failed(problem, name, job.limits.seed, 0, why), True, {}
 
     def _next_message(self) -> Any:
         try:
@@ -85,6 +98,7 @@ class _Worker:
 
 def serve() -> None:
     collect_garbage_seldom()
+    environment()  # now, while the files are those that it has loaded
     worker = _Worker()
     logging.getLogger("freqbench").addHandler(LogForwarder(worker.parent.send))
     threading.Thread(target=worker.listen, daemon=True).start()

@@ -15,7 +15,7 @@ from freqbench.instances import Contradiction, InputError, check, from_graph, re
 from freqbench.instances.objectives import OBJECTIVES
 from freqbench.instances.runtime.method import Method
 from freqbench.models import CpsatModel
-from tests.harness.studies.test_studies import stored
+from tests.harness.studies.test_studies import rewrite_environments, stored
 from tests.strategies import crowded_problems
 from tests.support import CASES, FAULTS, RELEASED, cli, cli_json, hard_problem
 
@@ -104,13 +104,15 @@ def test_a_heuristic_s_hit_rests_on_the_reference(here):
     assert row["reference"]["assurance"] == row["heuristics"][0]["runs"][0]["assurance"] == "two solvers"
 
 
-def rewrite(store, change):
+def rewrite(store, change, upgraded=True):
     """As the first release would have written it, but for `change`."""
     with closing(sqlite3.connect(store)) as db, db:
         for key, text in db.execute("SELECT key, result FROM runs").fetchall():
-            new = ("assurance", "confirmed_by", "late", "proof_revision")
+            new = ("assurance", "confirmed_by", "late")
             document = {name: value for name, value in json.loads(text).items() if name not in new}
             db.execute("UPDATE runs SET result = ? WHERE key = ?", [json.dumps(document | change), key])
+    if upgraded:
+        rewrite_environments(store, {"source": None})
 
 
 def test_a_wrong_optimum_does_not_outlive_its_fix(here, caplog):
@@ -122,11 +124,11 @@ def test_a_wrong_optimum_does_not_outlive_its_fix(here, caplog):
     rewrite("s.db", wrong)
     old = read_store("s.db")
     assert (old.results[0].reference.value, old.results[0].reference.assurance) == (value, "one solver")
-    assert "the proof by highs is an earlier release's" in str(old)
+    assert "are of another version of freqbench or its solvers" in str(old)
     new = gap(problem, methods, seeds=1, store="s.db")
     (row,) = new.results
     assert value < 414 and [row.reference.value, *(s.best for s in row.heuristics)] == [pytest.approx(414.542288)] * 3
-    assert "an earlier release's proof by highs was wrong" in caplog.text
+    assert "an earlier version's proof by highs was wrong" in caplog.text
     assert (stored("s.db"), new.notes, read_store("s.db")) == (3 + 3, (), new)
     assert (gap(problem, methods, seeds=1, store="s.db"), stored("s.db")) == (new, 6)
 
@@ -135,26 +137,28 @@ def test_only_a_solver_s_proofs_are_made_again(here):
     gap([CHVATAL, "8.150.30"], "dsatur", seeds=2, store="s.db")
     rewrite("s.db", {})
     gap([CHVATAL, "8.150.30"], "dsatur", seeds=2, store="s.db")
-    assert stored("s.db") == 2 + 4 + 1
+    assert stored("s.db") == 2 + 4 + 1 + 4
 
 
 def test_confirm_takes_up_a_stored_proof_once(here):
     write(CHVATAL, "g.json")
     (here / "s.toml").write_text('seeds = 1\ninstances = ["g.json"]\nmethods = ["dsatur"]')
     run_study("s.toml")
-    rewrite("s.sqlite", {"proof_revision": 1})
+    rewrite("s.sqlite", {}, upgraded=False)
     assert run_study("s.toml").results[0].reference.assurance == "one solver"
     for flags in (["--confirm"], ["--confirm"], []):
         assert cli_json("run", "s.toml", *flags)["results"][0]["reference"]["assurance"] == "two solvers"
         assert stored("s.sqlite") == 3
 
 
-def test_a_released_store_opens_whole(tmp_path):
+@pytest.mark.parametrize("release", sorted(RELEASED.iterdir()), ids=lambda folder: folder.name)
+def test_a_released_store_opens_whole(tmp_path, release):
     def holds(new, old):
         if isinstance(old, dict):
             return all(holds(new[key], value) for key, value in old.items())
         return len(new) == len(old) and all(map(holds, new, old)) if isinstance(old, list) else new == old
 
-    report = read_store(shutil.copy(RELEASED / "e36016a/study.sqlite", tmp_path))
-    assert holds(report.to_dict(), json.loads((RELEASED / "e36016a/study-report.json").read_text()))
+    report = read_store(shutil.copy(release / "study.sqlite", tmp_path))
+    written = json.loads((release / "study-report.json").read_text())
+    assert holds(report.to_dict(), {key: written[key] for key in ("results", "environments")})
     assert all(each.reference.assurance for each in report.results)

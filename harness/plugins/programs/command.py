@@ -15,6 +15,7 @@ from freqbench.harness.plugins.places import digest_of_file
 from freqbench.instances.derived.network import network
 from freqbench.instances.derived.rules import beyond_separations
 from freqbench.instances.errors import InputError, suggest
+from freqbench.instances.files import note_input
 from freqbench.instances.formats import native, numeric, writers
 from freqbench.instances.formats.writing import MOST_SQUARE_CELLS
 from freqbench.instances.problem import Problem
@@ -123,6 +124,7 @@ def files_named(arguments: Iterable[str]) -> Iterator[str]:
 def _add_file(command: Command, root: Path, name: str) -> None:
     """Only what lies below the study's folder may travel to a cluster."""
     path = root / name
+    note_input(path)
     is_below = not Path(name).anchor and os.pardir not in Path(os.path.normpath(name)).parts
     if not is_below or path.stat().st_size > MOST_PROGRAM_BYTES:
         command.elsewhere[name] = digest_of_file(path)

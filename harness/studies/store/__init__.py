@@ -1,236 +1,147 @@
-"""The SQLite store of a study. Each run goes in once, in a transaction of its own, under its key."""
+"""The SQLite store of studies. Each run goes in as it finishes, in a transaction of its own.
 
-import json
-import logging
-import os
-import sqlite3
-import time
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from dataclasses import fields
-from pathlib import Path
-from typing import Any, NamedTuple
+It may import the design of a study and its layouts.
+"""
 
-from freqbench.harness.assurance import rests_on
-from freqbench.harness.limits import Limits
-from freqbench.harness.machine import is_local
-from freqbench.harness.results import Result
+from collections.abc import Iterable
+from typing import Any
+
+from freqbench.harness.studies.layouts.labels import Layout
+from freqbench.harness.studies.local import Finished
 from freqbench.instances.errors import InputError
-from freqbench.instances.files import PathLike
+from freqbench.instances.files import PathLike, note_input
 from freqbench.instances.formats import native
 from freqbench.instances.problem import Problem
 
-from .design import Trial
-from .local import Finished
-
-APPLICATION, VERSION = 0x46524551, 1  # "FREQ"
-# Raised by a release that mends a fault in a solver's proofs, so that no stored one outlives it. A run with none has 0.
-PROOF_REVISION = 1
-BUSY_SECONDS = 60
-
-_SCHEMA = f"""
-BEGIN IMMEDIATE;
-CREATE TABLE IF NOT EXISTS instances (digest TEXT PRIMARY KEY, document TEXT NOT NULL);
-CREATE TABLE IF NOT EXISTS environments (id INTEGER PRIMARY KEY, description TEXT UNIQUE NOT NULL);
-CREATE TABLE IF NOT EXISTS runs (
-    key TEXT PRIMARY KEY,
-    instance TEXT NOT NULL REFERENCES instances,
-    method TEXT NOT NULL,
-    seed INTEGER NOT NULL,
-    limits TEXT NOT NULL,
-    status TEXT NOT NULL,
-    value REAL,
-    is_reference INTEGER NOT NULL,
-    result TEXT NOT NULL,
-    environment INTEGER REFERENCES environments,
-    finished TEXT NOT NULL DEFAULT CURRENT_TIMESTAMP
-);
-CREATE INDEX IF NOT EXISTS runs_by_instance ON runs (instance, is_reference);
-CREATE TABLE IF NOT EXISTS trials (position INTEGER PRIMARY KEY, layout TEXT NOT NULL);
-PRAGMA application_id = {APPLICATION};
-PRAGMA user_version = {VERSION};
-COMMIT;
-"""
-# Made on first use. Earlier releases pass over it, so the version stays.
-_CANDIDATES = """CREATE TABLE IF NOT EXISTS candidates (
-    key TEXT PRIMARY KEY, outcome TEXT NOT NULL, instance TEXT REFERENCES instances
-)"""
-
-
-class Stored(NamedTuple):
-    """A run is `outdated` if its bound or refutation rests on a solver of an earlier release."""
-
-    result: Result
-    environment: dict[str, Any] | None
-    outdated: bool = False
-    key: str = ""
-    limits: dict[str, Any] | None = None
+from .database import VERSION, Database
+from .records import StudyRecord, insert_layouts, insert_rows, insert_study, select_rows, select_studies
+from .rows import Stored, insert_run, select_runs
+from .version_1 import studies_of_version_1
 
 
 class Store:
-    """With no path, it lives in memory."""
+    """With no path, it lives in memory. `study` is the one that this process has begun on it."""
 
-    def __init__(self, path: PathLike | None, create: bool = True) -> None:
-        self.path, self._logging = path, False
-        if path is not None and not create and not os.path.isfile(path):
-            raise InputError(f"{path}: no such store")
-        if path is not None and Path(path).suffix.lower() == ".toml":
-            raise InputError(f"{path}: this names a study; its store is {Path(path).with_suffix('.sqlite')} by default")
-        with self._naming():
-            self._db = sqlite3.connect(":memory:" if path is None else Path(path).absolute(), timeout=BUSY_SECONDS)
-            try:
-                self._open(create)
-            except BaseException:
-                self._db.close()
-                raise
-
-    def _open(self, create: bool) -> None:
-        # In one query, since another study may be making the same store.
-        tables, application, version = self._one(
-            "SELECT (SELECT count(*) FROM sqlite_master), * FROM pragma_application_id, pragma_user_version"
-        )
-        if create and not tables:
-            self._db.executescript(_SCHEMA)
-        elif application != APPLICATION:
-            raise InputError(f"{self.path}: this is not a freqbench store")
-        elif version != VERSION:
-            raise InputError(f"{self.path}: this release reads stores of version {VERSION}, not {version}; upgrade")
-
-    @contextmanager
-    def _naming(self) -> Iterator[None]:
+    def __init__(self, path: PathLike | None, writable: bool = True) -> None:
+        self.path = path
+        self.study = StudyRecord("")
+        if path is not None:
+            note_input(path)
+        self._database = Database(path, writable)
         try:
-            yield
-        except sqlite3.Error as error:
-            mendable = isinstance(error, sqlite3.OperationalError)
-            advice = "; the stored runs are safe, and the same command goes on once this is mended" if mendable else ""
-            raise InputError(f"{self.path}: {error}{advice}") from None
+            self._open()
+        except BaseException:
+            self._database.close()
+            raise
 
-    def _one(self, query: str, *values: Any) -> Any:
-        with self._naming():
-            return self._db.execute(query, values).fetchone()
+    def _open(self) -> None:
+        database = self._database
+        version = database.version()
+        if version is not None:
+            database.require_whole()
+        if version != VERSION:
+            with database.transaction():
+                self._migrate(database.version())  # another study may have come first
+        if database.writable:
+            database.choose_journal()
 
-    def begin(self, trials: list[Trial], layouts: list[dict[str, Any]]) -> None:
-        """These become the trials that a report shows. The runs of earlier ones stay, for when they come back."""
-        self._start_log()
-        if {each["digest"] for each in self.layouts()} - {each["digest"] for each in layouts}:
-            logging.getLogger("freqbench").warning(
-                "%s: its report is now of these instances alone. Other runs stay, for when their study is run again",
-                self.path,
-            )
-        with self._naming(), self._db:
-            for trial in trials:
-                self._add_instance(trial.reference.digest, trial.problem)
-            self._db.execute("DELETE FROM trials")
-            self._db.executemany("INSERT INTO trials (layout) VALUES (?)", ([json.dumps(each)] for each in layouts))
+    def _migrate(self, version: int | None) -> None:
+        database = self._database
+        if version != VERSION:
+            database.add_tables(version)
+        if version == 1:
+            for study in studies_of_version_1(database):
+                insert_study(database, study)
+            if database.writable:
+                database.execute("DROP TABLE trials")
 
-    def extend(self, trials: list[Trial], layouts: list[dict[str, Any]]) -> None:
-        """A report shows these trials too, if they have runs."""
-        self._start_log()
-        with self._naming(), self._db:
-            for trial in trials:
-                self._add_instance(trial.reference.digest, trial.problem)
-            self._db.executemany(
-                "INSERT INTO trials (layout) SELECT ?1 WHERE NOT EXISTS (SELECT 1 FROM trials WHERE layout = ?1)",
-                ([json.dumps(each)] for each in layouts if each["methods"]),
-            )
+    def close(self) -> None:
+        self._database.close()
 
-    def _add_instance(self, digest: str, problem: Problem) -> None:
-        if not self._one("SELECT 1 FROM instances WHERE digest = ?", digest):
-            row = digest, native.dumps(problem) if self.path else ""
-            self._db.execute("INSERT OR IGNORE INTO instances VALUES (?, ?)", row)
+    def studies(self) -> list[StudyRecord]:
+        """All of them, without their rows. The one last begun comes last."""
+        return select_studies(self._database)
 
-    def _start_log(self) -> None:
-        """With a write-ahead log a commit waits for no disk, and still survives the end of this process.
+    def with_rows(self, study: StudyRecord) -> StudyRecord:
+        study.rows = select_rows(self._database, study)
+        return study
 
-        That log needs shared memory, which a network file system cannot give.
-        """
-        if self._logging:
-            return
-        mode = "WAL; PRAGMA synchronous = NORMAL" if self.path and is_local(self.path) else "DELETE"
-        end = time.monotonic() + BUSY_SECONDS
-        with self._naming():
-            while not self._logging:
-                try:
-                    self._db.executescript(f"PRAGMA journal_mode = {mode}")
-                    self._logging = True
-                except sqlite3.OperationalError as error:  # for this change, SQLite does not wait by itself
-                    if error.sqlite_errorcode != sqlite3.SQLITE_BUSY or time.monotonic() > end:
-                        raise
-                    time.sleep(0.02)
+    def last_study(self, design: str) -> StudyRecord | None:
+        """The one of that design that was last begun."""
+        found = select_studies(self._database, "id = (SELECT max(id) FROM studies WHERE design = ?)", design)
+        return self.with_rows(found[0]) if found else None
+
+    def begin(self, study: StudyRecord, instances: Iterable[tuple[str, Problem]] = ()) -> None:
+        """With its instances by their digests. If it has a number, it goes on with the study of that number."""
+        self.study = study
+        with self._database.transaction():
+            self._add_instances(instances)
+            insert_study(self._database, study)
+
+    def extend(self, layouts: list[Layout], rows: dict[str, str], instances: Iterable[tuple[str, Problem]]) -> None:
+        """Add trials to the study, with the stored runs that they reuse."""
+        study, first = self.study, len(self.study.layouts)
+        study.layouts += [layout for layout in layouts if layout["methods"] and layout not in study.layouts]
+        for layout in layouts:  # a job that has a row and is not reused is to be made again
+            for job in (layout["reference"], *(job for method in layout["methods"] for job in method["runs"])):
+                study.rows.pop(job, None)
+        study.rows |= rows
+        with self._database.transaction():
+            self._add_instances(instances)
+            insert_layouts(self._database, study, first)
+            insert_rows(self._database, study, rows)
+
+    def finish(self) -> None:
+        """Mark the study as finished. If a like one has taken its number meanwhile, it gets one of its own."""
+        database, study = self._database, self.study
+        study.finished = True
+        with database.transaction():
+            if database.one("SELECT 1 FROM studies WHERE id = ?", study.id):
+                database.execute("UPDATE studies SET finished = 1 WHERE id = ?", study.id)
+            else:
+                study.number = None
+                insert_study(database, study)
 
     def add(self, finished: Finished, is_reference: bool) -> None:
-        """An outdated run that it replaces stays, under another key."""
-        job, result, machine = finished.job, finished.result, json.dumps(finished.environment)
-        row = [job.key, job.digest, result.method, result.seed, json.dumps(vars(job.limits)), result.status]
-        row += [result.value, is_reference, json.dumps(result.to_dict() | {"proof_revision": PROOF_REVISION}), machine]
-        with self._naming(), self._db:
-            if (before := self.run(job.key)) and before.outdated:
-                self._db.execute("UPDATE runs SET key = key || ' replaced ' || rowid WHERE key = ?", [job.key])
-            self._db.execute("INSERT OR IGNORE INTO environments (description) VALUES (?)", [machine])
-            self._db.execute(
-                """INSERT OR IGNORE INTO runs
-                (key, instance, method, seed, limits, status, value, is_reference, result, environment)
-                VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, (SELECT id FROM environments WHERE description = ?))""",
-                row,
-            )
+        """Store a run of the study."""
+        with self._database.transaction():
+            rows = {finished.job.key: insert_run(self._database, finished, is_reference)}
+            insert_rows(self._database, self.study, rows)
+        self.study.rows |= rows
+
+    def run(self, row: str | None) -> Stored | None:
+        return next(iter(select_runs(self._database, "key = ?", row)), None) if row else None
+
+    def runs_of(self, job: str) -> list[Stored]:
+        """Each time that the job was made."""
+        return select_runs(self._database, "key >= ? AND key < ?", job, f"{job}!")  # "!" follows the space
+
+    def references(self, digest: str) -> list[Stored]:
+        return select_runs(self._database, "instance = ? AND is_reference", digest)
+
+    def _add_instances(self, instances: Iterable[tuple[str, Problem]]) -> None:
+        for digest, problem in instances:
+            if not self._database.one("SELECT 1 FROM instances WHERE digest = ?", digest):
+                document = native.dumps(problem) if self.path else ""
+                self._database.execute("INSERT INTO instances VALUES (?, ?)", digest, document)
+
+    def problem(self, digest: str) -> Problem:
+        row = self._database.one("SELECT document FROM instances WHERE digest = ?", digest)
+        try:
+            return Problem(**native.parse(row[0]))
+        except (InputError, TypeError):
+            raise self._database.damaged("an instance cannot be read") from None
 
     def add_candidate(self, key: str, outcome: str, proof: Finished | None) -> None:
         """What came of a candidate for a sample. Its proof becomes the piece's reference."""
-        self._start_log()
-        if proof is not None and proof.job.problem is not None:
-            with self._naming(), self._db:
-                self._add_instance(proof.job.digest, proof.job.problem)
-            self.add(proof, is_reference=True)
-        with self._naming(), self._db:
-            self._db.execute(_CANDIDATES)
-            row = key, outcome, proof and proof.job.digest
-            self._db.execute("INSERT OR IGNORE INTO candidates VALUES (?, ?, ?)", row)
+        with self._database.transaction():
+            if proof is not None and proof.job.problem is not None:
+                self._add_instances([(proof.job.digest, proof.job.problem)])
+                insert_run(self._database, proof, is_reference=True)
+            digest = proof and proof.job.digest
+            self._database.execute("INSERT OR IGNORE INTO candidates VALUES (?, ?, ?)", key, outcome, digest)
 
     def candidate(self, key: str) -> tuple[Any, Problem | None] | None:
         """Its outcome and its piece."""
-        if not self._one("SELECT 1 FROM sqlite_master WHERE name = 'candidates'"):
-            return None
-        row = self._one("SELECT outcome, instance FROM candidates WHERE key = ?", key)
+        row = self._database.one("SELECT outcome, instance FROM candidates WHERE key = ?", key)
         return row and (row[0], row[1] and self.problem(row[1]))
-
-    def run(self, key: str) -> Stored | None:
-        return next(iter(self._runs("key = ?", key)), None)
-
-    def references(self, digest: str) -> list[Stored]:
-        return self._runs("instance = ? AND is_reference", digest)
-
-    def _runs(self, condition: str, value: str) -> list[Stored]:
-        query = f"""SELECT result, limits, description, key FROM runs JOIN environments ON id = environment
-            WHERE {condition} ORDER BY runs.rowid"""
-        with self._naming():
-            rows = self._db.execute(query, [value]).fetchall()
-        return [_stored(key, *map(json.loads, texts)) for *texts, key in rows]
-
-    def layouts(self) -> list[dict[str, Any]]:
-        with self._naming():
-            return [json.loads(row[0]) for row in self._db.execute("SELECT layout FROM trials ORDER BY position")]
-
-    def problem(self, digest: str) -> Problem:
-        return Problem(**native.parse(self._one("SELECT document FROM instances WHERE digest = ?", digest)[0]))
-
-    def close(self) -> None:
-        """Back to one file that can be read from a read-only place, unless another process has it open."""
-        with suppress(sqlite3.Error):
-            if self._logging:
-                self._db.executescript("PRAGMA busy_timeout = 0; PRAGMA journal_mode = DELETE")
-        self._db.close()
-
-
-def _stored(key: str, document: dict[str, Any], limits: dict[str, Any], environment: dict[str, Any] | None) -> Stored:
-    """What an earlier release did not note is derived from the rest."""
-    basis = rests_on(document["proof"], document["explanation"])
-    derived = {
-        "assurance": basis if document["status"] in ("optimal", "infeasible") else None,
-        "late": not document["error"]
-        and Limits(limits["time_limit"], limits["iterations"], 0, 1).is_late(document["seconds"]),
-    }
-    document = derived | document | {"trace": tuple(map(tuple, document["trace"]))}
-    result = Result(**{field.name: document[field.name] for field in fields(Result) if field.name in document})
-    return Stored(
-        result, environment, basis == "one solver" and document.get("proof_revision", 0) < PROOF_REVISION, key, limits
-    )

@@ -83,6 +83,23 @@ def test_no_workers_are_told_of_and_one_without_freqbench_is_one_line(cluster):
     assert (process.returncode, "a worker lacks freqbench" in line) == (2, True)
 
 
+@pytest.mark.parametrize(
+    ("change", "why"),
+    [
+        ("environment()['source'] = 'other'", "a worker has another freqbench"),
+        ("environment()['ortools'] = '1.0'", "a worker has ortools 1.0, and here it is"),
+        ("del cluster.perform_on_worker", "a worker has another release of freqbench"),
+    ],
+)
+def test_a_worker_with_other_software_is_refused(cluster, tmp_path, change, why):
+    address, start_worker = cluster
+    imports = "from freqbench.harness.studies import cluster\nfrom freqbench.harness.studies.environment import *"
+    start_worker(f"{imports}\n{change}\n")
+    with pytest.raises(InputError, match=why):
+        gap("hex", "dsatur", scheduler=address, store=tmp_path / "s.db")
+    assert stored(tmp_path / "s.db") == 0
+
+
 def test_a_missing_extra_names_the_command_that_installs_it(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     with pytest.raises(InputError, match=r'pip install "\.\[dask\]"'):

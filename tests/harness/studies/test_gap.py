@@ -1,16 +1,19 @@
 import subprocess
+import time
 from dataclasses import replace
 
 import pytest
 
 from freqbench.harness import Interrupted, assert_gap, gap, registry, solve
+from freqbench.harness.attempt import run_method
 from freqbench.harness.plugins.choosing import choose
 from freqbench.harness.studies import running
 from freqbench.harness.studies.backlog import Backlog
 from freqbench.harness.studies.design import StudyMethod, design, run_limits
 from freqbench.harness.studies.reporting import compare
-from freqbench.harness.studies.store import Stored
+from freqbench.harness.studies.store.rows import Stored
 from freqbench.instances import Cell, Contradiction, InputError, Problem, read
+from freqbench.instances.runtime.findings import Findings
 from freqbench.instances.runtime.method import Method
 from tests.support import CASES, COMMAND, FIRST_FIT, cli, hard_problem
 
@@ -20,7 +23,8 @@ ONE_CELL = Problem([Cell("A", blocked=(1,))], channels=9)
 def test_best_mean_gap_and_hit_rate():
     report = gap(ONE_CELL, lambda problem, seed, _: {"A": [2 + 3 * (seed == 2)]} if seed < 3 else None, seeds=4)
     (summary,) = report.results[0].heuristics
-    assert (summary.best, summary.mean, summary.gap, summary.hit_rate) == (2, 3, 0.5, 0.5)
+    assert (summary.best, summary.mean, summary.gap, summary.hit_rate) == (2, 3, None, 0.5)
+    assert replace(summary, runs=summary.runs[:3]).gap == 0.5
     assert [(run.status, run.gap) for run in summary.runs] == [("optimal", 0)] * 2 + [
         ("feasible", 1.5),
         ("unknown", None),
@@ -45,7 +49,7 @@ def test_a_heuristic_can_close_the_reference():
 
 def test_a_plan_that_beats_the_reference_is_an_error(monkeypatch):
     faulty = replace(solve(ONE_CELL), status="unknown", value=None, plan=None, bound=8, proof="a faulty bound")
-    monkeypatch.setattr(running, "best_reference", lambda *_: Stored(faulty, None))
+    monkeypatch.setattr(running, "reference_of", lambda *_: Stored(faulty, None))
     with pytest.raises(Contradiction, match="beats the bound 8 from a faulty bound"):
         gap(ONE_CELL, "dsatur")
     outcome = cli("gap", CASES / "span-1.json", "--heuristic", "tabu", "--json")
@@ -60,11 +64,8 @@ def test_the_helper_for_pytest():
 
 def test_an_infeasible_instance_runs_no_heuristic():
     report = gap(ONE_CELL.replace(channels=1))
-    assert (report.results[0].reference.status, report.results[0].heuristics, report.above(0)) == (
-        "infeasible",
-        (),
-        [],
-    )
+    assert (report.results[0].reference.status, report.results[0].heuristics) == ("infeasible", ())
+    assert [summary.method for _, summary in report.above(9)] == list(report.results[0].skipped) != []
     assert "no valid plan" in str(report)
 
 
@@ -73,6 +74,13 @@ def test_a_method_is_skipped_with_its_reason_unless_it_fits_nowhere():
     assert (span.skipped, len(violations.heuristics)) == ({"reactive": "it handles violations, not span"}, 1)
     with pytest.raises(InputError, match="reactive cannot take"):
         gap(ONE_CELL, "reactive")
+
+
+def test_a_gate_fails_on_what_was_skipped():
+    outcome = cli("gap", "hex", "gozupek", "--heuristic", "reactive", "--seeds", 1, "--fail-above", 0.99)
+    assert outcome.exit_code == 1 and "reactive was skipped on hex: it handles violations" in outcome.stderr
+    with pytest.raises(AssertionError, match="reactive was skipped on hex"):
+        assert_gap(["hex", "gozupek"], "reactive", 9, seeds=1)
 
 
 def test_ctrl_c_keeps_the_finished_runs(monkeypatch):
@@ -96,6 +104,19 @@ def test_a_method_that_ignores_its_deadline_is_left_behind(monkeypatch):
     monkeypatch.setattr(registry, "load", lambda name: deaf)
     result = solve(ONE_CELL, "deaf", time_limit=0.05)
     assert result.value == 4 and result.seconds < 30
+
+
+@pytest.mark.parametrize(("in_time", "value"), [(True, 4), (False, None)])
+def test_a_late_plan_of_one_of_our_methods_does_not_count(in_time, value):
+    def search(run, _):
+        if in_time:
+            run.findings.offer({"A": [4]})
+        time.sleep(0.7)
+        run.findings.offer({"A": [2]})
+
+    choice = registry.Choice("slow", Method("slow", "", ("span",), search, patience=60), None)
+    result = run_method(choice, Findings(ONE_CELL), run_limits(time_limit=0.4))
+    assert (result.value, result.late, [value for _, value in result.trace]) == (value, True, [4] * in_time)
 
 
 def test_names_stay_text_in_the_table():

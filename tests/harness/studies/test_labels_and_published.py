@@ -34,7 +34,7 @@ def test_a_study_s_labels_and_table_stay_in_its_store(here):
         assert report.finished and report.to_frame().published.tolist()[1:] == [1000.5] * 3
         assert report.results[1].reference.value == report.results[1].reference.bound < 100
     shown = cli_json("report", "s.sqlite", "-o", "r.md", "--label", "Ours=Mine", "--label", "hao:alpha=0.3=H3")
-    assert [method["method"] for method in shown["methods"]] == ["Mine", hao[0], "H3"]
+    assert [method["method"] for method in shown["methods"]] == ["Mine", "Mine", hao[0], "H3"]
 
 
 def test_a_label_runs_nothing_again_and_mistakes_show_first(here):

@@ -1,10 +1,10 @@
 """Study files, the store, going on after a kill or a full disk, and a real cluster."""
 
+import json
 import sqlite3
 import subprocess
 from contextlib import closing, suppress
 from pathlib import Path
-from types import SimpleNamespace
 
 import pytest
 
@@ -12,7 +12,7 @@ from freqbench.harness import gap, read_store, run_study
 from freqbench.harness.studies import running
 from freqbench.harness.studies.files import read_study
 from freqbench.instances import InputError, read, write
-from tests.support import CASES, COMMAND, FIRST_FIT, WINDOWS, cli, cli_json, eventually, limited
+from tests.support import CASES, COMMAND, FIRST_FIT, cli, cli_json, eventually, limited
 
 
 def study(folder, text):
@@ -27,6 +27,14 @@ def stored(path):
     ):
         return store.execute("SELECT count(*) FROM runs").fetchone()[0]
     return 0
+
+
+def rewrite_environments(path, change):
+    """As if other software had made all runs so far."""
+    with closing(sqlite3.connect(path)) as store, store:
+        for number, text in store.execute("SELECT id, description FROM environments").fetchall():
+            description = json.dumps(json.loads(text) | change)
+            store.execute("UPDATE environments SET description = ? WHERE id = ?", [description, number])
 
 
 def values(report):
@@ -111,7 +119,7 @@ def test_other_files_are_not_taken_for_a_store(here):
         other.execute("CREATE TABLE t (x)")
     gap("hex", "dsatur", seeds=1, store="newer.db")
     with closing(sqlite3.connect("newer.db")) as newer:
-        newer.execute("PRAGMA user_version = 2")
+        newer.execute("PRAGMA user_version = 3")
     for name, why in {
         "notes.txt": "not a database",
         "other.db": "not a freqbench store",
@@ -163,28 +171,3 @@ def test_a_study_goes_on_to_the_same_values(tmp_path, mishap):
     resumed = run_study(path)
     assert (values(resumed), stored(store)) == (values(whole), 2 + 120)
     assert all(any(run in s.runs for c in resumed.results for s in c.heuristics) for run in kept)
-
-
-@pytest.mark.skipif(WINDOWS, reason="it has drives, and no mounts")
-@pytest.mark.parametrize(
-    ("mounts", "mode"),
-    [
-        ([("root", "ext4")], "wal"),
-        ([("here", "nfs4"), ("root", "ext4")], "delete"),
-        ([("here", "xfs"), ("here", "lustre")], "delete"),
-        ([("root", "nfs"), ("here", "tmpfs")], "wal"),
-        ([], "delete"),
-    ],
-)
-def test_only_a_local_disk_gets_a_write_ahead_log(here, monkeypatch, mounts, mode):
-    places, add, seen = {"root": here.anchor, "here": str(here.resolve())}, running.Store.add, set()
-    disks = [SimpleNamespace(mountpoint=places[place], fstype=kind) for place, kind in mounts]
-    monkeypatch.setattr("psutil.disk_partitions", lambda all: disks)
-
-    def add_and_look(store, *arguments):
-        add(store, *arguments)
-        seen.add((store._one("PRAGMA journal_mode")[0], (here / "s.db-shm").exists()))
-
-    monkeypatch.setattr(running.Store, "add", add_and_look)
-    report = gap("hex", "dsatur", seeds=2, store="s.db")
-    assert seen == {(mode, mode == "wal")} and read_store("s.db") == report

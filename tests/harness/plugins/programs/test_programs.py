@@ -9,12 +9,15 @@ import networkx as nx
 import pytest
 
 from freqbench.harness import gap, solve
+from freqbench.harness.attempt import run_method
 from freqbench.harness.plugins.choosing import choose
 from freqbench.harness.plugins.kinds import Request
 from freqbench.harness.plugins.programs.following import Call, Follower
 from freqbench.harness.plugins.programs.words import split
+from freqbench.harness.studies.design import run_limits
 from freqbench.instances import Cell, InputError, Problem, from_graph, write, write_plan
 from freqbench.instances.formats.plans.numbering import Numbering
+from freqbench.instances.runtime.findings import Findings
 from tests.support import CASES, WINDOWS, eventually, has_ended, posix_only
 
 RING = from_graph(nx.cycle_graph("ABCDE"), name="ring")
@@ -86,11 +89,32 @@ def test_one_that_is_still_running_keeps_its_plan_and_ends(here, source):
     assert eventually(lambda: has_ended(int((here / "pid").read_text())))
 
 
-def test_the_optimum_ends_its_run(here):
-    report = gap(
-        RING, program(here, "print(1, 2, 1, 2, 3, sep='\\n')\ntime.sleep(500)"), seeds=2, time_limit=500, workers=1
-    )
-    assert report.results[0].heuristics[0].hit_rate == 1
+@pytest.mark.parametrize("answer", ["print('colouring:', 1, 2, 1, 2, 3)", "print(1, 2, 1, 2, 3, sep='\\n')"])
+def test_the_optimum_ends_its_run(here, monkeypatch, answer):
+    monkeypatch.setattr("freqbench.harness.plugins.programs.tally.LABEL_SECONDS", 0.2)
+    choice = choose(program(here, f"{answer}\ntime.sleep(500)"))
+    for _ in range(2):
+        (findings := Findings(RING)).prove(3, "a bound")
+        result = run_method(choice, findings, run_limits(time_limit=500))
+        assert (result.status, result.error) == ("optimal", None)
+
+
+@pytest.mark.parametrize("limits", [{"time_limit": 60}, {"iterations": 1}])
+@pytest.mark.parametrize(("answer", "value"), [("1 1 1 1 1", None), ("1 2 3 4 5", 5)])
+def test_a_log_line_is_not_taken_for_the_labelled_plan(here, limits, answer, value):
+    spec = program(here, f"print(0, 1, 0, 1, 2)\ntime.sleep(0.2)\nprint('colouring: {answer}')")
+    (summary,) = gap(RING, spec, seeds=2, workers=1, **limits).results[0].heuristics
+    assert [(run.value, bool(run.error)) for run in summary.runs] == [(value, value is None)] * 2
+
+
+def test_an_invalid_line_does_not_shift_later_plans(here):
+    assert solve(RING, program(here, "print(0, 0, 0, 0, 1)\nprint(1, 2, 1, 2, 3)")).plan == PLAN
+
+
+@posix_only
+def test_in_a_study_sigterm_comes_in_time_for_a_first_plan(here):
+    source = "signal.signal(signal.SIGTERM, lambda *_: (print(1, 2, 1, 2, 4), sys.exit()))\ntime.sleep(500)"
+    assert gap(RING, program(here, source), seeds=1, time_limit=2).results[0].heuristics[0].best == 4
 
 
 def test_a_flood_of_plans_is_checked_in_full(here):
@@ -144,7 +168,7 @@ def test_counting_from_0_can_be_stated(here):
         ),
         ("print('hello')", "printed no plan for the 5 cells; it printed 'hello'. Expected JSON"),
         ("print('colouring:', 1, 2, 1)", "it has 3 channels, and the instance needs 5 (line 1 of its output)"),
-            ("print(1, 2, 1)", "printed no plan for the 5 cells (line 1 has 3 numbers)"),
+        ("print(1, 2, 1)", "printed no plan for the 5 cells (line 1 has 3 numbers)"),
         ("pass", "it printed nothing"),
         (
             "print('reading'); time.sleep(500)",
