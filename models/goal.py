@@ -15,8 +15,8 @@ class Goal(NamedTuple):
 
     A real objective is modelled from below. Given the solver's last plan and the best value known, `refine`
     tightens the model and returns the next goal, or None if it is already exact there. Up to rounding,
-    the cost is `offset + unit * expression`. `costs` are the amounts that it weighs. Where it caps or drops
-    some for its solver's sake, `stated` builds a goal that has them all as they are.
+    the cost is `offset + unit * expression`. `costs` are the amounts that it weighs, and `weighed` builds the
+    expression again with another coefficient for each of them.
     """
 
     expression: Any
@@ -25,7 +25,7 @@ class Goal(NamedTuple):
     unit: float = 1
     offset: float = 0
     costs: Sequence[float] = ()
-    stated: Callable[[], "Goal"] | None = None
+    weighed: Callable[[Callable[[float], float]], Any] | None = None
 
 
 # One solve: it offers the plans it finds, and returns the last and a bound on the cost, infinite if infeasible.

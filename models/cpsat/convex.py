@@ -22,6 +22,17 @@ from .engine import rounds
 SCALE = 10**11
 
 
+def shortfalls(model: CpModel, count: Any, row: list[float]) -> tuple[list[Any], list[float]]:
+    """The literal of each step of one count, and the costs that the steps lead through, down to the last."""
+    finite = [cost for cost in row if cost < math.inf]
+    levels = [cost for cost in finite if cost > row[-1]]
+    short = [model.new_bool_var("") for _ in levels]
+    for fewer, more in pairwise(short):
+        model.add_implication(fewer, more)
+    model.add(count + LinearExpr.sum(short) >= len(row) - len(finite) + len(levels))
+    return short, [*levels, row[-1]]
+
+
 def falling_goal(model: CpModel, counts: list[Any], costs: np.ndarray, upper_bound: float | None) -> Goal:
     """Real costs become whole numbers, with `upper_bound`, which no optimum exceeds, as SCALE.
 
@@ -29,14 +40,9 @@ def falling_goal(model: CpModel, counts: list[Any], costs: np.ndarray, upper_bou
     """
     literals, steps = [], []
     for count, row in zip(counts, costs.tolist()):
-        finite = [cost for cost in row if cost < math.inf]
-        own = [before - after for before, after in pairwise(finite) if before > row[-1]]
-        short = [model.new_bool_var("") for _ in own]
-        for fewer, more in pairwise(short):
-            model.add_implication(fewer, more)
-        model.add(count + LinearExpr.sum(short) >= len(row) - len(finite) + len(own))
+        short, levels = shortfalls(model, count, row)
         literals += short
-        steps += own
+        steps += [before - after for before, after in pairwise(levels)]
     base = float(costs[:, -1].sum())
 
     def scaled(unit: float) -> Goal:
@@ -46,7 +52,6 @@ def falling_goal(model: CpModel, counts: list[Any], costs: np.ndarray, upper_bou
             lambda plan, value: scaled(value) if 0 < value < unit / 4 else None,
             unit / SCALE,
             base,
-            steps,
         )
 
     if upper_bound is None:

@@ -6,7 +6,7 @@ A count y with costs c[0] >= c[1] >= ... has a shortfall s[j] in [0, 1] for each
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -40,9 +40,8 @@ def convex_goal(
         terms += own
     base = float(costs[:, -1].sum())
 
-    def stated() -> Goal:
-        cost = pyo.quicksum(drop * shortfall for drop, shortfall in terms)
-        return Goal(cost, lambda bound: base + bound, offset=base, costs=[drop for drop, _ in terms])
+    def weighed(weight: Callable[[float], float]) -> Any:
+        return pyo.quicksum(weight(drop) * shortfall for drop, shortfall in terms)
 
     def scaled(unit: float) -> Goal:
         # Capping a cost and dropping a tiny one both lower the objective, so the bound stays valid.
@@ -53,10 +52,13 @@ def convex_goal(
             lambda plan, value: scaled(value) if 0 < value < unit / 4 else None,
             unit / SCALE,
             base,
-            stated=stated,
+            costs=[drop for drop, _ in terms],
+            weighed=weighed,
         )
 
-    return stated() if upper_bound is None else scaled(upper_bound)
+    if upper_bound is None:
+        return Goal(weighed(lambda drop: drop), lambda bound: base + bound, offset=base)
+    return scaled(upper_bound)
 
 
 def solve_patterns(run: Run, master: Master, columns: Sequence[Column]) -> float:

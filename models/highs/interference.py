@@ -114,7 +114,8 @@ def interference_goal(model: Any, net: Network, problem: Problem) -> Goal:
             lambda bound: max(0, bound - 1e-4) / SCALE * unit,
             lambda plan, value: scaled(value) if 0 < value < unit / 4 else None,
             unit / SCALE,
-            stated=lambda: Goal(weighed(lambda cost: cost), costs=costs),
+            costs=costs,
+            weighed=weighed,
         )
 
     return scaled(max(costs, default=0) or 1.0)
