@@ -4,6 +4,8 @@ from functools import partial
 from pathlib import Path
 from typing import Annotated
 
+import typer
+
 from .options import Instance, Json, Output, Overrides, TimeLimit, Workers, flag
 from .output import deliver, prepare_output, wrote
 
@@ -31,6 +33,12 @@ def export(
     output: Annotated[
         Path, flag("-o", "--output", metavar="FILE", about="Ends in .lp or .mps, or .pb or .pbtxt for CP-SAT.")
     ],
+    time_limit: Annotated[
+        float | None, flag("--time-limit", metavar="S", about="For solving first, where needed; default 60.")
+    ] = None,
+    relaxation: Annotated[
+        bool, typer.Option("--relaxation", help="Solve nothing first; the model's optimum is only a bound.")
+    ] = False,
     overrides: Overrides,
     as_json: Json = False,
 ) -> None:
@@ -39,5 +47,5 @@ def export(
 
     problem = overrides.read(instance)
     prepare_output(output, instance)
-    models.export(problem, output)
+    models.export(problem, output, time_limit=time_limit, relaxation=relaxation)
     wrote(output, as_json)

@@ -6,9 +6,10 @@ Costs are scaled to whole numbers, capped and rounded down, so the bound stays v
 """
 
 from collections import defaultdict
-from typing import Any
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
-from ortools.sat.python.cp_model import LinearExpr
+from ortools.sat.python.cp_model import CpModel, LinearExpr
 
 from freqbench.instances.derived.weights import distance_ranges, weights
 from freqbench.models.goal import SMALLEST_UNIT, Goal
@@ -18,58 +19,111 @@ from .assignment import Assignment
 SCALE = 10**10
 MOST_UNSCALED = 10**15  # whole costs stay as they are while their sum is exact as a float, as CP-SAT's bound is one
 
-Terms = list[tuple[float, list[Any]]]  # a cost, and the literals that each incur it
+Weight = Callable[[float], int]  # the coefficient that stands for a cost
 
 
-def _penalties(x: Assignment) -> Terms:
+class Term(NamedTuple):
+    """A cost, the literals that each incur it, and how many of them a plan can make true."""
+
+    cost: float
+    literals: list[Any]
+    most_true: int
+
+
+class Terms(NamedTuple):
+    """The objective: the sum of `total`, and for each of the `maxima` the largest of its sums."""
+
+    total: list[Term]
+    maxima: list[list[list[Term]]]
+
+    def incurred(self) -> list[Term]:
+        """The terms of all sums, without those that have no literal."""
+        sums = [self.total, *(terms for group in self.maxima for terms in group)]
+        return [term for terms in sums for term in terms if term.literals]
+
+
+def _close_pairs(x: Assignment, a: int, b: int, low: int, high: int) -> tuple[list[Any], int]:
+    """The literals of two cells' pairs of channels from `low` to below `high` apart, and the most such pairs."""
+    literals = x.close(a, b, low, high)
+    fewer, more = sorted((x.net.demand[a], x.net.demand[b]))
+    channels_in_reach = 2 * (high - low) - (1 if low == 0 else 0)
+    return literals, max(0, min(len(literals), fewer * min(more, channels_in_reach)))
+
+
+def _penalties(x: Assignment) -> list[Term]:
     number = {name: cell for cell, name in enumerate(x.net.ids)}
-    terms = [(cost, x.close(number[a], number[b], 0, s)) for a, b, s, cost in x.problem.soft_separations if cost]
-    return terms + [(own.move_cost, x.new_channels(cell)) for cell, own in enumerate(x.problem.cells) if own.move_cost]
+    terms = []
+    for a, b, separation, cost in x.problem.soft_separations:
+        if cost:
+            terms.append(Term(cost, *_close_pairs(x, number[a], number[b], 0, separation)))
+    for place, cell in enumerate(x.problem.cells):
+        if cell.move_cost:
+            literals = x.new_channels(place)
+            terms.append(Term(cell.move_cost, literals, min(len(literals), x.net.demand[place])))
+    return terms
+
+
+def interference_terms(x: Assignment) -> Terms:
+    """The objective's terms. The rules, and the clauses that force the terms' literals, are added to the model."""
+    x.meet_demands()
+    x.keep_separations()
+    entries = weights(x.problem)
+    total_weight, period_weight, station_weight = entries.criteria
+    total = _penalties(x)
+    periods: dict[int, list[Term]] = defaultdict(list)
+    stations: dict[int, list[Term]] = defaultdict(list)
+    for a, b, damages in zip(entries.source.tolist(), entries.target.tolist(), entries.damage.tolist()):
+        for (low, high), damage in zip(distance_ranges(x.problem), damages):
+            if any(damage) and high > x.net.neighbours[a].get(b, 0):
+                pairs = _close_pairs(x, a, b, low, high)
+                total.append(Term(total_weight * sum(damage), *pairs))
+                stations[a].append(Term(station_weight * sum(damage), *pairs))
+                for period, part in enumerate(damage):
+                    periods[period].append(Term(period_weight * part, *pairs))
+    groups = ((periods, period_weight), (stations, station_weight))
+    return Terms(total, [list(group.values()) for group, weight in groups if weight and group])
+
+
+def weighted_sum(terms: list[Term], weight: Weight) -> tuple[Any, int]:
+    """The terms as a linear expression, and the sum of its coefficients."""
+    literals = [literal for term in terms for literal in term.literals]
+    coefficients = []
+    for term in terms:
+        coefficients += [weight(term.cost)] * len(term.literals)
+    return LinearExpr.weighted_sum(literals, coefficients), sum(coefficients)
+
+
+def add_maximum(model: CpModel, group: list[list[Term]], weight: Weight) -> Any:
+    """A new variable that is at least each of the group's sums."""
+    expressions, highest = zip(*(weighted_sum(terms, weight) for terms in group))
+    worst = model.new_int_var(0, max(highest), "")
+    for expression in expressions:
+        model.add(worst >= expression)
+    return worst
 
 
 def interference(x: Assignment) -> Goal:
-    x.meet_demands()
-    x.keep_separations()
-    given, total = weights(x.problem), _penalties(x)
-    periods: dict[int, Terms] = defaultdict(list)
-    stations: dict[int, Terms] = defaultdict(list)
-    for a, b, damages in zip(given.source.tolist(), given.target.tolist(), given.damage.tolist()):
-        for (low, high), damage in zip(distance_ranges(x.problem), damages):
-            if any(damage) and high > x.net.neighbours[a].get(b, 0):
-                literals = x.close(a, b, low, high)
-                total.append((given.criteria[0] * sum(damage), literals))
-                stations[a].append((given.criteria[2] * sum(damage), literals))
-                for period, part in enumerate(damage):
-                    periods[period].append((given.criteria[1] * part, literals))
-    maxima = [
-        list(group.values()) for group, weight in zip((periods, stations), given.criteria[1:]) if weight and group
-    ]
-    every = [term for terms in [total, *(terms for group in maxima for terms in group)] for term in terms if term[1]]
-    costs = [cost for cost, _ in every]
+    terms = interference_terms(x)
+    incurred = terms.incurred()
+    largest = max((term.cost for term in incurred), default=1)
 
     def scaled(unit: float, scale: float) -> Goal:
-        def whole(terms: Terms) -> tuple[Any, int]:
-            rounded = [(int(min(cost, 2 * unit) * scale), literal) for cost, literals in terms for literal in literals]
-            factors = [factor for factor, _ in rounded]
-            return LinearExpr.weighted_sum([literal for _, literal in rounded], factors), sum(factors)
+        def weight(cost: float) -> int:
+            return int(min(cost, 2 * unit) * scale)
 
-        cost = whole(total)[0]
-        for group in maxima:
-            sums, highest = zip(*map(whole, group))
-            worst = x.model.new_int_var(0, max(highest), "")
-            for own in sums:
-                x.model.add(worst >= own)
-            cost += worst
+        expression, _ = weighted_sum(terms.total, weight)
+        for group in terms.maxima:
+            expression += add_maximum(x.model, group, weight)
         return Goal(
-            cost,
+            expression,
             lambda bound: bound / scale,
             lambda plan, value: rescaled(value) if 0 < value < unit / 2 else None,
             1 / scale,
-            costs=costs,
         )
 
     def rescaled(value: float) -> Goal:
         return scaled(value, SCALE / max(value, SMALLEST_UNIT))
 
-    small = sum(cost * len(literals) for cost, literals in every) <= MOST_UNSCALED
-    return scaled(max(costs, default=1), 1) if small and all(cost % 1 == 0 for cost in costs) else rescaled(max(costs))
+    is_small = sum(term.cost * len(term.literals) for term in incurred) <= MOST_UNSCALED
+    is_whole = all(term.cost % 1 == 0 for term in incurred)
+    return scaled(largest, 1) if is_small and is_whole else rescaled(largest)
