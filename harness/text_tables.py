@@ -3,41 +3,28 @@
 import io
 import math
 from collections.abc import Iterable, Sequence
-from decimal import Decimal
-from fractions import Fraction
 from typing import Any
 
-from freqbench.instances.printing import Printed, printable
+from freqbench.instances.printing import Printed, bound_text, decimals_for, number, printable, rounded_bound
+
+__all__ = [
+    "Tabular",
+    "as_text",
+    "bound_text",
+    "carried",
+    "counted",
+    "decimals_for",
+    "number",
+    "percent",
+    "plain_table",
+    "rounded_bound",
+]
 
 UNWRAPPED = 200  # columns
 
 
-def number(value: float | None, digits: int = 6) -> str:
-    if value is None:
-        return "-"
-    return str(round(value)) if value == round(value) and abs(value) < 1e15 else f"{value:.{digits}g}"
-
-
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
-
-
-def decimals_for(value: float, digits: int = 6) -> int:
-    """The decimals that leave it so many significant digits."""
-    return digits - 1 - Decimal(value).adjusted()
-
-
-def rounded_bound(bound: float, sense: str, decimals: int) -> float:
-    """Away from the optimum: the nearest figure might lie past it. Digits past the 15th are taken for noise."""
-    unit = Fraction(10) ** -decimals
-    return float((math.floor if sense == "min" else math.ceil)(Fraction(f"{bound:.15g}") / unit) * unit)
-
-
-def bound_text(bound: float | None, sense: str, digits: int = 6) -> str:
-    """Like `number`, but what is printed is a bound too."""
-    if bound is None or (bound == round(bound) and abs(bound) < 1e15):
-        return number(bound)
-    return number(rounded_bound(bound, sense, decimals_for(bound, digits)), digits)
 
 
 def percent(share: float | None) -> str:

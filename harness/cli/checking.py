@@ -1,6 +1,8 @@
 """`freqbench check` and `plot`."""
 
 from collections.abc import Callable
+from dataclasses import replace
+from itertools import combinations
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -32,7 +34,7 @@ def check(
     overrides: Overrides,
     as_json: Json = False,
 ) -> None:
-    """Score a plan, and verify the certificate of an optimum or a bound."""
+    """Score a plan, test the figures that its file states, and verify a certificate."""
     from freqbench import instances
     from freqbench.instances.checking.shares import shares
     from freqbench.instances.files import naming
@@ -51,8 +53,10 @@ def check(
         verdict = scored = instances.check(problem, plan)
         about["optimal"], in_words = None, _about_plan
     elif "plan" in claim:
+        if claim.get("certificate") is None:  # its plan may be in another solver's form
+            claim["plan"] = _plan_or_current(problem, file, count_from)
         with naming(file or instance):
-            verdict, in_words = instances.check_result(problem, claim), _about_result
+            verdict, in_words = _check_result(problem, claim, instance, overrides), _about_result
         plan, scored = claim["plan"], verdict.plan
     else:
         verdict, in_words, scored = instances.check_bound(problem, claim), _about_bound, None
@@ -64,12 +68,45 @@ def check(
     if as_json:
         print(to_json(about | verdict.to_dict()), end="")
     else:
-        print(f"{problem.name}, today's plan: " * (file is None), end="")
+        if file is None:
+            print(f"{problem.name}, today's plan: ", end="")
         print(*in_words(problem.objective, verdict) if verdict.valid else [verdict], sep="\n")
-    if found and not as_json:
-        _show_shares(problem, found, verdict.valid, details)
+        if scored and scored.valid and not verdict.valid:
+            print(_about_false_figures(problem.objective, scored.value))
+    if scored and found and not as_json:
+        _show_shares(problem, found, scored.valid, details)
     if not verdict.valid:
         raise typer.Exit(FAILED)
+
+
+def _check_result(problem: Any, result: dict[str, Any], instance: str, overrides: Overrides) -> Any:
+    """The verdict on a result. Figures that hold without some of the flags are not false."""
+    from freqbench.instances import InputError, check_result
+    from freqbench.instances.checking.results import for_other_settings
+
+    verdict = check_result(problem, result, require_certificate=False)
+    if verdict.valid or verdict.plan is None or not verdict.plan.valid:
+        return verdict
+    flags = [name for name in ("channels", "demand", "current") if getattr(overrides, name) is not None]
+    for size in range(1, len(flags) + 1):
+        for dropped in combinations(flags, size):
+            try:
+                original = replace(overrides, **dict.fromkeys(dropped)).read(instance)
+            except InputError:
+                continue
+            if check_result(original, result, require_certificate=False).valid:
+                names = " and ".join(f"--{name}" for name in dropped)
+                return for_other_settings(verdict.plan, f"which are for the instance without {names}")
+    return verdict
+
+
+def _about_false_figures(objective: str, value: float) -> str:
+    from freqbench.harness.text_tables import number
+
+    return (
+        f"The plan itself keeps every rule, with {objective} {number(value)}. If the file was made under another "
+        "--objective, --channels, --demand or --current, check it with those."
+    )
 
 
 def _plan_or_current(problem: Any, file: Path | None, count_from: int | None) -> Any:
@@ -170,13 +207,19 @@ def _figure(objective: str, bound: float | None) -> str:
 
 
 def _about_bound(objective: str, verdict: Any) -> list[str]:
+    from freqbench.instances.checking.statements import unverified_lines
+
     limit = f"no plan beats {objective} {_figure(objective, verdict.bound)}"
     claim = "there is no plan" if verdict.infeasible else limit
-    return [f"valid: {claim}", f"  {verdict.explanation}"]
+    return [f"valid: {claim}", f"  {verdict.explanation}", *unverified_lines(verdict.unverified)]
 
 
 def _about_result(objective: str, verdict: Any) -> list[str]:
+    from freqbench.instances.checking.statements import unverified_lines
+
     if verdict.plan is None:
         return _about_bound(objective, verdict.bound)
+    if verdict.bound.bound is None:
+        return [*_about_plan(objective, verdict.plan), *unverified_lines(verdict.unverified)]
     more = ", which is optimal" if verdict.optimal else f", and no plan beats {_figure(objective, verdict.bound.bound)}"
     return [*_about_plan(objective, verdict.plan, more), f"  {verdict.bound.explanation}"]

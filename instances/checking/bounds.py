@@ -1,26 +1,35 @@
 """The check of what a bound claims, against its certificate."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
 from typing import Any
 
 from freqbench.instances.errors import InputError
 from freqbench.instances.fields import objective_of
-from freqbench.instances.printing import Printed
+from freqbench.instances.printing import Printed, bound_text
 from freqbench.instances.problem import Problem, require_problem
+from freqbench.instances.validation import shortened
 
-from .certificates import Refused, verify
+from .certificates import Proof, Refused, verify
 from .plans import Breach, in_lines
+from .statements import Statements, is_number, unverified_lines
+
+MOST_ENTRIES = 50
 
 
 @dataclass(frozen=True)
 class BoundVerdict(Printed):
-    """Whether a claimed bound follows from its certificate. If it does not, `broken` says why."""
+    """Whether a claimed bound follows from its certificate. If it does not, `broken` says why.
+
+    `unverified` names what else is stated, and can be neither shown nor refuted.
+    """
 
     bound: float | None
     infeasible: bool = False
     explanation: str | None = None
     broken: tuple[Breach, ...] = ()
+    unverified: tuple[str, ...] = ()
+    sense: str = "min"
 
     @property
     def valid(self) -> bool:
@@ -29,11 +38,18 @@ class BoundVerdict(Printed):
     def __str__(self) -> str:
         if not self.valid:
             return "\n".join(["not valid:", *in_lines(self.broken)])
-        claim = "there is no plan" if self.infeasible else f"no plan beats {self.bound:.10g}"
-        return f"valid: {claim}\n  {self.explanation}"
+        claim = "there is no plan" if self.infeasible else f"no plan beats {bound_text(self.bound, self.sense, 10)}"
+        return "\n".join([f"valid: {claim}", f"  {self.explanation}", *unverified_lines(self.unverified)])
 
     def to_dict(self) -> dict[str, Any]:
-        return {"valid": self.valid, **vars(self), "broken": [breach.to_dict() for breach in self.broken]}
+        return {
+            "valid": self.valid,
+            "bound": self.bound,
+            "infeasible": self.infeasible,
+            "explanation": self.explanation,
+            "broken": [breach.to_dict() for breach in self.broken],
+            "unverified": list(self.unverified),
+        }
 
 
 def check_bound(problem: Problem, claim: Mapping[str, Any]) -> BoundVerdict:
@@ -44,7 +60,8 @@ def check_bound(problem: Problem, claim: Mapping[str, Any]) -> BoundVerdict:
         claim: The JSON form of a bound, as `Bound.to_dict` gives it: `bound` or `infeasible`, and `certificate`.
 
     Returns:
-        The verdict. It is not `valid` if the certificate is missing, does not hold, or proves less than is claimed.
+        The verdict. It is not `valid` if the certificate is missing, does not hold, or proves less than is claimed,
+        or if anything else that is stated is false, such as an entry of `bounds`.
 
     Raises:
         InputError: The problem is not a `Problem`, or the claim is not a mapping.
@@ -52,21 +69,96 @@ def check_bound(problem: Problem, claim: Mapping[str, Any]) -> BoundVerdict:
     require_problem(problem)
     if not isinstance(claim, Mapping):
         raise InputError(f"a bound is a mapping with the keys bound and certificate, got a {type(claim).__name__}")
+    proofs = _Proofs(problem)
+    statements = Statements(problem)
     try:
-        return _verdict(problem, claim)
+        verdict = certified_bound(problem, claim, proofs.verify)
     except Refused as refusal:
-        return BoundVerdict(None, broken=(Breach("certificate", (), (), str(refusal)),))
+        statements.refute("certificate", str(refusal))
+        verdict = BoundVerdict(None)
+    if claim.get("objective", problem.objective) == problem.objective:
+        _test_figures(statements, claim, claim.get("value"))
+        _test_entries(statements, claim, proofs)
+    if statements.broken:
+        return BoundVerdict(None, broken=tuple(statements.broken), sense=objective_of(problem).sense)
+    return replace(verdict, unverified=tuple(statements.unverified))
 
 
-def _verdict(problem: Problem, claim: Mapping[str, Any]) -> BoundVerdict:
-    bound, infeasible = claim.get("bound"), claim.get("infeasible") is True
+def certified_bound(
+    problem: Problem, claim: Mapping[str, Any], derive: Callable[[Any], Proof] | None = None
+) -> BoundVerdict:
+    """The verdict on `bound` or `infeasible` alone. Raises `Refused` unless the `certificate` proves it."""
+    bound: Any = claim.get("bound")
+    infeasible, objective = claim.get("infeasible") is True, objective_of(problem)
     if claim.get("objective", problem.objective) != problem.objective:
-        raise Refused(f"the bound is for {claim['objective']}, and the instance's objective is {problem.objective}")
-    if not infeasible and (type(bound) not in (int, float) or not -1e300 < bound < 1e300):  # type: ignore[operator]
-        raise Refused(f"the bound should be a number, got {bound!r}")
+        stated = shortened(claim["objective"]).strip("'")
+        raise Refused(f"the bound is for {stated}, and the instance's objective is {problem.objective}")
+    if not infeasible and not is_number(bound):
+        raise Refused(f"the bound should be a number, got {shortened(bound)}")
     if claim.get("certificate") is None:
         raise Refused(f"there is none: the claim rests on a search ({claim.get('method')}), which cannot be checked")
-    proof = verify(problem, claim["certificate"])
-    if proof.bound is not None and (infeasible or objective_of(problem).better(proof.bound, bound)):  # type: ignore
+    proof = derive(claim["certificate"]) if derive else verify(problem, claim["certificate"])
+    if proof.bound is not None and (infeasible or objective.better(proof.bound, bound)):
         raise Refused(f"it proves the bound {proof.bound}, not {'that there is no plan' if infeasible else bound}")
-    return BoundVerdict(None if infeasible else bound, infeasible, proof.words)
+    return BoundVerdict(None if infeasible else bound, infeasible, proof.words, sense=objective.sense)
+
+
+class _Proofs:
+    """The proofs of one file. Its strongest certificate stands twice, and is verified once."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        self._verified: list[tuple[Any, Proof]] = []
+
+    def verify(self, certificate: Any) -> Proof:
+        for earlier, proof in self._verified:
+            if earlier == certificate:
+                return proof
+        proof = verify(self._problem, certificate)
+        self._verified.append((certificate, proof))
+        return proof
+
+
+def _test_figures(statements: Statements, claim: Mapping[str, Any], best_value: Any) -> None:
+    """Test what stands beside a bound. `best_value` is that of a plan which the file mentions, but does not hold."""
+    statements.test_sense(claim)
+    if claim.get("assurance") == "certificate" and claim.get("certificate") is None:
+        statements.refute("assurance", "it states the assurance certificate, and holds none")
+    if not isinstance(claim.get("infeasible", False), bool):
+        statements.refute("infeasible", f"it should be true or false, got {shortened(claim['infeasible'])}")
+    if claim.get("value") is not None and not is_number(claim["value"]):
+        statements.refute("value", f"the value should be a number, got {shortened(claim['value'])}")
+    if not is_number(best_value):
+        return
+    if claim.get("infeasible") is True:
+        statements.refute("value", f"it states that there is no plan, and that one scores {best_value}")
+    elif is_number(claim.get("bound")) and statements.beats(best_value, claim["bound"]):
+        statements.refute("value", f"it states a plan of the value {best_value}, which beats {claim['bound']}")
+
+
+def _test_entries(statements: Statements, claim: Mapping[str, Any], proofs: _Proofs) -> None:
+    """Test each entry of `bounds` as a bound file of its own. One with no certificate is only noted."""
+    entries = claim.get("bounds") or []
+    if not isinstance(entries, list | tuple) or len(entries) > MOST_ENTRIES:
+        statements.refute("bounds", f"it should be a list of {MOST_ENTRIES} bounds at most")
+        return
+    uncertified = 0
+    for place, entry in enumerate(entries):
+        own = statements.within(f"bounds[{place}]")
+        if not isinstance(entry, Mapping) or entry.get("bounds"):
+            own.refute("bounds", "it should be a bound that has no bounds of its own")
+            continue
+        _test_figures(own, entry, claim.get("value") if entry.get("value") is None else entry["value"])
+        if entry.get("bound") is None and entry.get("infeasible") is not True:
+            continue
+        if entry.get("certificate") is None and (entry.get("infeasible") is True or is_number(entry["bound"])):
+            uncertified += 1
+            continue
+        try:
+            certified_bound(statements.problem, entry, proofs.verify)
+        except Refused as refusal:
+            own.refute("certificate", str(refusal))
+    if uncertified:
+        statements.leave(f"{uncertified} of the entries of bounds, which have no certificate")
+    if claim.get("value") is not None:
+        statements.leave("the value of the best plan, which the file does not hold")

@@ -1,7 +1,9 @@
-"""Bound files, `freqbench-bound/1`, as `freqbench bound` writes them, and plan files that hold a certificate."""
+"""Bound files, `freqbench-bound/1`, as `freqbench bound` writes them, and plan files that state more than a plan."""
 
+import re
 from typing import Any
 
+from freqbench.instances.errors import InputError
 from freqbench.instances.files import PathLike, naming
 
 from . import plans
@@ -12,15 +14,21 @@ FORMAT = "freqbench-bound/1"
 
 
 def read_claim(path: PathLike) -> dict[str, Any] | None:
-    """The document in a bound file or in a certified result, which has the key `plan`. Else None."""
+    """The document in a bound file, or in a JSON file that has the key `plan`. None for any other form of plan."""
     with naming(path):
         text = decode(read_bytes(path))
-        may_claim = text.lstrip().startswith("{") and ('"certificate"' in text or "freqbench-bound/" in text)
-        document = parse_json(text) if may_claim else {}
-        if "plan" in document and document.get("certificate") is not None:
+        if not text.lstrip().startswith("{"):
+            return None
+        try:
+            document = parse_json(text)
+        except InputError:
+            if re.search(r'"certificate"\s*:|freqbench-bound/', text):
+                raise
+            return None  # a solver's log may start with a brace
+        if "plan" in document:
             require_format(document.get("format", plans.FORMAT), plans.FORMAT)
             return document
-        if "plan" in document or not ("certificate" in document or str(document.get("format")) == FORMAT):
+        if "certificate" not in document and str(document.get("format")) != FORMAT:
             return None
         require_format(document.get("format", FORMAT), FORMAT)
         return document
