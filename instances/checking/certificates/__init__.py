@@ -31,6 +31,8 @@ from .rules import Proof, Refused, Rules, rules_of
 
 __all__ = ["CERTIFIED_PROOFS", "Proof", "Refused", "standard_files", "verify"]
 
+HIGHEST_BOUND = 10**300  # a higher one is lowered to this, so that it is a float
+
 
 class _Kind(NamedTuple):
     record: type  # the certificate's keys and their types
@@ -89,6 +91,8 @@ def _parsed(certificate: Any) -> tuple[_Kind, Any]:
 def _rounded(problem: Problem, exact: Fraction | int) -> float:
     """Up to the next whole value, or to the nearest float on the safe side."""
     objective = objective_of(problem)
+    if objective.sense == "min":
+        exact = min(exact, HIGHEST_BOUND)
     if objective.integral:
         return math.ceil(exact)
     if objective.weighted and _has_whole_costs(problem):

@@ -3,6 +3,7 @@
 Logarithms and exponentials are not fractions, so each is taken to 40 digits and moved to the safe side.
 """
 
+from bisect import bisect_left
 from decimal import Context, Decimal
 from fractions import Fraction
 
@@ -31,9 +32,7 @@ def capacity(rules: Rules, _: Trivial) -> Proof:
         unhappy = (own * Fraction(_DIGITS.exp(_decimal(-min(blocks * comfort / own, Fraction(99))))) for own in users)
         return (everything * (1 + _MARGIN) - sum(unhappy)) * Fraction(given.user_revenue) - blocks * price
 
-    best = earned(1)
-    for blocks in range(2, len(rules.spectrum) + 1):
-        if everything * (1 + _MARGIN) * Fraction(given.user_revenue) - blocks * price <= best:
-            break
-        best = max(best, earned(blocks))
+    # The earnings are concave in the number of blocks, so the best is the first that one more does not improve.
+    counts = range(1, len(rules.spectrum))
+    best = earned(1 + bisect_left(counts, True, key=lambda blocks: earned(blocks + 1) <= earned(blocks)))
     return Proof(best, "capacity bound", "no cell earns more than if it had every leased block to itself")

@@ -6,18 +6,29 @@ Where the charges on a pair of cells pass what a close pair costs there, the exc
 """
 
 from collections import defaultdict
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import combinations_with_replacement
+from itertools import islice
 from math import comb
 
 from pydantic import with_config
 
 from freqbench.instances.validation import CHECKED, Name
 
-from .rules import Price, Proof, Refused, Rules, Scale, listed, over_one_denominator
-
-Pair = tuple[str, str]
+from .rules import (
+    MOST_PAIRS,
+    Price,
+    Proof,
+    Refused,
+    Rules,
+    Scale,
+    listed,
+    over_one_denominator,
+    pair_count,
+    require_few_steps,
+    shared_weights,
+)
 
 
 @with_config(CHECKED)
@@ -41,38 +52,45 @@ def close_pairs(transceivers: int, channels: int) -> int:
 
 def channels_apart(rules: Rules, cells: list[str], distance: int) -> int:
     """The most channels, all `distance` apart, that these cells can use between them."""
-    count, lowest = 0, 0
-    for channel in rules.spectrum:
-        if channel >= lowest and any(rules.allows(cell, channel) for cell in cells):
-            count, lowest = count + 1, channel + distance
-    return count
+    return sum(1 for _ in rules.usable(cells).spaced(distance))
 
 
 def clique_lp(rules: Rules, given: CliqueLp) -> Proof:
     if rules.objective.name not in ("violations", "interference", "robust"):
         raise Refused(f"it says nothing about {rules.objective.name}")
     weights, denominator = over_one_denominator(cell_set.weight for cell_set in given.crowds)
-    charges: dict[Pair, int] = defaultdict(int)
-    total, words = 0, "no value is below 0"
+    crowds: dict[tuple[str, ...], int] = defaultdict(int)  # a set that is listed twice has both weights
     for cell_set, weight in zip(given.crowds, weights):
-        cells = rules.named(cell_set.cells)
-        size, channels = sum(map(rules.demand, cells)), channels_apart(rules, cells, given.distance)
+        crowds[tuple(rules.named(cell_set.cells))] += weight
+    _require_small(rules, crowds)
+    total, words = 0, "no value is below 0"
+    for cells, weight in crowds.items():
+        size = sum(map(rules.demand, cells))
+        # With a channel for each transceiver no pair is close, so further channels need no counting.
+        channels = sum(1 for _ in islice(rules.usable(cells).spaced(given.distance), size))
         total += weight * close_pairs(size, channels)
-        for pair in combinations_with_replacement(sorted(cells), 2):
-            charges[pair] += weight
         words = (
             f"{listed(cells)} have {size} transceivers and room for {channels} that are {given.distance} apart, "
             f"so at least {close_pairs(size, channels)} pairs are closer"
         )
     bound, costs = Fraction(total, denominator), _Costs(rules)
-    for (a, b), charge in charges.items():
-        if (cost := costs.least(a, b, given.distance)) is not None and charge > cost * denominator:
-            m, n = rules.demand(a), rules.demand(b)
-            most = comb(m, 2) if a == b else min(m * n, (2 * given.distance - 1) * min(m, n))
-            bound -= most * (Fraction(charge, denominator) - cost)
+    for a, charges in shared_weights(crowds.items()):
+        for b, charge in charges.items():
+            if (cost := costs.least(a, b, given.distance)) is not None and charge > cost * denominator:
+                m, n = rules.demand(a), rules.demand(b)
+                most = comb(m, 2) if a == b else min(m * n, (2 * given.distance - 1) * min(m, n))
+                bound -= most * (Fraction(charge, denominator) - cost)
     if len(given.crowds) > 1:
         words = f"{len(given.crowds)} groups of cells each have more transceivers than room, and share out the costs"
     return Proof(max(0, bound), "clique LP" if len(given.crowds) > 1 else "counting bound", words)
+
+
+def _require_small(rules: Rules, crowds: Collection[Sequence[str]]) -> None:
+    steps_by_cell = {cell: rules.demand(cell) + rules.listed_channels(cell) for cell in set().union(*crowds)}
+    pairs = sum(pair_count(len(cells)) for cells in crowds)
+    channel_steps = sum(steps_by_cell[cell] for cells in crowds for cell in cells)
+    require_few_steps(min(pairs, pair_count(len(steps_by_cell))), MOST_PAIRS)
+    require_few_steps(pairs + channel_steps + len(crowds) * len(rules.not_on_offer))
 
 
 class _Costs:
@@ -103,7 +121,9 @@ class _Costs:
         return min(self._at(a, b, distance) for distance in {0, limit - 1} if nearest <= distance < limit)
 
     def _at(self, a: str, b: str, distance: int) -> Fraction:
-        cost = sum((cost for separation, cost in self.soft[a, b] if distance < separation), Fraction(0))
-        for entry in self.entries[a, b] if distance <= self.rules.problem.parameters.adjacent_distance else ():
+        cost = sum((cost for separation, cost in self.soft.get((a, b), ()) if distance < separation), Fraction(0))
+        if distance > self.rules.problem.parameters.adjacent_distance:
+            return cost
+        for entry in self.entries.get((a, b), ()):
             cost += sum(weight * Fraction(damage) for weight, damage in zip(self.periods, entry[distance > 0]))
         return cost

@@ -1,8 +1,7 @@
 """Certificates that count channels: cliques, of which one cell is a case, and guard bands."""
 
-from bisect import bisect_left
 from dataclasses import dataclass
-from itertools import product
+from itertools import islice, product
 from typing import Annotated
 
 from pydantic import Field, with_config
@@ -47,20 +46,11 @@ def clique(rules: Rules, given: Clique) -> Proof:
 
     A cell whose own channels may be closer than that counts with one transceiver.
     """
-    cells, distance, spectrum = rules.named(given.cells), given.distance, rules.spectrum
+    cells, distance = rules.named(given.cells), given.distance
     rules.require_apart(cells, distance)
     size = sum(rules.demand(c) if rules.apart(c, c) >= distance else min(rules.demand(c), 1) for c in cells)
-    top, index = 0, 0
-    for _ in range(size):
-        while index < len(spectrum) and not any(rules.allows(cell, spectrum[index]) for cell in cells):
-            index += 1
-        if index == len(spectrum):
-            break
-        top = spectrum[index]
-        index = bisect_left(spectrum, top + distance, index, min(len(spectrum), index + distance))
-    else:
-        return rules.conclude(top, size, *_clique_words(cells, size, distance))
-    return rules.conclude(None, size, *_clique_words(cells, size, distance))
+    top = next(islice(rules.usable(cells).spaced(distance), size - 1, None), None) if size else 0
+    return rules.conclude(top, size, *_clique_words(cells, size, distance))
 
 
 def _clique_words(cells: list[str], size: int, distance: int) -> tuple[str, str]:

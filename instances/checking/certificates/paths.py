@@ -12,13 +12,24 @@ adding that up along the path bounds its length.
 import math
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import combinations_with_replacement
 
 from pydantic import with_config
 
 from freqbench.instances.validation import CHECKED, Name
 
-from .rules import Proof, Refused, Rules, Scale, Signed, Whole, listed
+from .rules import (
+    MOST_PAIRS,
+    Proof,
+    Refused,
+    Rules,
+    Scale,
+    Signed,
+    Whole,
+    listed,
+    pair_count,
+    require_few_steps,
+    shared_weights,
+)
 
 
 @with_config(CHECKED)
@@ -38,15 +49,19 @@ class Path:
 
 def path(rules: Rules, given: Path) -> Proof:
     cells, potential = rules.named(given.potentials), given.potentials
-    groups = [(set(rules.named(group.cells)), group.weight) for group in given.groups]
-    if not all(map(rules.demand, cells)) or not all(members <= set(cells) for members, _ in groups):
+    groups = [(rules.named(group.cells), group.weight) for group in given.groups]
+    if not all(map(rules.demand, cells)) or not all(cell in potential for members, _ in groups for cell in members):
         raise Refused("every cell of a path needs a demand and a potential")
     if sum(map(rules.demand, cells)) < 2:
         raise Refused("a path needs two transceivers")
-    for a, b in combinations_with_replacement(cells, 2):
-        relief = sum(weight for members, weight in groups if a in members and b in members)
-        if (a != b or rules.demand(a) > 1) and potential[a] + potential[b] - relief > rules.apart(a, b) * given.scale:
-            raise Refused(f"the potentials of cells {a} and {b} pass their separation")
+    require_few_steps(pair_count(len(cells)), MOST_PAIRS)
+    require_few_steps(sum(pair_count(len(members)) for members, _ in groups))
+    # All cells make one more group, of no weight, so that every pair is met.
+    for a, reliefs in shared_weights([(cells, 0), *groups]):
+        for b, relief in reliefs.items():
+            is_step = a != b or rules.demand(a) > 1
+            if is_step and potential[a] + potential[b] - relief > rules.apart(a, b) * given.scale:
+                raise Refused(f"the potentials of cells {a} and {b} pass their separation")
     ends = sorted(potential[cell] for cell in cells for _ in range(min(2, rules.demand(cell))))[-2:]
     length = sum(2 * rules.demand(cell) * potential[cell] for cell in cells) - sum(ends)
     length -= sum(weight * (sum(map(rules.demand, members)) - 1) for members, weight in groups)

@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
 
@@ -10,9 +11,11 @@ from pydantic import with_config
 from freqbench.instances.validation import CHECKED, Name
 
 from .independent_sets import MOST_STEPS, HeaviestSet, neighbour_masks
-from .rules import Price, Proof, Refused, Rules, Whole, listed, over_one_denominator
+from .rules import MOST_PAIRS, Price, Proof, Refused, Rules, Whole, listed, over_one_denominator, require_few_steps
 
 MOST_SERVERS = 5000
+MOST_BITS = 256
+NEGLIGIBLE_INVERSE = 2**1200  # of a blocking that is far below the smallest float, and counts as 0
 
 
 @with_config(CHECKED)
@@ -50,8 +53,10 @@ def prices(rules: Rules, given: Prices) -> Proof:
     holding, keeping = ([Fraction(own.get(cell, 0)) for cell in cells] for own in (given.holding, given.keeping))
     words = "at these prices for a channel, the cells pay more than all channels can earn by that much"
     if rules.objective.name == "blocking" and not given.keeping:
-        paid = sum(_cheapest_service(rules, cell, price) for cell, price in zip(cells, holding))
-        return Proof(max(0, paid - _earnings(rules, holding, keeping)), "pattern bound", words)
+        earnings = _earnings(rules, holding, keeping)
+        total_load = sum(Fraction(cell.load or 0) for cell in rules.cells.values())
+        paid = sum(_cheapest_service(rules, cell, price, total_load) for cell, price in zip(cells, holding))
+        return Proof(max(0, paid - earnings), "pattern bound", words)
     if rules.objective.name != "changes":
         raise Refused(f"it says nothing about {rules.objective.name}")
     worst, paid = 0, Fraction(0)
@@ -65,12 +70,12 @@ def prices(rules: Rules, given: Prices) -> Proof:
     return Proof(max(0, worst - 2 * kept), "pattern bound", words)
 
 
-def _cheapest_service(rules: Rules, cell: str, price: Fraction) -> Fraction:
+def _cheapest_service(rules: Rules, cell: str, price: Fraction, total_load: Fraction | int) -> Fraction:
     """The least sum of a cell's part of the blocking and the price of its carriers."""
     load, per_carrier = Fraction(rules.cells[cell].load or 0), rules.problem.parameters.channels_per_carrier
     if not load:
         return Fraction(0)
-    part = load / sum(Fraction(other.load or 0) for other in rules.cells.values())
+    part = load / total_load
     least, inverse = part, Fraction(1)  # the inverse of Erlang B has the simpler recursion
     for carriers in range(1, len(rules.spectrum) + 1):
         if price * carriers >= least:
@@ -78,21 +83,37 @@ def _cheapest_service(rules: Rules, cell: str, price: Fraction) -> Fraction:
         if carriers * per_carrier > MOST_SERVERS:
             return price * carriers
         for servers in range((carriers - 1) * per_carrier + 1, carriers * per_carrier + 1):
-            inverse = 1 + inverse * servers / load
-        least = min(least, part / inverse + price * carriers)
+            inverse = _short(1 + inverse * servers / load, math.ceil)
+            if inverse > NEGLIGIBLE_INVERSE:
+                return price * carriers
+        least = min(least, _short(part / inverse, math.floor) + price * carriers)
     return least
+
+
+def _short(number: Fraction, rounded: Callable[[Fraction], int]) -> Fraction:
+    """A positive number, rounded to its leading bits if it has many. Exact ones would grow with every server."""
+    above, below = number.numerator.bit_length(), number.denominator.bit_length()
+    if min(above, below) <= MOST_BITS:
+        return number
+    unit = Fraction(2) ** (above - below - MOST_BITS)
+    return rounded(number / unit) * unit
 
 
 def _earnings(rules: Rules, holding: list[Fraction], keeping: list[Fraction]) -> Fraction:
     cells = list(rules.cells)
     neighbours, (whole, denominator) = neighbour_masks(rules, cells), over_one_denominator([*holding, *keeping])
-    alike = Counter(
-        tuple(
-            (price + extra * (f in (rules.cells[cell].current or ()))) * rules.allows(cell, f)
-            for cell, price, extra in zip(cells, whole, whole[len(cells) :])
-        )
-        for f in rules.spectrum
-    )
+    require_few_steps(len(cells) * len(rules.spectrum), MOST_PAIRS)
+    today = [set(rules.cells[cell].current or ()) for cell in cells]
+    offers = list(zip(cells, whole, whole[len(cells) :], today))
+
+    def weights_on(channel: int) -> Iterator[int]:
+        for cell, price, extra, current in offers:
+            if not rules.allows(cell, channel):
+                yield 0
+            else:
+                yield price + extra if channel in current else price
+
+    alike = Counter(tuple(weights_on(channel)) for channel in rules.spectrum)
     total, steps = 0, MOST_STEPS
     for weights, count in alike.items():
         search = HeaviestSet(neighbours, weights, steps)

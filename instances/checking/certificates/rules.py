@@ -1,7 +1,9 @@
 """A problem's rules as certificates refer to them, read from the problem as stated."""
 
 import math
-from collections.abc import Iterable, Sequence
+from bisect import bisect_left
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from itertools import combinations, product
 from typing import Annotated, Any, NamedTuple
@@ -19,6 +21,9 @@ Scale = Annotated[Whole, Field(ge=1)]
 Price = Annotated[float, Field(ge=0, strict=True)]
 
 MOST_NAMED = 25
+_UNNAMED_CHANNEL = -1  # stands for any channel that is in none of a cell's lists
+MOST_STEPS = 100_000_000  # of the loops whose length a certificate decides
+MOST_PAIRS = 10_000_000  # of cells, whose rules or costs are looked up
 
 
 class Refused(ValueError):
@@ -33,12 +38,40 @@ class Proof(NamedTuple):
     words: str
 
 
+class _Lists(NamedTuple):
+    """A cell's lists of channels as sets, in which a channel is found at once."""
+
+    fixed: frozenset[int]
+    current: frozenset[int]
+    allowed: frozenset[int] | None
+    blocked: frozenset[int]
+
+
+class Usable(NamedTuple):
+    """The channels that some cells can use between them: those of `channels`, which ascend, less the `closed` ones."""
+
+    channels: Sequence[int]
+    closed: frozenset[int]
+
+    def spaced(self, distance: int) -> Iterator[int]:
+        """The lowest, and then each time the lowest that lies at least `distance` above the last."""
+        place = 0
+        while place < len(self.channels):
+            channel = self.channels[place]
+            if channel in self.closed:
+                place += 1
+                continue
+            yield channel
+            place = bisect_left(self.channels, channel + distance, place, min(len(self.channels), place + distance))
+
+
 class Rules:
     def __init__(self, problem: Problem) -> None:
         self.problem, self.objective = problem, objective_of(problem)
         self.cells = {cell.id: cell for cell in problem.cells}
         self.spectrum: Sequence[int] = usable_channels(problem) or range(1, 1 << 62)
-        self._not_on_offer = set(usable_channels(problem) or ()).difference(problem.channels or ())
+        self.not_on_offer = set(usable_channels(problem) or ()).difference(problem.channels or ())
+        self._lists: dict[str, _Lists] = {}
         self._required, self._handovers = required_separations(problem), set(problem.handovers)
         self.partners = _partners(problem) if self.objective.least_channels is None else {}
         steps = {self.partners.get(cell, ("", 0))[1] for cell in self.cells if self.demand(cell)}
@@ -59,22 +92,55 @@ class Rules:
         least, own = self.objective.least_channels, self.cells[cell]
         return own.demand if least is None else max(least, needed_when_fixed(self.problem, own))
 
+    def _lists_of(self, name: str) -> _Lists:
+        if name not in self._lists:
+            cell = self.cells[name]
+            allowed = None if cell.allowed is None else frozenset(cell.allowed)
+            fixed, current = frozenset(fixed_channels(cell)), frozenset(cell.current or ())
+            self._lists[name] = _Lists(fixed, current, allowed, frozenset(cell.blocked))
+        return self._lists[name]
+
     def allows(self, name: str, channel: int) -> bool:
-        cell, has_demand = self.cells[name], self.objective.least_channels is None
-        if channel in (kept := fixed_channels(cell)):
+        cell, lists = self.cells[name], self._lists_of(name)
+        has_demand = self.objective.least_channels is None
+        if channel in lists.fixed:
             return True
+        kept = len(lists.fixed)
         if cell.move_cost is not None and not self.objective.weighted:
-            if channel not in (cell.current or ()):
+            if channel not in lists.current:
                 return False
             if has_demand and cell.demand and has_bcch(self.problem) and channel != (bcch := current_bcch(cell)):
-                if bcch is None or bcch not in self.spectrum or not self.allows(name, bcch):
+                if bcch is None or not self._in_spectrum(bcch) or not self.allows(name, bcch):
                     return False
-                kept = tuple({*kept, bcch})
-        if kept and (len(kept) == cell.demand if has_demand else cell.fixed is True):
+                if bcch not in lists.fixed:
+                    kept += 1
+        if kept and (kept == cell.demand if has_demand else cell.fixed is True):
             return False
-        if channel in self._not_on_offer or (cell.allowed is not None and channel not in cell.allowed):
+        if channel in self.not_on_offer or (lists.allowed is not None and channel not in lists.allowed):
             return False
-        return channel not in cell.blocked
+        return channel not in lists.blocked
+
+    def _in_spectrum(self, channel: int) -> bool:
+        place = bisect_left(self.spectrum, channel)
+        return place < len(self.spectrum) and self.spectrum[place] == channel
+
+    def listed_channels(self, name: str) -> int:
+        """How many channels the cell's rules name, which is what `usable` has to look at."""
+        return sum(len(channels or ()) for channels in self._lists_of(name))
+
+    def usable(self, cells: Iterable[str]) -> Usable:
+        """The channels that any of the cells may use. A cell treats all that its rules do not name alike."""
+        named: set[int] = set()
+        closed: frozenset[int] | None = None
+        for name in cells:
+            lists = self._lists_of(name)
+            if self.allows(name, _UNNAMED_CHANNEL):
+                closed = lists.blocked if closed is None else closed & lists.blocked
+            candidates = lists.fixed.union(lists.current, lists.allowed or ())
+            named.update(f for f in candidates if self.allows(name, f) and self._in_spectrum(f))
+        if closed is None:
+            return Usable(tuple(sorted(named)), frozenset())
+        return Usable(self.spectrum, (closed | self.not_on_offer) - named)
 
     def asked(self, a: str, b: str) -> int:
         """The separation asked of every pair of their channels, whatever the roles of the two."""
@@ -148,6 +214,34 @@ def _partners(problem: Problem) -> dict[str, tuple[str, int]]:
     offered, distances = set(usable_channels(problem) or ()), {distance for _, _, distance in problem.equalities}
     pairing = {d for d in distances if offered and not any(f - d in offered and f + d in offered for f in offered)}
     return {one: (two, d) for a, b, d in problem.equalities if d in pairing for one, two in ((a, b), (b, a))}
+
+
+def require_few_steps(steps: int, most: int = MOST_STEPS) -> None:
+    if steps > most:
+        raise Refused(f"checking it would take {steps:,} steps; the limit is {most:,}")
+
+
+def pair_count(cells: int) -> int:
+    """The pairs among so many cells, with each cell's pair with itself."""
+    return cells * (cells + 1) // 2
+
+
+def shared_weights(groups: Iterable[tuple[Sequence[str], int]]) -> Iterator[tuple[str, dict[str, int]]]:
+    """For each cell of some weighted groups, and each cell not before it by name, the weight of the groups with both.
+
+    It takes a step for each pair within a group, and holds the sums of one cell at a time.
+    """
+    places: dict[str, list[tuple[list[str], int, int]]] = defaultdict(list)
+    for cells, weight in groups:
+        ordered = sorted(cells)
+        for place, cell in enumerate(ordered):
+            places[cell].append((ordered, place, weight))
+    for cell, memberships in places.items():
+        sums: dict[str, int] = defaultdict(int)
+        for ordered, place, weight in memberships:
+            for other in ordered[place:]:
+                sums[other] += weight
+        yield cell, sums
 
 
 def listed(cells: Sequence[str]) -> str:

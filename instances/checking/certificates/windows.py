@@ -28,8 +28,7 @@ class Charges:
         self.demand = np.array([rules.demand(cell) for cell in cells], np.int64)
         self.table = np.zeros((widest, len(cells), len(cells)), np.int64)
         self.total, self.distances, self.products = Fraction(0), 1, products
-        usable = [channel for channel in rules.spectrum if any(rules.allows(cell, channel) for cell in cells)]
-        gaps = np.diff(np.array(usable, np.int64))
+        gaps = np.diff(np.fromiter(rules.usable(cells).spaced(1), np.int64))
         self.positions = [width + int(np.minimum(gaps, width).sum()) for width in range(widest + 1)]
 
     def add_factor(self, signs: Sequence[int], columns: str) -> None:

@@ -1,6 +1,8 @@
 """The checker of bounds. Whatever a certificate says, what it derives from it must be true."""
 
 import json
+import math
+from contextlib import suppress
 from copy import deepcopy
 from fractions import Fraction
 from itertools import combinations, islice, product
@@ -114,6 +116,107 @@ def test_no_certificate_proves_a_false_bound(kind, data):
             continue
         findings.refute(kind) if proof.bound is None else findings.prove(proof.bound, kind)
     assert_not_past_the_optimum(findings)
+
+
+EXTREMES = [1e308, -1e308, 5e-324, 2**63, 10**18, -(10**18), 10**400, 0, -1, math.nan, math.inf, True, None, "1"]
+
+
+def with_extremes(draw, part):
+    """A copy in which some numbers are extreme, and some lists have their entries twice."""
+    if isinstance(part, dict):
+        return {key: with_extremes(draw, value) for key, value in part.items()}
+    if isinstance(part, list):
+        return [with_extremes(draw, entry) for entry in part] * draw(st.sampled_from([1] * 7 + [2]))
+    if isinstance(part, int):
+        return draw(st.sampled_from([part] * 20 + [10**18] * 6 + EXTREMES))
+    if isinstance(part, float):
+        return draw(st.sampled_from([part] * 10 + [1e308, 5e-324] * 8 + EXTREMES))
+    return part
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@given(data=st.data())
+def test_extreme_numbers_give_a_verdict_and_no_false_bound(kind, data):
+    objectives = SUITS.get(kind, ["span", "order"])
+    problem = data.draw(crowded_problems(objectives) | problems(objectives))
+    findings = Findings(problem)
+    for _ in range(4):
+        certificate = with_extremes(data.draw, data.draw(certificates(kind, [cell.id for cell in problem.cells])))
+        claim = {"bound": data.draw(st.sampled_from([1, 1, *EXTREMES])), "certificate": certificate}
+        verdict = check_bound(problem, claim)
+        assert str(verdict).startswith("valid" if verdict.valid else "not valid")
+        with suppress(Refused):
+            proof = verify(problem, certificate)
+            findings.refute(kind) if proof.bound is None else findings.prove(proof.bound, kind)
+    assert_not_past_the_optimum(findings)
+
+
+def test_a_weight_near_the_largest_float_gets_a_verdict():
+    problem = Problem([Cell("A", demand=3)], objective="interference", channels=1)  # it has no plan
+    crowd = {"kind": "crowds", "distance": 1, "crowds": [{"cells": ["A"], "weight": 1e308}]}
+    assert check_bound(problem, {"bound": 1, "certificate": crowd}).valid
+
+
+def test_a_crowd_that_is_listed_many_times_adds_its_weights():
+    problem = Problem([Cell("A"), Cell("B")], objective="interference", channels=1, interference=[("A", "B", 9.5, 0)])
+    crowds = [{"cells": ["A", "B"], "weight": 2**-12}] * 2**13
+    assert verify(problem, {"kind": "crowds", "distance": 1, "crowds": crowds}).bound == 2
+
+
+MANY = [str(number) for number in range(5000)]
+
+
+@pytest.mark.parametrize(
+    ("objective", "certificate"),
+    [
+        ("interference", {"kind": "crowds", "distance": 1, "crowds": [{"cells": MANY, "weight": 1}]}),
+        (
+            "interference",
+            {"kind": "crowds", "distance": 1, "crowds": [{"cells": MANY[i:2000], "weight": 1} for i in range(60)]},
+        ),
+        ("span", {"kind": "path", "potentials": dict.fromkeys(MANY, 0), "groups": [], "scale": 1}),
+        (
+            "span",
+            {
+                "kind": "path",
+                "potentials": dict.fromkeys(MANY[:2000], 0),
+                "groups": [{"cells": MANY[:2000], "weight": 1}] * 60,
+                "scale": 1,
+            },
+        ),
+        ("blocking", {"kind": "prices", "holding": {"0": 1}}),
+    ],
+)
+def test_a_certificate_that_needs_too_many_steps_is_refused_by_a_limit(objective, certificate):
+    problem = Problem([Cell(name, load=1) for name in MANY], objective=objective, channels=3)
+    with pytest.raises(Refused, match="the limit is"):
+        verify(problem, certificate)
+
+
+@pytest.mark.parametrize("load", [1e-300, 0.1, 4321.123456789])
+def test_a_price_of_nothing_leaves_the_blocking_of_all_channels(load):
+    problem = Problem(
+        [Cell("A", load=load)], objective="blocking", channels=4500, parameters={"channels_per_carrier": 1}
+    )
+    blocking = check(problem, {"A": list(problem.channels)}).value
+    assert verify(problem, {"kind": "prices", "holding": {"A": 0}}).bound == pytest.approx(blocking, rel=1e-9, abs=0)
+
+
+def test_the_capacity_bound_finds_the_best_of_very_many_blocks():
+    cells = [Cell("A", x=0, y=0, users=300)]
+    few, many = (
+        Problem(cells, objective="reward", channels=count, parameters={"cost_per_mhz": 1}) for count in (500, 500_000)
+    )
+    best = max(check(few, {"A": list(range(1, blocks + 1))}).value for blocks in range(1, 501))
+    assert verify(many, {"kind": "capacity"}).bound == pytest.approx(best, rel=1e-12)
+
+
+@given(problems(list(OBJECTIVES)), st.data())
+def test_the_usable_channels_of_some_cells_are_those_that_any_of_them_allows(problem, data):
+    rules = rules_of(problem)
+    cells = data.draw(st.lists(st.sampled_from(list(rules.cells)), min_size=1, unique=True))
+    expected = (channel for channel in rules.spectrum if any(rules.allows(cell, channel) for cell in cells))
+    assert list(islice(rules.usable(cells).spaced(1), 50)) == list(islice(expected, 50))
 
 
 @given(st.integers(0, 10**6), st.lists(st.integers(0, 50), min_size=1, max_size=18), st.floats(0, 1))

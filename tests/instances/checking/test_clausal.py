@@ -4,6 +4,7 @@ import base64
 import random
 import zlib
 from array import array
+from contextlib import nullcontext
 from functools import cache
 from itertools import product
 
@@ -220,3 +221,29 @@ def test_an_assumption_that_could_lose_a_plan_is_refused(problem, assumed, why):
     certificate = {"kind": "clausal", "encoding": "channels", "below": None, "cells": cells, "proof": packed(b"")}
     with pytest.raises(Refused, match=why):
         verify(problem, certificate | assumed)
+
+
+# Each of the four clauses over two variables, so that (1) follows and ends the proof. 3 and 4 are spare.
+SQUARE = array("i", [1, 2, 0, 1, -2, 0, -1, 2, 0, -1, -2, 0, 3, 4, 0])
+
+
+@pytest.mark.parametrize("steps", [[("a", [3, -3])], [("a", [3, 4])], [("a", [3, 4]), ("d", [4, 3])], [("d", [3, 4])]])
+def test_a_step_that_is_repeated_takes_few_visits_each_time(steps, monkeypatch):
+    monkeypatch.setattr(proofs, "FREE_VISITS", 20 * 50_000)
+    with pytest.raises(Refused, match="ends before it reaches a contradiction"):
+        proofs.require_refutation(SQUARE, proofs.steps_of(packed(binary(steps) * 50_000)))
+
+
+@pytest.mark.parametrize(("deletions", "is_kept"), [(2, True), (3, False)])
+def test_a_repeated_clause_stays_until_each_copy_is_deleted(deletions, is_kept):
+    steps = [("a", [1, 2])] * 2 + [("d", [2, 1])] * deletions + [("a", [1])]
+    with nullcontext() if is_kept else pytest.raises(Refused, match="step 6 of the proof does not follow"):
+        proofs.require_refutation(SQUARE, proofs.steps_of(packed(binary(steps))))
+
+
+def test_a_short_file_cannot_ask_for_endless_propagation(monkeypatch):
+    monkeypatch.setattr(proofs, "FREE_VISITS", 100_000)
+    chain = array("i", [literal for variable in range(1, 1000) for literal in (-variable, variable + 1, 0)])
+    steps = [("a", [-1, 1000]), ("d", [-1, 1000])] * 1000
+    with pytest.raises(Refused, match="visits clauses over 100,000 times"):
+        proofs.require_refutation(chain, proofs.steps_of(packed(binary(steps))))

@@ -21,7 +21,7 @@ def clausal(rules: Rules, given: Clausal) -> Proof:
 
     steps = steps_of(given.proof)
     literals = _literals(rules, given)
-    require_refutation(literals, steps)
+    require_refutation(literals, steps, len(given.proof))
     words = f"a proof on {literals.count(0):,} clauses shows that {listed(given.cells)} have no plan"
     if given.below is None:
         return Proof(None, "clausal proof", words)

@@ -15,7 +15,7 @@ from itertools import pairwise
 from freqbench.instances.checking.certificates.rules import Refused
 
 from .claim import Claim, Clause, require_size
-from .ladders import Ladders
+from .ladders import Ladders, places_of
 
 
 def channel_clauses(claim: Claim) -> Iterator[Clause]:
@@ -39,12 +39,13 @@ def channel_clauses(claim: Claim) -> Iterator[Clause]:
 
 def _rules(claim: Claim, ladders: Ladders) -> Iterator[Clause]:
     handing_over = claim.handing_over
-    allowed: dict[int, tuple[bool, ...]] = {}
+    allowed: dict[int, list[int]] = {}
     for cell, own in claim.own.items():
-        allowed |= dict.fromkeys(own, claim.allowed(cell, ladders.channels))
+        is_allowed = claim.allowed(cell, ladders.channels)
+        allowed |= dict.fromkeys(own, places_of(is_allowed, True))
         for t in own:
             yield from ladders.one_channel(t)
-            yield from ladders.within(t, allowed[t])
+            yield from ladders.not_on_any(t, places_of(is_allowed, False))
         distance, ascending = claim.rules.asked(cell, cell), own[1:] if cell in handing_over else own
         for t, u in pairwise(ascending):
             yield from ladders.above(t, u, distance)

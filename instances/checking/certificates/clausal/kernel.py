@@ -2,6 +2,7 @@
 
 Only clauses that follow from earlier ones are added, so all that it holds follows from the premises. A deletion can
 therefore never make a false proof pass. It finds its clause by a digest alone, and what is known for good stays known.
+A clause that is added again is only counted, so its copies slow neither the hash table nor propagation.
 """
 
 from typing import NamedTuple
@@ -11,7 +12,8 @@ import numpy as np
 from freqbench.instances.compiling.kernels import inline, kernel, unsigned
 
 ADD, DELETE = ord("a"), ord("d")
-UNDECIDED, REFUTED, FAILED = 0, 1, 2
+UNDECIDED, REFUTED, FAILED, TOO_SLOW = 0, 1, 2, 3
+DIGEST, CLAUSE, COPIES = 0, 1, 2
 ONE = unsigned(1)
 
 
@@ -25,9 +27,8 @@ class Checker(NamedTuple):
     first: np.ndarray  # each literal's stretch of `watches`
     end: np.ndarray
     watches: np.ndarray  # a clause, and one of its literals that may be true
-    digests: np.ndarray  # a hash table, with `clauses`
-    clauses: np.ndarray
-    now: np.ndarray  # the place of the next step, and the length of the trail
+    table: np.ndarray  # a hash table, whose rows have a DIGEST, a CLAUSE, and its COPIES that are not deleted
+    now: np.ndarray  # the place of the next step, the length of the trail, and the visits that may still be made
 
 
 @kernel
@@ -70,10 +71,12 @@ def _watch(s: Checker, literal: np.uint64, clause: np.uint64, other: np.uint64) 
 def _conflict(s: Checker, done: int) -> bool:
     """Propagate the trail from `done` on. A clause's watched literals are its first two."""
     steps, value, watches, conflict = s.steps, s.value, s.watches, False
-    while done < s.now[1] and not conflict:
+    visits_left = s.now[2]
+    while done < s.now[1] and not conflict and visits_left >= 0:
         false = unsigned(s.trail[unsigned(done)]) ^ ONE
         done += 1
         kept = unsigned(s.first[false])
+        visits_left -= 1 + np.int64(s.end[false]) - np.int64(kept)
         for at in range(s.first[false], s.end[false]):
             clause, other = unsigned(watches[unsigned(at), 0]), unsigned(watches[unsigned(at), 1])
             if value[other] <= 0 and not conflict:
@@ -84,6 +87,7 @@ def _conflict(s: Checker, done: int) -> bool:
                     place = clause + unsigned(2)
                     while value[steps[place]] < 0:  # the closing 0 is open
                         place += ONE
+                    visits_left -= np.int64(place - clause)
                     new = unsigned(steps[place])
                     if new != 0:
                         steps[clause], steps[clause + ONE], steps[place] = other, new, false
@@ -95,6 +99,7 @@ def _conflict(s: Checker, done: int) -> bool:
             watches[kept, 0], watches[kept, 1] = clause, other
             kept += ONE
         s.end[false] = kept
+    s.now[2] = visits_left
     return conflict
 
 
@@ -125,12 +130,13 @@ def _digest(s: Checker, clause: int, end: int) -> np.uint64:
 
 
 @inline
-def _place(s: Checker, digest: np.uint64, free: bool) -> np.uint64:
-    """In the hash table: a free one or, unless that is wanted, that of a live clause with this digest."""
-    mask = unsigned(len(s.clauses) - 1)
+def _place(s: Checker, digest: np.uint64) -> np.uint64:
+    """The place of this digest in the hash table, or else a free one for it."""
+    mask = unsigned(len(s.table) - 1)
     place = digest & mask
-    while s.clauses[place] and (free or s.digests[place] != digest or s.steps[s.clauses[place] - 1] == DELETE):
+    while s.table[place, CLAUSE] and s.table[place, DIGEST] != digest:
         place = (place + ONE) & mask
+        s.now[2] -= 1
     return place
 
 
@@ -150,12 +156,23 @@ def _add(s: Checker, clause: int, end: int) -> bool:
     if open_end == clause + 1:
         _assume(s, one)
         return _conflict(s, s.now[1] - 1)
-    _watch(s, one, unsigned(clause), two)
-    _watch(s, two, unsigned(clause), one)
     digest = _digest(s, clause, end)
-    place = _place(s, digest, True)
-    s.digests[place], s.clauses[place] = digest, clause
+    place = _place(s, digest)
+    s.table[place, COPIES] += ONE
+    if s.table[place, COPIES] == ONE:
+        s.table[place, DIGEST], s.table[place, CLAUSE] = digest, clause
+        _watch(s, one, unsigned(clause), two)
+        _watch(s, two, unsigned(clause), one)
     return False
+
+
+@inline
+def _delete(s: Checker, clause: int, end: int) -> None:
+    place = _place(s, _digest(s, clause, end))
+    if s.table[place, COPIES]:
+        s.table[place, COPIES] -= ONE
+        if not s.table[place, COPIES]:
+            s.steps[s.table[place, CLAUSE] - ONE] = DELETE
 
 
 @kernel
@@ -168,12 +185,12 @@ def check(s: Checker, most: int) -> int:
         while s.steps[end]:
             end += 1
         if s.steps[clause - 1] == DELETE:
-            found = s.clauses[_place(s, _digest(s, clause, end), False)]
-            if found:
-                s.steps[found - 1] = DELETE
+            _delete(s, clause, end)
         elif clause > s.premises and not _follows(s, clause, end):
-            return FAILED
+            return TOO_SLOW if s.now[2] < 0 else FAILED
         elif _add(s, clause, end):
             return REFUTED
+        if s.now[2] < 0:
+            return TOO_SLOW
         s.now[0] = end + 1
     return UNDECIDED

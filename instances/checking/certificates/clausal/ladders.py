@@ -7,10 +7,15 @@ from itertools import pairwise
 from .claim import Clause
 
 
+def places_of(allowed: Sequence[bool], wanted: bool) -> list[int]:
+    """The places of the channels that are allowed, or of those that are not."""
+    return [place for place, is_allowed in enumerate(allowed) if is_allowed == wanted]
+
+
 class Ladders:
     def __init__(self, channels: list[int]) -> None:
         self.channels = channels
-        self.everywhere = [True] * len(channels)
+        self.everywhere = range(len(channels))
 
     def at_least(self, t: int, j: int) -> int:
         return 1 + t * (len(self.channels) + 1) + j
@@ -24,17 +29,16 @@ class Ladders:
         for j in range(len(self.channels)):
             yield self.at_least(t, j), -self.at_least(t, j + 1)
 
-    def within(self, t: int, allowed: Sequence[bool]) -> Iterator[Clause]:
-        return (self.not_on(t, j) for j, free in enumerate(allowed) if not free)
+    def not_on_any(self, t: int, places: Sequence[int]) -> Iterator[Clause]:
+        return (self.not_on(t, j) for j in places)
 
-    def apart(self, t: int, u: int, distance: int, allowed: Sequence[bool]) -> Iterator[Clause]:
-        """Wherever t is `allowed` to be, u lies that far below or above."""
+    def apart(self, t: int, u: int, distance: int, places: Sequence[int]) -> Iterator[Clause]:
+        """If t is on the channel at one of these places, u lies that far below or above."""
         first, other = self.at_least(t, 0), self.at_least(u, 0)
-        for j, channel in enumerate(self.channels):
-            if allowed[j]:
-                low = bisect_right(self.channels, channel - distance)
-                high = bisect_left(self.channels, channel + distance)
-                yield -first - j, first + j + 1, -other - low, other + high
+        for j in places:
+            low = bisect_right(self.channels, self.channels[j] - distance)
+            high = bisect_left(self.channels, self.channels[j] + distance)
+            yield -first - j, first + j + 1, -other - low, other + high
 
     def above(self, t: int, u: int, distance: int) -> Iterator[Clause]:
         """u lies at least that far above t."""

@@ -13,9 +13,12 @@ from freqbench.instances.checking.certificates.rules import Refused
 
 from . import kernel
 from .claim import MOST_PROOF_BYTES
-from .kernel import ADD, DELETE, FAILED, REFUTED, UNDECIDED, Checker
+from .kernel import ADD, DELETE, FAILED, REFUTED, TOO_SLOW, UNDECIDED, Checker
 
 STEPS_AT_ONCE = 2000  # a kernel does not see Ctrl-C
+# Every step may visit every clause, and a few bytes unpack to many steps. So the visits that a proof may make to
+# clauses and their literals go by its length in the file.
+FREE_VISITS, VISITS_BY_CHARACTER = 10**9, 10**5
 
 
 def steps_of(text: str) -> np.ndarray:
@@ -30,17 +33,23 @@ def steps_of(text: str) -> np.ndarray:
     return steps
 
 
-def require_refutation(literals: "array[int]", steps: np.ndarray) -> None:
-    """Each added clause must follow by unit propagation, and in the end that alone must give a conflict."""
+def require_refutation(literals: "array[int]", steps: np.ndarray, characters: int = 0) -> None:
+    """Each added clause must follow by unit propagation, and in the end that alone must give a conflict.
+
+    `characters` is the length of the proof in its file.
+    """
     given = np.frombuffer(literals, np.int32)
     starts = np.r_[0, np.flatnonzero(given == 0) + 1][:-1]
     premises = np.insert((2 * abs(given) + (given < 0)).astype(np.uint32), starts, ADD)
     size = int(premises.max(initial=DELETE)) + 2
     if steps.max(initial=0) >= size:
         raise Refused("the proof has variables that the instance's clauses lack")
-    checker = _new_checker(np.concatenate([premises, steps]), len(premises), size)
+    most_visits = FREE_VISITS + VISITS_BY_CHARACTER * characters
+    checker = _new_checker(np.concatenate([premises, steps]), len(premises), size, most_visits)
     while (outcome := kernel.check(checker, STEPS_AT_ONCE)) == UNDECIDED and checker.now[0] < len(checker.steps):
         pass
+    if outcome == TOO_SLOW:
+        raise Refused(f"the proof visits clauses over {most_visits:,} times, which is the limit for its length")
     if outcome == FAILED:
         number = np.count_nonzero(steps[: checker.now[0] - len(premises)] == 0) + 1
         raise Refused(f"step {number:,} of the proof does not follow from the instance's clauses")
@@ -48,11 +57,12 @@ def require_refutation(literals: "array[int]", steps: np.ndarray) -> None:
         raise Refused("the proof ends before it reaches a contradiction")
 
 
-def _new_checker(steps: np.ndarray, premises: int, size: int) -> Checker:
+def _new_checker(steps: np.ndarray, premises: int, size: int, most_visits: int) -> Checker:
     """A literal has room to be watched in each clause that holds it. Room that is never used takes no memory."""
     counts = np.zeros(size + 1, np.uint32)
     kernel.count(steps, counts)
-    places, counts[0] = 1 << int(2 * counts[0]).bit_length(), 0
+    places = 1 << (2 * int(counts[ADD])).bit_length()  # the count of ADD also has the literal of that number
+    counts[0] = 0
     first = np.r_[0, np.cumsum(counts)].astype(np.uint32)
     return Checker(
         steps=steps,
@@ -62,9 +72,8 @@ def _new_checker(steps: np.ndarray, premises: int, size: int) -> Checker:
         first=first,
         end=first.copy(),
         watches=np.zeros((first[-1], 2), np.uint32),
-        digests=np.zeros(places, np.uint64),
-        clauses=np.zeros(places, np.uint32),
-        now=np.zeros(2, np.int64),
+        table=np.zeros((places, 3), np.uint64),
+        now=np.array([0, 0, most_visits], np.int64),
     )
 
 

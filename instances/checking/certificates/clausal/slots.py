@@ -15,7 +15,7 @@ from itertools import chain, combinations, permutations, product
 from freqbench.instances.checking.certificates.rules import Refused
 
 from .claim import Claim, Clause, require_size
-from .ladders import Ladders
+from .ladders import Ladders, places_of
 
 
 def slot_clauses(claim: Claim) -> Iterator[Clause]:
@@ -35,7 +35,9 @@ class _Slots:
         require_size(max(len(claim.own), self.count) * len(channels))
         self.pairs = [*claim.co_cell_separations(), *claim.separations()]
         # A separation is as good as the least distance of two channels that keeps it. Two slots keep the narrowest.
-        self.widened = {distance: _least_gap(channels, distance) for distance in {1, *(d for _, _, d in self.pairs)}}
+        distances = {1, *(distance for _, _, distance in self.pairs)}
+        require_size(len(distances) * len(channels))
+        self.widened = {distance: _least_gap(channels, distance) for distance in distances}
         self.wide = sorted(set(self.widened.values()) - {self.widened[1]})
         self.exact = [] if self.paired else sorted({distance for _, _, distance in claim.equalities} - {0})
         self.kind = {cell: claim.allowed(cell, channels) for cell, own in claim.own.items() if own}
@@ -52,10 +54,11 @@ class _Slots:
 
     def properties(self) -> Iterator[Clause]:
         ladders, wide, exact = self.ladders, self.wide, self.exact
+        closed_by_kind = [places_of(allowed, False) for allowed in self.kinds]
         for i in self.slots:
             yield from ladders.one_channel(i)
-            for number, allowed in enumerate(self.kinds, len(wide) + len(exact)):
-                yield from _if(self._property(number, i, i), ladders.within(i, allowed))
+            for number, closed in enumerate(closed_by_kind, len(wide) + len(exact)):
+                yield from _if(self._property(number, i, i), ladders.not_on_any(i, closed))
         for i, k in combinations(self.slots, 2):
             yield from ladders.apart(i, k, 1, ladders.everywhere)
             for number, distance in enumerate(wide):
@@ -103,7 +106,7 @@ class _Slots:
                     yield -self._takes(one, i), self._takes(two, i ^ 1 if self.paired else i)
             else:
                 yield from self._differ(t, u)
-                yield from self._only_with(len(self.wide) + self.exact.index(distance), t, u)
+                yield from self._only_with(len(self.wide) + bisect_left(self.exact, distance), t, u)
 
     def clique(self) -> Iterator[Clause]:
         rules, cells = self.claim.rules, self.claim.given.clique
