@@ -100,7 +100,7 @@ def _check_result(problem: Any, result: dict[str, Any], instance: str, overrides
     return verdict
 
 
-def _about_false_figures(objective: str, value: float) -> str:
+def _about_false_figures(objective: str, value: float | None) -> str:
     from freqbench.harness.text_tables import number
 
     return (

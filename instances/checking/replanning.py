@@ -1,6 +1,5 @@
 """The test of what the JSON of `replan` states about today's plan, the changes to it, and its curve."""
 
-import math
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
@@ -58,15 +57,10 @@ def _whole_plan(statements: Statements, stated: Any) -> Plan:
     return {cell.id: [] for cell in statements.problem.cells} | as_plan(stated)
 
 
-def _limits(stated: Mapping[str, Any]) -> tuple[float, float]:
-    """The most changes and new BCCHs that a point's plan and bound are for."""
-    changes, bcch_changes = stated.get("max_changes"), stated.get("max_bcch_changes")
-    return changes if is_number(changes) else math.inf, bcch_changes if is_number(bcch_changes) else math.inf
-
-
 def _is_within(used: Tally, stated: Mapping[str, Any]) -> bool:
-    most_changes, most_bcch_changes = _limits(stated)
-    return used.changes <= most_changes and used.bcch_changes <= most_bcch_changes
+    """Whether a plan keeps to the limits that a point's plan and bound are for."""
+    counts = {"max_changes": used.changes, "max_bcch_changes": used.bcch_changes}
+    return all(count <= stated[limit] for limit, count in counts.items() if is_number(stated.get(limit)))
 
 
 def _test_changes(statements: Statements, point: _Point) -> None:

@@ -86,7 +86,8 @@ def check_result(problem: Problem, result: Mapping[str, Any], *, require_certifi
 
 def for_other_settings(plan: Verdict, reason: str, broken: tuple[Breach, ...] = ()) -> ResultVerdict:
     """The verdict on the plan of a result whose figures were made for another problem."""
-    return ResultVerdict(plan, BoundVerdict(None), None, (*plan.broken, *broken), (f"its figures, {reason}",))
+    optimal = False if broken else None
+    return ResultVerdict(plan, BoundVerdict(None), optimal, (*plan.broken, *broken), (f"its figures, {reason}",))
 
 
 def _under_its_own_objective(problem: Problem, result: Mapping[str, Any]) -> ResultVerdict:

@@ -40,8 +40,11 @@ def write_exact(problem: Problem, path: Path, seconds: float) -> list[str]:
         return []
     x, objective = _real_model(problem)
     scaling = _choose_scaling(problem, objective, seconds)
+    notes = scaling.notes(objective.costs, "the objective's domain")
+    if notes and path.suffix == ".pb":  # a binary file has no comments
+        x.model.name = ". ".join(notes)
     _write_real(x, objective, scaling, path)
-    return scaling.notes(objective.costs, "the objective's domain")
+    return notes
 
 
 def write_relaxation(problem: Problem, path: Path) -> None:

@@ -153,6 +153,12 @@ def test_on_more_channels_a_certified_optimum_is_a_plan_like_any_other(tmp_path)
     assert (verdict["valid"], verdict["value"], verdict["optimal"]) == (True, 1, None)
 
 
+def test_what_hunt_writes_is_valid(here):
+    assert cli("hunt", "dsatur", "-o", "small.json").exit_code == 0
+    heuristic, optimum = (cli_json("check", "small.json", f"small-{name}.json") for name in ("heuristic", "optimum"))
+    assert heuristic["value"] > optimum["value"]
+
+
 @cache
 def replanned():
     return as_json(replan(LIVE, workers=1))
