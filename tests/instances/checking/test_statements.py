@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from freqbench.harness import bound, reconfigure, replan, solve
+from freqbench.harness import bound, gap, reconfigure, replan, solve
 from freqbench.instances import Cell, InputError, Problem, check_bound, check_result, read, write
 from freqbench.instances.objectives import OBJECTIVES
 from tests.strategies import problems
@@ -153,10 +153,14 @@ def test_on_more_channels_a_certified_optimum_is_a_plan_like_any_other(tmp_path)
     assert (verdict["valid"], verdict["value"], verdict["optimal"]) == (True, 1, None)
 
 
-def test_what_hunt_writes_is_valid(here):
-    assert cli("hunt", "dsatur", "-o", "small.json").exit_code == 0
-    heuristic, optimum = (cli_json("check", "small.json", f"small-{name}.json") for name in ("heuristic", "optimum"))
-    assert heuristic["value"] > optimum["value"]
+def test_a_run_that_has_its_reference_s_bound_is_valid():
+    """The files of `hunt` have this form."""
+    problem = read("8.75.25.3")
+    comparison = gap(problem, ["dsatur"], seeds=2, workers=1).results[0]
+    runs = comparison.heuristics[0].runs
+    assert any(run.gap for run in runs)
+    for result in (comparison.reference, *runs):
+        assert check_result(problem, as_json(result), require_certificate=False).broken == ()
 
 
 @cache
