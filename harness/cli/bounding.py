@@ -23,7 +23,7 @@ def bound(
     from freqbench.harness import bounding
 
     problem = overrides.read(instance)
-    prepare_output(output, instance)
+    prepare_output(output)
     deliver(partial(bounding.bound, problem, time_limit=time_limit, workers=workers), as_json, output)
 
 
@@ -46,6 +46,6 @@ def export(
     from freqbench import models
 
     problem = overrides.read(instance)
-    prepare_output(output, instance)
+    prepare_output(output)
     models.export(problem, output, time_limit=time_limit, relaxation=relaxation)
     wrote(output, as_json)

@@ -42,8 +42,10 @@ def check(
 
     problem, claim = overrides.read(instance), None if file is None else read_claim(file)
     if cnf or drat:
-        prepare_output(cnf, instance, file)
-        prepare_output(drat, instance, file, *filter(None, [cnf]))
+        prepare_output(cnf)
+        prepare_output(drat)
+        if cnf and drat and cnf.resolve() == drat.resolve():
+            raise instances.InputError(f"{drat}: the proof would overwrite the formula; give two names")
         _write_standard_files(problem, file or instance, claim, cnf, drat)
     about: dict[str, Any] = {"instance": problem.name, "objective": problem.objective}
     verdict: Any
@@ -169,7 +171,7 @@ def plot(
         overrides.read(instance),
         output or (plan or Path(Path(instance).resolve().name)).with_suffix(".png"),
     )
-    prepare_output(output, instance, str(plan))
+    prepare_output(output)
     plans.plot(problem, _plan_or_current(problem, plan, count_from), output)
     wrote(output, as_json)
 

@@ -13,7 +13,7 @@ from freqbench.harness.machine import worker_processes
 from freqbench.harness.progress import Bar, progress_bar
 from freqbench.harness.reports.gap_report import GapReport
 from freqbench.harness.results import Interrupted, Result
-from freqbench.harness.text_tables import number
+from freqbench.harness.text_tables import bound_text, number
 from freqbench.instances.files import PathLike
 from freqbench.instances.objectives import OBJECTIVES
 
@@ -196,7 +196,7 @@ class _Study:
     def _warn_if_overturned(self, job: Job, new: Result) -> None:
         for old in (stored.result for stored in self.store.references(job.digest) if stored.outdated):
             if new.value is not None and (old.bound is None or OBJECTIVES[new.objective].beats(new.value, old.bound)):
-                claim = "no plan" if old.bound is None else number(old.bound)
+                claim = "no plan" if old.bound is None else bound_text(old.bound, old.sense)
                 logging.getLogger("freqbench").warning(
                     f"{new.instance}: an earlier version's proof by {old.proof} was wrong: it gave {claim}, "
                     f"and a plan scores {number(new.value)}. Do not rely on tables made from it"
