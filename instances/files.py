@@ -68,17 +68,19 @@ def note_input(path: PathLike) -> None:
             raise InputError(f"the output would overwrite the input {files.outputs[identity]}")
 
 
+def _replaced_by(target: Path) -> list[object]:
+    """The identities of a file and, if it is there already, of the folders that it is in."""
+    link = target.absolute().parent.resolve() / target.name  # which may lead out of its folder
+    folders = {*target.resolve().parents, *link.parents} if target.is_file() else ()
+    return [identity for place in (target, *folders) for identity in _identities(place)]
+
+
 def _refuse_inputs_and_stores(path: PathLike) -> None:
-    """Also announces the output, for inputs that are read later."""
-    target = Path(path)
     if (files := _COMMAND_FILES.get()) is not None:
-        link = target.absolute().parent.resolve() / target.name  # which may lead out of its folder
-        folders = {*target.resolve().parents, *link.parents} if target.is_file() else ()
-        for identity in (each for place in (target, *folders) for each in _identities(place)):
-            files.outputs[identity] = path
+        for identity in _replaced_by(Path(path)):
             if identity in files.inputs:
                 raise InputError(f"the output would overwrite the input {files.inputs[identity]}")
-    if _is_store(target):
+    if _is_store(Path(path)):
         raise InputError("the output would overwrite a store; give another name")
 
 
@@ -95,11 +97,13 @@ def _is_stream(path: Path) -> bool:
 
 
 def require_writable(path: PathLike) -> None:
-    """Fail now, not after a long solve, if `write_text` would."""
+    """Fail now, not after a long solve, if `write_text` would. It also announces the output to `note_input`."""
     with naming(path):
         if Path(path).is_dir():
             raise InputError("is a folder; give a file name")
         _refuse_inputs_and_stores(path)
+        if (files := _COMMAND_FILES.get()) is not None:
+            files.outputs |= dict.fromkeys(_replaced_by(Path(path)), path)
         if Path(path).exists() and not os.access(path, os.W_OK):
             raise InputError("it is read-only")
         if not _is_stream(Path(path)):

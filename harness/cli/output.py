@@ -41,17 +41,19 @@ def prepare_output(output: Path | None, plan_for: Any = None) -> None:
     require_writable(output)
     if plan_for is not None:
         plan_bytes(with_flags({cell.id: [] for cell in plan_for.cells}, plan_for), output)
-    _refuse_networks(output)
+    _refuse_other_kinds(output)
 
 
-def _refuse_networks(output: Path) -> None:
-    """A network or a planning tool's export may be no argument of the command, and would be easy to overwrite."""
+def _refuse_other_kinds(output: Path) -> None:
+    """A network, a planning tool's export or a store may be no argument of the command, and would be easy to overwrite."""
     from freqbench.instances.errors import InputError
     from freqbench.instances.files import protecting_inputs
     from freqbench.instances.formats.parsing import parse_json
     from freqbench.instances.formats.plans import holds_plan
     from freqbench.instances.formats.text import read_text
 
+    if output.suffix.lower() == ".sqlite":
+        raise InputError(f"{output}: such a name is that of a store; give another")
     if not output.is_file() or not output.stat().st_size:
         return
     is_precious = False

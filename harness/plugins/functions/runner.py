@@ -6,14 +6,12 @@ in the host itself, and the heuristic's modules are imported anew for the next.
 
 import importlib
 import os
-import signal
 import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, nullcontext, suppress
 from importlib.machinery import EXTENSION_SUFFIXES
-from multiprocessing.connection import Connection, Pipe
-from typing import Any, Protocol
+from typing import Any
 
 from freqbench.harness.plugins.kinds import Preparation, PythonPlugin, Request
 from freqbench.harness.plugins.places import is_installed
@@ -21,33 +19,12 @@ from freqbench.instances.formats.plans.numbering import Numbering
 from freqbench.instances.numbered import merged_separations
 from freqbench.instances.problem import Problem
 from freqbench.instances.runtime.clock import Clock
-from freqbench.instances.runtime.processes import Parent, describe_exit
+from freqbench.instances.runtime.processes import Parent
 
 from .answers import in_words, plan_in
+from .forking import Supervisor, call_in_fork
 from .imported import Imported
 from .tracing import Tracer
-
-WAITING_SECONDS = 0.05  # between looks at whether a silent run has ended
-
-
-class Supervisor(Protocol):
-    def send(self, *message: Any) -> None: ...
-
-    def receive(self) -> Any: ...
-
-
-class _Relayed:
-    """The supervisor as a fork reaches it, by way of the host."""
-
-    def __init__(self, connection: Connection) -> None:
-        self._connection, self._lock = connection, threading.Lock()
-
-    def send(self, *message: Any) -> None:
-        with self._lock:
-            self._connection.send(message)
-
-    def receive(self) -> Any:
-        return self._connection.recv()
 
 
 class FunctionRunner:
@@ -66,7 +43,9 @@ class FunctionRunner:
         """Returns whether this process is fit for another run."""
         merged_separations(problem)  # the problem keeps it, for its views in every run
         if hasattr(os, "fork") and self._imported.is_copyable:
-            return self._run_in_fork(problem, request)
+            self._imported.flush()
+            call_in_fork(lambda supervisor: self._call(supervisor, problem, request, os.getpid()), self._parent)
+            return True
         self._call(self._parent, problem, request, process=None)
         vars(problem).pop("_gave_numbers", None)
         return self._imported.is_copyable and threading.active_count() == 1 and self._forget_modules()
@@ -94,44 +73,6 @@ class FunctionRunner:
         from .compiling import CompilerWatch
 
         return CompilerWatch(supervisor.send, clock, self._imported)
-
-    def _run_in_fork(self, problem: Problem, request: Request) -> bool:
-        assert sys.platform != "win32"
-        ours, theirs = Pipe()
-        self._imported.flush()
-        if not (process := os.fork()):
-            try:
-                os.setpgid(0, 0)  # so that all that it starts can be ended with it
-                ours.close()
-                self._parent.close()
-                self._call(_Relayed(theirs), problem, request, os.getpid())
-            finally:
-                os._exit(0)
-        theirs.close()
-        with ours:
-            status = self._relay(ours, process)
-        with suppress(OSError):
-            os.killpg(process, signal.SIGKILL)
-        if status is not None:
-            self._parent.send("failed", describe_exit(status))
-        return True
-
-    def _relay(self, connection: Connection, process: int) -> int | None:
-        """Pass the fork's messages on until it has ended. Returns its exit status if it ended without a word."""
-        assert sys.platform != "win32"
-        has_finished = False
-        with suppress(EOFError, OSError):
-            while not has_finished:
-                if connection.poll(WAITING_SECONDS):
-                    message = connection.recv()
-                    self._parent.send(*message)
-                    has_finished = message[0] in ("returned", "failed")
-                    if message[0] == "plan":
-                        connection.send(self._parent.receive())
-                elif (ended := os.waitpid(process, os.WNOHANG))[0]:  # a process that it started holds the pipe open
-                    return os.waitstatus_to_exitcode(ended[1])
-        status = os.waitstatus_to_exitcode(os.waitpid(process, 0)[1])
-        return None if has_finished else status
 
     def _call(self, supervisor: Supervisor, problem: Problem, request: Request, process: int | None) -> None:
         """One run. `process` is the one that the supervisor may kill to end it."""

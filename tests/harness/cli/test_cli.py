@@ -21,7 +21,7 @@ def test_the_output_of_solve_is_a_plan_for_check_and_start(tmp_path):
     assert set(result) >= SOLVE_KEYS and result == json.loads(plan.read_text())
     verdict = cli_json("check", SPAN, plan)
     assert (verdict["valid"], verdict["value"], verdict["broken"]) == (True, 7, [])
-    assert cli_json("solve", SPAN, "--start", plan, "--method", "dsatur", "-o", plan)["value"] == 7
+    assert cli_json("solve", SPAN, "--start", plan, "--method", "dsatur")["value"] == 7
 
 
 def test_solve_in_words():

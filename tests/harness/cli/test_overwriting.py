@@ -18,7 +18,7 @@ def inputs(here):
     write(problem, "export.xlsx")
     write_plan({cell.id: [place] for place, cell in enumerate(problem.cells, 1)}, "today.json")
     write(read(CASES / "blocking-1.json"), "traffic.json")
-    write(read(CASES / "blocking-1.json"), "loads.json")
+    write(read(CASES / "blocking-1.json"), "loads.txt", "native")
     (here / "pieces").mkdir()
     write(problem, "pieces/piece-1.json")
     for name in ("net/notes.md", "pieces/notes.md", "known.md"):
@@ -61,7 +61,7 @@ def test_no_input_is_replaced(inputs):
         run study.toml --report net/notes.md
         report store.md --known known.md -o known.md
         replan net.json --current today.json -o today.json
-        reconfigure traffic.json loads.json -o loads.json
+        reconfigure traffic.json loads.txt -o loads.txt
         hunt --heuristic my.py:f --from net.json -o net.json
     """
     for command in commands.strip().splitlines():
@@ -79,6 +79,7 @@ def test_a_link_is_the_file_that_it_leads_to(inputs, here):
 def test_no_store_is_replaced(inputs):
     for command in ("solve net.json -o", "bound net.json -o", "convert net.json --to native -o", "gap net --report"):
         assert "would overwrite a store" in refusal(f"{command} store.md")
+    assert "that of a store" in refusal("solve net.json -o new.sqlite")
     with pytest.raises(InputError, match="would overwrite a store"):
         write_plan({"A": [1]}, "store.md")
 
