@@ -45,7 +45,7 @@ def prepare_output(output: Path | None, plan_for: Any = None) -> None:
 
 
 def _refuse_other_kinds(output: Path) -> None:
-    """A network, a planning tool's export or a store may be no argument of the command, and would be easy to overwrite."""
+    """A network, an export or a store that is no argument of the command would be easy to overwrite."""
     from freqbench.instances.errors import InputError
     from freqbench.instances.files import protecting_inputs
     from freqbench.instances.formats.parsing import parse_json
