@@ -115,7 +115,7 @@ def _described(findings: Findings, name: str | None, seconds: float, **more: Any
     return Bound(
         instance=known.problem.name,
         objective=known.problem.objective,
-        bound=known.bound,
+        bound=known.reported_bound,
         infeasible=known.infeasible,
         method=name or known.proof,
         explanation=words,

@@ -73,10 +73,12 @@ def _rests_on_one_solver(known: Findings) -> bool:
 
 
 def with_plan(first: Findings) -> Findings:
-    """Findings for a second proof. A better plan there contradicts the first."""
+    """Findings for a second proof. Each better plan goes to the first, which raises if that beats its bound."""
 
     def compare(second: Findings) -> None:
-        if second.plan is not None and not first.reaches(second.value):
+        if second.plan is None or second.value is None:
+            return
+        if first.value is None or first.objective.better(second.value, first.value):
             first.offer(second.plan)
 
     second = Findings(first.problem)

@@ -42,7 +42,7 @@ def solve_and_refine(
         plan, lower_bound = solve(following)
         best = max(best, lower_bound)
         on_lower_bound(best)
-        if plan is None or findings.value is None or findings.reaches(findings.objective.sign * best):
+        if plan is None or findings.value is None or findings.is_settled_by(findings.objective.sign * best):
             break
         following = following.refine(plan, findings.value)
     return best

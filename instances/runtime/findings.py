@@ -1,14 +1,19 @@
 """What is known about a problem so far: the best plan and the strongest bound."""
 
+import math
 import threading
 from collections.abc import Callable
 from copy import copy
 from typing import Any, NamedTuple
 
 from freqbench.instances.checking.plans import Verdict, check_briefly
+from freqbench.instances.derived.whole_costs import LARGEST_EXACT_VALUE, has_whole_costs
 from freqbench.instances.errors import Contradiction
 from freqbench.instances.fields import objective_of
 from freqbench.instances.problem import Plan, Problem
+
+# Two sums of the same real costs differ by less than this share, in whichever order they are added.
+SUMMING_ERROR = 1e-9
 
 
 class Evidence(NamedTuple):
@@ -26,6 +31,9 @@ class Findings:
     """Shared by the threads of one solve. It raises as soon as two findings contradict each other.
 
     For a part of a larger problem, a value below `floor` is of no use, and counts as `floor`.
+
+    The status "optimal" needs `closed`, which has a tolerance. A method works on until `settled`, which has none where
+    costs are whole.
     """
 
     def __init__(self, problem: Problem, floor: float | None = None) -> None:
@@ -61,6 +69,7 @@ class Findings:
 
     def prove(self, bound: float, proof: str, evidence: Evidence | None = None) -> None:
         """Record that no plan is better than `bound`; `proof` names the argument or the solver."""
+        bound = self._rounded_up(bound)
         with self._lock:
             stronger = self.bound is None or self.objective.better(self.bound, bound)
             if not self.infeasible and (stronger or (bound == self.bound and self._adds_certificate(evidence))):
@@ -103,9 +112,43 @@ class Findings:
             return False
         return self.objective.same(value, target) or self.objective.better(value, target)
 
+    def is_settled_by(self, bound: float | None) -> bool:
+        """Whether this bound would leave no better plan to look for."""
+        return self.reaches(bound) and not self._leaves_a_whole_value(bound)
+
     @property
     def closed(self) -> bool:
+        """Whether there is no plan, or the best one is within the objective's tolerance of the bound."""
         return self.infeasible or self.reaches(self.bound)
+
+    @property
+    def settled(self) -> bool:
+        """Whether the gap is closed, and under whole costs so far that no better value fits into it."""
+        return self.closed and not self._leaves_a_whole_value(self.bound)
+
+    @property
+    def reported_bound(self) -> float | None:
+        """The bound, or the best value if the rounding of real numbers has put the bound past it."""
+        if self.value is not None and self.bound is not None and self.objective.better(self.value, self.bound):
+            return self.value
+        return self.bound
+
+    def _is_exact(self, value: float) -> bool:
+        """Whether costs are whole, and values of this size have no rounding error."""
+        return abs(value) <= LARGEST_EXACT_VALUE and has_whole_costs(self.problem)
+
+    def _rounded_up(self, bound: float) -> float:
+        """The next whole value where costs are whole. A bound that only rounding has put above one stays at it."""
+        if bound % 1 == 0 or not self._is_exact(bound):
+            return bound
+        return float(math.ceil(bound - max(1e-3, 1e-14 * bound)))
+
+    def _leaves_a_whole_value(self, bound: float | None) -> bool:
+        """Whether the best plan is within the tolerance of this bound, and yet one that costs 1 less may exist."""
+        value = self.value
+        if value is None or bound is None or not self.objective.same(value, bound):
+            return False
+        return self._is_exact(value) and self._rounded_up(bound) < value
 
     @property
     def trivially_optimal(self) -> bool:
@@ -139,8 +182,18 @@ class Findings:
             return
         if self.infeasible:
             raise self._fault(f"{self.proof} proved that there is no plan, yet one scores {self.value}")
-        if self.bound is not None and self.reaches(self.bound) and not self.objective.same(self.value, self.bound):
+        if self.bound is not None and self._contradicts(self.value, self.bound):
             raise self._fault(f"a plan scores {self.value}, which beats the bound {self.bound} from {self.proof}")
+
+    def _contradicts(self, value: float, bound: float) -> bool:
+        """Whether a value is better than a bound by more than rounding can explain."""
+        if not self.objective.better(value, bound):
+            return False
+        if self._is_exact(bound):
+            return True
+        if self.objective.weighted:
+            return not math.isclose(value, bound, rel_tol=SUMMING_ERROR, abs_tol=self.objective.least_difference)
+        return not self.objective.same(value, bound)
 
     def _fault(self, what: str) -> Contradiction:
         return Contradiction(f"{self.problem.name}: {what}")

@@ -54,7 +54,7 @@ class Run:
 
     def interrupted(self) -> bool:
         """Whether to end for a reason other than the iteration limit."""
-        if self.stop.is_set() or self.findings.closed or not self.seconds_left() or self.until():
+        if self.stop.is_set() or self.findings.settled or not self.seconds_left() or self.until():
             return True
         return self.parent is not None and self.parent.interrupted()
 

@@ -19,7 +19,7 @@ def add_up(
 ) -> bool:
     """Report the sum of the parts' bounds, infinite if one has no plan, and their plans once each has one.
 
-    The smallest go first, and what time they leave goes to the others. Returns whether all were settled.
+    The smallest go first, and what time they leave goes to the others. Returns whether all gaps were closed.
     """
     found = [Findings(part, floor=0) for part in sorted(parts, key=lambda part: len(part.cells))]
 
@@ -33,7 +33,7 @@ def add_up(
             own.offer(plan)
         own.on_change = report
     report(None)
-    waiting = [own for own in found if not own.closed]
+    waiting = [own for own in found if not own.settled]
     for position, own in enumerate(waiting):
         if run.interrupted():
             return False

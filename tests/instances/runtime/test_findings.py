@@ -59,3 +59,40 @@ def test_the_clock_stands_still_until_the_last_resume():
     assert clock.now() == before
     clock.resume()
     assert clock.now() > before
+
+
+def with_one_cost(cost):
+    """Findings that hold the only plan, which has this value."""
+    problem = Problem([Cell("A"), Cell("B")], interference=[("A", "B", cost, 0)], objective="interference", channels=1)
+    findings = Findings(problem)
+    findings.offer({"A": [1], "B": [1]})
+    return findings
+
+
+@pytest.mark.parametrize(("cost", "bound"), [(10**12, 10**12 + 1), (0.5, 0.5 * (1 + 1e-7))])
+def test_a_bound_that_is_beaten_within_the_tolerance_is_a_contradiction(cost, bound):
+    with pytest.raises(Contradiction):
+        with_one_cost(cost).prove(bound, "x")
+
+
+def test_a_bound_that_real_sums_have_rounded_past_the_value_is_reported_as_the_value():
+    findings = with_one_cost(0.3)
+    findings.prove(0.1 + 0.2, "x")
+    assert findings.reported_bound == 0.3
+
+
+@pytest.mark.parametrize(
+    ("cost", "bound", "settled"),
+    [(10**12, 10**12 - 1, False), (10**12, 10**12 - 0.5, True), (10**11 + 0.5, 10**11 - 1, True)],
+)
+def test_only_whole_costs_need_more_than_a_closed_gap(cost, bound, settled):
+    findings = with_one_cost(cost)
+    findings.prove(bound, "x")
+    assert (findings.closed, findings.settled) == (True, settled)
+
+
+@pytest.mark.parametrize(("bound", "rounded"), [(3.2, 4), (3.0000001, 3), (10**11 + 0.0001, 10**11)])
+def test_under_whole_costs_a_bound_is_rounded_up_unless_it_is_off_by_rounding(bound, rounded):
+    findings = with_one_cost(10**12)
+    findings.prove(bound, "x")
+    assert findings.bound == rounded
