@@ -4,7 +4,7 @@ For any prices, a plan costs at least prices * demands plus, for each channel, t
 co-channel cost less its groups' prices. So a class whose reduced cost is far above the least is in no good plan.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +15,7 @@ from freqbench.instances.runtime.method import Run
 from . import classes_kernel
 from .ascent import ascend
 from .classes_kernel import Listing
-from .costs import DenseCosts
+from .costs import DenseCosts, Prices
 from .stopping import TooLarge, go_on
 
 SLICE = 50_000  # steps
@@ -32,11 +32,16 @@ class Candidates(NamedTuple):
 
 
 class ClassLister:
-    """`bound` is the best so far, from `prices` at which the least reduced cost of any class is `least`."""
+    """`bound` is the best so far, from `prices` at which the least reduced cost of any class is `least`.
 
-    def __init__(self, run: Run, costs: DenseCosts) -> None:
+    Prices go through `usable` before a bound rests on them.
+    """
+
+    def __init__(self, run: Run, costs: DenseCosts, usable: Callable[[Prices], Prices]) -> None:
         self.run, self.costs, self.steps = run, costs, 0
-        self.together, self.alone = costs.pair_costs(costs.no_prices())[0], costs.own.min(axis=1)
+        self._usable = usable
+        self.together = costs.pair_costs(usable(costs.no_prices()))[0]
+        self.alone = costs.own.min(axis=1)
         self.prices, self.bound, self.least = np.zeros(costs.groups), 0.0, 0.0
         self._pool, self._members, self._pool_costs = np.zeros(1, np.int64), np.zeros((1, costs.groups)), np.zeros(1)
         self._rng = np.random.default_rng(run.seed)
@@ -111,7 +116,8 @@ class ClassLister:
         """Column generation: prices are tuned on a pool of classes, and then held against all."""
         costs, prices, step = self.costs, self.prices, ceiling / self.costs.demand.sum()
         for _ in range(MOST_ROUNDS):
-            prices = ascend(self._estimate, prices, step, CALLS_PER_GROUP * costs.groups, ceiling)
+            tuned = ascend(self._estimate, prices, step, CALLS_PER_GROUP * costs.groups, ceiling)
+            prices = self._usable(costs.no_prices()._replace(groups=tuned)).groups
             known = float(self._reduced_costs(prices).min())
             s = self._list(prices, known, NEW_IN_A_ROUND)
             self._add_to_pool(s.classes[: s.now.found])

@@ -1,11 +1,13 @@
 """A small problem's costs as dense arrays over groups and channels."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from freqbench.instances.derived.distance_costs import DistanceCosts, runs
 from freqbench.instances.derived.network import widest_separation
+from freqbench.instances.derived.whole_costs import LARGEST_EXACT_VALUE, has_whole_costs
 from freqbench.instances.problem import Plan, Problem
 
 
@@ -98,4 +100,31 @@ class DenseCosts:
         """A whole number that divides the value of every plan, or 0."""
         costs = self._finite_costs()
         whole = not self.robust and (costs == np.round(costs)).all() and self.above_any_plan() < 2**52
-        return int(np.gcd.reduce(costs.astype(np.int64))) if whole else 0
+        if whole:
+            return int(np.gcd.reduce(costs.astype(np.int64)))
+        return 1 if has_whole_costs(self.view.problem) else 0
+
+
+class PriceGrid:
+    """Prices and shares with so few binary digits that, with whole costs, no sum below `value` is rounded.
+
+    Any prices give a valid bound, and so do any shares that add up to 1 at most. Coarser ones only weaken it.
+    """
+
+    def __init__(self, costs: DenseCosts, value: float) -> None:
+        most_terms = int((costs.demand + costs.channels).sum())
+        self.highest_price = math.floor(min(2 * value, LARGEST_EXACT_VALUE / most_terms))
+        largest_sum = self.highest_price * most_terms + value
+        # Of a double's 53 binary digits, one is kept for the difference of two sums, and one for half of a sum.
+        self.spacing = 2.0 ** (math.ceil(math.log2(largest_sum)) - 51)
+
+    def nearest(self, prices: Prices) -> Prices:
+        groups = self._rounded(prices.groups.clip(-self.highest_price, self.highest_price))
+        return Prices(groups, self._rounded_shares(prices.periods), self._rounded_shares(prices.stations))
+
+    def _rounded(self, numbers: np.ndarray) -> np.ndarray:
+        return np.round(numbers / self.spacing) * self.spacing
+
+    def _rounded_shares(self, shares: np.ndarray) -> np.ndarray:
+        """Their running totals are rounded, so that the last stays at 1 or below."""
+        return np.diff(self._rounded(np.cumsum(shares)), prepend=0)

@@ -43,7 +43,7 @@ def obstacle(problem: Problem) -> str | None:
 
 
 def search_channelwise(run: Run) -> list[str]:
-    """Returns what there was too much of, for each part that it gave up."""
+    """Returns what there was too much of, for each part that it gave up with its gap still open."""
     with CLOCK.paused():
         from freqbench.models.presolve.reduction import add_components
 
@@ -55,7 +55,8 @@ def search_channelwise(run: Run) -> list[str]:
         try:
             solve(part)
         except TooLarge as reason:
-            reasons.append(str(reason))
+            if not part.findings.closed:
+                reasons.append(str(reason))
 
     add_components(run, solve_part, NAME)
     return reasons

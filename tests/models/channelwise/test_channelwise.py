@@ -19,6 +19,7 @@ from freqbench.models.channelwise.method import CHANNELWISE
 from freqbench.models.channelwise.solving import solve as solve_whole
 from tests.strategies import SEEDS, crowded_problems, dense_problems, problems
 from tests.support import close_to, new_run, truth
+from tests.whole_costs import whole_cost_problem
 
 COSTS = ["violations", "interference", "robust"]
 # Each makes a small problem take a path that otherwise only a large one takes.
@@ -95,6 +96,12 @@ def larger_problem(seed):
 def test_every_path_of_it_equals_brute_force(problem, seed):
     problem = problem.replace(equalities=())
     assert solved_whole(problem, seed) == close_to(truth(problem).value)
+
+
+@given(SEEDS)
+def test_every_path_of_it_is_exact_under_large_whole_costs(seed):
+    problem = whole_cost_problem(seed, (5, 6), (2, 3), ["interference", "robust"])
+    assert solved_whole(problem, seed) == truth(problem).value
 
 
 @pytest.mark.parametrize("seed", range(6))
