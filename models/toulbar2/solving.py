@@ -1,6 +1,6 @@
 """The toulbar2 back end, on the cost function network of `derived.cost_network`. This runs in the child process.
 
-Real costs are scaled to whole numbers and rounded down, so the bound stays valid. toulbar2 tells nothing
+Whole costs stay as they are. Real ones are scaled and rounded down, so the bound stays valid. toulbar2 tells nothing
 until it returns, and cannot go on from where it stopped. So two short searches give early plans and bounds, and then
 one search gets all the time. Each has the best plan's value as its limit.
 """
@@ -12,6 +12,7 @@ import numpy as np
 import pytoulbar2
 
 from freqbench.instances.derived.cost_network import CostNetwork, cost_network
+from freqbench.instances.derived.whole_costs import LARGEST_EXACT_VALUE
 from freqbench.instances.runtime.method import Run
 from freqbench.models.goal import SMALLEST_UNIT
 
@@ -50,11 +51,8 @@ def solve_problem(run: Run, _: object = None) -> None:
     while not run.interrupted():
         known = findings.value
         upper_bound = 2 * sum(costs) + 1 if known is None else known
-        scale = (
-            1
-            if upper_bound < SCALE and all(cost == int(cost) for cost in costs)
-            else SCALE / max(upper_bound, SMALLEST_UNIT)
-        )
+        is_exact = upper_bound <= LARGEST_EXACT_VALUE and all(cost % 1 == 0 for cost in costs)
+        scale = 1 if is_exact else SCALE / max(upper_bound, SMALLEST_UNIT)
         limit = round(upper_bound * scale)
         seconds = min([*SHORT_SECONDS[stops : stops + 1], LAST_SHARE * run.seconds_left(), 1e9])
         try:
