@@ -29,6 +29,9 @@ _OPTIONS = {
     "xpress": ("miprelstop", "maxtime"),
 }
 
+# GLPK drops each branch that could gain less than 1e-7 * (1 + |value|), and still states its value as the bound.
+GLPK_ALLOWANCE = 2e-7
+
 
 @contextmanager
 def chosen_solver(name: str) -> Iterator[None]:
@@ -65,4 +68,6 @@ def optimise_elsewhere(run: Run, native: Any, on_solution: Callable[[Callable[[A
             return -math.inf  # it stopped in a relaxation, or it does not solve integer programs
         on_solution(lambda variable: variable.value or 0)
     bound = results.problem.lower_bound
-    return bound if ending == "optimal" and isinstance(bound, int | float) and math.isfinite(bound) else -math.inf
+    if ending != "optimal" or not isinstance(bound, int | float) or not math.isfinite(bound):
+        return -math.inf
+    return bound - GLPK_ALLOWANCE * (1 + abs(bound)) if name.startswith("glpk") else bound
