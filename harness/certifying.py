@@ -6,6 +6,7 @@ One of our own certificates is small and quick to check, so it is tried first. A
 import logging
 
 from freqbench.instances.checking.certificates import Refused
+from freqbench.instances.errors import Contradiction
 from freqbench.instances.runtime.findings import Findings
 from freqbench.instances.runtime.method import Run
 from freqbench.models.bounds.certifying import certify
@@ -45,16 +46,14 @@ def _is_certified(known: Findings) -> bool:
 
 
 def _check(run: Run, certificate: dict[str, object]) -> None:
+    """Have the checker verify a solver's proof. One that is false raises, and one that is too large is left out."""
     from freqbench.instances.runtime.compiled import jit  # noqa: F401 - so that compiling the checker is not timed
 
     try:
         certify(run, certificate)
     except Refused as refusal:
-        logging.getLogger("freqbench").warning(
-            "%s: the checker refuses the solver's proof, so distrust the result and please report it: %s",
-            run.problem.name,
-            refusal,
-        )
+        if "limit" not in str(refusal):  # each refusal for size names its limit
+            raise Contradiction(f"{run.problem.name}: the checker refuses the solver's proof: {refusal}") from None
 
 
 def warn_if_uncertified(result: Result) -> None:

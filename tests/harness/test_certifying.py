@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from freqbench.harness import certifying, solve
-from freqbench.instances import InputError, check_result, from_graph, write
+from freqbench.instances import Contradiction, InputError, check_result, from_graph, write
 from freqbench.instances.checking.certificates import Refused
 from freqbench.models import CpsatModel
 from tests.strategies import spectrum_problems
@@ -124,11 +124,18 @@ def test_what_cannot_be_certified_says_so(caplog):
     assert outcome.exit_code == 2 and "holds the plan alone" in outcome.stderr
 
 
-def test_a_solver_s_proof_that_the_checker_refuses_certifies_nothing(caplog, monkeypatch):
+def test_a_solver_s_proof_that_the_checker_refuses_is_a_contradiction(monkeypatch):
     def refuse(*_):
         raise Refused("step 7")
 
     monkeypatch.setattr(certifying, "certify", refuse)
+    with pytest.raises(Contradiction, match="the checker refuses the solver's proof: step 7"):
+        solve(CHVATAL, "sat", certify=True)
+
+
+@pytest.mark.parametrize("limit", ["claim.MOST_CLAUSES", "proofs.MOST_PROOF_BYTES"])
+def test_a_proof_that_is_too_large_for_the_checker_certifies_nothing(limit, caplog, monkeypatch):
+    monkeypatch.setattr(f"freqbench.instances.checking.certificates.clausal.{limit}", 10)
     result = solve(CHVATAL, "sat", certify=True)
-    assert (result.assurance, result.certificate) == ("one solver", None)
-    assert "the checker refuses the solver's proof" in caplog.text and "has no certificate" in caplog.text
+    assert (result.status, result.assurance, result.certificate) == ("optimal", "one solver", None)
+    assert "has no certificate within the limits" in caplog.text
