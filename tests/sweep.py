@@ -18,6 +18,7 @@ from hypothesis import strategies as st
 from freqbench.harness import solve
 from freqbench.harness.registry import METHODS, load
 from freqbench.instances import check_result, write
+from freqbench.instances.derived.whole_costs import LARGEST_EXACT_VALUE, has_whole_costs
 from freqbench.instances.fields import objective_of
 from freqbench.instances.objectives import OBJECTIVES
 from freqbench.models import CpsatModel, HighsModel
@@ -25,6 +26,7 @@ from freqbench.models.bounds.registry import EVERY_BOUND, prove_bounds
 from freqbench.models.size import assignment_obstacle
 from tests import strategies
 from tests.support import new_run
+from tests.whole_costs import is_past
 
 SECONDS = 10
 
@@ -78,6 +80,8 @@ def outcome_of(problem, truth, exact, attempt):
 
     wrong = beats(truth.value, result.bound) or beats(result.value, truth.value)
     wrong |= result.status == "optimal" and beats(truth.value, result.value)
+    if has_whole_costs(problem) and truth.plan is not None and truth.value <= LARGEST_EXACT_VALUE:
+        wrong |= is_past(result, truth.value)
     wrong |= result.plan is not None if truth.plan is None else result.status == "infeasible"
     if wrong:
         return f"wrong: {result.status} {result.value}, bound {result.bound}; brute force has {truth.value}"
