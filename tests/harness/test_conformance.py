@@ -7,7 +7,6 @@ import time
 import networkx as nx
 import pytest
 from hypothesis import given, settings
-from hypothesis import strategies as st
 
 from freqbench.harness import solve
 from freqbench.harness.registry import METHODS, load
@@ -16,6 +15,7 @@ from freqbench.instances import check, from_graph, read, write
 from freqbench.instances.derived.network import network
 from freqbench.instances.objectives import OBJECTIVES
 from freqbench.models.leasing.capacities import Sharing
+from tests.shares import fair_share
 from tests.strategies import dense_problems, problems
 from tests.support import COMMAND, INTERRUPTIBLE, close_to, hard_problem, press_ctrl_c, truth
 
@@ -25,6 +25,9 @@ ONCE += [("auto", "reward"), ("best", "blocking"), ("best", "robust")]
 VARIANTS = ("gts-ncl", "gls", "afa-partition")  # they run the loop of another method
 OURS = ("best", "tabu")
 COSTS = ("violations", "interference", "robust")
+# The share of the random problems that a method must take. The papers' searches know few of our rules.
+LEAST_EXACT_SHARE = 0.5
+LEAST_HEURISTIC_SHARE = 0.15
 
 # Options that keep a method going until it is stopped.
 ENDLESS = {
@@ -61,13 +64,9 @@ def follows_another_objective(problem):
     return problem.objective in ("blocking", "reward") and bool(network(problem).ordered)
 
 
-@pytest.mark.parametrize(("name", "objective"), [pair for pair in PAIRS if pair[0] != "brute"])
-@given(data=st.data())
-def test_against_brute_force(name, objective, data):
+def assert_agrees_with_brute_force(name, problem):
     method = load(name)
-    problem = data.draw(problems([objective]) | dense_problems([objective]) if method.exact else problems([objective]))
-    if method.refusal(problem):
-        return
+    objective = problem.objective
     best, result = (
         truth(problem),
         solve(problem, name, iterations=None if method.exact else 3000 if name in OURS else 300, workers=1),
@@ -88,22 +87,40 @@ def test_against_brute_force(name, objective, data):
         assert result.value == close_to(best.value) or OBJECTIVES[objective].better(best.value, result.value)
 
 
+@pytest.mark.parametrize(("name", "objective"), [pair for pair in PAIRS if pair[0] != "brute"])
+def test_against_brute_force(name, objective):
+    skip_if_missing(name)
+    method = load(name)
+    least_share = LEAST_EXACT_SHARE if method.exact else LEAST_HEURISTIC_SHARE
+    with fair_share(method.refusal, least_share) as assume_taken:
+
+        @given(problems([objective]) | dense_problems([objective]) if method.exact else problems([objective]))
+        def agrees(problem):
+            assume_taken(problem)
+            assert_agrees_with_brute_force(name, problem)
+
+        agrees()
+
+
 @pytest.mark.parametrize(("name", "objective"), PAIRS)
-@given(data=st.data())
-@settings(max_examples=settings.default.max_examples // 6)
-def test_a_start_is_never_made_worse(name, objective, data):
-    problem = data.draw(problems([objective]).filter(lambda problem: truth(problem).plan))
-    if not load(name).refusal(problem):
+def test_a_start_is_never_made_worse(name, objective):
+    skip_if_missing(name)
+
+    @given(problems([objective]).filter(lambda problem: not load(name).refusal(problem) and truth(problem).plan))
+    @settings(max_examples=settings.default.max_examples // 6)
+    def keeps_its_value(problem):
         result = solve(problem, name, start=truth(problem).plan, iterations=50)
         assert result.value == close_to(truth(problem).value)
+
+    keeps_its_value()
 
 
 @pytest.mark.parametrize("name", [name for name, objective in PAIRS if objective == "violations"])
 def test_a_run_ends_when_nothing_is_left_to_mend(name):
     skip_if_missing(name)
     for graph in (nx.empty_graph(2), nx.path_graph(4)):
-        if not load(name).refusal(problem := from_graph(graph, objective="violations", channels=3)):
-            assert solve(problem, name, iterations=None if load(name).exact else 300).value == 0
+        problem = from_graph(graph, objective="violations", channels=3)
+        assert solve(problem, name, iterations=None if load(name).exact else 300).value == 0
 
 
 @pytest.mark.parametrize(("name", "objective"), [pair for pair in PAIRS if not load(pair[0]).exact])

@@ -6,7 +6,7 @@ from itertools import combinations, permutations, product
 
 import networkx as nx
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from freqbench.instances import Cell, Problem, from_graph
@@ -87,8 +87,8 @@ def test_all_rows_together_keep_the_optimum(back_end, problem, started):
 @BACK_ENDS
 @given(problem=SEEDS.map(congested_problem) | problems(OBJECTIVES))
 def test_the_chosen_rows_keep_the_optimum(back_end, problem):
-    if not assignment_obstacle(problem):
-        assert_solved_exactly(back_end, problem, True, True)
+    assume(not assignment_obstacle(problem))
+    assert_solved_exactly(back_end, problem, True, True)
 
 
 def test_most_congested_problems_get_rows_of_each_kind():

@@ -47,6 +47,7 @@ def bounded(problem, *names, plan=None):
 
 
 def assert_valid(name, problem):
+    """The sum of parts grows them from a plan, and does nothing without one."""
     assert_not_past_the_optimum(bounded(problem, name, plan=truth(problem).plan if name == "sum of parts" else None))
 
 
@@ -54,20 +55,24 @@ def assert_valid(name, problem):
 @given(data=st.data())
 def test_no_bound_passes_the_optimum(name, data):
     objectives = list(BOUNDS[name].objectives)
-    assert_valid(name, data.draw(problems(objectives) | crowded_problems(objectives)))
+    drawn = problems(objectives) | crowded_problems(objectives)
+    assert_valid(name, data.draw(drawn.filter(BOUNDS[name].suits)))
 
 
 @pytest.mark.parametrize("name", [name for name in BOUNDS if "order" in BOUNDS[name].objectives])
-@given(problem=graph_problems() | link_problems(["order"]))
-def test_no_bound_passes_the_optimum_of_a_graph_or_of_paired_links(name, problem):
-    assert_valid(name, problem)
+@given(data=st.data())
+def test_no_bound_passes_the_optimum_of_a_graph_or_of_paired_links(name, data):
+    drawn = graph_problems() | link_problems(["order"])
+    assert_valid(name, data.draw(drawn.filter(BOUNDS[name].suits)))
 
 
 @pytest.mark.parametrize("name", BOUNDS)
 def test_no_bound_passes_the_optimum_of_the_smallest_problems(name):
-    for objective in BOUNDS[name].objectives:
-        for problem in smallest_problems(objective):
-            assert_valid(name, problem)
+    smallest = [problem for objective in BOUNDS[name].objectives for problem in smallest_problems(objective)]
+    suited = list(filter(BOUNDS[name].suits, smallest))
+    assert len(suited) >= len(smallest) / 4
+    for problem in suited:
+        assert_valid(name, problem)
 
 
 TRIANGLE = Problem([Cell(name) for name in "ABC"], [("A", "B", 3), ("B", "C", 3), ("A", "C", 4)])

@@ -2,7 +2,7 @@
 
 import networkx as nx
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from freqbench.harness import solve
@@ -29,9 +29,9 @@ from tests.support import close_to, new_run, truth
 @given(data=st.data())
 def test_against_brute_force(method, objectives, data):
     problem = data.draw(sparse_problems(objectives) | crowded_problems(objectives) | problems(objectives))
-    if not (problem.objective == "violations" and problem.handovers):
-        result = solve(problem, method, workers=1)
-        assert (result.status, result.value) == (truth(problem).status, close_to(truth(problem).value))
+    assume(not (problem.objective == "violations" and problem.handovers))
+    result = solve(problem, method, workers=1)
+    assert (result.status, result.value) == (truth(problem).status, close_to(truth(problem).value))
 
 
 @given(sparse_problems(["violations", "interference", "robust"]) | problems(["violations", "interference", "robust"]))
@@ -54,9 +54,9 @@ def test_a_tree_is_peeled_whole_and_a_clique_stays():
 
 @given(sparse_problems(ASSIGNMENT) | crowded_problems(ASSIGNMENT))
 def test_an_optimal_plan_survives_symmetry_breaking(problem):
-    if best := truth(problem).plan:
-        narrowed, plan = without_symmetry(problem, best)
-        assert check(narrowed, plan).value == check(problem, plan).value == truth(problem).value
+    assume(best := truth(problem).plan)
+    narrowed, plan = without_symmetry(problem, best)
+    assert check(narrowed, plan).value == check(problem, plan).value == truth(problem).value
 
 
 @pytest.mark.parametrize("separation", [1, 2])

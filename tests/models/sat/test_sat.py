@@ -28,8 +28,7 @@ ONLY_ANY_PLAN = ["interference", "robust", "changes"]
 @given(spectrum_problems() | live_problems(["span", "order"]) | problems(ONLY_ANY_PLAN), st.booleans())
 @settings(max_examples=8 * settings.default.max_examples)
 def test_it_agrees_with_brute_force_and_the_checker_accepts_its_proof(problem, reduce):
-    if SAT.refusal(problem):
-        return
+    assert not SAT.refusal(problem)
     run, best = new_run(problem, certify=True), truth(problem)
     solve_problem(run, SatOptions(reduce))
     found = run.findings.confirm()
