@@ -144,14 +144,13 @@ def result_of(findings: Findings, method: str, seconds: float, iterations: int |
     if known.closed:
         status = "infeasible" if known.infeasible else "optimal"
     explanation = known.evidence.words if known.evidence else None
-    beaten = known.bound is not None and known.value is not None and known.objective.better(known.value, known.bound)
     return Result(
         instance=known.problem.name,
         objective=known.problem.objective,
         method=method,
         status=status,
         value=known.value,
-        bound=known.value if beaten else known.bound,  # by rounding alone, or `confirm` would have raised
+        bound=known.reported_bound,
         proof=known.proof,
         explanation=explanation,
         assurance=rests_on(known.proof, explanation, known.confirmed_by) if known.closed else None,

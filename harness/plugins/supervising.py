@@ -114,7 +114,7 @@ def _follow_function(run: Run, exchange: Exchange, seconds: float) -> None:
                 until, has_plan = last_plan_by(seconds), True
             checking_seconds += time.perf_counter() - began
             answers += 1
-            has_enough = run.findings.closed or answers >= (run.iteration_limit or math.inf) or given_at > seconds
+            has_enough = run.findings.settled or answers >= (run.iteration_limit or math.inf) or given_at > seconds
             stops = has_enough or run.error is not None
         if checking_seconds > CHECKING_SHARE * seconds and answers > MANY_PLANS:
             run.details["waited"] = f"over {CHECKING_SHARE:.0%} of its time for the checker; yield only better plans"

@@ -9,8 +9,10 @@ from freqbench.harness.assurance import STRONGEST_FIRST, rests_on
 from freqbench.harness.attempt import result_of
 from freqbench.harness.reports.gap_report import GapReport
 from freqbench.harness.results import Comparison, Published, Result, Summary, against
+from freqbench.instances.derived.whole_costs import has_whole_costs
 from freqbench.instances.errors import some
 from freqbench.instances.files import PathLike
+from freqbench.instances.objectives import OBJECTIVES
 from freqbench.instances.problem import Plan, Problem
 from freqbench.instances.runtime.findings import Evidence, Findings
 
@@ -114,19 +116,18 @@ class ReportBuilder:
             self._outdated.append(name)
         longest = self._settings.get("exact_time_limit") or 0
         self._settings["exact_time_limit"] = max(longest, (first.limits or {}).get("time_limit") or 0) or None
-        reference, methods = self._shown(first, instance=name), []
-        for method in layout["methods"]:
-            found = (self._store.run(self._rows.get(key)) or self._unstored.get(key) for key in method["runs"])
-            kept = [
-                without_late_plan(run)
-                for run in filter(None, found)
-                if first.outdated or stands(run, method["exact"], reference)
-            ]
-            self._seeds.update(run.result.seed for run in kept)
-            if kept and kept[0].limits and not method.get("own_limits"):
-                self._settings |= {key: kept[0].limits.get(key) for key in _LIMITS}
-            results = [self._shown(run, instance=name, method=shown(method)) for run in kept]
-            methods.append((method | {"name": shown(method)}, results))
+        runs = [self._runs(method, first) for method in layout["methods"]]
+        every = [first, *references, *(run for own in runs for run in own)]
+        values = [stored.result.value for stored in every if stored.result.value is not None]
+        best = (min if first.result.sense == "min" else max)(values, default=None)
+        reference = self._shown(first, best, instance=name)
+        methods = [
+            (
+                method | {"name": shown(method)},
+                [self._shown(run, best, instance=name, method=shown(method)) for run in own],
+            )
+            for method, own in zip(layout["methods"], runs)
+        ]
         problem = self._problem_of(layout["digest"])
         named = problem if problem.name == name else problem.replace(name=name)
         plans = [stored.result.plan for stored in references if stored.outdated and stored.result.plan is not None]
@@ -134,10 +135,27 @@ class ReportBuilder:
         published = Published(*layout["published"]) if layout.get("published") else None
         return replace(compare(named, reference, methods, skipped, plans), published=published)
 
-    def _shown(self, stored: Stored, **names: Any) -> Result:
+    def _runs(self, method: Layout, reference: Stored) -> list[Stored]:
+        """Those that are done, and that can stand beside the reference."""
+        runs = []
+        for key in method["runs"]:
+            run = self._store.run(self._rows.get(key)) or self._unstored.get(key)
+            if run and (reference.outdated or stands(run, method["exact"], reference.result)):
+                runs.append(without_late_plan(run))
+        self._seeds.update(run.result.seed for run in runs)
+        if runs and runs[0].limits and not method.get("own_limits"):
+            self._settings |= {key: runs[0].limits.get(key) for key in _LIMITS}
+        return runs
+
+    def _shown(self, stored: Stored, best: float | None, **names: Any) -> Result:
+        """Its result under those names. `best` is the best value of any plan for the instance."""
         if stored.environment and stored.environment not in self._environments:
             self._environments.append(stored.environment)
-        return replace(stored.result, **names)
+        result, objective = replace(stored.result, **names), OBJECTIVES[stored.result.objective]
+        # A solver's bound of release 0.1 may lie past the optimum, by less than the tolerance of "optimal".
+        if stored.outdated and best is not None and result.bound is not None and objective.same(best, result.bound):
+            return replace(result, bound=best) if objective.better(best, result.bound) else result
+        return result
 
 
 def compare(
@@ -191,4 +209,6 @@ def _judged(run: Result, known: Findings) -> Result:
     if run.value is None:
         return run
     optimal = known.bound is not None and known.objective.same(run.value, known.bound)
+    if has_whole_costs(known.problem) and run.value != known.value:  # where there is no rounding to allow for
+        optimal = False
     return replace(run, status="optimal" if optimal else "feasible", assurance=None, confirmed_by=None)

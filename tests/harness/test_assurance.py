@@ -11,7 +11,7 @@ from hypothesis import given, settings
 
 from freqbench.harness import bound, confirming, gap, read_store, run_study, solve
 from freqbench.harness.assurance import rests_on
-from freqbench.instances import Contradiction, InputError, check, from_graph, read, write
+from freqbench.instances import Cell, Contradiction, InputError, Problem, check, from_graph, read, write
 from freqbench.instances.objectives import OBJECTIVES
 from freqbench.instances.runtime.method import Method
 from freqbench.models import CpsatModel
@@ -162,3 +162,20 @@ def test_a_released_store_opens_whole(tmp_path, release):
     written = json.loads((release / "study-report.json").read_text())
     assert holds(report.to_dict(), {key: written[key] for key in ("results", "environments")})
     assert all(each.reference.assurance for each in report.results)
+
+
+CLOSE_CALL = Problem(
+    [Cell("A"), Cell("B")], interference=[("A", "B", 10**9 + 1, 10**9)], objective="interference", channels=2
+)
+
+
+def test_under_whole_costs_a_hit_is_the_optimum_itself():
+    (summary,) = gap(CLOSE_CALL, lambda problem, seed, _: [1, 1 + seed], seeds=2).results[0].heuristics
+    assert [(run.value, run.status) for run in summary.runs] == [(10**9 + 1, "feasible"), (10**9, "optimal")]
+
+
+def test_a_stored_bound_that_is_slightly_too_high_opens_at_the_best_plan(here):
+    gap(CLOSE_CALL, lambda *_: [1, 2], seeds=1, store="s.db")
+    rewrite("s.db", {"bound": 10**9 + 1, "proof": "channelwise", "explanation": None})
+    reference = read_store("s.db").results[0].reference
+    assert (reference.value, reference.bound) == (10**9, 10**9)

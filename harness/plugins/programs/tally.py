@@ -5,6 +5,7 @@ import math
 from freqbench.harness.plugins.checked import CheckedPlan, check_plan
 from freqbench.harness.plugins.exchange import Exchange
 from freqbench.harness.plugins.hosts import Host
+from freqbench.instances.runtime.findings import Findings
 from freqbench.instances.runtime.method import Run
 
 from .following import Report
@@ -21,7 +22,7 @@ class _Tally:
         self.faults: list[str] = []
         self.enough_at: float | None = None
         self.reaches_bound = False
-        self._best: float | None = None
+        self._own = Findings(run.problem)  # apart from the run's, which could not forget a plan
         self._unoffered: list[CheckedPlan] = []  # each better than the one before
         self._last_invalid: CheckedPlan | None = None
 
@@ -32,15 +33,16 @@ class _Tally:
             return
         self.count += 1
         checked = check_plan(self._run.problem, report.seconds, report.plan, report.assumed)
-        value, objective, bound = checked.verdict.value, self._run.findings.objective, self._run.findings.bound
-        if value is None or not checked.verdict.valid:
+        if not checked.verdict.valid:
             self.faults.append(f"{checked.fault} (line {report.line} of its output)")
             self._last_invalid = checked
-        elif self._best is None or objective.better(value, self._best):
-            self._best = value
-            self._unoffered.append(checked)
-            self.reaches_bound = bound is not None and not objective.beats(bound, value)
-        if self.reaches_bound or (self._best is not None and self.count >= self._run.iterations_left()):
+        else:
+            before = self._own.value
+            self._own.offer(checked.plan, checked.verdict)
+            if self._own.value != before:
+                self._unoffered.append(checked)
+        self.reaches_bound = self._own.is_settled_by(self._run.findings.bound)
+        if self.reaches_bound or (self._own.value is not None and self.count >= self._run.iterations_left()):
             self.enough_at = report.seconds
 
     def offer(self) -> None:
@@ -54,7 +56,7 @@ class _Tally:
         self.offer()
         if self.count:
             run.count(self.count)
-        if self.faults and self._best is not None:
+        if self.faults and self._own.value is not None:
             run.details["invalid_plans"] = f"{len(self.faults)}, the last with {self.faults[-1]}"
         elif self.faults and not run.stop.is_set():
             run.error = self.faults[-1] + quote
