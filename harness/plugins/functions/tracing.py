@@ -1,6 +1,7 @@
 """Noting what a function uses while it loads and runs: modules, files, environment variables and other programs."""
 
 import os
+import socket
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -11,10 +12,12 @@ from typing import Any
 from freqbench.harness.plugins.dependencies import UNSEEN
 from freqbench.harness.plugins.places import is_installed
 
-# Python's audit events. After one of these, code may run that we cannot follow.
-_UNSEEN_EVENTS = (
-    *("subprocess.Popen", "os.system", "os.exec", "os.spawn", "os.posix_spawn", "os.fork"),
-    *("os.startfile", "_winapi.CreateProcess", "socket.connect"),
+from .watching import watch_calls
+
+# After a call of one of these, code may run that we cannot follow.
+_STARTS_PROGRAMS = (
+    *("_posixsubprocess.fork_exec", "_winapi.CreateProcess", "os.system", "os.fork", "os.forkpty", "os.startfile"),
+    *("os.execv", "os.execve", "os.posix_spawn", "os.posix_spawnp", "os.spawnv", "os.spawnve"),
 )
 _CACHES = (".pyc", ".nbi", ".nbc")  # of Python and of Numba
 _SYSTEM = ("/dev/", "/proc/", "/sys/")
@@ -36,18 +39,16 @@ class Tracer:
 
     def install(self) -> None:
         """For the rest of this process, and for its forks."""
-        handlers: dict[str, Callable[..., None]] = dict.fromkeys(_UNSEEN_EVENTS, lambda *_: self._use(UNSEEN))
-        handlers["open"] = self._opened
-        handlers["sqlite3.connect"] = lambda database: self._use_path("file", database)
-        handlers["os.listdir"] = handlers["os.scandir"] = self._listed
-        handlers["import"] = lambda module, file, *_: self._loaded_binary(file)
-        handlers["ctypes.dlopen"] = self._loaded_binary
-
-        def audit(event: str, arguments: tuple[Any, ...]) -> None:
-            if event in handlers and self._active:
-                handlers[event](*arguments)
-
-        sys.addaudithook(audit)
+        watchers: dict[str, Callable[..., None]] = dict.fromkeys(_STARTS_PROGRAMS, lambda *_, **__: self._use(UNSEEN))
+        watchers["io.open"] = self._opened
+        watchers["os.open"] = self._opened_with_flags
+        watchers["io.open_code"] = lambda path: self._use_path("file", path)
+        watchers["sqlite3.connect"] = lambda database, *_, **__: self._use_path("file", database)
+        watchers["os.listdir"] = watchers["os.scandir"] = self._listed
+        watchers["_imp.create_dynamic"] = lambda spec, *_: self._loaded_binary(spec.origin)
+        watchers["_ctypes.dlopen"] = watchers["_ctypes.LoadLibrary"] = self._loaded_binary
+        watch_calls(watchers)
+        self._follow_sockets()
         sys.meta_path.insert(0, self)
         self._follow_environment()
         _compile_own_modules_from_source()
@@ -73,8 +74,6 @@ class Tracer:
 
     def find_spec(self, name: str, path: Any, target: Any = None) -> None:
         """As the first finder, it sees every import that is tried, and finds nothing itself."""
-        if not self._active:
-            return
         package = name.partition(".")[0]
         if package not in sys.stdlib_module_names and package != "freqbench":
             self._use(f"module {package}")
@@ -85,33 +84,45 @@ class Tracer:
         self._say("used", use)
 
     def _say(self, kind: str, content: str) -> None:
-        if (kind, content) not in self._told and os.getpid() == self._process:
+        if self._active and (kind, content) not in self._told and os.getpid() == self._process:
             self._told.add((kind, content))
             self._tell(kind, content)
 
     def _use_path(self, kind: str, given: Any) -> None:
-        if isinstance(given, str | bytes | os.PathLike):
+        if self._active and isinstance(given, str | bytes | os.PathLike):
             path = os.path.abspath(os.fsdecode(given))
             if not (is_installed(path) or path.startswith(self._ignored) or path.endswith(_CACHES)):
                 self._use(f"{kind} {path}")
 
-    def _opened(self, path: Any, mode: str | None, flags: int) -> None:
+    def _opened(self, file: Any, mode: str = "r", *_: Any, **__: Any) -> None:
+        if "r" in mode or ("a" in mode and "+" in mode):
+            self._use_path("file", file)
+
+    def _opened_with_flags(self, path: Any, flags: int, *_: Any, **__: Any) -> None:
         if not flags & (os.O_WRONLY | os.O_TRUNC | os.O_EXCL):
             self._use_path("file", path)
 
-    def _listed(self, path: Any) -> None:
+    def _listed(self, path: Any = None) -> None:
         """The import system lists folders too, and what it finds there is told as modules."""
         if "importlib" not in sys._getframe(2).f_globals.get("__name__", ""):
             self._use_path("folder", path or ".")
 
-    def _loaded_binary(self, path: Any) -> None:
+    def _loaded_binary(self, path: Any, *_: Any) -> None:
         if path is not None and not os.path.dirname(path):  # the system's loader looks for it
             self._use(UNSEEN)
         self._use_path("file", path)
         self._use_path("binary", path)
 
+    def _follow_sockets(self) -> None:
+        make = socket.socket.__init__
+
+        def noting(*arguments: Any, **keywords: Any) -> None:
+            self._use(UNSEEN)
+            make(*arguments, **keywords)
+
+        socket.socket.__init__ = noting  # type: ignore[method-assign]
+
     def _follow_environment(self) -> None:
-        """There is no audit event for reading a variable."""
         kind: Any = type(os.environ)
         look_up = kind.__getitem__
 

@@ -55,9 +55,11 @@ def library(here, monkeypatch):
         ("import sys\nsys.path.append('far')\nimport steps\ndef f(*_): return [steps.N]", "far/steps.py", "N = {}"),
         ("import steps\ndef f(*_): return [steps.N]", "site-packages/steps/__init__.py", "N = {}"),
         ("def f(*_): return [int(open('n.txt').read())]", "n.txt", "{}"),
+        ("import numpy as np\ndef f(*_): return [int(np.loadtxt('n.txt'))]", "n.txt", "{}"),
+        ("from pathlib import Path\nN = int(Path('n.txt').read_text())\ndef f(*_): return [N]", "n.txt", "{}"),
         ("import time\ndef f(*_):\n yield [int(open('n.txt').read())]\n time.sleep(500)", "n.txt", "{}"),
     ],
-    ids=["module", "lazy", "dynamic", "own path", "installed", "data", "stopped"],
+    ids=["module", "lazy", "dynamic", "own path", "installed", "data", "NumPy", "on import", "stopped"],
 )
 def test_what_a_function_loads_or_reads(here, library, monkeypatch, source, file, content):
     monkeypatch.syspath_prepend(here / "site-packages")
@@ -210,6 +212,18 @@ def test_a_compiled_program_with_its_library_its_file_and_its_variable(here, mon
     for value, change in enumerate(changes, 4):
         change()
         assert [study(spec), study(spec)] == [(value, 2), (value, 0)]
+
+
+@pytest.mark.skipif(not (shutil.which("cc") and shutil.which("ldd")), reason="it takes a C compiler and ldd")
+def test_a_library_that_a_function_loads(here):
+    def build(value):
+        source = f'#include <stdio.h>\nint value(void) {{ puts("called"); return {value}; }}'
+        subprocess.run(["cc", "-shared", "-fPIC", "-xc", "-", "-o", "libmine.so"], input=source.encode(), check=True)
+
+    (here / "my.py").write_text(
+        "import ctypes\nLIBRARY = ctypes.CDLL('./libmine.so')\ndef f(*_): return [LIBRARY.value()]"
+    )
+    assert follows_changes("my.py:f", build) == REUSED_UNTIL_CHANGED
 
 
 @posix_only
