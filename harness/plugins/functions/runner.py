@@ -11,6 +11,8 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, nullcontext, suppress
 from importlib.machinery import EXTENSION_SUFFIXES
+from importlib.util import find_spec
+from pathlib import Path
 from typing import Any
 
 from freqbench.harness.plugins.kinds import Preparation, PythonPlugin, Request
@@ -59,7 +61,7 @@ class FunctionRunner:
             with self._imported.watching(), self._tracer.tracing():
                 for name in modules:
                     with suppress(Exception):  # the run will meet the same, and may expect it
-                        importlib.import_module(name)
+                        _import_ahead(name)
         if signatures := [each for each in preparation.signatures if each not in self._prepared]:
             from .compiling import compile_ahead
 
@@ -111,3 +113,15 @@ class FunctionRunner:
             del sys.modules[name]
         self._function, self._imported, self._prepared = None, Imported(), set()
         return not any(file.endswith(tuple(EXTENSION_SUFFIXES)) for file in own.values())
+
+
+def _import_ahead(name: str) -> None:
+    """Import a module that a run has imported, if it is installed or has kernels.
+
+    Any other is left to each run, since it may be a script that does the search as it is imported.
+    """
+    if (spec := find_spec(name)) is None:
+        return
+    file = spec.origin if spec.has_location else None
+    if file is None or is_installed(file) or b"numba" in Path(file).read_bytes():
+        importlib.import_module(name)

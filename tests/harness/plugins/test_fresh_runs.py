@@ -89,10 +89,15 @@ def f(*_):
 
 
 @posix_only
-def test_only_the_first_run_pays_for_an_import_within_the_function(here):
-    (here / "helper.py").write_text("open('imports', 'a').write('i')")
-    summary_of(here, "def f(*_):\n import helper\n return [1, 2, 3]", seeds=4)
-    assert (here / "imports").read_text() == "ii"  # in the first run, and then in the host
+def test_only_the_first_run_pays_for_importing_a_package_within_the_function(here):
+    source = "import sys\ndef f(*_):\n paid = 'wave' not in sys.modules\n import wave\n return [1, 2, 3 + paid]"
+    assert values_of(here, source) == [4, 3, 3]
+
+
+def test_a_script_that_searches_as_it_is_imported_does_so_in_each_run(here):
+    (here / "script.py").write_text("import os\nPLAN = [1, 2, 3 + int(os.environ.get('SEED', 9))]")
+    source = "import os\ndef f(_, seed, limit):\n os.environ['SEED'] = str(seed)\n import script\n return script.PLAN"
+    assert values_of(here, source) == [3, 4, 5]
 
 
 KERNEL = """import numba, time
