@@ -17,8 +17,8 @@ from common import COMMAND, SEEDS, WORKERS, data_folder, heading, listed, row, s
 from freqbench.harness import Result, solve
 from freqbench.harness.plugins.leftovers import family_of
 from freqbench.harness.plugins.programs.words import split
-from freqbench.harness.text_tables import bound_text, number
 from freqbench.instances import Problem, read, write
+from freqbench.instances.printing import bound_text, number
 
 # Each with its optimum.
 SEARCHED = {

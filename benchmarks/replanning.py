@@ -12,8 +12,8 @@ from pathlib import Path
 from common import COMMAND, data_folder, row
 
 from freqbench.harness import replan, solve
-from freqbench.harness.text_tables import bound_text, number
 from freqbench.instances import Problem, read, write
+from freqbench.instances.printing import bound_text, number
 
 SEEDS = range(3)
 

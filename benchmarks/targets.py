@@ -10,8 +10,8 @@ from pathlib import Path
 from common import CASES, SEEDS, WORKERS, MemoryWatch, data_folder, heading, listed, row, spread, towards
 
 from freqbench.harness import fewest_carriers, reconfigure, solve
-from freqbench.harness.text_tables import number
 from freqbench.instances import read, write_plan
+from freqbench.instances.printing import number
 
 
 def celar(only: list[str]) -> None:

@@ -10,6 +10,7 @@ from typing import Any
 from freqbench.instances.checking.plans import as_plan, check_briefly
 from freqbench.instances.errors import InputError
 from freqbench.instances.fields import objective_of
+from freqbench.instances.printing import bound_text, number
 from freqbench.instances.problem import Problem
 from freqbench.instances.runtime.clock import CLOCK
 from freqbench.instances.runtime.findings import Evidence, Findings
@@ -20,7 +21,6 @@ from .limits import Limits
 from .progress import progress
 from .registry import Choice
 from .results import Interrupted, Result
-from .text_tables import bound_text, number
 
 STOPPING_SECONDS = 0.7
 

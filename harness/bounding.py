@@ -8,6 +8,7 @@ from freqbench.instances.files import PathLike
 from freqbench.instances.formats import bounds
 from freqbench.instances.formats.reading import as_problem
 from freqbench.instances.objectives import OBJECTIVES
+from freqbench.instances.printing import bound_text, number
 from freqbench.instances.problem import Problem
 from freqbench.instances.runtime.findings import Findings
 from freqbench.instances.runtime.method import Method
@@ -19,7 +20,7 @@ from .auto import close_gap
 from .limits import Limits
 from .registry import Choice
 from .results import Interrupted, Result
-from .text_tables import Tabular, bound_text, number, plain_table
+from .text_tables import Tabular, plain_table
 
 
 @dataclass(frozen=True, kw_only=True)

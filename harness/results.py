@@ -8,11 +8,11 @@ from typing import Any, Literal, NamedTuple
 
 from freqbench.instances.formats import plans
 from freqbench.instances.objectives import OBJECTIVES
-from freqbench.instances.printing import Printed
+from freqbench.instances.printing import Printed, bound_text, number
 from freqbench.instances.problem import Plan
 
 from .assurance import Assurance
-from .text_tables import bound_text, carried, number, percent
+from .text_tables import carried, percent
 
 
 def describe(details: dict[str, Any]) -> list[str]:

@@ -5,20 +5,7 @@ import math
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from freqbench.instances.printing import Printed, bound_text, decimals_for, number, printable, rounded_bound
-
-__all__ = [
-    "Tabular",
-    "as_text",
-    "bound_text",
-    "carried",
-    "counted",
-    "decimals_for",
-    "number",
-    "percent",
-    "plain_table",
-    "rounded_bound",
-]
+from freqbench.instances.printing import Printed, printable, rounded_bound
 
 UNWRAPPED = 200  # columns
 

@@ -103,7 +103,7 @@ def _check_result(problem: Any, result: dict[str, Any], instance: str, overrides
 
 
 def _about_false_figures(objective: str, value: float | None) -> str:
-    from freqbench.harness.text_tables import number
+    from freqbench.instances.printing import number
 
     return (
         f"The plan itself keeps every rule, with {objective} {number(value)}. If the file was made under another "
@@ -123,8 +123,9 @@ def _plan_or_current(problem: Any, file: Path | None, count_from: int | None) ->
 
 
 def _show_shares(problem: Any, found: Any, valid: bool, ranked: bool) -> None:
-    from freqbench.harness.text_tables import number, percent, plain_table
+    from freqbench.harness.text_tables import percent, plain_table
     from freqbench.instances.fields import objective_of
+    from freqbench.instances.printing import number
 
     weighted = objective_of(problem).weighted
     if found.total is not None and not valid:
@@ -194,16 +195,16 @@ def _write_standard_files(problem: Any, file: Path | str, claim: Any, *outputs: 
 
 def _about_plan(objective: str, verdict: Any, more: str = "") -> list[str]:
     from freqbench.harness.results import describe
-    from freqbench.harness.text_tables import number
     from freqbench.instances.checking.plans import in_lines
+    from freqbench.instances.printing import number
 
     heading = f"valid: {objective} {number(verdict.value)}{more}"
     return [heading, *describe(verdict.details), *in_lines(verdict.violated)]
 
 
 def _figure(objective: str, bound: float | None) -> str:
-    from freqbench.harness.text_tables import bound_text
     from freqbench.instances.objectives import OBJECTIVES
+    from freqbench.instances.printing import bound_text
 
     return bound_text(bound, OBJECTIVES[objective].sense)
 

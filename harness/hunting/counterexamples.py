@@ -11,13 +11,13 @@ from freqbench.harness.limits import Limits, Seconds
 from freqbench.harness.plugins.choosing import Heuristic, choose
 from freqbench.harness.progress import progress
 from freqbench.harness.results import Interrupted, Result
-from freqbench.harness.text_tables import number, percent
+from freqbench.harness.text_tables import percent
 from freqbench.instances.errors import InputError, suggest
 from freqbench.instances.files import PathLike, write_text
 from freqbench.instances.formats import native
 from freqbench.instances.formats.reading import as_problem
 from freqbench.instances.objectives import OBJECTIVES, suggest_objective
-from freqbench.instances.printing import Printed
+from freqbench.instances.printing import Printed, number
 from freqbench.instances.problem import Problem
 from freqbench.instances.validation import validated
 

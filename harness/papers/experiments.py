@@ -12,8 +12,8 @@ from freqbench.harness.studies.design import StudyMethod, Trial, design, digest_
 from freqbench.harness.studies.reuse import StoredRuns
 from freqbench.harness.studies.running import complete_trials
 from freqbench.harness.studies.store import Store
-from freqbench.harness.text_tables import decimals_for, number, rounded_bound
 from freqbench.instances.formats.reading import as_problem
+from freqbench.instances.printing import decimals_for, number, rounded_bound
 from freqbench.instances.problem import Problem
 
 from .sections import LeftOut, Section, Series

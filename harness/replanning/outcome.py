@@ -5,12 +5,13 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from freqbench.harness.assurance import Assurance
-from freqbench.harness.text_tables import Tabular, bound_text, counted, number, percent, plain_table
+from freqbench.harness.text_tables import Tabular, counted, percent, plain_table
 from freqbench.instances.checking.plans import Breach
 from freqbench.instances.checking.retunes import Retune
 from freqbench.instances.fields import has_bcch
 from freqbench.instances.formats import plans
 from freqbench.instances.parts import fixed_channels
+from freqbench.instances.printing import bound_text, number
 from freqbench.instances.problem import Plan, Problem
 
 from .fewest import AMONG_FEWEST_BCCHS, Fewest

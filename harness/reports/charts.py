@@ -9,8 +9,8 @@ import numpy as np
 from matplotlib import ticker
 
 from freqbench.harness.results import Comparison, Result, StudyResults, time_to_target
-from freqbench.harness.text_tables import bound_text, number
 from freqbench.instances.objectives import OBJECTIVES
+from freqbench.instances.printing import bound_text, number
 
 from .canvas import canvas, rendered, short
 from .standings import shared_instances

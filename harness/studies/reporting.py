@@ -59,9 +59,9 @@ def read_store(
         return ReportBuilder(store, record.rows, store.problem).report(with_published(layouts, known))
 
 
-def reference_of(store: Store, digest: str, row: str | None) -> Stored | None:
-    """The best proof of the instance that can be relied on, whichever study made it. Or else the study's own row."""
-    return current_proof(store.references(digest)) or store.run(row)
+def reference_of(store: Store, references: list[Stored], row: str | None) -> Stored | None:
+    """The best proof among an instance's references that can be relied on. Or else the study's own row."""
+    return current_proof(references) or store.run(row)
 
 
 class ReportBuilder:
@@ -109,7 +109,7 @@ class ReportBuilder:
 
     def _comparison(self, layout: Layout) -> Comparison | None:
         name, key, references = shown(layout), layout["reference"], self._store.references(layout["digest"])
-        first = reference_of(self._store, layout["digest"], self._rows.get(key)) or self._unstored.get(key)
+        first = reference_of(self._store, references, self._rows.get(key)) or self._unstored.get(key)
         if first is None:
             return None
         if first.outdated:

@@ -13,9 +13,9 @@ from freqbench.harness.machine import worker_processes
 from freqbench.harness.progress import Bar, progress_bar
 from freqbench.harness.reports.gap_report import GapReport
 from freqbench.harness.results import Interrupted, Result
-from freqbench.harness.text_tables import bound_text, number
 from freqbench.instances.files import PathLike
 from freqbench.instances.objectives import OBJECTIVES
+from freqbench.instances.printing import bound_text, number
 
 from .design import Job, Trial
 from .layouts.labels import Layout, labelled
@@ -142,7 +142,7 @@ class _Study:
     def _unstored_runs(self, trial: Trial) -> Iterator[Job]:
         """A heuristic ends on reaching the bound. An exact method is not told of it, and must prove its own."""
         rows = self.store.study.rows
-        stored = reference_of(self.store, trial.reference.digest, rows[trial.reference.key])
+        stored = reference_of(self.store, self.store.references(trial.reference.digest), rows[trial.reference.key])
         assert stored is not None
         reference = stored.result
         bound = (reference.bound, reference.proof) if reference.bound is not None and reference.proof else None

@@ -12,12 +12,13 @@ from freqbench.harness.limits import Limits
 from freqbench.harness.plugins.choosing import choose
 from freqbench.harness.registry import Choice
 from freqbench.harness.results import Interrupted
-from freqbench.harness.text_tables import Tabular, number, plain_table
+from freqbench.harness.text_tables import Tabular, plain_table
 from freqbench.instances.checking.plans import check
 from freqbench.instances.errors import InputError
 from freqbench.instances.files import PathLike
 from freqbench.instances.formats.loads import Loads, under_loads
 from freqbench.instances.formats.reading import as_problem
+from freqbench.instances.printing import number
 from freqbench.instances.problem import Plan, Problem
 from freqbench.instances.runtime.findings import Findings
 from freqbench.instances.validation import validated

@@ -10,7 +10,7 @@ from freqbench.harness.limits import Limits
 from freqbench.harness.plugins.choosing import choose
 from freqbench.harness.registry import Choice
 from freqbench.harness.results import Interrupted, Result
-from freqbench.harness.text_tables import Tabular, number, plain_table
+from freqbench.harness.text_tables import Tabular, plain_table
 from freqbench.instances.checking.plans import as_plan, check
 from freqbench.instances.derived.network import network
 from freqbench.instances.errors import InputError
@@ -20,6 +20,7 @@ from freqbench.instances.formats import plans
 from freqbench.instances.formats.loads import Loads, under_loads
 from freqbench.instances.formats.reading import as_problem
 from freqbench.instances.parts import fixed_channels
+from freqbench.instances.printing import number
 from freqbench.instances.problem import Plan, Problem
 from freqbench.instances.runtime.findings import Findings
 

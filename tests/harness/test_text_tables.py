@@ -15,8 +15,8 @@ from freqbench.harness.papers.kamal.readings import best_reward
 from freqbench.harness.papers.mabed.runs import least_cost
 from freqbench.harness.papers.tzifa.scenarios import least_blocking
 from freqbench.harness.reports import figures, tables
-from freqbench.harness.text_tables import bound_text
 from freqbench.instances.checking.bounds import BoundVerdict
+from freqbench.instances.printing import bound_text
 
 NOISE = 1e-14
 sizes = st.builds(lambda digits, power: digits * 10.0**power, st.floats(1, 10), st.integers(-12, 18))

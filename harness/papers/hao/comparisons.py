@@ -8,7 +8,7 @@ from freqbench.harness.papers.experiments import Experiments
 from freqbench.harness.papers.sections import Figure, Panel, Section, Series, means
 from freqbench.harness.papers.verdicts import Measure, Verdict, claim, in_every, on_average
 from freqbench.harness.results import Comparison, Summary, values
-from freqbench.harness.text_tables import number
+from freqbench.instances.printing import number
 
 from .published import TABLE_3, TABLE_5, TABLES_1_AND_2
 from .runs import (

@@ -7,7 +7,7 @@ from freqbench.harness.papers.estimates import Estimate, sample
 from freqbench.harness.papers.experiments import Experiments, optimum
 from freqbench.harness.papers.verdicts import Measure, Verdict, on_average
 from freqbench.harness.results import Comparison, Result, Summary, values
-from freqbench.harness.text_tables import number
+from freqbench.instances.printing import number
 
 from .published import TABLE_5, TABLES_1_AND_2, Reached
 

@@ -9,8 +9,9 @@ from freqbench.harness.papers.experiments import Experiments, optimum
 from freqbench.harness.papers.sections import Section
 from freqbench.harness.papers.verdicts import Claim, claim, on_average
 from freqbench.harness.results import Comparison, Summary, time_to_target
-from freqbench.harness.text_tables import number, percent
+from freqbench.harness.text_tables import percent
 from freqbench.instances.objectives import OBJECTIVES
+from freqbench.instances.printing import number
 
 from .published import BY_METHOD, LEAST, Cost
 from .runs import (

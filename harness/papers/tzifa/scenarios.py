@@ -6,9 +6,9 @@ from typing import NamedTuple
 from freqbench.harness.papers.experiments import optimum
 from freqbench.harness.results import Result
 from freqbench.harness.solving import solve
-from freqbench.harness.text_tables import decimals_for
 from freqbench.harness.traffic.carriers import CarrierReport, fewest_carriers
 from freqbench.instances.formats.reading import read
+from freqbench.instances.printing import decimals_for
 from freqbench.instances.problem import Plan, Problem
 
 TARGET = 0.02

@@ -81,7 +81,7 @@ def follow_program(run: Run, exchange: Exchange, host: Host) -> None:
         exchange.answer(stop_at, stops=stop_at is None)
         if stop_at is None:
             break
-    if host.labels_plans is None and run.error is None and tally.count:
+    if host.labels_plans is None and tally.count:
         host.labels_plans = False
     tally.conclude(quote)
     run.seconds = seconds if tally.enough_at is None else tally.enough_at

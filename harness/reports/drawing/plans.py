@@ -6,10 +6,11 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from freqbench.harness.reports.canvas import canvas, picture_kind, rendered, short
-from freqbench.harness.text_tables import counted, number
+from freqbench.harness.text_tables import counted
 from freqbench.instances.checking.plans import Breach, as_plan, check
 from freqbench.instances.files import PathLike, write_bytes
 from freqbench.instances.formats.reading import as_problem
+from freqbench.instances.printing import number
 from freqbench.instances.problem import Plan, Problem
 
 from .channels import draw_channels

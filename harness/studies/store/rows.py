@@ -11,7 +11,7 @@ from freqbench.harness.plugins.dependencies import Dependencies
 from freqbench.harness.results import Result
 from freqbench.harness.studies.environment import is_of_today
 from freqbench.harness.studies.local import Finished
-from freqbench.harness.text_tables import number
+from freqbench.instances.printing import number
 
 from .database import Database
 
