@@ -8,11 +8,11 @@ from typing import Any
 
 import typer
 
-from . import bounding, checking, comparing, converting, listing, planning, solving, studying, traffic
+from . import checking, comparing, converting, importing, listing, planning, solving, studying, traffic
 from .commands import GroupedHelp, as_command
 
 COMMANDS: dict[str, dict[str, Any]] = {
-    "Main jobs": {"gap": comparing.gap, "solve": solving.solve, "bound": bounding.bound, "check": checking.check},
+    "Main jobs": {"gap": comparing.gap, "solve": solving.solve, "bound": solving.bound, "check": checking.check},
     "Studies of heuristics": {
         "run": studying.run,
         "report": studying.report,
@@ -26,9 +26,9 @@ COMMANDS: dict[str, dict[str, Any]] = {
         "generate": converting.generate,
         "convert": converting.convert,
         "plot": checking.plot,
-        "export": bounding.export,
+        "export": solving.export,
     },
-    "Live networks": {"import": planning.import_export, "replan": planning.replan},
+    "Live networks": {"import": importing.import_export, "replan": planning.replan},
     "Changing traffic": {
         "reconfigure": traffic.reconfigure,
         "carriers": traffic.carriers,

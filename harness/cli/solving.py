@@ -1,4 +1,4 @@
-"""`freqbench solve` and `warm`."""
+"""The commands on one instance's optimum: `freqbench solve`, `bound` and `export`, and `warm`."""
 
 from functools import partial
 from pathlib import Path
@@ -7,8 +7,20 @@ from typing import Annotated, Any
 import typer
 
 from .errors import FAILED
-from .options import Confirm, CountFrom, Instance, Json, Method, Output, Overrides, SearchLimits, Workers, flag
-from .output import deliver, prepare_output
+from .options import (
+    Confirm,
+    CountFrom,
+    Instance,
+    Json,
+    Method,
+    Output,
+    Overrides,
+    SearchLimits,
+    TimeLimit,
+    Workers,
+    flag,
+)
+from .output import deliver, prepare_output, wrote
 
 MOST_CELLS_SHOWN = 30
 
@@ -66,3 +78,44 @@ def warm(*, workers: Workers = None, as_json: Json = False) -> None:
 
     if not deliver(partial(warming.warm, workers), as_json).finished:
         raise typer.Exit(FAILED)
+
+
+def bound(
+    *,
+    instance: Instance,
+    time_limit: TimeLimit = None,
+    workers: Workers = None,
+    output: Output = None,
+    overrides: Overrides,
+    as_json: Json = False,
+) -> None:
+    """Prove how good any plan could be."""
+    from freqbench.harness import bounding
+
+    problem = overrides.read(instance)
+    prepare_output(output)
+    deliver(partial(bounding.bound, problem, time_limit=time_limit, workers=workers), as_json, output)
+
+
+def export(
+    *,
+    instance: Instance,
+    output: Annotated[
+        Path, flag("-o", "--output", metavar="FILE", about="Ends in .lp or .mps, or .pb or .pbtxt for CP-SAT.")
+    ],
+    time_limit: Annotated[
+        float | None, flag("--time-limit", metavar="S", about="For solving first, where needed; default 60.")
+    ] = None,
+    relaxation: Annotated[
+        bool, typer.Option("--relaxation", help="Solve nothing first; the model's optimum is only a bound.")
+    ] = False,
+    overrides: Overrides,
+    as_json: Json = False,
+) -> None:
+    """Write the exact model for another solver."""
+    from freqbench import models
+
+    problem = overrides.read(instance)
+    prepare_output(output)
+    models.export(problem, output, time_limit=time_limit, relaxation=relaxation)
+    wrote(output, as_json)

@@ -11,7 +11,7 @@ from freqbench.instances.errors import InputError
 from . import cost259, minizinc, native, numeric
 from .graphs import adjacency, dimacs, edge_lists, libraries, matrix, shapes
 from .graphs.rows import COMMENTS, rows_in
-from .spreadsheets.sheets import Row
+from .spreadsheets.delimited import Row
 from .text import require_decoded
 
 

@@ -1,6 +1,7 @@
 """Every reader starts here: a file's bytes, unpacked and within the limit, and its text, however it was saved."""
 
-import codecs
+import io
+import json
 import re
 import zlib
 from contextvars import ContextVar
@@ -12,14 +13,8 @@ from freqbench.instances.errors import InputError
 from freqbench.instances.files import PathLike, note_input
 from freqbench.instances.validation import MAX_FILE_BYTES
 
-ENCODING: ContextVar[str | None] = ContextVar("encoding", default=None)  # of files that are not Unicode
+ENCODING: ContextVar[str | None] = ContextVar("encoding", default=None)  # of files with no byte-order mark
 
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
 # Each with its first bytes and its module, which is imported on use: a Python may be built without the last two.
 _PACKED = {
     "gzip": (rb"\x1f\x8b", "gzip"),
@@ -62,19 +57,17 @@ def read_text(path: PathLike) -> str:
 
 
 def decode(data: bytes) -> str:
-    """With plain line ends. Bytes that are not UTF-8 stay as surrogates, for `require_decoded` to judge."""
-    encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
-    if encoding is None and (bare := re.match(rb"((?:[^\0]\0){4})|(?:\0[^\0]){4}", data)):
-        encoding = "utf-16-le" if bare[1] else "utf-16-be"
+    """The text, with plain line ends. Bytes that are not UTF-8 stay as surrogates, for `require_decoded` to judge."""
+    encoding = json.detect_encoding(data)  # UTF-8, UTF-16 or UTF-32, by the first bytes
+    if encoding == "utf-8":
+        encoding = ENCODING.get() or encoding
     try:
-        text = data.decode(encoding) if encoding else data.decode("utf-8", "surrogateescape")
-        if (legacy := ENCODING.get()) and _UNDECODED.search(text):
-            text = data.decode(encoding := legacy)
+        text = io.TextIOWrapper(io.BytesIO(data), encoding, "surrogateescape").read()
     except UnicodeError:
         raise InputError(f"this is not valid {encoding} text; it may be cut short") from None
     except LookupError:
         raise InputError(f"unknown encoding {encoding!r}; cp1252 is that of Windows in western Europe") from None
-    return text.lstrip("\ufeff").rstrip("\0\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    return text.lstrip("\ufeff").rstrip("\0\x1a")
 
 
 def without_comments(text: str, comments: str) -> str:

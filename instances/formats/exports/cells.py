@@ -11,8 +11,9 @@ from typing import Any
 
 from freqbench.instances.errors import InputError
 from freqbench.instances.formats.assignments import distinct
+from freqbench.instances.formats.spreadsheets.delimited import Row
 from freqbench.instances.formats.spreadsheets.network_tables import fixed_flags, is_total, text_of
-from freqbench.instances.formats.spreadsheets.sheets import Number, Row, as_stored
+from freqbench.instances.formats.spreadsheets.sheets import Number, as_stored
 
 from .headings import plain
 from .tables import Placed

@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from freqbench.instances.errors import InputError
-from freqbench.instances.formats.spreadsheets.sheets import MOST_TITLE_ROWS, Row
+from freqbench.instances.formats.spreadsheets.delimited import MOST_TITLE_ROWS, Row
 
 from .rows import NUMBER, arguments, separation_in
 

@@ -7,7 +7,8 @@ from typing import Any
 
 from freqbench.instances.errors import InputError
 from freqbench.instances.formats.parsing import whole_number
-from freqbench.instances.formats.spreadsheets.sheets import MOST_TITLE_ROWS, Row, key_of
+from freqbench.instances.formats.spreadsheets.delimited import MOST_TITLE_ROWS, Row
+from freqbench.instances.formats.spreadsheets.sheets import key_of
 
 from .rows import NUMBER, WHOLE, arguments, in_order, is_whole_real, require_size, separation_in
 

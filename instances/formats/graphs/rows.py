@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from freqbench.instances.errors import InputError
-from freqbench.instances.formats.spreadsheets.sheets import Row
+from freqbench.instances.formats.spreadsheets.delimited import Row
 from freqbench.instances.validation import MAX_CELLS, MAX_CHANNEL
 
 COMMENTS = r"(?m)^[ \t]*(?:#|%|//).*"

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
-from freqbench.instances.formats.spreadsheets.sheets import Row
+from freqbench.instances.formats.spreadsheets.delimited import Row
 
 from . import adjacency, edge_lists, matrix
 from .rows import NUMBER, is_whole_real

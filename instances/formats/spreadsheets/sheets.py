@@ -4,17 +4,17 @@ import csv
 import io
 import logging
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import groupby, islice
-from typing import NamedTuple, NoReturn
+from typing import NoReturn
 
 from freqbench.instances.errors import InputError, suggest
 from freqbench.instances.validation import MAX_CHANNEL
 
-MOST_TITLE_ROWS = 30
-DELIMITERS = ",;\t|"
+from .delimited import DELIMITERS, MOST_TITLE_ROWS, HeaderFit, Row, delimiter_of, leading_rows, split
+
 REMARKS = ("remark", "comment", "note", "description")
 
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
@@ -22,11 +22,6 @@ _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
 _FLAGS = dict.fromkeys(["yes", "y", "true", "x", "1", "<bool true>"], True)
 _FLAGS |= dict.fromkeys(["no", "n", "false", "0", "<bool false>"], False)
-
-
-class Row(NamedTuple):
-    line: int
-    fields: list[str]
 
 
 class Number(str):
@@ -51,30 +46,18 @@ def inert(text: str) -> str:
     return "'" + text if _FORMULA.match(text) else text
 
 
-def _csv_rows(text: str, delimiter: str) -> Iterator[Row]:
-    csv.field_size_limit(max(csv.field_size_limit(), 10 * MAX_CHANNEL))
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-    try:
-        for fields in reader:
-            plain = [field.strip() for field in fields]
-            if any("\n" in field for field in plain):
-                raise InputError(f"line {reader.line_num}: a field runs over several lines; is a quote missing?")
-            if any(plain):
-                yield Row(reader.line_num, [f[1:] if f[:1] == "'" and _FORMULA.match(f[1:]) else f for f in plain])
-    except csv.Error as error:
-        raise InputError(f"line {reader.line_num}: not valid CSV: {error}") from None
-
-
-def _top(rows: Iterable[Row]) -> Iterator[list[str]]:
-    """Those among which a header would be, as far as they can be read."""
-    with suppress(InputError):
-        yield from (row.fields for row in islice(rows, MOST_TITLE_ROWS))
+def _without_apostrophe(field: str) -> str:
+    return field[1:] if field[:1] == "'" and _FORMULA.match(field[1:]) else field
 
 
 def first_rows(sheet: Sheet) -> Iterator[list[str]]:
-    """Every row that might be its header, under each delimiter."""
-    for rows in [sheet.rows] if sheet.text is None else [_csv_rows(sheet.text, sign) for sign in DELIMITERS]:
-        yield from _top(rows)
+    """Every row that might be its header, under each delimiter, as far as the rows can be read."""
+    if sheet.text is not None:
+        for delimiter in DELIMITERS:
+            yield from leading_rows(sheet.text, delimiter)
+        return
+    with suppress(InputError):
+        yield from (row.fields for row in islice(sheet.rows, MOST_TITLE_ROWS))
 
 
 def headings_in(sheet: Sheet) -> str:
@@ -86,7 +69,7 @@ def headings_in(sheet: Sheet) -> str:
 class Table:
     """A sheet from its header on. `fit` says how much a row looks like that header, and 0 if it does not."""
 
-    def __init__(self, sheet: Sheet, fit: Callable[[list[str]], int], expected: str, any_title: bool = False) -> None:
+    def __init__(self, sheet: Sheet, fit: HeaderFit, expected: str, any_title: bool = False) -> None:
         self.name, self.delimiter, self.unit = sheet.name, "", "row" if sheet.text is None else "line"
         try:
             rows = list(sheet.rows) if sheet.text is None else self._split(sheet.text, fit)
@@ -104,12 +87,12 @@ class Table:
         self._square(sheet.text is not None and not sheet.text.endswith("\n"))
         self.marks: set[str] = set()
 
-    def _split(self, text: str, fit: Callable[[list[str]], int]) -> list[Row]:
-        def score(delimiter: str) -> tuple[int, int]:
-            return max(((fit(fields), len(fields)) for fields in _top(_csv_rows(text, delimiter))), default=(0, 0))
-
-        self.delimiter = max(DELIMITERS, key=score)
-        return list(_csv_rows(text, self.delimiter))
+    def _split(self, text: str, fit: HeaderFit) -> list[Row]:
+        self.delimiter = delimiter_of(text, fit) or ","
+        rows = list(split(text, self.delimiter))
+        if "'" in text:
+            return [Row(line, list(map(_without_apostrophe, fields))) for line, fields in rows]
+        return rows
 
     def _square(self, unfinished: bool) -> None:
         """Empty fields at the end of a row may be left out."""
@@ -224,7 +207,7 @@ def channels_in(text: str, what: str) -> list[int]:
     return found
 
 
-def with_columns(*names: str) -> Callable[[list[str]], int]:
+def with_columns(*names: str) -> HeaderFit:
     """A header has one of these. The more fields it has, the likelier is its delimiter."""
     return lambda fields: len(fields) * any(key_of(field) in names for field in fields)
 

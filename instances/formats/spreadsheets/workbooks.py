@@ -10,7 +10,8 @@ from typing import Any
 from freqbench.instances.errors import InputError
 from freqbench.instances.formats.text import require_size
 
-from .sheets import Number, Row, Sheet
+from .delimited import Row
+from .sheets import Number, Sheet
 
 MOST_FIELDS = 20_000_000
 MOST_ROWS, MOST_COLUMNS, MOST_CHARACTERS = 1_048_576, 16_384, 32_767  # Excel's; openpyxl cuts longer text short
