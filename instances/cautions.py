@@ -29,13 +29,18 @@ def _warn(problem: ProblemFields, source: object, remarks: list[str | None]) -> 
             _log.warning("%s: %s", source, remark)
 
 
+def name_key(name: str) -> str:
+    """The name without what differs as people type it: letter case, spaces, and the way accents are stored."""
+    return " ".join(normalize("NFKC", name).casefold().split())
+
+
 def _similar_sites(problem: ProblemFields) -> str | None:
-    """Names stay as they are given, so South and SOUTH are two sites, with no co-site separation between them."""
+    """In our own format and in Python, South and SOUTH are two sites. Readers of typed tables make them one."""
     first: dict[str, str] = {}
     similar = [
         f"{other!r} and {site!r}"
         for site in dict.fromkeys(cell.site for cell in problem.cells)
-        if site and (other := first.setdefault(" ".join(normalize("NFKC", site).casefold().split()), site)) != site
+        if site and (other := first.setdefault(name_key(site), site)) != site
     ]
     if not similar:
         return None
@@ -62,7 +67,9 @@ def _idle_adjacent_weights(problem: ProblemFields) -> str | None:
     nearest = min((high - low for low, high in pairwise(usable_channels(problem) or ())), default=None)
     if nearest is not None and nearest <= problem.parameters.adjacent_distance:
         return None
-    hint = f"; if channels {nearest} apart are, set the parameter adjacent_distance to {nearest}" * bool(nearest)
+    hint = ""
+    if nearest and usable_channels(problem) != (1, 6, 11):  # Wi-Fi's channels that do not overlap
+        hint = f"; if channels {nearest} apart are, set the parameter adjacent_distance to {nearest}"
     return f"the adjacent-channel weights have no effect, as no two of the channels are adjacent{hint}"
 
 

@@ -8,7 +8,19 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, BeforeValidator, Field, TypeAdapter, with_config
 
-from .validation import CHECKED, Amount, Channel, Demand, Distance, Name, Positive, Real
+from .validation import (
+    CHECKED,
+    Amount,
+    Channel,
+    Demand,
+    Distance,
+    Name,
+    PlainAmount,
+    PlainDistance,
+    PlainName,
+    Positive,
+    Real,
+)
 
 
 def _distinct(channels: tuple[int, ...]) -> tuple[int, ...]:
@@ -66,6 +78,17 @@ RELATIONS: dict[str, Any] = {
     ],
     "equalities": tuple[Annotated[tuple[Name, Name, Distance], _row("cell", "cell", "distance")], ...],
     "handovers": tuple[Annotated[tuple[Name, Name], _row("from", "to")], ...],
+}
+_PLAIN_ROWS: dict[str, Any] = {
+    "separations": tuple[PlainName, PlainName, PlainDistance],
+    "interference": tuple[PlainName, PlainName, tuple[PlainAmount, ...], tuple[PlainAmount, ...]],
+    "soft_separations": tuple[PlainName, PlainName, PlainDistance, PlainAmount],
+    "equalities": tuple[PlainName, PlainName, PlainDistance],
+    "handovers": tuple[PlainName, PlainName],
+}
+PLAIN_RELATIONS: dict[str, Any] = {
+    key: Annotated[tuple[row, ...], Field(fail_fast=True)]  # type: ignore[valid-type]
+    for key, row in _PLAIN_ROWS.items()
 }
 
 

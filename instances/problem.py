@@ -11,8 +11,8 @@ from .consistency import check_consistency
 from .errors import InputError
 from .fields import ProblemFields
 from .objectives import OBJECTIVES, suggest_objective
-from .parts import RELATIONS, Cell, Channels, Parameters
-from .validation import MAX_CELLS, MAX_RELATIONS, Channel, Demand, Name, validated
+from .parts import PLAIN_RELATIONS, RELATIONS, Cell, Channels, Parameters
+from .validation import MAX_CELLS, MAX_RELATIONS, Channel, Demand, Name, validated, validated_rows
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -71,9 +71,8 @@ class Problem(ProblemFields):
             parameters=validated(Parameters, {} if parameters is None else parameters, "parameters"),
             name=validated(Name, name, "name"),
         )
-        vars(self).update(
-            {key: validated(kind, given, key) for (key, kind), given in zip(RELATIONS.items(), relations)}
-        )
+        for (key, kind), given in zip(RELATIONS.items(), relations):
+            vars(self)[key] = validated_rows(PLAIN_RELATIONS[key], kind, given, key)
         check_consistency(self)
 
     def replace(self, **changes: Any) -> "Problem":

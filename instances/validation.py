@@ -3,6 +3,7 @@
 import dataclasses
 import numbers
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from functools import cache
 from typing import Annotated, Any
 
@@ -44,6 +45,11 @@ Positive = Annotated[float, Field(ge=1e-9, le=1e12), BeforeValidator(_number)]
 Distance = Channel
 Demand = Annotated[int, Field(ge=0, le=MAX_DEMAND), BeforeValidator(_number)]
 
+# The same types with no conversion, and so with no call of Python for each value.
+PlainName = Annotated[str, Field(strict=True, min_length=1)]
+PlainAmount = Annotated[float, Field(strict=True, ge=0, le=float(MAX_AMOUNT))]
+PlainDistance = Annotated[int, Field(strict=True, ge=0, le=MAX_CHANNEL)]
+
 _SHAPES = {
     "tuple_type": "should be a list",
     "dataclass_type": "should be an object with named fields",
@@ -69,6 +75,14 @@ def validated(kind: Any, value: Any, place: str, record: type | None = None) -> 
         # A misspelt key also shows as a missing one, and the spelling is the more useful message.
         first = next((e for e in errors if e["type"] == "unexpected_keyword_argument"), errors[0])
         raise InputError(_describe(first, place, record or kind)) from None
+
+
+def validated_rows(plain: Any, kind: Any, rows: Any, place: str) -> Any:
+    """The rows as the type `kind`. Most lists are of the stricter type `plain`, which is checked ten times as fast."""
+    if type(rows) in (list, tuple):
+        with suppress(ValidationError):
+            return _adapter(plain).validate_python(rows)
+    return validated(kind, rows, place)
 
 
 def _describe(error: Mapping[str, Any], place: str, record: Any) -> str:

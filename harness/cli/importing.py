@@ -1,6 +1,8 @@
 """`freqbench import`."""
 
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -22,6 +24,13 @@ def import_export(
         list[str] | None,
         flag("--column", metavar="OURS=THEIRS", about="Where a field comes from, as id=Zelle. Repeatable."),
     ] = None,
+    where: Annotated[
+        list[str] | None,
+        flag("--where", metavar="COLUMN=VALUE", about="Take only such rows, as Band=GSM900. Repeatable."),
+    ] = None,
+    ignored: Annotated[
+        list[str] | None, flag("--ignore", metavar="NAME", about="Set a column or table aside. Repeatable.")
+    ] = None,
     parameters: Annotated[
         list[str] | None,
         flag("--parameter", metavar="NAME=VALUE", about="A rule, as co_site_separation=1. Repeatable."),
@@ -33,29 +42,50 @@ def import_export(
     from freqbench.instances import write
     from freqbench.instances.cautions import warn_of_rules
     from freqbench.instances.files import naming
+    from freqbench.instances.formats.exports.choices import Choices
     from freqbench.instances.formats.exports.export import Export
     from freqbench.instances.formats.exports.network import network_of
 
     rules = _parameters(parameters or [])
-    with naming(sheet):
+    choices = Choices.of(columns or (), ignored or (), where or ())
+    with naming(sheet), _without_repeated_name(sheet):
         with decoding(encoding):
-            export = Export(sheet, columns or ())
+            export = Export(sheet, choices)
         if not as_json:
             _show_mapping(export)
         if channels is None and "channels" not in export.settings and not export.faults and sys.stdin.isatty():
             channels = [_ask_for_band(export.channels_in_use())]
         given = Overrides(channels=",".join(channels)).arguments() if channels else export.settings
-        band = given.get("channels")
-        export.require_sound(has_band=band is not None)
-        problem = network_of(export, band, rules)
+        problem, made_rules = network_of(export, given.get("channels"), rules)
+    for name, reason in export.reasons_unread().items():
+        say(f"{name} is not read: {reason}")
     warn_of_rules(problem, sheet)
     write(problem, output)
-    if as_json:
-        facts = {"file": str(output), "cells": len(problem.cells), "estimated_from": problem.parameters.estimated_from}
-        mapping = [dict(zip(("field", "sheet", "column"), row)) for row in _mapping(export)]
-        print(to_json(facts | {"mapping": mapping, "unread": dict(export.unread)}), end="")
-    else:
-        print(*_about_network(problem, output), sep="\n")
+    if not as_json:
+        print(*_about_network(problem, made_rules, output), sep="\n")
+        return
+    document = {
+        "file": str(output),
+        "cells": len(problem.cells),
+        "estimated_from": problem.parameters.estimated_from,
+        "mapping": [dict(zip(("field", "sheet", "column"), row)) for row in _mapping(export)],
+        "unread": export.reasons_unread(),
+        "rules": [_stated_parameters(problem), *made_rules],
+        "off_air": list(export.off_air),
+        "not_picked": list(export.not_picked),
+    }
+    print(to_json(document), end="")
+
+
+@contextmanager
+def _without_repeated_name(sheet: Path) -> Iterator[None]:
+    """An export that is one CSV file has one table of the same name, which a message need not give twice."""
+    from freqbench.instances import InputError
+
+    try:
+        yield
+    except InputError as error:
+        raise InputError(str(error).replace(f"{sheet.name}: ", "") if sheet.is_file() else str(error)) from None
 
 
 def _parameters(given: list[str]) -> dict[str, Any]:
@@ -80,9 +110,9 @@ def _parameters(given: list[str]) -> dict[str, Any]:
 
 
 def _ask_for_band(in_use: list[int]) -> str:
-    from freqbench.instances.formats.spreadsheets.sheets import channels_text
+    from freqbench.instances.formats.spreadsheets.channel_lists import channels_text
 
-    today = f" (today's plan uses {channels_text(in_use)})" * bool(in_use)
+    today = f" (today's plan uses {channels_text(in_use)})" if in_use else ""
     return typer.prompt(f"The licensed band, such as 1-24 60-75{today}", err=True)
 
 
@@ -96,33 +126,45 @@ def _show_mapping(export: Any) -> None:
     if rows := _mapping(export):
         show(plain_table(("Ours", "Sheet", "Your column"), rows, left=3))
     for placed in export.used:
-        taken = {place for places in placed.columns.values() for place in places}
-        if rest := [name for place, name in enumerate(placed.table.header.fields) if name and place not in taken]:
+        headings = placed.table.header.fields
+        if rest := [headings[place] for place in placed.unread_columns() if headings[place]]:
             fate = "not read" if "to" in placed.columns else "only carried along"
             print(f"{placed.table.name}: {fate}: {', '.join(rest)}")
-    for name, reason in export.unread if export.records else ():
-        say(f"{name} is not read: {reason}")
     print("To place a column otherwise, give --column OURS=THEIRS.\n", flush=True)
 
 
-def _about_network(problem: Any, output: Path) -> list[str]:
+def _stated_parameters(problem: Any) -> str:
+    given = problem.parameters
+    rules = [f"co_cell_separation={given.co_cell_separation}", f"co_site_separation={given.co_site_separation}"]
+    if problem.handovers:
+        rules.append(f"handover_separation={','.join(map(str, given.handover_separation))}")
+    if any(any(row[3]) for row in problem.interference):
+        rules.append(f"adjacent_distance={given.adjacent_distance}")
+    return ", ".join(rules)
+
+
+def _about_network(problem: Any, made_rules: list[str], output: Path) -> list[str]:
     from freqbench.harness.plugins.programs.words import quoted
     from freqbench.harness.replanning.outcome import state_of
     from freqbench.harness.text_tables import counted
     from freqbench.instances import check
     from freqbench.instances.checking.retunes import current_plan
 
-    given, name = problem.parameters, quoted(str(output))
-    sizes = {"cell": len(problem.cells), "transceiver": sum(cell.demand for cell in problem.cells)}
-    sizes |= {"channel": len(problem.channels)} | ({"handover": len(problem.handovers)} if problem.handovers else {})
-    rules = f"co_cell_separation={given.co_cell_separation}, co_site_separation={given.co_site_separation}"
-    rules += f", handover_separation={','.join(map(str, given.handover_separation))}" * bool(problem.handovers)
-    broken = check(problem, current_plan(problem)).broken
-    estimate = f"The interference is an ESTIMATE, from {given.estimated_from}. It is no measurement."
-    return [
-        f"wrote {output}: {', '.join(counted(count, noun) for noun, count in sizes.items())}",
-        f"Rules: {rules}. If yours differ, give --parameter NAME=VALUE.",
-        *[estimate] * bool(given.estimated_from),
-        f"Today's plan {state_of(broken)}" + (f"; see freqbench check {name}" if broken else "."),
-        f"Next: freqbench replan {name} -o result.xlsx",
+    sizes = [
+        counted(len(problem.cells), "cell"),
+        counted(sum(cell.demand for cell in problem.cells), "transceiver"),
+        counted(len(problem.channels), "channel"),
     ]
+    if problem.handovers:
+        sizes.append(counted(len(problem.handovers), "handover"))
+    lines = [
+        f"wrote {output}: {', '.join(sizes)}",
+        f"Rules: {_stated_parameters(problem)}. If yours differ, give --parameter NAME=VALUE.",
+        *(f"- {rule}" for rule in made_rules),
+    ]
+    if source := problem.parameters.estimated_from:
+        lines.append(f"The interference is an ESTIMATE, from {source}. It is no measurement.")
+    name = quoted(str(output))
+    broken = check(problem, current_plan(problem)).broken
+    lines.append(f"Today's plan {state_of(broken)}" + (f"; see freqbench check {name}" if broken else "."))
+    return [*lines, f"Next: freqbench replan {name} -o result.xlsx"]

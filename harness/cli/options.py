@@ -67,7 +67,7 @@ class Overrides(Block):
     ] = None
 
     def arguments(self) -> dict[str, Any]:
-        from freqbench.instances.formats.spreadsheets.sheets import channels_in
+        from freqbench.instances.formats.spreadsheets.channel_lists import channels_in
 
         if self.channels is None:
             return vars(self)

@@ -7,8 +7,8 @@ from freqbench.instances.checking.scoring import by_role, new_channels
 from freqbench.instances.fields import has_bcch
 from freqbench.instances.formats.plans import FORMAT, retuned
 from freqbench.instances.formats.spreadsheets import workbooks
+from freqbench.instances.formats.spreadsheets.channel_lists import channels_text
 from freqbench.instances.formats.spreadsheets.network_tables import own_headings, own_values
-from freqbench.instances.formats.spreadsheets.sheets import channels_text
 from freqbench.instances.printing import decimals_for, rounded_bound
 from freqbench.instances.problem import Plan, Problem
 

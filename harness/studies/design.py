@@ -20,7 +20,7 @@ from freqbench.instances.fields import has_bcch, per_problem
 from freqbench.instances.files import PathLike
 from freqbench.instances.formats import native
 from freqbench.instances.formats.reading import read
-from freqbench.instances.formats.spreadsheets.sheets import channels_text
+from freqbench.instances.formats.spreadsheets.channel_lists import channels_text
 from freqbench.instances.problem import Problem
 from freqbench.instances.runtime.processes import child_environment
 from freqbench.instances.validation import Positive, validated

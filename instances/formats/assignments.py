@@ -33,7 +33,7 @@ def without_extra_cells(plan: Plan, problem: Problem, source: object) -> Plan:
 def distinct(channels: list[int], place: object) -> tuple[int, ...]:
     """A live cell may have two transceivers on one channel. One of them then needs another."""
     if len(once := tuple(dict.fromkeys(channels))) < len(channels):
-        logging.getLogger("freqbench").warning("%s: a channel stands twice, and counts once", place)
+        logging.getLogger("freqbench").warning("%s: a channel stands twice, so one transceiver needs another", place)
     return once
 
 

@@ -58,7 +58,7 @@ def read_text(path: PathLike) -> str:
 
 def decode(data: bytes) -> str:
     """The text, with plain line ends. Bytes that are not UTF-8 stay as surrogates, for `require_decoded` to judge."""
-    encoding = json.detect_encoding(data)  # UTF-8, UTF-16 or UTF-32, by the first bytes
+    encoding: str = json.detect_encoding(data)  # UTF-8, UTF-16 or UTF-32, by the first bytes
     if encoding == "utf-8":
         encoding = ENCODING.get() or encoding
     try:

@@ -1,18 +1,18 @@
-"""Interference estimated from handover counts, and from distance and azimuth. docs/replanning.md states the model.
+"""Interference from handover counts, from distance and azimuth, or from ratios in dB. docs/replanning.md has the model.
 
-Both give the share of a cell's traffic that another cell disturbs, on the same channel and on an adjacent one.
+Each gives the share of a cell's traffic that another cell disturbs, on the same channel and on an adjacent one.
 """
 
-from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from functools import reduce
+from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import csr_array, eye_array
 from scipy.spatial import KDTree
-from scipy.special import ndtr
+from scipy.special import ndtr, ndtri
 
 from freqbench.instances.parts import Cell
-
-Shares = dict[tuple[str, str], tuple[float, float]]
 
 PATH_LOSS = 3.5
 RANGE = 2 / 3  # of the mean distance to the three nearest sites
@@ -23,58 +23,133 @@ ADJACENT_SHARE = 0.1  # of a handover's co-channel share
 LEAST_SHARE = 0.001
 NEAREST, RINGS, RAYS = 60, 8, 36
 
+Row = tuple[str, str, tuple[float], tuple[float]]
 
-def from_handovers(counts: Mapping[tuple[str, str], float]) -> Shares:
+
+class Shares(NamedTuple):
+    """Two sparse matrices by [disturbed cell, other cell], with the cells in the network's order."""
+
+    co: csr_array
+    adjacent: csr_array
+
+
+def from_handovers(cells: Sequence[Cell], counts: Mapping[tuple[str, str], float]) -> Shares:
     """A neighbour disturbs its share of a cell's handovers, and a neighbour's neighbour the product of the two."""
-    outward: dict[str, dict[str, float]] = defaultdict(dict)
-    for (a, b), count in counts.items():
-        outward[a][b] = count
-    parts = {a: {b: count / (sum(row.values()) or 1) for b, count in row.items()} for a, row in outward.items()}
-    found: dict[tuple[str, str], float] = defaultdict(float)
-    for a, row in parts.items():
-        for b, share in row.items():
-            found[a, b] += share
-            for c in (c for c in parts.get(b, ()) if c != a and c not in row):
-                found[a, c] += share * parts[b][c]
-    return {pair: (share, share * ADJACENT_SHARE) for pair, share in found.items()}
+    number = {cell.id: place for place, cell in enumerate(cells)}
+    shape = (len(cells), len(cells))
+    sources = np.array([number[a] for a, _ in counts], int)
+    targets = np.array([number[b] for _, b in counts], int)
+    handovers = np.array(list(counts.values()), float)
+    totals = np.bincount(sources, handovers, len(cells))
+    direct = csr_array((handovers / np.where(totals, totals, 1)[sources], (sources, targets)), shape)
+    is_direct = csr_array((np.ones(len(counts)), (sources, targets)), shape) + eye_array(len(cells))
+    second = direct @ direct
+    shares = direct + (second - second * is_direct)
+    return Shares(shares, shares * ADJACENT_SHARE)
 
 
-def _levels(points: np.ndarray, places: np.ndarray, azimuths: np.ndarray, nearest: float) -> np.ndarray:
-    """[point, cell], in dB. A cell with no azimuth sends alike in all directions."""
-    east, north = np.moveaxis(points[:, None] - places, 2, 0)
-    off = (np.degrees(np.arctan2(east, north)) - azimuths + 180) % 360 - 180
-    pattern = np.nan_to_num(np.minimum(12 * (off / BEAM_DEGREES) ** 2, BACK_DB))
-    return -pattern - 10 * PATH_LOSS * np.log10(np.maximum(np.hypot(east, north), nearest))
-
-
-def from_places(cells: Sequence[Cell]) -> Shares:
-    """A cell serves the points around its site where it is strongest, out to its range."""
-    places = np.array([(cell.x, cell.y) for cell in cells], float)
-    azimuths = np.array([cell.azimuth for cell in cells], float)
-    sites = np.unique(places, axis=0)
-    others = list(range(2, min(len(sites), 4) + 1))
-    ranges = RANGE * KDTree(sites).query(places, k=others)[0].mean(axis=1) if others else np.ones(len(cells))
-    around = KDTree(places).query(places, k=list(range(1, min(len(cells), NEAREST) + 1)))[1]
+def _disc() -> np.ndarray:
+    """Points that divide the disc of radius 1 into parts of equal area, as [point, east or north]."""
     turns = np.radians((np.arange(RAYS) + 0.5) * 360 / RAYS)
-    disc = np.sqrt((np.arange(RINGS) + 0.5) / RINGS)[:, None, None] * np.c_[np.sin(turns), np.cos(turns)]
-    found: Shares = {}
-    for own, (radius, near) in enumerate(zip(ranges, around)):
-        near = np.r_[own, near[near != own]]
-        levels = _levels(places[own] + radius * disc.reshape(-1, 2), places[near], azimuths[near], radius / 100)
-        ratios = levels[:, :1] - levels
-        served = ratios[ratios.min(axis=1) >= min(0, ratios.min(axis=1).max()) - 1e-9]
-        co, adjacent = (ndtr((needed - served) / SHADOWING_DB).mean(axis=0).tolist() for needed in NEEDED_DB)
-        found |= {(cells[own].id, cells[b].id): shares for b, shares in zip(near[1:], zip(co[1:], adjacent[1:]))}
-    return found
+    radii = np.sqrt((np.arange(RINGS) + 0.5) / RINGS)
+    return (radii[:, None, None] * np.c_[np.sin(turns), np.cos(turns)]).reshape(-1, 2)
 
 
-def interference(cells: Sequence[Cell], estimates: Sequence[Shares]) -> Iterator[tuple[str, str, float, float]]:
-    """The larger of the shares, times the traffic of one transceiver: the mean where none is given, or else 1."""
+def _levels(
+    points: np.ndarray, places: np.ndarray, place_of: np.ndarray, azimuths: np.ndarray, least: float
+) -> np.ndarray:
+    """The signal in dB by [cell, point]. A cell with no azimuth sends alike in all directions."""
+    east = points[:, 0] - places[:, :1]
+    north = points[:, 1] - places[:, 1:]
+    loss = 5 * PATH_LOSS * np.log10(np.maximum(east * east + north * north, least * least))
+    off = np.degrees(np.arctan2(east, north))[place_of] - azimuths[:, None]
+    off -= 360 * np.rint(off / 360)
+    pattern = np.minimum(12 / BEAM_DEGREES**2 * off * off, BACK_DB)
+    pattern[np.isnan(azimuths)] = 0
+    return -pattern - loss[place_of]
+
+
+def _chances_below(needed: float, ratios: np.ndarray) -> np.ndarray:
+    """For each row of ratios the mean chance to fall below what is needed, or 0 where that is surely too small."""
+    harmless = needed - SHADOWING_DB * ndtri(LEAST_SHARE)
+    matters = ratios.min(axis=1) <= harmless
+    chances = np.zeros(len(ratios))
+    chances[matters] = ndtr((needed - ratios[matters]) / SHADOWING_DB).mean(axis=1)
+    return chances
+
+
+def from_places(cells: Sequence[Cell], among: Sequence[int]) -> Shares:
+    """A cell serves the points around its site where it is the strongest of those `among`, out to its range.
+
+    Cells at one place have the same points and the same cells around them, so they share one table of levels.
+    """
+    numbers = np.array(among)
+    places = np.array([(cells[cell].x, cells[cell].y) for cell in among], float)
+    azimuths = np.array([cells[cell].azimuth for cell in among], float)
+    sites, site_of = np.unique(places, axis=0, return_inverse=True)
+    site_of = site_of.ravel()
+    others = list(range(2, min(len(sites), 4) + 1))
+    radii = RANGE * KDTree(sites).query(sites, k=others)[0].mean(axis=1) if others else np.ones(len(sites))
+    nearest = KDTree(places).query(sites, k=list(range(1, min(len(among), NEAREST) + 1)))[1]
+    members = np.split(np.argsort(site_of, kind="stable"), np.cumsum(np.bincount(site_of))[:-1])
+    disc = _disc()
+    rows, columns, co, adjacent = [], [], [], []
+    for place, radius, near, own_cells in zip(sites, radii, nearest, members):
+        heard = np.concatenate([own_cells, near])
+        heard_sites, place_of = np.unique(site_of[heard], return_inverse=True)
+        levels = _levels(place + radius * disc, sites[heard_sites], place_of, azimuths[heard], radius / 100)
+        near_levels = levels[len(own_cells) :]
+        strongest = near_levels.max(axis=0)
+        for cell, own_levels in zip(own_cells, levels):
+            margin = np.minimum(own_levels - strongest, 0)
+            served = margin >= margin.max() - 1e-9
+            ratios = own_levels[served] - near_levels[near != cell][:, served]
+            rows.append(np.full(len(ratios), numbers[cell]))
+            columns.append(numbers[near[near != cell]])
+            co.append(_chances_below(NEEDED_DB[0], ratios))
+            adjacent.append(_chances_below(NEEDED_DB[1], ratios))
+    pairs = (np.concatenate(rows), np.concatenate(columns))
+    shape = (len(cells), len(cells))
+    return Shares(csr_array((np.concatenate(co), pairs), shape), csr_array((np.concatenate(adjacent), pairs), shape))
+
+
+def _traffic(cells: Sequence[Cell]) -> np.ndarray:
+    """The traffic of one of each cell's transceivers: the mean where none is given, or else 1."""
     known = [cell.load / cell.demand for cell in cells if cell.load is not None and cell.demand]
     usual = sum(known) / len(known) if known else 1
-    traffic = {cell.id: usual if cell.load is None else cell.load / max(1, cell.demand) for cell in cells}
-    for a, b in dict.fromkeys(pair for each in estimates for pair in each):
-        shares = (max(own) for own in zip(*(each.get((a, b), (0, 0)) for each in estimates)))
-        co, adjacent = (float(f"{traffic[a] * share:.4g}") if share >= LEAST_SHARE else 0 for share in shares)
-        if co or adjacent:
-            yield a, b, co, adjacent
+    return np.array([usual if cell.load is None else cell.load / max(1, cell.demand) for cell in cells], float)
+
+
+def _rounded(weights: np.ndarray) -> list[float]:
+    return [weight and float(f"{weight:.4g}") for weight in weights.tolist()]
+
+
+def _rows(cells: Sequence[Cell], sources: np.ndarray, targets: np.ndarray, shares: np.ndarray) -> Iterator[Row]:
+    """The interference of pairs with these shares, by [co-channel or adjacent, pair]."""
+    weights = shares * _traffic(cells)[sources]
+    kept = weights.any(axis=0)
+    ids = np.array([cell.id for cell in cells], object)
+    co, adjacent = map(_rounded, weights[:, kept])
+    return zip(ids[sources[kept]], ids[targets[kept]], zip(co), zip(adjacent))
+
+
+def interference(cells: Sequence[Cell], estimates: Sequence[Shares]) -> list[Row]:
+    """The larger of the shares, times the traffic of one transceiver. Shares under `LEAST_SHARE` are dropped."""
+    co, adjacent = (reduce(csr_array.maximum, matrices) for matrices in zip(*estimates))
+    co.sort_indices()
+    pairs = co.tocoo()
+    if not pairs.nnz:
+        return []
+    shares = np.array([pairs.data, np.ravel(adjacent[pairs.row, pairs.col])])
+    shares[shares < LEAST_SHARE] = 0
+    return list(_rows(cells, pairs.row, pairs.col, shares))
+
+
+def from_ratios(cells: Sequence[Cell], ratios: Sequence[tuple[str, str, float | None, float | None]]) -> list[Row]:
+    """The interference of measured carrier-to-interference ratios in dB. However small, no share is dropped."""
+    number = {cell.id: place for place, cell in enumerate(cells)}
+    sources = np.array([number[row[0]] for row in ratios], int)
+    targets = np.array([number[row[1]] for row in ratios], int)
+    decibels = np.array([row[2:] for row in ratios], float).reshape(-1, 2)
+    shares = np.nan_to_num(ndtr((np.array(NEEDED_DB) - decibels) / SHADOWING_DB)).round(9)
+    return list(_rows(cells, sources, targets, shares.T))

@@ -24,9 +24,16 @@ _CELLS = {
     "y": "y northing",
     "azimuth": "azimuth azi az bearing direction antennaazimuth orientation celldir",
     "fixed": "fixed frozen freeze",
-    "allowed": "allowed allowedchannels",
-    "blocked": "blocked blockedchannels forbidden",
+    "allowed": "allowed allowedchannels allowedfrequencies allowedarfcns",
+    "blocked": "blocked blockedchannels blockedfrequencies forbidden forbiddenchannels forbiddenchannel "
+    "forbiddenfrequencies forbiddenfrequency forbiddenarfcns forbiddenarfcn excludedchannels excludedfrequencies",
     "move_cost": "movecost",
+    "band": "band frequencyband freqband radioband",
+    "status": "status cellstatus sitestatus trxstatus cellstate adminstate adminstatus administrativestate "
+    "operationalstate operationalstatus onair active inservice",
+    "bsic": "bsic",
+    "ncc": "ncc",
+    "bcc": "bcc",
 }
 _PAIRS = {
     "from": "from sourcecell source sourcecellname sourcecellid sourceid fromcell servingcell serving server victim "
@@ -37,19 +44,37 @@ _PAIRS = {
     "handovers": "handovers hoattempts handoverattempts hocount handovercount hoatt attempts hos ho hosuccess "
     "hovercnt count",
     "co": "co cochannel cochannelinterference cochannelprobability interference",
-    "adjacent": "adjacent adj adjacentchannel adjchannel adjacentchannelinterference adjacentchannelprobability",
-    "separation": "separation",
+    "adjacent": "adjacent adj adjacentchannel adjchannel adjacentchannelinterference adjacentchannelprobability "
+    "adjacentdb adjacentchanneldb adjacentchannelci",
+    "cir": "cir cirdb cidb carriertointerference carriertointerferenceratio cochanneldb cochannelci codb",
+    "separation": "separation channelseparation minseparation minimumseparation",
+    "status": "status active",
 }
 CELL_FIELDS, PAIR_FIELDS = ({field: words.split() for field, words in own.items()} for own in (_CELLS, _PAIRS))
-_NUMBERED_TCH = re.compile(r"(tch|tcharfcn|tchfreq|dchno)\d{1,2}")
+# The fields that may come from several columns, and their headings with a number.
+_NUMBERED = {
+    "tch": re.compile(r"(tch|tcharfcn|tchfreq|dchno)\d{1,2}"),
+    "neighbours": re.compile(r"(neighbou?r|ncell)\d{1,2}"),
+    "blocked": re.compile(r"(forbidden|blocked)(channel)?\d{1,2}"),
+}
+_RATIOS = {"c/i": "cir", "c/a": "adjacentdb"}  # without the stroke, CI is a cell's identity
 
-Columns = dict[str, list[int]]  # by field; only `tch` has several
+Columns = dict[str, list[int]]  # the places of each field's columns
 Chosen = dict[str, list[str]]  # the user's headings by field; none to leave a field out
 
 
 def plain(heading: str) -> str:
-    """In lower case, with no unit in brackets, and letters and digits alone."""
-    return re.sub(r"\(.*?\)|\[.*?\]|[\W_]", "", heading.lower())
+    """The heading in lower case, with no unit in brackets, and letters and digits alone."""
+    bare = re.sub(r"\(.*?\)|\[.*?\]|\s", "", heading.lower())
+    if bare == "ci" and "db" in heading.lower():
+        return "cir"
+    return _RATIOS.get(bare) or re.sub(r"[\W_]", "", bare)
+
+
+def words_of(heading: str) -> str:
+    """The heading with its unit, as words in lower case with a space between them: `maList2` is `ma list 2`."""
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[^\W\d])(?=\d)", " ", heading)
+    return " ".join(re.findall(r"[^\W_]+|[%<]", spaced.lower()))
 
 
 def chosen_columns(given: Iterable[str]) -> Chosen:
@@ -65,27 +90,39 @@ def chosen_columns(given: Iterable[str]) -> Chosen:
             hint = suggest(name, fields) if sign else ", as in --column id=CellName"
             raise InputError(f"--column {text}: expected OURS=THEIRS with one of our fields{hint}")
         own = chosen.setdefault(field := ours[plain(name)], [])
-        if own and field != "tch":
+        if own and field not in _NUMBERED:
             raise InputError(f"--column {text}: {field} comes from one column, and that is {own[0]!r} already")
-        own += [theirs.strip()] * bool(theirs.strip())
+        if theirs.strip():
+            own.append(theirs.strip())
     return chosen
 
 
 def columns_of(header: Sequence[str], fields: dict[str, list[str]], chosen: Chosen) -> Columns:
-    """A field that the user has named a column for comes from no other, in any sheet that has that column."""
-    exact, words = [heading.casefold() for heading in header], list(map(plain, header))
-    found = {
-        field: places
-        for field in fields
-        if (places := [exact.index(name.casefold()) for name in chosen.get(field, ()) if name.casefold() in exact])
-    }
+    """The columns of each field that the header has.
+
+    A field that the user has named a column for comes from no other, in any sheet that has that column. Only
+    forbidden channels come from every column that lists some.
+    """
+    exact = [heading.casefold() for heading in header]
+    words = list(map(plain, header))
+    found: Columns = {}
+    for field in fields:
+        if places := [exact.index(name.casefold()) for name in chosen.get(field, ()) if name.casefold() in exact]:
+            found[field] = places
     for field, usual in fields.items():
-        if field in found or chosen.get(field) == []:
+        if (field in found and field != "blocked") or chosen.get(field) == []:
             continue
-        free = [place for place in range(len(header)) if not any(place in own for own in found.values())]
-        places = [place for word in usual for place in free if words[place] == word][:1]
-        places += [place for place in free if field == "tch" and _NUMBERED_TCH.fullmatch(words[place])]
-        found |= {field: places} if places else {}
-    if "bcch" not in found and "tch" in found and "current" in found:
-        del found["tch"]
+        taken = {place for places in found.values() for place in places}
+        free = [place for place in range(len(header)) if place not in taken]
+        places = [place for word in usual for place in free if words[place] == word]
+        if field == "tch":
+            places = [place for place in places if exact[place] == exact[places[0]]]
+        elif field != "blocked":
+            places = places[:1]
+        if field in _NUMBERED:
+            places += [place for place in free if _NUMBERED[field].fullmatch(words[place])]
+        if places:
+            found[field] = found.get(field, []) + places
+    if "tch" in found and "current" in found:
+        del found["current" if "bcch" in found else "tch"]
     return found

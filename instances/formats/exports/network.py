@@ -1,102 +1,142 @@
 """The network that an export makes, with the usual rules and, where it has none, an estimate of the interference."""
 
-import logging
 import re
-from collections.abc import Mapping
-from typing import Any
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Mapping
+from typing import Any, NamedTuple
 
-import numpy as np
-from scipy.spatial import KDTree
+from freqbench.instances.errors import InputError
+from freqbench.instances.formats.spreadsheets.channel_lists import MOST_RANGE_CHANNELS, channels_text
+from freqbench.instances.problem import Problem, spectrum_of
 
-from freqbench.instances.errors import InputError, some
-from freqbench.instances.parts import Cell
-from freqbench.instances.problem import Problem
-
-from . import estimating
-from .cells import cell_of
+from . import estimating, remarks
+from .cells import CHANNELS, cell_of
 from .export import Export
+from .rules import technologies
+from .rules.bands import Bands
+from .rules.bsic import BsicRule, block_present_bcchs, bsic_rule
+from .rules.unread import unread_rules
 
 # No export states these. Neighbours only keep off each other's channels, as a wider rule would move live cells.
 GSM_RULES = {"co_cell_separation": 3, "co_site_separation": 2, "handover_separation": (1, 1, 1, 1)}
-FAR_KM, FAR_TIMES = 100, 30  # a site is astray if the next is so far away, and so many times farther than is usual
-
-_log = logging.getLogger("freqbench")
+MOST_FAULTS = 40
 
 
-def network_of(export: Export, channels: Any, parameters: Mapping[str, Any]) -> Problem:
-    is_gsm = export.has("bcch") or export.has("role")
-    stated = {key: value for key, value in export.settings.items() if key not in ("name", "objective", "channels")}
-    rules = (GSM_RULES if is_gsm else {}) | stated | dict(parameters)
-    has_roles = "handover_separation" in rules and rules["handover_separation"] not in ([0] * 4, (0,) * 4)
-    apart = [] if "handover_separation" in rules else [(a, b, 1) for a, b in export.neighbours]
+class Network(NamedTuple):
+    """`rules` has a sentence for each rule that the import has made, beside the problem's parameters."""
+
+    problem: Problem
+    rules: list[str]
+
+
+def network_of(export: Export, channels: Any, parameters: Mapping[str, Any]) -> Network:
+    """The network on these channels, or an InputError that lists all faults. With no channels, that is one."""
+    offered = spectrum_of(channels) or ()
+    stated = {
+        key: value for key, value in export.settings.items() if key not in ("name", "objective", "channels", "format")
+    }
+    rules: dict[str, Any] = (GSM_RULES if technologies.has_roles(export) else {}) | stated | dict(parameters)
+    bands = _require_sound(export, offered, rules)
+    pairs = export.pairs
+    neighbours = {pair: count for pair, count in pairs.neighbours.items() if not bands.are_apart(*pair)}
+    bsics = (
+        bsic_rule(export.records, pairs.neighbours, bands) if technologies.has_roles(export) else BsicRule([], [], [])
+    )
+    block_present_bcchs(export.records, bsics.sharing)
+    _keep_in_bands(export, bands)
+    apart = [] if "handover_separation" in rules else list(neighbours)
+    separations = [*pairs.separations, *((a, b, 1) for a, b in [*apart, *bsics.apart])]
     try:
         problem = Problem(
-            [cell_of(record, is_gsm) for record in export.records.values()],
-            [*export.rows["separations"], *apart],
+            [cell_of(record, technologies.has_roles(export)) for record in export.records.values()],
+            [row for row in separations if not bands.are_apart(*row[:2])],
             objective="interference",
-            channels=channels,
+            channels=offered,
             parameters=rules,
-            interference=export.rows["interference"],
-            handovers=list(export.neighbours) if has_roles else (),
+            interference=[row for row in pairs.interference if not bands.are_apart(*row[:2])],
+            handovers=list(neighbours) if any(rules.get("handover_separation", ())) else (),
             name=export.settings.get("name", export.path.resolve().stem),
         )
     except InputError as error:
         places = [record["place"] for record in export.records.values()]
         raise InputError(re.sub(r"^cells\[(\d+)\][.:] ?", lambda at: f"{places[int(at[1])]}: ", str(error))) from None
-    _warn(export, problem)
-    return problem if problem.interference else _estimated(export, problem)
+    remarks.warn(export, problem)
+    if pairs.ratios:
+        measured = estimating.from_ratios(problem.cells, [row for row in pairs.ratios if not bands.are_apart(*row[:2])])
+        problem = problem.replace(interference=[*problem.interference, *measured])
+    elif not pairs.interference:
+        problem = _estimated(export, problem, neighbours, bands)
+    return Network(problem, list(remarks.made_rules(export, problem, bands, bsics, len(apart))))
 
 
-def _warn(export: Export, problem: Problem) -> None:
-    band, related = set(problem.channels or ()), {name for pair in export.neighbours for name in pair}
-    located = list(filter(_is_located, problem.cells))
-    astray, lists_tchs = _astray(located), export.has("tch") or export.has("current")
-    remarks: dict[str, Any] = {
-        "hold channels outside the band, which replan will move unless they are fixed": (
-            lambda cell: not cell.fixed and not band.issuperset(cell.current)
-        ),
-        "have more channels than transceivers, and will give some up": lambda cell: len(cell.current) > cell.demand,
-        "state neither channels nor a number of transceivers, and get one": (
-            lambda cell: not cell.current and "demand" not in export.records[cell.id]
-        ),
-        "are in no row of the neighbour list": lambda cell: related and cell.id not in related,
-        "have no site, so no co-site separation holds for them": (
-            lambda cell: problem.parameters.co_site_separation and cell.site is None and not _is_located(cell)
-        ),
-        "lie far from all other sites; are latitude and longitude swapped?": lambda cell: (cell.x, cell.y) in astray,
-        "get new TCHs, as no column of today's was found; give --column tch=HEADING if there is one": (
-            lambda cell: not lists_tchs and cell.current and cell.demand > 1
-        ),
-        "have no position": lambda cell: located and not _is_located(cell),
-    }
-    for remark, holds in remarks.items():
-        if cells := [cell.id for cell in problem.cells if holds(cell)]:
-            _log.warning("%s: %d of the cells (%s) %s", export.path, len(cells), some(cells), remark)
+def _require_sound(export: Export, offered: Collection[int], rules: Mapping[str, Any]) -> Bands:
+    """Raise an InputError with every fault of the export, or else return its bands."""
+    faults = list(export.faults)
+    in_use = export.channels_in_use()
+    if not offered:
+        today = f'; today\'s plan uses "{channels_text(in_use)}"' if in_use else ""
+        faults.insert(0, f'give the licensed band, as in --channels "1-24 60-75"{today}')
+    if export.records:
+        faults += unread_rules(export, frozenset(offered or in_use))
+    else:
+        faults += [f"{name} is not read: {reason}" for name, reason in export.reasons_unread().items()]
+    if offered and export.records:
+        bands = Bands(export, offered, technologies.numbering_of(export, offered))
+        faults += [
+            *bands.faults,
+            *technologies.unstatable_rules(export, offered, rules),
+            *_run_together(export, offered),
+        ]
+        if not faults:
+            return bands
+    if len(faults) > MOST_FAULTS:
+        faults[MOST_FAULTS:] = [f"and {len(faults) - MOST_FAULTS:,} more"]
+    raise InputError(faults[0] if len(faults) == 1 else "\n  ".join(["these need mending:", *faults]))
 
 
-def _estimated(export: Export, problem: Problem) -> Problem:
-    located, sources = list(filter(_is_located, problem.cells)), {}
-    if export.neighbours and (export.has("handovers") or not located):
-        name = "handover counts" if export.has("handovers") else "the neighbour list"
-        sources[name] = estimating.from_handovers(export.neighbours)
-    if len(located) > 1:
-        sources["distance and azimuth" if export.has("azimuth") else "distance"] = estimating.from_places(located)
-    if not sources:
-        _log.warning("%s: there is no interference, and no neighbours or positions to estimate it from", export.path)
+def _run_together(export: Export, offered: Collection[int]) -> Iterator[str]:
+    """A fault for each number that is two or more channels with no comma, as a spreadsheet makes of 512,513."""
+    least = max(10_000, 100 * max(offered))
+    for record in export.records.values():
+        for name in (*CHANNELS, "blocked", "allowed"):
+            if len(channels := record.get(name, ())) == 1 and channels[0] >= least:
+                yield (
+                    f"{record['place']}: {export.heading(name)} is {channels[0]}, far above all channels. If it is the "
+                    f"list {channels[0]:,}, which a spreadsheet has made one number, type it with spaces"
+                )
+
+
+def _keep_in_bands(export: Export, bands: Bands) -> None:
+    """Allow each cell only the channels of its band."""
+    if sum(len(bands.channels.get(band, ())) for band in bands.of_cell.values()) > MOST_RANGE_CHANNELS:
+        raise InputError(
+            f"the cells' bands have over {MOST_RANGE_CHANNELS:,} channels in all, which is the limit; "
+            "import one band at a time, with --where"
+        )
+    for name, band in bands.of_cell.items():
+        record = export.records[name]
+        channels = bands.channels.get(band, [])
+        record["allowed"] = set(channels).intersection(record["allowed"]) if "allowed" in record else channels
+
+
+def _estimated(export: Export, problem: Problem, neighbours: Mapping[tuple[str, str], float], bands: Bands) -> Problem:
+    cells = problem.cells
+    located = defaultdict(list)  # the numbers of the cells with a position, by band
+    for number, cell in enumerate(cells):
+        if remarks.is_located(cell):
+            located[bands.of_cell.get(cell.id)].append(number)
+    sources = []
+    estimates = []
+    if neighbours and (export.has("handovers") or not located):
+        sources.append("handover counts" if export.has("handovers") else "the neighbour list")
+        estimates.append(estimating.from_handovers(cells, neighbours))
+    if by_place := [estimating.from_places(cells, among) for among in located.values() if len(among) > 1]:
+        sources.append("distance and azimuth" if export.has("azimuth") else "distance")
+        estimates += by_place
+    if not estimates:
+        remarks.warn_of_no_interference(export)
         return problem
     return problem.replace(
-        interference=list(estimating.interference(problem.cells, list(sources.values()))),
+        interference=estimating.interference(cells, estimates),
         parameters=vars(problem.parameters) | {"estimated_from": ", and ".join(sources)},
     )
-
-
-def _is_located(cell: Cell) -> bool:
-    return cell.x is not None and cell.y is not None
-
-
-def _astray(cells: list[Cell]) -> set[tuple[float, ...]]:
-    sites = np.unique(np.array([(cell.x, cell.y) for cell in cells], float), axis=0)
-    if len(sites) < 3:
-        return set()
-    nearest = KDTree(sites).query(sites, k=[2])[0][:, 0]
-    return set(map(tuple, sites[nearest > max(FAR_KM, FAR_TIMES * np.median(nearest))].tolist()))

@@ -1,5 +1,7 @@
 """The sheets of an export, and what each holds: cells, more about cells or sites, or pairs of cells."""
 
+import logging
+import re
 from collections.abc import Iterator
 from contextlib import nullcontext
 from pathlib import Path
@@ -8,13 +10,17 @@ from typing import NamedTuple
 from freqbench.instances.errors import InputError
 from freqbench.instances.files import naming, note_input
 from freqbench.instances.formats.spreadsheets import workbooks
-from freqbench.instances.formats.spreadsheets.network_tables import CSV_ENDINGS
-from freqbench.instances.formats.spreadsheets.sheets import Sheet, Table, first_rows, headings_in
+from freqbench.instances.formats.spreadsheets.network_tables import CSV_ENDINGS, WORKBOOK_ENDINGS, is_total
+from freqbench.instances.formats.spreadsheets.sheets import PastLimit, Sheet, Table, first_rows, headings_in
+from freqbench.instances.formats.spreadsheets.unknown_tables import is_named_as_rules
 from freqbench.instances.formats.text import decode, ending_of, read_bytes, require_decoded
+from freqbench.instances.validation import MAX_CELLS, MAX_RELATIONS, MAX_TRANSCEIVERS
 
-from .headings import CELL_FIELDS, PAIR_FIELDS, Chosen, Columns, columns_of
+from .choices import Choices, ignore_flag
+from .headings import CELL_FIELDS, PAIR_FIELDS, Columns, columns_of
 
 _OF_CELLS = {"demand", "bcch", "tch", "current", "azimuth", "sector"}  # which a table of sites does not have
+_READ_ENDINGS = (*CSV_ENDINGS, ".txt", ".xlsx", ".xlsm")
 
 
 class Placed(NamedTuple):
@@ -29,6 +35,14 @@ class Placed(NamedTuple):
     def heading(self, name: str) -> str:
         return ", ".join(self.table.header.fields[place] for place in self.columns[name])
 
+    def unread_columns(self) -> list[int]:
+        read = {place for places in self.columns.values() for place in places}
+        return [place for place in range(len(self.table.header.fields)) if place not in read]
+
+    def values(self, column: int) -> list[str]:
+        """The different fields of a column, in their order."""
+        return list(dict.fromkeys(row.fields[column] for row in self.table.rows))
+
 
 class Tables(NamedTuple):
     """The first of `cells` lists them. `others` are not placed yet, and each has the reason."""
@@ -38,46 +52,80 @@ class Tables(NamedTuple):
     others: list[tuple[Sheet, str]]
 
 
-def sheets_of(path: Path) -> Iterator[Sheet]:
-    """Of a workbook, a CSV file, or a folder of either."""
+def _files_in(folder: Path, choices: Choices, faults: list[str]) -> Iterator[Path]:
+    for file in sorted(folder.iterdir()):
+        if file.name[0] in ".~" or not file.is_file() or choices.ignores_file(file.name):
+            continue
+        if ending_of(file) in _READ_ENDINGS:
+            yield file
+        elif ending_of(file) in WORKBOOK_ENDINGS or is_named_as_rules(file.name):
+            faults.append(
+                f"{file.name} may hold rules, and would not be read; save it as .csv or .xlsx, "
+                f"or set it aside with {ignore_flag(file.name)}"
+            )
+
+
+def _sheets_of(path: Path, choices: Choices, faults: list[str]) -> Iterator[Sheet]:
+    """The sheets of a workbook, a CSV file, or a folder of either."""
     note_input(path)
-    listed = sorted(path.iterdir()) if path.is_dir() else ()
-    files = [file for file in listed if ending_of(file) in (*CSV_ENDINGS, ".txt", ".xlsx") and file.name[0] not in ".~"]
-    for file in files if path.is_dir() else [path]:
+    for file in _files_in(path, choices, faults) if path.is_dir() else [path]:
         with naming(file.name) if path.is_dir() else nullcontext():
             if workbooks.is_workbook(data := read_bytes(file)):
-                yield from workbooks.parse(data, as_shown=True)
+                yield from (sheet for sheet in workbooks.parse(data, as_shown=True) if not choices.ignores(sheet.name))
             else:
                 yield Sheet(file.name, require_decoded(decode(data)))
 
 
-def _pair_columns(header: list[str], chosen: Chosen) -> Columns:
-    found = columns_of(header, PAIR_FIELDS, chosen)
-    return found if {"from", "to"} <= found.keys() else {}
+def _columns(header: list[str], choices: Choices) -> Columns:
+    header = ["" if choices.ignores(heading) else heading for heading in header] if choices.ignored else header
+    of_pairs = columns_of(header, PAIR_FIELDS, choices.columns)
+    return of_pairs if {"from", "to"} <= of_pairs.keys() else columns_of(header, CELL_FIELDS, choices.columns)
 
 
-def _placed(sheet: Sheet, chosen: Chosen) -> Placed | None:
-    def columns(header: list[str]) -> Columns:
-        return _pair_columns(header, chosen) or columns_of(header, CELL_FIELDS, chosen)
-
+def _placed(sheet: Sheet, choices: Choices) -> Placed | None:
+    """The sheet from the row that has the most of our fields. None if no row has one."""
     if sheet.text is None:
         sheet.rows = list(sheet.rows)
-    if not (most := max((len(columns(fields)) for fields in first_rows(sheet)), default=0)):
+    most = max((len(_columns(fields, choices)) for fields in first_rows(sheet)), default=0)
+    if not most:
         return None
-    table = Table(sheet, lambda fields: len(fields) * (len(columns(fields)) == most), "", any_title=True)
-    placed = Placed(table, columns(table.header.fields))
-    has_roles = any("bcch" in placed.field(row.fields, "role").lower() for row in table.rows)
+    table = Table(
+        sheet, lambda fields: len(fields) if len(_columns(fields, choices)) == most else 0, "", any_title=True
+    )
+    placed = Placed(table, _columns(table.header.fields, choices))
+    if "to" in placed.columns:
+        table.require_at_most(MAX_RELATIONS, "pairs")
+    elif "current" in placed.columns:
+        table.require_at_most(MAX_TRANSCEIVERS, "transceivers")
+    else:
+        table.require_at_most(MAX_CELLS, "cells")
+    table.rows[:] = [row for row in table.rows if not _is_ruled_line(row.fields)]
+    if "to" not in placed.columns and table.rows and _is_footer(table.rows[-1].fields):
+        logging.getLogger("freqbench").warning("%s is taken for a footer", table.place(table.rows.pop().line))
+    has_roles = "role" in placed.columns and any("bcch" in placed.field(r.fields, "role").lower() for r in table.rows)
     if not has_roles or "current" not in placed.columns or "bcch" in placed.columns:
         placed.columns.pop("role", None)  # some other kind of type
     return placed
 
 
-def tables_of(path: Path, chosen: Chosen, faults: list[str]) -> Tables:
-    """A sheet that cannot be read is a fault, as it may hold rules."""
+def _is_ruled_line(fields: list[str]) -> bool:
+    """Whether it is a line of dashes, such as switches print below the header."""
+    return fields[0][:1] in "-=+" and re.fullmatch(r"[-=+: ]{3,}", "".join(fields)) is not None
+
+
+def _is_footer(fields: list[str]) -> bool:
+    is_lone_text = len(fields) > 2 and not any(fields[1:]) and re.search(r"\s|^\W", fields[0]) is not None
+    return is_lone_text or is_total(fields[0])
+
+
+def tables_of(path: Path, choices: Choices, faults: list[str]) -> Tables:
+    """The sheets by what they hold. One that cannot be read is a fault, as it may hold rules."""
     found = Tables([], [], [])
-    for sheet in sheets_of(path):
+    for sheet in _sheets_of(path, choices, faults):
         try:
-            placed = _placed(sheet, chosen)
+            placed = _placed(sheet, choices)
+        except PastLimit:
+            raise
         except InputError as error:
             faults.append(f"{sheet.name}: {str(error).removeprefix(f'{sheet.name}: ')}")
             continue

@@ -4,30 +4,36 @@ import dataclasses
 import logging
 import re
 from collections.abc import Collection, Iterable, Iterator
-from contextlib import suppress
 from difflib import get_close_matches
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
+from freqbench.instances.cautions import name_key
 from freqbench.instances.errors import InputError, suggest
 from freqbench.instances.files import naming
 from freqbench.instances.formats import native
 from freqbench.instances.formats.parsing import require_format
-from freqbench.instances.formats.text import decode, ending_of, read_text, require_decoded
+from freqbench.instances.formats.text import decode, ending_of, read_bytes, read_text, require_decoded
 from freqbench.instances.parts import RELATIONS, Cell, Parameters
 from freqbench.instances.problem import Problem
+from freqbench.instances.validation import MAX_CELLS, MAX_DEMAND, MAX_TRANSCEIVERS
 
 from . import relations, workbooks
+from .delimited import MOST_TITLE_ROWS
 from .sheets import Sheet, Table, as_stored, first_rows, flag_in, headings_in, key_of, with_columns
+from .unknown_tables import is_named_as_rules, sign_of_rules
 
 SHEETS = ("cells", "parameters", *RELATIONS, "adjacent")
 CSV_ENDINGS = (".csv", ".tsv")
+WORKBOOK_ENDINGS = (".xlsx", ".xlsm", ".xls", ".ods")
 ID = {"id": "id", "cell": "id", "cell_id": "id"}
 
 _CELL_FIELDS = [field.name for field in dataclasses.fields(Cell) if field.name != "columns"]
-_SETTINGS = ["name", "objective", "channels", "format", *(field.name for field in dataclasses.fields(Parameters))]
+SETTINGS = ["name", "objective", "channels", "format", *(field.name for field in dataclasses.fields(Parameters))]
 _TEXT, _CHANNELS = ("id", "site", "sector"), ("blocked", "current", "proposed", "allowed", "fixed")
 _LISTS = ("period_loads", "handover_separation", "criteria_weights", "period_weights")
+_PLAN_HEADERS = (["id", "channels"], ["id", "channel"])
 _IMPORT = "; for a planning tool's export, use freqbench import"
 
 
@@ -36,19 +42,20 @@ def stem_of(path: Path) -> str:
 
 
 def sheets_in(folder: Path) -> list[Sheet]:
-    """Of the files that are meant as tables. One that is no part of a network and cannot be read has no text."""
+    """The tables in a folder's text files."""
     sheets = []
-    for path in sorted(path for path in folder.iterdir() if path.is_file() and path.name[0] not in ".~"):
-        if stem_of(path) in SHEETS and ending_of(path) in (*CSV_ENDINGS, ".txt"):
+    for path in sorted(path for path in folder.iterdir() if path.is_file() and path.name[0] not in ".~#"):
+        is_ours = stem_of(path) in SHEETS
+        if ending_of(path) in (*CSV_ENDINGS, ".txt"):
             with naming(path.name):
-                sheets.append(Sheet(path.name, read_text(path)))
-        elif stem_of(path) in SHEETS and ending_of(path) in (".xlsx", ".xls", ".ods"):
-            raise InputError(f"{path.name}: a folder holds CSV files; save it as CSV, or put all sheets in one .xlsx")
-        elif ending_of(path) in CSV_ENDINGS:
-            sheets.append(Sheet(path.name))
-            with suppress(InputError):
-                sheets[-1].text = read_text(path)
-    return sheets
+                sheets.append(Sheet(path.name, read_text(path) if is_ours else decode(read_bytes(path))))
+        elif ending_of(path) in WORKBOOK_ENDINGS and (is_ours or is_named_as_rules(path.name)):
+            raise InputError(
+                f"{path.name}: a folder holds CSV files; save it as CSV, or put all sheets in one .xlsx, "
+                "or start its name with # to skip it"
+            )
+    has_table = any(ending_of(sheet.name) in CSV_ENDINGS or stem_of(Path(sheet.name)) in SHEETS for sheet in sheets)
+    return sheets if has_table else []
 
 
 def one_sheet(data: bytes, wanted: str) -> Sheet:
@@ -73,10 +80,11 @@ def _by_role(sheets: Iterable[Sheet]) -> tuple[dict[str, Sheet], list[Sheet]]:
         if role in SHEETS:
             found[role] = sheet
         elif close := get_close_matches(role, SHEETS, 1, cutoff=0.8):
-            raise InputError(f"{sheet.name}: unknown table; did you mean {close[0]!r}? If not, give it another name")
+            raise InputError(f"{sheet.name}: unknown table; did you mean {close[0]!r}? If not, start its name with #")
         else:
             others.append(sheet)
-    if "cells" not in found and ("separations" not in found or others):
+    tables = [sheet for sheet in others if ending_of(sheet.name) != ".txt"]
+    if "cells" not in found and ("separations" not in found or tables):
         names = {stem_of(Path(sheet.name)) for sheet in others}
         is_plan = names == {"plan"} or names >= {"plan", "retunes"}
         raise InputError(
@@ -93,16 +101,28 @@ def _instead(sheets: list[Sheet]) -> str:
 
 
 def _leave_out(sheet: Sheet, ids: Collection[str], source: str) -> None:
-    """Without a table of rules, a solve would prove the optimum of another network."""
-    for fields in first_rows(sheet):
-        if relations.heads_relations(fields, ids):
-            raise InputError(
-                f"{sheet.name}: this table relates cells, but its name does not say how; name it separations, "
-                "interference or another relation, or start its name with # to skip it"
-            )
-    logging.getLogger("freqbench").warning(
-        "%s: %s is not read; a network has %s", source, sheet.name, ", ".join(SHEETS)
-    )
+    if sheet.text is None:
+        sheet.rows = list(islice(sheet.rows, MOST_TITLE_ROWS))
+    is_plan = any(list(map(key_of, fields[:2])) in _PLAN_HEADERS for fields in first_rows(sheet))
+    if is_plan and not is_named_as_rules(sheet.name):
+        logging.getLogger("freqbench").warning("%s: %s is taken for a plan, and is not read", source, sheet.name)
+    elif sign := sign_of_rules(sheet, ids, SETTINGS[1:]):
+        raise InputError(
+            f"{sheet.name}: this table {sign}, but a network has only {', '.join(SHEETS)}. "
+            "Give it one of these names, or start its name with # to skip it"
+        )
+    elif ending_of(sheet.name) != ".txt":
+        logging.getLogger("freqbench").warning(
+            "%s: %s is not read; a network has %s", source, sheet.name, ", ".join(SHEETS)
+        )
+
+
+def spell_sites_alike(cells: Iterable[dict[str, Any]]) -> None:
+    """Give each site its first spelling, since people who type South and SOUTH mean one site."""
+    spelling: dict[str, str] = {}
+    for cell in cells:
+        if "site" in cell:
+            cell["site"] = spelling.setdefault(name_key(cell["site"]), cell["site"])
 
 
 def build(sheets: Iterable[Sheet], source: str, name: str, overrides: dict[str, Any]) -> Problem:
@@ -111,6 +131,7 @@ def build(sheets: Iterable[Sheet], source: str, name: str, overrides: dict[str, 
     if "cells" in found:
         cells = dict(_cells(found["cells"]))
     else:
+        found["separations"].rows = list(found["separations"].rows)  # those of a workbook are needed twice
         cells = {f"cell {name!r}": {"id": name} for name in relations.ids_in(found["separations"])}
         logging.getLogger("freqbench").warning("%s: there is no table named cells, so each has demand 1", source)
     ids = dict.fromkeys(cell["id"] for cell in cells.values())
@@ -126,7 +147,9 @@ def build(sheets: Iterable[Sheet], source: str, name: str, overrides: dict[str, 
     costs = arguments.get("interference") or arguments.get("soft_separations")
     arguments["objective"] = "interference" if costs else "span"
     settings = dict(settings_in(found["parameters"])) if "parameters" in found else {}
-    arguments |= {key: settings.pop(key) for key in _SETTINGS[:3] if key in settings} | {"parameters": settings}
+    if settings.pop("format", None) is None:  # a file that states our format keeps that format's meaning
+        spell_sites_alike(cells.values())
+    arguments |= {key: settings.pop(key) for key in SETTINGS[:3] if key in settings} | {"parameters": settings}
     try:
         return Problem(**arguments | overrides)
     except InputError as error:
@@ -162,7 +185,10 @@ def is_total(field: str) -> bool:
 
 def _cells(sheet: Sheet) -> Iterator[tuple[str, dict[str, Any]]]:
     table = Table(sheet, with_columns(*ID, "demand"), "id, demand and so on")
+    table.require_at_most(MAX_CELLS, "cells")
     columns = table.columns(ID | {name: name for name in _CELL_FIELDS}, ["id"], _IMPORT)
+    if "demand" in columns:
+        _require_few_transceivers(table, columns["demand"])
     own = {at: name[1:].strip() for at, name in enumerate(table.header.fields) if re.match(r"#\s*\S", name)}
     flags = fixed_flags(table, columns["fixed"]) if "fixed" in columns else {}
     table.learn_decimal_mark(place for name, place in columns.items() if name not in _TEXT + _CHANNELS)
@@ -181,6 +207,13 @@ def _cells(sheet: Sheet) -> Iterator[tuple[str, dict[str, Any]]]:
         yield table.place(line), cell
 
 
+def _require_few_transceivers(table: Table, column: int) -> None:
+    demands = (row.fields[column] for row in table.rows)
+    total = sum(int(demand) for demand in demands if demand.isdecimal() and len(demand) <= len(str(MAX_DEMAND)))
+    if total > MAX_TRANSCEIVERS:
+        raise InputError(f"{table.name}: the demands add up to {total:,}; the limit is {MAX_TRANSCEIVERS:,}")
+
+
 def fixed_flags(table: Table, place: int) -> dict[int, bool]:
     """By line, where `fixed` says yes or no. In a column that has other numbers, 0 and 1 are channels."""
     flags = {line: flag_in(fields[place]) for line, fields in table.rows if fields[place]}
@@ -195,17 +228,19 @@ def settings_in(sheet: Sheet) -> Iterator[tuple[str, Any]]:
     table.learn_decimal_mark([columns["value"]])
     for line, fields in table.rows:
         name, field = key_of(fields[columns["parameter"]]), fields[columns["value"]]
-        if name not in _SETTINGS or name in seen:
+        if name not in SETTINGS or name in seen:
             table.fail(
                 line,
-                f"{name} stands twice" if name in seen else f"unknown parameter {name!r}{suggest(name, _SETTINGS)}",
+                f"{name} stands twice" if name in seen else f"unknown parameter {name!r}{suggest(name, SETTINGS)}",
             )
         seen.add(name)
         if name == "format":
             require_format(field.lower(), native.FORMAT)
+            yield name, native.FORMAT
         elif name in ("name", "objective", "estimated_from"):
             yield name, text_of(table, line, name, field.lower() if name == "objective" else field)
         elif name == "channels":
+            table.require_ungrouped(line, field, name)
             several = re.search(r"\d[\s;|–-]|,.*,", text_of(table, line, name, field))
             yield name, table.channels(line, field, name) if several else table.number(line, field, name)
         else:

@@ -5,8 +5,9 @@ from collections.abc import Collection, Iterator
 from typing import Any
 
 from freqbench.instances.errors import suggest
+from freqbench.instances.validation import MAX_RELATIONS
 
-from .sheets import Sheet, Table, key_of
+from .sheets import PastLimit, Sheet, Table, key_of
 
 VALUES = {
     "separations": ["separation"],
@@ -27,13 +28,18 @@ _SPELLINGS = {
 Located = tuple[str, tuple[Any, ...]]  # where a relation stands, and its row of the native file
 
 
-def rows_of(key: str, sheet: Sheet, ids: Collection[str], adjacent: Sheet | None) -> Iterator[Located]:
+def rows_of(
+    key: str, sheet: Sheet, ids: Collection[str], adjacent: Sheet | None, unused: Collection[str] = ()
+) -> Iterator[Located]:
+    """The relations in a table. A matrix needs all of `ids`, and may also have `unused` cells."""
     known = _ENDS | {spelling: name for name in VALUES[key] for spelling in [name, *_SPELLINGS.get(name, ())]}
     square = key in ("separations", "interference")
 
     def is_list(fields: list[str]) -> bool:
         named = fields[1:] if square else fields  # the corner of a matrix may hold anything
-        return len(fields) > 1 and any(key_of(field) in known and field not in ids for field in named)
+        return len(fields) > 1 and any(
+            key_of(field) in known and field not in ids and field not in unused for field in named
+        )
 
     def fit(fields: list[str]) -> int:
         return len(fields) * (is_list(fields) or (square and _labels_a_matrix(fields, ids)))
@@ -42,8 +48,23 @@ def rows_of(key: str, sheet: Sheet, ids: Collection[str], adjacent: Sheet | None
     if is_list(table.header.fields):
         if adjacent is not None:
             table.fail(table.header.line, f"a list has its own column for adjacent channels, so remove {adjacent.name}")
+        table.require_at_most(MAX_RELATIONS, "relations")
         return _pairs(key, table, known)
+    ids = dict.fromkeys([*ids, *(name for name in table.header.fields[1:] if name in unused)])
+    _require_few_entries(table, len(ids), entries_per_relation=2 if key == "separations" else 1)
     return _separations(table, ids) if key == "separations" else _interference(table, ids, adjacent)
+
+
+def _require_few_entries(table: Table, cells: int, entries_per_relation: int) -> None:
+    """Refuse a CSV matrix before it is built, by counting the fields that begin as no 0 does."""
+    if table.text is None or cells * cells <= MAX_RELATIONS:
+        return
+    starts = [*"123456789", "0.", "0,"] if table.delimiter != "," else [*"123456789", "0."]
+    entries = sum(table.text.count(table.delimiter + start) for start in starts)
+    entries -= sum(table.text.count(f"{table.delimiter}{start}0") for start in starts if len(start) > 1)
+    labels = 2 * cells
+    if entries - labels > entries_per_relation * MAX_RELATIONS:
+        raise PastLimit(f"{table.name}: the matrix holds over {MAX_RELATIONS:,} relations, which is the limit")
 
 
 def ids_in(sheet: Sheet) -> list[str]:
@@ -51,6 +72,7 @@ def ids_in(sheet: Sheet) -> list[str]:
     table = Table(
         sheet, lambda fields: len(fields) * (len(fields) > 1 and bool(fields[1])), "from and to, or cells' ids"
     )
+    table.require_at_most(MAX_RELATIONS, "relations")
     ends = [place for place, name in enumerate(table.header.fields) if key_of(name) in _ENDS]
     if len(ends) == 2 and any(key_of(name) in ("separation", "distance") for name in table.header.fields):
         return list(dict.fromkeys(str(row.fields[place]) for row in table.rows for place in ends))
@@ -91,10 +113,9 @@ def _pairs(key: str, table: Table, known: dict[str, str]) -> Iterator[Located]:
         yield table.place(line), (str(fields[columns["from"]]), str(fields[columns["to"]]), *values)
 
 
-def heads_relations(fields: list[str], ids: Collection[str]) -> bool:
-    """For a table of unknown purpose, so it takes both ends of a pair, or every id, and not a mere likeness."""
-    ends = {_ENDS.get(key_of(field)) for field in fields}
-    return {"from", "to"} <= ends or (len(ids) > 1 and set(fields).issuperset(ids))
+def heads_pairs(fields: list[str]) -> bool:
+    """Whether a row of a table of unknown purpose names both ends of a pair."""
+    return {"from", "to"} <= {_ENDS.get(key_of(field)) for field in fields}
 
 
 def _labels_a_matrix(fields: list[str], ids: Collection[str]) -> bool:

@@ -5,14 +5,15 @@ import io
 import logging
 import re
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from itertools import groupby, islice
+from functools import cached_property
+from itertools import islice
 from typing import NoReturn
 
 from freqbench.instances.errors import InputError, suggest
-from freqbench.instances.validation import MAX_CHANNEL
 
+from .channel_lists import MOST_RANGE_CHANNELS, expanded, ranges_in
 from .delimited import DELIMITERS, MOST_TITLE_ROWS, HeaderFit, Row, delimiter_of, leading_rows, split
 
 REMARKS = ("remark", "comment", "note", "description")
@@ -26,6 +27,14 @@ _FLAGS |= dict.fromkeys(["no", "n", "false", "0", "<bool false>"], False)
 
 class Number(str):
     """What a workbook stores as a number, so that its decimal point is certain."""
+
+
+class GroupedNumber(Number):
+    """A number that a workbook shows in groups of thousands. Excel makes one of a typed list such as 512,513."""
+
+
+class PastLimit(InputError):
+    """A table is too large, so that it is of no use to look for further faults."""
 
 
 @dataclass
@@ -50,6 +59,22 @@ def _without_apostrophe(field: str) -> str:
     return field[1:] if field[:1] == "'" and _FORMULA.match(field[1:]) else field
 
 
+def _csv_rows(text: str, delimiter: str) -> Iterator[Row]:
+    rows = split(text, delimiter)
+    if "'" not in text:
+        return rows
+    return (Row(line, list(map(_without_apostrophe, fields))) for line, fields in rows)
+
+
+def _fewest_rows(text: str, delimiter: str) -> int:
+    """The number of rows in CSV text, counted without building them. Stray quotes may make it too low."""
+    other_bytes = bytes(byte for byte in range(256) if byte not in b'"\n')
+    quotes_and_line_ends = text.encode(errors="replace").translate(None, other_bytes).replace(b'""', b"")
+    lines = re.sub(rb'"[^"]*"', b"", quotes_and_line_ends).count(b"\n") + 1
+    empty_lines = sum(1 for _ in re.finditer(rf'\n[ \t"{delimiter}]*(?=\n|\Z)', "\n" + text))
+    return lines - empty_lines
+
+
 def first_rows(sheet: Sheet) -> Iterator[list[str]]:
     """Every row that might be its header, under each delimiter, as far as the rows can be read."""
     if sheet.text is not None:
@@ -70,44 +95,61 @@ class Table:
     """A sheet from its header on. `fit` says how much a row looks like that header, and 0 if it does not."""
 
     def __init__(self, sheet: Sheet, fit: HeaderFit, expected: str, any_title: bool = False) -> None:
-        self.name, self.delimiter, self.unit = sheet.name, "", "row" if sheet.text is None else "line"
-        try:
-            rows = list(sheet.rows) if sheet.text is None else self._split(sheet.text, fit)
-        except InputError as error:
-            raise InputError(f"{self.name}: {error}" if self.name else str(error)) from None
-        start = next((place for place, row in enumerate(rows[:MOST_TITLE_ROWS]) if fit(row.fields)), None)
-        if start is None:
-            widest = max(rows[:3], key=lambda row: len(row.fields), default=Row(1, []))
-            self.fail(widest.line, f"expected a header with {expected}, found {', '.join(widest.fields)[:80]!r}")
-        self.header, self.rows = rows[start], rows[start + 1 :]
-        for row in () if any_title else rows[:start]:
+        self.name = sheet.name
+        self.text = sheet.text
+        self.unit = "row" if sheet.text is None else "line"
+        self.delimiter = "" if sheet.text is None else delimiter_of(sheet.text, fit) or ","
+        self.marks: set[str] = set()
+        self._range_channels = 0
+        self._unread_rows = iter(sheet.rows) if sheet.text is None else _csv_rows(sheet.text, self.delimiter)
+        self.title: list[Row] = []
+        self.header = self._read_header(fit, expected)
+        for row in () if any_title else self.title:
             if sum(map(bool, row.fields)) > 1 and any(map(_NUMBER.fullmatch, row.fields[1:])):
                 self.fail(row.line, f"this looks like data, but the header is further down, at {self.header.line}")
-        self._lone_last = sheet.text is not None and len(rows[-1].fields) == 1 < len(self.header.fields)
-        self._square(sheet.text is not None and not sheet.text.endswith("\n"))
-        self.marks: set[str] = set()
 
-    def _split(self, text: str, fit: HeaderFit) -> list[Row]:
-        self.delimiter = delimiter_of(text, fit) or ","
-        rows = list(split(text, self.delimiter))
-        if "'" in text:
-            return [Row(line, list(map(_without_apostrophe, fields))) for line, fields in rows]
-        return rows
+    @contextmanager
+    def _named_errors(self) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            raise InputError(f"{self.name}: {error}" if self.name else str(error)) from None
 
-    def _square(self, unfinished: bool) -> None:
-        """Empty fields at the end of a row may be left out."""
+    def _read_header(self, fit: HeaderFit, expected: str) -> Row:
+        with self._named_errors():
+            for row in islice(self._unread_rows, MOST_TITLE_ROWS):
+                if fit(row.fields):
+                    return row
+                self.title.append(row)
+        widest = max(self.title[:3], key=lambda row: len(row.fields), default=Row(1, []))
+        self.fail(widest.line, f"expected a header with {expected}, found {', '.join(widest.fields)[:80]!r}")
+
+    def require_at_most(self, most: int, what: str) -> None:
+        """Refuse a CSV table with too many rows before they are built. A workbook holds few enough."""
+        if self.text is None or self.text.count("\n") <= most:
+            return
+        if _fewest_rows(self.text, self.delimiter) - len(self.title) - 1 > most:
+            raise PastLimit(f"{self.place(self.header.line)}: over {most:,} {what} follow, which is the limit")
+
+    @cached_property
+    def rows(self) -> list[Row]:
+        """The rows below the header, each as wide as it. Empty fields at the end of a row may be left out."""
+        with self._named_errors():
+            rows = list(self._unread_rows)
         width = len(self.header.fields)
-        if (
-            unfinished
-            and self.rows
-            and len(self.rows[-1].fields) < min(len(r.fields) for r in [self.header, *self.rows[:-1]])
-        ):
-            self.fail(self.rows[-1].line, "the last line is unfinished; the file is cut short")
-        for row in self.rows:
-            if any(row.fields[width:]):
-                hint = "; a decimal comma needs quotes here" * (self.delimiter == ",")
-                self.fail(row.line, f"{len(row.fields)} fields, but the header has {width}{hint}")
-            row.fields[:] = (row.fields + [""] * width)[:width]
+        self._ends_in_one_field = self.text is not None and bool(rows) and len(rows[-1].fields) == 1 < width
+        if rows and self.text is not None and not self.text.endswith("\n"):
+            narrowest = min(len(row.fields) for row in [self.header, *rows[:-1]])
+            if len(rows[-1].fields) < narrowest:
+                self.fail(rows[-1].line, "the last line is unfinished; the file is cut short")
+        for line, fields in rows:
+            if len(fields) == width:
+                continue
+            if any(fields[width:]):
+                hint = "; a decimal comma needs quotes here" if self.delimiter == "," else ""
+                self.fail(line, f"{len(fields)} fields, but the header has {width}{hint}")
+            fields[:] = (fields + [""] * width)[:width]
+        return rows
 
     def place(self, line: int) -> str:
         return f"{self.name}: " * bool(self.name) + f"{self.unit} {line}"
@@ -130,7 +172,7 @@ class Table:
     def columns(self, known: Mapping[str, str], needed: Iterable[str], advice: str = "") -> dict[str, int]:
         """The place of each column, by the name that `known` has for its spelling."""
         found: dict[str, int] = {}
-        if self._lone_last:
+        if self.rows and self._ends_in_one_field:
             self.fail(self.rows[-1].line, "the last line has one field; remove a footer, or add the missing delimiters")
         named = list(self.named_columns())
         if unknown := [name for _, name in named if key_of(name) not in known]:
@@ -165,11 +207,28 @@ class Table:
         words = [field] if isinstance(field, Number) else field.strip("[]").replace(", ", " ").split()
         return [self.number(line, word, what) for word in words]
 
+    def require_ungrouped(self, line: int, field: str, what: str) -> None:
+        if isinstance(field, GroupedNumber):
+            shown = f"{int(field):,}"
+            self.fail(
+                line,
+                f"{what} shows as {shown}, but is stored as the one number {field}. Format the column as text, and "
+                f"type {shown.replace(',', ' ')} for a list, or {field} for that number",
+            )
+
     def channels(self, line: int, field: str, what: str) -> list[int]:
+        self.require_ungrouped(line, field, what)
         try:
-            return channels_in(field, what)
+            ranges = ranges_in(field, what)
         except InputError as error:
             self.fail(line, str(error))
+        self._range_channels += sum(len(each) for each in ranges if len(each) > 1)
+        if self._range_channels > MOST_RANGE_CHANNELS:
+            raise PastLimit(
+                f"{self.place(line)}: the ranges up to here stand for over {MOST_RANGE_CHANNELS:,} channels, which is "
+                "the limit of a table; list only channels that are on offer"
+            )
+        return expanded(ranges)
 
 
 def _unknown(names: list[str], known: Mapping[str, str]) -> str:
@@ -195,18 +254,6 @@ def as_stored(field: str, in_workbook: bool) -> str | int | float:
     return str(field)
 
 
-def channels_in(text: str, what: str) -> list[int]:
-    """Such as `1 4 7-9`."""
-    found: list[int] = []
-    for word in re.findall(r"[^\s,;|\[\]]+", re.sub(r"\s*(?:[-–]|\.\.)\s*", "-", text)):
-        ends = re.fullmatch(r"(\d{1,7})(?:\.0|-(\d{1,7}))?", word, re.ASCII)
-        stretch = range(int(ends[1]), int(ends[2] or ends[1]) + 1) if ends else ()
-        if not stretch or len(found) + len(stretch) > MAX_CHANNEL + 1:
-            raise InputError(f"{what} should be channels up to {MAX_CHANNEL:,}, such as 1 4 7-9, got {text[:40]!r}")
-        found += stretch
-    return found
-
-
 def with_columns(*names: str) -> HeaderFit:
     """A header has one of these. The more fields it has, the likelier is its delimiter."""
     return lambda fields: len(fields) * any(key_of(field) in names for field in fields)
@@ -221,9 +268,3 @@ def csv_text(rows: Iterable[Iterable[object]]) -> str:
 def csv_bytes(rows: Iterable[Iterable[object]]) -> bytes:
     """With the byte-order mark that tells Excel it is UTF-8."""
     return csv_text(rows).encode("utf-8-sig")
-
-
-def channels_text(channels: Iterable[int]) -> str:
-    """In order, with each stretch as its two ends: `10-29 60-75`."""
-    runs = ([f for _, f in run] for _, run in groupby(enumerate(sorted(channels)), lambda pair: pair[1] - pair[0]))
-    return " ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)

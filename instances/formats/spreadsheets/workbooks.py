@@ -11,7 +11,7 @@ from freqbench.instances.errors import InputError
 from freqbench.instances.formats.text import require_size
 
 from .delimited import Row
-from .sheets import Number, Sheet
+from .sheets import GroupedNumber, Number, Sheet
 
 MOST_FIELDS = 20_000_000
 MOST_ROWS, MOST_COLUMNS, MOST_CHARACTERS = 1_048_576, 16_384, 32_767  # Excel's; openpyxl cuts longer text short
@@ -66,12 +66,17 @@ def _rows(archive: zipfile.ZipFile, values: Any, formulas: Any, as_shown: bool) 
         left, has_formulas = MOST_FIELDS, re.search(rb"<(\w+:)?f[ >]", source)
         above: dict[int, tuple[int, str]] = {}
         stated = formulas.iter_rows() if has_formulas else None
+        placeholders = (None, "0") if has_formulas and _awaits_calculation(archive) else ()
         for line, cells in enumerate(values.iter_rows(), 1):
             if (left := left - 1 - len(cells)) < 0:
                 raise InputError(f"it spans over {MOST_FIELDS:,} fields, the limit")
             for cell, formula in zip(cells, next(stated) if stated else ()):
-                if formula.data_type == "f" and cell.value is None and cell.data_type != "str":
-                    raise InputError(f"{formula.coordinate} is a formula with no stored result; open and save the file")
+                is_missing = cell.value is None and cell.data_type != "str"
+                if formula.data_type == "f" and (is_missing or _stored(cell) in placeholders):
+                    raise InputError(
+                        f"{formula.coordinate} is a formula with no stored result; "
+                        "open the file, let it calculate all formulas, and save it"
+                    )
             fields = [cell.value if as_shown and cell.data_type == "e" else _text(cell) for cell in cells]
             above |= {at: (last, fields[at]) for at, last in merged.get(line, ()) if at < len(fields)}
             if any(fields):
@@ -84,6 +89,19 @@ def _rows(archive: zipfile.ZipFile, values: Any, formulas: Any, as_shown: bool) 
         raise InputError(f"the sheet is damaged: {error}") from None
 
 
+def _awaits_calculation(archive: zipfile.ZipFile) -> bool:
+    """Whether the program that wrote it has left the formulas to Excel. XlsxWriter does, and stores 0 for each.
+
+    The attribute is read from the file, since openpyxl reports it as set where it is absent.
+    """
+    parts = (archive.read(name) for name in archive.namelist() if name.endswith("workbook.xml"))
+    return any(re.search(rb"fullCalcOnLoad=.(1|true)", part) for part in parts)
+
+
+def _stored(cell: Any) -> str | None:
+    return None if cell.value is None else str(cell.value)
+
+
 def _text(cell: Any) -> str:
     value = cell.value
     if cell.data_type == "e":
@@ -94,6 +112,8 @@ def _text(cell: Any) -> str:
         return f"<{type(value).__name__} {value}>"  # fine in a title, and refused as a number or an id
     if value != int(value) or abs(value) >= 1e15:
         return Number(repr(value))
+    if value >= 1000 and re.search("[#0],[#0]", cell.number_format or "") and ",0" not in f"{int(value):,}":
+        return GroupedNumber(int(value))  # nobody types a list as 1,023
     padded = re.fullmatch("0+", cell.number_format or "")  # the id 007 may be a 7 with the format 000
     return Number(str(int(value)).zfill(len(padded[0]) if padded else 0))
 

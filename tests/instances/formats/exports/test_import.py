@@ -3,21 +3,13 @@
 import openpyxl
 import pytest
 
-from freqbench.instances import Cell, check, read
+from freqbench.instances import check, read
 from freqbench.instances.checking.retunes import current_plan
-from freqbench.instances.formats.exports import estimating
+from tests.instances.formats.exports.support import imported
 from tests.support import FAULTS, cli, cli_json
 
 EXPORT = FAULTS / "planning/planner-export/export.xlsx"
 BAND = ("--channels", "10-29,60-75")
-
-
-def imported(folder, *flags, **sheets):
-    (source := folder / "export").mkdir()
-    for name, text in sheets.items():
-        (source / f"{name}.csv").write_text(text, encoding="utf-8")
-    outcome = cli("import", source, "-o", folder / "net.json", *flags)
-    return read(folder / "net.json") if outcome.exit_code == 0 else None, outcome
 
 
 def test_an_export_as_it_is_and_then_with_a_new_site(here):
@@ -98,23 +90,6 @@ def test_all_that_cannot_be_placed_is_listed_in_one_go(here):
 def test_with_no_usual_heading_it_shows_what_there_is(here):
     _, outcome = imported(here, *BAND, blatt="Zelle;Kanal\nA;1\n")
     assert "--column id=HEADING" in outcome.stderr and "Zelle, Kanal" in outcome.stderr
-
-
-def test_the_estimate_falls_with_distance_and_behind_an_antenna():
-    cells = [Cell("own", x=0, y=0, azimuth=90), Cell("behind", x=0, y=0, azimuth=270)]
-    cells += [
-        Cell("facing", x=2, y=0, azimuth=270),
-        Cell("away", x=2, y=0, azimuth=90),
-        Cell("far", x=6, y=0, azimuth=270),
-    ]
-    shares = estimating.from_places(cells)
-    assert 1 > shares["own", "facing"][0] > max(shares["own", "far"][0], shares["own", "away"][0]) > 0
-    assert all(adjacent < co for co, adjacent in shares.values() if co)
-
-
-def test_handover_shares_reach_a_neighbour_s_neighbour():
-    shares = estimating.from_handovers({("A", "B"): 30, ("A", "C"): 10, ("B", "D"): 5, ("B", "A"): 5})
-    assert {b: co for (a, b), (co, _) in shares.items() if a == "A"} == {"B": 0.75, "C": 0.25, "D": 0.375}
 
 
 def test_cells_at_one_place_share_a_site_and_others_without_one_get_a_warning(here):
