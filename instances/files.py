@@ -1,6 +1,7 @@
 """Errors that name their file, and writing a file or folder whole or not at all, and never over an input or a store."""
 
 import os
+import re
 import shutil
 import sys
 import time
@@ -24,7 +25,10 @@ def naming(source: PathLike) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(f"{source}: {error}") from None
+        message = str(error)
+        if os.path.isfile(source):  # a table that is one file has that file's name, which need not stand twice
+            message = re.sub(rf"(?<!\S){re.escape(Path(source).name)}: ", "", message)
+        raise InputError(f"{source}: {message}") from None
     except OSError as error:
         raise InputError(f"{source}: {(error.strerror or str(error)).lower()}") from None
 

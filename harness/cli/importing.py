@@ -1,8 +1,6 @@
 """`freqbench import`."""
 
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -48,7 +46,7 @@ def import_export(
 
     rules = _parameters(parameters or [])
     choices = Choices.of(columns or (), ignored or (), where or ())
-    with naming(sheet), _without_repeated_name(sheet):
+    with naming(sheet):
         with decoding(encoding):
             export = Export(sheet, choices)
         if not as_json:
@@ -75,17 +73,6 @@ def import_export(
         "not_picked": list(export.not_picked),
     }
     print(to_json(document), end="")
-
-
-@contextmanager
-def _without_repeated_name(sheet: Path) -> Iterator[None]:
-    """An export that is one CSV file has one table of the same name, which a message need not give twice."""
-    from freqbench.instances import InputError
-
-    try:
-        yield
-    except InputError as error:
-        raise InputError(str(error).replace(f"{sheet.name}: ", "") if sheet.is_file() else str(error)) from None
 
 
 def _parameters(given: list[str]) -> dict[str, Any]:

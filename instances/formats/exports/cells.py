@@ -51,7 +51,7 @@ def _number(placed: Placed, line: int, name: str, field: str) -> float:
     heading = placed.heading(name)
     if name not in _HEMISPHERES:
         value = table.number(line, field.removesuffix("°") if field.endswith("°") else field, heading)
-    elif re.fullmatch(r"[+-]?[\d.,]+([eE]-\d+)?", field):
+    elif re.fullmatch(r"[+-]?[\d.,]+([eE][+-]?\d+)?", field):
         value = table.number(line, Number(field), heading)  # degrees have no thousands
     elif (degrees := degrees_in(field, _HEMISPHERES[name])) is None:
         table.fail(line, f"{heading} should be a {name} in degrees, written as {ANGLE_FORMS}, got {field[:40]!r}")

@@ -1,4 +1,4 @@
-"""Interference from handover counts, from distance and azimuth, or from ratios in dB. docs/replanning.md has the model.
+"""Interference from handover counts, from distance and azimuth, or from ratios in dB. docs/importing.md has the model.
 
 Each gives the share of a cell's traffic that another cell disturbs, on the same channel and on an adjacent one.
 """
