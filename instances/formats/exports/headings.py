@@ -57,6 +57,7 @@ _NUMBERED = {
     "neighbours": re.compile(r"(neighbou?r|ncell)\d{1,2}"),
     "blocked": re.compile(r"(forbidden|blocked)(channel)?\d{1,2}"),
 }
+ADDING_UP = ("blocked", "status")  # every column of these counts
 _RATIOS = {"c/i": "cir", "c/a": "adjacentdb"}  # without the stroke, CI is a cell's identity
 
 Columns = dict[str, list[int]]  # the places of each field's columns
@@ -90,7 +91,7 @@ def chosen_columns(given: Iterable[str]) -> Chosen:
             hint = suggest(name, fields) if sign else ", as in --column id=CellName"
             raise InputError(f"--column {text}: expected OURS=THEIRS with one of our fields{hint}")
         own = chosen.setdefault(field := ours[plain(name)], [])
-        if own and field not in _NUMBERED:
+        if own and field not in (*_NUMBERED, *ADDING_UP):
             raise InputError(f"--column {text}: {field} comes from one column, and that is {own[0]!r} already")
         if theirs.strip():
             own.append(theirs.strip())
@@ -100,8 +101,8 @@ def chosen_columns(given: Iterable[str]) -> Chosen:
 def columns_of(header: Sequence[str], fields: dict[str, list[str]], chosen: Chosen) -> Columns:
     """The columns of each field that the header has.
 
-    A field that the user has named a column for comes from no other, in any sheet that has that column. Only
-    forbidden channels come from every column that lists some.
+    A field that the user has named a column for comes from no other, in any sheet that has that column,
+    unless it is one of `ADDING_UP`.
     """
     exact = [heading.casefold() for heading in header]
     words = list(map(plain, header))
@@ -110,14 +111,14 @@ def columns_of(header: Sequence[str], fields: dict[str, list[str]], chosen: Chos
         if places := [exact.index(name.casefold()) for name in chosen.get(field, ()) if name.casefold() in exact]:
             found[field] = places
     for field, usual in fields.items():
-        if (field in found and field != "blocked") or chosen.get(field) == []:
+        if (field in found and field not in ADDING_UP) or chosen.get(field) == []:
             continue
         taken = {place for places in found.values() for place in places}
         free = [place for place in range(len(header)) if place not in taken]
         places = [place for word in usual for place in free if words[place] == word]
         if field == "tch":
             places = [place for place in places if exact[place] == exact[places[0]]]
-        elif field != "blocked":
+        elif field not in ADDING_UP:
             places = places[:1]
         if field in _NUMBERED:
             places += [place for place in free if _NUMBERED[field].fullmatch(words[place])]

@@ -78,23 +78,22 @@ def _listed(values: Iterable[str]) -> str:
 
 
 def drop_rows(placed: Placed, picks: Picks, faults: list[str]) -> Dropped:
-    """Take the rows that take no part out of the table. Where `--where` picks by the status, it alone decides."""
+    """Take the rows that take no part out of the table. Where `--where` picks by a status, it decides on that one."""
     dropped = Dropped([], [])
-    (status,) = placed.columns.get("status", [-1])
-    reads_status = status >= 0 and status not in picks
-    if not picks and not reads_status:
+    statuses = [column for column in placed.columns.get("status", ()) if column not in picks]
+    if not picks and not statuses:
         return dropped
     kept = []
     for row in placed.table.rows:
         if any(name_key(row.fields[column]) not in wanted for column, wanted in picks.items()):
             dropped.not_picked.append(row)
-        elif reads_status and status_key(row.fields[status]) in OFF_AIR:
+        elif any(status_key(row.fields[column]) in OFF_AIR for column in statuses):
             dropped.off_air.append(row)
         else:
             kept.append(row)
     placed.table.rows[:] = kept
-    if reads_status:
-        _require_known_statuses(placed, status, faults)
+    for column in statuses:
+        _require_known_statuses(placed, column, faults)
     return dropped
 
 
@@ -102,7 +101,7 @@ def _require_known_statuses(placed: Placed, column: int, faults: list[str]) -> N
     values = placed.values(column)
     if not (unknown := [value for value in values if status_key(value) not in ON_AIR]):
         return
-    heading = placed.heading("status")
+    heading = placed.table.header.fields[column]
     line = next(row.line for row in placed.table.rows if row.fields[column] == unknown[0])
     picking = " ".join(where_flag(heading, value) for value in values[:MOST_VALUES_SHOWN])
     faults.append(

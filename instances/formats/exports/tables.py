@@ -105,7 +105,14 @@ def _placed(sheet: Sheet, choices: Choices) -> Placed | None:
     has_roles = "role" in placed.columns and any("bcch" in placed.field(r.fields, "role").lower() for r in table.rows)
     if not has_roles or "current" not in placed.columns or "bcch" in placed.columns:
         placed.columns.pop("role", None)  # some other kind of type
+    if {"bcch", "current"} <= placed.columns.keys() and _holds_bands(placed.values(placed.columns["current"][0])):
+        placed.columns.setdefault("band", placed.columns.pop("current"))
     return placed
+
+
+def _holds_bands(values: list[str]) -> bool:
+    """Whether a column Frequency has those of GSM's bands, in MHz. 850 alone may be a channel."""
+    return {"", "850", "900", "1800", "1900"}.issuperset(values) and not {"", "850"}.issuperset(values)
 
 
 def _is_ruled_line(fields: list[str]) -> bool:

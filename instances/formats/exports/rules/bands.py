@@ -43,6 +43,14 @@ def _standard_name(label: str) -> str:
     return names[0] if len(names) == 1 else key
 
 
+def _standard_bands(numbering: Numbering, offered: Collection[int], in_use: Collection[int]) -> dict[int, str]:
+    """The standard band of each channel. Empty if the export has numbers of its own, such as 1 to 200."""
+    band_of = {channel: name for name, numbers in numbering.items() for channel in numbers}
+    bands_in_use = {band_of.get(channel) for channel in in_use}
+    has_several_in_use = len(bands_in_use) > 1 and None not in bands_in_use
+    return band_of if has_several_in_use or all(channel in band_of for channel in offered) else {}
+
+
 class Bands:
     """`channels` has the offered channels of each band, and `of_cell` each cell's. Both are empty with one band."""
 
@@ -57,23 +65,20 @@ class Bands:
         labels = set(self._labels.values())
         if "PCS 1900" in labels and "DCS 1800" not in labels:
             numbering = {"PCS 1900" if name == "DCS 1800" else name: numbers for name, numbers in numbering.items()}
-        self._band_of = {channel: name for name, numbers in numbering.items() for channel in numbers}
-        if not all(channel in self._band_of for channel in offered):
-            self._band_of = {}
-        bands = {
-            self._band_of[channel] for channel in [*offered, *export.channels_in_use()] if channel in self._band_of
-        }
-        if len(labels) > max(1, len(bands)) and not (self._band_of and self._labels_fit_numbers()):
+        in_use = export.channels_in_use()
+        self._band_of = _standard_bands(numbering, offered, in_use)
+        bands = {self._band_of[channel] for channel in [*offered, *in_use] if channel in self._band_of}
+        if len(labels) > max(1, len(bands)) and not self._labels_fit_numbers():
             self._divide_as_today(offered)
             if not self.faults:
-                self._place_cells(set(self._labels.values()))
+                self._place_cells(known=set(self._labels.values()))
         elif len(bands) > 1 or len(labels) > 1:
-            for channel in sorted(offered):
+            for channel in sorted(self._band_of.keys() & offered):
                 self.channels.setdefault(self._band_of[channel], []).append(channel)
-            self._place_cells(set(numbering))
+            self._place_cells(known=set(numbering))
 
     def _labels_fit_numbers(self) -> bool:
-        """Whether all labels are standard bands, and most cells hold channels of the band that they name."""
+        """Whether each label names a standard band, and is not at odds with the channels of all its cells."""
         standard = set(self._band_of.values())
         fitting = defaultdict(list)
         for name, label in self._labels.items():
@@ -146,10 +151,8 @@ class Bands:
             if band not in self.channels and not is_fixed:
                 lacking[band].append(name)
         for band, cells in lacking.items():
-            labels = [
-                self._export.records[name].get("band") for name, own in self.of_cell.items() if own in self.channels
-            ]
-            label = next(filter(None, labels), None)
+            with_channels = (self._export.records[name] for name, own in self.of_cell.items() if own in self.channels)
+            label = next((record["band"] for record in with_channels if "band" in record), None)
             picking = f", or leave them out with {where_flag(self._export.heading('band'), label)}" if label else ""
             self.faults.append(
                 f"{len(cells)} of the cells ({some(cells)}) are in the band {band}, of which --channels has none. "

@@ -110,3 +110,8 @@ OFF_AIR_MARKS = Kind(
     "date|time|since",
     advice="Pick the rows that take part with --where",
 )
+
+# The kinds that `--column` cannot pass off as a field.
+UNFIT_FOR: dict[str, tuple[Kind, ...]] = {"allowed": (ROLE_POOLS,)}
+UNFIT_FOR |= dict.fromkeys(["bcch", "tch", "current"], (HOPPING._replace(unless="no|non|not"), IDENTITIES))
+UNFIT_FOR |= dict.fromkeys(["co", "adjacent", "cir", "handovers"], (PAIR_LEVELS._replace(unless=r"si?nr|prob\w*"),))

@@ -12,7 +12,7 @@ from freqbench.instances.errors import InputError, suggest
 from freqbench.instances.formats.exports.cells import CHANNELS, LISTS, NOTHING
 from freqbench.instances.formats.exports.choices import as_argument, column_flag, ignore_flag, where_flag
 from freqbench.instances.formats.exports.export import Export
-from freqbench.instances.formats.exports.headings import CELL_FIELDS, PAIR_FIELDS, plain, words_of
+from freqbench.instances.formats.exports.headings import ADDING_UP, CELL_FIELDS, PAIR_FIELDS, plain, words_of
 from freqbench.instances.formats.exports.row_filters import PLAINLY_OFF_AIR, status_key
 from freqbench.instances.formats.exports.tables import Placed
 from freqbench.instances.formats.spreadsheets.channel_lists import ranges_in
@@ -171,28 +171,23 @@ def _kind_among_pairs(placed: Placed, column: int, values: list[str]) -> Kind | 
 def _stop(placed: Placed, kind: Kind, headings: list[str]) -> str:
     named = ", ".join(map(repr, headings))
     subject = f"the column {named} looks" if len(headings) == 1 else f"the columns {named} look"
+    taken = [placed.table.header.fields[column] for column in placed.columns.get(kind.field or "", ())]
     if kind.field is None:
         advice = f"{kind.advice}. To set it aside, give"
-    else:
-        taken = [placed.heading(kind.field)] if kind.field == "tch" and len(placed.columns.get("tch", ())) == 1 else []
-        several = kind.field in ("tch", "blocked", "neighbours")
-        flags = " ".join(column_flag(kind.field, heading) for heading in taken + headings[: None if several else 1])
+    elif kind.field in ("tch", "neighbours", *ADDING_UP):
+        flags = " ".join(column_flag(kind.field, heading) for heading in [*taken, *headings])
         advice = f"To read it, give {flags}; to set it aside,"
+    else:
+        instead = f" in place of {taken[0]!r}" if taken else ""
+        advice = f"To read it{instead}, give {column_flag(kind.field, headings[0])}; to set it aside,"
     return f"{placed.table.name}: {subject} like {kind.what}, and would not be read. {advice} {ignore_flag(*headings)}"
 
 
 def _misplaced_columns(placed: Placed) -> Iterator[str]:
     """A fault for each column that is taken for a field, and holds a rule of another kind."""
-    unfit = {
-        **dict.fromkeys(CHANNELS, (kinds.HOPPING._replace(unless="no|non|not"), kinds.IDENTITIES)),
-        **dict.fromkeys(
-            ("co", "adjacent", "cir", "handovers"), (kinds.PAIR_LEVELS._replace(unless="sinr|snr|prob\\w*"),)
-        ),
-        "allowed": (kinds.ROLE_POOLS,),
-    }
     for field, columns in placed.columns.items():
         for heading in (placed.table.header.fields[column] for column in columns):
-            if kind := next((kind for kind in unfit.get(field, ()) if kind.fits(heading)), None):
+            if kind := next((kind for kind in kinds.UNFIT_FOR.get(field, ()) if kind.fits(heading)), None):
                 yield (
                     f"{placed.table.name}: the column {heading!r} looks like {kind.what}, and cannot serve as "
                     f"{field}. {kind.advice}. To set it aside, give {ignore_flag(heading)}"

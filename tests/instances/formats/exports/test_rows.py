@@ -49,6 +49,12 @@ def test_a_site_a_transceiver_or_a_relation_may_be_off_air(here):
     assert network.handovers == (("C", "A"),) and network.interference == (("A", "C", (2,), (0,)),)
 
 
+def test_every_column_of_a_status_counts(here):
+    cells = "Cell,Status,Active,Betrieb,BCCH\nA,On Air,yes,,10\nB,On Air,no,,12\nC,Off Air,yes,,14\nD,,,dismantled,16\n"
+    assert "--column status=Betrieb" in refusal(here, *BAND, cells=cells)
+    assert ids(imported(here, *BAND, "--column", "status=Betrieb")[0]) == ["A"]
+
+
 def test_a_status_in_doubt_is_settled_by_where(here):
     cells = "Cell,Status,BCCH\nA,On Air,10\nB,Locked,12\nC,Dismantled,14\n"
     assert "line 3: it is not clear whether the Status 'Locked' is on air" in refusal(here, *BAND, cells=cells)
