@@ -7,9 +7,13 @@
 3. Under `solve`, a proof that rests on one solver then gets a certificate if that is asked for (`certifying.py`), or
    a second proof if that is cheap (`confirming.py`).
 
+On a network with large sites, first fit and the site bound come before all that. The rest lists every pair of a site's
+cells, so it runs only if they leave a gap, and the pairs fit the time.
+
 In each table, the first entry that fits is taken.
 """
 
+import logging
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import NamedTuple
@@ -22,9 +26,21 @@ from freqbench.instances.derived.network import (
     widest_separation,
 )
 from freqbench.instances.fields import has_bcch
+from freqbench.instances.numbered import count_site_pairs
 from freqbench.instances.objectives import OBJECTIVES
 from freqbench.instances.runtime.method import Method, Run, side_by_side
-from freqbench.models.bounds.registry import COVERING, LINEAR, QUICK, SEARCHED, SEMIDEFINITE, SUBGRAPHS, Outcome
+from freqbench.instances.validation import MAX_RELATIONS
+from freqbench.models.bounds.registry import (
+    BY_CELL,
+    COVERING,
+    LINEAR,
+    QUICK,
+    SEARCHED,
+    SEMIDEFINITE,
+    SITES,
+    SUBGRAPHS,
+    Outcome,
+)
 from freqbench.models.channelwise.method import CHANNELWISE
 from freqbench.models.cpsat.method import CPSAT
 from freqbench.models.highs.method import HIGHS
@@ -51,6 +67,8 @@ from .steps import (
 
 # A model that takes much of the time limit to build and presolve is not worth a worker.
 TERMS_PER_SECOND, CLAUSES_PER_SECOND = 100_000, 200_000
+# The same holds for the pairs of cells in large sites, which every search and model lists.
+SITE_PAIRS_PER_SECOND = 100_000
 # Up to so many transceivers the exact model seldom needs help, and under costs it has no chance past so many.
 FEW_TRANSCEIVERS, MANY_TRANSCEIVERS = 30, 100
 
@@ -260,8 +278,37 @@ def _prove_beside_a_search(run: Run, log: list[Outcome] | None) -> None:
         side_by_side(proving, *([(search, searching)] if searching.workers else []))
 
 
+def _too_many_site_pairs(run: Run, seconds: float) -> str | None:
+    """Why the steps that list every pair of a site's cells are left out."""
+    pairs = count_site_pairs(run.problem)
+    if pairs > MAX_RELATIONS:
+        return f"{pairs:,} pairs of cells share a site, and the searches take {MAX_RELATIONS:,} at most"
+    if pairs > SITE_PAIRS_PER_SECOND * max(seconds, 1):
+        enough = pairs // SITE_PAIRS_PER_SECOND + 1
+        return f"{pairs:,} pairs of cells share a site, for which the searches need a time limit of {enough} s"
+    return None
+
+
 def close_gap(run: Run, log: list[Outcome] | None = None) -> None:
     """With a `log` it follows the schedules of `bound`, and notes there what each bound reached."""
+    if not network(run.problem).pair_rules.sites:
+        return _close_gap_by_pairs(run, log)
+    limit = run.seconds_left()
+    for step in (FIRST_PLAN, bounds(SITES, 0.5)):
+        step.take(run, Context(log), limit)
+    if run.interrupted():
+        return
+    obstacle = _too_many_site_pairs(run, limit)
+    if obstacle is None:
+        return _close_gap_by_pairs(run, log)
+    bounds(BY_CELL, 1).take(run, Context(log), limit)
+    if not run.findings.closed:
+        logging.getLogger("freqbench").warning(
+            "%s: only first fit and simple bounds ran: %s", run.problem.name, obstacle
+        )
+
+
+def _close_gap_by_pairs(run: Run, log: list[Outcome] | None) -> None:
     limit, known = run.seconds_left(), run.findings
     for step in next(opening for opening in OPENINGS if opening.fits(run, log is not None)).steps:
         step.take(run, Context(log), limit)

@@ -1,15 +1,13 @@
 """The checks on a problem that look at more than one field."""
 
 import math
-from collections import Counter
-from collections.abc import Iterable
 from typing import Any
 
 from .errors import InputError, suggest
 from .fields import ProblemFields, needed_when_fixed
 from .objectives import OBJECTIVES
 from .parts import RELATIONS, Cell, fixed_channels
-from .validation import MAX_CELLS, MAX_RELATIONS, MAX_TRANSCEIVERS
+from .validation import MAX_CELLS, MAX_TRANSCEIVERS
 
 
 def check_consistency(problem: ProblemFields) -> None:
@@ -38,15 +36,12 @@ def _check_references(problem: ProblemFields) -> None:
 
 
 def _check_size(problem: ProblemFields) -> None:
-    if (total := sum(cell.demand for cell in problem.cells)) > MAX_TRANSCEIVERS:
+    require_few_transceivers(sum(cell.demand for cell in problem.cells))
+
+
+def require_few_transceivers(total: int) -> None:
+    if total > MAX_TRANSCEIVERS:
         raise InputError(f"cells: the demands add up to {total:,}; the limit is {MAX_TRANSCEIVERS:,}")
-    if problem.parameters.co_site_separation:
-        require_few_site_pairs(Counter(cell.site for cell in problem.cells if cell.site is not None).values())
-
-
-def require_few_site_pairs(sizes: Iterable[int]) -> None:
-    if (pairs := sum(math.comb(size, 2) for size in sizes)) > MAX_RELATIONS:
-        raise InputError(f"cells: {pairs:,} pairs of them share a site; the limit is {MAX_RELATIONS:,}")
 
 
 def _check_periods(problem: ProblemFields) -> None:

@@ -1,14 +1,21 @@
 """A problem's separations and interference by cell number. Users' views and methods start here; no checker does."""
 
+import math
 from collections import defaultdict
-from collections.abc import Iterator
-from itertools import combinations, product
+from collections.abc import Iterable
+from itertools import product
 from typing import TYPE_CHECKING, NamedTuple
 
+from .errors import InputError
 from .fields import ProblemFields, objective_of, per_problem
+from .validation import MAX_RELATIONS
 
 if TYPE_CHECKING:
     import numpy as np
+
+# Real networks stay far below the sum of these. A lone site passes it with 153 cells.
+FEW_SITE_PAIRS = 10_000
+SITE_PAIRS_PER_CELL = 10
 
 
 class Separations(NamedTuple):
@@ -24,21 +31,76 @@ class Separations(NamedTuple):
 
 
 @per_problem
+def co_site_groups(problem: ProblemFields) -> list[list[int]]:
+    """The cells of each site that keeps two or more apart."""
+    sites = defaultdict(list)
+    for index, cell in enumerate(problem.cells):
+        if problem.parameters.co_site_separation and cell.site is not None:
+            sites[cell.site].append(index)
+    return [members for members in sites.values() if len(members) > 1]
+
+
+@per_problem
+def count_site_pairs(problem: ProblemFields) -> int:
+    return sum(math.comb(len(members), 2) for members in co_site_groups(problem))
+
+
+def has_large_sites(problem: ProblemFields) -> bool:
+    """Whether the pairs of cells that share a site are too many to list before a method asks for them."""
+    return count_site_pairs(problem) > min(MAX_RELATIONS, FEW_SITE_PAIRS + SITE_PAIRS_PER_CELL * len(problem.cells))
+
+
+@per_problem
 def merged_separations(problem: ProblemFields) -> Separations:
-    """The largest from any source: stated, co-site, handover, and soft where the objective makes those hard."""
+    """The largest from any source: stated, co-site, handover, and soft where the objective makes those hard.
+
+    Raises:
+        InputError: The pairs of cells that share a site are too many to list.
+    """
+    if (pairs := count_site_pairs(problem)) > MAX_RELATIONS:
+        raise InputError(
+            f"{problem.name}: {pairs:,} pairs of cells share a site, and this method or format lists each pair; "
+            f"the limit is {MAX_RELATIONS:,}"
+        )
+    return _merged(problem, co_site_groups(problem))
+
+
+def separations_without_sites(problem: ProblemFields) -> Separations:
+    """The largest from any source but the co-site separation."""
+    return _merged(problem, [])
+
+
+def _merged(problem: ProblemFields, sites: list[list[int]]) -> Separations:
     number = {cell.id: index for index, cell in enumerate(problem.cells)}
     co_cell = [max(1, problem.parameters.co_cell_separation)] * len(number)
     neighbours: list[dict[int, int]] = [{} for _ in number]
     by_role = _handover_separations(problem, number)
-    hardened = [] if objective_of(problem).weighted else [row[:3] for row in problem.soft_separations]
-    least = [(problem.cells[a].id, problem.cells[b].id, min(map(min, table))) for (a, b), table in by_role.items()]
-    for name_a, name_b, distance in (*problem.separations, *_co_site_pairs(problem), *hardened, *least):
-        a, b = number[name_a], number[name_b]
-        if a == b:
-            co_cell[a] = max(co_cell[a], distance)
-        elif distance > neighbours[a].get(b, 0):
-            neighbours[a][b] = neighbours[b][a] = distance
+
+    def merge(rows: Iterable[tuple[str, str, int]]) -> None:
+        for name_a, name_b, distance in rows:
+            a, b = number[name_a], number[name_b]
+            if a == b:
+                co_cell[a] = max(co_cell[a], distance)
+            elif distance > neighbours[a].get(b, 0):
+                neighbours[a][b] = neighbours[b][a] = distance
+
+    merge(problem.separations)
+    for members in sites:
+        _merge_site(neighbours, members, problem.parameters.co_site_separation)
+    if not objective_of(problem).weighted:
+        merge(row[:3] for row in problem.soft_separations)
+    merge((problem.cells[a].id, problem.cells[b].id, min(map(min, table))) for (a, b), table in by_role.items())
     return Separations(number, co_cell, neighbours, by_role)
+
+
+def _merge_site(neighbours: list[dict[int, int]], members: list[int], distance: int) -> None:
+    whole_site = dict.fromkeys(members, distance)
+    for cell in members:
+        row = neighbours[cell]
+        wider = {other: stated for other, stated in row.items() if stated > distance}
+        row.update(whole_site)
+        row.update(wider)
+        del row[cell]
 
 
 def _handover_separations(problem: ProblemFields, number: dict[str, int]) -> dict[tuple[int, int], list[list[int]]]:
@@ -53,16 +115,6 @@ def _handover_separations(problem: ProblemFields, number: dict[str, int]) -> dic
             roles = 2 * one + two if a == number[source] else 2 * two + one
             table[i][j] = max(table[i][j], problem.parameters.handover_separation[roles])
     return tables
-
-
-def _co_site_pairs(problem: ProblemFields) -> Iterator[tuple[str, str, int]]:
-    distance = problem.parameters.co_site_separation
-    sites = defaultdict(list)
-    for cell in problem.cells:
-        if distance and cell.site is not None:
-            sites[cell.site].append(cell.id)
-    for members in sites.values():
-        yield from ((a, b, distance) for a, b in combinations(members, 2))
 
 
 @per_problem

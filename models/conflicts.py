@@ -8,7 +8,7 @@ from dataclasses import replace
 from typing import Any
 
 from freqbench.instances.checking.certificates.rules import listed
-from freqbench.instances.checking.plans import required_separations
+from freqbench.instances.checking.separations import required_separations
 from freqbench.instances.derived.network import network
 from freqbench.instances.derived.network.cell_rules import must_keep
 from freqbench.instances.fields import objective_of, usable_channels

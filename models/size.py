@@ -21,7 +21,8 @@ def model_terms(problem: Problem) -> int:
         places = range(0, channels, 1 + channels // 50)
         return max(bisect_left(spectrum, spectrum[place] + distance) - place for place in places)
 
-    distances = Counter(distance for row in net.neighbours for distance in row.values()) + Counter(net.co_cell)
+    pairs = net.pair_rules.count_by_separation([1] * len(net))
+    distances = pairs + pairs + Counter(net.co_cell)  # a pair has terms at both of its cells
     per_channel = sum(count * window(distance) for distance, count in distances.items())
     if problem.objective == "reward":  # every set of cells, in the cuts of each of its cells
         per_channel += 10 * len(net) << min(len(net), 60)

@@ -370,3 +370,12 @@ def spectrum_problems(objectives=("span", "order")):
     """All the kinds that the methods for `span` and `order` treat apart."""
     every = [problems, crowded_problems, sparse_problems, link_problems, graph_problems]
     return st.one_of(*(kind(objectives) for kind in every))
+
+
+@st.composite
+def site_problems(draw, objectives):
+    """Tiny problems with every feature, in which most cells share a site that keeps them apart."""
+    problem = draw(problems(objectives) | live_problems(objectives))
+    cells = [replace(cell, site=draw(_among("north", "north", "north", "south", None))) for cell in problem.cells]
+    parameters = replace(problem.parameters, co_site_separation=draw(_among(1, 2, 2, 3)))
+    return problem.replace(cells=cells, parameters=parameters)

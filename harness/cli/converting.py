@@ -45,7 +45,8 @@ def _facts(problem: Any) -> dict[str, Any]:
     from freqbench.instances.parts import RELATIONS, Parameters, fixed_channels
 
     net, objective = network(problem), objective_of(problem)
-    kinds = {key: len(getattr(problem, key)) for key in RELATIONS} | {"separations": sum(1 for _ in net.pairs())}
+    kinds = {key: len(getattr(problem, key)) for key in RELATIONS}
+    kinds["separations"] = net.pair_rules.count_by_separation([1] * len(net)).total()
     return {
         "instance": problem.name,
         "objective": problem.objective,

@@ -3,11 +3,10 @@
 It is plain on purpose. It reads the problem as stated and shares no code with kernels or models.
 """
 
-from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import combinations, islice, product
-from typing import Any, NamedTuple
+from itertools import islice, product
+from typing import Any
 
 from freqbench.instances.errors import InputError
 from freqbench.instances.fields import has_bcch, objective_of
@@ -16,7 +15,8 @@ from freqbench.instances.printing import Printed
 from freqbench.instances.problem import Plan, Problem, require_problem
 from freqbench.instances.validation import Channel, Name, validated
 
-from .scoring import SCORES, within
+from .scoring import SCORES
+from .separations import CO_SITE, Clash, UnlistedClashes, clashes
 
 MOST_RULES_SHOWN = 20
 MOST_LISTED_BRIEFLY = 1000
@@ -24,15 +24,27 @@ MOST_LISTED_BRIEFLY = 1000
 
 @dataclass(frozen=True)
 class Breach:
-    """One rule that a plan breaks, with the cells and channels involved."""
+    """One rule that a plan breaks, with the cells and channels involved.
+
+    Where a site has thousands of breaches, the last names no cells, and stands for `count` that are not listed.
+    """
 
     rule: str
     cells: tuple[str, ...]
     channels: tuple[int, ...]
     message: str
+    count: int = field(default=1, repr=False)
 
     def to_dict(self) -> dict[str, Any]:
-        return vars(self) | {"cells": list(self.cells), "channels": list(self.channels)}
+        fields = vars(self) | {"cells": list(self.cells), "channels": list(self.channels)}
+        if self.count == 1:
+            del fields["count"]
+        return fields
+
+
+def count_breaches(breaches: Sequence[Breach]) -> int:
+    """The number of breaches, with those of a large site that are not listed one by one."""
+    return sum(breach.count for breach in breaches)
 
 
 @dataclass(frozen=True)
@@ -67,8 +79,12 @@ class Verdict(Printed):
 
 def in_lines(breaches: Sequence[Breach]) -> list[str]:
     lines = [f"  {breach.rule}: {breach.message}" for breach in breaches[:MOST_RULES_SHOWN]]
-    hidden = len(breaches) - len(lines)
-    return [*lines, f"  ... and {hidden} more; the JSON lists them all"] if hidden else lines
+    hidden = breaches[MOST_RULES_SHOWN:]
+    if not hidden:
+        return lines
+    count = count_breaches(hidden)
+    in_json = "lists them all" if count == len(hidden) else "lists the first of each site, and counts the rest"
+    return [*lines, f"  ... and {count} more; the JSON {in_json}"]
 
 
 def as_plan(plan: Any) -> Plan:
@@ -105,22 +121,34 @@ def check_briefly(problem: Problem, plan: Mapping[str, Sequence[int]]) -> Verdic
     return _verdict(problem, plan, MOST_LISTED_BRIEFLY)
 
 
+def broken_rules(problem: Problem, plan: Mapping[str, Sequence[int]]) -> tuple[Breach, ...]:
+    """The hard rules that a plan breaks: `check(problem, plan).broken`, without the work of scoring it."""
+    return _broken_rules(problem, _for_every_cell(problem, plan), None)
+
+
+def _for_every_cell(problem: Problem, plan: Mapping[str, Sequence[int]]) -> Plan:
+    return {cell.id: [] for cell in problem.cells} | as_plan(plan)
+
+
+def _broken_rules(problem: Problem, plan: Plan, most_listed: int | None) -> tuple[Breach, ...]:
+    broken = (*_cell_breaches(problem, plan), *_equality_breaches(problem, plan))
+    if not objective_of(problem).hard_separations:
+        return broken
+    too_close, _ = _close_channels(problem, plan, most_listed)
+    return broken + too_close
+
+
 def _verdict(problem: Problem, plan: Mapping[str, Sequence[int]], most_listed: int | None) -> Verdict:
-    held: Plan = {cell.id: [] for cell in problem.cells} | as_plan(plan)
-    broken = [*_cell_breaches(problem, held), *_equality_breaches(problem, held)]
-    listed: list[Breach] = []
-    count = 0
-    for clash in _clashes(problem, held):
-        listed += islice(clash.breaches(), None if most_listed is None else most_listed - len(listed))
-        count += len(clash.near)
-    close = tuple(listed)
-    if objective_of(problem).hard_separations:
-        broken += close
-        close = ()
+    held = _for_every_cell(problem, plan)
+    broken = _broken_rules(problem, held, most_listed)
+    violated: tuple[Breach, ...] = ()
+    violations = 0
+    if not objective_of(problem).hard_separations:
+        violated, violations = _close_channels(problem, held, most_listed)
     if broken:
-        return Verdict(None, tuple(broken), close)
+        return Verdict(None, broken, violated)
     value, details = SCORES[problem.objective](problem, held)
-    return Verdict(value + count, (), close, details)
+    return Verdict(value + violations, (), violated, details)
 
 
 def _cell_breaches(problem: Problem, plan: Plan) -> Iterator[Breach]:
@@ -176,66 +204,23 @@ def _equality_breaches(problem: Problem, plan: Plan) -> Iterator[Breach]:
                 yield Breach("equality", (a, b), (f, g), message)
 
 
-def required_separations(problem: Problem) -> dict[tuple[str, str], tuple[int, str]]:
-    """For each pair of cells, the largest separation stated and the rule that states it."""
-    required: dict[tuple[str, str], tuple[int, str]] = {}
-
-    def ask(a: str, b: str, distance: int, rule: str) -> None:
-        pair = (a, b) if a <= b else (b, a)
-        if distance > required.get(pair, (0, ""))[0]:
-            required[pair] = (distance, rule)
-
-    sites = defaultdict(list)
-    for cell in problem.cells:
-        ask(cell.id, cell.id, problem.parameters.co_cell_separation, "co-cell separation")
-        if cell.site is not None and problem.parameters.co_site_separation:
-            sites[cell.site].append(cell.id)
-    for members in sites.values():
-        for a, b in combinations(members, 2):
-            ask(a, b, problem.parameters.co_site_separation, "co-site separation")
-    for a, b, distance in problem.separations:
-        ask(a, b, distance, "co-cell separation" if a == b else "separation")
-    for a, b, distance, _ in () if objective_of(problem).weighted else problem.soft_separations:
-        ask(a, b, distance, "separation")
-    for a, b in problem.handovers:
-        required.setdefault((a, b) if a <= b else (b, a), (0, ""))
-    return required
+def _close_channels(problem: Problem, plan: Plan, most_listed: int | None) -> tuple[tuple[Breach, ...], int]:
+    """The first breaches of separations, and the number of all pairs of channels that are too close."""
+    listed: list[Breach] = []
+    count = 0
+    for clash in clashes(problem, plan):
+        room = None if most_listed is None else most_listed - len(listed)
+        listed += islice(_breaches_of(clash), room)
+        count += len(clash.near) if isinstance(clash, Clash) else clash.pairs
+    return tuple(listed), count
 
 
-class _Clash(NamedTuple):
-    """One channel of the first cell, and those of the second that are too near it."""
-
-    rule: str
-    cells: tuple[str, str]
-    distance: int
-    channel: int
-    near: list[int]
-
-    def breaches(self) -> Iterator[Breach]:
-        (a, b), f = self.cells, self.channel
-        for g in self.near:
-            message = f"cell {a} on channel {f} and cell {b} on channel {g} must be {self.distance} apart"
-            yield Breach(self.rule, self.cells, (f, g), message)
-
-
-def _clashes(problem: Problem, plan: Plan) -> Iterator[_Clash]:
-    handovers, by_role = set(problem.handovers), problem.parameters.handover_separation
-    ascending = {cell: sorted(channels) for cell, channels in plan.items()}
-    for (a, b), (distance, rule) in required_separations(problem).items():
-        if a == b:
-            own = sorted(set(plan[a]))
-            for f in own:
-                if near := within(own, f + 1, f + distance):
-                    yield _Clash(rule, (a, a), distance, f, near)
-            continue
-        groups = [(plan[a], ascending[b], distance, rule)]
-        if handovers and ((a, b) in handovers or (b, a) in handovers):
-            # A cell's first channel is its BCCH. The four values go BCCH-BCCH, BCCH-TCH, TCH-BCCH, TCH-TCH.
-            groups, roles = [], [enumerate((plan[cell][:1], sorted(plan[cell][1:]))) for cell in (a, b)]
-            for (i, one), (j, two) in product(*roles):
-                asked = max(by_role[2 * i + j] * ((a, b) in handovers), by_role[2 * j + i] * ((b, a) in handovers))
-                groups.append((one, two, max(asked, distance), "handover separation" if asked > distance else rule))
-        for one, two, apart, source in groups:
-            for f in one:
-                if near := within(two, f - apart + 1, f + apart):
-                    yield _Clash(source, (a, b), apart, f, near)
+def _breaches_of(clash: Clash | UnlistedClashes) -> Iterator[Breach]:
+    if isinstance(clash, UnlistedClashes):
+        message = f"at site {clash.site}, {clash.pairs:,} more pairs of channels must be {clash.distance} apart"
+        yield Breach(CO_SITE, (), (), message, clash.pairs)
+        return
+    a, b = clash.cells
+    for near in clash.near:
+        message = f"cell {a} on channel {clash.channel} and cell {b} on channel {near} must be {clash.distance} apart"
+        yield Breach(clash.rule, clash.cells, (clash.channel, near), message)

@@ -10,6 +10,7 @@ from freqbench.instances.validation import MAX_CHANNEL
 
 from .live.keeping import keeping_plan
 from .network import network
+from .network.site_plan import plan_by_sites
 
 
 @per_problem
@@ -17,8 +18,11 @@ def first_fit(problem: Problem) -> Plan | None:
     """The most constrained cell first, each on its lowest free channels; None if they run out.
 
     Where the separation depends on roles it keeps the widest. It makes no attempt at equalities. Fixed cells go first.
+    Large sites are filled channel by channel.
     """
     net = network(problem)
+    if net.pair_rules.sites:
+        return plan_by_sites(problem)
     if net.equalities or net.fixed or any(cell.fixed for cell in problem.cells):
         return keeping_plan(problem)
     neighbours = [dict(row) for row in net.neighbours] if net.roles else net.neighbours
@@ -53,6 +57,8 @@ def initial_plan(problem: Problem) -> Plan | None:
         proposed = {cell.id: list(cell.proposed or ()) for cell in problem.cells}
         if check(problem, proposed).valid:
             return proposed
+        if network(problem).pair_rules.sites:
+            return plan_by_sites(problem, keep_current=True) or first_fit(problem)
         return keeping_plan(problem) or first_fit(problem)
     return first_fit(problem)
 

@@ -1,15 +1,15 @@
 """COST 259 scenarios (`.scen`) and assignments (`.ass`)."""
 
 import logging
+import math
 import re
 from collections import defaultdict
 from collections.abc import Iterator
 from itertools import combinations
 from typing import Any, NamedTuple, NoReturn
 
-from freqbench.instances.consistency import require_few_site_pairs
 from freqbench.instances.errors import InputError, suggest
-from freqbench.instances.validation import MAX_CHANNEL
+from freqbench.instances.validation import MAX_CHANNEL, MAX_RELATIONS
 
 from .assignments import Assignment
 from .text import without_comments
@@ -202,19 +202,24 @@ def _co_site(
     cells: list[dict[str, Any]], distance: int, explicit: dict[tuple[str, str], int], plain: set[tuple[str, str]]
 ) -> tuple[int, list[tuple[str, str, int]]]:
     """`S` may lower the co-site separation of a pair. The parameter cannot, so then the other pairs are listed."""
-    if not explicit:
+    site_of = {cell["id"]: cell["site"] for cell in cells}
+    lowered = {
+        frozenset((a, b))
+        for (a, b), stated in explicit.items()
+        if site_of[a] == site_of[b] and not plain & {(a, b), (b, a)} and max(stated, explicit.get((b, a), 0)) < distance
+    }
+    if not lowered:
         return distance, []
     sites = defaultdict(list)
     for cell in cells:
         sites[cell["site"]].append(cell["id"])
-    require_few_site_pairs(map(len, sites.values()))
-    pairs = [pair for members in sites.values() for pair in combinations(members, 2)]
-    lowered = {
-        (a, b)
-        for a, b in pairs
-        if not plain & {(a, b), (b, a)} and 0 <= max(explicit.get((a, b), -1), explicit.get((b, a), -1)) < distance
-    }
-    return (0, [(a, b, distance) for a, b in pairs if (a, b) not in lowered]) if lowered else (distance, [])
+    if (count := sum(math.comb(len(members), 2) for members in sites.values())) > MAX_RELATIONS:
+        raise InputError(
+            f"an S lowers the co-site separation, so all {count:,} pairs of cells that share a site become relations; "
+            f"the limit is {MAX_RELATIONS:,}"
+        )
+    pairs = (pair for members in sites.values() for pair in combinations(members, 2))
+    return 0, [(a, b, distance) for a, b in pairs if frozenset((a, b)) not in lowered]
 
 
 def parse_assignment(text: str) -> Assignment:

@@ -21,6 +21,22 @@ def co_cell(run: Run) -> None:
             certify(run, {"kind": "clique", "cells": [name], "distance": distance if hard else 1})
 
 
+def sites(run: Run) -> None:
+    """Each site that is kept whole as a clique, the busiest first. It lists no pairs."""
+    net = network(run.problem)
+    co_site = net.pair_rules.co_site
+    for members in sorted(net.pair_rules.sites, key=lambda members: -sum(net.demand[cell] for cell in members)):
+        busy = [cell for cell in members if net.demand[cell]]
+        if not busy or run.interrupted():
+            return
+        cells = [net.ids[cell] for cell in busy]
+        certify(run, {"kind": "clique", "cells": cells, "distance": co_site})
+        closest = min((net.co_cell[cell] for cell in busy if net.demand[cell] > 1), default=co_site)
+        if closest < co_site:
+            certify(run, {"kind": "clique", "cells": cells, "distance": closest})
+            certify(run, {"kind": "packing", "cells": cells, "distance": co_site})
+
+
 def _heavy_cliques(run: Run, net: Network) -> Iterator[tuple[list[str], int]]:
     """A heavy clique among the pairs at least d apart, for each of the smallest separations d."""
     wider = {distance for row in net.neighbours for distance in row.values()} - {1}

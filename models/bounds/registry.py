@@ -86,14 +86,20 @@ def _near(problem: Problem) -> bool:
     return not has_radio_link_rules(problem) or widest_separation(problem) <= WIDE_SEPARATION
 
 
-# Combinatorial, in milliseconds.
-QUICK = [
+# Large sites as cliques, before their pairs are listed.
+SITES = [BoundMethod("site bound", _HARD, counting.sites, 1)]
+# From each cell alone. These list no pairs either.
+BY_CELL = [
     BoundMethod("unavoidable changes", ["changes"], partial(certify, certificate={"kind": "unavoidable"}), 0.2),
     BoundMethod("co-cell bound", (*_HARD, "violations"), counting.co_cell, 0.2),
+    BoundMethod("capacity bound", ["reward"], partial(certify, certificate={"kind": "capacity"}), 0.2),
+]
+# Combinatorial, in milliseconds.
+QUICK = [
+    *BY_CELL,
     BoundMethod("clique bound", _HARD, counting.cliques, 0.4),
     BoundMethod("guard-band bound", _HARD, counting.guard_bands, 0.3, _wide),
     BoundMethod("counting bound", ["violations"], counting.counting, 0.4),
-    BoundMethod("capacity bound", ["reward"], partial(certify, certificate={"kind": "capacity"}), 0.2),
 ]
 # Searches for a subgraph that needs many channels, in about a second.
 SUBGRAPHS = [
@@ -136,7 +142,7 @@ SEARCHED = [
     BoundMethod("hard core", _SPECTRUM, _isolated("freqbench.models.bounds.hard_core:prove"), 1, builds_on_others=True),
     BoundMethod("sum of parts", _COSTS, _isolated("freqbench.models.bounds.sum_of_parts:prove"), 1),
 ]
-EVERY_BOUND = [*QUICK, *SUBGRAPHS, *LINEAR, *SEMIDEFINITE, *COVERING, *SEARCHED]
+EVERY_BOUND = [*SITES, *QUICK, *SUBGRAPHS, *LINEAR, *SEMIDEFINITE, *COVERING, *SEARCHED]
 
 
 def prove_bounds(run: Run, bounds: Iterable[BoundMethod], log: list[Outcome] | None = None) -> None:

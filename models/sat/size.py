@@ -18,9 +18,8 @@ def needs_slots(problem: Problem, below: float | None) -> bool:
 
 @per_problem
 def _pairs_by_separation(problem: Problem) -> Counter[int]:
-    net, pairs = network(problem), Counter[int]()
-    for a, b, distance in net.pairs():
-        pairs[distance] += net.demand[a] * net.demand[b]
+    net = network(problem)
+    pairs = net.pair_rules.count_by_separation(net.demand)
     for (a, b), table in net.roles.items():
         pairs[max(map(max, table))] += net.demand[a] + net.demand[b]
     for demand, distance in zip(net.demand, net.co_cell):

@@ -43,6 +43,7 @@ class _Kind(NamedTuple):
 _KINDS = {
     "trivial": _Kind(cliques.Trivial, cliques.trivial, ("trivial bound",)),
     "clique": _Kind(cliques.Clique, cliques.clique, ("co-cell bound", "clique bound")),
+    "packing": _Kind(cliques.Clique, cliques.packing, ("packing bound",)),
     "guard-band": _Kind(cliques.GuardBands, cliques.guard_bands, ("guard-band bound",)),
     "path": _Kind(paths.Path, paths.path, ("path bound",)),
     "channel-patterns": _Kind(

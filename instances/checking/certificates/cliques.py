@@ -1,4 +1,4 @@
-"""Certificates that count channels: cliques, of which one cell is a case, and guard bands."""
+"""Certificates that count channels: cliques, of which one cell is a case, their packing, and guard bands."""
 
 from dataclasses import dataclass
 from itertools import islice, product
@@ -58,6 +58,23 @@ def _clique_words(cells: list[str], size: int, distance: int) -> tuple[str, str]
     if len(cells) == 1:
         return "co-cell bound", f"{listed(cells)} needs {channels}"
     return "clique bound", f"{listed(cells)} all interfere and need {channels}"
+
+
+def packing(rules: Rules, given: Clique) -> Proof:
+    """The width of a clique in which a cell's own channels may be closer than `distance`.
+
+    Go up through the clique's channels. A cell with n of them has at most n - 1 steps from one of its own to the next,
+    each at least its co-cell separation. Every other step is at least `distance`.
+    """
+    cells = rules.named(given.cells)
+    rules.require_apart(cells, given.distance)
+    busy = [cell for cell in cells if rules.demand(cell)]
+    if not busy:
+        raise Refused("none of its cells needs a channel")
+    own_steps = sum((rules.demand(cell) - 1) * min(rules.apart(cell, cell), given.distance) for cell in busy)
+    width = 1 + (len(busy) - 1) * given.distance + own_steps
+    words = f"{listed(busy)} keep {given.distance} apart: with their demands, that takes {width} channels in a row"
+    return rules.conclude_width(width, "packing bound", words)
 
 
 def guard_bands(rules: Rules, given: GuardBands) -> Proof:

@@ -14,7 +14,7 @@ from pydantic import Field, with_config
 
 from freqbench.instances.validation import CHECKED, Name
 
-from .rules import Proof, Refused, Rules, listed
+from .rules import MOST_PAIRS, Proof, Refused, Rules, listed, pair_count, require_few_steps
 
 MOST_STEPS = 50
 
@@ -37,6 +37,7 @@ def mycielski(rules: Rules, given: Mycielski) -> Proof:
     """It looks at one channel of each cell."""
     cells = set(rules.named(given.clique))
     rules.require_apart(given.clique, 1)
+    require_few_steps(pair_count(len(given.clique)), MOST_PAIRS)
     pairs = set(combinations(given.clique, 2))
     for step in given.steps:
         if lacking := cells - step.shadows.keys():

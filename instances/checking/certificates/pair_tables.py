@@ -25,7 +25,7 @@ class PairTables:
     ) -> None:
         self.rules, self.groups, problem = rules, groups, rules.problem
         self._places = {cell: (group, a) for group, cells in enumerate(groups) for a, cell in enumerate(cells)}
-        self._separated = self._by_group(rules.separated_pairs())
+        self._separated = self._by_group(rules.separated_pairs(groups))
         self._interference = self._by_group(problem.interference if rules.objective.weighted else ())
         self._soft = self._by_group(problem.soft_separations if rules.objective.weighted else ())
         count = len(problem.interference[0][2]) if problem.interference else 1

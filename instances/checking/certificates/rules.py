@@ -5,12 +5,12 @@ from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
-from itertools import combinations, product
+from itertools import combinations, combinations_with_replacement, product
 from typing import Annotated, Any, NamedTuple
 
 from pydantic import Field
 
-from freqbench.instances.checking.plans import required_separations
+from freqbench.instances.checking.separations import in_order, separation_rules
 from freqbench.instances.fields import has_bcch, needed_when_fixed, objective_of, per_problem, usable_channels
 from freqbench.instances.parts import current_bcch, fixed_channels
 from freqbench.instances.problem import Problem
@@ -72,7 +72,8 @@ class Rules:
         self.spectrum: Sequence[int] = usable_channels(problem) or range(1, 1 << 62)
         self.not_on_offer = set(usable_channels(problem) or ()).difference(problem.channels or ())
         self._lists: dict[str, _Lists] = {}
-        self._required, self._handovers = required_separations(problem), set(problem.handovers)
+        self._separations = separation_rules(problem)
+        self._handovers = self._separations.handovers
         self.partners = _partners(problem) if self.objective.least_channels is None else {}
         steps = {self.partners.get(cell, ("", 0))[1] for cell in self.cells if self.demand(cell)}
         # If every cell has a partner at this one distance, a plan uses both channels of a pair or neither.
@@ -157,7 +158,7 @@ class Rules:
         return max(self._stated(a, b), by_role)
 
     def _stated(self, a: str, b: str) -> int:
-        return self._required.get((a, b) if a <= b else (b, a), (0, ""))[0] or int(a == b)
+        return self._separations.required(a, b)[0] or int(a == b)
 
     def apart(self, a: str, b: str) -> int:
         """The separation that every valid plan keeps."""
@@ -173,14 +174,38 @@ class Rules:
         crossed = max(self.asked(a, d), self.asked(b, c))
         return distance == other and (c == b or self.asked(c, d) > 0 or crossed > distance)
 
-    def separated_pairs(self) -> Iterable[tuple[str, str]]:
-        """Each pair of which a separation may be asked, once. Every cell makes one with itself."""
-        return self._required.keys() | {(cell, cell) for cell in self.cells}
+    def separated_pairs(self, groups: Iterable[Iterable[str]]) -> Iterator[tuple[str, str]]:
+        """Each pair within a group of which a separation may be asked, once. Every cell makes one with itself.
+
+        The groups share no cell.
+        """
+        group_of: dict[str, int] = {}
+        for number, cells in enumerate(groups):
+            for members in self.by_site(cells):
+                group_of.update(dict.fromkeys(members, number))
+                yield from (in_order(a, b) for a, b in combinations_with_replacement(members, 2))
+        for a, b in self._separations.between_sites:
+            if a in group_of and group_of[a] == group_of.get(b):
+                yield a, b
+
+    def by_site(self, cells: Iterable[str]) -> list[list[str]]:
+        """These cells in groups that keep the co-site separation. A cell that keeps none is a group of its own."""
+        groups = defaultdict(list)
+        for cell in cells:
+            site = self._separations.site_of.get(cell)
+            groups[("cell", cell) if site is None else ("site", site)].append(cell)
+        return list(groups.values())
 
     def require_apart(self, cells: Sequence[str], distance: int) -> None:
-        for a, b in combinations(cells, 2):
-            if self.apart(a, b) < distance:
-                raise Refused(f"cells {a} and {b} need not be {distance} apart")
+        """Refuse unless every valid plan keeps these cells, which differ, so far apart."""
+        if self.objective.hard_separations and self._separations.co_site >= distance:
+            groups = self.by_site(cells)
+        else:
+            groups = [[cell] for cell in cells]
+        for one, two in combinations(groups, 2):
+            for a, b in product(one, two):
+                if self.apart(a, b) < distance:
+                    raise Refused(f"cells {a} and {b} need not be {distance} apart")
 
     def conclude(self, top: int | None, distinct: int, method: str, words: str) -> Proof:
         """From a channel that every plan reaches, None if it is past the last, and a number of channels it uses."""

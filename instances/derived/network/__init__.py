@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import chain
+from functools import cached_property
 
 from freqbench.instances.fields import has_bcch, needed_when_fixed, objective_of, per_problem, usable_channels
-from freqbench.instances.numbered import merged_separations
 from freqbench.instances.parts import current_bcch
 from freqbench.instances.problem import Plan, Problem
 
 from .cell_rules import blocked_channels, must_keep, order_matters
+from .pair_rules import PairRules
 
 WIDE_SEPARATION = 16  # past it, as with radio links, tables over the channels serve better than costs of distances
 
@@ -17,6 +17,8 @@ WIDE_SEPARATION = 16  # past it, as with radio links, tables over the channels s
 @dataclass(frozen=True)
 class Network:
     """Shared between methods, so read-only. `neighbours[a][b]` is the separation of two different cells.
+
+    On a network with large sites, `neighbours` is built on first use, and is large. `pair_rules` keeps sites whole.
 
     `channels` also holds those that are not on offer but on which a cell is fixed, and `blocked` all of them that a
     cell may not use for any reason. So a method reads neither `Problem.channels` nor `Cell.blocked`.
@@ -33,7 +35,7 @@ class Network:
     most: list[int]
     blocked: list[frozenset[int]]
     co_cell: list[int]
-    neighbours: list[dict[int, int]]
+    pair_rules: PairRules
     roles: dict[tuple[int, int], list[list[int]]]
     equalities: list[tuple[int, int, int]]
     channels: tuple[int, ...] | None
@@ -45,6 +47,10 @@ class Network:
     def __len__(self) -> int:
         return len(self.ids)
 
+    @cached_property
+    def neighbours(self) -> list[dict[int, int]]:
+        return self.pair_rules.every_pair()
+
     def pairs(self) -> Iterator[tuple[int, int, int]]:
         """Each separation between different cells, once."""
         for a, row in enumerate(self.neighbours):
@@ -53,7 +59,7 @@ class Network:
     def co_channel_only(self) -> bool:
         """Whether no separation reaches past one channel, so that each channel is a problem of its own."""
         own = (distance for distance, most in zip(self.co_cell, self.most) if most > 1)
-        return max(chain(own, *map(dict.values, self.neighbours)), default=1) == 1
+        return max(own, default=1) == 1 and self.pair_rules.widest <= 1
 
     def is_settled(self, cell: int) -> bool:
         """Whether it needs every channel that it may use."""
@@ -111,9 +117,10 @@ class Network:
 
 @per_problem
 def network(problem: Problem) -> Network:
-    number, co_cell, neighbours, by_role = merged_separations(problem)
+    pair_rules = PairRules(problem)
+    number = pair_rules.number
     channels, fewest = usable_channels(problem), objective_of(problem).least_channels
-    roles = {(a, b): table for (a, b), table in by_role.items() if max(map(max, table)) > neighbours[a].get(b, 0)}
+    roles = pair_rules.wider_by_role()
     ordered, fixed = {cell for pair in roles for cell in pair}, {}
     not_on_offer = frozenset(channels or ()).difference(problem.channels or ())
     blocked = [blocked_channels(problem, cell, not_on_offer) for cell in problem.cells]
@@ -135,7 +142,7 @@ def network(problem: Problem) -> Network:
     # Where there are no roles, channels that are not in order show that the user means something by it.
     meant = has_bcch(problem) or any(list(own) != sorted(own) for own in current)
     bcch = {index: current_bcch(cell) for index, cell in enumerate(problem.cells) if meant and cell.current}
-    rules = (list(number), demand, most, blocked, co_cell, neighbours, roles, equalities)
+    rules = (list(number), demand, most, blocked, pair_rules.co_cell, pair_rules, roles, equalities)
     return Network(*rules, channels, fixed, frozenset(ordered), current, bcch)
 
 
@@ -161,7 +168,7 @@ def unkept_fixed_channels(problem: Problem) -> str | None:
 def widest_separation(problem: Problem) -> int:
     """From this distance on, the channels of two transceivers cost nothing and break nothing."""
     net, channels = network(problem), usable_channels(problem) or (0,)
-    distances = [distance for row in net.neighbours for distance in row.values()]
+    distances = [net.pair_rules.widest]
     distances += [distance for table in net.roles.values() for row in table for distance in row]
     distances += [distance for distance, demand in zip(net.co_cell, net.demand) if demand > 1]
     distances += [row[2] for row in problem.soft_separations]

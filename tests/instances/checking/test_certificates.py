@@ -68,6 +68,7 @@ def certificates(kind, ids):
     every = st.fixed_dictionaries
     fields = {
         "clique": {"cells": cells, "distance": small},
+        "packing": {"cells": cells, "distance": small},
         "guard-band": {"bands": some(centre=cell, clique=cells)},
         "path": {
             "potentials": by_cell(st.integers(-1, 4)),

@@ -180,10 +180,6 @@ def native_file(cells, **more):
         (lambda: native_file([{"id": "A"}], channels=10**12), "channels: should be less"),
         (lambda: native_file([{"id": "A", "demand": 10**9}]), "demand: should be less"),
         (lambda: native_file([{"id": n, "demand": 9000} for n in range(300)]), "demands add up to"),
-        (
-            lambda: native_file([{"id": n, "site": 1} for n in range(9000)], parameters={"co_site_separation": 1}),
-            "share a site",
-        ),
         (lambda: native_file([{"id": "\ud800"}]), "cells[0].id"),
     ],
 )

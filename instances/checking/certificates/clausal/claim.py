@@ -3,6 +3,7 @@
 Any plan is also a plan for some of its cells, so a proof may leave the others out.
 """
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import combinations, product, takewhile
@@ -55,7 +56,8 @@ class Claim:
             if cell not in self.own:
                 raise Refused(f"cell {cell} of the clique is not among the proof's cells")
         rules.require_apart(given.clique, 1)
-        self._related = [(a, b) for a, b in sorted(rules.separated_pairs()) if a in self.own and b in self.own]
+        require_size(sum(math.comb(len(members), 2) for members in rules.by_site(self.own)))
+        self._related = sorted(rules.separated_pairs([self.own]))
         require_size(sum(len(self.own[a]) * len(self.own[b]) for a, b in self._related))
         self.handing_over = {cell for pair in rules.problem.handovers for cell in pair}
         self.equalities = [(a, b, d) for a, b, d in rules.problem.equalities if a in self.own and b in self.own]
