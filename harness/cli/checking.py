@@ -64,7 +64,10 @@ def check(
         verdict, in_words, scored = instances.check_bound(problem, claim), _about_bound, None
     if details and scored is None:
         raise instances.InputError(f"{file}: --details is about a plan, and this file has none")
-    found = shares(problem, plan, scored) if scored and (details or file is None) else None
+    lists_all = scored is None or all(breach.count == 1 for breach in scored.broken + scored.violated)
+    if details and not lists_all:
+        raise instances.InputError("--details ranks every broken rule, and this plan breaks too many within one site")
+    found = shares(problem, plan, scored) if scored and lists_all and (details or file is None) else None
     about |= {"cost": found.total} if found else {}
     about |= {key: [each.to_dict() for each in getattr(found, key)] for key in ("cells", "pairs") if details}
     if as_json:

@@ -14,7 +14,7 @@ from freqbench.instances.objectives import OBJECTIVES
 from freqbench.models.bounds.registry import SITES, prove_bounds
 from freqbench.models.size import model_terms
 from tests.strategies import site_problems
-from tests.support import assert_not_past_the_optimum, cli_json, close_to, new_run, truth
+from tests.support import assert_not_past_the_optimum, cli, cli_json, close_to, new_run, truth
 
 SIZE = 400
 
@@ -121,3 +121,11 @@ def test_a_gap_stays_open_where_the_pairs_are_too_many(size, why, caplog):
 def test_a_method_that_lists_pairs_refuses_too_many():
     with pytest.raises(InputError, match="7,998,000 pairs of cells share a site"):
         solve(sites(size=4000), "tabu", iterations=1)
+
+
+def test_check_gives_no_shares_of_breaches_that_it_has_only_counted(here):
+    write(sites(lambda n: {"current": (1,)}, objective="violations", channels=5), "n.json")
+    verdict = cli_json("check", "n.json")
+    assert (verdict["value"], "cost" in verdict) == (SIZE * (SIZE - 1) // 2, False)
+    refused = cli("check", "n.json", "--details")
+    assert (refused.exit_code, "too many within one site" in refused.stderr) == (2, True)

@@ -18,7 +18,7 @@ from typing import Any
 from freqbench.harness.plugins.kinds import Preparation, PythonPlugin, Request
 from freqbench.harness.plugins.places import is_installed
 from freqbench.instances.formats.plans.numbering import Numbering
-from freqbench.instances.numbered import merged_separations
+from freqbench.instances.numbered import has_large_sites, merged_separations
 from freqbench.instances.problem import Problem
 from freqbench.instances.runtime.clock import Clock
 from freqbench.instances.runtime.processes import Parent
@@ -43,7 +43,8 @@ class FunctionRunner:
 
     def run(self, problem: Problem, request: Request) -> bool:
         """Returns whether this process is fit for another run."""
-        merged_separations(problem)  # the problem keeps it, for its views in every run
+        if not has_large_sites(problem):
+            merged_separations(problem)  # the problem keeps it, for its views in every run
         if hasattr(os, "fork") and self._imported.is_copyable:
             self._imported.flush()
             call_in_fork(lambda supervisor: self._call(supervisor, problem, request, os.getpid()), self._parent)

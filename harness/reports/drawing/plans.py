@@ -67,4 +67,6 @@ def draw(problem: Problem, plans: Mapping[str, Plan | None], path: PathLike) -> 
 
 def _rules(breaches: Sequence[Breach]) -> str:
     lines = [short(textwrap.shorten(f"{b.rule}: {b.message}", 150), 150) for b in breaches[:MOST_RULES]]
-    return "\n".join(lines + [f"and {len(breaches) - MOST_RULES} more"] * (len(breaches) > MOST_RULES))
+    if hidden := count_breaches(breaches[MOST_RULES:]):
+        lines.append(f"and {hidden} more")
+    return "\n".join(lines)

@@ -30,6 +30,10 @@ class PairRules:
         self.listed = separations.neighbours
         self._by_role = separations.by_role
 
+    def __eq__(self, other: object) -> bool:
+        """Whether both ask the same of every pair, however they state it."""
+        return isinstance(other, PairRules) and self.every_pair() == other.every_pair()
+
     def every_pair(self) -> list[dict[int, int]]:
         """The separations by [a][b], with the pairs of all sites. Raises an `InputError` if those are too many."""
         return merged_separations(self._problem).neighbours
