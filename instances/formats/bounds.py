@@ -5,12 +5,16 @@ from typing import Any
 
 from freqbench.instances.errors import InputError
 from freqbench.instances.files import PathLike, naming
+from freqbench.instances.validation import MAX_TRANSCEIVERS
 
 from . import plans
+from .native.sizes import require_short_lists
 from .parsing import parse_json, require_format
 from .text import decode, read_bytes
 
 FORMAT = "freqbench-bound/1"
+# No list in a plan or certificate has more than an entry for each transceiver.
+LIMITS = dict.fromkeys(("plan", "certificate", "bounds"), MAX_TRANSCEIVERS)
 
 
 def read_claim(path: PathLike) -> dict[str, Any] | None:
@@ -19,6 +23,7 @@ def read_claim(path: PathLike) -> dict[str, Any] | None:
         text = decode(read_bytes(path))
         if not text.lstrip().startswith("{"):
             return None
+        require_short_lists(text, LIMITS)
         try:
             document = parse_json(text)
         except InputError:

@@ -5,11 +5,12 @@ import math
 import re
 from collections import defaultdict
 from collections.abc import Iterator
-from itertools import combinations
+from itertools import combinations, islice
 from typing import Any, NamedTuple, NoReturn
 
+from freqbench.instances.consistency import require_few_transceivers
 from freqbench.instances.errors import InputError, suggest
-from freqbench.instances.validation import MAX_CHANNEL, MAX_RELATIONS
+from freqbench.instances.validation import MAX_CELLS, MAX_CHANNEL, MAX_RELATIONS
 
 from .assignments import Assignment
 from .text import without_comments
@@ -28,11 +29,13 @@ _HEAD = re.compile(r"\s*([^{};]*)\{")
 _ENTRY = re.compile(r"\s*([^{};]*)\{([^{}]*)\}")
 _BODY = re.compile(r"([^{}]*)\}")
 _END = re.compile(r"\s*\}")
+_LAST_ENTRY_AND_END = re.compile(r"\}\s*\}")
 # Nearly every relation has this form, and needs no further check.
 _AMOUNT = r"[0-9]{1,9}(?:\.[0-9]+)?(?:e-[0-9]+)?"
 _USUAL = re.compile(rf"\s*(H\s+1\s*;\s*)?DA\s+({_AMOUNT}(?:\s+{_AMOUNT})?)\s*;\s*")
 _CARRIER = r"\(\s*(\d{1,7}|-)\s*,([^(),]*)\)"
 _WORD = re.compile(r"[^\s(),]+")
+_MOST_WORDS = MAX_CHANNEL + 1000  # in one block: every channel, and its other statements
 
 
 class _Block(NamedTuple):
@@ -47,6 +50,8 @@ class _Block(NamedTuple):
         _fail(self.text, self.start + max(0, self.body.find(word)), cause)
 
     def statements(self) -> list[list[str]]:
+        if len(self.body) > _MOST_WORDS and any(islice(_WORD.finditer(self.body), _MOST_WORDS, None)):
+            self.fail(f"{' '.join(self.head)[:40]} lists over {MAX_CHANNEL:,} channels, which is the limit")
         *finished, rest = self.body.split(";")
         if rest.strip():
             self.fail(f"a ';' is missing after {rest.strip()[:40]!r}", rest.strip())
@@ -89,6 +94,8 @@ def _sections(text: str, kind: str, lists: tuple[str, ...]) -> dict[str, list[_B
                 position,
                 f"a second {name}" if name in sections else f"unknown section {name!r}{suggest(name, known)}",
             )
+        if name in lists:
+            _require_few_entries(text, position, name)
         blocks = sections[name] = []
         while name in lists and (entry := _ENTRY.match(text, position)):
             blocks.append(_Block(text, entry[1].split(), entry[2], entry.start(2)))
@@ -105,6 +112,22 @@ def _sections(text: str, kind: str, lists: tuple[str, ...]) -> dict[str, list[_B
         if name not in sections:
             raise InputError(f"the section {name} is missing")
     return sections
+
+
+def _require_few_entries(text: str, start: int, name: str) -> None:
+    """Refuse the section whose entries begin at `start` if it has too many cells, or relations of one kind."""
+    most = MAX_CELLS if name == "CELLS" else MAX_RELATIONS
+    if _END.match(text, start) or text.count("{", start) <= most:
+        return
+    closing = _LAST_ENTRY_AND_END.search(text, start)
+    end = closing.end() if closing else len(text)
+    if (entries := text.count("{", start, end)) <= most:
+        return
+    if name == "CELLS":
+        _fail(text, start, f"there are {entries:,} cells; the limit is {most:,}")
+    for keyword in ("DA ", "S ", "H "):
+        if text.count(keyword, start, end) > most:
+            _fail(text, start, f"over {most:,} relations have {keyword.strip()}, which is the limit of one kind")
 
 
 def _general(block: _Block) -> dict[str, Any]:
@@ -133,16 +156,17 @@ def _cell(block: _Block) -> dict[str, Any]:
         block.fail("a cell is written ID { SITE; SECTOR; DEMAND; }")
     cell = {"id": block.head[0], "site": " ".join(statements[0]), "sector": " ".join(statements[1])}
     more: dict[str, Any] = {"demand": block.numbers(["the demand", *statements[2]], (1,))[0]}
+    blocked: set[int] = set()
     for words in statements[3:]:
         if words[0].upper() == "LOC":
             more["x"], more["y"] = block.numbers(words, (2,), float)
         elif words[0].upper() == "LBC":
-            more["blocked"] = sorted({*more.get("blocked", ()), *block.numbers(words, (None,))})
+            blocked.update(block.numbers(words, (None,)))
         elif words[0].upper() == "CCS":
             more["co_cell"] = block.numbers(words, (1,))[0]
         else:
             block.fail(f"a cell may have LOC, LBC and CCS, not {words[0]!r}", words[0])
-    return cell | more
+    return cell | more | {"blocked": sorted(blocked)}
 
 
 def _relations(blocks: list[_Block], ids: set[str]) -> Iterator[tuple[str, str, dict[str, list[Any]]]]:
@@ -170,7 +194,9 @@ def _relations(blocks: list[_Block], ids: set[str]) -> Iterator[tuple[str, str, 
 
 def parse_scenario(text: str) -> dict[str, Any]:
     sections = _sections(text, "SCENARIO", ("CELLS", "CELL_RELATIONS"))
-    general, cells = _general(sections["GENERAL_INFORMATION"][0]), [_cell(block) for block in sections["CELLS"]]
+    general = _general(sections["GENERAL_INFORMATION"][0])
+    cells = [_cell(block) for block in sections["CELLS"]]
+    require_few_transceivers(sum(cell["demand"] for cell in cells))
     least, (low, high) = general.get("MINIMAL_SIGNIFICANT_INTERFERENCE", 0), general["SPECTRUM"]
     by_role = general.get("HANDOVER_SEPARATION", [0] * 4)
     explicit, plain, handovers, interference = {}, set(), [], []

@@ -9,8 +9,10 @@ from typing import Any
 from freqbench.instances.errors import InputError, suggest
 from freqbench.instances.files import PathLike, naming
 from freqbench.instances.problem import Problem
-from freqbench.instances.validation import Amount, Name, validated
+from freqbench.instances.validation import MAX_CELLS, Amount, Name, validated
 
+from . import native
+from .native.sizes import require_short_lists
 from .parsing import parse_json, require_format
 from .reading import as_problem
 from .spreadsheets import network_tables
@@ -36,10 +38,17 @@ def _vectors(source: Loads, number: int) -> list[tuple[str, Any]]:
         with naming(source):
             if ending_of(source) in (*network_tables.CSV_ENDINGS, ".xlsx"):
                 return _in_table(Path(source).name, network_tables.one_sheet(read_bytes(source), "loads"))
-            if ending_of(source) == ".json" and "cells" not in (document := parse_json(read_text(source))):
+            if ending_of(source) == ".json" and "cells" not in (document := _document(source)):
                 return _in_file(Path(source).name, document)
     other = as_problem(source)
     return [(other.name, {cell.id: cell.load for cell in other.cells if cell.load is not None})]
+
+
+def _document(path: PathLike) -> dict[str, Any]:
+    """The JSON of a loads file or an instance."""
+    text = read_text(path)
+    require_short_lists(text, native.LIMITS | {"loads": MAX_CELLS})
+    return parse_json(text)
 
 
 def _in_table(name: str, sheet: Sheet) -> list[tuple[str, Any]]:

@@ -8,12 +8,14 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
+from freqbench.instances.consistency import require_few_transceivers
 from freqbench.instances.derived.network import network
 from freqbench.instances.derived.network.cell_rules import must_keep
 from freqbench.instances.errors import InputError
 from freqbench.instances.fields import has_bcch
 from freqbench.instances.objectives import OBJECTIVES
 from freqbench.instances.problem import Problem
+from freqbench.instances.validation import MAX_CELLS, MAX_CHANNEL, MAX_RELATIONS
 
 from .graphs.rows import NUMBER
 from .parsing import whole_number
@@ -23,6 +25,8 @@ VERSION = 1
 OBJECTIVE_NAMES = ("span", "order", "violations", "interference", "robust", "blocking", "changes", "reward")
 _REALS = ("radius_km", "path_loss", "cir_cap_db", "block_mhz", "comfort_mbps", "user_revenue", "cost_per_mhz")
 _START = re.compile(r"\s*\d+[ \t]*\n\s*[0-7][ \t]+\d+[ \t]+\d+[ \t]+[1-9]\d*[ \t]*\n")
+_PIECE = re.compile(r".{1,65536}\S*", re.DOTALL)  # it ends between two words
+_MOST_CHANNELS = MAX_CHANNEL + 1
 
 
 def dumps(problem: Problem) -> bytes:
@@ -74,13 +78,18 @@ def _rows(problem: Problem) -> Iterator[tuple[Any, ...]]:
 
 def is_numbers(text: str) -> bool:
     """A version, four counts, and a last line of parameters."""
-    return _START.match(text) is not None and len(text.strip().rpartition("\n")[2].split()) == 4 + len(_REALS)
+    if _START.match(text) is None:
+        return False
+    last_line = text.rstrip().rpartition("\n")[2]
+    return len(last_line.split(maxsplit=4 + len(_REALS))) == 4 + len(_REALS)
 
 
 class _Words:
+    """The file's words, taken one at a time. `line` is that of the last."""
+
     def __init__(self, text: str) -> None:
-        lines = enumerate(text.split("\n"), 1)
-        self.rest, self.line = ((line, word) for line, content in lines for word in content.split()), 1
+        self.rest = _words_with_lines(text)
+        self.line = 1
 
     def _next(self, what: str) -> str:
         self.line, word = next(self.rest, (self.line, ""))
@@ -92,32 +101,55 @@ class _Words:
         word = self._next(what)
         return whole_number(word, self.line, what)
 
+    def count(self, what: str, most: int) -> int:
+        count = self.whole(f"the count of {what}")
+        if count > most:
+            raise InputError(f"line {self.line}: it announces {count:,} {what}; the limit is {most:,}")
+        return count
+
     def real(self, what: str) -> float:
         if not NUMBER.fullmatch(word := self._next(what)):
             raise InputError(f"line {self.line}: {what} should be a number, got {word[:40]!r}")
         return float(word)
 
     def channels(self, what: str) -> list[int]:
-        return [self.whole(what) for _ in range(self.whole(f"the count of {what}s"))]
+        return [self.whole(what) for _ in range(self.count(f"{what}s", _MOST_CHANNELS))]
 
     def pairs(self, what: str) -> Iterator[tuple[str, str]]:
-        for _ in range(self.whole(f"the count of {what}")):
+        for _ in range(self.count(what, MAX_RELATIONS)):
             yield str(self.whole("a cell")), str(self.whole("a cell"))
+
+
+def _words_with_lines(text: str) -> Iterator[tuple[int, str]]:
+    """Each word with its line's number. Only a short piece of the text is split at a time."""
+    line = 1
+    for piece in _PIECE.finditer(text):
+        lines = piece[0].split("\n")
+        for number, content in enumerate(lines, line):
+            for word in content.split():
+                yield number, word
+        line += len(lines) - 1
 
 
 def parse(text: str) -> dict[str, Any]:
     words = _Words(text)
     if (version := words.whole("the version")) != VERSION:
         raise InputError(f"line {words.line}: this release reads version {VERSION}, not {version}; upgrade freqbench")
-    kind, size, count, periods = (words.whole(what) for what in ("the objective", "a count", "a count", "a count"))
+    kind = words.whole("the objective")
+    size = words.count("cells", MAX_CELLS)
+    count = words.count("channels", _MOST_CHANNELS)
+    periods = words.whole("the count of periods")
     if kind >= len(OBJECTIVE_NAMES):
         raise InputError(f"line {words.line}: the objective is one of 0..{len(OBJECTIVE_NAMES) - 1}, got {kind}")
-    objective, cells, separations = OBJECTIVES[OBJECTIVE_NAMES[kind]], [], []
+    objective = OBJECTIVES[OBJECTIVE_NAMES[kind]]
+    cells: list[dict[str, Any]] = []
+    separations = []
     found: dict[str, Any] = {"channels": [words.whole("a channel") for _ in range(count)] or None}
     for name in map(str, range(size)):
         demand, own = words.whole("a demand"), words.whole("a co-cell separation")
         cells.append({"id": name, "demand": demand, "blocked": words.channels("blocked channel")})
         separations += [(name, name, own)] * (own > 1)
+    require_few_transceivers(sum(cell["demand"] for cell in cells))
     separations += [(*pair, words.whole("a separation")) for pair in words.pairs("separations")]
     given: dict[str, Any] = {"handover_separation": [words.whole("a handover separation") for _ in range(4)]}
     found["handovers"] = list(words.pairs("handovers"))

@@ -27,7 +27,7 @@ def parse_json(text: str) -> dict[str, Any]:
         hint = "; the file is cut short" * (error.pos >= len(text.rstrip()) or error.msg.startswith("Unterminated"))
         raise InputError(f"line {error.lineno}, column {error.colno}: not valid JSON: {error.msg}{hint}") from None
     except RecursionError:
-        raise InputError("the JSON is nested too deeply; a valid file has 5 levels at most") from None
+        raise InputError("the JSON is nested too deeply to be read: it has hundreds of levels of [ or {") from None
     except InputError:
         raise
     except ValueError:

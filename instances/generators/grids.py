@@ -3,12 +3,15 @@
 import math
 import random
 from collections.abc import Callable
+from functools import cache
 
+from freqbench.instances.consistency import require_few_transceivers
 from freqbench.instances.erlang import channels_needed
 from freqbench.instances.errors import InputError
 from freqbench.instances.parts import Cell
 from freqbench.instances.problem import Problem
 from freqbench.instances.runtime.options import option, options
+from freqbench.instances.validation import MAX_DEMAND, MAX_TRANSCEIVERS
 
 from .layouts import Point, hex_rings, manhattan, separations
 
@@ -59,15 +62,33 @@ def _problem(
     if len(ids) * min(len(ids) / 2, 2 * max(reuse, given.adjacent) ** 2) > MAX_PAIRS:
         raise InputError(f"this would make over {MAX_PAIRS:,} separations; use fewer cells or shorter distances")
     rng = random.Random(given.seed)
-    cells = []
-    for name, (x, y) in zip(ids, centres):
-        factor = 1 + given.spread * (2 * rng.random() - 1)
-        if given.load is None:
-            cells.append(Cell(name, demand=round(factor * (1 if given.demand is None else given.demand)), x=x, y=y))
-        else:
-            demand = math.ceil(channels_needed(factor * given.load, given.blocking) / given.per_carrier)
-            cells.append(Cell(name, demand=demand, x=x, y=y, load=factor * given.load))
+    factors = [1 + given.spread * (2 * rng.random() - 1) for _ in ids]
+    if given.load is None:
+        demands = [round(factor * (1 if given.demand is None else given.demand)) for factor in factors]
+    else:
+        demands = _demands_for_loads(given, [factor * given.load for factor in factors])
+    require_few_transceivers(sum(demands))
+    if max(demands) > MAX_DEMAND:
+        raise InputError(f"a cell would have the demand {max(demands):,}; the limit is {MAX_DEMAND:,}")
+    cells = [
+        Cell(name, demand=demand, x=x, y=y, load=None if given.load is None else factor * given.load)
+        for name, (x, y), demand, factor in zip(ids, centres, demands, factors)
+    ]
     pairs = separations(ids, centres, reuse, given.adjacent, metric)
     return Problem(
         cells, pairs, parameters={"co_cell_separation": given.co_cell, "channels_per_carrier": given.per_carrier}
     )
+
+
+def _demands_for_loads(given: Grid, loads: list[float]) -> list[int]:
+    """The carriers that each load needs by Erlang B. That takes a step for each call, so it stops at the limit."""
+    fewest = [math.floor(load * (1 - given.blocking) / given.per_carrier) for load in loads]  # for the carried traffic
+    least_total = sum(fewest)
+    calls_for = cache(channels_needed)
+    demands = []
+    for load, least in zip(loads, fewest):
+        if least_total > MAX_TRANSCEIVERS:
+            raise InputError(f"the demands would add up to over {MAX_TRANSCEIVERS:,}, which is the limit")
+        demands.append(math.ceil(calls_for(load, given.blocking) / given.per_carrier))
+        least_total += demands[-1] - least
+    return demands

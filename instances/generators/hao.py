@@ -4,6 +4,7 @@ Cells are dealt into classes, separations join only different classes, and one c
 a clique. The clique bounds the span from below and the classes give a plan that meets the bound.
 """
 
+import math
 import random
 from itertools import combinations
 
@@ -59,16 +60,24 @@ def _planted(size: int, cells: int, density: float, rng: random.Random) -> tuple
     """Each cell's class and the interfering pairs. Only `rng.random` is the same in every Python."""
     if size > cells:
         raise InputError(f"a planted clique of {size} needs at least {size} cells, got {cells}")
+    extra = _pairs_beside_the_clique(size, cells, density)
     order = sorted(range(cells), key=lambda _: rng.random())
     classes = [0] * cells
     for position, cell in enumerate(order):
         classes[cell] = position % size
     clique = set(combinations(sorted(order[:size]), 2))
     others = [(a, b) for a, b in combinations(range(cells), 2) if classes[a] != classes[b] and (a, b) not in clique]
-    all_pairs = cells * (cells - 1) // 2
-    wanted = round(density / 100 * all_pairs)
-    if not 0 <= wanted - len(clique) <= len(others):
-        low, high = (100 * count / all_pairs for count in (len(clique), len(clique) + len(others)))
-        raise InputError(f"with these sizes the density lies between {low:.3g} and {high:.3g}, got {density:g}")
     others.sort(key=lambda _: rng.random())
-    return classes, sorted([*clique, *others[: wanted - len(clique)]])
+    return classes, sorted([*clique, *others[:extra]])
+
+
+def _pairs_beside_the_clique(size: int, cells: int, density: float) -> int:
+    """How many more pairs the density asks for. It refuses a density that the classes do not allow."""
+    all_pairs = math.comb(cells, 2)
+    fewest = math.comb(size, 2)
+    most = all_pairs - sum(math.comb(len(range(first, cells, size)), 2) for first in range(size))
+    wanted = round(density / 100 * all_pairs)
+    if not fewest <= wanted <= most:
+        low, high = (100 * count / all_pairs for count in (fewest, most))
+        raise InputError(f"with these sizes the density lies between {low:.3g} and {high:.3g}, got {density:g}")
+    return wanted - fewest

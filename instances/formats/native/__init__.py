@@ -1,20 +1,25 @@
-"""The native instance file, `freqbench/1`."""
+"""The native instance file, `freqbench/1`. It imports the problem and what all readers share."""
 
 import dataclasses
 import json
 from typing import Any
 
+from freqbench.instances.consistency import require_few_transceivers
 from freqbench.instances.errors import InputError, suggest
+from freqbench.instances.formats.parsing import parse_json, require_format
 from freqbench.instances.parts import RELATIONS
 from freqbench.instances.problem import Problem
+from freqbench.instances.validation import MAX_CELLS, MAX_CHANNEL, MAX_DEMAND, MAX_RELATIONS
 
-from .parsing import parse_json, require_format
+from .sizes import require_short_lists
 
 FORMAT = "freqbench/1"
 KEYS = ["format", "origin", *(field.name for field in dataclasses.fields(Problem))]
+LIMITS = {"cells": MAX_CELLS, "channels": MAX_CHANNEL + 1} | dict.fromkeys(RELATIONS, MAX_RELATIONS)
 
 
 def parse(text: str) -> dict[str, Any]:
+    require_short_lists(text, LIMITS)
     document = parse_json(text)
     document.pop("$schema", None)
     if "plan" in document and "cells" not in document:
@@ -30,7 +35,16 @@ def parse(text: str) -> dict[str, Any]:
         raise InputError("origin: should be an object with named fields")
     if "cells" not in document:
         raise InputError("cells is missing")
+    require_few_transceivers(_stated_demands(document["cells"]))
     return document
+
+
+def _stated_demands(cells: Any) -> int:
+    """The sum of the demands that are stated and valid. `Problem` names what is wrong with any other."""
+    if not isinstance(cells, list):
+        return 0
+    demands = (cell.get("demand", 1) for cell in cells if isinstance(cell, dict))
+    return sum(demand for demand in demands if isinstance(demand, int) and 0 <= demand <= MAX_DEMAND)
 
 
 def dumps(problem: Problem, origin: dict[str, Any] | None = None) -> str:
