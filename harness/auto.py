@@ -14,6 +14,7 @@ In each table, the first entry that fits is taken.
 """
 
 import logging
+import math
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import NamedTuple
@@ -284,7 +285,7 @@ def _too_many_site_pairs(run: Run, seconds: float) -> str | None:
     if pairs > MAX_RELATIONS:
         return f"{pairs:,} pairs of cells share a site, and the searches take {MAX_RELATIONS:,} at most"
     if pairs > SITE_PAIRS_PER_SECOND * max(seconds, 1):
-        enough = pairs // SITE_PAIRS_PER_SECOND + 1
+        enough = math.ceil(pairs / SITE_PAIRS_PER_SECOND) + 1  # with a second for what has run so far
         return f"{pairs:,} pairs of cells share a site, for which the searches need a time limit of {enough} s"
     return None
 

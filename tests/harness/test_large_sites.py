@@ -110,7 +110,7 @@ def test_the_pairs_are_counted_with_no_list_of_them(here):
 
 
 @pytest.mark.usefixtures("no_pairs")
-@pytest.mark.parametrize(("size", "why"), [(3000, "need a time limit of 45 s"), (4000, "take 5,000,000 at most")])
+@pytest.mark.parametrize(("size", "why"), [(3000, "need a time limit of 46 s"), (4000, "take 5,000,000 at most")])
 def test_a_gap_stays_open_where_the_pairs_are_too_many(size, why, caplog):
     problem = sites(size=size, separations=[("c0", "c1", 10_000)])
     result = solve(problem, time_limit=20)

@@ -7,7 +7,7 @@ import numpy as np
 
 from freqbench.harness.reports.canvas import canvas, picture_kind, rendered, short
 from freqbench.harness.text_tables import counted
-from freqbench.instances.checking.plans import Breach, as_plan, check
+from freqbench.instances.checking.plans import Breach, as_plan, check, count_breaches
 from freqbench.instances.files import PathLike, write_bytes
 from freqbench.instances.formats.reading import as_problem
 from freqbench.instances.printing import number
