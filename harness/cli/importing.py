@@ -134,7 +134,7 @@ def _about_network(problem: Any, made_rules: list[str], output: Path) -> list[st
     from freqbench.harness.plugins.programs.words import quoted
     from freqbench.harness.replanning.outcome import state_of
     from freqbench.harness.text_tables import counted
-    from freqbench.instances import check
+    from freqbench.instances.checking.plans import broken_rules
     from freqbench.instances.checking.retunes import current_plan
 
     sizes = [
@@ -152,6 +152,6 @@ def _about_network(problem: Any, made_rules: list[str], output: Path) -> list[st
     if source := problem.parameters.estimated_from:
         lines.append(f"The interference is an ESTIMATE, from {source}. It is no measurement.")
     name = quoted(str(output))
-    broken = check(problem, current_plan(problem)).broken
+    broken = broken_rules(problem, current_plan(problem))
     lines.append(f"Today's plan {state_of(broken)}" + (f"; see freqbench check {name}" if broken else "."))
     return [*lines, f"Next: freqbench replan {name} -o result.xlsx"]

@@ -77,7 +77,7 @@ def without_comments(text: str, comments: str) -> str:
 
 def require_decoded(text: str, comments: str = "(?!)") -> str:
     """A code page cannot be told from its bytes, and a wrong guess would change names. In comments it is harmless."""
-    if _UNDECODED.search(text):
+    if not text.isascii() and _UNDECODED.search(text):
         kept = without_comments(text, comments)
         if found := _UNDECODED.search(kept):
             raise InputError(

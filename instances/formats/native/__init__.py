@@ -17,6 +17,8 @@ FORMAT = "freqbench/1"
 KEYS = ["format", "origin", *(field.name for field in dataclasses.fields(Problem))]
 LIMITS = {"cells": MAX_CELLS, "channels": MAX_CHANNEL + 1} | dict.fromkeys(RELATIONS, MAX_RELATIONS)
 
+_json = json.JSONEncoder(ensure_ascii=False, check_circular=False).encode
+
 
 def parse(text: str) -> dict[str, Any]:
     require_short_lists(text, LIMITS)
@@ -70,7 +72,3 @@ def _stated(record: Any) -> dict[str, Any]:
     values = ((field, getattr(record, field.name)) for field in dataclasses.fields(record))
     stated = {field.name: value for field, value in values if value != field.default}
     return stated | ({"columns": dict(stated["columns"])} if "columns" in stated else {})
-
-
-def _json(value: Any) -> str:
-    return json.dumps(value, ensure_ascii=False)

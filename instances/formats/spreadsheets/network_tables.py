@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from freqbench.instances.cautions import name_key
+from freqbench.instances.consistency import require_few_transceivers
 from freqbench.instances.errors import InputError, suggest
 from freqbench.instances.files import naming
 from freqbench.instances.formats import native
@@ -17,7 +18,7 @@ from freqbench.instances.formats.parsing import require_format
 from freqbench.instances.formats.text import decode, ending_of, read_bytes, read_text, require_decoded
 from freqbench.instances.parts import RELATIONS, Cell, Parameters
 from freqbench.instances.problem import Problem
-from freqbench.instances.validation import MAX_CELLS, MAX_DEMAND, MAX_TRANSCEIVERS
+from freqbench.instances.validation import MAX_CELLS, MAX_DEMAND
 
 from . import relations, workbooks
 from .delimited import MOST_TITLE_ROWS
@@ -209,9 +210,9 @@ def _cells(sheet: Sheet) -> Iterator[tuple[str, dict[str, Any]]]:
 
 def _require_few_transceivers(table: Table, column: int) -> None:
     demands = (row.fields[column] for row in table.rows)
-    total = sum(int(demand) for demand in demands if demand.isdecimal() and len(demand) <= len(str(MAX_DEMAND)))
-    if total > MAX_TRANSCEIVERS:
-        raise InputError(f"{table.name}: the demands add up to {total:,}; the limit is {MAX_TRANSCEIVERS:,}")
+    numbers = (int(demand) for demand in demands if demand.isdecimal() and len(demand) <= len(str(MAX_DEMAND)))
+    with naming(table.name):
+        require_few_transceivers(sum(numbers))
 
 
 def fixed_flags(table: Table, place: int) -> dict[int, bool]:

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from freqbench.instances import InputError, Problem, read, write
+from freqbench.instances import InputError, Problem, consistency, read, write
 from freqbench.instances.formats.spreadsheets import delimited, network_tables, relations, sheets
 from tests.support import cli
 
@@ -159,7 +159,7 @@ def test_the_quick_count_of_rows_is_never_too_high(rows):
 )
 def test_limits_are_counted_before_the_rows_are_read(files, words, tmp_path, monkeypatch):
     monkeypatch.setattr(network_tables, "MAX_CELLS", 3)
-    monkeypatch.setattr(network_tables, "MAX_TRANSCEIVERS", 15_000)
+    monkeypatch.setattr(consistency, "MAX_TRANSCEIVERS", 15_000)
     monkeypatch.setattr(relations, "MAX_RELATIONS", 3)
     with pytest.raises(InputError, match=words):
         read(folder_of(tmp_path / "net", **files))
