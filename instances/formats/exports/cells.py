@@ -82,6 +82,8 @@ def _value(placed: Placed, row: Row, name: str) -> Any:
     if not columns:
         return None
     field = row.fields[columns[0]]
+    if name == "allowed" and field.lower() in ("all", "any"):
+        return None
     if name in _LABELS:
         return str(field)
     if name in _NUMBERS:
@@ -109,17 +111,30 @@ def _own_headings(placed: Placed) -> dict[int, str]:
     return {place: name if headings.count(name) == 1 else f"{name} ({place + 1})" for place, name in own.items()}
 
 
+def _controller_column(placed: Placed) -> int | None:
+    """The column of the BSC, if the sites are BCFs or BTSs, whose numbers start anew in each."""
+    if "site" not in placed.columns or not plain(placed.heading("site")).startswith(("bcf", "bts")):
+        return None
+    headings = map(plain, placed.table.header.fields)
+    return next((place for place, heading in enumerate(headings) if heading in ("bsc", "bscname", "bscid")), None)
+
+
 def _records(placed: Placed, faults: list[str]) -> Iterator[Record]:
     table, columns = placed
     table.learn_decimal_mark(columns[name][0] for name in _NUMBERS if name in columns)
     flags = fixed_flags(table, columns["fixed"][0]) if "fixed" in columns else {}
     own = _own_headings(placed)
     tch_lists_all = "tch" in columns and words_of(placed.heading("tch")).startswith("dchno")  # as Ericsson's does
+    controller = _controller_column(placed)
     for row in table.rows:
         record: Record = {"place": table.place(row.line)}
         for name in columns:
             with noting(faults):
                 record[name] = flags[row.line] if name == "fixed" and row.line in flags else _value(placed, row, name)
+        if controller is not None and (record.get("site") or "").isdecimal():
+            record["site"] = f"{row.fields[controller]} {record['site']}".strip()
+        if record.get("latitude") == record.get("longitude") == 0:  # as tools write an unknown position
+            record["latitude"] = record["longitude"] = None
         if tch_lists_all:
             record["current"] = record.pop("tch", None)
         record["columns"] = {name: as_stored(row.fields[place], table.unit == "row") for place, name in own.items()}
@@ -202,7 +217,7 @@ def _joined(rows: list[Record], varying: set[str]) -> Record:
 
 def _from_transceivers(placed: Placed, rows: list[Record], varying: set[str]) -> Record:
     cell = _joined(rows, varying)
-    bcch_row = next((row for row in rows if "bcch" in row.get("role", "").lower()), None)
+    bcch_row = next((row for row in rows if "role" in row and placed.marks_bcch(row["role"])), None)
     cell["current"] = [channel for row in rows if row is not bcch_row for channel in row.get("current", ())]
     if bcch_row is not None:
         cell["bcch"] = bcch_row.get("current", [])

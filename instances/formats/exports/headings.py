@@ -8,15 +8,18 @@ from freqbench.instances.errors import InputError, suggest
 # By field, the likeliest first. They are compared as `plain` makes them.
 _CELLS = {
     "id": "id cellname cell cellid transmitter txid sectorname sectorid btsname ap apname name ci",
-    "site": "site sitename siteid sitecode station stationid stationname basestation bts btsid bcf rsite",
+    "site": "site sitename siteid sitecode station stationid stationname basestation bcf bcfname rsite "
+    "bts btsid btsname",
     "sector": "sector sectorno sectornumber",
     "demand": "demand trx trxs trxcount notrx nooftrx nooftrxs numtrx numberoftrx numberoftrxs nbtrx ntrx requiredtrx "
-    "requiredtrxs transceivers carriers",
+    "requiredtrxs trxqty transceivers carriers carriersrequired",
     "load": "load traffic erlang erlangs erl trafficerl tchtraffic bhtraffic busyhourtraffic",
-    "bcch": "bcch bcchno bccharfcn bcchfrequency bcchfreq bcchchannel arfcnbcch",
-    "tch": "tch tchs tchlist tcharfcn tcharfcns tchfrequency tchfrequencies tchfreq tchchannels dchno",
+    "bcch": "bcch bcchno bccharfcn bcchfrequency bcchfreq bcchchannel bcchcarrier arfcnbcch "
+    "controlchannel controlcarrier",
+    "tch": "tch tchs tchlist tcharfcn tcharfcns tchfrequency tchfrequencies tchfreq tchchannels dchno "
+    "tchcarriers trafficcarriers",
     "current": "current channels channel arfcn arfcns frequencies frequency",
-    "role": "role trxtype channeltype type",
+    "role": "role trxtype channeltype type ismainbcchtrx ismainbcch isbcch preferredbcchmark",
     "neighbours": "neighbours neighbors neighbourlist neighborlist ncells",
     "latitude": "latitude lat",
     "longitude": "longitude lon long lng",
@@ -30,7 +33,7 @@ _CELLS = {
     "move_cost": "movecost",
     "band": "band frequencyband freqband radioband",
     "status": "status cellstatus sitestatus trxstatus cellstate adminstate adminstatus administrativestate "
-    "operationalstate operationalstatus onair active inservice",
+    "operationalstate operationalstatus activestatus onair active inservice",
     "bsic": "bsic",
     "ncc": "ncc",
     "bcc": "bcc",
@@ -40,7 +43,7 @@ _PAIRS = {
     "cella cell1 cellname cell cellid transmitter",
     "to": "to targetcell target targetcellname targetcellid targetid tocell neighbour neighbor neighbourcell "
     "neighborcell neighbourname neighborname neighbourcellname neighborcellname neighbourid neighborid ncell "
-    "adjacentcell interferer cellr cellb cell2",
+    "adjacentcell interferer cellr cellb cell2 neighbor2gcellname",
     "handovers": "handovers hoattempts handoverattempts hocount handovercount hoatt attempts hos ho hosuccess "
     "hovercnt count",
     "co": "co cochannel cochannelinterference cochannelprobability interference",

@@ -36,6 +36,7 @@ def network_of(export: Export, channels: Any, parameters: Mapping[str, Any]) -> 
         key: value for key, value in export.settings.items() if key not in ("name", "objective", "channels", "format")
     }
     rules: dict[str, Any] = (GSM_RULES if technologies.has_roles(export) else {}) | stated | dict(parameters)
+    _drop_empty_tchs(export, offered)
     bands = _require_sound(export, offered, rules)
     pairs = export.pairs
     neighbours = {pair: count for pair, count in pairs.neighbours.items() if not bands.are_apart(*pair)}
@@ -92,6 +93,20 @@ def _require_sound(export: Export, offered: Collection[int], rules: Mapping[str,
     if len(faults) > MOST_FAULTS:
         faults[MOST_FAULTS:] = [f"and {len(faults) - MOST_FAULTS:,} more"]
     raise InputError(faults[0] if len(faults) == 1 else "\n  ".join(["these need mending:", *faults]))
+
+
+def _drop_empty_tchs(export: Export, offered: Collection[int]) -> None:
+    """Some tools write 0 where a cell has no TCH. It is a fault if it may as well be a transceiver on 0."""
+    with_zero = [record for record in export.records.values() if 0 in record.get("tch", ())]
+    if not with_zero or not offered or 0 in offered:
+        return
+    if not export.has("demand") and all(record["tch"].count(0) == 1 for record in with_zero):
+        export.faults.append(
+            f"{with_zero[0]['place']}: a TCH is 0, which is not on offer, and may stand for none. "
+            "Leave the field empty, or add a column TRX with the number of transceivers"
+        )
+    for record in with_zero:
+        record["tch"] = [channel for channel in record["tch"] if channel]
 
 
 def _run_together(export: Export, offered: Collection[int]) -> Iterator[str]:

@@ -71,7 +71,11 @@ class Pairs:
         outside = []
         for line, fields in table.rows:
             a, b = self._cell_named(fields[source]), self._cell_named(fields[target])
-            if a is None or b is None:
+            if not fields[source]:
+                self.faults.append(f"{table.place(line)}: {placed.heading('from')} is empty; each row names both cells")
+            elif not fields[target]:
+                continue  # a cell with no neighbour
+            elif a is None or b is None:
                 outside.append(fields[source] if a is None else fields[target])
             elif a in self.ids and b in self.ids:
                 try:

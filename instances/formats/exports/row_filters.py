@@ -14,13 +14,14 @@ from .tables import Placed
 
 # A cell that is locked, halted or down may return on its channels, so the user must say whether it counts.
 _ON_AIR = (
-    "onair on active activated live inservice up enabled unlocked operational inoperation working running existing "
+    "onair online connected on active activated live inservice up enabled unlock unlocked "
+    "operational inoperation working running existing "
     "commissioned integrated planned new proposed yes y true booltrue x 1"
 )
 _NO = "no n false boolfalse 0 off"
 _OFF_AIR = (
-    "offair notonair inactive deactivated disabled dismantled decommissioned removed deleted dead retired cancelled "
-    "canceled outofservice switchedoff shutdown"
+    "offair notonair inactive deactivated disabled dismantled decommissioned removed deleted delete dead retired "
+    "cancelled canceled outofservice switchedoff shutdown"
 )
 ON_AIR = frozenset(["", *_ON_AIR.split()])
 PLAINLY_OFF_AIR = frozenset(_OFF_AIR.split())  # in a column of any name

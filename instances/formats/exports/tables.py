@@ -11,13 +11,13 @@ from freqbench.instances.errors import InputError
 from freqbench.instances.files import naming, note_input
 from freqbench.instances.formats.spreadsheets import workbooks
 from freqbench.instances.formats.spreadsheets.network_tables import CSV_ENDINGS, WORKBOOK_ENDINGS, is_total
-from freqbench.instances.formats.spreadsheets.sheets import PastLimit, Sheet, Table, first_rows, headings_in
+from freqbench.instances.formats.spreadsheets.sheets import PastLimit, Sheet, Table, first_rows, flag_in, headings_in
 from freqbench.instances.formats.spreadsheets.unknown_tables import is_named_as_rules
 from freqbench.instances.formats.text import decode, ending_of, read_bytes, require_decoded
 from freqbench.instances.validation import MAX_CELLS, MAX_RELATIONS, MAX_TRANSCEIVERS
 
 from .choices import Choices, ignore_flag
-from .headings import CELL_FIELDS, PAIR_FIELDS, Columns, columns_of
+from .headings import CELL_FIELDS, PAIR_FIELDS, Columns, columns_of, plain
 
 _OF_CELLS = {"demand", "bcch", "tch", "current", "azimuth", "sector"}  # which a table of sites does not have
 _READ_ENDINGS = (*CSV_ENDINGS, ".txt", ".xlsx", ".xlsm")
@@ -34,6 +34,9 @@ class Placed(NamedTuple):
 
     def heading(self, name: str) -> str:
         return ", ".join(self.table.header.fields[place] for place in self.columns[name])
+
+    def marks_bcch(self, role: str) -> bool:
+        return "bcch" in role.lower() or ("bcch" in self.heading("role").lower() and flag_in(role) is True)
 
     def unread_columns(self) -> list[int]:
         read = {place for places in self.columns.values() for place in places}
@@ -102,12 +105,34 @@ def _placed(sheet: Sheet, choices: Choices) -> Placed | None:
     table.rows[:] = [row for row in table.rows if not _is_ruled_line(row.fields)]
     if "to" not in placed.columns and table.rows and _is_footer(table.rows[-1].fields):
         logging.getLogger("freqbench").warning("%s is taken for a footer", table.place(table.rows.pop().line))
-    has_roles = "role" in placed.columns and any("bcch" in placed.field(r.fields, "role").lower() for r in table.rows)
-    if not has_roles or "current" not in placed.columns or "bcch" in placed.columns:
-        placed.columns.pop("role", None)  # some other kind of type
+    _drop_unfit_role(placed, choices)
+    _drop_unfit_site(placed, choices)
     if {"bcch", "current"} <= placed.columns.keys() and _holds_bands(placed.values(placed.columns["current"][0])):
         placed.columns.setdefault("band", placed.columns.pop("current"))
     return placed
+
+
+def _drop_unfit_role(placed: Placed, choices: Choices) -> None:
+    """A column Type says which transceiver is the BCCH only in a table with a row for each."""
+    if "role" not in placed.columns:
+        return
+    is_by_transceiver = "current" in placed.columns and "bcch" not in placed.columns
+    if is_by_transceiver and any(map(placed.marks_bcch, placed.values(placed.columns["role"][0]))):
+        return
+    if choices.columns.get("role"):
+        raise InputError(
+            f"the column {placed.heading('role')!r} cannot serve as role. That needs a row for each transceiver, with "
+            "its channel in the column current, and the word BCCH in the role, or yes under a heading with that word"
+        )
+    del placed.columns["role"]
+
+
+def _drop_unfit_site(placed: Placed, choices: Choices) -> None:
+    """Some makers call a site BTS, and others a cell. It is the cell if no two cells share one."""
+    if {"id", "site"} <= placed.columns.keys() and "site" not in choices.columns:
+        is_bts = plain(placed.heading("site")).startswith("bts")
+        if is_bts and len(placed.values(placed.columns["site"][0])) == len(placed.values(placed.columns["id"][0])):
+            del placed.columns["site"]
 
 
 def _holds_bands(values: list[str]) -> bool:

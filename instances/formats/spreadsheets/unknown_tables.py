@@ -8,7 +8,7 @@ from .relations import heads_pairs
 from .sheets import Sheet, first_rows, key_of
 
 _RULE_WORDS = re.compile(
-    r"separat|interfer|constraint|restrict|forbid|(?<![a-z])(blocked|allowed|rules?|pools?)(?![a-z])|neighbou?r|handover"
+    r"separat|interfer|constraint|restrict|forbid|(?<![a-z])(blocked|allowed|rules?|pools?)(?![a-z])|neighbou?r|handover|adjacenc|\badce\b"
 )
 MOST_WORDS = 5  # in a line of a table that is set apart by spaces; prose has more
 

@@ -33,6 +33,7 @@ _LABELS = {
     "PCS 1900": r"(?<!\d)1900(?!\d)|^pcs$",
     "2.4 GHz": r"^2([.,]4)? ?(g|ghz)?$|^2400",
     "5 GHz": r"^5([.,]\d)? ?(g|ghz)?$|^5000",
+    "6 GHz": r"^6 ?(g|ghz|e)$",
 }
 
 
@@ -65,6 +66,8 @@ class Bands:
         labels = set(self._labels.values())
         if "PCS 1900" in labels and "DCS 1800" not in labels:
             numbering = {"PCS 1900" if name == "DCS 1800" else name: numbers for name, numbers in numbering.items()}
+        if "6 GHz" in labels:  # its numbers start anew at 1
+            numbering = {}
         in_use = export.channels_in_use()
         self._band_of = _standard_bands(numbering, offered, in_use)
         bands = {self._band_of[channel] for channel in [*offered, *in_use] if channel in self._band_of}

@@ -9,7 +9,7 @@ from freqbench.instances.formats.exports.headings import words_of
 class Kind(NamedTuple):
     """A kind of rule, and the `words` of a heading that point to it `unless` others stand there too.
 
-    `field` is ours that can take it. With none, `advice` says what else to do.
+    `field` is ours that can take it. `advice` says what else to do, if there is none or the values do not suit it.
     """
 
     what: str
@@ -23,8 +23,14 @@ class Kind(NamedTuple):
         return bool(re.search(rf"\b({self.words})\b", words)) and not re.search(rf"%|\b({self.unless})\b", words)
 
 
-COUNTS = r"calls?|rate|ratio|traffic|erl\w*|drop\w*|blocking|congestion|attempts|count|number|num|nb|no of|time ?slots"
+COUNTS = (
+    r"calls?|rate|ratio|traffic(?! (carrier|chan|freq))|erl\w*|drop\w*|blocking|congestion|attempts|count|number|num|nb"
+    r"|no of|time ?slots"
+)
+_OTHER_CHANNELS = r"sdcch|pdch|pdtch|ccch|cbch|mbcch\w*"  # logical ones, and those that a phone measures
+_SEPARATIONS = r"sep|separations?|spacing"
 
+# Rules that a network cannot state.
 HOPPING = Kind(
     "frequency hopping",
     r"hop|hop(type|mode)|\w*hopping\w*|hsn|maio\w*|ma|mal|malist|mobile ?allocation\w*|fh|sfh",
@@ -43,75 +49,103 @@ ROLE_POOLS = Kind(
 )
 LEVELS = Kind(
     "signal levels",
-    r"rssi|rss|rsrp|rsrq|rx ?lev\w*|sinr|snr|signal\w*|noise|path ?loss",
-    unless="access|min|threshold",
+    r"rssi|rss|rsrp|rsrq|rx ?lev\w*|sinr|snr|signal|noise|path ?loss",
+    unless="access|min|threshold|figure",
     advice="freqbench cannot turn levels into costs yet; give a table of pairs with costs, or with C/I in dB",
 )
-PAIR_LEVELS = LEVELS._replace(words=rf"{LEVELS.words}|dbm|d bm|level|power|strength")
 WIDTHS = Kind(
     "channel widths",
     r"width|band ?width|bw|ht ?mode|bond\w*|chan\w*width|(secondary|extension) channel",
     unless="beam|antenna|horizontal|vertical|h|v|lobe|backhaul",
     advice="freqbench cannot plan channels that are wider than one yet",
 )
-TODAY = Kind(
-    "channels", r"chan|channels?|ch|freq\w*|[eu]?arfcns?|nrarfcn|\w*bcch\w*|tchs?|dchno|trx \d+", COUNTS, "tch"
-)
+
+# Rules about one cell.
 FORBIDDEN = Kind(
     "forbidden channels",
     r"forbid\w*|\w*blocked\w*|bl[ao]ck ?list\w*|exclu\w*|prohib\w*|restrict\w*|banned|(not|dis|un) ?allowed|avoid\w*"
-    r"|reserved|denied|deny\w*|illegal|unavailable|unusable|not use|barred (chan|freq|arfcn)\w*",
-    COUNTS,
+    r"|reserved|denied|deny\w*|illegal|unavailable|unusable|not (to be )?us\w*|guard|barred (chan|freq|arfcn)\w*",
+    rf"{COUNTS}|{_OTHER_CHANNELS}",
     "blocked",
+    "List them for each cell, as in 8-13, in a column Forbidden Channels",
+)
+ALLOWED = Kind(
+    "the channels that a cell may use",
+    r"allow\w*|permitted|white ?list\w*|\w*pools?|licen[cs]ed|(available|usable|candidate) (chan|freq|arfcn)\w*"
+    r"|(chan|freq|arfcn)\w* (group|set|range|domain)s?",
+    rf"ncc|plmn|power|{COUNTS}|{_OTHER_CHANNELS}",
+    "allowed",
+    "List them for each cell, as in 8-13, in a column Allowed Channels",
+)
+FROZEN = Kind(
+    "cells that must keep their channels",
+    r"lock\w*|fr[eo]e?z\w*|fix|fixed|pinned|keep|protected|read ?only|not (change|touch|retune)",
+    _OTHER_CHANNELS,
+    "fixed",
+    "Mark those cells with yes in a column Frozen",
+)
+MAY_MOVE = FROZEN._replace(
+    words=r"(can|may) (be )?(change|move|retune)d?|changeable|modifiable|movable|re ?tun\w*|replan\w*|afp|auto ?channel"
+    r"|channel (assignment|mode)",
+    unless="date|cost|penalty",
+    field=None,
+)
+OFF_AIR_MARKS = Kind(
+    "marks on cells that are off air",
+    r"off ?air|dismantl\w*|decommission\w*|deleted|inactive|out of service|in use|shut ?down|switched off|^enabled$",
+    advice="Pick the rows that take part with --where, or say which are off air in a column Status",
 )
 OF_CELLS = [
     HOPPING,
     IDENTITIES,
     ROLE_POOLS,
     FORBIDDEN,
-    Kind(
-        "the channels that a cell may use",
-        r"allow\w*|permitted|white ?list\w*|\w*pools?|licen[cs]ed|(available|usable|candidate) (chan|freq|arfcn)\w*"
-        r"|(chan|freq|arfcn)\w* (group|set|range|domain)s?",
-        rf"ncc|plmn|power|{COUNTS}",
-        "allowed",
-    ),
+    ALLOWED,
     Kind("a cost of retuning", r"(retun\w*|change|move) (cost|penalty)", field="move_cost"),
-    Kind(
-        "cells that must keep their channels",
-        r"lock\w*|fr[eo]e?z\w*|fix|fixed|pinned|keep|not (change|touch|retune)",
-        field="fixed",
-    ),
+    FROZEN,
     WIDTHS,
     LEVELS,
-    Kind(
-        "separations", r"sep|separations?|spacing|guard", advice="State them with --parameter, or in a table of pairs"
-    ),
+    Kind("separations", _SEPARATIONS, "antenna|diversity|m", advice="State them with --parameter, or for pairs"),
 ]
-SEPARATIONS = Kind("separations", r"sep|separations?|spacing|guard", field="separation")
-OF_PAIRS = [
-    PAIR_LEVELS,
-    Kind("ratios in dB", r"c i|cir|sir|c a|db", r"margin|offset|hyst\w*|threshold", "cir"),
-    SEPARATIONS,
-    Kind(
-        "interference", r"interference|co ?channel|adj\w* ?channel|prob\w*|weight|cost|penalty|overlap\w*", field="co"
-    ),
-]
-PAIR_NUMBERS = Kind(
-    "an amount for each pair",
-    advice="Say what it is with --column and one of co, adjacent, cir, separation or handovers",
+TODAY = Kind(
+    "today's channels",
+    r"chan|channels?|ch|cch|carriers?|freq\w*|[eu]?arfcns?|nrarfcn|\w*bcch\w*|tchs?|dchno|(trx|f) \d+",
+    rf"{COUNTS}|{_OTHER_CHANNELS}|power|dbm|min|max|availability|utili[sz]ation"
+    r"|required|threshold|offset|layer",
+    "tch",
+)
+BCCH = Kind("today's BCCHs", r"\w*bcch\w*|control|cch", field="bcch")
+BCCH_MARKS = Kind("marks on the transceivers that are the BCCH", r"\w*bcch\w*", field="role")
+DEMAND = Kind(
+    "the number of transceivers",
+    r"(required|planned|needed|new|target|future) (\w+ )?(trxs?|transceivers|carriers)"
+    r"|(trxs?|transceivers|carriers) (required|planned|needed|qty|quantity|count)",
+    field="demand",
 )
 STATUS = Kind("a status", field="status")
 NEIGHBOURS = Kind("neighbours", field="neighbours")
 CHANNEL_LISTS = Kind("lists of channels", advice="Say what it is with --column and one of blocked, allowed or tch")
-OFF_AIR_MARKS = Kind(
-    "marks on cells that are off air",
-    r"off ?air|dismantled|decommissioned|deleted|inactive|^enabled$",
-    "date|time|since",
-    advice="Pick the rows that take part with --where",
+
+# Rules about two cells.
+PAIR_LEVELS = LEVELS._replace(words=rf"{LEVELS.words}|dbm|d bm|level|power|strength")
+RATIOS = Kind("ratios in dB", r"c i|cir|sir|c a|db", r"margin|offset|hyst\w*|threshold", "cir")
+INTERFERENCE = Kind(
+    "interference", r"interference|co ?channel|adj\w* ?channel|prob\w*|weight|cost|penalty|overlap\w*", field="co"
 )
+OF_PAIRS = [PAIR_LEVELS, RATIOS, Kind("separations", rf"{_SEPARATIONS}|guard", field="separation"), INTERFERENCE]
+PAIR_NUMBERS = Kind(
+    "an amount for each pair",
+    advice="Say what it is with --column and one of co, adjacent, cir, separation or handovers",
+)
+NO_NEIGHBOURS = Kind("marks on pairs that are no neighbours", advice="Pick the rows that count with --where")
 
 # The kinds that `--column` cannot pass off as a field.
-UNFIT_FOR: dict[str, tuple[Kind, ...]] = {"allowed": (ROLE_POOLS,)}
+RANGE_END = Kind(
+    "one end of a range",
+    r"from|to|start|end|first|last|min|max",
+    "not to",
+    advice="Write the range in one field, as 8-13",
+)
+UNFIT_FOR: dict[str, tuple[Kind, ...]] = {"allowed": (ROLE_POOLS, RANGE_END), "blocked": (RANGE_END,)}
 UNFIT_FOR |= dict.fromkeys(["bcch", "tch", "current"], (HOPPING._replace(unless="no|non|not"), IDENTITIES))
 UNFIT_FOR |= dict.fromkeys(["co", "adjacent", "cir", "handovers"], (PAIR_LEVELS._replace(unless=r"si?nr|prob\w*"),))

@@ -8,30 +8,21 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator
 from pathlib import Path
 
-from freqbench.instances.errors import InputError, suggest
-from freqbench.instances.formats.exports.cells import CHANNELS, LISTS, NOTHING
+from freqbench.instances.errors import suggest
+from freqbench.instances.formats.exports.cells import LISTS, NOTHING
 from freqbench.instances.formats.exports.choices import as_argument, column_flag, ignore_flag, where_flag
 from freqbench.instances.formats.exports.export import Export
 from freqbench.instances.formats.exports.headings import ADDING_UP, CELL_FIELDS, PAIR_FIELDS, plain, words_of
-from freqbench.instances.formats.exports.row_filters import PLAINLY_OFF_AIR, status_key
 from freqbench.instances.formats.exports.tables import Placed
-from freqbench.instances.formats.spreadsheets.channel_lists import ranges_in
 from freqbench.instances.formats.spreadsheets.network_tables import SETTINGS
 from freqbench.instances.formats.spreadsheets.sheets import Sheet, first_rows
 from freqbench.instances.formats.spreadsheets.unknown_tables import MOST_WORDS, is_named_as_rules, sign_of_rules
 
 from . import kinds
+from .columns import kind_among_cells, kind_among_pairs
 from .kinds import Kind
 
-_NOT_IN_SERVICE = frozenset(["off", "locked", "halted", "down"])
-_IS_NO = re.compile(r"(?i)no?|false|<bool false>|off|0|nh|no[nt]?[ _-]*(hopping|fh)|disabled|unlocked")
-_IS_ONE_CHANNEL_WIDE = re.compile(r"(?i)(v?ht|he)? ?20(\.0)? ?(mhz)?|200 ?(khz)?|0[.,]2 ?(mhz)?")
-_IS_NUMBER = re.compile(r"[+\u2212-]?\d*[.,]?\d+([eE][+-]?\d+)? ?%?")
 _IS_OTHER_TECHNOLOGY = re.compile(r"(?i)(lte|umts|wcdma|nr|[345]g|e-?utran|utran)[ _-]?\d*")
-_DESCRIBES_A_PAIR = re.compile(
-    r"\b(\w*id|ci|lac|rac|tac|bsc|bsic|ncc|bcc|\w*bcch\w*|arfcn|channel|mcc|mnc|index|no|nr|row|unnamed|km|m|priority"
-    r"|rank|band|site|sector|azimuth|lat\w*|lon\w*|year|week)\b"
-)
 _MAPS = re.compile(r"\b(map|floor|floorplan|storey|level|building|drawing)\b")
 
 
@@ -46,6 +37,11 @@ def unread_rules(export: Export, channels: Collection[int]) -> Iterator[str]:
         if isinstance(sheet, Sheet) and sheet.name[:1] != "#":
             yield from _unplaced_rules(export, sheet, reason)
     yield from _unknown_names(export)
+    if export.has("tch") and not export.has("bcch") and export.choices.columns.get("bcch") != []:
+        yield (
+            f"the column {export.heading('tch')!r} has TCHs, but none was found for the BCCHs; "
+            "give --column bcch=HEADING, or --column bcch= if there are none"
+        )
 
 
 def _unread_columns(export: Export, placed: Placed, channels: Collection[int]) -> Iterator[str]:
@@ -56,9 +52,9 @@ def _unread_columns(export: Export, placed: Placed, channels: Collection[int]) -
         if not values or _is_set_aside(export, heading):
             continue
         if "to" in placed.columns:
-            kind = _kind_among_pairs(placed, column, values)
+            kind = kind_among_pairs(placed, column, values)
         else:
-            kind = _kind_among_cells(export, placed, column, values, channels)
+            kind = kind_among_cells(export, placed, column, values, channels)
             yield from _mixed_rows(export, placed, heading, values)
         if kind:
             headings_by_kind[kind].append(heading)
@@ -71,75 +67,6 @@ def _is_set_aside(export: Export, heading: str) -> bool:
     chosen = export.choices.columns
     usual = (word for field in chosen for word in (CELL_FIELDS | PAIR_FIELDS)[field])
     return export.choices.ignores(heading) or heading.startswith("#") or plain(heading) in usual
-
-
-def _kind_among_cells(
-    export: Export, placed: Placed, column: int, values: list[str], channels: Collection[int]
-) -> Kind | None:
-    heading = placed.table.header.fields[column]
-    if _is_status(heading, values):
-        return kinds.STATUS
-    if kinds.OFF_AIR_MARKS.fits(heading) and len(placed.values(column)) > 1:
-        return kinds.OFF_AIR_MARKS
-    if all(map(_IS_NO.fullmatch, values)):
-        return None
-    if kind := next((kind for kind in kinds.OF_CELLS if kind.fits(heading)), None):
-        return None if kind is kinds.WIDTHS and all(map(_IS_ONE_CHANNEL_WIDE.fullmatch, values)) else kind
-    if _names_other_cells(export, placed, column):
-        return kinds.NEIGHBOURS
-    return _kind_of_channels(export, placed, column, values, channels)
-
-
-def _is_status(heading: str, values: list[str]) -> bool:
-    """Whether some cells are called off air. Any feature may be disabled, so that needs a heading of a status too."""
-    off_air = PLAINLY_OFF_AIR.intersection(map(status_key, values))
-    if re.search(r"stat(e|us)", heading.lower()) and not kinds.HOPPING.fits(heading):
-        return bool(off_air.union(_NOT_IN_SERVICE.intersection(map(status_key, values))))
-    return bool(off_air - {"disabled", "inactive", "deactivated"})
-
-
-def _names_other_cells(export: Export, placed: Placed, column: int) -> bool:
-    """Whether most fields name other cells. A number may be any count, so it does only under a fitting heading."""
-    heading = words_of(placed.table.header.fields[column])
-    if re.search(r"\b(parent|donor|master|old|previous|former|twin|remarks?|comments?|notes?)\b", heading):
-        return False
-    takes_numbers = re.search(r"neighbou?r|ncell", heading) and not re.search(rf"\b({kinds.COUNTS})\b", heading)
-    filled = naming = 0
-    for row in placed.table.rows:
-        if field := row.fields[column]:
-            names = {field, *re.split(r"\s*[,;|\s]\s*", field)} - {placed.field(row.fields, "id")}
-            filled += 1
-            naming += any(name in export.records and (takes_numbers or not name.isdigit()) for name in names)
-    return 2 * naming > filled
-
-
-def _kind_of_channels(
-    export: Export, placed: Placed, column: int, values: list[str], channels: Collection[int]
-) -> Kind | None:
-    """The kind of a column that holds channels, which its heading shows or else its lists of offered ones."""
-    try:
-        lists = {value: ranges_in(value.replace("/", " "), "") for value in values}
-    except InputError:
-        return None
-    heading = placed.table.header.fields[column]
-    is_offered = [bool(ranges) and all(each[0] in channels for each in ranges) for ranges in lists.values()]
-    if kinds.TODAY.fits(heading) or (not heading and column and all(is_offered)):
-        if _repeats_channels(export, placed, column, lists):
-            return None
-        return kinds.TODAY if export.has("bcch") else kinds.TODAY._replace(field="current")
-    is_code = re.search(r"\b(\w*id|ci|code|bsic|tilt|config\w*|version|slot|port|date|phone)\b", words_of(heading))
-    has_list = any(sum(map(len, lists[value])) > 1 and not _IS_NUMBER.fullmatch(value) for value in values)
-    return kinds.CHANNEL_LISTS if has_list and all(is_offered) and not is_code else None
-
-
-def _repeats_channels(export: Export, placed: Placed, column: int, lists: dict[str, list[range]]) -> bool:
-    """Whether each field holds only channels that were read for its cell."""
-    for row in placed.table.rows:
-        record = export.records.get(placed.field(row.fields, "id"), {})
-        held = {channel for name in CHANNELS for channel in record.get(name, ())}
-        if not all(held.issuperset(each) for each in lists.get(row.fields[column], ())):
-            return False
-    return True
 
 
 def _mixed_rows(export: Export, placed: Placed, heading: str, values: list[str]) -> Iterator[str]:
@@ -157,17 +84,6 @@ def _mixed_rows(export: Export, placed: Placed, heading: str, values: list[str])
     )
 
 
-def _kind_among_pairs(placed: Placed, column: int, values: list[str]) -> Kind | None:
-    heading = placed.table.header.fields[column]
-    has_numbers = any(re.search(r"\d", value) for value in values)
-    bare_heading = heading.replace("%", "")
-    if has_numbers and (kind := next((kind for kind in kinds.OF_PAIRS if kind.fits(bare_heading)), None)):
-        return kind
-    has_amount = placed.columns.keys() - {"from", "to", "status"}
-    is_amount = all(map(_IS_NUMBER.fullmatch, values)) and not _DESCRIBES_A_PAIR.search(words_of(heading))
-    return kinds.PAIR_NUMBERS if is_amount and not has_amount and (heading or column) else None
-
-
 def _stop(placed: Placed, kind: Kind, headings: list[str]) -> str:
     named = ", ".join(map(repr, headings))
     subject = f"the column {named} looks" if len(headings) == 1 else f"the columns {named} look"
@@ -176,10 +92,10 @@ def _stop(placed: Placed, kind: Kind, headings: list[str]) -> str:
         advice = f"{kind.advice}. To set it aside, give"
     elif kind.field in ("tch", "neighbours", *ADDING_UP):
         flags = " ".join(column_flag(kind.field, heading) for heading in [*taken, *headings])
-        advice = f"To read it, give {flags}; to set it aside,"
+        advice = f"If it is, give {flags}; to set it aside,"
     else:
-        instead = f" in place of {taken[0]!r}" if taken else ""
-        advice = f"To read it{instead}, give {column_flag(kind.field, headings[0])}; to set it aside,"
+        instead = f", and counts in place of {taken[0]!r}" if taken else ""
+        advice = f"If it is{instead}, give {column_flag(kind.field, headings[0])}; to set it aside,"
     return f"{placed.table.name}: {subject} like {kind.what}, and would not be read. {advice} {ignore_flag(*headings)}"
 
 
@@ -191,6 +107,11 @@ def _misplaced_columns(placed: Placed) -> Iterator[str]:
                 yield (
                     f"{placed.table.name}: the column {heading!r} looks like {kind.what}, and cannot serve as "
                     f"{field}. {kind.advice}. To set it aside, give {ignore_flag(heading)}"
+                )
+            elif field == "cir" and re.search("[%<]", heading):
+                yield (
+                    f"{placed.table.name}: the column {heading!r} looks like a share, where more is worse, and not "
+                    f"like a ratio in dB; give {column_flag('co', heading)}"
                 )
             elif field == "separation" and re.search(r"\b(k?m|[km]hz|db|miles?)$", words_of(heading)):
                 yield (
@@ -212,8 +133,11 @@ def _table_of_rules(placed: Placed) -> Iterator[str]:
         sign = "this table lists cells or sites, and no column says what holds for them"
     else:
         return
-    mapping = f"--column {kind.field if kind and kind.field else 'OURS'}=HEADING"
-    yield f"{table.name}: {sign}. Give {mapping}, or set the table aside with {ignore_flag(table.name)}"
+    if kind and kind.field in ("blocked", "allowed") and len(table.header.fields) > 1:
+        advice = f"Give --column {kind.field}=HEADING"
+    else:
+        advice = kind.advice if kind else "State that in a column of the cells, or as pairs under From and To"
+    yield f"{table.name}: {sign}. {advice}. To set the table aside, give {ignore_flag(table.name)}"
 
 
 def _unplaced_rules(export: Export, sheet: Sheet, reason: str) -> Iterator[str]:
@@ -229,7 +153,8 @@ def _unplaced_rules(export: Export, sheet: Sheet, reason: str) -> Iterator[str]:
         yield (
             f"{sheet.name}: this table {sign}, but would not be read, as {reason}. Name its columns with "
             "--column OURS=THEIRS, or call it interference, separations or parameters if it is such a table of a "
-            f"network, or set it aside with {ignore_flag(sheet.name)}"
+            "network. Channels that no cell may use are simply left out of --channels. "
+            f"To set the table aside, give {ignore_flag(sheet.name)}"
         )
 
 

@@ -88,6 +88,7 @@ def test_an_adjacent_ratio_has_its_own_column_and_a_share_below_some_db_is_a_cos
         ({"cir": "From,To,Co-channel\nA,B,30\n"}, "--column cir=Co-channel"),
         ({"pairs": "Ratios in dB\nFrom,To,Co-channel\nA,B,30\n"}, "--column co=Co-channel"),
         ({"pairs": "From,To,C/I,Adjacent\nA,B,30,0.1\n"}, "set one aside"),
+        ({"pairs": "From,To,C/I < 9 dB (%)\nA,B,25\n"}, '--column "co=C/I < 9 dB (%)"'),
         ({"pairs": "From,To,Co-channel (dBm)\nA,B,30\n"}, "signal levels"),
         ({"interference": "C/I (dB),A,B,C\nA,,30,3\nB,,,\nC,,,\n"}, "speaks of dB"),
     ],

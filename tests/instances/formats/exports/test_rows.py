@@ -137,3 +137,24 @@ def test_a_remark_of_two_lines_reaches_every_format_and_a_file_is_named_once(her
         assert dict(read(output).cells[0].columns)["Remark"] == "roof mast,\nkey at the desk"
     (here / "bad.csv").write_text("Cell,BCCH\nA,ten\n")
     assert cli("import", "bad.csv", "-o", "bad.json", *BAND).stderr.count("bad.csv") == 1
+
+
+@pytest.mark.parametrize(
+    ("cells", "expected"),
+    [
+        (
+            "Cell Name,BTS Name,Frequency,Is Main BCCH TRX\nA1,A,20,NO\nA1,A,10,YES\nA2,A,12,YES\n",
+            [("A", (10, 20)), ("A", (12,))],
+        ),
+        (
+            "BSC,BCF,BTS,Cell,BCCH\nN,1,1,A1,10\nN,1,2,A2,12\nS,1,1,Z1,10\n",
+            [("N 1", (10,)), ("N 1", (12,)), ("S 1", (10,))],
+        ),
+        ("BTS,Cell,BCCH,x,y\n1,A1,10,0,0\n2,A2,12,0,0\n", [("site of A1", (10,)), ("site of A1", (12,))]),
+        ("Cell,Lat,Lon,BCCH,TCH1,TCH2\nA,0,0,10,20,0\nB,0,0,12,0,0\n", [(None, (10, 20)), (None, (12,))]),
+    ],
+)
+def test_sites_and_channels_as_the_makers_write_them(cells, expected, here):
+    network, _ = imported(here, *BAND, cells=cells)
+    assert [(cell.site, cell.current) for cell in network.cells] == expected
+    assert network.parameters.co_site_separation == 2 and not broken(network)
