@@ -16,6 +16,7 @@ from freqbench.instances.validation import Demand, validated
 from . import celar, plans, recognising
 from .assignments import with_current
 from .graphs import dimacs
+from .graphs.readings import Source
 from .spreadsheets import network_tables, workbooks
 from .spreadsheets.sheets import csv_bytes, key_of
 from .text import decode, ending_of, read_bytes
@@ -37,7 +38,8 @@ def read(
         objective: In place of the source's own.
         channels: N for 1..N, or a list, in place of the source's own.
         demand: One demand for every cell.
-        format: The file's format, where its ending and content leave doubt: one of those of `write`, or `minizinc`.
+        format: The file's format, where its ending and content leave doubt: one of those of `write`, `minizinc`,
+            `dimacs-as-is`, `separation-list` or `separation-matrix`.
         current: A plan file, in place of the cells' `current`. Its unchangeable channels become `fixed`.
 
     Returns:
@@ -99,11 +101,13 @@ def load(path: Path, overrides: dict[str, Any], format: str | None = None, deman
     given, ending = overrides | ({} if demand is None else {"demand": demand}), ending_of(path)
     if format == "dimacs-binary" or (format in (None, "dimacs") and (ending == ".col.b" or dimacs.is_binary(data))):
         return _problem(name, dimacs.parse_binary(data, given), overrides)
-    if not (text := decode(data)).strip():
+    text = decode(data)
+    del data  # a file near the limit should not be held twice
+    if not text or text.isspace():
         raise InputError("the file is empty")
     if format is None and ending in network_tables.CSV_ENDINGS and _beside_cells(path, text):
         raise InputError("a network in CSV is a folder with cells.csv and separations.csv; give that folder")
-    found = recognising.parse(recognising.Source(text, str(path), given), ending, format)
+    found = recognising.parse(Source(text, str(path), ending, given), format)
     return _problem(name, found, overrides)
 
 
@@ -137,7 +141,7 @@ def _load_folder(path: Path, overrides: dict[str, Any], format: str | None) -> P
     has_tables = format == "csv" or (format is None and path.is_dir() and any(map(_is_cells, path.iterdir())))
     if not has_tables and (links := celar.locate(path)):
         name = name if path.is_dir() else _name_of(Path(links[0]) if links[0] else path.parent)
-        return _problem(name, celar.parse(*links, str(path)), overrides)
+        return _problem(name, celar.parse(*links, overrides), overrides)
     if format == "celar" or not path.is_dir() or not (sheets := network_tables.sheets_in(path)):
         hint = (
             "; for one table, leave --format out" if path.is_file() else f"; name other files, as in {path / '*.col'}"

@@ -2,107 +2,131 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
-from functools import cached_property
-from typing import Any, NamedTuple
+from functools import partial
+from typing import NamedTuple
 
 from freqbench.instances.errors import InputError
 
 from . import cost259, minizinc, native, numeric
-from .graphs import adjacency, dimacs, edge_lists, libraries, matrix, shapes
-from .graphs.rows import COMMENTS, rows_in
-from .spreadsheets.delimited import Row
+from .graphs import dimacs, libraries, readings
+from .graphs.readings import Layout, Source
+from .graphs.rows import COMMENTS, Arguments
+from .graphs.weights import Parse, Weights, refusing_weights, without_weights
 from .text import require_decoded
 
-
-@dataclass
-class Source:
-    """`overrides` are the user's `channels`, `objective` and `demand`, as far as they are given."""
-
-    text: str
-    name: str
-    overrides: dict[str, Any]
-
-    @cached_property
-    def rows(self) -> list[Row]:
-        return rows_in(self.text)
+TELLING_LENGTH = 1_000_000  # of the start of a file, by which its format is told
 
 
 class Reader(NamedTuple):
-    parse: Callable[[Source], dict[str, Any]]
+    parse: Callable[[Source], Arguments]
     comments: str = "(?!)"  # where a legacy code page does no harm
 
 
-def _of_rows(parse: Callable[..., dict[str, Any]], *more: Any) -> Reader:
-    def read(source: Source) -> dict[str, Any]:
-        if not source.rows:
-            raise InputError("it holds only comments")
-        return parse(source.rows, source.name, *more)
+def _library_parser(source: Source) -> Parse | None:
+    """The parser of a Matrix Market or GraphML file, whose weights `edges` and `separations` settle too."""
+    format = _recognised(source)
+    if format == "matrix-market":
+        return partial(libraries.parse_matrix_market, source.text, source.name)
+    return partial(libraries.parse_graphml, source.text) if format == "graphml" else None
 
-    return Reader(read, COMMENTS)
+
+def _edges(source: Source) -> Arguments:
+    return without_weights(_library_parser(source) or partial(readings.EDGES.parse, source), source.name)
+
+
+def _separations(source: Source) -> Arguments:
+    parse = _library_parser(source)
+    return parse(Weights.SEPARATIONS) if parse else readings.with_separations(source)
+
+
+def _matrix_market(source: Source) -> Arguments:
+    return refusing_weights(partial(libraries.parse_matrix_market, source.text, source.name), "edges")
+
+
+def _graphml(source: Source) -> Arguments:
+    return refusing_weights(partial(libraries.parse_graphml, source.text), "edges")
+
+
+def _without_weights(layout: Layout) -> Reader:
+    return Reader(lambda source: without_weights(partial(layout.parse, source), source.name), layout.comments)
+
+
+def _with_separations(layout: Layout) -> Reader:
+    return Reader(lambda source: layout.parse(source, Weights.SEPARATIONS), layout.comments)
 
 
 READERS = {
     "native": Reader(lambda source: native.parse(source.text)),
-    "dimacs": Reader(lambda source: dimacs.parse(source.text, source.name, source.overrides), dimacs.COMMENTS),
-    "matrix": Reader(lambda source: matrix.parse(source.text, source.name, certain=True), matrix.COMMENTS),
-    "adjacency": _of_rows(adjacency.parse, "nothing"),
-    "edges": _of_rows(edge_lists.parse, "nothing"),
-    "separations": _of_rows(shapes.with_separations),
-    "coursera": _of_rows(lambda found, _: edge_lists.parse_counted(found)),
-    "matrix-market": Reader(lambda source: libraries.parse_matrix_market(source.text, source.name), "(?m)^%.*"),
-    "graphml": Reader(lambda source: libraries.parse_graphml(source.text, source.name)),
+    "dimacs": Reader(lambda source: dimacs.parse(source.text, source.overrides), dimacs.COMMENTS),
+    "dimacs-as-is": Reader(
+        lambda source: dimacs.parse(source.text, source.overrides, must_be_whole=False), dimacs.COMMENTS
+    ),
+    "matrix": _without_weights(readings.DEMANDS),
+    "adjacency": _without_weights(readings.SQUARE),
+    "adjacency-list": _without_weights(readings.NEIGHBOURS),
+    "edges": Reader(_edges, COMMENTS),
+    "separations": Reader(_separations, COMMENTS),
+    "separation-list": _with_separations(readings.EDGES),
+    "separation-matrix": _with_separations(readings.SQUARE),
+    "coursera": _without_weights(readings.COURSERA),
+    "matrix-market": Reader(_matrix_market, "(?m)^%.*"),
+    "graphml": Reader(_graphml),
     "graph6": Reader(lambda source: libraries.parse_graph6(source.text)),
     "cost259": Reader(lambda source: cost259.parse_scenario(source.text), cost259.COMMENTS),
-    "minizinc": Reader(lambda source: minizinc.parse(source.text), minizinc.COMMENTS),
+    "minizinc": Reader(lambda source: minizinc.parse(source.text, source.overrides), minizinc.COMMENTS),
     "text": Reader(lambda source: numeric.parse(source.text)),
 }
 FORMAT_NAMES = (*READERS, "dimacs-binary", "xlsx", "csv", "celar")
-# Where the format is only inferred, these name what else the file may be.
-_CAUTIOUS = {
-    "edge list": _of_rows(edge_lists.parse),
-    "square": _of_rows(adjacency.parse),
-    "matrix": Reader(lambda source: matrix.parse(source.text, source.name, certain=False), matrix.COMMENTS),
-}
 _ENDINGS = {".scen": "cost259", ".ass": "cost259", ".mtx": "matrix-market", ".graphml": "graphml", ".g6": "graph6"}
+_FOREIGN = "foreign"  # stands for the formats that we do not read
 
 
-def unknown_format() -> InputError:
+def unknown_format(unless: str = "") -> InputError:
+    exception = f", unless it is {unless}" if unless else ""
     return InputError(
-        f"not a known format of an instance. Those are {', '.join(FORMAT_NAMES)}; if it is one of these, give --format"
+        f"not a known format of an instance{exception}. "
+        f"The formats are {', '.join(FORMAT_NAMES)}; if it is one of these, give --format"
     )
 
 
-def parse(source: Source, ending: str, format: str | None) -> dict[str, Any]:
-    if format is not None:
-        reader = READERS[format]
-    elif (found := _recognised(source, ending)) is None:
+def parse(source: Source, format: str | None) -> Arguments:
+    format = format or _recognised(source)
+    if format == _FOREIGN:
         raise unknown_format()
-    else:
-        reader = (READERS | _CAUTIOUS)[found]
-    require_decoded(source.text, reader.comments)
+    if format is None:
+        try:
+            return readings.parse(source)
+        except readings.NoLayout as choices:
+            raise unknown_format(str(choices)) from None
+    reader = READERS[format]
+    if not source.text.isascii():
+        require_decoded(source.text, reader.comments)
     return reader.parse(source)
 
 
-def _recognised(source: Source, ending: str) -> str | None:
-    text, start = source.text, source.text.lstrip()[:2000]
-    if ending != ".g6" and not libraries.is_graph6(text) and (ending == ".json" or start.startswith("{")):
+def _recognised(source: Source) -> str | None:
+    """The format that the file's ending or content marks. None leaves the lists and matrices, which have no mark."""
+    text, ending = source.text, source.ending
+    start = text.lstrip()[:TELLING_LENGTH]
+    is_graph6 = libraries.is_graph6(text)
+    opens_object = start.startswith("{") and not re.match(r"[{\s]+\d", start)  # a digit opens a row in C source
+    if ending != ".g6" and not is_graph6 and (ending == ".json" or opens_object):
         foreign = re.search(r'"\w+"\s*:', text) and not re.search(r'"(format|cells|plan|separations)"', text)
-        return None if foreign else "native"
+        return _FOREIGN if foreign else "native"
     if ending in _ENDINGS:
         return _ENDINGS[ending]
-    if start.lower().startswith("%%matrixmarket"):
+    if start[:20].lower().startswith("%%matrixmarket"):
         return "matrix-market"
     if start.startswith("<"):
-        return "graphml" if "<graphml" in start else None
+        return "graphml" if "<graphml" in start[:2000] else _FOREIGN
     if cost259.is_cost259(text):
         return "cost259"
-    if dimacs.is_dimacs(text, ending):
+    if dimacs.is_dimacs(start, ending):
         return "dimacs"
     if minizinc.is_celar(text):
         return "minizinc"
-    if libraries.is_graph6(text):
+    if is_graph6:
         return "graph6"
     if ending == ".dzn" or "\0" in text:
-        return None
-    return "text" if numeric.is_numbers(text) else shapes.format_of(text, source.rows, ending, source.name)
+        return _FOREIGN
+    return "text" if numeric.is_numbers(text) else None

@@ -13,7 +13,6 @@ from freqbench.instances.errors import InputError
 from freqbench.instances.problem import Problem
 
 from .assignments import Assignment
-from .graphs.matrix import other_reading
 
 
 def _lines(lines: Iterable[str]) -> bytes:
@@ -46,7 +45,9 @@ def binary_dimacs(problem: Problem) -> bytes:
 
 def matrix(problem: Problem, heading: bool = True) -> bytes:
     rows = [problem.demands().tolist(), *problem.separation_matrix().tolist()]
-    comment = ["# the demands, and then the separations"] if heading and other_reading(rows) else []
+    demands = rows[0]
+    has_other_reading = len(demands) <= 3 or len(set(demands)) == len(demands)  # as a list, or below a header
+    comment = ["# the demands, and then the separations"] if heading and has_other_reading else []
     return _lines([*comment, *(" ".join(map(str, row)) for row in rows)])
 
 
@@ -65,6 +66,13 @@ def edges(problem: Problem) -> bytes:
     net = network(problem)
     pairs = (" ".join(_word(net.ids[end], "cell id") for end in (a, b)) for a, b, _ in net.pairs())
     return _lines(["# an edge on each line", *pairs])
+
+
+def adjacency_list(problem: Problem) -> bytes:
+    net = network(problem)
+    names = [_word(name, "cell id") for name in net.ids]
+    rows = ([name, *(names[other] for other in sorted(others))] for name, others in zip(names, net.neighbours))
+    return _lines(map(" ".join, rows))
 
 
 def separations(problem: Problem) -> bytes:

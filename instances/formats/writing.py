@@ -39,6 +39,7 @@ FORMATS: dict[str, tuple[str, Callable[[Problem], Any]]] = {
     "text": (".txt", numeric.dumps),
     "separations": (".txt", writers.separations),
     "adjacency": (".txt", writers.adjacency),
+    "adjacency-list": (".adjlist", writers.adjacency_list),
 }
 
 
@@ -49,8 +50,8 @@ def write(problem: Problem, path: PathLike, format: str | None = None, *, allow_
         problem: The problem.
         path: The file, or a new or empty folder.
         format: `native`, `csv`, `xlsx`, `dimacs`, `dimacs-binary`, `matrix`, `cost259`, `celar`, `edges`,
-            `matrix-market`, `graphml`, `graph6`, `coursera`, `text`, `separations` or `adjacency`. By default the one
-            that the name's ending stands for; with no ending, a folder of CSV files.
+            `matrix-market`, `graphml`, `graph6`, `coursera`, `text`, `separations`, `adjacency` or `adjacency-list`.
+            By default the one that the name's ending stands for; with no ending, a folder of CSV files.
         allow_loss: Whether to write even if the format cannot hold everything.
 
     Returns:

@@ -3,14 +3,13 @@
 One triangle may be empty or all 0.
 """
 
-import logging
-from collections.abc import Callable, Sequence
-from typing import Any
+from collections.abc import Sequence
 
 from freqbench.instances.errors import InputError
 from freqbench.instances.formats.spreadsheets.delimited import MOST_TITLE_ROWS, Row
 
-from .rows import NUMBER, arguments, separation_in
+from .rows import NUMBER, Arguments, are_numbers, arguments, below_title, separation_in
+from .weights import UnreadWeights, Weights
 
 _EMPTY = ("", "-")
 
@@ -41,23 +40,37 @@ def _heads(header: list[str], rows: Sequence[Row], start: int) -> bool:
     return enough and (2 * sum(entries) > len(entries) or not (entries or header[0]))
 
 
-def parse(rows: Sequence[Row], source: str, weights: str | None = None) -> dict[str, Any]:
-    """`weights` says what an entry is: a `separation`, or `nothing` but an edge. None is the first, with a warning."""
-    columns, entries = _entries(*_labelled(rows), _as_edge if weights == "nothing" else separation_in)
-    wide = [(distance, line) for (a, b), (distance, line) in entries.items() if distance > 1]
-    own = any(a == b and distance > 1 for (a, b), (distance, _) in entries.items())
-    if weights is None and wide and not own and "separation" not in source.lower():
-        logging.getLogger("freqbench").warning(
-            "%s: line %d: entries such as %d are read as separations, the distance that two channels must keep. "
-            "If they are, --format separations says so; if they are weights of edges, give --format adjacency",
-            *(source, *wide[0][::-1]),
-        )
-    return _symmetric(columns, entries)
+def is_square(rows: Sequence[Row]) -> bool:
+    """Whether the rows have the shape of such a matrix, whatever its entries are."""
+    size = len(rows[-1].fields)
+    is_bare = size > 3 and len(rows) == size and all(are_numbers(row.fields) for row in rows)
+    is_headed = size > 3 and len(rows) == size + 1 and (len(rows[0].fields) == 1 or not are_numbers(rows[0].fields))
+    return is_bare or is_headed or labelled_from(rows) is not None
 
 
-def _as_edge(word: str, line: int) -> int:
+def has_title(rows: Sequence[Row]) -> bool:
+    """Whether there are words above a matrix of numbers that are not the names of its columns."""
+    body = below_title(rows)
+    return len(body) < len(rows) and not _names_columns(rows[0].fields, rows[1:]) and labelled_from(rows) is None
+
+
+def _names_columns(header: list[str], body: Sequence[Row]) -> bool:
+    return len(body) == len(header) == len(set(header)) > 1
+
+
+def parse(rows: Sequence[Row], weights: Weights) -> Arguments:
+    if has_title(rows):
+        rows = below_title(rows)
+    return _symmetric(*_entries(*_labelled(rows), weights))
+
+
+def _separation(word: str, line: int, weights: Weights) -> int:
+    if weights is Weights.SEPARATIONS:
+        return separation_in(word, line)
     if not NUMBER.fullmatch(word):
         raise InputError(f"line {line}: an entry should be a number, got {word[:40]!r}")
+    if weights is Weights.UNSETTLED and float(word) not in (0, 1):
+        raise UnreadWeights(f"line {line}: the matrix has the entry {word[:40]}")
     return int(float(word) != 0)
 
 
@@ -67,22 +80,42 @@ def _labelled(rows: Sequence[Row]) -> tuple[int, list[str], list[str], Sequence[
         header, *body = rows[start:]
         names = [row.fields[0] for row in body]
         columns = header.fields[header.fields[0] not in names or header.fields[0] in header.fields[1:] :]
-        return header.line, columns, names, [Row(line, fields[1:]) for line, fields in body]
+        entries = [Row(line, fields[1:]) for line, fields in body]
+        _require_aligned(entries, len(columns))
+        return header.line, columns, names, entries
     header, *body = rows
-    if len(body) == len(header.fields) and len(set(header.fields)) == len(body) > 1:
+    if _names_columns(header.fields, body):
+        _require_aligned(body, len(body))
+        if are_numbers(header.fields):
+            _require_full_rows(body, len(body))
         return header.line, header.fields, header.fields, body
     if not (body and header.fields == [str(len(body))]):
         body = list(rows)
     names = [str(number + 1) for number in range(max(len(row.fields) for row in body))]
     if len(body) != len(names):
         raise InputError(f"line {body[-1].line}: {len(names)} columns need {len(names)} rows, found {len(body)}")
-    for line, fields in (row for place, row in enumerate(body) if len(row.fields) not in (place + 1, len(names))):
-        raise InputError(f"line {line}: {len(fields)} entries, but the matrix has {len(names)} rows")
+    _require_full_rows(body, len(names))
     return header.line, names, names, body
 
 
+def _require_full_rows(body: Sequence[Row], size: int) -> None:
+    """All rows reach the last column, or all end on the diagonal."""
+    is_triangle = len(body[0].fields) == 1
+    for place, (line, fields) in enumerate(body):
+        if len(fields) != (place + 1 if is_triangle else size):
+            raise InputError(f"line {line}: {len(fields)} entries, but the matrix has {size} rows")
+
+
+def _require_aligned(body: Sequence[Row], size: int) -> None:
+    """An upper triangle with nothing to its left would put each entry in the wrong column."""
+    widths = [len(row.fields) for row in body]
+    is_staircase = widths in (list(range(size, 0, -1)), list(range(size - 1, -1, -1)))
+    if size > 2 and is_staircase and all(all(row.fields) for row in body):
+        raise InputError(f"line {body[1].line}: each row is shorter than the last; fill the lower triangle with 0 or -")
+
+
 def _entries(
-    first: int, columns: list[str], names: list[str], body: Sequence[Row], value_of: Callable[[str, int], int]
+    first: int, columns: list[str], names: list[str], body: Sequence[Row], weights: Weights
 ) -> tuple[list[str], Entries]:
     if len(set(columns)) < len(columns) or not all(columns):
         raise InputError(f"line {first}: each column needs a name of its own")
@@ -95,14 +128,14 @@ def _entries(
         if len(fields) > len(columns):
             raise InputError(f"line {line}: {len(fields)} entries, but there are {len(columns)} columns")
         for other, word in zip(columns, fields):
-            if word != "0" and word not in _EMPTY and (distance := value_of(word, line)):
+            if word != "0" and word not in _EMPTY and (distance := _separation(word, line, weights)):
                 entries[name, other] = distance, line
     for name in waiting:
         raise InputError(f"line {body[-1].line}: the matrix has no row for {name!r}; is it cut short?")
     return columns, entries
 
 
-def _symmetric(columns: list[str], entries: Entries) -> dict[str, Any]:
+def _symmetric(columns: list[str], entries: Entries) -> Arguments:
     place = {name: number for number, name in enumerate(columns)}
     if len({place[a] < place[b] for a, b in entries if a != b}) == 2:
         for (a, b), (distance, line) in entries.items():

@@ -6,7 +6,6 @@ The fixed-spectrum benchmark has a dialect of `p band`: vertices count from 0, a
 penalty unless the two channels are more than D apart.
 """
 
-import logging
 import re
 from dataclasses import dataclass, field
 from typing import Any
@@ -15,6 +14,8 @@ from freqbench.instances.errors import InputError, suggest
 from freqbench.instances.formats.parsing import require_few_blocked, whole_number
 from freqbench.instances.problem import spectrum_of
 from freqbench.instances.validation import MAX_AMOUNT, MAX_CELLS, MAX_CHANNEL, MAX_DEMAND, MAX_RELATIONS
+
+from .sizes import PIECE_LENGTH, count_lines, lines_in, require_at_most, require_few_transceivers
 
 COMMENTS = r"(?im)^\s*c.*"
 KINDS = ("edge", "edges", "col", "band")
@@ -26,6 +27,7 @@ class _Graph:
     announced_edges: int
     banded: bool
     edge_lines: int = 0
+    repeats_edges: bool = False
     separations: dict[tuple[int, int], int] = field(default_factory=dict)
     demands: dict[int, int] = field(default_factory=dict)
     lists: dict[int, set[int]] = field(default_factory=dict)
@@ -59,20 +61,40 @@ def is_dimacs(text: str, ending: str) -> bool:
     )
 
 
-def parse(text: str, source: str, overrides: dict[str, Any]) -> dict[str, Any]:
+def parse(text: str, overrides: dict[str, Any], must_be_whole: bool = True) -> dict[str, Any]:
     graph = _parse_lines(text)
-    # Published files count each edge once or twice, and some counts are simply wrong, so a low count
-    # is refused only when the last line is unfinished too.
-    if graph.edge_lines < graph.announced_edges != 2 * graph.edge_lines:
-        finding = f"the p line announces {graph.announced_edges} edges, but the file has {graph.edge_lines}"
-        if not text.endswith("\n"):
-            raise InputError(f"line {len(text.splitlines())}: the file is cut short: {finding}")
-        logging.getLogger("freqbench").warning("%s: %s; is it cut short?", source, finding)
+    if must_be_whole and (finding := _missing_edges(graph) or _missing_demands(graph, text)):
+        last_line = text.rstrip().count("\n") + 1
+        raise InputError(
+            f"line {last_line}: the file is cut short: {finding}. If it is whole, give --format dimacs-as-is"
+        )
     return _arguments(graph, overrides)
+
+
+def _missing_edges(graph: _Graph) -> str | None:
+    """What shows that e lines are missing. Some writers list each edge once and count it from both ends."""
+    is_counted_twice = graph.announced_edges == 2 * graph.edge_lines and not graph.repeats_edges
+    if graph.edge_lines >= graph.announced_edges or is_counted_twice:
+        return None
+    return f"the p line announces {graph.announced_edges} edges, but the file has {graph.edge_lines}"
+
+
+def _missing_demands(graph: _Graph, text: str) -> str | None:
+    """What shows that n lines are missing at the end. A writer that states a demand of 1 states every demand."""
+    count = len(graph.demands)
+    is_in_order = list(graph.demands) == list(graph.vertices[:count])
+    ends_in_demand = text.rstrip().rpartition("\n")[2].lstrip().lower().startswith("n")
+    if 1 in graph.demands.values() and count < graph.size and is_in_order and ends_in_demand:
+        return f"the n lines end after {count} of {graph.size} vertices"
+    return None
 
 
 def _arguments(graph: _Graph, overrides: dict[str, Any]) -> dict[str, Any]:
     """A list holds under any `channels`. With none given, a vertex with no list gets room above the listed colours."""
+    if "demand" in overrides:
+        require_few_transceivers(graph.size * overrides["demand"])
+    else:
+        require_few_transceivers(sum(graph.demands.values()) + graph.size - len(graph.demands))
     if not graph.lists:
         return graph.arguments()
     if (spectrum := spectrum_of(overrides.get("channels"))) is None:
@@ -104,8 +126,8 @@ def parse_binary(data: bytes, overrides: dict[str, Any]) -> dict[str, Any]:
     graph = _parse_lines(rest[: int(length)].decode("latin-1"), first_line=2)
     bits = rest[int(length) :]
     expected = sum(row // 8 + 1 for row in range(graph.size))
-    if int.from_bytes(bits[:expected]).bit_count() > MAX_RELATIONS:
-        raise InputError(f"it has over {MAX_RELATIONS:,} edges, the limit")
+    pieces = (bits[start : start + PIECE_LENGTH] for start in range(0, min(expected, len(bits)), PIECE_LENGTH))
+    require_at_most(sum(int.from_bytes(piece).bit_count() for piece in pieces), MAX_RELATIONS, "edges")
     if len(bits) < expected or bits[expected:].strip(b"\0\r\n"):
         raise InputError(f"{graph.size} vertices take {expected} bytes after the preamble, found {len(bits)}")
     start = 0
@@ -119,8 +141,9 @@ def parse_binary(data: bytes, overrides: dict[str, Any]) -> dict[str, Any]:
 
 
 def _parse_lines(text: str, first_line: int = 1) -> _Graph:
+    require_at_most(count_lines(text, b"eE"), MAX_RELATIONS, "edges")
     graph, first_edge = None, re.search(r"(?im)^[ \t]*e[ \t].*", text)
-    for line, content in enumerate(text.splitlines(), first_line):
+    for line, content in enumerate(lines_in(text), first_line):
         kind, *words = content.lower().split() or ["c"]
         if kind[0] == "c" or kind in ("d", "v", "x"):
             continue
@@ -179,6 +202,8 @@ def _edge(graph: _Graph, words: list[str], line: int) -> None:
     distance = _at_most(MAX_CHANNEL, words[2], line, "a separation") if graph.banded else 1
     pair = (a, b) if a < b else (b, a)
     graph.edge_lines += 1
+    if pair in graph.separations:
+        graph.repeats_edges = True
     if (a != b or graph.banded) and distance > graph.separations.get(pair, 0):
         graph.separations[pair] = distance
 

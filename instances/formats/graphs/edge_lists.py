@@ -1,18 +1,19 @@
-"""An edge on each line: SNAP and NetworkX lists, `source,target` tables, and Coursera's, with its two counts."""
+"""An edge on each line: SNAP and NetworkX lists, and `source,target` tables."""
 
 import ast
-import logging
-from collections.abc import Callable, Iterator, Sequence
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
+from freqbench.instances.build import may_be_rule
 from freqbench.instances.errors import InputError
-from freqbench.instances.formats.parsing import whole_number
 from freqbench.instances.formats.spreadsheets.delimited import MOST_TITLE_ROWS, Row
 from freqbench.instances.formats.spreadsheets.sheets import key_of
 
-from .rows import NUMBER, WHOLE, arguments, in_order, is_whole_real, require_size, separation_in
+from .rows import NUMBER, Arguments, Edge, arguments, below_title, in_order, is_whole_real, separation_in, widest
+from .weights import UnreadWeights, Weights
 
-ENDINGS = (".edges", ".edgelist", ".el")
 _ENDS = {("source", "target"), ("from", "to"), ("src", "dst"), ("fromnodeid", "tonodeid"), ("from_id", "to_id")}
 _ENDS |= {("cell", "other"), ("cell", "cell"), ("head", "tail"), ("u", "v")}
 _ENDS |= {
@@ -21,141 +22,141 @@ _ENDS |= {
     for gap in ("", "_")
     for one, two in ("12", "ab")
 }
-_SEPARATION = ("separation", "distance")
-_RULES = ("co", "adjacent", "cost", "interference", "co_channel")
+_COSTS = ("co", "adjacent", "cost", "interference", "co_channel")
+_NAME = re.compile(r"\w[\w .:/-]*")
 
-Edge = tuple[str, str, int]
+Listed = tuple[int, str, str, dict[str, Any]]  # an edge's line, ends and attributes
 
 
 def header_of(rows: Sequence[Row]) -> tuple[int, int, int] | None:
     """Which row it is, and its columns of the two ends. One whose words name cells further down is an edge."""
     for place, row in enumerate(rows[:MOST_TITLE_ROWS]):
         keys = [key_of(field) for field in row.fields]
-        if keys == ["", "0", "1"] and len(rows) != 3:  # as pandas saves a list of pairs
+        if keys == ["", "0", "1"]:  # as pandas saves a list of pairs
             return place, 1, 2
         for one, two in sorted(_ENDS) if len(keys) < 100 else ():
             if one in keys and two in keys and keys.count(one) > (one == two):
                 ends = keys.index(one), len(keys) - 1 - keys[::-1].index(two)
                 names = {row.fields[end] for end in ends}
-                if len(one) > 1 or not any(names.intersection(other.fields) for other in rows[place + 1 :]):
+                is_edge = len(one) == 1 and any(names.intersection(other.fields) for other in rows[place + 1 :])
+                if not is_edge and not _is_prose(rows[place : place + 2], ends):
                     return place, *ends
         if row.fields and all(map(NUMBER.fullmatch, row.fields)):
             break
     return None
 
 
-def parse(rows: Sequence[Row], source: str, weights: str | None = None) -> dict[str, Any]:
-    """`weights` says what a weight is: `separation`, or `nothing`. With None, any but 1 is refused."""
-    unread: list[int] = []
+def _is_prose(rows: Sequence[Row], ends: tuple[int, int]) -> bool:
+    """Whether the first row is a title such as "Separation from cell to cell", which is not as wide as the next."""
+    widths = {len(row.fields) for row in rows}
+    return len(rows[0].fields) > 3 and abs(ends[0] - ends[1]) > 1 and len(widths) > 1
 
-    def weighed(word: str, line: int) -> int:
-        if weights == "separation":
-            return separation_in(word, line)
-        if not NUMBER.fullmatch(word):
-            raise InputError(f"line {line}: after the two ends of an edge, expected a number, got {word[:40]!r}")
-        if float(word) != 1 and weights is None:
-            raise InputError(
-                f"line {line}: this edge has the weight {word}; give --format separations if that is the distance "
-                "that its channels must keep, or --format edges to leave the weights out"
-            )
-        unread.extend([line] * (float(word) != 1 and not unread))
-        return 1
 
-    header = header_of(rows)
-    edges = list(_plain(rows, weighed) if header is None else _under_header(rows, *header, weighed, source))
+def is_edge_list(rows: Sequence[Row]) -> bool:
+    """Whether most rows are pairs. If they are of names, some name stands on both sides, and the first is no header."""
+    pairs = [row.fields for row in rows if len(row.fields) == len(rows[0].fields) in (2, 3)]
+    edges = [row[:2] for row in pairs if len(row) == 2 or row[2][:1] == "{" or NUMBER.fullmatch(row[2])]
+    if 2 * len(edges) <= len(rows) or rows[0].fields[:2] != edges[0]:
+        return False
+    if all(end.isdecimal() or is_whole_real(end) for end in edges[0]):
+        return True
+    sources, targets = map(set, zip(*edges))
+    times = Counter(end for edge in edges for end in edge)
+    is_named = len(edges) == len(rows) and all(map(_NAME.fullmatch, times)) and not NUMBER.fullmatch(edges[0][1])
+    return is_named and bool(sources & targets) and any(times[end] > 1 for end in edges[0])
+
+
+def has_title(rows: Sequence[Row]) -> bool:
+    """Whether there are words above a list of numbers that are no header of ours, and are unlike edges."""
+    title = rows[: len(rows) - len(below_title(rows))]
+    as_wide = [row.fields for row in title if len(row.fields) == len(rows[-1].fields) > 1]
+    has_edge = len(as_wide) > 1 or any(NUMBER.fullmatch(field) for fields in as_wide for field in fields)
+    return bool(title) and not has_edge and header_of(rows) is None
+
+
+def parse(rows: Sequence[Row], weights: Weights) -> Arguments:
+    if (header := header_of(rows)) is not None:
+        listed = _under_header(rows, *header)
+    else:
+        listed = _plain(below_title(rows) if has_title(rows) else rows)
+    edges = list(_with_separations(listed, weights))
     if not edges:
         raise InputError("there is no edge")
     ends = {end for edge in edges for end in edge[:2]}
     if all(map(is_whole_real, ends)):
         edges = [(str(int(float(a))), str(int(float(b))), distance) for a, b, distance in edges]
-    if unread:
-        logging.getLogger("freqbench").warning("%s: line %d: the weights of edges are not read", source, unread[0])
-    return arguments(in_order(name for edge in edges for name in edge[:2]), _widest(edges))
+    return arguments(in_order(name for edge in edges for name in edge[:2]), widest(edges))
 
 
-def _plain(rows: Sequence[Row], weighed: Callable[[str, int], int]) -> Iterator[Edge]:
+def _with_separations(listed: Iterable[Listed], weights: Weights) -> Iterator[Edge]:
+    """The edges, each with its `separation`, or with its weight if weights are separations."""
+    weight_name = None
+    for line, a, b, attributes in listed:
+        for name, value in attributes.items():
+            if name == "separation" or weights is Weights.LEFT_OUT or not may_be_rule(name, value):
+                continue
+            if weights is Weights.UNSETTLED:
+                raise UnreadWeights(f"line {line}: this edge has the {name[:40]} {str(value)[:40]}")
+            other_name = "separation" if "separation" in attributes else weight_name
+            if other_name not in (None, name):
+                raise InputError(
+                    f"line {line}: only one of {other_name!r} and {name!r} can be the separation. "
+                    "Name that one 'separation', and give --format edges to leave the other out"
+                )
+            weight_name = name
+        stated = attributes.get("separation", attributes.get(weight_name or "separation"))
+        yield a, b, 1 if stated is None else separation_in(str(stated), line)
+
+
+def _plain(rows: Sequence[Row]) -> Iterator[Listed]:
+    first = rows[0]
     for line, fields in rows:
-        if len(fields) != len(rows[0].fields) or len(fields) not in (2, 3) or not all(fields) or fields[1][0] == "{":
-            like = f", as in line {rows[0].line}" * (line > rows[0].line)
+        if len(fields) != len(first.fields) or len(fields) not in (2, 3) or not all(fields) or fields[1][0] == "{":
+            like = f", as in line {first.line}" if line > first.line else ""
             raise InputError(f"line {line}: expected the two ends of an edge{like}, got {' '.join(fields)[:40]!r}")
-        if fields[2:] and fields[2][0] == "{":
-            given = _attributes(fields[2], line)
-            known = "separation" in given
-            word = str(given["separation"] if known else given.get("weight", 1))
-            yield fields[0], fields[1], separation_in(word, line) if known else weighed(word, line)
-        else:
-            yield fields[0], fields[1], weighed(fields[2], line) if fields[2:] else 1
+        yield line, fields[0], fields[1], _attributes(fields[2], line) if len(fields) == 3 else {}
 
 
-def _attributes(text: str, line: int) -> dict[Any, Any]:
+def _attributes(text: str, line: int) -> dict[str, Any]:
+    """What follows the two ends: a weight, or a dictionary as NetworkX writes it."""
+    if NUMBER.fullmatch(text):
+        return {"weight": text}
+    if text[0] != "{":
+        raise InputError(f"line {line}: after the two ends of an edge, expected a number, got {text[:40]!r}")
     try:
-        if isinstance(given := {} if text == "{}" else ast.literal_eval(text[:1000]), dict):
-            return given
+        if isinstance(stated := {} if text == "{}" else ast.literal_eval(text[:1000]), dict):
+            return {key_of(str(name)): value for name, value in stated.items()}
     except (SyntaxError, ValueError, TypeError, RecursionError, MemoryError):
         pass
     raise InputError(f"line {line}: expected attributes such as {{'separation': 2}}, got {text[:40]!r}")
 
 
-def _under_header(
-    rows: Sequence[Row], start: int, one: int, two: int, weighed: Callable[[str, int], int], source: str
-) -> Iterator[Edge]:
-    header, keys = rows[start], [key_of(field) for field in rows[start].fields]
-    if rules := [key for key in keys if key.rstrip("_0123456789") in _RULES]:
-        raise InputError(
-            f"line {header.line}: the column {rules[0]!r} is a cost; a network with costs is a folder with cells.csv "
-            "and interference.csv or soft_separations.csv"
-        )
-    value = next((keys.index(key) for key in (*_SEPARATION, "weight") if key in keys), None)
-    for name in (name for place, name in enumerate(header.fields) if place not in (one, two, value)):
-        if name and name[0] != "#":
-            logging.getLogger("freqbench").warning("%s: line %d: the column %r is not read", source, header.line, name)
-    used = [one, two, *([] if value is None else [value])]
+def _under_header(rows: Sequence[Row], start: int, one: int, two: int) -> Iterator[Listed]:
+    header = rows[start]
+    columns = _other_columns(header, one, two)
+    needed = [one, two, *(place for name, place in columns.items() if name in ("separation", "weight"))]
     for line, fields in rows[start + 1 :]:
-        if not max(used) < len(fields) <= len(keys) or not all(fields[place] for place in used):
+        if not max(needed) < len(fields) <= len(header.fields) or not all(fields[place] for place in needed):
             raise InputError(f"line {line}: expected {', '.join(header.fields)}, got {', '.join(fields)[:40]!r}")
         if fields == header.fields:
             raise InputError(f"line {line}: the header stands twice")
-        reader = separation_in if value is not None and keys[value] in _SEPARATION else weighed
-        yield fields[one], fields[two], 1 if value is None else reader(fields[value], line)
+        attributes = {name: fields[place] for name, place in columns.items() if place < len(fields) and fields[place]}
+        yield line, fields[one], fields[two], attributes
 
 
-def _widest(edges: Sequence[Edge]) -> dict[tuple[str, str], int]:
-    """An edge may be listed twice, and in both directions."""
-    widest: dict[tuple[str, str], int] = {}
-    for a, b, distance in edges:
-        pair = (b, a) if (b, a) in widest else (a, b)
-        widest[pair] = max(distance, widest.get(pair, 0))
-    return widest
-
-
-def starts_with_counts(rows: Sequence[Row]) -> bool | None:
-    """Whether the first row counts the vertices and edges; None if it may, but the edges are not that many."""
-    if len(rows[0].fields) != 2 or not all(WHOLE.fullmatch(word) for row in rows for word in row.fields):
-        return False
-    (size, count), ends = map(int, rows[0].fields), {int(word) for row in rows[1:] for word in row.fields}
-    if not size or count > size * size or max(ends, default=0) > size - (0 in ends):
-        return False
-    if len(rows) - 1 in (count, 2 * count):
-        return True
-    return None if size not in ends or count > size else False
-
-
-def parse_counted(rows: Sequence[Row]) -> dict[str, Any]:
-    """The vertices count from 0, or from 1 if the last one is used."""
-    for line, fields in rows:
-        if len(fields) != 2:
-            expected = "the numbers of vertices and edges" if line == rows[0].line else "the two ends of an edge"
-            raise InputError(f"line {line}: expected {expected}, got {' '.join(fields)[:40]!r}")
-    (first, (size, count)), *edges = [(line, [whole_number(w, line, "an entry") for w in own]) for line, own in rows]
-    require_size(size)
-    if len(edges) not in (count, 2 * count):
-        cause = "the file is cut short" if len(edges) < count else "the count is wrong"
-        raise InputError(
-            f"line {first}: it announces {count} edges, and {len(edges)} follow. Either {cause}, or this line is an "
-            "edge too; then give --format edges"
-        )
-    ends = {end for _, pair in edges for end in pair}
-    vertices = range(1, size + 1) if size in ends and 0 not in ends else range(size)
-    for line, pair in (edge for edge in edges if max(edge[1]) not in vertices):
-        raise InputError(f"line {line}: vertex {max(pair)} is outside 0..{size - 1}")
-    return arguments(map(str, vertices), _widest([(str(a), str(b), 1) for _, (a, b) in edges]))
+def _other_columns(header: Row, one: int, two: int) -> dict[str, int]:
+    """The places of the columns beside the two ends. A first one with no name is the index of a pandas frame."""
+    columns: dict[str, int] = {}
+    for place, heading in enumerate(header.fields):
+        if place in (one, two) or (place == 0 and not heading):
+            continue
+        name = key_of(heading) or f"column {place + 1}"
+        if name.rstrip("_0123456789") in _COSTS:
+            raise InputError(
+                f"line {header.line}: the column {name!r} is a cost; a network with costs is a folder with cells.csv "
+                "and interference.csv or soft_separations.csv"
+            )
+        if name in columns:
+            raise InputError(f"line {header.line}: the column {heading!r} stands twice")
+        columns[name] = place
+    return columns

@@ -1,69 +1,113 @@
 """A text file as rows of fields, whatever separates them, and a graph as the arguments of a `Problem`."""
 
-import csv
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from freqbench.instances.errors import InputError
-from freqbench.instances.formats.spreadsheets.delimited import Row
+from freqbench.instances.formats.spreadsheets.delimited import (
+    MOST_TITLE_ROWS,
+    SAMPLE_ROWS,
+    Row,
+    delimiter_of,
+    leading_rows,
+    split,
+)
 from freqbench.instances.validation import MAX_CELLS, MAX_CHANNEL
 
 COMMENTS = r"(?m)^[ \t]*(?:#|%|//).*"
+SAMPLE_LENGTH = 200_000
 _COMMENT_SIGNS = ("#", "%", "//")
-_BRACKETED = re.compile(r"^\s*[\[(]+([^\[\]()]*)[\])]+,?\s*$")  # a row as Python prints it
 WHOLE = re.compile(r"\d{1,18}", re.ASCII)
 NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+_BRACKETED = re.compile(r"\s*[\[({ ]*+([^\[\](){}]*+)[\])} ]*+[,;]?\s*")  # a row as Python prints it, or as C states it
+_ATTRIBUTES = re.compile(r"[ \t,;|](\{(?:\}|'[^']*': .*))\s*$")  # as NetworkX ends a line
+_BOOLEANS = {"True": "1", "False": "0", "TRUE": "1", "FALSE": "0"}
 
+Arguments = dict[str, Any]
+Edge = tuple[str, str, int]
 Edges = Mapping[tuple[str, str], int]  # the separation of each pair
 
 
 def rows_in(text: str) -> list[Row]:
-    """With no comments or empty rows. NetworkX's `{'weight': 3}` at the end of a line is one field.
+    """The rows that are not comments or empty. NetworkX's `{'weight': 3}` at the end of a line is one field."""
+    delimiter = graph_delimiter(text)
+    lines, attributes = _bare_lines(text, delimiter)
+    table = "\n".join(lines)
+    if delimiter is None:
+        table = re.sub(r"[^\S\n ]", " ", table)
+    is_boolean = ("True" in text and "False" in text) or ("TRUE" in text and "FALSE" in text)
+    rows = list(split(table, delimiter or " "))
+    for line, fields in rows:
+        while not fields[-1]:
+            fields.pop()
+        if line in attributes:
+            fields.append(attributes[line])
+        if is_boolean:
+            fields[:] = [_BOOLEANS.get(field, field) for field in fields]
+    return rows
 
-    Within a table, a row may well start with a # or a %, so there a comment starts with a word and a space.
+
+def graph_delimiter(text: str) -> str | None:
+    """The delimiter, or None for white space. A tab is that, unless fields have spaces or some are left empty."""
+    lines, _ = _bare_lines(leading_lines(text), None)
+    sample = "\n".join(line for line in lines if not re.fullmatch(r"\w*", line.strip()))  # one word shows nothing
+    delimiter = delimiter_of(sample)
+    if delimiter != "\t":
+        return delimiter
+    rows = leading_rows(sample, "\t", SAMPLE_ROWS)
+    filled = [[field for field in fields if field] for fields in rows]
+    if 2 * sum(len(fields) > 1 for fields in filled) < len(rows):  # the tabs only pad the lines
+        return None
+    has_spaces = any(re.search(r"[^\W\d] +\w", field) for fields in filled for field in fields)
+    is_grid = len(set(map(len, rows))) == 1 and all(any(column) for column in list(zip(*rows))[:-1])
+    has_gaps = is_grid and any(fields[: len(kept)] != kept for fields, kept in zip(rows, filled))
+    return delimiter if has_spaces or has_gaps else None
+
+
+def leading_lines(text: str) -> str:
+    """The start of a text, up to enough lines of data to show its layout."""
+    data_lines = re.finditer(r"(?m)^[ \t]*+(?!#|%|//).+", text)
+    for count, found in enumerate(data_lines, 1):
+        if count == SAMPLE_ROWS or (count > 2 and found.end() > SAMPLE_LENGTH):
+            return text[: found.end()]
+    return text
+
+
+def _bare_lines(text: str, delimiter: str | None) -> tuple[list[str], dict[int, str]]:
+    """Each line without its comment, brackets and attributes; and those attributes by line.
+
+    Within a table a row may well start with a # or a %, so there a comment starts with a word and a space.
     """
-    lines = [(line, content) for line, content in enumerate(text.split("\n"), 1) if content.strip()]
-    comments = {line for line, content in lines if content.lstrip().startswith(_COMMENT_SIGNS)}
-    plain = [(line, content) for line, content in lines if line not in comments]
-    delimiter = _delimiter([re.sub(r'"[^"]*"|\{.*', "", content).strip() for _, content in plain[-200:]])
-    if delimiter:
-        plain = [
-            (n, own)
-            for n, own in lines
-            if n not in comments or (n > plain[0][0] and re.match(rf"\s*.\S+?{re.escape(delimiter)}", own))
-        ]
-    rows = (Row(line, _fields(content, delimiter, line)) for line, content in plain)
-    if "True" in text and "False" in text:  # a Boolean matrix
-        rows = (Row(line, [{"True": "1", "False": "0"}.get(field, field) for field in fields]) for line, fields in rows)
-    return [row for row in rows if row.fields]
+    lines = text.split("\n")
+    attributes: dict[int, str] = {}
+    remark = re.compile(r"\s#\s.*" if delimiter else r"\s#.*")
+    within_table = False
+    for place, content in enumerate(lines):
+        start = content.lstrip()[:2]
+        if start.startswith(_COMMENT_SIGNS):
+            is_row = delimiter and within_table and re.match(rf"\s*.\S+?{re.escape(delimiter)}", content)
+            lines[place] = content if is_row else ""
+            continue
+        within_table = within_table or bool(start)
+        if "{" in content and (found := _ATTRIBUTES.search(content)):
+            attributes[place + 1] = found[1].strip()
+            content = content[: found.start()]
+        if "#" in content and '"' not in content:
+            content = remark.sub("", content)
+        if start.startswith(tuple("[({})]")) and '"' not in content and (found := _BRACKETED.fullmatch(content)):
+            content = found[1]
+        lines[place] = content
+    return lines, attributes
 
 
-def _delimiter(lines: list[str]) -> str | None:
-    """The first that most lines have. A tab is white space unless a name has a space in it."""
-    for sign in ";,|\t":
-        if 2 * sum(sign in line for line in lines) >= max(1, len(lines)):
-            spaced = any(re.search(r"[^\W\d] +\w", line) for line in lines)
-            return sign if sign != "\t" or spaced else None
-    return None
-
-
-def _fields(content: str, delimiter: str | None, line: int) -> list[str]:
-    if '"' not in content and ("#" in content or content.lstrip()[0] in "[("):
-        content = _BRACKETED.sub(r"\1", re.sub(r"\s#\s.*", "", content))
-    if delimiter is None and '"' not in content:
-        plain, brace, attributes = content.partition(" {")
-        return plain.split() + ["{" + attributes.strip()] * bool(brace)
-    try:
-        content = content if delimiter else content.replace("\t", " ").strip()
-        fields = [
-            field.strip() for field in next(csv.reader([content], delimiter=delimiter or " ", skipinitialspace=True))
-        ]
-    except csv.Error as error:
-        raise InputError(f"line {line}: not valid CSV: {error}") from None
-    while fields and not fields[-1]:
-        fields.pop()
-    return fields
+def below_title(rows: Sequence[Row]) -> Sequence[Row]:
+    """The rows without those of words at the top, if all the others start with numbers."""
+    for place, row in enumerate(rows[:MOST_TITLE_ROWS]):
+        if NUMBER.fullmatch(row.fields[0]):
+            is_numeric = place > 0 and all(are_numbers(below.fields[:2]) for below in rows[place:])
+            return rows[place:] if is_numeric else rows
+    return rows
 
 
 def separation_in(word: str, line: int) -> int:
@@ -78,6 +122,10 @@ def is_whole_real(word: str) -> bool:
     return re.fullmatch(r"\d{1,15}\.0+|\d\.\d+e\+0\d", word, re.ASCII) is not None and float(word).is_integer()
 
 
+def are_numbers(fields: Iterable[str]) -> bool:
+    return all(map(NUMBER.fullmatch, fields))
+
+
 def require_size(cells: int) -> None:
     if not 0 < cells <= MAX_CELLS:
         raise InputError(f"a graph has 1 to {MAX_CELLS:,} vertices, got {cells:,}")
@@ -89,7 +137,16 @@ def in_order(ids: Iterable[str]) -> list[str]:
     return sorted(distinct, key=int) if all(map(WHOLE.fullmatch, distinct)) else distinct
 
 
-def arguments(ids: Iterable[str], edges: Edges) -> dict[str, Any]:
-    """A self loop means something only as a co-cell separation above 1."""
+def widest(edges: Iterable[Edge]) -> Edges:
+    """The largest separation of each pair. An edge may be listed twice, and in both directions."""
+    separations: dict[tuple[str, str], int] = {}
+    for a, b, distance in edges:
+        pair = (b, a) if (b, a) in separations else (a, b)
+        separations[pair] = max(distance, separations.get(pair, 0))
+    return separations
+
+
+def arguments(ids: Iterable[str], edges: Edges) -> Arguments:
+    """The cells and separations of a graph. A self loop means something only as a co-cell separation above 1."""
     separations = [(a, b, distance) for (a, b), distance in edges.items() if distance > (a == b)]
     return {"cells": [{"id": name} for name in ids], "separations": separations}

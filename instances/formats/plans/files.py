@@ -21,6 +21,7 @@ from freqbench.instances.problem import Plan, Problem
 from freqbench.instances.validation import Channel, Name, validated
 
 from . import retuned
+from .limits import require_few_channels, require_few_rows, require_short_log_lines, require_small_plan
 from .numbering import Numbering, is_strict, with_lists
 from .printed import FORMAT, FORMS, Scanner, plans_in
 
@@ -99,6 +100,7 @@ def holds_plan(path: PathLike) -> bool:
 
 def _parse(content: bytes, ending: str, numbering: Numbering | None) -> Plan:
     given, strict = _stated(content, ending, numbering)
+    require_small_plan(given)
     if given is None and numbering is not None:
         return _printed(decode(content), numbering)
     if numbering is not None:
@@ -118,10 +120,13 @@ def _stated(content: bytes, ending: str, numbering: Numbering | None) -> tuple[A
     if ending == ".ass" or cost259.is_cost259(text):
         return cost259.parse_assignment(require_decoded(text, cost259.COMMENTS)).plan, True
     if ending in network_tables.CSV_ENDINGS:
+        require_few_rows(text)
         rows = first_rows(Sheet("", text))
         headed = any(len(row) > 1 and (_CELL.keys() & map(key_of, row) or retuned.is_header(row)) for row in rows)
         return _in_table(Sheet("", require_decoded(text))) if headed or numbering is None else (None, False)
     is_json = ending == ".json" or text.lstrip().startswith("{")
+    if not is_json:
+        require_short_log_lines(text)
     try:
         document = parse_json(require_decoded(text)) if is_json else {}
     except InputError:
@@ -169,10 +174,14 @@ def _in_table(sheet: Sheet) -> tuple[Plan, bool]:
         table.fail(table.header.line, "expected either the column 'channels' or the column 'channel'")
     name = "channel" if "channel" in columns else "channels"
     plan: Plan = {}
+    channel_count = 0
     for line, fields in table.rows:
         if (cell := network_tables.text_of(table, line, "id", fields[columns["id"]])) in plan and name == "channels":
             table.fail(line, f"a second row for cell {cell!r}; for a row a channel, name the column 'channel'")
-        plan.setdefault(cell, []).extend(table.channels(line, fields[columns[name]], name))
+        channels = table.channels(line, fields[columns[name]], name)
+        channel_count += len(channels)
+        require_few_channels(channel_count)
+        plan.setdefault(cell, []).extend(channels)
     ours = {key_of(table.header.fields[place]) for place in columns.values()} <= {*network_tables.ID, name}
     return plan, ours
 

@@ -1,5 +1,6 @@
 """From a plan as another program gives it to one by our ids and channels, with a record of what was assumed."""
 
+import re
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
@@ -10,6 +11,7 @@ from freqbench.instances.fields import objective_of
 from freqbench.instances.problem import Plan, Problem
 
 FROM_ZERO = "channels are counted from 0, so 1 is added to each"
+UNCOLOURED = re.compile(r"cell (?P<cell>.*) (?P<finding>has no colour \(-\d+\))")  # the fault of `_coloured_plan`
 
 
 def is_strict(given: Any) -> bool:
@@ -22,6 +24,16 @@ def with_lists(given: Any) -> Any:
     if not isinstance(given, Mapping):
         return given
     return {cell: [own] if isinstance(own, int | float) else own for cell, own in given.items()}
+
+
+def _coloured_plan(given: Any) -> Plan:
+    """The plan in a mapping, whose entries may be bare numbers. Programs give -1 to what they could not colour."""
+    by_cell = with_lists(given)
+    for cell, channels in by_cell.items() if isinstance(by_cell, Mapping) else ():
+        for channel in channels if isinstance(channels, list | tuple) else ():
+            if isinstance(channel, int) and channel < 0:
+                raise InputError(f"cell {cell} has no colour ({channel})")
+    return as_plan(by_cell)
 
 
 def _plus_one(plan: Plan) -> Plan:
@@ -74,8 +86,8 @@ class Numbering:
         if not strict and (by_cell := self.from_classes(given) or self._from_pairs(given)):
             given = by_cell
         if isinstance(given, list | tuple):
-            return self._channels(as_plan(with_lists(dict(zip(self.ids, self._by_cell(given))))), strict=False)
-        plan = as_plan(with_lists(given))
+            return self._channels(_coloured_plan(dict(zip(self.ids, self._by_cell(given)))), strict=False)
+        plan = _coloured_plan(given)
         names = self.names
         if not strict and not all(key in names for key in plan) and (start := self.first_number(plan)) is not None:
             names = {str(number): name for number, name in enumerate(self.ids, start)}

@@ -22,7 +22,7 @@ from .lines import (
     may_label_a_plan,
     says_plan,
 )
-from .numbering import Numbering, is_strict
+from .numbering import UNCOLOURED, Numbering, is_strict
 
 FORMAT = "freqbench-plan/1"
 FORMS = (
@@ -70,6 +70,7 @@ class Scanner:
         self._columns: tuple[int, int] | None = None
         self._rows: list[list[str]] = []
         self._places: list[Place] = []
+        self._negative_rows: dict[int, str] = {}  # the text of the rows with a negative number, by line
         self._rows_labelled = False
         self._given = self._settled = 0  # the last line of a plan that was given out, and of the rows looked at
         self._document: list[str] = []
@@ -173,6 +174,8 @@ class Scanner:
             self._kind = kind
             self._rows.append(fields)
             self._places.append(place)
+            if any(field.startswith("-") for field in fields):
+                self._negative_rows[place[0]] = text
         if len(self._rows) > MOST_PLANS_PENDING * (max(self._total, len(self.numbering.ids)) + 1):
             yield from self.settle()
             used = sum(line <= self._given for line, _ in self._places) or len(self._rows) // 2
@@ -199,8 +202,20 @@ class Scanner:
             if not whole:
                 self.nearly = self._places[end], given, self._rows_labelled
             elif self._places[end][0] > self._given:
-                self._given = self._places[end][0]
-                yield from self.found(self._places[end], given, self._rows_labelled)
+                lines = range(self._given + 1, self._places[end][0] + 1)
+                self._given = lines[-1]
+                for found in self.found(self._places[end], given, self._rows_labelled):
+                    yield self._at_uncoloured_row(found, lines)
+
+    def _at_uncoloured_row(self, found: Found, lines: range) -> Found:
+        """A fault, moved from the plan's last line to the first with a negative number, and in that line's words."""
+        negative_lines = [line for line in self._negative_rows if line in lines]
+        texts = [self._negative_rows.pop(line) for line in negative_lines]
+        if not texts or not (fault := UNCOLOURED.fullmatch(found.fault or "")):
+            return found
+        name = re.search(rf"\b[^\W\d]+{re.escape(fault['cell'])}\b", texts[0])  # such as v2 for cell 2
+        words = f"{name[0]} {fault['finding']}" if name else fault[0]
+        return found._replace(place=(negative_lines[0], found.place[1]), fault=words)
 
     def _note_miss(self, place: Place, rows: list[list[str]]) -> None:
         if len(rows) > 2:
@@ -211,6 +226,7 @@ class Scanner:
     def end_rows(self) -> Iterator[Found]:
         yield from self.settle()
         self._rows, self._places = [], []
+        self._negative_rows.clear()
 
     def finish(self) -> Iterator[Found]:
         """At the end of the output."""

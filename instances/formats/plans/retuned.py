@@ -4,6 +4,8 @@ from freqbench.instances.formats.spreadsheets.network_tables import text_of
 from freqbench.instances.formats.spreadsheets.sheets import Sheet, Table, key_of
 from freqbench.instances.problem import Plan
 
+from .limits import require_few_channels
+
 WITH_ROLES = ("BCCH before", "TCH before", "BCCH after", "TCH after")
 WITHOUT_ROLES = ("Channels before", "Channels after")
 CHANGES = "Changes"
@@ -21,6 +23,7 @@ def parse(sheet: Sheet) -> Plan:
     if key_of(after[-1]) not in place:
         table.fail(table.header.line, f"the column {after[-1]!r} is missing")
     plan: Plan = {}
+    channel_count = 0
     for line, fields in table.rows:
         if (cell := text_of(table, line, "the cell in the first column", fields[0])) in plan:
             table.fail(line, f"a second row for cell {cell!r}")
@@ -28,4 +31,6 @@ def parse(sheet: Sheet) -> Plan:
         if others and len(first) != bool(first or others[0]):
             table.fail(line, f"cell {cell!r} should have one BCCH, and has {len(first)}")
         plan[cell] = first + (others[0] if others else [])
+        channel_count += len(plan[cell])
+        require_few_channels(channel_count)
     return plan

@@ -1,6 +1,5 @@
-"""Input that can be read in two ways is refused or warned of, and what is written is whole."""
+"""Input that can be read in two ways is refused, and what is written is whole."""
 
-import networkx as nx
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -18,10 +17,6 @@ def saved(folder, name, text):
 @pytest.mark.parametrize(
     ("name", "text", "cells", "edges"),
     [
-        ("adjacency.csv", ("0 1 2 3\n" + RING).replace(" ", ","), 4, 4),
-        ("adjacency.txt", "1 2 3 4\n" + RING, 4, 4),
-        ("path.txt", "3 2\n0 1\n1 2\n", 3, 2),
-        ("triangle.txt", "0 1\n1 2\n2 0\n", 3, 3),
         ("triangle.edges", "1 2\n2 3\n3 1\n", 3, 3),
         ("triangle.csv", "source,target\n1,2\n2,3\n3,1\n", 3, 3),
     ],
@@ -29,17 +24,17 @@ def saved(folder, name, text):
 def test_a_graph_is_not_taken_for_demands_and_a_matrix(tmp_path, caplog, name, text, cells, edges):
     problem = read(saved(tmp_path, name, text))
     assert (problem.demands().tolist(), len(problem.separations)) == ([1] * cells, edges)
-    assert ("if it holds demands, give --format matrix" in caplog.text) == name.startswith("adjacency")
+    assert not caplog.text
 
 
 @pytest.mark.parametrize("heading", ["Separation from cell to cell\n", "# 3 edges\n"])
 def test_words_about_edges_above_a_matrix(tmp_path, heading):
-    assert read(saved(tmp_path, "a.txt", f"{heading}2 2 7\n2 1 1\n1 2 1\n1 1 2\n")).demands().tolist() == [2, 2, 7]
+    assert read(saved(tmp_path, "a.txt", f"{heading}2 2 7\n2 1 0\n1 2 1\n0 1 2\n")).demands().tolist() == [2, 2, 7]
 
 
 def test_the_format_settles_a_doubt(tmp_path, caplog):
     path = saved(tmp_path, "a.txt", "10 11 12 13\n" + RING)
-    with pytest.raises(InputError, match=r"a.txt: line 1: this may be .*column numbers.*--format adjacency"):
+    with pytest.raises(InputError, match=r"a.txt: line 1: this may be .*--format adjacency.*--format matrix"):
         read(path)
     assert read(path, format="matrix").demands().tolist() == [10, 11, 12, 13]
     assert [cell.id for cell in read(path, format="adjacency").cells] == ["10", "11", "12", "13"]
@@ -52,16 +47,11 @@ def test_a_heading_removes_the_doubt(tmp_path, caplog, heading):
     assert not caplog.text
 
 
-@pytest.mark.parametrize(
-    ("text", "warned"),
-    [("1 2 3\n2 1 0\n1 2 1\n0 1 2\n", True), ("1 2\n2 3\n3 1\n", True), ("1 1 1 3\n" + RING, False)],
-)
-def test_a_likely_matrix_is_read(tmp_path, caplog, text, warned):
-    assert read(saved(tmp_path, "a.txt", text)).demands().tolist() == list(map(int, text.split("\n")[0].split()))
-    assert ("It was read as demands and a matrix" in caplog.text) == warned
+def test_a_first_row_with_a_number_twice_is_no_header(tmp_path):
+    assert read(saved(tmp_path, "a.txt", "1 1 1 3\n" + RING)).demands().tolist() == [1, 1, 1, 3]
 
 
-@given(st.lists(st.integers(0, 3), min_size=2, max_size=3), st.integers(0, 3), st.integers(1, 3))
+@given(st.lists(st.integers(0, 3), min_size=1, max_size=4), st.integers(0, 3), st.integers(1, 3))
 def test_our_own_matrix_files_leave_no_doubt(tmp_path, caplog, demands, apart, own):
     size = len(demands)
     write(
@@ -76,24 +66,6 @@ def test_sites_that_differ_only_in_letter_case(tmp_path, caplog):
     assert not caplog.text
     assert [cell.site for cell in read(tmp_path / "net").cells] == ["South", "SOUTH", "South"]
     assert len(caplog.records) == 1 and "the sites 'South' and 'SOUTH' differ only in letter case" in caplog.text
-
-
-@pytest.mark.parametrize(
-    ("node", "edge", "warning"),
-    [
-        ({}, {"weight": 3}, "edge attribute 'weight'; name it 'separation'"),
-        ({}, {"Separation": 3}, "edge attribute 'Separation'; name it 'separation'"),
-        ({"demands": 2}, {}, "node attribute 'demands'; name it 'demand'"),
-        ({"weight": 2}, {}, "node attribute 'weight'; name it 'demand'"),
-        ({"pos": (0, 1), "label": "a"}, {"weight": 1, "colour": "red"}, ""),
-        ({}, {"weight": 0.3, "separation": 2}, ""),
-    ],
-)
-def test_from_graph_names_what_it_drops(caplog, node, edge, warning):
-    graph = nx.Graph([("a", "b", edge)])
-    graph.add_node("a", **node)
-    from_graph(graph)
-    assert warning in caplog.text and len(caplog.records) == bool(warning)
 
 
 def test_a_problem_s_own_graph_keeps_its_co_cell_separations():

@@ -260,12 +260,39 @@ def test_bad_course_files(tmp_path, changes, why):
         read(tmp_path)
 
 
-def test_the_usual_weights_come_with_a_warning(tmp_path, caplog):
-    links(tmp_path)
-    course(tmp_path, "hard")
-    read(tmp_path / "hard")
-    assert not caplog.text
-    rules = "1 2 C > 5 1\n2 3 C > 5 2\n1 3 C > 5 3\n"
-    problem = links(tmp_path, {"cst.txt": "Break as few as you can.", "ctr.txt": rules})
-    assert [row[3] for row in problem.soft_separations] == [1000, 100, 10]
-    assert "cst.txt states no weights" in caplog.text
+@pytest.mark.parametrize(
+    ("prose", "why"),
+    [
+        ("Break as few as you can.", r"var\.txt: line 3: .*needs a line 'b2 = \.\.\.' in cst\.txt"),
+        ("b2 = 7", r"ctr\.txt: line 2: .*needs a line 'a1 = \.\.\.' in cst\.txt"),
+        ("b2 = 7\na1 = 10^6", "line 2: a1 should be a plain number"),
+        ("b2 = 7\na1 = 5k", "line 2: a1 should be a plain number"),
+        ("b2 = 7\na1 = 1.000", "line 2: a1 should be a plain number"),
+        ("a1 = 5\nb2 = 7\na1 = 6", "line 3: a1 is 6 here, and 5 above"),
+    ],
+)
+def test_weights_that_are_not_known_are_refused(tmp_path, prose, why):
+    with pytest.raises(InputError, match=why):
+        links(tmp_path, {"cst.txt": prose})
+
+
+@pytest.mark.parametrize(
+    "prose", ["a_1 = 100\nb_2 = 7", "A1: 100, B2: 7.", "a(1) := 1e2; b[2]=7", "a1\t100\nb2  7", "a_{1} = 100.0 b 2 = 7"]
+)
+def test_the_usual_spellings_of_weights(tmp_path, prose):
+    assert links(tmp_path, {"cst.txt": prose}) == links(tmp_path)
+
+
+@pytest.mark.parametrize("channels", [50, [10, 11, 20, 30]])
+def test_other_channels_lift_no_domain_and_move_no_immobile_link(tmp_path, channels):
+    problem = links(tmp_path, channels=channels)
+    plan = {"1": [30], "2": [10], "3": [10], "4": [40]}
+    assert check(problem, plan).value == check(links(tmp_path), plan).value == 7
+    assert not check(problem, plan | {"3": [11]}).valid
+    assert not check(problem, plan | {"4": [20]}).valid
+
+
+def test_round_trip_of_links_on_more_channels(tmp_path):
+    problem = links(tmp_path, channels=50)
+    assert write(problem, tmp_path / "copy", "celar") == []
+    assert read(tmp_path / "copy").cells == problem.cells

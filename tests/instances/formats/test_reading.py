@@ -37,9 +37,23 @@ def test_colouring_ignores_repeats_and_self_loops(tmp_path, kind):
     assert (len(problem.cells), problem.separations) == (4, (("1", "2", 1),))
 
 
-def test_too_few_edges_give_a_warning(tmp_path, caplog):
-    assert len(read(saved(tmp_path, "g.col", "p edge 3 3\ne 1 2\n")).separations) == 1
-    assert "announces 3 edges" in caplog.text
+@pytest.mark.parametrize(
+    ("text", "finding"),
+    [
+        ("p edge 3 3\ne 1 2\n", "announces 3 edges, but the file has 1"),
+        ("p edge 3 4\ne 1 2\ne 2 1\n", "announces 4 edges, but the file has 2"),
+        ("p band 3 1\ne 1 2 1\nn 1 1\nn 2 4\n", "the n lines end after 2 of 3 vertices"),
+    ],
+)
+def test_a_file_that_is_cut_short_is_refused_unless_it_is_taken_as_it_is(tmp_path, text, finding):
+    with pytest.raises(InputError, match=f"cut short: .*{finding}.*--format dimacs-as-is"):
+        read(path := saved(tmp_path, "g.col", text))
+    assert read(path, format="dimacs-as-is").separations == (("1", "2", 1),)
+
+
+@pytest.mark.parametrize("count", [1, 2, 4])
+def test_an_edge_count_may_be_too_low_or_count_both_ends(tmp_path, count):
+    assert len(read(saved(tmp_path, "g.col", f"p edge 3 {count}\ne 1 2\ne 1 3\n")).separations) == 2
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])

@@ -71,6 +71,12 @@ def test_a_soft_constraint_costs_up_to_and_with_its_distance(tmp_path):
     assert all(read(saved(tmp_path, "a.dzn", save(DZN))) == problem for save in SAVED_AS.values())
 
 
+def test_other_channels_lift_no_domain(tmp_path):
+    problem = read(saved(tmp_path, "a.dzn", DZN), channels=20)
+    assert check(problem, {"1": [1], "2": [11], "3": [2]}).valid
+    assert not check(problem, {"1": [1], "2": [11], "3": [20]}).valid
+
+
 @given(link_problems(), st.integers(0, 99))
 def test_minizinc_round_trip(tmp_path, links, seed):
     rng, number = random.Random(seed), {cell.id: place for place, cell in enumerate(links.cells, 1)}

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import scipy.io
-from hypothesis import assume, given, settings
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from freqbench.harness import solve
@@ -77,11 +77,14 @@ def edges_of(problem):
 
 @pytest.mark.parametrize("name", EVERY)
 @given(GRAPHS)
-def test_what_others_write_is_read(tmp_path, caplog, name, graph):
-    caplog.clear()
-    problem = read(path := saved(tmp_path, name, EVERY[name](graph)))
-    if "give --format coursera" in caplog.text:  # six numbers that are also two demands and a matrix
-        problem = read(path, format="coursera")
+def test_what_others_write_is_read(tmp_path, name, graph):
+    path = saved(tmp_path, name, EVERY[name](graph))
+    try:
+        problem = read(path)
+    except InputError as error:
+        format = "coursera" if name == "gc_5" else "edges" if name in LISTS else "adjacency"
+        assert f"--format {format}" in str(error) and (name in ("gc_5", "tuples.txt") or len(graph) == 2)
+        problem = read(path, format=format)
     if name in LISTS:
         graph = graph.subgraph(node for node in graph if graph[node])
         assert [cell.id for cell in problem.cells] == list(map(str, sorted(graph)))
@@ -93,17 +96,22 @@ def test_what_others_write_is_read(tmp_path, caplog, name, graph):
 
 
 @pytest.mark.parametrize(
-    "format", ["edges", "separations", "coursera", "adjacency", "matrix-market", "graphml", "graph6"]
+    "format", ["edges", "separations", "adjacency", "adjacency-list", "matrix-market", "graphml", "graph6"]
 )
 @given(GRAPHS)
 def test_round_trip(format, graph):
-    assume(format != "coursera" or graph.size() != 2)  # six numbers may be two demands and a matrix
     problem = from_graph(graph)
     copy, lost = through(problem, format, allow_loss=True)
     if format == "edges" and nx.number_of_isolates(graph):
         assert "the cells' id" in lost
     else:
         assert (edges_of(copy), lost) == (edges_of(problem), ["the cells' id"] * (format == "matrix-market"))
+
+
+@given(GRAPHS)
+def test_round_trip_with_counts(tmp_path, graph):
+    assert write(problem := from_graph(graph), tmp_path / "g.txt", "coursera") == []
+    assert read(tmp_path / "g.txt", format="coursera") == problem
 
 
 @pytest.mark.parametrize("name", [*EVERY, "lists.col"])
@@ -128,7 +136,7 @@ def test_a_file_that_states_its_size_is_not_read_when_cut_short(tmp_path, name):
 
 @pytest.mark.parametrize("name", [*EVERY, "lists.col"])
 def test_every_way_of_saving_gives_the_same_problem(tmp_path, name):
-    text = EVERY[name](nx.wheel_graph(5)) if name in EVERY else LISTED
+    text = EVERY[name](nx.wheel_graph(14)) if name in EVERY else LISTED
     ways = {"": text.encode()} | {
         ".xz": lzma.compress(text.encode()),
         ".bz2": bz2.compress(text.encode()),
@@ -147,23 +155,8 @@ def test_packed_files_that_are_damaged_or_too_large(tmp_path, pack, monkeypatch)
         read(saved(tmp_path, "g", pack(b" " * 2000)))
 
 
-def test_weights_are_never_guessed_at(tmp_path, caplog):
-    for text in ("1 2 3\n2 3 1\n", "source,target,weight\n1,2,3\n2,3,1\n", "1 2 {'weight': 3}\n2 3 {}\n"):
-        path = saved(tmp_path, "g.txt", text)
-        with pytest.raises(InputError, match=r"line \d: .*weight 3.*--format separations.*--format edges"):
-            read(path)
-        assert edges_of(read(path, format="separations")) == [(0, 1, 3), (1, 2, 1)]
-        assert edges_of(read(path, format="edges")) == [(0, 1, 1), (1, 2, 1)]
-    assert caplog.text.count("weights of edges are not read") == 3
+def test_a_pair_that_is_listed_twice_keeps_its_wider_separation(tmp_path):
     assert edges_of(read(saved(tmp_path, "g.csv", "from,to,separation\n#a,b,3\nb,#a,2\n"))) == [(0, 1, 3)]
-
-
-def test_weights_in_a_matrix(tmp_path, caplog):
-    path = saved(tmp_path, "g.csv", ",A,B,C\nA,0,3,0\nB,3,0,1\nC,0,1,0\n")
-    assert edges_of(read(path, format="separations")) == [(0, 1, 3), (1, 2, 1)]
-    assert (edges_of(read(path, format="adjacency")), caplog.text) == ([(0, 1, 1), (1, 2, 1)], "")
-    assert read(path) == read(path, format="separations")
-    assert re.search("line 2: entries such as 3 are read as separations.*--format adjacency", caplog.text)
 
 
 def test_a_graph_on_a_sheet(tmp_path):
@@ -182,19 +175,18 @@ def test_a_plan_on_a_sheet_is_still_converted_as_one(tmp_path):
 
 
 def test_counts_and_vertices_from_1(tmp_path):
-    assert [cell.id for cell in read(saved(tmp_path, "g", "4 2\n1 2\n3 4\n")).cells] == list("1234")
+    assert [cell.id for cell in read(saved(tmp_path, "g", "4 2\n1 2\n3 4\n"), format="coursera").cells] == list("1234")
     path = saved(tmp_path, "g", "9 4\n1 2\n3 4\n")
     with pytest.raises(InputError, match=r"line 1: it announces 4 edges, and 2 follow.*--format edges"):
         read(path)
     assert len(read(path, format="edges").separations) == 3
 
 
-def test_graphml_attributes_and_their_defaults(tmp_path, caplog):
-    graph = nx.Graph([("a", "b", {"separation": 3}), ("b", "c", {"weight": 0.5})], node_default={"demand": 2})
+def test_graphml_attributes_and_their_defaults(tmp_path):
+    graph = nx.Graph([("a", "b", {"separation": 3}), ("b", "c", {"weight": 1.0})], node_default={"demand": 2})
     graph.add_node("a", demand=1)
     problem = read(saved(tmp_path, "g.xml", lines(nx.generate_graphml(graph))))
     assert (problem.demands().tolist(), edges_of(problem)) == ([1, 2, 2], [(0, 1, 3), (1, 2, 1)])
-    assert "g.xml: dropped the edge attribute 'weight'" in caplog.text
 
 
 @pytest.mark.parametrize("overrides", [{}, {"channels": 9}, {"channels": [1, 6, 11]}])
@@ -218,7 +210,7 @@ def test_a_vertex_with_no_list_gets_room_enough(tmp_path, seed, demand, distance
 def test_a_table_of_separations_alone_and_beside_cells(tmp_path, caplog):
     for text in (",A,B,C\nA,0,2,0\nB,2,0,1\nC,0,1,0\n", "from,to,separation\nA,B,2\nB,C,1\n"):
         path = saved(tmp_path, "separations.csv", text)
-        assert edges_of(read(tmp_path)) == edges_of(read(path)) == [(0, 1, 2), (1, 2, 1)]
+        assert edges_of(read(tmp_path)) == edges_of(read(path, format="separations")) == [(0, 1, 2), (1, 2, 1)]
     assert "each has demand 1" in caplog.text
     saved(tmp_path, "cells.csv", "id,demand\nA,2\nB,1\nC,1\n")
     with pytest.raises(InputError, match="give that folder"):
@@ -259,10 +251,10 @@ def test_a_file_that_cannot_be_placed(tmp_path, content):
     ("name", "content", "message"),
     [
         ("g.edges", "0 1\n1\n1 2\n", "line 2: expected the two ends of an edge"),
-        ("g.adjlist", "0 2\n1 {}\n2 {}\n1 0\n2 0\n", "line 2: expected the two ends of an edge"),
+        ("g.adjlist", "0 2\n1 {}\n2 {}\n1 0\n2 0\n", "line 2: expected a vertex and its neighbours"),
         ("g.csv", "source,target\nA,B\nC\n", "line 3: expected source, target"),
         ("g.csv", "from,to,co\nA,B,0.5\n", "line 1: the column 'co' is a cost"),
-        ("g.csv", ",A,B,C\nA,0,1,x\nB,1,0,1\nC,0,1,0\n", "line 2: a separation is a whole number"),
+        ("g.csv", ",A,B,C\nA,0,1,x\nB,1,0,1\nC,0,1,0\n", "line 2: an entry should be a number"),
         ("g.csv", ",a,b,c\nA,0,1,0\nB,1,0,1\nC,0,1,0\n", "line 2: no column for 'A'"),
         ("g.txt", "0 1 0 0\n1 0 1 0\n0 1 0 1\n1 0 1 0\n", "line 4: the matrix is asymmetric: 4 to 1 is 1"),
         ("g.mtx", "%%MatrixMarket matrix coordinate pattern general\n2 3 1\n1 2\n", "that of a graph is square"),
@@ -291,7 +283,7 @@ def test_the_flags(here):
     assert cli_json("info", "ring.g6", "--channels", "2-4, 9")["channels"] == 4
     assert "--channels should be channels" in cli("info", "ring.g6", "--channels", "1,six").stderr
     assert "did you mean 'graph6'" in cli("info", "ring.g6", "--format", "graph").stderr
-    assert set(FORMAT_NAMES) == {*FORMATS, "minizinc"}
+    assert set(FORMAT_NAMES) == {*FORMATS, "minizinc", "dimacs-as-is", "separation-list", "separation-matrix"}
 
 
 @pytest.mark.parametrize(

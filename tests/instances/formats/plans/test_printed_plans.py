@@ -181,9 +181,24 @@ def test_the_checker_says_what_a_near_plan_lacks(here):
     saved(here, "short.txt", "l 1 1\nl 2 2\nl 3 1\nl 4 2\n")
     saved(here, "uncoloured.txt", "1 2 1 2 -1\n")
     assert "cell 5 needs 1 and has 0" in cli("check", "ring.json", "short.txt").stdout
-    assert (
-        "line 1: plan.5[0]: should be greater than or equal to 0" in cli("check", "ring.json", "uncoloured.txt").stderr
-    )
+    assert "line 1: cell 5 has no colour (-1)" in cli("check", "ring.json", "uncoloured.txt").stderr
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("v1 0\nv2 -1\nv3 0\nv4 1\nv5 -1\n", "line 2: v2 has no colour (-1)"),
+        ("a log\n1\n2\n-1\n2\n3\n", "line 4: cell 3 has no colour (-1)"),
+        (
+            "l 1 -1\nl 2 2\nl 3 1\nl 4 2\nl 5 3\nl 1 1\nl 2 2\nl 3 1\nl 4 -1\nl 5 3\n",
+            "line 9: cell 4 has no colour (-1)",
+        ),
+    ],
+)
+def test_an_uncoloured_vertex_is_named_with_its_line(tmp_path, text, message):
+    with pytest.raises(InputError) as refusal:
+        read_plan(saved(tmp_path, "plan.txt", text), RING)
+    assert str(refusal.value).endswith(message)
 
 
 def test_where_the_count_of_channels_is_the_decision():
