@@ -21,9 +21,9 @@ def labelled_from(rows: Sequence[Row]) -> int | None:
 
     Most of the names will do, so that `parse` can say what is wrong with the others.
     """
-    return next(
-        (at for at in range(min(MOST_TITLE_ROWS, len(rows) - 1)) if _heads(rows[at].fields, rows, at + 1)), None
-    )
+    is_triangle = all(len(row.fields) == width for width, row in enumerate(rows, 1)) and are_numbers(rows[0].fields)
+    places = range(0 if is_triangle else min(MOST_TITLE_ROWS, len(rows) - 1))
+    return next((place for place in places if _heads(rows[place].fields, rows, place + 1)), None)
 
 
 def _heads(header: list[str], rows: Sequence[Row], start: int) -> bool:
@@ -44,7 +44,8 @@ def is_square(rows: Sequence[Row]) -> bool:
     """Whether the rows have the shape of such a matrix, whatever its entries are."""
     size = len(rows[-1].fields)
     is_bare = size > 3 and len(rows) == size and all(are_numbers(row.fields) for row in rows)
-    is_headed = size > 3 and len(rows) == size + 1 and (len(rows[0].fields) == 1 or not are_numbers(rows[0].fields))
+    has_heading = len(rows[0].fields) == 1 or not are_numbers(rows[0].fields)
+    is_headed = size > 3 and len(rows) == size + 1 and has_heading and are_numbers(rows[-1].fields)
     return is_bare or is_headed or labelled_from(rows) is not None
 
 

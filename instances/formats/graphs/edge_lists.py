@@ -11,7 +11,19 @@ from freqbench.instances.errors import InputError
 from freqbench.instances.formats.spreadsheets.delimited import MOST_TITLE_ROWS, Row
 from freqbench.instances.formats.spreadsheets.sheets import key_of
 
-from .rows import NUMBER, Arguments, Edge, arguments, below_title, in_order, is_whole_real, separation_in, widest
+from .rows import (
+    NUMBER,
+    SPREADSHEET_ERROR,
+    WHOLE,
+    Arguments,
+    Edge,
+    arguments,
+    below_title,
+    in_order,
+    is_whole_real,
+    separation_in,
+    widest,
+)
 from .weights import UnreadWeights, Weights
 
 _ENDS = {("source", "target"), ("from", "to"), ("src", "dst"), ("fromnodeid", "tonodeid"), ("from_id", "to_id")}
@@ -23,6 +35,7 @@ _ENDS |= {
     for one, two in ("12", "ab")
 }
 _COSTS = ("co", "adjacent", "cost", "interference", "co_channel")
+_MISSING = ("nan", "na", "n/a", "null", "none", "inf", "-")
 _NAME = re.compile(r"\w[\w .:/-]*")
 
 Listed = tuple[int, str, str, dict[str, Any]]  # an edge's line, ends and attributes
@@ -83,7 +96,7 @@ def parse(rows: Sequence[Row], weights: Weights) -> Arguments:
     if not edges:
         raise InputError("there is no edge")
     ends = {end for edge in edges for end in edge[:2]}
-    if all(map(is_whole_real, ends)):
+    if any(map(is_whole_real, ends)) and all(WHOLE.fullmatch(end) or is_whole_real(end) for end in ends):
         edges = [(str(int(float(a))), str(int(float(b))), distance) for a, b, distance in edges]
     return arguments(in_order(name for edge in edges for name in edge[:2]), widest(edges))
 
@@ -92,6 +105,9 @@ def _with_separations(listed: Iterable[Listed], weights: Weights) -> Iterator[Ed
     """The edges, each with its `separation`, or with its weight if weights are separations."""
     weight_name = None
     for line, a, b, attributes in listed:
+        if not (WHOLE.fullmatch(a) and WHOLE.fullmatch(b)):
+            _require_vertex(a, b, line)
+            _require_vertex(b, a, line)
         for name, value in attributes.items():
             if name == "separation" or weights is Weights.LEFT_OUT or not may_be_rule(name, value):
                 continue
@@ -106,6 +122,13 @@ def _with_separations(listed: Iterable[Listed], weights: Weights) -> Iterator[Ed
             weight_name = name
         stated = attributes.get("separation", attributes.get(weight_name or "separation"))
         yield a, b, 1 if stated is None else separation_in(str(stated), line)
+
+
+def _require_vertex(end: str, other_end: str, line: int) -> None:
+    """Refuse what a spreadsheet leaves in place of a vertex, and digits that only look like those of its number."""
+    is_missing = end.lower() in _MISSING and NUMBER.fullmatch(other_end)
+    if is_missing or SPREADSHEET_ERROR.fullmatch(end) or (end.isdecimal() and not end.isascii()):
+        raise InputError(f"line {line}: expected a vertex, got {end[:40]!r}")
 
 
 def _plain(rows: Sequence[Row]) -> Iterator[Listed]:

@@ -80,9 +80,10 @@ def parse(source: Source) -> Arguments:
         return _read(source, marked)
     readings = list(_readings(source, _candidates(source.rows)))
     if not any(_is_plain(source.rows, reading.layout) for reading in readings):
-        if (resembled := _resembled_layout(source.rows)) is not None:
-            return _read(source, resembled)
-        raise NoLayout(_choices(source, readings))
+        resembled = _resembled_layout(source.rows)
+        if resembled is None or any(reading.layout is resembled for reading in readings):
+            raise NoLayout(_choices(source, readings))
+        return _read(source, resembled)
     layout, graph = readings[0]
     if len(readings) > 1 and not _agree(readings):
         raise InputError(f"line {source.rows[0].line}: this may be {_choices(source, readings)}; give one of these")
@@ -177,6 +178,10 @@ def _is_plain(rows: Sequence[Row], layout: Layout) -> bool:
         return (starts_with_edge and edge_lists.is_edge_list(rows)) or edge_lists.header_of(rows) is not None
     if layout is NEIGHBOURS:
         return adjacency_lists.is_plainly_one(rows)
+    if layout is COURSERA:
+        return coursera.counts_of(rows) is not None
+    if layout is SQUARE and adjacency.has_title(rows):  # which may hold demands, under a label that we do not know
+        return False
     return len(rows) > 1
 
 

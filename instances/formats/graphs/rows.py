@@ -22,6 +22,7 @@ WHOLE = re.compile(r"\d{1,18}", re.ASCII)
 NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _BRACKETED = re.compile(r"\s*[\[({ ]*+([^\[\](){}]*+)[\])} ]*+[,;]?\s*")  # a row as Python prints it, or as C states it
 _ATTRIBUTES = re.compile(r"[ \t,;|](\{(?:\}|'[^']*': .*))\s*$")  # as NetworkX ends a line
+SPREADSHEET_ERROR = re.compile(r"#(DIV/0!|N/A|NAME\?|NULL!|NUM!|REF!|VALUE!)")
 _BOOLEANS = {"True": "1", "False": "0", "TRUE": "1", "FALSE": "0"}
 
 Arguments = dict[str, Any]
@@ -85,7 +86,7 @@ def _bare_lines(text: str, delimiter: str | None) -> tuple[list[str], dict[int, 
     within_table = False
     for place, content in enumerate(lines):
         start = content.lstrip()[:2]
-        if start.startswith(_COMMENT_SIGNS):
+        if start.startswith(_COMMENT_SIGNS) and not SPREADSHEET_ERROR.match(content):
             is_row = delimiter and within_table and re.match(rf"\s*.\S+?{re.escape(delimiter)}", content)
             lines[place] = content if is_row else ""
             continue
@@ -119,7 +120,7 @@ def separation_in(word: str, line: int) -> int:
 
 def is_whole_real(word: str) -> bool:
     """As NumPy saves the number of a vertex."""
-    return re.fullmatch(r"\d{1,15}\.0+|\d\.\d+e\+0\d", word, re.ASCII) is not None and float(word).is_integer()
+    return re.fullmatch(r"\d{1,15}\.0+|\d(\.\d+)?[eE]\+0\d", word, re.ASCII) is not None and float(word).is_integer()
 
 
 def are_numbers(fields: Iterable[str]) -> bool:

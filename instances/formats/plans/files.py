@@ -21,7 +21,7 @@ from freqbench.instances.problem import Plan, Problem
 from freqbench.instances.validation import Channel, Name, validated
 
 from . import retuned
-from .limits import require_few_channels, require_few_rows, require_short_log_lines, require_small_plan
+from .limits import require_few_channels, require_few_rows, require_short_log_lines, require_small_document
 from .numbering import Numbering, is_strict, with_lists
 from .printed import FORMAT, FORMS, Scanner, plans_in
 
@@ -100,7 +100,6 @@ def holds_plan(path: PathLike) -> bool:
 
 def _parse(content: bytes, ending: str, numbering: Numbering | None) -> Plan:
     given, strict = _stated(content, ending, numbering)
-    require_small_plan(given)
     if given is None and numbering is not None:
         return _printed(decode(content), numbering)
     if numbering is not None:
@@ -125,7 +124,9 @@ def _stated(content: bytes, ending: str, numbering: Numbering | None) -> tuple[A
         headed = any(len(row) > 1 and (_CELL.keys() & map(key_of, row) or retuned.is_header(row)) for row in rows)
         return _in_table(Sheet("", require_decoded(text))) if headed or numbering is None else (None, False)
     is_json = ending == ".json" or text.lstrip().startswith("{")
-    if not is_json:
+    if is_json:
+        require_small_document(text)
+    else:
         require_short_log_lines(text)
     try:
         document = parse_json(require_decoded(text)) if is_json else {}

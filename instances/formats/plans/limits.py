@@ -1,11 +1,8 @@
 """The limits of a plan, which are those of an instance. They are counted before the plan is built."""
 
 import re
-from collections.abc import Mapping
-from typing import Any
 
 from freqbench.instances.formats.graphs.sizes import count_lines, require_at_most, require_short_lines
-from freqbench.instances.formats.spreadsheets.delimited import MOST_TITLE_ROWS
 from freqbench.instances.validation import MAX_CELLS, MAX_TRANSCEIVERS
 
 
@@ -13,21 +10,22 @@ def require_few_channels(count: int) -> None:
     require_at_most(count, MAX_TRANSCEIVERS, "channels in a plan")
 
 
-def require_small_plan(plan: Any) -> None:
-    """Count the cells and channels of a mapping or a list."""
-    if not isinstance(plan, Mapping | list):
+def require_small_document(text: str) -> None:
+    """Count the cells and channels in a JSON text, under its key `plan`."""
+    if not (opening := re.search(r'"plan"\s*:\s*\{', text)):
         return
-    if isinstance(plan, Mapping):
-        require_at_most(len(plan), MAX_CELLS, "cells in a plan")
-    entries = plan.values() if isinstance(plan, Mapping) else plan
-    require_few_channels(sum(len(entry) if isinstance(entry, list) else 1 for entry in entries))
+    start = opening.end()
+    end = text.find("}", start)
+    require_at_most(text.count('":', start, end), MAX_CELLS, "cells in a plan")
+    require_few_channels(text.count(",", start, end) + 1 - text.count("[]", start, end))
 
 
 def require_few_rows(text: str) -> None:
-    """A table has a row for each cell, or one for each channel."""
-    has_row_per_cell = re.search(r"(?i)\bchannels\b|BCCH after", text[:2000]) is not None
-    limit = MAX_CELLS if has_row_per_cell else MAX_TRANSCEIVERS
-    require_at_most(count_lines(text, skipped=b" \t,;") - MOST_TITLE_ROWS, limit, "rows")
+    """Count the rows below a table's header. It has one for each cell, or one for each channel."""
+    header = re.search(r"(?i)\b(?:(channels|BCCH after)|channel|colou?r)\b.*", text[:2000])
+    if header is not None:
+        row_count = count_lines(text[header.end() :], skipped=b" \t,;")
+        require_at_most(row_count, MAX_CELLS if header[1] else MAX_TRANSCEIVERS, "rows")
 
 
 def require_short_log_lines(text: str) -> None:

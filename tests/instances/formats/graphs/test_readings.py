@@ -185,6 +185,22 @@ def test_an_upper_triangle_keeps_its_columns_or_is_refused(tmp_path):
         read(saved(tmp_path, "g.txt", text.replace("\t", " ")))
 
 
+@pytest.mark.parametrize("row", ["#DIV/0!,2", "1,#N/A", "1,NaN", "１,2"])
+def test_what_stands_in_place_of_a_vertex_is_refused(tmp_path, row):
+    with pytest.raises(InputError, match="line 1: expected a vertex"):
+        read(saved(tmp_path, "g.edges", f"{row}\n2,3\n3,4\n4,1\n"))
+
+
+def test_a_vertex_is_the_same_with_and_without_a_decimal_point(tmp_path):
+    problem = read(saved(tmp_path, "g.csv", "source,target\n1,2.0\n2,3.0\n3,1.0\n"))
+    assert edges_of(problem) == [(0, 1, 1), (0, 2, 1), (1, 2, 1)]
+
+
+def test_a_row_under_an_unknown_label_is_not_skipped_unasked(tmp_path):
+    with pytest.raises(InputError, match="--format adjacency"):
+        read(saved(tmp_path, "g.txt", f"needs 2 1 2 1\n{RING}"))
+
+
 def test_a_quoted_remark_may_hold_a_line_break(tmp_path):
     text = 'source,target,note\na,b,"two\nlines"\nb,c,\n'
     assert edges_of(read(saved(tmp_path, "g.csv", text))) == [(0, 1, 1), (1, 2, 1)]
