@@ -57,7 +57,7 @@ def parse(text: str, overrides: dict[str, Any]) -> dict[str, Any]:
         for name in (name for name in names if [len(given[name])] != size):
             raise InputError(f"line {lines[name]}: {name} has {len(given[name])} entries, and {count} is {size[0]}")
     ids = [str(number + 1) for number in range(len(given["domains"]))]
-    require_few_blocked(len(ids), len(channels))
+    require_few_blocked(len(ids), len(channels))  # the first count went by commas, which may be left out
     blocked = [sorted(channels.difference(domain)) for domain in picked("domains", categories)]
     distances, costs = [distance + 1 for distance in given["softctrk"]], picked("softctrw", given["costs"])
     return {

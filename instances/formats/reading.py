@@ -16,7 +16,8 @@ from freqbench.instances.validation import Demand, validated
 from . import celar, plans, recognising
 from .assignments import with_current
 from .graphs import dimacs
-from .graphs.readings import Source
+from .graphs.layouts import Source
+from .graphs.sizes import require_few_transceivers
 from .spreadsheets import network_tables, workbooks
 from .spreadsheets.sheets import csv_bytes, key_of
 from .text import decode, ending_of, read_bytes
@@ -108,6 +109,8 @@ def load(path: Path, overrides: dict[str, Any], format: str | None = None, deman
     if format is None and ending in network_tables.CSV_ENDINGS and _beside_cells(path, text):
         raise InputError("a network in CSV is a folder with cells.csv and separations.csv; give that folder")
     found = recognising.parse(Source(text, str(path), ending, given), format)
+    if demand is not None and isinstance(found["cells"], list):
+        require_few_transceivers(demand * len(found["cells"]))
     return _problem(name, found, overrides)
 
 

@@ -8,8 +8,8 @@ from typing import NamedTuple
 from freqbench.instances.errors import InputError
 
 from . import cost259, minizinc, native, numeric
-from .graphs import dimacs, libraries, readings
-from .graphs.readings import Layout, Source
+from .graphs import dimacs, layouts, libraries, readings
+from .graphs.layouts import Layout, Source
 from .graphs.rows import COMMENTS, Arguments
 from .graphs.weights import Parse, Weights, refusing_weights, without_weights
 from .text import require_decoded
@@ -31,7 +31,7 @@ def _library_parser(source: Source) -> Parse | None:
 
 
 def _edges(source: Source) -> Arguments:
-    return without_weights(_library_parser(source) or partial(readings.EDGES.parse, source), source.name)
+    return without_weights(_library_parser(source) or partial(layouts.EDGES.parse, source), source.name)
 
 
 def _separations(source: Source) -> Arguments:
@@ -61,14 +61,14 @@ READERS = {
     "dimacs-as-is": Reader(
         lambda source: dimacs.parse(source.text, source.overrides, must_be_whole=False), dimacs.COMMENTS
     ),
-    "matrix": _without_weights(readings.DEMANDS),
-    "adjacency": _without_weights(readings.SQUARE),
-    "adjacency-list": _without_weights(readings.NEIGHBOURS),
+    "matrix": _without_weights(layouts.DEMANDS),
+    "adjacency": _without_weights(layouts.SQUARE),
+    "adjacency-list": _without_weights(layouts.NEIGHBOURS),
     "edges": Reader(_edges, COMMENTS),
     "separations": Reader(_separations, COMMENTS),
-    "separation-list": _with_separations(readings.EDGES),
-    "separation-matrix": _with_separations(readings.SQUARE),
-    "coursera": _without_weights(readings.COURSERA),
+    "separation-list": _with_separations(layouts.EDGES),
+    "separation-matrix": _with_separations(layouts.SQUARE),
+    "coursera": _without_weights(layouts.COURSERA),
     "matrix-market": Reader(_matrix_market, "(?m)^%.*"),
     "graphml": Reader(_graphml),
     "graph6": Reader(lambda source: libraries.parse_graph6(source.text)),

@@ -122,6 +122,8 @@ def _stated(content: bytes, ending: str, numbering: Numbering | None) -> tuple[A
         require_few_rows(text)
         rows = first_rows(Sheet("", text))
         headed = any(len(row) > 1 and (_CELL.keys() & map(key_of, row) or retuned.is_header(row)) for row in rows)
+        if re.fullmatch(r"(?:\s*+\d++[,;])++\s*", text):
+            raise InputError("the second column is empty; expected a cell and its channel in each row")
         return _in_table(Sheet("", require_decoded(text))) if headed or numbering is None else (None, False)
     is_json = ending == ".json" or text.lstrip().startswith("{")
     if is_json:

@@ -201,6 +201,11 @@ def test_an_uncoloured_vertex_is_named_with_its_line(tmp_path, text, message):
     assert str(refusal.value).endswith(message)
 
 
+def test_cells_beside_an_empty_column_are_not_their_own_channels(tmp_path):
+    with pytest.raises(InputError, match="the second column is empty"):
+        read_plan(saved(tmp_path, "plan.csv", "1,\n2,\n3,\n4,\n5,\n"), RING)
+
+
 def test_where_the_count_of_channels_is_the_decision():
     problem = Problem([Cell(name, load=1) for name in "123"], objective="blocking", channels=4)
     for text in ("1 2\n\n3\n", "1 2\n-\n3", "1: 1 2\n2:\n3: 3\n", "cell 1 1 2\ncell 3 3\n", "[[1, 2], [], [3]]"):
