@@ -14,9 +14,11 @@ WIDEST_GAP = 10
 
 def counts_of(rows: Sequence[Row]) -> tuple[int, int] | None:
     """The numbers of vertices and edges, if the first row may be those. The edges need not be that many."""
-    if len(rows[0].fields) != 2 or not all(WHOLE.fullmatch(word) for row in rows for word in row.fields):
+    if len(rows[0].fields) != 2 or not all(map(WHOLE.fullmatch, rows[0].fields)):
         return None
     size, count = map(int, rows[0].fields)
+    if not all(WHOLE.fullmatch(word) and int(word) <= size for row in rows[1:] for word in row.fields):
+        return None
     ends = {int(word) for row in rows[1:] for word in row.fields}
     highest = size - 1 if 0 in ends else size
     if not size or count > size * size or max(ends, default=0) > highest:
