@@ -62,7 +62,11 @@ def require_within_limits(text: str) -> None:
     if len(text) < 2 * MAX_CELLS:
         return
     require_short_lines(text, MAX_CELLS + 1)
-    if not (sample := rows_in(leading_lines(text))):
+    try:
+        sample = rows_in(leading_lines(text))
+    except InputError:  # those lines end within a quoted field
+        return
+    if not sample:
         return
     delimiter = graph_delimiter(text)
     header = header_of(sample)

@@ -62,6 +62,11 @@ def test_one_vertex_too_many(tmp_path, limit, name):
         read(saved(tmp_path, name, COMPLETE[name]))
 
 
+def test_the_first_lines_may_end_within_a_quoted_field(tmp_path, limit):
+    text = "source,target,note\na,b,\na,b,\n" + 'a,b,"one\ntwo\nthree"\n' * 100
+    assert read(saved(tmp_path, "g.csv", text)).separations == (("a", "b", 1),)
+
+
 def test_demands_are_added_up_before_the_cells_are_made(tmp_path):
     with pytest.raises(InputError, match=r"g\.col: the demands add up to 3,000,000"):
         read(saved(tmp_path, "g.col", "p edge 1000000 0\n"), demand=3)
