@@ -8,9 +8,6 @@ from freqbench.instances.formats.spreadsheets.delimited import Row
 
 from .rows import WHOLE, Arguments, arguments, below_title, require_size, widest
 
-# A list of edges leaves out the vertices that have none, so its numbers may have gaps. This is the widest we expect.
-WIDEST_GAP = 10
-
 
 def counts_of(rows: Sequence[Row]) -> tuple[int, int] | None:
     """The numbers of vertices and edges, if the first row may be those. The edges need not be that many."""
@@ -29,11 +26,11 @@ def counts_of(rows: Sequence[Row]) -> tuple[int, int] | None:
 
 
 def starts_with_no_edge(rows: Sequence[Row]) -> bool:
-    """Whether the first row counts the edges rightly, with a number that is far above those of all vertices."""
+    """Whether the first row counts the edges rightly, with a number that as a vertex would not follow on the others."""
     if (counts := counts_of(rows)) is None:
         return False
     size, count = counts
-    return len(rows) - 1 in (count, 2 * count) and count > size + WIDEST_GAP
+    return len(rows) - 1 in (count, 2 * count) and count > size + 1
 
 
 def parse(rows: Sequence[Row]) -> Arguments:

@@ -182,4 +182,6 @@ def _other_columns(header: Row, one: int, two: int) -> dict[str, int]:
         if name in columns:
             raise InputError(f"line {header.line}: the column {heading!r} stands twice")
         columns[name] = place
+    if "distance" in columns and "separation" not in columns:  # as in a network's table of separations
+        columns["separation"] = columns.pop("distance")
     return columns

@@ -3,10 +3,12 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from freqbench.instances.errors import InputError
 from freqbench.instances.formats.spreadsheets.delimited import Row
+from freqbench.instances.formats.spreadsheets.sheets import key_of
 
 from . import adjacency, adjacency_lists, coursera, edge_lists, marks, matrix, sizes
 from .rows import COMMENTS, Arguments, are_numbers, below_title, rows_in
@@ -21,6 +23,10 @@ class Source:
     name: str
     ending: str
     overrides: dict[str, Any]
+
+    def says_separations(self) -> bool:
+        """Whether it has the name of a network's table of separations, or that word above its numbers."""
+        return key_of(Path(self.name).name.partition(".")[0]) == "separations" or marks.says_separations(self.text)
 
     @cached_property
     def rows(self) -> list[Row]:

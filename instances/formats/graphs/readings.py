@@ -8,7 +8,7 @@ from typing import NamedTuple
 from freqbench.instances.errors import InputError
 from freqbench.instances.formats.text import require_decoded
 
-from . import adjacency, marks
+from . import adjacency
 from .layouts import EDGES, SQUARE, Layout, Source, candidates, is_plain, marked_layout, resembled_layout
 from .rows import Arguments
 from .weights import UnreadWeights, Weights, can_be_separations, refusing_weights
@@ -60,7 +60,7 @@ def with_separations(source: Source) -> Arguments:
 
 def _read(source: Source, layout: Layout) -> Arguments:
     require_decoded(source.text, layout.comments)
-    if marks.says_separations(source.text):
+    if source.says_separations():
         return layout.parse(source, Weights.SEPARATIONS)
     return refusing_weights(partial(layout.parse, source), layout.format)
 

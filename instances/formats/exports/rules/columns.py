@@ -28,6 +28,7 @@ _DESCRIBES_A_CELL = re.compile(
     r"\b(\w*id|ci|code|[nb]cc|bsic|tilt|height|config\w*|version|slot|port|date|phone|mbcch\w*|ncc\w*|lac|rac|bsc|sector"
     r"|power|gain|dbm?|m|index|no|priority|layer)\b"
 )
+_NO_NEIGHBOURS = re.compile(r"\b([bm]sc|site|region|parent|donor|master|old|previous|twin|remarks?|comments?|notes?)\b")
 _SAYS_FROZEN = frozenset(["keep", "frozen", "freeze", "static", "donotchange"])
 _SAYS_NO_NEIGHBOUR = re.compile(r"(?i)forbid\w*|black ?list\w*|barred|prohibited")
 
@@ -103,7 +104,7 @@ def _is_status(heading: str, values: list[str]) -> bool:
 def _names_other_cells(export: Export, placed: Placed, column: int) -> bool:
     """Whether most fields name other cells. A number may be any count, so it does only under a fitting heading."""
     heading = words_of(placed.table.header.fields[column])
-    if re.search(r"\b(bsc|msc|site|region|parent|donor|master|old|previous|former|twin|remarks?|comments?|notes?)\b", heading):
+    if _NO_NEIGHBOURS.search(heading):
         return False
     takes_numbers = re.search(r"neighbou?r|ncell", heading) and not re.search(rf"\b({kinds.COUNTS})\b", heading)
     filled = naming = 0

@@ -208,9 +208,9 @@ def test_a_vertex_with_no_list_gets_room_enough(tmp_path, seed, demand, distance
 
 
 def test_a_table_of_separations_alone_and_beside_cells(tmp_path, caplog):
-    for text in (",A,B,C\nA,0,2,0\nB,2,0,1\nC,0,1,0\n", "from,to,separation\nA,B,2\nB,C,1\n"):
+    for text in (",A,B,C\nA,0,2,0\nB,2,0,1\nC,0,1,0\n", "from,to,distance\nA,B,2\nB,C,1\n"):
         path = saved(tmp_path, "separations.csv", text)
-        assert edges_of(read(tmp_path)) == edges_of(read(path, format="separations")) == [(0, 1, 2), (1, 2, 1)]
+        assert edges_of(read(tmp_path)) == edges_of(read(path)) == [(0, 1, 2), (1, 2, 1)]
     assert "each has demand 1" in caplog.text
     saved(tmp_path, "cells.csv", "id,demand\nA,2\nB,1\nC,1\n")
     with pytest.raises(InputError, match="give that folder"):

@@ -27,7 +27,6 @@ def graphml(graph):
     [
         ("a b 3\nb c 1\n", "edges"),
         ("source,target,weight\na,b,3\nb,c,1\n", "edges"),
-        ("source,target,distance\na,b,3\nb,c,1\n", "edges"),
         ("source,target,label,min_separation\na,b,x,3\nb,c,y,1\n", "edges"),
         ("source,target,Abstand\na,b,3\nb,c,\n", "edges"),
         ("a b {'distance': 3, 'color': 'red'}\nb c {}\n", "edges"),
@@ -37,7 +36,7 @@ def graphml(graph):
         (",A,B,C\nA,0,3,0\nB,3,0,1\nC,0,1,0\n", "adjacency"),
         ("0 3 0\n3 0 1\n0 1 0\n", "adjacency"),
     ],
-    ids=range(11),
+    ids=range(10),
 )
 def test_weights_are_refused_with_both_flags(tmp_path, caplog, text, plain_format):
     with pytest.raises(InputError, match=f"--format separations.*--format {plain_format}"):
