@@ -124,7 +124,9 @@ def interference_entries(problem: ProblemFields) -> "tuple[np.ndarray, np.ndarra
 
     number = {cell.id: index for index, cell in enumerate(problem.cells)}
     rows = problem.interference if objective_of(problem).weighted else ()
-    source, target = np.array([(number[a], number[b]) for a, b, _, _ in rows], np.int64).reshape(-1, 2).T
+    source = np.array([number[row[0]] for row in rows], np.int64)
+    target = np.array([number[row[1]] for row in rows], np.int64)
     if not rows:
         return source, target, np.zeros((0, 2, 1))
-    return source, target, np.array([row[2:] for row in rows]) * (problem.parameters.period_weights or 1)
+    damage = np.fromiter(chain.from_iterable(co + adjacent for _, _, co, adjacent in rows), float)
+    return source, target, damage.reshape(len(rows), 2, -1) * (problem.parameters.period_weights or 1)

@@ -1,6 +1,7 @@
 """How the commands print and save their results."""
 
 import json
+import re
 import shutil
 import sys
 from collections.abc import Callable
@@ -12,6 +13,8 @@ import typer
 
 from .errors import FAILED, INTERRUPTED, say
 from .options import GapOutput
+
+PLAIN_ID = re.compile(r"\w([\w ./:-]{0,200}\w)?")
 
 
 def to_json(document: dict[str, Any]) -> str:
@@ -40,7 +43,11 @@ def prepare_output(output: Path | None, plan_for: Any = None) -> None:
         return
     require_writable(output)
     if plan_for is not None:
-        plan_bytes(with_flags({cell.id: [] for cell in plan_for.cells}, plan_for), output)
+        ids = [cell.id for cell in plan_for.cells]
+        if output.suffix.lower() == ".xlsx":  # it is slow to write and read back, and holds every plain id
+            ids = [name for name in ids if not PLAIN_ID.fullmatch(name)]
+        if ids:
+            plan_bytes(with_flags({name: [] for name in ids}, plan_for), output)
     _refuse_other_kinds(output)
 
 
@@ -84,25 +91,27 @@ def deliver(
     """Print and save what `produce` returns or, after Ctrl-C, what it had so far. `then` gets it next.
 
     An assignment flags the channels that are fixed in the problem `plan_for`. `dumps` makes a file of another kind,
-    and `render` another text.
+    and `render` another text. A Ctrl-C that comes during the saving waits until the result is out.
     """
     from freqbench.harness.results import Interrupted
+    from freqbench.instances.runtime.interrupts import holding_interrupts
 
     try:
         result, interrupted = produce(), False
     except Interrupted as interruption:
         result, interrupted = interruption.result, True
-    document = result.to_dict()
-    _save(result, document, output, plan_for, dumps)
-    if as_json:
-        print(to_json(document), end="")
-    elif render or hasattr(result, "__rich__"):
-        show(render(result) if render else result)
-    else:
-        print(result)
+    with holding_interrupts() as interrupt:
+        document = result.to_dict()
+        _save(result, document, output, plan_for, dumps)
+        if as_json:
+            print(to_json(document), end="")
+        elif render or hasattr(result, "__rich__"):
+            show(render(result) if render else result)
+        else:
+            print(result)
     if then:
         then(result)
-    if interrupted:
+    if interrupted or interrupt.arrived:
         raise typer.Exit(INTERRUPTED)
     return result
 

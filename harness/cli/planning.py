@@ -1,14 +1,16 @@
 """`freqbench replan`."""
 
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from time import perf_counter
 from typing import Annotated, Any
 
 import typer
 
-from .errors import FAILED
+from .errors import FAILED, INTERRUPTED
 from .options import Instance, Json, Overrides, Seed, Workers, flag
-from .output import deliver, prepare_output
+from .output import deliver, prepare_output, to_json
 
 
 def replan(
@@ -33,33 +35,67 @@ def replan(
     as_json: Json = False,
 ) -> None:
     """Mend and improve today's plan with few retunes."""
+    entered = perf_counter()
     from freqbench.harness.replanning import replanning, workbook
-    from freqbench.harness.reports.canvas import picture_kind
     from freqbench.instances import InputError
     from freqbench.instances.formats.plans import PLAN_ONLY
+    from freqbench.instances.runtime.clock import CLOCK
+    from freqbench.instances.runtime.interrupts import holding_interrupts
 
     if picture and max_changes is not None:
         raise InputError("--plot draws the curve, and there is none with --max-changes")
-    problem, is_workbook = overrides.read(instance), bool(output and output.suffix.lower() == ".xlsx")
+    request = replanning.Request.checked(max_changes, keep_bcch, time_limit, seed, workers)
+    seconds_importing = perf_counter() - entered
+    problem = overrides.read(instance)
+    began = CLOCK.now() - seconds_importing  # only reading is not counted
     if output is not None and output.suffix.lower() not in ("", ".json", *PLAN_ONLY):
         raise InputError(f"{output}: the name should end in .xlsx, .json, .csv or .ass")
-    prepare_output(output, plan_for=problem)
-    if max_changes is None:
-        named = output if output and output.suffix else Path(Path(instance).resolve().name.partition(":")[0])
-        picture_kind(picture := picture or named.with_name(f"{named.stem}-curve.png"))
-    limits: dict[str, Any] = {"time_limit": time_limit, "seed": seed, "workers": workers}
-    job = partial(replanning.replan, problem, max_changes=max_changes, keep_bcch=keep_bcch, **limits)
-    finish = partial(_draw_and_advise, output, picture, keep_bcch, as_json)
-    if deliver(job, as_json, output, finish, problem, workbook.dumps if is_workbook else None).plan is None:
+    dumps = workbook.dumps if output and output.suffix.lower() == ".xlsx" else None
+    with holding_interrupts() as interrupt:
+        prepare_output(output, plan_for=problem)
+        if max_changes is None:
+            picture = _checked_picture(picture, instance, output)
+        job = partial(replanning.replan_for_delivery, problem, request, began, partial(_rehearse, dumps, picture))
+        finish = partial(_draw_and_advise, output, picture, keep_bcch, as_json)
+        result = deliver(job, as_json, output, finish, problem, dumps)
+    if interrupt.arrived:
+        raise typer.Exit(INTERRUPTED)
+    if result.plan is None:
         raise typer.Exit(FAILED)
 
 
+def _checked_picture(picture: Path | None, instance: str, output: Path | None) -> Path:
+    """Where to draw the curve. It fails now, and not after the search, if no picture can go there."""
+    from freqbench.harness.reports.canvas import picture_kind
+
+    named = output if output and output.suffix else Path(Path(instance).resolve().name.partition(":")[0])
+    picture = picture or named.with_name(f"{named.stem}-curve.png")
+    picture_kind(picture)
+    return picture
+
+
+def _drawn(result: Any, picture: Path) -> bytes:
+    from freqbench.harness.replanning.chart import curve_picture
+    from freqbench.harness.reports.canvas import picture_kind
+
+    return curve_picture(result, picture_kind(picture))
+
+
+def _rehearse(dumps: Callable[[Any], bytes] | None, picture: Path | None, draft: Any) -> None:
+    """Make the content of every file, and write none."""
+    to_json(draft.to_dict())
+    if dumps:
+        dumps(draft)
+    if picture and draft.has_curve:
+        _drawn(draft, picture)
+
+
 def _draw_and_advise(output: Path | None, picture: Path | None, keep_bcch: bool, as_json: bool, result: Any) -> None:
-    from freqbench.harness.replanning import chart
+    from freqbench.instances.files import write_bytes
 
     written = [output] if output and result.chosen else []
-    if picture and len(result.curve) > 1:
-        chart.draw_curve(result, picture)
+    if picture and result.has_curve:
+        write_bytes(picture, _drawn(result, picture))
         written.append(picture)
     if written and not as_json:
         print(f"\nwrote {' and '.join(map(str, written))}")

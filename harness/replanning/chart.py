@@ -3,15 +3,15 @@
 import numpy as np
 from matplotlib import ticker
 
-from freqbench.harness.reports.canvas import canvas, picture_kind, rendered, short
-from freqbench.instances.files import PathLike, write_bytes
+from freqbench.harness.reports.canvas import canvas, rendered, short
 
 from .outcome import Replanning
 
-BLUE, ORANGE = "#0072b2", "#d55e00"
+BLUE, ORANGE, GREY = "#0072b2", "#d55e00", "#777777"
 
 
-def draw_curve(result: Replanning, path: PathLike) -> None:
+def curve_picture(result: Replanning, kind: str) -> bytes:
+    """The content of a picture file of this kind. Limits that were left out are marked on the axis."""
     limits, values = [point.max_changes for point in result.curve], [point.value for point in result.curve]
     bounds, proved = [point.bound or 0 for point in result.curve], [p for p in result.curve if p.status == "optimal"]
     with canvas(7.5, 4.4) as figure:
@@ -22,16 +22,20 @@ def draw_curve(result: Replanning, path: PathLike) -> None:
         if proved:
             points = [(point.max_changes, point.value) for point in proved]
             axes.plot(*zip(*points), "o", color=BLUE, label="proved optimal")
-        today = "today" + " (not valid)" * bool(result.current_broken)
-        axes.axhline(result.current_value, color="#777777", linewidth=0.8, linestyle=":", label=today)
-        if limits[-1] - limits[0] > 30:  # the first few changes gain most
-            start = limits[0] - 1
+        today = "today (not valid)" if result.current_broken else "today"
+        axes.axhline(result.current_value, color=GREY, linewidth=0.8, linestyle=":", label=today)
+        if result.left_out:
+            on_axis = [0] * len(result.left_out)
+            axes.plot(result.left_out, on_axis, "x", color=GREY, clip_on=False, label="left out: the time ran out")
+        ticks = sorted({*limits, *result.left_out})
+        if ticks[-1] - ticks[0] > 30:  # the first few changes gain most
+            start = ticks[0] - 1
             axes.set_xscale("function", functions=(lambda x: np.arcsinh(x - start), lambda x: np.sinh(x) + start))
-            axes.xaxis.set_major_locator(ticker.FixedLocator(limits))
-            axes.set_xlim(start + 0.8, start + 1.15 * (limits[-1] - start))
+            axes.xaxis.set_major_locator(ticker.FixedLocator(ticks))
+            axes.set_xlim(start + 0.8, start + 1.15 * (ticks[-1] - start))
         else:
             axes.xaxis.set_major_locator(ticker.MaxNLocator(integer=True))
         name = "estimated interference" if result.problem.parameters.estimated_from else "interference"
         axes.set(title=short(result.problem.name, 80), xlabel="changes, at most", ylabel=name, ylim=(0, None))
         axes.legend(frameon=False)
-        write_bytes(path, rendered(figure, picture_kind(path)))
+        return rendered(figure, kind)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import Any
 
 from freqbench.harness.assurance import Assurance
@@ -31,7 +32,8 @@ def state_of(broken: Sequence[Breach]) -> str:
 class Point:
     """The best plan found with at most `max_changes`, and a `bound` on all such plans.
 
-    Both are among the plans with at most `max_bcch_changes`, unless that is None.
+    Both are among the plans with at most `max_bcch_changes`, unless that is None. `searched` is false if the time ran
+    out before a search for less interference, so that the plan is valid and no more.
     """
 
     max_changes: int
@@ -39,6 +41,7 @@ class Point:
     changes: int
     bcch_changes: int
     status: str
+    searched: bool
     value: float
     bound: float | None
     gap: float | None
@@ -57,7 +60,8 @@ class Replanning(Tabular):
     """The `plan` with its `retunes`, and in `chosen` its figures. With no plan, `status` says whether there is none.
 
     `current_value` is what today's channels cost, whether or not they keep the rules. `curve` is empty if a limit on
-    the changes was given.
+    the changes was given. `left_out` has the limits on the changes that the curve lacks, as the time ran out before
+    them. `status` is `optimal` only if all that was asked for is proved: with no limit given, the fewest changes too.
     """
 
     problem: Problem = field(repr=False)
@@ -69,11 +73,17 @@ class Replanning(Tabular):
     chosen: Point | None
     retunes: tuple[Retune, ...] = field(repr=False)
     curve: tuple[Point, ...] = field(repr=False)
+    left_out: tuple[int, ...]
     seconds: float
 
     @property
     def plan(self) -> Plan | None:
         return self.chosen.plan if self.chosen else None
+
+    @property
+    def has_curve(self) -> bool:
+        """Whether there is a curve to show: several points, or one and the word that others were left out."""
+        return len(self.curve) + len(self.left_out) > 1
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON form, which is a plan file too."""
@@ -88,6 +98,7 @@ class Replanning(Tabular):
                 "fewest": self.fewest.to_dict(),
                 "retunes": [retune._asdict() for retune in self.retunes],
                 "curve": [vars(point) for point in self.curve],
+                "left_out": list(self.left_out),
                 "seconds": self.seconds,
             }
         )
@@ -122,10 +133,38 @@ class Replanning(Tabular):
             return f"{none} with at most {counted(self.max_changes or 0, 'change')}"
         bcch = f" ({counted(point.bcch_changes, 'new BCCH')} in live cells)" * has_bcch(self.problem)
         found = f"{counted(point.changes, 'change')}{bcch}, interference {number(point.value)}"
-        if point.status == "optimal":
+        if self.status == "optimal":
             return f"{found}, proved optimal for {point.limits()} by {point.proof} ({point.assurance})"
+        if point.status == "optimal":
+            return f"{found}, the least for {point.limits()} by {point.proof}; {self.about_unproved_limits()}"
         gap = "" if point.gap is None else f", gap {percent(point.gap)}"
         return f"{found}, bound {bound_text(point.bound, 'min')} for {point.limits()} by {point.proof}{gap}"
+
+    def about_unproved_limits(self) -> str:
+        """What keeps a plan that is the best within its limits from being optimal."""
+        if self.max_changes is None and self.fewest.status != "optimal":
+            return "fewer changes may do"
+        return "fewer new BCCHs may do"
+
+    def about_left_out(self) -> str | None:
+        if not self.left_out:
+            return None
+        limits = ", ".join(map(str, self.left_out))
+        noun = "change" if self.left_out == (1,) else "changes"
+        return f"the time ran out before a full search with at most {limits} {noun}"
+
+    def cautions(self) -> list[str]:
+        """Sentences on what the time did not suffice for, so that nobody takes it for a finding."""
+        sentences = []
+        if self.chosen and not self.chosen.searched:
+            sentences.append("The time ran out before a search for less interference: the plan is valid, and no more.")
+        if left_out := self.about_left_out():
+            sentences.append(f"Left out of the curve: {left_out}.")
+        if sentences:
+            sentences.append("A longer --time-limit may gain more.")
+        if any(later.value >= point.value and later.status != "optimal" for point, later in pairwise(self.curve)):
+            sentences.append("Where the curve is flat the search found nothing better, though the bound leaves room.")
+        return sentences
 
     def __rich__(self) -> Any:
         from rich.console import Group
@@ -144,6 +183,8 @@ class Replanning(Tabular):
         if len(self.curve) > 1:
             headings = ("At most", "Changes", "New BCCHs", "Interference", "Bound", "Gap", "Bound by")
             parts += ["", plain_table(headings, map(_row, self.curve), left=1)]
+        if cautions := self.cautions():
+            parts += ["", Text("\n".join(cautions))]
         return Group(*parts)
 
 

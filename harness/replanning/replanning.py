@@ -1,39 +1,44 @@
 """`replan`: from today's plan to a list of retunes."""
 
 import logging
-from dataclasses import replace
-from typing import Annotated
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from itertools import islice
+from typing import Annotated, Any
 
 from pydantic import Field
 
-from freqbench.harness.assurance import rests_on
-from freqbench.harness.attempt import Attempt, result_of
+from freqbench.harness.attempt import Attempt
 from freqbench.harness.limits import Limits, optional
 from freqbench.harness.progress import progress
 from freqbench.harness.registry import Choice
 from freqbench.harness.results import Interrupted
 from freqbench.instances.cautions import warn_of_rules
-from freqbench.instances.checking.plans import check
-from freqbench.instances.checking.retunes import Tally, current_plan, retunes, tally
-from freqbench.instances.checking.shares import shares
-from freqbench.instances.derived.live.budgets import no_limit, unavoidable
-from freqbench.instances.derived.live.restating import as_interference
-from freqbench.instances.errors import Contradiction, InputError
+from freqbench.instances.checking.retunes import Retune, Tally, current_plan, retunes, tally
+from freqbench.instances.checking.shares import interference_of
+from freqbench.instances.derived.live.budgets import no_limit
+from freqbench.instances.derived.live.clear_channels import with_fewer_channels
+from freqbench.instances.derived.live.restating import as_interference, with_move_costs
+from freqbench.instances.errors import InputError
 from freqbench.instances.fields import has_bcch, objective_of
 from freqbench.instances.files import PathLike
 from freqbench.instances.formats.reading import as_problem
 from freqbench.instances.problem import Problem
 from freqbench.instances.runtime.clock import CLOCK
 from freqbench.instances.runtime.findings import Findings
+from freqbench.instances.runtime.interrupts import HeldInterrupt, holding_interrupts
 from freqbench.instances.runtime.method import Method, Run
-from freqbench.models.presolve.undoing import without_idle_changes
 
+from .checked_plans import CheckedPlans
 from .curve import Curve, spread_out
-from .fewest import Repair
+from .fewest import Fewest, Repair
 from .outcome import Point, Replanning
+from .points import checked_points
+from .timetable import Timetable
 
 DEFAULT_SECONDS = 15.0
 REPAIR_SHARE = 0.6
+PATIENCE_SECONDS = 0.35  # past its deadline a search is left behind. What it has found by then counts
 
 
 def replan(
@@ -54,29 +59,51 @@ def replan(
         max_changes: The limit, new transceivers included. By default the plan has the fewest changes, and of those
             the fewest new BCCHs, and the `curve` shows what more would gain.
         keep_bcch: Whether a live BCCH moves only where no valid plan keeps it, even if that takes more changes.
-        time_limit: Wall seconds for all of it; 15 by default.
+        time_limit: Wall seconds for all of it but reading the network; 15 by default.
         seed: The random seed.
         workers: The number of threads; by default one a core, up to 16.
 
     Returns:
         The `plan` and its `retunes`. `chosen` has its `value`, `bound` and `changes`, as each point of `curve` has.
+        `left_out` lists the limits on the changes for which the time did not suffice.
 
     Raises:
         InputError: An argument cannot be used, or the network has no current plan, channels or demands.
         Contradiction: Two results cannot both be true, such as a checked plan and a bound that it beats.
         Interrupted: Ctrl-C. Its `result` holds the best so far.
     """
-    limits = Limits.checked(DEFAULT_SECONDS if time_limit is None else time_limit, None, seed, workers)
-    job = _Job(as_problem(network), optional(Annotated[int, Field(ge=0)], max_changes, "max changes"), bool(keep_bcch))
-    method = Method("replan", "", ["interference"], lambda run, _: job.work(run), exact=True)
-    attempt = Attempt(Choice("replan", method, None), Findings(job.problem), limits)
-    try:
-        with progress() as show:
-            attempt.complete(lambda _: show("replan: " + ("less interference" if job.curve else "the fewest changes")))
-    except KeyboardInterrupt:
-        raise Interrupted(job.outcome()) from None
-    attempt.result()  # it raises what the work has raised
-    return job.outcome()
+    request = Request.checked(max_changes, keep_bcch, time_limit, seed, workers)
+    problem = as_problem(network)
+    return replan_for_delivery(problem, request, began=CLOCK.now())
+
+
+@dataclass(frozen=True)
+class Request:
+    """The options of `replan`."""
+
+    max_changes: int | None
+    keep_bcch: bool
+    limits: Limits
+
+    @classmethod
+    def checked(cls, max_changes: Any, keep_bcch: Any, time_limit: Any, seed: Any, workers: Any) -> "Request":
+        limits = Limits.checked(DEFAULT_SECONDS if time_limit is None else time_limit, None, seed, workers)
+        return cls(optional(Annotated[int, Field(ge=0)], max_changes, "max changes"), bool(keep_bcch), limits)
+
+
+def replan_for_delivery(
+    problem: Problem, request: Request, began: float, rehearse: Callable[[Replanning], object] | None = None
+) -> Replanning:
+    """`replan` for a caller whose time began earlier, and who must write the result within the limit too.
+
+    `rehearse` gets a draft of the result, and does with it what will be done with the real one, but in memory. As much
+    time as that takes is kept free at the end.
+    """
+    with holding_interrupts() as interrupt:
+        result = _Job(problem, request, began, interrupt).complete(rehearse)
+    if interrupt.arrived:
+        raise Interrupted(result)
+    return result
 
 
 def _under_interference(problem: Problem) -> Problem:
@@ -97,72 +124,125 @@ def _under_interference(problem: Problem) -> Problem:
 
 
 class _Job:
-    def __init__(self, problem: Problem, max_changes: int | None, keep_bcch: bool) -> None:
-        self.began, self.stated = CLOCK.now(), _under_interference(problem)
-        # A move cost, if only of 0, makes every method tell a cell's BCCH from its TCHs.
-        cells = [replace(cell, current=cell.current or (), move_cost=cell.move_cost or 0) for cell in self.stated.cells]
-        self.problem = self.stated.replace(cells=cells)
-        self.max_changes, self.keep_bcch = max_changes, keep_bcch
-        self.repair = Repair(self.problem, keep_bcch)
-        self.curve: Curve | None = None
+    """One replanning. Plans are checked against the network as `stated`, and methods work on `problem`."""
 
-    def work(self, run: Run) -> None:
-        self.repair.find(run.part(seconds=run.seconds_left() * REPAIR_SHARE))
-        if curve := self._first_curve():
-            self.curve = curve
-            curve.close(run)
+    def __init__(self, problem: Problem, request: Request, began: float, interrupt: HeldInterrupt) -> None:
+        self.request, self.began, self.interrupt = request, began, interrupt
+        self.stated = _under_interference(problem)
+        self.problem = with_move_costs(with_fewer_channels(self.stated))
+        self.checked = CheckedPlans(self.stated)
+        today = current_plan(self.stated)
+        self.today = self.checked.verdict(today)
+        self.today_value = interference_of(self.stated, today) if self.today.value is None else self.today.value
+        self.timetable = Timetable(began, request.limits.seconds(exact=True), self.checked, interrupt)
+        self.repair = Repair(self.problem, self.checked, request.keep_bcch)
 
-    def _first_curve(self) -> Curve | None:
-        if (plan := self.repair.outcome().plan) is None:
+    def complete(self, rehearse: Callable[[Replanning], object] | None) -> Replanning:
+        fewest = self._find_fewest()
+        if (curve := self._new_curve(fewest)) is None:
+            return self._result(fewest, [], [])
+        if rehearse and not curve.closed() and self.timetable.seconds_to_search(points=1):
+            self.timetable.measure_delivery(lambda: rehearse(self._draft(fewest, curve)))
+        if not curve.closed():
+            curve.most_points = self.timetable.affordable_points(len(curve.found))
+            self._search("less interference", curve.close, self.timetable.seconds_to_search(curve.most_points))
+        return self._result(fewest, *checked_points(curve, self.checked, self.timetable.has_time_for_a_point))
+
+    def _find_fewest(self) -> Fewest:
+        """The plan that needs no search is tried whatever the time limit, since a late plan is better than none."""
+        if not self.interrupt.arrived:
+            self.repair.start()
+        if not self.repair.proved:
+            self._search("the fewest changes", self.repair.search, self.timetable.seconds_to_search(1) * REPAIR_SHARE)
+        fewest = self.repair.outcome()
+        if not self._is_usable(fewest) and not self._is_impossible(fewest):  # nothing else has a use for the time
+            self._search("the fewest changes", self.repair.search, self.timetable.seconds_to_search(1))
+            fewest = self.repair.outcome()
+        return fewest
+
+    def _is_usable(self, fewest: Fewest) -> bool:
+        """Whether it has a plan within the limit on the changes."""
+        most = self.request.max_changes
+        return fewest.changes is not None and (most is None or fewest.changes <= most)
+
+    def _is_impossible(self, fewest: Fewest) -> bool:
+        """Whether it proves that there is no plan within the limit on the changes."""
+        most = self.request.max_changes
+        return fewest.status == "infeasible" or (most is not None and most < (fewest.bound or 0))
+
+    def _search(self, goal: str, work: Callable[[Run], None], seconds: float) -> None:
+        """Do the work on a thread of its own, until it ends, the time is over or Ctrl-C comes."""
+        if not seconds:
+            return
+        method = Method("replan", "", ["interference"], lambda run, _: work(run), patience=PATIENCE_SECONDS)
+        limits = replace(self.request.limits, time_limit=seconds)
+        attempt = Attempt(Choice("replan", method, None), Findings(self.problem), limits)
+        with progress() as show:
+            try:
+                attempt.start()
+                while not attempt.finished(0.05) and not self.interrupt.arrived:
+                    show(f"replan: {goal}")
+            finally:
+                attempt.run.stop.set()
+            attempt.finished(PATIENCE_SECONDS if self.interrupt.arrived else 0)
+        attempt.result()  # it raises what the work has raised
+
+    def _new_curve(self, fewest: Fewest) -> Curve | None:
+        if fewest.plan is None or not self._is_usable(fewest):
             return None
-        used, most = tally(self.problem, plan), no_limit(self.problem)
-        bcch_changes = used.bcch_changes if self.keep_bcch else most.bcch_changes
-        if self.max_changes is not None:
-            budget = Tally(self.max_changes, bcch_changes)
-            return Curve(self.problem, [budget], plan) if used.within(budget) else None
-        budgets = [Tally(changes, bcch_changes) for changes in spread_out(used.changes, most.changes)]
-        if has_bcch(self.problem) and used.changes > unavoidable(self.problem).changes:
-            budgets.append(used)
-        return Curve(self.problem, budgets, plan)
+        used, most = tally(self.problem, fewest.plan), no_limit(self.problem)
+        bcch_changes = used.bcch_changes if self.request.keep_bcch else most.bcch_changes
+        if self.request.max_changes is not None:
+            budgets = [Tally(self.request.max_changes, bcch_changes)]
+        else:
+            budgets = [Tally(changes, bcch_changes) for changes in spread_out(used.changes, most.changes)]
+            if has_bcch(self.problem) and used.changes > fewest.unavoidable:
+                budgets.append(used)
+        verdict = self.checked.verdict(fewest.plan)
+        return Curve(self.problem, budgets, fewest.plan, verdict, self.checked.seconds_per_check)
 
-    def _point(self, budget: Tally, known: Findings) -> Point:
-        plan = without_idle_changes(self.problem, known.confirm().plan or {})
-        final = Findings(self.stated)
-        final.offer(plan)
-        final.adopt(known, plan=False)
-        result, used = result_of(final, "replan", 0, None, 0), tally(self.stated, plan)
-        if not used.within(budget) or result.value is None:
-            raise Contradiction(f"{self.problem.name}: a plan for {budget.changes} changes has {used.changes}")
-        return Point(
-            max_changes=budget.changes,
-            max_bcch_changes=budget.bcch_changes if budget.bcch_changes < len(self.problem.cells) else None,
-            **used._asdict(),
-            **{key: getattr(result, key) for key in ("status", "value", "bound", "gap", "proof", "explanation")},
-            assurance=rests_on(result.proof, result.explanation),
-            plan=plan,
-        )
+    def _draft(self, fewest: Fewest, curve: Curve) -> Replanning:
+        """A result that is as much work to write as the real one will be. It is never shown."""
+        first = checked_points(curve, self.checked, lambda: False)[0][0]
+        points = [replace(first, max_changes=budget.changes) for budget in curve.found]
+        draft = self._assembled(fewest, points, [])
+        cells = self.stated.cells[: first.max_changes]
+        edits = (Retune(cell.id, None, None, channel) for cell in cells for channel in first.plan[cell.id])
+        return replace(draft, retunes=tuple(islice(edits, first.max_changes)))
 
-    def outcome(self) -> Replanning:
-        fewest, curve = self.repair.outcome(), self.curve or self._first_curve()
-        if not self.repair.spares_bcchs() and (self.keep_bcch or self.max_changes is None):
+    def _result(self, fewest: Fewest, points: list[Point], left_out: list[int]) -> Replanning:
+        if self._counts_bcchs() and fewest.plan and not self.repair.spares_bcchs(fewest.plan):
             logging.getLogger("freqbench").warning(
                 "%s: in the time, it was not proved that no fewer BCCHs need to move", self.problem.name
             )
-        points = [self._point(*each) for each in curve.found.items()] if curve else []
-        if len(points) > 1 and points[1].max_changes == points[0].max_changes and points[1].value >= points[0].value:
-            del points[1]  # more new BCCHs gain nothing
-        too_few = self.max_changes is not None and self.max_changes < (fewest.bound or 0)
-        status = points[0].status if points else "infeasible" if too_few or fewest.status == "infeasible" else "unknown"
-        verdict = check(self.stated, today := current_plan(self.stated))
+        return self._assembled(fewest, points, left_out)
+
+    def _counts_bcchs(self) -> bool:
+        """Whether the plan should move as few BCCHs as it can."""
+        return self.request.keep_bcch or self.request.max_changes is None
+
+    def _status(self, fewest: Fewest, chosen: Point | None) -> str:
+        """The status of the whole answer. A plan is `optimal` only if the limits that it is the best for are too."""
+        if chosen is None or fewest.plan is None:
+            return "infeasible" if self._is_impossible(fewest) else "unknown"
+        if self.request.max_changes is None and fewest.status != "optimal":
+            return "feasible"
+        if self._counts_bcchs() and not self.repair.spares_bcchs(fewest.plan):
+            return "feasible"
+        return chosen.status
+
+    def _assembled(self, fewest: Fewest, points: list[Point], left_out: list[int]) -> Replanning:
+        chosen = points[0] if points else None
         return Replanning(
             problem=self.stated,
-            status=status,
-            current_value=shares(self.stated, today, verdict).total or 0,
-            current_broken=verdict.broken,
+            status=self._status(fewest, chosen),
+            current_value=self.today_value,
+            current_broken=self.today.broken,
             fewest=fewest,
-            max_changes=self.max_changes,
-            chosen=points[0] if points else None,
-            retunes=tuple(retunes(self.stated, points[0].plan)) if points else (),
-            curve=tuple(points) if self.max_changes is None else (),
+            max_changes=self.request.max_changes,
+            chosen=chosen,
+            retunes=tuple(retunes(self.stated, chosen.plan)) if chosen else (),
+            curve=tuple(points) if self.request.max_changes is None else (),
+            left_out=tuple(left_out),
             seconds=round(CLOCK.now() - self.began, 6),
         )

@@ -13,6 +13,7 @@ from freqbench.instances.printing import decimals_for, rounded_bound
 from freqbench.instances.problem import Plan, Problem
 
 from .outcome import Point, Replanning
+from .plain_rows import PlainRows, Styles, with_rows
 
 Rows = list[list[Any]]
 
@@ -21,6 +22,7 @@ _RESTS_ON = {
     "one solver": "one solver's search or linear program",
 }
 _FIELDS = {"site": "Site", "sector": "Sector", "demand": "Transceivers"}  # where the user has no columns
+LONG_SHEETS = ("retunes", "plan")
 WIDEST_COLUMN, CHANGED, HEADER = 90, "FFF2CC", "DDE5F0"
 
 
@@ -32,9 +34,17 @@ def _bound(point: Point) -> float | None:
     return point.bound and rounded_bound(point.bound, "min", decimals_for(point.bound))
 
 
+def _status(result: Replanning, point: Point) -> str:
+    least = f"no valid plan with at most {point.limits()} has less interference"
+    if result.status == "optimal":
+        return f"proved optimal: {least}"
+    if point.status == "optimal":
+        return f"valid; {least}, but {result.about_unproved_limits()}"
+    return "valid; the best within the limit lies between it and the bound"
+
+
 def _summary(result: Replanning, point: Point) -> Rows:
     problem, given = result.problem, result.problem.parameters
-    proved = f"proved optimal: no valid plan with at most {point.limits()} has less interference"
     handover = ", ".join(map(str, given.handover_separation)) + " (BCCH-BCCH, BCCH-TCH, TCH-BCCH, TCH-TCH)"
     estimate = f"an ESTIMATE from {given.estimated_from}, not a measurement. It stands for disturbed traffic"
     gains = any(other.value < point.value for other in result.curve)
@@ -49,10 +59,8 @@ def _summary(result: Replanning, point: Point) -> Rows:
         ("Interference before", _figure(result.current_value)),
         ("Interference after", _figure(point.value)),
         ("Bound", _bound(point)),
-        (
-            "Status",
-            proved if point.status == "optimal" else "valid; the best within the limit lies between it and the bound",
-        ),
+        ("Status", _status(result, point)),
+        ("Caution", " ".join(result.cautions()) or None),
         ("Bound proved by", ": ".join(filter(None, [point.proof, point.explanation])) or None),
         ("That rests on", _RESTS_ON.get(point.assurance or "", point.assurance)),
         ("The interference is", estimate if given.estimated_from else "as the network states it"),
@@ -111,16 +119,31 @@ def _curve(result: Replanning) -> Rows:
     rows = (
         [p.max_changes, _figure(p.value), _bound(p), p.changes, p.bcch_changes, p.status, p.proof] for p in result.curve
     )
-    return [headings, *rows]
+    left_out = ([limit, None, None, None, None, "left out: the time ran out", None] for limit in result.left_out)
+    return [headings, *rows, *left_out]
 
 
-def _lay_out(book: Any) -> None:
+def _changed_fields(problem: Problem, rows: Rows) -> set[tuple[int, int]]:
+    """The fields to mark in the rows of the sheet `plan`: new channels, and the ids of their cells."""
+    roles = 2 if has_bcch(problem) else 1
+    changed = set()
+    for index, row in enumerate(rows):
+        for column in range(len(row) - 1 - roles, len(row) - 1):
+            before, after = row[column - roles], row[column]
+            if before != after and set(str(before).split()) != set(str(after).split()):
+                changed.update([(index, 0), (index, column)])
+    return changed
+
+
+def _lay_out(book: Any, sheets: dict[str, Rows], points: int) -> None:
+    """Give the workbook its widths, styles and chart. `sheets` has all rows, also those that it does not hold yet."""
     from openpyxl.styles import Alignment, Font, PatternFill
+    from openpyxl.utils import get_column_letter
 
     for sheet in book.worksheets:
-        for column in sheet.iter_cols():
-            longest = max(len(str(cell.value or "")) for cell in column)
-            sheet.column_dimensions[column[0].column_letter].width = min(WIDEST_COLUMN, 1.15 * longest + 4)
+        for number, column in enumerate(zip(*sheets[sheet.title]), 1):
+            longest = max(len(str(value or "")) for value in set(column))
+            sheet.column_dimensions[get_column_letter(number)].width = min(WIDEST_COLUMN, 1.15 * longest + 4)
         for cell in sheet[1]:
             cell.font, cell.fill = Font("Calibri", 11, bold=True), PatternFill("solid", fgColor=HEADER)
         for cell in (cell for row in sheet.iter_rows() for cell in row):
@@ -129,24 +152,36 @@ def _lay_out(book: Any) -> None:
         sheet.sheet_properties.pageSetUpPr.fitToPage = True
     for _, text in book["summary"].iter_rows():
         book["summary"].row_dimensions[text.row].height = 15 * (1 + len(str(text.value)) // (WIDEST_COLUMN - 5))
-    for sheet in (book["retunes"], book["plan"]):
-        sheet.freeze_panes, sheet.auto_filter.ref, sheet.print_title_rows = "B2", sheet.dimensions, "1:1"
-    roles = 2 if book["plan"].cell(1, book["plan"].max_column - 1).value == retuned.WITH_ROLES[-1] else 1
-    for name, *fields, _ in book["plan"].iter_rows(min_row=2):
-        for before, after in zip(fields[-2 * roles :], fields[-roles:]):
-            if set(str(before.value).split()) != set(str(after.value).split()):
-                name.fill = after.fill = PatternFill("solid", fgColor=CHANGED)
+    for name in LONG_SHEETS:
+        sheet = book[name]
+        sheet.freeze_panes, sheet.print_title_rows = "B2", "1:1"
+        sheet.auto_filter.ref = f"A1:{get_column_letter(sheet.max_column)}{len(sheets[name])}"
     if "curve" in book:
-        _add_chart(book["curve"])
+        _add_chart(book["curve"], points)
 
 
-def _add_chart(sheet: Any) -> None:
+def _new_styles(book: Any, colour: str | None) -> Styles:
+    """Add to the workbook the styles of a field of a long sheet, with this background."""
+    from openpyxl.cell import WriteOnlyCell
+    from openpyxl.styles import Alignment, PatternFill
+
+    sample = WriteOnlyCell(book.active)
+    sample.alignment = Alignment(horizontal="left", vertical="top")
+    if colour:
+        sample.fill = PatternFill("solid", fgColor=colour)
+    for_numbers = sample.style_id
+    sample.number_format = "@"
+    return Styles(for_numbers, sample.style_id)
+
+
+def _add_chart(sheet: Any, points: int) -> None:
+    """Draw the first rows of the sheet, which are the points. Those after them were left out."""
     from openpyxl.chart import Reference, ScatterChart, Series
 
     chart = ScatterChart(scatterStyle="lineMarker")
-    changes = Reference(sheet, 1, 2, 1, sheet.max_row)
+    changes = Reference(sheet, 1, 2, 1, points + 1)
     for column, colour in ((2, "0072B2"), (3, "D55E00")):
-        series = Series(Reference(sheet, column, 1, column, sheet.max_row), changes, title_from_data=True)
+        series = Series(Reference(sheet, column, 1, column, points + 1), changes, title_from_data=True)
         series.smooth, series.marker.symbol = False, "circle"
         series.graphicalProperties.line.solidFill, series.graphicalProperties.line.width = colour, 19050
         series.marker.graphicalProperties = type(series.graphicalProperties)(solidFill=colour)
@@ -158,7 +193,7 @@ def _add_chart(sheet: Any) -> None:
 
 
 def dumps(result: Replanning) -> bytes:
-    """Of a result that has a plan."""
+    """The content of the workbook of a result that has a plan."""
     point = result.chosen
     assert point is not None
     sheets = {
@@ -166,4 +201,15 @@ def dumps(result: Replanning) -> bytes:
         "retunes": _retunes(result),
         "plan": _plan(result.problem, point.plan),
     }
-    return workbooks.dumps(sheets | ({"curve": _curve(result)} if len(result.curve) > 1 else {}), _lay_out)
+    if result.has_curve:
+        sheets["curve"] = _curve(result)
+    styles: list[Styles] = []
+
+    def lay_out(book: Any) -> None:
+        _lay_out(book, sheets, len(result.curve))
+        styles.extend(_new_styles(book, colour) for colour in (None, CHANGED))
+
+    frame = workbooks.dumps(sheets | {name: sheets[name][:1] for name in LONG_SHEETS}, lay_out)
+    marked = {"plan": _changed_fields(result.problem, sheets["plan"][1:])}
+    bodies = {list(sheets).index(name): PlainRows(name, sheets[name][1:], marked.get(name, ())) for name in LONG_SHEETS}
+    return with_rows(frame, bodies, *styles)

@@ -3,6 +3,7 @@
 import base64
 import zlib
 from array import array
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -11,6 +12,7 @@ from freqbench.harness.studies.suite import HEURISTICS
 from freqbench.harness.traffic.simulating import simulate
 from freqbench.instances import Cell, Problem, read
 from freqbench.instances.compiling import caching
+from freqbench.instances.derived.distance_costs import DistanceCosts
 from freqbench.instances.derived.live.budgets import no_limit
 from freqbench.instances.runtime.findings import Findings
 from freqbench.instances.runtime.method import Run
@@ -46,13 +48,16 @@ def _mabed() -> None:
 
 def _interference() -> None:
     from freqbench.heuristics.best.interference.budgeted import BudgetSearch
+    from freqbench.heuristics.best.interference.capped import CappedSearch
 
     problem = read("RGG_10")
     today = solve(problem, "best", iterations=ITERATIONS).plan or {}
     live = problem.replace(cells=[replace(cell, current=tuple(today[cell.id])) for cell in problem.cells])
     run = Run(Findings(live), iteration_limit=ITERATIONS)
     run.findings.offer(today)
-    BudgetSearch(run, {no_limit(live): run.findings}).search(run)
+    view, found = DistanceCosts(live), {no_limit(live): run.findings}
+    CappedSearch(view, found, Counter(), seed=0).make_round(run, list(found))
+    BudgetSearch(view, found, Counter(), seed=0).search(run)
 
 
 def _radio_links() -> None:

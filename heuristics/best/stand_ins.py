@@ -20,7 +20,7 @@ def stand_in(problem: Problem) -> Problem:
     Otherwise the widest separation of each handover for all its channels, which may lose the best plans.
     """
     if problem.objective == "changes":
-        return with_hard_rules_alone(problem, move_cost=1)
+        return with_hard_rules_alone(problem, move_cost=1.0)
     net = network(problem)
     widest = [(net.ids[a], net.ids[b], max(map(max, table))) for (a, b), table in net.roles.items()]
     least = [(net.ids[a], net.ids[b], distance) for a, b, distance in net.pairs()]

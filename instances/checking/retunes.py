@@ -40,14 +40,20 @@ def moves_bcch(problem: Problem, cell: Cell, held: list[int]) -> bool:
     return has_bcch(problem) and bool(held) and current_bcch(cell) not in (None, held[0])
 
 
+def _edited_cells(problem: Problem, plan: Plan) -> list[Cell]:
+    """The cells that may have a change. A cell with no BCCH today has one even if it keeps its channels."""
+    return [cell for cell in problem.cells if cell.no_bcch or tuple(plan[cell.id]) != cell.current]
+
+
 def tally(problem: Problem, plan: Plan) -> Tally:
-    changes = sum(len(new_channels(problem, cell, plan[cell.id])) for cell in problem.cells)
-    return Tally(changes, sum(moves_bcch(problem, cell, plan[cell.id]) for cell in problem.cells))
+    edited = _edited_cells(problem, plan)
+    changes = sum(len(new_channels(problem, cell, plan[cell.id])) for cell in edited)
+    return Tally(changes, sum(moves_bcch(problem, cell, plan[cell.id]) for cell in edited))
 
 
 def retunes(problem: Problem, plan: Plan) -> list[Retune]:
     found = []
-    for cell in problem.cells:
+    for cell in _edited_cells(problem, plan):
         for role, (before, after) in by_role(problem, cell, plan[cell.id]).items():
             pairs = zip_longest([f for f in before if f not in after], [f for f in after if f not in before])
             found += [Retune(cell.id, role, old, taken) for old, taken in pairs]

@@ -23,6 +23,16 @@ def _used(plan: Plan) -> set[int]:
     return {channel for channels in plan.values() for channel in channels}
 
 
+def _near_any(used: list[int], ascending: list[int], reach: int) -> set[int]:
+    """Those of the `used` channels that lie within `reach` of one of a cell's. Each is looked at once."""
+    near: set[int] = set()
+    done_below = -reach
+    for f in ascending:
+        near.update(within(used, max(f - reach, done_below), f + reach + 1))
+        done_below = f + reach + 1
+    return near
+
+
 def by_role(problem: Problem, cell: Cell, held: list[int]) -> dict[str | None, tuple[list[int], list[int]]]:
     """The cell's channels today, and in a plan."""
     today, first = list(cell.current or ()), int(current_bcch(cell) is not None)
@@ -40,7 +50,11 @@ def pair_interference(problem: Problem, plan: Plan) -> Iterator[tuple[str, int, 
     """From a cell and channel to another that is the same or adjacent: the damage in each period."""
     weights, reach = problem.parameters.period_weights, problem.parameters.adjacent_distance
     ascending = {cell: sorted(channels) for cell, channels in plan.items()}
+    used = sorted(_used(plan))
+    disturbed = {cell: _near_any(used, channels, reach) for cell, channels in ascending.items()}
     for a, b, co, adjacent in problem.interference:
+        if disturbed[a].isdisjoint(plan[b]):  # as it is for most pairs
+            continue
         for f in plan[a]:
             for g in within(ascending[b], f - reach, f + reach + 1):
                 damages = co if f == g else adjacent

@@ -9,7 +9,7 @@ from freqbench.instances.fields import objective_of
 from freqbench.instances.problem import Plan, Problem
 
 from .plans import Verdict
-from .scoring import cell_blocking, cell_changes, move_costs, pair_interference, soft_costs
+from .scoring import SCORES, cell_blocking, cell_changes, move_costs, pair_interference, soft_costs
 
 
 @dataclass(frozen=True)
@@ -54,6 +54,11 @@ def _entries(problem: Problem, plan: Plan, verdict: Verdict) -> Iterator[tuple[S
         yield from (((cell,), "cost", cost) for cell, cost in by_cell(problem, plan))
     yield from ((breach.cells, "cost", 1) for breach in verdict.violated)
     yield from ((breach.cells, "broken", 1) for breach in verdict.broken)
+
+
+def interference_of(problem: Problem, plan: Plan) -> float:
+    """What the channels of a plan cost under `interference`, whether or not they keep the rules."""
+    return SCORES["interference"](problem, plan)[0]
 
 
 def shares(problem: Problem, plan: Plan, verdict: Verdict) -> Shares:

@@ -6,6 +6,8 @@ has a slot for each distance at which it may cost something, and an infinite cos
 Equalities are left out.
 """
 
+from itertools import accumulate, pairwise
+
 import numpy as np
 
 from freqbench.instances.fields import objective_of
@@ -132,8 +134,13 @@ class DistanceCosts:
 
     def kept(self) -> np.ndarray:
         """[group, channel index]: whether a transceiver makes no change there."""
-        own = (self.net.kept(cell, rank == 0) for cell, rank in zip(self.cell.tolist(), self.rank.tolist()))
-        return np.array([np.isin(self.channels, each) for each in own], bool).reshape(-1, len(self.channels))
+        index_of = {channel: index for index, channel in enumerate(self.channels.tolist())}
+        is_kept = np.zeros((len(self.cell), len(self.channels)), bool)
+        for group, (cell, rank) in enumerate(zip(self.cell.tolist(), self.rank.tolist())):
+            for channel in self.net.kept(cell, rank == 0):
+                if channel in index_of:
+                    is_kept[group, index_of[channel]] = True
+        return is_kept
 
     def own_costs(self) -> np.ndarray:
         """[group, channel index]: the cost of a move, and an infinite one for a channel that it may not take."""
@@ -141,17 +148,19 @@ class DistanceCosts:
         move_costs = np.array([cell.move_cost or 0.0 for cell in self.problem.cells])[self.cell] * self.weighted
         if move_costs.any():
             costs += move_costs[:, None] * ~self.kept()
+        is_blocked = {blocked: np.isin(self.channels, list(blocked)) for blocked in set(self.net.blocked)}
         for row, cell, only in zip(costs, self.cell.tolist(), self._only):
             if blocked := self.net.blocked[cell]:
-                row[np.isin(self.channels, list(blocked))] = np.inf
+                row[is_blocked[blocked]] = np.inf
             if only:
                 row[~np.isin(self.channels, only)] = np.inf
         return costs
 
     def plan(self, indices: np.ndarray) -> Plan:
         """From the channel index of each transceiver, group by group."""
-        held = np.split(self.channels[indices], np.cumsum(self.net.demand)[:-1])
-        return self.net.plan([own.tolist() for own in held])
+        channels = self.channels[indices].tolist()
+        ends = accumulate(self.net.demand, initial=0)
+        return self.net.plan([channels[begin:end] for begin, end in pairwise(ends)])
 
     def indices(self, plan: Plan) -> np.ndarray:
         held = (self.net.by_groups(cell, plan[name]) for cell, name in enumerate(self.net.ids))

@@ -5,13 +5,13 @@
 Whether the other transceivers then find channels is left open, which makes the model tiny.
 """
 
-from itertools import combinations, product
+from itertools import combinations
 
 from ortools.sat.python import cp_model
 from ortools.sat.python.cp_model import LinearExpr
 
 from freqbench.instances.checking.retunes import Tally
-from freqbench.instances.derived.live.budgets import keepable
+from freqbench.instances.derived.live.budgets import clashing_channels, keepable
 from freqbench.instances.derived.network import network
 from freqbench.instances.derived.network.cell_rules import must_keep
 from freqbench.instances.fields import has_bcch
@@ -20,8 +20,8 @@ from freqbench.instances.runtime.method import Run
 from .engine import LINEAR, Values, optimise
 
 
-def most_kept(run: Run, bcch_first: bool) -> tuple[list[tuple[int, ...]], Tally] | None:
-    """Each cell's channels that stay, and the changes that follow. None unless that is proved."""
+def most_kept(run: Run, bcch_first: bool) -> list[tuple[int, ...]] | None:
+    """Each cell's channels that stay. None unless they are proved to be the most."""
     problem, net, model = run.problem, network(run.problem), cp_model.CpModel()
     bcch = {cell: f for cell, f in net.bcch.items() if has_bcch(problem) and f is not None and net.demand[cell]}
     keep = [{f: model.new_bool_var("") for f in own} for own in keepable(problem)]
@@ -32,11 +32,8 @@ def most_kept(run: Run, bcch_first: bool) -> tuple[list[tuple[int, ...]], Tally]
         for f, g in combinations(own, 2):
             if abs(f - g) < net.co_cell[cell]:
                 model.add_at_most_one(own[f], own[g])
-    for a, b in {*((a, b) for a, b, _ in net.pairs()), *net.roles}:
-        table = net.roles.get((a, b), [[0, 0], [0, 0]])
-        for f, g in product(keep[a], keep[b]):
-            if abs(f - g) < max(net.neighbours[a].get(b, 0), table[f != bcch.get(a)][g != bcch.get(b)]):
-                model.add_at_most_one(keep[a][f], keep[b][g])
+    for a, f, b, g in clashing_channels(problem):
+        model.add_at_most_one(keep[a][f], keep[b][g])
     changes = sum(net.demand) - LinearExpr.sum([literal for own in keep for literal in own.values()])
     bcch_changes = len(bcch) - LinearExpr.sum([keep[cell][f] for cell, f in bcch.items() if f in keep[cell]])
     weight, solutions = sum(net.demand) + 1, list[Values]()
@@ -47,4 +44,4 @@ def most_kept(run: Run, bcch_first: bool) -> tuple[list[tuple[int, ...]], Tally]
     kept = [tuple(f for f, literal in own.items() if solutions[-1][literal.index]) for own in keep]
     used = Tally(sum(net.demand) - sum(map(len, kept)), sum(f not in kept[cell] for cell, f in bcch.items()))
     one, two = used.in_order(bcch_first)
-    return (kept, used) if weight * one + two <= bound + 0.5 else None
+    return kept if weight * one + two <= bound + 0.5 else None

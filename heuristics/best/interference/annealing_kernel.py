@@ -60,12 +60,12 @@ def _may_move(t: CostTable, group: int, old: int, new: int) -> bool:
 
 
 @inline
-def try_swap(s: AnnealingState, one: int) -> None:
-    """With a transceiver at the other end of a random link."""
+def try_swap(s: AnnealingState, one: int) -> int:
+    """Try to swap channels with a transceiver at the other end of a random link. Returns it, or -1 for no swap."""
     t, group = s.table, signed(s.table.group[one])
     link = signed(s.partners[unsigned(group), unsigned(below(s.rng, PARTNERS))])
     if link < 0:
-        return
+        return -1
     other = signed(t.other[link])
     two = signed(t.first[other]) + below(s.rng, signed(t.first[other + 1]) - signed(t.first[other]))
     f, g = t.held[one], t.held[two]
@@ -75,6 +75,8 @@ def try_swap(s: AnnealingState, one: int) -> None:
     if taken and f != g and _may_move(t, group, f, g) and _may_move(t, other, g, f):
         move(t, one, g)
         move(t, two, f)
+        return two
+    return -1
 
 
 @inline

@@ -37,6 +37,13 @@ def _count(t: CostTable, b: Budgets) -> None:
 
 
 @inline
+def _count_move(t: CostTable, b: Budgets, trx: int, old: int) -> None:
+    row = signed(t.group[trx]) * t.stride
+    for kind in range(KINDS):
+        b.made[kind] += b.adds[kind, unsigned(row + t.held[trx])] - b.adds[kind, unsigned(row + old)]
+
+
+@inline
 def _keep_if_best(t: CostTable, b: Budgets) -> None:
     paid, cost = b.price[0] * (b.made[0] - b.offset[0]) + b.price[1] * (b.made[1] - b.offset[1]), np.nan
     for budget in range(len(b.value)):
@@ -76,16 +83,16 @@ def advance(s: AnnealingState, b: Budgets, region: np.ndarray, sweeps: int) -> i
     _count(t, b)
     for _ in range(sweeps):
         for trx in region:
-            row, old = signed(t.group[trx]) * t.stride, t.held[trx]
+            old = t.held[trx]
             redraw(s, trx, coldness)
             if t.held[trx] != old:
-                for kind in range(KINDS):
-                    b.made[kind] += b.adds[kind, unsigned(row + t.held[trx])] - b.adds[kind, unsigned(row + old)]
+                _count_move(t, b, trx, old)
                 _keep_if_best(t, b)
             old = t.held[trx]
-            try_swap(s, trx)
-            if t.held[trx] != old:
-                _count(t, b)
+            partner = try_swap(s, trx)
+            if partner >= 0:
+                _count_move(t, b, trx, old)
+                _count_move(t, b, partner, t.held[trx])
                 _keep_if_best(t, b)
         s.now.sweeps += 1
         if s.now.sweeps % RAISE_EVERY == 0:

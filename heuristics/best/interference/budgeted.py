@@ -4,6 +4,7 @@ As many moves go to anneals of small regions. They find the few changes that imp
 among the many small losses of a whole warm network.
 """
 
+from collections import Counter
 from collections.abc import Mapping
 from functools import partial
 
@@ -11,7 +12,6 @@ import numpy as np
 
 from freqbench.instances.checking.retunes import Tally
 from freqbench.instances.derived.distance_costs import DistanceCosts
-from freqbench.instances.fields import has_bcch
 from freqbench.instances.problem import Plan
 from freqbench.instances.runtime.compiled.jit import record
 from freqbench.instances.runtime.compiled.slices import in_slices
@@ -21,7 +21,8 @@ from freqbench.instances.runtime.method import Run
 from . import budget_kernel, table_kernel
 from .annealer import RISE, Annealer
 from .budget_kernel import KINDS, Budgets
-from .state import new_annealing_state
+from .change_counts import change_counts
+from .state import annealing_state_from
 
 FIRST_LENGTH, GROWTH, STAGES = 60, 1.3, 10
 REGION_SWEEPS = 300
@@ -31,31 +32,30 @@ PRICE_STEP, REGION = (1.03, 1.3), (20, 100)
 
 
 class BudgetSearch:
-    """`found` has the best plan within each budget so far, and gets better ones."""
+    """`found` has the best plan within each budget so far, and gets better ones.
 
-    def __init__(self, run: Run, found: Mapping[Tally, Findings]) -> None:
-        self.found, self.rng = found, np.random.default_rng(run.seed)
-        self.view = view = DistanceCosts(run.problem)
-        state = new_annealing_state(view, self.rng)
-        assert state is not None, "there is a valid plan"
-        self.state, self.table, self.length = state, state.table, float(FIRST_LENGTH)
-        self.annealer = Annealer(run.part(findings=Findings(run.problem)), view, state)
+    `sweeps` gets the length of each anneal of the whole network that has run to its end, under the budget that it
+    aimed at.
+    """
+
+    def __init__(self, view: DistanceCosts, found: Mapping[Tally, Findings], sweeps: Counter[Tally], seed: int) -> None:
+        self.view, self.found, self.sweeps = view, found, sweeps
+        self.rng = np.random.default_rng(seed)
+        start = next(iter(found.values())).plan
+        assert start is not None, "there is a valid plan"
+        self.state = annealing_state_from(view, start, self.rng)
+        self.table = self.state.table
+        self.length = float(FIRST_LENGTH)
+        self.annealer = Annealer(Run(Findings(view.problem)), view, self.state)
         self.own = self.table.own.copy()
         self.budgets = self._new_budgets()
 
     def _new_budgets(self) -> Budgets:
-        view, t, net = self.view, self.table, self.view.net
-        live = {
-            cell: f for cell, f in net.bcch.items() if f is not None and net.demand[cell] and has_bcch(view.problem)
-        }
-        adds = np.zeros((KINDS, len(t.rows) // t.stride, t.stride), np.int64)
-        adds[0][: len(view.cell), t.place] = ~view.kept()
-        for group, (cell, rank) in enumerate(zip(view.cell.tolist(), view.rank.tolist())):
-            if cell in live and (rank == 0 or cell not in net.ordered):
-                adds[1, group, t.place[view.channels == live[cell]]] = -1
+        t = self.table
+        adds, offset = change_counts(self.view, t)
         return Budgets(
-            adds=adds.reshape(KINDS, -1),
-            offset=np.array([0, len(live)]),
+            adds=adds,
+            offset=offset,
             made=np.zeros(KINDS, np.int64),
             price=np.zeros(KINDS),
             most=np.array(list(self.found), np.int64),
@@ -116,6 +116,8 @@ class BudgetSearch:
         for size, sweeps in anneals:
             if known.value and not known.closed and not run.over():
                 self._anneal(run, aim, known, size, sweeps)
+                if size == everything and not run.over():
+                    self.sweeps[list(self.found)[aim]] += sweeps
 
     def search(self, run: Run) -> None:
         """The first budget's plan is the one that gets used, so it has more turns."""

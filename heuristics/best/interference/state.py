@@ -5,6 +5,7 @@ import numpy as np
 from freqbench.heuristics.basic.random_starts import draw_spaced
 from freqbench.instances.derived.distance_costs import DistanceCosts, runs
 from freqbench.instances.derived.network import widest_separation
+from freqbench.instances.problem import Plan
 from freqbench.instances.runtime.compiled.float_vectors import LANES, PIECE
 from freqbench.instances.runtime.compiled.jit import record
 from freqbench.instances.runtime.compiled.rng import new_rng_state
@@ -68,9 +69,19 @@ def _new_table(view: DistanceCosts, own: np.ndarray, indices: np.ndarray, reach:
 
 def new_annealing_state(view: DistanceCosts, rng: np.random.Generator) -> AnnealingState | None:
     """With random channels that keep the separations within each group; None if there are no such."""
-    own, reach = view.own_costs(), widest_separation(view.problem)
+    own = view.own_costs()
     if (indices := _random_indices(view, own, rng)) is None:
         return None
+    return _new_state(view, own, indices, rng)
+
+
+def annealing_state_from(view: DistanceCosts, plan: Plan, rng: np.random.Generator) -> AnnealingState:
+    """The state that holds a valid plan."""
+    return _new_state(view, view.own_costs(), view.indices(plan), rng)
+
+
+def _new_state(view: DistanceCosts, own: np.ndarray, indices: np.ndarray, rng: np.random.Generator) -> AnnealingState:
+    reach = widest_separation(view.problem)
     table = _new_table(view, own, indices, reach)
     width = len(view.channels) if len(view.channels) ** 2 * reach <= MOST_CLASS_COSTS else 0
     return AnnealingState(

@@ -1,12 +1,16 @@
 """What a limit on the changes leaves of a network."""
 
+from collections.abc import Iterator
 from dataclasses import replace
+from itertools import pairwise, product
 
 from freqbench.instances.checking.retunes import Tally
 from freqbench.instances.derived.network import network
 from freqbench.instances.fields import has_bcch, per_problem
 from freqbench.instances.parts import current_bcch, fixed_channels
 from freqbench.instances.problem import Problem
+
+from .restating import restated
 
 
 @per_problem
@@ -33,6 +37,29 @@ def unavoidable(problem: Problem) -> Tally:
     return Tally(changes, bcch_changes)
 
 
+def clashing_channels(problem: Problem) -> Iterator[tuple[int, int, int, int]]:
+    """Each two keepable channels that are too close in today's roles, as (cell, channel, other cell, channel)."""
+    net, channels = network(problem), keepable(problem)
+    for a, b, distance in net.pairs():
+        if (a, b) not in net.roles:
+            yield from ((a, f, b, g) for f in channels[a] for g in channels[b] if abs(f - g) < distance)
+    for (a, b), table in net.roles.items():
+        for f, g in product(channels[a], channels[b]):
+            if abs(f - g) < max(net.neighbours[a].get(b, 0), table[f != net.bcch.get(a)][g != net.bcch.get(b)]):
+                yield a, f, b, g
+
+
+def contested_cells(problem: Problem) -> list[int]:
+    """The cells that may have to give up a keepable channel. All others can keep theirs, whatever these keep."""
+    net = network(problem)
+    contested = {cell for a, _, b, _ in clashing_channels(problem) for cell in (a, b)}
+    for cell, channels in enumerate(keepable(problem)):
+        too_close = any(high - low < net.co_cell[cell] for low, high in pairwise(sorted(channels)))
+        if too_close or len(channels) > _room(problem, cell):
+            contested.add(cell)
+    return sorted(contested)
+
+
 def no_limit(problem: Problem) -> Tally:
     return Tally(sum(cell.demand for cell in problem.cells), len(problem.cells))
 
@@ -41,11 +68,13 @@ def narrowed(problem: Problem, budget: Tally) -> Problem:
     """With the channels fixed that every plan within the budget keeps."""
     least, cells = unavoidable(problem), []
     keeps_all, keeps_bcch = budget.changes <= least.changes, budget.bcch_changes <= least.bcch_changes
+    if not keeps_all and not keeps_bcch:
+        return problem
     for index, (cell, kept) in enumerate(zip(problem.cells, keepable(problem))):
         fixed = set(fixed_channels(cell))
         if keeps_all and len(kept) <= _room(problem, index):
             fixed.update(kept)
-        elif (keeps_all or keeps_bcch) and has_bcch(problem) and cell.demand:
+        elif has_bcch(problem) and cell.demand:
             fixed.update(f for f in kept if f == current_bcch(cell))
-        cells.append(replace(cell, fixed=tuple(sorted(fixed))))
-    return problem.replace(cells=cells) if keeps_all or keeps_bcch else problem
+        cells.append(replace(cell, fixed=tuple(sorted(fixed)) or None))
+    return restated(problem, cells=tuple(cells))

@@ -1,5 +1,7 @@
 """A plan that costs no search and keeps what it can of the current one."""
 
+from collections.abc import Mapping, Sequence, Set
+
 from freqbench.instances.derived.network import Network, network
 from freqbench.instances.fields import per_problem
 from freqbench.instances.problem import Plan, Problem
@@ -12,51 +14,73 @@ class _Placer:
         self.net, self.offered = net, set(net.channels or ())
         self.closed = [(set(blocked), set(blocked)) for blocked in net.blocked]
         self.held: list[tuple[list[int], list[int]]] = [([], []) for _ in net.ids]
-        self.tables: list[dict[int, list[list[int]]]] = [
-            {other: [[distance] * 2] * 2 for other, distance in [*row.items(), (cell, net.co_cell[cell])]}
-            for cell, row in enumerate(net.neighbours)
-        ]
+        # For each cell and other cell, the separation by the role of the one and then of the other.
+        self.by_role: list[dict[int, list[list[int]]]] = [{} for _ in net.ids]
         for (a, b), table in net.roles.items():
-            self.tables[a][b] = wider = [[max(each, net.neighbours[a].get(b, 0)) for each in row] for row in table]
-            self.tables[b][a] = [list(column) for column in zip(*wider)]
+            self.by_role[a][b] = table
+            self.by_role[b][a] = [list(column) for column in zip(*table)]
 
     def lacks(self, cell: int, role: int) -> int:
         leading = min(self.net.demand[cell], cell in self.net.ordered)
         return (self.net.demand[cell] - leading if role else leading) - len(self.held[cell][role])
 
+    def open_count(self, closed: Set[int]) -> int:
+        """How many channels are on offer beside these."""
+        return len(self.offered) - len(self.offered.intersection(closed))
+
     def place(self, cell: int, role: int, channel: int) -> bool:
         if not self.lacks(cell, role) or channel in self.closed[cell][role] or channel not in self.offered:
             return False
         self.held[cell][role].append(channel)
-        for other, table in self.tables[cell].items():
+        separations = {cell: self.net.co_cell[cell], **self.net.neighbours[cell]}
+        near = {distance: self._near(channel, distance) for distance in set(separations.values())}
+        for other, distance in separations.items():
+            for closed in self.closed[other]:
+                closed.update(near[distance])
+        for other, table in self.by_role[cell].items():
             for closed, distance in zip(self.closed[other], table[role]):
-                near = range(channel - distance + 1, channel + distance)
-                closed.update(near if len(near) < len(self.offered) else filter(near.__contains__, self.offered))
+                closed.update(self._near(channel, distance))
         return True
+
+    def _near(self, channel: int, distance: int) -> list[int]:
+        near = range(channel - distance + 1, channel + distance)
+        return list(near if len(near) < len(self.offered) else filter(near.__contains__, self.offered))
+
+    def fill(self, cell: int, role: int) -> bool:
+        """Give the lowest free channels to the transceivers that lack one. Returns whether there were enough."""
+        for channel in self.net.channels or ():
+            if not self.lacks(cell, role):
+                break
+            self.place(cell, role, channel)
+        return not self.lacks(cell, role)
 
 
 @per_problem
 def keeping_plan(problem: Problem) -> Plan | None:
     """Fixed channels, then today's BCCHs and TCHs where they still fit, then the lowest free; None if they run out."""
+    return plan_around(problem, {})
+
+
+def plan_around(problem: Problem, kept: Mapping[int, Sequence[int]]) -> Plan | None:
+    """A plan made like `keeping_plan`, in which the `kept` channels of today, by cell, count as fixed too."""
     net = network(problem)
     if net.equalities:
         return None
     placer, cells = _Placer(net), range(len(net))
-    fixed = [(cell, role, f) for cell in net.fixed for role, own in enumerate(net.fixed_roles(cell)) for f in own]
-    if not all(placer.place(*each) for each in fixed):
-        return None
-    choices = [len(placer.offered - net.blocked[cell]) - net.demand[cell] for cell in cells]
-    wishes = [
-        (choices[cell] > 0, f != net.bcch.get(cell), cell, int(cell not in net.ordered or f != net.bcch.get(cell)), f)
-        for cell in cells
-        for f in net.current[cell]
-    ]
-    for *_, cell, role, channel in sorted(wishes):
-        placer.place(cell, role, channel)
-    for cell in sorted(cells, key=lambda cell: len(placer.offered - placer.closed[cell][1])):
-        for role in (0, 1):
-            for channel in net.channels or () if placer.lacks(cell, role) else ():
-                placer.place(cell, role, channel)
-            if placer.lacks(cell, role):
+
+    def todays_role(cell: int, channel: int) -> int:
+        return int(cell not in net.ordered or channel != net.bcch.get(cell))
+
+    for cell in sorted({*net.fixed, *kept}):
+        for channel in {*net.fixed.get(cell, ()), *kept.get(cell, ())}:
+            if not placer.place(cell, todays_role(cell, channel), channel):
                 return None
+    has_choice = [placer.open_count(net.blocked[cell]) > net.demand[cell] for cell in cells]
+    wishes = [(has_choice[cell], f != net.bcch.get(cell), cell, f) for cell in cells for f in net.current[cell]]
+    for *_, cell, channel in sorted(wishes):
+        placer.place(cell, todays_role(cell, channel), channel)
+    lacking = [cell for cell in cells if placer.lacks(cell, 0) or placer.lacks(cell, 1)]
+    for cell in sorted(lacking, key=lambda cell: placer.open_count(placer.closed[cell][1])):
+        if not (placer.fill(cell, 0) and placer.fill(cell, 1)):
+            return None
     return net.plan([first + others for first, others in placer.held])

@@ -1,12 +1,24 @@
 """A network under another objective, with the same valid plans."""
 
+from copy import copy
 from dataclasses import replace
+from typing import Any
 
 from freqbench.instances.derived.network import network
 from freqbench.instances.derived.network.cell_rules import must_keep
 from freqbench.instances.fields import objective_of
 from freqbench.instances.parts import Cell
 from freqbench.instances.problem import Problem
+
+
+def restated(problem: Problem, **fields: Any) -> Problem:
+    """A copy with other fields, which must be valid and in the form that a `Problem` stores.
+
+    `Problem.replace` would validate every relation again, which takes seconds on a large network.
+    """
+    changed = copy(problem)  # of its fields, without the views that were derived from them
+    vars(changed).update(fields)
+    return changed
 
 
 def as_interference(problem: Problem) -> Problem:
@@ -29,9 +41,15 @@ def as_interference(problem: Problem) -> Problem:
     )
 
 
+def with_move_costs(problem: Problem) -> Problem:
+    """With a move cost on each cell, if only of 0, which makes every method tell a cell's BCCH from its TCHs."""
+    cells = tuple(replace(cell, current=cell.current or (), move_cost=cell.move_cost or 0.0) for cell in problem.cells)
+    return restated(problem, cells=cells)
+
+
 def with_hard_rules_alone(problem: Problem, move_cost: float | None = None) -> Problem:
     """Under `interference`, with no cost but that of each new channel."""
     costs = as_interference(problem)
-    cells = [replace(cell, current=cell.current or (), move_cost=move_cost) for cell in costs.cells]
+    cells = tuple(replace(cell, current=cell.current or (), move_cost=move_cost) for cell in costs.cells)
     parameters = replace(problem.parameters, period_weights=None)
-    return costs.replace(cells=cells, interference=(), soft_separations=(), parameters=parameters)
+    return restated(costs, cells=cells, interference=(), soft_separations=(), parameters=parameters)

@@ -1,6 +1,7 @@
 """`replan` against every plan, and what it delivers."""
 
 import json
+from collections import Counter
 from dataclasses import replace
 
 import openpyxl
@@ -12,6 +13,7 @@ from freqbench.harness import replan
 from freqbench.heuristics.best.interference.budgeted import BudgetSearch
 from freqbench.instances import Cell, InputError, Problem, check, read, read_plan, write
 from freqbench.instances.checking.retunes import Tally, retunes, tally
+from freqbench.instances.derived.distance_costs import DistanceCosts
 from freqbench.instances.derived.live.budgets import narrowed, unavoidable
 from freqbench.instances.derived.live.restating import as_interference
 from freqbench.instances.runtime.findings import Findings
@@ -73,6 +75,7 @@ def test_the_bound_the_narrowing_and_the_undoing_lose_no_plan(problem):
     relaxation, highest = KeptChannels(problem), max(value for _, value, _ in plans)
     for budget in {used for used, _, _ in plans}:
         assert unavoidable(problem).within(budget)
+        relaxation.price_new_channels(budget.changes)
         assert relaxation.bound(budget.changes, highest) <= least(plans, budget.changes) * (1 + 1e-9)
         left = narrowed(problem, budget)
         assert all(check(left, plan).valid for used, _, plan in plans if used.within(budget))
@@ -89,7 +92,7 @@ def test_the_search_alone_finds_the_best_plan_of_each_budget(problem):
     for budget, known in found.items():
         known.offer(max((each for each in plans if each[0].within(budget)), key=lambda each: each[1])[2])
     run = new_run(problem, iteration_limit=3000 * len(found))
-    BudgetSearch(run, found).search(run)
+    BudgetSearch(DistanceCosts(problem), found, Counter(), seed=0).search(run)
     for budget, known in found.items():
         assert known.confirm().value == close_to(least(plans, *budget))
         assert tally(problem, known.plan).within(budget)

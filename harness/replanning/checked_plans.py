@@ -1,0 +1,39 @@
+"""The checker's verdicts on the plans of one replanning, and what a verdict takes."""
+
+from statistics import fmean
+
+from freqbench.instances.checking.plans import Verdict, check
+from freqbench.instances.errors import Contradiction
+from freqbench.instances.problem import Plan, Problem
+from freqbench.instances.runtime.clock import CLOCK
+
+
+class CheckedPlans:
+    """Checks equal plans once. The time of a check measures both the network and the machine."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        self._verdicts: list[tuple[Plan, Verdict]] = []
+        self._durations: list[float] = []
+
+    @property
+    def seconds_per_check(self) -> float:
+        return fmean(self._durations)
+
+    def known_verdict(self, plan: Plan) -> Verdict | None:
+        return next((verdict for checked, verdict in self._verdicts if checked == plan), None)
+
+    def verdict(self, plan: Plan) -> Verdict:
+        if (verdict := self.known_verdict(plan)) is None:
+            began = CLOCK.now()
+            verdict = check(self.problem, plan)
+            self._durations.append(CLOCK.now() - began)
+            self._verdicts.append((plan, verdict))
+        return verdict
+
+    def require_valid(self, plan: Plan) -> Verdict:
+        """The verdict on a plan that a method gave."""
+        verdict = self.verdict(plan)
+        if not verdict.valid:
+            raise Contradiction(f"{self.problem.name}: a method gave an invalid plan: {verdict.broken[0].message}")
+        return verdict

@@ -1,0 +1,48 @@
+"""Cutting a very wide spectrum down to the channels that a replanning can need."""
+
+from bisect import bisect_left
+from itertools import chain
+
+from freqbench.instances.problem import Problem
+
+from .restating import restated
+
+WIDE_SPECTRUM = 1024  # channels. Up to this, tables over all of them are small
+
+
+def with_fewer_channels(problem: Problem) -> Problem:
+    """A problem with the same least interference under every limit on the changes, and no plan that is not valid here.
+
+    It keeps the channels that cells hold or are confined to, and one clear channel for each transceiver. A clear
+    channel is blocked nowhere, and out of reach of every other that is kept. So a transceiver on a dropped channel can
+    move to a clear one of its own, at no cost and with no further change. If there are too few, nothing is cut.
+    """
+    channels = problem.channels or ()
+    if len(channels) <= WIDE_SPECTRUM or problem.equalities:
+        return problem
+    named = {channel for cell in problem.cells for channel in chain(cell.current or (), cell.allowed or ())}
+    blocked = {channel for cell in problem.cells for channel in cell.blocked}
+    transceivers = sum(cell.demand for cell in problem.cells)
+    ascending, reach = sorted(named), _reach(problem)
+    clear: list[int] = []
+    for channel in channels:
+        if channel in blocked or (clear and channel - clear[-1] < reach):
+            continue
+        if bisect_left(ascending, channel - reach + 1) == bisect_left(ascending, channel + reach):
+            clear.append(channel)
+        if len(clear) >= max(transceivers, 1):
+            return restated(problem, channels=tuple(sorted(named.intersection(channels).union(clear))))
+    return problem
+
+
+def _reach(problem: Problem) -> int:
+    """The distance from which any two channels cost nothing and break nothing."""
+    parameters = problem.parameters
+    stated = (row[2] for row in chain(problem.separations, problem.soft_separations))
+    return max(
+        parameters.adjacent_distance + 1,
+        parameters.co_cell_separation,
+        parameters.co_site_separation,
+        *parameters.handover_separation,
+        max(stated, default=0),
+    )
