@@ -128,5 +128,5 @@ def interference_entries(problem: ProblemFields) -> "tuple[np.ndarray, np.ndarra
     target = np.array([number[row[1]] for row in rows], np.int64)
     if not rows:
         return source, target, np.zeros((0, 2, 1))
-    damage = np.fromiter(chain.from_iterable(co + adjacent for _, _, co, adjacent in rows), float)
+    damage = np.array([weight for _, _, co, adjacent in rows for weight in co + adjacent])
     return source, target, damage.reshape(len(rows), 2, -1) * (problem.parameters.period_weights or 1)

@@ -2,12 +2,12 @@
 
 from collections import Counter
 from collections.abc import Callable
+from functools import cached_property, partial
 from itertools import islice
 
 import numpy as np
 
 from freqbench.harness.auto import TERMS_PER_SECOND, close_gap
-from freqbench.instances.checking.plans import Verdict
 from freqbench.instances.checking.retunes import Tally, current_plan, tally
 from freqbench.instances.derived.live.budgets import narrowed, no_limit, unavoidable
 from freqbench.instances.derived.network import free_transceivers
@@ -24,7 +24,7 @@ from .searches import Searches
 POINTS = 12
 # The set-up of a step cannot be interrupted. It takes about as long as some checks of a plan, so a step starts only
 # if it has the time of so many.
-CHECKS_FOR_KEPT_CHANNELS, CHECKS_FOR_A_MODEL, CHECKS_FOR_AUTO = 1, 10, 40
+CHECKS_FOR_A_MODEL, CHECKS_FOR_AUTO = 10, 40
 LONG_SEARCH = 400  # sweeps. If a shorter search gains nothing, that says little
 LONG_SOLVE = 2.0  # seconds. Where only solvers find plans, a shorter solve is no search
 
@@ -51,7 +51,7 @@ class Curve:
     """
 
     def __init__(
-        self, problem: Problem, budgets: list[Tally], start: Plan, verdict: Verdict, seconds_per_check: float
+        self, problem: Problem, budgets: list[Tally], start: Plan, value: float, seconds_per_check: float
     ) -> None:
         self.problem, self.seconds_per_check = problem, seconds_per_check
         self.found = {budget: Findings(problem) for budget in sorted(budgets)}
@@ -61,11 +61,11 @@ class Curve:
         self.solver_seconds = dict.fromkeys(self.found, 0.0)
         self.searches = Searches(problem, self.found, self.sweeps, self._aims)
         for budget, known in self.found.items():
-            known.offer(start, verdict)
+            known.offer(start, value)
             known.prove(0, "trivial bound", Evidence("no value is below 0", {"kind": "trivial"}))
             if budget.changes == 0 and start == current_plan(problem):
                 words = "with no change, all of today's channels stay"
-                known.prove(verdict.value or 0, kept_channels.PROOF, Evidence(words))
+                known.prove(value, kept_channels.PROOF, Evidence(words))
 
     def was_searched(self, budget: Tally) -> bool:
         """Whether the budget's plan is proved the best, or comes from a search for it that ran to its end."""
@@ -107,30 +107,38 @@ class Curve:
     def close(self, run: Run) -> None:
         run, tightest = run.part(until=self.closed), next(iter(self.found))
         self.searches.make_first_round(run)
+        self._bound_by_kept_channels(run, quickly=True)
         if no_limit(self.problem).within(tightest) and self._has_time(run, CHECKS_FOR_AUTO):
             return self._timed(close_gap, run.part(findings=self._for(tightest)), tightest)
         if tightest.changes <= unavoidable(self.problem).changes:  # so little is left that it may need no more search
             self._solve(run.part(seconds=run.seconds_left() / 5), tightest)
+        if not self._has_time(run, CHECKS_FOR_AUTO):
+            self._prove(run.part(seconds=run.seconds_left() / 3))
+            return self._search_on_all_workers(run)
         if run.workers == 1:
-            if self._has_time(run, CHECKS_FOR_AUTO):  # the solvers gain from better plans
-                self.searches.search(run.part(seconds=run.seconds_left() / 8))
+            self.searches.search(run.part(seconds=run.seconds_left() / 8))
             self._prove(run.part(seconds=run.seconds_left() * 0.6))
             return self.searches.search(run.part(seed=run.seed + 1))
         searches = [(self.searches.search, run.part(seed=run.seed + each)) for each in range(run.workers // 2)]
         side_by_side((self._prove, run.part(workers=run.workers - len(searches))), *searches)
 
+    def _search_on_all_workers(self, run: Run) -> None:
+        lanes = max(1, min(run.workers, len(self._aims())))
+        searches = (partial(self.searches.search, lane=lane, lanes=lanes) for lane in range(lanes))
+        side_by_side(*((search, run.part(seed=run.seed + lane)) for lane, search in enumerate(searches)))
+
     def _timed(self, solver: Callable[[Run], object], run: Run, budget: Tally) -> None:
         """Run a solver, and note its time if it stands in for the search."""
         began = CLOCK.now()
         solver(run)
-        if budget in self.found and not self.searches.can_search():
+        if budget in self.found and self.searches.view is None:
             self.solver_seconds[budget] += CLOCK.now() - began
 
     def _prove(self, run: Run) -> None:
         """Each exact solve is harder than the one before, so the first that fails ends them."""
         tightest, *others = self.found
         proved = self._solve(run.part(seconds=run.seconds_left() / (3 if others else 1.5)), tightest)
-        self._bound_by_kept_channels(run)
+        self._bound_by_kept_channels(run, quickly=False)
         if not proved:
             self._place_what_must_change(run.part(seconds=run.seconds_left() / 2))
         exact = run.part(seconds=run.seconds_left() / 2)
@@ -161,17 +169,18 @@ class Curve:
         if own.plan:
             self._timed(close_gap, run.part(findings=own, open_ended=False), least)
 
-    def _bound_by_kept_channels(self, run: Run) -> None:
-        if not self._has_time(run, CHECKS_FOR_KEPT_CHANNELS):
-            return
-        relaxation = kept_channels.KeptChannels(self.problem)
-        pricing = run.part(seconds=run.seconds_left() / 4)
+    @cached_property
+    def _kept_channels(self) -> kept_channels.KeptChannels:
+        return kept_channels.KeptChannels(self.problem)
+
+    def _bound_by_kept_channels(self, run: Run, quickly: bool) -> None:
+        pricing = run.part(seconds=run.seconds_left() / (20 if quickly else 4))
         for budget in sorted(self._aims()):
             known = self.found[budget]
-            if known.value and not known.closed and not run.interrupted():
-                relaxation.price_new_channels(budget.changes, pricing.interrupted)
+            if known.value and not known.closed and self._has_time(run, 0 if quickly else CHECKS_FOR_A_MODEL):
+                self._kept_channels.price_new_channels(budget.changes, pricing.interrupted)
                 words = f"the channels that stay after {budget.changes} changes cost this much, by a linear program"
-                bound = relaxation.bound(budget.changes, known.value)
+                bound = self._kept_channels.bound(budget.changes, known.value, quickly=quickly)
                 for limit in self.found:
                     if limit.within(budget):
                         self.found[limit].prove(bound, kept_channels.PROOF, Evidence(words))

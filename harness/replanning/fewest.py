@@ -22,8 +22,6 @@ from freqbench.models.bounds.certifying import certify
 from freqbench.models.isolation.running import run_isolated
 from freqbench.models.size import assignment_obstacle
 
-from .checked_plans import CheckedPlans
-
 AMONG_FEWEST_BCCHS = "among the plans with the fewest new BCCHs"
 
 
@@ -51,15 +49,15 @@ class Repair:
     plans, so a view that the search for less interference needs too is taken from the first.
     """
 
-    def __init__(self, priced: Problem, checked: CheckedPlans, keep_bcch: bool) -> None:
-        self.priced, self.checked, self.keep_bcch = priced, checked, keep_bcch
+    def __init__(self, priced: Problem, today_is_valid: bool, keep_bcch: bool) -> None:
+        self.priced, self.keep_bcch = priced, keep_bcch
         self.problem = restated(with_hard_rules_alone(priced), objective="changes")
         self.findings = Findings(self.problem)
         self.plans: list[Plan] = []
         self.proved: Plan | None = None
-        today = current_plan(priced)
-        if checked.verdict(today).valid:
-            self._offer(today)
+        if today_is_valid:
+            today = current_plan(priced)
+            self.offer(today)
             if tally(priced, today).changes == 0:
                 self.proved = today
                 self.findings.prove(0, "trivial bound", Evidence("no value is below 0", {"kind": "trivial"}))
@@ -67,7 +65,7 @@ class Repair:
     def start(self) -> None:
         """Try the plan that needs no search. It is the best if it makes no change that can be avoided."""
         if not self.proved and (plan := keeping_plan(self.priced)):
-            self._offer(plan)
+            self.offer(plan)
             if tally(self.priced, plan) == unavoidable(self.priced):
                 self.proved = plan
                 certify(Run(self.findings), {"kind": "unavoidable"})
@@ -90,7 +88,8 @@ class Repair:
             self.plans += [plan] if plan else []
             self.proved = plan if proved else None
 
-    def _offer(self, plan: Plan) -> None:
+    def offer(self, plan: Plan) -> None:
+        """Take note of a valid plan. Of plans with equal counts, the last is used."""
         self.plans.append(plan)
         self.findings.offer(plan, self._value_of(tally(self.problem, plan).changes))
 
@@ -112,7 +111,7 @@ class Repair:
             cells = [replace(cell, fixed=kept[index] or None) for index, cell in enumerate(self.problem.cells)]
             plan, _ = self._solve(run, restated(self.problem, cells=tuple(cells)), None, least)
         if plan:
-            self._offer(plan)
+            self.offer(plan)
             self.proved = plan
 
     def _most_kept(self, run: Run) -> dict[int, tuple[int, ...]] | None:
@@ -139,11 +138,11 @@ class Repair:
         return 2 * changes + sum(len(cell.current or ()) - cell.demand for cell in self.problem.cells)
 
     def _best(self) -> Plan | None:
-        plans = [*self.plans, *filter(None, [self.findings.plan])]
+        plans = [*reversed(self.plans), *filter(None, [self.findings.plan])]
         return min(plans, key=lambda plan: tally(self.problem, plan).in_order(self.keep_bcch), default=None)
 
     def outcome(self) -> Fewest:
-        """The best plan so far, checked, and what is proved of it."""
+        """The best plan so far, which is yet to be checked, and what is proved of it."""
         is_proved = self.proved is not None  # read before the plan, as the search may still be running
         plan, known = self._best(), self.findings.snapshot()
         bound = None if known.bound is None else max(0, math.ceil((known.bound - self._value_of(0)) / 2))
@@ -154,7 +153,6 @@ class Repair:
             if known.infeasible:
                 return Fewest("infeasible", None, bound, least, known.proof, words, assurance, None)
             return Fewest("unknown", None, bound, least, known.proof, words, None, None)
-        self.checked.require_valid(plan)
         changes = tally(self.problem, plan).changes
         least = unavoidable(self.priced).changes if changes else 0
         if bound is not None and changes < bound:

@@ -8,6 +8,7 @@ from freqbench.instances.checking.plans import Verdict
 from freqbench.instances.checking.retunes import Tally, tally
 from freqbench.instances.errors import Contradiction
 from freqbench.instances.fields import objective_of
+from freqbench.instances.problem import Plan
 from freqbench.instances.runtime.findings import Findings
 from freqbench.models.presolve.undoing import without_idle_changes
 
@@ -21,32 +22,58 @@ def checked_points(curve: Curve, checked: CheckedPlans, has_time: Callable[[], b
 
     `has_time` says whether one more plan can be checked.
     """
-    found = {budget: known.snapshot() for budget, known in curve.found.items()}
-    tightest, *others = curve.by_importance
-    final = {tightest: _checked(curve, found[tightest], checked)}
-    for budget in filter(curve.was_searched, others):
-        if checked.known_verdict(found[budget].plan or {}) or has_time():
-            final[budget] = _checked(curve, found[budget], checked)
+    tightest = curve.by_importance[0]
+    searched = list(filter(curve.was_searched, curve.by_importance))
+    found = {budget: known.snapshot() for budget, known in curve.found.items()}  # a search may still be running
+    final: dict[Tally, Findings] = {}
+    tidied: dict[int, Plan] = {}  # by the id of the plan that was found, which several budgets may share
+    for budget in searched if tightest in searched else [tightest, *searched]:
+        plan = found[budget].plan
+        assert plan is not None, "each budget starts with a plan"
+        if id(plan) not in tidied:
+            if checked.known_verdict(plan):
+                tidied[id(plan)] = plan
+            elif budget == tightest or has_time():
+                tidied[id(plan)] = without_idle_changes(curve.problem, plan)
+            else:
+                continue
+        final[budget] = _checked(found[budget], tidied[id(plan)], checked)
     points: list[Point] = []
     for budget in sorted(final):
-        point = _point(budget, _with_best_plan(budget, final), curve.was_searched(budget))
+        point = _point(budget, _with_best_plan(budget, final), budget in searched)
         if not points or _tells_something(point, points[-1], curve.was_searched_at_length(budget)):
             points.append(point)
     left_out = {budget.changes for budget in found}.difference(point.max_changes for point in points)
     return points, sorted(left_out)
 
 
-def _checked(curve: Curve, known: Findings, checked: CheckedPlans) -> Findings:
-    """The same findings for the network as it is stated, with no idle change and with the checker's value."""
-    plan = known.plan
-    assert plan is not None and known.value is not None, "each budget starts with a plan"
-    if checked.known_verdict(plan) is None:
-        plan = without_idle_changes(curve.problem, plan)
+def draft_point(budget: Tally, known: Findings) -> Point:
+    """A point with an unchecked plan and figures of the right size, for rehearsing the output."""
+    return Point(
+        max_changes=budget.changes,
+        max_bcch_changes=None,
+        changes=budget.changes,
+        bcch_changes=0,
+        status="feasible",
+        searched=False,
+        value=known.value or 0,
+        bound=known.bound,
+        gap=None,
+        proof=known.proof,
+        explanation=None,
+        assurance=None,
+        plan=known.plan or {},
+    )
+
+
+def _checked(known: Findings, plan: Plan, checked: CheckedPlans) -> Findings:
+    """The same findings for the network as it is stated, with the tidied plan and the checker's value for it."""
+    assert known.value is not None
     final = Findings(checked.problem)
     final.offer(plan, checked.require_valid(plan))
     objective, value = objective_of(checked.problem), final.value or 0
     if objective.beats(known.value, value) or (plan == known.plan and not objective.same(known.value, value)):
-        raise Contradiction(f"{curve.problem.name}: a method claimed {known.value} for a plan that scores {value}")
+        raise Contradiction(f"{known.problem.name}: a method claimed {known.value} for a plan that scores {value}")
     final.adopt(known, plan=False)
     return final
 

@@ -33,7 +33,7 @@ from .checked_plans import CheckedPlans
 from .curve import Curve, spread_out
 from .fewest import Fewest, Repair
 from .outcome import Point, Replanning
-from .points import checked_points
+from .points import checked_points, draft_point
 from .timetable import Timetable
 
 DEFAULT_SECONDS = 15.0
@@ -135,18 +135,27 @@ class _Job:
         self.today = self.checked.verdict(today)
         self.today_value = interference_of(self.stated, today) if self.today.value is None else self.today.value
         self.timetable = Timetable(began, request.limits.seconds(exact=True), self.checked, interrupt)
-        self.repair = Repair(self.problem, self.checked, request.keep_bcch)
+        self.repair = Repair(self.problem, self.today.valid, request.keep_bcch)
 
     def complete(self, rehearse: Callable[[Replanning], object] | None) -> Replanning:
         fewest = self._find_fewest()
+        if fewest.plan and self.request.max_changes is not None:
+            self.checked.require_valid(fewest.plan)  # now, as the plan that is chosen will not stand in for it
         if (curve := self._new_curve(fewest)) is None:
             return self._result(fewest, [], [])
-        if rehearse and not curve.closed() and self.timetable.seconds_to_search(points=1):
-            self.timetable.measure_delivery(lambda: rehearse(self._draft(fewest, curve)))
         if not curve.closed():
-            curve.most_points = self.timetable.affordable_points(len(curve.found))
-            self._search("less interference", curve.close, self.timetable.seconds_to_search(curve.most_points))
-        return self._result(fewest, *checked_points(curve, self.checked, self.timetable.has_time_for_a_point))
+            self._lower_interference(curve, rehearse and (lambda: rehearse(self._draft(fewest, curve))))
+        points, left_out = checked_points(curve, self.checked, self.timetable.has_time_for_a_point)
+        self.repair.offer(points[0].plan)  # unless the fewest changes are proved, it may have fewer
+        return self._result(self.repair.outcome(), points, left_out)
+
+    def _lower_interference(self, curve: Curve, rehearse: Callable[[], object] | None) -> None:
+        timetable = self.timetable
+        if rehearse and timetable.seconds_to_search(points=1):
+            timetable.measure_delivery(rehearse)
+        self._search("less interference", curve.searches.prepare, timetable.seconds_to_search(points=1))
+        curve.most_points = timetable.affordable_points(len(curve.found))
+        self._search("less interference", curve.close, timetable.seconds_to_search(curve.most_points))
 
     def _find_fewest(self) -> Fewest:
         """The plan that needs no search is tried whatever the time limit, since a late plan is better than none."""
@@ -198,19 +207,22 @@ class _Job:
             budgets = [Tally(changes, bcch_changes) for changes in spread_out(used.changes, most.changes)]
             if has_bcch(self.problem) and used.changes > fewest.unavoidable:
                 budgets.append(used)
-        verdict = self.checked.verdict(fewest.plan)
-        return Curve(self.problem, budgets, fewest.plan, verdict, self.checked.seconds_per_check)
+        verdict = self.checked.known_verdict(fewest.plan)
+        value = interference_of(self.stated, fewest.plan) if verdict is None else verdict.value or 0.0
+        return Curve(self.problem, budgets, fewest.plan, value, self.checked.seconds_per_check)
 
     def _draft(self, fewest: Fewest, curve: Curve) -> Replanning:
-        """A result that is as much work to write as the real one will be. It is never shown."""
-        first = checked_points(curve, self.checked, lambda: False)[0][0]
-        points = [replace(first, max_changes=budget.changes) for budget in curve.found]
+        """A result that is as much work to write as the real one will be. It is unchecked, and never shown."""
+        points = [draft_point(budget, known) for budget, known in curve.found.items()]
+        first = points[0]
         draft = self._assembled(fewest, points, [])
         cells = self.stated.cells[: first.max_changes]
         edits = (Retune(cell.id, None, None, channel) for cell in cells for channel in first.plan[cell.id])
         return replace(draft, retunes=tuple(islice(edits, first.max_changes)))
 
     def _result(self, fewest: Fewest, points: list[Point], left_out: list[int]) -> Replanning:
+        if fewest.plan:
+            self.checked.require_valid(fewest.plan)
         if self._counts_bcchs() and fewest.plan and not self.repair.spares_bcchs(fewest.plan):
             logging.getLogger("freqbench").warning(
                 "%s: in the time, it was not proved that no fewer BCCHs need to move", self.problem.name

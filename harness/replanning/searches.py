@@ -2,13 +2,13 @@
 
 from collections import Counter
 from collections.abc import Callable, Mapping
-from functools import cached_property
 
 from freqbench.instances.checking.retunes import Tally
 from freqbench.instances.derived.distance_costs import DistanceCosts
 from freqbench.instances.derived.live.budgets import no_limit
 from freqbench.instances.derived.weights import weights
 from freqbench.instances.problem import Problem
+from freqbench.instances.runtime.clock import CLOCK
 from freqbench.instances.runtime.findings import Findings
 from freqbench.instances.runtime.method import Run
 
@@ -27,36 +27,41 @@ class Searches:
         self, problem: Problem, found: Mapping[Tally, Findings], sweeps: Counter[Tally], aims: Callable[[], list[Tally]]
     ) -> None:
         self.problem, self.found, self.sweeps, self.aims = problem, found, sweeps, aims
+        self.view: DistanceCosts | None = None
+        self.first_round_seconds = 0.0
 
-    @cached_property
-    def view(self) -> DistanceCosts:
-        return DistanceCosts(self.problem)
-
-    def can_search(self) -> bool:
+    def _can_search(self) -> bool:
         from freqbench.heuristics.best.interference import annealing
 
         return annealing.obstacle(self.problem) is None
 
-    def _may_start(self, run: Run) -> bool:
-        """Each step of the set-up is slow on a large network, so the run is looked at between them."""
-        steps: list[Callable[[], object]] = [self.can_search, lambda: weights(self.problem), lambda: self.view]
-        return all(not run.interrupted() and step() for step in steps) and not run.interrupted()
+    def prepare(self, run: Run) -> None:
+        """Build the `view` that the annealers share, if they take the problem. Each step is slow on a large network."""
+        if not run.interrupted() and self._can_search():
+            weights(self.problem)
+            if not run.interrupted():
+                self.view = DistanceCosts(self.problem)
 
     def make_first_round(self, run: Run) -> None:
         """Give each budget a short anneal, before any time goes to bounds."""
-        if self._may_start(run):
+        if self.view and not run.interrupted():
             from freqbench.heuristics.best.interference.capped import CappedSearch
 
-            CappedSearch(self.view, self.found, self.sweeps, run.seed).make_round(run, self.aims())
+            search = CappedSearch(self.view, self.found, self.sweeps, run.seed)
+            began = CLOCK.now()
+            search.make_round(run, self.aims())
+            self.first_round_seconds = CLOCK.now() - began
 
-    def search(self, run: Run) -> None:
-        if not self._may_start(run):
+    def search(self, run: Run, lane: int = 0, lanes: int = 1) -> None:
+        """Search until the run is over. Threads that share the budgets out between them each take one of the `lanes`."""
+        if self.view is None or run.interrupted():
             return
         from freqbench.heuristics.best.interference.budgeted import BudgetSearch
         from freqbench.heuristics.best.interference.capped import CappedSearch
 
         is_small = no_limit(self.problem).changes <= TRANSCEIVERS_PER_SECOND * run.seconds_left()
         capped_run = run.part(seconds=CAPPED_SHARE * run.seconds_left()) if is_small else run
-        CappedSearch(self.view, self.found, self.sweeps, run.seed + 1).search(capped_run, self.aims)
+        capped = CappedSearch(self.view, self.found, self.sweeps, run.seed + 1)
+        capped.search(capped_run, lambda: sorted(self.aims())[lane::lanes], self.first_round_seconds)
         if is_small and not run.interrupted():
             BudgetSearch(self.view, self.found, self.sweeps, run.seed).search(run)

@@ -7,8 +7,8 @@ from freqbench.instances.runtime.interrupts import HeldInterrupt
 
 from .checked_plans import CheckedPlans
 
-CHECKS_PER_POINT = 1.25  # before a plan is checked its idle changes are undone, and then its changes are counted
-CHECKING_SHARE = 0.4  # of the time that is left, the most that goes to checking the points of the curve
+CHECKS_PER_POINT = 1.15  # before a plan is checked its idle changes are undone, and then its changes are counted
+CHECKING_SHARE = 0.6  # of the time that is left, the most that goes to checking the points of the curve
 OVERRUN_SHARE = 0.05  # of the limit. A point that has been searched is worth ending so much later
 SECONDS_AFTER_CTRL_C = 1.5  # by when the result should be written
 
@@ -36,9 +36,7 @@ class Timetable:
     def affordable_points(self, wanted: int) -> int:
         """How many points can be checked after the search. The first always is."""
         seconds = CHECKING_SHARE * self._seconds_before_delivery()
-        if seconds >= wanted * self._seconds_per_point():
-            return wanted
-        return int(seconds / self._seconds_per_point()) if seconds > self._seconds_per_point() else 1
+        return max((count for count in range(1, wanted + 1) if count * self._seconds_per_point() <= seconds), default=1)
 
     def seconds_to_search(self, points: int) -> float:
         """What is left for a search, after which so many points are checked and the result is written."""

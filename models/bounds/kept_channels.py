@@ -90,8 +90,11 @@ class KeptChannels:
         paid = self.least_paid[np.arange(len(others)), np.clip(others, 0, MOST_GIVEN_UP)]
         return self.move_costs + np.where((others >= 0) & (others <= MOST_GIVEN_UP), paid, 0)
 
-    def bound(self, changes: int, upper_bound: float) -> float:
-        """No cost counts for more than `upper_bound`, which keeps the numbers in a range."""
+    def bound(self, changes: int, upper_bound: float, *, quickly: bool = False) -> float:
+        """The bound for so many changes. With `quickly`, or on a large network, it is a weaker one with no solver.
+
+        No cost counts for more than `upper_bound`, which keeps the numbers in a range.
+        """
         size, pair_count = len(self.seats.cell), len(self.cost)
         kept = sum(self.net.demand) - changes
         new = np.minimum(self._new_channel_costs(size - kept), upper_bound)
@@ -108,7 +111,7 @@ class KeptChannels:
             terms = np.r_[offset, duals * limits, np.minimum(reduced * low, reduced)]
             return max(0, float(terms.sum() - 1e-13 * (abs(terms).sum() + abs(prices).sum())))
 
-        if pair_count > MOST_PAIRS_IN_PROGRAM:
+        if quickly or pair_count > MOST_PAIRS_IN_PROGRAM:
             return max(map(bound_from, self._simple_duals(prices, size - kept)))
         from scipy import optimize
 

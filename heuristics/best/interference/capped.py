@@ -26,7 +26,8 @@ from .state import annealing_state_from
 
 FIRST_LENGTH, LONGEST = 40, 100_000  # in sweeps
 GROWTH = 3
-LAST_IF_WITHIN = 12  # a round takes all the time that is left, if that is no more than so many times the last round's
+# A round takes nearly all the time that is left, if that is no more than so many times what the round before it took.
+LAST_IF_WITHIN, LAST_SHARE = 12, 0.85
 # A short anneal does best if it stays cool. These hold at FIRST_LENGTH, and grow with the length to the second figure.
 HOTTEST, COOLING = (0.6, 3.0), (4.0, 10.0)  # the first is in costs per transceiver
 LONGEST_STRETCH = 8  # under a tight budget few transceivers move, so an anneal can be this much longer in the same time
@@ -59,15 +60,16 @@ class CappedSearch:
             now=record(reward=0.0, lowest=0.0, highest=0.0),
         )
 
-    def search(self, run: Run, aims: Callable[[], Sequence[Tally]]) -> None:
-        """Make rounds of growing length until the run is over. `aims` gives the budgets for the next."""
-        length = FIRST_LENGTH
+    def search(self, run: Run, aims: Callable[[], Sequence[Tally]], first_round_seconds: float) -> None:
+        """Follow a first round with longer and longer ones, until the run is over. `aims` gives the budgets of each."""
+        length, seconds = FIRST_LENGTH, first_round_seconds
         while not run.over() and (budgets := aims()):
+            rounds_left = run.seconds_left() / max(seconds, 1e-6)
+            growth = GROWTH if rounds_left > LAST_IF_WITHIN else LAST_SHARE * rounds_left
+            length = int(np.clip(growth * length, FIRST_LENGTH, LONGEST))
             began = CLOCK.now()
             self.make_round(run, budgets, length)
-            rounds_left = run.seconds_left() / max(CLOCK.now() - began, 1e-6)
-            growth = GROWTH if rounds_left > LAST_IF_WITHIN else 0.85 * rounds_left
-            length = int(np.clip(growth * length, FIRST_LENGTH, LONGEST))
+            seconds = CLOCK.now() - began
 
     def make_round(self, run: Run, budgets: Sequence[Tally], length: int = FIRST_LENGTH) -> None:
         """Anneal for each budget, the tightest first, as its plan is a start for the next."""
