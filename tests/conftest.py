@@ -1,4 +1,5 @@
 import os
+import signal
 import sys
 from pathlib import Path
 
@@ -41,3 +42,11 @@ def data():
     if not folder:
         pytest.skip("FREQBENCH_DATA does not name a folder of public benchmarks")
     return Path(folder).resolve()
+
+
+@pytest.fixture
+def ctrl_c_raises():
+    """SIGINT raises `KeyboardInterrupt`, even if the tests were started in the background, where it is ignored."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)

@@ -53,7 +53,7 @@ class Searches:
             self.first_round_seconds = CLOCK.now() - began
 
     def search(self, run: Run, lane: int = 0, lanes: int = 1) -> None:
-        """Search until the run is over. Threads that share the budgets out between them each take one of the `lanes`."""
+        """Search until the run is over. Threads that share out the budgets each take one of the `lanes`."""
         if self.view is None or run.interrupted():
             return
         from freqbench.heuristics.best.interference.budgeted import BudgetSearch

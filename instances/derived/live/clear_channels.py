@@ -38,7 +38,7 @@ def with_fewer_channels(problem: Problem) -> Problem:
 def _reach(problem: Problem) -> int:
     """The distance from which any two channels cost nothing and break nothing."""
     parameters = problem.parameters
-    stated = (row[2] for row in chain(problem.separations, problem.soft_separations))
+    stated = [row[2] for row in problem.separations] + [row[2] for row in problem.soft_separations]
     return max(
         parameters.adjacent_distance + 1,
         parameters.co_cell_separation,

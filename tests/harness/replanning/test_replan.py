@@ -1,6 +1,5 @@
 """`replan` against every plan, and what it delivers."""
 
-import json
 from collections import Counter
 from dataclasses import replace
 
@@ -10,38 +9,20 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from freqbench.harness import replan
+from freqbench.harness.replanning import workbook
 from freqbench.heuristics.best.interference.budgeted import BudgetSearch
+from freqbench.heuristics.best.interference.capped import CappedSearch
 from freqbench.instances import Cell, InputError, Problem, check, read, read_plan, write
-from freqbench.instances.checking.retunes import Tally, retunes, tally
+from freqbench.instances.checking.retunes import Tally, current_plan, retunes, tally
 from freqbench.instances.derived.distance_costs import DistanceCosts
+from freqbench.instances.derived.live import clear_channels
 from freqbench.instances.derived.live.budgets import narrowed, unavoidable
-from freqbench.instances.derived.live.restating import as_interference
 from freqbench.instances.runtime.findings import Findings
 from freqbench.models.bounds.kept_channels import KeptChannels
 from freqbench.models.presolve.undoing import without_idle_changes
-from tests.strategies import live_problems
-from tests.support import cli, cli_json, close_to, every_plan, new_run
+from tests.support import cli, cli_json, close_to, new_run
 
-TINY = live_problems(["interference", "interference", "span"], cells=3, channels=5).filter(
-    lambda problem: sum(cell.demand for cell in problem.cells) <= 5
-)
-
-
-def scored(problem):
-    """Each valid plan, after its changes and its interference."""
-    costs = as_interference(problem)
-    return [(tally(problem, plan), check(costs, plan).value, plan) for plan, _ in every_plan(problem)]
-
-
-def least(plans, changes, bcch_changes=None):
-    budget = Tally(changes, changes if bcch_changes is None else bcch_changes)
-    return min((value for used, value, _ in plans if used.within(budget)), default=None)
-
-
-def priced(problem):
-    """As `replan` hands it to its methods."""
-    costs = as_interference(problem)
-    return costs.replace(cells=[replace(cell, move_cost=cell.move_cost or 0) for cell in costs.cells])
+from .support import TINY, least, priced, ring, scored
 
 
 @given(TINY, st.booleans(), st.sampled_from([None, None, 0, 1, 2, 3]))
@@ -76,12 +57,15 @@ def test_the_bound_the_narrowing_and_the_undoing_lose_no_plan(problem):
     for budget in {used for used, _, _ in plans}:
         assert unavoidable(problem).within(budget)
         relaxation.price_new_channels(budget.changes)
-        assert relaxation.bound(budget.changes, highest) <= least(plans, budget.changes) * (1 + 1e-9)
+        for quickly in (False, True):
+            bound = relaxation.bound(budget.changes, highest, quickly=quickly)
+            assert bound <= least(plans, budget.changes) * (1 + 1e-9)
         left = narrowed(problem, budget)
         assert all(check(left, plan).valid for used, _, plan in plans if used.within(budget))
     for used, value, plan in plans[:: 1 + len(plans) // 10]:
         undone = without_idle_changes(problem, plan)
         assert check(problem, undone).value <= value * (1 + 1e-9) and tally(problem, undone).within(used)
+        assert without_idle_changes(problem, undone) == undone
 
 
 @given(TINY.filter(lambda problem: not problem.equalities))
@@ -96,6 +80,66 @@ def test_the_search_alone_finds_the_best_plan_of_each_budget(problem):
     for budget, known in found.items():
         assert known.confirm().value == close_to(least(plans, *budget))
         assert tally(problem, known.plan).within(budget)
+
+
+@given(TINY.filter(lambda problem: not problem.equalities))
+def test_the_capped_search_offers_valid_plans_within_each_budget_at_their_true_value(problem):
+    if not (plans := scored(problem := priced(problem))):
+        return
+    found = {budget: Findings(problem) for budget in sorted({used for used, _, _ in plans})}
+    for budget, known in found.items():
+        known.offer(max((each for each in plans if each[0].within(budget)), key=lambda each: each[1])[2])
+    CappedSearch(DistanceCosts(problem), found, Counter(), seed=0).make_round(new_run(problem), list(found))
+    for budget, known in found.items():
+        assert known.value == close_to(check(problem, known.plan).value)
+        assert tally(problem, known.plan).within(budget)
+
+
+def test_the_capped_search_spends_its_changes_where_they_gain_and_keeps_each_cell_in_its_band():
+    """Ten cells have ten times the weight, so the best ten changes are all in those."""
+    network = ring(channels=40)
+    heavy = {f"C{n}" for n in range(0, 120, 12)}
+    problem = priced(
+        network.replace(
+            cells=[replace(cell, allowed=tuple(range(1, 21)), blocked=(9, 10)) for cell in network.cells],
+            interference=[(a, b, co[0] * (10 if a in heavy else 1), 0) for a, b, co, _ in network.interference],
+        )
+    )
+    found = {budget: Findings(problem) for budget in (Tally(10, 0), Tally(10, 120))}
+    for known in found.values():
+        known.offer(current_plan(problem))
+    sweeps = Counter()
+    CappedSearch(DistanceCosts(problem), found, sweeps, seed=0).make_round(new_run(problem), list(found), 200)
+    for budget, known in found.items():
+        edits = retunes(problem, known.confirm().plan)
+        assert len(edits) == 10 and {edit.cell for edit in edits} <= heavy
+        assert tally(problem, known.plan).within(budget) and sweeps[budget] >= 200
+
+
+def test_an_undoing_can_make_room_for_another():
+    cells = [Cell("A", current=(1,)), Cell("B", current=(2,))]
+    problem = priced(Problem(cells, [("A", "B", 1)], objective="interference", channels=3))
+    assert without_idle_changes(problem, {"A": [3], "B": [1]}) == {"A": [1], "B": [2]}
+
+
+def test_the_quick_bound_is_near_the_linear_program_for_few_changes():
+    problem = priced(ring())
+    relaxation, today = KeptChannels(problem), check(problem, current_plan(problem)).value
+    exact = relaxation.bound(10, today)
+    assert 0.99 * exact <= relaxation.bound(10, today, quickly=True) <= exact * (1 + 1e-9)
+
+
+def test_cutting_a_wide_spectrum_loses_no_optimum(monkeypatch):
+    monkeypatch.setattr(clear_channels, "WIDE_SPECTRUM", 0)
+    cells = [Cell("A", current=(2,), allowed=(2, 3)), Cell("B", current=(2,), blocked=(6,)), Cell("C", current=(3,))]
+    interference = [("A", "B", 4, 1), ("B", "C", 5, 2), ("C", "A", 7, 3)]
+    problem = Problem(cells, [("B", "C", 3)], objective="interference", channels=16, interference=interference)
+    cut = clear_channels.with_fewer_channels(problem)
+    assert cut.channels == (2, 3, 7, 10, 13)
+    plans, fewer_plans = scored(problem), scored(cut)
+    assert [least(fewer_plans, changes) for changes in range(4)] == [least(plans, changes) for changes in range(4)]
+    too_narrow = problem.replace(channels=12)
+    assert clear_channels.with_fewer_channels(too_narrow) is too_narrow
 
 
 def gsm(**changes):
@@ -184,16 +228,23 @@ def test_what_cannot_be_replanned(source, words):
         replan(source, max_changes=-1 if source == "retune" else None)
 
 
-def test_ctrl_c_delivers_the_best_plan_so_far(here, monkeypatch):
-    def interrupt(attempt, watch):
-        attempt.start()
-        attempt.finished(wait=60)
-        raise KeyboardInterrupt
+def test_the_long_sheets_keep_odd_text_and_mark_the_changes(here):
+    note = '<a> & "b"\n \u00e9'
+    cells = [replace(cell, columns={"Name": cell.id, "Note": note}) for cell in gsm().cells]
+    (here / "result.xlsx").write_bytes(workbook.dumps(replan(gsm(cells=cells), max_changes=1, keep_bcch=True)))
+    sheet = openpyxl.load_workbook("result.xlsx")["plan"]
+    assert sheet["B2"].value == note and sheet["B2"].number_format == "@"
+    assert sheet.auto_filter.ref == "A1:G4"
+    assert [cell.coordinate for row in sheet["A2:G4"] for cell in row if cell.fill.fill_type] == ["A3", "F3"]
+    assert openpyxl.load_workbook("result.xlsx", read_only=True)["plan"].max_row == 4
+    cells[1] = replace(cells[1], columns={"Note": "x" * 40_000})
+    with pytest.raises(InputError, match="sheet plan, row 3"):
+        workbook.dumps(replan(gsm(cells=cells), max_changes=1))
 
-    monkeypatch.setattr("freqbench.harness.attempt.Attempt.complete", interrupt)
-    write(gsm(), "net.json")
-    assert cli("replan", "net.json", "--max-changes", 1, "-o", "plan.json").exit_code == 130
-    assert check(gsm(), json.loads((here / "plan.json").read_text())["plan"]).value == 1
+
+def test_an_id_that_a_workbook_would_lose_is_refused_before_the_search(here):
+    write(gsm(cells=[*gsm().cells, Cell("D\x01")]), "net.json")
+    assert "cannot be written in a table" in cli("replan", "net.json", "-o", "result.xlsx").stderr
 
 
 def test_three_cleared_sites_of_siemens1_get_their_best_channels_and_no_other_cell_is_touched(data):
