@@ -8,6 +8,7 @@ from freqbench.harness.reports.canvas import canvas, rendered, short
 from .outcome import Replanning
 
 BLUE, ORANGE, GREY = "#0072b2", "#d55e00", "#777777"
+BOUND_LABEL = "bound: no plan is below it"
 
 
 def curve_picture(result: Replanning, kind: str) -> bytes:
@@ -16,9 +17,12 @@ def curve_picture(result: Replanning, kind: str) -> bytes:
     bounds, proved = [point.bound or 0 for point in result.curve], [p for p in result.curve if p.status == "optimal"]
     with canvas(7.5, 4.4) as figure:
         axes = figure.subplots()
-        axes.fill_between(limits, bounds, values, color=BLUE, alpha=0.08, linewidth=0)
         axes.plot(limits, values, "o-", color=BLUE, markerfacecolor="white", label="best plan found")
-        axes.plot(limits, bounds, ".--", color=ORANGE, label="bound: no plan is below it")
+        if result.left_out:  # a slope across those points would claim a bound that nothing has proved
+            axes.plot(limits, bounds, ".--", color=ORANGE, drawstyle="steps-pre", label=BOUND_LABEL)
+        else:
+            axes.plot(limits, bounds, ".--", color=ORANGE, label=BOUND_LABEL)
+            axes.fill_between(limits, bounds, values, color=BLUE, alpha=0.08, linewidth=0)
         if proved:
             points = [(point.max_changes, point.value) for point in proved]
             axes.plot(*zip(*points), "o", color=BLUE, label="proved optimal")

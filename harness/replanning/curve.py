@@ -25,7 +25,7 @@ POINTS = 12
 # The set-up of a step cannot be interrupted. It takes about as long as some checks of a plan, so a step starts only
 # if it has the time of so many.
 CHECKS_FOR_A_MODEL, CHECKS_FOR_AUTO = 10, 40
-LONG_SEARCH = 400  # sweeps. If a shorter search gains nothing, that says little
+SHORTEST_SEARCH, LONG_SEARCH = 40, 400  # in sweeps. If a search that is not long gains nothing, that says little
 LONG_SOLVE = 2.0  # seconds. Where only solvers find plans, a shorter solve is no search
 
 
@@ -69,7 +69,7 @@ class Curve:
 
     def was_searched(self, budget: Tally) -> bool:
         """Whether the budget's plan is proved the best, or comes from a search for it that ran to its end."""
-        if self.found[budget].closed or self.sweeps[budget] > 0:
+        if self.found[budget].closed or self.sweeps[budget] >= SHORTEST_SEARCH:
             return True
         return self.solver_seconds[budget] >= LONG_SOLVE
 

@@ -14,7 +14,7 @@ from freqbench.instances.runtime.method import Run
 
 # `BudgetSearch` works on the whole network for each small region, so it needs a second for so many transceivers.
 TRANSCEIVERS_PER_SECOND = 300
-CAPPED_SHARE = 0.25  # of the time, where both run
+CAPPED_SHARE = 0.5  # of the time, where both run. It does best with many changes, and the other from a good plan
 
 
 class Searches:

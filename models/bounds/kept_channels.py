@@ -136,7 +136,7 @@ class KeptChannels:
         """Duals with no solver. The first take from today's cost what the dearest seats would save, each alone.
 
         That counts a pair twice if both its seats are given up. So the others charge a pair less where both of its
-        seats save more than some level.
+        seats save more than some level. Each is tried with and without a charge on the pairs that clash.
         """
         size = len(self.seats.cell)
         seat_prices, pair_prices = prices[:size], prices[size:]
@@ -149,9 +149,11 @@ class KeptChannels:
             """What the dearest seat that is not given up would save."""
             return float(np.sort(savings(charges))[::-1][max(given_up, 0)]) if given_up < size else 0.0
 
-        whole = savings(pair_prices)
-        lesser = np.minimum(whole[self.one], whole[self.two])
-        levels = first_to_stay(pair_prices) * 0.6 ** np.arange(LEVELS)
-        reduced = (pair_prices * np.minimum(1, level / np.maximum(lesser, level)) for level in levels if level)
-        for charges in (pair_prices, *reduced):
-            yield -np.r_[charges, np.zeros(len(self.net)), first_to_stay(charges)]
+        soft_prices = np.where(np.isfinite(self.cost), pair_prices, 0)
+        levels = first_to_stay(soft_prices) * 0.6 ** np.arange(LEVELS)
+        for whole in (soft_prices, pair_prices) if np.isinf(self.cost).any() else (soft_prices,):
+            saved = savings(whole)
+            lesser = np.minimum(saved[self.one], saved[self.two])
+            reduced = (whole * level / np.maximum(lesser, level) for level in levels if level)
+            for charges in (whole, *reduced):
+                yield -np.r_[charges, np.zeros(len(self.net)), first_to_stay(charges)]

@@ -34,8 +34,7 @@ PRICE_STEP, REGION = (1.03, 1.3), (20, 100)
 class BudgetSearch:
     """`found` has the best plan within each budget so far, and gets better ones.
 
-    `sweeps` gets the length of each anneal of the whole network that has run to its end, under the budget that it
-    aimed at.
+    `sweeps` gets the length of each finished anneal, in sweeps of the whole network, under the budget that it aimed at.
     """
 
     def __init__(self, view: DistanceCosts, found: Mapping[Tally, Findings], sweeps: Counter[Tally], seed: int) -> None:
@@ -116,8 +115,8 @@ class BudgetSearch:
         for size, sweeps in anneals:
             if known.value and not known.closed and not run.over():
                 self._anneal(run, aim, known, size, sweeps)
-                if size == everything and not run.over():
-                    self.sweeps[list(self.found)[aim]] += sweeps
+                if not run.over():
+                    self.sweeps[list(self.found)[aim]] += sweeps * size // everything
 
     def search(self, run: Run) -> None:
         """The first budget's plan is the one that gets used, so it has more turns."""
