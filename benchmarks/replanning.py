@@ -53,7 +53,7 @@ def main() -> None:
     network = read(folder / "siemens1.scen", current=folder / "plans/siemens1.MaOrRi02.ass")
     by_command(cleared(network, 0), "--time-limit", "8")  # so that the kernels are compiled
     row(["seed", "changes", "others touched", "status", "value", "bound", "seconds", "with the curve"])
-    curves = []
+    curves, limits = [], []
     for seed in SEEDS:
         problem = cleared(network, seed)
         whole, seconds = by_command(problem)
@@ -65,10 +65,14 @@ def main() -> None:
         figures = f"{whole['value']:.5f}", bound_text(whole["bound"], "min"), f"{briefly:.1f}", f"{seconds:.1f}"
         row([seed, whole["changes"], touched, whole["status"], *figures])
         curves.append(whole["curve"])
+        limits.append(sorted([*(point["max_changes"] for point in whole["curve"]), *whole["left_out"]]))
     row(["more changes", "value", "bound"])
-    for points in zip(*curves):
-        more = points[0]["max_changes"] - curves[0][0]["max_changes"]
-        row([more, *(spread([point[key] for point in points], key) for key in ("value", "bound"))])
+    for place, limit in enumerate(limits[0]):
+        points = [point for curve, own in zip(curves, limits) for point in curve if point["max_changes"] == own[place]]
+        if len(points) == len(SEEDS):
+            row([limit - limits[0][0], *(spread([point[key] for point in points], key) for key in ("value", "bound"))])
+        else:
+            row([limit - limits[0][0], f"left out with {len(SEEDS) - len(points)} of the seeds", ""])
     row(["seed", "rules broken", "changes", "new BCCHs", "fewest changes", "seconds"])
     for seed in SEEDS:
         found, seconds = by_command(scrambled(network, seed))

@@ -61,7 +61,7 @@ class Replanning(Tabular):
 
     `current_value` is what today's channels cost, whether or not they keep the rules. `curve` is empty if a limit on
     the changes was given. `left_out` has the limits on the changes that the curve lacks, as the time ran out before
-    them. `status` is `optimal` only if all that was asked for is proved: with no limit given, the fewest changes too.
+    them. `status` is `optimal` only if both the plan's interference and the fewest changes are proved.
     """
 
     problem: Problem = field(repr=False)
@@ -142,9 +142,9 @@ class Replanning(Tabular):
 
     def about_unproved_limits(self) -> str:
         """What keeps a plan that is the best within its limits from being optimal."""
-        if self.max_changes is None and self.fewest.status != "optimal":
-            return "fewer changes may do"
-        return "fewer new BCCHs may do"
+        if self.fewest.status != "optimal":
+            return "a valid plan may need fewer changes"
+        return "a valid plan may need fewer new BCCHs"
 
     def about_left_out(self) -> str | None:
         if not self.left_out:

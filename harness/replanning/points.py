@@ -22,28 +22,14 @@ def checked_points(curve: Curve, checked: CheckedPlans, has_time: Callable[[], b
 
     `has_time` says whether one more plan can be checked.
     """
-    tightest = curve.by_importance[0]
     searched = list(filter(curve.was_searched, curve.by_importance))
-    found = {budget: known.snapshot() for budget, known in curve.found.items()}  # a search may still be running
-    final: dict[Tally, Findings] = {}
-    tidied: dict[int, Plan] = {}  # by the id of the plan that was found, which several budgets may share
-    for budget in searched if tightest in searched else [tightest, *searched]:
-        plan = found[budget].plan
-        assert plan is not None, "each budget starts with a plan"
-        if id(plan) not in tidied:
-            if checked.known_verdict(plan):
-                tidied[id(plan)] = plan
-            elif budget == tightest or has_time():
-                tidied[id(plan)] = without_idle_changes(curve.problem, plan)
-            else:
-                continue
-        final[budget] = _checked(found[budget], tidied[id(plan)], checked)
+    final = _check_in_time(curve, list(dict.fromkeys([curve.by_importance[0], *searched])), checked, has_time)
     points: list[Point] = []
     for budget in sorted(final):
         point = _point(budget, _with_best_plan(budget, final), budget in searched)
         if not points or _tells_something(point, points[-1], curve.was_searched_at_length(budget)):
             points.append(point)
-    left_out = {budget.changes for budget in found}.difference(point.max_changes for point in points)
+    left_out = {budget.changes for budget in curve.found}.difference(point.max_changes for point in points)
     return points, sorted(left_out)
 
 
@@ -64,6 +50,25 @@ def draft_point(budget: Tally, known: Findings) -> Point:
         assurance=None,
         plan=known.plan or {},
     )
+
+
+def _check_in_time(
+    curve: Curve, budgets: list[Tally], checked: CheckedPlans, has_time: Callable[[], bool]
+) -> dict[Tally, Findings]:
+    """The checked findings of the first budget, and of each other for which there is time or no work to do."""
+    found = {budget: curve.found[budget].snapshot() for budget in budgets}  # a search may still be running
+    final: dict[Tally, Findings] = {}
+    tidied: dict[int, Plan] = {}  # by the id of the plan that was found, which several budgets may share
+    for budget, known in found.items():
+        plan = known.plan
+        assert plan is not None, "each budget starts with a plan"
+        if checked.known_verdict(plan):
+            tidied[id(plan)] = plan
+        elif id(plan) not in tidied and (not final or has_time()):
+            tidied[id(plan)] = without_idle_changes(curve.problem, plan)
+        if id(plan) in tidied:
+            final[budget] = _checked(known, tidied[id(plan)], checked)
+    return final
 
 
 def _checked(known: Findings, plan: Plan, checked: CheckedPlans) -> Findings:

@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import islice
 from typing import Annotated, Any
 
@@ -144,15 +145,15 @@ class _Job:
         if (curve := self._new_curve(fewest)) is None:
             return self._result(fewest, [], [])
         if not curve.closed():
-            self._lower_interference(curve, rehearse and (lambda: rehearse(self._draft(fewest, curve))))
+            if rehearse and self.timetable.seconds_to_search(points=1):
+                self.timetable.measure_delivery(partial(rehearse, self._draft(fewest, curve)))
+            self._lower_interference(curve)
         points, left_out = checked_points(curve, self.checked, self.timetable.has_time_for_a_point)
         self.repair.offer(points[0].plan)  # unless the fewest changes are proved, it may have fewer
         return self._result(self.repair.outcome(), points, left_out)
 
-    def _lower_interference(self, curve: Curve, rehearse: Callable[[], object] | None) -> None:
+    def _lower_interference(self, curve: Curve) -> None:
         timetable = self.timetable
-        if rehearse and timetable.seconds_to_search(points=1):
-            timetable.measure_delivery(rehearse)
         self._search("less interference", curve.searches.prepare, timetable.seconds_to_search(points=1))
         curve.most_points = timetable.affordable_points(len(curve.found))
         self._search("less interference", curve.close, timetable.seconds_to_search(curve.most_points))
@@ -234,10 +235,10 @@ class _Job:
         return self.request.keep_bcch or self.request.max_changes is None
 
     def _status(self, fewest: Fewest, chosen: Point | None) -> str:
-        """The status of the whole answer. A plan is `optimal` only if the limits that it is the best for are too."""
+        """The status of the whole answer. It is `optimal` only if the fewest changes are proved too."""
         if chosen is None or fewest.plan is None:
             return "infeasible" if self._is_impossible(fewest) else "unknown"
-        if self.request.max_changes is None and fewest.status != "optimal":
+        if fewest.status != "optimal":
             return "feasible"
         if self._counts_bcchs() and not self.repair.spares_bcchs(fewest.plan):
             return "feasible"

@@ -158,10 +158,10 @@ def test_the_best_plan_for_changes_that_are_not_proved_the_fewest_is_not_called_
     write(problem, "net.json")
     document = cli_json("replan", "net.json", "-o", "result.xlsx")
     assert (document["status"], document["fewest"]["status"], document["value"]) == ("feasible", "feasible", 0)
-    assert is_accepted(problem, document)
+    assert is_accepted(problem, document) and replan(problem, max_changes=2).status == "feasible"
     status = dict(openpyxl.load_workbook("result.xlsx")["summary"].values)["Status"]
     for headline in (status, cli("replan", "net.json").stdout):
-        assert "proved optimal" not in headline and "fewer changes may do" in headline
+        assert "proved optimal" not in headline and "may need fewer changes" in headline
 
 
 def test_the_search_for_a_valid_plan_gets_the_time_that_no_curve_can_use(world, monkeypatch):
