@@ -47,7 +47,8 @@ def replan(
     request = replanning.Request.checked(max_changes, keep_bcch, time_limit, seed, workers)
     seconds_importing = perf_counter() - entered
     problem = overrides.read(instance)
-    began = CLOCK.now() - seconds_importing  # only reading is not counted
+    # Only reading is not counted. Python's own start, which no clock of ours has seen, takes as long as the imports.
+    began = CLOCK.now() - 2 * seconds_importing
     if output is not None and output.suffix.lower() not in ("", ".json", *PLAN_ONLY):
         raise InputError(f"{output}: the name should end in .xlsx, .json, .csv or .ass")
     dumps = workbook.dumps if output and output.suffix.lower() == ".xlsx" else None
