@@ -7,7 +7,7 @@ from typing import Any
 
 from freqbench.harness.assurance import Assurance
 from freqbench.harness.text_tables import Tabular, counted, percent, plain_table
-from freqbench.instances.checking.plans import Breach
+from freqbench.instances.checking.plans import Breach, count_breaches
 from freqbench.instances.checking.retunes import Retune
 from freqbench.instances.fields import has_bcch
 from freqbench.instances.formats import plans
@@ -23,8 +23,11 @@ MOST_RETUNES_SHOWN = 40
 def state_of(broken: Sequence[Breach]) -> str:
     """Of today's plan, in which a new cell has no channels yet."""
     unmet = sum(breach.rule == "demand" for breach in broken)
-    faults = [f"has too few or too many channels in {counted(unmet, 'cell')}"] * bool(unmet)
-    faults += [f"breaks {counted(len(broken) - unmet, 'rule')}"] * (len(broken) > unmet)
+    faults = []
+    if unmet:
+        faults.append(f"has too few or too many channels in {counted(unmet, 'cell')}")
+    if other_breaches := count_breaches(broken) - unmet:
+        faults.append(f"breaks {counted(other_breaches, 'rule')}")
     return " and ".join(faults) or "is valid"
 
 
@@ -94,7 +97,7 @@ class Replanning(Tabular):
             | {
                 "status": self.status,
                 "estimated_from": self.problem.parameters.estimated_from,
-                "current": {"value": self.current_value, "broken": len(self.current_broken)},
+                "current": {"value": self.current_value, "broken": count_breaches(self.current_broken)},
                 "fewest": self.fewest.to_dict(),
                 "retunes": [retune._asdict() for retune in self.retunes],
                 "curve": [vars(point) for point in self.curve],

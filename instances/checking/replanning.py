@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from freqbench.instances.errors import InputError
 from freqbench.instances.problem import Plan
 
-from .plans import as_plan, check
+from .plans import as_plan, check, count_breaches
 from .retunes import Tally, current_plan, retunes, tally
 from .shares import shares
 from .statements import Statements, is_number
@@ -74,7 +74,7 @@ def _test_today(statements: Statements, stated: Mapping[str, Any]) -> None:
     today = current_plan(statements.problem)
     verdict = check(statements.problem, today)
     statements.test_number(stated, "value", shares(statements.problem, today, verdict).total, "today's plan costs")
-    statements.test_number(stated, "broken", len(verdict.broken), "today's plan breaks")
+    statements.test_number(stated, "broken", count_breaches(verdict.broken), "today's plan breaks")
 
 
 def _curve(statements: Statements, curve: Any) -> list[_Point]:

@@ -52,8 +52,8 @@ def _entries(problem: Problem, plan: Plan, verdict: Verdict) -> Iterator[tuple[S
     elif problem.objective in ("blocking", "changes"):
         by_cell = cell_blocking if problem.objective == "blocking" else cell_changes
         yield from (((cell,), "cost", cost) for cell, cost in by_cell(problem, plan))
-    yield from ((breach.cells, "cost", 1) for breach in verdict.violated)
-    yield from ((breach.cells, "broken", 1) for breach in verdict.broken)
+    yield from ((breach.cells, "cost", breach.count) for breach in verdict.violated)
+    yield from ((breach.cells, "broken", breach.count) for breach in verdict.broken)
 
 
 def interference_of(problem: Problem, plan: Plan) -> float:

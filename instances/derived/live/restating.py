@@ -14,7 +14,7 @@ from freqbench.instances.problem import Problem
 def restated(problem: Problem, **fields: Any) -> Problem:
     """A copy with other fields, which must be valid and in the form that a `Problem` stores.
 
-    `Problem.replace` would validate every relation again, which takes seconds on a large network.
+    `Problem.replace` would validate every relation again, which is slow on a large network.
     """
     changed = copy(problem)  # of its fields, without the views that were derived from them
     vars(changed).update(fields)
