@@ -64,19 +64,17 @@ class Repair:
 
     def start(self) -> None:
         """Try the plan that needs no search. It is the best if it makes no change that can be avoided."""
-        if not self.proved and (plan := keeping_plan(self.priced)):
+        if self.proved:
+            return
+        certify(Run(self.findings), {"kind": "unavoidable"})
+        if plan := keeping_plan(self.priced):
             self.offer(plan)
             if tally(self.priced, plan) == unavoidable(self.priced):
                 self.proved = plan
-                certify(Run(self.findings), {"kind": "unavoidable"})
 
     def search(self, run: Run) -> None:
         self._mend_where_it_is_broken(run.part(seconds=run.seconds_left() / 2))
-        if self.proved:
-            if tally(self.priced, self.proved).changes == unavoidable(self.priced).changes:
-                certify(run.part(findings=self.findings), {"kind": "unavoidable"})
-            return
-        if run.interrupted():
+        if self.proved or run.interrupted():
             return
         own = run.part(seconds=run.seconds_left() * 0.7, findings=self.findings)
         close_gap(own)

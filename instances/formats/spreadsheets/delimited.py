@@ -45,6 +45,13 @@ def split(text: str, delimiter: str) -> Iterator[Row]:
         lines_of_row.clear()
 
 
+def column_of(text: str, delimiter: str, place: int) -> Iterator[str]:
+    """The fields of one column, with any title and header. It is for counting, and several times as fast as `split`."""
+    lines = map(re.Match.group, _LINE.finditer(text))
+    rows = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    return (fields[place] for fields in rows if len(fields) > place)
+
+
 def _require_paired_quotes(lines: list[str], delimiter: str, line: int) -> None:
     """A quoted field may hold line breaks. A stray quote looks the same, and would swallow the rows below it."""
     try:

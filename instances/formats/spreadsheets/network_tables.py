@@ -21,7 +21,7 @@ from freqbench.instances.problem import Problem
 from freqbench.instances.validation import MAX_CELLS, MAX_DEMAND
 
 from . import relations, workbooks
-from .delimited import MOST_TITLE_ROWS
+from .delimited import MOST_TITLE_ROWS, column_of
 from .sheets import Sheet, Table, as_stored, first_rows, flag_in, headings_in, key_of, with_columns
 from .unknown_tables import is_named_as_rules, sign_of_rules
 
@@ -187,9 +187,8 @@ def is_total(field: str) -> bool:
 def _cells(sheet: Sheet) -> Iterator[tuple[str, dict[str, Any]]]:
     table = Table(sheet, with_columns(*ID, "demand"), "id, demand and so on")
     table.require_at_most(MAX_CELLS, "cells")
+    _require_few_transceivers(table)
     columns = table.columns(ID | {name: name for name in _CELL_FIELDS}, ["id"], _IMPORT)
-    if "demand" in columns:
-        _require_few_transceivers(table, columns["demand"])
     own = {at: name[1:].strip() for at, name in enumerate(table.header.fields) if re.match(r"#\s*\S", name)}
     flags = fixed_flags(table, columns["fixed"]) if "fixed" in columns else {}
     table.learn_decimal_mark(place for name, place in columns.items() if name not in _TEXT + _CHANNELS)
@@ -208,8 +207,12 @@ def _cells(sheet: Sheet) -> Iterator[tuple[str, dict[str, Any]]]:
         yield table.place(line), cell
 
 
-def _require_few_transceivers(table: Table, column: int) -> None:
-    demands = (row.fields[column] for row in table.rows)
+def _require_few_transceivers(table: Table) -> None:
+    """Add up the demands of a CSV table before its rows are built."""
+    headings = list(map(key_of, table.header.fields))
+    if table.text is None or "demand" not in headings:
+        return
+    demands = column_of(table.text, table.delimiter, headings.index("demand"))
     numbers = (int(demand) for demand in demands if demand.isdecimal() and len(demand) <= len(str(MAX_DEMAND)))
     with naming(table.name):
         require_few_transceivers(sum(numbers))
