@@ -23,7 +23,7 @@ _DESCRIPTIVE_WORD = re.compile(
     r"id|key|index|unnamed|name|label|title|type|kind|class|group|community|cluster|partition|bipartite|block|subset"
     r"|colou?r|fill|[rgb]|rgba?|alpha|size|width|height|shape|style"
     r"|[xyz]|pos|position|coord(inate)?s?|lat(itude)?|lon(gitude)?|lng|geometry"
-    r"|notes?|remarks?|comments?|description"
+    r"|notes?|remarks?|comments?|description|columns"
 )
 _NUMBERS = re.compile(r"[\s\[({]*+[-+]?\.?\d[\d\s.,;eE+\-\])}]*")
 
