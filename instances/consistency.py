@@ -39,9 +39,11 @@ def _check_size(problem: ProblemFields) -> None:
     require_few_transceivers(sum(cell.demand for cell in problem.cells))
 
 
-def require_few_transceivers(total: int) -> None:
+def require_few_transceivers(total: int, place: str | None = "cells") -> None:
+    """Refuse too large a sum of demands. `place` is where they stand, if the file has a part for them."""
     if total > MAX_TRANSCEIVERS:
-        raise InputError(f"cells: the demands add up to {total:,}; the limit is {MAX_TRANSCEIVERS:,}")
+        cause = f"the demands add up to {total:,}; the limit is {MAX_TRANSCEIVERS:,}"
+        raise InputError(f"{place}: {cause}" if place else cause)
 
 
 def _check_periods(problem: ProblemFields) -> None:

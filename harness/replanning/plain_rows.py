@@ -11,9 +11,6 @@ from dataclasses import dataclass
 from typing import Any
 from xml.sax.saxutils import escape
 
-from freqbench.instances.errors import InputError
-from freqbench.instances.formats.spreadsheets.workbooks import MOST_CHARACTERS, MOST_ROWS
-
 
 @dataclass(frozen=True)
 class Styles:
@@ -25,9 +22,8 @@ class Styles:
 
 @dataclass(frozen=True)
 class PlainRows:
-    """The rows below the headings of the sheet `name`, and the fields to mark, each as its (row, column) from 0."""
+    """The rows below the headings of a sheet, and the fields to mark, each as its (row, column) from 0."""
 
-    name: str
     rows: Sequence[Sequence[Any]]
     marked: Container[tuple[int, int]] = ()
 
@@ -54,8 +50,6 @@ def _row_elements(body: PlainRows, plain: Styles, marked: Styles) -> Iterator[st
     from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
     from openpyxl.utils import get_column_letter
 
-    if len(body.rows) >= MOST_ROWS:
-        raise InputError(f"sheet {body.name}: a workbook holds {MOST_ROWS:,} rows at most; use CSV or .json")
     letters = [get_column_letter(column + 1) for column in range(max(map(len, body.rows), default=0))]
     for index, row in enumerate(body.rows):
         line = index + 2
@@ -66,9 +60,6 @@ def _row_elements(body: PlainRows, plain: Styles, marked: Styles) -> Iterator[st
                 yield f'<c r="{letters[column]}{line}" s="{styles.number}"/>'
             elif not isinstance(value, str):
                 yield f'<c r="{letters[column]}{line}" s="{styles.number}"><v>{value}</v></c>'
-            elif len(value) > MOST_CHARACTERS:
-                limit = f"{MOST_CHARACTERS:,} characters in a field"
-                raise InputError(f"sheet {body.name}, row {line}: a workbook holds {limit} at most; use CSV or .json")
             else:
                 text = f'<t xml:space="preserve">{escape(ILLEGAL_CHARACTERS_RE.sub("", value))}</t>'
                 yield f'<c r="{letters[column]}{line}" s="{styles.text}" t="inlineStr"><is>{text}</is></c>'

@@ -210,6 +210,7 @@ def dumps(result: Replanning) -> bytes:
         styles.extend(_new_styles(book, colour) for colour in (None, CHANGED))
 
     frame = workbooks.dumps(sheets | {name: sheets[name][:1] for name in LONG_SHEETS}, lay_out)
-    marked = {"plan": _changed_fields(result.problem, sheets["plan"][1:])}
-    bodies = {list(sheets).index(name): PlainRows(name, sheets[name][1:], marked.get(name, ())) for name in LONG_SHEETS}
+    rows = {name: workbooks.fitting_rows(name, sheets[name])[1:] for name in LONG_SHEETS}
+    marked = {"plan": _changed_fields(result.problem, rows["plan"])}
+    bodies = {list(sheets).index(name): PlainRows(rows[name], marked.get(name, ())) for name in LONG_SHEETS}
     return with_rows(frame, bodies, *styles)

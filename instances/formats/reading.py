@@ -8,6 +8,7 @@ from typing import Any
 
 from freqbench.instances import generators
 from freqbench.instances.cautions import warn_of_rules
+from freqbench.instances.consistency import require_few_transceivers
 from freqbench.instances.errors import InputError, suggest
 from freqbench.instances.files import PathLike, naming, note_input
 from freqbench.instances.problem import Problem
@@ -17,7 +18,6 @@ from . import celar, plans, recognising
 from .assignments import with_current
 from .graphs import dimacs
 from .graphs.layouts import Source
-from .graphs.sizes import require_few_transceivers
 from .spreadsheets import network_tables, workbooks
 from .spreadsheets.sheets import csv_bytes, key_of
 from .text import decode, ending_of, read_bytes
@@ -110,7 +110,7 @@ def load(path: Path, overrides: dict[str, Any], format: str | None = None, deman
         raise InputError("a network in CSV is a folder with cells.csv and separations.csv; give that folder")
     found = recognising.parse(Source(text, str(path), ending, given), format)
     if demand is not None and isinstance(found["cells"], list):
-        require_few_transceivers(demand * len(found["cells"]))
+        require_few_transceivers(demand * len(found["cells"]), place=None)
     return _problem(name, found, overrides)
 
 

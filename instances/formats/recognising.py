@@ -99,8 +99,7 @@ def parse(source: Source, format: str | None) -> Arguments:
         except readings.NoLayout as choices:
             raise unknown_format(str(choices)) from None
     reader = READERS[format]
-    if not source.text.isascii():
-        require_decoded(source.text, reader.comments)
+    require_decoded(source.text, reader.comments)
     return reader.parse(source)
 
 

@@ -17,7 +17,7 @@ from .positions import Record
 from .tables import Placed
 
 _AMOUNTS = ("handovers", "co", "cir", "adjacent", "separation")
-_DECIBELS = re.compile(r"\b(db|c i|c a|cir|sir|ci db)\b")
+_DECIBELS = re.compile(r"\b(db|c i|c a|cir|sir)\b")
 _SHARE = re.compile(r"%|<|\b(prob\w*|percent\w*|share|below|under)\b")
 MOST_DECIBELS = 200
 

@@ -10,12 +10,13 @@ import re
 from dataclasses import dataclass, field
 from typing import Any
 
+from freqbench.instances.consistency import require_few_transceivers
 from freqbench.instances.errors import InputError, suggest
 from freqbench.instances.formats.parsing import require_few_blocked, whole_number
 from freqbench.instances.problem import spectrum_of
 from freqbench.instances.validation import MAX_AMOUNT, MAX_CELLS, MAX_CHANNEL, MAX_DEMAND, MAX_RELATIONS
 
-from .sizes import PIECE_LENGTH, count_lines, lines_in, require_at_most, require_few_transceivers
+from .sizes import PIECE_LENGTH, count_lines, lines_in, require_at_most
 
 COMMENTS = r"(?im)^\s*c.*"
 KINDS = ("edge", "edges", "col", "band")
@@ -92,9 +93,9 @@ def _missing_demands(graph: _Graph, text: str) -> str | None:
 def _arguments(graph: _Graph, overrides: dict[str, Any]) -> dict[str, Any]:
     """A list holds under any `channels`. With none given, a vertex with no list gets room above the listed colours."""
     if "demand" in overrides:
-        require_few_transceivers(graph.size * overrides["demand"])
+        require_few_transceivers(graph.size * overrides["demand"], place=None)
     else:
-        require_few_transceivers(sum(graph.demands.values()) + graph.size - len(graph.demands))
+        require_few_transceivers(sum(graph.demands.values()) + graph.size - len(graph.demands), place=None)
     if not graph.lists:
         return graph.arguments()
     if (spectrum := spectrum_of(overrides.get("channels"))) is None:

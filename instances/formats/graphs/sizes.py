@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 
 from freqbench.instances.errors import InputError
 from freqbench.instances.formats.spreadsheets.delimited import Row
-from freqbench.instances.validation import MAX_CELLS, MAX_RELATIONS, MAX_TRANSCEIVERS
+from freqbench.instances.validation import MAX_CELLS, MAX_RELATIONS
 
 from .edge_lists import header_of
 from .rows import COMMENTS, NUMBER, WHOLE, below_title, graph_delimiter, leading_lines, require_size, rows_in
@@ -21,11 +21,6 @@ _FIELDS_AND_GAPS = bytes(ord(" " if sign in b" \t,;|" else "x") for sign in rang
 def require_at_most(count: int, limit: int, what: str) -> None:
     if count > limit:
         raise InputError(f"it has over {limit:,} {what}, the limit")
-
-
-def require_few_transceivers(total: int) -> None:
-    if total > MAX_TRANSCEIVERS:
-        raise InputError(f"the demands add up to {total:,}; the limit is {MAX_TRANSCEIVERS:,}")
 
 
 def _pieces(text: str) -> Iterator[str]:

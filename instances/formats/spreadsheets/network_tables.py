@@ -214,8 +214,7 @@ def _require_few_transceivers(table: Table) -> None:
         return
     demands = column_of(table.text, table.delimiter, headings.index("demand"))
     numbers = (int(demand) for demand in demands if demand.isdecimal() and len(demand) <= len(str(MAX_DEMAND)))
-    with naming(table.name):
-        require_few_transceivers(sum(numbers))
+    require_few_transceivers(sum(numbers), table.name)
 
 
 def fixed_flags(table: Table, place: int) -> dict[int, bool]:

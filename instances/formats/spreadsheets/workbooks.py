@@ -138,7 +138,7 @@ def dumps(sheets: Mapping[str, Iterable[Iterable[Any]]], lay_out: Callable[[Any]
             cell.number_format = "@"  # or Excel makes a date of a 4-6 that is typed over it
         return cell
 
-    for name, rows in {name: _fitting(name, rows) for name, rows in sheets.items()}.items():
+    for name, rows in {name: fitting_rows(name, rows) for name, rows in sheets.items()}.items():
         sheet = book.create_sheet(name)
         for row in rows:
             sheet.append([exact(sheet, value) for value in row])
@@ -148,7 +148,8 @@ def dumps(sheets: Mapping[str, Iterable[Iterable[Any]]], lay_out: Callable[[Any]
     return content.getvalue()
 
 
-def _fitting(name: str, rows: Iterable[Iterable[Any]]) -> list[list[Any]]:
+def fitting_rows(name: str, rows: Iterable[Iterable[Any]]) -> list[list[Any]]:
+    """The rows of a sheet as lists. Raises an InputError if Excel cannot hold them."""
     listed = list(map(list, rows))
     for line, row in enumerate(listed, 1):
         long = any(isinstance(value, str) and len(value) > MOST_CHARACTERS for value in row)

@@ -68,13 +68,18 @@ def test_the_bound_the_narrowing_and_the_undoing_lose_no_plan(problem):
         assert without_idle_changes(problem, undone) == undone
 
 
+def worst_plan_of_each_budget(problem, plans):
+    found = {budget: Findings(problem) for budget in sorted({used for used, _, _ in plans})}
+    for budget, known in found.items():
+        known.offer(max((each for each in plans if each[0].within(budget)), key=lambda each: each[1])[2])
+    return found
+
+
 @given(TINY.filter(lambda problem: not problem.equalities))
 def test_the_search_alone_finds_the_best_plan_of_each_budget(problem):
     if not (plans := scored(problem := priced(problem))):
         return
-    found = {budget: Findings(problem) for budget in sorted({used for used, _, _ in plans})}
-    for budget, known in found.items():
-        known.offer(max((each for each in plans if each[0].within(budget)), key=lambda each: each[1])[2])
+    found = worst_plan_of_each_budget(problem, plans)
     run = new_run(problem, iteration_limit=3000 * len(found))
     BudgetSearch(DistanceCosts(problem), found, Counter(), seed=0).search(run)
     for budget, known in found.items():
@@ -86,9 +91,7 @@ def test_the_search_alone_finds_the_best_plan_of_each_budget(problem):
 def test_the_capped_search_offers_valid_plans_within_each_budget_at_their_true_value(problem):
     if not (plans := scored(problem := priced(problem))):
         return
-    found = {budget: Findings(problem) for budget in sorted({used for used, _, _ in plans})}
-    for budget, known in found.items():
-        known.offer(max((each for each in plans if each[0].within(budget)), key=lambda each: each[1])[2])
+    found = worst_plan_of_each_budget(problem, plans)
     CappedSearch(DistanceCosts(problem), found, Counter(), seed=0).make_round(new_run(problem), list(found))
     for budget, known in found.items():
         assert known.value == close_to(check(problem, known.plan).value)
