@@ -14,7 +14,7 @@ from .cells import CHANNELS, cell_of
 from .export import Export
 from .rules import technologies
 from .rules.bands import Bands
-from .rules.bsic import BsicRule, block_present_bcchs, bsic_rule
+from .rules.bsic import BsicRule, with_bsic_rule
 from .rules.unread import unread_rules
 
 # No export states these. Neighbours only keep off each other's channels, as a wider rule would move live cells.
@@ -35,21 +35,18 @@ def network_of(export: Export, channels: Any, parameters: Mapping[str, Any]) -> 
     stated = {
         key: value for key, value in export.settings.items() if key not in ("name", "objective", "channels", "format")
     }
-    rules: dict[str, Any] = (GSM_RULES if technologies.has_roles(export) else {}) | stated | dict(parameters)
+    has_roles = technologies.has_roles(export)
+    rules: dict[str, Any] = (GSM_RULES if has_roles else {}) | stated | dict(parameters)
     _drop_empty_tchs(export, offered)
     bands = _require_sound(export, offered, rules)
     pairs = export.pairs
     neighbours = {pair: count for pair, count in pairs.neighbours.items() if not bands.are_apart(*pair)}
-    bsics = (
-        bsic_rule(export.records, pairs.neighbours, bands) if technologies.has_roles(export) else BsicRule([], [], [])
-    )
-    block_present_bcchs(export.records, bsics.sharing)
     _keep_in_bands(export, bands)
     apart = [] if "handover_separation" in rules else list(neighbours)
-    separations = [*pairs.separations, *((a, b, 1) for a, b in [*apart, *bsics.apart])]
+    separations = [*pairs.separations, *((a, b, 1) for a, b in apart)]
     try:
         problem = Problem(
-            [cell_of(record, technologies.has_roles(export)) for record in export.records.values()],
+            [cell_of(record, has_roles) for record in export.records.values()],
             [row for row in separations if not bands.are_apart(*row[:2])],
             objective="interference",
             channels=offered,
@@ -62,6 +59,9 @@ def network_of(export: Export, channels: Any, parameters: Mapping[str, Any]) -> 
         places = [record["place"] for record in export.records.values()]
         raise InputError(re.sub(r"^cells\[(\d+)\][.:] ?", lambda at: f"{places[int(at[1])]}: ", str(error))) from None
     remarks.warn(export, problem)
+    bsics = BsicRule()
+    if has_roles:
+        problem, bsics = with_bsic_rule(problem, export.records, pairs.neighbours, bands)
     if pairs.ratios:
         measured = estimating.from_ratios(problem.cells, [row for row in pairs.ratios if not bands.are_apart(*row[:2])])
         problem = problem.replace(interference=[*problem.interference, *measured])

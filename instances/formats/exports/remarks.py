@@ -71,9 +71,7 @@ def _bsic_rules(export: Export, rule: BsicRule) -> Iterator[str]:
         more = ", ..." if len(rule.confused) > 1 else ""
         sentences.append(f"With one BCCH today: {len(rule.confused):,} ({a} and {b}{more}).")
     if rule.sharing:
-        sentences.append(
-            f"Those that share a TCH today only keep off each other's present BCCH: {len(rule.sharing):,}."
-        )
+        sentences.append(f"Pairs that go on sharing a TCH, while one keeps its BCCH: {len(rule.sharing):,}.")
     flag = ignore_flag(export.heading("bsic") or export.heading("ncc"))
     yield " ".join([*sentences, f"No BSIC is chosen or changed. To do that yourself afterwards, give {flag}."])
 

@@ -2,6 +2,7 @@
 
 import re
 import shlex
+from itertools import permutations, product
 
 import pytest
 
@@ -209,3 +210,23 @@ def test_cells_of_one_bsic_may_go_on_sharing_a_tch(here):
     network, _ = imported(here, *BAND, cells=cells, neighbours="Source,Target\nMID,WEST\nMID,EAST\n")
     assert check(network, current_plan(network)).valid
     assert not check(network, {"WEST": [12, 20], "MID": [14], "EAST": [12, 20]}).valid
+
+
+@pytest.mark.parametrize(
+    ("west", "east", "is_valid_today"),
+    [
+        ("1,4,", "2,4,", True),
+        ("1,4,", "4,2,", True),
+        ("1,4,1", "2,4,", False),
+        ("1,2,", "2,1,", False),
+        (",4,", ",4,", False),
+    ],
+)
+def test_no_valid_plan_gives_two_cells_of_one_bsic_one_bcch(west, east, is_valid_today, here):
+    cells = f"Cell,BCCH,TCH,Forbidden,TRX,BSIC\nWEST,{west},2,42\nMID,5,,,1,43\nEAST,{east},2,42\n"
+    flags = ("--channels", "1-5", "--parameter", "co_cell_separation=1")
+    network, _ = imported(here, *flags, cells=cells, neighbours="Source,Target\nMID,WEST\nMID,EAST\n")
+    assert check(network, current_plan(network)).valid == is_valid_today
+    choices = product(permutations(range(1, 5), 2), repeat=2)
+    valid = [(one, two) for one, two in choices if check(network, {"WEST": one, "MID": [5], "EAST": two}).valid]
+    assert valid and all(one[0] != two[0] for one, two in valid)
