@@ -16,10 +16,10 @@ from pathlib import Path
 import psutil
 
 from freqbench.harness import Result
-from freqbench.harness.attempt import run_method
-from freqbench.harness.limits import Limits
-from freqbench.harness.machine import cores
-from freqbench.harness.plugins.choosing import choose
+from freqbench.harness.engine.attempt import run_method
+from freqbench.harness.engine.limits import Limits
+from freqbench.harness.engine.machine import cores
+from freqbench.harness.plugins.lookup import choose
 from freqbench.instances import Problem, read
 from freqbench.instances.runtime.findings import Findings
 

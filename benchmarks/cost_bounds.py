@@ -18,7 +18,7 @@ from typing import Any, NamedTuple
 
 from common import COMMAND, WORKERS, data_folder, heading, row, with_peak_megabytes
 
-from freqbench.instances.printing import bound_text
+from freqbench.instances.display import bound_text
 
 
 class Case(NamedTuple):

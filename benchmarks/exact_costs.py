@@ -12,11 +12,11 @@ from collections.abc import Iterator
 from common import SEEDS, WORKERS, data_folder, heading, row, spread, towards
 
 from freqbench.harness import solve
-from freqbench.harness.plugins.choosing import choose
-from freqbench.harness.sampling.cutting import cell_groups
+from freqbench.harness.plugins.lookup import choose
+from freqbench.harness.sampling.cuts import cell_groups
 from freqbench.instances import Problem, read
 from freqbench.instances.derived.subnetworks import restricted
-from freqbench.instances.printing import bound_text, number
+from freqbench.instances.display import bound_text, number
 
 METHODS = ("auto", "channelwise", "cpsat", "highs", "toulbar2")
 

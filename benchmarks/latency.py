@@ -9,7 +9,7 @@ from statistics import median
 
 from common import CASES, COMMAND, heading, row
 
-from freqbench.harness.registry import METHODS, load
+from freqbench.harness.engine.registry import METHODS, load
 
 LIMIT = 2.0
 # Windows can aim only Ctrl-Break, and only at a group.

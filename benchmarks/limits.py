@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 from common import COMMAND, heading, row
 
-from freqbench.instances.validation import MAX_CELLS, MAX_RELATIONS
+from freqbench.instances.problem.validation import MAX_CELLS, MAX_RELATIONS
 
 LINKED_CELLS = 3200  # so many have more pairs than the limit
 SCENARIO_START = "FORMAT { TYPE SCENARIO; }\nGENERAL_INFORMATION { SPECTRUM (1, 100); }\n"

@@ -18,7 +18,7 @@ from freqbench.harness import Result, solve
 from freqbench.harness.plugins.leftovers import family_of
 from freqbench.harness.plugins.programs.words import split
 from freqbench.instances import Problem, read, write
-from freqbench.instances.printing import bound_text, number
+from freqbench.instances.display import bound_text, number
 
 # Each with its optimum.
 SEARCHED = {

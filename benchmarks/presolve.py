@@ -8,8 +8,8 @@ from unittest.mock import patch
 from common import CASES, data_folder, heading, listed, row
 
 from freqbench.instances import Problem, read
-from freqbench.instances.derived.spectrum import initial_plan
-from freqbench.instances.runtime.clock import CLOCK
+from freqbench.instances.clock import CLOCK
+from freqbench.instances.derived.first_plans.first_fit import initial_plan
 from freqbench.instances.runtime.findings import Findings
 from freqbench.instances.runtime.method import Run
 
@@ -27,12 +27,12 @@ def problems(solver: str) -> list[Problem]:
 def back_end(solver: str, presolve: bool) -> tuple[Any, Any]:
     """Its entry point, and the replacement of its rule. Only one solver is imported."""
     if solver == "highs":
-        from freqbench.models.highs import engine, solving
+        from freqbench.models.highs import engine, entry_points
 
-        return solving.solve_problem, patch.object(engine, "may_presolve", lambda program: presolve)
-    from freqbench.models.cpsat import engine, solving
+        return entry_points.solve_problem, patch.object(engine, "may_presolve", lambda program: presolve)
+    from freqbench.models.cpsat import engine, entry_points
 
-    return solving.solve_problem, patch.dict(engine.SAFE, clear=presolve)
+    return entry_points.solve_problem, patch.dict(engine.SAFE, clear=presolve)
 
 
 def seconds(solver: str, problem: Problem, presolve: bool, seed: int, limit: float) -> float:

@@ -13,7 +13,7 @@ from common import COMMAND, data_folder, row
 
 from freqbench.harness import replan, solve
 from freqbench.instances import Problem, read, write
-from freqbench.instances.printing import bound_text, number
+from freqbench.instances.display import bound_text, number
 
 SEEDS = range(3)
 

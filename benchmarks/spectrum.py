@@ -9,7 +9,7 @@ from common import COMMAND, SEEDS, WORKERS, data_folder, heading, listed, row, s
 
 from freqbench.harness import bound, solve
 from freqbench.instances import check_bound, read
-from freqbench.instances.printing import bound_text, number
+from freqbench.instances.display import bound_text, number
 
 COLOURING = ["le450_15c", "le450_25c", "DSJC250.5", "DSJC500.1", "DSJC500.5", "DSJC1000.1"]
 ENCODED = ["GEOM40a", "GEOM50a", "GEOM60b", "GEOM80a", "GEOM80b", "GEOM120", "myciel5", "queen6_6"]

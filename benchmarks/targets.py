@@ -11,7 +11,7 @@ from common import CASES, SEEDS, WORKERS, MemoryWatch, data_folder, heading, lis
 
 from freqbench.harness import fewest_carriers, reconfigure, solve
 from freqbench.instances import read, write_plan
-from freqbench.instances.printing import number
+from freqbench.instances.display import number
 
 
 def celar(only: list[str]) -> None:

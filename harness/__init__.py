@@ -7,23 +7,23 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .bounding import Bound, bound
+    from .bound_job import Bound, bound
+    from .engine.results import Comparison, Interrupted, Result, Summary
     from .hunting.counterexamples import Hunt, hunt
-    from .papers.reproducing import reproduce
-    from .replanning.replanning import replan
-    from .reports.drawing.plans import plot
+    from .papers.reproduce_job import reproduce
+    from .replanning.replan_job import replan
     from .reports.gap_report import GapReport
-    from .results import Comparison, Interrupted, Result, Summary
+    from .reports.pictures.plans import plot
     from .sampling.pieces import sample
-    from .solving import solve
-    from .studies.comparing import assert_gap, gap
+    from .solve_job import solve
+    from .studies.comparisons import read_store
     from .studies.files import run_study
-    from .studies.reporting import read_store
+    from .studies.gap_job import assert_gap, gap
     from .traffic.access import compare_access
     from .traffic.busy_hour import compare_busy_hour
     from .traffic.carriers import fewest_carriers
-    from .traffic.reconfiguring import reconfigure
-    from .traffic.simulating import simulate
+    from .traffic.reconfiguration import reconfigure
+    from .traffic.simulation import simulate
 
 __all__ = [
     "Bound",
@@ -52,25 +52,25 @@ __all__ = [
 ]
 
 # Loaded on first use, so that `freqbench --help` imports none of it.
-_MODULES = dict.fromkeys(__all__, "freqbench.harness.results") | {
+_MODULES = dict.fromkeys(__all__, "freqbench.harness.engine.results") | {
     "compare_access": "freqbench.harness.traffic.access",
-    "Bound": "freqbench.harness.bounding",
-    "bound": "freqbench.harness.bounding",
+    "Bound": "freqbench.harness.bound_job",
+    "bound": "freqbench.harness.bound_job",
     "compare_busy_hour": "freqbench.harness.traffic.busy_hour",
     "fewest_carriers": "freqbench.harness.traffic.carriers",
-    "assert_gap": "freqbench.harness.studies.comparing",
-    "gap": "freqbench.harness.studies.comparing",
+    "assert_gap": "freqbench.harness.studies.gap_job",
+    "gap": "freqbench.harness.studies.gap_job",
     "Hunt": "freqbench.harness.hunting.counterexamples",
     "hunt": "freqbench.harness.hunting.counterexamples",
-    "replan": "freqbench.harness.replanning.replanning",
-    "reproduce": "freqbench.harness.papers.reproducing",
-    "reconfigure": "freqbench.harness.traffic.reconfiguring",
+    "replan": "freqbench.harness.replanning.replan_job",
+    "reproduce": "freqbench.harness.papers.reproduce_job",
+    "reconfigure": "freqbench.harness.traffic.reconfiguration",
     "GapReport": "freqbench.harness.reports.gap_report",
-    "plot": "freqbench.harness.reports.drawing.plans",
+    "plot": "freqbench.harness.reports.pictures.plans",
     "sample": "freqbench.harness.sampling.pieces",
-    "simulate": "freqbench.harness.traffic.simulating",
-    "solve": "freqbench.harness.solving",
-    "read_store": "freqbench.harness.studies.reporting",
+    "simulate": "freqbench.harness.traffic.simulation",
+    "solve": "freqbench.harness.solve_job",
+    "read_store": "freqbench.harness.studies.comparisons",
     "run_study": "freqbench.harness.studies.files",
 }
 

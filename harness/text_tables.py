@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from freqbench.instances.printing import Printed, printable, rounded_bound
+from freqbench.instances.display import Printed, printable, rounded_bound
 
 UNWRAPPED = 200  # columns
 

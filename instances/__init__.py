@@ -3,18 +3,18 @@
 It imports none of the other three folders.
 """
 
-from .build import from_graph, from_matrix
 from .checking.bounds import BoundVerdict, check_bound
 from .checking.plans import Breach, Verdict, check
 from .checking.results import ResultVerdict, check_result
 from .derived.busy_hour import second_busy_hour
-from .erlang import channels_needed, erlang_b
+from .derived.erlang import channels_needed, erlang_b
 from .errors import Contradiction, InputError
+from .formats.output import write
 from .formats.plans import read_plan, write_plan
-from .formats.reading import read
-from .formats.writing import write
-from .parts import Cell, Parameters
+from .formats.sources import read
 from .problem import Problem
+from .problem.builders import from_graph, from_matrix
+from .problem.parts import Cell, Parameters
 
 __all__ = [
     "BoundVerdict",

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from .cpsat.model import CpsatModel
-    from .exporting import export
     from .highs.model import HighsModel
+    from .model_files import export
     from .selection import IndependentSetModel, MatchingModel, Selection
 
 __all__ = ["CpsatModel", "HighsModel", "IndependentSetModel", "MatchingModel", "Selection", "export"]
@@ -14,7 +14,7 @@ __all__ = ["CpsatModel", "HighsModel", "IndependentSetModel", "MatchingModel", "
 _MODULES = dict.fromkeys(__all__, "freqbench.models.selection") | {
     "CpsatModel": "freqbench.models.cpsat.model",
     "HighsModel": "freqbench.models.highs.model",
-    "export": "freqbench.models.exporting",
+    "export": "freqbench.models.model_files",
 }
 
 

@@ -3,14 +3,14 @@
 from collections.abc import Collection
 from typing import Any
 
-from freqbench.instances.derived.spectrum import initial_plan
-from freqbench.instances.parts import Cell
+from freqbench.instances.clock import CLOCK
+from freqbench.instances.derived.first_plans.first_fit import initial_plan
 from freqbench.instances.problem import Problem
-from freqbench.instances.runtime.clock import CLOCK
+from freqbench.instances.problem.parts import Cell
 from freqbench.instances.runtime.findings import Findings
 from freqbench.instances.runtime.method import Method, Run
 
-from .isolation.running import SOLVERS, run_isolated
+from .isolation.parent import SOLVERS, run_isolated
 from .size import assignment_obstacle
 
 MOST_SHARING_CELLS = 2000

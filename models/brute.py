@@ -8,14 +8,14 @@ from collections.abc import Iterator, Sequence
 from itertools import chain, combinations, pairwise
 
 from freqbench.instances.checking.plans import check
-from freqbench.instances.derived.network import network
-from freqbench.instances.derived.spectrum import useful_channels
-from freqbench.instances.fields import usable_channels
-from freqbench.instances.objectives import OBJECTIVES
+from freqbench.instances.derived.first_plans.first_fit import useful_channels
+from freqbench.instances.pair_model.network import network
 from freqbench.instances.problem import Plan
+from freqbench.instances.problem.fields import usable_channels
+from freqbench.instances.problem.objectives import OBJECTIVES
+from freqbench.instances.problem.validation import MAX_CHANNEL
 from freqbench.instances.runtime.findings import Findings
 from freqbench.instances.runtime.method import Method, Run
-from freqbench.instances.validation import MAX_CHANNEL
 
 FEW_PLANS = 3000
 

@@ -9,19 +9,19 @@ from typing import Any
 
 from freqbench.instances.checking.certificates.rules import listed
 from freqbench.instances.checking.separations import required_separations
-from freqbench.instances.derived.network import network
-from freqbench.instances.derived.network.cell_rules import must_keep
-from freqbench.instances.fields import objective_of, usable_channels
-from freqbench.instances.parts import Cell, Parameters
+from freqbench.instances.pair_model.cell_rules import must_keep
+from freqbench.instances.pair_model.network import network
 from freqbench.instances.problem import Problem
+from freqbench.instances.problem.fields import objective_of, usable_channels
+from freqbench.instances.problem.parts import Cell, Parameters
 from freqbench.instances.runtime.findings import Findings
 from freqbench.instances.runtime.method import Run
 
 from .bounds.registry import QUICK, prove_bounds
-from .cpsat.solving import solve_problem
-from .presolve.peeling import peel
+from .cpsat.entry_points import solve_problem
+from .presolve.easy_cells import peel
+from .sat.entry_points import solve_problem as solve_by_sat
 from .sat.method import SAT
-from .sat.solving import solve_problem as solve_by_sat
 from .size import assignment_obstacle
 
 MOST_RULES_SHOWN = 40

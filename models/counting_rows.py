@@ -17,13 +17,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from freqbench.instances.derived.network import network
-from freqbench.instances.fields import usable_channels
+from freqbench.instances.derived.projections.cell_costs import pair_costs
+from freqbench.instances.pair_model.network import network
 from freqbench.instances.problem import Problem
+from freqbench.instances.problem.fields import usable_channels
 from freqbench.instances.runtime.method import Run
 
 from .lp import LinearProgram
-from .presolve.pair_costs import pair_costs
 
 MOST_CELLS = 30
 MOST_CHANNELS = 60

@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from freqbench.instances.derived.clique_cover import exclusive_groups
-from freqbench.instances.derived.network import network
-from freqbench.instances.fields import has_bcch
+from freqbench.instances.pair_model.network import network
+from freqbench.instances.problem.fields import has_bcch
 from freqbench.instances.runtime.method import Run
 
-from .leasing import solving as leasing
-from .patterns import solving as patterns
+from .leasing import block_counts as leasing
+from .patterns import integer_program as patterns
 from .patterns.generation import Pricer
 from .presolve.reduction import solve_reduced
 from .size import assignment_obstacle

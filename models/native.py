@@ -5,13 +5,13 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from typing import ClassVar
 
-from freqbench.instances.derived.spectrum import useful_channels
+from freqbench.instances.derived.first_plans.first_fit import useful_channels
 from freqbench.instances.errors import InputError
-from freqbench.instances.fields import usable_channels
 from freqbench.instances.problem import Problem, require_problem
+from freqbench.instances.problem.fields import usable_channels
 from freqbench.instances.runtime.method import Method, Run
 
-from .isolation.running import run_isolated
+from .isolation.parent import run_isolated
 from .size import assignment_obstacle
 
 

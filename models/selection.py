@@ -9,17 +9,17 @@ from typing import Any, Literal
 import cloudpickle
 import numpy as np
 
+from freqbench.instances.clock import CLOCK
 from freqbench.instances.derived.clique_cover import exclusive_groups
 from freqbench.instances.errors import InputError, suggest
-from freqbench.instances.objectives import TOLERANCE
-from freqbench.instances.parts import Cell
 from freqbench.instances.problem import Problem
-from freqbench.instances.runtime.clock import CLOCK
+from freqbench.instances.problem.objectives import TOLERANCE
+from freqbench.instances.problem.parts import Cell
+from freqbench.instances.problem.validation import Positive, Real, validated
 from freqbench.instances.runtime.findings import Findings
 from freqbench.instances.runtime.method import Run
-from freqbench.instances.validation import Positive, Real, validated
 
-from .isolation.running import run_isolated
+from .isolation.parent import run_isolated
 
 BACKENDS = ("cpsat", "highs")
 

@@ -4,8 +4,8 @@ from bisect import bisect_left
 from collections import Counter
 from functools import cache
 
-from freqbench.instances.derived.network import network
-from freqbench.instances.derived.spectrum import useful_channels
+from freqbench.instances.derived.first_plans.first_fit import useful_channels
+from freqbench.instances.pair_model.network import network
 from freqbench.instances.problem import Problem
 
 MAX_TERMS = 20_000_000

@@ -8,7 +8,7 @@ from itertools import combinations, combinations_with_replacement, permutations,
 from hypothesis import strategies as st
 
 from freqbench.instances import Cell, Problem
-from freqbench.instances.objectives import OBJECTIVES
+from freqbench.instances.problem.objectives import OBJECTIVES
 
 ASSIGNMENT = ("span", "order", "violations")
 TRAFFIC = ("blocking", "changes", "reward")

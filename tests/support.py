@@ -19,9 +19,9 @@ from freqbench.harness import solve
 from freqbench.harness.cli import app
 from freqbench.instances import check, from_graph, read
 from freqbench.instances.derived.subnetworks import restricted
-from freqbench.instances.fields import has_bcch
-from freqbench.instances.objectives import OBJECTIVES
-from freqbench.instances.parts import RELATIONS
+from freqbench.instances.problem.fields import has_bcch
+from freqbench.instances.problem.objectives import OBJECTIVES
+from freqbench.instances.problem.parts import RELATIONS
 from freqbench.instances.runtime.findings import Findings
 from freqbench.instances.runtime.method import Run
 from tests.strategies import TRAFFIC

@@ -14,7 +14,7 @@ from collections import Counter
 from pathlib import Path
 
 from freqbench.harness import solve
-from freqbench.harness.registry import load
+from freqbench.harness.engine.registry import load
 from freqbench.instances import check, write
 from tests.whole_costs import is_past, whole_cost_problem
 

@@ -18,7 +18,7 @@ PAPERS = [f"heuristics/papers/{name}" for name in ("hao", "gozupek", "mabed", "t
 BACK_ENDS = ["models/channelwise", "models/sat", "models/cpsat", "models/highs", "models/toulbar2", "models/brute"]
 # Pairs whose second the first may not import, though it lies below, so that each checks the other.
 INDEPENDENT = [
-    *(("instances/checking", f"instances/{name}") for name in ("numbered", "views")),
+    *(("instances/checking", f"instances/{name}") for name in ("problem/cell_numbers", "problem/views")),
     *(("models/sat", f"instances/checking/certificates/clausal/{name}") for name in ("channels", "ladders", "slots")),
     *((one, two) for group in (PAPERS, BACK_ENDS) for one in group for two in group if one != two),
 ]
@@ -122,7 +122,7 @@ def test_what_must_be_independent_is():
 
 def test_what_is_named_as_text_is_there():
     matches = [match for module in MODULES for match in named_by(module)]
-    for match in (match for match in matches if "toulbar2.solving" not in match[1]):  # that one needs an extra
+    for match in (match for match in matches if "toulbar2.entry_points" not in match[1]):  # that one needs an extra
         module = import_module(f"freqbench{match[1]}")
         assert not match[2] or hasattr(module, match[2])
     assert len(matches) > 40

@@ -8,27 +8,27 @@ from typing import Any
 
 import typer
 
-from . import checking, comparing, converting, importing, listing, planning, solving, studying, traffic
-from .commands import GroupedHelp, as_command
+from .adapter import GroupedHelp, as_command
+from .commands import checks, gaps, imports, instance_files, lists, optima, replans, studies, traffic
 
 COMMANDS: dict[str, dict[str, Any]] = {
-    "Main jobs": {"gap": comparing.gap, "solve": solving.solve, "bound": solving.bound, "check": checking.check},
+    "Main jobs": {"gap": gaps.gap, "solve": optima.solve, "bound": optima.bound, "check": checks.check},
     "Studies of heuristics": {
-        "run": studying.run,
-        "report": studying.report,
-        "sample": studying.sample,
-        "hunt": studying.hunt,
-        "reproduce": studying.reproduce,
+        "run": studies.run,
+        "report": studies.report,
+        "sample": studies.sample,
+        "hunt": studies.hunt,
+        "reproduce": studies.reproduce,
     },
     "Instances and plans": {
-        "list": listing.list_all,
-        "info": converting.info,
-        "generate": converting.generate,
-        "convert": converting.convert,
-        "plot": checking.plot,
-        "export": solving.export,
+        "list": lists.list_all,
+        "info": instance_files.info,
+        "generate": instance_files.generate,
+        "convert": instance_files.convert,
+        "plot": checks.plot,
+        "export": optima.export,
     },
-    "Live networks": {"import": importing.import_export, "replan": planning.replan},
+    "Live networks": {"import": imports.import_export, "replan": replans.replan},
     "Changing traffic": {
         "reconfigure": traffic.reconfigure,
         "carriers": traffic.carriers,
@@ -36,7 +36,7 @@ COMMANDS: dict[str, dict[str, Any]] = {
         "lease": traffic.lease,
         "busy-hour": traffic.busy_hour,
     },
-    "Set-up": {"warm": solving.warm},
+    "Set-up": {"warm": optima.warm},
 }
 
 app = typer.Typer(
@@ -49,7 +49,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-app.callback()(listing.main_options)
+app.callback()(lists.main_options)
 for group, functions in COMMANDS.items():
     for name, function in functions.items():
         app.command(name, rich_help_panel=group)(as_command(function))

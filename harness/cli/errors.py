@@ -28,8 +28,8 @@ def say(message: str) -> None:
 @contextmanager
 def reporting_errors() -> Iterator[None]:
     """Turn our own errors into a message and an exit code."""
+    from freqbench.instances.display import in_ascii
     from freqbench.instances.errors import Contradiction, InputError
-    from freqbench.instances.printing import in_ascii
 
     logging.getLogger("freqbench").addHandler(_HANDLER)
     codecs.register_error("freqbench", in_ascii)

@@ -55,8 +55,8 @@ def _refuse_other_kinds(output: Path) -> None:
     """A network, an export or a store that is no argument of the command would be easy to overwrite."""
     from freqbench.instances.errors import InputError
     from freqbench.instances.files import protecting_inputs
-    from freqbench.instances.formats.parsing import parse_json
     from freqbench.instances.formats.plans import holds_plan
+    from freqbench.instances.formats.syntax import parse_json
     from freqbench.instances.formats.text import read_text
 
     if output.suffix.lower() == ".sqlite":
@@ -93,7 +93,7 @@ def deliver(
     An assignment flags the channels that are fixed in the problem `plan_for`. `dumps` makes a file of another kind,
     and `render` another text. A Ctrl-C that comes during the saving waits until the result is out.
     """
-    from freqbench.harness.results import Interrupted
+    from freqbench.harness.engine.results import Interrupted
     from freqbench.instances.runtime.interrupts import holding_interrupts
 
     try:
@@ -117,10 +117,10 @@ def deliver(
 
 
 def deliver_gaps(produce: Callable[[], Any], as_json: bool, wanted: GapOutput) -> None:
+    from freqbench.harness.engine.results import shortfalls
     from freqbench.harness.reports.gap_report import writer_for
     from freqbench.harness.reports.terminal import RunningTable
-    from freqbench.harness.results import shortfalls
-    from freqbench.harness.studies.running import ON_INSTANCE
+    from freqbench.harness.studies.study_job import ON_INSTANCE
     from freqbench.harness.text_tables import UNWRAPPED
     from freqbench.instances.errors import InputError
 

@@ -4,15 +4,15 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
-from freqbench.harness.attempt import Attempt, result_of
-from freqbench.harness.limits import Limits
-from freqbench.harness.plugins.choosing import choose
-from freqbench.harness.registry import Choice
-from freqbench.harness.results import Result, against, kind_of_error
+from freqbench.harness.engine.attempt import Attempt, result_of
+from freqbench.harness.engine.limits import Limits
+from freqbench.harness.engine.registry import Choice
+from freqbench.harness.engine.results import Result, against, kind_of_error
+from freqbench.harness.plugins.lookup import choose
 from freqbench.instances.checking.plans import check_briefly
-from freqbench.instances.objectives import OBJECTIVES
+from freqbench.instances.clock import CLOCK
 from freqbench.instances.problem import Plan, Problem
-from freqbench.instances.runtime.clock import CLOCK
+from freqbench.instances.problem.objectives import OBJECTIVES
 from freqbench.instances.runtime.findings import Findings
 from freqbench.models.backends import warm_up
 

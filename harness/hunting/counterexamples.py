@@ -7,21 +7,21 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from freqbench.harness.limits import Limits, Seconds
-from freqbench.harness.plugins.choosing import Heuristic, choose
+from freqbench.harness.engine.limits import Limits, Seconds
+from freqbench.harness.engine.results import Interrupted, Result
+from freqbench.harness.plugins.lookup import Heuristic, choose
 from freqbench.harness.progress import progress
-from freqbench.harness.results import Interrupted, Result
 from freqbench.harness.text_tables import percent
+from freqbench.instances.display import Printed, number
 from freqbench.instances.errors import InputError, suggest
 from freqbench.instances.files import PathLike, write_text
 from freqbench.instances.formats import native
-from freqbench.instances.formats.reading import as_problem
-from freqbench.instances.objectives import OBJECTIVES, suggest_objective
-from freqbench.instances.printing import Printed, number
+from freqbench.instances.formats.sources import as_problem
 from freqbench.instances.problem import Problem
-from freqbench.instances.validation import validated
+from freqbench.instances.problem.objectives import OBJECTIVES, suggest_objective
+from freqbench.instances.problem.validation import validated
 
-from . import searching
+from . import worst_cases
 from .cases import Judge, is_small
 from .samples import NAME, RULES, sample
 
@@ -57,7 +57,7 @@ class Hunt(Printed):
         Raises:
             InputError: A file cannot be written.
         """
-        from freqbench.harness.reports.drawing.plans import draw
+        from freqbench.harness.reports.pictures.plans import draw
 
         if self.problem is None or self.heuristic is None or self.optimum is None:
             return []
@@ -186,14 +186,14 @@ def hunt(
         choice.require_fit(given)
     elif all(choice.method.refusal(sample(objective, random.Random(each), 0, rules)) for each in range(50)):
         choice.require_fit(sample(objective, random.Random(0), 0, ()).replace(name=f"instances of {objective}"))
-    search = searching.Search(Judge(choice, limits, validated(Seconds, time_limit, "time limit")))
+    search = worst_cases.Search(Judge(choice, limits, validated(Seconds, time_limit, "time limit")))
     try:
         with progress() as search.show:
             if given is None:
                 search.draw(objective, rules, limits.seed)
             else:
                 search.start_from(given.replace(name=NAME), limits.seed)
-            search.shrink(1 if given else searching.MOST_SHRUNK)
+            search.shrink(1 if given else worst_cases.MOST_SHRUNK)
     except KeyboardInterrupt:
         raise Interrupted(_outcome(search, objective, given)) from None
     return _outcome(search, objective, given)
@@ -208,7 +208,7 @@ def _rules(only: str | Iterable[str] | None) -> list[str]:
     return [rule for rule in RULES if rule in names]
 
 
-def _outcome(search: searching.Search, objective: str, given: Problem | None) -> Hunt:
+def _outcome(search: worst_cases.Search, objective: str, given: Problem | None) -> Hunt:
     found = Hunt(search.judge.choice.spec, objective, search.tried, source=given.name if given else None)
     if not search.cases:
         return found

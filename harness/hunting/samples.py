@@ -7,11 +7,11 @@ from dataclasses import replace
 from itertools import combinations, permutations
 from typing import Any
 
-from freqbench.instances.derived.network import network
-from freqbench.instances.derived.spectrum import first_fit, highest
-from freqbench.instances.objectives import OBJECTIVES
-from freqbench.instances.parts import Cell
+from freqbench.instances.derived.first_plans.first_fit import first_fit, highest
+from freqbench.instances.pair_model.network import network
 from freqbench.instances.problem import Problem
+from freqbench.instances.problem.objectives import OBJECTIVES
+from freqbench.instances.problem.parts import Cell
 
 RULES = ("demands", "separations", "blocked", "spectrum", "sites", "handovers", "equalities", "soft", "current")
 MOST_CELLS = {

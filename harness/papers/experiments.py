@@ -5,15 +5,15 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple, TypeVar
 
-from freqbench.harness.assurance import STRONGEST_FIRST
-from freqbench.harness.plugins.choosing import choose
-from freqbench.harness.results import Comparison, Result
+from freqbench.harness.engine.assurance import STRONGEST_FIRST
+from freqbench.harness.engine.results import Comparison, Result
+from freqbench.harness.plugins.lookup import choose
 from freqbench.harness.studies.design import StudyMethod, Trial, design, digest_of, run_limits
 from freqbench.harness.studies.reuse import StoredRuns
-from freqbench.harness.studies.running import complete_trials
 from freqbench.harness.studies.store import Store
-from freqbench.instances.formats.reading import as_problem
-from freqbench.instances.printing import decimals_for, number, rounded_bound
+from freqbench.harness.studies.study_job import complete_trials
+from freqbench.instances.display import decimals_for, number, rounded_bound
+from freqbench.instances.formats.sources import as_problem
 from freqbench.instances.problem import Problem
 
 from .sections import LeftOut, Section, Series

@@ -14,7 +14,7 @@ PAGE = "index.html"
 def save_page(found: Any, folder: PathLike) -> None:
     from freqbench.harness.reports.page import data_address, filled  # these need Matplotlib
 
-    from .drawing import draw
+    from .plots import draw
 
     drawn = {figure.name: draw(figure) for section in found.sections for figure in section.figures}
     files = {f"{name}.{kind}": content for name, kinds in drawn.items() for kind, content in kinds.items()}

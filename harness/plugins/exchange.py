@@ -8,8 +8,8 @@ import time
 from contextlib import suppress
 from typing import Any
 
-from freqbench.harness.machine import default_memory_limit
-from freqbench.instances.runtime.clock import Clock
+from freqbench.harness.engine.machine import default_memory_limit
+from freqbench.instances.clock import Clock
 from freqbench.instances.runtime.method import Run
 from freqbench.instances.runtime.processes import describe_exit
 

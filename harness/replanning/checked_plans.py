@@ -3,9 +3,9 @@
 from statistics import fmean
 
 from freqbench.instances.checking.plans import Verdict, check
+from freqbench.instances.clock import CLOCK
 from freqbench.instances.errors import Contradiction
 from freqbench.instances.problem import Plan, Problem
-from freqbench.instances.runtime.clock import CLOCK
 
 
 class CheckedPlans:

@@ -7,16 +7,16 @@ from itertools import islice
 
 import numpy as np
 
-from freqbench.harness.auto import TERMS_PER_SECOND, close_gap
+from freqbench.harness.engine.auto import TERMS_PER_SECOND, close_gap
 from freqbench.instances.checking.retunes import Tally, current_plan, tally
+from freqbench.instances.clock import CLOCK
 from freqbench.instances.derived.live.budgets import narrowed, no_limit, unavoidable
-from freqbench.instances.derived.network import free_transceivers
+from freqbench.instances.pair_model.network import free_transceivers
 from freqbench.instances.problem import Plan, Problem
-from freqbench.instances.runtime.clock import CLOCK
 from freqbench.instances.runtime.findings import Evidence, Findings
 from freqbench.instances.runtime.method import Run, side_by_side
 from freqbench.models.bounds import kept_channels
-from freqbench.models.isolation.running import run_isolated
+from freqbench.models.isolation.parent import run_isolated
 from freqbench.models.size import assignment_obstacle, model_terms
 
 from .searches import Searches

@@ -4,22 +4,22 @@ import math
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from freqbench.harness.assurance import Assurance, rests_on
-from freqbench.harness.auto import close_gap
-from freqbench.harness.confirming import confirm_proof
+from freqbench.harness.engine.assurance import Assurance, rests_on
+from freqbench.harness.engine.auto import close_gap
+from freqbench.harness.engine.second_proofs import confirm_proof
 from freqbench.instances.checking.retunes import Tally, current_plan, tally
+from freqbench.instances.derived.first_plans.kept_plan import keeping_plan, plan_around
 from freqbench.instances.derived.live.budgets import contested_cells, keepable, no_limit, unavoidable
-from freqbench.instances.derived.live.keeping import keeping_plan, plan_around
-from freqbench.instances.derived.live.restating import restated, with_hard_rules_alone
+from freqbench.instances.derived.live.restatements import restated, with_hard_rules_alone
 from freqbench.instances.derived.subnetworks import restricted
 from freqbench.instances.errors import Contradiction
-from freqbench.instances.fields import has_bcch
-from freqbench.instances.parts import current_bcch
 from freqbench.instances.problem import Plan, Problem
+from freqbench.instances.problem.fields import has_bcch
+from freqbench.instances.problem.parts import current_bcch
 from freqbench.instances.runtime.findings import Evidence, Findings
 from freqbench.instances.runtime.method import Run
-from freqbench.models.bounds.certifying import certify
-from freqbench.models.isolation.running import run_isolated
+from freqbench.models.bounds.certification import certify
+from freqbench.models.isolation.parent import run_isolated
 from freqbench.models.size import assignment_obstacle
 
 AMONG_FEWEST_BCCHS = "among the plans with the fewest new BCCHs"
@@ -117,7 +117,7 @@ class Repair:
         kept = dict(enumerate(map(tuple, keepable(self.priced))))
         if contested := contested_cells(self.priced):
             own = run.part(findings=Findings(restricted(self.problem, contested)))
-            if (solved := run_isolated(own, "freqbench.models.cpsat.keeping:most_kept", self.keep_bcch)) is None:
+            if (solved := run_isolated(own, "freqbench.models.cpsat.kept_channels:most_kept", self.keep_bcch)) is None:
                 return None
             kept.update(zip(contested, solved))
         return kept

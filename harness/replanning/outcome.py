@@ -5,15 +5,15 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any
 
-from freqbench.harness.assurance import Assurance
+from freqbench.harness.engine.assurance import Assurance
 from freqbench.harness.text_tables import Tabular, counted, percent, plain_table
 from freqbench.instances.checking.plans import Breach, count_breaches
 from freqbench.instances.checking.retunes import Retune
-from freqbench.instances.fields import has_bcch
+from freqbench.instances.display import bound_text, number
 from freqbench.instances.formats import plans
-from freqbench.instances.parts import fixed_channels
-from freqbench.instances.printing import bound_text, number
 from freqbench.instances.problem import Plan, Problem
+from freqbench.instances.problem.fields import has_bcch
+from freqbench.instances.problem.parts import fixed_channels
 
 from .fewest import AMONG_FEWEST_BCCHS, Fewest
 

@@ -2,15 +2,15 @@
 
 from collections.abc import Callable
 
-from freqbench.harness.assurance import rests_on
-from freqbench.harness.attempt import result_of
+from freqbench.harness.engine.assurance import rests_on
+from freqbench.harness.engine.attempt import result_of
 from freqbench.instances.checking.plans import Verdict
 from freqbench.instances.checking.retunes import Tally, tally
 from freqbench.instances.errors import Contradiction
-from freqbench.instances.fields import objective_of
 from freqbench.instances.problem import Plan
+from freqbench.instances.problem.fields import objective_of
 from freqbench.instances.runtime.findings import Findings
-from freqbench.models.presolve.undoing import without_idle_changes
+from freqbench.models.presolve.needless_changes import without_idle_changes
 
 from .checked_plans import CheckedPlans
 from .curve import Curve

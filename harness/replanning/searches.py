@@ -4,11 +4,11 @@ from collections import Counter
 from collections.abc import Callable, Mapping
 
 from freqbench.instances.checking.retunes import Tally
-from freqbench.instances.derived.distance_costs import DistanceCosts
+from freqbench.instances.clock import CLOCK
 from freqbench.instances.derived.live.budgets import no_limit
-from freqbench.instances.derived.weights import weights
+from freqbench.instances.derived.projections.distance_table import DistanceCosts
+from freqbench.instances.pair_model.interference import weights
 from freqbench.instances.problem import Problem
-from freqbench.instances.runtime.clock import CLOCK
 from freqbench.instances.runtime.findings import Findings
 from freqbench.instances.runtime.method import Run
 
@@ -45,7 +45,7 @@ class Searches:
     def make_first_round(self, run: Run) -> None:
         """Give each budget a short anneal, before any time goes to bounds."""
         if self.view and not run.interrupted():
-            from freqbench.heuristics.best.interference.capped import CappedSearch
+            from freqbench.heuristics.best.interference.capped_search import CappedSearch
 
             search = CappedSearch(self.view, self.found, self.sweeps, run.seed)
             began = CLOCK.now()
@@ -56,8 +56,8 @@ class Searches:
         """Search until the run is over. Threads that share out the budgets each take one of the `lanes`."""
         if self.view is None or run.interrupted():
             return
-        from freqbench.heuristics.best.interference.budgeted import BudgetSearch
-        from freqbench.heuristics.best.interference.capped import CappedSearch
+        from freqbench.heuristics.best.interference.budget_search import BudgetSearch
+        from freqbench.heuristics.best.interference.capped_search import CappedSearch
 
         is_small = no_limit(self.problem).changes <= TRANSCEIVERS_PER_SECOND * run.seconds_left()
         capped_run = run.part(seconds=CAPPED_SHARE * run.seconds_left()) if is_small else run

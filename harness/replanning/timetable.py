@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from freqbench.instances.runtime.clock import CLOCK
+from freqbench.instances.clock import CLOCK
 from freqbench.instances.runtime.interrupts import HeldInterrupt
 
 from .checked_plans import CheckedPlans

@@ -3,14 +3,14 @@
 from typing import Any
 
 from freqbench.instances.checking.retunes import Retune
-from freqbench.instances.checking.scoring import by_role, new_channels
-from freqbench.instances.fields import has_bcch
-from freqbench.instances.formats.plans import FORMAT, retuned
+from freqbench.instances.checking.scores import by_role, new_channels
+from freqbench.instances.display import decimals_for, rounded_bound
+from freqbench.instances.formats.plans import FORMAT, replan_sheet
 from freqbench.instances.formats.spreadsheets import workbooks
 from freqbench.instances.formats.spreadsheets.channel_lists import channels_text
 from freqbench.instances.formats.spreadsheets.network_tables import own_headings, own_values
-from freqbench.instances.printing import decimals_for, rounded_bound
 from freqbench.instances.problem import Plan, Problem
+from freqbench.instances.problem.fields import has_bcch
 
 from .outcome import Point, Replanning
 from .plain_rows import PlainRows, Styles, with_rows
@@ -89,8 +89,8 @@ def _retunes(result: Replanning) -> Rows:
 
 def _plan(problem: Problem, plan: Plan) -> Rows:
     """The ids come first, under the user's heading for them."""
-    ours = [*(retuned.WITH_ROLES if has_bcch(problem) else retuned.WITHOUT_ROLES), retuned.CHANGES]
-    headings = [heading for heading in own_headings(problem) if not retuned.is_header([heading])]
+    ours = [*(replan_sheet.WITH_ROLES if has_bcch(problem) else replan_sheet.WITHOUT_ROLES), replan_sheet.CHANGES]
+    headings = [heading for heading in own_headings(problem) if not replan_sheet.is_header([heading])]
     values = [own_values(cell, headings) for cell in problem.cells]
     ids = (
         at for at in range(len(headings)) if all(str(own[at]) == cell.id for cell, own in zip(problem.cells, values))

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from matplotlib import ticker
 
-from freqbench.harness.results import Comparison, Result, StudyResults, time_to_target
-from freqbench.instances.objectives import OBJECTIVES
-from freqbench.instances.printing import bound_text, number
+from freqbench.harness.engine.results import Comparison, Result, StudyResults, time_to_target
+from freqbench.instances.display import bound_text, number
+from freqbench.instances.problem.objectives import OBJECTIVES
 
 from .canvas import canvas, rendered, short
 from .standings import shared_instances

@@ -4,9 +4,9 @@ import re
 from collections.abc import Container, Iterable, Iterator, Sequence
 from typing import Any
 
-from freqbench.harness.results import StudyResults
+from freqbench.harness.engine.results import StudyResults
 from freqbench.instances.formats.spreadsheets.sheets import csv_text
-from freqbench.instances.objectives import OBJECTIVES
+from freqbench.instances.problem.objectives import OBJECTIVES
 
 from .tables import Bold, Table, each_note_once, tables, with_instances
 

@@ -1,9 +1,9 @@
 """How values and gaps read, in every form of a report."""
 
-from freqbench.harness.results import Comparison, Published, Result, Summary, has_all_plans, provers
+from freqbench.harness.engine.results import Comparison, Published, Result, Summary, has_all_plans, provers
 from freqbench.harness.text_tables import carried, percent
-from freqbench.instances.objectives import OBJECTIVES
-from freqbench.instances.printing import bound_text, number, rounded_bound
+from freqbench.instances.display import bound_text, number, rounded_bound
+from freqbench.instances.problem.objectives import OBJECTIVES
 
 NO_PLAN, LATE = "*", "!"  # the marks on a mean that leaves runs out, and on a time past the limit
 

@@ -5,11 +5,11 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
-from freqbench.harness.results import Comparison, Published, Result, StudyResults, kind_of_error
+from freqbench.harness.engine.results import Comparison, Published, Result, StudyResults, kind_of_error
 from freqbench.harness.text_tables import counted
+from freqbench.instances.display import bound_text, number
 from freqbench.instances.errors import some
-from freqbench.instances.objectives import OBJECTIVES
-from freqbench.instances.printing import bound_text, number
+from freqbench.instances.problem.objectives import OBJECTIVES
 
 from .figures import LATE, NO_PLAN
 from .standings import shared_instances

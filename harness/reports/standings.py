@@ -4,8 +4,8 @@ from collections import defaultdict
 from statistics import fmean, stdev
 from typing import NamedTuple
 
-from freqbench.harness.results import Comparison, Result, StudyResults, Summary
-from freqbench.instances.objectives import OBJECTIVES
+from freqbench.harness.engine.results import Comparison, Result, StudyResults, Summary
+from freqbench.instances.problem.objectives import OBJECTIVES
 
 
 class Standing(NamedTuple):

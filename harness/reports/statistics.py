@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import stats
 
-from freqbench.harness.results import Comparison, Result, StudyResults
-from freqbench.instances.objectives import OBJECTIVES
+from freqbench.harness.engine.results import Comparison, Result, StudyResults
+from freqbench.instances.problem.objectives import OBJECTIVES
 
 FEWEST_INSTANCES = 6  # with fewer pairs, Wilcoxon's test cannot reach 5%
 MOST_EXACT_PAIRS, RESAMPLES = 500, 99_999

@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from freqbench.harness.results import Comparison, StudyResults, Summary
+from freqbench.harness.engine.results import Comparison, StudyResults, Summary
 from freqbench.harness.text_tables import carried, percent
-from freqbench.instances.printing import bound_text, number
+from freqbench.instances.display import bound_text, number
 
 from . import figures, notes
 from .standings import Standing, standings, winners

@@ -9,20 +9,20 @@ from typing import Annotated, Any, Literal, NamedTuple
 
 from pydantic import Field
 
-from freqbench.harness.attempt import run_method
-from freqbench.harness.limits import Count, Limits, Seconds
+from freqbench.harness.engine.attempt import run_method
+from freqbench.harness.engine.limits import Count, Limits, Seconds
+from freqbench.harness.engine.registry import built_in
+from freqbench.harness.engine.results import Result
 from freqbench.harness.progress import WANTED, progress_bar
-from freqbench.harness.registry import built_in
-from freqbench.harness.results import Result
 from freqbench.instances.derived.subnetworks import restricted
 from freqbench.instances.errors import InputError
-from freqbench.instances.objectives import OBJECTIVES
 from freqbench.instances.problem import Problem
+from freqbench.instances.problem.objectives import OBJECTIVES
+from freqbench.instances.problem.validation import validated
 from freqbench.instances.runtime.findings import Findings
-from freqbench.instances.validation import validated
 
-from .cutting import cell_groups
-from .narrowing import Band, promising_bands
+from .bands import Band, promising_bands
+from .cuts import cell_groups
 
 # A third of what `gap` has for each optimum, so that it proves the pieces again with time to spare.
 PROOF_SECONDS = 20.0

@@ -7,12 +7,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from freqbench.harness.results import Interrupted, Result, provers
+from freqbench.harness.engine.results import Interrupted, Result, provers
 from freqbench.harness.text_tables import Tabular, plain_table
+from freqbench.instances.display import number
 from freqbench.instances.files import PathLike, write_text
 from freqbench.instances.formats import native
-from freqbench.instances.formats.reading import as_problem
-from freqbench.instances.printing import number
+from freqbench.instances.formats.sources import as_problem
 from freqbench.instances.problem import Problem
 
 from .candidates import PROOF_SECONDS, Candidate, Request, candidates, shortfall

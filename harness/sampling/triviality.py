@@ -11,14 +11,14 @@ from dataclasses import replace
 from statistics import fmean
 
 from freqbench.instances.checking.plans import check
-from freqbench.instances.derived.network import network
-from freqbench.instances.derived.spectrum import first_fit
-from freqbench.instances.fields import objective_of
-from freqbench.instances.parts import RELATIONS
+from freqbench.instances.derived.first_plans.first_fit import first_fit
+from freqbench.instances.derived.projections.cell_costs import pair_costs
+from freqbench.instances.pair_model.network import network
 from freqbench.instances.problem import Problem
-from freqbench.models.presolve.pair_costs import pair_costs
+from freqbench.instances.problem.fields import objective_of
+from freqbench.instances.problem.parts import RELATIONS
 
-from .searching import short_search
+from .short_search import short_search
 
 COUNTS_CHANNELS = ("span", "order")
 

@@ -4,7 +4,7 @@ from collections import deque
 from collections.abc import Collection, Iterable
 from itertools import groupby, islice
 
-from freqbench.harness.registry import METHODS
+from freqbench.harness.engine.registry import METHODS
 
 from .design import Job
 

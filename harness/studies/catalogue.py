@@ -4,7 +4,7 @@ import logging
 from contextlib import closing
 from typing import Any
 
-from freqbench.harness.limits import Count, optional
+from freqbench.harness.engine.limits import Count, optional
 from freqbench.harness.text_tables import counted
 from freqbench.instances.errors import InputError, some
 from freqbench.instances.files import PathLike

@@ -8,7 +8,7 @@ import threading
 from collections.abc import Iterable
 from typing import Any
 
-from freqbench.harness.attempt import failed
+from freqbench.harness.engine.attempt import failed
 from freqbench.harness.plugins.dependencies import UNSEEN
 from freqbench.harness.plugins.kinds import Plugin
 from freqbench.instances.errors import Contradiction, InputError

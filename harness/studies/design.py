@@ -11,19 +11,19 @@ from typing import Annotated, Any, NamedTuple
 
 from pydantic import Field
 
-from freqbench.harness.limits import DEFAULT_SECONDS, Count, Limits, Seconds, Seed, optional
-from freqbench.harness.plugins.choosing import choose
-from freqbench.harness.registry import Choice
-from freqbench.instances.cautions import warn_before_solving
+from freqbench.harness.engine.limits import DEFAULT_SECONDS, Count, Limits, Seconds, Seed, optional
+from freqbench.harness.engine.registry import Choice
+from freqbench.harness.plugins.lookup import choose
 from freqbench.instances.errors import InputError
-from freqbench.instances.fields import has_bcch, per_problem
 from freqbench.instances.files import PathLike
 from freqbench.instances.formats import native
-from freqbench.instances.formats.reading import read
+from freqbench.instances.formats.sources import read
 from freqbench.instances.formats.spreadsheets.channel_lists import channels_text
 from freqbench.instances.problem import Problem
+from freqbench.instances.problem.cautions import warn_before_solving
+from freqbench.instances.problem.fields import has_bcch, per_problem
+from freqbench.instances.problem.validation import Positive, validated
 from freqbench.instances.runtime.processes import child_environment
-from freqbench.instances.validation import Positive, validated
 
 from .suite import HEURISTICS
 

@@ -8,7 +8,7 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-from freqbench.harness import machine
+from freqbench.harness.engine import machine
 
 PACKAGES = (
     "freqbench",

@@ -14,24 +14,24 @@ from typing import Annotated, Any
 
 from pydantic import Field, with_config
 
-from freqbench.harness.limits import DEFAULT_SECONDS, Seconds
-from freqbench.harness.plugins.choosing import choose
+from freqbench.harness.engine.limits import DEFAULT_SECONDS, Seconds
+from freqbench.harness.engine.results import Interrupted
+from freqbench.harness.plugins.lookup import choose
 from freqbench.harness.reports.gap_report import GapReport
-from freqbench.harness.results import Interrupted
 from freqbench.harness.sampling.candidates import PROOF_SECONDS, Request
 from freqbench.harness.sampling.folders import pieces_or_itself
 from freqbench.instances.errors import InputError
 from freqbench.instances.files import PathLike, naming
-from freqbench.instances.formats.parsing import require_format
+from freqbench.instances.formats.syntax import require_format
 from freqbench.instances.formats.text import read_text
 from freqbench.instances.problem import Problem
-from freqbench.instances.validation import CHECKED, Name, validated
+from freqbench.instances.problem.validation import CHECKED, Name, validated
 
 from .design import StudyMethod, Trial, design, in_words, read_labelled, run_limits, seeds_of
-from .layouts.published import stem_of
-from .running import run_trials
-from .sampled import sampled_pieces
+from .layouts.published_values import stem_of
+from .sampled_pieces import sampled_pieces
 from .store import Store
+from .study_job import run_trials
 
 FORMAT = "freqbench-study/1"
 MOST_COMBINATIONS = 100_000

@@ -8,9 +8,9 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from freqbench.harness.attempt import STOPPING_SECONDS, failed
+from freqbench.harness.engine.attempt import STOPPING_SECONDS, failed
+from freqbench.harness.engine.results import Result
 from freqbench.harness.plugins.dependencies import Dependencies
-from freqbench.harness.results import Result
 from freqbench.instances.runtime.processes import Child, Pool, describe_exit
 
 from .backlog import Backlog

@@ -5,10 +5,10 @@ import json
 import logging
 from collections.abc import Iterator
 
+from freqbench.harness.engine.results import Result
 from freqbench.harness.plugins.dependencies import UNSEEN, Dependencies, Fingerprints
 from freqbench.harness.plugins.kinds import Plugin
-from freqbench.harness.results import Result
-from freqbench.instances.objectives import OBJECTIVES
+from freqbench.instances.problem.objectives import OBJECTIVES
 
 from .design import Job, Trial
 from .environment import is_of_today

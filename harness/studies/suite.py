@@ -1,6 +1,6 @@
 """What `gap` runs when it is not told."""
 
-from freqbench.instances.formats.reading import read
+from freqbench.instances.formats.sources import read
 from freqbench.instances.problem import Problem
 
 _ASSIGNMENT = ["dsatur", "hao-descent", "annealing", "hao"]

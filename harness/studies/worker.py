@@ -9,13 +9,13 @@ import traceback
 from importlib import import_module
 from typing import Any
 
-from freqbench.harness.attempt import STOPPING_SECONDS, Attempt, failed
+from freqbench.harness.engine.attempt import STOPPING_SECONDS, Attempt, failed
+from freqbench.harness.engine.registry import Choice, load
+from freqbench.harness.engine.results import Result
 from freqbench.harness.plugins.dependencies import Dependencies
 from freqbench.harness.plugins.hosts import close_idle_hosts
 from freqbench.harness.plugins.kinds import Plugin
-from freqbench.harness.plugins.supervising import method_of
-from freqbench.harness.registry import Choice, load
-from freqbench.harness.results import Result
+from freqbench.harness.plugins.supervisor import method_of
 from freqbench.instances.errors import Contradiction, InputError
 from freqbench.instances.problem import Problem
 from freqbench.instances.runtime.collector import collect_garbage_seldom

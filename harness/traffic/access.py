@@ -4,17 +4,17 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from freqbench.harness.attempt import run_method
-from freqbench.harness.limits import Limits
-from freqbench.harness.plugins.choosing import choose
-from freqbench.harness.results import Interrupted, Result
+from freqbench.harness.engine.attempt import run_method
+from freqbench.harness.engine.limits import Limits
+from freqbench.harness.engine.results import Interrupted, Result
+from freqbench.harness.plugins.lookup import choose
 from freqbench.harness.text_tables import Tabular, plain_table
 from freqbench.instances.checking.plans import check
+from freqbench.instances.display import number
 from freqbench.instances.errors import InputError
 from freqbench.instances.files import PathLike
-from freqbench.instances.formats.reading import as_problem
+from freqbench.instances.formats.sources import as_problem
 from freqbench.instances.generators import kamal
-from freqbench.instances.printing import number
 from freqbench.instances.problem import Problem
 from freqbench.instances.runtime.findings import Findings
 

@@ -3,16 +3,16 @@
 from dataclasses import dataclass
 from typing import Any
 
-from freqbench.harness.attempt import run_method
-from freqbench.harness.limits import Limits
-from freqbench.harness.plugins.choosing import choose
-from freqbench.harness.results import Interrupted, Result
+from freqbench.harness.engine.attempt import run_method
+from freqbench.harness.engine.limits import Limits
+from freqbench.harness.engine.results import Interrupted, Result
+from freqbench.harness.plugins.lookup import choose
 from freqbench.harness.text_tables import Tabular, plain_table
 from freqbench.instances.checking.plans import Verdict, check
 from freqbench.instances.derived.busy_hour import second_busy_hour
+from freqbench.instances.display import number
 from freqbench.instances.files import PathLike
-from freqbench.instances.formats.reading import as_problem
-from freqbench.instances.printing import number
+from freqbench.instances.formats.sources import as_problem
 from freqbench.instances.problem import Problem
 from freqbench.instances.runtime.findings import Findings
 

@@ -6,22 +6,22 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
-from freqbench.harness.assurance import Assurance
-from freqbench.harness.attempt import run_method
-from freqbench.harness.limits import Limits
-from freqbench.harness.plugins.choosing import choose
-from freqbench.harness.registry import Choice
-from freqbench.harness.results import Interrupted
+from freqbench.harness.engine.assurance import Assurance
+from freqbench.harness.engine.attempt import run_method
+from freqbench.harness.engine.limits import Limits
+from freqbench.harness.engine.registry import Choice
+from freqbench.harness.engine.results import Interrupted
+from freqbench.harness.plugins.lookup import choose
 from freqbench.harness.text_tables import Tabular, plain_table
 from freqbench.instances.checking.plans import check
+from freqbench.instances.display import number
 from freqbench.instances.errors import InputError
 from freqbench.instances.files import PathLike
 from freqbench.instances.formats.loads import Loads, under_loads
-from freqbench.instances.formats.reading import as_problem
-from freqbench.instances.printing import number
+from freqbench.instances.formats.sources import as_problem
 from freqbench.instances.problem import Plan, Problem
+from freqbench.instances.problem.validation import validated
 from freqbench.instances.runtime.findings import Findings
-from freqbench.instances.validation import validated
 
 MOST_CARRIERS = 4096
 

@@ -10,12 +10,12 @@ import numpy as np
 
 from freqbench.heuristics.moves.clash_table import ClashTable, clashes, keep_if_best, place
 from freqbench.heuristics.moves.configuration import OBJECTIVES, Configuration, obstacle
-from freqbench.instances.derived.spectrum import useful_channels
-from freqbench.instances.fields import usable_channels
-from freqbench.instances.runtime.compiled.jit import inline, kernel, record, signed
-from freqbench.instances.runtime.compiled.slices import in_slices
+from freqbench.instances.derived.first_plans.first_fit import useful_channels
+from freqbench.instances.kernels.jit import inline, kernel, record, signed
+from freqbench.instances.problem.fields import usable_channels
+from freqbench.instances.problem.validation import MAX_CHANNEL
 from freqbench.instances.runtime.method import Method, Run
-from freqbench.instances.validation import MAX_CHANNEL
+from freqbench.instances.runtime.slices import in_slices
 
 DONE = -(1 << 62)
 

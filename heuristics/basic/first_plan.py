@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from freqbench.instances.derived.network import beyond_separations, network
-from freqbench.instances.derived.spectrum import initial_plan
+from freqbench.instances.derived.first_plans.first_fit import initial_plan
+from freqbench.instances.pair_model.network import beyond_separations, network
 from freqbench.instances.problem import Plan
 from freqbench.instances.runtime.findings import Findings
 from freqbench.instances.runtime.method import Run

@@ -8,12 +8,12 @@ has a kernel of its own, which starts from first fit.
 import numpy as np
 
 from freqbench.heuristics.moves.configuration import OBJECTIVES, Configuration, obstacle
-from freqbench.instances.derived.network import network
-from freqbench.instances.derived.spectrum import first_fit
-from freqbench.instances.fields import usable_channels
-from freqbench.instances.runtime.compiled.slices import in_slices
+from freqbench.instances.derived.first_plans.first_fit import first_fit
+from freqbench.instances.pair_model.network import network
+from freqbench.instances.problem.fields import usable_channels
 from freqbench.instances.runtime.method import Method, Run
 from freqbench.instances.runtime.options import option, options
+from freqbench.instances.runtime.slices import in_slices
 
 from . import tabu_kernel
 from .dsatur import construct

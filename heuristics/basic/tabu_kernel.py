@@ -9,9 +9,9 @@ import numpy as np
 
 from freqbench.heuristics.moves.clash_table import NOWHERE, ClashTable, clashes, keep_if_best, move, pick_channel
 from freqbench.heuristics.moves.tenure import WHEEL, Tenure, adapt, enqueue, new_tenure
-from freqbench.instances.runtime.compiled.jit import inline, kernel, signed, unsigned
-from freqbench.instances.runtime.compiled.rng import below
-from freqbench.instances.runtime.compiled.row_scans import masked_count, masked_minimum
+from freqbench.instances.kernels.jit import inline, kernel, signed, unsigned
+from freqbench.instances.kernels.rng import below
+from freqbench.instances.kernels.row_scans import masked_count, masked_minimum
 
 STUCK = 1 << 62
 

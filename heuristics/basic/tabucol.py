@@ -6,14 +6,14 @@ import numpy as np
 
 from freqbench.heuristics.moves.separation_arrays import graph_of
 from freqbench.heuristics.moves.tenure import new_tenure
-from freqbench.instances.derived.network import network
-from freqbench.instances.fields import per_problem, usable_channels
+from freqbench.instances.kernels.byte_vectors import WIDTH
+from freqbench.instances.kernels.jit import record
+from freqbench.instances.kernels.rng import new_rng_state
+from freqbench.instances.pair_model.network import network
 from freqbench.instances.problem import Plan, Problem
-from freqbench.instances.runtime.compiled.byte_vectors import WIDTH
-from freqbench.instances.runtime.compiled.jit import record
-from freqbench.instances.runtime.compiled.rng import new_rng_state
-from freqbench.instances.runtime.compiled.slices import in_slices
+from freqbench.instances.problem.fields import per_problem, usable_channels
 from freqbench.instances.runtime.method import Run
+from freqbench.instances.runtime.slices import in_slices
 
 from . import tabucol_kernel
 from .tabucol_kernel import FLAG, NO_COLOUR, ColouringState

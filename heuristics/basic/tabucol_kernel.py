@@ -11,10 +11,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from freqbench.heuristics.moves.tenure import WHEEL, Tenure, adapt, enqueue
-from freqbench.instances.runtime.compiled import byte_vectors as v
-from freqbench.instances.runtime.compiled.byte_vectors import WIDTH
-from freqbench.instances.runtime.compiled.jit import inline, kernel, signed, unsigned
-from freqbench.instances.runtime.compiled.rng import below
+from freqbench.instances.kernels import byte_vectors as v
+from freqbench.instances.kernels.byte_vectors import WIDTH
+from freqbench.instances.kernels.jit import inline, kernel, signed, unsigned
+from freqbench.instances.kernels.rng import below
 
 FLAG = 128
 NO_COLOUR = 255

@@ -6,17 +6,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from freqbench.instances.derived.network import (
+from freqbench.instances.clock import CLOCK
+from freqbench.instances.pair_model.network import (
     WIDE_SEPARATION,
     beyond_separations,
     has_radio_link_rules,
     network,
     widest_separation,
 )
-from freqbench.instances.fields import has_bcch
-from freqbench.instances.objectives import OBJECTIVES
 from freqbench.instances.problem import Problem
-from freqbench.instances.runtime.clock import CLOCK
+from freqbench.instances.problem.fields import has_bcch
+from freqbench.instances.problem.objectives import OBJECTIVES
 from freqbench.instances.runtime.method import Method, Run, side_by_side
 
 from .stand_ins import search_stand_in, stand_in

@@ -16,10 +16,10 @@ from freqbench.heuristics.basic import tabu, tabucol_kernel
 from freqbench.heuristics.basic.tabucol import TabuCol, is_plain_colouring
 from freqbench.heuristics.moves import configuration
 from freqbench.heuristics.moves.tenure import new_tenure
-from freqbench.instances.runtime.compiled.slices import growing_rounds
 from freqbench.instances.runtime.method import Run
+from freqbench.instances.runtime.slices import growing_rounds
 
-from .displacing import Displacing
+from .displacement import Displacing
 
 obstacle = configuration.obstacle
 

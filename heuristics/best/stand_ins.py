@@ -4,11 +4,11 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from freqbench.instances.checking.plans import check_briefly
-from freqbench.instances.derived.live.restating import with_hard_rules_alone
-from freqbench.instances.derived.network import network
-from freqbench.instances.derived.spectrum import initial_plan
-from freqbench.instances.fields import per_problem
+from freqbench.instances.derived.first_plans.first_fit import initial_plan
+from freqbench.instances.derived.live.restatements import with_hard_rules_alone
+from freqbench.instances.pair_model.network import network
 from freqbench.instances.problem import Problem
+from freqbench.instances.problem.fields import per_problem
 from freqbench.instances.runtime.findings import Findings
 from freqbench.instances.runtime.method import Run
 

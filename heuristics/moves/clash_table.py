@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from freqbench.instances.runtime.compiled.jit import inline, kernel, signed, unsigned
-from freqbench.instances.runtime.compiled.rng import below
-from freqbench.instances.runtime.compiled.row_scans import masked_minimum
+from freqbench.instances.kernels.jit import inline, kernel, signed, unsigned
+from freqbench.instances.kernels.rng import below
+from freqbench.instances.kernels.row_scans import masked_minimum
 
 from .separation_arrays import SeparationArrays
 

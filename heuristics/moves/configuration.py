@@ -5,12 +5,12 @@ from itertools import pairwise
 
 import numpy as np
 
-from freqbench.instances.derived.network import beyond_separations, network
-from freqbench.instances.derived.spectrum import useful_channels
+from freqbench.instances.derived.first_plans.first_fit import useful_channels
+from freqbench.instances.kernels.jit import record
+from freqbench.instances.kernels.rng import new_rng_state
+from freqbench.instances.kernels.row_scans import LANES
+from freqbench.instances.pair_model.network import beyond_separations, network
 from freqbench.instances.problem import Plan, Problem
-from freqbench.instances.runtime.compiled.jit import record
-from freqbench.instances.runtime.compiled.rng import new_rng_state
-from freqbench.instances.runtime.compiled.row_scans import LANES
 from freqbench.instances.runtime.method import Run
 
 from .clash_table import NOWHERE, ClashTable, load_channels

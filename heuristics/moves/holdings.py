@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from freqbench.instances.fields import usable_channels
+from freqbench.instances.kernels.jit import inline, kernel, signed
 from freqbench.instances.problem import Problem
-from freqbench.instances.runtime.compiled.jit import inline, kernel, signed
+from freqbench.instances.problem.fields import usable_channels
 
 from . import plan_flags
 from .separation_arrays import SeparationArrays, links_of

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from freqbench.instances.derived.network import has_radio_link_rules, network, unkept_fixed_channels
-from freqbench.instances.derived.weights import weights
-from freqbench.instances.fields import per_problem, usable_channels
+from freqbench.instances.pair_model.interference import weights
+from freqbench.instances.pair_model.network import has_radio_link_rules, network, unkept_fixed_channels
 from freqbench.instances.problem import Plan, Problem
+from freqbench.instances.problem.fields import per_problem, usable_channels
 
 from . import plan_flags
 

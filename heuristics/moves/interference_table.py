@@ -4,9 +4,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from freqbench.instances.kernels.jit import inline, kernel, record, signed, unsigned
+from freqbench.instances.kernels.rng import below, new_rng_state
 from freqbench.instances.problem import Problem
-from freqbench.instances.runtime.compiled.jit import inline, kernel, record, signed, unsigned
-from freqbench.instances.runtime.compiled.rng import below, new_rng_state
 from freqbench.instances.runtime.method import Run
 
 from . import interference_arrays

@@ -5,9 +5,9 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 from scipy import sparse
 
-from freqbench.instances.derived.network import beyond_separations, network
-from freqbench.instances.fields import usable_channels
+from freqbench.instances.pair_model.network import beyond_separations, network
 from freqbench.instances.problem import Plan, Problem
+from freqbench.instances.problem.fields import usable_channels
 
 MAX_FLAGS = 50_000_000
 

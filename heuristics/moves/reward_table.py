@@ -5,11 +5,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from freqbench.instances.derived.network import beyond_separations
 from freqbench.instances.derived.traffic import Leasing, leasing
+from freqbench.instances.kernels.jit import inline, kernel, record
+from freqbench.instances.kernels.rng import new_rng_state
+from freqbench.instances.pair_model.network import beyond_separations
 from freqbench.instances.problem import Problem
-from freqbench.instances.runtime.compiled.jit import inline, kernel, record
-from freqbench.instances.runtime.compiled.rng import new_rng_state
 from freqbench.instances.runtime.method import Run
 
 from . import holdings, plan_flags

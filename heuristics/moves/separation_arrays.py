@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from freqbench.instances.derived.network import network
-from freqbench.instances.fields import per_problem
+from freqbench.instances.pair_model.network import network
 from freqbench.instances.problem import Problem
+from freqbench.instances.problem.fields import per_problem
 
 
 class SeparationArrays(NamedTuple):

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from freqbench.instances.runtime.compiled.jit import inline, record, unsigned
-from freqbench.instances.runtime.compiled.rng import below
+from freqbench.instances.kernels.jit import inline, record, unsigned
+from freqbench.instances.kernels.rng import below
 
 WHEEL = 1 << 12
 PERIOD = 500

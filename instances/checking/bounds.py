@@ -4,11 +4,11 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
+from freqbench.instances.display import Printed, bound_text
 from freqbench.instances.errors import InputError
-from freqbench.instances.fields import objective_of
-from freqbench.instances.printing import Printed, bound_text
 from freqbench.instances.problem import Problem, require_problem
-from freqbench.instances.validation import shortened
+from freqbench.instances.problem.fields import objective_of
+from freqbench.instances.problem.validation import shortened
 
 from .certificates import Proof, Refused, verify
 from .plans import Breach, in_lines

@@ -8,14 +8,14 @@ from dataclasses import dataclass, field
 from itertools import islice, product
 from typing import Any
 
+from freqbench.instances.display import Printed
 from freqbench.instances.errors import InputError
-from freqbench.instances.fields import has_bcch, objective_of
-from freqbench.instances.parts import Cell, current_bcch, fixed_channels
-from freqbench.instances.printing import Printed
 from freqbench.instances.problem import Plan, Problem, require_problem
-from freqbench.instances.validation import Channel, Name, validated
+from freqbench.instances.problem.fields import has_bcch, objective_of
+from freqbench.instances.problem.parts import Cell, current_bcch, fixed_channels
+from freqbench.instances.problem.validation import Channel, Name, validated
 
-from .scoring import SCORES
+from .scores import SCORES
 from .separations import CO_SITE, Clash, UnlistedClashes, clashes
 
 MOST_RULES_SHOWN = 20

@@ -4,18 +4,18 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
+from freqbench.instances.display import Printed, bound_text
 from freqbench.instances.errors import Contradiction, InputError
-from freqbench.instances.fields import objective_of
-from freqbench.instances.objectives import OBJECTIVES
-from freqbench.instances.printing import Printed, bound_text
 from freqbench.instances.problem import Problem, require_problem
-from freqbench.instances.validation import shortened
+from freqbench.instances.problem.fields import objective_of
+from freqbench.instances.problem.objectives import OBJECTIVES
+from freqbench.instances.problem.validation import shortened
 
 from .bounds import BoundVerdict, certified_bound
 from .certificates import Refused
 from .plans import Breach, Verdict, check, in_lines
-from .reconfiguring import is_reconfiguration, verify_reconfiguration
-from .replanning import is_replanning, verify_replanning
+from .reconfigure_results import is_reconfiguration, verify_reconfiguration
+from .replan_results import is_replanning, verify_replanning
 from .statements import Statements, is_number, unverified_lines
 
 

@@ -3,11 +3,11 @@
 from itertools import zip_longest
 from typing import NamedTuple
 
-from freqbench.instances.fields import has_bcch
-from freqbench.instances.parts import Cell, current_bcch
 from freqbench.instances.problem import Plan, Problem
+from freqbench.instances.problem.fields import has_bcch
+from freqbench.instances.problem.parts import Cell, current_bcch
 
-from .scoring import by_role, new_channels
+from .scores import by_role, new_channels
 
 
 class Tally(NamedTuple):

@@ -6,10 +6,10 @@ from collections.abc import Iterator, Sequence
 from itertools import combinations, product
 from typing import NamedTuple
 
-from freqbench.instances.fields import objective_of, per_problem
 from freqbench.instances.problem import Plan, Problem
+from freqbench.instances.problem.fields import objective_of, per_problem
 
-from .scoring import within
+from .scores import within
 
 CO_SITE = "co-site separation"
 # A site with 100 transceivers has fewer pairs than this, so only a far larger one has any that are only counted.

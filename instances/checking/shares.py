@@ -5,11 +5,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from freqbench.instances.fields import objective_of
 from freqbench.instances.problem import Plan, Problem
+from freqbench.instances.problem.fields import objective_of
 
 from .plans import Verdict
-from .scoring import SCORES, cell_blocking, cell_changes, move_costs, pair_interference, soft_costs
+from .scores import SCORES, cell_blocking, cell_changes, move_costs, pair_interference, soft_costs
 
 
 @dataclass(frozen=True)

@@ -5,10 +5,10 @@ from collections.abc import Mapping, Sequence
 from copy import copy
 from typing import Any
 
-from freqbench.instances.fields import objective_of
-from freqbench.instances.objectives import OBJECTIVES, TOLERANCE
 from freqbench.instances.problem import Problem
-from freqbench.instances.validation import shortened
+from freqbench.instances.problem.fields import objective_of
+from freqbench.instances.problem.objectives import OBJECTIVES, TOLERANCE
+from freqbench.instances.problem.validation import shortened
 
 from .certificates import CERTIFIED_PROOFS
 from .plans import Breach, Verdict

@@ -1,6 +1,6 @@
 """Where a network is tightest: the places at which the slower bounds look."""
 
-from .network import Network
+from freqbench.instances.pair_model.network import Network
 
 MOST_SEEDS = 150
 

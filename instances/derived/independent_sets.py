@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .network import Network
+from freqbench.instances.pair_model.network import Network
 
 MOST_ENTRIES = 12_000_000
 

@@ -1,9 +1,8 @@
 """What a problem has beyond demands and separations, which is all that the simplest formats hold."""
 
-from freqbench.instances.fields import objective_of
+from freqbench.instances.pair_model.network import network
 from freqbench.instances.problem import Problem
-
-from .network import network
+from freqbench.instances.problem.fields import objective_of
 
 
 def is_plain(channels: tuple[int, ...] | None) -> bool:

@@ -4,11 +4,10 @@ from collections.abc import Callable, Collection, Container, Iterable, Iterator,
 from dataclasses import replace
 from typing import Any
 
-from freqbench.instances.fields import per_problem
-from freqbench.instances.parts import RELATIONS
+from freqbench.instances.pair_model.network import network
 from freqbench.instances.problem import Plan, Problem
-
-from .network import network
+from freqbench.instances.problem.fields import per_problem
+from freqbench.instances.problem.parts import RELATIONS
 
 
 def split(problem: Problem, groups: Sequence[Iterable[int]], **changes: Any) -> Iterator[Problem]:

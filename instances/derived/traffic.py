@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from freqbench.instances.fields import per_problem, usable_channels
 from freqbench.instances.problem import Problem
+from freqbench.instances.problem.fields import per_problem, usable_channels
 
 
 @per_problem

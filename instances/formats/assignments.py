@@ -4,8 +4,8 @@ import logging
 from dataclasses import replace
 from typing import NamedTuple
 
-from freqbench.instances.parts import Cell, fixed_channels
 from freqbench.instances.problem import Plan, Problem
+from freqbench.instances.problem.parts import Cell, fixed_channels
 
 
 class Assignment(NamedTuple):

@@ -5,11 +5,11 @@ from typing import Any
 
 from freqbench.instances.errors import InputError
 from freqbench.instances.files import PathLike, naming
-from freqbench.instances.validation import MAX_TRANSCEIVERS
+from freqbench.instances.problem.validation import MAX_TRANSCEIVERS
 
 from . import plans
 from .native.sizes import require_short_lists
-from .parsing import parse_json, require_format
+from .syntax import parse_json, require_format
 from .text import decode, read_bytes
 
 FORMAT = "freqbench-bound/1"

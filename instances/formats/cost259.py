@@ -8,9 +8,9 @@ from collections.abc import Iterator
 from itertools import combinations, islice
 from typing import Any, NamedTuple, NoReturn
 
-from freqbench.instances.consistency import require_few_transceivers
 from freqbench.instances.errors import InputError, suggest
-from freqbench.instances.validation import MAX_CELLS, MAX_CHANNEL, MAX_RELATIONS
+from freqbench.instances.problem.consistency import require_few_transceivers
+from freqbench.instances.problem.validation import MAX_CELLS, MAX_CHANNEL, MAX_RELATIONS
 
 from .assignments import Assignment
 from .text import without_comments

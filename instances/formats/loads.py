@@ -9,14 +9,14 @@ from typing import Any
 from freqbench.instances.errors import InputError, suggest
 from freqbench.instances.files import PathLike, naming
 from freqbench.instances.problem import Problem
-from freqbench.instances.validation import MAX_CELLS, Amount, Name, validated
+from freqbench.instances.problem.validation import MAX_CELLS, Amount, Name, validated
 
 from . import native
 from .native.sizes import require_short_lists
-from .parsing import parse_json, require_format
-from .reading import as_problem
+from .sources import as_problem
 from .spreadsheets import network_tables
 from .spreadsheets.sheets import Sheet, Table, key_of, with_columns
+from .syntax import parse_json, require_format
 from .text import ending_of, read_bytes, read_text
 
 FORMAT = "freqbench-loads/1"

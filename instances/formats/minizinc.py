@@ -8,10 +8,10 @@ from typing import Any
 
 from freqbench.instances.errors import InputError
 from freqbench.instances.problem import spectrum_of
-from freqbench.instances.validation import MAX_CELLS, MAX_CHANNEL, MAX_RELATIONS
+from freqbench.instances.problem.validation import MAX_CELLS, MAX_CHANNEL, MAX_RELATIONS
 
 from .graphs.sizes import require_at_most
-from .parsing import require_few_blocked, whole_number
+from .syntax import require_few_blocked, whole_number
 from .text import without_comments
 
 COMMENTS = r"%.*|(?s:/\*.*?\*/)"

@@ -11,7 +11,7 @@ from typing import IO
 
 from freqbench.instances.errors import InputError
 from freqbench.instances.files import PathLike, note_input
-from freqbench.instances.validation import MAX_FILE_BYTES
+from freqbench.instances.problem.validation import MAX_FILE_BYTES
 
 ENCODING: ContextVar[str | None] = ContextVar("encoding", default=None)  # of files with no byte-order mark
 

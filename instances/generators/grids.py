@@ -5,13 +5,13 @@ import random
 from collections.abc import Callable
 from functools import cache
 
-from freqbench.instances.consistency import require_few_transceivers
-from freqbench.instances.erlang import channels_needed
+from freqbench.instances.derived.erlang import channels_needed
 from freqbench.instances.errors import InputError
-from freqbench.instances.parts import Cell
 from freqbench.instances.problem import Problem
+from freqbench.instances.problem.consistency import require_few_transceivers
+from freqbench.instances.problem.parts import Cell
+from freqbench.instances.problem.validation import MAX_DEMAND, MAX_TRANSCEIVERS
 from freqbench.instances.runtime.options import option, options
-from freqbench.instances.validation import MAX_DEMAND, MAX_TRANSCEIVERS
 
 from .layouts import Point, hex_rings, manhattan, separations
 

@@ -9,8 +9,8 @@ import random
 from itertools import combinations
 
 from freqbench.instances.errors import InputError
-from freqbench.instances.parts import Cell
 from freqbench.instances.problem import Problem
+from freqbench.instances.problem.parts import Cell
 from freqbench.instances.runtime.options import option, options
 
 

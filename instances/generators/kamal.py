@@ -2,8 +2,8 @@
 
 import math
 
-from freqbench.instances.parts import Cell
 from freqbench.instances.problem import Problem
+from freqbench.instances.problem.parts import Cell
 from freqbench.instances.runtime.options import option, options
 
 from .layouts import hex_rings

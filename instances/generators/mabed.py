@@ -11,8 +11,8 @@ from itertools import combinations
 from typing import Literal
 
 from freqbench.instances.errors import InputError
-from freqbench.instances.parts import Cell
 from freqbench.instances.problem import Problem
+from freqbench.instances.problem.parts import Cell
 from freqbench.instances.runtime.options import option, options
 
 STAND_INS = {

@@ -2,8 +2,8 @@
 
 from math import sqrt
 
-from freqbench.instances.parts import Cell
 from freqbench.instances.problem import Problem
+from freqbench.instances.problem.parts import Cell
 
 from .layouts import hex_centre, separations
 

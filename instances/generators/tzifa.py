@@ -4,11 +4,11 @@ import random
 from dataclasses import replace
 from typing import Literal
 
-from freqbench.instances.derived.network import network
-from freqbench.instances.erlang import erlang_b
+from freqbench.instances.derived.erlang import erlang_b
 from freqbench.instances.errors import InputError
-from freqbench.instances.parts import Cell
+from freqbench.instances.pair_model.network import network
 from freqbench.instances.problem import Problem
+from freqbench.instances.problem.parts import Cell
 from freqbench.instances.runtime.options import option, options
 
 from .layouts import manhattan, separations

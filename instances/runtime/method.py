@@ -6,9 +6,9 @@ from collections.abc import Callable, Collection
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from freqbench.instances.clock import CLOCK
 from freqbench.instances.problem import Problem
 
-from .clock import CLOCK
 from .findings import Findings
 from .options import NoOptions
 

@@ -7,7 +7,7 @@ from typing import Any, TypeVar, dataclass_transform
 from pydantic import with_config
 
 from freqbench.instances.errors import InputError
-from freqbench.instances.validation import CHECKED, validated
+from freqbench.instances.problem.validation import CHECKED, validated
 
 T = TypeVar("T")
 

@@ -15,7 +15,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
-from freqbench.instances.compiling import caching  # noqa: F401 (its filter drops a second word of compiling)
+from freqbench.instances.kernels import cache  # noqa: F401 (its filter drops a second word of compiling)
 
 from .groups import Group
 

@@ -16,11 +16,11 @@ from freqbench.instances.checking.certificates import Refused
 from freqbench.instances.checking.certificates.channel_patterns import moves_by_state
 from freqbench.instances.checking.certificates.rules import rules_of
 from freqbench.instances.derived.dense_parts import tight_cliques
-from freqbench.instances.derived.network import Network, network
+from freqbench.instances.pair_model.network import Network, network
 from freqbench.instances.runtime.method import Run
 from freqbench.models.lp import LinearProgram
 
-from .certifying import certify
+from .certification import certify
 
 MOST_CLIQUES = 6
 MOST_CELLS = 40

@@ -12,14 +12,14 @@ import numpy as np
 
 from freqbench.instances.checking.certificates.clique_lp import channels_apart, close_pairs
 from freqbench.instances.checking.certificates.rules import rules_of
-from freqbench.instances.derived.network import network
+from freqbench.instances.clock import CLOCK
+from freqbench.instances.derived.projections.cell_costs import pair_costs
+from freqbench.instances.pair_model.network import network
 from freqbench.instances.problem import Problem
-from freqbench.instances.runtime.clock import CLOCK
 from freqbench.instances.runtime.method import Run
 from freqbench.models.lp import LinearProgram
-from freqbench.models.presolve.pair_costs import pair_costs
 
-from .certifying import certify
+from .certification import certify
 
 MOST_CELLS = 1500
 MOST_DISTANCES = 5

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from freqbench.instances.derived.network import network
-from freqbench.instances.derived.pairing import pairing
+from freqbench.instances.derived.channel_pairs import pairing
+from freqbench.instances.pair_model.network import network
 from freqbench.instances.runtime.method import Run
 from freqbench.models.cliques.searches import clashes, improved
 
-from .certifying import certify
+from .certification import certify
 
 MOST_CELLS = 3000
 STARTS_AT_ONCE, MOVES = 4, 400

@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from itertools import combinations
 
+from freqbench.instances.derived.channel_pairs import pairing
 from freqbench.instances.derived.heavy_cliques import heavy_clique
-from freqbench.instances.derived.network import Network, network
-from freqbench.instances.derived.pairing import pairing
+from freqbench.instances.pair_model.network import Network, network
 from freqbench.instances.runtime.method import Run
 
-from .certifying import certify
+from .certification import certify
 
 MOST_DISTANCES = 6
 MOST_CENTRES = 40

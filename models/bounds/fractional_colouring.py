@@ -15,13 +15,13 @@ import numpy as np
 from freqbench.instances.checking.certificates import Refused
 from freqbench.instances.checking.certificates.independent_sets import MOST_CELLS
 from freqbench.instances.derived.dense_parts import grown, tight_cliques
-from freqbench.instances.derived.network import network
-from freqbench.instances.fields import usable_channels
+from freqbench.instances.pair_model.network import network
+from freqbench.instances.problem.fields import usable_channels
 from freqbench.instances.runtime.method import Run
 from freqbench.models.cliques.searches import clashes, heavier_sets, improved
 from freqbench.models.lp import LinearProgram
 
-from .certifying import certify
+from .certification import certify
 
 FIRST_CELLS, GROWTH = 60, 2.0
 SEARCHES, MOVES = 40, 300

@@ -2,11 +2,11 @@
 
 from freqbench.instances.checking.certificates.rules import listed
 from freqbench.instances.derived.dense_parts import grown, tight_cliques
-from freqbench.instances.derived.network import network
 from freqbench.instances.derived.subnetworks import part_of_plan, restricted
+from freqbench.instances.pair_model.network import network
 from freqbench.instances.runtime.findings import Evidence, Findings
 from freqbench.instances.runtime.method import Run
-from freqbench.models.cpsat.solving import solve_problem
+from freqbench.models.cpsat.entry_points import solve_problem
 from freqbench.models.size import model_terms
 
 PLACES = 4

@@ -17,9 +17,9 @@ import numpy as np
 from scipy import sparse
 
 from freqbench.instances.derived.live.budgets import keepable
-from freqbench.instances.derived.live.pair_terms import ChannelLists, pair_terms
-from freqbench.instances.derived.network import network
-from freqbench.instances.derived.network.cell_rules import must_keep
+from freqbench.instances.derived.projections.pair_terms import ChannelLists, pair_terms
+from freqbench.instances.pair_model.cell_rules import must_keep
+from freqbench.instances.pair_model.network import network
 from freqbench.instances.problem import Problem
 
 PROOF = "kept channels"

@@ -9,12 +9,12 @@ from functools import reduce
 from operator import and_
 
 from freqbench.instances.checking.certificates.mycielski import MOST_STEPS
+from freqbench.instances.derived.channel_pairs import pairing
 from freqbench.instances.derived.heavy_cliques import members
-from freqbench.instances.derived.network import network
-from freqbench.instances.derived.pairing import pairing
+from freqbench.instances.pair_model.network import network
 from freqbench.instances.runtime.method import Run
 
-from .certifying import certify
+from .certification import certify
 
 MOST_CELLS, MOST_LAYERS = 5000, 40
 

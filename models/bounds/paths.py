@@ -13,12 +13,12 @@ from typing import Any
 import numpy as np
 
 from freqbench.instances.derived.dense_parts import tight_cliques
-from freqbench.instances.derived.network import Network, network
 from freqbench.instances.derived.subnetworks import components
+from freqbench.instances.pair_model.network import Network, network
 from freqbench.instances.runtime.method import Run
 from freqbench.models.lp import LinearProgram
 
-from .certifying import certify
+from .certification import certify
 
 MOST_CLIQUES = 40
 MOST_CELLS = 80

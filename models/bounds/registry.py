@@ -1,20 +1,20 @@
-"""The one list of bounds, in groups by their cost. `harness/auto.py` gives each group its time."""
+"""The one list of bounds, in groups by their cost. `harness/engine/auto.py` gives each group its time."""
 
 from collections.abc import Callable, Collection, Iterable
 from functools import partial
 from typing import NamedTuple
 
-from freqbench.instances.derived.network import WIDE_SEPARATION, has_radio_link_rules, network, widest_separation
-from freqbench.instances.objectives import OBJECTIVES
+from freqbench.instances.clock import CLOCK
+from freqbench.instances.pair_model.network import WIDE_SEPARATION, has_radio_link_rules, network, widest_separation
 from freqbench.instances.problem import Problem
-from freqbench.instances.runtime.clock import CLOCK
+from freqbench.instances.problem.objectives import OBJECTIVES
 from freqbench.instances.runtime.findings import Findings
 from freqbench.instances.runtime.method import Run
-from freqbench.models.isolation.running import run_isolated
+from freqbench.models.isolation.parent import run_isolated
 from freqbench.models.presolve.symmetry import interchangeable
 
 from . import counting, mycielski
-from .certifying import certify
+from .certification import certify
 
 _SPECTRUM = ("span", "order")
 _COSTS = ("violations", "interference", "robust")
@@ -68,7 +68,7 @@ def _clique_search(run: Run) -> None:
 
 def _semidefinite(run: Run) -> None:
     """It calls no solver and takes short steps, so it runs in this process, where compiling is not timed."""
-    from .semidefinite.proving import prove  # Numba loads on use
+    from .semidefinite.cycles import prove  # Numba loads on use
 
     prove(run)
 
@@ -131,7 +131,7 @@ COVERING = [
     BoundMethod(
         "set covering",
         _SPECTRUM,
-        _isolated_with_kernels("freqbench.models.bounds.covering:prove"),
+        _isolated_with_kernels("freqbench.models.bounds.set_cover:prove"),
         1,
         _small_colouring,
         builds_on_others=True,

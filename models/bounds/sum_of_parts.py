@@ -5,13 +5,13 @@ Parts grow around the cells that pay most in the best plan. Each pass takes larg
 
 from collections.abc import Iterator
 
-from freqbench.instances.derived.network import network
+from freqbench.instances.derived.projections.cell_costs import pair_costs
 from freqbench.instances.derived.subnetworks import coupled_group, split
+from freqbench.instances.pair_model.network import network
 from freqbench.instances.problem import Problem
 from freqbench.instances.runtime.findings import Evidence
 from freqbench.instances.runtime.method import Run
-from freqbench.models.presolve.pair_costs import pair_costs
-from freqbench.models.presolve.summing import add_up
+from freqbench.models.presolve.sums import add_up
 from freqbench.models.toulbar2.method import TOULBAR2
 
 FIRST_SIZE = 8
@@ -37,10 +37,10 @@ def prove(run: Run) -> None:
 
 def _solve(run: Run) -> None:
     if _suits_toulbar2(run.problem):
-        from freqbench.models.toulbar2.solving import solve_problem as by_toulbar2
+        from freqbench.models.toulbar2.entry_points import solve_problem as by_toulbar2
 
         return by_toulbar2(run)
-    from freqbench.models.cpsat.solving import solve_problem
+    from freqbench.models.cpsat.entry_points import solve_problem
 
     solve_problem(run)
 

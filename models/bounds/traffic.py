@@ -9,11 +9,11 @@ from freqbench.instances.derived.independent_sets import maximal_sets
 from freqbench.instances.runtime.findings import Findings
 from freqbench.instances.runtime.method import Run
 from freqbench.models.formulations import packing_pricer
-from freqbench.models.leasing.solving import solve_by_sets
+from freqbench.models.leasing.block_counts import solve_by_sets
 from freqbench.models.patterns.generation import listed_pricer, relax
 from freqbench.models.patterns.master import Master
 
-from .certifying import certify
+from .certification import certify
 
 
 def prove_by_prices(run: Run) -> None:

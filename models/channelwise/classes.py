@@ -9,14 +9,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from freqbench.instances.runtime.compiled.jit import record
+from freqbench.instances.kernels.jit import record
 from freqbench.instances.runtime.method import Run
 
 from . import classes_kernel
 from .ascent import ascend
 from .classes_kernel import Listing
 from .costs import DenseCosts, Prices
-from .stopping import TooLarge, go_on
+from .early_ends import TooLarge, go_on
 
 SLICE = 50_000  # steps
 MOST_STEPS = 100_000_000  # in all, for the prices and then for each list

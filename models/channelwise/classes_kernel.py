@@ -4,8 +4,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from freqbench.instances.runtime.compiled.byte_vectors import lowest_bit
-from freqbench.instances.runtime.compiled.jit import inline, kernel
+from freqbench.instances.kernels.byte_vectors import lowest_bit
+from freqbench.instances.kernels.jit import inline, kernel
 
 
 class Listing(NamedTuple):

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from freqbench.instances.derived.distance_costs import DistanceCosts, runs
-from freqbench.instances.derived.network import widest_separation
-from freqbench.instances.derived.whole_costs import LARGEST_EXACT_VALUE, has_whole_costs
+from freqbench.instances.derived.projections.distance_table import DistanceCosts, runs
+from freqbench.instances.pair_model.network import widest_separation
+from freqbench.instances.pair_model.whole_costs import LARGEST_EXACT_VALUE, has_whole_costs
 from freqbench.instances.problem import Plan, Problem
 
 

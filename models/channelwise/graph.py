@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from . import paths_kernel
+from .early_ends import TooLarge, go_on
 from .paths import Paths
-from .stopping import TooLarge, go_on
 
 MOST_ARCS = 6_000_000
 SCANS = 1 << 20  # in one call of the kernel

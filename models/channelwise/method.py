@@ -3,13 +3,13 @@
 import logging
 import math
 
-from freqbench.instances.derived.network import network, widest_separation
-from freqbench.instances.fields import per_problem, usable_channels
+from freqbench.instances.clock import CLOCK
+from freqbench.instances.pair_model.network import network, widest_separation
 from freqbench.instances.problem import Problem
-from freqbench.instances.runtime.clock import CLOCK
+from freqbench.instances.problem.fields import per_problem, usable_channels
 from freqbench.instances.runtime.method import Method, Run
 
-from .stopping import TooLarge
+from .early_ends import TooLarge
 
 MOST_GROUPS = 62  # the bits of a class, and of the code for what demand is left
 MOST_CHANNELS = 128
@@ -47,7 +47,7 @@ def search_channelwise(run: Run) -> list[str]:
     with CLOCK.paused():
         from freqbench.models.presolve.reduction import add_components
 
-        from .solving import NAME, solve
+        from .thresholds import NAME, solve
 
     reasons = []
 

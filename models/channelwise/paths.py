@@ -12,7 +12,7 @@ from freqbench.instances.runtime.method import Run
 from . import classes_kernel, paths_kernel
 from .ascent import ascend
 from .costs import DenseCosts, Prices
-from .stopping import go_on
+from .early_ends import go_on
 
 WORKING_SET = 600  # classes on which the prices are tuned, and so many more in each round
 MOST_SCANNED = 2500  # successors of a class; further ones count as if the step cost nothing

@@ -6,8 +6,8 @@ than 0, so a scan can stop early.
 
 import numpy as np
 
-from freqbench.instances.runtime.compiled.byte_vectors import lowest_bit
-from freqbench.instances.runtime.compiled.jit import inline, kernel, unsigned
+from freqbench.instances.kernels.byte_vectors import lowest_bit
+from freqbench.instances.kernels.jit import inline, kernel, unsigned
 
 
 @inline

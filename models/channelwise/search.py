@@ -5,16 +5,16 @@ from functools import partial
 
 import numpy as np
 
-from freqbench.instances.runtime.compiled.jit import record
-from freqbench.instances.runtime.compiled.slices import in_slices
+from freqbench.instances.kernels.jit import record
 from freqbench.instances.runtime.method import Run, side_by_side
+from freqbench.instances.runtime.slices import in_slices
 
 from . import search_kernel
 from .costs import DenseCosts
+from .early_ends import Interrupted
 from .graph import Graph, new_graph
 from .paths import Paths
 from .search_kernel import Rules, Search, Shared, Worst
-from .stopping import Interrupted
 from .tallies import new_tallies
 from .tallies_kernel import Tallies
 

@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from freqbench.instances.runtime.compiled.atomics import exchange, fetch_and_add, release
-from freqbench.instances.runtime.compiled.byte_vectors import lowest_bit
-from freqbench.instances.runtime.compiled.jit import inline, kernel, signed, unsigned
-from freqbench.instances.runtime.compiled.rng import scramble
+from freqbench.instances.kernels.atomics import exchange, fetch_and_add, release
+from freqbench.instances.kernels.byte_vectors import lowest_bit
+from freqbench.instances.kernels.jit import inline, kernel, signed, unsigned
+from freqbench.instances.kernels.rng import scramble
 
 from .graph import Graph
 from .tallies_kernel import Tallies, weigh

@@ -3,9 +3,9 @@
 import numpy as np
 
 from . import tallies_kernel
+from .early_ends import go_on
 from .graph import Graph
 from .paths import Paths
-from .stopping import go_on
 from .tallies_kernel import Tallies
 
 MOST_ENTRIES = 16_000_000

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from freqbench.instances.runtime.compiled.byte_vectors import lowest_bit
-from freqbench.instances.runtime.compiled.jit import inline, kernel, unsigned
+from freqbench.instances.kernels.byte_vectors import lowest_bit
+from freqbench.instances.kernels.jit import inline, kernel, unsigned
 
 from .graph import Graph
 

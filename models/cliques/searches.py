@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from freqbench.instances.derived.pairing import pairing
+from freqbench.instances.derived.channel_pairs import pairing
+from freqbench.instances.kernels.jit import record
+from freqbench.instances.kernels.rng import new_rng_state
 from freqbench.instances.problem import Problem
-from freqbench.instances.runtime.compiled.jit import record
-from freqbench.instances.runtime.compiled.rng import new_rng_state
-from freqbench.instances.runtime.compiled.slices import in_slices
 from freqbench.instances.runtime.method import Run
+from freqbench.instances.runtime.slices import in_slices
 
-from . import listing_kernel, tabu_kernel
+from . import enumeration_kernel, tabu_kernel
 
 KEPT_SETS = 32
 
@@ -53,7 +53,7 @@ def _listed(run: Run, clash: np.ndarray, weights: np.ndarray, least: int, room: 
     def packed(flags: np.ndarray) -> np.ndarray:
         return np.packbits(np.pad(flags, [(0, 0), (0, 64 * words - size)]), axis=1, bitorder="little").view(np.uint64)
 
-    s = listing_kernel.ListingState(
+    s = enumeration_kernel.ListingState(
         clash=packed(np.ascontiguousarray(clash[np.ix_(order, order)])),
         weight=weights[order].astype(np.int64),
         candidates=packed(np.ones((size + 2, size), bool)),
@@ -68,7 +68,7 @@ def _listed(run: Run, clash: np.ndarray, weights: np.ndarray, least: int, room: 
         found=np.zeros((room, words), np.uint64),
         now=record(depth=0, least=int(least), rising=int(rising), count=0),
     )
-    in_slices(run.part(iteration_limit=None, counted=False), lambda n: listing_kernel.advance(s, n), lambda: None)
+    in_slices(run.part(iteration_limit=None, counted=False), lambda n: enumeration_kernel.advance(s, n), lambda: None)
     if s.now.depth >= 0:
         return None
     sets = np.zeros((min(s.now.count, room), len(weights)), bool)

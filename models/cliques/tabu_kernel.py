@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from freqbench.instances.runtime.compiled.jit import inline, kernel
-from freqbench.instances.runtime.compiled.rng import below
+from freqbench.instances.kernels.jit import inline, kernel
+from freqbench.instances.kernels.rng import below
 
 TENURE, RANDOM_TENURE = 4, 10
 LOWEST = -(1 << 30)

@@ -17,7 +17,7 @@ from typing import Any
 
 from ortools.sat.python import cp_model
 
-from freqbench.instances.derived.network import network
+from freqbench.instances.pair_model.network import network
 from freqbench.instances.problem import Problem
 
 

@@ -9,13 +9,13 @@ from typing import Any
 from ortools.sat.python.cp_model import LinearExpr
 
 from freqbench.instances.checking.retunes import Tally, tally
-from freqbench.instances.fields import has_bcch
 from freqbench.instances.problem import Plan
+from freqbench.instances.problem.fields import has_bcch
 from freqbench.instances.runtime.method import Run
 
 from .engine import LINEAR, complete_hint, optimise
+from .entry_points import solve_model
 from .model import CpsatModel
-from .solving import solve_model
 
 
 def _limited(run: Run, budget: Tally, start: Plan | None) -> tuple[CpsatModel, Any, Any]:

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from ortools.sat.python.cp_model import CpModel, LinearExpr
 
-from freqbench.instances.derived.weights import distance_ranges, weights
+from freqbench.instances.pair_model.interference import distance_ranges, weights
 from freqbench.models.goal import SMALLEST_UNIT, Goal
 
 from .assignment import Assignment

@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from freqbench.instances.objectives import OBJECTIVES
+from freqbench.instances.problem.objectives import OBJECTIVES
 from freqbench.instances.runtime.options import option, options
 from freqbench.models.backends import REDUCE_HELP, backend, model_obstacle
 
@@ -19,7 +19,7 @@ CPSAT = backend(
     "cpsat",
     "Exact: an OR-Tools CP-SAT model",
     OBJECTIVES,
-    "freqbench.models.cpsat.solving:solve_problem",
+    "freqbench.models.cpsat.entry_points:solve_problem",
     options=CpsatOptions,
     obstacle=model_obstacle,
 )

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from ortools.sat.python import cp_model
 
-from freqbench.instances.derived.network import network
+from freqbench.instances.pair_model.network import network
 from freqbench.instances.problem import Plan, Problem
 from freqbench.models.native import NativeModel
 
@@ -24,7 +24,7 @@ class CpsatModel(NativeModel):
         InputError: The model would be too large, or cannot state one of the problem's rules.
     """
 
-    _backend, _target = "cpsat", "freqbench.models.cpsat.solving:solve_pickled"
+    _backend, _target = "cpsat", "freqbench.models.cpsat.entry_points:solve_pickled"
 
     def __init__(self, problem: Problem, _channels: Sequence[int] | None = None) -> None:
         super().__init__(problem, _channels)

@@ -15,9 +15,9 @@ from ortools.sat.python.cp_model import CpModel, LinearExpr
 from freqbench.instances.problem import Plan
 from freqbench.instances.runtime.method import Run
 from freqbench.models.goal import Goal, solve_and_refine
+from freqbench.models.leasing.block_counts import RestrictedMaster
 from freqbench.models.leasing.capacities import Sharing
 from freqbench.models.leasing.cuts import Cut, Tangents
-from freqbench.models.leasing.solving import RestrictedMaster
 
 from .engine import rounds
 

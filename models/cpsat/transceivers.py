@@ -14,9 +14,9 @@ from typing import Any
 from ortools.sat.python import cp_model
 
 from freqbench.instances.derived.dense_parts import tight_cliques
+from freqbench.instances.derived.first_plans.first_fit import useful_channels
 from freqbench.instances.derived.heavy_cliques import heavy_clique
-from freqbench.instances.derived.network import network
-from freqbench.instances.derived.spectrum import useful_channels
+from freqbench.instances.pair_model.network import network
 from freqbench.instances.problem import Plan
 from freqbench.instances.runtime.method import Run
 

@@ -16,8 +16,8 @@ from typing import Any
 import pyomo.environ as pyo
 
 from freqbench.instances.derived.clique_cover import exclusive_groups
-from freqbench.instances.derived.network import Network
-from freqbench.instances.derived.weights import distance_ranges, weights
+from freqbench.instances.pair_model.interference import distance_ranges, weights
+from freqbench.instances.pair_model.network import Network
 from freqbench.instances.problem import Problem
 from freqbench.models.goal import Goal
 

@@ -1,6 +1,6 @@
 """`highs` as a method, with its options. It imports no solver."""
 
-from freqbench.instances.objectives import OBJECTIVES
+from freqbench.instances.problem.objectives import OBJECTIVES
 from freqbench.instances.runtime.options import option, options
 from freqbench.models.backends import REDUCE_HELP, backend, model_obstacle
 
@@ -15,7 +15,7 @@ HIGHS = backend(
     "highs",
     "Exact: a Pyomo model solved by HiGHS",
     OBJECTIVES,
-    "freqbench.models.highs.solving:solve_problem",
+    "freqbench.models.highs.entry_points:solve_problem",
     options=HighsOptions,
     obstacle=model_obstacle,
 )

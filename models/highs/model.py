@@ -5,7 +5,7 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from freqbench.instances.derived.network import network
+from freqbench.instances.pair_model.network import network
 from freqbench.instances.problem import Plan, Problem
 from freqbench.models.native import NativeModel
 
@@ -29,7 +29,7 @@ class HighsModel(NativeModel):
         InputError: The model would be too large, or cannot state one of the problem's rules.
     """
 
-    _backend, _target = "highs", "freqbench.models.highs.solving:solve_pickled"
+    _backend, _target = "highs", "freqbench.models.highs.entry_points:solve_pickled"
 
     def __init__(self, problem: Problem, _channels: Sequence[int] | None = None) -> None:
         super().__init__(problem, _channels)

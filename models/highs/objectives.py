@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from freqbench.instances.derived.network import Network
 from freqbench.instances.derived.traffic import blocking_costs
+from freqbench.instances.pair_model.network import Network
 from freqbench.instances.problem import Problem
 from freqbench.models.goal import Goal
 from freqbench.models.leasing.capacities import Sharing

@@ -12,9 +12,9 @@ import pyomo.environ as pyo
 from freqbench.instances.problem import Plan
 from freqbench.instances.runtime.method import Run
 from freqbench.models.goal import Goal, solve_and_refine
+from freqbench.models.leasing.block_counts import RestrictedMaster
 from freqbench.models.leasing.capacities import Sharing
 from freqbench.models.leasing.cuts import Cut, Tangents
-from freqbench.models.leasing.solving import RestrictedMaster
 
 from .engine import rounds
 

@@ -15,7 +15,7 @@ from typing import Any
 import pyomo.environ as pyo
 
 from freqbench.instances.derived.clique_cover import clique_cover
-from freqbench.instances.derived.network import Network
+from freqbench.instances.pair_model.network import Network
 
 Window = tuple[int, ...]
 

@@ -10,14 +10,14 @@ from contextlib import suppress
 from importlib import import_module
 from typing import Any
 
+from freqbench.instances.clock import CLOCK
 from freqbench.instances.errors import Contradiction, InputError
-from freqbench.instances.runtime.clock import CLOCK
 from freqbench.instances.runtime.collector import collect_garbage_seldom
 from freqbench.instances.runtime.findings import Findings
 from freqbench.instances.runtime.method import Run
 from freqbench.instances.runtime.processes import LogForwarder, Parent
 
-from .running import Job, Message, Reporter
+from .parent import Job, Message, Reporter
 
 
 class _Task:

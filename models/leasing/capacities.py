@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from freqbench.instances.derived.network import network
 from freqbench.instances.derived.traffic import leasing
-from freqbench.instances.fields import usable_channels
+from freqbench.instances.pair_model.network import network
 from freqbench.instances.problem import Problem
+from freqbench.instances.problem.fields import usable_channels
 
 LEVELS = 1 << 13
 

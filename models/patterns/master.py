@@ -19,10 +19,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from freqbench.instances.derived.network import network
 from freqbench.instances.derived.traffic import blocking_costs
-from freqbench.instances.fields import usable_channels
+from freqbench.instances.pair_model.network import network
 from freqbench.instances.problem import Plan, Problem
+from freqbench.instances.problem.fields import usable_channels
 
 
 class Column(NamedTuple):

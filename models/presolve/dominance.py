@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from freqbench.instances.derived.network import network
+from freqbench.instances.pair_model.network import network
 from freqbench.instances.problem import Problem
 
-from .peeling import peel
+from .easy_cells import peel
 
 MOST_CELLS = 12_000  # its bit sets grow with the square
 

@@ -4,16 +4,16 @@ import math
 from collections.abc import Callable
 from functools import partial
 
-from freqbench.instances.derived.spectrum import useful_channels
+from freqbench.instances.derived.first_plans.first_fit import useful_channels
+from freqbench.instances.derived.projections.cell_costs import pair_costs
 from freqbench.instances.derived.subnetworks import components, part_of_plan, split
-from freqbench.instances.fields import usable_channels
 from freqbench.instances.problem import Plan, Problem
+from freqbench.instances.problem.fields import usable_channels
 from freqbench.instances.runtime.findings import Findings
 from freqbench.instances.runtime.method import Run
 
-from .pair_costs import pair_costs
-from .peeling import peel, put_back
-from .summing import add_up
+from .easy_cells import peel, put_back
+from .sums import add_up
 from .symmetry import interchangeable, without_symmetry
 
 Solve = Callable[[Run], None]

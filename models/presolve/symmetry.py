@@ -6,11 +6,11 @@ separations, a plan on consecutive channels can still be turned upside down.
 
 from dataclasses import replace
 
+from freqbench.instances.derived.first_plans.first_fit import highest
 from freqbench.instances.derived.heavy_cliques import heavy_clique
-from freqbench.instances.derived.network import network
-from freqbench.instances.derived.spectrum import highest
-from freqbench.instances.fields import usable_channels
+from freqbench.instances.pair_model.network import network
 from freqbench.instances.problem import Plan, Problem
+from freqbench.instances.problem.fields import usable_channels
 
 
 def _names_channels(problem: Problem) -> bool:

@@ -13,7 +13,7 @@ class SatOptions:
 
 
 def _obstacle(problem: Problem) -> str | None:
-    from freqbench.instances.derived.spectrum import first_fit
+    from freqbench.instances.derived.first_plans.first_fit import first_fit
 
     plan = first_fit(problem) if problem.objective == "order" else None
     clauses = clause_count(problem, None)
@@ -26,7 +26,7 @@ SAT = backend(
     "sat",
     "Exact: the SAT solver CaDiCaL. Under costs it decides only whether there is a plan",
     ("span", "order", "interference", "robust", "changes"),
-    "freqbench.models.sat.solving:solve_problem",
+    "freqbench.models.sat.entry_points:solve_problem",
     options=SatOptions,
     obstacle=_obstacle,
 )

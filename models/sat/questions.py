@@ -8,16 +8,16 @@ from functools import cached_property
 from typing import Any
 
 from freqbench.instances.checking.certificates.rules import listed
-from freqbench.instances.derived.network import network
-from freqbench.instances.derived.spectrum import useful_channels
+from freqbench.instances.derived.first_plans.first_fit import useful_channels
+from freqbench.instances.derived.projections.cell_costs import pair_costs
 from freqbench.instances.derived.subnetworks import components
-from freqbench.instances.fields import objective_of, per_problem, usable_channels
+from freqbench.instances.pair_model.network import network
 from freqbench.instances.problem import Problem
+from freqbench.instances.problem.fields import objective_of, per_problem, usable_channels
 from freqbench.instances.runtime.findings import Evidence
 from freqbench.instances.runtime.method import Run
 from freqbench.models.presolve.dominance import peel_dominated
-from freqbench.models.presolve.pair_costs import pair_costs
-from freqbench.models.presolve.peeling import put_back
+from freqbench.models.presolve.easy_cells import put_back
 
 from .channels import ChannelEncoding
 from .engine import Engine

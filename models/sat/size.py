@@ -3,10 +3,10 @@
 from collections import Counter
 from itertools import pairwise
 
-from freqbench.instances.derived.network import network
-from freqbench.instances.derived.spectrum import useful_channels
-from freqbench.instances.fields import per_problem
+from freqbench.instances.derived.first_plans.first_fit import useful_channels
+from freqbench.instances.pair_model.network import network
 from freqbench.instances.problem import Problem
+from freqbench.instances.problem.fields import per_problem
 from freqbench.models.presolve.symmetry import interchangeable
 
 MOST_CLAUSES = 5_000_000

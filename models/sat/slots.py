@@ -12,8 +12,8 @@ from itertools import combinations
 
 import numpy as np
 
+from freqbench.instances.derived.channel_pairs import pairing
 from freqbench.instances.derived.heavy_cliques import heavy_clique
-from freqbench.instances.derived.pairing import pairing
 
 from .ladders import Blocks, Ladders, clauses
 from .transceivers import Transceivers

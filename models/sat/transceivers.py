@@ -5,9 +5,9 @@ from itertools import accumulate, product
 
 import numpy as np
 
-from freqbench.instances.derived.network import network
-from freqbench.instances.fields import has_bcch
+from freqbench.instances.pair_model.network import network
 from freqbench.instances.problem import Problem
+from freqbench.instances.problem.fields import has_bcch
 
 ANY_ROLE = [[0, 0], [0, 0]]
 

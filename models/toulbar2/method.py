@@ -7,7 +7,7 @@ from freqbench.models.backends import backend
 
 
 def _obstacle(problem: Problem) -> str | None:
-    from freqbench.instances.derived.cost_network import too_large  # it needs NumPy
+    from freqbench.instances.derived.projections.cost_network import too_large  # it needs NumPy
 
     if find_spec("pytoulbar2") is None:
         return 'it is an extra, except on Windows; in the checkout, run: pip install ".[toulbar2]"'
@@ -18,6 +18,6 @@ TOULBAR2 = backend(
     "toulbar2",
     "Exact: toulbar2's cost function networks; an extra",
     ("interference", "violations"),
-    "freqbench.models.toulbar2.solving:solve_problem",
+    "freqbench.models.toulbar2.entry_points:solve_problem",
     obstacle=_obstacle,
 )

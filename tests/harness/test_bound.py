@@ -8,7 +8,7 @@ from hypothesis import given, settings
 
 from freqbench.harness import bound, solve
 from freqbench.instances import check_bound, from_graph, read, write
-from freqbench.instances.objectives import OBJECTIVES
+from freqbench.instances.problem.objectives import OBJECTIVES
 from tests.strategies import problems
 from tests.support import CASES, assert_not_past_the_optimum, cli, cli_json, known_cases, truth
 

@@ -8,9 +8,9 @@ from hypothesis import given, settings
 
 from freqbench.harness import bound, solve
 from freqbench.instances import Cell, InputError, Problem, check, check_bound, check_result, write
-from freqbench.instances.derived.network import network, widest_separation
-from freqbench.instances.derived.spectrum import first_fit, initial_plan
-from freqbench.instances.objectives import OBJECTIVES
+from freqbench.instances.derived.first_plans.first_fit import first_fit, initial_plan
+from freqbench.instances.pair_model.network import network, widest_separation
+from freqbench.instances.problem.objectives import OBJECTIVES
 from freqbench.models.bounds.registry import SITES, prove_bounds
 from freqbench.models.size import model_terms
 from tests.strategies import site_problems
@@ -22,7 +22,7 @@ SIZE = 400
 def with_whole_sites(problem):
     """A copy whose sites count as large, however few cells they have."""
     copy = problem.replace()
-    with patch("freqbench.instances.derived.network.pair_rules.has_large_sites", return_value=True):
+    with patch("freqbench.instances.pair_model.pair_rules.has_large_sites", return_value=True):
         network(copy)
     return copy
 
@@ -66,7 +66,9 @@ def sites(fields=lambda n: {}, size=SIZE, co_cell=1, **more):
 
 @pytest.fixture
 def no_pairs(monkeypatch):
-    monkeypatch.setattr("freqbench.instances.numbered._merge_site", lambda *_: pytest.fail("it listed a site's pairs"))
+    monkeypatch.setattr(
+        "freqbench.instances.problem.cell_numbers._merge_site", lambda *_: pytest.fail("it listed a site's pairs")
+    )
 
 
 @pytest.mark.usefixtures("no_pairs")

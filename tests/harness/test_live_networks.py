@@ -9,11 +9,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from freqbench.harness import fewest_carriers, plot, reconfigure, simulate, solve
-from freqbench.harness.reports.drawing import plans
+from freqbench.harness.reports.pictures import plans
 from freqbench.harness.studies.design import digest_of
 from freqbench.instances import Cell, InputError, Problem, check, from_graph, read, read_plan, write
 from freqbench.instances.checking.shares import shares
-from freqbench.instances.objectives import OBJECTIVES
+from freqbench.instances.problem.objectives import OBJECTIVES
 from tests.strategies import live_problems
 from tests.support import FAULTS, cli, cli_json, close_to, every_plan, truth
 

@@ -9,14 +9,14 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 
 from freqbench.harness import Bound, Comparison, GapReport, solve
-from freqbench.harness.cli.checking import _about_bound
+from freqbench.harness.cli.commands.checks import _about_bound
 from freqbench.harness.papers.experiments import optimum
 from freqbench.harness.papers.kamal.readings import best_reward
 from freqbench.harness.papers.mabed.runs import least_cost
 from freqbench.harness.papers.tzifa.scenarios import least_blocking
 from freqbench.harness.reports import figures, tables
 from freqbench.instances.checking.bounds import BoundVerdict
-from freqbench.instances.printing import bound_text
+from freqbench.instances.display import bound_text
 
 NOISE = 1e-14
 sizes = st.builds(lambda digits, power: digits * 10.0**power, st.floats(1, 10), st.integers(-12, 18))

@@ -37,7 +37,7 @@ def test_a_folder_that_fails_half_way_is_left_as_it_was(here, monkeypatch, targe
 
 @windows_only
 def test_an_open_output_is_found_before_the_solve(here, monkeypatch):
-    monkeypatch.setattr("freqbench.harness.solving.solve", lambda *_, **__: 1 / 0)
+    monkeypatch.setattr("freqbench.harness.solve_job.solve", lambda *_, **__: 1 / 0)
     with open("plan.xlsx", "w"):
         outcome = cli("solve", "P1", "-o", "plan.xlsx")
     assert (outcome.exit_code, "plan.xlsx: it is open in another program" in outcome.stderr) == (2, True)
@@ -45,7 +45,7 @@ def test_an_open_output_is_found_before_the_solve(here, monkeypatch):
 
 @windows_only
 def test_an_open_file_of_a_report_is_found_before_the_study(here, monkeypatch):
-    monkeypatch.setattr("freqbench.harness.studies.comparing.gap", lambda *_, **__: 1 / 0)
+    monkeypatch.setattr("freqbench.harness.studies.gap_job.gap", lambda *_, **__: 1 / 0)
     files.write_folder("report", {".freqbench-report": b"gaps.csv\n", "gaps.csv": b""})
     with open("report/gaps.csv"):
         assert "gaps.csv: it is open in another program" in cli("gap", "--report", "report").stderr

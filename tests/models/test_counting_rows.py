@@ -10,11 +10,11 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from freqbench.instances import Cell, Problem, from_graph
-from freqbench.instances.derived.spectrum import initial_plan
-from freqbench.instances.runtime.clock import CLOCK
+from freqbench.instances.clock import CLOCK
+from freqbench.instances.derived.first_plans.first_fit import initial_plan
 from freqbench.models.counting_rows import MOST_CELLS, CountingRow, counting_rows
-from freqbench.models.cpsat import solving as cpsat
-from freqbench.models.highs import solving as highs
+from freqbench.models.cpsat import entry_points as cpsat
+from freqbench.models.highs import entry_points as highs
 from freqbench.models.size import assignment_obstacle
 from tests.strategies import SEEDS, problems
 from tests.support import close_to, new_run, truth

@@ -97,7 +97,7 @@ def test_auto_proves_a_celar_part_with_toulbar2(data, monkeypatch):
     result = solve(data / "celar/CELAR6-SUB0")
     assert (result.status, result.value) == ("optimal", 159)
     monkeypatch.setattr(
-        "freqbench.harness.steps.prove_bounds", lambda *_: None
+        "freqbench.harness.engine.steps.prove_bounds", lambda *_: None
     )  # or the sum of parts may close the gap first
     result = solve(data / "celar/CELAR6-SUB0")
     assert (result.status, result.value, result.proof) == ("optimal", 159, "toulbar2")

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from freqbench.harness import solve
 from freqbench.instances import Cell, InputError, Problem
-from freqbench.instances.objectives import OBJECTIVES
+from freqbench.instances.problem.objectives import OBJECTIVES
 from freqbench.models import CpsatModel, HighsModel
 from freqbench.models.size import assignment_obstacle
 from tests.strategies import problems

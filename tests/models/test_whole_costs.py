@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given, settings
 
 from freqbench.harness import bound, solve
-from freqbench.harness.confirming import with_plan
+from freqbench.harness.engine.second_proofs import with_plan
 from freqbench.instances import Cell, Contradiction, Problem, read
 from freqbench.instances.runtime.findings import Findings
 from freqbench.models.bounds import sum_of_parts

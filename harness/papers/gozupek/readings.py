@@ -5,13 +5,13 @@ from statistics import fmean
 
 import numpy as np
 
+from freqbench.harness.engine.results import values
 from freqbench.harness.papers.estimates import sample
 from freqbench.harness.papers.experiments import Experiments, limit, optimum
 from freqbench.harness.papers.sections import Figure, Panel, Section, Series, means, with_spread
 from freqbench.harness.papers.verdicts import on_average, question
-from freqbench.harness.results import values
 
-from .published import TABLES
+from .published_values import TABLES
 from .scenarios import FEWER, LAYOUT, READINGS, Scenario, runs_of
 
 PARTS = {

@@ -7,14 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from freqbench.harness.engine.results import Result, values
 from freqbench.harness.papers.estimates import Estimate, sample
 from freqbench.harness.papers.experiments import Experiments
 from freqbench.harness.papers.verdicts import Claim, Measure, claim, on_average
-from freqbench.harness.results import Result, values
-from freqbench.instances.formats.reading import read
+from freqbench.instances.formats.sources import read
 from freqbench.instances.problem import Problem
 
-from .published import HELSINKI, TABLES, Row
+from .published_values import HELSINKI, TABLES, Row
 
 VARIANTS = [f"M{number}" for number in range(1, 7)]
 # Options of `reactive`. The first comes nearest to the paper's figures, and fills its tables.

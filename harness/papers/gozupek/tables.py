@@ -9,7 +9,7 @@ from freqbench.harness.papers.experiments import Experiments, limit, optimum
 from freqbench.harness.papers.sections import Figure, Panel, Section, Series, means
 from freqbench.harness.papers.verdicts import Claim, Measure, claim, in_every
 
-from .published import HELSINKI, TABLES
+from .published_values import HELSINKI, TABLES
 from .readings import nearness
 from .scenarios import LAYOUT, READINGS, VARIANTS, Scenario, scenarios_of, under_each_reading
 

@@ -3,14 +3,14 @@
 from collections.abc import Iterator, Sequence
 from statistics import fmean
 
+from freqbench.harness.engine.results import Comparison, Summary, values
 from freqbench.harness.papers.estimates import Estimate, sample
 from freqbench.harness.papers.experiments import Experiments
 from freqbench.harness.papers.sections import Figure, Panel, Section, Series, means
 from freqbench.harness.papers.verdicts import Measure, Verdict, claim, in_every, on_average
-from freqbench.harness.results import Comparison, Summary, values
-from freqbench.instances.printing import number
+from freqbench.instances.display import number
 
-from .published import TABLE_3, TABLE_5, TABLES_1_AND_2
+from .published_values import TABLE_3, TABLE_5, TABLES_1_AND_2
 from .runs import (
     COLUMNS,
     FEWER_CHANNELS,

@@ -4,14 +4,14 @@ import math
 from collections.abc import Iterator, Sequence
 from statistics import fmean
 
+from freqbench.harness.engine.results import Comparison, Summary, values
 from freqbench.harness.papers.estimates import Estimate, sample
 from freqbench.harness.papers.experiments import Experiments, optimum
 from freqbench.harness.papers.sections import Figure, Panel, Section, Series
 from freqbench.harness.papers.verdicts import Claim, Verdict, claim, on_average
-from freqbench.harness.results import Comparison, Summary, values
-from freqbench.instances.formats.reading import read
+from freqbench.instances.formats.sources import read
 
-from .published import TABLE_4, TABLE_5
+from .published_values import TABLE_4, TABLE_5
 from .runs import (
     COLUMNS,
     FEWER_CHANNELS,

@@ -3,13 +3,13 @@
 from collections.abc import Container, Mapping, Sequence
 from statistics import fmean
 
+from freqbench.harness.engine.results import Comparison, Result, Summary, values
 from freqbench.harness.papers.estimates import Estimate, sample
 from freqbench.harness.papers.experiments import Experiments, optimum
 from freqbench.harness.papers.verdicts import Measure, Verdict, on_average
-from freqbench.harness.results import Comparison, Result, Summary, values
-from freqbench.instances.printing import number
+from freqbench.instances.display import number
 
-from .published import TABLE_5, TABLES_1_AND_2, Reached
+from .published_values import TABLE_5, TABLES_1_AND_2, Reached
 
 QUICK = ("8.150.20", "8.150.30", "8.75.25.1", "8.75.25.3", "8.150.25.6", "15.300.25.6")
 # On their plain stand-ins tabu search needs 43 channels. With this option it reaches the paper's 35.

@@ -7,15 +7,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from freqbench.harness.engine.results import Comparison, Result, values
 from freqbench.harness.papers.estimates import Estimate, between, sample
 from freqbench.harness.papers.experiments import Experiments, limit
 from freqbench.harness.papers.sections import CellMap, Figure, Panel, Section, means, with_spread
 from freqbench.harness.papers.verdicts import Claim, Measure, Verdict, claim, in_every, question
-from freqbench.harness.results import Comparison, Result, values
 from freqbench.harness.text_tables import percent
 from freqbench.instances.checking.plans import check
-from freqbench.instances.objectives import OBJECTIVES
 from freqbench.instances.problem import Plan
+from freqbench.instances.problem.objectives import OBJECTIVES
 
 from .readings import CAPS, OURS, SIGMAS, STARTS, Setting, best_reward, method, network
 

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from freqbench.harness.engine.results import values
 from freqbench.harness.papers.estimates import Estimate, average, sample
 from freqbench.harness.papers.experiments import Experiments, limit
 from freqbench.harness.papers.sections import Figure, Panel, Section, means, with_spread
 from freqbench.harness.papers.verdicts import Measure, claim, in_every, on_average
-from freqbench.harness.results import values
 
 from .readings import CAPS, MOST_ITERATIONS, OURS, STARTS, Setting, best_reward, method, network
 

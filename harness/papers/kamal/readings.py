@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
+from freqbench.harness.engine.results import Result
 from freqbench.harness.papers.experiments import optimum
-from freqbench.harness.results import Result
-from freqbench.instances.formats.reading import read
+from freqbench.instances.formats.sources import read
 from freqbench.instances.generators import kamal
 from freqbench.instances.problem import Problem
 

@@ -5,15 +5,15 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from statistics import median
 
+from freqbench.harness.engine.results import Comparison, Summary, time_to_target
 from freqbench.harness.papers.experiments import Experiments, optimum
 from freqbench.harness.papers.sections import Section
 from freqbench.harness.papers.verdicts import Claim, claim, on_average
-from freqbench.harness.results import Comparison, Summary, time_to_target
 from freqbench.harness.text_tables import percent
-from freqbench.instances.objectives import OBJECTIVES
-from freqbench.instances.printing import number
+from freqbench.instances.display import number
+from freqbench.instances.problem.objectives import OBJECTIVES
 
-from .published import BY_METHOD, LEAST, Cost
+from .published_values import BY_METHOD, LEAST, Cost
 from .runs import (
     LIST_SIZE,
     LOWER_COST,

@@ -9,9 +9,9 @@ from freqbench.harness.papers.sections import Section, with_spread
 from freqbench.harness.papers.verdicts import Measure, claim, in_every, question
 from freqbench.instances.checking.plans import check
 from freqbench.instances.derived.busy_hour import second_busy_hour
-from freqbench.instances.formats.reading import read
+from freqbench.instances.formats.sources import read
 
-from .published import LOST, THRESHOLDS
+from .published_values import LOST, THRESHOLDS
 from .runs import generations_of, gts, least_cost, ours
 
 CRITERIA = {"F1": "total", "F2": "worst period", "F3": "worst station"}

@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
+from freqbench.harness.engine.results import Comparison, Summary, values
 from freqbench.harness.papers.estimates import average, sample
 from freqbench.harness.papers.experiments import Experiments, limit
 from freqbench.harness.papers.sections import Figure, Panel, Section, means
 from freqbench.harness.papers.verdicts import Claim, Measure, Verdict, claim, on_average
-from freqbench.harness.results import Comparison, Summary, values
 
-from .published import BY_LENGTH, BY_LIST_SIZE, Cost
+from .published_values import BY_LENGTH, BY_LIST_SIZE, Cost
 from .runs import (
     LENGTH,
     LOWER_COST,

@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from statistics import fmean
 
+from freqbench.harness.engine.results import Result, Summary, values
 from freqbench.harness.papers.estimates import Estimate, sample
 from freqbench.harness.papers.experiments import Experiments, optimum
 from freqbench.harness.papers.sections import deviation
 from freqbench.harness.papers.verdicts import Measure
-from freqbench.harness.results import Result, Summary, values
 
-from .published import Cost
+from .published_values import Cost
 
 PUBLISHED_GENERATIONS, LIST_SIZE, LENGTH = 100_000, 500, 30
 STEP = 0.01  # of a cost

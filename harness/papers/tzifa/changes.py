@@ -8,9 +8,9 @@ from freqbench.harness.papers.estimates import Estimate, between
 from freqbench.harness.papers.experiments import Experiments
 from freqbench.harness.papers.sections import Figure, Panel, Section, Series
 from freqbench.harness.papers.verdicts import Measure, Verdict, claim, in_every, question
-from freqbench.harness.solving import solve
-from freqbench.harness.traffic.reconfiguring import harmonisation_of
-from freqbench.instances.erlang import channels_needed
+from freqbench.harness.solve_job import solve
+from freqbench.harness.traffic.reconfiguration import harmonisation_of
+from freqbench.instances.derived.erlang import channels_needed
 from freqbench.instances.problem import Plan, Problem
 
 from .scenarios import GRIDS, LOADS, SCENARIOS, STAND_INS, TARGET, Scenario, allocated, grid_of, scenarios

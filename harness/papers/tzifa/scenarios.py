@@ -3,12 +3,12 @@
 from functools import cache
 from typing import NamedTuple
 
+from freqbench.harness.engine.results import Result
 from freqbench.harness.papers.experiments import optimum
-from freqbench.harness.results import Result
-from freqbench.harness.solving import solve
+from freqbench.harness.solve_job import solve
 from freqbench.harness.traffic.carriers import CarrierReport, fewest_carriers
-from freqbench.instances.formats.reading import read
-from freqbench.instances.printing import decimals_for
+from freqbench.instances.display import decimals_for
+from freqbench.instances.formats.sources import read
 from freqbench.instances.problem import Plan, Problem
 
 TARGET = 0.02

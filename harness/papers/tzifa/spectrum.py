@@ -12,8 +12,8 @@ from freqbench.harness.papers.experiments import Experiments
 from freqbench.harness.papers.sections import Section
 from freqbench.harness.papers.verdicts import Measure, Verdict, claim, in_every, on_average
 from freqbench.harness.traffic.carriers import CarrierCount, fewest_carriers, peak_blocking, worst_case_of
-from freqbench.harness.traffic.simulating import Outcome, simulate
-from freqbench.instances.printing import number
+from freqbench.harness.traffic.simulation import Outcome, simulate
+from freqbench.instances.display import number
 
 from .scenarios import (
     GRIDS,

@@ -4,11 +4,11 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
+from freqbench.harness.engine.results import Result
 from freqbench.harness.papers.estimates import Estimate, between
 from freqbench.harness.papers.experiments import Experiments, limit
 from freqbench.harness.papers.sections import Figure, Panel, Section, Series
 from freqbench.harness.papers.verdicts import Measure, claim, in_every
-from freqbench.harness.results import Result
 from freqbench.instances.checking.plans import check
 from freqbench.instances.formats.loads import under_loads
 from freqbench.instances.problem import Problem

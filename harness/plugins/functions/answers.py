@@ -7,9 +7,9 @@ from typing import Any
 
 from freqbench.harness.plugins.kinds import Failure
 from freqbench.instances.errors import InputError
-from freqbench.instances.formats.plans.numbering import Numbering, is_strict
+from freqbench.instances.formats.plans.translation import Numbering, is_strict
 from freqbench.instances.problem import Plan
-from freqbench.instances.views import gave_numbers
+from freqbench.instances.problem.views import gave_numbers
 
 
 def _plain(given: Any) -> Any:

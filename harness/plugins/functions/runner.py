@@ -17,16 +17,16 @@ from typing import Any
 
 from freqbench.harness.plugins.kinds import Preparation, PythonPlugin, Request
 from freqbench.harness.plugins.places import is_installed
-from freqbench.instances.formats.plans.numbering import Numbering
-from freqbench.instances.numbered import has_large_sites, merged_separations
+from freqbench.instances.clock import Clock
+from freqbench.instances.formats.plans.translation import Numbering
 from freqbench.instances.problem import Problem
-from freqbench.instances.runtime.clock import Clock
+from freqbench.instances.problem.cell_numbers import has_large_sites, merged_separations
 from freqbench.instances.runtime.processes import Parent
 
 from .answers import in_words, plan_in
-from .forking import Supervisor, call_in_fork
-from .imported import Imported
-from .tracing import Tracer
+from .fork import Supervisor, call_in_fork
+from .import_state import Imported
+from .tracer import Tracer
 
 
 class FunctionRunner:
@@ -64,7 +64,7 @@ class FunctionRunner:
                     with suppress(Exception):  # the run will meet the same, and may expect it
                         _import_ahead(name)
         if signatures := [each for each in preparation.signatures if each not in self._prepared]:
-            from .compiling import compile_ahead
+            from .compile_time import compile_ahead
 
             with self._watching_numba(self._parent, Clock()):
                 compile_ahead(signatures, self._imported)
@@ -73,7 +73,7 @@ class FunctionRunner:
     def _watching_numba(self, supervisor: Supervisor, clock: Clock) -> AbstractContextManager[None]:
         if "numba" not in sys.modules:
             return nullcontext()
-        from .compiling import CompilerWatch
+        from .compile_time import CompilerWatch
 
         return CompilerWatch(supervisor.send, clock, self._imported)
 

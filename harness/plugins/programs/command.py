@@ -12,12 +12,12 @@ from pathlib import Path
 from freqbench.harness.plugins.bundle import Bundle, with_local_imports
 from freqbench.harness.plugins.kinds import Plugin
 from freqbench.harness.plugins.places import digest_of_file
-from freqbench.instances.derived.network import network
 from freqbench.instances.derived.rules import beyond_separations
 from freqbench.instances.errors import InputError, suggest
 from freqbench.instances.files import note_input
-from freqbench.instances.formats import native, numeric, writers
-from freqbench.instances.formats.writing import MOST_SQUARE_CELLS
+from freqbench.instances.formats import native, numbers_only, public_formats
+from freqbench.instances.formats.output import MOST_SQUARE_CELLS
+from freqbench.instances.pair_model.network import network
 from freqbench.instances.problem import Problem
 
 from .words import can_run, program_in, split, with_slashes
@@ -26,9 +26,9 @@ MOST_PROGRAM_BYTES = 200_000_000
 # By field: the file's name, its content, and the number of the first cell if it has no ids.
 FORMS: dict[str, tuple[str, Callable[[Problem], bytes], int | None]] = {
     "instance": ("instance.json", lambda problem: native.dumps(problem).encode(), None),
-    "dimacs": ("instance.col", writers.dimacs, 1),
-    "matrix": ("matrix.txt", partial(writers.matrix, heading=False), 1),
-    "text": ("instance.txt", numeric.dumps, 0),
+    "dimacs": ("instance.col", public_formats.dimacs, 1),
+    "matrix": ("matrix.txt", partial(public_formats.matrix, heading=False), 1),
+    "text": ("instance.txt", numbers_only.dumps, 0),
 }
 FIELDS = (*FORMS, "channels", "seed", "time_limit", "output")
 OPTIONS = ("count_from", "output")
@@ -68,11 +68,11 @@ class Command(Plugin):
         if self.uses("instance"):
             return None
         if self.uses("text"):
-            lost = numeric.beyond_numbers(problem)
+            lost = numbers_only.beyond_numbers(problem)
             return f"{{text}} would lose {', '.join(lost)}; {{instance}} holds every rule" if lost else None
         form = "{dimacs}" if self.uses("dimacs") else "{matrix}"
         if lost := beyond_separations(problem):
-            whole = "{instance} holds" if numeric.beyond_numbers(problem) else "{text} and {instance} hold"
+            whole = "{instance} holds" if numbers_only.beyond_numbers(problem) else "{text} and {instance} hold"
             return f"{form} would lose {', '.join(lost)}; {whole} every rule"
         # To use as few channels as it can, and the lowest, a program need not know how many there are.
         lowest = problem.objective == "span" or (problem.objective == "order" and network(problem).co_channel_only())

@@ -12,8 +12,8 @@ from pathlib import Path
 
 from freqbench.harness.plugins.kinds import Failure
 from freqbench.harness.plugins.leftovers import SCRATCH
-from freqbench.instances.formats.plans.numbering import Numbering
-from freqbench.instances.formats.plans.printed import Found, Scanner
+from freqbench.instances.formats.plans.program_output import Found, Scanner
+from freqbench.instances.formats.plans.translation import Numbering
 
 MOST_BYTES = 200_000_000  # in a line or a file
 QUOTED = 160  # characters from the end of an output

@@ -8,12 +8,12 @@ from pathlib import Path
 from freqbench.harness.plugins.dependencies import UNSEEN
 from freqbench.harness.plugins.kinds import Failure, Preparation, Request
 from freqbench.harness.plugins.places import digest_of_file
-from freqbench.instances.formats.plans.numbering import Numbering
+from freqbench.instances.formats.plans.translation import Numbering
 from freqbench.instances.problem import Problem
 from freqbench.instances.runtime.processes import Parent
 
 from .command import FIELD, FORMS, Command, files_named
-from .following import Call, Follower
+from .execution import Call, Follower
 from .words import to_start
 
 

@@ -2,13 +2,13 @@
 
 import math
 
-from freqbench.harness.plugins.checked import CheckedPlan, check_plan
+from freqbench.harness.plugins.checked_plan import CheckedPlan, check_plan
 from freqbench.harness.plugins.exchange import Exchange
 from freqbench.harness.plugins.hosts import Host
 from freqbench.instances.runtime.findings import Findings
 from freqbench.instances.runtime.method import Run
 
-from .following import Report
+from .execution import Report
 
 LABEL_SECONDS = 10.0  # for which a label is waited for, after bare numbers that are an optimal plan
 

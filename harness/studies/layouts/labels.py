@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from freqbench.instances.errors import InputError, suggest
-from freqbench.instances.validation import Name, validated
+from freqbench.instances.problem.validation import Name, validated
 
 Layout = dict[str, Any]  # of a trial. It and each of its methods have a `name`, and may have a `label`
 

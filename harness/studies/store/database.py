@@ -8,7 +8,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from freqbench.harness.machine import is_local
+from freqbench.harness.engine.machine import is_local
 from freqbench.instances.errors import InputError
 from freqbench.instances.files import STORE_APPLICATION, PathLike
 

@@ -5,13 +5,13 @@ import os
 from dataclasses import fields, replace
 from typing import Any, NamedTuple
 
-from freqbench.harness.assurance import STRONGEST_FIRST, rests_on
-from freqbench.harness.limits import Limits
+from freqbench.harness.engine.assurance import STRONGEST_FIRST, rests_on
+from freqbench.harness.engine.limits import Limits
+from freqbench.harness.engine.results import Result
 from freqbench.harness.plugins.dependencies import Dependencies
-from freqbench.harness.results import Result
 from freqbench.harness.studies.environment import is_of_today
 from freqbench.harness.studies.local import Finished
-from freqbench.instances.printing import number
+from freqbench.instances.display import number
 
 from .database import Database
 

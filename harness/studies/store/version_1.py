@@ -3,7 +3,7 @@
 import json
 from collections import Counter, defaultdict
 
-from freqbench.harness.registry import METHODS, load
+from freqbench.harness.engine.registry import METHODS, load
 from freqbench.harness.studies.layouts.labels import Layout
 
 from .database import Database

@@ -10,12 +10,12 @@ from functools import partial
 import numpy as np
 
 from freqbench.heuristics.moves import interference_arrays, interference_table
-from freqbench.instances.derived.distance_costs import DistanceCosts
-from freqbench.instances.runtime.clock import CLOCK
-from freqbench.instances.runtime.compiled.slices import in_slices
+from freqbench.instances.clock import CLOCK
+from freqbench.instances.derived.projections.distance_table import DistanceCosts
 from freqbench.instances.runtime.method import Run
+from freqbench.instances.runtime.slices import in_slices
 
-from . import annealing_kernel, polishing_kernel, table_kernel
+from . import annealing_kernel, polish_kernel, table_kernel
 from .annealing_kernel import PARTNERS, RAISE_EVERY, AnnealingState
 
 BASE, RISE, DECAY = 12.0, 1.1, 0.97  # the least penalty, in first temperatures, and how penalties change
@@ -131,6 +131,6 @@ class Annealer:
         table = interference_table.new_interference_table(self.run.problem, np.random.default_rng(self.state.rng))
         interference_table.load(table, self.state.channels.index_at[self.found])
         for temperature in np.geomspace(hot, hot / 10, 10).tolist():
-            advance = partial(polishing_kernel.advance, table, temperature)
+            advance = partial(polish_kernel.advance, table, temperature)
             in_slices(self.run.part(seconds=seconds / 10), advance, lambda: None, max(1, sweeps // 10))
             self.offer(self.table.place[table.best])

@@ -6,14 +6,14 @@ unless the network is too small to gain from that. Then a population of plans ta
 
 import numpy as np
 
-from freqbench.instances.derived.distance_costs import DistanceCosts
-from freqbench.instances.derived.network import network, widest_separation
-from freqbench.instances.derived.spectrum import first_fit
-from freqbench.instances.fields import usable_channels
+from freqbench.instances.clock import CLOCK
+from freqbench.instances.derived.first_plans.first_fit import first_fit
+from freqbench.instances.derived.projections.distance_table import DistanceCosts
+from freqbench.instances.pair_model.network import network, widest_separation
 from freqbench.instances.problem import Problem
-from freqbench.instances.runtime.clock import CLOCK
-from freqbench.instances.runtime.compiled.slices import growing_rounds
+from freqbench.instances.problem.fields import usable_channels
 from freqbench.instances.runtime.method import Run
+from freqbench.instances.runtime.slices import growing_rounds
 
 from .annealer import BASE, Annealer
 from .state import new_annealing_state, places

@@ -4,10 +4,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from freqbench.instances.runtime.compiled import float_vectors as vectors
-from freqbench.instances.runtime.compiled.float_vectors import LANES
-from freqbench.instances.runtime.compiled.jit import inline, kernel_with_short_loops, signed, unsigned
-from freqbench.instances.runtime.compiled.rng import below, uniform
+from freqbench.instances.kernels import float_vectors as vectors
+from freqbench.instances.kernels.float_vectors import LANES
+from freqbench.instances.kernels.jit import inline, kernel_with_short_loops, signed, unsigned
+from freqbench.instances.kernels.rng import below, uniform
 
 from .channels_kernel import ChannelOrder, reorder
 from .table_kernel import CostTable, capped_cost, lower_penalties, move, price, true_cost

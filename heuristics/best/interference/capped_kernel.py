@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from freqbench.instances.runtime.compiled.jit import inline, kernel_with_short_loops, signed, unsigned
+from freqbench.instances.kernels.jit import inline, kernel_with_short_loops, signed, unsigned
 
 from .annealing_kernel import AnnealingState, redraw, try_swap
 from .budget_kernel import KINDS

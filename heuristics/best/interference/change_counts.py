@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from freqbench.instances.derived.distance_costs import DistanceCosts
-from freqbench.instances.fields import has_bcch
+from freqbench.instances.derived.projections.distance_table import DistanceCosts
+from freqbench.instances.problem.fields import has_bcch
 
 from .budget_kernel import KINDS
 from .table_kernel import CostTable

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from freqbench.instances.runtime.compiled.jit import inline, kernel_with_short_loops, signed
-from freqbench.instances.runtime.compiled.rng import below, uniform
+from freqbench.instances.kernels.jit import inline, kernel_with_short_loops, signed
+from freqbench.instances.kernels.rng import below, uniform
 
 from .table_kernel import CostTable, capped_cost, move
 

@@ -3,12 +3,12 @@
 import numpy as np
 
 from freqbench.heuristics.basic.random_starts import draw_spaced
-from freqbench.instances.derived.distance_costs import DistanceCosts, runs
-from freqbench.instances.derived.network import widest_separation
+from freqbench.instances.derived.projections.distance_table import DistanceCosts, runs
+from freqbench.instances.kernels.float_vectors import LANES, PIECE
+from freqbench.instances.kernels.jit import record
+from freqbench.instances.kernels.rng import new_rng_state
+from freqbench.instances.pair_model.network import widest_separation
 from freqbench.instances.problem import Plan
-from freqbench.instances.runtime.compiled.float_vectors import LANES, PIECE
-from freqbench.instances.runtime.compiled.jit import record
-from freqbench.instances.runtime.compiled.rng import new_rng_state
 
 from .annealing_kernel import PARTNERS, SHORTEST_WAIT, AnnealingState
 from .channels_kernel import ChannelOrder

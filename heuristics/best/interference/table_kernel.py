@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from freqbench.instances.runtime.compiled import float_vectors as vectors
-from freqbench.instances.runtime.compiled.float_vectors import LANES, PIECE
-from freqbench.instances.runtime.compiled.jit import inline, kernel_with_short_loops, signed, unsigned
+from freqbench.instances.kernels import float_vectors as vectors
+from freqbench.instances.kernels.float_vectors import LANES, PIECE
+from freqbench.instances.kernels.jit import inline, kernel_with_short_loops, signed, unsigned
 
 HIGHEST_PENALTY = 1e6  # times the least
 

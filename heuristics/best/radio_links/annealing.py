@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from freqbench.instances.derived.cost_network import cost_network, too_large
-from freqbench.instances.runtime.compiled.slices import in_slices
+from freqbench.instances.derived.projections.cost_network import cost_network, too_large
 from freqbench.instances.runtime.method import Run
+from freqbench.instances.runtime.slices import in_slices
 
 from . import kernel, order
 from .breakout import Breakout

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from freqbench.instances.derived.cost_network import cost_network
-from freqbench.instances.runtime.compiled.slices import cycling_after, in_slices
+from freqbench.instances.derived.projections.cost_network import cost_network
 from freqbench.instances.runtime.method import Run
+from freqbench.instances.runtime.slices import cycling_after, in_slices
 
 from . import kernel
 from .cost_tables import new_cost_tables, random_values

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from freqbench.instances.derived.cost_network import CostNetwork
+from freqbench.instances.derived.projections.cost_network import CostNetwork
 
 Values = list[int]  # of a plan, by variable; empty where none was found
 

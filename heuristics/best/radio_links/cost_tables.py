@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from freqbench.instances.derived.cost_network import CostNetwork
-from freqbench.instances.runtime.compiled.jit import record
-from freqbench.instances.runtime.compiled.rng import new_rng_state
+from freqbench.instances.derived.projections.cost_network import CostNetwork
+from freqbench.instances.kernels.jit import record
+from freqbench.instances.kernels.rng import new_rng_state
 
 from .kernel import CostTables
 

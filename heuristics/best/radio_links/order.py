@@ -9,13 +9,13 @@ from functools import partial
 
 import numpy as np
 
-from freqbench.instances.derived.cost_network import cost_network
+from freqbench.instances.derived.projections.cost_network import cost_network
 from freqbench.instances.runtime.method import Run
 
 from .channel_sets import ChannelSets
 from .cost_tables import new_cost_tables
-from .exchanging import Exchanging
 from .set_annealing import SetAnnealing
+from .unit_exchange import Exchanging
 
 RUNS, TRIALS = 5, 25  # of one attempt, for each channel
 MOST_SHORTENING = 6  # of exchanging, which seldom succeeds after it has failed a few times

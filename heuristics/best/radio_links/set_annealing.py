@@ -9,13 +9,13 @@ from functools import partial
 
 import numpy as np
 
-from freqbench.instances.runtime.compiled.jit import record
-from freqbench.instances.runtime.compiled.slices import in_slices
+from freqbench.instances.kernels.jit import record
 from freqbench.instances.runtime.method import Run
+from freqbench.instances.runtime.slices import in_slices
 
-from . import displacing_kernel
+from . import displacement_kernel
 from .channel_sets import ChannelSets, Values
-from .displacing_kernel import NO_VALUE, POWER, PartialAssignment
+from .displacement_kernel import NO_VALUE, POWER, PartialAssignment
 from .kernel import CostTables
 
 # The steps of each stage of a trial, for each variable, and how far above the mark it may be to go on.
@@ -83,7 +83,7 @@ class SetAnnealing:
         s.queue[: len(homeless)], s.now.first, s.now.waiting = homeless, 0, len(homeless)
         for steps, slack in STAGES:
             s.now.waited = 0
-            in_slices(run, partial(displacing_kernel.advance, s), lambda: None, steps * len(s.value))
+            in_slices(run, partial(displacement_kernel.advance, s), lambda: None, steps * len(s.value))
             if not s.now.waiting:
                 return 0
             if (waiting := s.now.waited / (steps * len(s.value))) > slack * mark or run.over():

@@ -13,14 +13,14 @@ import numpy as np
 
 from freqbench.heuristics.basic import tabu
 from freqbench.heuristics.moves import configuration
-from freqbench.instances.derived.network import network
-from freqbench.instances.derived.spectrum import first_fit, highest
+from freqbench.instances.derived.first_plans.first_fit import first_fit, highest
+from freqbench.instances.pair_model.network import network
 from freqbench.instances.problem import Plan, Problem
-from freqbench.instances.runtime.compiled.slices import growing_rounds
 from freqbench.instances.runtime.findings import Findings
 from freqbench.instances.runtime.method import Run
+from freqbench.instances.runtime.slices import growing_rounds
 
-from . import ordering, weighting
+from . import assignment_orders, weighting
 
 obstacle = configuration.obstacle
 
@@ -54,8 +54,10 @@ def _searches(run: Run) -> Searches:
     problem, demand = run.problem, _mean_demand(run.problem)
     searches: Searches = []
     if demand >= HIGH_DEMAND and run.findings.plan:
-        if ordering.suits(problem):
-            searches.append((partial(ordering.OrderSearch, run), 1 if demand >= VERY_HIGH_DEMAND else LEAST_SHARE))
+        if assignment_orders.suits(problem):
+            searches.append(
+                (partial(assignment_orders.OrderSearch, run), 1 if demand >= VERY_HIGH_DEMAND else LEAST_SHARE)
+            )
         searches += [
             (partial(weighting.PeriodicSearch, run, times), LEAST_SHARE) for times in weighting.repeats(problem)
         ]

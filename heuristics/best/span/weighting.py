@@ -6,15 +6,15 @@ from itertools import pairwise
 import numpy as np
 
 from freqbench.heuristics.moves.separation_arrays import graph_of
-from freqbench.instances.derived.network import network
-from freqbench.instances.derived.spectrum import useful_channels
-from freqbench.instances.fields import per_problem
+from freqbench.instances.derived.first_plans.first_fit import useful_channels
+from freqbench.instances.kernels.jit import record
+from freqbench.instances.kernels.rng import new_rng_state
+from freqbench.instances.kernels.row_scans import LANES
+from freqbench.instances.pair_model.network import network
 from freqbench.instances.problem import Problem
-from freqbench.instances.runtime.compiled.jit import record
-from freqbench.instances.runtime.compiled.rng import new_rng_state
-from freqbench.instances.runtime.compiled.row_scans import LANES
-from freqbench.instances.runtime.compiled.slices import cycling_after, in_slices
+from freqbench.instances.problem.fields import per_problem
 from freqbench.instances.runtime.method import Run
+from freqbench.instances.runtime.slices import cycling_after, in_slices
 
 from . import weighting_kernel
 from .weighting_kernel import CLOSED, WeightingState

@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from freqbench.instances.runtime.compiled.jit import inline, kernel, signed, unsigned
-from freqbench.instances.runtime.compiled.rng import below
-from freqbench.instances.runtime.compiled.row_scans import add_to_range, masked_count, masked_minimum
+from freqbench.instances.kernels.jit import inline, kernel, signed, unsigned
+from freqbench.instances.kernels.rng import below
+from freqbench.instances.kernels.row_scans import add_to_range, masked_count, masked_minimum
 
 CLOSED = 1 << 30
 KEEP = 0.9  # of the added weight, each time that there is too much of it

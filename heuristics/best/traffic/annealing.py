@@ -8,14 +8,14 @@ import numpy as np
 
 from freqbench.heuristics.moves import holdings, plan_flags
 from freqbench.heuristics.papers.tzifa.trfa import match_frequencies
-from freqbench.instances.derived.network import network
-from freqbench.instances.derived.spectrum import initial_plan
+from freqbench.instances.derived.first_plans.first_fit import initial_plan
 from freqbench.instances.derived.traffic import blocking_costs
+from freqbench.instances.kernels.jit import record
+from freqbench.instances.kernels.rng import new_rng_state
+from freqbench.instances.pair_model.network import network
 from freqbench.instances.problem import Problem
-from freqbench.instances.runtime.compiled.jit import record
-from freqbench.instances.runtime.compiled.rng import new_rng_state
-from freqbench.instances.runtime.compiled.slices import cycling_after, growing_rounds, in_slices
 from freqbench.instances.runtime.method import Run
+from freqbench.instances.runtime.slices import cycling_after, growing_rounds, in_slices
 
 from . import kernel
 

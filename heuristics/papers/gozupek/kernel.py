@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from freqbench.heuristics.moves.clash_table import NOWHERE, ClashTable, is_free, keep_if_best, move, move_cost
-from freqbench.instances.runtime.compiled.jit import inline, kernel, signed, unsigned
-from freqbench.instances.runtime.compiled.rng import below, scramble
+from freqbench.instances.kernels.jit import inline, kernel, signed, unsigned
+from freqbench.instances.kernels.rng import below, scramble
 
 NO_MOVE = 1 << 62
 ALL, PARTNER, PAIRS = range(3)  # the cells between which chaos tries swaps

@@ -13,10 +13,10 @@ import numpy as np
 from freqbench.heuristics.basic.random_starts import random_start
 from freqbench.heuristics.moves.clash_table import NOWHERE
 from freqbench.heuristics.moves.configuration import Configuration, obstacle
-from freqbench.instances.runtime.compiled.jit import record
-from freqbench.instances.runtime.compiled.slices import in_slices
+from freqbench.instances.kernels.jit import record
 from freqbench.instances.runtime.method import Method, Run
 from freqbench.instances.runtime.options import option, options
+from freqbench.instances.runtime.slices import in_slices
 
 from . import kernel
 

@@ -12,11 +12,11 @@ import numpy as np
 from freqbench.heuristics.moves.clash_table import ClashTable, is_free, keep_if_best, move, move_cost
 from freqbench.heuristics.moves.configuration import OBJECTIVES, Configuration, obstacle
 from freqbench.instances.errors import InputError
-from freqbench.instances.runtime.compiled.jit import inline, kernel, record
-from freqbench.instances.runtime.compiled.rng import below, uniform
-from freqbench.instances.runtime.compiled.slices import in_slices
+from freqbench.instances.kernels.jit import inline, kernel, record
+from freqbench.instances.kernels.rng import below, uniform
 from freqbench.instances.runtime.method import Method, Run
 from freqbench.instances.runtime.options import option, options
+from freqbench.instances.runtime.slices import in_slices
 
 from .descent_over_channels import descend_over_channels
 

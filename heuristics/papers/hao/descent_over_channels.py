@@ -6,7 +6,7 @@ import numpy as np
 
 from freqbench.heuristics.basic.random_starts import random_start, regenerated_start
 from freqbench.heuristics.moves.configuration import Configuration
-from freqbench.instances.derived.spectrum import first_fit, highest
+from freqbench.instances.derived.first_plans.first_fit import first_fit, highest
 
 # Searches the loaded board. Its argument marks the cells whose co-cell rule every move must keep.
 Attempt = Callable[[np.ndarray], None]

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from freqbench.heuristics.moves.clash_table import NOWHERE, ClashTable, clashes, is_free, keep_if_best, move
-from freqbench.instances.runtime.compiled.jit import inline, kernel, signed
-from freqbench.instances.runtime.compiled.rng import below, uniform
+from freqbench.instances.kernels.jit import inline, kernel, signed
+from freqbench.instances.kernels.rng import below, uniform
 
 CONFLICTS, ALL, SAMPLE = range(3)
 

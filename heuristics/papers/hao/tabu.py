@@ -10,9 +10,9 @@ from typing import Literal
 import numpy as np
 
 from freqbench.heuristics.moves.configuration import OBJECTIVES, Configuration, obstacle
-from freqbench.instances.runtime.compiled.slices import in_slices
 from freqbench.instances.runtime.method import Method, Run
 from freqbench.instances.runtime.options import option, options
+from freqbench.instances.runtime.slices import in_slices
 
 from . import kernel
 from .descent_over_channels import descend_over_channels

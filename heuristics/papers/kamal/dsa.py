@@ -14,11 +14,11 @@ from freqbench.heuristics.basic.first_plan import first_plan
 from freqbench.heuristics.moves import plan_flags, reward_table
 from freqbench.heuristics.moves.holdings import is_free, toggle
 from freqbench.heuristics.moves.reward_table import NONE, RewardTable, exchange, keep_if_best, rescore
-from freqbench.instances.runtime.compiled.jit import inline, kernel, record
-from freqbench.instances.runtime.compiled.rng import below
-from freqbench.instances.runtime.compiled.slices import in_slices
+from freqbench.instances.kernels.jit import inline, kernel, record
+from freqbench.instances.kernels.rng import below
 from freqbench.instances.runtime.method import Method, Run
 from freqbench.instances.runtime.options import option, options
+from freqbench.instances.runtime.slices import in_slices
 
 
 @options

@@ -10,10 +10,10 @@ from functools import partial
 import numpy as np
 
 from freqbench.heuristics.moves import interference_arrays, interference_table
-from freqbench.instances.runtime.compiled.jit import record
-from freqbench.instances.runtime.compiled.slices import in_slices
+from freqbench.instances.kernels.jit import record
 from freqbench.instances.runtime.method import Method, Run
 from freqbench.instances.runtime.options import option, options
+from freqbench.instances.runtime.slices import in_slices
 
 from . import genetic_kernel
 from .list_size import HELP, list_size

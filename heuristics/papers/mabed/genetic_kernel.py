@@ -18,8 +18,8 @@ from freqbench.heuristics.moves.interference_table import (
     price_channels,
     value,
 )
-from freqbench.instances.runtime.compiled.jit import inline, kernel, signed
-from freqbench.instances.runtime.compiled.rng import below, uniform
+from freqbench.instances.kernels.jit import inline, kernel, signed
+from freqbench.instances.kernels.rng import below, uniform
 
 SHARED, OWN, NO_LIST = range(3)
 

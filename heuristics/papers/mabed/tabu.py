@@ -22,10 +22,10 @@ from freqbench.heuristics.moves.interference_table import (
     role,
     value,
 )
-from freqbench.instances.runtime.compiled.jit import inline, kernel, record, signed
-from freqbench.instances.runtime.compiled.slices import in_slices
+from freqbench.instances.kernels.jit import inline, kernel, record, signed
 from freqbench.instances.runtime.method import Method, Run
 from freqbench.instances.runtime.options import option, options
+from freqbench.instances.runtime.slices import in_slices
 
 from .list_size import HELP, list_size
 

@@ -16,9 +16,9 @@ from scipy import optimize, sparse
 from freqbench.heuristics.moves import plan_flags
 from freqbench.instances.derived.clique_cover import exclusive_groups
 from freqbench.instances.derived.independent_sets import maximal_sets
-from freqbench.instances.derived.network import Network, network
 from freqbench.instances.derived.traffic import blocking_costs
-from freqbench.instances.fields import usable_channels
+from freqbench.instances.pair_model.network import Network, network
+from freqbench.instances.problem.fields import usable_channels
 from freqbench.instances.runtime.method import Method, Run
 from freqbench.instances.runtime.options import option, options
 

@@ -13,8 +13,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from freqbench.heuristics.moves.holdings import Holdings, is_free, list_blockers, toggle
-from freqbench.instances.runtime.compiled.jit import inline, kernel, signed
-from freqbench.instances.runtime.compiled.rng import below, uniform
+from freqbench.instances.kernels.jit import inline, kernel, signed
+from freqbench.instances.kernels.rng import below, uniform
 
 
 class Traffic(NamedTuple):

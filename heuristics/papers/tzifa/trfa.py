@@ -10,7 +10,7 @@ from scipy import optimize, sparse
 
 from freqbench.heuristics.basic.first_plan import first_plan
 from freqbench.heuristics.moves import plan_flags
-from freqbench.instances.derived.network import network
+from freqbench.instances.pair_model.network import network
 from freqbench.instances.problem import Problem
 from freqbench.instances.runtime.method import Method, Run
 

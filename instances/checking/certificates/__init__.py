@@ -11,9 +11,9 @@ from itertools import chain
 from typing import Any, NamedTuple
 
 from freqbench.instances.errors import InputError, suggest
-from freqbench.instances.fields import objective_of, per_problem
 from freqbench.instances.problem import Problem
-from freqbench.instances.validation import validated
+from freqbench.instances.problem.fields import objective_of, per_problem
+from freqbench.instances.problem.validation import validated
 
 from . import (
     capacity,

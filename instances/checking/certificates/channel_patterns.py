@@ -16,7 +16,7 @@ from fractions import Fraction
 
 from pydantic import with_config
 
-from freqbench.instances.validation import CHECKED, Name
+from freqbench.instances.problem.validation import CHECKED, Name
 
 from .rules import Proof, Refused, Rules, Scale, Whole, listed
 

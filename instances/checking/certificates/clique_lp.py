@@ -14,7 +14,7 @@ from math import comb
 
 from pydantic import with_config
 
-from freqbench.instances.validation import CHECKED, Name
+from freqbench.instances.problem.validation import CHECKED, Name
 
 from .rules import (
     MOST_PAIRS,

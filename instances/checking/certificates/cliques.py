@@ -6,7 +6,7 @@ from typing import Annotated
 
 from pydantic import Field, with_config
 
-from freqbench.instances.validation import CHECKED, Name
+from freqbench.instances.problem.validation import CHECKED, Name
 
 from .rules import Proof, Refused, Rules, Scale, listed
 

@@ -12,7 +12,7 @@ from typing import Annotated
 
 from pydantic import Field, with_config
 
-from freqbench.instances.validation import CHECKED, Name
+from freqbench.instances.problem.validation import CHECKED, Name
 
 from .rules import MOST_PAIRS, Proof, Refused, Rules, listed, pair_count, require_few_steps
 

@@ -15,7 +15,7 @@ from fractions import Fraction
 
 from pydantic import with_config
 
-from freqbench.instances.validation import CHECKED, Name
+from freqbench.instances.problem.validation import CHECKED, Name
 
 from .rules import (
     MOST_PAIRS,

@@ -8,7 +8,7 @@ from fractions import Fraction
 
 from pydantic import with_config
 
-from freqbench.instances.validation import CHECKED, Name
+from freqbench.instances.problem.validation import CHECKED, Name
 
 from .independent_sets import MOST_STEPS, HeaviestSet, neighbour_masks
 from .rules import MOST_PAIRS, Price, Proof, Refused, Rules, Whole, listed, over_one_denominator, require_few_steps

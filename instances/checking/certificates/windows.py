@@ -7,7 +7,7 @@ from operator import mul
 
 import numpy as np
 
-from .packed import unpacked
+from .packed_numbers import unpacked
 from .rules import Refused, Rules
 
 # With at most 1,500 columns, every partial sum in a factor's product is a whole number below 2**51, which a double

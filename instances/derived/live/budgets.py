@@ -5,12 +5,12 @@ from dataclasses import replace
 from itertools import pairwise, product
 
 from freqbench.instances.checking.retunes import Tally
-from freqbench.instances.derived.network import network
-from freqbench.instances.fields import has_bcch, per_problem
-from freqbench.instances.parts import current_bcch, fixed_channels
+from freqbench.instances.pair_model.network import network
 from freqbench.instances.problem import Problem
+from freqbench.instances.problem.fields import has_bcch, per_problem
+from freqbench.instances.problem.parts import current_bcch, fixed_channels
 
-from .restating import restated
+from .restatements import restated
 
 
 @per_problem

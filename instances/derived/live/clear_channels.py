@@ -5,7 +5,7 @@ from itertools import chain
 
 from freqbench.instances.problem import Problem
 
-from .restating import restated
+from .restatements import restated
 
 WIDE_SPECTRUM = 1024  # channels. Up to this, tables over all of them are small
 

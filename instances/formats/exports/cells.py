@@ -6,12 +6,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from freqbench.instances.cautions import name_key
 from freqbench.instances.errors import InputError
 from freqbench.instances.formats.assignments import distinct
-from freqbench.instances.formats.spreadsheets.delimited import Row
+from freqbench.instances.formats.spreadsheets.delimited_text import Row
 from freqbench.instances.formats.spreadsheets.network_tables import fixed_flags, text_of
 from freqbench.instances.formats.spreadsheets.sheets import Number, PastLimit, as_stored
+from freqbench.instances.problem.cautions import name_key
 
 from .choices import column_flag
 from .headings import plain, words_of

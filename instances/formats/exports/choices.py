@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from freqbench.instances.cautions import name_key
 from freqbench.instances.errors import InputError
+from freqbench.instances.problem.cautions import name_key
 
 from .headings import Chosen, chosen_columns
 

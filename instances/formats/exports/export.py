@@ -5,12 +5,12 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from freqbench.instances.cautions import name_key
 from freqbench.instances.errors import InputError, some, suggest
-from freqbench.instances.formats.plans import retuned
+from freqbench.instances.formats.plans import replan_sheet
 from freqbench.instances.formats.spreadsheets import relations
 from freqbench.instances.formats.spreadsheets.network_tables import settings_in, spell_sites_alike, stem_of
 from freqbench.instances.formats.spreadsheets.sheets import Sheet, first_rows
+from freqbench.instances.problem.cautions import name_key
 
 from .cells import CHANNELS, LISTS, by_key, channels_of, noting
 from .choices import Choices, ignore_flag
@@ -43,7 +43,7 @@ class Export:
         self.not_picked: dict[str, None] = {}
         self.settings: dict[str, Any] = {}
         tables = tables_of(path, choices, self.faults)
-        if any(retuned.is_header(placed.table.header.fields) for placed in tables.cells):
+        if any(replan_sheet.is_header(placed.table.header.fields) for placed in tables.cells):
             raise InputError("this is a result of replan, with no neighbours; go on with replan NETWORK --current FILE")
         picks = picks_of([*tables.cells, *tables.pairs], choices, self.faults)
         if tables.cells and "id" in tables.cells[0].columns:

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable
 
-from freqbench.instances.cautions import name_key
+from freqbench.instances.problem.cautions import name_key
 
 
 class CellNames:

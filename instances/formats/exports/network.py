@@ -9,13 +9,13 @@ from freqbench.instances.errors import InputError
 from freqbench.instances.formats.spreadsheets.channel_lists import MOST_RANGE_CHANNELS, channels_text
 from freqbench.instances.problem import Problem, spectrum_of
 
-from . import estimating, remarks
+from . import estimate, remarks
 from .cells import CHANNELS, cell_of
 from .export import Export
 from .rules import technologies
 from .rules.bands import Bands
 from .rules.bsic import BsicRule, with_bsic_rule
-from .rules.unread import unread_rules
+from .rules.unread_columns import unread_rules
 
 # No export states these. Neighbours only keep off each other's channels, as a wider rule would move live cells.
 GSM_RULES = {"co_cell_separation": 3, "co_site_separation": 2, "handover_separation": (1, 1, 1, 1)}
@@ -63,7 +63,7 @@ def network_of(export: Export, channels: Any, parameters: Mapping[str, Any]) -> 
     if has_roles:
         problem, bsics = with_bsic_rule(problem, export.records, pairs.neighbours, bands)
     if pairs.ratios:
-        measured = estimating.from_ratios(problem.cells, [row for row in pairs.ratios if not bands.are_apart(*row[:2])])
+        measured = estimate.from_ratios(problem.cells, [row for row in pairs.ratios if not bands.are_apart(*row[:2])])
         problem = problem.replace(interference=[*problem.interference, *measured])
     elif not pairs.interference:
         problem = _estimated(export, problem, neighbours, bands)
@@ -144,14 +144,14 @@ def _estimated(export: Export, problem: Problem, neighbours: Mapping[tuple[str, 
     estimates = []
     if neighbours and (export.has("handovers") or not located):
         sources.append("handover counts" if export.has("handovers") else "the neighbour list")
-        estimates.append(estimating.from_handovers(cells, neighbours))
-    if by_place := [estimating.from_places(cells, among) for among in located.values() if len(among) > 1]:
+        estimates.append(estimate.from_handovers(cells, neighbours))
+    if by_place := [estimate.from_places(cells, among) for among in located.values() if len(among) > 1]:
         sources.append("distance and azimuth" if export.has("azimuth") else "distance")
         estimates += by_place
     if not estimates:
         remarks.warn_of_no_interference(export)
         return problem
     return problem.replace(
-        interference=estimating.interference(cells, estimates),
+        interference=estimate.interference(cells, estimates),
         parameters=vars(problem.parameters) | {"estimated_from": ", and ".join(sources)},
     )

@@ -9,11 +9,11 @@ from scipy.spatial import KDTree
 
 from freqbench.instances.errors import some
 from freqbench.instances.formats.spreadsheets.channel_lists import channels_text
-from freqbench.instances.parts import Cell
 from freqbench.instances.problem import Problem
+from freqbench.instances.problem.parts import Cell
 
 from .choices import ignore_flag
-from .estimating import NEEDED_DB, SHADOWING_DB
+from .estimate import NEEDED_DB, SHADOWING_DB
 from .export import Export
 from .rules.bands import Bands
 from .rules.bsic import BsicRule

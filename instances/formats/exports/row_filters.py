@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from freqbench.instances.cautions import name_key
 from freqbench.instances.errors import suggest
-from freqbench.instances.formats.spreadsheets.delimited import Row
+from freqbench.instances.formats.spreadsheets.delimited_text import Row
+from freqbench.instances.problem.cautions import name_key
 
 from .choices import Choices, ignore_flag, where_flag
 from .headings import plain

@@ -14,7 +14,7 @@ from freqbench.instances.formats.spreadsheets.network_tables import CSV_ENDINGS,
 from freqbench.instances.formats.spreadsheets.sheets import PastLimit, Sheet, Table, first_rows, flag_in, headings_in
 from freqbench.instances.formats.spreadsheets.unknown_tables import is_named_as_rules
 from freqbench.instances.formats.text import decode, ending_of, read_bytes, require_decoded
-from freqbench.instances.validation import MAX_CELLS, MAX_RELATIONS, MAX_TRANSCEIVERS
+from freqbench.instances.problem.validation import MAX_CELLS, MAX_RELATIONS, MAX_TRANSCEIVERS
 
 from .choices import Choices, ignore_flag
 from .headings import CELL_FIELDS, PAIR_FIELDS, Columns, columns_of, plain

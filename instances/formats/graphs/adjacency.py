@@ -6,7 +6,7 @@ One triangle may be empty or all 0.
 from collections.abc import Sequence
 
 from freqbench.instances.errors import InputError
-from freqbench.instances.formats.spreadsheets.delimited import MOST_TITLE_ROWS, Row
+from freqbench.instances.formats.spreadsheets.delimited_text import MOST_TITLE_ROWS, Row
 
 from .rows import NUMBER, Arguments, are_numbers, arguments, below_title, separation_in
 from .weights import UnreadWeights, Weights

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 
 from freqbench.instances.errors import InputError
-from freqbench.instances.formats.spreadsheets.delimited import Row
+from freqbench.instances.formats.spreadsheets.delimited_text import Row
 
 from .rows import NUMBER, WHOLE, Arguments, arguments, in_order, widest
 

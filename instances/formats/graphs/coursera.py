@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from freqbench.instances.errors import InputError
-from freqbench.instances.formats.parsing import whole_number
-from freqbench.instances.formats.spreadsheets.delimited import Row
+from freqbench.instances.formats.spreadsheets.delimited_text import Row
+from freqbench.instances.formats.syntax import whole_number
 
 from .rows import WHOLE, Arguments, arguments, below_title, require_size, widest
 

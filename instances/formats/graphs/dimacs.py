@@ -10,11 +10,11 @@ import re
 from dataclasses import dataclass, field
 from typing import Any
 
-from freqbench.instances.consistency import require_few_transceivers
 from freqbench.instances.errors import InputError, suggest
-from freqbench.instances.formats.parsing import require_few_blocked, whole_number
+from freqbench.instances.formats.syntax import require_few_blocked, whole_number
 from freqbench.instances.problem import spectrum_of
-from freqbench.instances.validation import MAX_AMOUNT, MAX_CELLS, MAX_CHANNEL, MAX_DEMAND, MAX_RELATIONS
+from freqbench.instances.problem.consistency import require_few_transceivers
+from freqbench.instances.problem.validation import MAX_AMOUNT, MAX_CELLS, MAX_CHANNEL, MAX_DEMAND, MAX_RELATIONS
 
 from .sizes import PIECE_LENGTH, count_lines, lines_in, require_at_most
 

@@ -6,10 +6,10 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
-from freqbench.instances.build import may_be_rule
 from freqbench.instances.errors import InputError
-from freqbench.instances.formats.spreadsheets.delimited import MOST_TITLE_ROWS, Row
+from freqbench.instances.formats.spreadsheets.delimited_text import MOST_TITLE_ROWS, Row
 from freqbench.instances.formats.spreadsheets.sheets import key_of
+from freqbench.instances.problem.builders import may_be_rule
 
 from .rows import (
     NUMBER,

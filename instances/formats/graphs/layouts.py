@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from freqbench.instances.errors import InputError
-from freqbench.instances.formats.spreadsheets.delimited import Row
+from freqbench.instances.formats.spreadsheets.delimited_text import Row
 from freqbench.instances.formats.spreadsheets.sheets import key_of
 
 from . import adjacency, adjacency_lists, coursera, edge_lists, marks, matrix, sizes

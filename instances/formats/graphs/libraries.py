@@ -8,10 +8,10 @@ from contextlib import contextmanager
 from itertools import islice
 from typing import Any
 
-from freqbench.instances.build import NODE_ATTRIBUTES, cells_and_separations, unread_attributes
 from freqbench.instances.errors import InputError
 from freqbench.instances.problem import Problem
-from freqbench.instances.validation import MAX_CELLS, MAX_CHANNEL, MAX_RELATIONS, Distance, validated
+from freqbench.instances.problem.builders import NODE_ATTRIBUTES, cells_and_separations, unread_attributes
+from freqbench.instances.problem.validation import MAX_CELLS, MAX_CHANNEL, MAX_RELATIONS, Distance, validated
 
 from .rows import NUMBER, Arguments, arguments, require_size, widest
 from .sizes import count_lines, require_at_most

@@ -4,10 +4,10 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from freqbench.instances.build import from_matrix
 from freqbench.instances.errors import InputError
-from freqbench.instances.formats.parsing import whole_number
-from freqbench.instances.formats.spreadsheets.delimited import Row
+from freqbench.instances.formats.spreadsheets.delimited_text import Row
+from freqbench.instances.formats.syntax import whole_number
+from freqbench.instances.problem.builders import from_matrix
 
 from .rows import Arguments, is_whole_real
 from .sizes import lines_in

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from freqbench.instances.errors import InputError
-from freqbench.instances.formats.spreadsheets.delimited import (
+from freqbench.instances.formats.spreadsheets.delimited_text import (
     MOST_TITLE_ROWS,
     SAMPLE_ROWS,
     Row,
@@ -13,7 +13,7 @@ from freqbench.instances.formats.spreadsheets.delimited import (
     leading_rows,
     split,
 )
-from freqbench.instances.validation import MAX_CELLS, MAX_CHANNEL
+from freqbench.instances.problem.validation import MAX_CELLS, MAX_CHANNEL
 
 COMMENTS = r"(?m)^[ \t]*(?:#|%|//).*"
 SAMPLE_LENGTH = 200_000

@@ -7,8 +7,8 @@ import re
 from collections.abc import Iterator, Sequence
 
 from freqbench.instances.errors import InputError
-from freqbench.instances.formats.spreadsheets.delimited import Row
-from freqbench.instances.validation import MAX_CELLS, MAX_RELATIONS
+from freqbench.instances.formats.spreadsheets.delimited_text import Row
+from freqbench.instances.problem.validation import MAX_CELLS, MAX_RELATIONS
 
 from .edge_lists import header_of
 from .rows import COMMENTS, NUMBER, WHOLE, below_title, graph_delimiter, leading_lines, require_size, rows_in

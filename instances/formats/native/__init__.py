@@ -4,12 +4,12 @@ import dataclasses
 import json
 from typing import Any
 
-from freqbench.instances.consistency import require_few_transceivers
 from freqbench.instances.errors import InputError, suggest
-from freqbench.instances.formats.parsing import parse_json, require_format
-from freqbench.instances.parts import RELATIONS
+from freqbench.instances.formats.syntax import parse_json, require_format
 from freqbench.instances.problem import Problem
-from freqbench.instances.validation import MAX_CELLS, MAX_CHANNEL, MAX_DEMAND, MAX_RELATIONS
+from freqbench.instances.problem.consistency import require_few_transceivers
+from freqbench.instances.problem.parts import RELATIONS
+from freqbench.instances.problem.validation import MAX_CELLS, MAX_CHANNEL, MAX_DEMAND, MAX_RELATIONS
 
 from .sizes import require_short_lists
 

@@ -1,6 +1,5 @@
 """Plans in our own files, and as other programs print them. It may import the rest of `formats`."""
 
-from . import retuned
 from .files import FORMAT, PLAN_ONLY, holds_plan, plan_bytes, read_assignment, read_plan, write_plan
 
-__all__ = ["FORMAT", "PLAN_ONLY", "holds_plan", "plan_bytes", "read_assignment", "read_plan", "retuned", "write_plan"]
+__all__ = ["FORMAT", "PLAN_ONLY", "holds_plan", "plan_bytes", "read_assignment", "read_plan", "write_plan"]

@@ -5,7 +5,7 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from .lines import are_numbers
-from .numbering import Numbering
+from .translation import Numbering
 
 Rows = Sequence[list[str]]
 

@@ -11,19 +11,19 @@ from typing import Any
 from freqbench.instances.checking.plans import as_plan
 from freqbench.instances.errors import InputError
 from freqbench.instances.files import PathLike, naming, write_bytes
-from freqbench.instances.formats import cost259, writers
+from freqbench.instances.formats import cost259, public_formats
 from freqbench.instances.formats.assignments import Assignment, without_extra_cells
-from freqbench.instances.formats.parsing import parse_json, require_format
 from freqbench.instances.formats.spreadsheets import network_tables, workbooks
 from freqbench.instances.formats.spreadsheets.sheets import Sheet, Table, csv_bytes, first_rows, key_of, with_columns
+from freqbench.instances.formats.syntax import parse_json, require_format
 from freqbench.instances.formats.text import decode, ending_of, read_bytes, require_decoded
 from freqbench.instances.problem import Plan, Problem
-from freqbench.instances.validation import Channel, Name, validated
+from freqbench.instances.problem.validation import Channel, Name, validated
 
-from . import retuned
+from . import replan_sheet
 from .limits import require_few_channels, require_few_rows, require_short_log_lines, require_small_document
-from .numbering import Numbering, is_strict, with_lists
-from .printed import FORMAT, FORMS, Scanner, plans_in
+from .program_output import FORMAT, FORMS, Scanner, plans_in
+from .translation import Numbering, is_strict, with_lists
 
 PLAN_ONLY = (".ass", ".csv", ".xlsx")  # endings of the files that hold nothing beside the plan
 _NO_PLAN = "plan is null: the solve that wrote this file found no plan"
@@ -90,7 +90,7 @@ def holds_plan(path: PathLike) -> bool:
             if {key_of(sheet.name) for sheet in sheets} & {"cells", "separations"}:
                 return False
             rows = (row for sheet in sheets for row in first_rows(sheet))
-            return any(_HELD.keys() & map(key_of, row) or retuned.is_header(row) for row in rows)
+            return any(_HELD.keys() & map(key_of, row) or replan_sheet.is_header(row) for row in rows)
         if ending in network_tables.CSV_ENDINGS:
             return re.search(r"(?i)\b(channels?|colou?r|BCCH after)\b", decode(data)[:2000]) is not None
         return ending == ".ass" or (
@@ -121,7 +121,7 @@ def _stated(content: bytes, ending: str, numbering: Numbering | None) -> tuple[A
     if ending in network_tables.CSV_ENDINGS:
         require_few_rows(text)
         rows = first_rows(Sheet("", text))
-        headed = any(len(row) > 1 and (_CELL.keys() & map(key_of, row) or retuned.is_header(row)) for row in rows)
+        headed = any(len(row) > 1 and (_CELL.keys() & map(key_of, row) or replan_sheet.is_header(row)) for row in rows)
         if re.fullmatch(r"(?:\s*+\d++[,;])++\s*", text):
             raise InputError("the second column is empty; expected a cell and its channel in each row")
         return _in_table(Sheet("", require_decoded(text))) if headed or numbering is None else (None, False)
@@ -165,8 +165,8 @@ def _in_table(sheet: Sheet) -> tuple[Plan, bool]:
     """A row for each cell with its `channels`, or a row for each `channel`."""
     if sheet.text is None:
         sheet.rows = list(sheet.rows)
-    if any(map(retuned.is_header, first_rows(sheet))):
-        return retuned.parse(sheet), True
+    if any(map(replan_sheet.is_header, first_rows(sheet))):
+        return replan_sheet.parse(sheet), True
     table = Table(sheet, with_columns(*_CELL, "channels"), "id and channels")
     for heading in (heading for heading in table.header.fields if heading.startswith("# freqbench-plan/")):
         require_format(heading[2:], FORMAT)
@@ -197,7 +197,7 @@ def plan_bytes(given: Assignment, path: PathLike, scenario: str = "unnamed") -> 
             flags = {key: value for key, value in given._asdict().items() if value}
             return (json.dumps({"format": FORMAT, "plan": None} | flags | {"plan": checked}) + "\n").encode()
         if ending == ".ass":
-            return writers.assignment(given._replace(plan=checked), scenario)
+            return public_formats.assignment(given._replace(plan=checked), scenario)
         content = csv_bytes(_rows(checked)) if ending == ".csv" else workbooks.dumps({"plan": _rows(checked)})
         copy = _parse(content, ending, None)
         for cell in (cell for cell, own in checked.items() if copy.get(cell) != own):

@@ -3,7 +3,7 @@
 import re
 
 from freqbench.instances.formats.graphs.sizes import count_lines, require_at_most, require_short_lines
-from freqbench.instances.validation import MAX_CELLS, MAX_TRANSCEIVERS
+from freqbench.instances.problem.validation import MAX_CELLS, MAX_TRANSCEIVERS
 
 
 def require_few_channels(count: int) -> None:

@@ -6,7 +6,7 @@ from functools import cache
 from itertools import groupby
 
 from freqbench.instances.errors import InputError
-from freqbench.instances.validation import MAX_CHANNEL
+from freqbench.instances.problem.validation import MAX_CHANNEL
 
 MOST_RANGE_CHANNELS = 10_000_000  # that the ranges of one table may stand for
 LONG_RANGE = 1000

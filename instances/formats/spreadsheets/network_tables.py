@@ -9,19 +9,19 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from freqbench.instances.cautions import name_key
-from freqbench.instances.consistency import require_few_transceivers
 from freqbench.instances.errors import InputError, suggest
 from freqbench.instances.files import naming
 from freqbench.instances.formats import native
-from freqbench.instances.formats.parsing import require_format
+from freqbench.instances.formats.syntax import require_format
 from freqbench.instances.formats.text import decode, ending_of, read_bytes, read_text, require_decoded
-from freqbench.instances.parts import RELATIONS, Cell, Parameters
 from freqbench.instances.problem import Problem
-from freqbench.instances.validation import MAX_CELLS, MAX_DEMAND
+from freqbench.instances.problem.cautions import name_key
+from freqbench.instances.problem.consistency import require_few_transceivers
+from freqbench.instances.problem.parts import RELATIONS, Cell, Parameters
+from freqbench.instances.problem.validation import MAX_CELLS, MAX_DEMAND
 
 from . import relations, workbooks
-from .delimited import MOST_TITLE_ROWS, column_of
+from .delimited_text import MOST_TITLE_ROWS, column_of
 from .sheets import Sheet, Table, as_stored, first_rows, flag_in, headings_in, key_of, with_columns
 from .unknown_tables import is_named_as_rules, sign_of_rules
 

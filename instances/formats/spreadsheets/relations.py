@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator
 from typing import Any
 
 from freqbench.instances.errors import suggest
-from freqbench.instances.validation import MAX_RELATIONS
+from freqbench.instances.problem.validation import MAX_RELATIONS
 
 from .sheets import PastLimit, Sheet, Table, key_of
 

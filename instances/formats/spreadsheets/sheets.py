@@ -14,7 +14,7 @@ from typing import NoReturn
 from freqbench.instances.errors import InputError, suggest
 
 from .channel_lists import MOST_RANGE_CHANNELS, expanded, ranges_in
-from .delimited import DELIMITERS, MOST_TITLE_ROWS, HeaderFit, Row, delimiter_of, leading_rows, split
+from .delimited_text import DELIMITERS, MOST_TITLE_ROWS, HeaderFit, Row, delimiter_of, leading_rows, split
 
 REMARKS = ("remark", "comment", "note", "description")
 

@@ -10,7 +10,7 @@ from typing import Any
 from freqbench.instances.errors import InputError
 from freqbench.instances.formats.text import require_size
 
-from .delimited import Row
+from .delimited_text import Row
 from .sheets import GroupedNumber, Number, Sheet
 
 MOST_FIELDS = 20_000_000

@@ -46,7 +46,7 @@ def certified_part(dual: Dual, multipliers: Multipliers) -> dict[str, Any]:
 
 
 def packed(numbers: Any) -> str:
-    """As `instances/checking/certificates/packed.py` reads them."""
+    """As `instances/checking/certificates/packed_numbers.py` reads them."""
     whole = np.asarray(numbers).astype("<i8").ravel()
     planes = ((whole << 1) ^ (whole >> 63)).view(np.uint8).reshape(-1, 8).T
     packer = zlib.compressobj(strategy=zlib.Z_RLE)  # the bytes seldom repeat but in runs, and this is far quicker

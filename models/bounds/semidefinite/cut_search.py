@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from freqbench.instances.runtime.compiled.rng import new_rng_state
+from freqbench.instances.kernels.rng import new_rng_state
 
 from . import cuts_kernel
 from .cuts import Cuts, flat

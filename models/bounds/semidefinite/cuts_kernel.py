@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from freqbench.instances.runtime.compiled.jit import inline, kernel, signed
-from freqbench.instances.runtime.compiled.rng import below
+from freqbench.instances.kernels.jit import inline, kernel, signed
+from freqbench.instances.kernels.rng import below
 
 from .kernel import Rows, add_scaled
 

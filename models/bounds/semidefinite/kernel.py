@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from freqbench.instances.runtime.compiled.jit import inline, kernel, unsigned
+from freqbench.instances.kernels.jit import inline, kernel, unsigned
 
 TILE = 32
 

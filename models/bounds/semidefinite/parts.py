@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from freqbench.instances.checking.certificates.semidefinite import MOST_CELLS, MOST_PARTS
-from freqbench.instances.derived.network import network
-from freqbench.instances.derived.weights import weights
+from freqbench.instances.pair_model.interference import weights
+from freqbench.instances.pair_model.network import network
 from freqbench.instances.problem import Problem
 from freqbench.instances.runtime.method import Run
 

@@ -15,10 +15,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from freqbench.instances.derived.network import network
-from freqbench.instances.derived.weights import weights
-from freqbench.instances.fields import objective_of, usable_channels
+from freqbench.instances.pair_model.interference import weights
+from freqbench.instances.pair_model.network import network
 from freqbench.instances.problem import Problem
+from freqbench.instances.problem.fields import objective_of, usable_channels
 
 # Cuts over three channels gain even where nothing costs beyond two, as they see a co-cell separation of 3.
 FEWEST_DISTANCES, MOST_DISTANCES = 3, 6

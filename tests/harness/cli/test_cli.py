@@ -6,7 +6,7 @@ import pytest
 import typer
 
 from freqbench.harness.cli import app
-from freqbench.harness.registry import METHODS
+from freqbench.harness.engine.registry import METHODS
 from freqbench.instances import read
 from tests.support import CASES, cli, cli_json, python
 
@@ -134,7 +134,7 @@ def test_the_version_lists_the_solvers():
 
 def test_a_plan_that_its_file_cannot_hold_is_found_before_the_solve(here, monkeypatch):
     (here / "in.json").write_text('{"format": "freqbench/1", "cells": [{"id": "a b"}]}')
-    monkeypatch.setattr("freqbench.harness.solving.solve", lambda *_, **__: 1 / 0)
+    monkeypatch.setattr("freqbench.harness.solve_job.solve", lambda *_, **__: 1 / 0)
     assert "cannot be written" in cli("solve", "in.json", "-o", "plan.ass").stderr
 
 

@@ -8,11 +8,11 @@ import networkx as nx
 import pytest
 
 from freqbench.harness import hunt, solve
-from freqbench.harness.hunting.mutating import mutated
+from freqbench.harness.hunting.mutations import mutated
 from freqbench.harness.hunting.samples import RULES, sample
-from freqbench.harness.hunting.shrinking import shrunk
+from freqbench.harness.hunting.shrinker import shrunk
 from freqbench.instances import InputError, check, from_graph, read, read_plan, write
-from freqbench.instances.objectives import OBJECTIVES
+from freqbench.instances.problem.objectives import OBJECTIVES
 from tests.harness.hunting import planted
 from tests.support import FIRST_FIT, cli, cli_json, close_to, truth
 
@@ -21,8 +21,8 @@ PLANTED = f"{Path(planted.__file__)}:first_fit"
 
 @pytest.fixture(autouse=True)
 def _fewer_tries(monkeypatch):
-    monkeypatch.setattr("freqbench.harness.hunting.searching.ENOUGH_TRIES", 30)
-    monkeypatch.setattr("freqbench.harness.hunting.searching.MOST_SHRUNK", 1)
+    monkeypatch.setattr("freqbench.harness.hunting.worst_cases.ENOUGH_TRIES", 30)
+    monkeypatch.setattr("freqbench.harness.hunting.worst_cases.MOST_SHRUNK", 1)
 
 
 @pytest.mark.parametrize(("heuristic", "objective"), [("my.py:first_fit", "span"), ("afa-greedy", "blocking")])
@@ -118,7 +118,7 @@ def test_a_run_of_blocked_channels_on_one_cell():
 def test_mutation_widens_the_gap(monkeypatch):
     triangle = from_graph(nx.complete_graph("ABC"))
     for name, value in {"FIRST_MUTATION": 1, "sample": lambda *_: triangle}.items():
-        monkeypatch.setattr(f"freqbench.harness.hunting.searching.{name}", value)
+        monkeypatch.setattr(f"freqbench.harness.hunting.worst_cases.{name}", value)
     found = hunt(lambda problem, *_: list(range(2, len(problem.cells) + 2)), only="colouring", time_limit=200)
     assert (
         len(found.widest.problem.cells) > 1 == len(found.problem.cells)

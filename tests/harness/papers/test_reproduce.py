@@ -11,7 +11,7 @@ from freqbench.harness.papers import experiments
 from freqbench.harness.papers.gozupek import paper as gozupek
 from freqbench.harness.papers.hao import comparisons, runs
 from freqbench.harness.papers.kamal import access, convergence
-from freqbench.harness.papers.mabed import algorithms, published
+from freqbench.harness.papers.mabed import algorithms, published_values
 from freqbench.harness.papers.sections import Panel
 from freqbench.harness.papers.tzifa import changes, scenarios, spectrum, transitions
 from freqbench.harness.studies.store import Store
@@ -35,7 +35,9 @@ def brief(monkeypatch):
     monkeypatch.setattr(comparisons, "SMALL", ("8.75.25.3",))
     monkeypatch.setattr(access, "CAPS", (20,))
     monkeypatch.setattr(convergence, "ITERATIONS", (100, 200, 240, 320))
-    monkeypatch.setattr(algorithms, "BY_METHOD", {name: published.BY_METHOD[name] for name in ("B_63_1", "RGG_50_2")})
+    monkeypatch.setattr(
+        algorithms, "BY_METHOD", {name: published_values.BY_METHOD[name] for name in ("B_63_1", "RGG_50_2")}
+    )
     for name in scenarios.SCENARIOS:  # one network under three names, whose optima are then sought once
         monkeypatch.setitem(scenarios.SCENARIOS, name, "tzifa:scenario=highway")
     monkeypatch.setattr(transitions, "PARTS", 1)
@@ -116,7 +118,7 @@ def test_the_time_to_match_is_that_of_the_median_run():
 
 
 def test_a_result_that_breaks_a_hard_rule_does_not_win():
-    assert [algorithms._winner(published.BY_METHOD[name]) for name in ("B_63_1", "B_63_1_log")] == ["GTS", "TS"]
+    assert [algorithms._winner(published_values.BY_METHOD[name]) for name in ("B_63_1", "B_63_1_log")] == ["GTS", "TS"]
 
 
 @pytest.mark.parametrize(("name", "carriers"), list(zip(scenarios.SCENARIOS, (15, 13, 36))))

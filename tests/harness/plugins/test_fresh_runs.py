@@ -5,7 +5,7 @@ import os
 import pytest
 
 from freqbench.harness import gap, solve
-from freqbench.harness.plugins.choosing import choose
+from freqbench.harness.plugins.lookup import choose
 from freqbench.instances import Cell, Problem
 from tests.support import cli, posix_only
 
@@ -153,7 +153,7 @@ def test_a_late_plan_is_no_hit(here):
 
 @pytest.mark.parametrize(("then", "value"), [("return", 2), ("time.sleep(500)", 3)])
 def test_a_plan_just_past_the_limit_counts_if_the_generator_ends_with_it(here, monkeypatch, then, value):
-    monkeypatch.setattr("freqbench.harness.limits.OVERRUN_SECONDS", 2)
+    monkeypatch.setattr("freqbench.harness.engine.limits.OVERRUN_SECONDS", 2)
     (here / "my.py").write_text(
         f"import time\ndef f(p, s, limit):\n yield [1, 2, 3]\n time.sleep(limit)\n yield [1, 2, 1]\n {then}"
     )

@@ -11,9 +11,9 @@ import pytest
 from hypothesis import given
 
 from freqbench.harness import gap, solve
-from freqbench.harness.plugins.choosing import choose
+from freqbench.harness.plugins.lookup import choose
 from freqbench.instances import Cell, InputError, Problem, from_graph, from_matrix
-from freqbench.instances.derived.network import network
+from freqbench.instances.pair_model.network import network
 from tests.strategies import problems
 from tests.support import (
     CASES,
@@ -90,7 +90,7 @@ def test_a_numbered_graph():
 
 
 def test_a_generator_is_told_that_it_waits_for_the_checker(here, monkeypatch):
-    monkeypatch.setattr("freqbench.harness.plugins.supervising.CHECKING_SHARE", 0)
+    monkeypatch.setattr("freqbench.harness.plugins.supervisor.CHECKING_SHARE", 0)
     spec = heuristic(here, "while True: yield [1, 4]")
     assert ["yield only better plans" in str(solve(PAIR, spec, iterations=n)) for n in (3, 30)] == [False, True]
 

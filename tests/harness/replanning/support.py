@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from freqbench.instances import Cell, Problem, check
 from freqbench.instances.checking.retunes import Tally, tally
-from freqbench.instances.derived.live.restating import as_interference, with_move_costs
+from freqbench.instances.derived.live.restatements import as_interference, with_move_costs
 from tests.strategies import live_problems
 from tests.support import every_plan
 

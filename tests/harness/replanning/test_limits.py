@@ -18,13 +18,12 @@ from freqbench.harness.replanning.curve import Curve, by_importance, spread_out
 from freqbench.harness.replanning.fewest import Repair
 from freqbench.harness.replanning.searches import Searches
 from freqbench.heuristics.best.interference import capped_kernel
-from freqbench.heuristics.best.interference.capped import FIRST_LENGTH
+from freqbench.heuristics.best.interference.capped_search import FIRST_LENGTH
 from freqbench.instances import Cell, Problem, check, check_result, read_plan, write
 from freqbench.instances.checking.retunes import current_plan
-from freqbench.instances.runtime.clock import CLOCK
+from freqbench.instances.clock import CLOCK
+from tests.harness.replanning.support import ring
 from tests.support import cli, cli_json
-
-from .support import ring
 
 
 def before_each_call(monkeypatch, target, action):
@@ -176,11 +175,11 @@ def test_the_search_for_a_valid_plan_gets_the_time_that_no_curve_can_use(world, 
 
 STAGES = [
     "freqbench.harness.replanning.checked_plans.check",
-    "freqbench.harness.replanning.replanning.draft_point",
+    "freqbench.harness.replanning.replan_job.draft_point",
     "freqbench.heuristics.best.interference.capped_kernel.sweep",
     "freqbench.harness.replanning.points.without_idle_changes",
     "freqbench.harness.cli.output._save",
-    "freqbench.harness.cli.planning._draw_and_advise",
+    "freqbench.harness.cli.commands.replans._draw_and_advise",
 ]
 
 

@@ -10,19 +10,18 @@ from hypothesis import strategies as st
 
 from freqbench.harness import replan
 from freqbench.harness.replanning import workbook
-from freqbench.heuristics.best.interference.budgeted import BudgetSearch
-from freqbench.heuristics.best.interference.capped import CappedSearch
+from freqbench.heuristics.best.interference.budget_search import BudgetSearch
+from freqbench.heuristics.best.interference.capped_search import CappedSearch
 from freqbench.instances import Cell, InputError, Problem, check, read, read_plan, write
 from freqbench.instances.checking.retunes import Tally, current_plan, retunes, tally
-from freqbench.instances.derived.distance_costs import DistanceCosts
 from freqbench.instances.derived.live import clear_channels
 from freqbench.instances.derived.live.budgets import narrowed, unavoidable
+from freqbench.instances.derived.projections.distance_table import DistanceCosts
 from freqbench.instances.runtime.findings import Findings
 from freqbench.models.bounds.kept_channels import KeptChannels
-from freqbench.models.presolve.undoing import without_idle_changes
+from freqbench.models.presolve.needless_changes import without_idle_changes
+from tests.harness.replanning.support import TINY, least, priced, ring, scored
 from tests.support import cli, cli_json, close_to, new_run
-
-from .support import TINY, least, priced, ring, scored
 
 
 @given(TINY, st.booleans(), st.sampled_from([None, None, 0, 1, 2, 3]))

@@ -12,10 +12,10 @@ from statistics import stdev
 import pytest
 
 from freqbench.harness import Comparison, GapReport, Summary, gap, solve
+from freqbench.harness.engine.results import Published
 from freqbench.harness.reports import latex, tables
 from freqbench.harness.reports.charts import Charts
 from freqbench.harness.reports.folder import write_folder
-from freqbench.harness.results import Published
 from freqbench.instances import InputError
 from tests.harness.reports.test_forms import forms
 from tests.support import CASES

@@ -10,12 +10,12 @@ import networkx as nx
 import pytest
 
 from freqbench.harness import Interrupted, read_store, run_study, sample
-from freqbench.harness.attempt import run_method
-from freqbench.harness.sampling import candidates, searching
-from freqbench.harness.sampling.cutting import cell_groups
+from freqbench.harness.engine.attempt import run_method
+from freqbench.harness.sampling import candidates, short_search
+from freqbench.harness.sampling.cuts import cell_groups
 from freqbench.harness.sampling.triviality import triviality_test
 from freqbench.instances import Cell, Contradiction, Problem, from_graph, read, write
-from freqbench.instances.parts import RELATIONS
+from freqbench.instances.problem.parts import RELATIONS
 from tests.support import ROOT, cli, cli_json, close_to, truth
 
 SCHEMA = json.loads((ROOT / "docs/instance.schema.json").read_text())
@@ -49,7 +49,7 @@ def proofs(monkeypatch):
             return self.changes.get(self.calls, lambda result: result)(truth(findings.problem))
 
     monkeypatch.setattr(candidates, "run_method", stand_in := Proofs())
-    monkeypatch.setattr(searching, "ITERATIONS", 300)
+    monkeypatch.setattr(short_search, "ITERATIONS", 300)
     return stand_in
 
 
@@ -138,7 +138,7 @@ def test_groups_are_connected_different_and_fixed_by_the_seed():
 
 def test_a_search_that_misses_a_trivial_plan_changes_no_piece(monkeypatch):
     expected = sample(network(), cells=4, count=2).pieces
-    monkeypatch.setattr("freqbench.harness.sampling.narrowing.short_search", lambda *_: None)
+    monkeypatch.setattr("freqbench.harness.sampling.bands.short_search", lambda *_: None)
     assert sample(network(), cells=4, count=2).pieces == expected
 
 

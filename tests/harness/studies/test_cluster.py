@@ -8,7 +8,7 @@ from contextlib import ExitStack
 import pytest
 
 from freqbench.harness import gap
-from freqbench.harness.studies import running
+from freqbench.harness.studies import study_job
 from freqbench.harness.studies.files import read_study
 from freqbench.instances import InputError, read, write
 from tests.harness.studies.test_studies import stored, study, values
@@ -58,7 +58,7 @@ def test_a_cluster_with_no_shared_files_that_loses_a_worker(tmp_path, cluster, m
     write(read("8.75.25.3"), home / "net.json")
     methods = f"""methods = ["my.py:f", "hao", 'cmd:"{sys.executable}" run.py {{instance}}']"""
     trials, *_ = read_study(study(home, f'seeds = 12\niterations = 500\ninstances = ["net.json"]\n{methods}'))
-    local, add = running.run_trials(trials), running.Store.add
+    local, add = study_job.run_trials(trials), study_job.Store.add
     home.rename(tmp_path / "gone")
 
     def kill_one_midway(store, finished, is_reference):
@@ -66,8 +66,8 @@ def test_a_cluster_with_no_shared_files_that_loses_a_worker(tmp_path, cluster, m
         if finished.job.limits.seed == 4:
             workers[0].kill()
 
-    monkeypatch.setattr(running.Store, "add", kill_one_midway)
-    remote = running.run_trials(trials, tmp_path / "s.db", scheduler=address)
+    monkeypatch.setattr(study_job.Store, "add", kill_one_midway)
+    remote = study_job.run_trials(trials, tmp_path / "s.db", scheduler=address)
     assert [worker.poll() is None for worker in workers] == [False, True]
     assert (values(remote), stored(tmp_path / "s.db")) == (values(local), 1 + 36)
     assert not any(run.error for summary in remote.results[0].heuristics for run in summary.runs)

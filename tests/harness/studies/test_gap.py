@@ -4,13 +4,14 @@ from dataclasses import replace
 
 import pytest
 
-from freqbench.harness import Interrupted, assert_gap, gap, registry, solve
-from freqbench.harness.attempt import run_method
-from freqbench.harness.plugins.choosing import choose
-from freqbench.harness.studies import running
+from freqbench.harness import Interrupted, assert_gap, gap, solve
+from freqbench.harness.engine import registry
+from freqbench.harness.engine.attempt import run_method
+from freqbench.harness.plugins.lookup import choose
+from freqbench.harness.studies import study_job
 from freqbench.harness.studies.backlog import Backlog
+from freqbench.harness.studies.comparisons import compare
 from freqbench.harness.studies.design import StudyMethod, design, run_limits
-from freqbench.harness.studies.reporting import compare
 from freqbench.harness.studies.store.rows import Stored
 from freqbench.instances import Cell, Contradiction, InputError, Problem, read
 from freqbench.instances.runtime.findings import Findings
@@ -49,7 +50,7 @@ def test_a_heuristic_can_close_the_reference():
 
 def test_a_plan_that_beats_the_reference_is_an_error(monkeypatch):
     faulty = replace(solve(ONE_CELL), status="unknown", value=None, plan=None, bound=8, proof="a faulty bound")
-    monkeypatch.setattr(running, "reference_of", lambda *_: Stored(faulty, None))
+    monkeypatch.setattr(study_job, "reference_of", lambda *_: Stored(faulty, None))
     with pytest.raises(Contradiction, match="beats the bound 8 from a faulty bound"):
         gap(ONE_CELL, "dsatur")
     outcome = cli("gap", CASES / "span-1.json", "--heuristic", "tabu", "--json")
@@ -84,14 +85,14 @@ def test_a_gate_fails_on_what_was_skipped():
 
 
 def test_ctrl_c_keeps_the_finished_runs(monkeypatch):
-    add = running.Store.add
+    add = study_job.Store.add
 
     def interrupt_after_a_run(store, finished, is_reference):
         add(store, finished, is_reference)
         if not is_reference:
             raise KeyboardInterrupt
 
-    monkeypatch.setattr(running.Store, "add", interrupt_after_a_run)
+    monkeypatch.setattr(study_job.Store, "add", interrupt_after_a_run)
     with pytest.raises(Interrupted) as caught:
         gap(ONE_CELL, "dsatur", seeds=50, workers=1)
     (comparison,) = caught.value.result.results
@@ -156,11 +157,11 @@ def f(problem, *given):
 
 @pytest.mark.parametrize("proves", [True, False])
 def test_a_reference_gets_a_brief_try_on_one_worker_and_then_all(here, monkeypatch, proves):
-    monkeypatch.setattr("freqbench.harness.machine.cores", lambda: 2)
-    monkeypatch.setattr(running, "BRIEF_SECONDS", 25)
-    monkeypatch.setattr(running, "BRIEF_SHARE", proves)
-    started, start = [], running.Local._start
-    monkeypatch.setattr(running.Local, "_start", lambda *given: (started.append(given[2]), start(*given)))
+    monkeypatch.setattr("freqbench.harness.engine.machine.cores", lambda: 2)
+    monkeypatch.setattr(study_job, "BRIEF_SECONDS", 25)
+    monkeypatch.setattr(study_job, "BRIEF_SHARE", proves)
+    started, start = [], study_job.Local._start
+    monkeypatch.setattr(study_job.Local, "_start", lambda *given: (started.append(given[2]), start(*given)))
     names = ["hex", "hex:rings=1", "hex:rings=1"]
     report = gap(names, "dsatur", seeds=2, workers=2, store="s.db")
     references = [(job.limits.time_limit, job.limits.workers) for job in started if job.is_reference]

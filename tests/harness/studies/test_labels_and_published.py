@@ -6,7 +6,7 @@ import pytest
 
 from freqbench.harness import gap, read_store, run_study
 from freqbench.harness.cli.options import Presentation
-from freqbench.harness.studies.layouts.published import with_published
+from freqbench.harness.studies.layouts.published_values import with_published
 from freqbench.instances import InputError
 from tests.support import CASES, RELEASED, cli, cli_json
 

@@ -10,8 +10,8 @@ import sys
 import pytest
 
 from freqbench.harness import Interrupted, gap, read_store
-from freqbench.harness.plugins.choosing import choose
-from freqbench.harness.studies import running
+from freqbench.harness.plugins.lookup import choose
+from freqbench.harness.studies import study_job
 from freqbench.instances import Cell, Problem
 from tests.harness.studies.test_studies import rewrite_environments, stored
 from tests.support import cli, posix_only
@@ -166,9 +166,9 @@ def test_what_we_cannot_see_serves_to_go_on_with_an_unfinished_study(here, monke
             raise KeyboardInterrupt
 
     script(here / "solver", 2)
-    add = running.Store.add
+    add = study_job.Store.add
     with monkeypatch.context() as patch, pytest.raises(Interrupted):
-        patch.setattr(running.Store, "add", interrupt)
+        patch.setattr(study_job.Store, "add", interrupt)
         study("cmd:./solver {dimacs}", seeds=5)
     assert [study("cmd:./solver {dimacs}", seeds=5) for _ in range(2)] == [(2, 3), (2, 5)]
 

@@ -9,7 +9,7 @@ from types import SimpleNamespace
 import pytest
 
 from freqbench.harness import gap, read_store
-from freqbench.harness.studies import running
+from freqbench.harness.studies import study_job
 from freqbench.instances import InputError
 from tests.harness.studies.test_studies import stored
 from tests.support import RELEASED, WINDOWS, cli, cli_json
@@ -41,12 +41,12 @@ def test_report_reaches_every_study(here):
 
 def test_two_like_studies_at_once_each_keep_their_own_runs(here, monkeypatch):
     def after_another(*given):
-        monkeypatch.setattr(running._Study, "complete", complete)
+        monkeypatch.setattr(study_job._Study, "complete", complete)
         reports.append(gap("hex", "dsatur", seeds=1, store="s.db"))
         complete(*given)
 
-    complete, reports = running._Study.complete, []
-    monkeypatch.setattr(running._Study, "complete", after_another)
+    complete, reports = study_job._Study.complete, []
+    monkeypatch.setattr(study_job._Study, "complete", after_another)
     reports.append(gap("hex", "dsatur", seeds=1, store="s.db"))
     runs = [report.results[0].heuristics for report in reports]
     assert [read_store("s.db", study=number).results[0].heuristics for number in (1, 2)] == runs
@@ -142,7 +142,7 @@ def test_a_damaged_instance(here):
     ],
 )
 def test_a_write_ahead_log_takes_a_local_disk_and_a_mended_sqlite(here, monkeypatch, mounts, version, mode):
-    places, add, seen = {"root": here.anchor, "here": str(here.resolve())}, running.Store.add, set()
+    places, add, seen = {"root": here.anchor, "here": str(here.resolve())}, study_job.Store.add, set()
     disks = [SimpleNamespace(mountpoint=places[place], fstype=kind) for place, kind in mounts]
     monkeypatch.setattr("psutil.disk_partitions", lambda all: disks)
     monkeypatch.setattr(sqlite3, "sqlite_version_info", version)
@@ -151,6 +151,6 @@ def test_a_write_ahead_log_takes_a_local_disk_and_a_mended_sqlite(here, monkeypa
         add(store, *arguments)
         seen.add((store._database.one("PRAGMA journal_mode")[0], (here / "s.db-shm").exists()))
 
-    monkeypatch.setattr(running.Store, "add", add_and_look)
+    monkeypatch.setattr(study_job.Store, "add", add_and_look)
     report = gap("hex", "dsatur", seeds=2, store="s.db")
     assert seen == {(mode, mode == "wal")} and read_store("s.db") == report and stored("s.db") == 3

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from freqbench.harness import gap, read_store, run_study
-from freqbench.harness.studies import running
+from freqbench.harness.studies import study_job
 from freqbench.harness.studies.files import read_study
 from freqbench.instances import InputError, read, write
 from tests.support import CASES, COMMAND, FIRST_FIT, cli, cli_json, eventually, limited
@@ -131,9 +131,9 @@ def test_other_files_are_not_taken_for_a_store(here):
 
 
 def test_there_are_never_more_threads_than_cores(monkeypatch):
-    made, local = [], running.Local
-    monkeypatch.setattr(running, "Local", lambda workers: made.append(workers) or local(workers))
-    monkeypatch.setattr("freqbench.harness.machine.cores", lambda: 1)
+    made, local = [], study_job.Local
+    monkeypatch.setattr(study_job, "Local", lambda workers: made.append(workers) or local(workers))
+    monkeypatch.setattr("freqbench.harness.engine.machine.cores", lambda: 1)
     gap("hex", "dsatur", seeds=1, workers=64)
     assert made == [1]
 

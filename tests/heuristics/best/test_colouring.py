@@ -7,7 +7,7 @@ from hypothesis import given
 
 from freqbench.harness import solve
 from freqbench.heuristics.basic import tabu, tabucol, tabucol_kernel
-from freqbench.heuristics.best.displacing import Displacing
+from freqbench.heuristics.best.displacement import Displacing
 from freqbench.instances import from_graph
 from tests.strategies import graph_problems
 from tests.support import new_run, truth

@@ -10,7 +10,7 @@ from freqbench.heuristics.best.interference.annealer import Annealer
 from freqbench.heuristics.best.interference.population import Population
 from freqbench.heuristics.best.interference.state import new_annealing_state
 from freqbench.instances import Cell, Problem, check, read
-from freqbench.instances.derived.distance_costs import DistanceCosts
+from freqbench.instances.derived.projections.distance_table import DistanceCosts
 from tests.heuristics.moves.support import rounding
 from tests.strategies import problems
 from tests.support import close_to, new_run

@@ -8,10 +8,16 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from freqbench.harness import solve
-from freqbench.heuristics.best.span import ordering, ordering_kernel, portfolio, weighting, weighting_kernel
+from freqbench.heuristics.best.span import (
+    assignment_orders,
+    assignment_orders_kernel,
+    portfolio,
+    weighting,
+    weighting_kernel,
+)
 from freqbench.instances import Cell, Problem, check, from_graph, read
-from freqbench.instances.derived.network import beyond_separations, network
-from freqbench.instances.derived.spectrum import first_fit
+from freqbench.instances.derived.first_plans.first_fit import first_fit
+from freqbench.instances.pair_model.network import beyond_separations, network
 from tests.strategies import SEEDS, crowded_problems, problems, sparse_problems
 from tests.support import new_run, truth
 
@@ -42,10 +48,10 @@ def test_weighting_lists_the_transceivers_that_the_checker_blames(problem, seed,
 
 @given(SPANS, SEEDS)
 def test_an_order_decodes_to_a_valid_plan(problem, seed):
-    o = ordering.OrderSearch(started(problem, seed)).orders
-    o.now.target, o.now.cost = 64, ordering_kernel.UNKNOWN
-    ordering_kernel.advance(o, 20)
-    if o.now.cost < ordering_kernel.UNKNOWN:
+    o = assignment_orders.OrderSearch(started(problem, seed)).orders
+    o.now.target, o.now.cost = 64, assignment_orders_kernel.UNKNOWN
+    assignment_orders_kernel.advance(o, 20)
+    if o.now.cost < assignment_orders_kernel.UNKNOWN:
         plan = network(problem).plan([(o.taken[o.order == place] - 64).tolist() for place in range(len(problem.cells))])
         assert check(problem, plan).valid and sum(map(sum, plan.values())) == o.now.cost
 

@@ -7,7 +7,7 @@ from freqbench.heuristics.basic.random_starts import random_start
 from freqbench.heuristics.moves import interference_arrays, interference_table
 from freqbench.heuristics.moves.configuration import Configuration, obstacle
 from freqbench.instances import check
-from freqbench.instances.derived.weights import weights
+from freqbench.instances.pair_model.interference import weights
 from tests.strategies import problems
 from tests.support import new_run
 

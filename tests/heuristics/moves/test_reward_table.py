@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 from freqbench.heuristics.best.stand_ins import stand_in
 from freqbench.heuristics.moves import plan_flags, reward_table
 from freqbench.instances import check
-from freqbench.instances.derived.network import network
-from freqbench.instances.derived.spectrum import first_fit
+from freqbench.instances.derived.first_plans.first_fit import first_fit
+from freqbench.instances.pair_model.network import network
 from tests.strategies import problems
 
 

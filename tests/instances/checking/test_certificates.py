@@ -16,8 +16,8 @@ from freqbench.instances import Cell, Problem, check, check_bound, from_graph, r
 from freqbench.instances.checking.certificates import _KINDS, Refused, verify
 from freqbench.instances.checking.certificates.independent_sets import HeaviestSet, neighbour_masks
 from freqbench.instances.checking.certificates.rules import rules_of
-from freqbench.instances.derived.pairing import pairing
-from freqbench.instances.objectives import OBJECTIVES
+from freqbench.instances.derived.channel_pairs import pairing
+from freqbench.instances.problem.objectives import OBJECTIVES
 from freqbench.instances.runtime.findings import Findings
 from freqbench.models.bounds.semidefinite.certificate import packed
 from tests.strategies import crowded_problems, graph_problems, link_problems, problems

@@ -17,8 +17,8 @@ from pysat.solvers import Glucose4
 from freqbench.instances import Cell, Problem, from_graph
 from freqbench.instances.checking.certificates import Refused, standard_files, verify
 from freqbench.instances.checking.certificates.clausal import proofs
-from freqbench.instances.objectives import OBJECTIVES
-from freqbench.models.sat.solving import solve_problem
+from freqbench.instances.problem.objectives import OBJECTIVES
+from freqbench.models.sat.entry_points import solve_problem
 from tests.strategies import live_problems, problems, spectrum_problems
 from tests.support import new_run, truth
 

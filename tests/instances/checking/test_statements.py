@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from freqbench.harness import bound, gap, reconfigure, replan, solve
 from freqbench.instances import Cell, InputError, Problem, check_bound, check_result, read, write
-from freqbench.instances.objectives import OBJECTIVES
+from freqbench.instances.problem.objectives import OBJECTIVES
 from tests.strategies import problems
 from tests.support import RELEASED, cli, cli_json, truth
 

@@ -8,11 +8,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from freqbench.instances import InputError, read
-from freqbench.instances.formats import cost259, native, numeric
+from freqbench.instances.formats import cost259, native, numbers_only
 from freqbench.instances.formats.bounds import read_claim
 from freqbench.instances.formats.loads import under_loads
 from freqbench.instances.formats.native.sizes import require_short_lists
-from freqbench.instances.validation import MAX_CELLS, MAX_CHANNEL, MAX_RELATIONS, MAX_TRANSCEIVERS
+from freqbench.instances.problem.validation import MAX_CELLS, MAX_CHANNEL, MAX_RELATIONS, MAX_TRANSCEIVERS
 
 TEXTS = st.text('[]{},:"\\ é😀', max_size=6)
 SCALARS = TEXTS | st.integers(0, 9)
@@ -121,19 +121,19 @@ def test_a_large_site_of_a_scenario_stays_whole_unless_a_pair_is_exempt():
 )
 def test_the_text_format_is_refused_at_a_count_past_its_limit(start, most, what):
     with pytest.raises(InputError, match="cut short"):
-        numeric.parse(start.format(most))
+        numbers_only.parse(start.format(most))
     line = start.count("\n")
     with pytest.raises(InputError, match=f"line {line}: it announces {most + 1:,} {what}; the limit is {most:,}"):
-        numeric.parse(start.format(most + 1))
+        numbers_only.parse(start.format(most + 1))
 
 
 def test_a_long_text_file_keeps_its_words_and_line_numbers():
     problem = read("8.300.30")
-    text = numeric.dumps(problem).decode()
+    text = numbers_only.dumps(problem).decode()
     assert len(text) > 100_000
-    assert len(numeric.parse(text)["separations"]) == len(problem.separations)
+    assert len(numbers_only.parse(text)["separations"]) == len(problem.separations)
     with pytest.raises(InputError, match=f"line {len(text.splitlines()) + 1}: 'more' stands after"):
-        numeric.parse(text + "more")
+        numbers_only.parse(text + "more")
 
 
 @pytest.mark.parametrize(

@@ -8,8 +8,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from freqbench.instances import InputError, Problem, consistency, read, write
-from freqbench.instances.formats.spreadsheets import delimited, network_tables, relations, sheets
+from freqbench.instances import InputError, Problem, read, write
+from freqbench.instances.formats.spreadsheets import delimited_text, network_tables, relations, sheets
+from freqbench.instances.problem import consistency
 from tests.support import cli
 
 CELLS = "id,demand\nC1,2\nC2,1\n"
@@ -133,7 +134,7 @@ def test_a_stray_quote_swallows_no_row(text, tmp_path):
 
 
 def test_a_row_is_known_by_its_first_line():
-    rows = list(delimited.split('a,"one\n\ntwo"\n\nb,c', ","))
+    rows = list(delimited_text.split('a,"one\n\ntwo"\n\nb,c', ","))
     assert rows == [(1, ["a", "one\n\ntwo"]), (5, ["b", "c"])]
 
 
@@ -143,7 +144,7 @@ FIELDS = st.lists(st.sampled_from(["", " ", "a", "a,b", 'say "b"', "two\nlines",
 @given(st.lists(FIELDS, max_size=6))
 def test_the_quick_count_of_rows_is_never_too_high(rows):
     text = sheets.csv_text(rows).replace("\r\n", "\n")
-    count = len(list(delimited.split(text, ",")))
+    count = len(list(delimited_text.split(text, ",")))
     assert sheets._fewest_rows(text, ",") <= count
     assert "\n\n" in text or sheets._fewest_rows(text, ",") == count
 

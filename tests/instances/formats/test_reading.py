@@ -6,9 +6,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from freqbench.instances import Cell, InputError, Problem, read, read_plan, write
-from freqbench.instances.derived.network import network
 from freqbench.instances.files import write_text
-from freqbench.instances.objectives import OBJECTIVES
+from freqbench.instances.pair_model.network import network
+from freqbench.instances.problem.objectives import OBJECTIVES
 from tests.strategies import damaged, problems
 
 BAND = "c a comment\np band 3 3\ne 1 1 3\ne 1 2 2\ne 3 2 1\nn 1 2\n"

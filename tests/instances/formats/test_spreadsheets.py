@@ -12,9 +12,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from freqbench.instances import Cell, InputError, Problem, read, read_plan, write_plan
-from freqbench.instances.derived.network import network
 from freqbench.instances.formats.loads import under_loads
 from freqbench.instances.formats.spreadsheets import workbooks
+from freqbench.instances.pair_model.network import network
 from tests.strategies import damaged
 
 TABLES = {

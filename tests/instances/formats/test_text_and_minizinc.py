@@ -8,8 +8,8 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from freqbench.instances import Cell, InputError, Problem, check, read
-from freqbench.instances.formats import numeric
-from freqbench.instances.objectives import OBJECTIVES
+from freqbench.instances.formats import numbers_only
+from freqbench.instances.problem.objectives import OBJECTIVES
 from tests.instances.formats.test_reading import saved
 from tests.instances.formats.test_writing import SAVED_AS
 from tests.strategies import damaged, link_problems, problems
@@ -27,8 +27,8 @@ softctrx = [1, 2]; softctry = [3, 3]; softctrk = [1, 0]; softctrw = [1, 3];
 
 @given(problems(list(OBJECTIVES)), st.randoms(use_true_random=False))
 def test_text_keeps_every_rule_and_cost(tmp_path, problem, rng):
-    assume(not numeric.beyond_numbers(problem))
-    text = numeric.dumps(problem).decode()
+    assume(not numbers_only.beyond_numbers(problem))
+    text = numbers_only.dumps(problem).decode()
     assert re.fullmatch(r"[-+\d.e\s]+", text)
     try:
         copy = read(saved(tmp_path, "p.txt", text))
@@ -45,8 +45,8 @@ def test_text_keeps_every_rule_and_cost(tmp_path, problem, rng):
 def test_text_cannot_state_the_bcch_of_a_cell_that_may_not_move():
     cells = [Cell("A", demand=2, current=(4, 5), move_cost=1)]
     problem = Problem(cells, channels=5, parameters={"handover_separation": (1, 1, 1, 1)})
-    assert numeric.beyond_numbers(problem) == ["fixed channels"]
-    assert not numeric.beyond_numbers(problem.replace(parameters={}))
+    assert numbers_only.beyond_numbers(problem) == ["fixed channels"]
+    assert not numbers_only.beyond_numbers(problem.replace(parameters={}))
 
 
 def test_the_layout_of_text_is_that_of_the_manual():
@@ -54,11 +54,11 @@ def test_the_layout_of_text_is_that_of_the_manual():
     given = {"co_site_separation": 2, "period_weights": (1, 2)}
     rows = {"interference": [("B", "A", (4, 4), (1, 0))], "soft_separations": [("A", "B", 3, 7)]}
     problem = Problem(cells, objective="robust", channels=[1, 3, 5], parameters=given, **rows)
-    assert numeric.dumps(problem).decode().split("\n") == [
+    assert numbers_only.dumps(problem).decode().split("\n") == [
         *["1", "4 2 3 2", "1 3 5", "2 1 1 3", "1 1 0", "1", "0 1 2", "0 0 0 0", "0", "0", "1", "1 0 4 8 1 0"],
         *["1", "0 1 3 7", "0 0 0 0 0 0", "0 0 0 0 2.5 1 1", "1 1 1 1 1 3 20 1 0.5 10 50", ""],
     ]
-    assert list(numeric.OBJECTIVE_NAMES) == list(OBJECTIVES)
+    assert list(numbers_only.OBJECTIVE_NAMES) == list(OBJECTIVES)
 
 
 def test_a_soft_constraint_costs_up_to_and_with_its_distance(tmp_path):
@@ -98,7 +98,7 @@ def test_minizinc_round_trip(tmp_path, links, seed):
 
 @given(st.sampled_from(["a.dzn", "a.txt"]), st.data())
 def test_a_damaged_file_is_read_or_refused(tmp_path, name, data):
-    clean = DZN.encode() if name == "a.dzn" else numeric.dumps(read(CASES / "robust-1.json"))
+    clean = DZN.encode() if name == "a.dzn" else numbers_only.dumps(read(CASES / "robust-1.json"))
     junk = st.binary(max_size=2) | st.sampled_from([b"0", b"9" * 12, b";", b"}", b"]", b"1e999"])
     try:
         assert read(

@@ -13,11 +13,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from freqbench.instances import Cell, InputError, Parameters, Problem, check, read, write
-from freqbench.instances.derived.network import network
-from freqbench.instances.derived.weights import weights
 from freqbench.instances.formats import native
-from freqbench.instances.formats.writing import FORMATS
-from freqbench.instances.objectives import OBJECTIVES
+from freqbench.instances.formats.output import FORMATS
+from freqbench.instances.pair_model.interference import weights
+from freqbench.instances.pair_model.network import network
+from freqbench.instances.problem.objectives import OBJECTIVES
 from tests.instances.formats.test_cost259_and_celar import LINKS, SCENARIO
 from tests.instances.formats.test_reading import BAND, MATRIX, NATIVE
 from tests.strategies import problems

@@ -5,8 +5,8 @@ import networkx as nx
 import pytest
 
 from freqbench.instances import InputError, channels_needed, erlang_b, read
-from freqbench.instances.derived.network import network
 from freqbench.instances.generators import GENERATORS
+from freqbench.instances.pair_model.network import network
 
 
 def graph_of(problem):

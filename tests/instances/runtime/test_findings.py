@@ -1,8 +1,8 @@
 import pytest
 
 from freqbench.instances import Cell, Contradiction, Problem, check
-from freqbench.instances.objectives import OBJECTIVES
-from freqbench.instances.runtime.clock import Clock
+from freqbench.instances.clock import Clock
+from freqbench.instances.problem.objectives import OBJECTIVES
 from freqbench.instances.runtime.findings import Findings
 
 PROBLEM = Problem([Cell("A", blocked=(1,))], channels=5)

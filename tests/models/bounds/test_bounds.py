@@ -11,7 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from freqbench.harness import solve
-from freqbench.harness.assurance import rests_on
+from freqbench.harness.engine.assurance import rests_on
 from freqbench.instances import Cell, Problem, check_bound, from_graph, read
 from freqbench.models.bounds.registry import EVERY_BOUND, QUICK, prove_bounds
 from tests.strategies import crowded_problems, graph_problems, link_problems, problems, smallest_problems

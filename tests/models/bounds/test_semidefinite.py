@@ -12,9 +12,9 @@ from hypothesis import given, settings
 
 from freqbench.instances import Cell, Problem, check_bound, from_graph, read
 from freqbench.instances.checking.certificates import Refused, verify
-from freqbench.instances.checking.certificates.packed import unpacked
-from freqbench.instances.runtime.clock import CLOCK
-from freqbench.models.bounds.semidefinite import parts, proving
+from freqbench.instances.checking.certificates.packed_numbers import unpacked
+from freqbench.instances.clock import CLOCK
+from freqbench.models.bounds.semidefinite import cycles, parts
 from freqbench.models.bounds.semidefinite.certificate import packed
 from tests.strategies import dense_problems
 from tests.support import assert_not_past_the_optimum, new_run, truth
@@ -24,14 +24,14 @@ COSTS = ["violations", "interference", "robust"]
 
 def proved(problem, seconds=float("inf"), **limits):
     run = new_run(problem, **limits).part(seconds=seconds)
-    proving.prove(run)
+    cycles.prove(run)
     return run.findings
 
 
 def until_the_first_bound(problem, **limits):
     run = new_run(problem, **limits)
     run.findings.on_change = lambda _: run.stop.set()
-    proving.prove(run)
+    cycles.prove(run)
     return run.findings
 
 
@@ -117,7 +117,7 @@ def test_a_large_network_is_bounded_in_parts(monkeypatch):
 
 
 def test_threads_change_nothing(monkeypatch):
-    monkeypatch.setattr(proving, "FEWEST_CELLS_FOR_THREADS", 0)
+    monkeypatch.setattr(cycles, "FEWEST_CELLS_FOR_THREADS", 0)
     assert until_the_first_bound(mabed()[0], workers=2).bound == mabed()[1]["bound"]
 
 
@@ -132,7 +132,7 @@ def test_it_keeps_its_time_limit_on_many_cells_and_on_a_wide_band(channels):
 def test_it_stops_within_a_round_and_keeps_what_it_has_proved():
     run, polls = new_run(mabed()[0]), []
     run.until = lambda: run.findings.bound is not None and (polls.append(CLOCK.now()) or len(polls) > 50)
-    proving.prove(run)
+    cycles.prove(run)
     assert run.findings.bound == mabed()[1]["bound"] and CLOCK.now() - polls[50] < 1
 
 

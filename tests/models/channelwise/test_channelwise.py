@@ -11,12 +11,12 @@ import pytest
 from hypothesis import given, settings
 
 from freqbench.harness import bound, solve
-from freqbench.harness.auto import close_gap
+from freqbench.harness.engine.auto import close_gap
 from freqbench.instances import Cell, InputError, Problem, from_graph, read
-from freqbench.instances.runtime.clock import CLOCK
+from freqbench.instances.clock import CLOCK
 from freqbench.models.channelwise.ascent import ascend
 from freqbench.models.channelwise.method import CHANNELWISE
-from freqbench.models.channelwise.solving import solve as solve_whole
+from freqbench.models.channelwise.thresholds import solve as solve_whole
 from tests.strategies import SEEDS, crowded_problems, dense_problems, problems
 from tests.support import close_to, new_run, truth
 from tests.whole_costs import whole_cost_problem
@@ -24,7 +24,7 @@ from tests.whole_costs import whole_cost_problem
 COSTS = ["violations", "interference", "robust"]
 # Each makes a small problem take a path that otherwise only a large one takes.
 CRAMPED = [
-    {"solving.FIRST_CLASSES": 4, "solving.MORE_CLASSES": 2},
+    {"thresholds.FIRST_CLASSES": 4, "thresholds.MORE_CLASSES": 2},
     {"paths.MOST_SCANNED": 3, "paths.WORKING_SET": 4, "paths.CHUNK": 5, "graph.SCANS": 7},
     {"paths.ROUNDS": 0, "classes.MOST_ROUNDS": 0},
     {"search.FEW_STEPS": 0, "search.MOST_SEEN": 1},
@@ -162,7 +162,7 @@ def test_it_says_why_it_gives_up_and_auto_goes_on(monkeypatch, caplog):
 
 
 def test_it_names_rounding_where_that_leaves_a_gap(monkeypatch, caplog):
-    monkeypatch.setattr("freqbench.models.channelwise.solving.ROUNDING", 1e-4)
+    monkeypatch.setattr("freqbench.models.channelwise.thresholds.ROUNDING", 1e-4)
     result = solve("RGG_10", "channelwise")
     assert result.status == "feasible" and result.bound < result.value
     assert "channelwise gives up, as rounding could hide" in caplog.text
@@ -170,7 +170,7 @@ def test_it_names_rounding_where_that_leaves_a_gap(monkeypatch, caplog):
 
 def test_auto_has_a_bound_where_no_exact_method_gets_one(monkeypatch):
     monkeypatch.setattr("freqbench.models.channelwise.classes.MOST_STEPS", 0)
-    monkeypatch.setattr("freqbench.harness.auto.EXACT_METHODS", [])
+    monkeypatch.setattr("freqbench.harness.engine.auto.EXACT_METHODS", [])
     problem = read("mabed:stations=12,transceivers=20,periods=6,density=0.5")
     run = new_run(problem, workers=2, deadline=CLOCK.now() + 60, until=lambda: bool(run.findings.bound))
     close_gap(run)

@@ -10,7 +10,7 @@ from freqbench.instances import read
 from freqbench.models import backends
 from freqbench.models.cpsat.method import CPSAT
 from freqbench.models.highs.method import HIGHS
-from freqbench.models.isolation import running
+from freqbench.models.isolation import parent
 from tests.support import CASES, WINDOWS, eventually, has_ended, new_run, python
 
 SPAN = CASES / "span-1.json"
@@ -46,7 +46,7 @@ except KeyboardInterrupt:
 
 def test_a_dead_idle_child_is_replaced():
     solve(SPAN, "cpsat")
-    for child in running.SOLVERS.idle:
+    for child in parent.SOLVERS.idle:
         child.process.kill()
         child.process.wait()
     assert solve(SPAN, "cpsat").status == "optimal"
@@ -55,21 +55,21 @@ def test_a_dead_idle_child_is_replaced():
 def test_a_child_that_dies_is_reported_and_claims_nothing(tmp_path, monkeypatch, caplog):
     (tmp_path / "dying.py").write_text("import os\ndef solver(run):\n run.findings.prove(2, 'x')\n os._exit(9)")
     monkeypatch.syspath_prepend(tmp_path)
-    monkeypatch.setattr(running.SOLVERS, "idle", [])
+    monkeypatch.setattr(parent.SOLVERS, "idle", [])
     run = new_run(read(SPAN))
-    running.run_isolated(run, "dying:solver")
+    parent.run_isolated(run, "dying:solver")
     assert (run.findings.bound, run.findings.infeasible) == (2, False)
     assert "exit status 9" in caplog.text
 
 
 @pytest.mark.parametrize("method", [CPSAT, HIGHS], ids=lambda method: method.name)
 def test_a_warm_up_leaves_a_process_ready_and_is_made_once(method, monkeypatch):
-    running.SOLVERS.close()
+    parent.SOLVERS.close()
     backends.warm_up(method)
-    (child,) = running.SOLVERS.idle
+    (child,) = parent.SOLVERS.idle
     monkeypatch.setattr(backends, "run_isolated", lambda *_: pytest.fail("warmed twice"))
     backends.warm_up(method)
-    assert running.SOLVERS.idle == [child]
+    assert parent.SOLVERS.idle == [child]
 
 
 def test_a_solver_that_holds_the_gil_and_its_own_child_end_with_a_killed_parent(tmp_path):
@@ -85,10 +85,10 @@ from freqbench.instances import read
 from freqbench.instances.runtime.method import Findings, Run
 from freqbench.models.isolation.running import run_isolated
 run_isolated(Run(Findings(read("hex"))), "stuck:solver")"""
-    with subprocess.Popen([sys.executable, "-c", script], stderr=subprocess.PIPE) as parent:
-        pids = list(map(int, parent.stderr.readline().split()))
+    with subprocess.Popen([sys.executable, "-c", script], stderr=subprocess.PIPE) as caller:
+        pids = list(map(int, caller.stderr.readline().split()))
         assert len(pids) == 2 and not any(map(has_ended, pids))
-        parent.kill()
+        caller.kill()
     assert eventually(lambda: all(map(has_ended, pids)))
 
 
@@ -98,5 +98,5 @@ def test_a_killed_child_leaves_nothing_open():
 
     before = opened()
     for _ in range(20):
-        running.Child(running.SOLVERS.module).kill()
+        parent.Child(parent.SOLVERS.module).kill()
     assert eventually(lambda: gc.collect() >= 0 and opened() < before + 10)

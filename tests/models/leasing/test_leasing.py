@@ -5,9 +5,9 @@ from hypothesis import strategies as st
 
 from freqbench.harness import solve
 from freqbench.instances import read
-from freqbench.models.cpsat import solving as cpsat
-from freqbench.models.highs import solving as highs
-from freqbench.models.leasing import solving
+from freqbench.models.cpsat import entry_points as cpsat
+from freqbench.models.highs import entry_points as highs
+from freqbench.models.leasing import block_counts
 from freqbench.models.leasing.cuts import deepest, subadditive, tangent
 from tests.strategies import problems
 from tests.support import CASES, close_to, known_cases, new_run, truth
@@ -24,9 +24,9 @@ def test_every_cut_holds_for_any_blocks(support, held, total):
 
 @given(problems(["reward"]))
 def test_the_bound_in_groups_never_passes_the_optimum(monkeypatch, problem):
-    monkeypatch.setattr(solving, "GROUP", 2)
+    monkeypatch.setattr(block_counts, "GROUP", 2)
     run = new_run(problem)
-    solving.bound_in_groups(run)
+    block_counts.bound_in_groups(run)
     assert truth(problem).value is None or run.findings.bound >= truth(problem).value - 1e-9
 
 
@@ -34,7 +34,7 @@ def test_the_bound_in_groups_never_passes_the_optimum(monkeypatch, problem):
 @given(problems(["reward"]))
 @settings(max_examples=settings.default.max_examples // 2)
 def test_widening_shortlists_meet_brute_force(backend, monkeypatch, problem):
-    monkeypatch.setattr(solving, "FIRST_SETS", 1)
+    monkeypatch.setattr(block_counts, "FIRST_SETS", 1)
     run = new_run(problem)
     backend.solve_problem(run)
     assert (run.findings.closed, run.findings.value) == (True, close_to(truth(problem).value))

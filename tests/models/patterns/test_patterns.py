@@ -6,9 +6,9 @@ from hypothesis import strategies as st
 from freqbench.harness import solve
 from freqbench.instances import from_graph, read
 from freqbench.instances.derived.independent_sets import maximal_sets
-from freqbench.instances.derived.network import network
-from freqbench.models.cpsat import solving as cpsat
-from freqbench.models.highs import solving as highs
+from freqbench.instances.pair_model.network import network
+from freqbench.models.cpsat import entry_points as cpsat
+from freqbench.models.highs import entry_points as highs
 from freqbench.models.patterns import generation
 from freqbench.models.patterns.master import Master
 from tests.strategies import problems
@@ -45,7 +45,7 @@ def test_the_pattern_bound_never_passes_the_optimum(problem):
 @given(problems(["blocking", "changes"]))
 @settings(max_examples=settings.default.max_examples // 2)
 def test_the_routes_for_large_networks_meet_brute_force(backend, route, monkeypatch, problem):
-    monkeypatch.setattr("freqbench.models.patterns.solving.FEW_COLUMNS", 1)
+    monkeypatch.setattr("freqbench.models.patterns.integer_program.FEW_COLUMNS", 1)
     if route == "pricing model":
         monkeypatch.setattr("freqbench.instances.derived.independent_sets.MOST_ENTRIES", 0)
     run = new_run(problem)

@@ -10,7 +10,7 @@ from freqbench.instances import Cell, Problem, check, from_graph, read
 from freqbench.instances.derived.subnetworks import part_of_plan, restricted
 from freqbench.models.cpsat.engine import complete_hint
 from freqbench.models.cpsat.model import CpsatModel
-from freqbench.models.presolve.peeling import peel, put_back
+from freqbench.models.presolve.easy_cells import peel, put_back
 from freqbench.models.presolve.symmetry import without_symmetry
 from tests.strategies import ASSIGNMENT, WITH_COSTS, crowded_problems, problems, sparse_problems
 from tests.support import close_to, new_run, truth

@@ -10,13 +10,13 @@ from hypothesis import strategies as st
 from freqbench.harness import solve
 from freqbench.instances import Cell, InputError, Problem, check, from_graph, read
 from freqbench.instances.checking.certificates import verify
-from freqbench.instances.derived.pairing import pairing
+from freqbench.instances.derived.channel_pairs import pairing
 from freqbench.models.presolve.dominance import peel_dominated
 from freqbench.models.sat import engine
+from freqbench.models.sat.entry_points import solve_problem
 from freqbench.models.sat.method import SAT, SatOptions
 from freqbench.models.sat.questions import Question
 from freqbench.models.sat.size import clause_count
-from freqbench.models.sat.solving import solve_problem
 from freqbench.models.size import model_terms
 from tests.strategies import live_problems, problems, spectrum_problems
 from tests.support import new_run, truth

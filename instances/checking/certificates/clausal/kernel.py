@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from freqbench.instances.compiling.kernels import inline, kernel, unsigned
+from freqbench.instances.kernels.decorators import inline, kernel, unsigned
 
 ADD, DELETE = ord("a"), ord("d")
 UNDECIDED, REFUTED, FAILED, TOO_SLOW = 0, 1, 2, 3

@@ -8,7 +8,7 @@ from array import array
 
 import numpy as np
 
-from freqbench.instances.checking.certificates.packed import inflated
+from freqbench.instances.checking.certificates.packed_numbers import inflated
 from freqbench.instances.checking.certificates.rules import Refused
 
 from . import kernel

@@ -4,13 +4,13 @@ import re
 from collections import defaultdict
 from collections.abc import Collection, Mapping
 
-from freqbench.instances.cautions import name_key
 from freqbench.instances.errors import some
 from freqbench.instances.formats.exports.cells import channels_of
 from freqbench.instances.formats.exports.choices import ignore_flag, where_flag
 from freqbench.instances.formats.exports.export import Export
 from freqbench.instances.formats.exports.positions import Record
 from freqbench.instances.formats.spreadsheets.channel_lists import channels_text, stretches
+from freqbench.instances.problem.cautions import name_key
 
 Numbering = Mapping[str, Collection[int]]  # the channel numbers of each standard band
 

@@ -9,14 +9,14 @@ import networkx as nx
 import pytest
 
 from freqbench.harness import gap, solve
-from freqbench.harness.attempt import run_method
-from freqbench.harness.plugins.choosing import choose
+from freqbench.harness.engine.attempt import run_method
 from freqbench.harness.plugins.kinds import Request
-from freqbench.harness.plugins.programs.following import Call, Follower
+from freqbench.harness.plugins.lookup import choose
+from freqbench.harness.plugins.programs.execution import Call, Follower
 from freqbench.harness.plugins.programs.words import split
 from freqbench.harness.studies.design import run_limits
 from freqbench.instances import Cell, InputError, Problem, from_graph, write, write_plan
-from freqbench.instances.formats.plans.numbering import Numbering
+from freqbench.instances.formats.plans.translation import Numbering
 from freqbench.instances.runtime.findings import Findings
 from tests.support import CASES, WINDOWS, eventually, has_ended, posix_only
 

@@ -7,7 +7,7 @@ from statistics import NormalDist, fmean
 import pytest
 
 from freqbench.instances import Cell
-from freqbench.instances.formats.exports import estimating
+from freqbench.instances.formats.exports import estimate
 from tests.instances.formats.exports.support import imported, refusal
 from tests.support import cli_json
 
@@ -42,7 +42,7 @@ def test_the_estimate_from_places_follows_the_manual():
     places = [(rng.uniform(0, 9), rng.uniform(0, 9)) for _ in range(6)]
     cells = [Cell(f"{x}-{turn}", x=x, y=y, azimuth=turn + x) for x, y in places[1:] for turn in (-120, 0, 120)]
     cells.append(Cell("omni", x=places[0][0], y=places[0][1]))
-    rows = estimating.interference(cells, [estimating.from_places(cells, range(len(cells)))])
+    rows = estimate.interference(cells, [estimate.from_places(cells, range(len(cells)))])
     found = {(a, b): [co, adjacent] for a, b, (co,), (adjacent,) in rows}
     for own in cells:
         for other, shares in as_the_manual_says(cells, own):
@@ -52,7 +52,7 @@ def test_the_estimate_from_places_follows_the_manual():
 
 def test_handover_shares_reach_a_neighbour_s_neighbour():
     cells = list(map(Cell, "ABCD"))
-    shares = estimating.from_handovers(cells, {("A", "B"): 30, ("A", "C"): 10, ("B", "D"): 5, ("B", "A"): 5})
+    shares = estimate.from_handovers(cells, {("A", "B"): 30, ("A", "C"): 10, ("B", "D"): 5, ("B", "A"): 5})
     assert shares.co.toarray()[0].tolist() == [0, 0.75, 0.25, 0.375]
 
 

@@ -16,9 +16,9 @@ from hypothesis import strategies as st
 
 from freqbench.harness import solve
 from freqbench.instances import InputError, from_graph, read, read_plan, write
-from freqbench.instances.derived.network import network
-from freqbench.instances.formats.recognising import FORMAT_NAMES
-from freqbench.instances.formats.writing import FORMATS
+from freqbench.instances.formats.output import FORMATS
+from freqbench.instances.formats.readers import FORMAT_NAMES
+from freqbench.instances.pair_model.network import network
 from tests.instances.formats.test_reading import saved
 from tests.instances.formats.test_writing import SAVED_AS, through
 from tests.strategies import damaged

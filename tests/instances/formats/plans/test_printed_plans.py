@@ -9,8 +9,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from freqbench.instances import Cell, InputError, Problem, from_graph, read_plan, write
-from freqbench.instances.formats.plans.numbering import Numbering
-from freqbench.instances.formats.plans.printed import Scanner, plans_in
+from freqbench.instances.formats.plans.program_output import Scanner, plans_in
+from freqbench.instances.formats.plans.translation import Numbering
 from tests.instances.formats.test_reading import saved
 from tests.instances.formats.test_writing import SAVED_AS
 from tests.strategies import damaged

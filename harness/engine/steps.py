@@ -1,0 +1,126 @@
+"""The steps from which the schedules of `auto` are made."""
+
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
+
+from freqbench.instances.derived.first_plans.first_fit import initial_plan
+from freqbench.instances.problem.objectives import OBJECTIVES
+from freqbench.instances.runtime.findings import Evidence, Findings
+from freqbench.instances.runtime.method import Method, Run
+from freqbench.models.bounds.registry import BoundMethod, Outcome, prove_bounds
+from freqbench.models.brute import BRUTE, has_few_plans
+from freqbench.models.channelwise.method import CHANNELWISE, search_channelwise
+from freqbench.models.isolation.parent import run_isolated
+from freqbench.models.sat.method import SAT
+
+EXPLAINING_SECONDS = 20.0
+FIRST_ITERATIONS = 2000
+
+
+class Context(NamedTuple):
+    """What a step needs beside its run."""
+
+    log: list[Outcome] | None  # under `bound`, it gets what each bound reached alone
+    exact: Method | None = None
+
+
+class Step(NamedTuple):
+    """It may take its `share` of the time, and `most_seconds` at most."""
+
+    perform: Callable[[Run, Context], None]
+    share: float = 1
+    most_seconds: float = math.inf
+
+    def take(self, run: Run, context: Context, seconds: float) -> None:
+        self.perform(run.part(seconds=min(seconds * self.share, self.most_seconds)), context)
+
+
+def bounds(group: Iterable[BoundMethod], share: float) -> Step:
+    return Step(lambda run, context: prove_bounds(run, group, context.log), share)
+
+
+def search_alone(share: float, most_seconds: float = math.inf) -> Step:
+    """`best` on every worker, until it stalls."""
+    return Step(lambda run, _: search(run.part(open_ended=True)), share, most_seconds)
+
+
+def search(run: Run) -> None:
+    if run.over():
+        return
+    from freqbench.heuristics.best.choice import BEST  # Numba loads only if the bounds leave something to do
+
+    if BEST.refusal(run.problem) is None:
+        BEST.run(run, None)
+
+
+def _offer_first_plan(run: Run, _: Context) -> None:
+    if not run.findings.infeasible and (plan := initial_plan(run.problem)):
+        run.findings.offer(plan)
+
+
+def _solve(name: str, solve: Callable[[Run], object], run: Run, context: Context) -> None:
+    if context.log is not None:
+        prove_bounds(run, [BoundMethod(name, OBJECTIVES, solve, 1, builds_on_others=True)], context.log)
+    elif not run.interrupted():
+        solve(run)
+
+
+def channelwise(share: float) -> Step:
+    """Its steps are not the run's iterations, which are those of `best`."""
+
+    def solve(run: Run) -> None:
+        search_channelwise(run.part(iteration_limit=None, counted=False))
+
+    return Step(partial(_solve, CHANNELWISE.name, solve), share)
+
+
+def _search_then_channelwise(run: Run, options: object) -> None:
+    """Alone, `channelwise` would find no plan before the best one."""
+    search(run.part(seconds=run.seconds_left() / 10, iteration_limit=FIRST_ITERATIONS, workers=1, counted=False))
+    CHANNELWISE.run(run, options)
+
+
+def _solve_exactly(run: Run, context: Context) -> None:
+    if exact := context.exact:
+        _solve(exact.name, lambda part: exact.run(part, exact.options()), run, context)
+
+
+def method_if(method: Method, fits: Callable[[Run], bool], share: float) -> Step:
+    """Beside the schedule's exact method."""
+
+    def perform(run: Run, context: Context) -> None:
+        if not run.interrupted() and fits(run) and not method.refusal(run.problem):
+            _solve_exactly(run, context._replace(exact=method))
+
+    return Step(perform, share)
+
+
+def _decide_feasibility(run: Run, context: Context) -> None:
+    """It ends with the first plan, whoever finds that."""
+    known = run.findings
+    if known.plan is None and context.exact is not SAT and not SAT.refusal(run.problem):
+        _solve_exactly(run.part(until=lambda: known.plan is not None), context._replace(exact=SAT))
+
+
+def _try_every_plan(run: Run, _: Context) -> None:
+    if not run.interrupted() and has_few_plans(run.findings):
+        BRUTE.run(run, BRUTE.options())
+
+
+CHANNELWISE_FROM_A_PLAN = replace(CHANNELWISE, run=_search_then_channelwise)
+FIRST_PLAN = Step(_offer_first_plan)
+FEASIBILITY = Step(_decide_feasibility, 0.1)
+EXACT_METHOD = Step(_solve_exactly)
+BRUTE_IF_FEW_PLANS = Step(_try_every_plan)  # for a gap that a solver's tolerance has left
+SEARCH_TO_THE_END = Step(lambda run, _: search(run.part(seed=run.seed + 2, open_ended=False)))
+
+
+def explain_infeasibility(run: Run) -> None:
+    """In a run of its own, since the refutation has ended this one."""
+    own = Run(Findings(run.problem), run.seed, run.workers, run.deadline, stop=run.stop)
+    seconds = min(EXPLAINING_SECONDS, 0.9 * run.seconds_left())
+    if words := run_isolated(own.part(seconds=seconds), "freqbench.models.conflicts:explain"):
+        run.findings.refute(run.findings.proof or "", Evidence(words))

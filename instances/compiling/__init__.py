@@ -1,1 +1,0 @@
-"""Numba's decorators and their cache, for methods and for the proof checker. It imports only files and errors."""

@@ -1,0 +1,96 @@
+"""How much spectrum a method has to look at, from a first-fit plan."""
+
+from collections.abc import Sequence
+
+from freqbench.instances.checking.plans import check
+from freqbench.instances.errors import InputError
+from freqbench.instances.pair_model.network import network
+from freqbench.instances.problem import Plan, Problem
+from freqbench.instances.problem.fields import per_problem
+from freqbench.instances.problem.validation import MAX_CHANNEL
+
+from .kept_plan import keeping_plan
+from .site_plan import plan_by_sites
+
+
+@per_problem
+def first_fit(problem: Problem) -> Plan | None:
+    """The most constrained cell first, each on its lowest free channels; None if they run out.
+
+    Where the separation depends on roles it keeps the widest. It makes no attempt at equalities. Fixed cells go first.
+    Large sites are filled channel by channel.
+    """
+    net = network(problem)
+    if net.pair_rules.sites:
+        return plan_by_sites(problem)
+    if net.equalities or net.fixed or any(cell.fixed for cell in problem.cells):
+        return keeping_plan(problem)
+    neighbours = [dict(row) for row in net.neighbours] if net.roles else net.neighbours
+    for (a, b), table in net.roles.items():
+        neighbours[a][b] = neighbours[b][a] = max(map(max, table))
+    # Sets of channels are bit masks, and a negative mask holds every channel from some point on.
+    spectrum = -2 if problem.channels is None else _mask(problem.channels)
+    closed = [_mask(tuple(blocked)) for blocked in net.blocked]
+    pressure = [
+        net.demand[cell] * net.co_cell[cell] + sum(net.demand[b] * s for b, s in row.items())
+        for cell, row in enumerate(net.neighbours)
+    ]
+    held: list[list[int]] = [[] for _ in net.ids]
+    for cell in sorted(range(len(net)), key=lambda cell: -pressure[cell]):
+        free = spectrum & ~closed[cell]
+        for _ in range(net.demand[cell]):
+            channel = (free & -free).bit_length() - 1
+            if not 0 <= channel <= MAX_CHANNEL:
+                return None
+            held[cell].append(channel)
+            free &= -1 << channel + net.co_cell[cell]
+        reach = {distance: _around(held[cell], distance) for distance in set(neighbours[cell].values())}
+        for other, distance in neighbours[cell].items():
+            closed[other] |= reach[distance]
+    return net.plan(held)
+
+
+@per_problem
+def initial_plan(problem: Problem) -> Plan | None:
+    """A valid plan that costs no search: under `changes` the `proposed` one or most of today's, or else first fit."""
+    if problem.objective == "changes":
+        proposed = {cell.id: list(cell.proposed or ()) for cell in problem.cells}
+        if check(problem, proposed).valid:
+            return proposed
+        if network(problem).pair_rules.sites:
+            return plan_by_sites(problem, keep_current=True) or first_fit(problem)
+        return keeping_plan(problem) or first_fit(problem)
+    return first_fit(problem)
+
+
+def _mask(channels: Sequence[int]) -> int:
+    bits = bytearray(max(channels, default=0) // 8 + 1)
+    for channel in channels:
+        bits[channel // 8] |= 1 << channel % 8
+    return int.from_bytes(bits, "little")
+
+
+def _around(channels: list[int], distance: int) -> int:
+    mask = 0
+    for channel in channels:
+        mask |= (1 << channel + distance) - (1 << max(0, channel - distance + 1))
+    return mask
+
+
+def highest(plan: Plan) -> int:
+    return max((channel for channels in plan.values() for channel in channels), default=0)
+
+
+def useful_channels(problem: Problem, known: Plan | None = None) -> list[int]:
+    """The channels an optimal plan may need. Under `span` they end where a valid plan ends.
+
+    That plan is `known` if given, and otherwise the first-fit plan.
+    """
+    usable = network(problem).channels
+    if problem.objective == "span" and (plan := known or first_fit(problem)):
+        channels = usable or range(1, highest(plan) + 2)
+        top = max(highest(plan), channels[0])
+        return [channel for channel in channels if channel <= top]
+    if usable is None:
+        raise InputError(f"{problem.name}: a first-fit plan goes past channel {MAX_CHANNEL:,}, the limit")
+    return list(usable)

@@ -1,0 +1,55 @@
+"""A network under another objective, with the same valid plans."""
+
+from copy import copy
+from dataclasses import replace
+from typing import Any
+
+from freqbench.instances.pair_model.cell_rules import must_keep
+from freqbench.instances.pair_model.network import network
+from freqbench.instances.problem import Problem
+from freqbench.instances.problem.fields import objective_of
+from freqbench.instances.problem.parts import Cell
+
+
+def restated(problem: Problem, **fields: Any) -> Problem:
+    """A copy with other fields, which must be valid and in the form that a `Problem` stores.
+
+    `Problem.replace` would validate every relation again, which is slow on a large network.
+    """
+    changed = copy(problem)  # of its fields, without the views that were derived from them
+    vars(changed).update(fields)
+    return changed
+
+
+def as_interference(problem: Problem) -> Problem:
+    """From an objective with demands. Soft separations and move costs that were hard stay so."""
+    if objective_of(problem).weighted:
+        return problem if problem.objective == "interference" else problem.replace(objective="interference")
+    net = network(problem)
+
+    def confined(index: int, cell: Cell) -> Cell:
+        if cell.move_cost is None:
+            return cell
+        allowed = tuple(net.allowed(index, net.channels or ()))
+        return replace(cell, move_cost=None, allowed=allowed, fixed=must_keep(problem, cell))
+
+    return problem.replace(
+        objective="interference",
+        cells=[confined(index, cell) for index, cell in enumerate(problem.cells)],
+        separations=[*problem.separations, *(row[:3] for row in problem.soft_separations)],
+        soft_separations=(),
+    )
+
+
+def with_move_costs(problem: Problem) -> Problem:
+    """With a move cost on each cell, if only of 0, which makes every method tell a cell's BCCH from its TCHs."""
+    cells = tuple(replace(cell, current=cell.current or (), move_cost=cell.move_cost or 0.0) for cell in problem.cells)
+    return restated(problem, cells=cells)
+
+
+def with_hard_rules_alone(problem: Problem, move_cost: float | None = None) -> Problem:
+    """Under `interference`, with no cost but that of each new channel."""
+    costs = as_interference(problem)
+    cells = tuple(replace(cell, current=cell.current or (), move_cost=move_cost) for cell in costs.cells)
+    parameters = replace(problem.parameters, period_weights=None)
+    return restated(costs, cells=cells, interference=(), soft_separations=(), parameters=parameters)

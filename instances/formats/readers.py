@@ -1,0 +1,131 @@
+"""The formats of single text files: how each is recognised, and its reader."""
+
+import re
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+from freqbench.instances.errors import InputError
+
+from . import cost259, minizinc, native, numbers_only
+from .graphs import dimacs, layouts, libraries, readings
+from .graphs.layouts import Layout, Source
+from .graphs.rows import COMMENTS, Arguments
+from .graphs.weights import Parse, Weights, refusing_weights, without_weights
+from .text import require_decoded
+
+TELLING_LENGTH = 1_000_000  # of the start of a file, by which its format is told
+
+
+class Reader(NamedTuple):
+    parse: Callable[[Source], Arguments]
+    comments: str = "(?!)"  # where a legacy code page does no harm
+
+
+def _library_parser(source: Source) -> Parse | None:
+    """The parser of a Matrix Market or GraphML file, whose weights `edges` and `separations` settle too."""
+    format = _recognised(source)
+    if format == "matrix-market":
+        return partial(libraries.parse_matrix_market, source.text, source.name)
+    return partial(libraries.parse_graphml, source.text) if format == "graphml" else None
+
+
+def _edges(source: Source) -> Arguments:
+    return without_weights(_library_parser(source) or partial(layouts.EDGES.parse, source), source.name)
+
+
+def _separations(source: Source) -> Arguments:
+    parse = _library_parser(source)
+    return parse(Weights.SEPARATIONS) if parse else readings.with_separations(source)
+
+
+def _matrix_market(source: Source) -> Arguments:
+    return refusing_weights(partial(libraries.parse_matrix_market, source.text, source.name), "edges")
+
+
+def _graphml(source: Source) -> Arguments:
+    return refusing_weights(partial(libraries.parse_graphml, source.text), "edges")
+
+
+def _without_weights(layout: Layout) -> Reader:
+    return Reader(lambda source: without_weights(partial(layout.parse, source), source.name), layout.comments)
+
+
+def _with_separations(layout: Layout) -> Reader:
+    return Reader(lambda source: layout.parse(source, Weights.SEPARATIONS), layout.comments)
+
+
+READERS = {
+    "native": Reader(lambda source: native.parse(source.text)),
+    "dimacs": Reader(lambda source: dimacs.parse(source.text, source.overrides), dimacs.COMMENTS),
+    "dimacs-as-is": Reader(
+        lambda source: dimacs.parse(source.text, source.overrides, must_be_whole=False), dimacs.COMMENTS
+    ),
+    "matrix": _without_weights(layouts.DEMANDS),
+    "adjacency": _without_weights(layouts.SQUARE),
+    "adjacency-list": _without_weights(layouts.NEIGHBOURS),
+    "edges": Reader(_edges, COMMENTS),
+    "separations": Reader(_separations, COMMENTS),
+    "separation-list": _with_separations(layouts.EDGES),
+    "separation-matrix": _with_separations(layouts.SQUARE),
+    "coursera": _without_weights(layouts.COURSERA),
+    "matrix-market": Reader(_matrix_market, "(?m)^%.*"),
+    "graphml": Reader(_graphml),
+    "graph6": Reader(lambda source: libraries.parse_graph6(source.text)),
+    "cost259": Reader(lambda source: cost259.parse_scenario(source.text), cost259.COMMENTS),
+    "minizinc": Reader(lambda source: minizinc.parse(source.text, source.overrides), minizinc.COMMENTS),
+    "text": Reader(lambda source: numbers_only.parse(source.text)),
+}
+FORMAT_NAMES = (*READERS, "dimacs-binary", "xlsx", "csv", "celar")
+_ENDINGS = {".scen": "cost259", ".ass": "cost259", ".mtx": "matrix-market", ".graphml": "graphml", ".g6": "graph6"}
+_FOREIGN = "foreign"  # stands for the formats that we do not read
+
+
+def unknown_format(unless: str = "") -> InputError:
+    exception = f", unless it is {unless}" if unless else ""
+    return InputError(
+        f"not a known format of an instance{exception}. "
+        f"The formats are {', '.join(FORMAT_NAMES)}; if it is one of these, give --format"
+    )
+
+
+def parse(source: Source, format: str | None) -> Arguments:
+    format = format or _recognised(source)
+    if format == _FOREIGN:
+        raise unknown_format()
+    if format is None:
+        try:
+            return readings.parse(source)
+        except readings.NoLayout as choices:
+            raise unknown_format(str(choices)) from None
+    reader = READERS[format]
+    require_decoded(source.text, reader.comments)
+    return reader.parse(source)
+
+
+def _recognised(source: Source) -> str | None:
+    """The format that the file's ending or content marks. None leaves the lists and matrices, which have no mark."""
+    text, ending = source.text, source.ending
+    start = text.lstrip()[:TELLING_LENGTH]
+    is_graph6 = libraries.is_graph6(text)
+    opens_object = start.startswith("{") and not re.match(r"[{\s]+\d", start)  # a digit opens a row in C source
+    if ending != ".g6" and not is_graph6 and (ending == ".json" or opens_object):
+        foreign = re.search(r'"\w+"\s*:', text) and not re.search(r'"(format|cells|plan|separations)"', text)
+        return _FOREIGN if foreign else "native"
+    if ending in _ENDINGS:
+        return _ENDINGS[ending]
+    if start[:20].lower().startswith("%%matrixmarket"):
+        return "matrix-market"
+    if start.startswith("<"):
+        return "graphml" if "<graphml" in start[:2000] else _FOREIGN
+    if cost259.is_cost259(text):
+        return "cost259"
+    if dimacs.is_dimacs(start, ending):
+        return "dimacs"
+    if minizinc.is_celar(text):
+        return "minizinc"
+    if is_graph6:
+        return "graph6"
+    if ending == ".dzn" or "\0" in text:
+        return _FOREIGN
+    return "text" if numbers_only.is_numbers(text) else None

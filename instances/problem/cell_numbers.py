@@ -1,0 +1,133 @@
+"""A problem's separations and interference by cell number. Users' views and methods start here; no checker does."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable
+from itertools import product
+from typing import TYPE_CHECKING, NamedTuple
+
+from freqbench.instances.errors import InputError
+
+from .fields import ProblemFields, objective_of, per_problem
+from .validation import MAX_RELATIONS
+
+if TYPE_CHECKING:
+    import numpy as np
+
+# Real networks stay far below the sum of these. A lone site passes it with 153 cells.
+FEW_SITE_PAIRS = 10_000
+SITE_PAIRS_PER_CELL = 10
+
+
+class Separations(NamedTuple):
+    """`neighbours[a][b]` holds for every pair of channels of two different cells.
+
+    `by_role[a, b][i][j]` is a handover's, by whether each transceiver is its cell's first (0) or not (1); a < b.
+    """
+
+    number: dict[str, int]
+    co_cell: list[int]
+    neighbours: list[dict[int, int]]
+    by_role: dict[tuple[int, int], list[list[int]]]
+
+
+@per_problem
+def co_site_groups(problem: ProblemFields) -> list[list[int]]:
+    """The cells of each site that keeps two or more apart."""
+    sites = defaultdict(list)
+    for index, cell in enumerate(problem.cells):
+        if problem.parameters.co_site_separation and cell.site is not None:
+            sites[cell.site].append(index)
+    return [members for members in sites.values() if len(members) > 1]
+
+
+@per_problem
+def count_site_pairs(problem: ProblemFields) -> int:
+    return sum(math.comb(len(members), 2) for members in co_site_groups(problem))
+
+
+def has_large_sites(problem: ProblemFields) -> bool:
+    """Whether the pairs of cells that share a site are too many to list before a method asks for them."""
+    return count_site_pairs(problem) > min(MAX_RELATIONS, FEW_SITE_PAIRS + SITE_PAIRS_PER_CELL * len(problem.cells))
+
+
+@per_problem
+def merged_separations(problem: ProblemFields) -> Separations:
+    """The largest from any source: stated, co-site, handover, and soft where the objective makes those hard.
+
+    Raises:
+        InputError: The pairs of cells that share a site are too many to list.
+    """
+    if (pairs := count_site_pairs(problem)) > MAX_RELATIONS:
+        raise InputError(
+            f"{problem.name}: {pairs:,} pairs of cells share a site, and this method or format lists each pair; "
+            f"the limit is {MAX_RELATIONS:,}"
+        )
+    return _merged(problem, co_site_groups(problem))
+
+
+def separations_without_sites(problem: ProblemFields) -> Separations:
+    """The largest from any source but the co-site separation."""
+    return _merged(problem, [])
+
+
+def _merged(problem: ProblemFields, sites: list[list[int]]) -> Separations:
+    number = {cell.id: index for index, cell in enumerate(problem.cells)}
+    co_cell = [max(1, problem.parameters.co_cell_separation)] * len(number)
+    neighbours: list[dict[int, int]] = [{} for _ in number]
+    by_role = _handover_separations(problem, number)
+
+    def merge(rows: Iterable[tuple[str, str, int]]) -> None:
+        for name_a, name_b, distance in rows:
+            a, b = number[name_a], number[name_b]
+            if a == b:
+                co_cell[a] = max(co_cell[a], distance)
+            elif distance > neighbours[a].get(b, 0):
+                neighbours[a][b] = neighbours[b][a] = distance
+
+    merge(problem.separations)
+    for members in sites:
+        _merge_site(neighbours, members, problem.parameters.co_site_separation)
+    if not objective_of(problem).weighted:
+        merge(row[:3] for row in problem.soft_separations)
+    merge((problem.cells[a].id, problem.cells[b].id, min(map(min, table))) for (a, b), table in by_role.items())
+    return Separations(number, co_cell, neighbours, by_role)
+
+
+def _merge_site(neighbours: list[dict[int, int]], members: list[int], distance: int) -> None:
+    whole_site = dict.fromkeys(members, distance)
+    for cell in members:
+        row = neighbours[cell]
+        wider = {other: stated for other, stated in row.items() if stated > distance}
+        row.update(whole_site)
+        row.update(wider)
+        del row[cell]
+
+
+def _handover_separations(problem: ProblemFields, number: dict[str, int]) -> dict[tuple[int, int], list[list[int]]]:
+    """A cell with one transceiver has no TCH, so its second role repeats its first."""
+    has_tch = [cell.demand > 1 or objective_of(problem).least_channels is not None for cell in problem.cells]
+    tables: dict[tuple[int, int], list[list[int]]] = {}
+    for source, target in problem.handovers:
+        a, b = sorted((number[source], number[target]))
+        table = tables.setdefault((a, b), [[0, 0], [0, 0]])
+        for i, j in product((0, 1), repeat=2):
+            one, two = i * has_tch[a], j * has_tch[b]
+            roles = 2 * one + two if a == number[source] else 2 * two + one
+            table[i][j] = max(table[i][j], problem.parameters.handover_separation[roles])
+    return tables
+
+
+@per_problem
+def interference_entries(problem: ProblemFields) -> "tuple[np.ndarray, np.ndarray, np.ndarray]":
+    """Each entry's source and target cell, and its damage by [co-channel or adjacent, period], periods weighted."""
+    import numpy as np
+
+    number = {cell.id: index for index, cell in enumerate(problem.cells)}
+    rows = problem.interference if objective_of(problem).weighted else ()
+    source = np.array([number[row[0]] for row in rows], np.int64)
+    target = np.array([number[row[1]] for row in rows], np.int64)
+    if not rows:
+        return source, target, np.zeros((0, 2, 1))
+    damage = np.array([weight for _, _, co, adjacent in rows for weight in co + adjacent])
+    return source, target, damage.reshape(len(rows), 2, -1) * (problem.parameters.period_weights or 1)

@@ -1,0 +1,131 @@
+"""The checks on a problem that look at more than one field."""
+
+import math
+from typing import Any
+
+from freqbench.instances.errors import InputError, suggest
+
+from .fields import ProblemFields, needed_when_fixed
+from .objectives import OBJECTIVES
+from .parts import RELATIONS, Cell, fixed_channels
+from .validation import MAX_CELLS, MAX_TRANSCEIVERS
+
+
+def check_consistency(problem: ProblemFields) -> None:
+    _check_references(problem)
+    _check_size(problem)
+    _check_periods(problem)
+    _check_transceiver_rules(problem)
+    _check_objective(problem)
+
+
+def _check_references(problem: ProblemFields) -> None:
+    if not 0 < len(problem.cells) <= MAX_CELLS:
+        raise InputError(f"cells: a problem has 1 to {MAX_CELLS:,} cells, got {len(problem.cells):,}")
+    ids: set[str] = set()
+    for position, cell in enumerate(problem.cells):
+        if cell.id in ids:
+            raise InputError(f"cells[{position}]: the id {cell.id!r} is used twice")
+        ids.add(cell.id)
+    for key in RELATIONS:
+        for position, row in enumerate(getattr(problem, key)):
+            if row[0] not in ids or row[1] not in ids:
+                unknown = row[row[0] in ids]
+                raise InputError(f"{key}[{position}]: unknown cell {unknown!r}{suggest(unknown, sorted(ids))}")
+            if row[0] == row[1] and key != "separations":
+                raise InputError(f"{key}[{position}]: it needs two different cells, got {row[0]!r} twice")
+
+
+def _check_size(problem: ProblemFields) -> None:
+    require_few_transceivers(sum(cell.demand for cell in problem.cells))
+
+
+def require_few_transceivers(total: int, place: str | None = "cells") -> None:
+    """Refuse too large a sum of demands. `place` is where they stand, if the file has a part for them."""
+    if total > MAX_TRANSCEIVERS:
+        cause = f"the demands add up to {total:,}; the limit is {MAX_TRANSCEIVERS:,}"
+        raise InputError(f"{place}: {cause}" if place else cause)
+
+
+def _check_periods(problem: ProblemFields) -> None:
+    if not problem.interference:
+        return
+    periods = len(problem.interference[0][2])
+    for position, (_, _, co, adjacent) in enumerate(problem.interference):
+        if not 0 < len(co) == len(adjacent) == periods:
+            raise InputError(
+                f"interference[{position}]: {len(co)} co-channel and {len(adjacent)} adjacent weights, "
+                f"but each needs one for each period ({periods or 'at least 1'})"
+            )
+    others = {f"cells[{position}].period_loads": cell.period_loads for position, cell in enumerate(problem.cells)}
+    for place, values in (others | {"parameters.period_weights": problem.parameters.period_weights}).items():
+        if values is not None and len(values) != periods:
+            raise InputError(f"{place}: {len(values)} values, but the interference has {periods} periods")
+
+
+def _check_transceiver_rules(problem: ProblemFields) -> None:
+    for key, refusing in (("equalities", ("blocking", "reward")), ("handovers", ("reward",))):
+        if getattr(problem, key) and problem.objective in refusing:
+            raise InputError(f"{key}: the objective {problem.objective!r} does not take them")
+    single = {cell.id for cell in problem.cells if cell.demand == 1}
+    for position, (a, b, _) in enumerate(problem.equalities):
+        if not {a, b} <= single:
+            raise InputError(f"equalities[{position}]: {a!r} and {b!r} must have demand 1 and no other equality")
+        single -= {a, b}
+    for position, cell in enumerate(problem.cells):
+        if fault := _fault_of_cell(problem, cell):
+            raise InputError(f"cells[{position}]: {fault}")
+    if problem.equalities and problem.channels is None:
+        raise InputError("equalities: they need a set of channels; give --channels N")
+    if problem.handovers and not any(problem.parameters.handover_separation):
+        raise InputError("handovers: they need parameters.handover_separation")
+
+
+def _fault_of_cell(problem: ProblemFields, cell: Cell) -> str | None:
+    if cell.move_cost is not None and cell.current is None:
+        return "'move_cost' needs 'current', the channels to move from"
+    if cell.fixed and cell.current is None:
+        return "'fixed' needs 'current', the channels to stay on"
+    for name in ("move_cost", "fixed", "allowed") if problem.channels is None else ():
+        if getattr(cell, name) is not None:
+            return f"{name!r} needs a set of channels; give --channels N"
+    if not (fixed := fixed_channels(cell)):
+        return None
+    if strays := set(fixed).difference(cell.current or ()):
+        return f"cell {cell.id!r} is fixed on channel {min(strays)}, which is not among its current ones"
+    if blocked := set(fixed).intersection(cell.blocked):
+        return f"cell {cell.id!r} is fixed on channel {min(blocked)}, which is blocked there"
+    needed = needed_when_fixed(problem, cell)
+    if OBJECTIVES[problem.objective].least_channels is None and needed > cell.demand:
+        beside = " and needs a BCCH beside them" * (needed > len(fixed))
+        return f"cell {cell.id!r} is fixed on {len(fixed)} channels{beside}, but its demand is {cell.demand}"
+    return None
+
+
+def _check_objective(problem: ProblemFields) -> None:
+    if problem.channels is None and problem.objective != "span":
+        raise InputError(f"the objective {problem.objective!r} needs a set of channels; give --channels N")
+    for field in OBJECTIVES[problem.objective].needs:
+        for position, cell in enumerate(problem.cells):
+            if getattr(cell, field) is None:
+                raise InputError(f"cells[{position}]: under {problem.objective!r}, cell {cell.id!r} needs {field!r}")
+    if problem.objective == "changes" and all(cell.current is None for cell in problem.cells):
+        raise InputError("the objective 'changes' needs a current plan, and no cell has 'current'")
+    if problem.objective == "reward":
+        _check_spacing(problem)
+
+
+def _check_spacing(problem: ProblemFields) -> None:
+    """The CIR at a cell's edge has no meaning with another cell's centre on or inside that edge."""
+    radius = problem.parameters.radius_km
+    centres: list[Any] = sorted((cell.x, cell.y, cell.id) for cell in problem.cells)
+    for position, (x, y, name) in enumerate(centres):
+        for later in range(position + 1, len(centres)):
+            other_x, other_y, other = centres[later]
+            if other_x - x > radius:
+                break
+            if (distance := math.hypot(other_x - x, other_y - y)) <= radius:
+                raise InputError(
+                    f"cells {name!r} and {other!r} are {distance:g} km apart, "
+                    f"but 'reward' needs centres more than radius_km ({radius:g}) apart"
+                )

@@ -1,0 +1,87 @@
+"""The entry points of the CP-SAT back end in the child process."""
+
+import pickle
+from collections.abc import Mapping, Sequence
+from functools import partial
+from typing import Any
+
+from ortools.sat.python import cp_model
+
+from freqbench.instances.derived.first_plans.first_fit import useful_channels
+from freqbench.instances.pair_model.network import beyond_separations, network
+from freqbench.instances.runtime.method import Run
+from freqbench.models.counting_rows import CountingRow, counting_rows, suits_counting
+from freqbench.models.formulations import Formulations, solve_with
+from freqbench.models.goal import solve_and_refine
+
+from . import convex, revenue, selection
+from .counting_rows import PairCounts
+from .engine import complete_hint, rounds
+from .method import CpsatOptions
+from .model import CpsatModel
+from .transceivers import Encoding, IntegerEncoding, OrderEncoding
+
+ENCODINGS: dict[str, type[Encoding]] = {"order": OrderEncoding, "integer": IntegerEncoding}
+MOST_PAIRS = 100_000
+MOST_CLAUSES = 1_000_000
+PLAIN_WORK = 0.3  # in CP-SAT's deterministic seconds
+PLAIN_SHARE = 0.25
+
+
+def solve_model(run: Run, model: CpsatModel, tuning: Mapping[str, Any] | None = None) -> None:
+    report = partial(model._report, run, "cpsat")
+    solve_and_refine(run, model._goal, rounds(run, model.native, model._plan, report, tuning), report)
+
+
+def solve_assignment(run: Run, encoding: str = "assignment") -> None:
+    problem, net = run.problem, network(run.problem)
+    if problem.objective == "span" and not beyond_separations(problem) and any(net.demand):
+        if encoding == "auto":
+            encoding = _best_encoding(run)
+        if encoding != "assignment":
+            return ENCODINGS[encoding](run).solve()
+    if suits_counting(problem):
+        # The plain model settles easy problems sooner, and is better at finding a first plan.
+        plain = run.part(seconds=run.seconds_left() * PLAIN_SHARE)
+        solve_with_rows(plain, [], {"max_deterministic_time": PLAIN_WORK})
+    if not run.interrupted():
+        solve_with_rows(run, counting_rows(run))
+
+
+def solve_with_rows(run: Run, rows: Sequence[CountingRow], tuning: Mapping[str, Any] | None = None) -> None:
+    """The assignment model with these counting rows, from the best plan known."""
+    problem, plan, tuning = run.problem, run.findings.plan, dict(tuning or {})
+    model = CpsatModel(problem, useful_channels(problem, plan))
+    if rows:
+        counts = PairCounts(model._assignment)
+        counts.add_rows(rows)
+        tuning["linearization_level"] = 1  # the rows act through the linear program, which `robust` otherwise lacks
+        # Branching on pairs is slow to find a first plan, and lost to CP-SAT's own search on the other problems.
+        if plan and problem.objective != "robust" and max(network(problem).demand) == 1:
+            counts.branch_on_pairs()
+            tuning["search_branching"] = cp_model.FIXED_SEARCH
+    if plan:
+        model._hint(plan)
+        if problem.objective != "reward":  # there the earnings would creep up a unit at a time
+            complete_hint(run, model.native)
+    solve_model(run, model, tuning)
+
+
+def _best_encoding(run: Run) -> str:
+    """By the measurements in docs/benchmarks.md. The models on transceivers grow with the square of the demands."""
+    net = network(run.problem)
+    pairs = sum(net.demand[a] * net.demand[b] for a, b, _ in net.pairs())
+    if all(distance == 1 for _, _, distance in net.pairs()) or pairs > MOST_PAIRS:
+        return "assignment"
+    return "order" if pairs * len(useful_channels(run.problem, run.findings.plan)) <= MOST_CLAUSES else "integer"
+
+
+def solve_problem(run: Run, given: CpsatOptions | None = None) -> None:
+    given = given or CpsatOptions()
+    assignment = partial(solve_assignment, encoding=given.encoding)
+    formulations = Formulations("cpsat", assignment, convex.solve_patterns, revenue.solve_sets, selection.heaviest)
+    solve_with(run, formulations, given.reduce)
+
+
+def solve_pickled(run: Run, model: bytes) -> None:
+    solve_model(run, pickle.loads(model))

@@ -1,0 +1,57 @@
+"""The entry points of the HiGHS back end in the child process."""
+
+import pickle
+from collections.abc import Sequence
+from functools import partial
+
+from freqbench.instances.derived.first_plans.first_fit import useful_channels
+from freqbench.instances.runtime.method import Run
+from freqbench.models.counting_rows import CountingRow, counting_rows
+from freqbench.models.formulations import Formulations, solve_with
+from freqbench.models.goal import solve_and_refine
+
+from . import convex, revenue, selection
+from .counting_rows import add_counting_rows
+from .engine import rounds
+from .method import HighsOptions
+from .model import HighsModel
+from .other_solvers import SOLVER, chosen_solver
+
+
+def _solve_model(run: Run, model: HighsModel, hinted: bool) -> None:
+    def hint() -> bool:
+        if plan := hinted and run.findings.plan:
+            model._hint(plan)
+        return bool(plan)
+
+    report = partial(model._report, run, SOLVER.get())
+    solve_and_refine(run, model._goal, rounds(run, model.native, model._plan, hint), report)
+
+
+def solve_assignment(run: Run) -> None:
+    solve_with_rows(run, counting_rows(run))
+
+
+def solve_with_rows(run: Run, rows: Sequence[CountingRow]) -> None:
+    """The assignment model with these counting rows, from the best plan known."""
+    model = HighsModel(run.problem, useful_channels(run.problem, run.findings.plan))
+    if rows:
+        add_counting_rows(model.native.counter, run.problem, rows)
+    _solve_model(run, model, hinted=True)
+
+
+def solve_problem(run: Run, given: HighsOptions | None = None) -> None:
+    given = given or HighsOptions()
+    formulations = Formulations(
+        given.solver, solve_assignment, convex.solve_patterns, revenue.solve_sets, selection.heaviest
+    )
+    with chosen_solver(given.solver):
+        solve_with(run, formulations, given.reduce)
+
+
+def solve_pickled(run: Run, model: bytes) -> None:
+    from .additions import make_linear
+
+    own = pickle.loads(model)
+    make_linear(own.native)
+    _solve_model(run, own, hinted=False)
