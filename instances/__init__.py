@@ -14,7 +14,8 @@ from .formats.plans import read_plan, write_plan
 from .formats.sources import read
 from .problem import Problem
 from .problem.builders import from_graph, from_matrix
-from .problem.parts import Cell, Parameters
+from .problem.cells import Cell
+from .problem.parameters import Parameters
 
 __all__ = [
     "BoundVerdict",

@@ -6,7 +6,7 @@ from typing import Any
 from freqbench.instances.clock import CLOCK
 from freqbench.instances.derived.first_plans.first_fit import initial_plan
 from freqbench.instances.problem import Problem
-from freqbench.instances.problem.parts import Cell
+from freqbench.instances.problem.cells import Cell
 from freqbench.instances.runtime.findings import Findings
 from freqbench.instances.runtime.method import Method, Run
 

@@ -12,8 +12,9 @@ from freqbench.instances.checking.separations import required_separations
 from freqbench.instances.pair_model.cell_rules import must_keep
 from freqbench.instances.pair_model.network import network
 from freqbench.instances.problem import Problem
+from freqbench.instances.problem.cells import Cell
 from freqbench.instances.problem.fields import objective_of, usable_channels
-from freqbench.instances.problem.parts import Cell, Parameters
+from freqbench.instances.problem.parameters import Parameters
 from freqbench.instances.runtime.findings import Findings
 from freqbench.instances.runtime.method import Run
 

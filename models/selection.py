@@ -13,8 +13,8 @@ from freqbench.instances.clock import CLOCK
 from freqbench.instances.derived.clique_cover import exclusive_groups
 from freqbench.instances.errors import InputError, suggest
 from freqbench.instances.problem import Problem
+from freqbench.instances.problem.cells import Cell
 from freqbench.instances.problem.objectives import TOLERANCE
-from freqbench.instances.problem.parts import Cell
 from freqbench.instances.problem.validation import Positive, Real, validated
 from freqbench.instances.runtime.findings import Findings
 from freqbench.instances.runtime.method import Run

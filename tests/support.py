@@ -21,7 +21,7 @@ from freqbench.instances import check, from_graph, read
 from freqbench.instances.derived.subnetworks import restricted
 from freqbench.instances.problem.fields import has_bcch
 from freqbench.instances.problem.objectives import OBJECTIVES
-from freqbench.instances.problem.parts import RELATIONS
+from freqbench.instances.problem.relations import RELATIONS
 from freqbench.instances.runtime.findings import Findings
 from freqbench.instances.runtime.method import Run
 from tests.strategies import TRAFFIC

@@ -18,9 +18,9 @@ from hypothesis import strategies as st
 from freqbench.harness import solve
 from freqbench.harness.engine.registry import METHODS, load
 from freqbench.instances import check_result, write
-from freqbench.instances.pair_model.whole_costs import LARGEST_EXACT_VALUE, has_whole_costs
 from freqbench.instances.problem.fields import objective_of
 from freqbench.instances.problem.objectives import OBJECTIVES
+from freqbench.instances.problem.stated_rules import LARGEST_EXACT_VALUE, has_whole_costs
 from freqbench.models import CpsatModel, HighsModel
 from freqbench.models.bounds.registry import EVERY_BOUND, prove_bounds
 from freqbench.models.size import assignment_obstacle

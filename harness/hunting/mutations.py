@@ -9,7 +9,7 @@ from typing import Any
 from freqbench.instances.derived.subnetworks import restricted
 from freqbench.instances.errors import InputError
 from freqbench.instances.problem import Problem
-from freqbench.instances.problem.parts import RELATIONS
+from freqbench.instances.problem.relations import RELATIONS, Column, Holds
 
 from .samples import MOST_CELLS, ample, blocked_runs
 
@@ -75,12 +75,20 @@ def _cell(problem: Problem, rng: random.Random, rules: Rules) -> Problem:
 
 
 def _cost(problem: Problem, rng: random.Random, rules: Rules) -> Problem:
-    if not (keys := [key for key in ("interference", "soft_separations") if getattr(problem, key)]):
+    """The problem with new costs in one row."""
+    keys = [key for key, relation in RELATIONS.items() if relation.has_costs and getattr(problem, key)]
+    if not keys:
         return _pair(problem, rng, rules)
-    rows = list(getattr(problem, key := rng.choice(keys)))
-    row = rows[place := rng.randrange(len(rows))]
-    if key == "interference":
-        rows[place] = (*row[:2], *([rng.randint(0, most) for _ in row[2]] for most in (9, 3)))
-    else:
-        rows[place] = (*row[:3], rng.randint(1, 9))
+    key = rng.choice(keys)
+    rows = list(getattr(problem, key))
+    place = rng.randrange(len(rows))
+    values = [_drawn_anew(rng, column, value) for column, value in zip(RELATIONS[key].columns, rows[place][2:])]
+    rows[place] = (*rows[place][:2], *values)
     return problem.replace(**{key: rows})
+
+
+def _drawn_anew(rng: random.Random, column: Column, value: Any) -> Any:
+    if column.is_list:
+        highest_cost = 3 if column.heading == "adjacent" else 9
+        return [rng.randint(0, highest_cost) for _ in value]
+    return rng.randint(1, 9) if column.holds is Holds.COST else value

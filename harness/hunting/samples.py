@@ -10,8 +10,8 @@ from typing import Any
 from freqbench.instances.derived.first_plans.first_fit import first_fit, highest
 from freqbench.instances.pair_model.network import network
 from freqbench.instances.problem import Problem
+from freqbench.instances.problem.cells import Cell
 from freqbench.instances.problem.objectives import OBJECTIVES
-from freqbench.instances.problem.parts import Cell
 
 RULES = ("demands", "separations", "blocked", "spectrum", "sites", "handovers", "equalities", "soft", "current")
 MOST_CELLS = {

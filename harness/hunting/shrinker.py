@@ -9,7 +9,9 @@ from typing import Any
 from freqbench.instances.derived.subnetworks import restricted
 from freqbench.instances.errors import InputError
 from freqbench.instances.problem import Problem
-from freqbench.instances.problem.parts import RELATIONS, Cell, Parameters
+from freqbench.instances.problem.cells import Cell
+from freqbench.instances.problem.parameters import Parameters
+from freqbench.instances.problem.relations import RELATIONS, Holds, Relation
 
 Step = Callable[[], Problem]
 Keeps = Callable[[Problem], bool]
@@ -20,9 +22,11 @@ def size_of(problem: Problem) -> tuple[float, ...]:
     """Every step lowers it."""
     cells, given = problem.cells, problem.parameters
     figures: list[float] = [given.co_cell_separation, given.co_site_separation, given.channels_per_carrier]
-    figures += [row[2] for key in ("separations", "soft_separations", "equalities") for row in getattr(problem, key)]
-    figures += [row[3] for row in problem.soft_separations]
-    figures += [sum(co + near) for _, _, co, near in problem.interference]
+    for key, relation in RELATIONS.items():
+        for row in getattr(problem, key):
+            figures += [
+                sum(value) + len(value) if column.is_list else value for column, value in zip(relation.columns, row[2:])
+            ]
     figures += [(c.load or 0) + (c.users or 0) + len(c.blocked) + len(c.current or ()) for c in cells]
     stated = sum(getattr(cell, name) is not None for cell in cells for name in _OPTIONAL)
     stated += sum(value != getattr(Parameters(), name) for name, value in vars(given).items())
@@ -85,7 +89,9 @@ def _simpler(problem: Problem) -> Iterator[Step]:
         yield from (partial(_with_cells, problem, [place], change) for change in _simpler_cell(cell))
     for key in RELATIONS:
         for place, row in enumerate(getattr(problem, key)):
-            yield from (partial(_with_row, problem, key, place, simpler) for simpler in _simpler_row(key, row))
+            yield from (
+                partial(_with_row, problem, key, place, simpler) for simpler in _simpler_rows(RELATIONS[key], row)
+            )
 
 
 def _with_cells(problem: Problem, places: Any, change: dict[str, Any]) -> Problem:
@@ -110,11 +116,19 @@ def _simpler_cell(cell: Any) -> Iterator[dict[str, Any]]:
         yield from ({name: rest} for rest in [*halves, *(own[:at] + own[at + 1 :] for at in range(len(own)))])
 
 
-def _simpler_row(key: str, row: Any) -> Iterator[tuple[Any, ...]]:
-    if key == "interference":
-        yield (*row[:3], [0] * len(row[3]))
-        yield (*row[:2], *([min(weight, 1) for weight in own] for own in row[2:]))
-    elif key != "handovers":
-        yield from ((*row[:2], d, *row[3:]) for d in dict.fromkeys([1, row[2] // 2, row[2] - 1]) if 1 <= d < row[2])
-    if key == "soft_separations":
-        yield (*row[:3], 1)
+def _simpler_rows(relation: Relation, row: tuple[Any, ...]) -> Iterator[tuple[Any, ...]]:
+    """The row with one of its values made simpler, in each way."""
+    for place, column in enumerate(relation.columns, 2):
+        for value in _simpler_values(column.holds, row[place]):
+            yield (*row[:place], value, *row[place + 1 :])
+
+
+def _simpler_values(holds: Holds, value: Any) -> list[Any]:
+    if holds is Holds.DISTANCE:
+        return [distance for distance in dict.fromkeys([1, value // 2, value - 1]) if 1 <= distance < value]
+    if holds is Holds.COST:
+        return [1]
+    simpler = [[0] * len(value), [min(cost, 1) for cost in value]]
+    if holds is Holds.COST_BY_DISTANCE and len(value) > 1:
+        simpler.insert(0, value[:-1])
+    return simpler

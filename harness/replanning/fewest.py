@@ -14,8 +14,8 @@ from freqbench.instances.derived.live.restatements import restated, with_hard_ru
 from freqbench.instances.derived.subnetworks import restricted
 from freqbench.instances.errors import Contradiction
 from freqbench.instances.problem import Plan, Problem
+from freqbench.instances.problem.cells import current_bcch
 from freqbench.instances.problem.fields import has_bcch
-from freqbench.instances.problem.parts import current_bcch
 from freqbench.instances.runtime.findings import Evidence, Findings
 from freqbench.instances.runtime.method import Run
 from freqbench.models.bounds.certification import certify

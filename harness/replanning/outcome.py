@@ -12,8 +12,8 @@ from freqbench.instances.checking.retunes import Retune
 from freqbench.instances.display import bound_text, number
 from freqbench.instances.formats import plans
 from freqbench.instances.problem import Plan, Problem
+from freqbench.instances.problem.cells import fixed_channels
 from freqbench.instances.problem.fields import has_bcch
-from freqbench.instances.problem.parts import fixed_channels
 
 from .fewest import AMONG_FEWEST_BCCHS, Fewest
 

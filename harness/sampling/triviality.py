@@ -16,7 +16,7 @@ from freqbench.instances.derived.projections.cell_costs import pair_costs
 from freqbench.instances.pair_model.network import network
 from freqbench.instances.problem import Problem
 from freqbench.instances.problem.fields import objective_of
-from freqbench.instances.problem.parts import RELATIONS
+from freqbench.instances.problem.relations import RELATIONS
 
 from .short_search import short_search
 

@@ -11,9 +11,9 @@ from freqbench.harness.engine.results import Comparison, Published, Result, Summ
 from freqbench.harness.reports.gap_report import GapReport
 from freqbench.instances.errors import some
 from freqbench.instances.files import PathLike
-from freqbench.instances.pair_model.whole_costs import has_whole_costs
 from freqbench.instances.problem import Plan, Problem
 from freqbench.instances.problem.objectives import OBJECTIVES
+from freqbench.instances.problem.stated_rules import has_whole_costs
 from freqbench.instances.runtime.findings import Evidence, Findings
 
 from .catalogue import chosen_study

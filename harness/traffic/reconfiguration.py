@@ -20,8 +20,8 @@ from freqbench.instances.formats.loads import Loads, under_loads
 from freqbench.instances.formats.sources import as_problem
 from freqbench.instances.pair_model.network import network
 from freqbench.instances.problem import Plan, Problem
+from freqbench.instances.problem.cells import fixed_channels
 from freqbench.instances.problem.fields import has_bcch
-from freqbench.instances.problem.parts import fixed_channels
 from freqbench.instances.runtime.findings import Findings
 
 

@@ -11,8 +11,8 @@ from typing import Any
 from freqbench.instances.display import Printed
 from freqbench.instances.errors import InputError
 from freqbench.instances.problem import Plan, Problem, require_problem
+from freqbench.instances.problem.cells import Cell, current_bcch, fixed_channels
 from freqbench.instances.problem.fields import has_bcch, objective_of
-from freqbench.instances.problem.parts import Cell, current_bcch, fixed_channels
 from freqbench.instances.problem.validation import Channel, Name, validated
 
 from .scores import SCORES

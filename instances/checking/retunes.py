@@ -4,8 +4,8 @@ from itertools import zip_longest
 from typing import NamedTuple
 
 from freqbench.instances.problem import Plan, Problem
+from freqbench.instances.problem.cells import Cell, current_bcch
 from freqbench.instances.problem.fields import has_bcch
-from freqbench.instances.problem.parts import Cell, current_bcch
 
 from .scores import by_role, new_channels
 

@@ -8,8 +8,8 @@ from operator import mul
 from typing import Any
 
 from freqbench.instances.problem import Plan, Problem
+from freqbench.instances.problem.cells import Cell, current_bcch
 from freqbench.instances.problem.fields import has_bcch
-from freqbench.instances.problem.parts import Cell, current_bcch
 
 Score = tuple[float, dict[str, float]]  # the value and its parts
 

@@ -7,7 +7,7 @@ from typing import Any
 from freqbench.instances.pair_model.network import network
 from freqbench.instances.problem import Plan, Problem
 from freqbench.instances.problem.fields import per_problem
-from freqbench.instances.problem.parts import RELATIONS
+from freqbench.instances.problem.relations import RELATIONS
 
 
 def split(problem: Problem, groups: Sequence[Iterable[int]], **changes: Any) -> Iterator[Problem]:

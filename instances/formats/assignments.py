@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from freqbench.instances.problem import Plan, Problem
-from freqbench.instances.problem.parts import Cell, fixed_channels
+from freqbench.instances.problem.cells import Cell, fixed_channels
 
 
 class Assignment(NamedTuple):

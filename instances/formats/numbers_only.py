@@ -15,6 +15,7 @@ from freqbench.instances.problem import Problem
 from freqbench.instances.problem.consistency import require_few_transceivers
 from freqbench.instances.problem.fields import has_bcch
 from freqbench.instances.problem.objectives import OBJECTIVES
+from freqbench.instances.problem.stated_rules import relations_in_force
 from freqbench.instances.problem.validation import MAX_CELLS, MAX_CHANNEL, MAX_RELATIONS
 
 from .graphs.rows import NUMBER
@@ -33,6 +34,9 @@ def dumps(problem: Problem) -> bytes:
     return "".join(" ".join(map(_written, row)) + "\n" for row in _rows(problem)).encode()
 
 
+_HELD_RELATIONS = ("separations", "interference", "soft_separations", "equalities", "handovers")
+
+
 def beyond_numbers(problem: Problem) -> list[str]:
     """In words, the rules that this format cannot state."""
     priced = problem.objective == "changes" or any(cell.move_cost for cell in problem.cells)
@@ -42,6 +46,7 @@ def beyond_numbers(problem: Problem) -> list[str]:
         "adjacent_distance": OBJECTIVES[problem.objective].weighted and problem.parameters.adjacent_distance > 1,
         "no_bcch": priced and any(cell.no_bcch for cell in problem.cells),
     }
+    has |= {relation.words: True for relation in relations_in_force(problem) if relation.key not in _HELD_RELATIONS}
     return [rule for rule, present in has.items() if present]
 
 

@@ -9,6 +9,7 @@ from typing import Any
 from freqbench.instances.errors import InputError, suggest
 from freqbench.instances.files import PathLike, naming, write_bytes, write_folder
 from freqbench.instances.problem import Problem, require_problem
+from freqbench.instances.problem.relations import RELATIONS
 
 from . import native, numbers_only, public_formats
 from .graphs import libraries
@@ -126,10 +127,12 @@ def _relations(problem: Problem) -> dict[str, Any]:
     def numbered(rows: Any) -> list[Any]:
         return sorted((number[row[0]], number[row[1]], *row[2:]) for row in rows)
 
-    return {
+    # A format may state these in another way. All other relations must come back row for row.
+    restated = {
         "separations": (net.neighbours, net.co_cell),
         "handovers": net.roles,
         "interference": numbered((*pair, *own) for pair, own in public_formats.summed_interference(problem).items()),
-        "soft separations": numbered(row for row in problem.soft_separations if row[2]),
-        "equalities": numbered(problem.equalities),
+        "soft_separations": numbered(row for row in problem.soft_separations if row[2]),
     }
+    as_stated = {key: numbered(getattr(problem, key)) for key in RELATIONS if key not in restated}
+    return {RELATIONS[key].words: rows for key, rows in (restated | as_stated).items()}

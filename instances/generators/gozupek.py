@@ -6,7 +6,7 @@ and the three unbalanced patterns are our own.
 
 from freqbench.instances.errors import InputError
 from freqbench.instances.problem import Problem
-from freqbench.instances.problem.parts import Cell
+from freqbench.instances.problem.cells import Cell
 from freqbench.instances.runtime.options import option, options
 
 from .layouts import separations

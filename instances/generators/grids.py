@@ -8,8 +8,8 @@ from functools import cache
 from freqbench.instances.derived.erlang import channels_needed
 from freqbench.instances.errors import InputError
 from freqbench.instances.problem import Problem
+from freqbench.instances.problem.cells import Cell
 from freqbench.instances.problem.consistency import require_few_transceivers
-from freqbench.instances.problem.parts import Cell
 from freqbench.instances.problem.validation import MAX_DEMAND, MAX_TRANSCEIVERS
 from freqbench.instances.runtime.options import option, options
 

@@ -10,7 +10,7 @@ from itertools import combinations
 
 from freqbench.instances.errors import InputError
 from freqbench.instances.problem import Problem
-from freqbench.instances.problem.parts import Cell
+from freqbench.instances.problem.cells import Cell
 from freqbench.instances.runtime.options import option, options
 
 

@@ -3,7 +3,7 @@
 import math
 
 from freqbench.instances.problem import Problem
-from freqbench.instances.problem.parts import Cell
+from freqbench.instances.problem.cells import Cell
 from freqbench.instances.runtime.options import option, options
 
 from .layouts import hex_rings

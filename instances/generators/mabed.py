@@ -12,7 +12,7 @@ from typing import Literal
 
 from freqbench.instances.errors import InputError
 from freqbench.instances.problem import Problem
-from freqbench.instances.problem.parts import Cell
+from freqbench.instances.problem.cells import Cell
 from freqbench.instances.runtime.options import option, options
 
 STAND_INS = {

@@ -3,7 +3,7 @@
 from math import sqrt
 
 from freqbench.instances.problem import Problem
-from freqbench.instances.problem.parts import Cell
+from freqbench.instances.problem.cells import Cell
 
 from .layouts import hex_centre, separations
 

@@ -8,7 +8,7 @@ from freqbench.instances.derived.erlang import erlang_b
 from freqbench.instances.errors import InputError
 from freqbench.instances.pair_model.network import network
 from freqbench.instances.problem import Problem
-from freqbench.instances.problem.parts import Cell
+from freqbench.instances.problem.cells import Cell
 from freqbench.instances.runtime.options import option, options
 
 from .layouts import manhattan, separations

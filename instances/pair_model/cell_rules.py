@@ -1,8 +1,8 @@
 """What `blocked`, `allowed`, `fixed` and a move cost that cannot be paid leave to one cell."""
 
 from freqbench.instances.problem import Problem
+from freqbench.instances.problem.cells import Cell, current_bcch, fixed_channels
 from freqbench.instances.problem.fields import has_bcch, objective_of, usable_channels
-from freqbench.instances.problem.parts import Cell, current_bcch, fixed_channels
 
 
 def _may_not_move(problem: Problem, cell: Cell) -> bool:

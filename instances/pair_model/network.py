@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from freqbench.instances.problem import Plan, Problem
+from freqbench.instances.problem.cells import current_bcch
 from freqbench.instances.problem.fields import has_bcch, needed_when_fixed, objective_of, per_problem, usable_channels
-from freqbench.instances.problem.parts import current_bcch
 
 from .cell_rules import blocked_channels, must_keep, order_matters
 from .pair_rules import PairRules

@@ -9,10 +9,12 @@ from typing import TYPE_CHECKING, Any
 from freqbench.instances.errors import InputError
 
 from . import views
+from .cells import Cell, Channels
 from .consistency import check_consistency
 from .fields import ProblemFields
 from .objectives import OBJECTIVES, suggest_objective
-from .parts import PLAIN_RELATIONS, RELATIONS, Cell, Channels, Parameters
+from .parameters import Parameters
+from .relations import RELATIONS
 from .validation import MAX_CELLS, MAX_RELATIONS, Channel, Demand, Name, validated, validated_rows
 
 if TYPE_CHECKING:
@@ -61,10 +63,16 @@ class Problem(ProblemFields):
     ) -> None:
         if not isinstance(objective, str) or objective not in OBJECTIVES:
             raise InputError(f"unknown objective {objective!r}{suggest_objective(objective)}")
-        relations = (separations, interference, soft_separations, equalities, handovers)
-        for key, given, most in [("cells", cells, MAX_CELLS), *zip(RELATIONS, relations, [MAX_RELATIONS] * 5)]:
-            if isinstance(given, list | tuple) and len(given) > most:
-                raise InputError(f"{key}: there are {len(given):,}; the limit is {most:,}")
+        relations = {
+            "separations": separations,
+            "interference": interference,
+            "soft_separations": soft_separations,
+            "equalities": equalities,
+            "handovers": handovers,
+        }
+        _require_at_most(cells, MAX_CELLS, "cells")
+        for key, rows in relations.items():
+            _require_at_most(rows, MAX_RELATIONS, key)
         vars(self).update(
             cells=validated(tuple[Cell, ...], cells, "cells", Cell),
             objective=objective,
@@ -72,8 +80,8 @@ class Problem(ProblemFields):
             parameters=validated(Parameters, {} if parameters is None else parameters, "parameters"),
             name=validated(Name, name, "name"),
         )
-        for (key, kind), given in zip(RELATIONS.items(), relations):
-            vars(self)[key] = validated_rows(PLAIN_RELATIONS[key], kind, given, key)
+        for key, relation in RELATIONS.items():
+            vars(self)[key] = validated_rows(relation.plain_rows_type, relation.rows_type, relations[key], key)
         check_consistency(self)
 
     def replace(self, **changes: Any) -> "Problem":
@@ -136,6 +144,11 @@ class Problem(ProblemFields):
     def __repr__(self) -> str:
         channels = "open spectrum" if self.channels is None else f"{len(self.channels)} channels"
         return f"<Problem {self.name}: {self.objective}, {len(self.cells)} cells, {channels}>"
+
+
+def _require_at_most(items: Iterable[Any], most: int, place: str) -> None:
+    if isinstance(items, list | tuple) and len(items) > most:
+        raise InputError(f"{place}: there are {len(items):,}; the limit is {most:,}")
 
 
 def spectrum_of(channels: Any) -> tuple[int, ...] | None:

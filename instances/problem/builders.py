@@ -12,7 +12,7 @@ from freqbench.instances.errors import InputError
 
 from . import Problem
 from .cautions import warn_of_rules
-from .parts import Cell
+from .cells import Cell
 from .validation import MAX_CELLS, MAX_RELATIONS
 
 CELL_FIELDS = frozenset(field.name for field in dataclasses.fields(Cell)) - {"columns"}

@@ -4,8 +4,8 @@ import logging
 from itertools import pairwise
 from unicodedata import normalize
 
+from .cells import Cell
 from .fields import ProblemFields, objective_of, usable_channels
-from .parts import Cell
 
 _log = logging.getLogger("freqbench")
 

@@ -5,9 +5,10 @@ from typing import Any
 
 from freqbench.instances.errors import InputError, suggest
 
+from .cells import Cell, fixed_channels
 from .fields import ProblemFields, needed_when_fixed
 from .objectives import OBJECTIVES
-from .parts import RELATIONS, Cell, fixed_channels
+from .relations import RELATIONS
 from .validation import MAX_CELLS, MAX_TRANSCEIVERS
 
 

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 from functools import wraps
 from typing import TypeVar
 
+from .cells import Cell, current_bcch, fixed_channels
 from .objectives import OBJECTIVES, PRICE_TOLERANCE, Objective
-from .parts import Cell, Parameters, current_bcch, fixed_channels
+from .parameters import Parameters
 
 
 @dataclass(frozen=True, init=False, repr=False)

@@ -37,6 +37,10 @@ def _text(value: Any) -> str:
     raise ValueError("should be text, and not empty")
 
 
+def _one_or_more(value: Any) -> Any:
+    return (value,) if isinstance(value, int | float) else value
+
+
 Name = Annotated[str, BeforeValidator(_text)]
 Real = Annotated[float, Field(ge=-1e12, le=1e12), BeforeValidator(_number)]
 Channel = Annotated[int, Field(ge=0, le=MAX_CHANNEL), BeforeValidator(_number)]
@@ -44,6 +48,7 @@ Amount = Annotated[float, Field(ge=0, le=float(MAX_AMOUNT)), BeforeValidator(_nu
 Positive = Annotated[float, Field(ge=1e-9, le=1e12), BeforeValidator(_number)]
 Distance = Channel
 Demand = Annotated[int, Field(ge=0, le=MAX_DEMAND), BeforeValidator(_number)]
+PerPeriod = Annotated[tuple[Amount, ...], BeforeValidator(_one_or_more)]
 
 # The same types with no conversion, and so with no call of Python for each value.
 PlainName = Annotated[str, Field(strict=True, min_length=1)]

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 
 from freqbench.instances.checking.plans import Verdict, check_briefly
 from freqbench.instances.errors import Contradiction
-from freqbench.instances.pair_model.whole_costs import LARGEST_EXACT_VALUE, has_whole_costs
 from freqbench.instances.problem import Plan, Problem
 from freqbench.instances.problem.fields import objective_of
+from freqbench.instances.problem.stated_rules import LARGEST_EXACT_VALUE, has_whole_costs
 
 # Two sums of the same real costs differ by less than this share, in whichever order they are added.
 SUMMING_ERROR = 1e-9

@@ -7,8 +7,8 @@ import numpy as np
 
 from freqbench.instances.derived.projections.distance_table import DistanceCosts, runs
 from freqbench.instances.pair_model.network import widest_separation
-from freqbench.instances.pair_model.whole_costs import LARGEST_EXACT_VALUE, has_whole_costs
 from freqbench.instances.problem import Plan, Problem
+from freqbench.instances.problem.stated_rules import LARGEST_EXACT_VALUE, has_whole_costs
 
 
 class Prices(NamedTuple):

@@ -12,7 +12,7 @@ import numpy as np
 import pytoulbar2
 
 from freqbench.instances.derived.projections.cost_network import CostNetwork, cost_network
-from freqbench.instances.pair_model.whole_costs import LARGEST_EXACT_VALUE
+from freqbench.instances.problem.stated_rules import LARGEST_EXACT_VALUE
 from freqbench.instances.runtime.method import Run
 from freqbench.models.goal import SMALLEST_UNIT
 

@@ -41,8 +41,10 @@ def info(
 
 def _facts(problem: Any) -> dict[str, Any]:
     from freqbench.instances.pair_model.network import network
+    from freqbench.instances.problem.cells import fixed_channels
     from freqbench.instances.problem.fields import objective_of
-    from freqbench.instances.problem.parts import RELATIONS, Parameters, fixed_channels
+    from freqbench.instances.problem.parameters import Parameters
+    from freqbench.instances.problem.relations import RELATIONS
 
     net, objective = network(problem), objective_of(problem)
     kinds = {key: len(getattr(problem, key)) for key in RELATIONS}

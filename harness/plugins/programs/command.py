@@ -12,10 +12,10 @@ from pathlib import Path
 from freqbench.harness.plugins.bundle import Bundle, with_local_imports
 from freqbench.harness.plugins.kinds import Plugin
 from freqbench.harness.plugins.places import digest_of_file
-from freqbench.instances.derived.rules import beyond_separations
 from freqbench.instances.errors import InputError, suggest
 from freqbench.instances.files import note_input
 from freqbench.instances.formats import native, numbers_only, public_formats
+from freqbench.instances.formats.matrix_limits import beyond_a_matrix
 from freqbench.instances.formats.output import MOST_SQUARE_CELLS
 from freqbench.instances.pair_model.network import network
 from freqbench.instances.problem import Problem
@@ -71,7 +71,7 @@ class Command(Plugin):
             lost = numbers_only.beyond_numbers(problem)
             return f"{{text}} would lose {', '.join(lost)}; {{instance}} holds every rule" if lost else None
         form = "{dimacs}" if self.uses("dimacs") else "{matrix}"
-        if lost := beyond_separations(problem):
+        if lost := beyond_a_matrix(problem):
             whole = "{instance} holds" if numbers_only.beyond_numbers(problem) else "{text} and {instance} hold"
             return f"{form} would lose {', '.join(lost)}; {whole} every rule"
         # To use as few channels as it can, and the lowest, a program need not know how many there are.

@@ -10,7 +10,7 @@ from matplotlib import ticker
 from freqbench.harness.reports.canvas import short
 from freqbench.instances.checking.plans import Breach
 from freqbench.instances.problem import Plan, Problem
-from freqbench.instances.problem.parts import Cell, fixed_channels
+from freqbench.instances.problem.cells import Cell, fixed_channels
 
 from .marks import BLUE, MOST_LABELS, ORANGE, RED, Held, bcch_in
 

@@ -12,6 +12,7 @@ from freqbench.harness.reports.canvas import short
 from freqbench.instances.checking.plans import Breach
 from freqbench.instances.pair_model.network import network
 from freqbench.instances.problem import Problem
+from freqbench.instances.problem.relations import RELATIONS
 
 from .marks import BLUE, GREY, MOST_LABELS, ORANGE, RED, Held
 
@@ -26,7 +27,9 @@ def _links(problem: Problem) -> dict[tuple[int, int], int]:
     """Each related pair, with its separation; 0 where it has only a cost or an equality."""
     net = network(problem)
     place = {name: cell for cell, name in enumerate(net.ids)}
-    rows: list[Any] = [*problem.interference, *problem.soft_separations, *problem.equalities]
+    rows: list[Any] = [
+        row for key in RELATIONS if key not in ("separations", "handovers") for row in getattr(problem, key)
+    ]
     soft = {(min(place[row[0]], place[row[1]]), max(place[row[0]], place[row[1]])): 0 for row in rows}
     return soft | {(a, b): distance for a, b, distance in net.pairs()}
 

@@ -3,8 +3,8 @@
 from freqbench.instances.checking.retunes import current_plan
 from freqbench.instances.checking.scores import new_channels
 from freqbench.instances.problem import Plan, Problem
+from freqbench.instances.problem.cells import Cell
 from freqbench.instances.problem.fields import has_bcch
-from freqbench.instances.problem.parts import Cell
 
 RED, BLUE, ORANGE, GREY = "#d62728", "#0072b2", "#e69f00", "#b8b8b8"
 MOST_LABELS = 50

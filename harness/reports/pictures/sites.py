@@ -13,8 +13,8 @@ from scipy.spatial import KDTree
 from freqbench.harness.reports.canvas import short
 from freqbench.instances.checking.plans import Breach
 from freqbench.instances.problem import Plan, Problem
+from freqbench.instances.problem.cells import Cell
 from freqbench.instances.problem.fields import has_bcch
-from freqbench.instances.problem.parts import Cell
 
 from .graph import apart
 from .marks import BLUE, ORANGE, RED, Held, bcch_in

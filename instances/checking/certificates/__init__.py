@@ -7,12 +7,12 @@ It imports the plan checker and the problem.
 import math
 from collections.abc import Callable, Mapping
 from fractions import Fraction
-from itertools import chain
 from typing import Any, NamedTuple
 
 from freqbench.instances.errors import InputError, suggest
 from freqbench.instances.problem import Problem
-from freqbench.instances.problem.fields import objective_of, per_problem
+from freqbench.instances.problem.fields import objective_of
+from freqbench.instances.problem.stated_rules import has_whole_costs
 from freqbench.instances.problem.validation import validated
 
 from . import (
@@ -96,21 +96,7 @@ def _rounded(problem: Problem, exact: Fraction | int) -> float:
         exact = min(exact, HIGHEST_BOUND)
     if objective.integral:
         return math.ceil(exact)
-    if objective.weighted and _has_whole_costs(problem):
+    if has_whole_costs(problem):
         exact = math.ceil(exact)
     near = float(exact)
     return math.nextafter(near, -objective.sign * math.inf) if objective.better(exact, near) else near  # type: ignore
-
-
-@per_problem
-def _has_whole_costs(problem: Problem) -> bool:
-    """Whether every number that goes into a plan's value is whole, so that the value is."""
-    given = problem.parameters
-    numbers = chain(
-        (damage for _, _, co, adjacent in problem.interference for damage in co + adjacent),
-        (cost for _, _, _, cost in problem.soft_separations),
-        (cell.move_cost or 0 for cell in problem.cells),
-        given.period_weights or (),
-        given.criteria_weights if problem.objective == "robust" else (),
-    )
-    return all(number % 1 == 0 for number in numbers)

@@ -12,8 +12,8 @@ from pydantic import Field
 
 from freqbench.instances.checking.separations import in_order, separation_rules
 from freqbench.instances.problem import Problem
+from freqbench.instances.problem.cells import current_bcch, fixed_channels
 from freqbench.instances.problem.fields import has_bcch, needed_when_fixed, objective_of, per_problem, usable_channels
-from freqbench.instances.problem.parts import current_bcch, fixed_channels
 
 Whole = Annotated[int, Field(ge=0, le=10**18, strict=True)]
 Signed = Annotated[int, Field(ge=-(10**18), le=10**18, strict=True)]

@@ -1,7 +1,7 @@
 """The changes that each cell has whatever the others do: its count is not today's, or it may not keep a channel."""
 
+from freqbench.instances.problem.cells import current_bcch
 from freqbench.instances.problem.fields import has_bcch
-from freqbench.instances.problem.parts import current_bcch
 
 from .cliques import Trivial
 from .rules import Proof, Refused, Rules

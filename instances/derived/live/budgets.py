@@ -7,8 +7,8 @@ from itertools import pairwise, product
 from freqbench.instances.checking.retunes import Tally
 from freqbench.instances.pair_model.network import network
 from freqbench.instances.problem import Problem
+from freqbench.instances.problem.cells import current_bcch, fixed_channels
 from freqbench.instances.problem.fields import has_bcch, per_problem
-from freqbench.instances.problem.parts import current_bcch, fixed_channels
 
 from .restatements import restated
 

@@ -7,8 +7,8 @@ from typing import Any
 from freqbench.instances.pair_model.cell_rules import must_keep
 from freqbench.instances.pair_model.network import network
 from freqbench.instances.problem import Problem
+from freqbench.instances.problem.cells import Cell
 from freqbench.instances.problem.fields import objective_of
-from freqbench.instances.problem.parts import Cell
 
 
 def restated(problem: Problem, **fields: Any) -> Problem:

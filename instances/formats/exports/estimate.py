@@ -12,7 +12,7 @@ from scipy.sparse import csr_array, eye_array
 from scipy.spatial import KDTree
 from scipy.special import ndtr, ndtri
 
-from freqbench.instances.problem.parts import Cell
+from freqbench.instances.problem.cells import Cell
 
 PATH_LOSS = 3.5
 RANGE = 2 / 3  # of the mean distance to the three nearest sites

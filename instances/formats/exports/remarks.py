@@ -10,7 +10,7 @@ from scipy.spatial import KDTree
 from freqbench.instances.errors import some
 from freqbench.instances.formats.spreadsheets.channel_lists import channels_text
 from freqbench.instances.problem import Problem
-from freqbench.instances.problem.parts import Cell
+from freqbench.instances.problem.cells import Cell
 
 from .choices import ignore_flag
 from .estimate import NEEDED_DB, SHADOWING_DB

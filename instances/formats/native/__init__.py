@@ -8,7 +8,7 @@ from freqbench.instances.errors import InputError, suggest
 from freqbench.instances.formats.syntax import parse_json, require_format
 from freqbench.instances.problem import Problem
 from freqbench.instances.problem.consistency import require_few_transceivers
-from freqbench.instances.problem.parts import RELATIONS
+from freqbench.instances.problem.relations import RELATIONS
 from freqbench.instances.problem.validation import MAX_CELLS, MAX_CHANNEL, MAX_DEMAND, MAX_RELATIONS
 
 from .sizes import require_short_lists

@@ -5,8 +5,8 @@ from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 from freqbench.instances.checking.plans import as_plan, check_briefly
-from freqbench.instances.derived.rules import is_plain
 from freqbench.instances.errors import InputError
+from freqbench.instances.formats.matrix_limits import is_plain
 from freqbench.instances.problem import Plan, Problem
 from freqbench.instances.problem.fields import objective_of
 

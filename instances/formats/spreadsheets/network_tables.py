@@ -16,8 +16,10 @@ from freqbench.instances.formats.syntax import require_format
 from freqbench.instances.formats.text import decode, ending_of, read_bytes, read_text, require_decoded
 from freqbench.instances.problem import Problem
 from freqbench.instances.problem.cautions import name_key
+from freqbench.instances.problem.cells import Cell
 from freqbench.instances.problem.consistency import require_few_transceivers
-from freqbench.instances.problem.parts import RELATIONS, Cell, Parameters
+from freqbench.instances.problem.parameters import Parameters
+from freqbench.instances.problem.relations import RELATIONS
 from freqbench.instances.problem.validation import MAX_CELLS, MAX_DEMAND
 
 from . import relations, workbooks
@@ -145,8 +147,8 @@ def build(sheets: Iterable[Sheet], source: str, name: str, overrides: dict[str, 
     for key in (key for key in RELATIONS if key in found):
         rows = list(relations.rows_of(key, found[key], ids, found.get("adjacent") if key == "interference" else None))
         places[key], arguments[key] = [place for place, _ in rows], [row for _, row in rows]
-    costs = arguments.get("interference") or arguments.get("soft_separations")
-    arguments["objective"] = "interference" if costs else "span"
+    has_costs = any(arguments.get(key) for key, relation in RELATIONS.items() if relation.has_costs)
+    arguments["objective"] = "interference" if has_costs else "span"
     settings = dict(settings_in(found["parameters"])) if "parameters" in found else {}
     if settings.pop("format", None) is None:  # a file that states our format keeps that format's meaning
         spell_sites_alike(cells.values())
@@ -269,7 +271,7 @@ def rows_of(problem: Problem) -> dict[str, list[list[Any]]]:
     }
     for key in (key for key in RELATIONS if getattr(problem, key)):
         tables[key] = [
-            ["from", "to", *relations.VALUES[key]],
+            ["from", "to", *relations.value_headings(key)],
             *(list(map(_field, row)) for row in getattr(problem, key)),
         ]
     return tables

@@ -5,17 +5,12 @@ from collections.abc import Collection, Iterator
 from typing import Any
 
 from freqbench.instances.errors import suggest
+from freqbench.instances.problem.relations import RELATIONS, Column, Holds
 from freqbench.instances.problem.validation import MAX_RELATIONS
 
+from .delimited_text import Row
 from .sheets import PastLimit, Sheet, Table, key_of
 
-VALUES = {
-    "separations": ["separation"],
-    "interference": ["co", "adjacent"],
-    "soft_separations": ["separation", "cost"],
-    "equalities": ["distance"],
-    "handovers": [],
-}
 _ENDS = dict.fromkeys(["from", "a", "cell", "cell_a", "cell1", "cell_1", "source"], "from")
 _ENDS |= dict.fromkeys(["to", "b", "other", "cell_b", "cell2", "cell_2", "target"], "to")
 _SPELLINGS = {
@@ -23,16 +18,24 @@ _SPELLINGS = {
     "distance": ["separation"],
     "co": ["co_channel"],
     "adjacent": ["adjacent_channel"],
+    "costs": ["cost"],
 }
+# A list may have a column for each of its entries, such as co_1 and co_2. Periods count from 1, and distances from 0.
+_FIRST_NUMBER = {Holds.COST_BY_PERIOD: 1, Holds.COST_BY_DISTANCE: 0}
 
 Located = tuple[str, tuple[Any, ...]]  # where a relation stands, and its row of the native file
+
+
+def value_headings(key: str) -> list[str]:
+    """The headings that follow `from` and `to` in a list of this relation."""
+    return [column.heading for column in RELATIONS[key].columns]
 
 
 def rows_of(
     key: str, sheet: Sheet, ids: Collection[str], adjacent: Sheet | None, unused: Collection[str] = ()
 ) -> Iterator[Located]:
     """The relations in a table. A matrix needs all of `ids`, and may also have `unused` cells."""
-    known = _ENDS | {spelling: name for name in VALUES[key] for spelling in [name, *_SPELLINGS.get(name, ())]}
+    known = _ENDS | {spelling: name for name in value_headings(key) for spelling in [name, *_SPELLINGS.get(name, ())]}
     square = key in ("separations", "interference")
 
     def is_list(fields: list[str]) -> bool:
@@ -44,7 +47,9 @@ def rows_of(
     def fit(fields: list[str]) -> int:
         return len(fields) * (is_list(fields) or (square and _labels_a_matrix(fields, ids)))
 
-    table = Table(sheet, fit, ", ".join(["from", "to", *VALUES[key]]) + ", or the cells' ids above a matrix" * square)
+    table = Table(
+        sheet, fit, ", ".join(["from", "to", *value_headings(key)]) + ", or the cells' ids above a matrix" * square
+    )
     if is_list(table.header.fields):
         if adjacent is not None:
             table.fail(table.header.line, f"a list has its own column for adjacent channels, so remove {adjacent.name}")
@@ -80,37 +85,65 @@ def ids_in(sheet: Sheet) -> list[str]:
 
 
 def _pairs(key: str, table: Table, known: dict[str, str]) -> Iterator[Located]:
-    """Interference may have a column for each period: co_1, co_2 and so on."""
-    header, periods = table.header.fields, key == "interference"
-    cells = [place for place, name in enumerate(header) if key_of(name) == "cell"]
-    if len(cells) == 2:
-        header[cells[1]] = "to"
-    numbered = [
-        found for name in header if periods and (found := re.fullmatch(r"(co|adjacent)_?(\d{1,4})", key_of(name)))
-    ]
-    known = known | {found[0]: f"{found[1]}_{int(found[2])}" for found in numbered}
-    count = max((int(found[2]) for found in numbered), default=0)
-    groups = {name: [f"{name}_{period + 1}" for period in range(count)] or [name] for name in VALUES[key]}
-    if periods and not any(known.get(key_of(name), "").startswith("adjacent") for name in header):
-        groups["adjacent"] = []
-    wanted = [name for group in groups.values() for name in group]
-    columns = table.columns(
-        {k: name for k, name in known.items() if name in ("from", "to", *wanted)}, ["from", "to", *wanted]
-    )
-    table.learn_decimal_mark(columns[name] for name in wanted)
-    for line, fields in table.rows:
-        values: list[Any]
-        if periods:
-            values = [
-                [n for name in group for n in table.numbers(line, fields[columns[name]] or "0" * bool(count), name)]
-                for group in groups.values()
-            ]
-            if not any(values):
-                table.fail(line, "co and adjacent are both empty")
-            values = [own or [0] * max(map(len, values)) for own in values]
-        else:
-            values = [table.number(line, fields[columns[name]], name) for name in wanted]
-        yield table.place(line), (str(fields[columns["from"]]), str(fields[columns["to"]]), *values)
+    """The rows of a list of pairs. `known` gives the name for which each heading stands."""
+    header, columns = table.header.fields, RELATIONS[key].columns
+    cell_headings = [place for place, name in enumerate(header) if key_of(name) == "cell"]
+    if len(cell_headings) == 2:
+        header[cell_headings[1]] = "to"
+    numbered = _numbered_headings(header, columns, known)
+    known = known | {heading: f"{name}_{number}" for heading, (name, number) in numbered.items()}
+    last_number = max((number for _, number in numbered.values()), default=None)
+    names_by_column = {column: _names_of(column, last_number) for column in columns}
+    if key == "interference" and not any(known.get(key_of(name), "").startswith("adjacent") for name in header):
+        names_by_column[columns[1]] = []
+    value_names = [name for names in names_by_column.values() for name in names]
+    wanted = ["from", "to", *value_names]
+    place_of = table.columns({heading: name for heading, name in known.items() if name in wanted}, wanted)
+    table.learn_decimal_mark(place_of[name] for name in value_names)
+    for row in table.rows:
+        values = [_value(table, row, column, names, place_of) for column, names in names_by_column.items()]
+        if key == "interference":
+            values = _with_zeros_for_empty(table, row.line, *values)
+        yield table.place(row.line), (str(row.fields[place_of["from"]]), str(row.fields[place_of["to"]]), *values)
+
+
+def _numbered_headings(
+    header: list[str], columns: tuple[Column, ...], known: dict[str, str]
+) -> dict[str, tuple[str, int]]:
+    """The headings such as co_2, each with the name of its list and its number."""
+    lists = {column.heading for column in columns if column.is_list}
+    numbered = {}
+    for heading in map(key_of, header):
+        match = re.fullmatch(r"(\D+?)_?(\d{1,4})", heading)
+        if match and known.get(match[1]) in lists:
+            numbered[heading] = (known[match[1]], int(match[2]))
+    return numbered
+
+
+def _names_of(column: Column, last_number: int | None) -> list[str]:
+    """The names of the table's columns that hold this column of the relation."""
+    if last_number is None or not column.is_list:
+        return [column.heading]
+    numbers = range(_FIRST_NUMBER[column.holds], last_number + 1)
+    return [f"{column.heading}_{number}" for number in numbers] or [column.heading]
+
+
+def _value(table: Table, row: Row, column: Column, names: list[str], place_of: dict[str, int]) -> Any:
+    """The row's number or list for one column of the relation. An empty field of a numbered column is 0."""
+    if not column.is_list:
+        return table.number(row.line, row.fields[place_of[column.heading]], column.heading)
+    if names == [column.heading]:
+        field = row.fields[place_of[column.heading]]
+        if column.holds is Holds.COST_BY_DISTANCE:
+            table.require_ungrouped(row.line, field, column.heading)
+        return table.numbers(row.line, field, column.heading)
+    return [table.number(row.line, row.fields[place_of[name]] or "0", name) for name in names]
+
+
+def _with_zeros_for_empty(table: Table, line: int, co: list[float], adjacent: list[float]) -> list[list[float]]:
+    if not co and not adjacent:
+        table.fail(line, "co and adjacent are both empty")
+    return [co or [0] * len(adjacent), adjacent or [0] * len(co)]
 
 
 def heads_pairs(fields: list[str]) -> bool:

@@ -15,7 +15,7 @@ from freqbench.harness.sampling import candidates, short_search
 from freqbench.harness.sampling.cuts import cell_groups
 from freqbench.harness.sampling.triviality import triviality_test
 from freqbench.instances import Cell, Contradiction, Problem, from_graph, read, write
-from freqbench.instances.problem.parts import RELATIONS
+from freqbench.instances.problem.relations import RELATIONS
 from tests.support import ROOT, cli, cli_json, close_to, truth
 
 SCHEMA = json.loads((ROOT / "docs/instance.schema.json").read_text())

@@ -12,8 +12,8 @@ from typing import Annotated, Literal
 from pydantic import Field, with_config
 
 from freqbench.instances.checking.certificates.rules import Refused, Rules
+from freqbench.instances.problem.cells import current_bcch, fixed_channels
 from freqbench.instances.problem.fields import has_bcch
-from freqbench.instances.problem.parts import current_bcch, fixed_channels
 from freqbench.instances.problem.validation import CHECKED, MAX_CHANNEL, Name
 
 MOST_CLAUSES = 6_000_000

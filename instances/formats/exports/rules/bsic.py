@@ -16,7 +16,7 @@ from freqbench.instances.checking.retunes import current_plan
 from freqbench.instances.errors import InputError
 from freqbench.instances.formats.exports.positions import Record
 from freqbench.instances.problem import Problem
-from freqbench.instances.problem.parts import Cell, current_bcch, fixed_channels
+from freqbench.instances.problem.cells import Cell, current_bcch, fixed_channels
 from freqbench.instances.problem.validation import MAX_RELATIONS
 
 from .bands import Bands

@@ -1,0 +1,138 @@
+"""The kinds of relation between two cells, as one table.
+
+Validation, the native file, workbooks, parts of a network and `hunt` are all driven by this table.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from enum import Enum, auto
+from functools import cached_property
+from itertools import chain
+from operator import itemgetter
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, BeforeValidator, Field
+
+from .validation import MAX_CHANNEL, Amount, Distance, Name, PerPeriod, PlainAmount, PlainDistance, PlainName
+
+MAX_COSTS_BY_DISTANCE = MAX_CHANNEL + 1  # no two channels lie further apart
+
+
+class Holds(Enum):
+    """What a column of a relation holds."""
+
+    DISTANCE = auto()
+    COST = auto()
+    COST_BY_PERIOD = auto()
+    COST_BY_DISTANCE = auto()
+
+
+def _has_a_fitting_length(costs: tuple[float, ...]) -> tuple[float, ...]:
+    if not 0 < len(costs) <= MAX_COSTS_BY_DISTANCE:
+        raise ValueError(f"should list 1 to {MAX_COSTS_BY_DISTANCE:,} costs, the first for distance 0")
+    return costs
+
+
+_TYPES: dict[Holds, Any] = {
+    Holds.DISTANCE: Distance,
+    Holds.COST: Amount,
+    Holds.COST_BY_PERIOD: PerPeriod,
+    Holds.COST_BY_DISTANCE: Annotated[tuple[Amount, ...], AfterValidator(_has_a_fitting_length)],
+}
+_PLAIN_TYPES: dict[Holds, Any] = {
+    Holds.DISTANCE: PlainDistance,
+    Holds.COST: PlainAmount,
+    Holds.COST_BY_PERIOD: tuple[PlainAmount, ...],
+    Holds.COST_BY_DISTANCE: Annotated[tuple[PlainAmount, ...], Field(min_length=1, max_length=MAX_COSTS_BY_DISTANCE)],
+}
+
+
+@dataclass(frozen=True)
+class Column:
+    """A value that follows the two cells in a row.
+
+    Args:
+        heading: Its heading in a workbook or a CSV file.
+        holds: What it holds.
+        label: What messages call it, if that is not its heading.
+    """
+
+    heading: str
+    holds: Holds
+    label: str | None = None
+
+    @property
+    def is_list(self) -> bool:
+        return self.holds in (Holds.COST_BY_PERIOD, Holds.COST_BY_DISTANCE)
+
+
+@dataclass(frozen=True)
+class Relation:
+    """A kind of relation. Each of its rows names two cells, and then has a value for each of `columns`.
+
+    Args:
+        key: Its name as an argument of `Problem`, in a file and as a sheet.
+        columns: The values of a row.
+        directed: Whether the order of the two cells matters.
+        only_under_costs: Whether it has no effect under an objective that pays no costs.
+    """
+
+    key: str
+    columns: tuple[Column, ...] = ()
+    directed: bool = False
+    only_under_costs: bool = False
+
+    @property
+    def words(self) -> str:
+        """Its name in a sentence."""
+        return self.key.replace("_", " ")
+
+    @property
+    def has_costs(self) -> bool:
+        return any(column.holds is not Holds.DISTANCE for column in self.columns)
+
+    def costs_in(self, rows: Sequence[tuple[Any, ...]]) -> Iterator[float]:
+        """Every cost that these rows of it state."""
+        for place, column in enumerate(self.columns, 2):
+            values = map(itemgetter(place), rows)
+            if column.is_list:
+                yield from chain.from_iterable(values)
+            elif column.holds is Holds.COST:
+                yield from values
+
+    @cached_property
+    def rows_type(self) -> Any:
+        """The type of its rows, for `validated`."""
+        row: Any = tuple[Name, Name, *(_TYPES[column.holds] for column in self.columns)]  # type: ignore[misc]
+        return tuple[Annotated[row, BeforeValidator(self._require_a_whole_row)], ...]
+
+    @cached_property
+    def plain_rows_type(self) -> Any:
+        """The stricter type that most lists of rows have, for `validated_rows`."""
+        row: Any = tuple[PlainName, PlainName, *(_PLAIN_TYPES[column.holds] for column in self.columns)]  # type: ignore[misc]
+        return Annotated[tuple[row, ...], Field(fail_fast=True)]
+
+    def _require_a_whole_row(self, row: Any) -> Any:
+        is_row = type(row) in (tuple, list) or (hasattr(row, "__len__") and not isinstance(row, str | Mapping))
+        if is_row and len(row) == 2 + len(self.columns):
+            return row
+        ends = ["from", "to"] if self.directed else ["cell", "cell"]
+        labels = [column.label or column.heading for column in self.columns]
+        raise ValueError(f"should be [{', '.join(ends + labels)}]")
+
+
+RELATIONS = {
+    relation.key: relation
+    for relation in [
+        Relation("separations", (Column("separation", Holds.DISTANCE),)),
+        Relation(
+            "interference",
+            (Column("co", Holds.COST_BY_PERIOD, "co-channel"), Column("adjacent", Holds.COST_BY_PERIOD)),
+            directed=True,
+            only_under_costs=True,
+        ),
+        Relation("soft_separations", (Column("separation", Holds.DISTANCE), Column("cost", Holds.COST))),
+        Relation("equalities", (Column("distance", Holds.DISTANCE),)),
+        Relation("handovers", directed=True),
+    ]
+}
