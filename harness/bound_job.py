@@ -7,6 +7,7 @@ from freqbench.instances.display import bound_text, number
 from freqbench.instances.files import PathLike
 from freqbench.instances.formats import bounds
 from freqbench.instances.formats.sources import as_problem
+from freqbench.instances.pair_model.support import ANY_PROBLEM
 from freqbench.instances.problem import Problem
 from freqbench.instances.problem.cautions import warn_before_solving
 from freqbench.instances.problem.objectives import OBJECTIVES
@@ -98,7 +99,7 @@ def bound(problem: Problem | PathLike, *, time_limit: float | None = None, worke
     limits, findings = Limits.checked(time_limit, None, 0, workers), Findings(as_problem(problem))
     warn_before_solving(findings.problem)
     log: list[Outcome] = []
-    method = Method("bound", "", OBJECTIVES, lambda run, _: close_gap(run, log), exact=True)
+    method = Method("bound", "", ANY_PROBLEM, lambda run, _: close_gap(run, log), exact=True)
 
     def report(result: Result) -> Bound:
         each = tuple(_described(o.findings, o.name, round(o.seconds, 6)) for o in list(log))

@@ -1,10 +1,10 @@
 """What the back ends have in common as methods. A solver itself is imported in the child process alone."""
 
-from collections.abc import Collection
 from typing import Any
 
 from freqbench.instances.clock import CLOCK
 from freqbench.instances.derived.first_plans.first_fit import initial_plan
+from freqbench.instances.pair_model.support import Support
 from freqbench.instances.problem import Problem
 from freqbench.instances.problem.cells import Cell
 from freqbench.instances.runtime.findings import Findings
@@ -29,7 +29,7 @@ def model_obstacle(problem: Problem) -> str | None:
 REDUCE_HELP = "first remove easy cells, split into components and break symmetry"
 
 
-def backend(name: str, summary: str, objectives: Collection[str], target: str, **more: Any) -> Method:
+def backend(name: str, summary: str, support: Support, target: str, **more: Any) -> Method:
     """`target` is "module:function". It is called in the child process, with the run and the options."""
 
     def solve(run: Run, given: object) -> None:
@@ -37,7 +37,7 @@ def backend(name: str, summary: str, objectives: Collection[str], target: str, *
             run.findings.offer(plan)
         run_isolated(run, target, given)
 
-    return Method(name, summary, tuple(objectives), solve, exact=True, isolated=True, **more)
+    return Method(name, summary, support, solve, exact=True, isolated=True, **more)
 
 
 def warm_up(method: Method) -> None:

@@ -10,9 +10,9 @@ from itertools import chain, combinations, pairwise
 from freqbench.instances.checking.plans import check
 from freqbench.instances.derived.first_plans.first_fit import useful_channels
 from freqbench.instances.pair_model.network import network
+from freqbench.instances.pair_model.support import ANY_PROBLEM
 from freqbench.instances.problem import Plan
 from freqbench.instances.problem.fields import usable_channels
-from freqbench.instances.problem.objectives import OBJECTIVES
 from freqbench.instances.problem.validation import MAX_CHANNEL
 from freqbench.instances.runtime.findings import Findings
 from freqbench.instances.runtime.method import Method, Run
@@ -94,4 +94,4 @@ def _run(run: Run, _: object) -> None:
         findings.prove(findings.value, "brute")
 
 
-BRUTE = Method("brute", "Exact: tries every plan; for a handful of cells", tuple(OBJECTIVES), _run, exact=True)
+BRUTE = Method("brute", "Exact: tries every plan; for a handful of cells", ANY_PROBLEM, _run, exact=True)

@@ -15,8 +15,8 @@ from freqbench.instances.problem import Problem
 from freqbench.instances.problem.cells import Cell
 from freqbench.instances.problem.fields import objective_of, usable_channels
 from freqbench.instances.problem.parameters import Parameters
-from freqbench.instances.runtime.findings import Findings
 from freqbench.instances.runtime.method import Run
+from freqbench.instances.runtime.subproblems import on_its_own
 
 from .bounds.registry import QUICK, prove_bounds
 from .cpsat.entry_points import solve_problem
@@ -48,7 +48,7 @@ def smallest_conflict(run: Run) -> tuple[list[str], list[Rule]]:
     core = [problem.cells[cell].id for cell in peel(everything, usable_channels(problem) or ())[0]]
 
     def infeasible(cells: list[str], kept: list[Rule]) -> bool:
-        part = run.part(seconds=run.seconds_left() / 8, findings=Findings(conflict_problem(problem, cells, kept)))
+        part = on_its_own(run, conflict_problem(problem, cells, kept), seconds=run.seconds_left() / 8)
         prove_bounds(part, QUICK)
         if not part.interrupted() and max(network(part.problem).demand) == 1 and not SAT.refusal(part.problem):
             solve_by_sat(part)

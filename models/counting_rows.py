@@ -17,7 +17,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from freqbench.instances.derived.projections.cell_costs import pair_costs
+from freqbench.instances.derived.projections.cell_costs import cell_costs
 from freqbench.instances.pair_model.network import network
 from freqbench.instances.problem import Problem
 from freqbench.instances.problem.fields import usable_channels
@@ -68,7 +68,7 @@ class _Relaxation:
     """min cost * pairs over the rows so far. Arrays go by [distance, two cells], a cell with itself included."""
 
     def __init__(self, run: Run) -> None:
-        net, costs = network(run.problem), pair_costs(run.problem)
+        net, costs = network(run.problem), cell_costs(run.problem)
         self.cells = cells = [cell for cell, demand in enumerate(net.demand) if demand]
         self.channels = {f for cell in cells for f in net.allowed(cell, usable_channels(run.problem) or ())}
         self.demand = np.array(net.demand)[cells]

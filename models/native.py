@@ -12,7 +12,7 @@ from freqbench.instances.problem.fields import usable_channels
 from freqbench.instances.runtime.method import Method, Run
 
 from .isolation.parent import run_isolated
-from .size import assignment_obstacle
+from .size import ASSIGNMENT_SUPPORT, assignment_obstacle
 
 
 class NativeModel(ABC):
@@ -40,7 +40,7 @@ class NativeModel(ABC):
         def run(run: Run, _: object) -> None:
             run_isolated(run, self._target, cloudpickle.dumps(self))
 
-        return Method(f"{self._backend} (user's model)", "", [self.problem.objective], run, exact=True)
+        return Method(f"{self._backend} (user's model)", "", ASSIGNMENT_SUPPORT, run, exact=True)
 
     def _report(self, run: Run, solver: str, lower_bound: float) -> None:
         if self.problem.channels is None:  # the spectrum goes on past the model, and the best plan may lie there

@@ -6,9 +6,14 @@ from functools import cache
 
 from freqbench.instances.derived.first_plans.first_fit import useful_channels
 from freqbench.instances.pair_model.network import network
+from freqbench.instances.pair_model.profiles import stated_steps
+from freqbench.instances.pair_model.support import COSTS, TRANSCEIVER_RULES, Feature, Support
 from freqbench.instances.problem import Problem
+from freqbench.instances.problem.objectives import OBJECTIVES
 
 MAX_TERMS = 20_000_000
+# What the assignment model takes, in either back end.
+ASSIGNMENT_SUPPORT = Support(tuple(OBJECTIVES), TRANSCEIVER_RULES | Feature.FORBIDDEN_DISTANCES | COSTS)
 
 
 def model_terms(problem: Problem) -> int:
@@ -26,11 +31,15 @@ def model_terms(problem: Problem) -> int:
     per_channel = sum(count * window(distance) for distance, count in distances.items())
     if problem.objective == "reward":  # every set of cells, in the cuts of each of its cells
         per_channel += 10 * len(net) << min(len(net), 60)
-    per_channel += 9 * len(problem.interference) + sum(window(row[2]) for row in problem.soft_separations)
+    per_channel += 9 * len(problem.interference)
+    per_channel += sum(max(1, window(step.high) - window(step.low)) for step in stated_steps(problem))
     return channels * per_channel
 
 
 def assignment_obstacle(problem: Problem) -> str | None:
+    """Why no assignment model can be built for the problem; None if one can."""
+    if reason := ASSIGNMENT_SUPPORT.refusal(problem):
+        return reason
     if problem.objective == "violations" and network(problem).roles:
         return "it cannot count violations of handover separations that differ between BCCH and TCH"
     terms = model_terms(problem)

@@ -58,7 +58,7 @@ def certified(problem, limits):
 
 def bounded(problem, truth):
     """Each bound alone, so that none ends the work of the next."""
-    for bound in (bound for bound in EVERY_BOUND if problem.objective in bound.objectives):
+    for bound in (bound for bound in EVERY_BOUND if not bound.support.refusal(problem)):
         run = new_run(problem)
         if truth.plan:
             run.findings.offer(truth.plan)

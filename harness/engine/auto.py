@@ -19,16 +19,11 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import NamedTuple
 
-from freqbench.instances.pair_model.network import (
-    WIDE_SEPARATION,
-    free_transceivers,
-    has_radio_link_rules,
-    network,
-    widest_separation,
-)
+from freqbench.instances.pair_model.network import free_transceivers, network
+from freqbench.instances.pair_model.reach import WIDE_REACH, has_radio_link_rules, longest_reach
+from freqbench.instances.pair_model.support import ANY_PROBLEM
 from freqbench.instances.problem.cell_numbers import count_site_pairs
 from freqbench.instances.problem.fields import has_bcch
-from freqbench.instances.problem.objectives import OBJECTIVES
 from freqbench.instances.problem.validation import MAX_RELATIONS
 from freqbench.instances.runtime.method import Method, Run, side_by_side
 from freqbench.models.bounds.registry import (
@@ -101,13 +96,13 @@ def _far_from_closing(run: Run) -> bool:
 
 def _radio_links(run: Run) -> bool:
     """Wide separations leave most pairs of channels free of cost, so toulbar2 proves even large networks."""
-    within_reach = not _out_of_reach(run) or widest_separation(run.problem) > WIDE_SEPARATION
+    within_reach = not _out_of_reach(run) or longest_reach(run.problem) > WIDE_REACH
     return run.problem.objective == "interference" and has_radio_link_rules(run.problem) and within_reach
 
 
 def _suits_channelwise(run: Run) -> bool:
     """Its bound sees neighbouring channels alone, which says little under the wide separations of radio links."""
-    return not CHANNELWISE.refusal(run.problem) and widest_separation(run.problem) <= WIDE_SEPARATION
+    return not CHANNELWISE.refusal(run.problem) and longest_reach(run.problem) <= WIDE_REACH
 
 
 def _affordable(run: Run) -> bool:
@@ -325,7 +320,7 @@ def _close_gap_by_pairs(run: Run, log: list[Outcome] | None) -> None:
 AUTO = Method(
     "auto",
     "Bounds, best and an exact model together; the default",
-    tuple(OBJECTIVES),
+    ANY_PROBLEM,
     lambda run, _: close_gap(run),
     exact=True,
     confirms=True,

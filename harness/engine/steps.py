@@ -7,7 +7,7 @@ from functools import partial
 from typing import NamedTuple
 
 from freqbench.instances.derived.first_plans.first_fit import initial_plan
-from freqbench.instances.problem.objectives import OBJECTIVES
+from freqbench.instances.pair_model.support import ANY_PROBLEM, COSTS, TRANSCEIVER_RULES, unsupported
 from freqbench.instances.runtime.findings import Evidence, Findings
 from freqbench.instances.runtime.method import Method, Run
 from freqbench.models.bounds.registry import BoundMethod, Outcome, prove_bounds
@@ -63,7 +63,7 @@ def _offer_first_plan(run: Run, _: Context) -> None:
 
 def _solve(name: str, solve: Callable[[Run], object], run: Run, context: Context) -> None:
     if context.log is not None:
-        prove_bounds(run, [BoundMethod(name, OBJECTIVES, solve, 1, builds_on_others=True)], context.log)
+        prove_bounds(run, [BoundMethod(name, ANY_PROBLEM, solve, 1, builds_on_others=True)], context.log)
     elif not run.interrupted():
         solve(run)
 
@@ -72,7 +72,8 @@ def channelwise(share: float) -> Step:
     """Its steps are not the run's iterations, which are those of `best`."""
 
     def solve(run: Run) -> None:
-        search_channelwise(run.part(iteration_limit=None, counted=False))
+        if not CHANNELWISE.refusal(run.problem):
+            search_channelwise(run.part(iteration_limit=None, counted=False))
 
     return Step(partial(_solve, CHANNELWISE.name, solve), share)
 
@@ -120,6 +121,8 @@ SEARCH_TO_THE_END = Step(lambda run, _: search(run.part(seed=run.seed + 2, open_
 
 def explain_infeasibility(run: Run) -> None:
     """In a run of its own, since the refutation has ended this one."""
+    if unsupported(run.problem, TRANSCEIVER_RULES | COSTS):  # these are the rules that a conflict can name
+        return
     own = Run(Findings(run.problem), run.seed, run.workers, run.deadline, stop=run.stop)
     seconds = min(EXPLAINING_SECONDS, 0.9 * run.seconds_left())
     if words := run_isolated(own.part(seconds=seconds), "freqbench.models.conflicts:explain"):

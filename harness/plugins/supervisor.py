@@ -8,8 +8,8 @@ from contextlib import suppress
 
 from freqbench.harness.engine.limits import DEFAULT_SECONDS, last_plan_by
 from freqbench.instances.clock import CLOCK
+from freqbench.instances.pair_model.support import ANY_PROBLEM
 from freqbench.instances.problem import Plan
-from freqbench.instances.problem.objectives import OBJECTIVES
 from freqbench.instances.runtime.method import Method, Run
 from freqbench.instances.runtime.processes import describe_exit
 
@@ -27,7 +27,7 @@ WARM_UP_SECONDS, MOST_WARM_UPS = 0.2, 5
 
 def method_of(plugin: Plugin) -> Method:
     """Its options are the plug-in itself."""
-    about = plugin.name, "A user's heuristic", tuple(OBJECTIVES)
+    about = plugin.name, "A user's heuristic", ANY_PROBLEM
     return Method(*about, supervise, obstacle=plugin.obstacle, patience=math.inf)
 
 

@@ -18,6 +18,7 @@ from freqbench.instances.problem.cells import current_bcch
 from freqbench.instances.problem.fields import has_bcch
 from freqbench.instances.runtime.findings import Evidence, Findings
 from freqbench.instances.runtime.method import Run
+from freqbench.instances.runtime.subproblems import on_its_own
 from freqbench.models.bounds.certification import certify
 from freqbench.models.isolation.parent import run_isolated
 from freqbench.models.size import assignment_obstacle
@@ -94,7 +95,7 @@ class Repair:
     def _solve(self, run: Run, problem: Problem, start: Plan | None, budget: Tally) -> tuple[Plan | None, bool]:
         if run.interrupted() or assignment_obstacle(problem):
             return None, False
-        own = run.part(findings=Findings(problem))
+        own = on_its_own(run, problem)
         found = run_isolated(own, "freqbench.models.cpsat.budgets:fewest_of_both", start, budget, self.keep_bcch)
         return found or (None, False)
 
@@ -116,7 +117,7 @@ class Repair:
         """The channels that stay, by cell. The solver sees only the cells that have a clash, which are mostly few."""
         kept = dict(enumerate(map(tuple, keepable(self.priced))))
         if contested := contested_cells(self.priced):
-            own = run.part(findings=Findings(restricted(self.problem, contested)))
+            own = on_its_own(run, restricted(self.problem, contested))
             if (solved := run_isolated(own, "freqbench.models.cpsat.kept_channels:most_kept", self.keep_bcch)) is None:
                 return None
             kept.update(zip(contested, solved))

@@ -23,6 +23,7 @@ from freqbench.instances.derived.live.restatements import as_interference, with_
 from freqbench.instances.errors import InputError
 from freqbench.instances.files import PathLike
 from freqbench.instances.formats.sources import as_problem
+from freqbench.instances.pair_model.support import ANY_PROBLEM, COSTS, TRANSCEIVER_RULES, unsupported
 from freqbench.instances.problem import Problem
 from freqbench.instances.problem.cautions import warn_of_rules
 from freqbench.instances.problem.fields import has_bcch, objective_of
@@ -120,6 +121,8 @@ def _under_interference(problem: Problem) -> Problem:
     if problem.objective == "robust":
         logging.getLogger("freqbench").warning("%s: replan lowers the total interference, F1, alone", problem.name)
     costs = as_interference(problem)
+    if reason := unsupported(costs, TRANSCEIVER_RULES | COSTS):
+        raise InputError(f"replan cannot take {problem.name}: {reason}")
     warn_of_rules(costs, costs.name)
     return costs
 
@@ -184,7 +187,7 @@ class _Job:
         """Do the work on a thread of its own, until it ends, the time is over or Ctrl-C comes."""
         if not seconds:
             return
-        method = Method("replan", "", ["interference"], lambda run, _: work(run), patience=PATIENCE_SECONDS)
+        method = Method("replan", "", ANY_PROBLEM, lambda run, _: work(run), patience=PATIENCE_SECONDS)
         limits = replace(self.request.limits, time_limit=seconds)
         attempt = Attempt(Choice("replan", method, None), Findings(self.problem), limits)
         with progress() as show:

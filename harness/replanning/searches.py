@@ -6,8 +6,8 @@ from collections.abc import Callable, Mapping
 from freqbench.instances.checking.retunes import Tally
 from freqbench.instances.clock import CLOCK
 from freqbench.instances.derived.live.budgets import no_limit
-from freqbench.instances.derived.projections.distance_table import DistanceCosts
-from freqbench.instances.pair_model.interference import weights
+from freqbench.instances.derived.projections.distance_table import DistanceTable
+from freqbench.instances.pair_model.model import pair_model
 from freqbench.instances.problem import Problem
 from freqbench.instances.runtime.findings import Findings
 from freqbench.instances.runtime.method import Run
@@ -27,7 +27,7 @@ class Searches:
         self, problem: Problem, found: Mapping[Tally, Findings], sweeps: Counter[Tally], aims: Callable[[], list[Tally]]
     ) -> None:
         self.problem, self.found, self.sweeps, self.aims = problem, found, sweeps, aims
-        self.view: DistanceCosts | None = None
+        self.view: DistanceTable | None = None
         self.first_round_seconds = 0.0
 
     def _can_search(self) -> bool:
@@ -38,9 +38,9 @@ class Searches:
     def prepare(self, run: Run) -> None:
         """Build the `view` that the annealers share, if they take the problem. Each step is slow on a large network."""
         if not run.interrupted() and self._can_search():
-            weights(self.problem)
+            _ = pair_model(self.problem).interference
             if not run.interrupted():
-                self.view = DistanceCosts(self.problem)
+                self.view = DistanceTable(self.problem)
 
     def make_first_round(self, run: Run) -> None:
         """Give each budget a short anneal, before any time goes to bounds."""

@@ -5,7 +5,7 @@ import random
 from collections.abc import Iterator
 from functools import cache
 
-from freqbench.instances.derived.projections.cell_costs import pair_costs
+from freqbench.instances.derived.projections.cell_costs import cell_costs
 from freqbench.instances.derived.subnetworks import coupled_group
 from freqbench.instances.pair_model.network import network
 from freqbench.instances.problem import Problem
@@ -18,7 +18,7 @@ def cell_groups(problem: Problem, size: int, seed: int) -> Iterator[list[int]]:
     earlier one waits until there are no others.
     """
     busy = {cell for cell, demand in enumerate(network(problem).demand) if demand}
-    strengths, ones = cache(pair_costs(problem).strengths), [1] * len(problem.cells)
+    strengths, ones = cache(cell_costs(problem).strengths), [1] * len(problem.cells)
     coupling = {cell: math.fsum(strengths(cell).values()) for cell in sorted(busy)}
     given: list[frozenset[int]] = []
     waiting: dict[frozenset[int], None] = {}

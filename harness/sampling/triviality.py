@@ -12,7 +12,7 @@ from statistics import fmean
 
 from freqbench.instances.checking.plans import check
 from freqbench.instances.derived.first_plans.first_fit import first_fit
-from freqbench.instances.derived.projections.cell_costs import pair_costs
+from freqbench.instances.derived.projections.cell_costs import cell_costs
 from freqbench.instances.pair_model.network import network
 from freqbench.instances.problem import Problem
 from freqbench.instances.problem.fields import objective_of
@@ -38,10 +38,11 @@ def _average_clash(problem: Problem) -> float:
     """Over the pairs of cells that can pay, the mean of the most that two of their channels can cost."""
     if not objective_of(problem).weighted:
         return 1
-    costs, dearest = pair_costs(problem), []
-    for (a, b), terms in costs.terms.items():
-        steps = (costs.cost(a, b, distance) for low, high, _ in terms for distance in (low, high))
-        if most := max((cost for cost in steps if cost < math.inf), default=0):
+    costs = cell_costs(problem)
+    dearest = []
+    for a, b in costs.steps:
+        most = max((cost for cost in costs.levels(a, b) if cost < math.inf), default=0)
+        if most:
             dearest.append(most)
     return fmean(dearest) if dearest else 0
 

@@ -24,7 +24,7 @@ from freqbench.instances.files import PathLike
 from freqbench.instances.formats.sources import as_problem
 from freqbench.instances.kernels.jit import record
 from freqbench.instances.kernels.rng import new_rng_state
-from freqbench.instances.pair_model.network import beyond_separations
+from freqbench.instances.pair_model.support import beyond_separations
 from freqbench.instances.problem import Problem
 from freqbench.instances.problem.validation import Positive, validated
 from freqbench.instances.runtime.findings import Findings

@@ -12,7 +12,7 @@ from freqbench.harness.studies.suite import HEURISTICS
 from freqbench.harness.traffic.simulation import simulate
 from freqbench.instances import Cell, Problem, read
 from freqbench.instances.derived.live.budgets import no_limit
-from freqbench.instances.derived.projections.distance_table import DistanceCosts
+from freqbench.instances.derived.projections.distance_table import DistanceTable
 from freqbench.instances.kernels import cache
 from freqbench.instances.runtime.findings import Findings
 from freqbench.instances.runtime.method import Run
@@ -55,7 +55,7 @@ def _interference() -> None:
     live = problem.replace(cells=[replace(cell, current=tuple(today[cell.id])) for cell in problem.cells])
     run = Run(Findings(live), iteration_limit=ITERATIONS)
     run.findings.offer(today)
-    view, found = DistanceCosts(live), {no_limit(live): run.findings}
+    view, found = DistanceTable(live), {no_limit(live): run.findings}
     CappedSearch(view, found, Counter(), seed=0).make_round(run, list(found))
     BudgetSearch(view, found, Counter(), seed=0).search(run)
 

@@ -15,6 +15,7 @@ from freqbench.harness.progress import progress_bar
 from freqbench.harness.text_tables import counted
 from freqbench.instances import Cell, InputError, Problem
 from freqbench.instances.kernels import cache
+from freqbench.instances.pair_model.support import ANY_PROBLEM
 from freqbench.instances.runtime.findings import Findings
 from freqbench.instances.runtime.method import Method, Run, side_by_side
 from freqbench.models.isolation.parent import run_isolated
@@ -54,7 +55,7 @@ def warm(workers: int | None = None) -> Warmed:
         kept, seconds = set(folder.glob(f"*{cache.ENDING}")), round(time.perf_counter() - began, 1)
         return Warmed(str(folder), len(kept - before), len(kept), seconds, sum(done) == len(EXERCISES))
 
-    method = Method("warm", "", (), lambda run, _: side_by_side(*[(work, run)] * workers))
+    method = Method("warm", "", ANY_PROBLEM, lambda run, _: side_by_side(*[(work, run)] * workers))
     attempt = Attempt(Choice("warm", method, None), Findings(Problem([Cell("A")])), Limits(None, 1, 0, workers))
     try:
         with progress_bar() as bar:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from freqbench.heuristics.moves.clash_table import ClashTable, clashes, keep_if_best, place
-from freqbench.heuristics.moves.configuration import OBJECTIVES, Configuration, obstacle
+from freqbench.heuristics.moves.configuration import SUPPORT, Configuration, obstacle
 from freqbench.instances.derived.first_plans.first_fit import useful_channels
 from freqbench.instances.kernels.jit import inline, kernel, record, signed
 from freqbench.instances.problem.fields import usable_channels
@@ -117,4 +117,4 @@ def _run(run: Run, _: object) -> None:
         width += width // 4 + 1
 
 
-DSATUR = Method("dsatur", "Greedy: the cell with the fewest free channels first", OBJECTIVES, _run, obstacle=obstacle)
+DSATUR = Method("dsatur", "Greedy: the cell with the fewest free channels first", SUPPORT, _run, obstacle=obstacle)

@@ -3,10 +3,11 @@
 from dataclasses import replace
 
 from freqbench.instances.derived.first_plans.first_fit import initial_plan
-from freqbench.instances.pair_model.network import beyond_separations, network
+from freqbench.instances.pair_model.network import network
+from freqbench.instances.pair_model.support import beyond_separations
 from freqbench.instances.problem import Plan
-from freqbench.instances.runtime.findings import Findings
 from freqbench.instances.runtime.method import Run
+from freqbench.instances.runtime.subproblems import on_its_own
 
 
 def first_plan(run: Run) -> Plan | None:
@@ -19,6 +20,6 @@ def first_plan(run: Run) -> Plan | None:
         return None
     from . import tabu
 
-    search = run.part(findings=Findings(least))
+    search = on_its_own(run, least)
     tabu.search(search, tabu.Options())
     return search.findings.plan if search.findings.value == 0 else None

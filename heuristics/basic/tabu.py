@@ -7,7 +7,7 @@ has a kernel of its own, which starts from first fit.
 
 import numpy as np
 
-from freqbench.heuristics.moves.configuration import OBJECTIVES, Configuration, obstacle
+from freqbench.heuristics.moves.configuration import SUPPORT, Configuration, obstacle
 from freqbench.instances.derived.first_plans.first_fit import first_fit
 from freqbench.instances.pair_model.network import network
 from freqbench.instances.problem.fields import usable_channels
@@ -144,4 +144,4 @@ def search(run: Run, given: Options) -> None:
         search_table(run, given, from_scratch)
 
 
-TABU = Method("tabu", "Our tuned tabu search, on one thread", OBJECTIVES, search, Options, obstacle)
+TABU = Method("tabu", "Our tuned tabu search, on one thread", SUPPORT, search, Options, obstacle)

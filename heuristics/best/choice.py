@@ -7,12 +7,15 @@ from typing import NamedTuple
 import numpy as np
 
 from freqbench.instances.clock import CLOCK
-from freqbench.instances.pair_model.network import (
-    WIDE_SEPARATION,
+from freqbench.instances.pair_model.network import network
+from freqbench.instances.pair_model.reach import WIDE_REACH, has_radio_link_rules, longest_reach
+from freqbench.instances.pair_model.support import (
+    COSTS,
+    TRANSCEIVER_RULES,
+    Feature,
+    Support,
     beyond_separations,
-    has_radio_link_rules,
-    network,
-    widest_separation,
+    unsupported,
 )
 from freqbench.instances.problem import Problem
 from freqbench.instances.problem.fields import has_bcch
@@ -37,7 +40,7 @@ def _suits_annealing(problem: Problem, worker: int) -> bool:
         return not plain and max(net.demand) <= HIGH_DEMAND and worker % 2 == 0
     if not OBJECTIVES[problem.objective].weighted:
         return False
-    return not has_radio_link_rules(problem) or widest_separation(problem) <= WIDE_SEPARATION
+    return not has_radio_link_rules(problem) or longest_reach(problem) <= WIDE_REACH
 
 
 def _needs_stand_in(problem: Problem) -> bool:
@@ -82,6 +85,8 @@ def _search_for(problem: Problem, worker: int = 0) -> Search:
 
 
 def _obstacle(problem: Problem) -> str | None:
+    if problem.objective in ("blocking", "reward") and (reason := unsupported(problem, TRANSCEIVER_RULES)):
+        return reason
     return _search_for(problem).obstacle(problem)
 
 
@@ -95,4 +100,5 @@ def _run(run: Run, _: object) -> None:
     side_by_side(*jobs)
 
 
-BEST = Method("best", "Our strongest heuristic, on every worker", tuple(OBJECTIVES), _run, obstacle=_obstacle)
+_SUPPORT = Support(tuple(OBJECTIVES), TRANSCEIVER_RULES | Feature.FORBIDDEN_DISTANCES | COSTS)
+BEST = Method("best", "Our strongest heuristic, on every worker", _SUPPORT, _run, obstacle=_obstacle)

@@ -7,10 +7,10 @@ from freqbench.instances.checking.plans import check_briefly
 from freqbench.instances.derived.first_plans.first_fit import initial_plan
 from freqbench.instances.derived.live.restatements import with_hard_rules_alone
 from freqbench.instances.pair_model.network import network
-from freqbench.instances.problem import Problem
+from freqbench.instances.problem import Plan, Problem
 from freqbench.instances.problem.fields import per_problem
-from freqbench.instances.runtime.findings import Findings
 from freqbench.instances.runtime.method import Run
+from freqbench.instances.runtime.subproblems import Bounds, subproblem
 
 
 @per_problem
@@ -29,19 +29,23 @@ def stand_in(problem: Problem) -> Problem:
 
 
 def search_stand_in(search: Callable[[Run], None], run: Run) -> None:
-    problem, net = run.problem, network(run.problem)
-    own = Findings(stand_in(problem))
+    """Run a search on the problem's stand-in, whose plans are passed on."""
+    problem = run.problem
+    net = network(problem)
+    simpler = stand_in(problem)
 
-    def pass_on(_: Findings) -> None:
-        plan = own.plan or {}
-        if problem.objective != "changes":
-            plan = {name: net.best_first(cell, plan[name]) for cell, name in enumerate(net.ids)}
-        if (verdict := check_briefly(problem, plan)).valid:  # a cell with fixed TCHs may have been left no BCCH
-            run.findings.offer(plan, verdict)
+    def with_a_bcch_first(plan: Plan) -> Plan | None:
+        if problem.objective == "changes":
+            return plan
+        arranged = {name: net.best_first(cell, plan[name]) for cell, name in enumerate(net.ids)}
+        if net.fixed and not check_briefly(problem, arranged).valid:  # a cell with fixed TCHs may have no BCCH
+            return None
+        return arranged
 
     if plan := initial_plan(problem):
         run.findings.offer(plan)
-    if (plan := run.findings.plan) and (verdict := check_briefly(own.problem, plan)).valid:
-        own.offer(plan, verdict)
-    own.on_change = pass_on
-    search(run.part(findings=own))
+    start = run.findings.plan
+    value = check_briefly(simpler, start).value if start else None
+    if value is None:
+        start = None
+    search(subproblem(run, simpler, plans=with_a_bcch_first, bounds=Bounds.STAY, start=start, start_value=value))

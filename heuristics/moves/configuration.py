@@ -9,22 +9,21 @@ from freqbench.instances.derived.first_plans.first_fit import useful_channels
 from freqbench.instances.kernels.jit import record
 from freqbench.instances.kernels.rng import new_rng_state
 from freqbench.instances.kernels.row_scans import LANES
-from freqbench.instances.pair_model.network import beyond_separations, network
+from freqbench.instances.pair_model.network import network
+from freqbench.instances.pair_model.support import Support
 from freqbench.instances.problem import Plan, Problem
 from freqbench.instances.runtime.method import Run
 
 from .clash_table import NOWHERE, ClashTable, load_channels
 from .separation_arrays import graph_of, links_of
 
-OBJECTIVES = ("span", "order", "violations")
+SUPPORT = Support(("span", "order", "violations"))
 MAX_SLOTS = 200_000_000
 
 
 def obstacle(problem: Problem) -> str | None:
     rows = len(problem.cells) + len(graph_of(problem).distances)
     slots = rows * len(useful_channels(problem))
-    if reason := beyond_separations(problem):
-        return reason
     return f"its move table would hold {slots:,} entries; the limit is {MAX_SLOTS:,}" if slots > MAX_SLOTS else None
 
 

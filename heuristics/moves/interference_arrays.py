@@ -4,14 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from freqbench.instances.pair_model.interference import weights
-from freqbench.instances.pair_model.network import has_radio_link_rules, network, unkept_fixed_channels
+from freqbench.instances.pair_model.model import pair_model
+from freqbench.instances.pair_model.network import network
+from freqbench.instances.pair_model.support import Feature, Support
 from freqbench.instances.problem import Plan, Problem
 from freqbench.instances.problem.fields import per_problem, usable_channels
 
 from . import plan_flags
 
-OBJECTIVES = ("interference", "robust")
+SUPPORT = Support(("interference", "robust"), Feature.ROLE_SEPARATIONS | Feature.BCCH_CHOICE)
 
 
 class InterferenceArrays(NamedTuple):
@@ -30,17 +31,14 @@ class InterferenceArrays(NamedTuple):
     allowed: np.ndarray  # [cell, index]
 
 
-def obstacle(problem: Problem) -> str | None:
-    if has_radio_link_rules(problem):
-        return "it knows co-channel and adjacent interference, but not equalities, soft separations or move costs"
-    if problem.parameters.adjacent_distance > 1:
-        return "it takes no adjacent_distance above 1"
-    return unkept_fixed_channels(problem) or plan_flags.size_obstacle(problem)
+def refusal(problem: Problem) -> str | None:
+    """Why these arrays cannot hold the problem; None if they can."""
+    return SUPPORT.refusal(problem) or plan_flags.size_obstacle(problem)
 
 
 @per_problem
 def pairs_of(problem: Problem) -> InterferenceArrays:
-    net, given, size = network(problem), weights(problem), len(problem.cells)
+    net, given, size = network(problem), pair_model(problem).interference, len(problem.cells)
     stated = np.array([*net.pairs(), *((a, b, 0) for a, b in net.roles)], np.int64).reshape(-1, 3)
     cells = np.arange(size)
 
@@ -53,9 +51,8 @@ def pairs_of(problem: Problem) -> InterferenceArrays:
     start, back = np.searchsorted(owner, np.arange(size + 1)), np.searchsorted(codes, code(other, owner))
     apart = np.zeros((len(codes), 2, 2), np.int32)
     np.maximum.at(apart, np.searchsorted(codes, code(stated[:, 0], stated[:, 1])), stated[:, 2, None, None])
-    for pair, table in net.roles.items():
-        link = np.searchsorted(codes, code(*np.array(pair)))
-        apart[link] = np.maximum(apart[link], table)
+    for pair in net.roles:
+        apart[np.searchsorted(codes, code(*np.array(pair)))] = net.separations_by_role(*pair)
     apart = np.maximum(apart, apart[back].transpose(0, 2, 1))
     apart[start[:-1]] = np.array(net.co_cell)[:, None, None]
     outward = np.zeros((len(codes), *given.damage.shape[1:]))

@@ -5,15 +5,11 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 from scipy import sparse
 
-from freqbench.instances.pair_model.network import beyond_separations, network
+from freqbench.instances.pair_model.network import network
 from freqbench.instances.problem import Plan, Problem
 from freqbench.instances.problem.fields import usable_channels
 
 MAX_FLAGS = 50_000_000
-
-
-def obstacle(problem: Problem) -> str | None:
-    return beyond_separations(problem) or size_obstacle(problem)
 
 
 def size_obstacle(problem: Problem) -> str | None:

@@ -8,7 +8,6 @@ import numpy as np
 from freqbench.instances.derived.traffic import Leasing, leasing
 from freqbench.instances.kernels.jit import inline, kernel, record
 from freqbench.instances.kernels.rng import new_rng_state
-from freqbench.instances.pair_model.network import beyond_separations
 from freqbench.instances.problem import Problem
 from freqbench.instances.runtime.method import Run
 
@@ -35,10 +34,6 @@ def size_obstacle(problem: Problem) -> str | None:
     if len(problem.cells) > MOST_CELLS:
         return f"it keeps the gain between every two cells, and takes {MOST_CELLS:,} at most"
     return plan_flags.size_obstacle(problem)
-
-
-def obstacle(problem: Problem) -> str | None:
-    return beyond_separations(problem) or size_obstacle(problem)
 
 
 def new_reward_table(problem: Problem, rng: np.random.Generator) -> RewardTable:

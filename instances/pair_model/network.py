@@ -1,4 +1,4 @@
-"""The view that methods work on: cells by number, with every source of separation merged. It imports the problem."""
+"""The cells of the pair model by number, with their demands, their closed channels and every source of separation."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -9,9 +9,19 @@ from freqbench.instances.problem.cells import current_bcch
 from freqbench.instances.problem.fields import has_bcch, needed_when_fixed, objective_of, per_problem, usable_channels
 
 from .cell_rules import blocked_channels, must_keep, order_matters
-from .pair_rules import PairRules
+from .pair_rules import PairRules, pair_rules
 
-WIDE_SEPARATION = 16  # past it, as with radio links, tables over the channels serve better than costs of distances
+# All that the pair model reads, but for the relations in `PROFILES`. Methods decline a problem that states more.
+READ_BY_NETWORK = frozenset(
+    {
+        *("separations", "interference", "equalities", "handovers"),
+        *("id", "demand", "site", "blocked", "allowed", "fixed", "current", "proposed", "move_cost", "no_bcch"),
+        *("x", "y", "load", "users", "period_loads", "sector", "azimuth", "columns"),
+        *("co_cell_separation", "co_site_separation", "handover_separation", "adjacent_distance"),
+        *("criteria_weights", "period_weights", "channels_per_carrier", "estimated_from"),
+        *("radius_km", "path_loss", "block_mhz", "comfort_mbps", "user_revenue", "cost_per_mhz", "cir_cap_db"),
+    }
+)
 
 
 @dataclass(frozen=True)
@@ -55,6 +65,13 @@ class Network:
         """Each separation between different cells, once."""
         for a, row in enumerate(self.neighbours):
             yield from ((a, b, distance) for b, distance in row.items() if a < b)
+
+    def separations_by_role(self, a: int, b: int) -> list[list[int]]:
+        """The separation of two different cells, by the role in a and then in b. Role 0 is the first transceiver."""
+        stated = self.pair_rules.between(a, b)
+        table = self.roles.get((min(a, b), max(a, b)), [[0, 0], [0, 0]])
+        rows = table if a < b else zip(*table)
+        return [[max(stated, separation) for separation in row] for row in rows]
 
     def co_channel_only(self) -> bool:
         """Whether no separation reaches past one channel, so that each channel is a problem of its own."""
@@ -117,10 +134,10 @@ class Network:
 
 @per_problem
 def network(problem: Problem) -> Network:
-    pair_rules = PairRules(problem)
-    number = pair_rules.number
+    separations = pair_rules(problem)
+    number = separations.number
     channels, fewest = usable_channels(problem), objective_of(problem).least_channels
-    roles = pair_rules.wider_by_role()
+    roles = separations.wider_by_role()
     ordered, fixed = {cell for pair in roles for cell in pair}, {}
     not_on_offer = frozenset(channels or ()).difference(problem.channels or ())
     blocked = [blocked_channels(problem, cell, not_on_offer) for cell in problem.cells]
@@ -142,43 +159,8 @@ def network(problem: Problem) -> Network:
     # Where there are no roles, channels that are not in order show that the user means something by it.
     meant = has_bcch(problem) or any(list(own) != sorted(own) for own in current)
     bcch = {index: current_bcch(cell) for index, cell in enumerate(problem.cells) if meant and cell.current}
-    rules = (list(number), demand, most, blocked, pair_rules.co_cell, pair_rules, roles, equalities)
+    rules = (list(number), demand, most, blocked, separations.co_cell, separations, roles, equalities)
     return Network(*rules, channels, fixed, frozenset(ordered), current, bcch)
-
-
-def beyond_separations(problem: Problem) -> str | None:
-    """Why a method that knows only separations between cells, and blocked channels, cannot take this problem."""
-    net = network(problem)
-    if net.equalities:
-        return "it cannot keep equalities"
-    if net.roles:
-        return "it cannot keep handover separations that differ between BCCH and TCH"
-    return unkept_fixed_channels(problem) or ("it cannot tell a BCCH from a TCH" if net.ordered else None)
-
-
-def unkept_fixed_channels(problem: Problem) -> str | None:
-    """For a method that knows a fixed cell only by the channels that it may not use."""
-    ids = network(problem).ids
-    for cell in network(problem).fixed:
-        return f"it cannot keep channels fixed in a cell that has a choice of others or of roles, as {ids[cell]} has"
-    return None
-
-
-@per_problem
-def widest_separation(problem: Problem) -> int:
-    """From this distance on, the channels of two transceivers cost nothing and break nothing."""
-    net, channels = network(problem), usable_channels(problem) or (0,)
-    distances = [net.pair_rules.widest]
-    distances += [distance for table in net.roles.values() for row in table for distance in row]
-    distances += [distance for distance, demand in zip(net.co_cell, net.demand) if demand > 1]
-    distances += [row[2] for row in problem.soft_separations]
-    adjacent = objective_of(problem).weighted and any(any(row[3]) for row in problem.interference)
-    return min(max([1 + adjacent * problem.parameters.adjacent_distance, *distances]), channels[-1] - channels[0] + 1)
-
-
-def has_radio_link_rules(problem: Problem) -> bool:
-    """Whether it has the rules of radio links: equalities, soft separations or move costs."""
-    return bool(problem.equalities or problem.soft_separations or any(cell.move_cost for cell in problem.cells))
 
 
 @per_problem

@@ -11,6 +11,7 @@ from freqbench.instances.problem.cell_numbers import (
     merged_separations,
     separations_without_sites,
 )
+from freqbench.instances.problem.fields import per_problem
 
 
 class PairRules:
@@ -68,3 +69,6 @@ class PairRules:
                 if a < b and self.share_a_site(a, b):  # it was counted twice, and the wider separation holds
                     counts[min(distance, self.co_site)] -= sizes[a] * sizes[b]
         return +counts
+
+
+pair_rules = per_problem(PairRules)

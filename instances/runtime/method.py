@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from freqbench.instances.clock import CLOCK
+from freqbench.instances.pair_model.support import Support
 from freqbench.instances.problem import Problem
 
 from .findings import Findings
@@ -81,11 +82,15 @@ _COUNTING = threading.Lock()
 
 @dataclass(frozen=True)
 class Method:
-    """A way to attack problems. `obstacle` says why it cannot take a problem of one of its objectives."""
+    """A way to attack problems.
+
+    `support` declares the objectives and features that it takes. `obstacle` gives any further reason to decline a
+    problem, such as its size.
+    """
 
     name: str
     summary: str
-    objectives: Collection[str]
+    support: Support
     run: Callable[[Run, Any], None]
     options: type = NoOptions
     obstacle: Callable[[Problem], str | None] = lambda problem: None
@@ -94,10 +99,13 @@ class Method:
     patience: float = 0.7  # if it has not returned this long after its deadline, it is left behind
     confirms: bool = False  # whether its proofs are confirmed by a second solver where that is cheap
 
+    @property
+    def objectives(self) -> Collection[str]:
+        return self.support.objectives
+
     def refusal(self, problem: Problem) -> str | None:
-        if problem.objective not in self.objectives:
-            return f"it handles {', '.join(self.objectives)}, not {problem.objective}"
-        return self.obstacle(problem)
+        """Why it declines the problem; None if it takes it."""
+        return self.support.refusal(problem) or self.obstacle(problem)
 
 
 def side_by_side(*jobs: tuple[Callable[[Run], None], Run]) -> None:

@@ -2,14 +2,17 @@
 
 from typing import Any
 
-from freqbench.instances.checking.certificates import verify
+from freqbench.instances.checking.certificates import UnknownRule, verify
 from freqbench.instances.runtime.findings import Evidence
 from freqbench.instances.runtime.method import Run
 
 
 def certify(run: Run, certificate: dict[str, Any]) -> None:
-    """Record what the checker derives from a certificate."""
-    proof = verify(run.problem, certificate)
+    """Record what the checker derives from a certificate. That is nothing if its kind does not know every rule."""
+    try:
+        proof = verify(run.problem, certificate)
+    except UnknownRule:
+        return
     if proof.bound is None:
         run.findings.refute(proof.method, Evidence(proof.words, certificate))
     else:

@@ -13,7 +13,7 @@ import numpy as np
 from freqbench.instances.checking.certificates.clique_lp import channels_apart, close_pairs
 from freqbench.instances.checking.certificates.rules import rules_of
 from freqbench.instances.clock import CLOCK
-from freqbench.instances.derived.projections.cell_costs import pair_costs
+from freqbench.instances.derived.projections.cell_costs import cell_costs
 from freqbench.instances.pair_model.network import network
 from freqbench.instances.problem import Problem
 from freqbench.instances.runtime.method import Run
@@ -28,7 +28,7 @@ STEPS = 120
 
 
 def prove(run: Run) -> None:
-    problem, net, related = run.problem, network(run.problem), pair_costs(run.problem)
+    problem, net, related = run.problem, network(run.problem), cell_costs(run.problem)
     sizes = [sum(net.demand[other] for other in row) + net.demand[cell] for cell, row in enumerate(related.reach)]
     cells = sorted(sorted((c for c in range(len(net)) if net.demand[c]), key=lambda c: -sizes[c])[:MOST_CELLS])
     distances = _distances(problem) if cells else []
@@ -39,7 +39,7 @@ def prove(run: Run) -> None:
 
 def _distances(problem: Problem) -> list[int]:
     """Those at which costs end: 1, and an even spread of the others by how often they occur."""
-    often = Counter(distance for row in pair_costs(problem).reach for distance in row.values() if distance > 1)
+    often = Counter(distance for row in cell_costs(problem).reach for distance in row.values() if distance > 1)
     spread = sorted(often.elements())
     return sorted({1, *(spread[len(spread) * i // MOST_DISTANCES] for i in range(MOST_DISTANCES) if spread)})
 
@@ -49,7 +49,7 @@ class _Relaxation:
         self.run, self.distance, net = run, distance, network(run.problem)
         self.names, self.rng = np.array(net.ids, object)[cells], np.random.default_rng(run.seed)
         self.demand = demand = np.array(net.demand)[cells]
-        self.cost = pair_costs(run.problem).least_costs(cells, distance)
+        self.cost = cell_costs(run.problem).least_costs(cells, distance)
         most = np.minimum(np.outer(demand, demand), (2 * distance - 1) * np.minimum.outer(demand, demand))
         np.fill_diagonal(most, demand * (demand - 1) // 2)
         self.most = np.where(np.isinf(self.cost), 0, most).astype(float)

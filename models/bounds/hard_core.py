@@ -4,8 +4,9 @@ from freqbench.instances.checking.certificates.rules import listed
 from freqbench.instances.derived.dense_parts import grown, tight_cliques
 from freqbench.instances.derived.subnetworks import part_of_plan, restricted
 from freqbench.instances.pair_model.network import network
-from freqbench.instances.runtime.findings import Evidence, Findings
+from freqbench.instances.runtime.findings import Evidence
 from freqbench.instances.runtime.method import Run
+from freqbench.instances.runtime.subproblems import Plans, subproblem
 from freqbench.models.cpsat.entry_points import solve_problem
 from freqbench.models.size import model_terms
 
@@ -31,20 +32,19 @@ def prove(run: Run) -> None:
 
 
 def _settle(run: Run, cells: list[int]) -> bool:
-    whole, problem = run.findings, restricted(run.problem, cells)
-    who, core = listed([cell.id for cell in problem.cells]), Findings(problem, floor=whole.bound)
+    """Solve these cells alone, and pass on their bounds. Returns whether their gap was closed."""
+    whole = run.findings
+    problem = restricted(run.problem, cells)
     if model_terms(problem) > MOST_TERMS:
         return False
+    who = listed([cell.id for cell in problem.cells])
 
-    def pass_on(_: Findings) -> None:
-        if core.infeasible:
-            whole.refute("hard core")
-        elif core.bound is not None and core.bound != core.floor:
-            words = f"{who} alone need a {problem.objective} of {core.bound}, by a search of CP-SAT"
-            whole.prove(core.bound, "hard core", Evidence(words))
+    def restated(bound: float | None) -> tuple[str, Evidence | None]:
+        if bound is None:
+            return "hard core", None
+        return "hard core", Evidence(f"{who} alone need a {problem.objective} of {bound}, by a search of CP-SAT")
 
-    core.on_change = pass_on
-    if whole.plan:
-        core.offer(part_of_plan(problem, whole.plan))
-    solve_problem(run.part(findings=core))
-    return core.closed
+    start = whole.plan and part_of_plan(problem, whole.plan)
+    core = subproblem(run, problem, plans=Plans.STAY, bounds=restated, start=start, floor=whole.bound)
+    solve_problem(core)
+    return core.findings.closed

@@ -1,25 +1,37 @@
 """The one list of bounds, in groups by their cost. `harness/engine/auto.py` gives each group its time."""
 
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Iterable
 from functools import partial
 from typing import NamedTuple
 
 from freqbench.instances.clock import CLOCK
-from freqbench.instances.pair_model.network import WIDE_SEPARATION, has_radio_link_rules, network, widest_separation
+from freqbench.instances.pair_model.network import network
+from freqbench.instances.pair_model.reach import WIDE_REACH, has_radio_link_rules, longest_reach
+from freqbench.instances.pair_model.support import COSTS, TRANSCEIVER_RULES, Support
 from freqbench.instances.problem import Problem
 from freqbench.instances.problem.objectives import OBJECTIVES
 from freqbench.instances.runtime.findings import Findings
 from freqbench.instances.runtime.method import Run
+from freqbench.instances.runtime.subproblems import Bounds, Plans, subproblem
 from freqbench.models.isolation.parent import run_isolated
 from freqbench.models.presolve.symmetry import interchangeable
 
 from . import counting, mycielski
 from .certification import certify
 
-_SPECTRUM = ("span", "order")
-_COSTS = ("violations", "interference", "robust")
-_HARD = tuple(name for name in OBJECTIVES if name not in ("violations", "reward"))
+# Each bound here holds under all of these. Most leave a rule or a cost out, which can only lower them.
+_FEATURES = TRANSCEIVER_RULES | COSTS
 MOST_COVERED_CELLS = 1000
+
+
+def _under(*objectives: str) -> Support:
+    return Support(objectives, _FEATURES)
+
+
+_HARD_SEPARATIONS = tuple(name for name in OBJECTIVES if name not in ("violations", "reward"))
+_SPECTRUM = _under("span", "order")
+_COSTS = _under("violations", "interference", "robust")
+_HARD = _under(*_HARD_SEPARATIONS)
 
 
 class BoundMethod(NamedTuple):
@@ -30,7 +42,7 @@ class BoundMethod(NamedTuple):
     """
 
     name: str
-    objectives: Collection[str]
+    support: Support
     prove: Callable[[Run], object]
     share: float
     suits: Callable[[Problem], bool] = lambda problem: True
@@ -83,23 +95,23 @@ def _small_colouring(problem: Problem) -> bool:
 
 def _near(problem: Problem) -> bool:
     """The semidefinite bound sees only a few neighbouring channels, which proves nothing on radio links."""
-    return not has_radio_link_rules(problem) or widest_separation(problem) <= WIDE_SEPARATION
+    return not has_radio_link_rules(problem) or longest_reach(problem) <= WIDE_REACH
 
 
 # Large sites as cliques, before their pairs are listed.
 SITES = [BoundMethod("site bound", _HARD, counting.sites, 1)]
 # From each cell alone. These list no pairs either.
 BY_CELL = [
-    BoundMethod("unavoidable changes", ["changes"], partial(certify, certificate={"kind": "unavoidable"}), 0.2),
-    BoundMethod("co-cell bound", (*_HARD, "violations"), counting.co_cell, 0.2),
-    BoundMethod("capacity bound", ["reward"], partial(certify, certificate={"kind": "capacity"}), 0.2),
+    BoundMethod("unavoidable changes", _under("changes"), partial(certify, certificate={"kind": "unavoidable"}), 0.2),
+    BoundMethod("co-cell bound", _under(*_HARD_SEPARATIONS, "violations"), counting.co_cell, 0.2),
+    BoundMethod("capacity bound", _under("reward"), partial(certify, certificate={"kind": "capacity"}), 0.2),
 ]
 # Combinatorial, in milliseconds.
 QUICK = [
     *BY_CELL,
     BoundMethod("clique bound", _HARD, counting.cliques, 0.4),
     BoundMethod("guard-band bound", _HARD, counting.guard_bands, 0.3, _wide),
-    BoundMethod("counting bound", ["violations"], counting.counting, 0.4),
+    BoundMethod("counting bound", _under("violations"), counting.counting, 0.4),
 ]
 # Searches for a subgraph that needs many channels, in about a second.
 SUBGRAPHS = [
@@ -108,9 +120,9 @@ SUBGRAPHS = [
 ]
 # Linear programs.
 LINEAR = [
-    BoundMethod("path bound", ["span"], _isolated("freqbench.models.bounds.paths:prove"), 0.15, _wide),
+    BoundMethod("path bound", _under("span"), _isolated("freqbench.models.bounds.paths:prove"), 0.15, _wide),
     BoundMethod(
-        "channel-pattern bound", ["span"], _isolated("freqbench.models.bounds.channel_patterns:prove"), 0.3, _wide
+        "channel-pattern bound", _under("span"), _isolated("freqbench.models.bounds.channel_patterns:prove"), 0.3, _wide
     ),
     BoundMethod(
         "fractional colouring",
@@ -120,9 +132,12 @@ LINEAR = [
     ),
     BoundMethod("clique LP", _COSTS, _isolated("freqbench.models.bounds.clique_lp:prove"), 0.6),
     BoundMethod(
-        "pattern bound", ["blocking", "changes"], _isolated("freqbench.models.bounds.traffic:prove_by_prices"), 0.5
+        "pattern bound",
+        _under("blocking", "changes"),
+        _isolated("freqbench.models.bounds.traffic:prove_by_prices"),
+        0.5,
     ),
-    BoundMethod("sharing bound", ["reward"], _isolated("freqbench.models.bounds.traffic:prove_by_sets"), 0.5),
+    BoundMethod("sharing bound", _under("reward"), _isolated("freqbench.models.bounds.traffic:prove_by_sets"), 0.5),
 ]
 # A semidefinite program. It gains from all the time that it gets on a large network, and ends early on a small one.
 SEMIDEFINITE = [BoundMethod("semidefinite bound", _COSTS, _semidefinite, 1, _near)]
@@ -151,13 +166,23 @@ def prove_bounds(run: Run, bounds: Iterable[BoundMethod], log: list[Outcome] | N
     if known.objective.sense == "min":
         certify(run, {"kind": "trivial"})
     for bound in bounds:
-        if problem.objective not in bound.objectives or run.interrupted() or not bound.suits(problem):
+        if run.interrupted() or bound.support.refusal(problem) or not bound.suits(problem):
             continue
-        own, began = Findings(problem), CLOCK.now()
-        own.adopt(known, bound=bound.builds_on_others or log is None)
-        own.on_change, given = known.adopt, own.bound
+        began = CLOCK.now()
+        best = known.snapshot()
+        part = subproblem(
+            run,
+            problem,
+            plans=Plans.HOLD,
+            bounds=Bounds.HOLD_BOTH_WAYS if bound.builds_on_others or log is None else Bounds.HOLD,
+            start=best.plan,
+            start_value=best.value,
+            seconds=run.seconds_left() * bound.share,
+        )
+        own = part.findings
+        given = own.bound
         try:
-            bound.prove(run.part(seconds=run.seconds_left() * bound.share, findings=own))
+            bound.prove(part)
         finally:
             if log is not None:
                 gained = own.infeasible or own.bound != given

@@ -5,7 +5,7 @@ Parts grow around the cells that pay most in the best plan. Each pass takes larg
 
 from collections.abc import Iterator
 
-from freqbench.instances.derived.projections.cell_costs import pair_costs
+from freqbench.instances.derived.projections.cell_costs import cell_costs
 from freqbench.instances.derived.subnetworks import coupled_group, split
 from freqbench.instances.pair_model.network import network
 from freqbench.instances.problem import Problem
@@ -22,7 +22,7 @@ def prove(run: Run) -> None:
     net, size, last = network(run.problem), FIRST_SIZE, None
     changes = {}
     if run.problem.objective == "robust" and run.problem.interference:
-        changes = {"objective": "interference", "interference": pair_costs(run.problem).averaged_interference()}
+        changes = {"objective": "interference", "interference": cell_costs(run.problem).averaged_interference()}
     whole = run.problem.replace(**changes) if changes else run.problem
     while run.findings.plan and not run.interrupted() and (groups := list(_groups(run, size))) != last:
         words = f"{len(groups)} parts that share no cost add up to this, each by a solver's search"
@@ -51,7 +51,7 @@ def _suits_toulbar2(problem: Problem) -> bool:
 
 def _groups(run: Run, size: int) -> Iterator[list[int]]:
     """Of about `size` transceivers each. The two ends of an equality stay together."""
-    net, related = network(run.problem), pair_costs(run.problem)
+    net, related = network(run.problem), cell_costs(run.problem)
     paid = related.paid(run.findings.plan or {})
     free = set(range(len(net)))
     for seed in sorted((cell for cell in free if paid[cell]), key=lambda cell: -paid[cell]):

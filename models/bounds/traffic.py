@@ -6,8 +6,8 @@ import numpy as np
 
 from freqbench.instances.checking.certificates import Refused
 from freqbench.instances.derived.independent_sets import maximal_sets
-from freqbench.instances.runtime.findings import Findings
 from freqbench.instances.runtime.method import Run
+from freqbench.instances.runtime.subproblems import on_its_own
 from freqbench.models.formulations import packing_pricer
 from freqbench.models.leasing.block_counts import solve_by_sets
 from freqbench.models.patterns.generation import listed_pricer, relax
@@ -18,8 +18,8 @@ from .certification import certify
 
 def prove_by_prices(run: Run) -> None:
     """The checker's bound is preferred, though it may be slightly weaker. It cannot price a large network."""
-    master, rough = Master(run.problem), Findings(run.problem)
-    part = run.part(seconds=run.seconds_left() / 2, findings=rough)
+    master = Master(run.problem)
+    part = on_its_own(run, run.problem, seconds=run.seconds_left() / 2)
     if (sets := maximal_sets(master.net, run.interrupted)) is None:
         from freqbench.models.cpsat.selection import heaviest
 
@@ -34,7 +34,7 @@ def prove_by_prices(run: Run) -> None:
     )
     with suppress(Refused):
         return certify(run, {"kind": "prices", "holding": holding, "keeping": keeping[0] if keeping else {}})
-    run.findings.adopt(rough)
+    run.findings.adopt(part.findings)
 
 
 def prove_by_sets(run: Run) -> None:

@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from freqbench.instances.derived.projections.distance_table import DistanceCosts, runs
-from freqbench.instances.pair_model.network import widest_separation
+from freqbench.instances.derived.projections.distance_table import DistanceTable
+from freqbench.instances.pair_model.reach import longest_reach
+from freqbench.instances.pair_model.steps import runs
 from freqbench.instances.problem import Plan, Problem
 from freqbench.instances.problem.stated_rules import LARGEST_EXACT_VALUE, has_whole_costs
 
@@ -26,10 +27,10 @@ class DenseCosts:
     """
 
     def __init__(self, problem: Problem) -> None:
-        self.view = view = DistanceCosts(problem)
-        self.demand, self.own = view.demand, view.own_costs()
+        self.view = view = DistanceTable(problem)
+        self.demand, self.own = view.groups.demand, view.own_costs()
         self.groups, self.channels = self.own.shape
-        gaps, reach = abs(view.channels[:, None] - view.channels), widest_separation(problem)
+        gaps, reach = abs(view.channels[:, None] - view.channels), longest_reach(problem)
         self.distances = np.unique(gaps[gaps < reach])
         self.apart = np.searchsorted(self.distances, gaps)
         link, table = runs(np.searchsorted(self.distances, view.reach))
@@ -39,16 +40,16 @@ class DenseCosts:
         )
         self._within = np.zeros((len(self.distances) + 1, self.groups, self.groups))
         # A single transceiver is never on two channels, which the relaxation would not know.
-        table, group = np.nonzero((self.distances[1:, None] < view.co_cell) | (view.demand == 1))
-        self._within[table + 1, group, group] = np.where(view.demand[group] == 1, np.inf, view.breach)
-        self.robust = any(view.given.criteria[1:]) and len(view.given.source) > 0
+        table, group = np.nonzero((self.distances[1:, None] < view.groups.co_cell) | (view.groups.demand == 1))
+        self._within[table + 1, group, group] = np.where(view.groups.demand[group] == 1, np.inf, view.model.breach)
+        self.robust = any(view.interference.criteria[1:]) and len(view.interference.source) > 0
         self.interchangeable = len(self.distances) == 1 and bool((self.own == self.own[:, :1]).all())
         self.mirrored = np.array_equal(self.apart, self.apart[::-1, ::-1]) and np.array_equal(
             self.own, self.own[:, ::-1]
         )
 
     def no_prices(self) -> Prices:
-        given = self.view.given
+        given = self.view.interference
         periods, stations = np.ones(given.damage.shape[2]), np.isin(np.arange(len(self.view.net)), given.source)
         return Prices(np.zeros(self.groups), periods / len(periods), stations / max(1, stations.sum()))
 
@@ -59,10 +60,10 @@ class DenseCosts:
 
     def damage(self) -> np.ndarray:
         """[distance, group, group, period]: the interference from one to the other."""
-        given, cells = self.view.given, len(self.view.net)
+        given, cells = self.view.interference, len(self.view.net)
         by_cell = np.zeros((cells, cells, 2, given.damage.shape[2] if self.robust else 0))
         np.add.at(by_cell, (given.source, given.target), given.damage[:, :, : by_cell.shape[3]])
-        return np.ascontiguousarray(by_cell[self.view.cell][:, self.view.cell].transpose(2, 0, 1, 3))
+        return np.ascontiguousarray(by_cell[self.view.groups.cell][:, self.view.groups.cell].transpose(2, 0, 1, 3))
 
     def members(self, classes: np.ndarray) -> np.ndarray:
         """[class, group]"""
@@ -70,7 +71,7 @@ class DenseCosts:
 
     def totals(self, classes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The interference by period and by station, with these classes on the channels."""
-        members, pairs = self.members(classes).astype(float), np.zeros(len(self.view.fixed))
+        members, pairs = self.members(classes).astype(float), np.zeros(len(self.view.rule_costs))
         counts = np.zeros(self._within.shape)
         for table in np.flatnonzero(self.distances < 2):
             counts[table] = members.T @ (self.apart == table) @ members

@@ -4,7 +4,9 @@ import logging
 import math
 
 from freqbench.instances.clock import CLOCK
-from freqbench.instances.pair_model.network import network, widest_separation
+from freqbench.instances.pair_model.network import network
+from freqbench.instances.pair_model.reach import longest_reach
+from freqbench.instances.pair_model.support import COSTS, Feature, Support, has_feature
 from freqbench.instances.problem import Problem
 from freqbench.instances.problem.fields import per_problem, usable_channels
 from freqbench.instances.runtime.method import Method, Run
@@ -21,12 +23,10 @@ MOST_CELLS = 2000  # before the easy ones are removed
 def obstacle(problem: Problem) -> str | None:
     from freqbench.models.presolve.reduction import independent_parts  # NumPy loads on use
 
-    net, channels, reach = network(problem), usable_channels(problem) or (), widest_separation(problem)
-    if net.equalities:
-        return "it cannot keep equalities"
+    net, channels, reach = network(problem), usable_channels(problem) or (), longest_reach(problem)
     if len(net) > MOST_CELLS:
         return f"it takes {MOST_GROUPS} cells that depend on each other, and {MOST_CELLS:,} in all"
-    if problem.objective == "robust" and problem.parameters.adjacent_distance > 1:
+    if problem.objective == "robust" and has_feature(problem, Feature.WIDE_ADJACENCY):
         return "under robust it takes no adjacent_distance above 1"
     parts = independent_parts(problem)[0]
     if parts and len(channels) > MOST_CHANNELS:
@@ -70,7 +70,10 @@ def _run(run: Run, _: object) -> None:
 CHANNELWISE = Method(
     "channelwise",
     "Exact: our branch and bound, channel by channel; for small networks under costs",
-    ("violations", "interference", "robust"),
+    Support(
+        ("violations", "interference", "robust"),
+        Feature.ROLE_SEPARATIONS | Feature.FIXED_CHANNELS | Feature.BCCH_CHOICE | COSTS,
+    ),
     _run,
     obstacle=obstacle,
     exact=True,

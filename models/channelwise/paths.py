@@ -99,7 +99,7 @@ def _tuned(run: Run, costs: DenseCosts, classes: np.ndarray, start: Prices, step
                 slopes.append(weight * totals / ceiling + 2 * steep * (shares < 0) - steep * (shares.sum() > ceiling))
         return paths.bound, np.concatenate(slopes)
 
-    criteria = costs.view.given.criteria
+    criteria = costs.view.interference.criteria
     point = np.r_[start.groups, ceiling * start.periods, ceiling * start.stations] if costs.robust else start.groups
     return prices_at(ascend(oracle, point, step, CALLS_PER_PRICE * len(point), ceiling))
 

@@ -27,7 +27,7 @@ FEW_STEPS = 50_000  # are not worth a thread
 def _latest(costs: DenseCosts) -> np.ndarray:
     view, latest = costs.view, np.full((costs.groups, costs.demand.max() + 1), -1)
     for group, row in enumerate(latest):
-        apart, left = int(view.co_cell[group]) if view.breach == np.inf else 1, 1
+        apart, left = int(view.groups.co_cell[group]) if view.model.breach == np.inf else 1, 1
         for index in np.flatnonzero(costs.own[group] < np.inf)[::-1].tolist():
             if left < len(row) and (left == 1 or view.channels[row[left - 1]] - view.channels[index] >= apart):
                 row[left], left = index, left + 1
@@ -53,8 +53,8 @@ def _new_rules(paths: Paths) -> Rules:
 
 def _new_worst(paths: Paths) -> Worst:
     view, damage = paths.costs.view, paths.costs.damage()
-    adjacent, (_, two, three) = np.r_[False, np.diff(view.channels) == 1], view.given.criteria
-    return Worst(damage, adjacent, view.cell, (float(two), float(three)), *paths.prices[1:])
+    adjacent, (_, two, three) = np.r_[False, np.diff(view.channels) == 1], view.interference.criteria
+    return Worst(damage, adjacent, view.groups.cell, (float(two), float(three)), *paths.prices[1:])
 
 
 def _new_shared(rules: Rules, limit: float, steps: int) -> Shared:

@@ -18,6 +18,7 @@ from typing import Any
 from ortools.sat.python import cp_model
 
 from freqbench.instances.pair_model.network import network
+from freqbench.instances.pair_model.profiles import forbidden_steps
 from freqbench.instances.problem import Problem
 
 
@@ -61,6 +62,17 @@ class Assignment:
                 for f, literal in zip(self.channels, self.uses[one]):
                     partners = [self.uses[two][place[g]] for g in (f - distance, f + distance) if g in place]
                     self.model.add_bool_or([~literal, *partners])
+        for a, b, low, high, _ in forbidden_steps(self.problem):
+            for index, literal in enumerate(self.uses[a]):
+                ruled_out = [~self.uses[b][other] for other in self._at_distance(self.channels[index], low, high)]
+                self.model.add_bool_and(ruled_out).only_enforce_if(literal)
+
+    def _at_distance(self, channel: int, low: int, high: int) -> list[int]:
+        """The indices of the channels whose distance from this one is at least `low` and below `high`."""
+        channels = self.channels
+        below = range(bisect_right(channels, channel - high), bisect_right(channels, channel - low))
+        above = range(bisect_left(channels, channel + max(low, 1)), bisect_left(channels, channel + high))
+        return [*below, *above]
 
     def close(self, a: int, b: int, low: int, high: int) -> list[Any]:
         """Literals that count the pairs of channels from `low` to below `high` apart; each is only forced up.
@@ -75,8 +87,8 @@ class Assignment:
         if (a, b, low, high) not in self.counted:
             literals: dict[tuple[int, int], Any] = defaultdict(lambda: self.model.new_bool_var(""))
             for i, f in enumerate(self.channels):
-                for j in self.near(i, high):
-                    if abs(f - self.channels[j]) >= low and (a != b or i < j):
+                for j in self._at_distance(f, low, high):
+                    if a != b or i < j:
                         literal = literals[i * (self.net.demand[a] > 1), j * (self.net.demand[b] > 1)]
                         self.model.add_bool_or(~self.uses[a][i], ~self.uses[b][j], literal)
             self.counted[a, b, low, high] = list(literals.values())
@@ -88,8 +100,8 @@ class Assignment:
         return [
             self.uses[cell][index]
             for g in self.settled[settled]
-            for index in range(bisect_right(channels, g - high), bisect_left(channels, g + high))
-            if abs(channels[index] - g) >= low and channels[index] not in blocked
+            for index in self._at_distance(g, low, high)
+            if channels[index] not in blocked
         ]
 
     def new_channels(self, cell: int) -> list[Any]:

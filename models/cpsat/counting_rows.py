@@ -14,7 +14,7 @@ from typing import Any
 from ortools.sat.python import cp_model
 from ortools.sat.python.cp_model import LinearExpr
 
-from freqbench.instances.derived.projections.cell_costs import pair_costs
+from freqbench.instances.derived.projections.cell_costs import cell_costs
 from freqbench.instances.problem.fields import objective_of
 from freqbench.models.counting_rows import CountingRow
 
@@ -47,7 +47,7 @@ class PairCounts:
 
         Such a decision holds for every order of the channels. It needs literals that are forced down as well as up.
         """
-        x, costs = self.x, pair_costs(self.x.problem)
+        x, costs = self.x, cell_costs(self.x.problem)
         for (a, b, distance), literal in self.variables.items():
             for one, two in ((a, b), (b, a)):
                 for i, f in enumerate(x.channels):

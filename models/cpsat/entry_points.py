@@ -8,7 +8,8 @@ from typing import Any
 from ortools.sat.python import cp_model
 
 from freqbench.instances.derived.first_plans.first_fit import useful_channels
-from freqbench.instances.pair_model.network import beyond_separations, network
+from freqbench.instances.pair_model.network import network
+from freqbench.instances.pair_model.support import beyond_separations
 from freqbench.instances.runtime.method import Run
 from freqbench.models.counting_rows import CountingRow, counting_rows, suits_counting
 from freqbench.models.formulations import Formulations, solve_with

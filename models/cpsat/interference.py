@@ -5,13 +5,13 @@
 Costs are scaled to whole numbers, capped and rounded down, so the bound stays valid.
 """
 
-from collections import defaultdict
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from ortools.sat.python.cp_model import CpModel, LinearExpr
 
-from freqbench.instances.pair_model.interference import distance_ranges, weights
+from freqbench.instances.derived.projections.objective_sums import PricedRange, objective_sums
+from freqbench.instances.pair_model.model import pair_model
 from freqbench.models.goal import SMALLEST_UNIT, Goal
 
 from .assignment import Assignment
@@ -42,24 +42,20 @@ class Terms(NamedTuple):
         return [term for terms in sums for term in terms if term.literals]
 
 
-def _close_pairs(x: Assignment, a: int, b: int, low: int, high: int) -> tuple[list[Any], int]:
-    """The literals of two cells' pairs of channels from `low` to below `high` apart, and the most such pairs."""
+def _term(x: Assignment, priced: PricedRange) -> Term:
+    a, b, low, high = priced.pairs
     literals = x.close(a, b, low, high)
     fewer, more = sorted((x.net.demand[a], x.net.demand[b]))
     channels_in_reach = 2 * (high - low) - (1 if low == 0 else 0)
-    return literals, max(0, min(len(literals), fewer * min(more, channels_in_reach)))
+    return Term(priced.cost, literals, min(len(literals), fewer * min(more, channels_in_reach)))
 
 
-def _penalties(x: Assignment) -> list[Term]:
-    number = {name: cell for cell, name in enumerate(x.net.ids)}
+def _move_terms(x: Assignment) -> list[Term]:
     terms = []
-    for a, b, separation, cost in x.problem.soft_separations:
-        if cost:
-            terms.append(Term(cost, *_close_pairs(x, number[a], number[b], 0, separation)))
-    for place, cell in enumerate(x.problem.cells):
-        if cell.move_cost:
-            literals = x.new_channels(place)
-            terms.append(Term(cell.move_cost, literals, min(len(literals), x.net.demand[place])))
+    for cell, move_cost in enumerate(pair_model(x.problem).move_costs.tolist()):
+        if move_cost:
+            literals = x.new_channels(cell)
+            terms.append(Term(move_cost, literals, min(len(literals), x.net.demand[cell])))
     return terms
 
 
@@ -67,21 +63,14 @@ def interference_terms(x: Assignment) -> Terms:
     """The objective's terms. The rules, and the clauses that force the terms' literals, are added to the model."""
     x.meet_demands()
     x.keep_separations()
-    entries = weights(x.problem)
-    total_weight, period_weight, station_weight = entries.criteria
-    total = _penalties(x)
-    periods: dict[int, list[Term]] = defaultdict(list)
-    stations: dict[int, list[Term]] = defaultdict(list)
-    for a, b, damages in zip(entries.source.tolist(), entries.target.tolist(), entries.damage.tolist()):
-        for (low, high), damage in zip(distance_ranges(x.problem), damages):
-            if any(damage) and high > x.net.neighbours[a].get(b, 0):
-                pairs = _close_pairs(x, a, b, low, high)
-                total.append(Term(total_weight * sum(damage), *pairs))
-                stations[a].append(Term(station_weight * sum(damage), *pairs))
-                for period, part in enumerate(damage):
-                    periods[period].append(Term(period_weight * part, *pairs))
-    groups = ((periods, period_weight), (stations, station_weight))
-    return Terms(total, [list(group.values()) for group, weight in groups if weight and group])
+
+    def terms_of(ranges: list[PricedRange]) -> list[Term]:
+        return [_term(x, priced) for priced in ranges]
+
+    sums = objective_sums(x.problem)
+    total = terms_of(sums.penalties) + _move_terms(x) + terms_of(sums.interference)
+    maxima = [[terms_of(ranges) for ranges in group] for group in sums.maxima]
+    return Terms(total, maxima)
 
 
 def weighted_sum(terms: list[Term], weight: Weight) -> tuple[Any, int]:

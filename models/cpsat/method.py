@@ -2,9 +2,9 @@
 
 from typing import Literal
 
-from freqbench.instances.problem.objectives import OBJECTIVES
 from freqbench.instances.runtime.options import option, options
 from freqbench.models.backends import REDUCE_HELP, backend, model_obstacle
+from freqbench.models.size import ASSIGNMENT_SUPPORT
 
 
 @options
@@ -18,7 +18,7 @@ class CpsatOptions:
 CPSAT = backend(
     "cpsat",
     "Exact: an OR-Tools CP-SAT model",
-    OBJECTIVES,
+    ASSIGNMENT_SUPPORT,
     "freqbench.models.cpsat.entry_points:solve_problem",
     options=CpsatOptions,
     obstacle=model_obstacle,

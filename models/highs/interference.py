@@ -7,21 +7,21 @@
 The clique rows change no whole solution. Without them the linear program spreads each cell thinly and pays nothing.
 """
 
-from bisect import bisect_left
-from collections import defaultdict
 from collections.abc import Callable
+from functools import cache
 from itertools import combinations
 from typing import Any
 
 import pyomo.environ as pyo
 
 from freqbench.instances.derived.clique_cover import exclusive_groups
-from freqbench.instances.pair_model.interference import distance_ranges, weights
+from freqbench.instances.derived.projections.objective_sums import PricedRange, objective_sums
+from freqbench.instances.pair_model.model import pair_model
 from freqbench.instances.pair_model.network import Network
 from freqbench.instances.problem import Problem
 from freqbench.models.goal import Goal
 
-from .separations import new_channels
+from .separations import at_distance, new_channels
 
 SCALE = 1e4
 
@@ -49,8 +49,7 @@ class Counter:
         """Within a cell only g > f counts, so that each pair counts once."""
         model, net, found = self.model, self.net, {}
         for f in self.channels:
-            first, last = (bisect_left(self.channels, g) for g in (f + 1 if a == b else f - high + 1, f + high))
-            near = [model.uses[net.ids[b], g] for g in self.channels[first:last] if abs(f - g) >= low]
+            near = [model.uses[net.ids[b], g] for g in at_distance(self.channels, f, low, high) if a != b or g > f]
             if most := min(len(near), net.demand[b]):
                 found[f], least = model.near.add(), pyo.quicksum(near) - most * (1 - model.uses[net.ids[a], f])
                 model.counting.add(found[f] >= least)
@@ -74,26 +73,21 @@ def _add_clique_rows(counter: Counter, sharing: set[tuple[int, int]]) -> None:
 
 
 def interference_goal(model: Any, net: Network, problem: Problem) -> Goal:
-    counter, given = Counter(model, net, pyo.NonNegativeReals), weights(problem)
-    number = {name: cell for cell, name in enumerate(net.ids)}
-    total: Terms = [(cost, counter.total(number[a], number[b], 0, s)) for a, b, s, cost in problem.soft_separations]
-    total += [
-        (own.move_cost, new_channels(model, net, cell)) for cell, own in enumerate(problem.cells) if own.move_cost
-    ]
-    worst: list[dict[int, Terms]] = [defaultdict(list), defaultdict(list)]
-    sharing = set()
-    for a, b, damages in zip(given.source.tolist(), given.target.tolist(), given.damage.tolist()):
-        for distance, (low, high) in enumerate(distance_ranges(problem)):
-            if high <= net.neighbours[a].get(b, 0) or not (any(damages[distance]) and net.demand[a] and net.demand[b]):
-                continue
-            pairs = counter.total(a, b, low, high)
-            sharing |= set() if distance else {(min(a, b), max(a, b))}
-            total.append((given.criteria[0] * sum(damages[distance]), pairs))
-            worst[1][a].append((given.criteria[2] * sum(damages[distance]), pairs))
-            for period, damage in enumerate(damages[distance]):
-                worst[0][period].append((given.criteria[1] * damage, pairs))
-    _add_clique_rows(counter, sharing)
-    groups = [list(group.values()) for group, weight in zip(worst, given.criteria[1:]) if weight]
+    counter = Counter(model, net, pyo.NonNegativeReals)
+    pairs_in = cache(lambda pairs: counter.total(*pairs))
+
+    def terms_of(ranges: list[PricedRange]) -> Terms:
+        return [(priced.cost, pairs_in(priced.pairs)) for priced in ranges]
+
+    sums = objective_sums(problem)
+    total = terms_of(sums.penalties)
+    for cell, move_cost in enumerate(pair_model(problem).move_costs.tolist()):
+        if move_cost:
+            total.append((move_cost, new_channels(model, net, cell)))
+    total += terms_of(sums.interference)
+    groups = [[terms_of(ranges) for ranges in group] for group in sums.maxima]
+    co_channel = [pairs for _, pairs in sums.interference if pairs.low == 0]
+    _add_clique_rows(counter, {(min(a, b), max(a, b)) for a, b, _, _ in co_channel})
     model.worst, model.worst_rows = pyo.Var(range(len(groups)), domain=pyo.NonNegativeReals), pyo.ConstraintList()
     costs = [cost for terms in [total, *(terms for group in groups for terms in group)] for cost, _ in terms]
 

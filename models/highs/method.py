@@ -1,8 +1,8 @@
 """`highs` as a method, with its options. It imports no solver."""
 
-from freqbench.instances.problem.objectives import OBJECTIVES
 from freqbench.instances.runtime.options import option, options
 from freqbench.models.backends import REDUCE_HELP, backend, model_obstacle
+from freqbench.models.size import ASSIGNMENT_SUPPORT
 
 
 @options
@@ -14,7 +14,7 @@ class HighsOptions:
 HIGHS = backend(
     "highs",
     "Exact: a Pyomo model solved by HiGHS",
-    OBJECTIVES,
+    ASSIGNMENT_SUPPORT,
     "freqbench.models.highs.entry_points:solve_problem",
     options=HighsOptions,
     obstacle=model_obstacle,

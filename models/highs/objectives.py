@@ -21,10 +21,10 @@ from freqbench.models.leasing.capacities import Sharing
 from .convex import convex_goal
 from .interference import Counter, interference_goal
 from .revenue import revenue_goal
-from .separations import add_firsts, add_separations, new_channels
+from .separations import add_firsts, add_forbidden_distances, add_separations, new_channels
 
 
-def _add_demands(model: Any, net: Network) -> None:
+def _add_demands(model: Any, net: Network, problem: Problem) -> None:
     """sum over f of uses[c, f] = demand[c], or at least that where the count is the decision"""
     model.demands = pyo.ConstraintList()
     for name, demand, most in zip(net.ids, net.demand, net.most):
@@ -33,6 +33,7 @@ def _add_demands(model: Any, net: Network) -> None:
         held = pyo.quicksum(model.uses[net.ids[cell], f] for f in model.channels if f in own)
         model.demands.add(held == len(own))
     add_firsts(model, net)
+    add_forbidden_distances(model, net, problem)
     for a, b, distance in net.equalities:  # uses[a, f] <= uses[b, f - d] + uses[b, f + d], both ways
         for f, (one, two) in product(model.channels, ((a, b), (b, a))):
             partners = (model.uses[net.ids[two], g] for g in {f - distance, f + distance} if g in model.channels)
@@ -49,7 +50,7 @@ def _add_switches(model: Any) -> None:
 
 def span(model: Any, net: Network, problem: Problem) -> Goal:
     """min sum of f * (on[f] - on[next f]), with on[f] >= on[next f]."""
-    _add_demands(model, net)
+    _add_demands(model, net, problem)
     _add_switches(model)
     add_separations(model, net, lambda window: model.on[window[0]])
     channels = list(model.channels)
@@ -62,7 +63,7 @@ def span(model: Any, net: Network, problem: Problem) -> Goal:
 
 def order(model: Any, net: Network, problem: Problem) -> Goal:
     """min sum of on[f]."""
-    _add_demands(model, net)
+    _add_demands(model, net, problem)
     _add_switches(model)
     add_separations(model, net, lambda window: model.on[window[0]] if len(window) == 1 else 1)
     model.derived += [(model.on[f], lambda used, f=f: f in used) for f in model.channels]
@@ -71,21 +72,21 @@ def order(model: Any, net: Network, problem: Problem) -> Goal:
 
 def violations(model: Any, net: Network, problem: Problem) -> Goal:
     """min the number of pairs of channels that are closer than their separation; see `Counter`."""
-    _add_demands(model, net)
+    _add_demands(model, net, problem)
     counter = Counter(model, net, pyo.NonNegativeIntegers)
     own = [(cell, cell, distance) for cell, distance in enumerate(net.co_cell)]
     return Goal(pyo.quicksum(counter.total(a, b, 0, distance) for a, b, distance in [*net.pairs(), *own]))
 
 
 def interference(model: Any, net: Network, problem: Problem) -> Goal:
-    _add_demands(model, net)
+    _add_demands(model, net, problem)
     add_separations(model, net, lambda window: 1)
     return interference_goal(model, net, problem)
 
 
 def blocking(model: Any, net: Network, problem: Problem) -> Goal:
     """min sum of w[c] * B(load[c], carrier size * sum over f of uses[c, f])."""
-    _add_demands(model, net)
+    _add_demands(model, net, problem)
     add_separations(model, net, lambda window: 1)
     counts = [pyo.quicksum(model.uses[name, f] for f in model.channels) for name in net.ids]
     return convex_goal(model, counts, blocking_costs(problem), upper_bound=1.0)
@@ -97,7 +98,7 @@ def changes(model: Any, net: Network, problem: Problem) -> Goal:
     Both are 0 or 1 and `now` is a constant, so a term is now + (1 - 2 now) * uses. With the demands met, their sum is
     that of `now`, less the demands, plus twice the channels taken. A channel in a new role counts as taken.
     """
-    _add_demands(model, net)
+    _add_demands(model, net, problem)
     add_separations(model, net, lambda window: 1)
     taken = pyo.quicksum(new_channels(model, net, cell) for cell in range(len(net)))
     return Goal(sum(map(len, net.current)) - sum(net.demand) + 2 * taken)
@@ -108,7 +109,7 @@ def reward(model: Any, net: Network, problem: Problem) -> Goal:
 
     With `uses` whole, these rows leave each channel one set.
     """
-    _add_demands(model, net)
+    _add_demands(model, net, problem)
     _add_switches(model)
     add_separations(model, net, lambda window: 1)
     model.derived += [(model.on[f], lambda used, f=f: f in used) for f in model.channels]

@@ -8,6 +8,7 @@ where touches[c, W] is the sum of uses[c, f] over W, or an extra variable above 
 that may hold two channels of W.
 """
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterator, Sequence
 from itertools import product
 from typing import Any
@@ -16,6 +17,8 @@ import pyomo.environ as pyo
 
 from freqbench.instances.derived.clique_cover import clique_cover
 from freqbench.instances.pair_model.network import Network
+from freqbench.instances.pair_model.profiles import forbidden_steps
+from freqbench.instances.problem import Problem
 
 Window = tuple[int, ...]
 
@@ -88,3 +91,22 @@ def _add_roles(model: Any, net: Network) -> None:
         for i, j, f, g in product((0, 1), (0, 1), model.channels, model.channels):
             if net.neighbours[a].get(b, 0) <= abs(f - g) < table[i][j]:
                 model.separations.add(in_role(a, i, f) + in_role(b, j, g) <= 1)
+
+
+def at_distance(channels: list[int], channel: int, low: int, high: int) -> list[int]:
+    """Those of the ascending channels whose distance from this one is at least `low` and below `high`."""
+    below = channels[bisect_right(channels, channel - high) : bisect_right(channels, channel - low)]
+    above = channels[bisect_left(channels, channel + max(low, 1)) : bisect_left(channels, channel + high)]
+    return below + above
+
+
+def add_forbidden_distances(model: Any, net: Network, problem: Problem) -> None:
+    """Add the rows: sum of uses[b, g] over the g that f rules out <= M * (1 - uses[a, f])."""
+    model.forbidden = pyo.ConstraintList()
+    channels = list(model.channels)
+    for a, b, low, high, _ in forbidden_steps(problem):
+        for f in channels:
+            ruled_out = [model.uses[net.ids[b], g] for g in at_distance(channels, f, low, high)]
+            if ruled_out:
+                most = min(len(ruled_out), net.most[b])
+                model.forbidden.add(pyo.quicksum(ruled_out) <= most * (1 - model.uses[net.ids[a], f]))

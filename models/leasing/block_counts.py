@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from freqbench.instances.pair_model.network import beyond_separations, network
+from freqbench.instances.pair_model.network import network
+from freqbench.instances.pair_model.support import beyond_separations
 from freqbench.instances.problem import Plan
 from freqbench.instances.problem.fields import usable_channels
 from freqbench.instances.runtime.method import Run

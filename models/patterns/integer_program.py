@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from freqbench.instances.derived.independent_sets import maximal_sets
-from freqbench.instances.pair_model.network import beyond_separations
+from freqbench.instances.pair_model.support import beyond_separations
 from freqbench.instances.runtime.method import Run
 
 from .generation import Pricer, Relaxation, listed_pricer, relax

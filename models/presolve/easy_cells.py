@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from freqbench.instances.derived.projections.cell_costs import pair_costs
+from freqbench.instances.derived.projections.cell_costs import cell_costs
 from freqbench.instances.pair_model.network import network
 from freqbench.instances.problem import Plan, Problem
 
@@ -12,7 +12,7 @@ def peel(problem: Problem, channels: Sequence[int], removed: Sequence[int] = ())
 
     That order starts with the cells that are `removed` already.
     """
-    net, reach, offered = network(problem), pair_costs(problem).reach, set(channels)
+    net, reach, offered = network(problem), cell_costs(problem).reach, set(channels)
     pinned = {cell for a, b, _ in net.equalities for cell in (a, b)}
     pinned |= {cell for cell, own in enumerate(problem.cells) if own.move_cost or cell in net.fixed}
     # A cell that takes its lowest free channel each time loses no more than its co-cell separation with each.
@@ -36,7 +36,7 @@ def peel(problem: Problem, channels: Sequence[int], removed: Sequence[int] = ())
 
 def put_back(problem: Problem, channels: Sequence[int], plan: Plan, easy: list[int]) -> Plan:
     """A plan for all cells, from one for those that `peel` left."""
-    net, reach, gone = network(problem), pair_costs(problem).reach, set(easy)
+    net, reach, gone = network(problem), cell_costs(problem).reach, set(easy)
     held = [[] if cell in gone else plan[name] for cell, name in enumerate(net.ids)]
     for cell in reversed(easy):
         taken = {g for other, s in reach[cell].items() for f in held[other] for g in range(f - s + 1, f + s)}

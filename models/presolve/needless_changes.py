@@ -83,10 +83,9 @@ class _Draft:
         """Whether it keeps the separations that depend on which transceiver is the BCCH."""
         cell, is_tch = undoing.cell, undoing.rank > 0
         for other in self.role_partners[cell]:
-            table = self.net.roles[min(cell, other), max(cell, other)]
+            table = self.net.separations_by_role(cell, other)
             for rank, channel in enumerate(self.held[other]):
-                separation = table[is_tch][rank > 0] if cell < other else table[rank > 0][is_tch]
-                if abs(undoing.channel - channel) < separation:
+                if abs(undoing.channel - channel) < table[is_tch][rank > 0]:
                     return False
         return True
 

@@ -5,12 +5,13 @@ from collections.abc import Callable
 from functools import partial
 
 from freqbench.instances.derived.first_plans.first_fit import useful_channels
-from freqbench.instances.derived.projections.cell_costs import pair_costs
+from freqbench.instances.derived.projections.cell_costs import cell_costs
 from freqbench.instances.derived.subnetworks import components, part_of_plan, split
 from freqbench.instances.problem import Plan, Problem
 from freqbench.instances.problem.fields import usable_channels
 from freqbench.instances.runtime.findings import Findings
 from freqbench.instances.runtime.method import Run
+from freqbench.instances.runtime.subproblems import Bounds, Plans, subproblem
 
 from .easy_cells import peel, put_back
 from .sums import add_up
@@ -36,38 +37,38 @@ def _asymmetric(solve: Solve, run: Run) -> None:
     problem, plan = without_symmetry(run.problem, known.plan)
     if problem is run.problem:
         return solve(run)
-    own = Findings(problem, floor=known.floor)
-    if plan:
-        own.offer(plan)
-    own.adopt(known, plan=False)
-    own.on_change = known.adopt
-    solve(run.part(findings=own))
+    solve(subproblem(run, problem, plans=Plans.HOLD, bounds=Bounds.HOLD_BOTH_WAYS, start=plan, floor=known.floor))
 
 
 def _as_span(run: Run, solve: Solve) -> None:
-    """Where channels are interchangeable, the fewest of them may as well be the first."""
-    known, channels = run.findings, usable_channels(run.problem) or ()
-    own = Findings(run.problem.replace(objective="span", channels=len(channels)), floor=known.floor)
+    """Solve `order` as `span`: where channels are interchangeable, the fewest of them may as well be the first."""
+    known = run.findings
+    channels = usable_channels(run.problem) or ()
+    as_span = run.problem.replace(objective="span", channels=len(channels))
 
-    def pass_on(_: Findings) -> None:
-        if own.plan is not None:
-            known.offer({cell: [channels[f - 1] for f in held] for cell, held in own.plan.items()})
-        known.adopt(own, plan=False)
-
-    def overtaken() -> bool:
-        return known.value is not None and not own.reaches(known.value)
+    def on_the_real_channels(plan: Plan) -> Plan:
+        return {cell: [channels[f - 1] for f in held] for cell, held in plan.items()}
 
     while not run.interrupted():
-        own.on_change = None
-        if plan := known.plan:
-            rank = {f: place for place, f in enumerate(sorted({f for held in plan.values() for f in held}), 1)}
-            own.offer({cell: [rank[f] for f in held] for cell, held in plan.items()})
-        own.adopt(known, plan=False)
-        own.on_change = pass_on
-        pass_on(own)
-        _lower_span(run.part(findings=own, until=overtaken), solve)
-        if not overtaken():
+        start = known.plan and _on_the_first_channels(known.plan)
+        part = subproblem(
+            run, as_span, plans=on_the_real_channels, bounds=Bounds.HOLD_BOTH_WAYS, start=start, floor=known.floor
+        )
+        part.until = partial(_is_overtaken, part.findings, known)
+        _lower_span(part, solve)
+        if not part.until():
             return
+
+
+def _on_the_first_channels(plan: Plan) -> Plan:
+    used = sorted({f for held in plan.values() for f in held})
+    rank = {f: place for place, f in enumerate(used, 1)}
+    return {cell: [rank[f] for f in held] for cell, held in plan.items()}
+
+
+def _is_overtaken(part: Findings, whole: Findings) -> bool:
+    """Whether another worker has found a better plan than the part has."""
+    return whole.value is not None and not part.reaches(whole.value)
 
 
 def _lower_span(run: Run, solve: Solve) -> None:
@@ -92,37 +93,38 @@ class _Round:
 
     def solve_parts(self, solve: Solve) -> None:
         problem, known = self.run.problem, self.run.findings
-        groups = sorted(components(pair_costs(problem).reach, self.core), key=len, reverse=True)
+        groups = sorted(components(cell_costs(problem).reach, self.core), key=len, reverse=True)
         unfit = [group for group in groups if not self._fits(group)]
         on_offer = problem.channels and (set(problem.channels).intersection(self.channels) or problem.channels[:1])
         for part in split(problem, unfit, channels=on_offer or self.channels or None):
-            own = Findings(part, floor=known.bound)
-            if self.held and self.value is not None:
-                own.offer(part_of_plan(part, self.held))
-            own.on_change = self._pass_on
+            start = part_of_plan(part, self.held) if self.held and self.value is not None else None
+            run = subproblem(self.run, part, plans=self._merged, bounds=Bounds.HOLD, start=start, floor=known.bound)
+            own = run.findings
 
             def overtaken(own: Findings = own) -> bool:
-                return own.reaches(known.bound) or (known.value is not None and not own.reaches(known.value))
+                return own.reaches(known.bound) or _is_overtaken(own, known)
 
-            solve(self.run.part(findings=own, until=overtaken))
+            run.until = overtaken
+            solve(run)
             if own.plan is None or own.value == self.value or self.run.interrupted():
                 return
-        self._offer()
+        if (plan := self._whole_plan()) is not None:
+            known.offer(plan)
 
     def _fits(self, cells: list[int]) -> bool:
         limit = math.inf if self.value is None else self.value
         names = [self.run.problem.cells[cell].id for cell in cells]
         return all(name in self.held and max(self.held[name], default=0) < limit for name in names)
 
-    def _pass_on(self, own: Findings) -> None:
-        self.run.findings.adopt(own, plan=False)
-        if own.plan and own.value != self.value and not own.plan.items() <= self.held.items():
-            self.held |= own.plan
-            self._offer()
+    def _merged(self, plan_of_part: Plan) -> Plan | None:
+        """Take in a part's better plan. Returns the whole plan, if that now beats the one that the round began with."""
+        self.held |= plan_of_part
+        return self._whole_plan()
 
-    def _offer(self) -> None:
-        if self._fits(self.core):
-            self.run.findings.offer(put_back(self.run.problem, self.wanted, self.held, self.easy))
+    def _whole_plan(self) -> Plan | None:
+        if not self._fits(self.core):
+            return None
+        return put_back(self.run.problem, self.wanted, self.held, self.easy)
 
 
 def independent_parts(problem: Problem) -> tuple[list[list[int]], list[int]]:
@@ -131,7 +133,7 @@ def independent_parts(problem: Problem) -> tuple[list[list[int]], list[int]]:
     The worst period and station of `robust` tie its components together, so those stay as one.
     """
     core, easy = peel(problem, usable_channels(problem) or ())
-    return [core] if problem.objective == "robust" and core else components(pair_costs(problem).reach, core), easy
+    return [core] if problem.objective == "robust" and core else components(cell_costs(problem).reach, core), easy
 
 
 def add_components(run: Run, solve: Solve, proof: str) -> None:

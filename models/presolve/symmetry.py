@@ -9,6 +9,7 @@ from dataclasses import replace
 from freqbench.instances.derived.first_plans.first_fit import highest
 from freqbench.instances.derived.heavy_cliques import heavy_clique
 from freqbench.instances.pair_model.network import network
+from freqbench.instances.pair_model.support import beyond_separations
 from freqbench.instances.problem import Plan, Problem
 from freqbench.instances.problem.fields import usable_channels
 
@@ -19,7 +20,7 @@ def _names_channels(problem: Problem) -> bool:
 
 def interchangeable(problem: Problem) -> bool:
     net = network(problem)
-    plain = net.co_channel_only() and not net.roles and not net.equalities and not any(net.blocked)
+    plain = net.co_channel_only() and not any(net.blocked) and not beyond_separations(problem)
     return plain and not _names_channels(problem) and problem.objective in ("span", "order", "violations")
 
 

@@ -1,5 +1,6 @@
 """`sat` as a method, with its options. It imports no solver."""
 
+from freqbench.instances.pair_model.support import COSTS, TRANSCEIVER_RULES, Support
 from freqbench.instances.problem import Problem
 from freqbench.instances.runtime.options import option, options
 from freqbench.models.backends import REDUCE_HELP, backend
@@ -25,7 +26,7 @@ def _obstacle(problem: Problem) -> str | None:
 SAT = backend(
     "sat",
     "Exact: the SAT solver CaDiCaL. Under costs it decides only whether there is a plan",
-    ("span", "order", "interference", "robust", "changes"),
+    Support(("span", "order", "interference", "robust", "changes"), TRANSCEIVER_RULES | COSTS),
     "freqbench.models.sat.entry_points:solve_problem",
     options=SatOptions,
     obstacle=_obstacle,

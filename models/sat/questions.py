@@ -9,7 +9,8 @@ from typing import Any
 
 from freqbench.instances.checking.certificates.rules import listed
 from freqbench.instances.derived.first_plans.first_fit import useful_channels
-from freqbench.instances.derived.projections.cell_costs import pair_costs
+from freqbench.instances.derived.live.restatements import no_costs_between_cells
+from freqbench.instances.derived.projections.cell_costs import cell_costs
 from freqbench.instances.derived.subnetworks import components
 from freqbench.instances.pair_model.network import network
 from freqbench.instances.problem import Problem
@@ -32,13 +33,7 @@ def _hard_rules(problem: Problem) -> Problem:
     if not objective_of(problem).weighted:
         return problem
     cells = [replace(cell, move_cost=None) for cell in problem.cells]
-    return problem.replace(
-        objective="span",
-        cells=cells,
-        interference=(),
-        soft_separations=(),
-        parameters=replace(problem.parameters, period_weights=None),
-    )
+    return problem.replace(objective="span", cells=cells, **no_costs_between_cells(problem))
 
 
 class Question:
@@ -52,7 +47,7 @@ class Question:
         groups = [core]
         if reduce and not self.slots:
             core, self._easy = peel_dominated(self.problem, self.channels)
-            groups = sorted(components(pair_costs(self.problem).reach, core), key=len, reverse=True)
+            groups = sorted(components(cell_costs(self.problem).reach, core), key=len, reverse=True)
         self._held: dict[int, list[int]] = {}
         self._parts = deque(_Part(self, group) for group in groups if not self._keep_known(group))
 

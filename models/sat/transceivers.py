@@ -9,8 +9,6 @@ from freqbench.instances.pair_model.network import network
 from freqbench.instances.problem import Problem
 from freqbench.instances.problem.fields import has_bcch
 
-ANY_ROLE = [[0, 0], [0, 0]]
-
 
 class Transceivers:
     """`own[cell]` numbers a cell's. `separated[distance]` has a row for each pair from two cells, the lower first."""
@@ -34,13 +32,18 @@ class Transceivers:
         return [f for f in self.net.fixed[cell] if f == bcch], sorted(f for f in self.net.fixed[cell] if f != bcch)
 
     def _separated(self) -> dict[int, np.ndarray]:
-        net, own, rows = self.net, self.own, defaultdict(list)
-        pairs = [(a, b) for a in self.cells for b in net.neighbours[a] if a < b and (a, b) not in net.roles]
-        for a, b in (pair for pair in [*pairs, *net.roles] if pair[0] in own and pair[1] in own):
-            stated, by_role = net.neighbours[a].get(b, 0), net.roles.get((a, b), ANY_ROLE)
-            for t, u in product(own[a], own[b]):
-                rows[max(stated, by_role[t != own[a].start][u != own[b].start])].append((t, u))
-        return {distance: np.sort(found, axis=1) for distance, found in rows.items() if distance}
+        net, own = self.net, self.own
+        rows: dict[int, list[tuple[int, int]]] = defaultdict(list)
+        for a in self.cells:
+            for b, separation in net.neighbours[a].items():
+                if a < b and b in own and (a, b) not in net.roles:
+                    rows[separation] += product(own[a], own[b])
+        for a, b in net.roles:
+            if a in own and b in own:
+                by_role = net.separations_by_role(a, b)
+                for t, u in product(own[a], own[b]):
+                    rows[by_role[t != own[a].start][u != own[b].start]].append((t, u))
+        return {distance: np.sort(found, axis=1) for distance, found in rows.items() if distance and found}
 
     def held(self, channels: list[int]) -> dict[int, list[int]]:
         """Each cell's channels, from each transceiver's."""

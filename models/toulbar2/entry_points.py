@@ -5,7 +5,6 @@ until it returns, and cannot go on from where it stopped. So two short searches 
 one search gets all the time. Each has the best plan's value as its limit.
 """
 
-import math
 from typing import Any
 
 import numpy as np
@@ -45,7 +44,7 @@ def solve_problem(run: Run, _: object = None) -> None:
         return findings.refute("toulbar2")
     if not own:
         return findings.offer(cfn.plan([]))
-    costs = [cost for terms in cfn.terms.values() for _, _, (_, _, cost) in terms if cost < math.inf]
+    costs = cfn.finite_costs()
     costs += [cell.move_cost or 0.0 for cell in run.problem.cells for _ in range(cell.demand)]
     findings.prove(0, "trivial bound")
     while not run.interrupted():

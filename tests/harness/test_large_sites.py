@@ -9,7 +9,8 @@ from hypothesis import given, settings
 from freqbench.harness import bound, solve
 from freqbench.instances import Cell, InputError, Problem, check, check_bound, check_result, write
 from freqbench.instances.derived.first_plans.first_fit import first_fit, initial_plan
-from freqbench.instances.pair_model.network import network, widest_separation
+from freqbench.instances.pair_model.network import network
+from freqbench.instances.pair_model.reach import longest_reach
 from freqbench.instances.problem.objectives import OBJECTIVES
 from freqbench.models.bounds.registry import SITES, prove_bounds
 from freqbench.models.size import model_terms
@@ -38,7 +39,7 @@ def test_whole_sites_state_the_same_rules_as_their_pairs(problem):
         assert whole.pair_rules.between(a, b) == distance
     assert whole.pair_rules.count_by_separation(net.demand) == +weighted_pairs
     assert (whole.roles, whole.co_cell, whole.neighbours) == (net.roles, net.co_cell, net.neighbours)
-    assert (whole.co_channel_only(), widest_separation(copy)) == (net.co_channel_only(), widest_separation(problem))
+    assert (whole.co_channel_only(), longest_reach(copy)) == (net.co_channel_only(), longest_reach(problem))
 
 
 @settings(max_examples=200)

@@ -11,7 +11,7 @@ import numpy as np
 
 from freqbench.heuristics.moves import interference_arrays, interference_table
 from freqbench.instances.clock import CLOCK
-from freqbench.instances.derived.projections.distance_table import DistanceCosts
+from freqbench.instances.derived.projections.distance_table import DistanceTable
 from freqbench.instances.runtime.method import Run
 from freqbench.instances.runtime.slices import in_slices
 
@@ -27,10 +27,12 @@ MOBILE, PROBE = 0.55, 40  # a network freezes where less than this share of it m
 class Annealer:
     """`found` is the best plan of the last anneal, as places, and `value` its value."""
 
-    def __init__(self, run: Run, view: DistanceCosts, state: AnnealingState) -> None:
+    def __init__(self, run: Run, view: DistanceTable, state: AnnealingState) -> None:
         self.run, self.view, self.state, self.table = run, view, state, state.table
-        self.robust = any(view.given.criteria[1:])
-        self.periods, self.stations = (np.full(size, 1 / size) for size in (view.given.damage.shape[2], len(view.net)))
+        self.robust = any(view.interference.criteria[1:])
+        self.periods, self.stations = (
+            np.full(size, 1 / size) for size in (view.interference.damage.shape[2], len(view.net))
+        )
         self.found, self.value = self.table.held.copy(), math.inf
 
     def _pairs(self, places: np.ndarray) -> np.ndarray:
@@ -40,9 +42,9 @@ class Annealer:
 
     def score(self, places: np.ndarray) -> float:
         """Infinite if a hard rule is broken."""
-        t, pairs, (one, two, three) = self.table, self._pairs(places), self.view.given.criteria
+        t, pairs, (one, two, three) = self.table, self._pairs(places), self.view.interference.criteria
         periods, stations = self.view.totals(pairs)
-        fixed = (self.view.fixed[pairs > 0] * pairs[pairs > 0]).sum() / 2 + t.own[
+        fixed = (self.view.rule_costs[pairs > 0] * pairs[pairs > 0]).sum() / 2 + t.own[
             t.group * np.int64(t.stride) + places
         ].sum()
         return float(fixed + one * periods.sum() + two * periods.max() + three * stations.max())
@@ -124,7 +126,7 @@ class Annealer:
             if self.table.now.broken and not self.run.over():
                 self.table.now.rise = 2.0
                 self._stage(cold, RAISE_EVERY)
-        if self.robust and self.value < math.inf and not interference_arrays.obstacle(self.run.problem):
+        if self.robust and self.value < math.inf and not interference_arrays.refusal(self.run.problem):
             self._polish(cold, sweeps // 10, seconds * 0.09)
 
     def _polish(self, hot: float, sweeps: int, seconds: float) -> None:

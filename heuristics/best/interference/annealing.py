@@ -8,8 +8,11 @@ import numpy as np
 
 from freqbench.instances.clock import CLOCK
 from freqbench.instances.derived.first_plans.first_fit import first_fit
-from freqbench.instances.derived.projections.distance_table import DistanceCosts
-from freqbench.instances.pair_model.network import network, widest_separation
+from freqbench.instances.derived.projections.distance_table import DistanceTable
+from freqbench.instances.pair_model.network import network
+from freqbench.instances.pair_model.profiles import stated_steps
+from freqbench.instances.pair_model.reach import longest_reach
+from freqbench.instances.pair_model.support import COSTS, Feature, unsupported
 from freqbench.instances.problem import Problem
 from freqbench.instances.problem.fields import usable_channels
 from freqbench.instances.runtime.method import Run
@@ -18,6 +21,7 @@ from freqbench.instances.runtime.slices import growing_rounds
 from .annealer import BASE, Annealer
 from .state import new_annealing_state, places
 
+FEATURES = Feature.ROLE_SEPARATIONS | Feature.FIXED_CHANNELS | Feature.BCCH_CHOICE | Feature.FORBIDDEN_DISTANCES | COSTS
 # An anneal spends nearly all its time between the freezing point and so many times colder.
 WIDEST_RANGE, NARROWEST_RANGE = 8.0, 2.5
 FIRST_LENGTH, GROWTH = 100, 3  # in sweeps
@@ -29,15 +33,24 @@ FEW_SWEEPS = 10_000  # with fewer, there are none to spare for the probe
 
 
 def obstacle(problem: Problem) -> str | None:
-    net, reach = network(problem), widest_separation(problem)
-    if net.equalities:
-        return "it cannot keep equalities"
+    """Why the annealer cannot take a problem under costs; None if it can."""
+    if reason := unsupported(problem, FEATURES):
+        return reason
+    net, reach = network(problem), longest_reach(problem)
     groups = net.demand if problem.objective == "violations" else [1] * len(net)
     rows = sum(groups) * int(places(np.array(usable_channels(problem)), reach)[-1])
     slots = sum(groups[a] * groups[b] * min(distance, reach) for a, b, distance in net.pairs())
-    slots += sum(min(row[2], reach) for row in problem.soft_separations)
+    slots += sum(_slots_by_pair(problem, reach).values())
     entries = max(rows, ENTRIES_PER_SLOT * slots)
     return f"its tables would hold {entries:,} entries; the limit is {MAX_ENTRIES:,}" if entries > MAX_ENTRIES else None
+
+
+def _slots_by_pair(problem: Problem, reach: int) -> dict[tuple[int, int], int]:
+    """The slots that the stated steps need, for each pair of cells."""
+    slots: dict[tuple[int, int], int] = {}
+    for a, b, _, high, _ in stated_steps(problem):
+        slots[a, b] = max(slots.get((a, b), 0), min(high, reach))
+    return slots
 
 
 def _anneal_briefly(annealer: Annealer, sweeps: int, rng: np.random.Generator) -> None:
@@ -68,7 +81,7 @@ def _anneal_longer_and_longer(annealer: Annealer, hot: float, longest: int) -> N
 
 
 def search(run: Run) -> None:
-    rng, view = np.random.default_rng(run.seed), DistanceCosts(run.problem, singly=True)
+    rng, view = np.random.default_rng(run.seed), DistanceTable(run.problem, singly=True)
     if (state := new_annealing_state(view, rng)) is None:
         return
     annealer, size = Annealer(run, view, state), len(state.best)

@@ -11,7 +11,7 @@ from functools import partial
 import numpy as np
 
 from freqbench.instances.checking.retunes import Tally
-from freqbench.instances.derived.projections.distance_table import DistanceCosts
+from freqbench.instances.derived.projections.distance_table import DistanceTable
 from freqbench.instances.kernels.jit import record
 from freqbench.instances.problem import Plan
 from freqbench.instances.runtime.findings import Findings
@@ -37,7 +37,7 @@ class BudgetSearch:
     `sweeps` gets the length of each finished anneal, in sweeps of the whole network, under the budget that it aimed at.
     """
 
-    def __init__(self, view: DistanceCosts, found: Mapping[Tally, Findings], sweeps: Counter[Tally], seed: int) -> None:
+    def __init__(self, view: DistanceTable, found: Mapping[Tally, Findings], sweeps: Counter[Tally], seed: int) -> None:
         self.view, self.found, self.sweeps = view, found, sweeps
         self.rng = np.random.default_rng(seed)
         start = next(iter(found.values())).plan

@@ -11,7 +11,7 @@ import numpy as np
 
 from freqbench.instances.checking.retunes import Tally
 from freqbench.instances.clock import CLOCK
-from freqbench.instances.derived.projections.distance_table import DistanceCosts
+from freqbench.instances.derived.projections.distance_table import DistanceTable
 from freqbench.instances.kernels.jit import record
 from freqbench.instances.problem import Plan
 from freqbench.instances.runtime.findings import Findings
@@ -41,7 +41,7 @@ class CappedSearch:
     `sweeps` gets the length of each anneal that has run to its end, under the budget that it aimed at.
     """
 
-    def __init__(self, view: DistanceCosts, found: Mapping[Tally, Findings], sweeps: Counter[Tally], seed: int) -> None:
+    def __init__(self, view: DistanceTable, found: Mapping[Tally, Findings], sweeps: Counter[Tally], seed: int) -> None:
         self.view, self.found, self.sweeps = view, found, sweeps
         self.rng = np.random.default_rng(seed)
         start = next(iter(found.values())).snapshot()

@@ -38,7 +38,7 @@ def _between(rng: np.random.Generator, low: float, high: float) -> float:
 class RegionAnnealer:
     def __init__(self, run: Run, rng: np.random.Generator) -> None:
         self.run, self.rng, self.cfn = run, rng, cost_network(run.problem)
-        terms = [term[2] for own in self.cfn.terms.values() for _, _, term in own]
+        terms = self.cfn.finite_costs()
         costs = [cost for cost in [*terms, *(cell.move_cost or 0 for cell in run.problem.cells)] if 0 < cost < np.inf]
         self.largest_cost = max(costs, default=1.0)
         self.coldest = max(min(costs, default=1.0), self.largest_cost / 1e7) / 6

@@ -16,9 +16,9 @@ from freqbench.heuristics.moves import configuration
 from freqbench.instances.derived.first_plans.first_fit import first_fit, highest
 from freqbench.instances.pair_model.network import network
 from freqbench.instances.problem import Plan, Problem
-from freqbench.instances.runtime.findings import Findings
 from freqbench.instances.runtime.method import Run
 from freqbench.instances.runtime.slices import growing_rounds
+from freqbench.instances.runtime.subproblems import Bounds, Plans, subproblem
 
 from . import assignment_orders, weighting
 
@@ -87,10 +87,10 @@ def _rounds(run: Run, searches: Searches) -> Iterator[tuple[int, int]]:
 
 def _restart(run: Run, plan: Plan, seed: int) -> int:
     """A whole descent from `plan`, until it stalls. It reports its plans, and sees none of the others'."""
-    own = Findings(run.problem)
-    own.offer(plan, highest(plan))
-    own.on_change = lambda _: run.findings.adopt(own, bound=False)
-    part, spent = run.part(findings=own, seed=seed), 0
+    part = subproblem(
+        run, run.problem, plans=Plans.HOLD, bounds=Bounds.STAY, start=plan, start_value=highest(plan), seed=seed
+    )
+    spent = 0
     for effort, stalled in _rounds(part, _searches(part)):
         spent += effort
         if stalled == FRESH_PATIENCE:

@@ -14,6 +14,7 @@ from freqbench.heuristics.basic.random_starts import random_start
 from freqbench.heuristics.moves.clash_table import NOWHERE
 from freqbench.heuristics.moves.configuration import Configuration, obstacle
 from freqbench.instances.kernels.jit import record
+from freqbench.instances.pair_model.support import Support
 from freqbench.instances.runtime.method import Method, Run
 from freqbench.instances.runtime.options import option, options
 from freqbench.instances.runtime.slices import in_slices
@@ -100,7 +101,7 @@ def _run(run: Run, given: Options) -> None:
 REACTIVE = Method(
     "reactive",
     "Gözüpek, Genç and Ersoy's classical and reactive tabu search",
-    ("violations",),
+    Support(("violations",)),
     _run,
     Options,
     obstacle,

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from freqbench.heuristics.moves.clash_table import ClashTable, is_free, keep_if_best, move, move_cost
-from freqbench.heuristics.moves.configuration import OBJECTIVES, Configuration, obstacle
+from freqbench.heuristics.moves.configuration import SUPPORT, Configuration, obstacle
 from freqbench.instances.errors import InputError
 from freqbench.instances.kernels.jit import inline, kernel, record
 from freqbench.instances.kernels.rng import below, uniform
@@ -70,4 +70,4 @@ def _run(run: Run, given: Options) -> None:
     descend_over_channels(configuration, attempt, co_cell=False, regenerate=True)
 
 
-ANNEALING = Method("annealing", "Simulated annealing, a baseline of Hao et al.", OBJECTIVES, _run, Options, obstacle)
+ANNEALING = Method("annealing", "Simulated annealing, a baseline of Hao et al.", SUPPORT, _run, Options, obstacle)

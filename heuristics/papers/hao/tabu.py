@@ -9,7 +9,7 @@ from typing import Literal
 
 import numpy as np
 
-from freqbench.heuristics.moves.configuration import OBJECTIVES, Configuration, obstacle
+from freqbench.heuristics.moves.configuration import SUPPORT, Configuration, obstacle
 from freqbench.instances.runtime.method import Method, Run
 from freqbench.instances.runtime.options import option, options
 from freqbench.instances.runtime.slices import in_slices
@@ -75,11 +75,11 @@ def _descent(run: Run, given: DescentOptions) -> None:
     _search(Configuration(run), Options(), given.max_iterations, given.reruns, descent=True)
 
 
-HAO = Method("hao", "Hao, Dorne and Galinier's tabu search", OBJECTIVES, _tabu, Options, obstacle)
+HAO = Method("hao", "Hao, Dorne and Galinier's tabu search", SUPPORT, _tabu, Options, obstacle)
 HAO_DESCENT = Method(
     "hao-descent",
     "Their baseline: steepest descent with reruns",
-    OBJECTIVES,
+    SUPPORT,
     _descent,
     DescentOptions,
     obstacle,

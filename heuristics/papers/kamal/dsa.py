@@ -16,6 +16,7 @@ from freqbench.heuristics.moves.holdings import is_free, toggle
 from freqbench.heuristics.moves.reward_table import NONE, RewardTable, exchange, keep_if_best, rescore
 from freqbench.instances.kernels.jit import inline, kernel, record
 from freqbench.instances.kernels.rng import below
+from freqbench.instances.pair_model.support import Support
 from freqbench.instances.runtime.method import Method, Run
 from freqbench.instances.runtime.options import option, options
 from freqbench.instances.runtime.slices import in_slices
@@ -107,5 +108,10 @@ def _run(run: Run, given: Options) -> None:
 
 
 DSA_TABU = Method(
-    "dsa-tabu", "Kamal et al.'s tabu search for leasing", ("reward",), _run, Options, reward_table.obstacle
+    "dsa-tabu",
+    "Kamal et al.'s tabu search for leasing",
+    Support(("reward",)),
+    _run,
+    Options,
+    reward_table.size_obstacle,
 )

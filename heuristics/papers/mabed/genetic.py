@@ -9,7 +9,7 @@ from functools import partial
 
 import numpy as np
 
-from freqbench.heuristics.moves import interference_arrays, interference_table
+from freqbench.heuristics.moves import interference_arrays, interference_table, plan_flags
 from freqbench.instances.kernels.jit import record
 from freqbench.instances.runtime.method import Method, Run
 from freqbench.instances.runtime.options import option, options
@@ -76,10 +76,10 @@ def _method(name: str, summary: str, memory: int, kind: type) -> Method:
     return Method(
         name,
         f"Mabed et al.: {summary}",
-        interference_arrays.OBJECTIVES,
+        interference_arrays.SUPPORT,
         partial(_run, memory),
         kind,
-        interference_arrays.obstacle,
+        plan_flags.size_obstacle,
     )
 
 

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from freqbench.heuristics.moves import interference_arrays, interference_table
+from freqbench.heuristics.moves import interference_arrays, interference_table, plan_flags
 from freqbench.heuristics.moves.interference_table import (
     NOWHERE,
     InterferenceTable,
@@ -181,8 +181,8 @@ def _run(run: Run, given: Options) -> None:
 MABED_TS = Method(
     "mabed-ts",
     "Mabed et al.: plain tabu search",
-    interference_arrays.OBJECTIVES,
+    interference_arrays.SUPPORT,
     _run,
     Options,
-    interference_arrays.obstacle,
+    plan_flags.size_obstacle,
 )

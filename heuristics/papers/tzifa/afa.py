@@ -18,6 +18,7 @@ from freqbench.instances.derived.clique_cover import exclusive_groups
 from freqbench.instances.derived.independent_sets import maximal_sets
 from freqbench.instances.derived.traffic import blocking_costs
 from freqbench.instances.pair_model.network import Network, network
+from freqbench.instances.pair_model.support import Support
 from freqbench.instances.problem.fields import usable_channels
 from freqbench.instances.runtime.method import Method, Run
 from freqbench.instances.runtime.options import option, options
@@ -103,15 +104,15 @@ def _partition(run: Run, given: PartitionOptions) -> None:
 AFA_GREEDY = Method(
     "afa-greedy",
     "Tzifa et al.: the best set of cells for each carrier",
-    ("blocking",),
+    Support(("blocking",)),
     _greedy,
-    obstacle=plan_flags.obstacle,
+    obstacle=plan_flags.size_obstacle,
 )
 AFA_PARTITION = Method(
     "afa-partition",
     "Tzifa et al.: the best of some sets made beforehand",
-    ("blocking",),
+    Support(("blocking",)),
     _partition,
     PartitionOptions,
-    plan_flags.obstacle,
+    plan_flags.size_obstacle,
 )

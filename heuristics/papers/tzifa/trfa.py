@@ -11,6 +11,7 @@ from scipy import optimize, sparse
 from freqbench.heuristics.basic.first_plan import first_plan
 from freqbench.heuristics.moves import plan_flags
 from freqbench.instances.pair_model.network import network
+from freqbench.instances.pair_model.support import Support
 from freqbench.instances.problem import Problem
 from freqbench.instances.runtime.method import Method, Run
 
@@ -65,7 +66,9 @@ def _run(run: Run, _: object) -> None:
 def _obstacle(problem: Problem) -> str | None:
     if not network(problem).co_channel_only():
         return "it renames frequencies, which would break separations above 1"
-    return plan_flags.obstacle(problem)
+    return plan_flags.size_obstacle(problem)
 
 
-H_TRFA = Method("h-trfa", "Tzifa et al.: bipartite matching, then cell by cell", ("changes",), _run, obstacle=_obstacle)
+H_TRFA = Method(
+    "h-trfa", "Tzifa et al.: bipartite matching, then cell by cell", Support(("changes",)), _run, obstacle=_obstacle
+)

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from freqbench.instances.errors import InputError, suggest
 from freqbench.instances.problem import Problem
 from freqbench.instances.problem.fields import objective_of
-from freqbench.instances.problem.stated_rules import has_whole_costs
+from freqbench.instances.problem.stated_rules import has_whole_costs, unknown_rules
 from freqbench.instances.problem.validation import validated
 
 from . import (
@@ -27,9 +27,10 @@ from . import (
     semidefinite,
     unavoidable,
 )
-from .rules import Proof, Refused, Rules, rules_of
+from .rules import Proof, Refused, Rules, UnknownRule, rules_of
+from .stated_costs import KNOWN_TO_EVERY_KIND
 
-__all__ = ["CERTIFIED_PROOFS", "Proof", "Refused", "standard_files", "verify"]
+__all__ = ["CERTIFIED_PROOFS", "Proof", "Refused", "UnknownRule", "standard_files", "verify"]
 
 HIGHEST_BOUND = 10**300  # a higher one is lowered to this, so that it is a float
 
@@ -38,6 +39,7 @@ class _Kind(NamedTuple):
     record: type  # the certificate's keys and their types
     derive: Callable[[Rules, Any], Proof]
     proofs: tuple[str, ...]  # the names that its proofs may have
+    known_rules: frozenset[str] = KNOWN_TO_EVERY_KIND  # it refuses a problem that states any other
 
 
 _KINDS = {
@@ -64,7 +66,7 @@ CERTIFIED_PROOFS = {name for kind in _KINDS.values() for name in kind.proofs}
 
 def verify(problem: Problem, certificate: Any) -> Proof:
     """What the certificate proves about this problem. Raises `Refused` if it proves nothing."""
-    kind, content = _parsed(certificate)
+    kind, content = _parsed(problem, certificate)
     proof = kind.derive(rules_of(problem), content)
     assert proof.method in kind.proofs, f"{proof.method!r} is not listed for the kind {certificate['kind']!r}"
     return proof if proof.bound is None else proof._replace(bound=_rounded(problem, proof.bound))
@@ -72,16 +74,20 @@ def verify(problem: Problem, certificate: Any) -> Proof:
 
 def standard_files(problem: Problem, certificate: Any) -> tuple[bytes, bytes]:
     """A clausal proof for other checkers: our clauses as DIMACS CNF, and the proof as DRAT."""
-    _, content = _parsed(certificate)
+    _, content = _parsed(problem, certificate)
     if not isinstance(content, clausal.Clausal):
         raise Refused(f"its certificate is of the kind {certificate['kind']}, which has no clauses")
     return clausal.standard_files(rules_of(problem), content)
 
 
-def _parsed(certificate: Any) -> tuple[_Kind, Any]:
+def _parsed(problem: Problem, certificate: Any) -> tuple[_Kind, Any]:
+    """The certificate's kind and its record. Raises `Refused` if either is faulty, or does not suit the problem."""
     kind = certificate.get("kind") if isinstance(certificate, Mapping) else None
     if not isinstance(kind, str) or kind not in _KINDS:
         raise Refused(f"unknown kind of certificate {kind!r}{suggest(kind, _KINDS)}")
+    unknown = unknown_rules(problem, _KINDS[kind].known_rules)
+    if unknown:
+        raise UnknownRule(f"a certificate of the kind {kind} does not know {', '.join(unknown)}")
     fields = {key: value for key, value in certificate.items() if key != "kind"}
     try:
         return _KINDS[kind], validated(_KINDS[kind].record, fields, "certificate")

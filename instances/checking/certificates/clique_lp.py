@@ -6,10 +6,10 @@ Where the charges on a pair of cells pass what a close pair costs there, the exc
 """
 
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import islice
+from itertools import accumulate, islice
 from math import comb
 
 from pydantic import with_config
@@ -29,6 +29,7 @@ from .rules import (
     require_few_steps,
     shared_weights,
 )
+from .stated_costs import penalties
 
 
 @with_config(CHECKED)
@@ -98,11 +99,11 @@ class _Costs:
 
     def __init__(self, rules: Rules) -> None:
         self.rules, problem = rules, rules.problem
-        self.entries, self.soft = defaultdict(list), defaultdict(list)
+        self.entries, self.penalties = defaultdict(list), defaultdict(list)
         for a, b, co, adjacent in problem.interference:
             self.entries[min(a, b), max(a, b)].append((co, adjacent))
-        for a, b, distance, cost in problem.soft_separations:
-            self.soft[min(a, b), max(a, b)].append((distance, Fraction(cost)))
+        for a, b, low, high, cost in penalties(problem):
+            self.penalties[min(a, b), max(a, b)].append((low, high, Fraction(cost)))
         periods = len(problem.interference[0][2]) if problem.interference else 1
         share = Fraction(1)
         if rules.objective.name == "robust":
@@ -117,13 +118,21 @@ class _Costs:
             return None
         if not self.rules.objective.weighted:
             return Fraction(self.rules.asked(a, b) >= limit)
-        # From distance 1 on, costs only fall.
-        return min(self._at(a, b, distance) for distance in {0, limit - 1} if nearest <= distance < limit)
+        # The cost changes only where a step begins or ends. It may fall and rise again, so each level is looked at.
+        changes: dict[int, Fraction] = defaultdict(Fraction, {nearest: Fraction(0)})
+        for low, high, cost in self._steps(a, b, limit):
+            changes[max(low, nearest)] += cost
+            changes[max(high, nearest)] -= cost
+        return min(accumulate(changes[distance] for distance in sorted(changes) if distance < limit))
 
-    def _at(self, a: str, b: str, distance: int) -> Fraction:
-        cost = sum((cost for separation, cost in self.soft.get((a, b), ()) if distance < separation), Fraction(0))
-        if distance > self.rules.problem.parameters.adjacent_distance:
-            return cost
-        for entry in self.entries.get((a, b), ()):
-            cost += sum(weight * Fraction(damage) for weight, damage in zip(self.periods, entry[distance > 0]))
-        return cost
+    def _steps(self, a: str, b: str, limit: int) -> Iterator[tuple[int, int, Fraction]]:
+        """The costs of two cells, as (low, high, cost) for the distances from `low` to below `high`."""
+        yield from self.penalties.get((a, b), ())
+        adjacent_below = self.rules.problem.parameters.adjacent_distance + 1
+        for co, adjacent in self.entries.get((a, b), ()):
+            yield 0, 1, self._over_periods(co)
+            if limit > 1:
+                yield 1, adjacent_below, self._over_periods(adjacent)
+
+    def _over_periods(self, damages: Sequence[float]) -> Fraction:
+        return sum((weight * Fraction(damage) for weight, damage in zip(self.periods, damages)), Fraction(0))

@@ -30,6 +30,10 @@ class Refused(ValueError):
     """A certificate that does not hold for the problem. The message says where it fails."""
 
 
+class UnknownRule(Refused):
+    """The problem states a rule for which this kind of certificate has not been shown to hold."""
+
+
 class Proof(NamedTuple):
     """No plan is better than `bound`. None means that there is no plan at all."""
 

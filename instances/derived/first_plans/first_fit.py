@@ -5,11 +5,12 @@ from collections.abc import Sequence
 from freqbench.instances.checking.plans import check
 from freqbench.instances.errors import InputError
 from freqbench.instances.pair_model.network import network
+from freqbench.instances.pair_model.support import unsupported
 from freqbench.instances.problem import Plan, Problem
 from freqbench.instances.problem.fields import per_problem
 from freqbench.instances.problem.validation import MAX_CHANNEL
 
-from .kept_plan import keeping_plan
+from .kept_plan import PLACED_FEATURES, keeping_plan
 from .site_plan import plan_by_sites
 
 
@@ -17,13 +18,15 @@ from .site_plan import plan_by_sites
 def first_fit(problem: Problem) -> Plan | None:
     """The most constrained cell first, each on its lowest free channels; None if they run out.
 
-    Where the separation depends on roles it keeps the widest. It makes no attempt at equalities. Fixed cells go first.
-    Large sites are filled channel by channel.
+    Where the separation depends on roles it keeps the widest. Fixed cells go first. Large sites are filled channel by
+    channel. There is no plan either under a rule that first fit cannot keep, such as an equality.
     """
+    if unsupported(problem, PLACED_FEATURES):
+        return None
     net = network(problem)
     if net.pair_rules.sites:
         return plan_by_sites(problem)
-    if net.equalities or net.fixed or any(cell.fixed for cell in problem.cells):
+    if net.fixed or any(cell.fixed for cell in problem.cells):
         return keeping_plan(problem)
     neighbours = [dict(row) for row in net.neighbours] if net.roles else net.neighbours
     for (a, b), table in net.roles.items():
@@ -91,6 +94,8 @@ def useful_channels(problem: Problem, known: Plan | None = None) -> list[int]:
         channels = usable or range(1, highest(plan) + 2)
         top = max(highest(plan), channels[0])
         return [channel for channel in channels if channel <= top]
+    if usable is None and unsupported(problem, PLACED_FEATURES):
+        raise InputError(f"{problem.name}: its rules need a set of channels; give --channels N")
     if usable is None:
         raise InputError(f"{problem.name}: a first-fit plan goes past channel {MAX_CHANNEL:,}, the limit")
     return list(usable)

@@ -3,8 +3,12 @@
 from collections.abc import Mapping, Sequence, Set
 
 from freqbench.instances.pair_model.network import Network, network
+from freqbench.instances.pair_model.support import COSTS, Feature, unsupported
 from freqbench.instances.problem import Plan, Problem
 from freqbench.instances.problem.fields import per_problem
+
+# What the plans that cost no search can keep. They pay no heed to costs.
+PLACED_FEATURES = Feature.ROLE_SEPARATIONS | Feature.FIXED_CHANNELS | Feature.BCCH_CHOICE | COSTS
 
 
 class _Placer:
@@ -16,9 +20,9 @@ class _Placer:
         self.held: list[tuple[list[int], list[int]]] = [([], []) for _ in net.ids]
         # For each cell and other cell, the separation by the role of the one and then of the other.
         self.by_role: list[dict[int, list[list[int]]]] = [{} for _ in net.ids]
-        for (a, b), table in net.roles.items():
-            self.by_role[a][b] = table
-            self.by_role[b][a] = [list(column) for column in zip(*table)]
+        for a, b in net.roles:
+            self.by_role[a][b] = net.separations_by_role(a, b)
+            self.by_role[b][a] = net.separations_by_role(b, a)
 
     def lacks(self, cell: int, role: int) -> int:
         leading = min(self.net.demand[cell], cell in self.net.ordered)
@@ -64,7 +68,7 @@ def keeping_plan(problem: Problem) -> Plan | None:
 def plan_around(problem: Problem, kept: Mapping[int, Sequence[int]]) -> Plan | None:
     """A plan made like `keeping_plan`, in which the `kept` channels of today, by cell, count as fixed too."""
     net = network(problem)
-    if net.equalities:
+    if unsupported(problem, PLACED_FEATURES):
         return None
     placer, cells = _Placer(net), range(len(net))
 

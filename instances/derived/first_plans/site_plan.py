@@ -6,8 +6,11 @@ from collections.abc import Sequence
 
 from freqbench.instances.pair_model.cell_rules import must_keep
 from freqbench.instances.pair_model.network import Network, network
+from freqbench.instances.pair_model.support import unsupported
 from freqbench.instances.problem import Plan, Problem
 from freqbench.instances.problem.validation import MAX_CHANNEL
+
+from .kept_plan import PLACED_FEATURES
 
 
 def plan_by_sites(problem: Problem, keep_current: bool = False) -> Plan | None:
@@ -17,7 +20,7 @@ def plan_by_sites(problem: Problem, keep_current: bool = False) -> Plan | None:
     Then each site is filled, the busiest first, and then each other cell.
     """
     net = network(problem)
-    if net.equalities:
+    if unsupported(problem, PLACED_FEATURES):
         return None
     placer = _Placer(net)
     for index, cell in enumerate(problem.cells):

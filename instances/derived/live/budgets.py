@@ -43,9 +43,10 @@ def clashing_channels(problem: Problem) -> Iterator[tuple[int, int, int, int]]:
     for a, b, distance in net.pairs():
         if (a, b) not in net.roles:
             yield from ((a, f, b, g) for f in channels[a] for g in channels[b] if abs(f - g) < distance)
-    for (a, b), table in net.roles.items():
+    for a, b in net.roles:
+        table = net.separations_by_role(a, b)
         for f, g in product(channels[a], channels[b]):
-            if abs(f - g) < max(net.neighbours[a].get(b, 0), table[f != net.bcch.get(a)][g != net.bcch.get(b)]):
+            if abs(f - g) < table[f != net.bcch.get(a)][g != net.bcch.get(b)]:
                 yield a, f, b, g
 
 

@@ -3,6 +3,7 @@
 from bisect import bisect_left
 from itertools import chain
 
+from freqbench.instances.pair_model.reach import longest_reach
 from freqbench.instances.problem import Problem
 
 from .restatements import restated
@@ -23,7 +24,7 @@ def with_fewer_channels(problem: Problem) -> Problem:
     named = {channel for cell in problem.cells for channel in chain(cell.current or (), cell.allowed or ())}
     blocked = {channel for cell in problem.cells for channel in cell.blocked}
     transceivers = sum(cell.demand for cell in problem.cells)
-    ascending, reach = sorted(named), _reach(problem)
+    ascending, reach = sorted(named), longest_reach(problem)
     clear: list[int] = []
     for channel in channels:
         if channel in blocked or (clear and channel - clear[-1] < reach):
@@ -33,16 +34,3 @@ def with_fewer_channels(problem: Problem) -> Problem:
         if len(clear) >= max(transceivers, 1):
             return restated(problem, channels=tuple(sorted(named.intersection(channels).union(clear))))
     return problem
-
-
-def _reach(problem: Problem) -> int:
-    """The distance from which any two channels cost nothing and break nothing."""
-    parameters = problem.parameters
-    stated = [row[2] for row in problem.separations] + [row[2] for row in problem.soft_separations]
-    return max(
-        parameters.adjacent_distance + 1,
-        parameters.co_cell_separation,
-        parameters.co_site_separation,
-        *parameters.handover_separation,
-        max(stated, default=0),
-    )

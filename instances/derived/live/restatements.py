@@ -9,6 +9,7 @@ from freqbench.instances.pair_model.network import network
 from freqbench.instances.problem import Problem
 from freqbench.instances.problem.cells import Cell
 from freqbench.instances.problem.fields import objective_of
+from freqbench.instances.problem.relations import RELATIONS
 
 
 def restated(problem: Problem, **fields: Any) -> Problem:
@@ -51,5 +52,10 @@ def with_hard_rules_alone(problem: Problem, move_cost: float | None = None) -> P
     """Under `interference`, with no cost but that of each new channel."""
     costs = as_interference(problem)
     cells = tuple(replace(cell, current=cell.current or (), move_cost=move_cost) for cell in costs.cells)
-    parameters = replace(problem.parameters, period_weights=None)
-    return restated(costs, cells=cells, interference=(), soft_separations=(), parameters=parameters)
+    return restated(costs, cells=cells, **no_costs_between_cells(costs))
+
+
+def no_costs_between_cells(problem: Problem) -> dict[str, Any]:
+    """The arguments of `replace` that drop every relation with costs."""
+    emptied = {key: () for key, relation in RELATIONS.items() if relation.has_costs}
+    return {**emptied, "parameters": replace(problem.parameters, period_weights=None)}

@@ -1,127 +1,150 @@
-"""A problem as a cost function network: variables that each take one value, and a table for each related pair.
+"""The pair model as a cost function network: variables that each take one value, and a table for each related pair.
 
 A variable is a transceiver, or both ends of an equality merged. Its values are the channels, or the pairs of
-channels at that distance. Tables that are alike are stored once. Under `robust` they hold F1's part alone.
+channels at that distance. Tables that are alike are stored once. Under `robust` they hold the total's part alone.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from itertools import combinations, product
+from collections.abc import Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from freqbench.instances.derived.first_plans.first_fit import useful_channels
-from freqbench.instances.pair_model.interference import distance_ranges, weights
-from freqbench.instances.pair_model.network import network
+from freqbench.instances.pair_model.groups import Groups
+from freqbench.instances.pair_model.model import pair_model
+from freqbench.instances.pair_model.steps import CostSteps, joined
 from freqbench.instances.problem import Plan, Problem
 from freqbench.instances.problem.fields import per_problem
-from freqbench.instances.problem.objectives import OBJECTIVES
 
 MAX_ENTRIES = 60_000_000
 MAX_PAIRS = 1_000_000
+LONE = -1  # the kind of a variable that is one transceiver. That of an equality's two ends is their distance
 
-# Between two transceivers: the cost of each distance from `low` to below `high`. An infinite cost is hard.
-Term = tuple[int, int, float]
+# A step between two variables: the end of the first, the end of the second, low, high and cost.
+EndStep = tuple[int, int, int, int, float]
 
 
 class CostNetwork:
-    """`channels[kind[u]][value, end]` is the channel of the transceiver `members[u][end]`, a (cell, rank)."""
+    """A problem's variables and tables.
+
+    Attributes:
+        members: The one or two transceivers of each variable, by their numbers in `transceivers`.
+        kind: Each variable's kind.
+        channels: `channels[kind[u]][value, end]` is the channel of the transceiver `members[u][end]`.
+        width: The most values that a variable has.
+        keys: For each two related variables, the lower first, what `table` needs. Equal keys have equal tables.
+    """
 
     def __init__(self, problem: Problem) -> None:
-        self.problem, self.net = problem, network(problem)
+        self.problem = problem
+        self.model = pair_model(problem)
+        self.net = self.model.net
         self.spectrum = np.array(useful_channels(problem))
-        paired = {cell for a, b, _ in self.net.equalities for cell in (a, b)}
-        self.members = [[(a, 0), (b, 0)] for a, b, _ in self.net.equalities]
-        self.members += [[(c, k)] for c, demand in enumerate(self.net.demand) if c not in paired for k in range(demand)]
+        self.transceivers = Groups(self.net, split_cells=range(len(self.net)))
+        self.members = self._members()
         self.kind = [distance for _, _, distance in self.net.equalities]
-        self.kind += [-1] * (len(self.members) - len(self.kind))
+        self.kind += [LONE] * (len(self.members) - len(self.kind))
         self.channels = {kind: self._values(kind) for kind in set(self.kind)}
         self.width = max([1, *map(len, self.channels.values())])
-        self.place = {
-            member: (variable, end) for variable, own in enumerate(self.members) for end, member in enumerate(own)
-        }
-        self.terms: dict[tuple[int, int], list[tuple[int, int, Term]]] = defaultdict(list)
-        for one, two, term in self._terms():
-            (u, i), (v, j) = sorted((self.place[one], self.place[two]))
-            self.terms[u, v].append((i, j, term))
-        self.keys = {(u, v): (self.kind[u], self.kind[v], *sorted(own)) for (u, v), own in self.terms.items() if u != v}
+        self._steps = self._steps_by_variables()
+        self.keys = {}
+        for (u, v), steps in self._steps.items():
+            if u != v:
+                self.keys[u, v] = (self.kind[u], self.kind[v], *sorted(steps))
 
-    def _values(self, distance: int) -> np.ndarray:
-        if distance < 0:
+    def _members(self) -> list[list[int]]:
+        first_of_cell = self.transceivers.first_of_cell.tolist()
+        members = [[first_of_cell[a], first_of_cell[b]] for a, b, _ in self.net.equalities]
+        paired = {transceiver for ends in members for transceiver in ends}
+        return members + [[transceiver] for transceiver in range(len(self.transceivers)) if transceiver not in paired]
+
+    def _values(self, kind: int) -> np.ndarray:
+        if kind == LONE:
             return self.spectrum[:, None]
         offered = set(self.spectrum.tolist())
-        pairs = [(f, g) for f in self.spectrum.tolist() for g in sorted({f - distance, f + distance} & offered)]
+        pairs = []
+        for f in self.spectrum.tolist():
+            pairs += [(f, g) for g in sorted({f - kind, f + kind} & offered)]
         return np.array(pairs, np.int64).reshape(-1, 2)
 
-    def _terms(self) -> Iterator[tuple[tuple[int, int], tuple[int, int], Term]]:
-        net, objective = self.net, OBJECTIVES[self.problem.objective]
-        breach = np.inf if objective.hard_separations else 1.0
-        ranks = [[(cell, rank) for rank in range(demand)] for cell, demand in enumerate(net.demand)]
-        for own, distance in zip(ranks, net.co_cell):
-            for one, two in combinations(own, 2):
-                yield from ((one, two, term) for term in [(0, 1, np.inf), (1, distance, breach)])
-        for a, b in dict.fromkeys([*((a, b) for a, b, _ in net.pairs()), *net.roles]):
-            stated, by_role = net.neighbours[a].get(b, 0), net.roles.get((a, b), [[0, 0], [0, 0]])
-            for one, two in product(ranks[a], ranks[b]):
-                yield one, two, (0, max(stated, by_role[one[1] > 0][two[1] > 0]), breach)
-        for a, b, term in self._costs() if objective.weighted else ():
-            yield from ((one, two, term) for one, two in product(ranks[a], ranks[b]) if term[2])
+    def _steps_between_transceivers(self) -> CostSteps:
+        model = self.model
+        interference = model.interference.steps(share=model.interference.criteria[0])
+        costs, _ = self.transceivers.spread(joined(interference, model.stated))
+        return joined(model.within_cells(self.transceivers), model.group_separations(self.transceivers), costs)
 
-    def _costs(self) -> Iterator[tuple[int, int, Term]]:
-        given, number = weights(self.problem), {name: cell for cell, name in enumerate(self.net.ids)}
-        totals = (given.damage.sum(axis=2) * given.criteria[0]).tolist()
-        for a, b, costs in zip(given.source.tolist(), given.target.tolist(), totals):
-            yield from ((a, b, (low, high, cost)) for (low, high), cost in zip(distance_ranges(self.problem), costs))
-        for one, two, distance, cost in self.problem.soft_separations:
-            yield number[one], number[two], (0, distance, cost)
+    def _steps_by_variables(self) -> dict[tuple[int, int], list[EndStep]]:
+        place_of = {}
+        for variable, ends in enumerate(self.members):
+            for end, transceiver in enumerate(ends):
+                place_of[transceiver] = (variable, end)
+        steps = defaultdict(list)
+        for one, two, low, high, cost in self._steps_between_transceivers().rows():
+            (u, u_end), (v, v_end) = sorted((place_of[one], place_of[two]))
+            steps[u, v].append((u_end, v_end, low, high, cost))
+        return steps
+
+    def finite_costs(self) -> list[float]:
+        """The cost of each step between two transceivers that is no hard rule."""
+        costs = (cost for steps in self._steps.values() for *_, cost in steps)
+        return [cost for cost in costs if cost < np.inf]
+
+    @cached_property
+    def _transceiver_costs(self) -> np.ndarray:
+        return self.model.own_costs(self.transceivers, self.spectrum)
 
     def own_costs(self, variable: int) -> np.ndarray:
-        """By value: infinite for one that is blocked or breaks a rule between the variable's two ends."""
+        """The cost of each value. It is infinite for one that is closed, or breaks a rule between the two ends."""
         values = self.channels[self.kind[variable]]
+        places = np.searchsorted(self.spectrum, values)
         costs = np.zeros(len(values))
-        for end, (number, rank) in enumerate(self.members[variable]):
-            cell = self.problem.cells[number]
-            costs[np.isin(values[:, end], list(self.net.blocked[number]))] = np.inf
-            if number in self.net.fixed:
-                only = [own[place : place + 1] for size, own in self.net.groups(number) for place in range(size)][rank]
-                costs[~np.isin(values[:, end], only) & bool(only)] = np.inf
-            if cell.move_cost and OBJECTIVES[self.problem.objective].weighted:
-                costs += cell.move_cost * ~np.isin(values[:, end], self.net.kept(number, rank == 0))
-        for i, j, (low, high, cost) in self.terms.get((variable, variable), ()):
-            apart = abs(values[:, i] - values[:, j])
-            costs[(low <= apart) & (apart < high)] += cost
+        for end, transceiver in enumerate(self.members[variable]):
+            costs += self._transceiver_costs[transceiver, places[:, end]]
+        for end, other_end, low, high, cost in self._steps.get((variable, variable), ()):
+            distance = abs(values[:, end] - values[:, other_end])
+            costs[(low <= distance) & (distance < high)] += cost
         return costs
 
     def table(self, key: tuple[Any, ...]) -> np.ndarray:
         """The costs for one of `keys`, by the first variable's value and the second's."""
-        one, two = self.channels[key[0]], self.channels[key[1]]
-        costs = np.zeros((len(one), len(two)))
-        for i, j, (low, high, cost) in key[2:]:
-            apart = abs(one[:, i, None] - two[:, j])
-            costs[(low <= apart) & (apart < high)] += cost
+        kind, other_kind, *steps = key
+        values = self.channels[kind]
+        other_values = self.channels[other_kind]
+        costs = np.zeros((len(values), len(other_values)))
+        for end, other_end, low, high, cost in steps:
+            distance = abs(values[:, end, None] - other_values[:, other_end])
+            costs[(low <= distance) & (distance < high)] += cost
         return costs
 
     def ends(self) -> np.ndarray:
-        """[variable, value, end]: its channels, as places in the spectrum. A lone transceiver's stands twice."""
+        """The channels by [variable, value, end], as places in the spectrum. A lone transceiver's stands twice."""
         ends = np.zeros((len(self.kind), self.width, 2), np.int64)
         for row, kind in zip(ends, self.kind):
-            row[: len(self.channels[kind])] = np.searchsorted(self.spectrum, self.channels[kind])
+            values = self.channels[kind]
+            row[: len(values)] = np.searchsorted(self.spectrum, values)
         return ends
 
     def plan(self, values: Sequence[int] | np.ndarray) -> Plan:
-        held = [[0] * demand for demand in self.net.demand]
-        for own, kind, value in zip(self.members, self.kind, values):
-            for (cell, rank), channel in zip(own, self.channels[kind][value].tolist()):
-                held[cell][rank] = channel
-        return self.net.plan(held)
+        """The plan in which the variables take these values."""
+        held = [0] * len(self.transceivers)
+        for ends, kind, value in zip(self.members, self.kind, values):
+            for transceiver, channel in zip(ends, self.channels[kind][value].tolist()):
+                held[transceiver] = channel
+        return self.transceivers.plan(held)
 
     def values(self, plan: Plan) -> np.ndarray:
         """The inverse of `plan`. A channel past the useful ones becomes value 0."""
-        lookup = {kind: {tuple(row): v for v, row in enumerate(rows.tolist())} for kind, rows in self.channels.items()}
-        held = [self.net.by_groups(cell, plan[name]) for cell, name in enumerate(self.net.ids)]
-        chosen = (tuple(held[cell][rank] for cell, rank in own) for own in self.members)
-        return np.array([lookup[kind].get(channels, 0) for kind, channels in zip(self.kind, chosen)], np.int64)
+        value_of = {}
+        for kind, rows in self.channels.items():
+            value_of[kind] = {tuple(row): value for value, row in enumerate(rows.tolist())}
+        held = self.transceivers.channels_in(plan)
+        values = []
+        for ends, kind in zip(self.members, self.kind):
+            channels = tuple(held[transceiver] for transceiver in ends)
+            values.append(value_of[kind].get(channels, 0))
+        return np.array(values, np.int64)
 
 
 @per_problem
@@ -130,12 +153,24 @@ def cost_network(problem: Problem) -> CostNetwork:
 
 
 def too_large(problem: Problem) -> str | None:
-    net, given = network(problem), weights(problem)
-    demand = np.array(net.demand)
-    pairs = sum(net.demand[a] * net.demand[b] for a, b, _ in net.pairs()) + demand @ demand // 2
-    pairs += demand[given.source] @ demand[given.target] + len(problem.soft_separations) * demand.max() ** 2
+    """Why the problem's cost function network would be too large; None if it is not."""
+    pairs = _related_transceivers(problem)
     if pairs > MAX_PAIRS:
         return f"it would relate about {pairs:,} pairs of transceivers; the limit is {MAX_PAIRS:,}"
-    cfn = cost_network(problem)
-    entries = (2 * len(set(cfn.keys.values())) * cfn.width + len(cfn.members)) * cfn.width
-    return f"its tables would hold {entries:,} entries; the limit is {MAX_ENTRIES:,}" if entries > MAX_ENTRIES else None
+    network = cost_network(problem)
+    table_count = len(set(network.keys.values()))
+    entries = (2 * table_count * network.width + len(network.members)) * network.width
+    if entries > MAX_ENTRIES:
+        return f"its tables would hold {entries:,} entries; the limit is {MAX_ENTRIES:,}"
+    return None
+
+
+def _related_transceivers(problem: Problem) -> int:
+    """About the number of steps between two transceivers, found without listing them."""
+    model = pair_model(problem)
+    demand = np.array(model.net.demand)
+    separated = model.net.pair_rules.count_by_separation(model.net.demand).total()
+    within_cells = demand @ demand // 2
+    interfering = demand[model.interference.source] @ demand[model.interference.target]
+    stated = demand[model.stated.one] @ demand[model.stated.two]
+    return int(separated + within_cells + interfering + stated)

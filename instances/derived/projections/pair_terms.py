@@ -1,16 +1,15 @@
-"""The rules and costs between two cells as arrays, to price many channels of a live network at once."""
+"""The pair model by cell, as arrays that price many channels of a live network at once."""
 
 from collections.abc import Sequence
 from itertools import chain
 
 import numpy as np
 
-from freqbench.instances.pair_model.interference import weights
-from freqbench.instances.pair_model.network import network
+from freqbench.instances.pair_model.interference import ADJACENT, CO_CHANNEL, Interference
+from freqbench.instances.pair_model.model import pair_model
+from freqbench.instances.pair_model.steps import CostSteps, cost_steps, joined, runs
 from freqbench.instances.problem import Problem
 from freqbench.instances.problem.fields import per_problem
-
-from .distance_table import runs
 
 
 class ChannelLists:
@@ -26,22 +25,27 @@ class ChannelLists:
 class PairTerms:
     """The terms of a problem under `interference`. Each stands once from each of its two cells.
 
-    The terms of a cell are those from `start[cell]`, and lead to `other[term]`. Two channels cost `same[term]` if they
-    are equal, and `near[term]` if they differ by less than `reach[term]`. A hard separation has an infinite cost.
-    Separations within a cell, those that depend on roles, and equalities are left out.
+    The terms of a cell are those from `start[cell]`, and lead to `other[term]`. Two equal channels cost `same[term]`.
+    Two different ones cost `near[term]` if their distance is at least `low[term]` and below `reach[term]`. A hard rule
+    has an infinite cost. Separations within a cell, those that depend on roles, and equalities are left out.
     """
 
     def __init__(self, problem: Problem) -> None:
-        rows = np.concatenate([_interference(problem), _separations(problem), _soft_separations(problem)])
-        one, two, reach = rows[:, :3].T.astype(np.int64)
-        owner = np.concatenate([one, two])
+        model = pair_model(problem)
+        adjacent_steps, co_channel_costs = _interference_by_pair(model.interference, len(model.net))
+        rules = joined(model.separations(), model.stated)
+        steps = joined(adjacent_steps, rules)
+        same = np.concatenate([co_channel_costs, np.where(rules.low == 0, rules.cost, 0)])
+
+        owner = np.concatenate([steps.one, steps.two])
         order = np.argsort(owner, kind="stable")
-        row = order % max(len(rows), 1)
-        self.start = np.searchsorted(owner[order], np.arange(len(problem.cells) + 1))
-        self.other = np.concatenate([two, one])[order]
-        self.reach = reach[row]
-        self.same = rows[row, 3]
-        self.near = rows[row, 4]
+        step = order % max(len(same), 1)
+        self.start = np.searchsorted(owner[order], np.arange(len(model.net) + 1))
+        self.other = np.concatenate([steps.two, steps.one])[order]
+        self.low = steps.low.astype(np.int32)[step]
+        self.reach = steps.high.astype(np.int32)[step]
+        self.same = same[step]
+        self.near = steps.cost[step]
 
     def meetings(self, cells: np.ndarray, lists: ChannelLists) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Each meeting of one of `cells` with a listed channel of another cell, by way of a term.
@@ -56,35 +60,25 @@ class PairTerms:
 
     def costs(self, term: np.ndarray, distance: np.ndarray) -> np.ndarray:
         """What each term costs at its distance."""
-        when_apart = np.where(distance < self.reach[term], self.near[term], 0)
+        is_near = (self.low[term] <= distance) & (distance < self.reach[term])
+        when_apart = np.where(is_near, self.near[term], 0)
         return np.where(distance == 0, self.same[term], when_apart)
 
 
 pair_terms = per_problem(PairTerms)
 
 
-# Each of these gives rows of (cell, cell, reach, same, near).
+def _interference_by_pair(interference: Interference, cell_count: int) -> tuple[CostSteps, np.ndarray]:
+    """The adjacent step and the co-channel cost of each pair of cells.
 
-
-def _interference(problem: Problem) -> np.ndarray:
-    """The two directions of a pair are summed, which halves the work of every use."""
-    given = weights(problem)
-    cell_count = len(problem.cells)
-    codes = np.minimum(given.source, given.target) * cell_count + np.maximum(given.source, given.target)
-    pairs, pair_of_entry = np.unique(codes, return_inverse=True)
-    same, near = (np.bincount(pair_of_entry, damage, len(pairs)) for damage in given.damage.sum(axis=2).T)
-    reach = np.full(len(pairs), problem.parameters.adjacent_distance + 1)
-    return np.column_stack([*np.divmod(pairs, cell_count), reach, same, near])
-
-
-def _separations(problem: Problem) -> np.ndarray:
-    pairs = np.fromiter(chain.from_iterable(network(problem).pairs()), float).reshape(-1, 3)
-    return np.column_stack([pairs, np.full((len(pairs), 2), np.inf)])
-
-
-def _soft_separations(problem: Problem) -> np.ndarray:
-    number = {cell.id: index for index, cell in enumerate(problem.cells)}
-    rows = [
-        (number[a], number[b], distance, cost, cost) for a, b, distance, cost in problem.soft_separations if distance
-    ]
-    return np.array(rows, float).reshape(-1, 5)
+    One term holds both directions and both bands of a pair, which saves three quarters of the work of every use.
+    """
+    lower = np.minimum(interference.source, interference.target)
+    higher = np.maximum(interference.source, interference.target)
+    codes, pair_of_entry = np.unique(lower * cell_count + higher, return_inverse=True)
+    by_band = interference.damage.sum(axis=2).T
+    co_channel = np.bincount(pair_of_entry, by_band[CO_CHANNEL], len(codes))
+    adjacent = np.bincount(pair_of_entry, by_band[ADJACENT], len(codes))
+    one, two = np.divmod(codes, cell_count)
+    low, high = interference.bands[ADJACENT]
+    return cost_steps(one, two, low, high, adjacent), co_channel

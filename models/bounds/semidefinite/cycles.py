@@ -11,8 +11,9 @@ from typing import Any
 import numpy as np
 
 from freqbench.instances.clock import CLOCK
-from freqbench.instances.pair_model.interference import weights
+from freqbench.instances.pair_model.model import pair_model
 from freqbench.instances.problem.fields import usable_channels
+from freqbench.instances.problem.relations import RELATIONS
 from freqbench.instances.runtime.method import Run
 from freqbench.models.bounds.certification import certify
 
@@ -21,7 +22,7 @@ from .cut_search import CutSearch
 from .cuts import Cuts
 from .dual import Dual, Multipliers
 from .parts import parts_of
-from .relaxation import Relaxation, separations_of
+from .relaxation import Relaxation, rules_between_cells
 from .team import Team, team_of
 from .worst_cases import Means
 
@@ -38,16 +39,17 @@ SECONDS_FOR_EACH_RELATION, CERTIFYING_SECONDS_FOR_EACH_PAIR = 5e-6, 2e-6
 
 def prove(run: Run) -> None:
     problem = run.problem
-    relations = (problem.cells, problem.separations, problem.interference, problem.soft_separations, problem.handovers)
+    relations = (problem.cells, *(getattr(problem, key) for key in RELATIONS))
     reading = SECONDS_FOR_EACH_RELATION * (sum(map(len, relations)) + len(usable_channels(problem) or ()))
     if run.seconds_left() < 4 * reading:
         return
-    separations, stations = separations_of(problem), max(1, len(np.unique(weights(problem).source)))
+    rules = rules_between_cells(problem)
+    stations = pair_model(problem).interference.station_count
     report = _Report(run, reading)
     # An overflow only spoils a trial step, which is then shortened.
     with team_of(run.workers) as team, np.errstate(all="ignore"):
-        for number, (cells, share) in enumerate(parts_of(run, separations)):
-            relaxation = Relaxation(problem, cells, separations)
+        for number, (cells, share) in enumerate(parts_of(run, rules)):
+            relaxation = Relaxation(problem, cells, rules)
             means = Means(relaxation, stations, tuned=number == 0 and share == 1)
             if not means.costs().any():
                 continue

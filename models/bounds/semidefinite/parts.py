@@ -5,12 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from freqbench.instances.checking.certificates.semidefinite import MOST_CELLS, MOST_PARTS
-from freqbench.instances.pair_model.interference import weights
+from freqbench.instances.pair_model.model import pair_model
 from freqbench.instances.pair_model.network import network
+from freqbench.instances.pair_model.steps import CostSteps
 from freqbench.instances.problem import Problem
 from freqbench.instances.runtime.method import Run
-
-from .relaxation import Separations
 
 SMALLEST, LARGEST = 120, 1_200
 # What a useful bound takes on one core, for each pair of cells in a part. It only steers the size of the parts.
@@ -20,10 +19,10 @@ SECONDS_FOR_EACH_PAIR = 2e-5
 class Links:
     """How strongly two cells repel each other. Those of cell a are from `starts[a]` to `starts[a + 1]`."""
 
-    def __init__(self, problem: Problem, separations: Separations) -> None:
-        given, demand = weights(problem), np.array(network(problem).demand)
-        one, two = np.r_[given.source, separations.one], np.r_[given.target, separations.two]
-        costs = np.r_[given.damage.sum(axis=(1, 2)), np.where(separations.distance > 0, separations.cost, 0)]
+    def __init__(self, problem: Problem, rules: CostSteps) -> None:
+        given, demand = pair_model(problem).interference, np.array(network(problem).demand)
+        one, two = np.r_[given.source, rules.one], np.r_[given.target, rules.two]
+        costs = np.r_[given.damage.sum(axis=(1, 2)), rules.cost]
         finite = costs[(costs > 0) & np.isfinite(costs)]
         # By the root, as it is many costs around a cell that force one to be paid, and not a few large ones.
         strengths = np.minimum(costs, np.quantile(finite, 0.95) if len(finite) else 0) ** 0.5
@@ -34,9 +33,9 @@ class Links:
         self.totals = np.bincount(cells, strengths, len(demand)).astype(float)
 
 
-def parts_of(run: Run, separations: Separations) -> Iterator[tuple[np.ndarray, float]]:
+def parts_of(run: Run, rules: CostSteps) -> Iterator[tuple[np.ndarray, float]]:
     """Each part's cells, and its share of the time that is left when it starts. The most crowded comes first."""
-    links = Links(run.problem, separations)
+    links = Links(run.problem, rules)
     free = links.totals > 0
     pairs = min(run.seconds_left(), 1e6) / SECONDS_FOR_EACH_PAIR
     cells = int(min(free.sum(), MOST_CELLS, max(pairs / SMALLEST, SMALLEST)))

@@ -11,38 +11,29 @@ A filter weighs a few neighbouring channels. Slid along the band, it gives each 
 covariance of those signals, which is linear in `pairs`.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
-from freqbench.instances.pair_model.interference import weights
+from freqbench.instances.pair_model.interference import ADJACENT
+from freqbench.instances.pair_model.model import pair_model
 from freqbench.instances.pair_model.network import network
+from freqbench.instances.pair_model.steps import CostSteps, cost_steps, joined
 from freqbench.instances.problem import Problem
-from freqbench.instances.problem.fields import objective_of, usable_channels
+from freqbench.instances.problem.fields import usable_channels
 
 # Cuts over three channels gain even where nothing costs beyond two, as they see a co-cell separation of 3.
 FEWEST_DISTANCES, MOST_DISTANCES = 3, 6
 
 
-class Separations(NamedTuple):
-    """Two channels of the cells `one` <= `two` that are closer than `distance` have this `cost`, infinite if hard."""
+def rules_between_cells(problem: Problem) -> CostSteps:
+    """The steps of all but the interference, with each cell's own separation. The lower cell comes first."""
+    model = pair_model(problem)
+    crowded = np.flatnonzero(np.array(model.net.demand) > 1)
+    co_cell = cost_steps(crowded, crowded, 0, np.array(model.net.co_cell)[crowded], model.breach)
+    return _lower_first(joined(model.separations(), co_cell, model.stated))
 
-    one: np.ndarray
-    two: np.ndarray
-    distance: np.ndarray
-    cost: np.ndarray
 
-
-def separations_of(problem: Problem) -> Separations:
-    net, objective = network(problem), objective_of(problem)
-    breach = np.inf if objective.hard_separations else 1.0
-    rows = [(a, b, distance, breach) for a, b, distance in net.pairs()]
-    rows += [(a, a, distance, breach) for a, distance in enumerate(net.co_cell) if net.demand[a] > 1]
-    if objective.weighted:
-        number = {name: cell for cell, name in enumerate(net.ids)}
-        rows += [(number[a], number[b], distance, cost) for a, b, distance, cost in problem.soft_separations]
-    one, two, distance, cost = np.array(rows, float).reshape(-1, 4).T
-    return Separations(np.minimum(one, two).astype(int), np.maximum(one, two).astype(int), distance.astype(int), cost)
+def _lower_first(steps: CostSteps) -> CostSteps:
+    return steps._replace(one=np.minimum(steps.one, steps.two), two=np.maximum(steps.one, steps.two))
 
 
 class Relaxation:
@@ -52,24 +43,23 @@ class Relaxation:
     product of the two demands.
     """
 
-    def __init__(self, problem: Problem, cells: np.ndarray, separations: Separations) -> None:
-        net, given = network(problem), weights(problem)
+    def __init__(self, problem: Problem, cells: np.ndarray, rules: CostSteps) -> None:
+        net, given = network(problem), pair_model(problem).interference
         self.names = [net.ids[cell] for cell in cells]
         self.demand = np.array([net.demand[cell] for cell in cells], float)
         place = np.full(len(net), -1)
         place[cells] = np.arange(len(cells))
-        inside = (place[separations.one] >= 0) & (place[separations.two] >= 0)
-        one, two, distance, cost = (column[inside] for column in separations)
-        own = Separations(np.minimum(place[one], place[two]), np.maximum(place[one], place[two]), distance, cost)
+        own = rules.take((place[rules.one] >= 0) & (place[rules.two] >= 0))
+        own = _lower_first(own._replace(one=place[own.one], two=place[own.two]))
         inside = (place[given.source] >= 0) & (place[given.target] >= 0)
         self.interference = given._replace(
             source=place[given.source[inside]], target=place[given.target[inside]], damage=given.damage[inside]
         )
-        reach = int(min(MOST_DISTANCES, own.distance[own.one != own.two].max(initial=1)))
-        self._adjacent = min(problem.parameters.adjacent_distance, MOST_DISTANCES - 1)
-        reach = max(
-            reach, 1 + self._adjacent * bool(self.interference.damage[:, 1].any()), 1 + int((own.distance > 1).any())
-        )
+        reach = int(min(MOST_DISTANCES, own.high[own.one != own.two].max(initial=1)))
+        if self.interference.damage[:, ADJACENT].any():
+            reach = max(reach, min(given.bands[ADJACENT][1], MOST_DISTANCES))
+        if (own.high > 1).any():
+            reach = max(reach, 2)
         self.distances = max(reach, FEWEST_DISTANCES) if reach > 1 else 1
         self._separation_costs, self.most = self._tables(own)
         closed = frozenset.intersection(*(net.blocked[cell] for cell in cells))
@@ -81,13 +71,13 @@ class Relaxation:
             row[: len(signs)] = np.correlate(signs, signs, "full")[len(signs) - 1 :]
         self.evenness = np.array([sum(signs) ** 2 / self.positions[len(signs)] for signs in self.filters])
 
-    def _tables(self, own: Separations) -> tuple[np.ndarray, np.ndarray]:
+    def _tables(self, own: CostSteps) -> tuple[np.ndarray, np.ndarray]:
         size, demand = len(self.demand), self.demand
         costs, most = np.zeros((self.distances, size, size)), np.zeros((self.distances, size, size), np.float32)
         co_cell, hard = np.ones(size), (own.one == own.two) & np.isinf(own.cost)
-        co_cell[own.one[hard]] = own.distance[hard]
+        co_cell[own.one[hard]] = own.high[hard]
         for k in range(self.distances):
-            closer = own.distance > k
+            closer = (own.low <= k) & (k < own.high)
             np.add.at(costs[k], (own.one[closer], own.two[closer]), own.cost[closer])
             sides = np.outer(demand, np.where((co_cell > 2 * k) | (demand == 1), 1, 2))
             most[k] = np.triu(np.minimum(sides, sides.T))
@@ -97,11 +87,12 @@ class Relaxation:
 
     def costs(self, periods: np.ndarray, stations: np.ndarray) -> np.ndarray:
         """With the worst period and the worst station replaced by these means of all."""
-        source, target, damage, (total, worst_period, worst_station) = self.interference
+        source, target, damage, (total, worst_period, worst_station), bands = self.interference
         paid = damage @ (total + worst_period * periods) + damage.sum(axis=2) * worst_station * stations[source, None]
         costs = self._separation_costs.copy()
-        for k in range(min(self._adjacent + 1, self.distances)):
-            np.add.at(costs[k], (np.minimum(source, target), np.maximum(source, target)), paid[:, min(k, 1)])
+        for band, (low, high) in enumerate(bands):
+            for k in range(low, min(high, self.distances)):
+                np.add.at(costs[k], (np.minimum(source, target), np.maximum(source, target)), paid[:, band])
         costs[self.most == 0] = 0
         return costs
 

@@ -24,7 +24,7 @@ class Means:
 
     def shift(self, pairs: np.ndarray) -> None:
         """One step of mirror ascent, towards the periods and stations that fare worst with these pairs."""
-        source, target, damage, _ = self.relaxation.interference
+        source, target, damage, *_ = self.relaxation.interference
         near = pairs[:2, np.minimum(source, target), np.maximum(source, target)].T
         paid = (damage[:, : near.shape[1]] * near[:, :, None]).sum(axis=1)
         self.periods = _shifted(self.periods, paid.sum(axis=0))

@@ -13,6 +13,7 @@ from freqbench.harness import bound, gap, read_store, run_study, solve
 from freqbench.harness.engine import second_proofs
 from freqbench.harness.engine.assurance import rests_on
 from freqbench.instances import Cell, Contradiction, InputError, Problem, check, from_graph, read, write
+from freqbench.instances.pair_model.support import ANY_PROBLEM
 from freqbench.instances.problem.objectives import OBJECTIVES
 from freqbench.instances.runtime.method import Method
 from freqbench.models import CpsatModel
@@ -74,7 +75,7 @@ def test_a_wrong_proof_is_a_contradiction(claim, monkeypatch, here):
         run.findings.offer({cell.id: [place] for place, cell in enumerate(run.problem.cells, 1)})
         run.findings.prove(len(run.problem.cells), "cpsat")
 
-    monkeypatch.setattr("freqbench.models.cpsat.method.CPSAT", Method("cpsat", "", OBJECTIVES, wrong, exact=True))
+    monkeypatch.setattr("freqbench.models.cpsat.method.CPSAT", Method("cpsat", "", ANY_PROBLEM, wrong, exact=True))
     write(CHVATAL, "g.json")
     assert cli("solve", "g.json", "--method", "cpsat").exit_code == 0
     outcome = cli("solve", "g.json", "--method", "cpsat", "--confirm")

@@ -9,6 +9,7 @@ from freqbench.harness.engine.attempt import Attempt
 from freqbench.harness.engine.limits import Limits
 from freqbench.harness.engine.registry import Choice
 from freqbench.instances import Cell, Problem
+from freqbench.instances.pair_model.support import ANY_PROBLEM
 from freqbench.instances.runtime.findings import Findings
 from freqbench.instances.runtime.method import Method
 
@@ -20,7 +21,7 @@ def idle(run, _):
 
 @pytest.mark.parametrize("step", range(16))
 def test_ctrl_c_at_any_step_of_the_wait_leaves_no_lock_held(step):
-    choice = Choice("idle", Method("idle", "", ["span"], idle), None)
+    choice = Choice("idle", Method("idle", "", ANY_PROBLEM, idle), None)
     attempt, steps, caught = Attempt(choice, Findings(Problem([Cell("A")])), Limits(60, None, 0, 1)), count(), []
 
     def interrupt(frame, event, argument):

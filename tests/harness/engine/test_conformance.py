@@ -60,7 +60,7 @@ def test_the_registry_and_the_methods_agree_on_names():
 def follows_another_objective(problem):
     """Under `robust` with no table for it, a weighted mean. Under traffic with roles, the widest separations."""
     if problem.objective == "robust":
-        return bool(interference_arrays.obstacle(problem))
+        return bool(interference_arrays.refusal(problem))
     return problem.objective in ("blocking", "reward") and bool(network(problem).ordered)
 
 

@@ -16,7 +16,7 @@ from freqbench.instances import Cell, InputError, Problem, check, read, read_pla
 from freqbench.instances.checking.retunes import Tally, current_plan, retunes, tally
 from freqbench.instances.derived.live import clear_channels
 from freqbench.instances.derived.live.budgets import narrowed, unavoidable
-from freqbench.instances.derived.projections.distance_table import DistanceCosts
+from freqbench.instances.derived.projections.distance_table import DistanceTable
 from freqbench.instances.runtime.findings import Findings
 from freqbench.models.bounds.kept_channels import KeptChannels
 from freqbench.models.presolve.needless_changes import without_idle_changes
@@ -80,7 +80,7 @@ def test_the_search_alone_finds_the_best_plan_of_each_budget(problem):
         return
     found = worst_plan_of_each_budget(problem, plans)
     run = new_run(problem, iteration_limit=3000 * len(found))
-    BudgetSearch(DistanceCosts(problem), found, Counter(), seed=0).search(run)
+    BudgetSearch(DistanceTable(problem), found, Counter(), seed=0).search(run)
     for budget, known in found.items():
         assert known.confirm().value == close_to(least(plans, *budget))
         assert tally(problem, known.plan).within(budget)
@@ -91,7 +91,7 @@ def test_the_capped_search_offers_valid_plans_within_each_budget_at_their_true_v
     if not (plans := scored(problem := priced(problem))):
         return
     found = worst_plan_of_each_budget(problem, plans)
-    CappedSearch(DistanceCosts(problem), found, Counter(), seed=0).make_round(new_run(problem), list(found))
+    CappedSearch(DistanceTable(problem), found, Counter(), seed=0).make_round(new_run(problem), list(found))
     for budget, known in found.items():
         assert known.value == close_to(check(problem, known.plan).value)
         assert tally(problem, known.plan).within(budget)
@@ -111,7 +111,7 @@ def test_the_capped_search_spends_its_changes_where_they_gain_and_keeps_each_cel
     for known in found.values():
         known.offer(current_plan(problem))
     sweeps = Counter()
-    CappedSearch(DistanceCosts(problem), found, sweeps, seed=0).make_round(new_run(problem), list(found), 200)
+    CappedSearch(DistanceTable(problem), found, sweeps, seed=0).make_round(new_run(problem), list(found), 200)
     for budget, known in found.items():
         edits = retunes(problem, known.confirm().plan)
         assert len(edits) == 10 and {edit.cell for edit in edits} <= heavy

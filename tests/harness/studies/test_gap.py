@@ -14,6 +14,7 @@ from freqbench.harness.studies.comparisons import compare
 from freqbench.harness.studies.design import StudyMethod, design, run_limits
 from freqbench.harness.studies.store.rows import Stored
 from freqbench.instances import Cell, Contradiction, InputError, Problem, read
+from freqbench.instances.pair_model.support import ANY_PROBLEM
 from freqbench.instances.runtime.findings import Findings
 from freqbench.instances.runtime.method import Method
 from tests.support import CASES, COMMAND, FIRST_FIT, cli, hard_problem
@@ -101,7 +102,7 @@ def test_ctrl_c_keeps_the_finished_runs(monkeypatch):
 
 
 def test_a_method_that_ignores_its_deadline_is_left_behind(monkeypatch):
-    deaf = Method("deaf", "", ("span",), lambda run, _: (run.findings.offer({"A": [4]}), run.stop.wait(60)))
+    deaf = Method("deaf", "", ANY_PROBLEM, lambda run, _: (run.findings.offer({"A": [4]}), run.stop.wait(60)))
     monkeypatch.setattr(registry, "load", lambda name: deaf)
     result = solve(ONE_CELL, "deaf", time_limit=0.05)
     assert result.value == 4 and result.seconds < 30
@@ -115,7 +116,7 @@ def test_a_late_plan_of_one_of_our_methods_does_not_count(in_time, value):
         time.sleep(0.7)
         run.findings.offer({"A": [2]})
 
-    choice = registry.Choice("slow", Method("slow", "", ("span",), search, patience=60), None)
+    choice = registry.Choice("slow", Method("slow", "", ANY_PROBLEM, search, patience=60), None)
     result = run_method(choice, Findings(ONE_CELL), run_limits(time_limit=0.4))
     assert (result.value, result.late, [value for _, value in result.trace]) == (value, True, [4] * in_time)
 

@@ -10,14 +10,14 @@ from freqbench.heuristics.best.interference.annealer import Annealer
 from freqbench.heuristics.best.interference.population import Population
 from freqbench.heuristics.best.interference.state import new_annealing_state
 from freqbench.instances import Cell, Problem, check, read
-from freqbench.instances.derived.projections.distance_table import DistanceCosts
+from freqbench.instances.derived.projections.distance_table import DistanceTable
 from tests.heuristics.moves.support import rounding
 from tests.strategies import problems
 from tests.support import close_to, new_run
 
 
 def at_temperature(problem, temperature, penalty=1e3):
-    view = DistanceCosts(problem, singly=True)
+    view = DistanceTable(problem, singly=True)
     state = new_annealing_state(view, np.random.default_rng(0))
     if state:
         annealer, state.now.temperature = Annealer(new_run(problem), view, state), temperature

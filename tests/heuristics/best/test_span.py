@@ -17,7 +17,8 @@ from freqbench.heuristics.best.span import (
 )
 from freqbench.instances import Cell, Problem, check, from_graph, read
 from freqbench.instances.derived.first_plans.first_fit import first_fit
-from freqbench.instances.pair_model.network import beyond_separations, network
+from freqbench.instances.pair_model.network import network
+from freqbench.instances.pair_model.support import beyond_separations
 from tests.strategies import SEEDS, crowded_problems, problems, sparse_problems
 from tests.support import new_run, truth
 

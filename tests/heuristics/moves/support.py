@@ -7,7 +7,7 @@ from freqbench.heuristics.basic.random_starts import random_start
 from freqbench.heuristics.moves import interference_arrays, interference_table
 from freqbench.heuristics.moves.configuration import Configuration, obstacle
 from freqbench.instances import check
-from freqbench.instances.pair_model.interference import weights
+from freqbench.instances.pair_model.interference import interference_of
 from tests.strategies import problems
 from tests.support import new_run
 
@@ -41,7 +41,7 @@ def assert_true_to_checker(configuration):
 weighted = problems(["interference", "robust"], cells=6, channels=12, demand=3)
 cellular = weighted.filter(
     lambda problem: (
-        not interference_arrays.obstacle(problem)
+        not interference_arrays.refusal(problem)
         and not interference_arrays.lacks_room(interference_arrays.pairs_of(problem))
     )
 )
@@ -59,7 +59,7 @@ def scored(problem, indices):
 
 def rounding(problem):
     """What a running sum loses is a share of the largest cost that passes through it."""
-    given = weights(problem)
+    given = interference_of(problem)
     costs = [given.damage.sum() * max(given.criteria), *(row[3] for row in problem.soft_separations)]
     return 1e-6 + 1e-12 * max(*costs, *(cell.move_cost or 0 for cell in problem.cells))
 

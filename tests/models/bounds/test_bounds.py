@@ -54,12 +54,12 @@ def assert_valid(name, problem):
 @pytest.mark.parametrize("name", BOUNDS)
 @given(data=st.data())
 def test_no_bound_passes_the_optimum(name, data):
-    objectives = list(BOUNDS[name].objectives)
+    objectives = list(BOUNDS[name].support.objectives)
     drawn = problems(objectives) | crowded_problems(objectives)
     assert_valid(name, data.draw(drawn.filter(BOUNDS[name].suits)))
 
 
-@pytest.mark.parametrize("name", [name for name in BOUNDS if "order" in BOUNDS[name].objectives])
+@pytest.mark.parametrize("name", [name for name in BOUNDS if "order" in BOUNDS[name].support.objectives])
 @given(data=st.data())
 def test_no_bound_passes_the_optimum_of_a_graph_or_of_paired_links(name, data):
     drawn = graph_problems() | link_problems(["order"])
@@ -68,7 +68,7 @@ def test_no_bound_passes_the_optimum_of_a_graph_or_of_paired_links(name, data):
 
 @pytest.mark.parametrize("name", BOUNDS)
 def test_no_bound_passes_the_optimum_of_the_smallest_problems(name):
-    smallest = [problem for objective in BOUNDS[name].objectives for problem in smallest_problems(objective)]
+    smallest = [problem for objective in BOUNDS[name].support.objectives for problem in smallest_problems(objective)]
     suited = list(filter(BOUNDS[name].suits, smallest))
     assert len(suited) >= len(smallest) / 4
     for problem in suited:

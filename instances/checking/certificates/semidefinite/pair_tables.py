@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from .rules import Refused, Rules
+from freqbench.instances.checking.certificates.rules import Refused, Rules
+from freqbench.instances.checking.certificates.stated_costs import penalties
 
 # A cost is cut down to this many units, so that it fits 64 bits. A lower cost can only lower a bound.
 HIGHEST_COST = 1 << 60
@@ -27,7 +28,7 @@ class PairTables:
         self._places = {cell: (group, a) for group, cells in enumerate(groups) for a, cell in enumerate(cells)}
         self._separated = self._by_group(rules.separated_pairs(groups))
         self._interference = self._by_group(problem.interference if rules.objective.weighted else ())
-        self._soft = self._by_group(problem.soft_separations if rules.objective.weighted else ())
+        self._penalties = self._by_group(penalties(problem) if rules.objective.weighted else ())
         count = len(problem.interference[0][2]) if problem.interference else 1
         if periods and len(periods) != count:
             raise Refused(f"it weighs {len(periods)} periods, and the instance has {count}")
@@ -64,9 +65,9 @@ class PairTables:
         for a, b, pair in () if self.rules.objective.hard_separations else self._separated[group]:
             for distance in range(min(distances, self.rules.asked(*pair))):
                 found[distance, a, b] += unit.denominator // unit.numerator
-        for a, b, (_, _, separation, cost) in self._soft[group]:
+        for a, b, (_, _, low, high, cost) in self._penalties[group]:
             above, below = cost.as_integer_ratio()
-            for distance in range(min(distances, separation)):
+            for distance in range(low, min(distances, high)):
                 found[distance, a, b] += above * unit.denominator // (below * unit.numerator)
         shares = {cell: self._shares(cell, unit) for cell in {row[0] for _, _, row in self._interference[group]}}
         near = range(min(distances, self.rules.problem.parameters.adjacent_distance + 1))

@@ -7,8 +7,8 @@ from operator import mul
 
 import numpy as np
 
-from .packed_numbers import unpacked
-from .rules import Refused, Rules
+from freqbench.instances.checking.certificates.packed_numbers import unpacked
+from freqbench.instances.checking.certificates.rules import Refused, Rules
 
 # With at most 1,500 columns, every partial sum in a factor's product is a whole number below 2**51, which a double
 # holds exactly. Ten filters of eight offsets then charge below 2**59, and the cuts below 2**60. Twice their sum fits

@@ -10,6 +10,8 @@ y depends on the demands alone, and the sum of y * y is linear in the numbers of
 Added up, they charge each pair of channels, and the charges of any plan reach a known total. Where a charge passes
 what the pair costs, the excess is given back for as many such pairs as a plan can have. Parts share no cell, so their
 bounds add up. Rules that this leaves out, such as equalities and move costs, can only raise a plan's value.
+
+It imports the rules of `certificates`, and NumPy on use.
 """
 
 from dataclasses import dataclass, field
@@ -18,9 +20,8 @@ from typing import Annotated
 
 from pydantic import Field, with_config
 
+from freqbench.instances.checking.certificates.rules import Proof, Refused, Rules, Whole
 from freqbench.instances.problem.validation import CHECKED, Name
-
-from .rules import Proof, Refused, Rules, Whole
 
 # These limits bound the checker's time and memory.
 MOST_PARTS, MOST_CELLS, MOST_CELLS_IN_A_PART = 100, 12_000, 1_500

@@ -1,0 +1,67 @@
+"""The costs between cells as the sums that a back end minimises under `interference` and `robust`.
+
+    penalties + w1 * total + w2 * max over periods + w3 * max over stations
+
+A back end counts the pairs of channels in each `DistanceRange`, and multiplies them by these costs.
+"""
+
+from collections import defaultdict
+from typing import NamedTuple
+
+from freqbench.instances.pair_model.model import pair_model
+from freqbench.instances.pair_model.profiles import penalty_steps
+from freqbench.instances.problem import Problem
+
+
+class DistanceRange(NamedTuple):
+    """The pairs of a channel of cell `a` and one of cell `b` whose distance is at least `low` and below `high`."""
+
+    a: int
+    b: int
+    low: int
+    high: int
+
+
+class PricedRange(NamedTuple):
+    """What each pair of channels in a range costs."""
+
+    cost: float
+    pairs: DistanceRange
+
+
+class ObjectiveSums(NamedTuple):
+    """The value is the sum of `penalties` and `interference`, and for each of `maxima` the largest of its sums."""
+
+    penalties: list[PricedRange]
+    interference: list[PricedRange]
+    maxima: list[list[list[PricedRange]]]
+
+
+def objective_sums(problem: Problem) -> ObjectiveSums:
+    """The problem's sums, without the interference that separations rule out. Move costs are not among them."""
+    model = pair_model(problem)
+    net = model.net
+    interference = model.interference
+    total_weight, period_weight, station_weight = interference.criteria
+    total = []
+    by_period = defaultdict(list)
+    by_station = defaultdict(list)
+    entries = zip(interference.source.tolist(), interference.target.tolist(), interference.damage.tolist())
+    for a, b, damage_by_band in entries:
+        if not net.demand[a] or not net.demand[b]:
+            continue
+        for (low, high), damages in zip(interference.bands, damage_by_band):
+            if not any(damages) or high <= net.neighbours[a].get(b, 0):
+                continue
+            pairs = DistanceRange(a, b, low, high)
+            total.append(PricedRange(total_weight * sum(damages), pairs))
+            by_station[a].append(PricedRange(station_weight * sum(damages), pairs))
+            for period, damage in enumerate(damages):
+                by_period[period].append(PricedRange(period_weight * damage, pairs))
+    maxima = []
+    if total and period_weight:
+        maxima.append(list(by_period.values()))
+    if total and station_weight:
+        maxima.append(list(by_station.values()))
+    penalties = [PricedRange(cost, DistanceRange(a, b, low, high)) for a, b, low, high, cost in penalty_steps(problem)]
+    return ObjectiveSums(penalties, total, maxima)
