@@ -101,6 +101,8 @@ def _relations(draw, objective, cells, spectrum):
         ]
         more["parameters"]["period_weights"] = draw(st.none() | per_period)
         more["parameters"]["criteria_weights"] = draw(_among((1, 1, 1), (1, 0.5, 3), (0.2, 1, 0)))
+        if draw(_among(False, False, True)):
+            more["distance_costs"] = [(*pair, draw(st.lists(amounts, min_size=1, max_size=5))) for pair in draw(some)]
     kind = draw(_among("plain", "plain", "handovers", "links"))
     if kind == "handovers":
         more["handovers"] = draw(some)
@@ -170,6 +172,7 @@ def widened(draw, problem):
         cells.append(replace(cell, **more))
     pairs = list(permutations(ids, 2))
     soft = draw(st.lists(_among(*pairs), max_size=2)) if pairs and draw(st.booleans()) else []
+    tabled = draw(st.lists(_among(*pairs), max_size=3)) if pairs and draw(_among(False, False, True)) else []
     parameters = {name: draw(_among(*values)) for name, values in _EXTREME_PARAMETERS.items()}
     parameters["period_weights"] = draw(st.none() | per_period)
     parameters["criteria_weights"] = draw(st.just((1, 1, 1)) | st.tuples(amounts, amounts, amounts))
@@ -177,6 +180,7 @@ def widened(draw, problem):
         cells=cells,
         interference=[(*pair, draw(per_period), draw(per_period)) for pair in pairs if draw(st.integers(0, 3)) < 3],
         soft_separations=[(*pair, draw(st.integers(0, 3)), draw(amounts)) for pair in soft],
+        distance_costs=[(*pair, draw(st.lists(amounts, min_size=1, max_size=5))) for pair in tabled],
         parameters=replace(problem.parameters, **parameters),
     )
 
@@ -288,6 +292,26 @@ def dense_problems(draw, objectives):
             "criteria_weights": rng.choice([(1, 1, 1), (1, 2, 3), (0, 1, 0), (0, 0, 1), (1, 0.5, 3)]),
             "cost_per_mhz": rng.choice([0.01, 0.1, 5, 50]),
         },
+    )
+
+
+@st.composite
+def dip_problems(draw, objectives=("interference", "robust")):
+    """Crowded cells whose costs fall and rise again with distance, so that the best plan keeps some of them close."""
+    problem, rng = draw(dense_problems(objectives)), random.Random(draw(st.integers(0, 2**64)))
+    unit, pairs = rng.choice([1, 1, 0.37, 1e-6, 10**9]), list(combinations([cell.id for cell in problem.cells], 2))
+
+    def table():
+        costs = [unit * rng.randint(2, 9) for _ in range(rng.randint(3, 7))]
+        costs[rng.randrange(len(costs) - 1)] = unit * rng.choice([0, 0, 1])
+        return costs
+
+    rows = [(*rng.sample(pair, 2), table()) for pair in [*pairs, rng.choice(pairs)] if rng.random() < 0.9]
+    return problem.replace(
+        channels=rng.choice([3, 4, 5, 5, (1, 2, 4, 7), (0, 3, 4, 5, 9)]),
+        separations=[(a, b, rng.randint(1, 2)) for a, b in pairs if rng.random() < 0.15],
+        interference=problem.interference if rng.random() < 0.4 else (),
+        distance_costs=rows,
     )
 
 

@@ -62,9 +62,16 @@ def pair_interference(problem: Problem, plan: Plan) -> Iterator[tuple[str, int, 
 
 
 def soft_costs(problem: Problem, plan: Plan) -> Iterator[tuple[str, str, float]]:
+    """What each row of `soft_separations` and of `distance_costs` makes its two cells pay."""
     ascending = {cell: sorted(channels) for cell, channels in plan.items()}
     for a, b, distance, cost in problem.soft_separations:
         yield a, b, cost * sum(len(within(ascending[b], f - distance + 1, f + distance)) for f in plan[a])
+    for a, b, costs in problem.distance_costs:
+        paid = 0.0
+        for f in plan[a]:
+            for g in within(ascending[b], f - len(costs) + 1, f + len(costs)):
+                paid += costs[abs(f - g)]
+        yield a, b, paid
 
 
 def move_costs(problem: Problem, plan: Plan) -> Iterator[tuple[str, float]]:
@@ -74,7 +81,7 @@ def move_costs(problem: Problem, plan: Plan) -> Iterator[tuple[str, float]]:
 
 
 def _criteria(problem: Problem, plan: Plan) -> dict[str, float]:
-    """Mabed, Caminada and Hao, eq. 4 to 6, and what soft separations and moves cost beside them."""
+    """Mabed, Caminada and Hao, eq. 4 to 6, and what soft separations, distances and moves cost beside them."""
     by_period: dict[int, float] = defaultdict(float)
     by_station: dict[str, float] = defaultdict(float)
     for station, _, _, _, damages in pair_interference(problem, plan):

@@ -6,6 +6,7 @@ greater distances. Where steps overlap, their costs add up.
 
 import math
 from collections.abc import Callable, Iterable
+from itertools import groupby
 from typing import NamedTuple
 
 from freqbench.instances.problem import Problem
@@ -38,9 +39,19 @@ def _soft_separation(separation: int, cost: float) -> Iterable[CostStep]:
     return [CostStep(0, separation, cost)]
 
 
+def _distance_costs(costs: tuple[float, ...]) -> Iterable[CostStep]:
+    """One step for each stretch of equal costs."""
+    low = 0
+    for cost, stretch in groupby(costs):
+        high = low + len(list(stretch))
+        yield CostStep(low, high, cost)
+        low = high
+
+
 # By relation, the function from a row's values, which follow its two cells, to its steps.
 PROFILES: dict[str, Callable[..., Iterable[CostStep]]] = {
     "soft_separations": _soft_separation,
+    "distance_costs": _distance_costs,
 }
 
 

@@ -41,6 +41,8 @@ class Problem(ProblemFields):
         soft_separations: Rows (cell, cell, separation, cost of each pair of channels that breaks it).
         equalities: Rows (cell, cell, exact distance), for cells with demand 1.
         handovers: Rows (from, to), which keep `handover_separation`.
+        distance_costs: Rows (cell, cell, [cost at distance 0, at 1, ...]), which each pair of their channels pays
+            under `interference` and `robust`. Past the end of the list nothing is paid.
         name: What results and messages call it. It takes no part in equality.
 
     Raises:
@@ -59,6 +61,7 @@ class Problem(ProblemFields):
         soft_separations: Iterable[Sequence[Any]] = (),
         equalities: Iterable[Sequence[Any]] = (),
         handovers: Iterable[Sequence[Any]] = (),
+        distance_costs: Iterable[Sequence[Any]] = (),
         name: str = "problem",
     ) -> None:
         if not isinstance(objective, str) or objective not in OBJECTIVES:
@@ -69,6 +72,7 @@ class Problem(ProblemFields):
             "soft_separations": soft_separations,
             "equalities": equalities,
             "handovers": handovers,
+            "distance_costs": distance_costs,
         }
         _require_at_most(cells, MAX_CELLS, "cells")
         for key, rows in relations.items():

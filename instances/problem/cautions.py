@@ -18,7 +18,7 @@ def warn_of_rules(problem: ProblemFields, source: object) -> None:
 def warn_before_solving(problem: ProblemFields) -> None:
     """`replan`, `check` and `plot` always have a use for the current plan, so reading says nothing of it."""
     warn_of_rules(problem, problem.name)
-    _warn(problem, problem.name, [_idle_current(problem)])
+    _warn(problem, problem.name, [_idle_current(problem), _idle_distance_costs(problem)])
 
 
 def _warn(problem: ProblemFields, source: object, remarks: list[str | None]) -> None:
@@ -88,3 +88,9 @@ def _idle_current(problem: ProblemFields) -> str | None:
         f"under {problem.objective} nothing uses the current channels of {who}, so any of them may move. "
         "Give those cells 'fixed' or a 'move_cost', or use freqbench replan"
     )
+
+
+def _idle_distance_costs(problem: ProblemFields) -> str | None:
+    if not problem.distance_costs or objective_of(problem).weighted:
+        return None
+    return f"distance_costs have no effect under {problem.objective}; they are paid under interference and robust"

@@ -22,6 +22,7 @@ class ProblemFields:
     soft_separations: tuple[tuple[str, str, int, float], ...]
     equalities: tuple[tuple[str, str, int], ...]
     handovers: tuple[tuple[str, str], ...]
+    distance_costs: tuple[tuple[str, str, tuple[float, ...]], ...]
     name: str = dataclasses.field(compare=False)
 
 

@@ -134,5 +134,10 @@ RELATIONS = {
         Relation("soft_separations", (Column("separation", Holds.DISTANCE), Column("cost", Holds.COST))),
         Relation("equalities", (Column("distance", Holds.DISTANCE),)),
         Relation("handovers", directed=True),
+        Relation(
+            "distance_costs",
+            (Column("costs", Holds.COST_BY_DISTANCE, "[cost at distance 0, at 1, ...]"),),
+            only_under_costs=True,
+        ),
     ]
 }

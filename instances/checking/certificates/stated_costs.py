@@ -11,7 +11,7 @@ from freqbench.instances.problem import Problem
 # unless its entry in `_KINDS` names it. Leaving out a hard rule, or a cost that is never negative, only lowers a bound.
 KNOWN_TO_EVERY_KIND = frozenset(
     {
-        *("separations", "interference", "soft_separations", "equalities", "handovers"),
+        *("separations", "interference", "soft_separations", "distance_costs", "equalities", "handovers"),
         *("id", "demand", "site", "blocked", "allowed", "fixed", "current", "proposed", "move_cost", "no_bcch"),
         *("x", "y", "load", "users", "period_loads", "sector", "azimuth", "columns"),
         *("co_cell_separation", "co_site_separation", "handover_separation", "adjacent_distance"),
@@ -28,3 +28,6 @@ def penalties(problem: Problem) -> Iterator[tuple[str, str, int, int, float]]:
     """
     for a, b, separation, cost in problem.soft_separations:
         yield a, b, 0, separation, cost
+    for a, b, costs in problem.distance_costs:
+        for distance, cost in enumerate(costs):
+            yield a, b, distance, distance + 1, cost
