@@ -36,6 +36,7 @@ plugins:
             heading_level: 2
             merge_init_into_class: true
             separate_signature: true
+            show_bases: false
             show_root_heading: true
             show_signature_annotations: true
             show_source: false

@@ -9,7 +9,7 @@ from typing import Any
 from freqbench.instances.derived.subnetworks import restricted
 from freqbench.instances.errors import InputError
 from freqbench.instances.problem import Problem
-from freqbench.instances.problem.relations import RELATIONS, Column, Holds
+from freqbench.instances.problem.relations import RELATIONS, Holds, RelationColumn
 
 from .samples import MOST_CELLS, ample, blocked_runs
 
@@ -87,7 +87,7 @@ def _cost(problem: Problem, rng: random.Random, rules: Rules) -> Problem:
     return problem.replace(**{key: rows})
 
 
-def _drawn_anew(rng: random.Random, column: Column, value: Any) -> Any:
+def _drawn_anew(rng: random.Random, column: RelationColumn, value: Any) -> Any:
     if column.is_list:
         highest_cost = 3 if column.heading == "adjacent" else 9
         return [rng.randint(0, highest_cost) for _ in value]

@@ -1,4 +1,4 @@
-"""Views of a problem for methods: cells by number, arrays, cliques and parts.
+"""What is worked out from the pair model: layouts, first plans, cliques and parts.
 
-It may import `checking` and the problem.
+It may import `pair_model`, `checking` and the problem.
 """

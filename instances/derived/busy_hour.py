@@ -26,17 +26,24 @@ def second_busy_hour(problem: Problem) -> Problem:
         raise InputError(f"{problem.name} has no interference entries")
     loads = {cell.id: cell.period_loads for cell in problem.cells if cell.period_loads}
 
-    def second(values: tuple[float, ...]) -> float:
-        return sorted(values)[-2:][0]
+    def static(a: str, b: str, damages: tuple[float, ...]) -> float:
+        if a in loads and b in loads:
+            together = sum(map(mul, loads[a], loads[b]))
+            if together:
+                return sum(damages) / together * _second_largest(loads[a]) * _second_largest(loads[b])
+        return _second_largest(damages)
 
-    def static(a: str, b: str, damage: tuple[float, ...]) -> float:
-        if a in loads and b in loads and (together := sum(map(mul, loads[a], loads[b]))):
-            return sum(damage) / together * second(loads[a]) * second(loads[b])
-        return second(damage)
-
+    rows = []
+    for a, b, co, adjacent in problem.interference:
+        rows.append((a, b, static(a, b, co), static(a, b, adjacent)))
     return problem.replace(
         objective="interference",
         cells=[vars(cell) | {"period_loads": None} for cell in problem.cells],
-        interference=[(a, b, static(a, b, co), static(a, b, adjacent)) for a, b, co, adjacent in problem.interference],
+        interference=rows,
         parameters=vars(problem.parameters) | {"period_weights": None},
     )
+
+
+def _second_largest(values: tuple[float, ...]) -> float:
+    """The second largest value, or the only one."""
+    return min(sorted(values)[-2:])

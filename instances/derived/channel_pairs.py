@@ -6,15 +6,18 @@ Two cells on one channel then have their partners on one channel too, so more mu
 from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
-from freqbench.instances.pair_model.network import network
+from freqbench.instances.pair_model.network import Network, network
 from freqbench.instances.problem import Problem
 from freqbench.instances.problem.fields import objective_of, per_problem
 
 
 class Pairing(NamedTuple):
-    """`rivals[cell]` are the cells with which it cannot share a channel.
+    """What the equalities that pair the channels imply.
 
-    If every cell with a demand has a `partner` at one distance, `whole` is that distance, and else it is 0.
+    Attributes:
+        partner: The other cell of each such equality.
+        rivals: For each cell, the cells with which it cannot share a channel.
+        whole: The distance, if every cell with a demand has a partner at one and the same. Otherwise 0.
     """
 
     partner: dict[int, int]
@@ -24,22 +27,41 @@ class Pairing(NamedTuple):
 
 @per_problem
 def pairing(problem: Problem) -> Pairing:
-    net, offered, objective = network(problem), set(network(problem).channels or ()), objective_of(problem)
-    distances = {distance for _, _, distance in net.equalities}
-    forcing = {d for d in distances if offered.isdisjoint(f + 2 * d for f in offered if f + d in offered)}
-    links = [(a, b, d) for a, b, d in net.equalities if d in forcing]
+    net = network(problem)
+    objective = objective_of(problem)
+    links = _pairing_equalities(net)
     if not links or not objective.hard_separations or objective.least_channels is not None:
         return Pairing({}, net.neighbours, 0)
-    partner = {one: two for a, b, _ in links for one, two in ((a, b), (b, a))}
-    distance = {cell: d for a, b, d in links for cell in (a, b)}
+    partner = {}
+    distance = {}
+    for a, b, link_distance in links:
+        partner[a] = b
+        partner[b] = a
+        distance[a] = distance[b] = link_distance
+    distances = {distance.get(cell, 0) for cell, demand in enumerate(net.demand) if demand}
+    whole = distances.pop() if len(distances) == 1 else 0
+    return Pairing(partner, _rivals(net, partner, distance), whole)
+
+
+def _pairing_equalities(net: Network) -> list[tuple[int, int, int]]:
+    """The equalities at whose distance no channel has another both above and below it."""
+    offered = set(net.channels or ())
+    pairing_distances = set()
+    for distance in {distance for _, _, distance in net.equalities}:
+        if not any(f - distance in offered and f + distance in offered for f in offered):
+            pairing_distances.add(distance)
+    return [(a, b, distance) for a, b, distance in net.equalities if distance in pairing_distances]
+
+
+def _rivals(net: Network, partner: dict[int, int], distance: dict[int, int]) -> list[set[int]]:
     rivals = [set(row) for row in net.neighbours]
-    for a, other in partner.items():
-        rivals[a].add(other)
+    for a, partner_of_a in partner.items():
+        rivals[a].add(partner_of_a)
         for b, separation in net.neighbours[a].items():
-            if b != other and distance.get(b) == distance[a]:
-                rivals[other].add(partner[b])
-                if separation > distance[a]:
-                    rivals[a].add(partner[b])
-                    rivals[partner[b]].add(a)
-    every = {distance.get(cell, 0) for cell, demand in enumerate(net.demand) if demand}
-    return Pairing(partner, rivals, every.pop() if len(every) == 1 else 0)
+            if b == partner_of_a or distance.get(b) != distance[a]:
+                continue
+            rivals[partner_of_a].add(partner[b])
+            if separation > distance[a]:
+                rivals[a].add(partner[b])
+                rivals[partner[b]].add(a)
+    return rivals

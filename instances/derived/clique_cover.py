@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import product
 
 
 def clique_cover(neighbours: Sequence[Mapping[int, int]], weights: Sequence[int]) -> Iterator[tuple[int, list[int]]]:
@@ -12,16 +13,31 @@ def clique_cover(neighbours: Sequence[Mapping[int, int]], weights: Sequence[int]
             if a < b:
                 uncovered[distance].add((a, b))
     for distance, pairs in sorted(uncovered.items()):
-        apart = [{other for other, s in row.items() if s >= distance} for row in neighbours]
+        apart = [_at_least(distance, row) for row in neighbours]
         for a, b in sorted(pairs):
             if (a, b) in pairs:
-                clique, common = [a, b], apart[a] & apart[b]
-                while common:
-                    worth = {c: sum(weights[d] for d in common & apart[c] | {c}) for c in sorted(common)}
-                    clique.append(max(worth, key=worth.__getitem__))
-                    common &= apart[clique[-1]]
-                pairs.difference_update((c, d) for c in clique for d in clique)
+                clique = _heavy_clique_around(a, b, apart, weights)
+                pairs.difference_update(product(clique, clique))
                 yield distance, clique
+
+
+def _at_least(distance: int, separations: Mapping[int, int]) -> set[int]:
+    return {cell for cell, separation in separations.items() if separation >= distance}
+
+
+def _heavy_clique_around(a: int, b: int, apart: list[set[int]], weights: Sequence[int]) -> list[int]:
+    """A maximal clique with both cells. It grows by the cell that leaves the heaviest candidates."""
+    clique = [a, b]
+    candidates = apart[a] & apart[b]
+    while candidates:
+        worth = {}
+        for cell in sorted(candidates):
+            left = candidates & apart[cell] | {cell}
+            worth[cell] = sum(weights[other] for other in left)
+        best = max(worth, key=worth.__getitem__)
+        clique.append(best)
+        candidates &= apart[best]
+    return clique
 
 
 def exclusive_groups(neighbours: Sequence[Mapping[int, int]]) -> list[list[int]]:

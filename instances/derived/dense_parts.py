@@ -1,4 +1,4 @@
-"""Where a network is tightest: the places at which the slower bounds look."""
+"""The tightest parts of a network, at which the slower bounds look."""
 
 from freqbench.instances.pair_model.network import Network
 
@@ -6,34 +6,44 @@ MOST_SEEDS = 150
 
 
 def coupling(net: Network, a: int, b: int) -> int:
+    """The sum of the separations over all pairs of two cells' transceivers."""
     return net.demand[a] * net.demand[b] * net.neighbours[a].get(b, 0)
 
 
 def tight_cliques(net: Network) -> list[list[int]]:
     """Different maximal cliques of cells with a demand, those that seem to need the most spectrum first."""
-    busy = [cell for cell, demand in enumerate(net.demand) if demand]
-    busy.sort(key=lambda a: -sum(coupling(net, a, b) for b in net.neighbours[a]))
-    found = {tuple(sorted(_clique_from(net, seed))): None for seed in busy[:MOST_SEEDS]}
-    return sorted(map(list, found), key=lambda clique: -_spectrum_needed(net, clique))
+
+    def total_coupling(cell: int) -> int:
+        return sum(coupling(net, cell, other) for other in net.neighbours[cell])
+
+    seeds = [cell for cell, demand in enumerate(net.demand) if demand]
+    seeds.sort(key=total_coupling, reverse=True)
+    cliques = dict.fromkeys(tuple(sorted(_clique_from(net, seed))) for seed in seeds[:MOST_SEEDS])
+    return sorted(map(list, cliques), key=lambda clique: -_spectrum_needed(net, clique))
 
 
 def _clique_from(net: Network, seed: int) -> list[int]:
-    clique, coupled = [seed], {cell: coupling(net, seed, cell) for cell in net.neighbours[seed] if net.demand[cell]}
-    while coupled:
-        clique.append(new := max(coupled, key=coupled.__getitem__))
-        coupled = {cell: own + coupling(net, new, cell) for cell, own in coupled.items() if cell in net.neighbours[new]}
+    clique = [seed]
+    candidates = {cell: coupling(net, seed, cell) for cell in net.neighbours[seed] if net.demand[cell]}
+    while candidates:
+        new = max(candidates, key=candidates.__getitem__)
+        clique.append(new)
+        left = (cell for cell in candidates if cell in net.neighbours[new])
+        candidates = {cell: candidates[cell] + coupling(net, new, cell) for cell in left}
     return clique
 
 
 def _spectrum_needed(net: Network, clique: list[int]) -> float:
-    """Each transceiver takes about its mean separation from the others."""
-    size = sum(net.demand[cell] for cell in clique)
-    own = sum(net.demand[cell] * (net.demand[cell] - 1) * net.co_cell[cell] for cell in clique)
-    return (own + sum(coupling(net, a, b) for a in clique for b in clique)) / size
+    """An estimate of the clique's span: each transceiver takes about its mean separation from the others."""
+    demand = net.demand
+    transceivers = sum(demand[cell] for cell in clique)
+    within_cells = sum(demand[cell] * (demand[cell] - 1) * net.co_cell[cell] for cell in clique)
+    between_cells = sum(coupling(net, a, b) for a in clique for b in clique)
+    return (within_cells + between_cells) / transceivers
 
 
 def grown(net: Network, start: list[int], size: int) -> list[int]:
-    """`start`, and then again and again the cell most strongly coupled to those so far."""
+    """The cells of `start`, and then again and again the cell most strongly coupled to those so far."""
     members: dict[int, None] = {}
     coupled: dict[int, int] = {}
     waiting = start[::-1]

@@ -8,7 +8,7 @@ from freqbench.instances.errors import InputError
 
 
 def blocking_series(load: float) -> Iterator[float]:
-    """B(load, 0), B(load, 1), ... by the recurrence, which neither overflows nor cancels."""
+    """The series B(load, 0), B(load, 1), ... by the recurrence, which neither overflows nor cancels."""
     if not 0 <= load < math.inf:
         raise InputError(f"a load is a finite number of Erlang, 0 or more, got {load!r}")
     blocking = 1.0
@@ -50,4 +50,7 @@ def channels_needed(load: float, blocking: float) -> int:
     """
     if not 0 < blocking <= 1:
         raise InputError(f"a blocking target is above 0 and at most 1, got {blocking!r}")
-    return next(channels for channels, lost in enumerate(blocking_series(load)) if lost <= blocking or not load)
+    if load == 0:
+        return 0
+    series = enumerate(blocking_series(load))
+    return next(channels for channels, lost in series if lost <= blocking)

@@ -3,8 +3,11 @@
 from collections.abc import Callable, Collection, Iterator, Sequence
 from functools import cache
 
+GREEDY_STARTS = 200
+
 
 def members(mask: int) -> Iterator[int]:
+    """The members of a bit set, from the lowest."""
     while mask:
         lowest = mask & -mask
         yield lowest.bit_length() - 1
@@ -18,67 +21,89 @@ def heavy_clique(
     budget: int = 300_000,
 ) -> list[int]:
     """The heaviest clique found in about `budget` steps, which is a heaviest one on all but large graphs."""
-    reach = [weights[v] + sum(weights[u] for u in row) for v, row in enumerate(neighbours)]
-    order = sorted((v for v, weight in enumerate(weights) if weight), key=lambda v: -reach[v])
-    rank = {v: place for place, v in enumerate(order)}
-    search = _Search([weights[v] for v in order], lambda v: [rank[u] for u in neighbours[order[v]] if u in rank])
-    for v in range(min(len(order), 200)):
-        if v == 0 or not stop():
-            search.greedy(v)
-    for v in range(len(order)):
-        if reach[order[v]] > search.weight:
-            for _ in search.branch(v):
-                if search.steps > budget or stop():
-                    return sorted(order[u] for u in search.best)
-    return sorted(order[u] for u in search.best)
+    # No clique with a vertex is heavier than that vertex with all its neighbours.
+    ceilings = [weight + sum(weights[other] for other in row) for weight, row in zip(weights, neighbours)]
+    order = [vertex for vertex, weight in enumerate(weights) if weight]
+    order.sort(key=ceilings.__getitem__, reverse=True)
+    rank = {vertex: place for place, vertex in enumerate(order)}
+
+    def adjacent(place: int) -> list[int]:
+        return [rank[other] for other in neighbours[order[place]] if other in rank]
+
+    search = _CliqueSearch([weights[vertex] for vertex in order], adjacent)
+    for place in range(min(len(order), GREEDY_STARTS)):
+        if place == 0 or not stop():
+            search.greedy(place)
+
+    def nodes() -> Iterator[None]:
+        for place, vertex in enumerate(order):
+            if ceilings[vertex] > search.weight:
+                yield from search.branch(place)
+
+    for _ in nodes():
+        if search.steps > budget or stop():
+            break
+    return sorted(order[place] for place in search.best)
 
 
-class _Search:
+class _CliqueSearch:
+    """Branch and bound over vertices that are numbered in the order in which they are tried."""
+
     def __init__(self, weights: list[int], adjacent: Callable[[int], list[int]]) -> None:
         self.weights = weights
-        self.around = cache(lambda v: sum(1 << u for u in adjacent(v)))
+        self.around = cache(lambda vertex: sum(1 << other for other in adjacent(vertex)))
         self.best: list[int] = []
         self.weight = 0
         self.steps = 0
 
     def _note(self, clique: list[int], weight: int) -> None:
         if weight > self.weight:
-            self.best, self.weight = clique, weight
+            self.best = clique
+            self.weight = weight
 
-    def greedy(self, v: int) -> None:
-        clique, candidates = [v], self.around(v)
+    def greedy(self, first: int) -> None:
+        """Grow a clique from this vertex, always by the lowest candidate."""
+        clique = [first]
+        candidates = self.around(first)
         while candidates:
-            clique.append(next(members(candidates)))
-            candidates &= self.around(clique[-1])
-        self._note(clique, sum(self.weights[u] for u in clique))
+            lowest = next(members(candidates))
+            clique.append(lowest)
+            candidates &= self.around(lowest)
+        self._note(clique, sum(self.weights[vertex] for vertex in clique))
 
-    def branch(self, v: int) -> Iterator[None]:
-        """Search the cliques whose last vertex is v, yielding at each node."""
-        self._note([v], self.weights[v])
-        earlier = self.around(v) & (1 << v) - 1
-        stack = [([v], self.weights[v], earlier, self._coloured(earlier))]
+    def branch(self, last: int) -> Iterator[None]:
+        """Search the cliques whose last vertex is this one, yielding at each node."""
+        self._note([last], self.weights[last])
+        earlier = self.around(last) & ((1 << last) - 1)
+        stack = [([last], self.weights[last], earlier, self._coloured(earlier))]
         while stack:
             yield
             clique, weight, candidates, queue = stack.pop()
-            if not queue or weight + queue[-1][1] <= self.weight:
+            if not queue:
                 continue
-            u, _ = queue.pop()
-            stack.append((clique, weight, candidates & ~(1 << u), queue))
-            inner = candidates & self.around(u)
-            self._note([*clique, u], weight + self.weights[u])
-            stack.append(([*clique, u], weight + self.weights[u], inner, self._coloured(inner)))
+            vertex, most_gained = queue.pop()
+            if weight + most_gained <= self.weight:
+                continue
+            stack.append((clique, weight, candidates & ~(1 << vertex), queue))
+            larger = [*clique, vertex]
+            larger_weight = weight + self.weights[vertex]
+            common = candidates & self.around(vertex)
+            self._note(larger, larger_weight)
+            stack.append((larger, larger_weight, common, self._coloured(common)))
 
     def _coloured(self, candidates: int) -> list[tuple[int, int]]:
         """Each candidate, with a limit on the weight of any clique among it and those listed before it."""
-        queue, total = [], 0
+        queue = []
+        total = 0
         while candidates:
-            open_to_colour, heaviest = candidates, 0
+            open_to_colour = candidates
+            heaviest = 0
             while open_to_colour:
-                u = (open_to_colour & -open_to_colour).bit_length() - 1
-                heaviest = max(heaviest, self.weights[u])
-                queue.append((u, total + heaviest))
-                candidates ^= 1 << u
-                open_to_colour &= ~(self.around(u) | 1 << u)
+                vertex = (open_to_colour & -open_to_colour).bit_length() - 1
+                heaviest = max(heaviest, self.weights[vertex])
+                queue.append((vertex, total + heaviest))
+                candidates ^= 1 << vertex
+                open_to_colour &= ~(self.around(vertex) | 1 << vertex)
             total += heaviest
         self.steps += 1 + len(queue)
         return queue

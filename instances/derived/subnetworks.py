@@ -12,40 +12,50 @@ from freqbench.instances.problem.relations import RELATIONS
 
 def split(problem: Problem, groups: Sequence[Iterable[int]], **changes: Any) -> Iterator[Problem]:
     """The problem on each group of cells. Groups share no cell. `changes` are arguments of `Problem`."""
-    members = [[problem.cells[cell] for cell in sorted(group)] for group in groups]
-    group_of = {cell.id: place for place, own in enumerate(members) for cell in own}
-    rows: list[dict[str, list[Any]]] = [{key: [] for key in RELATIONS} for _ in members]
+    cells_by_group = []
+    group_of = {}
+    for place, group in enumerate(groups):
+        cells = [problem.cells[cell] for cell in sorted(group)]
+        cells_by_group.append(cells)
+        group_of.update({cell.id: place for cell in cells})
+    relations_by_group: list[dict[str, list[Any]]] = [{key: [] for key in RELATIONS} for _ in groups]
     for key in RELATIONS:
         for row in getattr(problem, key):
-            if row[0] in group_of and group_of[row[0]] == group_of.get(row[1]):
-                rows[group_of[row[0]]][key].append(row)
-    for cells, own in zip(members, rows):
+            group_of_row = group_of.get(row[0])
+            if group_of_row is not None and group_of_row == group_of.get(row[1]):
+                relations_by_group[group_of_row][key].append(row)
+    for cells, relations in zip(cells_by_group, relations_by_group):
         if problem.objective == "changes":  # a part may hold no cell that has a current plan
             cells = [replace(cell, current=cell.current or ()) for cell in cells]
-        yield problem.replace(**{"cells": cells, **own, **changes})
+        yield problem.replace(**{"cells": cells, **relations, **changes})
 
 
 def restricted(problem: Problem, cells: Iterable[int], **changes: Any) -> Problem:
+    """The problem on these cells."""
     return next(split(problem, [cells], **changes))
 
 
 def part_of_plan(part: Problem, plan: Plan) -> Plan:
+    """The channels that the plan gives to the cells of this part."""
     return {cell.id: plan[cell.id] for cell in part.cells}
 
 
 def components(related: Sequence[Collection[int]], cells: Iterable[int]) -> list[list[int]]:
-    """These cells, in groups with no relation between two groups."""
+    """The connected components of these cells: groups with no relation between two of them."""
     order = list(cells)
-    left, found = set(order), []
+    unvisited = set(order)
+    groups = []
     for first in order:
-        if first in left:
-            left.remove(first)
-            found.append(group := [first])
-            for cell in group:
-                reached = sorted(left.intersection(related[cell]))
-                left.difference_update(reached)
-                group += reached
-    return found
+        if first not in unvisited:
+            continue
+        unvisited.remove(first)
+        group = [first]
+        for cell in group:  # it grows meanwhile
+            reached = sorted(unvisited.intersection(related[cell]))
+            unvisited.difference_update(reached)
+            group += reached
+        groups.append(group)
+    return groups
 
 
 def coupled_group(
@@ -56,11 +66,13 @@ def coupled_group(
     strengths: Callable[[int], Mapping[int, float]],
     free: Container[int],
 ) -> list[int]:
-    """`first`, and then always the free cell most strongly coupled to those so far, until their `sizes` reach `size`.
+    """A group that grows from `first` until the `sizes` of its cells reach `size`.
 
-    The two ends of an equality stay together. The group is smaller if no free cell is coupled to it.
+    It always takes the free cell that is most strongly coupled to those so far. The two ends of an equality stay
+    together. The group is smaller if no free cell is coupled to it.
     """
-    partner, coupled = _partners(problem), {first: 0.0}
+    partner = _partners(problem)
+    coupled = {first: 0.0}
     group: set[int] = set()
     while coupled and size > 0:
         best = max(coupled, key=coupled.__getitem__)
@@ -76,4 +88,8 @@ def coupled_group(
 
 @per_problem
 def _partners(problem: Problem) -> dict[int, int]:
-    return {one: two for a, b, _ in network(problem).equalities for one, two in ((a, b), (b, a))}
+    partner = {}
+    for a, b, _ in network(problem).equalities:
+        partner[a] = b
+        partner[b] = a
+    return partner

@@ -10,10 +10,12 @@ from freqbench.instances.problem.fields import per_problem, usable_channels
 
 @per_problem
 def blocking_costs(problem: Problem) -> np.ndarray:
-    """costs[cell, k] is the cell's part of the blocking when it holds k carriers. It is convex in k."""
+    """Each cell's part of the blocking, by [cell, number of carriers]. It is convex in that number."""
     loads = np.array([cell.load or 0.0 for cell in problem.cells])
     per_carrier = problem.parameters.channels_per_carrier
-    costs, lost = np.zeros((len(loads), len(usable_channels(problem) or ()) + 1)), (loads > 0) * 1.0
+    most_carriers = len(usable_channels(problem) or ())
+    costs = np.zeros((len(loads), most_carriers + 1))
+    lost = np.where(loads > 0, 1.0, 0.0)
     costs[:, 0] = lost
     for carriers in range(1, costs.shape[1]):
         if not lost.any():
@@ -21,13 +23,15 @@ def blocking_costs(problem: Problem) -> np.ndarray:
         for servers in range((carriers - 1) * per_carrier + 1, carriers * per_carrier + 1):
             lost = loads * lost / (servers + loads * lost)
         costs[:, carriers] = lost
-    return costs * (loads / (loads.sum() or 1))[:, None]
+    shares = loads / (loads.sum() or 1)
+    return costs * shares[:, None]
 
 
 class Leasing(NamedTuple):
-    """On a block shared by a set of cells, cell c meets the noise sum of gain[other, c] over the set.
+    """The numbers of `reward`.
 
-    That gives it the capacity log(1 + 1 / max(noise, quietest)), and a total capacity C earns it
+    On a block shared by a set of cells, cell c meets the noise sum of gain[other, c] over the set.
+    That gives it the capacity log(1 + 1 / max(noise, least_noise)), and a total capacity C earns it
     worth[c] * (1 - exp(-rate[c] * C)). Each block in use costs `price`.
     """
 
@@ -40,14 +44,14 @@ class Leasing(NamedTuple):
 
 @per_problem
 def leasing(problem: Problem) -> Leasing:
-    given = problem.parameters
+    parameters = problem.parameters
     x, y, users = np.array([(cell.x, cell.y, cell.users) for cell in problem.cells], float).T
     distance = np.hypot(x[:, None] - x, y[:, None] - y)
     np.fill_diagonal(distance, np.inf)
     return Leasing(
-        gain=(given.radius_km / (distance - given.radius_km)) ** given.path_loss,
-        least_noise=10 ** (-given.cir_cap_db / 10),
-        worth=users * given.user_revenue,
-        rate=given.block_mhz / np.log(2) / given.comfort_mbps / np.where(users > 0, users, 1),
-        price=given.cost_per_mhz * given.block_mhz,
+        gain=(parameters.radius_km / (distance - parameters.radius_km)) ** parameters.path_loss,
+        least_noise=10 ** (-parameters.cir_cap_db / 10),
+        worth=users * parameters.user_revenue,
+        rate=parameters.block_mhz / np.log(2) / parameters.comfort_mbps / np.where(users > 0, users, 1),
+        price=parameters.cost_per_mhz * parameters.block_mhz,
     )

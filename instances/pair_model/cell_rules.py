@@ -6,48 +6,71 @@ from freqbench.instances.problem.fields import has_bcch, objective_of, usable_ch
 
 
 def _may_not_move(problem: Problem, cell: Cell) -> bool:
+    """Whether the cell has a move cost, and the objective pays none."""
     return cell.move_cost is not None and not objective_of(problem).weighted
 
 
 def _keeps_bcch(problem: Problem, cell: Cell) -> bool:
-    """Whether a move cost that cannot be paid fixes its BCCH."""
+    """Whether a move cost that cannot be paid fixes the cell's BCCH."""
     has_demand = objective_of(problem).least_channels is None and cell.demand > 0
     return has_demand and has_bcch(problem) and _may_not_move(problem, cell)
 
 
 def must_keep(problem: Problem, cell: Cell) -> tuple[int, ...]:
-    """The channels that it holds in every valid plan."""
+    """The channels that the cell holds in every valid plan."""
+    kept = set(fixed_channels(cell))
     bcch = current_bcch(cell)
-    more = [bcch] if bcch is not None and _keeps_bcch(problem, cell) and _is_open(problem, cell, bcch) else []
-    return tuple(sorted({*fixed_channels(cell), *more}))
+    if bcch is not None and _keeps_bcch(problem, cell) and _is_open(problem, cell, bcch):
+        kept.add(bcch)
+    return tuple(sorted(kept))
 
 
 def _is_open(problem: Problem, cell: Cell, channel: int | None) -> bool:
-    offered = channel in (problem.channels or ()) and channel not in cell.blocked
-    return channel in fixed_channels(cell) or (offered and (cell.allowed is None or channel in cell.allowed))
+    """Whether the cell's own lists let it use the channel."""
+    if channel in fixed_channels(cell):
+        return True
+    if channel not in (problem.channels or ()) or channel in cell.blocked:
+        return False
+    return cell.allowed is None or channel in cell.allowed
 
 
 def blocked_channels(problem: Problem, cell: Cell, not_on_offer: frozenset[int]) -> frozenset[int]:
+    """The channels that the cell may not use, for any reason."""
     blocked = not_on_offer.union(cell.blocked)
     if cell.allowed is None and not cell.fixed and not _may_not_move(problem, cell):
         return blocked
-    everything, any_number = frozenset(usable_channels(problem) or ()), objective_of(problem).least_channels is not None
+    everything = frozenset(usable_channels(problem) or ())
     if _keeps_bcch(problem, cell) and not _is_open(problem, cell, current_bcch(cell)):
         return blocked | everything.difference(fixed_channels(cell))
     if cell.allowed is not None:
         blocked |= everything.difference(cell.allowed)
     if _may_not_move(problem, cell):
         blocked |= everything.difference(cell.current or ())
-    if (keeps := must_keep(problem, cell)) and (cell.fixed is True if any_number else len(keeps) == cell.demand):
+    kept = must_keep(problem, cell)
+    if kept and _takes_no_more(problem, cell, len(kept)):
         blocked |= everything
-    return blocked.difference(keeps)
+    return blocked.difference(kept)
+
+
+def _takes_no_more(problem: Problem, cell: Cell, kept_count: int) -> bool:
+    """Whether the channels that the cell must keep are all that it may hold."""
+    if objective_of(problem).least_channels is None:
+        return kept_count == cell.demand
+    return cell.fixed is True
 
 
 def order_matters(problem: Problem, cell: Cell) -> bool:
     """Whether `Network.best_first` may find no good first channel: all that the cell holds may be today's TCHs."""
     if not has_bcch(problem):
         return False
-    if (keeps := must_keep(problem, cell)) and current_bcch(cell) not in keeps:
-        return True
-    priced = problem.objective == "changes" or (cell.move_cost is not None and objective_of(problem).weighted)
-    return priced and not keeps and 0 < cell.demand <= len(cell.current or ()) - (current_bcch(cell) is not None)
+    bcch = current_bcch(cell)
+    kept = must_keep(problem, cell)
+    if kept:
+        return bcch not in kept
+    pays_for_moves = cell.move_cost is not None and objective_of(problem).weighted
+    if problem.objective != "changes" and not pays_for_moves:
+        return False
+    tch_count = len(cell.current or ())
+    if bcch is not None:
+        tch_count -= 1
+    return 0 < cell.demand <= tch_count

@@ -61,7 +61,8 @@ class PairModel:
         plain = self.separations()
         # Each pair of cells has a table of separations, by the role in the one cell and in the other.
         tables = np.repeat(plain.high, 4).reshape(-1, 2, 2)
-        cells, others = plain.one, plain.two
+        cells = plain.one
+        others = plain.two
         if net.roles:
             cells, others, tables = self._with_role_tables(cells, others, tables)
         origin, one, two = groups.pairs(cells, others)
@@ -72,7 +73,7 @@ class PairModel:
     def _with_role_tables(
         self, cells: np.ndarray, others: np.ndarray, tables: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """These pairs with their tables widened where roles ask more, and then the pairs that only roles separate."""
+        """The pairs with their tables widened where roles ask more, and then the pairs that only roles separate."""
         net = self.net
         place_of = {pair: place for place, pair in enumerate(zip(cells.tolist(), others.tolist()))}
         for pair in net.roles:

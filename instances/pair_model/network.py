@@ -24,20 +24,31 @@ READ_BY_NETWORK = frozenset(
 )
 
 
+# The separations of two cells, by the role in the one and then in the other. Role 0 is a cell's first transceiver.
+RoleTable = list[list[int]]
+
+
 @dataclass(frozen=True)
 class Network:
-    """Shared between methods, so read-only. `neighbours[a][b]` is the separation of two different cells.
+    """A problem's cells by number, with their hard rules. It is shared between methods, so read-only.
 
-    On a network with large sites, `neighbours` is built on first use, and is large. `pair_rules` keeps sites whole.
+    A method reads neither `Problem.channels` nor `Cell.blocked`, but their namesakes here. One that ignores `roles`,
+    `equalities` and `fixed` solves a relaxation.
 
-    `channels` also holds those that are not on offer but on which a cell is fixed, and `blocked` all of them that a
-    cell may not use for any reason. So a method reads neither `Problem.channels` nor `Cell.blocked`.
-    A cell holds from `demand` to `most` channels; the two differ where the count is the decision.
-    `roles[a, b][i][j]` is a wider separation that depends on whether each transceiver is its cell's first (0)
-    or not (1); a < b. `equalities` are exact distances. `fixed[cell]` are channels that it must hold, in today's roles,
-    where `blocked` leaves it another choice. A method that ignores these three solves a relaxation.
-
-    A method chooses the first channel of the cells in `ordered`. For the others `plan` does, and no choice is better.
+    Attributes:
+        ids: The cells' ids.
+        demand: The fewest channels that each cell holds.
+        most: The most that it holds. The two differ where the count is the decision.
+        blocked: The `channels` that it may not use, for any reason.
+        co_cell: The separation of its own channels.
+        pair_rules: The separations of different cells, with large sites kept whole.
+        roles: For two cells, the lower first, the separations that are wider for some roles.
+        equalities: Two cells, and the exact distance of their channels.
+        channels: Those on offer, and the others on which a cell is fixed. None for an open spectrum.
+        fixed: The channels that a cell must hold in today's roles, where `blocked` leaves it another choice.
+        ordered: The cells whose first channel a method chooses. For the others `plan` does, and no choice is better.
+        current: Each cell's channels today.
+        bcch: Today's BCCH, for the cells with a current plan whose order means something.
     """
 
     ids: list[str]
@@ -46,28 +57,31 @@ class Network:
     blocked: list[frozenset[int]]
     co_cell: list[int]
     pair_rules: PairRules
-    roles: dict[tuple[int, int], list[list[int]]]
+    roles: dict[tuple[int, int], RoleTable]
     equalities: list[tuple[int, int, int]]
     channels: tuple[int, ...] | None
     fixed: dict[int, tuple[int, ...]]
     ordered: frozenset[int]
     current: list[tuple[int, ...]]
-    bcch: dict[int, int | None]  # today's, of the cells with a current plan whose order means something
+    bcch: dict[int, int | None]
 
     def __len__(self) -> int:
         return len(self.ids)
 
     @cached_property
     def neighbours(self) -> list[dict[int, int]]:
+        """The separation of two different cells, by [a][b]. With large sites it is large, and slow to build."""
         return self.pair_rules.every_pair()
 
     def pairs(self) -> Iterator[tuple[int, int, int]]:
-        """Each separation between different cells, once."""
+        """Each separation between different cells, once, as (lower cell, higher cell, separation)."""
         for a, row in enumerate(self.neighbours):
-            yield from ((a, b, distance) for b, distance in row.items() if a < b)
+            for b, separation in row.items():
+                if a < b:
+                    yield a, b, separation
 
-    def separations_by_role(self, a: int, b: int) -> list[list[int]]:
-        """The separation of two different cells, by the role in a and then in b. Role 0 is the first transceiver."""
+    def separations_by_role(self, a: int, b: int) -> RoleTable:
+        """The separations of two different cells from all sources, by the role in a and then in b."""
         stated = self.pair_rules.between(a, b)
         table = self.roles.get((min(a, b), max(a, b)), [[0, 0], [0, 0]])
         rows = table if a < b else zip(*table)
@@ -75,96 +89,162 @@ class Network:
 
     def co_channel_only(self) -> bool:
         """Whether no separation reaches past one channel, so that each channel is a problem of its own."""
-        own = (distance for distance, most in zip(self.co_cell, self.most) if most > 1)
-        return max(own, default=1) == 1 and self.pair_rules.widest <= 1
+        within_cells = (separation for separation, most in zip(self.co_cell, self.most) if most > 1)
+        return max(within_cells, default=1) == 1 and self.pair_rules.widest <= 1
 
     def is_settled(self, cell: int) -> bool:
-        """Whether it needs every channel that it may use."""
-        left = len(self.channels or ()) - self.demand[cell]
-        return (
-            self.channels is not None
-            and left <= len(self.blocked[cell])
-            and (len(self.allowed(cell, self.channels)) == self.demand[cell])
-        )
+        """Whether the cell needs every channel that it may use."""
+        if self.channels is None:
+            return False
+        spare = len(self.channels) - self.demand[cell]
+        if spare > len(self.blocked[cell]):  # as for most cells, and then the channels need no counting
+            return False
+        return len(self.allowed(cell, self.channels)) == self.demand[cell]
 
     def allowed(self, cell: int, channels: Sequence[int]) -> list[int]:
-        return [channel for channel in channels if channel not in self.blocked[cell]]
+        """The channels among these that the cell may use."""
+        blocked = self.blocked[cell]
+        return [channel for channel in channels if channel not in blocked]
 
     def plan(self, held: Sequence[Sequence[int]]) -> Plan:
-        """Sorted, except for a first channel that means something, and for today's order if that does."""
-        return {name: self._arranged(cell, own) for cell, (name, own) in enumerate(zip(self.ids, held, strict=True))}
+        """The plan with these channels by cell.
 
-    def _arranged(self, cell: int, own: Sequence[int]) -> list[int]:
-        if cell in self.bcch and cell not in self.ordered:
-            own = self.best_first(cell, own)
-        elif not self.roles and cell not in self.ordered:
-            return sorted(own)
-        today = {f: place for place, f in enumerate(self.current[cell])} if cell in self.bcch else {}
-        return [*own[:1], *sorted(own[1:], key=lambda f: (today.get(f, len(today)), f))]
+        Each cell's are sorted, except for a first channel that means something, and for today's order if that does.
+        """
+        plan = {}
+        for cell, (name, channels) in enumerate(zip(self.ids, held, strict=True)):
+            plan[name] = self._arranged(cell, channels)
+        return plan
 
-    def best_first(self, cell: int, own: Sequence[int]) -> list[int]:
-        """Today's BCCH first, or else a new channel, or else one that is not fixed."""
-        bcch, current, fixed = self.bcch.get(cell), self.current[cell], self.fixed.get(cell, ())
-        return sorted(own, key=lambda f: (f != bcch, f in current, f in fixed, f))
+    def _arranged(self, cell: int, channels: Sequence[int]) -> list[int]:
+        if cell not in self.ordered:
+            if cell in self.bcch:
+                channels = self.best_first(cell, channels)
+            elif not self.roles:
+                return sorted(channels)
+        place_today = {}
+        if cell in self.bcch:
+            place_today = {channel: place for place, channel in enumerate(self.current[cell])}
+        last = len(place_today)
+        others = sorted(channels[1:], key=lambda channel: (place_today.get(channel, last), channel))
+        return [*channels[:1], *others]
+
+    def best_first(self, cell: int, channels: Sequence[int]) -> list[int]:
+        """The channels with the best BCCH first: today's, or else a new channel, or else one that is not fixed."""
+        bcch = self.bcch.get(cell)
+        current = self.current[cell]
+        fixed = self.fixed.get(cell, ())
+        return sorted(channels, key=lambda f: (f != bcch, f in current, f in fixed, f))
 
     def kept(self, cell: int, first: bool) -> tuple[int, ...]:
         """The channels on which the cell's first transceiver, or another, makes no change."""
         if cell not in self.ordered:
             return self.current[cell]
-        return tuple(f for f in self.current[cell] if (f == self.bcch[cell]) == first)
+        return tuple(channel for channel in self.current[cell] if (channel == self.bcch[cell]) == first)
 
     def fixed_roles(self, cell: int) -> tuple[tuple[int, ...], tuple[int, ...]]:
-        """Its fixed channels: the one that must be first, if there is one, and those that need not or must not."""
-        first = tuple(f for f in self.fixed.get(cell, ()) if cell in self.ordered and f == self.bcch.get(cell))
-        return first, tuple(f for f in self.fixed.get(cell, ()) if f not in first)
+        """The cell's fixed channels: the one that must be first, if there is one, and all others."""
+        fixed = self.fixed.get(cell, ())
+        if cell not in self.ordered:
+            return (), fixed
+        bcch = self.bcch.get(cell)
+        first = tuple(channel for channel in fixed if channel == bcch)
+        others = tuple(channel for channel in fixed if channel != bcch)
+        return first, others
 
     def groups(self, cell: int) -> list[tuple[int, tuple[int, ...]]]:
-        """Its transceivers that can change places with no effect: how many, and their channels if those are fixed."""
-        (first, others), leading = self.fixed_roles(cell), int(cell in self.ordered and self.demand[cell] > 0)
-        groups = [(leading, first), (len(others), others), (self.demand[cell] - leading - len(others), ())]
-        return [group for group in groups if group[0] > 0]
+        """The cell's transceivers that can change places: how many, and their channels if those are fixed."""
+        fixed_first, fixed_others = self.fixed_roles(cell)
+        demand = self.demand[cell]
+        leading = 1 if cell in self.ordered and demand > 0 else 0
+        free = demand - leading - len(fixed_others)
+        groups = [(leading, fixed_first), (len(fixed_others), fixed_others), (free, ())]
+        return [(size, channels) for size, channels in groups if size > 0]
 
-    def by_groups(self, cell: int, own: Sequence[int]) -> Sequence[int]:
-        """Its channels in a valid plan, in the order of its groups."""
+    def by_groups(self, cell: int, channels: Sequence[int]) -> Sequence[int]:
+        """The cell's channels in a valid plan, in the order of its groups."""
         if cell not in self.fixed:
-            return own
-        leading, others = int(cell in self.ordered), self.fixed_roles(cell)[1]
-        return [*own[:leading], *others, *(f for f in own[leading:] if f not in others)]
+            return channels
+        leading = 1 if cell in self.ordered else 0
+        _, fixed_others = self.fixed_roles(cell)
+        free = [channel for channel in channels[leading:] if channel not in fixed_others]
+        return [*channels[:leading], *fixed_others, *free]
 
 
 @per_problem
 def network(problem: Problem) -> Network:
+    """The problem's `Network`."""
     separations = pair_rules(problem)
     number = separations.number
-    channels, fewest = usable_channels(problem), objective_of(problem).least_channels
-    roles = separations.wider_by_role()
-    ordered, fixed = {cell for pair in roles for cell in pair}, {}
+    channels = usable_channels(problem)
     not_on_offer = frozenset(channels or ()).difference(problem.channels or ())
     blocked = [blocked_channels(problem, cell, not_on_offer) for cell in problem.cells]
-    demand = [cell.demand if fewest is None else fewest for cell in problem.cells]
+    roles = separations.wider_by_role()
+    ordered = _ordered_cells(problem, roles)
+    demand, most = _demands(problem)
+    return Network(
+        ids=list(number),
+        demand=demand,
+        most=most,
+        blocked=blocked,
+        co_cell=separations.co_cell,
+        pair_rules=separations,
+        roles=roles,
+        equalities=[(number[a], number[b], distance) for a, b, distance in problem.equalities],
+        channels=channels,
+        fixed=_fixed_beside_a_choice(problem, blocked, ordered),
+        ordered=ordered,
+        current=[cell.current or () for cell in problem.cells],
+        bcch=_todays_bcch(problem),
+    )
+
+
+def _ordered_cells(problem: Problem, roles: dict[tuple[int, int], RoleTable]) -> frozenset[int]:
+    ordered = {cell for pair in roles for cell in pair}
+    for index, cell in enumerate(problem.cells):
+        if cell.current is not None and order_matters(problem, cell):
+            ordered.add(index)
+    return frozenset(ordered)
+
+
+def _demands(problem: Problem) -> tuple[list[int], list[int]]:
+    """The fewest and the most channels of each cell."""
+    fewest = objective_of(problem).least_channels
+    if fewest is None:
+        demand = [cell.demand for cell in problem.cells]
+        return demand, demand
+    demand = [max(fewest, needed_when_fixed(problem, cell)) for cell in problem.cells]
+    channel_count = len(usable_channels(problem) or ())
+    return demand, [max(least, channel_count) for least in demand]
+
+
+def _fixed_beside_a_choice(
+    problem: Problem, blocked: list[frozenset[int]], ordered: frozenset[int]
+) -> dict[int, tuple[int, ...]]:
+    """The channels that cells must keep, where `blocked` alone does not force them."""
+    count_is_free = objective_of(problem).least_channels is not None
+    usable = frozenset(usable_channels(problem) or ())
+    fixed = {}
     for index, cell in enumerate(problem.cells):
         if cell.current is None:
             continue
-        if order_matters(problem, cell):
-            ordered.add(index)
-        if not (keeps := must_keep(problem, cell)):
-            continue
-        if fewest is not None or index in ordered or len(set(channels or ()) - blocked[index]) > cell.demand:
-            fixed[index] = keeps
-        if fewest is not None:
-            demand[index] = needed_when_fixed(problem, cell)
-    most = demand if fewest is None else [max(least, len(channels or ())) for least in demand]
-    equalities = [(number[a], number[b], distance) for a, b, distance in problem.equalities]
-    current = [cell.current or () for cell in problem.cells]
+        kept = must_keep(problem, cell)
+        if kept and (count_is_free or index in ordered or len(usable - blocked[index]) > cell.demand):
+            fixed[index] = kept
+    return fixed
+
+
+def _todays_bcch(problem: Problem) -> dict[int, int | None]:
+    live_cells = {index: cell for index, cell in enumerate(problem.cells) if cell.current}
     # Where there are no roles, channels that are not in order show that the user means something by it.
-    meant = has_bcch(problem) or any(list(own) != sorted(own) for own in current)
-    bcch = {index: current_bcch(cell) for index, cell in enumerate(problem.cells) if meant and cell.current}
-    rules = (list(number), demand, most, blocked, separations.co_cell, separations, roles, equalities)
-    return Network(*rules, channels, fixed, frozenset(ordered), current, bcch)
+    is_unsorted = (list(cell.current or ()) != sorted(cell.current or ()) for cell in live_cells.values())
+    if not has_bcch(problem) and not any(is_unsorted):
+        return {}
+    return {index: current_bcch(cell) for index, cell in live_cells.items()}
 
 
 @per_problem
 def free_transceivers(problem: Problem) -> int:
-    """Those of the cells that have a choice."""
+    """The number of transceivers in the cells that have a choice."""
     net = network(problem)
     return sum(demand for cell, demand in enumerate(net.demand) if not net.is_settled(cell))

@@ -25,7 +25,8 @@ class PairRules:
         self.sites = co_site_groups(problem) if has_large_sites(problem) else []
         self.site_of = {cell: site for site, members in enumerate(self.sites) for cell in members}
         self.co_site = problem.parameters.co_site_separation if self.sites else 0
-        separations = separations_without_sites(problem) if self.sites else merged_separations(problem)
+        merge = separations_without_sites if self.sites else merged_separations
+        separations = merge(problem)
         self.number = separations.number
         self.co_cell = separations.co_cell
         self.listed = separations.neighbours
@@ -43,16 +44,23 @@ class PairRules:
         return a in self.site_of and self.site_of[a] == self.site_of.get(b)
 
     def between(self, a: int, b: int) -> int:
+        """The separation of two different cells that holds whatever the roles are."""
         listed = self.listed[a].get(b, 0)
         return max(listed, self.co_site) if self.share_a_site(a, b) else listed
 
     def wider_by_role(self) -> dict[tuple[int, int], list[list[int]]]:
         """The handovers' tables that ask more of some roles than `between` asks of all."""
-        return {pair: table for pair, table in self._by_role.items() if max(map(max, table)) > self.between(*pair)}
+        wider = {}
+        for pair, table in self._by_role.items():
+            if max(map(max, table)) > self.between(*pair):
+                wider[pair] = table
+        return wider
 
     @cached_property
     def widest(self) -> int:
-        return max(self.co_site, *(max(row.values(), default=0) for row in self.listed))
+        """The widest separation of two different cells."""
+        widest_by_cell = (max(row.values(), default=0) for row in self.listed)
+        return max(self.co_site, *widest_by_cell)
 
     def count_by_separation(self, sizes: Sequence[int]) -> Counter[int]:
         """The number of pairs at each separation, where two cells count for the product of their `sizes`."""
@@ -63,7 +71,8 @@ class PairRules:
                     counts[distance] += sizes[a] * sizes[b]
         for members in self.sites:
             total = sum(sizes[cell] for cell in members)
-            counts[self.co_site] += (total**2 - sum(sizes[cell] ** 2 for cell in members)) // 2
+            squares = sum(sizes[cell] ** 2 for cell in members)
+            counts[self.co_site] += (total**2 - squares) // 2
         for a in self.site_of:
             for b, distance in self.listed[a].items():
                 if a < b and self.share_a_site(a, b):  # it was counted twice, and the wider separation holds

@@ -156,6 +156,7 @@ def _require_at_most(items: Iterable[Any], most: int, place: str) -> None:
 
 
 def spectrum_of(channels: Any) -> tuple[int, ...] | None:
+    """The ascending channels for which a number or a list stands."""
     if channels is None:
         return None
     if isinstance(channels, numbers.Number | str):
@@ -166,7 +167,8 @@ def spectrum_of(channels: Any) -> tuple[int, ...] | None:
     return spectrum
 
 
-def require_problem(given: object) -> None:
-    """For the functions that take no file or name in its place."""
-    if not isinstance(given, Problem):
-        raise InputError(f"problem: should be a Problem, got a {type(given).__name__}; read() makes one from a file")
+def require_problem(argument: object) -> None:
+    """Refuse all but a `Problem`, for the functions that take no file or name in its place."""
+    if not isinstance(argument, Problem):
+        kind = type(argument).__name__
+        raise InputError(f"problem: should be a Problem, got a {kind}; read() makes one from a file")

@@ -1,40 +1,16 @@
 """Problems from NetworkX graphs and NumPy matrices."""
 
-import dataclasses
 import numbers
-import re
-from collections.abc import Collection, Iterator, Sequence
-from difflib import get_close_matches
-from functools import lru_cache
-from typing import Any, NamedTuple
+from collections.abc import Collection, Sequence
+from typing import Any
 
 from freqbench.instances.errors import InputError
 
 from . import Problem
 from .cautions import warn_of_rules
 from .cells import Cell
+from .graph_attributes import CELL_FIELDS, unread_attributes
 from .validation import MAX_CELLS, MAX_RELATIONS
-
-CELL_FIELDS = frozenset(field.name for field in dataclasses.fields(Cell)) - {"columns"}
-NODE_ATTRIBUTES = CELL_FIELDS | {"co_cell_separation"}
-
-_WEIGHT_WORD = re.compile(r"weight|sep$|separat|dist$|distance|demand")
-_RULE_WORD = re.compile(r"cost|penalt|interfer|channel|freq|forbid|allow|blocked|fixed|constraint|handover|objective")
-_DESCRIPTIVE_WORD = re.compile(
-    r"id|key|index|unnamed|name|label|title|type|kind|class|group|community|cluster|partition|bipartite|block|subset"
-    r"|colou?r|fill|[rgb]|rgba?|alpha|size|width|height|shape|style"
-    r"|[xyz]|pos|position|coord(inate)?s?|lat(itude)?|lon(gitude)?|lng|geometry"
-    r"|notes?|remarks?|comments?|description|columns"
-)
-_NUMBERS = re.compile(r"[\s\[({]*+[-+]?\.?\d[\d\s.,;eE+\-\])}]*")
-
-
-class Attribute(NamedTuple):
-    """An attribute of a `node`, an `edge` or the `graph` that may be a rule, and the name under which it is read."""
-
-    owner: str
-    name: Any
-    likely_name: str | None
 
 
 def from_graph(graph: Any, *, separation: str = "separation", ignore: Collection[str] = (), **settings: Any) -> Problem:
@@ -66,7 +42,8 @@ def from_graph(graph: Any, *, separation: str = "separation", ignore: Collection
         elif likely_name:
             remedy = f"name it {likely_name!r} if it is that, or {remedy}"
         raise InputError(f"the {owner} attribute {name!r} may be a rule, and is not read; {remedy}")
-    if separation != "separation" and not any(separation in data for *_, data in graph.edges(data=True)):
+    is_on_an_edge = (separation in data for *_, data in graph.edges(data=True))
+    if separation != "separation" and not any(is_on_an_edge):
         raise InputError(f"separation: no edge has the attribute {separation!r}")
     problem = Problem(*cells_and_separations(graph, separation, ignored), **settings)
     warn_of_rules(problem, problem.name)
@@ -99,62 +76,6 @@ def cells_and_separations(
     return cells, separations
 
 
-def unread_attributes(graph: Any, separation: str = "separation") -> list[Attribute]:
-    """The attributes that may be rules and are not read, each once."""
-    return list(dict.fromkeys(_unread_attributes(graph, separation)))
-
-
-def _unread_attributes(graph: Any, separation: str) -> Iterator[Attribute]:
-    for *_, data in graph.edges(data=True):
-        for name, value in data.items():
-            if name != separation and may_be_rule(str(name), value):
-                yield Attribute("edge", name, "separation")
-    for _, data in graph.nodes(data=True):
-        for name, value in data.items():
-            if name in NODE_ATTRIBUTES:
-                continue
-            field = _misspelt_field(str(name))
-            if may_be_rule(str(name), value) or (field in ("site", "current") and value):
-                yield Attribute("node", name, field or "demand")
-    for name, value in graph.graph.items():
-        if _kind_of_name(str(name)) in ("rule", "weight") and may_be_rule(str(name), value):
-            yield Attribute("graph", name, None)
-
-
-@lru_cache(maxsize=1000)
-def _misspelt_field(name: str) -> str | None:
-    return next(iter(get_close_matches(name.lower(), sorted(NODE_ATTRIBUTES), n=1, cutoff=0.8)), None)
-
-
-def may_be_rule(name: str, value: Any) -> bool:
-    """Whether dropping an attribute or a column may change the answer.
-
-    Under a name that says nothing, numbers may be a rule and other text is a label. A 1 says no more than the default.
-    """
-    kind = _kind_of_name(name)
-    text = "" if value is None else str(value).strip()
-    if kind == "description" or not text:
-        return False
-    if kind == "rule":
-        return True
-    is_one = re.fullmatch(r"1(\.0*)?([eE]\+?0+)?", text) is not None
-    return not is_one and (kind == "weight" or _NUMBERS.fullmatch(text) is not None)
-
-
-@lru_cache(maxsize=1000)
-def _kind_of_name(name: str) -> str:
-    """`rule`, `weight`, `description` or `unknown`, by the words in the name."""
-    words = [word.lower() for word in re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+", name)]
-    if name.startswith("#"):
-        return "description"
-    if any(map(_RULE_WORD.match, words)):
-        return "rule"
-    if any(map(_WEIGHT_WORD.match, words)):
-        return "weight"
-    is_bound = not {"min", "max"}.isdisjoint(words)
-    return "description" if not is_bound and any(map(_DESCRIPTIVE_WORD.fullmatch, words)) else "unknown"
-
-
 def from_matrix(
     matrix: Any, demand: int | Sequence[int] = 1, *, ids: Sequence[str] | None = None, **settings: Any
 ) -> Problem:
@@ -176,12 +97,17 @@ def from_matrix(
     size = len(entries)
     demands: Any = [demand] * size if isinstance(demand, numbers.Number) else demand
     names = [str(number + 1) for number in range(size)] if ids is None else list(ids)
-    for what, given in (("demands", demands), ("ids", names)):
-        if len(given) != size:
-            raise InputError(f"the matrix has {size} rows, but there are {len(given)} {what}")
-    _require_size(size, int((entries != 0).sum() + (entries.diagonal() != 0).sum()) // 2)
-    separations = [(names[a], names[b], entries[a, b]) for a, b in zip(*entries.nonzero()) if a <= b]
-    return Problem([Cell(name, demand=need) for name, need in zip(names, demands)], separations, **settings)
+    for what, values in (("demands", demands), ("ids", names)):
+        if len(values) != size:
+            raise InputError(f"the matrix has {size} rows, but there are {len(values)} {what}")
+    is_stated = entries != 0
+    _require_size(size, int(is_stated.sum() + is_stated.diagonal().sum()) // 2)
+    separations = []
+    for a, b in zip(*entries.nonzero()):
+        if a <= b:
+            separations.append((names[a], names[b], entries[a, b]))
+    cells = [Cell(name, demand=need) for name, need in zip(names, demands)]
+    return Problem(cells, separations, **settings)
 
 
 def _separation_matrix(matrix: Any) -> Any:
@@ -193,12 +119,16 @@ def _separation_matrix(matrix: Any) -> Any:
         raise InputError("the matrix should hold numbers, in rows of equal length") from None
     if entries.ndim != 2 or entries.shape[0] != entries.shape[1]:
         raise InputError(f"the matrix should be square, got the shape {entries.shape}")
-    for row, column in np.argwhere(~np.isfinite(entries) | (entries < 0) | (entries != entries.round()))[:1]:
+    is_faulty = ~np.isfinite(entries) | (entries < 0) | (entries != entries.round())
+    if is_faulty.any():
+        row, column = np.argwhere(is_faulty)[0]
         raise InputError(
             f"matrix row {row + 1}, column {column + 1}: "
             f"a separation is a whole number, 0 or more, got {entries[row, column]:g}"
         )
-    for row, column in np.argwhere(entries != entries.T)[:1]:
+    is_asymmetric = entries != entries.T
+    if is_asymmetric.any():
+        row, column = np.argwhere(is_asymmetric)[0]
         raise InputError(
             f"the matrix is asymmetric: row {row + 1}, column {column + 1} holds {entries[row, column]:g}, "
             f"but row {column + 1}, column {row + 1} holds {entries[column, row]:g}"

@@ -11,21 +11,24 @@ _log = logging.getLogger("freqbench")
 
 
 def warn_of_rules(problem: ProblemFields, source: object) -> None:
-    """Once for a problem and its copies."""
+    """Warn of rules that have no effect or may be mistyped, once for a problem and its copies."""
     _warn(problem, source, [_similar_sites(problem), _idle_sites(problem), _idle_adjacent_weights(problem)])
 
 
 def warn_before_solving(problem: ProblemFields) -> None:
-    """`replan`, `check` and `plot` always have a use for the current plan, so reading says nothing of it."""
+    """Warn of rules, and of input that the objective leaves unused.
+
+    `replan`, `check` and `plot` always have a use for the current plan, so reading says nothing of it.
+    """
     warn_of_rules(problem, problem.name)
     _warn(problem, problem.name, [_idle_current(problem), _idle_distance_costs(problem)])
 
 
 def _warn(problem: ProblemFields, source: object, remarks: list[str | None]) -> None:
-    said = vars(problem).setdefault("_warnings", set())
+    already_made = vars(problem).setdefault("_warnings", set())
     for remark in remarks:
-        if remark and remark not in said:
-            said.add(remark)
+        if remark and remark not in already_made:
+            already_made.add(remark)
             _log.warning("%s: %s", source, remark)
 
 
@@ -35,16 +38,16 @@ def name_key(name: str) -> str:
 
 
 def _similar_sites(problem: ProblemFields) -> str | None:
-    """In our own format and in Python, South and SOUTH are two sites. Readers of typed tables make them one."""
-    first: dict[str, str] = {}
-    similar = [
-        f"{other!r} and {site!r}"
-        for site in dict.fromkeys(cell.site for cell in problem.cells)
-        if site and (other := first.setdefault(name_key(site), site)) != site
-    ]
+    """A remark on sites such as South and SOUTH. In our own format they are two; readers of typed tables join them."""
+    first_spelling: dict[str, str] = {}
+    similar = []
+    for site in dict.fromkeys(cell.site for cell in problem.cells if cell.site):
+        earlier = first_spelling.setdefault(name_key(site), site)
+        if earlier != site:
+            similar.append(f"{earlier!r} and {site!r}")
     if not similar:
         return None
-    more = f" (and {len(similar) - 1} more pairs)" * (len(similar) > 1)
+    more = f" (and {len(similar) - 1} more pairs)" if len(similar) > 1 else ""
     return (
         f"the sites {similar[0]}{more} differ only in letter case, spaces or the way accents are stored, "
         "and count as different sites"
@@ -52,42 +55,54 @@ def _similar_sites(problem: ProblemFields) -> str | None:
 
 
 def _idle_sites(problem: ProblemFields) -> str | None:
-    """The rows of `separations` may stand in for the parameter."""
-    site = {cell.id: cell.site for cell in problem.cells if cell.site is not None}
-    if problem.parameters.co_site_separation or len(set(site.values())) == len(site):
+    """A remark on shared sites that keep nothing apart. Rows of `separations` may stand in for the parameter."""
+    site_of = {cell.id: cell.site for cell in problem.cells if cell.site is not None}
+    is_any_shared = len(set(site_of.values())) < len(site_of)
+    if problem.parameters.co_site_separation or not is_any_shared:
         return None
-    if any(a != b and distance and a in site and site[a] == site.get(b) for a, b, distance in problem.separations):
-        return None
+    for a, b, separation in problem.separations:
+        if a != b and separation and a in site_of and site_of[a] == site_of.get(b):
+            return None
     return "cells share a site, which keeps no channels apart, as the parameter co_site_separation is 0"
 
 
 def _idle_adjacent_weights(problem: ProblemFields) -> str | None:
-    if not objective_of(problem).weighted or not any(any(row[3]) for row in problem.interference):
+    if not objective_of(problem).weighted:
         return None
-    nearest = min((high - low for low, high in pairwise(usable_channels(problem) or ())), default=None)
+    if not any(any(adjacent) for _, _, _, adjacent in problem.interference):
+        return None
+    channels = usable_channels(problem) or ()
+    nearest = min((high - low for low, high in pairwise(channels)), default=None)
     if nearest is not None and nearest <= problem.parameters.adjacent_distance:
         return None
     hint = ""
-    if nearest and usable_channels(problem) != (1, 6, 11):  # Wi-Fi's channels that do not overlap
+    if nearest and channels != (1, 6, 11):  # Wi-Fi's channels that do not overlap
         hint = f"; if channels {nearest} apart are, set the parameter adjacent_distance to {nearest}"
     return f"the adjacent-channel weights have no effect, as no two of the channels are adjacent{hint}"
 
 
 def _idle_current(problem: ProblemFields) -> str | None:
-    def is_confined(cell: Cell) -> bool:
-        offered = (problem.channels or ()) if cell.allowed is None else cell.allowed
-        return bool(offered) and set(offered).difference(cell.blocked).issubset(cell.current or ())
-
     if problem.objective == "changes":
         return None
-    free = [cell for cell in problem.cells if cell.current and cell.move_cost is None and not cell.fixed]
-    if not (idle := [cell.id for cell in free if not is_confined(cell)]):
+    idle = [cell.id for cell in problem.cells if cell.current and _may_move_for_free(problem, cell)]
+    if not idle:
         return None
-    who = f"cell {idle[0]}" + f" and {len(idle) - 1} more" * (len(idle) > 1)
+    who = f"cell {idle[0]}"
+    if len(idle) > 1:
+        who += f" and {len(idle) - 1} more"
     return (
         f"under {problem.objective} nothing uses the current channels of {who}, so any of them may move. "
         "Give those cells 'fixed' or a 'move_cost', or use freqbench replan"
     )
+
+
+def _may_move_for_free(problem: ProblemFields, cell: Cell) -> bool:
+    if cell.move_cost is not None or cell.fixed:
+        return False
+    offered = problem.channels if cell.allowed is None else cell.allowed
+    if not offered:
+        return True
+    return not set(offered).difference(cell.blocked).issubset(cell.current or ())
 
 
 def _idle_distance_costs(problem: ProblemFields) -> str | None:

@@ -19,9 +19,10 @@ FEW_SITE_PAIRS = 10_000
 SITE_PAIRS_PER_CELL = 10
 
 
-class Separations(NamedTuple):
-    """`neighbours[a][b]` holds for every pair of channels of two different cells.
+class MergedSeparations(NamedTuple):
+    """The separations from all sources.
 
+    `neighbours[a][b]` holds for every pair of channels of two different cells.
     `by_role[a, b][i][j]` is a handover's, by whether each transceiver is its cell's first (0) or not (1); a < b.
     """
 
@@ -48,17 +49,19 @@ def count_site_pairs(problem: ProblemFields) -> int:
 
 def has_large_sites(problem: ProblemFields) -> bool:
     """Whether the pairs of cells that share a site are too many to list before a method asks for them."""
-    return count_site_pairs(problem) > min(MAX_RELATIONS, FEW_SITE_PAIRS + SITE_PAIRS_PER_CELL * len(problem.cells))
+    few = FEW_SITE_PAIRS + SITE_PAIRS_PER_CELL * len(problem.cells)
+    return count_site_pairs(problem) > min(MAX_RELATIONS, few)
 
 
 @per_problem
-def merged_separations(problem: ProblemFields) -> Separations:
-    """The largest from any source: stated, co-site, handover, and soft where the objective makes those hard.
+def merged_separations(problem: ProblemFields) -> MergedSeparations:
+    """The largest separations from any source: stated, co-site, handover, and soft where those are hard.
 
     Raises:
         InputError: The pairs of cells that share a site are too many to list.
     """
-    if (pairs := count_site_pairs(problem)) > MAX_RELATIONS:
+    pairs = count_site_pairs(problem)
+    if pairs > MAX_RELATIONS:
         raise InputError(
             f"{problem.name}: {pairs:,} pairs of cells share a site, and this method or format lists each pair; "
             f"the limit is {MAX_RELATIONS:,}"
@@ -66,12 +69,12 @@ def merged_separations(problem: ProblemFields) -> Separations:
     return _merged(problem, co_site_groups(problem))
 
 
-def separations_without_sites(problem: ProblemFields) -> Separations:
-    """The largest from any source but the co-site separation."""
+def separations_without_sites(problem: ProblemFields) -> MergedSeparations:
+    """The largest separations from any source but the co-site separation."""
     return _merged(problem, [])
 
 
-def _merged(problem: ProblemFields, sites: list[list[int]]) -> Separations:
+def _merged(problem: ProblemFields, sites: list[list[int]]) -> MergedSeparations:
     number = {cell.id: index for index, cell in enumerate(problem.cells)}
     co_cell = [max(1, problem.parameters.co_cell_separation)] * len(number)
     neighbours: list[dict[int, int]] = [{} for _ in number]
@@ -79,7 +82,8 @@ def _merged(problem: ProblemFields, sites: list[list[int]]) -> Separations:
 
     def merge(rows: Iterable[tuple[str, str, int]]) -> None:
         for name_a, name_b, distance in rows:
-            a, b = number[name_a], number[name_b]
+            a = number[name_a]
+            b = number[name_b]
             if a == b:
                 co_cell[a] = max(co_cell[a], distance)
             elif distance > neighbours[a].get(b, 0):
@@ -90,8 +94,9 @@ def _merged(problem: ProblemFields, sites: list[list[int]]) -> Separations:
         _merge_site(neighbours, members, problem.parameters.co_site_separation)
     if not objective_of(problem).weighted:
         merge(row[:3] for row in problem.soft_separations)
-    merge((problem.cells[a].id, problem.cells[b].id, min(map(min, table))) for (a, b), table in by_role.items())
-    return Separations(number, co_cell, neighbours, by_role)
+    ids = list(number)
+    merge((ids[a], ids[b], min(map(min, table))) for (a, b), table in by_role.items())
+    return MergedSeparations(number, co_cell, neighbours, by_role)
 
 
 def _merge_site(neighbours: list[dict[int, int]], members: list[int], distance: int) -> None:
@@ -105,16 +110,22 @@ def _merge_site(neighbours: list[dict[int, int]], members: list[int], distance: 
 
 
 def _handover_separations(problem: ProblemFields, number: dict[str, int]) -> dict[tuple[int, int], list[list[int]]]:
-    """A cell with one transceiver has no TCH, so its second role repeats its first."""
-    has_tch = [cell.demand > 1 or objective_of(problem).least_channels is not None for cell in problem.cells]
+    """The handovers' separations by role. A cell with one transceiver has no TCH: its second role repeats its first."""
+    count_is_free = objective_of(problem).least_channels is not None
+    has_tch = [cell.demand > 1 or count_is_free for cell in problem.cells]
+    by_roles = problem.parameters.handover_separation
     tables: dict[tuple[int, int], list[list[int]]] = {}
     for source, target in problem.handovers:
         a, b = sorted((number[source], number[target]))
         table = tables.setdefault((a, b), [[0, 0], [0, 0]])
         for i, j in product((0, 1), repeat=2):
-            one, two = i * has_tch[a], j * has_tch[b]
-            roles = 2 * one + two if a == number[source] else 2 * two + one
-            table[i][j] = max(table[i][j], problem.parameters.handover_separation[roles])
+            role_in_a = i if has_tch[a] else 0
+            role_in_b = j if has_tch[b] else 0
+            if a == number[source]:
+                separation = by_roles[2 * role_in_a + role_in_b]
+            else:
+                separation = by_roles[2 * role_in_b + role_in_a]
+            table[i][j] = max(table[i][j], separation)
     return tables
 
 
@@ -129,5 +140,6 @@ def interference_entries(problem: ProblemFields) -> "tuple[np.ndarray, np.ndarra
     target = np.array([number[row[1]] for row in rows], np.int64)
     if not rows:
         return source, target, np.zeros((0, 2, 1))
-    damage = np.array([weight for _, _, co, adjacent in rows for weight in co + adjacent])
-    return source, target, damage.reshape(len(rows), 2, -1) * (problem.parameters.period_weights or 1)
+    weights = np.array([weight for _, _, co, adjacent in rows for weight in co + adjacent])
+    damage = weights.reshape(len(rows), 2, -1) * (problem.parameters.period_weights or 1)
+    return source, target, damage

@@ -17,29 +17,37 @@ def _distinct(channels: tuple[int, ...]) -> tuple[int, ...]:
     return channels
 
 
-def _fixed(given: Any) -> Any:
-    """Not a union, whose errors would name each of its types."""
+def _ascending(channels: tuple[int, ...]) -> tuple[int, ...]:
+    return tuple(sorted(_distinct(channels)))
+
+
+def _flag_or_channels(value: Any) -> Any:
+    """The value of `fixed`. Its type is no union, since a union's errors would name each of its types."""
+    if isinstance(value, bool):
+        return value or None
     try:
-        return (given if isinstance(given, bool) else _CHANNELS.validate_python(given)) or None
+        return _CHANNELS.validate_python(value) or None
     except ValueError:
         raise ValueError("should be true, false, or a list of different channels") from None
 
 
-def _pairs(given: Any) -> Any:
-    return tuple(given.items()) if isinstance(given, Mapping) else given
+def _as_pairs(value: Any) -> Any:
+    return tuple(value.items()) if isinstance(value, Mapping) else value
 
 
-def _text_or_number(given: Any) -> Any:
-    if isinstance(given, str) or type(given) is int or (isinstance(given, float) and math.isfinite(given)):
-        return given
+def _text_or_number(value: Any) -> Any:
+    is_finite_float = isinstance(value, float) and math.isfinite(value)
+    if isinstance(value, str) or type(value) is int or is_finite_float:
+        return value
     raise ValueError("should be text or a number")
 
 
 OrderedChannels = Annotated[tuple[Channel, ...], AfterValidator(_distinct)]
-Channels = Annotated[tuple[Channel, ...], AfterValidator(lambda channels: tuple(sorted(_distinct(channels))))]
+Channels = Annotated[tuple[Channel, ...], AfterValidator(_ascending)]
 _CHANNELS: TypeAdapter[tuple[int, ...]] = TypeAdapter(OrderedChannels)
 Flag = Annotated[bool, Field(strict=True), AfterValidator(lambda flag: flag or None)]
-Columns = Annotated[tuple[tuple[Name, Annotated[Any, AfterValidator(_text_or_number)]], ...], BeforeValidator(_pairs)]
+TextOrNumber = Annotated[Any, AfterValidator(_text_or_number)]
+OwnColumns = Annotated[tuple[tuple[Name, TextOrNumber], ...], BeforeValidator(_as_pairs)]
 
 
 @with_config(CHECKED)
@@ -87,9 +95,9 @@ class Cell:
     sector: Name | None = None
     azimuth: Real | None = None
     allowed: Channels | None = None
-    fixed: Annotated[Any, AfterValidator(_fixed)] | None = None
+    fixed: Annotated[Any, AfterValidator(_flag_or_channels)] | None = None
     no_bcch: Flag | None = None
-    columns: Columns | None = dataclasses.field(default=None, compare=False)
+    columns: OwnColumns | None = dataclasses.field(default=None, compare=False)
 
     def __post_init__(self) -> None:
         if self.current is None and isinstance(self.fixed, tuple | list) and self.fixed:
@@ -98,7 +106,9 @@ class Cell:
 
 def fixed_channels(cell: Cell) -> tuple[int, ...]:
     """The channels that the cell's `fixed` makes it keep."""
-    return (cell.current if cell.fixed is True else cell.fixed) or ()
+    if cell.fixed is True:
+        return cell.current or ()
+    return cell.fixed or ()
 
 
 def current_bcch(cell: Cell) -> int | None:

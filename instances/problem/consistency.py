@@ -11,8 +11,12 @@ from .objectives import OBJECTIVES
 from .relations import RELATIONS
 from .validation import MAX_CELLS, MAX_TRANSCEIVERS
 
+# The relations that have no meaning under some objectives.
+_NOT_UNDER = {"equalities": ("blocking", "reward"), "handovers": ("reward",)}
+
 
 def check_consistency(problem: ProblemFields) -> None:
+    """Raise an `InputError` for the first fault."""
     _check_references(problem)
     _check_size(problem)
     _check_periods(problem)
@@ -31,7 +35,7 @@ def _check_references(problem: ProblemFields) -> None:
     for key in RELATIONS:
         for position, row in enumerate(getattr(problem, key)):
             if row[0] not in ids or row[1] not in ids:
-                unknown = row[row[0] in ids]
+                unknown = row[1] if row[0] in ids else row[0]
                 raise InputError(f"{key}[{position}]: unknown cell {unknown!r}{suggest(unknown, sorted(ids))}")
             if row[0] == row[1] and key != "separations":
                 raise InputError(f"{key}[{position}]: it needs two different cells, got {row[0]!r} twice")
@@ -58,15 +62,16 @@ def _check_periods(problem: ProblemFields) -> None:
                 f"interference[{position}]: {len(co)} co-channel and {len(adjacent)} adjacent weights, "
                 f"but each needs one for each period ({periods or 'at least 1'})"
             )
-    others = {f"cells[{position}].period_loads": cell.period_loads for position, cell in enumerate(problem.cells)}
-    for place, values in (others | {"parameters.period_weights": problem.parameters.period_weights}).items():
+    lists = {f"cells[{position}].period_loads": cell.period_loads for position, cell in enumerate(problem.cells)}
+    lists["parameters.period_weights"] = problem.parameters.period_weights
+    for place, values in lists.items():
         if values is not None and len(values) != periods:
             raise InputError(f"{place}: {len(values)} values, but the interference has {periods} periods")
 
 
 def _check_transceiver_rules(problem: ProblemFields) -> None:
-    for key, refusing in (("equalities", ("blocking", "reward")), ("handovers", ("reward",))):
-        if getattr(problem, key) and problem.objective in refusing:
+    for key, objectives in _NOT_UNDER.items():
+        if getattr(problem, key) and problem.objective in objectives:
             raise InputError(f"{key}: the objective {problem.objective!r} does not take them")
     single = {cell.id for cell in problem.cells if cell.demand == 1}
     for position, (a, b, _) in enumerate(problem.equalities):
@@ -87,18 +92,26 @@ def _fault_of_cell(problem: ProblemFields, cell: Cell) -> str | None:
         return "'move_cost' needs 'current', the channels to move from"
     if cell.fixed and cell.current is None:
         return "'fixed' needs 'current', the channels to stay on"
-    for name in ("move_cost", "fixed", "allowed") if problem.channels is None else ():
-        if getattr(cell, name) is not None:
-            return f"{name!r} needs a set of channels; give --channels N"
-    if not (fixed := fixed_channels(cell)):
+    if problem.channels is None:
+        for name in ("move_cost", "fixed", "allowed"):
+            if getattr(cell, name) is not None:
+                return f"{name!r} needs a set of channels; give --channels N"
+    return _fault_of_fixed_channels(problem, cell)
+
+
+def _fault_of_fixed_channels(problem: ProblemFields, cell: Cell) -> str | None:
+    fixed = fixed_channels(cell)
+    if not fixed:
         return None
-    if strays := set(fixed).difference(cell.current or ()):
-        return f"cell {cell.id!r} is fixed on channel {min(strays)}, which is not among its current ones"
-    if blocked := set(fixed).intersection(cell.blocked):
+    not_current = set(fixed).difference(cell.current or ())
+    if not_current:
+        return f"cell {cell.id!r} is fixed on channel {min(not_current)}, which is not among its current ones"
+    blocked = set(fixed).intersection(cell.blocked)
+    if blocked:
         return f"cell {cell.id!r} is fixed on channel {min(blocked)}, which is blocked there"
     needed = needed_when_fixed(problem, cell)
     if OBJECTIVES[problem.objective].least_channels is None and needed > cell.demand:
-        beside = " and needs a BCCH beside them" * (needed > len(fixed))
+        beside = " and needs a BCCH beside them" if needed > len(fixed) else ""
         return f"cell {cell.id!r} is fixed on {len(fixed)} channels{beside}, but its demand is {cell.demand}"
     return None
 
@@ -117,7 +130,7 @@ def _check_objective(problem: ProblemFields) -> None:
 
 
 def _check_spacing(problem: ProblemFields) -> None:
-    """The CIR at a cell's edge has no meaning with another cell's centre on or inside that edge."""
+    """Refuse a centre on or inside another cell's edge, since the CIR at that edge would have no meaning."""
     radius = problem.parameters.radius_km
     centres: list[Any] = sorted((cell.x, cell.y, cell.id) for cell in problem.cells)
     for position, (x, y, name) in enumerate(centres):
@@ -125,7 +138,8 @@ def _check_spacing(problem: ProblemFields) -> None:
             other_x, other_y, other = centres[later]
             if other_x - x > radius:
                 break
-            if (distance := math.hypot(other_x - x, other_y - y)) <= radius:
+            distance = math.hypot(other_x - x, other_y - y)
+            if distance <= radius:
                 raise InputError(
                     f"cells {name!r} and {other!r} are {distance:g} km apart, "
                     f"but 'reward' needs centres more than radius_km ({radius:g}) apart"

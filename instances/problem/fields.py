@@ -31,11 +31,13 @@ T = TypeVar("T")
 
 
 def objective_of(problem: ProblemFields) -> Objective:
-    """With the tolerance that suits this problem."""
-    objective, given = OBJECTIVES[problem.objective], problem.parameters
-    if problem.objective != "reward" or not given.cost_per_mhz:
+    """The problem's objective, with the tolerance that suits its numbers."""
+    objective = OBJECTIVES[problem.objective]
+    parameters = problem.parameters
+    if problem.objective != "reward" or not parameters.cost_per_mhz:
         return objective
-    return dataclasses.replace(objective, least_difference=PRICE_TOLERANCE * given.cost_per_mhz * given.block_mhz)
+    least_difference = PRICE_TOLERANCE * parameters.cost_per_mhz * parameters.block_mhz
+    return dataclasses.replace(objective, least_difference=least_difference)
 
 
 def has_bcch(problem: ProblemFields) -> bool:
@@ -44,9 +46,11 @@ def has_bcch(problem: ProblemFields) -> bool:
 
 
 def needed_when_fixed(problem: ProblemFields, cell: Cell) -> int:
-    """Its fixed channels, and a BCCH if those are all TCHs."""
+    """The number of the cell's fixed channels, and one more for a BCCH if those are all TCHs."""
     fixed = fixed_channels(cell)
-    return len(fixed) + bool(fixed and has_bcch(problem) and current_bcch(cell) not in fixed)
+    if fixed and has_bcch(problem) and current_bcch(cell) not in fixed:
+        return len(fixed) + 1
+    return len(fixed)
 
 
 def per_problem(derive: Callable[[P], T]) -> Callable[[P], T]:
@@ -64,6 +68,8 @@ def per_problem(derive: Callable[[P], T]) -> Callable[[P], T]:
 
 @per_problem
 def usable_channels(problem: ProblemFields) -> tuple[int, ...] | None:
-    """Those on offer, and the others that cells are fixed on."""
+    """The channels on offer, and the others that cells are fixed on."""
     fixed = {channel for cell in problem.cells for channel in fixed_channels(cell)}
-    return tuple(sorted(fixed.union(problem.channels or ()))) if fixed else problem.channels
+    if not fixed:
+        return problem.channels
+    return tuple(sorted(fixed.union(problem.channels or ())))

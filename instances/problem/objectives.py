@@ -16,6 +16,8 @@ PRICE_TOLERANCE = 1e-9
 
 @dataclass(frozen=True)
 class Objective:
+    """What a plan's value means, and how two values compare."""
+
     name: str
     meaning: str
     sense: Literal["min", "max"] = "min"
@@ -32,17 +34,20 @@ class Objective:
         return 1 if self.sense == "min" else -1
 
     def same(self, a: float, b: float) -> bool:
-        return a == b if self.integral else math.isclose(a, b, rel_tol=TOLERANCE, abs_tol=self.least_difference)
+        """Whether two values are equal, within the tolerance where they are real numbers."""
+        if self.integral:
+            return a == b
+        return math.isclose(a, b, rel_tol=TOLERANCE, abs_tol=self.least_difference)
 
     def better(self, a: float, b: float) -> bool:
         return a < b if self.sense == "min" else a > b
 
     def beats(self, a: float, b: float) -> bool:
-        """Better, and by more than the tolerance."""
+        """Whether a is better than b, and by more than the tolerance."""
         return self.better(a, b) and not self.same(a, b)
 
     def gap(self, value: float | None, bound: float | None) -> float | None:
-        """|value - bound| / |bound|; 0 where they are equal, None where it has no meaning."""
+        """The share |value - bound| / |bound|; 0 where they are equal, None where it has no meaning."""
         if value is None or bound is None:
             return None
         if self.same(value, bound):
@@ -51,7 +56,9 @@ class Objective:
 
     def loss(self, value: float | None, bound: float | None) -> float | None:
         """The gap for a reader. Under `blocking` it is that in carried traffic, as a bound near 0 inflates `gap`."""
-        if self.name != "blocking" or value is None or bound is None or self.same(value, bound):
+        if value is None or bound is None:
+            return None
+        if self.name != "blocking" or self.same(value, bound):
             return self.gap(value, bound)
         return abs(value - bound) / (1 - bound) if bound < 1 else None
 
@@ -74,4 +81,7 @@ OBJECTIVES = {
 
 
 def suggest_objective(word: object) -> str:
-    return "; that of colouring is 'span'" if re.search("(?i)colo|chrom", str(word)) else suggest(word, OBJECTIVES)
+    """The end of a message about an unknown objective, which names the one that may be meant."""
+    if re.search("(?i)colo|chrom", str(word)):
+        return "; that of colouring is 'span'"
+    return suggest(word, OBJECTIVES)

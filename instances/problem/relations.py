@@ -48,7 +48,7 @@ _PLAIN_TYPES: dict[Holds, Any] = {
 
 
 @dataclass(frozen=True)
-class Column:
+class RelationColumn:
     """A value that follows the two cells in a row.
 
     Args:
@@ -78,13 +78,13 @@ class Relation:
     """
 
     key: str
-    columns: tuple[Column, ...] = ()
+    columns: tuple[RelationColumn, ...] = ()
     directed: bool = False
     only_under_costs: bool = False
 
     @property
     def words(self) -> str:
-        """Its name in a sentence."""
+        """The name as it reads in a sentence."""
         return self.key.replace("_", " ")
 
     @property
@@ -124,19 +124,24 @@ class Relation:
 RELATIONS = {
     relation.key: relation
     for relation in [
-        Relation("separations", (Column("separation", Holds.DISTANCE),)),
+        Relation("separations", (RelationColumn("separation", Holds.DISTANCE),)),
         Relation(
             "interference",
-            (Column("co", Holds.COST_BY_PERIOD, "co-channel"), Column("adjacent", Holds.COST_BY_PERIOD)),
+            (
+                RelationColumn("co", Holds.COST_BY_PERIOD, "co-channel"),
+                RelationColumn("adjacent", Holds.COST_BY_PERIOD),
+            ),
             directed=True,
             only_under_costs=True,
         ),
-        Relation("soft_separations", (Column("separation", Holds.DISTANCE), Column("cost", Holds.COST))),
-        Relation("equalities", (Column("distance", Holds.DISTANCE),)),
+        Relation(
+            "soft_separations", (RelationColumn("separation", Holds.DISTANCE), RelationColumn("cost", Holds.COST))
+        ),
+        Relation("equalities", (RelationColumn("distance", Holds.DISTANCE),)),
         Relation("handovers", directed=True),
         Relation(
             "distance_costs",
-            (Column("costs", Holds.COST_BY_DISTANCE, "[cost at distance 0, at 1, ...]"),),
+            (RelationColumn("costs", Holds.COST_BY_DISTANCE, "[cost at distance 0, at 1, ...]"),),
             only_under_costs=True,
         ),
     ]

@@ -78,7 +78,8 @@ def validated(kind: Any, value: Any, place: str, record: type | None = None) -> 
     except ValidationError as failure:
         errors = failure.errors()
         # A misspelt key also shows as a missing one, and the spelling is the more useful message.
-        first = next((e for e in errors if e["type"] == "unexpected_keyword_argument"), errors[0])
+        unknown_keys = (error for error in errors if error["type"] == "unexpected_keyword_argument")
+        first = next(unknown_keys, errors[0])
         raise InputError(_describe(first, place, record or kind)) from None
 
 
@@ -98,14 +99,18 @@ def _describe(error: Mapping[str, Any], place: str, record: Any) -> str:
         return f"{_path(place, steps)}: unknown key {key!r}{suggest(key, known)}"
     if error["type"] == "missing":
         return f"{_path(place, steps)} is missing"
-    cause = _SHAPES.get(error["type"]) or error["msg"].removeprefix("Value error, ").removeprefix("Input ")
+    message = error["msg"].removeprefix("Value error, ").removeprefix("Input ")
+    cause = _SHAPES.get(error["type"], message)
     return f"{_path(place, steps)}: {cause}, got {shortened(error['input'])}"
 
 
 def _path(place: str, steps: Iterable[str | int]) -> str:
-    return place + "".join(f"[{step}]" if isinstance(step, int) else f".{step}" for step in steps)
+    for step in steps:
+        place += f"[{step}]" if isinstance(step, int) else f".{step}"
+    return place
 
 
 def shortened(value: object) -> str:
+    """A value as a message shows it."""
     text = repr(value)
     return text if len(text) <= 60 else text[:57] + "..."

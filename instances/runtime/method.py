@@ -13,6 +13,8 @@ from freqbench.instances.problem import Problem
 from .findings import Findings
 from .options import NoOptions
 
+NO_ITERATION_LIMIT = 1 << 62
+
 
 @dataclass
 class Run:
@@ -51,7 +53,8 @@ class Run:
         return max(0.0, self.deadline - CLOCK.now())
 
     def iterations_left(self) -> int:
-        return (1 << 62 if self.iteration_limit is None else self.iteration_limit) - (self.iterations or 0)
+        limit = NO_ITERATION_LIMIT if self.iteration_limit is None else self.iteration_limit
+        return limit - (self.iterations or 0)
 
     def interrupted(self) -> bool:
         """Whether to end for a reason other than the iteration limit."""
@@ -60,9 +63,11 @@ class Run:
         return self.parent is not None and self.parent.interrupted()
 
     def over(self) -> bool:
+        """Whether to end, for any reason."""
         return self.iterations_left() <= 0 or self.interrupted()
 
     def count(self, iterations: int) -> None:
+        """Add these iterations to the run's, and to those of its parents."""
         with _COUNTING:
             run: Run | None = self
             while run is not None:
@@ -73,8 +78,17 @@ class Run:
         """A run for a phase or a thread of this one. It shares the findings and can be stopped alone."""
         left = None if self.iteration_limit is None else self.iterations_left()
         deadline = min(self.deadline, CLOCK.now() + seconds)
-        part = Run(self.findings, self.seed, self.workers, deadline, left, open_ended=self.open_ended, parent=self)
-        return replace(part, certify=self.certify, **changes)
+        part = Run(
+            self.findings,
+            seed=self.seed,
+            workers=self.workers,
+            deadline=deadline,
+            iteration_limit=left,
+            open_ended=self.open_ended,
+            parent=self,
+            certify=self.certify,
+        )
+        return replace(part, **changes)
 
 
 _COUNTING = threading.Lock()

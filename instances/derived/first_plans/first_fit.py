@@ -1,10 +1,11 @@
-"""How much spectrum a method has to look at, from a first-fit plan."""
+"""First fit, and how much of the spectrum its plan leaves a method to look at."""
 
 from collections.abc import Sequence
+from functools import partial
 
 from freqbench.instances.checking.plans import check
 from freqbench.instances.errors import InputError
-from freqbench.instances.pair_model.network import network
+from freqbench.instances.pair_model.network import Network, network
 from freqbench.instances.pair_model.support import unsupported
 from freqbench.instances.problem import Plan, Problem
 from freqbench.instances.problem.fields import per_problem
@@ -16,7 +17,7 @@ from .site_plan import plan_by_sites
 
 @per_problem
 def first_fit(problem: Problem) -> Plan | None:
-    """The most constrained cell first, each on its lowest free channels; None if they run out.
+    """A plan with each cell on its lowest free channels, the most constrained first; None if they run out.
 
     Where the separation depends on roles it keeps the widest. Fixed cells go first. Large sites are filled channel by
     channel. There is no plan either under a rule that first fit cannot keep, such as an equality.
@@ -28,29 +29,40 @@ def first_fit(problem: Problem) -> Plan | None:
         return plan_by_sites(problem)
     if net.fixed or any(cell.fixed for cell in problem.cells):
         return keeping_plan(problem)
-    neighbours = [dict(row) for row in net.neighbours] if net.roles else net.neighbours
-    for (a, b), table in net.roles.items():
-        neighbours[a][b] = neighbours[b][a] = max(map(max, table))
+    separations = _widest_separations(net)
     # Sets of channels are bit masks, and a negative mask holds every channel from some point on.
     spectrum = -2 if problem.channels is None else _mask(problem.channels)
     closed = [_mask(tuple(blocked)) for blocked in net.blocked]
-    pressure = [
-        net.demand[cell] * net.co_cell[cell] + sum(net.demand[b] * s for b, s in row.items())
-        for cell, row in enumerate(net.neighbours)
-    ]
     held: list[list[int]] = [[] for _ in net.ids]
-    for cell in sorted(range(len(net)), key=lambda cell: -pressure[cell]):
+    for cell in sorted(range(len(net)), key=partial(_pressure, net), reverse=True):
         free = spectrum & ~closed[cell]
         for _ in range(net.demand[cell]):
             channel = (free & -free).bit_length() - 1
             if not 0 <= channel <= MAX_CHANNEL:
                 return None
             held[cell].append(channel)
-            free &= -1 << channel + net.co_cell[cell]
-        reach = {distance: _around(held[cell], distance) for distance in set(neighbours[cell].values())}
-        for other, distance in neighbours[cell].items():
-            closed[other] |= reach[distance]
+            free &= -1 << (channel + net.co_cell[cell])
+        row = separations[cell]
+        too_close = {separation: _around(held[cell], separation) for separation in set(row.values())}
+        for other, separation in row.items():
+            closed[other] |= too_close[separation]
     return net.plan(held)
+
+
+def _widest_separations(net: Network) -> list[dict[int, int]]:
+    """The separations by [a][b] that are enough for any roles."""
+    if not net.roles:
+        return net.neighbours
+    separations = [dict(row) for row in net.neighbours]
+    for (a, b), table in net.roles.items():
+        separations[a][b] = separations[b][a] = max(map(max, table))
+    return separations
+
+
+def _pressure(net: Network, cell: int) -> int:
+    """About how many channels the cell's own transceivers and its neighbours' rule out."""
+    from_others = sum(net.demand[other] * separation for other, separation in net.neighbours[cell].items())
+    return net.demand[cell] * net.co_cell[cell] + from_others
 
 
 @per_problem
@@ -73,14 +85,17 @@ def _mask(channels: Sequence[int]) -> int:
     return int.from_bytes(bits, "little")
 
 
-def _around(channels: list[int], distance: int) -> int:
+def _around(channels: list[int], separation: int) -> int:
+    """The mask of all that are closer than the separation to one of these channels."""
     mask = 0
     for channel in channels:
-        mask |= (1 << channel + distance) - (1 << max(0, channel - distance + 1))
+        lowest = max(0, channel - separation + 1)
+        mask |= (1 << (channel + separation)) - (1 << lowest)
     return mask
 
 
 def highest(plan: Plan) -> int:
+    """The highest channel of a plan, or 0 if it has none."""
     return max((channel for channels in plan.values() for channel in channels), default=0)
 
 
@@ -90,10 +105,12 @@ def useful_channels(problem: Problem, known: Plan | None = None) -> list[int]:
     That plan is `known` if given, and otherwise the first-fit plan.
     """
     usable = network(problem).channels
-    if problem.objective == "span" and (plan := known or first_fit(problem)):
-        channels = usable or range(1, highest(plan) + 2)
-        top = max(highest(plan), channels[0])
-        return [channel for channel in channels if channel <= top]
+    if problem.objective == "span":
+        plan = known or first_fit(problem)
+        if plan:
+            channels = usable or range(1, highest(plan) + 2)
+            top = max(highest(plan), channels[0])
+            return [channel for channel in channels if channel <= top]
     if usable is None and unsupported(problem, PLACED_FEATURES):
         raise InputError(f"{problem.name}: its rules need a set of channels; give --channels N")
     if usable is None:

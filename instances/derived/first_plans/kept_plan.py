@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence, Set
 
-from freqbench.instances.pair_model.network import Network, network
+from freqbench.instances.pair_model.network import Network, RoleTable, network
 from freqbench.instances.pair_model.support import COSTS, Feature, unsupported
 from freqbench.instances.problem import Plan, Problem
 from freqbench.instances.problem.fields import per_problem
@@ -10,45 +10,65 @@ from freqbench.instances.problem.fields import per_problem
 # What the plans that cost no search can keep. They pay no heed to costs.
 PLACED_FEATURES = Feature.ROLE_SEPARATIONS | Feature.FIXED_CHANNELS | Feature.BCCH_CHOICE | COSTS
 
+FIRST = 0  # the role of a cell's first transceiver, where that has to be told from the others
+OTHER = 1
 
-class _Placer:
-    """`closed[cell][role]` are the channels that its first transceiver (0) or another (1) can no longer take."""
+
+class _RolePlacer:
+    """A plan in the making.
+
+    Attributes:
+        closed: The channels that a transceiver can no longer take, by [cell][role].
+        held: The channels so far, by [cell][role].
+    """
 
     def __init__(self, net: Network) -> None:
-        self.net, self.offered = net, set(net.channels or ())
+        self.net = net
+        self.offered = set(net.channels or ())
         self.closed = [(set(blocked), set(blocked)) for blocked in net.blocked]
         self.held: list[tuple[list[int], list[int]]] = [([], []) for _ in net.ids]
-        # For each cell and other cell, the separation by the role of the one and then of the other.
-        self.by_role: list[dict[int, list[list[int]]]] = [{} for _ in net.ids]
+        self.role_tables: list[dict[int, RoleTable]] = [{} for _ in net.ids]
         for a, b in net.roles:
-            self.by_role[a][b] = net.separations_by_role(a, b)
-            self.by_role[b][a] = net.separations_by_role(b, a)
+            self.role_tables[a][b] = net.separations_by_role(a, b)
+            self.role_tables[b][a] = net.separations_by_role(b, a)
 
     def lacks(self, cell: int, role: int) -> int:
-        leading = min(self.net.demand[cell], cell in self.net.ordered)
-        return (self.net.demand[cell] - leading if role else leading) - len(self.held[cell][role])
+        """The number of the cell's transceivers in this role that have no channel yet."""
+        demand = self.net.demand[cell]
+        leading = 1 if demand and cell in self.net.ordered else 0
+        needed = leading if role == FIRST else demand - leading
+        return needed - len(self.held[cell][role])
 
     def open_count(self, closed: Set[int]) -> int:
-        """How many channels are on offer beside these."""
+        """The number of channels on offer beside these."""
         return len(self.offered) - len(self.offered.intersection(closed))
 
+    def place_as_today(self, cell: int, channel: int) -> bool:
+        """Give the cell one of its current channels, in today's role. Returns whether that was possible."""
+        is_first = cell in self.net.ordered and channel == self.net.bcch.get(cell)
+        return self.place(cell, FIRST if is_first else OTHER, channel)
+
     def place(self, cell: int, role: int, channel: int) -> bool:
+        """Give the channel to one of the cell's transceivers in this role. Returns whether that was possible."""
         if not self.lacks(cell, role) or channel in self.closed[cell][role] or channel not in self.offered:
             return False
         self.held[cell][role].append(channel)
         separations = {cell: self.net.co_cell[cell], **self.net.neighbours[cell]}
-        near = {distance: self._near(channel, distance) for distance in set(separations.values())}
-        for other, distance in separations.items():
+        too_close = {separation: self._near(channel, separation) for separation in set(separations.values())}
+        for other, separation in separations.items():
             for closed in self.closed[other]:
-                closed.update(near[distance])
-        for other, table in self.by_role[cell].items():
-            for closed, distance in zip(self.closed[other], table[role]):
-                closed.update(self._near(channel, distance))
+                closed.update(too_close[separation])
+        for other, table in self.role_tables[cell].items():
+            for closed, separation in zip(self.closed[other], table[role]):
+                closed.update(self._near(channel, separation))
         return True
 
-    def _near(self, channel: int, distance: int) -> list[int]:
-        near = range(channel - distance + 1, channel + distance)
-        return list(near if len(near) < len(self.offered) else filter(near.__contains__, self.offered))
+    def _near(self, channel: int, separation: int) -> list[int]:
+        """The channels that are closer than the separation. Those not on offer are left out where that is quicker."""
+        near = range(channel - separation + 1, channel + separation)
+        if len(near) < len(self.offered):
+            return list(near)
+        return [other for other in self.offered if other in near]
 
     def fill(self, cell: int, role: int) -> bool:
         """Give the lowest free channels to the transceivers that lack one. Returns whether there were enough."""
@@ -61,30 +81,33 @@ class _Placer:
 
 @per_problem
 def keeping_plan(problem: Problem) -> Plan | None:
-    """Fixed channels, then today's BCCHs and TCHs where they still fit, then the lowest free; None if they run out."""
+    """A plan of the fixed channels, today's where they still fit, and then the lowest free; None if they run out."""
     return plan_around(problem, {})
 
 
 def plan_around(problem: Problem, kept: Mapping[int, Sequence[int]]) -> Plan | None:
     """A plan made like `keeping_plan`, in which the `kept` channels of today, by cell, count as fixed too."""
-    net = network(problem)
     if unsupported(problem, PLACED_FEATURES):
         return None
-    placer, cells = _Placer(net), range(len(net))
-
-    def todays_role(cell: int, channel: int) -> int:
-        return int(cell not in net.ordered or channel != net.bcch.get(cell))
-
+    net = network(problem)
+    placer = _RolePlacer(net)
     for cell in sorted({*net.fixed, *kept}):
         for channel in {*net.fixed.get(cell, ()), *kept.get(cell, ())}:
-            if not placer.place(cell, todays_role(cell, channel), channel):
+            if not placer.place_as_today(cell, channel):
                 return None
-    has_choice = [placer.open_count(net.blocked[cell]) > net.demand[cell] for cell in cells]
-    wishes = [(has_choice[cell], f != net.bcch.get(cell), cell, f) for cell in cells for f in net.current[cell]]
+
+    # The cells that have no choice go first, and BCCHs before TCHs.
+    wishes = []
+    for cell, current in enumerate(net.current):
+        has_choice = placer.open_count(net.blocked[cell]) > net.demand[cell]
+        for channel in current:
+            wishes.append((has_choice, channel != net.bcch.get(cell), cell, channel))
     for *_, cell, channel in sorted(wishes):
-        placer.place(cell, todays_role(cell, channel), channel)
-    lacking = [cell for cell in cells if placer.lacks(cell, 0) or placer.lacks(cell, 1)]
-    for cell in sorted(lacking, key=lambda cell: placer.open_count(placer.closed[cell][1])):
-        if not (placer.fill(cell, 0) and placer.fill(cell, 1)):
+        placer.place_as_today(cell, channel)
+
+    lacking = [cell for cell in range(len(net)) if placer.lacks(cell, FIRST) or placer.lacks(cell, OTHER)]
+    lacking.sort(key=lambda cell: placer.open_count(placer.closed[cell][OTHER]))
+    for cell in lacking:
+        if not (placer.fill(cell, FIRST) and placer.fill(cell, OTHER)):
             return None
     return net.plan([first + others for first, others in placer.held])

@@ -22,7 +22,7 @@ def plan_by_sites(problem: Problem, keep_current: bool = False) -> Plan | None:
     net = network(problem)
     if unsupported(problem, PLACED_FEATURES):
         return None
-    placer = _Placer(net)
+    placer = _SitePlacer(net)
     for index, cell in enumerate(problem.cells):
         for channel in must_keep(problem, cell):
             if not placer.keep(index, channel):
@@ -31,15 +31,16 @@ def plan_by_sites(problem: Problem, keep_current: bool = False) -> Plan | None:
         if keep_current or cell.move_cost is not None:
             for channel in net.current[index]:
                 placer.keep(index, channel)
-    sites = sorted(net.pair_rules.sites, key=lambda members: -sum(net.demand[cell] for cell in members))
-    others = sorted((cell for cell in range(len(net)) if cell not in net.pair_rules.site_of), key=placer.priority)
-    for members in [*sites, *([cell] for cell in others)]:
+    sites = sorted(net.pair_rules.sites, key=placer.demand_of, reverse=True)
+    lone_cells = [cell for cell in range(len(net)) if cell not in net.pair_rules.site_of]
+    lone_cells.sort(key=placer.priority)
+    for members in sites + [[cell] for cell in lone_cells]:
         if not placer.fill(members):
             return None
     return net.plan([net.best_first(cell, channels) for cell, channels in enumerate(placer.held)])
 
 
-class _Placer:
+class _SitePlacer:
     """A plan in the making. Where a separation depends on roles, it keeps the widest."""
 
     def __init__(self, net: Network) -> None:
@@ -52,7 +53,11 @@ class _Placer:
         for (a, b), table in net.roles.items():
             self.separations[a][b] = self.separations[b][a] = max(map(max, table))
 
+    def demand_of(self, cells: list[int]) -> int:
+        return sum(self.net.demand[cell] for cell in cells)
+
     def lacks(self, cell: int) -> int:
+        """The number of the cell's transceivers that have no channel yet."""
         return self.net.demand[cell] - len(self.held[cell])
 
     def priority(self, cell: int) -> tuple[bool, int, int, int]:
@@ -64,7 +69,9 @@ class _Placer:
 
     def keep(self, cell: int, channel: int) -> bool:
         """Give the cell this channel, if it needs one and may have it. It comes before any `fill`."""
-        if not self.lacks(cell) or self._on_offer_from(channel) != channel or self._next_try(cell, channel) != channel:
+        if not self.lacks(cell) or self._on_offer_from(channel) != channel:
+            return False
+        if self._next_try(cell, channel) != channel:
             return False
         if any(holder != cell for _, holder in self._kept_near(cell, channel)):
             return False
@@ -79,14 +86,17 @@ class _Placer:
         ready: list[tuple[bool, int, int, int]] = []  # a heap of priorities
         lowest = 0
         while waiting or ready:
-            channel = self._on_offer_from(lowest if ready else max(lowest, waiting[0][0]))
+            if not ready:
+                lowest = max(lowest, waiting[0][0])
+            channel = self._on_offer_from(lowest)
             if channel is None:
                 return False
             if kept := self._kept_near(members[0], channel):
                 lowest = kept[-1][0] + self.rules.co_site
                 continue
             while waiting and waiting[0][0] <= channel:
-                heapq.heappush(ready, self.priority(heapq.heappop(waiting)[1]))
+                _, due_cell = heapq.heappop(waiting)
+                heapq.heappush(ready, self.priority(due_cell))
             cell = heapq.heappop(ready)[-1]
             next_try = self._next_try(cell, channel)
             if next_try == channel:
@@ -116,7 +126,7 @@ class _Placer:
         return self.spectrum[place] if place < len(self.spectrum) else None
 
     def _next_try(self, cell: int, channel: int) -> int:
-        """This channel if the cell's own rules allow it, and else a higher one. They allow none between the two."""
+        """The next channel worth trying: this one if the cell's own rules allow it. They allow none between the two."""
         if channel in self.net.blocked[cell]:
             return channel + 1
         for other, distance in self.separations[cell].items():

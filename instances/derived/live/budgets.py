@@ -15,67 +15,87 @@ from .restatements import restated
 
 @per_problem
 def keepable(problem: Problem) -> list[list[int]]:
-    """By cell, the current channels that it may still use."""
+    """The current channels that each cell may still use."""
     net = network(problem)
     usable = set(net.channels or ())
-    return [[f for f in own if f in usable and f not in blocked] for own, blocked in zip(net.current, net.blocked)]
+    by_cell = []
+    for current, blocked in zip(net.current, net.blocked):
+        by_cell.append([channel for channel in current if channel in usable and channel not in blocked])
+    return by_cell
 
 
-def _room(problem: Problem, cell: int) -> int:
-    """How many channels it can keep at most."""
-    own = problem.cells[cell]
-    return own.demand - (has_bcch(problem) and own.demand > 0 and current_bcch(own) not in keepable(problem)[cell])
+def _room(problem: Problem, index: int) -> int:
+    """The most channels that a cell can keep. One transceiver is lost to a new BCCH if today's cannot stay."""
+    cell = problem.cells[index]
+    if has_bcch(problem) and cell.demand > 0 and current_bcch(cell) not in keepable(problem)[index]:
+        return cell.demand - 1
+    return cell.demand
 
 
 @per_problem
 def unavoidable(problem: Problem) -> Tally:
-    """What the cells change whatever the others do."""
-    changes = bcch_changes = 0
+    """The changes that the cells make whatever the others do."""
+    changes = 0
+    bcch_changes = 0
     for index, (cell, kept) in enumerate(zip(problem.cells, keepable(problem))):
-        changes += cell.demand - min(_room(problem, index), len(kept))
-        bcch_changes += _room(problem, index) < cell.demand and current_bcch(cell) is not None
+        room = _room(problem, index)
+        changes += cell.demand - min(room, len(kept))
+        if room < cell.demand and current_bcch(cell) is not None:
+            bcch_changes += 1
     return Tally(changes, bcch_changes)
 
 
 def clashing_channels(problem: Problem) -> Iterator[tuple[int, int, int, int]]:
     """Each two keepable channels that are too close in today's roles, as (cell, channel, other cell, channel)."""
-    net, channels = network(problem), keepable(problem)
-    for a, b, distance in net.pairs():
-        if (a, b) not in net.roles:
-            yield from ((a, f, b, g) for f in channels[a] for g in channels[b] if abs(f - g) < distance)
+    net = network(problem)
+    channels = keepable(problem)
+    for a, b, separation in net.pairs():
+        if (a, b) in net.roles:
+            continue
+        for f, g in product(channels[a], channels[b]):
+            if abs(f - g) < separation:
+                yield a, f, b, g
     for a, b in net.roles:
         table = net.separations_by_role(a, b)
         for f, g in product(channels[a], channels[b]):
-            if abs(f - g) < table[f != net.bcch.get(a)][g != net.bcch.get(b)]:
+            f_is_tch = f != net.bcch.get(a)
+            g_is_tch = g != net.bcch.get(b)
+            if abs(f - g) < table[f_is_tch][g_is_tch]:
                 yield a, f, b, g
 
 
 def contested_cells(problem: Problem) -> list[int]:
     """The cells that may have to give up a keepable channel. All others can keep theirs, whatever these keep."""
     net = network(problem)
-    contested = {cell for a, _, b, _ in clashing_channels(problem) for cell in (a, b)}
+    contested = set()
+    for a, _, b, _ in clashing_channels(problem):
+        contested.update((a, b))
     for cell, channels in enumerate(keepable(problem)):
-        too_close = any(high - low < net.co_cell[cell] for low, high in pairwise(sorted(channels)))
+        gaps = (high - low for low, high in pairwise(sorted(channels)))
+        too_close = any(gap < net.co_cell[cell] for gap in gaps)
         if too_close or len(channels) > _room(problem, cell):
             contested.add(cell)
     return sorted(contested)
 
 
 def no_limit(problem: Problem) -> Tally:
+    """The budget that lets every transceiver change."""
     return Tally(sum(cell.demand for cell in problem.cells), len(problem.cells))
 
 
 def narrowed(problem: Problem, budget: Tally) -> Problem:
-    """With the channels fixed that every plan within the budget keeps."""
-    least, cells = unavoidable(problem), []
-    keeps_all, keeps_bcch = budget.changes <= least.changes, budget.bcch_changes <= least.bcch_changes
+    """The problem with those channels fixed that every plan within the budget keeps."""
+    least = unavoidable(problem)
+    keeps_all = budget.changes <= least.changes
+    keeps_bcch = budget.bcch_changes <= least.bcch_changes
     if not keeps_all and not keeps_bcch:
         return problem
+    cells = []
     for index, (cell, kept) in enumerate(zip(problem.cells, keepable(problem))):
         fixed = set(fixed_channels(cell))
         if keeps_all and len(kept) <= _room(problem, index):
             fixed.update(kept)
         elif has_bcch(problem) and cell.demand:
-            fixed.update(f for f in kept if f == current_bcch(cell))
+            fixed.update(channel for channel in kept if channel == current_bcch(cell))
         cells.append(replace(cell, fixed=tuple(sorted(fixed)) or None))
     return restated(problem, cells=tuple(cells))

@@ -1,7 +1,6 @@
 """Cutting a very wide spectrum down to the channels that a replanning can need."""
 
 from bisect import bisect_left
-from itertools import chain
 
 from freqbench.instances.pair_model.reach import longest_reach
 from freqbench.instances.problem import Problem
@@ -21,16 +20,22 @@ def with_fewer_channels(problem: Problem) -> Problem:
     channels = problem.channels or ()
     if len(channels) <= WIDE_SPECTRUM or problem.equalities:
         return problem
-    named = {channel for cell in problem.cells for channel in chain(cell.current or (), cell.allowed or ())}
-    blocked = {channel for cell in problem.cells for channel in cell.blocked}
+    named: set[int] = set()
+    blocked: set[int] = set()
+    for cell in problem.cells:
+        named.update(cell.current or (), cell.allowed or ())
+        blocked.update(cell.blocked)
     transceivers = sum(cell.demand for cell in problem.cells)
-    ascending, reach = sorted(named), longest_reach(problem)
+    ascending = sorted(named)
+    reach = longest_reach(problem)
     clear: list[int] = []
     for channel in channels:
         if channel in blocked or (clear and channel - clear[-1] < reach):
             continue
-        if bisect_left(ascending, channel - reach + 1) == bisect_left(ascending, channel + reach):
+        named_in_reach = bisect_left(ascending, channel + reach) - bisect_left(ascending, channel - reach + 1)
+        if not named_in_reach:
             clear.append(channel)
         if len(clear) >= max(transceivers, 1):
-            return restated(problem, channels=tuple(sorted(named.intersection(channels).union(clear))))
+            kept = named.intersection(channels).union(clear)
+            return restated(problem, channels=tuple(sorted(kept)))
     return problem

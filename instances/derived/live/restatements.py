@@ -15,7 +15,7 @@ from freqbench.instances.problem.relations import RELATIONS
 def restated(problem: Problem, **fields: Any) -> Problem:
     """A copy with other fields, which must be valid and in the form that a `Problem` stores.
 
-    `Problem.replace` would validate every relation again, which is slow on a large network.
+    `Problem.replace` would validate every relation again, which takes a second for half a million rows.
     """
     changed = copy(problem)  # of its fields, without the views that were derived from them
     vars(changed).update(fields)
@@ -23,9 +23,11 @@ def restated(problem: Problem, **fields: Any) -> Problem:
 
 
 def as_interference(problem: Problem) -> Problem:
-    """From an objective with demands. Soft separations and move costs that were hard stay so."""
+    """A problem with demands, under `interference`. Soft separations and move costs that were hard stay so."""
+    if problem.objective == "interference":
+        return problem
     if objective_of(problem).weighted:
-        return problem if problem.objective == "interference" else problem.replace(objective="interference")
+        return problem.replace(objective="interference")
     net = network(problem)
 
     def confined(index: int, cell: Cell) -> Cell:
@@ -43,13 +45,15 @@ def as_interference(problem: Problem) -> Problem:
 
 
 def with_move_costs(problem: Problem) -> Problem:
-    """With a move cost on each cell, if only of 0, which makes every method tell a cell's BCCH from its TCHs."""
-    cells = tuple(replace(cell, current=cell.current or (), move_cost=cell.move_cost or 0.0) for cell in problem.cells)
-    return restated(problem, cells=cells)
+    """The problem with a move cost on each cell, if only of 0. Every method then tells a BCCH from a TCH."""
+    cells = []
+    for cell in problem.cells:
+        cells.append(replace(cell, current=cell.current or (), move_cost=cell.move_cost or 0.0))
+    return restated(problem, cells=tuple(cells))
 
 
 def with_hard_rules_alone(problem: Problem, move_cost: float | None = None) -> Problem:
-    """Under `interference`, with no cost but that of each new channel."""
+    """The problem under `interference`, with no cost but that of each new channel."""
     costs = as_interference(problem)
     cells = tuple(replace(cell, current=cell.current or (), move_cost=move_cost) for cell in costs.cells)
     return restated(costs, cells=cells, **no_costs_between_cells(costs))

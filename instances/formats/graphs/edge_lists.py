@@ -9,7 +9,7 @@ from typing import Any
 from freqbench.instances.errors import InputError
 from freqbench.instances.formats.spreadsheets.delimited_text import MOST_TITLE_ROWS, Row
 from freqbench.instances.formats.spreadsheets.sheets import key_of
-from freqbench.instances.problem.builders import may_be_rule
+from freqbench.instances.problem.graph_attributes import may_be_rule
 
 from .rows import (
     NUMBER,

@@ -10,7 +10,8 @@ from typing import Any
 
 from freqbench.instances.errors import InputError
 from freqbench.instances.problem import Problem
-from freqbench.instances.problem.builders import NODE_ATTRIBUTES, cells_and_separations, unread_attributes
+from freqbench.instances.problem.builders import cells_and_separations
+from freqbench.instances.problem.graph_attributes import NODE_ATTRIBUTES, unread_attributes
 from freqbench.instances.problem.validation import MAX_CELLS, MAX_CHANNEL, MAX_RELATIONS, Distance, validated
 
 from .rows import NUMBER, Arguments, arguments, require_size, widest

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator
 from typing import Any
 
 from freqbench.instances.errors import suggest
-from freqbench.instances.problem.relations import RELATIONS, Column, Holds
+from freqbench.instances.problem.relations import RELATIONS, Holds, RelationColumn
 from freqbench.instances.problem.validation import MAX_RELATIONS
 
 from .delimited_text import Row
@@ -108,7 +108,7 @@ def _pairs(key: str, table: Table, known: dict[str, str]) -> Iterator[Located]:
 
 
 def _numbered_headings(
-    header: list[str], columns: tuple[Column, ...], known: dict[str, str]
+    header: list[str], columns: tuple[RelationColumn, ...], known: dict[str, str]
 ) -> dict[str, tuple[str, int]]:
     """The headings such as co_2, each with the name of its list and its number."""
     lists = {column.heading for column in columns if column.is_list}
@@ -120,7 +120,7 @@ def _numbered_headings(
     return numbered
 
 
-def _names_of(column: Column, last_number: int | None) -> list[str]:
+def _names_of(column: RelationColumn, last_number: int | None) -> list[str]:
     """The names of the table's columns that hold this column of the relation."""
     if last_number is None or not column.is_list:
         return [column.heading]
@@ -128,7 +128,7 @@ def _names_of(column: Column, last_number: int | None) -> list[str]:
     return [f"{column.heading}_{number}" for number in numbers] or [column.heading]
 
 
-def _value(table: Table, row: Row, column: Column, names: list[str], place_of: dict[str, int]) -> Any:
+def _value(table: Table, row: Row, column: RelationColumn, names: list[str], place_of: dict[str, int]) -> Any:
     """The row's number or list for one column of the relation. An empty field of a numbered column is 0."""
     if not column.is_list:
         return table.number(row.line, row.fields[place_of[column.heading]], column.heading)
