@@ -4,8 +4,9 @@ It imports none of the other three folders.
 """
 
 from .checking.bounds import BoundVerdict, check_bound
-from .checking.plans import Breach, Verdict, check
+from .checking.plans import check
 from .checking.results import ResultVerdict, check_result
+from .checking.verdicts import Breach, Verdict
 from .derived.busy_hour import second_busy_hour
 from .derived.erlang import channels_needed, erlang_b
 from .errors import Contradiction, InputError

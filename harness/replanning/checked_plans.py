@@ -2,7 +2,8 @@
 
 from statistics import fmean
 
-from freqbench.instances.checking.plans import Verdict, check
+from freqbench.instances.checking.plans import check
+from freqbench.instances.checking.verdicts import Verdict
 from freqbench.instances.clock import CLOCK
 from freqbench.instances.errors import Contradiction
 from freqbench.instances.problem import Plan, Problem

@@ -7,8 +7,8 @@ from typing import Any
 
 from freqbench.harness.engine.assurance import Assurance
 from freqbench.harness.text_tables import Tabular, counted, percent, plain_table
-from freqbench.instances.checking.plans import Breach, count_breaches
 from freqbench.instances.checking.retunes import Retune
+from freqbench.instances.checking.verdicts import Breach, count_breaches
 from freqbench.instances.display import bound_text, number
 from freqbench.instances.formats import plans
 from freqbench.instances.problem import Plan, Problem

@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 from freqbench.harness.engine.assurance import rests_on
 from freqbench.harness.engine.attempt import result_of
-from freqbench.instances.checking.plans import Verdict
 from freqbench.instances.checking.retunes import Tally, tally
+from freqbench.instances.checking.verdicts import Verdict
 from freqbench.instances.errors import Contradiction
 from freqbench.instances.problem import Plan
 from freqbench.instances.problem.fields import objective_of

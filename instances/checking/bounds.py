@@ -11,8 +11,8 @@ from freqbench.instances.problem.fields import objective_of
 from freqbench.instances.problem.validation import shortened
 
 from .certificates import Proof, Refused, verify
-from .plans import Breach, in_lines
 from .statements import Statements, is_number, unverified_lines
+from .verdicts import Breach, in_lines
 
 MOST_ENTRIES = 50
 
@@ -89,7 +89,8 @@ def certified_bound(
 ) -> BoundVerdict:
     """The verdict on `bound` or `infeasible` alone. Raises `Refused` unless the `certificate` proves it."""
     bound: Any = claim.get("bound")
-    infeasible, objective = claim.get("infeasible") is True, objective_of(problem)
+    infeasible = claim.get("infeasible") is True
+    objective = objective_of(problem)
     if claim.get("objective", problem.objective) != problem.objective:
         stated = shortened(claim["objective"]).strip("'")
         raise Refused(f"the bound is for {stated}, and the instance's objective is {problem.objective}")
@@ -99,7 +100,8 @@ def certified_bound(
         raise Refused(f"there is none: the claim rests on a search ({claim.get('method')}), which cannot be checked")
     proof = derive(claim["certificate"]) if derive else verify(problem, claim["certificate"])
     if proof.bound is not None and (infeasible or objective.better(proof.bound, bound)):
-        raise Refused(f"it proves the bound {proof.bound}, not {'that there is no plan' if infeasible else bound}")
+        claimed = "that there is no plan" if infeasible else bound
+        raise Refused(f"it proves the bound {proof.bound}, not {claimed}")
     return BoundVerdict(None if infeasible else bound, infeasible, proof.words, sense=objective.sense)
 
 
@@ -144,20 +146,22 @@ def _test_entries(statements: Statements, claim: Mapping[str, Any], proofs: _Pro
         return
     uncertified = 0
     for place, entry in enumerate(entries):
-        own = statements.within(f"bounds[{place}]")
+        of_entry = statements.within(f"bounds[{place}]")
         if not isinstance(entry, Mapping) or entry.get("bounds"):
-            own.refute("bounds", "it should be a bound that has no bounds of its own")
+            of_entry.refute("bounds", "it should be a bound that has no bounds of its own")
             continue
-        _test_figures(own, entry, claim.get("value") if entry.get("value") is None else entry["value"])
-        if entry.get("bound") is None and entry.get("infeasible") is not True:
+        best_value = claim.get("value") if entry.get("value") is None else entry["value"]
+        _test_figures(of_entry, entry, best_value)
+        is_infeasible = entry.get("infeasible") is True
+        if entry.get("bound") is None and not is_infeasible:
             continue
-        if entry.get("certificate") is None and (entry.get("infeasible") is True or is_number(entry["bound"])):
+        if entry.get("certificate") is None and (is_infeasible or is_number(entry["bound"])):
             uncertified += 1
             continue
         try:
             certified_bound(statements.problem, entry, proofs.verify)
         except Refused as refusal:
-            own.refute("certificate", str(refusal))
+            of_entry.refute("certificate", str(refusal))
     if uncertified:
         statements.leave(f"{uncertified} of the entries of bounds, which have no certificate")
     if claim.get("value") is not None:

@@ -11,15 +11,18 @@ from freqbench.instances.errors import InputError
 from freqbench.instances.problem import Plan, Problem
 from freqbench.instances.problem.fields import has_bcch
 
-from .plans import Verdict, as_plan, check
+from .plans import check, for_every_cell
 from .retunes import current_plan
 from .scores import SCORES
 from .statements import Statements, is_number
+from .verdicts import Verdict
 
 
 def is_reconfiguration(document: Mapping[str, Any]) -> bool:
     steps = document.get("steps")
-    return isinstance(steps, list | tuple) and any(isinstance(step, Mapping) and "allocation" in step for step in steps)
+    if not isinstance(steps, list | tuple):
+        return False
+    return any(isinstance(step, Mapping) and "allocation" in step for step in steps)
 
 
 def verify_reconfiguration(statements: Statements, document: Mapping[str, Any]) -> None:
@@ -30,23 +33,23 @@ def verify_reconfiguration(statements: Statements, document: Mapping[str, Any]) 
     problem = _under_blocking(statements.problem)
     previous: Plan | None = None
     for number, step in enumerate(document["steps"]):
-        own = statements.within(f"steps[{number}]", problem)
+        of_step = statements.within(f"steps[{number}]", problem)
         try:
             plan = _plan_of(problem, step)
         except InputError as error:
-            own.refute("steps", str(error))
+            of_step.refute("steps", str(error))
             return
         verdict = check(problem, plan)
         if verdict.value is None:
-            own.refute("steps", f"its plan is not valid: {verdict.broken[0].message}")
+            of_step.refute("steps", f"its plan is not valid: {verdict.broken[0].message}")
             return
         if previous is None and step.get("retunes") == _retunes(problem, current_plan(problem), plan):
             previous = current_plan(problem)
-        _test_blocking(own, step, verdict, previous)
+        _test_blocking(of_step, step, verdict, previous)
         if previous is None:
             statements.leave("the changes of the first step, which do not start from the instance's current plan")
         else:
-            _test_changes(own, step, previous, plan)
+            _test_changes(of_step, step, previous, plan)
         previous = plan
     if _plan_of(problem, document) != previous:
         statements.refute("plan", "it is not the plan of the last step")
@@ -54,13 +57,14 @@ def verify_reconfiguration(statements: Statements, document: Mapping[str, Any]) 
 
 
 def _under_blocking(problem: Problem) -> Problem:
-    """With no load where the instance has none, which leaves the rules as they are."""
+    """The problem under `blocking`, with no load where the instance has none, which leaves the rules as they are."""
     cells = [replace(cell, load=cell.load or 0) for cell in problem.cells]
     return problem.replace(cells=cells, objective="blocking")
 
 
 def _plan_of(problem: Problem, part: Any) -> Plan:
-    return {cell.id: [] for cell in problem.cells} | as_plan(part.get("plan") if isinstance(part, Mapping) else None)
+    stated = part.get("plan") if isinstance(part, Mapping) else None
+    return for_every_cell(problem, stated)
 
 
 def _test_blocking(statements: Statements, step: Mapping[str, Any], verdict: Verdict, previous: Plan | None) -> None:
@@ -85,8 +89,8 @@ def _test_changes(statements: Statements, step: Mapping[str, Any], previous: Pla
     for field, true in ({"changes": changes} | parts).items():
         statements.test_number(step, field, true, "its plan has")
     if isinstance(step.get("harmonisation"), Mapping):
-        own = statements.within("harmonisation", harmonising)
-        own.test_result(step["harmonisation"], Verdict(changes, details=parts))
+        of_harmonisation = statements.within("harmonisation", harmonising)
+        of_harmonisation.test_result(step["harmonisation"], Verdict(changes, details=parts))
 
 
 def _harmonising(problem: Problem, previous: Plan, plan: Plan) -> Problem:
@@ -101,7 +105,7 @@ def _harmonising(problem: Problem, previous: Plan, plan: Plan) -> Problem:
 
 
 def _retunes(problem: Problem, previous: Plan, plan: Plan) -> dict[str, dict[str, list[int]]]:
-    """By cell, the channels to release and to take, and the BCCH if that is new."""
+    """The channels that each cell releases and takes, and its BCCH if that is new."""
     retunes = {}
     for cell, new in plan.items():
         old = previous[cell]

@@ -4,17 +4,17 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from freqbench.instances.errors import InputError
-from freqbench.instances.problem import Plan
 
-from .plans import as_plan, check, count_breaches
+from .plans import check, for_every_cell
 from .retunes import Tally, current_plan, retunes, tally
 from .shares import shares
 from .statements import Statements, is_number
+from .verdicts import count_breaches
 
 MOST_POINTS = 1000
 
 
-class _Point(NamedTuple):
+class _CheckedPoint(NamedTuple):
     """A part of the file that has a valid plan, with that plan's true figures."""
 
     place: str
@@ -36,8 +36,8 @@ def verify_replanning(statements: Statements, document: Mapping[str, Any], has_o
     if all(cell.current is None for cell in problem.cells):
         statements.leave("its changes, as the instance has no current plan; give --current")
         return
-    plan = _whole_plan(statements, document["plan"])
-    chosen = _Point("", document, check(problem, plan).value or 0, tally(problem, plan))
+    plan = for_every_cell(statements.problem, document["plan"])
+    chosen = _CheckedPoint("", document, check(problem, plan).value or 0, tally(problem, plan))
     _test_changes(statements, chosen)
     if document["retunes"] != [retune._asdict() for retune in retunes(problem, plan)]:
         statements.refute("retunes", "they are not the differences between today's plan and its own")
@@ -53,17 +53,13 @@ def verify_replanning(statements: Statements, document: Mapping[str, Any], has_o
     statements.leave("that no fewer changes would do")
 
 
-def _whole_plan(statements: Statements, stated: Any) -> Plan:
-    return {cell.id: [] for cell in statements.problem.cells} | as_plan(stated)
-
-
 def _is_within(used: Tally, stated: Mapping[str, Any]) -> bool:
     """Whether a plan keeps to the limits that a point's plan and bound are for."""
     counts = {"max_changes": used.changes, "max_bcch_changes": used.bcch_changes}
     return all(count <= stated[limit] for limit, count in counts.items() if is_number(stated.get(limit)))
 
 
-def _test_changes(statements: Statements, point: _Point) -> None:
+def _test_changes(statements: Statements, point: _CheckedPoint) -> None:
     statements.test_number(point.stated, "changes", point.used.changes, "its plan has")
     statements.test_number(point.stated, "bcch_changes", point.used.bcch_changes, "its plan has")
     if not _is_within(point.used, point.stated):
@@ -77,7 +73,7 @@ def _test_today(statements: Statements, stated: Mapping[str, Any]) -> None:
     statements.test_number(stated, "broken", count_breaches(verdict.broken), "today's plan breaks")
 
 
-def _curve(statements: Statements, curve: Any) -> list[_Point]:
+def _curve(statements: Statements, curve: Any) -> list[_CheckedPoint]:
     """The points that have a valid plan. Each is tested as a result of its own."""
     if not isinstance(curve, list | tuple) or len(curve) > MOST_POINTS:
         statements.refute("curve", f"it should be a list of {MOST_POINTS:,} points at most")
@@ -85,31 +81,31 @@ def _curve(statements: Statements, curve: Any) -> list[_Point]:
     points = []
     for number, stated in enumerate(curve):
         place = f"curve[{number}]"
-        own = statements.within(place)
+        of_point = statements.within(place)
         try:
-            plan = _whole_plan(statements, stated.get("plan") if isinstance(stated, Mapping) else None)
+            plan = for_every_cell(statements.problem, stated.get("plan") if isinstance(stated, Mapping) else None)
         except InputError as error:
-            own.refute("curve", str(error))
+            of_point.refute("curve", str(error))
             continue
         verdict = check(statements.problem, plan)
         if verdict.value is None:
-            own.refute("curve", f"its plan is not valid: {verdict.broken[0].message}")
+            of_point.refute("curve", f"its plan is not valid: {verdict.broken[0].message}")
             continue
-        points.append(_Point(place, stated, verdict.value, tally(statements.problem, plan)))
-        own.test_result(stated, verdict)
-        _test_changes(own, points[-1])
+        points.append(_CheckedPoint(place, stated, verdict.value, tally(statements.problem, plan)))
+        of_point.test_result(stated, verdict)
+        _test_changes(of_point, points[-1])
     return points
 
 
-def _test_bound(statements: Statements, point: _Point, points: list[_Point]) -> None:
-    """A point's bound holds for the plans of all others that keep to its limits."""
+def _test_bound(statements: Statements, point: _CheckedPoint, points: list[_CheckedPoint]) -> None:
+    """Hold a point's bound to the plans of all other points that keep to its limits."""
     bound: Any = point.stated.get("bound")
     rivals = [other.value for other in points if other is not point and _is_within(other.used, point.stated)]
     if rivals and is_number(bound) and statements.beats(min(rivals), bound):
         statements.refute("bound", f"it states the bound {bound}, and another of its plans scores {min(rivals)}")
 
 
-def _test_fewest(statements: Statements, fewest: Mapping[str, Any], points: list[_Point]) -> None:
+def _test_fewest(statements: Statements, fewest: Mapping[str, Any], points: list[_CheckedPoint]) -> None:
     changes: Any = fewest.get("changes")
     bound: Any = fewest.get("bound")
     least_used = min(point.used.changes for point in points)
@@ -117,6 +113,8 @@ def _test_fewest(statements: Statements, fewest: Mapping[str, Any], points: list
         statements.refute("status", "it is called infeasible, but the file has a valid plan")
     if is_number(bound) and least_used < bound:
         statements.refute("bound", f"it states the bound {bound}, and a plan of the file has {least_used} changes")
+    if not is_number(bound) or not is_number(changes):
+        return
     is_optimal = fewest.get("status") == "optimal"
-    if is_number(bound) and is_number(changes) and (changes < bound or (is_optimal and changes != bound)):
+    if changes < bound or (is_optimal and changes != bound):
         statements.refute("changes", f"it states {changes} changes, which does not fit its bound {bound}")

@@ -13,10 +13,11 @@ from freqbench.instances.problem.validation import shortened
 
 from .bounds import BoundVerdict, certified_bound
 from .certificates import Refused
-from .plans import Breach, Verdict, check, in_lines
+from .plans import check
 from .reconfigure_results import is_reconfiguration, verify_reconfiguration
 from .replan_results import is_replanning, verify_replanning
 from .statements import Statements, is_number, unverified_lines
+from .verdicts import Breach, Verdict, in_lines
 
 
 @dataclass(frozen=True)
@@ -51,7 +52,8 @@ class ResultVerdict(Printed):
         return "\n".join([*lines, *unverified_lines(self.unverified)])
 
     def to_dict(self) -> dict[str, Any]:
-        whole = {"valid": self.valid, "optimal": self.optimal, "broken": [breach.to_dict() for breach in self.broken]}
+        broken = [breach.to_dict() for breach in self.broken]
+        whole = {"valid": self.valid, "optimal": self.optimal, "broken": broken}
         parts = (self.plan or Verdict(None)).to_dict() | self.bound.to_dict()
         return parts | whole | {"unverified": list(self.unverified)}
 
@@ -91,7 +93,9 @@ def for_other_settings(plan: Verdict, reason: str, broken: tuple[Breach, ...] = 
 
 
 def _under_its_own_objective(problem: Problem, result: Mapping[str, Any]) -> ResultVerdict:
-    plan, objective = check(problem, result["plan"]), result["objective"]
+    """The verdict on a result for another objective. Its plan is scored under the problem's."""
+    plan = check(problem, result["plan"])
+    objective = result["objective"]
     try:
         restated = problem.replace(objective=objective)
     except InputError as error:
@@ -100,11 +104,12 @@ def _under_its_own_objective(problem: Problem, result: Mapping[str, Any]) -> Res
             broken = (Breach("objective", (), (), f"its certificate is for {objective}, but {error}"),)
         return for_other_settings(plan, f"which are for {objective}, and {error}", broken)
     has_soft_rules = bool(problem.soft_separations) or any(cell.move_cost is not None for cell in problem.cells)
-    own = _verdict(restated, result, False, has_own_rules=objective_of(problem).weighted or not has_soft_rules)
-    if own.plan and not own.plan.valid:
+    has_own_rules = objective_of(problem).weighted or not has_soft_rules
+    as_stated = _verdict(restated, result, require_certificate=False, has_own_rules=has_own_rules)
+    if as_stated.plan and not as_stated.plan.valid:
         return for_other_settings(plan, f"which are for {objective}, under which the plan is not valid here")
     reason = f"which are for {objective} and say nothing about {problem.objective}"
-    broken = tuple(replace(breach, message=f"under {objective}, {breach.message}") for breach in own.broken)
+    broken = tuple(replace(breach, message=f"under {objective}, {breach.message}") for breach in as_stated.broken)
     return for_other_settings(plan, reason, broken)
 
 
@@ -135,7 +140,7 @@ def _verdict(
 
 
 def _require_agreement(problem: Problem, plan: Verdict | None, bound: BoundVerdict) -> None:
-    """A valid plan cannot beat a verified bound."""
+    """Raise a `Contradiction` if a valid plan beats a verified bound."""
     if plan is None or plan.value is None or not bound.valid:
         return
     if bound.bound is None or objective_of(problem).beats(plan.value, bound.bound):

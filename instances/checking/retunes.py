@@ -17,7 +17,10 @@ class Tally(NamedTuple):
     bcch_changes: int
 
     def in_order(self, bcch_first: bool) -> tuple[int, int]:
-        return (self.bcch_changes, self.changes) if bcch_first else (self.changes, self.bcch_changes)
+        """Both counts, the one that matters more first."""
+        if bcch_first:
+            return self.bcch_changes, self.changes
+        return self.changes, self.bcch_changes
 
     def within(self, budget: "Tally") -> bool:
         return self.changes <= budget.changes and self.bcch_changes <= budget.bcch_changes
@@ -37,6 +40,7 @@ def current_plan(problem: Problem) -> Plan:
 
 
 def moves_bcch(problem: Problem, cell: Cell, held: list[int]) -> bool:
+    """Whether these channels replace a BCCH that the cell has today."""
     return has_bcch(problem) and bool(held) and current_bcch(cell) not in (None, held[0])
 
 
@@ -46,15 +50,20 @@ def _edited_cells(problem: Problem, plan: Plan) -> list[Cell]:
 
 
 def tally(problem: Problem, plan: Plan) -> Tally:
+    """The changes that a plan makes."""
     edited = _edited_cells(problem, plan)
     changes = sum(len(new_channels(problem, cell, plan[cell.id])) for cell in edited)
-    return Tally(changes, sum(moves_bcch(problem, cell, plan[cell.id]) for cell in edited))
+    bcch_changes = sum(moves_bcch(problem, cell, plan[cell.id]) for cell in edited)
+    return Tally(changes, bcch_changes)
 
 
 def retunes(problem: Problem, plan: Plan) -> list[Retune]:
-    found = []
+    """The entries to edit, to get from today's plan to this one."""
+    entries = []
     for cell in _edited_cells(problem, plan):
         for role, (before, after) in by_role(problem, cell, plan[cell.id]).items():
-            pairs = zip_longest([f for f in before if f not in after], [f for f in after if f not in before])
-            found += [Retune(cell.id, role, old, taken) for old, taken in pairs]
-    return found
+            released = [channel for channel in before if channel not in after]
+            taken = [channel for channel in after if channel not in before]
+            for old, new in zip_longest(released, taken):
+                entries.append(Retune(cell.id, role, old, new))
+    return entries

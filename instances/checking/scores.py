@@ -10,6 +10,7 @@ from typing import Any
 from freqbench.instances.problem import Plan, Problem
 from freqbench.instances.problem.cells import Cell, current_bcch
 from freqbench.instances.problem.fields import has_bcch
+from freqbench.instances.problem.parameters import Parameters
 
 Score = tuple[float, dict[str, float]]  # the value and its parts
 
@@ -24,7 +25,7 @@ def _used(plan: Plan) -> set[int]:
 
 
 def _near_any(used: list[int], ascending: list[int], reach: int) -> set[int]:
-    """Those of the `used` channels that lie within `reach` of one of a cell's. Each is looked at once."""
+    """The `used` channels that lie within `reach` of one of a cell's. Each is looked at once."""
     near: set[int] = set()
     done_below = -reach
     for f in ascending:
@@ -35,20 +36,25 @@ def _near_any(used: list[int], ascending: list[int], reach: int) -> set[int]:
 
 def by_role(problem: Problem, cell: Cell, held: list[int]) -> dict[str | None, tuple[list[int], list[int]]]:
     """The cell's channels today, and in a plan."""
-    today, first = list(cell.current or ()), int(current_bcch(cell) is not None)
+    today = list(cell.current or ())
     if not has_bcch(problem):
         return {None: (today, held)}
-    return {"BCCH": (today[:first], held[:1]), "TCH": (today[first:], held[1:])}
+    first_tch = 0 if current_bcch(cell) is None else 1
+    return {"BCCH": (today[:first_tch], held[:1]), "TCH": (today[first_tch:], held[1:])}
 
 
 def new_channels(problem: Problem, cell: Cell, held: list[int]) -> list[int]:
-    """Those that the cell does not hold today, or not in that role."""
-    return [f for today, planned in by_role(problem, cell, held).values() for f in set(planned).difference(today)]
+    """The channels of a plan that the cell does not hold today, or not in that role."""
+    new: list[int] = []
+    for today, planned in by_role(problem, cell, held).values():
+        new += set(planned).difference(today)
+    return new
 
 
 def pair_interference(problem: Problem, plan: Plan) -> Iterator[tuple[str, int, str, int, Sequence[float]]]:
-    """From a cell and channel to another that is the same or adjacent: the damage in each period."""
-    weights, reach = problem.parameters.period_weights, problem.parameters.adjacent_distance
+    """Each two channels that interfere, as (from cell, its channel, to cell, its channel, damage by period)."""
+    weights = problem.parameters.period_weights
+    reach = problem.parameters.adjacent_distance
     ascending = {cell: sorted(channels) for cell, channels in plan.items()}
     used = sorted(_used(plan))
     disturbed = {cell: _near_any(used, channels, reach) for cell, channels in ascending.items()}
@@ -58,14 +64,18 @@ def pair_interference(problem: Problem, plan: Plan) -> Iterator[tuple[str, int, 
         for f in plan[a]:
             for g in within(ascending[b], f - reach, f + reach + 1):
                 damages = co if f == g else adjacent
-                yield a, f, b, g, list(map(mul, damages, weights)) if weights else damages
+                weighted = list(map(mul, damages, weights)) if weights else damages
+                yield a, f, b, g, weighted
 
 
 def soft_costs(problem: Problem, plan: Plan) -> Iterator[tuple[str, str, float]]:
     """What each row of `soft_separations` and of `distance_costs` makes its two cells pay."""
     ascending = {cell: sorted(channels) for cell, channels in plan.items()}
     for a, b, distance, cost in problem.soft_separations:
-        yield a, b, cost * sum(len(within(ascending[b], f - distance + 1, f + distance)) for f in plan[a])
+        close_pairs = 0
+        for f in plan[a]:
+            close_pairs += len(within(ascending[b], f - distance + 1, f + distance))
+        yield a, b, cost * close_pairs
     for a, b, costs in problem.distance_costs:
         paid = 0.0
         for f in plan[a]:
@@ -75,13 +85,14 @@ def soft_costs(problem: Problem, plan: Plan) -> Iterator[tuple[str, str, float]]
 
 
 def move_costs(problem: Problem, plan: Plan) -> Iterator[tuple[str, float]]:
+    """What each cell with a move cost pays for its new channels."""
     for cell in problem.cells:
         if cell.move_cost:
             yield cell.id, cell.move_cost * len(new_channels(problem, cell, plan[cell.id]))
 
 
 def _criteria(problem: Problem, plan: Plan) -> dict[str, float]:
-    """Mabed, Caminada and Hao, eq. 4 to 6, and what soft separations, distances and moves cost beside them."""
+    """The three criteria of Mabed, Caminada and Hao (eq. 4 to 6), and the penalties beside them."""
     by_period: dict[int, float] = defaultdict(float)
     by_station: dict[str, float] = defaultdict(float)
     for station, _, _, _, damages in pair_interference(problem, plan):
@@ -90,8 +101,12 @@ def _criteria(problem: Problem, plan: Plan) -> dict[str, float]:
             by_station[station] += damage
     penalties = sum((cost for *_, cost in soft_costs(problem, plan)), 0.0)
     penalties = sum((cost for _, cost in move_costs(problem, plan)), penalties)
-    worst = [max(totals.values(), default=0.0) for totals in (by_period, by_station)]
-    return {"F1": math.fsum(by_period.values()), "F2": worst[0], "F3": worst[1], "penalties": penalties}
+    return {
+        "F1": math.fsum(by_period.values()),
+        "F2": max(by_period.values(), default=0.0),
+        "F3": max(by_station.values(), default=0.0),
+        "penalties": penalties,
+    }
 
 
 def _interference(problem: Problem, plan: Plan) -> Score:
@@ -100,29 +115,35 @@ def _interference(problem: Problem, plan: Plan) -> Score:
 
 
 def _robust(problem: Problem, plan: Plan) -> Score:
-    parts, (one, two, three) = _criteria(problem, plan), problem.parameters.criteria_weights
-    return one * parts["F1"] + two * parts["F2"] + three * parts["F3"] + parts["penalties"], parts
+    parts = _criteria(problem, plan)
+    total_weight, period_weight, station_weight = problem.parameters.criteria_weights
+    interference = total_weight * parts["F1"] + period_weight * parts["F2"] + station_weight * parts["F3"]
+    return interference + parts["penalties"], parts
 
 
 def cell_blocking(problem: Problem, plan: Plan) -> Iterator[tuple[str, float]]:
-    """Tzifa et al., eq. 1 to 3. With no load at all, no call is lost."""
+    """Each cell's part of the blocking (Tzifa et al., eq. 1 to 3). With no load at all, no call is lost."""
     offered = math.fsum(cell.load or 0.0 for cell in problem.cells)
     for cell in problem.cells:
-        load, share = cell.load or 0.0, 1.0
-        for servers in range(1, len(plan[cell.id]) * problem.parameters.channels_per_carrier + 1):
-            share = load * share / (servers + load * share)
-            if not share:
+        load = cell.load
+        if not load:
+            continue
+        server_count = len(plan[cell.id]) * problem.parameters.channels_per_carrier
+        lost_share = 1.0
+        for servers in range(1, server_count + 1):
+            lost_share = load * lost_share / (servers + load * lost_share)
+            if not lost_share:
                 break
-        if load:
-            yield cell.id, load / offered * share  # in this order, or tiny loads would underflow
+        yield cell.id, load / offered * lost_share  # in this order, or tiny loads would underflow
 
 
 def _blocking(problem: Problem, plan: Plan) -> Score:
-    return min(sum((part for _, part in cell_blocking(problem, plan)), 0.0), 1.0), {}
+    blocking = sum((part for _, part in cell_blocking(problem, plan)), 0.0)
+    return min(blocking, 1.0), {}
 
 
 def cell_changes(problem: Problem, plan: Plan) -> Iterator[tuple[str, int]]:
-    """The channels taken, and those given up."""
+    """The number of channels that each cell takes or gives up."""
     for cell in problem.cells:
         taken = len(new_channels(problem, cell, plan[cell.id]))
         kept = len(plan[cell.id]) - taken
@@ -130,33 +151,43 @@ def cell_changes(problem: Problem, plan: Plan) -> Iterator[tuple[str, int]]:
 
 
 def _changes(problem: Problem, plan: Plan) -> Score:
-    """A cell whose count goes from m to n has |m - n| changes that no plan avoids."""
+    """The changes. A cell whose count goes from m to n has |m - n| that no plan avoids."""
     changes = sum(count for _, count in cell_changes(problem, plan))
-    unavoidable = sum(abs(len(plan[cell.id]) - len(cell.current or ())) for cell in problem.cells)
+    unavoidable = 0
+    for cell in problem.cells:
+        unavoidable += abs(len(plan[cell.id]) - len(cell.current or ()))
     return changes, {"unavoidable": unavoidable, "unnecessary": changes - unavoidable}
 
 
 def _reward(problem: Problem, plan: Plan) -> Score:
-    """Kamal, Coupechoux and Godlewski, sections II-C and II-D, with the CIR capped."""
-    given, revenue = problem.parameters, 0.0
-    cells: Any = problem.cells
+    """The reward of Kamal, Coupechoux and Godlewski (sections II-C and II-D), with the CIR capped."""
+    parameters = problem.parameters
     holders = defaultdict(list)
-    for cell in cells:
+    for cell in problem.cells:
         for block in plan[cell.id]:
             holders[block].append(cell)
-    for cell in cells:
+    revenue = 0.0
+    for cell in problem.cells:
+        if not cell.users:
+            continue
         capacity = 0.0
         for block in plan[cell.id]:
             sharers = [other for other in holders[block] if other is not cell]
-            distances = [math.hypot(other.x - cell.x, other.y - cell.y) for other in sharers]
-            noise = sum((given.radius_km / (d - given.radius_km)) ** given.path_loss for d in distances)
-            cir = min(1 / noise if noise else math.inf, 10 ** (given.cir_cap_db / 10))
-            capacity += given.block_mhz * math.log1p(cir) / math.log(2)
-        if cell.users:
-            revenue -= cell.users * given.user_revenue * math.expm1(-capacity / cell.users / given.comfort_mbps)
+            capacity += parameters.block_mhz * math.log1p(_cir(parameters, cell, sharers)) / math.log(2)
+        comfort = capacity / cell.users / parameters.comfort_mbps
+        revenue -= cell.users * parameters.user_revenue * math.expm1(-comfort)
     blocks = len(_used(plan))
-    cost = given.cost_per_mhz * given.block_mhz * blocks
+    cost = parameters.cost_per_mhz * parameters.block_mhz * blocks
     return revenue - cost, {"revenue": revenue, "cost": cost, "blocks": blocks}
+
+
+def _cir(parameters: Parameters, cell: Any, sharers: list[Any]) -> float:
+    """The carrier-to-interference ratio at the cell's edge, on a block that these cells share with it."""
+    radius = parameters.radius_km
+    distances = [math.hypot(other.x - cell.x, other.y - cell.y) for other in sharers]
+    noise = sum((radius / (distance - radius)) ** parameters.path_loss for distance in distances)
+    cap = 10 ** (parameters.cir_cap_db / 10)
+    return min(1 / noise, cap) if noise else cap
 
 
 # Under `violations`, `check` adds the broken separations, at one each.

@@ -34,11 +34,13 @@ class SeparationRules:
     """
 
     def __init__(self, problem: Problem) -> None:
-        given = problem.parameters
-        self.co_site = given.co_site_separation
+        parameters = problem.parameters
+        self.co_site = parameters.co_site_separation
         self.handovers = set(problem.handovers)
-        self.co_cell = {cell.id: given.co_cell_separation for cell in problem.cells}
-        self.site_of = {cell.id: cell.site for cell in problem.cells if self.co_site and cell.site is not None}
+        self.co_cell = {cell.id: parameters.co_cell_separation for cell in problem.cells}
+        self.site_of: dict[str, str] = {}
+        if self.co_site:
+            self.site_of = {cell.id: cell.site for cell in problem.cells if cell.site is not None}
         self.sites: dict[str, list[str]] = {}
         for cell, site in self.site_of.items():
             self.sites.setdefault(site, []).append(cell)
@@ -65,6 +67,7 @@ class SeparationRules:
         return self.within_sites.setdefault(site, {})
 
     def required(self, a: str, b: str) -> Requirement:
+        """The separation of two cells, or of a cell with itself, and the rule that asks it."""
         if a == b:
             return self.co_cell[a], "co-cell separation"
         site = self.site_of.get(a)
@@ -126,9 +129,10 @@ class _ClashFinder:
 
     def in_cell(self, cell: str) -> Iterator[Clash]:
         distance, rule = self.rules.required(cell, cell)
-        own = sorted(set(self.plan[cell]))
-        for f in own[:-1]:
-            if near := within(own, f + 1, f + distance):
+        channels = sorted(set(self.plan[cell]))
+        for f in channels[:-1]:
+            near = within(channels, f + 1, f + distance)
+            if near:
                 yield Clash(rule, (cell, cell), distance, f, near)
 
     def may_clash(self, pair: Pair, distance: int) -> bool:
@@ -144,7 +148,8 @@ class _ClashFinder:
     def in_pair(self, pair: Pair, requirement: Requirement) -> Iterator[Clash]:
         for channels, others, (distance, rule) in self._by_roles(pair, requirement):
             for f in channels:
-                if near := within(others, f - distance + 1, f + distance):
+                near = within(others, f - distance + 1, f + distance)
+                if near:
                     yield Clash(rule, pair, distance, f, near)
 
     def _by_roles(self, pair: Pair, requirement: Requirement) -> Iterator[tuple[list[int], list[int], Requirement]]:
@@ -159,7 +164,9 @@ class _ClashFinder:
         roles_of_a = (self.plan[a][:1], sorted(self.plan[a][1:]))
         roles_of_b = (self.plan[b][:1], sorted(self.plan[b][1:]))
         for i, j in product((0, 1), repeat=2):
-            asked = max(self.by_role[2 * i + j] if forward else 0, self.by_role[2 * j + i] if backward else 0)
+            asked_forward = self.by_role[2 * i + j] if forward else 0
+            asked_backward = self.by_role[2 * j + i] if backward else 0
+            asked = max(asked_forward, asked_backward)
             widest = (asked, "handover separation") if asked > requirement[0] else requirement
             yield roles_of_a[i], roles_of_b[j], widest
 
@@ -183,7 +190,8 @@ class _ClashFinder:
             if listed < min(total, MOST_LISTED_IN_A_SITE):
                 for f in self.plan[cell]:
                     low = bisect_left(channels, f - distance + 1)
-                    partners.update(holders[low : bisect_left(channels, f + distance)])
+                    high = bisect_left(channels, f + distance)
+                    partners.update(holders[low:high])
             for second in sorted(place for place in partners if place > first):
                 pair = in_order(cell, members[second])
                 if pair in stated:
@@ -206,7 +214,8 @@ class _ClashFinder:
         for cell in self.rules.sites[site]:
             count -= _count_close_pairs(self.ascending[cell], distance)
         for a, b in self.rules.within_sites.get(site, ()):
-            count -= sum(len(within(self.ascending[b], f - distance + 1, f + distance)) for f in self.plan[a])
+            for f in self.plan[a]:
+                count -= len(within(self.ascending[b], f - distance + 1, f + distance))
         return count
 
 

@@ -1,4 +1,4 @@
-"""Where the cost of a plan arises: by cell and by pair of cells. The plan need not be valid."""
+"""The cost of a plan by cell and by pair of cells. The plan need not be valid."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -8,13 +8,13 @@ from typing import Any
 from freqbench.instances.problem import Plan, Problem
 from freqbench.instances.problem.fields import objective_of
 
-from .plans import Verdict
 from .scores import SCORES, cell_blocking, cell_changes, move_costs, pair_interference, soft_costs
+from .verdicts import Verdict
 
 
 @dataclass(frozen=True)
 class Share:
-    """Of one cell or two: what they cost, the rules that they break, and their channel pairs that pay interference."""
+    """What one cell or two cost, the rules that they break, and their pairs of channels that pay interference."""
 
     cells: tuple[str, ...]
     cost: float
@@ -27,9 +27,10 @@ class Share:
 
 
 @dataclass(frozen=True)
-class Shares:
-    """Broken rules first, and then the costliest. A cell's share holds all of its pairs', so those count twice.
+class PlanShares:
+    """The shares of a plan, those with broken rules first and then the costliest.
 
+    A cell's share holds all of its pairs', so those count twice.
     `total` is None where the value is no sum. Under `robust` it is F1 with the penalties.
     """
 
@@ -39,21 +40,30 @@ class Shares:
 
 
 def _entries(problem: Problem, plan: Plan, verdict: Verdict) -> Iterator[tuple[Sequence[str], str, float]]:
-    """Who, which field of a share, and how much."""
+    """The amounts that make up the shares, as (cells, field of `Share`, amount)."""
     if objective_of(problem).weighted:
-        close = set()  # the two directions of a pair of channels count as one
-        for a, f, b, g, damages in pair_interference(problem, plan):
-            yield (a, b), "cost", sum(damages)
-            if any(damages) and (b, g, a, f) not in close and (a, f, b, g) not in close:
-                close.add((a, f, b, g))
-                yield (a, b), "co_channel" if f == g else "adjacent", 1
-        yield from (((a, b), "cost", cost) for a, b, cost in soft_costs(problem, plan))
-        yield from (((cell,), "cost", cost) for cell, cost in move_costs(problem, plan))
+        yield from _interference_entries(problem, plan)
+        for a, b, cost in soft_costs(problem, plan):
+            yield (a, b), "cost", cost
+        for cell, cost in move_costs(problem, plan):
+            yield (cell,), "cost", cost
     elif problem.objective in ("blocking", "changes"):
         by_cell = cell_blocking if problem.objective == "blocking" else cell_changes
-        yield from (((cell,), "cost", cost) for cell, cost in by_cell(problem, plan))
-    yield from ((breach.cells, "cost", breach.count) for breach in verdict.violated)
-    yield from ((breach.cells, "broken", breach.count) for breach in verdict.broken)
+        for cell, cost in by_cell(problem, plan):
+            yield (cell,), "cost", cost
+    for breach in verdict.violated:
+        yield breach.cells, "cost", breach.count
+    for breach in verdict.broken:
+        yield breach.cells, "broken", breach.count
+
+
+def _interference_entries(problem: Problem, plan: Plan) -> Iterator[tuple[Sequence[str], str, float]]:
+    counted = set()  # the two directions of a pair of channels count as one
+    for a, f, b, g, damages in pair_interference(problem, plan):
+        yield (a, b), "cost", sum(damages)
+        if any(damages) and (a, f, b, g) not in counted and (b, g, a, f) not in counted:
+            counted.add((a, f, b, g))
+            yield (a, b), "co_channel" if f == g else "adjacent", 1
 
 
 def interference_of(problem: Problem, plan: Plan) -> float:
@@ -61,13 +71,22 @@ def interference_of(problem: Problem, plan: Plan) -> float:
     return SCORES["interference"](problem, plan)[0]
 
 
-def shares(problem: Problem, plan: Plan, verdict: Verdict) -> Shares:
+def shares(problem: Problem, plan: Plan, verdict: Verdict) -> PlanShares:
+    """The shares of a plan, given the checker's verdict on it."""
+    whole_plan = {cell.id: [] for cell in problem.cells} | plan
     sums: dict[tuple[str, ...], Any] = defaultdict(lambda: {"cost": 0, "broken": 0, "co_channel": 0, "adjacent": 0})
     total = 0.0
-    for who, field, amount in _entries(problem, {cell.id: [] for cell in problem.cells} | plan, verdict):
-        total += amount * (field == "cost")
-        for cells in {tuple(sorted(set(who))), *((cell,) for cell in who)} if amount else ():
-            sums[cells][field] += amount
-    ranked = sorted((Share(cells, **own) for cells, own in sums.items()), key=lambda s: (-s.broken, -s.cost, s.cells))
-    alone, pairs = ([share for share in ranked if len(share.cells) == size] for size in (1, 2))
-    return Shares(None if problem.objective in ("span", "order", "reward") else total, alone, pairs)
+    for cells, field, amount in _entries(problem, whole_plan, verdict):
+        if not amount:
+            continue
+        if field == "cost":
+            total += amount
+        together = tuple(sorted(set(cells)))
+        for holders in {together, *((cell,) for cell in cells)}:
+            sums[holders][field] += amount
+    ranked = [Share(cells, **amounts) for cells, amounts in sums.items()]
+    ranked.sort(key=lambda share: (-share.broken, -share.cost, share.cells))
+    of_cells = [share for share in ranked if len(share.cells) == 1]
+    of_pairs = [share for share in ranked if len(share.cells) == 2]
+    is_a_sum = problem.objective not in ("span", "order", "reward")
+    return PlanShares(total if is_a_sum else None, of_cells, of_pairs)

@@ -11,7 +11,7 @@ from freqbench.instances.problem.objectives import OBJECTIVES, TOLERANCE
 from freqbench.instances.problem.validation import shortened
 
 from .certificates import CERTIFIED_PROOFS
-from .plans import Breach, Verdict
+from .verdicts import Breach, Verdict
 
 STATUSES = ("optimal", "feasible", "infeasible", "unknown")
 ASSURANCES = ("certificate", "two solvers", "one solver")
@@ -53,14 +53,19 @@ class Statements:
         return part
 
     def refute(self, field: str, message: str) -> None:
+        """Note that a field is false."""
         self.broken.append(Breach(field, (), (), self._place + message))
 
     def leave(self, what: str) -> None:
+        """Note that a claim can be neither shown nor refuted."""
         if what not in self.unverified:
             self.unverified.append(what)
 
     def same(self, stated: float, true: float) -> bool:
-        return stated == true if _are_whole(stated, true) else objective_of(self.problem).same(stated, true)
+        """Whether a stated figure is the true one. Whole numbers have no tolerance."""
+        if _are_whole(stated, true):
+            return stated == true
+        return objective_of(self.problem).same(stated, true)
 
     def beats(self, value: float, bound: float) -> bool:
         return objective_of(self.problem).better(value, bound) and not self.same(value, bound)
@@ -68,8 +73,12 @@ class Statements:
     def test_number(self, part: Mapping[str, Any], field: str, true: float | None, source: str) -> None:
         """Hold a field to its true value. `source` leads up to that value in a message."""
         stated = self._number(part, field)
-        if stated is not None and (true is None or not self.same(stated, true)):
-            self.refute(field, f"it states the {field} {stated}, and {source} {'none' if true is None else true}")
+        if stated is None:
+            return
+        if true is None:
+            self.refute(field, f"it states the {field} {stated}, and {source} none")
+        elif not self.same(stated, true):
+            self.refute(field, f"it states the {field} {stated}, and {source} {true}")
 
     def test_sense(self, part: Mapping[str, Any]) -> None:
         sense = objective_of(self.problem).sense
@@ -87,7 +96,8 @@ class Statements:
 
     def test_standing(self, result: Mapping[str, Any], value: float | None) -> None:
         """Test what a result says of how good its plan is, given the plan's value, or None if there is no plan."""
-        status, bound = self._word(result, "status", STATUSES), self._number(result, "bound")
+        status = self._word(result, "status", STATUSES)
+        bound = self._number(result, "bound")
         self.test_sense(result)
         if value is None and status in ("optimal", "feasible"):
             self.refute("status", f"it is called {status}, but it has no plan")
@@ -107,11 +117,14 @@ class Statements:
 
     def _test_gap(self, result: Mapping[str, Any], true: float | None) -> None:
         stated = self._number(result, "gap")
-        if stated is not None and (true is None or not math.isclose(1 + stated, 1 + true, rel_tol=2 * TOLERANCE)):
+        if stated is None:
+            return
+        if true is None or not math.isclose(1 + stated, 1 + true, rel_tol=2 * TOLERANCE):
             self.refute("gap", f"it states the gap {stated}, and its plan and bound leave {true}")
 
     def _test_assurance(self, result: Mapping[str, Any]) -> None:
-        assurance, proof = self._word(result, "assurance", ASSURANCES), result.get("proof")
+        assurance = self._word(result, "assurance", ASSURANCES)
+        proof = result.get("proof")
         has_certificates = isinstance(proof, str) and proof in CERTIFIED_PROOFS
         if assurance == "certificate" and result.get("certificate") is None and not has_certificates:
             self.refute("assurance", f"it states the assurance certificate, and the proof {shortened(proof)} has none")

@@ -58,7 +58,7 @@ class Interference(NamedTuple):
         return steps
 
 
-def interference_of(problem: Problem) -> Interference:
+def paid_interference(problem: Problem) -> Interference:
     """The interference that the objective pays for. It has no entries under an objective that pays none."""
     parameters = problem.parameters
     source, target, damage = interference_entries(problem)

@@ -10,7 +10,7 @@ from freqbench.instances.problem import Problem
 from freqbench.instances.problem.fields import objective_of, per_problem
 
 from .groups import Groups
-from .interference import Interference, interference_of
+from .interference import Interference, paid_interference
 from .network import network
 from .profiles import stated_steps
 from .steps import CostSteps, cost_steps, from_rows, joined
@@ -35,7 +35,7 @@ class PairModel:
 
     @cached_property
     def interference(self) -> Interference:
-        return interference_of(self.problem)
+        return paid_interference(self.problem)
 
     @cached_property
     def stated(self) -> CostSteps:

@@ -6,7 +6,8 @@ from collections.abc import Callable
 from copy import copy
 from typing import Any, NamedTuple
 
-from freqbench.instances.checking.plans import Verdict, check_briefly
+from freqbench.instances.checking.plans import check_briefly
+from freqbench.instances.checking.verdicts import Verdict
 from freqbench.instances.errors import Contradiction
 from freqbench.instances.problem import Plan, Problem
 from freqbench.instances.problem.fields import objective_of

@@ -198,7 +198,7 @@ def _write_standard_files(problem: Any, file: Path | str, claim: Any, *outputs: 
 
 def _about_plan(objective: str, verdict: Any, more: str = "") -> list[str]:
     from freqbench.harness.engine.results import describe
-    from freqbench.instances.checking.plans import in_lines
+    from freqbench.instances.checking.verdicts import in_lines
     from freqbench.instances.display import number
 
     heading = f"valid: {objective} {number(verdict.value)}{more}"

@@ -27,7 +27,7 @@ from . import (
     semidefinite,
     unavoidable,
 )
-from .rules import Proof, Refused, Rules, UnknownRule, rules_of
+from .rules import Proof, Refused, StatedRules, UnknownRule, rules_of
 from .stated_costs import KNOWN_TO_EVERY_KIND
 
 __all__ = ["CERTIFIED_PROOFS", "Proof", "Refused", "UnknownRule", "standard_files", "verify"]
@@ -35,30 +35,30 @@ __all__ = ["CERTIFIED_PROOFS", "Proof", "Refused", "UnknownRule", "standard_file
 HIGHEST_BOUND = 10**300  # a higher one is lowered to this, so that it is a float
 
 
-class _Kind(NamedTuple):
+class _CertificateKind(NamedTuple):
     record: type  # the certificate's keys and their types
-    derive: Callable[[Rules, Any], Proof]
+    derive: Callable[[StatedRules, Any], Proof]
     proofs: tuple[str, ...]  # the names that its proofs may have
     known_rules: frozenset[str] = KNOWN_TO_EVERY_KIND  # it refuses a problem that states any other
 
 
 _KINDS = {
-    "trivial": _Kind(cliques.Trivial, cliques.trivial, ("trivial bound",)),
-    "clique": _Kind(cliques.Clique, cliques.clique, ("co-cell bound", "clique bound")),
-    "packing": _Kind(cliques.Clique, cliques.packing, ("packing bound",)),
-    "guard-band": _Kind(cliques.GuardBands, cliques.guard_bands, ("guard-band bound",)),
-    "path": _Kind(paths.Path, paths.path, ("path bound",)),
-    "channel-patterns": _Kind(
+    "trivial": _CertificateKind(cliques.Trivial, cliques.trivial, ("trivial bound",)),
+    "clique": _CertificateKind(cliques.Clique, cliques.clique, ("co-cell bound", "clique bound")),
+    "packing": _CertificateKind(cliques.Clique, cliques.packing, ("packing bound",)),
+    "guard-band": _CertificateKind(cliques.GuardBands, cliques.guard_bands, ("guard-band bound",)),
+    "path": _CertificateKind(paths.PathDual, paths.path, ("path bound",)),
+    "channel-patterns": _CertificateKind(
         channel_patterns.ChannelPatterns, channel_patterns.channel_patterns, ("channel-pattern bound",)
     ),
-    "fractional-colouring": _Kind(prices.Colouring, prices.colouring, ("fractional colouring",)),
-    "mycielski": _Kind(mycielski.Mycielski, mycielski.mycielski, ("Mycielski bound",)),
-    "clausal": _Kind(clausal.Clausal, clausal.clausal, ("clausal proof",)),
-    "prices": _Kind(prices.Prices, prices.prices, ("pattern bound",)),
-    "crowds": _Kind(clique_lp.CliqueLp, clique_lp.clique_lp, ("counting bound", "clique LP")),
-    "semidefinite": _Kind(semidefinite.Semidefinite, semidefinite.semidefinite, ("semidefinite bound",)),
-    "capacity": _Kind(cliques.Trivial, capacity.capacity, ("capacity bound",)),
-    "unavoidable": _Kind(cliques.Trivial, unavoidable.unavoidable, ("unavoidable changes",)),
+    "fractional-colouring": _CertificateKind(prices.Colouring, prices.colouring, ("fractional colouring",)),
+    "mycielski": _CertificateKind(mycielski.Mycielski, mycielski.mycielski, ("Mycielski bound",)),
+    "clausal": _CertificateKind(clausal.Clausal, clausal.clausal, ("clausal proof",)),
+    "prices": _CertificateKind(prices.ChannelPrices, prices.prices, ("pattern bound",)),
+    "crowds": _CertificateKind(clique_lp.CliqueLp, clique_lp.clique_lp, ("counting bound", "clique LP")),
+    "semidefinite": _CertificateKind(semidefinite.Semidefinite, semidefinite.semidefinite, ("semidefinite bound",)),
+    "capacity": _CertificateKind(cliques.Trivial, capacity.capacity, ("capacity bound",)),
+    "unavoidable": _CertificateKind(cliques.Trivial, unavoidable.unavoidable, ("unavoidable changes",)),
 }
 # Stored results name their proof, so a name never leaves this set.
 CERTIFIED_PROOFS = {name for kind in _KINDS.values() for name in kind.proofs}
@@ -69,7 +69,9 @@ def verify(problem: Problem, certificate: Any) -> Proof:
     kind, content = _parsed(problem, certificate)
     proof = kind.derive(rules_of(problem), content)
     assert proof.method in kind.proofs, f"{proof.method!r} is not listed for the kind {certificate['kind']!r}"
-    return proof if proof.bound is None else proof._replace(bound=_rounded(problem, proof.bound))
+    if proof.bound is None:
+        return proof
+    return proof._replace(bound=_rounded(problem, proof.bound))
 
 
 def standard_files(problem: Problem, certificate: Any) -> tuple[bytes, bytes]:
@@ -80,7 +82,7 @@ def standard_files(problem: Problem, certificate: Any) -> tuple[bytes, bytes]:
     return clausal.standard_files(rules_of(problem), content)
 
 
-def _parsed(problem: Problem, certificate: Any) -> tuple[_Kind, Any]:
+def _parsed(problem: Problem, certificate: Any) -> tuple[_CertificateKind, Any]:
     """The certificate's kind and its record. Raises `Refused` if either is faulty, or does not suit the problem."""
     kind = certificate.get("kind") if isinstance(certificate, Mapping) else None
     if not isinstance(kind, str) or kind not in _KINDS:
@@ -96,7 +98,7 @@ def _parsed(problem: Problem, certificate: Any) -> tuple[_Kind, Any]:
 
 
 def _rounded(problem: Problem, exact: Fraction | int) -> float:
-    """Up to the next whole value, or to the nearest float on the safe side."""
+    """The bound as a float: raised to the next whole value where values are whole, and else on the safe side."""
     objective = objective_of(problem)
     if objective.sense == "min":
         exact = min(exact, HIGHEST_BOUND)
@@ -105,4 +107,6 @@ def _rounded(problem: Problem, exact: Fraction | int) -> float:
     if has_whole_costs(problem):
         exact = math.ceil(exact)
     near = float(exact)
-    return math.nextafter(near, -objective.sign * math.inf) if objective.better(exact, near) else near  # type: ignore
+    if objective.better(exact, near):  # type: ignore[arg-type]
+        return math.nextafter(near, -objective.sign * math.inf)
+    return near

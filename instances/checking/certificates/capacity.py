@@ -8,31 +8,38 @@ from decimal import Context, Decimal
 from fractions import Fraction
 
 from .cliques import Trivial
-from .rules import Proof, Refused, Rules
+from .rules import Proof, StatedRules
 
 _DIGITS = Context(prec=40)
 _MARGIN = Fraction(1, 10**30)
+_HIGHEST_COMFORT = Fraction(99)  # past it, the share that users leave unpaid is far below the margin
 
 
 def _decimal(number: Fraction) -> Decimal:
     return _DIGITS.divide(number.numerator, number.denominator)
 
 
-def capacity(rules: Rules, _: Trivial) -> Proof:
-    if rules.objective.name != "reward":
-        raise Refused(f"it says nothing about {rules.objective.name}")
-    given = rules.problem.parameters
-    cir = _DIGITS.power(10, _decimal(Fraction(given.cir_cap_db) / 10))
+def capacity(rules: StatedRules, _: Trivial) -> Proof:
+    rules.require_objective("reward")
+    parameters = rules.problem.parameters
+    cir = _DIGITS.power(10, _decimal(Fraction(parameters.cir_cap_db) / 10))
     bits = Fraction(_DIGITS.ln(_DIGITS.add(1, cir))) / Fraction(_DIGITS.ln(2)) + _MARGIN
-    comfort = Fraction(given.block_mhz) * bits / Fraction(given.comfort_mbps)
-    users = [Fraction(cell.users) for cell in rules.cells.values() if cell.users]
-    price, everything = Fraction(given.cost_per_mhz) * Fraction(given.block_mhz), sum(users)
+    comfort_of_a_block = Fraction(parameters.block_mhz) * bits / Fraction(parameters.comfort_mbps)
+    price_of_a_block = Fraction(parameters.cost_per_mhz) * Fraction(parameters.block_mhz)
+    users_by_cell = [Fraction(cell.users) for cell in rules.cells.values() if cell.users]
+    all_users = sum(users_by_cell)
 
     def earned(blocks: int) -> Fraction:
-        unhappy = (own * Fraction(_DIGITS.exp(_decimal(-min(blocks * comfort / own, Fraction(99))))) for own in users)
-        return (everything * (1 + _MARGIN) - sum(unhappy)) * Fraction(given.user_revenue) - blocks * price
+        unpaid = Fraction(0)
+        for users in users_by_cell:
+            comfort = min(blocks * comfort_of_a_block / users, _HIGHEST_COMFORT)
+            unpaid += users * Fraction(_DIGITS.exp(_decimal(-comfort)))
+        paid = all_users * (1 + _MARGIN) - unpaid
+        return paid * Fraction(parameters.user_revenue) - blocks * price_of_a_block
+
+    def is_enough(blocks: int) -> bool:
+        return earned(blocks + 1) <= earned(blocks)
 
     # The earnings are concave in the number of blocks, so the best is the first that one more does not improve.
-    counts = range(1, len(rules.spectrum))
-    best = earned(1 + bisect_left(counts, True, key=lambda blocks: earned(blocks + 1) <= earned(blocks)))
-    return Proof(best, "capacity bound", "no cell earns more than if it had every leased block to itself")
+    best_count = 1 + bisect_left(range(1, len(rules.spectrum)), True, key=is_enough)
+    return Proof(earned(best_count), "capacity bound", "no cell earns more than if it had every leased block to itself")

@@ -18,11 +18,12 @@ from pydantic import with_config
 
 from freqbench.instances.problem.validation import CHECKED, Name
 
-from .rules import Proof, Refused, Rules, Scale, Whole, listed
+from .rules import Proof, Refused, Scale, StatedRules, Whole, listed
 
 MOST_MOVES = 300_000
+MOST_CELLS = 200
 
-Move = tuple[tuple[int, ...], int]  # the cells that take the channel, by their places, and the next state
+PatternMove = tuple[tuple[int, ...], int]  # the cells that take the channel, by their places, and the next state
 
 
 @with_config(CHECKED)
@@ -33,48 +34,57 @@ class ChannelPatterns:
     scale: Scale
 
 
-def moves_by_state(rules: Rules, reach: Mapping[str, int], limit: int = MOST_MOVES) -> list[list[Move]]:
+def moves_by_state(rules: StatedRules, reach: Mapping[str, int], limit: int = MOST_MOVES) -> list[list[PatternMove]]:
     """The moves from each state that a walk can reach. It starts in state 0, where nobody waits."""
     apart = [[rules.apart(a, b) for b in reach] for a in reach]
-    bars = [tuple(max(min(distance, own) - 1, 0) for distance in row) for row, own in zip(apart, reach.values())]
+    waits_after = []  # by cell: how many channels each cell must wait once that one has taken a channel
+    for row, its_reach in zip(apart, reach.values()):
+        waits_after.append(tuple(max(min(distance, its_reach) - 1, 0) for distance in row))
 
     def choices(free: list[int], taking: tuple[int, ...], waits: tuple[int, ...]) -> Iterator[tuple]:
         yield taking, waits
         for place, cell in enumerate(free):
             rest = [other for other in free[place + 1 :] if not apart[cell][other]]
-            yield from choices(rest, (*taking, cell), tuple(map(max, waits, bars[cell])))
+            longer_waits = tuple(map(max, waits, waits_after[cell]))
+            yield from choices(rest, (*taking, cell), longer_waits)
 
     states = [(0,) * len(reach)]
-    number, moves = {states[0]: 0}, []
-    for state in states:
-        own: list[Move] = []
+    number = {states[0]: 0}
+    moves = []
+    for state in states:  # it grows meanwhile
+        moves_from_here: list[PatternMove] = []
         free = [cell for cell, wait in enumerate(state) if not wait]
-        for taking, following in choices(free, (), tuple(max(wait - 1, 0) for wait in state)):
+        one_channel_later = tuple(max(wait - 1, 0) for wait in state)
+        for taking, following in choices(free, (), one_channel_later):
             if following not in number:
                 number[following] = len(states)
                 states.append(following)
-            own.append((taking, number[following]))
-            if (limit := limit - 1) < 0:
+            moves_from_here.append((taking, number[following]))
+            limit -= 1
+            if limit < 0:
                 raise Refused("its cells have too many patterns to check")
-        moves.append(own)
+        moves.append(moves_from_here)
     return moves
 
 
-def channel_patterns(rules: Rules, given: ChannelPatterns) -> Proof:
-    cells = rules.named(given.reach)
-    if set(given.weights) != set(cells) or len(cells) > 200:
-        raise Refused("weights and reach should name the same cells, 200 at most")
-    weights = [given.weights[cell] for cell in cells]
-    profit = _greatest_profit(moves_by_state(rules, given.reach), weights, given.scale)
+def channel_patterns(rules: StatedRules, certificate: ChannelPatterns) -> Proof:
+    cells = rules.named(certificate.reach)
+    if set(certificate.weights) != set(cells) or len(cells) > MOST_CELLS:
+        raise Refused(f"weights and reach should name the same cells, {MOST_CELLS} at most")
+    weights = [certificate.weights[cell] for cell in cells]
+    profit = _greatest_profit(moves_by_state(rules, certificate.reach), weights, certificate.scale)
     needed = sum(weight * rules.demand(cell) for cell, weight in zip(cells, weights))
-    width = math.ceil(Fraction(needed - profit, given.scale))
+    width = math.ceil(Fraction(needed - profit, certificate.scale))
     words = f"no sequence of channel patterns meets the demands of {listed(cells)} in under {width} channels"
     return rules.conclude_width(width, "channel-pattern bound", words)
 
 
-def _greatest_profit(moves: list[list[Move]], weights: list[int], cost: int) -> int:
-    """Bellman and Ford's longest paths. They settle unless some cycle makes a profit."""
-    profit, waiting, queued, work = {0: 0}, deque([0]), {0}, 0
+def _greatest_profit(moves: list[list[PatternMove]], weights: list[int], cost: int) -> int:
+    """The most that a walk earns, by Bellman and Ford's longest paths. They settle unless a cycle makes a profit."""
+    profit = {0: 0}
+    waiting = deque([0])
+    queued = {0}
+    work = 0
     while waiting:
         state = waiting.popleft()
         queued.remove(state)

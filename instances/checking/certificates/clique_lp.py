@@ -14,21 +14,11 @@ from math import comb
 
 from pydantic import with_config
 
+from freqbench.instances.checking.separations import in_order
 from freqbench.instances.problem.validation import CHECKED, Name
 
-from .rules import (
-    MOST_PAIRS,
-    Price,
-    Proof,
-    Refused,
-    Rules,
-    Scale,
-    listed,
-    over_one_denominator,
-    pair_count,
-    require_few_steps,
-    shared_weights,
-)
+from .effort import MOST_PAIRS, over_one_denominator, pair_count, require_few_steps, shared_weights
+from .rules import Price, Proof, Scale, StatedRules, listed
 from .stated_costs import penalties
 
 
@@ -47,46 +37,58 @@ class CliqueLp:
 
 
 def close_pairs(transceivers: int, channels: int) -> int:
-    each, extra = divmod(transceivers, max(channels, 1))
-    return extra * comb(each + 1, 2) + (max(channels, 1) - extra) * comb(each, 2)
+    """The pairs that share a channel when so many transceivers are spread evenly."""
+    channels = max(channels, 1)
+    load, fuller_channels = divmod(transceivers, channels)
+    return fuller_channels * comb(load + 1, 2) + (channels - fuller_channels) * comb(load, 2)
 
 
-def channels_apart(rules: Rules, cells: list[str], distance: int) -> int:
+def channels_apart(rules: StatedRules, cells: list[str], distance: int) -> int:
     """The most channels, all `distance` apart, that these cells can use between them."""
     return sum(1 for _ in rules.usable(cells).spaced(distance))
 
 
-def clique_lp(rules: Rules, given: CliqueLp) -> Proof:
-    if rules.objective.name not in ("violations", "interference", "robust"):
-        raise Refused(f"it says nothing about {rules.objective.name}")
-    weights, denominator = over_one_denominator(cell_set.weight for cell_set in given.crowds)
+def clique_lp(rules: StatedRules, certificate: CliqueLp) -> Proof:
+    rules.require_objective("violations", "interference", "robust")
+    weights, denominator = over_one_denominator(cell_set.weight for cell_set in certificate.crowds)
     crowds: dict[tuple[str, ...], int] = defaultdict(int)  # a set that is listed twice has both weights
-    for cell_set, weight in zip(given.crowds, weights):
+    for cell_set, weight in zip(certificate.crowds, weights):
         crowds[tuple(rules.named(cell_set.cells))] += weight
     _require_small(rules, crowds)
-    total, words = 0, "no value is below 0"
+    total = 0
+    words = "no value is below 0"
     for cells, weight in crowds.items():
         size = sum(map(rules.demand, cells))
         # With a channel for each transceiver no pair is close, so further channels need no counting.
-        channels = sum(1 for _ in islice(rules.usable(cells).spaced(given.distance), size))
+        channels = sum(1 for _ in islice(rules.usable(cells).spaced(certificate.distance), size))
         total += weight * close_pairs(size, channels)
         words = (
-            f"{listed(cells)} have {size} transceivers and room for {channels} that are {given.distance} apart, "
+            f"{listed(cells)} have {size} transceivers and room for {channels} that are {certificate.distance} apart, "
             f"so at least {close_pairs(size, channels)} pairs are closer"
         )
-    bound, costs = Fraction(total, denominator), _Costs(rules)
+    bound = Fraction(total, denominator)
+    costs = _ClosePairCosts(rules)
     for a, charges in shared_weights(crowds.items()):
         for b, charge in charges.items():
-            if (cost := costs.least(a, b, given.distance)) is not None and charge > cost * denominator:
-                m, n = rules.demand(a), rules.demand(b)
-                most = comb(m, 2) if a == b else min(m * n, (2 * given.distance - 1) * min(m, n))
-                bound -= most * (Fraction(charge, denominator) - cost)
-    if len(given.crowds) > 1:
-        words = f"{len(given.crowds)} groups of cells each have more transceivers than room, and share out the costs"
-    return Proof(max(0, bound), "clique LP" if len(given.crowds) > 1 else "counting bound", words)
+            cost = costs.least(a, b, certificate.distance)
+            if cost is not None and charge > cost * denominator:
+                excess = Fraction(charge, denominator) - cost
+                bound -= _most_close_pairs(rules, a, b, certificate.distance) * excess
+    if len(certificate.crowds) <= 1:
+        return Proof(max(0, bound), "counting bound", words)
+    words = f"{len(certificate.crowds)} groups of cells each have more transceivers than room, and share out the costs"
+    return Proof(max(0, bound), "clique LP", words)
 
 
-def _require_small(rules: Rules, crowds: Collection[Sequence[str]]) -> None:
+def _most_close_pairs(rules: StatedRules, a: str, b: str, distance: int) -> int:
+    """The most pairs of their channels that can be closer than `distance`."""
+    if a == b:
+        return comb(rules.demand(a), 2)
+    fewer, more = sorted((rules.demand(a), rules.demand(b)))
+    return fewer * min(more, 2 * distance - 1)
+
+
+def _require_small(rules: StatedRules, crowds: Collection[Sequence[str]]) -> None:
     steps_by_cell = {cell: rules.demand(cell) + rules.listed_channels(cell) for cell in set().union(*crowds)}
     pairs = sum(pair_count(len(cells)) for cells in crowds)
     channel_steps = sum(steps_by_cell[cell] for cells in crowds for cell in cells)
@@ -94,22 +96,26 @@ def _require_small(rules: Rules, crowds: Collection[Sequence[str]]) -> None:
     require_few_steps(pairs + channel_steps + len(crowds) * len(rules.not_on_offer))
 
 
-class _Costs:
+class _ClosePairCosts:
     """What one pair of channels adds to the value. The worst period and station are no better than the mean."""
 
-    def __init__(self, rules: Rules) -> None:
-        self.rules, problem = rules, rules.problem
-        self.entries, self.penalties = defaultdict(list), defaultdict(list)
+    def __init__(self, rules: StatedRules) -> None:
+        self.rules = rules
+        problem = rules.problem
+        self.entries = defaultdict(list)
+        self.penalties = defaultdict(list)
         for a, b, co, adjacent in problem.interference:
-            self.entries[min(a, b), max(a, b)].append((co, adjacent))
+            self.entries[in_order(a, b)].append((co, adjacent))
         for a, b, low, high, cost in penalties(problem):
-            self.penalties[min(a, b), max(a, b)].append((low, high, Fraction(cost)))
+            self.penalties[in_order(a, b)].append((low, high, Fraction(cost)))
         periods = len(problem.interference[0][2]) if problem.interference else 1
         share = Fraction(1)
         if rules.objective.name == "robust":
             total, period, station = map(Fraction, problem.parameters.criteria_weights)
-            share = total + period / periods + station / max(1, len({row[0] for row in problem.interference}))
-        self.periods = [share * Fraction(weight) for weight in problem.parameters.period_weights or [1] * periods]
+            stations = {source for source, _, _, _ in problem.interference}
+            share = total + period / periods + station / max(1, len(stations))
+        weights = problem.parameters.period_weights or [1] * periods
+        self.periods = [share * Fraction(weight) for weight in weights]
 
     def least(self, a: str, b: str, limit: int) -> Fraction | None:
         """The least cost of a pair closer than `limit`; None if no valid plan has one."""

@@ -3,14 +3,14 @@
 from collections.abc import Sequence
 from itertools import combinations
 
-from .rules import Refused, Rules
+from .rules import Refused, StatedRules
 
 MOST_CELLS = 500
 MOST_STEPS = 30_000_000
 
 
-def neighbour_masks(rules: Rules, cells: Sequence[str]) -> list[int]:
-    """For each cell, a bit mask of the places of those with which it cannot share a channel."""
+def neighbour_masks(rules: StatedRules, cells: Sequence[str]) -> list[int]:
+    """A bit mask for each cell: the places of those with which it cannot share a channel."""
     if len(cells) > MOST_CELLS:
         raise Refused(f"it weighs {len(cells)} cells; the limit is {MOST_CELLS}")
     neighbours = [0] * len(cells)
@@ -22,12 +22,16 @@ def neighbour_masks(rules: Rules, cells: Sequence[str]) -> list[int]:
 
 
 class HeaviestSet:
-    """`weight` is the greatest of any set, and `found` lists ever heavier sets, as bit masks."""
+    """The search. `weight` is the greatest of any set, and `found` lists ever heavier sets, as bit masks."""
 
     def __init__(self, neighbours: Sequence[int], weights: Sequence[int], steps: int = MOST_STEPS) -> None:
-        self._neighbours, self._weights, self.steps = neighbours, weights, steps
-        self.weight, self.found = 0, [0]
-        self._extend(0, 0, sum(1 << cell for cell, weight in enumerate(weights) if weight))
+        self._neighbours = neighbours
+        self._weights = weights
+        self.steps = steps
+        self.weight = 0
+        self.found = [0]
+        candidates = sum(1 << cell for cell, weight in enumerate(weights) if weight)
+        self._extend(0, 0, candidates)
 
     def _extend(self, chosen: int, weight: int, candidates: int) -> None:
         if weight > self.weight:
@@ -44,11 +48,15 @@ class HeaviestSet:
 
         Cliques cover the weights, and a set meets each clique once at most.
         """
-        limits, total, left = [], 0, list(self._weights)
+        limits = []
+        total = 0
+        left = list(self._weights)
         while candidates:
-            clique, common = [], candidates
+            clique = []
+            common = candidates
             while common:
-                clique.append(cell := (common & -common).bit_length() - 1)
+                cell = (common & -common).bit_length() - 1
+                clique.append(cell)
                 common &= self._neighbours[cell]
             share = min([left[cell] for cell in clique])
             total += share

@@ -14,14 +14,15 @@ from pydantic import Field, with_config
 
 from freqbench.instances.problem.validation import CHECKED, Name
 
-from .rules import MOST_PAIRS, Proof, Refused, Rules, listed, pair_count, require_few_steps
+from .effort import MOST_PAIRS, pair_count, require_few_steps
+from .rules import Proof, Refused, StatedRules, listed
 
 MOST_STEPS = 50
 
 
 @with_config(CHECKED)
 @dataclass(frozen=True)
-class Step:
+class MycielskiStep:
     apex: Name
     shadows: dict[Name, Name]
 
@@ -30,28 +31,34 @@ class Step:
 @dataclass(frozen=True)
 class Mycielski:
     clique: tuple[Name, ...]
-    steps: Annotated[tuple[Step, ...], Field(max_length=MOST_STEPS)]
+    steps: Annotated[tuple[MycielskiStep, ...], Field(max_length=MOST_STEPS)]
 
 
-def mycielski(rules: Rules, given: Mycielski) -> Proof:
-    """It looks at one channel of each cell."""
-    cells = set(rules.named(given.clique))
-    rules.require_apart(given.clique, 1)
-    require_few_steps(pair_count(len(given.clique)), MOST_PAIRS)
-    pairs = set(combinations(given.clique, 2))
-    for step in given.steps:
-        if lacking := cells - step.shadows.keys():
+def mycielski(rules: StatedRules, certificate: Mycielski) -> Proof:
+    """The number of channels that the construction needs. It looks at one channel of each cell."""
+    cells = set(rules.named(certificate.clique))
+    rules.require_apart(certificate.clique, 1)
+    require_few_steps(pair_count(len(certificate.clique)), MOST_PAIRS)
+    pairs = set(combinations(certificate.clique, 2))
+    for step in certificate.steps:
+        lacking = cells - step.shadows.keys()
+        if lacking:
             raise Refused(f"cell {min(lacking)} has no shadow under the apex {step.apex}")
-        new = {(step.shadows[one], two) for a, b in pairs for one, two in ((a, b), (b, a))}
-        new |= {(step.shadows[cell], step.apex) for cell in cells}
-        for pair in sorted(new - pairs):
+        new_pairs = {(step.shadows[cell], step.apex) for cell in cells}
+        for a, b in pairs:
+            new_pairs.add((step.shadows[a], b))
+            new_pairs.add((step.shadows[b], a))
+        for pair in sorted(new_pairs - pairs):
             rules.require_apart(rules.named(pair), 1)
-        cells, pairs = cells.union(*new), pairs | new
-    if idle := [cell for cell in cells if not rules.demand(cell)]:
+        cells = cells.union(*new_pairs)
+        pairs |= new_pairs
+    idle = [cell for cell in cells if not rules.demand(cell)]
+    if idle:
         raise Refused(f"cell {min(idle)} needs no channel")
-    count, steps = len(given.clique) + len(given.steps), len(given.steps)
+    count = len(certificate.clique) + len(certificate.steps)
+    steps = "1 step" if len(certificate.steps) == 1 else f"{len(certificate.steps)} steps"
     words = (
-        f"{listed(given.clique)} all interfere, and {steps} step{'s' * (steps != 1)} of Mycielski's construction "
+        f"{listed(certificate.clique)} all interfere, and {steps} of Mycielski's construction "
         f"on them, with {len(cells)} cells in all, need {count} channels"
     )
     return rules.conclude_count(count, "Mycielski bound", words)

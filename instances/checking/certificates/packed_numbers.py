@@ -13,23 +13,28 @@ from .rules import Refused
 
 
 def inflated(text: str, most: int) -> bytes | None:
-    """None if it is damaged. It stops one byte past `most`, as a few bytes could expand to fill the memory."""
+    """The bytes that the text holds; None if it is damaged.
+
+    It stops one byte past `most`, as a few bytes could expand to fill the memory.
+    """
     stream = zlib.decompressobj()
     try:
         content = stream.decompress(base64.b64decode(text, validate=True), most + 1)
     except (ValueError, zlib.error):
         return None
-    return content if len(content) > most or (stream.eof and not stream.unused_data) else None
+    is_whole = stream.eof and not stream.unused_data
+    return content if is_whole or len(content) > most else None
 
 
 def unpacked(text: str, name: str, most: int, low: int, high: int) -> np.ndarray:
-    """At most `most` numbers, each from `low` to `high`."""
+    """The numbers that the text holds. It is refused if they are over `most`, or not from `low` to `high`."""
     content = inflated(text, 8 * most)
     if content is not None and len(content) > 8 * most:
         raise Refused(f"{name}: more than {most:,} numbers")
     if content is None or len(content) % 8:
         raise Refused(f"{name}: not a packed list of numbers")
-    folded = np.frombuffer(content, np.uint8).reshape(8, len(content) // 8).T.copy().view("<u8").ravel()
+    by_byte = np.frombuffer(content, np.uint8).reshape(8, len(content) // 8)
+    folded = by_byte.T.copy().view("<u8").ravel()
     halves = (folded // 2).astype(np.int64)
     numbers = np.where(folded % 2, -halves - 1, halves)
     if ((numbers < low) | (numbers > high)).any():

@@ -17,40 +17,31 @@ from pydantic import with_config
 
 from freqbench.instances.problem.validation import CHECKED, Name
 
-from .rules import (
-    MOST_PAIRS,
-    Proof,
-    Refused,
-    Rules,
-    Scale,
-    Signed,
-    Whole,
-    listed,
-    pair_count,
-    require_few_steps,
-    shared_weights,
-)
+from .effort import MOST_PAIRS, pair_count, require_few_steps, shared_weights
+from .rules import Proof, Refused, Scale, Signed, StatedRules, Whole, listed
 
 
 @with_config(CHECKED)
 @dataclass(frozen=True)
-class Group:
+class PathGroup:
     cells: tuple[Name, ...]
     weight: Whole
 
 
 @with_config(CHECKED)
 @dataclass(frozen=True)
-class Path:
+class PathDual:
     potentials: dict[Name, Signed]
-    groups: tuple[Group, ...]
+    groups: tuple[PathGroup, ...]
     scale: Scale
 
 
-def path(rules: Rules, given: Path) -> Proof:
-    cells, potential = rules.named(given.potentials), given.potentials
-    groups = [(rules.named(group.cells), group.weight) for group in given.groups]
-    if not all(map(rules.demand, cells)) or not all(cell in potential for members, _ in groups for cell in members):
+def path(rules: StatedRules, certificate: PathDual) -> Proof:
+    cells = rules.named(certificate.potentials)
+    potential = certificate.potentials
+    groups = [(rules.named(group.cells), group.weight) for group in certificate.groups]
+    in_groups = {cell for members, _ in groups for cell in members}
+    if not all(map(rules.demand, cells)) or not in_groups <= potential.keys():
         raise Refused("every cell of a path needs a demand and a potential")
     if sum(map(rules.demand, cells)) < 2:
         raise Refused("a path needs two transceivers")
@@ -60,11 +51,18 @@ def path(rules: Rules, given: Path) -> Proof:
     for a, reliefs in shared_weights([(cells, 0), *groups]):
         for b, relief in reliefs.items():
             is_step = a != b or rules.demand(a) > 1
-            if is_step and potential[a] + potential[b] - relief > rules.apart(a, b) * given.scale:
+            least_step = potential[a] + potential[b] - relief
+            if is_step and least_step > rules.apart(a, b) * certificate.scale:
                 raise Refused(f"the potentials of cells {a} and {b} pass their separation")
-    ends = sorted(potential[cell] for cell in cells for _ in range(min(2, rules.demand(cell))))[-2:]
-    length = sum(2 * rules.demand(cell) * potential[cell] for cell in cells) - sum(ends)
-    length -= sum(weight * (sum(map(rules.demand, members)) - 1) for members, weight in groups)
-    width = math.ceil(Fraction(length, given.scale)) + 1
+    length = 0
+    possible_ends = []
+    for cell in cells:
+        length += 2 * rules.demand(cell) * potential[cell]
+        possible_ends += [potential[cell]] * min(2, rules.demand(cell))
+    length -= sum(sorted(possible_ends)[-2:])
+    for members, weight in groups:
+        most_steps_within = sum(map(rules.demand, members)) - 1
+        length -= weight * most_steps_within
+    width = math.ceil(Fraction(length, certificate.scale)) + 1
     words = f"in whatever order the channels of {listed(cells)} come, their separations take {width} channels in a row"
     return rules.conclude_width(width, "path bound", words)

@@ -1,10 +1,8 @@
 """A problem's rules as certificates refer to them, read from the problem as stated."""
 
-import math
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from fractions import Fraction
 from itertools import combinations, combinations_with_replacement, product
 from typing import Annotated, Any, NamedTuple
 
@@ -22,8 +20,6 @@ Price = Annotated[float, Field(ge=0, strict=True)]
 
 MOST_NAMED = 25
 _UNNAMED_CHANNEL = -1  # stands for any channel that is in none of a cell's lists
-MOST_STEPS = 100_000_000  # of the loops whose length a certificate decides
-MOST_PAIRS = 10_000_000  # of cells, whose rules or costs are looked up
 
 
 class Refused(ValueError):
@@ -35,7 +31,7 @@ class UnknownRule(Refused):
 
 
 class Proof(NamedTuple):
-    """No plan is better than `bound`. None means that there is no plan at all."""
+    """What a certificate proves: that no plan is better than `bound`, or with None that there is no plan at all."""
 
     bound: Any
     method: str
@@ -58,7 +54,7 @@ class Usable(NamedTuple):
     closed: frozenset[int]
 
     def spaced(self, distance: int) -> Iterator[int]:
-        """The lowest, and then each time the lowest that lies at least `distance` above the last."""
+        """The lowest channel, and then each time the lowest that lies at least `distance` above the last."""
         place = 0
         while place < len(self.channels):
             channel = self.channels[place]
@@ -66,12 +62,16 @@ class Usable(NamedTuple):
                 place += 1
                 continue
             yield channel
-            place = bisect_left(self.channels, channel + distance, place, min(len(self.channels), place + distance))
+            furthest = min(len(self.channels), place + distance)
+            place = bisect_left(self.channels, channel + distance, place, furthest)
 
 
-class Rules:
+class StatedRules:
+    """What a problem asks of its cells, by their ids, and the conclusions that a certificate can draw."""
+
     def __init__(self, problem: Problem) -> None:
-        self.problem, self.objective = problem, objective_of(problem)
+        self.problem = problem
+        self.objective = objective_of(problem)
         self.cells = {cell.id: cell for cell in problem.cells}
         self.spectrum: Sequence[int] = usable_channels(problem) or range(1, 1 << 62)
         self.not_on_offer = set(usable_channels(problem) or ()).difference(problem.channels or ())
@@ -79,9 +79,14 @@ class Rules:
         self._separations = separation_rules(problem)
         self._handovers = self._separations.handovers
         self.partners = _partners(problem) if self.objective.least_channels is None else {}
-        steps = {self.partners.get(cell, ("", 0))[1] for cell in self.cells if self.demand(cell)}
+        distances = {self.partners.get(cell, ("", 0))[1] for cell in self.cells if self.demand(cell)}
         # If every cell has a partner at this one distance, a plan uses both channels of a pair or neither.
-        self.pair_distance = steps.pop() if len(steps) == 1 else 0
+        self.pair_distance = distances.pop() if len(distances) == 1 else 0
+
+    def require_objective(self, *objectives: str) -> None:
+        """Refuse the certificate under any other objective."""
+        if self.objective.name not in objectives:
+            raise Refused(f"it says nothing about {self.objective.name}")
 
     def named(self, cells: Iterable[str]) -> list[str]:
         """The cells of a certificate, which must exist and differ."""
@@ -93,37 +98,48 @@ class Rules:
             raise Refused("a group of cells is empty or lists a cell twice")
         return names
 
-    def demand(self, cell: str) -> int:
-        least, own = self.objective.least_channels, self.cells[cell]
-        return own.demand if least is None else max(least, needed_when_fixed(self.problem, own))
+    def demand(self, name: str) -> int:
+        """The fewest channels that the cell holds in any valid plan."""
+        cell = self.cells[name]
+        if self.objective.least_channels is None:
+            return cell.demand
+        return max(self.objective.least_channels, needed_when_fixed(self.problem, cell))
 
     def _lists_of(self, name: str) -> _Lists:
         if name not in self._lists:
             cell = self.cells[name]
-            allowed = None if cell.allowed is None else frozenset(cell.allowed)
-            fixed, current = frozenset(fixed_channels(cell)), frozenset(cell.current or ())
-            self._lists[name] = _Lists(fixed, current, allowed, frozenset(cell.blocked))
+            self._lists[name] = _Lists(
+                fixed=frozenset(fixed_channels(cell)),
+                current=frozenset(cell.current or ()),
+                allowed=None if cell.allowed is None else frozenset(cell.allowed),
+                blocked=frozenset(cell.blocked),
+            )
         return self._lists[name]
 
     def allows(self, name: str, channel: int) -> bool:
-        cell, lists = self.cells[name], self._lists_of(name)
-        has_demand = self.objective.least_channels is None
+        """Whether the cell's own rules let it use this channel of the spectrum."""
+        cell = self.cells[name]
+        lists = self._lists_of(name)
         if channel in lists.fixed:
             return True
+        has_demand = self.objective.least_channels is None
         kept = len(lists.fixed)
         if cell.move_cost is not None and not self.objective.weighted:
             if channel not in lists.current:
                 return False
-            if has_demand and cell.demand and has_bcch(self.problem) and channel != (bcch := current_bcch(cell)):
+            bcch = current_bcch(cell)
+            must_keep_its_bcch = has_demand and cell.demand and has_bcch(self.problem)
+            if must_keep_its_bcch and channel != bcch:
                 if bcch is None or not self._in_spectrum(bcch) or not self.allows(name, bcch):
                     return False
                 if bcch not in lists.fixed:
                     kept += 1
-        if kept and (kept == cell.demand if has_demand else cell.fixed is True):
+        takes_no_more = kept == cell.demand if has_demand else cell.fixed is True
+        if kept and takes_no_more:
             return False
-        if channel in self.not_on_offer or (lists.allowed is not None and channel not in lists.allowed):
+        if channel in self.not_on_offer or channel in lists.blocked:
             return False
-        return channel not in lists.blocked
+        return lists.allowed is None or channel in lists.allowed
 
     def _in_spectrum(self, channel: int) -> bool:
         place = bisect_left(self.spectrum, channel)
@@ -151,15 +167,22 @@ class Rules:
         """The separation asked of every pair of their channels, whatever the roles of the two."""
         if (a, b) not in self._handovers and (b, a) not in self._handovers:
             return self._stated(a, b)
-        any_number = self.objective.least_channels is not None
-        roles = product(*(range(1 + (any_number or self.demand(cell) > 1)) for cell in (a, b)))
+        roles = product(self._roles_of(a), self._roles_of(b))
         return min(self.asked_of_roles(a, i, b, j) for i, j in roles)
 
+    def _roles_of(self, cell: str) -> tuple[int, ...]:
+        may_have_a_tch = self.objective.least_channels is not None or self.demand(cell) > 1
+        return (0, 1) if may_have_a_tch else (0,)
+
     def asked_of_roles(self, a: str, i: int, b: str, j: int) -> int:
-        """A role is 0 for a cell's first channel, and 1 for its others."""
-        given, handovers = self.problem.parameters.handover_separation, self._handovers
-        by_role = max(given[2 * i + j] * ((a, b) in handovers), given[2 * j + i] * ((b, a) in handovers))
-        return max(self._stated(a, b), by_role)
+        """The separation asked of role i in cell a and role j in cell b. Role 0 is a cell's first channel."""
+        by_roles = self.problem.parameters.handover_separation
+        asked = self._stated(a, b)
+        if (a, b) in self._handovers:
+            asked = max(asked, by_roles[2 * i + j])
+        if (b, a) in self._handovers:
+            asked = max(asked, by_roles[2 * j + i])
+        return asked
 
     def _stated(self, a: str, b: str) -> int:
         return self._separations.required(a, b)[0] or int(a == b)
@@ -171,12 +194,19 @@ class Rules:
         return self.asked(a, b) or int(self._partners_differ(a, b))
 
     def _partners_differ(self, a: str, b: str) -> bool:
-        """On one channel, the two would have their partners on one channel too, a known distance from theirs."""
+        """Whether equalities keep two cells off one channel.
+
+        On one channel, the two would have their partners on one channel too, a known distance from theirs.
+        """
         if a not in self.partners or b not in self.partners:
             return False
-        (c, distance), (d, other) = self.partners[a], self.partners[b]
-        crossed = max(self.asked(a, d), self.asked(b, c))
-        return distance == other and (c == b or self.asked(c, d) > 0 or crossed > distance)
+        partner_of_a, distance = self.partners[a]
+        partner_of_b, other_distance = self.partners[b]
+        if distance != other_distance:
+            return False
+        if partner_of_a == b or self.asked(partner_of_a, partner_of_b) > 0:
+            return True
+        return max(self.asked(a, partner_of_b), self.asked(b, partner_of_a)) > distance
 
     def separated_pairs(self, groups: Iterable[Iterable[str]]) -> Iterator[tuple[str, str]]:
         """Each pair within a group of which a separation may be asked, once. Every cell makes one with itself.
@@ -193,7 +223,7 @@ class Rules:
                 yield a, b
 
     def by_site(self, cells: Iterable[str]) -> list[list[str]]:
-        """These cells in groups that keep the co-site separation. A cell that keeps none is a group of its own."""
+        """The cells in groups that keep the co-site separation. A cell that keeps none is a group of its own."""
         groups = defaultdict(list)
         for cell in cells:
             site = self._separations.site_of.get(cell)
@@ -212,74 +242,60 @@ class Rules:
                     raise Refused(f"cells {a} and {b} need not be {distance} apart")
 
     def conclude(self, top: int | None, distinct: int, method: str, words: str) -> Proof:
-        """From a channel that every plan reaches, None if it is past the last, and a number of channels it uses."""
+        """The proof that every plan reaches the channel `top`, and uses `distinct` channels.
+
+        A `top` of None is past the last channel, so that there is no plan.
+        """
         if top is None:
             return Proof(None, method, f"{words}, which the channels on offer do not allow")
         if self.objective.sense == "max":
             raise Refused(f"it says nothing about {self.objective.name}")
         if self.objective.name == "order" and self.pair_distance and distinct % 2:
-            distinct, words = distinct + 1, f"{words}; equalities pair the channels, so their number is even"
+            distinct += 1
+            words += "; equalities pair the channels, so their number is even"
         return Proof({"span": top, "order": distinct}.get(self.objective.name, 0), method, words)
 
     def conclude_count(self, count: int, method: str, words: str) -> Proof:
-        """From a number of channels that every plan uses."""
-        top = None if count > len(self.spectrum) else self.spectrum[count - 1] if count else 0
+        """The proof that every plan uses so many channels."""
+        if count > len(self.spectrum):
+            return self.conclude(None, count, method, words)
+        top = self.spectrum[count - 1] if count else 0
         return self.conclude(top, count, method, words)
 
     def conclude_width(self, width: int, method: str, words: str) -> Proof:
-        """From the length of a stretch that starts at the first channel and that every plan fills."""
+        """The proof that every plan fills a stretch of this width, counted from the first channel."""
         if width <= 0:
             return self.conclude(0, 0, method, words)
         end = self.spectrum[0] + width - 1
-        top = end if self.problem.channels is None else next((f for f in self.spectrum if f >= end), None)
+        if self.problem.channels is None:
+            return self.conclude(end, 0, method, words)
+        top = next((channel for channel in self.spectrum if channel >= end), None)
         return self.conclude(top, 0, method, words)
 
 
-rules_of = per_problem(Rules)
+rules_of = per_problem(StatedRules)
 
 
 def _partners(problem: Problem) -> dict[str, tuple[str, int]]:
     """The other cell and the distance of each equality under which a channel leaves the other cell no choice."""
-    offered, distances = set(usable_channels(problem) or ()), {distance for _, _, distance in problem.equalities}
-    pairing = {d for d in distances if offered and not any(f - d in offered and f + d in offered for f in offered)}
-    return {one: (two, d) for a, b, d in problem.equalities if d in pairing for one, two in ((a, b), (b, a))}
-
-
-def require_few_steps(steps: int, most: int = MOST_STEPS) -> None:
-    if steps > most:
-        raise Refused(f"checking it would take {steps:,} steps; the limit is {most:,}")
-
-
-def pair_count(cells: int) -> int:
-    """The pairs among so many cells, with each cell's pair with itself."""
-    return cells * (cells + 1) // 2
-
-
-def shared_weights(groups: Iterable[tuple[Sequence[str], int]]) -> Iterator[tuple[str, dict[str, int]]]:
-    """For each cell of some weighted groups, and each cell not before it by name, the weight of the groups with both.
-
-    It takes a step for each pair within a group, and holds the sums of one cell at a time.
-    """
-    places: dict[str, list[tuple[list[str], int, int]]] = defaultdict(list)
-    for cells, weight in groups:
-        ordered = sorted(cells)
-        for place, cell in enumerate(ordered):
-            places[cell].append((ordered, place, weight))
-    for cell, memberships in places.items():
-        sums: dict[str, int] = defaultdict(int)
-        for ordered, place, weight in memberships:
-            for other in ordered[place:]:
-                sums[other] += weight
-        yield cell, sums
+    offered = set(usable_channels(problem) or ())
+    pairing_distances = set()
+    for distance in {distance for _, _, distance in problem.equalities}:
+        has_a_choice = any(f - distance in offered and f + distance in offered for f in offered)
+        if offered and not has_a_choice:
+            pairing_distances.add(distance)
+    partners = {}
+    for a, b, distance in problem.equalities:
+        if distance in pairing_distances:
+            partners[a] = (b, distance)
+            partners[b] = (a, distance)
+    return partners
 
 
 def listed(cells: Sequence[str]) -> str:
-    more = f" and {len(cells) - MOST_NAMED} more" if len(cells) > MOST_NAMED else ""
-    return f"cell{'s' * (len(cells) > 1)} {', '.join(cells[:MOST_NAMED])}{more}"
-
-
-def over_one_denominator(numbers: Iterable[float | Fraction]) -> tuple[list[int], int]:
-    """Whole numbers and their common denominator. A float stands for the exact fraction that it is."""
-    ratios = [number.as_integer_ratio() for number in numbers]
-    denominator = math.lcm(*(below for _, below in ratios))
-    return [above * (denominator // below) for above, below in ratios], denominator
+    """The first of these cells in words, such as "cells A, B and 3 more"."""
+    noun = "cells" if len(cells) > 1 else "cell"
+    words = f"{noun} {', '.join(cells[:MOST_NAMED])}"
+    if len(cells) > MOST_NAMED:
+        words += f" and {len(cells) - MOST_NAMED} more"
+    return words

@@ -4,16 +4,20 @@ from freqbench.instances.problem.cells import current_bcch
 from freqbench.instances.problem.fields import has_bcch
 
 from .cliques import Trivial
-from .rules import Proof, Refused, Rules
+from .rules import Proof, StatedRules
 
 
-def unavoidable(rules: Rules, _: Trivial) -> Proof:
-    if rules.objective.name != "changes":
-        raise Refused(f"it says nothing about {rules.objective.name}")
-    changes, spectrum = 0, set(rules.spectrum)
+def unavoidable(rules: StatedRules, _: Trivial) -> Proof:
+    rules.require_objective("changes")
+    spectrum = set(rules.spectrum)
+    changes = 0
     for name, cell in rules.cells.items():
-        keepable = [channel for channel in cell.current or () if channel in spectrum and rules.allows(name, channel)]
-        new_bcch = has_bcch(rules.problem) and cell.demand > 0 and current_bcch(cell) not in keepable
-        changes += cell.demand + len(cell.current or ()) - 2 * min(cell.demand - new_bcch, len(keepable))
+        current = cell.current or ()
+        keepable = [channel for channel in current if channel in spectrum and rules.allows(name, channel)]
+        room = cell.demand
+        if has_bcch(rules.problem) and cell.demand > 0 and current_bcch(cell) not in keepable:
+            room -= 1  # for a new BCCH
+        kept = min(room, len(keepable))
+        changes += cell.demand + len(current) - 2 * kept
     words = "each cell must take the channels that it lacks, and give up those that it has too many or may not use"
     return Proof(changes, "unavoidable changes", words)

@@ -7,7 +7,7 @@ from freqbench.heuristics.basic.random_starts import random_start
 from freqbench.heuristics.moves import interference_arrays, interference_table
 from freqbench.heuristics.moves.configuration import Configuration, obstacle
 from freqbench.instances import check
-from freqbench.instances.pair_model.interference import interference_of
+from freqbench.instances.pair_model.interference import paid_interference
 from tests.strategies import problems
 from tests.support import new_run
 
@@ -59,7 +59,7 @@ def scored(problem, indices):
 
 def rounding(problem):
     """What a running sum loses is a share of the largest cost that passes through it."""
-    given = interference_of(problem)
+    given = paid_interference(problem)
     costs = [given.damage.sum() * max(given.criteria), *(row[3] for row in problem.soft_separations)]
     return 1e-6 + 1e-12 * max(*costs, *(cell.move_cost or 0 for cell in problem.cells))
 

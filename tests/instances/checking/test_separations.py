@@ -11,8 +11,9 @@ from hypothesis import given, settings
 from freqbench.instances import Cell, Problem, check
 from freqbench.instances.checking.certificates import Refused, verify
 from freqbench.instances.checking.certificates.rules import rules_of
-from freqbench.instances.checking.plans import broken_rules, check_briefly, count_breaches
+from freqbench.instances.checking.plans import broken_rules, check_briefly
 from freqbench.instances.checking.separations import MOST_LISTED_IN_A_SITE, required_separations
+from freqbench.instances.checking.verdicts import count_breaches
 from freqbench.instances.problem.objectives import OBJECTIVES
 from tests.strategies import SEEDS, WITH_COSTS, site_problems
 

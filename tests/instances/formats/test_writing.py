@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 from freqbench.instances import Cell, InputError, Parameters, Problem, check, read, write
 from freqbench.instances.formats import native
 from freqbench.instances.formats.output import FORMATS
-from freqbench.instances.pair_model.interference import interference_of
+from freqbench.instances.pair_model.interference import paid_interference
 from freqbench.instances.pair_model.network import network
 from freqbench.instances.problem.objectives import OBJECTIVES
 from tests.instances.formats.test_cost259_and_celar import LINKS, SCENARIO
@@ -93,7 +93,7 @@ def test_a_public_format_gives_back_what_fits_it_and_names_the_rest(format, prob
     try:
         copy, lost = through(problem, format, allow_loss=True)
     except InputError as error:  # the sum over the periods is beyond the largest amount
-        assert format == "cost259" and "cannot hold" in str(error) and interference_of(problem).damage.max() > 1e11
+        assert format == "cost259" and "cannot hold" in str(error) and paid_interference(problem).damage.max() > 1e11
         return
     if lost:
         with pytest.raises(InputError, match="would lose"):

@@ -7,7 +7,7 @@ from array import array
 from collections.abc import Iterable, Iterator
 from itertools import islice
 
-from freqbench.instances.checking.certificates.rules import Proof, Rules, listed
+from freqbench.instances.checking.certificates.rules import Proof, StatedRules, listed
 
 from .channels import channel_clauses
 from .claim import MOST_CLAUSES, Claim, Clausal, require_size
@@ -16,7 +16,7 @@ from .slots import slot_clauses
 __all__ = ["Clausal", "clausal", "standard_files"]
 
 
-def clausal(rules: Rules, given: Clausal) -> Proof:
+def clausal(rules: StatedRules, given: Clausal) -> Proof:
     from .proofs import require_refutation, steps_of
 
     steps = steps_of(given.proof)
@@ -29,7 +29,7 @@ def clausal(rules: Rules, given: Clausal) -> Proof:
     return rules.conclude(given.below, given.below, "clausal proof", words)
 
 
-def standard_files(rules: Rules, given: Clausal) -> tuple[bytes, bytes]:
+def standard_files(rules: StatedRules, given: Clausal) -> tuple[bytes, bytes]:
     from .proofs import as_text, steps_of
 
     literals = _literals(rules, given)
@@ -37,7 +37,7 @@ def standard_files(rules: Rules, given: Clausal) -> tuple[bytes, bytes]:
     return (heading + "".join(_lines(literals))).encode(), as_text(steps_of(given.proof))
 
 
-def _literals(rules: Rules, given: Clausal) -> "array[int]":
+def _literals(rules: StatedRules, given: Clausal) -> "array[int]":
     """Those of all clauses, with a 0 after each clause."""
     claim, literals = Claim(rules, given), array("i")
     clauses = slot_clauses(claim) if given.encoding == "slots" else channel_clauses(claim)

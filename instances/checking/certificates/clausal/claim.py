@@ -11,7 +11,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field, with_config
 
-from freqbench.instances.checking.certificates.rules import Refused, Rules
+from freqbench.instances.checking.certificates.rules import Refused, StatedRules
 from freqbench.instances.problem.cells import current_bcch, fixed_channels
 from freqbench.instances.problem.fields import has_bcch
 from freqbench.instances.problem.validation import CHECKED, MAX_CHANNEL, Name
@@ -38,7 +38,7 @@ class Clausal:
 class Claim:
     """Transceivers are numbered from 0, cell by cell. `own[cell]` has their numbers, with the cell's first in front."""
 
-    def __init__(self, rules: Rules, given: Clausal) -> None:
+    def __init__(self, rules: StatedRules, given: Clausal) -> None:
         objective = rules.objective
         if not objective.hard_separations or objective.least_channels is not None:
             raise Refused(f"it says nothing about {objective.name}")

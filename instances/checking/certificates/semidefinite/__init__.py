@@ -20,12 +20,15 @@ from typing import Annotated
 
 from pydantic import Field, with_config
 
-from freqbench.instances.checking.certificates.rules import Proof, Refused, Rules, Whole
+from freqbench.instances.checking.certificates.rules import Proof, Refused, StatedRules, Whole
 from freqbench.instances.problem.validation import CHECKED, Name
 
 # These limits bound the checker's time and memory.
-MOST_PARTS, MOST_CELLS, MOST_CELLS_IN_A_PART = 100, 12_000, 1_500
-MOST_FACTORS, WIDEST_WINDOW = 10, 8
+MOST_PARTS = 100
+MOST_CELLS = 12_000
+MOST_CELLS_IN_A_PART = 1_500
+MOST_FACTORS = 10
+WIDEST_WINDOW = 8
 
 Packed = Annotated[str, Field(strict=True)]
 Sign = Annotated[int, Field(ge=-1, le=1, strict=True)]
@@ -40,7 +43,7 @@ class Factor:
 
 @with_config(CHECKED)
 @dataclass(frozen=True)
-class Cuts:
+class PackedCuts:
     weights: Packed
     levels: Packed
     sizes: Packed
@@ -49,39 +52,46 @@ class Cuts:
 
 @with_config(CHECKED)
 @dataclass(frozen=True)
-class Part:
+class SemidefinitePart:
     cells: Annotated[tuple[Name, ...], Field(max_length=MOST_CELLS_IN_A_PART)]
     exponent: Annotated[int, Field(ge=-1200, le=400, strict=True)]  # charges are in units of 2 ** exponent
     factors: Annotated[tuple[Factor, ...], Field(max_length=MOST_FACTORS)]
-    cuts: Cuts
+    cuts: PackedCuts
 
 
 @with_config(CHECKED)
 @dataclass(frozen=True)
 class Semidefinite:
-    parts: Annotated[tuple[Part, ...], Field(min_length=1, max_length=MOST_PARTS)]
+    parts: Annotated[tuple[SemidefinitePart, ...], Field(min_length=1, max_length=MOST_PARTS)]
     periods: tuple[Whole, ...] = ()
     stations: dict[Name, Whole] = field(default_factory=dict)
 
 
-def semidefinite(rules: Rules, given: Semidefinite) -> Proof:
-    from .pair_tables import PairTables  # NumPy loads on use
+def semidefinite(rules: StatedRules, certificate: Semidefinite) -> Proof:
+    from .pair_tables import ExactPairTables  # NumPy loads on use
     from .windows import Charges
 
-    if rules.objective.name not in ("violations", "interference", "robust"):
-        raise Refused(f"it says nothing about {rules.objective.name}")
-    groups = [rules.named(part.cells) for part in given.parts]
+    rules.require_objective("violations", "interference", "robust")
+    groups = [rules.named(part.cells) for part in certificate.parts]
     cells = rules.named(cell for group in groups for cell in group)
     if len(cells) > MOST_CELLS:
         raise Refused(f"it has {len(cells):,} cells; the limit is {MOST_CELLS:,}")
-    tables, bound, cuts, products = PairTables(rules, groups, given.periods, given.stations), Fraction(0), 0, 0
-    for group, part in enumerate(given.parts):
-        charges, unit = Charges(rules, groups[group], WIDEST_WINDOW, products), Fraction(2) ** part.exponent
+    tables = ExactPairTables(rules, groups, certificate.periods, certificate.stations)
+    bound = Fraction(0)
+    cuts = 0
+    products = 0
+    for group, part in enumerate(certificate.parts):
+        charges = Charges(rules, groups[group], WIDEST_WINDOW, products)
         for factor in part.factors:
             charges.add_factor(factor.filter, factor.columns)
         cuts += charges.add_cuts(**vars(part.cuts))
-        costs, most = tables.costs(group, charges.distances, unit), tables.most_pairs(group, charges.distances)
-        bound, products = bound + unit * max(Fraction(0), charges.least_cost(costs, most)), charges.products
-    where = f"{len(cells)} cells" + f" in {len(groups)} parts" * (len(groups) > 1)
+        products = charges.products
+        unit = Fraction(2) ** part.exponent
+        costs = tables.costs(group, charges.distances, unit)
+        most_pairs = tables.most_pairs(group, charges.distances)
+        bound += unit * max(Fraction(0), charges.least_cost(costs, most_pairs))
+    where = f"{len(cells)} cells"
+    if len(groups) > 1:
+        where += f" in {len(groups)} parts"
     words = f"{where} cannot spread more evenly over the channels than sums of squares and {cuts} cuts allow"
     return Proof(bound, "semidefinite bound", words)

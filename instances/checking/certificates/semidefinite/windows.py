@@ -1,4 +1,4 @@
-"""The exact arithmetic of the `semidefinite` certificate, whose argument is in that module."""
+"""The exact arithmetic of the `semidefinite` certificate, whose argument is in this folder's `__init__.py`."""
 
 from collections.abc import Sequence
 from fractions import Fraction
@@ -8,14 +8,18 @@ from operator import mul
 import numpy as np
 
 from freqbench.instances.checking.certificates.packed_numbers import unpacked
-from freqbench.instances.checking.certificates.rules import Refused, Rules
+from freqbench.instances.checking.certificates.rules import Refused, StatedRules
 
 # With at most 1,500 columns, every partial sum in a factor's product is a whole number below 2**51, which a double
 # holds exactly. Ten filters of eight offsets then charge below 2**59, and the cuts below 2**60. Twice their sum fits
 # 64 bits with a cost to spare.
-LARGEST_ENTRY, MOST_CHARGED_BY_CUTS = 1 << 20, 1 << 60
+LARGEST_ENTRY = 1 << 20
+MOST_CHARGED_BY_CUTS = 1 << 60
 # These bound time and memory. A cut takes a product for every two of its terms.
-MOST_TERMS_FOR_EACH_CELL, LONGEST_CUT, MOST_PRODUCTS, PRODUCTS_AT_ONCE = 3_000, 1_000, 10**9, 10**6
+MOST_TERMS_FOR_EACH_CELL = 3_000
+LONGEST_CUT = 1_000
+MOST_PRODUCTS = 10**9
+PRODUCTS_AT_ONCE = 10**6
 
 
 class Charges:
@@ -24,21 +28,25 @@ class Charges:
     `table[k, a, b]` sums the products of a coefficient of cell a and one of cell b whose offsets differ by k.
     """
 
-    def __init__(self, rules: Rules, cells: Sequence[str], widest: int, products: int) -> None:
+    def __init__(self, rules: StatedRules, cells: Sequence[str], widest: int, products: int) -> None:
         self.demand = np.array([rules.demand(cell) for cell in cells], np.int64)
         self.table = np.zeros((widest, len(cells), len(cells)), np.int64)
-        self.total, self.distances, self.products = Fraction(0), 1, products
+        self.total = Fraction(0)
+        self.distances = 1
+        self.products = products
         gaps = np.diff(np.fromiter(rules.usable(cells).spaced(1), np.int64))
         self.positions = [width + int(np.minimum(gaps, width).sum()) for width in range(widest + 1)]
 
     def add_factor(self, signs: Sequence[int], columns: str) -> None:
+        """Add the inequality of each of these packed columns, under the filter with these signs."""
         size = len(self.demand)
         entries = unpacked(columns, "columns", size * size, -LARGEST_ENTRY, LARGEST_ENTRY)
         if len(entries) % size:
             raise Refused(f"columns: {len(entries)} numbers do not make columns for {size} cells")
         factor = entries.reshape(-1, size)
         doubles = factor.astype(np.float64)
-        squared, by_distance = (doubles.T @ doubles).astype(np.int64), [0] * len(signs)
+        squared = (doubles.T @ doubles).astype(np.int64)
+        by_distance = [0] * len(signs)
         for (i, one), (j, two) in product(enumerate(signs), repeat=2):
             by_distance[abs(i - j)] += one * two
         for distance, times in enumerate(by_distance):
@@ -48,8 +56,12 @@ class Charges:
         self.distances = max(self.distances, len(signs))
 
     def add_cuts(self, weights: str, levels: str, sizes: str, terms: str) -> int:
-        """A term is 1 + offset * cells + cell for a coefficient of 1, or minus that for -1. Returns their number."""
-        most, last = MOST_TERMS_FOR_EACH_CELL * len(self.demand), len(self.table) * len(self.demand)
+        """Add the packed cuts, and return their number.
+
+        A term is 1 + offset * cells + cell for a coefficient of 1, or minus that for -1.
+        """
+        most = MOST_TERMS_FOR_EACH_CELL * len(self.demand)
+        last = len(self.table) * len(self.demand)
         listed = unpacked(terms, "terms", most, -last, last)
         size = unpacked(sizes, "sizes", most // 2, 1, LONGEST_CUT)
         weight = unpacked(weights, "weights", most // 2, 0, MOST_CHARGED_BY_CUTS)
@@ -63,22 +75,31 @@ class Charges:
             raise Refused("the weights of the cuts are too large")
         starts = np.cumsum(size) - size
         for length in np.unique(size).tolist():
-            alike, step = np.flatnonzero(size == length), PRODUCTS_AT_ONCE // length**2
-            for first in range(0, len(alike), step):
-                some = alike[first : first + step]
-                self._add_equally_long(weight[some], level[some], listed[starts[some, None] + np.arange(length)])
+            equally_long = np.flatnonzero(size == length)
+            batch_size = PRODUCTS_AT_ONCE // length**2
+            for first in range(0, len(equally_long), batch_size):
+                batch = equally_long[first : first + batch_size]
+                terms_by_cut = listed[starts[batch, None] + np.arange(length)]
+                self._add_equally_long(weight[batch], level[batch], terms_by_cut)
         return len(size)
 
     def _add_equally_long(self, weights: np.ndarray, levels: np.ndarray, terms: np.ndarray) -> None:
-        signs, (offsets, cells) = np.sign(terms), np.divmod(abs(terms) - 1, size := len(self.demand))
-        places = (abs(offsets[:, :, None] - offsets[:, None, :]) * size + cells[:, :, None]) * size + cells[:, None, :]
+        """Add cuts with one number of terms, which go by [cut, term]."""
+        size = len(self.demand)
+        signs = np.sign(terms)
+        offsets, cells = np.divmod(abs(terms) - 1, size)
+        # The next three go by [cut, term, other term].
+        distances = abs(offsets[:, :, None] - offsets[:, None, :])
+        places = (distances * size + cells[:, :, None]) * size + cells[:, None, :]
         charged = (weights[:, None] * signs)[:, :, None] * signs[:, None, :]
         np.add.at(self.table.reshape(-1), places.ravel(), charged.ravel())
-        sums, widths = (signs * self.demand[cells]).sum(axis=1), offsets.max(axis=1) + 1
-        self.total += sum(
-            weight * ((2 * level + 1) * held - level * (level + 1) * self.positions[width])
-            for weight, level, held, width in zip(weights.tolist(), levels.tolist(), sums.tolist(), widths.tolist())
-        )
+        sums = (signs * self.demand[cells]).sum(axis=1)
+        widths = offsets.max(axis=1) + 1
+        total = 0
+        for weight, level, held, width in zip(weights.tolist(), levels.tolist(), sums.tolist(), widths.tolist()):
+            least = (2 * level + 1) * held - level * (level + 1) * self.positions[width]
+            total += weight * least
+        self.total += total
         self.distances = max(self.distances, int(widths.max()))
 
     def least_cost(self, costs: np.ndarray, most_pairs: np.ndarray) -> Fraction:

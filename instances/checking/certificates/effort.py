@@ -1,0 +1,46 @@
+"""The limits on the work that a certificate may ask of the checker, and sums that keep within them."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from fractions import Fraction
+
+from .rules import Refused
+
+MOST_STEPS = 100_000_000  # of the loops whose length a certificate decides
+MOST_PAIRS = 10_000_000  # of cells, whose rules or costs are looked up
+
+
+def require_few_steps(steps: int, most: int = MOST_STEPS) -> None:
+    if steps > most:
+        raise Refused(f"checking it would take {steps:,} steps; the limit is {most:,}")
+
+
+def pair_count(cells: int) -> int:
+    """The pairs among so many cells, with each cell's pair with itself."""
+    return cells * (cells + 1) // 2
+
+
+def shared_weights(groups: Iterable[tuple[Sequence[str], int]]) -> Iterator[tuple[str, dict[str, int]]]:
+    """The weight of the groups that hold both of two cells: for each cell, by each cell not before it by name.
+
+    It takes a step for each pair within a group, and holds the sums of one cell at a time.
+    """
+    places: dict[str, list[tuple[list[str], int, int]]] = defaultdict(list)
+    for cells, weight in groups:
+        ordered = sorted(cells)
+        for place, cell in enumerate(ordered):
+            places[cell].append((ordered, place, weight))
+    for cell, memberships in places.items():
+        sums: dict[str, int] = defaultdict(int)
+        for ordered, place, weight in memberships:
+            for other in ordered[place:]:
+                sums[other] += weight
+        yield cell, sums
+
+
+def over_one_denominator(numbers: Iterable[float | Fraction]) -> tuple[list[int], int]:
+    """Whole numbers and their common denominator. A float stands for the exact fraction that it is."""
+    ratios = [number.as_integer_ratio() for number in numbers]
+    denominator = math.lcm(*(below for _, below in ratios))
+    return [above * (denominator // below) for above, below in ratios], denominator
