@@ -120,6 +120,18 @@ def test_what_must_be_independent_is():
     assert all(located(Path(name)) for pair in INDEPENDENT for name in pair)
 
 
+def test_the_proof_checker_is_compiled_by_plain_numba():
+    """Of `kernels/` it reaches only the decorators of stock `njit` and the files that keep their machine code."""
+    reached, waiting = set(), [Path("instances/checking/certificates/clausal/kernel")]
+    while waiting:
+        new = imported_by(waiting.pop()) - reached
+        reached |= new
+        waiting += new
+    names = {module.name for module in reached if module.is_relative_to("instances/kernels")}
+    assert names == {"plain", "stock", "choice", "cache", "kernel_files", "signature_cache"}
+    assert not any("pipeline_class" in source(module) or "intrinsic" in source(module) for module in reached)
+
+
 def test_what_is_named_as_text_is_there():
     matches = [match for module in MODULES for match in named_by(module)]
     for match in (match for match in matches if "toulbar2.entry_points" not in match[1]):  # that one needs an extra

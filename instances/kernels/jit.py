@@ -1,21 +1,60 @@
-"""What the kernels of methods are written with: the decorators, and a clock that skips compilation."""
+"""What the kernels of methods are written with: the decorators, casts and records.
 
-from typing import Any
+Importing it also makes the clock skip compilation. A kernel must keep to the rules of our own pipeline, which are the
+stricter ones: it allocates nothing, and it cannot make, unpack or return a named state.
+"""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
 
 import numpy as np
 from numba.core import event
 
 from freqbench.instances.clock import CLOCK
 
-from .decorators import inline, kernel, kernel_with_short_loops, signed, unsigned
+from .choice import uses_tuned_numba
+from .stock import stock_kernel, stock_part
 
-__all__ = ["inline", "kernel", "kernel_with_short_loops", "record", "signed", "unsigned"]
+F = TypeVar("F", bound=Callable[..., Any])
+
+# Casts for kernels. An unsigned index spares Numba's test for a negative one.
+signed: Any = np.int64
+unsigned: Any = np.uint64
+
+
+def kernel(function: F, unrolls: bool = True) -> F:
+    """Compile on first use. A kernel releases the GIL and allocates nothing. Pass its arguments by position."""
+    if not uses_tuned_numba():
+        return cast(F, stock_kernel(function))
+    from .tuned.pipeline import TunedDispatcher
+    from .tuned.signature_cache import with_cache
+
+    dispatcher = TunedDispatcher(function, unrolls, nogil=True)
+    return cast(F, with_cache(dispatcher))
+
+
+def kernel_with_short_loops(function: F) -> F:
+    """A kernel that unrolling makes no faster, and only slower to compile."""
+    return kernel(function, unrolls=False)
+
+
+def inline(function: F) -> F:
+    """A part of the kernels that call it. It cannot be called from Python."""
+    if not uses_tuned_numba():
+        return cast(F, stock_part(function))
+    from .tuned.pipeline import TunedDispatcher
+
+    return cast(F, TunedDispatcher(function, forceinline=True, no_cpython_wrapper=True))
 
 
 def record(**fields: float) -> Any:
     """Named numbers that a kernel can change in place."""
-    kinds = [(name, np.float64 if isinstance(value, float) else np.int64) for name, value in fields.items()]
-    return np.rec.array([tuple(fields.values())], dtype=kinds)[0]
+    kinds = []
+    for name, value in fields.items():
+        kind = np.float64 if isinstance(value, float) else np.int64
+        kinds.append((name, kind))
+    row = tuple(fields.values())
+    return np.rec.array([row], dtype=kinds)[0]
 
 
 class _StopTheClock(event.Listener):

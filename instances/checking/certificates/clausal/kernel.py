@@ -5,15 +5,16 @@ therefore never make a false proof pass. It finds its clause by a digest alone, 
 A clause that is added again is only counted, so its copies slow neither the hash table nor propagation.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from freqbench.instances.kernels.decorators import inline, kernel, unsigned
+from freqbench.instances.kernels.plain import inline, kernel
 
 ADD, DELETE = ord("a"), ord("d")
 UNDECIDED, REFUTED, FAILED, TOO_SLOW = 0, 1, 2, 3
 DIGEST, CLAUSE, COPIES = 0, 1, 2
+unsigned: Any = np.uint64
 ONE = unsigned(1)
 
 

@@ -17,7 +17,7 @@ from numba.extending import NativeValue, lower_getattr_generic, models, register
 WORD = 8
 
 
-class State(types.Type):
+class StateType(types.Type):
     """In a kernel its fields can be read by name. It cannot be made, unpacked or returned there.
 
     It lies in the frame of the call from Python, and a state within another lies there whole.
@@ -27,7 +27,7 @@ class State(types.Type):
         self.fields, self.offsets, self.size = fields, dict[str, int](), 0
         for name, field in fields.items():
             self.offsets[name] = self.size
-            self.size += field.size if isinstance(field, State) else _room(default_manager[field].get_value_type())
+            self.size += field.size if isinstance(field, StateType) else _room(default_manager[field].get_value_type())
         super().__init__(f"{kind.__name__}_{sha256(repr([kind, fields]).encode()).hexdigest()[:16]}")
 
 
@@ -45,37 +45,37 @@ def pass_by_address(kind: Any) -> None:
 def _type_of(state: Any, _: Any = None) -> Any:
     if not hasattr(state, "_asdict"):
         return typeof(state)
-    return State(type(state), {name: _type_of(value) for name, value in state._asdict().items()})
+    return StateType(type(state), {name: _type_of(value) for name, value in state._asdict().items()})
 
 
-@register_model(State)
+@register_model(StateType)
 class _Model(models.PrimitiveModel):
-    def __init__(self, manager: Any, kind: State) -> None:
+    def __init__(self, manager: Any, kind: StateType) -> None:
         super().__init__(manager, kind, cgutils.voidptr_t)
 
 
-def _address(context: Any, builder: Any, kind: State, state: Any, name: str) -> Any:
+def _address(context: Any, builder: Any, kind: StateType, state: Any, name: str) -> Any:
     place = builder.gep(state, [cgutils.intp_t(kind.offsets[name])], inbounds=True)
     field = kind.fields[name]
-    return place if isinstance(field, State) else builder.bitcast(place, context.get_value_type(field).as_pointer())
+    return place if isinstance(field, StateType) else builder.bitcast(place, context.get_value_type(field).as_pointer())
 
 
 @infer_getattr
 class _Fields(AttributeTemplate):
-    key = State
+    key = StateType
 
-    def generic_resolve(self, kind: State, name: str) -> Any:
+    def generic_resolve(self, kind: StateType, name: str) -> Any:
         return kind.fields.get(name)
 
 
-@lower_getattr_generic(State)
-def _read(context: Any, builder: Any, kind: State, state: Any, name: str) -> Any:
+@lower_getattr_generic(StateType)
+def _read(context: Any, builder: Any, kind: StateType, state: Any, name: str) -> Any:
     place = _address(context, builder, kind, state, name)
-    return place if isinstance(kind.fields[name], State) else builder.load(place)
+    return place if isinstance(kind.fields[name], StateType) else builder.load(place)
 
 
-@unbox(State)
-def _unbox(kind: State, given: Any, call: Any) -> Any:
+@unbox(StateType)
+def _unbox(kind: StateType, given: Any, call: Any) -> Any:
     words = cgutils.alloca_once(call.builder, ir.IntType(8 * WORD), size=kind.size // WORD)
     state = call.builder.bitcast(words, cgutils.voidptr_t)
     values = _fill(kind, given, state, call)
@@ -91,11 +91,11 @@ def _unbox(kind: State, given: Any, call: Any) -> Any:
     return NativeValue(state, failed, release)
 
 
-def _fill(kind: State, given: Any, state: Any, call: Any) -> list[Any]:
+def _fill(kind: StateType, given: Any, state: Any, call: Any) -> list[Any]:
     values = []
     for position, (name, field) in enumerate(kind.fields.items()):
         item, place = call.pyapi.tuple_getitem(given, position), _address(call.context, call.builder, kind, state, name)
-        if isinstance(field, State):
+        if isinstance(field, StateType):
             values += _fill(field, item, place, call)
         else:
             values.append(call.unbox(field, item))

@@ -12,7 +12,7 @@ from typing import Any
 from llvmlite import binding as llvm
 from numba.core import codegen, compiler, registry, types
 
-from .states import WORD, State, pass_by_address
+from .states import WORD, StateType, pass_by_address
 
 _ENTRY = "wrapper"  # Numba's name for the module that takes a call from Python
 
@@ -21,7 +21,7 @@ _OPTIONS = {"nopython": True, "_nrt": False, "error_model": "numpy", "no_cfunc_w
 
 
 class _KernelLibrary(codegen.JITCodeLibrary):
-    states: dict[str, State]  # by LLVM's name of the argument
+    states: dict[str, StateType]  # by LLVM's name of the argument
     unrolls = True
 
     def add_ir_module(self, module: Any) -> None:
@@ -77,7 +77,7 @@ class _Pipeline(compiler.Compiler):
         library.unrolls = self.unrolls
         library.enable_object_caching()
         arguments = zip(inspect.signature(function).parameters, self.state.args)
-        library.states = {f"arg.{name}": given for name, given in arguments if isinstance(given, State)}
+        library.states = {f"arg.{name}": given for name, given in arguments if isinstance(given, StateType)}
         return super().compile_extra(function)
 
 
@@ -85,7 +85,7 @@ class _PipelineForShortLoops(_Pipeline):
     unrolls = False
 
 
-class Compiled(registry.CPUDispatcher):
+class TunedDispatcher(registry.CPUDispatcher):
     """A function that is compiled on first use. The named tuples among its annotations are passed by address."""
 
     def __init__(self, function: Callable[..., Any], unrolls: bool = True, **options: bool) -> None:
