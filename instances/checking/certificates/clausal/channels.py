@@ -14,78 +14,121 @@ from itertools import pairwise
 
 from freqbench.instances.checking.certificates.rules import Refused
 
-from .claim import Claim, Clause, require_size
-from .ladders import Ladders, places_of
+from .claim import ClausalClaim, Clause, require_size
+from .ladders import CheckerLadders, places_of
 
 
-def channel_clauses(claim: Claim) -> Iterator[Clause]:
-    given, channels = claim.given, claim.channels()
-    require_size(max(len(claim.own), claim.transceivers) * (len(channels) + 1))
-    counted = claim.rules.objective.name == "order" and given.below is not None
-    if given.clique or counted:
+def channel_clauses(claim: ClausalClaim) -> Iterator[Clause]:
+    """The clauses that a plan which beats the claim would satisfy."""
+    certificate = claim.certificate
+    channels = claim.channels()
+    most_ladders = max(len(claim.transceivers_of), claim.transceiver_count)
+    require_size(most_ladders * (len(channels) + 1))
+    counts_channels = claim.rules.objective.name == "order" and certificate.below is not None
+    renames_channels = bool(certificate.clique) or counts_channels
+    if renames_channels:
         _require_renaming(claim, channels)
-    if counted and given.below:
-        channels = channels[: given.below - 1]
-    ladders = Ladders(channels)
+    if counts_channels and certificate.below:
+        channels = channels[: certificate.below - 1]
+    ladders = CheckerLadders(channels)
     yield from _rules(claim, ladders)
-    if not given.clique and not counted and given.mirror is None:
+    if not renames_channels and certificate.mirror is None:
         yield from _kept(claim, ladders)
-    for j, t in enumerate(t for cell in given.clique for t in claim.own[cell]):
-        yield from [(ladders.at_least(t, j),), (-ladders.at_least(t, j + 1),)] if j < len(channels) else [()]
-    if given.mirror is not None:
-        _require_mirror(claim, channels, given.mirror)
-        yield (-ladders.at_least(claim.own[given.mirror][0], (len(channels) + 1) // 2),)
+    yield from _clique(claim, ladders)
+    if certificate.mirror is not None:
+        _require_mirror(claim, channels, certificate.mirror)
+        transceiver = claim.first_transceiver(certificate.mirror)
+        upper_half = (len(channels) + 1) // 2
+        yield (-ladders.at_least(transceiver, upper_half),)
 
 
-def _rules(claim: Claim, ladders: Ladders) -> Iterator[Clause]:
-    handing_over = claim.handing_over
-    allowed: dict[int, list[int]] = {}
-    for cell, own in claim.own.items():
+def _rules(claim: ClausalClaim, ladders: CheckerLadders) -> Iterator[Clause]:
+    """The clauses of allowed channels, separations and equalities."""
+    open_places: dict[int, list[int]] = {}
+    for cell, transceivers in claim.transceivers_of.items():
         is_allowed = claim.allowed(cell, ladders.channels)
-        allowed |= dict.fromkeys(own, places_of(is_allowed, True))
-        for t in own:
-            yield from ladders.one_channel(t)
-            yield from ladders.not_on_any(t, places_of(is_allowed, False))
-        distance, ascending = claim.rules.asked(cell, cell), own[1:] if cell in handing_over else own
-        for t, u in pairwise(ascending):
-            yield from ladders.above(t, u, distance)
-        for u in ascending if cell in handing_over else ():
-            yield from ladders.apart(own[0], u, distance, allowed[u])
-    for t, u, distance in claim.separations():
-        yield from ladders.apart(t, u, distance, allowed[t])
+        allowed_places = places_of(is_allowed, True)
+        closed_places = places_of(is_allowed, False)
+        for transceiver in transceivers:
+            open_places[transceiver] = allowed_places
+            yield from ladders.one_channel(transceiver)
+            yield from ladders.not_on_any(transceiver, closed_places)
+        yield from _co_cell(claim, ladders, cell, allowed_places)
+    for one, two, distance in claim.separations():
+        yield from ladders.apart(one, two, distance, open_places[one])
     for a, b, distance in claim.equalities:
-        yield from ladders.exactly_apart(claim.own[a][0], claim.own[b][0], distance)
+        one = claim.first_transceiver(a)
+        two = claim.first_transceiver(b)
+        yield from ladders.exactly_apart(one, two, distance)
 
 
-def _kept(claim: Claim, ladders: Ladders) -> Iterator[Clause]:
-    for cell, own in claim.own.items():
-        holders = (own[:1], own[1:]) if cell in claim.handing_over else (own, own)
-        for ascending, channels in zip(holders, claim.kept(cell)):
-            for channel in channels:
-                yield from ladders.one_of(ascending, channel)
+def _co_cell(claim: ClausalClaim, ladders: CheckerLadders, cell: str, places: list[int]) -> Iterator[Clause]:
+    """The clauses that keep a cell's transceivers apart and, but for the first of a cell with a handover, in order."""
+    transceivers = claim.transceivers_of[cell]
+    distance = claim.rules.asked(cell, cell)
+    hands_over = cell in claim.handing_over
+    ascending = transceivers[1:] if hands_over else transceivers
+    for lower, higher in pairwise(ascending):
+        yield from ladders.above(lower, higher, distance)
+    if hands_over:
+        for other in ascending:
+            yield from ladders.apart(transceivers[0], other, distance, places)
 
 
-def _require_renaming(claim: Claim, channels: list[int]) -> None:
+def _kept(claim: ClausalClaim, ladders: CheckerLadders) -> Iterator[Clause]:
+    """The clauses that give each cell the channels that it must keep."""
+    for cell, transceivers in claim.transceivers_of.items():
+        bcch_holders = transceivers
+        other_holders = transceivers
+        if cell in claim.handing_over:
+            bcch_holders = transceivers[:1]
+            other_holders = transceivers[1:]
+        kept_bcch, kept_others = claim.kept(cell)
+        for channel in kept_bcch:
+            yield from ladders.one_of(bcch_holders, channel)
+        for channel in kept_others:
+            yield from ladders.one_of(other_holders, channel)
+
+
+def _clique(claim: ClausalClaim, ladders: CheckerLadders) -> Iterator[Clause]:
+    """The clauses that put the clique on the first channels. The empty one says that there are too few."""
+    for place, transceiver in enumerate(claim.clique_transceivers()):
+        if place < len(ladders.channels):
+            yield (ladders.at_least(transceiver, place),)
+            yield (-ladders.at_least(transceiver, place + 1),)
+        else:
+            yield ()
+
+
+def _require_renaming(claim: ClausalClaim, channels: list[int]) -> None:
+    """Refuse unless a plan stays valid when its channels are renamed at will."""
     why = "it renames channels at will, but"
     if claim.equalities:
-        raise Refused(f"{why} cells {claim.equalities[0][0]} and {claim.equalities[0][1]} have an equality")
-    for cell, own in claim.own.items():
-        if own and not all(claim.allowed(cell, channels)):
+        a, b, _ = claim.equalities[0]
+        raise Refused(f"{why} cells {a} and {b} have an equality")
+    for cell, transceivers in claim.transceivers_of.items():
+        if transceivers and not all(claim.allowed(cell, channels)):
             raise Refused(f"{why} cell {cell} may not use them all")
-        if len(own) > 1 and claim.rules.asked(cell, cell) > 1:
+        if len(transceivers) > 1 and claim.rules.asked(cell, cell) > 1:
             raise Refused(f"{why} cell {cell} has a co-cell separation above 1")
-    if any(distance > 1 for _, _, distance in claim.separations()):
-        raise Refused(f"{why} there are separations above 1")
+    for _, _, distance in claim.separations():
+        if distance > 1:
+            raise Refused(f"{why} there are separations above 1")
 
 
-def _require_mirror(claim: Claim, channels: list[int], mirror: str) -> None:
+def _require_mirror(claim: ClausalClaim, channels: list[int], mirror: str) -> None:
+    """Refuse unless a plan stays valid when it is turned upside down, and the cell `mirror` can tell the two apart."""
     why = "it turns plans upside down, but"
-    if claim.given.clique:
+    if claim.certificate.clique:
         raise Refused(f"{why} it also fixes a clique")
-    if len(claim.own.get(mirror, ())) != 1:
+    if len(claim.transceivers_of.get(mirror, ())) != 1:
         raise Refused(f"{why} {mirror} is not one of its cells with a demand of 1")
-    if len({low + high for low, high in zip(channels, reversed(channels))}) > 1:
+    mirrored_sums = {low + high for low, high in zip(channels, reversed(channels))}
+    if len(mirrored_sums) > 1:
         raise Refused(f"{why} the channels on offer are not symmetric")
-    for cell, own in claim.own.items():
-        if own and (allowed := claim.allowed(cell, channels)) != allowed[::-1]:
+    for cell, transceivers in claim.transceivers_of.items():
+        if not transceivers:
+            continue
+        allowed = claim.allowed(cell, channels)
+        if allowed != allowed[::-1]:
             raise Refused(f"{why} the channels that cell {cell} may use are not symmetric")

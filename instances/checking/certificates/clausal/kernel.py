@@ -3,6 +3,9 @@
 Only clauses that follow from earlier ones are added, so all that it holds follows from the premises. A deletion can
 therefore never make a false proof pass. It finds its clause by a digest alone, and what is known for good stays known.
 A clause that is added again is only counted, so its copies slow neither the hash table nor propagation.
+
+It is compiled by plain `numba.njit`. That is slow to compile slices, and calls that pass a whole state, so the small
+parts take only the arrays that they need.
 """
 
 from typing import Any, NamedTuple
@@ -11,187 +14,258 @@ import numpy as np
 
 from freqbench.instances.kernels.plain import inline, kernel
 
-ADD, DELETE = ord("a"), ord("d")
-UNDECIDED, REFUTED, FAILED, TOO_SLOW = 0, 1, 2, 3
-DIGEST, CLAUSE, COPIES = 0, 1, 2
-unsigned: Any = np.uint64
+# The kinds of step.
+ADD = ord("a")
+DELETE = ord("d")
+
+# The outcomes of `check`.
+UNDECIDED = 0
+REFUTED = 1
+FAILED = 2
+TOO_SLOW = 3
+
+# The columns of `watches`.
+WATCHER = 0
+BLOCKER = 1
+
+# The columns of `table`.
+DIGEST = 0
+CLAUSE = 1
+COPIES = 2
+
+# The entries of `counters`.
+NEXT_STEP = 0
+TRAIL_LENGTH = 1
+VISITS_LEFT = 2
+
+# A number is written with seven bits to a byte. The eighth says that more bytes follow.
+MORE_BYTES = 128
+_LAST_SHIFT = 21
+
+unsigned: Any = np.uint64  # an unsigned index spares Numba's test for a negative one
 ONE = unsigned(1)
 
 
-class Checker(NamedTuple):
-    """A clause is known by the place of its first literal in `steps`. The place before says whether it is deleted."""
+class ProofState(NamedTuple):
+    """The clauses and the assignment of a proof that is being checked.
+
+    A clause is known by the place of its first literal in `steps`. The place before says whether it is deleted.
+    """
 
     steps: np.ndarray  # the premises, and then the proof
-    premises: int  # where they end
+    premises_end: int
     value: np.ndarray  # by literal: 1, -1, or 0 if it is open
     trail: np.ndarray  # the true literals
-    first: np.ndarray  # each literal's stretch of `watches`
-    end: np.ndarray
-    watches: np.ndarray  # a clause, and one of its literals that may be true
+    watch_start: np.ndarray  # each literal's stretch of `watches`
+    watch_end: np.ndarray
+    watches: np.ndarray  # a clause, the WATCHER, and one of its literals that may be true, the BLOCKER
     table: np.ndarray  # a hash table, whose rows have a DIGEST, a CLAUSE, and its COPIES that are not deleted
-    now: np.ndarray  # the place of the next step, the length of the trail, and the visits that may still be made
+    counters: np.ndarray
 
 
 @kernel
 def decode(data: np.ndarray, steps: np.ndarray) -> bool:
-    """False unless the bytes are whole steps. They must end in a zero byte."""
-    at, number, shift, between = 0, 0, 0, True
+    """Put the numbers of the bytes into `steps`, and tell whether they are whole steps. The last byte must be zero."""
+    place = 0
+    number = 0
+    shift = 0
+    starts_step = True
     for byte in data:
-        number |= (byte & 127) << shift
+        number |= (byte & (MORE_BYTES - 1)) << shift
         shift += 7
-        if byte < 128:
-            if number == 1 or (between and number != ADD and number != DELETE):
+        if byte < MORE_BYTES:
+            if number == 1:  # the negation of no variable
                 return False
-            steps[at] = number
-            at, number, shift, between = at + 1, 0, 0, number == 0
-        elif shift > 21:
+            if starts_step and number != ADD and number != DELETE:
+                return False
+            steps[place] = number
+            place += 1
+            starts_step = number == 0
+            number = 0
+            shift = 0
+        elif shift > _LAST_SHIFT:
             return False
-    return between
-
-
-@kernel
-def count(steps: np.ndarray, counts: np.ndarray) -> None:
-    for number in steps:
-        counts[number] += 1
+    return starts_step
 
 
 @inline
-def _assume(s: Checker, literal: np.uint64) -> None:
-    s.value[literal], s.value[literal ^ ONE] = 1, -1
-    s.trail[unsigned(s.now[1])] = literal
-    s.now[1] += 1
+def _assume(value: np.ndarray, trail: np.ndarray, counters: np.ndarray, literal: np.uint64) -> None:
+    value[literal] = 1
+    value[literal ^ ONE] = -1
+    trail[unsigned(counters[TRAIL_LENGTH])] = literal
+    counters[TRAIL_LENGTH] += 1
 
 
 @inline
-def _watch(s: Checker, literal: np.uint64, clause: np.uint64, other: np.uint64) -> None:
-    s.watches[s.end[literal], 0], s.watches[s.end[literal], 1] = clause, other
-    s.end[literal] += 1
+def _watch(
+    watches: np.ndarray, watch_end: np.ndarray, literal: np.uint64, clause: np.uint64, blocker: np.uint64
+) -> None:
+    row = watch_end[literal]
+    watches[row, WATCHER] = clause
+    watches[row, BLOCKER] = blocker
+    watch_end[literal] += 1
 
 
 @inline
-def _conflict(s: Checker, done: int) -> bool:
-    """Propagate the trail from `done` on. A clause's watched literals are its first two."""
-    steps, value, watches, conflict = s.steps, s.value, s.watches, False
-    visits_left = s.now[2]
-    while done < s.now[1] and not conflict and visits_left >= 0:
-        false = unsigned(s.trail[unsigned(done)]) ^ ONE
+def _propagate(state: ProofState, done: int) -> bool:
+    """Propagate the trail from `done` on, and tell whether that gives a conflict.
+
+    A clause's watched literals are its first two.
+    """
+    steps = state.steps
+    value = state.value
+    trail = state.trail
+    watches = state.watches
+    watch_end = state.watch_end
+    counters = state.counters
+    visits_left = counters[VISITS_LEFT]
+    conflict = False
+    while done < counters[TRAIL_LENGTH] and not conflict and visits_left >= 0:
+        false = unsigned(trail[unsigned(done)]) ^ ONE
         done += 1
-        kept = unsigned(s.first[false])
-        visits_left -= 1 + np.int64(s.end[false]) - np.int64(kept)
-        for at in range(s.first[false], s.end[false]):
-            clause, other = unsigned(watches[unsigned(at), 0]), unsigned(watches[unsigned(at), 1])
+        first_row = np.int64(state.watch_start[false])
+        end_row = np.int64(watch_end[false])
+        visits_left -= 1 + end_row - first_row
+        kept = unsigned(first_row)
+        for row in range(first_row, end_row):
+            clause = unsigned(watches[unsigned(row), WATCHER])
+            other = unsigned(watches[unsigned(row), BLOCKER])
             if value[other] <= 0 and not conflict:
                 if steps[clause - ONE] == DELETE:
                     continue
-                other = unsigned(steps[clause] ^ steps[clause + ONE]) ^ false
+                other = unsigned(steps[clause] ^ steps[clause + ONE]) ^ false  # the other watched literal
                 if value[other] <= 0:
                     place = clause + unsigned(2)
                     while value[steps[place]] < 0:  # the closing 0 is open
                         place += ONE
                     visits_left -= np.int64(place - clause)
-                    new = unsigned(steps[place])
-                    if new != 0:
-                        steps[clause], steps[clause + ONE], steps[place] = other, new, false
-                        _watch(s, new, clause, other)
+                    replacement = unsigned(steps[place])
+                    if replacement != 0:
+                        steps[clause] = other
+                        steps[clause + ONE] = replacement
+                        steps[place] = false
+                        _watch(watches, watch_end, replacement, clause, other)
                         continue
                     conflict = value[other] < 0
                     if not conflict:
-                        _assume(s, other)
-            watches[kept, 0], watches[kept, 1] = clause, other
+                        _assume(value, trail, counters, other)
+            watches[kept, WATCHER] = clause
+            watches[kept, BLOCKER] = other
             kept += ONE
-        s.end[false] = kept
-    s.now[2] = visits_left
+        watch_end[false] = kept
+    counters[VISITS_LEFT] = visits_left
     return conflict
 
 
 @inline
-def _follows(s: Checker, clause: int, end: int) -> bool:
-    """Whether its negation leads to a conflict."""
-    known, follows = s.now[1], False
-    for literal in s.steps[clause:end]:
-        follows |= s.value[literal] > 0
-        if s.value[literal] == 0:
-            _assume(s, unsigned(literal) ^ ONE)
-    follows = follows or _conflict(s, known)
-    for literal in s.trail[known : s.now[1]]:
-        s.value[literal] = s.value[unsigned(literal) ^ ONE] = 0
-    s.now[1] = known
+def _follows(state: ProofState, clause: int, end: int) -> bool:
+    """Whether the clause's negation leads to a conflict."""
+    value = state.value
+    counters = state.counters
+    known = counters[TRAIL_LENGTH]
+    follows = False
+    for place in range(clause, end):
+        literal = unsigned(state.steps[place])
+        if value[literal] > 0:
+            follows = True
+        elif value[literal] == 0:
+            _assume(value, state.trail, counters, literal ^ ONE)
+    if not follows:
+        follows = _propagate(state, known)
+    for place in range(known, counters[TRAIL_LENGTH]):
+        literal = unsigned(state.trail[unsigned(place)])
+        value[literal] = 0
+        value[literal ^ ONE] = 0
+    counters[TRAIL_LENGTH] = known
     return follows
 
 
 @inline
-def _digest(s: Checker, clause: int, end: int) -> np.uint64:
-    """The same for any order of the literals."""
+def _digest(steps: np.ndarray, clause: int, end: int) -> np.uint64:
+    """A hash of the clause that is the same for any order of its literals."""
     total = unsigned(0)
-    for literal in s.steps[clause:end]:
-        mixed = unsigned(literal) * unsigned(0x9E3779B97F4A7C15)
-        mixed = (mixed ^ mixed >> unsigned(29)) * unsigned(0xBF58476D1CE4E5B9)
-        total += mixed ^ mixed >> unsigned(32)
+    for place in range(clause, end):
+        mixed = unsigned(steps[place]) * unsigned(0x9E3779B97F4A7C15)
+        mixed ^= mixed >> unsigned(29)
+        mixed *= unsigned(0xBF58476D1CE4E5B9)
+        total += mixed ^ (mixed >> unsigned(32))
     return total
 
 
 @inline
-def _place(s: Checker, digest: np.uint64) -> np.uint64:
-    """The place of this digest in the hash table, or else a free one for it."""
-    mask = unsigned(len(s.table) - 1)
-    place = digest & mask
-    while s.table[place, CLAUSE] and s.table[place, DIGEST] != digest:
-        place = (place + ONE) & mask
-        s.now[2] -= 1
-    return place
+def _table_row(table: np.ndarray, counters: np.ndarray, digest: np.uint64) -> np.uint64:
+    """The row of this digest in the hash table, or else a free one for it."""
+    mask = unsigned(len(table) - 1)
+    row = digest & mask
+    while table[row, CLAUSE] and table[row, DIGEST] != digest:
+        row = (row + ONE) & mask
+        counters[VISITS_LEFT] -= 1
+    return row
 
 
 @inline
-def _add(s: Checker, clause: int, end: int) -> bool:
-    """Whether that gives a conflict."""
-    steps, open_end = s.steps, clause
-    for at in range(clause, end):
-        if s.value[steps[at]] > 0:
+def _add(state: ProofState, clause: int, end: int) -> bool:
+    """Add the clause, with its open literals in front, and tell whether that gives a conflict."""
+    steps = state.steps
+    value = state.value
+    counters = state.counters
+    open_end = clause
+    for place in range(clause, end):
+        literal = steps[place]
+        if value[literal] > 0:
             return False
-        if s.value[steps[at]] == 0:
-            steps[open_end], steps[at] = steps[at], steps[open_end]
+        if value[literal] == 0:
+            steps[place] = steps[open_end]
+            steps[open_end] = literal
             open_end += 1
     if open_end == clause:
         return True
-    one, two = unsigned(steps[clause]), unsigned(steps[clause + 1])
+    first = unsigned(steps[clause])
+    second = unsigned(steps[clause + 1])
     if open_end == clause + 1:
-        _assume(s, one)
-        return _conflict(s, s.now[1] - 1)
-    digest = _digest(s, clause, end)
-    place = _place(s, digest)
-    s.table[place, COPIES] += ONE
-    if s.table[place, COPIES] == ONE:
-        s.table[place, DIGEST], s.table[place, CLAUSE] = digest, clause
-        _watch(s, one, unsigned(clause), two)
-        _watch(s, two, unsigned(clause), one)
+        _assume(value, state.trail, counters, first)
+        return _propagate(state, counters[TRAIL_LENGTH] - 1)
+    table = state.table
+    digest = _digest(steps, clause, end)
+    row = _table_row(table, counters, digest)
+    table[row, COPIES] += ONE
+    if table[row, COPIES] == ONE:
+        table[row, DIGEST] = digest
+        table[row, CLAUSE] = clause
+        _watch(state.watches, state.watch_end, first, unsigned(clause), second)
+        _watch(state.watches, state.watch_end, second, unsigned(clause), first)
     return False
 
 
 @inline
-def _delete(s: Checker, clause: int, end: int) -> None:
-    place = _place(s, _digest(s, clause, end))
-    if s.table[place, COPIES]:
-        s.table[place, COPIES] -= ONE
-        if not s.table[place, COPIES]:
-            s.steps[s.table[place, CLAUSE] - ONE] = DELETE
+def _delete(steps: np.ndarray, table: np.ndarray, counters: np.ndarray, clause: int, end: int) -> None:
+    digest = _digest(steps, clause, end)
+    row = _table_row(table, counters, digest)
+    if table[row, COPIES]:
+        table[row, COPIES] -= ONE
+        if not table[row, COPIES]:
+            steps[table[row, CLAUSE] - ONE] = DELETE
 
 
 @kernel
-def check(s: Checker, most: int) -> int:
-    """Take up to `most` further steps."""
-    for _ in range(most):
-        if s.now[0] == len(s.steps):
+def check(state: ProofState, most_steps: int) -> int:
+    """Take up to so many further steps, and return the outcome."""
+    steps = state.steps
+    counters = state.counters
+    for _ in range(most_steps):
+        if counters[NEXT_STEP] == len(steps):
             break
-        clause = end = s.now[0] + 1
-        while s.steps[end]:
+        clause = counters[NEXT_STEP] + 1
+        end = clause
+        while steps[end]:
             end += 1
-        if s.steps[clause - 1] == DELETE:
-            _delete(s, clause, end)
-        elif clause > s.premises and not _follows(s, clause, end):
-            return TOO_SLOW if s.now[2] < 0 else FAILED
-        elif _add(s, clause, end):
+        if steps[clause - 1] == DELETE:
+            _delete(steps, state.table, counters, clause, end)
+        elif clause > state.premises_end and not _follows(state, clause, end):
+            return TOO_SLOW if counters[VISITS_LEFT] < 0 else FAILED
+        elif _add(state, clause, end):
             return REFUTED
-        if s.now[2] < 0:
+        if counters[VISITS_LEFT] < 0:
             return TOO_SLOW
-        s.now[0] = end + 1
+        counters[NEXT_STEP] = end + 1
     return UNDECIDED

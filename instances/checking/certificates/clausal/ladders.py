@@ -12,57 +12,80 @@ def places_of(allowed: Sequence[bool], wanted: bool) -> list[int]:
     return [place for place, is_allowed in enumerate(allowed) if is_allowed == wanted]
 
 
-class Ladders:
+class CheckerLadders:
+    """The variables and clauses of ladders over these channels. A ladder belongs to a transceiver or to a slot."""
+
     def __init__(self, channels: list[int]) -> None:
         self.channels = channels
         self.everywhere = range(len(channels))
 
-    def at_least(self, t: int, j: int) -> int:
-        return 1 + t * (len(self.channels) + 1) + j
+    def at_least(self, ladder: int, place: int) -> int:
+        """The variable that says that the ladder is on the channel at this place, or on a higher one."""
+        return 1 + ladder * (len(self.channels) + 1) + place
 
-    def not_on(self, t: int, j: int) -> Clause:
-        return -self.at_least(t, j), self.at_least(t, j + 1)
+    def not_on(self, ladder: int, place: int) -> Clause:
+        reaches = self.at_least(ladder, place)
+        return -reaches, reaches + 1
 
-    def one_channel(self, t: int) -> Iterator[Clause]:
-        yield (self.at_least(t, 0),)
-        yield (-self.at_least(t, len(self.channels)),)
-        for j in range(len(self.channels)):
-            yield self.at_least(t, j), -self.at_least(t, j + 1)
+    def one_channel(self, ladder: int) -> Iterator[Clause]:
+        """The clauses that put the ladder on exactly one channel."""
+        bottom = self.at_least(ladder, 0)
+        top = self.at_least(ladder, len(self.channels))
+        yield (bottom,)
+        yield (-top,)
+        for rung in range(bottom, top):
+            yield rung, -(rung + 1)
 
-    def not_on_any(self, t: int, places: Sequence[int]) -> Iterator[Clause]:
-        return (self.not_on(t, j) for j in places)
+    def not_on_any(self, ladder: int, places: Sequence[int]) -> Iterator[Clause]:
+        return (self.not_on(ladder, place) for place in places)
 
-    def apart(self, t: int, u: int, distance: int, places: Sequence[int]) -> Iterator[Clause]:
-        """If t is on the channel at one of these places, u lies that far below or above."""
-        first, other = self.at_least(t, 0), self.at_least(u, 0)
-        for j in places:
-            low = bisect_right(self.channels, self.channels[j] - distance)
-            high = bisect_left(self.channels, self.channels[j] + distance)
-            yield -first - j, first + j + 1, -other - low, other + high
+    def apart(self, one: int, two: int, distance: int, places: Sequence[int]) -> Iterator[Clause]:
+        """The clauses by which, if `one` is at any of these places, `two` lies that far below or above."""
+        channels = self.channels
+        bottom_of_one = self.at_least(one, 0)
+        bottom_of_two = self.at_least(two, 0)
+        for place in places:
+            channel = channels[place]
+            rung = bottom_of_one + place
+            not_far_below = bottom_of_two + bisect_right(channels, channel - distance)
+            far_above = bottom_of_two + bisect_left(channels, channel + distance)
+            yield -rung, rung + 1, -not_far_below, far_above
 
-    def above(self, t: int, u: int, distance: int) -> Iterator[Clause]:
-        """u lies at least that far above t."""
-        for j, channel in enumerate(self.channels):
-            yield -self.at_least(t, j), self.at_least(u, bisect_left(self.channels, channel + distance))
+    def above(self, lower: int, higher: int, distance: int) -> Iterator[Clause]:
+        """The clauses by which `higher` lies at least that far above `lower`."""
+        for place, channel in enumerate(self.channels):
+            far_above = bisect_left(self.channels, channel + distance)
+            yield -self.at_least(lower, place), self.at_least(higher, far_above)
 
     def one_of(self, ascending: Sequence[int], channel: int) -> Iterator[Clause]:
-        """One of them is on the channel: the first is not above it, the last not below, and no step leads past it."""
-        reaches, passes = bisect_left(self.channels, channel), bisect_right(self.channels, channel)
+        """The clauses by which one of these ladders is on the channel.
+
+        The first is not above it, the last is not below it, and no step from one to the next leads past it.
+        """
+        reaches = bisect_left(self.channels, channel)
+        passes = bisect_right(self.channels, channel)
         yield (-self.at_least(ascending[0], passes),)
         yield (self.at_least(ascending[-1], reaches),)
-        for t, u in pairwise(ascending):
-            yield self.at_least(t, reaches), -self.at_least(u, passes)
+        for lower, higher in pairwise(ascending):
+            yield self.at_least(lower, reaches), -self.at_least(higher, passes)
 
-    def exactly_apart(self, t: int, u: int, distance: int) -> Iterator[Clause]:
-        place = {channel: j for j, channel in enumerate(self.channels)}
-        for one, two in ((t, u), (u, t)):
-            for j, channel in enumerate(self.channels):
-                choices = [place[other] for other in (channel - distance, channel + distance) if other in place]
-                if not choices:
-                    yield self.not_on(one, j)
-                    continue
-                low, high = choices[0], choices[-1]
-                yield *self.not_on(one, j), self.at_least(two, low)
-                yield *self.not_on(one, j), -self.at_least(two, high + 1)
-                if low + 1 < high:
-                    yield *self.not_on(one, j), -self.at_least(two, low + 1), self.at_least(two, high)
+    def exactly_apart(self, one: int, two: int, distance: int) -> Iterator[Clause]:
+        yield from self._followed_by(one, two, distance)
+        yield from self._followed_by(two, one, distance)
+
+    def _followed_by(self, leader: int, follower: int, distance: int) -> Iterator[Clause]:
+        """The clauses by which, wherever the leader is, the follower lies exactly that far below or above."""
+        place_of = {channel: place for place, channel in enumerate(self.channels)}
+        for place, channel in enumerate(self.channels):
+            elsewhere = self.not_on(leader, place)
+            partners = channel - distance, channel + distance
+            choices = [place_of[partner] for partner in partners if partner in place_of]
+            if not choices:
+                yield elsewhere
+                continue
+            low = self.at_least(follower, choices[0])
+            high = self.at_least(follower, choices[-1])
+            yield *elsewhere, low
+            yield *elsewhere, -(high + 1)
+            if low + 1 < high:
+                yield *elsewhere, -(low + 1), high
