@@ -4,34 +4,44 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import NamedTuple
+
+
+class _ClockState(NamedTuple):
+    paused_at: float | None  # None while the clock runs
+    lost_seconds: float  # in the pauses that have ended
 
 
 class Clock:
+    """A clock that any thread may pause. Pauses may overlap, and it runs again when the last has ended."""
+
     def __init__(self) -> None:
         self._lock = threading.Lock()
         self._pauses = 0
-        self._state: tuple[float | None, float] = None, 0.0  # since when it stands, and the time that it has lost
+        self._state = _ClockState(None, 0.0)
 
     def now(self) -> float:
-        """It takes no lock: on Python 3.14, Ctrl-C at the start of a `with` can leave one held."""
+        """The seconds since some fixed moment, less the pauses."""
+        # No lock is taken: on Python 3.14, Ctrl-C at the start of a `with` can leave one held.
         while True:
-            paused_at, lost = state = self._state
+            state = self._state
+            paused_at, lost_seconds = state
             moment = time.perf_counter() if paused_at is None else paused_at
             if state is self._state:
-                return moment - lost
+                return moment - lost_seconds
 
     def pause(self) -> None:
         with self._lock:
             if not self._pauses:
-                self._state = time.perf_counter(), self._state[1]
+                self._state = _ClockState(time.perf_counter(), self._state.lost_seconds)
             self._pauses += 1
 
     def resume(self) -> None:
         with self._lock:
             self._pauses -= 1
-            paused_at, lost = self._state
+            paused_at, lost_seconds = self._state
             if not self._pauses and paused_at is not None:
-                self._state = None, lost + time.perf_counter() - paused_at
+                self._state = _ClockState(None, lost_seconds + time.perf_counter() - paused_at)
 
     @contextmanager
     def paused(self) -> Iterator[None]:

@@ -6,6 +6,7 @@ from array import array
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
+from itertools import combinations
 
 from freqbench.harness.solve_job import solve
 from freqbench.harness.studies.suite import HEURISTICS
@@ -21,19 +22,22 @@ ITERATIONS = 3000
 
 
 def _search(problem: Problem, *methods: str, iterations: int = ITERATIONS) -> None:
-    """By default, with the heuristics made for its objective."""
+    """Solve the problem with each method, or else with the heuristics made for its objective."""
     for method in methods or HEURISTICS[problem.objective]:
         solve(problem, method, iterations=iterations)
 
 
 def _separations() -> None:
-    _search(read("8.75.25.3", objective="violations", channels=12), *HEURISTICS["violations"][:-1], iterations=10)
+    problem = read("8.75.25.3", objective="violations", channels=12)
+    _search(problem, *HEURISTICS["violations"][:-1], iterations=10)
 
 
 def _crowded_separations() -> None:
-    """So many transceivers can clash that a move table needs wider numbers."""
-    crowd = Problem([Cell("A", demand=2), *(Cell(f"B{n}", demand=90) for n in range(92))], channels=100)
-    crowd = crowd.replace(separations=[("A", cell.id, 46) for cell in crowd.cells[1:]], objective="violations")
+    """Search where so many transceivers can clash that a move table needs wider numbers."""
+    neighbours = [Cell(f"B{number}", demand=90) for number in range(92)]
+    separations = [("A", cell.id, 46) for cell in neighbours]
+    crowd = Problem([Cell("A", demand=2), *neighbours], channels=100)
+    crowd = crowd.replace(separations=separations, objective="violations")
     _search(crowd, *HEURISTICS["violations"], iterations=10)
 
 
@@ -52,12 +56,17 @@ def _interference() -> None:
 
     problem = read("RGG_10")
     today = solve(problem, "best", iterations=ITERATIONS).plan or {}
-    live = problem.replace(cells=[replace(cell, current=tuple(today[cell.id])) for cell in problem.cells])
+    cells = []
+    for cell in problem.cells:
+        cells.append(replace(cell, current=tuple(today[cell.id])))
+    live = problem.replace(cells=cells)
     run = Run(Findings(live), iteration_limit=ITERATIONS)
     run.findings.offer(today)
-    view, found = DistanceCosts(live), {no_limit(live): run.findings}
-    CappedSearch(view, found, Counter(), seed=0).make_round(run, list(found))
-    BudgetSearch(view, found, Counter(), seed=0).search(run)
+    costs = DistanceCosts(live)
+    findings_by_budget = {no_limit(live): run.findings}
+    capped = CappedSearch(costs, findings_by_budget, Counter(), seed=0)
+    capped.make_round(run, list(findings_by_budget))
+    BudgetSearch(costs, findings_by_budget, Counter(), seed=0).search(run)
 
 
 def _radio_links() -> None:
@@ -66,28 +75,32 @@ def _radio_links() -> None:
     pairs = [(a, b, 2) for a, b in ("AC", "CE", "EG", "GA", "BD")]
     links = Problem(cells, pairs, equalities=equalities, channels=12, objective="order")
     _search(links, "best")
-    soft = [(a.id, b.id, 20, 1) for a in cells for b in cells if a.id < b.id]
+    soft = [(a.id, b.id, 20, 1) for a, b in combinations(cells, 2)]
     _search(links.replace(objective="interference", soft_separations=soft), "best")
 
 
 def _traffic() -> None:
     for name in ("tzifa", "retune", "kamal:rings=1"):
         _search(read(name), iterations=100)
-    simulate("tzifa", solve("tzifa", "afa-greedy").plan or {}, duration=3600, replications=2)
+    plan = solve("tzifa", "afa-greedy").plan or {}
+    simulate("tzifa", plan, duration=3600, replications=2)
 
 
 def _proofs() -> None:
     from freqbench.instances.checking.certificates.clausal.proofs import require_refutation, steps_of
 
     solve("RGG_10", "channelwise", workers=1)
-    require_refutation(array("i", [1, 0, -1, 0]), steps_of(base64.b64encode(zlib.compress(b"")).decode()))
+    contradiction = array("i", [1, 0, -1, 0])
+    empty_proof = base64.b64encode(zlib.compress(b"")).decode()
+    require_refutation(contradiction, steps_of(empty_proof))
 
 
 def _bounds() -> None:
     from freqbench.models.bounds.semidefinite.cycles import prove
     from freqbench.models.cliques.searches import load_kernels
 
-    load_kernels(Run(Findings(problem := read("RGG_10"))))
+    problem = read("RGG_10")
+    load_kernels(Run(Findings(problem)))
     prove(Run(Findings(problem)).part(seconds=10))
 
 
@@ -106,7 +119,7 @@ EXERCISES: list[Callable[[], None]] = [
 
 
 def exercise(_: Run, number: int) -> bool:
-    """In a child process."""
+    """Do one of the exercises, in a child process, without announcing that it compiles."""
     cache.ANNOUNCEMENT.made = True
     EXERCISES[number]()
     return True

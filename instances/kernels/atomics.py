@@ -5,19 +5,25 @@ from typing import Any
 from numba import types
 from numba.extending import intrinsic
 
+from .llvm_code import entry_address
 
-def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    return builder.gep(context.make_array(signature.args[0])(context, builder, arguments[0]).data, [arguments[1]])
+_ENTRY_BYTES = 8
 
 
 def _updating(operation: str) -> Any:
-    def emit(*call: Any) -> Any:
-        return call[1].atomic_rmw(operation, _address(*call), call[3][2], "acquire")
+    """An intrinsic that applies one of LLVM's atomic operations to an entry, and returns what was there before."""
 
-    return intrinsic(lambda _, array, index, number: (types.int64(array, types.int64, types.int64), emit))
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        array, index, number = arguments
+        address = entry_address(context, builder, signature.args[0], array, index)
+        return builder.atomic_rmw(operation, address, number, "acquire")
+
+    def typed(_: Any, array: Any, index: Any, number: Any) -> Any:
+        return types.int64(array, types.int64, types.int64), emit
+
+    return intrinsic(typed)
 
 
-# Both return what was there before.
 fetch_and_add = _updating("add")
 exchange = _updating("xchg")
 
@@ -27,7 +33,8 @@ def release(_: Any, array: Any, index: Any, number: Any) -> Any:
     """A store that no other thread sees before this thread's earlier ones."""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        builder.store_atomic(arguments[2], _address(context, builder, signature, arguments), "release", 8)
+        address = entry_address(context, builder, array, *arguments[:2])
+        builder.store_atomic(arguments[2], address, "release", _ENTRY_BYTES)
         return context.get_dummy_value()
 
     return types.none(array, types.int64, types.int64), emit

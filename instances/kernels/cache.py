@@ -1,4 +1,4 @@
-"""Where compiled kernels are kept, and telling the user that some are missing."""
+"""The folder of compiled kernels, and telling the user that some are missing."""
 
 import hashlib
 import logging
@@ -20,7 +20,7 @@ _SIGNS_OF_KERNELS = (b"@kernel", b"@inline", b"numba", b"NamedTuple")
 
 @cache
 def cache_folder() -> Path:
-    """The folder of compiled kernels. Our pipeline and stock Numba each have their own.
+    """The folder of this source's kernels. Our pipeline and stock Numba each have their own.
 
     It is named after the source of all kernels, since a kernel holds the code of its callees in other files.
     """

@@ -10,10 +10,13 @@ def new_rng_state(rng: np.random.Generator) -> np.ndarray:
 
 
 @inline
-def scramble(z: np.uint64) -> np.uint64:
-    z = (z ^ (z >> unsigned(30))) * unsigned(0xBF58476D1CE4E5B9)
-    z = (z ^ (z >> unsigned(27))) * unsigned(0x94D049BB133111EB)
-    return z ^ (z >> unsigned(31))
+def scramble(bits: np.uint64) -> np.uint64:
+    """A hash of 64 bits, by the output function of SplitMix64."""
+    bits ^= bits >> unsigned(30)
+    bits *= unsigned(0xBF58476D1CE4E5B9)
+    bits ^= bits >> unsigned(27)
+    bits *= unsigned(0x94D049BB133111EB)
+    return bits ^ (bits >> unsigned(31))
 
 
 @inline
@@ -25,9 +28,13 @@ def _next(state: np.ndarray) -> np.uint64:
 @inline
 def below(state: np.ndarray, limit: int) -> int:
     """A whole number from 0 to `limit` - 1, for limits under 2**32."""
-    return signed((_next(state) >> unsigned(32)) * unsigned(limit) >> unsigned(32))
+    high_bits = _next(state) >> unsigned(32)
+    scaled = high_bits * unsigned(limit)
+    return signed(scaled >> unsigned(32))
 
 
 @inline
 def uniform(state: np.ndarray) -> float:
-    return signed(_next(state) >> unsigned(11)) * 2.0**-53
+    """A number from 0 up to, but not including, 1."""
+    mantissa = _next(state) >> unsigned(11)  # the 53 bits that a double holds
+    return signed(mantissa) * 2.0**-53

@@ -7,6 +7,11 @@ from .method import Run
 
 SLICE_SECONDS = 0.01
 PATIENT_ROUNDS = 30
+_FIRST_SLICE = 16  # iterations
+_MOST_SLICE_GROWTH = 16
+_LEAST_MEASURED_SECONDS = 1e-6
+_ROUND_GROWTH = 1.1
+_LONGEST_ROUND = 1e15
 
 
 def in_slices(run: Run, advance: Callable[[int], int], report: Callable[[], None], limit: int = 1 << 62) -> int:
@@ -15,20 +20,29 @@ def in_slices(run: Run, advance: Callable[[int], int], report: Callable[[], None
     `report` is called at the start and after each slice. A kernel's result must not depend on where the
     slices end, or a seed would not fix the plan. Returns the iterations made.
     """
-    made, size = 0, 16
+    made = 0
+    size = _FIRST_SLICE
     run.count(0)
     report()
     while made < limit and not run.over():
-        asked, began = min(size, limit - made, run.iterations_left()), time.perf_counter()
+        asked = min(size, limit - made, run.iterations_left())
+        began = time.perf_counter()
         done = advance(asked)
-        took = time.perf_counter() - began
+        seconds = time.perf_counter() - began
         made += done
         run.count(done)
         report()
         if done < asked:
             break
-        size = max(1, min(16 * asked, int(asked * SLICE_SECONDS / max(took, 1e-6))))
+        size = _next_size(asked, seconds)
     return made
+
+
+def _next_size(iterations: int, seconds: float) -> int:
+    """The iterations of the next slice, after one of so many has taken so long."""
+    seconds = max(seconds, _LEAST_MEASURED_SECONDS)
+    fitting = int(iterations * SLICE_SECONDS / seconds)
+    return max(1, min(_MOST_SLICE_GROWTH * iterations, fitting))
 
 
 def cycling_after(variables: int, values: int) -> int:
@@ -41,9 +55,15 @@ def cycling_after(variables: int, values: int) -> int:
 
 def growing_rounds(run: Run, first: int) -> Iterator[int]:
     """Lengths for a search that restarts, until the run is over or, if it is open-ended, stalls."""
-    length, stalled = float(first), 0
-    while not run.over() and not (run.open_ended and stalled >= PATIENT_ROUNDS):
-        before = run.findings.value
+    length = float(first)
+    stalled_rounds = 0
+    while not run.over():
+        if run.open_ended and stalled_rounds >= PATIENT_ROUNDS:
+            return
+        value_before = run.findings.value
         yield min(int(length), run.iterations_left())
-        stalled = stalled + 1 if run.findings.value == before else 0
-        length = min(length * 1.1, 1e15)
+        if run.findings.value == value_before:
+            stalled_rounds += 1
+        else:
+            stalled_rounds = 0
+        length = min(length * _ROUND_GROWTH, _LONGEST_ROUND)

@@ -21,11 +21,15 @@ _OPTIONS = {"nopython": True, "_nrt": False, "error_model": "numpy", "no_cfunc_w
 
 
 class _KernelLibrary(codegen.JITCodeLibrary):
+    """The code of a kernel, which is optimised once, when all its parts have been linked in."""
+
     states: dict[str, StateType]  # by LLVM's name of the argument
     unrolls = True
 
     def add_ir_module(self, module: Any) -> None:
-        for function in (each for each in module.functions if not each.is_declaration):
+        for function in module.functions:
+            if function.is_declaration:
+                continue
             if module.name == _ENTRY:  # it only unpacks the arguments, and is left as it is
                 function.attributes.add("noinline")
                 function.attributes.add("optnone")
@@ -34,25 +38,29 @@ class _KernelLibrary(codegen.JITCodeLibrary):
         super().add_ir_module(module)
 
     def _mark_states(self, function: Any) -> None:
-        """No array overlaps a state. Knowing that, LLVM keeps its fields in registers while arrays change."""
+        """Tell LLVM that no array overlaps a state, so that it keeps the fields in registers while arrays change."""
         for argument in function.args:
-            if state := self.states.get(argument.name):
+            state = self.states.get(argument.name)
+            if state is not None:
                 argument.add_attribute("noalias")
-                argument.attributes.dereferenceable, argument.attributes.align = state.size, WORD
+                argument.attributes.dereferenceable = state.size
+                argument.attributes.align = WORD
 
     def add_llvm_module(self, module: Any) -> None:
         self._final_module.link_in(module)
 
     def _optimize_final_module(self) -> None:
         options = llvm.create_pipeline_tuning_options(speed_level=3)
-        options.loop_vectorization, options.slp_vectorization = True, False
-        options.loop_unrolling = options.loop_interleaving = self.unrolls
+        options.loop_vectorization = True
+        options.slp_vectorization = False
+        options.loop_unrolling = self.unrolls
+        options.loop_interleaving = self.unrolls
         builder = llvm.create_pass_builder(self._codegen._tm, options)
         builder.getModulePassManager().run(self._final_module, builder)
 
 
 class _PartLibrary(_KernelLibrary):
-    """It stays LLVM's intermediate code, for the kernels that call it."""
+    """The code of a part, which stays LLVM's intermediate code, for the kernels that call it."""
 
     codegen = SimpleNamespace(set_env=lambda name, environment: None)
 
@@ -72,12 +80,17 @@ class _Pipeline(compiler.Compiler):
     unrolls = True
 
     def compile_extra(self, function: Callable[..., Any]) -> Any:
-        kind = _PartLibrary if self.state.flags.no_cpython_wrapper else _KernelLibrary
-        library = self.state.library = kind(self.state.targetctx.codegen(), function.__qualname__)
+        is_part = self.state.flags.no_cpython_wrapper
+        library_class = _PartLibrary if is_part else _KernelLibrary
+        library = library_class(self.state.targetctx.codegen(), function.__qualname__)
         library.unrolls = self.unrolls
         library.enable_object_caching()
-        arguments = zip(inspect.signature(function).parameters, self.state.args)
-        library.states = {f"arg.{name}": given for name, given in arguments if isinstance(given, StateType)}
+        library.states = {}
+        parameters = inspect.signature(function).parameters
+        for name, argument_type in zip(parameters, self.state.args):
+            if isinstance(argument_type, StateType):
+                library.states[f"arg.{name}"] = argument_type
+        self.state.library = library
         return super().compile_extra(function)
 
 
@@ -91,10 +104,10 @@ class TunedDispatcher(registry.CPUDispatcher):
     def __init__(self, function: Callable[..., Any], unrolls: bool = True, **options: bool) -> None:
         for annotation in function.__annotations__.values():
             pass_by_address(annotation)
-        super().__init__(
-            function, targetoptions=_OPTIONS | options, pipeline_class=_Pipeline if unrolls else _PipelineForShortLoops
-        )
+        pipeline = _Pipeline if unrolls else _PipelineForShortLoops
+        super().__init__(function, targetoptions=_OPTIONS | options, pipeline_class=pipeline)
 
     def get_call_template(self, arguments: Any, keywords: Any) -> Any:
-        """Numba would compile it again for each constant that it is called with."""
-        return super().get_call_template(tuple(map(types.unliteral, arguments)), keywords)
+        # Numba would compile it again for each constant that it is called with.
+        plain_types = tuple(map(types.unliteral, arguments))
+        return super().get_call_template(plain_types, keywords)
