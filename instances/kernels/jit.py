@@ -23,7 +23,7 @@ unsigned: Any = np.uint64
 
 
 def kernel(function: F, unrolls: bool = True) -> F:
-    """Compile on first use. A kernel releases the GIL and allocates nothing. Pass its arguments by position."""
+    """Compile on first use. A kernel releases the GIL and allocates nothing."""
     if not uses_tuned_numba():
         return cast(F, stock_kernel(function))
     from .tuned.pipeline import TunedDispatcher

@@ -6,6 +6,7 @@ holds one signature for one process. What Numba writes there is kept as one of o
 such a folder when the signature is next needed.
 """
 
+import inspect
 import pickle
 import threading
 from collections.abc import Callable
@@ -39,9 +40,14 @@ def stock_part(function: Function) -> Function:
 def stock_kernel(function: Function) -> Function:
     """The function, loaded or compiled for each signature on its first use. Other kernels may call it too."""
     compiled_by_kinds: dict[object, Function] = {}
+    declared = inspect.signature(function)
 
     @wraps(function)
-    def call(*arguments: Any) -> Any:
+    def call(*arguments: Any, **keywords: Any) -> Any:
+        if keywords or len(arguments) != len(declared.parameters):
+            bound = declared.bind(*arguments, **keywords)
+            bound.apply_defaults()
+            arguments = bound.args
         kinds = _kind_of(arguments)
         if kinds not in compiled_by_kinds:
             with CLOCK.paused(), _COMPILING:
@@ -50,7 +56,7 @@ def stock_kernel(function: Function) -> Function:
                     compiled_by_kinds[kinds] = _compiled(function, signature)
         return compiled_by_kinds[kinds](*arguments)
 
-    overload(call, jit_options=_PART_OPTIONS, strict=False)(lambda *arguments: function)
+    overload(call, jit_options=_PART_OPTIONS, strict=False)(lambda *arguments, **keywords: function)
     return call
 
 

@@ -150,6 +150,16 @@ def test_a_stock_kernel_can_be_called_by_another(empty_cache):
     assert numba.njit(lambda row: part(row) + 1)(np.arange(2)) == 4
 
 
+def shifted(number, by=1):
+    return number + by
+
+
+def test_a_stock_kernel_takes_keywords_and_defaults(empty_cache):
+    compiled = stock_kernel(shifted)
+    assert (compiled(1), compiled(by=3, number=1)) == (2, 4)
+    assert numba.njit(lambda: (compiled(1), compiled(1, by=3)))() == (2, 4)
+
+
 def test_only_final_releases_of_the_tested_series_count_as_tested():
     assert all(map(is_tested, ["0.61.0", "0.68.1", "0.68.12"]))
     assert not any(map(is_tested, ["0.60.0", "0.69.0", "0.610.0", "1.0.0", "0.68.0rc1", "0.68.0+3.gabc", "0+unknown"]))
