@@ -3,8 +3,8 @@
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 
+from freqbench.instances.kernels.byte_vectors import lowest_bit
 from freqbench.instances.kernels.jit import inline, kernel, signed, unsigned
 
 ONE = unsigned(1)
@@ -40,7 +40,7 @@ def _cover(s: ListingState, depth: int) -> None:
     for word in range(words):
         s.open_cells[word] = bits = s.candidates[depth, word]
         while bits:
-            cell = 64 * word + signed(trailing_zeros(bits))
+            cell = 64 * word + lowest_bit(signed(bits))
             s.left[cell], bits = s.weight[cell], bits & (bits - ONE)
     while start < words:
         if not s.open_cells[start]:
@@ -51,7 +51,7 @@ def _cover(s: ListingState, depth: int) -> None:
             s.common[word] = s.open_cells[word]
         for word in range(start, words):
             while s.common[word]:
-                cell = 64 * word + signed(trailing_zeros(s.common[word]))
+                cell = 64 * word + lowest_bit(signed(s.common[word]))
                 s.clique[size], size, share = cell, size + 1, min(share, s.left[cell])
                 for later in range(word, words):
                     s.common[later] &= s.clash[cell, later]
