@@ -22,7 +22,7 @@ def entry_address(context: Any, builder: Any, array_type: Any, array: Any, index
     return builder.gep(fields.data, [index])
 
 
-def vector_address(context: Any, builder: Any, array_type: Any, array: Any, start: Any, lanes: int) -> Any:
+def vector_address(context: Any, builder: Any, array_type: Any, array: Any, start: Any, *, lanes: int) -> Any:
     """The address of so many entries of a contiguous array, as one vector."""
     address = entry_address(context, builder, array_type, array, start)
     vector_type = ir.VectorType(context.get_data_type(array_type.dtype), lanes)

@@ -38,7 +38,7 @@ class _RowScan:
     def loop(self) -> Iterator[tuple[Any, Any]]:
         """Write a loop, whose body gets the index and the address of each vector."""
         with cgutils.for_range_slice(self.builder, self.start, self.end, INT64(LANES)) as (index, _):
-            address = vector_address(self.context, self.builder, self.array_type, self.array, index, LANES)
+            address = vector_address(self.context, self.builder, self.array_type, self.array, index, lanes=LANES)
             yield index, address
 
     def fold(self, mask: Any, first: Any, step: Callable[[Any, Any], Any], reduction: str) -> Any:
