@@ -62,7 +62,7 @@ def _interference() -> None:
     live = problem.replace(cells=cells)
     run = Run(Findings(live), iteration_limit=ITERATIONS)
     run.findings.offer(today)
-    costs = DistanceCosts(live)
+    costs = DistanceTable(live)
     findings_by_budget = {no_limit(live): run.findings}
     capped = CappedSearch(costs, findings_by_budget, Counter(), seed=0)
     capped.make_round(run, list(findings_by_budget))

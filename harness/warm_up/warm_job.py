@@ -96,6 +96,6 @@ def _attempt(work: Callable[[Run], None], workers: int) -> Attempt:
         tasks = [(work, run) for _ in range(workers)]
         side_by_side(*tasks)
 
-    method = Method("warm", "", (), work_side_by_side)
+    method = Method("warm", "", ANY_PROBLEM, work_side_by_side)
     findings = Findings(Problem([Cell("A")]))
     return Attempt(Choice("warm", method, None), findings, Limits(None, 1, 0, workers))

@@ -15,7 +15,7 @@ from .slots import slot_clauses
 __all__ = ["Clausal", "clausal", "standard_files"]
 
 
-def clausal(rules: Rules, certificate: Clausal) -> Proof:
+def clausal(rules: StatedRules, certificate: Clausal) -> Proof:
     """What the certificate proves. It is refused unless its proof refutes the clauses of its claim."""
     from .proofs import require_refutation, steps_of
 
@@ -31,7 +31,7 @@ def clausal(rules: Rules, certificate: Clausal) -> Proof:
     return rules.conclude(below, below, "clausal proof", words)
 
 
-def standard_files(rules: Rules, certificate: Clausal) -> tuple[bytes, bytes]:
+def standard_files(rules: StatedRules, certificate: Clausal) -> tuple[bytes, bytes]:
     """The clauses in DIMACS and the proof in DRAT, both as text, for another checker."""
     from .proofs import as_text, steps_of
 
@@ -43,7 +43,7 @@ def standard_files(rules: Rules, certificate: Clausal) -> tuple[bytes, bytes]:
     return (heading + clauses).encode(), as_text(steps)
 
 
-def _literals(rules: Rules, certificate: Clausal) -> "array[int]":
+def _literals(rules: StatedRules, certificate: Clausal) -> "array[int]":
     """The literals of all clauses, with a 0 after each clause."""
     claim = ClausalClaim(rules, certificate)
     encode = slot_clauses if certificate.encoding == "slots" else channel_clauses

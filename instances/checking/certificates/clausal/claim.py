@@ -42,7 +42,7 @@ class ClausalClaim:
     front.
     """
 
-    def __init__(self, rules: Rules, certificate: Clausal) -> None:
+    def __init__(self, rules: StatedRules, certificate: Clausal) -> None:
         _require_provable(rules, certificate)
         self.rules = rules
         self.certificate = certificate
@@ -138,7 +138,7 @@ class ClausalClaim:
                 yield one, two, self.rules.asked(cell, cell)
 
 
-def _require_provable(rules: Rules, certificate: Clausal) -> None:
+def _require_provable(rules: StatedRules, certificate: Clausal) -> None:
     """Refuse a claim that clauses cannot make under this objective."""
     objective = rules.objective
     if not objective.hard_separations or objective.least_channels is not None:
