@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from .bound_job import Bound, bound
-    from .engine.results import Comparison, Interrupted, Result, Summary
+    from .engine.results import Interrupted, Result
+    from .engine.summaries import Comparison, Summary
     from .hunting.counterexamples import Hunt, hunt
     from .papers.reproduce_job import reproduce
     from .replanning.replan_job import replan

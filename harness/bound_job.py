@@ -11,11 +11,11 @@ from freqbench.instances.pair_model.support import ANY_PROBLEM
 from freqbench.instances.problem import Problem
 from freqbench.instances.problem.cautions import warn_before_solving
 from freqbench.instances.problem.objectives import OBJECTIVES
+from freqbench.instances.runtime.evidence import Assurance, Evidence
 from freqbench.instances.runtime.findings import Findings
 from freqbench.instances.runtime.method import Method
 from freqbench.models.bounds.registry import Outcome
 
-from .engine.assurance import Assurance
 from .engine.attempt import run_method
 from .engine.auto import close_gap
 from .engine.limits import Limits
@@ -26,10 +26,10 @@ from .text_tables import Tabular, plain_table
 
 @dataclass(frozen=True, kw_only=True)
 class Bound(Tabular):
-    """No plan is better than `bound`; if `infeasible`, there is no plan. What is not known is None.
+    """The outcome of `bound`. No plan is better than its `bound`; if `infeasible`, there is no plan.
 
-    With no `certificate`, the claim rests on a solver's search. `bounds` holds what each method reached alone,
-    and `value` is that of the best plan met on the way.
+    What is not known is None. With no `certificate`, the claim rests on a solver's search.
+    `bounds` holds what each method reached alone, and `value` is that of the best plan met on the way.
     """
 
     instance: str
@@ -45,18 +45,23 @@ class Bound(Tabular):
 
     @property
     def assurance(self) -> Assurance | None:
-        return None if self.explanation is None else "certificate" if self.certificate else "one solver"
+        """What the claim rests on: `certificate` or `one solver`."""
+        if self.explanation is None:
+            return None
+        return "certificate" if self.certificate else "one solver"
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON form, which `check_bound` takes. So does each entry of its `bounds`."""
         about = {"format": bounds.FORMAT, "sense": OBJECTIVES[self.objective].sense, "assurance": self.assurance}
-        return about | vars(self) | {"bounds": [each.to_dict() for each in self.bounds]}
+        return about | vars(self) | {"bounds": [entry.to_dict() for entry in self.bounds]}
 
     def __rich__(self) -> Any:
         from rich.console import Group
         from rich.text import Text
 
-        rows = [(str(b.method), b.assurance or "-", b._figure(), f"{b.seconds:.2f}s") for b in self.bounds]
+        rows = []
+        for entry in self.bounds:
+            rows.append((str(entry.method), entry.assurance or "-", entry._figure(), f"{entry.seconds:.2f}s"))
         table = plain_table(("Method", "Rests on", "Bound", "Time"), rows, left=2)
         summary = Text("\n".join(self._summary()))
         return Group(table, "", summary) if rows else summary
@@ -68,7 +73,8 @@ class Bound(Tabular):
         if self.explanation is None:
             return [f"{self.instance}: no bound was found in the time"]
         objective = OBJECTIVES[self.objective]
-        limit = f"{self.objective} is at {'least' if objective.sense == 'min' else 'most'} {self._figure()}"
+        side = "least" if objective.sense == "min" else "most"
+        limit = f"{self.objective} is at {side} {self._figure()}"
         claim = "there is no valid plan" if self.infeasible else limit
         lines = [f"{self.instance}: {claim} ({self.method}, {self.assurance})"]
         lines += [f"  {line}" for line in self.explanation.splitlines()]
@@ -96,14 +102,17 @@ def bound(problem: Problem | PathLike, *, time_limit: float | None = None, worke
         Contradiction: Two results cannot both be true, such as a checked plan and a bound that it beats.
         Interrupted: Ctrl-C. Its `result` holds the strongest bound so far.
     """
-    limits, findings = Limits.checked(time_limit, None, 0, workers), Findings(as_problem(problem))
+    limits = Limits.checked(time_limit, None, 0, workers)
+    findings = Findings(as_problem(problem))
     warn_before_solving(findings.problem)
     log: list[Outcome] = []
     method = Method("bound", "", ANY_PROBLEM, lambda run, _: close_gap(run, log), exact=True)
 
     def report(result: Result) -> Bound:
-        each = tuple(_described(o.findings, o.name, round(o.seconds, 6)) for o in list(log))
-        return _described(findings, None, result.seconds, value=result.value, bounds=each)
+        entries = []
+        for outcome in list(log):  # a copy, since a bound that was left behind may still add to it
+            entries.append(_described(outcome.findings, outcome.name, round(outcome.seconds, 6)))
+        return _described(findings, None, result.seconds, value=result.value, bounds=tuple(entries))
 
     try:
         return report(run_method(Choice("bound", method, None), findings, limits))
@@ -113,15 +122,17 @@ def bound(problem: Problem | PathLike, *, time_limit: float | None = None, worke
 
 def _described(findings: Findings, name: str | None, seconds: float, **more: Any) -> Bound:
     known = findings.snapshot()
-    words, certificate = (known.evidence or (known.proof and f"it rests on a search by {known.proof}", None))[:2]
+    evidence = known.evidence
+    if evidence is None and known.proof:
+        evidence = Evidence(f"it rests on a search by {known.proof}")
     return Bound(
         instance=known.problem.name,
         objective=known.problem.objective,
         bound=known.reported_bound,
         infeasible=known.infeasible,
         method=name or known.proof,
-        explanation=words,
+        explanation=evidence.words if evidence else None,
         seconds=seconds,
-        certificate=certificate,
+        certificate=evidence.certificate if evidence else None,
         **more,
     )

@@ -54,19 +54,20 @@ def solve(
         Contradiction: Two results cannot both be true, such as a checked plan and a bound that it beats.
         Interrupted: Ctrl-C. Its `result` holds the best so far.
     """
-    limits = replace(
-        Limits.checked(time_limit, iterations, seed, workers), confirm=bool(confirm), certify=bool(certify)
-    )
+    limits = Limits.checked(time_limit, iterations, seed, workers)
+    limits = replace(limits, confirm=bool(confirm), certify=bool(certify))
     if isinstance(problem, NativeModel):
         if method not in ("auto", problem._backend) or start is not None:
             raise InputError("a model is solved by its own solver, and takes no start plan")
         if confirm or certify:
             what = "confirmed, since no other solver" if confirm else "certified, since no checker"
             raise InputError(f"a model's proof cannot be {what} knows its added constraints")
-        own = problem._as_method()
-        choice, problem = Choice(own.name, own, None), problem.problem
+        model_method = problem._as_method()
+        choice = Choice(model_method.name, model_method, None)
+        problem = problem.problem
     else:
-        choice, problem = choose(method), as_problem(problem)
+        choice = choose(method)
+        problem = as_problem(problem)
     warn_before_solving(problem)
     if (confirm or certify) and not choice.method.exact:
         what = "confirm" if confirm else "certify"

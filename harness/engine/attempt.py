@@ -8,26 +8,28 @@ from dataclasses import replace
 from typing import Any
 
 from freqbench.harness.progress import progress
-from freqbench.instances.checking.plans import as_plan, check_briefly
+from freqbench.instances.checking.plans import as_plan, check_briefly, for_every_cell
 from freqbench.instances.clock import CLOCK
 from freqbench.instances.display import bound_text, number
 from freqbench.instances.errors import InputError
 from freqbench.instances.problem import Problem
-from freqbench.instances.problem.fields import objective_of
-from freqbench.instances.runtime.findings import Evidence, Findings
+from freqbench.instances.runtime.evidence import TRIVIAL_EVIDENCE
+from freqbench.instances.runtime.findings import Findings
 from freqbench.instances.runtime.method import Run
 
-from .assurance import rests_on
 from .limits import Limits
 from .registry import Choice
-from .results import Interrupted, Result
+from .results import Interrupted, Result, Status
 
 STOPPING_SECONDS = 0.7
 
 
 class Attempt:
+    """A method's run under its limits, from the start of its thread to its `Result`."""
+
     def __init__(self, choice: Choice, findings: Findings, limits: Limits, began: float | None = None) -> None:
-        self.choice, self._limits = choice, limits
+        self.choice = choice
+        self._limits = limits
         self._began = CLOCK.now() if began is None else began
         self._ended: float | None = None
         self._failure: BaseException | None = None
@@ -52,16 +54,23 @@ class Attempt:
         self._note(findings)
 
     def _note(self, findings: Findings) -> None:
-        seconds = CLOCK.now() - self._began if self.run.seconds is None else self.run.seconds
+        """Take note of a better plan or bound, and of whether it came in time."""
+        seconds = self._seconds_until(CLOCK.now())
         if self._limits.scored and self._limits.is_late(seconds):
             self._first_late = self._first_late or seconds
             return
         self._in_time = findings.snapshot()
-        if findings.value is not None and (not self._trace or findings.value != self._trace[-1][1]):
+        last_value = self._trace[-1][1] if self._trace else None
+        if findings.value is not None and findings.value != last_value:
             self._trace.append((round(seconds, 6), findings.value))
+
+    def _seconds_until(self, moment: float) -> float:
+        """The time that the run has taken by then. A user's heuristic has a clock of its own."""
+        return moment - self._began if self.run.seconds is None else self.run.seconds
 
     @property
     def left_behind(self) -> bool:
+        """Whether the method's thread is still running."""
         return self._ended is None
 
     def start(self, on_done: Callable[[], Any] = lambda: None) -> None:
@@ -86,6 +95,7 @@ class Attempt:
             on_done()
 
     def finished(self, wait: float = 0) -> bool:
+        """Whether the method has ended, or is too far past its deadline to wait for. It waits so many seconds."""
         if self._ended is None:
             with suppress(queue.Empty):
                 self._wake.get(timeout=wait)
@@ -103,69 +113,96 @@ class Attempt:
             raise
 
     def result(self) -> Result:
+        """The checked result. Raises whatever the method has raised."""
         if self._failure is not None:
             raise self._failure
         run = self.run
-        seconds = (self._ended or CLOCK.now()) - self._began if run.seconds is None else run.seconds
+        seconds = self._seconds_until(self._ended or CLOCK.now())
         if run.error is not None:
-            return failed(run.problem, self.choice.spec, run.seed, seconds, run.error, run.details)
+            return self._failed(seconds, run.error)
         counted = run.findings if self._first_late is None else self._in_time
         if self._first_late is not None and counted.value is None and run.findings.value is not None:
             limit = self._limits.seconds(exact=False)
-            why = f"late: its first plan came after {self._first_late:.2f} s, and its limit is {limit:g} s"
-            return replace(failed(run.problem, self.choice.spec, run.seed, seconds, why, run.details), late=True)
-        checking = CLOCK.now()
+            error = f"late: its first plan came after {self._first_late:.2f} s, and its limit is {limit:g} s"
+            return replace(self._failed(seconds, error), late=True)
+        check_began = CLOCK.now()
         known = _with_trivial_bound(counted.confirm())
-        seconds += CLOCK.now() - checking  # a method that leaves its plan unchecked has not finished sooner
+        seconds += CLOCK.now() - check_began  # a method that leaves its plan unchecked has not finished sooner
         result = result_of(known, self.choice.spec, seconds, run.iterations, run.seed)
         if self._limits.certify and known.evidence:
             result = replace(result, certificate=known.evidence.certificate)
-        # The last value of a trace is the checker's; the earlier ones may be the method's own word.
-        trace = [*self._trace[:-1], *((at, result.value) for at, _ in self._trace[-1:] if result.value is not None)]
         return replace(
-            result, details=result.details | run.details, trace=tuple(trace), late=self._limits.is_late(seconds)
+            result,
+            details=result.details | run.details,
+            trace=self._checked_trace(result.value),
+            late=self._limits.is_late(seconds),
         )
+
+    def _failed(self, seconds: float, error: str) -> Result:
+        run = self.run
+        return failed(run.problem, self.choice.spec, run.seed, seconds, error, run.details)
+
+    def _checked_trace(self, value: float | None) -> tuple[tuple[float, float], ...]:
+        """The trace with the checker's value for its last plan. The earlier values may be the method's own word."""
+        trace = self._trace[:-1]
+        if self._trace and value is not None:
+            last_seconds, _ = self._trace[-1]
+            trace.append((last_seconds, value))
+        return tuple(trace)
 
 
 def failed(problem: Problem, method: str, seed: int, seconds: float, error: str, details: Any = ()) -> Result:
-    return replace(result_of(Findings(problem), method, seconds, None, seed), error=error, details=dict(details))
+    """The result of a run that has failed with this error."""
+    empty = result_of(Findings(problem), method, seconds, None, seed)
+    return replace(empty, error=error, details=dict(details))
 
 
 def _with_trivial_bound(known: Findings) -> Findings:
     if known.trivially_optimal:
-        known.bound, known.proof = 0, "trivial bound"
-        known.evidence = Evidence("no value is below 0", {"kind": "trivial"})
+        known.bound = 0
+        known.proof = "trivial bound"
+        known.evidence = TRIVIAL_EVIDENCE
     return known
 
 
-def result_of(findings: Findings, method: str, seconds: float, iterations: int | None, seed: int) -> Result:
-    known = _with_trivial_bound(findings.confirm())
-    status: Any = "feasible" if known.plan is not None else "unknown"
+def _status(known: Findings) -> Status:
+    if known.infeasible:
+        return "infeasible"
     if known.closed:
-        status = "infeasible" if known.infeasible else "optimal"
-    explanation = known.evidence.words if known.evidence else None
+        return "optimal"
+    return "unknown" if known.plan is None else "feasible"
+
+
+def result_of(findings: Findings, method: str, seconds: float, iterations: int | None, seed: int) -> Result:
+    """The findings as a result, once the checker has confirmed their plan."""
+    known = _with_trivial_bound(findings.confirm())
+    plan = None
+    if known.plan is not None:
+        plan = {cell: list(channels) for cell, channels in known.plan.items()}
     return Result(
         instance=known.problem.name,
         objective=known.problem.objective,
         method=method,
-        status=status,
+        status=_status(known),
         value=known.value,
         bound=known.reported_bound,
         proof=known.proof,
-        explanation=explanation,
-        assurance=rests_on(known.proof, explanation, known.confirmed_by) if known.closed else None,
+        explanation=known.evidence.words if known.evidence else None,
+        assurance=known.assurance if known.closed else None,
+        bound_assurance=known.bound_assurance,
         confirmed_by=known.confirmed_by,
         seconds=round(seconds, 6),
         iterations=iterations,
         seed=seed,
         details=dict(known.details),
-        plan=known.plan and {cell: list(channels) for cell, channels in known.plan.items()},
+        plan=plan,
     )
 
 
 def run_method(
     choice: Choice, findings: Findings, limits: Limits, start: Mapping[str, Sequence[int]] | None = None
 ) -> Result:
+    """Run a method to its end, with a status line. On Ctrl-C, raise `Interrupted` with the best so far."""
     began = CLOCK.now()
     choice.require_fit(findings.problem)
     if start is not None:
@@ -180,7 +217,8 @@ def run_method(
 
 
 def _so_far(findings: Findings) -> str:
-    return f"best {number(findings.value)}, bound {bound_text(findings.bound, objective_of(findings.problem).sense)}"
+    bound = bound_text(findings.bound, findings.objective.sense)
+    return f"best {number(findings.value)}, bound {bound}"
 
 
 def _offer_start(findings: Findings, start: Mapping[str, Sequence[int]]) -> None:
@@ -188,4 +226,4 @@ def _offer_start(findings: Findings, start: Mapping[str, Sequence[int]]) -> None
     verdict = check_briefly(findings.problem, plan)
     if not verdict.valid:
         raise InputError(f"the start plan is not valid for {findings.problem.name}: {verdict.broken[0].message}")
-    findings.offer({cell.id: plan.get(cell.id, []) for cell in findings.problem.cells}, verdict)
+    findings.offer(for_every_cell(findings.problem, plan), verdict)

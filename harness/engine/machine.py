@@ -18,7 +18,7 @@ DRIVE_FIXED = 3
 
 
 class Quota(NamedTuple):
-    """Of the cgroups that this process is in. None is no limit."""
+    """The limits of the cgroups that this process is in. None is no limit."""
 
     cores: float | None
     megabytes: float | None
@@ -35,8 +35,10 @@ def quota() -> Quota:
 
 
 def cores() -> int:
-    """Whole ones, so that each timed run has one to itself."""
-    visible = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    """The whole cores that this process may use, so that each timed run has one to itself."""
+    visible = os.cpu_count() or 1
+    if hasattr(os, "sched_getaffinity"):
+        visible = len(os.sched_getaffinity(0))
     return max(1, min(visible, int(quota().cores or visible)))
 
 
@@ -52,13 +54,17 @@ def default_threads() -> int:
 
 
 def worker_processes(asked: int | None) -> int:
-    """Never more than cores, and by default no more than the memory has room for."""
-    return min(asked, cores()) if asked else max(1, min(default_threads(), int(megabytes() / WORKER_MB)))
+    """The number of a study's workers: never more than cores, and by default no more than fit in the memory."""
+    if asked:
+        return min(asked, cores())
+    fitting = int(megabytes() / WORKER_MB)
+    return max(1, min(default_threads(), fitting))
 
 
 def default_memory_limit() -> float:
-    """In MB, for one run. It is there to stop a heuristic that runs wild, and all runs seldom reach it at once."""
-    return max(0.75 * megabytes() / default_threads(), min(ENOUGH_MB, megabytes() / 2))
+    """The MB that one run may take. This stops a heuristic that runs wild; all runs seldom reach it at once."""
+    share_of_a_core = 0.75 * megabytes() / default_threads()
+    return max(share_of_a_core, min(ENOUGH_MB, megabytes() / 2))
 
 
 def is_local(path: PathLike) -> bool:

@@ -44,11 +44,14 @@ class Choice(NamedTuple):
     identity: str = ""  # the same for choices that do the same, however they are spelt
 
     def require_fit(self, problem: Problem) -> None:
-        if reason := self.method.refusal(problem):
+        """Raise an `InputError` if the method declines the problem."""
+        reason = self.method.refusal(problem)
+        if reason:
             raise InputError(f"{self.spec} cannot take {problem.name}: {reason}")
 
 
 def load(name: str) -> Method:
+    """The method of this name."""
     if name not in METHODS:
         raise InputError(f"unknown method {name!r}{suggest(name, METHODS)}")
     module, _, attribute = METHODS[name].partition(":")
@@ -57,7 +60,8 @@ def load(name: str) -> Method:
 
 def built_in(spec: str) -> Choice:
     """The method that `name` or `name:key=value,...` stands for."""
-    name, given = split_spec(spec)
+    name, option_texts = split_spec(spec)
     method = load(name)
-    options: Any = parse_options(method.options, name, given)
-    return Choice(spec, method, options, json.dumps([name, vars(options)], sort_keys=True))
+    options: Any = parse_options(method.options, name, option_texts)
+    identity = json.dumps([name, vars(options)], sort_keys=True)
+    return Choice(spec, method, options, identity)

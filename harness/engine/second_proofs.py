@@ -9,6 +9,7 @@ from functools import partial
 
 from freqbench.instances.runtime.findings import Findings
 from freqbench.instances.runtime.method import Method, Run
+from freqbench.instances.runtime.subproblems import after_the_proof
 from freqbench.models.bounds.registry import QUICK, prove_bounds
 from freqbench.models.brute import BRUTE, has_few_plans
 from freqbench.models.channelwise.method import CHANNELWISE
@@ -19,14 +20,17 @@ from freqbench.models.sat.method import SAT
 from freqbench.models.size import assignment_obstacle, model_terms
 from freqbench.models.toulbar2.method import TOULBAR2
 
-from .assurance import rests_on
-
 # What counts as cheap: the time to start another solver, and a share of what the first proof took.
-CHEAP_SECONDS, CHEAP_SHARE = 1.5, 0.1
+CHEAP_SECONDS = 1.5
+CHEAP_SHARE = 0.1
 MOST_CHEAP_TERMS = 20_000  # of an assignment model
 
-# Those with formulations of their own for traffic must offer `solving:solve_assignment` too.
 BACK_ENDS = (CHANNELWISE, TOULBAR2, SAT, CPSAT, HIGHS)
+# Under `blocking`, `changes` and `reward` these start from a formulation that they share. This is their other one.
+_ASSIGNMENT_MODELS = {
+    "cpsat": "freqbench.models.cpsat.entry_points:solve_assignment",
+    "highs": "freqbench.models.highs.entry_points:solve_assignment",
+}
 # The solvers behind the proofs that do not bear their name.
 _BEHIND = {
     "hard core": ("cpsat",),
@@ -39,37 +43,37 @@ _SHARED = ("pattern bound", "sharing bound")
 
 
 def confirm_proof(run: Run, elapsed: float, thorough: bool) -> None:
-    """If `thorough`, with all the time that is left. A success is noted in the run's findings."""
+    """Seek a second proof, and note a success in the run's findings.
+
+    If `thorough`, it takes all the time that is left. Otherwise it takes a little, by the `elapsed` seconds.
+    """
     first = run.findings
-    if not (first.infeasible or first.reaches(first.bound)) or not _rests_on_one_solver(first):
+    if not first.closed or first.trivially_optimal or first.bound_assurance != "one solver":
         return
-    # A run of its own, since the proof has ended this one.
-    own = Run(Findings(run.problem), run.seed, run.workers, run.deadline, stop=run.stop)
+    follow_up = after_the_proof(run)
     if thorough:
-        prove_bounds(own.part(seconds=own.seconds_left() / 10, findings=(second := with_plan(first))), QUICK)
+        second = with_plan(first)
+        prove_bounds(follow_up.part(seconds=follow_up.seconds_left() / 10, findings=second), QUICK)
         if second.closed:
-            return first.certify(second)
-    own = own.part(seconds=own.seconds_left() if thorough else CHEAP_SECONDS + CHEAP_SHARE * elapsed)
-    methods = list(_independent(first, thorough))
-    for place, (name, prove) in enumerate(methods, 1):
-        share = 2 / 3 if thorough and place < len(methods) else 1
-        if own.interrupted():
+            first.certify(second)
+            return
+    else:
+        follow_up = follow_up.part(seconds=CHEAP_SECONDS + CHEAP_SHARE * elapsed)
+    provers = list(_independent_provers(first, thorough))
+    for place, (name, prove) in enumerate(provers, 1):
+        if follow_up.interrupted():
             break
-        prove(own.part(seconds=own.seconds_left() * share, findings=(second := with_plan(first))))
+        share = 2 / 3 if thorough and place < len(provers) else 1
+        second = with_plan(first)
+        prove(follow_up.part(seconds=follow_up.seconds_left() * share, findings=second))
         if second.closed and second.proof == name:
             first.confirmed_by = name
             return
     if thorough and not run.stop.is_set():
-        why = "in the time left" if methods else "as no other solver takes this problem"
+        why = "in the time left" if provers else "as no other solver takes this problem"
         logging.getLogger("freqbench").warning(
             "%s: the proof by %s is not confirmed %s", run.problem.name, first.proof, why
         )
-
-
-def _rests_on_one_solver(known: Findings) -> bool:
-    if known.trivially_optimal:
-        return False
-    return rests_on(known.proof, known.evidence and known.evidence.words) == "one solver"
 
 
 def with_plan(first: Findings) -> Findings:
@@ -87,20 +91,25 @@ def with_plan(first: Findings) -> Findings:
     return second
 
 
-def _independent(first: Findings, thorough: bool) -> Iterator[tuple[str, Callable[[Run], object]]]:
-    """The likeliest to succeed first."""
-    problem, used = first.problem, _BEHIND.get(first.proof or "", (first.proof,))
+def _independent_provers(first: Findings, thorough: bool) -> Iterator[tuple[str, Callable[[Run], object]]]:
+    """The methods that share nothing with the first proof, each with its name. The likeliest to succeed come first."""
+    problem = first.problem
+    used = _BEHIND.get(first.proof or "", (first.proof,))
     if "brute" not in used and has_few_plans(first):
         yield "brute", partial(_by, BRUTE)
-    small = assignment_obstacle(problem) is None and (thorough or model_terms(problem) <= MOST_CHEAP_TERMS)
-    own_formulation = problem.objective in ("blocking", "changes", "reward")
-    for method in (each for each in BACK_ENDS if each.name not in used and not each.refusal(problem)):
-        if method is SAT and not (first.infeasible or problem.objective in ("span", "order")):
+    fits_assignment_model = assignment_obstacle(problem) is None
+    is_affordable = fits_assignment_model and (thorough or model_terms(problem) <= MOST_CHEAP_TERMS)
+    has_own_formulation = problem.objective in ("blocking", "changes", "reward")
+    sat_can_prove_it = first.infeasible or problem.objective in ("span", "order")
+    for method in BACK_ENDS:
+        if method.name in used or method.refusal(problem):
             continue
-        if first.proof not in _SHARED and (thorough or small or own_formulation):
+        if method is SAT and not sat_can_prove_it:
+            continue
+        if first.proof not in _SHARED and (thorough or is_affordable or has_own_formulation):
             yield method.name, partial(_by, method)
-        if own_formulation and small:
-            yield method.name, partial(run_isolated, target=f"freqbench.models.{method.name}.solving:solve_assignment")
+        if has_own_formulation and is_affordable and method.name in _ASSIGNMENT_MODELS:
+            yield method.name, partial(run_isolated, target=_ASSIGNMENT_MODELS[method.name])
 
 
 def _by(method: Method, run: Run) -> None:

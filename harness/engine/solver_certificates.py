@@ -9,6 +9,7 @@ from freqbench.instances.checking.certificates import Refused
 from freqbench.instances.errors import Contradiction
 from freqbench.instances.runtime.findings import Findings
 from freqbench.instances.runtime.method import Run
+from freqbench.instances.runtime.subproblems import after_the_proof
 from freqbench.models.bounds.certification import certify
 from freqbench.models.bounds.registry import LINEAR, QUICK, SEMIDEFINITE, SUBGRAPHS, prove_bounds
 from freqbench.models.sat.method import SAT
@@ -17,32 +18,41 @@ from .results import Result
 from .second_proofs import with_plan
 
 # The time for our own certificates: some seconds if a clausal proof is at hand, and else a share of what is left.
-BRIEF_SECONDS, BOUNDS_SHARE = 2.0, 0.6
+BRIEF_SECONDS = 2.0
+BOUNDS_SHARE = 0.6
 
 
 def certify_proof(run: Run) -> None:
-    """With the time that is left. A success is noted in the run's findings."""
+    """Seek a certificate in the time that is left, and note a success in the run's findings."""
     first = run.findings
-    if not (first.infeasible or first.reaches(first.bound)) or (first.evidence and first.evidence.certificate):
+    if not first.closed or _is_certified(first):
         return
-    # A run of its own, since the proof has ended this one. It has no use for a weaker bound.
-    own = Run(second := with_plan(first), run.seed, run.workers, run.deadline, stop=run.stop, certify=True)
+    second = with_plan(first)
+    follow_up = after_the_proof(run, second, certify=True)
     if first.value and run.problem.objective in ("span", "order"):
-        second.prove(first.value - 1, first.proof or "")
-    unchecked = first.evidence and first.evidence.unchecked
-    seconds = min(BRIEF_SECONDS, own.seconds_left() / 10) if unchecked else own.seconds_left() * BOUNDS_SHARE
-    prove_bounds(own.part(seconds=seconds), [*QUICK, *SUBGRAPHS, *LINEAR, *SEMIDEFINITE])
-    if not second.closed and not unchecked and not SAT.refusal(run.problem):
-        SAT.run(own, SAT.options())
-        unchecked = second.closed and second.evidence and second.evidence.unchecked  # type: ignore[assignment]
-    if unchecked and not _is_certified(second) and not run.stop.is_set():
-        _check(own, unchecked)
+        second.prove(first.value - 1, first.proof or "")  # a weaker bound is of no use
+    clausal_proof = _unchecked_certificate(first)
+    if clausal_proof:
+        seconds = min(BRIEF_SECONDS, follow_up.seconds_left() / 10)
+    else:
+        seconds = follow_up.seconds_left() * BOUNDS_SHARE
+    prove_bounds(follow_up.part(seconds=seconds), [*QUICK, *SUBGRAPHS, *LINEAR, *SEMIDEFINITE])
+    if not second.closed and not clausal_proof and not SAT.refusal(run.problem):
+        SAT.run(follow_up, SAT.options())
+        clausal_proof = _unchecked_certificate(second)
+    if clausal_proof and not _is_certified(second) and not run.stop.is_set():
+        _check(follow_up, clausal_proof)
     if _is_certified(second):
         first.certify(second)
 
 
 def _is_certified(known: Findings) -> bool:
-    return known.closed and bool(known.evidence and known.evidence.certificate)
+    return known.closed and known.assurance == "certificate"
+
+
+def _unchecked_certificate(known: Findings) -> dict[str, object] | None:
+    """The certificate that a solver gave with the proof that closes the gap, if there is one."""
+    return known.evidence.unchecked if known.closed and known.evidence else None
 
 
 def _check(run: Run, certificate: dict[str, object]) -> None:

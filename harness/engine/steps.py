@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 from freqbench.instances.derived.first_plans.first_fit import initial_plan
 from freqbench.instances.pair_model.support import ANY_PROBLEM, COSTS, TRANSCEIVER_RULES, unsupported
-from freqbench.instances.runtime.findings import Evidence, Findings
+from freqbench.instances.runtime.evidence import Evidence
 from freqbench.instances.runtime.method import Method, Run
+from freqbench.instances.runtime.subproblems import after_the_proof
 from freqbench.models.bounds.registry import BoundMethod, Outcome, prove_bounds
 from freqbench.models.brute import BRUTE, has_few_plans
 from freqbench.models.channelwise.method import CHANNELWISE, search_channelwise
@@ -20,34 +21,38 @@ EXPLAINING_SECONDS = 20.0
 FIRST_ITERATIONS = 2000
 
 
-class Context(NamedTuple):
+class StepContext(NamedTuple):
     """What a step needs beside its run."""
 
     log: list[Outcome] | None  # under `bound`, it gets what each bound reached alone
     exact: Method | None = None
 
 
-class Step(NamedTuple):
-    """It may take its `share` of the time, and `most_seconds` at most."""
+class ScheduleStep(NamedTuple):
+    """One thing that `auto` does. It may take its `share` of the time, and `most_seconds` at most."""
 
-    perform: Callable[[Run, Context], None]
+    perform: Callable[[Run, StepContext], None]
     share: float = 1
     most_seconds: float = math.inf
 
-    def take(self, run: Run, context: Context, seconds: float) -> None:
-        self.perform(run.part(seconds=min(seconds * self.share, self.most_seconds)), context)
+    def take(self, run: Run, context: StepContext, seconds: float) -> None:
+        """Perform the step, in its share of these seconds."""
+        allowed = min(seconds * self.share, self.most_seconds)
+        self.perform(run.part(seconds=allowed), context)
 
 
-def bounds(group: Iterable[BoundMethod], share: float) -> Step:
-    return Step(lambda run, context: prove_bounds(run, group, context.log), share)
+def bounds(group: Iterable[BoundMethod], share: float) -> ScheduleStep:
+    """The step that runs these bounds, one after the other."""
+    return ScheduleStep(lambda run, context: prove_bounds(run, group, context.log), share)
 
 
-def search_alone(share: float, most_seconds: float = math.inf) -> Step:
-    """`best` on every worker, until it stalls."""
-    return Step(lambda run, _: search(run.part(open_ended=True)), share, most_seconds)
+def search_alone(share: float, most_seconds: float = math.inf) -> ScheduleStep:
+    """The step that runs `best` on every worker, until it stalls."""
+    return ScheduleStep(lambda run, _: search(run.part(open_ended=True)), share, most_seconds)
 
 
 def search(run: Run) -> None:
+    """Run `best`, if it takes the problem."""
     if run.over():
         return
     from freqbench.heuristics.best.choice import BEST  # Numba loads only if the bounds leave something to do
@@ -56,74 +61,79 @@ def search(run: Run) -> None:
         BEST.run(run, None)
 
 
-def _offer_first_plan(run: Run, _: Context) -> None:
-    if not run.findings.infeasible and (plan := initial_plan(run.problem)):
+def _offer_first_plan(run: Run, _: StepContext) -> None:
+    if run.findings.infeasible:
+        return
+    plan = initial_plan(run.problem)
+    if plan:
         run.findings.offer(plan)
 
 
-def _solve(name: str, solve: Callable[[Run], object], run: Run, context: Context) -> None:
+def _solve(name: str, solve: Callable[[Run], object], run: Run, context: StepContext) -> None:
     if context.log is not None:
         prove_bounds(run, [BoundMethod(name, ANY_PROBLEM, solve, 1, builds_on_others=True)], context.log)
     elif not run.interrupted():
         solve(run)
 
 
-def channelwise(share: float) -> Step:
-    """Its steps are not the run's iterations, which are those of `best`."""
+def channelwise(share: float) -> ScheduleStep:
+    """The step that runs `channelwise`. Its nodes do not count as the run's iterations, which are those of `best`."""
 
     def solve(run: Run) -> None:
         if not CHANNELWISE.refusal(run.problem):
             search_channelwise(run.part(iteration_limit=None, counted=False))
 
-    return Step(partial(_solve, CHANNELWISE.name, solve), share)
+    return ScheduleStep(partial(_solve, CHANNELWISE.name, solve), share)
 
 
 def _search_then_channelwise(run: Run, options: object) -> None:
-    """Alone, `channelwise` would find no plan before the best one."""
+    """Run `channelwise` after a short search. Alone, it would find no plan before the best one."""
     search(run.part(seconds=run.seconds_left() / 10, iteration_limit=FIRST_ITERATIONS, workers=1, counted=False))
     CHANNELWISE.run(run, options)
 
 
-def _solve_exactly(run: Run, context: Context) -> None:
-    if exact := context.exact:
+def _solve_exactly(run: Run, context: StepContext) -> None:
+    exact = context.exact
+    if exact:
         _solve(exact.name, lambda part: exact.run(part, exact.options()), run, context)
 
 
-def method_if(method: Method, fits: Callable[[Run], bool], share: float) -> Step:
-    """Beside the schedule's exact method."""
+def method_if(method: Method, fits: Callable[[Run], bool], share: float) -> ScheduleStep:
+    """The step that runs a further exact method beside the schedule's, if it `fits`."""
 
-    def perform(run: Run, context: Context) -> None:
+    def perform(run: Run, context: StepContext) -> None:
         if not run.interrupted() and fits(run) and not method.refusal(run.problem):
             _solve_exactly(run, context._replace(exact=method))
 
-    return Step(perform, share)
+    return ScheduleStep(perform, share)
 
 
-def _decide_feasibility(run: Run, context: Context) -> None:
-    """It ends with the first plan, whoever finds that."""
+def _decide_feasibility(run: Run, context: StepContext) -> None:
+    """Run `sat` until there is a plan, whoever finds it, or a proof that there is none."""
     known = run.findings
     if known.plan is None and context.exact is not SAT and not SAT.refusal(run.problem):
         _solve_exactly(run.part(until=lambda: known.plan is not None), context._replace(exact=SAT))
 
 
-def _try_every_plan(run: Run, _: Context) -> None:
+def _try_every_plan(run: Run, _: StepContext) -> None:
     if not run.interrupted() and has_few_plans(run.findings):
         BRUTE.run(run, BRUTE.options())
 
 
 CHANNELWISE_FROM_A_PLAN = replace(CHANNELWISE, run=_search_then_channelwise)
-FIRST_PLAN = Step(_offer_first_plan)
-FEASIBILITY = Step(_decide_feasibility, 0.1)
-EXACT_METHOD = Step(_solve_exactly)
-BRUTE_IF_FEW_PLANS = Step(_try_every_plan)  # for a gap that a solver's tolerance has left
-SEARCH_TO_THE_END = Step(lambda run, _: search(run.part(seed=run.seed + 2, open_ended=False)))
+FIRST_PLAN = ScheduleStep(_offer_first_plan)
+FEASIBILITY = ScheduleStep(_decide_feasibility, 0.1)
+EXACT_METHOD = ScheduleStep(_solve_exactly)
+BRUTE_IF_FEW_PLANS = ScheduleStep(_try_every_plan)  # for a gap that a solver's tolerance has left
+SEARCH_TO_THE_END = ScheduleStep(lambda run, _: search(run.part(seed=run.seed + 2, open_ended=False)))
 
 
 def explain_infeasibility(run: Run) -> None:
-    """In a run of its own, since the refutation has ended this one."""
+    """Add to a refutation, in words, a small set of rules that cannot all be kept."""
     if unsupported(run.problem, TRANSCEIVER_RULES | COSTS):  # these are the rules that a conflict can name
         return
-    own = Run(Findings(run.problem), run.seed, run.workers, run.deadline, stop=run.stop)
+    follow_up = after_the_proof(run)
     seconds = min(EXPLAINING_SECONDS, 0.9 * run.seconds_left())
-    if words := run_isolated(own.part(seconds=seconds), "freqbench.models.conflicts:explain"):
+    words = run_isolated(follow_up.part(seconds=seconds), "freqbench.models.conflicts:explain")
+    if words:
         run.findings.refute(run.findings.proof or "", Evidence(words))

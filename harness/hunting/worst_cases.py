@@ -3,7 +3,7 @@
 import random
 from collections.abc import Callable, Collection
 
-from freqbench.harness.engine.results import against
+from freqbench.harness.engine.summaries import against
 from freqbench.instances.problem import Problem
 
 from .cases import Case, Judge, is_small

@@ -7,13 +7,15 @@ from itertools import islice
 
 import numpy as np
 
-from freqbench.harness.engine.auto import TERMS_PER_SECOND, close_gap
+from freqbench.harness.engine.auto import close_gap
+from freqbench.harness.engine.suitability import TERMS_PER_SECOND
 from freqbench.instances.checking.retunes import Tally, current_plan, tally
 from freqbench.instances.clock import CLOCK
 from freqbench.instances.derived.live.budgets import narrowed, no_limit, unavoidable
 from freqbench.instances.pair_model.network import free_transceivers
 from freqbench.instances.problem import Plan, Problem
-from freqbench.instances.runtime.findings import Evidence, Findings
+from freqbench.instances.runtime.evidence import TRIVIAL_EVIDENCE, Evidence
+from freqbench.instances.runtime.findings import Findings
 from freqbench.instances.runtime.method import Run, side_by_side
 from freqbench.models.bounds import kept_channels
 from freqbench.models.isolation.parent import run_isolated
@@ -62,7 +64,7 @@ class Curve:
         self.searches = Searches(problem, self.found, self.sweeps, self._aims)
         for budget, known in self.found.items():
             known.offer(start, value)
-            known.prove(0, "trivial bound", Evidence("no value is below 0", {"kind": "trivial"}))
+            known.prove(0, "trivial bound", TRIVIAL_EVIDENCE)
             if budget.changes == 0 and start == current_plan(problem):
                 words = "with no change, all of today's channels stay"
                 known.prove(value, kept_channels.PROOF, Evidence(words))

@@ -4,7 +4,6 @@ import math
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from freqbench.harness.engine.assurance import Assurance, rests_on
 from freqbench.harness.engine.auto import close_gap
 from freqbench.harness.engine.second_proofs import confirm_proof
 from freqbench.instances.checking.retunes import Tally, current_plan, tally
@@ -16,7 +15,8 @@ from freqbench.instances.errors import Contradiction
 from freqbench.instances.problem import Plan, Problem
 from freqbench.instances.problem.cells import current_bcch
 from freqbench.instances.problem.fields import has_bcch
-from freqbench.instances.runtime.findings import Evidence, Findings
+from freqbench.instances.runtime.evidence import TRIVIAL_EVIDENCE, Assurance
+from freqbench.instances.runtime.findings import Findings
 from freqbench.instances.runtime.method import Run
 from freqbench.instances.runtime.subproblems import on_its_own
 from freqbench.models.bounds.certification import certify
@@ -61,7 +61,7 @@ class Repair:
             self.offer(today)
             if tally(priced, today).changes == 0:
                 self.proved = today
-                self.findings.prove(0, "trivial bound", Evidence("no value is below 0", {"kind": "trivial"}))
+                self.findings.prove(0, "trivial bound", TRIVIAL_EVIDENCE)
 
     def start(self) -> None:
         """Try the plan that needs no search. It is the best if it makes no change that can be avoided."""
@@ -146,7 +146,7 @@ class Repair:
         plan, known = self._best(), self.findings.snapshot()
         bound = None if known.bound is None else max(0, math.ceil((known.bound - self._value_of(0)) / 2))
         words = known.evidence.words if known.evidence else None
-        assurance = rests_on(known.proof, words, known.confirmed_by)
+        assurance = known.assurance
         if plan is None:
             least = unavoidable(self.priced).changes
             if known.infeasible:

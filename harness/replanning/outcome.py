@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any
 
-from freqbench.harness.engine.assurance import Assurance
 from freqbench.harness.text_tables import Tabular, counted, percent, plain_table
 from freqbench.instances.checking.retunes import Retune
 from freqbench.instances.checking.verdicts import Breach, count_breaches
@@ -14,6 +13,7 @@ from freqbench.instances.formats import plans
 from freqbench.instances.problem import Plan, Problem
 from freqbench.instances.problem.cells import fixed_channels
 from freqbench.instances.problem.fields import has_bcch
+from freqbench.instances.runtime.evidence import Assurance
 
 from .fewest import AMONG_FEWEST_BCCHS, Fewest
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 
-from freqbench.harness.engine.assurance import rests_on
 from freqbench.harness.engine.attempt import result_of
 from freqbench.instances.checking.retunes import Tally, tally
 from freqbench.instances.checking.verdicts import Verdict
@@ -122,6 +121,6 @@ def _point(budget: Tally, final: Findings, searched: bool) -> Point:
         gap=result.gap,
         proof=result.proof,
         explanation=result.explanation,
-        assurance=rests_on(result.proof, result.explanation),
+        assurance=result.bound_assurance,
         plan=result.plan,
     )

@@ -7,7 +7,7 @@ from itertools import chain, count
 from pathlib import Path
 from typing import Any
 
-from freqbench.harness.engine.results import StudyResults
+from freqbench.harness.engine.summaries import StudyResults
 from freqbench.instances.errors import InputError
 from freqbench.instances.files import PathLike, naming, require_writable, write_bytes
 

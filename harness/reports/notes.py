@@ -5,7 +5,8 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
-from freqbench.harness.engine.results import Comparison, Published, Result, StudyResults, kind_of_error
+from freqbench.harness.engine.results import Result, kind_of_error
+from freqbench.harness.engine.summaries import Comparison, Published, StudyResults
 from freqbench.harness.text_tables import counted
 from freqbench.instances.display import bound_text, number
 from freqbench.instances.errors import some

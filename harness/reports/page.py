@@ -7,7 +7,7 @@ from typing import Any
 
 import jinja2
 
-from freqbench.harness.engine.results import StudyResults
+from freqbench.harness.engine.summaries import StudyResults
 
 from .charts import Chart, Charts
 from .figures import about

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from freqbench.harness.engine.results import Comparison, StudyResults, Summary
+from freqbench.harness.engine.summaries import Comparison, StudyResults, Summary
 from freqbench.harness.text_tables import carried, percent
 from freqbench.instances.display import bound_text, number
 

@@ -5,16 +5,17 @@ from contextlib import closing
 from dataclasses import replace
 from typing import Any
 
-from freqbench.harness.engine.assurance import STRONGEST_FIRST, rests_on
 from freqbench.harness.engine.attempt import result_of
-from freqbench.harness.engine.results import Comparison, Published, Result, Summary, against
+from freqbench.harness.engine.results import Result
+from freqbench.harness.engine.summaries import Comparison, Published, Summary, against
 from freqbench.harness.reports.gap_report import GapReport
 from freqbench.instances.errors import some
 from freqbench.instances.files import PathLike
 from freqbench.instances.problem import Plan, Problem
 from freqbench.instances.problem.objectives import OBJECTIVES
 from freqbench.instances.problem.stated_rules import has_whole_costs
-from freqbench.instances.runtime.findings import Evidence, Findings
+from freqbench.instances.runtime.evidence import STRONGEST_FIRST, Evidence
+from freqbench.instances.runtime.findings import Findings
 
 from .catalogue import chosen_study
 from .layouts.labels import Layout, labelled, shown
@@ -179,7 +180,8 @@ def compare(
     ]
     settled = None  # by the best assured of the proofs that close the gap. The others are only held against the plans
     for run in sorted(proving, key=_weakness):
-        evidence = Evidence(run.explanation) if run.explanation else None
+        was_certified = run.bound_assurance == "certificate"
+        evidence = Evidence(run.explanation, was_certified=was_certified) if run.explanation else None
         if run.status == "infeasible":
             known.refute(run.proof or "", evidence)
         elif run.bound is not None:
@@ -202,7 +204,7 @@ def compare(
 
 
 def _weakness(run: Result) -> int:
-    return STRONGEST_FIRST.index(rests_on(run.proof, run.explanation, run.confirmed_by) or "one solver")
+    return STRONGEST_FIRST.index(run.assurance or run.bound_assurance or "one solver")
 
 
 def _judged(run: Result, known: Findings) -> Result:

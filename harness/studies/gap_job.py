@@ -6,7 +6,7 @@ from typing import Any
 
 from freqbench.harness.engine.limits import DEFAULT_SECONDS, Workers, optional
 from freqbench.harness.engine.machine import worker_processes
-from freqbench.harness.engine.results import shortfalls
+from freqbench.harness.engine.summaries import shortfalls
 from freqbench.harness.plugins.lookup import Heuristic, choose
 from freqbench.harness.reports.gap_report import GapReport
 from freqbench.harness.sampling.folders import pieces_or_itself

@@ -4,7 +4,6 @@ import math
 import threading
 from collections.abc import Callable
 from copy import copy
-from typing import Any, NamedTuple
 
 from freqbench.instances.checking.plans import check_briefly
 from freqbench.instances.checking.verdicts import Verdict
@@ -13,25 +12,17 @@ from freqbench.instances.problem import Plan, Problem
 from freqbench.instances.problem.fields import objective_of
 from freqbench.instances.problem.stated_rules import LARGEST_EXACT_VALUE, has_whole_costs
 
+from .evidence import Assurance, Evidence
+
 # Two sums of the same real costs differ by less than this share, in whichever order they are added.
 SUMMING_ERROR = 1e-9
 
 
-class Evidence(NamedTuple):
-    """Why a bound holds or why there is no plan: in words, and as a certificate if it needs no search.
-
-    A solver's proof may come with a certificate that the checker has yet to see, which is `unchecked`.
-    """
-
-    words: str
-    certificate: dict[str, Any] | None = None
-    unchecked: dict[str, Any] | None = None
-
-
 class Findings:
-    """Shared by the threads of one solve. It raises as soon as two findings contradict each other.
+    """The best plan and bound, shared by the threads of one solve.
 
-    For a part of a larger problem, a value below `floor` is of no use, and counts as `floor`.
+    It raises as soon as two findings contradict each other. For a part of a larger problem, a value below `floor`
+    is of no use, and counts as `floor`.
 
     The status "optimal" needs `closed`, which has a tolerance. A method works on until `settled`, which has none where
     costs are whole.
@@ -61,10 +52,16 @@ class Findings:
         """
         if claimed is None:
             claimed = check_briefly(self.problem, plan)
-        value, details = self._score(claimed) if isinstance(claimed, Verdict) else (claimed, {})
+        if isinstance(claimed, Verdict):
+            value, details = self._score(claimed)
+        else:
+            value = claimed
+            details = {}
         with self._lock:
             if self.value is None or self.objective.better(value, self.value):
-                self.plan, self.value, self.details = plan, value, details
+                self.plan = plan
+                self.value = value
+                self.details = details
                 self._checked = isinstance(claimed, Verdict)
                 self._changed()
 
@@ -72,31 +69,57 @@ class Findings:
         """Record that no plan is better than `bound`; `proof` names the argument or the solver."""
         bound = self._rounded_up(bound)
         with self._lock:
-            stronger = self.bound is None or self.objective.better(self.bound, bound)
-            if not self.infeasible and (stronger or (bound == self.bound and self._adds_certificate(evidence))):
-                self.bound, self.proof, self.evidence = bound, proof, evidence
+            if self.infeasible:
+                return
+            is_stronger = self.bound is None or self.objective.better(self.bound, bound)
+            is_better_assured = bound == self.bound and self._adds_certificate(evidence)
+            if is_stronger or is_better_assured:
+                self._rest_on(bound, proof, evidence)
                 self._changed()
 
     def refute(self, proof: str, evidence: Evidence | None = None) -> None:
         """Record that there is no valid plan."""
         with self._lock:
-            if not self.infeasible or self._adds_certificate(evidence) or (evidence and not self.evidence):
-                self.infeasible, self.bound, self.proof, self.evidence = True, None, proof, evidence
+            adds_words = evidence is not None and self.evidence is None
+            if not self.infeasible or adds_words or self._adds_certificate(evidence):
+                self.infeasible = True
+                self._rest_on(None, proof, evidence)
                 self._changed()
 
     def certify(self, other: "Findings") -> None:
         """Rest on the certificate of `other`, which settles the problem too, even if its bound is slightly weaker."""
         with self._lock:
-            self.bound, self.proof, self.evidence = other.bound, other.proof, other.evidence
+            self._rest_on(other.bound, other.proof, other.evidence)
+
+    def _rest_on(self, bound: float | None, proof: str | None, evidence: Evidence | None) -> None:
+        self.bound = bound
+        self.proof = proof
+        self.evidence = evidence
+
+    @property
+    def bound_assurance(self) -> Assurance | None:
+        """What the bound or the refutation rests on, apart from any second solver. None if there is neither."""
+        if self.proof is None:
+            return None
+        return self.evidence.assurance if self.evidence else "one solver"
+
+    @property
+    def assurance(self) -> Assurance | None:
+        """What the bound or the refutation rests on. None if there is neither."""
+        if self.confirmed_by and self.bound_assurance == "one solver":
+            return "two solvers"
+        return self.bound_assurance
 
     def adopt(self, other: "Findings", *, plan: bool = True, bound: bool = True) -> None:
         """Take over what is better in `other`, whose plans and bounds must hold here too."""
         known = other.snapshot()
         if plan and known.plan is not None:
             self.offer(known.plan, known.value)
-        if bound and known.proof and known.infeasible:
+        if not bound or not known.proof:
+            return
+        if known.infeasible:
             self.refute(known.proof, known.evidence)
-        elif bound and known.proof and known.bound is not None:
+        elif known.bound is not None:
             self.prove(known.bound, known.proof, known.evidence)
 
     def _changed(self) -> None:
@@ -105,9 +128,11 @@ class Findings:
             self.on_change(self)
 
     def _adds_certificate(self, evidence: Evidence | None) -> bool:
-        return bool(evidence and evidence.certificate and not (self.evidence and self.evidence.certificate))
+        has_one = self.evidence is not None and self.evidence.certificate is not None
+        return evidence is not None and evidence.certificate is not None and not has_one
 
     def reaches(self, target: float | None) -> bool:
+        """Whether the best plan is as good as the target, within the tolerance."""
         value = self.value
         if value is None or target is None:
             return False
@@ -153,7 +178,7 @@ class Findings:
 
     @property
     def trivially_optimal(self) -> bool:
-        """No minimised value is below 0, whether or not a bound says so."""
+        """Whether the plan has the value 0, below which no minimised value lies."""
         return self.value == 0 and self.objective.sense == "min"
 
     def confirm(self) -> "Findings":
@@ -163,11 +188,13 @@ class Findings:
                 value, self.details = self._score(check_briefly(self.problem, self.plan))
                 if not self.objective.same(value, self.value):
                     raise self._fault(f"a method claimed {self.value} for a plan that scores {value}")
-                self.value, self._checked = value, True
+                self.value = value
+                self._checked = True
             self._compare()
             return self.snapshot()
 
     def snapshot(self) -> "Findings":
+        """A copy that later findings leave alone."""
         with self._lock:
             known = copy(self)
         known.on_change = None
@@ -176,7 +203,8 @@ class Findings:
     def _score(self, verdict: Verdict) -> tuple[float, dict[str, float]]:
         if verdict.value is None:
             raise self._fault(f"a method gave an invalid plan: {verdict.broken[0].message}")
-        return verdict.value if self.floor is None else max(verdict.value, self.floor), verdict.details
+        value = verdict.value if self.floor is None else max(verdict.value, self.floor)
+        return value, verdict.details
 
     def _compare(self) -> None:
         if self.value is None:

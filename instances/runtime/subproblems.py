@@ -6,7 +6,8 @@ from typing import Any
 
 from freqbench.instances.problem import Plan, Problem
 
-from .findings import Evidence, Findings
+from .evidence import Evidence
+from .findings import Findings
 from .method import Run
 
 # From a plan of the sub-problem to a valid one of the parent, or to None if it gives none.
@@ -65,6 +66,11 @@ def subproblem(
 def on_its_own(run: Run, problem: Problem, **settings: Any) -> Run:
     """A part of the run that works on `problem` and passes nothing on. The caller reads its findings."""
     return subproblem(run, problem, plans=Plans.STAY, bounds=Bounds.STAY, **settings)
+
+
+def after_the_proof(run: Run, findings: Findings | None = None, **settings: Any) -> Run:
+    """A new run with the time that is left, for work that follows a proof. The proof has ended the run itself."""
+    return Run(findings or Findings(run.problem), run.seed, run.workers, run.deadline, stop=run.stop, **settings)
 
 
 class _Passage:

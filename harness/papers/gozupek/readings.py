@@ -5,7 +5,7 @@ from statistics import fmean
 
 import numpy as np
 
-from freqbench.harness.engine.results import values
+from freqbench.harness.engine.summaries import values
 from freqbench.harness.papers.estimates import sample
 from freqbench.harness.papers.experiments import Experiments, limit, optimum
 from freqbench.harness.papers.sections import Figure, Panel, Section, Series, means, with_spread

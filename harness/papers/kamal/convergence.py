@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from freqbench.harness.engine.results import values
+from freqbench.harness.engine.summaries import values
 from freqbench.harness.papers.estimates import Estimate, average, sample
 from freqbench.harness.papers.experiments import Experiments, limit
 from freqbench.harness.papers.sections import Figure, Panel, Section, means, with_spread

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
-from freqbench.harness.engine.results import Comparison, Summary, values
+from freqbench.harness.engine.summaries import Comparison, Summary, values
 from freqbench.harness.papers.estimates import average, sample
 from freqbench.harness.papers.experiments import Experiments, limit
 from freqbench.harness.papers.sections import Figure, Panel, Section, means

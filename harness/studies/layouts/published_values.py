@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from decimal import Decimal
 from typing import NamedTuple
 
-from freqbench.harness.engine.results import Published
+from freqbench.harness.engine.summaries import Published
 from freqbench.instances.errors import InputError
 from freqbench.instances.files import PathLike, naming
 from freqbench.instances.formats.spreadsheets.network_tables import one_sheet

@@ -5,13 +5,14 @@ import os
 from dataclasses import fields, replace
 from typing import Any, NamedTuple
 
-from freqbench.harness.engine.assurance import STRONGEST_FIRST, rests_on
 from freqbench.harness.engine.limits import Limits
 from freqbench.harness.engine.results import Result
 from freqbench.harness.plugins.dependencies import Dependencies
 from freqbench.harness.studies.environment import is_of_today
 from freqbench.harness.studies.local import Finished
+from freqbench.instances.checking.certificates import CERTIFIED_PROOFS
 from freqbench.instances.display import number
+from freqbench.instances.runtime.evidence import STRONGEST_FIRST, Assurance
 
 from .database import Database
 
@@ -32,8 +33,7 @@ class Stored(NamedTuple):
     @property
     def outdated(self) -> bool:
         """Whether its bound or refutation rests on a solver, and freqbench or a solver has changed since."""
-        basis = rests_on(self.result.proof, self.result.explanation)
-        return basis == "one solver" and not is_of_today(self.environment)
+        return self.result.bound_assurance == "one solver" and not is_of_today(self.environment)
 
 
 def best_proof(references: list[Stored]) -> Stored | None:
@@ -47,7 +47,7 @@ def insert_run(database: Database, finished: Finished, is_reference: bool) -> st
     job, result, machine = finished.job, finished.result, json.dumps(finished.environment)
     is_taken = database.one("SELECT 1 FROM runs WHERE key = ?", job.key)
     row = f"{job.key} {os.urandom(4).hex()}" if is_taken else job.key
-    document = result.to_dict()
+    document = result.to_dict() | {"bound_assurance": result.bound_assurance}
     if finished.dependencies:
         document["dependencies"] = finished.dependencies
     database.execute("INSERT OR IGNORE INTO environments (description) VALUES (?)", machine)
@@ -73,13 +73,25 @@ def _stored(row: str, document: dict[str, Any], limits: dict[str, Any], environm
     """What an earlier release did not note is derived from the rest."""
     is_proved = document["status"] in ("optimal", "infeasible")
     run_limits = Limits(limits["time_limit"], limits["iterations"], 0, 1)
+    bound_assurance = _assurance_by_name(document["proof"], document["explanation"])
     derived = {
-        "assurance": rests_on(document["proof"], document["explanation"]) if is_proved else None,
+        "bound_assurance": bound_assurance,
+        "assurance": bound_assurance if is_proved else None,
         "late": not document["error"] and run_limits.is_late(document["seconds"]),
     }
     document = derived | document | {"trace": tuple(map(tuple, document["trace"]))}
     result = Result(**{field.name: document[field.name] for field in fields(Result) if field.name in document})
     return Stored(result, environment, row, limits, dict(document.get("dependencies", {})))
+
+
+def _assurance_by_name(proof: str | None, explanation: str | None) -> Assurance | None:
+    """What a bound rests on, in the row of a release that stored only its proof's name."""
+    if proof is None:
+        return None
+    # A network too large for the checker gets a pattern bound with neither a certificate nor words.
+    if proof in CERTIFIED_PROOFS and (explanation or proof != "pattern bound"):
+        return "certificate"
+    return "one solver"
 
 
 def without_late_plan(run: Stored) -> Stored:

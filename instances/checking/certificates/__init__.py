@@ -60,7 +60,7 @@ _KINDS = {
     "capacity": _CertificateKind(cliques.Trivial, capacity.capacity, ("capacity bound",)),
     "unavoidable": _CertificateKind(cliques.Trivial, unavoidable.unavoidable, ("unavoidable changes",)),
 }
-# Stored results name their proof, so a name never leaves this set.
+# Results and stores of earlier releases name their proof, so a name never leaves this set.
 CERTIFIED_PROOFS = {name for kind in _KINDS.values() for name in kind.proofs}
 
 

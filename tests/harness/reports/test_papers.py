@@ -12,7 +12,7 @@ from statistics import stdev
 import pytest
 
 from freqbench.harness import Comparison, GapReport, Summary, gap, solve
-from freqbench.harness.engine.results import Published
+from freqbench.harness.engine.summaries import Published
 from freqbench.harness.reports import latex, tables
 from freqbench.harness.reports.charts import Charts
 from freqbench.harness.reports.folder import write_folder

@@ -3,7 +3,7 @@
 import pytest
 
 from freqbench.instances import Cell, Contradiction, Problem
-from freqbench.instances.runtime.findings import Evidence
+from freqbench.instances.runtime.evidence import Evidence
 from freqbench.instances.runtime.subproblems import Bounds, Plans, on_its_own, subproblem
 from tests.support import new_run
 

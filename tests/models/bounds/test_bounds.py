@@ -11,7 +11,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from freqbench.harness import solve
-from freqbench.harness.engine.assurance import rests_on
 from freqbench.instances import Cell, Problem, check_bound, from_graph, read
 from freqbench.models.bounds.registry import EVERY_BOUND, QUICK, prove_bounds
 from tests.strategies import crowded_problems, graph_problems, link_problems, problems, smallest_problems
@@ -38,7 +37,7 @@ def bounded(problem, *names, plan=None):
     prove_bounds(run, [BOUNDS[name] for name in names] or QUICK)
     known = run.findings
     certified = bool(known.evidence and known.evidence.certificate)
-    basis = rests_on(known.proof, known.evidence and known.evidence.words)
+    basis = known.assurance
     assert (basis == "certificate") == certified, "assurance goes by the proof's name, so that must tell the truth"
     if certified:
         claim = {"bound": known.bound, "infeasible": known.infeasible, "certificate": known.evidence.certificate}
