@@ -51,31 +51,36 @@ __all__ = [
     "solve",
 ]
 
-# Loaded on first use, so that `freqbench --help` imports none of it.
-_MODULES = dict.fromkeys(__all__, "freqbench.harness.engine.results") | {
-    "compare_access": "freqbench.harness.traffic.access",
+# The module of each name. It is loaded on first use, so that `freqbench --help` imports none of them.
+_MODULES = {
     "Bound": "freqbench.harness.bound_job",
+    "Comparison": "freqbench.harness.engine.results",
+    "GapReport": "freqbench.harness.reports.gap_report",
+    "Hunt": "freqbench.harness.hunting.counterexamples",
+    "Interrupted": "freqbench.harness.engine.results",
+    "Result": "freqbench.harness.engine.results",
+    "Summary": "freqbench.harness.engine.results",
+    "assert_gap": "freqbench.harness.studies.gap_job",
     "bound": "freqbench.harness.bound_job",
+    "compare_access": "freqbench.harness.traffic.access",
     "compare_busy_hour": "freqbench.harness.traffic.busy_hour",
     "fewest_carriers": "freqbench.harness.traffic.carriers",
-    "assert_gap": "freqbench.harness.studies.gap_job",
     "gap": "freqbench.harness.studies.gap_job",
-    "Hunt": "freqbench.harness.hunting.counterexamples",
     "hunt": "freqbench.harness.hunting.counterexamples",
+    "plot": "freqbench.harness.reports.pictures.plans",
+    "read_store": "freqbench.harness.studies.comparisons",
+    "reconfigure": "freqbench.harness.traffic.reconfiguration",
     "replan": "freqbench.harness.replanning.replan_job",
     "reproduce": "freqbench.harness.papers.reproduce_job",
-    "reconfigure": "freqbench.harness.traffic.reconfiguration",
-    "GapReport": "freqbench.harness.reports.gap_report",
-    "plot": "freqbench.harness.reports.pictures.plans",
+    "run_study": "freqbench.harness.studies.files",
     "sample": "freqbench.harness.sampling.pieces",
     "simulate": "freqbench.harness.traffic.simulation",
     "solve": "freqbench.harness.solve_job",
-    "read_store": "freqbench.harness.studies.comparisons",
-    "run_study": "freqbench.harness.studies.files",
 }
 
 
 def __getattr__(name: str) -> Any:
     if name not in _MODULES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(_MODULES[name]), name)
+    module = import_module(_MODULES[name])
+    return getattr(module, name)

@@ -6,56 +6,68 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any
 
-WANTED = ContextVar("progress", default=False)
+PROGRESS_WANTED = ContextVar("progress", default=False)
 
 
-def _on() -> bool:
-    return WANTED.get() and sys.stderr.isatty()
+def _is_shown() -> bool:
+    return PROGRESS_WANTED.get() and sys.stderr.isatty()
 
 
-class Bar:
-    def __init__(self, shown: Any = None) -> None:
-        self._shown, self._task = shown, shown and shown.add_task("")
+class ProgressBar:
+    """A bar with a line of text, on a Rich `Progress`. Without that display it shows nothing."""
+
+    def __init__(self, display: Any = None) -> None:
+        self._display = display
+        self._task = display.add_task("") if display else None
 
     def show(self, text: str, done: int, total: int) -> None:
-        if self._shown:
-            self._shown.update(self._task, description=text, completed=done, total=total)
+        if self._display:
+            self._display.update(self._task, description=text, completed=done, total=total)
 
     @contextmanager
     def hidden(self) -> Iterator[None]:
-        """While something is printed to stdout, which may be the same terminal."""
-        if self._shown:
-            self._shown.stop()
+        """Hide the bar while something is printed to stdout, which may be the same terminal."""
+        if self._display:
+            self._display.stop()
         yield
-        if self._shown:
-            self._shown.start()
+        if self._display:
+            self._display.start()
 
 
 @contextmanager
-def progress_bar() -> Iterator[Bar]:
-    if not _on():
-        yield Bar()
+def progress_bar() -> Iterator[ProgressBar]:
+    """A bar for work whose steps can be counted."""
+    if not _is_shown():
+        yield ProgressBar()
         return
-    from rich import progress as parts
-    from rich.console import Console
+    from rich.progress import BarColumn, MofNCompleteColumn, TimeElapsedColumn
 
-    columns = parts.BarColumn(), parts.MofNCompleteColumn(), parts.TimeElapsedColumn()
-    text_column = parts.TextColumn("{task.description}", markup=False)
-    with parts.Progress(
-        *columns, text_column, console=Console(stderr=True), transient=True, redirect_stdout=False
-    ) as bar:
-        yield Bar(bar)
+    with _display(BarColumn(), MofNCompleteColumn(), TimeElapsedColumn()) as display:
+        yield ProgressBar(display)
 
 
 @contextmanager
 def progress() -> Iterator[Callable[[str], None]]:
-    if not _on():
+    """A function that sets the text beside a spinner."""
+    if not _is_shown():
         yield lambda text: None
         return
-    from rich.console import Console
-    from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
+    from rich.progress import SpinnerColumn, TimeElapsedColumn
 
-    columns = SpinnerColumn(), TimeElapsedColumn(), TextColumn("{task.description}", markup=False)
-    with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as line:
-        task = line.add_task("")
-        yield lambda text: line.update(task, description=text)
+    with _display(SpinnerColumn(), TimeElapsedColumn()) as display:
+        task = display.add_task("")
+        yield lambda text: display.update(task, description=text)
+
+
+def _display(*columns: Any) -> Any:
+    """A Rich `Progress` with these columns and then the text. It leaves nothing on the screen when it ends."""
+    from rich.console import Console
+    from rich.progress import Progress, TextColumn
+
+    text_column = TextColumn("{task.description}", markup=False)
+    console = Console(stderr=True)
+    return Progress(*columns, text_column, console=console, transient=True, redirect_stdout=False)
+
+
+Bar = ProgressBar  # MOVED
+WANTED = PROGRESS_WANTED  # MOVED

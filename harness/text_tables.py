@@ -7,39 +7,55 @@ from typing import Any
 
 from freqbench.instances.display import Printed, printable, rounded_bound
 
-UNWRAPPED = 200  # columns
+UNWRAPPED = 200  # columns of text, which are enough that a table need not wrap
 
 
 def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+    """The count with its noun, as "1 cell" or "1,200 cells"."""
+    ending = "" if count == 1 else "s"
+    return f"{count:,} {noun}{ending}"
 
 
 def percent(share: float | None) -> str:
-    """A share that is not 0 never shows as 0."""
-    if not share:
-        return "-" if share is None else "0"
-    return f"{100 * share:.2g}%" if share < 0.001 else f"{share:.1%}" if share < 1 else f"{share:,.0%}"
+    """The share as a percentage. One that is not 0 never shows as 0."""
+    if share is None:
+        return "-"
+    if share == 0:
+        return "0"
+    if share < 0.001:
+        return f"{100 * share:.2g}%"
+    if share < 1:
+        return f"{share:.1%}"
+    return f"{share:,.0%}"
 
 
 def carried(blocking: float | None, is_bound: bool = False) -> str:
-    """The share of the traffic, with decimals enough to show that some is lost."""
-    if not blocking:
-        return "-" if blocking is None else "100%"
-    decimals = min(5, max(2, -2 - math.floor(math.log10(blocking))))
-    return f"{1 - (rounded_bound(blocking, 'min', decimals + 2) if is_bound else blocking):.{decimals}%}"
+    """The percentage of the traffic that is carried, with decimals enough to show that some is lost."""
+    if blocking is None:
+        return "-"
+    if blocking == 0:
+        return "100%"
+    # A percentage has two decimals fewer than its share.
+    first_decimal_lost = -2 - math.floor(math.log10(blocking))
+    decimals = min(5, max(2, first_decimal_lost))
+    if is_bound:
+        blocking = rounded_bound(blocking, "min", decimals + 2)
+    return f"{1 - blocking:.{decimals}%}"
 
 
 def as_text(content: Any) -> str:
-    """A Rich renderable, unwrapped and without colour."""
+    """The text of a Rich renderable, unwrapped and without colour."""
     from rich.console import Console
 
     page = io.StringIO()
-    Console(file=page, width=UNWRAPPED, color_system=None, force_jupyter=False, legacy_windows=False).print(content)
-    return printable("\n".join(line.rstrip() for line in page.getvalue().splitlines()))
+    console = Console(file=page, width=UNWRAPPED, color_system=None, force_jupyter=False, legacy_windows=False)
+    console.print(content)
+    lines = [line.rstrip() for line in page.getvalue().splitlines()]
+    return printable("\n".join(lines))
 
 
 def plain_table(headings: Sequence[str], rows: Iterable[Sequence[str]], left: int = 1) -> Any:
-    """The first `left` columns hold names, and the others figures."""
+    """A Rich table whose first `left` columns hold names, and the others figures."""
     from rich import box
     from rich.table import Table
     from rich.text import Text

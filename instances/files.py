@@ -16,7 +16,9 @@ from .errors import InputError
 
 PathLike = str | os.PathLike[str]
 HELD_SECONDS = 0.5  # for which a virus scanner or an indexer may hold a file on Windows
-STORE_APPLICATION = 0x46524551  # "FREQ", the mark of a store at byte 68 of its SQLite header
+RETRY_SECONDS = 0.05
+STORE_APPLICATION = 0x46524551  # "FREQ", the mark of a store in its SQLite header
+APPLICATION_BYTES = slice(68, 72)  # where the header has that mark
 
 
 @contextmanager
@@ -27,15 +29,17 @@ def naming(source: PathLike) -> Iterator[None]:
     except InputError as error:
         message = str(error)
         if os.path.isfile(source):  # a table that is one file has that file's name, which need not stand twice
-            message = re.sub(rf"(?<!\S){re.escape(Path(source).name)}: ", "", message)
+            file_name = re.escape(Path(source).name)
+            message = re.sub(rf"(?<!\S){file_name}: ", "", message)
         raise InputError(f"{source}: {message}") from None
     except OSError as error:
-        raise InputError(f"{source}: {(error.strerror or str(error)).lower()}") from None
+        cause = error.strerror or str(error)
+        raise InputError(f"{source}: {cause.lower()}") from None
 
 
 @dataclass
 class _CommandFiles:
-    """The inputs of a command so far, by what `_identities` gives, and the outputs that it has announced."""
+    """The inputs of a command so far and the outputs that it has announced, each by what `_identities` gives."""
 
     inputs: dict[object, PathLike] = field(default_factory=dict)
     outputs: dict[object, PathLike] = field(default_factory=dict)
@@ -46,7 +50,7 @@ _COMMAND_FILES: ContextVar[_CommandFiles | None] = ContextVar("command_files", d
 
 @contextmanager
 def protecting_inputs() -> Iterator[None]:
-    """Within this, nothing that has been read can be replaced, nor any file in a folder that has been read."""
+    """Refuse, within this block, to replace a file that has been read, or any file in a folder that has been read."""
     token = _COMMAND_FILES.set(_CommandFiles())
     try:
         yield
@@ -55,16 +59,20 @@ def protecting_inputs() -> Iterator[None]:
 
 
 def _identities(path: Path) -> list[object]:
-    """Its full path and, as letter case may not matter, its number on the disk. A stream has none."""
+    """A file's full path and, as letter case may not matter, its number on the disk. A stream has neither."""
     if _is_stream(path):
         return []
-    about = path.stat() if path.exists() else None
-    return [path.resolve(), *([(about.st_dev, about.st_ino)] if about and about.st_ino else [])]
+    status = path.stat() if path.exists() else None
+    identities: list[object] = [path.resolve()]
+    if status and status.st_ino:
+        identities.append((status.st_dev, status.st_ino))
+    return identities
 
 
 def note_input(path: PathLike) -> None:
-    """Of a file or folder that the command reads. Fails if an output that was announced would replace it."""
-    if (files := _COMMAND_FILES.get()) is None:
+    """Record a file or folder that the command reads. Fails if an output that was announced would replace it."""
+    files = _COMMAND_FILES.get()
+    if files is None:
         return
     for identity in _identities(Path(path)):
         files.inputs[identity] = path
@@ -74,17 +82,22 @@ def note_input(path: PathLike) -> None:
 
 def _replaced_by(target: Path) -> list[object]:
     """The identities of a file and, if it is there already, of the folders that it is in."""
-    link = target.absolute().parent.resolve() / target.name  # which may lead out of its folder
-    folders = {*target.resolve().parents, *link.parents} if target.is_file() else ()
-    return [identity for place in (target, *folders) for identity in _identities(place)]
+    # A link may lead out of its folder, so both its own folders and those of its destination count.
+    link = target.absolute().parent.resolve() / target.name
+    identities = _identities(target)
+    if target.is_file():
+        for folder in {*target.resolve().parents, *link.parents}:
+            identities += _identities(folder)
+    return identities
 
 
-def _refuse_inputs_and_stores(path: PathLike) -> None:
-    if (files := _COMMAND_FILES.get()) is not None:
-        for identity in _replaced_by(Path(path)):
+def _refuse_inputs_and_stores(target: Path) -> None:
+    files = _COMMAND_FILES.get()
+    if files is not None:
+        for identity in _replaced_by(target):
             if identity in files.inputs:
                 raise InputError(f"the output would overwrite the input {files.inputs[identity]}")
-    if _is_store(Path(path)):
+    if _is_store(target):
         raise InputError("the output would overwrite a store; give another name")
 
 
@@ -92,49 +105,60 @@ def _is_store(path: Path) -> bool:
     if not path.is_file() or not os.access(path, os.R_OK):
         return False
     with path.open("rb") as file:
-        header = file.read(72)
-    return header.startswith(b"SQLite format 3\0") and int.from_bytes(header[68:]) == STORE_APPLICATION
+        header = file.read(APPLICATION_BYTES.stop)
+    application = int.from_bytes(header[APPLICATION_BYTES])
+    return header.startswith(b"SQLite format 3\0") and application == STORE_APPLICATION
 
 
 def _is_stream(path: Path) -> bool:
+    """Whether it is a pipe or a device, such as `/dev/stdout`."""
     return path.exists() and not path.is_file() and not path.is_dir()
 
 
 def require_writable(path: PathLike) -> None:
     """Fail now, not after a long solve, if `write_text` would. It also announces the output to `note_input`."""
     with naming(path):
-        if Path(path).is_dir():
+        target = Path(path)
+        if target.is_dir():
             raise InputError("is a folder; give a file name")
-        _refuse_inputs_and_stores(path)
-        if (files := _COMMAND_FILES.get()) is not None:
-            files.outputs |= dict.fromkeys(_replaced_by(Path(path)), path)
-        if Path(path).exists() and not os.access(path, os.W_OK):
+        _refuse_inputs_and_stores(target)
+        files = _COMMAND_FILES.get()
+        if files is not None:
+            files.outputs |= dict.fromkeys(_replaced_by(target), path)
+        if target.exists() and not os.access(path, os.W_OK):
             raise InputError("it is read-only")
-        if not _is_stream(Path(path)):
-            try_writing_in(Path(path).resolve().parent)
-            _once_free(Path(path), lambda: _open_alone(Path(path)))
+        if not _is_stream(target):
+            try_writing_in(target.resolve().parent)
+            _retry_while_held(target, partial(_open_alone, target))
 
 
 def try_writing_in(folder: Path) -> None:
-    """Not by `tempfile`, which on Windows takes a refusal for a name in use, and tries others without end."""
-    (draft := _draft_in(folder)).touch()
+    """Make and remove a file in the folder, which raises `OSError` if nothing can be written there.
+
+    `tempfile` will not do: on Windows it takes a refusal for a name in use, and tries others without end.
+    """
+    draft = _draft_in(folder)
+    draft.touch()
     draft.unlink()
 
 
 def _draft_in(folder: Path) -> Path:
+    """A new name in the folder, for a file or folder that is not yet whole."""
     return folder / f".freqbench-{os.urandom(6).hex()}.tmp"
 
 
 def _open_alone(path: Path) -> None:
-    """On Windows a file cannot be replaced while any program has it open, and then this fails too."""
+    """Open and close the file, unshared. On Windows that fails, as replacing it would, while a program has it open."""
     if sys.platform == "win32" and path.is_file():
         import _winapi
 
-        _winapi.CloseHandle(_winapi.CreateFile(str(path), _winapi.GENERIC_WRITE, 0, 0, _winapi.OPEN_EXISTING, 0, 0))
+        handle = _winapi.CreateFile(str(path), _winapi.GENERIC_WRITE, 0, 0, _winapi.OPEN_EXISTING, 0, 0)
+        _winapi.CloseHandle(handle)
 
 
-def _once_free(path: Path, action: Callable[[], object]) -> None:
-    end = time.monotonic() + HELD_SECONDS
+def _retry_while_held(path: Path, action: Callable[[], object]) -> None:
+    """Do the action. On Windows, try again for `HELD_SECONDS` while another program holds the file."""
+    deadline = time.monotonic() + HELD_SECONDS
     while True:
         try:
             action()
@@ -142,11 +166,11 @@ def _once_free(path: Path, action: Callable[[], object]) -> None:
         except PermissionError:
             if sys.platform != "win32":
                 raise
-            if time.monotonic() > end:
+            if time.monotonic() > deadline:
                 if path.is_file() and os.access(path, os.W_OK):
                     raise InputError("it is open in another program, such as Excel; close it") from None
                 raise
-        time.sleep(0.05)
+        time.sleep(RETRY_SECONDS)
 
 
 def write_text(path: PathLike, text: str) -> None:
@@ -156,11 +180,12 @@ def write_text(path: PathLike, text: str) -> None:
 def write_bytes(path: PathLike, content: bytes) -> None:
     """Write beside the target and then rename, so that a failure leaves the old file whole."""
     with naming(path):
-        _refuse_inputs_and_stores(path)
-        if _is_stream(Path(path)):
-            Path(path).write_bytes(content)
+        target = Path(path)
+        _refuse_inputs_and_stores(target)
+        if _is_stream(target):
+            target.write_bytes(content)
             return
-        target = Path(path).resolve()
+        target = target.resolve()
         draft = _draft_in(target.parent)
         try:
             with draft.open("wb") as file:
@@ -169,29 +194,33 @@ def write_bytes(path: PathLike, content: bytes) -> None:
                 os.fsync(file.fileno())
             if target.is_file():
                 draft.chmod(target.stat().st_mode)
-            _once_free(target, lambda: draft.replace(target))
+            _retry_while_held(target, partial(draft.replace, target))
         finally:
             with suppress(OSError):
                 draft.unlink()
 
 
 def write_folder(path: PathLike, files: Mapping[str, bytes]) -> None:
-    """All or nothing, and only into a new or empty folder: a file left from before would be read with these."""
+    """Write all of the files or none. The folder must be new or empty: an older file would be read with these."""
     with naming(path):
         target = Path(path).resolve()
-        if target.exists() and (not target.is_dir() or any(target.iterdir())):
+        exists = target.exists()
+        if exists and (not target.is_dir() or any(target.iterdir())):
             raise InputError("it is there already; give a new or empty folder")
         # An empty folder is filled, not replaced: Windows would refuse, and it may be a shell's or a mount point.
-        exists, placed = target.exists(), []
-        (draft := _draft_in(target if exists else target.parent)).mkdir()
+        draft = _draft_in(target if exists else target.parent)
+        draft.mkdir()
+        placed = []
         try:
             for name, content in files.items():
                 (draft / name).write_bytes(content)
-            if not exists:
-                _once_free(target, lambda: draft.replace(target))
-            for name in files if exists else ():
-                _once_free(target, partial((draft / name).replace, target / name))
-                placed.append(target / name)
+            if exists:
+                for name in files:
+                    move = partial((draft / name).replace, target / name)
+                    _retry_while_held(target, move)
+                    placed.append(target / name)
+            else:
+                _retry_while_held(target, partial(draft.replace, target))
         except BaseException:
             for file in placed:
                 file.unlink()

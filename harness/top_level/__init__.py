@@ -14,8 +14,14 @@ if TYPE_CHECKING:
 
 __all__ = ["Problem", "bound", "check", "gap", "read", "solve"]
 
-_MODULES = dict.fromkeys(["Problem", "check", "read"], "freqbench.instances")
-_MODULES |= dict.fromkeys(["bound", "gap", "solve"], "freqbench.harness")
+_MODULES = {
+    "Problem": "freqbench.instances",
+    "bound": "freqbench.harness",
+    "check": "freqbench.instances",
+    "gap": "freqbench.harness",
+    "read": "freqbench.instances",
+    "solve": "freqbench.harness",
+}
 
 
 def __getattr__(name: str) -> Any:
@@ -25,7 +31,8 @@ def __getattr__(name: str) -> Any:
         return version("freqbench")
     if name not in _MODULES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(_MODULES[name]), name)
+    module = import_module(_MODULES[name])
+    return getattr(module, name)
 
 
 def __dir__() -> list[str]:
