@@ -1,4 +1,4 @@
 """A study's results as tables and pages, and pictures of plans. Names from users' files stay text in every form.
 
-It imports `results`, and runs no method.
+It imports `engine/results.py`, and runs no method.
 """

@@ -14,6 +14,9 @@ from freqbench.instances.errors import InputError
 from freqbench.instances.files import PathLike, require_writable
 
 KINDS = ("png", "svg", "pdf")
+DOTS_PER_INCH = 130
+# With no date in it, the same picture is the same file.
+_METADATA = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 _STYLE: Any = {
     "text.parse_math": False,
     "text.usetex": False,
@@ -28,26 +31,36 @@ _STYLE: Any = {
 
 @contextmanager
 def canvas(width: float, height: float) -> Iterator[Figure]:
+    """An empty figure, in inches. Our style holds only within the block, so it must be rendered there too."""
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         yield Figure((width, height), layout="constrained")
 
 
 def picture_kind(path: PathLike) -> str:
-    if (kind := Path(path).suffix.lower()[1:]) not in KINDS:
+    """The one of `KINDS` that the name ends in. Fails if there is none, or the file cannot be written."""
+    kind = Path(path).suffix.lower().removeprefix(".")
+    if kind not in KINDS:
         raise InputError(f"{path}: the name should end in one of .{', .'.join(KINDS)}, which picks the format")
     require_writable(path)
     return kind
 
 
 def rendered(figure: Figure, kind: str) -> bytes:
+    """The figure as the content of a file of that kind."""
     content = io.BytesIO()
-    figure.savefig(
-        content, format=kind, dpi=130, metadata={"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(kind)
-    )
+    figure.savefig(content, format=kind, dpi=DOTS_PER_INCH, metadata=_METADATA.get(kind))
     return content.getvalue()
 
 
-def short(name: str, length: int = 40) -> str:
+def shortened(name: str, length: int = 40) -> str:
+    """The name as a label: spaces for what cannot be printed, and "…" for its middle if it is too long."""
     text = "".join(sign if sign.isprintable() else " " for sign in name)
-    return text if len(text) <= length else f"{text[: length // 2 - 1]}…{text[-length // 2 :]}"
+    if len(text) <= length:
+        return text
+    start = text[: length // 2 - 1]
+    end = text[-length // 2 :]
+    return f"{start}…{end}"
+
+
+short = shortened  # MOVED

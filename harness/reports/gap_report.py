@@ -12,8 +12,9 @@ from freqbench.instances.files import PathLike, require_writable, write_text
 
 from . import exports, folder, terminal
 from .latex import latex
+from .report_table import each_note_once
 from .standings import standings
-from .tables import each_note_once, tables
+from .tables import tables
 
 
 def _page(report: StudyResults) -> str:
@@ -23,21 +24,24 @@ def _page(report: StudyResults) -> str:
 
 
 def _latex(report: StudyResults) -> str:
-    return "\\par\\bigskip\n".join(map(latex, each_note_once(tables(report))))
+    parts = [latex(table) for table in each_note_once(tables(report))]
+    return "\\par\\bigskip\n".join(parts)
 
 
 _WRITERS = {".html": _page, ".csv": exports.runs_csv, ".md": exports.markdown, ".tex": _latex}
 
 
 def writer_for(path: PathLike) -> Callable[[StudyResults], None]:
-    """Fails now, and not after a long study, if the file or folder cannot be written."""
+    """A function that saves a report there. Fails now, and not after a long study, if nothing can be written."""
     if folder.is_folder(path):
         folder.require_writable_folder(path)
         return lambda report: folder.save_folder(report, path)
-    if (ending := Path(path).suffix.lower()) not in _WRITERS:
+    ending = Path(path).suffix.lower()
+    if ending not in _WRITERS:
         raise InputError(f"{path}: the name should end in one of {', '.join(_WRITERS)}, or have no ending for a folder")
     require_writable(path)
-    return lambda report: write_text(path, _WRITERS[ending](report))
+    text_of = _WRITERS[ending]
+    return lambda report: write_text(path, text_of(report))
 
 
 @dataclass(frozen=True)
@@ -58,10 +62,12 @@ class GapReport(StudyResults, Tabular):
         Raises:
             InputError: The ending is none of these, or the file cannot be written.
         """
-        writer_for(path)(self)
+        write = writer_for(path)
+        write(self)
 
     def to_dict(self) -> dict[str, Any]:
-        return {"methods": [standing._asdict() for standing in standings(self)]} | super().to_dict()
+        methods = [standing._asdict() for standing in standings(self)]
+        return {"methods": methods} | super().to_dict()
 
     def to_frame(self) -> Any:
         """A pandas frame with a row for each run."""

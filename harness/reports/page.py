@@ -10,41 +10,53 @@ import jinja2
 from freqbench.harness.engine.results import StudyResults
 
 from .charts import Chart, Charts
-from .figures import about
-from .tables import Bold, Table, each_note_once, tables
+from .figures import about_instance
+from .report_table import Bold, ReportTable, each_note_once
+from .tables import tables
 
 MOST_INSTANCES_CHARTED = 40
 
 
 def html(
-    report: StudyResults, made: list[Table] | None = None, drawn: Mapping[tuple[str, str | None], bytes] = {}
+    report: StudyResults,
+    report_tables: list[ReportTable] | None = None,
+    svgs: Mapping[tuple[str, str | None], bytes] = {},
 ) -> str:
-    """A caller that has the tables, or charts as SVG by their kind and instance, passes them in."""
+    """The page. A caller that has the tables, or charts as SVG by their kind and instance, passes them in."""
 
     def embedded(chart: Chart) -> str:
-        return data_address(drawn.get((chart.kind, chart.instance)) or chart.draw(["svg"])["svg"])
+        svg = svgs.get((chart.kind, chart.instance))
+        if not svg:
+            svg = chart.draw(["svg"])["svg"]
+        return data_address(svg)
 
-    charted = [comparison.instance for comparison in report.results if comparison.heuristics]
-    return filled(
+    run_count = 0
+    for comparison in report.results:
+        run_count += sum(len(summary.runs) for summary in comparison.heuristics)
+    instances = [comparison.instance for comparison in report.results if comparison.heuristics]
+    uncharted = instances[MOST_INSTANCES_CHARTED:]
+    return filled_page(
         __file__,
         embedded=embedded,
         report=report,
-        runs=sum(len(summary.runs) for comparison in report.results for summary in comparison.heuristics),
-        tables=each_note_once(made or tables(report)),
-        about=about,
-        charts=[chart for chart in Charts(report).every() if chart.instance not in charted[MOST_INSTANCES_CHARTED:]],
-        uncharted=len(charted[MOST_INSTANCES_CHARTED:]),
+        runs=run_count,
+        tables=each_note_once(report_tables or tables(report)),
+        about_instance=about_instance,
+        charts=[chart for chart in Charts(report).every() if chart.instance not in uncharted],
+        uncharted=len(uncharted),
     )
 
 
 def data_address(svg: bytes) -> str:
+    """A `data:` address that holds the picture."""
     return "data:image/svg+xml;base64," + b64encode(svg).decode()
 
 
-def filled(module: str, **values: Any) -> str:
-    """The `page.html` that lies beside this module's file, within the frame that all pages share."""
+def filled_page(module_file: str, **values: Any) -> str:
+    """The `page.html` that lies beside the module's file, filled in, within the frame that all pages share."""
+    folders = [Path(module_file).parent, Path(__file__).parent]
     templates = jinja2.Environment(
-        loader=jinja2.FileSystemLoader([Path(module).parent, Path(__file__).parent]),
+        loader=jinja2.FileSystemLoader(folders),
         autoescape=True,
         trim_blocks=True,
         lstrip_blocks=True,
@@ -52,3 +64,6 @@ def filled(module: str, **values: Any) -> str:
     )
     templates.tests["bold"] = lambda text: isinstance(text, Bold)
     return templates.get_template("page.html").render(values)
+
+
+filled = filled_page  # MOVED

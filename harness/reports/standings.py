@@ -34,70 +34,125 @@ class Standing(NamedTuple):
     seconds: float
 
 
+def method_names(report: StudyResults) -> list[str]:
+    """The methods that ran, in the order in which they first appear."""
+    names = [summary.method for comparison in report.results for summary in comparison.heuristics]
+    return list(dict.fromkeys(names))
+
+
+def has_several_objectives(report: StudyResults) -> bool:
+    objectives = {comparison.objective for comparison in report.results}
+    return len(objectives) > 1
+
+
+def is_comparable(comparison: Comparison) -> bool:
+    """Whether methods ran on the instance, and it may have a plan."""
+    return comparison.reference.status != "infeasible" and bool(comparison.heuristics)
+
+
 def shared_instances(report: StudyResults) -> dict[str, list[Comparison]]:
-    """For each objective, the instances that have a plan and that all of its methods ran with the same seeds."""
+    """Each objective's instances that have a plan and that all of its methods ran with the same seeds."""
     by_objective: dict[str, list[Comparison]] = defaultdict(list)
     for comparison in report.results:
-        if comparison.reference.status != "infeasible" and comparison.heuristics:
+        if is_comparable(comparison):
             by_objective[comparison.objective].append(comparison)
-    shared = {}
+    shared: dict[str, list[Comparison]] = {}
     for objective, comparisons in by_objective.items():
-        methods = {summary.method for each in comparisons for summary in each.heuristics}
-        if complete := [each for each in comparisons if len(each.heuristics) == len(methods) and _has_like_seeds(each)]:
-            shared[objective] = complete
+        methods = {summary.method for comparison in comparisons for summary in comparison.heuristics}
+        for comparison in comparisons:
+            if len(comparison.heuristics) == len(methods) and _has_same_seeds(comparison):
+                shared.setdefault(objective, []).append(comparison)
     return shared
 
 
-def _has_like_seeds(comparison: Comparison) -> bool:
-    """They differ in a study that is unfinished."""
-    return len({frozenset(run.seed for run in summary.runs) for summary in comparison.heuristics}) == 1
+def _has_same_seeds(comparison: Comparison) -> bool:
+    """Whether all methods ran the same seeds. They differ in a study that is unfinished."""
+    seed_sets = set()
+    for summary in comparison.heuristics:
+        seed_sets.add(frozenset(run.seed for run in summary.runs))
+    return len(seed_sets) == 1
 
 
-def _beats(one: Summary, two: Summary) -> bool:
-    """A mean leaves out the runs with no plan, so their share comes first."""
-    failed = [fmean(run.value is None for run in each.runs) for each in (one, two)]
-    if failed[0] != failed[1] or one.mean is None or two.mean is None:
-        return failed[0] < failed[1]
-    return OBJECTIVES[one.runs[0].objective].beats(one.mean, two.mean)
+def _failed_share(summary: Summary) -> float:
+    return fmean(run.value is None for run in summary.runs)
+
+
+def _beats(summary: Summary, other: Summary) -> bool:
+    """Whether a method did better than another. A mean leaves out the runs with no plan, so their share comes first."""
+    failed = _failed_share(summary)
+    other_failed = _failed_share(other)
+    if failed != other_failed or summary.mean is None or other.mean is None:
+        return failed < other_failed
+    objective = OBJECTIVES[summary.runs[0].objective]
+    return objective.beats(summary.mean, other.mean)
 
 
 def winners(comparison: Comparison) -> list[str]:
-    every = comparison.heuristics
-    return [own.method for own in every if own.mean is not None and not any(_beats(other, own) for other in every)]
+    """The methods that found a plan, and that no other beats."""
+    methods = []
+    for summary in comparison.heuristics:
+        is_beaten = any(_beats(other, summary) for other in comparison.heuristics)
+        if summary.mean is not None and not is_beaten:
+            methods.append(summary.method)
+    return methods
 
 
-def _rank(own: Summary, comparison: Comparison) -> float:
-    """Those that tie share the mean of their places."""
-    lead = sum(_beats(other, own) - _beats(own, other) for other in comparison.heuristics)
-    return (len(comparison.heuristics) + 1 + lead) / 2
+def _rank(summary: Summary, comparison: Comparison) -> float:
+    """A method's place on an instance, from 1 for the best. Those that tie share the mean of their places."""
+    summaries = comparison.heuristics
+    better = sum(_beats(other, summary) for other in summaries)
+    worse = sum(_beats(summary, other) for other in summaries)
+    return (len(summaries) + 1 + better - worse) / 2
 
 
 def _gap(run: Result) -> float | None:
-    return 0.0 if run.status == "optimal" else OBJECTIVES[run.objective].loss(run.value, run.bound)
+    if run.status == "optimal":
+        return 0.0
+    return OBJECTIVES[run.objective].loss(run.value, run.bound)
 
 
 def _all_gaps(runs: list[Result]) -> list[float]:
-    """Those of all the runs, or none at all."""
-    gaps = [gap for run in runs if (gap := _gap(run)) is not None]
-    return gaps if len(gaps) == len(runs) else []
+    """The gaps of all the runs, or none at all if one run has none."""
+    gaps = []
+    for run in runs:
+        gap = _gap(run)
+        if gap is None:
+            return []
+        gaps.append(gap)
+    return gaps
 
 
 def standings(report: StudyResults) -> list[Standing]:
-    """By objective, and then by method."""
-    entries: dict[tuple[str, str], list[tuple[Summary, Comparison]]] = defaultdict(list)
+    """The standings in order of objective, and then of method."""
+    method_standings = []
     for objective, comparisons in shared_instances(report).items():
+        by_method: dict[str, list[tuple[Summary, Comparison]]] = defaultdict(list)
         for comparison in comparisons:
             for summary in comparison.heuristics:
-                entries[summary.method, objective].append((summary, comparison))
-    return [_standing(method, objective, own) for (method, objective), own in entries.items()]
+                by_method[summary.method].append((summary, comparison))
+        for method, entries in by_method.items():
+            method_standings.append(_standing(method, objective, entries))
+    return method_standings
 
 
 def _standing(method: str, objective: str, entries: list[tuple[Summary, Comparison]]) -> Standing:
-    summaries = [summary for summary, _ in entries]
-    runs = [run for summary in summaries for run in summary.runs]
-    proved = [run for summary in summaries if summary.hit_rate is not None for run in summary.runs]
-    unproved = [run for summary in summaries if summary.hit_rate is None for run in summary.runs]
-    gaps, distances = _all_gaps(proved), _all_gaps(unproved)
+    runs: list[Result] = []
+    runs_with_optimum: list[Result] = []
+    runs_with_bound: list[Result] = []
+    instances_with_bound = 0
+    ranks = []
+    for summary, comparison in entries:
+        runs += summary.runs
+        if summary.hit_rate is None:
+            runs_with_bound += summary.runs
+            instances_with_bound += 1
+        else:
+            runs_with_optimum += summary.runs
+        ranks.append(_rank(summary, comparison))
+
+    gaps = _all_gaps(runs_with_optimum)
+    distances = _all_gaps(runs_with_bound)
+    runs_with_plan = [run for run in runs if run.value is not None]
     return Standing(
         method=method,
         objective=objective,
@@ -106,12 +161,12 @@ def _standing(method: str, objective: str, entries: list[tuple[Summary, Comparis
         mean_gap=fmean(gaps) if gaps else None,
         gap_spread=stdev(gaps) if len(gaps) > 1 else None,
         worst_gap=max(gaps, default=None),
-        instances_with_bound=sum(summary.hit_rate is None for summary in summaries),
+        instances_with_bound=instances_with_bound,
         mean_distance_to_bound=fmean(distances) if distances else None,
-        without_gap=sum(run.value is not None and _gap(run) is None for run in runs),
-        hits=sum(run.status == "optimal" for run in proved),
-        runs_with_optimum=len(proved),
-        failed=sum(run.value is None for run in runs),
-        mean_rank=fmean(_rank(*entry) for entry in entries),
+        without_gap=sum(_gap(run) is None for run in runs_with_plan),
+        hits=sum(run.status == "optimal" for run in runs_with_optimum),
+        runs_with_optimum=len(runs_with_optimum),
+        failed=len(runs) - len(runs_with_plan),
+        mean_rank=fmean(ranks),
         seconds=fmean(run.seconds for run in runs),
     )

@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from itertools import combinations
+from itertools import chain, combinations
 from statistics import fmean
 from typing import NamedTuple
 
@@ -14,11 +14,17 @@ from freqbench.harness.engine.results import Comparison, Result, StudyResults
 from freqbench.instances.problem.objectives import OBJECTIVES
 
 FEWEST_INSTANCES = 6  # with fewer pairs, Wilcoxon's test cannot reach 5%
-MOST_EXACT_PAIRS, RESAMPLES = 500, 99_999
+MOST_EXACT_PAIRS = 500  # with more, the signs are drawn at random
+RESAMPLES = 99_999
+NO_PLAN_PENALTY = 2.0  # two values differ by at most twice the larger of them
 
 
 class PairedTest(NamedTuple):
-    """`unit` says what was paired. `wins` and `losses` are those of `one`."""
+    """The test of the methods `one` and `two`. `wins` and `losses` are those of `one`.
+
+    `unit` says what was paired. `corrected` is `p` after Holm's correction, and `better` is None unless that is
+    significant.
+    """
 
     one: str
     two: str
@@ -32,23 +38,36 @@ class PairedTest(NamedTuple):
 
 
 def quality_ratios(comparisons: Iterable[Comparison]) -> dict[str, list[float]]:
-    """For each run, 1 plus its relative distance from the best plan known; infinite if it has none."""
+    """Each method's ratios: 1 plus a run's relative distance from the best plan known, or infinite if it has none."""
     ratios: dict[str, list[float]] = defaultdict(list)
-    for comparison in (each for each in comparisons if each.reference.value is not None):
+    for comparison in comparisons:
+        best_known = comparison.reference.value
+        if best_known is None:
+            continue
         for summary in comparison.heuristics:
-            gaps = (OBJECTIVES[run.objective].loss(run.value, comparison.reference.value) for run in summary.runs)
-            ratios[summary.method] += [math.inf if gap is None else 1 + gap for gap in gaps]
+            ratios[summary.method] += [_quality_ratio(run, best_known) for run in summary.runs]
     return ratios
 
 
-def _advantage(one: Result, two: Result) -> float:
-    """Relative to the larger value, so that instances weigh alike. No plan is worse than any."""
-    if one.value is None or two.value is None:
-        return 2.0 * ((two.value is None) - (one.value is None))
-    objective = OBJECTIVES[one.objective]
-    if objective.same(one.value, two.value):
+def _quality_ratio(run: Result, best_known: float) -> float:
+    gap = OBJECTIVES[run.objective].loss(run.value, best_known)
+    return math.inf if gap is None else 1 + gap
+
+
+def _advantage(run: Result, other: Result) -> float:
+    """How much better a run is than another, relative to the larger value, so that instances weigh alike.
+
+    No plan is worse than any.
+    """
+    if run.value is None:
+        return 0.0 if other.value is None else -NO_PLAN_PENALTY
+    if other.value is None:
+        return NO_PLAN_PENALTY
+    objective = OBJECTIVES[run.objective]
+    if objective.same(run.value, other.value):
         return 0.0
-    return objective.sign * (two.value - one.value) / max(abs(one.value), abs(two.value))
+    larger = max(abs(run.value), abs(other.value))
+    return objective.sign * (other.value - run.value) / larger
 
 
 def signed_rank_test(differences: Sequence[float]) -> tuple[int, float]:
@@ -57,39 +76,82 @@ def signed_rank_test(differences: Sequence[float]) -> tuple[int, float]:
     SciPy's test turns to a normal approximation once there are ties, which is too bold for a few pairs.
     """
     unequal = np.array([difference for difference in differences if difference])
-    ranks = (2 * stats.rankdata(abs(unequal))).astype(np.int64)  # doubled, as a tie's mean rank may be a half
-    lead, total = int(ranks @ np.sign(unequal)), int(ranks.sum())
+    # The ranks are doubled, as a tie's mean rank may be a half.
+    ranks = (2 * stats.rankdata(abs(unequal))).astype(np.int64)
+    lead = int(ranks @ np.sign(unequal))
     if len(ranks) <= MOST_EXACT_PAIRS:
-        chances = np.r_[1.0, np.zeros(total)]  # of each sum of the positive ranks
-        for rank in ranks:
-            chances[rank:] += chances[:-rank].copy()
-            chances /= 2
-        return lead, min(1.0, float(chances[abs(2 * np.arange(total + 1) - total) >= abs(lead)].sum()))
-    rng, positive = np.random.default_rng(0), np.zeros(RESAMPLES, np.int64)
-    for rank, count in zip(*np.unique(ranks, return_counts=True)):
-        positive += rank * (rng.binomial(count, 0.5, RESAMPLES) if count > 1 else rng.integers(2, size=RESAMPLES))
-    return lead, (1 + int((abs(2 * positive - total) >= abs(lead)).sum())) / (1 + RESAMPLES)
+        return lead, _exact_p_value(ranks, lead)
+    return lead, _sampled_p_value(ranks, lead)
+
+
+def _exact_p_value(ranks: np.ndarray, lead: int) -> float:
+    total = int(ranks.sum())
+    chances = np.zeros(total + 1)  # of each sum of the positive ranks
+    chances[0] = 1.0
+    for rank in ranks:
+        chances[rank:] += chances[:-rank].copy()
+        chances /= 2
+    leads = 2 * np.arange(total + 1) - total
+    is_as_far = abs(leads) >= abs(lead)
+    return min(1.0, float(chances[is_as_far].sum()))
+
+
+def _sampled_p_value(ranks: np.ndarray, lead: int) -> float:
+    rng = np.random.default_rng(0)
+    positive_sums = np.zeros(RESAMPLES, np.int64)
+    distinct_ranks, counts = np.unique(ranks, return_counts=True)
+    for rank, count in zip(distinct_ranks, counts):
+        if count > 1:
+            positive_sums += rank * rng.binomial(count, 0.5, RESAMPLES)
+        else:
+            positive_sums += rank * rng.integers(2, size=RESAMPLES)
+    leads = 2 * positive_sums - int(ranks.sum())
+    is_as_far = abs(leads) >= abs(lead)
+    return (1 + int(is_as_far.sum())) / (1 + RESAMPLES)
 
 
 def paired_tests(report: StudyResults, level: float = 0.05) -> list[PairedTest]:
     """Wilcoxon's signed-rank test for each two heuristics, with Holm's correction over all of the tests."""
-    by_instance = defaultdict(list)
+    tests = []
+    for (one, two), advantages in _advantages(report).items():
+        tests.append(_uncorrected_test(one, two, advantages))
+    tests.sort(key=lambda test: test.p)
+
+    corrected_tests = []
+    corrected = 0.0
+    for place, test in enumerate(tests):
+        scaled = test.p * (len(tests) - place)
+        corrected = min(1.0, max(corrected, scaled))
+        better = test.better if corrected <= level else None
+        corrected_tests.append(test._replace(corrected=corrected, better=better))
+    return corrected_tests
+
+
+def _advantages(report: StudyResults) -> dict[tuple[str, str], list[list[float]]]:
+    """The advantages of one method over another: a list for each instance, with one for each seed that both ran."""
+    by_methods = defaultdict(list)
     for comparison in report.results:
         for one, two in combinations(comparison.heuristics, 2):
-            others = {run.seed: run for run in two.runs}
-            if own := [_advantage(run, others[run.seed]) for run in one.runs if run.seed in others]:
-                by_instance[one.method, two.method].append(own)
-    tests = []
-    for names, lists in by_instance.items():
-        whole = len(lists) >= FEWEST_INSTANCES
-        pairs = [fmean(own) for own in lists] if whole else [each for own in lists for each in own]
-        pairs = [round(pair, 12) for pair in pairs]  # so that rounding breaks no tie
-        wins, losses = sum(pair > 0 for pair in pairs), sum(pair < 0 for pair in pairs)
-        lead, p = signed_rank_test(pairs)
-        counts = wins, len(pairs) - wins - losses, losses
-        tests.append(PairedTest(*names, "instances" if whole else "runs", *counts, p, 1.0, names[lead < 0]))
-    corrected, highest = [], 0.0
-    for place, test in enumerate(sorted(tests, key=lambda test: test.p)):
-        highest = min(1.0, max(highest, test.p * (len(tests) - place)))
-        corrected.append(test._replace(corrected=highest, better=test.better if highest <= level else None))
-    return corrected
+            rivals = {run.seed: run for run in two.runs}
+            paired_runs = [run for run in one.runs if run.seed in rivals]
+            advantages = [_advantage(run, rivals[run.seed]) for run in paired_runs]
+            if advantages:
+                by_methods[one.method, two.method].append(advantages)
+    return by_methods
+
+
+def _uncorrected_test(one: str, two: str, by_instance: list[list[float]]) -> PairedTest:
+    """The test before Holm's correction. Its `better` is the method that leads, by however little."""
+    if len(by_instance) >= FEWEST_INSTANCES:
+        unit = "instances"
+        differences = [fmean(advantages) for advantages in by_instance]
+    else:
+        unit = "runs"
+        differences = list(chain.from_iterable(by_instance))
+    differences = [round(difference, 12) for difference in differences]  # so that rounding breaks no tie
+    wins = sum(difference > 0 for difference in differences)
+    losses = sum(difference < 0 for difference in differences)
+    ties = len(differences) - wins - losses
+    lead, p_value = signed_rank_test(differences)
+    leader = two if lead < 0 else one
+    return PairedTest(one, two, unit, wins, ties, losses, p_value, corrected=1.0, better=leader)

@@ -1,191 +1,259 @@
-"""A report's tables, as text that no form has marked up yet."""
+"""A report's four tables: the summary, the mean values by instance, the gaps and the paired tests."""
 
-from collections.abc import Callable
-from typing import NamedTuple
-
-from freqbench.harness.engine.results import Comparison, StudyResults, Summary
+from freqbench.harness.engine.results import Comparison, Result, StudyResults, Summary
 from freqbench.harness.text_tables import carried, percent
 from freqbench.instances.display import bound_text, number
 
 from . import figures, notes
-from .standings import Standing, standings, winners
+from .report_table import Bold, ReportTable, RowGroup
+from .standings import Standing, has_several_objectives, method_names, standings, winners
 
-TO_BEST_KNOWN, TO_BOUNDS = "To best known", "To bounds"
-_SUMMARY = "Gaps are over all runs with a proved optimum; SD is their standard deviation. Rank 1 is the best mean."
-_GAP = "Gap: how far the mean of all runs is from the optimum, or from the bound where no optimum is proved."
-_HITS = "Hits: runs that reached the optimum. Time: mean of a run, which ends on reaching it."
-_NOT_A_GAP = f"{TO_BEST_KNOWN}: how far the mean is from the best plan found. Not a gap: that plan is unproved."
-_CARRIED = "Under blocking, a gap in percent is the share by which a plan carries less traffic than the best could."
+TO_BEST_KNOWN = "To best known"
+TO_BOUNDS = "To bounds"
 
-
-class Bold(str):
-    """The best of its row."""
-
-
-class Group(NamedTuple):
-    """Rows that belong together. Those of the gap table are of one instance."""
-
-    rows: list[list[str]]
-    comparison: Comparison | None = None
+_SUMMARY_NOTE = "Gaps are over all runs with a proved optimum; SD is their standard deviation. Rank 1 is the best mean."
+_BOUNDS_NOTE = f"{TO_BOUNDS}: the mean distance to the bound, where no optimum is proved. The gap may be less."
+_GAP_NOTE = "Gap: how far the mean of all runs is from the optimum, or from the bound where no optimum is proved."
+_HITS_NOTE = "Hits: runs that reached the optimum. Time: mean of a run, which ends on reaching it."
+_BEST_KNOWN_NOTE = f"{TO_BEST_KNOWN}: how far the mean is from the best plan found. Not a gap: that plan is unproved."
+_CARRIED_NOTE = (
+    "Under blocking, a gap in percent is the share by which a plan carries less traffic than the best could."
+)
 
 
-class Table(NamedTuple):
-    """`name` is that of its files. Each of the columns at `names` holds text, and the others hold figures.
-
-    If it must be cut into tables of fewer columns, each has the first `fixed`.
-    """
-
-    name: str
-    title: str
-    headings: list[str]
-    groups: list[Group]
-    notes: list[str]
-    names: tuple[int, ...] = (0,)
-    fixed: int = 1
-
-
-def tables(report: StudyResults) -> list[Table]:
-    """Those that have rows. A comparison takes two methods."""
-    wide = [wide_table(report)] if len(_methods(report)) > 1 else []
-    made = [summary_table(report), *wide, gap_table(report), test_table(report)]
-    return [table for table in made if table.name == "gaps" or table.groups[0].rows]
-
-
-def _methods(report: StudyResults) -> list[str]:
-    return list(dict.fromkeys(summary.method for each in report.results for summary in each.heuristics))
+def tables(report: StudyResults) -> list[ReportTable]:
+    """The gap table, and each of the others that has rows. The wide table takes two methods."""
+    candidates = [summary_table(report)]
+    if len(method_names(report)) > 1:
+        candidates.append(wide_table(report))
+    candidates += [gap_table(report), paired_test_table(report)]
+    return [table for table in candidates if table.name == "gaps" or table.groups[0].rows]
 
 
 def _has_blocking(report: StudyResults) -> bool:
     return any(comparison.objective == "blocking" for comparison in report.results)
 
 
-def summary_table(report: StudyResults) -> Table:
+def _has_published(report: StudyResults) -> bool:
+    return any(comparison.published for comparison in report.results)
+
+
+def _summaries(report: StudyResults) -> list[Summary]:
+    return [summary for comparison in report.results for summary in comparison.heuristics]
+
+
+def summary_table(report: StudyResults) -> ReportTable:
     """A row for each objective and method. The columns that it has depend on what is proved."""
-    every = standings(report)
-    has_objectives = len({each.objective for each in report.results}) > 1
-    has_bounds = any(each.instances_with_bound for each in every)
-    columns: dict[str, Callable[[Standing], str]] = {}
-    if has_objectives:
-        columns["Objective"] = lambda own: own.objective
-    columns["Method"] = lambda own: own.method
-    columns["Mean gap"] = lambda own: percent(own.mean_gap)
-    columns["SD"] = lambda own: percent(own.gap_spread)
-    columns["Worst"] = lambda own: percent(own.worst_gap)
+    method_standings = standings(report)
+    has_objectives = has_several_objectives(report)
+    has_bounds = any(standing.instances_with_bound for standing in method_standings)
+
+    name_headings = ["Objective", "Method"] if has_objectives else ["Method"]
+    headings = [*name_headings, "Mean gap", "SD", "Worst"]
     if has_bounds:
-        columns[TO_BOUNDS] = lambda own: percent(own.mean_distance_to_bound)
-    columns["Optima hit"] = lambda own: f"{own.hits}/{own.runs_with_optimum}" if own.runs_with_optimum else "-"
-    columns["Failed"] = lambda own: f"{own.failed}/{own.runs}"
-    columns["Mean rank"] = lambda own: f"{own.mean_rank:.2f}"
-    columns["Time"] = lambda own: f"{own.seconds:.2f}s"
-    said = [*report.notes, *notes.setting(report), _SUMMARY]
+        headings.append(TO_BOUNDS)
+    headings += ["Optima hit", "Failed", "Mean rank", "Time"]
+    rows = [_summary_row(standing, headings) for standing in method_standings]
+
+    table_notes = [*report.notes, *notes.on_setting(report), _SUMMARY_NOTE]
     if has_objectives:
-        said.append("Methods are compared within each objective.")
+        table_notes.append("Methods are compared within each objective.")
     if has_bounds:
-        said.append(f"{TO_BOUNDS}: the mean distance to the bound, where no optimum is proved. The gap may be less.")
-    if any(each.failed or each.without_gap for each in every):
-        said.append("A mean is left out (-) if a run has no plan, or misses an optimum or bound of 0.")
-    said += notes.on_left_out(report)
+        table_notes.append(_BOUNDS_NOTE)
+    if any(standing.failed or standing.without_gap for standing in method_standings):
+        table_notes.append("A mean is left out (-) if a run has no plan, or misses an optimum or bound of 0.")
+    table_notes += notes.on_left_out(report)
     if _has_blocking(report):
-        said.append(_CARRIED)
-    rows = [[text(own) for text in columns.values()] for own in every]
-    names = (0, 1) if has_objectives else (0,)
-    return Table("summary", "Summary of each method", list(columns), [Group(rows)], said, names, fixed=len(names))
+        table_notes.append(_CARRIED_NOTE)
+
+    return ReportTable(
+        name="summary",
+        title="Summary of each method",
+        headings=headings,
+        groups=[RowGroup(rows)],
+        notes=table_notes,
+        text_columns=tuple(range(len(name_headings))),
+        repeated_columns=len(name_headings),
+    )
 
 
-def wide_table(report: StudyResults) -> Table:
-    methods, known, rows = _methods(report), any(each.published for each in report.results), []
-    for each in report.results:
-        best, shown = winners(each), {}
-        for own in each.heuristics:
-            text = figures.brief(each.objective, own.mean) + figures.mark(own)
-            shown[own.method] = Bold(text) if own.method in best else text
-        published = figures.published(
-            each.published, figures.brief(each.objective, each.published and each.published.value)
-        )
-        rows.append(
-            [each.instance, figures.optimum(each.reference), *[published] * known, *(shown.get(m, "") for m in methods)]
-        )
-    objectives = ", ".join(dict.fromkeys(f"{each.reference.sense} {each.objective}" for each in report.results))
-    said = [f"The mean value over the seeds ({objectives}); the best of a row is in bold."]
-    said += ["≥ or ≤: a bound, as the optimum is not proved."] * any(row[1][0] in "≥≤" for row in rows)
-    failed = any(figures.mark(own) for each in report.results for own in each.heuristics)
-    said += [f"{figures.NO_PLAN}: some runs gave no plan, and the mean is of the others."] * failed
-    said += ["Under blocking, values are the share of the traffic that is carried."] * _has_blocking(report)
-    headings = ["Instance", "Optimum", *["Published"] * known, *methods]
-    said = [*report.notes, " ".join(said), *notes.on_published(report)]
-    return Table("wide", "Mean values by instance", headings, [Group(rows)], said, fixed=2 + known)
+def _summary_row(standing: Standing, headings: list[str]) -> list[str]:
+    hits = f"{standing.hits}/{standing.runs_with_optimum}"
+    texts = {
+        "Objective": standing.objective,
+        "Method": standing.method,
+        "Mean gap": percent(standing.mean_gap),
+        "SD": percent(standing.gap_spread),
+        "Worst": percent(standing.worst_gap),
+        TO_BOUNDS: percent(standing.mean_distance_to_bound),
+        "Optima hit": hits if standing.runs_with_optimum else "-",
+        "Failed": f"{standing.failed}/{standing.runs}",
+        "Mean rank": f"{standing.mean_rank:.2f}",
+        "Time": f"{standing.seconds:.2f}s",
+    }
+    return [texts[heading] for heading in headings]
 
 
-def gap_table(report: StudyResults) -> Table:
-    """Each form says in its own way which instance a group is of."""
-    unproved = any(own.best_known is not None for each in report.results for own in each.heuristics)
-    more: dict[str, Callable[[Comparison, Summary], str]] = {}
+def wide_table(report: StudyResults) -> ReportTable:
+    """A row for each instance, and a column of mean values for each method."""
+    methods = method_names(report)
+    has_published = _has_published(report)
+    first_headings = ["Instance", "Optimum"]
+    if has_published:
+        first_headings.append("Published")
+
+    rows = []
+    has_bounds = False
+    for comparison in report.results:
+        optimum = figures.optimum(comparison.reference)
+        has_bounds |= optimum.startswith(("≥", "≤"))
+        row = [comparison.instance, optimum]
+        if has_published:
+            value_text = figures.brief(comparison.objective, _published_value(comparison))
+            row.append(figures.published(comparison.published, value_text))
+        means = _mean_texts(comparison)
+        row += [means.get(method, "") for method in methods]
+        rows.append(row)
+
+    return ReportTable(
+        name="wide",
+        title="Mean values by instance",
+        headings=first_headings + methods,
+        groups=[RowGroup(rows)],
+        notes=[*report.notes, _wide_note(report, has_bounds), *notes.on_published(report)],
+        repeated_columns=len(first_headings),
+    )
+
+
+def _published_value(comparison: Comparison) -> float | None:
+    return comparison.published.value if comparison.published else None
+
+
+def _mean_texts(comparison: Comparison) -> dict[str, str]:
+    """Each method's mean value on the instance, with the best in bold."""
+    best_methods = winners(comparison)
+    texts = {}
+    for summary in comparison.heuristics:
+        text = figures.brief(comparison.objective, summary.mean) + figures.no_plan_mark(summary)
+        texts[summary.method] = Bold(text) if summary.method in best_methods else text
+    return texts
+
+
+def _wide_note(report: StudyResults, has_bounds: bool) -> str:
+    goals = dict.fromkeys(map(figures.goal, report.results))
+    sentences = [f"The mean value over the seeds ({', '.join(goals)}); the best of a row is in bold."]
+    if has_bounds:
+        sentences.append("≥ or ≤: a bound, as the optimum is not proved.")
+    if any(figures.no_plan_mark(summary) for summary in _summaries(report)):
+        sentences.append(f"{figures.NO_PLAN}: some runs gave no plan, and the mean is of the others.")
     if _has_blocking(report):
-        more["Carried"] = lambda each, own: (
-            carried(own.mean) + figures.mark(own) if each.objective == "blocking" else "-"
-        )
-    if unproved:
-        more[TO_BEST_KNOWN] = lambda each, own: figures.distance(
-            each.objective, figures.whole_mean(own), own.best_known
-        )
-    if any(each.published for each in report.results):
-        more["Published"] = lambda each, _: figures.published(
-            each.published, number(each.published and each.published.value)
-        )
-        more["To published"] = lambda each, own: figures.distance(
-            each.objective, figures.whole_mean(own), each.published and each.published.value, signed=True
-        )
-    groups = [
-        Group([figures.row_of(own) + [shown(each, own) for shown in more.values()] for own in each.heuristics], each)
-        for each in report.results
-    ]
-    said = [*report.notes, *notes.on_runs(report), *notes.on_published(report), *[_NOT_A_GAP] * unproved]
-    said += [_GAP, _HITS, *[_CARRIED] * _has_blocking(report)]
-    return Table("gaps", "Gaps", ["Heuristic", "Best", "Mean", "Gap", "Hits", "Time", *more], groups, said)
+        sentences.append("Under blocking, values are the share of the traffic that is carried.")
+    return " ".join(sentences)
 
 
-def with_instances(table: Table) -> Table:
-    """The gap table with columns for the instance, where a form has no other way to show it."""
+def gap_table(report: StudyResults) -> ReportTable:
+    """A group for each instance, with a row for each method. Each form names a group's instance in its own way."""
+    has_blocking = _has_blocking(report)
+    has_unproved = any(summary.best_known is not None for summary in _summaries(report))
+    extra_headings = []
+    if has_blocking:
+        extra_headings.append("Carried")
+    if has_unproved:
+        extra_headings.append(TO_BEST_KNOWN)
+    if _has_published(report):
+        extra_headings += ["Published", "To published"]
+
+    groups = []
+    for comparison in report.results:
+        rows = [_gap_row(comparison, summary, extra_headings) for summary in comparison.heuristics]
+        groups.append(RowGroup(rows, comparison))
+
+    table_notes = [*report.notes, *notes.on_runs(report), *notes.on_published(report)]
+    if has_unproved:
+        table_notes.append(_BEST_KNOWN_NOTE)
+    table_notes += [_GAP_NOTE, _HITS_NOTE]
+    if has_blocking:
+        table_notes.append(_CARRIED_NOTE)
+    return ReportTable("gaps", "Gaps", [*figures.GAP_HEADINGS, *extra_headings], groups, table_notes)
+
+
+def _gap_row(comparison: Comparison, summary: Summary, extra_headings: list[str]) -> list[str]:
+    objective = comparison.objective
+    mean = figures.whole_mean(summary)
+    row = figures.gap_figures(summary)
+    if "Carried" in extra_headings:
+        if objective == "blocking":
+            row.append(carried(summary.mean) + figures.no_plan_mark(summary))
+        else:
+            row.append("-")
+    if TO_BEST_KNOWN in extra_headings:
+        row.append(figures.distance(objective, mean, summary.best_known))
+    if "Published" in extra_headings:
+        published_value = _published_value(comparison)
+        row.append(figures.published(comparison.published, number(published_value)))
+        row.append(figures.distance(objective, mean, published_value, signed=True))
+    return row
+
+
+def with_instances(table: ReportTable) -> ReportTable:
+    """The gap table with columns for the instance, where a form has no other way to show it. Other tables stay."""
     if table.name != "gaps":
         return table
-    unproved, rows = TO_BEST_KNOWN in table.headings, []
-    for own, comparison in table.groups:
-        assert comparison is not None
-        reference = comparison.reference
-        optimum = {"optimal": number(reference.value), "infeasible": "no plan"}.get(reference.status)
-        sign = "≥" if reference.sense == "min" else "≤"
-        bound = "-" if reference.bound is None else f"{sign} {bound_text(reference.bound, reference.sense)}"
-        proof = [
-            reference.assurance or "-",
-            *[number(reference.value if reference.status == "feasible" else None)] * unproved,
-        ]
-        for row in own or [["-"] * len(table.headings)]:
-            rows.append([comparison.instance, optimum or bound, *row[:6], *proof, *row[6:]])
-    headings = ["Instance", "Optimum", *table.headings[:6], "Proof", *["Best known"] * unproved, *table.headings[6:]]
-    return table._replace(headings=headings, groups=[Group(rows)], names=(0, 2, 8))
+    has_unproved = TO_BEST_KNOWN in table.headings
+    extras_start = len(figures.GAP_HEADINGS)
+    headings = ["Instance", "Optimum", *figures.GAP_HEADINGS, "Proof"]
+    text_columns = tuple(map(headings.index, ("Instance", "Heuristic", "Proof")))
+    if has_unproved:
+        headings.append("Best known")
+    headings += table.headings[extras_start:]
+
+    empty_row = ["-"] * len(table.headings)
+    rows = []
+    for group in table.groups:
+        assert group.comparison is not None
+        reference = group.comparison.reference
+        instance_texts = [group.comparison.instance, _optimum_or_bound(reference)]
+        proof_texts = [reference.assurance or "-"]
+        if has_unproved:
+            best_known = reference.value if reference.status == "feasible" else None
+            proof_texts.append(number(best_known))
+        for row in group.rows or [empty_row]:
+            rows.append(instance_texts + row[:extras_start] + proof_texts + row[extras_start:])
+    return table._replace(headings=headings, groups=[RowGroup(rows)], text_columns=text_columns)
 
 
-def test_table(report: StudyResults) -> Table:
+def _optimum_or_bound(reference: Result) -> str:
+    """The optimum or the bound as a value of the objective, with more digits than `figures.optimum` gives."""
+    if reference.status == "optimal":
+        return number(reference.value)
+    if reference.status == "infeasible":
+        return "no plan"
+    if reference.bound is None:
+        return "-"
+    sign = "≥" if reference.sense == "min" else "≤"
+    return f"{sign} {bound_text(reference.bound, reference.sense)}"
+
+
+def paired_test_table(report: StudyResults) -> ReportTable:
+    """A row for each two methods, which says whether one is significantly better."""
     from .statistics import FEWEST_INSTANCES, paired_tests  # it needs SciPy
 
-    rows = [
-        [t.one, t.two, t.unit, f"{t.wins}/{t.ties}/{t.losses}", f"{t.p:.2g}", f"{t.corrected:.2g}", t.better or "-"]
-        for t in paired_tests(report)
-    ]
-    method = (
+    rows = []
+    for test in paired_tests(report):
+        counts = f"{test.wins}/{test.ties}/{test.losses}"
+        p_values = [f"{test.p:.2g}", f"{test.corrected:.2g}"]
+        rows.append([test.one, test.two, test.unit, counts, *p_values, test.better or "-"])
+    explanation = (
         "Wilcoxon's signed-rank test on relative differences, exact with ties too, with Holm's correction over the "
         f"whole table. From {FEWEST_INSTANCES} shared instances on, their means are paired. With fewer, runs are "
         "paired by seed, and the verdict holds for these instances only. A run with no plan loses."
     )
-    headings = ["One", "Other", "Paired", "Wins/ties/losses", "p", "Corrected p", "Better at 5%"]
-    return Table("tests", "Paired tests", headings, [Group(rows)], [*report.notes, method], names=(0, 1, 2, 6), fixed=2)
-
-
-def each_note_once(made: list[Table]) -> list[Table]:
-    """For a form that shows them all."""
-    said: set[str] = set()
-    once = []
-    for table in made:
-        once.append(table._replace(notes=[note for note in table.notes if note not in said]))
-        said.update(table.notes)
-    return once
+    return ReportTable(
+        name="tests",
+        title="Paired tests",
+        headings=["One", "Other", "Paired", "Wins/ties/losses", "p", "Corrected p", "Better at 5%"],
+        groups=[RowGroup(rows)],
+        notes=[*report.notes, explanation],
+        text_columns=(0, 1, 2, 6),
+        repeated_columns=2,
+    )

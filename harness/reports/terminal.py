@@ -11,98 +11,137 @@ from rich.text import Text
 from freqbench.harness.engine.results import Comparison, StudyResults
 from freqbench.harness.text_tables import UNWRAPPED, plain_table
 
-from . import tables
-from .figures import reference_lines
+from .figures import goal, in_one_line, reference_lines
+from .report_table import RowGroup, each_note_once
+from .tables import gap_table, summary_table
 
 # With so many columns to print in, the tables of most instances get the same widths.
 ALIGNED_COLUMNS = 140
 WIDTHS = {"Instance": 33, "Heuristic": 19, "Best": 11, "Mean": 11, "Gap": 14}
+WIDEST_METHOD = 60
 
 
 def rendered(report: StudyResults) -> RenderableType:
-    return Group(*_summary(report), _gaps(report), _notes(report))
+    """The whole report: the summary, the gap table and their notes."""
+    parts: list[RenderableType] = []
+    summary = _summary(report)
+    if summary is not None:
+        parts += [summary, Text()]
+    return Group(*parts, _gaps(report), _notes(report))
 
 
 class RunningTable:
-    """For a study that is under way: each instance's rows as it finishes, and the summary at the end."""
+    """The report of a study that is under way: each instance's rows as it finishes, and the summary at the end."""
 
     def __init__(self, columns: int) -> None:
-        self._aligned, self._shown = columns >= ALIGNED_COLUMNS, set[str]()
+        self._aligned = columns >= ALIGNED_COLUMNS
+        self._shown: set[str] = set()
 
     def rows(self, report: StudyResults) -> RenderableType:
-        """Of its instances that were not shown yet."""
-        new = [each for each in report.results if each.instance not in self._shown]
-        self._shown.update(each.instance for each in new)
-        made = (_gaps(replace(report, results=(each,)), self._aligned) for each in new)
-        return Group(*(part for table in made for part in (table, Text())))
+        """A table for each instance that was not shown yet."""
+        unshown = [comparison for comparison in report.results if comparison.instance not in self._shown]
+        parts: list[RenderableType] = []
+        for comparison in unshown:
+            self._shown.add(comparison.instance)
+            one_instance = replace(report, results=(comparison,))
+            parts += [_gaps(one_instance, self._aligned), Text()]
+        return Group(*parts)
 
     def end(self, report: StudyResults) -> RenderableType:
-        return Group(self.rows(report), *_summary(report)[:1], _notes(report))
+        """The rows that are left, the summary and the notes."""
+        parts = [self.rows(report)]
+        summary = _summary(report)
+        if summary is not None:
+            parts.append(summary)
+        return Group(*parts, _notes(report))
 
 
 @dataclass(frozen=True)
-class _Either:
-    """The first form where it fits the terminal, or nearly so, and else the second."""
+class _WideOrNarrow:
+    """The wide form where it fits the terminal, or nearly so, and else the narrow one."""
 
     wide: Table
     narrow: Callable[[], RenderableType]
-    spare: int = 0  # columns that the first may lose
+    spare: int = 0  # columns that the wide form may lose
 
     def __rich_console__(self, console: Console, options: ConsoleOptions) -> RenderResult:
-        needed = console.measure(self.wide, options=options.update_width(10 * UNWRAPPED)).maximum
-        yield self.wide if needed - self.spare <= options.max_width else self.narrow()
+        unlimited = options.update_width(10 * UNWRAPPED)
+        needed = console.measure(self.wide, options=unlimited).maximum
+        if needed - self.spare <= options.max_width:
+            yield self.wide
+        else:
+            yield self.narrow()
 
 
-def _summary(report: StudyResults) -> list[RenderableType]:
-    summary = tables.summary_table(report)
-    if not (rows := summary.groups[0].rows):
-        return []
+def _summary(report: StudyResults) -> RenderableType | None:
+    """The summary of each method, or None if it has no rows."""
+    summary = summary_table(report)
+    rows = summary.groups[0].rows
+    if not rows:
+        return None
+    name_count = len(summary.text_columns)
 
     def narrow() -> Table:
-        table = plain_table([heading.replace(" ", "\n") for heading in summary.headings], rows, len(summary.names))
+        stacked_headings = [heading.replace(" ", "\n") for heading in summary.headings]
+        table = plain_table(stacked_headings, rows, name_count)
         table.padding = (0, 0, 0, 0)
         return table
 
-    return [_Either(plain_table(summary.headings, rows, len(summary.names)), narrow), Text()]
+    return _WideOrNarrow(plain_table(summary.headings, rows, name_count), narrow)
 
 
 def _gaps(report: StudyResults, aligned: bool = False) -> RenderableType:
-    """Each instance stands to the left of its rows, or above them where that leaves it too little room."""
-    gaps = tables.gap_table(report)
-    abouts = [_about(comparison) for comparison in report.results]
-    columns = [[Text("\n".join(column)) for column in zip(*rows)] for rows, _ in gaps.groups]
-    method, *figures = gaps.headings
-    wide = _empty_table(["Instance", method], figures, WIDTHS if aligned else {})
-    for about, cells in zip(abouts, columns):
-        wide.add_row(Text("\n").join(about), *cells)
+    """The gap table. Each instance stands to the left of its rows, or above them where that leaves too little room."""
+    gaps = gap_table(report)
+    method_heading, *figure_headings = gaps.headings
+    descriptions = [_description(comparison) for comparison in report.results]
+    stacked_rows = [_stacked(group) for group in gaps.groups]
+
+    widths = WIDTHS if aligned else {}
+    wide = _empty_table(["Instance", method_heading], figure_headings, widths)
+    for description, fields in zip(descriptions, stacked_rows):
+        wide.add_row(Text("\n").join(description), *fields)
 
     def narrow() -> Group:
         parts: list[RenderableType] = []
-        for (name, *facts), cells in zip(abouts, columns):
-            (table := _empty_table([method], figures, {})).add_row(*cells)
-            parts += [Text(), name, Text(", ".join(text.plain for text in facts).replace(", (", " (")), table]
-        return Group(*parts[1:])
+        for (name, *facts), fields in zip(descriptions, stacked_rows):
+            table = _empty_table([method_heading], figure_headings, {})
+            table.add_row(*fields)
+            facts_line = in_one_line([fact.plain for fact in facts])
+            if parts:
+                parts.append(Text())
+            parts += [name, Text(facts_line), table]
+        return Group(*parts)
 
-    longest = max((len(line) for about in abouts for line in about), default=0)
-    return _Either(wide, narrow, spare=max(0, longest - WIDTHS["Instance"]))
+    line_lengths = [len(line) for description in descriptions for line in description]
+    longest = max(line_lengths, default=0)
+    return _WideOrNarrow(wide, narrow, spare=max(0, longest - WIDTHS["Instance"]))
 
 
-def _empty_table(names: Sequence[str], figures: Sequence[str], widths: dict[str, int]) -> Table:
-    """The first column of names gives way where room is short."""
+def _description(comparison: Comparison) -> list[Text]:
+    """The lines that stand for an instance: its name, its objective, and what we know of its optimum."""
+    name = Text.assemble((comparison.instance, "bold"))
+    facts = [goal(comparison), *reference_lines(comparison.reference)]
+    return [name, *map(Text, facts)]
+
+
+def _stacked(group: RowGroup) -> list[Text]:
+    """The group as one row, whose fields have a line for each method."""
+    return [Text("\n".join(column)) for column in zip(*group.rows)]
+
+
+def _empty_table(name_headings: Sequence[str], figure_headings: Sequence[str], widths: dict[str, int]) -> Table:
+    """A table with its columns and no rows. The first column of names gives way where room is short."""
     table = Table(box=box.HORIZONTALS, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0), show_lines=True)
-    table.add_column(names[0], overflow="fold", min_width=widths.get(names[0]))
-    for heading in names[1:]:
-        table.add_column(heading, overflow="fold", no_wrap=True, min_width=widths.get(heading), max_width=60)
-    for heading in figures:
+    first, *others = name_headings
+    table.add_column(first, overflow="fold", min_width=widths.get(first))
+    for heading in others:
+        table.add_column(heading, overflow="fold", no_wrap=True, min_width=widths.get(heading), max_width=WIDEST_METHOD)
+    for heading in figure_headings:
         table.add_column(heading, justify="right", no_wrap=True, min_width=widths.get(heading))
     return table
 
 
 def _notes(report: StudyResults) -> Text:
-    summary, gaps = tables.each_note_once([tables.summary_table(report), tables.gap_table(report)])
+    summary, gaps = each_note_once([summary_table(report), gap_table(report)])
     return Text("\n".join(["", *gaps.notes, *summary.notes]))
-
-
-def _about(comparison: Comparison) -> list[Text]:
-    lines = [f"{comparison.reference.sense} {comparison.objective}", *reference_lines(comparison.reference)]
-    return [Text.assemble((comparison.instance, "bold")), *map(Text, lines)]

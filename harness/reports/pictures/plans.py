@@ -2,10 +2,11 @@
 
 import textwrap
 from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from freqbench.harness.reports.canvas import canvas, picture_kind, rendered, short
+from freqbench.harness.reports.canvas import canvas, picture_kind, rendered, shortened
 from freqbench.harness.text_tables import counted
 from freqbench.instances.checking.plans import Breach, as_plan, check, count_breaches
 from freqbench.instances.display import number
@@ -15,10 +16,26 @@ from freqbench.instances.problem import Plan, Problem
 
 from .channels import draw_channels
 from .graph import draw_graph, places_of
-from .marks import RED, changed_channels
-from .sites import MOST_LABELLED_SITES, draw_sites, sites_of
+from .marks import RED, CellChannels, changed_channels
+from .sites import MOST_LABELLED_SITES, Sites, draw_sites, sites_of
 
-MOST_RULES = 4
+MOST_RULES_LISTED = 4
+LONGEST_RULE = 150  # characters
+LONGEST_TITLE = 80
+
+# In inches.
+GRAPH_WIDTH = 4.4
+CHART_WIDTH = 6.6
+RULE_HEIGHT = 0.17
+
+
+class _PlanPanel(NamedTuple):
+    """What the picture shows of one plan."""
+
+    heading: str
+    plan: Plan
+    changed: CellChannels
+    breaches: Sequence[Breach]
 
 
 def plot(problem: Problem | PathLike, plan: Mapping[str, Sequence[int]], path: PathLike) -> None:
@@ -37,36 +54,62 @@ def plot(problem: Problem | PathLike, plan: Mapping[str, Sequence[int]], path: P
 
 
 def draw(problem: Problem, plans: Mapping[str, Plan | None], path: PathLike) -> None:
-    """A row for each plan, under its title."""
-    kind, sites = picture_kind(path), sites_of(problem)
+    """Write a picture with a row for each plan, under its title."""
+    kind = picture_kind(path)
+    sites = sites_of(problem)
     places = None if sites else places_of(problem)
-    height, widths = float(np.clip(1.8 + 0.2 * len(problem.cells), 3.4, 7)), (4.4, 6.6)
-    if sites:  # room for the labels of each site's sectors
-        side = float(np.clip(2.5 * min(len(sites), MOST_LABELLED_SITES) ** 0.5, 5, 14))
-        height, widths = max(height, 0.9 * side), (side, 6.6)
-    verdicts = [check(problem, plan or {}) for plan in plans.values()]
-    shown = [(v.broken or v.violated) if plan is not None else () for v, plan in zip(verdicts, plans.values())]
-    heights = [height + 0.17 * min(len(breaches), MOST_RULES + 1) for breaches in shown]
-    with canvas(sum(widths), sum(heights)) as figure:
-        panels = figure.subfigures(len(plans), 1, squeeze=False, height_ratios=heights).flat
-        for panel, (title, plan), verdict, breaches in zip(panels, plans.items(), verdicts, shown):
-            outcome = f"{problem.objective} {number(verdict.value)}" if verdict.valid else "not valid"
-            changed = changed_channels(problem, plan or {})
-            outcome += f", {counted(len(changed), 'new channel')}" * bool(changed)
-            panel.suptitle(f"{short(title, 80)}: {'no plan' if plan is None else outcome}", fontweight="bold")
-            left, right = panel.subplots(1, 2, width_ratios=widths)
+    panels = [_panel(problem, title, plan) for title, plan in plans.items()]
+
+    map_width, map_height = _map_size(problem, sites)
+    heights = []
+    for panel in panels:
+        rule_lines = min(len(panel.breaches), MOST_RULES_LISTED + 1)
+        heights.append(map_height + RULE_HEIGHT * rule_lines)
+
+    with canvas(map_width + CHART_WIDTH, sum(heights)) as figure:
+        rows = figure.subfigures(len(panels), 1, squeeze=False, height_ratios=heights).flat
+        for row, (heading, plan, changed, breaches) in zip(rows, panels):
+            row.suptitle(heading, fontweight="bold")
+            map_axes, chart_axes = row.subplots(1, 2, width_ratios=(map_width, CHART_WIDTH))
             if places is None:
-                draw_sites(left, problem, sites, plan or {}, changed, breaches)
+                draw_sites(map_axes, problem, sites, plan, changed, breaches)
             else:
-                draw_graph(left, problem, places, changed, breaches)
-            draw_channels(right, problem, plan or {}, changed, breaches)
+                draw_graph(map_axes, problem, places, changed, breaches)
+            draw_channels(chart_axes, problem, plan, changed, breaches)
             if breaches:
-                panel.supxlabel(_rules(breaches), color=RED, fontsize=9)
+                row.supxlabel(_rules_text(breaches), color=RED, fontsize=9)
         write_bytes(path, rendered(figure, kind))
 
 
-def _rules(breaches: Sequence[Breach]) -> str:
-    lines = [short(textwrap.shorten(f"{b.rule}: {b.message}", 150), 150) for b in breaches[:MOST_RULES]]
-    if hidden := count_breaches(breaches[MOST_RULES:]):
-        lines.append(f"and {hidden} more")
+def _panel(problem: Problem, title: str, plan: Plan | None) -> _PlanPanel:
+    title = shortened(title, LONGEST_TITLE)
+    if plan is None:
+        return _PlanPanel(f"{title}: no plan", {}, changed_channels(problem, {}), ())
+    verdict = check(problem, plan)
+    outcome = f"{problem.objective} {number(verdict.value)}" if verdict.valid else "not valid"
+    changed = changed_channels(problem, plan)
+    if changed:
+        outcome += f", {counted(len(changed), 'new channel')}"
+    return _PlanPanel(f"{title}: {outcome}", plan, changed, verdict.broken or verdict.violated)
+
+
+def _map_size(problem: Problem, sites: Sites) -> tuple[float, float]:
+    """The width and height of the map or graph, in inches. The channel chart beside it is as high."""
+    height = float(np.clip(1.8 + 0.2 * len(problem.cells), 3.4, 7))
+    if not sites:
+        return GRAPH_WIDTH, height
+    # A map needs room for the labels of each site's sectors.
+    sites_across = min(len(sites), MOST_LABELLED_SITES) ** 0.5
+    width = float(np.clip(2.5 * sites_across, 5, 14))
+    return width, max(height, 0.9 * width)
+
+
+def _rules_text(breaches: Sequence[Breach]) -> str:
+    """A line for each of the first broken rules, and a count of the others."""
+    lines = []
+    for breach in breaches[:MOST_RULES_LISTED]:
+        line = textwrap.shorten(f"{breach.rule}: {breach.message}", LONGEST_RULE)
+        lines.append(shortened(line, LONGEST_RULE))
+    if unlisted := count_breaches(breaches[MOST_RULES_LISTED:]):
+        lines.append(f"and {unlisted} more")
     return "\n".join(lines)

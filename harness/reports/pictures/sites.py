@@ -3,105 +3,210 @@
 import math
 from collections import defaultdict
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.collections import LineCollection, PatchCollection
 from matplotlib.patches import Patch, Wedge
 from scipy.spatial import KDTree
 
-from freqbench.harness.reports.canvas import short
+from freqbench.harness.reports.canvas import shortened
 from freqbench.instances.checking.plans import Breach
 from freqbench.instances.problem import Plan, Problem
 from freqbench.instances.problem.cells import Cell
 from freqbench.instances.problem.fields import has_bcch
 
-from .graph import apart
-from .marks import BLUE, ORANGE, RED, Held, bcch_in
+from .graph import spread_apart
+from .marks import BLUE, DARK_GREY, ORANGE, RED, CellChannels, bcch_in
 
 MOST_LABELLED_SITES = 32  # with more, only those with a change or a fault are named, where there is room
+NAMES_ACROSS_MAP = 22  # that there is room for
 MOST_CHANNELS_SHOWN = 4
-_FILL = {BLUE: "#cfe3f0", ORANGE: "#f7d58a", RED: "#f3b6b6"}
+NARROWEST_SECTOR = 20  # degrees
+WIDEST_SECTOR = 120
+LINE_POINTS = 8  # between the lines of a sector's label
+_PALE = {BLUE: "#cfe3f0", ORANGE: "#f7d58a", RED: "#f3b6b6"}
+_LEGEND = {"changed": ORANGE, "breaks a rule": RED}
 
-Sites = dict[tuple[float, float], list[Cell]]
+Sites = dict[tuple[float, float], list[Cell]]  # the cells at each place
+
+
+class _Beam(NamedTuple):
+    """Where a sector points, clockwise from north, and how wide it is drawn. Both are in degrees."""
+
+    azimuth: float
+    width: float
+
+    def wedge(self, place: np.ndarray, radius: float) -> Wedge:
+        angle = 90 - self.azimuth  # Matplotlib counts anticlockwise from east
+        return Wedge(place, radius, angle - self.width / 2, angle + self.width / 2)
+
+    def middle(self, place: np.ndarray, radius: float) -> np.ndarray:
+        """The middle of its wedge, which for a full circle is the site itself."""
+        reach = 0.57 * radius if self.width < 360 else 0.0
+        turn = math.radians(self.azimuth)
+        direction = np.array([math.sin(turn), math.cos(turn)])
+        return place + reach * direction
 
 
 def sites_of(problem: Problem) -> Sites:
-    """None unless cells have places, and directions or a place in common. A cell with no place is left off the map."""
+    """The sites, or none unless most cells have places, and some have directions or a place in common.
+
+    A cell with no place is left off the map.
+    """
     sites: Sites = defaultdict(list)
+    located = []
     for cell in problem.cells:
         if cell.x is not None and cell.y is not None:
             sites[cell.x, cell.y].append(cell)
-    located = [cell for cells in sites.values() for cell in cells]
-    has_sectors = len(located) > len(sites) or any(cell.azimuth is not None for cell in located)
-    return sites if has_sectors and 2 * len(located) > len(problem.cells) else {}
-
-
-def _directions(cells: list[Cell]) -> list[tuple[float, float]]:
-    """Each sector's azimuth and width. With no azimuths, or two alike, they are spread evenly."""
-    given = [cell.azimuth % 360 for cell in cells if cell.azimuth is not None]
-    if len(set(given)) < len(cells):
-        order = sorted(range(len(cells)), key=lambda place: (cells[place].azimuth or 0) % 360)
-        width = 360 / len(cells)
-        return [(min(given, default=0) + width * order.index(place), width) for place in range(len(cells))]
-    gaps = np.diff([*sorted(given), min(given) + 360])
-    return [(azimuth, float(np.clip(gaps.min(), 20, 120))) for azimuth in given]
-
-
-def _names(cells: list[Cell]) -> tuple[str, list[str]]:
-    """The site's name, and what tells its sectors apart."""
-    ids = [cell.id for cell in cells]
-    site = cells[0].site or ""
-    rest = [name.removeprefix(site).lstrip("_-/ .") or name for name in ids]
-    return short(site, 18), [short(name, 9) for name in rest]
+            located.append(cell)
+    has_shared_places = len(located) > len(sites)
+    has_azimuths = any(cell.azimuth is not None for cell in located)
+    most_are_located = 2 * len(located) > len(problem.cells)
+    if most_are_located and (has_shared_places or has_azimuths):
+        return sites
+    return {}
 
 
 def draw_sites(
-    axes: Any, problem: Problem, sites: Sites, plan: Plan, changed: Held, breaches: Sequence[Breach]
+    axes: Any, problem: Problem, sites: Sites, plan: Plan, changed: CellChannels, breaches: Sequence[Breach]
 ) -> None:
-    places, labelled = np.array(list(sites), float), len(sites) <= MOST_LABELLED_SITES
-    places = apart(places) if labelled else places
-    nearest = KDTree(places).query(places, k=[2])[0] if len(places) > 1 else np.ones(1)
-    radius = 0.4 * float(nearest.min() if labelled else np.median(nearest))
-    colour = dict.fromkeys((name for name, _ in changed), ORANGE) | {c: RED for b in breaches for c in b.cells}
-    wedges, colours, middles = [], [], {}
-    named, room = list[np.ndarray](), np.ptp(places, axis=0).max() / 22
+    """Draw each sector in the colour of its state, with a red line between two that break a rule."""
+    is_labelled = len(sites) <= MOST_LABELLED_SITES
+    places = np.array(list(sites), float)
+    if is_labelled:
+        places = spread_apart(places)
+    radius = _radius(places, is_labelled)
+    marked = _marked_cells(changed, breaches)
+    name_spacing = np.ptp(places, axis=0).max() / NAMES_ACROSS_MAP
+
+    wedges = []
+    colours = []
+    middles = {}
+    named_places: list[np.ndarray] = []
     for place, cells in zip(places, sites.values()):
-        site, sectors = _names(cells)
-        for cell, sector, (azimuth, width) in zip(cells, sectors, _directions(cells)):
-            wedges.append(Wedge(place, radius, 90 - azimuth - width / 2, 90 - azimuth + width / 2))
-            colours.append(colour.get(cell.id, BLUE))
-            turn = math.radians(azimuth)
-            middles[cell.id] = place + 0.57 * radius * (width < 360) * np.array([math.sin(turn), math.cos(turn)])
-            if labelled:
-                _label(axes, middles[cell.id], sector, plan.get(cell.id, []), bool(bcch_in(problem, cell, plan)))
-        if labelled or (any(cell.id in colour for cell in cells) and all(math.dist(place, p) > room for p in named)):
-            named.append(place)
-            axes.text(place[0], place[1] - 1.04 * radius, site, ha="center", va="top", fontsize=8, zorder=5)
-    fills = [_FILL[each] if labelled or each == BLUE else each for each in colours]
-    axes.add_collection(
-        PatchCollection(wedges, facecolors=fills, edgecolors=colours, linewidths=0.7 if labelled else 0.3)
-    )
-    pairs = [[middles[name] for name in b.cells] for b in breaches if len(set(b.cells) & middles.keys()) == 2]
-    axes.add_collection(LineCollection(pairs, colors=RED, linewidths=1.2, alpha=0.6, zorder=2))
-    keys = {"changed": ORANGE, "breaks a rule": RED}
-    if handles := [Patch(fc=_FILL[each], ec=each, label=name) for name, each in keys.items() if each in colours]:
+        site = cells[0].site or ""
+        for cell, beam in zip(cells, _beams(cells)):
+            wedges.append(beam.wedge(place, radius))
+            colours.append(marked.get(cell.id, BLUE))
+            middles[cell.id] = beam.middle(place, radius)
+            if is_labelled:
+                _label_sector(axes, middles[cell.id], _label_lines(problem, plan, cell, site))
+        is_marked = any(cell.id in marked for cell in cells)
+        if is_labelled or (is_marked and _is_clear_of(place, named_places, name_spacing)):
+            named_places.append(place)
+            x, y = place
+            axes.text(x, y - 1.04 * radius, shortened(site, 18), ha="center", va="top", fontsize=8, zorder=5)
+
+    _draw_wedges(axes, wedges, colours, is_labelled)
+    _draw_breaches(axes, breaches, middles)
+    _add_legend(axes, colours)
+    axes.set_title(_title(problem, is_labelled, len(problem.cells) - len(middles)))
+    _fit_view(axes, places, margin=1.25 * radius)
+
+
+def _radius(places: np.ndarray, is_labelled: bool) -> float:
+    """The radius of a site. Labelled sites never overlap; of many sites, those that stand closest may."""
+    if len(places) == 1:
+        return 0.4
+    to_nearest, _ = KDTree(places).query(places, k=[2])  # the nearest of all is the site itself
+    spacing = to_nearest.min() if is_labelled else np.median(to_nearest)
+    return 0.4 * float(spacing)
+
+
+def _marked_cells(changed: CellChannels, breaches: Sequence[Breach]) -> dict[str, str]:
+    """The colour of each cell that changes or breaks a rule, by its id."""
+    colours = {name: ORANGE for name, _ in changed}
+    for breach in breaches:
+        colours |= dict.fromkeys(breach.cells, RED)
+    return colours
+
+
+def _beams(cells: list[Cell]) -> list[_Beam]:
+    """The beams of a site's cells. If an azimuth is missing, or two are alike, they are spread evenly."""
+    azimuths = [cell.azimuth % 360 for cell in cells if cell.azimuth is not None]
+    if len(set(azimuths)) < len(cells):
+        return _even_beams(cells, first_azimuth=min(azimuths, default=0))
+    gaps = np.diff([*sorted(azimuths), min(azimuths) + 360])
+    width = float(np.clip(gaps.min(), NARROWEST_SECTOR, WIDEST_SECTOR))
+    return [_Beam(azimuth, width) for azimuth in azimuths]
+
+
+def _even_beams(cells: list[Cell], first_azimuth: float) -> list[_Beam]:
+    """Beams that share the circle equally, in the order of the cells' own azimuths."""
+    azimuths = [(cell.azimuth or 0) % 360 for cell in cells]
+    sectors = range(len(cells))
+    clockwise = sorted(sectors, key=lambda sector: azimuths[sector])
+    width = 360 / len(cells)
+    return [_Beam(first_azimuth + width * clockwise.index(sector), width) for sector in sectors]
+
+
+def _is_clear_of(place: np.ndarray, others: list[np.ndarray], spacing: float) -> bool:
+    return all(math.dist(place, other) > spacing for other in others)
+
+
+def _label_lines(problem: Problem, plan: Plan, cell: Cell, site: str) -> list[tuple[str, dict[str, Any]]]:
+    """A sector's label, each line with its style: what tells it from the site's others, its BCCH, and its TCHs."""
+    sector = cell.id.removeprefix(site).lstrip("_-/ .") or cell.id
+    lines = [(shortened(sector, 9), {"color": DARK_GREY, "style": "italic"})]
+    channels = plan.get(cell.id, [])
+    if bcch_in(problem, cell, plan):
+        bcch, *channels = channels
+        lines.append((str(bcch), {"weight": "bold"}))
+    if channels:
+        text = " ".join(map(str, channels[: MOST_CHANNELS_SHOWN - 1]))
+        if len(channels) >= MOST_CHANNELS_SHOWN:
+            text += " …"
+        lines.append((text, {}))
+    return lines
+
+
+def _label_sector(axes: Any, middle: np.ndarray, lines: list[tuple[str, dict[str, Any]]]) -> None:
+    middle_row = (len(lines) - 1) / 2
+    for row, (text, style) in enumerate(lines):
+        offset = (0, LINE_POINTS * (middle_row - row))
+        axes.annotate(text, middle, offset, textcoords="offset points", ha="center", va="center", fontsize=7, **style)
+
+
+def _draw_wedges(axes: Any, wedges: list[Wedge], colours: list[str], is_labelled: bool) -> None:
+    """Draw the sectors. They are pale behind a label; with no labels, those that are marked get their full colour."""
+    fills = [_PALE[colour] if is_labelled or colour == BLUE else colour for colour in colours]
+    line_width = 0.7 if is_labelled else 0.3
+    axes.add_collection(PatchCollection(wedges, facecolors=fills, edgecolors=colours, linewidths=line_width))
+
+
+def _draw_breaches(axes: Any, breaches: Sequence[Breach], middles: dict[str, np.ndarray]) -> None:
+    segments = []
+    for breach in breaches:
+        on_map = set(breach.cells) & middles.keys()
+        if len(on_map) == 2:
+            segments.append([middles[name] for name in breach.cells])
+    axes.add_collection(LineCollection(segments, colors=RED, linewidths=1.2, alpha=0.6, zorder=2))
+
+
+def _add_legend(axes: Any, colours: list[str]) -> None:
+    handles = []
+    for label, colour in _LEGEND.items():
+        if colour in colours:
+            handles.append(Patch(facecolor=_PALE[colour], edgecolor=colour, label=label))
+    if handles:
         axes.legend(handles=handles, loc="lower center", bbox_to_anchor=(0.5, -0.03), ncols=2, frameon=False)
-    left_off = len(problem.cells) - len(middles)
-    key = (": sector, BCCH in bold, TCHs" if has_bcch(problem) else ": sector, channels") * labelled
-    axes.set_title(f"Sites{key}" + f" ({left_off} cells have no place)" * bool(left_off))
-    axes.update_datalim([places.min(axis=0) - 1.25 * radius, places.max(axis=0) + 1.25 * radius])
+
+
+def _title(problem: Problem, is_labelled: bool, cells_left_off: int) -> str:
+    title = "Sites"
+    if is_labelled:
+        title += ": sector, BCCH in bold, TCHs" if has_bcch(problem) else ": sector, channels"
+    if cells_left_off:
+        title += f" ({cells_left_off} cells have no place)"
+    return title
+
+
+def _fit_view(axes: Any, places: np.ndarray, margin: float) -> None:
+    lower_left = places.min(axis=0) - margin
+    upper_right = places.max(axis=0) + margin
+    axes.update_datalim([lower_left, upper_right])
     axes.set_aspect("equal", "datalim")
     axes.margins(0.01)
     axes.autoscale_view()
     axes.set_axis_off()
-
-
-def _label(axes: Any, place: np.ndarray, sector: str, channels: list[int], has_roles: bool) -> None:
-    first, others = channels[:has_roles], channels[has_roles:]
-    shown = " ".join(map(str, others[: MOST_CHANNELS_SHOWN - 1])) + " …" * (len(others) >= MOST_CHANNELS_SHOWN)
-    lines: list[tuple[str, dict[str, Any]]] = [(sector, {"color": "#555555", "style": "italic"})]
-    lines += [(str(f), {"weight": "bold"}) for f in first] + [(shown, {})] * bool(shown)
-    for row, (text, style) in enumerate(lines):
-        offset = 0, 8 * ((len(lines) - 1) / 2 - row)
-        axes.annotate(text, place, offset, textcoords="offset points", ha="center", va="center", fontsize=7, **style)

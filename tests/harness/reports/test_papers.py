@@ -15,7 +15,7 @@ from freqbench.harness import Comparison, GapReport, Summary, gap, solve
 from freqbench.harness.engine.results import Published
 from freqbench.harness.reports import latex, tables
 from freqbench.harness.reports.charts import Charts
-from freqbench.harness.reports.folder import write_folder
+from freqbench.harness.reports.folder import write_report_folder
 from freqbench.instances import InputError
 from tests.harness.reports.test_forms import forms
 from tests.support import CASES
@@ -179,7 +179,7 @@ def test_a_folder_keeps_nothing_of_an_earlier_report(here, monkeypatch):
     old, new = ({path.name for path in (here / folder).iterdir()} for folder in ("paper", "new"))
     assert old == new | {"mine.tex"} and "wide.csv" not in new
     with pytest.raises(InputError, match=r"it holds report\.html, the work of another command"):
-        write_folder({"index.html": b""}, "paper", "index.html")
+        write_report_folder({"index.html": b""}, "paper", "index.html")
 
 
 def test_a_folder_has_every_table_and_chart_and_replaces_only_its_own(here):

@@ -20,7 +20,7 @@ from scipy.spatial.distance import pdist
 
 from freqbench.harness import Comparison, GapReport, Summary, gap, plot, solve
 from freqbench.harness.engine.results import time_to_target
-from freqbench.harness.reports.pictures.graph import apart
+from freqbench.harness.reports.pictures.graph import spread_apart
 from freqbench.harness.reports.statistics import paired_tests, quality_ratios, signed_rank_test
 from freqbench.instances import Cell, Problem, read, write_plan
 from tests.support import CASES, cli, known_cases
@@ -163,7 +163,7 @@ def test_a_study_file_is_no_store(here):
 
 
 def test_crowded_cells_are_drawn_apart():
-    places = apart(np.array([(0, 0), (0.01, 0), (0, 0.01), (1, 1)]))
+    places = spread_apart(np.array([(0, 0), (0.01, 0), (0, 0.01), (1, 1)]))
     assert pdist(places).min() > 0.19 * np.ptp(places, axis=0).max()
 
 
