@@ -9,26 +9,50 @@ from typing import Any
 import typer
 
 from .adapter import GroupedHelp, as_command
-from .commands import checks, gaps, imports, instance_files, lists, optima, replans, studies, traffic
+from .commands import (
+    check,
+    gap,
+    import_network,
+    info_convert_generate,
+    list_version,
+    plot,
+    replan,
+    reproduce,
+    run_report,
+    sample_hunt,
+    solve_bound_export,
+    traffic,
+    warm,
+)
+from .errors import INTERRUPTED, TERMINATED
 
+# The function of each command, under its heading in `--help`.
 COMMANDS: dict[str, dict[str, Any]] = {
-    "Main jobs": {"gap": gaps.gap, "solve": optima.solve, "bound": optima.bound, "check": checks.check},
+    "Main jobs": {
+        "gap": gap.gap,
+        "solve": solve_bound_export.solve,
+        "bound": solve_bound_export.bound,
+        "check": check.check,
+    },
     "Studies of heuristics": {
-        "run": studies.run,
-        "report": studies.report,
-        "sample": studies.sample,
-        "hunt": studies.hunt,
-        "reproduce": studies.reproduce,
+        "run": run_report.run,
+        "report": run_report.report,
+        "sample": sample_hunt.sample,
+        "hunt": sample_hunt.hunt,
+        "reproduce": reproduce.reproduce,
     },
     "Instances and plans": {
-        "list": lists.list_all,
-        "info": instance_files.info,
-        "generate": instance_files.generate,
-        "convert": instance_files.convert,
-        "plot": checks.plot,
-        "export": optima.export,
+        "list": list_version.list_all,
+        "info": info_convert_generate.info,
+        "generate": info_convert_generate.generate,
+        "convert": info_convert_generate.convert,
+        "plot": plot.plot,
+        "export": solve_bound_export.export,
     },
-    "Live networks": {"import": imports.import_export, "replan": replans.replan},
+    "Live networks": {
+        "import": import_network.import_network,
+        "replan": replan.replan,
+    },
     "Changing traffic": {
         "reconfigure": traffic.reconfigure,
         "carriers": traffic.carriers,
@@ -36,7 +60,7 @@ COMMANDS: dict[str, dict[str, Any]] = {
         "lease": traffic.lease,
         "busy-hour": traffic.busy_hour,
     },
-    "Set-up": {"warm": optima.warm},
+    "Set-up": {"warm": warm.warm},
 }
 
 app = typer.Typer(
@@ -49,14 +73,14 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-app.callback()(lists.main_options)
+app.callback()(list_version.main_options)
 for group, functions in COMMANDS.items():
     for name, function in functions.items():
         app.command(name, rich_help_panel=group)(as_command(function))
 
 
 def _terminate(*_: object) -> None:
-    """As Ctrl-C. A second one, which `timeout` and Slurm may send, must not cut the saving short."""
+    """Treat SIGTERM as Ctrl-C. A second one, which `timeout` and Slurm may send, must not cut the saving short."""
     signal.signal(signal.SIGTERM, signal.SIG_IGN)
     raise KeyboardInterrupt
 
@@ -71,10 +95,11 @@ def main() -> None:
     try:
         app(prog_name="freqbench")
     except SystemExit as end:
-        gc.freeze()
-        if end.code != 130:
+        gc.freeze()  # so that the exit spends no time on collecting garbage
+        if end.code != INTERRUPTED:
             raise
         # A thread may still be inside the compiler, and an orderly exit would wait for it or crash.
         sys.stdout.flush()
         sys.stderr.flush()
-        os._exit(143 if signal.getsignal(signal.SIGTERM) is signal.SIG_IGN else 130)
+        was_terminated = signal.getsignal(signal.SIGTERM) is signal.SIG_IGN  # as `_terminate` leaves it
+        os._exit(TERMINATED if was_terminated else INTERRUPTED)

@@ -1,38 +1,47 @@
 """Turning our functions into Typer's commands, and listing them in groups."""
 
 import inspect
+from collections import defaultdict
 from collections.abc import Callable
 from functools import wraps
-from itertools import groupby
 from typing import Any
 
 from typer.core import TyperGroup
 
 from .errors import reporting_errors
-from .options import Block
+from .options import FlagGroup
+
+LONGEST_SUMMARY = 100  # characters, of a command in the list
 
 
 def as_command(function: Callable[..., None]) -> Callable[..., None]:
-    """Typer sees each `Block` parameter as the flags that it holds. Our errors become a message and an exit code."""
+    """The function as Typer needs it, with each `FlagGroup` parameter spread into the flags that it holds.
+
+    Our errors become a message and an exit code.
+    """
     parameters: list[inspect.Parameter] = []
-    blocks = {}
+    groups = {}
     for name, parameter in inspect.signature(function).parameters.items():
-        if isinstance(kind := parameter.annotation, type) and issubclass(kind, Block):
-            blocks[name] = kind, (fields := inspect.signature(kind).parameters)
-            parameters += fields.values()
+        annotation = parameter.annotation
+        if isinstance(annotation, type) and issubclass(annotation, FlagGroup):
+            flags = inspect.signature(annotation).parameters
+            groups[name] = (annotation, flags)
+            parameters += flags.values()
         else:
             parameters.append(parameter)
 
     @wraps(function)
-    def command(**given: Any) -> None:
-        for name, (kind, fields) in blocks.items():
-            given[name] = kind(**{field: given.pop(field) for field in fields})
+    def command(**arguments: Any) -> None:
         from freqbench.instances.files import protecting_inputs
 
+        for name, (group_class, flags) in groups.items():
+            values = {flag: arguments.pop(flag) for flag in flags}
+            arguments[name] = group_class(**values)
         with reporting_errors(), protecting_inputs():
-            function(**given)
+            function(**arguments)
 
-    command.__signature__ = inspect.Signature(p.replace(kind=p.KEYWORD_ONLY) for p in parameters)  # type: ignore
+    by_keyword = [parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in parameters]
+    command.__signature__ = inspect.Signature(by_keyword)  # type: ignore[attr-defined]
     command.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
     return command
 
@@ -42,6 +51,11 @@ class GroupedHelp(TyperGroup):
 
     def format_commands(self, ctx: Any, formatter: Any) -> None:
         width = max(map(len, self.commands))
-        for title, group in groupby(self.commands.items(), lambda entry: getattr(entry[1], "rich_help_panel", None)):
-            with formatter.section(title):
-                formatter.write_dl([(name.ljust(width), command.get_short_help_str(100)) for name, command in group])
+        rows_by_heading = defaultdict(list)
+        for name, command in self.commands.items():
+            heading = getattr(command, "rich_help_panel", None)
+            summary = command.get_short_help_str(LONGEST_SUMMARY)
+            rows_by_heading[heading].append((name.ljust(width), summary))
+        for heading, rows in rows_by_heading.items():
+            with formatter.section(heading):
+                formatter.write_dl(rows)

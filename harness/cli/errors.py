@@ -8,9 +8,13 @@ from contextlib import contextmanager
 
 import typer
 
-from freqbench.harness.progress import WANTED
+from freqbench.harness.progress import PROGRESS_WANTED
 
-FAILED, BAD_INPUT, CONTRADICTION, INTERRUPTED = 1, 2, 3, 130
+FAILED = 1
+BAD_INPUT = 2
+CONTRADICTION = 3
+INTERRUPTED = 130
+TERMINATED = 143
 
 
 class _ToStderr(logging.Handler):
@@ -22,21 +26,24 @@ _HANDLER = _ToStderr()
 
 
 def say(message: str) -> None:
+    """Print a line on stderr, after our name."""
     print(f"freqbench: {message}", file=sys.stderr, flush=True)
 
 
 @contextmanager
 def reporting_errors() -> Iterator[None]:
-    """Turn our own errors into a message and an exit code."""
+    """Turn our own errors into a message and an exit code. Warnings and the status line show within the block too."""
     from freqbench.instances.display import in_ascii
     from freqbench.instances.errors import Contradiction, InputError
 
-    logging.getLogger("freqbench").addHandler(_HANDLER)
+    logger = logging.getLogger("freqbench")
+    logger.addHandler(_HANDLER)
+    # A stream that lacks one of our signs gets its ASCII form, and raises no error.
     codecs.register_error("freqbench", in_ascii)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="freqbench")
-    token = WANTED.set(True)
+    token = PROGRESS_WANTED.set(True)
     try:
         yield
     except InputError as error:
@@ -49,5 +56,5 @@ def reporting_errors() -> Iterator[None]:
         say(f"CONTRADICTION: {error}. Trust neither result, and please report this with the instance.")
         raise typer.Exit(CONTRADICTION) from None
     finally:
-        WANTED.reset(token)
-        logging.getLogger("freqbench").removeHandler(_HANDLER)
+        PROGRESS_WANTED.reset(token)
+        logger.removeHandler(_HANDLER)

@@ -1,4 +1,4 @@
-"""The arguments and flags that commands share. A `Block` is several that go together."""
+"""The arguments and flags that commands share. A `FlagGroup` is several that go together."""
 
 import re
 from collections.abc import Callable, Iterator, Sequence
@@ -11,6 +11,7 @@ import typer
 
 
 def flag(*names: str, metavar: str, about: str) -> Any:
+    """An option that takes a value. Its default is not shown, so `about` gives it where it matters."""
     return typer.Option(*names, metavar=metavar, help=about, show_default=False)
 
 
@@ -32,11 +33,17 @@ CountFrom = Annotated[
 Encoding = Annotated[
     str | None, flag("--encoding", metavar="NAME", about="Of a source that is not Unicode, such as cp1252.")
 ]
-HEURISTICS = "A method, my.py:function, module:function or 'cmd:./solver {dimacs} {seed} {time_limit}'."
+HEURISTIC_HELP = "A method, my.py:function, module:function or 'cmd:./solver {dimacs} {seed} {time_limit}'."
+
+_CHANNEL_COUNT = re.compile(r"\s*[+-]?\d{1,18}\s*", re.ASCII)
+_EQUALS_OUTSIDE_BRACKETS = re.compile(r"=(?![^(]*\))")
+# A method's option, as `:alpha=` or `,tenure=`, or a program's, as ` --alpha=`.
+_OPTION_AND_EQUALS = re.compile(r"[:,][a-z_]+=(?![^=\s]*\s)|\s-+[\w-]+=")
 
 
 @contextmanager
 def decoding(encoding: str | None) -> Iterator[None]:
+    """Read files within this block as `--encoding` says."""
     from freqbench.instances.formats.text import ENCODING
 
     token = ENCODING.set(encoding)
@@ -46,12 +53,14 @@ def decoding(encoding: str | None) -> Iterator[None]:
         ENCODING.reset(token)
 
 
-class Block:
+class FlagGroup:
     """A dataclass of flags. A command takes it as one parameter, and its fields are named as the API's arguments."""
 
 
 @dataclass
-class Overrides(Block):
+class Overrides(FlagGroup):
+    """The flags that change an instance as it is read."""
+
     objective: Annotated[
         str | None, flag("--objective", metavar="NAME", about="Override the objective; see 'freqbench list'.")
     ] = None
@@ -67,14 +76,17 @@ class Overrides(Block):
     ] = None
 
     def arguments(self) -> dict[str, Any]:
+        """The flags as keyword arguments of `read`."""
         from freqbench.instances.formats.spreadsheets.channel_lists import channels_in
 
         if self.channels is None:
             return vars(self)
-        is_count = re.fullmatch(r"\s*[+-]?\d{1,18}\s*", self.channels, re.ASCII)
-        return vars(self) | {"channels": int(self.channels) if is_count else channels_in(self.channels, "--channels")}
+        is_count = _CHANNEL_COUNT.fullmatch(self.channels)
+        channels = int(self.channels) if is_count else channels_in(self.channels, "--channels")
+        return vars(self) | {"channels": channels}
 
     def read(self, name: str) -> Any:
+        """The `Problem` of a file, a folder or a built-in name, under these flags."""
         from freqbench.instances import read
 
         return read(name, **self.arguments())
@@ -83,25 +95,27 @@ class Overrides(Block):
         """The problems, or None for a command's built-in default."""
         from freqbench.instances import InputError
 
-        if not names and self != Overrides():
+        if names:
+            return [read(name, **self.arguments()) for name in names]
+        if self != Overrides():
             raise InputError("--objective, --channels, --demand, --format and --current need an INSTANCE to apply to")
-        return [read(name, **self.arguments()) for name in names or ()] or None
+        return None
 
 
 @dataclass
-class Limits(Block):
+class LimitFlags(FlagGroup):
     time_limit: TimeLimit = None
     seed: Seed = 0
     workers: Workers = None
 
 
 @dataclass
-class SearchLimits(Limits):
+class SearchLimitFlags(LimitFlags):
     iterations: Iterations = None
 
 
 @dataclass
-class Execution(Block):
+class Execution(FlagGroup):
     """Where a study's runs are made and kept."""
 
     store: Annotated[
@@ -112,7 +126,7 @@ class Execution(Block):
 
 
 @dataclass
-class Presentation(Block):
+class Presentation(FlagGroup):
     """What a report shows beside the runs."""
 
     labels: Annotated[
@@ -124,27 +138,47 @@ class Presentation(Block):
     ] = None
 
     def arguments(self, heuristics: Sequence[str] = ()) -> dict[str, Any]:
-        """Labels with no name are those of the `heuristics`, in order."""
+        """The flags as keyword arguments of a study. Labels with no name are those of the `heuristics`, in order."""
         from freqbench.instances import InputError
 
-        pairs = [_name_and_label(text) for text in self.labels or ()]
-        if (bare := [label for name, label in pairs if name is None]) and len(bare) != len(heuristics):
-            one_each = ", or give one label for each --heuristic" * bool(heuristics)
-            raise InputError(f"--label {bare[0]}: say what it is for, as in --label 'tabu={bare[0]}'{one_each}")
-        named = [(name, label) for name, label in pairs if name is not None]
-        return {"labels": dict([*zip(heuristics, bare), *named]), "known": self.known}
+        bare_labels = []
+        named_labels = {}
+        for text in self.labels or ():
+            name, label = _name_and_label(text)
+            if name is None:
+                bare_labels.append(label)
+            else:
+                named_labels[name] = label
+        if bare_labels and len(bare_labels) != len(heuristics):
+            label = bare_labels[0]
+            message = f"--label {label}: say what it is for, as in --label 'tabu={label}'"
+            if heuristics:
+                message += ", or give one label for each --heuristic"
+            raise InputError(message)
+        labels = dict(zip(heuristics, bare_labels)) | named_labels
+        return {"labels": labels, "known": self.known}
 
 
 def _name_and_label(text: str) -> tuple[str | None, str]:
-    """Options belong to their text, as in `hao:alpha=0.3=Hao`, `g.col (demand=1)=G`, or `Hao (a=0.3)` with no name."""
-    signs = [found.start() for found in re.finditer(r"=(?![^(]*\))", text)]  # but for those in brackets
-    options = {found.end() - 1 for found in re.finditer(r"[:,][a-z_]+=(?![^=\s]*\s)|\s-+[\w-]+=", text)}
-    place = next((place for place in signs if place not in options), signs[-1] if signs else None)
-    return (None, text) if place is None else (text[:place].strip(), text[place + 1 :].strip())
+    """The two sides of NAME=LABEL, split at the first `=` that is no option's, or else at the last.
+
+    Options belong to their text, as in `hao:alpha=0.3=Hao`, `g.col (demand=1)=G`, or `Hao (a=0.3)` with no name.
+    """
+    signs = [match.start() for match in _EQUALS_OUTSIDE_BRACKETS.finditer(text)]
+    if not signs:
+        return None, text
+    option_signs = {match.end() - 1 for match in _OPTION_AND_EQUALS.finditer(text)}
+    other_signs = [place for place in signs if place not in option_signs]
+    split = other_signs[0] if other_signs else signs[-1]
+    name = text[:split].strip()
+    label = text[split + 1 :].strip()
+    return name, label
 
 
 @dataclass
-class GapOutput(Block):
+class GapOutput(FlagGroup):
+    """What becomes of a study's report: a file, and an exit code."""
+
     report: Annotated[
         Path | None,
         flag("--report", metavar="FILE", about="Also write a .html, .csv, .md or .tex report, or a folder of all."),

@@ -9,7 +9,7 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 
 from freqbench.harness import Bound, Comparison, GapReport, solve
-from freqbench.harness.cli.commands.checks import _about_bound
+from freqbench.harness.cli.verdicts import about_bound
 from freqbench.harness.papers.experiments import optimum
 from freqbench.harness.papers.kamal.readings import best_reward
 from freqbench.harness.papers.mabed.runs import least_cost
@@ -69,7 +69,7 @@ def test_no_form_prints_a_bound_past_the_true_one(size, kind):
         figure_after("[≥≤]", figures.optimum(result)),
         figure_after("[≥≤]", tables.with_instances(tables.gap_table(report)).groups[0].rows[0][1]),
         figure_after("at (?:least|most)", str(found)),
-        figure_after(f"beats {objective}", _about_bound(objective, BoundVerdict(bound))[0]),
+        figure_after(f"beats {objective}", about_bound(objective, BoundVerdict(bound))[0]),
         *(figure_after("[≥≤]", form(result)) for form in (optimum, least_cost, best_reward)),
     ]
     sign = 1 if result.sense == "min" else -1

@@ -1,1 +1,4 @@
-"""The commands, a few to a module. Each imports its job only when it runs."""
+"""The commands, in modules named after them. Each imports its job only when it runs.
+
+A command's docstring is its help text.
+"""

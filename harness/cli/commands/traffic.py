@@ -2,11 +2,21 @@
 
 from functools import partial
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
-from freqbench.harness.cli.options import Instance, Json, Limits, Method, Output, Overrides, SearchLimits, Seed, flag
+from freqbench.harness.cli.options import (
+    Instance,
+    Json,
+    LimitFlags,
+    Method,
+    Output,
+    Overrides,
+    SearchLimitFlags,
+    Seed,
+    flag,
+)
 from freqbench.harness.cli.output import deliver, prepare_output
 
 Loads = Annotated[
@@ -24,7 +34,7 @@ def reconfigure(
         str, flag("--allocate", metavar="METHOD", about="For blocking: auto, afa-greedy, ...")
     ] = "auto",
     harmonise: Annotated[str, flag("--harmonise", metavar="METHOD", about="For changes: auto, h-trfa, ...")] = "auto",
-    limits: Limits,
+    limits: LimitFlags,
     output: Output = None,
     overrides: Overrides,
     as_json: Json = False,
@@ -34,11 +44,18 @@ def reconfigure(
     from freqbench.instances import read_plan
 
     problem = overrides.read(instance)
-    given: dict[str, Any] = {"allocate": allocate, "harmonise": harmonise, "plan": plan and read_plan(plan, problem)}
+    start_plan = read_plan(plan, problem) if plan else None
     prepare_output(output, plan_for=problem)
-    deliver(
-        partial(reconfiguration.reconfigure, problem, loads, **given, **vars(limits)), as_json, output, None, problem
+    job = partial(
+        reconfiguration.reconfigure,
+        problem,
+        loads,
+        allocate=allocate,
+        harmonise=harmonise,
+        plan=start_plan,
+        **vars(limits),
     )
+    deliver(job, as_json, output, plan_for=problem)
 
 
 def carriers(
@@ -47,7 +64,7 @@ def carriers(
     loads: Loads = None,
     target: Annotated[float, flag("--target", metavar="SHARE", about="Highest blocking; default 0.02.")] = 0.02,
     method: Method = "auto",
-    limits: Limits,
+    limits: LimitFlags,
     overrides: Overrides,
     as_json: Json = False,
 ) -> None:
@@ -55,7 +72,8 @@ def carriers(
     from freqbench.harness.traffic.carriers import fewest_carriers
 
     problem = overrides.read(instance)
-    deliver(partial(fewest_carriers, problem, loads, target=target, method=method, **vars(limits)), as_json)
+    job = partial(fewest_carriers, problem, loads, target=target, method=method, **vars(limits))
+    deliver(job, as_json)
 
 
 def simulate(
@@ -79,9 +97,18 @@ def simulate(
     from freqbench.instances import read_plan
 
     problem = overrides.read(instance)
-    given: dict[str, Any] = {"holding": holding, "residence": residence if mobility else None, "seed": seed}
-    given |= {"duration": duration, "replications": replications, "reallocation": reallocation}
-    deliver(partial(simulation.simulate, problem, read_plan(plan, problem), **given), as_json)
+    job = partial(
+        simulation.simulate,
+        problem,
+        read_plan(plan, problem),
+        holding=holding,
+        residence=residence if mobility else None,
+        duration=duration,
+        replications=replications,
+        reallocation=reallocation,
+        seed=seed,
+    )
+    deliver(job, as_json)
 
 
 def lease(
@@ -91,7 +118,7 @@ def lease(
         typer.Argument(metavar="INSTANCE", help="One network as its users change; by default Kamal's Table I."),
     ] = None,
     method: Method = "auto",
-    limits: SearchLimits,
+    limits: SearchLimitFlags,
     overrides: Overrides,
     as_json: Json = False,
 ) -> None:
@@ -100,14 +127,15 @@ def lease(
     from freqbench.instances import read
 
     problems = overrides.read_all(instances, read)
-    deliver(partial(compare_access, problems, method, **vars(limits)), as_json)
+    job = partial(compare_access, problems, method, **vars(limits))
+    deliver(job, as_json)
 
 
 def busy_hour(
     *,
     instance: Instance,
     method: Method = "auto",
-    limits: SearchLimits,
+    limits: SearchLimitFlags,
     overrides: Overrides,
     as_json: Json = False,
 ) -> None:
@@ -115,4 +143,5 @@ def busy_hour(
     from freqbench.harness.traffic.busy_hour import compare_busy_hour
 
     problem = overrides.read(instance)
-    deliver(partial(compare_busy_hour, problem, method, **vars(limits)), as_json)
+    job = partial(compare_busy_hour, problem, method, **vars(limits))
+    deliver(job, as_json)

@@ -179,7 +179,7 @@ STAGES = [
     "freqbench.heuristics.best.interference.capped_kernel.sweep",
     "freqbench.harness.replanning.points.without_idle_changes",
     "freqbench.harness.cli.output._save",
-    "freqbench.harness.cli.commands.replans._draw_and_advise",
+    "freqbench.harness.cli.commands.replan._draw_and_advise",
 ]
 
 

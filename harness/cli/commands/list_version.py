@@ -7,7 +7,13 @@ from typing import Annotated, Any
 import typer
 
 from freqbench.harness.cli.options import Json
-from freqbench.harness.cli.output import to_json
+from freqbench.harness.cli.output import print_json
+
+LINE_WIDTH = 100
+# The columns at which a line's parts start.
+SUMMARY_COLUMN = 17
+OPTION_COLUMN = 19
+OPTION_HELP_COLUMN = 42
 
 
 def list_all(
@@ -23,11 +29,13 @@ def list_all(
     topics = {"objectives": _objectives, "methods": _methods, "instances": _instances}
     if topic is not None and topic not in topics:
         raise InputError(f"unknown topic {topic!r}{suggest(topic, topics)}")
-    listing = {name: list(entries()) for name, entries in topics.items() if topic in (None, name)}
+    chosen = list(topics) if topic is None else [topic]
+    listing = {name: list(topics[name]()) for name in chosen}
     if as_json:
-        print(to_json(listing), end="")
+        print_json(listing)
     else:
-        print("\n\n".join("\n".join(_lines(name, entries)) for name, entries in listing.items()))
+        sections = ["\n".join(_lines(name, entries)) for name, entries in listing.items()]
+        print("\n\n".join(sections))
 
 
 def _objectives() -> Iterator[dict[str, Any]]:
@@ -42,8 +50,12 @@ def _methods() -> Iterator[dict[str, Any]]:
     from freqbench.instances.runtime.options import describe_options
 
     for method in map(load, METHODS):
-        about = {"name": method.name, "summary": method.summary, "objectives": list(method.objectives)}
-        yield about | {"options": list(describe_options(method.options))}
+        yield {
+            "name": method.name,
+            "summary": method.summary,
+            "objectives": list(method.objectives),
+            "options": list(describe_options(method.options)),
+        }
 
 
 def _instances() -> Iterator[dict[str, Any]]:
@@ -59,26 +71,39 @@ def _instances() -> Iterator[dict[str, Any]]:
 
 
 def _lines(topic: str, entries: list[dict[str, Any]]) -> Iterator[str]:
-    def wrapped(left: str, text: str, indent: int) -> str:
-        return textwrap.fill(text, 100, initial_indent=f"{left:{indent - 1}} ", subsequent_indent=" " * indent)
-
-    yield topic.capitalize() + ("" if topic == "objectives" else ", given as name or name:key=value,key=value")
+    heading = topic.capitalize()
+    if topic != "objectives":
+        heading += ", given as name or name:key=value,key=value"
+    yield heading
     for entry in entries:
-        scope = f" [{', '.join(entry['objectives'])}]" if "objectives" in entry else ""
-        yield wrapped(f"  {entry['name']}", entry["summary"] + scope, 17)
+        summary = entry["summary"]
+        if "objectives" in entry:
+            summary += f" [{', '.join(entry['objectives'])}]"
+        yield _two_columns(f"  {entry['name']}", summary, SUMMARY_COLUMN)
         for option in entry.get("options", ()):
-            default = "" if option["default"] is None else f"={option['default']}"
-            yield wrapped(f"{'':19}{option['name']}{default}", option["about"], 42)
+            setting = " " * OPTION_COLUMN + option["name"]
+            if option["default"] is not None:
+                setting += f"={option['default']}"
+            yield _two_columns(setting, option["about"], OPTION_HELP_COLUMN)
+
+
+def _two_columns(left: str, text: str, column: int) -> str:
+    """The left part, and beside it the text, wrapped so that its lines start at that column."""
+    first_indent = left.ljust(column - 1) + " "
+    return textwrap.fill(text, LINE_WIDTH, initial_indent=first_indent, subsequent_indent=" " * column)
 
 
 def print_versions(wanted: bool) -> None:
-    if wanted:
-        from freqbench.harness.studies.environment import versions
+    if not wanted:
+        return
+    from freqbench.harness.studies.environment import versions
 
-        print(*(f"{name} {version or 'not installed'}" for name, version in versions().items()), sep="\n")
-        raise typer.Exit
+    for name, version in versions().items():
+        print(name, version or "not installed")
+    raise typer.Exit
 
 
+# Typer takes the flags that stand before any command from this function's signature.
 def main_options(
     _: Annotated[
         bool,

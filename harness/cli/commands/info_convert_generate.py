@@ -7,13 +7,14 @@ import typer
 
 from freqbench.harness.cli.errors import say
 from freqbench.harness.cli.options import Encoding, Instance, Json, Output, Overrides, decoding, flag
-from freqbench.harness.cli.output import to_json, wrote
+from freqbench.harness.cli.output import print_json, print_written
 
 Format = Annotated[
     str | None,
     flag("--to", metavar="FORMAT", about="Such as native, csv, dimacs, edges, graphml or text."),
 ]
 AllowLoss = Annotated[bool, typer.Option("--allow-loss", help="Write even if the format cannot hold everything.")]
+NAME_WIDTH = 22  # of the first column that `info` prints
 
 
 def info(
@@ -23,50 +24,76 @@ def info(
     as_json: Json = False,
 ) -> None:
     """Say what was read."""
-
     facts = _facts(overrides.read(instance))
     if as_json:
-        return print(to_json(facts), end="")
-    kinds, parameters = facts.pop("constraints_by_kind"), facts.pop("parameters")
+        print_json(facts)
+    else:
+        _print_facts(facts)
+
+
+def _print_facts(facts: dict[str, Any]) -> None:
+    constraint_counts = facts.pop("constraints_by_kind")
+    parameters = facts.pop("parameters")
     facts["channels"] = facts["channels"] or "1, 2, 3, ... without end"
     for name, value in facts.items():
-        if value is not None:
-            print(f"{name.replace('_', ' '):22}{value:,}" if isinstance(value, int) else f"{name:22}{value}")
-    for name, value in [
-        *((f"  {k.replace('_', ' ')}", f"{n:,}") for k, n in kinds.items() if n),
-        *parameters.items(),
-    ]:
-        print(f"{name:21} {value}")
+        if isinstance(value, int):
+            _print_fact(name.replace("_", " "), f"{value:,}")
+        elif value is not None:
+            _print_fact(name, value)
+    for kind, count in constraint_counts.items():
+        if count:
+            _print_fact("  " + kind.replace("_", " "), f"{count:,}")
+    for name, value in parameters.items():
+        _print_fact(name, value)
+
+
+def _print_fact(name: str, value: object) -> None:
+    print(f"{name:{NAME_WIDTH - 1}} {value}")
 
 
 def _facts(problem: Any) -> dict[str, Any]:
+    """What `info --json` prints. A fact that does not apply is None."""
     from freqbench.instances.pair_model.network import network
     from freqbench.instances.problem.cells import fixed_channels
     from freqbench.instances.problem.fields import objective_of
-    from freqbench.instances.problem.parameters import Parameters
     from freqbench.instances.problem.relations import RELATIONS
 
-    net, objective = network(problem), objective_of(problem)
-    kinds = {key: len(getattr(problem, key)) for key in RELATIONS}
-    kinds["separations"] = net.pair_rules.count_by_separation([1] * len(net)).total()
+    net = network(problem)
+    objective = objective_of(problem)
+    constraint_counts = {kind: len(getattr(problem, kind)) for kind in RELATIONS}
+    pairs_by_separation = net.pair_rules.count_by_separation([1] * len(net))
+    constraint_counts["separations"] = pairs_by_separation.total()
+    periods = None
+    if problem.interference:
+        _, _, co_channel_costs, _ = problem.interference[0]
+        periods = len(co_channel_costs)
+    band = problem.channels
+    fixed_count = sum(len(fixed_channels(cell)) for cell in problem.cells)
     return {
         "instance": problem.name,
         "objective": problem.objective,
         "sense": objective.sense,
         "cells": len(net),
         "transceivers": sum(net.demand) if objective.least_channels is None else None,
-        "channels": problem.channels and len(problem.channels),
-        "lowest_channel": problem.channels and problem.channels[0],
-        "highest_channel": problem.channels and problem.channels[-1],
-        "periods": len(problem.interference[0][2]) if problem.interference else None,
+        "channels": band and len(band),
+        "lowest_channel": band and band[0],
+        "highest_channel": band and band[-1],
+        "periods": periods,
         "widest_co_cell": max(net.co_cell),
         "blocked_channels": sum(len(cell.blocked) for cell in problem.cells),
         "current_channels": sum(map(len, net.current)) or None,
-        "fixed_channels": sum(len(fixed_channels(cell)) for cell in problem.cells) or None,
-        "constraints": sum(kinds.values()),
-        "constraints_by_kind": kinds,
-        "parameters": {k: value for k, value in vars(problem.parameters).items() if value != getattr(Parameters(), k)},
+        "fixed_channels": fixed_count or None,
+        "constraints": sum(constraint_counts.values()),
+        "constraints_by_kind": constraint_counts,
+        "parameters": _other_than_default(problem.parameters),
     }
+
+
+def _other_than_default(parameters: Any) -> dict[str, Any]:
+    from freqbench.instances.problem.parameters import Parameters
+
+    defaults = Parameters()
+    return {name: value for name, value in vars(parameters).items() if value != getattr(defaults, name)}
 
 
 def convert(
@@ -84,7 +111,8 @@ def convert(
     from freqbench.instances import InputError, write
     from freqbench.instances.formats import plans, text
 
-    if (file := target or output) is None or (target and output):
+    file = target or output
+    if file is None or (target and output):
         raise InputError("give the file to write once: freqbench convert SOURCE TARGET")
     with decoding(encoding):
         if Path(source).is_file() and plans.holds_plan(source):
@@ -94,19 +122,25 @@ def convert(
         else:
             problem = overrides.read(source)
             lost = write(problem, file, to, allow_loss=allow_loss)
-    wrote(file, as_json, lost=lost)
+    print_written(file, as_json, lost=lost)
 
 
 def _convert_plan(source: str, file: Path, allow_loss: bool) -> list[str]:
+    """Write the plan, and return what the new format has lost of it."""
     from freqbench.instances import InputError
     from freqbench.instances.files import write_bytes
     from freqbench.instances.formats import plans
 
-    given, is_table = plans.read_assignment(source), file.suffix.lower() in (".csv", ".xlsx")
-    has = {"which channels are unchangeable": given.fixed, "which cells have no BCCH": given.no_bcch}
-    if (lost := [what for what, present in has.items() if present and is_table]) and not allow_loss:
+    assignment = plans.read_assignment(source)
+    is_table = file.suffix.lower() in (".csv", ".xlsx")
+    lost = []
+    if is_table and assignment.fixed:
+        lost.append("which channels are unchangeable")
+    if is_table and assignment.no_bcch:
+        lost.append("which cells have no BCCH")
+    if lost and not allow_loss:
         raise InputError(f"{file}: a table would lose {' and '.join(lost)}; use .json or .ass, or --allow-loss")
-    write_bytes(file, plans.plan_bytes(given, file))
+    write_bytes(file, plans.plan_bytes(assignment, file))
     if lost:
         say(f"{file}: written without {' and '.join(lost)}")
     return lost
@@ -126,8 +160,10 @@ def generate(
     from freqbench.instances import InputError, write
     from freqbench.instances.formats.native import dumps
 
-    spec = name if seed is None else f"{name}{',' if ':' in name else ':'}seed={seed}"
-    problem = overrides.read(spec)
+    if seed is not None:
+        separator = "," if ":" in name else ":"
+        name += f"{separator}seed={seed}"
+    problem = overrides.read(name)
     if output is not None:
         write(problem, output, to, allow_loss=allow_loss)
     elif to is not None:

@@ -2,16 +2,24 @@
 
 import sys
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, NamedTuple
 
 import typer
 
 from freqbench.harness.cli.errors import say
 from freqbench.harness.cli.options import Encoding, Json, Overrides, decoding, flag
-from freqbench.harness.cli.output import show, to_json
+from freqbench.harness.cli.output import print_json, show
 
 
-def import_export(
+class _ColumnSource(NamedTuple):
+    """The sheet and column of the export from which one of our fields is read."""
+
+    field: str
+    sheet: str
+    column: str
+
+
+def import_network(
     *,
     sheet: Annotated[Path, typer.Argument(metavar="SHEET", help="A workbook, a CSV file, or a folder of CSV files.")],
     output: Annotated[Path, flag("-o", "--output", metavar="NETWORK", about="A .json or .xlsx file, or a folder.")],
@@ -44,56 +52,58 @@ def import_export(
     from freqbench.instances.formats.exports.network import network_of
     from freqbench.instances.problem.cautions import warn_of_rules
 
-    rules = _parameters(parameters or [])
+    settings = _parameters(parameters or [])
     choices = Choices.of(columns or (), ignored or (), where or ())
     with naming(sheet):
         with decoding(encoding):
             export = Export(sheet, choices)
         if not as_json:
             _show_mapping(export)
-        if channels is None and "channels" not in export.settings and not export.faults and sys.stdin.isatty():
-            channels = [_ask_for_band(export.channels_in_use())]
-        given = Overrides(channels=",".join(channels)).arguments() if channels else export.settings
-        problem, made_rules = network_of(export, given.get("channels"), rules)
+        problem, made_rules = network_of(export, _band(channels, export), settings)
     for name, reason in export.reasons_unread().items():
         say(f"{name} is not read: {reason}")
     warn_of_rules(problem, sheet)
     write(problem, output)
-    if not as_json:
+    if as_json:
+        print_json(_document(problem, export, made_rules, output))
+    else:
         print(*_about_network(problem, made_rules, output), sep="\n")
-        return
-    document = {
-        "file": str(output),
-        "cells": len(problem.cells),
-        "estimated_from": problem.parameters.estimated_from,
-        "mapping": [dict(zip(("field", "sheet", "column"), row)) for row in _mapping(export)],
-        "unread": export.reasons_unread(),
-        "rules": [_stated_parameters(problem), *made_rules],
-        "off_air": list(export.off_air),
-        "not_picked": list(export.not_picked),
-    }
-    print(to_json(document), end="")
 
 
-def _parameters(given: list[str]) -> dict[str, Any]:
-    """As the rows of a network's table `parameters`."""
+def _parameters(flags: list[str]) -> dict[str, Any]:
+    """The settings of the `--parameter` flags. Each is read as a row of a network's table `parameters`."""
     from freqbench.instances import InputError
     from freqbench.instances.formats.spreadsheets.delimited_text import Row
     from freqbench.instances.formats.spreadsheets.network_tables import settings_in
     from freqbench.instances.formats.spreadsheets.sheets import Sheet
 
-    found: dict[str, Any] = {}
-    for text in given:
+    settings: dict[str, Any] = {}
+    for text in flags:
         name, _, value = text.partition("=")
-        if "handover" in name and len((value := value.replace(",", " ")).split()) != 4:
-            raise InputError(f"--parameter {text}: it takes four numbers: BCCH-BCCH, BCCH-TCH, TCH-BCCH and TCH-TCH")
+        if "handover" in name:
+            value = value.replace(",", " ")
+            if len(value.split()) != 4:
+                roles = "BCCH-BCCH, BCCH-TCH, TCH-BCCH and TCH-TCH"
+                raise InputError(f"--parameter {text}: it takes four numbers: {roles}")
+        header = Row(0, ["parameter", "value"])
+        setting = Row(0, [name.strip(), value.strip()])
         try:
-            found |= settings_in(
-                Sheet("", rows=[Row(0, ["parameter", "value"]), Row(0, [name.strip(), value.strip()])])
-            )
+            settings |= settings_in(Sheet("", rows=[header, setting]))
         except InputError as error:
-            raise InputError(f"--parameter {text}: {str(error).removeprefix('row 0: ')}") from None
-    return found
+            cause = str(error).removeprefix("row 0: ")
+            raise InputError(f"--parameter {text}: {cause}") from None
+    return settings
+
+
+def _band(channels: list[str] | None, export: Any) -> Any:
+    """The licensed band of `--channels`, or else the export's own. With neither, a user at a terminal is asked."""
+    is_missing = channels is None and "channels" not in export.settings
+    if is_missing and not export.faults and sys.stdin.isatty():
+        channels = [_ask_for_band(export.channels_in_use())]
+    if not channels:
+        return export.settings.get("channels")
+    overrides = Overrides(channels=",".join(channels))
+    return overrides.arguments()["channels"]
 
 
 def _ask_for_band(in_use: list[int]) -> str:
@@ -103,43 +113,71 @@ def _ask_for_band(in_use: list[int]) -> str:
     return typer.prompt(f"The licensed band, such as 1-24 60-75{today}", err=True)
 
 
-def _mapping(export: Any) -> list[tuple[str, str, str]]:
-    return [(field, placed.table.name, placed.heading(field)) for placed in export.used for field in placed.columns]
+def _mapping(export: Any) -> list[_ColumnSource]:
+    sources = []
+    for placed in export.used:
+        for field in placed.columns:
+            sources.append(_ColumnSource(field, placed.table.name, placed.heading(field)))
+    return sources
 
 
 def _show_mapping(export: Any) -> None:
+    """Print which column is taken for each field, and which are taken for none."""
     from freqbench.harness.text_tables import plain_table
 
     if rows := _mapping(export):
         show(plain_table(("Ours", "Sheet", "Your column"), rows, left=3))
     for placed in export.used:
         headings = placed.table.header.fields
-        if rest := [headings[place] for place in placed.unread_columns() if headings[place]]:
-            fate = "not read" if "to" in placed.columns else "only carried along"
-            print(f"{placed.table.name}: {fate}: {', '.join(rest)}")
+        unread = [headings[place] for place in placed.unread_columns() if headings[place]]
+        if unread:
+            is_of_pairs = "to" in placed.columns
+            fate = "not read" if is_of_pairs else "only carried along"
+            print(f"{placed.table.name}: {fate}: {', '.join(unread)}")
     print("To place a column otherwise, give --column OURS=THEIRS.\n", flush=True)
 
 
 def _stated_parameters(problem: Any) -> str:
-    given = problem.parameters
-    rules = [f"co_cell_separation={given.co_cell_separation}", f"co_site_separation={given.co_site_separation}"]
+    """The parameters that matter to this network, as `--parameter` would give them."""
+    parameters = problem.parameters
+    rules = [
+        f"co_cell_separation={parameters.co_cell_separation}",
+        f"co_site_separation={parameters.co_site_separation}",
+    ]
     if problem.handovers:
-        rules.append(f"handover_separation={','.join(map(str, given.handover_separation))}")
-    if any(any(row[3]) for row in problem.interference):
-        rules.append(f"adjacent_distance={given.adjacent_distance}")
+        separations = ",".join(map(str, parameters.handover_separation))
+        rules.append(f"handover_separation={separations}")
+    if any(any(adjacent_costs) for _, _, _, adjacent_costs in problem.interference):
+        rules.append(f"adjacent_distance={parameters.adjacent_distance}")
     return ", ".join(rules)
 
 
+def _document(problem: Any, export: Any, made_rules: list[str], output: Path) -> dict[str, Any]:
+    """What `--json` prints."""
+    return {
+        "file": str(output),
+        "cells": len(problem.cells),
+        "estimated_from": problem.parameters.estimated_from,
+        "mapping": [source._asdict() for source in _mapping(export)],
+        "unread": export.reasons_unread(),
+        "rules": [_stated_parameters(problem), *made_rules],
+        "off_air": list(export.off_air),
+        "not_picked": list(export.not_picked),
+    }
+
+
 def _about_network(problem: Any, made_rules: list[str], output: Path) -> list[str]:
+    """The lines on what was written, on today's plan, and on what to do next."""
     from freqbench.harness.plugins.programs.words import quoted
     from freqbench.harness.replanning.outcome import state_of
     from freqbench.harness.text_tables import counted
     from freqbench.instances.checking.plans import broken_rules
     from freqbench.instances.checking.retunes import current_plan
 
+    transceivers = sum(cell.demand for cell in problem.cells)
     sizes = [
         counted(len(problem.cells), "cell"),
-        counted(sum(cell.demand for cell in problem.cells), "transceiver"),
+        counted(transceivers, "transceiver"),
         counted(len(problem.channels), "channel"),
     ]
     if problem.handovers:
@@ -147,11 +185,13 @@ def _about_network(problem: Any, made_rules: list[str], output: Path) -> list[st
     lines = [
         f"wrote {output}: {', '.join(sizes)}",
         f"Rules: {_stated_parameters(problem)}. If yours differ, give --parameter NAME=VALUE.",
-        *(f"- {rule}" for rule in made_rules),
     ]
+    lines += [f"- {rule}" for rule in made_rules]
     if source := problem.parameters.estimated_from:
         lines.append(f"The interference is an ESTIMATE, from {source}. It is no measurement.")
     name = quoted(str(output))
     broken = broken_rules(problem, current_plan(problem))
-    lines.append(f"Today's plan {state_of(broken)}" + (f"; see freqbench check {name}" if broken else "."))
-    return [*lines, f"Next: freqbench replan {name} -o result.xlsx"]
+    advice = f"; see freqbench check {name}" if broken else "."
+    lines.append(f"Today's plan {state_of(broken)}{advice}")
+    lines.append(f"Next: freqbench replan {name} -o result.xlsx")
+    return lines

@@ -1,4 +1,4 @@
-"""The commands on one instance's optimum: `freqbench solve`, `bound` and `export`, and `warm`."""
+"""The commands on one instance's optimum: `freqbench solve`, `bound` and `export`."""
 
 from functools import partial
 from pathlib import Path
@@ -6,7 +6,6 @@ from typing import Annotated, Any
 
 import typer
 
-from freqbench.harness.cli.errors import FAILED
 from freqbench.harness.cli.options import (
     Confirm,
     CountFrom,
@@ -15,12 +14,12 @@ from freqbench.harness.cli.options import (
     Method,
     Output,
     Overrides,
-    SearchLimits,
+    SearchLimitFlags,
     TimeLimit,
     Workers,
     flag,
 )
-from freqbench.harness.cli.output import deliver, prepare_output, wrote
+from freqbench.harness.cli.output import deliver, prepare_output, print_written
 
 MOST_CELLS_SHOWN = 30
 
@@ -29,7 +28,7 @@ def solve(
     *,
     instance: Instance,
     method: Method = "auto",
-    limits: SearchLimits,
+    limits: SearchLimitFlags,
     start: Annotated[Path | None, flag("--start", metavar="PLAN", about="A valid plan to improve on.")] = None,
     count_from: CountFrom = None,
     confirm: Confirm = False,
@@ -50,34 +49,23 @@ def solve(
     if count_from is not None and start is None:
         raise InputError("--count-from is about the plan of --start; for a program, write 'cmd:count_from=0 ...'")
     problem = overrides.read(instance)
-    run = partial(
-        solve_job.solve,
-        problem,
-        method,
-        start=None if start is None else read_plan(start, problem, count_from=count_from),
-        confirm=confirm,
-        certify=certify,
-        **vars(limits),
-    )
+    start_plan = None if start is None else read_plan(start, problem, count_from=count_from)
+    job = partial(solve_job.solve, problem, method, start=start_plan, confirm=confirm, certify=certify, **vars(limits))
     prepare_output(output, plan_for=problem)
-    deliver(run, as_json, output, None if output or as_json else _print_plan, problem)
+    print_plan = None if output or as_json else _print_plan
+    deliver(job, as_json, output, then=print_plan, plan_for=problem)
 
 
 def _print_plan(result: Any) -> None:
-    shown = list((result.plan or {}).items())[:MOST_CELLS_SHOWN]
-    width = max((len(cell) for cell, _ in shown), default=0)
-    for cell, channels in shown:
-        print(f"  {cell:{width}}  {' '.join(map(str, channels))}".rstrip())
-    if hidden := len(result.plan or ()) - len(shown):
-        print(f"  ... and {hidden} more cells; -o FILE or --json gives them all")
-
-
-def warm(*, workers: Workers = None, as_json: Json = False) -> None:
-    """Compile every search now, so that no later command has to."""
-    from freqbench.harness.warm_up import warm_job
-
-    if not deliver(partial(warm_job.warm, workers), as_json).finished:
-        raise typer.Exit(FAILED)
+    """Print the channels of the first cells."""
+    plan = result.plan or {}
+    shown_cells = list(plan)[:MOST_CELLS_SHOWN]
+    width = max(map(len, shown_cells), default=0)
+    for cell in shown_cells:
+        channels = " ".join(map(str, plan[cell]))
+        print(f"  {cell:{width}}  {channels}".rstrip())
+    if len(plan) > MOST_CELLS_SHOWN:
+        print(f"  ... and {len(plan) - MOST_CELLS_SHOWN} more cells; -o FILE or --json gives them all")
 
 
 def bound(
@@ -94,7 +82,8 @@ def bound(
 
     problem = overrides.read(instance)
     prepare_output(output)
-    deliver(partial(bound_job.bound, problem, time_limit=time_limit, workers=workers), as_json, output)
+    job = partial(bound_job.bound, problem, time_limit=time_limit, workers=workers)
+    deliver(job, as_json, output)
 
 
 def export(
@@ -118,4 +107,4 @@ def export(
     problem = overrides.read(instance)
     prepare_output(output)
     models.export(problem, output, time_limit=time_limit, relaxation=relaxation)
-    wrote(output, as_json)
+    print_written(output, as_json)

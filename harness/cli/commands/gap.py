@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from freqbench.harness.cli.options import (
-    HEURISTICS,
+    HEURISTIC_HELP,
     Confirm,
     Execution,
     GapOutput,
@@ -30,7 +30,7 @@ def gap(
     ] = None,
     heuristics: Annotated[
         list[str] | None,
-        flag("--heuristic", metavar="METHOD", about=f"{HEURISTICS} Repeatable; default: all that fit."),
+        flag("--heuristic", metavar="METHOD", about=f"{HEURISTIC_HELP} Repeatable; default: all that fit."),
     ] = None,
     seeds: Annotated[int, flag("--seeds", metavar="N", about="Runs of each heuristic; default 5.")] = 5,
     time_limit: Annotated[float | None, flag("--time-limit", metavar="S", about="Seconds a run; default 2.")] = None,
@@ -54,8 +54,10 @@ def gap(
     from freqbench.harness.studies import gap_job
     from freqbench.harness.studies.design import read_labelled
 
-    sources = [str(source) for name in instances or () for source in pieces_or_itself(name)]
-    run = partial(
+    sources: list[str] = []
+    for name in instances or ():
+        sources += map(str, pieces_or_itself(name))
+    job = partial(
         gap_job.gap,
         overrides.read_all(sources, read_labelled),
         heuristics or None,
@@ -69,4 +71,4 @@ def gap(
         **vars(execution),
         **presentation.arguments(heuristics or ()),
     )
-    deliver_gaps(run, as_json, gap_output)
+    deliver_gaps(job, as_json, gap_output)

@@ -49,16 +49,18 @@ def replan(
     problem = overrides.read(instance)
     # Only reading is not counted. Python's own start, which no clock of ours has seen, takes as long as the imports.
     began = CLOCK.now() - 2 * seconds_importing
-    if output is not None and output.suffix.lower() not in ("", ".json", *PLAN_ONLY):
+    ending = output.suffix.lower() if output else ""
+    if ending not in ("", ".json", *PLAN_ONLY):
         raise InputError(f"{output}: the name should end in .xlsx, .json, .csv or .ass")
-    dumps = workbook.dumps if output and output.suffix.lower() == ".xlsx" else None
+    dumps = workbook.dumps if ending == ".xlsx" else None
     with holding_interrupts() as interrupt:
         prepare_output(output, plan_for=problem)
         if max_changes is None:
             picture = _checked_picture(picture, instance, output)
-        job = partial(replan_job.replan_for_delivery, problem, request, began, partial(_rehearse, dumps, picture))
+        rehearse = partial(_rehearse, dumps, picture)
+        job = partial(replan_job.replan_for_delivery, problem, request, began, rehearse)
         finish = partial(_draw_and_advise, output, picture, keep_bcch, as_json)
-        result = deliver(job, as_json, output, finish, problem, dumps)
+        result = deliver(job, as_json, output, then=finish, plan_for=problem, dumps=dumps)
     if interrupt.arrived:
         raise typer.Exit(INTERRUPTED)
     if result.plan is None:
@@ -69,13 +71,22 @@ def _checked_picture(picture: Path | None, instance: str, output: Path | None) -
     """Where to draw the curve. It fails now, and not after the search, if no picture can go there."""
     from freqbench.harness.reports.canvas import picture_kind
 
-    named = output if output and output.suffix else Path(Path(instance).resolve().name.partition(":")[0])
-    picture = picture or named.with_name(f"{named.stem}-curve.png")
+    picture = picture or _default_picture(instance, output)
     picture_kind(picture)
     return picture
 
 
-def _drawn(result: Any, picture: Path) -> bytes:
+def _default_picture(instance: str, output: Path | None) -> Path:
+    """NAME-curve.png beside the output, or else here and named after the instance, less a built-in name's options."""
+    if output and output.suffix:
+        named_after = output
+    else:
+        name, _, _ = Path(instance).resolve().name.partition(":")
+        named_after = Path(name)
+    return named_after.with_name(f"{named_after.stem}-curve.png")
+
+
+def _curve_bytes(result: Any, picture: Path) -> bytes:
     from freqbench.harness.replanning.chart import curve_picture
     from freqbench.harness.reports.canvas import picture_kind
 
@@ -88,19 +99,23 @@ def _rehearse(dumps: Callable[[Any], bytes] | None, picture: Path | None, draft:
     if dumps:
         dumps(draft)
     if picture and draft.has_curve:
-        _drawn(draft, picture)
+        _curve_bytes(draft, picture)
 
 
 def _draw_and_advise(output: Path | None, picture: Path | None, keep_bcch: bool, as_json: bool, result: Any) -> None:
+    """Write the curve's picture, and say what was written and which flags would give another plan."""
     from freqbench.instances.files import write_bytes
 
     written = [output] if output and result.chosen else []
     if picture and result.has_curve:
-        write_bytes(picture, _drawn(result, picture))
+        write_bytes(picture, _curve_bytes(result, picture))
         written.append(picture)
-    if written and not as_json:
+    if as_json:
+        return
+    if written:
         print(f"\nwrote {' and '.join(map(str, written))}")
-    if result.curve and result.curve[-1].value < result.curve[0].value and not as_json:
+    curve = result.curve
+    if curve and curve[-1].value < curve[0].value:
         print("The plan is that of the first row. For another, give --max-changes N.")
-    if result.chosen and result.chosen.bcch_changes and not keep_bcch and not as_json:
+    if result.chosen and result.chosen.bcch_changes and not keep_bcch:
         print("To move a live BCCH only where no valid plan keeps it, give --keep-bcch.")
