@@ -116,7 +116,7 @@ class SearchLimitFlags(LimitFlags):
 
 @dataclass
 class Execution(FlagGroup):
-    """Where a study's runs are made and kept."""
+    """The flags that say where a study's runs are made and kept."""
 
     store: Annotated[
         Path | None, flag("--store", metavar="FILE", about="Keep runs in this SQLite file, and reuse them.")
@@ -127,7 +127,7 @@ class Execution(FlagGroup):
 
 @dataclass
 class Presentation(FlagGroup):
-    """What a report shows beside the runs."""
+    """The flags that say what a report shows beside the runs."""
 
     labels: Annotated[
         list[str] | None,
@@ -177,7 +177,7 @@ def _name_and_label(text: str) -> tuple[str | None, str]:
 
 @dataclass
 class GapOutput(FlagGroup):
-    """What becomes of a study's report: a file, and an exit code."""
+    """The flags that turn a study's report into a file and an exit code."""
 
     report: Annotated[
         Path | None,

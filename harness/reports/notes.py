@@ -171,7 +171,8 @@ def _on_invalid_and_late(instance: str, summary: Summary) -> Iterator[str]:
     late_seconds = [run.seconds for run in summary.runs if run.late]
     if late_seconds:
         share = _share_of_runs(len(late_seconds), summary)
-        yield f"{LATE} {subject} passed its time limit in {share}, taking up to {max(late_seconds):.2f} s."
+        longest = max(late_seconds)
+        yield f"{LATE} {subject} passed its time limit in {share}, taking up to {longest:.2f} s."
 
 
 def _share_of_runs(count: int, summary: Summary) -> str:

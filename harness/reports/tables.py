@@ -213,7 +213,7 @@ def with_instances(table: ReportTable) -> ReportTable:
         assert group.comparison is not None
         reference = group.comparison.reference
         instance_texts = [group.comparison.instance, _optimum_or_bound(reference)]
-        proof_texts = [reference.assurance or "-"]
+        proof_texts: list[str] = [reference.assurance or "-"]
         if has_unproved:
             best_known = reference.value if reference.status == "feasible" else None
             proof_texts.append(number(best_known))

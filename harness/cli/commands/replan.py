@@ -68,7 +68,7 @@ def replan(
 
 
 def _checked_picture(picture: Path | None, instance: str, output: Path | None) -> Path:
-    """Where to draw the curve. It fails now, and not after the search, if no picture can go there."""
+    """The file for the curve. It fails now, and not after the search, if no picture can go there."""
     from freqbench.harness.reports.canvas import picture_kind
 
     picture = picture or _default_picture(instance, output)

@@ -32,14 +32,16 @@ Sites = dict[tuple[float, float], list[Cell]]  # the cells at each place
 
 
 class _Beam(NamedTuple):
-    """Where a sector points, clockwise from north, and how wide it is drawn. Both are in degrees."""
+    """A sector's direction, clockwise from north, and the width that it is drawn with. Both are in degrees."""
 
     azimuth: float
     width: float
 
     def wedge(self, place: np.ndarray, radius: float) -> Wedge:
         angle = 90 - self.azimuth  # Matplotlib counts anticlockwise from east
-        return Wedge(place, radius, angle - self.width / 2, angle + self.width / 2)
+        half_width = self.width / 2
+        x, y = place
+        return Wedge((x, y), radius, angle - half_width, angle + half_width)
 
     def middle(self, place: np.ndarray, radius: float) -> np.ndarray:
         """The middle of its wedge, which for a full circle is the site itself."""
@@ -101,7 +103,8 @@ def draw_sites(
     _draw_wedges(axes, wedges, colours, is_labelled)
     _draw_breaches(axes, breaches, middles)
     _add_legend(axes, colours)
-    axes.set_title(_title(problem, is_labelled, len(problem.cells) - len(middles)))
+    cells_left_off = len(problem.cells) - len(middles)
+    axes.set_title(_title(problem, is_labelled, cells_left_off))
     _fit_view(axes, places, margin=1.25 * radius)
 
 
