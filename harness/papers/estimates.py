@@ -10,9 +10,10 @@ CONFIDENCE = 0.99
 
 @dataclass(frozen=True)
 class Estimate:
-    """With no `errors` and no `slack` it is exact. Those that are added must come from different runs.
+    """A measured figure and its uncertainty. With no `errors` and no `slack` it is exact.
 
-    Runs that belong together, as those of one seed may, are subtracted first and then given to `sample`.
+    Estimates that are added must come from different runs. Runs that belong together, as those of one seed may, are
+    subtracted first and then given to `sample`.
     """
 
     mean: float
@@ -20,24 +21,40 @@ class Estimate:
     slack: float = 0  # half the width of a range that is certain, such as that between a plan and a bound
 
     def __add__(self, other: "Estimate") -> "Estimate":
-        return Estimate(self.mean + other.mean, self.errors + other.errors, self.slack + other.slack)
+        return Estimate(
+            mean=self.mean + other.mean,
+            errors=self.errors + other.errors,
+            slack=self.slack + other.slack,
+        )
 
     def __sub__(self, other: "Estimate") -> "Estimate":
         return self + other / -1
 
     def __truediv__(self, divisor: float) -> "Estimate":
-        errors = tuple((error / divisor**2, freedom) for error, freedom in self.errors)
-        return Estimate(self.mean / divisor, errors, self.slack / abs(divisor))
+        errors = [(error / divisor**2, freedom) for error, freedom in self.errors]
+        return Estimate(
+            mean=self.mean / divisor,
+            errors=tuple(errors),
+            slack=self.slack / abs(divisor),
+        )
 
     def interval(self) -> tuple[float, float]:
-        """Student's, with the degrees of freedom of Welch and Satterthwaite."""
+        """Student's interval, with the degrees of freedom of Welch and Satterthwaite, and widened by the slack."""
+        margin = self._margin()
+        low = self.mean - margin - self.slack
+        high = self.mean + margin + self.slack
+        return float(low), float(high)
+
+    def _margin(self) -> float:
         from scipy import special
 
-        total = margin = sum(error for error, _ in self.errors)
-        if 0 < total < math.inf:
-            freedom = 1 / sum((error / total) ** 2 / own for error, own in self.errors)
-            margin = float(special.stdtrit(freedom, (1 + CONFIDENCE) / 2)) * math.sqrt(total)
-        return float(self.mean - margin - self.slack), float(self.mean + margin + self.slack)
+        total_error = sum(error for error, _ in self.errors)
+        if not 0 < total_error < math.inf:
+            return total_error
+        terms = [(error / total_error) ** 2 / freedom for error, freedom in self.errors]
+        total_freedom = 1 / sum(terms)
+        quantile = special.stdtrit(total_freedom, (1 + CONFIDENCE) / 2)
+        return float(quantile) * math.sqrt(total_error)
 
 
 def sample(values: Iterable[float], step: float = 0) -> Estimate:
@@ -46,17 +63,23 @@ def sample(values: Iterable[float], step: float = 0) -> Estimate:
     A few runs may agree by chance, so their spread is at least what it would be if one more had differed by `step`.
     """
     runs = list(map(float, values))
-    if len(runs) < 2:
-        return Estimate(fmean(runs or [0]), ((math.inf, 1),))
-    spread = max(variance(runs), step**2 / (len(runs) + 1))
-    return Estimate(fmean(runs), ((spread / len(runs), len(runs) - 1),))
+    count = len(runs)
+    if count < 2:
+        mean = fmean(runs or [0])
+        return Estimate(mean, errors=((math.inf, 1),))
+    least_spread = step**2 / (count + 1)
+    spread = max(variance(runs), least_spread)
+    error = (spread / count, count - 1)
+    return Estimate(fmean(runs), errors=(error,))
 
 
-def between(one: float | None, two: float | None) -> Estimate:
-    """A figure that is known to lie in this range."""
-    if one is None or two is None:
-        return Estimate(one or two or 0, slack=math.inf)
-    return Estimate((one + two) / 2, slack=abs(one - two) / 2)
+def between(one_end: float | None, other_end: float | None) -> Estimate:
+    """A figure that is known to lie in this range. An end that is None is not known."""
+    if one_end is None or other_end is None:
+        return Estimate(one_end or other_end or 0, slack=math.inf)
+    middle = (one_end + other_end) / 2
+    width = abs(one_end - other_end)
+    return Estimate(middle, slack=width / 2)
 
 
 def average(estimates: Iterable[Estimate]) -> Estimate:

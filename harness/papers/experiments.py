@@ -1,6 +1,7 @@
 """What the papers' experiments share: their size, their seeds, and one store for all of their runs."""
 
 import zlib
+from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple, TypeVar
@@ -19,50 +20,76 @@ from freqbench.instances.problem import Problem
 from .sections import LeftOut, Section, Series
 
 UNLIMITED = 10**12  # iterations, for methods that end by their own rules
-MOST_SEED, MOST_BATCHES, NAMES, MOST_RUNS = 10**6, 10, 100_000, 1000
-LONGER_FOR_A_BOUND = 5
+LONGER_FOR_A_BOUND = 5  # how many times as long a reference's second try is
+
+# A run's seed is a number with four digits: the user's seed, the batch, the instance's name, and the run.
+MOST_SEED = 10**6
+MOST_BATCHES = 10
+NAME_HASHES = 100_000
+MOST_RUNS = 1000
 
 T = TypeVar("T")
 Methods = Sequence[str] | Callable[[str], Sequence[str]]  # or those for an instance, by its name
 
 
+class TimedReference(NamedTuple):
+    time_limit: float
+    result: Result
+
+
 @dataclass(frozen=True)
 class Experiments:
-    """No run is made twice, so an experiment may ask again for what another has run."""
+    """The source of all runs of a reproduction.
+
+    No run is made twice, so an experiment may ask again for what another has run.
+    """
 
     store: Store
     reference_seconds: tuple[float, float]  # quick, and full
     full: bool = False
     seed: int = 0
-    given_runs: int | None = None
+    requested_runs: int | None = None
     workers: int | None = None
     scheduler: str | None = None
-    references: dict[str, tuple[float, Result]] = field(default_factory=dict)  # by digest, with their time limits
+    references: dict[str, TimedReference] = field(default_factory=dict)  # by digest
 
     def size(self, quick: T, full: T) -> T:
+        """The one of two settings that fits the size of this reproduction."""
         return full if self.full else quick
 
     @property
     def exact_seconds(self) -> float:
+        """The time limit of a reference."""
         return self.size(*self.reference_seconds)
 
     def runs(self, quick: int, full: int) -> int:
-        return self.given_runs or self.size(quick, full)
+        """The number of runs behind a mean: the user's, or else the experiment's."""
+        return self.requested_runs or self.size(quick, full)
 
     def seeds(self, instance: str, runs: int, batch: int = 0) -> range:
-        """Each `seed`, batch and instance has its own, so that the cases of a claim are independent."""
-        first = ((self.seed * MOST_BATCHES + batch) * NAMES + zlib.crc32(instance.encode()) % NAMES) * MOST_RUNS
+        """The seeds of an instance's runs.
+
+        Each `seed`, batch and instance has its own, so that the cases of a claim are independent.
+        """
+        name_hash = zlib.crc32(instance.encode()) % NAME_HASHES
+        batch_number = self.seed * MOST_BATCHES + batch
+        first = (batch_number * NAME_HASHES + name_hash) * MOST_RUNS
         return range(first, first + runs)
 
     def reference(self, problem: Problem, trivial: float = 0) -> Result:
         """The optimum, or a plan and a bound. If the time gives no bound above `trivial`, there is one longer try."""
-        if (digest := digest_of(problem)) not in self.references:
-            for seconds in (self.exact_seconds, LONGER_FOR_A_BOUND * self.exact_seconds):
-                found = self._complete(design([problem], [], (), seconds))[0].reference
-                if found.status == "optimal" or (found.bound or 0) > trivial:
-                    break
-            self.references[digest] = seconds, found
-        return self.references[digest][1]
+        digest = digest_of(problem)
+        if digest not in self.references:
+            self.references[digest] = self._new_reference(problem, trivial)
+        return self.references[digest].result
+
+    def _new_reference(self, problem: Problem, trivial: float) -> TimedReference:
+        for seconds in (self.exact_seconds, LONGER_FOR_A_BOUND * self.exact_seconds):
+            trials = design([problem], [], (), seconds)
+            result = self._complete(trials)[0].reference
+            if result.status == "optimal" or (result.bound or 0) > trivial:
+                break
+        return TimedReference(seconds, result)
 
     def run(
         self,
@@ -73,30 +100,40 @@ class Experiments:
         batch: int = 0,
         seconds: float | None = None,
     ) -> tuple[Comparison, ...]:
-        """With no `seconds`, methods end by their own iteration counts, so any machine gives the same figures."""
-        limits, trials = run_limits(seconds, UNLIMITED), []
+        """Run the methods on each instance, and return a comparison for each instance.
+
+        With no `seconds`, methods end by their own iteration counts, so any machine gives the same figures.
+        """
+        limits = run_limits(seconds, UNLIMITED)
+        trials = []
         for problem in map(as_problem, instances):
             self.reference(problem)
-            own = [
-                StudyMethod(choose(spec), limits) for spec in (methods(problem.name) if callable(methods) else methods)
-            ]
+            reference_seconds = self.references[digest_of(problem)].time_limit
+            specs = methods(problem.name) if callable(methods) else methods
+            study_methods = [StudyMethod(choose(spec), limits) for spec in specs]
             seeds = self.seeds(problem.name, runs, batch)
-            trials += design([problem], own, seeds, self.references[digest_of(problem)][0])
+            trials += design([problem], study_methods, seeds, reference_seconds)
         return self._complete(trials)
 
     def _complete(self, trials: list[Trial]) -> tuple[Comparison, ...]:
         layouts = [trial.layout() for trial in trials]
         instances = [(trial.reference.digest, trial.problem) for trial in trials]
-        self.store.extend(layouts, StoredRuns(self.store).rows_for(trials), instances)
-        return complete_trials(trials, layouts, self.store, self.workers, self.scheduler).results
+        reusable_rows = StoredRuns(self.store).rows_for(trials)
+        self.store.extend(layouts, reusable_rows, instances)
+        report = complete_trials(trials, layouts, self.store, self.workers, self.scheduler)
+        return report.results
 
     def assurances(self) -> dict[str, int]:
-        found = [reference.assurance for _, reference in self.references.values()]
-        return {name: found.count(name) for name in STRONGEST_FIRST if name in found}
+        """How many of the references rest on each assurance, the strongest first."""
+        counts = Counter(reference.result.assurance for reference in self.references.values())
+        return {name: counts[name] for name in STRONGEST_FIRST if name in counts}
 
 
 class Paper(NamedTuple):
-    """`experiments` are in the paper's order. Those named in `first` run before the rest, in case time runs out."""
+    """A paper's experiments, and what is said about them.
+
+    `experiments` are in the paper's order. Those named in `first` run before the rest, in case time runs out.
+    """
 
     title: str
     caveat: Callable[[Experiments], str]
@@ -106,17 +143,25 @@ class Paper(NamedTuple):
     first: Sequence[str] = ()
 
 
-def optimum(reference: Result, form: Callable[[float], str] = number, decimals: int | None = None) -> str:
-    """Or else the bound, which is rounded to the `decimals` that `form` shows."""
+def optimum(
+    reference: Result,
+    form: Callable[[float], str] = number,
+    decimals: int | None = None,
+) -> str:
+    """The optimum as text, or else the bound, which is rounded to the `decimals` that `form` shows."""
     if reference.status == "optimal":
         return form(reference.value or 0)
     if not reference.bound:
         return "not bounded in time"
-    decimals = decimals_for(reference.bound) if decimals is None else decimals
+    if decimals is None:
+        decimals = decimals_for(reference.bound)
+    bound = rounded_bound(reference.bound, reference.sense, decimals)
     sign = "≥" if reference.sense == "min" else "≤"
-    return f"{sign} {form(rounded_bound(reference.bound, reference.sense, decimals))}"
+    return f"{sign} {form(bound)}"
 
 
-def limit(references: Sequence[Result]) -> Series:
+def limit_series(references: Sequence[Result]) -> Series:
+    """The line of a figure that shows the optima, or the bounds if one is not proved."""
     proved = all(reference.status == "optimal" for reference in references)
-    return Series("optimum" if proved else "bound", [reference.bound for reference in references], kind="limit")
+    bounds = [reference.bound for reference in references]
+    return Series("optimum" if proved else "bound", bounds, kind="limit")

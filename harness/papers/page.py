@@ -11,14 +11,21 @@ from .verdicts import WORDS
 PAGE = "index.html"
 
 
-def save_page(found: Any, folder: PathLike) -> None:
+def save_page(reproduction: Any, folder: PathLike) -> None:
     from freqbench.harness.reports.page import data_address, filled  # these need Matplotlib
 
     from .plots import draw
 
-    drawn = {figure.name: draw(figure) for section in found.sections for figure in section.figures}
-    files = {f"{name}.{kind}": content for name, kinds in drawn.items() for kind, content in kinds.items()}
-    pictures = {name: data_address(kinds["svg"]) for name, kinds in drawn.items()}
-    files[PAGE] = filled(__file__, found=found, pictures=pictures, words=WORDS).encode()
-    files["reproduction.json"] = (json.dumps(found.to_dict(), allow_nan=False) + "\n").encode()
+    files = {}
+    pictures = {}
+    for section in reproduction.sections:
+        for figure in section.figures:
+            drawings = draw(figure)
+            pictures[figure.name] = data_address(drawings["svg"])
+            for ending, content in drawings.items():
+                files[f"{figure.name}.{ending}"] = content
+    page = filled(__file__, reproduction=reproduction, pictures=pictures, words=WORDS)
+    files[PAGE] = page.encode()
+    json_text = json.dumps(reproduction.to_dict(), allow_nan=False) + "\n"
+    files["reproduction.json"] = json_text.encode()
     write_folder(files, folder, PAGE)

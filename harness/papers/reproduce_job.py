@@ -3,6 +3,7 @@
 import json
 from contextlib import closing, suppress
 from importlib import import_module
+from itertools import chain
 from typing import Annotated
 
 from pydantic import Field
@@ -21,6 +22,9 @@ from .reproduction import Reproduction
 from .sections import LeftOut, Section
 
 PAPERS = ("hao", "gozupek", "mabed", "tzifa", "kamal")
+
+ReproductionSeed = Annotated[int, Field(ge=0, le=MOST_SEED)]
+RunCount = Annotated[int, Field(ge=2, le=MOST_RUNS)]
 
 
 def reproduce(
@@ -56,39 +60,48 @@ def reproduce(
     name = str(paper).lower().replace("ö", "o").replace("ü", "u")
     if name not in PAPERS:
         raise InputError(f"unknown paper {paper!r}{suggest(name, PAPERS)}")
-    seed = validated(Annotated[int, Field(ge=0, le=MOST_SEED)], seed, "seed")
-    runs = optional(Annotated[int, Field(ge=2, le=MOST_RUNS)], runs, "runs")
+    seed = validated(ReproductionSeed, seed, "seed")
+    runs = optional(RunCount, runs, "runs")
     workers = optional(Workers, workers, "workers")
+    full = bool(full)
     chosen: Paper = import_module(f".{name}.paper", __package__).PAPER
-    with closing(Store(store)) as opened:
-        design = json.dumps(["reproduce", name, bool(full), seed, runs, software_in(environment())])
-        opened.begin(opened.last_study(design) or StudyRecord(design))
-        experiments = Experiments(opened, chosen.reference_seconds, bool(full), seed, runs, workers, scheduler)
-        found = _perform(name, chosen, experiments)
-        if found.finished:
-            opened.finish()
-    if not found.finished:
-        raise Interrupted(found)
-    return found
+    with closing(Store(store)) as open_store:
+        software = software_in(environment())
+        design = json.dumps(["reproduce", name, full, seed, runs, software])
+        open_store.begin(open_store.last_study(design) or StudyRecord(design))
+        experiments = Experiments(open_store, chosen.reference_seconds, full, seed, runs, workers, scheduler)
+        reproduction = _perform(name, chosen, experiments)
+        if reproduction.finished:
+            open_store.finish()
+    if not reproduction.finished:
+        raise Interrupted(reproduction)
+    return reproduction
 
 
 def _perform(name: str, paper: Paper, experiments: Experiments) -> Reproduction:
-    made: dict[str, list[Section]] = {title: [] for title in paper.experiments}
-    missing = list(dict.fromkeys([*paper.first, *paper.experiments]))
+    """Run the paper's experiments until all are done, or until Ctrl-C."""
+    sections: dict[str, list[Section]] = {title: [] for title in paper.experiments}
+    unfinished = list(dict.fromkeys([*paper.first, *paper.experiments]))
     with suppress(KeyboardInterrupt):
-        while missing:
-            for section in paper.experiments[missing[0]](experiments):
-                made[missing[0]].append(section)
-            del missing[0]
-    cut = (LeftOut(title, "the run was interrupted" + " partway" * bool(made[title])) for title in missing)
+        while unfinished:
+            title = unfinished[0]
+            experiment = paper.experiments[title]
+            for section in experiment(experiments):
+                sections[title].append(section)
+            del unfinished[0]
+    left_out = []
+    for title in unfinished:
+        why = "the run was interrupted partway" if sections[title] else "the run was interrupted"
+        left_out.append(LeftOut(title, why))
+    left_out.extend(paper.left_out(experiments))
     return Reproduction(
         paper=name,
         title=paper.title,
         full=experiments.full,
         caveat=paper.caveat(experiments),
-        sections=tuple(section for own in made.values() for section in own),
+        sections=tuple(chain.from_iterable(sections.values())),
         assurances=experiments.assurances(),
-        left_out=(*cut, *paper.left_out(experiments)),
+        left_out=tuple(left_out),
         seed=experiments.seed,
-        finished=not missing,
+        finished=not unfinished,
     )

@@ -10,13 +10,15 @@ from freqbench.instances.files import PathLike
 
 from .page import save_page
 from .sections import LeftOut, Section
-from .verdicts import RULE, WORDS, Claim
+from .verdicts import RULE, WORDS, PaperClaim
 
 WIDTH = 110
 
 
 @dataclass(frozen=True)
 class Reproduction(Tabular):
+    """A paper's tables and figures as we find them, with a verdict on each of its claims."""
+
     paper: str
     title: str
     full: bool
@@ -46,25 +48,50 @@ class Reproduction(Tabular):
         from rich.console import Group
         from rich.text import Text
 
-        parts: list[Any] = [Text(_filled(self.title), "bold"), Text(_filled(self.caveat)), "", Text(_filled(self.rule))]
+        parts: list[Any] = [
+            Text(_wrapped(self.title), "bold"),
+            Text(_wrapped(self.caveat)),
+            "",
+            Text(_wrapped(self.rule)),
+        ]
         for section in self.sections:
             parts += ["", Text(section.title, "bold")]
-            parts += [plain_table(section.headings, section.rows)] if section.rows else []
-            parts += [Text(_filled(section.note))] if section.note else []
-            parts += [Text(line) for each in section.claims for line in _lines(each)]
+            if section.rows:
+                parts.append(plain_table(section.headings, section.rows))
+            if section.note:
+                parts.append(Text(_wrapped(section.note)))
+            for claim in section.claims:
+                parts.extend(map(Text, _claim_paragraphs(claim)))
         if self.left_out:
-            parts += ["", Text("Left out", "bold"), *(Text(_filled(f"{e.what}: {e.why}.", 2)) for e in self.left_out)]
+            parts += ["", Text("Left out", "bold")]
+            for omission in self.left_out:
+                sentence = f"{omission.what}: {omission.why}."
+                parts.append(Text(_wrapped(sentence, hanging=2)))
         if self.assurances:
-            parts += ["", f"The optima rest on: {', '.join(f'{name} {n}' for name, n in self.assurances.items())}."]
+            counts = [f"{name} {count}" for name, count in self.assurances.items()]
+            parts += ["", f"The optima rest on: {', '.join(counts)}."]
         return Group(*parts)
 
 
-def _filled(text: str, hanging: int = 0, indent: int = 0) -> str:
-    first, later = " " * indent, " " * hanging
-    return textwrap.fill(text, WIDTH, initial_indent=first, subsequent_indent=later, break_on_hyphens=False)
+def _wrapped(text: str, hanging: int = 0, indent: int = 0) -> str:
+    return textwrap.fill(
+        text,
+        WIDTH,
+        initial_indent=" " * indent,
+        subsequent_indent=" " * hanging,
+        break_on_hyphens=False,
+    )
 
 
-def _lines(claim: Claim) -> Iterator[str]:
-    yield _filled(f"{claim.verdict}: {claim.text}." + f" This rests on {claim.rests_on}." * bool(claim.rests_on), 2)
-    for line in [f"{r.name}: {WORDS[r.holds].lower()}; {r.evidence}" for r in claim.readings] or [claim.evidence]:
-        yield _filled(f"- {line}", 6, 4)
+def _claim_paragraphs(claim: PaperClaim) -> Iterator[str]:
+    """The claim with its verdict, and then its evidence under each reading."""
+    heading = f"{claim.verdict}: {claim.text}."
+    if claim.rests_on:
+        heading += f" This rests on {claim.rests_on}."
+    yield _wrapped(heading, hanging=2)
+    items = []
+    for reading in claim.readings:
+        verdict = WORDS[reading.holds].lower()
+        items.append(f"{reading.name}: {verdict}; {reading.evidence}")
+    for item in items or [claim.evidence]:
+        yield _wrapped(f"- {item}", hanging=6, indent=4)

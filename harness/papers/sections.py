@@ -5,12 +5,15 @@ from dataclasses import dataclass
 from statistics import fmean, stdev
 from typing import Literal
 
-from .verdicts import Claim
+from .verdicts import PaperClaim
 
 
 @dataclass(frozen=True)
 class Series:
-    """A `limit` is an optimum or a bound. `spread` is the standard deviation of the runs behind each mean."""
+    """A line, or a set of bars or marks, in a panel.
+
+    A `limit` is an optimum or a bound. `spread` is the standard deviation of the runs behind each mean.
+    """
 
     name: str
     y: Sequence[float | None]
@@ -20,7 +23,7 @@ class Series:
 
 @dataclass(frozen=True)
 class Panel:
-    """`x` holds numbers, or the names of groups."""
+    """One chart of a figure. `x` holds numbers, or the names of groups."""
 
     title: str
     x_label: str
@@ -49,29 +52,43 @@ class Figure:
 
 @dataclass(frozen=True)
 class Section:
+    """A table, with the claims that it bears on and its figures."""
+
     title: str
     headings: Sequence[str]
     rows: Sequence[Sequence[str]]
-    claims: Sequence[Claim] = ()
+    claims: Sequence[PaperClaim] = ()
     note: str = ""
     figures: Sequence[Figure] = ()
 
 
 @dataclass(frozen=True)
 class LeftOut:
+    """A part of the paper that is not reproduced."""
+
     what: str
     why: str
 
 
 def deviation(values: Sequence[float]) -> float:
+    """The standard deviation, which is 0 for fewer than two values."""
     return stdev(values) if len(values) > 1 else 0.0
 
 
 def with_spread(values: Sequence[float], form: str = ".1f") -> str:
+    """The mean and the standard deviation, as text."""
     return f"{fmean(values):{form}} ± {deviation(values):{form}}"
 
 
-def means(name: str, samples: Iterable[Sequence[float]], kind: Literal["line", "bars"] = "line") -> Series:
-    """An empty sample leaves a gap."""
-    each = list(samples)
-    return Series(name, [fmean(own) if own else None for own in each], list(map(deviation, each)), kind)
+def mean_series(
+    name: str,
+    samples: Iterable[Sequence[float]],
+    kind: Literal["line", "bars"] = "line",
+) -> Series:
+    """The mean and the standard deviation of each sample. An empty sample leaves a gap."""
+    means = []
+    deviations = []
+    for values in samples:
+        means.append(fmean(values) if values else None)
+        deviations.append(deviation(values))
+    return Series(name, means, deviations, kind)

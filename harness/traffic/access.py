@@ -20,8 +20,11 @@ from freqbench.instances.runtime.findings import Findings
 
 
 @dataclass(frozen=True)
-class Access:
-    """`fixed` is what the first state's plan earns in this state, and None if it is not valid here."""
+class AccessState:
+    """One state of the network, under both kinds of access.
+
+    `fixed` is what the first state's plan earns in this state, and None if it is not valid here.
+    """
 
     fixed: float | None
     dynamic: Result
@@ -29,21 +32,34 @@ class Access:
 
 @dataclass(frozen=True)
 class AccessReport(Tabular):
-    states: tuple[Access, ...]
+    states: tuple[AccessState, ...]
 
     def to_dict(self) -> dict[str, Any]:
-        rows = ({"instance": s.dynamic.instance, "fixed": s.fixed, "dynamic": s.dynamic.to_dict()} for s in self.states)
-        return {"states": list(rows)}
-
-    def __rich__(self) -> Any:
-        rows = [
-            [
-                state.dynamic.instance,
-                *map(number, (state.fixed, state.dynamic.value, state.dynamic.details.get("blocks"))),
-                ", ".join(filter(None, [state.dynamic.status, state.dynamic.assurance])),
-            ]
+        states = [
+            {
+                "instance": state.dynamic.instance,
+                "fixed": state.fixed,
+                "dynamic": state.dynamic.to_dict(),
+            }
             for state in self.states
         ]
+        return {"states": states}
+
+    def __rich__(self) -> Any:
+        rows = []
+        for state in self.states:
+            dynamic = state.dynamic
+            status: str = dynamic.status
+            if dynamic.assurance:
+                status += f", {dynamic.assurance}"
+            row = [
+                dynamic.instance,
+                number(state.fixed),
+                number(dynamic.value),
+                number(dynamic.details.get("blocks")),
+                status,
+            ]
+            rows.append(row)
         return plain_table(["Users", "Fixed reward", "Dynamic reward", "Blocks", "Dynamic plan is"], rows)
 
 
@@ -77,22 +93,29 @@ def compare_access(
         Contradiction: Two results cannot both be true, such as a checked plan and a bound that it beats.
         Interrupted: Ctrl-C. Its `result` holds the finished states.
     """
-    sources = [kamal.name_of(row) for row in reversed(kamal.TABLE_1)] if states is None else states
-    problems = [as_problem(source, "reward") for source in sources]
-    choice, limits = choose(method), Limits.checked(time_limit, iterations, seed, workers)
+    if states is None:
+        states = [kamal.name_of(row) for row in reversed(kamal.TABLE_1)]
+    problems = [as_problem(source, "reward") for source in states]
+    choice = choose(method)
+    limits = Limits.checked(time_limit, iterations, seed, workers)
     for problem in problems:
-        if {cell.id for cell in problem.cells} != {cell.id for cell in problems[0].cells}:
+        if _cell_ids(problem) != _cell_ids(problems[0]):
             raise InputError(f"{problem.name} and {problems[0].name} are not the same network: their cells differ")
         choice.require_fit(problem)
-    done: list[Access] = []
+    finished: list[AccessState] = []
     try:
         for problem in problems:
-            last = done[-1].dynamic.plan if done else None
-            result = run_method(
-                choice, Findings(problem), limits, last if last and check(problem, last).valid else None
-            )
-            first = done[0].dynamic.plan if done else result.plan
-            done.append(Access(check(problem, first).value if first else None, result))
+            start = finished[-1].dynamic.plan if finished else None
+            if not start or not check(problem, start).valid:
+                start = None
+            result = run_method(choice, Findings(problem), limits, start)
+            fixed_plan = finished[0].dynamic.plan if finished else result.plan
+            fixed_reward = check(problem, fixed_plan).value if fixed_plan else None
+            finished.append(AccessState(fixed_reward, result))
     except KeyboardInterrupt:
-        raise Interrupted(AccessReport(tuple(done))) from None
-    return AccessReport(tuple(done))
+        raise Interrupted(AccessReport(tuple(finished))) from None
+    return AccessReport(tuple(finished))
+
+
+def _cell_ids(problem: Problem) -> set[str]:
+    return {cell.id for cell in problem.cells}

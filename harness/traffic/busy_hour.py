@@ -16,19 +16,29 @@ from freqbench.instances.formats.sources import as_problem
 from freqbench.instances.problem import Problem
 from freqbench.instances.runtime.findings import Findings
 
+CRITERIA = ("F1", "F2", "F3")
+
 
 @dataclass(frozen=True)
 class Planning:
-    """`result` is the solve under this model, and `verdict` its plan's `robust` score over all periods."""
+    """The plan that one model of the traffic gives.
+
+    `result` is the solve under this model, and `verdict` its plan's `robust` score over all periods.
+    """
 
     model: str
     result: Result
     verdict: Verdict | None
 
+    def scores(self) -> dict[str, Any]:
+        """The three criteria and `robust`. They are None if there is no plan."""
+        if self.verdict is None:
+            return dict.fromkeys([*CRITERIA, "robust"])
+        scores = {criterion: self.verdict.details.get(criterion) for criterion in CRITERIA}
+        return scores | {"robust": self.verdict.value}
+
     def to_dict(self) -> dict[str, Any]:
-        details = self.verdict.details if self.verdict else {}
-        scores = {key: details.get(key) for key in ("F1", "F2", "F3")} | {"robust": self.verdict and self.verdict.value}
-        return {"model": self.model} | scores | {"result": self.result.to_dict()}
+        return {"model": self.model, **self.scores(), "result": self.result.to_dict()}
 
 
 @dataclass(frozen=True)
@@ -39,9 +49,10 @@ class BusyHourReport(Tabular):
         return {"plans": [planning.to_dict() for planning in self.plans]}
 
     def __rich__(self) -> Any:
-        rows = [
-            [p["model"], *(number(p[key]) for key in ("F1", "F2", "F3", "robust"))] for p in self.to_dict()["plans"]
-        ]
+        rows = []
+        for planning in self.plans:
+            scores = map(number, planning.scores().values())
+            rows.append([planning.model, *scores])
         return plain_table(["Planned for", "Total (F1)", "Worst period (F2)", "Worst station (F3)", "Robust"], rows)
 
 
@@ -72,17 +83,20 @@ def compare_busy_hour(
         Contradiction: Two results cannot both be true, such as a checked plan and a bound that it beats.
         Interrupted: Ctrl-C. Its `result` holds the plans so far.
     """
-    problem, choice = as_problem(network, "robust"), choose(method)
+    problem = as_problem(network, "robust")
+    choice = choose(method)
     limits = Limits.checked(time_limit, iterations, seed, workers)
-    done: list[Planning] = []
+    models = {"second busy hour": second_busy_hour(problem), "every period": problem}
+    plans: list[Planning] = []
 
     def add(model: str, result: Result) -> None:
-        done.append(Planning(model, result, None if result.plan is None else check(problem, result.plan)))
+        verdict = None if result.plan is None else check(problem, result.plan)
+        plans.append(Planning(model, result, verdict))
 
-    for model, planned in (("second busy hour", second_busy_hour(problem)), ("every period", problem)):
+    for model, modelled_problem in models.items():
         try:
-            add(model, run_method(choice, Findings(planned), limits))
+            add(model, run_method(choice, Findings(modelled_problem), limits))
         except Interrupted as interruption:
             add(model, interruption.result)
-            raise Interrupted(BusyHourReport(tuple(done))) from None
-    return BusyHourReport(tuple(done))
+            raise Interrupted(BusyHourReport(tuple(plans))) from None
+    return BusyHourReport(tuple(plans))

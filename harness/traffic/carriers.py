@@ -1,5 +1,6 @@
 """`fewest_carriers`: how much spectrum keeps the blocking under a target, with and without reconfiguration."""
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Annotated, Any
@@ -24,13 +25,17 @@ from freqbench.instances.problem.validation import validated
 from freqbench.instances.runtime.findings import Findings
 
 MOST_CARRIERS = 4096
+FIRST_GUESS = 8  # of a number of carriers
+
+BlockingTarget = Annotated[float, Field(gt=0, le=1)]
 
 
 @dataclass(frozen=True)
 class CarrierCount:
-    """`plan` meets the target on `carriers` carriers, and no plan does on fewer than `bound`.
+    """The carriers that some loads need.
 
-    `assurance` says what that bound rests on.
+    `plan` meets the target on `carriers` carriers, and no plan does on fewer than `bound`. `assurance` says what that
+    bound rests on.
     """
 
     loads: str
@@ -50,10 +55,11 @@ class CarrierCount:
 
 @dataclass(frozen=True)
 class CarrierReport(Tabular):
-    """`worst_case` is one fixed plan, made for each cell's highest load, as Tzifa et al. plan it.
+    """The carriers that `each` load vector needs, and those that one plan for all of them needs.
 
-    Blocking is a mean over all traffic, so that plan may still miss the target under one of the load vectors.
-    `worst_case_peak` is its highest blocking under any of them.
+    `worst_case` is that fixed plan, made for each cell's highest load, as Tzifa et al. plan it. Blocking is a mean
+    over all traffic, so it may still miss the target under one of the load vectors. `worst_case_peak` is its highest
+    blocking under any of them.
     """
 
     target: float
@@ -63,35 +69,43 @@ class CarrierReport(Tabular):
 
     @property
     def reconfigured(self) -> CarrierCount | None:
-        """With a new plan for each load vector, the most demanding one decides."""
+        """The count with a new plan for each load vector, which the most demanding one decides."""
         if self.worst_case is None:
             return None
-        hardest = max(self.each, key=lambda need: (need.carriers is None, need.carriers or 0))
-        highest = max(self.each, key=lambda need: need.bound)
-        return replace(hardest, loads="with reconfiguration", bound=highest.bound, assurance=highest.assurance)
+        hardest = max(self.each, key=lambda need: math.inf if need.carriers is None else need.carriers)
+        best_bounded = max(self.each, key=lambda need: need.bound)
+        return replace(
+            hardest,
+            loads="with reconfiguration",
+            bound=best_bounded.bound,
+            assurance=best_bounded.assurance,
+        )
 
     def to_dict(self) -> dict[str, Any]:
-        totals = {"reconfigured": self.reconfigured, "worst_case": self.worst_case}
-        each = [need.to_dict() for need in self.each]
-        figures = {"target": self.target, "each": each, "worst_case_peak": self.worst_case_peak}
-        return figures | {key: need and need.to_dict() for key, need in totals.items()}
+        reconfigured = self.reconfigured
+        return {
+            "target": self.target,
+            "each": [need.to_dict() for need in self.each],
+            "worst_case_peak": self.worst_case_peak,
+            "reconfigured": reconfigured.to_dict() if reconfigured else None,
+            "worst_case": self.worst_case.to_dict() if self.worst_case else None,
+        }
 
     def __rich__(self) -> Any:
         from rich.console import Group
 
-        needs = [*self.each, *filter(None, [self.reconfigured, self.worst_case] if len(self.each) > 1 else [])]
-        rows = [
-            [
-                need.loads,
-                number(need.carriers),
-                f"proved, {need.assurance}" if need.proved else f"{need.bound} or more",
-                number(need.blocking),
-            ]
-            for need in needs
-        ]
+        needs = list(self.each)
+        if len(needs) > 1:
+            needs.extend(filter(None, [self.reconfigured, self.worst_case]))
+        rows = []
+        for need in needs:
+            fewest = f"proved, {need.assurance}" if need.proved else f"{need.bound} or more"
+            rows.append([need.loads, number(need.carriers), fewest, number(need.blocking)])
         table = plain_table([f"Loads, for blocking <= {self.target:g}", "Carriers", "Fewest", "Blocking"], rows)
-        miss = f"The worst-case plan misses the target under one of these loads, at {number(self.worst_case_peak)}."
-        return Group(table, miss) if (self.worst_case_peak or 0) > self.target else table
+        peak = self.worst_case_peak or 0
+        if peak <= self.target:
+            return table
+        return Group(table, f"The worst-case plan misses the target under one of these loads, at {number(peak)}.")
 
 
 class _TargetFindings(Findings):
@@ -103,7 +117,11 @@ class _TargetFindings(Findings):
 
     @property
     def closed(self) -> bool:
-        return super().closed or (self.value or 2) <= self.target or (self.bound or 0) > self.target
+        if super().closed:
+            return True
+        is_met = (self.value or math.inf) <= self.target
+        is_out_of_reach = (self.bound or 0) > self.target
+        return is_met or is_out_of_reach
 
 
 def fewest_carriers(
@@ -137,44 +155,75 @@ def fewest_carriers(
         Contradiction: Two results cannot both be true, such as a checked plan and a bound that it beats.
         Interrupted: Ctrl-C. Its `result` holds the finished counts.
     """
-    series, limits = under_loads(as_problem(network), loads), Limits.checked(time_limit, None, seed, workers)
-    target, choice = validated(Annotated[float, Field(gt=0, le=1)], target, "target"), choose(method)
-    for cell in (cell for cell in series[0].cells if cell.fixed):
-        raise InputError(f"{series[0].name}: carriers are counted from 1, so cell {cell.id} cannot be fixed on some")
-    worst = worst_case_of(series)
+    series = under_loads(as_problem(network), loads)
+    limits = Limits.checked(time_limit, None, seed, workers)
+    target = validated(BlockingTarget, target, "target")
+    choice = choose(method)
+    _require_no_fixed_cell(series[0])
+    worst_case = worst_case_of(series)
     needs: list[CarrierCount] = []
+    guess = FIRST_GUESS
     try:
-        for loaded in [*series, worst] if len(series) > 1 else series:
-            needs.append(_bisect(loaded, target, choice, limits, needs[-1].carriers or 8 if needs else 8))
+        for loaded in series:
+            needs.append(_bisect(loaded, target, choice, limits, guess))
+            guess = needs[-1].carriers or FIRST_GUESS
+        if len(series) > 1:
+            worst_need = _bisect(worst_case, target, choice, limits, guess)
+        else:
+            worst_need = replace(needs[0], loads=worst_case.name)
     except KeyboardInterrupt:
-        raise Interrupted(CarrierReport(target, tuple(needs[: len(series)]), None)) from None
-    fixed, peak = replace(needs[-1], loads=worst.name), None
-    if fixed.plan is not None:
-        peak = peak_blocking(series, fixed.carriers or 1, fixed.plan)
-    return CarrierReport(target, tuple(needs[: len(series)]), fixed, peak)
+        raise Interrupted(CarrierReport(target, tuple(needs), None)) from None
+    peak = None
+    if worst_need.plan is not None:
+        peak = peak_blocking(series, worst_need.carriers or 1, worst_need.plan)
+    return CarrierReport(target, tuple(needs), worst_need, peak)
+
+
+def _require_no_fixed_cell(problem: Problem) -> None:
+    for cell in problem.cells:
+        if cell.fixed:
+            raise InputError(f"{problem.name}: carriers are counted from 1, so cell {cell.id} cannot be fixed on some")
 
 
 def worst_case_of(series: Sequence[Problem]) -> Problem:
-    peaks = [max(cell.load or 0 for cell in same) for same in zip(*(loaded.cells for loaded in series))]
-    cells = [replace(cell, load=peak) for cell, peak in zip(series[0].cells, peaks)]
+    """The network in which each cell has its highest load of the series."""
+    cells = []
+    for place, cell in enumerate(series[0].cells):
+        highest_load = max(loaded.cells[place].load or 0 for loaded in series)
+        cells.append(replace(cell, load=highest_load))
     return series[0].replace(cells=cells, name="worst-case planning")
 
 
 def peak_blocking(series: Sequence[Problem], carriers: int, plan: Plan) -> float:
-    return max(check(loaded.replace(channels=carriers), plan).value or 0 for loaded in series)
+    """The plan's highest blocking under any load vector of the series."""
+    problems = (loaded.replace(channels=carriers) for loaded in series)
+    return max(check(problem, plan).value or 0 for problem in problems)
 
 
-def _bisect(loaded: Problem, target: float, choice: Choice, limits: Limits, guess: int) -> CarrierCount:
-    empty: Plan = {cell.id: [] for cell in loaded.cells}
-    if (unserved := check(loaded, empty).value or 0) <= target:
-        return CarrierCount(loaded.name, 0, 0, unserved, empty)
-    need, failed, trial = CarrierCount(loaded.name, None, 1, None, None), 0, guess
-    while failed + 1 < (need.carriers or MOST_CARRIERS + 1):
-        result = run_method(choice, _TargetFindings(loaded.replace(channels=trial), target), limits)
+def _bisect(
+    loaded: Problem,
+    target: float,
+    choice: Choice,
+    limits: Limits,
+    guess: int,
+) -> CarrierCount:
+    """The fewest carriers on which the method meets the target. The guess grows by half until it does."""
+    empty_plan: Plan = {cell.id: [] for cell in loaded.cells}
+    blocking_with_none = check(loaded, empty_plan).value or 0
+    if blocking_with_none <= target:
+        return CarrierCount(loaded.name, carriers=0, bound=0, blocking=blocking_with_none, plan=empty_plan)
+    need = CarrierCount(loaded.name, carriers=None, bound=1, blocking=None, plan=None)
+    most_failed = 0
+    trial = guess
+    while most_failed + 1 < (need.carriers or MOST_CARRIERS + 1):
+        findings = _TargetFindings(loaded.replace(channels=trial), target)
+        result = run_method(choice, findings, limits)
         if result.value is not None and result.value <= target:
             need = replace(need, carriers=trial, blocking=result.value, plan=result.plan)
         else:
-            failed = trial
-            need = replace(need, bound=trial + 1, assurance=result.assurance) if (result.bound or 0) > target else need
-        trial = (failed + need.carriers) // 2 if need.carriers else min(trial + trial // 2 + 1, MOST_CARRIERS)
+            most_failed = trial
+            if (result.bound or 0) > target:
+                need = replace(need, bound=trial + 1, assurance=result.assurance)
+        larger_guess = min(trial + trial // 2 + 1, MOST_CARRIERS)
+        trial = (most_failed + need.carriers) // 2 if need.carriers else larger_guess
     return need

@@ -24,13 +24,16 @@ from freqbench.instances.problem.cells import fixed_channels
 from freqbench.instances.problem.fields import has_bcch
 from freqbench.instances.runtime.findings import Findings
 
+Retunes = dict[str, dict[str, list[int]]]
+
 
 @dataclass(frozen=True)
-class Step:
-    """`allocation` fixes each cell's number of carriers, and `harmonisation` picks which they are.
+class ReconfigurationStep:
+    """The new plan for one load vector, and how it was found.
 
-    `blocking_before` is the old plan's under the new loads, and None if that plan breaks a rule. `retunes` has,
-    by cell, the channels to `release` and to `take`, and the `bcch` if that is new.
+    `allocation` fixes each cell's number of carriers, and `harmonisation` picks which they are. `blocking_before` is
+    the old plan's under the new loads, and None if that plan breaks a rule. `retunes` has, by cell, the channels to
+    `release` and to `take`, and the `bcch` if that is new.
     """
 
     allocation: Result
@@ -38,36 +41,62 @@ class Step:
     plan: Plan
     blocking: float | None
     blocking_before: float | None
-    retunes: dict[str, dict[str, list[int]]]
+    retunes: Retunes
 
     def to_dict(self) -> dict[str, Any]:
-        parts = {"allocation": self.allocation.to_dict(), "harmonisation": self.harmonisation.to_dict()}
-        counts = {key: self.harmonisation.details[key] for key in ("unavoidable", "unnecessary")}
-        return {"loads": self.allocation.instance, "changes": self.harmonisation.value} | counts | vars(self) | parts
+        return {
+            "loads": self.allocation.instance,
+            "changes": self.harmonisation.value,
+            "unavoidable": self.harmonisation.details["unavoidable"],
+            "unnecessary": self.harmonisation.details["unnecessary"],
+            "allocation": self.allocation.to_dict(),
+            "harmonisation": self.harmonisation.to_dict(),
+            "plan": self.plan,
+            "blocking": self.blocking,
+            "blocking_before": self.blocking_before,
+            "retunes": self.retunes,
+        }
 
 
 @dataclass(frozen=True)
 class Reconfiguration(Tabular):
-    steps: tuple[Step, ...]
+    steps: tuple[ReconfigurationStep, ...]
 
     def to_dict(self) -> dict[str, Any]:
-        """A plan file too, for the last step's plan."""
-        last = self.steps[-1].plan if self.steps else None
-        return {"format": plans.FORMAT, "steps": [step.to_dict() for step in self.steps], "plan": last}
+        """The steps as JSON, which is also a plan file for the last step's plan."""
+        return {
+            "format": plans.FORMAT,
+            "steps": [step.to_dict() for step in self.steps],
+            "plan": self.steps[-1].plan if self.steps else None,
+        }
 
     def __rich__(self) -> Any:
         from rich.console import Group
         from rich.text import Text
 
         parts: list[Any] = []
-        for step in self.steps:
+        for position, step in enumerate(self.steps, 1):
             before = f"  (the plan before: blocking {number(step.blocking_before)})"
-            parts.append(Text("\n".join([str(step.allocation), before, str(step.harmonisation), ""])))
-            shown = {"release": "Releases", "take": "Takes"}
-            shown |= {"bcch": "New BCCH"} if any("bcch" in own for own in step.retunes.values()) else {}
-            rows = [[cell, *(" ".join(map(str, own.get(k, ()))) for k in shown)] for cell, own in step.retunes.items()]
-            parts += [plain_table(["Cell", *shown.values()], rows, left=4), ""] if rows else []
-        return Group(*parts[:-1] if parts and parts[-1] == "" else parts)
+            parts.append(Text(f"{step.allocation}\n{before}\n{step.harmonisation}\n"))
+            if step.retunes:
+                parts.append(_retune_table(step.retunes))
+                if position < len(self.steps):
+                    parts.append("")
+        return Group(*parts)
+
+
+def _retune_table(retunes: Retunes) -> Any:
+    headings = {"release": "Releases", "take": "Takes"}
+    if any("bcch" in retune for retune in retunes.values()):
+        headings["bcch"] = "New BCCH"
+    rows = []
+    for cell, retune in retunes.items():
+        row = [cell]
+        for key in headings:
+            channels = retune.get(key, ())
+            row.append(" ".join(map(str, channels)))
+        rows.append(row)
+    return plain_table(["Cell", *headings.values()], rows, left=4)
 
 
 def reconfigure(
@@ -81,7 +110,7 @@ def reconfigure(
     seed: int = 0,
     workers: int | None = None,
 ) -> Reconfiguration:
-    """For each load vector, find the plan with least blocking that changes the previous one least.
+    """Find, for each load vector, the plan with least blocking that changes the previous one least.
 
     The heuristic of Tzifa et al. is `allocate="afa-greedy", harmonise="h-trfa"`.
 
@@ -104,35 +133,45 @@ def reconfigure(
         Contradiction: Two results cannot both be true, such as a checked plan and a bound that it beats.
         Interrupted: Ctrl-C. Its `result` holds the finished steps.
     """
-    problem, limits = as_problem(network), Limits.checked(time_limit, None, seed, workers)
-    series, current = under_loads(problem, loads), _current_plan(problem, plan)
-    allocator, harmoniser = choose(allocate), choose(harmonise)
+    problem = as_problem(network)
+    limits = Limits.checked(time_limit, None, seed, workers)
+    series = under_loads(problem, loads)
+    current = _current_plan(problem, plan)
+    allocator = choose(allocate)
+    harmoniser = choose(harmonise)
     allocator.require_fit(series[0])
     harmoniser.require_fit(harmonisation_of(series[0], current, current))
     if broken := check(series[0], current).broken:
         logging.getLogger("freqbench").warning("the current plan breaks a rule: %s", broken[0].message)
-    steps: list[Step] = []
+    steps: list[ReconfigurationStep] = []
     try:
         for loaded in series:
-            _add_step(steps, loaded, steps[-1].plan if steps else current, allocator, harmoniser, limits)
+            _add_step(steps, loaded, current, allocator, harmoniser, limits)
+            current = steps[-1].plan
     except KeyboardInterrupt:
         raise Interrupted(Reconfiguration(tuple(steps))) from None
     return Reconfiguration(tuple(steps))
 
 
 def _current_plan(problem: Problem, plan: Mapping[str, Sequence[int]] | None) -> Plan:
-    if plan is None and all(cell.current is None for cell in problem.cells):
-        raise InputError(f"{problem.name} has no current plan; give --plan, or 'current' for its cells")
-    current = {cell.id: list(cell.current or ()) if plan is None else [] for cell in problem.cells}
-    for cell, channels in as_plan({} if plan is None else plan).items():
-        if cell not in current:
-            raise InputError(f"the current plan has a cell {cell!r}, and {problem.name} has none")
-        current[cell] = list(dict.fromkeys(channels))
+    """The plan in use, with an entry for every cell: the user's, or else that of the cells' `current`."""
+    if plan is None:
+        if all(cell.current is None for cell in problem.cells):
+            raise InputError(f"{problem.name} has no current plan; give --plan, or 'current' for its cells")
+        return {cell.id: list(cell.current or ()) for cell in problem.cells}
+    current: Plan = {cell.id: [] for cell in problem.cells}
+    for cell_id, channels in as_plan(plan).items():
+        if cell_id not in current:
+            raise InputError(f"the current plan has a cell {cell_id!r}, and {problem.name} has none")
+        current[cell_id] = list(dict.fromkeys(channels))
     return current
 
 
 def harmonisation_of(loaded: Problem, current: Plan, proposed: Plan) -> Problem:
-    """A fixed cell keeps to the channels that the network states for it, whatever `current` becomes."""
+    """The problem of giving each cell as many carriers as `proposed` does, with the fewest changes to `current`.
+
+    A fixed cell keeps to the channels that the network states for it, whatever `current` becomes.
+    """
     cells = [
         replace(
             cell,
@@ -150,27 +189,55 @@ def harmonisation_of(loaded: Problem, current: Plan, proposed: Plan) -> Problem:
 
 
 def _add_step(
-    steps: list[Step], loaded: Problem, current: Plan, allocator: Choice, harmoniser: Choice, limits: Limits
+    steps: list[ReconfigurationStep],
+    loaded: Problem,
+    current: Plan,
+    allocator: Choice,
+    harmoniser: Choice,
+    limits: Limits,
 ) -> None:
-    """The current plan stays a candidate, so a step never raises the blocking."""
+    """Add the step to these loads, even if Ctrl-C cuts its harmonisation short.
+
+    The current plan stays a candidate, so a step never raises the blocking.
+    """
     before = check(loaded, current)
-    allocation = run_method(allocator, Findings(loaded), limits, current if before.valid else None)
+    start = current if before.valid else None
+    allocation = run_method(allocator, Findings(loaded), limits, start)
     proposed = allocation.plan or {cell: [] for cell in current}
 
     def add(harmonisation: Result) -> None:
         plan = harmonisation.plan or proposed
-        retunes = {
-            cell: {"release": sorted({*current[cell]} - {*new}), "take": sorted({*new} - {*current[cell]})}
-            for cell, new in plan.items()
-            if sorted(new) != sorted(current[cell])
-        }
-        for cell, new in plan.items() if has_bcch(loaded) else ():
-            if new and new[:1] != current[cell][:1]:
-                retunes[cell] = retunes.get(cell, {"release": [], "take": []}) | {"bcch": new[:1]}
-        steps.append(Step(allocation, harmonisation, plan, check(loaded, plan).value, before.value, retunes))
+        step = ReconfigurationStep(
+            allocation,
+            harmonisation,
+            plan,
+            blocking=check(loaded, plan).value,
+            blocking_before=before.value,
+            retunes=_retunes(loaded, current, plan),
+        )
+        steps.append(step)
 
     try:
-        add(run_method(harmoniser, Findings(harmonisation_of(loaded, current, proposed)), limits, proposed))
+        findings = Findings(harmonisation_of(loaded, current, proposed))
+        add(run_method(harmoniser, findings, limits, proposed))
     except Interrupted as interruption:
         add(interruption.result)
         raise
+
+
+def _retunes(problem: Problem, current: Plan, plan: Plan) -> Retunes:
+    retunes = {}
+    for cell, new in plan.items():
+        old = current[cell]
+        if sorted(new) != sorted(old):
+            retunes[cell] = {
+                "release": sorted(set(old) - set(new)),
+                "take": sorted(set(new) - set(old)),
+            }
+    if has_bcch(problem):
+        for cell, new in plan.items():
+            new_bcch = new[:1]
+            if new_bcch and new_bcch != current[cell][:1]:
+                retune = retunes.setdefault(cell, {"release": [], "take": []})
+                retune["bcch"] = new_bcch
+    return retunes

@@ -11,7 +11,9 @@ class Reached(NamedTuple):
     iterations: int
 
 
-class Row(NamedTuple):
+class HaoRow(NamedTuple):
+    """An instance in Tables 1 and 2. The last three are the fewest channels of the other methods."""
+
     alpha: float
     tabu: Reached
     descent: Reached  # of 200 descents
@@ -21,16 +23,16 @@ class Row(NamedTuple):
 
 
 TABLES_1_AND_2 = {
-    "8.150.20": Row(0.4, Reached(8, 10, 18923), Reached(10, 8, 347), 8, 9, 8),
-    "8.150.30": Row(0.2, Reached(8, 10, 404), Reached(13, 14, 484), 8, 12, 15),
-    "15.300.20": Row(0.2, Reached(15, 10, 41484), Reached(17, 4, 1646), 15, 17, 20),
-    "15.300.30": Row(0.1, Reached(15, 10, 22429), Reached(23, 2, 927), 15, 24, 27),
-    "8.75.25.1": Row(0.2, Reached(17, 10, 34414), Reached(20, 2, 170), 17, 20, 19),
-    "8.75.25.3": Row(0.3, Reached(16, 5, 62764), Reached(19, 2, 743), 17, 19, 19),
-    "8.150.15.3": Row(0.3, Reached(18, 10, 46425), Reached(22, 10, 536), 18, 22, 22),
-    "8.150.25.6": Row(0.3, Reached(16, 3, 56120), Reached(27, 10, 986), 17, 30, 29),
-    "15.300.25.6": Row(0.2, Reached(35, 2, 78266), Reached(49, 2, 635), 36, 47, 47),
-    "15.300.25.9": Row(0.1, Reached(35, 2, 61294), Reached(45, 1, 823), 36, 45, 45),
+    "8.150.20": HaoRow(0.4, Reached(8, 10, 18923), Reached(10, 8, 347), 8, 9, 8),
+    "8.150.30": HaoRow(0.2, Reached(8, 10, 404), Reached(13, 14, 484), 8, 12, 15),
+    "15.300.20": HaoRow(0.2, Reached(15, 10, 41484), Reached(17, 4, 1646), 15, 17, 20),
+    "15.300.30": HaoRow(0.1, Reached(15, 10, 22429), Reached(23, 2, 927), 15, 24, 27),
+    "8.75.25.1": HaoRow(0.2, Reached(17, 10, 34414), Reached(20, 2, 170), 17, 20, 19),
+    "8.75.25.3": HaoRow(0.3, Reached(16, 5, 62764), Reached(19, 2, 743), 17, 19, 19),
+    "8.150.15.3": HaoRow(0.3, Reached(18, 10, 46425), Reached(22, 10, 536), 18, 22, 22),
+    "8.150.25.6": HaoRow(0.3, Reached(16, 3, 56120), Reached(27, 10, 986), 17, 30, 29),
+    "15.300.25.6": HaoRow(0.2, Reached(35, 2, 78266), Reached(49, 2, 635), 36, 47, 47),
+    "15.300.25.9": HaoRow(0.1, Reached(35, 2, 61294), Reached(45, 1, 823), 36, 45, 45),
 }
 # With a million iterations. The last two rows are of 5 runs.
 TABLE_3 = {

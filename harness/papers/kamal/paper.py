@@ -1,5 +1,7 @@
 """Kamal, Coupechoux and Godlewski: what is run, and what is not."""
 
+from collections.abc import Iterator
+
 from freqbench.harness.papers.experiments import Experiments, Paper
 from freqbench.harness.papers.sections import LeftOut
 
@@ -17,15 +19,21 @@ def _caveat(experiments: Experiments) -> str:
     )
 
 
+def _left_out(_: Experiments) -> Iterator[LeftOut]:
+    yield LeftOut("Figure 1", "it shows the network, and no result")
+    yield LeftOut("Figure 4 at 18 and 15 dB", "it would triple the runs, and the cap matters most at a higher sigma")
+    yield LeftOut("That the search needs little memory and is fast enough", "the paper sets no measure for either")
+    yield LeftOut("Starting from the last plan", "the paper expects a gain but measures none; freqbench lease does it")
+
+
 PAPER = Paper(
     'Kamal, Coupechoux and Godlewski, "A Tabu Search DSA Algorithm for Reward Maximization in Cellular Networks"',
     _caveat,
-    {"Figure 2": access.access, "Figure 3": access.assignment, "Figure 4": convergence.convergence},
-    lambda _: [
-        LeftOut("Figure 1", "it shows the network, and no result"),
-        LeftOut("Figure 4 at 18 and 15 dB", "it would triple the runs, and the cap matters most at a higher sigma"),
-        LeftOut("That the search needs little memory and is fast enough", "the paper sets no measure for either"),
-        LeftOut("Starting from the last plan", "the paper expects a gain but measures none; freqbench lease does it"),
-    ],
+    {
+        "Figure 2": access.access,
+        "Figure 3": access.assignment,
+        "Figure 4": convergence.convergence,
+    },
+    _left_out,
     reference_seconds=(30, 120),
 )

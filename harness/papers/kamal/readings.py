@@ -8,14 +8,17 @@ from freqbench.instances.formats.sources import read
 from freqbench.instances.generators import kamal
 from freqbench.instances.problem import Problem
 
-SIGMAS = dict(zip((0, 1.73, 2.76, 3.46, 4.58, 5.88, 7.28), map(kamal.name_of, reversed(kamal.TABLE_1))))
+SIGMAS = (0, 1.73, 2.76, 3.46, 4.58, 5.88, 7.28)  # of the rows of Table I, from the last
+NETWORK_NAMES = dict(zip(SIGMAS, map(kamal.name_of, reversed(kamal.TABLE_1))))
 CAPS = (20, 18, 15)  # in dB; the first is the default
 STARTS = {"any": "starts with any blocks", "one": "starts with one block a cell"}
 MOST_ITERATIONS = 800
 OURS = "our cap on the CIR and our random starts"
 
 
-class Setting(NamedTuple):
+class KamalReading(NamedTuple):
+    """One choice for both things that the paper leaves open."""
+
     cap: int
     start: str
 
@@ -24,16 +27,17 @@ class Setting(NamedTuple):
         return f"{self.cap} dB, {STARTS[self.start]}"
 
 
-def network(sigma: float, cap: int) -> Problem:
-    problem = read(SIGMAS[sigma])
-    return problem.replace(
-        name=f"{problem.name} at {cap} dB", parameters=vars(problem.parameters) | {"cir_cap_db": cap}
-    )
+def capped_network(sigma: float, cap: int) -> Problem:
+    problem = read(NETWORK_NAMES[sigma])
+    parameters = vars(problem.parameters) | {"cir_cap_db": cap}
+    return problem.replace(name=f"{problem.name} at {cap} dB", parameters=parameters)
 
 
 def best_reward(reference: Result) -> str:
+    """The optimum or the bound, as text."""
     return optimum(reference, "{:.1f}".format, decimals=1)
 
 
-def method(start: str, iterations: int = MOST_ITERATIONS) -> str:
+def dsa_tabu(start: str, iterations: int = MOST_ITERATIONS) -> str:
+    """The paper's search, as a method with its options."""
     return f"dsa-tabu:start_blocks={start},max_iterations={iterations}"

@@ -8,6 +8,7 @@ from freqbench.harness.papers.sections import LeftOut
 from . import algorithms, parameters
 from .busy_hour import busy_hour
 from .runs import PUBLISHED_GENERATIONS, generations_of, runs_of
+from .small_networks import against_optima
 
 
 def _caveat(experiments: Experiments) -> str:
@@ -38,11 +39,11 @@ PAPER = Paper(
     _caveat,
     {
         "Table 1": parameters.list_size,
-        "Table 2": parameters.length,
+        "Table 2": parameters.mutation_length,
         "Figure 7": parameters.profiles,
         "Figure 8": parameters.proportion,
         "Table 3": algorithms.four_algorithms,
-        "Small networks": algorithms.against_optima,
+        "Small networks": against_optima,
         "Table 4": busy_hour,
     },
     _left_out,

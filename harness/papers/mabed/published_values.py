@@ -23,6 +23,8 @@ BY_LENGTH = {
 
 
 class Cost(NamedTuple):
+    """The cost of an algorithm's runs on one network."""
+
     mean: float
     deviation: float | None  # TS is deterministic, and has none
     violated: float = 0  # VC: the mean number of hard constraints broken
@@ -30,15 +32,60 @@ class Cost(NamedTuple):
 
 # Of GTS, GTS_NCL, GLS and TS.
 BY_METHOD = {
-    "B_63_1": (Cost(548327, 27052), Cost(555786, 24692), Cost(713941, 81311, 1.3), Cost(518558, None, 1)),
-    "B_63_2": (Cost(489856, 25522), Cost(605308, 66235, 1.4), Cost(781175, 291000, 1.5), Cost(510530, None)),
-    "D": (Cost(1393268, 30862), Cost(1402166, 42117), Cost(2710251, 61911, 2.3), Cost(1624301, None)),
-    "B_63_1_log": (Cost(20022, 215), Cost(20246, 1119, 0.3), Cost(21648, 661, 1), Cost(19720, None)),
-    "B_63_2_log": (Cost(19590, 270), Cost(19447, 439), Cost(21376, 701, 1.1), Cost(18300, None)),
-    "RGG_50_1": (Cost(12202501, 1273441), Cost(12102330, 1106978), Cost(12261814, 1183420), Cost(12452360, None)),
-    "RGG_50_2": (Cost(6546256, 130154), Cost(6565898, 122767), Cost(6575387, 141153), Cost(6570951, None)),
-    "RGG_50_3": (Cost(4784705, 98654), Cost(4810656, 110548), Cost(4965218, 128845), Cost(4973022, None)),
-    "RGG_50_4": (Cost(8964372, 157898), Cost(9161055, 121230), Cost(9361770, 184200), Cost(9046809, None)),
+    "B_63_1": (
+        Cost(548327, 27052),
+        Cost(555786, 24692),
+        Cost(713941, 81311, 1.3),
+        Cost(518558, None, 1),
+    ),
+    "B_63_2": (
+        Cost(489856, 25522),
+        Cost(605308, 66235, 1.4),
+        Cost(781175, 291000, 1.5),
+        Cost(510530, None),
+    ),
+    "D": (
+        Cost(1393268, 30862),
+        Cost(1402166, 42117),
+        Cost(2710251, 61911, 2.3),
+        Cost(1624301, None),
+    ),
+    "B_63_1_log": (
+        Cost(20022, 215),
+        Cost(20246, 1119, 0.3),
+        Cost(21648, 661, 1),
+        Cost(19720, None),
+    ),
+    "B_63_2_log": (
+        Cost(19590, 270),
+        Cost(19447, 439),
+        Cost(21376, 701, 1.1),
+        Cost(18300, None),
+    ),
+    "RGG_50_1": (
+        Cost(12202501, 1273441),
+        Cost(12102330, 1106978),
+        Cost(12261814, 1183420),
+        Cost(12452360, None),
+    ),
+    "RGG_50_2": (
+        Cost(6546256, 130154),
+        Cost(6565898, 122767),
+        Cost(6575387, 141153),
+        Cost(6570951, None),
+    ),
+    "RGG_50_3": (
+        Cost(4784705, 98654),
+        Cost(4810656, 110548),
+        Cost(4965218, 128845),
+        Cost(4973022, None),
+    ),
+    "RGG_50_4": (
+        Cost(8964372, 157898),
+        Cost(9161055, 121230),
+        Cost(9361770, 184200),
+        Cost(9046809, None),
+    ),
 }
 # The column MIN, of GTS, GTS_NCL and GLS. The paper prints 488056 for GLS on RGG_50_3, which lacks a digit.
 LEAST = {

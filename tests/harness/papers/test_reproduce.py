@@ -43,9 +43,9 @@ def brief(monkeypatch):
     monkeypatch.setattr(transitions, "PARTS", 1)
     monkeypatch.setattr(spectrum, "simulate", partial(spectrum.simulate, duration=600))
     monkeypatch.setattr(spectrum, "fewest_carriers", partial(spectrum.fewest_carriers, method="afa-greedy"))
-    scenarios.scenario.cache_clear()
+    scenarios.scenario_of.cache_clear()
     yield
-    scenarios.scenario.cache_clear()
+    scenarios.scenario_of.cache_clear()
 
 
 def test_gozupek_as_a_page_and_as_json(tmp_path, monkeypatch):
@@ -123,13 +123,13 @@ def test_a_result_that_breaks_a_hard_rule_does_not_win():
 
 @pytest.mark.parametrize(("name", "carriers"), list(zip(scenarios.SCENARIOS, (15, 13, 36))))
 def test_the_light_loads_need_the_papers_carriers_and_leave_the_cell_level_phase_idle(name, carriers):
-    found = scenarios.scenario(name, "light")
+    found = scenarios.scenario_of(name, "light")
     assert len(found.steps[0].channels) == len(read(f"{scenarios.SCENARIOS[name]},loads=light").channels) == carriers
     assert all(each.unnecessary[1] == each.unnecessary[2] for each in changes.transitions(found))
 
 
 def test_the_cell_level_phase_acts_where_cells_give_back_spare_carriers():
-    found = changes.transitions(scenarios.scenario("4x4 highway", "light"), changes._without_spare_carriers)
+    found = changes.transitions(scenarios.scenario_of("4x4 highway", "light"), changes._without_spare_carriers)
     assert any(each.unnecessary[1] > each.unnecessary[2] for each in found)
 
 

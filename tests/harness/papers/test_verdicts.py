@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from freqbench.harness.papers.estimates import Estimate, between, sample
-from freqbench.harness.papers.verdicts import Measure, Verdict, claim, in_every, on_average
+from freqbench.harness.papers.verdicts import Judgement, Measure, claim, in_every, on_average
 
 ABOVE, BELOW = Measure("lead"), Measure("lead", below=True)
 SO, NOT_SO, UNCLEAR = sample([5, 6, 5, 6, 5]), sample([-1, -1.1, -1, -1.1]), sample([-3, 4, 0])
@@ -72,6 +72,6 @@ def test_most_readings_must_agree_in_any_order_and_direction(sides, holds):
         return None if side is None else not side
 
     for own, expected in ((sides, holds), (sides[::-1], holds), (list(map(mirrored, sides)), mirrored(holds))):
-        found = claim("it is so", named(*(Verdict(side, "") for side in own)))
+        found = claim("it is so", named(*(Judgement(side, "") for side in own)))
         assert found.holds is expected and [reading.holds for reading in found.readings] == own
         assert ("depends on the reading" in found.verdict) == (len(set(own)) > 1)
