@@ -1,19 +1,25 @@
-"""Random small instances of each objective. Every kind of rule is drawn on its own, so that some have none."""
+"""Random small instances of each objective. Every kind of rule is drawn on its own, so that some have none.
 
-import math
+A new relation needs a function that adds it to a problem, and an entry in RELATION_SAMPLERS.
+"""
+
 import random
-from collections.abc import Collection
+import string
+from collections.abc import Callable, Collection
 from dataclasses import replace
 from itertools import combinations, permutations
-from typing import Any
+from typing import NamedTuple
 
-from freqbench.instances.derived.first_plans.first_fit import first_fit, highest
 from freqbench.instances.pair_model.network import network
 from freqbench.instances.problem import Problem
 from freqbench.instances.problem.cells import Cell
 from freqbench.instances.problem.objectives import OBJECTIVES
 
-RULES = ("demands", "separations", "blocked", "spectrum", "sites", "handovers", "equalities", "soft", "current")
+from .current_plans import with_current_plan
+from .objective_data import draw_objective_data
+from .spectra import blocked_runs, draw_spectrum, first_fit_span
+
+NAME = "counterexample"
 MOST_CELLS = {
     "span": 10,
     "order": 9,
@@ -24,144 +30,177 @@ MOST_CELLS = {
     "changes": 8,
     "reward": 5,
 }
-NAME = "counterexample"
+MOST_FIRST_CELLS = 4
+SAMPLES_PER_FURTHER_CELL = 8
+COMMON_RULES = ("demands", "separations")
+COMMON_RULE_CHANCE = 0.5
+RULE_CHANCES = (0, 0.15, 0.3, 0.6)  # an instance draws one of them for all other rules
+MOST_FEW_RULES = 3
+CHANCE_AMONG_FEW_RULES = 0.7
+CARRIER_OBJECTIVES = ("blocking", "changes", "reward")
+HANDOVER_SEPARATIONS = [
+    (2, 1, 2, 1),
+    (2, 2, 2, 2),
+    (3, 1, 1, 0),
+    (1, 2, 0, 3),
+]
 
 
-def sample(objective: str, rng: random.Random, number: int, rules: Collection[str] = RULES) -> Problem:
-    """The first ones are the smallest. With no `rules`, cells have demand 1 and only conflict, as in colouring."""
-    share = rng.choice([0, 0.15, 0.3, 0.6]) if len(rules) > 3 else 0.7
-    drawn = {rule for rule in RULES if rule in rules and rng.random() < (0.5 if rule in RULES[:2] else share)}
-    if objective in ("blocking", "changes", "reward"):
-        drawn -= {"handovers", "equalities"}
-    size = rng.randint(1 if drawn else 2, min(MOST_CELLS[objective], 4 + number // 8))
-    problem = _with_separations(rng, [chr(ord("A") + place) for place in range(size)], objective, drawn)
-    if "blocked" in drawn:
-        room = highest(first_fit(problem) or {})
-        problem = problem.replace(cells=[replace(cell, blocked=blocked_runs(rng, room)) for cell in problem.cells])
-    changes = _of_objective(rng, problem, objective) | {"objective": objective}
-    problem = problem.replace(**changes, channels=_spectrum(rng, problem, objective, drawn, rules))
-    if "equalities" in drawn:
-        problem = _with_equalities(rng, problem)
-    return _with_moves(rng, problem) if "current" in drawn or objective == "changes" else problem
+def _with_handovers(rng: random.Random, problem: Problem, density: float) -> Problem:
+    separation = rng.choice(HANDOVER_SEPARATIONS)
+    rows = []
+    for a, b in permutations(problem.cells, 2):
+        if rng.random() < density / 2:
+            rows.append((a.id, b.id))
+    parameters = vars(problem.parameters) | {"handover_separation": separation}
+    return problem.replace(handovers=rows, parameters=parameters)
 
 
-def _with_separations(rng: random.Random, ids: list[str], objective: str, drawn: set[str]) -> Problem:
-    """Under `span`, with no end to the channels."""
-    widest = rng.choice([2, 3]) if "separations" in drawn else 1
-    density, most = rng.uniform(0.2, 0.8), rng.choice([2, 3]) if "demands" in drawn else 1
-    if OBJECTIVES[objective].weighted or objective == "reward":
-        density, most = density / 2, min(most, 2)
-    pairs = list(combinations(ids, 2))
-    cells = [
-        Cell(name, demand=rng.randint(1, most), site=rng.choice("ST") if "sites" in drawn else None) for name in ids
-    ]
-    parameters: dict[str, Any] = {"co_cell_separation": rng.randint(1, widest)}
-    rows = [(a, b, rng.randint(1, widest)) for a, b in pairs if rng.random() < density]
-    rows += [(cell.id, cell.id, widest + 1) for cell in cells if min(cell.demand, widest) > 1 and rng.random() < 0.15]
-    more: dict[str, Any] = {}
-    if "sites" in drawn:
-        parameters["co_site_separation"] = rng.randint(1, 2)
-    if "handovers" in drawn:
-        parameters["handover_separation"] = rng.choice([(2, 1, 2, 1), (2, 2, 2, 2), (3, 1, 1, 0), (1, 2, 0, 3)])
-        more["handovers"] = [pair for pair in permutations(ids, 2) if rng.random() < density / 2]
-    if "soft" in drawn:
-        more["soft_separations"] = [
-            (a, b, rng.randint(1, 3), rng.randint(1, 9)) for a, b in pairs if rng.random() < 0.4
-        ]
-    return Problem(cells, rows, parameters=parameters, name=NAME, **more)
-
-
-def blocked_runs(rng: random.Random, room: int) -> tuple[int, ...]:
-    """Up to two runs of neighbouring channels, among those that a plan would use."""
-    starts = [rng.randint(1, max(1, room)) for _ in range(rng.choice([0, 1, 1, 2]))]
-    return tuple({start + step for start in starts for step in range(rng.randint(1, 3))})
-
-
-def ample(problem: Problem) -> int:
-    """So many channels that first fit finds a plan in any order."""
+def _with_equalities(rng: random.Random, problem: Problem, _: float) -> Problem:
+    """The problem with up to three pairs of cells of demand 1, each at a distance that their separation allows."""
     net = network(problem)
-    wider = max(problem.parameters.handover_separation)
-    return max(
-        len(problem.cells[cell].blocked)
-        + net.demand[cell] * (2 * net.co_cell[cell] - 1)
-        + sum(net.demand[other] * (2 * max(distance, wider) - 1) for other, distance in row.items())
-        + sum(
-            net.demand[a + b - cell] * (2 * wider - 1)
-            for a, b in net.roles
-            if cell in (a, b) and a + b - cell not in row
-        )
-        for cell, row in enumerate(net.neighbours)
-    )
-
-
-def _spectrum(rng: random.Random, problem: Problem, objective: str, drawn: set[str], rules: Collection[str]) -> Any:
-    """Where the objective is to make do with few channels, they are few whatever the `rules`."""
-    room, most = highest(first_fit(problem) or {}), max(cell.demand for cell in problem.cells)
-    few = {
-        "blocking": rng.randint(2, 6),
-        "reward": rng.randint(2, 5),
-        "violations": max(most, room - rng.randint(0, 3)),
-    }
-    count = few.get(objective, room + rng.randint(0, 2))
-    if "spectrum" in drawn:
-        if rng.random() < 0.4:
-            return count if objective in few else max(1, room - rng.randint(0, 1))
-        start = rng.choice([0, 1, 1, 2, 5])
-        return rng.sample(range(start, start + count + rng.randint(0, count)), count)
-    if objective == "span":
-        return ample(problem) + 4 if drawn & {"equalities", "current"} else None
-    return count if objective in few or "spectrum" in rules else ample(problem) + 4 * ("equalities" in drawn)
-
-
-def _of_objective(rng: random.Random, problem: Problem, objective: str) -> dict[str, Any]:
-    cells, given = problem.cells, vars(problem.parameters)
-    if objective == "blocking":
-        cells = tuple(replace(cell, demand=1, load=rng.randint(1, 20)) for cell in cells)
-        return {"cells": cells, "parameters": given | {"channels_per_carrier": rng.choice([1, 4, 8])}}
-    if objective == "reward":
-        places = rng.sample([(2 * column + row % 2, row) for row in range(3) for column in range(3)], len(cells))
-        cells = tuple(
-            replace(
-                cell, demand=1, x=round(x * math.sqrt(3) / 2, 3), y=1.5 * y, users=rng.choice([1, 2, 5, 10, 20, 30])
-            )
-            for cell, (x, y) in zip(cells, places)
-        )
-        return {"cells": cells, "parameters": given | {"cost_per_mhz": rng.choice([5, 20, 50])}}
-    if objective == "changes":
-        return {"cells": [replace(cell, current=()) for cell in cells]}
-    periods = range(rng.randint(1, 3) if objective == "robust" else 1)
-    rows = [
-        (a.id, b.id, *([rng.randint(0, most) for _ in periods] for most in (9, 3)))
-        for a, b in permutations(cells, 2)
-        if rng.random() < 0.6
-    ]
-    return {"interference": rows} if OBJECTIVES[objective].weighted else {}
-
-
-def _with_equalities(rng: random.Random, problem: Problem) -> Problem:
-    net = network(problem)
-    single = [cell for cell in rng.sample(range(len(net)), len(net)) if net.demand[cell] == 1]
-    pairs = list(zip(single[::2], single[1::2]))[: rng.randint(1, 3)]
-    rows = [(net.ids[a], net.ids[b], max(1, net.neighbours[a].get(b, 0)) + rng.randint(0, 2)) for a, b in pairs]
+    shuffled = rng.sample(range(len(net)), len(net))
+    singles = [cell for cell in shuffled if net.demand[cell] == 1]
+    pairs = list(zip(singles[::2], singles[1::2]))
+    most_pairs = rng.randint(1, 3)
+    rows = []
+    for a, b in pairs[:most_pairs]:
+        least = max(1, net.neighbours[a].get(b, 0))
+        distance = least + rng.randint(0, 2)
+        rows.append((net.ids[a], net.ids[b], distance))
     return problem.replace(equalities=rows)
 
 
-def _with_moves(rng: random.Random, problem: Problem) -> Problem:
-    """A current plan that keeps the separations. Under `changes` it was made for other demands.
+def _with_soft_separations(rng: random.Random, problem: Problem, _: float) -> Problem:
+    rows = []
+    for a, b in combinations(problem.cells, 2):
+        if rng.random() < 0.4:
+            distance = rng.randint(1, 3)
+            cost = rng.randint(1, 9)
+            rows.append((a.id, b.id, distance, cost))
+    return problem.replace(soft_separations=rows)
 
-    Under other objectives some cells pay for a move, or may not move.
+
+class RelationSampler(NamedTuple):
+    """How random instances get one kind of relation.
+
+    Args:
+        rule: Its name in `hunt`'s `only`.
+        add: A function that returns the problem with random rows of it. Its last argument is the share of the pairs
+            of cells that have a separation.
+        not_under: The objectives whose instances never get it.
+        after_spectrum: Whether it is added only once the channels are chosen, as first fit cannot be relied on to
+            keep it. The instance then gets some spare channels.
     """
-    net, channels = network(problem), problem.channels or ()
-    held: list[list[int]] = [[] for _ in net.ids]
-    free = problem.objective == "changes"
-    for _ in range(sum(net.demand) * (2 if free else 8)):
-        cell, f = rng.randrange(len(net)), rng.choice(channels[: None if free else 12])
-        apart = net.neighbours[cell] | {cell: net.co_cell[cell]}
-        wanted = free or (len(held[cell]) < net.demand[cell] and f not in net.blocked[cell])
-        if wanted and all(abs(f - g) >= distance for other, distance in apart.items() for g in held[other]):
-            held[cell].append(f)
-    cells = [replace(cell, current=tuple(own)) for cell, own in zip(problem.cells, held)]
-    for place, demand in enumerate(net.demand):
-        if not free and len(held[place]) == demand and rng.random() < 0.4:
-            cells[place] = replace(cells[place], move_cost=rng.randint(1, 9))
+
+    rule: str
+    add: Callable[[random.Random, Problem, float], Problem]
+    not_under: tuple[str, ...] = ()
+    after_spectrum: bool = False
+
+
+# By the keys of RELATIONS. Separations are drawn with the cells, and interference with the objective.
+RELATION_SAMPLERS = {
+    "handovers": RelationSampler("handovers", _with_handovers, not_under=CARRIER_OBJECTIVES),
+    "equalities": RelationSampler("equalities", _with_equalities, not_under=CARRIER_OBJECTIVES, after_spectrum=True),
+    "soft_separations": RelationSampler("soft", _with_soft_separations),
+}
+RULES = (
+    *COMMON_RULES,
+    "blocked",
+    "spectrum",
+    "sites",
+    *(sampler.rule for sampler in RELATION_SAMPLERS.values()),
+    "current",
+)
+
+
+def sample(
+    objective: str,
+    rng: random.Random,
+    number: int,
+    rules: Collection[str] = RULES,
+) -> Problem:
+    """A random instance with some of these kinds of rule. The higher its `number`, the more cells it may have.
+
+    With no `rules`, cells have demand 1 and only conflict, as in colouring.
+    """
+    drawn = _draw_rules(rng, objective, rules)
+    least_cells = 1 if drawn else 2
+    most_cells = min(MOST_CELLS[objective], MOST_FIRST_CELLS + number // SAMPLES_PER_FURTHER_CELL)
+    cell_count = rng.randint(least_cells, most_cells)
+    problem, density = _draw_network(rng, cell_count, objective, drawn)
+
+    samplers = [sampler for sampler in RELATION_SAMPLERS.values() if sampler.rule in drawn]
+    late_samplers = [sampler for sampler in samplers if sampler.after_spectrum]
+    for sampler in samplers:
+        if not sampler.after_spectrum:
+            problem = sampler.add(rng, problem, density)
+    if "blocked" in drawn:
+        problem = _with_blocked_channels(rng, problem)
+
+    objective_data = draw_objective_data(rng, problem, objective)
+    channels = draw_spectrum(rng, problem, objective, rules=rules, drawn=drawn, needs_spare=bool(late_samplers))
+    problem = problem.replace(objective=objective, channels=channels, **objective_data)
+
+    for sampler in late_samplers:
+        problem = sampler.add(rng, problem, density)
+    if "current" in drawn or objective == "changes":
+        problem = with_current_plan(rng, problem)
+    return problem
+
+
+def _draw_rules(rng: random.Random, objective: str, rules: Collection[str]) -> set[str]:
+    """The kinds of rule that one instance gets. If only a few are asked for, each is likely."""
+    usual_chance = rng.choice(RULE_CHANCES) if len(rules) > MOST_FEW_RULES else CHANCE_AMONG_FEW_RULES
+    drawn = set()
+    for rule in RULES:
+        chance = COMMON_RULE_CHANCE if rule in COMMON_RULES else usual_chance
+        if rule in rules and rng.random() < chance:
+            drawn.add(rule)
+    for sampler in RELATION_SAMPLERS.values():
+        if objective in sampler.not_under:
+            drawn.discard(sampler.rule)
+    return drawn
+
+
+def _draw_network(rng: random.Random, cell_count: int, objective: str, drawn: set[str]) -> tuple[Problem, float]:
+    """Cells with their demands, sites and separations; and the chance with which a pair got a separation.
+
+    The problem is under `span`, with no end to the channels.
+    """
+    widest = rng.choice([2, 3]) if "separations" in drawn else 1
+    density = rng.uniform(0.2, 0.8)
+    highest_demand = rng.choice([2, 3]) if "demands" in drawn else 1
+    if OBJECTIVES[objective].weighted or objective == "reward":
+        density /= 2
+        highest_demand = min(highest_demand, 2)
+    cells = []
+    for name in string.ascii_uppercase[:cell_count]:
+        demand = rng.randint(1, highest_demand)
+        site = rng.choice("ST") if "sites" in drawn else None
+        cells.append(Cell(name, demand=demand, site=site))
+    parameters = {"co_cell_separation": rng.randint(1, widest)}
+    separations = _draw_separations(rng, cells, widest, density)
+    if "sites" in drawn:
+        parameters["co_site_separation"] = rng.randint(1, 2)
+    return Problem(cells, separations, parameters=parameters, name=NAME), density
+
+
+def _draw_separations(rng: random.Random, cells: list[Cell], widest: int, density: float) -> list[tuple[str, str, int]]:
+    """Separations of pairs of cells. A few cells also get one from themselves, which is wider than all others."""
+    rows = []
+    for a, b in combinations(cells, 2):
+        if rng.random() < density:
+            rows.append((a.id, b.id, rng.randint(1, widest)))
+    if widest > 1:
+        for cell in cells:
+            if cell.demand > 1 and rng.random() < 0.15:
+                rows.append((cell.id, cell.id, widest + 1))
+    return rows
+
+
+def _with_blocked_channels(rng: random.Random, problem: Problem) -> Problem:
+    span = first_fit_span(problem)
+    cells = [replace(cell, blocked=blocked_runs(rng, span)) for cell in problem.cells]
     return problem.replace(cells=cells)

@@ -1,10 +1,10 @@
 """Making an instance smaller, a step at a time, for as long as it keeps a property."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
-from dataclasses import fields, replace
+from dataclasses import dataclass, fields, replace
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from freqbench.instances.derived.subnetworks import restricted
 from freqbench.instances.errors import InputError
@@ -13,107 +13,215 @@ from freqbench.instances.problem.cells import Cell
 from freqbench.instances.problem.parameters import Parameters
 from freqbench.instances.problem.relations import RELATIONS, Holds, Relation
 
-Step = Callable[[], Problem]
-Keeps = Callable[[Problem], bool]
-_OPTIONAL = [field.name for field in fields(Cell) if field.default is None]
+ShrinkStep = Callable[[], Problem]  # it makes the smaller instance only when it is tried
+
+_OPTIONAL_FIELDS = [field.name for field in fields(Cell) if field.default is None]
+_COUNTED_PARAMETERS = ("co_cell_separation", "co_site_separation", "channels_per_carrier")
 
 
-def size_of(problem: Problem) -> tuple[float, ...]:
-    """Every step lowers it."""
-    cells, given = problem.cells, problem.parameters
-    figures: list[float] = [given.co_cell_separation, given.co_site_separation, given.channels_per_carrier]
+class InstanceSize(NamedTuple):
+    """How large an instance is, with what matters most first. Every step of shrinking lowers it."""
+
+    cells: int
+    demand: int
+    relations: int
+    channels: int
+    stated_values: int
+    sum_of_values: float
+
+    @property
+    def structure(self) -> tuple[int, int, int]:
+        return self.cells, self.demand, self.relations
+
+
+def size_of(problem: Problem) -> InstanceSize:
+    return InstanceSize(
+        cells=len(problem.cells),
+        demand=sum(cell.demand for cell in problem.cells),
+        relations=sum(_count_of(problem, key) for key in RELATIONS),
+        channels=_count_of(problem, "channels"),
+        stated_values=_count_stated_values(problem),
+        sum_of_values=sum(_values_of(problem)),
+    )
+
+
+def _count_of(problem: Problem, key: str) -> int:
+    """The number of cells, of channels, or of the rows of a relation."""
+    return len(getattr(problem, key) or ())
+
+
+def _count_stated_values(problem: Problem) -> int:
+    """The number of optional fields of cells, and of parameters, that do not have their default."""
+    count = 0
+    for cell in problem.cells:
+        count += sum(getattr(cell, name) is not None for name in _OPTIONAL_FIELDS)
+    defaults = Parameters()
+    for name, value in vars(problem.parameters).items():
+        if value != getattr(defaults, name):
+            count += 1
+    return count
+
+
+def _values_of(problem: Problem) -> Iterator[float]:
+    """The numbers that shrinking can lower. A list counts with its length too."""
+    for name in _COUNTED_PARAMETERS:
+        yield getattr(problem.parameters, name)
     for key, relation in RELATIONS.items():
         for row in getattr(problem, key):
-            figures += [
-                sum(value) + len(value) if column.is_list else value for column, value in zip(relation.columns, row[2:])
-            ]
-    figures += [(c.load or 0) + (c.users or 0) + len(c.blocked) + len(c.current or ()) for c in cells]
-    stated = sum(getattr(cell, name) is not None for cell in cells for name in _OPTIONAL)
-    stated += sum(value != getattr(Parameters(), name) for name, value in vars(given).items())
-    relations = sum(len(getattr(problem, key)) for key in RELATIONS)
-    demands = sum(cell.demand for cell in cells)
-    return len(cells), demands, relations, len(problem.channels or ()), stated, sum(figures)
+            for column, value in zip(relation.columns, row[2:]):
+                yield sum(value) + len(value) if column.is_list else value
+    for cell in problem.cells:
+        traffic = (cell.load or 0) + (cell.users or 0)
+        yield traffic + len(cell.blocked) + len(cell.current or ())
 
 
-def shrunk(problem: Problem, keeps: Keeps, over: Callable[[], bool]) -> Problem:
-    """Cells and relations go in ever smaller groups, and then single values get simpler, until no step keeps it."""
+def shrunk(
+    problem: Problem,
+    keeps: Callable[[Problem], bool],
+    over: Callable[[], bool],
+) -> Problem:
+    """The smallest instance found that `keeps` the property, by the time that it is `over`.
 
-    def after(step: Step) -> Problem | None:
-        with suppress(InputError):
-            if not over() and size_of(smaller := step()) < size_of(problem) and keeps(smaller):
-                return smaller
-        return None
-
+    Cells, relations and channels go in ever smaller groups, and then single values get simpler, until no step keeps it.
+    """
+    shrinker = _Shrinker(problem, keeps, over)
     before = None
-    while problem is not before and not over():
-        before = problem
+    while shrinker.problem is not before and not over():
+        before = shrinker.problem
         for key in ("cells", *RELATIONS, "channels"):
-            count = len(getattr(problem, key) or ())
-            while count and not over():
-                start = 0
-                while start < len(getattr(problem, key) or ()) and not over():
-                    smaller = after(partial(_without, problem, key, start, count))
-                    problem, start = smaller or problem, start if smaller else start + count
-                count = min(count, len(getattr(problem, key) or ())) // 2 or int(count > 1)
-        steps, place = list(_simpler(problem)), 0
-        while place < len(steps) and not over():
-            if smaller := after(steps[place]):
-                problem, steps = smaller, list(_simpler(smaller))
+            shrinker.remove_groups(key)
+        shrinker.simplify_values()
+    return shrinker.problem
+
+
+@dataclass
+class _Shrinker:
+    problem: Problem  # the smallest so far
+    keeps: Callable[[Problem], bool]
+    over: Callable[[], bool]
+
+    def take(self, step: ShrinkStep) -> bool:
+        """Take the step if it gives a valid, smaller instance with the property, and say whether it did."""
+        if self.over():
+            return False
+        with suppress(InputError):
+            candidate = step()
+            if size_of(candidate) < size_of(self.problem) and self.keeps(candidate):
+                self.problem = candidate
+                return True
+        return False
+
+    def remove_groups(self, key: str) -> None:
+        """Try to remove all the items under this key, then each half, and so on down to each single one."""
+        group_size = _count_of(self.problem, key)
+        while group_size and not self.over():
+            start = 0
+            while start < _count_of(self.problem, key) and not self.over():
+                if not self.take(partial(_without, self.problem, key, start, group_size)):
+                    start += group_size
+            if group_size == 1:
+                return
+            remaining = _count_of(self.problem, key)
+            group_size = max(1, min(group_size, remaining) // 2)
+
+    def simplify_values(self) -> None:
+        steps = list(_simplifications(self.problem))
+        place = 0
+        while place < len(steps) and not self.over():
+            if self.take(steps[place]):
+                steps = list(_simplifications(self.problem))
             else:
                 place += 1
-    return problem
 
 
 def _without(problem: Problem, key: str, start: int, count: int) -> Problem:
-    """Channels go from the top, so that those that are left stay 1, 2, 3, ... where they can."""
-    rows = getattr(problem, key)[:: -1 if key == "channels" else 1]
+    """The problem without `count` of its cells, channels or rows of a relation, from place `start` on."""
+    items = getattr(problem, key)
+    end = start + count
     if key == "cells":
-        return restricted(problem, [*range(start), *range(start + count, len(rows))])
-    if key == "channels" and start and rows[0] - rows[-1] == len(rows) - 1:
-        return problem  # a hole would be a rule that it did not have
-    rest = rows[:start] + rows[start + count :]
-    return problem.replace(**{key: rest or None if key == "channels" else rest})
+        kept_cells = [*range(start), *range(end, len(items))]
+        return restricted(problem, kept_cells)
+    if key == "channels":
+        # Channels go from the top, so that those that are left stay 1, 2, 3, ... where they can.
+        descending = items[::-1]
+        has_no_hole = descending[0] - descending[-1] == len(descending) - 1
+        if start and has_no_hole:
+            return problem  # a hole would be a rule that it did not have
+        kept_channels = descending[:start] + descending[end:]
+        return problem.replace(channels=kept_channels or None)
+    kept_rows = items[:start] + items[end:]
+    return problem.replace(**{key: kept_rows})
 
 
-def _simpler(problem: Problem) -> Iterator[Step]:
+def _simplifications(problem: Problem) -> Iterator[ShrinkStep]:
+    """The steps that simplify a field of all cells, a parameter, a field of one cell, or a value in one row."""
     cells = problem.cells
-    for name in ("demand", "blocked", *_OPTIONAL):
-        default = getattr(Cell("default"), name)
+    default_cell = Cell("default")
+    for name in ("demand", "blocked", *_OPTIONAL_FIELDS):
+        default = getattr(default_cell, name)
         if any(getattr(cell, name) != default for cell in cells):
             yield partial(_with_cells, problem, range(len(cells)), {name: default})
-    for name, value in vars(problem.parameters).items():
-        lower = [value - 1] if name in ("co_cell_separation", "co_site_separation", "channels_per_carrier") else []
-        for simpler in (each for each in (getattr(Parameters(), name), *lower) if each not in (value, -1)):
-            yield partial(problem.replace, parameters=vars(problem.parameters) | {name: simpler})
+    parameters = vars(problem.parameters)
+    for name, value in parameters.items():
+        for simpler in _simpler_parameter(name, value):
+            yield partial(problem.replace, parameters=parameters | {name: simpler})
     for place, cell in enumerate(cells):
-        yield from (partial(_with_cells, problem, [place], change) for change in _simpler_cell(cell))
-    for key in RELATIONS:
+        for change in _simpler_cell(cell):
+            yield partial(_with_cells, problem, [place], change)
+    for key, relation in RELATIONS.items():
         for place, row in enumerate(getattr(problem, key)):
-            yield from (
-                partial(_with_row, problem, key, place, simpler) for simpler in _simpler_rows(RELATIONS[key], row)
-            )
+            for simpler_row in _simpler_rows(relation, row):
+                yield partial(_with_row, problem, key, place, simpler_row)
 
 
-def _with_cells(problem: Problem, places: Any, change: dict[str, Any]) -> Problem:
-    return problem.replace(cells=[replace(c, **change) if at in places else c for at, c in enumerate(problem.cells)])
+def _with_cells(problem: Problem, places: Iterable[int], change: dict[str, Any]) -> Problem:
+    cells = list(problem.cells)
+    for place in places:
+        cells[place] = replace(cells[place], **change)
+    return problem.replace(cells=cells)
 
 
 def _with_row(problem: Problem, key: str, place: int, row: tuple[Any, ...]) -> Problem:
-    rows = getattr(problem, key)
-    return problem.replace(**{key: [*rows[:place], row, *rows[place + 1 :]]})
+    rows = list(getattr(problem, key))
+    rows[place] = row
+    return problem.replace(**{key: rows})
 
 
-def _simpler_cell(cell: Any) -> Iterator[dict[str, Any]]:
+def _simpler_parameter(name: str, value: Any) -> Iterator[Any]:
+    default = getattr(Parameters(), name)
+    if value != default:
+        yield default
+    if name in _COUNTED_PARAMETERS and value > 0:
+        yield value - 1
+
+
+def _simpler_cell(cell: Cell) -> Iterator[dict[str, Any]]:
+    """The changes that make one field of the cell simpler."""
     for name in ("demand", "load", "users"):
-        value = getattr(cell, name) or 0
-        yield from ({name: lower} for lower in dict.fromkeys([1, value // 2, value - 1]) if 1 <= lower < value)
-    yield from (
-        {name: None} for name in ("site", "move_cost", "fixed", "allowed", "current") if getattr(cell, name) is not None
-    )
+        for lower in _lower_numbers(getattr(cell, name) or 0):
+            yield {name: lower}
+    for name in ("site", "move_cost", "fixed", "allowed", "current"):
+        if getattr(cell, name) is not None:
+            yield {name: None}
     for name in ("blocked", "current"):
-        own = getattr(cell, name) or ()
-        halves = [own[: len(own) // 2], own[len(own) // 2 :]] * (len(own) > 3)
-        yield from ({name: rest} for rest in [*halves, *(own[:at] + own[at + 1 :] for at in range(len(own)))])
+        for fewer in _fewer_channels(getattr(cell, name) or ()):
+            yield {name: fewer}
+
+
+def _lower_numbers(value: float) -> list[float]:
+    """1, half the value and one less, as far as they are lower than it and at least 1."""
+    candidates = dict.fromkeys([1, value // 2, value - 1])
+    return [lower for lower in candidates if 1 <= lower < value]
+
+
+def _fewer_channels(channels: tuple[int, ...]) -> Iterator[tuple[int, ...]]:
+    """Each half of a long list, and then the list without each one of its channels."""
+    if len(channels) > 3:
+        middle = len(channels) // 2
+        yield channels[:middle]
+        yield channels[middle:]
+    for place in range(len(channels)):
+        yield channels[:place] + channels[place + 1 :]
 
 
 def _simpler_rows(relation: Relation, row: tuple[Any, ...]) -> Iterator[tuple[Any, ...]]:
@@ -125,10 +233,12 @@ def _simpler_rows(relation: Relation, row: tuple[Any, ...]) -> Iterator[tuple[An
 
 def _simpler_values(holds: Holds, value: Any) -> list[Any]:
     if holds is Holds.DISTANCE:
-        return [distance for distance in dict.fromkeys([1, value // 2, value - 1]) if 1 <= distance < value]
+        return _lower_numbers(value)
     if holds is Holds.COST:
         return [1]
-    simpler = [[0] * len(value), [min(cost, 1) for cost in value]]
+    simpler = []
     if holds is Holds.COST_BY_DISTANCE and len(value) > 1:
-        simpler.insert(0, value[:-1])
+        simpler.append(value[:-1])
+    simpler.append([0] * len(value))
+    simpler.append([min(cost, 1) for cost in value])
     return simpler

@@ -9,10 +9,11 @@ import pytest
 
 from freqbench.harness import hunt, solve
 from freqbench.harness.hunting.mutations import mutated
-from freqbench.harness.hunting.samples import RULES, sample
+from freqbench.harness.hunting.samples import RELATION_SAMPLERS, RULES, sample
 from freqbench.harness.hunting.shrinker import shrunk
 from freqbench.instances import InputError, check, from_graph, read, read_plan, write
 from freqbench.instances.problem.objectives import OBJECTIVES
+from freqbench.instances.problem.relations import RELATIONS
 from tests.harness.hunting import planted
 from tests.support import FIRST_FIT, cli, cli_json, close_to, truth
 
@@ -90,6 +91,10 @@ def test_only_the_rules_asked_for_are_drawn_and_each_is(objective):
         found = set().union(*map(rules_in, [*drawn, *(mutated(problem, rng, rules) for problem in drawn)]))
         idle = {"handovers", "equalities", "current" if objective == "changes" else "demands"}
         assert set(rules) - (idle if objective in ("blocking", "changes", "reward") else set()) <= found <= set(rules)
+
+
+def test_every_relation_is_drawn():
+    assert {"separations", "interference", *RELATION_SAMPLERS} == set(RELATIONS)
 
 
 def shows(problem, bug):
