@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from .bound_job import Bound, bound
-    from .engine.results import Comparison, Interrupted, Result, Summary
+    from .engine.results import Interrupted, Result
+    from .engine.summaries import Comparison, Summary
     from .hunting.counterexamples import Hunt, hunt
     from .papers.reproduce_job import reproduce
     from .replanning.replan_job import replan
@@ -54,12 +55,12 @@ __all__ = [
 # The module of each name. It is loaded on first use, so that `freqbench --help` imports none of them.
 _MODULES = {
     "Bound": "freqbench.harness.bound_job",
-    "Comparison": "freqbench.harness.engine.results",
+    "Comparison": "freqbench.harness.engine.summaries",
     "GapReport": "freqbench.harness.reports.gap_report",
     "Hunt": "freqbench.harness.hunting.counterexamples",
     "Interrupted": "freqbench.harness.engine.results",
     "Result": "freqbench.harness.engine.results",
-    "Summary": "freqbench.harness.engine.results",
+    "Summary": "freqbench.harness.engine.summaries",
     "assert_gap": "freqbench.harness.studies.gap_job",
     "bound": "freqbench.harness.bound_job",
     "compare_access": "freqbench.harness.traffic.access",

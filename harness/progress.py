@@ -67,7 +67,3 @@ def _display(*columns: Any) -> Any:
     text_column = TextColumn("{task.description}", markup=False)
     console = Console(stderr=True)
     return Progress(*columns, text_column, console=console, transient=True, redirect_stdout=False)
-
-
-Bar = ProgressBar  # MOVED
-WANTED = PROGRESS_WANTED  # MOVED

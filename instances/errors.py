@@ -43,6 +43,3 @@ def first_few(names: Iterable[str]) -> str:
     if len(listed) > MOST_NAMES_LISTED:
         listed = [*listed[:MOST_NAMES_LISTED], "..."]
     return ", ".join(listed)
-
-
-some = first_few  # MOVED

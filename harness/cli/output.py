@@ -146,7 +146,7 @@ def deliver(
 
 def deliver_gaps(produce: Callable[[], Any], as_json: bool, gap_output: GapOutput) -> None:
     """Run a study, print each instance's rows as it finishes, and then do what `gap_output` asks."""
-    from freqbench.harness.engine.results import shortfalls
+    from freqbench.harness.engine.summaries import shortfalls
     from freqbench.harness.reports.gap_report import writer_for
     from freqbench.harness.reports.terminal import RunningTable
     from freqbench.harness.studies.study_job import ON_INSTANCE

@@ -10,7 +10,7 @@ MOST_RANKED = 10
 def about_plan(objective: str, verdict: Any, remark: str = "") -> list[str]:
     """The lines on a valid plan. The remark ends the first."""
     from freqbench.harness.engine.results import describe
-    from freqbench.instances.checking.plans import in_lines
+    from freqbench.instances.checking.verdicts import in_lines
     from freqbench.instances.display import number
 
     heading = f"valid: {objective} {number(verdict.value)}{remark}"

@@ -1,6 +1,5 @@
 """What kind of problem a run has, and which exact methods suit it. The schedules of `auto` are chosen by these."""
 
-
 from freqbench.instances.pair_model.network import free_transceivers, network
 from freqbench.instances.pair_model.reach import WIDE_REACH, has_radio_link_rules, longest_reach
 from freqbench.instances.problem.fields import has_bcch

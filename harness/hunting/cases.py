@@ -7,7 +7,8 @@ from typing import NamedTuple
 from freqbench.harness.engine.attempt import Attempt, result_of
 from freqbench.harness.engine.limits import Limits
 from freqbench.harness.engine.registry import Choice
-from freqbench.harness.engine.results import Result, against, kind_of_error
+from freqbench.harness.engine.results import Result, kind_of_error
+from freqbench.harness.engine.summaries import against
 from freqbench.harness.plugins.lookup import choose
 from freqbench.instances.checking.plans import check_briefly
 from freqbench.instances.clock import CLOCK

@@ -10,7 +10,7 @@ from typing import Any
 from freqbench.instances.derived.subnetworks import restricted
 from freqbench.instances.errors import InputError
 from freqbench.instances.problem import Problem
-from freqbench.instances.problem.relations import RELATIONS, Column, Holds
+from freqbench.instances.problem.relations import RELATIONS, Holds, RelationColumn
 
 from .samples import MOST_CELLS
 from .spectra import FEW_CHANNEL_OBJECTIVES, ample_channels, blocked_runs
@@ -130,7 +130,7 @@ def _change_costs(problem: Problem, rng: random.Random, rules: Collection[str]) 
     return problem.replace(**{key: rows})
 
 
-def _drawn_anew(rng: random.Random, column: Column, value: Any) -> Any:
+def _drawn_anew(rng: random.Random, column: RelationColumn, value: Any) -> Any:
     """New costs in place of the value. A distance stays."""
     if column.is_list:
         highest_cost = 3 if column.heading == "adjacent" else 9

@@ -4,7 +4,7 @@ import random
 from collections.abc import Callable, Collection
 from operator import attrgetter
 
-from freqbench.harness.engine.results import against
+from freqbench.harness.engine.summaries import against
 from freqbench.instances.problem import Problem
 
 from .cases import HuntCase, Judge, is_small

@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple, TypeVar
 
-from freqbench.harness.engine.assurance import STRONGEST_FIRST
-from freqbench.harness.engine.results import Comparison, Result
+from freqbench.harness.engine.results import Result
+from freqbench.harness.engine.summaries import Comparison
 from freqbench.harness.plugins.lookup import choose
 from freqbench.harness.studies.design import StudyMethod, Trial, design, digest_of, run_limits
 from freqbench.harness.studies.reuse import StoredRuns
@@ -16,6 +16,7 @@ from freqbench.harness.studies.study_job import complete_trials
 from freqbench.instances.display import decimals_for, number, rounded_bound
 from freqbench.instances.formats.sources import as_problem
 from freqbench.instances.problem import Problem
+from freqbench.instances.runtime.evidence import STRONGEST_FIRST
 
 from .sections import LeftOut, Section, Series
 

@@ -3,7 +3,7 @@
 import json
 from typing import Any
 
-from freqbench.harness.reports.folder import write_folder
+from freqbench.harness.reports.folder import write_report_folder
 from freqbench.instances.files import PathLike
 
 from .verdicts import WORDS
@@ -12,7 +12,7 @@ PAGE = "index.html"
 
 
 def save_page(reproduction: Any, folder: PathLike) -> None:
-    from freqbench.harness.reports.page import data_address, filled  # these need Matplotlib
+    from freqbench.harness.reports.page import data_address, filled_page  # these need Matplotlib
 
     from .plots import draw
 
@@ -24,8 +24,8 @@ def save_page(reproduction: Any, folder: PathLike) -> None:
             pictures[figure.name] = data_address(drawings["svg"])
             for ending, content in drawings.items():
                 files[f"{figure.name}.{ending}"] = content
-    page = filled(__file__, reproduction=reproduction, pictures=pictures, words=WORDS)
+    page = filled_page(__file__, reproduction=reproduction, pictures=pictures, words=WORDS)
     files[PAGE] = page.encode()
     json_text = json.dumps(reproduction.to_dict(), allow_nan=False) + "\n"
     files["reproduction.json"] = json_text.encode()
-    write_folder(files, folder, PAGE)
+    write_report_folder(files, folder, PAGE)

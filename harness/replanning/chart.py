@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib import ticker
 
-from freqbench.harness.reports.canvas import canvas, rendered, short
+from freqbench.harness.reports.canvas import canvas, rendered, shortened
 
 from .outcome import Replanning
 
@@ -40,6 +40,6 @@ def curve_picture(result: Replanning, kind: str) -> bytes:
         else:
             axes.xaxis.set_major_locator(ticker.MaxNLocator(integer=True))
         name = "estimated interference" if result.problem.parameters.estimated_from else "interference"
-        axes.set(title=short(result.problem.name, 80), xlabel="changes, at most", ylabel=name, ylim=(0, None))
+        axes.set(title=shortened(result.problem.name, 80), xlabel="changes, at most", ylabel=name, ylim=(0, None))
         axes.legend(frameon=False)
         return rendered(figure, kind)

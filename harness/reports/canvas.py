@@ -61,6 +61,3 @@ def shortened(name: str, length: int = 40) -> str:
     start = text[: length // 2 - 1]
     end = text[-length // 2 :]
     return f"{start}…{end}"
-
-
-short = shortened  # MOVED

@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from matplotlib import ticker
 
-from freqbench.harness.engine.results import Comparison, Result, StudyResults, time_to_target
+from freqbench.harness.engine.results import Result
+from freqbench.harness.engine.summaries import Comparison, StudyResults, time_to_target
 from freqbench.instances.display import bound_text, number
 from freqbench.instances.problem.objectives import OBJECTIVES
 

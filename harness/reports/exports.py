@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from freqbench.harness.engine.results import StudyResults
+from freqbench.harness.engine.summaries import StudyResults
 from freqbench.instances.formats.spreadsheets.sheets import csv_text
 from freqbench.instances.problem.objectives import OBJECTIVES
 

@@ -1,6 +1,7 @@
 """How values and gaps read, in every form of a report."""
 
-from freqbench.harness.engine.results import Comparison, Published, Result, Summary, has_all_plans, provers
+from freqbench.harness.engine.results import Result, provers
+from freqbench.harness.engine.summaries import Comparison, Published, Summary, has_all_plans
 from freqbench.harness.text_tables import carried, percent
 from freqbench.instances.display import bound_text, number, rounded_bound
 from freqbench.instances.problem.objectives import OBJECTIVES

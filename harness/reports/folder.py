@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Mapping
 from pathlib import Path
 
-from freqbench.harness.engine.results import StudyResults
+from freqbench.harness.engine.summaries import StudyResults
 from freqbench.instances.errors import InputError
 from freqbench.instances.files import PathLike, naming, require_writable, write_bytes
 
@@ -126,6 +126,3 @@ def _unused_name(stem: str, taken: set[str]) -> str:
         name = f"{stem}-{number}"
         number += 1
     return name
-
-
-write_folder = write_report_folder  # MOVED

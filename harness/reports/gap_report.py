@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from freqbench.harness.engine.results import StudyResults
+from freqbench.harness.engine.summaries import StudyResults
 from freqbench.harness.text_tables import Tabular
 from freqbench.instances.errors import InputError
 from freqbench.instances.files import PathLike, require_writable, write_text

@@ -5,7 +5,8 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
-from freqbench.harness.engine.results import Published, Result, StudyResults, Summary, kind_of_error
+from freqbench.harness.engine.results import Result, kind_of_error
+from freqbench.harness.engine.summaries import Published, StudyResults, Summary
 from freqbench.harness.text_tables import counted
 from freqbench.instances.display import bound_text, number
 from freqbench.instances.errors import first_few

@@ -7,7 +7,7 @@ from typing import Any
 
 import jinja2
 
-from freqbench.harness.engine.results import StudyResults
+from freqbench.harness.engine.summaries import StudyResults
 
 from .charts import Chart, Charts
 from .figures import about_instance
@@ -64,6 +64,3 @@ def filled_page(module_file: str, **values: Any) -> str:
     )
     templates.tests["bold"] = lambda text: isinstance(text, Bold)
     return templates.get_template("page.html").render(values)
-
-
-filled = filled_page  # MOVED

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from freqbench.harness.engine.results import Comparison
+from freqbench.harness.engine.summaries import Comparison
 
 
 class Bold(str):

@@ -4,7 +4,8 @@ from collections import defaultdict
 from statistics import fmean, stdev
 from typing import NamedTuple
 
-from freqbench.harness.engine.results import Comparison, Result, StudyResults, Summary
+from freqbench.harness.engine.results import Result
+from freqbench.harness.engine.summaries import Comparison, StudyResults, Summary
 from freqbench.instances.problem.objectives import OBJECTIVES
 
 

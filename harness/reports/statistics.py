@@ -10,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import stats
 
-from freqbench.harness.engine.results import Comparison, Result, StudyResults
+from freqbench.harness.engine.results import Result
+from freqbench.harness.engine.summaries import Comparison, StudyResults
 from freqbench.instances.problem.objectives import OBJECTIVES
 
 FEWEST_INSTANCES = 6  # with fewer pairs, Wilcoxon's test cannot reach 5%

@@ -1,6 +1,7 @@
 """A report's four tables: the summary, the mean values by instance, the gaps and the paired tests."""
 
-from freqbench.harness.engine.results import Comparison, Result, StudyResults, Summary
+from freqbench.harness.engine.results import Result
+from freqbench.harness.engine.summaries import Comparison, StudyResults, Summary
 from freqbench.harness.text_tables import carried, percent
 from freqbench.instances.display import bound_text, number
 

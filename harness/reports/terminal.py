@@ -8,7 +8,7 @@ from rich.console import Console, ConsoleOptions, Group, RenderableType, RenderR
 from rich.table import Table
 from rich.text import Text
 
-from freqbench.harness.engine.results import Comparison, StudyResults
+from freqbench.harness.engine.summaries import Comparison, StudyResults
 from freqbench.harness.text_tables import UNWRAPPED, plain_table
 
 from .figures import goal, in_one_line, reference_lines

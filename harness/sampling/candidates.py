@@ -13,7 +13,7 @@ from freqbench.harness.engine.attempt import run_method
 from freqbench.harness.engine.limits import Count, Limits, Seconds
 from freqbench.harness.engine.registry import built_in
 from freqbench.harness.engine.results import Result
-from freqbench.harness.progress import WANTED, progress_bar
+from freqbench.harness.progress import PROGRESS_WANTED, progress_bar
 from freqbench.instances.derived.subnetworks import restricted
 from freqbench.instances.errors import InputError
 from freqbench.instances.problem import Problem
@@ -124,11 +124,11 @@ def _hold_against_search(band: Band, result: Result) -> None:
 @contextmanager
 def _without_status_lines() -> Iterator[None]:
     """Each of the many short runs would draw its own over the progress bar."""
-    token = WANTED.set(False)
+    token = PROGRESS_WANTED.set(False)
     try:
         yield
     finally:
-        WANTED.reset(token)
+        PROGRESS_WANTED.reset(token)
 
 
 def shortfall(request: Request, tried: list[Candidate]) -> str | None:

@@ -6,7 +6,7 @@ from typing import Any
 
 from freqbench.harness.engine.limits import Count, optional
 from freqbench.harness.text_tables import counted
-from freqbench.instances.errors import InputError, some
+from freqbench.instances.errors import InputError, first_few
 from freqbench.instances.files import PathLike
 
 from .layouts.labels import shown
@@ -34,7 +34,7 @@ def _facts(study: StudyRecord) -> dict[str, Any]:
 
 
 def in_a_line(facts: dict[str, Any]) -> str:
-    return f"{some(facts['methods']) or 'no method'} on {some(facts['instances']) or 'no instance'}"
+    return f"{first_few(facts['methods']) or 'no method'} on {first_few(facts['instances']) or 'no instance'}"
 
 
 def chosen_study(path: PathLike, studies: list[StudyRecord], number: int | None) -> StudyRecord:

@@ -9,7 +9,7 @@ from freqbench.harness.engine.attempt import result_of
 from freqbench.harness.engine.results import Result
 from freqbench.harness.engine.summaries import Comparison, Published, Summary, against
 from freqbench.harness.reports.gap_report import GapReport
-from freqbench.instances.errors import some
+from freqbench.instances.errors import first_few
 from freqbench.instances.files import PathLike
 from freqbench.instances.problem import Plan, Problem
 from freqbench.instances.problem.objectives import OBJECTIVES
@@ -101,7 +101,7 @@ class ReportBuilder:
         notes = [*([] if finished else [state]), *limits, *(layout["note"] for layout in layouts if "note" in layout)]
         if self._outdated:
             notes.append(
-                f"The solvers' proofs and bounds for {some(self._outdated)} are of another version of freqbench or its "
+                f"The solvers' proofs and bounds for {first_few(self._outdated)} are of another version of freqbench or its "
                 "solvers; run the study to make them again."
             )
         settings = {"seeds": sorted(self._seeds)} | dict.fromkeys([*_LIMITS, "exact_time_limit"]) | self._settings

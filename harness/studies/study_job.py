@@ -11,7 +11,7 @@ from typing import Any
 from freqbench.harness.engine.limits import Workers, optional
 from freqbench.harness.engine.machine import worker_processes
 from freqbench.harness.engine.results import Interrupted, Result
-from freqbench.harness.progress import Bar, progress_bar
+from freqbench.harness.progress import ProgressBar, progress_bar
 from freqbench.harness.reports.gap_report import GapReport
 from freqbench.instances.display import bound_text, number
 from freqbench.instances.files import PathLike
@@ -83,7 +83,7 @@ class _Study:
     """A trial is known by its place in the list. Two trials of one instance may share jobs."""
 
     executor: Any
-    bar: Bar
+    bar: ProgressBar
 
     def __init__(self, trials: list[Trial], layouts: list[Layout], store: Store) -> None:
         self.trials, self.layouts, self.store = trials, layouts, store

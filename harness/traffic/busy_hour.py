@@ -8,7 +8,8 @@ from freqbench.harness.engine.limits import Limits
 from freqbench.harness.engine.results import Interrupted, Result
 from freqbench.harness.plugins.lookup import choose
 from freqbench.harness.text_tables import Tabular, plain_table
-from freqbench.instances.checking.plans import Verdict, check
+from freqbench.instances.checking.plans import check
+from freqbench.instances.checking.verdicts import Verdict
 from freqbench.instances.derived.busy_hour import second_busy_hour
 from freqbench.instances.display import number
 from freqbench.instances.files import PathLike

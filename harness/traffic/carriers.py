@@ -7,7 +7,6 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
-from freqbench.harness.engine.assurance import Assurance
 from freqbench.harness.engine.attempt import run_method
 from freqbench.harness.engine.limits import Limits
 from freqbench.harness.engine.registry import Choice
@@ -22,6 +21,7 @@ from freqbench.instances.formats.loads import Loads, under_loads
 from freqbench.instances.formats.sources import as_problem
 from freqbench.instances.problem import Plan, Problem
 from freqbench.instances.problem.validation import validated
+from freqbench.instances.runtime.evidence import Assurance
 from freqbench.instances.runtime.findings import Findings
 
 MOST_CARRIERS = 4096

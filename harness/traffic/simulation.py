@@ -19,7 +19,7 @@ from freqbench.instances.display import Printed
 from freqbench.instances.errors import InputError
 from freqbench.instances.files import PathLike
 from freqbench.instances.formats.sources import as_problem
-from freqbench.instances.pair_model.network import beyond_separations
+from freqbench.instances.pair_model.support import beyond_separations
 from freqbench.instances.problem import Problem
 from freqbench.instances.problem.validation import Positive, validated
 

@@ -6,7 +6,8 @@ from statistics import fmean
 
 import numpy as np
 
-from freqbench.harness.engine.results import Result, values
+from freqbench.harness.engine.results import Result
+from freqbench.harness.engine.summaries import values
 from freqbench.harness.papers.estimates import sample
 from freqbench.harness.papers.experiments import Experiments, limit_series, optimum
 from freqbench.harness.papers.sections import Figure, Panel, Section, Series, mean_series, with_spread

@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from freqbench.harness.engine.results import Result, values
+from freqbench.harness.engine.results import Result
+from freqbench.harness.engine.summaries import values
 from freqbench.harness.papers.estimates import Estimate, sample
 from freqbench.harness.papers.experiments import Experiments
 from freqbench.harness.papers.verdicts import Measure, PaperClaim, claim, on_average

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from itertools import chain
 from statistics import fmean
 
-from freqbench.harness.engine.results import Comparison, Summary, values
+from freqbench.harness.engine.summaries import Comparison, Summary, values
 from freqbench.harness.papers.estimates import Estimate, sample
 from freqbench.harness.papers.experiments import Experiments, optimum
 from freqbench.harness.papers.sections import Figure, Panel, Section, Series

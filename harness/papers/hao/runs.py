@@ -3,7 +3,8 @@
 from collections.abc import Container, Mapping, Sequence
 from statistics import fmean
 
-from freqbench.harness.engine.results import Comparison, Result, Summary, values
+from freqbench.harness.engine.results import Result
+from freqbench.harness.engine.summaries import Comparison, Summary, values
 from freqbench.harness.papers.estimates import Estimate, sample
 from freqbench.harness.papers.experiments import Experiments, optimum
 from freqbench.harness.papers.verdicts import Judgement, Measure, on_average

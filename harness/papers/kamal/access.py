@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from freqbench.harness.engine.results import Comparison, Result, values
+from freqbench.harness.engine.results import Result
+from freqbench.harness.engine.summaries import Comparison, values
 from freqbench.harness.papers.estimates import between, sample
 from freqbench.harness.papers.experiments import Experiments, limit_series
 from freqbench.harness.papers.sections import CellMap, Figure, Panel, Section, mean_series, with_spread

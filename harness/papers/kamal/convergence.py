@@ -5,7 +5,8 @@ from itertools import product
 
 import numpy as np
 
-from freqbench.harness.engine.results import Result, values
+from freqbench.harness.engine.results import Result
+from freqbench.harness.engine.summaries import values
 from freqbench.harness.papers.estimates import Estimate, average, sample
 from freqbench.harness.papers.experiments import Experiments, limit_series
 from freqbench.harness.papers.sections import Figure, Panel, Section, mean_series, with_spread

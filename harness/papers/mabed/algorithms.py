@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from statistics import median
 
-from freqbench.harness.engine.results import Comparison, Summary, time_to_target
+from freqbench.harness.engine.summaries import Comparison, Summary, time_to_target
 from freqbench.harness.papers.experiments import Experiments
 from freqbench.harness.papers.sections import Section
 from freqbench.harness.papers.verdicts import PaperClaim, claim, on_average

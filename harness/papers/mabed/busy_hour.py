@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from statistics import fmean
 from typing import Any, NamedTuple
 
-from freqbench.harness.engine.results import Comparison
+from freqbench.harness.engine.summaries import Comparison
 from freqbench.harness.papers.estimates import sample
 from freqbench.harness.papers.experiments import Experiments
 from freqbench.harness.papers.sections import Section, with_spread

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import product
 
-from freqbench.harness.engine.results import Comparison, Summary, values
+from freqbench.harness.engine.summaries import Comparison, Summary, values
 from freqbench.harness.papers.estimates import Estimate, average, sample
 from freqbench.harness.papers.experiments import Experiments, limit_series
 from freqbench.harness.papers.sections import Figure, Panel, Section, mean_series

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from itertools import chain
 from statistics import fmean
 
-from freqbench.harness.engine.results import Result, Summary, values
+from freqbench.harness.engine.results import Result
+from freqbench.harness.engine.summaries import Summary, values
 from freqbench.harness.papers.estimates import Estimate, sample
 from freqbench.harness.papers.experiments import Experiments, optimum
 from freqbench.harness.papers.sections import deviation

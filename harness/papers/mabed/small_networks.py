@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from freqbench.harness.engine.results import Summary
+from freqbench.harness.engine.summaries import Summary
 from freqbench.harness.papers.experiments import Experiments, optimum
 from freqbench.harness.papers.sections import Section
 from freqbench.harness.text_tables import percent

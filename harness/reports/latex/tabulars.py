@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from freqbench.harness.engine.results import Comparison
+from freqbench.harness.engine.summaries import Comparison
 from freqbench.harness.reports.figures import about_instance
 from freqbench.harness.reports.report_table import ReportTable, RowGroup
 

@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib import ticker
 
 from freqbench.harness.reports.canvas import shortened
-from freqbench.instances.checking.plans import Breach
+from freqbench.instances.checking.verdicts import Breach
 from freqbench.instances.problem import Plan, Problem
 from freqbench.instances.problem.cells import Cell, fixed_channels
 

@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib.collections import LineCollection
 
 from freqbench.harness.reports.canvas import shortened
-from freqbench.instances.checking.plans import Breach
+from freqbench.instances.checking.verdicts import Breach
 from freqbench.instances.pair_model.network import network
 from freqbench.instances.problem import Problem
 from freqbench.instances.problem.relations import RELATIONS

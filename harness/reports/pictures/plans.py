@@ -8,7 +8,8 @@ import numpy as np
 
 from freqbench.harness.reports.canvas import canvas, picture_kind, rendered, shortened
 from freqbench.harness.text_tables import counted
-from freqbench.instances.checking.plans import Breach, as_plan, check, count_breaches
+from freqbench.instances.checking.plans import as_plan, check
+from freqbench.instances.checking.verdicts import Breach, count_breaches
 from freqbench.instances.display import number
 from freqbench.instances.files import PathLike, write_bytes
 from freqbench.instances.formats.sources import as_problem

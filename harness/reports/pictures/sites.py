@@ -11,7 +11,7 @@ from matplotlib.patches import Patch, Wedge
 from scipy.spatial import KDTree
 
 from freqbench.harness.reports.canvas import shortened
-from freqbench.instances.checking.plans import Breach
+from freqbench.instances.checking.verdicts import Breach
 from freqbench.instances.problem import Plan, Problem
 from freqbench.instances.problem.cells import Cell
 from freqbench.instances.problem.fields import has_bcch

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from freqbench.instances.errors import InputError, some, suggest
+from freqbench.instances.errors import InputError, first_few, suggest
 from freqbench.instances.formats.plans import replan_sheet
 from freqbench.instances.formats.spreadsheets import relations
 from freqbench.instances.formats.spreadsheets.network_tables import settings_in, spell_sites_alike, stem_of
@@ -153,7 +153,7 @@ class Export:
         if outside:
             _log.warning(
                 "%s: %s: left out %d cells that %s lacks (%s)",
-                *(self.path, placed.table.name, len(set(outside)), self.used[0].table.name, some(outside)),
+                *(self.path, placed.table.name, len(set(outside)), self.used[0].table.name, first_few(outside)),
             )
 
     def _spell_as_ids(self, placed: Placed) -> list[str]:

@@ -7,7 +7,7 @@ from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any
 
-from freqbench.instances.errors import InputError, some
+from freqbench.instances.errors import InputError, first_few
 
 from .cells import NOTHING
 from .choices import Choices, column_flag
@@ -60,7 +60,9 @@ class Pairs:
                 elif other != cell and other in self.ids:
                     self.neighbours[cell, other] += 1
         if outside:
-            _log.warning("%s: left out %d neighbours outside the sheet (%s)", self.path, len(outside), some(outside))
+            _log.warning(
+                "%s: left out %d neighbours outside the sheet (%s)", self.path, len(outside), first_few(outside)
+            )
 
     def read_table(self, placed: Placed, choices: Choices) -> None:
         table = placed.table
@@ -135,13 +137,13 @@ class Pairs:
         table = placed.table
         if outside and len(outside) == len(table.rows):
             self.faults.append(
-                f"{table.name}: no row relates two of the cells, which have ids such as {some(self.ids)}, "
-                f"and not {some(outside)}; --column id=HEADING or from=HEADING and to=HEADING name other columns"
+                f"{table.name}: no row relates two of the cells, which have ids such as {first_few(self.ids)}, "
+                f"and not {first_few(outside)}; --column id=HEADING or from=HEADING and to=HEADING name other columns"
             )
         elif outside:
             _log.warning(
                 "%s: %s: left out %d of %d rows, for %d cells outside the sheet (%s)",
-                *(self.path, table.name, len(outside), len(table.rows), len(set(outside)), some(outside)),
+                *(self.path, table.name, len(outside), len(table.rows), len(set(outside)), first_few(outside)),
             )
 
 

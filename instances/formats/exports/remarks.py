@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 from scipy.spatial import KDTree
 
-from freqbench.instances.errors import some
+from freqbench.instances.errors import first_few
 from freqbench.instances.formats.spreadsheets.channel_lists import channels_text
 from freqbench.instances.problem import Problem
 from freqbench.instances.problem.cells import Cell
@@ -51,11 +51,11 @@ def made_rules(export: Export, problem: Problem, bands: Bands, bsics: BsicRule, 
             f"channel, with a deviation of {SHADOWING_DB:g} dB, times the traffic of a transceiver."
         )
     if export.off_air:
-        yield f"Cells that are off air take no part: {len(export.off_air):,} ({some(export.off_air)})."
+        yield f"Cells that are off air take no part: {len(export.off_air):,} ({first_few(export.off_air)})."
     if export.not_picked:
         yield (
             f"Cells that --where does not pick take no part, and nothing keeps a retune off their channels: "
-            f"{len(export.not_picked):,} ({some(export.not_picked)})."
+            f"{len(export.not_picked):,} ({first_few(export.not_picked)})."
         )
 
 
@@ -108,7 +108,7 @@ def warn(export: Export, problem: Problem) -> None:
     }
     for remark, holds in remarks.items():
         if cells := [cell.id for cell in problem.cells if holds(cell)]:
-            _log.warning("%s: %d of the cells (%s) %s", export.path, len(cells), some(cells), remark)
+            _log.warning("%s: %d of the cells (%s) %s", export.path, len(cells), first_few(cells), remark)
 
 
 def warn_of_no_interference(export: Export) -> None:

@@ -9,11 +9,13 @@ import networkx as nx
 import pytest
 from hypothesis import given, settings
 
-from freqbench.harness import bound, gap, read_store, run_study, solve
+from freqbench.harness import gap, read_store, run_study, solve
 from freqbench.harness.engine import second_proofs
 from freqbench.instances import Cell, Contradiction, InputError, Problem, check, from_graph, read, write
 from freqbench.instances.pair_model.support import ANY_PROBLEM
 from freqbench.instances.problem.objectives import OBJECTIVES
+from freqbench.instances.runtime.evidence import Evidence
+from freqbench.instances.runtime.findings import Findings
 from freqbench.instances.runtime.method import Method
 from freqbench.models import CpsatModel
 from tests.harness.studies.test_studies import rewrite_environments, stored
@@ -94,11 +96,19 @@ def test_what_cannot_be_confirmed_says_so(caplog, monkeypatch):
 
 @given(crowded_problems(list(OBJECTIVES)))
 @settings(max_examples=16)
-def test_the_name_of_a_proof_tells_whether_it_has_a_certificate(problem):
-    found = bound(problem, workers=1)
+def test_a_result_rests_on_a_certificate_just_if_it_has_one(problem):
+    result = solve(problem, certify=True, workers=1)
+    assert (result.bound_assurance == "certificate") == (result.certificate is not None)
+    assert result.assurance in (None, result.bound_assurance, "two solvers")
 
 
-# GONE
+def test_the_name_of_a_proof_does_not_decide_what_it_rests_on():
+    named, certified = Findings(RING), Findings(RING)
+    named.prove(2, "clique bound", Evidence("words alone"))
+    certified.prove(2, "a new bound", Evidence("words", {"kind": "trivial"}))
+    assert (named.assurance, certified.assurance) == ("one solver", "certificate")
+    named.confirmed_by = certified.confirmed_by = "highs"
+    assert (named.assurance, certified.assurance) == ("two solvers", "certificate")
 
 
 def test_a_heuristic_s_hit_rests_on_the_reference(here):

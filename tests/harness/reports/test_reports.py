@@ -19,7 +19,7 @@ from scipy import stats
 from scipy.spatial.distance import pdist
 
 from freqbench.harness import Comparison, GapReport, Summary, gap, plot, solve
-from freqbench.harness.engine.results import time_to_target
+from freqbench.harness.engine.summaries import time_to_target
 from freqbench.harness.reports.pictures.graph import spread_apart
 from freqbench.harness.reports.statistics import paired_tests, quality_ratios, signed_rank_test
 from freqbench.instances import Cell, Problem, read, write_plan

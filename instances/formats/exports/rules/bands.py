@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Collection, Mapping
 
-from freqbench.instances.errors import some
+from freqbench.instances.errors import first_few
 from freqbench.instances.formats.exports.cells import channels_of
 from freqbench.instances.formats.exports.choices import ignore_flag, where_flag
 from freqbench.instances.formats.exports.export import Export
@@ -158,7 +158,7 @@ class Bands:
             label = next((record["band"] for record in with_channels if "band" in record), None)
             picking = f", or leave them out with {where_flag(self._export.heading('band'), label)}" if label else ""
             self.faults.append(
-                f"{len(cells)} of the cells ({some(cells)}) are in the band {band}, of which --channels has none. "
+                f"{len(cells)} of the cells ({first_few(cells)}) are in the band {band}, of which --channels has none. "
                 f"Add its channels{picking}. With --column band= any cell may move to any band"
             )
 
