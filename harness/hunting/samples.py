@@ -81,6 +81,15 @@ def _with_soft_separations(rng: random.Random, problem: Problem, _: float) -> Pr
     return problem.replace(soft_separations=rows)
 
 
+def _with_distance_costs(rng: random.Random, problem: Problem, _: float) -> Problem:
+    rows = []
+    for a, b in combinations(problem.cells, 2):
+        if rng.random() < 0.4:
+            costs = [rng.randint(0, 9) for _ in range(rng.randint(1, 4))]
+            rows.append((a.id, b.id, costs))
+    return problem.replace(distance_costs=rows)
+
+
 class RelationSampler(NamedTuple):
     """How random instances get one kind of relation.
 
@@ -99,11 +108,13 @@ class RelationSampler(NamedTuple):
     after_spectrum: bool = False
 
 
+_WITHOUT_COSTS = tuple(name for name, objective in OBJECTIVES.items() if not objective.weighted)
 # By the keys of RELATIONS. Separations are drawn with the cells, and interference with the objective.
 RELATION_SAMPLERS = {
     "handovers": RelationSampler("handovers", _with_handovers, not_under=CARRIER_OBJECTIVES),
     "equalities": RelationSampler("equalities", _with_equalities, not_under=CARRIER_OBJECTIVES, after_spectrum=True),
     "soft_separations": RelationSampler("soft", _with_soft_separations),
+    "distance_costs": RelationSampler("distance_costs", _with_distance_costs, not_under=_WITHOUT_COSTS),
 }
 RULES = (
     *COMMON_RULES,

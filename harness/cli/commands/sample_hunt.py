@@ -58,7 +58,7 @@ def hunt(
             "--only",
             metavar="RULES",
             about="Draw only these, with commas between: demands, separations, blocked, spectrum, "
-            "sites, handovers, equalities, soft, current; or colouring.",
+            "sites, handovers, equalities, soft, distance_costs, current; or colouring.",
         ),
     ] = None,
     source: Annotated[

@@ -78,6 +78,7 @@ def rules_in(problem):
         "handovers": problem.handovers,
         "equalities": problem.equalities,
         "soft": problem.soft_separations,
+        "distance_costs": problem.distance_costs,
         "current": problem.objective != "changes" and any(cell.current is not None for cell in cells),
     }
     return {rule for rule, present in has.items() if present}
@@ -90,7 +91,9 @@ def test_only_the_rules_asked_for_are_drawn_and_each_is(objective):
         drawn = [sample(objective, rng, 50, rules) for _ in range(60 if rules is RULES else 20)]
         found = set().union(*map(rules_in, [*drawn, *(mutated(problem, rng, rules) for problem in drawn)]))
         idle = {"handovers", "equalities", "current" if objective == "changes" else "demands"}
-        assert set(rules) - (idle if objective in ("blocking", "changes", "reward") else set()) <= found <= set(rules)
+        idle = idle if objective in ("blocking", "changes", "reward") else set()
+        idle |= set() if OBJECTIVES[objective].weighted else {"distance_costs"}
+        assert set(rules) - idle <= found <= set(rules)
 
 
 def test_every_relation_is_drawn():
