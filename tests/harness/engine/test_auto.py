@@ -4,7 +4,7 @@ import pytest
 
 from freqbench.harness.engine import auto
 from freqbench.harness.engine.auto import schedule_for
-from freqbench.harness.engine.steps import Context, Step
+from freqbench.harness.engine.steps import ScheduleStep, StepContext
 from freqbench.instances import Cell, Problem, read
 from freqbench.instances.clock import CLOCK
 from freqbench.instances.derived.first_plans.first_fit import first_fit
@@ -65,5 +65,5 @@ def test_a_step_gets_its_share_within_its_own_limit_and_the_runs(limits, seconds
     given = []
     with CLOCK.paused():
         run = new_run(LINKS, deadline=CLOCK.now() + 6)
-        Step(lambda part, _: given.append(part.seconds_left()), *limits).take(run, Context(None), 8)
+        ScheduleStep(lambda part, _: given.append(part.seconds_left()), *limits).take(run, StepContext(None), 8)
     assert given == [pytest.approx(seconds)]
