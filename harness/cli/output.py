@@ -36,7 +36,7 @@ def show(content: Any) -> None:
 def prepare_output(output: Path | None, plan_for: Any = None) -> None:
     """Fail now, and not after a long solve, if a result cannot go there. With `plan_for`, the result has a plan."""
     from freqbench.instances.files import require_writable
-    from freqbench.instances.formats.assignments import with_flags
+    from freqbench.instances.formats.cost259.assignments import with_flags
     from freqbench.instances.formats.plans import plan_bytes
 
     if output is None:
@@ -156,7 +156,7 @@ def _save(
     """A plan reaches the file even if stdout is closed, and stdout even if the disk is full."""
     from freqbench.instances.errors import InputError
     from freqbench.instances.files import write_bytes, write_text
-    from freqbench.instances.formats.assignments import with_flags
+    from freqbench.instances.formats.cost259.assignments import with_flags
     from freqbench.instances.formats.plans import PLAN_ONLY, plan_bytes
 
     if (

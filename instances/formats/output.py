@@ -11,7 +11,7 @@ from freqbench.instances.files import PathLike, naming, write_bytes, write_folde
 from freqbench.instances.problem import Problem, require_problem
 from freqbench.instances.problem.relations import RELATIONS
 
-from . import native, numbers_only, public_formats
+from . import graph_writers, native, numbers_only
 from .graphs import libraries
 from .sources import load
 from .spreadsheets import network_tables, workbooks
@@ -27,20 +27,20 @@ FORMATS: dict[str, tuple[str, Callable[[Problem], Any]]] = {
         lambda problem: {f"{name}.csv": csv_bytes(rows) for name, rows in network_tables.rows_of(problem).items()},
     ),
     "xlsx": (".xlsx", lambda problem: workbooks.dumps(network_tables.rows_of(problem))),
-    "dimacs": (".col", public_formats.dimacs),
-    "dimacs-binary": (".b", public_formats.binary_dimacs),
-    "matrix": (".txt", public_formats.matrix),
-    "cost259": (".scen", public_formats.scenario),
-    "celar": ("", public_formats.celar),
-    "edges": (".edges", public_formats.edges),
+    "dimacs": (".col", graph_writers.dimacs),
+    "dimacs-binary": (".b", graph_writers.binary_dimacs),
+    "matrix": (".txt", graph_writers.matrix),
+    "cost259": (".scen", graph_writers.scenario),
+    "celar": ("", graph_writers.celar),
+    "edges": (".edges", graph_writers.edges),
     "matrix-market": (".mtx", libraries.matrix_market),
     "graphml": (".graphml", libraries.graphml),
     "graph6": (".g6", libraries.graph6),
-    "coursera": (".txt", public_formats.coursera),
+    "coursera": (".txt", graph_writers.coursera),
     "text": (".txt", numbers_only.dumps),
-    "separations": (".txt", public_formats.separations),
-    "adjacency": (".txt", public_formats.adjacency),
-    "adjacency-list": (".adjlist", public_formats.adjacency_list),
+    "separations": (".txt", graph_writers.separations),
+    "adjacency": (".txt", graph_writers.adjacency),
+    "adjacency-list": (".adjlist", graph_writers.adjacency_list),
 }
 
 
@@ -122,7 +122,7 @@ def _losses(problem: Problem, copy: Problem) -> Iterator[str]:
 
 def _relations(problem: Problem) -> dict[str, Any]:
     number = {cell.id: place for place, cell in enumerate(problem.cells)}
-    net = public_formats.stated_separations(problem)
+    net = graph_writers.stated_separations(problem)
 
     def numbered(rows: Any) -> list[Any]:
         return sorted((number[row[0]], number[row[1]], *row[2:]) for row in rows)
@@ -131,7 +131,7 @@ def _relations(problem: Problem) -> dict[str, Any]:
     restated = {
         "separations": (net.neighbours, net.co_cell),
         "handovers": net.roles,
-        "interference": numbered((*pair, *own) for pair, own in public_formats.summed_interference(problem).items()),
+        "interference": numbered((*pair, *own) for pair, own in graph_writers.summed_interference(problem).items()),
         "soft_separations": numbered(row for row in problem.soft_separations if row[2]),
     }
     as_stated = {key: numbered(getattr(problem, key)) for key in RELATIONS if key not in restated}

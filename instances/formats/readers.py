@@ -7,7 +7,9 @@ from typing import NamedTuple
 
 from freqbench.instances.errors import InputError
 
-from . import cost259, minizinc, native, numbers_only
+from . import native, numbers_only
+from .celar import minizinc
+from .cost259 import scenarios
 from .graphs import dimacs, layouts, libraries, readings
 from .graphs.layouts import Layout, Source
 from .graphs.rows import COMMENTS, Arguments
@@ -72,7 +74,7 @@ READERS = {
     "matrix-market": Reader(_matrix_market, "(?m)^%.*"),
     "graphml": Reader(_graphml),
     "graph6": Reader(lambda source: libraries.parse_graph6(source.text)),
-    "cost259": Reader(lambda source: cost259.parse_scenario(source.text), cost259.COMMENTS),
+    "cost259": Reader(lambda source: scenarios.parse_scenario(source.text), scenarios.COMMENTS),
     "minizinc": Reader(lambda source: minizinc.parse(source.text, source.overrides), minizinc.COMMENTS),
     "text": Reader(lambda source: numbers_only.parse(source.text)),
 }
@@ -118,7 +120,7 @@ def _recognised(source: Source) -> str | None:
         return "matrix-market"
     if start.startswith("<"):
         return "graphml" if "<graphml" in start[:2000] else _FOREIGN
-    if cost259.is_cost259(text):
+    if scenarios.is_cost259(text):
         return "cost259"
     if dimacs.is_dimacs(start, ending):
         return "dimacs"

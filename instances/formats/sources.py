@@ -14,8 +14,9 @@ from freqbench.instances.problem.cautions import warn_of_rules
 from freqbench.instances.problem.consistency import require_few_transceivers
 from freqbench.instances.problem.validation import Demand, validated
 
-from . import celar, plans, readers
-from .assignments import with_current
+from . import plans, readers
+from .celar import folders
+from .cost259.assignments import with_current
 from .graphs import dimacs
 from .graphs.layouts import Source
 from .spreadsheets import network_tables, workbooks
@@ -82,7 +83,7 @@ def as_problem(source: Problem | PathLike, objective: str | None = None) -> Prob
 
 
 def load(path: Path, overrides: dict[str, Any], format: str | None = None, demand: int | None = None) -> Problem:
-    if not os.path.exists(path) and not celar.locate(path):
+    if not os.path.exists(path) and not folders.locate(path):
         if path.suffix[1:2].isalpha() or len(path.parts) > 1:
             raise InputError("no such file")
         hint = suggest(path.name.partition(":")[0], generators.GENERATORS)
@@ -124,7 +125,7 @@ def _is_cells(path: Path) -> bool:
 
 
 def _is_one_of_several(path: Path) -> bool:
-    return (_is_cells(path) and ending_of(path) in network_tables.CSV_ENDINGS) or celar.locate(path) is not None
+    return (_is_cells(path) and ending_of(path) in network_tables.CSV_ENDINGS) or folders.locate(path) is not None
 
 
 def _beside_cells(path: Path, text: str) -> bool:
@@ -142,9 +143,9 @@ def _load_folder(path: Path, overrides: dict[str, Any], format: str | None) -> P
     note_input(path)
     name = _name_of(path)
     has_tables = format == "csv" or (format is None and path.is_dir() and any(map(_is_cells, path.iterdir())))
-    if not has_tables and (links := celar.locate(path)):
+    if not has_tables and (links := folders.locate(path)):
         name = name if path.is_dir() else _name_of(Path(links[0]) if links[0] else path.parent)
-        return _problem(name, celar.parse(*links, overrides), overrides)
+        return _problem(name, folders.parse(*links, overrides), overrides)
     if format == "celar" or not path.is_dir() or not (sheets := network_tables.sheets_in(path)):
         hint = (
             "; for one table, leave --format out" if path.is_file() else f"; name other files, as in {path / '*.col'}"

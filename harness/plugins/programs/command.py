@@ -14,7 +14,7 @@ from freqbench.harness.plugins.kinds import Plugin
 from freqbench.harness.plugins.places import digest_of_file
 from freqbench.instances.errors import InputError, suggest
 from freqbench.instances.files import note_input
-from freqbench.instances.formats import native, numbers_only, public_formats
+from freqbench.instances.formats import graph_writers, native, numbers_only
 from freqbench.instances.formats.matrix_limits import beyond_a_matrix
 from freqbench.instances.formats.output import MOST_SQUARE_CELLS
 from freqbench.instances.pair_model.network import network
@@ -26,8 +26,8 @@ MOST_PROGRAM_BYTES = 200_000_000
 # By field: the file's name, its content, and the number of the first cell if it has no ids.
 FORMS: dict[str, tuple[str, Callable[[Problem], bytes], int | None]] = {
     "instance": ("instance.json", lambda problem: native.dumps(problem).encode(), None),
-    "dimacs": ("instance.col", public_formats.dimacs, 1),
-    "matrix": ("matrix.txt", partial(public_formats.matrix, heading=False), 1),
+    "dimacs": ("instance.col", graph_writers.dimacs, 1),
+    "matrix": ("matrix.txt", partial(graph_writers.matrix, heading=False), 1),
     "text": ("instance.txt", numbers_only.dumps, 0),
 }
 FIELDS = (*FORMS, "channels", "seed", "time_limit", "output")

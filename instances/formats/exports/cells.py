@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from freqbench.instances.errors import InputError
-from freqbench.instances.formats.assignments import distinct
+from freqbench.instances.formats.cost259.assignments import distinct
 from freqbench.instances.formats.spreadsheets.delimited_text import Row
 from freqbench.instances.formats.spreadsheets.network_tables import fixed_flags, text_of
 from freqbench.instances.formats.spreadsheets.sheets import Number, PastLimit, as_stored

@@ -11,8 +11,9 @@ from typing import Any
 from freqbench.instances.checking.plans import as_plan
 from freqbench.instances.errors import InputError
 from freqbench.instances.files import PathLike, naming, write_bytes
-from freqbench.instances.formats import cost259, public_formats
-from freqbench.instances.formats.assignments import Assignment, without_extra_cells
+from freqbench.instances.formats import graph_writers
+from freqbench.instances.formats.cost259 import scenarios
+from freqbench.instances.formats.cost259.assignments import Assignment, without_extra_cells
 from freqbench.instances.formats.spreadsheets import network_tables, workbooks
 from freqbench.instances.formats.spreadsheets.sheets import Sheet, Table, csv_bytes, first_rows, key_of, with_columns
 from freqbench.instances.formats.syntax import parse_json, require_format
@@ -63,8 +64,8 @@ def read_assignment(path: PathLike, problem: Problem | None = None) -> Assignmen
     """With the unchangeable channels, which a `.ass` file flags and a JSON file lists under `fixed`."""
     with naming(path):
         text = "" if workbooks.is_workbook(content := read_bytes(path)) else decode(content)
-        if cost259.is_cost259(text):
-            found = cost259.parse_assignment(require_decoded(text, cost259.COMMENTS))
+        if scenarios.is_cost259(text):
+            found = scenarios.parse_assignment(require_decoded(text, scenarios.COMMENTS))
             _require_its_cells(found.plan, problem)
             return found
     plan = read_plan(path, problem)
@@ -116,8 +117,8 @@ def _stated(content: bytes, ending: str, numbering: Numbering | None) -> tuple[A
     if workbooks.is_workbook(content):
         return _in_table(network_tables.one_sheet(content, "plan"))
     text = decode(content)
-    if ending == ".ass" or cost259.is_cost259(text):
-        return cost259.parse_assignment(require_decoded(text, cost259.COMMENTS)).plan, True
+    if ending == ".ass" or scenarios.is_cost259(text):
+        return scenarios.parse_assignment(require_decoded(text, scenarios.COMMENTS)).plan, True
     if ending in network_tables.CSV_ENDINGS:
         require_few_rows(text)
         rows = first_rows(Sheet("", text))
@@ -197,7 +198,7 @@ def plan_bytes(given: Assignment, path: PathLike, scenario: str = "unnamed") -> 
             flags = {key: value for key, value in given._asdict().items() if value}
             return (json.dumps({"format": FORMAT, "plan": None} | flags | {"plan": checked}) + "\n").encode()
         if ending == ".ass":
-            return public_formats.assignment(given._replace(plan=checked), scenario)
+            return graph_writers.assignment(given._replace(plan=checked), scenario)
         content = csv_bytes(_rows(checked)) if ending == ".csv" else workbooks.dumps({"plan": _rows(checked)})
         copy = _parse(content, ending, None)
         for cell in (cell for cell, own in checked.items() if copy.get(cell) != own):

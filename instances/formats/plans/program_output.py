@@ -7,7 +7,7 @@ from contextlib import suppress
 from typing import Any, NamedTuple
 
 from freqbench.instances.errors import InputError
-from freqbench.instances.formats import cost259
+from freqbench.instances.formats.cost259 import scenarios
 from freqbench.instances.formats.syntax import parse_json, require_format
 from freqbench.instances.problem import Plan
 
@@ -86,7 +86,7 @@ class Scanner:
             self._heading, self._columns = text, None
             return  # at once, or a program that logs each step would wait for us
         place, text = (self._line, seconds), _NUMPY.sub(r"\1", _ESCAPES.sub("", text))
-        if self._assignment or cost259.is_cost259(text) or text.strip() == "FORMAT":
+        if self._assignment or scenarios.is_cost259(text) or text.strip() == "FORMAT":
             self._assignment.append(text)
             self._last = place
             return
@@ -233,7 +233,7 @@ class Scanner:
         yield from self.end_rows()
         try:
             if self._assignment:
-                assignment = cost259.parse_assignment("\n".join(self._assignment))
+                assignment = scenarios.parse_assignment("\n".join(self._assignment))
                 yield from self.found(self._last, assignment.plan, labelled=True, strict=True)
             elif '"plan"' in (rest := "\n".join(self._document)):
                 parse_json(rest)

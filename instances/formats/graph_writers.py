@@ -12,7 +12,7 @@ from freqbench.instances.errors import InputError
 from freqbench.instances.pair_model.network import Network, network
 from freqbench.instances.problem import Problem
 
-from .assignments import Assignment
+from .cost259.assignments import Assignment
 
 
 def _lines(lines: Iterable[str]) -> bytes:

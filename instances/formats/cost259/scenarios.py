@@ -9,11 +9,11 @@ from itertools import combinations, islice
 from typing import Any, NamedTuple, NoReturn
 
 from freqbench.instances.errors import InputError, suggest
+from freqbench.instances.formats.text import without_comments
 from freqbench.instances.problem.consistency import require_few_transceivers
 from freqbench.instances.problem.validation import MAX_CELLS, MAX_CHANNEL, MAX_RELATIONS
 
 from .assignments import Assignment
-from .text import without_comments
 
 # They describe the scenario, and change no plan's validity or cost.
 _DESCRIPTIVE = ["SCENARIO_ID", "ANNOTATION", "NETWORK_TYPE", "SITE_LOCATIONS", "MAXIMAL_TOLERABLE_INTERFERENCE"]

@@ -7,12 +7,11 @@ import re
 from typing import Any
 
 from freqbench.instances.errors import InputError
+from freqbench.instances.formats.graphs.sizes import require_at_most
+from freqbench.instances.formats.syntax import require_few_blocked, whole_number
+from freqbench.instances.formats.text import without_comments
 from freqbench.instances.problem import spectrum_of
 from freqbench.instances.problem.validation import MAX_CELLS, MAX_CHANNEL, MAX_RELATIONS
-
-from .graphs.sizes import require_at_most
-from .syntax import require_few_blocked, whole_number
-from .text import without_comments
 
 COMMENTS = r"%.*|(?s:/\*.*?\*/)"
 _UNUSED = ("min_freq", "max_freq")

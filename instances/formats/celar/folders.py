@@ -12,12 +12,11 @@ from typing import Any, NamedTuple
 
 from freqbench.instances.errors import InputError
 from freqbench.instances.files import naming
+from freqbench.instances.formats.graphs.sizes import count_lines, lines_in, require_at_most
+from freqbench.instances.formats.syntax import require_few_blocked, whole_number
+from freqbench.instances.formats.text import decode, read_bytes, read_text
 from freqbench.instances.problem import spectrum_of
 from freqbench.instances.problem.validation import MAX_CELLS, MAX_CHANNEL, MAX_RELATIONS
-
-from .graphs.sizes import count_lines, lines_in, require_at_most
-from .syntax import require_few_blocked, whole_number
-from .text import decode, read_bytes, read_text
 
 # As in a1 = 1000, a_1: 1000, a(1) := 1000 or, alone on its line, a1 1000.
 _WEIGHT = re.compile(
