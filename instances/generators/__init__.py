@@ -5,7 +5,6 @@ It may import all of `instances` but `formats`.
 
 import re
 from collections.abc import Callable
-from functools import partial
 from typing import Any, NamedTuple
 
 from freqbench.instances.files import naming
@@ -15,64 +14,83 @@ from freqbench.instances.runtime.options import NoOptions, parse_options, split_
 from . import gozupek, grids, hao, kamal, mabed, philadelphia, tzifa
 
 
-class Generator(NamedTuple):
+class InstanceGenerator(NamedTuple):
+    """A built-in name's line in `freqbench list`, the class of its options, and what makes a problem from those."""
+
     summary: str
     options: type
     build: Callable[[Any], Problem]
 
 
-def _alias(spec: str, _: object) -> Any:
-    return generate(spec)
-
-
-GENERATORS = {
-    **{
-        name: Generator(philadelphia.summary(name), NoOptions, partial(philadelphia.build, name))
-        for name in philadelphia.VARIANTS
-    },
-    "hex": Generator("Hexagonal cells in rings, with a reuse distance", grids.Hex, grids.hexagonal),
-    "square": Generator("A square grid of cells, with a reuse distance", grids.Square, grids.square),
-    "gozupek": Generator("Gözüpek, Genç and Ersoy's 21 cells on 12 channels", gozupek.Options, gozupek.build),
-    "hao1": Generator(
-        "Like Hao's first family, with a planted optimum; also as OPTIMUM.CELLS.DENSITY, e.g. 8.150.30",
-        hao.Hao1Options,
-        hao.first_family,
-    ),
-    "hao2": Generator(
-        "Like Hao's second family, with the planted optimum 2 x clique; "
-        "also as CLIQUE.CELLS.DENSITY.SEED, e.g. 8.75.25.3",
-        hao.Hao2Options,
-        hao.second_family,
-    ),
-    "mabed": Generator("Mabed, Caminada and Hao's random graphs", mabed.RandomGraph, mabed.random_graph),
-    "city": Generator("A geographic GSM network with traffic that varies by period", mabed.City, mabed.city),
-    **{
-        name: Generator(f"A stand-in for their {name.removesuffix('_28')}: {spec}", NoOptions, partial(_alias, spec))
-        for name, spec in mabed.STAND_INS.items()
-    },
-    "RGG_10": Generator(f"Small enough to solve exactly: {mabed.TINY}", NoOptions, partial(_alias, mabed.TINY)),
-    "RGG_10_16": Generator(
-        f"On 16 channels, for channelwise to prove: {mabed.SMALL}", NoOptions, partial(_alias, mabed.SMALL)
-    ),
-    "tzifa": Generator("Tzifa et al.'s square grids under blocking, with loads of our own", tzifa.Options, tzifa.build),
-    "retune": Generator("The same grids under changes, from one load to the next", tzifa.RetuneOptions, tzifa.retune),
-    "kamal": Generator("Kamal, Coupechoux and Godlewski's hexagons on 6 blocks", kamal.Options, kamal.build),
-    **{
-        kamal.name_of(row): Generator(f"A row of their Table I: {row} users", NoOptions, partial(kamal.build_row, row))
-        for row in kamal.TABLE_1
-    },
-}
+def _without_options(summary: str, build: Callable[..., Any], argument: object) -> InstanceGenerator:
+    """The generator of the one instance `build(argument)`."""
+    return InstanceGenerator(summary, NoOptions, lambda _: build(argument))
 
 
 def generate(spec: str) -> Problem | None:
     """The built-in instance `name:key=value,...`, or None if there is no such name."""
     name = spec.partition(":")[0].strip()
-    implied: dict[str, str] = {}
-    if re.fullmatch(r"\d+(\.\d+){2,3}", name):
-        name, implied = hao.options_of_label(name)
-    generator = next((entry for known, entry in GENERATORS.items() if known.lower() == name.lower()), None)
+    implied_options: dict[str, str] = {}
+    is_hao_label = re.fullmatch(r"\d+(\.\d+){2,3}", name)
+    if is_hao_label:
+        name, implied_options = hao.options_of_label(name)
+    generator = _generator_named(name)
     if generator is None:
         return None
-    options: Any = parse_options(generator.options, name, implied | split_spec(spec)[1])
+    _, stated_options = split_spec(spec)
+    options: Any = parse_options(generator.options, name, implied_options | stated_options)
     with naming(spec):
         return generator.build(options).replace(name=spec)
+
+
+def _generator_named(name: str) -> InstanceGenerator | None:
+    for known, generator in GENERATORS.items():
+        if known.lower() == name.lower():
+            return generator
+    return None
+
+
+def _philadelphia_variant(name: str) -> InstanceGenerator:
+    return _without_options(philadelphia.summary(name), philadelphia.build, name)
+
+
+def _mabed_stand_in(name: str, spec: str) -> InstanceGenerator:
+    return _without_options(f"A stand-in for their {name.removesuffix('_28')}: {spec}", generate, spec)
+
+
+def _kamal_row(row: kamal.UsersByRing) -> InstanceGenerator:
+    return _without_options(f"A row of their Table I: {row} users", kamal.build_row, row)
+
+
+GENERATORS = {
+    **{name: _philadelphia_variant(name) for name in philadelphia.VARIANTS},
+    "hex": InstanceGenerator("Hexagonal cells in rings, with a reuse distance", grids.HexGrid, grids.hexagonal),
+    "square": InstanceGenerator("A square grid of cells, with a reuse distance", grids.SquareGrid, grids.square),
+    "gozupek": InstanceGenerator(
+        "Gözüpek, Genç and Ersoy's 21 cells on 12 channels", gozupek.GozupekDemands, gozupek.build
+    ),
+    "hao1": InstanceGenerator(
+        "Like Hao's first family, with a planted optimum; also as OPTIMUM.CELLS.DENSITY, e.g. 8.150.30",
+        hao.Hao1Options,
+        hao.first_family,
+    ),
+    "hao2": InstanceGenerator(
+        "Like Hao's second family, with the planted optimum 2 x clique; "
+        "also as CLIQUE.CELLS.DENSITY.SEED, e.g. 8.75.25.3",
+        hao.Hao2Options,
+        hao.second_family,
+    ),
+    "mabed": InstanceGenerator("Mabed, Caminada and Hao's random graphs", mabed.RandomGraph, mabed.random_graph),
+    "city": InstanceGenerator("A geographic GSM network with traffic that varies by period", mabed.City, mabed.city),
+    **{name: _mabed_stand_in(name, spec) for name, spec in mabed.STAND_INS.items()},
+    "RGG_10": _without_options(f"Small enough to solve exactly: {mabed.TINY}", generate, mabed.TINY),
+    "RGG_10_16": _without_options(f"On 16 channels, for channelwise to prove: {mabed.SMALL}", generate, mabed.SMALL),
+    "tzifa": InstanceGenerator(
+        "Tzifa et al.'s square grids under blocking, with loads of our own", tzifa.TzifaGrid, tzifa.build
+    ),
+    "retune": InstanceGenerator(
+        "The same grids under changes, from one load to the next", tzifa.RetunedGrid, tzifa.retune
+    ),
+    "kamal": InstanceGenerator("Kamal, Coupechoux and Godlewski's hexagons on 6 blocks", kamal.KamalRings, kamal.build),
+    **{kamal.name_of(row): _kamal_row(row) for row in kamal.TABLE_1},
+}

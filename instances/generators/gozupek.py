@@ -6,11 +6,10 @@ and the three unbalanced patterns are our own.
 
 from freqbench.instances.errors import InputError
 from freqbench.instances.problem import Problem
-from freqbench.instances.problem.cells import Cell
 from freqbench.instances.runtime.options import option, options
 
 from .layouts import separations
-from .philadelphia import CENTRES, IDS
+from .philadelphia import CENTRES, IDS, cells_with
 
 # A busy centre; one busy edge; scattered hot spots. The busiest three neighbours need 12, 11 and 12.
 _UNBALANCED = {
@@ -21,14 +20,18 @@ _UNBALANCED = {
 
 
 @options
-class Options:
+class GozupekDemands:
     balanced: int | None = option(None, "the demand of every cell; the paper has 1 to 4, the default is 3", ge=1, le=12)
     unbalanced: int | None = option(None, "unbalanced pattern 1, 2 or 3, in place of balanced", ge=1, le=3)
 
 
-def build(given: Options) -> Problem:
-    if given.balanced and given.unbalanced:
+def build(settings: GozupekDemands) -> Problem:
+    if settings.balanced and settings.unbalanced:
         raise InputError("give balanced or unbalanced, not both")
-    demands = _UNBALANCED[given.unbalanced] if given.unbalanced else [given.balanced or 3] * len(IDS)
-    cells = [Cell(cell, demand=demand, x=x, y=y) for cell, demand, (x, y) in zip(IDS, demands, CENTRES)]
-    return Problem(cells, separations(IDS, CENTRES, reuse=1.5), objective="violations", channels=12)
+    if settings.unbalanced:
+        demands = _UNBALANCED[settings.unbalanced]
+    else:
+        demand = settings.balanced or 3
+        demands = [demand] * len(IDS)
+    neighbours = separations(IDS, CENTRES, reuse=1.5)
+    return Problem(cells_with(demands), neighbours, objective="violations", channels=12)

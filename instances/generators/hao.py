@@ -13,6 +13,8 @@ from freqbench.instances.problem import Problem
 from freqbench.instances.problem.cells import Cell
 from freqbench.instances.runtime.options import option, options
 
+from .draws import shuffled
+
 
 @options
 class Hao1Options:
@@ -39,45 +41,60 @@ def options_of_label(label: str) -> tuple[str, dict[str, str]]:
     return "hao2", dict(zip(("clique", "cells", "density", "seed"), numbers))
 
 
-def first_family(given: Hao1Options) -> Problem:
-    _, pairs = _planted(given.optimum, given.cells, given.density, random.Random(given.seed))
-    return Problem([Cell(str(cell + 1)) for cell in range(given.cells)], [(a + 1, b + 1, 1) for a, b in pairs])
+def first_family(settings: Hao1Options) -> Problem:
+    rng = random.Random(settings.seed)
+    _, pairs = _planted(settings.optimum, settings.cells, settings.density, rng)
+    cells = [Cell(str(cell + 1)) for cell in range(settings.cells)]
+    separations = [(a + 1, b + 1, 1) for a, b in pairs]
+    return Problem(cells, separations)
 
 
-def second_family(given: Hao2Options) -> Problem:
-    """The planted plan gives class k the channels k + 1 and k + 1 + clique."""
-    rng = random.Random(given.seed)
-    classes, pairs = _planted(given.clique, given.cells, given.density, rng)
+def second_family(settings: Hao2Options) -> Problem:
+    """A problem whose planted plan gives class k the channels k + 1 and k + 1 + clique."""
+    rng = random.Random(settings.seed)
+    classes, pairs = _planted(settings.clique, settings.cells, settings.density, rng)
     separations = []
     for a, b in pairs:
-        has_room = abs(classes[a] - classes[b]) not in (1, given.clique - 1)
-        separations.append((a + 1, b + 1, 2 if has_room and rng.random() < given.wide else 1))
-    cells = [Cell(str(cell + 1), demand=2) for cell in range(given.cells)]
+        class_distance = abs(classes[a] - classes[b])
+        has_room = class_distance not in (1, settings.clique - 1)
+        is_wide = has_room and rng.random() < settings.wide
+        separations.append((a + 1, b + 1, 2 if is_wide else 1))
+    cells = [Cell(str(cell + 1), demand=2) for cell in range(settings.cells)]
     return Problem(cells, separations, parameters={"co_cell_separation": 3})
 
 
-def _planted(size: int, cells: int, density: float, rng: random.Random) -> tuple[list[int], list[tuple[int, int]]]:
-    """Each cell's class and the interfering pairs. Only `rng.random` is the same in every Python."""
-    if size > cells:
-        raise InputError(f"a planted clique of {size} needs at least {size} cells, got {cells}")
-    extra = _pairs_beside_the_clique(size, cells, density)
-    order = sorted(range(cells), key=lambda _: rng.random())
-    classes = [0] * cells
+def _planted(
+    clique_size: int, cell_count: int, density: float, rng: random.Random
+) -> tuple[list[int], list[tuple[int, int]]]:
+    """Each cell's class and the interfering pairs."""
+    if clique_size > cell_count:
+        raise InputError(f"a planted clique of {clique_size} needs at least {clique_size} cells, got {cell_count}")
+    extra_count = _pairs_beside_the_clique(clique_size, cell_count, density)
+    order = shuffled(range(cell_count), rng)
+    classes = [0] * cell_count
     for position, cell in enumerate(order):
-        classes[cell] = position % size
-    clique = set(combinations(sorted(order[:size]), 2))
-    others = [(a, b) for a, b in combinations(range(cells), 2) if classes[a] != classes[b] and (a, b) not in clique]
-    others.sort(key=lambda _: rng.random())
-    return classes, sorted([*clique, *others[:extra]])
+        classes[cell] = position % clique_size
+    clique = sorted(order[:clique_size])
+    clique_pairs = set(combinations(clique, 2))
+    other_pairs = []
+    for a, b in combinations(range(cell_count), 2):
+        pair = (a, b)
+        if classes[a] != classes[b] and pair not in clique_pairs:
+            other_pairs.append(pair)
+    extra_pairs = shuffled(other_pairs, rng)[:extra_count]
+    return classes, sorted([*clique_pairs, *extra_pairs])
 
 
-def _pairs_beside_the_clique(size: int, cells: int, density: float) -> int:
+def _pairs_beside_the_clique(clique_size: int, cell_count: int, density: float) -> int:
     """How many more pairs the density asks for. It refuses a density that the classes do not allow."""
-    all_pairs = math.comb(cells, 2)
-    fewest = math.comb(size, 2)
-    most = all_pairs - sum(math.comb(len(range(first, cells, size)), 2) for first in range(size))
+    all_pairs = math.comb(cell_count, 2)
+    class_sizes = [len(range(first, cell_count, clique_size)) for first in range(clique_size)]
+    pairs_within_classes = sum(math.comb(size, 2) for size in class_sizes)
+    fewest = math.comb(clique_size, 2)
+    most = all_pairs - pairs_within_classes
     wanted = round(density / 100 * all_pairs)
     if not fewest <= wanted <= most:
-        low, high = (100 * count / all_pairs for count in (fewest, most))
-        raise InputError(f"with these sizes the density lies between {low:.3g} and {high:.3g}, got {density:g}")
+        lowest = 100 * fewest / all_pairs
+        highest = 100 * most / all_pairs
+        raise InputError(f"with these sizes the density lies between {lowest:.3g} and {highest:.3g}, got {density:g}")
     return wanted - fewest

@@ -9,29 +9,33 @@ from freqbench.instances.runtime.options import option, options
 from .layouts import hex_rings
 
 # Users in the central cell, in each cell of the middle ring and in each of the outer ring.
-TABLE_1 = [(33, 2, 1), (27, 3, 1), (21, 4, 1), (15, 5, 1), (9, 6, 1), (9, 4, 2), (3, 3, 3)]
+UsersByRing = tuple[int, int, int]
+
+TABLE_1: list[UsersByRing] = [(33, 2, 1), (27, 3, 1), (21, 4, 1), (15, 5, 1), (9, 6, 1), (9, 4, 2), (3, 3, 3)]
 
 
 @options
-class Options:
+class KamalRings:
     centre: int = option(3, "users in the central cell", ge=0, le=10**6)
     middle: int = option(3, "users in each cell of the first ring", ge=0, le=10**6)
     outer: int = option(3, "users in each cell further out", ge=0, le=10**6)
     rings: int = option(2, "rings around the central cell: 1 gives 7 cells and 2 gives 19", ge=0, le=20)
 
 
-def name_of(row: tuple[int, int, int]) -> str:
+def name_of(row: UsersByRing) -> str:
     return "hex19-{}-{}-{}".format(*row)
 
 
-def build(given: Options) -> Problem:
-    users, step = (given.centre, given.middle, given.outer), math.sqrt(3)
-    cells = [
-        Cell(f"c{number}", x=step * x, y=step * y, users=users[min(ring, 2)])
-        for number, (ring, (x, y)) in enumerate(hex_rings(given.rings))
-    ]
+def build(settings: KamalRings) -> Problem:
+    users_by_ring = {0: settings.centre, 1: settings.middle}
+    spacing = math.sqrt(3)  # of hexagons with the radius 1
+    cells = []
+    for number, (ring, (x, y)) in enumerate(hex_rings(settings.rings)):
+        users = users_by_ring.get(ring, settings.outer)
+        cell = Cell(f"c{number}", x=spacing * x, y=spacing * y, users=users)
+        cells.append(cell)
     return Problem(cells, objective="reward", channels=6)
 
 
-def build_row(row: tuple[int, int, int], _: object) -> Problem:
-    return build(Options(*row))
+def build_row(row: UsersByRing) -> Problem:
+    return build(KamalRings(*row))

@@ -6,24 +6,32 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import product
 
 Point = tuple[float, float]
-EPSILON = 1e-9
+Metric = Callable[[Point, Point], float]
+
+EPSILON = 1e-9  # so that rounding brings no cell closer than a distance at which it lies exactly
 
 
 def hex_centre(row: int, half_steps: int) -> Point:
-    """Neighbouring centres are one unit apart."""
+    """The centre of a hexagon. Neighbouring centres are one unit apart."""
     return half_steps / 2, row * math.sqrt(3) / 2
 
 
 def hex_rings(rings: int) -> Iterator[tuple[int, Point]]:
     """The ring number and centre of a middle cell and of the rings around it, inside out."""
     span = range(-rings, rings + 1)
-    for ring, row, q in sorted((max(abs(q), abs(r), abs(q + r)), r, q) for q, r in product(span, span)):
+    hexagons = []
+    for row, diagonal in product(span, span):  # axial coordinates
+        ring = max(abs(row), abs(diagonal), abs(row + diagonal))
         if ring <= rings:
-            yield ring, hex_centre(row, 2 * q + row)
+            hexagons.append((ring, row, diagonal))
+    for ring, row, diagonal in sorted(hexagons):
+        yield ring, hex_centre(row, 2 * diagonal + row)
 
 
 def manhattan(a: Point, b: Point) -> float:
-    return abs(a[0] - b[0]) + abs(a[1] - b[1])
+    a_x, a_y = a
+    b_x, b_y = b
+    return abs(a_x - b_x) + abs(a_y - b_y)
 
 
 def separations(
@@ -31,19 +39,25 @@ def separations(
     centres: Sequence[Point],
     reuse: float,
     adjacent: float = 0,
-    metric: Callable[[Point, Point], float] = math.dist,
+    metric: Metric = math.dist,
 ) -> list[tuple[str, str, int]]:
     """Separation 2 for cells closer than `adjacent`, and 1 for the others closer than `reuse`."""
-    reach = max(reuse, adjacent, 1)
-    tiles = [(math.floor(x / reach), math.floor(y / reach)) for x, y in centres]
-    members = defaultdict(list)
+    reach = max(reuse, adjacent)
+    # The plane is cut into tiles so wide that cells within reach of each other lie in tiles that touch.
+    width = max(reach, 1)
+    tiles = [(math.floor(x / width), math.floor(y / width)) for x, y in centres]
+    cells_by_tile = defaultdict(list)
     for cell, tile in enumerate(tiles):
-        members[tile].append(cell)
-    found = []
+        cells_by_tile[tile].append(cell)
+    rows = []
     for a, (column, row) in enumerate(tiles):
-        around = product(range(column - 1, column + 2), range(row - 1, row + 2))
-        for b in sorted(b for tile in around for b in members.get(tile, ()) if b > a):
+        later_cells = []
+        for right, up in product((-1, 0, 1), repeat=2):
+            members = cells_by_tile.get((column + right, row + up), ())
+            later_cells += [b for b in members if b > a]
+        for b in sorted(later_cells):
             distance = metric(centres[a], centres[b]) + EPSILON
-            if distance < max(reuse, adjacent):
-                found.append((ids[a], ids[b], 2 if distance < adjacent else 1))
-    return found
+            if distance < reach:
+                separation = 2 if distance < adjacent else 1
+                rows.append((ids[a], ids[b], separation))
+    return rows

@@ -5,11 +5,21 @@ from math import sqrt
 from freqbench.instances.problem import Problem
 from freqbench.instances.problem.cells import Cell
 
-from .layouts import hex_centre, separations
+from .layouts import Point, hex_centre, separations
 
 # Per row of hexagons: where the first centre lies, in half steps, and how many cells follow.
 _ROWS = [(5, 5), (2, 7), (1, 6), (6, 3)]
-CENTRES = [hex_centre(row, first + 2 * i) for row, (first, cells) in enumerate(_ROWS) for i in range(cells)]
+
+
+def _centres() -> list[Point]:
+    centres = []
+    for row, (first, cell_count) in enumerate(_ROWS):
+        for place in range(cell_count):
+            centres.append(hex_centre(row, first + 2 * place))
+    return centres
+
+
+CENTRES = _centres()
 IDS = [str(number + 1) for number in range(len(CENTRES))]
 
 _PEAKED = [8, 25, 8, 8, 8, 15, 18, 52, 77, 28, 13, 15, 31, 15, 36, 57, 28, 8, 10, 13, 8]
@@ -35,7 +45,15 @@ def summary(name: str) -> str:
     return f"Philadelphia: {sum(demands)} transceivers, reuse at sqrt({reuse}), adjacent at sqrt({adjacent})"
 
 
-def build(name: str, _: object) -> Problem:
+def cells_with(demands: list[int]) -> list[Cell]:
+    """The 21 cells, with these demands."""
+    cells = []
+    for name, demand, (x, y) in zip(IDS, demands, CENTRES):
+        cells.append(Cell(name, demand=demand, x=x, y=y))
+    return cells
+
+
+def build(name: str) -> Problem:
     demands, reuse, adjacent = VARIANTS[name]
-    cells = [Cell(cell, demand=demand, x=x, y=y) for cell, demand, (x, y) in zip(IDS, demands, CENTRES)]
-    return Problem(cells, separations(IDS, CENTRES, sqrt(reuse), sqrt(adjacent)), parameters={"co_cell_separation": 5})
+    pairs = separations(IDS, CENTRES, sqrt(reuse), sqrt(adjacent))
+    return Problem(cells_with(demands), pairs, parameters={"co_cell_separation": 5})

@@ -2,6 +2,7 @@
 
 import random
 from dataclasses import replace
+from itertools import product
 from typing import Literal
 
 from freqbench.instances.derived.erlang import erlang_b
@@ -11,6 +12,7 @@ from freqbench.instances.problem import Problem
 from freqbench.instances.problem.cells import Cell
 from freqbench.instances.runtime.options import option, options
 
+from .draws import shuffled
 from .layouts import manhattan, separations
 
 PER_CARRIER = 16
@@ -32,7 +34,7 @@ LIGHT = {
 
 
 @options
-class Options:
+class TzifaGrid:
     size: int = option(4, "4 for the 4x4 grid on 15 carriers, or 7 for the 7x7 grid on 36")
     scenario: Literal["centre", "highway"] = option("centre", "traffic moves to the centre, or along a highway")
     step: int = option(1, "which of the three load vectors", ge=1, le=3)
@@ -40,53 +42,67 @@ class Options:
 
 
 @options
-class RetuneOptions(Options):
+class RetunedGrid(TzifaGrid):
     step: int = option(2, "the load vector to move to, from the one before", ge=2, le=3)
     seed: int = option(0, "picks the two plans", ge=0)
 
 
-def _load(given: Options, row: int, column: int) -> float:
-    last = given.size - 1
-    if given.scenario == "centre":
-        return CENTRE[given.size][given.step - 1][min(row, column, last - row, last - column)]
-    return HIGHWAY[given.size][column != (given.step - 1) * last // 2]
+def _heavy_load(grid: TzifaGrid, row: int, column: int) -> float:
+    last = grid.size - 1
+    steps_done = grid.step - 1
+    if grid.scenario == "centre":
+        ring = min(row, column, last - row, last - column)
+        return CENTRE[grid.size][steps_done][ring]
+    crowded_load, other_load = HIGHWAY[grid.size]
+    crowded_column = steps_done * last // 2
+    return crowded_load if column == crowded_column else other_load
 
 
-def build(given: Options) -> Problem:
-    if given.size not in CARRIERS:
-        raise InputError(f"size is 4 or 7, got {given.size}")
-    places = [(row, column) for row in range(given.size) for column in range(given.size)]
-    light = given.loads == "light"
-    shares, carriers = LIGHT[given.size, given.scenario] if light else ((1, 1, 1), CARRIERS[given.size])
-    share = shares[given.step - 1]
-    cells = [Cell(f"r{r}c{c}", x=c, y=r, load=round(share * _load(given, r, c))) for r, c in places]
-    pairs = separations([cell.id for cell in cells], places, reuse=3, metric=manhattan)
+def build(grid: TzifaGrid) -> Problem:
+    if grid.size not in CARRIERS:
+        raise InputError(f"size is 4 or 7, got {grid.size}")
+    share: float = 1
+    carriers = CARRIERS[grid.size]
+    if grid.loads == "light":
+        shares, carriers = LIGHT[grid.size, grid.scenario]
+        share = shares[grid.step - 1]
+    places = list(product(range(grid.size), range(grid.size)))
+    cells = []
+    for row, column in places:
+        load = round(share * _heavy_load(grid, row, column))
+        cells.append(Cell(f"r{row}c{column}", x=column, y=row, load=load))
+    ids = [cell.id for cell in cells]
+    pairs = separations(ids, places, reuse=3, metric=manhattan)
     parameters = {"channels_per_carrier": PER_CARRIER}
     return Problem(cells, pairs, objective="blocking", channels=carriers, parameters=parameters)
 
 
-def retune(given: RetuneOptions) -> Problem:
+def retune(grid: RetunedGrid) -> Problem:
     """Harmonisation between two greedy plans, one for each load vector."""
-    rng = random.Random(given.seed)
-    before, after = (
-        build(Options(given.size, given.scenario, step, given.loads)) for step in (given.step - 1, given.step)
-    )
-    cells = [
-        replace(cell, demand=len(proposed), current=tuple(current), proposed=tuple(proposed))
-        for cell, current, proposed in zip(after.cells, _greedy(before, rng), _greedy(after, rng))
-    ]
+    rng = random.Random(grid.seed)
+    before = build(TzifaGrid(grid.size, grid.scenario, grid.step - 1, grid.loads))
+    after = build(TzifaGrid(grid.size, grid.scenario, grid.step, grid.loads))
+    current_plan = _greedy_plan(before, rng)
+    proposed_plan = _greedy_plan(after, rng)
+    cells = []
+    for cell, current, proposed in zip(after.cells, current_plan, proposed_plan):
+        cells.append(replace(cell, demand=len(proposed), current=tuple(current), proposed=tuple(proposed)))
     return after.replace(cells=cells, objective="changes")
 
 
-def _greedy(problem: Problem, rng: random.Random) -> list[list[int]]:
-    """Each carrier, in a random order, goes to the cells that lose the most calls and can share it."""
-    neighbours, loads = network(problem).neighbours, [cell.load or 0.0 for cell in problem.cells]
-    held: list[list[int]] = [[] for _ in loads]
-    for carrier in sorted(problem.channels or (), key=lambda _: rng.random()):
-        lost = [
-            load * erlang_b(load, PER_CARRIER * len(own)) * (1 + rng.random() / 10) for load, own in zip(loads, held)
-        ]
-        for cell in sorted(range(len(loads)), key=lost.__getitem__, reverse=True):
-            if not any(carrier in held[other] for other in neighbours[cell]):
-                held[cell].append(carrier)
-    return held
+def _greedy_plan(problem: Problem, rng: random.Random) -> list[list[int]]:
+    """Each cell's carriers. In a random order, each goes to the cells that lose the most calls and can share it."""
+    neighbours = network(problem).neighbours
+    loads = [cell.load or 0.0 for cell in problem.cells]
+    plan: list[list[int]] = [[] for _ in loads]
+    for carrier in shuffled(problem.channels or (), rng):
+        lost_traffic = []
+        for load, carriers in zip(loads, plan):
+            blocking = erlang_b(load, PER_CARRIER * len(carriers))
+            jitter = 1 + rng.random() / 10
+            lost_traffic.append(load * blocking * jitter)
+        neediest_first = sorted(range(len(loads)), key=lost_traffic.__getitem__, reverse=True)
+        for cell in neediest_first:
+            if not any(carrier in plan[other] for other in neighbours[cell]):
+                plan[cell].append(carrier)
+    return plan
