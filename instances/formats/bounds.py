@@ -31,9 +31,10 @@ def read_claim(path: PathLike) -> dict[str, Any] | None:
                 raise
             return None  # a solver's log may start with a brace
         if "plan" in document:
-            require_format(document.get("format", plans.FORMAT), plans.FORMAT)
-            return document
-        if "certificate" not in document and str(document.get("format")) != FORMAT:
+            expected = plans.FORMAT
+        elif "certificate" in document or document.get("format") == FORMAT:
+            expected = FORMAT
+        else:
             return None
-        require_format(document.get("format", FORMAT), FORMAT)
+        require_format(document.get("format", expected), expected)
         return document

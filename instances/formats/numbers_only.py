@@ -5,8 +5,9 @@ separations are among the separations, and the channels that a fixed cell may no
 """
 
 import re
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Iterator, Sequence
+from operator import mul
+from typing import Any, NoReturn
 
 from freqbench.instances.errors import InputError
 from freqbench.instances.pair_model.cell_rules import must_keep
@@ -22,84 +23,123 @@ from .graphs.rows import NUMBER
 from .syntax import whole_number
 
 VERSION = 1
-# Their places are part of the format, so a new one goes at the end.
+# The objectives' places are part of the format, so a new one goes at the end.
 OBJECTIVE_NAMES = ("span", "order", "violations", "interference", "robust", "blocking", "changes", "reward")
-_REALS = ("radius_km", "path_loss", "cir_cap_db", "block_mhz", "comfort_mbps", "user_revenue", "cost_per_mhz")
+_REAL_PARAMETERS = ("radius_km", "path_loss", "cir_cap_db", "block_mhz", "comfort_mbps", "user_revenue", "cost_per_mhz")
 _START = re.compile(r"\s*\d+[ \t]*\n\s*[0-7][ \t]+\d+[ \t]+\d+[ \t]+[1-9]\d*[ \t]*\n")
 _PIECE = re.compile(r".{1,65536}\S*", re.DOTALL)  # it ends between two words
 _MOST_CHANNELS = MAX_CHANNEL + 1
-
-
-def dumps(problem: Problem) -> bytes:
-    return "".join(" ".join(map(_written, row)) + "\n" for row in _rows(problem)).encode()
-
-
 _HELD_RELATIONS = ("separations", "interference", "soft_separations", "equalities", "handovers")
+_LAST_LINE_LENGTH = 4 + len(_REAL_PARAMETERS)  # after three criteria weights and the channels per carrier
+
+Numbers = Sequence[float]  # one line of the file
 
 
 def beyond_numbers(problem: Problem) -> list[str]:
-    """In words, the rules that this format cannot state."""
-    priced = problem.objective == "changes" or any(cell.move_cost for cell in problem.cells)
-    keeps_bcch = has_bcch(problem) and any(cell.demand > 1 and must_keep(problem, cell) for cell in problem.cells)
-    has = {
-        "fixed channels": network(problem).fixed or keeps_bcch,
-        "adjacent_distance": OBJECTIVES[problem.objective].weighted and problem.parameters.adjacent_distance > 1,
-        "no_bcch": priced and any(cell.no_bcch for cell in problem.cells),
-    }
-    has |= {relation.words: True for relation in relations_in_force(problem) if relation.key not in _HELD_RELATIONS}
-    return [rule for rule, present in has.items() if present]
+    """The names of the problem's rules that this format cannot state."""
+    cells = problem.cells
+    pays_for_moves = problem.objective == "changes" or any(cell.move_cost for cell in cells)
+    keeps_bcch = False
+    if has_bcch(problem):
+        keeps_bcch = any(cell.demand > 1 and must_keep(problem, cell) for cell in cells)
+    weighted = OBJECTIVES[problem.objective].weighted
+    lost = []
+    if network(problem).fixed or keeps_bcch:
+        lost.append("fixed channels")
+    if weighted and problem.parameters.adjacent_distance > 1:
+        lost.append("adjacent_distance")
+    if pays_for_moves and any(cell.no_bcch for cell in cells):
+        lost.append("no_bcch")
+    for relation in relations_in_force(problem):
+        if relation.key not in _HELD_RELATIONS:
+            lost.append(relation.words)
+    return lost
+
+
+def dumps(problem: Problem) -> bytes:
+    lines = (" ".join(map(_written, numbers)) + "\n" for numbers in _lines(problem))
+    return "".join(lines).encode()
 
 
 def _written(value: float) -> str:
     return repr(value).removesuffix(".0")
 
 
-def _rows(problem: Problem) -> Iterator[tuple[Any, ...]]:
-    net, given, weighted = network(problem), problem.parameters, OBJECTIVES[problem.objective].weighted
-    number = {name: place for place, name in enumerate(net.ids)}
-    interference, soft = (problem.interference, problem.soft_separations) if weighted else ((), ())
-    periods = len(interference[0][2]) if interference else 1
-    weights = given.period_weights if interference and given.period_weights else (1,) * periods
+def _lines(problem: Problem) -> Iterator[Numbers]:
+    net = network(problem)
+    parameters = problem.parameters
+    channels = net.channels or ()
+    weighted = OBJECTIVES[problem.objective].weighted
+    interference = problem.interference if weighted else ()
+    soft_separations = problem.soft_separations if weighted else ()
+    periods = 1
+    if interference:
+        _, _, co, _ = interference[0]
+        periods = len(co)
+    number_of = {name: number for number, name in enumerate(net.ids)}
 
-    def counted(rows: Any) -> list[tuple[Any, ...]]:
-        return [(len(rows),), *((number[a], number[b], *rest) for a, b, *rest in rows)]
+    def counted(rows: Sequence[tuple[Any, ...]]) -> Iterator[Numbers]:
+        """The count of the rows, and then the rows with their cells as numbers."""
+        yield (len(rows),)
+        for a, b, *values in rows:
+            yield number_of[a], number_of[b], *values
 
     yield (VERSION,)
-    yield OBJECTIVE_NAMES.index(problem.objective), len(net), len(net.channels or ()), periods
-    yield net.channels or ()
-    for cell, blocked in enumerate(net.blocked):
-        yield problem.cells[cell].demand, net.co_cell[cell], len(blocked), *sorted(blocked)
-    yield from [(len(pairs := list(net.pairs())),), *pairs]
-    yield given.handover_separation
+    yield OBJECTIVE_NAMES.index(problem.objective), len(net), len(channels), periods
+    yield channels
+    for cell, co_cell, blocked in zip(problem.cells, net.co_cell, net.blocked):
+        yield cell.demand, co_cell, len(blocked), *sorted(blocked)
+    separations = list(net.pairs())
+    yield (len(separations),)
+    yield from separations
+    yield parameters.handover_separation
     yield from counted(problem.handovers)
     yield from counted(problem.equalities)
-    yield from counted([(a, b, *(x * w for x, w in zip(co + near, weights * 2))) for a, b, co, near in interference])
-    yield from counted(soft)
-    for own in problem.cells:
-        traffic = (value or 0 for value in (own.load, own.users, own.x, own.y))
-        yield *traffic, (own.move_cost or 0) * weighted, len(own.current or ()), *(own.current or ())
-    yield *given.criteria_weights, given.channels_per_carrier, *(getattr(given, name) for name in _REALS)
+    period_weights = parameters.period_weights or [1] * periods
+    yield from counted(_weighted_rows(interference, period_weights))
+    yield from counted(soft_separations)
+    for cell in problem.cells:
+        traffic = [value or 0 for value in (cell.load, cell.users, cell.x, cell.y)]
+        move_cost = (cell.move_cost or 0) if weighted else 0
+        current = cell.current or ()
+        yield *traffic, move_cost, len(current), *current
+    reals = [getattr(parameters, name) for name in _REAL_PARAMETERS]
+    yield *parameters.criteria_weights, parameters.channels_per_carrier, *reals
+
+
+def _weighted_rows(interference: Sequence[tuple[Any, ...]], period_weights: Numbers) -> list[tuple[Any, ...]]:
+    """Each row as its cells, its co-channel weights and its adjacent ones, each times its period's weight."""
+    factors = [*period_weights, *period_weights]
+    rows = []
+    for a, b, co, adjacent in interference:
+        weights = map(mul, co + adjacent, factors)
+        rows.append((a, b, *weights))
+    return rows
 
 
 def is_numbers(text: str) -> bool:
-    """A version, four counts, and a last line of parameters."""
+    """Whether the text starts with a version and four counts, and ends in a line of parameters."""
     if _START.match(text) is None:
         return False
     last_line = text.rstrip().rpartition("\n")[2]
-    return len(last_line.split(maxsplit=4 + len(_REALS))) == 4 + len(_REALS)
+    last_words = last_line.split(maxsplit=_LAST_LINE_LENGTH)
+    return len(last_words) == _LAST_LINE_LENGTH
 
 
-class _Words:
+class _WordReader:
     """The file's words, taken one at a time. `line` is that of the last."""
 
     def __init__(self, text: str) -> None:
         self.rest = _words_with_lines(text)
         self.line = 1
 
+    def fail(self, cause: str) -> NoReturn:
+        raise InputError(f"line {self.line}: {cause}")
+
     def _next(self, what: str) -> str:
         self.line, word = next(self.rest, (self.line, ""))
         if not word:
-            raise InputError(f"line {self.line}: the file is cut short before {what}")
+            self.fail(f"the file is cut short before {what}")
         return word
 
     def whole(self, what: str) -> int:
@@ -109,20 +149,26 @@ class _Words:
     def count(self, what: str, most: int) -> int:
         count = self.whole(f"the count of {what}")
         if count > most:
-            raise InputError(f"line {self.line}: it announces {count:,} {what}; the limit is {most:,}")
+            self.fail(f"it announces {count:,} {what}; the limit is {most:,}")
         return count
 
     def real(self, what: str) -> float:
-        if not NUMBER.fullmatch(word := self._next(what)):
-            raise InputError(f"line {self.line}: {what} should be a number, got {word[:40]!r}")
+        word = self._next(what)
+        if not NUMBER.fullmatch(word):
+            self.fail(f"{what} should be a number, got {word[:40]!r}")
         return float(word)
 
     def channels(self, what: str) -> list[int]:
-        return [self.whole(what) for _ in range(self.count(f"{what}s", _MOST_CHANNELS))]
+        """A count, and that many channels."""
+        count = self.count(f"{what}s", _MOST_CHANNELS)
+        return [self.whole(what) for _ in range(count)]
 
     def pairs(self, what: str) -> Iterator[tuple[str, str]]:
+        """A count, and the two cells of that many rows. The caller takes the rest of a row before the next pair."""
         for _ in range(self.count(what, MAX_RELATIONS)):
-            yield str(self.whole("a cell")), str(self.whole("a cell"))
+            a = self.whole("a cell")
+            b = self.whole("a cell")
+            yield str(a), str(b)
 
 
 def _words_with_lines(text: str) -> Iterator[tuple[int, str]]:
@@ -137,42 +183,95 @@ def _words_with_lines(text: str) -> Iterator[tuple[int, str]]:
 
 
 def parse(text: str) -> dict[str, Any]:
-    words = _Words(text)
-    if (version := words.whole("the version")) != VERSION:
-        raise InputError(f"line {words.line}: this release reads version {VERSION}, not {version}; upgrade freqbench")
-    kind = words.whole("the objective")
-    size = words.count("cells", MAX_CELLS)
-    count = words.count("channels", _MOST_CHANNELS)
+    """The arguments of a `Problem`, whose cells are named by their numbers."""
+    words = _WordReader(text)
+    version = words.whole("the version")
+    if version != VERSION:
+        words.fail(f"this release reads version {VERSION}, not {version}; upgrade freqbench")
+    objective_number = words.whole("the objective")
+    cell_count = words.count("cells", MAX_CELLS)
+    channel_count = words.count("channels", _MOST_CHANNELS)
     periods = words.whole("the count of periods")
-    if kind >= len(OBJECTIVE_NAMES):
-        raise InputError(f"line {words.line}: the objective is one of 0..{len(OBJECTIVE_NAMES) - 1}, got {kind}")
-    objective = OBJECTIVES[OBJECTIVE_NAMES[kind]]
+    last_number = len(OBJECTIVE_NAMES) - 1
+    if objective_number > last_number:
+        words.fail(f"the objective is one of 0..{last_number}, got {objective_number}")
+    objective = OBJECTIVE_NAMES[objective_number]
+
+    channels = [words.whole("a channel") for _ in range(channel_count)]
+    cells, separations = _read_cells(words, cell_count)
+    for a, b in words.pairs("separations"):
+        separation = words.whole("a separation")
+        separations.append((a, b, separation))
+    handover_separation = [words.whole("a handover separation") for _ in range(4)]
+    relations = _read_relations(words, periods)
+    for cell in cells:
+        _read_traffic_and_current(words, cell, objective)
+    parameters = {
+        "handover_separation": handover_separation,
+        "criteria_weights": [words.real("a criterion's weight") for _ in range(3)],
+        "channels_per_carrier": words.whole("channels_per_carrier"),
+        **{name: words.real(name) for name in _REAL_PARAMETERS},
+    }
+    if surplus := next(words.rest, None):
+        line, word = surplus
+        raise InputError(f"line {line}: {word[:40]!r} stands after the last parameter")
+    return {
+        "channels": channels or None,
+        **relations,
+        "cells": cells,
+        "separations": separations,
+        "parameters": parameters,
+        "objective": objective,
+    }
+
+
+def _read_cells(words: _WordReader, count: int) -> tuple[list[dict[str, Any]], list[tuple[str, str, int]]]:
+    """The cells, and a row for each co-cell separation over 1."""
     cells: list[dict[str, Any]] = []
     separations = []
-    found: dict[str, Any] = {"channels": [words.whole("a channel") for _ in range(count)] or None}
-    for name in map(str, range(size)):
-        demand, own = words.whole("a demand"), words.whole("a co-cell separation")
-        cells.append({"id": name, "demand": demand, "blocked": words.channels("blocked channel")})
-        separations += [(name, name, own)] * (own > 1)
+    for name in map(str, range(count)):
+        demand = words.whole("a demand")
+        co_cell = words.whole("a co-cell separation")
+        blocked = words.channels("blocked channel")
+        cells.append({"id": name, "demand": demand, "blocked": blocked})
+        if co_cell > 1:
+            separations.append((name, name, co_cell))
     require_few_transceivers(sum(cell["demand"] for cell in cells))
-    separations += [(*pair, words.whole("a separation")) for pair in words.pairs("separations")]
-    given: dict[str, Any] = {"handover_separation": [words.whole("a handover separation") for _ in range(4)]}
-    found["handovers"] = list(words.pairs("handovers"))
-    found["equalities"] = [(*pair, words.whole("a distance")) for pair in words.pairs("equalities")]
-    found["interference"] = [
-        (*pair, *([words.real("a weight") for _ in range(periods)] for _ in range(2)))
-        for pair in words.pairs("interference entries")
-    ]
-    found["soft_separations"] = [
-        (*pair, words.whole("a separation"), words.real("a cost")) for pair in words.pairs("soft separations")
-    ]
-    for cell in cells:
-        reals = {name: words.real(name) for name in ("load", "users", "x", "y", "move_cost")}
-        cell |= {name: value for name, value in reals.items() if value or name in objective.needs}
-        if (current := words.channels("current channel")) or "move_cost" in cell or objective.name == "changes":
-            cell["current"] = current
-    given["criteria_weights"] = [words.real("a criterion's weight") for _ in range(3)]
-    given |= {"channels_per_carrier": words.whole("channels_per_carrier")} | {name: words.real(name) for name in _REALS}
-    for line, word in words.rest:
-        raise InputError(f"line {line}: {word[:40]!r} stands after the last parameter")
-    return found | {"cells": cells, "separations": separations, "parameters": given, "objective": objective.name}
+    return cells, separations
+
+
+def _read_relations(words: _WordReader, periods: int) -> dict[str, Any]:
+    """The rows of the relations that follow the separations."""
+    handovers = list(words.pairs("handovers"))
+    equalities = []
+    for a, b in words.pairs("equalities"):
+        distance = words.whole("a distance")
+        equalities.append((a, b, distance))
+    interference = []
+    for a, b in words.pairs("interference entries"):
+        co = [words.real("a weight") for _ in range(periods)]
+        adjacent = [words.real("a weight") for _ in range(periods)]
+        interference.append((a, b, co, adjacent))
+    soft_separations = []
+    for a, b in words.pairs("soft separations"):
+        separation = words.whole("a separation")
+        cost = words.real("a cost")
+        soft_separations.append((a, b, separation, cost))
+    return {
+        "handovers": handovers,
+        "equalities": equalities,
+        "interference": interference,
+        "soft_separations": soft_separations,
+    }
+
+
+def _read_traffic_and_current(words: _WordReader, cell: dict[str, Any], objective: str) -> None:
+    """Add the fields of a cell's second line. A 0 stands for no value, unless the objective needs one."""
+    needed = OBJECTIVES[objective].needs
+    for name in ("load", "users", "x", "y", "move_cost"):
+        value = words.real(name)
+        if value or name in needed:
+            cell[name] = value
+    current = words.channels("current channel")
+    if current or "move_cost" in cell or objective == "changes":
+        cell["current"] = current

@@ -9,19 +9,19 @@ from freqbench.instances.errors import InputError
 
 from . import native, numbers_only
 from .celar import minizinc
-from .cost259 import scenarios
+from .cost259 import scenarios, sections
 from .graphs import dimacs, layouts, libraries, readings
 from .graphs.layouts import Layout, Source
 from .graphs.rows import COMMENTS, Arguments
 from .graphs.weights import Parse, Weights, refusing_weights, without_weights
-from .text import require_decoded
+from .text import NO_COMMENTS, require_decoded
 
 TELLING_LENGTH = 1_000_000  # of the start of a file, by which its format is told
 
 
-class Reader(NamedTuple):
+class FormatReader(NamedTuple):
     parse: Callable[[Source], Arguments]
-    comments: str = "(?!)"  # where a legacy code page does no harm
+    comments: str = NO_COMMENTS  # where a legacy code page does no harm
 
 
 def _library_parser(source: Source) -> Parse | None:
@@ -29,11 +29,14 @@ def _library_parser(source: Source) -> Parse | None:
     format = _recognised(source)
     if format == "matrix-market":
         return partial(libraries.parse_matrix_market, source.text, source.name)
-    return partial(libraries.parse_graphml, source.text) if format == "graphml" else None
+    if format == "graphml":
+        return partial(libraries.parse_graphml, source.text)
+    return None
 
 
 def _edges(source: Source) -> Arguments:
-    return without_weights(_library_parser(source) or partial(layouts.EDGES.parse, source), source.name)
+    parse = _library_parser(source) or partial(layouts.EDGES.parse, source)
+    return without_weights(parse, source.name)
 
 
 def _separations(source: Source) -> Arguments:
@@ -42,41 +45,48 @@ def _separations(source: Source) -> Arguments:
 
 
 def _matrix_market(source: Source) -> Arguments:
-    return refusing_weights(partial(libraries.parse_matrix_market, source.text, source.name), "edges")
+    parse = partial(libraries.parse_matrix_market, source.text, source.name)
+    return refusing_weights(parse, "edges")
 
 
 def _graphml(source: Source) -> Arguments:
-    return refusing_weights(partial(libraries.parse_graphml, source.text), "edges")
+    parse = partial(libraries.parse_graphml, source.text)
+    return refusing_weights(parse, "edges")
 
 
-def _without_weights(layout: Layout) -> Reader:
-    return Reader(lambda source: without_weights(partial(layout.parse, source), source.name), layout.comments)
+def _dimacs(source: Source, must_be_whole: bool = True) -> Arguments:
+    return dimacs.parse(source.text, source.overrides, must_be_whole=must_be_whole)
 
 
-def _with_separations(layout: Layout) -> Reader:
-    return Reader(lambda source: layout.parse(source, Weights.SEPARATIONS), layout.comments)
+def _without_weights(layout: Layout) -> FormatReader:
+    def parse_layout(source: Source) -> Arguments:
+        return without_weights(partial(layout.parse, source), source.name)
+
+    return FormatReader(parse_layout, layout.comments)
+
+
+def _with_separations(layout: Layout) -> FormatReader:
+    return FormatReader(lambda source: layout.parse(source, Weights.SEPARATIONS), layout.comments)
 
 
 READERS = {
-    "native": Reader(lambda source: native.parse(source.text)),
-    "dimacs": Reader(lambda source: dimacs.parse(source.text, source.overrides), dimacs.COMMENTS),
-    "dimacs-as-is": Reader(
-        lambda source: dimacs.parse(source.text, source.overrides, must_be_whole=False), dimacs.COMMENTS
-    ),
+    "native": FormatReader(lambda source: native.parse(source.text)),
+    "dimacs": FormatReader(_dimacs, dimacs.COMMENTS),
+    "dimacs-as-is": FormatReader(partial(_dimacs, must_be_whole=False), dimacs.COMMENTS),
     "matrix": _without_weights(layouts.DEMANDS),
     "adjacency": _without_weights(layouts.SQUARE),
     "adjacency-list": _without_weights(layouts.NEIGHBOURS),
-    "edges": Reader(_edges, COMMENTS),
-    "separations": Reader(_separations, COMMENTS),
+    "edges": FormatReader(_edges, COMMENTS),
+    "separations": FormatReader(_separations, COMMENTS),
     "separation-list": _with_separations(layouts.EDGES),
     "separation-matrix": _with_separations(layouts.SQUARE),
     "coursera": _without_weights(layouts.COURSERA),
-    "matrix-market": Reader(_matrix_market, "(?m)^%.*"),
-    "graphml": Reader(_graphml),
-    "graph6": Reader(lambda source: libraries.parse_graph6(source.text)),
-    "cost259": Reader(lambda source: scenarios.parse_scenario(source.text), scenarios.COMMENTS),
-    "minizinc": Reader(lambda source: minizinc.parse(source.text, source.overrides), minizinc.COMMENTS),
-    "text": Reader(lambda source: numbers_only.parse(source.text)),
+    "matrix-market": FormatReader(_matrix_market, "(?m)^%.*"),
+    "graphml": FormatReader(_graphml),
+    "graph6": FormatReader(lambda source: libraries.parse_graph6(source.text)),
+    "cost259": FormatReader(lambda source: scenarios.parse(source.text), sections.COMMENTS),
+    "minizinc": FormatReader(lambda source: minizinc.parse(source.text, source.overrides), minizinc.COMMENTS),
+    "text": FormatReader(lambda source: numbers_only.parse(source.text)),
 }
 FORMAT_NAMES = (*READERS, "dimacs-binary", "xlsx", "csv", "celar")
 _ENDINGS = {".scen": "cost259", ".ass": "cost259", ".mtx": "matrix-market", ".graphml": "graphml", ".g6": "graph6"}
@@ -84,6 +94,7 @@ _FOREIGN = "foreign"  # stands for the formats that we do not read
 
 
 def unknown_format(unless: str = "") -> InputError:
+    """The error for a file in no known format. `unless` names what it might still be."""
     exception = f", unless it is {unless}" if unless else ""
     return InputError(
         f"not a known format of an instance{exception}. "
@@ -92,6 +103,7 @@ def unknown_format(unless: str = "") -> InputError:
 
 
 def parse(source: Source, format: str | None) -> Arguments:
+    """The arguments of a `Problem`, from a text in this format, or by default in the one that is recognised."""
     format = format or _recognised(source)
     if format == _FOREIGN:
         raise unknown_format()
@@ -107,20 +119,21 @@ def parse(source: Source, format: str | None) -> Arguments:
 
 def _recognised(source: Source) -> str | None:
     """The format that the file's ending or content marks. None leaves the lists and matrices, which have no mark."""
-    text, ending = source.text, source.ending
+    text = source.text
+    ending = source.ending
     start = text.lstrip()[:TELLING_LENGTH]
     is_graph6 = libraries.is_graph6(text)
     opens_object = start.startswith("{") and not re.match(r"[{\s]+\d", start)  # a digit opens a row in C source
-    if ending != ".g6" and not is_graph6 and (ending == ".json" or opens_object):
-        foreign = re.search(r'"\w+"\s*:', text) and not re.search(r'"(format|cells|plan|separations)"', text)
-        return _FOREIGN if foreign else "native"
+    may_be_json = ending == ".json" or opens_object
+    if may_be_json and ending != ".g6" and not is_graph6:
+        return _FOREIGN if _is_foreign_json(text) else "native"
     if ending in _ENDINGS:
         return _ENDINGS[ending]
     if start[:20].lower().startswith("%%matrixmarket"):
         return "matrix-market"
     if start.startswith("<"):
         return "graphml" if "<graphml" in start[:2000] else _FOREIGN
-    if scenarios.is_cost259(text):
+    if sections.is_cost259(text):
         return "cost259"
     if dimacs.is_dimacs(start, ending):
         return "dimacs"
@@ -131,3 +144,10 @@ def _recognised(source: Source) -> str | None:
     if ending == ".dzn" or "\0" in text:
         return _FOREIGN
     return "text" if numbers_only.is_numbers(text) else None
+
+
+def _is_foreign_json(text: str) -> bool:
+    """Whether the text has keys, and none of ours."""
+    if not re.search(r'"\w+"\s*:', text):
+        return False
+    return not re.search(r'"(format|cells|plan|separations)"', text)

@@ -1,4 +1,4 @@
-"""Every reader starts here: a file's bytes, unpacked and within the limit, and its text, however it was saved."""
+"""A file's bytes, unpacked and within the limit, and its text, however it was saved. Every reader starts here."""
 
 import io
 import json
@@ -7,7 +7,7 @@ import zlib
 from contextvars import ContextVar
 from importlib import import_module
 from pathlib import Path
-from typing import IO
+from typing import IO, NamedTuple
 
 from freqbench.instances.errors import InputError
 from freqbench.instances.files import PathLike, note_input
@@ -15,36 +15,55 @@ from freqbench.instances.problem.validation import MAX_FILE_BYTES
 
 ENCODING: ContextVar[str | None] = ContextVar("encoding", default=None)  # of files with no byte-order mark
 
-# Each with its first bytes and its module, which is imported on use: a Python may be built without the last two.
-_PACKED = {
-    "gzip": (rb"\x1f\x8b", "gzip"),
-    "xz": (rb"\xfd7zXZ\0", "lzma"),
-    "bzip2": (rb"BZh[1-9](1AY&SY|\x17rE8P\x90)", "bz2"),
-}
+NO_COMMENTS = "(?!)"  # a pattern that matches nothing
+
+
+class _Packing(NamedTuple):
+    """A kind of compressed file. Its module is imported on use, as a Python may be built without lzma or bz2."""
+
+    name: str
+    first_bytes: bytes  # a pattern
+    module: str
+
+
+_PACKINGS = [
+    _Packing("gzip", rb"\x1f\x8b", "gzip"),
+    _Packing("xz", rb"\xfd7zXZ\0", "lzma"),
+    _Packing("bzip2", rb"BZh[1-9](1AY&SY|\x17rE8P\x90)", "bz2"),
+]
 _UNDECODED = re.compile("[\udc80-\udcff]")
 
 
 def ending_of(path: PathLike) -> str:
-    """In lower case, and without `.gz`, `.xz` or `.bz2`."""
+    """The ending of a file's name, in lower case, and without `.gz`, `.xz` or `.bz2`."""
     name = re.sub(r"\.(gz|xz|bz2)$", "", Path(path).name.lower())
     return ".col.b" if name.endswith(".col.b") else Path(name).suffix
 
 
 def read_bytes(path: PathLike) -> bytes:
+    """The content of a file, unpacked. The file is marked as an input, which no output may replace."""
     note_input(path)
     with open(path, "rb") as file:
-        packing = next((name for name, (mark, _) in _PACKED.items() if re.match(mark, file.peek(10))), None)
+        packing = _packing_of(file.peek(10))
         data = _unpacked(file, packing) if packing else file.read(MAX_FILE_BYTES + 1)
     require_size(len(data))
     return data
 
 
-def _unpacked(file: IO[bytes], packing: str) -> bytes:
-    module = import_module(_PACKED[packing][1])
+def _packing_of(start: bytes) -> _Packing | None:
+    for packing in _PACKINGS:
+        if re.match(packing.first_bytes, start):
+            return packing
+    return None
+
+
+def _unpacked(file: IO[bytes], packing: _Packing) -> bytes:
+    module = import_module(packing.module)
+    unpacking_error = getattr(module, "LZMAError", zlib.error)
     try:
         return module.open(file).read(MAX_FILE_BYTES + 1)
-    except (EOFError, OSError, getattr(module, "LZMAError", zlib.error)) as error:
-        raise InputError(f"the {packing} file is damaged or cut short: {error}") from None
+    except (EOFError, OSError, unpacking_error) as error:
+        raise InputError(f"the {packing.name} file is damaged or cut short: {error}") from None
 
 
 def require_size(size: int) -> None:
@@ -53,6 +72,7 @@ def require_size(size: int) -> None:
 
 
 def read_text(path: PathLike) -> str:
+    """The text of a file, all of which must be decoded."""
     return require_decoded(decode(read_bytes(path)))
 
 
@@ -62,7 +82,8 @@ def decode(data: bytes) -> str:
     if encoding == "utf-8":
         encoding = ENCODING.get() or encoding
     try:
-        text = io.TextIOWrapper(io.BytesIO(data), encoding, "surrogateescape").read()
+        stream = io.TextIOWrapper(io.BytesIO(data), encoding, "surrogateescape")
+        text = stream.read()
     except UnicodeError:
         raise InputError(f"this is not valid {encoding} text; it may be cut short") from None
     except LookupError:
@@ -71,17 +92,27 @@ def decode(data: bytes) -> str:
 
 
 def without_comments(text: str, comments: str) -> str:
-    """Lines keep their numbers."""
-    return re.sub(comments, lambda found: "\n" * found[0].count("\n"), text)
+    """The text without what the pattern `comments` matches. Lines keep their numbers."""
+    return re.sub(comments, _line_ends_of, text)
 
 
-def require_decoded(text: str, comments: str = "(?!)") -> str:
-    """A code page cannot be told from its bytes, and a wrong guess would change names. In comments it is harmless."""
-    if not text.isascii() and _UNDECODED.search(text):
-        kept = without_comments(text, comments)
-        if found := _UNDECODED.search(kept):
-            raise InputError(
-                f"line {kept.count(chr(10), 0, found.start()) + 1}: this is not UTF-8 text; "
-                "save it as UTF-8, or run freqbench convert or import with --encoding, such as cp1252"
-            )
+def _line_ends_of(comment: re.Match[str]) -> str:
+    line_count = comment[0].count("\n")
+    return "\n" * line_count
+
+
+def require_decoded(text: str, comments: str = NO_COMMENTS) -> str:
+    """The text, which is refused if it has undecoded bytes outside its comments.
+
+    A code page cannot be told from its bytes, and a wrong guess would change names. In comments it is harmless.
+    """
+    if text.isascii() or not _UNDECODED.search(text):
+        return text
+    content = without_comments(text, comments)
+    if undecoded := _UNDECODED.search(content):
+        line = content.count("\n", 0, undecoded.start()) + 1
+        raise InputError(
+            f"line {line}: this is not UTF-8 text; "
+            "save it as UTF-8, or run freqbench convert or import with --encoding, such as cp1252"
+        )
     return text

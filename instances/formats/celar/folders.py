@@ -1,4 +1,4 @@
-"""CELAR and GRAPH radio-link instances: a folder with dom.txt, var.txt, ctr.txt and cst.txt.
+"""The reader of CELAR and GRAPH radio-link instances: a folder with dom.txt, var.txt, ctr.txt and cst.txt.
 
 Courses hand them out with a label in each name, as in var6-w2.txt, so that one folder holds many. Those files start
 with a count, and their constraints have no kind.
@@ -18,190 +18,215 @@ from freqbench.instances.formats.text import decode, read_bytes, read_text
 from freqbench.instances.problem import spectrum_of
 from freqbench.instances.problem.validation import MAX_CELLS, MAX_CHANNEL, MAX_RELATIONS
 
-# As in a1 = 1000, a_1: 1000, a(1) := 1000 or, alone on its line, a1 1000.
-_WEIGHT = re.compile(
-    r"\b(?P<letter>[ab])[_ ]?[(\[{]?(?P<level>[1-4])[)\]}]?(?:\s*(?::=|=|:)\s*|[ \t]+(?=[\d.]+[ \t]*$))"
-    r"(?P<value>[-+]?\.?\d(?:[\w.,'+-]*\w)?(?: \d{3}\b|[ \t]*(?:\*\*|[*^/×x])[ \t]*\d+| (?:thousand|million))*)",
-    re.IGNORECASE | re.MULTILINE,
-)
-_FILE = re.compile(r"(dom|var|ctr|cst)(.*)\.txt(?:\.gz|\.xz|\.bz2)?", re.IGNORECASE)
+from .levels import LevelCosts, stated_costs
 
-Rows = Iterator[tuple[int, list[str]]]
-Files = dict[str, Path]  # by the first three letters of their names
+_FILE_NAME = re.compile(r"(?P<role>dom|var|ctr|cst)(?P<label>.*)\.txt(?:\.gz|\.xz|\.bz2)?", re.IGNORECASE)
+
+NumberedWords = Iterator[tuple[int, list[str]]]  # the number and the words of each line that is not empty
+Link = dict[str, Any]  # the fields of a `Cell`, and its `domain` until that is turned into blocked channels
 
 
-class _Weights(NamedTuple):
-    """The costs by name, such as `a1`, and the file that states them."""
+class CelarFiles(NamedTuple):
+    """The files of one instance, by the first three letters of their names, and the label that follows those."""
 
-    costs: dict[str, float]
-    file: str
-
-    def of_level(self, letter: str, word: str, line: int) -> float | None:
-        """The cost of a level, or None for level 0, which is hard. Published instances differ, so none is assumed."""
-        if not (level := whole_number(word, line, "a level")):
-            return None
-        if level > 4:
-            raise InputError(f"line {line}: a level is 0 to 4, got {level}")
-        if (name := f"{letter}{level}") not in self.costs:
-            usual = ", ".join(f"'{letter}{each} = {10 ** (4 - each)}'" for each in (1, 2, 3, 4))
-            raise InputError(
-                f"line {line}: the cost of level {level} is not known. It needs a line '{name} = ...' in {self.file}; "
-                f"many instances have {usual}"
-            )
-        return self.costs[name]
+    label: str
+    paths: dict[str, Path]
 
 
-def locate(path: Path) -> tuple[str, Files] | None:
-    """The label and the files of the instance that a path means: its folder, one of its files, or FOLDER/LABEL."""
+def locate(path: Path) -> CelarFiles | None:
+    """The files of the instance that a path means: its folder, one of its files, or FOLDER/LABEL."""
     if path.is_dir():
-        found = _instances_in(path)
-        if len(found) > 1 and "" not in found:
-            example = path / min(found)
-            raise InputError(f"it holds the instances {', '.join(sorted(found))}; name one, as in {example}")
-        return min(found.items()) if found else None
-    if not (named := _FILE.fullmatch(path.name)) and path.exists():
+        return _only_instance_in(path)
+    label = path.name
+    if path.exists():
+        name = _FILE_NAME.fullmatch(path.name)
+        if not name:
+            return None
+        label = name["label"]
+    if not path.parent.is_dir():
         return None
-    label = named[2] if named and path.exists() else path.name
-    files = _instances_in(path.parent).get(label, {}) if path.parent.is_dir() else {}
-    return (label, files) if len(files) > 1 else None
+    paths = _instances_in(path.parent).get(label, {})
+    return CelarFiles(label, paths) if len(paths) > 1 else None
 
 
-def _instances_in(folder: Path) -> dict[str, Files]:
-    """A lone file such as variables.txt is no instance."""
-    found: dict[str, Files] = defaultdict(dict)
+def _only_instance_in(folder: Path) -> CelarFiles | None:
+    """The folder's one instance, or among several the one with no label."""
+    instances = _instances_in(folder)
+    if not instances:
+        return None
+    label = min(instances)
+    if label and len(instances) > 1:
+        labels = ", ".join(sorted(instances))
+        raise InputError(f"it holds the instances {labels}; name one, as in {folder / label}")
+    return CelarFiles(label, instances[label])
+
+
+def _instances_in(folder: Path) -> dict[str, dict[str, Path]]:
+    """The files of each instance, by label. A lone file such as variables.txt is no instance."""
+    paths_by_label: dict[str, dict[str, Path]] = defaultdict(dict)
     for path in folder.iterdir():
-        if named := _FILE.fullmatch(path.name):
-            found[named[2]][named[1].lower()] = path
-    return {label: files for label, files in found.items() if len(files.keys() - {"cst"}) > bool(label)}
+        if name := _FILE_NAME.fullmatch(path.name):
+            role = name["role"].lower()
+            paths_by_label[name["label"]][role] = path
+    instances = {}
+    for label, paths in paths_by_label.items():
+        fewest_files = 2 if label else 1
+        if len(paths.keys() - {"cst"}) >= fewest_files:
+            instances[label] = paths
+    return instances
 
 
-def parse(label: str, files: Files, overrides: dict[str, Any]) -> dict[str, Any]:
-    """The objective is `interference` if anything is soft, and otherwise `order`; cst.txt's prose is not read."""
-    for name in ("dom", "var", "ctr"):
-        if name not in files:
+def parse(files: CelarFiles, overrides: dict[str, Any]) -> dict[str, Any]:
+    """The arguments of a `Problem`.
+
+    The objective is `interference` if anything is soft, and otherwise `order`. What cst.txt says of it is not read.
+    """
+    label, paths = files
+    for role in ("dom", "var", "ctr"):
+        if role not in paths:
             raise InputError(
-                f"a CELAR folder holds dom.txt, var.txt, ctr.txt and cst.txt, and {name}{label}.txt is missing"
+                f"a CELAR folder holds dom.txt, var.txt, ctr.txt and cst.txt, and {role}{label}.txt is missing"
             )
     with naming(f"var{label}.txt"):
-        link_count, link_rows = _rows(files["var"], MAX_CELLS, "links")
+        link_count, link_rows = _rows(paths["var"], MAX_CELLS, "links")
     with naming(f"ctr{label}.txt"):
-        constraint_count, constraint_rows = _rows(files["ctr"], MAX_RELATIONS, "constraints")
+        constraint_count, constraint_rows = _rows(paths["ctr"], MAX_RELATIONS, "constraints")
     with naming(f"cst{label}.txt"):
-        prose = decode(read_bytes(files["cst"])) if "cst" in files else ""
-        weights = _Weights(_stated_weights(prose), f"cst{label}.txt")
+        prose = decode(read_bytes(paths["cst"])) if "cst" in paths else ""
+        costs = LevelCosts(stated_costs(prose), f"cst{label}.txt")
     offered = spectrum_of(overrides.get("channels")) or ()
     with naming(f"dom{label}.txt"):
-        domains = _domains(_rows(files["dom"], MAX_CELLS, "domains")[1], link_count)
+        _, domain_rows = _rows(paths["dom"], MAX_CELLS, "domains")
+        domains = _domains(domain_rows, link_count)
     spectrum = set().union(*domains.values())
     require_few_blocked(link_count, len(spectrum.union(offered)))
     with naming(f"var{label}.txt"):
-        cells = _links(link_rows, domains, weights)
+        links_by_id = _links(link_rows, domains, costs)
     with naming(f"ctr{label}.txt"):
-        relations = _constraints(constraint_rows, set(cells), weights)
-        stated = re.search(r"ctr-file is\s*:\s*(\d{1,9})", prose)
-        if stated and constraint_count < int(stated[1]):
-            raise InputError(f"it has {constraint_count} constraints, fewer than cst.txt states; it is cut short")
-    spectrum.update(cell["current"][0] for cell in cells.values() if _is_immobile(cell))
-    _confine(list(cells.values()), spectrum, set(offered) or spectrum)
-    soft = relations["soft_separations"] or any("move_cost" in cell for cell in cells.values())
+        relations = _constraints(constraint_rows, set(links_by_id), costs)
+        _require_all_constraints(constraint_count, prose)
+
+    links = list(links_by_id.values())
+    spectrum.update(link["current"][0] for link in links if _is_immobile(link))
+    _confine(links, spectrum, set(offered) or spectrum)
+    has_costs = relations["soft_separations"] or any("move_cost" in link for link in links)
     return relations | {
-        "cells": list(cells.values()),
+        "cells": links,
         "channels": spectrum,
-        "objective": "interference" if soft else "order",
+        "objective": "interference" if has_costs else "order",
     }
 
 
-def _is_immobile(cell: dict[str, Any]) -> bool:
-    return "current" in cell and "move_cost" not in cell
+def _require_all_constraints(count: int, prose: str) -> None:
+    stated = re.search(r"ctr-file is\s*:\s*(\d{1,9})", prose)
+    if stated and count < int(stated[1]):
+        raise InputError(f"it has {count} constraints, fewer than cst.txt states; it is cut short")
 
 
-def _confine(cells: list[dict[str, Any]], spectrum: set[int], offered: set[int]) -> None:
+def _is_immobile(link: Link) -> bool:
+    return "current" in link and "move_cost" not in link
+
+
+def _confine(links: list[Link], spectrum: set[int], offered: set[int]) -> None:
     """Block all that is outside each link's domain, on the file's own channels and on those that the user offers."""
     channels = spectrum | offered
-    require_few_blocked(len(cells), len(channels))
-    for cell in cells:
-        cell["blocked"] = sorted(channels - cell.pop("domain"))
-        if _is_immobile(cell) and cell["current"][0] not in offered:
-            cell["fixed"] = cell["current"]
+    require_few_blocked(len(links), len(channels))
+    for link in links:
+        domain = link.pop("domain")
+        link["blocked"] = sorted(channels - domain)
+        if _is_immobile(link) and link["current"][0] not in offered:
+            link["fixed"] = link["current"]
 
 
-def _stated_weights(prose: str) -> dict[str, float]:
-    weights: dict[str, float] = {}
-    for found in _WEIGHT.finditer(prose):
-        name, value = found["letter"].lower() + found["level"], found["value"]
-        line = prose.count("\n", 0, found.start()) + 1
-        has_thousands = re.fullmatch(r"[1-9]\d{0,2}\.000", value)
-        if has_thousands or not re.fullmatch(r"(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", value):
-            raise InputError(f"line {line}: {name} should be a plain number, 0 or more, got {value!r}")
-        if weights.setdefault(name, float(value)) != float(value):
-            raise InputError(f"line {line}: {name} is {value} here, and {weights[name]:g} above")
-    return weights
-
-
-def _rows(path: Path, limit: int, what: str) -> tuple[int, Rows]:
+def _rows(path: Path, limit: int, what: str) -> tuple[int, NumberedWords]:
     """The number of rows below any count, and those rows, which are split only as they are needed."""
-    if not (text := read_text(path)):
+    text = read_text(path)
+    if not text:
         raise InputError("the file is empty")
     count = count_lines(text)
-    rows = ((line, words) for line, content in enumerate(lines_in(text), 1) if (words := content.split()))
-    if re.match(r"\s*\S+[ \t]*(\n|$)", text):
+    rows = _numbered_words(text)
+    starts_with_count = re.match(r"\s*\S+[ \t]*(\n|$)", text)
+    if starts_with_count:
         line, (stated,) = next(rows)
         count -= 1
-        if whole_number(stated, line, "the count of lines") != count:
-            hint = "; the file is cut short" if int(stated) > count else ""
+        stated_count = whole_number(stated, line, "the count of lines")
+        if stated_count != count:
+            hint = "; the file is cut short" if stated_count > count else ""
             raise InputError(f"line {line}: it counts {stated} lines, and {count} follow{hint}")
     require_at_most(count, limit, what)
     return count, rows
 
 
-def _domains(rows: Rows, link_count: int) -> dict[int, set[int]]:
+def _numbered_words(text: str) -> NumberedWords:
+    for line, content in enumerate(lines_in(text), 1):
+        if words := content.split():
+            yield line, words
+
+
+def _domains(rows: NumberedWords, link_count: int) -> dict[int, set[int]]:
+    """The channels of each domain. A row is its id, its size and its values."""
     domains: dict[int, set[int]] = {}
     for line, words in rows:
-        require_at_most(len(words) - 2, MAX_CHANNEL + 1, "values in a domain")
-        number, *rest = (whole_number(word, line, "an entry") for word in words)
-        if not rest or rest[0] != len(rest) - 1 or number in domains:
+        size = len(words) - 2
+        require_at_most(size, MAX_CHANNEL + 1, "values in a domain")
+        domain_id, *entries = (whole_number(word, line, "an entry") for word in words)
+        if not entries or entries[0] != size or domain_id in domains:
             raise InputError(f"line {line}: expected a new domain's id, its size, and that many values")
-        domains[number] = set(rest[1:])
-        if (highest := max(domains[number], default=0)) > MAX_CHANNEL:
+        channels = set(entries[1:])
+        highest = max(channels, default=0)
+        if highest > MAX_CHANNEL:
             raise InputError(f"line {line}: a value is at most {MAX_CHANNEL:,}, got {highest:,}")
-        require_few_blocked(link_count, len(domains[number]))
+        require_few_blocked(link_count, len(channels))
+        domains[domain_id] = channels
     return domains
 
 
-def _links(rows: Rows, domains: dict[int, set[int]], weights: _Weights) -> dict[str, dict[str, Any]]:
-    cells: dict[str, dict[str, Any]] = {}
+def _links(rows: NumberedWords, domains: dict[int, set[int]], costs: LevelCosts) -> dict[str, Link]:
+    """The links by id. One that may not move has its initial value as its whole domain."""
+    links: dict[str, Link] = {}
     for line, words in rows:
-        if len(words) not in (2, 4) or words[0] in cells:
+        link_id = words[0]
+        if len(words) not in (2, 4) or link_id in links:
             raise InputError(f"line {line}: expected a new link's id and domain, then perhaps a value and a mobility")
-        if (domain := whole_number(words[1], line, "a domain")) not in domains:
-            raise InputError(f"line {line}: dom.txt has no domain {domain}")
-        cell = cells[words[0]] = {"id": words[0], "domain": domains[domain]}
+        domain_id = whole_number(words[1], line, "a domain")
+        if domain_id not in domains:
+            raise InputError(f"line {line}: dom.txt has no domain {domain_id}")
+        link: Link = {"id": link_id, "domain": domains[domain_id]}
         if len(words) == 4:
-            cell["current"] = [whole_number(words[2], line, "the initial value")]
-            if (cost := weights.of_level("b", words[3], line)) is None:
-                cell["domain"] = set(cell["current"])
+            initial_value = whole_number(words[2], line, "the initial value")
+            move_cost = costs.of_level("b", words[3], line)
+            link["current"] = [initial_value]
+            if move_cost is None:
+                link["domain"] = {initial_value}
             else:
-                cell["move_cost"] = cost
-    return cells
+                link["move_cost"] = move_cost
+        links[link_id] = link
+    return links
 
 
-def _constraints(rows: Rows, ids: set[str], weights: _Weights) -> dict[str, Any]:
-    found: dict[str, Any] = {"separations": [], "soft_separations": [], "equalities": []}
+def _constraints(rows: NumberedWords, ids: set[str], costs: LevelCosts) -> dict[str, Any]:
+    """The rows of each kind of relation. CELAR's > is strict, so its separation is the distance plus 1."""
+    separations = []
+    soft_separations = []
+    equalities = []
     for line, words in rows:
         if len(words) == 4:
             words.insert(2, "no kind")
         if len(words) not in (5, 6) or words[3] not in (">", "="):
             raise InputError(f"line {line}: expected LINK LINK [KIND], then > or =, a distance and perhaps a level")
-        a, b, distance = words[0], words[1], whole_number(words[4], line, "a distance")
-        if a == b or not ids.issuperset((a, b)):
+        a, b, _, operator, distance_word = words[:5]
+        distance = whole_number(distance_word, line, "a distance")
+        if a == b or a not in ids or b not in ids:
             raise InputError(f"line {line}: expected two different links of var.txt, got {a} and {b}")
-        cost = weights.of_level("a", words[5], line) if len(words) == 6 else None
-        if words[3] == "=" and cost is not None:
-            raise InputError(f"line {line}: an equality must be hard (level 0)")
-        if words[3] == "=":
-            found["equalities"].append((a, b, distance))
+        cost = None
+        if len(words) == 6:
+            cost = costs.of_level("a", words[5], line)
+        if operator == "=":
+            if cost is not None:
+                raise InputError(f"line {line}: an equality must be hard (level 0)")
+            equalities.append((a, b, distance))
         elif cost is None:
-            found["separations"].append((a, b, distance + 1))  # > is strict
+            separations.append((a, b, distance + 1))
         else:
-            found["soft_separations"].append((a, b, distance + 1, cost))
-    return found
+            soft_separations.append((a, b, distance + 1, cost))
+    return {"separations": separations, "soft_separations": soft_separations, "equalities": equalities}

@@ -15,12 +15,17 @@ from .sizes import require_short_lists
 
 FORMAT = "freqbench/1"
 KEYS = ["format", "origin", *(field.name for field in dataclasses.fields(Problem))]
-LIMITS = {"cells": MAX_CELLS, "channels": MAX_CHANNEL + 1} | dict.fromkeys(RELATIONS, MAX_RELATIONS)
+LIMITS = {
+    "cells": MAX_CELLS,
+    "channels": MAX_CHANNEL + 1,
+    **dict.fromkeys(RELATIONS, MAX_RELATIONS),
+}
 
 _json = json.JSONEncoder(ensure_ascii=False, check_circular=False).encode
 
 
 def parse(text: str) -> dict[str, Any]:
+    """The arguments of a `Problem`."""
     require_short_lists(text, LIMITS)
     document = parse_json(text)
     document.pop("$schema", None)
@@ -32,8 +37,9 @@ def parse(text: str) -> dict[str, Any]:
         if key not in KEYS:
             raise InputError(f"unknown key {key!r}{suggest(key, KEYS)}")
     require_format(document.pop("format", None), FORMAT)
-    # It is for people. Left out of the problem, it can reach no method and no run's key.
-    if not isinstance(document.pop("origin", {}), dict):
+    # The origin is for people. Left out of the problem, it can reach no method and no run's key.
+    origin = document.pop("origin", {})
+    if not isinstance(origin, dict):
         raise InputError("origin: should be an object with named fields")
     if "cells" not in document:
         raise InputError("cells is missing")
@@ -45,8 +51,12 @@ def _stated_demands(cells: Any) -> int:
     """The sum of the demands that are stated and valid. `Problem` names what is wrong with any other."""
     if not isinstance(cells, list):
         return 0
-    demands = (cell.get("demand", 1) for cell in cells if isinstance(cell, dict))
-    return sum(demand for demand in demands if isinstance(demand, int) and 0 <= demand <= MAX_DEMAND)
+    total = 0
+    for cell in cells:
+        demand = cell.get("demand", 1) if isinstance(cell, dict) else 0
+        if isinstance(demand, int) and 0 <= demand <= MAX_DEMAND:
+            total += demand
+    return total
 
 
 def dumps(problem: Problem, origin: dict[str, Any] | None = None) -> str:
@@ -56,19 +66,35 @@ def dumps(problem: Problem, origin: dict[str, Any] | None = None) -> str:
         document["origin"] = origin
     if problem.channels is not None:
         count = len(problem.channels)
-        document["channels"] = count if problem.channels == tuple(range(1, count + 1)) else problem.channels
-    if parameters := _stated(problem.parameters):
+        is_plain = problem.channels == tuple(range(1, count + 1))
+        document["channels"] = count if is_plain else problem.channels
+    if parameters := _without_defaults(problem.parameters):
         document["parameters"] = parameters
-    lists: dict[str, Any] = {"cells": [_stated(cell) for cell in problem.cells]}
-    lists |= {key: getattr(problem, key) for key in RELATIONS}
-    entries = [f' "{key}": {_json(value)}' for key, value in document.items()]
+    entries = []
+    for key, value in document.items():
+        entries.append(f' "{key}": {_json(value)}')
+    lists: dict[str, Any] = {"cells": [_without_defaults(cell) for cell in problem.cells]}
+    for key in RELATIONS:
+        lists[key] = getattr(problem, key)
     for key, rows in lists.items():
         if rows:
-            entries.append(f' "{key}": [\n' + ",\n".join(f"  {_json(row)}" for row in rows) + "\n ]")
+            entries.append(_list_entry(key, rows))
     return "{\n" + ",\n".join(entries) + "\n}\n"
 
 
-def _stated(record: Any) -> dict[str, Any]:
-    values = ((field, getattr(record, field.name)) for field in dataclasses.fields(record))
-    stated = {field.name: value for field, value in values if value != field.default}
-    return stated | ({"columns": dict(stated["columns"])} if "columns" in stated else {})
+def _list_entry(key: str, rows: Any) -> str:
+    """A key of the document, and its list with one row a line."""
+    lines = ",\n".join(f"  {_json(row)}" for row in rows)
+    return f' "{key}": [\n{lines}\n ]'
+
+
+def _without_defaults(record: Any) -> dict[str, Any]:
+    """The fields of a dataclass that do not hold their default."""
+    stated = {}
+    for field in dataclasses.fields(record):
+        value = getattr(record, field.name)
+        if value != field.default:
+            stated[field.name] = value
+    if "columns" in stated:
+        stated["columns"] = dict(stated["columns"])
+    return stated

@@ -9,7 +9,7 @@ from freqbench.instances.errors import InputError
 if TYPE_CHECKING:
     import numpy as np
 
-# It is below every limit, so a list that passes one is still open at the start of some chunk.
+# A chunk is shorter than every limit, so a list that passes one is still open at the start of some chunk.
 CHUNK_CHARACTERS = 1 << 17
 # The document has depth 1. These are the values of its keys, and the lists and objects directly in those.
 _DEPTHS = (2, 3)
@@ -32,22 +32,24 @@ def _sizes_so_far(text: str) -> Iterator[tuple[str, int]]:
     for start, marks, depths in _chunks(text):
         commas = marks == ord(",")
         for depth in _DEPTHS:
-            own_commas = commas & (depths == depth)
+            level_commas = commas & (depths == depth)
             outside = depths < depth
             if outside.any():
-                yield key, commas_before[depth] + _count(own_commas[: outside.argmax()]) + 1
-                commas_before[depth] = _count(own_commas[_last(outside) :])
+                commas_before_closing = _count(level_commas[: outside.argmax()])
+                yield key, commas_before[depth] + commas_before_closing + 1
+                commas_before[depth] = _count(level_commas[_last(outside) :])
             else:
-                commas_before[depth] += _count(own_commas)
+                commas_before[depth] += _count(level_commas)
                 yield key, commas_before[depth] + 1
         key_ends = (marks == ord(":")) & (depths == 1)
         if key_ends.any():
             closing_quote = text.rfind('"', 0, start + _last(key_ends))
-            key = text[text.rfind('"', 0, closing_quote) + 1 : closing_quote]
+            opening_quote = text.rfind('"', 0, closing_quote)
+            key = text[opening_quote + 1 : closing_quote]
 
 
 def _chunks(text: str) -> "Iterator[tuple[int, np.ndarray, np.ndarray]]":
-    """Where each chunk starts, its characters with those in strings set to 0, and the depth after each."""
+    """The start of each chunk, its characters with those in strings set to 0, and the depth after each."""
     import numpy as np
 
     start = 0
@@ -60,11 +62,13 @@ def _chunks(text: str) -> "Iterator[tuple[int, np.ndarray, np.ndarray]]":
         if b"\\" in chunk:
             chunk = chunk.replace(b"\\\\", b"  ").replace(b'\\"', b"  ")
         characters = np.frombuffer(chunk, np.uint8)
-        quoted = np.logical_xor.accumulate(characters == ord('"')) ^ in_string
+        quotes = characters == ord('"')
+        quoted = np.logical_xor.accumulate(quotes) ^ in_string
         marks = characters * ~quoted
         opens = (marks == ord("[")) | (marks == ord("{"))
         closes = (marks == ord("]")) | (marks == ord("}"))
-        depths = depth + np.cumsum(opens.view(np.int8) - closes.view(np.int8), dtype=np.int32)
+        depth_changes = opens.view(np.int8) - closes.view(np.int8)
+        depths = depth + np.cumsum(depth_changes, dtype=np.int32)
         yield start, marks, depths
         start = end
         depth = int(depths[-1])

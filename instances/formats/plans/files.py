@@ -1,5 +1,7 @@
-"""Plan files: `{"plan": {cell id: [channels]}}` with any other keys beside `plan`, a table, COST 259's `.ass`, or
-what a solver printed.
+"""Plan files, read and written.
+
+One holds `{"plan": {cell id: [channels]}}` with any other keys beside `plan`, a table, a COST 259 assignment, or what
+a solver printed.
 """
 
 import json
@@ -11,25 +13,25 @@ from typing import Any
 from freqbench.instances.checking.plans import as_plan
 from freqbench.instances.errors import InputError
 from freqbench.instances.files import PathLike, naming, write_bytes
-from freqbench.instances.formats import graph_writers
-from freqbench.instances.formats.cost259 import scenarios
-from freqbench.instances.formats.cost259.assignments import Assignment, without_extra_cells
+from freqbench.instances.formats.cost259 import assignments
+from freqbench.instances.formats.cost259.assignments import FlaggedPlan, without_extra_cells
+from freqbench.instances.formats.cost259.sections import COMMENTS, is_cost259
 from freqbench.instances.formats.spreadsheets import network_tables, workbooks
-from freqbench.instances.formats.spreadsheets.sheets import Sheet, Table, csv_bytes, first_rows, key_of, with_columns
+from freqbench.instances.formats.spreadsheets.csv_files import csv_bytes
+from freqbench.instances.formats.spreadsheets.sheets import Sheet
 from freqbench.instances.formats.syntax import parse_json, require_format
 from freqbench.instances.formats.text import decode, ending_of, read_bytes, require_decoded
 from freqbench.instances.problem import Plan, Problem
 from freqbench.instances.problem.validation import Channel, Name, validated
 
-from . import replan_sheet
-from .limits import require_few_channels, require_few_rows, require_short_log_lines, require_small_document
-from .program_output import FORMAT, FORMS, Scanner, plans_in
-from .translation import Numbering, is_strict, with_lists
+from . import tables
+from .limits import require_few_rows, require_short_log_lines, require_small_document
+from .program_output import FORMS, Scanner, plans_in
+from .translation import FORMAT, Numbering, StatedPlan, is_strict, with_lists
 
 PLAN_ONLY = (".ass", ".csv", ".xlsx")  # endings of the files that hold nothing beside the plan
+
 _NO_PLAN = "plan is null: the solve that wrote this file found no plan"
-_CELL = network_tables.ID | {"node": "id", "vertex": "id"}
-_HELD = {"channels": "channels", "channel": "channel", "color": "channel", "colour": "channel"}
 
 
 def read_plan(path: PathLike, problem: Problem | None = None, *, count_from: int | None = None) -> Plan:
@@ -49,34 +51,49 @@ def read_plan(path: PathLike, problem: Problem | None = None, *, count_from: int
         InputError: The file is missing or invalid, holds no plan, or is for another instance.
     """
     with naming(path):
+        ending = ending_of(path)
         if problem is None:
             if count_from == 0:
                 raise InputError("counting from 0 needs the problem")
-            return _parse(read_bytes(path), ending_of(path), None)
-        plan = _parse(read_bytes(path), ending_of(path), numbering := Numbering(problem, count_from))
+            return _parse(read_bytes(path), ending, None)
+        content = read_bytes(path)
+        numbering = Numbering(problem, count_from)
+        plan = _parse(content, ending, numbering)
         _require_its_cells(plan, problem)
     if numbering.assumed:
-        logging.getLogger("freqbench").warning("%s: assumed that %s", path, "; ".join(numbering.assumed))
-    return without_extra_cells(plan, problem, path) if ending_of(path) == ".ass" else plan
+        assumptions = "; ".join(numbering.assumed)
+        logging.getLogger("freqbench").warning("%s: assumed that %s", path, assumptions)
+    if ending == ".ass":
+        return without_extra_cells(plan, problem, path)
+    return plan
 
 
-def read_assignment(path: PathLike, problem: Problem | None = None) -> Assignment:
-    """With the unchangeable channels, which a `.ass` file flags and a JSON file lists under `fixed`."""
+def read_assignment(path: PathLike, problem: Problem | None = None) -> FlaggedPlan:
+    """A plan with its unchangeable channels, which a `.ass` file flags and a JSON file lists under `fixed`."""
     with naming(path):
-        text = "" if workbooks.is_workbook(content := read_bytes(path)) else decode(content)
-        if scenarios.is_cost259(text):
-            found = scenarios.parse_assignment(require_decoded(text, scenarios.COMMENTS))
-            _require_its_cells(found.plan, problem)
-            return found
+        content = read_bytes(path)
+        text = "" if workbooks.is_workbook(content) else decode(content)
+        if is_cost259(text):
+            flagged = _cost259_assignment(text)
+            _require_its_cells(flagged.plan, problem)
+            return flagged
     plan = read_plan(path, problem)
     with naming(path):
-        document = parse_json(text) if re.match(rf'\s*{{\s*"format"\s*:\s*"{FORMAT}"', text) else {}
+        is_our_json = re.match(rf'\s*{{\s*"format"\s*:\s*"{FORMAT}"', text)
+        document = parse_json(text) if is_our_json else {}
         no_bcch = validated(list[Name], document.get("no_bcch", []), "no_bcch")
-        return Assignment(plan, validated(dict[Name, list[Channel]], document.get("fixed", {}), "fixed"), no_bcch)
+        fixed = validated(dict[Name, list[Channel]], document.get("fixed", {}), "fixed")
+        return FlaggedPlan(plan, fixed, no_bcch)
+
+
+def _cost259_assignment(text: str) -> FlaggedPlan:
+    return assignments.parse(require_decoded(text, COMMENTS))
 
 
 def _require_its_cells(plan: Plan, problem: Problem | None) -> None:
-    if plan and problem and not any(cell.id in plan for cell in problem.cells):
+    if not plan or not problem:
+        return
+    if not any(cell.id in plan for cell in problem.cells):
         raise InputError(
             f"this plan is for another instance: it has cells such as {next(iter(plan))!r}, "
             f"and {problem.name} has cells such as {problem.cells[0].id!r}"
@@ -84,136 +101,126 @@ def _require_its_cells(plan: Plan, problem: Problem | None) -> None:
 
 
 def holds_plan(path: PathLike) -> bool:
+    """Whether a file looks like a plan, and not like an instance."""
     with naming(path):
-        data, ending = read_bytes(path), ending_of(path)
-        if workbooks.is_workbook(data):
-            sheets = workbooks.parse(data)
-            if {key_of(sheet.name) for sheet in sheets} & {"cells", "separations"}:
-                return False
-            rows = (row for sheet in sheets for row in first_rows(sheet))
-            return any(_HELD.keys() & map(key_of, row) or replan_sheet.is_header(row) for row in rows)
+        content = read_bytes(path)
+        ending = ending_of(path)
+        if workbooks.is_workbook(content):
+            return tables.workbook_holds_plan(workbooks.parse(content))
+        if ending == ".ass":
+            return True
+        text = decode(content)
         if ending in network_tables.CSV_ENDINGS:
-            return re.search(r"(?i)\b(channels?|colou?r|BCCH after)\b", decode(data)[:2000]) is not None
-        return ending == ".ass" or (
-            re.match(r'\s*\{\s*"', decode(data)) is not None and "plan" in parse_json(decode(data))
-        )
+            return tables.csv_holds_plan(text)
+        is_json = re.match(r'\s*\{\s*"', text) is not None
+        return is_json and "plan" in parse_json(text)
 
 
 def _parse(content: bytes, ending: str, numbering: Numbering | None) -> Plan:
-    given, strict = _stated(content, ending, numbering)
-    if given is None and numbering is not None:
-        return _printed(decode(content), numbering)
-    if numbering is not None:
-        return numbering.plan(given, strict)
-    if given is None or isinstance(given, list):
-        raise InputError(
-            "this file does not name its cells as a plan file does, so it can be read only with its instance"
-        )
-    return as_plan(with_lists(given))
+    """The plan in a file's content. `numbering` is None if the instance is not known."""
+    stated = _stated_plan(content, ending, numbering)
+    if numbering is None:
+        if stated is None or isinstance(stated.plan, list):
+            raise InputError(
+                "this file does not name its cells as a plan file does, so it can be read only with its instance"
+            )
+        return as_plan(with_lists(stated.plan))
+    if stated is None:
+        return _last_printed_plan(decode(content), numbering)
+    return numbering.plan(stated.plan, stated.strict)
 
 
-def _stated(content: bytes, ending: str, numbering: Numbering | None) -> tuple[Any, bool]:
-    """The plan in a file that is one document or table, or None. And whether the form is our own."""
+def _stated_plan(content: bytes, ending: str, numbering: Numbering | None) -> StatedPlan | None:
+    """The plan in a file that is one document or table. None for what may be a solver's output."""
     if workbooks.is_workbook(content):
-        return _in_table(network_tables.one_sheet(content, "plan"))
+        return tables.parse(network_tables.one_sheet(content, "plan"))
     text = decode(content)
-    if ending == ".ass" or scenarios.is_cost259(text):
-        return scenarios.parse_assignment(require_decoded(text, scenarios.COMMENTS)).plan, True
+    if ending == ".ass" or is_cost259(text):
+        return StatedPlan(_cost259_assignment(text).plan, strict=True)
     if ending in network_tables.CSV_ENDINGS:
         require_few_rows(text)
-        rows = first_rows(Sheet("", text))
-        headed = any(len(row) > 1 and (_CELL.keys() & map(key_of, row) or replan_sheet.is_header(row)) for row in rows)
-        if re.fullmatch(r"(?:\s*+\d++[,;])++\s*", text):
-            raise InputError("the second column is empty; expected a cell and its channel in each row")
-        return _in_table(Sheet("", require_decoded(text))) if headed or numbering is None else (None, False)
-    is_json = ending == ".json" or text.lstrip().startswith("{")
-    if is_json:
-        require_small_document(text)
-    else:
-        require_short_log_lines(text)
+        tables.require_second_column(text)
+        if numbering is None or tables.has_header(text):
+            return tables.parse(Sheet("", require_decoded(text)))
+        return None
+    if ending == ".json" or text.lstrip().startswith("{"):
+        return _stated_in_json(text, numbering)
+    require_short_log_lines(text)
+    return None
+
+
+def _stated_in_json(text: str, numbering: Numbering | None) -> StatedPlan | None:
+    """The plan in a JSON document. None if the text only starts like one, and holds a printed plan."""
+    require_small_document(text)
     try:
-        document = parse_json(require_decoded(text)) if is_json else {}
+        document = parse_json(require_decoded(text))
     except InputError:
-        if numbering is None or not any(each.plan for each in plans_in(text, Scanner(Numbering(numbering.problem)))):
-            raise
-        return None, False
+        if numbering is not None and _has_printed_plan(text, numbering.problem):
+            return None
+        raise
     if "plan" in document:
         require_format(document.get("format", FORMAT), FORMAT)
-        if document["plan"] is None:
+        plan = document["plan"]
+        if plan is None:
             raise InputError(_NO_PLAN)
-        return document["plan"], is_strict(document["plan"])
-    if is_json and not (
-        numbering and document and (numbering.names_cells(document) or numbering.from_classes(document))
-    ):
-        raise InputError('plan is missing; a plan file looks like {"plan": {"A": [1, 4], "B": [6]}}')
-    return document or None, False
+        return StatedPlan(plan, is_strict(plan))
+    if numbering and document and (numbering.names_cells(document) or numbering.from_classes(document)):
+        return StatedPlan(document, strict=False)
+    raise InputError('plan is missing; a plan file looks like {"plan": {"A": [1, 4], "B": [6]}}')
 
 
-def _printed(text: str, numbering: Numbering) -> Plan:
-    if not (found := plans_in(text, scanner := Scanner(numbering))):
+def _has_printed_plan(text: str, problem: Problem) -> bool:
+    scanner = Scanner(Numbering(problem))
+    return any(printed.plan for printed in plans_in(text, scanner))
+
+
+def _last_printed_plan(text: str, numbering: Numbering) -> Plan:
+    scanner = Scanner(numbering)
+    plans = plans_in(text, scanner)
+    if not plans:
         raise InputError(f"found no plan {scanner.lacks()}; expected {FORMS}")
-    (line, _), plan, fault, _ = found[-1]
-    if plan is None:
-        raise InputError(f"line {line}: {fault or _NO_PLAN}")
-    if len(found) > 1:
-        numbering.assumed[f"the last of its {len(found)} plans is meant, which ends in line {line}"] = None
-    if scanner.miss and scanner.miss[0] > line:
-        numbering.assumed[f"what follows line {line} is no plan, as {scanner.miss[1]}; is it cut short?"] = None
-    return plan
+    last = plans[-1]
+    line = last.place.line
+    if last.plan is None:
+        raise InputError(f"line {line}: {last.fault or _NO_PLAN}")
+    if len(plans) > 1:
+        numbering.assume(f"the last of its {len(plans)} plans is meant, which ends in line {line}")
+    if scanner.miss and scanner.miss.line > line:
+        numbering.assume(f"what follows line {line} is no plan, as {scanner.miss.words}; is it cut short?")
+    return last.plan
 
 
-def _in_table(sheet: Sheet) -> tuple[Plan, bool]:
-    """A row for each cell with its `channels`, or a row for each `channel`."""
-    if sheet.text is None:
-        sheet.rows = list(sheet.rows)
-    if any(map(replan_sheet.is_header, first_rows(sheet))):
-        return replan_sheet.parse(sheet), True
-    table = Table(sheet, with_columns(*_CELL, "channels"), "id and channels")
-    for heading in (heading for heading in table.header.fields if heading.startswith("# freqbench-plan/")):
-        require_format(heading[2:], FORMAT)
-    if not table.header.fields[0] and [row.fields[0] for row in table.rows] == list(map(str, range(len(table.rows)))):
-        table.header.fields[0] = "# the index of a pandas frame"
-    columns = table.columns(_CELL | _HELD, ["id"])
-    if ("channel" in columns) == ("channels" in columns):
-        table.fail(table.header.line, "expected either the column 'channels' or the column 'channel'")
-    name = "channel" if "channel" in columns else "channels"
-    plan: Plan = {}
-    channel_count = 0
-    for line, fields in table.rows:
-        if (cell := network_tables.text_of(table, line, "id", fields[columns["id"]])) in plan and name == "channels":
-            table.fail(line, f"a second row for cell {cell!r}; for a row a channel, name the column 'channel'")
-        channels = table.channels(line, fields[columns[name]], name)
-        channel_count += len(channels)
-        require_few_channels(channel_count)
-        plan.setdefault(cell, []).extend(channels)
-    ours = {key_of(table.header.fields[place]) for place in columns.values()} <= {*network_tables.ID, name}
-    return plan, ours
-
-
-def plan_bytes(given: Assignment, path: PathLike, scenario: str = "unnamed") -> bytes:
-    """A table holds the plan alone."""
+def plan_bytes(flagged: FlaggedPlan, path: PathLike, scenario: str = "unnamed") -> bytes:
+    """The content of a plan file, in the format that the path's ending stands for. A table holds no flags."""
     with naming(path):
-        checked, ending = as_plan(given.plan), ending_of(path)
-        if ending not in PLAN_ONLY:
-            flags = {key: value for key, value in given._asdict().items() if value}
-            return (json.dumps({"format": FORMAT, "plan": None} | flags | {"plan": checked}) + "\n").encode()
+        flagged = flagged._replace(plan=as_plan(flagged.plan))
+        ending = ending_of(path)
         if ending == ".ass":
-            return graph_writers.assignment(given._replace(plan=checked), scenario)
-        content = csv_bytes(_rows(checked)) if ending == ".csv" else workbooks.dumps({"plan": _rows(checked)})
-        copy = _parse(content, ending, None)
-        for cell in (cell for cell, own in checked.items() if copy.get(cell) != own):
+            return assignments.dumps(flagged, scenario)
+        if ending in PLAN_ONLY:
+            return _table_bytes(flagged.plan, ending)
+        return _json_bytes(flagged)
+
+
+def _json_bytes(flagged: FlaggedPlan) -> bytes:
+    document: dict[str, Any] = {"format": FORMAT, "plan": flagged.plan}
+    if flagged.fixed:
+        document["fixed"] = flagged.fixed
+    if flagged.no_bcch:
+        document["no_bcch"] = flagged.no_bcch
+    return (json.dumps(document) + "\n").encode()
+
+
+def _table_bytes(plan: Plan, ending: str) -> bytes:
+    """A CSV file or a workbook, which is read back to see that it holds the plan."""
+    rows = tables.plan_rows(plan)
+    content = csv_bytes(rows) if ending == ".csv" else workbooks.dumps({"plan": rows})
+    copy = _parse(content, ending, None)
+    for cell, channels in plan.items():
+        if copy.get(cell) != channels:
             what = "the channels of cell" if cell in copy else "the cell id"
             raise InputError(f"{what} {cell!r} cannot be written in a table; use .json")
-        return content
-
-
-def _rows(plan: Plan) -> list[list[Any]]:
-    """A row for each cell or, if Excel would cut a field short, for each channel."""
-    fields = {cell: " ".join(map(str, own)) for cell, own in plan.items()}
-    if all(len(field) <= workbooks.MOST_CHARACTERS for field in fields.values()):
-        return [["id", "channels", f"# {FORMAT}"], *([cell, field, None] for cell, field in fields.items())]
-    rows = ([cell, channel, None] for cell in plan for channel in fields[cell].split(" "))
-    return [["id", "channel", f"# {FORMAT}"], *rows]
+    return content
 
 
 def write_plan(plan: Mapping[str, Sequence[int]], path: PathLike, *, scenario: str = "unnamed") -> None:
@@ -227,4 +234,5 @@ def write_plan(plan: Mapping[str, Sequence[int]], path: PathLike, *, scenario: s
     Raises:
         InputError: The format cannot hold the plan, or the file cannot be written.
     """
-    write_bytes(path, plan_bytes(Assignment(plan, {}, []), path, scenario))  # type: ignore[arg-type]
+    flagged = FlaggedPlan(plan, fixed={}, no_bcch=[])  # type: ignore[arg-type]
+    write_bytes(path, plan_bytes(flagged, path, scenario))

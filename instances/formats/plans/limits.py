@@ -12,22 +12,27 @@ def require_few_channels(count: int) -> None:
 
 def require_small_document(text: str) -> None:
     """Count the cells and channels in a JSON text, under its key `plan`."""
-    if not (opening := re.search(r'"plan"\s*:\s*\{', text)):
+    opening = re.search(r'"plan"\s*:\s*\{', text)
+    if not opening:
         return
     start = opening.end()
     end = text.find("}", start)
-    require_at_most(text.count('":', start, end), MAX_CELLS, "cells in a plan")
-    require_few_channels(text.count(",", start, end) + 1 - text.count("[]", start, end))
+    cell_count = text.count('":', start, end)
+    require_at_most(cell_count, MAX_CELLS, "cells in a plan")
+    entry_count = text.count(",", start, end) + 1
+    empty_lists = text.count("[]", start, end)
+    require_few_channels(entry_count - empty_lists)
 
 
 def require_few_rows(text: str) -> None:
     """Count the rows below a table's header. It has one for each cell, or one for each channel."""
-    header = re.search(r"(?i)\b(?:(channels|BCCH after)|channel|colou?r)\b.*", text[:2000])
+    header = re.search(r"(?i)\b(?:(?P<by_cell>channels|BCCH after)|channel|colou?r)\b.*", text[:2000])
     if header is not None:
         row_count = count_lines(text[header.end() :], skipped=b" \t,;")
-        require_at_most(row_count, MAX_CELLS if header[1] else MAX_TRANSCEIVERS, "rows")
+        most_rows = MAX_CELLS if header["by_cell"] else MAX_TRANSCEIVERS
+        require_at_most(row_count, most_rows, "rows")
 
 
 def require_short_log_lines(text: str) -> None:
-    """A log may have any number of plans, but no line has more than the cells and channels of one."""
+    """Refuse a line with more than the cells and channels of one plan. A log may have any number of plans."""
     require_short_lines(text, MAX_CELLS + MAX_TRANSCEIVERS)

@@ -1,7 +1,8 @@
 """The sheet `plan` of `replan`'s workbook: a cell's id, any other columns, and its channels before and after."""
 
-from freqbench.instances.formats.spreadsheets.network_tables import text_of
-from freqbench.instances.formats.spreadsheets.sheets import Sheet, Table, key_of
+from freqbench.instances.formats.spreadsheets.fields import key_of
+from freqbench.instances.formats.spreadsheets.sheets import Sheet, SheetTable, header_fit
+from freqbench.instances.formats.spreadsheets.values import text_of
 from freqbench.instances.problem import Plan
 
 from .limits import require_few_channels
@@ -12,25 +13,31 @@ CHANGES = "Changes"
 
 
 def is_header(fields: list[str]) -> bool:
-    return bool({"bcch_after", "channels_after"}.intersection(map(key_of, fields)))
+    return any(key_of(field) in ("bcch_after", "channels_after") for field in fields)
 
 
 def parse(sheet: Sheet) -> Plan:
-    """From the columns that a reader sees, so that a colleague's edits count."""
-    table = Table(sheet, lambda fields: len(fields) * is_header(fields), "BCCH after")
-    place = {key_of(heading): at for at, heading in enumerate(table.header.fields)}
-    after = ("BCCH after", "TCH after") if "bcch_after" in place else ("Channels after",)
-    if key_of(after[-1]) not in place:
-        table.fail(table.header.line, f"the column {after[-1]!r} is missing")
+    """The plan in the columns that a reader sees, so that a colleague's edits count."""
+    table = SheetTable(sheet, header_fit(is_header), "BCCH after")
+    place_of = {key_of(heading): place for place, heading in enumerate(table.header.fields)}
+    has_roles = "bcch_after" in place_of
+    if has_roles and "tch_after" not in place_of:
+        table.fail(table.header.line, "the column 'TCH after' is missing")
     plan: Plan = {}
     channel_count = 0
     for line, fields in table.rows:
-        if (cell := text_of(table, line, "the cell in the first column", fields[0])) in plan:
+        cell = text_of(table, line, "the cell in the first column", fields[0])
+        if cell in plan:
             table.fail(line, f"a second row for cell {cell!r}")
-        first, *others = (table.channels(line, fields[place[key_of(heading)]], heading) for heading in after)
-        if others and len(first) != bool(first or others[0]):
-            table.fail(line, f"cell {cell!r} should have one BCCH, and has {len(first)}")
-        plan[cell] = first + (others[0] if others else [])
-        channel_count += len(plan[cell])
+        if has_roles:
+            bcch = table.channels(line, fields[place_of["bcch_after"]], "BCCH after")
+            tch = table.channels(line, fields[place_of["tch_after"]], "TCH after")
+            channels = bcch + tch
+            if channels and len(bcch) != 1:
+                table.fail(line, f"cell {cell!r} should have one BCCH, and has {len(bcch)}")
+        else:
+            channels = table.channels(line, fields[place_of["channels_after"]], "Channels after")
+        plan[cell] = channels
+        channel_count += len(channels)
         require_few_channels(channel_count)
     return plan

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterable
 from functools import cache
-from itertools import groupby
 
 from freqbench.instances.errors import InputError
 from freqbench.instances.problem.validation import MAX_CHANNEL
@@ -13,7 +12,7 @@ LONG_RANGE = 1000
 
 _DASH = re.compile(r"\s*(?:[-–]|\.\.)\s*")
 _WORD = re.compile(r"[^\s,;|\[\]]+")
-_RANGE = re.compile(r"(\d{1,7})(?:\.0|-(\d{1,7}))?", re.ASCII)
+_RANGE = re.compile(r"(?P<first>\d{1,7})(?:\.0|-(?P<last>\d{1,7}))?", re.ASCII)
 
 
 def ranges_in(text: str, what: str) -> list[range]:
@@ -21,8 +20,11 @@ def ranges_in(text: str, what: str) -> list[range]:
     ranges = []
     count = 0
     for word in _WORD.findall(_DASH.sub("-", text)):
-        ends = _RANGE.fullmatch(word)
-        channels = range(int(ends[1]), int(ends[2] or ends[1]) + 1) if ends else range(0)
+        channels = range(0)
+        if ends := _RANGE.fullmatch(word):
+            first = int(ends["first"])
+            last = int(ends["last"] or first)
+            channels = range(first, last + 1)
         count += len(channels)
         if not channels or count > MAX_CHANNEL + 1:
             raise InputError(f"{what} should be channels up to {MAX_CHANNEL:,}, such as 1 4 7-9, got {text[:40]!r}")
@@ -32,28 +34,46 @@ def ranges_in(text: str, what: str) -> list[range]:
 
 @cache
 def _all_channels() -> list[int]:
-    """Long ranges are cut from this one list, so that they share its numbers and take a fifth of the memory."""
+    """The one list from which long ranges are cut, so that they share its numbers and take a fifth of the memory."""
     return list(range(MAX_CHANNEL + 1))
 
 
 def expanded(ranges: Iterable[range]) -> list[int]:
+    """The channels of all the ranges, in one list."""
     channels: list[int] = []
-    for each in ranges:
-        is_long = len(each) > LONG_RANGE and each[-1] <= MAX_CHANNEL
-        channels += _all_channels()[each.start : each.stop] if is_long else each
+    for stretch in ranges:
+        if len(stretch) > LONG_RANGE and stretch[-1] <= MAX_CHANNEL:
+            channels += _all_channels()[stretch.start : stretch.stop]
+        else:
+            channels += stretch
     return channels
 
 
 def channels_in(text: str, what: str) -> list[int]:
+    """The channels of a list. `what` names it in an error."""
     return expanded(ranges_in(text, what))
 
 
 def stretches(channels: Iterable[int]) -> list[list[int]]:
     """The channels in order, split wherever one is missing."""
-    by_offset = groupby(enumerate(sorted(channels)), lambda pair: pair[1] - pair[0])
-    return [[channel for _, channel in stretch] for _, stretch in by_offset]
+    all_stretches: list[list[int]] = []
+    stretch: list[int] = []
+    for channel in sorted(channels):
+        if not stretch or channel != stretch[-1] + 1:
+            stretch = []
+            all_stretches.append(stretch)
+        stretch.append(channel)
+    return all_stretches
 
 
 def channels_text(channels: Iterable[int]) -> str:
     """The channels in order, with each stretch as its two ends: `10-29 60-75`."""
-    return " ".join(f"{each[0]}-{each[-1]}" if len(each) > 1 else str(each[0]) for each in stretches(channels))
+    words = []
+    for stretch in stretches(channels):
+        first = stretch[0]
+        last = stretch[-1]
+        if first == last:
+            words.append(str(first))
+        else:
+            words.append(f"{first}-{last}")
+    return " ".join(words)

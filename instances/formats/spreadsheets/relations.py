@@ -1,18 +1,26 @@
-"""A table of relations between cells: a list of pairs, or a square matrix with the cells' ids along both sides."""
+"""A table of relations between cells: a list of pairs, read and written, or a matrix, which `matrices.py` reads."""
 
 import re
 from collections.abc import Collection, Iterator
+from itertools import chain
 from typing import Any
 
-from freqbench.instances.errors import suggest
+from freqbench.instances.problem import Problem
 from freqbench.instances.problem.relations import RELATIONS, Column, Holds
 from freqbench.instances.problem.validation import MAX_RELATIONS
 
-from .delimited_text import Row
-from .sheets import PastLimit, Sheet, Table, key_of
+from .delimited_text import SheetRow
+from .fields import key_of
+from .matrices import MATRIX_RELATIONS, LocatedRow, labels_a_matrix, rows_in_matrix
+from .sheets import Sheet, SheetTable, header_fit
+from .values import as_field
 
-_ENDS = dict.fromkeys(["from", "a", "cell", "cell_a", "cell1", "cell_1", "source"], "from")
-_ENDS |= dict.fromkeys(["to", "b", "other", "cell_b", "cell2", "cell_2", "target"], "to")
+# The end of a pair for which each heading stands.
+_ENDS = {
+    **dict.fromkeys(["from", "a", "cell", "cell_a", "cell1", "cell_1", "source"], "from"),
+    **dict.fromkeys(["to", "b", "other", "cell_b", "cell2", "cell_2", "target"], "to"),
+}
+# The other headings that a column of values may have.
 _SPELLINGS = {
     "separation": ["distance"],
     "distance": ["separation"],
@@ -23,100 +31,137 @@ _SPELLINGS = {
 # A list may have a column for each of its entries, such as co_1 and co_2. Periods count from 1, and distances from 0.
 _FIRST_NUMBER = {Holds.COST_BY_PERIOD: 1, Holds.COST_BY_DISTANCE: 0}
 
-Located = tuple[str, tuple[Any, ...]]  # where a relation stands, and its row of the native file
+
+def _list_header(key: str) -> list[str]:
+    """The header of a list of this relation."""
+    return ["from", "to", *(column.heading for column in RELATIONS[key].columns)]
 
 
-def value_headings(key: str) -> list[str]:
-    """The headings that follow `from` and `to` in a list of this relation."""
-    return [column.heading for column in RELATIONS[key].columns]
+def relation_rows(problem: Problem, key: str) -> list[list[Any]]:
+    """The header and the rows of one of the problem's relations, as a list of pairs."""
+    rows = [_list_header(key)]
+    for row in getattr(problem, key):
+        rows.append(list(map(as_field, row)))
+    return rows
 
 
 def rows_of(
     key: str, sheet: Sheet, ids: Collection[str], adjacent: Sheet | None, unused: Collection[str] = ()
-) -> Iterator[Located]:
+) -> Iterator[LocatedRow]:
     """The relations in a table. A matrix needs all of `ids`, and may also have `unused` cells."""
-    known = _ENDS | {spelling: name for name in value_headings(key) for spelling in [name, *_SPELLINGS.get(name, ())]}
-    square = key in ("separations", "interference")
+    known = _known_headings(key)
+    may_be_matrix = key in MATRIX_RELATIONS
 
-    def is_list(fields: list[str]) -> bool:
-        named = fields[1:] if square else fields  # the corner of a matrix may hold anything
-        return len(fields) > 1 and any(
-            key_of(field) in known and field not in ids and field not in unused for field in named
-        )
+    def is_heading(field: str) -> bool:
+        return key_of(field) in known and field not in ids and field not in unused
 
-    def fit(fields: list[str]) -> int:
-        return len(fields) * (is_list(fields) or (square and _labels_a_matrix(fields, ids)))
+    def heads_a_list(fields: list[str]) -> bool:
+        headings = fields[1:] if may_be_matrix else fields  # the corner of a matrix may hold anything
+        return len(fields) > 1 and any(map(is_heading, headings))
 
-    table = Table(
-        sheet, fit, ", ".join(["from", "to", *value_headings(key)]) + ", or the cells' ids above a matrix" * square
-    )
-    if is_list(table.header.fields):
+    def is_header(fields: list[str]) -> bool:
+        return heads_a_list(fields) or (may_be_matrix and labels_a_matrix(fields, ids))
+
+    expected = ", ".join(_list_header(key))
+    if may_be_matrix:
+        expected += ", or the cells' ids above a matrix"
+    table = SheetTable(sheet, header_fit(is_header), expected)
+    if heads_a_list(table.header.fields):
         if adjacent is not None:
             table.fail(table.header.line, f"a list has its own column for adjacent channels, so remove {adjacent.name}")
         table.require_at_most(MAX_RELATIONS, "relations")
-        return _pairs(key, table, known)
-    ids = dict.fromkeys([*ids, *(name for name in table.header.fields[1:] if name in unused)])
-    _require_few_entries(table, len(ids), entries_per_relation=2 if key == "separations" else 1)
-    return _separations(table, ids) if key == "separations" else _interference(table, ids, adjacent)
+        return _rows_in_list(key, table, known)
+    unused_labels = [name for name in table.header.fields[1:] if name in unused]
+    matrix_ids = dict.fromkeys([*ids, *unused_labels])
+    return rows_in_matrix(key, table, matrix_ids, adjacent)
 
 
-def _require_few_entries(table: Table, cells: int, entries_per_relation: int) -> None:
-    """Refuse a CSV matrix before it is built, by counting the fields that begin as no 0 does."""
-    if table.text is None or cells * cells <= MAX_RELATIONS:
-        return
-    starts = [*"123456789", "0.", "0,"] if table.delimiter != "," else [*"123456789", "0."]
-    entries = sum(table.text.count(table.delimiter + start) for start in starts)
-    entries -= sum(table.text.count(f"{table.delimiter}{start}0") for start in starts if len(start) > 1)
-    labels = 2 * cells
-    if entries - labels > entries_per_relation * MAX_RELATIONS:
-        raise PastLimit(f"{table.name}: the matrix holds over {MAX_RELATIONS:,} relations, which is the limit")
+def _known_headings(key: str) -> dict[str, str]:
+    """The name for which each heading stands, in a list of this relation."""
+    known = dict(_ENDS)
+    for column in RELATIONS[key].columns:
+        spellings = [column.heading, *_SPELLINGS.get(column.heading, ())]
+        known |= dict.fromkeys(spellings, column.heading)
+    return known
 
 
 def ids_in(sheet: Sheet) -> list[str]:
     """The cells that a table of separations names, for a network with no table of cells."""
-    table = Table(
-        sheet, lambda fields: len(fields) * (len(fields) > 1 and bool(fields[1])), "from and to, or cells' ids"
-    )
+    table = SheetTable(sheet, header_fit(_has_second_field), "from and to, or cells' ids")
     table.require_at_most(MAX_RELATIONS, "relations")
-    ends = [place for place, name in enumerate(table.header.fields) if key_of(name) in _ENDS]
-    if len(ends) == 2 and any(key_of(name) in ("separation", "distance") for name in table.header.fields):
-        return list(dict.fromkeys(str(row.fields[place]) for row in table.rows for place in ends))
-    return [str(name) for name in table.header.fields[1:] if name]
+    header = table.header.fields
+    headings = list(map(key_of, header))
+    end_places = [place for place, heading in enumerate(headings) if heading in _ENDS]
+    has_values = "separation" in headings or "distance" in headings
+    if len(end_places) != 2 or not has_values:
+        return [str(label) for label in header[1:] if label]
+    ids: dict[str, None] = {}
+    for row in table.rows:
+        for place in end_places:
+            ids[str(row.fields[place])] = None
+    return list(ids)
 
 
-def _pairs(key: str, table: Table, known: dict[str, str]) -> Iterator[Located]:
+def _has_second_field(fields: list[str]) -> bool:
+    return len(fields) > 1 and fields[1] != ""
+
+
+def heads_pairs(fields: list[str]) -> bool:
+    """Whether a row of a table of unknown purpose names both ends of a pair."""
+    ends = {_ENDS.get(key_of(field)) for field in fields}
+    return "from" in ends and "to" in ends
+
+
+def _rows_in_list(key: str, table: SheetTable, known: dict[str, str]) -> Iterator[LocatedRow]:
     """The rows of a list of pairs. `known` gives the name for which each heading stands."""
-    header, columns = table.header.fields, RELATIONS[key].columns
-    cell_headings = [place for place, name in enumerate(header) if key_of(name) == "cell"]
-    if len(cell_headings) == 2:
-        header[cell_headings[1]] = "to"
+    header = table.header.fields
+    cell_places = [place for place, heading in enumerate(header) if key_of(heading) == "cell"]
+    if len(cell_places) == 2:
+        header[cell_places[1]] = "to"
+
+    columns = RELATIONS[key].columns
     numbered = _numbered_headings(header, columns, known)
-    known = known | {heading: f"{name}_{number}" for heading, (name, number) in numbered.items()}
+    known = dict(known)
+    for heading, (name, number) in numbered.items():
+        known[heading] = f"{name}_{number}"
     last_number = max((number for _, number in numbered.values()), default=None)
     names_by_column = {column: _names_of(column, last_number) for column in columns}
-    if key == "interference" and not any(known.get(key_of(name), "").startswith("adjacent") for name in header):
-        names_by_column[columns[1]] = []
-    value_names = [name for names in names_by_column.values() for name in names]
-    wanted = ["from", "to", *value_names]
-    place_of = table.columns({heading: name for heading, name in known.items() if name in wanted}, wanted)
+    if key == "interference" and not _has_adjacent(header, known):
+        _, adjacent_column = columns
+        names_by_column[adjacent_column] = []
+
+    value_names = list(chain.from_iterable(names_by_column.values()))
+    needed = ["from", "to", *value_names]
+    allowed = {heading: name for heading, name in known.items() if name in needed}
+    place_of = table.columns(allowed, needed)
     table.learn_decimal_mark(place_of[name] for name in value_names)
     for row in table.rows:
         values = [_value(table, row, column, names, place_of) for column, names in names_by_column.items()]
         if key == "interference":
             values = _with_zeros_for_empty(table, row.line, *values)
-        yield table.place(row.line), (str(row.fields[place_of["from"]]), str(row.fields[place_of["to"]]), *values)
+        a = str(row.fields[place_of["from"]])
+        b = str(row.fields[place_of["to"]])
+        yield table.place(row.line), (a, b, *values)
+
+
+def _has_adjacent(header: list[str], known: dict[str, str]) -> bool:
+    names = (known.get(key_of(heading), "") for heading in header)
+    return any(name.startswith("adjacent") for name in names)
 
 
 def _numbered_headings(
     header: list[str], columns: tuple[Column, ...], known: dict[str, str]
 ) -> dict[str, tuple[str, int]]:
     """The headings such as co_2, each with the name of its list and its number."""
-    lists = {column.heading for column in columns if column.is_list}
+    list_names = {column.heading for column in columns if column.is_list}
     numbered = {}
     for heading in map(key_of, header):
-        match = re.fullmatch(r"(\D+?)_?(\d{1,4})", heading)
-        if match and known.get(match[1]) in lists:
-            numbered[heading] = (known[match[1]], int(match[2]))
+        parts = re.fullmatch(r"(\D+?)_?(\d{1,4})", heading)
+        if not parts:
+            continue
+        spelling, number = parts.groups()
+        if known.get(spelling) in list_names:
+            numbered[heading] = (known[spelling], int(number))
     return numbered
 
 
@@ -125,89 +170,30 @@ def _names_of(column: Column, last_number: int | None) -> list[str]:
     if last_number is None or not column.is_list:
         return [column.heading]
     numbers = range(_FIRST_NUMBER[column.holds], last_number + 1)
-    return [f"{column.heading}_{number}" for number in numbers] or [column.heading]
+    names = [f"{column.heading}_{number}" for number in numbers]
+    return names or [column.heading]
 
 
-def _value(table: Table, row: Row, column: Column, names: list[str], place_of: dict[str, int]) -> Any:
+def _value(table: SheetTable, row: SheetRow, column: Column, names: list[str], place_of: dict[str, int]) -> Any:
     """The row's number or list for one column of the relation. An empty field of a numbered column is 0."""
+    line, fields = row
+    heading = column.heading
+    if names != [heading]:
+        return [table.number(line, fields[place_of[name]] or "0", name) for name in names]
+    field = fields[place_of[heading]]
     if not column.is_list:
-        return table.number(row.line, row.fields[place_of[column.heading]], column.heading)
-    if names == [column.heading]:
-        field = row.fields[place_of[column.heading]]
-        if column.holds is Holds.COST_BY_DISTANCE:
-            table.require_ungrouped(row.line, field, column.heading)
-        return table.numbers(row.line, field, column.heading)
-    return [table.number(row.line, row.fields[place_of[name]] or "0", name) for name in names]
+        return table.number(line, field, heading)
+    if column.holds is Holds.COST_BY_DISTANCE:
+        table.require_ungrouped(line, field, heading)
+    return table.numbers(line, field, heading)
 
 
-def _with_zeros_for_empty(table: Table, line: int, co: list[float], adjacent: list[float]) -> list[list[float]]:
+def _with_zeros_for_empty(table: SheetTable, line: int, co: list[float], adjacent: list[float]) -> list[list[float]]:
+    """Both lists of weights, with a 0 for each period in one that is empty."""
     if not co and not adjacent:
         table.fail(line, "co and adjacent are both empty")
-    return [co or [0] * len(adjacent), adjacent or [0] * len(co)]
-
-
-def heads_pairs(fields: list[str]) -> bool:
-    """Whether a row of a table of unknown purpose names both ends of a pair."""
-    return {"from", "to"} <= {_ENDS.get(key_of(field)) for field in fields}
-
-
-def _labels_a_matrix(fields: list[str], ids: Collection[str]) -> bool:
-    return 2 * len(set(fields[1:]).intersection(ids)) >= max(2, len(ids))
-
-
-def _entries(table: Table, ids: Collection[str]) -> dict[tuple[str, str], tuple[int, int | float]]:
-    """The line and number of each field that is not empty."""
-    columns = [(place, name) for place, name in enumerate(table.header.fields) if place and name]
-    table.header.fields[0] = "id"
-    list(table.named_columns())  # which refuses entries under no label
-    sides = {
-        "column": [(table.header.line, name) for _, name in columns],
-        "row": [(r.line, r.fields[0]) for r in table.rows],
-    }
-    for side, labels in sides.items():
-        seen = set()
-        for line, name in labels:
-            if name not in ids or name in seen:
-                table.fail(
-                    line,
-                    f"a second {side} for cell {name!r}"
-                    if name in seen
-                    else f"unknown cell {name!r}{suggest(name, ids)}",
-                )
-            seen.add(name)
-        for name in (name for name in ids if name not in seen):
-            table.fail(
-                labels[-1][0] if labels else table.header.line,
-                f"the matrix has no {side} for cell {name!r}; is it cut short?",
-            )
-    table.learn_decimal_mark(place for place, _ in columns)
-    return {
-        (str(fields[0]), str(name)): (line, table.number(line, fields[place], f"the entry under {name}"))
-        for line, fields in table.rows
-        for place, name in columns
-        if fields[place] not in ("", "-")
-    }
-
-
-def _separations(table: Table, ids: Collection[str]) -> Iterator[Located]:
-    """One triangle may be left empty."""
-    entries, order = _entries(table, ids), {name: place for place, name in enumerate(ids)}
-    for (a, b), (line, distance) in entries.items():
-        mirrored = entries.get((b, a))
-        if mirrored and mirrored[1] != distance:
-            table.fail(line, f"the matrix is asymmetric: {a} to {b} is {distance}, but {b} to {a} is {mirrored[1]}")
-        if distance and (not mirrored or order[a] <= order[b]):
-            yield table.place(line), (a, b, distance)
-
-
-def _interference(table: Table, ids: Collection[str], adjacent: Sheet | None) -> Iterator[Located]:
-    """From the row's cell to the column's. A second matrix holds the adjacent-channel weights."""
-    tables = [table]
-    if adjacent is not None:
-        tables.append(Table(adjacent, lambda fields: len(fields) * _labels_a_matrix(fields, ids), "the cells' ids"))
-    found: dict[tuple[str, str], tuple[str, list[Any]]] = {}
-    for distance, own in enumerate(tables):
-        for pair, (line, weight) in _entries(own, ids).items():
-            if weight:
-                found.setdefault(pair, (own.place(line), [0, 0]))[1][distance] = weight
-    return ((place, (*pair, *weights)) for pair, (place, weights) in found.items())
+    if not co:
+        co = [0] * len(adjacent)
+    if not adjacent:
+        adjacent = [0] * len(co)
+    return [co, adjacent]

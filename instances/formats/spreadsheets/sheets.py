@@ -1,10 +1,8 @@
 """Tables as people save them: CSV in any dialect, or a sheet of a workbook, as rows of text."""
 
-import csv
-import io
 import logging
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import cached_property
@@ -14,23 +12,15 @@ from typing import NoReturn
 from freqbench.instances.errors import InputError, suggest
 
 from .channel_lists import MOST_RANGE_CHANNELS, expanded, ranges_in
-from .delimited_text import DELIMITERS, MOST_TITLE_ROWS, HeaderFit, Row, delimiter_of, leading_rows, split
+from .csv_files import csv_rows, fewest_rows
+from .delimited_text import DELIMITERS, MOST_TITLE_ROWS, HeaderFit, SheetRow, delimiter_of, leading_rows
+from .fields import GroupedNumber, StoredNumber, key_of
 
-REMARKS = ("remark", "comment", "note", "description")
+REMARKS = ("remark", "comment", "note", "description")  # headings of the columns that are left out with a warning
 
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
-_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
-_FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
-_FLAGS = dict.fromkeys(["yes", "y", "true", "x", "1", "<bool true>"], True)
-_FLAGS |= dict.fromkeys(["no", "n", "false", "0", "<bool false>"], False)
-
-
-class Number(str):
-    """What a workbook stores as a number, so that its decimal point is certain."""
-
-
-class GroupedNumber(Number):
-    """A number that a workbook shows in groups of thousands. Excel makes one of a typed list such as 512,513."""
+_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")  # its mark may be a decimal one or stand between thousands
+_LONGEST_NUMBER = 400
 
 
 class PastLimit(InputError):
@@ -39,175 +29,226 @@ class PastLimit(InputError):
 
 @dataclass
 class Sheet:
-    """`text` is that of a CSV file, whose delimiter only its header can tell. A workbook gives `rows`."""
+    """A CSV file as its `text`, since only its header can tell the delimiter, or a workbook's sheet as its `rows`."""
 
     name: str
     text: str | None = None
-    rows: Iterable[Row] = ()
-
-
-def key_of(name: str) -> str:
-    return re.sub(r"[\s_-]+", "_", name.strip().lower())
-
-
-def inert(text: str) -> str:
-    """A spreadsheet would run text that starts like a formula, so that gets an apostrophe. Reading takes it off."""
-    return "'" + text if _FORMULA.match(text) else text
-
-
-def _without_apostrophe(field: str) -> str:
-    return field[1:] if field[:1] == "'" and _FORMULA.match(field[1:]) else field
-
-
-def _csv_rows(text: str, delimiter: str) -> Iterator[Row]:
-    rows = split(text, delimiter)
-    if "'" not in text:
-        return rows
-    return (Row(line, list(map(_without_apostrophe, fields))) for line, fields in rows)
-
-
-def _fewest_rows(text: str, delimiter: str) -> int:
-    """The number of rows in CSV text, counted without building them. Stray quotes may make it too low."""
-    other_bytes = bytes(byte for byte in range(256) if byte not in b'"\n')
-    quotes_and_line_ends = text.encode(errors="replace").translate(None, other_bytes).replace(b'""', b"")
-    lines = re.sub(rb'"[^"]*"', b"", quotes_and_line_ends).count(b"\n") + 1
-    empty_lines = sum(1 for _ in re.finditer(rf'\n[ \t"{delimiter}]*(?=\n|\Z)', "\n" + text))
-    return lines - empty_lines
+    rows: Iterable[SheetRow] = ()
 
 
 def first_rows(sheet: Sheet) -> Iterator[list[str]]:
-    """Every row that might be its header, under each delimiter, as far as the rows can be read."""
+    """Every row that might be the sheet's header, under each delimiter, as far as the rows can be read."""
     if sheet.text is not None:
         for delimiter in DELIMITERS:
             yield from leading_rows(sheet.text, delimiter)
         return
     with suppress(InputError):
-        yield from (row.fields for row in islice(sheet.rows, MOST_TITLE_ROWS))
+        for row in islice(sheet.rows, MOST_TITLE_ROWS):
+            yield row.fields
 
 
 def headings_in(sheet: Sheet) -> str:
-    """For a message: the fullest of its first rows."""
-    header = max(first_rows(sheet), key=lambda fields: sum(map(bool, fields)), default=[])
-    return ", ".join(filter(None, header))[:400] or "nothing"
+    """The fullest of the sheet's first rows, for a message."""
+    header = max(first_rows(sheet), key=_count_filled, default=[])
+    headings = ", ".join(filter(None, header))
+    return headings[:400] or "nothing"
 
 
-class Table:
-    """A sheet from its header on. `fit` says how much a row looks like that header, and 0 if it does not."""
+def _count_filled(fields: list[str]) -> int:
+    return sum(map(bool, fields))
+
+
+def header_fit(is_header: Callable[[list[str]], bool]) -> HeaderFit:
+    """The fit of the rows that pass a test. The more fields a header has, the likelier is its delimiter."""
+    return lambda fields: len(fields) if is_header(fields) else 0
+
+
+def with_columns(*names: str) -> HeaderFit:
+    """The fit of a header that has one of these columns."""
+    return header_fit(lambda fields: any(key_of(field) in names for field in fields))
+
+
+class SheetTable:
+    """A sheet from its header on.
+
+    Args:
+        sheet: The sheet.
+        fit: How much a row looks like the header, and 0 if it does not.
+        expected: The header in words, for the error if there is none.
+        any_title: Whether the rows above the header may look like data.
+    """
 
     def __init__(self, sheet: Sheet, fit: HeaderFit, expected: str, any_title: bool = False) -> None:
         self.name = sheet.name
         self.text = sheet.text
-        self.unit = "row" if sheet.text is None else "line"
-        self.delimiter = "" if sheet.text is None else delimiter_of(sheet.text, fit) or ","
-        self.marks: set[str] = set()
-        self._range_channels = 0
-        self._unread_rows = iter(sheet.rows) if sheet.text is None else _csv_rows(sheet.text, self.delimiter)
-        self.title: list[Row] = []
+        if sheet.text is None:
+            self.unit = "row"
+            self.delimiter = ""
+            self._unread_rows = iter(sheet.rows)
+        else:
+            self.unit = "line"
+            self.delimiter = delimiter_of(sheet.text, fit) or ","
+            self._unread_rows = csv_rows(sheet.text, self.delimiter)
+        self.marks: set[str] = set()  # the decimal marks that its numbers are known to have
+        self._range_channels = 0  # that the ranges read so far stand for
+        self._ends_in_one_field = False  # known once `rows` are read
+        self.title: list[SheetRow] = []
         self.header = self._read_header(fit, expected)
-        for row in () if any_title else self.title:
-            if sum(map(bool, row.fields)) > 1 and any(map(_NUMBER.fullmatch, row.fields[1:])):
-                self.fail(row.line, f"this looks like data, but the header is further down, at {self.header.line}")
+        if not any_title:
+            self._require_no_data_in_title()
 
     @contextmanager
     def _named_errors(self) -> Iterator[None]:
         try:
             yield
         except InputError as error:
-            raise InputError(f"{self.name}: {error}" if self.name else str(error)) from None
+            raise InputError(self._named(str(error))) from None
 
-    def _read_header(self, fit: HeaderFit, expected: str) -> Row:
+    def _named(self, text: str) -> str:
+        return f"{self.name}: {text}" if self.name else text
+
+    def _read_header(self, fit: HeaderFit, expected: str) -> SheetRow:
         with self._named_errors():
             for row in islice(self._unread_rows, MOST_TITLE_ROWS):
                 if fit(row.fields):
                     return row
                 self.title.append(row)
-        widest = max(self.title[:3], key=lambda row: len(row.fields), default=Row(1, []))
-        self.fail(widest.line, f"expected a header with {expected}, found {', '.join(widest.fields)[:80]!r}")
+        no_row = SheetRow(1, [])
+        widest = max(self.title[:3], key=lambda row: len(row.fields), default=no_row)
+        headings = ", ".join(widest.fields)
+        self.fail(widest.line, f"expected a header with {expected}, found {headings[:80]!r}")
+
+    def _require_no_data_in_title(self) -> None:
+        for line, fields in self.title:
+            has_number = any(map(_NUMBER.fullmatch, fields[1:]))
+            if has_number and _count_filled(fields) > 1:
+                self.fail(line, f"this looks like data, but the header is further down, at {self.header.line}")
 
     def require_at_most(self, most: int, what: str) -> None:
         """Refuse a CSV table with too many rows before they are built. A workbook holds few enough."""
         if self.text is None or self.text.count("\n") <= most:
             return
-        if _fewest_rows(self.text, self.delimiter) - len(self.title) - 1 > most:
-            raise PastLimit(f"{self.place(self.header.line)}: over {most:,} {what} follow, which is the limit")
+        title_and_header = len(self.title) + 1
+        if fewest_rows(self.text, self.delimiter) - title_and_header > most:
+            place = self.place(self.header.line)
+            raise PastLimit(f"{place}: over {most:,} {what} follow, which is the limit")
 
     @cached_property
-    def rows(self) -> list[Row]:
+    def rows(self) -> list[SheetRow]:
         """The rows below the header, each as wide as it. Empty fields at the end of a row may be left out."""
         with self._named_errors():
             rows = list(self._unread_rows)
         width = len(self.header.fields)
-        self._ends_in_one_field = self.text is not None and bool(rows) and len(rows[-1].fields) == 1 < width
-        if rows and self.text is not None and not self.text.endswith("\n"):
-            narrowest = min(len(row.fields) for row in [self.header, *rows[:-1]])
-            if len(rows[-1].fields) < narrowest:
-                self.fail(rows[-1].line, "the last line is unfinished; the file is cut short")
+        if rows and self.text is not None:
+            self._ends_in_one_field = len(rows[-1].fields) == 1 and width > 1
+            if not self.text.endswith("\n"):
+                self._require_finished_last_row(rows)
         for line, fields in rows:
             if len(fields) == width:
                 continue
             if any(fields[width:]):
                 hint = "; a decimal comma needs quotes here" if self.delimiter == "," else ""
                 self.fail(line, f"{len(fields)} fields, but the header has {width}{hint}")
-            fields[:] = (fields + [""] * width)[:width]
+            del fields[width:]
+            fields += [""] * (width - len(fields))
         return rows
 
+    def _require_finished_last_row(self, rows: list[SheetRow]) -> None:
+        *earlier_rows, last_row = [self.header, *rows]
+        narrowest = min(len(row.fields) for row in earlier_rows)
+        if len(last_row.fields) < narrowest:
+            self.fail(last_row.line, "the last line is unfinished; the file is cut short")
+
     def place(self, line: int) -> str:
-        return f"{self.name}: " * bool(self.name) + f"{self.unit} {line}"
+        """The table's name and the line or row, for a message."""
+        return self._named(f"{self.unit} {line}")
 
     def fail(self, line: int, cause: str) -> NoReturn:
         raise InputError(f"{self.place(line)}: {cause}")
 
     def named_columns(self) -> Iterator[tuple[int, str]]:
-        """All but the empty ones, and those whose name starts with #."""
+        """The place and heading of each column, but for empty ones, remarks, and those whose name starts with #."""
         for place, name in enumerate(self.header.fields):
-            if not name and (filled := next((row for row in self.rows if row.fields[place]), None)):
-                self.fail(filled.line, f"column {place + 1} holds {filled.fields[place][:40]!r} but has no name")
-            if key_of(name).removesuffix("s") in REMARKS:
-                logging.getLogger("freqbench").warning(
-                    "%s: the column %r is not read", self.place(self.header.line), name
-                )
-            elif name and not name.startswith("#"):
+            if not name:
+                self._require_empty_column(place)
+            elif key_of(name).removesuffix("s") in REMARKS:
+                header_place = self.place(self.header.line)
+                logging.getLogger("freqbench").warning("%s: the column %r is not read", header_place, name)
+            elif not name.startswith("#"):
                 yield place, name
 
+    def _require_empty_column(self, place: int) -> None:
+        for line, fields in self.rows:
+            if fields[place]:
+                entry = fields[place][:40]
+                self.fail(line, f"column {place + 1} holds {entry!r} but has no name")
+
     def columns(self, known: Mapping[str, str], needed: Iterable[str], advice: str = "") -> dict[str, int]:
-        """The place of each column, by the name that `known` has for its spelling."""
-        found: dict[str, int] = {}
+        """The place of each column, by the name that `known` has for its spelling.
+
+        `advice` is added to the error for a column that is unknown.
+        """
         if self.rows and self._ends_in_one_field:
             self.fail(self.rows[-1].line, "the last line has one field; remove a footer, or add the missing delimiters")
-        named = list(self.named_columns())
-        if unknown := [name for _, name in named if key_of(name) not in known]:
-            self.fail(self.header.line, f"{_unknown(unknown, known)} (a name that starts with # is no rule){advice}")
-        for place, name in named:
-            if known[key_of(name)] in found:
-                self.fail(self.header.line, f"the column {name!r} stands twice")
-            found[known[key_of(name)]] = place
-        for name in (name for name in needed if name not in found):
-            self.fail(self.header.line, f"the column {name!r} is missing")
-        return found
+        line = self.header.line
+        named_columns = list(self.named_columns())
+        unknown = [heading for _, heading in named_columns if key_of(heading) not in known]
+        if unknown:
+            self.fail(line, f"{_unknown_columns(unknown, known)} (a name that starts with # is no rule){advice}")
+        place_of: dict[str, int] = {}
+        for place, heading in named_columns:
+            name = known[key_of(heading)]
+            if name in place_of:
+                self.fail(line, f"the column {heading!r} stands twice")
+            place_of[name] = place
+        for name in needed:
+            if name not in place_of:
+                self.fail(line, f"the column {name!r} is missing")
+        return place_of
 
     def learn_decimal_mark(self, places: Iterable[int]) -> None:
-        """From the numbers in these columns that can be read in one way only."""
-        words = {word for place in places for row in self.rows for word in row.fields[place].split()}
-        plain = (word for word in words if _NUMBER.fullmatch(word) and not _THOUSANDS.fullmatch(word))
-        self.marks = {mark for word in plain for mark in ".," if mark in word}
+        """Set `marks` from the numbers in these columns that can be read in one way only."""
+        words: set[str] = set()
+        for place in places:
+            for row in self.rows:
+                words.update(row.fields[place].split())
+        self.marks = set()
+        for word in words:
+            if _NUMBER.fullmatch(word) and not _THOUSANDS.fullmatch(word):
+                self.marks.update({".", ","}.intersection(word))
 
     def number(self, line: int, word: str, what: str) -> int | float:
-        if not _NUMBER.fullmatch(text := word.replace("\u2212", "-")) or len(text) > 400:
+        """The number in a field, which may have a decimal comma."""
+        text = word.replace("\u2212", "-")  # the minus sign
+        if not _NUMBER.fullmatch(text) or len(text) > _LONGEST_NUMBER:
             self.fail(line, f"{what} should be a plain number, got {word[:40]!r}")
-        usual = self.marks or {"," if self.delimiter == ";" else "."}
-        if not isinstance(word, Number) and (found := _THOUSANDS.fullmatch(text)) and usual != {found[1]}:
-            whole, real = text.replace(found[1], ""), text + "0"
-            self.fail(line, f"{what} is {word}, which may mean two things here; write {whole} or {real}")
-        return int(text) if text.lstrip("+-").isdigit() else float(text.replace(",", "."))
+        thousands = _THOUSANDS.fullmatch(text)
+        if thousands and not isinstance(word, StoredNumber):
+            mark = thousands[1]
+            if not self._is_decimal_mark(mark):
+                whole = text.replace(mark, "")
+                self.fail(line, f"{what} is {word}, which may mean two things here; write {whole} or {text}0")
+        if text.lstrip("+-").isdigit():
+            return int(text)
+        return float(text.replace(",", "."))
+
+    def _is_decimal_mark(self, mark: str) -> bool:
+        """Whether this is the table's only decimal mark. If no number shows one, the delimiter decides."""
+        if self.marks:
+            return self.marks == {mark}
+        return mark == ("," if self.delimiter == ";" else ".")
 
     def numbers(self, line: int, field: str, what: str) -> list[int | float]:
-        """One for each period, with spaces between them."""
+        """The numbers in a field that has spaces between them, such as one for each period."""
         if re.search(r"\d\s0\d\d|\d[\xa0\u202f]\d", field):
             self.fail(line, f"{what} is {field!r}; write it with no space between the thousands")
-        words = [field] if isinstance(field, Number) else field.strip("[]").replace(", ", " ").split()
+        if isinstance(field, StoredNumber):
+            return [self.number(line, field, what)]
+        words = field.strip("[]").replace(", ", " ").split()
         return [self.number(line, word, what) for word in words]
 
     def require_ungrouped(self, line: int, field: str, what: str) -> None:
+        """Refuse a field that may be a list which Excel has taken for one number."""
         if isinstance(field, GroupedNumber):
             shown = f"{int(field):,}"
             self.fail(
@@ -217,12 +258,13 @@ class Table:
             )
 
     def channels(self, line: int, field: str, what: str) -> list[int]:
+        """The channels in a field such as `1 4 7-9`."""
         self.require_ungrouped(line, field, what)
         try:
             ranges = ranges_in(field, what)
         except InputError as error:
             self.fail(line, str(error))
-        self._range_channels += sum(len(each) for each in ranges if len(each) > 1)
+        self._range_channels += sum(length for length in map(len, ranges) if length > 1)
         if self._range_channels > MOST_RANGE_CHANNELS:
             raise PastLimit(
                 f"{self.place(line)}: the ranges up to here stand for over {MOST_RANGE_CHANNELS:,} channels, which is "
@@ -231,40 +273,28 @@ class Table:
         return expanded(ranges)
 
 
-def _unknown(names: list[str], known: Mapping[str, str]) -> str:
-    hints = [suggest(key_of(name), dict.fromkeys(known.values())) for name in names]
-    if len(names) == 1:
-        return f"unknown column {names[0]!r}{hints[0]}"
-    likely = (f"{name!r}" + f" ({hint[2:]})" * hint.endswith("?") for name, hint in zip(names, hints))
-    return f"unknown columns {', '.join(likely)}{next((hint for hint in hints if not hint.endswith('?')), '')}"
+def _unknown_columns(headings: list[str], known: Mapping[str, str]) -> str:
+    """The message for these headings. Each has its guess, and a list of the known names stands once at the end."""
+    names = dict.fromkeys(known.values())
+    hints = [suggest(key_of(heading), names) for heading in headings]
+    if len(headings) == 1:
+        return f"unknown column {headings[0]!r}{hints[0]}"
+    entries = []
+    known_names = ""
+    for heading, hint in zip(headings, hints):
+        is_guess = hint.endswith("?")
+        if is_guess:
+            entries.append(f"{heading!r} ({hint.removeprefix('; ')})")
+        else:
+            entries.append(repr(heading))
+            known_names = known_names or hint
+    return f"unknown columns {', '.join(entries)}{known_names}"
 
 
-def flag_in(field: str) -> bool | None:
-    """None if it is no word for yes or no."""
-    return _FLAGS.get(field.lower())
+from .csv_files import csv_text as csv_text  # MOVED  # noqa: E402
+from .fields import StoredNumber as Number  # MOVED  # noqa: E402, F401
+from .fields import as_stored as as_stored  # MOVED  # noqa: E402
+from .fields import flag_in as flag_in  # MOVED  # noqa: E402
+from .fields import key_of as key_of  # MOVED  # noqa: E402, F811
 
-
-def as_stored(field: str, in_workbook: bool) -> str | int | float:
-    """A field that is only carried along. Text stays text, and CSV has a number only where it prints as it came."""
-    if other := in_workbook and re.fullmatch(r"<(?:date|datetime|time|timedelta|bool) (.*?)(?: 00:00:00)?>", field):
-        return other[1]
-    if (isinstance(field, Number) or not in_workbook) and re.fullmatch(r"-?\d{1,15}(\.\d+)?(e[+-]\d\d)?", field, re.A):
-        number = int(field) if field.lstrip("-").isdigit() else float(field)
-        return number if str(number) == field else str(field)
-    return str(field)
-
-
-def with_columns(*names: str) -> HeaderFit:
-    """A header has one of these. The more fields it has, the likelier is its delimiter."""
-    return lambda fields: len(fields) * any(key_of(field) in names for field in fields)
-
-
-def csv_text(rows: Iterable[Iterable[object]]) -> str:
-    page = io.StringIO()
-    csv.writer(page).writerows([inert(f) if isinstance(f, str) else f for f in row] for row in rows)
-    return page.getvalue()
-
-
-def csv_bytes(rows: Iterable[Iterable[object]]) -> bytes:
-    """With the byte-order mark that tells Excel it is UTF-8."""
-    return csv_text(rows).encode("utf-8-sig")
+Table = SheetTable  # MOVED

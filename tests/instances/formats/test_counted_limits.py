@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from freqbench.instances import InputError, read
 from freqbench.instances.formats import native, numbers_only
 from freqbench.instances.formats.bounds import read_claim
-from freqbench.instances.formats.cost259 import scenarios
+from freqbench.instances.formats.cost259 import scenarios, sections
 from freqbench.instances.formats.loads import under_loads
 from freqbench.instances.formats.native.sizes import require_short_lists
 from freqbench.instances.problem.validation import MAX_CELLS, MAX_CHANNEL, MAX_RELATIONS, MAX_TRANSCEIVERS
@@ -81,15 +81,16 @@ def scenario(cells, relations="", more=""):
 
 
 def test_a_scenario_is_read_up_to_the_limits_of_cells_and_of_each_kind_of_relation(monkeypatch):
-    monkeypatch.setattr(scenarios, "MAX_CELLS", 3)
+    monkeypatch.setattr(sections, "MAX_CELLS", 3)
+    monkeypatch.setattr(sections, "MAX_RELATIONS", 2)
     monkeypatch.setattr(scenarios, "MAX_RELATIONS", 2)
     relations = "0 1 { DA 1; } 1 0 { DA 1; } 0 2 { H 1; } 2 0 { S 3; }"
-    found = scenarios.parse_scenario(scenario(3, relations))
+    found = scenarios.parse(scenario(3, relations))
     assert [len(found[key]) for key in ("cells", "interference", "handovers", "separations")] == [3, 2, 1, 1]
     with pytest.raises(InputError, match="line 3: there are 4 cells; the limit is 3"):
-        scenarios.parse_scenario(scenario(4))
+        scenarios.parse(scenario(4))
     with pytest.raises(InputError, match="over 2 relations have DA"):
-        scenarios.parse_scenario(scenario(3, relations + "1 2 { DA 1; }"))
+        scenarios.parse(scenario(3, relations + "1 2 { DA 1; }"))
 
 
 @pytest.mark.parametrize(
@@ -102,11 +103,11 @@ def test_a_scenario_is_read_up_to_the_limits_of_cells_and_of_each_kind_of_relati
 )
 def test_a_scenario_is_refused_before_anything_is_expanded(make, why):
     with pytest.raises(InputError, match=why):
-        scenarios.parse_scenario(make())
+        scenarios.parse(make())
 
 
 def test_a_large_site_of_a_scenario_stays_whole_unless_a_pair_is_exempt():
-    found = scenarios.parse_scenario(scenario(4000, "0 1 { S 3; }"))
+    found = scenarios.parse(scenario(4000, "0 1 { S 3; }"))
     assert (found["parameters"]["co_site_separation"], found["separations"]) == (2, [("0", "1", 3)])
 
 

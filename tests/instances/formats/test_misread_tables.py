@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from freqbench.instances import InputError, Problem, read, write
-from freqbench.instances.formats.spreadsheets import delimited_text, network_tables, relations, sheets
+from freqbench.instances.formats.spreadsheets import cell_table, csv_files, delimited_text, matrices, relations
 from freqbench.instances.problem import consistency
 from tests.support import cli
 
@@ -143,10 +143,10 @@ FIELDS = st.lists(st.sampled_from(["", " ", "a", "a,b", 'say "b"', "two\nlines",
 
 @given(st.lists(FIELDS, max_size=6))
 def test_the_quick_count_of_rows_is_never_too_high(rows):
-    text = sheets.csv_text(rows).replace("\r\n", "\n")
+    text = csv_files.csv_text(rows).replace("\r\n", "\n")
     count = len(list(delimited_text.split(text, ",")))
-    assert sheets._fewest_rows(text, ",") <= count
-    assert "\n\n" in text or sheets._fewest_rows(text, ",") == count
+    assert csv_files.fewest_rows(text, ",") <= count
+    assert "\n\n" in text or csv_files.fewest_rows(text, ",") == count
 
 
 @pytest.mark.parametrize(
@@ -159,9 +159,10 @@ def test_the_quick_count_of_rows_is_never_too_high(rows):
     ],
 )
 def test_limits_are_counted_before_the_rows_are_read(files, words, tmp_path, monkeypatch):
-    monkeypatch.setattr(network_tables, "MAX_CELLS", 3)
+    monkeypatch.setattr(cell_table, "MAX_CELLS", 3)
     monkeypatch.setattr(consistency, "MAX_TRANSCEIVERS", 15_000)
     monkeypatch.setattr(relations, "MAX_RELATIONS", 3)
+    monkeypatch.setattr(matrices, "MAX_RELATIONS", 3)
     with pytest.raises(InputError, match=words):
         read(folder_of(tmp_path / "net", **files))
     assert len(read(folder_of(tmp_path / "full", cells__csv="A title\n\nid\nA\n,\nB\n\nC\n\n")).cells) == 3

@@ -37,7 +37,9 @@ COMPLETE = {
 @pytest.fixture
 def limit(monkeypatch):
     def set_limit(name, value):
-        for module in ("graphs.sizes", "graphs.dimacs", "graphs.libraries", "celar", "minizinc", "plans.limits"):
+        for module in (
+            "graphs.sizes", "graphs.dimacs", "graphs.libraries", "celar.folders", "celar.minizinc", "plans.limits"
+        ):  # fmt: skip
             monkeypatch.setattr(f"freqbench.instances.formats.{module}.{name}", value, raising=False)
 
     set_limit("PIECE_LENGTH", 40)

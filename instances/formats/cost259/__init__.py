@@ -1,0 +1,1 @@
+"""COST 259 scenarios (`.scen`) and assignments (`.ass`). Of `formats`, it may import `text` and `writer_support`."""
