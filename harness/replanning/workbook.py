@@ -7,8 +7,8 @@ from freqbench.instances.checking.scores import by_role, new_channels
 from freqbench.instances.display import decimals_for, rounded_bound
 from freqbench.instances.formats.plans import FORMAT, replan_sheet
 from freqbench.instances.formats.spreadsheets import workbooks
+from freqbench.instances.formats.spreadsheets.cell_table import user_headings, user_values
 from freqbench.instances.formats.spreadsheets.channel_lists import channels_text
-from freqbench.instances.formats.spreadsheets.network_tables import own_headings, own_values
 from freqbench.instances.problem import Plan, Problem
 from freqbench.instances.problem.fields import has_bcch
 
@@ -90,8 +90,8 @@ def _retunes(result: Replanning) -> Rows:
 def _plan(problem: Problem, plan: Plan) -> Rows:
     """The ids come first, under the user's heading for them."""
     ours = [*(replan_sheet.WITH_ROLES if has_bcch(problem) else replan_sheet.WITHOUT_ROLES), replan_sheet.CHANGES]
-    headings = [heading for heading in own_headings(problem) if not replan_sheet.is_header([heading])]
-    values = [own_values(cell, headings) for cell in problem.cells]
+    headings = [heading for heading in user_headings(problem) if not replan_sheet.is_header([heading])]
+    values = [user_values(cell, headings) for cell in problem.cells]
     ids = (
         at for at in range(len(headings)) if all(str(own[at]) == cell.id for cell, own in zip(problem.cells, values))
     )

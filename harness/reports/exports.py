@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from freqbench.harness.engine.summaries import StudyResults
-from freqbench.instances.formats.spreadsheets.sheets import csv_text
+from freqbench.instances.formats.spreadsheets.csv_files import csv_text
 from freqbench.instances.problem.objectives import OBJECTIVES
 
 from .report_table import Bold, ReportTable, each_note_once

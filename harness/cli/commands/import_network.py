@@ -73,8 +73,8 @@ def import_network(
 def _parameters(flags: list[str]) -> dict[str, Any]:
     """The settings of the `--parameter` flags. Each is read as a row of a network's table `parameters`."""
     from freqbench.instances import InputError
-    from freqbench.instances.formats.spreadsheets.delimited_text import Row
-    from freqbench.instances.formats.spreadsheets.network_tables import settings_in
+    from freqbench.instances.formats.spreadsheets.delimited_text import SheetRow
+    from freqbench.instances.formats.spreadsheets.parameter_table import settings_in
     from freqbench.instances.formats.spreadsheets.sheets import Sheet
 
     settings: dict[str, Any] = {}
@@ -85,8 +85,8 @@ def _parameters(flags: list[str]) -> dict[str, Any]:
             if len(value.split()) != 4:
                 roles = "BCCH-BCCH, BCCH-TCH, TCH-BCCH and TCH-TCH"
                 raise InputError(f"--parameter {text}: it takes four numbers: {roles}")
-        header = Row(0, ["parameter", "value"])
-        setting = Row(0, [name.strip(), value.strip()])
+        header = SheetRow(0, ["parameter", "value"])
+        setting = SheetRow(0, [name.strip(), value.strip()])
         try:
             settings |= settings_in(Sheet("", rows=[header, setting]))
         except InputError as error:

@@ -18,7 +18,8 @@ import psutil
 from freqbench.harness.engine.limits import last_plan_by
 from freqbench.harness.plugins.kinds import Failure, Request
 from freqbench.harness.plugins.leftovers import family_of
-from freqbench.instances.formats.plans.program_output import FORMS, Found
+from freqbench.instances.formats.plans.printed_plans import PrintedPlan
+from freqbench.instances.formats.plans.program_output import FORMS
 from freqbench.instances.formats.plans.translation import Numbering
 from freqbench.instances.problem import Plan
 from freqbench.instances.runtime.processes import describe_exit
@@ -169,7 +170,7 @@ class Follower:
             self.heard = seconds
             self._pass_on(self.printed.take(data, seconds))
 
-    def _pass_on(self, found: Iterable[Found]) -> None:
+    def _pass_on(self, found: Iterable[PrintedPlan]) -> None:
         for (line, seconds), plan, fault, labelled in found:
             self.answered = True
             if plan is not None or fault is not None:

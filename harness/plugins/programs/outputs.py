@@ -12,7 +12,8 @@ from pathlib import Path
 
 from freqbench.harness.plugins.kinds import Failure
 from freqbench.harness.plugins.leftovers import SCRATCH
-from freqbench.instances.formats.plans.program_output import Found, Scanner
+from freqbench.instances.formats.plans.printed_plans import PrintedPlan
+from freqbench.instances.formats.plans.program_output import Scanner
 from freqbench.instances.formats.plans.translation import Numbering
 
 MOST_BYTES = 200_000_000  # in a line or a file
@@ -79,7 +80,7 @@ class Text:
         self._unfinished: list[str] = []
         self._waiting = 0
 
-    def take(self, data: bytes, seconds: float) -> Iterator[Found]:
+    def take(self, data: bytes, seconds: float) -> Iterator[PrintedPlan]:
         text, self.seconds = self._decoder.decode(data), seconds
         self.tail = (self.tail + text[-QUOTED - 1 :])[-QUOTED - 1 :]
         *ends, rest = text.split("\n")
@@ -91,7 +92,7 @@ class Text:
         if self._waiting > MOST_BYTES:
             raise Failure(f"printed a line of more than {MOST_BYTES:,} characters")
 
-    def finish(self, whole: bool) -> Iterator[Found]:
+    def finish(self, whole: bool) -> Iterator[PrintedPlan]:
         """Unless the text is `whole`, its last line may stop within a number, and what is unfinished is dropped."""
         if whole and self._waiting:
             yield from self.take(b"\n", self.seconds)
@@ -105,7 +106,7 @@ class PlanFile:
         self.path, self.text, self._numbering = path, Text(numbering), numbering
         self._content, self._stamp = b"", (0, 0)
 
-    def news(self, seconds: float, surely: bool = False) -> Iterator[Found]:
+    def news(self, seconds: float, surely: bool = False) -> Iterator[PrintedPlan]:
         try:
             about = self.path.stat()
             if (stamp := (about.st_mtime_ns, about.st_size)) == self._stamp and not surely:

@@ -9,8 +9,9 @@ from typing import NamedTuple
 from freqbench.harness.engine.summaries import Published
 from freqbench.instances.errors import InputError
 from freqbench.instances.files import PathLike, naming
+from freqbench.instances.formats.spreadsheets.fields import key_of
 from freqbench.instances.formats.spreadsheets.network_tables import one_sheet
-from freqbench.instances.formats.spreadsheets.sheets import Table, key_of, with_columns
+from freqbench.instances.formats.spreadsheets.sheets import SheetTable, with_columns
 from freqbench.instances.formats.text import read_bytes
 
 from .labels import Layout, shown
@@ -46,7 +47,7 @@ def with_published(layouts: list[Layout], path: PathLike | None) -> list[Layout]
 
 def _rows(path: PathLike) -> Iterator[_Row]:
     """Other columns are the user's own."""
-    table = Table(one_sheet(read_bytes(path), "known"), with_columns(*_COLUMNS), "instance and value")
+    table = SheetTable(one_sheet(read_bytes(path), "known"), with_columns(*_COLUMNS), "instance and value")
     keys = [key_of(name) for name in table.header.fields]
     columns = {meaning: keys.index(key) for key, meaning in reversed(_COLUMNS.items()) if key in keys}
     for name in (name for name in ("instance", "value") if name not in columns):

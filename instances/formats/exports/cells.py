@@ -8,9 +8,11 @@ from typing import Any
 
 from freqbench.instances.errors import InputError
 from freqbench.instances.formats.cost259.assignments import distinct
-from freqbench.instances.formats.spreadsheets.delimited_text import Row
-from freqbench.instances.formats.spreadsheets.network_tables import fixed_flags, text_of
-from freqbench.instances.formats.spreadsheets.sheets import Number, PastLimit, as_stored
+from freqbench.instances.formats.spreadsheets.cell_table import fixed_flags
+from freqbench.instances.formats.spreadsheets.delimited_text import SheetRow
+from freqbench.instances.formats.spreadsheets.fields import StoredNumber, as_stored
+from freqbench.instances.formats.spreadsheets.sheets import PastLimit
+from freqbench.instances.formats.spreadsheets.values import text_of
 from freqbench.instances.problem.cautions import name_key
 
 from .choices import column_flag
@@ -52,7 +54,7 @@ def _number(placed: Placed, line: int, name: str, field: str) -> float:
     if name not in _HEMISPHERES:
         value = table.number(line, field.removesuffix("°") if field.endswith("°") else field, heading)
     elif re.fullmatch(r"[+-]?[\d.,]+([eE][+-]?\d+)?", field):
-        value = table.number(line, Number(field), heading)  # degrees have no thousands
+        value = table.number(line, StoredNumber(field), heading)  # degrees have no thousands
     elif (degrees := degrees_in(field, _HEMISPHERES[name])) is None:
         table.fail(line, f"{heading} should be a {name} in degrees, written as {ANGLE_FORMS}, got {field[:40]!r}")
     else:
@@ -65,7 +67,7 @@ def _number(placed: Placed, line: int, name: str, field: str) -> float:
     return value / 1000 if in_metres else value
 
 
-def _name(placed: Placed, row: Row, name: str) -> str | None:
+def _name(placed: Placed, row: SheetRow, name: str) -> str | None:
     field = placed.field(row.fields, name)
     if name != "id" and (not field or (name == "site" and NOTHING.fullmatch(field))):
         return None
@@ -74,7 +76,7 @@ def _name(placed: Placed, row: Row, name: str) -> str | None:
     return text_of(placed.table, row.line, placed.heading(name), field)
 
 
-def _value(placed: Placed, row: Row, name: str) -> Any:
+def _value(placed: Placed, row: SheetRow, name: str) -> Any:
     if name in ("id", "site", "sector"):
         return _name(placed, row, name)
     table = placed.table

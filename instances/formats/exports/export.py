@@ -8,7 +8,9 @@ from typing import Any
 from freqbench.instances.errors import InputError, first_few, suggest
 from freqbench.instances.formats.plans import replan_sheet
 from freqbench.instances.formats.spreadsheets import relations
-from freqbench.instances.formats.spreadsheets.network_tables import settings_in, spell_sites_alike, stem_of
+from freqbench.instances.formats.spreadsheets.cell_table import spell_sites_alike
+from freqbench.instances.formats.spreadsheets.network_tables import stem_of
+from freqbench.instances.formats.spreadsheets.parameter_table import settings_in
 from freqbench.instances.formats.spreadsheets.sheets import Sheet, first_rows
 from freqbench.instances.problem.cautions import name_key
 

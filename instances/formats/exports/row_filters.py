@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from freqbench.instances.errors import suggest
-from freqbench.instances.formats.spreadsheets.delimited_text import Row
+from freqbench.instances.formats.spreadsheets.delimited_text import SheetRow
 from freqbench.instances.problem.cautions import name_key
 
 from .choices import Choices, ignore_flag, where_flag
@@ -32,8 +32,8 @@ Picks = dict[int, set[str]]  # the keys of the wanted values, by the place of th
 
 
 class Dropped(NamedTuple):
-    off_air: list[Row]
-    not_picked: list[Row]
+    off_air: list[SheetRow]
+    not_picked: list[SheetRow]
 
 
 def status_key(status: str) -> str:

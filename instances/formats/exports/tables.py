@@ -10,8 +10,9 @@ from typing import NamedTuple
 from freqbench.instances.errors import InputError
 from freqbench.instances.files import naming, note_input
 from freqbench.instances.formats.spreadsheets import workbooks
-from freqbench.instances.formats.spreadsheets.network_tables import CSV_ENDINGS, WORKBOOK_ENDINGS, is_total
-from freqbench.instances.formats.spreadsheets.sheets import PastLimit, Sheet, Table, first_rows, flag_in, headings_in
+from freqbench.instances.formats.spreadsheets.fields import flag_in, is_total
+from freqbench.instances.formats.spreadsheets.network_tables import CSV_ENDINGS, WORKBOOK_ENDINGS
+from freqbench.instances.formats.spreadsheets.sheets import PastLimit, Sheet, SheetTable, first_rows, headings_in
 from freqbench.instances.formats.spreadsheets.unknown_tables import is_named_as_rules
 from freqbench.instances.formats.text import decode, ending_of, read_bytes, require_decoded
 from freqbench.instances.problem.validation import MAX_CELLS, MAX_RELATIONS, MAX_TRANSCEIVERS
@@ -26,7 +27,7 @@ _READ_ENDINGS = (*CSV_ENDINGS, ".txt", ".xlsx", ".xlsm")
 class Placed(NamedTuple):
     """A table, and the fields that it has."""
 
-    table: Table
+    table: SheetTable
     columns: Columns
 
     def field(self, fields: list[str], name: str) -> str:
@@ -92,7 +93,7 @@ def _placed(sheet: Sheet, choices: Choices) -> Placed | None:
     most = max((len(_columns(fields, choices)) for fields in first_rows(sheet)), default=0)
     if not most:
         return None
-    table = Table(
+    table = SheetTable(
         sheet, lambda fields: len(fields) if len(_columns(fields, choices)) == most else 0, "", any_title=True
     )
     placed = Placed(table, _columns(table.header.fields, choices))

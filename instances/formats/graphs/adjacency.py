@@ -6,7 +6,7 @@ One triangle may be empty or all 0.
 from collections.abc import Sequence
 
 from freqbench.instances.errors import InputError
-from freqbench.instances.formats.spreadsheets.delimited_text import MOST_TITLE_ROWS, Row
+from freqbench.instances.formats.spreadsheets.delimited_text import MOST_TITLE_ROWS, SheetRow
 
 from .rows import NUMBER, Arguments, are_numbers, arguments, below_title, separation_in
 from .weights import UnreadWeights, Weights
@@ -16,7 +16,7 @@ _EMPTY = ("", "-")
 Entries = dict[tuple[str, str], tuple[int, int]]  # those that are not 0, each with its line
 
 
-def labelled_from(rows: Sequence[Row]) -> int | None:
+def labelled_from(rows: Sequence[SheetRow]) -> int | None:
     """Which row names the columns of a matrix whose rows start with the same names. Its corner may be left out.
 
     Most of the names will do, so that `parse` can say what is wrong with the others.
@@ -26,7 +26,7 @@ def labelled_from(rows: Sequence[Row]) -> int | None:
     return next((place for place in places if _heads(rows[place].fields, rows, place + 1)), None)
 
 
-def _heads(header: list[str], rows: Sequence[Row], start: int) -> bool:
+def _heads(header: list[str], rows: Sequence[SheetRow], start: int) -> bool:
     columns, count, width = {name.casefold() for name in header[1:]}, len(rows) - start, len(rows[start].fields)
     if len(columns) < len(header) - 1 or count > 2 * len(header) or header[-1].startswith("{"):
         return False
@@ -40,7 +40,7 @@ def _heads(header: list[str], rows: Sequence[Row], start: int) -> bool:
     return enough and (2 * sum(entries) > len(entries) or not (entries or header[0]))
 
 
-def is_square(rows: Sequence[Row]) -> bool:
+def is_square(rows: Sequence[SheetRow]) -> bool:
     """Whether the rows have the shape of such a matrix, whatever its entries are."""
     size = len(rows[-1].fields)
     is_bare = size > 3 and len(rows) == size and all(are_numbers(row.fields) for row in rows)
@@ -49,17 +49,17 @@ def is_square(rows: Sequence[Row]) -> bool:
     return is_bare or is_headed or labelled_from(rows) is not None
 
 
-def has_title(rows: Sequence[Row]) -> bool:
+def has_title(rows: Sequence[SheetRow]) -> bool:
     """Whether there are words above a matrix of numbers that are not the names of its columns."""
     body = below_title(rows)
     return len(body) < len(rows) and not _names_columns(rows[0].fields, rows[1:]) and labelled_from(rows) is None
 
 
-def _names_columns(header: list[str], body: Sequence[Row]) -> bool:
+def _names_columns(header: list[str], body: Sequence[SheetRow]) -> bool:
     return len(body) == len(header) == len(set(header)) > 1
 
 
-def parse(rows: Sequence[Row], weights: Weights) -> Arguments:
+def parse(rows: Sequence[SheetRow], weights: Weights) -> Arguments:
     if has_title(rows):
         rows = below_title(rows)
     return _symmetric(*_entries(*_labelled(rows), weights))
@@ -75,13 +75,13 @@ def _separation(word: str, line: int, weights: Weights) -> int:
     return int(float(word) != 0)
 
 
-def _labelled(rows: Sequence[Row]) -> tuple[int, list[str], list[str], Sequence[Row]]:
+def _labelled(rows: Sequence[SheetRow]) -> tuple[int, list[str], list[str], Sequence[SheetRow]]:
     """The first line, the names of the columns and of the rows, and the rows' entries."""
     if (start := labelled_from(rows)) is not None:
         header, *body = rows[start:]
         names = [row.fields[0] for row in body]
         columns = header.fields[header.fields[0] not in names or header.fields[0] in header.fields[1:] :]
-        entries = [Row(line, fields[1:]) for line, fields in body]
+        entries = [SheetRow(line, fields[1:]) for line, fields in body]
         _require_aligned(entries, len(columns))
         return header.line, columns, names, entries
     header, *body = rows
@@ -99,7 +99,7 @@ def _labelled(rows: Sequence[Row]) -> tuple[int, list[str], list[str], Sequence[
     return header.line, names, names, body
 
 
-def _require_full_rows(body: Sequence[Row], size: int) -> None:
+def _require_full_rows(body: Sequence[SheetRow], size: int) -> None:
     """All rows reach the last column, or all end on the diagonal."""
     is_triangle = len(body[0].fields) == 1
     for place, (line, fields) in enumerate(body):
@@ -107,7 +107,7 @@ def _require_full_rows(body: Sequence[Row], size: int) -> None:
             raise InputError(f"line {line}: {len(fields)} entries, but the matrix has {size} rows")
 
 
-def _require_aligned(body: Sequence[Row], size: int) -> None:
+def _require_aligned(body: Sequence[SheetRow], size: int) -> None:
     """An upper triangle with nothing to its left would put each entry in the wrong column."""
     widths = [len(row.fields) for row in body]
     is_staircase = widths in (list(range(size, 0, -1)), list(range(size - 1, -1, -1)))
@@ -116,7 +116,7 @@ def _require_aligned(body: Sequence[Row], size: int) -> None:
 
 
 def _entries(
-    first: int, columns: list[str], names: list[str], body: Sequence[Row], weights: Weights
+    first: int, columns: list[str], names: list[str], body: Sequence[SheetRow], weights: Weights
 ) -> tuple[list[str], Entries]:
     if len(set(columns)) < len(columns) or not all(columns):
         raise InputError(f"line {first}: each column needs a name of its own")

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 
 from freqbench.instances.errors import InputError
-from freqbench.instances.formats.spreadsheets.delimited_text import Row
+from freqbench.instances.formats.spreadsheets.delimited_text import SheetRow
 
 from .rows import NUMBER, WHOLE, Arguments, arguments, in_order, widest
 
@@ -12,13 +12,13 @@ _COLON = re.compile(r":(?:\s+|$)")
 _NO_NAME = re.compile(r"^\{|[,;]|^[-=>:]+$")
 
 
-def _names(row: Row) -> list[str]:
+def _names(row: SheetRow) -> list[str]:
     """The vertex, and then its neighbours."""
     names = [*_COLON.split(row.fields[0], maxsplit=1), *row.fields[1:]]
     return [name for place, name in enumerate(names) if name and (place, name) != (1, ":")]
 
 
-def may_be_one(rows: Sequence[Row]) -> bool:
+def may_be_one(rows: Sequence[SheetRow]) -> bool:
     """Whether no vertex has two lines or stands twice in one. Pairs alone are left to the reader of edge lists."""
     if all(len(row.fields) == 2 and not _COLON.search(row.fields[0]) for row in rows):
         return False
@@ -32,7 +32,7 @@ def may_be_one(rows: Sequence[Row]) -> bool:
     return len(rows) > 1 and not has_weights
 
 
-def is_plainly_one(rows: Sequence[Row]) -> bool:
+def is_plainly_one(rows: Sequence[SheetRow]) -> bool:
     """Whether the neighbours have lines of their own, which tells it from prose and from edges with some weights."""
     lines = list(map(_names, rows))
     vertices = {names[0] for names in lines}
@@ -51,7 +51,7 @@ def _may_start_with_counts(lines: list[list[str]]) -> bool:
     return len(first) <= 2 and first[0] in (str(len(others)), str(len(vertices)))
 
 
-def parse(rows: Sequence[Row]) -> Arguments:
+def parse(rows: Sequence[SheetRow]) -> Arguments:
     lines = []
     for row in rows:
         names = _names(row)

@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 
 from freqbench.instances.errors import InputError
-from freqbench.instances.formats.spreadsheets.delimited_text import Row
+from freqbench.instances.formats.spreadsheets.delimited_text import SheetRow
 from freqbench.instances.formats.syntax import whole_number
 
 from .rows import WHOLE, Arguments, arguments, below_title, require_size, widest
 
 
-def counts_of(rows: Sequence[Row]) -> tuple[int, int] | None:
+def counts_of(rows: Sequence[SheetRow]) -> tuple[int, int] | None:
     """The numbers of vertices and edges, if the first row may be those. The edges need not be that many."""
     if len(rows[0].fields) != 2 or not all(map(WHOLE.fullmatch, rows[0].fields)):
         return None
@@ -25,7 +25,7 @@ def counts_of(rows: Sequence[Row]) -> tuple[int, int] | None:
     return (size, count) if is_complete or is_unlike_an_edge or len(rows) - 1 < count else None
 
 
-def starts_with_no_edge(rows: Sequence[Row]) -> bool:
+def starts_with_no_edge(rows: Sequence[SheetRow]) -> bool:
     """Whether the first row counts the edges rightly, with a number that as a vertex would not follow on the others."""
     if (counts := counts_of(rows)) is None:
         return False
@@ -33,7 +33,7 @@ def starts_with_no_edge(rows: Sequence[Row]) -> bool:
     return len(rows) - 1 in (count, 2 * count) and count > size + 1
 
 
-def parse(rows: Sequence[Row]) -> Arguments:
+def parse(rows: Sequence[SheetRow]) -> Arguments:
     """The graph. Its vertices count from 0, or from 1 if the last one is used."""
     first, *body = below_title(rows)
     size, count = _pair(first, "the numbers of vertices and edges")
@@ -53,7 +53,7 @@ def parse(rows: Sequence[Row]) -> Arguments:
     return arguments(map(str, vertices), widest((str(a), str(b), 1) for _, a, b in edges))
 
 
-def _pair(row: Row, expected: str) -> tuple[int, int]:
+def _pair(row: SheetRow, expected: str) -> tuple[int, int]:
     if len(row.fields) != 2:
         raise InputError(f"line {row.line}: expected {expected}, got {' '.join(row.fields)[:40]!r}")
     return whole_number(row.fields[0], row.line, "an entry"), whole_number(row.fields[1], row.line, "an entry")

@@ -7,8 +7,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from freqbench.instances.errors import InputError
-from freqbench.instances.formats.spreadsheets.delimited_text import MOST_TITLE_ROWS, Row
-from freqbench.instances.formats.spreadsheets.sheets import key_of
+from freqbench.instances.formats.spreadsheets.delimited_text import MOST_TITLE_ROWS, SheetRow
+from freqbench.instances.formats.spreadsheets.fields import key_of
 from freqbench.instances.problem.graph_attributes import may_be_rule
 
 from .rows import (
@@ -41,7 +41,7 @@ _NAME = re.compile(r"\w[\w .:/-]*")
 Listed = tuple[int, str, str, dict[str, Any]]  # an edge's line, ends and attributes
 
 
-def header_of(rows: Sequence[Row]) -> tuple[int, int, int] | None:
+def header_of(rows: Sequence[SheetRow]) -> tuple[int, int, int] | None:
     """Which row it is, and its columns of the two ends. One whose words name cells further down is an edge."""
     for place, row in enumerate(rows[:MOST_TITLE_ROWS]):
         keys = [key_of(field) for field in row.fields]
@@ -59,13 +59,13 @@ def header_of(rows: Sequence[Row]) -> tuple[int, int, int] | None:
     return None
 
 
-def _is_prose(rows: Sequence[Row], ends: tuple[int, int]) -> bool:
+def _is_prose(rows: Sequence[SheetRow], ends: tuple[int, int]) -> bool:
     """Whether the first row is a title such as "Separation from cell to cell", which is not as wide as the next."""
     widths = {len(row.fields) for row in rows}
     return len(rows[0].fields) > 3 and abs(ends[0] - ends[1]) > 1 and len(widths) > 1
 
 
-def is_edge_list(rows: Sequence[Row]) -> bool:
+def is_edge_list(rows: Sequence[SheetRow]) -> bool:
     """Whether most rows are pairs. If they are of names, some name stands on both sides, and the first is no header."""
     pairs = [row.fields for row in rows if len(row.fields) == len(rows[0].fields) in (2, 3)]
     edges = [row[:2] for row in pairs if len(row) == 2 or row[2][:1] == "{" or NUMBER.fullmatch(row[2])]
@@ -79,7 +79,7 @@ def is_edge_list(rows: Sequence[Row]) -> bool:
     return is_named and bool(sources & targets) and any(times[end] > 1 for end in edges[0])
 
 
-def has_title(rows: Sequence[Row]) -> bool:
+def has_title(rows: Sequence[SheetRow]) -> bool:
     """Whether there are words above a list of numbers that are no header of ours, and are unlike edges."""
     title = rows[: len(rows) - len(below_title(rows))]
     as_wide = [row.fields for row in title if len(row.fields) == len(rows[-1].fields) > 1]
@@ -87,7 +87,7 @@ def has_title(rows: Sequence[Row]) -> bool:
     return bool(title) and not has_edge and header_of(rows) is None
 
 
-def parse(rows: Sequence[Row], weights: Weights) -> Arguments:
+def parse(rows: Sequence[SheetRow], weights: Weights) -> Arguments:
     if (header := header_of(rows)) is not None:
         listed = _under_header(rows, *header)
     else:
@@ -131,7 +131,7 @@ def _require_vertex(end: str, other_end: str, line: int) -> None:
         raise InputError(f"line {line}: expected a vertex, got {end[:40]!r}")
 
 
-def _plain(rows: Sequence[Row]) -> Iterator[Listed]:
+def _plain(rows: Sequence[SheetRow]) -> Iterator[Listed]:
     first = rows[0]
     for line, fields in rows:
         if len(fields) != len(first.fields) or len(fields) not in (2, 3) or not all(fields) or fields[1][0] == "{":
@@ -154,7 +154,7 @@ def _attributes(text: str, line: int) -> dict[str, Any]:
     raise InputError(f"line {line}: expected attributes such as {{'separation': 2}}, got {text[:40]!r}")
 
 
-def _under_header(rows: Sequence[Row], start: int, one: int, two: int) -> Iterator[Listed]:
+def _under_header(rows: Sequence[SheetRow], start: int, one: int, two: int) -> Iterator[Listed]:
     header = rows[start]
     columns = _other_columns(header, one, two)
     needed = [one, two, *(place for name, place in columns.items() if name in ("separation", "weight"))]
@@ -167,7 +167,7 @@ def _under_header(rows: Sequence[Row], start: int, one: int, two: int) -> Iterat
         yield line, fields[one], fields[two], attributes
 
 
-def _other_columns(header: Row, one: int, two: int) -> dict[str, int]:
+def _other_columns(header: SheetRow, one: int, two: int) -> dict[str, int]:
     """The places of the columns beside the two ends. A first one with no name is the index of a pandas frame."""
     columns: dict[str, int] = {}
     for place, heading in enumerate(header.fields):

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from freqbench.instances.errors import InputError
-from freqbench.instances.formats.spreadsheets.delimited_text import Row
-from freqbench.instances.formats.spreadsheets.sheets import key_of
+from freqbench.instances.formats.spreadsheets.delimited_text import SheetRow
+from freqbench.instances.formats.spreadsheets.fields import key_of
 
 from . import adjacency, adjacency_lists, coursera, edge_lists, marks, matrix, sizes
 from .rows import COMMENTS, Arguments, are_numbers, below_title, rows_in
@@ -29,7 +29,7 @@ class Source:
         return key_of(Path(self.name).name.partition(".")[0]) == "separations" or marks.says_separations(self.text)
 
     @cached_property
-    def rows(self) -> list[Row]:
+    def rows(self) -> list[SheetRow]:
         sizes.require_within_limits(self.text)
         if not (rows := rows_in(self.text)):
             raise InputError("it holds only comments")
@@ -82,7 +82,7 @@ def marked_layout(source: Source) -> Layout | None:
     return None
 
 
-def candidates(rows: Sequence[Row]) -> Iterator[Layout]:
+def candidates(rows: Sequence[SheetRow]) -> Iterator[Layout]:
     """The layouts that are worth a try."""
     body = below_title(rows)
     if not coursera.starts_with_no_edge(body) and not _is_small_with_zero_weight(body):
@@ -96,7 +96,7 @@ def candidates(rows: Sequence[Row]) -> Iterator[Layout]:
         yield NEIGHBOURS
 
 
-def _are_pairs_unlike_a_matrix(rows: Sequence[Row]) -> bool:
+def _are_pairs_unlike_a_matrix(rows: Sequence[SheetRow]) -> bool:
     """Whether the rows are pairs of numbers, and the last two are neither symmetric nor have an empty row."""
     if len(rows) not in (2, 3) or not all(len(row.fields) == 2 and are_numbers(row.fields) for row in rows):
         return False
@@ -104,14 +104,14 @@ def _are_pairs_unlike_a_matrix(rows: Sequence[Row]) -> bool:
     return upper[1] != lower[0] and any(upper) and any(lower)
 
 
-def _is_small_with_zero_weight(rows: Sequence[Row]) -> bool:
+def _is_small_with_zero_weight(rows: Sequence[SheetRow]) -> bool:
     """Whether the rows are few enough for a matrix of three cells, and as edges would have one of weight 0."""
     weights = [row.fields[2] for row in rows[:4] if len(row.fields) == 3]
     is_small = len(rows) == len(weights) >= 3 and all(are_numbers(row.fields) for row in rows)
     return is_small and any(float(weight) == 0 for weight in weights)
 
 
-def is_plain(rows: Sequence[Row], layout: Layout) -> bool:
+def is_plain(rows: Sequence[SheetRow], layout: Layout) -> bool:
     """Whether a layout that fits may be taken unasked. Almost any text can be parsed as a list of some kind."""
     if layout is EDGES:
         starts_with_edge = coursera.counts_of(rows) is None and not edge_lists.has_title(rows)
@@ -125,7 +125,7 @@ def is_plain(rows: Sequence[Row], layout: Layout) -> bool:
     return len(rows) > 1
 
 
-def resembled_layout(rows: Sequence[Row]) -> Layout | None:
+def resembled_layout(rows: Sequence[SheetRow]) -> Layout | None:
     """The layout whose reader can best say what is wrong with a file that plainly fits none."""
     if edge_lists.header_of(rows) is not None:
         return EDGES

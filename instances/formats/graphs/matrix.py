@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from freqbench.instances.errors import InputError
-from freqbench.instances.formats.spreadsheets.delimited_text import Row
+from freqbench.instances.formats.spreadsheets.delimited_text import SheetRow
 from freqbench.instances.formats.syntax import whole_number
 from freqbench.instances.problem.builders import from_matrix
 
@@ -19,7 +19,7 @@ _LABEL = re.compile(r"(?i)\s*(?:(?:demands?(?: vector)?|[dm])\s*[:=]|[a-z_][\w ]
 _WORD = re.compile(r'[^\s,;|"\[\](){}]+')
 
 
-def is_mostly_one(rows: Sequence[Row]) -> bool:
+def is_mostly_one(rows: Sequence[SheetRow]) -> bool:
     """Whether it is near enough for `parse` to say what is wrong with it."""
     widths = Counter(len(row.fields) for row in rows if all(field.isdecimal() for field in row.fields))
     return any(width > 3 and width / 2 <= count <= width + 2 for width, count in widths.most_common(1))

@@ -8,7 +8,7 @@ from freqbench.instances.errors import InputError
 from freqbench.instances.formats.spreadsheets.delimited_text import (
     MOST_TITLE_ROWS,
     SAMPLE_ROWS,
-    Row,
+    SheetRow,
     delimiter_of,
     leading_rows,
     split,
@@ -30,7 +30,7 @@ Edge = tuple[str, str, int]
 Edges = Mapping[tuple[str, str], int]  # the separation of each pair
 
 
-def rows_in(text: str) -> list[Row]:
+def rows_in(text: str) -> list[SheetRow]:
     """The rows that are not comments or empty. NetworkX's `{'weight': 3}` at the end of a line is one field."""
     delimiter = graph_delimiter(text)
     lines, attributes = _bare_lines(text, delimiter)
@@ -102,7 +102,7 @@ def _bare_lines(text: str, delimiter: str | None) -> tuple[list[str], dict[int, 
     return lines, attributes
 
 
-def below_title(rows: Sequence[Row]) -> Sequence[Row]:
+def below_title(rows: Sequence[SheetRow]) -> Sequence[SheetRow]:
     """The rows without those of words at the top, if all the others start with numbers."""
     for place, row in enumerate(rows[:MOST_TITLE_ROWS]):
         if NUMBER.fullmatch(row.fields[0]):

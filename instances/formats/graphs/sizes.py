@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterator, Sequence
 
 from freqbench.instances.errors import InputError
-from freqbench.instances.formats.spreadsheets.delimited_text import Row
+from freqbench.instances.formats.spreadsheets.delimited_text import SheetRow
 from freqbench.instances.problem.validation import MAX_CELLS, MAX_RELATIONS
 
 from .edge_lists import header_of
@@ -90,7 +90,9 @@ def _spaced_pieces(text: str, delimiter: str | None, first_line: int = 1) -> Ite
         yield piece.translate(table)
 
 
-def _limit_edge_list(text: str, delimiter: str | None, body: Sequence[Row], count: int, ends: Sequence[int]) -> None:
+def _limit_edge_list(
+    text: str, delimiter: str | None, body: Sequence[SheetRow], count: int, ends: Sequence[int]
+) -> None:
     if not body:
         return
     first_line, first = body[0]
@@ -124,7 +126,7 @@ def _limit_adjacency_list(text: str, delimiter: str | None, row_count: int) -> N
         require_at_most(edge_count, MAX_RELATIONS, "edges")
 
 
-def _limit_matrix(text: str, delimiter: str | None, sample: Sequence[Row], row_count: int) -> None:
+def _limit_matrix(text: str, delimiter: str | None, sample: Sequence[SheetRow], row_count: int) -> None:
     """Count the entries that are not 0 in each triangle, as either may be left empty."""
     require_at_most(row_count - len(sample), MAX_CELLS, "rows")
     words = {field for row in sample for field in row.fields}

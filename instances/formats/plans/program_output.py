@@ -177,6 +177,3 @@ def plans_in(text: str, scanner: Scanner) -> list[PrintedPlan]:
     plans += scanner.finish()
     plans += scanner.nearly_found(has_plan=bool(plans))
     return [printed for printed in plans if printed.labelled == scanner.numbering.has_label]
-
-
-from .printed_plans import PrintedPlan as Found  # MOVED  # noqa: E402, F401

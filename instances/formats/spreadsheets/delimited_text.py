@@ -110,6 +110,3 @@ def _evidence_for(delimiter: str, text: str, fit: HeaderFit | None) -> _Delimite
         header_fit = max(map(fit, rows[:MOST_TITLE_ROWS]), default=0)
     split_rows = sum(len(fields) > 1 for fields in rows)
     return _DelimiterEvidence(header_fit, 2 * split_rows >= max(1, len(rows)))
-
-
-Row = SheetRow  # MOVED

@@ -217,13 +217,3 @@ def _rows_by_table(problem: Problem) -> dict[str, list[list[Any]]]:
         if getattr(problem, key):
             tables[key] = relations.relation_rows(problem, key)
     return tables
-
-
-from .cell_table import fixed_flags as fixed_flags  # MOVED  # noqa: E402
-from .cell_table import spell_sites_alike as spell_sites_alike  # MOVED  # noqa: E402
-from .cell_table import user_headings as own_headings  # MOVED  # noqa: E402, F401
-from .cell_table import user_values as own_values  # MOVED  # noqa: E402, F401
-from .fields import is_total as is_total  # MOVED  # noqa: E402
-from .parameter_table import SETTINGS as SETTINGS  # MOVED  # noqa: E402
-from .parameter_table import settings_in as settings_in  # MOVED  # noqa: E402
-from .values import text_of as text_of  # MOVED  # noqa: E402

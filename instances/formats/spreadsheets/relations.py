@@ -6,7 +6,7 @@ from itertools import chain
 from typing import Any
 
 from freqbench.instances.problem import Problem
-from freqbench.instances.problem.relations import RELATIONS, Column, Holds
+from freqbench.instances.problem.relations import RELATIONS, Holds, RelationColumn
 from freqbench.instances.problem.validation import MAX_RELATIONS
 
 from .delimited_text import SheetRow
@@ -150,7 +150,7 @@ def _has_adjacent(header: list[str], known: dict[str, str]) -> bool:
 
 
 def _numbered_headings(
-    header: list[str], columns: tuple[Column, ...], known: dict[str, str]
+    header: list[str], columns: tuple[RelationColumn, ...], known: dict[str, str]
 ) -> dict[str, tuple[str, int]]:
     """The headings such as co_2, each with the name of its list and its number."""
     list_names = {column.heading for column in columns if column.is_list}
@@ -165,7 +165,7 @@ def _numbered_headings(
     return numbered
 
 
-def _names_of(column: Column, last_number: int | None) -> list[str]:
+def _names_of(column: RelationColumn, last_number: int | None) -> list[str]:
     """The names of the table's columns that hold this column of the relation."""
     if last_number is None or not column.is_list:
         return [column.heading]
@@ -174,7 +174,7 @@ def _names_of(column: Column, last_number: int | None) -> list[str]:
     return names or [column.heading]
 
 
-def _value(table: SheetTable, row: SheetRow, column: Column, names: list[str], place_of: dict[str, int]) -> Any:
+def _value(table: SheetTable, row: SheetRow, column: RelationColumn, names: list[str], place_of: dict[str, int]) -> Any:
     """The row's number or list for one column of the relation. An empty field of a numbered column is 0."""
     line, fields = row
     heading = column.heading

@@ -289,12 +289,3 @@ def _unknown_columns(headings: list[str], known: Mapping[str, str]) -> str:
             entries.append(repr(heading))
             known_names = known_names or hint
     return f"unknown columns {', '.join(entries)}{known_names}"
-
-
-from .csv_files import csv_text as csv_text  # MOVED  # noqa: E402
-from .fields import StoredNumber as Number  # MOVED  # noqa: E402, F401
-from .fields import as_stored as as_stored  # MOVED  # noqa: E402
-from .fields import flag_in as flag_in  # MOVED  # noqa: E402
-from .fields import key_of as key_of  # MOVED  # noqa: E402, F811
-
-Table = SheetTable  # MOVED

@@ -14,7 +14,7 @@ from freqbench.instances.formats.exports.choices import as_argument, column_flag
 from freqbench.instances.formats.exports.export import Export
 from freqbench.instances.formats.exports.headings import ADDING_UP, CELL_FIELDS, PAIR_FIELDS, plain, words_of
 from freqbench.instances.formats.exports.tables import Placed
-from freqbench.instances.formats.spreadsheets.network_tables import SETTINGS
+from freqbench.instances.formats.spreadsheets.parameter_table import SETTINGS
 from freqbench.instances.formats.spreadsheets.sheets import Sheet, first_rows
 from freqbench.instances.formats.spreadsheets.unknown_tables import MOST_WORDS, is_named_as_rules, sign_of_rules
 
