@@ -7,6 +7,7 @@ import time
 import networkx as nx
 import pytest
 from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from freqbench.harness import solve
 from freqbench.harness.engine.registry import METHODS, load
@@ -16,7 +17,7 @@ from freqbench.instances.pair_model.network import network
 from freqbench.instances.problem.objectives import OBJECTIVES
 from freqbench.models.leasing.capacities import Sharing
 from tests.shares import fair_share
-from tests.strategies import dense_problems, problems
+from tests.strategies import SEEDS, crowded_problems, dense_problems, dip_problems, problems
 from tests.support import COMMAND, INTERRUPTIBLE, close_to, hard_problem, press_ctrl_c, truth
 
 PAIRS = [(name, objective) for name in METHODS for objective in load(name).objectives]
@@ -64,6 +65,15 @@ def follows_another_objective(problem):
     return problem.objective in ("blocking", "reward") and bool(network(problem).ordered)
 
 
+def assert_is_the_optimum(result, problem):
+    best = truth(problem)
+    assert result.value == close_to(best.value)
+    if problem.objective == "reward" and result.status == "feasible":  # see the limit in docs/solving.md
+        assert 0 <= result.bound - result.value <= 1e-9 * Sharing(problem).unit
+    else:
+        assert result.status == best.status
+
+
 def assert_agrees_with_brute_force(name, problem):
     method = load(name)
     objective = problem.objective
@@ -73,11 +83,8 @@ def assert_agrees_with_brute_force(name, problem):
     )
     if name == "sat" and objective not in ("span", "order"):  # it only decides whether there is a plan
         assert (result.status == "infeasible", result.plan is None) == (best.plan is None,) * 2
-    elif method.exact and objective == "reward" and result.status == "feasible":  # see the limit in docs/solving.md
-        assert result.value == close_to(best.value)
-        assert 0 <= result.bound - result.value <= 1e-9 * Sharing(problem).unit
     elif method.exact:
-        assert (result.status, result.value) == (best.status, close_to(best.value))
+        assert_is_the_optimum(result, problem)
     elif name in OURS and not follows_another_objective(problem):
         assert result.value == close_to(best.value)
     else:
@@ -100,6 +107,21 @@ def test_against_brute_force(name, objective):
             assert_agrees_with_brute_force(name, problem)
 
         agrees()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("objective", OBJECTIVES)
+@given(data=st.data())
+def test_the_default_on_two_workers_meets_brute_force(objective, data):
+    """This is what users run: a search beside the bounds and the exact model, and then a second proof."""
+    kinds = problems([objective]) | dense_problems([objective]) | crowded_problems([objective])
+    if OBJECTIVES[objective].weighted:
+        kinds |= dip_problems([objective])
+    problem = data.draw(kinds)
+    result = solve(problem, workers=2, seed=data.draw(SEEDS))
+    assert_is_the_optimum(result, problem)
+    assert result.plan is None or check(problem, result.plan).value == result.value
+    assert result.status == "feasible" or result.assurance is not None
 
 
 @pytest.mark.parametrize(("name", "objective"), PAIRS)
