@@ -2,6 +2,8 @@
 
 It is a plain subprocess and never imports the user's main module, so notebooks and unguarded scripts work. It and
 all that it starts end when the parent does, however that ends.
+
+This package may import `kernels`.
 """
 
 import atexit
