@@ -83,7 +83,7 @@ def solver(run):
     script = f"""import sys; sys.path.append({str(tmp_path)!r})
 from freqbench.instances import read
 from freqbench.instances.runtime.method import Findings, Run
-from freqbench.models.isolation.running import run_isolated
+from freqbench.models.isolation.parent import run_isolated
 run_isolated(Run(Findings(read("hex"))), "stuck:solver")"""
     with subprocess.Popen([sys.executable, "-c", script], stderr=subprocess.PIPE) as caller:
         pids = list(map(int, caller.stderr.readline().split()))
