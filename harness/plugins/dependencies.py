@@ -13,7 +13,7 @@ from contextlib import suppress
 from importlib.machinery import ModuleSpec, PathFinder
 from pathlib import Path
 
-from freqbench.instances.runtime.processes import child_environment
+from freqbench.instances.runtime.processes.parent_side import child_environment
 
 from .binaries import inspect_binary
 from .kinds import Plugin

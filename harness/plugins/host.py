@@ -1,13 +1,6 @@
-"""The process in which a user's heuristic runs. It only passes plans on; `supervising` checks them.
+"""The process in which a user's heuristic runs. It only passes plans on, and `supervisor.py` checks them.
 
-It gets the plug-in. For each run it then gets a `Preparation`, and a problem with a `Request`. It sends these messages:
-
-    "used", "imported"       what the heuristic uses (`functions/tracing.py`)
-    "compiling", "compiled"  around Numba's work (`functions/compiling.py`)
-    "started"                the clock runs; with the fork that may be killed to end the run, if there is one
-    "plan", "report"         of a function, and of a program; each waits for an answer on how to go on
-    "returned", "failed"     the function's time; what went wrong, in words
-    "done"                   after a preparation or a run; with whether this process is fit for another
+`messages.py` lists what it gets and sends.
 """
 
 import os
@@ -17,14 +10,35 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from freqbench.instances.runtime.processes import Parent
+from freqbench.instances.runtime.processes.child_side import Parent
 
-from .functions.answers import in_words
+from .functions.answers import describe_error
 from .functions.runner import FunctionRunner
-from .kinds import Preparation
 from .leftovers import SCRATCH
+from .messages import HostReady, Preparation, RunFailed, RunOrder
 from .programs.command import Command
 from .programs.runner import ProgramRunner
+
+
+class _HostProcess:
+    """The handlers of a host. It listens on its only thread, since a fork would lack any other."""
+
+    def __init__(self, parent: Parent, runner: FunctionRunner | ProgramRunner) -> None:
+        self._parent = parent
+        self._runner = runner
+        self._problem: Any = None  # of the last order that came with one
+
+    def work(self) -> None:
+        self._parent.listen({Preparation: self._prepare, RunOrder: self._run})
+
+    def _prepare(self, preparation: Preparation) -> None:
+        self._runner.prepare(preparation)
+        self._parent.send(HostReady(is_fit=True))
+
+    def _run(self, order: RunOrder) -> None:
+        self._problem = order.problem or self._problem
+        is_fit = self._runner.run(self._problem, order.request)
+        self._parent.send(HostReady(is_fit))
 
 
 def serve() -> None:
@@ -36,17 +50,10 @@ def serve() -> None:
     sys.dont_write_bytecode = True
     try:
         plugin = parent.receive()
-        runner = (ProgramRunner if isinstance(plugin, Command) else FunctionRunner)(plugin, parent, scratch)
-        problem: Any = None
-        while True:
-            if isinstance(order := parent.receive(), Preparation):
-                runner.prepare(order)
-                parent.send("done", True)
-            else:
-                new_problem, request = order
-                problem = new_problem or problem
-                parent.send("done", runner.run(problem, request))
+        runner_type = ProgramRunner if isinstance(plugin, Command) else FunctionRunner
+        runner = runner_type(plugin, parent, scratch)
+        _HostProcess(parent, runner).work()
     except BaseException as error:
-        parent.send("failed", in_words(error))
-        parent.send("done", False)
-        parent.receive()
+        parent.send(RunFailed(describe_error(error)))
+        parent.send(HostReady(is_fit=False))
+        parent.receive()  # it waits to be killed, so that the supervisor can still find what it has started

@@ -6,7 +6,7 @@ from contextlib import suppress
 
 import psutil
 
-from freqbench.instances.runtime.processes import Child, child_environment
+from freqbench.instances.runtime.processes.parent_side import Child, child_environment
 
 from .dependencies import UNSEEN, Dependencies, Fingerprints
 from .kinds import Plugin
@@ -93,7 +93,7 @@ def close_idle_hosts() -> None:
         _idle.pop().close()
 
 
-def take(plugin: Plugin) -> Host:
+def take_host(plugin: Plugin) -> Host:
     with _LOCK:
         for host in _idle:
             if host.serves(plugin):
@@ -106,5 +106,5 @@ def take(plugin: Plugin) -> Host:
     return Host(plugin)
 
 
-def keep(host: Host) -> None:
+def keep_host(host: Host) -> None:
     _idle.append(host)

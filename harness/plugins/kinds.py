@@ -13,7 +13,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from freqbench.instances.problem import Problem
 
@@ -27,23 +27,8 @@ def latest_first_plan(time_limit: float) -> float:
     return time_limit + LATE_SECONDS + LATE_SHARE * time_limit
 
 
-class Failure(Exception):
+class HeuristicFailure(Exception):
     """A heuristic's fault, already in words."""
-
-
-class Preparation(NamedTuple):
-    """What earlier runs of a function have imported and compiled, for the host to do ahead of the next."""
-
-    modules: tuple[str, ...]
-    signatures: tuple[bytes, ...]
-
-
-class Request(NamedTuple):
-    """One run. A program that has given no plan is stopped at `first_plan_by`."""
-
-    seed: int
-    seconds: float
-    first_plan_by: float
 
 
 @dataclass(frozen=True)
@@ -110,5 +95,5 @@ def _checked(function: Callable[..., Any], keywords: dict[str, Any]) -> Callable
         with suppress(ValueError):  # a compiled function may have no signature
             inspect.signature(function, follow_wrapped=False).bind(None, 0, 1.0, **keywords)
     except TypeError as error:
-        raise Failure(f"cannot be called as function(problem, seed, time_limit): {error}") from None
+        raise HeuristicFailure(f"cannot be called as function(problem, seed, time_limit): {error}") from None
     return partial(function, **keywords)

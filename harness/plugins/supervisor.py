@@ -2,38 +2,43 @@
 
 import math
 import signal
-import time
-from collections.abc import Sequence
 from contextlib import suppress
 
 from freqbench.harness.engine.limits import DEFAULT_SECONDS, last_plan_by
 from freqbench.instances.clock import CLOCK
-from freqbench.instances.problem import Plan
 from freqbench.instances.problem.objectives import OBJECTIVES
 from freqbench.instances.runtime.method import Method, Run
-from freqbench.instances.runtime.processes import describe_exit
+from freqbench.instances.runtime.processes.exits import describe_exit
 
-from .checked_plan import check_plan
 from .exchange import Exchange, NeedsWarmUp
-from .hosts import Host, keep, take
-from .kinds import Failure, Plugin, latest_first_plan
+from .functions.tally import follow_function
+from .hosts import Host, keep_host, take_host
+from .kinds import HeuristicFailure, Plugin, latest_first_plan
+from .messages import FunctionPlan
 from .programs.command import Command
 from .programs.tally import follow_program
 
-CHECKING_SHARE, MANY_PLANS = 0.25, 10  # past both, a generator is told that it yields too often
 SIGNAL_SECONDS = 0.5  # for the main process to pass a signal on
-WARM_UP_SECONDS, MOST_WARM_UPS = 0.2, 5
+WARM_UP_SECONDS = 0.2
+MOST_WARM_UPS = 5
+_SHELL_SIGNAL_BASE = 128  # a shell whose command ends on a signal exits with this plus the signal's number
 
 
 def method_of(plugin: Plugin) -> Method:
-    """Its options are the plug-in itself."""
-    about = plugin.name, "A user's heuristic", tuple(OBJECTIVES)
-    return Method(*about, supervise, obstacle=plugin.obstacle, patience=math.inf)
+    """The method that runs a plug-in. Its options are the plug-in itself."""
+    return Method(
+        name=plugin.name,
+        summary="A user's heuristic",
+        objectives=tuple(OBJECTIVES),
+        run=supervise,
+        obstacle=plugin.obstacle,
+        patience=math.inf,
+    )
 
 
 def supervise(run: Run, plugin: Plugin) -> None:
-    """Starting the process, importing the user's code and compiling it with Numba are not timed."""
-    host = take(plugin)
+    """Run the heuristic once. Starting the process, importing its code and compiling it with Numba are not timed."""
+    host = take_host(plugin)
     run.seconds = 0.0
     try:
         try:
@@ -42,13 +47,19 @@ def supervise(run: Run, plugin: Plugin) -> None:
             with CLOCK.paused():
                 _warm_up(run, host)
             _perform(run, host)
-    except Failure as failure:
+    except HeuristicFailure as failure:
         # A SIGTERM for the whole job may reach the heuristic first, and is no fault of its own.
-        terminated = str(failure).startswith((describe_exit(-signal.SIGTERM), describe_exit(128 + signal.SIGTERM)))
-        if not run.stop.wait(SIGNAL_SECONDS if terminated else 0):
+        patience = SIGNAL_SECONDS if _is_from_sigterm(failure) else 0
+        if not run.stop.wait(patience):
             run.error = str(failure)
     finally:
-        keep(host)
+        keep_host(host)
+
+
+def _is_from_sigterm(failure: HeuristicFailure) -> bool:
+    directly = describe_exit(-signal.SIGTERM)
+    below_a_shell = describe_exit(_SHELL_SIGNAL_BASE + signal.SIGTERM)
+    return str(failure).startswith((directly, below_a_shell))
 
 
 def _perform(run: Run, host: Host) -> None:
@@ -63,71 +74,36 @@ def _perform(run: Run, host: Host) -> None:
             if isinstance(host.plugin, Command):
                 follow_program(run, exchange, host)
             else:
-                _follow_function(run, exchange, seconds)
-        except Failure:
+                follow_function(run, exchange, seconds)
+        except HeuristicFailure:
             run.seconds = exchange.seconds()
             raise
     run.dependencies = exchange.dependencies
 
 
 def _warm_up(run: Run, host: Host) -> None:
-    """Short runs of a function that uses Numba, until one has nothing new to import or compile.
+    """Make short runs of a function that uses Numba, until one has nothing new to import or compile.
 
     Stopping our clock would not do, as the function may watch its own.
     """
     seconds = min(run.time_limit or DEFAULT_SECONDS, WARM_UP_SECONDS)
     host.warmed_up.add(run.problem.objective)
     for _ in range(MOST_WARM_UPS):
-        known = len(host.modules), len(host.signatures)
-        with suppress(Failure), Exchange(run, host) as exchange:  # the timed run will show its faults
-            has_started = exchange.start(seconds, seconds)
-            while has_started and (message := exchange.next(until=latest_first_plan(seconds))):
-                if message[0] == "plan":
-                    exchange.answer(message[1] < seconds, stops=message[1] >= seconds)
-        if known == (len(host.modules), len(host.signatures)):
+        known_before = len(host.modules) + len(host.signatures)
+        with suppress(HeuristicFailure), Exchange(run, host) as exchange:  # the timed run will show its faults
+            if exchange.start(seconds, first_plan_by=seconds):
+                _discard_plans(exchange, seconds)
+        if len(host.modules) + len(host.signatures) == known_before:
             return
 
 
-def _follow_function(run: Run, exchange: Exchange, seconds: float) -> None:
-    """One that has yielded a plan may well be searching still when its time is up.
-
-    A further plan just past the limit counts only if the function then ends, as one does that watches the clock.
-    """
-    until, has_plan = latest_first_plan(seconds), False
-    answers, checking_seconds = 0, 0.0
-    parting: tuple[float, Plan, Sequence[str]] | None = None
-    while message := exchange.next(until):
-        if message[0] == "returned":
-            exchange.expect_end()
-            if parting is not None:
-                run.error = _offer(run, *parting)
-            run.seconds = message[1]
-            return
-        _, given_at, plan, assumed = message
-        if has_plan and given_at > seconds:
-            stops = parting is not None or plan is None
-            parting = given_at, plan, assumed
+def _discard_plans(exchange: Exchange, seconds: float) -> None:
+    """Let a function run for that long, without a look at its plans."""
+    until = latest_first_plan(seconds)
+    while message := exchange.next_message(until):
+        if not isinstance(message, FunctionPlan):
+            continue
+        if message.seconds < seconds:
+            exchange.proceed()
         else:
-            began = time.perf_counter()
-            if plan is not None:
-                run.error = _offer(run, given_at, plan, assumed)
-                until, has_plan = last_plan_by(seconds), True
-            checking_seconds += time.perf_counter() - began
-            answers += 1
-            has_enough = run.findings.settled or answers >= (run.iteration_limit or math.inf) or given_at > seconds
-            stops = has_enough or run.error is not None
-        if checking_seconds > CHECKING_SHARE * seconds and answers > MANY_PLANS:
-            run.details["waited"] = f"over {CHECKING_SHARE:.0%} of its time for the checker; yield only better plans"
-        exchange.answer(not stops, stops)
-        if stops:
-            run.seconds = seconds if parting else given_at
-            return
-    if not has_plan and not run.stop.is_set():
-        raise Failure(f"timed out: no plan within its time limit of {seconds:g} s")
-    run.seconds = min(exchange.seconds(), seconds)
-
-
-def _offer(run: Run, seconds: float, plan: Plan, assumed: Sequence[str]) -> str | None:
-    """Returns why the plan is invalid, if it is."""
-    run.count(1)
-    return check_plan(run.problem, seconds, plan, assumed).offer_to(run)
+            exchange.stop()

@@ -1,32 +1,57 @@
-"""Jobs on worker processes of this machine."""
+"""Jobs on worker processes of this machine, and the messages to and from those (`worker.py`).
 
-import logging
-import queue
-import time
+Beside the messages here, a worker gets `Surroundings`, a `Job` and `Stop`. It sends `Warned`, and `Raised` for a
+contradiction.
+"""
+
 from collections.abc import Callable, Iterable
-from contextlib import suppress
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 from freqbench.harness.engine.attempt import STOPPING_SECONDS, failed
 from freqbench.harness.engine.results import Result
 from freqbench.harness.plugins.dependencies import Dependencies
-from freqbench.instances.runtime.processes import Child, Pool, describe_exit
+from freqbench.instances.runtime.processes.exits import describe_exit
+from freqbench.instances.runtime.processes.loop import Countdown, Handlers, Inbox, dispatch, handle_messages, ignore
+from freqbench.instances.runtime.processes.messages import Died, Raised, Stop, Warned, log_warning, raise_error
+from freqbench.instances.runtime.processes.parent_side import Child, ChildPool
 
 from .backlog import Backlog
 from .design import Job, Surroundings
 
-WORKERS = Pool(f"{__package__}.worker")
-WAITING_SECONDS = 0.1  # at a time, as Ctrl-C does not end a wait on Windows
+WORKERS = ChildPool(f"{__package__}.worker")
 STARTED_AHEAD = 2  # of more, some might get no job
+REPORTING_SECONDS = 0.3  # for a worker to hand in a run that has stopped
+TIDYING_SECONDS = 0.5  # after so long a silence, the workers that have not tidied up are killed
+
+
+class ImportAhead:
+    """To a worker: import the heavy packages before the first job."""
+
+
+class Tidy:
+    """To a worker: end the processes of users' heuristics."""
+
+
+class Tidied:
+    """From a worker: the answer to `Tidy`."""
+
+
+class JobDone(NamedTuple):
+    """From a worker: the end of its job."""
+
+    result: Result
+    is_fit: bool  # whether the worker can take another job
+    dependencies: Dependencies  # what a user's heuristic has used
+    environment: dict[str, Any]
 
 
 class Finished(NamedTuple):
-    """A run that was cut short is shown, but not stored."""
+    """A job with its result. A run that was cut short is not `whole`: it is shown, but not stored."""
 
     job: Job
     result: Result
-    environment: dict[str, Any] | None
+    environment: dict[str, Any] | None  # None if its worker was lost
     whole: bool = True
     dependencies: Dependencies | None = None  # of a user's heuristic
 
@@ -34,104 +59,157 @@ class Finished(NamedTuple):
 Deliver = Callable[[Finished], Iterable[Job] | None]  # it may return further jobs
 
 
+class _WorkerMessage(NamedTuple):
+    """A message with its sender, since all workers share one inbox."""
+
+    slot: int
+    child: Child
+    content: object
+
+
 def start_ahead(workers: int) -> None:
-    """The first workers do their imports while this process reads the instances and loads the methods."""
-    for _ in range(min(workers, STARTED_AHEAD) - len(WORKERS.idle)):
-        WORKERS.idle.append(child := Child(WORKERS.module))
-        child.send("import")
+    """Start the first workers, which do their imports while this process reads the instances and loads the methods."""
+    missing = min(workers, STARTED_AHEAD) - len(WORKERS.idle)
+    for _ in range(missing):
+        child = Child(WORKERS.module)
+        WORKERS.idle.append(child)
+        child.send(ImportAhead())
+
+
+def lost_result(job: Job, reason: str) -> Result:
+    """The result of a job whose worker was lost."""
+    assert job.problem is not None
+    method_name, _ = job.method
+    return failed(job.problem, method_name, job.limits.seed, 0, reason)
 
 
 class Local:
+    """The workers of a study. Each has a slot, a number that passes to its successor if it dies."""
+
     def __init__(self, workers: int) -> None:
         self.workers = workers
-        self._inbox: queue.SimpleQueue[tuple[int, Child, Any]] = queue.SimpleQueue()
-        self._children: dict[int, Child] = {}
-        self._busy: dict[int, Job] = {}
-        self._said: set[str] = set()
+        self._inbox = Inbox()
+        self._children: dict[int, Child] = {}  # by slot
+        self._busy: dict[int, Job] = {}  # by slot
+        self._warnings: set[str] = set()
 
     def perform(self, jobs: Iterable[Job], deliver: Deliver, together: bool = False) -> None:
-        """`together` gives each job every worker's thread."""
-        backlog, count, lost = Backlog(jobs), 1 if together else self.workers, set[str]()
-
-        def dispatch() -> None:
-            for slot in range(count):
-                if slot not in self._busy and backlog:
-                    job = backlog.take(self._busy.values())
-                    self._start(slot, job._replace(limits=replace(job.limits, workers=self.workers // count)))
-
+        """Run the jobs, and deliver each as it finishes. `together` gives each job every worker's thread."""
+        backlog = Backlog(jobs)
+        slots = 1 if together else self.workers
+        retried: set[str] = set()
         try:
-            dispatch()
+            self._fill_slots(slots, backlog)
             while self._busy:
-                if not (outcome := self._receive(WAITING_SECONDS)):
+                slot, finished = self._next_finished()
+                job = finished.job
+                if finished.environment is None and job.key not in retried:  # it may not be the job's fault
+                    retried.add(job.key)
+                    self._start(slot, job)
                     continue
-                slot, finished = outcome
-                if finished.environment is None and finished.job.key not in lost:  # it may not be the job's fault
-                    lost.add(finished.job.key)
-                    self._start(slot, finished.job)
-                    continue
-                backlog.note_finished(finished.job)
-                if not finished.job.is_reference:  # the worker need not wait for the store
-                    dispatch()
+                backlog.note_finished(job)
+                if not job.is_reference:  # the worker need not wait for the store
+                    self._fill_slots(slots, backlog)
                 backlog.add(deliver(finished) or ())
-                dispatch()
+                self._fill_slots(slots, backlog)
         except KeyboardInterrupt:
             self._stop(deliver)
             raise
 
-    def _start(self, slot: int, job: Job) -> None:
-        if slot not in self._children:
-            child = self._children[slot] = WORKERS.take()
-            child.send(Surroundings.of_this_process())
-            child.deliver = lambda message: self._inbox.put((slot, child, message))
-        child, held = self._children[slot], (job.digest, job.problem and job.problem.name)
-        self._busy[slot] = job
-        child.send(job._replace(problem=None) if child.holds == held else job)
-        child.holds = held
-
-    def _receive(self, seconds: float) -> tuple[int, Finished] | None:
-        try:
-            slot, child, (kind, *content) = self._inbox.get(timeout=seconds)
-        except queue.Empty:
-            return None
-        if child is not self._children.get(slot):
-            return None
-        if kind == "contradiction":
-            raise content[0]
-        if kind == "log" and content[0] not in self._said:
-            self._said.add(content[0])
-            logging.getLogger("freqbench").warning("%s", content[0])
-        if kind == "died" or (kind == "done" and not content[1]):
-            self._children.pop(slot).kill()
-        if kind not in ("done", "died") or (job := self._busy.pop(slot, None)) is None:
-            return None
-        if kind == "done":
-            return slot, Finished(job, content[0], content[3], dependencies=content[2])
-        assert job.problem is not None
-        return slot, Finished(
-            job, failed(job.problem, job.method[0], job.limits.seed, 0, describe_exit(content[0])), None
-        )
-
-    def _stop(self, deliver: Deliver) -> None:
-        """A reference that was cut short still has a bound. Any other run would pass for a poor or a failed one."""
-        for slot in self._busy:
-            self._children[slot].send("stop")
-        end = time.perf_counter() + STOPPING_SECONDS + 0.3
-        while self._busy and (left := end - time.perf_counter()) > 0:
-            if (outcome := self._receive(left)) and outcome[1].job.is_reference:
-                deliver(outcome[1]._replace(whole=False))
-
     def close(self) -> None:
-        """Idle workers end their users' processes, and are kept for the next study."""
+        """Kill the busy workers. Idle ones end their users' processes, and are kept for the next study."""
         for slot in self._busy:
             self._children.pop(slot).kill()
         for child in self._children.values():
-            child.send("tidy")
-        with suppress(queue.Empty):
-            while self._children:
-                slot, child, message = self._inbox.get(timeout=0.5)
-                if message == ("tidied",):
-                    WORKERS.idle.append(self._children.pop(slot))
+            child.send(Tidy())
+        while self._children:
+            message = self._inbox.receive(TIDYING_SECONDS)
+            if message is None:
+                break
+            if isinstance(message.content, Tidied):
+                WORKERS.idle.append(self._children.pop(message.slot))
         for child in self._children.values():
             child.kill()
         self._children.clear()
         self._busy.clear()
+
+    def _fill_slots(self, slots: int, backlog: Backlog) -> None:
+        for slot in range(slots):
+            if slot not in self._busy and backlog:
+                job = backlog.take(self._busy.values())
+                limits = replace(job.limits, workers=self.workers // slots)
+                self._start(slot, job._replace(limits=limits))
+
+    def _start(self, slot: int, job: Job) -> None:
+        """Send the job to the slot's worker, without its problem if the worker holds that."""
+        if slot not in self._children:
+            self._take_worker(slot)
+        child = self._children[slot]
+        self._busy[slot] = job
+        problem_name = None if job.problem is None else job.problem.name
+        instance = (job.digest, problem_name)
+        if child.holds == instance:
+            child.send(job._replace(problem=None))
+        else:
+            child.send(job)
+        child.holds = instance
+
+    def _take_worker(self, slot: int) -> None:
+        child = WORKERS.take()
+        self._children[slot] = child
+        child.send(Surroundings.of_this_process())
+        child.deliver = lambda content: self._inbox.put(_WorkerMessage(slot, child, content))
+
+    def _stop(self, deliver: Deliver) -> None:
+        """Stop the busy workers, and deliver their references, which still have a bound.
+
+        Any other run that was cut short would pass for a poor or a failed one.
+        """
+        for slot in self._busy:
+            self._children[slot].send(Stop())
+        countdown = Countdown(STOPPING_SECONDS + REPORTING_SECONDS)
+        while self._busy:
+            outcome = self._next_finished(until=countdown.is_over, seconds_left=countdown.seconds_left)
+            if outcome is None:
+                break
+            _, finished = outcome
+            if finished.job.is_reference:
+                deliver(finished._replace(whole=False))
+
+    def _next_finished(self, **limits: Any) -> Any:
+        """The slot and the `Finished` of the next job to end, or None if the limits of the loop come first."""
+        return handle_messages(self._inbox.receive, {_WorkerMessage: self._handle}, **limits)
+
+    def _handle(self, message: _WorkerMessage) -> tuple[int, Finished] | None:
+        if message.child is not self._children.get(message.slot):  # it has been killed
+            return None
+        handlers: Handlers = {
+            JobDone: self._on_done,
+            Died: self._on_death,
+            Warned: self._warn_once,
+            Raised: lambda raised, _: raise_error(raised),
+            object: ignore,
+        }
+        finished = dispatch(handlers, message.content, message.slot)
+        return None if finished is None else (message.slot, finished)
+
+    def _on_done(self, done: JobDone, slot: int) -> Finished | None:
+        if not done.is_fit:
+            self._children.pop(slot).kill()
+        job = self._busy.pop(slot, None)
+        if job is None:
+            return None
+        return Finished(job, done.result, done.environment, dependencies=done.dependencies)
+
+    def _on_death(self, died: Died, slot: int) -> Finished | None:
+        self._children.pop(slot).kill()
+        job = self._busy.pop(slot, None)
+        if job is None:
+            return None
+        result = lost_result(job, describe_exit(died.status))
+        return Finished(job, result, environment=None)
+
+    def _warn_once(self, warning: Warned, _: int) -> None:
+        if warning.text not in self._warnings:
+            self._warnings.add(warning.text)
+            log_warning(warning)

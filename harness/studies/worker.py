@@ -1,18 +1,13 @@
-"""A worker process: it performs one job after another."""
+"""A worker process: it performs one job after another. `local.py` has its messages."""
 
-import logging
-import os
-import queue
+import math
 import sys
-import threading
 import traceback
 from importlib import import_module
 from typing import Any
 
 from freqbench.harness.engine.attempt import STOPPING_SECONDS, Attempt, failed
 from freqbench.harness.engine.registry import Choice, load
-from freqbench.harness.engine.results import Result
-from freqbench.harness.plugins.dependencies import Dependencies
 from freqbench.harness.plugins.hosts import close_idle_hosts
 from freqbench.harness.plugins.kinds import Plugin
 from freqbench.harness.plugins.supervisor import method_of
@@ -20,86 +15,104 @@ from freqbench.instances.errors import Contradiction, InputError
 from freqbench.instances.problem import Problem
 from freqbench.instances.runtime.collector import collect_garbage_seldom
 from freqbench.instances.runtime.findings import Findings
-from freqbench.instances.runtime.processes import LogForwarder, Parent
+from freqbench.instances.runtime.processes.child_side import Parent
+from freqbench.instances.runtime.processes.loop import Handlers, Inbox, handle_messages, ignore
+from freqbench.instances.runtime.processes.messages import Raised, Stop
 from freqbench.models.backends import warm_up
 
 from .design import Job, Surroundings
 from .environment import environment
+from .local import ImportAhead, JobDone, Tidied, Tidy
 
 
-class _Worker:
-    def __init__(self) -> None:
-        self.parent, self.inbox = Parent(), queue.SimpleQueue[Any]()
-        self.problem: Any = None
+class _MethodReturned:
+    """From the method's thread to the worker's own inbox, so that the main thread wakes at once."""
 
-    def listen(self) -> None:
-        try:
-            while True:
-                self.inbox.put(self.parent.receive())
-        finally:
-            os._exit(1)
+
+class _StudyWorker:
+    def __init__(self, parent: Parent) -> None:
+        self._parent = parent
+        self._inbox = Inbox()
+        self._problem: Any = None  # of the last job that came with one
 
     def work(self) -> None:
-        while True:
-            if isinstance(job := self.inbox.get(), Job):
-                self.problem = job.problem or self.problem
-                try:
-                    self.parent.send("done", *self._perform(job, self.problem), environment())
-                except Contradiction as error:
-                    self.parent.send("contradiction", error)
-            elif isinstance(job, Surroundings):
-                job.adopt()
-            elif job == "import":
-                import_module("numba")
-                import_module("scipy.sparse")
-            elif job == "tidy":
-                close_idle_hosts()
-                self.parent.send("tidied")
+        self._parent.listen_in_background({object: self._inbox.put})
+        handlers: Handlers = {
+            Job: self._perform,
+            Surroundings: Surroundings.adopt,
+            ImportAhead: _import_ahead,
+            Tidy: self._tidy,
+            object: ignore,  # such as a `Stop` for a job that has just ended
+        }
+        handle_messages(self._inbox.receive, handlers, poll_seconds=math.inf)
 
-    def _perform(self, job: Job, problem: Problem) -> tuple[Result, bool, Dependencies]:
-        """One of our own methods that was late, and had modules to import, gets a second try that has none."""
-        modules = len(sys.modules)
-        result, is_fit, dependencies = self._attempt(job, problem)
-        has_imported = len(sys.modules) > modules and not isinstance(job.method[1], Plugin)
-        if result.late and job.limits.scored and is_fit and has_imported:
+    def _tidy(self, _: Tidy) -> None:
+        close_idle_hosts()
+        self._parent.send(Tidied())
+
+    def _perform(self, job: Job) -> None:
+        self._problem = job.problem or self._problem
+        try:
+            self._parent.send(self._attempt_fairly(job, self._problem))
+        except Contradiction as error:
+            self._parent.send(Raised(error))
+
+    def _attempt_fairly(self, job: Job, problem: Problem) -> JobDone:
+        """Run the job. One of our own methods that was late, and had modules to import, gets a second try."""
+        _, options = job.method
+        modules_before = len(sys.modules)
+        done = self._attempt(job, problem)
+        has_imported = len(sys.modules) > modules_before and not isinstance(options, Plugin)
+        if done.result.late and job.limits.scored and done.is_fit and has_imported:
             return self._attempt(job, problem)
-        return result, is_fit, dependencies
+        return done
 
-    def _attempt(self, job: Job, problem: Problem) -> tuple[Result, bool, Dependencies]:
-        """The result, whether this process is fit for another job, and what a user's heuristic has used."""
-        (name, options), findings = job.method, Findings(problem)
+    def _attempt(self, job: Job, problem: Problem) -> JobDone:
+        name, options = job.method
+        findings = Findings(problem)
         method = method_of(options) if isinstance(options, Plugin) else load(name)
         if job.bound is not None:
             findings.prove(*job.bound)
         warm_up(method)  # or a worker's first run would be the only one to pay for the start
         attempt = Attempt(Choice(name, method, options), findings, job.limits)
-        attempt.start(lambda: self.inbox.put(None))
-        while not attempt.finished():
-            if self._next_message() == "stop":
-                attempt.run.stop.set()
-                attempt.finished(STOPPING_SECONDS)
-                break
+        attempt.start(lambda: self._inbox.put(_MethodReturned()))
+        self._wait_for(attempt)
         try:
-            return attempt.result(), not attempt.left_behind, attempt.run.dependencies
+            result = attempt.result()
         except Contradiction:
             raise
         except Exception as error:
-            why = "ran out of memory" if isinstance(error, MemoryError) else str(error)
-            if not isinstance(error, MemoryError | InputError):
-                why = f"crashed with {type(error).__name__}: {why}\n{traceback.format_exc()}"
-            return failed(problem, name, job.limits.seed, 0, why), True, {}
+            result = failed(problem, name, job.limits.seed, 0, _describe_failure(error))
+            return JobDone(result, is_fit=True, dependencies={}, environment=environment())
+        is_fit = not attempt.left_behind
+        return JobDone(result, is_fit, attempt.run.dependencies, environment())
 
-    def _next_message(self) -> Any:
-        try:
-            return self.inbox.get(timeout=0.1)
-        except queue.Empty:
-            return None
+    def _wait_for(self, attempt: Attempt) -> None:
+        """Wait until the attempt has finished, or stop it if the parent says so."""
+        handlers: Handlers = {Stop: lambda stop: stop, object: ignore}
+        stop = handle_messages(self._inbox.receive, handlers, until=attempt.finished)
+        if stop is not None:
+            attempt.run.stop.set()
+            attempt.finished(STOPPING_SECONDS)
+
+
+def _import_ahead(_: ImportAhead) -> None:
+    import_module("numba")
+    import_module("scipy.sparse")
+
+
+def _describe_failure(error: Exception) -> str:
+    """The error that is being handled, in words."""
+    if isinstance(error, MemoryError):
+        return "ran out of memory"
+    if isinstance(error, InputError):
+        return str(error)
+    return f"crashed with {type(error).__name__}: {error}\n{traceback.format_exc()}"
 
 
 def serve() -> None:
     collect_garbage_seldom()
-    environment()  # now, while the files are those that it has loaded
-    worker = _Worker()
-    logging.getLogger("freqbench").addHandler(LogForwarder(worker.parent.send))
-    threading.Thread(target=worker.listen, daemon=True).start()
-    worker.work()
+    environment()  # read and kept here, while the files are those that this process has loaded
+    parent = Parent()
+    parent.forward_warnings()
+    _StudyWorker(parent).work()

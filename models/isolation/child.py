@@ -1,6 +1,5 @@
-"""The child's side of `running`."""
+"""A solver's process. Its main thread performs one job after another, while a second thread listens to the parent."""
 
-import logging
 import os
 import queue
 import threading
@@ -15,71 +14,95 @@ from freqbench.instances.errors import Contradiction, InputError
 from freqbench.instances.runtime.collector import collect_garbage_seldom
 from freqbench.instances.runtime.findings import Findings
 from freqbench.instances.runtime.method import Run
-from freqbench.instances.runtime.processes import LogForwarder, Parent
+from freqbench.instances.runtime.processes.child_side import Parent
+from freqbench.instances.runtime.processes.messages import Raised, Stop
 
-from .parent import Job, Message, Reporter
+from .messages import UPDATE_TYPES, SolverDone, SolverJob, Update, UpdateSource
 
 
-class _Task:
+class _SolverRun:
     """A job's run. Its findings also go to the parent, which checks them again."""
 
-    def __init__(self, job: Job, parent: Parent) -> None:
-        self.job, self._parent, self._lock = job, parent, threading.Lock()
-        self._ended = False  # an update that comes late must not be echoed into the next job
+    def __init__(self, job: SolverJob, parent: Parent) -> None:
+        self._job = job
+        self._parent = parent
+        self._lock = threading.Lock()
+        self._has_ended = False  # an update that comes late must not be echoed into the next job
+        findings = Findings(job.problem)
         deadline = CLOCK.now() + job.deadline - time.time()
-        self.run = Run(Findings(job.problem), job.seed, job.workers, deadline, certify=job.certify)
-        for message in job.updates:
-            self.apply(message)
-        self._reporter = Reporter(self.run.findings)
-        self._reporter.updates()
-        self.run.findings.on_change = self._send_updates
+        self._run = Run(findings, job.seed, job.workers, deadline, certify=job.certify)
+        for update in job.updates:
+            self.apply(update)
+        self._source = UpdateSource(findings)
+        self._source.take_updates()  # the parent knows these
+        findings.on_change = self._send_updates
 
-    def _send_updates(self, _: Findings) -> None:
-        for message in self._reporter.updates():
-            self._send(*message)
-
-    def _send(self, *message: Any) -> None:
-        with self._lock:
-            if not self._ended:
-                self._parent.send(*message)
-                self._ended = message[0] in ("done", "failed")
-
-    def apply(self, message: Message) -> None:
-        kind, *content = message
+    def apply(self, update: Update) -> None:
         with suppress(Contradiction):  # the parent has both findings too, and raises it
-            self.run.stop.set() if kind == "stop" else getattr(self.run.findings, kind)(*content)
+            update.apply_to(self._run.findings)
+
+    def stop(self) -> None:
+        self._run.stop.set()
 
     def perform(self) -> None:
+        """Call the job's function, and tell the parent how it has ended."""
+        module, _, name = self._job.target.partition(":")
         try:
-            module, _, name = self.job.target.partition(":")
-            answer = getattr(import_module(module), name)(self.run, *self.job.arguments)
+            function = getattr(import_module(module), name)
+            answer = function(self._run, *self._job.arguments)
         except (InputError, Contradiction) as error:
-            self._send("failed", error)
+            self._send(Raised(error))
         except MemoryError:
             os._exit(1)
         except Exception:
-            self._send("failed", RuntimeError(f"the solver failed:\n{traceback.format_exc()}"))
+            failure = RuntimeError(f"the solver failed:\n{traceback.format_exc()}")
+            self._send(Raised(failure))
         else:
-            self._send("done", answer)
+            self._send(SolverDone(answer))
+
+    def _send_updates(self, _: Findings) -> None:
+        for update in self._source.take_updates():
+            self._send(update)
+
+    def _send(self, message: object) -> None:
+        with self._lock:
+            if not self._has_ended:
+                self._parent.send(message)
+                self._has_ended = isinstance(message, SolverDone | Raised)
 
 
-def _receive(tasks: "queue.SimpleQueue[_Task]", parent: Parent) -> None:
-    try:
+class _SolverProcess:
+    """The runs that wait for the main thread, and the latest, for which the parent's other messages are meant."""
+
+    _latest: _SolverRun
+
+    def __init__(self, parent: Parent) -> None:
+        self._parent = parent
+        self._waiting: queue.SimpleQueue[_SolverRun] = queue.SimpleQueue()
+
+    def work(self) -> None:
+        handlers: dict[type, Any] = {
+            SolverJob: self._accept,
+            Stop: self._stop,
+            **dict.fromkeys(UPDATE_TYPES, self._apply),
+        }
+        self._parent.listen_in_background(handlers)
         while True:
-            message = parent.receive()
-            if isinstance(message, Job):
-                tasks.put(task := _Task(message, parent))
-            else:
-                task.apply(message)
-    finally:
-        os._exit(1)
+            self._waiting.get().perform()
+
+    def _accept(self, job: SolverJob) -> None:
+        self._latest = _SolverRun(job, self._parent)
+        self._waiting.put(self._latest)
+
+    def _stop(self, _: Stop) -> None:
+        self._latest.stop()
+
+    def _apply(self, update: Update) -> None:
+        self._latest.apply(update)
 
 
 def serve() -> None:
     collect_garbage_seldom()
-    tasks: queue.SimpleQueue[_Task] = queue.SimpleQueue()
     parent = Parent()
-    logging.getLogger("freqbench").addHandler(LogForwarder(parent.send))
-    threading.Thread(target=_receive, args=(tasks, parent), daemon=True).start()
-    while True:
-        tasks.get().perform()
+    parent.forward_warnings()
+    _SolverProcess(parent).work()

@@ -5,50 +5,21 @@ those found elsewhere.
 """
 
 import logging
-import queue
 import time
-from typing import Any, NamedTuple
+from typing import Any
 
-from freqbench.instances.problem import Problem
-from freqbench.instances.runtime.findings import Findings
 from freqbench.instances.runtime.method import Run
-from freqbench.instances.runtime.processes import Child, Pool
+from freqbench.instances.runtime.processes.loop import Countdown, handle_messages
+from freqbench.instances.runtime.processes.messages import Died, Raised, Stop, Warned, log_warning, raise_error
+from freqbench.instances.runtime.processes.parent_side import Child, ChildPool
+
+from .messages import UPDATE_TYPES, SolverDone, SolverJob, Update, UpdateSource
 
 # How long a child may take to hand in its last bound, once the run is over.
 GRACE_SECONDS = 0.3
+POLL_SECONDS = 0.02  # between looks at whether the run is over, or has findings for the child
 
-SOLVERS = Pool(f"{__package__}.child")
-
-Message = tuple[Any, ...]  # a method of `Findings` and its arguments, or word of the job itself
-
-
-class Job(NamedTuple):
-    target: str  # "module:function", called with a run and the arguments
-    arguments: tuple[Any, ...]
-    problem: Problem
-    updates: list[Message]
-    seed: int
-    workers: int
-    deadline: float  # by time.time(), which both processes share
-    certify: bool
-
-
-class Reporter:
-    """What has changed in some findings since the last call, as messages."""
-
-    def __init__(self, findings: Findings) -> None:
-        self._findings, self._sent = findings, {"offer": (None, None), "prove": (None, None, None)}
-
-    def updates(self) -> list[Message]:
-        known = self._findings.snapshot()
-        state: dict[str, Any] = {"offer": (known.plan, known.value)}
-        if known.infeasible:
-            state["refute"] = known.proof, known.evidence
-        else:
-            state["prove"] = known.bound, known.proof, known.evidence
-        changed = [(kind, *content) for kind, content in state.items() if content != self._sent.get(kind)]
-        self._sent |= state
-        return changed
+SOLVERS = ChildPool(f"{__package__}.child")
 
 
 def run_isolated(run: Run, target: str, *arguments: Any) -> Any:
@@ -58,45 +29,64 @@ def run_isolated(run: Run, target: str, *arguments: Any) -> Any:
     """
     if run.interrupted():
         return None
-    reporter, deadline = Reporter(run.findings), time.time() + run.seconds_left()
-    child, finished = SOLVERS.take(), []
+    source = UpdateSource(run.findings)
+    deadline = time.time() + run.seconds_left()
+    child = SOLVERS.take()
+    ending = None
     try:
-        child.send(
-            Job(target, arguments, run.problem, reporter.updates(), run.seed, run.workers, deadline, run.certify)
-        )
-        finished = _relay(run, child, reporter)
+        updates = source.take_updates()
+        child.send(SolverJob(target, arguments, run.problem, updates, run.seed, run.workers, deadline, run.certify))
+        ending = _SolverRelay(run, child, source).wait_for_end()
     finally:
-        if finished:
+        if isinstance(ending, SolverDone):
             SOLVERS.idle.append(child)
         else:
             child.kill()
-    return finished[0] if finished else None
+    return ending.answer if isinstance(ending, SolverDone) else None
 
 
-def _relay(run: Run, child: Child, reporter: Reporter) -> list[Any]:
-    """The job's result in a list, or an empty one."""
-    grace_end = float("inf")
-    while time.perf_counter() < grace_end:
-        if grace_end == float("inf") and run.interrupted():
-            grace_end = time.perf_counter() + GRACE_SECONDS
-            child.send(("stop",))
-        for message in reporter.updates():
-            child.send(message)
-        try:
-            kind, *content = child.messages.get(timeout=0.02)
-        except queue.Empty:
-            continue
-        if kind == "done":
-            return content
-        if kind == "failed":
-            raise content[0]
-        if kind == "died":
-            logging.getLogger("freqbench").warning(
-                "the solver's process ended early (exit status %s), perhaps for lack of memory", content[0]
-            )
-            return []
-        if kind == "log":
-            logging.getLogger("freqbench").warning("%s", content[0])
-        else:
-            getattr(run.findings, kind)(*content)
-    return []
+class _SolverRelay:
+    """The parent's side of one job, which passes findings between the run and the child."""
+
+    def __init__(self, run: Run, child: Child, source: UpdateSource) -> None:
+        self._run = run
+        self._child = child
+        self._source = source
+        self._grace: Countdown | None = None  # once the child has been told to stop
+
+    def wait_for_end(self) -> SolverDone | Died | None:
+        """The message that ends the job, or None if the child has not stopped in time."""
+        handlers: dict[type, Any] = {
+            SolverDone: lambda done: done,
+            Died: _warn_of_death,
+            Raised: raise_error,
+            Warned: log_warning,
+            **dict.fromkeys(UPDATE_TYPES, self._apply),
+        }
+        return handle_messages(
+            self._child.inbox.receive,
+            handlers,
+            until=self._is_grace_over,
+            before_wait=self._inform_child,
+            poll_seconds=POLL_SECONDS,
+        )
+
+    def _is_grace_over(self) -> bool:
+        return self._grace is not None and self._grace.is_over()
+
+    def _inform_child(self) -> None:
+        if self._grace is None and self._run.interrupted():
+            self._grace = Countdown(GRACE_SECONDS)
+            self._child.send(Stop())
+        for update in self._source.take_updates():
+            self._child.send(update)
+
+    def _apply(self, update: Update) -> None:
+        update.apply_to(self._run.findings)
+
+
+def _warn_of_death(died: Died) -> Died:
+    logging.getLogger("freqbench").warning(
+        "the solver's process ended early (exit status %s), perhaps for lack of memory", died.status
+    )
+    return died

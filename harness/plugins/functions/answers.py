@@ -5,11 +5,12 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from freqbench.harness.plugins.kinds import Failure
+from freqbench.harness.plugins.kinds import HeuristicFailure
 from freqbench.instances.errors import InputError
 from freqbench.instances.formats.plans.translation import Numbering, is_strict
 from freqbench.instances.problem import Plan
 from freqbench.instances.problem.views import gave_numbers
+from freqbench.instances.runtime.processes import loop
 
 
 def _plain(given: Any) -> Any:
@@ -22,7 +23,9 @@ def _plain(given: Any) -> Any:
 def plan_in(given: Any, numbering: Numbering) -> Plan:
     given = _plain(given.to_dict() if hasattr(given, "index") and hasattr(given, "to_dict") else given)
     if not isinstance(given, Mapping | list | tuple):
-        raise Failure(f"invalid plan: it should be {{cell id: [channels]}} or a list, got a {type(given).__name__}")
+        raise HeuristicFailure(
+            f"invalid plan: it should be {{cell id: [channels]}} or a list, got a {type(given).__name__}"
+        )
     try:
         if not isinstance(given, Mapping):
             return numbering.plan(list(map(_plain, given)))
@@ -34,13 +37,13 @@ def plan_in(given: Any, numbering: Numbering) -> Plan:
             plan = {numbering.ids[cell]: own for cell, own in plan.items()}
         return numbering.plan(plan, is_strict(plan))
     except InputError as error:
-        raise Failure(f"invalid plan: {error}; a plan looks like {{'A': [1, 4], 'B': [6]}}") from None
+        raise HeuristicFailure(f"invalid plan: {error}; a plan looks like {{'A': [1, 4], 'B': [6]}}") from None
 
 
-def in_words(error: BaseException) -> str:
-    if isinstance(error, Failure):
+def describe_error(error: BaseException) -> str:
+    if isinstance(error, HeuristicFailure):
         return str(error)
-    ours = str(Path(__file__).parents[1])
+    ours = str(Path(__file__).parents[1]), str(Path(loop.__file__).parent)
     frames = [frame for frame in traceback.extract_tb(error.__traceback__) if not frame.filename.startswith(ours)]
     own = [frame for frame in frames if Path(frame.filename).parent == Path(frames[0].filename).parent]
     place = f" ({Path(own[-1].filename).name}, line {own[-1].lineno})" if own else ""

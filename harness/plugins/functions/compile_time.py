@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 from numba.core import event
 
+from freqbench.harness.plugins.messages import CompilingBegan, CompilingEnded
 from freqbench.instances.clock import Clock
 
 from .import_state import Imported
@@ -34,12 +35,12 @@ class CompilerWatch(event.Listener):
         self._depth += 1
         if self._depth == 1:
             self._clock.pause()
-            self._tell("compiling")
+            self._tell(CompilingBegan())
 
     def on_end(self, _: Any) -> None:
         self._depth -= 1
         if self._depth == 0:
-            self._tell("compiled", self._new_signatures())
+            self._tell(CompilingEnded(self._new_signatures()))
             self._clock.resume()
 
     def _compiled(self) -> list["_Signature"]:

@@ -15,15 +15,24 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from freqbench.harness.plugins.kinds import Preparation, PythonPlugin, Request
+from freqbench.harness.plugins.kinds import PythonPlugin
+from freqbench.harness.plugins.messages import (
+    FunctionPlan,
+    FunctionReturned,
+    Preparation,
+    Proceed,
+    RunFailed,
+    RunRequest,
+    RunStarted,
+)
 from freqbench.harness.plugins.places import is_installed
 from freqbench.instances.clock import Clock
 from freqbench.instances.formats.plans.translation import Numbering
 from freqbench.instances.problem import Problem
 from freqbench.instances.problem.cell_numbers import has_large_sites, merged_separations
-from freqbench.instances.runtime.processes import Parent
+from freqbench.instances.runtime.processes.child_side import Parent
 
-from .answers import in_words, plan_in
+from .answers import describe_error, plan_in
 from .fork import Supervisor, call_in_fork
 from .import_state import Imported
 from .tracer import Tracer
@@ -41,7 +50,7 @@ class FunctionRunner:
         self._imported = Imported()
         self._prepared: set[str | bytes] = set()
 
-    def run(self, problem: Problem, request: Request) -> bool:
+    def run(self, problem: Problem, request: RunRequest) -> bool:
         """Returns whether this process is fit for another run."""
         if not has_large_sites(problem):
             merged_separations(problem)  # the problem keeps it, for its views in every run
@@ -77,21 +86,21 @@ class FunctionRunner:
 
         return CompilerWatch(supervisor.send, clock, self._imported)
 
-    def _call(self, supervisor: Supervisor, problem: Problem, request: Request, process: int | None) -> None:
+    def _call(self, supervisor: Supervisor, problem: Problem, request: RunRequest, process: int | None) -> None:
         """One run. `process` is the one that the supervisor may kill to end it."""
         clock = Clock()
         self._imported.seed(request.seed)
-        ending: tuple[str, Any]
+        ending: FunctionReturned | RunFailed
         try:
             with self._watching_numba(supervisor, clock), self._tracer.tracing_run(supervisor.send):
-                supervisor.send("started", process)
-                ending = "returned", self._pass_on_plans(supervisor, problem, request, clock)
+                supervisor.send(RunStarted(process))
+                ending = FunctionReturned(self._pass_on_plans(supervisor, problem, request, clock))
         except BaseException as error:
-            ending = "failed", in_words(error)
+            ending = RunFailed(describe_error(error))
         self._imported.flush()
-        supervisor.send(*ending)
+        supervisor.send(ending)
 
-    def _pass_on_plans(self, supervisor: Supervisor, problem: Problem, request: Request, clock: Clock) -> float:
+    def _pass_on_plans(self, supervisor: Supervisor, problem: Problem, request: RunRequest, clock: Clock) -> float:
         """Returns the seconds that the function took."""
         assert self._function is not None
         numbering = Numbering(problem)
@@ -100,8 +109,8 @@ class FunctionRunner:
         for given in answer if isinstance(answer, Iterator) else [answer]:
             seconds = clock.now() - began
             plan = None if given is None else plan_in(given, numbering)
-            supervisor.send("plan", seconds, plan, tuple(numbering.assumed))
-            if not supervisor.receive():  # waiting also keeps it from getting ahead of the checker
+            supervisor.send(FunctionPlan(seconds, plan, tuple(numbering.assumed)))
+            if not isinstance(supervisor.receive(), Proceed):  # waiting also keeps it behind the checker
                 break
         return clock.now() - began
 

@@ -10,6 +10,7 @@ from types import CodeType
 from typing import Any
 
 from freqbench.harness.plugins.dependencies import UNSEEN
+from freqbench.harness.plugins.messages import ModuleImported, Used
 from freqbench.harness.plugins.places import is_installed
 
 from .call_hooks import watch_calls
@@ -25,7 +26,7 @@ _LISTS_ALL = ("__iter__", "copy")  # methods that go through the whole environme
 
 
 class Tracer:
-    """It tells of each use once, as ("used", use), and of each module that a run imports, as ("imported", name).
+    """It tells of each use once, as `Used`, and of each module that a run imports, as `ModuleImported`.
 
     It does so at once, since a run may be killed at any moment.
     """
@@ -33,7 +34,7 @@ class Tracer:
     def __init__(self, tell: Callable[..., None], scratch: str) -> None:
         self._tell, self._process = tell, os.getpid()
         self._ignored = (*_SYSTEM, scratch)
-        self._told: set[tuple[str, str]] = set()
+        self._told: set[tuple[type, str]] = set()
         self._search_path: list[str] | None = None  # at the start of the run
         self._active = False
 
@@ -78,15 +79,15 @@ class Tracer:
         if package not in sys.stdlib_module_names and package != "freqbench":
             self._use(f"module {package}")
         if self._search_path == sys.path:  # or else the host might find another module under this name
-            self._say("imported", name)
+            self._say(ModuleImported, name)
 
     def _use(self, use: str) -> None:
-        self._say("used", use)
+        self._say(Used, use)
 
-    def _say(self, kind: str, content: str) -> None:
+    def _say(self, kind: type, content: str) -> None:
         if self._active and (kind, content) not in self._told and os.getpid() == self._process:
             self._told.add((kind, content))
-            self._tell(kind, content)
+            self._tell(kind(content))
 
     def _use_path(self, kind: str, given: Any) -> None:
         if self._active and isinstance(given, str | bytes | os.PathLike):

@@ -16,12 +16,12 @@ from typing import IO, Any, NamedTuple
 import psutil
 
 from freqbench.harness.engine.limits import last_plan_by
-from freqbench.harness.plugins.kinds import Failure, Request
+from freqbench.harness.plugins.kinds import HeuristicFailure
 from freqbench.harness.plugins.leftovers import family_of
+from freqbench.harness.plugins.messages import ProgramReport, RunRequest
 from freqbench.instances.formats.plans.program_output import FORMS, Found
 from freqbench.instances.formats.plans.translation import Numbering
-from freqbench.instances.problem import Plan
-from freqbench.instances.runtime.processes import describe_exit
+from freqbench.instances.runtime.processes.exits import describe_exit
 
 from .outputs import MOST_BYTES, QUOTED, PlanFile, Stdout, Text
 
@@ -40,28 +40,13 @@ class Call(NamedTuple):
     knows_limit: bool
 
 
-class Report(NamedTuple):
-    """A plan, or the `fault` of what was meant as one. The last report has neither, and tells when the run ended.
-
-    `labelled` says that the program has labelled a plan, with this report or before it.
-    """
-
-    seconds: float
-    labelled: bool
-    plan: Plan | None = None
-    fault: str | None = None
-    line: int = 0
-    assumed: tuple[str, ...] = ()
-    quote: str = ""
-
-
 class Follower:
     """The reports of one run. A thread reads and keeps the time, so neither waits while a plan is checked.
 
     Setting `stop_at` stops the program before its limit, and closing stops it at once.
     """
 
-    def __init__(self, call: Call, numbering: Numbering, request: Request) -> None:
+    def __init__(self, call: Call, numbering: Numbering, request: RunRequest) -> None:
         self.call, self.numbering = call, numbering
         self.limit, self.first_plan_by, self.stop_at = request.seconds, request.first_plan_by, math.inf
         self.reports: queue.SimpleQueue[Any] = queue.SimpleQueue()
@@ -72,7 +57,7 @@ class Follower:
         self._thread = threading.Thread(target=self.work, daemon=True)
         self._thread.start()
 
-    def __iter__(self) -> Iterator[Report]:
+    def __iter__(self) -> Iterator[ProgramReport]:
         while (report := self.reports.get()) is not None:
             if isinstance(report, BaseException):
                 raise report
@@ -110,7 +95,7 @@ class Follower:
             return subprocess.Popen(self.call.words, **streams, cwd=self.call.folder, env=environment)
         except OSError as error:
             hint = "; a script needs a first line such as #!/bin/sh" * ("format" in str(error.strerror))
-            raise Failure(f"could not be started: {str(error.strerror).lower()}{hint}") from None
+            raise HeuristicFailure(f"could not be started: {str(error.strerror).lower()}{hint}") from None
 
     def _deadline(self) -> float:
         if not self.answered:
@@ -121,7 +106,7 @@ class Follower:
         while process.poll() is None and self.now() < self._deadline() and not self.enough:
             self._listen(stdout, waits=self.reports.qsize() >= MOST_UNCHECKED)
             if os.fstat(stderr.fileno()).st_size > MOST_BYTES:
-                raise Failure(f"printed more than {MOST_BYTES:,} bytes to stderr")
+                raise HeuristicFailure(f"printed more than {MOST_BYTES:,} bytes to stderr")
         if self.enough:
             return
         status, ended = process.poll(), self.now()
@@ -139,16 +124,16 @@ class Follower:
         self._pass_on(text.finish(whole))
         quote = _quoted(self.printed.tail, self.file, stderr)
         if status:
-            raise Failure(describe_exit(status) + quote)
+            raise HeuristicFailure(describe_exit(status) + quote)
         if status is not None:
             self._pass_on(text.scanner.nearly_found(has_plan=self.answered))
         if not self.answered and status is None:
             hint = "" if stdout.is_terminal or self.file else "; it must flush its output after each plan"
-            raise Failure(f"timed out: no plan within its time limit of {self.limit:g} s{quote}{hint}")
+            raise HeuristicFailure(f"timed out: no plan within its time limit of {self.limit:g} s{quote}{hint}")
         if not self.answered:
             where = f"wrote no plan to {self.file.path.name}" if self.file else "printed no plan"
-            raise Failure(f"{where} {text.scanner.lacks()}{quote or '; it printed nothing'}. Expected {FORMS}")
-        self.reports.put(Report(ended, self.numbering.has_label, quote=quote))
+            raise HeuristicFailure(f"{where} {text.scanner.lacks()}{quote or '; it printed nothing'}. Expected {FORMS}")
+        self.reports.put(ProgramReport(ended, self.numbering.has_label, quote=quote))
 
     def _listen(self, stdout: Stdout, waits: bool) -> None:
         if waits:
@@ -173,7 +158,7 @@ class Follower:
         for (line, seconds), plan, fault, labelled in found:
             self.answered = True
             if plan is not None or fault is not None:
-                self.reports.put(Report(seconds, labelled, plan, fault, line, tuple(self.numbering.assumed)))
+                self.reports.put(ProgramReport(seconds, labelled, plan, fault, line, tuple(self.numbering.assumed)))
 
 
 def _end(process: Any, gently: bool = False, others: Iterable[Any] = ()) -> list[Any]:

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
-from freqbench.harness.plugins.kinds import Failure
+from freqbench.harness.plugins.kinds import HeuristicFailure
 from freqbench.harness.plugins.leftovers import SCRATCH
 from freqbench.instances.formats.plans.program_output import Found, Scanner
 from freqbench.instances.formats.plans.translation import Numbering
@@ -89,7 +89,7 @@ class Text:
         self._unfinished.append(rest)
         self._waiting += len(rest)
         if self._waiting > MOST_BYTES:
-            raise Failure(f"printed a line of more than {MOST_BYTES:,} characters")
+            raise HeuristicFailure(f"printed a line of more than {MOST_BYTES:,} characters")
 
     def finish(self, whole: bool) -> Iterator[Found]:
         """Unless the text is `whole`, its last line may stop within a number, and what is unfinished is dropped."""
@@ -111,7 +111,7 @@ class PlanFile:
             if (stamp := (about.st_mtime_ns, about.st_size)) == self._stamp and not surely:
                 return
             if about.st_size > MOST_BYTES:
-                raise Failure(f"wrote more than {MOST_BYTES:,} bytes to {self.path.name}")
+                raise HeuristicFailure(f"wrote more than {MOST_BYTES:,} bytes to {self.path.name}")
             content, self._stamp = self.path.read_bytes(), stamp
         except OSError:
             return

@@ -6,11 +6,12 @@ from contextlib import closing
 from pathlib import Path
 
 from freqbench.harness.plugins.dependencies import UNSEEN
-from freqbench.harness.plugins.kinds import Failure, Preparation, Request
+from freqbench.harness.plugins.kinds import HeuristicFailure
+from freqbench.harness.plugins.messages import Preparation, Proceed, RunRequest, RunStarted, Used
 from freqbench.harness.plugins.places import digest_of_file
 from freqbench.instances.formats.plans.translation import Numbering
 from freqbench.instances.problem import Problem
-from freqbench.instances.runtime.processes import Parent
+from freqbench.instances.runtime.processes.child_side import Parent
 
 from .command import FIELD, FORMS, Command, files_named
 from .execution import Call, Follower
@@ -42,10 +43,10 @@ class ProgramRunner:
         if self._digest_of_program() == self._digest:
             return
         if self._program not in self._command.bundle.files:
-            raise Failure(f"{self._program} has changed since the first run")
+            raise HeuristicFailure(f"{self._program} has changed since the first run")
         self._enter()
 
-    def run(self, problem: Problem, request: Request) -> bool:
+    def run(self, problem: Problem, request: RunRequest) -> bool:
         """Returns True, as this process is fit for another run. Writing the program's files is not timed."""
         options = self._command.parts()[0]
         count_from = int(options["count_from"]) if "count_from" in options else None
@@ -53,13 +54,13 @@ class ProgramRunner:
         names = None if first is None else [str(first + place) for place in range(len(problem.cells))]
         call = self._call(problem, request)
         self._tell_uses()
-        self._parent.send("started", None)
+        self._parent.send(RunStarted(None))
         with closing(Follower(call, Numbering(problem, count_from, names), request)) as follower:
             for report in follower:
-                self._parent.send("report", report)
-                if (stop_at := self._parent.receive()) is None:
+                self._parent.send(report)
+                if not isinstance(answer := self._parent.receive(), Proceed):
                     break
-                follower.stop_at = stop_at
+                follower.stop_at = answer.stop_at
         return True
 
     def _tell_uses(self) -> None:
@@ -67,11 +68,11 @@ class ProgramRunner:
         is_copy = self._root != self._command.bundle.root
         arguments = self._command.parts()[1][1:]
         if is_copy or any(map(os.path.isdir, files_named(arguments))):
-            self._parent.send("used", UNSEEN)
+            self._parent.send(Used(UNSEEN))
         else:
-            self._parent.send("used", f"binary {os.path.abspath(shutil.which(self._program) or self._program)}")
+            self._parent.send(Used(f"binary {os.path.abspath(shutil.which(self._program) or self._program)}"))
 
-    def _call(self, problem: Problem, request: Request) -> Call:
+    def _call(self, problem: Problem, request: RunRequest) -> Call:
         """Each run gets a new folder, as programs append to their output and write beside their input."""
         if problem is not self._problem:
             self._problem, self._contents = problem, {form: FORMS[form][1](problem) for form in self._forms}

@@ -5,10 +5,9 @@ import math
 from freqbench.harness.plugins.checked_plan import CheckedPlan, check_plan
 from freqbench.harness.plugins.exchange import Exchange
 from freqbench.harness.plugins.hosts import Host
+from freqbench.harness.plugins.messages import ProgramReport
 from freqbench.instances.runtime.findings import Findings
 from freqbench.instances.runtime.method import Run
-
-from .execution import Report
 
 LABEL_SECONDS = 10.0  # for which a label is waited for, after bare numbers that are an optimal plan
 
@@ -26,7 +25,7 @@ class _Tally:
         self._unoffered: list[CheckedPlan] = []  # each better than the one before
         self._last_invalid: CheckedPlan | None = None
 
-    def add(self, report: Report) -> None:
+    def add(self, report: ProgramReport) -> None:
         if report.plan is None:
             if report.fault:
                 self.faults.append(f"invalid plan: {report.fault} (line {report.line} of its output)")
@@ -68,8 +67,7 @@ def follow_program(run: Run, exchange: Exchange, host: Host) -> None:
     """The host keeps the time. Bare numbers count only at the end, as a labelled plan would show them to be a log."""
     tally = _Tally(run, labelled=False)
     seconds, quote = 0.0, ""
-    while message := exchange.next(until=math.inf):
-        report = message[1]
+    while report := exchange.next_message(until=math.inf):
         seconds, quote = max(seconds, report.seconds), report.quote
         if report.labelled and not tally.labelled:
             tally, host.labels_plans = _Tally(run, labelled=True), True
@@ -78,9 +76,10 @@ def follow_program(run: Run, exchange: Exchange, host: Host) -> None:
         if tally.labelled:
             tally.offer()
         stop_at = _stop_at(tally, host)
-        exchange.answer(stop_at, stops=stop_at is None)
         if stop_at is None:
+            exchange.stop()
             break
+        exchange.proceed(stop_at)
     if host.labels_plans is None and tally.count:
         host.labels_plans = False
     tally.conclude(quote)

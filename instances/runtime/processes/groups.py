@@ -22,7 +22,7 @@ def _start(python: str, *arguments: str, **settings: Any) -> Any:
 if sys.platform == "win32":
     from .windows_jobs import SUSPENDED, Job
 
-    class Group:
+    class ProcessGroup:
         OWN_PROCESSES = 1
 
         def __init__(self, module: str, tidy: str, environment: dict[str, str]) -> None:
@@ -46,7 +46,7 @@ if sys.platform == "win32":
 
 else:
 
-    class Group:
+    class ProcessGroup:
         OWN_PROCESSES = 2
 
         def __init__(self, module: str, tidy: str, environment: dict[str, str]) -> None:

@@ -90,7 +90,7 @@ def test_a_numbered_graph():
 
 
 def test_a_generator_is_told_that_it_waits_for_the_checker(here, monkeypatch):
-    monkeypatch.setattr("freqbench.harness.plugins.supervisor.CHECKING_SHARE", 0)
+    monkeypatch.setattr("freqbench.harness.plugins.functions.tally.CHECKING_SHARE", 0)
     spec = heuristic(here, "while True: yield [1, 4]")
     assert ["yield only better plans" in str(solve(PAIR, spec, iterations=n)) for n in (3, 30)] == [False, True]
 
@@ -172,6 +172,11 @@ def test_a_bundle_names_its_files_alike_on_every_system(here):
 def test_the_memory_limit(here):
     (run,) = runs_of(heuristic(here, "kept = b'x' * 400_000_000\ntime.sleep(100)"), memory_limit=300, time_limit=100)
     assert run.error == "ran out of memory: it passed the limit of 300 MB"
+
+
+def test_a_crash_on_import_names_the_user_s_line(here):
+    (here / "my.py").write_text("def f(*_): pass\n1 / 0")
+    assert solve(PAIR, "my.py:f").error.endswith("division by zero (my.py, line 2)")
 
 
 def test_a_crash_on_import_fails_the_gate_and_is_named(here):

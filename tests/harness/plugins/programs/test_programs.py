@@ -10,8 +10,8 @@ import pytest
 
 from freqbench.harness import gap, solve
 from freqbench.harness.engine.attempt import run_method
-from freqbench.harness.plugins.kinds import Request
 from freqbench.harness.plugins.lookup import choose
+from freqbench.harness.plugins.messages import RunRequest
 from freqbench.harness.plugins.programs.execution import Call, Follower
 from freqbench.harness.plugins.programs.words import split
 from freqbench.harness.studies.design import run_limits
@@ -223,7 +223,7 @@ def test_with_no_pseudo_terminal(monkeypatch):
 
     monkeypatch.setattr(os, "openpty", none_left, raising=False)
     call = Call([sys.executable, "-c", "print(1, 2, 1, 2, 3)"], None, None, None, False)
-    assert [report.plan for report in Follower(call, Numbering(RING), Request(0, 60, 60))] == [PLAN, None]
+    assert [report.plan for report in Follower(call, Numbering(RING), RunRequest(0, 60, 60))] == [PLAN, None]
 
 
 ANY_PROGRAM = f"cmd:'{sys.executable}'"
