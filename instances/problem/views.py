@@ -1,9 +1,15 @@
 """A problem as plain NumPy and NetworkX objects, for users' heuristics. `Problem`'s methods describe them."""
 
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from .cell_numbers import interference_entries, merged_separations
 from .fields import ProblemFields
+
+GraphListener = Callable[[ProblemFields], None]
+
+_numbered_graph_listeners: list[GraphListener] = []
 
 
 def demands(problem: ProblemFields) -> Any:
@@ -17,35 +23,55 @@ def separation_matrix(problem: ProblemFields) -> Any:
 
     merged = merged_separations(problem)
     matrix = np.diag(merged.co_cell)
-    for cell, row in enumerate(merged.neighbours):
-        matrix[cell, list(row)] = list(row.values())
+    for cell, separations in enumerate(merged.neighbours):
+        neighbours = list(separations)
+        matrix[cell, neighbours] = list(separations.values())
     return matrix
 
 
 def interference_matrix(problem: ProblemFields) -> Any:
     import numpy as np
 
-    (source, target, damage), size = interference_entries(problem), len(problem.cells)
-    matrix = np.zeros((size, size, *damage.shape[1:]))
+    source, target, damage = interference_entries(problem)
+    size = len(problem.cells)
+    entry_shape = damage.shape[1:]
+    matrix = np.zeros((size, size, *entry_shape))
     np.add.at(matrix, (source, target), damage)
     return matrix
-
-
-def gave_numbers(problem: ProblemFields) -> bool:
-    """Whether it has made a numbered graph. Then a heuristic's key 0 means the first cell, and not the cell "0"."""
-    return "_gave_numbers" in vars(problem)
 
 
 def graph(problem: ProblemFields, numbered: bool) -> Any:
     import networkx as nx
 
-    merged, made = merged_separations(problem), nx.Graph()
-    ids = list(merged.number.values() if numbered else merged.number)
+    merged = merged_separations(problem)
+    nodes: list[Any] = list(merged.number)
     if numbered:
-        vars(problem)["_gave_numbers"] = True
-    for node, cell, own in zip(ids, problem.cells, merged.co_cell):
-        fields = {key: value for key, value in vars(cell).items() if value is not None and (numbered or key != "id")}
-        made.add_node(node, **fields, co_cell_separation=own)
-    for a, row in enumerate(merged.neighbours):
-        made.add_edges_from((ids[a], ids[b], {"separation": distance}) for b, distance in row.items() if a < b)
-    return made
+        nodes = list(merged.number.values())
+        for listener in _numbered_graph_listeners:
+            listener(problem)
+    separation_graph = nx.Graph()
+    for node, cell, co_cell in zip(nodes, problem.cells, merged.co_cell):
+        fields = {name: value for name, value in vars(cell).items() if value is not None}
+        if not numbered:
+            del fields["id"]
+        separation_graph.add_node(node, **fields, co_cell_separation=co_cell)
+    for a, separations in enumerate(merged.neighbours):
+        separation_graph.add_edges_from(
+            (nodes[a], nodes[b], {"separation": separation})
+            for b, separation in separations.items()
+            if a < b  # each pair stands in the rows of both its cells
+        )
+    return separation_graph
+
+
+@contextmanager
+def watching_numbered_graphs(listener: GraphListener) -> Iterator[None]:
+    """Call the listener with each problem whose numbered graph is made within this context, on any thread.
+
+    That tells the host of a user's function whether the key 0 in its plan means the first cell, or the cell "0".
+    """
+    _numbered_graph_listeners.append(listener)
+    try:
+        yield
+    finally:
+        _numbered_graph_listeners.remove(listener)

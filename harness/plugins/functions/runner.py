@@ -27,12 +27,12 @@ from freqbench.harness.plugins.messages import (
 )
 from freqbench.harness.plugins.places import is_installed
 from freqbench.instances.clock import Clock
-from freqbench.instances.formats.plans.translation import Numbering
 from freqbench.instances.problem import Problem
 from freqbench.instances.problem.cell_numbers import has_large_sites, merged_separations
+from freqbench.instances.problem.views import watching_numbered_graphs
 from freqbench.instances.runtime.processes.child_side import Parent
 
-from .answers import describe_error, plan_in
+from .answers import AnswerReader, describe_error
 from .fork import Supervisor, call_in_fork
 from .import_state import Imported
 from .tracer import Tracer
@@ -59,7 +59,6 @@ class FunctionRunner:
             call_in_fork(lambda supervisor: self._call(supervisor, problem, request, os.getpid()), self._parent)
             return True
         self._call(self._parent, problem, request, process=None)
-        vars(problem).pop("_gave_numbers", None)
         return self._imported.is_copyable and threading.active_count() == 1 and self._forget_modules()
 
     def prepare(self, preparation: Preparation) -> None:
@@ -103,15 +102,16 @@ class FunctionRunner:
     def _pass_on_plans(self, supervisor: Supervisor, problem: Problem, request: RunRequest, clock: Clock) -> float:
         """Returns the seconds that the function took."""
         assert self._function is not None
-        numbering = Numbering(problem)
-        began = clock.now()
-        answer = self._function(problem, request.seed, request.seconds)
-        for given in answer if isinstance(answer, Iterator) else [answer]:
-            seconds = clock.now() - began
-            plan = None if given is None else plan_in(given, numbering)
-            supervisor.send(FunctionPlan(seconds, plan, tuple(numbering.assumed)))
-            if not isinstance(supervisor.receive(), Proceed):  # waiting also keeps it behind the checker
-                break
+        reader = AnswerReader(problem)
+        with watching_numbered_graphs(reader.note_numbered_graph):
+            began = clock.now()
+            answer = self._function(problem, request.seed, request.seconds)
+            for given in answer if isinstance(answer, Iterator) else [answer]:
+                seconds = clock.now() - began
+                plan = None if given is None else reader.plan_in(given)
+                supervisor.send(FunctionPlan(seconds, plan, reader.assumed))
+                if not isinstance(supervisor.receive(), Proceed):  # waiting also keeps it behind the checker
+                    break
         return clock.now() - began
 
     def _forget_modules(self) -> bool:

@@ -11,6 +11,7 @@ import pytest
 from hypothesis import given
 
 from freqbench.harness import gap, solve
+from freqbench.harness.plugins.functions.answers import KEYS_ARE_IDS, KEYS_ARE_NODES
 from freqbench.harness.plugins.lookup import choose
 from freqbench.instances import Cell, InputError, Problem, from_graph, from_matrix
 from freqbench.instances.pair_model.network import network
@@ -70,8 +71,9 @@ def test_a_function_gets_the_seed_the_limit_and_its_keywords(here):
         ("np.array([0.0, 1.0, 0.0])", "channels are counted from 0"),
         ("[{2, 1}, {0}]", "the cells are listed by colour"),
         ("nx.greedy_color(problem.graph(), lambda graph, _: graph)", "channels are counted from 0"),
-        ("{node: [1 + place % 2] for place, node in enumerate(problem.graph(numbered=True))}", None),
-        ("{int(cell.id): [1 + place % 2] for place, cell in enumerate(problem.cells)}", None),
+        ("{node: [1 + place % 2] for place, node in enumerate(problem.graph(numbered=True))}", KEYS_ARE_NODES),
+        ("{place: [1 + place % 2] for place in range(len(problem.replace().graph(numbered=True)))}", KEYS_ARE_NODES),
+        ("{int(cell.id): [1 + place % 2] for place, cell in enumerate(problem.cells)}", KEYS_ARE_IDS),
         ("{cell.id: np.int32(1 + place % 2) for place, cell in enumerate(problem.cells)}", None),
     ],
 )
@@ -87,6 +89,37 @@ def test_short_forms_of_a_plan(here, answer, assumed):
 def test_a_numbered_graph():
     graph = PAIR.graph(numbered=True)
     assert (dict(graph.nodes(data="id")), list(graph.edges(data="separation"))) == ({0: "A", 1: "B"}, [(0, 1, 2)])
+
+
+def test_a_numbered_graph_leaves_its_problem_as_it_was():
+    problem = PAIR.replace()
+    problem.graph()
+    before = set(vars(problem))
+    problem.graph(numbered=True)
+    assert set(vars(problem)) == before
+
+
+@pytest.mark.parametrize("ids", ["012", "123", "ABC"])
+def test_nothing_is_assumed_of_numbered_nodes_that_have_one_reading(here, ids):
+    problem = Problem([Cell(name) for name in ids])
+    result = solve(problem, heuristic(here, "return {node: [node + 1] for node in problem.graph(numbered=True)}"))
+    assert (result.plan, "assumed" in result.details) == (dict(zip(ids, [[1], [2], [3]])), False)
+
+
+@pytest.mark.parametrize("start", ["", "vars(os).pop('fork', None)"], ids=["fork", "no fork"])
+def test_only_this_run_s_numbered_graph_of_these_cells_makes_keys_places(here, start):
+    (here / "my.py").write_text(
+        f"""import os
+{start}
+def f(problem, seed, time_limit):
+    (problem.replace(cells=problem.cells[:1]) if seed else problem).graph(numbered=True)
+    return {{0: [1], 1: [2]}}"""
+    )
+    report = gap(Problem([Cell("1"), Cell("0")]), "my.py:f", seeds=2, workers=1)
+    assert [(run.plan, run.details["assumed"]) for run in report.results[0].heuristics[0].runs] == [
+        ({"1": [1], "0": [2]}, KEYS_ARE_NODES),
+        ({"1": [2], "0": [1]}, KEYS_ARE_IDS),
+    ]
 
 
 def test_a_generator_is_told_that_it_waits_for_the_checker(here, monkeypatch):
