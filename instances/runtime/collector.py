@@ -2,7 +2,12 @@
 
 import gc
 
+ALLOCATIONS_PER_COLLECTION = 200_000
+
 
 def collect_garbage_seldom() -> None:
-    """It would spend up to a third of a short run walking the objects that imports and the compiler make."""
-    gc.set_threshold(200_000)
+    """Make collections rare.
+
+    They would take up to a third of a short run, walking the objects that imports and the compiler make.
+    """
+    gc.set_threshold(ALLOCATIONS_PER_COLLECTION)

@@ -28,7 +28,9 @@ class HeldInterrupt:
         return self._arrived_at is not None
 
     def seconds_waiting(self) -> float:
-        return 0.0 if self._arrived_at is None else monotonic() - self._arrived_at
+        if self._arrived_at is None:
+            return 0.0
+        return monotonic() - self._arrived_at
 
     def note(self) -> None:
         if self._arrived_at is None:
@@ -40,7 +42,7 @@ _holds: list[HeldInterrupt] = []  # the hold of the main thread, if it has one
 
 @contextmanager
 def holding_interrupts() -> Iterator[HeldInterrupt]:
-    """Within this, a signal that would raise `KeyboardInterrupt` is only noted. The caller must act on it.
+    """Only note a signal that would raise `KeyboardInterrupt` within this context. The caller must act on it.
 
     A hold within another is the same hold. Signals reach only the main thread, so on any other it does nothing.
     """
@@ -51,7 +53,7 @@ def holding_interrupts() -> Iterator[HeldInterrupt]:
         yield _holds[0]
         return
     held = HeldInterrupt()
-    handlers = {number: handler for number in _SIGNALS if callable(handler := signal.getsignal(number))}
+    handlers = _python_handlers()
     holders = {number: partial(_hold, held, handler) for number, handler in handlers.items()}
     try:
         _holds.append(held)
@@ -65,7 +67,18 @@ def holding_interrupts() -> Iterator[HeldInterrupt]:
                 signal.signal(number, handler)
 
 
+def _python_handlers() -> dict[int, Callable[..., Any]]:
+    """The present handler of each signal that has one in Python. Only those can raise `KeyboardInterrupt`."""
+    handlers: dict[int, Callable[..., Any]] = {}
+    for number in _SIGNALS:
+        handler = signal.getsignal(number)
+        if callable(handler):
+            handlers[number] = handler
+    return handlers
+
+
 def _hold(held: HeldInterrupt, handler: Callable[..., Any], number: int, frame: FrameType | None) -> None:
+    """Call a signal's usual handler, and note the `KeyboardInterrupt` that it may raise."""
     try:
         handler(number, frame)
     except KeyboardInterrupt:

@@ -13,25 +13,29 @@ from pathlib import Path
 from typing import Any
 
 
-def _start(python: str, *arguments: str, **settings: Any) -> Any:
-    path = json.dumps([str(entry) for entry in sys.path if entry])
-    words = [python, "-P", str(Path(__file__).with_name("boot.py")), path, *arguments]
-    return subprocess.Popen(words, stdin=subprocess.PIPE, stdout=subprocess.PIPE, **settings)
+def _start_boot_script(python: str, *arguments: str, **settings: Any) -> Any:
+    script = Path(__file__).with_name("boot.py")
+    search_path = [str(entry) for entry in sys.path if entry]
+    command = [python, "-P", str(script), json.dumps(search_path), *arguments]
+    return subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, **settings)
 
 
 if sys.platform == "win32":
-    from .windows_jobs import SUSPENDED, Job
+    from .windows_jobs import SUSPENDED, WindowsJob
 
     class ProcessGroup:
+        """A new child, and the job that holds it and all that it starts."""
+
         OWN_PROCESSES = 1
 
         def __init__(self, module: str, tidy: str, environment: dict[str, str]) -> None:
             # A venv's python.exe only starts the real one. Like `multiprocessing`, we start that ourselves.
             python = getattr(sys, "_base_executable", sys.executable)
-            launcher = {"__PYVENV_LAUNCHER__": sys.executable} if python != sys.executable else {}
+            if python != sys.executable:
+                environment = environment | {"__PYVENV_LAUNCHER__": sys.executable}
             flags = subprocess.CREATE_NEW_PROCESS_GROUP | SUSPENDED
-            self._job = Job()
-            self.process = _start(python, module, env=environment | launcher, creationflags=flags)
+            self._job = WindowsJob()
+            self.process = _start_boot_script(python, module, env=environment, creationflags=flags)
             try:
                 self._job.add_and_resume(self.process.pid)
             except BaseException:
@@ -39,6 +43,7 @@ if sys.platform == "win32":
                 raise
 
         def members(self) -> set[int]:
+            """The ids of its processes."""
             return self._job.members()
 
         def kill(self) -> None:
@@ -47,34 +52,46 @@ if sys.platform == "win32":
 else:
 
     class ProcessGroup:
-        OWN_PROCESSES = 2
+        """A new child, and the session that holds it and all that it starts."""
+
+        OWN_PROCESSES = 2  # the child and its watcher
 
         def __init__(self, module: str, tidy: str, environment: dict[str, str]) -> None:
-            theirs, ours = os.pipe()
-            self._lifeline = [ours]  # until the kill
+            watcher_end, parent_end = os.pipe()
+            self._lifeline = [parent_end]  # a list, so that of two threads that kill, only one can take it
             try:
-                settings = {"env": environment, "start_new_session": True, "pass_fds": [theirs]}
-                self.process = _start(sys.executable, module, tidy, str(theirs), **settings)
+                self.process = _start_boot_script(
+                    sys.executable,
+                    module,
+                    tidy,
+                    str(watcher_end),
+                    env=environment,
+                    start_new_session=True,
+                    pass_fds=[watcher_end],
+                )
             except BaseException:
-                os.close(ours)
+                os.close(parent_end)
                 raise
             finally:
-                os.close(theirs)
+                os.close(watcher_end)
 
         def members(self) -> set[int]:
+            """The ids of its processes."""
             import psutil
 
-            found = set()
+            members = set()
             for pid in psutil.pids():
                 with suppress(OSError):
                     if os.getpgid(pid) == self.process.pid:
-                        found.add(pid)
-            return found
+                        members.add(pid)
+            return members
 
         def kill(self) -> None:
-            """Once only, as the group's number may be another's afterwards."""
-            with suppress(IndexError):
+            """Kill all its processes. Only the first call does, as the group's number may be another's afterwards."""
+            try:
                 lifeline = self._lifeline.pop()
-                with suppress(OSError):
-                    os.killpg(self.process.pid, signal.SIGKILL)
-                os.close(lifeline)
+            except IndexError:
+                return
+            with suppress(OSError):
+                os.killpg(self.process.pid, signal.SIGKILL)
+            os.close(lifeline)

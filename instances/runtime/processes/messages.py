@@ -5,17 +5,17 @@ from typing import NamedTuple, NoReturn
 
 
 class Stop:
-    """To a child: end the current work, and hand in what there is."""
+    """The order to a child to end its current work, and hand in what there is."""
 
 
 class Warned(NamedTuple):
-    """From a child: a warning that it has logged."""
+    """A warning that a child has logged."""
 
     text: str
 
 
 class Raised(NamedTuple):
-    """From a child: an error for the parent to raise."""
+    """An error of a child, for the parent to raise."""
 
     error: Exception
 
