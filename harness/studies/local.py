@@ -4,6 +4,7 @@ Beside the messages here, a worker gets `Surroundings`, a `Job` and `Stop`. It s
 contradiction.
 """
 
+import math
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -26,19 +27,19 @@ TIDYING_SECONDS = 0.5  # after so long a silence, the workers that have not tidi
 
 
 class ImportAhead:
-    """To a worker: import the heavy packages before the first job."""
+    """The order to a worker to import the heavy packages before the first job."""
 
 
 class Tidy:
-    """To a worker: end the processes of users' heuristics."""
+    """The order to a worker to end the processes of users' heuristics."""
 
 
 class Tidied:
-    """From a worker: the answer to `Tidy`."""
+    """A worker's answer to `Tidy`."""
 
 
 class JobDone(NamedTuple):
-    """From a worker: the end of its job."""
+    """A worker's answer to a `Job`."""
 
     result: Result
     is_fit: bool  # whether the worker can take another job
@@ -101,7 +102,9 @@ class Local:
         try:
             self._fill_slots(slots, backlog)
             while self._busy:
-                slot, finished = self._next_finished()
+                outcome = self._next_finished(Countdown(math.inf))
+                assert outcome is not None
+                slot, finished = outcome
                 job = finished.job
                 if finished.environment is None and job.key not in retried:  # it may not be the job's fault
                     retried.add(job.key)
@@ -169,16 +172,21 @@ class Local:
             self._children[slot].send(Stop())
         countdown = Countdown(STOPPING_SECONDS + REPORTING_SECONDS)
         while self._busy:
-            outcome = self._next_finished(until=countdown.is_over, seconds_left=countdown.seconds_left)
+            outcome = self._next_finished(countdown)
             if outcome is None:
                 break
             _, finished = outcome
             if finished.job.is_reference:
                 deliver(finished._replace(whole=False))
 
-    def _next_finished(self, **limits: Any) -> Any:
-        """The slot and the `Finished` of the next job to end, or None if the limits of the loop come first."""
-        return handle_messages(self._inbox.receive, {_WorkerMessage: self._handle}, **limits)
+    def _next_finished(self, countdown: Countdown) -> tuple[int, Finished] | None:
+        """The next job to end, with its slot, or None if the countdown is over first."""
+        return handle_messages(
+            self._inbox.receive,
+            {_WorkerMessage: self._handle},
+            until=countdown.is_over,
+            seconds_left=countdown.seconds_left,
+        )
 
     def _handle(self, message: _WorkerMessage) -> tuple[int, Finished] | None:
         if message.child is not self._children.get(message.slot):  # it has been killed

@@ -26,7 +26,7 @@ from .local import ImportAhead, JobDone, Tidied, Tidy
 
 
 class _MethodReturned:
-    """From the method's thread to the worker's own inbox, so that the main thread wakes at once."""
+    """A message from the method's thread to the worker's own inbox, which wakes the main thread at once."""
 
 
 class _StudyWorker:

@@ -35,7 +35,8 @@ def run_isolated(run: Run, target: str, *arguments: Any) -> Any:
     ending = None
     try:
         updates = source.take_updates()
-        child.send(SolverJob(target, arguments, run.problem, updates, run.seed, run.workers, deadline, run.certify))
+        job = SolverJob(target, arguments, run.problem, updates, run.seed, run.workers, deadline, run.certify)
+        child.send(job)
         ending = _SolverRelay(run, child, source).wait_for_end()
     finally:
         if isinstance(ending, SolverDone):
