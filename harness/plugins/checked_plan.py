@@ -7,13 +7,14 @@ from freqbench.instances.checking.plans import MOST_LISTED_BRIEFLY, Verdict, che
 from freqbench.instances.problem import Plan, Problem
 from freqbench.instances.runtime.method import Run
 
+# Ids or channels that are numbered in another way break other rules too, so these rules are the cause to name.
+_NUMBERING_RULES = ("unknown cell", "spectrum")
+
 
 class CheckedPlan(NamedTuple):
-    """`seconds` is when the heuristic gave it, and `assumed` how its numbers were read."""
-
-    seconds: float
+    seconds: float  # when the heuristic gave it
     plan: Plan
-    assumed: Sequence[str]
+    assumed: Sequence[str]  # how its numbers were read
     verdict: Verdict
 
     @property
@@ -21,13 +22,15 @@ class CheckedPlan(NamedTuple):
         """Why it is invalid."""
         if self.verdict.valid:
             return None
-        broken = self.verdict.broken
-        # Ids or channels that are numbered in another way break other rules too, and are the cause to name.
-        first = min(broken, key=lambda breach: breach.rule not in ("unknown cell", "spectrum"))
-        words = f"invalid plan: {first.rule}: {first.message}"
-        if len(broken) >= MOST_LISTED_BRIEFLY:
-            return f"{words} (and at least {len(broken) - 1} more)"
-        return f"{words} (and {len(broken) - 1} more)" if len(broken) > 1 else words
+        breaches = self.verdict.broken
+        cause = min(breaches, key=lambda breach: breach.rule not in _NUMBERING_RULES)
+        fault = f"invalid plan: {cause.rule}: {cause.message}"
+        others = len(breaches) - 1
+        if len(breaches) >= MOST_LISTED_BRIEFLY:
+            return f"{fault} (and at least {others} more)"
+        if others:
+            return f"{fault} (and {others} more)"
+        return fault
 
     def offer_to(self, run: Run) -> str | None:
         """Make it a finding of the run, or keep it as the run's invalid plan. Returns its fault."""
@@ -35,7 +38,8 @@ class CheckedPlan(NamedTuple):
         if self.assumed:
             run.details["assumed"] = "; ".join(self.assumed)
         if self.verdict.valid:
-            run.findings.offer({cell.id: self.plan.get(cell.id, []) for cell in run.problem.cells}, self.verdict)
+            with_every_cell = {cell.id: self.plan.get(cell.id, []) for cell in run.problem.cells}
+            run.findings.offer(with_every_cell, self.verdict)
         else:
             run.details["invalid_plan"] = self.plan
         return self.fault

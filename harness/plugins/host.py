@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from freqbench.instances.runtime.processes.child_side import Parent
+from freqbench.instances.runtime.processes.loop import Handlers
 
 from .functions.answers import describe_error
 from .functions.runner import FunctionRunner
@@ -29,7 +30,8 @@ class _HostProcess:
         self._problem: Any = None  # of the last order that came with one
 
     def work(self) -> None:
-        self._parent.listen({Preparation: self._prepare, RunOrder: self._run})
+        handlers: Handlers = {Preparation: self._prepare, RunOrder: self._run}
+        self._parent.listen(handlers)
 
     def _prepare(self, preparation: Preparation) -> None:
         self._runner.prepare(preparation)

@@ -1,1 +1,4 @@
-"""A Python function as a heuristic, within its host: each run from fresh state. It may import `plugins`."""
+"""A Python function as a heuristic: each run from fresh state in its host, and its plans as the supervisor takes them.
+
+It may import `plugins`.
+"""

@@ -17,7 +17,9 @@ KEYS_ARE_IDS = "the plan's keys are the cells' ids, and not their places from 0"
 MOST_QUOTED = 500  # characters of an error's message
 
 # The code that stands above the user's in a traceback: the plug-ins' package, and the host's message loop.
-_HOST_FOLDERS = (str(Path(__file__).parents[1]), str(Path(loop.__file__).parent))
+_PLUGINS_FOLDER = Path(__file__).parents[1]
+_LOOP_FOLDER = Path(loop.__file__).parent
+_HOST_FOLDERS = (str(_PLUGINS_FOLDER), str(_LOOP_FOLDER))
 
 
 class AnswerReader:

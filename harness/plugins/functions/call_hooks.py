@@ -11,27 +11,30 @@ from importlib import import_module
 from typing import Any
 
 
-class _Watched:
-    """It stands for the function, also in a set such as `os.supports_fd`, and like it is never bound to an object."""
+class _WatchedFunction:
+    """A stand-in for a built-in function, which calls a watcher first.
+
+    It equals the function, also in a set such as `os.supports_fd`, and like it is never bound to an object.
+    """
 
     def __init__(self, function: Callable[..., Any], watcher: Callable[..., None]) -> None:
-        self._calls = function, watcher
+        self._function = function
+        self._watcher = watcher
         update_wrapper(self, function)
 
     def __call__(self, *arguments: Any, **keywords: Any) -> Any:
-        function, watcher = self._calls
         with suppress(TypeError):  # the function will say what is wrong with them
-            watcher(*arguments, **keywords)
-        return function(*arguments, **keywords)
+            self._watcher(*arguments, **keywords)
+        return self._function(*arguments, **keywords)
 
     def __eq__(self, other: object) -> bool:
-        return other is self or other is self._calls[0]
+        return other is self or other is self._function
 
     def __hash__(self) -> int:
-        return hash(self._calls[0])
+        return hash(self._function)
 
     def __reduce__(self) -> str:
-        return self._calls[0].__name__
+        return self._function.__name__
 
 
 def watch_calls(watchers: Mapping[str, Callable[..., None]]) -> None:
@@ -41,11 +44,18 @@ def watch_calls(watchers: Mapping[str, Callable[..., None]]) -> None:
     Those that this system lacks are passed over.
     """
     functions = []
+    their_watchers = []
     for name, watcher in watchers.items():
         module, _, attribute = name.partition(".")
         with suppress(ImportError, AttributeError):
-            functions.append((getattr(import_module(module), attribute), watcher))
-    holders = [each for each in gc.get_referrers(*(function for function, _ in functions)) if type(each) is dict]
-    replacements = {id(function): _Watched(function, watcher) for function, watcher in functions}
+            functions.append(getattr(import_module(module), attribute))
+            their_watchers.append(watcher)
+    # These are listed before the stand-ins are made, whose own dictionaries must keep the functions.
+    holders = [referrer for referrer in gc.get_referrers(*functions) if type(referrer) is dict]
+    stand_ins = {}
+    for function, watcher in zip(functions, their_watchers):
+        stand_ins[id(function)] = _WatchedFunction(function, watcher)
     for holder in holders:
-        holder.update({key: replacements[id(value)] for key, value in holder.items() if id(value) in replacements})
+        for key, value in list(holder.items()):
+            if id(value) in stand_ins:
+                holder[key] = stand_ins[id(value)]

@@ -14,22 +14,39 @@ from numba.core import event
 from freqbench.harness.plugins.messages import CompilingBegan, CompilingEnded
 from freqbench.instances.clock import Clock
 
-from .import_state import Imported
+from .import_state import ImportState
+
+_COMPILER_LOCK = "numba:compiler_lock"  # the event around all compiling, and around loading from the cache
+
+
+class _FunctionName(NamedTuple):
+    """What tells a Numba function from all others, in the host and in its forks."""
+
+    module: str
+    qualified_name: str
+    first_line: int
+
+
+class _CompiledSignature(NamedTuple):
+    function: _FunctionName
+    types: tuple[Any, ...]
 
 
 class CompilerWatch(event.Listener):
-    """It stops the clock while Numba compiles or loads from its cache, and tells of that."""
+    """A context that stops the clock while Numba compiles or loads from its cache, and tells of that."""
 
-    def __init__(self, tell: Callable[..., None], clock: Clock, imported: Imported) -> None:
-        self._tell, self._clock, self._imported = tell, clock, imported
-        self._depth = 0
-        self._known = set(self._compiled())
+    def __init__(self, tell: Callable[[object], None], clock: Clock, import_state: ImportState) -> None:
+        self._tell = tell
+        self._clock = clock
+        self._import_state = import_state
+        self._depth = 0  # compiling a function compiles those that it calls
+        self._known = set(self._compiled_signatures())
 
     def __enter__(self) -> None:
-        event.register("numba:compiler_lock", self)
+        event.register(_COMPILER_LOCK, self)
 
     def __exit__(self, *_: object) -> None:
-        event.unregister("numba:compiler_lock", self)
+        event.unregister(_COMPILER_LOCK, self)
 
     def on_start(self, _: Any) -> None:
         self._depth += 1
@@ -40,16 +57,20 @@ class CompilerWatch(event.Listener):
     def on_end(self, _: Any) -> None:
         self._depth -= 1
         if self._depth == 0:
-            self._tell(CompilingEnded(self._new_signatures()))
+            self._tell(CompilingEnded(self._take_new_signatures()))
             self._clock.resume()
 
-    def _compiled(self) -> list["_Signature"]:
-        functions = self._imported.numba_functions
-        return [_Signature(_name(function), types) for function in functions for types in function.signatures]
+    def _compiled_signatures(self) -> list[_CompiledSignature]:
+        signatures = []
+        for function in self._import_state.numba_functions:
+            for types in function.signatures:
+                signatures.append(_CompiledSignature(_name_of(function), types))
+        return signatures
 
-    def _new_signatures(self) -> list[bytes]:
+    def _take_new_signatures(self) -> list[bytes]:
+        """The signatures that have been compiled since the last call, pickled."""
         pickled = []
-        for signature in self._compiled():
+        for signature in self._compiled_signatures():
             if signature not in self._known:
                 self._known.add(signature)
                 with suppress(Exception):  # then each run compiles it, while the clock stands
@@ -57,21 +78,16 @@ class CompilerWatch(event.Listener):
         return pickled
 
 
-class _Signature(NamedTuple):
-    function: tuple[str, str, int]
-    types: tuple[Any, ...]
-
-
-def _name(function: Any) -> tuple[str, str, int]:
+def _name_of(function: Any) -> _FunctionName:
     source = function.py_func
-    return source.__module__, source.__qualname__, source.__code__.co_firstlineno
+    return _FunctionName(source.__module__, source.__qualname__, source.__code__.co_firstlineno)
 
 
-def compile_ahead(signatures: Iterable[bytes], imported: Imported) -> None:
+def compile_ahead(signatures: Iterable[bytes], import_state: ImportState) -> None:
     """Compile what a `CompilerWatch` has told of. Whatever fails here is left to the run."""
     for pickled in signatures:
         with suppress(Exception):
             signature = pickle.loads(pickled)
-            for function in imported.numba_functions:
-                if _name(function) == signature.function:
+            for function in import_state.numba_functions:
+                if _name_of(function) == signature.function:
                     function.compile(signature.types)

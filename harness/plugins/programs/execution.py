@@ -23,161 +23,227 @@ from freqbench.instances.formats.plans.program_output import FORMS, Found
 from freqbench.instances.formats.plans.translation import Numbering
 from freqbench.instances.runtime.processes.exits import describe_exit
 
-from .outputs import MOST_BYTES, QUOTED, PlanFile, Stdout, Text
+from .outputs import MOST_BYTES, QUOTED, TAIL_LENGTH, OutputFile, OutputText, ProgramStdout
 
-PAUSE = 0.002  # between looks at a quiet program
+POLL_SECONDS = 0.002  # between looks at a quiet program
 QUIET_SECONDS = 0.02  # after which the rows so far are taken to be all
 PARTING_SECONDS = 0.2  # for a program that prints its plan on SIGTERM
 HAS_SIGTERM = sys.platform != "win32"  # or else the program is ended at once
 MOST_UNCHECKED = 32  # with more plans waiting, its output is left unread, and so the program waits for the checker
 
 
-class Call(NamedTuple):
+class ProgramCall(NamedTuple):
+    """A command with its fields filled in."""
+
     words: list[str]
-    folder: Path | None
-    stdin: str | None
-    output: Path | None
-    knows_limit: bool
+    folder: Path | None  # in which it works, if not in the host's
+    stdin: str | None  # a file's path
+    output: Path | None  # the file to which it writes its plans, if it does not print them
+    knows_limit: bool  # whether it is told its time limit
 
 
-class Follower:
+class ProgramFollower:
     """The reports of one run. A thread reads and keeps the time, so neither waits while a plan is checked.
 
     Setting `stop_at` stops the program before its limit, and closing stops it at once.
     """
 
-    def __init__(self, call: Call, numbering: Numbering, request: RunRequest) -> None:
-        self.call, self.numbering = call, numbering
-        self.limit, self.first_plan_by, self.stop_at = request.seconds, request.first_plan_by, math.inf
-        self.reports: queue.SimpleQueue[Any] = queue.SimpleQueue()
-        self.enough = self.answered = False
-        self.printed = Text(numbering)
-        self.file = PlanFile(call.output, numbering) if call.output else None
-        self.began = self.heard = 0.0
-        self._thread = threading.Thread(target=self.work, daemon=True)
+    def __init__(self, call: ProgramCall, numbering: Numbering, request: RunRequest) -> None:
+        self.stop_at = math.inf
+        self._call = call
+        self._numbering = numbering
+        self._request = request
+        self._reports: queue.SimpleQueue[Any] = queue.SimpleQueue()  # then perhaps an error, and last None
+        self._is_closed = False
+        self._has_answered = False  # with a plan, a faulty one, or word that it has found none
+        self._printed = OutputText(numbering)
+        self._file = OutputFile(call.output, numbering) if call.output else None
+        self._began = 0.0
+        self._last_heard = 0.0  # in seconds from its start
+        self._thread = threading.Thread(target=self._work, daemon=True)
         self._thread.start()
 
     def __iter__(self) -> Iterator[ProgramReport]:
-        while (report := self.reports.get()) is not None:
+        for report in iter(self._reports.get, None):
             if isinstance(report, BaseException):
                 raise report
             yield report
 
     def close(self) -> None:
-        self.enough = True
+        self._is_closed = True
         self._thread.join()
 
-    def now(self) -> float:
-        return time.perf_counter() - self.began
+    def _seconds(self) -> float:
+        """The time since the program's start."""
+        return time.perf_counter() - self._began
 
     @property
-    def text(self) -> Text:
-        """That in which the plans stand."""
-        return self.file.text if self.file else self.printed
+    def _plan_text(self) -> OutputText:
+        """The text in which the plans stand."""
+        return self._file.text if self._file else self._printed
 
-    def work(self) -> None:
+    def _work(self) -> None:
         try:
             with ExitStack() as stack:
-                stdout, stderr = stack.enter_context(closing(Stdout())), stack.enter_context(tempfile.TemporaryFile())
-                stdin = stack.enter_context(open(self.call.stdin or os.devnull, "rb"))
-                self.began = time.perf_counter()
+                stdout = stack.enter_context(closing(ProgramStdout()))
+                stderr = stack.enter_context(tempfile.TemporaryFile())
+                stdin = stack.enter_context(open(self._call.stdin or os.devnull, "rb"))
+                self._began = time.perf_counter()
                 process = self._start(stdin, stdout, stderr)
-                stack.callback(_end, process)
-                self._run(process, stdout, stderr)
+                stack.callback(_kill_family, process)
+                self._follow(process, stdout, stderr)
+                if not self._is_closed:
+                    self._conclude(process, stdout, stderr)
         except BaseException as failure:
-            self.reports.put(failure)
-        self.reports.put(None)
+            self._reports.put(failure)
+        self._reports.put(None)
 
-    def _start(self, stdin: IO[bytes], stdout: Stdout, stderr: IO[bytes]) -> Any:
+    def _start(self, stdin: IO[bytes], stdout: ProgramStdout, stderr: IO[bytes]) -> Any:
+        environment = None
+        if not stdout.is_terminal:
+            environment = os.environ | {"PYTHONUNBUFFERED": "1"}
         try:
-            streams: dict[str, Any] = {"stdin": stdin, "stdout": stdout.theirs, "stderr": stderr}
-            environment = None if stdout.is_terminal else os.environ | {"PYTHONUNBUFFERED": "1"}
-            return subprocess.Popen(self.call.words, **streams, cwd=self.call.folder, env=environment)
+            return subprocess.Popen(
+                self._call.words,
+                stdin=stdin,
+                stdout=stdout.writing_end,
+                stderr=stderr,
+                cwd=self._call.folder,
+                env=environment,
+            )
         except OSError as error:
-            hint = "; a script needs a first line such as #!/bin/sh" * ("format" in str(error.strerror))
-            raise HeuristicFailure(f"could not be started: {str(error.strerror).lower()}{hint}") from None
+            reason = str(error.strerror)
+            hint = "; a script needs a first line such as #!/bin/sh" if "format" in reason else ""
+            raise HeuristicFailure(f"could not be started: {reason.lower()}{hint}") from None
 
     def _deadline(self) -> float:
-        if not self.answered:
-            return self.first_plan_by
-        return min(self.stop_at, last_plan_by(self.limit) if self.call.knows_limit else self.limit)
+        if not self._has_answered:
+            return self._request.first_plan_by
+        limit = self._request.seconds
+        if self._call.knows_limit:
+            limit = last_plan_by(limit)
+        return min(self.stop_at, limit)
 
-    def _run(self, process: Any, stdout: Stdout, stderr: IO[bytes]) -> None:
-        while process.poll() is None and self.now() < self._deadline() and not self.enough:
-            self._listen(stdout, waits=self.reports.qsize() >= MOST_UNCHECKED)
+    def _follow(self, process: Any, stdout: ProgramStdout, stderr: IO[bytes]) -> None:
+        """Read the program's output until it ends, its time is up, or this follower is closed."""
+        while process.poll() is None and self._seconds() < self._deadline() and not self._is_closed:
+            if self._reports.qsize() >= MOST_UNCHECKED:
+                self._last_heard = self._seconds()  # while nothing is read, the program does not count as quiet
+                time.sleep(POLL_SECONDS)
+            else:
+                self._listen(stdout)
             if os.fstat(stderr.fileno()).st_size > MOST_BYTES:
                 raise HeuristicFailure(f"printed more than {MOST_BYTES:,} bytes to stderr")
-        if self.enough:
-            return
-        status, ended = process.poll(), self.now()
-        whole = status is not None or ended - self.heard > QUIET_SECONDS
-        if status is None:
-            family = _end(process, gently=True)
-            while process.poll() is None and self.now() < ended + PARTING_SECONDS:
-                self._listen(stdout, waits=False)
-            whole = HAS_SIGTERM and (process.poll() or 0) >= 0 if self.heard > ended else whole
-            _end(process, others=family)
-        self._take(stdout.rest(), ended)
-        if self.file:
-            self._pass_on(self.file.news(ended, surely=True))
-        text = self.text
-        self._pass_on(text.finish(whole))
-        quote = _quoted(self.printed.tail, self.file, stderr)
+
+    def _conclude(self, process: Any, stdout: ProgramStdout, stderr: IO[bytes]) -> None:
+        """Stop the program if it still runs, take the rest of its output, and report how the run has ended."""
+        status = process.poll()
+        ended_at = self._seconds()
+        was_stopped = status is None
+        is_whole = True
+        if was_stopped:
+            is_whole = self._stop(process, stdout, ended_at)
+        self._take_printed(stdout.read_rest(), ended_at)
+        if self._file:
+            self._report(self._file.read_news(ended_at, force=True))
+        self._report(self._plan_text.finish(is_whole))
+        quote = self._quote_outputs(stderr)
         if status:
             raise HeuristicFailure(describe_exit(status) + quote)
-        if status is not None:
-            self._pass_on(text.scanner.nearly_found(has_plan=self.answered))
-        if not self.answered and status is None:
-            hint = "" if stdout.is_terminal or self.file else "; it must flush its output after each plan"
-            raise HeuristicFailure(f"timed out: no plan within its time limit of {self.limit:g} s{quote}{hint}")
-        if not self.answered:
-            where = f"wrote no plan to {self.file.path.name}" if self.file else "printed no plan"
-            raise HeuristicFailure(f"{where} {text.scanner.lacks()}{quote or '; it printed nothing'}. Expected {FORMS}")
-        self.reports.put(ProgramReport(ended, self.numbering.has_label, quote=quote))
+        if not was_stopped:
+            self._report(self._plan_text.scanner.nearly_found(has_plan=self._has_answered))
+        if self._has_answered:
+            self._reports.put(ProgramReport(ended_at, self._numbering.has_label, quote=quote))
+        elif was_stopped:
+            raise self._timed_out(stdout, quote)
+        else:
+            raise self._ended_without_plan(quote)
 
-    def _listen(self, stdout: Stdout, waits: bool) -> None:
-        if waits:
-            self.heard = self.now()
-            return time.sleep(PAUSE)
-        self._take(stdout.read(PAUSE), self.now())
-        if self.file:
-            self._pass_on(self.file.news(self.now()))
-            self.heard = max(self.heard, self.file.text.seconds)
-        if self.now() - self.text.seconds > QUIET_SECONDS:
-            self._pass_on(self.text.scanner.settle())
+    def _stop(self, process: Any, stdout: ProgramStdout, stopped_at: float) -> bool:
+        """Stop the program, with a moment for a last plan. Returns whether its output is whole, and not cut short."""
+        is_whole = stopped_at - self._last_heard > QUIET_SECONDS
+        family = _terminate_family(process)
+        while process.poll() is None and self._seconds() < stopped_at + PARTING_SECONDS:
+            self._listen(stdout)
+        if self._last_heard > stopped_at:
+            status = process.poll()
+            has_died_of_signal = status is not None and status < 0
+            is_whole = HAS_SIGTERM and not has_died_of_signal
+        _kill_family(process, earlier_family=family)
+        return is_whole
 
-    def _take(self, data: bytes, seconds: float) -> None:
-        """With a file for the plan, stdout is only a log."""
-        if data and self.file:
-            self.printed.tail = (self.printed.tail + data.decode(errors="replace"))[-QUOTED - 1 :]
-        elif data:
-            self.heard = seconds
-            self._pass_on(self.printed.take(data, seconds))
+    def _listen(self, stdout: ProgramStdout) -> None:
+        """Take what is new in the program's output, after a short wait if there is nothing."""
+        data = stdout.read(POLL_SECONDS)
+        self._take_printed(data, self._seconds())
+        if self._file:
+            self._report(self._file.read_news(self._seconds()))
+            self._last_heard = max(self._last_heard, self._file.text.seconds)
+        text = self._plan_text
+        if self._seconds() - text.seconds > QUIET_SECONDS:
+            self._report(text.scanner.settle())
 
-    def _pass_on(self, found: Iterable[Found]) -> None:
-        for (line, seconds), plan, fault, labelled in found:
-            self.answered = True
+    def _take_printed(self, data: bytes, seconds: float) -> None:
+        if not data:
+            return
+        if self._file:  # then stdout is only a log
+            self._printed.extend_tail(data.decode(errors="replace"))
+        else:
+            self._last_heard = seconds
+            self._report(self._printed.take(data, seconds))
+
+    def _report(self, answers: Iterable[Found]) -> None:
+        for (line, seconds), plan, fault, labelled in answers:
+            self._has_answered = True
             if plan is not None or fault is not None:
-                self.reports.put(ProgramReport(seconds, labelled, plan, fault, line, tuple(self.numbering.assumed)))
+                assumed = tuple(self._numbering.assumed)
+                self._reports.put(ProgramReport(seconds, labelled, plan, fault, line, assumed))
+
+    def _quote_outputs(self, stderr: IO[bytes]) -> str:
+        """The ends of the program's outputs, to follow a message."""
+        stderr_size = stderr.seek(0, os.SEEK_END)
+        stderr.seek(max(0, stderr_size - TAIL_LENGTH))
+        quote = _quote_tail("on stderr", stderr.read().decode(errors="replace"))
+        quote += _quote_tail("it printed", self._printed.tail)
+        if self._file:
+            quote += _quote_tail("it wrote", self._file.text.tail)
+        return quote
+
+    def _timed_out(self, stdout: ProgramStdout, quote: str) -> HeuristicFailure:
+        message = f"timed out: no plan within its time limit of {self._request.seconds:g} s{quote}"
+        if not stdout.is_terminal and not self._file:
+            message += "; it must flush its output after each plan"
+        return HeuristicFailure(message)
+
+    def _ended_without_plan(self, quote: str) -> HeuristicFailure:
+        no_plan = f"wrote no plan to {self._file.path.name}" if self._file else "printed no plan"
+        lacking = self._plan_text.scanner.lacks()
+        quote = quote or "; it printed nothing"
+        return HeuristicFailure(f"{no_plan} {lacking}{quote}. Expected {FORMS}")
 
 
-def _end(process: Any, gently: bool = False, others: Iterable[Any] = ()) -> list[Any]:
-    """The program and its descendants, which are returned. Those of a program that has ended are the host's to end."""
-    family = [*others, *family_of(process)]
+def _terminate_family(process: Any) -> list[Any]:
+    """Send SIGTERM to the program and its descendants, and return them."""
+    family = family_of(process)
     for member in family:
         with suppress(psutil.Error):
-            member.terminate() if gently else member.kill()
-    if not gently:
-        process.wait()
+            member.terminate()
     return family
 
 
-def _quoted(printed: str, file: PlanFile | None, stderr: IO[bytes]) -> str:
-    stderr.seek(max(0, stderr.seek(0, os.SEEK_END) - QUOTED - 1))
-    texts = {"on stderr": stderr.read().decode(errors="replace"), "it printed": printed}
-    texts["it wrote"] = file.text.tail if file else ""
-    texts = {where: text.replace("\r\n", "\n") for where, text in texts.items()}
-    shown = {
-        where: "…" * (len(text) > QUOTED) + text[-QUOTED:].strip() for where, text in texts.items() if text.strip()
-    }
-    return "".join(f"; {where} {text!r}" for where, text in shown.items())
+def _kill_family(process: Any, earlier_family: Iterable[Any] = ()) -> None:
+    """Kill the program and its descendants. Those of a program that has ended are the host's to end, unless listed."""
+    for member in [*earlier_family, *family_of(process)]:
+        with suppress(psutil.Error):
+            member.kill()
+    process.wait()
+
+
+def _quote_tail(where: str, tail: str) -> str:
+    tail = tail.replace("\r\n", "\n")
+    if not tail.strip():
+        return ""
+    shown = tail[-QUOTED:].strip()
+    if len(tail) > QUOTED:
+        shown = f"…{shown}"
+    return f"; {where} {shown!r}"

@@ -8,52 +8,94 @@ from pathlib import Path
 
 WINDOWS = sys.platform == "win32"
 
+_SPECIAL_ON_WINDOWS = frozenset(" &()'^;,")
+_PROGRAM_ENDINGS_ON_WINDOWS = (".exe", ".com", ".bat", ".cmd")
+_MOST_SHEBANG_BYTES = 500
+
 
 def split(text: str) -> list[str]:
-    """Either kind of quotes holds a word together. On Windows a backslash is part of a path, and escapes nothing."""
+    """The words of a command.
+
+    Either kind of quotes holds a word together. On Windows a backslash is part of a path, and escapes nothing.
+    """
     lexer = shlex.shlex(text, posix=True)
-    lexer.whitespace_split, lexer.commenters = True, ""
+    lexer.whitespace_split = True
+    lexer.commenters = ""
     lexer.escape = "" if WINDOWS else "\\"
     return list(lexer)
 
 
 def quoted(word: str) -> str:
-    """For a command that the user is told to type."""
-    return (f'"{word}"' if set(word) & set(" &()'^;,") else word) if WINDOWS else shlex.quote(word)
+    """The word as it must stand in a command that the user is told to type."""
+    if not WINDOWS:
+        return shlex.quote(word)
+    if _SPECIAL_ON_WINDOWS.isdisjoint(word):
+        return word
+    return f'"{word}"'
+
+
+def has_folder(word: str) -> bool:
+    """Whether it is a path with a folder, and not a bare name that the system looks up."""
+    return os.path.dirname(word) != ""
 
 
 def with_slashes(word: str, root: Path) -> str:
-    """If it names a file that travels with the command."""
-    return word.replace("\\", "/") if WINDOWS and not Path(word).anchor and os.path.isfile(root / word) else word
+    """The word with / for Windows's backslashes, if it names a file that travels with the command."""
+    if WINDOWS and not Path(word).anchor and os.path.isfile(root / word):
+        return word.replace("\\", "/")
+    return word
 
 
 def program_in(root: Path, word: str) -> str:
-    """Windows finds a program without its ending, and in the current folder. The word is made to say both."""
-    for ending in ("", *os.environ.get("PATHEXT", ".EXE").lower().split(";")) if WINDOWS else ():
-        if os.path.isfile(path := root / (word + ending)) and can_run(str(path)):
-            return with_slashes(word + ending if os.path.dirname(word) else f"./{word}{ending}", root)
+    """The word for a program, with the ending and the current folder that Windows would supply by itself."""
+    if not WINDOWS:
+        return word
+    endings = os.environ.get("PATHEXT", ".EXE").lower().split(";")
+    for ending in ("", *endings):
+        name = word + ending
+        path = root / name
+        if os.path.isfile(path) and can_run(str(path)):
+            explicit_name = name if has_folder(word) else f"./{name}"
+            return with_slashes(explicit_name, root)
     return word
 
 
 def can_run(program: str) -> bool:
-    if not WINDOWS or not os.path.dirname(program):
+    if not WINDOWS or not has_folder(program):
         return shutil.which(program) is not None
+    if not os.path.isfile(program):
+        return False
     ending = Path(program).suffix.lower()
-    return os.path.isfile(program) and (ending in (".exe", ".com", ".bat", ".cmd") or _is_python_script(program))
+    return ending in _PROGRAM_ENDINGS_ON_WINDOWS or _is_python_script(program)
+
+
+def looked_up(program: str) -> str:
+    """The file that a bare name stands for on the PATH. A path, or a name that is not there, stays as it is."""
+    if has_folder(program):
+        return program
+    return shutil.which(program) or program
 
 
 def to_start(words: list[str]) -> list[str]:
-    """Windows knows no #!, so a Python script gets our interpreter. A batch file needs its path in full."""
+    """The words with which this system can start a command.
+
+    Windows knows no #!, so a Python script gets our interpreter. A batch file needs its path in full.
+    """
     if not WINDOWS:
         return words
-    program = os.path.abspath(words[0] if os.path.dirname(words[0]) else shutil.which(words[0]) or words[0])
-    return [*[sys.executable] * _is_python_script(program), program, *words[1:]]
+    program, *arguments = words
+    program = os.path.abspath(looked_up(program))
+    if _is_python_script(program):
+        return [sys.executable, program, *arguments]
+    return [program, *arguments]
 
 
 def _is_python_script(program: str) -> bool:
     try:
         with open(program, "rb") as file:
-            first = file.readline(500)
+            first_line = file.readline(_MOST_SHEBANG_BYTES)
     except OSError:
         return False
-    return program.lower().endswith(".py") or (first.startswith(b"#!") and b"python" in first)
+    if program.lower().endswith(".py"):
+        return True
+    return first_line.startswith(b"#!") and b"python" in first_line

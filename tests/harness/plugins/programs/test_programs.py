@@ -12,7 +12,7 @@ from freqbench.harness import gap, solve
 from freqbench.harness.engine.attempt import run_method
 from freqbench.harness.plugins.lookup import choose
 from freqbench.harness.plugins.messages import RunRequest
-from freqbench.harness.plugins.programs.execution import Call, Follower
+from freqbench.harness.plugins.programs.execution import ProgramCall, ProgramFollower
 from freqbench.harness.plugins.programs.words import split
 from freqbench.harness.studies.design import run_limits
 from freqbench.instances import Cell, InputError, Problem, from_graph, write, write_plan
@@ -222,8 +222,8 @@ def test_with_no_pseudo_terminal(monkeypatch):
         raise OSError
 
     monkeypatch.setattr(os, "openpty", none_left, raising=False)
-    call = Call([sys.executable, "-c", "print(1, 2, 1, 2, 3)"], None, None, None, False)
-    assert [report.plan for report in Follower(call, Numbering(RING), RunRequest(0, 60, 60))] == [PLAN, None]
+    call = ProgramCall([sys.executable, "-c", "print(1, 2, 1, 2, 3)"], None, None, None, False)
+    assert [report.plan for report in ProgramFollower(call, Numbering(RING), RunRequest(0, 60, 60))] == [PLAN, None]
 
 
 ANY_PROGRAM = f"cmd:'{sys.executable}'"
