@@ -11,7 +11,6 @@ from pathlib import Path
 from typing import Any
 
 from freqbench.instances.runtime.processes.child_side import Parent
-from freqbench.instances.runtime.processes.loop import Handlers
 
 from .functions.answers import describe_error
 from .functions.runner import FunctionRunner
@@ -30,7 +29,7 @@ class _HostProcess:
         self._problem: Any = None  # of the last order that came with one
 
     def work(self) -> None:
-        handlers: Handlers = {Preparation: self._prepare, RunOrder: self._run}
+        handlers: dict[type, Any] = {Preparation: self._prepare, RunOrder: self._run}
         self._parent.listen(handlers)
 
     def _prepare(self, preparation: Preparation) -> None:
