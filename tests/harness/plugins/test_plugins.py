@@ -11,6 +11,7 @@ import pytest
 from hypothesis import given
 
 from freqbench.harness import gap, solve
+from freqbench.harness.plugins.functions.answers import KEYS_ARE_IDS, KEYS_ARE_NODES
 from freqbench.harness.plugins.lookup import choose
 from freqbench.instances import Cell, InputError, Problem, from_graph, from_matrix
 from freqbench.instances.pair_model.network import network
@@ -70,8 +71,9 @@ def test_a_function_gets_the_seed_the_limit_and_its_keywords(here):
         ("np.array([0.0, 1.0, 0.0])", "channels are counted from 0"),
         ("[{2, 1}, {0}]", "the cells are listed by colour"),
         ("nx.greedy_color(problem.graph(), lambda graph, _: graph)", "channels are counted from 0"),
-        ("{node: [1 + place % 2] for place, node in enumerate(problem.graph(numbered=True))}", None),
-        ("{int(cell.id): [1 + place % 2] for place, cell in enumerate(problem.cells)}", None),
+        ("{node: [1 + place % 2] for place, node in enumerate(problem.graph(numbered=True))}", KEYS_ARE_NODES),
+        ("{place: [1 + place % 2] for place in range(len(problem.replace().graph(numbered=True)))}", KEYS_ARE_NODES),
+        ("{int(cell.id): [1 + place % 2] for place, cell in enumerate(problem.cells)}", KEYS_ARE_IDS),
         ("{cell.id: np.int32(1 + place % 2) for place, cell in enumerate(problem.cells)}", None),
     ],
 )
@@ -89,8 +91,39 @@ def test_a_numbered_graph():
     assert (dict(graph.nodes(data="id")), list(graph.edges(data="separation"))) == ({0: "A", 1: "B"}, [(0, 1, 2)])
 
 
+def test_a_numbered_graph_leaves_its_problem_as_it_was():
+    problem = PAIR.replace()
+    problem.graph()
+    before = set(vars(problem))
+    problem.graph(numbered=True)
+    assert set(vars(problem)) == before
+
+
+@pytest.mark.parametrize("ids", ["012", "123", "ABC"])
+def test_nothing_is_assumed_of_numbered_nodes_that_have_one_reading(here, ids):
+    problem = Problem([Cell(name) for name in ids])
+    result = solve(problem, heuristic(here, "return {node: [node + 1] for node in problem.graph(numbered=True)}"))
+    assert (result.plan, "assumed" in result.details) == (dict(zip(ids, [[1], [2], [3]])), False)
+
+
+@pytest.mark.parametrize("start", ["", "vars(os).pop('fork', None)"], ids=["fork", "no fork"])
+def test_only_this_run_s_numbered_graph_of_these_cells_makes_keys_places(here, start):
+    (here / "my.py").write_text(
+        f"""import os
+{start}
+def f(problem, seed, time_limit):
+    (problem.replace(cells=problem.cells[:1]) if seed else problem).graph(numbered=True)
+    return {{0: [1], 1: [2]}}"""
+    )
+    report = gap(Problem([Cell("1"), Cell("0")]), "my.py:f", seeds=2, workers=1)
+    assert [(run.plan, run.details["assumed"]) for run in report.results[0].heuristics[0].runs] == [
+        ({"1": [1], "0": [2]}, KEYS_ARE_NODES),
+        ({"1": [2], "0": [1]}, KEYS_ARE_IDS),
+    ]
+
+
 def test_a_generator_is_told_that_it_waits_for_the_checker(here, monkeypatch):
-    monkeypatch.setattr("freqbench.harness.plugins.supervisor.CHECKING_SHARE", 0)
+    monkeypatch.setattr("freqbench.harness.plugins.functions.tally.CHECKING_SHARE", 0)
     spec = heuristic(here, "while True: yield [1, 4]")
     assert ["yield only better plans" in str(solve(PAIR, spec, iterations=n)) for n in (3, 30)] == [False, True]
 
@@ -172,6 +205,11 @@ def test_a_bundle_names_its_files_alike_on_every_system(here):
 def test_the_memory_limit(here):
     (run,) = runs_of(heuristic(here, "kept = b'x' * 400_000_000\ntime.sleep(100)"), memory_limit=300, time_limit=100)
     assert run.error == "ran out of memory: it passed the limit of 300 MB"
+
+
+def test_a_crash_on_import_names_the_user_s_line(here):
+    (here / "my.py").write_text("def f(*_): pass\n1 / 0")
+    assert solve(PAIR, "my.py:f").error.endswith("division by zero (my.py, line 2)")
 
 
 def test_a_crash_on_import_fails_the_gate_and_is_named(here):
