@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from freqbench.instances.checking.plans import MOST_LISTED_BRIEFLY, Verdict, check_briefly
+from freqbench.instances.checking.plans import MOST_LISTED_BRIEFLY, check_briefly
+from freqbench.instances.checking.verdicts import Verdict
 from freqbench.instances.problem import Plan, Problem
 from freqbench.instances.runtime.method import Run
 

@@ -6,7 +6,7 @@ from contextlib import suppress
 
 from freqbench.harness.engine.limits import DEFAULT_SECONDS, last_plan_by
 from freqbench.instances.clock import CLOCK
-from freqbench.instances.problem.objectives import OBJECTIVES
+from freqbench.instances.pair_model.support import ANY_PROBLEM
 from freqbench.instances.runtime.method import Method, Run
 from freqbench.instances.runtime.processes.exits import describe_exit
 
@@ -29,7 +29,7 @@ def method_of(plugin: Plugin) -> Method:
     return Method(
         name=plugin.name,
         summary="A user's heuristic",
-        objectives=tuple(OBJECTIVES),
+        support=ANY_PROBLEM,
         run=supervise,
         obstacle=plugin.obstacle,
         patience=math.inf,

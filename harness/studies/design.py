@@ -23,7 +23,7 @@ from freqbench.instances.problem import Problem
 from freqbench.instances.problem.cautions import warn_before_solving
 from freqbench.instances.problem.fields import has_bcch, per_problem
 from freqbench.instances.problem.validation import Positive, validated
-from freqbench.instances.runtime.processes import child_environment
+from freqbench.instances.runtime.processes.parent_side import child_environment
 
 from .suite import HEURISTICS
 

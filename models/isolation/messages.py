@@ -7,7 +7,8 @@ updates pass both ways.
 from typing import Any, NamedTuple
 
 from freqbench.instances.problem import Plan, Problem
-from freqbench.instances.runtime.findings import Evidence, Findings
+from freqbench.instances.runtime.evidence import Evidence
+from freqbench.instances.runtime.findings import Findings
 
 
 class PlanUpdate(NamedTuple):

@@ -14,7 +14,7 @@ from freqbench.harness.plugins.kinds import Plugin
 from freqbench.harness.plugins.places import digest_of_file
 from freqbench.instances.errors import InputError, suggest
 from freqbench.instances.files import note_input
-from freqbench.instances.formats import native, numbers_only, public_formats
+from freqbench.instances.formats import graph_writers, native, numbers_only
 from freqbench.instances.formats.matrix_limits import beyond_a_matrix
 from freqbench.instances.formats.output import MOST_SQUARE_CELLS
 from freqbench.instances.pair_model.network import network
@@ -34,8 +34,8 @@ class InstanceForm(NamedTuple):
 MOST_PROGRAM_BYTES = 200_000_000
 INSTANCE_FORMS = {  # by field
     "instance": InstanceForm("instance.json", lambda problem: native.dumps(problem).encode(), first_cell=None),
-    "dimacs": InstanceForm("instance.col", public_formats.dimacs, first_cell=1),
-    "matrix": InstanceForm("matrix.txt", partial(public_formats.matrix, heading=False), first_cell=1),
+    "dimacs": InstanceForm("instance.col", graph_writers.dimacs, first_cell=1),
+    "matrix": InstanceForm("matrix.txt", partial(graph_writers.matrix, heading=False), first_cell=1),
     "text": InstanceForm("instance.txt", numbers_only.dumps, first_cell=0),
 }
 FIELDS = (*INSTANCE_FORMS, "channels", "seed", "time_limit", "output")

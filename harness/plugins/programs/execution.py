@@ -19,7 +19,8 @@ from freqbench.harness.engine.limits import last_plan_by
 from freqbench.harness.plugins.kinds import HeuristicFailure
 from freqbench.harness.plugins.leftovers import family_of
 from freqbench.harness.plugins.messages import ProgramReport, RunRequest
-from freqbench.instances.formats.plans.program_output import FORMS, Found
+from freqbench.instances.formats.plans.printed_plans import PrintedPlan
+from freqbench.instances.formats.plans.program_output import FORMS
 from freqbench.instances.formats.plans.translation import Numbering
 from freqbench.instances.runtime.processes.exits import describe_exit
 
@@ -192,7 +193,7 @@ class ProgramFollower:
             self._last_heard = seconds
             self._report(self._printed.take(data, seconds))
 
-    def _report(self, answers: Iterable[Found]) -> None:
+    def _report(self, answers: Iterable[PrintedPlan]) -> None:
         for (line, seconds), plan, fault, labelled in answers:
             self._has_answered = True
             if plan is not None or fault is not None:

@@ -12,7 +12,8 @@ from pathlib import Path
 
 from freqbench.harness.plugins.kinds import HeuristicFailure
 from freqbench.harness.plugins.leftovers import SCRATCH
-from freqbench.instances.formats.plans.program_output import Found, Scanner
+from freqbench.instances.formats.plans.printed_plans import PrintedPlan
+from freqbench.instances.formats.plans.program_output import Scanner
 from freqbench.instances.formats.plans.translation import Numbering
 from freqbench.instances.runtime.processes.loop import Countdown
 
@@ -104,7 +105,7 @@ class OutputText:
         self._unfinished: list[str] = []  # the pieces of the last line
         self._unfinished_length = 0
 
-    def take(self, data: bytes, seconds: float) -> Iterator[Found]:
+    def take(self, data: bytes, seconds: float) -> Iterator[PrintedPlan]:
         """Add bytes that came at that time, and yield what the scanner finds in the lines that they finish."""
         text = self._decoder.decode(data)
         self.seconds = seconds
@@ -125,7 +126,7 @@ class OutputText:
         longer_tail = self.tail + text[-TAIL_LENGTH:]
         self.tail = longer_tail[-TAIL_LENGTH:]
 
-    def finish(self, is_whole: bool) -> Iterator[Found]:
+    def finish(self, is_whole: bool) -> Iterator[PrintedPlan]:
         """Yield what the scanner finds at the end of the text.
 
         Unless the text is whole, its last line may stop within a number, and what is unfinished is dropped.
@@ -148,7 +149,7 @@ class OutputFile:
         self._content = b""  # as far as `text` has it
         self._stamp = (0, 0)  # its time and size when it was last read
 
-    def read_news(self, seconds: float, force: bool = False) -> Iterator[Found]:
+    def read_news(self, seconds: float, force: bool = False) -> Iterator[PrintedPlan]:
         """Yield what the scanner finds in new content. `force` reads the file even if it looks unchanged."""
         content = self._read_if_changed(force)
         if not content or content == self._content:

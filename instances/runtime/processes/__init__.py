@@ -9,5 +9,3 @@ to its own handlers through one loop (`loop.py`). This package may import `kerne
 
 # Every process may announce that it compiles. This module's log filter lets only the first such message through.
 from freqbench.instances.kernels import cache  # noqa: F401
-
-from .parent_side import child_environment as child_environment  # MOVED  # noqa: E402, F401
