@@ -8,48 +8,71 @@ from pathlib import Path
 from freqbench.instances.errors import InputError
 from freqbench.instances.problem.cautions import name_key
 
-from .headings import Chosen, chosen_columns
+from .headings import ChosenHeadings, chosen_headings
 
 
 @dataclass
-class Choices:
+class ImportChoices:
     """The three options, parsed.
 
-    `ignored` has the text of each `--ignore`, and `where` the wanted values by column. `found` collects the names of
-    the columns and tables that were set aside, so that a misspelt one can be reported.
+    `ignored` has the text of each `--ignore`, and `where` the wanted values by column. `set_aside` collects the keys
+    of the columns and tables that `--ignore` has matched, so that a misspelt name can be reported.
     """
 
-    columns: Chosen
+    columns: ChosenHeadings
     ignored: list[str]
     where: dict[str, list[str]]
-    found: set[str] = field(default_factory=set)
+    set_aside: set[str] = field(default_factory=set)
 
     @classmethod
-    def of(cls, columns: Iterable[str] = (), ignored: Iterable[str] = (), where: Iterable[str] = ()) -> "Choices":
-        wanted: dict[str, list[str]] = {}
-        for text in where:
-            column, sign, value = text.partition("=")
-            if not sign or not column.strip():
-                raise InputError(f"--where {text}: expected COLUMN=VALUE, as in --where Band=GSM900")
-            name = next((name for name in wanted if name_key(name) == name_key(column)), column.strip())
-            wanted.setdefault(name, []).append(value.strip())
-        return cls(chosen_columns(columns), list(ignored), wanted)
+    def of(cls, columns: Iterable[str] = (), ignored: Iterable[str] = (), where: Iterable[str] = ()) -> "ImportChoices":
+        """The choices that the options' texts state."""
+        wanted = _wanted_values(where)
+        return cls(chosen_headings(columns), list(ignored), wanted)
 
     def ignores(self, name: str) -> bool:
         """Whether a column or sheet of this name is set aside. One `--ignore` may list several, with commas."""
         key = name_key(name)
-        is_named = any(key in map(name_key, [text, *text.split(",")]) for text in self.ignored)
-        if key and is_named:
-            self.found.add(key)
-        return bool(key) and is_named
+        if not key:
+            return False
+        for text in self.ignored:
+            names = [text, *text.split(",")]
+            if key in map(name_key, names):
+                self.set_aside.add(key)
+                return True
+        return False
 
     def ignores_file(self, name: str) -> bool:
+        """Whether the file is set aside, by its name with or without the ending."""
         return self.ignores(name) or self.ignores(Path(name).stem)
 
-    def not_found(self) -> list[str]:
+    def leaves_out(self, our_field: str) -> bool:
+        """Whether the field is to come from no column, as `--column band=` says."""
+        return self.columns.get(our_field) == []
+
+    def unmatched_ignores(self) -> list[str]:
         """The names given to `--ignore` that no column or table has."""
-        lists = (text for text in self.ignored if name_key(text) not in self.found)
-        return [name.strip() for text in lists for name in text.split(",") if name_key(name) not in self.found]
+        unmatched = []
+        for text in self.ignored:
+            if name_key(text) in self.set_aside:
+                continue
+            for name in text.split(","):
+                if name_key(name) not in self.set_aside:
+                    unmatched.append(name.strip())
+        return unmatched
+
+
+def _wanted_values(where: Iterable[str]) -> dict[str, list[str]]:
+    """The values of each `COLUMN=VALUE`, by the first spelling of their column."""
+    wanted: dict[str, list[str]] = {}
+    spellings: dict[str, str] = {}
+    for text in where:
+        column, sign, value = text.partition("=")
+        if not sign or not column.strip():
+            raise InputError(f"--where {text}: expected COLUMN=VALUE, as in --where Band=GSM900")
+        heading = spellings.setdefault(name_key(column), column.strip())
+        wanted.setdefault(heading, []).append(value.strip())
+    return wanted
 
 
 def as_argument(text: str) -> str:
@@ -67,3 +90,6 @@ def column_flag(ours: str, theirs: str) -> str:
 
 def where_flag(column: str, value: str) -> str:
     return f"--where {as_argument(f'{column}={value}')}"
+
+
+Choices = ImportChoices  # MOVED

@@ -14,142 +14,214 @@ from scipy.special import ndtr, ndtri
 
 from freqbench.instances.problem.cells import Cell
 
-PATH_LOSS = 3.5
-RANGE = 2 / 3  # of the mean distance to the three nearest sites
-BEAM_DEGREES, BACK_DB = 65.0, 25.0
-NEEDED_DB = (9.0, -9.0)  # the carrier-to-interference ratios that GSM needs: co-channel and adjacent
+PATH_LOSS = 3.5  # the exponent of the distance
+RANGE = 2 / 3  # of a cell, as a part of the mean distance to the nearest sites
+NEAREST_SITES = 3
+BEAM_DEGREES = 65.0  # the width of an antenna's beam, down to 3 dB
+BACK_DB = 25.0  # the most that an antenna's pattern takes away
+NEEDED_CO_DB = 9.0  # the carrier-to-interference ratio that GSM needs on the same channel
+NEEDED_ADJACENT_DB = -9.0  # and on an adjacent channel
 SHADOWING_DB = 8.0  # the deviation of that ratio
 ADJACENT_SHARE = 0.1  # of a handover's co-channel share
 LEAST_SHARE = 0.001
-NEAREST, RINGS, RAYS = 60, 8, 36
+NEAREST_CELLS = 60  # the cells that are heard around a site
+RINGS = 8  # of the points around a site at which the levels are compared
+RAYS = 36
+_TIE_DB = 1e-9
 
-Row = tuple[str, str, tuple[float], tuple[float]]
+InterferenceRow = tuple[str, str, tuple[float], tuple[float]]  # two cells, the co-channel and the adjacent cost
+RatioRow = tuple[str, str, float | None, float | None]  # two cells, the co-channel and the adjacent ratio in dB
 
 
-class Shares(NamedTuple):
+class DisturbedShares(NamedTuple):
     """Two sparse matrices by [disturbed cell, other cell], with the cells in the network's order."""
 
     co: csr_array
     adjacent: csr_array
 
 
-def from_handovers(cells: Sequence[Cell], counts: Mapping[tuple[str, str], float]) -> Shares:
-    """A neighbour disturbs its share of a cell's handovers, and a neighbour's neighbour the product of the two."""
-    number = {cell.id: place for place, cell in enumerate(cells)}
-    shape = (len(cells), len(cells))
-    sources = np.array([number[a] for a, _ in counts], int)
-    targets = np.array([number[b] for _, b in counts], int)
+def from_handovers(cells: Sequence[Cell], counts: Mapping[tuple[str, str], float]) -> DisturbedShares:
+    """The shares by handover counts.
+
+    A neighbour disturbs its share of a cell's handovers, and a neighbour's neighbour the product of the two.
+    """
+    cell_count = len(cells)
+    shape = (cell_count, cell_count)
+    number_of = _numbers_by_id(cells)
+    sources = np.array([number_of[a] for a, _ in counts], int)
+    targets = np.array([number_of[b] for _, b in counts], int)
+    pairs = (sources, targets)
     handovers = np.array(list(counts.values()), float)
-    totals = np.bincount(sources, handovers, len(cells))
-    direct = csr_array((handovers / np.where(totals, totals, 1)[sources], (sources, targets)), shape)
-    is_direct = csr_array((np.ones(len(counts)), (sources, targets)), shape) + eye_array(len(cells))
-    second = direct @ direct
-    shares = direct + (second - second * is_direct)
-    return Shares(shares, shares * ADJACENT_SHARE)
+    totals = np.bincount(sources, handovers, cell_count)
+    divisors = np.where(totals, totals, 1)
+    direct = csr_array((handovers / divisors[sources], pairs), shape)
+    is_neighbour_or_self = csr_array((np.ones(len(counts)), pairs), shape) + eye_array(cell_count)
+    two_steps = direct @ direct
+    shares = direct + (two_steps - two_steps * is_neighbour_or_self)
+    return DisturbedShares(shares, shares * ADJACENT_SHARE)
+
+
+def from_places(cells: Sequence[Cell], among: Sequence[int]) -> DisturbedShares:
+    """The shares by distance and azimuth, between the cells with the numbers `among`.
+
+    A cell serves the points around its site where it is the strongest of these, out to its range.
+    Cells at one place have the same points and the same cells around them, so they share one table of levels.
+    """
+    numbers = np.array(among)
+    located = [cells[number] for number in among]
+    places = np.array([(cell.x, cell.y) for cell in located], float)
+    azimuths = np.array([cell.azimuth for cell in located], float)
+    sites, site_of = np.unique(places, axis=0, return_inverse=True)
+    site_of = site_of.ravel()
+    radii = _ranges(sites)
+    nearest_cells = _nearest_cells(sites, places)
+    disc = _disc()
+
+    sources = []
+    targets = []
+    co = []
+    adjacent = []
+    for site, radius, near, members in zip(sites, radii, nearest_cells, _cells_by_site(site_of)):
+        heard = np.concatenate([members, near])
+        heard_sites, place_of = np.unique(site_of[heard], return_inverse=True)
+        points = site + radius * disc
+        levels = _levels(points, sites[heard_sites], place_of, azimuths[heard], least_distance=radius / 100)
+        near_levels = levels[len(members) :]
+        strongest = near_levels.max(axis=0)
+        for cell, cell_levels in zip(members, levels):
+            # A cell that is nowhere the strongest serves the points where it comes closest.
+            margin = np.minimum(cell_levels - strongest, 0)
+            served = margin >= margin.max() - _TIE_DB
+            is_other = near != cell
+            ratios = cell_levels[served] - near_levels[is_other][:, served]
+            sources.append(np.full(len(ratios), numbers[cell]))
+            targets.append(numbers[near[is_other]])
+            co.append(_chances_below(NEEDED_CO_DB, ratios))
+            adjacent.append(_chances_below(NEEDED_ADJACENT_DB, ratios))
+
+    pairs = (np.concatenate(sources), np.concatenate(targets))
+    shape = (len(cells), len(cells))
+    return DisturbedShares(
+        co=csr_array((np.concatenate(co), pairs), shape),
+        adjacent=csr_array((np.concatenate(adjacent), pairs), shape),
+    )
+
+
+def _ranges(sites: np.ndarray) -> np.ndarray:
+    """How far the cells of each site serve. A lone site has the range 1."""
+    other_count = min(len(sites) - 1, NEAREST_SITES)
+    if not other_count:
+        return np.ones(len(sites))
+    ranks = list(range(2, other_count + 2))  # the nearest is the site itself
+    distances, _ = KDTree(sites).query(sites, k=ranks)
+    return RANGE * distances.mean(axis=1)
+
+
+def _nearest_cells(sites: np.ndarray, places: np.ndarray) -> np.ndarray:
+    """The cells that are heard around each site, by [site, rank]. `places` has the position of each cell."""
+    count = min(len(places), NEAREST_CELLS)
+    ranks = list(range(1, count + 1))
+    _, nearest = KDTree(places).query(sites, k=ranks)
+    return nearest
+
+
+def _cells_by_site(site_of: np.ndarray) -> list[np.ndarray]:
+    in_site_order = np.argsort(site_of, kind="stable")
+    ends = np.cumsum(np.bincount(site_of))
+    return np.split(in_site_order, ends[:-1])
 
 
 def _disc() -> np.ndarray:
     """Points that divide the disc of radius 1 into parts of equal area, as [point, east or north]."""
-    turns = np.radians((np.arange(RAYS) + 0.5) * 360 / RAYS)
+    bearings = np.radians((np.arange(RAYS) + 0.5) * 360 / RAYS)
+    directions = np.c_[np.sin(bearings), np.cos(bearings)]
     radii = np.sqrt((np.arange(RINGS) + 0.5) / RINGS)
-    return (radii[:, None, None] * np.c_[np.sin(turns), np.cos(turns)]).reshape(-1, 2)
+    points = radii[:, None, None] * directions
+    return points.reshape(-1, 2)
 
 
 def _levels(
-    points: np.ndarray, places: np.ndarray, place_of: np.ndarray, azimuths: np.ndarray, least: float
+    points: np.ndarray, places: np.ndarray, place_of: np.ndarray, azimuths: np.ndarray, least_distance: float
 ) -> np.ndarray:
     """The signal in dB by [cell, point]. A cell with no azimuth sends alike in all directions."""
     east = points[:, 0] - places[:, :1]
     north = points[:, 1] - places[:, 1:]
-    loss = 5 * PATH_LOSS * np.log10(np.maximum(east * east + north * north, least * least))
-    off = np.degrees(np.arctan2(east, north))[place_of] - azimuths[:, None]
-    off -= 360 * np.rint(off / 360)
-    pattern = np.minimum(12 / BEAM_DEGREES**2 * off * off, BACK_DB)
-    pattern[np.isnan(azimuths)] = 0
-    return -pattern - loss[place_of]
+    squared_distance = np.maximum(east * east + north * north, least_distance * least_distance)
+    path_loss = 5 * PATH_LOSS * np.log10(squared_distance)
+    bearings = np.degrees(np.arctan2(east, north))
+    off_beam = bearings[place_of] - azimuths[:, None]
+    off_beam -= 360 * np.rint(off_beam / 360)
+    pattern_loss = np.minimum(12 / BEAM_DEGREES**2 * off_beam * off_beam, BACK_DB)
+    pattern_loss[np.isnan(azimuths)] = 0
+    return -pattern_loss - path_loss[place_of]
 
 
 def _chances_below(needed: float, ratios: np.ndarray) -> np.ndarray:
-    """For each row of ratios the mean chance to fall below what is needed, or 0 where that is surely too small."""
+    """The mean chance that a row's ratios fall below what is needed, or 0 where that is surely too small."""
     harmless = needed - SHADOWING_DB * ndtri(LEAST_SHARE)
     matters = ratios.min(axis=1) <= harmless
+    deviations = (needed - ratios[matters]) / SHADOWING_DB
     chances = np.zeros(len(ratios))
-    chances[matters] = ndtr((needed - ratios[matters]) / SHADOWING_DB).mean(axis=1)
+    chances[matters] = ndtr(deviations).mean(axis=1)
     return chances
 
 
-def from_places(cells: Sequence[Cell], among: Sequence[int]) -> Shares:
-    """A cell serves the points around its site where it is the strongest of those `among`, out to its range.
-
-    Cells at one place have the same points and the same cells around them, so they share one table of levels.
-    """
-    numbers = np.array(among)
-    places = np.array([(cells[cell].x, cells[cell].y) for cell in among], float)
-    azimuths = np.array([cells[cell].azimuth for cell in among], float)
-    sites, site_of = np.unique(places, axis=0, return_inverse=True)
-    site_of = site_of.ravel()
-    others = list(range(2, min(len(sites), 4) + 1))
-    radii = RANGE * KDTree(sites).query(sites, k=others)[0].mean(axis=1) if others else np.ones(len(sites))
-    nearest = KDTree(places).query(sites, k=list(range(1, min(len(among), NEAREST) + 1)))[1]
-    members = np.split(np.argsort(site_of, kind="stable"), np.cumsum(np.bincount(site_of))[:-1])
-    disc = _disc()
-    rows, columns, co, adjacent = [], [], [], []
-    for place, radius, near, own_cells in zip(sites, radii, nearest, members):
-        heard = np.concatenate([own_cells, near])
-        heard_sites, place_of = np.unique(site_of[heard], return_inverse=True)
-        levels = _levels(place + radius * disc, sites[heard_sites], place_of, azimuths[heard], radius / 100)
-        near_levels = levels[len(own_cells) :]
-        strongest = near_levels.max(axis=0)
-        for cell, own_levels in zip(own_cells, levels):
-            margin = np.minimum(own_levels - strongest, 0)
-            served = margin >= margin.max() - 1e-9
-            ratios = own_levels[served] - near_levels[near != cell][:, served]
-            rows.append(np.full(len(ratios), numbers[cell]))
-            columns.append(numbers[near[near != cell]])
-            co.append(_chances_below(NEEDED_DB[0], ratios))
-            adjacent.append(_chances_below(NEEDED_DB[1], ratios))
-    pairs = (np.concatenate(rows), np.concatenate(columns))
-    shape = (len(cells), len(cells))
-    return Shares(csr_array((np.concatenate(co), pairs), shape), csr_array((np.concatenate(adjacent), pairs), shape))
-
-
-def _traffic(cells: Sequence[Cell]) -> np.ndarray:
-    """The traffic of one of each cell's transceivers: the mean where none is given, or else 1."""
-    known = [cell.load / cell.demand for cell in cells if cell.load is not None and cell.demand]
-    usual = sum(known) / len(known) if known else 1
-    return np.array([usual if cell.load is None else cell.load / max(1, cell.demand) for cell in cells], float)
-
-
-def _rounded(weights: np.ndarray) -> list[float]:
-    return [weight and float(f"{weight:.4g}") for weight in weights.tolist()]
-
-
-def _rows(cells: Sequence[Cell], sources: np.ndarray, targets: np.ndarray, shares: np.ndarray) -> Iterator[Row]:
-    """The interference of pairs with these shares, by [co-channel or adjacent, pair]."""
-    weights = shares * _traffic(cells)[sources]
-    kept = weights.any(axis=0)
-    ids = np.array([cell.id for cell in cells], object)
-    co, adjacent = map(_rounded, weights[:, kept])
-    return zip(ids[sources[kept]], ids[targets[kept]], zip(co), zip(adjacent))
-
-
-def interference(cells: Sequence[Cell], estimates: Sequence[Shares]) -> list[Row]:
+def interference(cells: Sequence[Cell], estimates: Sequence[DisturbedShares]) -> list[InterferenceRow]:
     """The larger of the shares, times the traffic of one transceiver. Shares under `LEAST_SHARE` are dropped."""
-    co, adjacent = (reduce(csr_array.maximum, matrices) for matrices in zip(*estimates))
+    co = reduce(csr_array.maximum, [estimate.co for estimate in estimates])
+    adjacent = reduce(csr_array.maximum, [estimate.adjacent for estimate in estimates])
     co.sort_indices()
     pairs = co.tocoo()
     if not pairs.nnz:
         return []
     shares = np.array([pairs.data, np.ravel(adjacent[pairs.row, pairs.col])])
     shares[shares < LEAST_SHARE] = 0
-    return list(_rows(cells, pairs.row, pairs.col, shares))
+    return list(_interference_rows(cells, pairs.row, pairs.col, shares))
 
 
-def from_ratios(cells: Sequence[Cell], ratios: Sequence[tuple[str, str, float | None, float | None]]) -> list[Row]:
+def from_ratios(cells: Sequence[Cell], ratios: Sequence[RatioRow]) -> list[InterferenceRow]:
     """The interference of measured carrier-to-interference ratios in dB. However small, no share is dropped."""
-    number = {cell.id: place for place, cell in enumerate(cells)}
-    sources = np.array([number[row[0]] for row in ratios], int)
-    targets = np.array([number[row[1]] for row in ratios], int)
+    number_of = _numbers_by_id(cells)
+    sources = np.array([number_of[row[0]] for row in ratios], int)
+    targets = np.array([number_of[row[1]] for row in ratios], int)
     decibels = np.array([row[2:] for row in ratios], float).reshape(-1, 2)
-    shares = np.nan_to_num(ndtr((np.array(NEEDED_DB) - decibels) / SHADOWING_DB)).round(9)
-    return list(_rows(cells, sources, targets, shares.T))
+    needed = np.array([NEEDED_CO_DB, NEEDED_ADJACENT_DB])
+    shares = ndtr((needed - decibels) / SHADOWING_DB)
+    shares = np.nan_to_num(shares).round(9)  # a missing ratio costs nothing
+    return list(_interference_rows(cells, sources, targets, shares.T))
+
+
+def _numbers_by_id(cells: Sequence[Cell]) -> dict[str, int]:
+    return {cell.id: number for number, cell in enumerate(cells)}
+
+
+def _interference_rows(
+    cells: Sequence[Cell], sources: np.ndarray, targets: np.ndarray, shares: np.ndarray
+) -> Iterator[InterferenceRow]:
+    """The interference of the pairs that cost anything. `shares` is by [co-channel or adjacent, pair]."""
+    costs = shares * _traffic(cells)[sources]
+    kept = costs.any(axis=0)
+    co, adjacent = map(_rounded, costs[:, kept])
+    ids = np.array([cell.id for cell in cells], object)
+    source_ids = ids[sources[kept]]
+    target_ids = ids[targets[kept]]
+    return zip(source_ids, target_ids, zip(co), zip(adjacent))
+
+
+def _traffic(cells: Sequence[Cell]) -> np.ndarray:
+    """The traffic of one of each cell's transceivers: the mean where none is given, or else 1."""
+    known = []
+    for cell in cells:
+        if cell.load is not None and cell.demand:
+            known.append(cell.load / cell.demand)
+    usual = sum(known) / len(known) if known else 1
+    traffic = np.full(len(cells), usual, float)
+    for number, cell in enumerate(cells):
+        if cell.load is not None:
+            traffic[number] = cell.load / max(1, cell.demand)
+    return traffic
+
+
+def _rounded(costs: np.ndarray) -> list[float]:
+    """The costs with four significant digits."""
+    return [float(f"{cost:.4g}") if cost else cost for cost in costs.tolist()]

@@ -53,7 +53,9 @@ _PAIRS = {
     "separation": "separation channelseparation minseparation minimumseparation",
     "status": "status active",
 }
-CELL_FIELDS, PAIR_FIELDS = ({field: words.split() for field, words in own.items()} for own in (_CELLS, _PAIRS))
+CELL_FIELDS = {field: words.split() for field, words in _CELLS.items()}
+PAIR_FIELDS = {field: words.split() for field, words in _PAIRS.items()}
+ALL_FIELDS = CELL_FIELDS | PAIR_FIELDS
 # The fields that may come from several columns, and their headings with a number.
 _NUMBERED = {
     "tch": re.compile(r"(tch|tcharfcn|tchfreq|dchno)\d{1,2}"),
@@ -63,8 +65,8 @@ _NUMBERED = {
 ADDING_UP = ("blocked", "status")  # every column of these counts
 _RATIOS = {"c/i": "cir", "c/a": "adjacentdb"}  # without the stroke, CI is a cell's identity
 
-Columns = dict[str, list[int]]  # the places of each field's columns
-Chosen = dict[str, list[str]]  # the user's headings by field; none to leave a field out
+FieldColumns = dict[str, list[int]]  # the numbers of each field's columns, from 0
+ChosenHeadings = dict[str, list[str]]  # the user's headings by field; none to leave a field out
 
 
 def plain(heading: str) -> str:
@@ -78,55 +80,81 @@ def plain(heading: str) -> str:
 def words_of(heading: str) -> str:
     """The heading with its unit, as words in lower case with a space between them: `maList2` is `ma list 2`."""
     spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[^\W\d])(?=\d)", " ", heading)
-    return " ".join(re.findall(r"[^\W_]+|[%<]", spaced.lower()))
+    words = re.findall(r"[^\W_]+|[%<]", spaced.lower())
+    return " ".join(words)
 
 
-def chosen_columns(given: Iterable[str]) -> Chosen:
-    """From `OURS=THEIRS`. Ours may go by a usual heading too, as `trx` does for `demand`."""
-    fields = CELL_FIELDS | PAIR_FIELDS
-    ours = {word: field for field, words in reversed(fields.items()) for word in words}
-    chosen: Chosen = {}
-    for text in given:
-        name, sign, theirs = text.partition("=")
-        if theirs.strip() in fields and name.strip() not in fields:
-            raise InputError(f"--column {text}: our field comes first, as in --column '{theirs}={name}'")
-        if not sign or plain(name) not in ours:
-            hint = suggest(name, fields) if sign else ", as in --column id=CellName"
+def chosen_headings(options: Iterable[str]) -> ChosenHeadings:
+    """The headings that texts such as `OURS=THEIRS` choose for our fields."""
+    chosen: ChosenHeadings = {}
+    for text in options:
+        ours, sign, theirs = text.partition("=")
+        heading = theirs.strip()
+        if heading in ALL_FIELDS and ours.strip() not in ALL_FIELDS:
+            raise InputError(f"--column {text}: our field comes first, as in --column '{theirs}={ours}'")
+        field = _field_called(ours)
+        if not sign or field is None:
+            hint = suggest(ours, ALL_FIELDS) if sign else ", as in --column id=CellName"
             raise InputError(f"--column {text}: expected OURS=THEIRS with one of our fields{hint}")
-        own = chosen.setdefault(field := ours[plain(name)], [])
-        if own and field not in (*_NUMBERED, *ADDING_UP):
-            raise InputError(f"--column {text}: {field} comes from one column, and that is {own[0]!r} already")
-        if theirs.strip():
-            own.append(theirs.strip())
+        headings = chosen.setdefault(field, [])
+        takes_several = field in _NUMBERED or field in ADDING_UP
+        if headings and not takes_several:
+            raise InputError(f"--column {text}: {field} comes from one column, and that is {headings[0]!r} already")
+        if heading:
+            headings.append(heading)
     return chosen
 
 
-def columns_of(header: Sequence[str], fields: dict[str, list[str]], chosen: Chosen) -> Columns:
+def _field_called(name: str) -> str | None:
+    """Our field of that name. A field goes by its usual headings too, as `demand` does by `trx`."""
+    word = plain(name)
+    for field, usual_words in ALL_FIELDS.items():
+        if word in usual_words:
+            return field
+    return None
+
+
+def columns_of(header: Sequence[str], fields: dict[str, list[str]], chosen: ChosenHeadings) -> FieldColumns:
     """The columns of each field that the header has.
 
     A field that the user has named a column for comes from no other, in any sheet that has that column,
     unless it is one of `ADDING_UP`.
     """
-    exact = [heading.casefold() for heading in header]
+    folded = [heading.casefold() for heading in header]
     words = list(map(plain, header))
-    found: Columns = {}
-    for field in fields:
-        if places := [exact.index(name.casefold()) for name in chosen.get(field, ()) if name.casefold() in exact]:
-            found[field] = places
-    for field, usual in fields.items():
-        if (field in found and field not in ADDING_UP) or chosen.get(field) == []:
+    columns = _chosen_columns(folded, fields, chosen)
+    for field, usual_words in fields.items():
+        is_settled = field in columns and field not in ADDING_UP
+        is_left_out = chosen.get(field) == []
+        if is_settled or is_left_out:
             continue
-        taken = {place for places in found.values() for place in places}
-        free = [place for place in range(len(header)) if place not in taken]
-        places = [place for word in usual for place in free if words[place] == word]
-        if field == "tch":
-            places = [place for place in places if exact[place] == exact[places[0]]]
+        taken = set().union(*columns.values())
+        free = [column for column in range(len(header)) if column not in taken]
+        matches = []
+        for word in usual_words:
+            matches += [column for column in free if words[column] == word]
+        if field == "tch" and matches:
+            likeliest = folded[matches[0]]
+            matches = [column for column in matches if folded[column] == likeliest]
         elif field not in ADDING_UP:
-            places = places[:1]
+            matches = matches[:1]
         if field in _NUMBERED:
-            places += [place for place in free if _NUMBERED[field].fullmatch(words[place])]
-        if places:
-            found[field] = found.get(field, []) + places
-    if "tch" in found and "current" in found:
-        del found["current" if "bcch" in found else "tch"]
-    return found
+            numbered = _NUMBERED[field]
+            matches += [column for column in free if numbered.fullmatch(words[column])]
+        if matches:
+            columns.setdefault(field, []).extend(matches)
+    if "tch" in columns and "current" in columns:
+        surplus = "current" if "bcch" in columns else "tch"
+        del columns[surplus]
+    return columns
+
+
+def _chosen_columns(folded_header: list[str], fields: Iterable[str], chosen: ChosenHeadings) -> FieldColumns:
+    """The columns that the user has named, as far as this header has them."""
+    columns: FieldColumns = {}
+    for field in fields:
+        for heading in chosen.get(field, ()):
+            if heading.casefold() in folded_header:
+                column = folded_header.index(heading.casefold())
+                columns.setdefault(field, []).append(column)
+    return columns

@@ -10,97 +10,126 @@ from freqbench.instances.formats.spreadsheets.channel_lists import MOST_RANGE_CH
 from freqbench.instances.problem import Problem, spectrum_of
 
 from . import estimate, remarks
-from .cells import CHANNELS, cell_of
+from .cells.records import CHANNEL_FIELDS, cell_arguments
 from .export import Export
+from .faults import error_listing
 from .rules import technologies
-from .rules.bands import Bands
+from .rules.bands import CellBands
 from .rules.bsic import BsicRule, with_bsic_rule
 from .rules.unread_columns import unread_rules
 
 # No export states these. Neighbours only keep off each other's channels, as a wider rule would move live cells.
 GSM_RULES = {"co_cell_separation": 3, "co_site_separation": 2, "handover_separation": (1, 1, 1, 1)}
-MOST_FAULTS = 40
+_SETTINGS_BESIDE_RULES = ("name", "objective", "channels", "format")
+
+HandoverCounts = Mapping[tuple[str, str], float]
 
 
-class Network(NamedTuple):
-    """`rules` has a sentence for each rule that the import has made, beside the problem's parameters."""
+class ImportedNetwork(NamedTuple):
+    """A problem, and a sentence for each rule that the import has made beside the problem's parameters."""
 
     problem: Problem
     rules: list[str]
 
 
-def network_of(export: Export, channels: Any, parameters: Mapping[str, Any]) -> Network:
+def network_of(export: Export, channels: Any, parameters: Mapping[str, Any]) -> ImportedNetwork:
     """The network on these channels, or an InputError that lists all faults. With no channels, that is one."""
     offered = spectrum_of(channels) or ()
-    stated = {
-        key: value for key, value in export.settings.items() if key not in ("name", "objective", "channels", "format")
-    }
     has_roles = technologies.has_roles(export)
-    rules: dict[str, Any] = (GSM_RULES if has_roles else {}) | stated | dict(parameters)
+    rules = _rules(export, parameters, has_roles)
     _drop_empty_tchs(export, offered)
     bands = _require_sound(export, offered, rules)
+    _keep_in_bands(export, bands)
+
     pairs = export.pairs
     neighbours = {pair: count for pair, count in pairs.neighbours.items() if not bands.are_apart(*pair)}
-    _keep_in_bands(export, bands)
-    apart = [] if "handover_separation" in rules else list(neighbours)
-    separations = [*pairs.separations, *((a, b, 1) for a, b in apart)]
+    # With no rule for handovers, neighbours get a separation of 1.
+    separated = [] if "handover_separation" in rules else list(neighbours)
+    separations = pairs.separations + [(a, b, 1) for a, b in separated]
     try:
+        has_handover_rule = any(rules.get("handover_separation", ()))
         problem = Problem(
-            [cell_of(record, has_roles) for record in export.records.values()],
-            [row for row in separations if not bands.are_apart(*row[:2])],
+            [cell_arguments(record, has_roles) for record in export.records.values()],
+            bands.within_bands(separations),
             objective="interference",
             channels=offered,
             parameters=rules,
-            interference=[row for row in pairs.interference if not bands.are_apart(*row[:2])],
-            handovers=list(neighbours) if any(rules.get("handover_separation", ())) else (),
+            interference=bands.within_bands(pairs.interference),
+            handovers=list(neighbours) if has_handover_rule else (),
             name=export.settings.get("name", export.path.resolve().stem),
         )
     except InputError as error:
-        places = [record["place"] for record in export.records.values()]
-        raise InputError(re.sub(r"^cells\[(\d+)\][.:] ?", lambda at: f"{places[int(at[1])]}: ", str(error))) from None
-    remarks.warn(export, problem)
-    bsics = BsicRule()
+        raise InputError(_with_place_in_export(str(error), export)) from None
+    remarks.warn_of_cells(export, problem)
+
+    bsic_rule = BsicRule()
     if has_roles:
-        problem, bsics = with_bsic_rule(problem, export.records, pairs.neighbours, bands)
+        problem, bsic_rule = with_bsic_rule(problem, export.records, pairs.neighbours, bands)
     if pairs.ratios:
-        measured = estimate.from_ratios(problem.cells, [row for row in pairs.ratios if not bands.are_apart(*row[:2])])
+        measured = estimate.from_ratios(problem.cells, bands.within_bands(pairs.ratios))
         problem = problem.replace(interference=[*problem.interference, *measured])
     elif not pairs.interference:
-        problem = _estimated(export, problem, neighbours, bands)
-    return Network(problem, list(remarks.made_rules(export, problem, bands, bsics, len(apart))))
+        problem = _with_estimate(export, problem, neighbours, bands)
+    sentences = remarks.made_rules(export, problem, bands, bsic_rule, len(separated))
+    return ImportedNetwork(problem, list(sentences))
 
 
-def _require_sound(export: Export, offered: Collection[int], rules: Mapping[str, Any]) -> Bands:
+def _rules(export: Export, parameters: Mapping[str, Any], has_roles: bool) -> dict[str, Any]:
+    """The problem's parameters. The user's count before the export's, and those before GSM's usual ones."""
+    rules: dict[str, Any] = dict(GSM_RULES) if has_roles else {}
+    for name, value in export.settings.items():
+        if name not in _SETTINGS_BESIDE_RULES:
+            rules[name] = value
+    rules.update(parameters)
+    return rules
+
+
+def _with_place_in_export(message: str, export: Export) -> str:
+    """A message of `Problem`, with the cell's sheet and line in place of a leading `cells[NUMBER]`."""
+    prefix = re.match(r"cells\[(\d+)\][.:] ?", message)
+    if not prefix:
+        return message
+    records = list(export.records.values())
+    record = records[int(prefix[1])]
+    return f"{record['place']}: {message[prefix.end() :]}"
+
+
+def _require_sound(export: Export, offered: Collection[int], rules: Mapping[str, Any]) -> CellBands:
     """Raise an InputError with every fault of the export, or else return its bands."""
-    faults = list(export.faults)
     in_use = export.channels_in_use()
+    faults = []
     if not offered:
         today = f'; today\'s plan uses "{channels_text(in_use)}"' if in_use else ""
-        faults.insert(0, f'give the licensed band, as in --channels "1-24 60-75"{today}')
-    if export.records:
-        faults += unread_rules(export, frozenset(offered or in_use))
-    else:
-        faults += [f"{name} is not read: {reason}" for name, reason in export.reasons_unread().items()]
-    if offered and export.records:
-        bands = Bands(export, offered, technologies.numbering_of(export, offered))
-        faults += [
-            *bands.faults,
-            *technologies.unstatable_rules(export, offered, rules),
-            *_run_together(export, offered),
-        ]
-        if not faults:
-            return bands
-    if len(faults) > MOST_FAULTS:
-        faults[MOST_FAULTS:] = [f"and {len(faults) - MOST_FAULTS:,} more"]
-    raise InputError(faults[0] if len(faults) == 1 else "\n  ".join(["these need mending:", *faults]))
+        faults.append(f'give the licensed band, as in --channels "1-24 60-75"{today}')
+    faults += export.faults
+    if not export.records:
+        for name, reason in export.reasons_unread().items():
+            faults.append(f"{name} is not read: {reason}")
+        raise error_listing(faults)
+
+    faults += unread_rules(export, frozenset(offered or in_use))
+    if not offered:
+        raise error_listing(faults)
+
+    numbering = technologies.numbering_of(export, offered)
+    bands = CellBands(export, offered, numbering)
+    faults += bands.faults
+    faults += technologies.unstatable_rules(export, offered, rules)
+    faults += _channels_run_together(export, offered)
+    if faults:
+        raise error_listing(faults)
+    return bands
 
 
 def _drop_empty_tchs(export: Export, offered: Collection[int]) -> None:
-    """Some tools write 0 where a cell has no TCH. It is a fault if it may as well be a transceiver on 0."""
-    with_zero = [record for record in export.records.values() if 0 in record.get("tch", ())]
-    if not with_zero or not offered or 0 in offered:
+    """Drop the 0 that some tools write where a cell has no TCH. It is a fault if it may be a transceiver on 0."""
+    if not offered or 0 in offered:
         return
-    if not export.has("demand") and all(record["tch"].count(0) == 1 for record in with_zero):
+    with_zero = [record for record in export.records.values() if 0 in record.get("tch", ())]
+    if not with_zero:
+        return
+    has_single_zeros = all(record["tch"].count(0) == 1 for record in with_zero)
+    if has_single_zeros and not export.has("demand"):
         export.faults.append(
             f"{with_zero[0]['place']}: a TCH is 0, which is not on offer, and may stand for none. "
             "Leave the field empty, or add a column TRX with the number of transceivers"
@@ -109,45 +138,55 @@ def _drop_empty_tchs(export: Export, offered: Collection[int]) -> None:
         record["tch"] = [channel for channel in record["tch"] if channel]
 
 
-def _run_together(export: Export, offered: Collection[int]) -> Iterator[str]:
+def _channels_run_together(export: Export, offered: Collection[int]) -> Iterator[str]:
     """A fault for each number that is two or more channels with no comma, as a spreadsheet makes of 512,513."""
-    least = max(10_000, 100 * max(offered))
+    suspiciously_high = max(10_000, 100 * max(offered))
     for record in export.records.values():
-        for name in (*CHANNELS, "blocked", "allowed"):
-            if len(channels := record.get(name, ())) == 1 and channels[0] >= least:
+        for field in (*CHANNEL_FIELDS, "blocked", "allowed"):
+            channels = record.get(field, ())
+            if len(channels) == 1 and channels[0] >= suspiciously_high:
+                number = channels[0]
                 yield (
-                    f"{record['place']}: {export.heading(name)} is {channels[0]}, far above all channels. If it is the "
-                    f"list {channels[0]:,}, which a spreadsheet has made one number, type it with spaces"
+                    f"{record['place']}: {export.heading(field)} is {number}, far above all channels. If it is the "
+                    f"list {number:,}, which a spreadsheet has made one number, type it with spaces"
                 )
 
 
-def _keep_in_bands(export: Export, bands: Bands) -> None:
+def _keep_in_bands(export: Export, bands: CellBands) -> None:
     """Allow each cell only the channels of its band."""
-    if sum(len(bands.channels.get(band, ())) for band in bands.of_cell.values()) > MOST_RANGE_CHANNELS:
+    band_channels = {cell_id: bands.channels.get(band, []) for cell_id, band in bands.of_cell.items()}
+    if sum(map(len, band_channels.values())) > MOST_RANGE_CHANNELS:
         raise InputError(
             f"the cells' bands have over {MOST_RANGE_CHANNELS:,} channels in all, which is the limit; "
             "import one band at a time, with --where"
         )
-    for name, band in bands.of_cell.items():
-        record = export.records[name]
-        channels = bands.channels.get(band, [])
-        record["allowed"] = set(channels).intersection(record["allowed"]) if "allowed" in record else channels
+    for cell_id, channels in band_channels.items():
+        record = export.records[cell_id]
+        if "allowed" in record:
+            record["allowed"] = set(channels).intersection(record["allowed"])
+        else:
+            record["allowed"] = channels
 
 
-def _estimated(export: Export, problem: Problem, neighbours: Mapping[tuple[str, str], float], bands: Bands) -> Problem:
+def _with_estimate(export: Export, problem: Problem, neighbours: HandoverCounts, bands: CellBands) -> Problem:
+    """The problem with interference from its neighbours and positions, as far as it has those."""
     cells = problem.cells
     located = defaultdict(list)  # the numbers of the cells with a position, by band
     for number, cell in enumerate(cells):
         if remarks.is_located(cell):
-            located[bands.of_cell.get(cell.id)].append(number)
+            band = bands.of_cell.get(cell.id)
+            located[band].append(number)
+
     sources = []
     estimates = []
-    if neighbours and (export.has("handovers") or not located):
-        sources.append("handover counts" if export.has("handovers") else "the neighbour list")
+    has_counts = export.has("handovers")
+    if neighbours and (has_counts or not located):
+        sources.append("handover counts" if has_counts else "the neighbour list")
         estimates.append(estimate.from_handovers(cells, neighbours))
-    if by_place := [estimate.from_places(cells, among) for among in located.values() if len(among) > 1]:
+    groups = [numbers for numbers in located.values() if len(numbers) > 1]
+    if groups:
         sources.append("distance and azimuth" if export.has("azimuth") else "distance")
-        estimates += by_place
+        estimates += [estimate.from_places(cells, numbers) for numbers in groups]
     if not estimates:
         remarks.warn_of_no_interference(export)
         return problem

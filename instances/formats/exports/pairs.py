@@ -3,20 +3,21 @@
 import logging
 import re
 from collections import defaultdict
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
 from freqbench.instances.errors import InputError, some
 
-from .cells import NOTHING
-from .choices import Choices, column_flag
+from .cells.fields import LARGEST_NUMBER, NOTHING
+from .cells.names import CellNames
+from .cells.records import CellRecord
+from .choices import ImportChoices, column_flag
 from .headings import plain, words_of
-from .names import CellNames
-from .positions import Record
-from .tables import Placed
+from .mapped_tables import MappedTable
 
-_AMOUNTS = ("handovers", "co", "cir", "adjacent", "separation")
+_INTERFERENCE_FIELDS = ("co", "cir", "adjacent")
+_AMOUNT_FIELDS = ("handovers", *_INTERFERENCE_FIELDS, "separation")
 _DECIBELS = re.compile(r"\b(db|c i|c a|cir|sir)\b")
 _SHARE = re.compile(r"%|<|\b(prob\w*|percent\w*|share|below|under)\b")
 MOST_DECIBELS = 200
@@ -30,7 +31,7 @@ def says_decibels(text: str) -> bool:
     return _DECIBELS.search(words) is not None and _SHARE.search(words) is None
 
 
-class Pairs:
+class PairRelations:
     """The relations between the cells that take part.
 
     `ids` are those cells, and `names` knows the others of the export too.
@@ -49,119 +50,176 @@ class Pairs:
         self.ratios: list[tuple[str, str, float | None, float | None]] = []
         self.ratio_headings: list[str] = []
 
-    def read_listed_neighbours(self, records: Mapping[str, Record]) -> None:
+    def read_listed_neighbours(self, records: Mapping[str, CellRecord]) -> None:
         """Read the neighbours from columns of the cells' table."""
         outside = []
         for cell, record in records.items():
-            parts = [part.strip() for text in record.get("neighbours", ()) for part in re.split("[,;|\n]", text)]
-            for name in (name for part in parts for name in ([part] if self._cell_named(part) else part.split())):
-                if (other := self._cell_named(name)) is None:
+            for name in self._listed_names(record):
+                neighbour = self._cell_named(name)
+                if neighbour is None:
                     outside.append(name)
-                elif other != cell and other in self.ids:
-                    self.neighbours[cell, other] += 1
+                elif neighbour != cell and neighbour in self.ids:
+                    self.neighbours[cell, neighbour] += 1
         if outside:
             _log.warning("%s: left out %d neighbours outside the sheet (%s)", self.path, len(outside), some(outside))
 
-    def read_table(self, placed: Placed, choices: Choices) -> None:
-        table = placed.table
-        amounts = [name for name in _AMOUNTS if name in placed.columns]
-        table.learn_decimal_mark(placed.columns[name][0] for name in amounts)
-        in_decibels = self._is_in_decibels(placed, choices)
-        source, target = placed.columns["from"][0], placed.columns["to"][0]
+    def _listed_names(self, record: CellRecord) -> Iterator[str]:
+        """The names of a cell's neighbours. A space separates two names, unless it is part of a cell's."""
+        for text in record.get("neighbours", ()):
+            for part in re.split("[,;|\n]", text):
+                name = part.strip()
+                if self._cell_named(name):
+                    yield name
+                else:
+                    yield from name.split()
+
+    def read_table(self, mapped: MappedTable, choices: ImportChoices) -> None:
+        """Read a table with a row for each pair."""
+        table = mapped.table
+        amount_fields = [field for field in _AMOUNT_FIELDS if field in mapped.columns]
+        table.learn_decimal_mark(map(mapped.first_column, amount_fields))
+        in_decibels = self._settle_unit(mapped, choices)
+        source_column = mapped.first_column("from")
+        target_column = mapped.first_column("to")
         outside = []
-        for line, fields in table.rows:
-            a, b = self._cell_named(fields[source]), self._cell_named(fields[target])
-            if not fields[source]:
-                self.faults.append(f"{table.place(line)}: {placed.heading('from')} is empty; each row names both cells")
-            elif not fields[target]:
-                continue  # a cell with no neighbour
-            elif a is None or b is None:
-                outside.append(fields[source] if a is None else fields[target])
+        for line, texts in table.rows:
+            source = texts[source_column]
+            target = texts[target_column]
+            if not source:
+                self.faults.append(f"{table.place(line)}: {mapped.heading('from')} is empty; each row names both cells")
+                continue
+            if not target:  # a cell with no neighbour
+                continue
+            a = self._cell_named(source)
+            b = self._cell_named(target)
+            if a is None:
+                outside.append(source)
+            elif b is None:
+                outside.append(target)
             elif a in self.ids and b in self.ids:
                 try:
-                    values = {name: _amount(placed, line, fields, name, in_decibels) for name in amounts}
+                    amounts = {field: _amount(mapped, line, texts, field, in_decibels) for field in amount_fields}
                 except InputError as error:
                     self.faults.append(str(error))
                 else:
-                    self._add(a, b, values, in_decibels)
-        self._report_outside(placed, outside)
+                    self._add(a, b, amounts, in_decibels)
+        self._report_outside(mapped, outside)
 
-    def _is_in_decibels(self, placed: Placed, choices: Choices) -> bool:
-        """Whether the interference is given as carrier-to-interference ratios. A doubt is a fault."""
-        table = placed.table
-        names = [name for name in ("co", "cir", "adjacent") if name in placed.columns]
-        marked = [name for name in names if name == "cir" or says_decibels(placed.heading(name))]
-        titles = [table.name, *(field for row in table.title for field in row.fields)]
-        if not marked:
-            is_chosen = any(name in choices.columns for name in names)
-            if names and not is_chosen and any(map(says_decibels, titles)):
-                self._ask_for_unit(placed, names[0], "may hold ratios in dB, by the name or title of its table")
+    def _settle_unit(self, mapped: MappedTable, choices: ImportChoices) -> bool:
+        """Whether the interference is given as carrier-to-interference ratios in dB. A doubt is noted as a fault."""
+        fields = [field for field in _INTERFERENCE_FIELDS if field in mapped.columns]
+        if not fields:
             return False
-        heading = placed.heading(marked[0])
-        if {"co", "cir"} <= set(names) or (marked != names and not choices.columns.keys() >= set(names)):
+        in_decibels = [field for field in fields if field == "cir" or says_decibels(mapped.heading(field))]
+        chosen = [field for field in fields if field in choices.columns]
+        if not in_decibels:
+            if not chosen and _title_says_decibels(mapped):
+                self._ask_for_unit(mapped, fields[0], "may hold ratios in dB, by the name or title of its table")
+            return False
+
+        headings = list(map(mapped.heading, fields))
+        has_two_co_channel = "co" in fields and "cir" in fields
+        may_mix_units = in_decibels != fields and chosen != fields
+        if has_two_co_channel or may_mix_units:
             self.faults.append(
-                f"{table.name}: {' and '.join(repr(placed.heading(name)) for name in names)} are not plainly one "
+                f"{mapped.name}: {' and '.join(map(repr, headings))} are not plainly one "
                 "co-channel and one adjacent-channel ratio in dB; set one aside with --ignore"
             )
-        elif marked[0] == "co" and (plain(heading) == "interference" or _is_mostly_negative(placed, "co")):
-            self._ask_for_unit(placed, "co", "is in dB, but may be a level or the ratio the other way round")
-        self.ratio_headings += [placed.heading(name) for name in names]
+        elif "co" in in_decibels and _may_be_level(mapped):
+            self._ask_for_unit(mapped, "co", "is in dB, but may be a level or the ratio the other way round")
+        self.ratio_headings += headings
         return True
 
-    def _ask_for_unit(self, placed: Placed, name: str, doubt: str) -> None:
-        heading = placed.heading(name)
-        as_costs = "turn it into costs" if says_decibels(heading) else f"give {column_flag(name, heading)}"
+    def _ask_for_unit(self, mapped: MappedTable, field: str, doubt: str) -> None:
+        heading = mapped.heading(field)
+        as_costs = "turn it into costs" if says_decibels(heading) else f"give {column_flag(field, heading)}"
         self.faults.append(
-            f"{placed.table.name}: the column {heading!r} {doubt}. If it is the carrier-to-interference ratio, where "
+            f"{mapped.name}: the column {heading!r} {doubt}. If it is the carrier-to-interference ratio, where "
             f"more is better, give {column_flag('cir', heading)}; if not, {as_costs}, where more is worse"
         )
 
     def _add(self, a: str, b: str, amounts: Mapping[str, float | None], in_decibels: bool) -> None:
+        """Add the relations of one row. An amount is None where the row leaves its column empty."""
         if "separation" in amounts:
-            self.separations.append((a, b, amounts["separation"] or 0))
+            separation = amounts["separation"] or 0
+            self.separations.append((a, b, separation))
         if a == b:
             return
         if in_decibels:
             co = amounts.get("cir", amounts.get("co"))
-            self.ratios.append((a, b, co, amounts.get("adjacent", co)))
+            adjacent = amounts.get("adjacent", co)
+            self.ratios.append((a, b, co, adjacent))
         elif "co" in amounts or "adjacent" in amounts:
-            self.interference.append((a, b, amounts.get("co") or 0, amounts.get("adjacent") or 0))
+            co = amounts.get("co") or 0
+            adjacent = amounts.get("adjacent") or 0
+            self.interference.append((a, b, co, adjacent))
         if not amounts:
             self.neighbours[a, b] += 1
-        elif amounts.keys() == {"handovers"} or amounts.get("handovers"):
-            self.neighbours[a, b] += amounts["handovers"] or 0
+        elif "handovers" in amounts:
+            handovers = amounts["handovers"] or 0
+            # Beside other amounts, a pair with no handovers is listed for those, and is no pair of neighbours.
+            if handovers or len(amounts) == 1:
+                self.neighbours[a, b] += handovers
 
-    def _report_outside(self, placed: Placed, outside: list[str]) -> None:
-        table = placed.table
-        if outside and len(outside) == len(table.rows):
+    def _report_outside(self, mapped: MappedTable, outside: list[str]) -> None:
+        """Warn of the rows that name a cell outside the export. If all rows do, that is a fault."""
+        if not outside:
+            return
+        row_count = len(mapped.table.rows)
+        if len(outside) == row_count:
             self.faults.append(
-                f"{table.name}: no row relates two of the cells, which have ids such as {some(self.ids)}, "
+                f"{mapped.name}: no row relates two of the cells, which have ids such as {some(self.ids)}, "
                 f"and not {some(outside)}; --column id=HEADING or from=HEADING and to=HEADING name other columns"
             )
-        elif outside:
-            _log.warning(
-                "%s: %s: left out %d of %d rows, for %d cells outside the sheet (%s)",
-                *(self.path, table.name, len(outside), len(table.rows), len(set(outside)), some(outside)),
-            )
+            return
+        _log.warning(
+            "%s: %s: left out %d of %d rows, for %d cells outside the sheet (%s)",
+            self.path,
+            mapped.name,
+            len(outside),
+            row_count,
+            len(set(outside)),
+            some(outside),
+        )
 
 
-def _is_mostly_negative(placed: Placed, name: str) -> bool:
-    fields = [placed.field(row.fields, name) for row in placed.table.rows]
-    return 2 * sum(field.startswith(("-", "\u2212")) and len(field) > 1 for field in fields) > len(fields)
+def _title_says_decibels(mapped: MappedTable) -> bool:
+    """Whether the table's name, or a row above its header, announces ratios in dB."""
+    titles = [mapped.name]
+    for row in mapped.table.title:
+        titles += row.fields
+    return any(map(says_decibels, titles))
 
 
-def _amount(placed: Placed, line: int, fields: list[str], name: str, in_decibels: bool) -> float | None:
-    field = placed.field(fields, name)
-    is_ratio = in_decibels and name in ("co", "cir", "adjacent")
-    if field.isdecimal() and field.isascii() and len(field) < 10 and not is_ratio:
-        return int(field)
-    if not field or (is_ratio and NOTHING.fullmatch(field)):
+def _may_be_level(mapped: MappedTable) -> bool:
+    """Whether the co-channel column in dB may be no C/I: it is just called interference, or is mostly negative."""
+    if plain(mapped.heading("co")) == "interference":
+        return True
+    texts = mapped.texts("co")
+    negative_count = sum(text.startswith(("-", "\u2212")) and len(text) > 1 for text in texts)
+    return 2 * negative_count > len(texts)
+
+
+def _amount(mapped: MappedTable, line: int, texts: list[str], field: str, in_decibels: bool) -> float | None:
+    """The number that a row has for a field, or None."""
+    text = mapped.text(texts, field)
+    if in_decibels and field in _INTERFERENCE_FIELDS:
+        if NOTHING.fullmatch(text):
+            return None
+        heading = mapped.heading(field)
+        ratio = mapped.table.number(line, text, heading)
+        if abs(ratio) > MOST_DECIBELS:
+            mapped.table.fail(line, f"{heading} should be from -{MOST_DECIBELS} to {MOST_DECIBELS} dB, got {text}")
+        return ratio
+
+    if text.isdecimal() and text.isascii() and len(text) < 10:  # the usual case, which needs no check
+        return int(text)
+    if not text:
         return None
-    heading = placed.heading(name)
-    amount = placed.table.number(line, field, heading)
-    if is_ratio and abs(amount) > MOST_DECIBELS:
-        placed.table.fail(line, f"{heading} should be from -{MOST_DECIBELS} to {MOST_DECIBELS} dB, got {field}")
-    if not is_ratio and (not 0 <= amount <= 1e12 or (name == "separation" and amount % 1)):
-        kind = "whole number" if name == "separation" else "number"
-        placed.table.fail(line, f"{heading} should be a {kind}, 0 or more, got {field}")
+    heading = mapped.heading(field)
+    amount = mapped.table.number(line, text, heading)
+    must_be_whole = field == "separation"
+    if not 0 <= amount <= LARGEST_NUMBER or (must_be_whole and amount % 1):
+        kind = "whole number" if must_be_whole else "number"
+        mapped.table.fail(line, f"{heading} should be a {kind}, 0 or more, got {text}")
     return amount

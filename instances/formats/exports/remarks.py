@@ -13,43 +13,41 @@ from freqbench.instances.problem import Problem
 from freqbench.instances.problem.cells import Cell
 
 from .choices import ignore_flag
-from .estimate import NEEDED_DB, SHADOWING_DB
+from .estimate import NEEDED_ADJACENT_DB, NEEDED_CO_DB, SHADOWING_DB
 from .export import Export
-from .rules.bands import Bands
+from .rules.bands import CellBands
 from .rules.bsic import BsicRule
 
-FAR_KM, FAR_TIMES = 100, 30  # a site is astray if the next is so far away, and so many times farther than is usual
+# A site is astray if the next is so far away, and so many times farther than is usual.
+FAR_KM = 100
+FAR_TIMES = 30
 
 _log = logging.getLogger("freqbench")
 
 
-def made_rules(export: Export, problem: Problem, bands: Bands, bsics: BsicRule, apart: int) -> Iterator[str]:
-    """A sentence for each rule that the export does not state. `apart` counts the neighbours that must differ."""
-    if apart:
+def made_rules(
+    export: Export, problem: Problem, bands: CellBands, bsic_rule: BsicRule, separated_count: int
+) -> Iterator[str]:
+    """A sentence for each rule that the export does not state.
+
+    `separated_count` is the number of pairs of neighbours that got a separation of 1.
+    """
+    if separated_count:
         yield (
-            f"Neighbours must not share a channel: a hard separation of 1 for each of the {apart:,} pairs listed. "
+            "Neighbours must not share a channel: "
+            f"a hard separation of 1 for each of the {separated_count:,} pairs listed. "
             "To make them costs, give their table a column co."
         )
     elif problem.handovers:
-        is_least = set(problem.parameters.handover_separation) == {1}
-        yield (
-            f"Neighbours must {'not share a channel' if is_least else 'keep their channels apart'}: "
-            f"handover_separation is a hard rule for each of the {len(problem.handovers):,} pairs listed."
-        )
+        yield _handover_sentence(problem)
     if bands.of_cell:
-        counts = Counter(bands.of_cell.values())
-        each = (
-            f"{count:,} in {band} ({channels_text(bands.channels.get(band, ())) or 'fixed'})"
-            for band, count in counts.items()
-        )
-        yield f"Each cell stays in its band, and bands do not interfere: {', '.join(each)}."
-    yield from _bsic_rules(export, bsics)
-    if headings := export.pairs.ratio_headings:
-        yield (
-            f"{' and '.join(map(repr, dict.fromkeys(headings)))}: read as C/I in dB, where more is better. "
-            f"A pair costs the chance that it is under {NEEDED_DB[0]:g} dB, or {NEEDED_DB[1]:g} dB on an adjacent "
-            f"channel, with a deviation of {SHADOWING_DB:g} dB, times the traffic of a transceiver."
-        )
+        yield _band_sentence(bands)
+    if bsic_rule.is_placeholder:
+        yield "All cells have the same BSIC, which is taken for a placeholder and makes no rule."
+    if bsic_rule.apart or bsic_rule.sharing:
+        yield _bsic_sentences(export, bsic_rule)
+    if export.pairs.ratio_headings:
+        yield _ratio_sentences(export.pairs.ratio_headings)
     if export.off_air:
         yield f"Cells that are off air take no part: {len(export.off_air):,} ({some(export.off_air)})."
     if export.not_picked:
@@ -59,11 +57,22 @@ def made_rules(export: Export, problem: Problem, bands: Bands, bsics: BsicRule, 
         )
 
 
-def _bsic_rules(export: Export, rule: BsicRule) -> Iterator[str]:
-    if rule.is_placeholder:
-        yield "All cells have the same BSIC, which is taken for a placeholder and makes no rule."
-    if not rule.apart and not rule.sharing:
-        return
+def _handover_sentence(problem: Problem) -> str:
+    separations = set(problem.parameters.handover_separation)
+    rule = "not share a channel" if separations == {1} else "keep their channels apart"
+    pair_count = len(problem.handovers)
+    return f"Neighbours must {rule}: handover_separation is a hard rule for each of the {pair_count:,} pairs listed."
+
+
+def _band_sentence(bands: CellBands) -> str:
+    parts = []
+    for band, cell_count in Counter(bands.of_cell.values()).items():
+        channels = channels_text(bands.channels.get(band, ())) or "fixed"
+        parts.append(f"{cell_count:,} in {band} ({channels})")
+    return f"Each cell stays in its band, and bands do not interfere: {', '.join(parts)}."
+
+
+def _bsic_sentences(export: Export, rule: BsicRule) -> str:
     sentences = ["Two neighbours of a cell that have one BSIC must not share a channel."]
     sentences.append(f"Such pairs: {len(rule.apart):,}.")
     if rule.confused:
@@ -73,42 +82,70 @@ def _bsic_rules(export: Export, rule: BsicRule) -> Iterator[str]:
     if rule.sharing:
         sentences.append(f"Pairs that go on sharing a TCH, while one keeps its BCCH: {len(rule.sharing):,}.")
     flag = ignore_flag(export.heading("bsic") or export.heading("ncc"))
-    yield " ".join([*sentences, f"No BSIC is chosen or changed. To do that yourself afterwards, give {flag}."])
+    sentences.append(f"No BSIC is chosen or changed. To do that yourself afterwards, give {flag}.")
+    return " ".join(sentences)
 
 
-def warn(export: Export, problem: Problem) -> None:
-    band = set(problem.channels or ())
-    related = {name for pair in export.pairs.neighbours for name in pair}
-    measured = {name for row in [*export.pairs.interference, *export.pairs.ratios] for name in row[:2]}
+def _ratio_sentences(headings: list[str]) -> str:
+    quoted = map(repr, dict.fromkeys(headings))
+    return (
+        f"{' and '.join(quoted)}: read as C/I in dB, where more is better. "
+        f"A pair costs the chance that it is under {NEEDED_CO_DB:g} dB, or {NEEDED_ADJACENT_DB:g} dB on an adjacent "
+        f"channel, with a deviation of {SHADOWING_DB:g} dB, times the traffic of a transceiver."
+    )
+
+
+def warn_of_cells(export: Export, problem: Problem) -> None:
+    """Warn of each group of cells whose data look incomplete or mistaken."""
+
+    def warn(remark: str, holds_for: Callable[[Cell], object]) -> None:
+        ids = [cell.id for cell in problem.cells if holds_for(cell)]
+        if ids:
+            _log.warning("%s: %d of the cells (%s) %s", export.path, len(ids), some(ids), remark)
+
+    offered = set(problem.channels or ())
+    warn(
+        "hold channels outside the band, which replan will move unless they are fixed",
+        lambda cell: not cell.fixed and not offered.issuperset(cell.current or ()),
+    )
+    warn(
+        "have more channels than transceivers, and will give some up",
+        lambda cell: len(cell.current or ()) > cell.demand,
+    )
+    warn(
+        "state neither channels nor a number of transceivers, and get one",
+        lambda cell: not cell.current and "demand" not in export.records[cell.id],
+    )
+
+    pairs = export.pairs
+    related = {cell_id for pair in pairs.neighbours for cell_id in pair}
+    if related:
+        warn("are in no row of the neighbour list", lambda cell: cell.id not in related)
+    measured = {cell_id for row in pairs.interference + pairs.ratios for cell_id in row[:2]}
+    if measured:
+        warn(
+            "are in no row of the interference, so no channel costs anything there",
+            lambda cell: cell.id not in measured,
+        )
+
+    if problem.parameters.co_site_separation:
+        warn(
+            "have no site, so no co-site separation holds for them",
+            lambda cell: cell.site is None and not is_located(cell),
+        )
     located = list(filter(is_located, problem.cells))
-    astray = _astray(located)
-    lists_tchs = export.has("tch") or export.has("current")
-    remarks: dict[str, Callable[[Cell], object]] = {
-        "hold channels outside the band, which replan will move unless they are fixed": (
-            lambda cell: not cell.fixed and not band.issuperset(cell.current or ())
-        ),
-        "have more channels than transceivers, and will give some up": (
-            lambda cell: len(cell.current or ()) > cell.demand
-        ),
-        "state neither channels nor a number of transceivers, and get one": (
-            lambda cell: not cell.current and "demand" not in export.records[cell.id]
-        ),
-        "are in no row of the neighbour list": lambda cell: related and cell.id not in related,
-        "are in no row of the interference, so no channel costs anything there": (
-            lambda cell: measured and cell.id not in measured
-        ),
-        "have no site, so no co-site separation holds for them": (
-            lambda cell: problem.parameters.co_site_separation and cell.site is None and not is_located(cell)
-        ),
-        "lie far from all other sites; are latitude and longitude swapped?": lambda cell: (cell.x, cell.y) in astray,
-        "get new TCHs, as no column of today's was found; give --column tch=HEADING if there is one": (
-            lambda cell: not lists_tchs and cell.current and cell.demand > 1
-        ),
-        "have no position": lambda cell: located and not is_located(cell),
-    }
-    for remark, holds in remarks.items():
-        if cells := [cell.id for cell in problem.cells if holds(cell)]:
-            _log.warning("%s: %d of the cells (%s) %s", export.path, len(cells), some(cells), remark)
+    astray = _positions_astray(located)
+    warn(
+        "lie far from all other sites; are latitude and longitude swapped?",
+        lambda cell: (cell.x, cell.y) in astray,
+    )
+    if not export.has("tch") and not export.has("current"):
+        warn(
+            "get new TCHs, as no column of today's was found; give --column tch=HEADING if there is one",
+            lambda cell: cell.current and cell.demand > 1,
+        )
+    if located:
+        warn("have no position", lambda cell: not is_located(cell))
 
 
 def warn_of_no_interference(export: Export) -> None:
@@ -119,9 +156,14 @@ def is_located(cell: Cell) -> bool:
     return cell.x is not None and cell.y is not None
 
 
-def _astray(cells: list[Cell]) -> set[tuple[float, ...]]:
-    sites = np.unique(np.array([(cell.x, cell.y) for cell in cells], float), axis=0)
+def _positions_astray(located: list[Cell]) -> set[tuple[float, ...]]:
+    """The positions that lie far from all others."""
+    positions = np.array([(cell.x, cell.y) for cell in located], float)
+    sites = np.unique(positions, axis=0)
     if len(sites) < 3:
         return set()
-    nearest = KDTree(sites).query(sites, k=[2])[0][:, 0]
-    return set(map(tuple, sites[nearest > max(FAR_KM, FAR_TIMES * np.median(nearest))].tolist()))
+    distances, _ = KDTree(sites).query(sites, k=[2])  # the nearest is the site itself
+    to_next_site = distances[:, 0]
+    far = max(FAR_KM, FAR_TIMES * np.median(to_next_site))
+    astray = sites[to_next_site > far]
+    return set(map(tuple, astray.tolist()))

@@ -1,21 +1,22 @@
 """The kind of rule that an unread column of an export seems to hold, by its heading and its values."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 
 from freqbench.instances.errors import InputError
-from freqbench.instances.formats.exports.cells import CHANNELS, channels_of
+from freqbench.instances.formats.exports.cells.records import CHANNEL_FIELDS, demand_of
 from freqbench.instances.formats.exports.export import Export
 from freqbench.instances.formats.exports.headings import words_of
+from freqbench.instances.formats.exports.mapped_tables import MappedTable
 from freqbench.instances.formats.exports.pairs import says_decibels
 from freqbench.instances.formats.exports.row_filters import PLAINLY_OFF_AIR, status_key
-from freqbench.instances.formats.exports.tables import Placed
 from freqbench.instances.formats.spreadsheets.channel_lists import ranges_in
 from freqbench.instances.formats.spreadsheets.sheets import flag_in
 
 from . import kinds
-from .kinds import Kind
+from .kinds import RuleKind, first_fitting
 
+_STATES_OF_A_FEATURE = frozenset(["disabled", "inactive", "deactivated"])
 _NOT_IN_SERVICE = frozenset(["off", "locked", "halted", "down"])
 _IS_NO = re.compile(r"(?i)no?|false|<bool false>|off|0|nh|no[nt]?[ _-]*(hopping|fh)|disabled|unlocked")
 _IS_ONE_CHANNEL_WIDE = re.compile(r"(?i)(v?ht|he)? ?20(\.0)? ?(mhz)?|200 ?(khz)?|0[.,]2 ?(mhz)?")
@@ -36,37 +37,61 @@ ChannelLists = dict[str, list[range]]  # by the text of a field
 
 
 def kind_among_cells(
-    export: Export, placed: Placed, column: int, values: list[str], channels: Collection[int]
-) -> Kind | None:
-    """The kind of a column about cells or sites. `values` are its different fields that say something."""
-    heading = placed.table.header.fields[column]
+    export: Export, mapped: MappedTable, column: int, values: list[str], channels: Collection[int]
+) -> RuleKind | None:
+    """The kind of a column about cells or sites. `values` are its different texts that say something."""
+    heading = mapped.headings[column]
     if _is_status(heading, values):
         return kinds.STATUS
-    if len(placed.values(column)) > 1 and (kind := _kind_of_marks(heading, values)):
-        return kind
+    if len(mapped.values(column)) > 1:
+        kind = _kind_of_marks(heading, values)
+        if kind:
+            return kind
     if all(map(_IS_NO.fullmatch, values)):
         return None
+
     lists = _channel_lists(values)
-    if kind := next((kind for kind in kinds.OF_CELLS if kind.fits(heading)), None):
-        if kind is kinds.WIDTHS and all(map(_IS_ONE_CHANNEL_WIDE.fullmatch, values)):
-            return None
+    kind = first_fitting(kinds.OF_CELLS, heading)
+    if kind is kinds.WIDTHS and all(map(_IS_ONE_CHANNEL_WIDE.fullmatch, values)):
+        return None
+    if kind:
         return kind if _suits_field(kind, heading, values, lists) else kind._replace(field=None)
-    if _names_other_cells(export, placed, column):
+    if _names_other_cells(export, mapped, column):
         return kinds.NEIGHBOURS
     if kinds.DEMAND.fits(heading):
-        return kinds.DEMAND if _differs_from_demand(export, placed, column) else None
-    lacks_roles = "current" in placed.columns and not export.has("bcch") and not export.has("role")
-    if lacks_roles and kinds.BCCH_MARKS.fits(heading) and None not in map(flag_in, values):
+        return kinds.DEMAND if _differs_from_demand(export, mapped, column) else None
+    lacks_roles = "current" in mapped.columns and not export.has("bcch") and not export.has("role")
+    if lacks_roles and kinds.BCCH_MARKS.fits(heading) and _are_flags(values):
         return kinds.BCCH_MARKS
-    return _kind_of_channels(export, placed, column, lists, channels) if lists else None
+    if lists:
+        return _kind_of_channels(export, mapped, column, lists, channels)
+    return None
 
 
-def _kind_of_marks(heading: str, values: list[str]) -> Kind | None:
+def _are_flags(values: Iterable[str]) -> bool:
+    """Whether each value is a yes or a no."""
+    return None not in map(flag_in, values)
+
+
+def _is_status(heading: str, values: list[str]) -> bool:
+    """Whether some cells are called off air. Any feature may be disabled, so that needs a heading of a status too."""
+    statuses = set(map(status_key, values))
+    is_headed_status = re.search(r"stat(e|us)", heading.lower()) and not kinds.HOPPING.fits(heading)
+    if is_headed_status:
+        return not statuses.isdisjoint(PLAINLY_OFF_AIR | _NOT_IN_SERVICE)
+    return not statuses.isdisjoint(PLAINLY_OFF_AIR - _STATES_OF_A_FEATURE)
+
+
+def _kind_of_marks(heading: str, values: list[str]) -> RuleKind | None:
     """The kind of a column in which some cells differ from others, and a no may say as much as a yes."""
     if kinds.OFF_AIR_MARKS.fits(heading):
         return kinds.OFF_AIR_MARKS
-    says_frozen = not kinds.FROZEN.fits(heading) and not _SAYS_FROZEN.isdisjoint(map(status_key, values))
-    return kinds.MAY_MOVE if says_frozen or kinds.MAY_MOVE.fits(heading) else None
+    if kinds.MAY_MOVE.fits(heading):
+        return kinds.MAY_MOVE
+    says_frozen = not _SAYS_FROZEN.isdisjoint(map(status_key, values))
+    if says_frozen and not kinds.FROZEN.fits(heading):
+        return kinds.MAY_MOVE
+    return None
 
 
 def _channel_lists(values: list[str]) -> ChannelLists:
@@ -77,62 +102,89 @@ def _channel_lists(values: list[str]) -> ChannelLists:
         return {}
 
 
-def _suits_field(kind: Kind, heading: str, values: list[str], lists: ChannelLists) -> bool:
+def _suits_field(kind: RuleKind, heading: str, values: list[str], lists: ChannelLists) -> bool:
+    """Whether the values could be read as the kind's field."""
     if kind.field in ("blocked", "allowed"):
         return bool(lists) and not kinds.RANGE_END.fits(heading)
-    return kind.field != "fixed" or bool(lists) or None not in map(flag_in, values)
+    if kind.field == "fixed":
+        return bool(lists) or _are_flags(values)
+    return True
 
 
-def _differs_from_demand(export: Export, placed: Placed, column: int) -> bool:
-    for row in placed.table.rows:
-        record = export.records.get(placed.field(row.fields, "id"))
-        if record and (count := row.fields[column].removesuffix(".0")).isdecimal():
-            demand = record.get("demand", len(channels_of(record)) or 1)
-            if count != str(int(demand)):
-                return True
+def _differs_from_demand(export: Export, mapped: MappedTable, column: int) -> bool:
+    """Whether the column gives some cell another number of transceivers than was read."""
+    for _, texts in mapped.table.rows:
+        record = export.records.get(mapped.text(texts, "id"))
+        count = texts[column].removesuffix(".0")
+        if record and count.isdecimal() and count != str(demand_of(record)):
+            return True
     return False
 
 
-def _is_status(heading: str, values: list[str]) -> bool:
-    """Whether some cells are called off air. Any feature may be disabled, so that needs a heading of a status too."""
-    off_air = PLAINLY_OFF_AIR.intersection(map(status_key, values))
-    if re.search(r"stat(e|us)", heading.lower()) and not kinds.HOPPING.fits(heading):
-        return bool(off_air.union(_NOT_IN_SERVICE.intersection(map(status_key, values))))
-    return bool(off_air - {"disabled", "inactive", "deactivated"})
-
-
-def _names_other_cells(export: Export, placed: Placed, column: int) -> bool:
-    """Whether most fields name other cells. A number may be any count, so it does only under a fitting heading."""
-    heading = words_of(placed.table.header.fields[column])
-    if _NO_NEIGHBOURS.search(heading):
+def _names_other_cells(export: Export, mapped: MappedTable, column: int) -> bool:
+    """Whether most texts name other cells. A number may be any count, so it does only under a fitting heading."""
+    words = words_of(mapped.headings[column])
+    if _NO_NEIGHBOURS.search(words):
         return False
-    takes_numbers = re.search(r"neighbou?r|ncell", heading) and not re.search(rf"\b({kinds.COUNTS})\b", heading)
-    filled = naming = 0
-    for row in placed.table.rows:
-        if field := row.fields[column]:
-            names = {field, *re.split(r"\s*[,;|\s]\s*", field)} - {placed.field(row.fields, "id")}
-            filled += 1
-            naming += any(name in export.records and (takes_numbers or not name.isdigit()) for name in names)
-    return 2 * naming > filled
+    is_count = re.search(rf"\b({kinds.COUNTS})\b", words)
+    takes_numbers = re.search(r"neighbou?r|ncell", words) and not is_count
+    filled_rows = 0
+    naming_rows = 0
+    for _, texts in mapped.table.rows:
+        text = texts[column]
+        if not text:
+            continue
+        filled_rows += 1
+        names = {text, *re.split(r"\s*[,;|\s]\s*", text)}
+        names.discard(mapped.text(texts, "id"))
+        for name in names:
+            if name in export.records and (takes_numbers or not name.isdigit()):
+                naming_rows += 1
+                break
+    return 2 * naming_rows > filled_rows
 
 
 def _kind_of_channels(
-    export: Export, placed: Placed, column: int, lists: ChannelLists, channels: Collection[int]
-) -> Kind | None:
+    export: Export, mapped: MappedTable, column: int, lists: ChannelLists, channels: Collection[int]
+) -> RuleKind | None:
     """The kind of a column that may hold channels."""
-    heading = placed.table.header.fields[column]
-    are_offered = all(ranges and all(each[0] in channels for each in ranges) for ranges in lists.values())
-    may_be_channels = are_offered and not _DESCRIBES_A_CELL.search(words_of(heading))
-    is_unnamed = not heading and column > 0
-    if kinds.TODAY.fits(heading) or (may_be_channels and (is_unnamed or _lacks_tchs(export))):
-        if not any(placed is used for used in export.used) or _repeats_channels(export, placed, column, lists):
+    heading = mapped.headings[column]
+    may_be_channels = _are_offered(lists, channels) and not _DESCRIBES_A_CELL.search(words_of(heading))
+    is_unnamed = not heading and column > 0  # a first column with no name is an index
+    may_be_tchs = may_be_channels and (is_unnamed or _lacks_tchs(export))
+    if may_be_tchs or kinds.TODAY.fits(heading):
+        is_read = any(mapped is used for used in export.used)
+        if not is_read or _repeats_channels(export, mapped, column, lists):
             return None
-        if kinds.BCCH.fits(heading):
-            return kinds.BCCH
-        has_roles = export.has("bcch") or export.has("tch") or re.search(r"(?i)tch|traffic", heading)
-        return kinds.TODAY if has_roles else kinds.TODAY._replace(field="current")
-    has_list = any(sum(map(len, ranges)) > 1 and not _IS_NUMBER.fullmatch(value) for value, ranges in lists.items())
-    return kinds.CHANNEL_LISTS if has_list and may_be_channels else None
+        return _kind_of_todays_channels(export, heading)
+    if may_be_channels and _has_several_channels(lists):
+        return kinds.CHANNEL_LISTS
+    return None
+
+
+def _kind_of_todays_channels(export: Export, heading: str) -> RuleKind:
+    if kinds.BCCH.fits(heading):
+        return kinds.BCCH
+    if export.has("bcch") or export.has("tch") or re.search(r"(?i)tch|traffic", heading):
+        return kinds.TODAY
+    return kinds.TODAY._replace(field="current")
+
+
+def _are_offered(lists: ChannelLists, channels: Collection[int]) -> bool:
+    """Whether no list is empty, and each range starts with one of the channels."""
+    if not all(lists.values()):
+        return False
+    starts = (stretch[0] for ranges in lists.values() for stretch in ranges)
+    return all(start in channels for start in starts)
+
+
+def _has_several_channels(lists: ChannelLists) -> bool:
+    """Whether some text lists several channels, and is no number such as 1,5."""
+    for text, ranges in lists.items():
+        channel_count = sum(map(len, ranges))
+        if channel_count > 1 and not _IS_NUMBER.fullmatch(text):
+            return True
+    return False
 
 
 def _lacks_tchs(export: Export) -> bool:
@@ -142,25 +194,32 @@ def _lacks_tchs(export: Export) -> bool:
     return any("bcch" in record and record.get("demand", 1) > 1 for record in export.records.values())
 
 
-def _repeats_channels(export: Export, placed: Placed, column: int, lists: ChannelLists) -> bool:
-    """Whether each field holds only channels that were read for its cell."""
-    for row in placed.table.rows:
-        record = export.records.get(placed.field(row.fields, "id"), {})
-        held = {channel for name in CHANNELS for channel in record.get(name, ())}
-        if not all(held.issuperset(each) for each in lists.get(row.fields[column], ())):
+def _repeats_channels(export: Export, mapped: MappedTable, column: int, lists: ChannelLists) -> bool:
+    """Whether each row holds only channels that were read for its cell."""
+    for _, texts in mapped.table.rows:
+        record = export.records.get(mapped.text(texts, "id"), {})
+        held: set[int] = set()
+        for field in CHANNEL_FIELDS:
+            held.update(record.get(field, ()))
+        ranges = lists.get(texts[column], ())
+        if not all(map(held.issuperset, ranges)):
             return False
     return True
 
 
-def kind_among_pairs(placed: Placed, column: int, values: list[str]) -> Kind | None:
-    """The kind of a column in a table of pairs. `values` are its different fields that say something."""
-    heading = placed.table.header.fields[column]
-    has_numbers = any(re.search(r"\d", value) for value in values)
-    bare_heading = heading.replace("%", "")
-    if has_numbers and (kind := next((kind for kind in kinds.OF_PAIRS if kind.fits(bare_heading)), None)):
-        return kinds.INTERFERENCE if kind is kinds.RATIOS and not says_decibels(heading) else kind
+def kind_among_pairs(mapped: MappedTable, column: int, values: list[str]) -> RuleKind | None:
+    """The kind of a column in a table of pairs. `values` are its different texts that say something."""
+    heading = mapped.headings[column]
+    if any(re.search(r"\d", value) for value in values):
+        kind = first_fitting(kinds.OF_PAIRS, heading.replace("%", ""))
+        if kind is kinds.RATIOS and not says_decibels(heading):
+            return kinds.INTERFERENCE
+        if kind:
+            return kind
     if any(map(_SAYS_NO_NEIGHBOUR.fullmatch, values)):
         return kinds.NO_NEIGHBOURS
-    has_amount = placed.columns.keys() - {"from", "to", "status"}
-    is_amount = all(map(_IS_NUMBER.fullmatch, values)) and not _DESCRIBES_A_PAIR.search(words_of(heading))
-    return kinds.PAIR_NUMBERS if is_amount and not has_amount and (heading or column) else None
+    amount_fields = mapped.columns.keys() - {"from", "to", "status"}
+    is_index = column == 0 and not heading
+    if amount_fields or is_index or _DESCRIBES_A_PAIR.search(words_of(heading)):
+        return None
+    return kinds.PAIR_NUMBERS if all(map(_IS_NUMBER.fullmatch, values)) else None

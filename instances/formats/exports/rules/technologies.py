@@ -1,15 +1,15 @@
 """The technology of an export, and those of its rules that a network cannot state. Each stops the import."""
 
 import re
-from collections import Counter
 from collections.abc import Collection, Iterator, Mapping
-from itertools import pairwise
+from itertools import combinations, islice, pairwise
 from typing import Any
 
-from freqbench.instances.formats.exports.cells import channels_of
+from freqbench.instances.formats.exports.cells.records import channels_of
 from freqbench.instances.formats.exports.choices import ignore_flag
 from freqbench.instances.formats.exports.export import Export
 from freqbench.instances.formats.exports.headings import words_of
+from freqbench.instances.formats.exports.mapped_tables import names_and_headings
 from freqbench.instances.formats.spreadsheets.channel_lists import channels_text
 
 from .bands import GSM_BANDS, WIFI_BANDS, Numbering
@@ -18,10 +18,13 @@ ARFCNS = 1024
 WIFI_STEP = 4  # channel numbers in 20 MHz
 
 _WIFI_WORDS = re.compile(r"\b(aps?|apname|access ?points?|b?ssid|wi ?fi|wlan|g ?hz|rssi)\b")
-_WIFI_5_GHZ = frozenset([*range(32, 145, WIFI_STEP), *range(149, 178, WIFI_STEP)])
+_WIFI_5_GHZ = frozenset(range(32, 145, WIFI_STEP)) | frozenset(range(149, 178, WIFI_STEP))
+_WIFI_USUAL_2_GHZ = [1, 6, 11]
+_WIFI_WIDTHS_MHZ = frozenset([20, 80, 160])  # as in 36/80; 40 is a channel too
 
 
 def has_roles(export: Export) -> bool:
+    """Whether the export tells BCCHs from TCHs, as one of GSM does."""
     return export.has("bcch") or export.has("role")
 
 
@@ -33,12 +36,15 @@ def is_wifi(export: Export, offered: Collection[int]) -> bool:
     """Whether headings, names or channels are those of Wi-Fi."""
     if _counts_in_arfcns(export):
         return False
-    names = [name for placed in export.used for name in [placed.table.name, *placed.table.header.fields]]
-    names += [*list(export.records)[:1], *{record.get("band", "") for record in export.records.values()}]
-    above = {channel for channel in offered if channel not in WIFI_BANDS["2.4 GHz"]}
-    has_5_ghz = len(above) > 1 and above <= _WIFI_5_GHZ
-    has_2_ghz = [1, 6, 11] in (sorted(offered), export.channels_in_use())
-    return has_5_ghz or has_2_ghz or any(_WIFI_WORDS.search(words_of(name)) for name in names)
+    above_2_ghz = set(offered).difference(WIFI_BANDS["2.4 GHz"])
+    if len(above_2_ghz) > 1 and above_2_ghz <= _WIFI_5_GHZ:
+        return True
+    if _WIFI_USUAL_2_GHZ in (sorted(offered), export.channels_in_use()):
+        return True
+    names = names_and_headings(export.used)
+    names += islice(export.records, 1)  # the first cell's id
+    names += {record.get("band", "") for record in export.records.values()}
+    return any(_WIFI_WORDS.search(words_of(name)) for name in names)
 
 
 def numbering_of(export: Export, offered: Collection[int]) -> Numbering:
@@ -46,38 +52,48 @@ def numbering_of(export: Export, offered: Collection[int]) -> Numbering:
     if is_wifi(export, offered):
         return WIFI_BANDS
     reaches_1800 = any(channel in GSM_BANDS["DCS 1800"] for channel in offered)
-    return GSM_BANDS if _counts_in_arfcns(export) or export.has("band") or reaches_1800 else {}
+    if reaches_1800 or _counts_in_arfcns(export) or export.has("band"):
+        return GSM_BANDS
+    return {}
 
 
 def unstatable_rules(export: Export, offered: Collection[int], rules: Mapping[str, Any]) -> Iterator[str]:
     """A fault for each way in which the distance of two channel numbers is not that of their frequencies."""
-    held = (channels_of(record) for record in export.records.values() if record.get("fixed"))
-    usable = sorted({*offered, *(channel for channels in held for channel in channels)})
+    channels = set(offered)
+    for record in export.records.values():
+        if record.get("fixed"):
+            channels.update(channels_of(record))
+    usable = sorted(channels)
     if is_wifi(export, offered):
-        yield from _overlap(usable, rules)
-        yield from _bonding(export)
+        yield from _overlap_fault(usable, rules)
+        yield from _bonding_fault(export)
     elif _counts_in_arfcns(export):
-        yield from _wrap(export, usable, rules)
-        yield from _hopping_lists(export)
+        yield from _wrap_fault(export, usable, rules)
+        yield from _hopping_fault(export)
 
 
-def _overlap(usable: list[int], rules: Mapping[str, Any]) -> Iterator[str]:
+def _overlap_fault(usable: list[int], rules: Mapping[str, Any]) -> Iterator[str]:
+    """A fault if two Wi-Fi channels overlap, and are too far apart to count as adjacent."""
+    if "adjacent_distance" in rules:
+        return
     low_band = [channel for channel in usable if channel in WIFI_BANDS["2.4 GHz"]]
-    overlapping = [(a, b) for a in low_band for b in low_band if 1 < b - a < WIFI_STEP]
-    if overlapping and "adjacent_distance" not in rules:
-        a, b = overlapping[0]
-        yield (
-            f"at 2.4 GHz the Wi-Fi channels {a} and {b} overlap, but would cost nothing together. Give channels that "
-            "do not overlap, such as --channels 1,6,11, or count all that do as adjacent with "
-            "--parameter adjacent_distance=4. If this is no Wi-Fi, give --parameter adjacent_distance=1"
-        )
+    for f, g in combinations(low_band, 2):
+        if 1 < g - f < WIFI_STEP:
+            yield (
+                f"at 2.4 GHz the Wi-Fi channels {f} and {g} overlap, but would cost nothing together. Give channels "
+                "that do not overlap, such as --channels 1,6,11, or count all that do as adjacent with "
+                "--parameter adjacent_distance=4. If this is no Wi-Fi, give --parameter adjacent_distance=1"
+            )
+            return
 
 
-def _bonding(export: Export) -> Iterator[str]:
+def _bonding_fault(export: Export) -> Iterator[str]:
+    """A fault if a cell lists neighbouring Wi-Fi channels, or a channel and a width."""
     for record in export.records.values():
         channels = channels_of(record)
         is_block = any(high - low == WIFI_STEP for low, high in pairwise(sorted(channels)))
-        if is_block or {20, 80, 160}.intersection(channels[1:]):  # as in 36/80
+        has_width = not _WIFI_WIDTHS_MHZ.isdisjoint(channels[1:])
+        if is_block or has_width:
             yield (
                 f"{record['place']}: {record['id']!r} seems to hold a bonded channel, {channels_text(channels)}, which "
                 "must move as one block. freqbench cannot plan that yet. If these are separate radios, give each a "
@@ -86,36 +102,54 @@ def _bonding(export: Export) -> Iterator[str]:
             return
 
 
-def _wrap(export: Export, usable: list[int], rules: Mapping[str, Any]) -> Iterator[str]:
-    """In E-GSM, ARFCN 0 follows on 1023."""
-    if not all(any(channel in band for band in GSM_BANDS.values()) for channel in usable):
+def _wrap_fault(export: Export, usable: list[int], rules: Mapping[str, Any]) -> Iterator[str]:
+    """A fault if a rule reaches from the highest ARFCNs to the lowest. In E-GSM, ARFCN 0 follows on 1023."""
+    if not all(map(_is_arfcn, usable)):
         return
-    separations = [rules.get("co_cell_separation", 1), rules.get("co_site_separation", 0)]
-    separations += [*rules.get("handover_separation", ()), *(row[2] for row in export.pairs.separations)]
-    reach = max(*separations, rules.get("adjacent_distance", 1) + 1)
-    too_near = [channel for channel in usable if usable[0] + ARFCNS - channel < reach]
+    reach = _widest_separation(export, rules)
+    lowest = usable[0]
+    highest = usable[-1]
+    too_near = [channel for channel in usable if lowest + ARFCNS - channel < reach]
     if too_near and len(usable) > len(too_near):
         yield (
-            f"ARFCN {usable[-1]} and {usable[0]} are only {usable[0] + ARFCNS - usable[-1]} apart in frequency, which "
+            f"ARFCN {highest} and {lowest} are only {lowest + ARFCNS - highest} apart in frequency, which "
             f"a network cannot state yet. Leave {channels_text(too_near)} out of --channels, or add {ARFCNS} to the "
             "ARFCNs from 0 to 124, in the export and in --channels"
         )
 
 
-def _hopping_lists(export: Export) -> Iterator[str]:
-    """Cells of one site that share a list of more channels than they have transceivers hop over it."""
-    lists: Counter[tuple[Any, ...]] = Counter()
+def _is_arfcn(channel: int) -> bool:
+    return any(channel in band for band in GSM_BANDS.values())
+
+
+def _widest_separation(export: Export, rules: Mapping[str, Any]) -> int:
+    """The distance from which on two channels break no rule and cost nothing."""
+    separations = [
+        rules.get("co_cell_separation", 1),
+        rules.get("co_site_separation", 0),
+        *rules.get("handover_separation", ()),
+    ]
+    separations += (row[2] for row in export.pairs.separations)
+    separations.append(rules.get("adjacent_distance", 1) + 1)
+    return max(separations)
+
+
+def _hopping_fault(export: Export) -> Iterator[str]:
+    """A fault if cells of one site share a list of more channels than they have transceivers, and so hop over it."""
+    site_lists = set()
     for record in export.records.values():
         channels = channels_of(record)
-        if "site" in record and len(channels) > record.get("demand", len(channels)):
-            shared = (record["site"], *channels[1:])
-            lists[shared] += 1
-            if lists[shared] > 1:
-                heading = export.heading("tch") or export.heading("current")
-                flags = ignore_flag(heading, export.heading("demand"))
-                yield (
-                    f"{record['place']}: the column {heading!r} looks like a hopping list, as cells of one site share "
-                    "it and it is longer than they have transceivers. freqbench cannot plan a hopping layer yet. "
-                    f"To plan the BCCHs alone, give only their channels, and {flags}"
-                )
-                return
+        has_surplus = "demand" in record and len(channels) > record["demand"]
+        if "site" not in record or not has_surplus:
+            continue
+        site_list = (record["site"], *channels[1:])
+        if site_list in site_lists:
+            heading = export.heading("tch") or export.heading("current")
+            flags = ignore_flag(heading, export.heading("demand"))
+            yield (
+                f"{record['place']}: the column {heading!r} looks like a hopping list, as cells of one site share "
+                "it and it is longer than they have transceivers. freqbench cannot plan a hopping layer yet. "
+                f"To plan the BCCHs alone, give only their channels, and {flags}"
+            )
+            return
+        site_lists.add(site_list)

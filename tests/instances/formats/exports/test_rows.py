@@ -4,7 +4,7 @@ import pytest
 
 from freqbench.instances import check, read
 from freqbench.instances.checking.retunes import current_plan
-from freqbench.instances.formats.exports.positions import degrees_in
+from freqbench.instances.formats.exports.cells.positions import degrees_in
 from tests.instances.formats.exports.support import imported, refusal
 from tests.support import cli, cli_json
 
