@@ -3,21 +3,21 @@
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from freqbench.instances.errors import InputError
 from freqbench.instances.formats.text import require_decoded
 
-from . import adjacency
-from .layouts import EDGES, SQUARE, Layout, Source, candidates, is_plain, marked_layout, resembled_layout
-from .rows import Arguments
-from .weights import UnreadWeights, Weights, can_be_separations, refusing_weights
+from .arguments import Arguments
+from .layouts import EDGES, SQUARE, GraphLayout, SourceText, adjacency
+from .layouts.signs import candidates, is_plain, marked_layout, resembled_layout
+from .weights import UnreadWeights, WeightPolicy, can_be_separations, refusing_weights
 
 
-class Reading(NamedTuple):
+class LayoutFit(NamedTuple):
     """A layout that fits the file. It has no `graph` if its weights are in doubt."""
 
-    layout: Layout
+    layout: GraphLayout
     graph: Arguments | None
 
 
@@ -25,86 +25,114 @@ class NoLayout(InputError):
     """The file is plainly in none of the layouts. The text names those that it may be in, and may be empty."""
 
 
-def parse(source: Source) -> Arguments:
-    """The graph, if the file marks its layout or all readings of it give the same problem."""
-    if (marked := marked_layout(source)) is not None:
+def parse(source: SourceText) -> Arguments:
+    """The graph, if the file marks its layout or all layouts that fit it give the same problem."""
+    marked = marked_layout(source)
+    if marked is not None:
         return _read(source, marked)
-    readings = list(_readings(source, candidates(source.rows)))
-    if not any(is_plain(source.rows, reading.layout) for reading in readings):
-        resembled = resembled_layout(source.rows)
-        if resembled is None or any(reading.layout is resembled for reading in readings):
-            raise NoLayout(_choices(source, readings))
+    rows = source.rows
+    fits = list(_fits(source))
+    fitting_layouts = [fit.layout for fit in fits]
+    if not any(is_plain(rows, layout) for layout in fitting_layouts):
+        resembled = resembled_layout(rows)
+        if resembled is None or resembled in fitting_layouts:
+            raise NoLayout(_choices(source, fits))
         return _read(source, resembled)
-    layout, graph = readings[0]
-    if len(readings) > 1 and not _agree(readings):
-        raise InputError(f"line {source.rows[0].line}: this may be {_choices(source, readings)}; give one of these")
+    if len(fits) > 1 and not _agree(fits):
+        raise _ambiguity(source, _choices(source, fits))
+    layout, graph = fits[0]
     if graph is None:
         return _read(source, layout)
     require_decoded(source.text, layout.comments)
     return graph
 
 
-def with_separations(source: Source) -> Arguments:
+def with_separations(source: SourceText) -> Arguments:
     """The graph in a list or a matrix whose numbers the user has declared to be separations."""
+    return _layout_of_separations(source).parse(source, WeightPolicy.SEPARATIONS)
+
+
+def _layout_of_separations(source: SourceText) -> GraphLayout:
+    """The one layout that fits with weights as separations. If none does, the likeliest, which can say why."""
     if marked_layout(source) is EDGES:
-        return EDGES.parse(source, Weights.SEPARATIONS)
-    layouts = [layout for layout in candidates(source.rows) if layout.separations_format]
-    fitting = [layout for layout in layouts if can_be_separations(partial(layout.parse, source))]
+        return EDGES
+    rows = source.rows
+    fitting = [layout for layout in candidates(rows) if _takes_separations(source, layout)]
     if len(fitting) > 1:
-        choices = ", or ".join(f"{layout.description} (--format {layout.separations_format})" for layout in fitting)
-        raise InputError(f"line {source.rows[0].line}: this may be {choices}; give one of these")
-    is_wide = len(source.rows[-1].fields) > 3 or adjacency.is_square(source.rows)
-    likeliest = SQUARE if is_wide else EDGES
-    return (fitting[0] if fitting else likeliest).parse(source, Weights.SEPARATIONS)
+        choices = [f"{layout.description} (--format {layout.separations_format})" for layout in fitting]
+        raise _ambiguity(source, ", or ".join(choices))
+    if fitting:
+        return fitting[0]
+    is_wide = len(rows[-1].fields) > 3
+    return SQUARE if is_wide or adjacency.is_square(rows) else EDGES
 
 
-def _read(source: Source, layout: Layout) -> Arguments:
+def _takes_separations(source: SourceText, layout: GraphLayout) -> bool:
+    """Whether the file fits the layout with its weights as separations."""
+    if not layout.separations_format:
+        return False
+    return can_be_separations(partial(layout.parse, source))
+
+
+def _ambiguity(source: SourceText, choices: str) -> InputError:
+    first_line = source.rows[0].line
+    return InputError(f"line {first_line}: this may be {choices}; give one of these")
+
+
+def _read(source: SourceText, layout: GraphLayout) -> Arguments:
+    """The graph in this layout. WeightPolicy are refused, unless the file calls them separations."""
     require_decoded(source.text, layout.comments)
     if source.says_separations():
-        return layout.parse(source, Weights.SEPARATIONS)
+        return layout.parse(source, WeightPolicy.SEPARATIONS)
     return refusing_weights(partial(layout.parse, source), layout.format)
 
 
-def _readings(source: Source, layouts: Iterator[Layout]) -> Iterator[Reading]:
-    for layout in layouts:
+def _fits(source: SourceText) -> Iterator[LayoutFit]:
+    for layout in candidates(source.rows):
         with suppress(InputError):
-            yield _reading(source, layout)
+            yield _fit(source, layout)
 
 
-def _reading(source: Source, layout: Layout) -> Reading:
+def _fit(source: SourceText, layout: GraphLayout) -> LayoutFit:
     try:
-        return Reading(layout, layout.parse(source, Weights.UNSETTLED))
+        graph = layout.parse(source, WeightPolicy.UNSETTLED)
     except UnreadWeights:
-        layout.parse(source, Weights.LEFT_OUT)  # which fails if the rest of the file does not fit
-        return Reading(layout, None)
+        layout.parse(source, WeightPolicy.LEFT_OUT)  # which fails if the rest of the file does not fit
+        return LayoutFit(layout, None)
+    return LayoutFit(layout, graph)
 
 
-def _agree(readings: Sequence[Reading]) -> bool:
+def _agree(fits: Sequence[LayoutFit]) -> bool:
+    """Whether all give the same problem."""
     problems = []
-    for _, graph in readings:
+    for _, graph in fits:
         if graph is None:
             return False
-        cells = [(cell["id"], cell.get("demand", 1)) for cell in graph["cells"]]
-        pairs = {(frozenset((a, b)), distance) for a, b, distance in graph["separations"] if a != b or distance > 1}
-        problems.append((cells, pairs))
+        problems.append(_comparable(graph))
     return all(problem == problems[0] for problem in problems)
 
 
-def _choices(source: Source, readings: Sequence[Reading]) -> str:
-    """Each reading in words, with the flag that gives it."""
-    weighted = [layout for layout, graph in readings if graph is None]
-    separable = [
-        layout
-        for layout, _ in readings
-        if layout.separations_format and can_be_separations(partial(layout.parse, source))
-    ]
+def _comparable(graph: Arguments) -> tuple[list[Any], set[Any]]:
+    """The cells with their demands, and the separations that mean something, in any order and direction."""
+    cells = [(cell["id"], cell.get("demand", 1)) for cell in graph["cells"]]
+    separations = set()
+    for a, b, distance in graph["separations"]:
+        if a != b or distance > 1:
+            ends = frozenset((a, b))
+            separations.add((ends, distance))
+    return cells, separations
+
+
+def _choices(source: SourceText, fits: Sequence[LayoutFit]) -> str:
+    """Each layout in words, with the flag that gives it."""
+    separable = [fit.layout for fit in fits if _takes_separations(source, fit.layout)]
     choices = []
-    for layout, _ in readings:
+    for layout, graph in fits:
         flags = f"--format {layout.format}"
-        if layout in weighted:
+        if graph is None:
             flags += " to leave its weights out"
-        if layout in weighted and layout in separable:
-            name = layout.separations_format if len(separable) > 1 else "separations"
-            flags += f", --format {name} if they are separations"
+            if layout in separable:
+                name = layout.separations_format if len(separable) > 1 else "separations"
+                flags += f", --format {name} if they are separations"
         choices.append(f"{layout.description} ({flags})")
     return ", or ".join(choices)

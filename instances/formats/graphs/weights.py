@@ -6,10 +6,12 @@ from enum import Enum, auto
 
 from freqbench.instances.errors import InputError
 
-from .rows import Arguments
+from .arguments import Arguments
+
+_log = logging.getLogger("freqbench")
 
 
-class Weights(Enum):
+class WeightPolicy(Enum):
     """What a reader is to do with a weight other than 1, or with another attribute that may be a rule."""
 
     UNSETTLED = auto()  # it raises UnreadWeights
@@ -18,37 +20,42 @@ class Weights(Enum):
 
 
 class UnreadWeights(InputError):
-    """The place of the first such weight."""
+    """A weight that `WeightPolicy.UNSETTLED` has met. The message has the place of the first."""
 
 
-Parse = Callable[[Weights], Arguments]
+GraphParser = Callable[[WeightPolicy], Arguments]
 
 
-def without_weights(parse: Parse, source: str) -> Arguments:
+def without_weights(parse: GraphParser, source: str) -> Arguments:
     """The graph alone, as the user has asked, with a warning of what that leaves out."""
     try:
-        return parse(Weights.UNSETTLED)
+        return parse(WeightPolicy.UNSETTLED)
     except UnreadWeights as finding:
-        graph = parse(Weights.LEFT_OUT)
-        logging.getLogger("freqbench").warning("%s: %s; all such values are left out", source, finding)
+        graph = parse(WeightPolicy.LEFT_OUT)
+        _log.warning("%s: %s; all such values are left out", source, finding)
         return graph
 
 
-def can_be_separations(parse: Parse) -> bool:
+def can_be_separations(parse: GraphParser) -> bool:
+    """Whether the file can be read with its weights as separations."""
     try:
-        parse(Weights.SEPARATIONS)
+        parse(WeightPolicy.SEPARATIONS)
     except InputError:
         return False
     return True
 
 
-def refusing_weights(parse: Parse, plain_format: str) -> Arguments:
+def refusing_weights(parse: GraphParser, plain_format: str) -> Arguments:
     """The graph, if nothing in it would be dropped. Otherwise an error names the flags that work on this file."""
     try:
-        return parse(Weights.UNSETTLED)
+        return parse(WeightPolicy.UNSETTLED)
     except UnreadWeights as finding:
-        parse(Weights.LEFT_OUT)  # any other fault comes first, as no flag would mend it
+        parse(WeightPolicy.LEFT_OUT)  # any other fault comes first, as no flag would mend it
         remedy = f"--format {plain_format} to leave such values out"
         if can_be_separations(parse):
             remedy = f"--format separations if that is the distance that two channels must keep, or {remedy}"
         raise InputError(f"{finding}; give {remedy}") from None
+
+
+Weights = WeightPolicy  # MOVED
+Parse = GraphParser  # MOVED

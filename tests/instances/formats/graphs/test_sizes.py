@@ -32,12 +32,24 @@ COMPLETE = {
     + table([f"{entry}.0e+00"] for place, row in enumerate(ROWS) for entry in row[place:]),
     "g.g6": "H~~~~~~\n",
 }
+LIMITING_MODULES = (
+    "graphs.sizes",
+    "graphs.layouts.limits",
+    "graphs.dimacs",
+    "graphs.dimacs.lines",
+    "graphs.libraries.graph6_reader",
+    "graphs.libraries.graphml_reader",
+    "graphs.libraries.matrix_market_reader",
+    "celar",
+    "minizinc",
+    "plans.limits",
+)
 
 
 @pytest.fixture
 def limit(monkeypatch):
     def set_limit(name, value):
-        for module in ("graphs.sizes", "graphs.dimacs", "graphs.libraries", "celar", "minizinc", "plans.limits"):
+        for module in LIMITING_MODULES:
             monkeypatch.setattr(f"freqbench.instances.formats.{module}.{name}", value, raising=False)
 
     set_limit("PIECE_LENGTH", 40)

@@ -5,12 +5,12 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from freqbench.instances.errors import InputError
+from freqbench.instances.formats.graphs.arguments import Arguments
+from freqbench.instances.formats.graphs.number_words import is_whole_real
+from freqbench.instances.formats.graphs.sizes import lines_in
 from freqbench.instances.formats.spreadsheets.delimited_text import Row
 from freqbench.instances.formats.syntax import whole_number
 from freqbench.instances.problem.builders import from_matrix
-
-from .rows import Arguments, is_whole_real
-from .sizes import lines_in
 
 COMMENTS = r"(?m)(?:#|%|//).*|^\s*[^\W\d].*"
 _REMARK = re.compile(r"(?:#|%|//).*|/\*.*?\*/")
@@ -20,9 +20,12 @@ _WORD = re.compile(r'[^\s,;|"\[\](){}]+')
 
 
 def is_mostly_one(rows: Sequence[Row]) -> bool:
-    """Whether it is near enough for `parse` to say what is wrong with it."""
-    widths = Counter(len(row.fields) for row in rows if all(field.isdecimal() for field in row.fields))
-    return any(width > 3 and width / 2 <= count <= width + 2 for width, count in widths.most_common(1))
+    """Whether the rows are near enough to this layout for `parse` to say what is wrong with them."""
+    widths = Counter(len(fields) for _, fields in rows if all(map(str.isdecimal, fields)))
+    if not widths:
+        return False
+    width, row_count = widths.most_common(1)[0]
+    return width > 3 and width / 2 <= row_count <= width + 2
 
 
 def parse(text: str) -> Arguments:
@@ -31,7 +34,8 @@ def parse(text: str) -> Arguments:
     if not demands:
         raise InputError("expected a row of demands, and then a matrix")
     size = len(demands)
-    if (announced := _CELL_COUNT.search(text[:20_000])) and int(announced[1]) != size:
+    announced = _CELL_COUNT.search(text[:20_000])
+    if announced and int(announced[1]) != size:
         raise InputError(f"line {first_line}: {size} demands, but the file announces {announced[1]} cells")
     matrix: list[list[int]] = []
     line = first_line
@@ -44,10 +48,8 @@ def parse(text: str) -> Arguments:
     if len(matrix) < size:
         raise InputError(f"line {line}: {size} demands need {size} matrix rows, found {len(matrix)}")
     problem = from_matrix(matrix, demands)
-    return {
-        "cells": [{"id": cell.id, "demand": cell.demand} for cell in problem.cells],
-        "separations": problem.separations,
-    }
+    cells = [{"id": cell.id, "demand": cell.demand} for cell in problem.cells]
+    return {"cells": cells, "separations": problem.separations}
 
 
 def _rows(text: str) -> Iterator[tuple[int, list[int]]]:
@@ -62,4 +64,6 @@ def _rows(text: str) -> Iterator[tuple[int, list[int]]]:
 
 
 def _entry(word: str, line: int) -> int:
-    return int(float(word)) if "." in word and is_whole_real(word) else whole_number(word, line, "an entry")
+    if "." in word and is_whole_real(word):
+        return int(float(word))
+    return whole_number(word, line, "an entry")

@@ -1,0 +1,81 @@
+"""A vertex and its neighbours on each line, as `networkx.read_adjlist` reads them. A colon may follow the vertex."""
+
+import re
+from collections.abc import Sequence
+
+from freqbench.instances.errors import InputError
+from freqbench.instances.formats.graphs.arguments import Arguments, graph_arguments, in_order, widest
+from freqbench.instances.formats.graphs.number_words import NUMBER, WHOLE
+from freqbench.instances.formats.spreadsheets.delimited_text import Row
+
+_COLON = re.compile(r":(?:\s+|$)")
+_NO_NAME = re.compile(r"^\{|[,;]|^[-=>:]+$")
+
+
+def _names(row: Row) -> list[str]:
+    """The vertex, and then its neighbours."""
+    names = _COLON.split(row.fields[0], maxsplit=1) + row.fields[1:]
+    if len(names) > 1 and names[1] == ":":
+        del names[1]
+    return list(filter(None, names))
+
+
+def may_be_one(rows: Sequence[Row]) -> bool:
+    """Whether no vertex has two lines or stands twice in one. Pairs alone are left to the reader of edge lists."""
+    if all(len(fields) == 2 and not _COLON.search(fields[0]) for _, fields in rows):
+        return False
+    vertices: set[str] = set()
+    for names in map(_names, rows):
+        if not names:
+            return False
+        vertex = names[0]
+        if vertex in vertices or len(set(names)) < len(names):
+            return False
+        vertices.add(vertex)
+    later_fields = (field for row in rows for field in row.fields[1:])
+    has_numbers = any(map(NUMBER.fullmatch, later_fields))
+    has_weights = has_numbers and not any(map(NUMBER.fullmatch, vertices))  # numbers beside named vertices
+    return len(rows) > 1 and not has_weights
+
+
+def is_plainly_one(rows: Sequence[Row]) -> bool:
+    """Whether the neighbours have lines of their own, which tells it from prose and from edges with some weights."""
+    lines = list(map(_names, rows))
+    vertices = {names[0] for names in lines}
+    neighbours = {name for names in lines for name in names[1:]}
+    all_names = vertices | neighbours
+    number_count = sum(1 for name in all_names if WHOLE.fullmatch(name))
+    mixes_numbers_and_words = 0 < number_count < len(all_names)
+    if not neighbours or mixes_numbers_and_words or _may_start_with_counts(lines):
+        return False
+    may_be_weighted_edges = number_count > 0 and max(map(len, lines)) <= 3
+    if may_be_weighted_edges:
+        return neighbours <= vertices
+    return 2 * len(neighbours & vertices) >= len(neighbours)
+
+
+def _may_start_with_counts(lines: list[list[str]]) -> bool:
+    """Whether the first line may count the other lines, or the vertices in them."""
+    first, *others = lines
+    if len(first) > 2:
+        return False
+    vertices = set().union(*others)
+    counts = (str(len(others)), str(len(vertices)))
+    return first[0] in counts
+
+
+def parse(rows: Sequence[Row]) -> Arguments:
+    lines = []
+    for row in rows:
+        names = _names(row)
+        if not names or not row.fields[0] or any(map(_NO_NAME.search, names)):
+            shown = " ".join(row.fields)[:40]
+            raise InputError(f"line {row.line}: expected a vertex and its neighbours, got {shown!r}")
+        lines.append(names)
+    mentioned = [names[0] for names in lines]
+    for names in lines:
+        mentioned += names[1:]
+    ids = in_order(mentioned)
+    del mentioned  # it is as long as the file
+    edges = ((names[0], neighbour, 1) for names in lines for neighbour in names[1:])
+    return graph_arguments(ids, widest(edges))
