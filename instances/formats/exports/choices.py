@@ -81,7 +81,8 @@ def as_argument(text: str) -> str:
 
 
 def ignore_flag(*names: str) -> str:
-    return " ".join(f"--ignore {as_argument(name)}" for name in dict.fromkeys(names))
+    arguments = map(as_argument, dict.fromkeys(names))
+    return " ".join(f"--ignore {argument}" for argument in arguments)
 
 
 def column_flag(ours: str, theirs: str) -> str:

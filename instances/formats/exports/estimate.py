@@ -14,6 +14,8 @@ from scipy.special import ndtr, ndtri
 
 from freqbench.instances.problem.cells import Cell
 
+from .pairs import RatioRow
+
 PATH_LOSS = 3.5  # the exponent of the distance
 RANGE = 2 / 3  # of a cell, as a part of the mean distance to the nearest sites
 NEAREST_SITES = 3
@@ -30,7 +32,6 @@ RAYS = 36
 _TIE_DB = 1e-9
 
 InterferenceRow = tuple[str, str, tuple[float], tuple[float]]  # two cells, the co-channel and the adjacent cost
-RatioRow = tuple[str, str, float | None, float | None]  # two cells, the co-channel and the adjacent ratio in dB
 
 
 class DisturbedShares(NamedTuple):
@@ -55,7 +56,8 @@ def from_handovers(cells: Sequence[Cell], counts: Mapping[tuple[str, str], float
     totals = np.bincount(sources, handovers, cell_count)
     divisors = np.where(totals, totals, 1)
     direct = csr_array((handovers / divisors[sources], pairs), shape)
-    is_neighbour_or_self = csr_array((np.ones(len(counts)), pairs), shape) + eye_array(cell_count)
+    ones = np.ones(len(counts))
+    is_neighbour_or_self = csr_array((ones, pairs), shape) + eye_array(cell_count)
     two_steps = direct @ direct
     shares = direct + (two_steps - two_steps * is_neighbour_or_self)
     return DisturbedShares(shares, shares * ADJACENT_SHARE)
@@ -85,7 +87,8 @@ def from_places(cells: Sequence[Cell], among: Sequence[int]) -> DisturbedShares:
         heard = np.concatenate([members, near])
         heard_sites, place_of = np.unique(site_of[heard], return_inverse=True)
         points = site + radius * disc
-        levels = _levels(points, sites[heard_sites], place_of, azimuths[heard], least_distance=radius / 100)
+        least_distance = radius / 100
+        levels = _levels(points, sites[heard_sites], place_of, azimuths[heard], least_distance)
         near_levels = levels[len(members) :]
         strongest = near_levels.max(axis=0)
         for cell, cell_levels in zip(members, levels):
@@ -133,7 +136,8 @@ def _cells_by_site(site_of: np.ndarray) -> list[np.ndarray]:
 
 def _disc() -> np.ndarray:
     """Points that divide the disc of radius 1 into parts of equal area, as [point, east or north]."""
-    bearings = np.radians((np.arange(RAYS) + 0.5) * 360 / RAYS)
+    ray_middles = np.arange(RAYS) + 0.5
+    bearings = np.radians(ray_middles * 360 / RAYS)
     directions = np.c_[np.sin(bearings), np.cos(bearings)]
     radii = np.sqrt((np.arange(RINGS) + 0.5) / RINGS)
     points = radii[:, None, None] * directions
@@ -146,12 +150,14 @@ def _levels(
     """The signal in dB by [cell, point]. A cell with no azimuth sends alike in all directions."""
     east = points[:, 0] - places[:, :1]
     north = points[:, 1] - places[:, 1:]
-    squared_distance = np.maximum(east * east + north * north, least_distance * least_distance)
+    squared_distance = east * east + north * north
+    squared_distance = np.maximum(squared_distance, least_distance * least_distance)
     path_loss = 5 * PATH_LOSS * np.log10(squared_distance)
     bearings = np.degrees(np.arctan2(east, north))
     off_beam = bearings[place_of] - azimuths[:, None]
     off_beam -= 360 * np.rint(off_beam / 360)
-    pattern_loss = np.minimum(12 / BEAM_DEGREES**2 * off_beam * off_beam, BACK_DB)
+    steepness = 12 / BEAM_DEGREES**2  # so that half the beam's width costs 3 dB
+    pattern_loss = np.minimum(steepness * off_beam * off_beam, BACK_DB)
     pattern_loss[np.isnan(azimuths)] = 0
     return -pattern_loss - path_loss[place_of]
 
@@ -174,7 +180,8 @@ def interference(cells: Sequence[Cell], estimates: Sequence[DisturbedShares]) ->
     pairs = co.tocoo()
     if not pairs.nnz:
         return []
-    shares = np.array([pairs.data, np.ravel(adjacent[pairs.row, pairs.col])])
+    adjacent_shares = np.ravel(adjacent[pairs.row, pairs.col])
+    shares = np.array([pairs.data, adjacent_shares])
     shares[shares < LEAST_SHARE] = 0
     return list(_interference_rows(cells, pairs.row, pairs.col, shares))
 
@@ -184,7 +191,8 @@ def from_ratios(cells: Sequence[Cell], ratios: Sequence[RatioRow]) -> list[Inter
     number_of = _numbers_by_id(cells)
     sources = np.array([number_of[row[0]] for row in ratios], int)
     targets = np.array([number_of[row[1]] for row in ratios], int)
-    decibels = np.array([row[2:] for row in ratios], float).reshape(-1, 2)
+    decibels = np.array([row[2:] for row in ratios], float)
+    decibels = decibels.reshape(-1, 2)  # also if there is no row
     needed = np.array([NEEDED_CO_DB, NEEDED_ADJACENT_DB])
     shares = ndtr((needed - decibels) / SHADOWING_DB)
     shares = np.nan_to_num(shares).round(9)  # a missing ratio costs nothing

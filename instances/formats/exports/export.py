@@ -137,7 +137,8 @@ class Export:
         """Note each `--column` whose heading no table has given to its field."""
         headings = all_headings(tables.cells + tables.pairs)
         for field, chosen in self.choices.columns.items():
-            taken = [mapped.heading(field).casefold() for mapped in self.used if field in mapped.columns]
+            tables_with_field = [mapped for mapped in self.used if field in mapped.columns]
+            taken = [mapped.heading(field).casefold() for mapped in tables_with_field]
             is_of_pairs = field in PAIR_FIELDS and field != "status"
             condition = " beside both from and to" if is_of_pairs else ""
             for name in chosen:

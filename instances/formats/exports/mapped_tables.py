@@ -51,7 +51,8 @@ class MappedTable(NamedTuple):
         """Whether a transceiver's role is the BCCH: by that word, or by a yes under a heading with that word."""
         if "bcch" in role.lower():
             return True
-        return "bcch" in self.heading("role").lower() and flag_in(role) is True
+        heading = self.heading("role")
+        return "bcch" in heading.lower() and flag_in(role) is True
 
     def unread_columns(self) -> list[int]:
         """The columns that none of our fields comes from."""

@@ -42,7 +42,7 @@ def network_of(export: Export, channels: Any, parameters: Mapping[str, Any]) -> 
     _keep_in_bands(export, bands)
 
     pairs = export.pairs
-    neighbours = {pair: count for pair, count in pairs.neighbours.items() if not bands.are_apart(*pair)}
+    neighbours = _neighbours_within_bands(pairs.neighbours, bands)
     # With no rule for handovers, neighbours get a separation of 1.
     separated = [] if "handover_separation" in rules else list(neighbours)
     separations = pairs.separations + [(a, b, 1) for a, b in separated]
@@ -82,6 +82,14 @@ def _rules(export: Export, parameters: Mapping[str, Any], has_roles: bool) -> di
             rules[name] = value
     rules.update(parameters)
     return rules
+
+
+def _neighbours_within_bands(neighbours: HandoverCounts, bands: CellBands) -> HandoverCounts:
+    kept = {}
+    for pair, count in neighbours.items():
+        if not bands.are_apart(*pair):
+            kept[pair] = count
+    return kept
 
 
 def _with_place_in_export(message: str, export: Export) -> str:
@@ -125,7 +133,8 @@ def _drop_empty_tchs(export: Export, offered: Collection[int]) -> None:
     """Drop the 0 that some tools write where a cell has no TCH. It is a fault if it may be a transceiver on 0."""
     if not offered or 0 in offered:
         return
-    with_zero = [record for record in export.records.values() if 0 in record.get("tch", ())]
+    records = export.records.values()
+    with_zero = [record for record in records if 0 in record.get("tch", ())]
     if not with_zero:
         return
     has_single_zeros = all(record["tch"].count(0) == 1 for record in with_zero)
@@ -154,7 +163,9 @@ def _channels_run_together(export: Export, offered: Collection[int]) -> Iterator
 
 def _keep_in_bands(export: Export, bands: CellBands) -> None:
     """Allow each cell only the channels of its band."""
-    band_channels = {cell_id: bands.channels.get(band, []) for cell_id, band in bands.of_cell.items()}
+    band_channels = {}
+    for cell_id, band in bands.of_cell.items():
+        band_channels[cell_id] = bands.channels.get(band, [])
     if sum(map(len, band_channels.values())) > MOST_RANGE_CHANNELS:
         raise InputError(
             f"the cells' bands have over {MOST_RANGE_CHANNELS:,} channels in all, which is the limit; "

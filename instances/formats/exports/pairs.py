@@ -20,7 +20,10 @@ _INTERFERENCE_FIELDS = ("co", "cir", "adjacent")
 _AMOUNT_FIELDS = ("handovers", *_INTERFERENCE_FIELDS, "separation")
 _DECIBELS = re.compile(r"\b(db|c i|c a|cir|sir)\b")
 _SHARE = re.compile(r"%|<|\b(prob\w*|percent\w*|share|below|under)\b")
+_MINUS_SIGNS = ("-", "\u2212")
 MOST_DECIBELS = 200
+
+RatioRow = tuple[str, str, float | None, float | None]  # two cells, the co-channel and the adjacent ratio in dB
 
 _log = logging.getLogger("freqbench")
 
@@ -47,7 +50,7 @@ class PairRelations:
         self.neighbours: dict[tuple[str, str], float] = defaultdict(float)
         self.separations: list[tuple[Any, ...]] = []
         self.interference: list[tuple[Any, ...]] = []
-        self.ratios: list[tuple[str, str, float | None, float | None]] = []
+        self.ratios: list[RatioRow] = []
         self.ratio_headings: list[str] = []
 
     def read_listed_neighbours(self, records: Mapping[str, CellRecord]) -> None:
@@ -86,7 +89,8 @@ class PairRelations:
             source = texts[source_column]
             target = texts[target_column]
             if not source:
-                self.faults.append(f"{table.place(line)}: {mapped.heading('from')} is empty; each row names both cells")
+                heading = mapped.heading("from")
+                self.faults.append(f"{table.place(line)}: {heading} is empty; each row names both cells")
                 continue
             if not target:  # a cell with no neighbour
                 continue
@@ -196,7 +200,8 @@ def _may_be_level(mapped: MappedTable) -> bool:
     if plain(mapped.heading("co")) == "interference":
         return True
     texts = mapped.texts("co")
-    negative_count = sum(text.startswith(("-", "\u2212")) and len(text) > 1 for text in texts)
+    signed = (text for text in texts if text.startswith(_MINUS_SIGNS))
+    negative_count = sum(len(text) > 1 for text in signed)  # a dash alone stands for no value
     return 2 * negative_count > len(texts)
 
 
@@ -209,7 +214,8 @@ def _amount(mapped: MappedTable, line: int, texts: list[str], field: str, in_dec
         heading = mapped.heading(field)
         ratio = mapped.table.number(line, text, heading)
         if abs(ratio) > MOST_DECIBELS:
-            mapped.table.fail(line, f"{heading} should be from -{MOST_DECIBELS} to {MOST_DECIBELS} dB, got {text}")
+            expected = f"from -{MOST_DECIBELS} to {MOST_DECIBELS} dB"
+            mapped.table.fail(line, f"{heading} should be {expected}, got {text}")
         return ratio
 
     if text.isdecimal() and text.isascii() and len(text) < 10:  # the usual case, which needs no check

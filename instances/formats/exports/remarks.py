@@ -3,6 +3,7 @@
 import logging
 from collections import Counter
 from collections.abc import Callable, Iterator
+from itertools import chain
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -49,7 +50,8 @@ def made_rules(
     if export.pairs.ratio_headings:
         yield _ratio_sentences(export.pairs.ratio_headings)
     if export.off_air:
-        yield f"Cells that are off air take no part: {len(export.off_air):,} ({some(export.off_air)})."
+        count = len(export.off_air)
+        yield f"Cells that are off air take no part: {count:,} ({some(export.off_air)})."
     if export.not_picked:
         yield (
             f"Cells that --where does not pick take no part, and nothing keeps a retune off their channels: "
@@ -78,7 +80,8 @@ def _bsic_sentences(export: Export, rule: BsicRule) -> str:
     if rule.confused:
         a, b = rule.confused[0]
         more = ", ..." if len(rule.confused) > 1 else ""
-        sentences.append(f"With one BCCH today: {len(rule.confused):,} ({a} and {b}{more}).")
+        example = f"{a} and {b}{more}"
+        sentences.append(f"With one BCCH today: {len(rule.confused):,} ({example}).")
     if rule.sharing:
         sentences.append(f"Pairs that go on sharing a TCH, while one keeps its BCCH: {len(rule.sharing):,}.")
     flag = ignore_flag(export.heading("bsic") or export.heading("ncc"))
@@ -121,7 +124,9 @@ def warn_of_cells(export: Export, problem: Problem) -> None:
     related = {cell_id for pair in pairs.neighbours for cell_id in pair}
     if related:
         warn("are in no row of the neighbour list", lambda cell: cell.id not in related)
-    measured = {cell_id for row in pairs.interference + pairs.ratios for cell_id in row[:2]}
+    measured: set[str] = set()
+    for row in chain(pairs.interference, pairs.ratios):
+        measured.update(row[:2])
     if measured:
         warn(
             "are in no row of the interference, so no channel costs anything there",

@@ -127,10 +127,11 @@ def _note_unknown_statuses(mapped: MappedTable, column: int, faults: list[str]) 
         return
     table = mapped.table
     heading = mapped.headings[column]
-    first_row = next(row for row in table.rows if row.fields[column] == unknown[0])
+    first_row = next(row for row in table.rows if row.fields[column] in unknown)
+    place = table.place(first_row.line)
     flags = [where_flag(heading, status) for status in statuses[:MOST_VALUES_SHOWN]]
     faults.append(
-        f"{table.place(first_row.line)}: it is not clear whether the {heading} {_listed(unknown)} is on air. "
+        f"{place}: it is not clear whether the {heading} {_listed(unknown)} is on air. "
         f"Pick the rows that take part, with some of {' '.join(flags)}. "
         f"With {ignore_flag(heading)} no sheet's status counts"
     )

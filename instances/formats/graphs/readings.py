@@ -114,7 +114,10 @@ def _agree(fits: Sequence[LayoutFit]) -> bool:
 
 def _comparable(graph: Arguments) -> tuple[list[Any], set[Any]]:
     """The cells with their demands, and the separations that mean something, in any order and direction."""
-    cells = [(cell["id"], cell.get("demand", 1)) for cell in graph["cells"]]
+    cells = []
+    for cell in graph["cells"]:
+        demand = cell.get("demand", 1)
+        cells.append((cell["id"], demand))
     separations = set()
     for a, b, distance in graph["separations"]:
         if a != b or distance > 1:

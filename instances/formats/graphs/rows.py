@@ -70,6 +70,7 @@ def _are_tabs_white_space(sample: str) -> bool:
     for filled in filled_rows:
         if any(re.search(r"[^\W\d] +\w", field) for field in filled):
             return False
+    # A gap is an empty field before a filled one.
     has_gaps = any(fields[: len(filled)] != filled for fields, filled in zip(rows, filled_rows))
     return not (has_gaps and _is_grid(rows))
 
@@ -78,7 +79,8 @@ def _is_grid(rows: Sequence[Sequence[str]]) -> bool:
     """Whether all rows are equally wide, and no column is empty but perhaps the last."""
     widths = set(map(len, rows))
     columns = list(zip(*rows))
-    return len(widths) == 1 and all(map(any, columns[:-1]))
+    has_empty_column = not all(map(any, columns[:-1]))
+    return len(widths) == 1 and not has_empty_column
 
 
 def leading_lines(text: str) -> str:

@@ -103,7 +103,8 @@ class CellList:
 
         if "site" not in columns and keys & site_keys:
             columns["site"] = columns.pop("id")
-        names_sites = any(name_key(site) in site_keys for site in mapped.texts("site"))
+        named_site_keys = map(name_key, mapped.texts("site"))
+        names_sites = not site_keys.isdisjoint(named_site_keys)
         fields_of_cells = [*CHANNEL_FIELDS, "demand"]
         if not names_sites:
             fields_of_cells += LIST_FIELDS

@@ -41,7 +41,8 @@ def row_records(mapped: MappedTable, faults: list[str]) -> Iterator[CellRecord]:
     fixed_by_line = fixed_flags(table, mapped.first_column("fixed")) if "fixed" in columns else {}
     carried = _carried_headings(mapped)
     # Ericsson's DCHNO lists all of a cell's channels, the BCCH too.
-    tch_lists_all = "tch" in columns and words_of(mapped.heading("tch")).startswith("dchno")
+    tch_words = words_of(mapped.heading("tch")) if "tch" in columns else ""
+    tch_lists_all = tch_words.startswith("dchno")
     controller = _controller_column(mapped)
     is_workbook = table.unit == "row"
     for row in table.rows:
@@ -54,13 +55,17 @@ def row_records(mapped: MappedTable, faults: list[str]) -> Iterator[CellRecord]:
                 record[field] = _value(mapped, row, field)
         site = record.get("site") or ""
         if controller is not None and site.isdecimal():
-            record["site"] = f"{row.fields[controller]} {site}".strip()
+            controller_name = row.fields[controller]
+            record["site"] = f"{controller_name} {site}".strip()
         if record.get("latitude") == record.get("longitude") == 0:  # as tools write an unknown position
             del record["latitude"]
             del record["longitude"]
         if tch_lists_all:
             record["current"] = record.pop("tch", None)
-        record["columns"] = {heading: as_stored(row.fields[column], is_workbook) for column, heading in carried.items()}
+        carried_values = {}
+        for column, heading in carried.items():
+            carried_values[heading] = as_stored(row.fields[column], is_workbook)
+        record["columns"] = carried_values
         yield {field: value for field, value in record.items() if value is not None}
 
 
@@ -97,7 +102,8 @@ def _value(mapped: MappedTable, row: Row, field: str) -> Any:
     if field in ("id", "site", "sector"):
         return _name(mapped, row, field)
     texts = row.fields
-    filled = [column for column in mapped.columns[field] if not NOTHING.fullmatch(texts[column])]
+    columns = mapped.columns[field]
+    filled = [column for column in columns if not NOTHING.fullmatch(texts[column])]
     if not filled:
         return None
     text = texts[filled[0]]
@@ -156,7 +162,8 @@ def _number(mapped: MappedTable, line: int, field: str, text: str) -> float:
     must_be_whole = field == "demand"
     if not low <= value <= high or (must_be_whole and value % 1):
         kind = "whole number" if must_be_whole else "number"
-        table.fail(line, f"{heading} should be a {kind} from {low:g} to {high:g}, got {text}")
+        expected = f"a {kind} from {low:g} to {high:g}"
+        table.fail(line, f"{heading} should be {expected}, got {text}")
     if field in ("x", "y") and _is_in_metres(field, heading):
         return value / _METRES_PER_KM
     return value
@@ -175,5 +182,6 @@ def _degrees(mapped: MappedTable, line: int, field: str, text: str) -> float:
         return table.number(line, Number(text), heading)  # degrees have no thousands
     degrees = degrees_in(text, _HEMISPHERES[field])
     if degrees is None:
-        table.fail(line, f"{heading} should be a {field} in degrees, written as {ANGLE_FORMS}, got {text[:40]!r}")
+        expected = f"a {field} in degrees, written as {ANGLE_FORMS}"
+        table.fail(line, f"{heading} should be {expected}, got {text[:40]!r}")
     return degrees

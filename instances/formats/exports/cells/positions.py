@@ -1,4 +1,4 @@
-"""Where the cells of an export are: degrees as tools write them, km on a plane, and sites that share a place."""
+"""The positions of an export's cells: degrees as tools write them, km on a plane, and sites that share a place."""
 
 import math
 import re
@@ -46,7 +46,8 @@ def project_onto_plane(records: list[CellRecord]) -> None:
         return
     # Longitudes count from the first cell's, so that a network across the date line stays in one piece.
     origin = located[0]["longitude"]
-    longitudes = [(record["longitude"] - origin + 180) % 360 - 180 for record in located]
+    offsets = [record["longitude"] - origin for record in located]
+    longitudes = [(offset + 180) % 360 - 180 for offset in offsets]
     middle_longitude = median(longitudes)
     middle_latitude = median(record["latitude"] for record in located)
     shrinkage = math.cos(math.radians(middle_latitude))
@@ -71,7 +72,8 @@ def assign_sites_by_position(records: list[CellRecord]) -> int:
         if len(members) == 1:
             continue
         sites = [record["site"] for record in members if "site" in record]
-        site = sites[0] if sites else f"site of {members[0]['id']}"
+        first_id = members[0]["id"]
+        site = sites[0] if sites else f"site of {first_id}"
         for record in members:
             if "site" not in record:
                 record["site"] = site

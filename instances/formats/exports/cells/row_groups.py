@@ -78,7 +78,8 @@ def _varying_headings(groups: list[RowGroup]) -> set[str]:
 
 def _fault_of_repeats(mapped: MappedTable, key_field: str, repeated: list[RowGroup]) -> str:
     first, second = repeated[0][:2]
-    fault = f"{second['place']}: {first[key_field]!r} has a row already, at {first['place']}"
+    name = first[key_field]
+    fault = f"{second['place']}: {name!r} has a row already, at {first['place']}"
     if len(repeated) > 1:
         fault += f", and so have {len(repeated) - 1} more"
     if key_field == "id":
@@ -141,7 +142,10 @@ def _joined(rows: RowGroup, varying: set[str]) -> CellRecord:
             entries = (entry for row in rows for entry in row.get(field, ()))
             record[field] = list(dict.fromkeys(entries))
     carried = rows[0]["columns"]
-    record["columns"] = {heading: value for heading, value in carried.items() if heading not in varying}
+    record["columns"] = {}
+    for heading, value in carried.items():
+        if heading not in varying:
+            record["columns"][heading] = value
     return record
 
 

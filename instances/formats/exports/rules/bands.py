@@ -49,7 +49,10 @@ def _numbering_under(labels: set[str], numbering: Numbering) -> Numbering:
     if "6 GHz" in labels:  # its numbers start anew at 1
         return {}
     if "PCS 1900" in labels and "DCS 1800" not in labels:
-        return {"PCS 1900" if band == "DCS 1800" else band: channels for band, channels in numbering.items()}
+        renamed = dict(numbering)
+        if "DCS 1800" in renamed:
+            renamed["PCS 1900"] = renamed.pop("DCS 1800")
+        return renamed
     return numbering
 
 
@@ -151,7 +154,8 @@ class CellBands:
             for channel in stretch:
                 labels.update(holders.get(channel, ()))
             if len(labels) != 1:
-                holding = f"cells of {' and '.join(sorted(labels))} hold" if labels else "no cell holds"
+                named = " and ".join(sorted(labels))
+                holding = f"cells of {named} hold" if labels else "no cell holds"
                 picking = where_flag(self._heading, min(spellings.values()))
                 self.faults.append(
                     f"the column {self._heading!r} names several bands, and it is not clear which has the channels "

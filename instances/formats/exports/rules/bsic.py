@@ -94,7 +94,8 @@ def _pairs_with_one_bsic(bsics: Mapping[str, Bsic], neighbours: Collection[Pair]
             if neighbour in bsics:
                 band = bands.of_cell.get(neighbour)
                 groups[cell, bsics[neighbour], band].add(neighbour)
-    pair_count = sum(math.comb(len(group), 2) for group in groups.values())
+    group_sizes = map(len, groups.values())
+    pair_count = sum(math.comb(size, 2) for size in group_sizes)
     if pair_count > MAX_RELATIONS:
         raise InputError(f"over {MAX_RELATIONS:,} pairs of neighbours have one BSIC, the limit; give --ignore for it")
     pairs: set[Pair] = set()
@@ -109,7 +110,9 @@ def _cells_with_bcch_at_fault(problem: Problem) -> set[str]:
     at_fault: set[str] = set()
     for breach in broken_rules(problem, current_plan(problem)):
         if breach.rule != "demand":
-            at_fault.update(cell for cell in breach.cells if bcch_of[cell] in breach.channels)
+            for cell in breach.cells:
+                if bcch_of[cell] in breach.channels:
+                    at_fault.add(cell)
     return at_fault
 
 

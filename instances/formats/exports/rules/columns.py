@@ -15,6 +15,7 @@ from freqbench.instances.formats.spreadsheets.sheets import flag_in
 
 from . import kinds
 from .kinds import RuleKind, first_fitting
+from .technologies import has_roles
 
 _STATES_OF_A_FEATURE = frozenset(["disabled", "inactive", "deactivated"])
 _NOT_IN_SERVICE = frozenset(["off", "locked", "halted", "down"])
@@ -60,7 +61,7 @@ def kind_among_cells(
         return kinds.NEIGHBOURS
     if kinds.DEMAND.fits(heading):
         return kinds.DEMAND if _differs_from_demand(export, mapped, column) else None
-    lacks_roles = "current" in mapped.columns and not export.has("bcch") and not export.has("role")
+    lacks_roles = "current" in mapped.columns and not has_roles(export)
     if lacks_roles and kinds.BCCH_MARKS.fits(heading) and _are_flags(values):
         return kinds.BCCH_MARKS
     if lists:
@@ -76,7 +77,8 @@ def _are_flags(values: Iterable[str]) -> bool:
 def _is_status(heading: str, values: list[str]) -> bool:
     """Whether some cells are called off air. Any feature may be disabled, so that needs a heading of a status too."""
     statuses = set(map(status_key, values))
-    is_headed_status = re.search(r"stat(e|us)", heading.lower()) and not kinds.HOPPING.fits(heading)
+    names_status = re.search(r"stat(e|us)", heading.lower())
+    is_headed_status = names_status and not kinds.HOPPING.fits(heading)
     if is_headed_status:
         return not statuses.isdisjoint(PLAINLY_OFF_AIR | _NOT_IN_SERVICE)
     return not statuses.isdisjoint(PLAINLY_OFF_AIR - _STATES_OF_A_FEATURE)
@@ -165,7 +167,8 @@ def _kind_of_channels(
 def _kind_of_todays_channels(export: Export, heading: str) -> RuleKind:
     if kinds.BCCH.fits(heading):
         return kinds.BCCH
-    if export.has("bcch") or export.has("tch") or re.search(r"(?i)tch|traffic", heading):
+    names_tchs = re.search(r"(?i)tch|traffic", heading)
+    if names_tchs or export.has("bcch") or export.has("tch"):
         return kinds.TODAY
     return kinds.TODAY._replace(field="current")
 
@@ -191,7 +194,8 @@ def _lacks_tchs(export: Export) -> bool:
     """Whether live cells have several transceivers, and no column was found for their TCHs."""
     if export.has("tch") or export.has("current"):
         return False
-    return any("bcch" in record and record.get("demand", 1) > 1 for record in export.records.values())
+    live = (record for record in export.records.values() if "bcch" in record)
+    return any(record.get("demand", 1) > 1 for record in live)
 
 
 def _repeats_channels(export: Export, mapped: MappedTable, column: int, lists: ChannelLists) -> bool:

@@ -91,7 +91,8 @@ def _bonding_fault(export: Export) -> Iterator[str]:
     """A fault if a cell lists neighbouring Wi-Fi channels, or a channel and a width."""
     for record in export.records.values():
         channels = channels_of(record)
-        is_block = any(high - low == WIFI_STEP for low, high in pairwise(sorted(channels)))
+        steps = [high - low for low, high in pairwise(sorted(channels))]
+        is_block = WIFI_STEP in steps
         has_width = not _WIFI_WIDTHS_MHZ.isdisjoint(channels[1:])
         if is_block or has_width:
             yield (

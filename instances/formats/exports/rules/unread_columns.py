@@ -45,7 +45,8 @@ def unread_rules(export: Export, channels: Collection[int]) -> Iterator[str]:
         if isinstance(sheet, Sheet) and not sheet.name.startswith("#"):
             yield from unmapped_sheet_fault(export, sheet, reason)
     yield from _unmatched_ignores(export)
-    if export.has("tch") and not export.has("bcch") and not export.choices.leaves_out("bcch"):
+    lacks_bcchs = export.has("tch") and not export.has("bcch")
+    if lacks_bcchs and not export.choices.leaves_out("bcch"):
         yield (
             f"the column {export.heading('tch')!r} has TCHs, but none was found for the BCCHs; "
             "give --column bcch=HEADING, or --column bcch= if there are none"
@@ -100,7 +101,8 @@ def _unread_kind_fault(mapped: MappedTable, kind: RuleKind, headings: list[str])
     named = ", ".join(map(repr, headings))
     subject = f"the column {named} looks" if len(headings) == 1 else f"the columns {named} look"
     finding = f"{mapped.name}: {subject} like {kind.what}, and would not be read"
-    return f"{finding}. {_advice(mapped, kind, headings)} {ignore_flag(*headings)}"
+    advice = _advice(mapped, kind, headings)
+    return f"{finding}. {advice} {ignore_flag(*headings)}"
 
 
 def _advice(mapped: MappedTable, kind: RuleKind, headings: list[str]) -> str:

@@ -37,13 +37,16 @@ def further_table_fault(mapped: MappedTable) -> Iterator[str]:
         advice = f"Give --column {kind.field}=HEADING"
     else:
         advice = kind.advice
-    yield f"{mapped.name}: {sign}. {advice}. To set the table aside, give {ignore_flag(mapped.name)}"
+    flag = ignore_flag(mapped.name)
+    yield f"{mapped.name}: {sign}. {advice}. To set the table aside, give {flag}"
 
 
 def unmapped_sheet_fault(export: Export, sheet: Sheet, reason: str) -> Iterator[str]:
     """A fault if a table with no column of cells names cells or parameters, or has numbers under a rule's name."""
     names = set(export.records)
-    names.update(record["site"] for record in export.records.values() if "site" in record)
+    for record in export.records.values():
+        if "site" in record:
+            names.add(record["site"])
     sign = sign_of_rules(sheet, names, SETTINGS[1:])
     if sign is None:
         sign = _sign_in_headings(sheet)

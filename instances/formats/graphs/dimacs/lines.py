@@ -40,9 +40,13 @@ class DimacsGraph:
             demand = self.demands.get(vertex, 1)
             cells.append({"id": ids[vertex], "demand": demand})
         if self.penalties is not None:
-            soft = [(ids[a], ids[b], distance, penalty) for a, b, distance, penalty in self.penalties]
+            soft = []
+            for a, b, distance, penalty in self.penalties:
+                soft.append((ids[a], ids[b], distance, penalty))
             return {"cells": cells, "soft_separations": soft, "objective": "interference"}
-        separations = [(ids[a], ids[b], distance) for (a, b), distance in self.separations.items()]
+        separations = []
+        for (a, b), distance in self.separations.items():
+            separations.append((ids[a], ids[b], distance))
         return {"cells": cells, "separations": separations}
 
 
@@ -104,7 +108,9 @@ def _vertex(graph: DimacsGraph, word: str, line: int) -> int:
     vertex = whole_number(word, line, "a vertex")
     vertices = graph.vertices
     if vertex not in vertices:
-        raise InputError(f"line {line}: vertex {vertex} is outside {vertices[0]}..{vertices[-1]}")
+        first = vertices[0]
+        last = vertices[-1]
+        raise InputError(f"line {line}: vertex {vertex} is outside {first}..{last}")
     return vertex
 
 

@@ -33,7 +33,8 @@ def labelled_from(rows: Sequence[Row]) -> int | None:
 
     Most of the names will do, so that `parse` can say what is wrong with the others.
     """
-    widens_by_one = all(len(row.fields) == width for width, row in enumerate(rows, 1))
+    widths = (len(row.fields) for row in rows)
+    widens_by_one = all(width == number for number, width in enumerate(widths, 1))
     if widens_by_one and are_numbers(rows[0].fields):  # a bare triangle
         return None
     for index in range(min(MOST_TITLE_ROWS, len(rows) - 1)):
@@ -61,7 +62,8 @@ def _heads_named_rows(rows: Sequence[Row], index: int) -> bool:
     header_keys = column_keys | {corner.casefold()}
     shared = header_keys.intersection(row.fields[0].casefold() for row in body)
     fewest_shared = 2 if corner else 1
-    if len(shared) < fewest_shared or 2 * len(shared) < len(column_keys):
+    shares_half = 2 * len(shared) >= len(column_keys)
+    if len(shared) < fewest_shared or not shares_half:
         return False
 
     entries = []
@@ -91,7 +93,10 @@ def has_title(rows: Sequence[Row]) -> bool:
     """Whether there are words above a matrix of numbers that are not the names of its columns."""
     if len(below_title(rows)) == len(rows):
         return False
-    return not _names_columns(rows[0].fields, rows[1:]) and labelled_from(rows) is None
+    header = rows[0].fields
+    if _names_columns(header, rows[1:]):
+        return False
+    return labelled_from(rows) is None
 
 
 def _names_columns(header: list[str], body: Sequence[Row]) -> bool:
@@ -123,12 +128,14 @@ def _named_matrix(rows: Sequence[Row]) -> _NamedMatrix:
         if are_numbers(header.fields):
             _require_full_rows(body, len(body))
         return _NamedMatrix(header.line, header.fields, header.fields, body)
-    starts_with_count = bool(body) and header.fields == [str(len(body))]
+    row_count = str(len(body))
+    starts_with_count = bool(body) and header.fields == [row_count]
     if not starts_with_count:
         body = list(rows)
     size = max(len(row.fields) for row in body)
     if len(body) != size:
-        raise InputError(f"line {body[-1].line}: {size} columns need {size} rows, found {len(body)}")
+        last_line = body[-1].line
+        raise InputError(f"line {last_line}: {size} columns need {size} rows, found {len(body)}")
     _require_full_rows(body, size)
     names = [str(number) for number in range(1, size + 1)]
     return _NamedMatrix(header.line, names, names, body)
@@ -167,7 +174,8 @@ def _require_aligned(body: Sequence[Row], size: int) -> None:
 def _entries(matrix: _NamedMatrix, weights: WeightPolicy) -> tuple[list[str], Entries]:
     """The names of the cells, and the entries. Each column must have exactly one row."""
     columns = matrix.column_names
-    if len(set(columns)) < len(columns) or not all(columns):
+    has_repeats = len(set(columns)) < len(columns)
+    if has_repeats or not all(columns):
         raise InputError(f"line {matrix.first_line}: each column needs a name of its own")
     entries: Entries = {}
     without_row = dict.fromkeys(columns)
@@ -186,7 +194,8 @@ def _entries(matrix: _NamedMatrix, weights: WeightPolicy) -> tuple[list[str], En
                 entries[name, other] = distance, line
     if without_row:
         name = next(iter(without_row))
-        raise InputError(f"line {matrix.body[-1].line}: the matrix has no row for {name!r}; is it cut short?")
+        last_line = matrix.body[-1].line
+        raise InputError(f"line {last_line}: the matrix has no row for {name!r}; is it cut short?")
     return columns, entries
 
 
@@ -202,7 +211,10 @@ def _separation(word: str, line: int, weights: WeightPolicy) -> int:
 
 def _require_symmetric(entries: Entries, position: dict[str, int]) -> None:
     """Require that the two triangles agree, unless one of them has no entry."""
-    sides = {position[a] < position[b] for a, b in entries if a != b}
+    sides = set()  # True for above the diagonal
+    for a, b in entries:
+        if a != b:
+            sides.add(position[a] < position[b])
     if len(sides) < 2:
         return
     for (a, b), (distance, line) in entries.items():

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import chain
 
 from freqbench.instances.errors import InputError
 from freqbench.instances.formats.graphs.arguments import Arguments, graph_arguments, in_order, widest
@@ -14,7 +15,9 @@ _NO_NAME = re.compile(r"^\{|[,;]|^[-=>:]+$")
 
 def _names(row: Row) -> list[str]:
     """The vertex, and then its neighbours."""
-    names = _COLON.split(row.fields[0], maxsplit=1) + row.fields[1:]
+    fields = row.fields
+    names = _COLON.split(fields[0], maxsplit=1)
+    names += fields[1:]
     if len(names) > 1 and names[1] == ":":
         del names[1]
     return list(filter(None, names))
@@ -22,7 +25,9 @@ def _names(row: Row) -> list[str]:
 
 def may_be_one(rows: Sequence[Row]) -> bool:
     """Whether no vertex has two lines or stands twice in one. Pairs alone are left to the reader of edge lists."""
-    if all(len(fields) == 2 and not _COLON.search(fields[0]) for _, fields in rows):
+    are_pairs = all(len(row.fields) == 2 for row in rows)
+    first_fields = (row.fields[0] for row in rows)
+    if are_pairs and not any(map(_COLON.search, first_fields)):
         return False
     vertices: set[str] = set()
     for names in map(_names, rows):
@@ -68,14 +73,13 @@ def parse(rows: Sequence[Row]) -> Arguments:
     lines = []
     for row in rows:
         names = _names(row)
-        if not names or not row.fields[0] or any(map(_NO_NAME.search, names)):
+        has_vertex = names and row.fields[0]
+        if not has_vertex or any(map(_NO_NAME.search, names)):
             shown = " ".join(row.fields)[:40]
             raise InputError(f"line {row.line}: expected a vertex and its neighbours, got {shown!r}")
         lines.append(names)
-    mentioned = [names[0] for names in lines]
-    for names in lines:
-        mentioned += names[1:]
-    ids = in_order(mentioned)
-    del mentioned  # it is as long as the file
+    vertices = (names[0] for names in lines)
+    neighbours = (name for names in lines for name in names[1:])
+    ids = in_order(chain(vertices, neighbours))
     edges = ((names[0], neighbour, 1) for names in lines for neighbour in names[1:])
     return graph_arguments(ids, widest(edges))

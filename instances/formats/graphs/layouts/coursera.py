@@ -57,7 +57,8 @@ def starts_with_no_edge(rows: Sequence[Row]) -> bool:
     if counts is None:
         return False
     vertex_count, edge_count = counts
-    return _is_announced(len(rows) - 1, edge_count) and edge_count > vertex_count + 1
+    is_counted_rightly = _is_announced(len(rows) - 1, edge_count)
+    return is_counted_rightly and edge_count > vertex_count + 1
 
 
 def parse(rows: Sequence[Row]) -> Arguments:
@@ -78,7 +79,8 @@ def parse(rows: Sequence[Row]) -> Arguments:
     for line, a, b in edges:
         higher_end = max(a, b)
         if higher_end not in vertices:
-            raise InputError(f"line {line}: vertex {higher_end} is outside {lowest}..{vertices[-1]}")
+            highest = vertices[-1]
+            raise InputError(f"line {line}: vertex {higher_end} is outside {lowest}..{highest}")
     named_edges = ((str(a), str(b), 1) for _, a, b in edges)
     return graph_arguments(map(str, vertices), widest(named_edges))
 
@@ -87,7 +89,8 @@ def _pair(row: Row, expected: str) -> tuple[int, int]:
     """The two whole numbers of a row. `expected` says what they are, for the error."""
     line, fields = row
     if len(fields) != 2:
-        raise InputError(f"line {line}: expected {expected}, got {' '.join(fields)[:40]!r}")
+        shown = " ".join(fields)[:40]
+        raise InputError(f"line {line}: expected {expected}, got {shown!r}")
     first = whole_number(fields[0], line, "an entry")
     second = whole_number(fields[1], line, "an entry")
     return first, second

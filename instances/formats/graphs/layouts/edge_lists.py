@@ -3,7 +3,7 @@
 import ast
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from typing import Any
 
 from freqbench.instances.errors import InputError
@@ -33,7 +33,7 @@ def is_edge_list(rows: Sequence[Row]) -> bool:
     for _, fields in rows:
         if len(fields) != width:
             continue
-        if width == 2 or fields[2][:1] == "{" or NUMBER.fullmatch(fields[2]):
+        if width == 2 or fields[2].startswith("{") or NUMBER.fullmatch(fields[2]):
             edges.append(fields[:2])
     if 2 * len(edges) <= len(rows):
         return False
@@ -49,7 +49,8 @@ def _join_named_vertices(edges: list[list[str]]) -> bool:
     """Whether the ends are names, of which some stand on both sides, and one of the first edge comes again."""
     first = edges[0]
     times = Counter(end for edge in edges for end in edge)
-    if NUMBER.fullmatch(first[1]) or not all(map(_NAME.fullmatch, times)):
+    are_names = all(map(_NAME.fullmatch, times))
+    if not are_names or NUMBER.fullmatch(first[1]):
         return False
     sources = {source for source, _ in edges}
     targets = {target for _, target in edges}
@@ -63,9 +64,11 @@ def has_title(rows: Sequence[Row]) -> bool:
     if not title_count:
         return False
     width = len(rows[-1].fields)
-    as_wide = [fields for _, fields in rows[:title_count] if len(fields) == width]
+    title = rows[:title_count]
+    as_wide = [fields for _, fields in title if len(fields) == width]
     if width > 1 and as_wide:
-        has_edge = len(as_wide) > 1 or any(map(NUMBER.fullmatch, as_wide[0]))
+        has_number = any(map(NUMBER.fullmatch, as_wide[0]))
+        has_edge = len(as_wide) > 1 or has_number
         if has_edge:
             return False
     return header_of(rows) is None
@@ -90,7 +93,7 @@ def parse(rows: Sequence[Row], weights: WeightPolicy) -> Arguments:
     return graph_arguments(in_order(ends), widest(edges))
 
 
-def _are_written_as_reals(ends: Iterable[str]) -> bool:
+def _are_written_as_reals(ends: Collection[str]) -> bool:
     """Whether all vertices are whole numbers, and some are written as 3.0."""
     if not any(map(is_whole_real, ends)):
         return False
@@ -108,7 +111,8 @@ def _with_separations(listed: Iterable[ListedEdge], weights: WeightPolicy) -> It
             if name == "separation" or weights is WeightPolicy.LEFT_OUT or not may_be_rule(name, value):
                 continue
             if weights is WeightPolicy.UNSETTLED:
-                raise UnreadWeights(f"line {line}: this edge has the {name[:40]} {str(value)[:40]}")
+                shown = str(value)[:40]
+                raise UnreadWeights(f"line {line}: this edge has the {name[:40]} {shown}")
             other_name = "separation" if "separation" in attributes else weight_name
             if other_name not in (None, name):
                 raise InputError(

@@ -21,7 +21,10 @@ _WORD = re.compile(r'[^\s,;|"\[\](){}]+')
 
 def is_mostly_one(rows: Sequence[Row]) -> bool:
     """Whether the rows are near enough to this layout for `parse` to say what is wrong with them."""
-    widths = Counter(len(fields) for _, fields in rows if all(map(str.isdecimal, fields)))
+    widths: Counter[int] = Counter()
+    for _, fields in rows:
+        if all(map(str.isdecimal, fields)):
+            widths[len(fields)] += 1
     if not widths:
         return False
     width, row_count = widths.most_common(1)[0]

@@ -27,7 +27,8 @@ def graphml(problem: Problem) -> bytes:
         for name, value in list(attributes.items()):
             if isinstance(value, tuple):
                 del attributes[name]
-    text = "".join(f"{line}\n" for line in nx.generate_graphml(graph))
+    lines = nx.generate_graphml(graph)
+    text = "".join(f"{line}\n" for line in lines)
     return text.encode()
 
 

@@ -23,7 +23,8 @@ def is_graph6(text: str) -> bool:
         return True
     word = match["word"]
     size, size_length = _stated_size(word)
-    return len(word) > 1 and len(word) == size_length + _triangle_length(size)
+    length = size_length + _triangle_length(size)
+    return len(word) == length and length > 1
 
 
 def parse_graph6(text: str) -> Arguments:

@@ -32,7 +32,8 @@ def _separation_attribute(graph: Any, weights: WeightPolicy) -> str:
         return separation
     unread = unread_attributes(graph)
     if weights is WeightPolicy.SEPARATIONS and unread and unread[0].owner == "edge":
-        is_stated = any("separation" in attributes for *_, attributes in graph.edges(data=True))
+        edges = graph.edges(data=True)
+        is_stated = any("separation" in attributes for *_, attributes in edges)
         if not is_stated:
             separation = unread.pop(0).name
     if not unread:

@@ -27,7 +27,8 @@ def parse_matrix_market(text: str, source: str, weights: WeightPolicy) -> Argume
     Negative values and fractions together are neither separations nor costs. Of such a matrix the pattern is meant.
     """
     matrix = _sparse_matrix(text)
-    ids = [str(number + 1) for number in range(matrix.shape[0])]
+    size = matrix.shape[0]
+    ids = [str(number + 1) for number in range(size)]
     entries = _entries(matrix)
     if weights is WeightPolicy.SEPARATIONS:
         edges = ((ids[a], ids[b], _separation(a, b, value)) for a, b, value in entries)
@@ -37,14 +38,20 @@ def parse_matrix_market(text: str, source: str, weights: WeightPolicy) -> Argume
             _log.warning("%s: its values are no separations, so each entry is an edge", source)
         else:
             _require_ones(entries)
-    separations = {(ids[a], ids[b]): 1 for a, b, _ in entries if a != b}
+    separations = {}
+    for a, b, _ in entries:
+        if a != b:
+            separations[ids[a], ids[b]] = 1
     return graph_arguments(ids, separations)
 
 
 def _entries(matrix: Any) -> list[tuple[int, int, Any]]:
     """The lower index, the higher index and the value of each entry that is not 0, in the order of the indices."""
     entries = []
-    for row, column, value in zip(matrix.row.tolist(), matrix.col.tolist(), matrix.data.tolist()):
+    rows = matrix.row.tolist()
+    columns = matrix.col.tolist()
+    values = matrix.data.tolist()
+    for row, column, value in zip(rows, columns, values):
         if not value:
             continue
         if row <= column:
@@ -135,7 +142,10 @@ def _cleaned(banner: str, lines: list[str], blank_lines: int) -> bytes:
 def _entry_lines(lines: list[str], first_line: int) -> list[tuple[int, str]]:
     """The lines below that of the sizes, with their numbers. Empty lines and comments are left out."""
     numbered = enumerate(lines, first_line)
-    data_lines = [(line, content) for line, content in numbered if content and content[0] != "%"]
+    data_lines = []
+    for line, content in numbered:
+        if content and content[0] != "%":
+            data_lines.append((line, content))
     return data_lines[1:]
 
 
