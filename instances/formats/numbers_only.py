@@ -19,7 +19,7 @@ from freqbench.instances.problem.objectives import OBJECTIVES
 from freqbench.instances.problem.stated_rules import relations_in_force
 from freqbench.instances.problem.validation import MAX_CELLS, MAX_CHANNEL, MAX_RELATIONS
 
-from .graphs.rows import NUMBER
+from .graphs.number_words import NUMBER
 from .syntax import whole_number
 
 VERSION = 1

@@ -10,63 +10,65 @@ from freqbench.instances.errors import InputError
 from . import native, numbers_only
 from .celar import minizinc
 from .cost259 import scenarios, sections
-from .graphs import dimacs, layouts, libraries, readings
-from .graphs.layouts import Layout, Source
-from .graphs.rows import COMMENTS, Arguments
-from .graphs.weights import Parse, Weights, refusing_weights, without_weights
+from .graphs import dimacs, layouts, readings
+from .graphs.arguments import Arguments
+from .graphs.layouts import GraphLayout, SourceText
+from .graphs.libraries import graph6_reader, graphml_reader, matrix_market_reader
+from .graphs.rows import COMMENTS
+from .graphs.weights import GraphParser, WeightPolicy, refusing_weights, without_weights
 from .text import NO_COMMENTS, require_decoded
 
 TELLING_LENGTH = 1_000_000  # of the start of a file, by which its format is told
 
 
 class FormatReader(NamedTuple):
-    parse: Callable[[Source], Arguments]
+    parse: Callable[[SourceText], Arguments]
     comments: str = NO_COMMENTS  # where a legacy code page does no harm
 
 
-def _library_parser(source: Source) -> Parse | None:
+def _library_parser(source: SourceText) -> GraphParser | None:
     """The parser of a Matrix Market or GraphML file, whose weights `edges` and `separations` settle too."""
     format = _recognised(source)
     if format == "matrix-market":
-        return partial(libraries.parse_matrix_market, source.text, source.name)
+        return partial(matrix_market_reader.parse_matrix_market, source.text, source.name)
     if format == "graphml":
-        return partial(libraries.parse_graphml, source.text)
+        return partial(graphml_reader.parse_graphml, source.text)
     return None
 
 
-def _edges(source: Source) -> Arguments:
+def _edges(source: SourceText) -> Arguments:
     parse = _library_parser(source) or partial(layouts.EDGES.parse, source)
     return without_weights(parse, source.name)
 
 
-def _separations(source: Source) -> Arguments:
+def _separations(source: SourceText) -> Arguments:
     parse = _library_parser(source)
-    return parse(Weights.SEPARATIONS) if parse else readings.with_separations(source)
+    return parse(WeightPolicy.SEPARATIONS) if parse else readings.with_separations(source)
 
 
-def _matrix_market(source: Source) -> Arguments:
-    parse = partial(libraries.parse_matrix_market, source.text, source.name)
+def _matrix_market(source: SourceText) -> Arguments:
+    parse = partial(matrix_market_reader.parse_matrix_market, source.text, source.name)
     return refusing_weights(parse, "edges")
 
 
-def _graphml(source: Source) -> Arguments:
-    parse = partial(libraries.parse_graphml, source.text)
+def _graphml(source: SourceText) -> Arguments:
+    parse = partial(graphml_reader.parse_graphml, source.text)
     return refusing_weights(parse, "edges")
 
 
-def _dimacs(source: Source, must_be_whole: bool = True) -> Arguments:
+def _dimacs(source: SourceText, must_be_whole: bool = True) -> Arguments:
     return dimacs.parse(source.text, source.overrides, must_be_whole=must_be_whole)
 
 
-def _without_weights(layout: Layout) -> FormatReader:
-    def parse_layout(source: Source) -> Arguments:
+def _without_weights(layout: GraphLayout) -> FormatReader:
+    def parse_layout(source: SourceText) -> Arguments:
         return without_weights(partial(layout.parse, source), source.name)
 
     return FormatReader(parse_layout, layout.comments)
 
 
-def _with_separations(layout: Layout) -> FormatReader:
-    return FormatReader(lambda source: layout.parse(source, Weights.SEPARATIONS), layout.comments)
+def _with_separations(layout: GraphLayout) -> FormatReader:
+    return FormatReader(lambda source: layout.parse(source, WeightPolicy.SEPARATIONS), layout.comments)
 
 
 READERS = {
@@ -83,7 +85,7 @@ READERS = {
     "coursera": _without_weights(layouts.COURSERA),
     "matrix-market": FormatReader(_matrix_market, "(?m)^%.*"),
     "graphml": FormatReader(_graphml),
-    "graph6": FormatReader(lambda source: libraries.parse_graph6(source.text)),
+    "graph6": FormatReader(lambda source: graph6_reader.parse_graph6(source.text)),
     "cost259": FormatReader(lambda source: scenarios.parse(source.text), sections.COMMENTS),
     "minizinc": FormatReader(lambda source: minizinc.parse(source.text, source.overrides), minizinc.COMMENTS),
     "text": FormatReader(lambda source: numbers_only.parse(source.text)),
@@ -102,7 +104,7 @@ def unknown_format(unless: str = "") -> InputError:
     )
 
 
-def parse(source: Source, format: str | None) -> Arguments:
+def parse(source: SourceText, format: str | None) -> Arguments:
     """The arguments of a `Problem`, from a text in this format, or by default in the one that is recognised."""
     format = format or _recognised(source)
     if format == _FOREIGN:
@@ -117,12 +119,12 @@ def parse(source: Source, format: str | None) -> Arguments:
     return reader.parse(source)
 
 
-def _recognised(source: Source) -> str | None:
+def _recognised(source: SourceText) -> str | None:
     """The format that the file's ending or content marks. None leaves the lists and matrices, which have no mark."""
     text = source.text
     ending = source.ending
     start = text.lstrip()[:TELLING_LENGTH]
-    is_graph6 = libraries.is_graph6(text)
+    is_graph6 = graph6_reader.is_graph6(text)
     opens_object = start.startswith("{") and not re.match(r"[{\s]+\d", start)  # a digit opens a row in C source
     may_be_json = ending == ".json" or opens_object
     if may_be_json and ending != ".g6" and not is_graph6:

@@ -18,7 +18,7 @@ from . import plans, readers
 from .celar import folders
 from .cost259.assignments import with_current
 from .graphs import dimacs
-from .graphs.layouts import Source
+from .graphs.layouts import SourceText
 from .spreadsheets import network_tables, workbooks
 from .spreadsheets.csv_files import csv_bytes
 from .spreadsheets.fields import key_of
@@ -131,7 +131,7 @@ def load(path: Path, overrides: dict[str, Any], format: str | None = None, deman
         raise InputError("the file is empty")
     if format is None and ending in network_tables.CSV_ENDINGS and _is_table_of_a_network(path, text):
         raise InputError("a network in CSV is a folder with cells.csv and separations.csv; give that folder")
-    arguments = readers.parse(Source(text, str(path), ending, reader_overrides), format)
+    arguments = readers.parse(SourceText(text, str(path), ending, reader_overrides), format)
     cells = arguments["cells"]
     if demand is not None and isinstance(cells, list):
         require_few_transceivers(demand * len(cells), place=None)

@@ -47,13 +47,13 @@ def import_network(
     """Make a network from a planning tool's export."""
     from freqbench.instances import write
     from freqbench.instances.files import naming
-    from freqbench.instances.formats.exports.choices import Choices
+    from freqbench.instances.formats.exports.choices import ImportChoices
     from freqbench.instances.formats.exports.export import Export
     from freqbench.instances.formats.exports.network import network_of
     from freqbench.instances.problem.cautions import warn_of_rules
 
     settings = _parameters(parameters or [])
-    choices = Choices.of(columns or (), ignored or (), where or ())
+    choices = ImportChoices.of(columns or (), ignored or (), where or ())
     with naming(sheet):
         with decoding(encoding):
             export = Export(sheet, choices)

@@ -91,6 +91,3 @@ def column_flag(ours: str, theirs: str) -> str:
 
 def where_flag(column: str, value: str) -> str:
     return f"--where {as_argument(f'{column}={value}')}"
-
-
-Choices = ImportChoices  # MOVED

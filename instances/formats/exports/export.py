@@ -7,7 +7,8 @@ from typing import Any
 from freqbench.instances.errors import InputError, suggest
 from freqbench.instances.formats.plans import replan_sheet
 from freqbench.instances.formats.spreadsheets import relations
-from freqbench.instances.formats.spreadsheets.network_tables import settings_in, stem_of
+from freqbench.instances.formats.spreadsheets.network_tables import stem_of
+from freqbench.instances.formats.spreadsheets.parameter_table import settings_in
 from freqbench.instances.formats.spreadsheets.sheets import Sheet, first_rows
 
 from .cells.cell_list import CellList

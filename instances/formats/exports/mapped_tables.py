@@ -3,7 +3,8 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from freqbench.instances.formats.spreadsheets.sheets import Table, flag_in
+from freqbench.instances.formats.spreadsheets.fields import flag_in
+from freqbench.instances.formats.spreadsheets.sheets import SheetTable
 
 from .headings import FieldColumns
 
@@ -11,7 +12,7 @@ from .headings import FieldColumns
 class MappedTable(NamedTuple):
     """A table, and the columns of each of our fields that it has."""
 
-    table: Table
+    table: SheetTable
     columns: FieldColumns
 
     @property

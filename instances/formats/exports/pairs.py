@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from freqbench.instances.errors import InputError, some
+from freqbench.instances.errors import InputError, first_few
 
 from .cells.fields import LARGEST_NUMBER, NOTHING
 from .cells.names import CellNames
@@ -64,7 +64,9 @@ class PairRelations:
                 elif neighbour != cell and neighbour in self.ids:
                     self.neighbours[cell, neighbour] += 1
         if outside:
-            _log.warning("%s: left out %d neighbours outside the sheet (%s)", self.path, len(outside), some(outside))
+            _log.warning(
+                "%s: left out %d neighbours outside the sheet (%s)", self.path, len(outside), first_few(outside)
+            )
 
     def _listed_names(self, record: CellRecord) -> Iterator[str]:
         """The names of a cell's neighbours. A space separates two names, unless it is part of a cell's."""
@@ -172,8 +174,8 @@ class PairRelations:
         row_count = len(mapped.table.rows)
         if len(outside) == row_count:
             self.faults.append(
-                f"{mapped.name}: no row relates two of the cells, which have ids such as {some(self.ids)}, "
-                f"and not {some(outside)}; --column id=HEADING or from=HEADING and to=HEADING name other columns"
+                f"{mapped.name}: no row relates two of the cells, which have ids such as {first_few(self.ids)}, "
+                f"and not {first_few(outside)}; --column id=HEADING or from=HEADING and to=HEADING name other columns"
             )
             return
         _log.warning(
@@ -183,7 +185,7 @@ class PairRelations:
             len(outside),
             row_count,
             len(set(outside)),
-            some(outside),
+            first_few(outside),
         )
 
 

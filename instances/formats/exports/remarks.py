@@ -8,7 +8,7 @@ from itertools import chain
 import numpy as np
 from scipy.spatial import KDTree
 
-from freqbench.instances.errors import some
+from freqbench.instances.errors import first_few
 from freqbench.instances.formats.spreadsheets.channel_lists import channels_text
 from freqbench.instances.problem import Problem
 from freqbench.instances.problem.cells import Cell
@@ -51,11 +51,11 @@ def made_rules(
         yield _ratio_sentences(export.pairs.ratio_headings)
     if export.off_air:
         count = len(export.off_air)
-        yield f"Cells that are off air take no part: {count:,} ({some(export.off_air)})."
+        yield f"Cells that are off air take no part: {count:,} ({first_few(export.off_air)})."
     if export.not_picked:
         yield (
             f"Cells that --where does not pick take no part, and nothing keeps a retune off their channels: "
-            f"{len(export.not_picked):,} ({some(export.not_picked)})."
+            f"{len(export.not_picked):,} ({first_few(export.not_picked)})."
         )
 
 
@@ -104,7 +104,7 @@ def warn_of_cells(export: Export, problem: Problem) -> None:
     def warn(remark: str, holds_for: Callable[[Cell], object]) -> None:
         ids = [cell.id for cell in problem.cells if holds_for(cell)]
         if ids:
-            _log.warning("%s: %d of the cells (%s) %s", export.path, len(ids), some(ids), remark)
+            _log.warning("%s: %d of the cells (%s) %s", export.path, len(ids), first_few(ids), remark)
 
     offered = set(problem.channels or ())
     warn(

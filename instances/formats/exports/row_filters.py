@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from freqbench.instances.errors import suggest
-from freqbench.instances.formats.spreadsheets.delimited_text import Row
+from freqbench.instances.formats.spreadsheets.delimited_text import SheetRow
 from freqbench.instances.problem.cautions import name_key
 
 from .choices import ImportChoices, ignore_flag, where_flag
@@ -32,8 +32,8 @@ Picks = dict[int, set[str]]  # what `--where` asks of one table: the keys of the
 
 
 class DroppedRows(NamedTuple):
-    off_air: list[Row]
-    not_picked: list[Row]
+    off_air: list[SheetRow]
+    not_picked: list[SheetRow]
 
 
 def status_key(status: str) -> str:

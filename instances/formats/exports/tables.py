@@ -9,8 +9,9 @@ from typing import NamedTuple
 from freqbench.instances.errors import InputError
 from freqbench.instances.files import naming, note_input
 from freqbench.instances.formats.spreadsheets import workbooks
-from freqbench.instances.formats.spreadsheets.network_tables import CSV_ENDINGS, WORKBOOK_ENDINGS, is_total
-from freqbench.instances.formats.spreadsheets.sheets import PastLimit, Sheet, Table, first_rows, headings_in
+from freqbench.instances.formats.spreadsheets.fields import is_total
+from freqbench.instances.formats.spreadsheets.network_tables import CSV_ENDINGS, WORKBOOK_ENDINGS
+from freqbench.instances.formats.spreadsheets.sheets import PastLimit, Sheet, SheetTable, first_rows, headings_in
 from freqbench.instances.formats.spreadsheets.unknown_tables import is_named_as_rules
 from freqbench.instances.formats.text import decode, ending_of, read_bytes, require_decoded
 from freqbench.instances.problem.validation import MAX_CELLS, MAX_RELATIONS, MAX_TRANSCEIVERS
@@ -131,7 +132,7 @@ def _mapped_table(sheet: Sheet, choices: ImportChoices) -> MappedTable | None:
     def header_width(texts: list[str]) -> int:
         return len(texts) if field_count(texts) == most_fields else 0
 
-    table = Table(sheet, header_width, "", any_title=True)
+    table = SheetTable(sheet, header_width, "", any_title=True)
     columns = _field_columns(table.header.fields, choices)
     mapped = MappedTable(table, columns)
     _require_few_rows(mapped)

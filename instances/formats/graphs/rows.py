@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from freqbench.instances.formats.spreadsheets.delimited_text import (
     MOST_TITLE_ROWS,
     SAMPLE_ROWS,
-    Row,
+    SheetRow,
     delimiter_of,
     leading_rows,
     split,
@@ -24,7 +24,7 @@ SPREADSHEET_ERROR = re.compile(r"#(DIV/0!|N/A|NAME\?|NULL!|NUM!|REF!|VALUE!)")
 _BOOLEANS = {"True": "1", "False": "0", "TRUE": "1", "FALSE": "0"}
 
 
-def rows_in(text: str) -> list[Row]:
+def rows_in(text: str) -> list[SheetRow]:
     """The rows that are not comments or empty. NetworkX's `{'weight': 3}` at the end of a line is one field."""
     delimiter = graph_delimiter(text)
     lines, attributes = _bare_lines(text, delimiter)
@@ -126,7 +126,7 @@ def _bare_lines(text: str, delimiter: str | None) -> tuple[list[str], dict[int, 
     return lines, attributes
 
 
-def below_title(rows: Sequence[Row]) -> Sequence[Row]:
+def below_title(rows: Sequence[SheetRow]) -> Sequence[SheetRow]:
     """The rows without those of words at the top, if all the others start with numbers."""
     for index, row in enumerate(rows[:MOST_TITLE_ROWS]):
         if not are_numbers(row.fields[:1]):
@@ -137,7 +137,3 @@ def below_title(rows: Sequence[Row]) -> Sequence[Row]:
         is_numeric = all(are_numbers(below.fields[:2]) for below in body)
         return body if is_numeric else rows
     return rows
-
-
-from .arguments import Arguments as Arguments  # MOVED  # noqa: E402, F401
-from .number_words import NUMBER as NUMBER  # MOVED  # noqa: E402, F401

@@ -55,7 +55,3 @@ def refusing_weights(parse: GraphParser, plain_format: str) -> Arguments:
         if can_be_separations(parse):
             remedy = f"--format separations if that is the distance that two channels must keep, or {remedy}"
         raise InputError(f"{finding}; give {remedy}") from None
-
-
-Weights = WeightPolicy  # MOVED
-Parse = GraphParser  # MOVED

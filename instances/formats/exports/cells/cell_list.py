@@ -3,12 +3,12 @@
 import logging
 from pathlib import Path
 
-from freqbench.instances.errors import some
+from freqbench.instances.errors import first_few
 from freqbench.instances.formats.exports.choices import ignore_flag
 from freqbench.instances.formats.exports.mapped_tables import MappedTable
 from freqbench.instances.formats.exports.row_filters import Picks, drop_rows
-from freqbench.instances.formats.spreadsheets.delimited_text import Row
-from freqbench.instances.formats.spreadsheets.network_tables import spell_sites_alike
+from freqbench.instances.formats.spreadsheets.cell_table import spell_sites_alike
+from freqbench.instances.formats.spreadsheets.delimited_text import SheetRow
 from freqbench.instances.problem.cautions import name_key
 
 from .names import CellNames
@@ -71,7 +71,7 @@ class CellList:
         self.off_air = self._absent_ids(mapped, dropped.off_air)
         self.not_picked = self._absent_ids(mapped, dropped.not_picked)
 
-    def _absent_ids(self, mapped: MappedTable, dropped_rows: list[Row]) -> dict[str, None]:
+    def _absent_ids(self, mapped: MappedTable, dropped_rows: list[SheetRow]) -> dict[str, None]:
         """The ids in these rows, but for those of cells that take part through another row."""
         ids = (str(mapped.text(row.fields, "id")) for row in dropped_rows)
         return dict.fromkeys(cell_id for cell_id in ids if cell_id not in self.records)
@@ -148,7 +148,7 @@ class CellList:
                 mapped.name,
                 len(set(outside)),
                 self._first_name,
-                some(outside),
+                first_few(outside),
             )
 
     def _spell_as_ids(self, mapped: MappedTable) -> list[str]:

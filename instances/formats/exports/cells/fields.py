@@ -8,9 +8,10 @@ from typing import Any
 from freqbench.instances.formats.exports.faults import noting
 from freqbench.instances.formats.exports.headings import plain, words_of
 from freqbench.instances.formats.exports.mapped_tables import MappedTable
-from freqbench.instances.formats.spreadsheets.delimited_text import Row
-from freqbench.instances.formats.spreadsheets.network_tables import fixed_flags, text_of
-from freqbench.instances.formats.spreadsheets.sheets import Number, as_stored
+from freqbench.instances.formats.spreadsheets.cell_table import fixed_flags
+from freqbench.instances.formats.spreadsheets.delimited_text import SheetRow
+from freqbench.instances.formats.spreadsheets.fields import StoredNumber, as_stored
+from freqbench.instances.formats.spreadsheets.values import text_of
 
 from .positions import ANGLE_FORMS, degrees_in
 from .records import CHANNEL_FIELDS, CellRecord
@@ -97,7 +98,7 @@ def _controller_column(mapped: MappedTable) -> int | None:
     return None
 
 
-def _value(mapped: MappedTable, row: Row, field: str) -> Any:
+def _value(mapped: MappedTable, row: SheetRow, field: str) -> Any:
     """The value of a field in a row, or None if it has none."""
     if field in ("id", "site", "sector"):
         return _name(mapped, row, field)
@@ -123,7 +124,7 @@ def _value(mapped: MappedTable, row: Row, field: str) -> Any:
     return channels
 
 
-def _name(mapped: MappedTable, row: Row, field: str) -> str | None:
+def _name(mapped: MappedTable, row: SheetRow, field: str) -> str | None:
     """The name of a cell, site or sector. Only a cell must have one."""
     text = mapped.text(row.fields, field)
     if field == "sector" and not text:
@@ -136,7 +137,7 @@ def _name(mapped: MappedTable, row: Row, field: str) -> str | None:
     return text_of(mapped.table, row.line, heading, text)
 
 
-def _channels(mapped: MappedTable, row: Row, columns: list[int]) -> list[int]:
+def _channels(mapped: MappedTable, row: SheetRow, columns: list[int]) -> list[int]:
     """The channels that a row lists in these columns."""
     table = mapped.table
     channels: list[int] = []
@@ -179,7 +180,7 @@ def _degrees(mapped: MappedTable, line: int, field: str, text: str) -> float:
     table = mapped.table
     heading = mapped.heading(field)
     if _DECIMAL_DEGREES.fullmatch(text):
-        return table.number(line, Number(text), heading)  # degrees have no thousands
+        return table.number(line, StoredNumber(text), heading)  # degrees have no thousands
     degrees = degrees_in(text, _HEMISPHERES[field])
     if degrees is None:
         expected = f"a {field} in degrees, written as {ANGLE_FORMS}"

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from freqbench.instances.formats.assignments import distinct
+from freqbench.instances.formats.cost259.assignments import distinct
 
 # A cell's values by our field. Its `place` is where the export has it, and `columns` is what is carried along.
 CellRecord = dict[str, Any]

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
-from freqbench.instances.errors import some
+from freqbench.instances.errors import first_few
 from freqbench.instances.formats.exports.cells.records import CellRecord, channels_of
 from freqbench.instances.formats.exports.choices import ignore_flag, where_flag
 from freqbench.instances.formats.exports.export import Export
@@ -205,7 +205,7 @@ class CellBands:
             label = self._label_with_channels()
             picking = f", or leave them out with {where_flag(self._heading, label)}" if label else ""
             self.faults.append(
-                f"{len(cells)} of the cells ({some(cells)}) are in the band {band}, of which --channels has none. "
+                f"{len(cells)} of the cells ({first_few(cells)}) are in the band {band}, of which --channels has none. "
                 f"Add its channels{picking}. With --column band= any cell may move to any band"
             )
 

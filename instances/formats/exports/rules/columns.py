@@ -11,7 +11,7 @@ from freqbench.instances.formats.exports.mapped_tables import MappedTable
 from freqbench.instances.formats.exports.pairs import says_decibels
 from freqbench.instances.formats.exports.row_filters import PLAINLY_OFF_AIR, status_key
 from freqbench.instances.formats.spreadsheets.channel_lists import ranges_in
-from freqbench.instances.formats.spreadsheets.sheets import flag_in
+from freqbench.instances.formats.spreadsheets.fields import flag_in
 
 from . import kinds
 from .kinds import RuleKind, first_fitting

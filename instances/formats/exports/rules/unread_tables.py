@@ -7,7 +7,7 @@ from freqbench.instances.formats.exports.cells.records import LIST_FIELDS
 from freqbench.instances.formats.exports.choices import ignore_flag
 from freqbench.instances.formats.exports.export import Export
 from freqbench.instances.formats.exports.mapped_tables import MappedTable
-from freqbench.instances.formats.spreadsheets.network_tables import SETTINGS
+from freqbench.instances.formats.spreadsheets.parameter_table import SETTINGS
 from freqbench.instances.formats.spreadsheets.sheets import Sheet, first_rows
 from freqbench.instances.formats.spreadsheets.unknown_tables import MOST_WORDS, is_named_as_rules, sign_of_rules
 

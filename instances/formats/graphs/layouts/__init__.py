@@ -10,8 +10,8 @@ from freqbench.instances.errors import InputError
 from freqbench.instances.formats.graphs.arguments import Arguments
 from freqbench.instances.formats.graphs.rows import COMMENTS, rows_in
 from freqbench.instances.formats.graphs.weights import WeightPolicy
-from freqbench.instances.formats.spreadsheets.delimited_text import Row
-from freqbench.instances.formats.spreadsheets.sheets import key_of
+from freqbench.instances.formats.spreadsheets.delimited_text import SheetRow
+from freqbench.instances.formats.spreadsheets.fields import key_of
 
 from . import adjacency, adjacency_lists, coursera, edge_lists, limits, marks, matrix
 
@@ -31,7 +31,7 @@ class SourceText:
         return key_of(stem) == "separations" or marks.says_separations(self.text)
 
     @cached_property
-    def rows(self) -> list[Row]:
+    def rows(self) -> list[SheetRow]:
         limits.require_within_limits(self.text)
         rows = rows_in(self.text)
         if not rows:
@@ -82,6 +82,3 @@ DEMANDS = GraphLayout(
     parse=_demands_and_matrix,
     comments=matrix.COMMENTS,
 )
-
-Source = SourceText  # MOVED
-Layout = GraphLayout  # MOVED

@@ -11,7 +11,7 @@ from freqbench.instances.formats.graphs.arguments import Arguments, graph_argume
 from freqbench.instances.formats.graphs.number_words import NUMBER, are_numbers, separation_in
 from freqbench.instances.formats.graphs.rows import below_title
 from freqbench.instances.formats.graphs.weights import UnreadWeights, WeightPolicy
-from freqbench.instances.formats.spreadsheets.delimited_text import MOST_TITLE_ROWS, Row
+from freqbench.instances.formats.spreadsheets.delimited_text import MOST_TITLE_ROWS, SheetRow
 
 _EMPTY = ("", "-")
 _SAMPLED_ROWS = 3
@@ -25,10 +25,10 @@ class _NamedMatrix(NamedTuple):
     first_line: int
     column_names: list[str]
     row_names: list[str]
-    body: Sequence[Row]
+    body: Sequence[SheetRow]
 
 
-def labelled_from(rows: Sequence[Row]) -> int | None:
+def labelled_from(rows: Sequence[SheetRow]) -> int | None:
     """Which row names the columns of a matrix whose rows start with the same names. Its corner may be left out.
 
     Most of the names will do, so that `parse` can say what is wrong with the others.
@@ -43,7 +43,7 @@ def labelled_from(rows: Sequence[Row]) -> int | None:
     return None
 
 
-def _heads_named_rows(rows: Sequence[Row], index: int) -> bool:
+def _heads_named_rows(rows: Sequence[SheetRow], index: int) -> bool:
     """Whether the row at `index` names columns, and the rows below it start with those names and go on with numbers."""
     header = rows[index].fields
     corner = header[0]
@@ -75,7 +75,7 @@ def _heads_named_rows(rows: Sequence[Row], index: int) -> bool:
     return 2 * len(numbers) > len(entries)
 
 
-def is_square(rows: Sequence[Row]) -> bool:
+def is_square(rows: Sequence[SheetRow]) -> bool:
     """Whether the rows have the shape of such a matrix, whatever its entries are."""
     top = rows[0].fields
     bottom = rows[-1].fields
@@ -89,7 +89,7 @@ def is_square(rows: Sequence[Row]) -> bool:
     return labelled_from(rows) is not None
 
 
-def has_title(rows: Sequence[Row]) -> bool:
+def has_title(rows: Sequence[SheetRow]) -> bool:
     """Whether there are words above a matrix of numbers that are not the names of its columns."""
     if len(below_title(rows)) == len(rows):
         return False
@@ -99,12 +99,12 @@ def has_title(rows: Sequence[Row]) -> bool:
     return labelled_from(rows) is None
 
 
-def _names_columns(header: list[str], body: Sequence[Row]) -> bool:
+def _names_columns(header: list[str], body: Sequence[SheetRow]) -> bool:
     """Whether the header has another name for each of several rows."""
     return len(body) == len(header) == len(set(header)) > 1
 
 
-def parse(rows: Sequence[Row], weights: WeightPolicy) -> Arguments:
+def parse(rows: Sequence[SheetRow], weights: WeightPolicy) -> Arguments:
     if has_title(rows):
         rows = below_title(rows)
     names, entries = _entries(_named_matrix(rows), weights)
@@ -117,7 +117,7 @@ def parse(rows: Sequence[Row], weights: WeightPolicy) -> Arguments:
     return graph_arguments(names, edges)
 
 
-def _named_matrix(rows: Sequence[Row]) -> _NamedMatrix:
+def _named_matrix(rows: Sequence[SheetRow]) -> _NamedMatrix:
     """The matrix with its names. One that has none gets the numbers from 1."""
     header_index = labelled_from(rows)
     if header_index is not None:
@@ -141,18 +141,18 @@ def _named_matrix(rows: Sequence[Row]) -> _NamedMatrix:
     return _NamedMatrix(header.line, names, names, body)
 
 
-def _named_on_both_sides(rows: Sequence[Row]) -> _NamedMatrix:
+def _named_on_both_sides(rows: Sequence[SheetRow]) -> _NamedMatrix:
     header, *named_rows = rows
     row_names = [row.fields[0] for row in named_rows]
     first, *others = header.fields
     has_corner = first not in row_names or first in others
     column_names = others if has_corner else header.fields
-    body = [Row(line, fields[1:]) for line, fields in named_rows]
+    body = [SheetRow(line, fields[1:]) for line, fields in named_rows]
     _require_aligned(body, len(column_names))
     return _NamedMatrix(header.line, column_names, row_names, body)
 
 
-def _require_full_rows(body: Sequence[Row], size: int) -> None:
+def _require_full_rows(body: Sequence[SheetRow], size: int) -> None:
     """Require that all rows reach the last column, or that all end on the diagonal."""
     is_triangle = len(body[0].fields) == 1
     for number, (line, fields) in enumerate(body, 1):
@@ -161,7 +161,7 @@ def _require_full_rows(body: Sequence[Row], size: int) -> None:
             raise InputError(f"line {line}: {len(fields)} entries, but the matrix has {size} rows")
 
 
-def _require_aligned(body: Sequence[Row], size: int) -> None:
+def _require_aligned(body: Sequence[SheetRow], size: int) -> None:
     """Refuse an upper triangle with nothing to its left, which would put each entry in the wrong column."""
     widths = [len(row.fields) for row in body]
     with_diagonal = list(range(size, 0, -1))

@@ -7,13 +7,13 @@ from itertools import chain
 from freqbench.instances.errors import InputError
 from freqbench.instances.formats.graphs.arguments import Arguments, graph_arguments, in_order, widest
 from freqbench.instances.formats.graphs.number_words import NUMBER, WHOLE
-from freqbench.instances.formats.spreadsheets.delimited_text import Row
+from freqbench.instances.formats.spreadsheets.delimited_text import SheetRow
 
 _COLON = re.compile(r":(?:\s+|$)")
 _NO_NAME = re.compile(r"^\{|[,;]|^[-=>:]+$")
 
 
-def _names(row: Row) -> list[str]:
+def _names(row: SheetRow) -> list[str]:
     """The vertex, and then its neighbours."""
     fields = row.fields
     names = _COLON.split(fields[0], maxsplit=1)
@@ -23,7 +23,7 @@ def _names(row: Row) -> list[str]:
     return list(filter(None, names))
 
 
-def may_be_one(rows: Sequence[Row]) -> bool:
+def may_be_one(rows: Sequence[SheetRow]) -> bool:
     """Whether no vertex has two lines or stands twice in one. Pairs alone are left to the reader of edge lists."""
     are_pairs = all(len(row.fields) == 2 for row in rows)
     first_fields = (row.fields[0] for row in rows)
@@ -43,7 +43,7 @@ def may_be_one(rows: Sequence[Row]) -> bool:
     return len(rows) > 1 and not has_weights
 
 
-def is_plainly_one(rows: Sequence[Row]) -> bool:
+def is_plainly_one(rows: Sequence[SheetRow]) -> bool:
     """Whether the neighbours have lines of their own, which tells it from prose and from edges with some weights."""
     lines = list(map(_names, rows))
     vertices = {names[0] for names in lines}
@@ -69,7 +69,7 @@ def _may_start_with_counts(lines: list[list[str]]) -> bool:
     return first[0] in counts
 
 
-def parse(rows: Sequence[Row]) -> Arguments:
+def parse(rows: Sequence[SheetRow]) -> Arguments:
     lines = []
     for row in rows:
         names = _names(row)

@@ -6,11 +6,11 @@ from freqbench.instances.errors import InputError
 from freqbench.instances.formats.graphs.arguments import Arguments, graph_arguments, require_size, widest
 from freqbench.instances.formats.graphs.number_words import WHOLE, are_whole
 from freqbench.instances.formats.graphs.rows import below_title
-from freqbench.instances.formats.spreadsheets.delimited_text import Row
+from freqbench.instances.formats.spreadsheets.delimited_text import SheetRow
 from freqbench.instances.formats.syntax import whole_number
 
 
-def counts_of(rows: Sequence[Row]) -> tuple[int, int] | None:
+def counts_of(rows: Sequence[SheetRow]) -> tuple[int, int] | None:
     """The numbers of vertices and edges, if the first row may be those. The edges need not be that many."""
     first = rows[0].fields
     if len(first) != 2 or not are_whole(first):
@@ -32,7 +32,7 @@ def counts_of(rows: Sequence[Row]) -> tuple[int, int] | None:
     return None
 
 
-def _ends_up_to(highest: int, rows: Sequence[Row]) -> set[int] | None:
+def _ends_up_to(highest: int, rows: Sequence[SheetRow]) -> set[int] | None:
     """The numbers in the rows. None if any field is no whole number up to `highest`."""
     ends = set()
     for _, fields in rows:
@@ -51,7 +51,7 @@ def _is_announced(listed_count: int, edge_count: int) -> bool:
     return listed_count in (edge_count, 2 * edge_count)
 
 
-def starts_with_no_edge(rows: Sequence[Row]) -> bool:
+def starts_with_no_edge(rows: Sequence[SheetRow]) -> bool:
     """Whether the first row counts the edges rightly, with a number that as a vertex would not follow on the others."""
     counts = counts_of(rows)
     if counts is None:
@@ -61,7 +61,7 @@ def starts_with_no_edge(rows: Sequence[Row]) -> bool:
     return is_counted_rightly and edge_count > vertex_count + 1
 
 
-def parse(rows: Sequence[Row]) -> Arguments:
+def parse(rows: Sequence[SheetRow]) -> Arguments:
     """The graph. Its vertices count from 0, or from 1 if the last one is used."""
     first, *body = below_title(rows)
     vertex_count, edge_count = _pair(first, "the numbers of vertices and edges")
@@ -85,7 +85,7 @@ def parse(rows: Sequence[Row]) -> Arguments:
     return graph_arguments(map(str, vertices), widest(named_edges))
 
 
-def _pair(row: Row, expected: str) -> tuple[int, int]:
+def _pair(row: SheetRow, expected: str) -> tuple[int, int]:
     """The two whole numbers of a row. `expected` says what they are, for the error."""
     line, fields = row
     if len(fields) != 2:

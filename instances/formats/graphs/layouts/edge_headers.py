@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from freqbench.instances.errors import InputError
 from freqbench.instances.formats.graphs.number_words import are_numbers
-from freqbench.instances.formats.spreadsheets.delimited_text import MOST_TITLE_ROWS, Row
-from freqbench.instances.formats.spreadsheets.sheets import key_of
+from freqbench.instances.formats.spreadsheets.delimited_text import MOST_TITLE_ROWS, SheetRow
+from freqbench.instances.formats.spreadsheets.fields import key_of
 
 _COSTS = ("co", "adjacent", "cost", "interference", "co_channel")
 _TOO_MANY_COLUMNS = 100
@@ -45,7 +45,7 @@ class EdgeHeader(NamedTuple):
     target_column: int
 
 
-def header_of(rows: Sequence[Row]) -> EdgeHeader | None:
+def header_of(rows: Sequence[SheetRow]) -> EdgeHeader | None:
     """The header, if one stands above the first row of numbers."""
     for index, row in enumerate(rows[:MOST_TITLE_ROWS]):
         header = _header_at(rows, index)
@@ -56,7 +56,7 @@ def header_of(rows: Sequence[Row]) -> EdgeHeader | None:
     return None
 
 
-def _header_at(rows: Sequence[Row], index: int) -> EdgeHeader | None:
+def _header_at(rows: Sequence[SheetRow], index: int) -> EdgeHeader | None:
     keys = [key_of(field) for field in rows[index].fields]
     if keys == _PANDAS_PAIRS:
         return EdgeHeader(index, 1, 2)
@@ -75,7 +75,7 @@ def _header_at(rows: Sequence[Row], index: int) -> EdgeHeader | None:
     return None
 
 
-def _ends_recur(rows: Sequence[Row], header: EdgeHeader) -> bool:
+def _ends_recur(rows: Sequence[SheetRow], header: EdgeHeader) -> bool:
     """Whether the headings of the ends name cells further down, so that the row is an edge."""
     fields = rows[header.row_index].fields
     names = {fields[header.source_column], fields[header.target_column]}
@@ -83,7 +83,7 @@ def _ends_recur(rows: Sequence[Row], header: EdgeHeader) -> bool:
     return any(names.intersection(row.fields) for row in below)
 
 
-def _is_prose(rows: Sequence[Row], header: EdgeHeader) -> bool:
+def _is_prose(rows: Sequence[SheetRow], header: EdgeHeader) -> bool:
     """Whether the row is a title such as "Separation from cell to cell", which is not as wide as the next."""
     index = header.row_index
     if index + 1 == len(rows):
@@ -94,7 +94,7 @@ def _is_prose(rows: Sequence[Row], header: EdgeHeader) -> bool:
     return width > 3 and are_ends_apart and width != next_width
 
 
-def attribute_columns(row: Row, header: EdgeHeader) -> dict[str, int]:
+def attribute_columns(row: SheetRow, header: EdgeHeader) -> dict[str, int]:
     """The columns beside the two ends, by name. A first one with no name is the index of a pandas frame."""
     columns: dict[str, int] = {}
     for column, heading in enumerate(row.fields):

@@ -11,9 +11,9 @@ from freqbench.instances.formats.graphs.arguments import Arguments, Edge, graph_
 from freqbench.instances.formats.graphs.number_words import NUMBER, WHOLE, is_whole_real, separation_in
 from freqbench.instances.formats.graphs.rows import SPREADSHEET_ERROR, below_title
 from freqbench.instances.formats.graphs.weights import UnreadWeights, WeightPolicy
-from freqbench.instances.formats.spreadsheets.delimited_text import Row
-from freqbench.instances.formats.spreadsheets.sheets import key_of
-from freqbench.instances.problem.builders import may_be_rule
+from freqbench.instances.formats.spreadsheets.delimited_text import SheetRow
+from freqbench.instances.formats.spreadsheets.fields import key_of
+from freqbench.instances.problem.graph_attributes import may_be_rule
 
 from .edge_headers import EdgeHeader, attribute_columns, header_of
 
@@ -24,7 +24,7 @@ _LONGEST_ATTRIBUTES = 1000  # characters
 ListedEdge = tuple[int, str, str, dict[str, Any]]  # an edge's line, ends and attributes
 
 
-def is_edge_list(rows: Sequence[Row]) -> bool:
+def is_edge_list(rows: Sequence[SheetRow]) -> bool:
     """Whether most rows are pairs. If they are of names, some name stands on both sides, and the first is no header."""
     width = len(rows[0].fields)
     if width not in (2, 3):
@@ -58,7 +58,7 @@ def _join_named_vertices(edges: list[list[str]]) -> bool:
     return not sources.isdisjoint(targets) and not is_first_a_header
 
 
-def has_title(rows: Sequence[Row]) -> bool:
+def has_title(rows: Sequence[SheetRow]) -> bool:
     """Whether there are words above a list of numbers that are no header of ours, and are unlike edges."""
     title_count = len(rows) - len(below_title(rows))
     if not title_count:
@@ -74,7 +74,7 @@ def has_title(rows: Sequence[Row]) -> bool:
     return header_of(rows) is None
 
 
-def parse(rows: Sequence[Row], weights: WeightPolicy) -> Arguments:
+def parse(rows: Sequence[SheetRow], weights: WeightPolicy) -> Arguments:
     header = header_of(rows)
     if header is not None:
         listed = _listed_under_header(rows, header)
@@ -136,7 +136,7 @@ def _require_vertex(end: str, other_end: str, line: int) -> None:
         raise InputError(f"line {line}: expected a vertex, got {end[:40]!r}")
 
 
-def _listed_plainly(rows: Sequence[Row]) -> Iterator[ListedEdge]:
+def _listed_plainly(rows: Sequence[SheetRow]) -> Iterator[ListedEdge]:
     """The edges of rows that all have two ends, or all have two ends and attributes."""
     first = rows[0]
     width = len(first.fields)
@@ -167,7 +167,7 @@ def _attributes(text: str, line: int) -> dict[str, Any]:
     raise InputError(f"line {line}: expected attributes such as {{'separation': 2}}, got {text[:40]!r}")
 
 
-def _listed_under_header(rows: Sequence[Row], header: EdgeHeader) -> Iterator[ListedEdge]:
+def _listed_under_header(rows: Sequence[SheetRow], header: EdgeHeader) -> Iterator[ListedEdge]:
     """The edges below a header. Each row must have both ends, and a separation or weight if there is a column."""
     row_index, source_column, target_column = header
     headings = rows[row_index].fields

@@ -11,7 +11,7 @@ from freqbench.instances.formats.graphs.arguments import require_size
 from freqbench.instances.formats.graphs.number_words import NUMBER, are_whole
 from freqbench.instances.formats.graphs.rows import COMMENTS, below_title, graph_delimiter, leading_lines, rows_in
 from freqbench.instances.formats.graphs.sizes import count_lines, pieces_of, require_at_most, require_short_lines
-from freqbench.instances.formats.spreadsheets.delimited_text import Row
+from freqbench.instances.formats.spreadsheets.delimited_text import SheetRow
 from freqbench.instances.problem.validation import MAX_CELLS, MAX_RELATIONS
 
 from .edge_headers import header_of
@@ -48,7 +48,7 @@ def require_within_limits(text: str) -> None:
         _limit_adjacency_list(text, delimiter, row_count)
 
 
-def _mostly_repeats(row: Row) -> bool:
+def _mostly_repeats(row: SheetRow) -> bool:
     """Whether most fields repeat others, as in a matrix and unlike in a list of neighbours."""
     return 2 * len(set(row.fields)) < len(row.fields)
 
@@ -68,7 +68,7 @@ def _spaced_pieces(text: str, delimiter: str | None, first_line: int = 1) -> Ite
 
 
 def _limit_edge_list(
-    text: str, delimiter: str | None, body: Sequence[Row], edge_count: int, end_columns: Sequence[int]
+    text: str, delimiter: str | None, body: Sequence[SheetRow], edge_count: int, end_columns: Sequence[int]
 ) -> None:
     """Count the edges and vertices. `body` has the first rows below any title or header."""
     if not body:
@@ -110,7 +110,7 @@ def _limit_adjacency_list(text: str, delimiter: str | None, row_count: int) -> N
         require_at_most(edge_count, MAX_RELATIONS, "edges")
 
 
-def _limit_matrix(text: str, delimiter: str | None, sample: Sequence[Row], row_count: int) -> None:
+def _limit_matrix(text: str, delimiter: str | None, sample: Sequence[SheetRow], row_count: int) -> None:
     """Count the entries that are not 0 in each triangle, as either may be left empty."""
     require_at_most(row_count - len(sample), MAX_CELLS, "rows")
     zeros = _spellings_of_zero(sample)
@@ -138,7 +138,7 @@ def _limit_matrix(text: str, delimiter: str | None, sample: Sequence[Row], row_c
         require_at_most(max(above_diagonal, below_diagonal), MAX_RELATIONS, "edges")
 
 
-def _spellings_of_zero(sample: Sequence[Row]) -> list[str]:
+def _spellings_of_zero(sample: Sequence[SheetRow]) -> list[str]:
     """The different words in these rows that stand for no edge."""
     words = {field for row in sample for field in row.fields}
     zeros = []

@@ -8,7 +8,7 @@ from freqbench.instances.errors import InputError
 from freqbench.instances.formats.graphs.arguments import Arguments
 from freqbench.instances.formats.graphs.number_words import is_whole_real
 from freqbench.instances.formats.graphs.sizes import lines_in
-from freqbench.instances.formats.spreadsheets.delimited_text import Row
+from freqbench.instances.formats.spreadsheets.delimited_text import SheetRow
 from freqbench.instances.formats.syntax import whole_number
 from freqbench.instances.problem.builders import from_matrix
 
@@ -19,7 +19,7 @@ _LABEL = re.compile(r"(?i)\s*(?:(?:demands?(?: vector)?|[dm])\s*[:=]|[a-z_][\w ]
 _WORD = re.compile(r'[^\s,;|"\[\](){}]+')
 
 
-def is_mostly_one(rows: Sequence[Row]) -> bool:
+def is_mostly_one(rows: Sequence[SheetRow]) -> bool:
     """Whether the rows are near enough to this layout for `parse` to say what is wrong with them."""
     widths: Counter[int] = Counter()
     for _, fields in rows:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from freqbench.instances.formats.graphs.number_words import are_numbers
 from freqbench.instances.formats.graphs.rows import below_title
-from freqbench.instances.formats.spreadsheets.delimited_text import Row
+from freqbench.instances.formats.spreadsheets.delimited_text import SheetRow
 
 from . import (
     COURSERA,
@@ -42,7 +42,7 @@ def marked_layout(source: SourceText) -> GraphLayout | None:
     return None
 
 
-def candidates(rows: Sequence[Row]) -> Iterator[GraphLayout]:
+def candidates(rows: Sequence[SheetRow]) -> Iterator[GraphLayout]:
     """The layouts that are worth a try."""
     body = below_title(rows)
     if not coursera.starts_with_no_edge(body) and not _is_small_with_zero_weight(body):
@@ -56,7 +56,7 @@ def candidates(rows: Sequence[Row]) -> Iterator[GraphLayout]:
         yield NEIGHBOURS
 
 
-def _are_pairs_unlike_a_matrix(rows: Sequence[Row]) -> bool:
+def _are_pairs_unlike_a_matrix(rows: Sequence[SheetRow]) -> bool:
     """Whether the rows are pairs of numbers, and the last two are neither symmetric nor have an empty row."""
     if len(rows) not in (2, 3) or not _are_numbers_in_columns(rows, 2):
         return False
@@ -66,7 +66,7 @@ def _are_pairs_unlike_a_matrix(rows: Sequence[Row]) -> bool:
     return not is_symmetric and any(upper) and any(lower)
 
 
-def _is_small_with_zero_weight(rows: Sequence[Row]) -> bool:
+def _is_small_with_zero_weight(rows: Sequence[SheetRow]) -> bool:
     """Whether the rows are few enough for a matrix of three cells, and as edges would have one of weight 0."""
     if len(rows) not in (3, 4) or not _are_numbers_in_columns(rows, 3):
         return False
@@ -74,11 +74,11 @@ def _is_small_with_zero_weight(rows: Sequence[Row]) -> bool:
     return 0 in weights
 
 
-def _are_numbers_in_columns(rows: Sequence[Row], column_count: int) -> bool:
+def _are_numbers_in_columns(rows: Sequence[SheetRow], column_count: int) -> bool:
     return all(len(fields) == column_count and are_numbers(fields) for _, fields in rows)
 
 
-def is_plain(rows: Sequence[Row], layout: GraphLayout) -> bool:
+def is_plain(rows: Sequence[SheetRow], layout: GraphLayout) -> bool:
     """Whether a layout that fits may be taken unasked. Almost any text can be parsed as a list of some kind."""
     if layout is EDGES:
         starts_with_edge = coursera.counts_of(rows) is None and not edge_lists.has_title(rows)
@@ -94,7 +94,7 @@ def is_plain(rows: Sequence[Row], layout: GraphLayout) -> bool:
     return len(rows) > 1
 
 
-def resembled_layout(rows: Sequence[Row]) -> GraphLayout | None:
+def resembled_layout(rows: Sequence[SheetRow]) -> GraphLayout | None:
     """The layout whose reader can best say what is wrong with a file that plainly fits none."""
     if header_of(rows) is not None:
         return EDGES

@@ -36,9 +36,3 @@ def graph6(problem: Problem) -> bytes:
     import networkx as nx
 
     return nx.to_graph6_bytes(problem.graph(numbered=True), header=False)
-
-
-from .graph6_reader import is_graph6 as is_graph6  # MOVED  # noqa: E402, F401
-from .graph6_reader import parse_graph6 as parse_graph6  # MOVED  # noqa: E402, F401
-from .graphml_reader import parse_graphml as parse_graphml  # MOVED  # noqa: E402, F401
-from .matrix_market_reader import parse_matrix_market as parse_matrix_market  # MOVED  # noqa: E402, F401

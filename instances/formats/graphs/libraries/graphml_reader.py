@@ -9,7 +9,8 @@ from freqbench.instances.formats.graphs.arguments import Arguments
 from freqbench.instances.formats.graphs.number_words import NUMBER
 from freqbench.instances.formats.graphs.sizes import require_at_most
 from freqbench.instances.formats.graphs.weights import UnreadWeights, WeightPolicy
-from freqbench.instances.problem.builders import NODE_ATTRIBUTES, cells_and_separations, unread_attributes
+from freqbench.instances.problem.builders import cells_and_separations
+from freqbench.instances.problem.graph_attributes import NODE_ATTRIBUTES, unread_attributes
 from freqbench.instances.problem.validation import MAX_CELLS, Distance, validated
 
 from .errors import as_input_errors

@@ -40,8 +40,8 @@ LIMITING_MODULES = (
     "graphs.libraries.graph6_reader",
     "graphs.libraries.graphml_reader",
     "graphs.libraries.matrix_market_reader",
-    "celar",
-    "minizinc",
+    "celar.folders",
+    "celar.minizinc",
     "plans.limits",
 )
 
