@@ -73,7 +73,7 @@ def interference_of(problem: Problem, plan: Plan) -> float:
 
 def shares(problem: Problem, plan: Plan, verdict: Verdict) -> PlanShares:
     """The shares of a plan, given the checker's verdict on it."""
-    whole_plan = {cell.id: [] for cell in problem.cells} | plan
+    whole_plan: Plan = {cell.id: [] for cell in problem.cells} | plan
     sums: dict[tuple[str, ...], Any] = defaultdict(lambda: {"cost": 0, "broken": 0, "co_channel": 0, "adjacent": 0})
     total = 0.0
     for cells, field, amount in _entries(problem, whole_plan, verdict):

@@ -67,7 +67,7 @@ def clashing_channels(problem: Problem) -> Iterator[tuple[int, int, int, int]]:
 def contested_cells(problem: Problem) -> list[int]:
     """The cells that may have to give up a keepable channel. All others can keep theirs, whatever these keep."""
     net = network(problem)
-    contested = set()
+    contested: set[int] = set()
     for a, _, b, _ in clashing_channels(problem):
         contested.update((a, b))
     for cell, channels in enumerate(keepable(problem)):
