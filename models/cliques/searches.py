@@ -1,5 +1,7 @@
 """The Python side of both kernels. `clash` is a square array of flags, and a set is a row of flags."""
 
+from functools import partial
+
 import numpy as np
 
 from freqbench.instances.derived.channel_pairs import pairing
@@ -10,15 +12,18 @@ from freqbench.instances.runtime.method import Run
 from freqbench.instances.runtime.slices import in_slices
 
 from . import enumeration_kernel, tabu_kernel
+from .enumeration_kernel import SetEnumeration
 
 KEPT_SETS = 32
 
 
 def clashes(problem: Problem, cells: list[int]) -> np.ndarray:
     """Which of these cells cannot share a channel."""
-    rivals, clash = pairing(problem).rivals, np.zeros((len(cells), len(cells) + 1), bool)
+    rivals = pairing(problem).rivals
     place = np.full(len(rivals), -1)
     place[cells] = range(len(cells))
+    # A last column takes the rivals that are not among the cells.
+    clash = np.zeros((len(cells), len(cells) + 1), bool)
     for row, cell in zip(clash, cells):
         row[place[list(rivals[cell])]] = True
     return clash[:, :-1].copy()
@@ -27,57 +32,81 @@ def clashes(problem: Problem, cells: list[int]) -> np.ndarray:
 def improved(
     sets: np.ndarray, clash: np.ndarray, weights: np.ndarray, iterations: int, rng: np.random.Generator
 ) -> np.ndarray:
-    """For each set, the heaviest that a tabu search from it meets. The weights are whole numbers above 0."""
-    size, found = len(weights), sets.copy()
-    scratch = np.zeros(size, bool), np.zeros(size, np.int32), np.zeros(size, np.int32)
-    state = tabu_kernel.SetState(clash.view(np.uint8), weights.astype(np.int32), *scratch, new_rng_state(rng))
-    tabu_kernel.improve(state, found, iterations)
-    return found
+    """The heaviest set that a tabu search meets from each of these. The weights are whole numbers above 0."""
+    size = len(weights)
+    search = tabu_kernel.HeavySetSearch(
+        clash=clash.view(np.uint8),
+        weight=weights.astype(np.int32),
+        inside=np.zeros(size, bool),
+        gain=np.zeros(size, np.int32),
+        free_at=np.zeros(size, np.int32),
+        rng=new_rng_state(rng),
+    )
+    heaviest = sets.copy()
+    tabu_kernel.improve(search, heaviest, iterations)
+    return heaviest
 
 
 def maximal_sets(run: Run, clash: np.ndarray, weights: np.ndarray, least: int, most: int) -> np.ndarray | None:
-    """All that weigh at least `least`. None if there are `most` or more, or if the time ends first."""
+    """All maximal sets that weigh at least `least`. None if there are `most` or more, or if the time ends first."""
     return _listed(run, clash, weights, least, most, rising=False)
 
 
 def heavier_sets(run: Run, clash: np.ndarray, weights: np.ndarray, least: int) -> np.ndarray | None:
-    """Some that weigh at least `least`, with a heaviest set among them if it does. None if the time ends first."""
+    """Some sets that weigh at least `least`, with a heaviest among them if it does. None if the time ends first."""
     return _listed(run, clash, weights, least, KEPT_SETS, rising=True)
 
 
 def _listed(run: Run, clash: np.ndarray, weights: np.ndarray, least: int, room: int, rising: bool) -> np.ndarray | None:
-    """Cells with no weight are left out. Light ones come first, so that the search branches on the heavy ones."""
-    order = np.lexsort((clash.sum(axis=1), weights))[np.count_nonzero(weights == 0) :]
-    size, words = len(order), len(order) // 64 + 1
+    """The sets that the enumeration keeps, or None if it does not finish.
 
-    def packed(flags: np.ndarray) -> np.ndarray:
-        return np.packbits(np.pad(flags, [(0, 0), (0, 64 * words - size)]), axis=1, bitorder="little").view(np.uint64)
+    Cells with no weight are left out. Light ones come first, so that the search branches on the heavy ones.
+    """
+    lightest_first = np.lexsort((clash.sum(axis=1), weights))
+    order = lightest_first[np.count_nonzero(weights == 0) :]
+    ordered_clash = clash[np.ix_(order, order)]
+    search = _new_enumeration(ordered_clash, weights[order], least, room, rising)
+    uncounted = run.part(iteration_limit=None, counted=False)
+    in_slices(uncounted, partial(enumeration_kernel.advance, search), lambda: None)
+    if search.now.depth >= 0:
+        return None
+    count = min(search.now.count, room)
+    set_bytes = search.sets[:count].view(np.uint8)
+    sets = np.zeros((count, len(weights)), bool)
+    sets[:, order] = np.unpackbits(set_bytes, axis=1, count=len(order), bitorder="little")
+    return sets
 
-    s = enumeration_kernel.ListingState(
-        clash=packed(np.ascontiguousarray(clash[np.ix_(order, order)])),
-        weight=weights[order].astype(np.int64),
-        candidates=packed(np.ones((size + 2, size), bool)),
-        queue=np.zeros((size + 1, size), np.int64),
-        limit=np.zeros((size + 1, size), np.int64),
-        length=np.full(size + 1, -1),
-        held=np.zeros(size + 1, np.int64),
+
+def _new_enumeration(clash: np.ndarray, weights: np.ndarray, least: int, room: int, rising: bool) -> SetEnumeration:
+    size = len(weights)
+    depths = size + 1
+    words = size // 64 + 1
+
+    def as_words(flags: np.ndarray) -> np.ndarray:
+        spare_bits = 64 * words - size
+        padded = np.pad(flags, [(0, 0), (0, spare_bits)])
+        return np.packbits(padded, axis=1, bitorder="little").view(np.uint64)
+
+    return SetEnumeration(
+        clash=as_words(np.ascontiguousarray(clash)),
+        weight=weights.astype(np.int64),
+        candidates=as_words(np.ones((depths + 1, size), bool)),
+        queue=np.zeros((depths, size), np.int64),
+        limit=np.zeros((depths, size), np.int64),
+        length=np.full(depths, -1),
+        held=np.zeros(depths, np.int64),
         left=np.zeros(size, np.int64),
         clique=np.zeros(size, np.int64),
         open_cells=np.zeros(words, np.uint64),
         common=np.zeros(words, np.uint64),
-        found=np.zeros((room, words), np.uint64),
+        sets=np.zeros((room, words), np.uint64),
         now=record(depth=0, least=int(least), rising=int(rising), count=0),
     )
-    in_slices(run.part(iteration_limit=None, counted=False), lambda n: enumeration_kernel.advance(s, n), lambda: None)
-    if s.now.depth >= 0:
-        return None
-    sets = np.zeros((min(s.now.count, room), len(weights)), bool)
-    sets[:, order] = np.unpackbits(s.found[: len(sets)].view(np.uint8), axis=1, count=size, bitorder="little")
-    return sets
 
 
 def load_kernels(run: Run) -> None:
     """Compile them in this process, where that is not timed, so that a child process finds them in the cache."""
-    clash, weights = np.zeros((1, 1), bool), np.ones(1, int)
+    clash = np.zeros((1, 1), bool)
+    weights = np.ones(1, int)
     improved(clash, clash, weights, 1, np.random.default_rng(0))
     heavier_sets(run, clash, weights, 1)

@@ -7,11 +7,12 @@ import numpy as np
 from freqbench.instances.kernels.jit import inline, kernel
 from freqbench.instances.kernels.rng import below
 
-TENURE, RANDOM_TENURE = 4, 10
-LOWEST = -(1 << 30)
+TENURE = 4
+RANDOM_TENURE = 10
+LOWEST = -(1 << 30)  # below any gain
 
 
-class SetState(NamedTuple):
+class HeavySetSearch(NamedTuple):
     clash: np.ndarray  # [cell, cell], 0 or 1
     weight: np.ndarray  # whole numbers whose sum is below 2**30
     inside: np.ndarray
@@ -21,51 +22,63 @@ class SetState(NamedTuple):
 
 
 @inline
-def _flip(s: SetState, cell: int) -> int:
-    """Returns the change of the set's weight."""
-    s.inside[cell] = not s.inside[cell]
-    change, row = np.int32(s.weight[cell] if s.inside[cell] else -s.weight[cell]), s.clash[cell]
+def _flip(search: HeavySetSearch, cell: int) -> int:
+    """Put the cell in or take it out. Returns the change of the set's weight."""
+    search.inside[cell] = not search.inside[cell]
+    weight = search.weight[cell]
+    change = np.int32(weight if search.inside[cell] else -weight)
+    row = search.clash[cell]
     for other in range(len(row)):
-        s.gain[other] -= change * row[other]
+        search.gain[other] -= change * row[other]
     return int(change)
 
 
 @inline
-def _best_move(s: SetState, iteration: int) -> int:
+def _best_move(search: HeavySetSearch, iteration: int) -> int:
+    """A random one of the free cells that gain most, or -1."""
+    gain = search.gain
+    free_at = search.free_at
     most = np.int32(LOWEST)
-    for cell in range(len(s.gain)):
-        most = max(most, s.gain[cell] if s.free_at[cell] <= iteration else np.int32(LOWEST))
+    for cell in range(len(gain)):
+        is_free = free_at[cell] <= iteration
+        most = max(most, gain[cell] if is_free else np.int32(LOWEST))
     ties = 0
-    for cell in range(len(s.gain)):
-        ties += (s.gain[cell] == most) & (s.free_at[cell] <= iteration)
-    drawn = below(s.rng, ties)
-    for cell in range(len(s.gain)):
-        drawn -= (s.gain[cell] == most) & (s.free_at[cell] <= iteration)
+    for cell in range(len(gain)):
+        ties += (gain[cell] == most) & (free_at[cell] <= iteration)
+    drawn = below(search.rng, ties)
+    for cell in range(len(gain)):
+        drawn -= (gain[cell] == most) & (free_at[cell] <= iteration)
         if drawn < 0:
             return cell
     return -1
 
 
 @kernel
-def improve(s: SetState, sets: np.ndarray, iterations: int) -> None:
+def improve(search: HeavySetSearch, sets: np.ndarray, iterations: int) -> None:
     """Replace each row of flags with the heaviest other set that a search from it meets."""
     for best in sets:
-        weight, heaviest = 0, -1
+        weight = 0
+        heaviest = -1
         for cell in range(len(best)):
-            s.inside[cell], s.gain[cell], s.free_at[cell] = False, s.weight[cell], 0
+            search.inside[cell] = False
+            search.gain[cell] = search.weight[cell]
+            search.free_at[cell] = 0
         for cell in range(len(best)):
             if best[cell]:
-                weight, s.free_at[cell] = weight + _flip(s, cell), iterations
+                weight += _flip(search, cell)
+                search.free_at[cell] = iterations  # a member is never pushed in
         for iteration in range(iterations):
-            mover = _best_move(s, iteration)
+            mover = _best_move(search, iteration)
             if mover < 0:
                 break
-            for cell in range(len(best) if s.gain[mover] < s.weight[mover] else 0):
-                if s.inside[cell] & (s.clash[mover, cell] != 0):
-                    weight += _flip(s, cell)
-                    s.free_at[cell] = iteration + TENURE + below(s.rng, RANDOM_TENURE)
-            weight, s.free_at[mover] = weight + _flip(s, mover), iterations
+            if search.gain[mover] < search.weight[mover]:  # so some member clashes with it
+                for cell in range(len(best)):
+                    if search.inside[cell] & (search.clash[mover, cell] != 0):
+                        weight += _flip(search, cell)
+                        search.free_at[cell] = iteration + TENURE + below(search.rng, RANDOM_TENURE)
+            weight += _flip(search, mover)
+            search.free_at[mover] = iterations
             if weight > heaviest:
                 heaviest = weight
                 for cell in range(len(best)):
-                    best[cell] = s.inside[cell]
+                    best[cell] = search.inside[cell]
