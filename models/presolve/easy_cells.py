@@ -12,41 +12,73 @@ def peel(problem: Problem, channels: Sequence[int], removed: Sequence[int] = ())
 
     That order starts with the cells that are `removed` already.
     """
-    net, reach, offered = network(problem), cell_costs(problem).reach, set(channels)
-    pinned = {cell for a, b, _ in net.equalities for cell in (a, b)}
-    pinned |= {cell for cell, own in enumerate(problem.cells) if own.move_cost or cell in net.fixed}
-    # A cell that takes its lowest free channel each time loses no more than its co-cell separation with each.
-    spare = [
-        len(offered - net.blocked[cell] if net.blocked[cell] else offered)
-        - ((net.demand[cell] - 1) * net.co_cell[cell] + 1)
-        - sum(net.demand[other] * (2 * distance - 1) for other, distance in row.items())
-        for cell, row in enumerate(reach)
-    ]
-    at_once = (cell for cell in range(len(net)) if (spare[cell] >= 0 or not net.demand[cell]) and cell not in pinned)
-    easy = list(dict.fromkeys([*removed, *at_once]))
+    net = network(problem)
+    reach = cell_costs(problem).reach
+    pinned = _pinned_cells(problem)
+    spare = _spare_channels(problem, set(channels))
+    easy_at_once = []
+    for cell, demand in enumerate(net.demand):
+        if (spare[cell] >= 0 or not demand) and cell not in pinned:
+            easy_at_once.append(cell)
+    easy = list(dict.fromkeys([*removed, *easy_at_once]))
     gone = set(easy)
-    for cell in easy:
+    for cell in easy:  # the list grows on the way
         for other, distance in reach[cell].items():
             spare[other] += net.demand[cell] * (2 * distance - 1)
             if spare[other] >= 0 and other not in gone and other not in pinned:
                 gone.add(other)
                 easy.append(other)
-    return [cell for cell in range(len(net)) if cell not in gone], easy
+    core = [cell for cell in range(len(net)) if cell not in gone]
+    return core, easy
+
+
+def _pinned_cells(problem: Problem) -> set[int]:
+    """The cells that are never easy, as not every free channel suits them."""
+    net = network(problem)
+    pinned = set(net.fixed)
+    for number, cell in enumerate(problem.cells):
+        if cell.move_cost:
+            pinned.add(number)
+    for a, b, _ in net.equalities:
+        pinned.update((a, b))
+    return pinned
+
+
+def _spare_channels(problem: Problem, offered: set[int]) -> list[int]:
+    """How many channels each cell has beyond its need, when all others take away as many as they can."""
+    net = network(problem)
+    spare = []
+    for cell, related in enumerate(cell_costs(problem).reach):
+        blocked = net.blocked[cell]
+        open_count = len(offered - blocked) if blocked else len(offered)
+        # A cell that takes its lowest free channel each time loses no more than its co-cell separation with each.
+        needed = (net.demand[cell] - 1) * net.co_cell[cell] + 1
+        taken = 0
+        for other, distance in related.items():
+            taken += net.demand[other] * (2 * distance - 1)
+        spare.append(open_count - needed - taken)
+    return spare
 
 
 def put_back(problem: Problem, channels: Sequence[int], plan: Plan, easy: list[int]) -> Plan:
     """A plan for all cells, from one for those that `peel` left."""
-    net, reach, gone = network(problem), cell_costs(problem).reach, set(easy)
-    held = [[] if cell in gone else plan[name] for cell, name in enumerate(net.ids)]
+    net = network(problem)
+    reach = cell_costs(problem).reach
+    gone = set(easy)
+    held = []
+    for cell, name in enumerate(net.ids):
+        held.append([] if cell in gone else plan[name])
     for cell in reversed(easy):
-        taken = {g for other, s in reach[cell].items() for f in held[other] for g in range(f - s + 1, f + s)}
-        for f in channels:
-            if len(held[cell]) == net.demand[cell]:
+        taken: set[int] = set()
+        for other, distance in reach[cell].items():
+            for channel in held[other]:
+                taken.update(range(channel - distance + 1, channel + distance))
+        chosen = held[cell]
+        for channel in channels:
+            if len(chosen) == net.demand[cell]:
                 break
-            if (
-                f not in taken
-                and f not in net.blocked[cell]
-                and all(f - g >= net.co_cell[cell] for g in held[cell][-1:])
-            ):
-                held[cell].append(f)
+            if channel in taken or channel in net.blocked[cell]:
+                continue
+            if not chosen or channel - chosen[-1] >= net.co_cell[cell]:
+                chosen.append(channel)
     return net.plan(held)

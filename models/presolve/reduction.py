@@ -1,8 +1,9 @@
 """Making a problem smaller before a back end sees it: easy cells go, components come apart, symmetry is broken."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from functools import partial
+from itertools import chain
 
 from freqbench.instances.derived.first_plans.first_fit import useful_channels
 from freqbench.instances.derived.projections.cell_costs import cell_costs
@@ -21,49 +22,54 @@ Solve = Callable[[Run], None]
 
 
 def solve_reduced(run: Run, solve: Solve, proof: str) -> None:
-    problem, solve = run.problem, partial(_asymmetric, solve)
+    """Call `solve` on what is left of the problem after the reductions that its objective allows."""
+    problem = run.problem
+    solve = partial(_solve_without_symmetry, solve)
     if problem.objective == "span":
         _lower_span(run, solve)
     elif problem.objective == "order" and interchangeable(problem):
-        _as_span(run, solve)
+        _solve_as_span(run, solve)
     elif problem.objective in ("violations", "interference", "robust"):
         add_components(run, solve, proof)
     else:
         solve(run)
 
 
-def _asymmetric(solve: Solve, run: Run) -> None:
-    known = run.findings
-    problem, plan = without_symmetry(run.problem, known.plan)
-    if problem is run.problem:
-        return solve(run)
-    solve(subproblem(run, problem, plans=Plans.HOLD, bounds=Bounds.HOLD_BOTH_WAYS, start=plan, floor=known.floor))
+def _solve_without_symmetry(solve: Solve, run: Run) -> None:
+    problem, plan = without_symmetry(run.problem, run.findings.plan)
+    if problem is not run.problem:
+        floor = run.findings.floor
+        run = subproblem(run, problem, plans=Plans.HOLD, bounds=Bounds.HOLD_BOTH_WAYS, start=plan, floor=floor)
+    solve(run)
 
 
-def _as_span(run: Run, solve: Solve) -> None:
+def _solve_as_span(run: Run, solve: Solve) -> None:
     """Solve `order` as `span`: where channels are interchangeable, the fewest of them may as well be the first."""
-    known = run.findings
+    whole = run.findings
     channels = usable_channels(run.problem) or ()
     as_span = run.problem.replace(objective="span", channels=len(channels))
 
     def on_the_real_channels(plan: Plan) -> Plan:
-        return {cell: [channels[f - 1] for f in held] for cell, held in plan.items()}
+        real_plan = {}
+        for cell, ranks in plan.items():
+            real_plan[cell] = [channels[rank - 1] for rank in ranks]
+        return real_plan
 
     while not run.interrupted():
-        start = known.plan and _on_the_first_channels(known.plan)
+        start = _on_the_first_channels(whole.plan) if whole.plan else None
         part = subproblem(
-            run, as_span, plans=on_the_real_channels, bounds=Bounds.HOLD_BOTH_WAYS, start=start, floor=known.floor
+            run, as_span, plans=on_the_real_channels, bounds=Bounds.HOLD_BOTH_WAYS, start=start, floor=whole.floor
         )
-        part.until = partial(_is_overtaken, part.findings, known)
+        part.until = partial(_is_overtaken, part.findings, whole)
         _lower_span(part, solve)
         if not part.until():
             return
 
 
 def _on_the_first_channels(plan: Plan) -> Plan:
-    used = sorted({f for held in plan.values() for f in held})
-    rank = {f: place for place, f in enumerate(used, 1)}
-    return {cell: [rank[f] for f in held] for cell, held in plan.items()}
+    used = sorted(set(chain.from_iterable(plan.values())))
+    rank = {channel: place for place, channel in enumerate(used, 1)}
+    return {cell: [rank[channel] for channel in held] for cell, held in plan.items()}
 
 
 def _is_overtaken(part: Findings, whole: Findings) -> bool:
@@ -71,50 +77,76 @@ def _is_overtaken(part: Findings, whole: Findings) -> bool:
     return whole.value is not None and not part.reaches(whole.value)
 
 
+def _needs_no_more_work(part: Findings, whole: Findings) -> bool:
+    """Whether the part fits within the bound of the whole, or is overtaken."""
+    return part.reaches(whole.bound) or _is_overtaken(part, whole)
+
+
 def _lower_span(run: Run, solve: Solve) -> None:
     """Look for a plan below the best one. Each better plan, whoever finds it, makes a new and tighter problem."""
-    known = run.findings
     while not run.interrupted():
-        value = known.value
-        _Round(run).solve_parts(solve)
-        if known.value == value:
+        value = run.findings.value
+        _SpanRound(run).solve_parts(solve)
+        if run.findings.value == value:
             return
 
 
-class _Round:
+class _SpanRound:
+    """One try to beat the best span, component by component.
+
+    Attributes:
+        value: The best plan's, or None if there is no plan.
+        held: The best plan, with the parts' better plans put in.
+        wanted: The channels that a better plan may use.
+    """
+
     def __init__(self, run: Run) -> None:
         self.run = run
-        known = run.findings.confirm()
-        self.value, self.held = known.value, dict(known.plan or {})
-        usable = usable_channels(run.problem) or ()
-        self.channels = useful_channels(run.problem, known.plan) if known.plan else list(usable)
-        self.wanted = [f for f in self.channels if self.value is None or f < self.value]
+        best = run.findings.confirm()
+        self.value = best.value
+        self.held = dict(best.plan or {})
+        if best.plan:
+            self.channels = useful_channels(run.problem, best.plan)
+        else:
+            self.channels = list(usable_channels(run.problem) or ())
+        self.span_to_beat = math.inf if self.value is None else self.value
+        self.wanted = [channel for channel in self.channels if channel < self.span_to_beat]
         self.core, self.easy = peel(run.problem, self.wanted)
 
     def solve_parts(self, solve: Solve) -> None:
-        problem, known = self.run.problem, self.run.findings
+        """Solve the components that do not fit the wanted channels, the largest first, until one gets no better."""
+        problem = self.run.problem
+        whole = self.run.findings
         groups = sorted(components(cell_costs(problem).reach, self.core), key=len, reverse=True)
         unfit = [group for group in groups if not self._fits(group)]
-        on_offer = problem.channels and (set(problem.channels).intersection(self.channels) or problem.channels[:1])
-        for part in split(problem, unfit, channels=on_offer or self.channels or None):
-            start = part_of_plan(part, self.held) if self.held and self.value is not None else None
-            run = subproblem(self.run, part, plans=self._merged, bounds=Bounds.HOLD, start=start, floor=known.bound)
-            own = run.findings
-
-            def overtaken(own: Findings = own) -> bool:
-                return own.reaches(known.bound) or _is_overtaken(own, known)
-
-            run.until = overtaken
+        for part in split(problem, unfit, channels=self._channels_of_parts()):
+            start = None
+            if self.held and self.value is not None:
+                start = part_of_plan(part, self.held)
+            run = subproblem(self.run, part, plans=self._merged, bounds=Bounds.HOLD, start=start, floor=whole.bound)
+            findings = run.findings
+            run.until = partial(_needs_no_more_work, findings, whole)
             solve(run)
-            if own.plan is None or own.value == self.value or self.run.interrupted():
+            if findings.plan is None or findings.value == self.value or self.run.interrupted():
                 return
-        if (plan := self._whole_plan()) is not None:
-            known.offer(plan)
+        plan = self._whole_plan()
+        if plan is not None:
+            whole.offer(plan)
+
+    def _channels_of_parts(self) -> Collection[int] | None:
+        """The useful channels. If the problem lists its own, they are among those, and at least one."""
+        listed = self.run.problem.channels
+        if not listed:
+            return self.channels or None
+        return set(listed).intersection(self.channels) or listed[:1]
 
     def _fits(self, cells: list[int]) -> bool:
-        limit = math.inf if self.value is None else self.value
-        names = [self.run.problem.cells[cell].id for cell in cells]
-        return all(name in self.held and max(self.held[name], default=0) < limit for name in names)
+        """Whether these cells all hold channels, and only wanted ones."""
+        for cell in cells:
+            channels = self.held.get(self.run.problem.cells[cell].id)
+            if channels is None or max(channels, default=0) >= self.span_to_beat:
+                return False
+        return True
 
     def _merged(self, plan_of_part: Plan) -> Plan | None:
         """Take in a part's better plan. Returns the whole plan, if that now beats the one that the round began with."""
@@ -133,20 +165,28 @@ def independent_parts(problem: Problem) -> tuple[list[list[int]], list[int]]:
     The worst period and station of `robust` tie its components together, so those stay as one.
     """
     core, easy = peel(problem, usable_channels(problem) or ())
-    return [core] if problem.objective == "robust" and core else components(cell_costs(problem).reach, core), easy
+    if problem.objective == "robust" and core:
+        return [core], easy
+    return components(cell_costs(problem).reach, core), easy
 
 
 def add_components(run: Run, solve: Solve, proof: str) -> None:
-    problem, known, channels = run.problem, run.findings, usable_channels(run.problem) or ()
+    """Solve each independent part, and pass on the sum of their bounds and the union of their plans."""
+    problem = run.problem
+    channels = usable_channels(problem) or ()
     groups, easy = independent_parts(problem)
     if len(groups) == 1 and not easy:
-        return solve(run)
+        solve(run)
+        return
 
     def on_bound(total: float) -> None:
-        known.refute(proof) if total == math.inf else known.prove(total, proof)
+        if total == math.inf:
+            run.findings.refute(proof)
+        else:
+            run.findings.prove(total, proof)
 
     def on_plan(plan: Plan) -> None:
-        known.offer(put_back(problem, channels, plan, easy))
+        run.findings.offer(put_back(problem, channels, plan, easy))
 
     parts: list[Problem] = list(split(problem, groups))
     add_up(run, parts, solve, on_bound, on_plan)

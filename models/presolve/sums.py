@@ -21,21 +21,39 @@ def add_up(
 
     The smallest go first, and what time they leave goes to the others. Returns whether all gaps were closed.
     """
-    found = [Findings(part, floor=0) for part in sorted(parts, key=lambda part: len(part.cells))]
+    smallest_first = sorted(parts, key=lambda part: len(part.cells))
+    by_part = [Findings(part, floor=0) for part in smallest_first]
 
     def report(_: object) -> None:
-        on_bound(math.inf if any(own.infeasible for own in found) else sum(own.bound or 0 for own in found))
-        if all(own.plan is not None for own in found):
-            on_plan({cell: channels for own in found for cell, channels in (own.plan or {}).items()})
+        on_bound(_total_bound(by_part))
+        if all(findings.plan is not None for findings in by_part):
+            on_plan(_joined_plan(by_part))
 
-    for own in found:
-        if plan := part_of_plan(own.problem, run.findings.plan) if run.findings.plan else initial_plan(own.problem):
-            own.offer(plan)
-        own.on_change = report
+    for findings in by_part:
+        whole_plan = run.findings.plan
+        start = part_of_plan(findings.problem, whole_plan) if whole_plan else initial_plan(findings.problem)
+        if start:
+            findings.offer(start)
+        findings.on_change = report
     report(None)
-    waiting = [own for own in found if not own.settled]
-    for position, own in enumerate(waiting):
+    waiting = [findings for findings in by_part if not findings.settled]
+    for position, findings in enumerate(waiting):
         if run.interrupted():
             return False
-        solve(run.part(seconds=run.seconds_left() * min(1, 2 / (len(waiting) - position + 1)), findings=own))
-    return all(own.closed for own in found)
+        parts_left = len(waiting) - position
+        share = min(1, 2 / (parts_left + 1))
+        solve(run.part(seconds=run.seconds_left() * share, findings=findings))
+    return all(findings.closed for findings in by_part)
+
+
+def _total_bound(by_part: list[Findings]) -> float:
+    if any(findings.infeasible for findings in by_part):
+        return math.inf
+    return sum(findings.bound or 0 for findings in by_part)
+
+
+def _joined_plan(by_part: list[Findings]) -> Plan:
+    plan: Plan = {}
+    for findings in by_part:
+        plan.update(findings.plan or {})
+    return plan
