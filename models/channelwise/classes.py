@@ -14,17 +14,21 @@ from freqbench.instances.runtime.method import Run
 
 from . import classes_kernel
 from .ascent import ascend
-from .classes_kernel import Listing
-from .costs import DenseCosts, Prices
-from .early_ends import TooLarge, go_on
+from .classes_kernel import ClassListing
+from .costs import DenseCosts, PathPrices
+from .early_ends import TooLarge, raise_if_over
 
 SLICE = 50_000  # steps
 MOST_STEPS = 100_000_000  # in all, for the prices and then for each list
-DESCENTS, LARGEST_POOL = 2, 5000
-CALLS_PER_GROUP, MOST_ROUNDS, NEW_IN_A_ROUND = 20, 30, 400
+DESCENTS = 2  # from random classes of the pool, in each estimate
+LARGEST_POOL = 5000
+CALLS_PER_GROUP = 20
+MOST_ROUNDS = 30
+NEW_IN_A_ROUND = 400  # classes
+CONVERGED = 1e-4  # the share by which the pool's least reduced cost may miss the true one
 
 
-class Candidates(NamedTuple):
+class CandidateClasses(NamedTuple):
     """Every plan that costs less than `complete_below` has only these classes."""
 
     classes: np.ndarray
@@ -32,25 +36,125 @@ class Candidates(NamedTuple):
 
 
 class ClassLister:
-    """`bound` is the best so far, from `prices` at which the least reduced cost of any class is `least`.
+    """The search for good prices on the groups, and the listing of the classes that are cheap at those prices.
 
     Prices go through `usable` before a bound rests on them.
+
+    Attributes:
+        together: By [group, group], the cost of sharing a channel.
+        alone: By group, the least cost of a channel of its own.
+        bound: The best so far.
+        prices: Those that gave the bound.
+        least: The least reduced cost of any class at those prices.
     """
 
-    def __init__(self, run: Run, costs: DenseCosts, usable: Callable[[Prices], Prices]) -> None:
-        self.run, self.costs, self.steps = run, costs, 0
+    def __init__(self, run: Run, costs: DenseCosts, usable: Callable[[PathPrices], PathPrices]) -> None:
+        self.run = run
+        self.costs = costs
+        self.steps = 0
         self._usable = usable
         self.together = costs.pair_costs(usable(costs.no_prices()))[0]
-        self.alone = costs.own.min(axis=1)
-        self.prices, self.bound, self.least = np.zeros(costs.groups), 0.0, 0.0
-        self._pool, self._members, self._pool_costs = np.zeros(1, np.int64), np.zeros((1, costs.groups)), np.zeros(1)
+        self.alone = costs.channel_costs.min(axis=1)
+        self.prices = np.zeros(costs.groups)
+        self.bound = 0.0
+        self.least = 0.0
+        # The pool starts with the empty class.
+        self._pool = np.zeros(1, np.int64)
+        self._pool_members = np.zeros((1, costs.groups))
+        self._pool_costs = np.zeros(1)
         self._rng = np.random.default_rng(run.seed)
-        if plan := run.findings.plan:
+        plan = run.findings.plan
+        if plan:
             self._add_to_pool(costs.classes(plan))
 
-    def _new_listing(self, room: int, cheapest_only: int = 0) -> Listing:
+    def rising_bounds(self, ceiling: float) -> Iterator[float]:
+        """Ever better bounds, by column generation: prices are tuned on a pool of classes, then held against all."""
+        costs = self.costs
+        transceivers = costs.demand.sum()
+        calls = CALLS_PER_GROUP * costs.groups
+        prices = self.prices
+        step = ceiling / transceivers
+        for _ in range(MOST_ROUNDS):
+            tuned = ascend(self._estimate, prices, step, calls, ceiling)
+            prices = self._usable(costs.no_prices()._replace(groups=tuned)).groups
+            least_in_pool = float(self._reduced_costs(prices).min())
+            listing = self._list(prices, least_in_pool, NEW_IN_A_ROUND)
+            count = listing.now.count
+            self._add_to_pool(listing.classes[:count])
+            least_listed = float(listing.costs[:count].min())
+            least = min(least_in_pool, least_listed)
+            bound = float(prices @ costs.demand + costs.channels * least)
+            if bound > self.bound:
+                self.prices = prices
+                self.bound = bound
+                self.least = least
+                yield bound
+            missed = least_in_pool - least
+            if missed <= CONVERGED * abs(least):
+                return
+            step = costs.channels * missed / transceivers
+
+    def candidates(self, ceiling: float, room: int) -> CandidateClasses:
+        """The classes of the plans below the ceiling, or as many as there is room for."""
+        self.steps = 0
+        limit = self.least + ceiling - self.bound
+        listing = self._list(self.prices, limit, room)
+        classes = listing.classes[: listing.now.count].copy()
+        if listing.now.limit == limit:
+            return CandidateClasses(classes, ceiling)
+        return CandidateClasses(classes, self.bound + listing.now.limit - self.least)
+
+    def _estimate(self, prices: np.ndarray) -> tuple[float, np.ndarray]:
+        """The bound as far as the pool and descents from a few of its classes can tell, and its slope."""
+        raise_if_over(self.run)
+        self._grow_pool_by_descents(prices)
+        costs = self.costs
+        reduced = self._reduced_costs(prices)
+        cheapest = self._pool_members[reduced.argmin()]
+        bound = prices @ costs.demand + costs.channels * reduced.min()
+        return bound, costs.demand - costs.channels * cheapest
+
+    def _grow_pool_by_descents(self, prices: np.ndarray) -> None:
+        cheapest = self._reduced_costs(prices).argmin()
+        drawn = self._rng.integers(len(self._pool), size=DESCENTS)
+        starts = self._pool[[cheapest, *drawn]].tolist()
+        reduced_alone = self.alone - prices
+        ends = {classes_kernel.descend(self.together, reduced_alone, start) for start in starts}
+        if len(self._pool) < LARGEST_POOL:
+            new = [members for members in sorted(ends) if members not in self._pool]
+            if new:
+                self._add_to_pool(np.array(new))
+
+    def _add_to_pool(self, classes: np.ndarray) -> None:
+        class_costs = np.empty(len(classes))
+        classes_kernel.price_classes(classes, self.together, self.alone, class_costs)
+        members = self.costs.members(classes)
+        self._pool = np.concatenate([self._pool, classes])
+        self._pool_members = np.concatenate([self._pool_members, members])
+        self._pool_costs = np.concatenate([self._pool_costs, class_costs])
+
+    def _reduced_costs(self, prices: np.ndarray) -> np.ndarray:
+        return self._pool_costs - self._pool_members @ prices
+
+    def _list(self, prices: np.ndarray, limit: float, room: int) -> ClassListing:
+        """List the classes whose reduced cost is below the limit.
+
+        As in Russian doll search, the cheapest class of ever more of the last groups comes first.
+        """
+        cheapest = self._new_listing(2, cheapest_only=1)
+        listing = self._new_listing(room)
+        for group in reversed(range(self.costs.groups)):
+            self._start(cheapest, prices, cheapest.now.limit, group)
+            self._finish(cheapest)
+            cheapest.floor[group] = cheapest.now.limit
+            listing.floor[group] = cheapest.now.limit
+        self._start(listing, prices, limit, 0)
+        self._finish(listing)
+        return listing
+
+    def _new_listing(self, room: int, cheapest_only: int = 0) -> ClassListing:
         size = self.costs.groups + 1
-        return Listing(
+        return ClassListing(
             together=self.together,
             added=np.zeros((size, size)),
             members=np.zeros(size, np.int64),
@@ -60,78 +164,37 @@ class ClassLister:
             floor=np.full(size, -np.inf),
             classes=np.zeros(room, np.int64),
             costs=np.zeros(room),
-            now=record(depth=0, found=0, limit=0.0, cheapest_only=cheapest_only),
+            now=record(depth=0, count=0, limit=0.0, cheapest_only=cheapest_only),
         )
 
-    def _start(self, s: Listing, prices: np.ndarray, limit: float, first_group: int) -> None:
-        """The empty class is listed whatever the limit."""
-        s.added[0, :-1], s.next_group[0], s.classes[0], s.costs[0] = self.alone - prices, first_group, 0, 0.0
-        s.now.depth, s.now.found, s.now.limit = 0, 1, limit
-        classes_kernel.sum_gains(s, 0)
+    def _start(self, listing: ClassListing, prices: np.ndarray, limit: float, first_group: int) -> None:
+        """Set the listing to its root. The empty class is listed whatever the limit."""
+        listing.added[0, :-1] = self.alone - prices
+        listing.next_group[0] = first_group
+        listing.classes[0] = 0
+        listing.costs[0] = 0.0
+        listing.now.depth = 0
+        listing.now.count = 1
+        listing.now.limit = limit
+        classes_kernel.sum_gains(listing, 0)
 
-    def _finish(self, s: Listing) -> None:
-        """When room runs out, the dearer half goes and the limit falls."""
-        while s.now.depth >= 0:
-            go_on(self.run)
-            self.steps += classes_kernel.advance(s, SLICE)
+    def _finish(self, listing: ClassListing) -> None:
+        while listing.now.depth >= 0:
+            raise_if_over(self.run)
+            self.steps += classes_kernel.advance(listing, SLICE)
             if self.steps > MOST_STEPS:
                 raise TooLarge("too many sets of cells could share a channel")
-            if s.now.found == len(s.classes):
-                order = np.argpartition(s.costs, half := len(s.classes) // 2)
-                s.now.found, s.now.limit = half, min(s.now.limit, s.costs[order[half]])
-                s.classes[:half], s.costs[:half] = s.classes[order[:half]], s.costs[order[:half]]
+            if listing.now.count == len(listing.classes):
+                _drop_dearer_half(listing)
 
-    def _list(self, prices: np.ndarray, limit: float, room: int) -> Listing:
-        """As in Russian doll search, the cheapest class of ever more of the last groups comes first."""
-        cheapest, s = self._new_listing(2, cheapest_only=1), self._new_listing(room)
-        for group in reversed(range(self.costs.groups)):
-            self._start(cheapest, prices, cheapest.now.limit, group)
-            self._finish(cheapest)
-            cheapest.floor[group] = s.floor[group] = cheapest.now.limit
-        self._start(s, prices, limit, 0)
-        self._finish(s)
-        return s
 
-    def _add_to_pool(self, classes: np.ndarray) -> None:
-        costs = np.empty(len(classes))
-        classes_kernel.price_classes(classes, self.together, self.alone, costs)
-        self._pool = np.concatenate([self._pool, classes])
-        self._members = np.concatenate([self._members, self.costs.members(classes)])
-        self._pool_costs = np.concatenate([self._pool_costs, costs])
-
-    def _reduced_costs(self, prices: np.ndarray) -> np.ndarray:
-        return self._pool_costs - self._members @ prices
-
-    def _estimate(self, prices: np.ndarray) -> tuple[float, np.ndarray]:
-        """The bound as far as the pool and descents from a few of its classes can tell, and its slope."""
-        go_on(self.run)
-        starts = [self._reduced_costs(prices).argmin(), *self._rng.integers(len(self._pool), size=DESCENTS)]
-        found = {classes_kernel.descend(self.together, self.alone - prices, own) for own in self._pool[starts].tolist()}
-        if len(self._pool) < LARGEST_POOL and (new := [own for own in sorted(found) if own not in self._pool]):
-            self._add_to_pool(np.array(new))
-        reduced, channels, demand = self._reduced_costs(prices), self.costs.channels, self.costs.demand
-        return prices @ demand + channels * reduced.min(), demand - channels * self._members[reduced.argmin()]
-
-    def rising_bounds(self, ceiling: float) -> Iterator[float]:
-        """Column generation: prices are tuned on a pool of classes, and then held against all."""
-        costs, prices, step = self.costs, self.prices, ceiling / self.costs.demand.sum()
-        for _ in range(MOST_ROUNDS):
-            tuned = ascend(self._estimate, prices, step, CALLS_PER_GROUP * costs.groups, ceiling)
-            prices = self._usable(costs.no_prices()._replace(groups=tuned)).groups
-            known = float(self._reduced_costs(prices).min())
-            s = self._list(prices, known, NEW_IN_A_ROUND)
-            self._add_to_pool(s.classes[: s.now.found])
-            least = min(known, float(s.costs[: s.now.found].min()))
-            if (bound := float(prices @ costs.demand + costs.channels * least)) > self.bound:
-                self.prices, self.bound, self.least = prices, bound, least
-                yield bound
-            if known - least <= 1e-4 * abs(least):
-                return
-            step = costs.channels * (known - least) / costs.demand.sum()
-
-    def candidates(self, ceiling: float, room: int) -> Candidates:
-        """Those for plans below the ceiling, or as many as there is room for."""
-        self.steps, limit = 0, self.least + ceiling - self.bound
-        s = self._list(self.prices, limit, room)
-        complete_below = ceiling if s.now.limit == limit else self.bound + s.now.limit - self.least
-        return Candidates(s.classes[: s.now.found].copy(), complete_below)
+def _drop_dearer_half(listing: ClassListing) -> None:
+    """Make room in a full listing, and lower its limit to the cheapest class that goes."""
+    half = len(listing.classes) // 2
+    order = np.argpartition(listing.costs, half)
+    cheapest_dropped = listing.costs[order[half]]
+    kept = order[:half]
+    listing.now.count = half
+    listing.now.limit = min(listing.now.limit, cheapest_dropped)
+    listing.classes[:half] = listing.classes[kept]
+    listing.costs[:half] = listing.costs[kept]

@@ -8,60 +8,83 @@ from freqbench.instances.kernels.byte_vectors import lowest_bit
 from freqbench.instances.kernels.jit import inline, kernel
 
 
-class Listing(NamedTuple):
+class ClassListing(NamedTuple):
     """A depth-first search that adds groups in rising order. Its stack has a row for each size of class."""
 
     together: np.ndarray  # [group, group]: the cost of sharing a channel
     added: np.ndarray  # [depth, group]: what each later group would add to the class
-    members: np.ndarray
+    members: np.ndarray  # by depth, like the next two
     cost: np.ndarray
     next_group: np.ndarray
     gain: np.ndarray  # [depth, group]: the most that this and later groups can take off
     floor: np.ndarray  # by group: the same at any depth, as the least cost of a class of those groups alone
-    classes: np.ndarray  # those found, like the next
+    classes: np.ndarray  # those listed, like the next
     costs: np.ndarray
-    now: Any  # depth, found, limit; with cheapest_only, each class found lowers the limit and replaces the last
+    now: Any  # depth, count, limit; with cheapest_only, each class listed lowers the limit and replaces the last
 
 
 @kernel
-def sum_gains(s: Listing, depth: int) -> None:
-    groups, gain = len(s.together), 0.0
-    s.gain[depth, groups] = 0.0
-    for group in range(groups - 1, s.next_group[depth] - 1, -1):
-        gain = s.gain[depth, group] = max(gain + min(0.0, s.added[depth, group]), s.floor[group])
+def sum_gains(listing: ClassListing, depth: int) -> None:
+    """Fill this depth's row of `gain`, from its next group on."""
+    groups = len(listing.together)
+    gain = 0.0
+    listing.gain[depth, groups] = 0.0
+    first_group = listing.next_group[depth]
+    for group in range(groups - 1, first_group - 1, -1):
+        gain += min(0.0, listing.added[depth, group])
+        gain = max(gain, listing.floor[group])
+        listing.gain[depth, group] = gain
 
 
 @kernel
-def advance(s: Listing, steps: int) -> int:
-    """It stops early when it is done, with a depth below 0, or has no room for another class."""
-    groups = len(s.together)
+def advance(listing: ClassListing, steps: int) -> int:
+    """Take up to so many steps, and return how many.
+
+    It stops early when it is done, with a depth below 0, or has no room for another class.
+    """
+    groups = len(listing.together)
+    now = listing.now
     for done in range(steps):
-        depth = s.now.depth
-        if depth < 0 or s.now.found == len(s.classes):
+        depth = now.depth
+        if depth < 0 or now.count == len(listing.classes):
             return done
-        group = s.next_group[depth]
-        while group < groups and s.cost[depth] + s.added[depth, group] + s.gain[depth, group + 1] >= s.now.limit:
+        group = listing.next_group[depth]
+        cost = 0.0
+        while group < groups:
+            cost = listing.cost[depth] + listing.added[depth, group]
+            least_cost = cost + listing.gain[depth, group + 1]
+            if not least_cost >= now.limit:
+                break
             group += 1
         if group == groups:
-            s.now.depth -= 1
+            now.depth -= 1
             continue
-        s.next_group[depth] = s.next_group[depth + 1] = group + 1
-        members, cost = s.members[depth] | 1 << group, s.cost[depth] + s.added[depth, group]
-        s.members[depth + 1], s.cost[depth + 1], s.now.depth = members, cost, depth + 1
+        below = depth + 1
+        members = listing.members[depth] | 1 << group
+        listing.next_group[depth] = group + 1
+        listing.next_group[below] = group + 1
+        listing.members[below] = members
+        listing.cost[below] = cost
+        now.depth = below
         for later in range(group + 1, groups):
-            s.added[depth + 1, later] = s.added[depth, later] + s.together[group, later]
-        sum_gains(s, depth + 1)
-        if cost < s.now.limit:
-            if s.now.cheapest_only:
-                s.now.found, s.now.limit = 0, cost
-            s.classes[s.now.found], s.costs[s.now.found] = members, cost
-            s.now.found += 1
+            shared_cost = listing.together[group, later]
+            listing.added[below, later] = listing.added[depth, later] + shared_cost
+        sum_gains(listing, below)
+        if cost < now.limit:
+            if now.cheapest_only:
+                now.count = 0
+                now.limit = cost
+            listing.classes[now.count] = members
+            listing.costs[now.count] = cost
+            now.count += 1
     return steps
 
 
 @inline
-def _added(together: np.ndarray, alone: np.ndarray, members: int, group: int) -> float:
-    cost, others = alone[group], members & ~(1 << group)
+def _added_cost(together: np.ndarray, alone: np.ndarray, members: int, group: int) -> float:
+    """What the group adds to the cost of the other members."""
+    cost = alone[group]
+    others = members & ~(1 << group)
     while others:
         cost += together[group, lowest_bit(others)]
         others &= others - 1
@@ -72,17 +95,26 @@ def _added(together: np.ndarray, alone: np.ndarray, members: int, group: int) ->
 def descend(together: np.ndarray, alone: np.ndarray, members: int) -> int:
     """A class that is no dearer, by dropping a group, adding one, or both, for as long as that gains."""
     for _ in range(4 * len(alone)):
-        best, gain = members, 0.0
-        for dropped in range(-1, len(alone)):
-            if dropped >= 0 and not members >> dropped & 1:
-                continue
-            kept = members if dropped < 0 else members & ~(1 << dropped)
-            saved = 0.0 if dropped < 0 else _added(together, alone, kept, dropped)
-            if saved > gain:
-                best, gain = kept, saved
+        best = members
+        best_gain = 0.0
+        for dropped in range(-1, len(alone)):  # -1 drops none
+            kept = members
+            saved = 0.0
+            if dropped >= 0:
+                if not members >> dropped & 1:
+                    continue
+                kept = members & ~(1 << dropped)
+                saved = _added_cost(together, alone, kept, dropped)
+            if saved > best_gain:
+                best = kept
+                best_gain = saved
             for group in range(len(alone)):
-                if not members >> group & 1 and saved - _added(together, alone, kept, group) > gain:
-                    best, gain = kept | 1 << group, saved - _added(together, alone, kept, group)
+                if members >> group & 1:
+                    continue
+                gain = saved - _added_cost(together, alone, kept, group)
+                if gain > best_gain:
+                    best = kept | 1 << group
+                    best_gain = gain
         if best == members:
             break
         members = best
@@ -91,9 +123,10 @@ def descend(together: np.ndarray, alone: np.ndarray, members: int) -> int:
 
 @kernel
 def price_classes(classes: np.ndarray, together: np.ndarray, alone: np.ndarray, costs: np.ndarray) -> None:
-    """Each class's cost: `together` for each two of its groups, and `alone` for each."""
+    """Write each class's cost to `costs`: `together` for each two of its groups, and `alone` for each."""
     for index in range(len(classes)):
-        cost, rest = 0.0, classes[index]
+        cost = 0.0
+        rest = classes[index]
         while rest:
             one = lowest_bit(rest)
             rest &= rest - 1

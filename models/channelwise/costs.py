@@ -12,7 +12,7 @@ from freqbench.instances.problem import Plan, Problem
 from freqbench.instances.problem.stated_rules import LARGEST_EXACT_VALUE, has_whole_costs
 
 
-class Prices(NamedTuple):
+class PathPrices(NamedTuple):
     """The multipliers of the relaxation. Under `robust`, shares stand in for the worst period and station."""
 
     groups: np.ndarray
@@ -21,87 +21,132 @@ class Prices(NamedTuple):
 
 
 class DenseCosts:
-    """`pair_costs(prices)[apart[p, q], u, v]` is what groups u and v cost on the channels with indices p and q.
+    """The costs between groups, as one table for each distance that two channels of the band can have.
 
+    `pair_costs(prices)[apart[p, q], u, v]` is what groups u and v cost on the channels with indices p and q.
     The first of those tables is for one channel, and the last, all zero, for two that are too far apart to matter.
+
+    Attributes:
+        channel_costs: By [group, channel index], what a transceiver pays alone.
+        groups: Their number.
+        channels: Their number.
+        distances: The distance of each table but the last.
+        robust: Whether the worst period or station counts.
+        interchangeable: Whether the channels of a plan can be permuted at no cost.
+        mirrored: Whether a plan can be turned upside down at no cost.
     """
 
     def __init__(self, problem: Problem) -> None:
         self.view = view = DistanceTable(problem)
-        self.demand, self.own = view.groups.demand, view.own_costs()
-        self.groups, self.channels = self.own.shape
-        gaps, reach = abs(view.channels[:, None] - view.channels), longest_reach(problem)
-        self.distances = np.unique(gaps[gaps < reach])
+        self.demand = view.groups.demand
+        self.channel_costs = channel_costs = view.own_costs()
+        self.groups, self.channels = channel_costs.shape
+        gaps = abs(view.channels[:, None] - view.channels)
+        self.distances = np.unique(gaps[gaps < longest_reach(problem)])
         self.apart = np.searchsorted(self.distances, gaps)
+
+        # The same costs have these positions in the view's flat array, and these entries in the tables.
         link, table = runs(np.searchsorted(self.distances, view.reach))
-        self._slots, self._entries = (
-            view.slot[link] + self.distances[table],
-            (table, view.owner[link], view.other[link]),
-        )
-        self._within = np.zeros((len(self.distances) + 1, self.groups, self.groups))
+        self._positions = view.slot[link] + self.distances[table]
+        self._entries = table, view.owner[link], view.other[link]
+        self._within_groups = self._costs_within_groups()
+
+        interference = view.interference
+        weighs_worst_cases = any(interference.criteria[1:])
+        self.robust = weighs_worst_cases and len(interference.source) > 0
+        channels_are_alike = bool((channel_costs == channel_costs[:, :1]).all())
+        self.interchangeable = len(self.distances) == 1 and channels_are_alike
+        band_is_symmetric = np.array_equal(self.apart, np.flip(self.apart))
+        self.mirrored = band_is_symmetric and np.array_equal(channel_costs, np.fliplr(channel_costs))
+
+    def _costs_within_groups(self) -> np.ndarray:
+        """Tables that hold only what two channels of one group cost."""
+        table_count = len(self.distances) + 1
+        tables = np.zeros((table_count, self.groups, self.groups))
         # A single transceiver is never on two channels, which the relaxation would not know.
-        table, group = np.nonzero((self.distances[1:, None] < view.groups.co_cell) | (view.groups.demand == 1))
-        self._within[table + 1, group, group] = np.where(view.groups.demand[group] == 1, np.inf, view.model.breach)
-        self.robust = any(view.interference.criteria[1:]) and len(view.interference.source) > 0
-        self.interchangeable = len(self.distances) == 1 and bool((self.own == self.own[:, :1]).all())
-        self.mirrored = np.array_equal(self.apart, self.apart[::-1, ::-1]) and np.array_equal(
-            self.own, self.own[:, ::-1]
-        )
-
-    def no_prices(self) -> Prices:
-        given = self.view.interference
-        periods, stations = np.ones(given.damage.shape[2]), np.isin(np.arange(len(self.view.net)), given.source)
-        return Prices(np.zeros(self.groups), periods / len(periods), stations / max(1, stations.sum()))
-
-    def pair_costs(self, prices: Prices) -> np.ndarray:
-        tables = self._within.copy()
-        tables[self._entries] = self.view.costs(prices.periods, prices.stations)[self._slots]
+        is_single = self.demand == 1
+        too_close = self.distances[1:, None] < self.view.groups.co_cell
+        table, group = np.nonzero(too_close | is_single)
+        cost = np.where(is_single[group], np.inf, self.view.model.breach)
+        tables[table + 1, group, group] = cost
         return tables
 
+    def no_prices(self) -> PathPrices:
+        """Prices of 0, with even shares for the periods and for the stations that interfere."""
+        interference = self.view.interference
+        period_count = interference.damage.shape[2]
+        cells = np.arange(len(self.view.net))
+        is_source = np.isin(cells, interference.source)
+        return PathPrices(
+            groups=np.zeros(self.groups),
+            periods=np.ones(period_count) / period_count,
+            stations=is_source / max(1, is_source.sum()),
+        )
+
+    def pair_costs(self, prices: PathPrices) -> np.ndarray:
+        """The tables, with these shares for the worst period and station."""
+        tables = self._within_groups.copy()
+        flat_costs = self.view.costs(prices.periods, prices.stations)
+        tables[self._entries] = flat_costs[self._positions]
+        return tables
+
+    def highest_pair_costs(self) -> np.ndarray:
+        """The tables, with every period and station counted as the worst."""
+        ones = map(np.ones_like, self.no_prices())
+        return self.pair_costs(PathPrices(*ones))
+
     def damage(self) -> np.ndarray:
-        """[distance, group, group, period]: the interference from one to the other."""
-        given, cells = self.view.interference, len(self.view.net)
-        by_cell = np.zeros((cells, cells, 2, given.damage.shape[2] if self.robust else 0))
-        np.add.at(by_cell, (given.source, given.target), given.damage[:, :, : by_cell.shape[3]])
-        return np.ascontiguousarray(by_cell[self.view.groups.cell][:, self.view.groups.cell].transpose(2, 0, 1, 3))
+        """The interference from one group to another, by [distance, group, group, period]."""
+        interference = self.view.interference
+        cell_count = len(self.view.net)
+        period_count = interference.damage.shape[2] if self.robust else 0
+        by_cell = np.zeros((cell_count, cell_count, 2, period_count))
+        pairs = interference.source, interference.target
+        np.add.at(by_cell, pairs, interference.damage[:, :, :period_count])
+        cell = self.view.groups.cell
+        by_group = by_cell[cell][:, cell]
+        return np.ascontiguousarray(by_group.transpose(2, 0, 1, 3))
 
     def members(self, classes: np.ndarray) -> np.ndarray:
-        """[class, group]"""
+        """The classes as 0 and 1, by [class, group]."""
         return (classes[:, None] >> np.arange(self.groups)) & 1
 
     def totals(self, classes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The interference by period and by station, with these classes on the channels."""
-        members, pairs = self.members(classes).astype(float), np.zeros(len(self.view.rule_costs))
-        counts = np.zeros(self._within.shape)
+        members = self.members(classes).astype(float)
+        counts = np.zeros(self._within_groups.shape)
         for table in np.flatnonzero(self.distances < 2):
             counts[table] = members.T @ (self.apart == table) @ members
-        pairs[self._slots] = counts[self._entries]
+        pairs = np.zeros(len(self.view.rule_costs))
+        pairs[self._positions] = counts[self._entries]
         return self.view.totals(pairs)
 
     def plan(self, classes: np.ndarray) -> Plan:
-        return self.view.plan(np.nonzero(self.members(classes).T)[1])
+        """The plan that has these classes on the channels."""
+        _, channel_indices = np.nonzero(self.members(classes).T)
+        return self.view.plan(channel_indices)
 
     def classes(self, plan: Plan) -> np.ndarray:
+        """The plan's class on each channel."""
         classes = np.zeros(self.channels, np.int64)
-        np.add.at(classes, self.view.indices(plan), np.repeat(1 << np.arange(self.groups), self.demand))
+        bits = np.repeat(1 << np.arange(self.groups), self.demand)
+        np.add.at(classes, self.view.indices(plan), bits)
         return classes
 
-    def highest_pair_costs(self) -> np.ndarray:
-        """With every period and station counted as the worst."""
-        return self.pair_costs(Prices(*map(np.ones_like, self.no_prices())))
-
     def _finite_costs(self) -> np.ndarray:
-        costs = np.r_[self.highest_pair_costs().ravel(), self.own.ravel()]
+        costs = np.r_[self.highest_pair_costs().ravel(), self.channel_costs.ravel()]
         return costs[costs < np.inf]
 
     def above_any_plan(self) -> float:
-        return float(self._finite_costs().max() or 1) * (self.demand.sum() + 1.0) ** 2
+        """A value that no valid plan reaches."""
+        dearest = float(self._finite_costs().max() or 1)
+        return dearest * (self.demand.sum() + 1.0) ** 2
 
     def step(self) -> int:
         """A whole number that divides the value of every plan, or 0."""
         costs = self._finite_costs()
-        whole = not self.robust and (costs == np.round(costs)).all() and self.above_any_plan() < 2**52
-        if whole:
+        are_whole = not self.robust and (costs == np.round(costs)).all()
+        if are_whole and self.above_any_plan() < 2**52:
             return int(np.gcd.reduce(costs.astype(np.int64)))
         return 1 if has_whole_costs(self.view.problem) else 0
 
@@ -119,13 +164,17 @@ class PriceGrid:
         # Of a double's 53 binary digits, one is kept for the difference of two sums, and one for half of a sum.
         self.spacing = 2.0 ** (math.ceil(math.log2(largest_sum)) - 51)
 
-    def nearest(self, prices: Prices) -> Prices:
-        groups = self._rounded(prices.groups.clip(-self.highest_price, self.highest_price))
-        return Prices(groups, self._rounded_shares(prices.periods), self._rounded_shares(prices.stations))
+    def nearest(self, prices: PathPrices) -> PathPrices:
+        clipped = prices.groups.clip(-self.highest_price, self.highest_price)
+        return PathPrices(
+            groups=self._rounded(clipped),
+            periods=self._rounded_shares(prices.periods),
+            stations=self._rounded_shares(prices.stations),
+        )
 
     def _rounded(self, numbers: np.ndarray) -> np.ndarray:
         return np.round(numbers / self.spacing) * self.spacing
 
     def _rounded_shares(self, shares: np.ndarray) -> np.ndarray:
-        """Their running totals are rounded, so that the last stays at 1 or below."""
+        """The shares with their running totals rounded, so that the last total stays at 1 or below."""
         return np.diff(self._rounded(np.cumsum(shares)), prepend=0)

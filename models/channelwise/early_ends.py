@@ -4,13 +4,13 @@ from freqbench.instances.runtime.method import Run
 
 
 class Interrupted(Exception):
-    pass
+    """The run is over, or a new solver should take over."""
 
 
 class TooLarge(Exception):
-    """Its text says what there is too much of."""
+    """The problem is beyond the method. The text says what there is too much of."""
 
 
-def go_on(run: Run) -> None:
+def raise_if_over(run: Run) -> None:
     if run.over():
         raise Interrupted

@@ -12,6 +12,7 @@ from freqbench.instances.kernels.jit import inline, kernel, unsigned
 
 @inline
 def _sum_rows(members: int, between: np.ndarray, row: np.ndarray) -> None:
+    """Set `row` to what each group on the next channel costs with these members."""
     for other in range(len(row)):
         row[other] = 0.0
     while members:
@@ -41,20 +42,23 @@ def extend(
     rest: np.ndarray,
     choice: np.ndarray,
 ) -> None:
-    """For each class, the least step plus `onward` over the `following` classes, and which gives it.
+    """Write to `rest` each class's least step plus `onward` over the `following` classes, and to `choice` which.
 
-    It is never more than `unseen`, the least `onward` of the classes that are left out.
+    The least is never more than `unseen`, the least `onward` of the classes that are left out.
     """
     for index in range(len(classes)):
         _sum_rows(classes[index], between, row)
-        least, chosen = unseen, 0
+        least = unseen
+        chosen = 0
         for other in range(len(following)):
             if onward[other] >= least:
                 break
             cost = onward[other] + _sum_over(following[other], row)
             if cost < least:
-                least, chosen = cost, other
-        rest[index], choice[index] = least, chosen
+                least = cost
+                chosen = other
+        rest[index] = least
+        choice[index] = chosen
 
 
 @kernel
@@ -68,8 +72,8 @@ def list_arcs(
     ends: np.ndarray,
     steps: np.ndarray,
 ) -> int:
-    """The steps that, with `onward`, cost less than their class's allowance. Returns how many there are."""
-    found = 0
+    """List the steps that, with `onward`, cost less than their class's allowance. Returns how many there are."""
+    count = 0
     for index in range(len(classes)):
         _sum_rows(classes[index], between, row)
         for other in range(len(following)):
@@ -77,6 +81,8 @@ def list_arcs(
                 break
             step = _sum_over(following[other], row)
             if step + onward[other] < allowance[index]:
-                ends[found, 0], ends[found, 1], steps[found] = index, other, step
-                found += 1
-    return found
+                ends[count, 0] = index
+                ends[count, 1] = other
+                steps[count] = step
+                count += 1
+    return count

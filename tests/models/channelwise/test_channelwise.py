@@ -25,10 +25,10 @@ COSTS = ["violations", "interference", "robust"]
 # Each makes a small problem take a path that otherwise only a large one takes.
 CRAMPED = [
     {"thresholds.FIRST_CLASSES": 4, "thresholds.MORE_CLASSES": 2},
-    {"paths.MOST_SCANNED": 3, "paths.WORKING_SET": 4, "paths.CHUNK": 5, "graph.SCANS": 7},
+    {"paths.MOST_SCANNED": 3, "paths.WORKING_SET": 4, "paths.CHUNK": 5, "search.graph.SCANS": 7},
     {"paths.ROUNDS": 0, "classes.MOST_ROUNDS": 0},
-    {"search.FEW_STEPS": 0, "search.MOST_SEEN": 1},
-    {"search.TALLY_WORK": 0},
+    {"search.depth_first.FEW_STEPS": 0, "search.depth_first.MOST_SEEN": 1},
+    {"search.depth_first.TALLY_WORK": 0},
 ]
 
 

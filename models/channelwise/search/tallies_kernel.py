@@ -7,10 +7,10 @@ import numpy as np
 from freqbench.instances.kernels.byte_vectors import lowest_bit
 from freqbench.instances.kernels.jit import inline, kernel, unsigned
 
-from .graph import Graph
+from .graph import LayeredGraph
 
 
-class Tallies(NamedTuple):
+class DemandTallies(NamedTuple):
     """A tally codes the demand that some groups have left as one number: the sum of `weight` times that demand."""
 
     weight: np.ndarray  # [tally, group]
@@ -21,6 +21,7 @@ class Tallies(NamedTuple):
 
 @inline
 def weigh(weight: np.ndarray, members: int) -> int:
+    """The sum of the members' weights."""
     total = 0
     while members:
         total += weight[unsigned(lowest_bit(members))]
@@ -29,15 +30,21 @@ def weigh(weight: np.ndarray, members: int) -> int:
 
 
 @kernel
-def fill(t: Tallies, graph: Graph, low: int, high: int) -> None:
-    """The rows of these nodes, from those of the later ones."""
+def fill(tallies: DemandTallies, graph: LayeredGraph, low: int, high: int) -> None:
+    """Fill the rows of `rest` for the nodes from `low` to below `high`, from those of the later ones."""
     for node in range(high - 1, low - 1, -1):
-        for arc in range(graph.first[node * graph.fan], graph.first[(node + 1) * graph.fan]):
-            members, cost = graph.members[arc], graph.cost[arc]
-            for tally in range(len(t.weight)):
-                begin, end, taken = t.first[tally], t.first[tally + 1], weigh(t.weight[tally], members)
-                here, there = t.rest[node, begin + taken : end], t.rest[graph.target[arc], begin:end]
-                open_groups = t.open_groups[begin + taken : end]
+        first_arc = graph.first[node * graph.fan]
+        end_of_arcs = graph.first[(node + 1) * graph.fan]
+        for arc in range(first_arc, end_of_arcs):
+            members = graph.members[arc]
+            cost = graph.cost[arc]
+            for tally in range(len(tallies.weight)):
+                begin = tallies.first[tally]
+                end = tallies.first[tally + 1]
+                taken = weigh(tallies.weight[tally], members)
+                here = tallies.rest[node, begin + taken : end]
+                there = tallies.rest[graph.target[arc], begin:end]
+                open_groups = tallies.open_groups[begin + taken : end]
                 for code in range(len(here)):
                     onward = np.inf if members & ~open_groups[code] else cost + there[code]
                     here[code] = onward if onward < here[code] else here[code]
