@@ -11,32 +11,38 @@ from freqbench.instances.pair_model.support import beyond_separations
 from freqbench.instances.problem import Plan
 from freqbench.instances.problem.fields import usable_channels
 from freqbench.instances.runtime.method import Run
-from freqbench.models.patterns.master import Classes, Column, channel_classes
+from freqbench.models.patterns.master import ChannelClasses, PatternColumn, channel_classes
 
 from .capacities import Sharing
 from .cuts import Cut
-from .relaxation import MOST_CELLS, Relaxation, SetRelaxation
+from .relaxation import MOST_CELLS, RevenueBound, SetRelaxation
 
 PROOF = "sharing bound"
-FIRST_SETS = 150
-GROUP = 14
+FIRST_SETS = 150  # in the first integer program for a number of blocks
+MORE_SETS = 3  # their factor from one program to the next
+GROUP = 14  # cells at most, where a network is bounded in groups
 
 
 class RestrictedMaster(NamedTuple):
     """The integer program: n[i] blocks of a class on the set masks[i], with `blocks` in all at most."""
 
     sharing: Sharing
-    classes: Classes
+    classes: ChannelClasses
     blocks: int
-    columns: list[Column]
+    columns: list[PatternColumn]
     masks: list[int]
     cuts: list[Cut]
 
     def covers(self) -> bool:
-        return len({cell for column in self.columns for cell in column.cells}) == self.sharing.size
+        """Whether each cell is in some column."""
+        covered: set[int] = set()
+        for column in self.columns:
+            covered.update(column.cells)
+        return len(covered) == self.sharing.size
 
     def plan(self, run: Run, counts: list[int]) -> Plan:
-        return network(run.problem).plan(self.classes.assign(self.sharing.size, zip(self.columns, counts)))
+        held = self.classes.assign(self.sharing.size, zip(self.columns, counts))
+        return network(run.problem).plan(held)
 
 
 # Offers the plans it finds, and returns a lower bound on minus the reward, with all `blocks` paid for.
@@ -44,20 +50,29 @@ IntegerProgram = Callable[[Run, RestrictedMaster], float]
 
 
 class _UpperBounds:
-    """For each number of blocks, the most that a plan with just so many can earn, and what proved that."""
+    """The most that a plan can earn, by its exact number of blocks. The highest of these is the run's bound."""
 
     def __init__(self, run: Run, sharing: Sharing) -> None:
-        self.run, self.price = run, sharing.price
-        counts = range(1, len(usable_channels(run.problem) or ()) + 1)
-        undisturbed = (sharing.worth @ -np.expm1(-blocks * sharing.alone) * (1 + 1e-12) for blocks in counts)
-        self.reward = {blocks: float(earned) - blocks * self.price for blocks, earned in zip(counts, undisturbed)}
+        self.run = run
+        self.price = sharing.price
+        self.reward = {}
+        offered = len(usable_channels(run.problem) or ())
+        for blocks in range(1, offered + 1):
+            revenue = sharing.undisturbed_revenue(blocks) * (1 + 1e-12)
+            self.reward[blocks] = revenue - blocks * self.price
 
     def is_open(self, blocks: int) -> bool:
-        return self.reward[blocks] > -math.inf and not self.run.findings.reaches(self.reward[blocks])
+        """Whether a plan with so many blocks could still beat the best one."""
+        reward = self.reward[blocks]
+        return reward > -math.inf and not self.run.findings.reaches(reward)
 
     def lower(self, blocks: int, reward: float, proof: str) -> None:
         self.reward[blocks] = min(self.reward[blocks], reward)
-        if (bound := max(self.reward.values())) == -math.inf:
+        self.report(proof)
+
+    def report(self, proof: str) -> None:
+        bound = max(self.reward.values())
+        if bound == -math.inf:
             self.run.findings.refute(proof)
         else:
             self.run.findings.prove(bound, proof)
@@ -69,79 +84,105 @@ class _UpperBounds:
 
 
 def bound_in_groups(run: Run) -> None:
-    """For a network too large to list its sets: compact groups of cells, each as if alone."""
+    """Bound a network that is too large to list its sets, by compact groups of cells, each as if alone."""
     whole = Sharing(run.problem)
     upper = _UpperBounds(run, whole)
-    upper.lower(1, math.inf, PROOF)
+    upper.report(PROOF)
     parts = [Sharing(run.problem, cells) for cells in _groups(whole)]
     for blocks in sorted(upper.reward, key=lambda blocks: -upper.reward[blocks]):
         for part in parts:
             if run.interrupted() or not upper.is_open(blocks):
                 break
-            if relaxation := SetRelaxation(part).relax(blocks, run.interrupted):
-                saved = max(0, part.worth @ -np.expm1(-blocks * part.alone) - relaxation.bound)
-                upper.lower(blocks, upper.reward[blocks] - float(saved), PROOF)
+            relaxation = SetRelaxation(part).relax(blocks, run.interrupted)
+            if relaxation:
+                lost = max(0, part.undisturbed_revenue(blocks) - relaxation.bound)
+                upper.lower(blocks, upper.reward[blocks] - float(lost), PROOF)
 
 
 def _groups(sharing: Sharing) -> list[list[int]]:
-    left, groups = list(range(sharing.size)), []
-    size = math.ceil(len(left) / math.ceil(len(left) / GROUP))
+    """Groups of even size. Each starts at the quietest cell left, and grows by the one that it disturbs most."""
+    left = list(range(sharing.size))
+    count = math.ceil(len(left) / GROUP)
+    size = math.ceil(len(left) / count)
+
+    def noise_from(cells: list[int]) -> np.ndarray:
+        return sharing.gain[np.ix_(cells, left)].sum(axis=0)
+
+    groups = []
     while left:
-        group = [left.pop(int(sharing.gain[np.ix_(left, left)].sum(axis=0).argmin()))]
+        quietest = int(noise_from(left).argmin())
+        group = [left.pop(quietest)]
         while left and len(group) < size:
-            group.append(left.pop(int(sharing.gain[np.ix_(group, left)].sum(axis=0).argmax())))
+            nearest = int(noise_from(group).argmax())
+            group.append(left.pop(nearest))
         groups.append(group)
     return groups
 
 
 def solve_by_sets(run: Run, backend: str, integer_program: IntegerProgram | None) -> None:
-    """With no integer program, wide separations, fixed channels or many cells it only bounds."""
-    if len(run.problem.cells) > MOST_CELLS:
-        return bound_in_groups(run)
-    sharing, classes = Sharing(run.problem), channel_classes(run.problem)
-    upper, linear = _UpperBounds(run, sharing), SetRelaxation(sharing)
-    upper.lower(1, math.inf, PROOF)
-    relaxations: dict[int, Relaxation | None] = {}
-    sizes: dict[int, int] = {}
-    spent: set[int] = set()
-    exact = network(run.problem).co_channel_only() and not beyond_separations(run.problem)
+    """Work on the number of blocks with the highest bound, again and again.
+
+    With no integer program, wide separations, fixed channels or many cells it only bounds.
+    """
+    problem = run.problem
+    if len(problem.cells) > MOST_CELLS:
+        bound_in_groups(run)
+        return
+    sharing = Sharing(problem)
+    classes = channel_classes(problem)
+    upper = _UpperBounds(run, sharing)
+    linear = SetRelaxation(sharing)
+    upper.report(PROOF)
+    relaxations: dict[int, RevenueBound | None] = {}
+    next_size = dict.fromkeys(upper.reward, FIRST_SETS)
+    exhausted: set[int] = set()
+    is_exact = network(problem).co_channel_only() and not beyond_separations(problem)
     while not run.interrupted():
-        waiting = [blocks for blocks in upper.reward if upper.is_open(blocks) and blocks not in spent]
+        waiting = [blocks for blocks in upper.reward if upper.is_open(blocks) and blocks not in exhausted]
         if not waiting:
             return
         blocks = max(waiting, key=upper.reward.__getitem__)
         cost = blocks * sharing.price
         if blocks not in relaxations:
-            relaxations[blocks] = relaxation = linear.relax(blocks, run.interrupted, upper.to_beat(blocks))
+            relaxation = linear.relax(blocks, run.interrupted, upper.to_beat(blocks))
+            relaxations[blocks] = relaxation
             upper.lower(blocks, relaxation.bound - cost if relaxation else math.inf, PROOF)
-        elif integer_program and (relaxation := relaxations[blocks]) and exact:
-            sizes[blocks] = 3 * sizes[blocks] if blocks in sizes else FIRST_SETS
-            masks, loss = _cheapest(relaxation, sizes[blocks], relaxation.bound - upper.to_beat(blocks))
-            lower_bound = integer_program(run, _restricted_master(sharing, classes, blocks, masks, relaxation.cuts))
-            if len(masks) < sizes[blocks]:
-                spent.add(blocks)
-            upper.lower(blocks, max(-lower_bound, relaxation.bound - loss - cost), backend)
-        else:
-            spent.add(blocks)
+            continue
+        relaxation = relaxations[blocks]
+        if not (integer_program and relaxation and is_exact):
+            exhausted.add(blocks)
+            continue
+        size = next_size[blocks]
+        next_size[blocks] *= MORE_SETS
+        slack = relaxation.bound - upper.to_beat(blocks)
+        masks, loss = _cheapest(relaxation, size, slack)
+        master = _restricted_master(sharing, classes, blocks, masks, relaxation.cuts)
+        on_these_sets = -integer_program(run, master)
+        with_another_set = relaxation.bound - loss - cost
+        if len(masks) < size:
+            exhausted.add(blocks)
+        upper.lower(blocks, max(on_these_sets, with_another_set), backend)
 
 
-def _cheapest(relaxation: Relaxation, size: int, slack: float) -> tuple[list[int], float]:
+def _cheapest(relaxation: RevenueBound, size: int, slack: float) -> tuple[list[int], float]:
     """Up to `size` sets that lose no more than `slack`, and the least that any other loses."""
     order = np.argsort(relaxation.loss, kind="stable")[: size + 1]
     losses = np.r_[relaxation.loss[order], np.inf]
-    taken = min(size, int(np.count_nonzero(np.isfinite(losses) & (losses <= slack))))
+    is_affordable = np.isfinite(losses) & (losses <= slack)
+    taken = min(size, int(np.count_nonzero(is_affordable)))
     return order[:taken].tolist(), float(losses[taken])
 
 
 def _restricted_master(
-    sharing: Sharing, classes: Classes, blocks: int, masks: list[int], cuts: list[Cut]
+    sharing: Sharing, classes: ChannelClasses, blocks: int, masks: list[int], cuts: list[Cut]
 ) -> RestrictedMaster:
-    fitting = [
-        (Column(group, tuple(np.flatnonzero(members).tolist())), mask)
-        for mask, members in zip(masks, sharing.members(masks))
-        for group, allowed in enumerate(classes.allowed)
-        if allowed[members].all()
-    ]
-    return RestrictedMaster(
-        sharing, classes, blocks, [column for column, _ in fitting], [mask for _, mask in fitting], cuts
-    )
+    """The integer program, with a column for each set and each class that all its cells may use."""
+    columns = []
+    column_masks = []
+    for mask, members in zip(masks, sharing.members(masks)):
+        cells = tuple(np.flatnonzero(members).tolist())
+        for group, allowed in enumerate(classes.allowed):
+            if allowed[members].all():
+                columns.append(PatternColumn(group, cells))
+                column_masks.append(mask)
+    return RestrictedMaster(sharing, classes, blocks, columns, column_masks, cuts)

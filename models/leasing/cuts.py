@@ -17,10 +17,18 @@ import numpy as np
 from freqbench.instances.problem import Plan
 from freqbench.models.lp import LinearProgram
 
-from .capacities import Sharing
+from .capacities import Sharing, satisfaction
+
+TANGENTS = 24  # from which the deepest cut mixes its lines
+FARTHEST_TANGENT = 8  # a total capacity at which satisfaction is all but 1
+TRACES = 6
+TRACE_AMOUNT = 1e-4
+FIRST_TANGENTS = (0.3, 0.6, 1, 2)  # at so many undisturbed blocks
 
 
 class Cut(NamedTuple):
+    """A limit on one cell's satisfaction. g is the highest of the lines `offsets + slopes * x` and the curve."""
+
     cell: int
     constant: float
     offsets: np.ndarray
@@ -28,13 +36,16 @@ class Cut(NamedTuple):
 
     def share(self, capacity: np.ndarray) -> np.ndarray:
         """g at each capacity, which never falls as capacity rises; 0 stands for a block that the cell lacks."""
-        lines = (self.offsets + self.slopes * capacity[:, None]).max(axis=1)
-        return np.where(capacity > 0, np.maximum(-np.expm1(-capacity) - self.constant, lines), 0)
+        lines = self.offsets + self.slopes * capacity[:, None]
+        highest_line = lines.max(axis=1)
+        curve = satisfaction(capacity) - self.constant
+        return np.where(capacity > 0, np.maximum(curve, highest_line), 0)
 
 
 def _tangents(points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The intercepts and slopes of the tangents to the satisfaction curve at these points."""
     slopes = np.exp(-points)
-    return -np.expm1(-points) - points * slopes, slopes
+    return satisfaction(points) - points * slopes, slopes
 
 
 def tangent(cell: int, total: float) -> Cut:
@@ -44,34 +55,64 @@ def tangent(cell: int, total: float) -> Cut:
 
 
 def subadditive(cell: int) -> Cut:
-    """Each block counted as if it were the cell's only one; exact for a cell with one block."""
+    """The cut that counts each block as if it were the cell's only one. It is exact for a cell with one block."""
     return Cut(cell, 0.0, np.zeros(1), np.zeros(1))
 
 
 def deepest(cell: int, capacities: np.ndarray, amounts: np.ndarray, alone: float, blocks: int) -> Cut:
     """The cut that allows least to a cell holding these fractional amounts of blocks, out of `blocks` at most."""
-    total = float(capacities @ amounts)
     if blocks < 2:
         return subadditive(cell)
-    intercepts, slopes = _tangents(np.r_[total, np.linspace(0.1, 1, 24) ** 2 * min(blocks * alone, 8)])
+    total = float(capacities @ amounts)
+    farthest = min(blocks * alone, FARTHEST_TANGENT)
+    points = np.linspace(0.1, 1, TANGENTS) ** 2 * farthest
+    intercepts, slopes = _tangents(np.r_[total, points])
     # A trace of every capacity keeps the cut strong for sets not met yet.
-    x, weight = np.r_[capacities, np.linspace(0.05, 1, 6) * alone], np.r_[amounts, np.full(6, 1e-4)]
-    counts, lines, own = np.arange(2, blocks + 1), len(slopes), np.eye(len(x))
-    # The variables: the constant, g at each x, and for each k the weights of a mixture of tangents.
-    lp, none = LinearProgram(), np.zeros((len(counts) * lines, 0))
-    lp.add_columns(np.r_[1, weight], np.zeros((1 + len(x), 0)), low=-2, high=np.inf)
-    lp.add_columns(np.zeros(len(none)), none)
-    lp.add_rows(-np.expm1(-x), np.c_[np.ones(len(x)), own])
-    for before, k in enumerate(counts):
-        heights = intercepts / k + slopes * x[:, None]
-        lp.add_rows(np.zeros(len(x)), np.c_[np.full(len(x), 1 / k), own, np.zeros((len(x), before * lines)), -heights])
-    mixtures = np.c_[np.zeros((len(counts), 1 + len(x))), np.repeat(np.eye(len(counts)), lines, axis=1)]
-    lp.add_rows(np.ones(len(counts)), mixtures)
-    if (solved := lp.solve()) is None:
+    traces = np.linspace(0.05, 1, TRACES) * alone
+    x = np.r_[capacities, traces]
+    weights = np.r_[amounts, np.full(TRACES, TRACE_AMOUNT)]
+    counts = np.arange(2, blocks + 1)
+    solved = _cut_program(x, weights, counts, intercepts, slopes).solve()
+    if solved is None:
         return tangent(cell, total)
-    constant, mix = solved[0][0], np.maximum(solved[0][1 + len(x) :], 0).reshape(-1, lines)
-    mix /= mix.sum(axis=1, keepdims=True)
-    return Cut(cell, float(constant), (mix @ intercepts - constant) / counts, mix @ slopes)
+    values, _ = solved
+    constant = values[0]
+    mixture_weights = values[1 + len(x) :]
+    mixtures = np.maximum(mixture_weights, 0).reshape(-1, len(slopes))
+    mixtures /= mixtures.sum(axis=1, keepdims=True)
+    offsets = (mixtures @ intercepts - constant) / counts
+    return Cut(cell, float(constant), offsets, mixtures @ slopes)
+
+
+def _cut_program(
+    x: np.ndarray, weights: np.ndarray, counts: np.ndarray, intercepts: np.ndarray, slopes: np.ndarray
+) -> LinearProgram:
+    """The program that minimises the constant plus the weighted sum of g at each x.
+
+    Its variables are the constant, g at each x, and for each k in `counts` the weights of a mixture of the tangents.
+    """
+    points = len(x)
+    tangents = len(slopes)
+    mixture_weights = len(counts) * tangents
+    lp = LinearProgram()
+    costs = np.r_[1, weights]
+    no_entries = np.zeros((len(costs), 0))
+    lp.add_columns(costs, no_entries, low=-2, high=np.inf)
+    lp.add_columns(np.zeros(mixture_weights), np.zeros((mixture_weights, 0)))
+    # g lies above the curve, and above the line of each k.
+    g = np.eye(points)
+    lp.add_rows(satisfaction(x), np.c_[np.ones(points), g])
+    for position, k in enumerate(counts):
+        constant = np.full(points, 1 / k)
+        earlier_mixtures = np.zeros((points, position * tangents))
+        heights = intercepts / k + slopes * x[:, None]
+        entries = np.c_[constant, g, earlier_mixtures, -heights]
+        lp.add_rows(np.zeros(points), entries)
+    # The weights of each mixture add up to 1 or more.
+    other_variables = np.zeros((len(counts), 1 + points))
+    sums = np.repeat(np.eye(len(counts)), tangents, axis=1)
+    lp.add_rows(np.ones(len(counts)), np.c_[other_variables, sums])
+    return lp
 
 
 class Tangents:
@@ -82,20 +123,26 @@ class Tangents:
         self._met: set[tuple[int, str]] = set()
 
     def first(self) -> list[Cut]:
-        paying = np.flatnonzero(self._sharing.worth).tolist()
-        points = [(cell, share * self._sharing.alone[cell]) for cell in paying for share in (0.3, 0.6, 1, 2)]
-        return [*map(subadditive, paying), *(tangent(cell, total) for cell, total in points)]
+        sharing = self._sharing
+        paying = np.flatnonzero(sharing.worth).tolist()
+        cuts = [subadditive(cell) for cell in paying]
+        for cell in paying:
+            cuts += [tangent(cell, blocks * sharing.alone[cell]) for blocks in FIRST_TANGENTS]
+        return cuts
 
     def at(self, plan: Plan) -> list[Cut]:
-        """Those not given before."""
-        sharing, masks = self._sharing, defaultdict[int, int](int)
+        """The cuts that are exact at this plan, and that were not given before."""
+        sharing = self._sharing
+        mask_by_block = defaultdict[int, int](int)
         for cell, name in enumerate(sharing.ids):
             for block in plan[name]:
-                masks[block] |= 1 << cell
-        new = []
-        for cell, total in enumerate(sharing.capacities(list(masks.values())).sum(axis=0).tolist()):
+                mask_by_block[block] |= 1 << cell
+        totals = sharing.capacities(list(mask_by_block.values())).sum(axis=0)
+        cuts = []
+        for cell, total in enumerate(totals.tolist()):
             key = (cell, f"{total:.9e}")
-            if sharing.worth[cell] and len(plan[sharing.ids[cell]]) > 1 and key not in self._met:
+            has_several_blocks = len(plan[sharing.ids[cell]]) > 1
+            if sharing.worth[cell] and has_several_blocks and key not in self._met:
                 self._met.add(key)
-                new.append(tangent(cell, total))
-        return new
+                cuts.append(tangent(cell, total))
+        return cuts

@@ -20,99 +20,139 @@ from .cuts import Cut, deepest, subadditive, tangent
 
 MOST_CELLS = 20
 LEAST_EXCESS = 1e-6  # the linear program would take a cut broken by less as kept, and be given it for ever
+NEW_SETS = 80  # in a round, at most
+LEAST_GAIN = 1e-5  # in the program's units: a gap or a cut that is worth less is left
+PROGRAM_SCALE = 100  # what a unit of revenue is to the solver
+UNCOVERED_COST = 1e4  # on that scale, for a cell that is in no set
 
 
-class Relaxation(NamedTuple):
+class RevenueBound(NamedTuple):
     """A plan earns at most `bound`, less `loss[S]` for each block that it puts on the set S."""
 
     bound: float
     loss: np.ndarray
-    cuts: list[Cut]
-    masks: list[int]
+    cuts: list[Cut]  # those that bind
+    masks: list[int]  # the sets in use
 
 
 class SetRelaxation:
+    """The relaxation of some cells, for one number of blocks after another."""
+
     def __init__(self, sharing: Sharing) -> None:
         self.sharing = sharing
         self._levels = sharing.levels()
         self._barred = np.where(sharing.permitted(), 0, -np.inf)
-        self._masks = [1 << cell for cell in range(sharing.size)]  # the sets that served the last count
+        self._singles = [1 << cell for cell in range(sharing.size)]
+        self._last_masks: list[int] = []  # the sets that served the last number of blocks
 
-    def relax(self, blocks: int, stop: Callable[[], bool], enough: float = -np.inf) -> Relaxation | None:
-        """It ends early once the bound is `enough` or less."""
-        program, best = _Program(self.sharing, blocks), None
-        program.add_sets(self._masks)
+    def relax(self, blocks: int, stop: Callable[[], bool], enough: float = -np.inf) -> RevenueBound | None:
+        """The best bound on the revenue of so many blocks. It ends early once that is `enough` or less."""
+        program = _RevenueProgram(self.sharing, blocks)
+        program.add_sets(list(dict.fromkeys(self._singles + self._last_masks)))
+        best = None
         while not stop() and program.solve():
-            paid, worth = self._price(program)
+            fixed_part, worth = self._price(program)
             best_worth = max(float(worth.max()), 0)
-            bound = (paid + blocks * best_worth) + 1e-12 * (abs(paid) + blocks * best_worth)
+            of_blocks = blocks * best_worth
+            rounding = 1e-12 * (abs(fixed_part) + of_blocks)
+            bound = fixed_part + of_blocks + rounding
             if best is None or bound < best.bound:
-                best = Relaxation(bound, best_worth - worth, program.binding_cuts(), program.used_masks())
+                best = RevenueBound(bound, best_worth - worth, program.binding_cuts(), program.used_masks())
+            if best.bound <= enough:
+                break
             helpful = np.flatnonzero(worth > program.block_price + 1e-7 * program.unit)
-            helpful = helpful[np.argsort(-worth[helpful])[:80]].tolist()
+            best_first = np.argsort(-worth[helpful])
             cuts = program.violated_cuts()
-            if best.bound <= enough or not (program.add_sets(helpful) + program.add_cuts(cuts)):
+            added_sets = program.add_sets(helpful[best_first[:NEW_SETS]].tolist())
+            program.add_cuts(cuts)
+            is_tight = best.bound - program.value < LEAST_GAIN * program.unit
+            if not cuts and (not added_sets or is_tight):
                 break
-            if not cuts and best.bound - program.value < 1e-5 * program.unit:
-                break
-        self._masks = list(dict.fromkeys(self._masks[: self.sharing.size] + (best.masks if best else [])))
+        self._last_masks = best.masks if best else []
         return best
 
-    def _price(self, program: "_Program") -> tuple[float, np.ndarray]:
+    def _price(self, program: "_RevenueProgram") -> tuple[float, np.ndarray]:
         """The part of the bound that no set affects, and what a block on each set adds to it."""
-        sharing, worth = self.sharing, self._barred.copy()
-        paid, unpriced = -program.cover_prices.sum(), sharing.worth.copy()
-        tables = np.zeros((sharing.size, LEVELS + 1))
-        tables[:, 1:] = program.cover_prices[:, None]
+        sharing = self.sharing
+        fixed_part = -program.cover_prices.sum()
+        unpriced_worth = sharing.worth.copy()
+        worth_by_level = np.zeros((sharing.size, LEVELS + 1))
+        worth_by_level[:, 1:] = program.cover_prices[:, None]
         for cut, price in zip(program.cuts, program.cut_prices):
             if price:
-                tables[cut.cell] += price * cut.share(np.linspace(0, sharing.alone[cut.cell], LEVELS + 1))
-                paid += price * cut.constant
-                unpriced[cut.cell] -= price
-        for table, levels in zip(tables, self._levels):
+                capacities = np.linspace(0, sharing.alone[cut.cell], LEVELS + 1)
+                worth_by_level[cut.cell] += price * cut.share(capacities)
+                fixed_part += price * cut.constant
+                unpriced_worth[cut.cell] -= price
+        worth = self._barred.copy()
+        for table, levels in zip(worth_by_level, self._levels):
             worth += table.take(levels)
-        return float(paid + np.maximum(unpriced, 0).sum()), worth
+        return float(fixed_part + np.maximum(unpriced_worth, 0).sum()), worth
 
 
-class _Program:
-    """Rows: the blocks, each cell's cover, the cuts. Columns: satisfactions, uncovered cells, the sets."""
+class _RevenueProgram:
+    """The linear program on the sets and cuts so far.
+
+    Its rows are the blocks, each cell's cover, and the cuts. Its columns are the satisfactions, the uncovered cells,
+    and the sets.
+    """
 
     def __init__(self, sharing: Sharing, blocks: int) -> None:
-        self.sharing, self.blocks, self.lp = sharing, blocks, LinearProgram()
+        size = sharing.size
+        self.sharing = sharing
+        self.blocks = blocks
         self.cuts: list[Cut] = []
         self.masks: list[int] = []
-        size = sharing.size
         self.capacities = np.zeros((0, size))
-        self.unit = float(sharing.worth @ -np.expm1(-sharing.alone)) or 1.0
+        self.unit = sharing.undisturbed_revenue(1) or 1.0
+        self.lp = LinearProgram()
         self.lp.add_rows(np.r_[-blocks, np.ones(size)])
-        self.lp.add_columns(-sharing.worth * 100 / self.unit, np.zeros((size, 0)), low=-np.inf, high=1)
-        self.lp.add_columns(np.full(size, 1e4), np.c_[np.zeros(size), np.eye(size)])
-        self.add_cuts([cut for cell in range(size) for cut in (subadditive(cell), tangent(cell, sharing.alone[cell]))])
+        costs = -sharing.worth * PROGRAM_SCALE / self.unit
+        self.lp.add_columns(costs, np.zeros((size, 0)), low=-np.inf, high=1)
+        covers = np.c_[np.zeros(size), np.eye(size)]
+        self.lp.add_columns(np.full(size, UNCOVERED_COST), covers)
+        for cell in range(size):
+            at_one_block = tangent(cell, sharing.alone[cell])
+            self.add_cuts([subadditive(cell), at_one_block])
 
     def add_sets(self, masks: list[int]) -> int:
+        """Add those that are new, and return how many."""
         known = set(self.masks)
-        if new := [mask for mask in masks if mask not in known]:
-            capacities = self.sharing.capacities(new)
-            shares = np.transpose([cut.share(capacities[:, cut.cell]) for cut in self.cuts])
-            self.lp.add_columns(np.zeros(len(new)), np.c_[-np.ones(len(new)), self.sharing.members(new), shares])
-            self.masks, self.capacities = self.masks + new, np.r_[self.capacities, capacities]
-        return len(new)
+        new_masks = [mask for mask in masks if mask not in known]
+        count = len(new_masks)
+        if count:
+            capacities = self.sharing.capacities(new_masks)
+            shares = [cut.share(capacities[:, cut.cell]) for cut in self.cuts]
+            members = self.sharing.members(new_masks)
+            entries = np.c_[-np.ones(count), members, np.transpose(shares)]
+            self.lp.add_columns(np.zeros(count), entries)
+            self.masks += new_masks
+            self.capacities = np.r_[self.capacities, capacities]
+        return count
 
-    def add_cuts(self, cuts: list[Cut]) -> int:
-        size = self.sharing.size
+    def add_cuts(self, cuts: list[Cut]) -> None:
         for cut in cuts:
-            row = np.r_[-np.eye(1, 2 * size, cut.cell)[0], cut.share(self.capacities[:, cut.cell])]
+            before_sets = np.zeros(2 * self.sharing.size)
+            before_sets[cut.cell] = -1
+            shares = cut.share(self.capacities[:, cut.cell])
+            row = np.r_[before_sets, shares]
             self.lp.add_rows([-cut.constant], row[None])
         self.cuts += cuts
-        return len(cuts)
 
     def solve(self) -> bool:
-        if (solved := self.lp.solve()) is None:
+        """Keep the solution and its prices as attributes. Returns False if the solver gives up."""
+        solved = self.lp.solve()
+        if solved is None:
             return False
-        size, prices = self.sharing.size, solved[1] * self.unit / 100
-        self.satisfaction, _, self.amounts = np.split(solved[0], [size, 2 * size])
-        self.block_price, self.cover_prices, self.cut_prices = prices[0], prices[1 : size + 1], prices[size + 1 :]
+        values, duals = solved
+        size = self.sharing.size
+        self.satisfaction = values[:size]
+        self.amounts = values[2 * size :]
         self.value = self.sharing.worth @ self.satisfaction
+        prices = duals * self.unit / PROGRAM_SCALE
+        self.block_price = prices[0]
+        self.cover_prices = prices[1 : size + 1]
+        self.cut_prices = prices[size + 1 :]
         return True
 
     def binding_cuts(self) -> list[Cut]:
@@ -122,13 +162,15 @@ class _Program:
         return [mask for mask, amount in zip(self.masks, self.amounts) if amount > 1e-9]
 
     def violated_cuts(self) -> list[Cut]:
-        found = []
+        violated = []
         for cell, worth in enumerate(self.sharing.worth):
-            held = (self.amounts > 1e-9) & (self.capacities[:, cell] > 0)
-            capacities, amounts = self.capacities[held, cell], self.amounts[held]
+            is_held = (self.amounts > 1e-9) & (self.capacities[:, cell] > 0)
+            capacities = self.capacities[is_held, cell]
+            amounts = self.amounts[is_held]
             if worth and amounts.sum() > 1 + 1e-6:  # with one block in all, the subadditive cut is the deepest
                 cut = deepest(cell, capacities, amounts, self.sharing.alone[cell], self.blocks)
-                excess = self.satisfaction[cell] - cut.constant - cut.share(capacities) @ amounts
-                if worth * excess > 1e-5 * self.unit and excess > LEAST_EXCESS:
-                    found.append(cut)
-        return found
+                from_blocks = cut.share(capacities) @ amounts
+                excess = self.satisfaction[cell] - cut.constant - from_blocks
+                if worth * excess > LEAST_GAIN * self.unit and excess > LEAST_EXCESS:
+                    violated.append(cut)
+        return violated

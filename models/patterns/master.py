@@ -25,20 +25,20 @@ from freqbench.instances.problem import Plan, Problem
 from freqbench.instances.problem.fields import usable_channels
 
 
-class Column(NamedTuple):
+class PatternColumn(NamedTuple):
     group: int  # the class of channels
     cells: tuple[int, ...]
 
 
 @dataclass(frozen=True)
-class Classes:
-    """`allowed[g, cell]` and `current[g, cell]` hold for every channel in `channels[g]`."""
+class ChannelClasses:
+    """The channels by class. `allowed[g, cell]` and `current[g, cell]` hold for every channel in `channels[g]`."""
 
     channels: list[list[int]]
     allowed: np.ndarray
     current: np.ndarray
 
-    def assign(self, cells: int, chosen: Iterable[tuple[Column, int]]) -> list[list[int]]:
+    def assign(self, cells: int, chosen: Iterable[tuple[PatternColumn, int]]) -> list[list[int]]:
         """Each cell's channels, when each column gets that many of its class."""
         held: list[list[int]] = [[] for _ in range(cells)]
         unused = [channels[::-1] for channels in self.channels]
@@ -50,58 +50,89 @@ class Classes:
         return held
 
 
-def channel_classes(problem: Problem) -> Classes:
-    blocked = network(problem).blocked
-    current = [set(cell.current or ()) if problem.objective == "changes" else set() for cell in problem.cells]
-    alike = defaultdict(list)
-    for f in usable_channels(problem) or ():
-        alike[tuple(f not in own for own in blocked), tuple(f in own for own in current)].append(f)
-    allowed, held = zip(*alike)
-    return Classes(list(alike.values()), np.array(allowed), np.array(held))
+def channel_classes(problem: Problem) -> ChannelClasses:
+    blocked_by_cell = network(problem).blocked
+    counts_changes = problem.objective == "changes"
+    current_by_cell = [set(cell.current or ()) if counts_changes else set() for cell in problem.cells]
+    channels_by_class = defaultdict(list)
+    for channel in usable_channels(problem) or ():
+        is_allowed = tuple(channel not in blocked for blocked in blocked_by_cell)
+        is_current = tuple(channel in current for current in current_by_cell)
+        channels_by_class[is_allowed, is_current].append(channel)
+    allowed, current = map(np.array, zip(*channels_by_class))
+    return ChannelClasses(list(channels_by_class.values()), allowed, current)
 
 
 class Master:
-    """Counter r belongs to `cell[r]` and counts the classes in `counts[r]`."""
+    """The data of the model.
+
+    Attributes:
+        sizes: The number of channels in each class.
+        cell: The cell of each counter.
+        counts: Whether a counter counts a class, by [counter, class].
+        costs: By [counter, count].
+        integral: Whether the values are numbers of changes.
+    """
 
     def __init__(self, problem: Problem) -> None:
-        self.problem, self.net = problem, network(problem)
+        self.problem = problem
+        self.net = network(problem)
         self.classes = channel_classes(problem)
         self.sizes = np.array([len(channels) for channels in self.classes.channels])
-        self.cell, self.counts = np.arange(len(self.net)), self.classes.allowed.T
         self.integral = problem.objective == "changes"
-        if not self.integral:
+        cells = np.arange(len(self.net))
+        allowed = self.classes.allowed.T
+        if self.integral:
+            self.cell = np.tile(cells, 2)
+            self.counts = np.r_[allowed, allowed & self.classes.current.T]
+            self.costs = self._costs_of_changes()
+        else:
+            self.cell = cells
+            self.counts = allowed
             self.costs = blocking_costs(problem)
-            return
-        demand, counted = np.array(self.net.demand)[:, None], np.arange(self.sizes.sum() + 1)
-        today = np.array([len(cell.current or ()) for cell in problem.cells])[:, None]
-        self.costs = np.r_[np.where(counted < demand, np.inf, 0), demand + today - 2 * np.minimum(counted, demand)]
-        self.cell, self.counts = np.tile(self.cell, 2), np.r_[self.counts, self.counts & self.classes.current.T]
+
+    def _costs_of_changes(self) -> np.ndarray:
+        count = np.arange(self.sizes.sum() + 1)
+        demand = np.array(self.net.demand)[:, None]
+        current_counts = [len(cell.current or ()) for cell in self.problem.cells]
+        held_today = np.array(current_counts)[:, None]
+        of_held = np.where(count < demand, np.inf, 0)
+        of_kept = demand + held_today - 2 * np.minimum(count, demand)
+        return np.r_[of_held, of_kept]
 
     @property
     def worst(self) -> float:
-        """No plan costs more."""
-        return float(np.where(np.isfinite(self.costs), self.costs, 0).max(axis=1).sum())
+        """A value that no plan passes."""
+        finite_costs = np.where(np.isfinite(self.costs), self.costs, 0)
+        return float(finite_costs.max(axis=1).sum())
 
     def rounded(self, bound: float) -> float:
         """A bound, raised to the next value that a plan can have: changes come in pairs."""
         if not self.integral or not math.isfinite(bound):
             return bound
-        return round(self.worst) - 2 * math.floor((self.worst - bound) / 2 + 1e-4)
+        most_kept = math.floor((self.worst - bound) / 2 + 1e-4)
+        return round(self.worst) - 2 * most_kept
 
-    def column(self, group: int, members: np.ndarray) -> Column:
-        return Column(int(group), tuple(np.flatnonzero(members & self.classes.allowed[group]).tolist()))
+    def column(self, group: int, members: np.ndarray) -> PatternColumn:
+        """The column of those members that may use this class."""
+        cells = np.flatnonzero(members & self.classes.allowed[group])
+        return PatternColumn(int(group), tuple(cells.tolist()))
 
-    def entries(self, columns: Sequence[Column]) -> np.ndarray:
-        """entries[column, r] says whether counter r counts that column."""
+    def entries(self, columns: Sequence[PatternColumn]) -> np.ndarray:
+        """Whether a counter counts a column, by [column, counter]."""
         members = np.zeros((len(columns), len(self.net)), bool)
         for row, column in zip(members, columns):
             row[list(column.cells)] = True
-        return members[:, self.cell] & self.counts.T[[column.group for column in columns]]
+        groups = [column.group for column in columns]
+        return members[:, self.cell] & self.counts.T[groups]
 
-    def plan(self, chosen: Iterable[tuple[Column, int]]) -> Plan:
-        """A cell that is assigned more than its demand keeps today's channels first."""
+    def plan(self, chosen: Iterable[tuple[PatternColumn, int]]) -> Plan:
+        """The plan of so many of each column. A cell that gets more than its demand keeps today's channels first."""
         held = self.classes.assign(len(self.net), chosen)
         for channels, cell, most in zip(held, self.problem.cells, self.net.most):
-            channels.sort(key=lambda f: f not in (cell.current or ()))
+            channels.sort(key=lambda channel: channel not in (cell.current or ()))
             del channels[most:]
         return self.net.plan(held)
+
+
+Column = PatternColumn  # MOVED
