@@ -13,7 +13,8 @@ def certify(run: Run, certificate: dict[str, Any]) -> None:
         proof = verify(run.problem, certificate)
     except UnknownRule:
         return
+    evidence = Evidence(proof.words, certificate)
     if proof.bound is None:
-        run.findings.refute(proof.method, Evidence(proof.words, certificate))
+        run.findings.refute(proof.method, evidence)
     else:
-        run.findings.prove(proof.bound, proof.method, Evidence(proof.words, certificate))
+        run.findings.prove(proof.bound, proof.method, evidence)

@@ -11,6 +11,7 @@ import math
 from collections import Counter
 from contextlib import suppress
 from fractions import Fraction
+from itertools import product
 
 from freqbench.instances.checking.certificates import Refused
 from freqbench.instances.checking.certificates.channel_patterns import moves_by_state
@@ -25,71 +26,104 @@ from .certification import certify
 MOST_CLIQUES = 6
 MOST_CELLS = 40
 MOST_MOVES = 15_000
+LONGEST_UNIFORM_REACH = 12
+TRIED_CELLS = 4  # for a longer reach, in each step
+LARGEST_DENOMINATOR = 200
+FINE_SCALE = 10**9
+FINE_MARGIN = 1000  # on that scale, for the solver's tolerance
 
-Reach = dict[str, int]
+Reach = dict[str, int]  # by the name of each cell of a clique
 
 
 def prove(run: Run) -> None:
     net = network(run.problem)
-    starts = [_uniform(run, net, clique[:MOST_CELLS]) for clique in tight_cliques(net)[:MOST_CLIQUES]]
+    cliques = tight_cliques(net)[:MOST_CLIQUES]
+    starts = [_best_uniform_reach(run, net, clique[:MOST_CELLS]) for clique in cliques]
     if not starts:
         return
     width, reach = max(starts, key=lambda start: start[0])
-    longest = _longest(net, [net.ids.index(name) for name in reach])
+    longest = _longest_reach(net, [net.ids.index(name) for name in reach])
+    rules = rules_of(run.problem)
     while not run.interrupted():
-        waiting = sorted((c for c in reach if reach[c] < longest[c]), key=lambda c: -rules_of(run.problem).demand(c))
-        for longer in (reach | {cell: longest[cell]} for cell in waiting[:4]):
-            if (better := _solve(run, longer)) > width + 1e-6:
-                width, reach = better, longer
+        extendable = [name for name in reach if reach[name] < longest[name]]
+        extendable.sort(key=lambda name: -rules.demand(name))
+        for name in extendable[:TRIED_CELLS]:
+            longer_reach = reach | {name: longest[name]}
+            new_width = _solve(run, longer_reach)
+            if new_width > width + 1e-6:
+                width = new_width
+                reach = longer_reach
                 break
         else:
             return
 
 
-def _longest(net: Network, clique: list[int]) -> Reach:
-    rows = (
-        [net.co_cell[a] if net.demand[a] > 1 else 1, *(net.neighbours[a].get(b, 0) for b in clique)] for a in clique
-    )
-    return {net.ids[cell]: max(row) for cell, row in zip(clique, rows)}
+def _longest_reach(net: Network, clique: list[int]) -> Reach:
+    """Each cell's widest separation within the clique. A longer reach would gain nothing."""
+    reach = {}
+    for a in clique:
+        co_cell = net.co_cell[a] if net.demand[a] > 1 else 1
+        separations = [net.neighbours[a].get(b, 0) for b in clique]
+        reach[net.ids[a]] = max(co_cell, *separations)
+    return reach
 
 
-def _uniform(run: Run, net: Network, clique: list[int]) -> tuple[float, Reach]:
-    """The same reach for all: as far as the widest separation between two cells, or as the states allow."""
-    longest, best = _longest(net, clique), (0.0, dict.fromkeys((net.ids[cell] for cell in clique), 1))
-    widest = max(net.neighbours[a].get(b, 2) for a in clique for b in clique)
-    for limit in range(2, min(widest, 12) + 1):
-        reach = {name: min(own, limit) for name, own in longest.items()}
-        if not (width := _solve(run, reach)):
+def _best_uniform_reach(run: Run, net: Network, clique: list[int]) -> tuple[float, Reach]:
+    """The same reach for all, after its bound: as far as the widest separation of two cells, or as the states allow."""
+    longest = _longest_reach(net, clique)
+    best_width = 0.0
+    best_reach = dict.fromkeys(longest, 1)
+    pairs = product(clique, repeat=2)
+    widest = max(net.neighbours[a].get(b, 2) for a, b in pairs)
+    for limit in range(2, min(widest, LONGEST_UNIFORM_REACH) + 1):
+        reach = {name: min(distance, limit) for name, distance in longest.items()}
+        width = _solve(run, reach)
+        if not width:
             break
-        best = width, reach
-    return best
+        best_width = width
+        best_reach = reach
+    return best_width, best_reach
 
 
 def _solve(run: Run, reach: Reach) -> float:
     """Certify the linear program's bound and return its value: 0 if it is too large, or there is no time."""
     rules = rules_of(run.problem)
+    if run.interrupted():
+        return 0
     try:
-        moves = [] if run.interrupted() else moves_by_state(rules, reach, MOST_MOVES)
+        moves = moves_by_state(rules, reach, MOST_MOVES)
     except Refused:
-        moves = []
+        return 0
     if not moves:
         return 0
+    # The rows of the cells come first, and then those of the states.
+    cell_count = len(reach)
     columns = []
-    for state, own in enumerate(moves, len(reach)):
-        for taking, following in own:
-            columns.append(column := Counter([*taking, len(reach) + following]))
-            column[state] -= 1
+    for state, moves_of_state in enumerate(moves):
+        for served_cells, next_state in moves_of_state:
+            column = Counter([*served_cells, cell_count + next_state])
+            column[cell_count + state] -= 1
+            columns.append(column)
+    demands = [rules.demand(name) for name in reach]
+    balances = [-1] + [0] * (len(moves) - 1)
     lp = LinearProgram()
-    lp.add_rows([*map(rules.demand, reach), -1, *[0] * (len(moves) - 1)])
+    lp.add_rows(demands + balances)
     lp.add_listed_columns([1] * len(columns), columns)
-    if (solved := lp.solve()) is None:
+    solved = lp.solve()
+    if solved is None:
         return 0
-    weights = solved[1][: len(reach)].tolist()
-    plain = [Fraction(weight).limit_denominator(200) for weight in weights]
-    scale = math.lcm(*(weight.denominator for weight in plain))
-    for whole, cost in (([int(w * scale) for w in plain], scale), ([int(w * 1e9) for w in weights], 10**9 + 1000)):
-        with suppress(Refused):  # the plain fractions may be a little too large
-            certify(
-                run, {"kind": "channel-patterns", "weights": dict(zip(reach, whole)), "reach": reach, "scale": cost}
-            )
-    return float(solved[0].sum())
+    amounts, duals = solved
+    _certify_weights(run, reach, duals[:cell_count].tolist())
+    return float(amounts.sum())
+
+
+def _certify_weights(run: Run, reach: Reach, weights: list[float]) -> None:
+    """Offer the weights as plain fractions, which may be a little too large, and then finely rounded down."""
+    fractions = [Fraction(weight).limit_denominator(LARGEST_DENOMINATOR) for weight in weights]
+    plain_scale = math.lcm(*(fraction.denominator for fraction in fractions))
+    plain_weights = [int(fraction * plain_scale) for fraction in fractions]
+    fine_weights = [int(weight * FINE_SCALE) for weight in weights]
+    for whole_weights, scale in ((plain_weights, plain_scale), (fine_weights, FINE_SCALE + FINE_MARGIN)):
+        by_name = dict(zip(reach, whole_weights))
+        with suppress(Refused):
+            certify(run, {"kind": "channel-patterns", "weights": by_name, "reach": reach, "scale": scale})

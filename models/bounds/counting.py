@@ -1,7 +1,8 @@
 """The bounds that count channels. They need no solver and take milliseconds."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import combinations
+from typing import NamedTuple
 
 from freqbench.instances.derived.channel_pairs import pairing
 from freqbench.instances.derived.heavy_cliques import heavy_clique
@@ -12,81 +13,160 @@ from .certification import certify
 
 MOST_DISTANCES = 6
 MOST_CENTRES = 40
+MOST_TIED_BANDS = 8
+BAND_SEARCH_BUDGET = 3000
+
+
+class _GuardBand(NamedTuple):
+    """A centre, and a clique whose cells all keep a guard distance from it. Wider ones compare as greater."""
+
+    width: int
+    centre: int
+    clique: list[int]
 
 
 def co_cell(run: Run) -> None:
-    net, hard = network(run.problem), run.findings.objective.hard_separations
-    for (_, distance, _), name in dict(zip(zip(net.demand, net.co_cell, net.blocked), net.ids)).items():
+    """Certify what each cell needs alone. Of cells with the same demand, separation and closed channels, one does."""
+    net = network(run.problem)
+    is_hard = run.findings.objective.hard_separations
+    kinds = zip(net.demand, net.co_cell, net.blocked)
+    name_by_kind = dict(zip(kinds, net.ids))
+    for (_, separation, _), name in name_by_kind.items():
         if not run.interrupted():
-            certify(run, {"kind": "clique", "cells": [name], "distance": distance if hard else 1})
+            _certify_clique(run, [name], separation if is_hard else 1)
 
 
 def sites(run: Run) -> None:
-    """Each site that is kept whole as a clique, the busiest first. It lists no pairs."""
+    """Certify each site that is kept whole as a clique, the busiest first. It lists no pairs."""
     net = network(run.problem)
     co_site = net.pair_rules.co_site
-    for members in sorted(net.pair_rules.sites, key=lambda members: -sum(net.demand[cell] for cell in members)):
+    for members in sorted(net.pair_rules.sites, key=lambda members: -_total_demand(net, members)):
         busy = [cell for cell in members if net.demand[cell]]
         if not busy or run.interrupted():
             return
-        cells = [net.ids[cell] for cell in busy]
-        certify(run, {"kind": "clique", "cells": cells, "distance": co_site})
-        closest = min((net.co_cell[cell] for cell in busy if net.demand[cell] > 1), default=co_site)
+        names = _names(net, busy)
+        _certify_clique(run, names, co_site)
+        separations = [net.co_cell[cell] for cell in busy if net.demand[cell] > 1]
+        closest = min(separations, default=co_site)
         if closest < co_site:
-            certify(run, {"kind": "clique", "cells": cells, "distance": closest})
-            certify(run, {"kind": "packing", "cells": cells, "distance": co_site})
-
-
-def _heavy_cliques(run: Run, net: Network) -> Iterator[tuple[list[str], int]]:
-    """A heavy clique among the pairs at least d apart, for each of the smallest separations d."""
-    wider = {distance for row in net.neighbours for distance in row.values()} - {1}
-    for distance in [1, *sorted(wider)[: MOST_DISTANCES - 1]]:
-        if run.interrupted():
-            return
-        weights = [need if own >= distance else min(need, 1) for need, own in zip(net.demand, net.co_cell)]
-        neighbours = pairing(run.problem).rivals
-        if distance > 1:
-            neighbours = [[cell for cell, apart in row.items() if apart >= distance] for row in net.neighbours]
-        if clique := heavy_clique(neighbours, weights, run.interrupted):
-            yield [net.ids[cell] for cell in clique], distance
+            _certify_clique(run, names, closest)
+            certify(run, {"kind": "packing", "cells": names, "distance": co_site})
 
 
 def cliques(run: Run) -> None:
-    for cells, distance in _heavy_cliques(run, network(run.problem)):
-        certify(run, {"kind": "clique", "cells": cells, "distance": distance})
+    for names, distance in _heavy_cliques(run, network(run.problem)):
+        _certify_clique(run, names, distance)
 
 
 def counting(run: Run) -> None:
+    """Certify the violations that the fullest cell forces, and those that each heavy clique does."""
     net = network(run.problem)
-    fullest = max(range(len(net)), key=lambda cell: (net.demand[cell] - 1) * net.co_cell[cell])
-    for cells, distance in [([net.ids[fullest]], net.co_cell[fullest]), *_heavy_cliques(run, net)]:
-        certify(run, {"kind": "crowds", "crowds": [{"cells": cells, "weight": 1}], "distance": distance})
+    fullest = max(range(len(net)), key=lambda cell: _spread(net, cell))
+    crowds = [([net.ids[fullest]], net.co_cell[fullest])]
+    crowds += _heavy_cliques(run, net)
+    for names, distance in crowds:
+        crowd = {"cells": names, "weight": 1}
+        certify(run, {"kind": "crowds", "crowds": [crowd], "distance": distance})
 
 
 def guard_bands(run: Run) -> None:
-    """The best band of each busy centre, and then those that tie with the best, two and three at a time."""
+    """Certify the widest band of any busy centre, and those that tie with it, also two and three at a time."""
     net = network(run.problem)
+    widths = [_estimated_width(net, cell) for cell in range(len(net))]
+    centres = [cell for cell, width in enumerate(widths) if width]
+    centres.sort(key=widths.__getitem__, reverse=True)
+    del centres[MOST_CENTRES:]
+    bands = [_best_band(net, centre) for centre in centres if not run.interrupted()]
+    if not bands:
+        return
+    bands.sort(reverse=True)
+    least_width = bands[0].width - 1
+    tied = [band for band in bands[:MOST_TIED_BANDS] if band.width >= least_width]
+    for count in (1, 2, 3):
+        for chosen in combinations(tied, count):
+            _certify_bands(run, net, chosen)
 
-    def estimated_width(cell: int) -> int:
-        wide = sum(net.demand[other] for other, distance in net.neighbours[cell].items() if distance > 1)
-        return wide and net.demand[cell] and wide + (net.demand[cell] - 1) * net.co_cell[cell]
 
-    centres = sorted(filter(estimated_width, range(len(net))), key=estimated_width, reverse=True)[:MOST_CENTRES]
-    found = sorted((_best_band(net, centre) for centre in centres if not run.interrupted()), reverse=True)
-    close = [(centre, clique) for width, centre, clique in found[:8] if width >= found[0][0] - 1]
-    for chosen in (chosen for count in (1, 2, 3) for chosen in combinations(close, count)):
-        if all(b in net.neighbours[a] for (a, _), (b, _) in combinations(chosen, 2)):
-            bands = [{"centre": net.ids[centre], "clique": [net.ids[c] for c in clique]} for centre, clique in chosen]
-            certify(run, {"kind": "guard-band", "bands": bands})
+def _certify_bands(run: Run, net: Network, bands: Sequence[_GuardBand]) -> None:
+    """Certify these bands together, if each two of their centres must be apart."""
+    centres = [band.centre for band in bands]
+    for a, b in combinations(centres, 2):
+        if b not in net.neighbours[a]:
+            return
+    listed = []
+    for band in bands:
+        listed.append({"centre": net.ids[band.centre], "clique": _names(net, band.clique)})
+    certify(run, {"kind": "guard-band", "bands": listed})
 
 
-def _best_band(net: Network, centre: int) -> tuple[int, int, list[int]]:
-    row, bands = net.neighbours[centre], []
-    for guard in sorted({distance for cell, distance in row.items() if net.demand[cell]} - {1})[:MOST_DISTANCES]:
-        place = {cell: i for i, cell in enumerate(c for c, distance in sorted(row.items()) if distance >= guard)}
-        among = [[place[other] for other in net.neighbours[cell] if other in place] for cell in place]
-        cells = list(place)
-        clique = [cells[i] for i in heavy_clique(among, [net.demand[cell] for cell in cells], budget=3000)]
+def _certify_clique(run: Run, names: list[str], distance: int) -> None:
+    certify(run, {"kind": "clique", "cells": names, "distance": distance})
+
+
+def _heavy_cliques(run: Run, net: Network) -> Iterator[tuple[list[str], int]]:
+    """A heavy clique among the pairs at least d apart, with that d, for each of the smallest separations d."""
+    separations: set[int] = set()
+    for row in net.neighbours:
+        separations.update(row.values())
+    wider = sorted(separations - {1})
+    for distance in [1, *wider[: MOST_DISTANCES - 1]]:
+        if run.interrupted():
+            return
+        weights = list(net.demand)
+        for cell, separation in enumerate(net.co_cell):
+            if separation < distance:  # its own channels may be closer, so only one of them counts
+                weights[cell] = min(weights[cell], 1)
+        neighbours = pairing(run.problem).rivals
+        if distance > 1:
+            neighbours = [_at_least_apart(row, distance) for row in net.neighbours]
+        clique = heavy_clique(neighbours, weights, run.interrupted)
+        if clique:
+            yield _names(net, clique), distance
+
+
+def _estimated_width(net: Network, centre: int) -> int:
+    """A guess at the width of the cell's band; 0 if it has none."""
+    guarded_demand = _total_demand(net, _at_least_apart(net.neighbours[centre], 2))
+    if not guarded_demand or not net.demand[centre]:
+        return 0
+    return guarded_demand + _spread(net, centre)
+
+
+def _best_band(net: Network, centre: int) -> _GuardBand:
+    row = net.neighbours[centre]
+    guards = {distance for cell, distance in row.items() if net.demand[cell]}
+    guards.discard(1)
+    bands = []
+    for guard in sorted(guards)[:MOST_DISTANCES]:
+        clique = _heavy_clique_among(net, sorted(_at_least_apart(row, guard)))
         step = min(net.co_cell[centre], 2 * guard - 1)
-        bands.append((sum(net.demand[cell] for cell in clique) + (net.demand[centre] - 1) * step, centre, clique))
+        gaps = net.demand[centre] - 1
+        width = _total_demand(net, clique) + gaps * step
+        bands.append(_GuardBand(width, centre, clique))
     return max(bands)
+
+
+def _heavy_clique_among(net: Network, cells: list[int]) -> list[int]:
+    place = {cell: index for index, cell in enumerate(cells)}
+    neighbours = []
+    for cell in cells:
+        neighbours.append([place[other] for other in net.neighbours[cell] if other in place])
+    demands = [net.demand[cell] for cell in cells]
+    return [cells[index] for index in heavy_clique(neighbours, demands, budget=BAND_SEARCH_BUDGET)]
+
+
+def _at_least_apart(separations: Mapping[int, int], distance: int) -> list[int]:
+    return [cell for cell, separation in separations.items() if separation >= distance]
+
+
+def _spread(net: Network, cell: int) -> int:
+    """The least distance from the cell's lowest channel to its highest."""
+    return (net.demand[cell] - 1) * net.co_cell[cell]
+
+
+def _total_demand(net: Network, cells: Iterable[int]) -> int:
+    return sum(net.demand[cell] for cell in cells)
+
+
+def _names(net: Network, cells: Iterable[int]) -> list[str]:
+    return [net.ids[cell] for cell in cells]

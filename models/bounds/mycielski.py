@@ -7,72 +7,132 @@ do not interfere with it are the next layer. The steps then go from the innermos
 
 from functools import reduce
 from operator import and_
+from typing import Any, NamedTuple
 
 from freqbench.instances.checking.certificates.mycielski import MOST_STEPS
 from freqbench.instances.derived.channel_pairs import pairing
 from freqbench.instances.derived.heavy_cliques import members
 from freqbench.instances.pair_model.network import network
+from freqbench.instances.problem import Problem
 from freqbench.instances.runtime.method import Run
 
 from .certification import certify
 
-MOST_CELLS, MOST_LAYERS = 5000, 40
+MOST_CELLS = 5000
+MOST_LAYERS = 40
 
-# Cells are numbered from the busiest on, and a set of them is a bit mask.
-Graph = dict[int, int]  # each cell's neighbours so far
-Layer = tuple[int, int]  # its apex and its cells
-Step = tuple[int, dict[int, int]]  # the apex, and each cell's shadow
+# Cells are numbered from the busiest on, and a set of them is a bit mask. `around[cell]` is the set of its rivals.
+ALL_CELLS = -1
+Subgraph = dict[int, int]  # each cell's neighbours so far
+
+
+class _Layer(NamedTuple):
+    apex: int
+    cells: int
+
+
+class _MycielskiStep(NamedTuple):
+    apex: int
+    shadows: dict[int, int]  # by cell
 
 
 def prove(run: Run) -> None:
-    net, rivals = network(run.problem), pairing(run.problem).rivals
-    cells = sorted((a for a in range(len(net)) if net.demand[a]), key=lambda a: -len(rivals[a]))[:MOST_CELLS]
-    place, ids = {cell: index for index, cell in enumerate(cells)}, [net.ids[cell] for cell in cells]
-    around = [sum(1 << place[b] for b in rivals[a] if b in place) for a in cells]
-    layers, most = _layers(around), 0
-    apexes = [*reversed(layers), *((cell, -1) for cell in range(len(cells)))]
+    names, around = _busiest_cells(run.problem)
+    layers = _layers(around)
+    # After the layers, any cell may be an apex, with shadows anywhere.
+    candidates = layers[::-1]
+    candidates += [_Layer(cell, ALL_CELLS) for cell in range(len(names))]
+    most_channels = 0
     for layer in layers:
-        clique, steps = _clique(around, *layer), list[Step]()
-        graph = {cell: sum(1 << other for other in clique if other != cell) for cell in clique}
-        while len(steps) < MOST_STEPS and not run.interrupted() and (step := _next_step(around, graph, apexes)):
-            graph, steps = _grown(graph, *step), [*steps, step]
-        if steps and len(clique) + len(steps) > most:
-            most = len(clique) + len(steps)
-            listed = [{"apex": ids[apex], "shadows": {ids[a]: ids[b] for a, b in own.items()}} for apex, own in steps]
-            certify(run, {"kind": "mycielski", "clique": [ids[cell] for cell in clique], "steps": listed})
+        clique = _clique(around, layer)
+        steps = _steps_from(run, around, clique, candidates)
+        channels = len(clique) + len(steps)
+        if steps and channels > most_channels:
+            most_channels = channels
+            certify(run, _certificate(names, clique, steps))
 
 
-def _layers(around: list[int]) -> list[Layer]:
-    layers: list[Layer] = []
+def _busiest_cells(problem: Problem) -> tuple[list[str], list[int]]:
+    """The names of the cells that have a demand, the busiest first, and the rivals of each."""
+    net = network(problem)
+    rivals = pairing(problem).rivals
+    cells = [cell for cell in range(len(net)) if net.demand[cell]]
+    cells.sort(key=lambda cell: -len(rivals[cell]))
+    del cells[MOST_CELLS:]
+    place = {cell: index for index, cell in enumerate(cells)}
+    around = []
+    for cell in cells:
+        places = [place[rival] for rival in rivals[cell] if rival in place]
+        around.append(sum(1 << index for index in places))
+    return [net.ids[cell] for cell in cells], around
+
+
+def _layers(around: list[int]) -> list[_Layer]:
+    """The layers, from the outside in."""
+    layers: list[_Layer] = []
     cells = (1 << len(around)) - 1
     while cells and len(layers) < MOST_LAYERS:
-        _, apex = max(((around[cell] & cells).bit_count(), cell) for cell in members(cells))
-        if not around[apex] & cells:
+        degrees = {cell: (around[cell] & cells).bit_count() for cell in members(cells)}
+        degree, apex = max(zip(degrees.values(), degrees))
+        if not degree:
             break
-        layers.append((apex, cells))
+        layers.append(_Layer(apex, cells))
         cells &= ~(around[apex] | 1 << apex)
     return layers
 
 
-def _clique(around: list[int], first: int, cells: int) -> list[int]:
-    clique = [first]
-    while cells := cells & around[clique[-1]]:
-        clique.append(next(members(cells)))
+def _clique(around: list[int], layer: _Layer) -> list[int]:
+    """A greedy clique of the layer, from its apex."""
+    clique = [layer.apex]
+    candidates = layer.cells & around[layer.apex]
+    while candidates:
+        cell = next(members(candidates))
+        clique.append(cell)
+        candidates &= around[cell]
     return clique
 
 
-def _next_step(around: list[int], graph: Graph, apexes: list[Layer]) -> Step | None:
-    shadows = {cell: reduce(and_, (around[other] for other in members(row))) for cell, row in graph.items()}
-    for apex, cells in apexes:
-        if all(own & around[apex] & cells for own in shadows.values()):
-            return apex, {cell: next(members(own & around[apex] & cells)) for cell, own in shadows.items()}
+def _steps_from(run: Run, around: list[int], clique: list[int], candidates: list[_Layer]) -> list[_MycielskiStep]:
+    whole_clique = sum(1 << cell for cell in clique)
+    graph = {cell: whole_clique - (1 << cell) for cell in clique}
+    steps: list[_MycielskiStep] = []
+    while len(steps) < MOST_STEPS and not run.interrupted():
+        step = _next_step(around, graph, candidates)
+        if step is None:
+            break
+        graph = _grown(graph, step)
+        steps.append(step)
+    return steps
+
+
+def _next_step(around: list[int], graph: Subgraph, candidates: list[_Layer]) -> _MycielskiStep | None:
+    """The step of the first candidate whose apex has a shadow for each cell of the graph among its rivals."""
+    possible_shadows = {}
+    for cell, neighbours in graph.items():
+        possible_shadows[cell] = reduce(and_, (around[other] for other in members(neighbours)))
+    for apex, cells in candidates:
+        near_apex = around[apex] & cells
+        if all(possible & near_apex for possible in possible_shadows.values()):
+            shadows = {}
+            for cell, possible in possible_shadows.items():
+                shadows[cell] = next(members(possible & near_apex))
+            return _MycielskiStep(apex, shadows)
     return None
 
 
-def _grown(graph: Graph, apex: int, shadows: dict[int, int]) -> Graph:
-    grown = dict.fromkeys([apex, *shadows.values()], 0) | graph
-    for cell, shadow in shadows.items():
-        grown[shadow] |= graph[cell] | 1 << apex
-        for other in members(graph[cell] | 1 << apex):
+def _grown(graph: Subgraph, step: _MycielskiStep) -> Subgraph:
+    grown = dict.fromkeys([step.apex, *step.shadows.values()], 0) | graph
+    for cell, shadow in step.shadows.items():
+        neighbours = graph[cell] | 1 << step.apex
+        grown[shadow] |= neighbours
+        for other in members(neighbours):
             grown[other] |= 1 << shadow
     return grown
+
+
+def _certificate(names: list[str], clique: list[int], steps: list[_MycielskiStep]) -> dict[str, Any]:
+    listed_steps = []
+    for step in steps:
+        shadows = {names[cell]: names[shadow] for cell, shadow in step.shadows.items()}
+        listed_steps.append({"apex": names[step.apex], "shadows": shadows})
+    return {"kind": "mycielski", "clique": [names[cell] for cell in clique], "steps": listed_steps}

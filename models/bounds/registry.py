@@ -35,8 +35,9 @@ _HARD = _under(*_HARD_SEPARATIONS)
 
 
 class BoundMethod(NamedTuple):
-    """`prove` reports to its run's findings, and may take the `share` of what is left of its group's time.
+    """A bound, and when it applies.
 
+    `prove` reports to its run's findings, and may take the `share` of what is left of its group's time.
     Under `bound` it starts with the best plan and no bound, to show what each reaches alone, unless it
     `builds_on_others`.
     """
@@ -49,19 +50,21 @@ class BoundMethod(NamedTuple):
     builds_on_others: bool = False
 
 
-class Outcome(NamedTuple):
+class BoundOutcome(NamedTuple):
+    """What one bound reached alone, and how long it took."""
+
     name: str
     findings: Findings
     seconds: float
 
 
 def _isolated(target: str) -> Callable[[Run], object]:
-    """For a bound that calls a solver: "module:function", to be run in the child process."""
+    """A `prove` that runs "module:function" in the child process, for a bound that calls a solver."""
     return lambda run: run_isolated(run, target)
 
 
 def _isolated_with_kernels(target: str) -> Callable[[Run], object]:
-    """For one that also searches for heavy sets."""
+    """The same as `_isolated`, for a bound that also searches for heavy sets."""
 
     def prove(run: Run) -> None:
         from freqbench.models.cliques.searches import load_kernels
@@ -79,22 +82,22 @@ def _clique_search(run: Run) -> None:
 
 
 def _semidefinite(run: Run) -> None:
-    """It calls no solver and takes short steps, so it runs in this process, where compiling is not timed."""
+    """Run it in this process, where compiling is not timed. It calls no solver and takes short steps."""
     from .semidefinite.cycles import prove  # Numba loads on use
 
     prove(run)
 
 
-def _wide(problem: Problem) -> bool:
+def _has_wide_separations(problem: Problem) -> bool:
     return not network(problem).co_channel_only()
 
 
-def _small_colouring(problem: Problem) -> bool:
+def _is_small_colouring(problem: Problem) -> bool:
     return len(problem.cells) <= MOST_COVERED_CELLS and interchangeable(problem)
 
 
-def _near(problem: Problem) -> bool:
-    """The semidefinite bound sees only a few neighbouring channels, which proves nothing on radio links."""
+def _has_short_reach(problem: Problem) -> bool:
+    """Whether rules reach only a few channels, as far as the semidefinite bound sees. On radio links they do not."""
     return not has_radio_link_rules(problem) or longest_reach(problem) <= WIDE_REACH
 
 
@@ -110,7 +113,7 @@ BY_CELL = [
 QUICK = [
     *BY_CELL,
     BoundMethod("clique bound", _HARD, counting.cliques, 0.4),
-    BoundMethod("guard-band bound", _HARD, counting.guard_bands, 0.3, _wide),
+    BoundMethod("guard-band bound", _HARD, counting.guard_bands, 0.3, _has_wide_separations),
     BoundMethod("counting bound", _under("violations"), counting.counting, 0.4),
 ]
 # Searches for a subgraph that needs many channels, in about a second.
@@ -120,9 +123,15 @@ SUBGRAPHS = [
 ]
 # Linear programs.
 LINEAR = [
-    BoundMethod("path bound", _under("span"), _isolated("freqbench.models.bounds.paths:prove"), 0.15, _wide),
     BoundMethod(
-        "channel-pattern bound", _under("span"), _isolated("freqbench.models.bounds.channel_patterns:prove"), 0.3, _wide
+        "path bound", _under("span"), _isolated("freqbench.models.bounds.paths:prove"), 0.15, _has_wide_separations
+    ),
+    BoundMethod(
+        "channel-pattern bound",
+        _under("span"),
+        _isolated("freqbench.models.bounds.channel_patterns:prove"),
+        0.3,
+        _has_wide_separations,
     ),
     BoundMethod(
         "fractional colouring",
@@ -140,7 +149,7 @@ LINEAR = [
     BoundMethod("sharing bound", _under("reward"), _isolated("freqbench.models.bounds.traffic:prove_by_sets"), 0.5),
 ]
 # A semidefinite program. It gains from all the time that it gets on a large network, and ends early on a small one.
-SEMIDEFINITE = [BoundMethod("semidefinite bound", _COSTS, _semidefinite, 1, _near)]
+SEMIDEFINITE = [BoundMethod("semidefinite bound", _COSTS, _semidefinite, 1, _has_short_reach)]
 # An exact solve over the sets of cells that can fill a channel.
 COVERING = [
     BoundMethod(
@@ -148,7 +157,7 @@ COVERING = [
         _SPECTRUM,
         _isolated_with_kernels("freqbench.models.bounds.set_cover:prove"),
         1,
-        _small_colouring,
+        _is_small_colouring,
         builds_on_others=True,
     )
 ]
@@ -160,30 +169,39 @@ SEARCHED = [
 EVERY_BOUND = [*SITES, *QUICK, *SUBGRAPHS, *LINEAR, *SEMIDEFINITE, *COVERING, *SEARCHED]
 
 
-def prove_bounds(run: Run, bounds: Iterable[BoundMethod], log: list[Outcome] | None = None) -> None:
-    """Run those that apply, one after the other. `log` gets what each reached alone."""
-    problem, known = run.problem, run.findings
-    if known.objective.sense == "min":
+def prove_bounds(run: Run, bounds: Iterable[BoundMethod], log: list[BoundOutcome] | None = None) -> None:
+    """Run the bounds that apply, one after the other. `log` gets what each reached alone."""
+    problem = run.problem
+    if run.findings.objective.sense == "min":
         certify(run, {"kind": "trivial"})
     for bound in bounds:
         if run.interrupted() or bound.support.refusal(problem) or not bound.suits(problem):
             continue
-        began = CLOCK.now()
-        best = known.snapshot()
-        part = subproblem(
-            run,
-            problem,
-            plans=Plans.HOLD,
-            bounds=Bounds.HOLD_BOTH_WAYS if bound.builds_on_others or log is None else Bounds.HOLD,
-            start=best.plan,
-            start_value=best.value,
-            seconds=run.seconds_left() * bound.share,
-        )
-        own = part.findings
-        given = own.bound
-        try:
-            bound.prove(part)
-        finally:
-            if log is not None:
-                gained = own.infeasible or own.bound != given
-                log.append(Outcome(bound.name, own if gained else Findings(problem), CLOCK.now() - began))
+        _prove_one(run, bound, log)
+
+
+def _prove_one(run: Run, bound: BoundMethod, log: list[BoundOutcome] | None) -> None:
+    began = CLOCK.now()
+    best = run.findings.snapshot()
+    starts_with_best_bound = bound.builds_on_others or log is None
+    part = subproblem(
+        run,
+        run.problem,
+        plans=Plans.HOLD,
+        bounds=Bounds.HOLD_BOTH_WAYS if starts_with_best_bound else Bounds.HOLD,
+        start=best.plan,
+        start_value=best.value,
+        seconds=run.seconds_left() * bound.share,
+    )
+    findings = part.findings
+    first_bound = findings.bound
+    try:
+        bound.prove(part)
+    finally:
+        if log is not None:
+            has_gained = findings.infeasible or findings.bound != first_bound
+            reached = findings if has_gained else Findings(run.problem)
+            log.append(BoundOutcome(bound.name, reached, CLOCK.now() - began))
+
+
+Outcome = BoundOutcome  # MOVED

@@ -4,6 +4,7 @@ Parts grow around the cells that pay most in the best plan. Each pass takes larg
 """
 
 from collections.abc import Iterator
+from functools import partial
 
 from freqbench.instances.derived.projections.cell_costs import cell_costs
 from freqbench.instances.derived.subnetworks import coupled_group, split
@@ -19,30 +20,43 @@ GROWTH = 1.3
 
 
 def prove(run: Run) -> None:
-    net, size, last = network(run.problem), FIRST_SIZE, None
-    changes = {}
-    if run.problem.objective == "robust" and run.problem.interference:
-        changes = {"objective": "interference", "interference": cell_costs(run.problem).averaged_interference()}
-    whole = run.problem.replace(**changes) if changes else run.problem
-    while run.findings.plan and not run.interrupted() and (groups := list(_groups(run, size))) != last:
-        words = f"{len(groups)} parts that share no cost add up to this, each by a solver's search"
-
-        def report(total: float, words: str = words) -> None:
-            run.findings.prove(total, "sum of parts", Evidence(words))
-
-        if not add_up(run, list(split(whole, groups)), _solve, report) or size >= sum(net.demand):
+    whole = _with_additive_costs(run.problem)
+    transceivers = sum(network(run.problem).demand)
+    size = FIRST_SIZE
+    last_groups = None
+    while run.findings.plan and not run.interrupted():
+        groups = list(_groups(run, size))
+        if groups == last_groups:
             return
-        size, last = int(size * GROWTH) + 1, groups
+        parts = list(split(whole, groups))
+        all_closed = add_up(run, parts, _solve, partial(_report, run, len(groups)))
+        if not all_closed or size >= transceivers:
+            return
+        size = int(size * GROWTH) + 1
+        last_groups = groups
+
+
+def _with_additive_costs(problem: Problem) -> Problem:
+    """The problem, or under `robust` one whose costs add up over parts and are no higher."""
+    if problem.objective != "robust" or not problem.interference:
+        return problem
+    return problem.replace(objective="interference", interference=cell_costs(problem).averaged_interference())
+
+
+def _report(run: Run, part_count: int, total: float) -> None:
+    words = f"{part_count} parts that share no cost add up to this, each by a solver's search"
+    run.findings.prove(total, "sum of parts", Evidence(words))
 
 
 def _solve(run: Run) -> None:
     if _suits_toulbar2(run.problem):
         from freqbench.models.toulbar2.entry_points import solve_problem as by_toulbar2
 
-        return by_toulbar2(run)
-    from freqbench.models.cpsat.entry_points import solve_problem
+        by_toulbar2(run)
+    else:
+        from freqbench.models.cpsat.entry_points import solve_problem as by_cpsat
 
-    solve_problem(run)
+        by_cpsat(run)
 
 
 def _suits_toulbar2(problem: Problem) -> bool:
@@ -50,12 +64,15 @@ def _suits_toulbar2(problem: Problem) -> bool:
 
 
 def _groups(run: Run, size: int) -> Iterator[list[int]]:
-    """Of about `size` transceivers each. The two ends of an equality stay together."""
-    net, related = network(run.problem), cell_costs(run.problem)
-    paid = related.paid(run.findings.plan or {})
+    """Groups of cells with about `size` transceivers each. The two ends of an equality stay together."""
+    net = network(run.problem)
+    costs = cell_costs(run.problem)
+    paid = costs.paid(run.findings.plan or {})
     free = set(range(len(net)))
-    for seed in sorted((cell for cell in free if paid[cell]), key=lambda cell: -paid[cell]):
+    seeds = [cell for cell in range(len(net)) if paid[cell]]
+    seeds.sort(key=lambda cell: -paid[cell])
+    for seed in seeds:
         if seed in free:
-            group = coupled_group(run.problem, seed, size, net.demand, related.strengths, free)
+            group = coupled_group(run.problem, seed, size, net.demand, costs.strengths, free)
             free.difference_update(group)
             yield group

@@ -1,6 +1,6 @@
 """The linear relaxations of the traffic objectives, alone. Their exact models start from the same ones."""
 
-from contextlib import suppress
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -17,25 +17,35 @@ from .certification import certify
 
 
 def prove_by_prices(run: Run) -> None:
-    """The checker's bound is preferred, though it may be slightly weaker. It cannot price a large network."""
+    """Prove the pattern bound, by a certificate where the checker can price the network, which must not be large.
+
+    The checker's bound is preferred, though it may be slightly weaker.
+    """
     master = Master(run.problem)
     part = on_its_own(run, run.problem, seconds=run.seconds_left() / 2)
-    if (sets := maximal_sets(master.net, run.interrupted)) is None:
+    sets = maximal_sets(master.net, run.interrupted)
+    if sets is None:
         from freqbench.models.cpsat.selection import heaviest
 
-        relaxation = relax(part, master, packing_pricer(part, heaviest))
+        pricer = packing_pricer(part, heaviest)
     else:
-        relaxation = relax(part, master, listed_pricer(sets))
+        pricer = listed_pricer(sets)
+    relaxation = relax(part, master, pricer)
     if relaxation is None:
         return
-    holding, *keeping = (
-        {name: price for name, price in zip(master.net.ids, row.tolist()) if price}
-        for row in np.reshape(relaxation.prices, (-1, len(master.net)))
-    )
-    with suppress(Refused):
-        return certify(run, {"kind": "prices", "holding": holding, "keeping": keeping[0] if keeping else {}})
-    run.findings.adopt(part.findings)
+    # Under `changes` each cell has a second counter, of the channels that it keeps.
+    names = master.net.ids
+    holding = _nonzero_prices(names, relaxation.prices[: len(names)])
+    keeping = _nonzero_prices(names, relaxation.prices[len(names) :])
+    try:
+        certify(run, {"kind": "prices", "holding": holding, "keeping": keeping})
+    except Refused:
+        run.findings.adopt(part.findings)
+
+
+def _nonzero_prices(names: Sequence[str], prices: np.ndarray) -> dict[str, float]:
+    return {name: price for name, price in zip(names, prices.tolist()) if price}
 
 
 def prove_by_sets(run: Run) -> None:
-    solve_by_sets(run, "", None)
+    solve_by_sets(run, backend="", integer_program=None)

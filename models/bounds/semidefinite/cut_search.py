@@ -12,147 +12,171 @@ import numpy as np
 from freqbench.instances.kernels.rng import new_rng_state
 
 from . import cuts_kernel
-from .cuts import Cuts, flat
+from .cut_starts import LONGEST, ChannelWindow, StartingCuts, crowds, known_cuts, stars
+from .cuts import HypermetricCuts, flat
+from .cuts_kernel import CutTabuSettings, CutTabuState
 from .kernel import mirror
 from .team import Team
 
-LONGEST = 200
-SEARCHES_FOR_EACH_CELL, SEARCHES_AT_ONCE = 24, 256
-KEPT_SHARE, LEAST_SCORE = 0.2, 7e-4
+SEARCHES_FOR_EACH_CELL = 24
+SEARCHES_AT_ONCE = 256
+KEPT_SHARE = 0.2
+LEAST_SCORE = 7e-4
 LONGEST_TENURE = 4
 
-Starts = tuple[np.ndarray, np.ndarray]  # signs[search, offset, cell], and the levels
 
-
-class Window(NamedTuple):
-    """What a search sees. If `span` is above 1, its one offset stands for that many channels in a row."""
-
-    moments: np.ndarray
-    demand: np.ndarray
-    positions: float
-    span: int
-
-
-class Kind(NamedTuple):
+class _StartKind(NamedTuple):
     width: int
     tied: bool  # whether a cell has one sign across the window, which single changes seldom reach
-    starts: Callable[[Window, int, np.random.Generator], Starts]
+    starts: Callable[[ChannelWindow, int, np.random.Generator], StartingCuts]
+
+
+class _ViolatedCuts(NamedTuple):
+    signs: np.ndarray  # [cut, offset, cell]
+    levels: np.ndarray
+    violations: np.ndarray
 
 
 class CutSearch:
-    def __init__(self, cuts: Cuts, rng: np.random.Generator, team: Team) -> None:
-        self.cuts, self.relaxation, self.rng, self.team = cuts, cuts.relaxation, rng, team
-        widths = range(1, self.relaxation.distances + 1)
-        self.kinds = [Kind(width, False, starts) for width in widths for starts in (_stars, self._known_cuts)]
-        self.kinds += [Kind(width, True, _crowds) for width in widths]
-        self.kinds += [Kind(width, True, _stars) for width in widths[1:]]
+    """The renewal of the cuts, round after round. `shares` divides the searches among the kinds of start."""
+
+    def __init__(self, cuts: HypermetricCuts, rng: np.random.Generator, team: Team) -> None:
+        self.cuts = cuts
+        self.relaxation = cuts.relaxation
+        self.rng = rng
+        self.team = team
+        self.kinds = _start_kinds(cuts)
         self.shares = np.full(len(self.kinds), 1 / len(self.kinds))
-        self.rounds, self._origins, self._violations = 0, np.zeros(0, int), np.zeros(0)
+        self.rounds = 0
+        # The kind and the violation of each cut that the last round added.
+        self._origins = np.zeros(0, int)
+        self._violations = np.zeros(0)
 
     def renew(self, pairs: np.ndarray, interrupted: Callable[[], bool]) -> None:
         """Drop the cuts that have no weight, and add some that `pairs` violates."""
-        self._share_out()
+        self._update_shares()
         self.cuts.drop_unweighted()
         self.rounds += 1
         moments = self._moments(pairs)
+        generators = self.rng.spawn(len(self.kinds))
         jobs = [
             partial(self._search, kind, moments, share, rng, interrupted)
-            for kind, share, rng in zip(self.kinds, self.shares, self.rng.spawn(len(self.kinds)))
+            for kind, share, rng in zip(self.kinds, self.shares, generators)
         ]
-        found = self.team.run(jobs)
-        taken = self.cuts.add([(signs, levels) for signs, levels, _ in found])
-        self._origins = np.repeat(np.arange(len(taken)), [new.sum() for new in taken])
-        self._violations = np.concatenate([violations[new] for (_, _, violations), new in zip(found, taken)])
+        batches = self.team.run(jobs)
+        taken = self.cuts.add([(batch.signs, batch.levels) for batch in batches])
+        counts = [is_new.sum() for is_new in taken]
+        violations = [batch.violations[is_new] for batch, is_new in zip(batches, taken)]
+        self._origins = np.repeat(np.arange(len(taken)), counts)
+        self._violations = np.concatenate(violations)
 
     def found_none(self) -> bool:
+        """Whether the last round added no cut."""
         return self.rounds > 0 and not len(self._origins)
 
-    def _share_out(self) -> None:
-        """To first order, a cut has raised the bound by its weight times its violation."""
-        weights = self.cuts.weights[len(self.cuts.weights) - len(self._origins) :]
+    def _update_shares(self) -> None:
+        """Move the shares towards the kinds whose last cuts gained most.
+
+        To first order, a cut has raised the bound by its weight times its violation.
+        """
+        first_new = len(self.cuts.weights) - len(self._origins)
+        weights = self.cuts.weights[first_new:]
         gains = np.bincount(self._origins, weights * self._violations, len(self.kinds))
         if gains.sum() > 0:
-            wanted = gains**0.7
-            self.shares = 0.7 * self.shares + 0.3 * (0.9 * wanted / wanted.sum() + 0.1 / len(self.kinds))
+            merits = gains**0.7
+            by_merit = 0.9 * merits / merits.sum()
+            wanted = by_merit + 0.1 / len(self.kinds)  # no kind dies out
+            self.shares = 0.7 * self.shares + 0.3 * wanted
 
     def _moments(self, pairs: np.ndarray) -> np.ndarray:
+        """The moments that `CutTabuState` describes."""
         moments = pairs.copy()
-        for k, layer in enumerate(moments):
-            diagonal = layer.diagonal().copy() if k else self.relaxation.demand
-            layer *= 0.5 if k else 1
+        for distance, layer in enumerate(moments):
+            if distance:
+                diagonal = layer.diagonal().copy()
+                layer *= 0.5
+            else:
+                diagonal = self.relaxation.demand
             np.fill_diagonal(layer, diagonal)
             mirror(layer)
         return moments
 
-    def _window(self, kind: Kind, moments: np.ndarray) -> Window:
-        width, demand = kind.width, self.relaxation.demand.astype(np.float32)
+    def _window(self, kind: _StartKind, moments: np.ndarray) -> ChannelWindow:
+        width = kind.width
+        demand = self.relaxation.demand.astype(np.float32)
         positions = float(self.relaxation.positions[width])
         if not kind.tied:
-            return Window(moments[:width], demand, positions, 1)
-        summed = sum(moments[k] * ((width - k) * (2 if k else 1)) for k in range(width))
-        return Window(np.array([summed]), demand * width, positions, width)
+            return ChannelWindow(moments[:width], demand, positions, 1)
+        # So many ordered pairs of the window's offsets lie at each distance.
+        summed = moments[0] * width
+        for distance in range(1, width):
+            summed += moments[distance] * (2 * (width - distance))
+        return ChannelWindow(np.array([summed]), demand * width, positions, width)
 
     def _search(
-        self, kind: Kind, moments: np.ndarray, share: float, rng: np.random.Generator, interrupted: Callable[[], bool]
-    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """The best cuts found: their signs, levels and violations."""
+        self,
+        kind: _StartKind,
+        moments: np.ndarray,
+        share: float,
+        rng: np.random.Generator,
+        interrupted: Callable[[], bool],
+    ) -> _ViolatedCuts:
+        """The best cuts that searches from one kind of start find."""
         window = self._window(kind, moments)
-        work = len(window.moments) * (4 if kind.starts is _crowds else 1)
-        cells = len(window.demand)  # small networks get more than their share, as a search costs them little
-        count = share * SEARCHES_FOR_EACH_CELL * np.clip(60, cells, 4 * cells) / work
-        signs, levels = kind.starts(window, 1 + int(count), rng)
-        demand, squares = (np.tile(each, len(window.moments)) for each in (window.demand, window.moments[0].diagonal()))
-        scratch = demand.copy(), demand.copy(), np.zeros(len(demand), np.int8), np.zeros(LONGEST_TENURE, np.int64)
-        search = cuts_kernel.Search(window.moments, new_rng_state(rng), demand, squares, *scratch)
+        signs, levels = kind.starts(window, _search_count(kind, window, share), rng)
+        state = _new_tabu_state(window, rng)
         # Until the matrices are nearly semidefinite, long cuts would only do their work, and far more slowly.
         longest = min(LONGEST, 8 + 4 * self.rounds) // window.span
-        settings = cuts_kernel.Settings(window.positions, longest, 1000 / float(demand.mean()))
+        resolution = 1000 / float(state.demand.mean())
+        settings = CutTabuSettings(window.positions, longest, resolution)
         scores = np.zeros(len(signs))
         for first in range(0, len(signs), SEARCHES_AT_ONCE):
             if not interrupted():
-                some = slice(first, first + SEARCHES_AT_ONCE)
-                cuts_kernel.improve(search, settings, levels[some], flat(signs)[some], scores[some])
-        best = np.argsort(-scores)[: int(len(scores) * KEPT_SHARE + 1)]
+                batch = slice(first, first + SEARCHES_AT_ONCE)
+                by_term = flat(signs)[batch]
+                cuts_kernel.improve(state, settings, levels[batch], by_term, scores[batch])
+        most_kept = int(len(scores) * KEPT_SHARE + 1)
+        best = np.argsort(-scores)[:most_kept]
         best = best[scores[best] > LEAST_SCORE]
-        violations = scores[best] * np.count_nonzero(flat(signs[best]), axis=1) ** cuts_kernel.POWER
-        return signs[best].repeat(window.span, axis=1), levels[best], violations
-
-    def _known_cuts(self, window: Window, count: int, rng: np.random.Generator) -> Starts:
-        """Cuts that have a weight, less a term or two. A narrower one may grow at either end."""
-        cuts, width = self.cuts, len(window.moments)
-        fitting = np.flatnonzero((cuts.widths == width) | (cuts.widths == width - 1))
-        signs = _blank(window, min(count, 2 * len(fitting)))
-        odds = cuts.weights[fitting].astype(float) ** 0.5
-        chosen = rng.choice(fitting, len(signs), p=odds / odds.sum() if len(fitting) else None)
-        lengths = np.diff(cuts.terms.starts)[chosen]
-        row = np.repeat(np.arange(len(signs)), lengths)
-        place = np.arange(len(row)) + (cuts.terms.starts[chosen] - np.cumsum(lengths) + lengths)[row]
-        shift = rng.integers(width - cuts.widths[chosen] + 1)[row] * signs.shape[2]
-        stays = rng.random(len(row)) * lengths[row] > 1.5
-        flat(signs)[row, cuts.terms.places[place] + shift] = cuts.terms.values[place] * stays
-        return signs, cuts.levels[chosen]
+        lengths = np.count_nonzero(flat(signs[best]), axis=1)
+        return _ViolatedCuts(
+            signs=signs[best].repeat(window.span, axis=1),
+            levels=levels[best],
+            violations=scores[best] * lengths**cuts_kernel.POWER,
+        )
 
 
-def _blank(window: Window, count: int) -> np.ndarray:
-    return np.zeros((count, len(window.moments), len(window.demand)), np.int8)
+def _start_kinds(cuts: HypermetricCuts) -> list[_StartKind]:
+    widths = range(1, cuts.relaxation.distances + 1)
+    kinds = []
+    for width in widths:
+        kinds.append(_StartKind(width, False, stars))
+        kinds.append(_StartKind(width, False, partial(known_cuts, cuts)))
+    kinds += [_StartKind(width, True, crowds) for width in widths]
+    kinds += [_StartKind(width, True, stars) for width in widths[1:]]
+    return kinds
 
 
-def _stars(window: Window, count: int, rng: np.random.Generator) -> Starts:
-    """A cell at -1, on one offset or two, and at 1 a cell that is often near it."""
-    signs, width = _blank(window, count), len(window.moments)
-    row, cells = np.arange(count), rng.integers(len(window.demand), size=count)
-    offsets, others = rng.integers(width, size=(2, count))
-    near = window.moments[abs(offsets - others), cells] / window.demand
-    near *= rng.random(near.shape, np.float32) ** 2
-    near[row, cells] = 0
-    signs[row, others, near.argmax(axis=1)] = 1
-    signs[row, offsets, cells] = signs[row, np.minimum(offsets + row % 2, width - 1), cells] = -1
-    return signs, np.zeros(count, np.int64)
+def _search_count(kind: _StartKind, window: ChannelWindow, share: float) -> int:
+    work = len(window.moments)
+    if kind.starts is crowds:
+        work *= 4
+    cells = len(window.demand)
+    # Small networks get more than their share, as a search costs them little.
+    counted_cells = np.clip(60, cells, 4 * cells)
+    return 1 + int(share * SEARCHES_FOR_EACH_CELL * counted_cells / work)
 
 
-def _crowds(window: Window, count: int, rng: np.random.Generator) -> Starts:
-    """One cell at a level above 0, from which the search gathers cells that avoid each other."""
-    signs = _blank(window, count)
-    signs[np.arange(count), :, rng.integers(len(window.demand), size=count)] = 1
-    highest = min(window.demand.sum(), window.demand.mean() * LONGEST) / window.positions
-    return signs, np.rint(max(highest, 1) ** (rng.random(count) ** 2)).astype(np.int64)
+def _new_tabu_state(window: ChannelWindow, rng: np.random.Generator) -> CutTabuState:
+    width = len(window.moments)
+    demand = np.tile(window.demand, width)
+    return CutTabuState(
+        moments=window.moments,
+        rng=new_rng_state(rng),
+        demand=demand,
+        squares=np.tile(window.moments[0].diagonal(), width),
+        fixed_changes=demand.copy(),
+        slopes=demand.copy(),
+        signs=np.zeros(len(demand), np.int8),
+        recent=np.zeros(LONGEST_TENURE, np.int64),
+    )

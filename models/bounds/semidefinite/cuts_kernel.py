@@ -10,124 +10,182 @@ import numpy as np
 from freqbench.instances.kernels.jit import inline, kernel, signed
 from freqbench.instances.kernels.rng import below
 
-from .kernel import Rows, add_scaled
+from .kernel import SparseRows, add_scaled
 
 # A move's key is its change in fixed point, with the term in the low bits, so that the best is one vector minimum.
-TERM_BITS, LARGEST_KEY = 14, 130_000
+TERM_BITS = 14
+LARGEST_KEY = 130_000
 BARRED = 1e9
 # Cuts are compared by violation / length ** POWER, since short ones cost less and are more often kept.
 POWER = 1.2
 LEAST_TOLL = 0.005
+LEAST_IMPROVEMENT = 2e-5
 PATIENCE = 10  # moves without a better cut
 
 
-class Search(NamedTuple):
-    """By term, but for the first two. Changing a term by s changes the slack by `own` + s * `slopes`."""
+class CutTabuState(NamedTuple):
+    """The state of one search. The arrays from `demand` to `signs` go by term.
+
+    Changing a term's sign by s changes the slack by `fixed_changes` + s * `slopes`.
+    """
 
     moments: np.ndarray  # [k, a, b]: the sum over f of held[a, f] * held[b, f + k], made symmetric
     rng: np.ndarray
     demand: np.ndarray
     squares: np.ndarray  # each term's moment with itself
-    own: np.ndarray  # the square, or BARRED while the term is tabu
+    fixed_changes: np.ndarray  # the square, or BARRED while the term is tabu
     slopes: np.ndarray
     signs: np.ndarray
     recent: np.ndarray  # the terms that are tabu, in a ring
 
 
-class Settings(NamedTuple):
-    positions: float
-    longest: int
+class CutTabuSettings(NamedTuple):
+    positions: float  # of the window along the band
+    longest: int  # terms in a cut
     resolution: float  # of the keys
 
 
 @inline
-def _best_term(search: Search, toll: float, resolution: float) -> int:
+def _best_term(state: CutTabuState, toll: float, resolution: float) -> int:
     """The term to add or to take out. Each term of a cut counts as `toll` more slack."""
-    own, slopes, signs, best = search.own, search.slopes, search.signs, np.int32(2**31 - 1)
-    limit, charge, scale = np.float32(LARGEST_KEY), np.float32(toll), np.float32(resolution)
-    for term in range(len(own)):
-        sign, slope = np.float32(signs[term]), slopes[term]
-        change = own[term] + (charge - abs(slope) if sign == 0 else -sign * slope - charge)
-        fixed = np.int32(min(max(change * scale, -limit), limit))
-        best = min(best, np.int32(np.int32(fixed << TERM_BITS) | np.int32(term)))
-    return signed(best) & ((1 << TERM_BITS) - 1)
+    fixed_changes = state.fixed_changes
+    slopes = state.slopes
+    signs = state.signs
+    limit = np.float32(LARGEST_KEY)
+    charge = np.float32(toll)
+    scale = np.float32(resolution)
+    best_key = np.int32(2**31 - 1)
+    for term in range(len(fixed_changes)):
+        sign = np.float32(signs[term])
+        slope = slopes[term]
+        if_added = charge - abs(slope)
+        if_taken_out = -sign * slope - charge
+        by_slope = if_added if sign == 0 else if_taken_out
+        change = fixed_changes[term] + by_slope
+        clipped = min(max(change * scale, -limit), limit)
+        high_bits = np.int32(np.int32(clipped) << TERM_BITS)
+        key = np.int32(high_bits | np.int32(term))
+        best_key = min(best_key, key)
+    return signed(best_key) & ((1 << TERM_BITS) - 1)
 
 
 @inline
-def _change(search: Search, term: int, sign: int) -> float:
-    cells, change = search.moments.shape[1], search.squares[term] + sign * search.slopes[term]
-    search.signs[term] += sign
-    for offset in range(len(search.signs) // cells):
-        row = search.moments[abs(offset - term // cells), term % cells]
-        add_scaled(search.slopes[offset * cells : (offset + 1) * cells], 2.0 * sign, row)
+def _change_sign(state: CutTabuState, term: int, sign: int) -> float:
+    """Add to the term's sign. Returns the change of the slack."""
+    cells = state.moments.shape[1]
+    change = state.squares[term] + sign * state.slopes[term]
+    state.signs[term] += sign
+    for offset in range(len(state.signs) // cells):
+        distance = abs(offset - term // cells)
+        slopes = state.slopes[offset * cells : (offset + 1) * cells]
+        moments = state.moments[distance, term % cells]
+        add_scaled(slopes, 2.0 * sign, moments)
     return change
 
 
 @inline
-def _improve(search: Search, settings: Settings, level: int, start: np.ndarray) -> float:
-    for term in range(len(start)):
-        search.signs[term], search.own[term] = 0, search.squares[term]
-        search.slopes[term] = -(2 * level + 1) * search.demand[term]
-    slack, length = level * (level + 1) * settings.positions, 0
-    for term in range(len(start)):
-        if start[term]:
-            slack, length = slack + _change(search, term, start[term]), length + 1
-            if level == 0 and start[term] < 0 and length <= 2:  # or the search would empty the cut at once
-                search.own[term] = BARRED
-    best, idle, step, tenure = 0.0, 0, 0, 1 + below(search.rng, len(search.recent))
+def _improve(state: CutTabuState, settings: CutTabuSettings, level: int, cut: np.ndarray) -> float:
+    """Replace the cut's signs by the best that a search from them meets. Returns their score."""
+    for term in range(len(cut)):
+        state.signs[term] = 0
+        state.fixed_changes[term] = state.squares[term]
+        state.slopes[term] = -(2 * level + 1) * state.demand[term]
+    slack = level * (level + 1) * settings.positions
+    length = 0
+    for term in range(len(cut)):
+        if cut[term]:
+            slack += _change_sign(state, term, cut[term])
+            length += 1
+            if level == 0 and cut[term] < 0 and length <= 2:  # or the search would empty the cut at once
+                state.fixed_changes[term] = BARRED
+
+    best = 0.0
+    idle = 0
+    step = 0
+    tenure = 1 + below(state.rng, len(state.recent))
     while idle < PATIENCE:
-        term = _best_term(search, max(LEAST_TOLL, -0.5 * slack / max(length, 1)), settings.resolution)
-        adds = search.signs[term] == 0
-        if search.own[term] == BARRED or (adds and length >= settings.longest):
+        toll = max(LEAST_TOLL, -0.5 * slack / max(length, 1))
+        term = _best_term(state, toll, settings.resolution)
+        adds = state.signs[term] == 0
+        if state.fixed_changes[term] == BARRED or (adds and length >= settings.longest):
             break
-        change = _change(search, term, (-1 if search.slopes[term] > 0 else 1) if adds else -search.signs[term])
-        slack, length = slack + change, length + (1 if adds else -1)
+        if adds:
+            sign = -1 if state.slopes[term] > 0 else 1
+            length += 1
+        else:
+            sign = -state.signs[term]
+            length -= 1
+        change = _change_sign(state, term, sign)
+        slack += change
+
         if step >= tenure:
-            search.own[search.recent[step % tenure]] = search.squares[search.recent[step % tenure]]
-        search.recent[step % tenure], search.own[term], step = term, BARRED, step + 1
-        if length > 1 and -slack / length**POWER > best + 2e-5:
-            best, idle = -slack / length**POWER, 0
-            for each in range(len(start)):
-                start[each] = search.signs[each]
+            released = state.recent[step % tenure]
+            state.fixed_changes[released] = state.squares[released]
+        state.recent[step % tenure] = term
+        state.fixed_changes[term] = BARRED
+        step += 1
+
+        score = -slack / length**POWER if length > 1 else 0.0
+        if score > best + LEAST_IMPROVEMENT:
+            best = score
+            idle = 0
+            for place in range(len(cut)):
+                cut[place] = state.signs[place]
         elif slack <= 0 or change >= 0 or step > 2 * settings.longest:
             idle += 1
     return best
 
 
 @kernel
-def improve(search: Search, settings: Settings, levels: np.ndarray, signs: np.ndarray, scores: np.ndarray) -> None:
+def improve(
+    state: CutTabuState, settings: CutTabuSettings, levels: np.ndarray, signs: np.ndarray, scores: np.ndarray
+) -> None:
     """Replace each row of `signs` by the best cut near it. Its score is 0 if none is violated."""
     for row in range(len(levels)):
-        scores[row] = _improve(search, settings, levels[row], signs[row])
+        scores[row] = _improve(state, settings, levels[row], signs[row])
 
 
 @kernel
-def fill_rows(signs: np.ndarray, most: np.ndarray, members: np.ndarray, rows: Rows) -> None:
-    """The coefficients of `pairs` in the cuts `signs[cut, offset, cell]`, but for pairs that no plan has."""
-    (count, width, cells), end = signs.shape, 0
+def fill_rows(signs: np.ndarray, most: np.ndarray, members: np.ndarray, rows: SparseRows) -> None:
+    """Write the coefficients of `pairs` in the cuts `signs[cut, offset, cell]`, but for pairs that no plan has.
+
+    `members` is scratch for the cells of one cut, with a place to spare.
+    """
+    count, width, cells = signs.shape
+    end = 0
     for row in range(count):
-        own, size = signs[row], 0
+        cut = signs[row]
+        size = 0
         for cell in range(cells):
-            members[size], used = cell, 0
+            members[size] = cell
+            used = 0
             for offset in range(width):
-                used |= own[offset, cell] & 1
+                used |= cut[offset, cell] & 1
             size += used
-        for k in range(width):
+        for distance in range(width):
             for i in range(size):
                 for j in range(i, size):
-                    a, b, value = members[i], members[j], 0
-                    for offset in range(width - k):
-                        value += own[offset, a] * own[offset + k, b] + own[offset + k, a] * own[offset, b]
-                    if value and most[k, a, b]:
-                        rows.places[end], rows.values[end], end = (k * cells + a) * cells + b, value, end + 1
+                    a = members[i]
+                    b = members[j]
+                    value = 0
+                    for lower in range(width - distance):
+                        upper = lower + distance
+                        a_below = cut[lower, a] * cut[upper, b]
+                        a_above = cut[upper, a] * cut[lower, b]
+                        value += a_below + a_above
+                    if value and most[distance, a, b]:
+                        rows.places[end] = (distance * cells + a) * cells + b
+                        rows.values[end] = value
+                        end += 1
         rows.starts[row + 1] = end
 
 
 @kernel
-def curvatures(rows: Rows, steps: np.ndarray, totals: np.ndarray) -> None:
-    """How fast each cut's slack answers to its weight, where `steps` is how fast each pair does."""
+def curvatures(rows: SparseRows, steps: np.ndarray, totals: np.ndarray) -> None:
+    """Write how fast each cut's slack answers to its weight, where `steps` is how fast each pair does."""
     for row in range(len(totals)):
         total = 0.0
         for i in range(rows.starts[row], rows.starts[row + 1]):
-            total += rows.values[i] * rows.values[i] * steps[rows.places[i]]
+            value = rows.values[i]
+            total += value * value * steps[rows.places[i]]
         totals[row] = total

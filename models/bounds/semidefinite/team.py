@@ -9,13 +9,17 @@ from threadpoolctl import threadpool_limits
 
 
 class Team:
+    """Threads that share out jobs. With no pool, the caller does them one by one."""
+
     def __init__(self, pool: ThreadPoolExecutor | None = None) -> None:
         self._pool = pool
 
     def run(self, jobs: Sequence[Callable[[], Any]]) -> list[Any]:
+        """The results of the jobs, in their order."""
         if self._pool is None:
             return [job() for job in jobs]
-        return [future.result() for future in [self._pool.submit(job) for job in jobs]]
+        futures = [self._pool.submit(job) for job in jobs]
+        return [future.result() for future in futures]
 
 
 @contextmanager

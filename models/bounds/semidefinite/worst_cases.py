@@ -1,44 +1,63 @@
-"""Under `robust`, the means over periods and stations that stand for the worst of them. Any mean gives a bound."""
+"""The means over periods and stations that stand for the worst of them under `robust`. Any mean gives a bound."""
 
 from typing import Any
 
 import numpy as np
 
-from .relaxation import Relaxation
+from .relaxation import SemidefiniteRelaxation
 
 SCALE = 10**7  # of the whole weights in a certificate
 LEAST_SHARE = 1e-5  # so that a weight can come back
 
 
 class Means:
-    """They are even over the whole network unless `tuned`, as all parts of a certificate share one set of weights."""
+    """The shares of the periods and of the stations.
 
-    def __init__(self, relaxation: Relaxation, stations: int, tuned: bool) -> None:
-        self.relaxation, given = relaxation, relaxation.interference
-        self.tuned = tuned and any(given.criteria[1:]) and bool(given.damage.any())
-        self.periods = np.full(given.damage.shape[2], 1 / given.damage.shape[2])
-        self.stations = np.full(len(relaxation.demand), 1 / (len(relaxation.demand) if self.tuned else stations))
+    They are even over the whole network unless `tuned`, as all parts of a certificate share one set of weights.
+    """
+
+    def __init__(self, relaxation: SemidefiniteRelaxation, stations: int, tuned: bool) -> None:
+        self.relaxation = relaxation
+        interference = relaxation.interference
+        weighs_worst_cases = any(interference.criteria[1:])
+        self.tuned = tuned and weighs_worst_cases and bool(interference.damage.any())
+        periods = interference.damage.shape[2]
+        cells = len(relaxation.demand)
+        if self.tuned:
+            stations = cells
+        self.periods = np.full(periods, 1 / periods)
+        self.stations = np.full(cells, 1 / stations)
 
     def costs(self) -> np.ndarray:
         return self.relaxation.costs(self.periods, self.stations)
 
     def shift(self, pairs: np.ndarray) -> None:
-        """One step of mirror ascent, towards the periods and stations that fare worst with these pairs."""
-        source, target, damage, *_ = self.relaxation.interference
-        near = pairs[:2, np.minimum(source, target), np.maximum(source, target)].T
-        paid = (damage[:, : near.shape[1]] * near[:, :, None]).sum(axis=1)
+        """Take one step of mirror ascent, towards the periods and stations that fare worst with these pairs."""
+        interference = self.relaxation.interference
+        lower = np.minimum(interference.source, interference.target)
+        higher = np.maximum(interference.source, interference.target)
+        near = pairs[:2, lower, higher].T  # [entry, distance]
+        damage = interference.damage[:, : near.shape[1]]
+        paid = (damage * near[:, :, None]).sum(axis=1)  # [entry, period]
+        by_station = np.bincount(interference.source, paid.sum(axis=1), len(self.stations))
         self.periods = _shifted(self.periods, paid.sum(axis=0))
-        self.stations = _shifted(self.stations, np.bincount(source, paid.sum(axis=1), len(self.stations)))
+        self.stations = _shifted(self.stations, by_station)
 
     def fields(self) -> dict[str, Any]:
+        """The certificate's fields for the shares. Even ones need none."""
         if not self.tuned:
             return {}
-        periods, stations = (np.rint(shares * SCALE).astype(int).tolist() for shares in (self.periods, self.stations))
-        return {"periods": periods, "stations": dict(zip(self.relaxation.names, stations))}
+        stations = dict(zip(self.relaxation.names, _whole_weights(self.stations)))
+        return {"periods": _whole_weights(self.periods), "stations": stations}
+
+
+def _whole_weights(shares: np.ndarray) -> list[int]:
+    return np.rint(shares * SCALE).astype(int).tolist()
 
 
 def _shifted(shares: np.ndarray, paid: np.ndarray) -> np.ndarray:
     if not paid.max() > 0:
         return shares
-    shares = np.maximum(shares * np.exp(paid / paid.max() - 1), LEAST_SHARE)
+    factors = np.exp(paid / paid.max() - 1)
+    shares = np.maximum(shares * factors, LEAST_SHARE)
     return shares / shares.sum()
