@@ -14,7 +14,7 @@ from freqbench.instances.problem.objectives import OBJECTIVES
 from freqbench.instances.runtime.evidence import Assurance, Evidence
 from freqbench.instances.runtime.findings import Findings
 from freqbench.instances.runtime.method import Method
-from freqbench.models.bounds.registry import Outcome
+from freqbench.models.bounds.registry import BoundOutcome
 
 from .engine.attempt import run_method
 from .engine.auto import close_gap
@@ -105,7 +105,7 @@ def bound(problem: Problem | PathLike, *, time_limit: float | None = None, worke
     limits = Limits.checked(time_limit, None, 0, workers)
     findings = Findings(as_problem(problem))
     warn_before_solving(findings.problem)
-    log: list[Outcome] = []
+    log: list[BoundOutcome] = []
     method = Method("bound", "", ANY_PROBLEM, lambda run, _: close_gap(run, log), exact=True)
 
     def report(result: Result) -> Bound:

@@ -33,7 +33,7 @@ from freqbench.models.bounds.registry import (
     SEMIDEFINITE,
     SITES,
     SUBGRAPHS,
-    Outcome,
+    BoundOutcome,
 )
 from freqbench.models.cpsat.method import CPSAT
 from freqbench.models.highs.method import HIGHS
@@ -212,7 +212,7 @@ def _exact_method_for(run: Run) -> Method | None:
     return None
 
 
-def _follow_schedule(log: list[Outcome] | None, searching: Run, run: Run) -> None:
+def _follow_schedule(log: list[BoundOutcome] | None, searching: Run, run: Run) -> None:
     schedule, exact = schedule_for(run)
     bounding = log is not None
     steps = schedule.bound if bounding else schedule.solve
@@ -222,7 +222,7 @@ def _follow_schedule(log: list[Outcome] | None, searching: Run, run: Run) -> Non
         searching.stop.set()
 
 
-def _prove_beside_a_search(run: Run, log: list[Outcome] | None) -> None:
+def _prove_beside_a_search(run: Run, log: list[BoundOutcome] | None) -> None:
     if run.interrupted():
         return
     search_workers = run.workers // 2
@@ -247,7 +247,7 @@ def _too_many_site_pairs(run: Run, seconds: float) -> str | None:
     return None
 
 
-def close_gap(run: Run, log: list[Outcome] | None = None) -> None:
+def close_gap(run: Run, log: list[BoundOutcome] | None = None) -> None:
     """Run `auto`. With a `log`, follow the schedules of `bound`, and note there what each bound reached."""
     if not network(run.problem).pair_rules.sites:
         return _close_gap_by_pairs(run, log)
@@ -266,7 +266,7 @@ def close_gap(run: Run, log: list[Outcome] | None = None) -> None:
         )
 
 
-def _close_gap_by_pairs(run: Run, log: list[Outcome] | None) -> None:
+def _close_gap_by_pairs(run: Run, log: list[BoundOutcome] | None) -> None:
     limit = run.seconds_left()
     known = run.findings
     opening = next(opening for opening in OPENINGS if opening.fits(run, log is not None))

@@ -11,7 +11,7 @@ from freqbench.instances.pair_model.support import ANY_PROBLEM, COSTS, TRANSCEIV
 from freqbench.instances.runtime.evidence import Evidence
 from freqbench.instances.runtime.method import Method, Run
 from freqbench.instances.runtime.subproblems import after_the_proof
-from freqbench.models.bounds.registry import BoundMethod, Outcome, prove_bounds
+from freqbench.models.bounds.registry import BoundMethod, BoundOutcome, prove_bounds
 from freqbench.models.brute import BRUTE, has_few_plans
 from freqbench.models.channelwise.method import CHANNELWISE, search_channelwise
 from freqbench.models.isolation.parent import run_isolated
@@ -24,7 +24,7 @@ FIRST_ITERATIONS = 2000
 class StepContext(NamedTuple):
     """What a step needs beside its run."""
 
-    log: list[Outcome] | None  # under `bound`, it gets what each bound reached alone
+    log: list[BoundOutcome] | None  # under `bound`, it gets what each bound reached alone
     exact: Method | None = None
 
 

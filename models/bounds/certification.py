@@ -3,7 +3,7 @@
 from typing import Any
 
 from freqbench.instances.checking.certificates import UnknownRule, verify
-from freqbench.instances.runtime.findings import Evidence
+from freqbench.instances.runtime.evidence import Evidence
 from freqbench.instances.runtime.method import Run
 
 

@@ -4,7 +4,7 @@ from freqbench.instances.checking.certificates.rules import listed
 from freqbench.instances.derived.dense_parts import grown, tight_cliques
 from freqbench.instances.derived.subnetworks import part_of_plan, restricted
 from freqbench.instances.pair_model.network import Network, network
-from freqbench.instances.runtime.findings import Evidence
+from freqbench.instances.runtime.evidence import Evidence
 from freqbench.instances.runtime.method import Run
 from freqbench.instances.runtime.subproblems import Plans, subproblem
 from freqbench.models.cpsat.entry_points import solve_problem

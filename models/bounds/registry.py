@@ -202,6 +202,3 @@ def _prove_one(run: Run, bound: BoundMethod, log: list[BoundOutcome] | None) -> 
             has_gained = findings.infeasible or findings.bound != first_bound
             reached = findings if has_gained else Findings(run.problem)
             log.append(BoundOutcome(bound.name, reached, CLOCK.now() - began))
-
-
-Outcome = BoundOutcome  # MOVED

@@ -16,7 +16,7 @@ from ortools.sat.python import cp_model
 
 from freqbench.instances.derived.first_plans.first_fit import useful_channels
 from freqbench.instances.pair_model.network import network
-from freqbench.instances.runtime.findings import Evidence
+from freqbench.instances.runtime.evidence import Evidence
 from freqbench.instances.runtime.method import Run
 from freqbench.models.cliques.searches import clashes, heavier_sets, maximal_sets
 from freqbench.models.cpsat.engine import Values, optimise

@@ -10,7 +10,7 @@ from freqbench.instances.derived.projections.cell_costs import cell_costs
 from freqbench.instances.derived.subnetworks import coupled_group, split
 from freqbench.instances.pair_model.network import network
 from freqbench.instances.problem import Problem
-from freqbench.instances.runtime.findings import Evidence
+from freqbench.instances.runtime.evidence import Evidence
 from freqbench.instances.runtime.method import Run
 from freqbench.models.presolve.sums import add_up
 from freqbench.models.toulbar2.method import TOULBAR2

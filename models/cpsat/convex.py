@@ -15,7 +15,7 @@ from ortools.sat.python.cp_model import CpModel, LinearExpr
 
 from freqbench.instances.runtime.method import Run
 from freqbench.models.goal import Goal, solve_and_refine
-from freqbench.models.patterns.master import Column, Master
+from freqbench.models.patterns.master import Master, PatternColumn
 
 from .engine import rounds
 
@@ -59,7 +59,7 @@ def falling_goal(model: CpModel, counts: list[Any], costs: np.ndarray, upper_bou
     return scaled(upper_bound)
 
 
-def solve_patterns(run: Run, master: Master, columns: Sequence[Column]) -> float:
+def solve_patterns(run: Run, master: Master, columns: Sequence[PatternColumn]) -> float:
     if np.isinf(master.costs[:, -1]).any():
         return math.inf
     model, sizes = CpModel(), master.sizes.tolist()

@@ -14,7 +14,7 @@ import pyomo.environ as pyo
 
 from freqbench.instances.runtime.method import Run
 from freqbench.models.goal import Goal, solve_and_refine
-from freqbench.models.patterns.master import Column, Master
+from freqbench.models.patterns.master import Master, PatternColumn
 
 from .engine import rounds
 
@@ -61,7 +61,7 @@ def convex_goal(
     return scaled(upper_bound)
 
 
-def solve_patterns(run: Run, master: Master, columns: Sequence[Column]) -> float:
+def solve_patterns(run: Run, master: Master, columns: Sequence[PatternColumn]) -> float:
     if np.isinf(master.costs[:, -1]).any():
         return math.inf
     model = pyo.ConcreteModel()

@@ -133,6 +133,3 @@ class Master:
             channels.sort(key=lambda channel: channel not in (cell.current or ()))
             del channels[most:]
         return self.net.plan(held)
-
-
-Column = PatternColumn  # MOVED
