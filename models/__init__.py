@@ -11,9 +11,12 @@ if TYPE_CHECKING:
 
 __all__ = ["CpsatModel", "HighsModel", "IndependentSetModel", "MatchingModel", "Selection", "export"]
 
-_MODULES = dict.fromkeys(__all__, "freqbench.models.selection") | {
+_MODULES = {
     "CpsatModel": "freqbench.models.cpsat.model",
     "HighsModel": "freqbench.models.highs.model",
+    "IndependentSetModel": "freqbench.models.selection",
+    "MatchingModel": "freqbench.models.selection",
+    "Selection": "freqbench.models.selection",
     "export": "freqbench.models.model_files",
 }
 

@@ -15,37 +15,45 @@ from .size import assignment_obstacle
 
 MOST_SHARING_CELLS = 2000
 WARMING_SECONDS = 10.0
-
-
-def model_obstacle(problem: Problem) -> str | None:
-    """`reward` has formulations far smaller than its assignment model."""
-    return (
-        None
-        if problem.objective == "reward" and len(problem.cells) <= MOST_SHARING_CELLS
-        else assignment_obstacle(problem)
-    )
-
-
 REDUCE_HELP = "first remove easy cells, split into components and break symmetry"
 
 
-def backend(name: str, summary: str, support: Support, target: str, **more: Any) -> Method:
-    """`target` is "module:function". It is called in the child process, with the run and the options."""
+def model_obstacle(problem: Problem) -> str | None:
+    """Why no formulation of the CP-SAT and HiGHS back ends fits the problem; None if one does."""
+    if problem.objective == "reward" and len(problem.cells) <= MOST_SHARING_CELLS:
+        return None  # it has formulations far smaller than its assignment model
+    return assignment_obstacle(problem)
 
-    def solve(run: Run, given: object) -> None:
-        if plan := initial_plan(run.problem):
+
+def backend(name: str, summary: str, support: Support, target: str, **method_fields: Any) -> Method:
+    """The method of a back end. It offers a first plan, and then runs the solver in a child process.
+
+    `target` is "module:function". It is called in the child process, with the run and the options.
+    """
+
+    def solve(run: Run, options: object) -> None:
+        plan = initial_plan(run.problem)
+        if plan:
             run.findings.offer(plan)
-        run_isolated(run, target, given)
+        run_isolated(run, target, options)
 
-    return Method(name, summary, support, solve, exact=True, isolated=True, **more)
+    return Method(name, summary, support, solve, exact=True, isolated=True, **method_fields)
 
 
 def warm_up(method: Method) -> None:
-    """If it is a back end, start its process and load its solver, by a tiny solve that no bound makes needless."""
-    if not method.isolated or any(child.holds == method.name for child in SOLVERS.idle[-1:]):
+    """Start a back end's process and load its solver, by a tiny solve. Any other method is left alone."""
+    if not method.isolated:
         return
-    ring = [(a, b, 1) for a, b in zip("abcde", "bcdea")]
-    problem = Problem([Cell(name) for name in "abcde"], ring, objective="violations", channels=2)
-    method.run(Run(Findings(problem), deadline=CLOCK.now() + WARMING_SECONDS), method.options())
+    if any(child.holds == method.name for child in SOLVERS.idle[-1:]):
+        return
+    run = Run(Findings(_odd_ring()), deadline=CLOCK.now() + WARMING_SECONDS)
+    method.run(run, method.options())
     for child in SOLVERS.idle[-1:]:
         child.holds = method.name
+
+
+def _odd_ring() -> Problem:
+    """A tiny problem for which no bound makes the solver needless."""
+    cells = [Cell(name) for name in "abcde"]
+    separations = [(a, b, 1) for a, b in zip("abcde", "bcdea")]
+    return Problem(cells, separations, objective="violations", channels=2)

@@ -5,11 +5,11 @@ The only plans it skips are those in which two cells placed so far already break
 
 import math
 from collections.abc import Iterator, Sequence
-from itertools import chain, combinations, pairwise
+from itertools import combinations, pairwise
 
 from freqbench.instances.checking.plans import check
 from freqbench.instances.derived.first_plans.first_fit import useful_channels
-from freqbench.instances.pair_model.network import network
+from freqbench.instances.pair_model.network import Network, network
 from freqbench.instances.pair_model.support import ANY_PROBLEM
 from freqbench.instances.problem import Plan
 from freqbench.instances.problem.fields import usable_channels
@@ -18,70 +18,96 @@ from freqbench.instances.runtime.findings import Findings
 from freqbench.instances.runtime.method import Method, Run
 
 FEW_PLANS = 3000
+FEW_CHANNELS = 40
+FEW_CELLS = 12
+
+CellChannels = tuple[int, ...]
 
 
 def has_few_plans(known: Findings) -> bool:
     """Whether brute force ends within about a second."""
-    net, channels, plans = network(known.problem), len(useful_channels(known.problem, known.plan)), 1
-    if channels > 40 or len(net) > 12:
+    net = network(known.problem)
+    channel_count = len(useful_channels(known.problem, known.plan))
+    if channel_count > FEW_CHANNELS or len(net) > FEW_CELLS:
         return False
+    plan_count = 1
     for least, most in zip(net.demand, net.most):
-        plans *= max(1, sum(math.comb(channels, size) for size in range(least, most + 1)))
-    return plans <= FEW_PLANS
+        sizes = range(least, most + 1)
+        choice_count = sum(math.comb(channel_count, size) for size in sizes)
+        plan_count *= max(1, choice_count)
+    return plan_count <= FEW_PLANS
+
+
+def _clear_channels(net: Network, placed: list[CellChannels], cell: int, channels: list[int]) -> list[int]:
+    """The channels that keep the cell's separations from the cells before it."""
+    for other, separation in net.neighbours[cell].items():
+        if other < cell:
+            for g in placed[other]:
+                channels = [f for f in channels if abs(f - g) >= separation]
+    return channels
+
+
+def _choices(run: Run, net: Network, placed: list[CellChannels], channels: Sequence[int]) -> Iterator[CellChannels]:
+    """Each choice of channels for the first cell that is not placed."""
+    cell = len(placed)
+    is_hard = run.findings.objective.hard_separations
+    usable = net.allowed(cell, channels)
+    if is_hard:
+        usable = _clear_channels(net, placed, cell, usable)
+    first_matters = bool(net.roles) or cell in net.ordered
+    for size in range(net.demand[cell], net.most[cell] + 1):
+        for choice in combinations(usable, size):
+            if run.over():
+                return
+            if is_hard and any(g - f < net.co_cell[cell] for f, g in pairwise(choice)):
+                continue
+            yield choice
+            if first_matters:  # any of them may be the BCCH
+                for first in range(1, size):
+                    others = choice[:first] + choice[first + 1 :]
+                    yield (choice[first], *others)
 
 
 def _plans(run: Run, channels: Sequence[int]) -> Iterator[Plan]:
-    net, hard = network(run.problem), run.findings.objective.hard_separations
-    held: list[tuple[int, ...]] = []
-
-    def choices(cell: int) -> Iterator[tuple[int, ...]]:
-        taken = [(g, apart) for other, apart in net.neighbours[cell].items() if other < cell for g in held[other]]
-        usable = [f for f in net.allowed(cell, channels) if not hard or all(abs(f - g) >= s for g, s in taken)]
-        sizes = range(net.demand[cell], net.most[cell] + 1)
-        for choice in chain.from_iterable(combinations(usable, size) for size in sizes):
-            if run.over():
-                return
-            if hard and any(g - f < net.co_cell[cell] for f, g in pairwise(choice)):
-                continue
-            yield choice
-            for first in range(
-                1, len(choice) if net.roles or cell in net.ordered else 0
-            ):  # any of them may be the BCCH
-                yield (choice[first], *choice[:first], *choice[first + 1 :])
-
-    stack = [choices(0)]
+    """Each plan on these channels, depth first."""
+    net = network(run.problem)
+    placed: list[CellChannels] = []
+    stack = [_choices(run, net, placed, channels)]
     while stack:
-        del held[len(stack) - 1 :]
+        del placed[len(stack) - 1 :]
         choice = next(stack[-1], None)
         if choice is None:
             stack.pop()
             continue
-        held.append(choice)
-        if len(held) == len(net):
+        placed.append(choice)
+        if len(placed) == len(net):
             run.count(1)
-            yield net.plan(held)
+            yield net.plan(placed)
         else:
-            stack.append(choices(len(held)))
+            stack.append(_choices(run, net, placed, channels))
 
 
-def _lowest_span(run: Run) -> None:
+def _solve_span(run: Run) -> None:
     """Allow one more channel at a time; the first plan to appear is optimal."""
     spectrum = usable_channels(run.problem) or range(1, MAX_CHANNEL + 1)
     for width in range(len(spectrum) + 1):
-        run.findings.prove(spectrum[width - 1] if width else 0, "brute")
+        highest = spectrum[width - 1] if width else 0
+        run.findings.prove(highest, "brute")
         for plan in _plans(run, spectrum[:width]):
             if check(run.problem, plan).valid:
-                return run.findings.offer(plan)
+                run.findings.offer(plan)
+                return
         if run.over():
             return
     if usable_channels(run.problem):
         run.findings.refute("brute")
 
 
-def _run(run: Run, _: object) -> None:
-    findings = run.findings
+def _solve(run: Run, _: object) -> None:
     if run.problem.objective == "span":
-        return _lowest_span(run)
+        _solve_span(run)
+        return
+    findings = run.findings
     for plan in _plans(run, usable_channels(run.problem) or ()):
         value = check(run.problem, plan).value
         if value is not None:
@@ -94,4 +120,4 @@ def _run(run: Run, _: object) -> None:
         findings.prove(findings.value, "brute")
 
 
-BRUTE = Method("brute", "Exact: tries every plan; for a handful of cells", ANY_PROBLEM, _run, exact=True)
+BRUTE = Method("brute", "Exact: tries every plan; for a handful of cells", ANY_PROBLEM, _solve, exact=True)

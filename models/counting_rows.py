@@ -25,6 +25,7 @@ from freqbench.instances.runtime.method import Run
 
 from .lp import LinearProgram
 
+COUNTED_OBJECTIVES = ("interference", "robust", "violations")
 MOST_CELLS = 30
 MOST_CHANNELS = 60
 MOST_ROUNDS = 60
@@ -34,22 +35,26 @@ STARTS = 200
 LEAST_SHORTFALL = 0.02
 MOST_SLACK = 0.3
 TIME_SHARE = 0.25
+NOISE = 1e-9
 
 
 class CountingRow(NamedTuple):
-    """`signs` go by cell number, and leave out the cells that take no part."""
+    """A row's width, and its signs by cell number. The cells that take no part are left out."""
 
     width: int
     signs: dict[int, int]
 
 
 def suits_counting(problem: Problem) -> bool:
-    """The rows are dense in the pairs of cells, so in a larger model they cost more than they give."""
-    return (
-        problem.objective in ("interference", "robust", "violations")
-        and 2 <= sum(map(bool, network(problem).demand)) <= MOST_CELLS
-        and len(usable_channels(problem) or ()) <= MOST_CHANNELS
-    )
+    """Whether the problem's model should get counting rows.
+
+    The rows are dense in the pairs of cells, so in a larger model they cost more than they give.
+    """
+    if problem.objective not in COUNTED_OBJECTIVES:
+        return False
+    cell_count = sum(demand > 0 for demand in network(problem).demand)
+    channels = usable_channels(problem) or ()
+    return 2 <= cell_count <= MOST_CELLS and len(channels) <= MOST_CHANNELS
 
 
 def counting_rows(run: Run) -> list[CountingRow]:
@@ -57,91 +62,163 @@ def counting_rows(run: Run) -> list[CountingRow]:
     if not suits_counting(run.problem):
         return []
     run = run.part(seconds=run.seconds_left() * TIME_SHARE)
-    relaxation = _Relaxation(run)
-    for done in range(MOST_ROUNDS):
-        if run.interrupted() or (done >= MOST_ROUNDS_AT_ZERO and not relaxation.useful) or not relaxation.tighten():
+    relaxation = _PairRelaxation(run)
+    for rounds_done in range(MOST_ROUNDS):
+        if run.interrupted():
+            break
+        if rounds_done >= MOST_ROUNDS_AT_ZERO and not relaxation.useful:
+            break
+        if not relaxation.tighten():
             break
     return relaxation.rows if relaxation.useful else []
 
 
-class _Relaxation:
-    """min cost * pairs over the rows so far. Arrays go by [distance, two cells], a cell with itself included."""
+class _PairRelaxation:
+    """The linear program min cost * pairs, over the rows so far.
+
+    Arrays go by [distance, pair]. A pair is the cells at the places `one[pair]` and `two[pair]` of `cells`, and a cell
+    with itself is a pair too.
+    """
 
     def __init__(self, run: Run) -> None:
-        net, costs = network(run.problem), cell_costs(run.problem)
-        self.cells = cells = [cell for cell, demand in enumerate(net.demand) if demand]
-        self.channels = {f for cell in cells for f in net.allowed(cell, usable_channels(run.problem) or ())}
-        self.demand = np.array(net.demand)[cells]
-        self.one, self.two = one, two = np.triu_indices(len(cells))
-        cost = np.array([[costs.cost(cells[a], cells[b], apart) for a, b in zip(one, two)] for apart in (0, 1)], float)
-        m, n = self.demand[one], self.demand[two]
-        most = np.array([np.minimum(m, n), np.where(one == two, m - 1, np.minimum(m * n, 2 * np.minimum(m, n)))])
-        adjacency_matters = cost[1, most[1] > 0].any() and any(f + 1 in self.channels for f in self.channels)
-        self.widths = (1, 2) if adjacency_matters else (1,)
-        cost, most = cost[: len(self.widths)], most[: len(self.widths)]
+        net = network(run.problem)
+        spectrum = usable_channels(run.problem) or ()
+        self.cells = [cell for cell, demand in enumerate(net.demand) if demand]
+        self.channels = {f for cell in self.cells for f in net.allowed(cell, spectrum)}
+        self.demand = np.array(net.demand)[self.cells]
+        self.one, self.two = np.triu_indices(len(self.cells))
+
+        cost = self._pair_costs(run.problem)
+        most = self._most_pairs()
+        adjacency_costs = cost[1, most[1] > 0].any()
+        has_adjacent_channels = any(f + 1 in self.channels for f in self.channels)
+        self.widths = (1, 2) if adjacency_costs and has_adjacent_channels else (1,)
+        cost = cost[: len(self.widths)]
+        most = most[: len(self.widths)]
         self.possible = (most > 0) & np.isfinite(cost)
+
         # One cost far above the best plan's value would push the others below the LP's tolerance.
         capped = np.minimum(cost[self.possible], run.findings.value or np.inf)
         self.cost = capped / (capped.max(initial=0) or 1)
-        self.lp, self.rng = LinearProgram(), np.random.default_rng(run.seed)
-        self.lp.add_columns(self.cost, np.zeros((len(self.cost), 0)), high=most[self.possible])
+        self.lp = LinearProgram()
+        no_entries = np.zeros((len(self.cost), 0))
+        self.lp.add_columns(self.cost, no_entries, high=most[self.possible])
+        self.rng = np.random.default_rng(run.seed)
         self.pairs = np.where(cost == 0, most, 0).astype(float)
         self.rows: list[CountingRow] = []
         self.useful = False
 
+    def _pair_costs(self, problem: Problem) -> np.ndarray:
+        """What two transceivers cost on one channel, and on adjacent ones."""
+        costs = cell_costs(problem)
+        cell_pairs = [(self.cells[i], self.cells[j]) for i, j in zip(self.one, self.two)]
+        co_channel = [costs.cost(a, b, 0) for a, b in cell_pairs]
+        adjacent = [costs.cost(a, b, 1) for a, b in cell_pairs]
+        return np.array([co_channel, adjacent], float)
+
+    def _most_pairs(self) -> np.ndarray:
+        """The most pairs of transceivers that can share a channel, and that can be adjacent."""
+        demand_one = self.demand[self.one]
+        demand_two = self.demand[self.two]
+        fewer = np.minimum(demand_one, demand_two)
+        between_cells = np.minimum(demand_one * demand_two, 2 * fewer)
+        adjacent = np.where(self.one == self.two, demand_one - 1, between_cells)
+        return np.array([fewer, adjacent])
+
     def tighten(self) -> bool:
-        """One round of cutting planes. Returns whether another may help."""
-        lows, entries = [], []
+        """Add one round of cutting planes. Returns whether another may help."""
+        lows = []
+        entries = []
         for width in self.widths:
             for signs in self._violated(width):
-                self.rows.append(CountingRow(width, {c: int(sign) for c, sign in zip(self.cells, signs) if sign}))
-                lows.append((self._least_squares(width, signs @ self.demand) - width * abs(signs) @ self.demand) / 2)
-                entries.append(np.outer(self._shared_windows(width), signs[self.one] * signs[self.two])[self.possible])
+                sign_of = {cell: int(sign) for cell, sign in zip(self.cells, signs) if sign}
+                self.rows.append(CountingRow(width, sign_of))
+                lows.append(self._row_low(width, signs))
+                entries.append(self._row_entries(width, signs))
         if not lows:
             return False
         self.lp.add_rows(lows, np.array(entries))
-        if (solved := self.lp.solve()) is None:  # then the rows may show a back end that there is no plan
+        solution = self.lp.solve()
+        if solution is None:  # then the rows may show a back end that there is no plan
             self.useful = True
             return False
-        self.pairs[self.possible], self.useful = solved[0], bool(self.cost @ solved[0] > 1e-9)
-        self.rows = [row for row, idle in zip(self.rows, self.lp.drop_slack_rows(MOST_SLACK)) if not idle]
+        pairs, _ = solution
+        self.pairs[self.possible] = pairs
+        self.useful = bool(self.cost @ pairs > NOISE)
+        dropped = self.lp.drop_slack_rows(MOST_SLACK)
+        self.rows = [row for row, is_dropped in zip(self.rows, dropped) if not is_dropped]
         return True
 
+    def _row_low(self, width: int, signs: np.ndarray) -> float:
+        """A row's right side. The squares hold each pair twice, and each transceiver with itself in each window."""
+        squares = self._least_squares(width, signs @ self.demand)
+        self_products = width * abs(signs) @ self.demand
+        return (squares - self_products) / 2
+
+    def _row_entries(self, width: int, signs: np.ndarray) -> np.ndarray:
+        pair_signs = signs[self.one] * signs[self.two]
+        return np.outer(self._shared_windows(width), pair_signs)[self.possible]
+
     def _shared_windows(self, width: int) -> np.ndarray:
-        """For each distance, the number of windows that hold both channels of a pair."""
-        return np.maximum(width - np.arange(len(self.widths)), 0)
+        """The number of windows that hold both channels of a pair, by their distance."""
+        distances = np.arange(len(self.widths))
+        return np.maximum(width - distances, 0)
 
     def _least_squares(self, width: int, transceivers: np.ndarray) -> np.ndarray:
-        windows = max(1, len({f - step for f in self.channels for step in range(width)}))
-        each, extra = np.divmod(width * transceivers, windows)
-        return windows * each**2 + extra * (2 * each + 1)
+        """The sum of the squared loads, if this signed number of transceivers is spread evenly."""
+        starts = {f - step for f in self.channels for step in range(width)}
+        windows = max(1, len(starts))
+        load, fuller_windows = np.divmod(width * transceivers, windows)
+        return windows * load**2 + fuller_windows * (2 * load + 1)
 
     def _violated(self, width: int) -> Iterator[np.ndarray]:
         """The signs of the rows that the solution falls shortest of, for their number of cells."""
-        size = len(self.cells)
-        products = np.zeros((size, size))  # of two cells' loads, summed over the windows
-        products[self.one, self.two] = self._shared_windows(width) @ self.pairs
-        products = products + products.T + np.diag(width * self.demand)
-        signs = (self.rng.random((STARTS, size)) < self.rng.random((STARTS, 1)) ** 2).astype(int)
-        signs[0] = 1
-        signs[np.arange(STARTS // 2, STARTS), self.rng.integers(size, size=STARTS - STARTS // 2)] = -1
+        products = self._load_products(width)
+        signs = self._random_signs()
         self._descend(width, products, signs)
         # Turning all signs gives the same row.
-        signs = np.unique(signs * np.where(signs @ self.demand < 0, -1, 1)[:, None], axis=0)
-        shortfall = self._least_squares(width, signs @ self.demand) - (signs @ products * signs).sum(axis=1)
-        best = np.argsort(-shortfall / np.maximum(1, abs(signs).sum(axis=1)), kind="stable")[:ROWS_PER_ROUND]
+        turn = np.where(signs @ self.demand < 0, -1, 1)
+        signs = np.unique(signs * turn[:, None], axis=0)
+        squares = (signs @ products * signs).sum(axis=1)
+        shortfall = self._least_squares(width, signs @ self.demand) - squares
+        cell_count = np.maximum(1, abs(signs).sum(axis=1))
+        best = np.argsort(-shortfall / cell_count, kind="stable")[:ROWS_PER_ROUND]
         return (signs[index] for index in best if shortfall[index] > LEAST_SHORTFALL)
 
+    def _load_products(self, width: int) -> np.ndarray:
+        """The product of each two cells' loads in the solution, summed over the windows."""
+        size = len(self.cells)
+        upper = np.zeros((size, size))
+        upper[self.one, self.two] = self._shared_windows(width) @ self.pairs
+        return upper + upper.T + np.diag(width * self.demand)
+
+    def _random_signs(self) -> np.ndarray:
+        """Signs by [start, cell]. The first start has all cells, and each in the second half has one -1."""
+        size = len(self.cells)
+        draws = self.rng.random((STARTS, size))
+        density = self.rng.random((STARTS, 1)) ** 2
+        signs = (draws < density).astype(int)
+        signs[0] = 1
+        second_half = np.arange(STARTS // 2, STARTS)
+        negative_cell = self.rng.integers(size, size=len(second_half))
+        signs[second_half, negative_cell] = -1
+        return signs
+
     def _descend(self, width: int, products: np.ndarray, signs: np.ndarray) -> None:
-        """In every start at once, raise or lower the sign that most cuts the row's slack, until none does."""
+        """Raise or lower the sign that most cuts a row's slack, until none does. All starts move at once."""
         size = len(self.cells)
         for _ in range(2 * size):
-            slopes, total, by_step = 2 * signs @ products, (signs @ self.demand)[:, None], []
+            slopes = 2 * signs @ products
+            total = (signs @ self.demand)[:, None]
+            least_squares = self._least_squares(width, total)
+            by_step = []
             for step in (1, -1):
-                needed = self._least_squares(width, total + step * self.demand) - self._least_squares(width, total)
-                by_step.append(np.where(signs == step, np.inf, step * slopes + products.diagonal() - needed))
+                needed = self._least_squares(width, total + step * self.demand) - least_squares
+                change = step * slopes + products.diagonal() - needed
+                by_step.append(np.where(signs == step, np.inf, change))
             changes = np.hstack(by_step)
-            if not (moving := changes.min(axis=1) < -1e-9).any():
+            moving = changes.min(axis=1) < -NOISE
+            if not moving.any():
                 return
             best = changes[moving].argmin(axis=1)
             signs[moving, best % size] += np.where(best < size, 1, -1)

@@ -21,6 +21,8 @@ Packing = Callable[[Run, list[float], list[list[int]]], tuple[list[int], float]]
 
 
 class Formulations(NamedTuple):
+    """A back end's name, and its function for each formulation."""
+
     name: str
     assignment: Callable[[Run], None]
     patterns: patterns.IntegerProgram
@@ -29,33 +31,34 @@ class Formulations(NamedTuple):
 
 
 def packing_pricer(run: Run, packing: Packing) -> Pricer:
+    """A pricer that finds the heaviest set of cells that may share a channel, as a set packing."""
     groups = exclusive_groups(network(run.problem).neighbours)
 
     def price(weights: np.ndarray) -> tuple[np.ndarray, float]:
         chosen, bound = packing(run, weights.tolist(), groups)
-        return np.isin(np.arange(len(weights)), chosen)[None], bound
+        is_chosen = np.isin(np.arange(len(weights)), chosen)
+        return is_chosen[None], bound
 
     return price
 
 
 def solve_with(run: Run, formulations: Formulations, reduce: bool) -> None:
-    """The strongest formulation first. The assignment model fits every problem, and takes what is left.
+    """Solve by the strongest formulation first. The assignment model fits every problem, and takes what is left.
 
     Patterns know no roles, and bound the changes of a GSM network far less well than that model does.
     """
     objective = run.problem.objective
 
-    def assignment(part: Run) -> None:
+    def solve_assignment(part: Run) -> None:
         if not part.interrupted() and assignment_obstacle(part.problem) is None:
             formulations.assignment(part)
 
     if objective == "blocking" or (objective == "changes" and not has_bcch(run.problem)):
-        patterns.solve_by_patterns(
-            run, formulations.name, formulations.patterns, packing_pricer(run, formulations.packing)
-        )
+        pricer = packing_pricer(run, formulations.packing)
+        patterns.solve_by_patterns(run, formulations.name, formulations.patterns, pricer)
     elif objective == "reward":
         leasing.solve_by_sets(run, formulations.name, formulations.sets)
     if reduce:
-        solve_reduced(run, assignment, formulations.name)
+        solve_reduced(run, solve_assignment, formulations.name)
     else:
-        assignment(run)
+        solve_assignment(run)

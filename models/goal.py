@@ -8,20 +8,30 @@ from freqbench.instances.problem import Plan
 from freqbench.instances.runtime.method import Run
 
 SMALLEST_UNIT = 1e-295  # scaling a smaller cost up to whole numbers would overflow
+BOUND_NOISE = 1e-3  # a solver's bound on a whole expression may be this much too high
 
 
-class Goal(NamedTuple):
-    """`lower_bound` turns a bound on the expression into one on the cost: the value, negated if it is maximised.
+def whole_bound(bound: float) -> int:
+    """A solver's bound on an expression that has whole values only, rounded up."""
+    return math.ceil(bound - BOUND_NOISE)
 
-    A real objective is modelled from below. Given the solver's last plan and the best value known, `refine`
-    tightens the model and returns the next goal, or None if it is already exact there. Up to rounding,
-    the cost is `offset + unit * expression`. `costs` are the amounts that it weighs, and `weighed` builds the
-    expression again with another coefficient for each of them.
+
+class SolverGoal(NamedTuple):
+    """An expression to minimise, and how it stands for the cost: the value, negated if that is maximised.
+
+    A real objective is modelled from below. Up to rounding, the cost is `offset + unit * expression`.
+
+    Attributes:
+        lower_bound: Turns a bound on the expression into one on the cost.
+        refine: Takes the solver's last plan and the best value known, and tightens the model. It returns the next
+            goal, or None if the model is already exact there.
+        costs: The amounts that the expression weighs.
+        weighed: Builds the expression again, with another coefficient for each of the `costs`.
     """
 
     expression: Any
-    lower_bound: Callable[[float], float] = lambda bound: math.ceil(bound - 1e-3)
-    refine: Callable[[Plan, float], "Goal | None"] = lambda plan, value: None
+    lower_bound: Callable[[float], float] = whole_bound
+    refine: Callable[[Plan, float], "SolverGoal | None"] = lambda plan, value: None
     unit: float = 1
     offset: float = 0
     costs: Sequence[float] = ()
@@ -29,20 +39,26 @@ class Goal(NamedTuple):
 
 
 # One solve: it offers the plans it finds, and returns the last and a bound on the cost, infinite if infeasible.
-Round = Callable[[Goal], tuple[Plan | None, float]]
+SolverRound = Callable[[SolverGoal], tuple[Plan | None, float]]
 
 
 def solve_and_refine(
-    run: Run, goal: Goal, solve: Round, on_lower_bound: Callable[[float], None] = lambda lower_bound: None
+    run: Run,
+    goal: SolverGoal,
+    solve: SolverRound,
+    on_lower_bound: Callable[[float], None] = lambda lower_bound: None,
 ) -> float:
     """Solve and refine until the bound meets the best plan. Returns the best bound."""
-    findings, best = run.findings, -math.inf
-    following: Goal | None = goal
-    while following is not None and not run.interrupted():
-        plan, lower_bound = solve(following)
-        best = max(best, lower_bound)
-        on_lower_bound(best)
-        if plan is None or findings.value is None or findings.is_settled_by(findings.objective.sign * best):
+    findings = run.findings
+    best_bound = -math.inf
+    next_goal: SolverGoal | None = goal
+    while next_goal is not None and not run.interrupted():
+        plan, lower_bound = solve(next_goal)
+        best_bound = max(best_bound, lower_bound)
+        on_lower_bound(best_bound)
+        if plan is None or findings.value is None:
             break
-        following = following.refine(plan, findings.value)
-    return best
+        if findings.is_settled_by(findings.objective.sign * best_bound):
+            break
+        next_goal = next_goal.refine(plan, findings.value)
+    return best_bound

@@ -8,59 +8,86 @@ import numpy as np
 
 Numbers = np.ndarray | Sequence[float]
 
+PRIMAL_SIMPLEX = 4  # as a value of HiGHS's `simplex_strategy`
+
 
 class LinearProgram:
-    """min cost @ x subject to rows `entries @ x >= low`, solved warm each time."""
+    """The program min cost @ x subject to rows `entries @ x >= low`, solved warm each time."""
 
     def __init__(self, columns_grow: bool = False) -> None:
         highspy.Highs.resetGlobalScheduler(True)  # or a second thread count in one process gives "unknown"
         self._highs = highspy.Highs()
-        for name, value in {"output_flag": False, "threads": 1, "presolve": "off"}.items():
-            self._highs.setOptionValue(name, value)
+        self._highs.setOptionValue("output_flag", False)
+        self._highs.setOptionValue("threads", 1)
+        self._highs.setOptionValue("presolve", "off")
         if columns_grow:  # the last solution stays feasible, so the primal simplex goes on from it
-            self._highs.setOptionValue("simplex_strategy", 4)
+            self._highs.setOptionValue("simplex_strategy", PRIMAL_SIMPLEX)
 
     def add_columns(self, costs: Numbers, entries: np.ndarray, low: float = 0, high: Any = np.inf) -> None:
-        """`entries[column, row]` may leave out the last rows."""
+        """Add columns from `entries[column, row]`, which may leave out the last rows."""
         count = len(entries)
-        self._highs.addCols(count, costs, np.full(count, low, float), np.full(count, high, float), *_sparse(entries))
+        lows = np.full(count, low, float)
+        highs = np.full(count, high, float)
+        self._highs.addCols(count, costs, lows, highs, *_sparse(entries))
 
     def add_listed_columns(self, costs: Numbers, columns: Sequence[Mapping[int, float]]) -> None:
-        """Each column maps rows to its entries."""
-        count, listed = len(columns), [{row: entry for row, entry in own.items() if entry} for own in columns]
-        starts = np.cumsum([0, *map(len, listed)])
-        rows, entries = ([item for own in listed for item in part(own)] for part in (dict.keys, dict.values))
-        bounds = np.zeros(count), np.full(count, np.inf)
-        self._highs.addCols(count, np.array(costs, float), *bounds, starts[-1], starts[:-1], rows, entries)
+        """Add columns, of which each maps rows to its entries."""
+        starts = []
+        rows: list[int] = []
+        entries = []
+        for column in columns:
+            starts.append(len(rows))
+            for row, entry in column.items():
+                if entry:
+                    rows.append(row)
+                    entries.append(entry)
+        count = len(columns)
+        lows = np.zeros(count)
+        highs = np.full(count, np.inf)
+        self._highs.addCols(count, np.array(costs, float), lows, highs, len(rows), starts, rows, entries)
 
     def add_unit_columns(self, rows: np.ndarray, high: float) -> None:
-        """Columns of no cost, each with a 1 in its row."""
-        count, zeros = len(rows), np.zeros(len(rows))
-        self._highs.addCols(count, zeros, zeros, zeros + high, count, np.arange(count), rows, zeros + 1)
+        """Add columns of no cost, each with a 1 in its row."""
+        count = len(rows)
+        zeros = np.zeros(count)
+        highs = zeros + high
+        starts = np.arange(count)
+        self._highs.addCols(count, zeros, zeros, highs, count, starts, rows, np.ones(count))
 
     def add_rows(self, low: Numbers, entries: np.ndarray | None = None) -> None:
-        entries = np.zeros((len(low), 0)) if entries is None else entries
-        self._highs.addRows(len(low), np.array(low, float), np.full(len(low), np.inf), *_sparse(entries))
+        """Add rows from `entries[row, column]`, or empty ones."""
+        count = len(low)
+        if entries is None:
+            entries = np.zeros((count, 0))
+        highs = np.full(count, np.inf)
+        self._highs.addRows(count, np.array(low, float), highs, *_sparse(entries))
 
     def add_sums(self, low: Numbers, columns: Sequence[np.ndarray]) -> None:
-        """Rows with a 1 in each of their columns."""
-        count, starts = len(low), np.cumsum([0, *map(len, columns)])
-        entries = starts[-1], starts[:-1], np.concatenate(columns), np.ones(starts[-1])
-        self._highs.addRows(count, np.array(low, float), np.full(count, np.inf), *entries)
+        """Add rows with a 1 in each of their columns."""
+        count = len(low)
+        lows = np.array(low, float)
+        highs = np.full(count, np.inf)
+        starts = np.cumsum([0, *map(len, columns)])
+        entry_count = starts[-1]
+        entries = np.ones(entry_count)
+        self._highs.addRows(count, lows, highs, entry_count, starts[:-1], np.concatenate(columns), entries)
 
     def drop_slack_rows(self, slack: float) -> np.ndarray:
         """Remove the rows that the last solution passes by more than `slack`, and say which those were."""
-        idle = np.array(self._highs.getSolution().row_value) > np.array(self._highs.getLp().row_lower_) + slack
-        self._highs.deleteRows(int(idle.sum()), np.flatnonzero(idle))
-        return idle
+        values = np.array(self._highs.getSolution().row_value)
+        lows = np.array(self._highs.getLp().row_lower_)
+        is_slack = values > lows + slack
+        self._highs.deleteRows(int(is_slack.sum()), np.flatnonzero(is_slack))
+        return is_slack
 
     def set_costs(self, costs: np.ndarray) -> None:
-        """The costs of the first columns."""
-        self._highs.changeColsCost(len(costs), np.arange(len(costs)), costs)
+        """Set the costs of the first columns."""
+        count = len(costs)
+        self._highs.changeColsCost(count, np.arange(count), costs)
 
     def solve(self) -> tuple[np.ndarray, np.ndarray] | None:
         """The values and the rows' duals, which are not negative; None if the solver gives up."""
-        for _ in range(2):
+        for _ in range(2):  # the second attempt starts cold
             self._highs.run()
             if self._highs.getModelStatus() == highspy.HighsModelStatus.kOptimal:
                 solution = self._highs.getSolution()
@@ -70,5 +97,8 @@ class LinearProgram:
 
 
 def _sparse(entries: np.ndarray) -> tuple[int, np.ndarray, np.ndarray, np.ndarray]:
+    """A matrix as HiGHS takes it: the number of nonzeros, where each line's start, their places and their values."""
     major, minor = np.nonzero(entries)
-    return len(major), np.searchsorted(major, np.arange(len(entries))), minor, entries[major, minor].astype(float)
+    starts = np.searchsorted(major, np.arange(len(entries)))
+    values = entries[major, minor].astype(float)
+    return len(major), starts, minor, values

@@ -23,7 +23,8 @@ class NativeModel(ABC):
 
     def __init__(self, problem: Problem, _channels: Sequence[int] | None = None) -> None:
         require_problem(problem)
-        if reason := assignment_obstacle(problem):
+        reason = assignment_obstacle(problem)
+        if reason:
             raise InputError(f"{self._backend} cannot take {problem.name}: {reason}")
         self.problem = problem
         self.channels = tuple(_channels or usable_channels(problem) or useful_channels(problem))
@@ -32,17 +33,19 @@ class NativeModel(ABC):
     def _objective_changed(self) -> bool: ...
 
     def _as_method(self) -> Method:
+        """A method that solves this model, with all that the user has added, in the child process."""
         import cloudpickle
 
         if self._objective_changed():
             raise InputError("the model's objective was changed; values come from the checker, so add constraints only")
 
-        def run(run: Run, _: object) -> None:
+        def solve(run: Run, _: object) -> None:
             run_isolated(run, self._target, cloudpickle.dumps(self))
 
-        return Method(f"{self._backend} (user's model)", "", ASSIGNMENT_SUPPORT, run, exact=True)
+        return Method(f"{self._backend} (user's model)", "", ASSIGNMENT_SUPPORT, solve, exact=True)
 
     def _report(self, run: Run, solver: str, lower_bound: float) -> None:
+        """Pass a bound on the model's cost to the findings. An infinite one says that the model has no solution."""
         if self.problem.channels is None:  # the spectrum goes on past the model, and the best plan may lie there
             lower_bound = min(lower_bound, self.channels[-1] + 1)
         if lower_bound == math.inf:

@@ -21,7 +21,8 @@ from freqbench.instances.runtime.method import Run
 
 from .isolation.parent import run_isolated
 
-BACKENDS = ("cpsat", "highs")
+_PACKING_CLASSES = {"cpsat": "CpsatPacking", "highs": "HighsPacking"}  # each in its back end's `selection`
+BACKENDS = tuple(_PACKING_CLASSES)
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,7 @@ class Selection:
 
 
 class _PackingModel:
-    """max sum of weight[i] * chosen[i], with at most one chosen in each group.
+    """The model max sum of weight[i] * chosen[i], with at most one chosen in each group.
 
     `native` is a `CpModel` or a Pyomo model, to which constraints on `chosen[item]` may be added.
     """
@@ -47,8 +48,10 @@ class _PackingModel:
     def __init__(self, weights: dict[Any, float], groups: Iterable[list[int]], backend: str) -> None:
         if backend not in BACKENDS:
             raise InputError(f"unknown back end {backend!r}{suggest(backend, BACKENDS)}")
-        self._weights, self._module = weights, f"freqbench.models.{backend}.selection"
-        self._model = import_module(self._module).SetPacking(list(weights.values()), list(groups))
+        self._weights = weights
+        self._module = f"freqbench.models.{backend}.selection"
+        packing_class = getattr(import_module(self._module), _PACKING_CLASSES[backend])
+        self._model = packing_class(list(weights.values()), list(groups))
         self.native: Any = self._model.native
         self.chosen: dict[Hashable, Any] = dict(zip(weights, self._model.chosen))
 
@@ -67,16 +70,23 @@ class _PackingModel:
         if self._model.objective_changed():
             raise InputError("the model's objective was changed; it is the sum of the weights, so add constraints only")
         deadline = CLOCK.now() + validated(Positive, time_limit, "time limit")
-        run = Run(Findings(Problem([Cell("unused")])), deadline=deadline)
+        placeholder = Problem([Cell("unused")])  # only the run's clock is used
+        run = Run(Findings(placeholder), deadline=deadline)
         answer = run_isolated(run, f"{self._module}:solve_pickled", cloudpickle.dumps(self._model))
         numbers, bound = answer or (None, math.inf)
-        known = bound if math.isfinite(bound) else None
+        return self._selection(numbers, bound)
+
+    def _selection(self, numbers: list[int] | None, bound: float) -> Selection:
+        """The solver's answer as a result. A bound of -inf says that there is no choice."""
+        finite_bound = bound if math.isfinite(bound) else None
         if numbers is None:
-            return Selection("infeasible" if bound == -math.inf else "unknown", None, None, known)
+            return Selection("infeasible" if bound == -math.inf else "unknown", None, None, finite_bound)
         items = list(self._weights)
-        weight = math.fsum(self._weights[items[number]] for number in numbers)
-        closed = bound - weight <= TOLERANCE * max(map(abs, [weight, *self._weights.values()]))
-        return Selection("optimal" if closed else "feasible", frozenset(items[n] for n in numbers), weight, known)
+        chosen = [items[number] for number in numbers]
+        weight = math.fsum(self._weights[item] for item in chosen)
+        magnitude = max(map(abs, [weight, *self._weights.values()]))
+        is_optimal = bound - weight <= TOLERANCE * magnitude
+        return Selection("optimal" if is_optimal else "feasible", frozenset(chosen), weight, finite_bound)
 
 
 class IndependentSetModel(_PackingModel):
@@ -99,9 +109,11 @@ class IndependentSetModel(_PackingModel):
         number = {node: index for index, node in enumerate(weights)}
         neighbours: list[dict[int, int]] = [{} for _ in number]
         looped = []
-        for a, b in ((number[a], number[b]) for a, b in graph.edges()):
+        for one, two in graph.edges():
+            a = number[one]
+            b = number[two]
             if a == b:
-                looped.append([a, a])
+                looped.append([a, a])  # a group that holds a node twice rules it out
             else:
                 neighbours[a][b] = neighbours[b][a] = 1
         super().__init__(weights, exclusive_groups(neighbours) + looped, backend)
@@ -122,6 +134,11 @@ class MatchingModel(_PackingModel):
         rows = validated(tuple[tuple[Real, ...], ...], weights, "weights")
         if len(set(map(len, rows))) > 1:
             raise InputError("weights: the rows should be of equal length")
-        items = {(i, j): weight for i, row in enumerate(rows) for j, weight in enumerate(row)}
-        numbers = np.arange(len(items)).reshape(len(rows), len(rows[0]) if rows else 0)
-        super().__init__(items, [*numbers.tolist(), *numbers.T.tolist()], backend)
+        items = {}
+        for i, row in enumerate(rows):
+            for j, weight in enumerate(row):
+                items[i, j] = weight
+        column_count = len(rows[0]) if rows else 0
+        numbers = np.arange(len(items)).reshape(len(rows), column_count)
+        groups = numbers.tolist() + numbers.T.tolist()
+        super().__init__(items, groups, backend)

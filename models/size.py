@@ -12,35 +12,44 @@ from freqbench.instances.problem import Problem
 from freqbench.instances.problem.objectives import OBJECTIVES
 
 MAX_TERMS = 20_000_000
+TERMS_PER_INTERFERENCE_ROW = 9  # on each channel
+SAMPLED_WINDOWS = 50
 # What the assignment model takes, in either back end.
 ASSIGNMENT_SUPPORT = Support(tuple(OBJECTIVES), TRANSCEIVER_RULES | Feature.FORBIDDEN_DISTANCES | COSTS)
 
 
 def model_terms(problem: Problem) -> int:
-    net, spectrum = network(problem), useful_channels(problem)
-    channels = len(spectrum)
+    """About how many terms the assignment model has."""
+    net = network(problem)
+    spectrum = useful_channels(problem)
+    channel_count = len(spectrum)
 
     @cache
     def window(distance: int) -> int:
         """The channels in a stretch of that length, which are few where the spectrum has gaps."""
-        places = range(0, channels, 1 + channels // 50)
+        places = range(0, channel_count, 1 + channel_count // SAMPLED_WINDOWS)
         return max(bisect_left(spectrum, spectrum[place] + distance) - place for place in places)
 
     pairs = net.pair_rules.count_by_separation([1] * len(net))
     distances = pairs + pairs + Counter(net.co_cell)  # a pair has terms at both of its cells
     per_channel = sum(count * window(distance) for distance, count in distances.items())
     if problem.objective == "reward":  # every set of cells, in the cuts of each of its cells
-        per_channel += 10 * len(net) << min(len(net), 60)
-    per_channel += 9 * len(problem.interference)
-    per_channel += sum(max(1, window(step.high) - window(step.low)) for step in stated_steps(problem))
-    return channels * per_channel
+        set_count = 1 << min(len(net), 60)
+        per_channel += 10 * len(net) * set_count
+    per_channel += TERMS_PER_INTERFERENCE_ROW * len(problem.interference)
+    for step in stated_steps(problem):
+        per_channel += max(1, window(step.high) - window(step.low))
+    return channel_count * per_channel
 
 
 def assignment_obstacle(problem: Problem) -> str | None:
     """Why no assignment model can be built for the problem; None if one can."""
-    if reason := ASSIGNMENT_SUPPORT.refusal(problem):
+    reason = ASSIGNMENT_SUPPORT.refusal(problem)
+    if reason:
         return reason
     if problem.objective == "violations" and network(problem).roles:
         return "it cannot count violations of handover separations that differ between BCCH and TCH"
     terms = model_terms(problem)
-    return f"its model would have about {terms:,} terms; the limit is {MAX_TERMS:,}" if terms > MAX_TERMS else None
+    if terms > MAX_TERMS:
+        return f"its model would have about {terms:,} terms; the limit is {MAX_TERMS:,}"
+    return None

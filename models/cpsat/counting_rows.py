@@ -18,65 +18,93 @@ from freqbench.instances.derived.projections.cell_costs import cell_costs
 from freqbench.instances.problem.fields import objective_of
 from freqbench.models.counting_rows import CountingRow
 
-from .assignment import Assignment
+from .assignment import AssignmentVariables
 
 
 class PairCounts:
-    """`variables[a, b, d]`, with a <= b, counts the pairs of their channels that are d apart."""
+    """The variables of the counting rows.
 
-    def __init__(self, x: Assignment) -> None:
-        self.x = x
-        self.variables: dict[tuple[int, int, int], Any] = {}
+    `pairs[a, b, d]`, with a <= b, counts the pairs of the two cells' channels that are d apart.
+    """
+
+    def __init__(self, variables: AssignmentVariables) -> None:
+        self.variables = variables
+        self.model = variables.model
+        self.net = variables.net
+        self.pairs: dict[tuple[int, int, int], Any] = {}
 
     def add_rows(self, rows: Sequence[CountingRow]) -> None:
         for width, signs in rows:
-            terms = [
-                signs[a] * signs[b] * (width - distance) * self._pairs(a, b, distance)
-                for a, b in combinations_with_replacement(sorted(signs), 2)
-                for distance in range(width)
-            ]
-            self.x.model.add(LinearExpr.sum(terms) >= self._least(width, signs))
+            terms = []
+            for a, b in combinations_with_replacement(sorted(signs), 2):
+                for distance in range(width):
+                    coefficient = signs[a] * signs[b] * (width - distance)
+                    terms.append(coefficient * self._count(a, b, distance))
+            self.model.add(LinearExpr.sum(terms) >= self._right_side(width, signs))
         # A cost on several distances has literals of its own, which the rows must reach.
-        for (a, b, low, high), literals in self.x.counted.items():
-            parts = [self.variables[a, b, d] for d in range(low, 2) if (a, b, d) in self.variables]
+        for (a, b, low, high), literals in self.variables.counted.items():
+            keys = [(a, b, distance) for distance in range(low, 2)]
+            parts = [self.pairs[key] for key in keys if key in self.pairs]
             if high > low + 1 and parts:
-                self.x.model.add(LinearExpr.sum(literals) >= LinearExpr.sum(parts))
+                self.model.add(LinearExpr.sum(literals) >= LinearExpr.sum(parts))
 
     def branch_on_pairs(self) -> None:
-        """For cells of one transceiver: decide the costliest pairs first, each first as apart.
+        """Have the search decide the costliest pairs first, each first as apart. Cells must have one transceiver.
 
         Such a decision holds for every order of the channels. It needs literals that are forced down as well as up.
         """
-        x, costs = self.x, cell_costs(self.x.problem)
-        for (a, b, distance), literal in self.variables.items():
-            for one, two in ((a, b), (b, a)):
-                for i, f in enumerate(x.channels):
-                    partners = [x.uses[two][j] for j in x.near(i, distance + 1) if abs(f - x.channels[j]) == distance]
-                    x.model.add_bool_or([~literal, ~x.uses[one][i], *partners])
-        order = [self.variables[key] for key in sorted(sorted(self.variables), key=lambda key: -costs.cost(*key))]
-        x.model.add_decision_strategy(order, cp_model.CHOOSE_FIRST, cp_model.SELECT_MIN_VALUE)
+        for (a, b, distance), literal in self.pairs.items():
+            self._force_down(literal, a, b, distance)
+            self._force_down(literal, b, a, distance)
+        costs = cell_costs(self.variables.problem)
+        costliest_first = sorted(self.pairs, key=lambda key: (-costs.cost(*key), key))
+        literals = [self.pairs[key] for key in costliest_first]
+        self.model.add_decision_strategy(literals, cp_model.CHOOSE_FIRST, cp_model.SELECT_MIN_VALUE)
 
-    def _least(self, width: int, signs: dict[int, int]) -> int:
+    def _force_down(self, literal: Any, a: int, b: int, distance: int) -> None:
+        """Add: literal and uses[a, f] => b uses a channel just that far from f."""
+        channels = self.variables.channels
+        uses = self.variables.uses
+        for i, f in enumerate(channels):
+            within_reach = self.variables.near(i, distance + 1)
+            partners = [uses[b][j] for j in within_reach if abs(f - channels[j]) == distance]
+            self.model.add_bool_or([~literal, ~uses[a][i], *partners])
+
+    def _right_side(self, width: int, signs: dict[int, int]) -> int:
         """Half of what the squared loads have at least, once each transceiver's product with itself is taken off."""
-        net = self.x.net
-        usable = {f for cell in signs for f in net.allowed(cell, self.x.channels)}
-        windows = max(1, len({f - step for f in usable for step in range(width)}))
-        each, extra = divmod(width * sum(sign * net.demand[cell] for cell, sign in signs.items()), windows)
-        squares = extra * (each + 1) ** 2 + (windows - extra) * each**2
-        return (squares - width * sum(sign**2 * net.demand[cell] for cell, sign in signs.items())) // 2
+        net = self.net
+        usable = {f for cell in signs for f in net.allowed(cell, self.variables.channels)}
+        starts = {f - step for f in usable for step in range(width)}
+        windows = max(1, len(starts))
+        total_load = width * sum(sign * net.demand[cell] for cell, sign in signs.items())
+        load, fuller_windows = divmod(total_load, windows)
+        squares = fuller_windows * (load + 1) ** 2
+        squares += (windows - fuller_windows) * load**2
+        self_products = width * sum(sign**2 * net.demand[cell] for cell, sign in signs.items())
+        return (squares - self_products) // 2
 
-    def _pairs(self, a: int, b: int, distance: int) -> Any:
-        x, net = self.x, self.x.net
-        if (a, b, distance) in self.variables:
-            return self.variables[a, b, distance]
-        separation = net.co_cell[a] if a == b else net.neighbours[a].get(b, 0)
-        forbidden = distance < separation and objective_of(x.problem).hard_separations
-        if forbidden or (a == b and net.demand[a] < 2) or not (literals := x.close(a, b, distance, distance + 1)):
+    def _count(self, a: int, b: int, distance: int) -> Any:
+        """The variable `pairs[a, b, distance]`, made on first use; 0 if no plan has such a pair."""
+        key = (a, b, distance)
+        if key in self.pairs:
+            return self.pairs[key]
+        if self._is_ruled_out(a, b, distance):
+            return 0
+        literals = self.variables.close(a, b, distance, distance + 1)
+        if not literals:
             return 0
         count = literals[0]
         if len(literals) > 1:
-            m, n = net.demand[a], net.demand[b]
-            count = x.model.new_int_var(0, min(m * n, (2 if distance else 1) * min(m, n)), "")
-            x.model.add(count == LinearExpr.sum(literals))
-        self.variables[a, b, distance] = count
+            fewer, more = sorted((self.net.demand[a], self.net.demand[b]))
+            channels_in_reach = 2 if distance else 1
+            count = self.model.new_int_var(0, fewer * min(more, channels_in_reach), "")
+            self.model.add(count == LinearExpr.sum(literals))
+        self.pairs[key] = count
         return count
+
+    def _is_ruled_out(self, a: int, b: int, distance: int) -> bool:
+        net = self.net
+        if a == b and net.demand[a] < 2:
+            return True
+        separation = net.co_cell[a] if a == b else net.neighbours[a].get(b, 0)
+        return distance < separation and objective_of(self.variables.problem).hard_separations

@@ -11,9 +11,12 @@ from ortools.sat.python import cp_model
 from freqbench.instances.errors import InputError
 from freqbench.instances.problem import Plan
 from freqbench.instances.runtime.method import Run
-from freqbench.models.goal import Goal, Round
+from freqbench.models.goal import SolverGoal, SolverRound
 
 Values = Sequence[int]  # by variable index
+
+WATCH_SECONDS = 0.03  # between two looks at whether the run is over
+HINT_SHARE = 0.1  # of the time left
 
 # The presolve steps that compare a constraint with those it includes cut off optima once coefficients pass 2^31, as
 # our scaled costs and a user's may.
@@ -43,7 +46,7 @@ def _watched(run: Run, solver: cp_model.CpSolver) -> Iterator[None]:
     done = threading.Event()
 
     def watch() -> None:
-        while not done.wait(0.03):
+        while not done.wait(WATCH_SECONDS):
             if run.interrupted():
                 solver.stop_search()
 
@@ -56,13 +59,15 @@ def _watched(run: Run, solver: cp_model.CpSolver) -> Iterator[None]:
 
 def complete_hint(run: Run, native: cp_model.CpModel) -> None:
     """Give the other variables the values that the hinted ones imply. Only a complete hint is a first solution."""
-    found: list[Values] = []
+    solutions: list[Values] = []
     tuning = {"fix_variables_to_their_hinted_value": True, "num_workers": 1}
-    optimise(run.part(seconds=run.seconds_left() / 10), native, found.append, tuning=tuning)
-    if found:
+    brief_run = run.part(seconds=run.seconds_left() * HINT_SHARE)
+    optimise(brief_run, native, solutions.append, tuning=tuning)
+    if solutions:
+        values = solutions[-1]
         native.clear_hints()
-        native.proto.solution_hint.vars.extend(range(len(found[-1])))
-        native.proto.solution_hint.values.extend(found[-1])
+        native.proto.solution_hint.vars.extend(range(len(values)))
+        native.proto.solution_hint.values.extend(values)
 
 
 def optimise(
@@ -79,9 +84,15 @@ def optimise(
     solver.parameters.random_seed = run.seed % (1 << 31)
     solver.parameters.absolute_gap_limit = 0
     solver.parameters.catch_sigint_signal = False
-    for name, value in {**SAFE, **(tuning or {})}.items():
+    settings = {**SAFE, **(tuning or {})}
+    for name, value in settings.items():
         setattr(solver.parameters, name, value)
-    solver.best_bound_callback = lambda bound: on_bound(bound) if math.isfinite(bound) else None
+
+    def on_any_bound(bound: float) -> None:
+        if math.isfinite(bound):
+            on_bound(bound)
+
+    solver.best_bound_callback = on_any_bound
     with _watched(run, solver):
         status = solver.solve(native, _SolutionCallback(on_solution))
     if status == cp_model.MODEL_INVALID:
@@ -97,27 +108,29 @@ def optimise(
 def rounds(
     run: Run,
     native: cp_model.CpModel,
-    read: Callable[[Values], Plan],
+    read_plan: Callable[[Values], Plan],
     on_lower_bound: Callable[[float], None] = lambda lower_bound: None,
     tuning: Mapping[str, Any] | None = None,
-) -> Round:
-    """`tuning` overrides the objective's own settings."""
+) -> SolverRound:
+    """The function that solves this model for one goal. `tuning` overrides the objective's own settings."""
+    objective_tuning = _TUNING.get(run.problem.objective, {})
+    settings = {**objective_tuning, **(tuning or {})}
 
-    def solve(goal: Goal) -> tuple[Plan | None, float]:
-        plans: list[Plan | None] = [None]
+    def solve(goal: SolverGoal) -> tuple[Plan | None, float]:
+        last_plan: Plan | None = None
 
         def offer(values: Values) -> None:
-            plans.append(plan := read(values))
-            run.findings.offer(plan)
+            nonlocal last_plan
+            last_plan = read_plan(values)
+            run.findings.offer(last_plan)
+
+        def report(bound: float) -> None:
+            on_lower_bound(goal.lower_bound(bound))
 
         native.minimize(goal.expression)
-        bound = optimise(
-            run,
-            native,
-            offer,
-            lambda bound: on_lower_bound(goal.lower_bound(bound)),
-            {**_TUNING.get(run.problem.objective, {}), **(tuning or {})},
-        )
-        return plans[-1], goal.lower_bound(bound) if math.isfinite(bound) else bound
+        bound = optimise(run, native, offer, report, settings)
+        if math.isfinite(bound):
+            bound = goal.lower_bound(bound)
+        return last_plan, bound
 
     return solve

@@ -20,9 +20,11 @@ from .counting_rows import PairCounts
 from .engine import complete_hint, rounds
 from .method import CpsatOptions
 from .model import CpsatModel
-from .transceivers import Encoding, IntegerEncoding, OrderEncoding
+from .transceivers.encoding import SpanEncoding
+from .transceivers.integer import IntegerEncoding
+from .transceivers.order import OrderEncoding
 
-ENCODINGS: dict[str, type[Encoding]] = {"order": OrderEncoding, "integer": IntegerEncoding}
+ENCODINGS: dict[str, type[SpanEncoding]] = {"order": OrderEncoding, "integer": IntegerEncoding}
 MOST_PAIRS = 100_000
 MOST_CLAUSES = 1_000_000
 PLAIN_WORK = 0.3  # in CP-SAT's deterministic seconds
@@ -31,16 +33,20 @@ PLAIN_SHARE = 0.25
 
 def solve_model(run: Run, model: CpsatModel, tuning: Mapping[str, Any] | None = None) -> None:
     report = partial(model._report, run, "cpsat")
-    solve_and_refine(run, model._goal, rounds(run, model.native, model._plan, report, tuning), report)
+    solve = rounds(run, model.native, model._plan, report, tuning)
+    solve_and_refine(run, model._goal, solve, report)
 
 
 def solve_assignment(run: Run, encoding: str = "assignment") -> None:
-    problem, net = run.problem, network(run.problem)
-    if problem.objective == "span" and not beyond_separations(problem) and any(net.demand):
+    """Solve the assignment model or, under `span`, the model on transceivers that `encoding` names."""
+    problem = run.problem
+    has_demand = any(network(problem).demand)
+    if problem.objective == "span" and not beyond_separations(problem) and has_demand:
         if encoding == "auto":
             encoding = _best_encoding(run)
         if encoding != "assignment":
-            return ENCODINGS[encoding](run).solve()
+            ENCODINGS[encoding](run).solve()
+            return
     if suits_counting(problem):
         # The plain model settles easy problems sooner, and is better at finding a first plan.
         plain = run.part(seconds=run.seconds_left() * PLAIN_SHARE)
@@ -50,11 +56,13 @@ def solve_assignment(run: Run, encoding: str = "assignment") -> None:
 
 
 def solve_with_rows(run: Run, rows: Sequence[CountingRow], tuning: Mapping[str, Any] | None = None) -> None:
-    """The assignment model with these counting rows, from the best plan known."""
-    problem, plan, tuning = run.problem, run.findings.plan, dict(tuning or {})
+    """Solve the assignment model with these counting rows, from the best plan known."""
+    problem = run.problem
+    plan = run.findings.plan
+    tuning = dict(tuning or {})
     model = CpsatModel(problem, useful_channels(problem, plan))
     if rows:
-        counts = PairCounts(model._assignment)
+        counts = PairCounts(model._variables)
         counts.add_rows(rows)
         tuning["linearization_level"] = 1  # the rows act through the linear program, which `robust` otherwise lacks
         # Branching on pairs is slow to find a first plan, and lost to CP-SAT's own search on the other problems.
@@ -69,20 +77,31 @@ def solve_with_rows(run: Run, rows: Sequence[CountingRow], tuning: Mapping[str, 
 
 
 def _best_encoding(run: Run) -> str:
-    """By the measurements in docs/benchmarks.md. The models on transceivers grow with the square of the demands."""
+    """The encoding of `span` that the measurements in docs/benchmarks.md favour.
+
+    The models on transceivers grow with the square of the demands.
+    """
     net = network(run.problem)
-    pairs = sum(net.demand[a] * net.demand[b] for a, b, _ in net.pairs())
-    if all(distance == 1 for _, _, distance in net.pairs()) or pairs > MOST_PAIRS:
+    pair_count = sum(net.demand[a] * net.demand[b] for a, b, _ in net.pairs())
+    is_colouring = all(distance == 1 for _, _, distance in net.pairs())
+    if is_colouring or pair_count > MOST_PAIRS:
         return "assignment"
-    return "order" if pairs * len(useful_channels(run.problem, run.findings.plan)) <= MOST_CLAUSES else "integer"
+    channel_count = len(useful_channels(run.problem, run.findings.plan))
+    return "order" if pair_count * channel_count <= MOST_CLAUSES else "integer"
 
 
-def solve_problem(run: Run, given: CpsatOptions | None = None) -> None:
-    given = given or CpsatOptions()
-    assignment = partial(solve_assignment, encoding=given.encoding)
-    formulations = Formulations("cpsat", assignment, convex.solve_patterns, revenue.solve_sets, selection.heaviest)
-    solve_with(run, formulations, given.reduce)
+def solve_problem(run: Run, options: CpsatOptions | None = None) -> None:
+    options = options or CpsatOptions()
+    formulations = Formulations(
+        name="cpsat",
+        assignment=partial(solve_assignment, encoding=options.encoding),
+        patterns=convex.solve_patterns,
+        sets=revenue.solve_sets,
+        packing=selection.heaviest,
+    )
+    solve_with(run, formulations, options.reduce)
 
 
-def solve_pickled(run: Run, model: bytes) -> None:
-    solve_model(run, pickle.loads(model))
+def solve_pickled(run: Run, pickled_model: bytes) -> None:
+    """Solve a user's `CpsatModel`."""
+    solve_model(run, pickle.loads(pickled_model))

@@ -12,9 +12,11 @@ from ortools.sat.python.cp_model import CpModel, LinearExpr
 
 from freqbench.instances.derived.projections.objective_sums import PricedRange, objective_sums
 from freqbench.instances.pair_model.model import pair_model
-from freqbench.models.goal import SMALLEST_UNIT, Goal
+from freqbench.instances.problem import Plan
+from freqbench.models.goal import SMALLEST_UNIT, SolverGoal
 
-from .assignment import Assignment
+from .assignment import AssignmentVariables
+from .constraints import keep_separations, meet_demands
 
 SCALE = 10**10
 MOST_UNSCALED = 10**15  # whole costs stay as they are while their sum is exact as a float, as CP-SAT's bound is one
@@ -22,7 +24,7 @@ MOST_UNSCALED = 10**15  # whole costs stay as they are while their sum is exact 
 Weight = Callable[[float], int]  # the coefficient that stands for a cost
 
 
-class Term(NamedTuple):
+class CostTerm(NamedTuple):
     """A cost, the literals that each incur it, and how many of them a plan can make true."""
 
     cost: float
@@ -30,59 +32,69 @@ class Term(NamedTuple):
     most_true: int
 
 
-class Terms(NamedTuple):
+class ObjectiveTerms(NamedTuple):
     """The objective: the sum of `total`, and for each of the `maxima` the largest of its sums."""
 
-    total: list[Term]
-    maxima: list[list[list[Term]]]
+    total: list[CostTerm]
+    maxima: list[list[list[CostTerm]]]
 
-    def incurred(self) -> list[Term]:
+    def incurred(self) -> list[CostTerm]:
         """The terms of all sums, without those that have no literal."""
-        sums = [self.total, *(terms for group in self.maxima for terms in group)]
-        return [term for terms in sums for term in terms if term.literals]
+        all_terms = list(self.total)
+        for group in self.maxima:
+            for terms in group:
+                all_terms += terms
+        return [term for term in all_terms if term.literals]
 
 
-def _term(x: Assignment, priced: PricedRange) -> Term:
+def _pair_term(variables: AssignmentVariables, priced: PricedRange) -> CostTerm:
     a, b, low, high = priced.pairs
-    literals = x.close(a, b, low, high)
-    fewer, more = sorted((x.net.demand[a], x.net.demand[b]))
-    channels_in_reach = 2 * (high - low) - (1 if low == 0 else 0)
-    return Term(priced.cost, literals, min(len(literals), fewer * min(more, channels_in_reach)))
+    literals = variables.close(a, b, low, high)
+    demand = variables.net.demand
+    fewer, more = sorted((demand[a], demand[b]))
+    channels_in_reach = 2 * (high - low)
+    if low == 0:
+        channels_in_reach -= 1
+    most_pairs = fewer * min(more, channels_in_reach)
+    return CostTerm(priced.cost, literals, min(len(literals), most_pairs))
 
 
-def _move_terms(x: Assignment) -> list[Term]:
+def _move_terms(variables: AssignmentVariables) -> list[CostTerm]:
     terms = []
-    for cell, move_cost in enumerate(pair_model(x.problem).move_costs.tolist()):
+    move_costs = pair_model(variables.problem).move_costs.tolist()
+    for cell, move_cost in enumerate(move_costs):
         if move_cost:
-            literals = x.new_channels(cell)
-            terms.append(Term(move_cost, literals, min(len(literals), x.net.demand[cell])))
+            literals = variables.new_channels(cell)
+            most_moves = min(len(literals), variables.net.demand[cell])
+            terms.append(CostTerm(move_cost, literals, most_moves))
     return terms
 
 
-def interference_terms(x: Assignment) -> Terms:
+def interference_terms(variables: AssignmentVariables) -> ObjectiveTerms:
     """The objective's terms. The rules, and the clauses that force the terms' literals, are added to the model."""
-    x.meet_demands()
-    x.keep_separations()
+    meet_demands(variables)
+    keep_separations(variables)
 
-    def terms_of(ranges: list[PricedRange]) -> list[Term]:
-        return [_term(x, priced) for priced in ranges]
+    def terms_of(ranges: list[PricedRange]) -> list[CostTerm]:
+        return [_pair_term(variables, priced) for priced in ranges]
 
-    sums = objective_sums(x.problem)
-    total = terms_of(sums.penalties) + _move_terms(x) + terms_of(sums.interference)
+    sums = objective_sums(variables.problem)
+    total = terms_of(sums.penalties) + _move_terms(variables) + terms_of(sums.interference)
     maxima = [[terms_of(ranges) for ranges in group] for group in sums.maxima]
-    return Terms(total, maxima)
+    return ObjectiveTerms(total, maxima)
 
 
-def weighted_sum(terms: list[Term], weight: Weight) -> tuple[Any, int]:
+def weighted_sum(terms: list[CostTerm], weight: Weight) -> tuple[Any, int]:
     """The terms as a linear expression, and the sum of its coefficients."""
-    literals = [literal for term in terms for literal in term.literals]
+    literals = []
     coefficients = []
     for term in terms:
+        literals += term.literals
         coefficients += [weight(term.cost)] * len(term.literals)
     return LinearExpr.weighted_sum(literals, coefficients), sum(coefficients)
 
 
-def add_maximum(model: CpModel, group: list[list[Term]], weight: Weight) -> Any:
+def add_maximum(model: CpModel, group: list[list[CostTerm]], weight: Weight) -> Any:
     """A new variable that is at least each of the group's sums."""
     expressions, highest = zip(*(weighted_sum(terms, weight) for terms in group))
     worst = model.new_int_var(0, max(highest), "")
@@ -91,28 +103,31 @@ def add_maximum(model: CpModel, group: list[list[Term]], weight: Weight) -> Any:
     return worst
 
 
-def interference(x: Assignment) -> Goal:
-    terms = interference_terms(x)
+def interference(variables: AssignmentVariables) -> SolverGoal:
+    """Add the rules, and return the goal. It is scaled again whenever a plan's value lies far below its scale."""
+    terms = interference_terms(variables)
     incurred = terms.incurred()
-    largest = max((term.cost for term in incurred), default=1)
+    largest_cost = max((term.cost for term in incurred), default=1)
 
-    def scaled(unit: float, scale: float) -> Goal:
+    def scaled(reference: float, scale: float) -> SolverGoal:
+        """The goal whose costs are capped at twice the reference, and multiplied by the scale."""
+
         def weight(cost: float) -> int:
-            return int(min(cost, 2 * unit) * scale)
+            return int(min(cost, 2 * reference) * scale)
+
+        def refine(_: Plan, value: float) -> SolverGoal | None:
+            return scaled_to(value) if 0 < value < reference / 2 else None
 
         expression, _ = weighted_sum(terms.total, weight)
         for group in terms.maxima:
-            expression += add_maximum(x.model, group, weight)
-        return Goal(
-            expression,
-            lambda bound: bound / scale,
-            lambda plan, value: rescaled(value) if 0 < value < unit / 2 else None,
-            1 / scale,
-        )
+            expression += add_maximum(variables.model, group, weight)
+        return SolverGoal(expression, lower_bound=lambda bound: bound / scale, refine=refine, unit=1 / scale)
 
-    def rescaled(value: float) -> Goal:
-        return scaled(value, SCALE / max(value, SMALLEST_UNIT))
+    def scaled_to(reference: float) -> SolverGoal:
+        return scaled(reference, SCALE / max(reference, SMALLEST_UNIT))
 
     is_small = sum(term.cost * len(term.literals) for term in incurred) <= MOST_UNSCALED
     is_whole = all(term.cost % 1 == 0 for term in incurred)
-    return scaled(largest, 1) if is_small and is_whole else rescaled(largest)
+    if is_small and is_whole:
+        return scaled(largest_cost, 1)
+    return scaled_to(largest_cost)

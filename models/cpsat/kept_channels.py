@@ -6,6 +6,7 @@ Whether the other transceivers then find channels is left open, which makes the 
 """
 
 from itertools import combinations
+from typing import Any
 
 from ortools.sat.python import cp_model
 from ortools.sat.python.cp_model import LinearExpr
@@ -14,34 +15,70 @@ from freqbench.instances.checking.retunes import Tally
 from freqbench.instances.derived.live.budgets import clashing_channels, keepable
 from freqbench.instances.pair_model.cell_rules import must_keep
 from freqbench.instances.pair_model.network import network
+from freqbench.instances.problem import Problem
 from freqbench.instances.problem.fields import has_bcch
 from freqbench.instances.runtime.method import Run
 
 from .engine import LINEAR, Values, optimise
 
 
-def most_kept(run: Run, bcch_first: bool) -> list[tuple[int, ...]] | None:
-    """Each cell's channels that stay. None unless they are proved to be the most."""
-    problem, net, model = run.problem, network(run.problem), cp_model.CpModel()
-    bcch = {cell: f for cell, f in net.bcch.items() if has_bcch(problem) and f is not None and net.demand[cell]}
-    keep = [{f: model.new_bool_var("") for f in own} for own in keepable(problem)]
-    for cell, own in enumerate(keep):
-        room = max(0, net.demand[cell] - has_bcch(problem))
-        model.add(LinearExpr.sum([literal for f, literal in own.items() if f != bcch.get(cell)]) <= room)
-        model.add_bool_and([own[f] for f in must_keep(problem, problem.cells[cell])])
-        for f, g in combinations(own, 2):
+def live_bcchs(problem: Problem) -> dict[int, int]:
+    """Today's BCCH of each cell that has one, and still has a demand."""
+    if not has_bcch(problem):
+        return {}
+    net = network(problem)
+    return {cell: bcch for cell, bcch in net.bcch.items() if bcch is not None and net.demand[cell]}
+
+
+def _add_rules(model: cp_model.CpModel, problem: Problem, keep: list[dict[int, Any]]) -> None:
+    """Add what limits the channels that stay. `keep[cell][channel]` is the literal for one that may."""
+    net = network(problem)
+    bcchs = live_bcchs(problem)
+    bcch_count = 1 if has_bcch(problem) else 0
+    for cell, literals in enumerate(keep):
+        tchs = [literal for f, literal in literals.items() if f != bcchs.get(cell)]
+        tch_count = max(0, net.demand[cell] - bcch_count)
+        model.add(LinearExpr.sum(tchs) <= tch_count)
+        fixed = must_keep(problem, problem.cells[cell])
+        model.add_bool_and([literals[f] for f in fixed])
+        for f, g in combinations(literals, 2):
             if abs(f - g) < net.co_cell[cell]:
-                model.add_at_most_one(own[f], own[g])
+                model.add_at_most_one(literals[f], literals[g])
     for a, f, b, g in clashing_channels(problem):
         model.add_at_most_one(keep[a][f], keep[b][g])
-    changes = sum(net.demand) - LinearExpr.sum([literal for own in keep for literal in own.values()])
-    bcch_changes = len(bcch) - LinearExpr.sum([keep[cell][f] for cell, f in bcch.items() if f in keep[cell]])
-    weight, solutions = sum(net.demand) + 1, list[Values]()
-    model.minimize(weight * bcch_changes + changes if bcch_first else weight * changes + bcch_changes)
+
+
+def most_kept(run: Run, bcch_first: bool) -> list[tuple[int, ...]] | None:
+    """Each cell's channels that stay. None unless they are proved to be the most."""
+    problem = run.problem
+    total_demand = sum(network(problem).demand)
+    bcchs = live_bcchs(problem)
+    model = cp_model.CpModel()
+    keep = []
+    for channels in keepable(problem):
+        keep.append({f: model.new_bool_var("") for f in channels})
+    _add_rules(model, problem, keep)
+
+    all_literals = [literal for literals in keep for literal in literals.values()]
+    bcch_literals = [keep[cell][f] for cell, f in bcchs.items() if f in keep[cell]]
+    changes = total_demand - LinearExpr.sum(all_literals)
+    bcch_changes = len(bcchs) - LinearExpr.sum(bcch_literals)
+    weight = total_demand + 1  # one change of the first kind outweighs all of the second
+    if bcch_first:
+        model.minimize(weight * bcch_changes + changes)
+    else:
+        model.minimize(weight * changes + bcch_changes)
+
+    solutions: list[Values] = []
     bound = optimise(run, model, solutions.append, tuning=LINEAR)
     if not solutions:
         return None
-    kept = [tuple(f for f, literal in own.items() if solutions[-1][literal.index]) for own in keep]
-    used = Tally(sum(net.demand) - sum(map(len, kept)), sum(f not in kept[cell] for cell, f in bcch.items()))
-    one, two = used.in_order(bcch_first)
-    return kept if weight * one + two <= bound + 0.5 else None
+    values = solutions[-1]
+    kept = []
+    for literals in keep:
+        kept.append(tuple(f for f, literal in literals.items() if values[literal.index]))
+    change_count = total_demand - sum(map(len, kept))
+    bcch_change_count = sum(f not in kept[cell] for cell, f in bcchs.items())
+    first_kind, second_kind = Tally(change_count, bcch_change_count).in_order(bcch_first)
+    is_proved = weight * first_kind + second_kind <= bound + 0.5
+    return kept if is_proved else None

@@ -8,7 +8,6 @@ down. `counting_rows` says what windows and loads are. Every plan keeps these ro
 """
 
 from collections.abc import Sequence
-from functools import cache
 from itertools import combinations_with_replacement
 from typing import Any
 
@@ -18,49 +17,66 @@ from freqbench.instances.problem import Problem
 from freqbench.instances.problem.fields import objective_of
 from freqbench.models.counting_rows import CountingRow
 
-from .interference import Counter
+from .interference import PairCounter
 
 
-def add_counting_rows(counter: Counter, problem: Problem, rows: Sequence[CountingRow]) -> None:
-    model, net, hard = counter.model, counter.net, objective_of(problem).hard_separations
+def add_counting_rows(counter: PairCounter, problem: Problem, rows: Sequence[CountingRow]) -> None:
+    model = counter.model
+    is_hard = objective_of(problem).hard_separations
     model.pairs = pyo.VarList(domain=pyo.NonNegativeIntegers)
-    variables: dict[tuple[int, int, int], Any] = {}
-
-    @cache
-    def possible(a: int, b: int, distance: int) -> bool:
-        """Whether a plan may have such a pair; if so, it has a variable from now on."""
-        if hard and distance < (net.co_cell[a] if a == b else net.neighbours[a].get(b, 0)):
-            return False
-        if (a == b and net.demand[a] < 2) or not counter.counts(a, b, distance, distance + 1):
-            return False
-        total, (fewer, more) = counter.total(a, b, distance, distance + 1), sorted((net.demand[a], net.demand[b]))
-        variables[a, b, distance] = pairs = model.pairs.add()
-        pairs.setub(fewer * min(more, 2 if distance else 1))
-        model.counting.add(pairs == total)
-        model.derived.append((pairs, lambda used: pyo.value(total)))
-        return True
-
+    pairs: dict[tuple[int, int, int], Any] = {}  # None where no plan has such a pair
     for row in rows:
-        terms = [
-            row.signs[a] * row.signs[b] * (row.width - distance) * variables[a, b, distance]
-            for a, b in combinations_with_replacement(sorted(row.signs), 2)
-            for distance in range(row.width)
-            if possible(a, b, distance)
-        ]
+        terms = []
+        for a, b in combinations_with_replacement(sorted(row.signs), 2):
+            for distance in range(row.width):
+                key = (a, b, distance)
+                if key not in pairs:
+                    pairs[key] = _add_pair_count(counter, a, b, distance, is_hard)
+                if pairs[key] is not None:
+                    coefficient = row.signs[a] * row.signs[b] * (row.width - distance)
+                    terms.append(coefficient * pairs[key])
         if terms:  # Pyomo refuses a row with no variable
-            model.counting.add(pyo.quicksum(terms) >= _least(counter, row))
+            model.counting.add(pyo.quicksum(terms) >= _right_side(counter, row))
     # A cost on several distances has variables of its own, which the rows must reach.
     for (a, b, low, high), near in counter.counted.items():
-        parts = [variables[a, b, distance] for distance in range(low, 2) if (a, b, distance) in variables]
+        counts = [pairs.get((a, b, distance)) for distance in range(low, 2)]
+        parts = [count for count in counts if count is not None]
         if high > low + 1 and parts:
             model.counting.add(pyo.quicksum(near.values()) >= pyo.quicksum(parts))
 
 
-def _least(counter: Counter, row: CountingRow) -> float:
-    """The squares hold each pair of transceivers twice, and each transceiver with itself once for each window."""
+def _add_pair_count(counter: PairCounter, a: int, b: int, distance: int, is_hard: bool) -> Any:
+    """A new variable for the pairs of the two cells' channels at this distance; None if no plan has such a pair."""
+    model = counter.model
     net = counter.net
-    starts = {f - step for cell in row.signs for f in net.allowed(cell, counter.channels) for step in range(row.width)}
-    loads = row.width * sum(sign * net.demand[cell] for cell, sign in row.signs.items())
-    own = row.width * sum(sign * sign * net.demand[cell] for cell, sign in row.signs.items())
-    q = loads // max(1, len(starts))
-    return ((2 * q + 1) * loads - q * (q + 1) * len(starts) - own) / 2
+    separation = net.co_cell[a] if a == b else net.neighbours[a].get(b, 0)
+    if is_hard and distance < separation:
+        return None
+    if a == b and net.demand[a] < 2:
+        return None
+    if not counter.counts(a, b, distance, distance + 1):
+        return None
+    total = counter.total(a, b, distance, distance + 1)
+    fewer, more = sorted((net.demand[a], net.demand[b]))
+    channels_in_reach = 2 if distance else 1
+    count = model.pairs.add()
+    count.setub(fewer * min(more, channels_in_reach))
+    model.counting.add(count == total)
+    model.derived.append((count, lambda used: pyo.value(total)))
+    return count
+
+
+def _right_side(counter: PairCounter, row: CountingRow) -> float:
+    """The least that a row's terms add up to.
+
+    The squares hold each pair of transceivers twice, and each transceiver with itself once for each window.
+    """
+    net = counter.net
+    width, signs = row
+    usable = {f for cell in signs for f in net.allowed(cell, counter.channels)}
+    windows = len({f - step for f in usable for step in range(width)})
+    loads = width * sum(sign * net.demand[cell] for cell, sign in signs.items())
+    self_products = width * sum(sign * sign * net.demand[cell] for cell, sign in signs.items())
+    q = loads // max(1, windows)
+    squares = (2 * q + 1) * loads - q * (q + 1) * windows
+    return (squares - self_products) / 2

@@ -20,12 +20,14 @@ from .other_solvers import SOLVER, chosen_solver
 
 def _solve_model(run: Run, model: HighsModel, hinted: bool) -> None:
     def hint() -> bool:
-        if plan := hinted and run.findings.plan:
+        plan = run.findings.plan if hinted else None
+        if plan:
             model._hint(plan)
         return bool(plan)
 
     report = partial(model._report, run, SOLVER.get())
-    solve_and_refine(run, model._goal, rounds(run, model.native, model._plan, hint), report)
+    solve = rounds(run, model.native, model._plan, hint)
+    solve_and_refine(run, model._goal, solve, report)
 
 
 def solve_assignment(run: Run) -> None:
@@ -33,25 +35,30 @@ def solve_assignment(run: Run) -> None:
 
 
 def solve_with_rows(run: Run, rows: Sequence[CountingRow]) -> None:
-    """The assignment model with these counting rows, from the best plan known."""
+    """Solve the assignment model with these counting rows, from the best plan known."""
     model = HighsModel(run.problem, useful_channels(run.problem, run.findings.plan))
     if rows:
         add_counting_rows(model.native.counter, run.problem, rows)
     _solve_model(run, model, hinted=True)
 
 
-def solve_problem(run: Run, given: HighsOptions | None = None) -> None:
-    given = given or HighsOptions()
+def solve_problem(run: Run, options: HighsOptions | None = None) -> None:
+    options = options or HighsOptions()
     formulations = Formulations(
-        given.solver, solve_assignment, convex.solve_patterns, revenue.solve_sets, selection.heaviest
+        name=options.solver,
+        assignment=solve_assignment,
+        patterns=convex.solve_patterns,
+        sets=revenue.solve_sets,
+        packing=selection.heaviest,
     )
-    with chosen_solver(given.solver):
-        solve_with(run, formulations, given.reduce)
+    with chosen_solver(options.solver):
+        solve_with(run, formulations, options.reduce)
 
 
-def solve_pickled(run: Run, model: bytes) -> None:
+def solve_pickled(run: Run, pickled_model: bytes) -> None:
+    """Solve a user's `HighsModel`."""
     from .additions import make_linear
 
-    own = pickle.loads(model)
-    make_linear(own.native)
-    _solve_model(run, own, hinted=False)
+    model = pickle.loads(pickled_model)
+    make_linear(model.native)
+    _solve_model(run, model, hinted=False)

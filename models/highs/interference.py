@@ -18,66 +18,93 @@ from freqbench.instances.derived.clique_cover import exclusive_groups
 from freqbench.instances.derived.projections.objective_sums import PricedRange, objective_sums
 from freqbench.instances.pair_model.model import pair_model
 from freqbench.instances.pair_model.network import Network
-from freqbench.instances.problem import Problem
-from freqbench.models.goal import Goal
+from freqbench.instances.problem import Plan, Problem
+from freqbench.models.goal import SolverGoal
 
-from .separations import at_distance, new_channels
+from .convex import BOUND_MARGIN
+from .demands import at_distance, new_channels
 
 SCALE = 1e4
+SMALLEST_SHARE = 1e-11  # a cost below this share of the reference is dropped
 
-Terms = list[tuple[float, Any]]
+PricedCounts = list[tuple[float, Any]]  # costs, each with the linear expression that counts how often it is paid
 
 
-class Counter:
-    """`counts(a, b, low, high)[f]`: how many channels of b lie from `low` to below `high` away, if a uses f.
+class PairCounter:
+    """The variables `near`, which count pairs of channels and are made on first use.
 
-    It stays on the model as `counter`, for rows that are added later.
+    The counter stays on the model as `counter`, for rows that are added later.
     """
 
     def __init__(self, model: Any, net: Network, domain: Any) -> None:
-        self.model, self.net, self.channels = model, net, list(model.channels)
-        model.near, model.counting = pyo.VarList(domain=domain), pyo.ConstraintList()
-        self.counted: dict[tuple[int, int, int, int], dict[int, Any]] = {}
+        self.model = model
+        self.net = net
+        self.channels = list(model.channels)
+        self.counted: dict[tuple[int, int, int, int], dict[int, Any]] = {}  # what `counts` has made, by its arguments
+        model.near = pyo.VarList(domain=domain)
+        model.counting = pyo.ConstraintList()
         model.counter = self
 
     def counts(self, a: int, b: int, low: int, high: int) -> dict[int, Any]:
-        if (a, b, low, high) not in self.counted:
-            self.counted[a, b, low, high] = self._counts(a, b, low, high)
-        return self.counted[a, b, low, high]
+        """The variable for each channel f that counts b's channels from `low` to below `high` away, if a uses f."""
+        key = (a, b, low, high)
+        if key not in self.counted:
+            self.counted[key] = self._new_counts(a, b, low, high)
+        return self.counted[key]
 
-    def _counts(self, a: int, b: int, low: int, high: int) -> dict[int, Any]:
-        """Within a cell only g > f counts, so that each pair counts once."""
-        model, net, found = self.model, self.net, {}
+    def _new_counts(self, a: int, b: int, low: int, high: int) -> dict[int, Any]:
+        model = self.model
+        name_a = self.net.ids[a]
+        name_b = self.net.ids[b]
+        counts = {}
         for f in self.channels:
-            near = [model.uses[net.ids[b], g] for g in at_distance(self.channels, f, low, high) if a != b or g > f]
-            if most := min(len(near), net.demand[b]):
-                found[f], least = model.near.add(), pyo.quicksum(near) - most * (1 - model.uses[net.ids[a], f])
-                model.counting.add(found[f] >= least)
-                model.derived.append((found[f], lambda used, least=least: max(0, pyo.value(least))))
-        return found
+            in_question = at_distance(self.channels, f, low, high)
+            if a == b:  # so that each pair counts once
+                in_question = [g for g in in_question if g > f]
+            most = min(len(in_question), self.net.demand[b])
+            if not most:
+                continue
+            used_by_b = pyo.quicksum(model.uses[name_b, g] for g in in_question)
+            least = used_by_b - most * (1 - model.uses[name_a, f])
+            counts[f] = model.near.add()
+            model.counting.add(counts[f] >= least)
+            model.derived.append((counts[f], lambda used, least=least: max(0, pyo.value(least))))
+        return counts
 
     def total(self, a: int, b: int, low: int, high: int) -> Any:
-        return pyo.quicksum(self.counts(min(a, b), max(a, b), low, high).values())
+        """The number of pairs of the two cells' channels from `low` to below `high` apart, as a linear expression."""
+        counts = self.counts(min(a, b), max(a, b), low, high)
+        return pyo.quicksum(counts.values())
 
 
-def _add_clique_rows(counter: Counter, sharing: set[tuple[int, int]]) -> None:
-    model, net = counter.model, counter.net
+def _add_clique_rows(counter: PairCounter, interference: list[PricedRange]) -> None:
+    """Add the rows for the cliques of cells that may not share a channel, or pay if they do."""
+    model = counter.model
+    net = counter.net
+    co_channel = [pairs for _, pairs in interference if pairs.low == 0]
+    paying = {(min(a, b), max(a, b)) for a, b, _, _ in co_channel}
     related = [dict(row) for row in net.neighbours]
-    for a, b in sharing:
-        related[a][b] = related[b][a] = 1
+    for a, b in paying:
+        related[a][b] = 1
+        related[b][a] = 1
     for clique in exclusive_groups(related):
-        counts = [counter.counts(a, b, 0, 1) for a, b in combinations(sorted(clique), 2) if (a, b) in sharing]
-        for f in counter.channels if counts else ():
+        cell_pairs = combinations(sorted(clique), 2)
+        counts = [counter.counts(a, b, 0, 1) for a, b in cell_pairs if (a, b) in paying]
+        if not counts:
+            continue
+        for f in counter.channels:
             users = pyo.quicksum(model.uses[net.ids[cell], f] for cell in clique)
-            model.counting.add(users - 1 <= pyo.quicksum(count[f] for count in counts if f in count))
+            sharing_pairs = pyo.quicksum(count[f] for count in counts if f in count)
+            model.counting.add(users - 1 <= sharing_pairs)
 
 
-def interference_goal(model: Any, net: Network, problem: Problem) -> Goal:
-    counter = Counter(model, net, pyo.NonNegativeReals)
-    pairs_in = cache(lambda pairs: counter.total(*pairs))
+def _add_counts(model: Any, net: Network, problem: Problem) -> tuple[PricedCounts, list[list[PricedCounts]]]:
+    """Add all that the objective counts. Returns its plain sum, and the groups of sums whose largest is paid."""
+    counter = PairCounter(model, net, pyo.NonNegativeReals)
+    count_of = cache(lambda pairs: counter.total(*pairs))
 
-    def terms_of(ranges: list[PricedRange]) -> Terms:
-        return [(priced.cost, pairs_in(priced.pairs)) for priced in ranges]
+    def terms_of(ranges: list[PricedRange]) -> PricedCounts:
+        return [(priced.cost, count_of(priced.pairs)) for priced in ranges]
 
     sums = objective_sums(problem)
     total = terms_of(sums.penalties)
@@ -85,29 +112,51 @@ def interference_goal(model: Any, net: Network, problem: Problem) -> Goal:
         if move_cost:
             total.append((move_cost, new_channels(model, net, cell)))
     total += terms_of(sums.interference)
-    groups = [[terms_of(ranges) for ranges in group] for group in sums.maxima]
-    co_channel = [pairs for _, pairs in sums.interference if pairs.low == 0]
-    _add_clique_rows(counter, {(min(a, b), max(a, b)) for a, b, _, _ in co_channel})
-    model.worst, model.worst_rows = pyo.Var(range(len(groups)), domain=pyo.NonNegativeReals), pyo.ConstraintList()
-    costs = [cost for terms in [total, *(terms for group in groups for terms in group)] for cost, _ in terms]
+    maxima = [[terms_of(ranges) for ranges in group] for group in sums.maxima]
+    _add_clique_rows(counter, sums.interference)
+    return total, maxima
+
+
+def _weighted_sum(terms: PricedCounts, weight: Callable[[float], float]) -> Any:
+    weighted = ((weight(cost), count) for cost, count in terms)
+    return pyo.quicksum(coefficient * count for coefficient, count in weighted if coefficient)
+
+
+def interference_goal(model: Any, net: Network, problem: Problem) -> SolverGoal:
+    """Add the counts, and return the goal. It is scaled again whenever a plan's value lies far below its scale."""
+    total, maxima = _add_counts(model, net, problem)
+    model.worst = pyo.Var(range(len(maxima)), domain=pyo.NonNegativeReals)
+    model.worst_rows = pyo.ConstraintList()
+    costs = [cost for cost, _ in total]
+    for group in maxima:
+        for terms in group:
+            costs += [cost for cost, _ in terms]
 
     def weighed(weight: Callable[[float], float]) -> Any:
-        def cost_of(terms: Terms) -> Any:
-            return pyo.quicksum(factor * pairs for cost, pairs in terms if (factor := weight(cost)))
-
+        """The objective with these coefficients. The rows of the maxima are replaced to match."""
         model.worst_rows.clear()
-        for largest, group in zip(model.worst.values(), groups):
+        for worst, group in zip(model.worst.values(), maxima):
             for terms in group:
-                model.worst_rows.add(largest >= cost_of(terms))
-        return cost_of(total) + pyo.quicksum(model.worst.values())
+                model.worst_rows.add(worst >= _weighted_sum(terms, weight))
+        return _weighted_sum(total, weight) + pyo.quicksum(model.worst.values())
 
-    def scaled(unit: float) -> Goal:
-        """Capping a cost and dropping a tiny one both lower the objective, so the bound stays valid."""
-        return Goal(
-            weighed(lambda cost: min(cost / unit, 2) * SCALE if cost > 1e-11 * unit else 0),
-            lambda bound: max(0, bound - 1e-4) / SCALE * unit,
-            lambda plan, value: scaled(value) if 0 < value < unit / 4 else None,
-            unit / SCALE,
+    def scaled(reference: float) -> SolverGoal:
+        """The goal in which a cost of `reference` counts as SCALE."""
+
+        def weight(cost: float) -> float:
+            # Capping a cost and dropping a tiny one both lower the objective, so the bound stays valid.
+            if cost > SMALLEST_SHARE * reference:
+                return min(cost / reference, 2) * SCALE
+            return 0
+
+        def refine(_: Plan, value: float) -> SolverGoal | None:
+            return scaled(value) if 0 < value < reference / 4 else None
+
+        return SolverGoal(
+            weighed(weight),
+            lower_bound=lambda bound: max(0, bound - BOUND_MARGIN) / SCALE * reference,
+            refine=refine,
+            unit=reference / SCALE,
             costs=costs,
             weighed=weighed,
         )

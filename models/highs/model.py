@@ -13,8 +13,12 @@ from .objectives import BUILDERS
 
 
 def minimises(native: Any, expression: Any) -> bool:
-    active = list(native.component_data_objects(pyo.Objective, active=True))
-    return len(active) == 1 and active[0].expr is expression and active[0].is_minimizing()
+    """Whether the model's one active objective is to minimise this very expression."""
+    objectives = list(native.component_data_objects(pyo.Objective, active=True))
+    if len(objectives) != 1:
+        return False
+    objective = objectives[0]
+    return objective.expr is expression and objective.is_minimizing()
 
 
 class HighsModel(NativeModel):
@@ -29,7 +33,8 @@ class HighsModel(NativeModel):
         InputError: The model would be too large, or cannot state one of the problem's rules.
     """
 
-    _backend, _target = "highs", "freqbench.models.highs.entry_points:solve_pickled"
+    _backend = "highs"
+    _target = "freqbench.models.highs.entry_points:solve_pickled"
 
     def __init__(self, problem: Problem, _channels: Sequence[int] | None = None) -> None:
         super().__init__(problem, _channels)
@@ -42,7 +47,7 @@ class HighsModel(NativeModel):
         for name, blocked in zip(net.ids, net.blocked):
             for channel in blocked.intersection(self.channels):
                 self.uses[name, channel].setub(0)
-        self.native.derived = []
+        self.native.derived = []  # see `objectives`
         self._goal = BUILDERS[problem.objective](self.native, net, problem)
         self.native.objective = pyo.Objective(expr=self._goal.expression)
         self._objective = self.native.objective.expr
@@ -50,19 +55,28 @@ class HighsModel(NativeModel):
     def _objective_changed(self) -> bool:
         return not minimises(self.native, self._objective)
 
+    def _firsts(self) -> Any:
+        """The variables by cell id and channel that mark a first channel."""
+        return getattr(self.native, "first", {})
+
     def _hint(self, plan: Plan) -> None:
+        """Set every integer variable to its value in this plan."""
         for (name, channel), variable in self.uses.items():
             variable.value = int(channel in plan.get(name, ()))
-        for (name, channel), variable in getattr(self.native, "first", {}).items():
+        for (name, channel), variable in self._firsts().items():
             variable.value = int(plan[name][:1] == [channel])
         used = {channel for channels in plan.values() for channel in channels}
-        for variable, value in self.native.derived:
-            variable.value = int(value(used))
+        for variable, value_for in self.native.derived:
+            variable.value = int(value_for(used))
 
     def _plan(self, value_of: Callable[[Any], float]) -> Plan:
-        firsts = {key for key, variable in getattr(self.native, "first", {}).items() if value_of(variable) > 0.5}
+        """The plan of a solution."""
+        firsts = {key for key, variable in self._firsts().items() if value_of(variable) > 0.5}
         plan: Plan = {cell.id: [] for cell in self.problem.cells}
         for (name, channel), variable in self.uses.items():
             if value_of(variable) > 0.5:
-                plan[name].insert(0 if (name, channel) in firsts else len(plan[name]), channel)
+                if (name, channel) in firsts:
+                    plan[name].insert(0, channel)
+                else:
+                    plan[name].append(channel)
         return network(self.problem).plan(list(plan.values()))

@@ -31,10 +31,14 @@ _OPTIONS = {
 
 # GLPK drops each branch that could gain less than 1e-7 * (1 + |value|), and still states its value as the bound.
 GLPK_ALLOWANCE = 2e-7
+WHOLE_TOLERANCE = 1e-4  # on the value of an integer variable
+TIME_SHARE = 0.9
+MOST_SECONDS = 1e6
 
 
 @contextmanager
 def chosen_solver(name: str) -> Iterator[None]:
+    """A context in which this solver takes every model. Raises an `InputError` if it is not there."""
     logging.getLogger("pyomo").setLevel(logging.ERROR)
     if name not in pyo.SolverFactory:
         raise InputError(f"Pyomo knows no solver {name!r}{suggest(name, list(pyo.SolverFactory))}")
@@ -47,11 +51,32 @@ def chosen_solver(name: str) -> Iterator[None]:
         SOLVER.reset(token)
 
 
+def _solver_options(name: str, run: Run) -> dict[str, Any]:
+    """The options for a relative gap of 0 and for the time limit, where their names are known."""
+    options: dict[str, Any] = {}
+    for prefix, (gap_option, time_option) in _OPTIONS.items():
+        if name.startswith(prefix):
+            seconds = TIME_SHARE * min(run.seconds_left(), MOST_SECONDS)
+            options[gap_option] = 0
+            options[time_option] = max(1, int(seconds))
+            break
+    if "highs" in name:
+        options["presolve"] = "off"  # see `may_presolve`
+    return options
+
+
+def _has_fractions(native: Any) -> bool:
+    """Whether an integer variable has a value that is not whole."""
+    variables = native.component_data_objects(pyo.Var)
+    values = (variable.value or 0 for variable in variables if variable.is_integer())
+    return any(abs(value - round(value)) > WHOLE_TOLERANCE for value in values)
+
+
 def optimise_elsewhere(run: Run, native: Any, on_solution: Callable[[Callable[[Any], float]], None]) -> float:
+    """Minimise with the chosen solver, and pass on its solution. Returns its bound, +inf if it says infeasible."""
     name = SOLVER.get()
-    solver, seconds = pyo.SolverFactory(name), max(1, int(0.9 * min(run.seconds_left(), 1e6)))
-    keys = next((keys for start, keys in _OPTIONS.items() if name.startswith(start)), ())
-    options = dict(zip(keys, (0, seconds))) | ({"presolve": "off"} if "highs" in name else {})  # see `may_presolve`
+    solver = pyo.SolverFactory(name)
+    options = _solver_options(name, run)
     try:
         if hasattr(solver, "set_instance"):
             solver.set_instance(native)
@@ -63,11 +88,12 @@ def optimise_elsewhere(run: Run, native: Any, on_solution: Callable[[Callable[[A
         return math.inf
     if len(results.solution) and ending in ("optimal", "feasible", "maxTimeLimit"):
         native.solutions.load_from(results)
-        whole = (v.value or 0 for v in native.component_data_objects(pyo.Var) if v.is_integer())
-        if any(abs(value - round(value)) > 1e-4 for value in whole):
+        if _has_fractions(native):
             return -math.inf  # it stopped in a relaxation, or it does not solve integer programs
         on_solution(lambda variable: variable.value or 0)
     bound = results.problem.lower_bound
     if ending != "optimal" or not isinstance(bound, int | float) or not math.isfinite(bound):
         return -math.inf
-    return bound - GLPK_ALLOWANCE * (1 + abs(bound)) if name.startswith("glpk") else bound
+    if name.startswith("glpk"):
+        return bound - GLPK_ALLOWANCE * (1 + abs(bound))
+    return bound

@@ -11,57 +11,71 @@ import pyomo.environ as pyo
 
 from freqbench.instances.problem import Plan
 from freqbench.instances.runtime.method import Run
-from freqbench.models.goal import Goal, solve_and_refine
+from freqbench.models.goal import SolverGoal, solve_and_refine
 from freqbench.models.leasing.block_counts import RestrictedMaster
 from freqbench.models.leasing.capacities import Sharing
 from freqbench.models.leasing.cuts import Cut, Tangents
 
-from .engine import rounds
+from .engine import Values, rounds
 
 SCALE = 1e4
+BOUND_MARGIN = 2e-6  # comes off a scaled bound, for HiGHS's tolerances
 
 
 def revenue_goal(
     model: Any, sharing: Sharing, masks: Sequence[int], amounts: list[Any], blocks: Any, cuts: list[Cut]
-) -> Goal:
-    """`amounts[i]` counts the blocks on the set `masks[i]`, and `blocks` those paid for."""
-    capacities, tangents = sharing.capacities(masks), Tangents(sharing)
-    money = SCALE / sharing.unit
-    worth = (sharing.worth * money).tolist()
-    model.earned = pyo.Var(range(sharing.size), bounds=lambda _, cell: (0, float(sharing.most[cell] * money)))
+) -> SolverGoal:
+    """The goal of minimising the price of the blocks less the revenue, under these cuts and the first tangents.
+
+    `amounts[i]` counts the blocks on the set `masks[i]`, and `blocks` those paid for.
+    """
+    capacities = sharing.capacities(masks)
+    tangents = Tangents(sharing)
+    scale = SCALE / sharing.unit
+    worth = (sharing.worth * scale).tolist()
+    most_earned = [float(most * scale) for most in sharing.most]
+    model.earned = pyo.Var(range(sharing.size), bounds=lambda _, cell: (0, most_earned[cell]))
     model.cuts = pyo.ConstraintList()
 
-    def add(more: list[Cut]) -> bool:
-        for cut in more:
-            shares = cut.share(capacities[:, cut.cell]) * worth[cut.cell]
-            allowed = pyo.quicksum(float(shares[i]) * amounts[i] for i in np.flatnonzero(shares))
-            model.cuts.add(model.earned[cut.cell] <= worth[cut.cell] * cut.constant + allowed)
-        return bool(more)
+    def add_cuts(new_cuts: list[Cut]) -> None:
+        for cut in new_cuts:
+            cell = cut.cell
+            shares = cut.share(capacities[:, cell]) * worth[cell]
+            from_sets = pyo.quicksum(float(shares[i]) * amounts[i] for i in np.flatnonzero(shares))
+            model.cuts.add(model.earned[cell] <= worth[cell] * cut.constant + from_sets)
 
-    def refine(plan: Plan, _: float) -> Goal | None:
-        return goal if add(tangents.at(plan)) else None
+    def refine(plan: Plan, _: float) -> SolverGoal | None:
+        new_cuts = tangents.at(plan)
+        add_cuts(new_cuts)
+        return goal if new_cuts else None
 
-    add(cuts + tangents.first())
-    cost = sharing.price * money * blocks - pyo.quicksum(model.earned.values())
-    tolerance = 2e-6 if sharing.price or any(worth) else 0
-    goal = Goal(cost, lambda bound: (bound - tolerance) / money, refine, 1 / money)
+    add_cuts(cuts + tangents.first())
+    cost = sharing.price * scale * blocks - pyo.quicksum(model.earned.values())
+    margin = BOUND_MARGIN if sharing.price or any(worth) else 0
+    goal = SolverGoal(cost, lower_bound=lambda bound: (bound - margin) / scale, refine=refine, unit=1 / scale)
     return goal
 
 
 def solve_sets(run: Run, master: RestrictedMaster) -> float:
+    """Choose how many blocks go to each of the master's sets. Returns a bound on the cost of such plans."""
     if not master.covers():
         return np.inf
-    model, columns = pyo.ConcreteModel(), master.columns
+    model = pyo.ConcreteModel()
+    columns = master.columns
     model.n = pyo.Var(range(len(columns)), domain=pyo.Integers, bounds=(0, master.blocks))
     amounts = list(model.n.values())
     model.rows = pyo.ConstraintList()
     model.rows.add(pyo.quicksum(amounts) <= master.blocks)
     for group, channels in enumerate(master.classes.channels):
-        if own := [n for n, column in zip(amounts, columns) if column.group == group]:
-            model.rows.add(pyo.quicksum(own) <= len(channels))
+        in_group = [amount for amount, column in zip(amounts, columns) if column.group == group]
+        if in_group:
+            model.rows.add(pyo.quicksum(in_group) <= len(channels))
     for cell in range(master.sharing.size):
-        model.rows.add(pyo.quicksum(n for n, column in zip(amounts, columns) if cell in column.cells) >= 1)
+        with_cell = [amount for amount, column in zip(amounts, columns) if cell in column.cells]
+        model.rows.add(pyo.quicksum(with_cell) >= 1)
     goal = revenue_goal(model, master.sharing, master.masks, amounts, master.blocks, master.cuts)
-    return solve_and_refine(
-        run, goal, rounds(run, model, lambda values: master.plan(run, [round(values(n)) for n in amounts]))
-    )
+
+    def read_plan(value_of: Values) -> Plan:
+        return master.plan(run, [round(value_of(amount)) for amount in amounts])
+
+    return solve_and_refine(run, goal, rounds(run, model, read_plan))

@@ -21,7 +21,7 @@ PYOMO_ENDINGS = (".lp", ".mps")
 ENDINGS = (*PYOMO_ENDINGS, ".pb", ".pbtxt", ".pb.txt")
 DEFAULT_SECONDS = 60.0
 
-_COMMENT = {".lp": "\\", ".mps": "*", ".pbtxt": "#", ".pb.txt": "#"}
+_COMMENT_MARKS = {".lp": "\\", ".mps": "*", ".pbtxt": "#", ".pb.txt": "#"}
 _NEGATED = "an MPS file is minimised, so its objective is minus the reward"
 _RELAXED = "this is a relaxation, whose optimum is only a bound on the problem's"
 
@@ -45,9 +45,7 @@ def export(
         InputError: The ending is none of these, the model would be too large, its solver might give a false optimum,
             or the file cannot be written.
     """
-    ending = next((ending for ending in ENDINGS if Path(path).name.lower().endswith(ending)), None)
-    if ending is None:
-        raise InputError(f"{path}: the name should end in one of {', '.join(ENDINGS)}, which picks the format")
+    ending = _ending_of(path)
     seconds = DEFAULT_SECONDS
     if time_limit is not None:
         seconds = validated(Annotated[float, Field(gt=0)], time_limit, "time limit")
@@ -63,10 +61,26 @@ def export(
     is_negated = problem.objective == "reward" and ending == ".mps"
     if is_negated:
         notes.append(_NEGATED)
-    comments = [f"{_COMMENT[ending]} Note: {note}.\n" for note in notes if ending in _COMMENT]
-    write_bytes(path, "".join(comments).encode() + content)
+    write_bytes(path, _comments(notes, ending) + content)
     if is_negated:
         logging.getLogger("freqbench").warning("%s: %s", path, _NEGATED)
+
+
+def _ending_of(path: PathLike) -> str:
+    name = Path(path).name.lower()
+    for ending in ENDINGS:
+        if name.endswith(ending):
+            return ending
+    raise InputError(f"{path}: the name should end in one of {', '.join(ENDINGS)}, which picks the format")
+
+
+def _comments(notes: list[str], ending: str) -> bytes:
+    """The notes as the head of a file. A binary format has no comments."""
+    if ending not in _COMMENT_MARKS:
+        return b""
+    mark = _COMMENT_MARKS[ending]
+    lines = [f"{mark} Note: {note}.\n" for note in notes]
+    return "".join(lines).encode()
 
 
 def _write_exact(problem: Problem, path: Path, seconds: float) -> list[str]:

@@ -19,7 +19,7 @@ from .cost_scale import Bracket
 BRIEF_SECONDS = 5.0
 
 
-class Brackets:
+class OptimumSearch:
     """The search for the optimum of a minimised objective. It works only when it is asked for the next bracket."""
 
     def __init__(self, problem: Problem, seconds: float) -> None:
@@ -33,23 +33,26 @@ class Brackets:
 
     @property
     def optimum(self) -> float | None:
-        """None until it is proved."""
+        """The optimum; None until it is proved."""
         known = self._run.findings
         return known.value if known.closed else None
 
     def latest(self) -> Bracket:
         known = self._run.findings.confirm()
-        return Bracket(known.bound or 0, math.inf if known.value is None else known.value)
+        upper = math.inf if known.value is None else known.value
+        return Bracket(known.bound or 0, upper)
 
     def quick(self) -> Iterator[Bracket]:
         """The brackets that take some seconds at most."""
         run = self._run
-        if plan := initial_plan(run.problem):
+        plan = initial_plan(run.problem)
+        if plan:
             run.findings.offer(plan)
         yield self.latest()
         if has_few_plans(run.findings):
             self._solve(BRUTE, run.seconds_left())
-        prove_bounds(run.part(seconds=min(BRIEF_SECONDS, run.seconds_left() / 4)), [*QUICK, *LINEAR])
+        bound_seconds = min(BRIEF_SECONDS, run.seconds_left() / 4)
+        prove_bounds(run.part(seconds=bound_seconds), [*QUICK, *LINEAR])
         yield self.latest()
         self._solve(self._solver, BRIEF_SECONDS)
         yield self.latest()

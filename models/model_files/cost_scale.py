@@ -23,7 +23,7 @@ class Bracket(NamedTuple):
         return max(CAP_FACTOR * self.upper, min(costs))
 
 
-class Scaling(NamedTuple):
+class CostScaling(NamedTuple):
     """Costs stand in multiples of `unit`, and none far above `cap`. Plans worse than `limit` are cut off."""
 
     unit: float
@@ -41,6 +41,7 @@ class Scaling(NamedTuple):
 
 
 def limit_note(limit_name: str, limit: float) -> str:
+    """The note that the part of the file with this name cuts off worse plans."""
     return (
         f"{limit_name} cuts off plans worse than {limit:.10g}, at which a solver's default gap might let it stop; "
         "remove it before you add constraints"
@@ -52,7 +53,10 @@ def common_step(costs: Iterable[float]) -> float:
 
     Digits past the 13th are taken for the noise of sums and products, except in whole numbers.
     """
-    decimals = [Fraction(cost) if cost % 1 == 0 else Fraction(f"{cost:.13g}") for cost in set(costs)]
+    decimals = []
+    for cost in set(costs):
+        is_whole = cost % 1 == 0
+        decimals.append(Fraction(cost) if is_whole else Fraction(f"{cost:.13g}"))
     numerator = math.gcd(*(decimal.numerator for decimal in decimals))
     denominator = math.lcm(*(decimal.denominator for decimal in decimals))
     return numerator / denominator

@@ -17,19 +17,21 @@ from freqbench.instances.errors import InputError
 from freqbench.instances.problem import Problem
 from freqbench.instances.problem.fields import objective_of, usable_channels
 from freqbench.instances.problem.objectives import TOLERANCE
-from freqbench.models.cpsat.assignment import Assignment
+from freqbench.models.cpsat.assignment import AssignmentVariables
 from freqbench.models.cpsat.model import CpsatModel
 from freqbench.models.goal import SMALLEST_UNIT
 from freqbench.models.size import assignment_obstacle
 
-from .brackets import Brackets
-from .cost_scale import Bracket, Scaling, common_step
-from .cpsat_costs import Blocking, Interference, RealObjective
+from .brackets import OptimumSearch
+from .cost_scale import Bracket, CostScaling, common_step
+from .cpsat_costs import BlockingObjective, InterferenceObjective, RealObjective
 from .names import named_uses
 
 SUM_LIMIT = 2**31
 ROUNDED_SUM = 2e9  # what rounded costs are scaled to add up to
 ABSOLUTE_GAP = 1e-4
+MOST_UNITS = 1e16  # in one cost, or in the offset
+FLOAT_ERROR = 1e-15  # as a share of the number
 NOISE = 1e-11  # a cost that is this share below a whole number of units counts as that number
 
 
@@ -38,12 +40,12 @@ def write_exact(problem: Problem, path: Path, seconds: float) -> list[str]:
     if objective_of(problem).integral:
         _write_whole(problem, path)
         return []
-    x, objective = _real_model(problem)
+    variables, objective = _real_model(problem)
     scaling = _choose_scaling(problem, objective, seconds)
     notes = scaling.notes(objective.costs, "the objective's domain")
     if notes and path.suffix == ".pb":  # a binary file has no comments
-        x.model.name = ". ".join(notes)
-    _write_real(x, objective, scaling, path)
+        variables.model.name = ". ".join(notes)
+    _write_real(variables, objective, scaling, path)
     return notes
 
 
@@ -52,43 +54,50 @@ def write_relaxation(problem: Problem, path: Path) -> None:
     if objective_of(problem).integral:
         _write_whole(problem, path)
     else:
-        x, objective = _real_model(problem)
-        _write_real(x, objective, next(_scalings(objective, [math.inf])), path)
+        variables, objective = _real_model(problem)
+        _write_real(variables, objective, _uncapped_scaling(objective), path)
 
 
-def _real_model(problem: Problem) -> tuple[Assignment, RealObjective]:
+def _real_model(problem: Problem) -> tuple[AssignmentVariables, RealObjective]:
+    """The model with all its rules, and its objective, which is still to be stated."""
     if problem.objective == "reward":
         raise InputError(
             "CP-SAT cannot solve a model of reward under its default parameters: the revenue needs more than its "
             "31 safe bits, and its search raises it a unit at a time. Export to .lp or .mps"
         )
-    if reason := assignment_obstacle(problem):
+    reason = assignment_obstacle(problem)
+    if reason:
         raise InputError(f"cpsat cannot take {problem.name}: {reason}")
-    x = Assignment(CpModel(), problem, usable_channels(problem) or ())
-    return x, Blocking(x) if problem.objective == "blocking" else Interference(x)
+    variables = AssignmentVariables(CpModel(), problem, usable_channels(problem) or ())
+    if problem.objective == "blocking":
+        return variables, BlockingObjective(variables)
+    return variables, InterferenceObjective(variables)
 
 
-def _choose_scaling(problem: Problem, objective: RealObjective, seconds: float) -> Scaling:
+def _choose_scaling(problem: Problem, objective: RealObjective, seconds: float) -> CostScaling:
+    """A scaling that keeps the optimum. The problem is solved only as far as it takes to show that."""
     if not objective.costs:
-        return Scaling(1)
-    brackets = Brackets(problem, seconds)
-    for bracket in chain(brackets.quick(), brackets.slow()):
-        if brackets.infeasible:  # under any costs
-            return next(_scalings(objective, [math.inf]))
-        if scaling := _safe_scaling(objective, bracket):
+        return CostScaling(1)
+    search = OptimumSearch(problem, seconds)
+    for bracket in chain(search.quick(), search.slow()):
+        if search.infeasible:  # under any costs
+            return _uncapped_scaling(objective)
+        scaling = _safe_scaling(objective, bracket)
+        if scaling:
             return scaling
     raise InputError(
         f"CP-SAT might give a false optimum for {problem.name}. Its costs run from {objective.costs[0]:.3g} to "
         f"{objective.costs[-1]:.3g}, and CP-SAT is safe only with whole numbers that add up to less than 2^31, and "
         f"stops at a gap of {ABSOLUTE_GAP:g}. Export to .lp or .mps, state the costs with fewer digits, or "
-        f"{brackets.advice()}"
+        f"{search.advice()}"
     )
 
 
-def _safe_scaling(objective: RealObjective, bracket: Bracket) -> Scaling | None:
+def _safe_scaling(objective: RealObjective, bracket: Bracket) -> CostScaling | None:
     """The scaling that alters the model least, of those that keep the optimum within our tolerance."""
     least = bracket.least_above_zero(objective.costs, objective.offset)
-    scalings = list(_scalings(objective, [math.inf, bracket.cap(objective.costs)]))
+    caps = [math.inf, bracket.cap(objective.costs)]
+    scalings = list(_scalings(objective, caps))
     spare = {scaling: TOLERANCE - _rounding_share(objective, scaling, least) for scaling in scalings}
     for scaling in scalings:
         # A gap of less than one unit is closed.
@@ -101,62 +110,76 @@ def _safe_scaling(objective: RealObjective, bracket: Bracket) -> Scaling | None:
     return None
 
 
-def _scalings(objective: RealObjective, caps: list[float]) -> Iterator[Scaling]:
-    """Those whose sums CP-SAT can take: first those that state the costs exactly, then those that round them."""
-    exact = (Scaling(_exact_unit(objective, cap), cap) for cap in caps)
-    rounded = (Scaling(_finest_unit(objective, cap), cap) for cap in caps)
+def _uncapped_scaling(objective: RealObjective) -> CostScaling:
+    """A scaling that CP-SAT can take, whatever its rounding does to the optimum."""
+    return next(_scalings(objective, [math.inf]))
+
+
+def _scalings(objective: RealObjective, caps: list[float]) -> Iterator[CostScaling]:
+    """The scalings whose sums CP-SAT can take: first those that state the costs exactly, then those that round them."""
+    exact = (CostScaling(_exact_unit(objective, cap), cap) for cap in caps)
+    rounded = (CostScaling(_finest_unit(objective, cap), cap) for cap in caps)
     for scaling in chain(exact, rounded):
-        highest = max(objective.offset, min(scaling.cap, max(objective.costs, default=0)))
-        if scaling.unit < SMALLEST_UNIT or highest > scaling.unit * 1e16:
+        highest = max(objective.offset, _highest_cost(objective, scaling.cap))
+        if scaling.unit < SMALLEST_UNIT or highest > scaling.unit * MOST_UNITS:
             continue
         if objective.largest_sum(partial(_weight, scaling)) < SUM_LIMIT:
             yield scaling
 
 
+def _highest_cost(objective: RealObjective, cap: float) -> float:
+    return min(cap, max(objective.costs, default=0))
+
+
 def _exact_unit(objective: RealObjective, cap: float) -> float:
+    """The largest unit of which all costs up to the cap are multiples."""
     return common_step(cost for cost in objective.costs if cost <= cap) or min(cap, 1)
 
 
 def _finest_unit(objective: RealObjective, cap: float) -> float:
-    capped_sum = max(objective.largest_sum(partial(min, cap)), min(cap, max(objective.costs, default=0)))
-    return max(capped_sum / ROUNDED_SUM, objective.offset * 1e-15, SMALLEST_UNIT)
+    """The smallest unit in which the sums of the capped costs stay safe."""
+    capped_sum = objective.largest_sum(partial(min, cap))
+    largest = max(capped_sum, _highest_cost(objective, cap))
+    return max(largest / ROUNDED_SUM, objective.offset * FLOAT_ERROR, SMALLEST_UNIT)
 
 
-def _weight(scaling: Scaling, cost: float) -> int:
+def _weight(scaling: CostScaling, cost: float) -> int:
     """The cost in whole units, rounded down. One above the cap stays above it."""
     if cost > scaling.cap:
         return math.floor(scaling.cap / scaling.unit) + 1
     return math.floor(cost / scaling.unit * (1 + NOISE))
 
 
-def _rounding_share(objective: RealObjective, scaling: Scaling, least_value: float) -> float:
+def _rounding_share(objective: RealObjective, scaling: CostScaling, least_value: float) -> float:
     """The most that rounding changes the value of a plan that pays no capped cost, as a share of that value."""
 
     def error(cost: float) -> float:
-        return 0 if cost > scaling.cap else abs(cost - _weight(scaling, cost) * scaling.unit)
+        if cost > scaling.cap:
+            return 0
+        return abs(cost - _weight(scaling, cost) * scaling.unit)
 
     share_of_each_cost = max(error(cost) / cost for cost in objective.costs)
     share = min(share_of_each_cost, objective.most_paid(error) / least_value)
     if objective.offset:  # presolve adds coefficients to it, as floats
-        share += 1e-15 * objective.largest_sum(partial(_weight, scaling)) * scaling.unit / least_value
+        most_units = objective.largest_sum(partial(_weight, scaling))
+        share += FLOAT_ERROR * most_units * scaling.unit / least_value
     return share
 
 
-def _write_real(x: Assignment, objective: RealObjective, scaling: Scaling, path: Path) -> None:
-    x.model.minimize(objective.expression(partial(_weight, scaling)))
-    stated = x.model.proto.objective
+def _write_real(variables: AssignmentVariables, objective: RealObjective, scaling: CostScaling, path: Path) -> None:
+    variables.model.minimize(objective.expression(partial(_weight, scaling)))
+    stated = variables.model.proto.objective
     stated.offset = objective.offset / scaling.unit
     stated.scaling_factor = scaling.unit
     if scaling.limit < math.inf:
-        most_units = (scaling.limit * (1 + 10 * NOISE) - objective.offset) / scaling.unit
-        stated.domain.extend([0, min(math.floor(most_units), SUM_LIMIT - 1)])
-    rows = zip(x.net.ids, x.uses)
-    uses = {(cell, channel): literal for cell, row in rows for channel, literal in zip(x.channels, row)}
-    _save(x.problem, x.model, uses, path)
+        limit = scaling.limit * (1 + 10 * NOISE)
+        most_units = math.floor((limit - objective.offset) / scaling.unit)
+        stated.domain.extend([0, min(most_units, SUM_LIMIT - 1)])
+    _save(variables.problem, variables.model, variables.uses_by_id(), path)
 
 
 def _write_whole(problem: Problem, path: Path) -> None:
-    """These objectives count channels or pairs, so their sums are small, and their gap closes."""
+    """Write the model of a whole objective. It counts channels or pairs, so its sums are small, and its gap closes."""
     model = CpsatModel(problem)
     _save(problem, model.native, model.uses, path)
 

@@ -5,6 +5,7 @@ by 1e-6, which a huge cost multiplies.
 """
 
 import math
+from collections.abc import Callable
 from itertools import chain, count
 from pathlib import Path
 from typing import Any
@@ -22,8 +23,8 @@ from freqbench.models.goal import SMALLEST_UNIT
 from freqbench.models.highs.model import HighsModel
 from freqbench.models.isolation.parent import run_isolated
 
-from .brackets import Brackets
-from .cost_scale import Bracket, Scaling, common_step
+from .brackets import OptimumSearch
+from .cost_scale import Bracket, CostScaling, common_step
 from .names import named_uses
 
 RELATIVE_GAP = 1e-4
@@ -43,9 +44,11 @@ def write_exact(problem: Problem, path: Path, seconds: float) -> list[str]:
     """Write a file that has the optimum of a minimised objective, and return the notes for its head."""
     model = _with_whole_counts(problem)
     goal = model._goal
-    costs = sorted({cost for cost in goal.costs if cost}) if goal.weighed else [1.0]
-    brackets = Brackets(problem, seconds)
-    scaling = _choose_scaling(model, costs, brackets)
+    costs = [1.0]  # of an objective that only counts
+    if goal.weighed:
+        costs = sorted({cost for cost in goal.costs if cost})
+    search = OptimumSearch(problem, seconds)
+    scaling = _choose_scaling(model, costs, search)
 
     def weight(cost: float) -> float:
         coefficient = min(cost, scaling.cap) / scaling.unit
@@ -53,10 +56,11 @@ def write_exact(problem: Problem, path: Path, seconds: float) -> list[str]:
 
     expression = goal.weighed(weight) if goal.weighed else goal.expression / scaling.unit
     if scaling.limit < math.inf:
-        add_limit(model, expression, (scaling.limit * (1 + LIMIT_SLACK) - goal.offset) / scaling.unit)
+        limit = scaling.limit * (1 + LIMIT_SLACK)
+        add_limit(model, expression, (limit - goal.offset) / scaling.unit)
     save(model, scaling.unit * expression, path)
-    if brackets.optimum is not None:
-        _require_optimum(problem, path, brackets.optimum)
+    if search.optimum is not None:
+        _require_optimum(problem, path, search.optimum)
     return scaling.notes(costs, f"the row {LIMIT_ROW}")
 
 
@@ -64,7 +68,10 @@ def write_relaxation(problem: Problem, path: Path) -> None:
     """Write a file with every cost as it is, and under `reward` with the first cuts alone."""
     model = _with_whole_counts(problem)
     goal = model._goal
-    save(model, goal.weighed(lambda cost: cost) if goal.weighed else goal.unit * goal.expression, path)
+    if goal.weighed:
+        save(model, goal.weighed(lambda cost: cost), path)
+    else:
+        save(model, goal.unit * goal.expression, path)
 
 
 def _with_whole_counts(problem: Problem) -> HighsModel:
@@ -84,7 +91,10 @@ def _require_optimum(problem: Problem, path: Path, optimum: float) -> None:
     """Try the file for some seconds, and refuse it if HiGHS ends at another value."""
     run = Run(Findings(problem), deadline=CLOCK.now() + TRIAL_SECONDS)
     value = run_isolated(run, "freqbench.models.model_files.trial:solve_by_default", path)
-    if value is not None and not math.isclose(value, optimum, rel_tol=TOLERANCE, abs_tol=0 if optimum else 1e-9):
+    if value is None:
+        return
+    absolute_tolerance = 0 if optimum else 1e-9
+    if not math.isclose(value, optimum, rel_tol=TOLERANCE, abs_tol=absolute_tolerance):
         outcome = "no optimum" if math.isnan(value) else f"{value:.10g}"
         raise InputError(
             f"under its default settings HiGHS finds {outcome} in the model of {problem.name}, whose optimum is "
@@ -92,76 +102,90 @@ def _require_optimum(problem: Problem, path: Path, optimum: float) -> None:
         )
 
 
-def _choose_scaling(model: HighsModel, costs: list[float], brackets: Brackets) -> Scaling:
-    """One under which the solver can only stop at the optimum or, if that takes long, only within its relative gap."""
+def _choose_scaling(model: HighsModel, costs: list[float], search: OptimumSearch) -> CostScaling:
+    """A scaling under which the solver can only stop at the optimum or, if that takes long, within its relative gap."""
     if not costs or _highest_count(model) * RELATIVE_GAP < 1:
-        return Scaling(1)
-    for bracket in brackets.quick():
-        if scaling := _for_the_optimum(model, costs, bracket):
+        return CostScaling(1)
+    for bracket in search.quick():
+        scaling = _scaling_for_optimum(model, costs, bracket)
+        if scaling:
             return scaling
-    for bracket in chain([brackets.latest()], brackets.slow()):
-        if brackets.infeasible:  # under any costs
-            return Scaling(1, cap=WIDEST_SPREAD)
-        if scaling := _for_the_optimum(model, costs, bracket) or _for_the_relative_gap(model, costs, bracket):
+    for bracket in chain([search.latest()], search.slow()):
+        if search.infeasible:  # under any costs
+            return CostScaling(1, cap=WIDEST_SPREAD)
+        scaling = _scaling_for_optimum(model, costs, bracket)
+        if scaling is None:
+            scaling = _scaling_for_relative_gap(model, costs, bracket)
+        if scaling:
             return scaling
     raise InputError(
         f"a solver might give a false optimum for {model.problem.name}. Its costs run from {costs[0]:.3g} to "
-        f"{costs[-1]:.3g}, and with an optimum that may be as low as {brackets.latest().lower:.3g} that is past the "
-        f"usual tolerances. Export to .pb, state the costs in a narrower range, or {brackets.advice()}"
+        f"{costs[-1]:.3g}, and with an optimum that may be as low as {search.latest().lower:.3g} that is past the "
+        f"usual tolerances. Export to .pb, state the costs in a narrower range, or {search.advice()}"
     )
 
 
 def _highest_count(model: HighsModel) -> float:
     """A value that no plan of the model passes, under the objectives that count channels."""
-    if model.problem.objective == "span":
+    objective = model.problem.objective
+    cells = model.problem.cells
+    if objective == "span":
         return model.channels[-1]
-    if model.problem.objective == "order":
+    if objective == "order":
         return len(model.channels)
-    if model.problem.objective == "changes":
-        return sum(cell.demand + len(cell.current or ()) for cell in model.problem.cells)
-    if model.problem.objective == "violations":
-        return math.comb(sum(cell.demand for cell in model.problem.cells), 2)
+    if objective == "changes":
+        return sum(cell.demand + len(cell.current or ()) for cell in cells)
+    if objective == "violations":
+        return math.comb(sum(cell.demand for cell in cells), 2)
     return math.inf
 
 
-def _for_the_optimum(model: HighsModel, costs: list[float], bracket: Bracket) -> Scaling | None:
+def _scaling_for_optimum(model: HighsModel, costs: list[float], bracket: Bracket) -> CostScaling | None:
     """A scaling under which no other value lies within the solver's gap, or every such plan is cut off."""
     least = bracket.least_above_zero(costs, model._goal.offset)
     gap = max(ABSOLUTE_GAP, RELATIVE_GAP * bracket.upper)
     cap = bracket.cap(costs)
-    scaling = _within_tolerances(costs, least, cap)
+    scaling = _scaling_within_tolerances(costs, least, cap)
     if scaling and common_step(cost for cost in costs if cost <= cap) > 2 * gap:
         return scaling
-    if (bracket.upper - bracket.lower) / least <= TOLERANCE - 2 * LIMIT_SLACK and cap <= LARGEST_COST:
+    relative_width = (bracket.upper - bracket.lower) / least
+    if relative_width <= TOLERANCE - 2 * LIMIT_SLACK and cap <= LARGEST_COST:
         unit = _row_unit(least)
-        return Scaling(unit, cap, bracket.upper) if unit >= SMALLEST_UNIT else None
+        if unit >= SMALLEST_UNIT:
+            return CostScaling(unit, cap, limit=bracket.upper)
     return None
 
 
-def _for_the_relative_gap(model: HighsModel, costs: list[float], bracket: Bracket) -> Scaling | None:
+def _scaling_for_relative_gap(model: HighsModel, costs: list[float], bracket: Bracket) -> CostScaling | None:
     """A scaling under which tiny costs lose no more than the relative gap does."""
     least = bracket.least_above_zero(costs, model._goal.offset)
-    scaling = _within_tolerances(costs, least, bracket.cap(costs))
+    scaling = _scaling_within_tolerances(costs, least, bracket.cap(costs))
     if scaling is None:
         return None
     # Each cost is paid for a pair of two cells' transceivers, or for one step of a cell's blocking.
-    most_times = max(1, *(cell.demand for cell in model.problem.cells)) ** 2
-    dropped = sum(cost for cost in model._goal.costs if cost < SMALLEST_COEFFICIENT * scaling.unit) * most_times
-    overlooked = sum(cost for cost in model._goal.costs if cost < SMALLEST_COST) * most_times
+    demands = [cell.demand for cell in model.problem.cells]
+    most_times = max(1, *demands) ** 2
+
+    def most_paid_below(threshold: float) -> float:
+        return sum(cost for cost in model._goal.costs if cost < threshold) * most_times
+
+    dropped = most_paid_below(SMALLEST_COEFFICIENT * scaling.unit)
+    overlooked = most_paid_below(SMALLEST_COST)
     is_safe = dropped <= TOLERANCE * least and overlooked <= RELATIVE_GAP * least
     return scaling if is_safe else None
 
 
-def _within_tolerances(costs: list[float], least_value: float, cap: float) -> Scaling | None:
+def _scaling_within_tolerances(costs: list[float], least_value: float, cap: float) -> CostScaling | None:
     """A scaling for an optimum that is not tiny, and beside which no cost is huge. It has the cap only if needed."""
     highest_allowed = min(WIDEST_SPREAD * least_value, LARGEST_COST)
     if least_value < SMALLEST_OPTIMUM or min(costs[-1], cap) > highest_allowed:
         return None
-    return Scaling(_row_unit(least_value), cap if costs[-1] > highest_allowed else math.inf)
+    needs_cap = costs[-1] > highest_allowed
+    return CostScaling(_row_unit(least_value), cap if needs_cap else math.inf)
 
 
 def _row_unit(least_value: float) -> float:
-    """A power of two, so that the objective's costs are the problem's to the last digit."""
+    """The unit of costs in constraints. It is a power of two, so that the objective's costs keep every digit."""
     _, exponent = math.frexp(least_value)
     return math.ldexp(1, exponent - round(math.log2(ROW_SCALE)))
 
@@ -175,18 +199,27 @@ def add_limit(model: HighsModel, expression: Any, limit: float) -> None:
 def save(model: HighsModel, cost: Any, path: Path) -> None:
     """Write the model. `cost` is what it minimises, in the problem's units and less the goal's offset."""
     native = model.native
+    is_mps = path.suffix == ".mps"
     # MPS has no sense that all solvers read: CBC ignores OBJSENSE, and GLPK refuses it.
-    sign = 1 if path.suffix == ".mps" else objective_of(model.problem).sign
+    sign = 1 if is_mps else objective_of(model.problem).sign
     native.one = pyo.Var(bounds=(1, 1))  # the formats disagree on constants in an objective
     native.objective.set_value(sign * (model._goal.offset * native.one + cost))
     native.objective.set_sense(pyo.minimize if sign > 0 else pyo.maximize)
+    io_options: dict[str, Any] = {"labeler": _labeler(model)}
+    if is_mps:
+        io_options["skip_objective_sense"] = True
+    native.write(str(path), io_options=io_options)
+
+
+def _labeler(model: HighsModel) -> Callable[[Any], str]:
+    """The function that names each variable and row in the file. All but `uses` and the limit get serial numbers."""
     names = {id(variable): name for variable, name in named_uses(model.problem, model.uses)}
-    if hasattr(native, LIMIT_ROW):
-        names[id(native.component(LIMIT_ROW))] = LIMIT_ROW
+    if hasattr(model.native, LIMIT_ROW):
+        names[id(model.native.component(LIMIT_ROW))] = LIMIT_ROW
     serial = count(1)
 
     def label(component: Any) -> str:
-        return names.setdefault(id(component), f"{'x' if component.ctype is pyo.Var else 'r'}{next(serial)}")
+        prefix = "x" if component.ctype is pyo.Var else "r"
+        return names.setdefault(id(component), f"{prefix}{next(serial)}")
 
-    layout = {"skip_objective_sense": True} if path.suffix == ".mps" else {}
-    native.write(str(path), io_options={"labeler": label, **layout})
+    return label

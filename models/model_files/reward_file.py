@@ -25,7 +25,8 @@ _RELAXATION = "--relaxation for a model whose optimum is only an upper bound"
 
 def write_exact(problem: Problem, path: Path, seconds: float) -> list[str]:
     """Write a file that has the problem's optimum, and return the notes for its head."""
-    if reason := assignment_obstacle(problem):
+    reason = assignment_obstacle(problem)
+    if reason:
         raise InputError(f"highs cannot take {problem.name}: {reason}")
     run = Run(Findings(problem), deadline=CLOCK.now() + seconds)
     notes = run_isolated(run, "freqbench.models.model_files.reward_file:refine_and_write", path)
@@ -52,13 +53,15 @@ def refine_and_write(run: Run, path: Path) -> list[str] | None:
             return None
         if goal.refine(plan, reward) is None:
             break
-    add_limit(model, goal.expression, (LIMIT_SLACK * abs(reward) - reward) / goal.unit)
+    highest_cost = LIMIT_SLACK * abs(reward) - reward
+    add_limit(model, goal.expression, highest_cost / goal.unit)
     save(model, goal.unit * goal.expression, path)
     # Revenue and cost may cancel, and then no tolerance on the cuts is fine enough. So the file itself is tried.
     optimum = solve_by_default(run, path)
     if optimum is None:
         return None
-    if not run.findings.reaches(-least_cost) or not run.findings.objective.same(optimum, reward):
+    findings = run.findings
+    if not findings.reaches(-least_cost) or not findings.objective.same(optimum, reward):
         raise InputError(
             f"a solver might give a false optimum for {run.problem.name}: its reward of about {reward:.3g} is past "
             f"the usual tolerances, beside the revenue and the cost that make it up. Give {_RELAXATION}"

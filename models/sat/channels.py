@@ -7,65 +7,111 @@ import numpy as np
 
 from freqbench.instances.derived.heavy_cliques import heavy_clique
 
-from .ladders import Blocks, Ladders, clauses
+from .ladders import Blocks, ChannelLadders, clauses, empty_clause
 from .transceivers import Transceivers
 
 
 class ChannelEncoding:
-    """`clique` and `mirror` break symmetry."""
+    """The clauses for some transceivers. At most one of `clique` and `mirror` breaks symmetry.
+
+    Attributes:
+        clique: Cells whose transceivers take the first channels, in order.
+        mirror: A cell of one transceiver that stays in the lower half of the channels.
+    """
 
     name = "channels"
 
-    def __init__(self, members: Transceivers, break_symmetry: bool) -> None:
-        self.members, self.ladders = members, Ladders(members.count, members.channels)
+    def __init__(self, transceivers: Transceivers, break_symmetry: bool) -> None:
+        self.transceivers = transceivers
+        self.ladders = ChannelLadders(transceivers.count, transceivers.channels)
         self.variables = self.ladders.end
-        break_symmetry = break_symmetry and not members.kept
-        self.clique = self._clique() if break_symmetry and self._can_rename() else []
-        single = [cell for cell, own in members.own.items() if len(own) == 1]
-        self.mirror = single[0] if break_symmetry and single and not self.clique and self._can_turn() else None
+        self.clique: list[int] = []
+        self.mirror: int | None = None
+        if not break_symmetry or transceivers.fixed:
+            return
+        if self._can_rename():
+            self.clique = self._heavy_clique()
+        singles = [cell for cell, members in transceivers.of_cell.items() if len(members) == 1]
+        if singles and not self.clique and self._can_reverse():
+            self.mirror = singles[0]
 
     def _can_rename(self) -> bool:
-        members = self.members
-        own = (members.net.co_cell[cell] for cell, own in members.own.items() if len(own) > 1)
-        return {*members.separated, *own} <= {1} and bool(members.allowed.all()) and not members.equalities
+        """Whether a valid plan stays valid under any permutation of the channels."""
+        transceivers = self.transceivers
+        separations = set(transceivers.separated)
+        for cell, members in transceivers.of_cell.items():
+            if len(members) > 1:
+                separations.add(transceivers.net.co_cell[cell])
+        return separations <= {1} and bool(transceivers.allowed.all()) and not transceivers.equalities
 
-    def _can_turn(self) -> bool:
-        gaps, allowed = np.diff(self.members.channels), self.members.allowed
+    def _can_reverse(self) -> bool:
+        """Whether a valid plan stays valid when the channels are taken from the other end."""
+        gaps = np.diff(self.transceivers.channels)
+        allowed = self.transceivers.allowed
         return np.array_equal(gaps, gaps[::-1]) and np.array_equal(allowed, allowed[:, ::-1])
 
-    def _clique(self) -> list[int]:
-        net, cells = self.members.net, self.members.cells
+    def _heavy_clique(self) -> list[int]:
+        net = self.transceivers.net
+        cells = self.transceivers.cells
         place = {cell: index for index, cell in enumerate(cells)}
-        neighbours = [[place[other] for other in net.neighbours[cell] if other in place] for cell in cells]
-        return [cells[index] for index in heavy_clique(neighbours, [net.demand[cell] for cell in cells])]
+        neighbours = []
+        for cell in cells:
+            neighbours.append([place[other] for other in net.neighbours[cell] if other in place])
+        demands = [net.demand[cell] for cell in cells]
+        return [cells[index] for index in heavy_clique(neighbours, demands)]
 
     def blocks(self) -> Blocks:
-        members, ladders = self.members, self.ladders
-        yield from self._assumptions()
-        yield from ladders.rungs()
-        yield ladders.not_on(np.arange(members.count))[~members.allowed.ravel()]
-        for cell, own in members.own.items():
-            distance, rest = members.net.co_cell[cell], own[cell in members.handing_over :]
-            if len(rest) > 1:
-                yield ladders.ascending(rest, distance)
-            if rest and rest != own:
-                yield from ladders.apart(clauses(own[0], np.array(rest)), distance, members.allowed)
-            for holders, channels in zip((own if rest == own else own[:1], rest), members.kept.get(cell, ())):
-                yield from (block for channel in channels for block in ladders.one_of(holders, channel))
-        for distance, pairs in members.separated.items():
-            yield from ladders.apart(pairs, distance, members.allowed)
-        for equality in members.equalities:
-            yield from ladders.exactly_apart(*equality)
+        """All clauses of the formula."""
+        transceivers = self.transceivers
+        ladders = self.ladders
+        yield from self._symmetry_breaking()
+        yield from ladders.in_order()
+        is_closed = ~transceivers.allowed.ravel()
+        yield ladders.not_on(np.arange(transceivers.count))[is_closed]
+        for cell in transceivers.of_cell:
+            yield from self._within_cell(cell)
+        for distance, pairs in transceivers.separated.items():
+            yield from ladders.apart(pairs, distance, transceivers.allowed)
+        for one, two, distance in transceivers.equalities:
+            yield from ladders.exactly_apart(one, two, distance)
 
-    def _assumptions(self) -> Blocks:
-        steps, own, count = self.ladders.steps, self.members.own, len(self.members.channels)
-        fixed = np.array([t for cell in self.clique for t in own[cell]], int)
-        if len(fixed) > count:
-            yield np.zeros((1, 0), int)
+    def _within_cell(self, cell: int) -> Blocks:
+        """The clauses of a cell's co-cell separation, and of its fixed channels."""
+        transceivers = self.transceivers
+        members = transceivers.of_cell[cell]
+        distance = transceivers.net.co_cell[cell]
+        first_is_free = cell in transceivers.handing_over
+        ascending = members[1:] if first_is_free else members
+        if len(ascending) > 1:
+            yield self.ladders.ascending(ascending, distance)
+        if first_is_free and ascending:
+            pairs = clauses(members[0], np.array(ascending))
+            yield from self.ladders.apart(pairs, distance, transceivers.allowed)
+        if cell not in transceivers.fixed:
+            return
+        fixed_first, fixed_others = transceivers.fixed[cell]
+        may_be_bcch = members[:1] if first_is_free else members
+        for channel in fixed_first:
+            yield from self.ladders.one_of(may_be_bcch, channel)
+        for channel in fixed_others:
+            yield from self.ladders.one_of(ascending, channel)
+
+    def _symmetry_breaking(self) -> Blocks:
+        rungs = self.ladders.rungs
+        of_cell = self.transceivers.of_cell
+        channel_count = len(self.transceivers.channels)
+        pinned = np.array([member for cell in self.clique for member in of_cell[cell]], int)
+        if len(pinned) > channel_count:
+            yield empty_clause()
         else:
-            yield clauses(np.r_[steps[fixed, np.arange(len(fixed))], -steps[fixed, np.arange(len(fixed)) + 1]])
+            places = np.arange(len(pinned))
+            reaches = rungs[pinned, places]
+            passes = rungs[pinned, places + 1]
+            yield clauses(np.r_[reaches, -passes])
         if self.mirror is not None:
-            yield clauses(-steps[own[self.mirror][0], (count + 1) // 2])
+            upper_half = (channel_count + 1) // 2
+            yield clauses(-rungs[of_cell[self.mirror][0], upper_half])
 
-    def channels_in(self, true: np.ndarray) -> np.ndarray:
-        return self.ladders.channels_in(true)
+    def channels_in(self, solution: np.ndarray) -> np.ndarray:
+        """Each transceiver's channel, from whether each variable is true."""
+        return self.ladders.channels_in(solution)

@@ -16,45 +16,61 @@ FIRST_CONFLICTS = 500
 MOST_PROOF_TEXT = 90_000_000  # so that the file stays within what `check` reads
 
 
-class Engine:
-    """The formula never changes, since the proof of an incremental solve needs more than unit propagation."""
+class SlicedSolver:
+    """A solver with one formula.
+
+    The formula never changes, since the proof of an incremental solve needs more than unit propagation.
+    """
 
     def __init__(self, blocks: Iterable[np.ndarray], variables: int, seed: int, with_proof: bool) -> None:
-        self._solver, self._variables = Cadical195(with_proof=with_proof), variables
+        self._solver = Cadical195(with_proof=with_proof)
         self._solver.configure({"seed": seed % 10**9})
-        self._conflicts, self._rate, self._proof_fits = FIRST_CONFLICTS, 0.0, with_proof
+        self._variables = variables
+        self._conflicts = FIRST_CONFLICTS  # in the last slice
+        self._conflicts_per_second = 0.0
+        self._proof_fits = with_proof
         for block in blocks:
             for clause in block.tolist():
                 self._solver.add_clause(clause)
 
     def advance(self, seconds: float) -> bool | None:
         """Search for about that long. Returns whether there is a solution, or None if that is still open."""
-        self._conflicts = min(2 * self._conflicts, FIRST_CONFLICTS + int(self._rate * seconds))
+        affordable = FIRST_CONFLICTS + int(self._conflicts_per_second * seconds)
+        self._conflicts = min(2 * self._conflicts, affordable)
         self._solver.conf_budget(self._conflicts)
         began = time.perf_counter()
         answer = self._solver.solve_limited()
-        self._rate = self._conflicts / max(time.perf_counter() - began, 1e-6)
-        if file := self._solver.prfile:
-            pysolvers.flushpr(self._solver.prfp)
-            if os.fstat(file.fileno()).st_size > MOST_PROOF_BYTES:  # tracing cannot be turned off
-                self._proof_fits = False
-                file.seek(0)
-                file.truncate()
+        elapsed = max(time.perf_counter() - began, 1e-6)
+        self._conflicts_per_second = self._conflicts / elapsed
+        self._drop_long_proof()
         return answer
 
+    def _drop_long_proof(self) -> None:
+        """Empty the proof's file whenever it is past the limit, since tracing cannot be turned off."""
+        file = self._solver.prfile
+        if not file:
+            return
+        pysolvers.flushpr(self._solver.prfp)
+        if os.fstat(file.fileno()).st_size > MOST_PROOF_BYTES:
+            self._proof_fits = False
+            file.seek(0)
+            file.truncate()
+
     def solution(self) -> np.ndarray:
-        """By variable, whether it is true."""
-        true, literals = np.zeros(self._variables, bool), np.array(self._solver.get_model(), int)
-        true[literals[literals > 0]] = True
-        return true
+        """Whether each variable is true."""
+        literals = np.array(self._solver.get_model(), int)
+        is_true = np.zeros(self._variables, bool)
+        is_true[literals[literals > 0]] = True
+        return is_true
 
     def proof(self) -> str | None:
-        """As a certificate holds it, or None if there is none or it is too long.
+        """The proof as a certificate holds it, or None if there is none or it is too long.
 
         python-sat's `get_proof` would turn it into text, a byte at a time.
         """
         if not self._proof_fits:
             return None
         self._solver.prfile.seek(0)
-        text = base64.b64encode(zlib.compress(self._solver.prfile.read(), 1)).decode()
+        compressed = zlib.compress(self._solver.prfile.read(), level=1)
+        text = base64.b64encode(compressed).decode()
         return text if len(text) <= MOST_PROOF_TEXT else None

@@ -18,9 +18,12 @@ def _obstacle(problem: Problem) -> str | None:
 
     plan = first_fit(problem) if problem.objective == "order" else None
     clauses = clause_count(problem, None)
-    if plan:
-        clauses = min(clauses, clause_count(problem, len({f for held in plan.values() for f in held})))
-    return f"it would have about {clauses:,} clauses; the limit is {MOST_CLAUSES:,}" if clauses > MOST_CLAUSES else None
+    if plan:  # then no question goes past its number of channels
+        used = {channel for channels in plan.values() for channel in channels}
+        clauses = min(clauses, clause_count(problem, len(used)))
+    if clauses > MOST_CLAUSES:
+        return f"it would have about {clauses:,} clauses; the limit is {MOST_CLAUSES:,}"
+    return None
 
 
 SAT = backend(

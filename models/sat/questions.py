@@ -21,14 +21,14 @@ from freqbench.models.presolve.dominance import peel_dominated
 from freqbench.models.presolve.easy_cells import put_back
 
 from .channels import ChannelEncoding
-from .engine import Engine
+from .engine import SlicedSolver
 from .size import needs_slots
 from .slots import SlotEncoding
 from .transceivers import Transceivers
 
 
 @per_problem
-def _hard_rules(problem: Problem) -> Problem:
+def _without_costs(problem: Problem) -> Problem:
     """A problem with the same valid plans, and no costs."""
     if not objective_of(problem).weighted:
         return problem
@@ -37,98 +37,144 @@ def _hard_rules(problem: Problem) -> Problem:
 
 
 class Question:
-    """It falls into parts that share no rule, and which take turns. The answer goes to the run's findings."""
+    """The question for a plan with a value `below` this one or, if that is None, for any plan.
+
+    It falls into parts that share no rule, and which take turns. The answer goes to the run's findings.
+    """
 
     def __init__(self, run: Run, below: int | None, reduce: bool) -> None:
-        self.run, self.below, self.reduce, self.problem = run, below, reduce, _hard_rules(run.problem)
-        self.net, self.slots = network(self.problem), needs_slots(run.problem, below)
+        self.run = run
+        self.below = below
+        self.reduce = reduce
+        self.problem = _without_costs(run.problem)
+        self.net = network(self.problem)
+        self.uses_slots = needs_slots(run.problem, below)
         self.channels = self._channels()
-        core, self._easy = list(range(len(self.net))), list[int]()
-        groups = [core]
-        if reduce and not self.slots:
-            core, self._easy = peel_dominated(self.problem, self.channels)
-            groups = sorted(components(cell_costs(self.problem).reach, core), key=len, reverse=True)
-        self._held: dict[int, list[int]] = {}
-        self._parts = deque(_Part(self, group) for group in groups if not self._keep_known(group))
+        self._easy_cells: list[int] = []
+        groups = [list(range(len(self.net)))]
+        if reduce and not self.uses_slots:
+            core, self._easy_cells = peel_dominated(self.problem, self.channels)
+            reach = cell_costs(self.problem).reach
+            groups = sorted(components(reach, core), key=len, reverse=True)
+        self._held: dict[int, list[int]] = {}  # the channels of the cells whose part has its answer
+        self._parts: deque[_QuestionPart] = deque()
+        for cells in groups:
+            held = self._answer_of_best_plan(cells)
+            if held is None:
+                self._parts.append(_QuestionPart(self, cells))
+            else:
+                self._held |= held
 
     def _channels(self) -> list[int]:
-        problem, below = self.run.problem, self.below
-        if below is None or self.slots:
+        """The channels that the formula offers."""
+        problem = self.run.problem
+        below = self.below
+        if below is None or self.uses_slots:
             return useful_channels(problem)
         if problem.objective == "order":
             return useful_channels(problem)[: below - 1]
-        return [channel for channel in usable_channels(problem) or range(1, below) if channel < below]
+        spectrum = usable_channels(problem) or range(1, below)
+        return [channel for channel in spectrum if channel < below]
 
-    def _keep_known(self, cells: list[int]) -> bool:
-        """Whether the best plan answers for these cells. Under `order` it does once its channels are renamed."""
+    def _answer_of_best_plan(self, cells: list[int]) -> dict[int, list[int]] | None:
+        """The channels of these cells in the best plan, if they answer the question.
+
+        Under `order` they are renamed first.
+        """
         plan = self.run.findings.plan or {}
         held = {cell: plan.get(self.net.ids[cell], []) for cell in cells}
-        used = sorted({channel for own in held.values() for channel in own})
-        renaming = self.problem.objective == "order" and not self.slots
-        name = dict(zip(used, self.channels)) if renaming else {f: f for f in self.channels if not self.slots}
-        if any(len(held[cell]) != self.net.demand[cell] for cell in cells) or not name.keys() >= set(used):
-            return False
-        self._held |= {cell: [name[channel] for channel in own] for cell, own in held.items()}
-        return True
+        if any(len(held[cell]) != self.net.demand[cell] for cell in cells):
+            return None
+        used = {channel for channels in held.values() for channel in channels}
+        if self.uses_slots:
+            renamed = {}
+        elif self.problem.objective == "order":
+            renamed = dict(zip(sorted(used), self.channels))
+        else:
+            renamed = {channel: channel for channel in self.channels}
+        if not used.issubset(renamed):
+            return None
+        return {cell: [renamed[channel] for channel in held[cell]] for cell in cells}
 
     def advance(self, seconds: float) -> None:
-        """Until one part has had a slice of about that length and is still open, or the time has passed."""
+        """Search until one part has had a slice of about that length and is still open, or the time has passed."""
         end = time.perf_counter() + seconds
         while self._parts:
-            answer = (part := self._parts[0]).engine.advance(seconds)
-            if answer is False:
-                return self._refute(part)
-            if answer is None:
-                return self._parts.rotate(-1)
-            self._held |= self._parts.popleft().held()
+            part = self._parts[0]
+            has_plan = part.solver.advance(seconds)
+            if has_plan is None:
+                self._parts.rotate(-1)
+                return
+            if not has_plan:
+                self._refute(part)
+                return
+            self._parts.popleft()
+            self._held |= part.held()
             if time.perf_counter() > end and self._parts:
-                return None
-        plan = {self.net.ids[cell]: own for cell, own in self._held.items()}
-        return self.run.findings.offer(put_back(self.problem, self.channels, plan, self._easy))
+                return
+        core_plan = {self.net.ids[cell]: channels for cell, channels in self._held.items()}
+        plan = put_back(self.problem, self.channels, core_plan, self._easy_cells)
+        self.run.findings.offer(plan)
 
-    def _refute(self, part: "_Part") -> None:
-        findings, cells = self.run.findings, listed(part.names(part.cells))
-        words = f"{cells} have no plan" + f" whose {self.problem.objective} is below {self.below}" * bool(self.below)
+    def _refute(self, part: "_QuestionPart") -> None:
+        """Report that this part has no plan, so that the answer is no."""
+        words = f"{listed(part.names(part.cells))} have no plan"
+        if self.below:
+            words += f" whose {self.problem.objective} is below {self.below}"
         evidence = Evidence(f"{words}, by a search of CaDiCaL", unchecked=part.certificate())
+        findings = self.run.findings
         if self.below is None:
             findings.refute("sat", evidence if self.run.certify else None)  # without one, `auto` says why
         else:
             findings.prove(self.below, "sat", evidence)
 
 
-class _Part:
-    """Its cells are in the order of their variables, the most constrained first."""
+class _QuestionPart:
+    """Some cells of a question, with a solver of their own.
+
+    `cells` are those with a demand, in the order of their variables, the most constrained first.
+    """
 
     def __init__(self, question: Question, cells: list[int]) -> None:
-        net, self.question = question.net, weakref.proxy(question)  # so that a dropped question frees its solvers
-        pressure = {a: sum(net.demand[b] * distance for b, distance in net.neighbours[a].items()) for a in cells}
-        self.cells = sorted((cell for cell in cells if net.demand[cell]), key=lambda cell: -pressure[cell])
-        self._idle = [cell for cell in cells if not net.demand[cell]]
+        net = question.net
+
+        def pressure(cell: int) -> int:
+            return sum(net.demand[other] * distance for other, distance in net.neighbours[cell].items())
+
+        self.question = weakref.proxy(question)  # so that a dropped question frees its solvers
+        with_demand = [cell for cell in cells if net.demand[cell]]
+        self.cells = sorted(with_demand, key=pressure, reverse=True)
+        self._idle_cells = [cell for cell in cells if not net.demand[cell]]
 
     @cached_property
     def encoding(self) -> ChannelEncoding | SlotEncoding:
         question = self.question
-        members = Transceivers(question.problem, self.cells, question.channels)
-        if question.slots and question.below:
-            return SlotEncoding(members, question.below - 1, question.reduce)
-        return ChannelEncoding(members, question.reduce)
+        transceivers = Transceivers(question.problem, self.cells, question.channels)
+        if question.uses_slots and question.below:
+            return SlotEncoding(transceivers, question.below - 1, question.reduce)
+        return ChannelEncoding(transceivers, question.reduce)
 
     @cached_property
-    def engine(self) -> Engine:
+    def solver(self) -> SlicedSolver:
         run = self.question.run
-        return Engine(self.encoding.blocks(), self.encoding.variables, run.seed, run.certify)
+        return SlicedSolver(self.encoding.blocks(), self.encoding.variables, run.seed, run.certify)
 
     def names(self, cells: list[int]) -> list[str]:
         return [self.question.net.ids[cell] for cell in cells]
 
     def held(self) -> dict[int, list[int]]:
-        channels = self.encoding.channels_in(self.engine.solution()).tolist()
-        return {cell: [] for cell in self._idle} | self.encoding.members.held(channels)
+        """Each cell's channels in the solver's solution."""
+        channels = self.encoding.channels_in(self.solver.solution()).tolist()
+        held: dict[int, list[int]] = {cell: [] for cell in self._idle_cells}
+        return held | self.encoding.transceivers.by_cell(channels)
 
     def certificate(self) -> dict[str, Any] | None:
-        if (proof := self.engine.proof()) is None:
+        """The certificate of the solver's refutation; None if it has kept no proof."""
+        proof = self.solver.proof()
+        if proof is None:
             return None
-        encoding, ids = self.encoding, self.question.net.ids
+        encoding = self.encoding
+        ids = self.question.net.ids
         return {
             "kind": "clausal",
             "encoding": encoding.name,

@@ -1,7 +1,7 @@
 """Some cells of a network as both encodings see them: numbered transceivers, with the rules among them."""
 
 from collections import defaultdict
-from itertools import accumulate, product
+from itertools import product
 
 import numpy as np
 
@@ -11,41 +11,75 @@ from freqbench.instances.problem.fields import has_bcch
 
 
 class Transceivers:
-    """`own[cell]` numbers a cell's. `separated[distance]` has a row for each pair from two cells, the lower first."""
+    """The transceivers of these cells, numbered in the cells' order.
+
+    Attributes:
+        of_cell: The numbers of each cell's transceivers.
+        allowed: By transceiver and position in `channels`, whether it may use that channel.
+        equalities: Rows of two transceivers and their exact distance.
+        separated: By separation, a row for each pair of transceivers from two cells, the lower first.
+        fixed: By cell, its fixed BCCH as a list of one or none, and its other fixed channels.
+        handing_over: The cells that have a handover. The first transceiver of such a cell is its BCCH.
+    """
 
     def __init__(self, problem: Problem, cells: list[int], channels: list[int]) -> None:
-        self.problem, self.net, self.cells, self.channels = problem, network(problem), cells, np.array(channels, int)
-        net, demands = self.net, [self.net.demand[cell] for cell in cells]
-        self.own = {cell: range(end - need, end) for cell, need, end in zip(cells, demands, accumulate(demands))}
-        self.count = sum(demands)
-        masks = {blocked: ~np.isin(channels, list(blocked)) for blocked in {net.blocked[cell] for cell in cells}}
-        self.allowed = np.repeat([masks[net.blocked[cell]] for cell in cells], demands, axis=0)
-        self.equalities = [(self.own[a][0], self.own[b][0], d) for a, b, d in net.equalities if a in self.own]
+        net = network(problem)
+        self.problem = problem
+        self.net = net
+        self.cells = cells
+        self.channels = np.array(channels, int)
+        self.of_cell: dict[int, range] = {}
+        self.count = 0
+        for cell in cells:
+            self.of_cell[cell] = range(self.count, self.count + net.demand[cell])
+            self.count += net.demand[cell]
+        self.allowed = self._allowed()
+        self.equalities: list[tuple[int, int, int]] = []
+        for a, b, distance in net.equalities:
+            if a in self.of_cell:
+                row = (self.of_cell[a][0], self.of_cell[b][0], distance)
+                self.equalities.append(row)
         self.separated = self._separated()
-        self.kept = {cell: self._kept(cell) for cell in cells if cell in net.fixed}
+        self.fixed = {cell: self._fixed_by_role(cell) for cell in cells if cell in net.fixed}
+        # A certificate's clauses go by the stated handovers, even those that ask nothing of `net.roles`.
         with_handover = {name for pair in problem.handovers for name in pair}
         self.handing_over = {cell for cell in cells if net.ids[cell] in with_handover}
 
-    def _kept(self, cell: int) -> tuple[list[int], list[int]]:
-        """Its fixed BCCH, if it has one, and its other fixed channels."""
+    def _allowed(self) -> np.ndarray:
+        blocked_sets = [self.net.blocked[cell] for cell in self.cells]
+        masks = {blocked: ~np.isin(self.channels, list(blocked)) for blocked in set(blocked_sets)}
+        demands = [self.net.demand[cell] for cell in self.cells]
+        return np.repeat([masks[blocked] for blocked in blocked_sets], demands, axis=0)
+
+    def _fixed_by_role(self, cell: int) -> tuple[list[int], list[int]]:
         bcch = self.net.bcch.get(cell) if has_bcch(self.problem) else None
-        return [f for f in self.net.fixed[cell] if f == bcch], sorted(f for f in self.net.fixed[cell] if f != bcch)
+        fixed = self.net.fixed[cell]
+        first = [f for f in fixed if f == bcch]
+        others = sorted(f for f in fixed if f != bcch)
+        return first, others
 
     def _separated(self) -> dict[int, np.ndarray]:
-        net, own = self.net, self.own
-        rows: dict[int, list[tuple[int, int]]] = defaultdict(list)
+        net = self.net
+        of_cell = self.of_cell
+        pairs_at: dict[int, list[tuple[int, int]]] = defaultdict(list)
         for a in self.cells:
             for b, separation in net.neighbours[a].items():
-                if a < b and b in own and (a, b) not in net.roles:
-                    rows[separation] += product(own[a], own[b])
+                if a < b and b in of_cell and (a, b) not in net.roles:
+                    pairs_at[separation] += product(of_cell[a], of_cell[b])
         for a, b in net.roles:
-            if a in own and b in own:
+            if a in of_cell and b in of_cell:
                 by_role = net.separations_by_role(a, b)
-                for t, u in product(own[a], own[b]):
-                    rows[by_role[t != own[a].start][u != own[b].start]].append((t, u))
-        return {distance: np.sort(found, axis=1) for distance, found in rows.items() if distance and found}
+                for one, two in product(of_cell[a], of_cell[b]):
+                    role_a = 0 if one == of_cell[a].start else 1
+                    role_b = 0 if two == of_cell[b].start else 1
+                    pairs_at[by_role[role_a][role_b]].append((one, two))
+        return {distance: np.sort(pairs, axis=1) for distance, pairs in pairs_at.items() if distance and pairs}
 
-    def held(self, channels: list[int]) -> dict[int, list[int]]:
+    def by_cell(self, channels: list[int]) -> dict[int, list[int]]:
         """Each cell's channels, from each transceiver's."""
-        held = {cell: channels[own.start : own.stop] for cell, own in self.own.items()}
-        return held | {cell: self.net.best_first(cell, held[cell]) for cell in self.kept.keys() - self.handing_over}
+        held = {}
+        for cell, members in self.of_cell.items():
+            held[cell] = channels[members.start : members.stop]
+            if cell in self.fixed and cell not in self.handing_over:
+                held[cell] = self.net.best_first(cell, held[cell])
+        return held

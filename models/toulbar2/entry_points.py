@@ -5,7 +5,7 @@ until it returns, and cannot go on from where it stopped. So two short searches 
 one search gets all the time. Each has the best plan's value as its limit.
 """
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pytoulbar2
@@ -18,55 +18,98 @@ from freqbench.models.goal import SMALLEST_UNIT
 SCALE = 10**10
 SHORT_SECONDS = (1, 4)
 LAST_SHARE = 0.95  # of the time left, since its limit is CPU time
+MOST_SECONDS = 1e9
 DISCREPANCIES = 4
 
 
-def _network(cfn: CostNetwork, scale: float, limit: int, seed: int) -> Any:
+class _SearchOutcome(NamedTuple):
+    """The end of one search. `values` are those of the best solution below the limit, and `bound` is scaled."""
+
+    values: list[int] | None
+    bound: float
+    timed_out: bool
+
+
+def _native_network(cfn: CostNetwork, scale: float, limit: int, seed: int) -> Any:
+    """The network in toulbar2's form, with whole costs of `limit` at most."""
+
     def whole(costs: np.ndarray) -> list[int]:
-        return np.minimum(np.floor(costs * scale), limit).astype(np.int64).ravel().tolist()
+        scaled = np.minimum(np.floor(costs * scale), limit)
+        return scaled.astype(np.int64).ravel().tolist()
 
     pytoulbar2.pytb2.init()  # a search changes global options, which a new network does not set back
-    network = pytoulbar2.CFN(ubinit=limit, vac=0, seed=seed % (1 << 31))
+    native = pytoulbar2.CFN(ubinit=limit, vac=0, seed=seed % (1 << 31))
     # Its options -vacint and -l. The searches with few discrepancies teach its branching which variables are hard.
-    network.Option.FullEAC, network.Option.lds = True, DISCREPANCIES
+    native.Option.FullEAC = True
+    native.Option.lds = DISCREPANCIES
     for variable, kind in enumerate(cfn.kind):
-        network.AddVariable(f"u{variable}", range(len(cfn.channels[kind])))
-        network.AddFunction([variable], whole(cfn.own_costs(variable)))
+        native.AddVariable(f"u{variable}", range(len(cfn.channels[kind])))
+        native.AddFunction([variable], whole(cfn.own_costs(variable)))
     for pair, key in cfn.keys.items():
-        network.AddFunction(list(pair), whole(cfn.table(key)))
-    return network
+        native.AddFunction(list(pair), whole(cfn.table(key)))
+    return native
+
+
+def _search(cfn: CostNetwork, scale: float, limit: int, seed: int, seconds: float) -> _SearchOutcome:
+    """Search for the best solution whose scaled cost is below the limit."""
+    try:
+        native = _native_network(cfn, scale, limit, seed)
+        solution = native.Solve(timeLimit=max(1, int(seconds)))
+        values, bound = solution[:2] if solution else (None, limit)
+        timed_out = native.Option.limited
+        if timed_out:
+            bound = native.GetDDualBound()
+    except pytoulbar2.pytb2.Contradiction:
+        return _SearchOutcome(None, limit, timed_out=False)
+    return _SearchOutcome(values, bound, timed_out)
+
+
+def _scale(costs: list[float], upper_bound: float) -> float:
+    """The factor by which costs become whole numbers; 1 if they are such, and exact as floats."""
+    if upper_bound <= LARGEST_EXACT_VALUE and all(cost % 1 == 0 for cost in costs):
+        return 1
+    return SCALE / max(upper_bound, SMALLEST_UNIT)
+
+
+def _search_seconds(run: Run, timeouts: int) -> float:
+    """The time for the next search, after so many have run out of theirs."""
+    seconds = min(LAST_SHARE * run.seconds_left(), MOST_SECONDS)
+    if timeouts < len(SHORT_SECONDS):
+        return min(SHORT_SECONDS[timeouts], seconds)
+    return seconds
 
 
 def solve_problem(run: Run, _: object = None) -> None:
-    cfn, findings, stops = cost_network(run.problem), run.findings, 0
-    own = [cfn.own_costs(variable) for variable in range(len(cfn.kind))]
-    if any(np.isinf(costs).all() for costs in own):
-        return findings.refute("toulbar2")
-    if not own:
-        return findings.offer(cfn.plan([]))
+    cfn = cost_network(run.problem)
+    findings = run.findings
+    unary_costs = [cfn.own_costs(variable) for variable in range(len(cfn.kind))]
+    if any(np.isinf(costs).all() for costs in unary_costs):
+        findings.refute("toulbar2")
+        return
+    if not unary_costs:
+        findings.offer(cfn.plan([]))
+        return
     costs = cfn.finite_costs()
-    costs += [cell.move_cost or 0.0 for cell in run.problem.cells for _ in range(cell.demand)]
+    for cell in run.problem.cells:
+        costs += [cell.move_cost or 0.0] * cell.demand
     findings.prove(0, "trivial bound")
+    timeouts = 0
     while not run.interrupted():
-        known = findings.value
-        upper_bound = 2 * sum(costs) + 1 if known is None else known
-        is_exact = upper_bound <= LARGEST_EXACT_VALUE and all(cost % 1 == 0 for cost in costs)
-        scale = 1 if is_exact else SCALE / max(upper_bound, SMALLEST_UNIT)
+        value_before = findings.value
+        upper_bound = 2 * sum(costs) + 1 if value_before is None else value_before
+        scale = _scale(costs, upper_bound)
         limit = round(upper_bound * scale)
-        seconds = min([*SHORT_SECONDS[stops : stops + 1], LAST_SHARE * run.seconds_left(), 1e9])
-        try:
-            network = _network(cfn, scale, limit, run.seed)
-            found = network.Solve(timeLimit=max(1, int(seconds)))
-            stopped = network.Option.limited
-            floor = network.GetDDualBound() if stopped else found[1] if found else limit
-        except pytoulbar2.pytb2.Contradiction:
-            found, stopped, floor = None, False, limit
-        if found:
-            findings.offer(cfn.plan(found[0]))
-        if findings.value is None and not stopped:
-            return findings.refute("toulbar2")
-        bound = min(floor, limit) / scale
-        findings.prove(round(bound) if findings.objective.integral else bound, "toulbar2")
-        if not stopped and findings.value == known:
+        outcome = _search(cfn, scale, limit, run.seed, _search_seconds(run, timeouts))
+        if outcome.values is not None:
+            findings.offer(cfn.plan(outcome.values))
+        if findings.value is None and not outcome.timed_out:
+            findings.refute("toulbar2")
             return
-        stops += stopped
+        bound = min(outcome.bound, limit) / scale
+        if findings.objective.integral:
+            bound = round(bound)
+        findings.prove(bound, "toulbar2")
+        if outcome.timed_out:
+            timeouts += 1
+        elif findings.value == value_before:
+            return

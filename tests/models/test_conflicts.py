@@ -5,7 +5,8 @@ from hypothesis import given
 
 from freqbench.harness import solve
 from freqbench.instances import Cell, Problem
-from freqbench.models.conflicts import conflict_problem, smallest_conflict
+from freqbench.models.conflicts import smallest_conflict
+from freqbench.models.conflicts.rules import conflict_problem
 from tests.strategies import WITH_COSTS, crowded_problems
 from tests.support import new_run, truth
 

@@ -1,0 +1,103 @@
+"""The rows that hold under every objective: demands, fixed channels, roles, equalities and forbidden distances."""
+
+from bisect import bisect_left, bisect_right
+from typing import Any
+
+import pyomo.environ as pyo
+
+from freqbench.instances.pair_model.network import Network
+from freqbench.instances.pair_model.profiles import forbidden_steps
+from freqbench.instances.problem import Problem
+
+
+def channel_count(model: Any, name: str) -> Any:
+    """The number of channels that the cell with this id uses, as a linear expression."""
+    return pyo.quicksum(model.uses[name, f] for f in model.channels)
+
+
+def add_demands(model: Any, net: Network, problem: Problem) -> None:
+    """Add sum over f of uses[c, f] = demand[c], or at least that where the count is the decision, and the rest."""
+    model.demands = pyo.ConstraintList()
+    for name, demand, most in zip(net.ids, net.demand, net.most):
+        model.demands.add((demand, channel_count(model, name), most))
+    for cell, fixed in net.fixed.items():
+        name = net.ids[cell]
+        held = pyo.quicksum(model.uses[name, f] for f in model.channels if f in fixed)
+        model.demands.add(held == len(fixed))
+    _add_firsts(model, net)
+    _add_forbidden_distances(model, net, problem)
+    for a, b, distance in net.equalities:
+        name_a = net.ids[a]
+        name_b = net.ids[b]
+        for f in model.channels:
+            _require_partner(model, name_a, f, name_b, distance)
+            _require_partner(model, name_b, f, name_a, distance)
+
+
+def _require_partner(model: Any, name: str, f: int, partner: str, distance: int) -> None:
+    """Add uses[name, f] <= uses[partner, f - distance] + uses[partner, f + distance]."""
+    wanted = {f - distance, f + distance}
+    partner_uses = pyo.quicksum(model.uses[partner, g] for g in wanted if g in model.channels)
+    model.demands.add(model.uses[name, f] <= partner_uses)
+
+
+def _add_firsts(model: Any, net: Network) -> None:
+    """Add first[c, f] <= uses[c, f], which marks the cell's first channel; uses - first are its others."""
+    cells = sorted(net.ordered)
+    names = [net.ids[cell] for cell in cells]
+    model.first = pyo.Var(names, model.channels, domain=pyo.Binary)
+    model.firsts = pyo.ConstraintList()
+    for cell, name in zip(cells, names):
+        fixed_first, fixed_others = net.fixed_roles(cell)
+        first_count = pyo.quicksum(model.first[name, f] for f in model.channels)
+        least_count = min(1, net.demand[cell])
+        model.firsts.add((least_count, first_count, 1))
+        for f in model.channels:
+            is_first = model.first[name, f]
+            is_used = model.uses[name, f]
+            model.firsts.add(is_first <= is_used)
+            if f in fixed_first:
+                model.firsts.add(is_first == 1)
+            elif f in fixed_others:
+                model.firsts.add(is_first == 0)
+            if not net.demand[cell]:  # it may have no channel, but if it has any, one is its first
+                model.firsts.add(is_used <= first_count)
+
+
+def new_channels(model: Any, net: Network, cell: int) -> Any:
+    """The number of the cell's channels that it does not hold today, or not in that role."""
+    name = net.ids[cell]
+    kept_as_first = net.kept(cell, first=True)
+    kept_as_other = net.kept(cell, first=False)
+    new_as_other = pyo.quicksum(model.uses[name, f] for f in model.channels if f not in kept_as_other)
+    # That sum takes every channel for one of the others, so the first is corrected.
+    corrections = []
+    for f in model.channels:
+        sign = (f in kept_as_other) - (f in kept_as_first)
+        if sign:
+            corrections.append(sign * model.first[name, f])
+    return new_as_other + pyo.quicksum(corrections)
+
+
+def at_distance(channels: list[int], channel: int, low: int, high: int) -> list[int]:
+    """The ascending channels whose distance from this one is at least `low` and below `high`."""
+    below_start = bisect_right(channels, channel - high)
+    below_stop = bisect_right(channels, channel - low)
+    above_start = bisect_left(channels, channel + max(low, 1))
+    above_stop = bisect_left(channels, channel + high)
+    return channels[below_start:below_stop] + channels[above_start:above_stop]
+
+
+def _add_forbidden_distances(model: Any, net: Network, problem: Problem) -> None:
+    """Add the rows: sum of uses[b, g] over the g that f rules out <= M * (1 - uses[a, f])."""
+    model.forbidden = pyo.ConstraintList()
+    channels = list(model.channels)
+    for a, b, low, high, _ in forbidden_steps(problem):
+        name_a = net.ids[a]
+        name_b = net.ids[b]
+        for f in channels:
+            ruled_out = [model.uses[name_b, g] for g in at_distance(channels, f, low, high)]
+            if ruled_out:
+                most = min(len(ruled_out), net.most[b])
+                room = most * (1 - model.uses[name_a, f])
+                model.forbidden.add(pyo.quicksum(ruled_out) <= room)
