@@ -54,12 +54,14 @@ def _choices(run: Run, net: Network, placed: list[CellChannels], channels: Seque
     usable = net.allowed(cell, channels)
     if is_hard:
         usable = _clear_channels(net, placed, cell, usable)
+    co_cell = net.co_cell[cell]
     first_matters = bool(net.roles) or cell in net.ordered
     for size in range(net.demand[cell], net.most[cell] + 1):
         for choice in combinations(usable, size):
             if run.over():
                 return
-            if is_hard and any(g - f < net.co_cell[cell] for f, g in pairwise(choice)):
+            gaps = (g - f for f, g in pairwise(choice))
+            if is_hard and any(gap < co_cell for gap in gaps):
                 continue
             yield choice
             if first_matters:  # any of them may be the BCCH

@@ -98,7 +98,8 @@ class _PairRelaxation:
         self.possible = (most > 0) & np.isfinite(cost)
 
         # One cost far above the best plan's value would push the others below the LP's tolerance.
-        capped = np.minimum(cost[self.possible], run.findings.value or np.inf)
+        cap = run.findings.value or np.inf
+        capped = np.minimum(cost[self.possible], cap)
         self.cost = capped / (capped.max(initial=0) or 1)
         self.lp = LinearProgram()
         no_entries = np.zeros((len(self.cost), 0))
@@ -111,7 +112,10 @@ class _PairRelaxation:
     def _pair_costs(self, problem: Problem) -> np.ndarray:
         """What two transceivers cost on one channel, and on adjacent ones."""
         costs = cell_costs(problem)
-        cell_pairs = [(self.cells[i], self.cells[j]) for i, j in zip(self.one, self.two)]
+        cells = np.array(self.cells)
+        ones = cells[self.one].tolist()
+        twos = cells[self.two].tolist()
+        cell_pairs = list(zip(ones, twos))
         co_channel = [costs.cost(a, b, 0) for a, b in cell_pairs]
         adjacent = [costs.cost(a, b, 1) for a, b in cell_pairs]
         return np.array([co_channel, adjacent], float)
@@ -169,7 +173,8 @@ class _PairRelaxation:
         starts = {f - step for f in self.channels for step in range(width)}
         windows = max(1, len(starts))
         load, fuller_windows = np.divmod(width * transceivers, windows)
-        return windows * load**2 + fuller_windows * (2 * load + 1)
+        growth = 2 * load + 1  # of the square, in a window with one more
+        return windows * load**2 + fuller_windows * growth
 
     def _violated(self, width: int) -> Iterator[np.ndarray]:
         """The signs of the rows that the solution falls shortest of, for their number of cells."""
@@ -221,4 +226,6 @@ class _PairRelaxation:
             if not moving.any():
                 return
             best = changes[moving].argmin(axis=1)
-            signs[moving, best % size] += np.where(best < size, 1, -1)
+            cell = best % size
+            is_raise = best < size
+            signs[moving, cell] += np.where(is_raise, 1, -1)

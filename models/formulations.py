@@ -16,8 +16,9 @@ from .patterns.generation import Pricer
 from .presolve.reduction import solve_reduced
 from .size import assignment_obstacle
 
+ItemGroups = list[list[int]]
 # The heaviest choice of items with one from each group at most: their numbers, and a bound on its weight.
-Packing = Callable[[Run, list[float], list[list[int]]], tuple[list[int], float]]
+Packing = Callable[[Run, list[float], ItemGroups], tuple[list[int], float]]
 
 
 class Formulations(NamedTuple):

@@ -44,7 +44,8 @@ class LinearProgram:
         count = len(columns)
         lows = np.zeros(count)
         highs = np.full(count, np.inf)
-        self._highs.addCols(count, np.array(costs, float), lows, highs, len(rows), starts, rows, entries)
+        float_costs = np.array(costs, float)
+        self._highs.addCols(count, float_costs, lows, highs, len(rows), starts, rows, entries)
 
     def add_unit_columns(self, rows: np.ndarray, high: float) -> None:
         """Add columns of no cost, each with a 1 in its row."""
@@ -52,7 +53,8 @@ class LinearProgram:
         zeros = np.zeros(count)
         highs = zeros + high
         starts = np.arange(count)
-        self._highs.addCols(count, zeros, zeros, highs, count, starts, rows, np.ones(count))
+        entries = np.ones(count)
+        self._highs.addCols(count, zeros, zeros, highs, count, starts, rows, entries)
 
     def add_rows(self, low: Numbers, entries: np.ndarray | None = None) -> None:
         """Add rows from `entries[row, column]`, or empty ones."""
@@ -60,7 +62,8 @@ class LinearProgram:
         if entries is None:
             entries = np.zeros((count, 0))
         highs = np.full(count, np.inf)
-        self._highs.addRows(count, np.array(low, float), highs, *_sparse(entries))
+        lows = np.array(low, float)
+        self._highs.addRows(count, lows, highs, *_sparse(entries))
 
     def add_sums(self, low: Numbers, columns: Sequence[np.ndarray]) -> None:
         """Add rows with a 1 in each of their columns."""
@@ -70,7 +73,8 @@ class LinearProgram:
         starts = np.cumsum([0, *map(len, columns)])
         entry_count = starts[-1]
         entries = np.ones(entry_count)
-        self._highs.addRows(count, lows, highs, entry_count, starts[:-1], np.concatenate(columns), entries)
+        places = np.concatenate(columns)
+        self._highs.addRows(count, lows, highs, entry_count, starts[:-1], places, entries)
 
     def drop_slack_rows(self, slack: float) -> np.ndarray:
         """Remove the rows that the last solution passes by more than `slack`, and say which those were."""

@@ -72,7 +72,8 @@ class _PackingModel:
         deadline = CLOCK.now() + validated(Positive, time_limit, "time limit")
         placeholder = Problem([Cell("unused")])  # only the run's clock is used
         run = Run(Findings(placeholder), deadline=deadline)
-        answer = run_isolated(run, f"{self._module}:solve_pickled", cloudpickle.dumps(self._model))
+        target = f"{self._module}:solve_pickled"
+        answer = run_isolated(run, target, cloudpickle.dumps(self._model))
         numbers, bound = answer or (None, math.inf)
         return self._selection(numbers, bound)
 

@@ -28,11 +28,17 @@ def model_terms(problem: Problem) -> int:
     def window(distance: int) -> int:
         """The channels in a stretch of that length, which are few where the spectrum has gaps."""
         places = range(0, channel_count, 1 + channel_count // SAMPLED_WINDOWS)
-        return max(bisect_left(spectrum, spectrum[place] + distance) - place for place in places)
+        most = 0
+        for place in places:
+            stop = bisect_left(spectrum, spectrum[place] + distance)
+            most = max(most, stop - place)
+        return most
 
     pairs = net.pair_rules.count_by_separation([1] * len(net))
     distances = pairs + pairs + Counter(net.co_cell)  # a pair has terms at both of its cells
-    per_channel = sum(count * window(distance) for distance, count in distances.items())
+    per_channel = 0
+    for distance, count in distances.items():
+        per_channel += count * window(distance)
     if problem.objective == "reward":  # every set of cells, in the cuts of each of its cells
         set_count = 1 << min(len(net), 60)
         per_channel += 10 * len(net) * set_count

@@ -33,7 +33,10 @@ def explain(run: Run) -> str:
     cells, rules = smallest_conflict(run)
     net = network(run.problem)
     demand = dict(zip(net.ids, net.demand))
-    lines = [f"cell {cell} needs {demand[cell]} channels" for cell in cells if demand[cell] > 1]
+    lines = []
+    for cell in cells:
+        if demand[cell] > 1:
+            lines.append(f"cell {cell} needs {demand[cell]} channels")
     lines += map(str, rules)
     not_shown = len(lines) - MOST_RULES_SHOWN
     if not_shown > 0:
@@ -67,7 +70,8 @@ def _is_refuted(run: Run, problem: Problem) -> bool:
     trial = on_its_own(run, problem, seconds=run.seconds_left() * TRIAL_SHARE)
     prove_bounds(trial, QUICK)
     if not trial.interrupted():
-        if max(network(problem).demand) == 1 and not SAT.refusal(problem):
+        most_demand = max(network(problem).demand)
+        if most_demand == 1 and not SAT.refusal(problem):
             solve_by_sat(trial)
         elif assignment_obstacle(problem) is None:
             solve_by_cpsat(trial)

@@ -46,7 +46,8 @@ class BlockedChannelsRule(HardRule):
 
     def __str__(self) -> str:
         noun = "channels" if len(self.channels) > 1 else "channel"
-        shown = ", ".join(map(str, sorted(self.channels)[:MOST_CHANNELS_SHOWN]))
+        lowest = sorted(self.channels)[:MOST_CHANNELS_SHOWN]
+        shown = ", ".join(map(str, lowest))
         if len(self.channels) > MOST_CHANNELS_SHOWN:
             shown += ", ..."
         return f"cell {self.cells[0]} may not use {noun} {shown}"
@@ -95,7 +96,8 @@ def hard_rules(problem: Problem) -> list[HardRule]:
     for number, cell in enumerate(problem.cells):
         fixed = must_keep(problem, cell)
         if fixed:
-            rules.append(FixedChannelsRule((cell.id,), fixed, net.bcch.get(number)))
+            bcch = net.bcch.get(number)
+            rules.append(FixedChannelsRule((cell.id,), fixed, bcch))
     for name, blocked in zip(net.ids, net.blocked):
         if blocked & offered:
             rules.append(BlockedChannelsRule((name,), blocked & offered))

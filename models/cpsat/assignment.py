@@ -14,6 +14,8 @@ from ortools.sat.python import cp_model
 from freqbench.instances.pair_model.network import network
 from freqbench.instances.problem import Problem
 
+PairRange = tuple[int, int, int, int]  # two cells, and the distances from the third number to below the fourth
+
 
 class AssignmentVariables:
     """The literals of a problem's assignment model. An index is a position in `channels`.
@@ -38,8 +40,11 @@ class AssignmentVariables:
             self.uses.append([model.new_int_var(0, highest, "") for highest in highest_values])
         self.firsts: dict[int, list[Any]] = {}
         self.others: dict[int, list[Any]] = {}
-        self.settled = {cell: net.allowed(cell, channels) for cell in range(len(net)) if net.is_settled(cell)}
-        self.counted: dict[tuple[int, int, int, int], list[Any]] = {}
+        self.settled: dict[int, list[int]] = {}
+        for cell in range(len(net)):
+            if net.is_settled(cell):
+                self.settled[cell] = net.allowed(cell, channels)
+        self.counted: dict[PairRange, list[Any]] = {}
         self.near = cache(self._near)
         self.windows = cache(self._windows)
 
@@ -95,7 +100,9 @@ class AssignmentVariables:
             for j in self.at_distance(f, low, high):
                 if a == b and i >= j:
                     continue
-                key = (i if a_has_several else 0, j if b_has_several else 0)
+                index_a = i if a_has_several else 0
+                index_b = j if b_has_several else 0
+                key = (index_a, index_b)
                 if key not in literals:
                     literals[key] = self.model.new_bool_var("")
                 self.model.add_bool_or(~uses_a[i], ~uses_b[j], literals[key])

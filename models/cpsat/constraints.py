@@ -12,6 +12,7 @@ from typing import Any
 
 from ortools.sat.python.cp_model import LinearExpr
 
+from freqbench.instances.pair_model.network import Network
 from freqbench.instances.pair_model.profiles import forbidden_steps
 
 from .assignment import AssignmentVariables
@@ -80,7 +81,8 @@ def keep_separations(variables: AssignmentVariables) -> None:
         roles_a = (variables.firsts[a], variables.others[a])
         roles_b = (variables.firsts[b], variables.others[b])
         for i, j in product((0, 1), repeat=2):
-            _exclude_near(variables, roles_a[i], roles_b[j], table[i][j])
+            distance = table[i][j]
+            _exclude_near(variables, roles_a[i], roles_b[j], distance)
     for cell, distance in enumerate(net.co_cell):
         if distance > 1 and net.most[cell] > 1:
             for window in variables.windows(distance):
@@ -98,11 +100,16 @@ def _separate(variables: AssignmentVariables, a: int, b: int, distance: int) -> 
     if a in variables.settled or b in variables.settled:
         too_near = variables.close_to_settled(a, b, 0, distance)
         model.add_bool_and([~literal for literal in too_near])
-    elif all(net.co_cell[cell] >= distance or net.most[cell] <= 1 for cell in (a, b)):
+    elif _has_one_per_window(net, a, distance) and _has_one_per_window(net, b, distance):
         for window in variables.windows(distance):
             model.add_at_most_one(uses_a[window] + uses_b[window])
     else:
         _exclude_near(variables, uses_a, uses_b, distance)
+
+
+def _has_one_per_window(net: Network, cell: int, distance: int) -> bool:
+    """Whether no two of the cell's own channels can be closer than `distance`."""
+    return net.co_cell[cell] >= distance or net.most[cell] <= 1
 
 
 def _exclude_near(variables: AssignmentVariables, row: list[Any], other_row: list[Any], distance: int) -> None:

@@ -34,7 +34,8 @@ def shortfalls(model: CpModel, count: Any, costs: list[float]) -> tuple[list[Any
     short = [model.new_bool_var("") for _ in levels]
     for fewer, more in pairwise(short):
         model.add_implication(fewer, more)
-    model.add(count + LinearExpr.sum(short) >= least_count + len(levels))
+    step_count = least_count + len(levels)
+    model.add(count + LinearExpr.sum(short) >= step_count)
     return short, [*levels, costs[-1]]
 
 
@@ -58,7 +59,10 @@ def falling_goal(model: CpModel, counts: list[Any], costs: np.ndarray, upper_bou
         def refine(_: Plan, value: float) -> SolverGoal | None:
             return scaled(value) if 0 < value < reference / 4 else None
 
-        weights = [int(min(drop, 2 * reference) / reference * SCALE) for drop in drops]
+        weights = []
+        for drop in drops:
+            capped = min(drop, 2 * reference)
+            weights.append(int(capped / reference * SCALE))
         return SolverGoal(
             LinearExpr.weighted_sum(literals, weights),
             lower_bound=lambda bound: base + bound / SCALE * reference,
@@ -85,7 +89,8 @@ def solve_patterns(run: Run, master: Master, columns: Sequence[Column]) -> float
         model.add(LinearExpr.sum(in_group) <= size)
     counts = []
     for row in master.entries(columns).T:
-        counts.append(LinearExpr.sum([amounts[i] for i in np.flatnonzero(row)]))
+        with_cell = [amounts[i] for i in np.flatnonzero(row)]
+        counts.append(LinearExpr.sum(with_cell))
     upper_bound = None if master.integral else (run.findings.value or 1.0)
     goal = falling_goal(model, counts, master.costs, upper_bound)
 

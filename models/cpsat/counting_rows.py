@@ -40,7 +40,8 @@ class PairCounts:
                 for distance in range(width):
                     coefficient = signs[a] * signs[b] * (width - distance)
                     terms.append(coefficient * self._count(a, b, distance))
-            self.model.add(LinearExpr.sum(terms) >= self._right_side(width, signs))
+            right_side = self._right_side(width, signs)
+            self.model.add(LinearExpr.sum(terms) >= right_side)
         # A cost on several distances has literals of its own, which the rows must reach.
         for (a, b, low, high), literals in self.variables.counted.items():
             keys = [(a, b, distance) for distance in range(low, 2)]
@@ -67,7 +68,8 @@ class PairCounts:
         uses = self.variables.uses
         for i, f in enumerate(channels):
             within_reach = self.variables.near(i, distance + 1)
-            partners = [uses[b][j] for j in within_reach if abs(f - channels[j]) == distance]
+            partner_indices = [j for j in within_reach if abs(f - channels[j]) == distance]
+            partners = [uses[b][j] for j in partner_indices]
             self.model.add_bool_or([~literal, ~uses[a][i], *partners])
 
     def _right_side(self, width: int, signs: dict[int, int]) -> int:
@@ -76,11 +78,15 @@ class PairCounts:
         usable = {f for cell in signs for f in net.allowed(cell, self.variables.channels)}
         starts = {f - step for f in usable for step in range(width)}
         windows = max(1, len(starts))
-        total_load = width * sum(sign * net.demand[cell] for cell, sign in signs.items())
+        total_load = 0
+        self_products = 0
+        for cell, sign in signs.items():
+            load_of_cell = width * sign * net.demand[cell]
+            total_load += load_of_cell
+            self_products += sign * load_of_cell
         load, fuller_windows = divmod(total_load, windows)
         squares = fuller_windows * (load + 1) ** 2
         squares += (windows - fuller_windows) * load**2
-        self_products = width * sum(sign**2 * net.demand[cell] for cell, sign in signs.items())
         return (squares - self_products) // 2
 
     def _count(self, a: int, b: int, distance: int) -> Any:
@@ -95,7 +101,8 @@ class PairCounts:
             return 0
         count = literals[0]
         if len(literals) > 1:
-            fewer, more = sorted((self.net.demand[a], self.net.demand[b]))
+            demand = self.net.demand
+            fewer, more = sorted((demand[a], demand[b]))
             channels_in_reach = 2 if distance else 1
             count = self.model.new_int_var(0, fewer * min(more, channels_in_reach), "")
             self.model.add(count == LinearExpr.sum(literals))
@@ -104,7 +111,10 @@ class PairCounts:
 
     def _is_ruled_out(self, a: int, b: int, distance: int) -> bool:
         net = self.net
-        if a == b and net.demand[a] < 2:
+        if a != b:
+            separation = net.neighbours[a].get(b, 0)
+        elif net.demand[a] > 1:
+            separation = net.co_cell[a]
+        else:
             return True
-        separation = net.co_cell[a] if a == b else net.neighbours[a].get(b, 0)
         return distance < separation and objective_of(self.variables.problem).hard_separations

@@ -65,8 +65,9 @@ def solve_with_rows(run: Run, rows: Sequence[CountingRow], tuning: Mapping[str, 
         counts = PairCounts(model._variables)
         counts.add_rows(rows)
         tuning["linearization_level"] = 1  # the rows act through the linear program, which `robust` otherwise lacks
+        most_demand = max(network(problem).demand)
         # Branching on pairs is slow to find a first plan, and lost to CP-SAT's own search on the other problems.
-        if plan and problem.objective != "robust" and max(network(problem).demand) == 1:
+        if plan and problem.objective != "robust" and most_demand == 1:
             counts.branch_on_pairs()
             tuning["search_branching"] = cp_model.FIXED_SEARCH
     if plan:
@@ -82,8 +83,12 @@ def _best_encoding(run: Run) -> str:
     The models on transceivers grow with the square of the demands.
     """
     net = network(run.problem)
-    pair_count = sum(net.demand[a] * net.demand[b] for a, b, _ in net.pairs())
-    is_colouring = all(distance == 1 for _, _, distance in net.pairs())
+    pair_count = 0
+    is_colouring = True
+    for a, b, distance in net.pairs():
+        pair_count += net.demand[a] * net.demand[b]
+        if distance != 1:
+            is_colouring = False
     if is_colouring or pair_count > MOST_PAIRS:
         return "assignment"
     channel_count = len(useful_channels(run.problem, run.findings.plan))

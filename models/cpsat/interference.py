@@ -79,7 +79,9 @@ def interference_terms(variables: AssignmentVariables) -> ObjectiveTerms:
         return [_pair_term(variables, priced) for priced in ranges]
 
     sums = objective_sums(variables.problem)
-    total = terms_of(sums.penalties) + _move_terms(variables) + terms_of(sums.interference)
+    total = terms_of(sums.penalties)
+    total += _move_terms(variables)
+    total += terms_of(sums.interference)
     maxima = [[terms_of(ranges) for ranges in group] for group in sums.maxima]
     return ObjectiveTerms(total, maxima)
 
@@ -126,7 +128,8 @@ def interference(variables: AssignmentVariables) -> SolverGoal:
     def scaled_to(reference: float) -> SolverGoal:
         return scaled(reference, SCALE / max(reference, SMALLEST_UNIT))
 
-    is_small = sum(term.cost * len(term.literals) for term in incurred) <= MOST_UNSCALED
+    cost_sum = sum(term.cost * len(term.literals) for term in incurred)
+    is_small = cost_sum <= MOST_UNSCALED
     is_whole = all(term.cost % 1 == 0 for term in incurred)
     if is_small and is_whole:
         return scaled(largest_cost, 1)

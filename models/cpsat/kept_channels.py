@@ -27,7 +27,11 @@ def live_bcchs(problem: Problem) -> dict[int, int]:
     if not has_bcch(problem):
         return {}
     net = network(problem)
-    return {cell: bcch for cell, bcch in net.bcch.items() if bcch is not None and net.demand[cell]}
+    bcchs = {}
+    for cell, bcch in net.bcch.items():
+        if bcch is not None and net.demand[cell]:
+            bcchs[cell] = bcch
+    return bcchs
 
 
 def _add_rules(model: cp_model.CpModel, problem: Problem, keep: list[dict[int, Any]]) -> None:
@@ -36,7 +40,8 @@ def _add_rules(model: cp_model.CpModel, problem: Problem, keep: list[dict[int, A
     bcchs = live_bcchs(problem)
     bcch_count = 1 if has_bcch(problem) else 0
     for cell, literals in enumerate(keep):
-        tchs = [literal for f, literal in literals.items() if f != bcchs.get(cell)]
+        bcch = bcchs.get(cell)
+        tchs = [literal for f, literal in literals.items() if f != bcch]
         tch_count = max(0, net.demand[cell] - bcch_count)
         model.add(LinearExpr.sum(tchs) <= tch_count)
         fixed = must_keep(problem, problem.cells[cell])
@@ -60,7 +65,10 @@ def most_kept(run: Run, bcch_first: bool) -> list[tuple[int, ...]] | None:
     _add_rules(model, problem, keep)
 
     all_literals = [literal for literals in keep for literal in literals.values()]
-    bcch_literals = [keep[cell][f] for cell, f in bcchs.items() if f in keep[cell]]
+    bcch_literals = []
+    for cell, bcch in bcchs.items():
+        if bcch in keep[cell]:
+            bcch_literals.append(keep[cell][bcch])
     changes = total_demand - LinearExpr.sum(all_literals)
     bcch_changes = len(bcchs) - LinearExpr.sum(bcch_literals)
     weight = total_demand + 1  # one change of the first kind outweighs all of the second
@@ -76,7 +84,8 @@ def most_kept(run: Run, bcch_first: bool) -> list[tuple[int, ...]] | None:
     values = solutions[-1]
     kept = []
     for literals in keep:
-        kept.append(tuple(f for f, literal in literals.items() if values[literal.index]))
+        staying = [f for f in literals if values[literals[f].index]]
+        kept.append(tuple(staying))
     change_count = total_demand - sum(map(len, kept))
     bcch_change_count = sum(f not in kept[cell] for cell, f in bcchs.items())
     first_kind, second_kind = Tally(change_count, bcch_change_count).in_order(bcch_first)

@@ -42,7 +42,8 @@ def span(variables: AssignmentVariables) -> SolverGoal:
     reached = _in_use(variables)
     for lower, higher in pairwise(reached):
         variables.model.add_implication(higher, lower)
-    rises = [f - previous for previous, f in pairwise([0, *variables.channels])]
+    levels = [0, *variables.channels]
+    rises = [f - previous for previous, f in pairwise(levels)]
     return SolverGoal(LinearExpr.weighted_sum(reached, rises))
 
 

@@ -34,7 +34,8 @@ def revenue_goal(
     capacities = sharing.capacities(masks)
     tangents = Tangents(sharing)
     scale = SCALE / sharing.unit
-    earned = [model.new_int_var(0, math.ceil(most * scale), "") for most in sharing.most]
+    most_earned = [math.ceil(most * scale) for most in sharing.most]
+    earned = [model.new_int_var(0, most, "") for most in most_earned]
     model.add_decision_strategy([*amounts, *earned], cp_model.CHOOSE_FIRST, cp_model.SELECT_MAX_VALUE)
 
     def add_cuts(new_cuts: list[Cut]) -> None:
@@ -43,7 +44,8 @@ def revenue_goal(
             shares = cut.share(capacities[:, cut.cell]) * worth
             coefficients = np.ceil(shares).astype(np.int64).tolist()
             constant = math.ceil(worth * cut.constant)
-            model.add(earned[cut.cell] <= constant + LinearExpr.weighted_sum(amounts, coefficients))
+            from_sets = LinearExpr.weighted_sum(amounts, coefficients)
+            model.add(earned[cut.cell] <= constant + from_sets)
 
     def refine(plan: Plan, _: float) -> SolverGoal | None:
         new_cuts = tangents.at(plan)
@@ -51,7 +53,8 @@ def revenue_goal(
         return goal if new_cuts else None
 
     add_cuts(cuts + tangents.first())
-    cost = int(sharing.price * scale) * blocks - LinearExpr.sum(earned)
+    price = int(sharing.price * scale)
+    cost = price * blocks - LinearExpr.sum(earned)
     goal = SolverGoal(cost, lower_bound=lambda bound: bound / scale, refine=refine, unit=1 / scale)
     return goal
 

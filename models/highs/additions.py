@@ -63,9 +63,13 @@ def _active_components(native: Any) -> list[Any]:
     """The active components, without the indexed ones that have no active member."""
     active = []
     for component in native.component_objects(active=True, descend_into=(pyo.Block, Disjunct)):
-        if not component.is_indexed() or any(getattr(member, "active", True) for member in component.values()):
+        if not component.is_indexed() or _has_active_member(component):
             active.append(component)
     return active
+
+
+def _has_active_member(component: Any) -> bool:
+    return any(getattr(member, "active", True) for member in component.values())
 
 
 def _in_words(component: Any) -> str:

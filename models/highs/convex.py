@@ -91,7 +91,8 @@ def solve_patterns(run: Run, master: Master, columns: Sequence[Column]) -> float
         return math.inf
     model = pyo.ConcreteModel()
     most = [int(master.sizes[column.group]) for column in columns]
-    model.n = pyo.Var(range(len(columns)), domain=pyo.Integers, bounds=lambda _, i: (0, most[i]))
+    numbers = range(len(columns))
+    model.n = pyo.Var(numbers, domain=pyo.Integers, bounds=lambda _, i: (0, most[i]))
     amounts = list(model.n.values())
     model.zero = pyo.Var(bounds=(0, 0), domain=pyo.Integers)  # keeps a row with no column a row
     model.channels = pyo.ConstraintList()

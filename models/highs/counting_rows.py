@@ -33,8 +33,9 @@ def add_counting_rows(counter: PairCounter, problem: Problem, rows: Sequence[Cou
                 if key not in pairs:
                     pairs[key] = _add_pair_count(counter, a, b, distance, is_hard)
                 if pairs[key] is not None:
-                    coefficient = row.signs[a] * row.signs[b] * (row.width - distance)
-                    terms.append(coefficient * pairs[key])
+                    sign = row.signs[a] * row.signs[b]
+                    shared_windows = row.width - distance
+                    terms.append(sign * shared_windows * pairs[key])
         if terms:  # Pyomo refuses a row with no variable
             model.counting.add(pyo.quicksum(terms) >= _right_side(counter, row))
     # A cost on several distances has variables of its own, which the rows must reach.
@@ -42,17 +43,21 @@ def add_counting_rows(counter: PairCounter, problem: Problem, rows: Sequence[Cou
         counts = [pairs.get((a, b, distance)) for distance in range(low, 2)]
         parts = [count for count in counts if count is not None]
         if high > low + 1 and parts:
-            model.counting.add(pyo.quicksum(near.values()) >= pyo.quicksum(parts))
+            total = pyo.quicksum(near.values())
+            model.counting.add(total >= pyo.quicksum(parts))
 
 
 def _add_pair_count(counter: PairCounter, a: int, b: int, distance: int, is_hard: bool) -> Any:
     """A new variable for the pairs of the two cells' channels at this distance; None if no plan has such a pair."""
     model = counter.model
     net = counter.net
-    separation = net.co_cell[a] if a == b else net.neighbours[a].get(b, 0)
-    if is_hard and distance < separation:
+    if a != b:
+        separation = net.neighbours[a].get(b, 0)
+    elif net.demand[a] > 1:
+        separation = net.co_cell[a]
+    else:
         return None
-    if a == b and net.demand[a] < 2:
+    if is_hard and distance < separation:
         return None
     if not counter.counts(a, b, distance, distance + 1):
         return None
@@ -75,8 +80,12 @@ def _right_side(counter: PairCounter, row: CountingRow) -> float:
     width, signs = row
     usable = {f for cell in signs for f in net.allowed(cell, counter.channels)}
     windows = len({f - step for f in usable for step in range(width)})
-    loads = width * sum(sign * net.demand[cell] for cell, sign in signs.items())
-    self_products = width * sum(sign * sign * net.demand[cell] for cell, sign in signs.items())
+    loads = 0
+    self_products = 0
+    for cell, sign in signs.items():
+        load_of_cell = width * sign * net.demand[cell]
+        loads += load_of_cell
+        self_products += sign * load_of_cell
     q = loads // max(1, windows)
     squares = (2 * q + 1) * loads - q * (q + 1) * windows
     return (squares - self_products) / 2

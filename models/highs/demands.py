@@ -1,6 +1,7 @@
 """The rows that hold under every objective: demands, fixed channels, roles, equalities and forbidden distances."""
 
 from bisect import bisect_left, bisect_right
+from collections.abc import Iterable
 from typing import Any
 
 import pyomo.environ as pyo
@@ -10,19 +11,21 @@ from freqbench.instances.pair_model.profiles import forbidden_steps
 from freqbench.instances.problem import Problem
 
 
-def channel_count(model: Any, name: str) -> Any:
-    """The number of channels that the cell with this id uses, as a linear expression."""
-    return pyo.quicksum(model.uses[name, f] for f in model.channels)
+def channel_count(model: Any, name: str, channels: Iterable[int]) -> Any:
+    """The number of these channels that the cell with this id uses, as a linear expression."""
+    return pyo.quicksum(model.uses[name, f] for f in channels)
 
 
 def add_demands(model: Any, net: Network, problem: Problem) -> None:
     """Add sum over f of uses[c, f] = demand[c], or at least that where the count is the decision, and the rest."""
     model.demands = pyo.ConstraintList()
     for name, demand, most in zip(net.ids, net.demand, net.most):
-        model.demands.add((demand, channel_count(model, name), most))
+        count = channel_count(model, name, model.channels)
+        model.demands.add((demand, count, most))
     for cell, fixed in net.fixed.items():
         name = net.ids[cell]
-        held = pyo.quicksum(model.uses[name, f] for f in model.channels if f in fixed)
+        offered = [f for f in model.channels if f in fixed]
+        held = channel_count(model, name, offered)
         model.demands.add(held == len(fixed))
     _add_firsts(model, net)
     _add_forbidden_distances(model, net, problem)
@@ -37,7 +40,8 @@ def add_demands(model: Any, net: Network, problem: Problem) -> None:
 def _require_partner(model: Any, name: str, f: int, partner: str, distance: int) -> None:
     """Add uses[name, f] <= uses[partner, f - distance] + uses[partner, f + distance]."""
     wanted = {f - distance, f + distance}
-    partner_uses = pyo.quicksum(model.uses[partner, g] for g in wanted if g in model.channels)
+    offered = [g for g in wanted if g in model.channels]
+    partner_uses = channel_count(model, partner, offered)
     model.demands.add(model.uses[name, f] <= partner_uses)
 
 
@@ -69,7 +73,8 @@ def new_channels(model: Any, net: Network, cell: int) -> Any:
     name = net.ids[cell]
     kept_as_first = net.kept(cell, first=True)
     kept_as_other = net.kept(cell, first=False)
-    new_as_other = pyo.quicksum(model.uses[name, f] for f in model.channels if f not in kept_as_other)
+    not_kept = [f for f in model.channels if f not in kept_as_other]
+    new_as_other = channel_count(model, name, not_kept)
     # That sum takes every channel for one of the others, so the first is corrected.
     corrections = []
     for f in model.channels:
@@ -96,8 +101,8 @@ def _add_forbidden_distances(model: Any, net: Network, problem: Problem) -> None
         name_a = net.ids[a]
         name_b = net.ids[b]
         for f in channels:
-            ruled_out = [model.uses[name_b, g] for g in at_distance(channels, f, low, high)]
+            ruled_out = at_distance(channels, f, low, high)
             if ruled_out:
                 most = min(len(ruled_out), net.most[b])
                 room = most * (1 - model.uses[name_a, f])
-                model.forbidden.add(pyo.quicksum(ruled_out) <= room)
+                model.forbidden.add(channel_count(model, name_b, ruled_out) <= room)

@@ -8,7 +8,7 @@ The clique rows change no whole solution. Without them the linear program spread
 """
 
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from itertools import combinations
 from typing import Any
 
@@ -22,11 +22,12 @@ from freqbench.instances.problem import Plan, Problem
 from freqbench.models.goal import SolverGoal
 
 from .convex import BOUND_MARGIN
-from .demands import at_distance, new_channels
+from .demands import at_distance, channel_count, new_channels
 
 SCALE = 1e4
 SMALLEST_SHARE = 1e-11  # a cost below this share of the reference is dropped
 
+PairRange = tuple[int, int, int, int]  # two cells, and the distances from the third number to below the fourth
 PricedCounts = list[tuple[float, Any]]  # costs, each with the linear expression that counts how often it is paid
 
 
@@ -40,7 +41,7 @@ class PairCounter:
         self.model = model
         self.net = net
         self.channels = list(model.channels)
-        self.counted: dict[tuple[int, int, int, int], dict[int, Any]] = {}  # what `counts` has made, by its arguments
+        self.counted: dict[PairRange, dict[int, Any]] = {}  # what `counts` has made, by its arguments
         model.near = pyo.VarList(domain=domain)
         model.counting = pyo.ConstraintList()
         model.counter = self
@@ -64,11 +65,12 @@ class PairCounter:
             most = min(len(in_question), self.net.demand[b])
             if not most:
                 continue
-            used_by_b = pyo.quicksum(model.uses[name_b, g] for g in in_question)
+            used_by_b = channel_count(model, name_b, in_question)
             least = used_by_b - most * (1 - model.uses[name_a, f])
-            counts[f] = model.near.add()
-            model.counting.add(counts[f] >= least)
-            model.derived.append((counts[f], lambda used, least=least: max(0, pyo.value(least))))
+            count = model.near.add()
+            counts[f] = count
+            model.counting.add(count >= least)
+            model.derived.append((count, partial(_value_at_start, least)))
         return counts
 
     def total(self, a: int, b: int, low: int, high: int) -> Any:
@@ -77,23 +79,33 @@ class PairCounter:
         return pyo.quicksum(counts.values())
 
 
+def _value_at_start(least: Any, _used: set[int]) -> float:
+    """The value of a count that must reach this expression, once `uses` is set."""
+    return max(0, pyo.value(least))
+
+
 def _add_clique_rows(counter: PairCounter, interference: list[PricedRange]) -> None:
     """Add the rows for the cliques of cells that may not share a channel, or pay if they do."""
     model = counter.model
     net = counter.net
-    co_channel = [pairs for _, pairs in interference if pairs.low == 0]
-    paying = {(min(a, b), max(a, b)) for a, b, _, _ in co_channel}
+    paying = set()
+    for priced in interference:
+        a, b, low, _ = priced.pairs
+        if low == 0:
+            paying.add((min(a, b), max(a, b)))
     related = [dict(row) for row in net.neighbours]
     for a, b in paying:
         related[a][b] = 1
         related[b][a] = 1
     for clique in exclusive_groups(related):
         cell_pairs = combinations(sorted(clique), 2)
-        counts = [counter.counts(a, b, 0, 1) for a, b in cell_pairs if (a, b) in paying]
+        paying_pairs = [pair for pair in cell_pairs if pair in paying]
+        counts = [counter.counts(a, b, 0, 1) for a, b in paying_pairs]
         if not counts:
             continue
+        names = [net.ids[cell] for cell in clique]
         for f in counter.channels:
-            users = pyo.quicksum(model.uses[net.ids[cell], f] for cell in clique)
+            users = pyo.quicksum(model.uses[name, f] for name in names)
             sharing_pairs = pyo.quicksum(count[f] for count in counts if f in count)
             model.counting.add(users - 1 <= sharing_pairs)
 

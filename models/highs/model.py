@@ -71,7 +71,10 @@ class HighsModel(NativeModel):
 
     def _plan(self, value_of: Callable[[Any], float]) -> Plan:
         """The plan of a solution."""
-        firsts = {key for key, variable in self._firsts().items() if value_of(variable) > 0.5}
+        firsts = set()
+        for key, variable in self._firsts().items():
+            if value_of(variable) > 0.5:
+                firsts.add(key)
         plan: Plan = {cell.id: [] for cell in self.problem.cells}
         for (name, channel), variable in self.uses.items():
             if value_of(variable) > 0.5:

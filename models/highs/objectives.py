@@ -48,7 +48,8 @@ def span(model: Any, net: Network, problem: Problem) -> SolverGoal:
     for on, next_on in pairwise(switches):
         model.switches.add(on >= next_on)
     terms = []
-    for f, (on, next_on) in zip(channels, pairwise([*switches, 0])):
+    next_switches = [*switches[1:], 0]
+    for f, on, next_on in zip(channels, switches, next_switches):
         model.derived.append((on, lambda used, f=f: f <= max(used, default=-1)))
         terms.append(f * (on - next_on))
     return SolverGoal(pyo.quicksum(terms))
@@ -87,7 +88,7 @@ def blocking(model: Any, net: Network, problem: Problem) -> SolverGoal:
     """min sum of w[c] * B(load[c], carrier size * sum over f of uses[c, f])."""
     add_demands(model, net, problem)
     add_separations(model, net)
-    counts = [channel_count(model, name) for name in net.ids]
+    counts = [channel_count(model, name, model.channels) for name in net.ids]
     return convex_goal(model, counts, blocking_costs(problem), upper_bound=1.0)
 
 
@@ -99,7 +100,8 @@ def changes(model: Any, net: Network, problem: Problem) -> SolverGoal:
     """
     add_demands(model, net, problem)
     add_separations(model, net)
-    taken = pyo.quicksum(new_channels(model, net, cell) for cell in range(len(net)))
+    taken_by_cell = [new_channels(model, net, cell) for cell in range(len(net))]
+    taken = pyo.quicksum(taken_by_cell)
     held_today = sum(map(len, net.current))
     return SolverGoal(held_today - sum(net.demand) + 2 * taken)
 
@@ -125,7 +127,8 @@ def reward(model: Any, net: Network, problem: Problem) -> SolverGoal:
             model.sharers.add(pyo.quicksum(holding) == model.uses[name, f])
     amounts = []
     for mask in masks:
-        amounts.append(pyo.quicksum(model.share[f, mask] for f in model.channels))
+        shares = [model.share[f, mask] for f in model.channels]
+        amounts.append(pyo.quicksum(shares))
     blocks = pyo.quicksum(model.on.values())
     return revenue_goal(model, sharing, masks, amounts, blocks, [])
 

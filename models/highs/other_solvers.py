@@ -41,7 +41,8 @@ def chosen_solver(name: str) -> Iterator[None]:
     """A context in which this solver takes every model. Raises an `InputError` if it is not there."""
     logging.getLogger("pyomo").setLevel(logging.ERROR)
     if name not in pyo.SolverFactory:
-        raise InputError(f"Pyomo knows no solver {name!r}{suggest(name, list(pyo.SolverFactory))}")
+        suggestion = suggest(name, list(pyo.SolverFactory))
+        raise InputError(f"Pyomo knows no solver {name!r}{suggestion}")
     if name != "highs" and not pyo.SolverFactory(name).available(exception_flag=False):
         raise InputError(f"Pyomo knows the solver {name!r} but cannot find it; install it, or put it on PATH")
     token = SOLVER.set(name)
@@ -92,7 +93,8 @@ def optimise_elsewhere(run: Run, native: Any, on_solution: Callable[[Callable[[A
             return -math.inf  # it stopped in a relaxation, or it does not solve integer programs
         on_solution(lambda variable: variable.value or 0)
     bound = results.problem.lower_bound
-    if ending != "optimal" or not isinstance(bound, int | float) or not math.isfinite(bound):
+    is_number = isinstance(bound, int | float) and math.isfinite(bound)
+    if ending != "optimal" or not is_number:
         return -math.inf
     if name.startswith("glpk"):
         return bound - GLPK_ALLOWANCE * (1 + abs(bound))

@@ -41,8 +41,9 @@ def revenue_goal(
         for cut in new_cuts:
             cell = cut.cell
             shares = cut.share(capacities[:, cell]) * worth[cell]
-            from_sets = pyo.quicksum(float(shares[i]) * amounts[i] for i in np.flatnonzero(shares))
-            model.cuts.add(model.earned[cell] <= worth[cell] * cut.constant + from_sets)
+            terms = [float(shares[i]) * amounts[i] for i in np.flatnonzero(shares)]
+            constant = worth[cell] * cut.constant
+            model.cuts.add(model.earned[cell] <= constant + pyo.quicksum(terms))
 
     def refine(plan: Plan, _: float) -> SolverGoal | None:
         new_cuts = tangents.at(plan)
@@ -50,7 +51,8 @@ def revenue_goal(
         return goal if new_cuts else None
 
     add_cuts(cuts + tangents.first())
-    cost = sharing.price * scale * blocks - pyo.quicksum(model.earned.values())
+    revenue = pyo.quicksum(model.earned.values())
+    cost = sharing.price * scale * blocks - revenue
     margin = BOUND_MARGIN if sharing.price or any(worth) else 0
     goal = SolverGoal(cost, lower_bound=lambda bound: (bound - margin) / scale, refine=refine, unit=1 / scale)
     return goal
@@ -62,7 +64,8 @@ def solve_sets(run: Run, master: RestrictedMaster) -> float:
         return np.inf
     model = pyo.ConcreteModel()
     columns = master.columns
-    model.n = pyo.Var(range(len(columns)), domain=pyo.Integers, bounds=(0, master.blocks))
+    numbers = range(len(columns))
+    model.n = pyo.Var(numbers, domain=pyo.Integers, bounds=(0, master.blocks))
     amounts = list(model.n.values())
     model.rows = pyo.ConstraintList()
     model.rows.add(pyo.quicksum(amounts) <= master.blocks)

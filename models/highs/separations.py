@@ -27,7 +27,8 @@ def windows(channels: Sequence[int], width: int) -> Iterator[Window]:
         while channel - channels[low] >= width:
             low += 1
         stop = high + 1
-        if stop == len(channels) or channels[stop] - channels[low] >= width:
+        is_last = stop == len(channels)
+        if is_last or channels[stop] - channels[low] >= width:
             yield tuple(channels[low:stop])
 
 
@@ -74,4 +75,6 @@ def _add_roles(model: Any, net: Network) -> None:
         for i, j in product((0, 1), repeat=2):
             for f, g in product(model.channels, repeat=2):
                 if in_any_role <= abs(f - g) < table[i][j]:
-                    model.separations.add(in_role(a, i, f) + in_role(b, j, g) <= 1)
+                    a_on_f = in_role(a, i, f)
+                    b_on_g = in_role(b, j, g)
+                    model.separations.add(a_on_f + b_on_g <= 1)

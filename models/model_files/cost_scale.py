@@ -55,8 +55,10 @@ def common_step(costs: Iterable[float]) -> float:
     """
     decimals = []
     for cost in set(costs):
-        is_whole = cost % 1 == 0
-        decimals.append(Fraction(cost) if is_whole else Fraction(f"{cost:.13g}"))
+        if cost % 1 == 0:
+            decimals.append(Fraction(cost))
+        else:
+            decimals.append(Fraction(f"{cost:.13g}"))
     numerator = math.gcd(*(decimal.numerator for decimal in decimals))
     denominator = math.lcm(*(decimal.denominator for decimal in decimals))
     return numerator / denominator

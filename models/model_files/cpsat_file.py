@@ -85,9 +85,11 @@ def _choose_scaling(problem: Problem, objective: RealObjective, seconds: float) 
         scaling = _safe_scaling(objective, bracket)
         if scaling:
             return scaling
+    lowest = objective.costs[0]
+    highest = objective.costs[-1]
     raise InputError(
-        f"CP-SAT might give a false optimum for {problem.name}. Its costs run from {objective.costs[0]:.3g} to "
-        f"{objective.costs[-1]:.3g}, and CP-SAT is safe only with whole numbers that add up to less than 2^31, and "
+        f"CP-SAT might give a false optimum for {problem.name}. Its costs run from {lowest:.3g} to "
+        f"{highest:.3g}, and CP-SAT is safe only with whole numbers that add up to less than 2^31, and "
         f"stops at a gap of {ABSOLUTE_GAP:g}. Export to .lp or .mps, state the costs with fewer digits, or "
         f"{search.advice()}"
     )
@@ -133,7 +135,8 @@ def _highest_cost(objective: RealObjective, cap: float) -> float:
 
 def _exact_unit(objective: RealObjective, cap: float) -> float:
     """The largest unit of which all costs up to the cap are multiples."""
-    return common_step(cost for cost in objective.costs if cost <= cap) or min(cap, 1)
+    uncapped = [cost for cost in objective.costs if cost <= cap]
+    return common_step(uncapped) or min(cap, 1)
 
 
 def _finest_unit(objective: RealObjective, cap: float) -> float:

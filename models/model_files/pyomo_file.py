@@ -118,9 +118,11 @@ def _choose_scaling(model: HighsModel, costs: list[float], search: OptimumSearch
             scaling = _scaling_for_relative_gap(model, costs, bracket)
         if scaling:
             return scaling
+    name = model.problem.name
+    bound = search.latest().lower
     raise InputError(
-        f"a solver might give a false optimum for {model.problem.name}. Its costs run from {costs[0]:.3g} to "
-        f"{costs[-1]:.3g}, and with an optimum that may be as low as {search.latest().lower:.3g} that is past the "
+        f"a solver might give a false optimum for {name}. Its costs run from {costs[0]:.3g} to "
+        f"{costs[-1]:.3g}, and with an optimum that may be as low as {bound:.3g} that is past the "
         f"usual tolerances. Export to .pb, state the costs in a narrower range, or {search.advice()}"
     )
 
@@ -146,7 +148,8 @@ def _scaling_for_optimum(model: HighsModel, costs: list[float], bracket: Bracket
     gap = max(ABSOLUTE_GAP, RELATIVE_GAP * bracket.upper)
     cap = bracket.cap(costs)
     scaling = _scaling_within_tolerances(costs, least, cap)
-    if scaling and common_step(cost for cost in costs if cost <= cap) > 2 * gap:
+    uncapped = [cost for cost in costs if cost <= cap]
+    if scaling and common_step(uncapped) > 2 * gap:
         return scaling
     relative_width = (bracket.upper - bracket.lower) / least
     if relative_width <= TOLERANCE - 2 * LIMIT_SLACK and cap <= LARGEST_COST:
@@ -203,7 +206,8 @@ def save(model: HighsModel, cost: Any, path: Path) -> None:
     # MPS has no sense that all solvers read: CBC ignores OBJSENSE, and GLPK refuses it.
     sign = 1 if is_mps else objective_of(model.problem).sign
     native.one = pyo.Var(bounds=(1, 1))  # the formats disagree on constants in an objective
-    native.objective.set_value(sign * (model._goal.offset * native.one + cost))
+    constant = model._goal.offset * native.one
+    native.objective.set_value(sign * (constant + cost))
     native.objective.set_sense(pyo.minimize if sign > 0 else pyo.maximize)
     io_options: dict[str, Any] = {"labeler": _labeler(model)}
     if is_mps:

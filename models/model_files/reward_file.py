@@ -61,7 +61,8 @@ def refine_and_write(run: Run, path: Path) -> list[str] | None:
     if optimum is None:
         return None
     findings = run.findings
-    if not findings.reaches(-least_cost) or not findings.objective.same(optimum, reward):
+    is_proved = findings.reaches(-least_cost)
+    if not is_proved or not findings.objective.same(optimum, reward):
         raise InputError(
             f"a solver might give a false optimum for {run.problem.name}: its reward of about {reward:.3g} is past "
             f"the usual tolerances, beside the revenue and the cost that make it up. Give {_RELAXATION}"

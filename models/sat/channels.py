@@ -42,13 +42,15 @@ class ChannelEncoding:
         for cell, members in transceivers.of_cell.items():
             if len(members) > 1:
                 separations.add(transceivers.net.co_cell[cell])
-        return separations <= {1} and bool(transceivers.allowed.all()) and not transceivers.equalities
+        all_are_open = bool(transceivers.allowed.all())
+        return separations <= {1} and all_are_open and not transceivers.equalities
 
     def _can_reverse(self) -> bool:
         """Whether a valid plan stays valid when the channels are taken from the other end."""
         gaps = np.diff(self.transceivers.channels)
         allowed = self.transceivers.allowed
-        return np.array_equal(gaps, gaps[::-1]) and np.array_equal(allowed, allowed[:, ::-1])
+        has_mirrored_gaps = np.array_equal(gaps, gaps[::-1])
+        return has_mirrored_gaps and np.array_equal(allowed, allowed[:, ::-1])
 
     def _heavy_clique(self) -> list[int]:
         net = self.transceivers.net
@@ -110,7 +112,8 @@ class ChannelEncoding:
             yield clauses(np.r_[reaches, -passes])
         if self.mirror is not None:
             upper_half = (channel_count + 1) // 2
-            yield clauses(-rungs[of_cell[self.mirror][0], upper_half])
+            member = of_cell[self.mirror][0]
+            yield clauses(-rungs[member, upper_half])
 
     def channels_in(self, solution: np.ndarray) -> np.ndarray:
         """Each transceiver's channel, from whether each variable is true."""

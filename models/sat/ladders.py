@@ -41,7 +41,9 @@ class ChannelLadders:
         rungs = self.rungs
         yield clauses(rungs[:, 0])
         yield clauses(-rungs[:, -1])
-        yield clauses(rungs[:, :-1], -rungs[:, 1:])
+        lower = rungs[:, :-1]
+        higher = rungs[:, 1:]
+        yield clauses(lower, -higher)
 
     def not_on(self, items: np.ndarray) -> np.ndarray:
         """A clause for each item and channel, in that order, which says that the item is not on the channel."""
@@ -60,7 +62,8 @@ class ChannelLadders:
         for chunk in np.array_split(pairs, block_count):
             items, others = chunk.T
             other_rungs = self.rungs[others]
-            block = np.hstack([self.not_on(items), clauses(-other_rungs[:, low], other_rungs[:, high])])
+            other_is_clear = clauses(-other_rungs[:, low], other_rungs[:, high])
+            block = np.hstack([self.not_on(items), other_is_clear])
             if allowed is None:
                 yield block
             else:
@@ -75,8 +78,9 @@ class ChannelLadders:
 
     def one_of(self, ascending: range, channel: int) -> Blocks:
         """The clauses by which one of these items is on the channel."""
-        reaches = self.rungs[ascending, np.searchsorted(self.channels, channel)]
-        passes = self.rungs[ascending, np.searchsorted(self.channels, channel + 1)]
+        place, next_place = np.searchsorted(self.channels, [channel, channel + 1])
+        reaches = self.rungs[ascending, place]
+        passes = self.rungs[ascending, next_place]
         yield clauses(np.array([-passes[0], reaches[-1]]))
         yield clauses(reaches[:-1], -passes[1:])
 
@@ -92,8 +96,10 @@ class ChannelLadders:
             not_on = self.not_on(np.array(item))
             rungs = self.rungs[other]
             yield not_on[~possible]
-            yield np.c_[not_on[possible], rungs[low[possible]]]
-            yield np.c_[not_on[possible], -rungs[high[possible] + 1]]
+            reaches_low = rungs[low[possible]]
+            passes_high = rungs[high[possible] + 1]
+            yield np.c_[not_on[possible], reaches_low]
+            yield np.c_[not_on[possible], -passes_high]
             passes_low = rungs[low[has_gap] + 1]
             reaches_high = rungs[high[has_gap]]
             yield np.c_[not_on[has_gap], -passes_low, reaches_high]

@@ -82,9 +82,11 @@ class Question:
         Under `order` they are renamed first.
         """
         plan = self.run.findings.plan or {}
-        held = {cell: plan.get(self.net.ids[cell], []) for cell in cells}
-        if any(len(held[cell]) != self.net.demand[cell] for cell in cells):
-            return None
+        held = {}
+        for cell in cells:
+            held[cell] = plan.get(self.net.ids[cell], [])
+            if len(held[cell]) != self.net.demand[cell]:
+                return None
         used = {channel for channels in held.values() for channel in channels}
         if self.uses_slots:
             renamed = {}
@@ -139,7 +141,8 @@ class _QuestionPart:
         net = question.net
 
         def pressure(cell: int) -> int:
-            return sum(net.demand[other] * distance for other, distance in net.neighbours[cell].items())
+            separations = net.neighbours[cell].items()
+            return sum(net.demand[other] * distance for other, distance in separations)
 
         self.question = weakref.proxy(question)  # so that a dropped question frees its solvers
         with_demand = [cell for cell in cells if net.demand[cell]]

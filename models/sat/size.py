@@ -53,7 +53,8 @@ def _per_pair_of_slots(problem: Problem, channels: list[int]) -> int:
     """About how many clauses the encoding `slots` has for each ordered pair of slots."""
     equalities = network(problem).equalities
     pairs = _pairs_by_separation(problem)
-    step = min((high - low for low, high in pairwise(channels)), default=1)
+    gaps = [high - low for low, high in pairwise(channels)]
+    step = min(gaps, default=1)
     wide = [distance for distance in pairs if distance > step]
     widths_in_steps = {-(-distance // step) for distance in wide}  # rounded up
     exact_distances = {distance for _, _, distance in equalities}

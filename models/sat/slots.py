@@ -50,8 +50,8 @@ class SlotEncoding:
             self.exact = sorted({distance for _, _, distance in transceivers.equalities if distance})
         self.domains = list(dict.fromkeys(map(bytes, transceivers.allowed)))
 
-        shape = (transceivers.count, self.slot_count)
-        self.takes = self.ladders.end + np.arange(transceivers.count * self.slot_count).reshape(shape)
+        offsets = np.arange(transceivers.count * self.slot_count)
+        self.takes = self.ladders.end + offsets.reshape(transceivers.count, self.slot_count)
         first_property = self.ladders.end + self.takes.size
         self.has = first_property + self._property_offsets()
         self.variables = first_property + self.has.size
@@ -94,15 +94,17 @@ class SlotEncoding:
         """A clique of cells that cannot share a channel or, with paired channels, a pair. Busy ones break a tie."""
         net = self.transceivers.net
         partner, rivals, _ = pairing(self.transceivers.problem)
+        transceiver_weight = len(net) ** 2  # above the rivals of a whole clique
         weights = []
         for demand, row in zip(net.demand, rivals):
-            weights.append(demand * len(net) ** 2 + len(row) if demand else 0)
+            weights.append(demand * transceiver_weight + len(row) if demand else 0)
         if not self.paired:
             return heavy_clique(rivals, weights)
         leading = {a for a, b in partner.items() if a < b}  # one cell stands for each pair
         links = []
         for row in rivals:
-            links.append([b for b in row if b in leading and partner[b] in row])
+            leading_rivals = [b for b in row if b in leading]
+            links.append([b for b in leading_rivals if partner[b] in row])
         leading_weights = [weight if cell in leading else 0 for cell, weight in enumerate(weights)]
         return heavy_clique(links, leading_weights)
 
@@ -140,13 +142,16 @@ class SlotEncoding:
         i, k = np.nonzero(1 - np.eye(self.slot_count))
         has = self.has[number, i, k]
         for one, two in pairs:
-            yield clauses(-self.takes[one, i], -self.takes[two, k], has)
+            one_takes_i = self.takes[one, i]
+            two_takes_k = self.takes[two, k]
+            yield clauses(-one_takes_i, -two_takes_k, has)
 
     def _equality(self, one: int, two: int, distance: int) -> Blocks:
         if distance in self.exact:
             pair = np.array([[one, two]])
             yield self._different_slots(pair)
-            yield from self._with_property(pair, len(self.wide) + self.exact.index(distance))
+            number = len(self.wide) + self.exact.index(distance)
+            yield from self._with_property(pair, number)
             return
         # The slot of either one settles the other's: the same at a distance of 0, or else the other slot of the pair.
         matching = np.arange(self.slot_count)
@@ -197,8 +202,9 @@ class SlotEncoding:
             holders = [*zip(members, first), *zip(reversed(members), others)]
             for member, channel in holders:
                 place, next_place = np.searchsorted(transceivers.channels, [channel, channel + 1])
-                yield clauses(-self.takes[member], rungs[:, place])
-                yield clauses(-self.takes[member], -rungs[:, next_place])
+                takes = self.takes[member]
+                yield clauses(-takes, rungs[:, place])
+                yield clauses(-takes, -rungs[:, next_place])
 
     def channels_in(self, solution: np.ndarray) -> np.ndarray:
         """Each transceiver's channel, from whether each variable is true.

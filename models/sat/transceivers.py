@@ -31,14 +31,16 @@ class Transceivers:
         self.of_cell: dict[int, range] = {}
         self.count = 0
         for cell in cells:
-            self.of_cell[cell] = range(self.count, self.count + net.demand[cell])
+            first = self.count
             self.count += net.demand[cell]
+            self.of_cell[cell] = range(first, self.count)
         self.allowed = self._allowed()
         self.equalities: list[tuple[int, int, int]] = []
         for a, b, distance in net.equalities:
             if a in self.of_cell:
-                row = (self.of_cell[a][0], self.of_cell[b][0], distance)
-                self.equalities.append(row)
+                one = self.of_cell[a][0]
+                two = self.of_cell[b][0]
+                self.equalities.append((one, two, distance))
         self.separated = self._separated()
         self.fixed = {cell: self._fixed_by_role(cell) for cell in cells if cell in net.fixed}
         # A certificate's clauses go by the stated handovers, even those that ask nothing of `net.roles`.
@@ -47,7 +49,9 @@ class Transceivers:
 
     def _allowed(self) -> np.ndarray:
         blocked_sets = [self.net.blocked[cell] for cell in self.cells]
-        masks = {blocked: ~np.isin(self.channels, list(blocked)) for blocked in set(blocked_sets)}
+        masks = {}
+        for blocked in set(blocked_sets):
+            masks[blocked] = ~np.isin(self.channels, list(blocked))
         demands = [self.net.demand[cell] for cell in self.cells]
         return np.repeat([masks[blocked] for blocked in blocked_sets], demands, axis=0)
 
@@ -73,7 +77,11 @@ class Transceivers:
                     role_a = 0 if one == of_cell[a].start else 1
                     role_b = 0 if two == of_cell[b].start else 1
                     pairs_at[by_role[role_a][role_b]].append((one, two))
-        return {distance: np.sort(pairs, axis=1) for distance, pairs in pairs_at.items() if distance and pairs}
+        separated = {}
+        for distance, pairs in pairs_at.items():
+            if distance and pairs:
+                separated[distance] = np.sort(pairs, axis=1)
+        return separated
 
     def by_cell(self, channels: list[int]) -> dict[int, list[int]]:
         """Each cell's channels, from each transceiver's."""

@@ -43,7 +43,8 @@ def _native_network(cfn: CostNetwork, scale: float, limit: int, seed: int) -> An
     native.Option.FullEAC = True
     native.Option.lds = DISCREPANCIES
     for variable, kind in enumerate(cfn.kind):
-        native.AddVariable(f"u{variable}", range(len(cfn.channels[kind])))
+        channel_count = len(cfn.channels[kind])
+        native.AddVariable(f"u{variable}", range(channel_count))
         native.AddFunction([variable], whole(cfn.own_costs(variable)))
     for pair, key in cfn.keys.items():
         native.AddFunction(list(pair), whole(cfn.table(key)))
@@ -66,7 +67,8 @@ def _search(cfn: CostNetwork, scale: float, limit: int, seed: int, seconds: floa
 
 def _scale(costs: list[float], upper_bound: float) -> float:
     """The factor by which costs become whole numbers; 1 if they are such, and exact as floats."""
-    if upper_bound <= LARGEST_EXACT_VALUE and all(cost % 1 == 0 for cost in costs):
+    is_whole = all(cost % 1 == 0 for cost in costs)
+    if is_whole and upper_bound <= LARGEST_EXACT_VALUE:
         return 1
     return SCALE / max(upper_bound, SMALLEST_UNIT)
 

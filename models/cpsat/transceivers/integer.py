@@ -57,7 +57,8 @@ class IntegerEncoding(SpanEncoding):
         net = self.net
         length = {}
         for cell in clique:
-            length[cell] = net.co_cell[cell] if net.demand[cell] > 1 else NO_LIMIT
+            has_several = net.demand[cell] > 1
+            length[cell] = net.co_cell[cell] if has_several else NO_LIMIT
         for a, b in combinations(clique, 2):
             separation = net.neighbours[a][b]
             length[a] = min(length[a], separation)

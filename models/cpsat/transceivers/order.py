@@ -56,9 +56,10 @@ class OrderEncoding(SpanEncoding):
         """Add the cell's closed channels and its co-cell separation, and let its last transceiver raise the span."""
         model = self.model
         ladders = [self.above[transceiver] for transceiver in self.transceivers[cell]]
-        blocked = [j for j, channel in enumerate(self.channels) if channel in self.net.blocked[cell]]
+        blocked = self.net.blocked[cell]
+        blocked_indices = [j for j, channel in enumerate(self.channels) if channel in blocked]
         for ladder in ladders:
-            for j in blocked:
+            for j in blocked_indices:
                 model.add_implication(ladder[j], ladder[j + 1])
         for lower, higher in pairwise(ladders):
             too_near = self._too_near(self.net.co_cell[cell])
@@ -70,7 +71,12 @@ class OrderEncoding(SpanEncoding):
 
     def _separate(self, ladder: list[Any], other: list[Any], distance: int) -> None:
         for j, (start, stop) in enumerate(self._too_near(distance)):
-            self.model.add_bool_or(~ladder[j], ladder[j + 1], ~other[start], other[stop])
+            self.model.add_bool_or(
+                ~ladder[j],  # the one is below j,
+                ladder[j + 1],  # or above it,
+                ~other[start],  # or the other is far enough below,
+                other[stop],  # or far enough above
+            )
 
     def channel(self, values: Values, transceiver: Transceiver) -> int:
         free_rungs = self.above[transceiver][1:-1]
