@@ -79,7 +79,8 @@ class Question:
     def _answer_of_best_plan(self, cells: list[int]) -> dict[int, list[int]] | None:
         """The channels of these cells in the best plan, if they answer the question.
 
-        Under `order` they are renamed first.
+        Under `order` they are renamed first, which needs channels that are all alike. Only a question with a value
+        and no slots is sure of that. One for any plan can meet a plan too, which has just come from another search.
         """
         plan = self.run.findings.plan or {}
         held = {}
@@ -90,7 +91,7 @@ class Question:
         used = {channel for channels in held.values() for channel in channels}
         if self.uses_slots:
             renamed = {}
-        elif self.problem.objective == "order":
+        elif self.problem.objective == "order" and self.below is not None:
             renamed = dict(zip(sorted(used), self.channels))
         else:
             renamed = {channel: channel for channel in self.channels}

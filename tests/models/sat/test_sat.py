@@ -66,6 +66,14 @@ def test_a_fixed_cell_that_gains_a_transceiver_has_a_proof(objective, handovers)
     assert found.value == verify(problem, found.evidence.unchecked).bound == truth(problem).value
 
 
+def test_a_plan_that_arrives_as_any_plan_is_asked_for_keeps_its_channels():
+    problem = Problem([Cell("A", blocked=(1,))], objective="order", channels=3)
+    run = new_run(problem)
+    run.findings.offer({"A": [2]})
+    Question(run, None, reduce=False).advance(60)
+    assert run.findings.confirm().plan == {"A": [2]}
+
+
 def test_dominated_cells_go():
     twins = from_graph(nx.lexicographic_product(nx.mycielski_graph(4), nx.empty_graph(3)))
     assert len(peel_dominated(twins, [1, 2, 3])[0]) == 11
