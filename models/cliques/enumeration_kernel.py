@@ -3,8 +3,8 @@
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 
+from freqbench.instances.kernels.byte_vectors import lowest_bit
 from freqbench.instances.kernels.jit import inline, kernel, signed, unsigned
 
 ONE = unsigned(1)
@@ -45,7 +45,7 @@ def _cover(search: SetEnumeration, depth: int) -> None:
         bits = search.candidates[depth, word]
         search.open_cells[word] = bits
         while bits:
-            cell = 64 * word + signed(trailing_zeros(bits))
+            cell = 64 * word + lowest_bit(signed(bits))
             search.left[cell] = search.weight[cell]
             bits &= bits - ONE
     total = 0
@@ -61,7 +61,7 @@ def _cover(search: SetEnumeration, depth: int) -> None:
             search.common[word] = search.open_cells[word]
         for word in range(start, words):
             while search.common[word]:
-                cell = 64 * word + signed(trailing_zeros(search.common[word]))
+                cell = 64 * word + lowest_bit(signed(search.common[word]))
                 search.clique[size] = cell
                 size += 1
                 share = min(share, search.left[cell])

@@ -16,7 +16,7 @@ from ortools.sat.python.cp_model import CpModel, LinearExpr
 from freqbench.instances.problem import Plan
 from freqbench.instances.runtime.method import Run
 from freqbench.models.goal import SolverGoal, solve_and_refine
-from freqbench.models.patterns.master import Column, Master
+from freqbench.models.patterns.master import Master, PatternColumn
 
 from .engine import Values, rounds
 
@@ -77,7 +77,7 @@ def falling_goal(model: CpModel, counts: list[Any], costs: np.ndarray, upper_bou
     return SolverGoal(expression, lower_bound=lambda bound: base + bound, offset=base)
 
 
-def solve_patterns(run: Run, master: Master, columns: Sequence[Column]) -> float:
+def solve_patterns(run: Run, master: Master, columns: Sequence[PatternColumn]) -> float:
     """Choose how many channels get each of these patterns. Returns a bound on the cost of such plans."""
     if np.isinf(master.costs[:, -1]).any():
         return math.inf

@@ -15,7 +15,7 @@ from freqbench.instances.derived.subnetworks import components
 from freqbench.instances.pair_model.network import network
 from freqbench.instances.problem import Problem
 from freqbench.instances.problem.fields import objective_of, per_problem, usable_channels
-from freqbench.instances.runtime.findings import Evidence
+from freqbench.instances.runtime.evidence import Evidence
 from freqbench.instances.runtime.method import Run
 from freqbench.models.presolve.dominance import peel_dominated
 from freqbench.models.presolve.easy_cells import put_back
