@@ -1,1 +1,1 @@
-"""Small pieces of a large network, with proved optima. It may import `solving` and all below."""
+"""Small pieces of a large network, with proved optima. It may import `engine` and all below."""

@@ -17,25 +17,35 @@ def cell_groups(problem: Problem, size: int, seed: int) -> Iterator[list[int]]:
     Groups from neighbouring cells are often nearly the same. So one that shares over half of its cells with an
     earlier one waits until there are no others.
     """
-    busy = {cell for cell, demand in enumerate(network(problem).demand) if demand}
-    strengths, ones = cache(cell_costs(problem).strengths), [1] * len(problem.cells)
-    coupling = {cell: math.fsum(strengths(cell).values()) for cell in sorted(busy)}
-    given: list[frozenset[int]] = []
-    waiting: dict[frozenset[int], None] = {}
-    for first in _weighted_order(coupling, seed):
-        group = frozenset(coupled_group(problem, first, size, ones, strengths, busy))
-        if len(group) < size or group in given:
+    demands = network(problem).demand
+    busy_cells = {cell for cell, demand in enumerate(demands) if demand}
+    strengths = cache(cell_costs(problem).strengths)
+    coupling = {cell: math.fsum(strengths(cell).values()) for cell in sorted(busy_cells)}
+    cell_sizes = [1] * len(problem.cells)
+
+    earlier_groups: list[frozenset[int]] = []
+    waiting_groups: dict[frozenset[int], None] = {}  # a set that keeps its order
+    for first_cell in _weighted_order(coupling, seed):
+        group = frozenset(coupled_group(problem, first_cell, size, cell_sizes, strengths, busy_cells))
+        if len(group) < size or group in earlier_groups:
             continue
-        if any(2 * len(group & other) > len(group) for other in given):
-            waiting[group] = None
+        overlaps = (len(group & earlier) for earlier in earlier_groups)
+        if any(2 * overlap > len(group) for overlap in overlaps):
+            waiting_groups[group] = None
         else:
-            given.append(group)
+            earlier_groups.append(group)
             yield sorted(group)
-    yield from map(sorted, waiting)
+    yield from map(sorted, waiting_groups)
 
 
 def _weighted_order(weights: dict[int, float], seed: int) -> list[int]:
-    """Draws without replacement, by exponential keys. Of `Random`, only `random` is the same in every Python."""
+    """The cells in the order of weighted draws without replacement, which are made by exponential keys."""
     rng = random.Random(seed)
-    keys = {cell: -math.log1p(-rng.random()) / weight if weight else math.inf for cell, weight in weights.items()}
+    keys = {}
+    for cell, weight in weights.items():
+        if weight:
+            # Of the methods of `Random`, only `random` is the same in every Python.
+            keys[cell] = -math.log1p(-rng.random()) / weight
+        else:
+            keys[cell] = math.inf
     return sorted(keys, key=keys.__getitem__)

@@ -9,6 +9,8 @@ from pathlib import Path
 from freqbench.instances.errors import InputError
 from freqbench.instances.files import PathLike, naming, note_input, require_writable
 
+_PIECE_NAME = re.compile(r"piece-(\d+)\.json")
+
 
 def piece_file(folder: PathLike, number: int) -> Path:
     return Path(folder, f"piece-{number}.json")
@@ -18,18 +20,26 @@ def pieces_or_itself(source: PathLike) -> list[PathLike]:
     """The pieces in a folder that has any, in their order. Any other source stands for itself."""
     with naming(source):
         names = os.listdir(source) if os.path.isdir(source) else []
-    found = sorted((int(match[1]), name) for name in names if (match := re.fullmatch(r"piece-(\d+)\.json", name)))
-    if found:
-        note_input(source)
-    return [Path(source, name) for _, name in found] or [source]
+    numbered_names = []
+    for name in names:
+        if match := _PIECE_NAME.fullmatch(name):
+            numbered_names.append((int(match[1]), name))
+    if not numbered_names:
+        return [source]
+    note_input(source)
+    return [Path(source, name) for _, name in sorted(numbered_names)]
 
 
 @contextmanager
 def empty_folder(folder: PathLike) -> Iterator[None]:
-    """Fail now, and not after the first proof. A folder made here is removed again if nothing went into it."""
+    """Make sure of an empty folder to write in, so that a fault shows at once and not after the first proof.
+
+    A folder made here is removed again if nothing went into it.
+    """
     path = Path(folder)
     with naming(folder):
-        if (existed := path.exists()) and (not path.is_dir() or any(path.iterdir())):
+        existed = path.exists()
+        if existed and (not path.is_dir() or any(path.iterdir())):
             raise InputError("it is there already; give a new or empty folder")
         path.mkdir(parents=True, exist_ok=True)
     try:

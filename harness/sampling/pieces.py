@@ -15,47 +15,65 @@ from freqbench.instances.formats import native
 from freqbench.instances.formats.sources import as_problem
 from freqbench.instances.problem import Problem
 
-from .candidates import PROOF_SECONDS, Candidate, Request, candidates, shortfall
+from .candidates import Candidate, candidates, shortfall
 from .folders import empty_folder, piece_file
+from .request import PROOF_SECONDS, SampleRequest
+
+_HEADINGS = ["Piece", "Proved by", "Cells", "Demand", "Channels", "Optimum", "Time"]
 
 
 @dataclass(frozen=True)
-class Sample(Tabular):
+class SampledPieces(Tabular):
     """The `pieces`, the `results` that prove their optima, and their `files` if they were written."""
 
     pieces: tuple[Problem, ...]
     results: tuple[Result, ...]
     files: tuple[Path, ...]
-    _request: Request
-    _dropped: dict[str, int]
+    _request: SampleRequest
+    _dropped: dict[str, int]  # how many candidates, by their outcome
     _note: str | None
 
     def to_dict(self) -> dict[str, Any]:
         pieces = [
-            {"name": piece.name, "file": file, "origin": _origin(self._request, piece), "result": result.to_dict()}
+            {
+                "name": piece.name,
+                "file": file,
+                "origin": _origin(self._request, piece),
+                "result": result.to_dict(),
+            }
             for piece, result, file in zip(self.pieces, self.results, self._file_names())
         ]
-        about = {"instance": self._request.source.name, "count": self._request.count, "pieces": pieces}
-        return about | {"dropped": self._dropped, "note": self._note}
+        return {
+            "instance": self._request.source.name,
+            "count": self._request.count,
+            "pieces": pieces,
+            "dropped": self._dropped,
+            "note": self._note,
+        }
 
     def _file_names(self) -> list[str | None]:
-        return [str(file) for file in self.files] or [None] * len(self.pieces)
+        if not self.files:
+            return [None] * len(self.pieces)
+        return [str(file) for file in self.files]
 
     def __rich__(self) -> Any:
-        rows = [
-            [
-                file or piece.name,
-                f"{provers(result)} ({result.assurance})",
-                str(len(piece.cells)),
-                str(sum(cell.demand for cell in piece.cells)),
-                str(len(piece.channels)) if piece.channels else "-",
-                number(result.value),
-                f"{result.seconds:.2f}s",
-            ]
-            for piece, result, file in zip(self.pieces, self.results, self._file_names())
-        ]
-        headings = ["Piece", "Proved by", "Cells", "Demand", "Channels", "Optimum", "Time"]
-        return plain_table(headings, rows, left=2) if rows else "no piece was proved"
+        if not self.pieces:
+            return "no piece was proved"
+        rows = list(map(_table_row, self.pieces, self.results, self._file_names()))
+        return plain_table(_HEADINGS, rows, left=2)
+
+
+def _table_row(piece: Problem, result: Result, file: str | None) -> list[str]:
+    demand = sum(cell.demand for cell in piece.cells)
+    return [
+        file or piece.name,
+        f"{provers(result)} ({result.assurance})",
+        str(len(piece.cells)),
+        str(demand),
+        str(len(piece.channels)) if piece.channels else "-",
+        number(result.value),
+        f"{result.seconds:.2f}s",
+    ]
 
 
 def sample(
@@ -67,7 +85,7 @@ def sample(
     seed: int = 0,
     time_limit: float = PROOF_SECONDS,
     workers: int | None = None,
-) -> Sample:
+) -> SampledPieces:
     """Cut connected pieces out of a network, narrow each one's band until its optimum is not trivial, and prove it.
 
     If fewer than `count` can be proved it returns those, and a warning says why.
@@ -89,33 +107,46 @@ def sample(
         Contradiction: Two results cannot both be true, such as a checked plan and a bound that it beats.
         Interrupted: Ctrl-C. Its `result` holds the pieces so far.
     """
-    request = Request.checked(as_problem(problem), cells, count, seed, time_limit, workers)
+    request = SampleRequest.checked(as_problem(problem), cells, count, seed, time_limit, workers)
     tried: list[Candidate] = []
+    folder_in_use = nullcontext() if folder is None else empty_folder(folder)
     try:
-        with nullcontext() if folder is None else empty_folder(folder), closing(candidates(request)) as each:
-            for candidate in each:
+        with folder_in_use, closing(candidates(request)) as upcoming:
+            for candidate in upcoming:
                 if folder is not None and candidate.piece is not None:
-                    file = piece_file(folder, 1 + sum(earlier.outcome == "proved" for earlier in tried))
-                    write_text(file, native.dumps(candidate.piece, _origin(request, candidate.piece)))
+                    pieces_before = sum(earlier.outcome == "proved" for earlier in tried)
+                    text = native.dumps(candidate.piece, _origin(request, candidate.piece))
+                    write_text(piece_file(folder, pieces_before + 1), text)
                 tried.append(candidate)
     except KeyboardInterrupt:
         raise Interrupted(_gathered(request, tried, folder, "Interrupted.")) from None
-    if note := shortfall(request, tried):
+    note = shortfall(request, tried)
+    if note:
         logging.getLogger("freqbench").warning("%s", note)
     return _gathered(request, tried, folder, note)
 
 
-def _gathered(request: Request, tried: list[Candidate], folder: PathLike | None, note: str | None) -> Sample:
+def _gathered(
+    request: SampleRequest, tried: list[Candidate], folder: PathLike | None, note: str | None
+) -> SampledPieces:
     pieces = tuple(candidate.piece for candidate in tried if candidate.piece)
     results = tuple(candidate.result for candidate in tried if candidate.result)
-    files = () if folder is None else tuple(piece_file(folder, place + 1) for place in range(len(pieces)))
-    seen = Counter[str](candidate.outcome for candidate in tried)
-    dropped = {outcome: seen[outcome] for outcome in ("unproved", "trivial", "infeasible")}
-    return Sample(pieces, results, files, request, dropped, note)
+    files: tuple[Path, ...] = ()
+    if folder is not None:
+        files = tuple(piece_file(folder, place + 1) for place in range(len(pieces)))
+    outcomes = Counter[str](candidate.outcome for candidate in tried)
+    dropped = {outcome: outcomes[outcome] for outcome in ("unproved", "trivial", "infeasible")}
+    return SampledPieces(pieces, results, files, request, dropped, note)
 
 
-def _origin(request: Request, piece: Problem) -> dict[str, Any]:
-    """Never the optimum, which a heuristic that is given the file could read."""
-    band = None if piece.channels is None else [piece.channels[0], piece.channels[-1]]
-    cells = [cell.id for cell in piece.cells]
-    return {"source": request.source.name, "cells": cells, "band": band, "seed": request.limits.seed}
+def _origin(request: SampleRequest, piece: Problem) -> dict[str, Any]:
+    """The origin of a piece. It never holds the optimum, which a heuristic that is given the file could read."""
+    band = None
+    if piece.channels is not None:
+        band = [piece.channels[0], piece.channels[-1]]
+    return {
+        "source": request.source.name,
+        "cells": [cell.id for cell in piece.cells],
+        "band": band,
+        "seed": request.limits.seed,
+    }

@@ -11,15 +11,20 @@ from freqbench.instances.runtime.findings import Findings
 ITERATIONS = 10_000
 
 
-def short_search(problem: Problem, seed: int, enough: Callable[[float], bool]) -> Findings | None:
-    """It ends early at a value that is `enough`. None if `best` declines the problem."""
+def short_search(problem: Problem, seed: int, is_enough: Callable[[float], bool]) -> Findings | None:
+    """What the run finds, or None if `best` declines the problem. It ends early at a value that `is_enough`."""
 
     class UntilEnough(Findings):
         @property
         def closed(self) -> bool:
-            return super().closed or (self.value is not None and enough(self.value))
+            if super().closed:
+                return True
+            return self.value is not None and is_enough(self.value)
 
-    if (best := built_in("best")).method.refusal(problem):
+    best = built_in("best")
+    if best.method.refusal(problem):
         return None
-    run_method(best, found := UntilEnough(problem), Limits(None, ITERATIONS, seed, 1))
-    return found
+    findings = UntilEnough(problem)
+    limits = Limits(time_limit=None, iterations=ITERATIONS, seed=seed, workers=1)
+    run_method(best, findings, limits)
+    return findings

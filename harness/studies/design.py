@@ -1,11 +1,7 @@
-"""What a study consists of, and the key under which each of its runs is stored."""
+"""What a study consists of: for each instance a reference, and a run for each method and seed."""
 
-import hashlib
-import json
-import os
-import sys
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Annotated, Any, NamedTuple
 
@@ -15,82 +11,67 @@ from freqbench.harness.engine.limits import DEFAULT_SECONDS, Count, Limits, Seco
 from freqbench.harness.engine.registry import Choice
 from freqbench.harness.plugins.lookup import choose
 from freqbench.instances.errors import InputError
-from freqbench.instances.files import PathLike
-from freqbench.instances.formats import native
-from freqbench.instances.formats.sources import read
-from freqbench.instances.formats.spreadsheets.channel_lists import channels_text
 from freqbench.instances.problem import Problem
 from freqbench.instances.problem.cautions import warn_before_solving
-from freqbench.instances.problem.fields import has_bcch, per_problem
 from freqbench.instances.problem.validation import Positive, validated
-from freqbench.instances.runtime.processes import child_environment
 
+from .jobs import StudyJob, new_job
+from .layouts.labels import TrialLayout
 from .suite import HEURISTICS
 
 DEFAULT_RUN_SECONDS = 2.0
-MOST_LISTED = 12  # channels in an instance's name
 MOST_RUNS = 5_000_000
+
+_SeedList = Annotated[tuple[Seed, ...], Field(min_length=1)]
 
 
 class StudyMethod(NamedTuple):
+    """A method as a study runs and shows it."""
+
     choice: Choice
     limits: Limits
     own_limits: str = ""  # in words, if they are not the study's
     label: str | None = None
 
-
-class Job(NamedTuple):
-    """One run, in a form that can go to another machine. `method` is a name and its options or plug-in."""
-
-    key: str
-    digest: str
-    problem: Problem | None  # None if the worker has it
-    method: tuple[str, Any]
-    limits: Limits
-    bound: tuple[float, str] | None = None
-    is_reference: bool = False
-
-
-class Surroundings(NamedTuple):
-    """What a user's heuristic inherits. A worker gets it anew for each study, as it may have served an earlier one."""
-
-    variables: dict[str, str]
-    search_path: list[str]
-
-    @classmethod
-    def of_this_process(cls) -> "Surroundings":
-        return cls(child_environment(), [str(entry) for entry in sys.path if entry])
-
-    def adopt(self) -> None:
-        for name in os.environ.keys() - self.variables.keys():
-            del os.environ[name]
-        os.environ.update({name: value for name, value in self.variables.items() if os.environ.get(name) != value})
-        sys.path[:] = self.search_path
+    @property
+    def name(self) -> str:
+        return self.choice.spec
 
 
 @dataclass(frozen=True)
 class Trial:
-    """The work on one instance. `skipped` says why a method cannot take it."""
+    """The work on one instance."""
 
     problem: Problem
-    reference: Job
-    methods: list[tuple[StudyMethod, list[Job]]]
-    skipped: dict[str, str]
+    reference: StudyJob
+    methods: list[tuple[StudyMethod, list[StudyJob]]]  # each with its job for each seed
+    skipped: dict[str, str]  # why a method cannot take the instance, by the method's name
     labels: dict[str, str]  # of the methods that have one, by name
     label: str | None = None
 
-    def jobs(self) -> list[Job]:
-        return [self.reference, *(job for _, jobs in self.methods for job in jobs)]
+    def jobs(self) -> list[StudyJob]:
+        """The reference, and then the runs."""
+        jobs = [self.reference]
+        for _, method_jobs in self.methods:
+            jobs += method_jobs
+        return jobs
 
-    def layout(self) -> dict[str, Any]:
+    def layout(self) -> TrialLayout:
         """What a report needs in order to find the runs again."""
         methods = [
-            {"name": choice.spec, "exact": choice.method.exact, "own_limits": own, "runs": [job.key for job in jobs]}
-            | {"label": label}
-            for (choice, _, own, label), jobs in self.methods
+            {
+                "name": method.name,
+                "exact": method.choice.method.exact,
+                "own_limits": method.own_limits,
+                "runs": [job.key for job in jobs],
+                "label": method.label,
+            }
+            for method, jobs in self.methods
         ]
-        about = {"name": self.problem.name, "digest": self.reference.digest, "reference": self.reference.key}
-        return about | {
+        return {
+            "name": self.problem.name,
+            "digest": self.reference.digest,
+            "reference": self.reference.key,
             "methods": methods,
             "skipped": self.skipped,
             "labels": self.labels,
@@ -99,50 +80,21 @@ class Trial:
         }
 
 
-@per_problem
-def digest_of(problem: Problem) -> str:
-    """Of the content alone: a renamed or moved instance is the same."""
-    if any(cell.columns for cell in problem.cells):
-        problem = problem.replace(cells=[replace(cell, columns=None) for cell in problem.cells])
-    # A store may hold runs from before a new BCCH counted as a change, which must not be reused.
-    priced = problem.objective == "changes" or any(cell.move_cost is not None for cell in problem.cells)
-    text = native.dumps(problem.replace(name="instance")) + "BCCH" * (priced and has_bcch(problem))
-    return hashlib.sha256(text.encode()).hexdigest()
-
-
 def run_limits(time_limit: Any = None, iterations: Any = None, memory_limit: Any = None) -> Limits:
-    limits = Limits.checked(DEFAULT_RUN_SECONDS if time_limit is iterations is None else time_limit, iterations, 0, 1)
-    return replace(limits, memory_limit=optional(Positive, memory_limit, "memory limit"), scored=True)
+    """The limits of one run of a study, from those that a user has given."""
+    if time_limit is None and iterations is None:
+        time_limit = DEFAULT_RUN_SECONDS
+    limits = Limits.checked(time_limit, iterations, seed=0, workers=1)
+    memory_limit = optional(Positive, memory_limit, "memory limit")
+    return replace(limits, memory_limit=memory_limit, scored=True)
 
 
-def seeds_of(given: Any) -> Sequence[int]:
-    """A number N stands for 0 to N - 1."""
-    if isinstance(given, Iterable) and not isinstance(given, str):
-        return list(dict.fromkeys(validated(Annotated[tuple[Seed, ...], Field(min_length=1)], given, "seeds")))
-    return range(validated(Count, given, "seeds"))
-
-
-def in_words(settings: Mapping[str, Any]) -> str:
-    return ", ".join(f"{key}={_brief(value)}" for key, value in settings.items() if value is not None)
-
-
-def _brief(value: Any) -> Any:
-    """A long list of channels as its stretches."""
-    if not isinstance(value, list) or len(value) <= MOST_LISTED:
-        return value
-    return channels_text(value).replace(" ", ",")
-
-
-def read_labelled(source: PathLike, format: str | None = None, **overrides: Any) -> Problem:
-    """With what was overridden in its name, or a table would pass it off as the file's own problem."""
-    problem, words = read(source, format=format, **overrides), in_words(overrides)
-    return problem.replace(name=f"{problem.name} ({words})") if words else problem
-
-
-def _job(problem: Problem, choice: Choice, limits: Limits) -> Job:
-    identity = [digest_of(problem), choice.identity, limits.seed, limits.time_limit, limits.iterations]
-    key = hashlib.sha256(json.dumps([*identity, limits.memory_limit]).encode()).hexdigest()[:32]
-    return Job(key, digest_of(problem), problem, (choice.method.name, choice.options), limits)
+def seeds_of(seeds: Any) -> Sequence[int]:
+    """The seeds that a user has given, each once. A number N stands for 0 to N - 1."""
+    if isinstance(seeds, Iterable) and not isinstance(seeds, str):
+        listed = validated(_SeedList, seeds, "seeds")
+        return list(dict.fromkeys(listed))
+    return range(validated(Count, seeds, "seeds"))
 
 
 def design(
@@ -152,42 +104,85 @@ def design(
     exact_time_limit: float = DEFAULT_SECONDS,
     confirm: bool = False,
 ) -> list[Trial]:
-    """Limits in place of methods stand for the heuristics made for each objective. Mistakes show here, at once."""
-    exact = Limits(validated(Seconds, exact_time_limit, "exact time limit"), None, 0, 1, confirm=bool(confirm))
-    named = [] if isinstance(methods, Limits) else _told_apart(methods)
-    if len(problems) * max(len(named), 1) * len(seeds) > MOST_RUNS:
+    """A trial for each problem. Mistakes show here, at once.
+
+    Limits in place of methods stand for the heuristics made for each objective.
+    """
+    exact_seconds = validated(Seconds, exact_time_limit, "exact time limit")
+    exact_limits = Limits(exact_seconds, iterations=None, seed=0, workers=1, confirm=bool(confirm))
+    named_methods = [] if isinstance(methods, Limits) else _told_apart(methods)
+    run_count = len(problems) * max(len(named_methods), 1) * len(seeds)
+    if run_count > MOST_RUNS:
         raise InputError(f"that makes over {MOST_RUNS:,} runs, the limit")
-    trials, labels = [], {each.choice.spec: each.label for each in named if each.label}
-    for problem, name in zip(problems, _numbered([problem.name for problem in problems])):
+
+    labels = {method.name: method.label for method in named_methods if method.label}
+    names = _numbered([problem.name for problem in problems])
+    trials = []
+    for problem, name in zip(problems, names):
         warn_before_solving(problem)
-        problem = problem if name == problem.name else problem.replace(name=name)
-        own = named
+        if name != problem.name:
+            problem = problem.replace(name=name)
+        trial_methods = named_methods
         if isinstance(methods, Limits):
-            own = [StudyMethod(choose(spec), methods) for spec in HEURISTICS[problem.objective]]
-        skipped = {choice.spec: reason for choice, *_ in own if (reason := choice.method.refusal(problem))}
-        runs = [
-            (entry, [_job(problem, entry.choice, replace(entry.limits, seed=seed)) for seed in seeds])
-            for entry in own
-            if entry.choice.spec not in skipped
-        ]
-        reference = _job(problem, choose("auto")._replace(identity="confirmed " * exact.confirm + "reference"), exact)
-        trials.append(Trial(problem, reference._replace(is_reference=True), runs, skipped, labels))
-    for choice, *_ in named:
-        if trials and all(choice.spec in trial.skipped for trial in trials):
-            raise InputError(f"{choice.spec} cannot take {problems[0].name}: {trials[0].skipped[choice.spec]}")
+            specs = HEURISTICS[problem.objective]
+            trial_methods = [StudyMethod(choose(spec), methods) for spec in specs]
+        trials.append(_trial(problem, trial_methods, seeds, exact_limits, labels))
+
+    for method in named_methods:
+        if trials and all(method.name in trial.skipped for trial in trials):
+            reason = trials[0].skipped[method.name]
+            raise InputError(f"{method.name} cannot take {problems[0].name}: {reason}")
     return trials
 
 
+def _trial(
+    problem: Problem, methods: list[StudyMethod], seeds: Sequence[int], exact_limits: Limits, labels: dict[str, str]
+) -> Trial:
+    skipped = {}
+    runs = []
+    for method in methods:
+        reason = method.choice.method.refusal(problem)
+        if reason:
+            skipped[method.name] = reason
+            continue
+        seeded_limits = (replace(method.limits, seed=seed) for seed in seeds)
+        jobs = [new_job(problem, method.choice, limits) for limits in seeded_limits]
+        runs.append((method, jobs))
+    return Trial(problem, _reference_job(problem, exact_limits), runs, skipped, labels)
+
+
+def _reference_job(problem: Problem, limits: Limits) -> StudyJob:
+    """The run of `auto` that gives the optimum or a bound. Its key is not that of `auto` as one of the methods."""
+    identity = "confirmed reference" if limits.confirm else "reference"
+    choice = choose("auto")._replace(identity=identity)
+    return new_job(problem, choice, limits)._replace(is_reference=True)
+
+
 def _told_apart(methods: Iterable[StudyMethod]) -> list[StudyMethod]:
-    distinct = list({(each.choice.spec, each.choice.identity, each.limits): each for each in methods}.values())
-    names = _numbered([each.choice.spec for each in distinct])
-    return [each._replace(choice=each.choice._replace(spec=name)) for each, name in zip(distinct, names)]
+    """The methods without repeats. Different ones that share a name are numbered."""
+    distinct = {}
+    for method in methods:
+        distinct[method.name, method.choice.identity, method.limits] = method
+    names = _numbered([method.name for method in distinct.values()])
+    renamed = []
+    for method, name in zip(distinct.values(), names):
+        choice = method.choice._replace(spec=name)
+        renamed.append(method._replace(choice=choice))
+    return renamed
 
 
 def _numbered(names: list[str]) -> list[str]:
+    """The names, with ` #2` and so on after each repeat."""
     seen: Counter[str] = Counter()
     numbered = []
     for name in names:
         seen[name] += 1
-        numbered.append(name if seen[name] == 1 else f"{name} #{seen[name]}")
+        count = seen[name]
+        numbered.append(name if count == 1 else f"{name} #{count}")
     return numbered
+
+
+from .jobs import StudyJob as Job  # MOVED  # noqa: E402, F401
+from .jobs import Surroundings as Surroundings  # MOVED  # noqa: E402
+from .jobs import digest_of as digest_of  # MOVED  # noqa: E402
+from .overrides import read_labelled as read_labelled  # MOVED  # noqa: E402

@@ -26,21 +26,31 @@ FOLDERS = ("instances", "models", "heuristics", "harness")
 
 
 def versions() -> dict[str, str | None]:
-    found = {name: next((each.version for each in metadata.distributions(name=name)), None) for name in PACKAGES}
-    return found | {"python": platform.python_version()}
+    """The version of each package, None if it is not installed, and that of Python."""
+    package_versions = {name: _installed_version(name) for name in PACKAGES}
+    return package_versions | {"python": platform.python_version()}
+
+
+def _installed_version(package: str) -> str | None:
+    for distribution in metadata.distributions(name=package):
+        return distribution.version
+    return None
 
 
 @cache
 def environment() -> dict[str, Any]:
-    """`cores` and `memory_gb` are what a run could use. The quotas are a container's or a job's, or None."""
-    granted = machine.quota()
+    """The software and hardware of this process.
+
+    `cores` and `memory_gb` are what a run could use. The quotas are a container's or a job's, or None.
+    """
+    quota = machine.quota()
     return {
         "system": platform.platform(),
         "processor": _processor(),
         "cores": machine.cores(),
         "memory_gb": round(machine.megabytes() / 1024, 1),
-        "cpu_quota": granted.cores,
-        "memory_quota_gb": granted.megabytes and round(granted.megabytes / 1024, 2),
+        "cpu_quota": quota.cores,
+        "memory_quota_gb": quota.megabytes and round(quota.megabytes / 1024, 2),
         **versions(),
         "source": _source_digest(),
     }
@@ -48,17 +58,25 @@ def environment() -> dict[str, Any]:
 
 def _source_digest() -> str:
     """The hash of freqbench's own code, whose version number does not rise with every change."""
-    digest, package = hashlib.sha256(), Path(__file__).parents[2]
-    files = (file for folder in FOLDERS for file in (package / folder).rglob("*.py"))
-    for name in sorted(file.relative_to(package).as_posix() for file in files):
-        digest.update(name.encode() + b"\0" + (package / name).read_bytes().replace(b"\r\n", b"\n"))
+    package = Path(__file__).parents[2]
+    names = []
+    for folder in FOLDERS:
+        for file in (package / folder).rglob("*.py"):
+            names.append(file.relative_to(package).as_posix())
+    digest = hashlib.sha256()
+    for name in sorted(names):
+        source = (package / name).read_bytes().replace(b"\r\n", b"\n")
+        digest.update(name.encode() + b"\0" + source)
     return digest.hexdigest()[:16]
 
 
 def software_in(description: dict[str, Any]) -> dict[str, str | None]:
     """The parts of an environment that decide what a run does. A patch release of Python is none of them."""
     software = {name: description.get(name) for name in (*PACKAGES, "source")}
-    return software | {"python": ".".join(str(description.get("python")).split(".")[:2])}
+    python_version = str(description.get("python"))
+    major_and_minor = python_version.split(".")[:2]
+    software["python"] = ".".join(major_and_minor)
+    return software
 
 
 def is_of_today(description: dict[str, Any] | None) -> bool:

@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from freqbench.harness.engine.limits import DEFAULT_SECONDS, Workers, optional
+from freqbench.harness.engine.limits import DEFAULT_SECONDS, Limits, Workers, optional
 from freqbench.harness.engine.machine import worker_processes
 from freqbench.harness.engine.summaries import shortfalls
 from freqbench.harness.plugins.lookup import Heuristic, choose
@@ -70,21 +70,34 @@ def gap(
         Contradiction: Two results cannot both be true, such as a checked plan and a bound that it beats.
         Interrupted: Ctrl-C. Its `result` holds the report of the finished runs.
     """
-    limits, seeds = run_limits(time_limit, iterations, memory_limit), seeds_of(seeds)
+    limits = run_limits(time_limit, iterations, memory_limit)
+    seeds = seeds_of(seeds)
     if scheduler is None and store is None:  # a store may leave nothing to run
-        start_ahead(worker_processes(optional(Workers, workers, "workers")))
-    specs = [heuristics] if isinstance(heuristics, str) or callable(heuristics) else heuristics
-    methods = limits if specs is None else [StudyMethod(choose(spec), limits) for spec in specs]
-    sources = [instances] if isinstance(instances, Problem | str | os.PathLike) else instances
-    problems = default_suite() if sources is None else [each for source in sources for each in _problems(source)]
-    trials = design(problems, methods, seeds, exact_time_limit, confirm)
+        worker_count = worker_processes(optional(Workers, workers, "workers"))
+        start_ahead(worker_count)
+    methods = limits if heuristics is None else _methods(heuristics, limits)
+    trials = design(_problems(instances), methods, seeds, exact_time_limit, confirm)
     return run_trials(trials, store, workers, scheduler, labels, known, reuse)
 
 
-def _problems(source: Problem | PathLike) -> list[Problem]:
-    if isinstance(source, str | os.PathLike):
-        return [as_problem(each) for each in pieces_or_itself(source)]
-    return [as_problem(source)]
+def _methods(heuristics: Heuristic | Iterable[Heuristic], limits: Limits) -> list[StudyMethod]:
+    if isinstance(heuristics, str) or callable(heuristics):
+        heuristics = [heuristics]
+    return [StudyMethod(choose(heuristic), limits) for heuristic in heuristics]
+
+
+def _problems(instances: Instances) -> list[Problem]:
+    if instances is None:
+        return default_suite()
+    if isinstance(instances, Problem | str | os.PathLike):
+        instances = [instances]
+    problems: list[Problem] = []
+    for source in instances:
+        if isinstance(source, str | os.PathLike):
+            problems += map(as_problem, pieces_or_itself(source))
+        else:
+            problems.append(as_problem(source))
+    return problems
 
 
 def assert_gap(instances: Instances, heuristic: Heuristic, at_most: float = 0, **settings: Any) -> GapReport:
@@ -105,8 +118,9 @@ def assert_gap(instances: Instances, heuristic: Heuristic, at_most: float = 0, *
         Contradiction: Two results cannot both be true, such as a checked plan and a bound that it beats.
         Interrupted: Ctrl-C. Its `result` holds the report of the finished runs.
     """
-    __tracebackhide__ = True
+    __tracebackhide__ = True  # so pytest shows the user's line, and not this function
     report = gap(instances, heuristic, **settings)
-    if reasons := shortfalls(report, at_most):
+    reasons = shortfalls(report, at_most)
+    if reasons:
         raise AssertionError("\n".join([*reasons, "", str(report)]))
     return report

@@ -5,12 +5,14 @@ from freqbench.instances.problem import Problem
 
 _ASSIGNMENT = ["dsatur", "hao-descent", "annealing", "hao"]
 _WEIGHTED = ["gls", "gts-ncl", "gts", "mabed-ts", "best"]
+_REACTIVE = [f"reactive:variant=M{number}" for number in range(1, 7)]
 _OURS = ["tabu", "best"]
 
+# The heuristics made for each objective.
 HEURISTICS = {
     "span": _ASSIGNMENT + _OURS,
     "order": _ASSIGNMENT + _OURS,
-    "violations": _ASSIGNMENT + [f"reactive:variant=M{number}" for number in range(1, 7)] + _OURS,
+    "violations": _ASSIGNMENT + _REACTIVE + _OURS,
     "interference": _WEIGHTED,
     "robust": _WEIGHTED,
     "blocking": ["afa-partition", "afa-greedy", "best"],
@@ -20,6 +22,7 @@ HEURISTICS = {
 
 
 def default_suite() -> list[Problem]:
+    """Small built-in instances, which cover the objectives of the papers."""
     return [
         read("8.150.30"),
         read("8.75.25.3"),

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from freqbench.harness import fewest_carriers, plot, reconfigure, simulate, solve
 from freqbench.harness.reports.pictures import plans
-from freqbench.harness.studies.design import digest_of
+from freqbench.harness.studies.jobs import digest_of
 from freqbench.instances import Cell, InputError, Problem, check, from_graph, read, read_plan, write
 from freqbench.instances.checking.shares import shares
 from freqbench.instances.problem.objectives import OBJECTIVES

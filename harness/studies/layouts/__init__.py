@@ -1,1 +1,1 @@
-"""What a user adds to the layout of a study's report: labels and published values. It may import `results`."""
+"""The layout of a study's report, and what a user adds to it: labels and published values. It may import `engine`."""

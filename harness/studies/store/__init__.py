@@ -1,12 +1,12 @@
 """The SQLite store of studies. Each run goes in as it finishes, in a transaction of its own.
 
-It may import the design of a study and its layouts.
+It may import a study's layouts, its environment and the form of a finished run.
 """
 
 from collections.abc import Iterable
 from typing import Any
 
-from freqbench.harness.studies.layouts.labels import Layout
+from freqbench.harness.studies.layouts.labels import TrialLayout, job_keys
 from freqbench.harness.studies.local import Finished
 from freqbench.instances.errors import InputError
 from freqbench.instances.files import PathLike, note_input
@@ -15,12 +15,12 @@ from freqbench.instances.problem import Problem
 
 from .database import VERSION, Database
 from .records import StudyRecord, insert_layouts, insert_rows, insert_study, select_rows, select_studies
-from .rows import Stored, insert_run, select_runs
+from .rows import StoredRun, insert_run, select_runs
 from .version_1 import studies_of_version_1
 
 
 class Store:
-    """With no path, it lives in memory. `study` is the one that this process has begun on it."""
+    """The studies and runs in a file, or with no path in memory. `study` is the one that this process has begun."""
 
     def __init__(self, path: PathLike | None, writable: bool = True) -> None:
         self.path = path
@@ -46,6 +46,7 @@ class Store:
             database.choose_journal()
 
     def _migrate(self, version: int | None) -> None:
+        """Bring a store of that version, or an empty file, to the version of this release."""
         database = self._database
         if version != VERSION:
             database.add_tables(version)
@@ -59,44 +60,51 @@ class Store:
         self._database.close()
 
     def studies(self) -> list[StudyRecord]:
-        """All of them, without their rows. The one last begun comes last."""
+        """All studies, without their rows. The one last begun comes last."""
         return select_studies(self._database)
 
     def with_rows(self, study: StudyRecord) -> StudyRecord:
+        """The same study, with its rows read into it."""
         study.rows = select_rows(self._database, study)
         return study
 
     def last_study(self, design: str) -> StudyRecord | None:
-        """The one of that design that was last begun."""
-        found = select_studies(self._database, "id = (SELECT max(id) FROM studies WHERE design = ?)", design)
-        return self.with_rows(found[0]) if found else None
+        """The study of that design that was last begun."""
+        studies = select_studies(self._database, "id = (SELECT max(id) FROM studies WHERE design = ?)", design)
+        return self.with_rows(studies[0]) if studies else None
 
     def begin(self, study: StudyRecord, instances: Iterable[tuple[str, Problem]] = ()) -> None:
-        """With its instances by their digests. If it has a number, it goes on with the study of that number."""
+        """Record a study, and its instances by their digests. If it has a number, it goes on with that study."""
         self.study = study
         with self._database.transaction():
             self._add_instances(instances)
             insert_study(self._database, study)
 
-    def extend(self, layouts: list[Layout], rows: dict[str, str], instances: Iterable[tuple[str, Problem]]) -> None:
+    def extend(
+        self, layouts: list[TrialLayout], rows: dict[str, str], instances: Iterable[tuple[str, Problem]]
+    ) -> None:
         """Add trials to the study, with the stored runs that they reuse."""
-        study, first = self.study, len(self.study.layouts)
-        study.layouts += [layout for layout in layouts if layout["methods"] and layout not in study.layouts]
-        for layout in layouts:  # a job that has a row and is not reused is to be made again
-            for job in (layout["reference"], *(job for method in layout["methods"] for job in method["runs"])):
-                study.rows.pop(job, None)
+        study = self.study
+        first_new = len(study.layouts)
+        with_methods = [layout for layout in layouts if layout["methods"]]
+        study.layouts += [layout for layout in with_methods if layout not in study.layouts]
+        # A job that has a row and is not reused is to be made again.
+        for layout in layouts:
+            for key in job_keys(layout):
+                study.rows.pop(key, None)
         study.rows |= rows
         with self._database.transaction():
             self._add_instances(instances)
-            insert_layouts(self._database, study, first)
+            insert_layouts(self._database, study, first_new)
             insert_rows(self._database, study, rows)
 
     def finish(self) -> None:
         """Mark the study as finished. If a like one has taken its number meanwhile, it gets one of its own."""
-        database, study = self._database, self.study
+        database = self._database
+        study = self.study
         study.finished = True
         with database.transaction():
-            if database.one("SELECT 1 FROM studies WHERE id = ?", study.id):
+            if database.first_row("SELECT 1 FROM studies WHERE id = ?", study.id):
                 database.execute("UPDATE studies SET finished = 1 WHERE id = ?", study.id)
             else:
                 study.number = None
@@ -104,44 +112,57 @@ class Store:
 
     def add(self, finished: Finished, is_reference: bool) -> None:
         """Store a run of the study."""
+        key = finished.job.key
         with self._database.transaction():
-            rows = {finished.job.key: insert_run(self._database, finished, is_reference)}
-            insert_rows(self._database, self.study, rows)
-        self.study.rows |= rows
+            row = insert_run(self._database, finished, is_reference)
+            insert_rows(self._database, self.study, {key: row})
+        self.study.rows[key] = row
 
-    def run(self, row: str | None) -> Stored | None:
-        return next(iter(select_runs(self._database, "key = ?", row)), None) if row else None
+    def run(self, row: str | None) -> StoredRun | None:
+        """The run in that row, if there is one."""
+        if not row:
+            return None
+        runs = select_runs(self._database, "key = ?", row)
+        return runs[0] if runs else None
 
-    def runs_of(self, job: str) -> list[Stored]:
-        """Each time that the job was made."""
-        return select_runs(self._database, "key >= ? AND key < ?", job, f"{job}!")  # "!" follows the space
+    def runs_of(self, key: str) -> list[StoredRun]:
+        """A run for each time that the job with this key was made."""
+        # A later run's row is the key, a space and a suffix. "!" is the character after the space.
+        return select_runs(self._database, "key >= ? AND key < ?", key, f"{key}!")
 
-    def references(self, digest: str) -> list[Stored]:
+    def references(self, digest: str) -> list[StoredRun]:
+        """The references of an instance, from all studies."""
         return select_runs(self._database, "instance = ? AND is_reference", digest)
 
     def _add_instances(self, instances: Iterable[tuple[str, Problem]]) -> None:
         for digest, problem in instances:
-            if not self._database.one("SELECT 1 FROM instances WHERE digest = ?", digest):
+            if not self._database.first_row("SELECT 1 FROM instances WHERE digest = ?", digest):
                 document = native.dumps(problem) if self.path else ""
                 self._database.execute("INSERT INTO instances VALUES (?, ?)", digest, document)
 
     def problem(self, digest: str) -> Problem:
-        row = self._database.one("SELECT document FROM instances WHERE digest = ?", digest)
+        """The instance with that digest. A store in memory does not keep it."""
+        record = self._database.first_row("SELECT document FROM instances WHERE digest = ?", digest)
         try:
-            return Problem(**native.parse(row[0]))
+            (document,) = record  # a missing instance is damage too
+            return Problem(**native.parse(document))
         except (InputError, TypeError):
             raise self._database.damaged("an instance cannot be read") from None
 
     def add_candidate(self, key: str, outcome: str, proof: Finished | None) -> None:
-        """What came of a candidate for a sample. Its proof becomes the piece's reference."""
+        """Store what came of a candidate for a sample. Its proof becomes the piece's reference."""
+        digest = None if proof is None else proof.job.digest
         with self._database.transaction():
             if proof is not None and proof.job.problem is not None:
                 self._add_instances([(proof.job.digest, proof.job.problem)])
                 insert_run(self._database, proof, is_reference=True)
-            digest = proof and proof.job.digest
             self._database.execute("INSERT OR IGNORE INTO candidates VALUES (?, ?, ?)", key, outcome, digest)
 
     def candidate(self, key: str) -> tuple[Any, Problem | None] | None:
-        """Its outcome and its piece."""
-        row = self._database.one("SELECT outcome, instance FROM candidates WHERE key = ?", key)
-        return row and (row[0], row[1] and self.problem(row[1]))
+        """The outcome and the piece of a candidate, or None if it has not been tried."""
+        record = self._database.first_row("SELECT outcome, instance FROM candidates WHERE key = ?", key)
+        if record is None:
+            return None
+        outcome, digest = record
+        piece = self.problem(digest) if digest else None
+        return outcome, piece

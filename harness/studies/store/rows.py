@@ -16,9 +16,14 @@ from freqbench.instances.runtime.evidence import STRONGEST_FIRST, Assurance
 
 from .database import Database
 
+_INSERT_RUN = """
+    INSERT INTO runs (key, instance, method, seed, limits, status, value, is_reference, result, environment)
+    VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, (SELECT id FROM environments WHERE description = ?))"""
+_RESULT_FIELDS = [field.name for field in fields(Result)]
 
-class Stored(NamedTuple):
-    """A run. Its `row` is the key of its job, with a space and a suffix if the job was made before."""
+
+class StoredRun(NamedTuple):
+    """A run in a store. Its `row` is the key of its job, with a space and a suffix if the job was made before."""
 
     result: Result
     environment: dict[str, Any] | None
@@ -27,61 +32,82 @@ class Stored(NamedTuple):
     dependencies: Dependencies | None = None
 
     @property
-    def job(self) -> str:
-        return self.row.partition(" ")[0]
-
-    @property
     def outdated(self) -> bool:
         """Whether its bound or refutation rests on a solver, and freqbench or a solver has changed since."""
         return self.result.bound_assurance == "one solver" and not is_of_today(self.environment)
 
 
-def best_proof(references: list[Stored]) -> Stored | None:
-    """The best assured of those that are proved, under whatever limits it was made."""
-    proofs = (stored for level in STRONGEST_FIRST for stored in references if stored.result.assurance == level)
-    return next(proofs, None)
+def best_proof(references: list[StoredRun]) -> StoredRun | None:
+    """The first of the best assured references that are proved, under whatever limits it was made."""
+    for assurance in STRONGEST_FIRST:
+        for stored in references:
+            if stored.result.assurance == assurance:
+                return stored
+    return None
 
 
 def insert_run(database: Database, finished: Finished, is_reference: bool) -> str:
-    """Returns its row."""
-    job, result, machine = finished.job, finished.result, json.dumps(finished.environment)
-    is_taken = database.one("SELECT 1 FROM runs WHERE key = ?", job.key)
-    row = f"{job.key} {os.urandom(4).hex()}" if is_taken else job.key
+    """Add a run, and return its row."""
+    job = finished.job
+    result = finished.result
+    row = job.key
+    if database.first_row("SELECT 1 FROM runs WHERE key = ?", job.key):
+        row += f" {os.urandom(4).hex()}"
     document = result.to_dict() | {"bound_assurance": result.bound_assurance}
     if finished.dependencies:
         document["dependencies"] = finished.dependencies
-    database.execute("INSERT OR IGNORE INTO environments (description) VALUES (?)", machine)
+
+    environment = json.dumps(finished.environment)
+    database.execute("INSERT OR IGNORE INTO environments (description) VALUES (?)", environment)
     database.execute(
-        """INSERT INTO runs (key, instance, method, seed, limits, status, value, is_reference, result, environment)
-        VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, (SELECT id FROM environments WHERE description = ?))""",
-        *(row, job.digest, result.method, result.seed, json.dumps(vars(job.limits))),
-        *(result.status, result.value, is_reference, json.dumps(document), machine),
+        _INSERT_RUN,
+        row,
+        job.digest,
+        result.method,
+        result.seed,
+        json.dumps(vars(job.limits)),
+        result.status,
+        result.value,
+        is_reference,
+        json.dumps(document),
+        environment,
     )
     return row
 
 
-def select_runs(database: Database, condition: str, *values: str) -> list[Stored]:
-    """In the order in which they were made."""
+def select_runs(database: Database, condition: str, *values: str) -> list[StoredRun]:
+    """The runs that meet an SQL condition, in the order in which they were made."""
     query = f"""SELECT key, result, limits, description FROM runs LEFT JOIN environments ON id = environment
         WHERE {condition} ORDER BY runs.rowid"""
-    rows = database.execute(query, *values)
+    records = database.execute(query, *values)
+    runs = []
     with database.decoding("a run"):
-        return [_stored(row, *map(json.loads, texts)) for row, *texts in rows]
+        for row, *texts in records:
+            document, limits, environment = map(json.loads, texts)
+            result = _result_in(document, limits)
+            dependencies = dict(document.get("dependencies", {}))
+            runs.append(StoredRun(result, environment, row, limits, dependencies))
+    return runs
 
 
-def _stored(row: str, document: dict[str, Any], limits: dict[str, Any], environment: dict[str, Any] | None) -> Stored:
-    """What an earlier release did not note is derived from the rest."""
+def _result_in(document: dict[str, Any], limits: dict[str, Any]) -> Result:
+    """The result that a row's JSON holds. What an earlier release did not note is derived from the rest."""
     is_proved = document["status"] in ("optimal", "infeasible")
-    run_limits = Limits(limits["time_limit"], limits["iterations"], 0, 1)
+    run_limits = _limits_in(limits)
     bound_assurance = _assurance_by_name(document["proof"], document["explanation"])
-    derived = {
+    derived: dict[str, Any] = {
         "bound_assurance": bound_assurance,
         "assurance": bound_assurance if is_proved else None,
         "late": not document["error"] and run_limits.is_late(document["seconds"]),
     }
-    document = derived | document | {"trace": tuple(map(tuple, document["trace"]))}
-    result = Result(**{field.name: document[field.name] for field in fields(Result) if field.name in document})
-    return Stored(result, environment, row, limits, dict(document.get("dependencies", {})))
+    complete = derived | document
+    complete["trace"] = tuple(map(tuple, document["trace"]))
+    return Result(**{name: complete[name] for name in _RESULT_FIELDS if name in complete})
+
+
+def _limits_in(limits: dict[str, Any]) -> Limits:
+    """The part of a row's limits that says whether a plan is late."""
+    return Limits(limits["time_limit"], limits["iterations"], seed=0, workers=1)
 
 
 def _assurance_by_name(proof: str | None, explanation: str | None) -> Assurance | None:
@@ -89,18 +115,19 @@ def _assurance_by_name(proof: str | None, explanation: str | None) -> Assurance 
     if proof is None:
         return None
     # A network too large for the checker gets a pattern bound with neither a certificate nor words.
-    if proof in CERTIFIED_PROOFS and (explanation or proof != "pattern bound"):
-        return "certificate"
-    return "one solver"
+    if proof == "pattern bound" and not explanation:
+        return "one solver"
+    return "certificate" if proof in CERTIFIED_PROOFS else "one solver"
 
 
-def without_late_plan(run: Stored) -> Stored:
+def without_late_plan(run: StoredRun) -> StoredRun:
     """A study's run as it counts. Release 0.1 stored a late plan as the run's own, and kept no earlier one."""
-    result, limits = run.result, run.limits
-    if not result.trace or limits is None:
+    trace = run.result.trace
+    if not trace or run.limits is None:
         return run
-    seconds, value = result.trace[-1]
-    if not Limits(limits["time_limit"], limits["iterations"], 0, 1).is_late(seconds):
+    seconds, value = trace[-1]
+    if not _limits_in(run.limits).is_late(seconds):
         return run
-    why = f"late: its plan of {number(value)} came after {seconds:.2f} s"
-    return run._replace(result=replace(result, status="unknown", value=None, assurance=None, error=why, trace=()))
+    error = f"late: its plan of {number(value)} came after {seconds:.2f} s"
+    result = replace(run.result, status="unknown", value=None, assurance=None, error=error, trace=())
+    return run._replace(result=result)

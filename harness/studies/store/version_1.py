@@ -2,9 +2,10 @@
 
 import json
 from collections import Counter, defaultdict
+from typing import NamedTuple
 
 from freqbench.harness.engine.registry import METHODS, load
-from freqbench.harness.studies.layouts.labels import Layout
+from freqbench.harness.studies.layouts.labels import MethodLayout, TrialLayout, job_keys
 
 from .database import Database
 from .records import StudyRecord, layout_in
@@ -16,53 +17,94 @@ UNRECORDED = (
 )
 
 
+class _InstanceAndLimits(NamedTuple):
+    digest: str
+    time_limit: float | None
+    iterations: int | None
+    memory_limit: float | None
+
+
+class _UnrecordedRun(NamedTuple):
+    row: str
+    method: str
+    seed: int
+
+
 def studies_of_version_1(database: Database) -> list[StudyRecord]:
-    """The recorded study comes last. Before it, the other runs make a study for each instance and set of limits."""
-    texts = database.execute("SELECT layout FROM trials ORDER BY position")
-    layouts = [layout_in(database, text) for (text,) in texts]
-    recorded = {job for layout in layouts for method in layout["methods"] for job in method["runs"]}
-    others: dict[tuple[object, ...], list[tuple[str, str, int]]] = defaultdict(list)
+    """A study for each instance and set of limits among the unrecorded runs, and last the recorded study."""
+    records = database.execute("SELECT layout FROM trials ORDER BY position")
+    recorded_layouts = [layout_in(database, text) for (text,) in records]
+    studies = []
+    for group, runs in _unrecorded_runs(database, recorded_layouts).items():
+        layout = _layout(database, group.digest, runs)
+        studies.append(_study(database, [layout]))
+    if recorded_layouts:
+        studies.append(_study(database, recorded_layouts))
+    return studies
+
+
+def _unrecorded_runs(database: Database, layouts: list[TrialLayout]) -> dict[_InstanceAndLimits, list[_UnrecordedRun]]:
+    """The runs that are no references and belong to none of the layouts, in the order in which they were made."""
+    recorded_rows = set()
+    for layout in layouts:
+        for method in layout["methods"]:
+            recorded_rows.update(method["runs"])
+    runs_by_group = defaultdict(list)
     query = "SELECT key, instance, method, seed, limits FROM runs WHERE NOT is_reference ORDER BY rowid"
-    for row, digest, method, seed, text in database.execute(query):
-        if row not in recorded:
-            with database.decoding("a run"):
-                limits = json.loads(text)
-                group = digest, limits["time_limit"], limits["iterations"], limits.get("memory_limit")
-            others[group].append((row, method, seed))
-    studies = [_study(database, [_layout(database, str(group[0]), runs)]) for group, runs in others.items()]
-    return [*studies, _study(database, layouts)] if layouts else studies
+    for row, digest, method, seed, limits_text in database.execute(query):
+        if row in recorded_rows:
+            continue
+        with database.decoding("a run"):
+            limits = json.loads(limits_text)
+            group = _InstanceAndLimits(
+                digest=str(digest),
+                time_limit=limits["time_limit"],
+                iterations=limits["iterations"],
+                memory_limit=limits.get("memory_limit"),
+            )
+        runs_by_group[group].append(_UnrecordedRun(row, method, seed))
+    return runs_by_group
 
 
-def _layout(database: Database, digest: str, runs: list[tuple[str, str, int]]) -> Layout:
-    """For runs that are each a row, a method and a seed."""
+def _layout(database: Database, digest: str, runs: list[_UnrecordedRun]) -> TrialLayout:
+    """A layout for runs on one instance. A method's second run with a seed counts as that of another method."""
     repeats: Counter[tuple[str, int]] = Counter()
-    methods: dict[str, Layout] = {}
+    methods: dict[str, MethodLayout] = {}
     for row, method, seed in runs:
         repeats[method, seed] += 1
-        name = method if repeats[method, seed] == 1 else f"{method} #{repeats[method, seed]}"
-        exact = method in METHODS and load(method).exact
-        methods.setdefault(name, {"name": name, "exact": exact, "runs": []})["runs"].append(row)
-    (first,) = select_runs(database, "key = ?", runs[0][0])
-    reference = database.one("SELECT key FROM runs WHERE instance = ? AND is_reference ORDER BY rowid DESC", digest)
+        repeat = repeats[method, seed]
+        name = method if repeat == 1 else f"{method} #{repeat}"
+        if name not in methods:
+            is_exact = method in METHODS and load(method).exact
+            methods[name] = {"name": name, "exact": is_exact, "runs": []}
+        methods[name]["runs"].append(row)
+
+    (first_run,) = select_runs(database, "key = ?", runs[0].row)
+    query = "SELECT key FROM runs WHERE instance = ? AND is_reference ORDER BY rowid DESC"
+    latest_reference = database.first_row(query, digest)
     return {
-        "name": first.result.instance,
+        "name": first_run.result.instance,
         "digest": digest,
-        "reference": reference[0] if reference else "",
+        "reference": latest_reference[0] if latest_reference else "",
         "methods": list(methods.values()),
         "skipped": {},
         "note": UNRECORDED,
     }
 
 
-def _study(database: Database, layouts: list[Layout]) -> StudyRecord:
-    """In that version a job's row is its key, and a proof served every study of its instance."""
-    rows, finished_at = {}, []
+def _study(database: Database, layouts: list[TrialLayout]) -> StudyRecord:
+    """The study of these layouts. In version 1 a job's row is its key, and a proof serves all studies."""
+    rows = {}
+    finish_times = []
     for layout in layouts:
-        for job in (layout["reference"], *(job for method in layout["methods"] for job in method["runs"])):
-            if found := database.one("SELECT finished FROM runs WHERE key = ?", job):
-                rows[job] = job
-                finished_at.append(found[0])
+        for key in job_keys(layout):
+            record = database.first_row("SELECT finished FROM runs WHERE key = ?", key)
+            if record:
+                rows[key] = key
+                finish_times.append(record[0])
         references = select_runs(database, "instance = ? AND is_reference", layout["digest"])
-        if proof := best_proof(references[::-1]):  # the latest, as it may have overturned an earlier one
+        proof = best_proof(references[::-1])  # the latest, as it may have overturned an earlier one
+        if proof:
             rows[layout["reference"]] = proof.row
-    return StudyRecord("version 1", layouts, rows, finished=True, begun=min(finished_at, default=""))
+    begun = min(finish_times, default="")
+    return StudyRecord("version 1", layouts, rows, finished=True, begun=begun)

@@ -103,11 +103,11 @@ def test_a_run_cut_by_ctrl_c_is_no_failure_and_the_study_is_marked(here, monkeyp
 def test_two_studies_on_one_store(here, monkeypatch, other):
     def then_another(*given):
         complete(*given)
-        monkeypatch.setattr(study_job._Study, "complete", complete)
+        monkeypatch.setattr(study_job._RunningStudy, "complete", complete)
         reports.append(gap(other, "tabu", seeds=1, iterations=300, store="s.db"))
 
-    complete, reports = study_job._Study.complete, []
-    monkeypatch.setattr(study_job._Study, "complete", then_another)
+    complete, reports = study_job._RunningStudy.complete, []
+    monkeypatch.setattr(study_job._RunningStudy, "complete", then_another)
     reports.append(gap("hex:demand=2", "dsatur", seeds=2, store="s.db"))
     shown = [[(c.instance, s.method, len(s.runs)) for c in r.results for s in c.heuristics] for r in reports]
     assert shown == [[(other, "tabu", 1)], [("hex:demand=2", "dsatur", 2)]]

@@ -10,9 +10,9 @@ from freqbench.harness.engine.attempt import run_method
 from freqbench.harness.plugins.lookup import choose
 from freqbench.harness.studies import study_job
 from freqbench.harness.studies.backlog import Backlog
-from freqbench.harness.studies.comparisons import compare
+from freqbench.harness.studies.comparisons.one_instance import compare
 from freqbench.harness.studies.design import StudyMethod, design, run_limits
-from freqbench.harness.studies.store.rows import Stored
+from freqbench.harness.studies.store.rows import StoredRun
 from freqbench.instances import Cell, Contradiction, InputError, Problem, read
 from freqbench.instances.pair_model.support import ANY_PROBLEM
 from freqbench.instances.runtime.findings import Findings
@@ -51,7 +51,7 @@ def test_a_heuristic_can_close_the_reference():
 
 def test_a_plan_that_beats_the_reference_is_an_error(monkeypatch):
     faulty = replace(solve(ONE_CELL), status="unknown", value=None, plan=None, bound=8, proof="a faulty bound")
-    monkeypatch.setattr(study_job, "reference_of", lambda *_: Stored(faulty, None))
+    monkeypatch.setattr(study_job, "reference_of", lambda *_: StoredRun(faulty, None))
     with pytest.raises(Contradiction, match="beats the bound 8 from a faulty bound"):
         gap(ONE_CELL, "dsatur")
     outcome = cli("gap", CASES / "span-1.json", "--heuristic", "tabu", "--json")

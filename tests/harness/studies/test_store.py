@@ -4,13 +4,20 @@ import json
 import shutil
 import sqlite3
 from contextlib import closing
+from dataclasses import replace
 from types import SimpleNamespace
 
 import pytest
 
-from freqbench.harness import gap, read_store
+from freqbench.harness import gap, read_store, solve
+from freqbench.harness.plugins.lookup import choose
 from freqbench.harness.studies import study_job
-from freqbench.instances import InputError
+from freqbench.harness.studies.design import run_limits
+from freqbench.harness.studies.jobs import new_job
+from freqbench.harness.studies.local import Finished
+from freqbench.harness.studies.store import Store
+from freqbench.harness.studies.store.records import StudyRecord
+from freqbench.instances import InputError, read
 from tests.harness.studies.test_studies import stored
 from tests.support import RELEASED, WINDOWS, cli, cli_json
 
@@ -39,14 +46,35 @@ def test_report_reaches_every_study(here):
     )
 
 
+@pytest.mark.parametrize(
+    ("proof", "assurance", "by_name"),
+    [("clique bound", "one solver", "certificate"), ("cpsat", "certificate", "one solver")],
+)
+def test_a_stored_run_keeps_what_its_bound_rests_on_whatever_its_proof_is_called(here, proof, assurance, by_name):
+    def read_back():
+        with closing(Store("s.db", writable=False)) as store:
+            return store.run(job.key).result.bound_assurance
+
+    problem = read("hex")
+    job = new_job(problem, choose("dsatur"), run_limits())
+    result = replace(solve(problem, "dsatur"), bound=1, proof=proof, explanation="why", bound_assurance=assurance)
+    with closing(Store("s.db")) as store:
+        store.begin(StudyRecord("one run"), [(job.digest, problem)])
+        store.add(Finished(job, result, None), is_reference=False)
+    assert read_back() == assurance
+    with closing(sqlite3.connect("s.db")) as store, store:  # as an earlier release wrote it
+        store.execute("UPDATE runs SET result = json_remove(result, '$.bound_assurance')")
+    assert read_back() == by_name
+
+
 def test_two_like_studies_at_once_each_keep_their_own_runs(here, monkeypatch):
     def after_another(*given):
-        monkeypatch.setattr(study_job._Study, "complete", complete)
+        monkeypatch.setattr(study_job._RunningStudy, "complete", complete)
         reports.append(gap("hex", "dsatur", seeds=1, store="s.db"))
         complete(*given)
 
-    complete, reports = study_job._Study.complete, []
-    monkeypatch.setattr(study_job._Study, "complete", after_another)
+    complete, reports = study_job._RunningStudy.complete, []
+    monkeypatch.setattr(study_job._RunningStudy, "complete", after_another)
     reports.append(gap("hex", "dsatur", seeds=1, store="s.db"))
     runs = [report.results[0].heuristics for report in reports]
     assert [read_store("s.db", study=number).results[0].heuristics for number in (1, 2)] == runs
@@ -149,7 +177,7 @@ def test_a_write_ahead_log_takes_a_local_disk_and_a_mended_sqlite(here, monkeypa
 
     def add_and_look(store, *arguments):
         add(store, *arguments)
-        seen.add((store._database.one("PRAGMA journal_mode")[0], (here / "s.db-shm").exists()))
+        seen.add((store._database.first_row("PRAGMA journal_mode")[0], (here / "s.db-shm").exists()))
 
     monkeypatch.setattr(study_job.Store, "add", add_and_look)
     report = gap("hex", "dsatur", seeds=2, store="s.db")
