@@ -22,10 +22,15 @@ class CheckedPlans:
         return fmean(self._durations)
 
     def known_verdict(self, plan: Plan) -> Verdict | None:
-        return next((verdict for checked, verdict in self._verdicts if checked == plan), None)
+        """The verdict on an equal plan, if one has been checked."""
+        for checked_plan, verdict in self._verdicts:
+            if checked_plan == plan:
+                return verdict
+        return None
 
     def verdict(self, plan: Plan) -> Verdict:
-        if (verdict := self.known_verdict(plan)) is None:
+        verdict = self.known_verdict(plan)
+        if verdict is None:
             began = CLOCK.now()
             verdict = check(self.problem, plan)
             self._durations.append(CLOCK.now() - began)
@@ -33,8 +38,9 @@ class CheckedPlans:
         return verdict
 
     def require_valid(self, plan: Plan) -> Verdict:
-        """The verdict on a plan that a method gave."""
+        """The verdict on a plan that a method gave. An invalid one raises a `Contradiction`."""
         verdict = self.verdict(plan)
         if not verdict.valid:
-            raise Contradiction(f"{self.problem.name}: a method gave an invalid plan: {verdict.broken[0].message}")
+            breach = verdict.broken[0]
+            raise Contradiction(f"{self.problem.name}: a method gave an invalid plan: {breach.message}")
         return verdict

@@ -3,9 +3,6 @@
 from collections import Counter
 from collections.abc import Callable
 from functools import cached_property, partial
-from itertools import islice
-
-import numpy as np
 
 from freqbench.harness.engine.auto import close_gap
 from freqbench.harness.engine.suitability import TERMS_PER_SECOND
@@ -21,57 +18,48 @@ from freqbench.models.bounds import kept_channels
 from freqbench.models.isolation.parent import run_isolated
 from freqbench.models.size import assignment_obstacle, model_terms
 
-from .searches import Searches
+from .budgets import by_importance
+from .searches import CurveSearches
 
-POINTS = 12
 # The set-up of a step cannot be interrupted. It takes about as long as some checks of a plan, so a step starts only
 # if it has the time of so many.
-CHECKS_FOR_A_MODEL, CHECKS_FOR_AUTO = 10, 40
-SHORTEST_SEARCH, LONG_SEARCH = 40, 400  # in sweeps. If a search that is not long gains nothing, that says little
+CHECKS_FOR_A_MODEL = 10
+CHECKS_FOR_AUTO = 40
+SHORTEST_SEARCH = 40  # sweeps
+LONG_SEARCH = 400  # sweeps. If a shorter search gains nothing, that says little
 LONG_SOLVE = 2.0  # seconds. Where only solvers find plans, a shorter solve is no search
 
-
-def spread_out(fewest: int, most: int) -> list[int]:
-    """Numbers of changes from the one to the other, closer together where each change gains most."""
-    more = np.geomspace(1, max(1, most - fewest), POINTS - 1).round().astype(int)
-    return sorted({fewest, *(min(most, fewest + int(step)) for step in more)})
-
-
-def by_importance(budgets: list[Tally]) -> list[Tally]:
-    """The tightest budget, the loosest, and then each time the one that lies farthest from those before it."""
-    ascending = sorted(budgets)
-    places = [0]
-    while len(places) < len(ascending):
-        places.append(max(range(len(ascending)), key=lambda place: min(abs(place - taken) for taken in places)))
-    return [ascending[place] for place in places]
+_LEAST_INTERFERENCE = "freqbench.models.cpsat.budgets:least_interference"
 
 
 class Curve:
-    """`found` has the plan and the bound of each budget. A plan serves all that it fits, and a bound all tighter.
+    """The work on all budgets. `findings` has the plan and the bound of each, from the tightest to the loosest.
 
-    Searches aim only at the `most_points` most important of the open budgets, as there is no time to check more plans.
+    A plan serves all budgets that it fits, and a bound all tighter ones. Searches aim only at the `most_points` most
+    important of the open budgets, as there is no time to check more plans.
     """
 
     def __init__(
         self, problem: Problem, budgets: list[Tally], start: Plan, value: float, seconds_per_check: float
     ) -> None:
-        self.problem, self.seconds_per_check = problem, seconds_per_check
-        self.found = {budget: Findings(problem) for budget in sorted(budgets)}
-        self.by_importance = by_importance(list(self.found))
-        self.most_points = len(self.found)
+        self.problem = problem
+        self.seconds_per_check = seconds_per_check
+        self.findings = {budget: Findings(problem) for budget in sorted(budgets)}
+        self.by_importance = by_importance(list(self.findings))
+        self.most_points = len(self.findings)
         self.sweeps: Counter[Tally] = Counter()
-        self.solver_seconds = dict.fromkeys(self.found, 0.0)
-        self.searches = Searches(problem, self.found, self.sweeps, self._aims)
-        for budget, known in self.found.items():
-            known.offer(start, value)
-            known.prove(0, "trivial bound", TRIVIAL_EVIDENCE)
+        self.solver_seconds = dict.fromkeys(self.findings, 0.0)
+        self.searches = CurveSearches(problem, self.findings, self.sweeps, self._aims)
+        for budget, findings in self.findings.items():
+            findings.offer(start, value)
+            findings.prove(0, "trivial bound", TRIVIAL_EVIDENCE)
             if budget.changes == 0 and start == current_plan(problem):
-                words = "with no change, all of today's channels stay"
-                known.prove(value, kept_channels.PROOF, Evidence(words))
+                evidence = Evidence("with no change, all of today's channels stay")
+                findings.prove(value, kept_channels.PROOF, evidence)
 
     def was_searched(self, budget: Tally) -> bool:
         """Whether the budget's plan is proved the best, or comes from a search for it that ran to its end."""
-        if self.found[budget].closed or self.sweeps[budget] >= SHORTEST_SEARCH:
+        if self.findings[budget].closed or self.sweeps[budget] >= SHORTEST_SEARCH:
             return True
         return self.solver_seconds[budget] >= LONG_SOLVE
 
@@ -79,110 +67,159 @@ class Curve:
         return self.sweeps[budget] >= LONG_SEARCH
 
     def closed(self) -> bool:
-        return all(known.closed for known in self.found.values())
+        """Whether every budget's plan is proved the best."""
+        return all(findings.closed for findings in self.findings.values())
 
     def _aims(self) -> list[Tally]:
         """The open budgets that are worth a search. Closed ones that share a plan need one check between them."""
-        closed_values = {known.value for known in self.found.values() if known.closed}
-        open_budgets = (budget for budget in self.by_importance if not self.found[budget].closed)
-        return list(islice(open_budgets, max(1, self.most_points - len(closed_values))))
+        closed_values = {findings.value for findings in self.findings.values() if findings.closed}
+        checks_left = max(1, self.most_points - len(closed_values))
+        open_budgets = [budget for budget in self.by_importance if not self.findings[budget].closed]
+        return open_budgets[:checks_left]
 
-    def _for(self, budget: Tally, problem: Problem | None = None) -> Findings:
-        """For one method's work within a budget. It starts with the best plan, and passes on what it finds."""
+    def _findings_within(self, budget: Tally, problem: Problem | None = None) -> Findings:
+        """Findings for one method's work within a budget. They start with the best plan, and pass on what it finds."""
 
-        def pass_on(own: Findings) -> None:
-            used = own.plan and tally(self.problem, own.plan)
-            for limit, known in self.found.items():
-                known.adopt(own, plan=bool(used and used.within(limit)), bound=limit.within(budget))
+        def pass_on(source: Findings) -> None:
+            used = source.plan and tally(self.problem, source.plan)
+            for other_budget, findings in self.findings.items():
+                plan_fits = bool(used and used.within(other_budget))
+                findings.adopt(source, plan=plan_fits, bound=other_budget.within(budget))
 
-        own = Findings(problem or self.problem)
-        for limit, known in self.found.items():
-            best = known.snapshot()
-            if best.plan and (limit.within(budget) or tally(self.problem, best.plan).within(budget)):
-                own.adopt(best, bound=False)
-        own.on_change = pass_on
-        return own
+        method_findings = Findings(problem or self.problem)
+        for other_budget, findings in self.findings.items():
+            best = findings.snapshot()
+            if not best.plan:
+                continue
+            if other_budget.within(budget) or tally(self.problem, best.plan).within(budget):
+                method_findings.adopt(best, bound=False)
+        method_findings.on_change = pass_on
+        return method_findings
 
     def _has_time(self, run: Run, checks: int) -> bool:
+        """Whether the run has as long left as so many checks of a plan take."""
         return not run.interrupted() and run.seconds_left() >= checks * self.seconds_per_check
 
     def close(self, run: Run) -> None:
-        run, tightest = run.part(until=self.closed), next(iter(self.found))
+        """Search and prove until all budgets are closed or the run is over."""
+        run = run.part(until=self.closed)
+        tightest = next(iter(self.findings))
         self.searches.make_first_round(run)
         self._bound_by_kept_channels(run, quickly=True)
-        if no_limit(self.problem).within(tightest) and self._has_time(run, CHECKS_FOR_AUTO):
-            return self._timed(close_gap, run.part(findings=self._for(tightest)), tightest)
+        allows_every_plan = no_limit(self.problem).within(tightest)
+        if allows_every_plan and self._has_time(run, CHECKS_FOR_AUTO):
+            auto_run = run.part(findings=self._findings_within(tightest))
+            self._run_solver(close_gap, auto_run, tightest)
+            return
         if tightest.changes <= unavoidable(self.problem).changes:  # so little is left that it may need no more search
             self._solve(run.part(seconds=run.seconds_left() / 5), tightest)
+
         if not self._has_time(run, CHECKS_FOR_AUTO):
             self._prove(run.part(seconds=run.seconds_left() / 3))
-            return self._search_on_all_workers(run)
-        if run.workers == 1:
+            self._search_on_all_workers(run)
+        elif run.workers == 1:
             self.searches.search(run.part(seconds=run.seconds_left() / 8))
             self._prove(run.part(seconds=run.seconds_left() * 0.6))
-            return self.searches.search(run.part(seed=run.seed + 1))
-        searches = [(self.searches.search, run.part(seed=run.seed + each)) for each in range(run.workers // 2)]
-        side_by_side((self._prove, run.part(workers=run.workers - len(searches))), *searches)
+            self.searches.search(run.part(seed=run.seed + 1))
+        else:
+            self._prove_beside_searches(run)
+
+    def _prove_beside_searches(self, run: Run) -> None:
+        """Give half of the workers a search each, and the others to the proofs."""
+        searches = []
+        for thread in range(run.workers // 2):
+            search_run = run.part(seed=run.seed + thread)
+            searches.append((self.searches.search, search_run))
+        proof_run = run.part(workers=run.workers - len(searches))
+        side_by_side((self._prove, proof_run), *searches)
 
     def _search_on_all_workers(self, run: Run) -> None:
+        """Share out the open budgets among the workers."""
         lanes = max(1, min(run.workers, len(self._aims())))
-        searches = (partial(self.searches.search, lane=lane, lanes=lanes) for lane in range(lanes))
-        side_by_side(*((search, run.part(seed=run.seed + lane)) for lane, search in enumerate(searches)))
+        searches = []
+        for lane in range(lanes):
+            search = partial(self.searches.search, lane=lane, lanes=lanes)
+            searches.append((search, run.part(seed=run.seed + lane)))
+        side_by_side(*searches)
 
-    def _timed(self, solver: Callable[[Run], object], run: Run, budget: Tally) -> None:
+    def _run_solver(self, solver: Callable[[Run], object], run: Run, budget: Tally) -> None:
         """Run a solver, and note its time if it stands in for the search."""
         began = CLOCK.now()
         solver(run)
-        if budget in self.found and self.searches.view is None:
+        if budget in self.findings and self.searches.distance_table is None:
             self.solver_seconds[budget] += CLOCK.now() - began
 
     def _prove(self, run: Run) -> None:
-        """Each exact solve is harder than the one before, so the first that fails ends them."""
-        tightest, *others = self.found
-        proved = self._solve(run.part(seconds=run.seconds_left() / (3 if others else 1.5)), tightest)
+        """Raise the bounds: by exact solves from the tightest budget on, by the kept channels, and by `auto`."""
+        tightest, *looser = self.findings
+        divisor = 3 if looser else 1.5
+        is_proved = self._solve(run.part(seconds=run.seconds_left() / divisor), tightest)
         self._bound_by_kept_channels(run, quickly=False)
-        if not proved:
-            self._place_what_must_change(run.part(seconds=run.seconds_left() / 2))
-        exact = run.part(seconds=run.seconds_left() / 2)
-        for budget in others if proved else ():
-            if not self._solve(exact.part(seconds=exact.seconds_left() * 0.7), budget):
-                break
+        half_run = run.part(seconds=run.seconds_left() / 2)
+        if is_proved:
+            self._solve_in_turn(half_run, looser)
+        else:
+            self._place_what_must_change(half_run)
         if self._has_time(run, CHECKS_FOR_AUTO):
             loosest = no_limit(self.problem)
-            self._timed(close_gap, run.part(findings=self._for(loosest), seed=run.seed + run.workers), loosest)
+            auto_run = run.part(findings=self._findings_within(loosest), seed=run.seed + run.workers)
+            self._run_solver(close_gap, auto_run, loosest)
+
+    def _solve_in_turn(self, run: Run, budgets: list[Tally]) -> None:
+        """Solve ascending budgets. Each is harder than the one before, so the first that fails ends them."""
+        for budget in budgets:
+            budget_run = run.part(seconds=run.seconds_left() * 0.7)
+            if not self._solve(budget_run, budget):
+                return
 
     def _solve(self, run: Run, budget: Tally) -> bool:
-        known = self.found[budget]
-        if not known.closed and self._has_time(run, CHECKS_FOR_A_MODEL):
-            left = narrowed(self.problem, budget)
-            terms = model_terms(left) * free_transceivers(left) / max(1, no_limit(left).changes)
-            if terms <= TERMS_PER_SECOND * max(run.seconds_left(), 1) and not assignment_obstacle(left):
-                own = run.part(findings=self._for(budget, left), until=lambda: known.closed)
-                target = "freqbench.models.cpsat.budgets:least_interference"
-                self._timed(lambda part: run_isolated(part, target, budget), own, budget)
-        return known.closed
+        """Give a budget to CP-SAT, if its model is small enough for the time. Return whether the budget is closed."""
+        findings = self.findings[budget]
+        if findings.closed or not self._has_time(run, CHECKS_FOR_A_MODEL):
+            return findings.closed
+
+        def solve_exactly(solver_run: Run) -> None:
+            run_isolated(solver_run, _LEAST_INTERFERENCE, budget)
+
+        remainder = narrowed(self.problem, budget)
+        transceivers = max(1, no_limit(remainder).changes)
+        terms = model_terms(remainder) * free_transceivers(remainder) / transceivers
+        affordable_terms = TERMS_PER_SECOND * max(run.seconds_left(), 1)
+        if terms <= affordable_terms and not assignment_obstacle(remainder):
+            solver_findings = self._findings_within(budget, remainder)
+            solver_run = run.part(findings=solver_findings, until=lambda: findings.closed)
+            self._run_solver(solve_exactly, solver_run, budget)
+        return findings.closed
 
     def _place_what_must_change(self, run: Run) -> None:
-        """With all else fixed there is no limit to keep, so `auto` serves. It also has a search for equalities."""
-        least = no_limit(self.problem)._replace(changes=unavoidable(self.problem).changes)
-        if not least.changes or not self._has_time(run, CHECKS_FOR_AUTO):
+        """Place the transceivers that have no channel to keep, with all others fixed.
+
+        There is then no limit to keep, so `auto` serves. It also has a search for equalities.
+        """
+        budget = no_limit(self.problem)._replace(changes=unavoidable(self.problem).changes)
+        if not budget.changes or not self._has_time(run, CHECKS_FOR_AUTO):
             return
-        own = self._for(least, narrowed(self.problem, least))
-        if own.plan:
-            self._timed(close_gap, run.part(findings=own, open_ended=False), least)
+        findings = self._findings_within(budget, narrowed(self.problem, budget))
+        if findings.plan:
+            auto_run = run.part(findings=findings, open_ended=False)
+            self._run_solver(close_gap, auto_run, budget)
 
     @cached_property
     def _kept_channels(self) -> kept_channels.KeptChannels:
         return kept_channels.KeptChannels(self.problem)
 
     def _bound_by_kept_channels(self, run: Run, quickly: bool) -> None:
-        pricing = run.part(seconds=run.seconds_left() / (20 if quickly else 4))
+        """Bound each open budget, and those tighter than it, by what the channels that must stay cost."""
+        divisor = 20 if quickly else 4
+        pricing_run = run.part(seconds=run.seconds_left() / divisor)
+        checks = 0 if quickly else CHECKS_FOR_A_MODEL
         for budget in sorted(self._aims()):
-            known = self.found[budget]
-            if known.value and not known.closed and self._has_time(run, 0 if quickly else CHECKS_FOR_A_MODEL):
-                self._kept_channels.price_new_channels(budget.changes, pricing.interrupted)
-                words = f"the channels that stay after {budget.changes} changes cost this much, by a linear program"
-                bound = self._kept_channels.bound(budget.changes, known.value, quickly=quickly)
-                for limit in self.found:
-                    if limit.within(budget):
-                        self.found[limit].prove(bound, kept_channels.PROOF, Evidence(words))
+            findings = self.findings[budget]
+            if not findings.value or findings.closed or not self._has_time(run, checks):
+                continue
+            self._kept_channels.price_new_channels(budget.changes, pricing_run.interrupted)
+            bound = self._kept_channels.bound(budget.changes, findings.value, quickly=quickly)
+            words = f"the channels that stay after {budget.changes} changes cost this much, by a linear program"
+            for other_budget, other_findings in self.findings.items():
+                if other_budget.within(budget):
+                    other_findings.prove(bound, kept_channels.PROOF, Evidence(words))

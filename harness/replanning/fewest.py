@@ -24,11 +24,21 @@ from freqbench.models.isolation.parent import run_isolated
 from freqbench.models.size import assignment_obstacle
 
 AMONG_FEWEST_BCCHS = "among the plans with the fewest new BCCHs"
+MENDING_SHARE = 0.5  # of a search's time, for the cells that have a clash
+AUTO_SHARE = 0.7  # of what that leaves, for `auto` on the whole network. The rest is for sparing BCCHs
+
+_FEWEST_OF_BOTH = "freqbench.models.cpsat.budgets:fewest_of_both"
+_MOST_KEPT = "freqbench.models.cpsat.kept_channels:most_kept"
+
+KeptByCell = dict[int, tuple[int, ...]]  # the channels that stay, by the cell's number
 
 
 @dataclass(frozen=True)
-class Fewest:
-    """`changes` make a valid plan, and fewer than `bound` do not. `unavoidable` are those of the cells taken alone."""
+class FewestChanges:
+    """What is known of the fewest changes: so many `changes` make a valid plan, and fewer than `bound` do not.
+
+    `unavoidable` are those that the cells need when each is taken alone.
+    """
 
     status: str
     changes: int | None
@@ -44,14 +54,17 @@ class Fewest:
 
 
 class Repair:
-    """With `keep_bcch`, the new BCCHs count first and the changes second. `proved` is a plan that is best by both.
+    """The search for a valid plan with the fewest changes, and then the fewest new BCCHs.
+
+    With `keep_bcch`, the new BCCHs count first and the changes second. `proved` is a plan that is best by both.
 
     `priced` is the network with its costs, and `problem` has its hard rules under `changes`. They have the same valid
-    plans, so a view that the search for less interference needs too is taken from the first.
+    plans, so what the search for less interference needs too is worked out from the first.
     """
 
     def __init__(self, priced: Problem, today_is_valid: bool, keep_bcch: bool) -> None:
-        self.priced, self.keep_bcch = priced, keep_bcch
+        self.priced = priced
+        self.keep_bcch = keep_bcch
         self.problem = restated(with_hard_rules_alone(priced), objective="changes")
         self.findings = Findings(self.problem)
         self.plans: list[Plan] = []
@@ -68,100 +81,152 @@ class Repair:
         if self.proved:
             return
         certify(Run(self.findings), {"kind": "unavoidable"})
-        if plan := keeping_plan(self.priced):
+        plan = keeping_plan(self.priced)
+        if plan:
             self.offer(plan)
             if tally(self.priced, plan) == unavoidable(self.priced):
                 self.proved = plan
 
     def search(self, run: Run) -> None:
-        self._mend_where_it_is_broken(run.part(seconds=run.seconds_left() / 2))
+        """Mend the plan where it is broken. If that proves nothing, solve the whole network."""
+        self._mend_where_it_is_broken(run.part(seconds=run.seconds_left() * MENDING_SHARE))
         if self.proved or run.interrupted():
             return
-        own = run.part(seconds=run.seconds_left() * 0.7, findings=self.findings)
-        close_gap(own)
-        confirm_proof(own, 0, thorough=False)
-        if (plan := self._best()) and not self.spares_bcchs(plan):
-            used = tally(self.problem, plan)
-            budget = used._replace(changes=no_limit(self.problem).changes) if self.keep_bcch else used
-            plan, proved = self._solve(run, self.problem, plan, budget)
-            self.plans += [plan] if plan else []
-            self.proved = plan if proved else None
+        auto_run = run.part(seconds=run.seconds_left() * AUTO_SHARE, findings=self.findings)
+        close_gap(auto_run)
+        confirm_proof(auto_run, 0, thorough=False)
+        plan = self._best_plan()
+        if plan and not self.spares_bcchs(plan):
+            self._move_fewer_bcchs(run, plan)
+
+    def _move_fewer_bcchs(self, run: Run, start: Plan) -> None:
+        """Look for a plan with fewer new BCCHs. Only with `keep_bcch` may it have more changes than `start`."""
+        budget = tally(self.problem, start)
+        if self.keep_bcch:
+            budget = budget._replace(changes=no_limit(self.problem).changes)
+        plan, is_proved = self._solve(run, self.problem, start, budget)
+        if plan:
+            self.plans.append(plan)
+        self.proved = plan if is_proved else None
 
     def offer(self, plan: Plan) -> None:
         """Take note of a valid plan. Of plans with equal counts, the last is used."""
         self.plans.append(plan)
-        self.findings.offer(plan, self._value_of(tally(self.problem, plan).changes))
+        changes = tally(self.problem, plan).changes
+        self.findings.offer(plan, self._value_of(changes))
 
     def _solve(self, run: Run, problem: Problem, start: Plan | None, budget: Tally) -> tuple[Plan | None, bool]:
+        """CP-SAT's best plan by both counts within the budget, and whether it is proved."""
         if run.interrupted() or assignment_obstacle(problem):
             return None, False
-        own = on_its_own(run, problem)
-        found = run_isolated(own, "freqbench.models.cpsat.budgets:fewest_of_both", start, budget, self.keep_bcch)
-        return found or (None, False)
+        solver_run = on_its_own(run, problem)
+        answer = run_isolated(solver_run, _FEWEST_OF_BOTH, start, budget, self.keep_bcch)
+        return answer or (None, False)
 
     def _mend_where_it_is_broken(self, run: Run) -> None:
-        """The most channels that can stay bound the changes. The other transceivers mostly find room beside them."""
-        if (kept := self._most_kept(run)) is None:
+        """Keep the most channels that can stay, which bounds the changes, and place the other transceivers.
+
+        They mostly find room beside the kept ones, and such a plan is proved.
+        """
+        kept = self._most_kept(run)
+        if kept is None:
             return
         least = self._changes_beside(kept)
         if not self.keep_bcch:
             self.findings.prove(self._value_of(least.changes), "cpsat")
-        if (plan := plan_around(self.priced, kept)) is None:
-            cells = [replace(cell, fixed=kept[index] or None) for index, cell in enumerate(self.problem.cells)]
-            plan, _ = self._solve(run, restated(self.problem, cells=tuple(cells)), None, least)
+        plan = plan_around(self.priced, kept)
+        if plan is None:
+            plan, _ = self._solve(run, self._with_fixed(kept), None, least)
         if plan:
             self.offer(plan)
             self.proved = plan
 
-    def _most_kept(self, run: Run) -> dict[int, tuple[int, ...]] | None:
-        """The channels that stay, by cell. The solver sees only the cells that have a clash, which are mostly few."""
-        kept = dict(enumerate(map(tuple, keepable(self.priced))))
-        if contested := contested_cells(self.priced):
-            own = on_its_own(run, restricted(self.problem, contested))
-            if (solved := run_isolated(own, "freqbench.models.cpsat.kept_channels:most_kept", self.keep_bcch)) is None:
+    def _with_fixed(self, kept: KeptByCell) -> Problem:
+        cells = []
+        for index, cell in enumerate(self.problem.cells):
+            cells.append(replace(cell, fixed=kept[index] or None))
+        return restated(self.problem, cells=tuple(cells))
+
+    def _most_kept(self, run: Run) -> KeptByCell | None:
+        """The most channels that can stay. The solver sees only the cells that have a clash, which are mostly few."""
+        kept = {index: tuple(channels) for index, channels in enumerate(keepable(self.priced))}
+        contested = contested_cells(self.priced)
+        if contested:
+            solver_run = on_its_own(run, restricted(self.problem, contested))
+            kept_in_contested = run_isolated(solver_run, _MOST_KEPT, self.keep_bcch)
+            if kept_in_contested is None:
                 return None
-            kept.update(zip(contested, solved))
+            kept.update(zip(contested, kept_in_contested))
         return kept
 
-    def _changes_beside(self, kept: dict[int, tuple[int, ...]]) -> Tally:
+    def _changes_beside(self, kept: KeptByCell) -> Tally:
         """The changes of a plan that keeps just these channels."""
-        changes = bcch_changes = 0
+        changes = 0
+        bcch_changes = 0
         for index, cell in enumerate(self.problem.cells):
             changes += cell.demand - len(kept[index])
-            if has_bcch(self.problem) and cell.demand and current_bcch(cell) not in (None, *kept[index]):
-                bcch_changes += 1
+            if has_bcch(self.problem) and cell.demand:
+                bcch = current_bcch(cell)
+                if bcch is not None and bcch not in kept[index]:
+                    bcch_changes += 1
         return Tally(changes, bcch_changes)
 
     def _value_of(self, changes: int) -> int:
         """The value under `changes`, which counts a new channel twice, and each channel that a cell has too many."""
-        return 2 * changes + sum(len(cell.current or ()) - cell.demand for cell in self.problem.cells)
+        surplus = sum(len(cell.current or ()) - cell.demand for cell in self.problem.cells)
+        return 2 * changes + surplus
 
-    def _best(self) -> Plan | None:
-        plans = [*reversed(self.plans), *filter(None, [self.findings.plan])]
-        return min(plans, key=lambda plan: tally(self.problem, plan).in_order(self.keep_bcch), default=None)
+    def _least_changes(self, bound: float) -> int:
+        """The bound on the number of changes that follows from a bound on the value under `changes`."""
+        changes = (bound - self._value_of(0)) / 2
+        return max(0, math.ceil(changes))
 
-    def outcome(self) -> Fewest:
+    def _best_plan(self) -> Plan | None:
+        plans = list(reversed(self.plans))
+        solvers_plan = self.findings.plan
+        if solvers_plan:
+            plans.append(solvers_plan)
+        return min(plans, key=self._counts_in_order, default=None)
+
+    def _counts_in_order(self, plan: Plan) -> tuple[int, ...]:
+        return tally(self.problem, plan).in_order(self.keep_bcch)
+
+    def outcome(self) -> FewestChanges:
         """The best plan so far, which is yet to be checked, and what is proved of it."""
         is_proved = self.proved is not None  # read before the plan, as the search may still be running
-        plan, known = self._best(), self.findings.snapshot()
-        bound = None if known.bound is None else max(0, math.ceil((known.bound - self._value_of(0)) / 2))
-        words = known.evidence.words if known.evidence else None
-        assurance = known.assurance
-        if plan is None:
-            least = unavoidable(self.priced).changes
-            if known.infeasible:
-                return Fewest("infeasible", None, bound, least, known.proof, words, assurance, None)
-            return Fewest("unknown", None, bound, least, known.proof, words, None, None)
-        changes = tally(self.problem, plan).changes
-        least = unavoidable(self.priced).changes if changes else 0
+        plan = self._best_plan()
+        findings = self.findings.snapshot()
+        bound = None if findings.bound is None else self._least_changes(findings.bound)
+        changes = None if plan is None else tally(self.problem, plan).changes
+        unproved = FewestChanges(
+            status="unknown" if plan is None else "feasible",
+            changes=changes,
+            bound=bound,
+            unavoidable=0 if changes == 0 else unavoidable(self.priced).changes,
+            proof=findings.proof,
+            explanation=findings.evidence.words if findings.evidence else None,
+            assurance=None,
+            plan=plan,
+        )
+        if changes is None:
+            if findings.infeasible:
+                return replace(unproved, status="infeasible", assurance=findings.assurance)
+            return unproved
         if bound is not None and changes < bound:
-            raise Contradiction(f"{self.problem.name}: a plan has {changes} changes, and {known.proof} proved {bound}")
+            clash = f"a plan has {changes} changes, and {findings.proof} proved {bound}"
+            raise Contradiction(f"{self.problem.name}: {clash}")
         if changes == bound:
-            return Fewest("optimal", changes, bound, least, known.proof, words, assurance, plan)
+            return replace(unproved, status="optimal", assurance=findings.assurance)
         if is_proved:
-            words = AMONG_FEWEST_BCCHS if self.keep_bcch else None
-            return Fewest("optimal", changes, changes, least, "cpsat", words, "one solver", plan)
-        return Fewest("feasible", changes, bound, least, known.proof, words, None, plan)
+            return replace(
+                unproved,
+                status="optimal",
+                bound=changes,
+                proof="cpsat",
+                explanation=AMONG_FEWEST_BCCHS if self.keep_bcch else None,
+                assurance="one solver",
+            )
+        return unproved
 
     def spares_bcchs(self, plan: Plan) -> bool:
         """Whether a plan is shown to move no BCCH that it need not."""

@@ -15,24 +15,27 @@ from freqbench.instances.problem.cells import fixed_channels
 from freqbench.instances.problem.fields import has_bcch
 from freqbench.instances.runtime.evidence import Assurance
 
-from .fewest import AMONG_FEWEST_BCCHS, Fewest
+from .fewest import AMONG_FEWEST_BCCHS, FewestChanges
 
 MOST_RETUNES_SHOWN = 40
+_RETUNE_HEADINGS = ("Cell", "Role", "Before", "After")
+_CURVE_HEADINGS = ("At most", "Changes", "New BCCHs", "Interference", "Bound", "Gap", "Bound by")
 
 
 def state_of(broken: Sequence[Breach]) -> str:
-    """Of today's plan, in which a new cell has no channels yet."""
-    unmet = sum(breach.rule == "demand" for breach in broken)
+    """What is wrong with today's plan, in words that follow its name. A new cell has no channels in it yet."""
+    unmet_demands = sum(breach.rule == "demand" for breach in broken)
+    other_breaches = count_breaches(broken) - unmet_demands
     faults = []
-    if unmet:
-        faults.append(f"has too few or too many channels in {counted(unmet, 'cell')}")
-    if other_breaches := count_breaches(broken) - unmet:
+    if unmet_demands:
+        faults.append(f"has too few or too many channels in {counted(unmet_demands, 'cell')}")
+    if other_breaches:
         faults.append(f"breaks {counted(other_breaches, 'rule')}")
     return " and ".join(faults) or "is valid"
 
 
 @dataclass(frozen=True, kw_only=True)
-class Point:
+class CurvePoint:
     """The best plan found with at most `max_changes`, and a `bound` on all such plans.
 
     Both are among the plans with at most `max_bcch_changes`, unless that is None. `searched` is false if the time ran
@@ -54,8 +57,11 @@ class Point:
     plan: Plan = field(repr=False)
 
     def limits(self) -> str:
-        bcch = self.max_bcch_changes
-        return counted(self.max_changes, "change") + ("" if bcch is None else f" and {counted(bcch, 'new BCCH')}")
+        """The limits in words, such as `3 changes and 1 new BCCH`."""
+        words = counted(self.max_changes, "change")
+        if self.max_bcch_changes is not None:
+            words += f" and {counted(self.max_bcch_changes, 'new BCCH')}"
+        return words
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -71,11 +77,11 @@ class Replanning(Tabular):
     status: str
     current_value: float
     current_broken: tuple[Breach, ...] = field(repr=False)
-    fewest: Fewest
+    fewest: FewestChanges
     max_changes: int | None
-    chosen: Point | None
+    chosen: CurvePoint | None
     retunes: tuple[Retune, ...] = field(repr=False)
-    curve: tuple[Point, ...] = field(repr=False)
+    curve: tuple[CurvePoint, ...] = field(repr=False)
     left_out: tuple[int, ...]
     seconds: float
 
@@ -90,21 +96,25 @@ class Replanning(Tabular):
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON form, which is a plan file too."""
-        unknown = dict.fromkeys(Point.__dataclass_fields__) | {"max_changes": self.max_changes}
-        return (
-            {"format": plans.FORMAT, "instance": self.problem.name, "objective": "interference"}
-            | (vars(self.chosen) if self.chosen else unknown)
-            | {
-                "status": self.status,
-                "estimated_from": self.problem.parameters.estimated_from,
-                "current": {"value": self.current_value, "broken": count_breaches(self.current_broken)},
-                "fewest": self.fewest.to_dict(),
-                "retunes": [retune._asdict() for retune in self.retunes],
-                "curve": [vars(point) for point in self.curve],
-                "left_out": list(self.left_out),
-                "seconds": self.seconds,
-            }
-        )
+        if self.chosen:
+            chosen = vars(self.chosen)
+        else:
+            chosen = dict.fromkeys(CurvePoint.__dataclass_fields__)
+            chosen["max_changes"] = self.max_changes
+        return {
+            "format": plans.FORMAT,
+            "instance": self.problem.name,
+            "objective": "interference",
+            **chosen,
+            "status": self.status,  # in place of the point's own
+            "estimated_from": self.problem.parameters.estimated_from,
+            "current": {"value": self.current_value, "broken": count_breaches(self.current_broken)},
+            "fewest": self.fewest.to_dict(),
+            "retunes": [retune._asdict() for retune in self.retunes],
+            "curve": [vars(point) for point in self.curve],
+            "left_out": list(self.left_out),
+            "seconds": self.seconds,
+        }
 
     def about_today(self) -> str:
         return f"{state_of(self.current_broken)}, with interference {number(self.current_value)}"
@@ -112,36 +122,51 @@ class Replanning(Tabular):
     def about_fewest(self) -> str:
         fewest = self.fewest
         if fewest.status == "infeasible":
-            return f"no plan is valid, however much changes (proved by {fewest.proof}): {self._why_not()}"
+            return f"no plan is valid, however much changes (proved by {fewest.proof}): {self._why_no_plan()}"
         if fewest.changes is None:
             return "no valid plan was found in the time"
-        basis = (
-            f"proved by {fewest.proof} ({fewest.assurance})" if fewest.assurance else f"at least {fewest.bound or 0}"
-        )
-        basis += f", {AMONG_FEWEST_BCCHS}" * (fewest.explanation == AMONG_FEWEST_BCCHS)
-        share = "all" if fewest.unavoidable == fewest.changes else fewest.unavoidable
-        forced = f" ({share} for transceivers that have no channel to keep)" * bool(fewest.unavoidable)
-        return f"{fewest.changes}{forced}; {basis}" if fewest.changes else "0"
+        if fewest.changes == 0:
+            return "0"
+        words = str(fewest.changes)
+        if fewest.unavoidable:
+            share = "all" if fewest.unavoidable == fewest.changes else fewest.unavoidable
+            words += f" ({share} for transceivers that have no channel to keep)"
+        if fewest.assurance:
+            words += f"; proved by {fewest.proof} ({fewest.assurance})"
+        else:
+            words += f"; at least {fewest.bound or 0}"
+        if fewest.explanation == AMONG_FEWEST_BCCHS:
+            words += f", {AMONG_FEWEST_BCCHS}"
+        return words
 
-    def _why_not(self) -> str | None:
-        fixed = {(cell.id, f) for cell in self.problem.cells for f in fixed_channels(cell)}
-        for breach in (breach for breach in self.current_broken if len(breach.cells) == len(breach.channels) == 2):
-            if fixed.issuperset(zip(breach.cells, breach.channels)):
+    def _why_no_plan(self) -> str | None:
+        """A rule that two fixed channels break, or else the proof's own explanation."""
+        fixed = {(cell.id, channel) for cell in self.problem.cells for channel in fixed_channels(cell)}
+        for breach in self.current_broken:
+            is_of_a_pair = len(breach.cells) == len(breach.channels) == 2
+            if is_of_a_pair and fixed.issuperset(zip(breach.cells, breach.channels)):
                 return f"both channels are fixed, yet {breach.message}"
         return self.fewest.explanation
 
     def about_plan(self) -> str:
-        if (point := self.chosen) is None:
-            none = "there is none" if self.status == "infeasible" else "none was found"
-            return f"{none} with at most {counted(self.max_changes or 0, 'change')}"
-        bcch = f" ({counted(point.bcch_changes, 'new BCCH')} in live cells)" * has_bcch(self.problem)
-        found = f"{counted(point.changes, 'change')}{bcch}, interference {number(point.value)}"
+        point = self.chosen
+        if point is None:
+            finding = "there is none" if self.status == "infeasible" else "none was found"
+            return f"{finding} with at most {counted(self.max_changes or 0, 'change')}"
+        figures = counted(point.changes, "change")
+        if has_bcch(self.problem):
+            figures += f" ({counted(point.bcch_changes, 'new BCCH')} in live cells)"
+        figures += f", interference {number(point.value)}"
+
+        basis = f"for {point.limits()} by {point.proof}"
         if self.status == "optimal":
-            return f"{found}, proved optimal for {point.limits()} by {point.proof} ({point.assurance})"
+            return f"{figures}, proved optimal {basis} ({point.assurance})"
         if point.status == "optimal":
-            return f"{found}, the least for {point.limits()} by {point.proof}; {self.about_unproved_limits()}"
-        gap = "" if point.gap is None else f", gap {percent(point.gap)}"
-        return f"{found}, bound {bound_text(point.bound, 'min')} for {point.limits()} by {point.proof}{gap}"
+            return f"{figures}, the least {basis}; {self.about_unproved_limits()}"
+        words = f"{figures}, bound {bound_text(point.bound, 'min')} {basis}"
+        if point.gap is not None:
+            words += f", gap {percent(point.gap)}"
+        return words
 
     def about_unproved_limits(self) -> str:
         """What keeps a plan that is the best within its limits from being optimal."""
@@ -161,36 +186,62 @@ class Replanning(Tabular):
         sentences = []
         if self.chosen and not self.chosen.searched:
             sentences.append("The time ran out before a search for less interference: the plan is valid, and no more.")
-        if left_out := self.about_left_out():
+        left_out = self.about_left_out()
+        if left_out:
             sentences.append(f"Left out of the curve: {left_out}.")
         if sentences:
             sentences.append("A longer --time-limit may gain more.")
-        if any(later.value >= point.value and later.status != "optimal" for point, later in pairwise(self.curve)):
+        if self._has_unproved_flat_stretch():
             sentences.append("Where the curve is flat the search found nothing better, though the bound leaves room.")
         return sentences
+
+    def _has_unproved_flat_stretch(self) -> bool:
+        steps = pairwise(self.curve)
+        return any(looser.value >= tighter.value and looser.status != "optimal" for tighter, looser in steps)
+
+    def _opening_lines(self) -> list[str]:
+        lines = [
+            f"{self.problem.name}: today's plan {self.about_today()}",
+            f"Fewest changes: {self.about_fewest()}",
+        ]
+        if self.fewest.changes is not None:
+            lines.append(f"Plan: {self.about_plan()}")
+        source = self.problem.parameters.estimated_from
+        if source:
+            lines.append(f"The interference is an estimate, from {source}.")
+        return lines
 
     def __rich__(self) -> Any:
         from rich.console import Group
         from rich.text import Text
 
-        lines = [f"{self.problem.name}: today's plan {self.about_today()}", f"Fewest changes: {self.about_fewest()}"]
-        lines += [f"Plan: {self.about_plan()}"] if self.fewest.changes is not None else []
-        if source := self.problem.parameters.estimated_from:
-            lines.append(f"The interference is an estimate, from {source}.")
-        parts: list[Any] = [Text("\n".join(lines))]
-        if shown := self.retunes[:MOST_RETUNES_SHOWN]:
-            rows = [(each.cell, each.role or "-", number(each.before), number(each.after)) for each in shown]
-            parts += ["", plain_table(("Cell", "Role", "Before", "After"), rows, left=2)]
-        if hidden := len(self.retunes) - len(shown):
-            parts.append(f"... and {hidden} more; -o FILE or --json gives them all")
+        parts: list[Any] = [Text("\n".join(self._opening_lines()))]
+        if self.retunes:
+            rows = [_retune_row(retune) for retune in self.retunes[:MOST_RETUNES_SHOWN]]
+            parts += ["", plain_table(_RETUNE_HEADINGS, rows, left=2)]
+        hidden_count = len(self.retunes) - MOST_RETUNES_SHOWN
+        if hidden_count > 0:
+            parts.append(f"... and {hidden_count} more; -o FILE or --json gives them all")
         if len(self.curve) > 1:
-            headings = ("At most", "Changes", "New BCCHs", "Interference", "Bound", "Gap", "Bound by")
-            parts += ["", plain_table(headings, map(_row, self.curve), left=1)]
-        if cautions := self.cautions():
+            rows = [_curve_row(point) for point in self.curve]
+            parts += ["", plain_table(_CURVE_HEADINGS, rows, left=1)]
+        cautions = self.cautions()
+        if cautions:
             parts += ["", Text("\n".join(cautions))]
         return Group(*parts)
 
 
-def _row(point: Point) -> tuple[str, ...]:
-    figures = number(point.value), bound_text(point.bound, "min"), percent(point.gap) if point.gap != 0 else "optimal"
-    return point.limits(), str(point.changes), str(point.bcch_changes), *figures, point.proof or "-"
+def _retune_row(retune: Retune) -> tuple[str, ...]:
+    return retune.cell, retune.role or "-", number(retune.before), number(retune.after)
+
+
+def _curve_row(point: CurvePoint) -> tuple[str, ...]:
+    return (
+        point.limits(),
+        str(point.changes),
+        str(point.bcch_changes),
+        number(point.value),
+        bound_text(point.bound, "min"),
+        "optimal" if point.gap == 0 else percent(point.gap),
+        point.proof or "-",
+    )

@@ -1,4 +1,4 @@
-"""From what the searches found to the points that are reported: each checked, and none that was not searched."""
+"""The points of the curve that are reported: each checked, and none that was not searched."""
 
 from collections.abc import Callable
 
@@ -13,41 +13,48 @@ from freqbench.models.presolve.needless_changes import without_idle_changes
 
 from .checked_plans import CheckedPlans
 from .curve import Curve
-from .outcome import Point
+from .outcome import CurvePoint
 
 
-def checked_points(curve: Curve, checked: CheckedPlans, has_time: Callable[[], bool]) -> tuple[list[Point], list[int]]:
+def checked_points(
+    curve: Curve, checked: CheckedPlans, has_time: Callable[[], bool]
+) -> tuple[list[CurvePoint], list[int]]:
     """The points to report, and the limits on the changes that are left out. The first point is always reported.
 
     `has_time` says whether one more plan can be checked.
     """
-    searched = list(filter(curve.was_searched, curve.by_importance))
-    final = _check_in_time(curve, list(dict.fromkeys([curve.by_importance[0], *searched])), checked, has_time)
-    points: list[Point] = []
-    for budget in sorted(final):
-        point = _point(budget, _with_best_plan(budget, final), budget in searched)
+    tightest = curve.by_importance[0]
+    searched = [budget for budget in curve.by_importance if curve.was_searched(budget)]
+    budgets = searched if tightest in searched else [tightest, *searched]
+    checked_findings = _check_in_time(curve, budgets, checked, has_time)
+
+    points: list[CurvePoint] = []
+    for budget in sorted(checked_findings):
+        findings = _with_best_plan(budget, checked_findings)
+        point = _point(budget, findings, searched=budget in searched)
         if not points or _tells_something(point, points[-1], curve.was_searched_at_length(budget)):
             points.append(point)
-    left_out = {budget.changes for budget in curve.found}.difference(point.max_changes for point in points)
-    return points, sorted(left_out)
+    all_limits = {budget.changes for budget in curve.findings}
+    reported_limits = {point.max_changes for point in points}
+    return points, sorted(all_limits - reported_limits)
 
 
-def draft_point(budget: Tally, known: Findings) -> Point:
+def draft_point(budget: Tally, findings: Findings) -> CurvePoint:
     """A point with an unchecked plan and figures of the right size, for rehearsing the output."""
-    return Point(
+    return CurvePoint(
         max_changes=budget.changes,
         max_bcch_changes=None,
         changes=budget.changes,
         bcch_changes=0,
         status="feasible",
         searched=False,
-        value=known.value or 0,
-        bound=known.bound,
+        value=findings.value or 0,
+        bound=findings.bound,
         gap=None,
-        proof=known.proof,
+        proof=findings.proof,
         explanation=None,
         assurance=None,
-        plan=known.plan or {},
+        plan=findings.plan or {},
     )
 
 
@@ -55,45 +62,52 @@ def _check_in_time(
     curve: Curve, budgets: list[Tally], checked: CheckedPlans, has_time: Callable[[], bool]
 ) -> dict[Tally, Findings]:
     """The checked findings of the first budget, and of each other for which there is time or no work to do."""
-    found = {budget: curve.found[budget].snapshot() for budget in budgets}  # a search may still be running
-    final: dict[Tally, Findings] = {}
+    snapshots = {budget: curve.findings[budget].snapshot() for budget in budgets}  # a search may still be running
+    checked_findings: dict[Tally, Findings] = {}
     tidied: dict[int, Plan] = {}  # by the id of the plan that was found, which several budgets may share
-    for budget, known in found.items():
-        plan = known.plan
+    for budget, findings in snapshots.items():
+        plan = findings.plan
         assert plan is not None, "each budget starts with a plan"
         if checked.known_verdict(plan):
             tidied[id(plan)] = plan
-        elif id(plan) not in tidied and (not final or has_time()):
+        elif id(plan) not in tidied:
+            if checked_findings and not has_time():
+                continue
             tidied[id(plan)] = without_idle_changes(curve.problem, plan)
-        if id(plan) in tidied:
-            final[budget] = _checked(known, tidied[id(plan)], checked)
-    return final
+        checked_findings[budget] = _with_checked_plan(findings, tidied[id(plan)], checked)
+    return checked_findings
 
 
-def _checked(known: Findings, plan: Plan, checked: CheckedPlans) -> Findings:
+def _with_checked_plan(claimed: Findings, plan: Plan, checked: CheckedPlans) -> Findings:
     """The same findings for the network as it is stated, with the tidied plan and the checker's value for it."""
-    assert known.value is not None
-    final = Findings(checked.problem)
-    final.offer(plan, checked.require_valid(plan))
-    objective, value = objective_of(checked.problem), final.value or 0
-    if objective.beats(known.value, value) or (plan == known.plan and not objective.same(known.value, value)):
-        raise Contradiction(f"{known.problem.name}: a method claimed {known.value} for a plan that scores {value}")
-    final.adopt(known, plan=False)
-    return final
+    assert claimed.value is not None
+    findings = Findings(checked.problem)
+    findings.offer(plan, checked.require_valid(plan))
+    value = findings.value or 0
+
+    # Tidying may lower the value, and never raises it.
+    objective = objective_of(checked.problem)
+    is_misjudged = plan == claimed.plan and not objective.same(claimed.value, value)
+    if objective.beats(claimed.value, value) or is_misjudged:
+        raise Contradiction(f"{claimed.problem.name}: a method claimed {claimed.value} for a plan that scores {value}")
+    findings.adopt(claimed, plan=False)
+    return findings
 
 
-def _with_best_plan(budget: Tally, final: dict[Tally, Findings]) -> Findings:
+def _with_best_plan(budget: Tally, findings_by_budget: dict[Tally, Findings]) -> Findings:
     """The findings of a budget. Undoing idle changes may have made a tighter budget's plan the better one."""
-    best = min((known for limit, known in final.items() if limit.within(budget)), key=lambda known: known.value or 0)
-    if best.value == final[budget].value:
-        return final[budget]
+    of_budget = findings_by_budget[budget]
+    fitting = [findings for other, findings in findings_by_budget.items() if other.within(budget)]
+    best = min(fitting, key=lambda findings: findings.value or 0)
+    if best.value == of_budget.value:
+        return of_budget
     merged = Findings(best.problem)
     merged.offer(best.plan or {}, Verdict(best.value, details=best.details))
-    merged.adopt(final[budget], plan=False)
+    merged.adopt(of_budget, plan=False)
     return merged
 
 
-def _tells_something(point: Point, previous: Point, searched_at_length: bool) -> bool:
+def _tells_something(point: CurvePoint, previous: CurvePoint, searched_at_length: bool) -> bool:
     """Whether a point belongs on the curve. One that gains nothing needs a proof or a long search to say so."""
     if point.value < previous.value:
         return True
@@ -102,16 +116,17 @@ def _tells_something(point: Point, previous: Point, searched_at_length: bool) ->
     return point.status == "optimal" or searched_at_length
 
 
-def _point(budget: Tally, final: Findings, searched: bool) -> Point:
-    problem = final.problem
-    result = result_of(final, "replan", 0, None, 0)
+def _point(budget: Tally, findings: Findings, searched: bool) -> CurvePoint:
+    problem = findings.problem
+    result = result_of(findings, "replan", 0, None, 0)
     assert result.plan is not None and result.value is not None
     used = tally(problem, result.plan)
     if not used.within(budget):
         raise Contradiction(f"{problem.name}: a plan for {budget.changes} changes has {used.changes}")
-    return Point(
+    limits_bcchs = budget.bcch_changes < len(problem.cells)
+    return CurvePoint(
         max_changes=budget.changes,
-        max_bcch_changes=budget.bcch_changes if budget.bcch_changes < len(problem.cells) else None,
+        max_bcch_changes=budget.bcch_changes if limits_bcchs else None,
         changes=used.changes,
         bcch_changes=used.bcch_changes,
         status=result.status,

@@ -17,17 +17,25 @@ TRANSCEIVERS_PER_SECOND = 300
 CAPPED_SHARE = 0.5  # of the time, where both run. It does best with many changes, and the other from a good plan
 
 
-class Searches:
-    """They improve the plans in `found`, and add the length of each finished anneal to `sweeps`.
+class CurveSearches:
+    """The annealers of one curve. They improve the plans in `findings`, and add each anneal's length to `sweeps`.
 
-    `aims` gives the budgets that are worth a search. The annealers are imported on use, as Numba is slow to load.
+    Only a finished anneal is counted. `aims` gives the budgets that are worth a search. The annealers are imported on
+    use, as Numba is slow to load.
     """
 
     def __init__(
-        self, problem: Problem, found: Mapping[Tally, Findings], sweeps: Counter[Tally], aims: Callable[[], list[Tally]]
+        self,
+        problem: Problem,
+        findings: Mapping[Tally, Findings],
+        sweeps: Counter[Tally],
+        aims: Callable[[], list[Tally]],
     ) -> None:
-        self.problem, self.found, self.sweeps, self.aims = problem, found, sweeps, aims
-        self.view: DistanceTable | None = None
+        self.problem = problem
+        self.findings = findings
+        self.sweeps = sweeps
+        self.aims = aims
+        self.distance_table: DistanceTable | None = None  # without it, no annealer runs
         self.first_round_seconds = 0.0
 
     def _can_search(self) -> bool:
@@ -36,32 +44,41 @@ class Searches:
         return annealing.obstacle(self.problem) is None
 
     def prepare(self, run: Run) -> None:
-        """Build the `view` that the annealers share, if they take the problem. Each step is slow on a large network."""
-        if not run.interrupted() and self._can_search():
-            _ = pair_model(self.problem).interference
-            if not run.interrupted():
-                self.view = DistanceTable(self.problem)
+        """Build the table that the annealers share, if they take the problem. Each step is slow on a large network."""
+        if run.interrupted() or not self._can_search():
+            return
+        _ = pair_model(self.problem).interference  # it is built on first use
+        if not run.interrupted():
+            self.distance_table = DistanceTable(self.problem)
 
     def make_first_round(self, run: Run) -> None:
         """Give each budget a short anneal, before any time goes to bounds."""
-        if self.view and not run.interrupted():
-            from freqbench.heuristics.best.interference.capped_search import CappedSearch
+        if self.distance_table is None or run.interrupted():
+            return
+        from freqbench.heuristics.best.interference.capped_search import CappedSearch
 
-            search = CappedSearch(self.view, self.found, self.sweeps, run.seed)
-            began = CLOCK.now()
-            search.make_round(run, self.aims())
-            self.first_round_seconds = CLOCK.now() - began
+        search = CappedSearch(self.distance_table, self.findings, self.sweeps, run.seed)
+        began = CLOCK.now()
+        search.make_round(run, self.aims())
+        self.first_round_seconds = CLOCK.now() - began
 
     def search(self, run: Run, lane: int = 0, lanes: int = 1) -> None:
         """Search until the run is over. Threads that share out the budgets each take one of the `lanes`."""
-        if self.view is None or run.interrupted():
+        if self.distance_table is None or run.interrupted():
             return
         from freqbench.heuristics.best.interference.budget_search import BudgetSearch
         from freqbench.heuristics.best.interference.capped_search import CappedSearch
 
-        is_small = no_limit(self.problem).changes <= TRANSCEIVERS_PER_SECOND * run.seconds_left()
-        capped_run = run.part(seconds=CAPPED_SHARE * run.seconds_left()) if is_small else run
-        capped = CappedSearch(self.view, self.found, self.sweeps, run.seed + 1)
-        capped.search(capped_run, lambda: sorted(self.aims())[lane::lanes], self.first_round_seconds)
+        def aims_of_lane() -> list[Tally]:
+            return sorted(self.aims())[lane::lanes]
+
+        transceivers = no_limit(self.problem).changes
+        is_small = transceivers <= TRANSCEIVERS_PER_SECOND * run.seconds_left()
+        capped_run = run
+        if is_small:
+            capped_run = run.part(seconds=CAPPED_SHARE * run.seconds_left())
+        capped_search = CappedSearch(self.distance_table, self.findings, self.sweeps, run.seed + 1)
+        capped_search.search(capped_run, aims_of_lane, self.first_round_seconds)
         if is_small and not run.interrupted():
-            BudgetSearch(self.view, self.found, self.sweeps, run.seed).search(run)
+            budget_search = BudgetSearch(self.distance_table, self.findings, self.sweeps, run.seed)
+            budget_search.search(run)

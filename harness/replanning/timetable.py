@@ -19,10 +19,12 @@ class Timetable:
     def __init__(self, began: float, time_limit: float, checked: CheckedPlans, interrupt: HeldInterrupt) -> None:
         self.deadline = began + time_limit
         self.overrun = OVERRUN_SHARE * time_limit
-        self.checked, self.interrupt = checked, interrupt
+        self.checked = checked
+        self.interrupt = interrupt
         self.delivery_seconds = 0.0
 
     def measure_delivery(self, rehearse: Callable[[], object]) -> None:
+        """Time a rehearsal of writing the result, and keep as long free at the end."""
         began = CLOCK.now()
         rehearse()
         self.delivery_seconds = CLOCK.now() - began
@@ -36,16 +38,22 @@ class Timetable:
     def affordable_points(self, wanted: int) -> int:
         """How many points can be checked after the search. The first always is."""
         seconds = CHECKING_SHARE * self._seconds_before_delivery()
-        return max((count for count in range(1, wanted + 1) if count * self._seconds_per_point() <= seconds), default=1)
+        for count in range(wanted, 1, -1):
+            if count * self._seconds_per_point() <= seconds:
+                return count
+        return 1
 
     def seconds_to_search(self, points: int) -> float:
         """What is left for a search, after which so many points are checked and the result is written."""
         if self.interrupt.arrived:
             return 0.0
-        return max(0.0, self._seconds_before_delivery() - points * self._seconds_per_point())
+        checking_seconds = points * self._seconds_per_point()
+        return max(0.0, self._seconds_before_delivery() - checking_seconds)
 
     def has_time_for_a_point(self) -> bool:
+        """Whether one more point can be checked before the result must be written."""
         seconds = self._seconds_before_delivery() + self.overrun
         if self.interrupt.arrived:
-            seconds = min(seconds, SECONDS_AFTER_CTRL_C - self.interrupt.seconds_waiting() - self.delivery_seconds)
+            patience_left = SECONDS_AFTER_CTRL_C - self.interrupt.seconds_waiting()
+            seconds = min(seconds, patience_left - self.delivery_seconds)
         return seconds >= self._seconds_per_point()

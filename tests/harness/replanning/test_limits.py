@@ -14,9 +14,10 @@ import pytest
 from freqbench.harness import Interrupted, replan
 from freqbench.harness.cli import _terminate
 from freqbench.harness.replanning import checked_plans
-from freqbench.harness.replanning.curve import Curve, by_importance, spread_out
+from freqbench.harness.replanning.budgets import by_importance, spread_out
+from freqbench.harness.replanning.curve import Curve
 from freqbench.harness.replanning.fewest import Repair
-from freqbench.harness.replanning.searches import Searches
+from freqbench.harness.replanning.searches import CurveSearches
 from freqbench.heuristics.best.interference import capped_kernel
 from freqbench.heuristics.best.interference.capped_search import FIRST_LENGTH
 from freqbench.instances import Cell, Problem, check, check_result, read_plan, write
@@ -117,10 +118,10 @@ def test_an_anneal_that_is_cut_short_makes_no_point(world):
 
 def test_a_short_search_that_gains_nothing_makes_no_point(world, monkeypatch):
     def note_a_round(searches, run):
-        searches.sweeps.update(dict.fromkeys(searches.found, FIRST_LENGTH))
+        searches.sweeps.update(dict.fromkeys(searches.findings, FIRST_LENGTH))
 
-    monkeypatch.setattr(Searches, "make_first_round", note_a_round)
-    monkeypatch.setattr(Searches, "search", lambda *_, **__: None)
+    monkeypatch.setattr(CurveSearches, "make_first_round", note_a_round)
+    monkeypatch.setattr(CurveSearches, "search", lambda *_, **__: None)
     found = replan(ring(), time_limit=30, workers=1)
     assert len(found.curve) == 1 and list(found.left_out) == spread_out(0, 240)[1:]
 
