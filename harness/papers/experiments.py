@@ -9,8 +9,9 @@ from typing import NamedTuple, TypeVar
 from freqbench.harness.engine.results import Result
 from freqbench.harness.engine.summaries import Comparison
 from freqbench.harness.plugins.lookup import choose
-from freqbench.harness.studies.design import StudyMethod, Trial, design, digest_of, run_limits
-from freqbench.harness.studies.reuse import StoredRuns
+from freqbench.harness.studies.design import StudyMethod, Trial, design, run_limits
+from freqbench.harness.studies.jobs import digest_of
+from freqbench.harness.studies.reuse import ReusableRuns
 from freqbench.harness.studies.store import Store
 from freqbench.harness.studies.study_job import complete_trials
 from freqbench.instances.display import decimals_for, number, rounded_bound
@@ -119,7 +120,7 @@ class Experiments:
     def _complete(self, trials: list[Trial]) -> tuple[Comparison, ...]:
         layouts = [trial.layout() for trial in trials]
         instances = [(trial.reference.digest, trial.problem) for trial in trials]
-        reusable_rows = StoredRuns(self.store).rows_for(trials)
+        reusable_rows = ReusableRuns(self.store).rows_for(trials)
         self.store.extend(layouts, reusable_rows, instances)
         report = complete_trials(trials, layouts, self.store, self.workers, self.scheduler)
         return report.results

@@ -247,6 +247,3 @@ class _Replanner:
             left_out=tuple(left_out),
             seconds=round(CLOCK.now() - self.began, 6),
         )
-
-
-Request = ReplanRequest  # MOVED

@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 from freqbench.harness.engine.registry import METHODS
 
-from .design import Job
+from .jobs import StudyJob
 
 LOOK_AHEAD = 50  # batches
 SAME_KERNELS = {"order": "span", "violations": "span", "robust": "interference", "changes": "blocking"}
 
-_Batch = deque[Job]  # the jobs of one method on one instance
+_Batch = deque[StudyJob]  # the jobs of one method on one instance
 
 
 class _KernelSet(NamedTuple):
@@ -33,7 +33,7 @@ class Backlog:
     worker has such a job, the others prefer jobs that would not make them compile the same.
     """
 
-    def __init__(self, jobs: Iterable[Job]) -> None:
+    def __init__(self, jobs: Iterable[StudyJob]) -> None:
         self._runs: deque[_Batch] = deque()
         self._references: deque[_Batch] = deque()
         self._tried: set[tuple[str, str]] = set()  # the method and the objective of each finished job
@@ -42,13 +42,13 @@ class Backlog:
     def __bool__(self) -> bool:
         return bool(self._runs or self._references)
 
-    def add(self, jobs: Iterable[Job]) -> None:
+    def add(self, jobs: Iterable[StudyJob]) -> None:
         for _, alike in groupby(jobs, _batch_key):
             batch = deque(alike)
             queue = self._references if batch[0].is_reference else self._runs
             queue.append(batch)
 
-    def take(self, busy: Collection[Job] = ()) -> Job:
+    def take(self, busy: Collection[StudyJob] = ()) -> StudyJob:
         """Remove and return the job for a free worker, while the others are `busy` with those jobs."""
         queue, place = self._next_batch(busy)
         batch = queue[place]
@@ -57,10 +57,10 @@ class Backlog:
             del queue[place]
         return job
 
-    def note_finished(self, job: Job) -> None:
+    def note_finished(self, job: StudyJob) -> None:
         self._tried.add(_method_and_objective(job))
 
-    def _next_batch(self, busy: Collection[Job]) -> tuple[deque[_Batch], int]:
+    def _next_batch(self, busy: Collection[StudyJob]) -> tuple[deque[_Batch], int]:
         """The queue of the batch that goes next, and its place there."""
         compiling = {self._kernels_to_compile(job) for job in busy}
         compiling.discard(None)
@@ -71,7 +71,7 @@ class Backlog:
                 return queue, place
         return candidates[0]
 
-    def _batches_in_order(self, busy: Collection[Job]) -> Iterator[tuple[deque[_Batch], int]]:
+    def _batches_in_order(self, busy: Collection[StudyJob]) -> Iterator[tuple[deque[_Batch], int]]:
         queues = [self._runs, self._references]
         if self._goes_ahead_to_reference(busy):
             queues.reverse()
@@ -79,7 +79,7 @@ class Backlog:
             for place in range(len(queue)):
                 yield queue, place
 
-    def _goes_ahead_to_reference(self, busy: Collection[Job]) -> bool:
+    def _goes_ahead_to_reference(self, busy: Collection[StudyJob]) -> bool:
         if not busy or any(job.is_reference for job in busy):
             return False
         return len(self._references) == 1 or self._has_runs_of_one_instance()
@@ -91,7 +91,7 @@ class Backlog:
         last_batch = self._runs[-1]
         return first_batch[0].digest == last_batch[0].digest
 
-    def _kernels_to_compile(self, job: Job) -> _KernelSet | None:
+    def _kernels_to_compile(self, job: StudyJob) -> _KernelSet | None:
         """The kernels that the job may have to compile, if any."""
         method, objective = _method_and_objective(job)
         if method not in METHODS or (method, objective) in self._tried:
@@ -102,12 +102,12 @@ class Backlog:
         return _KernelSet(SAME_KERNELS.get(objective, objective), of_best)
 
 
-def _batch_key(job: Job) -> tuple[bool, str, str]:
+def _batch_key(job: StudyJob) -> tuple[bool, str, str]:
     method, _ = job.method
     return job.is_reference, job.digest, method
 
 
-def _method_and_objective(job: Job) -> tuple[str, str]:
+def _method_and_objective(job: StudyJob) -> tuple[str, str]:
     assert job.problem is not None
     method, _ = job.method
     return method, job.problem.objective

@@ -13,8 +13,8 @@ from freqbench.harness.plugins.kinds import Plugin
 from freqbench.instances.errors import Contradiction, InputError
 
 from .backlog import Backlog
-from .design import Job
 from .environment import environment, software_in
+from .jobs import StudyJob
 from .local import Deliver, Finished, Local, lost_result
 
 CONNECTING_SECONDS = 10
@@ -91,13 +91,13 @@ class Cluster:
         except (OSError, ValueError) as error:
             raise InputError(f"{address}: cannot reach a Dask scheduler there: {error}") from None
 
-    def perform(self, jobs: Iterable[Job], deliver: Deliver) -> None:
+    def perform(self, jobs: Iterable[StudyJob], deliver: Deliver) -> None:
         """Run the jobs on one thread each, and deliver each as it finishes.
 
         Dask gives the job of a lost worker to another.
         """
         backlog = Backlog(jobs)
-        sent: dict[Any, Job] = {}  # by future
+        sent: dict[Any, StudyJob] = {}  # by future
         done_futures: queue.SimpleQueue[Any] = queue.SimpleQueue()
         pickled_problems: dict[str, bytes] = {}  # by digest
         software = pickle.dumps(software_in(environment()))
@@ -123,7 +123,7 @@ class Cluster:
     def close(self) -> None:
         self._client.close()
 
-    def _submit(self, software: bytes, job: Job, problem: bytes) -> Any:
+    def _submit(self, software: bytes, job: StudyJob, problem: bytes) -> Any:
         """Send a job to the scheduler, and return its future."""
         bare_job = pickle.dumps(job._replace(problem=None))
         call = pickle.dumps(_CallOnUnpickling(software, bare_job, problem))
@@ -140,7 +140,7 @@ class Cluster:
                 "%s has no workers; waiting for one. Start it with: dask worker %s", self._address, self._address
             )
 
-    def _outcome(self, job: Job, future: Any) -> Finished:
+    def _outcome(self, job: StudyJob, future: Any) -> Finished:
         if self._has_lost_its_workers(future):
             reason = "the workers that took this run were lost; it is tried again when the study goes on"
             return Finished(job, lost_result(job, reason), environment=None, whole=False)

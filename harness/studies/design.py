@@ -180,9 +180,3 @@ def _numbered(names: list[str]) -> list[str]:
         count = seen[name]
         numbered.append(name if count == 1 else f"{name} #{count}")
     return numbered
-
-
-from .jobs import StudyJob as Job  # MOVED  # noqa: E402, F401
-from .jobs import Surroundings as Surroundings  # MOVED  # noqa: E402
-from .jobs import digest_of as digest_of  # MOVED  # noqa: E402
-from .overrides import read_labelled as read_labelled  # MOVED  # noqa: E402

@@ -12,7 +12,7 @@ from freqbench.harness.engine.registry import Choice
 from freqbench.instances.formats import native
 from freqbench.instances.problem import Problem
 from freqbench.instances.problem.fields import has_bcch, per_problem
-from freqbench.instances.runtime.processes import child_environment
+from freqbench.instances.runtime.processes.parent_side import child_environment
 
 KEY_LENGTH = 32  # hexadecimal digits
 

@@ -18,7 +18,7 @@ from freqbench.instances.runtime.processes.messages import Died, Raised, Stop, W
 from freqbench.instances.runtime.processes.parent_side import Child, ChildPool
 
 from .backlog import Backlog
-from .design import Job, Surroundings
+from .jobs import StudyJob, Surroundings
 
 WORKERS = ChildPool(f"{__package__}.worker")
 STARTED_AHEAD = 2  # of more, some might get no job
@@ -50,14 +50,14 @@ class JobDone(NamedTuple):
 class Finished(NamedTuple):
     """A job with its result. A run that was cut short is not `whole`: it is shown, but not stored."""
 
-    job: Job
+    job: StudyJob
     result: Result
     environment: dict[str, Any] | None  # None if its worker was lost
     whole: bool = True
     dependencies: Dependencies | None = None  # of a user's heuristic
 
 
-Deliver = Callable[[Finished], Iterable[Job] | None]  # it may return further jobs
+Deliver = Callable[[Finished], Iterable[StudyJob] | None]  # it may return further jobs
 
 
 class _WorkerMessage(NamedTuple):
@@ -77,7 +77,7 @@ def start_ahead(workers: int) -> None:
         child.send(ImportAhead())
 
 
-def lost_result(job: Job, reason: str) -> Result:
+def lost_result(job: StudyJob, reason: str) -> Result:
     """The result of a job whose worker was lost."""
     assert job.problem is not None
     method_name, _ = job.method
@@ -91,10 +91,10 @@ class Local:
         self.workers = workers
         self._inbox = Inbox()
         self._children: dict[int, Child] = {}  # by slot
-        self._busy: dict[int, Job] = {}  # by slot
+        self._busy: dict[int, StudyJob] = {}  # by slot
         self._warnings: set[str] = set()
 
-    def perform(self, jobs: Iterable[Job], deliver: Deliver, together: bool = False) -> None:
+    def perform(self, jobs: Iterable[StudyJob], deliver: Deliver, together: bool = False) -> None:
         """Run the jobs, and deliver each as it finishes. `together` gives each job every worker's thread."""
         backlog = Backlog(jobs)
         slots = 1 if together else self.workers
@@ -143,7 +143,7 @@ class Local:
                 limits = replace(job.limits, workers=self.workers // slots)
                 self._start(slot, job._replace(limits=limits))
 
-    def _start(self, slot: int, job: Job) -> None:
+    def _start(self, slot: int, job: StudyJob) -> None:
         """Send the job to the slot's worker, without its problem if the worker holds that."""
         if slot not in self._children:
             self._take_worker(slot)

@@ -150,6 +150,3 @@ class ReusableRuns:
             _log.warning(
                 "%s runs again, as we cannot see all that it uses. If nothing has changed, give --reuse", method
             )
-
-
-StoredRuns = ReusableRuns  # MOVED

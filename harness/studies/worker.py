@@ -20,8 +20,8 @@ from freqbench.instances.runtime.processes.loop import Handlers, Inbox, handle_m
 from freqbench.instances.runtime.processes.messages import Raised, Stop
 from freqbench.models.backends import warm_up
 
-from .design import Job, Surroundings
 from .environment import environment
+from .jobs import StudyJob, Surroundings
 from .local import ImportAhead, JobDone, Tidied, Tidy
 
 
@@ -38,7 +38,7 @@ class _StudyWorker:
     def work(self) -> None:
         self._parent.listen_in_background({object: self._inbox.put})
         handlers: Handlers = {
-            Job: self._perform,
+            StudyJob: self._perform,
             Surroundings: Surroundings.adopt,
             ImportAhead: _import_ahead,
             Tidy: self._tidy,
@@ -50,14 +50,14 @@ class _StudyWorker:
         close_idle_hosts()
         self._parent.send(Tidied())
 
-    def _perform(self, job: Job) -> None:
+    def _perform(self, job: StudyJob) -> None:
         self._problem = job.problem or self._problem
         try:
             self._parent.send(self._attempt_fairly(job, self._problem))
         except Contradiction as error:
             self._parent.send(Raised(error))
 
-    def _attempt_fairly(self, job: Job, problem: Problem) -> JobDone:
+    def _attempt_fairly(self, job: StudyJob, problem: Problem) -> JobDone:
         """Run the job. One of our own methods that was late, and had modules to import, gets a second try."""
         _, options = job.method
         modules_before = len(sys.modules)
@@ -67,7 +67,7 @@ class _StudyWorker:
             return self._attempt(job, problem)
         return done
 
-    def _attempt(self, job: Job, problem: Problem) -> JobDone:
+    def _attempt(self, job: StudyJob, problem: Problem) -> JobDone:
         name, options = job.method
         findings = Findings(problem)
         method = method_of(options) if isinstance(options, Plugin) else load(name)

@@ -17,7 +17,7 @@ MOST_TIED_BANDS = 8
 BAND_SEARCH_BUDGET = 3000
 
 
-class _GuardBand(NamedTuple):
+class _BandCandidate(NamedTuple):
     """A centre, and a clique whose cells all keep a guard distance from it. Wider ones compare as greater."""
 
     width: int
@@ -87,7 +87,7 @@ def guard_bands(run: Run) -> None:
             _certify_bands(run, net, chosen)
 
 
-def _certify_bands(run: Run, net: Network, bands: Sequence[_GuardBand]) -> None:
+def _certify_bands(run: Run, net: Network, bands: Sequence[_BandCandidate]) -> None:
     """Certify these bands together, if each two of their centres must be apart."""
     centres = [band.centre for band in bands]
     for a, b in combinations(centres, 2):
@@ -132,7 +132,7 @@ def _estimated_width(net: Network, centre: int) -> int:
     return guarded_demand + _spread(net, centre)
 
 
-def _best_band(net: Network, centre: int) -> _GuardBand:
+def _best_band(net: Network, centre: int) -> _BandCandidate:
     row = net.neighbours[centre]
     guards = {distance for cell, distance in row.items() if net.demand[cell]}
     guards.discard(1)
@@ -142,7 +142,7 @@ def _best_band(net: Network, centre: int) -> _GuardBand:
         step = min(net.co_cell[centre], 2 * guard - 1)
         gaps = net.demand[centre] - 1
         width = _total_demand(net, clique) + gaps * step
-        bands.append(_GuardBand(width, centre, clique))
+        bands.append(_BandCandidate(width, centre, clique))
     return max(bands)
 
 

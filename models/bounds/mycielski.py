@@ -31,7 +31,7 @@ class _Layer(NamedTuple):
     cells: int
 
 
-class _MycielskiStep(NamedTuple):
+class _NumberedStep(NamedTuple):
     apex: int
     shadows: dict[int, int]  # by cell
 
@@ -92,10 +92,10 @@ def _clique(around: list[int], layer: _Layer) -> list[int]:
     return clique
 
 
-def _steps_from(run: Run, around: list[int], clique: list[int], candidates: list[_Layer]) -> list[_MycielskiStep]:
+def _steps_from(run: Run, around: list[int], clique: list[int], candidates: list[_Layer]) -> list[_NumberedStep]:
     whole_clique = sum(1 << cell for cell in clique)
     graph = {cell: whole_clique - (1 << cell) for cell in clique}
-    steps: list[_MycielskiStep] = []
+    steps: list[_NumberedStep] = []
     while len(steps) < MOST_STEPS and not run.interrupted():
         step = _next_step(around, graph, candidates)
         if step is None:
@@ -105,7 +105,7 @@ def _steps_from(run: Run, around: list[int], clique: list[int], candidates: list
     return steps
 
 
-def _next_step(around: list[int], graph: Subgraph, candidates: list[_Layer]) -> _MycielskiStep | None:
+def _next_step(around: list[int], graph: Subgraph, candidates: list[_Layer]) -> _NumberedStep | None:
     """The step of the first candidate whose apex has a shadow for each cell of the graph among its rivals."""
     possible_shadows = {}
     for cell, neighbours in graph.items():
@@ -116,11 +116,11 @@ def _next_step(around: list[int], graph: Subgraph, candidates: list[_Layer]) -> 
             shadows = {}
             for cell, possible in possible_shadows.items():
                 shadows[cell] = next(members(possible & near_apex))
-            return _MycielskiStep(apex, shadows)
+            return _NumberedStep(apex, shadows)
     return None
 
 
-def _grown(graph: Subgraph, step: _MycielskiStep) -> Subgraph:
+def _grown(graph: Subgraph, step: _NumberedStep) -> Subgraph:
     grown = dict.fromkeys([step.apex, *step.shadows.values()], 0) | graph
     for cell, shadow in step.shadows.items():
         neighbours = graph[cell] | 1 << step.apex
@@ -130,7 +130,7 @@ def _grown(graph: Subgraph, step: _MycielskiStep) -> Subgraph:
     return grown
 
 
-def _certificate(names: list[str], clique: list[int], steps: list[_MycielskiStep]) -> dict[str, Any]:
+def _certificate(names: list[str], clique: list[int], steps: list[_NumberedStep]) -> dict[str, Any]:
     listed_steps = []
     for step in steps:
         shadows = {names[cell]: names[shadow] for cell, shadow in step.shadows.items()}

@@ -3,7 +3,7 @@
 from freqbench.instances.runtime.method import Run
 
 
-class Interrupted(Exception):
+class SearchStopped(Exception):
     """The run is over, or a new solver should take over."""
 
 
@@ -13,4 +13,4 @@ class TooLarge(Exception):
 
 def raise_if_over(run: Run) -> None:
     if run.over():
-        raise Interrupted
+        raise SearchStopped

@@ -15,7 +15,7 @@ from freqbench.instances.runtime.method import Run
 
 from .classes import ClassLister
 from .costs import DenseCosts, PathPrices, PriceGrid
-from .early_ends import Interrupted, TooLarge, raise_if_over
+from .early_ends import SearchStopped, TooLarge, raise_if_over
 from .paths import ShortestPaths, best_paths
 from .search.depth_first import search_below
 
@@ -213,5 +213,5 @@ def solve(run: Run) -> None:
         solver = _ExactSolver if findings.closed else _ThresholdSolver
         if run.over():
             return
-        with suppress(Interrupted):
+        with suppress(SearchStopped):
             solver(run, costs).solve()

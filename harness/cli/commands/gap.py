@@ -52,7 +52,7 @@ def gap(
     """Run heuristics against the optimum and report their gaps."""
     from freqbench.harness.sampling.folders import pieces_or_itself
     from freqbench.harness.studies import gap_job
-    from freqbench.harness.studies.design import read_labelled
+    from freqbench.harness.studies.overrides import read_labelled
 
     sources: list[str] = []
     for name in instances or ():

@@ -44,7 +44,7 @@ def replan(
 
     if picture and max_changes is not None:
         raise InputError("--plot draws the curve, and there is none with --max-changes")
-    request = replan_job.Request.checked(max_changes, keep_bcch, time_limit, seed, workers)
+    request = replan_job.ReplanRequest.checked(max_changes, keep_bcch, time_limit, seed, workers)
     seconds_importing = perf_counter() - entered
     problem = overrides.read(instance)
     # Only reading is not counted. Python's own start, which no clock of ours has seen, takes as long as the imports.

@@ -29,7 +29,7 @@ def sample(
     """Cut pieces with proved optima out of a network."""
     from freqbench.harness.plugins.programs.words import quoted
     from freqbench.harness.sampling import pieces
-    from freqbench.harness.studies.design import read_labelled
+    from freqbench.harness.studies.overrides import read_labelled
 
     problem = read_labelled(instance, **overrides.arguments())
     job = partial(

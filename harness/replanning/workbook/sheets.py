@@ -7,8 +7,8 @@ from freqbench.instances.checking.retunes import Retune
 from freqbench.instances.checking.scores import by_role, new_channels
 from freqbench.instances.display import decimals_for, rounded_bound
 from freqbench.instances.formats.plans import FORMAT, replan_sheet
+from freqbench.instances.formats.spreadsheets.cell_table import user_headings, user_values
 from freqbench.instances.formats.spreadsheets.channel_lists import channels_text
-from freqbench.instances.formats.spreadsheets.network_tables import own_headings, own_values
 from freqbench.instances.problem import Cell, Plan, Problem
 from freqbench.instances.problem.fields import has_bcch
 
@@ -115,17 +115,17 @@ def plan_rows(problem: Problem, plan: Plan) -> SheetRows:
 
     The ids stand under the user's heading for them. If the user has none, some fields of the cell follow its id.
     """
-    user_headings = [heading for heading in own_headings(problem) if not replan_sheet.is_header([heading])]
-    user_rows = [own_values(cell, user_headings) for cell in problem.cells]
-    id_column = _id_column(problem, user_rows, len(user_headings))
-    other_columns = [column for column in range(len(user_headings)) if column != id_column]
+    carried_headings = [heading for heading in user_headings(problem) if not replan_sheet.is_header([heading])]
+    user_rows = [user_values(cell, carried_headings) for cell in problem.cells]
+    id_column = _id_column(problem, user_rows, len(carried_headings))
+    other_columns = [column for column in range(len(carried_headings)) if column != id_column]
     if id_column is None:
         fields = [name for name in _CELL_FIELDS if _any_cell_has(problem, name)]
         headings = ["Cell", *(_CELL_FIELDS[name] for name in fields)]
     else:
         fields = []
-        headings = [user_headings[id_column]]
-    headings += [user_headings[column] for column in other_columns]
+        headings = [carried_headings[id_column]]
+    headings += [carried_headings[column] for column in other_columns]
     headings += replan_sheet.WITH_ROLES if has_bcch(problem) else replan_sheet.WITHOUT_ROLES
     headings.append(replan_sheet.CHANGES)
 

@@ -49,6 +49,3 @@ def read_store(
                 layout["objective"] = store.problem(layout["digest"]).objective
         layouts = with_published(layouts, known)
         return ReportBuilder(store, rows, store.problem).report(layouts)
-
-
-from .one_instance import compare as compare  # MOVED  # noqa: E402

@@ -9,8 +9,9 @@ from typing import NamedTuple
 from freqbench.harness.engine.summaries import Published
 from freqbench.instances.errors import InputError
 from freqbench.instances.files import PathLike, naming
+from freqbench.instances.formats.spreadsheets.fields import key_of
 from freqbench.instances.formats.spreadsheets.network_tables import one_sheet
-from freqbench.instances.formats.spreadsheets.sheets import Table, key_of, with_columns
+from freqbench.instances.formats.spreadsheets.sheets import SheetTable, with_columns
 from freqbench.instances.formats.text import read_bytes
 
 from .labels import MOST_NAMED, TrialLayout, shown
@@ -60,7 +61,7 @@ def with_published(layouts: list[TrialLayout], path: PathLike | None) -> list[Tr
 def _read_rows(path: PathLike) -> Iterator[_PublishedRow]:
     """The rows that have a value. Columns with other headings are the user's own."""
     sheet = one_sheet(read_bytes(path), "known")
-    table = Table(sheet, with_columns(*_MEANINGS), "instance and value")
+    table = SheetTable(sheet, with_columns(*_MEANINGS), "instance and value")
     headings = [key_of(name) for name in table.header.fields]
     columns: dict[str, int] = {}
     for heading, meaning in _MEANINGS.items():

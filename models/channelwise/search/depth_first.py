@@ -9,7 +9,7 @@ from freqbench.instances.kernels.jit import record
 from freqbench.instances.runtime.method import Run, side_by_side
 from freqbench.instances.runtime.slices import in_slices
 from freqbench.models.channelwise.costs import DenseCosts
-from freqbench.models.channelwise.early_ends import Interrupted
+from freqbench.models.channelwise.early_ends import SearchStopped
 from freqbench.models.channelwise.paths import ShortestPaths
 
 from . import kernel
@@ -45,7 +45,7 @@ def search_below(run: Run, paths: ShortestPaths, threshold: Callable[[], float],
         jobs.append((work, whole.part(iteration_limit=None, until=run.over)))
     side_by_side(*jobs)
     if any(search.now.depth >= 0 for search in searches):
-        raise Interrupted
+        raise SearchStopped
     return whole.iterations or 0
 
 

@@ -64,7 +64,7 @@ def test_confirm_prefers_a_certificate():
 def test_a_solver_does_not_confirm_itself_under_another_name(first, behind):
     known = second_proofs.Findings(CHVATAL.replace(objective="violations", channels=3))
     known.prove(1, first)
-    names = {name for name, _ in second_proofs._independent(known, True)}
+    names = {name for name, _ in second_proofs._independent_provers(known, True)}
     assert "highs" in names and not names & behind
 
 
@@ -87,7 +87,7 @@ def test_a_wrong_proof_is_a_contradiction(claim, monkeypatch, here):
 
 def test_what_cannot_be_confirmed_says_so(caplog, monkeypatch):
     solve(RING, "dsatur", confirm=True)
-    monkeypatch.setattr(second_proofs, "_independent", lambda *_: [("highs", lambda run: None)])
+    monkeypatch.setattr(second_proofs, "_independent_provers", lambda *_: [("highs", lambda run: None)])
     assert solve(RING, "cpsat", confirm=True).assurance == "one solver"
     assert "nothing to confirm" in caplog.text and "the proof by cpsat is not confirmed in the time left" in caplog.text
     with pytest.raises(InputError, match="cannot be confirmed"):

@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from freqbench.harness import GapReport, solve
-from freqbench.harness.studies.comparisons import compare
+from freqbench.harness.studies.comparisons.one_instance import compare
 from freqbench.instances import Cell, Problem
 from tests.harness.reports.test_forms import forms, rows
 
