@@ -5,7 +5,7 @@ from hypothesis import assume
 
 from freqbench.heuristics.basic.random_starts import random_start
 from freqbench.heuristics.moves import interference_arrays, interference_table
-from freqbench.heuristics.moves.configuration import Configuration, obstacle
+from freqbench.heuristics.moves.configuration import SUPPORT, Configuration, obstacle
 from freqbench.instances import check
 from freqbench.instances.pair_model.interference import paid_interference
 from tests.strategies import problems
@@ -15,7 +15,7 @@ crowded = problems(["violations"], cells=7, channels=20, demand=5) | problems(["
 
 
 def loaded(problem, seed=0, co_cell=False):
-    assume(not obstacle(problem))
+    assume(not SUPPORT.refusal(problem) and not obstacle(problem))
     configuration = Configuration(new_run(problem, seed=seed))
     assume(configuration.restrict_channels())
     indices, spaced = random_start(configuration, co_cell)
