@@ -4,11 +4,12 @@ The cell with the fewest free channels gets its next transceiver first; ties go 
 then to chance. It takes its lowest channel with the fewest clashes, under `order` one in use if it can.
 """
 
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from freqbench.heuristics.moves.clash_table import ClashTable, clashes, keep_if_best, place
+from freqbench.heuristics.moves.clash_table import ClashTable, clashes, keep_as_best, place
 from freqbench.heuristics.moves.configuration import SUPPORT, Configuration, obstacle
 from freqbench.instances.derived.first_plans.first_fit import useful_channels
 from freqbench.instances.kernels.jit import inline, kernel, record, signed
@@ -17,96 +18,130 @@ from freqbench.instances.problem.validation import MAX_CHANNEL
 from freqbench.instances.runtime.method import Method, Run
 from freqbench.instances.runtime.slices import in_slices
 
-DONE = -(1 << 62)
+HUGE = 1 << 62
+DONE = -HUGE  # the key of a cell with no transceiver left to place
 
 
-class Queue(NamedTuple):
+class SaturationQueue(NamedTuple):
     """A tournament tree over the cells. A leaf is saturation * leaves + rank, a parent the larger child."""
 
-    tree: np.ndarray
-    by_rank: np.ndarray
+    tree: np.ndarray  # the root is node 1, and the leaves are the second half
+    by_rank: np.ndarray  # the cells, from the last to the first choice among equally saturated ones
     waiting: np.ndarray  # each cell's next transceiver
-    in_use: np.ndarray
-    reuse: bool
+    in_use: np.ndarray  # by channel index
+    reuse: bool  # whether a channel in use is preferred
     now: Any  # placed
 
 
 @inline
-def _set(tree: np.ndarray, cell: int, key: int) -> None:
+def _set_key(tree: np.ndarray, cell: int, key: int) -> None:
     node = len(tree) // 2 + cell
     tree[node] = key
     while node > 1:
         node //= 2
-        tree[node] = max(tree[2 * node], tree[2 * node + 1])
+        left_child = 2 * node
+        tree[node] = max(tree[left_child], tree[left_child + 1])
 
 
 @inline
-def _choose(t: ClashTable, q: Queue, cell: int) -> int:
-    chosen, least = 0, 1 << 62
-    for index in range(t.stride):
-        key = 2 * signed(t.entry[cell * t.stride + index]) + (q.reuse and not q.in_use[index])
+def _choose_channel(table: ClashTable, queue: SaturationQueue, cell: int) -> int:
+    """The lowest index with the least entry. With `reuse`, one in use wins among those."""
+    row = cell * table.stride
+    chosen = 0
+    least = HUGE
+    for index in range(table.stride):
+        entry = signed(table.entry[row + index])
+        is_extra = queue.reuse and not queue.in_use[index]
+        key = 2 * entry + is_extra
         if key < least:
-            chosen, least = index, key
+            chosen = index
+            least = key
     return chosen
 
 
 @inline
-def _saturate(t: ClashTable, q: Queue, cell: int, index: int) -> None:
-    links, leaves = t.links, len(q.tree) // 2
+def _saturate(table: ClashTable, queue: SaturationQueue, cell: int, index: int) -> None:
+    """Raise each cell's saturation by the channels that it has just lost to a transceiver of `cell` on `index`."""
+    links = table.links
+    leaves = len(queue.tree) // 2
     for link in range(links.start[cell], links.start[cell + 1]):
-        row, level, lost = signed(links.row[link]), links.level[link], 0
-        for slot in range(row + links.low[level, index], row + links.high[level, index]):
-            lost += clashes(t, slot) == 1 and t.entry[slot] < t.blocked
+        row = signed(links.row[link])
+        level = links.level[link]
+        start = row + links.low[level, index]
+        end = row + links.high[level, index]
+        lost = 0
+        for slot in range(start, end):
+            lost += clashes(table, slot) == 1 and table.entry[slot] < table.blocked
         if lost:
-            _set(q.tree, row // t.stride, q.tree[leaves + row // t.stride] + lost * leaves)
+            other = row // table.stride
+            key = queue.tree[leaves + other] + lost * leaves
+            _set_key(queue.tree, other, key)
 
 
 @kernel
-def _advance(t: ClashTable, q: Queue, steps: int) -> int:
-    steps = min(steps, len(t.cell) - q.now.placed)
+def _advance(table: ClashTable, queue: SaturationQueue, steps: int) -> int:
+    """Place up to `steps` transceivers, and return how many that was."""
+    transceivers = len(table.cell)
+    leaves = len(queue.tree) // 2
+    steps = min(steps, transceivers - queue.now.placed)
     for _ in range(steps):
-        cell = q.by_rank[q.tree[1] % (len(q.tree) // 2)]
-        index = _choose(t, q, cell)
-        place(t, q.waiting[cell], index)
-        q.in_use[index] = True
-        _saturate(t, q, cell, index)
-        q.waiting[cell] += 1
-        if q.waiting[cell] == t.first[cell + 1]:
-            _set(q.tree, cell, DONE)
-    q.now.placed += steps
-    if q.now.placed == len(t.cell):
-        t.now.best = t.now.cost + 1
-        keep_if_best(t)
+        rank = queue.tree[1] % leaves
+        cell = queue.by_rank[rank]
+        index = _choose_channel(table, queue, cell)
+        place(table, queue.waiting[cell], index)
+        queue.in_use[index] = True
+        _saturate(table, queue, cell, index)
+        queue.waiting[cell] += 1
+        if queue.waiting[cell] == table.first[cell + 1]:
+            _set_key(queue.tree, cell, DONE)
+    queue.now.placed += steps
+    if queue.now.placed == transceivers:
+        keep_as_best(table)
     return steps
 
 
-def _queue(configuration: Configuration) -> Queue:
-    t, cells = configuration.table, len(configuration.demand)
-    leaves = 1 << max(1, (cells - 1).bit_length())
-    by_rank = np.lexsort((configuration.rng.random(cells), np.diff(t.links.start)))
+def _new_queue(configuration: Configuration) -> SaturationQueue:
+    table = configuration.table
+    cells = len(configuration.demand)
+    height = max(1, (cells - 1).bit_length())
+    leaves = 1 << height
+    degree = np.diff(table.links.start)
+    by_rank = np.lexsort((configuration.rng.random(cells), degree))
+    saturation = np.count_nonzero(~configuration.allowed, axis=1)
+    keys = saturation * leaves + np.argsort(by_rank)
     tree = np.full(2 * leaves, DONE)
-    keys = np.count_nonzero(~configuration.allowed, axis=1) * leaves + np.argsort(by_rank)
-    tree[leaves : leaves + cells] = np.where(configuration.demand > 0, keys, DONE)
-    for depth in reversed(range(leaves.bit_length() - 1)):
-        tree[1 << depth : 2 << depth] = tree[2 << depth : 4 << depth].reshape(-1, 2).max(axis=1)
-    reuse = configuration.run.problem.objective == "order"
-    return Queue(tree, by_rank, t.first[:-1].copy(), np.zeros(t.stride, bool), reuse, record(placed=0))
+    has_demand = configuration.demand > 0
+    tree[leaves : leaves + cells] = np.where(has_demand, keys, DONE)
+    for depth in reversed(range(height)):
+        start = 1 << depth
+        children = tree[2 * start : 4 * start].reshape(-1, 2)
+        tree[start : 2 * start] = children.max(axis=1)
+    return SaturationQueue(
+        tree=tree,
+        by_rank=by_rank,
+        waiting=table.first[:-1].copy(),
+        in_use=np.zeros(table.stride, bool),
+        reuse=configuration.run.problem.objective == "order",
+        now=record(placed=0),
+    )
 
 
 def construct(configuration: Configuration) -> bool:
     """Fill an empty configuration and offer the plan. False if a cell lacks room or the run ended first."""
     if not configuration.restrict_channels():
         return False
-    queue, size = _queue(configuration), len(configuration.table.cell)
+    advance = partial(_advance, configuration.table, _new_queue(configuration))
     # Placing transceivers is set-up: it neither counts as iterations nor obeys their limit.
     uncounted = configuration.run.part(iteration_limit=None, counted=False)
-    if in_slices(uncounted, lambda steps: _advance(configuration.table, queue, steps), lambda: None) < size:
+    placed = in_slices(uncounted, advance, lambda: None)
+    if placed < len(configuration.table.cell):
         return False
     configuration.offer_best()
     return True
 
 
 def _run(run: Run, _: object) -> None:
+    """Construct a plan. While it has clashes, try again with a quarter more channels."""
     spectrum = usable_channels(run.problem) or range(1, MAX_CHANNEL + 1)
     width = len(useful_channels(run.problem))
     while True:
@@ -117,4 +152,10 @@ def _run(run: Run, _: object) -> None:
         width += width // 4 + 1
 
 
-DSATUR = Method("dsatur", "Greedy: the cell with the fewest free channels first", SUPPORT, _run, obstacle=obstacle)
+DSATUR = Method(
+    "dsatur",
+    "Greedy: the cell with the fewest free channels first",
+    SUPPORT,
+    _run,
+    obstacle=obstacle,
+)

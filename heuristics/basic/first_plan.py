@@ -13,13 +13,17 @@ from freqbench.instances.runtime.subproblems import on_its_own
 def first_plan(run: Run) -> Plan | None:
     """The start plan, else one that costs no search, else whatever `tabu` finds that meets the demands."""
     problem = run.problem
-    if plan := run.findings.plan or initial_plan(problem):
+    plan = run.findings.plan or initial_plan(problem)
+    if plan:
         return plan
-    cells = [replace(cell, demand=demand) for cell, demand in zip(problem.cells, network(problem).demand)]
-    if beyond_separations(least := problem.replace(cells=cells, objective="violations")):
+    least_demands = network(problem).demand
+    cells = [replace(cell, demand=demand) for cell, demand in zip(problem.cells, least_demands)]
+    clash_problem = problem.replace(cells=cells, objective="violations")
+    if beyond_separations(clash_problem):
         return None
     from . import tabu
 
-    search = on_its_own(run, least)
-    tabu.search(search, tabu.Options())
-    return search.findings.plan if search.findings.value == 0 else None
+    clash_run = on_its_own(run, clash_problem)
+    tabu.search(clash_run, tabu.TabuOptions())
+    findings = clash_run.findings
+    return findings.plan if findings.value == 0 else None

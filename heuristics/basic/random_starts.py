@@ -12,17 +12,23 @@ def random_start(configuration: Configuration, co_cell: bool) -> tuple[np.ndarra
 
     With `co_cell`, that is each cell that has the room.
     """
-    net, first = configuration.network, configuration.table.first
-    alike = defaultdict(list)
-    for cell, key in enumerate(zip(net.demand, net.co_cell, net.blocked)):
-        alike[key].append(cell)
-    indices, spaced = np.zeros(first[-1], np.int32), np.zeros(len(net), bool)
-    for (demand, separation, _), cells in alike.items():
+    net = configuration.network
+    first = configuration.table.first
+    # Cells with the same rules are drawn together.
+    cells_by_rules = defaultdict(list)
+    for cell, rules in enumerate(zip(net.demand, net.co_cell, net.blocked)):
+        cells_by_rules[rules].append(cell)
+    indices = np.zeros(first[-1], np.int32)
+    spaced = np.zeros(len(net), bool)
+    for (demand, separation, _), cells in cells_by_rules.items():
         usable = np.flatnonzero(configuration.allowed[cells[0]] & configuration.open)
-        for distance in (separation, 1) if co_cell else (1,):
-            drawn = draw_spaced(configuration.channels[usable], demand, distance, len(cells), configuration.rng)
+        channels = configuration.channels[usable]
+        distances = [separation, 1] if co_cell else [1]
+        for distance in distances:
+            drawn = draw_spaced(channels, demand, distance, len(cells), configuration.rng)
             if drawn is not None:
-                indices[first[cells, None] + np.arange(demand)] = usable[drawn]
+                transceivers = first[cells, None] + np.arange(demand)
+                indices[transceivers] = usable[drawn]
                 spaced[cells] = co_cell and distance == separation
                 break
     return indices, spaced
@@ -31,21 +37,25 @@ def random_start(configuration: Configuration, co_cell: bool) -> tuple[np.ndarra
 def draw_spaced(
     channels: np.ndarray, size: int, distance: int, times: int, rng: np.random.Generator
 ) -> np.ndarray | None:
-    """`times` rows of `size` positions in `channels`, all `distance` apart; None if there is no such row.
-
-    ways[j][k] is the logarithm of the number of ways to place j channels from position k on.
-    """
-    after = np.searchsorted(channels, channels + distance)
+    """`times` random rows of `size` positions in `channels`, all `distance` apart; None if there is no such row."""
+    next_allowed = np.searchsorted(channels, channels + distance)
+    # ways[j][k] is the logarithm of the number of ways to place j channels from position k on.
     ways = [np.zeros(len(channels) + 1)]
     for _ in range(size):
-        ways.append(np.r_[np.logaddexp.accumulate(ways[-1][after][::-1])[::-1], -np.inf])
+        starting_at = ways[-1][next_allowed]
+        sums_from_end = np.logaddexp.accumulate(starting_at[::-1])
+        ways.append(np.r_[sums_from_end[::-1], -np.inf])
     if ways[size][0] == -np.inf:
         return None
-    drawn, lowest = np.zeros((times, size), np.int64), np.zeros(times, np.int64)
+    drawn = np.zeros((times, size), np.int64)
+    lowest = np.zeros(times, np.int64)
     for column, remaining in enumerate(reversed(ways[1:])):
-        target = remaining[lowest] + np.log1p(-rng.random(times))
-        drawn[:, column] = np.searchsorted(-remaining, -target, "right") - 1
-        lowest = after[drawn[:, column]]
+        # Take the last position that still leaves a uniform share of the ways.
+        log_share = np.log1p(-rng.random(times))
+        target = remaining[lowest] + log_share
+        positions = np.searchsorted(-remaining, -target, "right") - 1
+        drawn[:, column] = positions
+        lowest = next_allowed[positions]
     return drawn
 
 
@@ -57,18 +67,23 @@ def regenerated_start(
     In a `spaced` cell the new channel keeps the co-cell separation. A cell with no such channel left
     takes its part of `spare`, a random start.
     """
-    t, indices = configuration.table, previous.copy()
-    for trx in np.flatnonzero(~configuration.open[previous]):
-        cell = t.cell[trx]
-        own = slice(t.first[cell], t.first[cell + 1])
-        if configuration.open[indices[trx]]:
+    table = configuration.table
+    channels = configuration.channels
+    is_open = configuration.open
+    indices = previous.copy()
+    for trx in np.flatnonzero(~is_open[previous]):
+        if is_open[indices[trx]]:  # its cell has taken its part of `spare`
             continue
-        staying = configuration.channels[indices[own][configuration.open[indices[own]]]]
+        cell = table.cell[trx]
+        transceivers = slice(table.first[cell], table.first[cell + 1])
+        held = indices[transceivers]
+        staying = channels[held[is_open[held]]]
         distance = configuration.network.co_cell[cell] if spaced[cell] else 1
-        apart = (abs(configuration.channels[:, None] - staying) >= distance).all(axis=1)
-        choices = np.flatnonzero(apart & configuration.allowed[cell] & configuration.open)
+        gaps = abs(channels[:, None] - staying)
+        far_enough = (gaps >= distance).all(axis=1)
+        choices = np.flatnonzero(far_enough & configuration.allowed[cell] & is_open)
         if len(choices):
             indices[trx] = configuration.rng.choice(choices)
         else:
-            indices[own] = spare[own]
+            indices[transceivers] = spare[transceivers]
     return indices

@@ -5,6 +5,9 @@ closes the next. All threads of a run follow the best plan that any of them has 
 has a kernel of its own, which starts from first fit.
 """
 
+from itertools import chain
+from typing import Any
+
 import numpy as np
 
 from freqbench.heuristics.moves.configuration import SUPPORT, Configuration, obstacle
@@ -19,129 +22,202 @@ from . import tabu_kernel
 from .dsatur import construct
 from .tabucol import TabuCol, suits
 
+ENDLESS = 1 << 60
+PATIENCE_PER_TRANSCEIVER = 5000
+FIRST_ATTEMPT_PER_TRANSCEIVER = 50  # the iterations that `order` first gives to one set of channels
+
 
 @options
-class Options:
+class TabuOptions:
     base: int = option(10, "the tenure's random part is 1 to this", ge=1, le=4000)
     slope: float = option(0.6, "tenure added for each transceiver in conflict", ge=0, le=100)
     patience: int | None = option(
         None,
         "stop after this many iterations without a better plan; 5,000 per transceiver if no limit is set",
         ge=1,
-        le=1 << 60,
+        le=ENDLESS,
     )
 
 
-def _patience(run: Run, given: Options) -> int:
-    return given.patience or (5000 * sum(network(run.problem).demand) if run.open_ended else 1 << 60)
+def _patience(run: Run, settings: TabuOptions) -> int:
+    """The iterations without a better plan after which the search stops."""
+    if settings.patience:
+        return settings.patience
+    if run.open_ended:
+        return PATIENCE_PER_TRANSCEIVER * sum(network(run.problem).demand)
+    return ENDLESS
+
+
+def _patience_left(now: Any, patience: int) -> int:
+    """The iterations left to a kernel whose state has the record `now`, unless it improves."""
+    return int(now.improved_at + patience - now.iteration)
 
 
 class TableSearch:
-    def __init__(self, run: Run, given: Options) -> None:
+    """The search on the general move table, for one thread of a run."""
+
+    def __init__(self, run: Run, settings: TabuOptions) -> None:
         self.run = run
         self.configuration = Configuration(run)
         self.table = self.configuration.table
-        self.memory = tabu_kernel.new_memory(self.table, given.base, given.slope)
-        self.patience = _patience(run, given)
+        self.memory = tabu_kernel.new_memory(self.table, settings.base, settings.slope)
+        self.patience = _patience(run, settings)
 
     def attempt(self, limit: int) -> int:
-        """Search until no clash is left, or until another thread moves the goal."""
+        """Search until no clash is left, or until another thread moves the goal. Returns the iterations made."""
         findings = self.run.findings
-        goal, shrinking = findings.value, self.run.problem.objective != "violations"
+        value_to_beat = findings.value
+        shrinking = self.run.problem.objective != "violations"
 
         def advance(iterations: int) -> int:
-            if shrinking and findings.value != goal:
+            if shrinking and findings.value != value_to_beat:
                 return 0
             return tabu_kernel.advance(self.table, self.memory, iterations)
 
         return in_slices(self.run, advance, self.configuration.offer_best, limit)
 
     def remove_clashes(self) -> None:
+        """Search on the open channels until no clash is left, or no patience."""
         now = self.table.now
-        while now.cost and (left := now.improved_at + self.patience - now.iteration) > 0:
-            if not self.attempt(int(left)):
+        while now.cost:
+            left = _patience_left(now, self.patience)
+            if left <= 0 or not self.attempt(left):
                 return
 
     def shrink_span(self) -> None:
-        findings, configuration = self.run.findings, self.configuration
+        """Close the best plan's highest channel and remove the clashes, for as long as that succeeds."""
+        findings = self.run.findings
+        configuration = self.configuration
         while findings.value and not self.run.over():
-            value, plan = findings.value, findings.plan
-            if not configuration.restrict_channels(configuration.channels < value):
+            span = findings.value
+            plan = findings.plan
+            if not configuration.restrict_channels(configuration.channels < span):
                 return
             configuration.load(configuration.indices(plan))
             self.attempt(self.patience)
-            if findings.value == value:
+            if findings.value == span:
                 return
 
     def shrink_order(self) -> None:
-        """Which channels stay open matters here, so attempts are short at first and try other sets."""
-        findings, configuration = self.run.findings, self.configuration
+        """Look for plans with ever fewer channels.
+
+        Which channels stay open matters here, so attempts are short at first and try other sets.
+        """
+        findings = self.run.findings
+        configuration = self.configuration
         wasted = 0
-        while findings.value and findings.value > configuration.demand.max() and wasted < self.patience:
-            if self.run.over():
+        while findings.value and findings.value > configuration.demand.max():
+            if wasted >= self.patience or self.run.over():
                 return
-            value, indices = findings.value, configuration.indices(findings.plan)
-            length = min(50 * len(indices) + wasted // 10, self.patience - wasted)
-            if configuration.restrict_channels(self._one_channel_fewer(indices, exchange=wasted > 0)):
+            order = findings.value
+            indices = configuration.indices(findings.plan)
+            wanted_length = FIRST_ATTEMPT_PER_TRANSCEIVER * len(indices) + wasted // 10
+            length = min(wanted_length, self.patience - wasted)
+            wanted = self._one_channel_fewer(indices, exchange=wasted > 0)
+            if configuration.restrict_channels(wanted):
                 configuration.load(indices)
                 self.attempt(length)
             else:
                 self.run.count(1)
-            wasted = wasted + length if findings.value == value else 0
+            if findings.value == order:
+                wasted += length
+            else:
+                wasted = 0
 
     def _one_channel_fewer(self, indices: np.ndarray, exchange: bool) -> np.ndarray:
+        """Flags for the channels in use, less a little-used one. With `exchange`, a few more yield to unused ones."""
         rng = self.configuration.rng
         uses = np.bincount(indices, minlength=len(self.configuration.channels))
-        used, unused = np.flatnonzero(uses), np.flatnonzero(uses == 0)
-        swaps = min(rng.geometric(0.4) - 1, len(unused), len(used) - 1) if exchange else 0
+        used = np.flatnonzero(uses)
+        unused = np.flatnonzero(uses == 0)
+        swaps = 0
+        if exchange:
+            drawn = rng.geometric(0.4) - 1
+            swaps = min(drawn, len(unused), len(used) - 1)
+        noisy_uses = uses[used] * rng.uniform(0.3, 1, len(used))
+        least_used_first = used[np.argsort(noisy_uses)]
+        closed = least_used_first[: swaps + 1]
+        opened = rng.choice(unused, swaps, replace=False)
         wanted = uses > 0
-        wanted[used[np.argsort(uses[used] * rng.uniform(0.3, 1, len(used)))[: swaps + 1]]] = False
-        wanted[rng.choice(unused, swaps, replace=False)] = True
+        wanted[closed] = False
+        wanted[opened] = True
         return wanted
 
 
-def new_tabucol(run: Run, given: Options) -> TabuCol | None:
+def new_tabucol(run: Run, settings: TabuOptions) -> TabuCol | None:
     """The faster kernel, if the problem is plain colouring. Without a valid plan it starts from all channels."""
-    problem, findings = run.problem, run.findings
-    if findings.plan is None and (plan := first_fit(problem)):
-        findings.offer(plan)
-    colours = len({f for held in (findings.plan or {}).values() for f in held})
-    if problem.objective == "violations" or findings.plan is None:
+    problem = run.problem
+    findings = run.findings
+    if findings.plan is None:
+        greedy_plan = first_fit(problem)
+        if greedy_plan:
+            findings.offer(greedy_plan)
+    plan = findings.plan
+    if problem.objective == "violations" or plan is None:
         colours = len(usable_channels(problem) or ())
-    return TabuCol(run, colours, given.base, given.slope) if colours and suits(problem, colours) else None
+    else:
+        colours = len(set(chain.from_iterable(plan.values())))
+    if colours and suits(problem, colours):
+        return TabuCol(run, colours, settings.base, settings.slope)
+    return None
 
 
-def _colour(run: Run, tabucol: TabuCol, given: Options) -> None:
-    now, patience = tabucol.state.now, _patience(run, given)
-    while not run.over() and (colours := tabucol.goal()) > 0:
-        tabucol.load(tabucol.colours_of(run.findings.plan, colours), colours)
-        while (left := now.improved_at + patience - now.iteration) > 0:
-            if not tabucol.improve(int(left), lambda colours=colours: tabucol.goal() == colours):  # type: ignore[misc]
-                break
-        if tabucol.goal() == colours and (now.best or run.problem.objective == "violations" or tabucol.overflowed):
+def _improve_colouring(tabucol: TabuCol, colours: int, patience: int) -> None:
+    """Search from what is loaded, until the kernel stops, the goal is no longer `colours`, or patience runs out."""
+
+    def is_wanted() -> bool:
+        return tabucol.goal() == colours
+
+    while True:
+        left = _patience_left(tabucol.state.now, patience)
+        if left <= 0 or not tabucol.improve(left, is_wanted):
             return
 
 
-def search_table(run: Run, given: Options, from_scratch: bool) -> None:
-    findings, state = run.findings, TableSearch(run, given)
+def _search_colourings(run: Run, tabucol: TabuCol, settings: TabuOptions) -> None:
+    """Search with one colour fewer than the best plan has, for as long as that succeeds."""
+    patience = _patience(run, settings)
+    has_fixed_goal = run.problem.objective == "violations"
+    while not run.over():
+        colours = tabucol.goal()
+        if colours <= 0:
+            return
+        start = tabucol.colours_of(run.findings.plan, colours)
+        tabucol.load(start, colours)
+        _improve_colouring(tabucol, colours, patience)
+        has_failed = tabucol.state.now.best or tabucol.overflowed
+        if tabucol.goal() == colours and (has_failed or has_fixed_goal):
+            return
+
+
+def search_table(run: Run, settings: TabuOptions, from_scratch: bool) -> None:
+    """Search on the general move table, from DSATUR's plan or from the run's best."""
+    findings = run.findings
+    objective = run.problem.objective
+    table_search = TableSearch(run, settings)
+    configuration = table_search.configuration
     if not from_scratch:
-        state.configuration.load(state.configuration.indices(findings.plan))
-    elif not construct(state.configuration):
+        configuration.load(configuration.indices(findings.plan))
+    elif not construct(configuration):
         return
-    if run.problem.objective == "violations" or findings.plan is None:
-        state.remove_clashes()
-    if run.problem.objective == "span":
-        state.shrink_span()
-    elif run.problem.objective == "order":
-        state.shrink_order()
+    if objective == "violations" or findings.plan is None:
+        table_search.remove_clashes()
+    if objective == "span":
+        table_search.shrink_span()
+    elif objective == "order":
+        table_search.shrink_order()
 
 
-def search(run: Run, given: Options) -> None:
+def search(run: Run, settings: TabuOptions) -> None:
+    """Search with the colouring kernel as far as it can go, and otherwise on the general move table."""
     from_scratch = run.findings.plan is None
-    if tabucol := new_tabucol(run, given):
-        _colour(run, tabucol, given)
-    if not run.over() and (tabucol is None or tabucol.overflowed):
-        search_table(run, given, from_scratch)
+    tabucol = new_tabucol(run, settings)
+    if tabucol:
+        _search_colourings(run, tabucol, settings)
+    needs_table = tabucol is None or tabucol.overflowed
+    if not run.over() and needs_table:
+        search_table(run, settings, from_scratch)
 
 
-TABU = Method("tabu", "Our tuned tabu search, on one thread", SUPPORT, search, Options, obstacle)
+TABU = Method("tabu", "Our tuned tabu search, on one thread", SUPPORT, search, TabuOptions, obstacle)
+Options = TabuOptions  # MOVED

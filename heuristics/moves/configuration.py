@@ -1,5 +1,6 @@
 """The Python side of the move table: building it from a problem, and turning it into plans."""
 
+import math
 from collections.abc import Sequence
 from itertools import pairwise
 
@@ -19,12 +20,16 @@ from .separation_arrays import graph_of, links_of
 
 SUPPORT = Support(("span", "order", "violations"))
 MAX_SLOTS = 200_000_000
+_FULL_SHORT_COUNT = (1 << 13) - 1  # all the bits that three flags leave in an entry of 16
 
 
 def obstacle(problem: Problem) -> str | None:
+    """Why the problem is too large for the move table; None if it fits."""
     rows = len(problem.cells) + len(graph_of(problem).distances)
     slots = rows * len(useful_channels(problem))
-    return f"its move table would hold {slots:,} entries; the limit is {MAX_SLOTS:,}" if slots > MAX_SLOTS else None
+    if slots > MAX_SLOTS:
+        return f"its move table would hold {slots:,} entries; the limit is {MAX_SLOTS:,}"
+    return None
 
 
 class Configuration:
@@ -36,34 +41,43 @@ class Configuration:
         self.channels = np.array(channels or useful_channels(run.problem, run.findings.plan))
         self.demand = np.array(self.network.demand)
         self.rng = np.random.default_rng(run.seed)
-        self.allowed = np.ones((len(self.network), len(self.channels)), bool)
+        cells = len(self.network)
+        width = len(self.channels)
+        self.allowed = np.ones((cells, width), bool)
         for cell, blocked in enumerate(self.network.blocked):
             if blocked:
                 self.allowed[cell] = ~np.isin(self.channels, list(blocked))
-        self.open = np.ones(len(self.channels), bool)
+        self.open = np.ones(width, bool)
         self.table = self._new_table()
-        self.rows = self.table.entry.reshape(len(self.network), -1)[:, : len(self.channels)]
+        padded_rows = self.table.entry.reshape(cells, -1)
+        self.rows = padded_rows[:, :width]
         self.rows[self.allowed] = 0
 
     def _new_table(self) -> ClashTable:
-        kind = np.uint16 if graph_of(self.run.problem).most_clashes < (1 << 13) - 1 else np.uint32
-        top = 1 << np.iinfo(kind).bits - 1
-        stride = -(-len(self.channels) // LANES) * LANES
-        slots, size = len(self.network) * stride, int(self.demand.sum())
+        """A table with every slot blocked. Its rows are padded to whole vectors."""
+        problem = self.run.problem
+        is_short = graph_of(problem).most_clashes < _FULL_SHORT_COUNT
+        entry_type = np.uint16 if is_short else np.uint32
+        top_bit = 1 << (np.iinfo(entry_type).bits - 1)
+        stride = math.ceil(len(self.channels) / LANES) * LANES
+        cells = np.arange(len(self.network), dtype=np.uint32)
+        slots = len(cells) * stride
+        transceivers = int(self.demand.sum())
+        first = np.r_[0, np.cumsum(self.demand)]
         return ClashTable(
-            links=links_of(self.run.problem, self.channels, stride),
+            links=links_of(problem, self.channels, stride),
             stride=stride,
-            tabu=top >> 2,
-            held=top >> 1,
-            blocked=top,
-            entry=np.full(slots, top, kind),
+            tabu=top_bit >> 2,
+            held=top_bit >> 1,
+            blocked=top_bit,
+            entry=np.full(slots, top_bit, entry_type),
             holder=np.zeros(slots, np.uint32),
-            first=np.r_[0, np.cumsum(self.demand)].astype(np.int32),
-            cell=np.repeat(np.arange(len(self.network), dtype=np.uint32), self.demand),
-            channel=np.full(size, NOWHERE, np.int32),
-            best_channel=np.full(size, NOWHERE, np.int32),
-            position=np.zeros(size, np.int32),
-            conflicts=np.zeros(size, np.uint32),
+            first=first.astype(np.int32),
+            cell=np.repeat(cells, self.demand),
+            channel=np.full(transceivers, NOWHERE, np.int32),
+            best_channel=np.full(transceivers, NOWHERE, np.int32),
+            position=np.zeros(transceivers, np.int32),
+            conflicts=np.zeros(transceivers, np.uint32),
             ties=np.zeros(stride + 1, np.int32),
             rng=new_rng_state(self.rng),
             now=record(cost=0, best=0, conflicts=0, iteration=0, improved_at=0),
@@ -75,10 +89,12 @@ class Configuration:
         Transceivers stay where they are until the next `load`.
         """
         opened = np.broadcast_to(wanted, self.open.shape).copy()
-        if (np.count_nonzero(self.allowed & opened, axis=1) < self.demand).any():
+        room = np.count_nonzero(self.allowed & opened, axis=1)
+        if (room < self.demand).any():
             return False
         for index in np.flatnonzero(opened != self.open):
-            self.rows[self.allowed[:, index], index] ^= self.table.blocked
+            cells = self.allowed[:, index]
+            self.rows[cells, index] ^= self.table.blocked
         self.open = opened
         return True
 
@@ -87,19 +103,30 @@ class Configuration:
         load_channels(self.table, indices.astype(np.int32))
 
     def indices(self, plan: Plan | None) -> np.ndarray:
+        """Each transceiver's channel index in the plan. Without a plan, all are NOWHERE."""
         if plan is None:
             return np.full(len(self.table.cell), NOWHERE)
-        held = [channel for name in self.network.ids for channel in plan.get(name, ())]
+        held: list[int] = []
+        for name in self.network.ids:
+            held.extend(plan.get(name, ()))
         return np.searchsorted(self.channels, held)
 
     def offer_best(self) -> None:
         """Report the best plan since the last `load`, if the objective accepts it."""
-        objective, clashes = self.run.problem.objective, int(self.table.now.best)
+        objective = self.run.problem.objective
+        clashes = int(self.table.now.best)
         if objective != "violations" and clashes:
             return
         used = self.channels[self.table.best_channel].tolist()
-        value = {"span": max(used, default=0), "order": len(set(used)), "violations": clashes}[objective]
+        values = {
+            "span": max(used, default=0),
+            "order": len(set(used)),
+            "violations": clashes,
+        }
+        value = values[objective]
         findings = self.run.findings
-        if not findings.reaches(value):
-            first = self.table.first.tolist()
-            findings.offer(self.network.plan([used[a:b] for a, b in pairwise(first)]), value)
+        if findings.reaches(value):
+            return
+        first = self.table.first.tolist()
+        by_cell = [used[start:end] for start, end in pairwise(first)]
+        findings.offer(self.network.plan(by_cell), value)

@@ -1,6 +1,6 @@
 """Which channels each cell holds, when that number varies and no separation is ever broken.
 
-A slot is `cell * width + index`.
+A slot is a cell and a channel index, `cell * width + index`.
 """
 
 from typing import NamedTuple
@@ -17,8 +17,8 @@ from .separation_arrays import SeparationArrays, links_of
 
 class Holdings(NamedTuple):
     links: SeparationArrays
-    width: int
-    allowed: np.ndarray
+    width: int  # the number of channels
+    allowed: np.ndarray  # by slot, like the next three
     fixed: np.ndarray  # the slots that must stay held
     held: np.ndarray
     blockers: np.ndarray  # the held slots that clash with each slot, itself included
@@ -27,47 +27,71 @@ class Holdings(NamedTuple):
 
 
 def new_holdings(problem: Problem) -> Holdings:
+    """Holdings in which no cell has a channel, not even a fixed one."""
     allowed = plan_flags.allowed(problem)
     cells, width = allowed.shape
-    links = links_of(problem, np.array(usable_channels(problem)), width)
-    held, blockers = np.zeros(cells * width, bool), np.zeros(cells * width, np.int32)
-    fixed = plan_flags.fixed(problem).ravel()
-    return Holdings(links, width, allowed.ravel(), fixed, held, blockers, np.zeros(cells, np.int64), blockers.copy())
+    slots = cells * width
+    channels = np.array(usable_channels(problem))
+    return Holdings(
+        links=links_of(problem, channels, width),
+        width=width,
+        allowed=allowed.ravel(),
+        fixed=plan_flags.fixed(problem).ravel(),
+        held=np.zeros(slots, bool),
+        blockers=np.zeros(slots, np.int32),
+        size=np.zeros(cells, np.int64),
+        found=np.zeros(slots, np.int32),
+    )
 
 
 @inline
-def is_free(h: Holdings, slot: int) -> bool:
-    return h.allowed[slot] and h.blockers[slot] == 0
+def is_free(holdings: Holdings, slot: int) -> bool:
+    """Whether the slot's cell could take its channel."""
+    return holdings.allowed[slot] and holdings.blockers[slot] == 0
 
 
 @inline
-def toggle(h: Holdings, cell: int, index: int) -> None:
+def toggle(holdings: Holdings, cell: int, index: int) -> None:
     """Give a cell a channel, or take it away."""
-    links, slot = h.links, cell * h.width + index
-    change = -1 if h.held[slot] else 1
-    h.held[slot] = change > 0
-    h.size[cell] += change
+    links = holdings.links
+    slot = cell * holdings.width + index
+    change = -1 if holdings.held[slot] else 1
+    holdings.held[slot] = change > 0
+    holdings.size[cell] += change
     for link in range(links.start[cell], links.start[cell + 1]):
-        row, level = links.row[link], links.level[link]
-        for near in range(row + links.low[level, index], row + links.high[level, index]):
-            h.blockers[near] += change
+        row = links.row[link]
+        level = links.level[link]
+        start = row + links.low[level, index]
+        end = row + links.high[level, index]
+        for near in range(start, end):
+            holdings.blockers[near] += change
 
 
 @inline
-def list_blockers(h: Holdings, cell: int, index: int) -> int:
-    """Put the held slots that stand in the way into `h.found`, and return how many there are."""
-    links, found = h.links, 0
+def toggle_slot(holdings: Holdings, slot: int) -> None:
+    toggle(holdings, slot // holdings.width, slot % holdings.width)
+
+
+@inline
+def list_blockers(holdings: Holdings, cell: int, index: int) -> int:
+    """Put the held slots that stand in the way into `holdings.found`, and return how many there are."""
+    links = holdings.links
+    count = 0
     for link in range(links.start[cell], links.start[cell + 1]):
-        row, level = links.row[link], links.level[link]
-        for near in range(row + links.low[level, index], row + links.high[level, index]):
-            if h.held[near]:
-                h.found[found] = signed(near)
-                found += 1
-    return found
+        row = links.row[link]
+        level = links.level[link]
+        start = row + links.low[level, index]
+        end = row + links.high[level, index]
+        for near in range(start, end):
+            if holdings.held[near]:
+                holdings.found[count] = signed(near)
+                count += 1
+    return count
 
 
 @kernel
-def load(h: Holdings, wanted: np.ndarray) -> None:
+def load(holdings: Holdings, wanted: np.ndarray) -> None:
+    """Hold just the wanted slots."""
     for slot in range(len(wanted)):
-        if h.held[slot] != wanted[slot]:
-            toggle(h, slot // h.width, slot % h.width)
+        if holdings.held[slot] != wanted[slot]:
+            toggle_slot(holdings, slot)

@@ -1,4 +1,7 @@
-"""The exact F1, F2 and F3 of a configuration, kept up to date move by move (Mabed et al., eq. 4 to 7 and 10)."""
+"""The exact F1, F2 and F3 of a configuration, kept up to date move by move (Mabed et al., eq. 4 to 7 and 10).
+
+F1 is all the interference, F2 that of the worst period, and F3 that of the worst station, which is a cell.
+"""
 
 from typing import Any, NamedTuple
 
@@ -7,214 +10,244 @@ import numpy as np
 from freqbench.instances.kernels.jit import inline, kernel, record, signed, unsigned
 from freqbench.instances.kernels.rng import below, new_rng_state
 from freqbench.instances.problem import Problem
-from freqbench.instances.runtime.method import Run
 
-from . import interference_arrays
-from .interference_arrays import InterferenceArrays
+from .interference_arrays import InterferenceArrays, pairs_of
 
 NOWHERE = -1
+FAR = -(1 << 40)  # the channel of a lifted transceiver: far from all real ones
+HARMLESS = 2  # channels this far apart do not interfere
+CLEAR_GAIN = 1 - 1e-9  # a value under this share of another is better by more than rounding
 
 
 class InterferenceTable(NamedTuple):
     pairs: InterferenceArrays
     held: np.ndarray  # each transceiver's channel index, or NOWHERE
-    at: np.ndarray  # its channel, or a number far from all of them
-    period: np.ndarray
-    station: np.ndarray
+    at: np.ndarray  # its channel, or FAR
+    period: np.ndarray  # the interference in each period
+    station: np.ndarray  # the interference that each cell causes
     caused: np.ndarray  # by transceiver: its interference to others ...
     breaches: np.ndarray  # ... and the hard separations it breaks
     # For a lifted transceiver, by channel index: see `price_channels` and `best_channel`.
     at_least: np.ndarray
     more_breaches: np.ndarray
     extra_cost: np.ndarray
-    best: np.ndarray
+    best: np.ndarray  # `held` in the best valid plan
     rng: np.ndarray
     now: Any  # breaches, and the best valid value
 
 
-FAR = -(1 << 40)
-
-
 def new_interference_table(problem: Problem, rng: np.random.Generator) -> InterferenceTable:
-    p = interference_arrays.pairs_of(problem)
-    size, width, periods = len(p.cell), len(p.channels), p.damage.shape[2]
+    """A table in which every transceiver is lifted."""
+    pairs = pairs_of(problem)
+    transceivers = len(pairs.cell)
+    cells, width = pairs.allowed.shape
+    periods = pairs.damage.shape[2]
     return InterferenceTable(
-        pairs=p,
-        held=np.full(size, NOWHERE),
-        at=np.full(size, FAR),
+        pairs=pairs,
+        held=np.full(transceivers, NOWHERE),
+        at=np.full(transceivers, FAR),
         period=np.zeros(periods),
-        station=np.zeros(len(p.allowed)),
-        caused=np.zeros(size),
-        breaches=np.zeros(size, np.int64),
-        at_least=np.zeros(width + 1),
+        station=np.zeros(cells),
+        caused=np.zeros(transceivers),
+        breaches=np.zeros(transceivers, np.int64),
+        at_least=np.zeros(width + 1),  # the last stands for an adjacent channel that does not exist
         more_breaches=np.zeros(width, np.int64),
         extra_cost=np.zeros(width),
-        best=np.full(size, NOWHERE),
+        best=np.full(transceivers, NOWHERE),
         rng=new_rng_state(rng),
         now=record(breaches=0, best=np.inf),
     )
 
 
 @inline
-def role(p: InterferenceArrays, trx: int) -> int:
-    return signed(trx > p.first[p.cell[trx]])
+def role(pairs: InterferenceArrays, trx: int) -> int:
+    """0 for a cell's first transceiver, its BCCH, and 1 for any other."""
+    return signed(trx > pairs.first[pairs.cell[trx]])
 
 
 @kernel
-def place_or_lift(t: InterferenceTable, trx: int, index: int, sign: int) -> None:
+def place_or_lift(table: InterferenceTable, trx: int, index: int, sign: int) -> None:
     """Place a lifted transceiver on a channel index (sign 1), or lift it from there (sign -1)."""
-    p, cell, own_role = t.pairs, t.pairs.cell[trx], role(t.pairs, trx)
-    channel = p.channels[index]
-    t.held[trx], t.at[trx] = NOWHERE, FAR
-    for link in range(p.start[cell], p.start[cell + 1]):
-        other = p.other[link]
-        reach = max(2, p.apart[link, own_role, 0], p.apart[link, own_role, 1])
-        for two in range(p.first[other], p.first[other + 1]):
-            distance = abs(t.at[two] - channel)
+    pairs = table.pairs
+    cell = pairs.cell[trx]
+    own_role = role(pairs, trx)
+    channel = pairs.channels[index]
+    table.held[trx] = NOWHERE
+    table.at[trx] = FAR
+    for link in range(pairs.start[cell], pairs.start[cell + 1]):
+        other = pairs.other[link]
+        from_bcch = pairs.apart[link, own_role, 0]
+        from_tch = pairs.apart[link, own_role, 1]
+        reach = max(HARMLESS, from_bcch, from_tch)
+        for other_trx in range(pairs.first[other], pairs.first[other + 1]):
+            distance = abs(table.at[other_trx] - channel)
             if distance >= reach:
                 continue
-            if distance < p.apart[link, own_role, signed(two > p.first[other])]:
-                t.now.breaches += sign
-                t.breaches[trx] += sign
-                t.breaches[two] += sign
-            if distance < 2:
-                given, taken = sign * p.outward[link, distance], sign * p.outward[p.back[link], distance]
-                t.caused[trx] += given
-                t.station[cell] += given
-                t.caused[two] += taken
-                t.station[other] += taken
-                for period in range(len(t.period)):
-                    t.period[period] += sign * p.damage[link, distance, period]
+            other_role = signed(other_trx > pairs.first[other])
+            if distance < pairs.apart[link, own_role, other_role]:
+                table.now.breaches += sign
+                table.breaches[trx] += sign
+                table.breaches[other_trx] += sign
+            if distance < HARMLESS:
+                outward = sign * pairs.outward[link, distance]
+                inward = sign * pairs.outward[pairs.back[link], distance]
+                table.caused[trx] += outward
+                table.station[cell] += outward
+                table.caused[other_trx] += inward
+                table.station[other] += inward
+                for period in range(len(table.period)):
+                    table.period[period] += sign * pairs.damage[link, distance, period]
     if sign > 0:
-        t.held[trx], t.at[trx] = index, channel
+        table.held[trx] = index
+        table.at[trx] = channel
 
 
 @inline
-def move(t: InterferenceTable, trx: int, index: int) -> None:
-    if t.held[trx] != NOWHERE:
-        place_or_lift(t, trx, t.held[trx], -1)
-    place_or_lift(t, trx, index, 1)
+def move(table: InterferenceTable, trx: int, index: int) -> None:
+    """Put a transceiver, lifted or not, on a channel index."""
+    if table.held[trx] != NOWHERE:
+        place_or_lift(table, trx, table.held[trx], -1)
+    place_or_lift(table, trx, index, 1)
 
 
 @inline
-def largest(values: np.ndarray) -> float:
+def _largest(values: np.ndarray) -> float:
+    """The largest of the values, and 0 at least."""
     most = 0.0
-    for place in range(len(values)):
-        most = max(most, values[place])
+    for position in range(len(values)):
+        most = max(most, values[position])
     return most
 
 
+@inline
+def position_of_largest(values: np.ndarray) -> int:
+    """The first position with the largest value; the last if rounding has left all of them below 0."""
+    most = _largest(values)
+    position = 0
+    while position < len(values) - 1 and values[position] < most:
+        position += 1
+    return position
+
+
 @kernel
-def value(t: InterferenceTable) -> float:
+def value(table: InterferenceTable) -> float:
+    """The weighted sum of F1, F2 and F3."""
+    weights = table.pairs.criteria
     total = 0.0
-    for period in range(len(t.period)):
-        total += t.period[period]
-    return (
-        t.pairs.criteria[0] * total + t.pairs.criteria[1] * largest(t.period) + t.pairs.criteria[2] * largest(t.station)
-    )
+    for period in range(len(table.period)):
+        total += table.period[period]
+    f1_part = weights[0] * total
+    f2_part = weights[1] * _largest(table.period)
+    f3_part = weights[2] * _largest(table.station)
+    return f1_part + f2_part + f3_part
 
 
 @inline
-def place_of_largest(values: np.ndarray) -> int:
-    most, place = largest(values), 0
-    while place < len(values) - 1 and values[place] < most:
-        place += 1
-    return place
+def _link_price(pairs: InterferenceArrays, link: int, distance: int, period: int) -> float:
+    """What two transceivers on a link add to F1, and to F2 if this period is the worst."""
+    f1_part = pairs.criteria[0] * pairs.total[link, distance]
+    f2_part = pairs.criteria[1] * pairs.damage[link, distance, period]
+    return f1_part + f2_part
 
 
 @kernel
-def price_channels(t: InterferenceTable, trx: int) -> None:
-    """For a lifted transceiver, by channel: the breaches it would add, and a lower bound on the value.
+def price_channels(table: InterferenceTable, trx: int) -> None:
+    """Price each channel for a lifted transceiver: the breaches it would add, and a lower bound on the value.
 
     The bound counts F1 and the period that is now the worst; it is infinite where the cell may not go.
     """
-    p, cell, own_role, worst, lifted = (
-        t.pairs,
-        t.pairs.cell[trx],
-        role(t.pairs, trx),
-        place_of_largest(t.period),
-        value(t),
-    )
-    width = len(p.channels)
+    pairs = table.pairs
+    cell = pairs.cell[trx]
+    own_role = role(pairs, trx)
+    worst_period = position_of_largest(table.period)
+    lifted_value = value(table)
+    width = len(pairs.channels)
     for index in range(width):
-        t.at_least[index], t.more_breaches[index] = lifted if p.allowed[cell, index] else np.inf, 0
-    for link in range(p.start[cell], p.start[cell + 1]):
-        other = p.other[link]
-        co = p.criteria[0] * p.total[link, 0] + p.criteria[1] * p.damage[link, 0, worst]
-        adjacent = p.criteria[0] * p.total[link, 1] + p.criteria[1] * p.damage[link, 1, worst]
-        for two in range(p.first[other], p.first[other + 1]):
-            index = t.held[two]
-            if index == NOWHERE:
+        table.at_least[index] = lifted_value if pairs.allowed[cell, index] else np.inf
+        table.more_breaches[index] = 0
+    for link in range(pairs.start[cell], pairs.start[cell + 1]):
+        other = pairs.other[link]
+        co_price = _link_price(pairs, link, 0, worst_period)
+        adjacent_price = _link_price(pairs, link, 1, worst_period)
+        for other_trx in range(pairs.first[other], pairs.first[other + 1]):
+            held = table.held[other_trx]
+            if held == NOWHERE:
                 continue
-            t.at_least[unsigned(index)] += co
-            t.at_least[p.beside[unsigned(index), 0]] += adjacent
-            t.at_least[p.beside[unsigned(index), 1]] += adjacent
-            apart = signed(p.apart[link, own_role, signed(two > p.first[other])])
-            for near in range(max(0, index - apart + 1), min(width, index + apart)):
-                t.more_breaches[near] += abs(p.channels[near] - t.at[two]) < apart
+            table.at_least[unsigned(held)] += co_price
+            table.at_least[pairs.beside[unsigned(held), 0]] += adjacent_price
+            table.at_least[pairs.beside[unsigned(held), 1]] += adjacent_price
+            other_role = signed(other_trx > pairs.first[other])
+            apart = signed(pairs.apart[link, own_role, other_role])
+            start = max(0, held - apart + 1)
+            end = min(width, held + apart)
+            for near in range(start, end):
+                distance = abs(pairs.channels[near] - table.at[other_trx])
+                table.more_breaches[near] += distance < apart
+
+
+@inline
+def _least_bound(table: InterferenceTable, limit: float) -> tuple[int, float]:
+    """A random index among those whose bound plus `extra_cost` is least and under `limit`, or NOWHERE, and that sum."""
+    chosen = NOWHERE
+    least = limit
+    ties = 0
+    for index in range(len(table.extra_cost)):
+        bound = table.at_least[index] + table.extra_cost[index]
+        if bound <= least and bound < limit:
+            ties = 1 if bound < least else ties + 1
+            least = bound
+            if ties == 1 or below(table.rng, ties) == 0:
+                chosen = index
+    return chosen, least
 
 
 @kernel
-def best_channel(t: InterferenceTable, trx: int, limit: float) -> tuple[int, float]:
+def best_channel(table: InterferenceTable, trx: int, limit: float) -> tuple[int, float]:
     """The index whose value plus `extra_cost` is least and under `limit`, or NOWHERE, and that sum.
 
     It follows `price_channels`. Channels are tried in the order of their bounds, until no bound is under the best sum.
     """
     chosen = NOWHERE
     while True:
-        trial, least, ties = NOWHERE, limit, 0
-        for index in range(len(t.extra_cost)):
-            at_least = t.at_least[index] + t.extra_cost[index]
-            if at_least <= least and at_least < limit:
-                ties, least = (1 if at_least < least else ties + 1), at_least
-                trial = index if ties == 1 or below(t.rng, ties) == 0 else trial
+        trial, cost = _least_bound(table, limit)
         if trial == NOWHERE:
             return chosen, limit
-        if t.pairs.criteria[1] or t.pairs.criteria[2]:
-            place_or_lift(t, trx, trial, 1)
-            least = value(t) + t.extra_cost[trial]
-            place_or_lift(t, trx, trial, -1)
-        t.at_least[trial] = np.inf
-        if least < limit:
-            chosen, limit = trial, least
+        # If only F1 counts, the bound is exact.
+        if table.pairs.criteria[1] or table.pairs.criteria[2]:
+            place_or_lift(table, trx, trial, 1)
+            cost = value(table) + table.extra_cost[trial]
+            place_or_lift(table, trx, trial, -1)
+        table.at_least[trial] = np.inf
+        if cost < limit:
+            chosen = trial
+            limit = cost
 
 
 @inline
-def keep_if_best(t: InterferenceTable, current: float) -> None:
-    """A gain within rounding is none, or which of two equal plans is reported would depend on where slices end."""
-    if t.now.breaches == 0 and current < t.now.best * (1 - 1e-9):
-        t.now.best = current
-        for trx in range(len(t.held)):
-            t.best[trx] = t.held[trx]
+def keep_if_best(table: InterferenceTable, current: float) -> None:
+    """Keep the plan, whose value is `current`, if it is valid and the best yet.
+
+    A gain within rounding is none, or which of two equal plans is reported would depend on where slices end.
+    """
+    if table.now.breaches == 0 and current < table.now.best * CLEAR_GAIN:
+        table.now.best = current
+        for trx in range(len(table.held)):
+            table.best[trx] = table.held[trx]
 
 
 @kernel
-def load(t: InterferenceTable, indices: np.ndarray) -> None:
-    """From scratch, which also clears the drift of rounding."""
-    t.now.breaches = 0
-    for trx in range(len(t.held)):
-        t.held[trx], t.at[trx], t.caused[trx], t.breaches[trx] = NOWHERE, FAR, 0.0, 0
-    for cell in range(len(t.station)):
-        t.station[cell] = 0.0
-    for period in range(len(t.period)):
-        t.period[period] = 0.0
-    for trx in range(len(t.held)):
-        place_or_lift(t, trx, indices[trx], 1)
-    keep_if_best(t, value(t))
-
-
-class Reporter:
-    """Offers a table's best plan, scored afresh, whenever that has changed."""
-
-    def __init__(self, run: Run, table: InterferenceTable) -> None:
-        self._run, self._table, self._last = run, table, np.inf
-        self._fresh = new_interference_table(run.problem, np.random.default_rng(0))
-
-    def __call__(self) -> None:
-        known = self._run.findings.value
-        if self._table.now.best < self._last and (known is None or self._table.now.best < known):
-            self._last = self._table.now.best
-            load(self._fresh, self._table.best)
-            self._run.findings.offer(
-                interference_arrays.plan_of(self._run.problem, self._table.best), value(self._fresh)
-            )
+def load(table: InterferenceTable, indices: np.ndarray) -> None:
+    """Put each transceiver on its index. It starts from scratch, which also clears the drift of rounding."""
+    table.now.breaches = 0
+    for trx in range(len(table.held)):
+        table.held[trx] = NOWHERE
+        table.at[trx] = FAR
+        table.caused[trx] = 0.0
+        table.breaches[trx] = 0
+    for cell in range(len(table.station)):
+        table.station[cell] = 0.0
+    for period in range(len(table.period)):
+        table.period[period] = 0.0
+    for trx in range(len(table.held)):
+        place_or_lift(table, trx, indices[trx], 1)
+    keep_if_best(table, value(table))

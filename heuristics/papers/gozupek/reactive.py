@@ -6,7 +6,8 @@ Outside chaos only an improving move is made, which is the reading that gives th
 It does not say which swaps chaos tries. Trying all does far better than its M3 to M6; `swaps=partner` comes near them.
 """
 
-from typing import Literal
+from functools import partial
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -20,21 +21,30 @@ from freqbench.instances.runtime.options import option, options
 from freqbench.instances.runtime.slices import in_slices
 
 from . import kernel
+from .state import ALL, PAIRS, PARTNER, ReactiveState
 
-# Reaction, long-term memory, slow reduction.
+
+class ReactiveVariant(NamedTuple):
+    reactive: bool
+    long_term: bool
+    slow_reduction: bool
+
+
 VARIANTS = {
-    "M1": (False, False, False),
-    "M2": (False, True, False),
-    "M3": (True, False, False),
-    "M4": (True, False, True),
-    "M5": (True, True, False),
-    "M6": (True, True, True),
+    "M1": ReactiveVariant(reactive=False, long_term=False, slow_reduction=False),
+    "M2": ReactiveVariant(reactive=False, long_term=True, slow_reduction=False),
+    "M3": ReactiveVariant(reactive=True, long_term=False, slow_reduction=False),
+    "M4": ReactiveVariant(reactive=True, long_term=False, slow_reduction=True),
+    "M5": ReactiveVariant(reactive=True, long_term=True, slow_reduction=False),
+    "M6": ReactiveVariant(reactive=True, long_term=True, slow_reduction=True),
 }
-_SWAPS = {"all": kernel.ALL, "partner": kernel.PARTNER, "pairs": kernel.PAIRS}
+DEFAULT_ITERATIONS = 200
+MOST_BUCKETS = 1 << 21  # in the hash table of solutions, which is kept half empty
+_SWAPS = {"all": ALL, "partner": PARTNER, "pairs": PAIRS}
 
 
 @options
-class Options:
+class ReactiveOptions:
     variant: Literal["M1", "M2", "M3", "M4", "M5", "M6"] = option(
         "M3",
         "M1 classical, M2 with long-term memory; M3 reactive, M4 with slow reduction, M5 with memory, M6 both",
@@ -50,52 +60,54 @@ class Options:
     )
 
 
-def new_state(configuration: Configuration, given: Options, limit: int) -> kernel.State:
-    t, cells = configuration.table, len(configuration.demand)
-    reactive, long_term, slow_reduction = VARIANTS[given.variant]
-    demand, spare = (
-        np.maximum(configuration.demand, 1),
-        np.maximum(len(configuration.channels) - configuration.demand, 1),
-    )
-    neighbourhood = max(1, len(t.cell))
-    solutions = min(2 * limit + 4, 1 << 21)
-    return kernel.State(
-        reactive=reactive,
-        long_term=long_term,
-        slow_reduction=slow_reduction,
-        worsening=given.worsening,
-        swaps=_SWAPS[given.swaps],
-        increase=float(given.inc),
-        decrease=float(given.dec),
-        chaos_count=given.chaos,
+def new_state(configuration: Configuration, settings: ReactiveOptions, limit: int) -> ReactiveState:
+    """The state before the first of `limit` iterations."""
+    table = configuration.table
+    cells = len(configuration.demand)
+    slots = len(table.entry)
+    variant = VARIANTS[settings.variant]
+    demand = np.maximum(configuration.demand, 1)
+    unused = np.maximum(len(configuration.channels) - configuration.demand, 1)
+    neighbourhood = max(1, len(table.cell))
+    buckets = min(2 * limit + 4, MOST_BUCKETS)
+    quarter_of_limit = (limit + 3) // 4
+    return ReactiveState(
+        reactive=variant.reactive,
+        long_term=variant.long_term,
+        slow_reduction=variant.slow_reduction,
+        worsening=settings.worsening,
+        swaps=_SWAPS[settings.swaps],
+        increase=float(settings.inc),
+        decrease=float(settings.dec),
+        chaos_count=settings.chaos,
         max_iterations=limit,
-        patience=given.patience or -(-limit // 4),
-        tenure=spare * neighbourhood / (200 * demand),
-        threshold=2 * demand / (spare * neighbourhood),
-        tabu_until=np.zeros(len(t.entry), np.int64),
-        residence=np.zeros(len(t.entry), np.int64),
+        patience=settings.patience or quarter_of_limit,
+        tenure=unused * neighbourhood / (200 * demand),
+        threshold=2 * demand / (unused * neighbourhood),
+        tabu_until=np.zeros(slots, np.int64),
+        residence=np.zeros(slots, np.int64),
         level_to=np.full(cells, NOWHERE),
         partner=np.zeros(cells, np.int64),
-        seen=np.zeros(solutions, np.uint64),
-        seen_at=np.zeros(solutions, np.int64),
+        seen=np.zeros(buckets, np.uint64),
+        seen_at=np.zeros(buckets, np.int64),
         now=record(solutions=0, cycle=0.0, steady=0, chaos=0, escapes=0),
     )
 
 
-def _run(run: Run, given: Options) -> None:
+def _run(run: Run, settings: ReactiveOptions) -> None:
     configuration = Configuration(run)
     if not configuration.restrict_channels():
         return
-    start = run.findings.plan
-    configuration.load(configuration.indices(start) if start else random_start(configuration, co_cell=False)[0])
-    limit = given.max_iterations or run.iteration_limit or 200
-    state = new_state(configuration, given, limit)
-    in_slices(
-        run,
-        lambda iterations: kernel.advance(configuration.table, state, iterations),
-        configuration.offer_best,
-        limit,
-    )
+    start_plan = run.findings.plan
+    if start_plan:
+        indices = configuration.indices(start_plan)
+    else:
+        indices, _ = random_start(configuration, co_cell=False)
+    configuration.load(indices)
+    limit = settings.max_iterations or run.iteration_limit or DEFAULT_ITERATIONS
+    state = new_state(configuration, settings, limit)
+    advance = partial(kernel.advance, configuration.table, state)
+    in_slices(run, advance, configuration.offer_best, limit)
 
 
 REACTIVE = Method(
@@ -103,6 +115,6 @@ REACTIVE = Method(
     "Gözüpek, Genç and Ersoy's classical and reactive tabu search",
     Support(("violations",)),
     _run,
-    Options,
+    ReactiveOptions,
     obstacle,
 )

@@ -5,6 +5,7 @@ a random transceiver tries a random channel under the Metropolis rule, and cooli
 """
 
 import math
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -20,9 +21,12 @@ from freqbench.instances.runtime.slices import in_slices
 
 from .descent_over_channels import descend_over_channels
 
+# Past so many temperatures, the chance of a move is below what `uniform` can tell from 0.
+HOPELESS = 40
+
 
 @options
-class Options:
+class HaoAnnealingOptions:
     hot: float = option(0.5, "the first temperature, in clashes", gt=0)
     cold: float = option(0.1, "the last temperature", gt=0)
     sweeps: int = option(1000, "trials for each NF, per transceiver and channel", ge=1, le=10**9)
@@ -34,40 +38,58 @@ class Options:
 
 @inline
 def _is_taken(change: int, temperature: float, rng: np.ndarray) -> bool:
-    """Metropolis's rule. Past 40 temperatures, the chance is below what `uniform` can tell from 0."""
+    """Whether Metropolis's rule takes a move with this change in cost."""
     if change <= 0:
         return True
-    if change >= 40 * temperature:
+    if change >= HOPELESS * temperature:
         return False
-    drawn, x = uniform(rng), change / temperature
+    drawn = uniform(rng)
+    x = change / temperature
     # The start of its series is less than exp(x), and settles most draws sooner.
-    return drawn * (1 + x * (1 + x * (0.5 + x * 0.166))) < 1.001 and drawn < math.exp(-x)
+    higher_terms = x * (0.5 + x * 0.166)
+    series = 1 + x * (1 + higher_terms)
+    return drawn * series < 1.001 and drawn < math.exp(-x)
 
 
 @kernel
-def _advance(t: ClashTable, schedule: Any, width: int, iterations: int) -> int:
+def _advance(table: ClashTable, schedule: Any, width: int, iterations: int) -> int:
+    """Make the trials, on the first `width` channels, or fewer if no clash is left. Returns how many were made."""
     for done in range(iterations):
-        if t.now.cost == 0:
+        if table.now.cost == 0:
             return done
         schedule.temperature *= schedule.cooling
-        trx, new = below(t.rng, len(t.cell)), below(t.rng, width)
-        if is_free(t, t.cell[trx] * t.stride + new) and _is_taken(move_cost(t, trx, new), schedule.temperature, t.rng):
-            move(t, trx, new)
-            keep_if_best(t)
+        trx = below(table.rng, len(table.cell))
+        new = below(table.rng, width)
+        slot = table.cell[trx] * table.stride + new
+        if is_free(table, slot):
+            change = move_cost(table, trx, new)
+            if _is_taken(change, schedule.temperature, table.rng):
+                move(table, trx, new)
+                keep_if_best(table)
     return iterations
 
 
-def _run(run: Run, given: Options) -> None:
+def _run(run: Run, settings: HaoAnnealingOptions) -> None:
     configuration = Configuration(run)
-    t = configuration.table
+    table = configuration.table
 
     def attempt(_: np.ndarray) -> None:
         width = int(configuration.open.sum())
-        trials = max(1, min(given.sweeps * len(t.cell) * width, run.iterations_left()))
-        schedule = record(temperature=float(given.hot), cooling=(given.cold / given.hot) ** (1 / trials))
-        in_slices(run, lambda iterations: _advance(t, schedule, width, iterations), configuration.offer_best, trials)
+        wanted_trials = settings.sweeps * len(table.cell) * width
+        trials = max(1, min(wanted_trials, run.iterations_left()))
+        cooling = (settings.cold / settings.hot) ** (1 / trials)
+        schedule = record(temperature=float(settings.hot), cooling=cooling)
+        advance = partial(_advance, table, schedule, width)
+        in_slices(run, advance, configuration.offer_best, trials)
 
     descend_over_channels(configuration, attempt, co_cell=False, regenerate=True)
 
 
-ANNEALING = Method("annealing", "Simulated annealing, a baseline of Hao et al.", SUPPORT, _run, Options, obstacle)
+ANNEALING = Method(
+    "annealing",
+    "Simulated annealing, a baseline of Hao et al.",
+    SUPPORT,
+    _run,
+    HaoAnnealingOptions,
+    obstacle,
+)

@@ -8,45 +8,64 @@ from freqbench.heuristics.basic.random_starts import random_start, regenerated_s
 from freqbench.heuristics.moves.configuration import Configuration
 from freqbench.instances.derived.first_plans.first_fit import first_fit, highest
 
-# Searches the loaded board. Its argument marks the cells whose co-cell rule every move must keep.
+# Searches the loaded configuration. Its argument marks the cells whose co-cell rule every move must keep.
 Attempt = Callable[[np.ndarray], None]
 
 
 def descend_over_channels(
     configuration: Configuration, attempt: Attempt, *, co_cell: bool, regenerate: bool = False, tries: int = 1
 ) -> None:
-    """Under `violations`, attempt the whole spectrum. Otherwise use one channel fewer after each success.
+    """Make attempts with one channel fewer after each success. Under `violations`, attempt just the whole spectrum.
 
     The descent begins below the start plan or, as the paper suggests, below a greedy one. `successes` in the
     details has each plan's highest channel, and the iterations of the search that found it.
     """
-    run, findings = configuration.run, configuration.run.findings
-    fixed = run.problem.objective == "violations"
-    plan = findings.plan
-    previous = None if plan is None else configuration.indices(plan)
-    if plan is None and not fixed and (plan := first_fit(run.problem)):
-        findings.offer(plan)
-    top = np.inf if fixed or plan is None else highest(plan)
-    if regenerate and previous is None and plan is not None:
-        previous = configuration.indices(plan)
-    while configuration.table.cell.size or findings.plan is None:
-        if not configuration.restrict_channels(configuration.channels < top):
+    run = configuration.run
+    table = configuration.table
+    has_fixed_spectrum = run.problem.objective == "violations"
+    ceiling, previous = _first_ceiling_and_start(configuration, regenerate)
+    while table.cell.size or run.findings.plan is None:
+        if not configuration.restrict_channels(configuration.channels < ceiling):
             return
         for _ in range(tries):
             indices, spaced = random_start(configuration, co_cell)
-            if co_cell and not fixed and not spaced.all():
+            if co_cell and not has_fixed_spectrum and not spaced.all():
                 return
             if previous is not None:
-                indices, previous = regenerated_start(configuration, previous, indices, spaced), None
+                indices = regenerated_start(configuration, previous, indices, spaced)
+                previous = None
             configuration.load(indices)
-            before = run.iterations or 0
+            iterations_before = run.iterations or 0
             attempt(spaced)
-            if not configuration.table.now.best or run.over():
+            if table.now.best == 0 or run.over():
                 break
-        if fixed or configuration.table.now.best:
+        if has_fixed_spectrum or table.now.best:
             return
-        top = configuration.channels[configuration.table.best_channel].max(initial=0)
-        run.details.setdefault("successes", []).append([int(top), (run.iterations or 0) - before])
+        ceiling = configuration.channels[table.best_channel].max(initial=0)
+        iterations = (run.iterations or 0) - iterations_before
+        successes = run.details.setdefault("successes", [])
+        successes.append([int(ceiling), iterations])
         if run.over():
             return
-        previous = configuration.table.best_channel.copy() if regenerate else None
+        previous = table.best_channel.copy() if regenerate else None
+
+
+def _first_ceiling_and_start(configuration: Configuration, regenerate: bool) -> tuple[float, np.ndarray | None]:
+    """The channel that the first attempt stays below, and the indices that it starts from, unless they are random.
+
+    A greedy plan that is made for this is offered.
+    """
+    run = configuration.run
+    plan = run.findings.plan
+    start = None if plan is None else configuration.indices(plan)
+    if run.problem.objective == "violations":
+        return np.inf, start
+    if plan is None:
+        plan = first_fit(run.problem)
+        if plan is None:
+            return np.inf, None
+        if plan:
+            run.findings.offer(plan)
+        if regenerate:
+            start = configuration.indices(plan)
+    return highest(plan), start

@@ -4,17 +4,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from freqbench.heuristics.moves.clash_table import NOWHERE, ClashTable, clashes, is_free, keep_if_best, move
+from freqbench.heuristics.moves.clash_table import NOWHERE, ClashTable, clashes, is_free, keep_if_best, move, slot_of
 from freqbench.instances.kernels.jit import inline, kernel, signed
 from freqbench.instances.kernels.rng import below, uniform
 
+# The moves that are examined: those of the transceivers in conflict, all, or a random share of all.
 CONFLICTS, ALL, SAMPLE = range(3)
+NO_MOVE = 1 << 62  # the change in cost when no move is admissible
 
 
-class Rules(NamedTuple):
-    descent: bool
-    candidates: int
-    sample: float
+class HaoState(NamedTuple):
+    """The settings and the memory of one search with a fixed number of frequencies."""
+
+    descent: bool  # make nothing tabu, and stop where every move is for the worse
+    candidates: int  # CONFLICTS, ALL or SAMPLE
+    sample: float  # the share that SAMPLE examines
     aspiration: bool
     alpha: float
     shortest: int  # Min, the least tenure
@@ -26,66 +30,83 @@ class Rules(NamedTuple):
 
 
 @inline
-def mark_too_near(t: ClashTable, trx: int, marks: np.ndarray, value: bool) -> None:
+def _mark_too_near(table: ClashTable, trx: int, marks: np.ndarray, mark: bool) -> None:
     """Mark the channels that would break the co-cell rule with another transceiver of this cell."""
-    cell, links = t.cell[trx], t.links
+    links = table.links
+    cell = table.cell[trx]
     level = links.co_level[cell]
-    for other in range(t.first[cell], t.first[cell + 1]):
+    for other in range(table.first[cell], table.first[cell + 1]):
         if other != trx:
-            for index in range(links.low[level, t.channel[other]], links.high[level, t.channel[other]]):
-                marks[index] = value
+            held = table.channel[other]
+            for index in range(links.low[level, held], links.high[level, held]):
+                marks[index] = mark
 
 
 @inline
-def _best_move(t: ClashTable, r: Rules) -> tuple[int, int, int, int]:
+def _best_move(table: ClashTable, state: HaoState) -> tuple[int, int, int, int]:
     """The best admissible move (transceiver, channel, change in cost) and the size of the candidate list."""
-    mover, target, least, ties, size = NOWHERE, NOWHERE, 1 << 62, 0, 0
-    for place in range(t.now.conflicts if r.candidates == CONFLICTS else len(t.cell)):
-        trx = signed(t.conflicts[place]) if r.candidates == CONFLICTS else place
-        cell, old = t.cell[trx], t.channel[trx]
-        row, level = cell * t.stride, t.links.co_level[cell]
-        own = clashes(t, row + old) - 1
-        low, high = t.links.low[level, old], t.links.high[level, old]
-        if r.spaced[cell]:
-            mark_too_near(t, trx, r.too_near, True)
-        for new in range(r.width):
-            if not is_free(t, row + new) or r.too_near[new]:
+    mover = NOWHERE
+    target = NOWHERE
+    least_change = NO_MOVE
+    ties = 0
+    candidates = 0
+    only_conflicts = state.candidates == CONFLICTS
+    transceivers = table.now.conflicts if only_conflicts else len(table.cell)
+    for position in range(transceivers):
+        trx = signed(table.conflicts[position]) if only_conflicts else position
+        cell = table.cell[trx]
+        old = table.channel[trx]
+        row = cell * table.stride
+        clashes_now = clashes(table, row + old) - 1
+        level = table.links.co_level[cell]
+        low = table.links.low[level, old]
+        high = table.links.high[level, old]
+        if state.spaced[cell]:
+            _mark_too_near(table, trx, state.too_near, True)
+        for new in range(state.width):
+            slot = row + new
+            if not is_free(table, slot) or state.too_near[new]:
                 continue
-            if r.candidates == SAMPLE and uniform(t.rng) >= r.sample:
+            if state.candidates == SAMPLE and uniform(table.rng) >= state.sample:
                 continue
-            size += 1
-            change = clashes(t, row + new) - (low <= new < high) - own
-            if change > least:
+            candidates += 1
+            from_itself = low <= new < high
+            change = clashes(table, slot) - from_itself - clashes_now
+            if change > least_change:
                 continue
-            aspires = r.aspiration and t.now.cost + change < t.now.best
-            if t.now.iteration > r.tabu_until[row + new] or aspires:
-                ties = 1 if change < least else ties + 1
-                least = change
-                if below(t.rng, ties) == 0:
-                    mover, target = trx, new
-        if r.spaced[cell]:
-            mark_too_near(t, trx, r.too_near, False)
-    return mover, target, least, size
+            aspires = state.aspiration and table.now.cost + change < table.now.best
+            if table.now.iteration > state.tabu_until[slot] or aspires:
+                ties = 1 if change < least_change else ties + 1
+                least_change = change
+                if below(table.rng, ties) == 0:
+                    mover = trx
+                    target = new
+        if state.spaced[cell]:
+            _mark_too_near(table, trx, state.too_near, False)
+    return mover, target, least_change, candidates
 
 
 @inline
-def tenure(r: Rules, candidates: int) -> int:
+def _tenure(state: HaoState, candidates: int) -> int:
     """The paper's dynamic tenure: alpha times the size of the candidate list, kept between Min and Max."""
-    return min(max(int(r.alpha * candidates), r.shortest), r.longest)
+    proportional = int(state.alpha * candidates)
+    return min(max(proportional, state.shortest), state.longest)
 
 
 @kernel
-def advance(t: ClashTable, r: Rules, iterations: int) -> int:
+def advance(table: ClashTable, state: HaoState, iterations: int) -> int:
+    """Make the iterations, or fewer if no clash is left or the descent ends. Returns how many were made."""
     for done in range(iterations):
-        if t.now.cost == 0:
+        if table.now.cost == 0:
             return done
-        t.now.iteration += 1
-        trx, new, change, size = _best_move(t, r)
-        if r.descent and change > 0:
+        table.now.iteration += 1
+        trx, new, change, candidates = _best_move(table, state)
+        if state.descent and change > 0:
             return done
         if trx != NOWHERE:
-            if not r.descent:
-                r.tabu_until[t.cell[trx] * t.stride + t.channel[trx]] = t.now.iteration + tenure(r, size)
-            move(t, trx, new)
-            keep_if_best(t)
+            if not state.descent:
+                tenure = _tenure(state, candidates)
+                state.tabu_until[slot_of(table, trx)] = table.now.iteration + tenure
+            move(table, trx, new)
+            keep_if_best(table)
     return iterations

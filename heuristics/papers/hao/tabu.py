@@ -5,6 +5,7 @@ the tenure; here Min = NF and Max = 10 NF. Under `violations`, a cell with no ro
 separation is searched without co-cell handling.
 """
 
+from functools import partial
 from typing import Literal
 
 import numpy as np
@@ -17,11 +18,12 @@ from freqbench.instances.runtime.slices import in_slices
 from . import kernel
 from .descent_over_channels import descend_over_channels
 
+PUBLISHED_ITERATIONS = 100_000
 _CANDIDATES = {"conflicts": kernel.CONFLICTS, "all": kernel.ALL, "sample": kernel.SAMPLE}
 
 
 @options
-class Options:
+class HaoOptions:
     alpha: float = option(0.2, "tenure as a share of the candidate list; the paper tries 0.1 to 0.5", gt=0, le=1)
     tenure: int | None = option(None, "a fixed tenure in place of the dynamic one", ge=0, le=10**9)
     candidates: Literal["conflicts", "all", "sample"] = option(
@@ -35,52 +37,73 @@ class Options:
 
 
 @options
-class DescentOptions:
+class HaoDescentOptions:
     reruns: int = option(20, "descents for each NF", ge=1)
     max_iterations: int = option(5000, "iterations of each descent", ge=1)
 
 
-def _search(configuration: Configuration, given: Options, limit: int, tries: int = 1, descent: bool = False) -> None:
-    t = configuration.table
-
-    def attempt(spaced: np.ndarray) -> None:
-        width = int(configuration.open.sum())
-        rules = kernel.Rules(
-            descent=descent,
-            candidates=_CANDIDATES[given.candidates],
-            sample=float(given.sample),
-            aspiration=given.aspiration,
-            alpha=float(given.alpha),
-            shortest=width if given.tenure is None else given.tenure,
-            longest=10 * width if given.tenure is None else given.tenure,
-            width=width,
-            spaced=spaced & (configuration.demand > 1),
-            tabu_until=np.zeros(len(t.entry), np.int64),
-            too_near=np.zeros(t.stride, bool),
-        )
-        in_slices(
-            configuration.run, lambda iterations: kernel.advance(t, rules, iterations), configuration.offer_best, limit
-        )
-
-    descend_over_channels(
-        configuration, attempt, co_cell=given.cch, regenerate=given.start == "regenerate", tries=tries
+def _new_state(
+    configuration: Configuration, settings: HaoOptions, spaced: np.ndarray, descent: bool
+) -> kernel.HaoState:
+    """The state for one search on the channels that are open."""
+    table = configuration.table
+    width = int(configuration.open.sum())
+    if settings.tenure is None:
+        shortest = width
+        longest = 10 * width
+    else:
+        shortest = settings.tenure
+        longest = settings.tenure
+    return kernel.HaoState(
+        descent=descent,
+        candidates=_CANDIDATES[settings.candidates],
+        sample=float(settings.sample),
+        aspiration=settings.aspiration,
+        alpha=float(settings.alpha),
+        shortest=shortest,
+        longest=longest,
+        width=width,
+        spaced=spaced & (configuration.demand > 1),
+        tabu_until=np.zeros(len(table.entry), np.int64),
+        too_near=np.zeros(table.stride, bool),
     )
 
 
-def _tabu(run: Run, given: Options) -> None:
-    _search(Configuration(run), given, given.max_iterations or run.iteration_limit or 100_000)
+def _search(run: Run, settings: HaoOptions, limit: int, tries: int = 1, descent: bool = False) -> None:
+    """Descend over NF, with up to `tries` searches of `limit` iterations for each."""
+    configuration = Configuration(run)
+
+    def attempt(spaced: np.ndarray) -> None:
+        state = _new_state(configuration, settings, spaced, descent)
+        advance = partial(kernel.advance, configuration.table, state)
+        in_slices(run, advance, configuration.offer_best, limit)
+
+    regenerate = settings.start == "regenerate"
+    descend_over_channels(configuration, attempt, co_cell=settings.cch, regenerate=regenerate, tries=tries)
 
 
-def _descent(run: Run, given: DescentOptions) -> None:
-    _search(Configuration(run), Options(), given.max_iterations, given.reruns, descent=True)
+def _run_tabu(run: Run, settings: HaoOptions) -> None:
+    limit = settings.max_iterations or run.iteration_limit or PUBLISHED_ITERATIONS
+    _search(run, settings, limit)
 
 
-HAO = Method("hao", "Hao, Dorne and Galinier's tabu search", SUPPORT, _tabu, Options, obstacle)
+def _run_descent(run: Run, settings: HaoDescentOptions) -> None:
+    _search(run, HaoOptions(), settings.max_iterations, settings.reruns, descent=True)
+
+
+HAO = Method(
+    "hao",
+    "Hao, Dorne and Galinier's tabu search",
+    SUPPORT,
+    _run_tabu,
+    HaoOptions,
+    obstacle,
+)
 HAO_DESCENT = Method(
     "hao-descent",
     "Their baseline: steepest descent with reruns",
     SUPPORT,
-    _descent,
-    DescentOptions,
+    _run_descent,
+    HaoDescentOptions,
     obstacle,
 )

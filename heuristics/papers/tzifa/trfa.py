@@ -3,7 +3,11 @@
 It starts from a plan that meets the new demands, their A_init. Step 1 adds the cell, not the frequency, to
 R_vf, and step 3 releases only a newly given frequency. The sets C_nis and R are kept true after every
 exchange; left as the paper updates them, two interfering cells could both take one frequency back.
+
+Plans are tables of flags, [cell, frequency].
 """
+
+from typing import Any
 
 import numpy as np
 from scipy import optimize, sparse
@@ -19,47 +23,65 @@ from freqbench.instances.runtime.method import Method, Run
 def match_frequencies(held: np.ndarray, current: np.ndarray, allowed: np.ndarray) -> np.ndarray:
     """The network-wide phase: rename the frequencies so that the most cells keep one."""
     used = np.flatnonzero(held.any(axis=0))
-    sets = held[:, used].T.astype(float)
-    _, names = optimize.linear_sum_assignment(np.where(sets @ ~allowed > 0, -np.inf, sets @ current), maximize=True)
+    cell_sets = held[:, used].T.astype(float)
+    is_barred = cell_sets @ ~allowed > 0
+    cells_kept = np.where(is_barred, -np.inf, cell_sets @ current)
+    _, new_names = optimize.linear_sum_assignment(cells_kept, maximize=True)
     renamed = np.zeros_like(held)
-    renamed[:, names] = held[:, used]
+    renamed[:, new_names] = held[:, used]
     return renamed
 
 
 def restore_in_cells(held: np.ndarray, current: np.ndarray, interfering: sparse.csr_array) -> np.ndarray:
     """The cell-level phase: trade a new frequency for an old one that no interfering cell uses."""
     held = held.copy()
-    appearances = interfering @ held.astype(np.int64)
+    appearances = interfering @ held.astype(np.int64)  # how many interfering cells hold each frequency
     while True:
-        lost, new = current & ~held, held & ~current
-        regainable = lost & (appearances == 0) & new.any(axis=1)[:, None]  # C_nis, where k_u > 0
+        lost = current & ~held
+        new = held & ~current
+        has_new = new.any(axis=1)
+        regainable = lost & (appearances == 0) & has_new[:, None]  # C_nis, where k_u > 0
         cell = regainable.sum(axis=1).argmax()
         if not regainable[cell].any():
             return held
-        around = interfering.indices[interfering.indptr[cell] : interfering.indptr[cell + 1]]
-        waiting = (lost[around] & (appearances[around] == 1)).sum(axis=0)  # the size of each R_uf
-        for frequency, change in ((regainable[cell].argmax(), 1), (np.where(new[cell], waiting, -1).argmax(), -1)):
-            held[cell, frequency] = change > 0
-            appearances[around, frequency] += change
+        start = interfering.indptr[cell]
+        end = interfering.indptr[cell + 1]
+        neighbours = interfering.indices[start:end]
+        awaited = lost[neighbours] & (appearances[neighbours] == 1)
+        waiting = awaited.sum(axis=0)  # the size of each R_uf
+        regained = regainable[cell].argmax()
+        released = np.where(new[cell], waiting, -1).argmax()
+        held[cell, regained] = True
+        appearances[neighbours, regained] += 1
+        held[cell, released] = False
+        appearances[neighbours, released] -= 1
+
+
+def _changes_by_phase(problem: Problem, current: np.ndarray, plans: dict[str, np.ndarray]) -> list[dict[str, Any]]:
+    """The changes in each phase's plan: those that the new demands force, and the others."""
+    size_today = np.array([len(cell.current or ()) for cell in problem.cells])
+    demand = plans["initial"].sum(axis=1)
+    unavoidable = int(abs(demand - size_today).sum())
+    most_kept = np.minimum(demand, size_today).sum()
+    phases = []
+    for phase, held in plans.items():
+        kept = (held & current).sum()
+        unnecessary = 2 * int(most_kept - kept)
+        phases.append({"phase": phase, "unavoidable": unavoidable, "unnecessary": unnecessary})
+    return phases
 
 
 def _run(run: Run, _: object) -> None:
     problem = run.problem
-    if (plan := first_plan(run)) is None:
+    plan = first_plan(run)
+    if plan is None:
         return
-    current, initial = plan_flags.current(problem), plan_flags.held_in(problem, plan)
+    current = plan_flags.current(problem)
+    initial = plan_flags.held_in(problem, plan)
     matched = match_frequencies(initial, current, plan_flags.allowed(problem))
     final = restore_in_cells(matched, current, plan_flags.separation_matrix(problem))
-    today = np.array([len(cell.current or ()) for cell in problem.cells])
-    demand = initial.sum(axis=1)
-    run.details["phases"] = [
-        {
-            "phase": phase,
-            "unavoidable": int(abs(demand - today).sum()),
-            "unnecessary": 2 * int(np.minimum(demand, today).sum() - (held & current).sum()),
-        }
-        for phase, held in (("initial", initial), ("network", matched), ("cell", final))
-    ]
+    plans = {"initial": initial, "network": matched, "cell": final}
+    run.details["phases"] = _changes_by_phase(problem, current, plans)
     run.findings.offer(plan_flags.plan_of(problem, final))
 
 
@@ -70,5 +92,9 @@ def _obstacle(problem: Problem) -> str | None:
 
 
 H_TRFA = Method(
-    "h-trfa", "Tzifa et al.: bipartite matching, then cell by cell", Support(("changes",)), _run, obstacle=_obstacle
+    "h-trfa",
+    "Tzifa et al.: bipartite matching, then cell by cell",
+    Support(("changes",)),
+    _run,
+    obstacle=_obstacle,
 )

@@ -12,7 +12,7 @@ from freqbench.harness import solve
 from freqbench.heuristics.basic.random_starts import random_start
 from freqbench.heuristics.moves.clash_table import NOWHERE
 from freqbench.heuristics.moves.configuration import Configuration
-from freqbench.heuristics.papers.gozupek import kernel, reactive
+from freqbench.heuristics.papers.gozupek import kernel, reactive, swap_kernel
 from freqbench.instances import Cell, Problem, read
 from tests.heuristics.moves.support import assert_true_to_checker, crowded, loaded, verdict
 from tests.heuristics.papers.support import mean
@@ -39,7 +39,7 @@ def test_a_random_partner_gives_table_four_and_all_swaps_do_far_better():
 
 @numba.njit(_nrt=False)
 def draw_partners(t, s):
-    kernel.draw_partners(t, s)
+    swap_kernel.draw_partners(t, s)
 
 
 @pytest.mark.parametrize("cells", [1, 2, 5, 6])
@@ -47,7 +47,7 @@ def test_every_other_cell_can_be_a_partner_and_pairs_are_mutual(cells):
     problem = Problem([Cell(str(cell)) for cell in range(cells)], objective="violations", channels=2)
     configuration, own = Configuration(new_run(problem)), np.arange(cells)
     for swaps in ("partner", "pairs"):
-        state, met = reactive.new_state(configuration, reactive.Options(swaps=swaps), 10), set()
+        state, met = reactive.new_state(configuration, reactive.ReactiveOptions(swaps=swaps), 10), set()
         for _ in range(200):
             draw_partners(configuration.table, state)
             met |= set(zip(own, state.partner))
@@ -66,7 +66,7 @@ def test_the_three_stop_rules():
 def _after(variant, iterations=300):
     configuration = Configuration(new_run(read("gozupek:balanced=5")))
     configuration.load(random_start(configuration, co_cell=False)[0])
-    state = reactive.new_state(configuration, reactive.Options(variant=variant, patience=10**6), iterations)
+    state = reactive.new_state(configuration, reactive.ReactiveOptions(variant=variant, patience=10**6), iterations)
     assert state.tenure == pytest.approx(np.full(21, (12 - 5) * 105 / (200 * 5)))
     kernel.advance(configuration.table, state, iterations)
     return state
@@ -87,7 +87,7 @@ def test_long_term_memory_changes_the_search():
 
 @numba.njit(_nrt=False)  # uncached, since the cache's key covers the product's files only
 def swap_cost(t, one, two, level):
-    return kernel.swap_cost(t, one, two, level)
+    return swap_kernel.swap_cost(t, one, two, level)
 
 
 @given(crowded, st.integers(0, 99))
@@ -108,6 +108,6 @@ def test_swaps_cost_what_the_table_says(problem, seed):
 @given(crowded, st.sampled_from(list(reactive.VARIANTS)), st.sampled_from(["all", "partner", "pairs"]))
 def test_the_table_stays_true_under_reactive(problem, variant, swaps):
     configuration, _ = loaded(problem)
-    state = reactive.new_state(configuration, reactive.Options(variant=variant, swaps=swaps), 200)
+    state = reactive.new_state(configuration, reactive.ReactiveOptions(variant=variant, swaps=swaps), 200)
     kernel.advance(configuration.table, state, 200)
     assert_true_to_checker(configuration)

@@ -45,7 +45,7 @@ def test_co_cell_handling_never_breaks_a_co_cell_rule(problem):
     configuration, spaced = loaded(problem, co_cell=True)
     t, width = configuration.table, len(configuration.channels)
     scratch = np.zeros(len(t.entry), np.int64), np.zeros(t.stride, bool)
-    rules = kernel.Rules(False, kernel.CONFLICTS, 0.1, True, 0.2, width, 10 * width, width, spaced, *scratch)
+    rules = kernel.HaoState(False, kernel.CONFLICTS, 0.1, True, 0.2, width, 10 * width, width, spaced, *scratch)
     for _ in range(10):
         kernel.advance(t, rules, 3)
         assert_true_to_checker(configuration)

@@ -15,7 +15,7 @@ def test_dsa_tabu_takes_the_papers_800_steps_and_repeats_no_reward():
     assert solve("hex19-3-3-3", "dsa-tabu").iterations == 800
     table = reward_table.new_reward_table(read("hex19-3-3-3"), np.random.default_rng(0))
     dsa.random_plans(table, 4, False, 1)
-    memory = dsa.TabuList(np.zeros(200), 1e-9, dsa.record(added=0))
+    memory = dsa.RewardTabuList(np.zeros(200), 1e-9, dsa.record(added=0))
     dsa.advance(table, memory, 200)
     assert np.diff(np.sort(memory.rewards)).min() > 1e-9
 

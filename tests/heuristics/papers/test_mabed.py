@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from freqbench.harness import compare_busy_hour, solve
 from freqbench.heuristics.moves import interference_table
-from freqbench.heuristics.papers.mabed import genetic, genetic_kernel, tabu
+from freqbench.heuristics.papers.mabed import genetic, genetic_kernel, tabu, tabu_kernel
 from freqbench.instances import read
 from tests.heuristics.moves.support import cellular, random_table, rounding
 from tests.heuristics.papers.support import mean
@@ -22,12 +22,12 @@ def test_mabed_ts_takes_a_best_move_of_the_whole_neighbourhood(problem):
     start, other = table.held.copy(), interference_table.new_interference_table(problem, np.random.default_rng(0))
     moves, fitness = tabu.new_moves(other, 10), []
     for trx, old in enumerate(start):
-        tabu._shift(other, moves, trx, old, 1)
+        tabu_kernel.shift(other, moves, trx, old, 1)
         for index in set(np.flatnonzero(table.pairs.allowed[table.pairs.cell[trx]])) - {old}:
             interference_table.load(table, np.where(np.arange(len(start)) == trx, index, start))
             fitness.append(moves.omega * table.now.breaches + interference_table.value(table))
     assume(fitness)
-    tabu.advance(other, moves, 1)
+    tabu_kernel.advance(other, moves, 1)
     assert moves.omega * other.now.breaches + interference_table.value(other) == pytest.approx(
         min(fitness), abs=rounding(problem)
     )
@@ -36,7 +36,7 @@ def test_mabed_ts_takes_a_best_move_of_the_whole_neighbourhood(problem):
 @given(cellular, st.sampled_from([genetic_kernel.SHARED, genetic_kernel.OWN, genetic_kernel.NO_LIST]))
 def test_the_population_keeps_its_best_and_its_true_fitness(problem, memory):
     table, _ = random_table(problem, 0)
-    population = genetic.new_population(new_run(problem), table, genetic.Options(), memory)
+    population = genetic.new_population(new_run(problem), table, genetic.GtsOptions(), memory)
     before = population.fitness.min()
     genetic_kernel.advance(table, population, 20)
     assert population.fitness[population.ranked[0]] == population.fitness.min() <= before
