@@ -220,4 +220,3 @@ def search(run: Run, settings: TabuOptions) -> None:
 
 
 TABU = Method("tabu", "Our tuned tabu search, on one thread", SUPPORT, search, TabuOptions, obstacle)
-Options = TabuOptions  # MOVED

@@ -37,7 +37,7 @@ WORKER_TENURES = [(10, 0.6), (30, 1.0), (4, 0.6), (100, 0.6)]
 def search(run: Run, worker: int) -> None:
     """Any other problem gets the plain tabu search."""
     from_scratch, cells = run.findings.plan is None, len(run.problem.cells)
-    options = tabu.Options(*WORKER_TENURES[worker % len(WORKER_TENURES)])
+    options = tabu.TabuOptions(*WORKER_TENURES[worker % len(WORKER_TENURES)])
     displacing = Displacing(run) if run.problem.objective != "violations" and is_plain_colouring(run.problem) else None
 
     def displace(iterations: int) -> None:
@@ -46,7 +46,7 @@ def search(run: Run, worker: int) -> None:
 
     if displacing:
         displacing.descend(FIRST_PATIENCE * cells)
-    if not run.over() and (tabucol := tabu.new_tabucol(run, tabu.Options())):
+    if not run.over() and (tabucol := tabu.new_tabucol(run, tabu.TabuOptions())):
         _evolve(run, tabucol, displace)
         if not tabucol.overflowed:
             return

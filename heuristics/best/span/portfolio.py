@@ -34,7 +34,7 @@ Searches = list[tuple[Callable[[], Any], float]]
 
 class _Tabu:
     def __init__(self, run: Run) -> None:
-        self.search = tabu.TableSearch(run, tabu.Options(4, 0.4))
+        self.search = tabu.TableSearch(run, tabu.TabuOptions(4, 0.4))
 
     def attempt(self, goal: float, effort: int) -> None:
         current, run = self.search.configuration, self.search.run
@@ -103,7 +103,7 @@ def search(run: Run) -> None:
     if findings.plan is None and (plan := first_fit(run.problem)):
         findings.offer(plan)
     if findings.value == 0 or not (searches := _searches(run)):
-        return tabu.search(run, tabu.Options())
+        return tabu.search(run, tabu.TabuOptions())
     restarts, rng, owed = _mean_demand(run.problem) >= VERY_HIGH_DEMAND, np.random.default_rng(run.seed), 0
     for effort, stalled in _rounds(run, searches):
         if restarts and stalled > FRESH_PATIENCE and (plan := first_fit(run.problem)):

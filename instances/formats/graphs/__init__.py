@@ -1,1 +1,1 @@
-"""Files that hold a graph, perhaps with separations and demands. It may import `parsing`, `text` and `spreadsheets`."""
+"""Files that hold a graph, perhaps with separations and demands. It may import `syntax`, `text` and `spreadsheets`."""

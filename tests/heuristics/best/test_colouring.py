@@ -22,7 +22,7 @@ def test_the_crossover_passes_on_whole_classes():
 
 def test_the_duet_beats_the_tabu_search_that_it_is_made_of():
     problem = from_graph(nx.gnp_random_graph(300, 0.5, 1), objective="violations", channels=31)
-    assert tabu.new_tabucol(new_run(problem), tabu.Options())
+    assert tabu.new_tabucol(new_run(problem), tabu.TabuOptions())
     assert solve(problem, "best", iterations=1_500_000).value < solve(problem, "tabu", iterations=1_500_000).value
 
 
