@@ -27,76 +27,109 @@ from .stand_ins import search_stand_in, stand_in
 HIGH_DEMAND = 12
 
 
-class Search(NamedTuple):
+class TunedSearch(NamedTuple):
+    """One of our searches, and the function that says why it cannot take a problem."""
+
     run: Callable[[Run], None]
     obstacle: Callable[[Problem], str | None]
 
 
-def _suits_annealing(problem: Problem, worker: int) -> bool:
-    """Under `violations` every other worker runs a tabu search, which alone serves colouring and high demands."""
+def _is_colouring(problem: Problem) -> bool:
+    """Whether no cell needs more than one channel, and neighbours need only differ."""
     net = network(problem)
+    return net.co_channel_only() and max(net.demand) == 1
+
+
+def _suits_annealing(problem: Problem, worker: int) -> bool:
+    """Whether this worker should run the annealer of `interference`.
+
+    Under `violations` every other worker runs a tabu search, which alone serves colouring and high demands.
+    """
     if problem.objective == "violations":
-        plain = net.co_channel_only() and max(net.demand) == 1
-        return not plain and max(net.demand) <= HIGH_DEMAND and worker % 2 == 0
+        if _is_colouring(problem) or max(network(problem).demand) > HIGH_DEMAND:
+            return False
+        return worker % 2 == 0
     if not OBJECTIVES[problem.objective].weighted:
         return False
     return not has_radio_link_rules(problem) or longest_reach(problem) <= WIDE_REACH
 
 
 def _needs_stand_in(problem: Problem) -> bool:
-    """The search for `changes` renames channels, and is at its best where each is a problem of its own."""
+    """Whether a simpler problem is searched in this one's place.
+
+    The search for `changes` renames channels, and is at its best where each is a problem of its own.
+    """
     if problem.objective == "changes":
         return has_bcch(problem) or beyond_separations(problem) is not None
-    return bool(network(problem).ordered)
+    if problem.objective in ("blocking", "reward"):
+        return bool(network(problem).ordered)
+    return False
 
 
-def _search_for(problem: Problem, worker: int = 0) -> Search:
-    """Only the search in question is imported, and like its compilation that is not timed."""
-    net = network(problem)
-    plain = net.co_channel_only() and max(net.demand) == 1
-    if problem.objective in ("blocking", "changes", "reward") and _needs_stand_in(problem):
-        search = _search_for(stand_in(problem), worker)
-        return Search(partial(search_stand_in, search.run), lambda problem: search.obstacle(stand_in(problem)))
+def _search_for(problem: Problem, worker: int = 0) -> TunedSearch:
+    """The search that this worker runs on the problem, or on its stand-in."""
+    if not _needs_stand_in(problem):
+        return _direct_search_for(problem, worker)
+    search = _search_for(stand_in(problem), worker)
+    return TunedSearch(
+        run=partial(search_stand_in, search.run),
+        obstacle=lambda problem: search.obstacle(stand_in(problem)),
+    )
+
+
+def _direct_search_for(problem: Problem, worker: int) -> TunedSearch:
+    """The search for a problem that needs no stand-in.
+
+    Only that search is imported. Like its compilation, the import is not timed.
+    """
+    is_colouring = _is_colouring(problem)
     with CLOCK.paused():
         if problem.objective in ("blocking", "changes"):
             from .traffic import annealing as traffic
 
-            return Search(traffic.search, traffic.obstacle)
+            return TunedSearch(traffic.search, traffic.obstacle)
         if problem.objective == "reward":
             from . import reward
 
-            return Search(reward.search, reward.obstacle)
+            return TunedSearch(reward.search, reward.obstacle)
         if _suits_annealing(problem, worker):
             from .interference import annealing as interference
 
             if not interference.obstacle(problem):
-                return Search(interference.search, interference.obstacle)
+                return TunedSearch(interference.search, interference.obstacle)
         if OBJECTIVES[problem.objective].weighted or beyond_separations(problem):
             from .radio_links import annealing as radio_links
 
-            return Search(radio_links.search, radio_links.obstacle)
-        if problem.objective == "span" and not plain:
+            return TunedSearch(radio_links.search, radio_links.obstacle)
+        if problem.objective == "span" and not is_colouring:
             from .span import portfolio
 
-            return Search(portfolio.search, portfolio.obstacle)
+            return TunedSearch(portfolio.search, portfolio.obstacle)
         from . import colouring
 
-        return Search(partial(colouring.search, worker=worker), colouring.obstacle)
+        return TunedSearch(partial(colouring.search, worker=worker), colouring.obstacle)
 
 
 def _obstacle(problem: Problem) -> str | None:
-    if problem.objective in ("blocking", "reward") and (reason := unsupported(problem, TRANSCEIVER_RULES)):
-        return reason
+    if problem.objective in ("blocking", "reward"):
+        reason = unsupported(problem, TRANSCEIVER_RULES)
+        if reason:
+            return reason
     return _search_for(problem).obstacle(problem)
 
 
 def _run(run: Run, _: object) -> None:
+    """Run a search on each worker, with a seed and a share of the iterations of its own."""
+    seeds = np.random.SeedSequence(run.seed).generate_state(run.workers)
     jobs = []
-    for worker, seed in enumerate(np.random.SeedSequence(run.seed).generate_state(run.workers).tolist()):
-        share = None if run.iteration_limit is None else (run.iterations_left() + worker) // run.workers
+    for worker, seed in enumerate(seeds.tolist()):
+        iterations = None
+        if run.iteration_limit is not None:
+            iterations = (run.iterations_left() + worker) // run.workers
         # A search that has nothing to mend may make no iteration, and so never reach its limit.
-        part = run.part(seed=seed, workers=1, iteration_limit=share, until=lambda: run.findings.trivially_optimal)
-        jobs.append((_search_for(run.problem, worker).run, part))
+        part = run.part(seed=seed, workers=1, iteration_limit=iterations, until=lambda: run.findings.trivially_optimal)
+        search = _search_for(run.problem, worker)
+        jobs.append((search.run, part))
     side_by_side(*jobs)
 
 

@@ -15,17 +15,22 @@ from freqbench.instances.runtime.subproblems import Bounds, subproblem
 
 @per_problem
 def stand_in(problem: Problem) -> Problem:
-    """For `changes`, a cost for each new channel, which has the same best plans.
+    """The problem that is searched in this one's place.
 
-    Otherwise the widest separation of each handover for all its channels, which may lose the best plans.
+    Under `changes` it has a cost for each new channel, and the same best plans.
+    Otherwise it has the widest separation of each handover for all its channels, which may lose the best plans.
     """
     if problem.objective == "changes":
         return with_hard_rules_alone(problem, move_cost=1.0)
     net = network(problem)
-    widest = [(net.ids[a], net.ids[b], max(map(max, table))) for (a, b), table in net.roles.items()]
-    least = [(net.ids[a], net.ids[b], distance) for a, b, distance in net.pairs()]
+    separations = list(problem.separations)
+    for a, b, distance in net.pairs():
+        separations.append((net.ids[a], net.ids[b], distance))
+    for (a, b), by_role in net.roles.items():
+        widest = max(map(max, by_role))
+        separations.append((net.ids[a], net.ids[b], widest))
     parameters = replace(problem.parameters, handover_separation=(0, 0, 0, 0))
-    return problem.replace(separations=[*problem.separations, *least, *widest], handovers=(), parameters=parameters)
+    return problem.replace(separations=separations, handovers=(), parameters=parameters)
 
 
 def search_stand_in(search: Callable[[Run], None], run: Run) -> None:
@@ -42,10 +47,12 @@ def search_stand_in(search: Callable[[Run], None], run: Run) -> None:
             return None
         return arranged
 
-    if plan := initial_plan(problem):
-        run.findings.offer(plan)
+    first_plan = initial_plan(problem)
+    if first_plan:
+        run.findings.offer(first_plan)
     start = run.findings.plan
     value = check_briefly(simpler, start).value if start else None
     if value is None:
         start = None
-    search(subproblem(run, simpler, plans=with_a_bcch_first, bounds=Bounds.STAY, start=start, start_value=value))
+    part = subproblem(run, simpler, plans=with_a_bcch_first, bounds=Bounds.STAY, start=start, start_value=value)
+    search(part)

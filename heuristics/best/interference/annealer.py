@@ -17,122 +17,202 @@ from freqbench.instances.runtime.slices import in_slices
 
 from . import annealing_kernel, polish_kernel, table_kernel
 from .annealing_kernel import PARTNERS, RAISE_EVERY, AnnealingState
+from .state import SPARE_ROWS, entries_at
 
-BASE, RISE, DECAY = 12.0, 1.1, 0.97  # the least penalty, in first temperatures, and how penalties change
+BASE = 12.0  # the least penalty, in first temperatures
+RISE = 1.1  # the factors by which penalties change
+DECAY = 0.97
 STEEP = 10  # a cost of so many times the best plan's gets a penalty, like a hard rule
-STAGES, SHORTEST_STAGE = 200, 16
-MOBILE, PROBE = 0.55, 40  # a network freezes where less than this share of it moves within so many sweeps
+MOST_STAGES = 200
+SHORTEST_STAGE = 16  # sweeps
+MOST_REPAIR_STAGES = 100
+REPAIR_RISE = 2.0
+POLISH_STAGES = 10
+# A network freezes where less than a share MOBILE of it moves within PROBE sweeps.
+MOBILE = 0.55
+PROBE = 40
+MOST_PROBES = 25
+PROBE_COOLING = 0.85
+# How fast the shares of the periods and of the stations follow the worst.
+PERIOD_STEP = 3.0
+STATION_STEP = 0.5
 
 
-class Annealer:
-    """`found` is the best plan of the last anneal, as places, and `value` its value."""
+class InterferenceAnnealer:
+    """Anneals on one table. `best_places` is the best plan of the last anneal, and `best_value` its value."""
 
-    def __init__(self, run: Run, view: DistanceTable, state: AnnealingState) -> None:
-        self.run, self.view, self.state, self.table = run, view, state, state.table
-        self.robust = any(view.interference.criteria[1:])
-        self.periods, self.stations = (
-            np.full(size, 1 / size) for size in (view.interference.damage.shape[2], len(view.net))
-        )
-        self.found, self.value = self.table.held.copy(), math.inf
-
-    def _pairs(self, places: np.ndarray) -> np.ndarray:
-        pairs = np.zeros(len(self.table.cost))
-        table_kernel.count_pairs(self.table, places, pairs)
-        return pairs
+    def __init__(self, run: Run, distances: DistanceTable, state: AnnealingState) -> None:
+        self.run = run
+        self.distances = distances
+        self.state = state
+        self.table = state.table
+        self.robust = any(distances.interference.criteria[1:])
+        periods = distances.interference.damage.shape[2]
+        stations = len(distances.net)
+        self.period_shares = np.full(periods, 1 / periods)
+        self.station_shares = np.full(stations, 1 / stations)
+        self.best_places = self.table.held.copy()
+        self.best_value = math.inf
 
     def score(self, places: np.ndarray) -> float:
-        """Infinite if a hard rule is broken."""
-        t, pairs, (one, two, three) = self.table, self._pairs(places), self.view.interference.criteria
-        periods, stations = self.view.totals(pairs)
-        fixed = (self.view.rule_costs[pairs > 0] * pairs[pairs > 0]).sum() / 2 + t.own[
-            t.group * np.int64(t.stride) + places
-        ].sum()
-        return float(fixed + one * periods.sum() + two * periods.max() + three * stations.max())
+        """The value of the plan on these places. It is infinite if a hard rule is broken."""
+        pairs = self._pairs_by_slot(places)
+        is_used = pairs > 0
+        rule_cost = (self.distances.rule_costs[is_used] * pairs[is_used]).sum() / 2
+        move_cost = self.table.move_costs[entries_at(self.table, places)].sum()
+        by_period, by_station = self.distances.totals(pairs)
+        total_weight, period_weight, station_weight = self.distances.interference.criteria
+        value = rule_cost + move_cost
+        value += total_weight * by_period.sum()
+        value += period_weight * by_period.max()
+        value += station_weight * by_station.max()
+        return float(value)
 
     def offer(self, places: np.ndarray) -> None:
-        if (value := self.score(places)) < math.inf and value <= self.value:
-            self.found, self.value = places.copy(), value
-            if (known := self.run.findings.value) is None or value < known:
-                self.run.findings.offer(self.view.plan(self.state.channels.index_at[places]), value)
-
-    def _weight_the_worst(self) -> None:
-        """Multiplicative weights: a period's or station's share grows with how near it is to the worst."""
-        periods, stations = self.view.totals(self._pairs(self.table.held))
-        for shares, totals, step in ((self.periods, periods, 3.0), (self.stations, stations, 0.5)):
-            shares *= np.exp(step * (totals / (totals.max() or 1) - 1))
-            shares[:] = shares / shares.sum() + 1e-3 / len(shares)
-        self.table.cost[:] = self.view.costs(self.periods, self.stations)
-
-    def _stage(self, temperature: float, sweeps: int, seconds: float = math.inf) -> None:
-        s = self.state
-        s.now.temperature, s.now.best = temperature, np.inf
-        if self.robust:
-            self._weight_the_worst()
-        table_kernel.fill(self.table)
-        in_slices(self.run.part(seconds=seconds), partial(annealing_kernel.advance, s), lambda: None, sweeps)
-        if s.now.best < (math.inf if self.robust else self.value * (1 + 1e-9)):
-            self.offer(s.best)
+        """Keep a valid plan if it is the best of this anneal, and pass it on if it is the best of all."""
+        value = self.score(places)
+        if value < math.inf and value <= self.best_value:
+            self.best_places = places.copy()
+            self.best_value = value
+            best_of_all = self.run.findings.value
+            if best_of_all is None or value < best_of_all:
+                indices = self.state.channels.index_at[places]
+                self.run.findings.offer(self.distances.plan(indices), value)
 
     def reset_penalties(self, penalty: float, rise: float) -> None:
-        """It also deals out the links to try swaps on, in proportion to their co-channel costs."""
-        t = self.table
-        t.now.base, t.now.rise, t.now.decay = penalty, rise, DECAY
-        ordinary = np.where(t.cost < STEEP * (self.run.findings.value or math.inf), t.cost, 0)
-        t.penalty[:] = t.least_penalty[:] = penalty + np.maximum.reduceat(ordinary, t.slot[:-1].astype(np.int64))
-        summed = np.r_[0, np.cumsum(np.minimum(t.cost[t.slot[:-1]] / penalty, 1) + 1e-4)]
-        low, high = summed[t.start[:-1], None], summed[t.start[1:], None]
-        links = np.searchsorted(summed, low + (high - low) * (np.arange(PARTNERS) + 0.5) / PARTNERS) - 1
-        self.state.partners[:] = np.where(high > low, links, -1)
+        """Put each link's penalty so far above its highest ordinary cost, and deal out the links to try swaps on."""
+        table = self.table
+        table.now.base = penalty
+        table.now.rise = rise
+        table.now.decay = DECAY
+        steep_cost = STEEP * (self.run.findings.value or math.inf)
+        ordinary_costs = np.where(table.cost < steep_cost, table.cost, 0)
+        first_slots = table.slot[:-1].astype(np.int64)
+        table.least_penalty[:] = penalty + np.maximum.reduceat(ordinary_costs, first_slots)
+        table.penalty[:] = table.least_penalty
+        self._deal_partners(penalty)
 
     def scale(self) -> float:
         """The best cost per transceiver, which is about where a network freezes."""
-        t = self.table
-        spread = float(t.cost[t.cost < np.inf].sum()) / len(t.place)
-        return (self.run.findings.value or spread) / max(1, len(t.held)) or 1.0
+        table = self.table
+        finite_costs = table.cost[table.cost < np.inf]
+        cost_if_spread = float(finite_costs.sum()) / len(table.place)
+        cost = self.run.findings.value or cost_if_spread
+        return cost / max(1, len(table.held)) or 1.0
 
     def freezing_point(self) -> float:
-        """Transceivers count by what a typical channel would cost them, since those at the edge never freeze."""
-        temperature, t = 10 * self.scale(), self.table
+        """The temperature at which the network freezes, found by short probes that get ever colder."""
+        temperature = 10 * self.scale()
         self.state.now.compound = 0  # whole channels, and transceivers that are alike, change places at no cost
-        for _ in range(25):
+        for _ in range(MOST_PROBES):
             self.reset_penalties(BASE * max(temperature, 2 * self.scale()), RISE)
             self._stage(temperature, PROBE)
-            before = t.held.copy()
+            places_before = self.table.held.copy()
             self._stage(temperature, PROBE)
-            held, still = (t.group * np.int64(t.stride) + places for places in (before, t.held))
-            typical = np.median(t.rows.reshape(-1, t.stride)[:-2, t.place], axis=1)[t.group] / temperature
-            if 1 - np.average(np.isin(held, still), weights=np.clip(typical, 1e-3, 1e3) ** 2) < MOBILE:
+            if self._share_moved(places_before, temperature) < MOBILE:
                 break
-            temperature *= 0.85
+            temperature *= PROBE_COOLING
         self.state.now.compound = 1
         return temperature
 
     def anneal(self, hot: float, cold: float, sweeps: int, seconds: float = math.inf, base: float = BASE) -> None:
-        """Over so many sweeps or so many seconds, whichever ends first. The last stages quench."""
-        end = CLOCK.now() + seconds * (0.9 if self.robust else 0.99)
-        stages = int(np.clip(min(sweeps // SHORTEST_STAGE, 2 * sweeps**0.4), 3, STAGES))
-        quench = max(1, stages // 20)
-        schedule = [
-            *np.geomspace(hot, cold, stages - quench),
-            *np.geomspace(cold / 15, cold, quench, endpoint=False)[::-1],
-        ]
-        self.reset_penalties(base * max(hot, 2 * self.scale()), RISE ** max(1, 3000 / sweeps) ** 0.5)
-        self.value = math.inf
-        for stage, temperature in enumerate(schedule):
+        """Anneal over so many sweeps or so many seconds, whichever ends first."""
+        share_of_time = 0.9 if self.robust else 0.99  # the rest is for repairing and polishing
+        deadline = CLOCK.now() + seconds * share_of_time
+        temperatures = _stage_temperatures(hot, cold, sweeps)
+        stages = len(temperatures)
+        sweeps_per_stage = max(sweeps // stages, RAISE_EVERY)
+        haste = max(1, 3000 / sweeps) ** 0.5  # the penalties of a short anneal must rise faster
+        self.reset_penalties(base * max(hot, 2 * self.scale()), RISE**haste)
+        self.best_value = math.inf
+        for stage, temperature in enumerate(temperatures):
             if self.run.over():
                 return
-            self._stage(temperature, max(sweeps // stages, RAISE_EVERY), (end - CLOCK.now()) / (stages - stage))
-        for _ in range(100):
+            seconds_per_stage = (deadline - CLOCK.now()) / (stages - stage)
+            self._stage(temperature, sweeps_per_stage, seconds_per_stage)
+        for _ in range(MOST_REPAIR_STAGES):
             if self.table.now.broken and not self.run.over():
-                self.table.now.rise = 2.0
+                self.table.now.rise = REPAIR_RISE
                 self._stage(cold, RAISE_EVERY)
-        if self.robust and self.value < math.inf and not interference_arrays.refusal(self.run.problem):
+        if self.robust and self.best_value < math.inf and not interference_arrays.refusal(self.run.problem):
             self._polish(cold, sweeps // 10, seconds * 0.09)
 
+    def _pairs_by_slot(self, places: np.ndarray) -> np.ndarray:
+        pairs = np.zeros(len(self.table.cost))
+        table_kernel.count_pairs(self.table, places, pairs)
+        return pairs
+
+    def _deal_partners(self, penalty: float) -> None:
+        """Give each group its links to try swaps on, in proportion to their co-channel costs."""
+        table = self.table
+        co_channel_costs = table.cost[table.slot[:-1]]
+        weights = np.minimum(co_channel_costs / penalty, 1) + 1e-4
+        cumulative = np.r_[0, np.cumsum(weights)]
+        low = cumulative[table.start[:-1], None]
+        high = cumulative[table.start[1:], None]
+        midpoints = np.arange(PARTNERS) + 0.5
+        links = np.searchsorted(cumulative, low + (high - low) * midpoints / PARTNERS) - 1
+        self.state.partners[:] = np.where(high > low, links, -1)
+
+    def _share_moved(self, places_before: np.ndarray, temperature: float) -> float:
+        """The share of the transceivers that have left those places.
+
+        They count by what a typical channel would cost them, since those at the edge never freeze.
+        """
+        table = self.table
+        has_stayed = np.isin(entries_at(table, places_before), entries_at(table, table.held))
+        rows = table.rows.reshape(-1, table.stride)[:-SPARE_ROWS]
+        typical_costs = np.median(rows[:, table.place], axis=1)[table.group]
+        weights = np.clip(typical_costs / temperature, 1e-3, 1e3) ** 2
+        return 1 - np.average(has_stayed, weights=weights)
+
+    def _stage(self, temperature: float, sweeps: int, seconds: float = math.inf) -> None:
+        """Sweep at one temperature, and offer the best plan on the way."""
+        state = self.state
+        state.now.temperature = temperature
+        state.now.best = np.inf
+        if self.robust:
+            self._weight_the_worst()
+        table_kernel.fill(self.table)
+        advance = partial(annealing_kernel.advance, state)
+        in_slices(self.run.part(seconds=seconds), advance, lambda: None, sweeps)
+        # Under `robust` the table's cost is not the objective, so any valid plan may be better.
+        cost_to_beat = math.inf if self.robust else self.best_value * (1 + 1e-9)
+        if state.now.best < cost_to_beat:
+            self.offer(state.best)
+
+    def _weight_the_worst(self) -> None:
+        """Shift the table's costs towards the worst periods and stations of its plan."""
+        by_period, by_station = self.distances.totals(self._pairs_by_slot(self.table.held))
+        _follow_the_worst(self.period_shares, by_period, PERIOD_STEP)
+        _follow_the_worst(self.station_shares, by_station, STATION_STEP)
+        self.table.cost[:] = self.distances.costs(self.period_shares, self.station_shares)
+
     def _polish(self, hot: float, sweeps: int, seconds: float) -> None:
-        table = interference_table.new_interference_table(self.run.problem, np.random.default_rng(self.state.rng))
-        interference_table.load(table, self.state.channels.index_at[self.found])
-        for temperature in np.geomspace(hot, hot / 10, 10).tolist():
-            advance = partial(polish_kernel.advance, table, temperature)
-            in_slices(self.run.part(seconds=seconds / 10), advance, lambda: None, max(1, sweeps // 10))
-            self.offer(self.table.place[table.best])
+        """Anneal the best plan under the exact objective."""
+        rng = np.random.default_rng(self.state.rng)
+        exact_table = interference_table.new_interference_table(self.run.problem, rng)
+        interference_table.load(exact_table, self.state.channels.index_at[self.best_places])
+        sweeps_per_stage = max(1, sweeps // POLISH_STAGES)
+        for temperature in np.geomspace(hot, hot / 10, POLISH_STAGES).tolist():
+            part = self.run.part(seconds=seconds / POLISH_STAGES)
+            advance = partial(polish_kernel.advance, exact_table, temperature)
+            in_slices(part, advance, lambda: None, sweeps_per_stage)
+            self.offer(self.table.place[exact_table.best])
+
+
+def _stage_temperatures(hot: float, cold: float, sweeps: int) -> list[float]:
+    """The temperature of each stage of an anneal. The last stages quench, from `cold` on down."""
+    wanted_stages = min(sweeps // SHORTEST_STAGE, 2 * sweeps**0.4)
+    stages = int(np.clip(wanted_stages, 3, MOST_STAGES))
+    quench_stages = max(1, stages // 20)
+    cooling = np.geomspace(hot, cold, stages - quench_stages)
+    quench = np.geomspace(cold / 15, cold, quench_stages, endpoint=False)[::-1]
+    return [*cooling, *quench]
+
+
+def _follow_the_worst(shares: np.ndarray, totals: np.ndarray, step: float) -> None:
+    """Update the shares by multiplicative weights: each grows with how near its total is to the worst."""
+    worst = totals.max() or 1
+    shares *= np.exp(step * (totals / worst - 1))
+    shares[:] = shares / shares.sum() + 1e-3 / len(shares)

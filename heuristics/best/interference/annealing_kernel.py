@@ -10,16 +10,27 @@ from freqbench.instances.kernels.jit import inline, kernel_with_short_loops, sig
 from freqbench.instances.kernels.rng import below, uniform
 
 from .channels_kernel import ChannelOrder, reorder
-from .table_kernel import CostTable, capped_cost, lower_penalties, move, price, true_cost
+from .table_kernel import GroupCostTable, capped_cost, end_of_places, lower_penalties, move, price, true_cost
 
-# In sweeps. Moves on whole channels are tried less and less often while none is taken.
-RAISE_EVERY, LOWER_EVERY = 4, 128
-SHORTEST_WAIT, LONGEST_WAIT = 8, 1024
-SWAPS, PARTNERS = 3, 64  # trials for each transceiver in a sweep, and how many links it draws them from
+# The sweeps between two changes of the penalties.
+RAISE_EVERY = 4
+LOWER_EVERY = 128
+# The sweeps between moves on whole channels. They are tried less and less often while none is taken.
+SHORTEST_WAIT = 8
+LONGEST_WAIT = 1024
+SWAPS = 3  # trials for each transceiver in a sweep
+PARTNERS = 64  # how many links it draws them from
+# (1 + x / 256)^256 stands in for exp(x). The base is clipped, which keeps the power within e^-57 and e^57.
+SQUARINGS = 8
+EXPONENT = 2**SQUARINGS
+LEAST_BASE = 0.8
+MOST_BASE = 1.25
 
 
 class AnnealingState(NamedTuple):
-    table: CostTable
+    """The table with its plan, what the moves on it need, and the best plan of a stage."""
+
+    table: GroupCostTable
     channels: ChannelOrder
     partners: np.ndarray  # by group: links to try swaps on, a strong one many times; or -1
     best: np.ndarray  # places
@@ -30,79 +41,124 @@ class AnnealingState(NamedTuple):
 
 
 @inline
-def redraw(s: AnnealingState, trx: int, coldness: np.float32) -> None:
-    """A channel's weight is (1 + x / 256)^256 for exp(x), within e^-57 and e^57 of the present one's."""
-    t, group, old = s.table, signed(s.table.group[trx]), s.table.held[trx]
-    row, here, sums = group * t.stride, price(t, group, old), vectors.splat(0)
-    low, high, middle = t.place[0], t.place[len(t.place) - 1] + 1, t.middle[group] - old
-    for block in range(low, high, LANES):
-        x = vectors.multiply(vectors.subtracted_from(here, t.rows, row + block), vectors.splat(coldness))
-        x = vectors.least(vectors.most(vectors.add(x, vectors.splat(1)), vectors.splat(0.8)), vectors.splat(1.25))
-        for _ in range(8):
-            x = vectors.multiply(x, x)
-        x = vectors.where_equal(vectors.load(t.closed, row + block), vectors.load(t.too_near, middle + block), x)
-        vectors.store(s.chance, block, x)
-        sums = vectors.add(sums, x)
-    drawn = np.float32(uniform(s.rng)) * vectors.total(sums) - np.float32(1)
+def coldness_at(temperature: float) -> np.float32:
+    """The factor that `redraw` takes for this temperature."""
+    return np.float32(1 / (EXPONENT * temperature))
+
+
+@inline
+def redraw(state: AnnealingState, trx: int, coldness: np.float32) -> None:
+    """Draw a transceiver's place by the heat bath. Its present place has the weight 1."""
+    table = state.table
+    group = signed(table.group[trx])
+    old = table.held[trx]
+    row = group * table.stride
+    present_cost = price(table, group, old)
+    first_place = table.place[0]
+    end_place = end_of_places(table)
+    too_near_row = table.middle[group] - old
+    sums = vectors.splat(0)
+    for block in range(first_place, end_place, LANES):
+        gains = vectors.subtracted_from(present_cost, table.rows, row + block)
+        scaled_gains = vectors.multiply(gains, vectors.splat(coldness))
+        weights = vectors.add(scaled_gains, vectors.splat(1))
+        weights = vectors.most(weights, vectors.splat(LEAST_BASE))
+        weights = vectors.least(weights, vectors.splat(MOST_BASE))
+        for _ in range(SQUARINGS):
+            weights = vectors.multiply(weights, weights)
+        # A place is open if nothing but the transceiver itself closes it.
+        closed = vectors.load(table.closed, row + block)
+        closed_by_itself = vectors.load(table.too_near, too_near_row + block)
+        weights = vectors.where_equal(closed, closed_by_itself, weights)
+        vectors.store(state.chance, block, weights)
+        sums = vectors.add(sums, weights)
+    drawn = np.float32(uniform(state.rng)) * vectors.total(sums) - np.float32(1)
     if drawn <= 0:
         return
-    s.chance[unsigned(old)] = 0
-    for place in range(low, high):
-        drawn -= s.chance[unsigned(place)]
+    state.chance[unsigned(old)] = 0
+    for place in range(first_place, end_place):
+        drawn -= state.chance[unsigned(place)]
         if drawn < 0:
-            move(t, trx, place)
+            move(table, trx, place)
             return
 
 
 @inline
-def _may_move(t: CostTable, group: int, old: int, new: int) -> bool:
-    return t.closed[unsigned(group * t.stride + new)] == t.too_near[unsigned(t.middle[group] + new - old)]
+def _may_move(table: GroupCostTable, group: int, old: int, new: int) -> bool:
+    """Whether nothing but the group's transceiver on the old place closes the new one."""
+    closed = table.closed[unsigned(group * table.stride + new)]
+    closed_by_itself = table.too_near[unsigned(table.middle[group] + new - old)]
+    return closed == closed_by_itself
 
 
 @inline
-def try_swap(s: AnnealingState, one: int) -> int:
+def try_swap(state: AnnealingState, trx: int) -> int:
     """Try to swap channels with a transceiver at the other end of a random link. Returns it, or -1 for no swap."""
-    t, group = s.table, signed(s.table.group[one])
-    link = signed(s.partners[unsigned(group), unsigned(below(s.rng, PARTNERS))])
+    table = state.table
+    group = signed(table.group[trx])
+    choice = below(state.rng, PARTNERS)
+    link = signed(state.partners[unsigned(group), unsigned(choice)])
     if link < 0:
         return -1
-    other = signed(t.other[link])
-    two = signed(t.first[other]) + below(s.rng, signed(t.first[other + 1]) - signed(t.first[other]))
-    f, g = t.held[one], t.held[two]
-    change = price(t, group, g) - price(t, group, f) + price(t, other, f) - price(t, other, g)
-    change += 2 * (capped_cost(t, link, abs(f - g)) - capped_cost(t, link, 0))
-    taken = change < s.now.temperature * s.thresholds[below(s.rng, len(s.thresholds))]
-    if taken and f != g and _may_move(t, group, f, g) and _may_move(t, other, g, f):
-        move(t, one, g)
-        move(t, two, f)
-        return two
+    other = signed(table.other[link])
+    first_of_other = signed(table.first[other])
+    size_of_other = signed(table.first[other + 1]) - first_of_other
+    partner = first_of_other + below(state.rng, size_of_other)
+    f = table.held[trx]
+    g = table.held[partner]
+    change = price(table, group, g) - price(table, group, f)
+    change += price(table, other, f)
+    change -= price(table, other, g)
+    # Each of the two was priced as if the other stayed where it is.
+    correction = capped_cost(table, link, abs(f - g)) - capped_cost(table, link, 0)
+    change += 2 * correction
+    threshold = state.thresholds[below(state.rng, len(state.thresholds))]
+    taken = change < state.now.temperature * threshold
+    if taken and f != g and _may_move(table, group, f, g) and _may_move(table, other, g, f):
+        move(table, trx, g)
+        move(table, partner, f)
+        return partner
     return -1
 
 
 @inline
-def _keep_if_best(s: AnnealingState) -> None:
-    raising = s.now.sweeps % RAISE_EVERY == 0
-    cost = true_cost(s.table, raising) if raising or s.table.now.cost < s.now.best else np.inf
-    if cost < s.now.best:
-        s.now.best = cost
-        for trx in range(len(s.best)):
-            s.best[trx] = s.table.held[trx]
+def _try_whole_channels(state: AnnealingState) -> None:
+    """Try moves on whole channels, and settle when they are next due."""
+    now = state.now
+    if reorder(state.table, state.channels, now.temperature, state.rng):
+        now.wait = max(SHORTEST_WAIT, now.wait // 4)
+    else:
+        now.wait = min(LONGEST_WAIT, 2 * now.wait)
+    now.due = now.sweeps + now.wait
+
+
+@inline
+def _keep_if_best(state: AnnealingState) -> None:
+    """Keep the table's plan if it is the best so far. Every few sweeps this also raises the penalties."""
+    now = state.now
+    raising = now.sweeps % RAISE_EVERY == 0
+    if raising or state.table.now.cost < now.best:
+        cost = true_cost(state.table, raising)
+        if cost < now.best:
+            now.best = cost
+            for trx in range(len(state.best)):
+                state.best[trx] = state.table.held[trx]
 
 
 @kernel_with_short_loops
-def advance(s: AnnealingState, sweeps: int) -> int:
-    coldness = np.float32(1 / (256 * s.now.temperature))
+def advance(state: AnnealingState, sweeps: int) -> int:
+    """Make so many sweeps at the state's temperature."""
+    now = state.now
+    coldness = coldness_at(now.temperature)
     for _ in range(sweeps):
-        for trx in range(len(s.best)):
-            redraw(s, trx, coldness)
-            for _ in range(SWAPS * s.now.compound):
-                try_swap(s, trx)
-        s.now.sweeps += 1
-        if s.now.compound and s.now.sweeps >= s.now.due:
-            changed = reorder(s.table, s.channels, s.now.temperature, s.rng)
-            s.now.wait = max(SHORTEST_WAIT, s.now.wait // 4) if changed else min(LONGEST_WAIT, 2 * s.now.wait)
-            s.now.due = s.now.sweeps + s.now.wait
-        if s.now.sweeps % LOWER_EVERY == 0:
-            lower_penalties(s.table)
-        _keep_if_best(s)
+        for trx in range(len(state.best)):
+            redraw(state, trx, coldness)
+            for _ in range(SWAPS * now.compound):
+                try_swap(state, trx)
+        now.sweeps += 1
+        if now.compound and now.sweeps >= now.due:
+            _try_whole_channels(state)
+        if now.sweeps % LOWER_EVERY == 0:
+            lower_penalties(state.table)
+        _keep_if_best(state)
     return sweeps

@@ -8,20 +8,25 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from freqbench.instances.kernels.jit import inline, kernel_with_short_loops, signed, unsigned
+from freqbench.instances.kernels.jit import inline, kernel_with_short_loops
 
-from .annealing_kernel import LOWER_EVERY, RAISE_EVERY, AnnealingState, redraw, try_swap
-from .table_kernel import CostTable, lower_penalties, true_cost
+from .annealing_kernel import LOWER_EVERY, RAISE_EVERY, AnnealingState, coldness_at, redraw, try_swap
+from .table_kernel import GroupCostTable, entry_at, lower_penalties, true_cost
 
-KINDS = 2  # any change, and that of a live BCCH
-SAME = 1e-9
+# The kinds of change that are counted.
+ANY_CHANGE = 0
+BCCH_CHANGE = 1  # that of a live BCCH
+KINDS = 2
+LEAST_GAIN = 1e-9  # as a share of the value. A smaller one may be rounding
 
 
-class Budgets(NamedTuple):
-    adds: np.ndarray  # [kind, like the table's rows]: what a transceiver there adds to the count
+class PricedChanges(NamedTuple):
+    """The changes that the table's plan makes, their prices, and the best plan within each budget."""
+
+    adds: np.ndarray  # [kind, entry of the table]: what a transceiver there adds to the count
     offset: np.ndarray  # by kind: the count before any is added
-    made: np.ndarray
-    price: np.ndarray
+    made: np.ndarray  # by kind
+    price: np.ndarray  # by kind
     most: np.ndarray  # [budget, kind]
     value: np.ndarray  # by budget, of the plan in `best`
     best: np.ndarray  # [budget, transceiver]: places
@@ -29,75 +34,103 @@ class Budgets(NamedTuple):
 
 
 @inline
-def _count(t: CostTable, b: Budgets) -> None:
+def _recount(table: GroupCostTable, changes: PricedChanges) -> None:
     for kind in range(KINDS):
-        b.made[kind] = b.offset[kind]
-        for trx in range(len(t.held)):
-            b.made[kind] += b.adds[kind, unsigned(signed(t.group[trx]) * t.stride + t.held[trx])]
+        changes.made[kind] = changes.offset[kind]
+        for trx in range(len(table.held)):
+            entry = entry_at(table, trx, table.held[trx])
+            changes.made[kind] += changes.adds[kind, entry]
 
 
 @inline
-def _count_move(t: CostTable, b: Budgets, trx: int, old: int) -> None:
-    row = signed(t.group[trx]) * t.stride
+def _count_move(table: GroupCostTable, changes: PricedChanges, trx: int, old: int) -> None:
+    """Count the move that a transceiver has made from its old place."""
+    old_entry = entry_at(table, trx, old)
+    new_entry = entry_at(table, trx, table.held[trx])
     for kind in range(KINDS):
-        b.made[kind] += b.adds[kind, unsigned(row + t.held[trx])] - b.adds[kind, unsigned(row + old)]
+        changes.made[kind] += changes.adds[kind, new_entry] - changes.adds[kind, old_entry]
 
 
 @inline
-def _keep_if_best(t: CostTable, b: Budgets) -> None:
-    paid, cost = b.price[0] * (b.made[0] - b.offset[0]) + b.price[1] * (b.made[1] - b.offset[1]), np.nan
-    for budget in range(len(b.value)):
-        fits = b.made[0] <= b.most[budget, 0] and b.made[1] <= b.most[budget, 1]
-        if fits and t.now.cost - paid < b.value[budget] * (1 - SAME):
+def _paid_for(changes: PricedChanges, kind: int) -> float:
+    """What this kind of change adds to the table's cost."""
+    return changes.price[kind] * (changes.made[kind] - changes.offset[kind])
+
+
+@inline
+def _fits(changes: PricedChanges, budget: int) -> bool:
+    return (
+        changes.made[ANY_CHANGE] <= changes.most[budget, ANY_CHANGE]
+        and changes.made[BCCH_CHANGE] <= changes.most[budget, BCCH_CHANGE]
+    )
+
+
+@inline
+def _keep_if_best(table: GroupCostTable, changes: PricedChanges) -> None:
+    """Keep the table's plan for each budget that it fits and improves."""
+    paid = _paid_for(changes, ANY_CHANGE) + _paid_for(changes, BCCH_CHANGE)
+    cost = np.nan  # until it is needed, as it is slow to work out
+    for budget in range(len(changes.value)):
+        if not _fits(changes, budget):
+            continue
+        value_to_beat = changes.value[budget] * (1 - LEAST_GAIN)
+        if table.now.cost - paid < value_to_beat:
             if np.isnan(cost):
-                cost = true_cost(t, False) - paid
-            if cost < b.value[budget] * (1 - SAME):
-                b.value[budget] = cost
-                for trx in range(len(t.held)):
-                    b.best[budget, trx] = t.held[trx]
+                cost = true_cost(table, False) - paid
+            if cost < value_to_beat:
+                changes.value[budget] = cost
+                for trx in range(len(table.held)):
+                    changes.best[budget, trx] = table.held[trx]
 
 
 @kernel_with_short_loops
-def set_price(t: CostTable, b: Budgets, kind: int, price: float) -> None:
-    _count(t, b)
-    rise, b.price[kind] = price - b.price[kind], price
-    for at in range(len(t.rows)):
-        t.rows[at] += rise * b.adds[kind, at]
-        t.own[at] += rise * b.adds[kind, at]
-    t.now.cost += rise * (b.made[kind] - b.offset[kind])
+def set_price(table: GroupCostTable, changes: PricedChanges, kind: int, price: float) -> None:
+    """Change the price of a kind of change, in the table's move costs, rows and total."""
+    _recount(table, changes)
+    rise = price - changes.price[kind]
+    changes.price[kind] = price
+    for entry in range(len(table.rows)):
+        extra_cost = rise * changes.adds[kind, entry]
+        table.rows[entry] += extra_cost
+        table.move_costs[entry] += extra_cost
+    table.now.cost += rise * (changes.made[kind] - changes.offset[kind])
 
 
 @inline
-def _adjust_prices(t: CostTable, b: Budgets) -> None:
+def _adjust_prices(table: GroupCostTable, changes: PricedChanges) -> None:
+    now = changes.now
     for kind in range(KINDS):
-        over = b.made[kind] > b.most[b.now.aim, kind]
-        price = min(b.price[kind] * b.now.step, b.now.highest) if over else b.price[kind] / b.now.step
-        if price > b.now.lowest:
-            set_price(t, b, kind, price)
+        if changes.made[kind] > changes.most[now.aim, kind]:
+            price = min(changes.price[kind] * now.step, now.highest)
+        else:
+            price = changes.price[kind] / now.step
+        if price > now.lowest:
+            set_price(table, changes, kind, price)
 
 
 @kernel_with_short_loops
-def advance(s: AnnealingState, b: Budgets, region: np.ndarray, sweeps: int) -> int:
-    """A sweep is over the transceivers in `region`."""
-    t, coldness = s.table, np.float32(1 / (256 * s.now.temperature))
-    _count(t, b)
+def advance(state: AnnealingState, changes: PricedChanges, region: np.ndarray, sweeps: int) -> int:
+    """Make so many sweeps over the transceivers in `region`."""
+    table = state.table
+    coldness = coldness_at(state.now.temperature)
+    _recount(table, changes)
     for _ in range(sweeps):
         for trx in region:
-            old = t.held[trx]
-            redraw(s, trx, coldness)
-            if t.held[trx] != old:
-                _count_move(t, b, trx, old)
-                _keep_if_best(t, b)
-            old = t.held[trx]
-            partner = try_swap(s, trx)
+            old = table.held[trx]
+            redraw(state, trx, coldness)
+            if table.held[trx] != old:
+                _count_move(table, changes, trx, old)
+                _keep_if_best(table, changes)
+            old = table.held[trx]
+            partner = try_swap(state, trx)
             if partner >= 0:
-                _count_move(t, b, trx, old)
-                _count_move(t, b, partner, t.held[trx])
-                _keep_if_best(t, b)
-        s.now.sweeps += 1
-        if s.now.sweeps % RAISE_EVERY == 0:
-            true_cost(t, True)
-            _adjust_prices(t, b)
-        if s.now.sweeps % LOWER_EVERY == 0:
-            lower_penalties(t)
+                _count_move(table, changes, trx, old)
+                _count_move(table, changes, partner, table.held[trx])
+                _keep_if_best(table, changes)
+        state.now.sweeps += 1
+        if state.now.sweeps % RAISE_EVERY == 0:
+            true_cost(table, True)  # which raises the penalties
+            _adjust_prices(table, changes)
+        if state.now.sweeps % LOWER_EVERY == 0:
+            lower_penalties(table)
     return sweeps

@@ -8,88 +8,99 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from freqbench.instances.kernels.jit import inline, kernel_with_short_loops, signed, unsigned
+from freqbench.instances.kernels.jit import inline, kernel_with_short_loops
 
-from .annealing_kernel import AnnealingState, redraw, try_swap
-from .budget_kernel import KINDS
-from .table_kernel import CostTable, move
+from .annealing_kernel import AnnealingState, coldness_at, redraw, try_swap
+from .budget_kernel import ANY_CHANGE, BCCH_CHANGE, KINDS
+from .table_kernel import GroupCostTable, entry_at, move
 
 FROZEN = 6.0  # a transceiver whose reward exceeds its cost by so many temperatures is passed over
-STEP_IN_TEMPERATURES, STEP_IN_REWARDS = 0.2, 0.04  # the reward changes by the larger of these after each sweep
+# The reward changes by the larger of these after each sweep.
+STEP_IN_TEMPERATURES = 0.2
+STEP_IN_REWARDS = 0.04
 
 
-class Cap(NamedTuple):
-    adds: np.ndarray  # [kind, like the table's rows]: what a transceiver there adds to the count
+class ChangeCap(NamedTuple):
+    """The changes that the table's plan makes, the most that it may make, and the reward for making none."""
+
+    adds: np.ndarray  # [kind, entry of the table]: what a transceiver there adds to the count
     made: np.ndarray  # by kind
     most: np.ndarray  # by kind
-    kept_at: np.ndarray  # the places in the table's rows that make no change
+    kept_at: np.ndarray  # the entries that make no change
     now: Any  # reward; its lowest and highest value
 
 
 @inline
-def _at(t: CostTable, trx: int, place: int) -> int:
-    return unsigned(signed(t.group[trx]) * t.stride + place)
-
-
-@inline
-def _count_move(t: CostTable, cap: Cap, trx: int, old: int, new: int) -> None:
+def _count_move(table: GroupCostTable, cap: ChangeCap, trx: int, old: int, new: int) -> None:
+    old_entry = entry_at(table, trx, old)
+    new_entry = entry_at(table, trx, new)
     for kind in range(KINDS):
-        cap.made[kind] += cap.adds[kind, _at(t, trx, new)] - cap.adds[kind, _at(t, trx, old)]
+        cap.made[kind] += cap.adds[kind, new_entry] - cap.adds[kind, old_entry]
 
 
 @inline
-def _is_passed(cap: Cap) -> bool:
-    return cap.made[0] > cap.most[0] or cap.made[1] > cap.most[1]
+def _is_passed(cap: ChangeCap) -> bool:
+    return cap.made[ANY_CHANGE] > cap.most[ANY_CHANGE] or cap.made[BCCH_CHANGE] > cap.most[BCCH_CHANGE]
 
 
 @inline
-def _take_back(t: CostTable, cap: Cap, trx: int, old: int) -> None:
-    _count_move(t, cap, trx, t.held[trx], old)
-    move(t, trx, old)
+def _is_reached(cap: ChangeCap, kind: int) -> bool:
+    return cap.made[kind] >= cap.most[kind]
 
 
 @inline
-def _redraw_within(s: AnnealingState, cap: Cap, trx: int, coldness: np.float32) -> None:
-    t, old = s.table, s.table.held[trx]
-    redraw(s, trx, coldness)
-    if t.held[trx] != old:
-        _count_move(t, cap, trx, old, t.held[trx])
+def _take_back(table: GroupCostTable, cap: ChangeCap, trx: int, old: int) -> None:
+    _count_move(table, cap, trx, table.held[trx], old)
+    move(table, trx, old)
+
+
+@inline
+def _redraw_within(state: AnnealingState, cap: ChangeCap, trx: int, coldness: np.float32) -> None:
+    table = state.table
+    old = table.held[trx]
+    redraw(state, trx, coldness)
+    new = table.held[trx]
+    if new != old:
+        _count_move(table, cap, trx, old, new)
         if _is_passed(cap):
-            _take_back(t, cap, trx, old)
+            _take_back(table, cap, trx, old)
 
 
 @inline
-def _swap_within(s: AnnealingState, cap: Cap, trx: int) -> None:
-    t, old = s.table, s.table.held[trx]
-    partner = try_swap(s, trx)
+def _swap_within(state: AnnealingState, cap: ChangeCap, trx: int) -> None:
+    table = state.table
+    old = table.held[trx]
+    partner = try_swap(state, trx)
     if partner >= 0:
-        new = t.held[trx]
-        _count_move(t, cap, trx, old, new)
-        _count_move(t, cap, partner, new, old)
+        new = table.held[trx]
+        _count_move(table, cap, trx, old, new)
+        _count_move(table, cap, partner, new, old)
         if _is_passed(cap):
-            _take_back(t, cap, partner, new)
-            _take_back(t, cap, trx, old)
+            _take_back(table, cap, partner, new)
+            _take_back(table, cap, trx, old)
 
 
 @kernel_with_short_loops
-def set_reward(t: CostTable, cap: Cap, reward: float) -> None:
+def set_reward(table: GroupCostTable, cap: ChangeCap, reward: float) -> None:
     """Change the reward in the table's rows. The table's total cost is then out of date until it is filled again."""
-    for at in cap.kept_at:
-        t.rows[at] -= reward - cap.now.reward
+    for entry in cap.kept_at:
+        table.rows[entry] -= reward - cap.now.reward
     cap.now.reward = reward
 
 
 @kernel_with_short_loops
-def sweep(s: AnnealingState, cap: Cap, temperature: float) -> None:
+def sweep(state: AnnealingState, cap: ChangeCap, temperature: float) -> None:
     """Let each transceiver draw a channel and try a swap, and then adjust the reward."""
-    t, coldness = s.table, np.float32(1 / (256 * temperature))
-    s.now.temperature = temperature
-    for trx in range(len(t.held)):
-        at = _at(t, trx, t.held[trx])
-        must_stay_bcch = cap.adds[1, at] < 0 and cap.made[1] >= cap.most[1]
-        if not must_stay_bcch and t.rows[at] > -FROZEN * temperature:
-            _redraw_within(s, cap, trx, coldness)
-            _swap_within(s, cap, trx)
-    step = max(STEP_IN_TEMPERATURES * temperature, STEP_IN_REWARDS * cap.now.reward)
-    reward = cap.now.reward + step if cap.made[0] >= cap.most[0] else cap.now.reward - step
-    set_reward(t, cap, min(max(reward, cap.now.lowest), cap.now.highest))
+    table = state.table
+    coldness = coldness_at(temperature)
+    state.now.temperature = temperature
+    for trx in range(len(table.held)):
+        entry = entry_at(table, trx, table.held[trx])
+        must_stay_bcch = cap.adds[BCCH_CHANGE, entry] < 0 and _is_reached(cap, BCCH_CHANGE)
+        if not must_stay_bcch and table.rows[entry] > -FROZEN * temperature:
+            _redraw_within(state, cap, trx, coldness)
+            _swap_within(state, cap, trx)
+    reward = cap.now.reward
+    step = max(STEP_IN_TEMPERATURES * temperature, STEP_IN_REWARDS * reward)
+    reward += step if _is_reached(cap, ANY_CHANGE) else -step
+    set_reward(table, cap, min(max(reward, cap.now.lowest), cap.now.highest))

@@ -5,21 +5,35 @@ import numpy as np
 from freqbench.instances.derived.projections.distance_table import DistanceTable
 from freqbench.instances.problem.fields import has_bcch
 
-from .budget_kernel import KINDS
-from .table_kernel import CostTable
+from .budget_kernel import ANY_CHANGE, BCCH_CHANGE, KINDS
+from .table_kernel import GroupCostTable
 
 
-def change_counts(view: DistanceTable, table: CostTable) -> tuple[np.ndarray, np.ndarray]:
-    """What a transceiver adds to each count, by [kind, like the table's rows], and the counts before any is added.
+def change_counts(distances: DistanceTable, table: GroupCostTable) -> tuple[np.ndarray, np.ndarray]:
+    """What a transceiver adds to each count, by [kind, entry of the table], and the counts before any is added.
 
     Every live BCCH counts as moved, until a transceiver on its channel takes 1 off.
     """
-    net = view.net
-    live = {cell: f for cell, f in net.bcch.items() if f is not None and net.demand[cell] and has_bcch(view.problem)}
-    place_of = dict(zip(view.channels.tolist(), table.place.tolist()))
-    adds = np.zeros((KINDS, len(table.rows) // table.stride, table.stride), np.int64)
-    adds[0][: len(view.groups.cell), table.place] = ~view.kept()
-    for group, (cell, rank) in enumerate(zip(view.groups.cell.tolist(), view.groups.rank.tolist())):
-        if live.get(cell) in place_of and (rank == 0 or cell not in net.ordered):
-            adds[1, group, place_of[live[cell]]] = -1
-    return adds.reshape(KINDS, -1), np.array([0, len(live)])
+    groups = distances.groups
+    live_bcch = _live_bcchs(distances)
+    place_of = dict(zip(distances.channels.tolist(), table.place.tolist()))
+    rows = len(table.rows) // table.stride
+    adds = np.zeros((KINDS, rows, table.stride), np.int64)
+    adds[ANY_CHANGE][: len(groups.cell), table.place] = ~distances.kept()
+    for group, (cell, rank) in enumerate(zip(groups.cell.tolist(), groups.rank.tolist())):
+        may_hold_bcch = rank == 0 or cell not in distances.net.ordered
+        if may_hold_bcch and live_bcch.get(cell) in place_of:
+            adds[BCCH_CHANGE, group, place_of[live_bcch[cell]]] = -1
+    return adds.reshape(KINDS, -1), np.array([0, len(live_bcch)])
+
+
+def _live_bcchs(distances: DistanceTable) -> dict[int, int]:
+    """The channel of today's BCCH, in each cell that has one and still has a demand."""
+    if not has_bcch(distances.problem):
+        return {}
+    net = distances.net
+    channel_of = {}
+    for cell, channel in net.bcch.items():
+        if channel is not None and net.demand[cell]:
+            channel_of[cell] = channel
+    return channel_of

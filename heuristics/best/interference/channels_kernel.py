@@ -11,92 +11,136 @@ import numpy as np
 from freqbench.instances.kernels.jit import inline, kernel_with_short_loops, signed
 from freqbench.instances.kernels.rng import below, uniform
 
-from .table_kernel import CostTable, capped_cost, move
+from .table_kernel import GroupCostTable, capped_cost, move
 
 MOST_TRIALS = 300
+# The kinds of move. The third exchanges two runs.
+SWAP = 0
+REVERSAL = 1
+MOVE_KINDS = 3
 
 
 class ChannelOrder(NamedTuple):
-    """A class is what a channel holds at the start, and has that channel's index. With no `order`, nothing moves."""
+    """The classes on the channels, and what they cost in any order. With an empty `order`, nothing moves.
 
-    index_at: np.ndarray  # by place
+    A class is what a channel holds at the start, and has that channel's index.
+    """
+
+    index_at: np.ndarray  # the channel's index, by place
     between: np.ndarray  # [class, class, distance]
     on_channel: np.ndarray  # [class, index]: its move costs there
     order: np.ndarray  # the class on each channel
-    trial: np.ndarray
+    trial: np.ndarray  # the same after the move that is being tried
 
 
 @inline
-def _price_classes(t: CostTable, c: ChannelOrder) -> None:
-    width, _, reach = c.between.shape
-    for one in range(width):
-        for two in range(width):
-            c.on_channel[one, two] = 0.0
+def _class_of(table: GroupCostTable, classes: ChannelOrder, trx: int) -> int:
+    return classes.index_at[table.held[trx]]
+
+
+@inline
+def _price_classes(table: GroupCostTable, classes: ChannelOrder) -> None:
+    """Fill `between` and `on_channel` for the table's plan."""
+    width, _, reach = classes.between.shape
+    for i in range(width):
+        for j in range(width):
+            classes.on_channel[i, j] = 0.0
             for distance in range(reach):
-                c.between[one, two, distance] = 0.0
-    for trx in range(len(t.held)):
-        group, own = signed(t.group[trx]), c.index_at[t.held[trx]]
+                classes.between[i, j, distance] = 0.0
+    for trx in range(len(table.held)):
+        group = signed(table.group[trx])
+        this_class = _class_of(table, classes, trx)
         for index in range(width):
-            c.on_channel[own, index] += t.own[group * t.stride + t.place[index]]
-        for two in range(t.first[group], t.first[group + 1]):
-            for distance in range(1, min(reach, t.co_cell[group])):
-                c.between[own, c.index_at[t.held[two]], distance] = np.inf
-        for link in range(signed(t.start[group]), signed(t.start[group + 1])):
-            other = signed(t.other[link])
-            for distance in range(1, signed(t.slot[link + 1] - t.slot[link])):
-                cost = capped_cost(t, link, distance)
-                for two in range(t.first[other], t.first[other + 1]):
-                    c.between[own, c.index_at[t.held[two]], distance] += cost
+            entry = group * table.stride + table.place[index]
+            classes.on_channel[this_class, index] += table.move_costs[entry]
+        for other_trx in range(table.first[group], table.first[group + 1]):
+            for distance in range(1, min(reach, table.co_cell[group])):
+                other_class = _class_of(table, classes, other_trx)
+                classes.between[this_class, other_class, distance] = np.inf
+        for link in range(signed(table.start[group]), signed(table.start[group + 1])):
+            other = signed(table.other[link])
+            link_reach = signed(table.slot[link + 1] - table.slot[link])
+            for distance in range(1, link_reach):
+                cost = capped_cost(table, link, distance)
+                for other_trx in range(table.first[other], table.first[other + 1]):
+                    other_class = _class_of(table, classes, other_trx)
+                    classes.between[this_class, other_class, distance] += cost
 
 
 @inline
-def _cost_of_run(t: CostTable, c: ChannelOrder, order: np.ndarray, low: int, high: int) -> float:
-    """All that depends on which classes the channels `low` to `high` hold, and some that does not."""
-    cost, reach = 0.0, c.between.shape[2]
-    for one in range(max(0, low - reach + 1), high + 1):
-        cost += c.on_channel[order[one], one]
-        for two in range(one + 1, min(len(order), one + reach)):
-            distance = t.place[two] - t.place[one]
+def _cost_of_run(table: GroupCostTable, classes: ChannelOrder, order: np.ndarray, low: int, high: int) -> float:
+    """All cost that depends on which classes the channels `low` to `high` hold, and some that does not."""
+    reach = classes.between.shape[2]
+    cost = 0.0
+    for f in range(max(0, low - reach + 1), high + 1):
+        cost += classes.on_channel[order[f], f]
+        for g in range(f + 1, min(len(order), f + reach)):
+            distance = table.place[g] - table.place[f]
             if distance < reach:
-                cost += c.between[order[one], order[two], distance]
+                cost += classes.between[order[f], order[g], distance]
     return cost
 
 
 @inline
-def _propose(c: ChannelOrder, low: int, high: int, rng: np.ndarray) -> None:
-    kind, length = below(rng, 3), high - low + 1
-    shift = 1 + below(rng, length - 1)
+def _propose(classes: ChannelOrder, low: int, high: int, rng: np.ndarray) -> None:
+    """Write a random move on the channels `low` to `high` into `trial`."""
+    kind = below(rng, MOVE_KINDS)
+    length = high - low + 1
+    last = length - 1
+    shift = 1 + below(rng, last)
     for step in range(length):
-        if kind == 0:
-            source = length - 1 - step if step == 0 or step == length - 1 else step
+        if kind == SWAP:
+            is_end = step == 0 or step == last
+            source = last - step if is_end else step
+        elif kind == REVERSAL:
+            source = last - step
         else:
-            source = length - 1 - step if kind == 1 else (step + shift) % length
-        c.trial[low + step] = c.order[low + source]
+            source = (step + shift) % length
+        classes.trial[low + step] = classes.order[low + source]
+
+
+@inline
+def _move_transceivers(table: GroupCostTable, classes: ChannelOrder) -> None:
+    """Put each class on its channel in `order`."""
+    index_of_class = classes.trial  # which is free by now
+    for index in range(len(classes.order)):
+        index_of_class[classes.order[index]] = index
+    for trx in range(len(table.held)):
+        new = table.place[index_of_class[_class_of(table, classes, trx)]]
+        if new != table.held[trx]:
+            move(table, trx, new)
 
 
 @kernel_with_short_loops
-def reorder(t: CostTable, c: ChannelOrder, temperature: float, rng: np.ndarray) -> bool:
-    """A number of moves, each taken by Metropolis's rule. Returns whether one changed the cost."""
-    width, changed = len(c.order), False
+def reorder(table: GroupCostTable, classes: ChannelOrder, temperature: float, rng: np.ndarray) -> bool:
+    """Try a number of moves, each by Metropolis's rule. Returns whether one changed the cost."""
+    width = len(classes.order)
     if width < 2:
         return False
-    _price_classes(t, c)
+    _price_classes(table, classes)
     for index in range(width):
-        c.order[index] = c.trial[index] = index
+        classes.order[index] = index
+        classes.trial[index] = index
+    changed = False
     for _ in range(min(width * width // 2, MOST_TRIALS)):
-        one, two = below(rng, width), below(rng, width - 1)
-        low, high = min(one, two), max(one, two + (two >= one))
-        _propose(c, low, high, rng)
-        change = _cost_of_run(t, c, c.trial, low, high) - _cost_of_run(t, c, c.order, low, high)
+        f = below(rng, width)
+        g = below(rng, width - 1)
+        if g >= f:  # so that the two differ
+            g += 1
+        low = min(f, g)
+        high = max(f, g)
+        _propose(classes, low, high, rng)
+        cost_after = _cost_of_run(table, classes, classes.trial, low, high)
+        cost_before = _cost_of_run(table, classes, classes.order, low, high)
+        change = cost_after - cost_before
         taken = change < -temperature * math.log(1 - uniform(rng))
-        changed |= taken and abs(change) > 1e-6 * temperature
+        if taken and abs(change) > 1e-6 * temperature:
+            changed = True
         for index in range(low, high + 1):
-            c.order[index] = c.trial[index] = c.trial[index] if taken else c.order[index]
+            if taken:
+                classes.order[index] = classes.trial[index]
+            else:
+                classes.trial[index] = classes.order[index]
     if changed:
-        for index in range(width):
-            c.trial[c.order[index]] = index
-        for trx in range(len(t.held)):
-            new = t.place[c.trial[c.index_at[t.held[trx]]]]
-            if new != t.held[trx]:
-                move(t, trx, new)
+        _move_transceivers(table, classes)
     return changed

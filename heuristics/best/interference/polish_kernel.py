@@ -17,15 +17,17 @@ from freqbench.instances.kernels.rng import uniform
 
 
 @kernel_with_short_loops
-def advance(t: InterferenceTable, temperature: float, sweeps: int) -> int:
-    """The heat bath on single transceivers, under the exact objective and within the hard separations."""
+def advance(table: InterferenceTable, temperature: float, sweeps: int) -> int:
+    """Redraw single transceivers by the heat bath, under the exact objective and within the hard separations."""
     for _ in range(sweeps):
-        for trx in range(len(t.held)):
-            place_or_lift(t, trx, t.held[trx], -1)
-            price_channels(t, trx)
-            for index in range(len(t.extra_cost)):
-                gumbel = math.log(-math.log(uniform(t.rng) + 1e-300))
-                t.extra_cost[index] = np.inf if t.more_breaches[index] else temperature * gumbel
-            place_or_lift(t, trx, best_channel(t, trx, np.inf)[0], 1)
-            keep_if_best(t, value(t))
+        for trx in range(len(table.held)):
+            place_or_lift(table, trx, table.held[trx], -1)
+            price_channels(table, trx)
+            # With Gumbel noise on each cost, the cheapest channel is a draw from the heat bath.
+            for index in range(len(table.extra_cost)):
+                gumbel = math.log(-math.log(uniform(table.rng) + 1e-300))
+                table.extra_cost[index] = np.inf if table.more_breaches[index] else temperature * gumbel
+            drawn = best_channel(table, trx, np.inf)[0]
+            place_or_lift(table, trx, drawn, 1)
+            keep_if_best(table, value(table))
     return sweeps

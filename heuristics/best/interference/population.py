@@ -1,4 +1,4 @@
-"""For networks too small to gain from longer anneals: plans are crossed, and each child is annealed briefly.
+"""The search for networks too small to gain from longer anneals: plans are crossed, and each child is annealed briefly.
 
 A child takes some groups' channels from one parent and the rest from the other. Either these groups form a region of
 the network, which keeps the order of the channels, or they are drawn at random after the parents' channels are
@@ -10,85 +10,138 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from .annealer import Annealer
+from .annealer import InterferenceAnnealer
+from .state import entries_at
 
-SIZE, PATIENCE = 8, 100  # plans, and children in a row that do not beat the best of them
-FIRST_LENGTH, GROWTH = 1000, 1.3  # sweeps for a child
+SIZE = 8  # plans
+PATIENCE = 100  # children in a row that do not beat the best of them
+FIRST_LENGTH = 1000  # sweeps for a child
+GROWTH = 1.3
 ALIKE = 0.9  # two plans with this share of transceivers in matching classes take one place in the population
+REGION_SHARES = (0.2, 0.6)  # the range of a region's size, as a share of the groups
+CHILD_HEAT = (0.45, 1.05)  # the range of a child's first temperature, as a share of the freezing point
 
 
-class Member(NamedTuple):
+class AnnealedPlan(NamedTuple):
     value: float
     indices: np.ndarray  # of channels, by transceiver
 
 
-def _overlap(one: np.ndarray, two: np.ndarray) -> np.ndarray:
-    """How many transceivers have each pair of channels, over the channels in use."""
-    rows, columns = (np.unique(plan, return_inverse=True)[1] for plan in (one, two))
+def _overlap(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """How many transceivers have each pair of channels in two plans, over the channels in use."""
+    _, rows = np.unique(first, return_inverse=True)
+    _, columns = np.unique(second, return_inverse=True)
     counts = np.zeros((rows.max() + 1, columns.max() + 1), np.int64)
     np.add.at(counts, (rows, columns), 1)
     return counts
 
 
-class Population:
-    def __init__(self, annealer: Annealer, hot: float, cold: float, rng: np.random.Generator) -> None:
-        self.annealer, self.table, self.hot, self.cold, self.rng = annealer, annealer.table, hot, cold, rng
-        self.width, self.groups = len(self.table.place), len(self.table.co_cell)
+def _admit(members: list[AnnealedPlan], child: AnnealedPlan) -> None:
+    """Let a child replace the member that is like it, or else the worst, unless that one is better."""
+    matching = []
+    for member in members:
+        overlap = _overlap(child.indices, member.indices)
+        matching.append(overlap.max(axis=1).sum())
+    if max(matching) >= ALIKE * len(child.indices):
+        leaving = int(np.argmax(matching))
+    else:
+        leaving = int(np.argmax([member.value for member in members]))
+    if child.value <= members[leaving].value:
+        members[leaving] = child
 
-    def _region(self) -> np.ndarray:
-        """It grows by the group that has the largest share of its links' costs inside."""
-        t, view = self.table, self.annealer.view
-        strength = np.minimum(t.cost[t.slot[:-1]], t.least_penalty)
-        total = np.bincount(view.other, strength, self.groups)
-        pull, group = np.zeros(self.groups), self.rng.integers(self.groups)
-        for _ in range(int(self.groups * self.rng.uniform(0.2, 0.6)) + 1):
-            links = slice(view.start[group], view.start[group + 1])
-            pull[view.other[links]] += strength[links] / np.where(strength[links], total[view.other[links]], 1)
+
+class PlanPopulation:
+    """A memetic search on the annealer's table. A plan is a channel index for each transceiver."""
+
+    def __init__(self, annealer: InterferenceAnnealer, hot: float, cold: float, rng: np.random.Generator) -> None:
+        self.annealer = annealer
+        self.table = annealer.table
+        self.hot = hot
+        self.cold = cold
+        self.rng = rng
+        self.channel_count = len(self.table.place)
+        self.group_count = len(self.table.co_cell)
+
+    def evolve(self) -> None:
+        """Evolve one population after another, until the run is over."""
+        sweeps = float(FIRST_LENGTH)
+        while not self.annealer.run.over():
+            self._evolve_until_stalled(int(sweeps))
+            sweeps *= GROWTH
+
+    def cross(self, receiver: np.ndarray, donor: np.ndarray) -> np.ndarray:
+        """A child with the donor's channels in some groups, and the receiver's in the rest."""
+        if self.rng.random() < 0.5:
+            is_donated = self._draw_region()
+            if self.rng.random() >= 0.5:  # its mirror image has the same distances
+                donor = self.channel_count - 1 - donor
+        else:
+            donor = self._matched(donor, receiver)
+            is_donated = self.rng.random(self.group_count) < 0.5
+        is_donated &= self._valid_groups(donor)
+        return np.where(is_donated[self.table.group], donor, receiver)
+
+    def _evolve_until_stalled(self, sweeps: int) -> None:
+        run = self.annealer.run
+        members = []
+        while len(members) < SIZE and not run.over():
+            members.append(self._annealed(2 * self.hot, 2 * sweeps))
+        stalled_children = 0
+        while stalled_children < PATIENCE and not run.over():
+            receiver, donor = self.rng.choice(SIZE, 2, replace=False)
+            crossed = self.cross(members[receiver].indices, members[donor].indices)
+            self.table.held[:] = self.table.place[crossed]
+            child = self._annealed(self.hot * self.rng.uniform(*CHILD_HEAT), sweeps)
+            best_value = min(member.value for member in members)
+            if child.value < best_value * (1 - 1e-9):
+                stalled_children = 0
+            else:
+                stalled_children += 1
+            _admit(members, child)
+
+    def _annealed(self, hot: float, sweeps: int) -> AnnealedPlan:
+        """The best plan of an anneal from the table's plan."""
+        annealer = self.annealer
+        run = annealer.run
+        cold = min(self.cold, hot / 1.5)
+        annealer.anneal(hot, cold, min(sweeps, run.iterations_left()), run.seconds_left())
+        indices = annealer.state.channels.index_at[annealer.best_places]
+        return AnnealedPlan(annealer.best_value, indices)
+
+    def _draw_region(self) -> np.ndarray:
+        """Flags for the groups of a region. It grows by the group with the largest share of its links' costs inside."""
+        table = self.table
+        distances = self.annealer.distances
+        co_channel_costs = table.cost[table.slot[:-1]]
+        strength = np.minimum(co_channel_costs, table.least_penalty)
+        total_strength = np.bincount(distances.other, strength, self.group_count)
+        pull = np.zeros(self.group_count)
+        group = self.rng.integers(self.group_count)
+        size = int(self.group_count * self.rng.uniform(*REGION_SHARES)) + 1
+        for _ in range(size):
+            links = slice(distances.start[group], distances.start[group + 1])
+            neighbours = distances.other[links]
+            totals = np.where(strength[links], total_strength[neighbours], 1)
+            pull[neighbours] += strength[links] / totals
             pull[group] = -np.inf
             group = pull.argmax()
         return pull == -np.inf
 
-    def _valid(self, indices: np.ndarray) -> np.ndarray:
-        """By group: whether it may hold these channels, and they keep its own separation."""
-        t, places = self.table, self.table.place[indices]
-        wrong = t.own[t.group * np.int64(t.stride) + places] == np.inf
-        gaps = np.diff(places[np.lexsort((places, t.group))])
-        wrong[1:] |= (t.group[1:] == t.group[:-1]) & (gaps < t.co_cell[t.group[1:]])
-        return np.bincount(t.group, wrong, self.groups) == 0
+    def _matched(self, plan: np.ndarray, model: np.ndarray) -> np.ndarray:
+        """The plan with its channels renamed, so that it agrees with the model as far as it can."""
+        rows, columns = linear_sum_assignment(_overlap(plan, model), maximize=True)
+        new_index = np.arange(self.channel_count)
+        new_index[np.unique(plan)[rows]] = np.unique(model)[columns]
+        return new_index[plan]
 
-    def cross(self, one: np.ndarray, two: np.ndarray) -> np.ndarray:
-        if self.rng.random() < 0.5:
-            taken, two = self._region(), two if self.rng.random() < 0.5 else self.width - 1 - two
-        else:
-            matched, (rows, columns) = np.arange(self.width), linear_sum_assignment(_overlap(two, one), maximize=True)
-            matched[np.unique(two)[rows]] = np.unique(one)[columns]
-            taken, two = self.rng.random(self.groups) < 0.5, matched[two]
-        return np.where((taken & self._valid(two))[self.table.group], two, one)
-
-    def _annealed(self, hot: float, sweeps: int) -> Member:
-        annealer, run = self.annealer, self.annealer.run
-        annealer.anneal(hot, min(self.cold, hot / 1.5), min(sweeps, run.iterations_left()), run.seconds_left())
-        return Member(annealer.value, annealer.state.channels.index_at[annealer.found])
-
-    def _admit(self, members: list[Member], child: Member) -> None:
-        shared = [_overlap(child.indices, own.indices).max(axis=1).sum() for own in members]
-        alike = max(shared) >= ALIKE * len(child.indices)
-        leaving = int(np.argmax(shared if alike else [own.value for own in members]))
-        if child.value <= members[leaving].value:
-            members[leaving] = child
-
-    def _evolve(self, sweeps: int) -> None:
-        run, stalled = self.annealer.run, 0
-        members = [self._annealed(2 * self.hot, 2 * sweeps) for _ in range(SIZE) if not run.over()]
-        while stalled < PATIENCE and not run.over():
-            one, two = (members[number].indices for number in self.rng.choice(SIZE, 2, replace=False))
-            self.table.held[:] = self.table.place[self.cross(one, two)]
-            child = self._annealed(self.hot * self.rng.uniform(0.45, 1.05), sweeps)
-            stalled = 0 if child.value < min(own.value for own in members) * (1 - 1e-9) else stalled + 1
-            self._admit(members, child)
-
-    def evolve(self) -> None:
-        sweeps = float(FIRST_LENGTH)
-        while not self.annealer.run.over():
-            self._evolve(int(sweeps))
-            sweeps *= GROWTH
+    def _valid_groups(self, plan: np.ndarray) -> np.ndarray:
+        """Whether a group may hold its channels in the plan, and they keep its separation, by group."""
+        table = self.table
+        places = table.place[plan]
+        is_wrong = table.move_costs[entries_at(table, places)] == np.inf
+        ascending = np.lexsort((places, table.group))
+        gaps = np.diff(places[ascending])
+        in_same_group = table.group[1:] == table.group[:-1]
+        is_too_near = gaps < table.co_cell[table.group[1:]]
+        is_wrong[1:] |= in_same_group & is_too_near
+        return np.bincount(table.group, is_wrong, self.group_count) == 0

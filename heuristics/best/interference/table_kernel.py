@@ -15,32 +15,33 @@ from freqbench.instances.kernels.jit import inline, kernel_with_short_loops, sig
 HIGHEST_PENALTY = 1e6  # times the least
 
 
-class CostTable(NamedTuple):
-    """Rows lie end to end, `stride` apart, and are over places: the channels in order, with closed places for gaps.
+class GroupCostTable(NamedTuple):
+    """A place for each transceiver, and a row of costs for each group.
 
-    Groups, links and slots are those of `derived.distance_costs`.
+    Rows are over *places*: the channels in order, with closed places for gaps. They lie end to end, `stride` apart,
+    and an *entry* is `group * stride + place`. Groups, links and slots are those of `DistanceTable`.
     """
 
-    start: np.ndarray
-    other: np.ndarray
-    back: np.ndarray
-    slot: np.ndarray
+    start: np.ndarray  # each group's first link
+    other: np.ndarray  # by link
+    back: np.ndarray  # the same link from the other end
+    slot: np.ndarray  # each link's first slot, which is for distance 0
     cost: np.ndarray  # by slot
     highest: np.ndarray  # by link: its highest cost
     penalty: np.ndarray  # by link
     least_penalty: np.ndarray
     # What a transceiver adds to the row of a link's other group, in pieces of PIECE numbers.
     first_piece: np.ndarray  # by link
-    piece_at: np.ndarray  # where a piece goes, less the transceiver's place
+    piece_at: np.ndarray  # the entry where a piece goes, less the transceiver's place
     pieces: np.ndarray
     stride: int
     place: np.ndarray  # by channel index
-    own: np.ndarray  # rows of move costs, infinite where the group may not go
+    move_costs: np.ndarray  # by entry; infinite where the group may not go
     rows: np.ndarray  # the same, and the links' costs
-    closed: np.ndarray  # rows: 1 where the group may not go, and 1 for each of its transceivers that is too near
+    closed: np.ndarray  # by entry: 1 where the group may not go, and 1 for each of its transceivers that is too near
     too_near: np.ndarray  # for each co-cell separation, 1 within it and 0 around
-    middle: np.ndarray  # by group, into the last
-    co_cell: np.ndarray
+    middle: np.ndarray  # by group: where its distance 0 is in `too_near`
+    co_cell: np.ndarray  # by group
     first: np.ndarray  # each group's first transceiver, and then their total
     group: np.ndarray  # by transceiver
     held: np.ndarray  # its place
@@ -48,136 +49,180 @@ class CostTable(NamedTuple):
 
 
 @inline
-def capped_cost(t: CostTable, link: int, distance: int) -> float:
-    slot = t.slot[link] + unsigned(distance)
-    return min(t.cost[slot], t.penalty[link]) if slot < t.slot[unsigned(link + 1)] else 0.0
+def capped_cost(table: GroupCostTable, link: int, distance: int) -> float:
+    """What two channels at this distance cost on a link, or the link's penalty if that is less."""
+    slot = table.slot[link] + unsigned(distance)
+    if slot < table.slot[unsigned(link + 1)]:
+        return min(table.cost[slot], table.penalty[link])
+    return 0.0
 
 
 @inline
-def price(t: CostTable, group: int, place: int) -> float:
-    return t.rows[unsigned(signed(group) * t.stride + place)]
+def price(table: GroupCostTable, group: int, place: int) -> float:
+    """What a transceiver of the group would pay on this place."""
+    return table.rows[unsigned(signed(group) * table.stride + place)]
 
 
 @inline
-def _add_pieces(t: CostTable, low: int, high: int, place: int, times: float) -> None:
-    for piece in range(t.first_piece[low], t.first_piece[high]):
-        vectors.add_piece(t.rows, t.piece_at[piece] + place, t.pieces, PIECE * signed(piece), times)
+def entry_at(table: GroupCostTable, trx: int, place: int) -> int:
+    """The entry of a transceiver's group on this place."""
+    return unsigned(signed(table.group[trx]) * table.stride + place)
 
 
 @inline
-def _close(t: CostTable, group: int, place: int, times: float) -> None:
-    for block in range(t.place[0], t.place[len(t.place) - 1] + 1, LANES):
-        at = group * t.stride + block
-        near = vectors.multiply(vectors.load(t.too_near, t.middle[group] + block - place), vectors.splat(times))
-        vectors.store(t.closed, at, vectors.add(vectors.load(t.closed, at), near))
+def end_of_places(table: GroupCostTable) -> int:
+    """The place after that of the last channel."""
+    return table.place[len(table.place) - 1] + 1
 
 
 @inline
-def move(t: CostTable, trx: int, new: int) -> None:
-    group, old = signed(t.group[trx]), t.held[trx]
-    t.now.cost += price(t, group, new) - price(t, group, old)
-    _add_pieces(t, t.start[group], t.start[group + 1], old, -1.0)
-    _add_pieces(t, t.start[group], t.start[group + 1], new, 1.0)
-    _close(t, group, old, -1.0)
-    _close(t, group, new, 1.0)
-    t.held[trx] = new
+def _charge_links(table: GroupCostTable, first_link: int, end_link: int, place: int, sign: float) -> None:
+    """Add (1) or take off (-1) what a transceiver on this place costs the other ends of a range of links."""
+    for piece in range(table.first_piece[first_link], table.first_piece[end_link]):
+        entry = table.piece_at[piece] + place
+        vectors.add_piece(table.rows, entry, table.pieces, PIECE * signed(piece), sign)
 
 
 @inline
-def _write_pieces(t: CostTable, link: int) -> None:
-    begin, reach = PIECE * signed(t.first_piece[link]), signed(t.slot[link + 1] - t.slot[link])
+def _close_around(table: GroupCostTable, group: int, place: int, sign: float) -> None:
+    """Close (1) or reopen (-1) the places that are too near to this one for the rest of the group."""
+    for block in range(table.place[0], end_of_places(table), LANES):
+        entry = group * table.stride + block
+        too_near = vectors.load(table.too_near, table.middle[group] + block - place)
+        change = vectors.multiply(too_near, vectors.splat(sign))
+        closed = vectors.load(table.closed, entry)
+        vectors.store(table.closed, entry, vectors.add(closed, change))
+
+
+@inline
+def move(table: GroupCostTable, trx: int, new: int) -> None:
+    """Put a transceiver on a new place."""
+    group = signed(table.group[trx])
+    old = table.held[trx]
+    table.now.cost += price(table, group, new) - price(table, group, old)
+    _charge_links(table, table.start[group], table.start[group + 1], old, -1.0)
+    _charge_links(table, table.start[group], table.start[group + 1], new, 1.0)
+    _close_around(table, group, old, -1.0)
+    _close_around(table, group, new, 1.0)
+    table.held[trx] = new
+
+
+@inline
+def _write_pieces(table: GroupCostTable, link: int) -> None:
+    """Lay out a link's capped costs, from its farthest distance below a channel to its farthest above."""
+    begin = PIECE * signed(table.first_piece[link])
+    reach = signed(table.slot[link + 1] - table.slot[link])
     for step in range(2 * reach - 1):
-        t.pieces[begin + step] = capped_cost(t, link, abs(step - reach + 1))
+        distance = abs(step - reach + 1)
+        table.pieces[begin + step] = capped_cost(table, link, distance)
 
 
 @inline
-def _sum_cost(t: CostTable) -> None:
-    t.now.cost = 0.0
-    for trx in range(len(t.held)):
-        at = unsigned(signed(t.group[trx]) * t.stride + t.held[trx])
-        t.now.cost += (t.rows[at] + t.own[at]) / 2
+def _sum_cost(table: GroupCostTable) -> None:
+    table.now.cost = 0.0
+    for trx in range(len(table.held)):
+        entry = entry_at(table, trx, table.held[trx])
+        # A link's cost stands in the rows of both its ends.
+        table.now.cost += (table.rows[entry] + table.move_costs[entry]) / 2
 
 
 @kernel_with_short_loops
-def fill(t: CostTable) -> None:
-    """From `cost`, `penalty` and `held` alone, which also clears the drift of rounding."""
-    for at in range(len(t.rows)):
-        t.rows[at], t.closed[at] = t.own[at], t.own[at] == np.inf
-    for link in range(len(t.other)):
-        _write_pieces(t, link)
-        t.highest[link] = 0.0
-        for slot in range(t.slot[link], t.slot[link + 1]):
-            t.highest[link] = max(t.highest[link], t.cost[slot])
-    for trx in range(len(t.held)):
-        group = signed(t.group[trx])
-        _add_pieces(t, t.start[group], t.start[group + 1], t.held[trx], 1.0)
-        _close(t, group, t.held[trx], 1.0)
-    _sum_cost(t)
+def fill(table: GroupCostTable) -> None:
+    """Work out the rest of the table from `cost`, `penalty` and `held`. That also clears the drift of rounding."""
+    for entry in range(len(table.rows)):
+        move_cost = table.move_costs[entry]
+        table.rows[entry] = move_cost
+        table.closed[entry] = move_cost == np.inf
+    for link in range(len(table.other)):
+        _write_pieces(table, link)
+        table.highest[link] = 0.0
+        for slot in range(table.slot[link], table.slot[link + 1]):
+            table.highest[link] = max(table.highest[link], table.cost[slot])
+    for trx in range(len(table.held)):
+        group = signed(table.group[trx])
+        place = table.held[trx]
+        _charge_links(table, table.start[group], table.start[group + 1], place, 1.0)
+        _close_around(table, group, place, 1.0)
+    _sum_cost(table)
 
 
 @inline
-def _set_penalty(t: CostTable, link: int, penalty: float) -> None:
-    for end in (signed(link), signed(t.back[link])):
-        group = signed(t.other[t.back[end]])
-        for times in (-1.0, 1.0):
-            for trx in range(t.first[group], t.first[group + 1]):
-                _add_pieces(t, end, end + 1, t.held[trx], times)
-            t.penalty[end] = penalty
-            _write_pieces(t, end)
+def _set_penalty(table: GroupCostTable, link: int, penalty: float) -> None:
+    """Change a link's penalty at both ends: take its old costs off the rows, and add the new ones."""
+    for end in (signed(link), signed(table.back[link])):
+        group = signed(table.other[table.back[end]])
+        for sign in (-1.0, 1.0):
+            for trx in range(table.first[group], table.first[group + 1]):
+                _charge_links(table, end, end + 1, table.held[trx], sign)
+            table.penalty[end] = penalty
+            _write_pieces(table, end)
 
 
 @inline
-def _excess(t: CostTable, group: int, link: int) -> float:
+def _excess(table: GroupCostTable, group: int, link: int) -> float:
     """What the link costs beyond its penalty."""
-    other, excess = signed(t.other[link]), 0.0
-    for one in range(t.first[group], t.first[group + 1]):
-        for two in range(t.first[other], t.first[other + 1]):
-            slot = t.slot[link] + unsigned(abs(t.held[one] - t.held[two]))
-            if slot < t.slot[link + 1] and t.cost[slot] > t.penalty[link]:
-                excess += t.cost[slot] - t.penalty[link]
+    other = signed(table.other[link])
+    excess = 0.0
+    for trx in range(table.first[group], table.first[group + 1]):
+        for other_trx in range(table.first[other], table.first[other + 1]):
+            distance = abs(table.held[trx] - table.held[other_trx])
+            slot = table.slot[link] + unsigned(distance)
+            if slot < table.slot[link + 1] and table.cost[slot] > table.penalty[link]:
+                excess += table.cost[slot] - table.penalty[link]
     return excess
 
 
 @kernel_with_short_loops
-def true_cost(t: CostTable, raising: bool) -> float:
-    """Infinite if a hard rule is broken. With `raising`, the penalties that are being paid then grow."""
-    cost, raised = t.now.cost, False
-    t.now.broken = 0
-    for group in range(len(t.co_cell)):
+def true_cost(table: GroupCostTable, raising: bool) -> float:
+    """The cost with no caps, which is infinite if a hard rule is broken.
+
+    With `raising`, the penalties that are being paid then grow.
+    """
+    now = table.now
+    cost = now.cost
+    raised = False
+    now.broken = 0
+    for group in range(len(table.co_cell)):
         dearest = 0.0
-        for trx in range(t.first[group], t.first[group + 1]):
-            dearest = max(dearest, price(t, group, t.held[trx]))
-        if dearest < t.now.base / 2:
+        for trx in range(table.first[group], table.first[group + 1]):
+            dearest = max(dearest, price(table, group, table.held[trx]))
+        if dearest < now.base / 2:  # so it pays no penalty
             continue
-        for link in range(signed(t.start[group]), signed(t.start[group + 1])):
-            if t.other[link] > group and t.penalty[link] < t.highest[link]:
-                excess = _excess(t, group, link)
+        for link in range(signed(table.start[group]), signed(table.start[group + 1])):
+            if table.other[link] > group and table.penalty[link] < table.highest[link]:
+                excess = _excess(table, group, link)
                 cost += excess
-                t.now.broken += excess == np.inf
+                now.broken += excess == np.inf
                 if raising and excess:
-                    _set_penalty(t, link, min(t.penalty[link] * t.now.rise, HIGHEST_PENALTY * t.least_penalty[link]))
+                    higher = table.penalty[link] * now.rise
+                    ceiling = HIGHEST_PENALTY * table.least_penalty[link]
+                    _set_penalty(table, link, min(higher, ceiling))
                     raised = True
     if raised:
-        _sum_cost(t)
+        _sum_cost(table)
     return cost
 
 
 @inline
-def lower_penalties(t: CostTable) -> None:
-    for link in range(len(t.other)):
-        if t.penalty[link] > t.least_penalty[link] and link < t.back[link]:
-            _set_penalty(t, link, max(t.least_penalty[link], t.penalty[link] * t.now.decay))
-    _sum_cost(t)
+def lower_penalties(table: GroupCostTable) -> None:
+    """Let each raised penalty decay towards its least."""
+    for link in range(len(table.other)):
+        penalty = table.penalty[link]
+        least = table.least_penalty[link]
+        if penalty > least and link < table.back[link]:
+            _set_penalty(table, link, max(least, penalty * table.now.decay))
+    _sum_cost(table)
 
 
 @kernel_with_short_loops
-def count_pairs(t: CostTable, held: np.ndarray, pairs: np.ndarray) -> None:
+def count_pairs(table: GroupCostTable, held: np.ndarray, pairs: np.ndarray) -> None:
     """Add to `pairs` the pairs of channels in each slot, for transceivers on the places `held`."""
-    for one in range(len(held)):
-        group = signed(t.group[one])
-        for link in range(signed(t.start[group]), signed(t.start[group + 1])):
-            other = signed(t.other[link])
-            for two in range(t.first[other], t.first[other + 1]):
-                slot = t.slot[link] + unsigned(abs(held[one] - held[two]))
-                if slot < t.slot[link + 1]:
+    for trx in range(len(held)):
+        group = signed(table.group[trx])
+        for link in range(signed(table.start[group]), signed(table.start[group + 1])):
+            other = signed(table.other[link])
+            for other_trx in range(table.first[other], table.first[other + 1]):
+                distance = abs(held[trx] - held[other_trx])
+                slot = table.slot[link] + unsigned(distance)
+                if slot < table.slot[link + 1]:
                     pairs[slot] += 1

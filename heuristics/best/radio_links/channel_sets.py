@@ -8,31 +8,47 @@ Values = list[int]  # of a plan, by variable; empty where none was found
 
 
 class ChannelSets:
-    """A *unit* is the one or two channels that some value takes. `unit_of` has that of each value that is `allowed`."""
+    """How the sets of open channels bear on the variables' values.
 
-    def __init__(self, cfn: CostNetwork, allowed: np.ndarray) -> None:
-        self.ends, self.allowed, self.size = cfn.ends(), allowed, len(cfn.spectrum)
-        self.units, self.unit_of = np.unique(np.sort(self.ends[allowed], axis=1), axis=0, return_inverse=True)
+    A *unit* is the one or two channels that some value takes. `unit_of` has that of each value that is `allowed`.
+    """
 
-    def uses(self, values: Values) -> np.ndarray:
-        """By channel."""
-        return np.bincount(self.ends[np.arange(len(values)), values].ravel(), minlength=self.size)
+    def __init__(self, cost_net: CostNetwork, allowed: np.ndarray) -> None:
+        self.ends = cost_net.ends()  # [variable, value]: its two channels
+        self.allowed = allowed
+        self.size = len(cost_net.spectrum)
+        allowed_ends = np.sort(self.ends[allowed], axis=1)
+        self.units, self.unit_of = np.unique(allowed_ends, axis=0, return_inverse=True)
+
+    def channels_of(self, values: Values) -> np.ndarray:
+        """The set of the channels that these values use."""
+        channels = self.ends[np.arange(len(values)), values]
+        return np.bincount(channels.ravel(), minlength=self.size) > 0
 
     def usable(self, opened: np.ndarray) -> np.ndarray:
-        """By variable and value."""
-        return self.allowed & opened[self.ends[..., 0]] & opened[self.ends[..., 1]]
+        """Whether a value is allowed and its channels are open, by [variable, value]."""
+        first_is_open = opened[self.ends[..., 0]]
+        second_is_open = opened[self.ends[..., 1]]
+        return self.allowed & first_is_open & second_is_open
 
     def open_units(self, opened: np.ndarray) -> np.ndarray:
+        """Whether all channels of a unit are open, by unit."""
         return opened[self.units].all(axis=1)
 
-    def exchanged(self, opened: np.ndarray, closing: np.ndarray, reluctance: np.ndarray, most: int) -> np.ndarray:
-        """Close those units, and open others for up to `most` channels, in the order of the `reluctance` to."""
-        new = opened.copy()
-        new[self.units[closing]] = False
-        closed = ~self.open_units(new)  # with those that only share a channel with a closing one
-        closed[closing] = False
-        for unit in self.units[closed][np.argsort(reluctance[closed])]:
-            if (room := most - np.count_nonzero(new)) <= 0:
+    def exchanged(
+        self, opened: np.ndarray, closing: np.ndarray, opening_costs: np.ndarray, most_channels: int
+    ) -> np.ndarray:
+        """The set with those units closed, and others opened for up to so many channels, the cheapest first."""
+        new_set = opened.copy()
+        new_set[self.units[closing]] = False
+        may_open = ~self.open_units(new_set)  # with those that only share a channel with a closing one
+        may_open[closing] = False
+        cheapest_first = np.argsort(opening_costs[may_open])
+        for unit in self.units[may_open][cheapest_first]:
+            room = most_channels - np.count_nonzero(new_set)
+            if room <= 0:
                 break
-            new[unit] |= len(set(unit[~new[unit]].tolist())) <= room
-        return new
+            closed_channels = set(unit[~new_set[unit]].tolist())
+            if len(closed_channels) <= room:
+                new_set[unit] = True
+        return new_set

@@ -7,18 +7,22 @@ import numpy as np
 from freqbench.instances.kernels.jit import inline, kernel, unsigned
 from freqbench.instances.kernels.rng import uniform
 
-POWER, NOISE = 1.2, 1.0
+POWER = 1.2  # a variable's weight grows with this power of its displacements
+NOISE = 1.0  # a price rises at random by up to this share
+LEAST_PRICE = 1e-3  # above 0, so that the noise also decides between free values
 NO_VALUE = -1
 
 
 class PartialAssignment(NamedTuple):
+    """Values for some variables that break no rule, and the queue of the others."""
+
     start: np.ndarray  # each variable's links
     other: np.ndarray
-    table: np.ndarray  # by link. The table of its way back is the one before or after
+    table: np.ndarray  # by link. The table of its way back differs in the lowest bit
     breaks: np.ndarray  # [table, own value, other's value], 0 or 1
     closed: np.ndarray  # [variable, value], 0 or infinite
     value: np.ndarray
-    times: np.ndarray  # how often a variable has been displaced
+    displacements: np.ndarray  # how often a variable has been displaced
     weight: np.ndarray
     price: np.ndarray  # scratch, by value
     queue: np.ndarray  # a ring
@@ -27,39 +31,58 @@ class PartialAssignment(NamedTuple):
 
 
 @inline
-def _cheapest(s: PartialAssignment, variable: int) -> int:
-    price, closed = s.price, s.closed[variable]
+def _cheapest_value(state: PartialAssignment, variable: int) -> int:
+    """The open value on which the neighbours that it would displace weigh least, give or take the noise."""
+    price = state.price
+    closed = state.closed[variable]
     for value in range(len(price)):
-        price[value] = closed[value] + np.float32(1e-3)
-    for link in range(s.start[variable], s.start[variable + 1]):
-        other = s.other[link]
-        if s.value[other] != NO_VALUE:
-            row, weight = s.breaks[unsigned(s.table[link] ^ 1), unsigned(s.value[other])], s.weight[other]
+        price[value] = closed[value] + np.float32(LEAST_PRICE)
+    for link in range(state.start[variable], state.start[variable + 1]):
+        other = state.other[link]
+        if state.value[other] != NO_VALUE:
+            table_back = unsigned(state.table[link] ^ 1)
+            breaks = state.breaks[table_back, unsigned(state.value[other])]
+            weight = state.weight[other]
             for value in range(len(price)):
-                price[value] += weight * np.float32(row[value])
-    chosen, least = 0, np.inf
+                price[value] += weight * np.float32(breaks[value])
+    chosen = 0
+    least = np.inf
     for value in range(len(price)):
         if price[value] < least:
-            drawn = price[value] * (1 + NOISE * uniform(s.rng))
-            if drawn < least:
-                chosen, least = value, drawn
+            noisy_price = price[value] * (1 + NOISE * uniform(state.rng))
+            if noisy_price < least:
+                chosen = value
+                least = noisy_price
     return chosen
 
 
+@inline
+def _displace(state: PartialAssignment, variable: int) -> None:
+    """Take a variable's value, raise its weight, and put it at the end of the queue."""
+    state.value[variable] = NO_VALUE
+    state.displacements[variable] += 1
+    state.weight[variable] = 1 + state.displacements[variable] ** POWER
+    end = (state.now.first + state.now.waiting) % len(state.queue)
+    state.queue[end] = variable
+    state.now.waiting += 1
+
+
 @kernel
-def advance(s: PartialAssignment, iterations: int) -> int:
+def advance(state: PartialAssignment, iterations: int) -> int:
+    """Give one waiting variable a value in each iteration, until none waits. Returns the iterations made."""
+    now = state.now
     for done in range(iterations):
-        if not s.now.waiting:
+        if not now.waiting:
             return done
-        variable = s.queue[s.now.first]
-        s.now.first, s.now.waiting = (s.now.first + 1) % len(s.queue), s.now.waiting - 1
-        s.value[variable] = chosen = _cheapest(s, variable)
-        for link in range(s.start[variable], s.start[variable + 1]):
-            other = s.other[link]
-            if s.value[other] != NO_VALUE and s.breaks[s.table[link] ^ 1, s.value[other], chosen]:
-                s.value[other], s.times[other] = NO_VALUE, s.times[other] + 1
-                s.weight[other] = 1 + s.times[other] ** POWER
-                s.queue[(s.now.first + s.now.waiting) % len(s.queue)] = other
-                s.now.waiting += 1
-        s.now.waited += s.now.waiting
+        variable = state.queue[now.first]
+        now.first = (now.first + 1) % len(state.queue)
+        now.waiting -= 1
+        chosen = _cheapest_value(state, variable)
+        state.value[variable] = chosen
+        for link in range(state.start[variable], state.start[variable + 1]):
+            other = state.other[link]
+            other_value = state.value[other]
+            if other_value != NO_VALUE and state.breaks[state.table[link] ^ 1, other_value, chosen]:
+                _displace(state, other)
+        now.waited += now.waiting
     return iterations

@@ -13,31 +13,47 @@ from freqbench.instances.derived.projections.cost_network import cost_network
 from freqbench.instances.runtime.method import Run
 
 from .channel_sets import ChannelSets
-from .cost_tables import new_cost_tables
 from .set_annealing import SetAnnealing
-from .unit_exchange import Exchanging
+from .unit_exchange import UnitExchange
+from .variable_costs import new_variable_costs
 
-RUNS, TRIALS = 5, 25  # of one attempt, for each channel
+# The lengths of one attempt, for each channel.
+RUNS = 5  # of exchanging
+TRIALS = 25  # of annealing
 MOST_SHORTENING = 6  # of exchanging, which seldom succeeds after it has failed a few times
+DESCEND_EVERY = 4  # turns. Those between seek another plan of the same value, until one is found
 PATIENT_TURNS = 6
 
 
 def descend(run: Run, rng: np.random.Generator) -> None:
-    cfn = cost_network(run.problem)
-    tables = new_cost_tables(cfn, rng, breach=1, soft=False)
-    sets = ChannelSets(cfn, np.isfinite(tables.own))
-    exchanging, annealing = Exchanging(tables, sets, rng), SetAnnealing(tables, sets, rng)
-    while (known := run.findings.snapshot()).plan and known.value and known.value > 1 and not run.over():
-        most, start = int(known.value) - 1, cfn.values(known.plan).tolist()
-        part, new_start, turns = run.part(until=partial(run.findings.reaches, most)), True, 0
+    """Seek plans on ever fewer channels."""
+    cost_net = cost_network(run.problem)
+    costs = new_variable_costs(cost_net, rng, breach=1, soft=False)
+    sets = ChannelSets(cost_net, np.isfinite(costs.unary))
+    exchange = UnitExchange(costs, sets, rng)
+    annealing = SetAnnealing(costs, sets, rng)
+    while True:
+        best = run.findings.snapshot()
+        if not best.plan or not best.value or best.value <= 1 or run.over():
+            return
+        target = int(best.value) - 1
+        trials = TRIALS * target
+        start = cost_net.values(best.plan).tolist()
+        is_new_start = True
+        part = run.part(until=partial(run.findings.reaches, target))
+        turn = 0
         while not part.over():
-            if run.open_ended and turns == PATIENT_TURNS:
+            if run.open_ended and turn == PATIENT_TURNS:
                 return
-            if new_start or turns % 4 == 0:
-                found = exchanging.attempt(part, start, most, 1 + RUNS * most // min(1 + turns, MOST_SHORTENING))
-                found = found or annealing.attempt(part, start, most, TRIALS * most, shuffle=not new_start)
+            if is_new_start or turn % DESCEND_EVERY == 0:
+                shortening = min(1 + turn, MOST_SHORTENING)
+                values = exchange.attempt(part, start, target, 1 + RUNS * target // shortening)
+                if not values:
+                    values = annealing.attempt(part, start, target, trials, shuffle=not is_new_start)
             else:
-                found = annealing.attempt(part, start, most + 1, TRIALS * most, shuffle=True)
-            if found:
-                run.findings.offer(cfn.plan(found))
-            start, new_start, turns = found or start, bool(found), turns + 1
+                values = annealing.attempt(part, start, target + 1, trials, shuffle=True)
+            is_new_start = bool(values)
+            if values:
+                run.findings.offer(cost_net.plan(values))
+                start = values
+            turn += 1

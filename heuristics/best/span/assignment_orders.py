@@ -12,73 +12,101 @@ from freqbench.instances.runtime.method import Run
 from freqbench.instances.runtime.slices import in_slices
 
 from . import assignment_orders_kernel
-from .assignment_orders_kernel import UNKNOWN, WIDEST, OrderState
+from .assignment_orders_kernel import UNKNOWN, WIDEST, WORD_BITS, OrderState
 
 MOST_WORDS = 200_000
 MOST_TRANSCEIVERS = 5000
 PATIENCE = 2  # moves for each transceiver
+TRANSCEIVERS_PER_EFFORT = 16  # so many are decoded in one unit of effort
+PADDING = WORD_BITS  # channel f is bit f + PADDING of a cell's words
 
 
-def _words(problem: Problem) -> int:
-    """Room for orders that are half as bad again as first fit, and a word of padding at each end."""
-    return 3 * highest(first_fit(problem) or {}) // 128 + 3
+def _words_per_cell(problem: Problem) -> int:
+    """The words for orders that are half as bad again as first fit, with a word of padding at each end."""
+    first_fit_span = highest(first_fit(problem) or {})
+    return 3 * first_fit_span // (2 * WORD_BITS) + 3
 
 
 def suits(problem: Problem) -> bool:
-    descend_over_channels = (
-        graph_of(problem).distances.max() <= WIDEST and sum(network(problem).demand) <= MOST_TRANSCEIVERS
-    )
-    return (
-        descend_over_channels and first_fit(problem) is not None and len(problem.cells) * _words(problem) <= MOST_WORDS
-    )
+    """Whether the problem fits the decoder's words, and is small enough to decode for every move."""
+    if graph_of(problem).distances.max() > WIDEST:
+        return False
+    if sum(network(problem).demand) > MOST_TRANSCEIVERS:
+        return False
+    if first_fit(problem) is None:
+        return False
+    return len(problem.cells) * _words_per_cell(problem) <= MOST_WORDS
+
+
+def _blocked_words(problem: Problem, words: int) -> np.ndarray:
+    """So many words for each cell, with a bit set for each channel that it may not use."""
+    net = network(problem)
+    channels = np.arange(WORD_BITS * words) - PADDING
+    is_outside = channels < 1
+    if problem.channels is not None:
+        is_outside = ~np.isin(channels, net.channels or ())
+    rows = [is_outside | np.isin(channels, list(blocked)) for blocked in net.blocked]
+    return np.packbits(rows, bitorder="little").view(np.int64)
 
 
 class OrderSearch:
-    """Channel f is bit f + 64 of a cell's words."""
+    """A local search over the order in which the transceivers take their lowest free channel."""
 
     def __init__(self, run: Run) -> None:
-        problem, graph = run.problem, graph_of(run.problem)
-        self.run, self.net, self.rng = run, network(problem), np.random.default_rng(run.seed)
-        words, size = _words(problem), sum(self.net.demand)
-        channel = np.arange(64 * words) - 64
-        closed = channel < 1 if problem.channels is None else ~np.isin(channel, self.net.channels or ())
-        rows = [closed | np.isin(channel, list(own)) for own in self.net.blocked]
-        blocked = np.packbits(rows, bitorder="little").view(np.int64)
-        self.orders = OrderState(
+        self.run = run
+        self.net = network(run.problem)
+        self.rng = np.random.default_rng(run.seed)
+        graph = graph_of(run.problem)
+        words = _words_per_cell(run.problem)
+        blocked = _blocked_words(run.problem, words)
+        cells = np.arange(len(self.net), dtype=np.uint32)
+        transceivers = sum(self.net.demand)
+        self.state = OrderState(
             start=graph.start,
             other=graph.other,
             distance=graph.distances[graph.level].astype(np.uint32),
             words=words,
             blocked=blocked,
             closed=blocked.copy(),
-            lowest=np.zeros(len(self.net), np.int64),
-            order=np.repeat(np.arange(len(self.net), dtype=np.uint32), self.net.demand),
-            taken=np.zeros(size, np.int64),
-            trial=np.zeros(size, np.int64),
+            lowest=np.zeros(len(cells), np.int64),
+            order=np.repeat(cells, self.net.demand),
+            taken=np.zeros(transceivers, np.int64),
+            trial=np.zeros(transceivers, np.int64),
             rng=new_rng_state(self.rng),
             now=record(target=0, cost=0),
         )
-        self.rng.shuffle(self.orders.order)
+        self.rng.shuffle(self.state.order)
 
     def attempt(self, goal: float, effort: int) -> None:
-        """Go on below `goal`. An order that has stalled gives way to a fresh one."""
-        o, findings = self.orders, self.run.findings
-        if o.now.target != goal - 1 + 64:
-            o.now.target, o.now.cost = goal - 1 + 64, UNKNOWN
+        """Seek a plan below `goal`. An order that has stalled gives way to a fresh one."""
+        state = self.state
+        target = goal - 1 + PADDING
+        if state.now.target != target:
+            state.now.target = target
+            state.now.cost = UNKNOWN
 
         def advance(iterations: int) -> int:
-            return assignment_orders_kernel.advance(o, iterations) if findings.value == goal else 0
+            if self.run.findings.value != goal:
+                return 0
+            return assignment_orders_kernel.advance(state, iterations)
 
-        patience = PATIENCE * len(o.order)
-        for _ in range(1 + effort // (len(o.order) // 16 + 1) // patience):
-            before = o.now.cost
-            if in_slices(self.run, advance, lambda: None, patience) < patience or not o.now.cost:
+        transceivers = len(state.order)
+        patience = PATIENCE * transceivers
+        moves = effort // (transceivers // TRANSCEIVERS_PER_EFFORT + 1)
+        for _ in range(1 + moves // patience):
+            cost_before = state.now.cost
+            moves_made = in_slices(self.run, advance, lambda: None, patience)
+            if moves_made < patience or not state.now.cost:
                 break
-            if o.now.cost == before:
-                self.rng.shuffle(o.order)
-                o.now.cost = UNKNOWN
-        if not o.now.cost:
-            held: list[list[int]] = [[] for _ in self.net.ids]
-            for cell, bit in zip(o.order.tolist(), o.taken.tolist()):
-                held[cell].append(bit - 64)
-            findings.offer(self.net.plan(held), int(o.taken.max()) - 64)
+            if state.now.cost == cost_before:
+                self.rng.shuffle(state.order)
+                state.now.cost = UNKNOWN
+        if not state.now.cost:
+            self._offer()
+
+    def _offer(self) -> None:
+        channels = (self.state.taken - PADDING).tolist()
+        held: list[list[int]] = [[] for _ in self.net.ids]
+        for cell, channel in zip(self.state.order.tolist(), channels):
+            held[cell].append(channel)
+        self.run.findings.offer(self.net.plan(held), max(channels))

@@ -11,88 +11,114 @@ from freqbench.instances.kernels.byte_vectors import lowest_bit
 from freqbench.instances.kernels.jit import inline, kernel, signed, unsigned
 from freqbench.instances.kernels.rng import below
 
-UNKNOWN = 1 << 60
+UNKNOWN = 1 << 60  # the cost of an order that has not been decoded, or does not fit the words
+WORD_BITS = 64
+FULL_WORD = -1
 WIDEST = 32  # the separation whose window still fits a word
 
 
 class OrderState(NamedTuple):
+    """An order of the transceivers, the channels that it gives them, and the decoder's bits."""
+
     start: np.ndarray  # each cell's links, its own among them
     other: np.ndarray
     distance: np.ndarray
     words: int  # to a cell; the first is padding
-    blocked: np.ndarray
+    blocked: np.ndarray  # the bits that are closed from the start
     closed: np.ndarray
     lowest: np.ndarray  # the first word of a cell that may have a free bit
     order: np.ndarray  # cells, each as often as its demand
     taken: np.ndarray  # the bit of each entry of `order`
-    trial: np.ndarray
+    trial: np.ndarray  # the same for the order that is being tried
     rng: np.ndarray
     now: Any  # target, cost
 
 
 @inline
-def _decode(o: OrderState, limit: int) -> int:
-    """Fills `trial`. It gives up, with a cost above `limit`, as soon as that is certain."""
-    for word in range(len(o.closed)):
-        o.closed[word] = o.blocked[word]
-    for cell in range(len(o.lowest)):
-        o.lowest[cell] = 1
+def _close_around(state: OrderState, cell: int, bit: int) -> None:
+    """Close the bits that are too near to this one, in the cell and its neighbours."""
+    for link in range(state.start[cell], state.start[cell + 1]):
+        distance = signed(state.distance[link])
+        first_bit = bit - distance + 1
+        window = (1 << (2 * distance - 1)) - 1
+        row = signed(state.other[link]) * state.words
+        word = unsigned(row + (first_bit >> 6))
+        offset = first_bit & 63
+        state.closed[word] |= window << offset
+        # Two shifts, since one by all 64 bits is undefined.
+        state.closed[word + unsigned(1)] |= (window >> 1) >> (63 - offset)
+
+
+@inline
+def _decode(state: OrderState, limit: int) -> int:
+    """Fill `trial`, and return the order's cost. It gives up, with a cost above `limit`, as soon as that is certain."""
+    for word in range(len(state.closed)):
+        state.closed[word] = state.blocked[word]
+    for cell in range(len(state.lowest)):
+        state.lowest[cell] = 1
+    last_word = state.words - 1
     cost = 0
-    for entry in range(len(o.order)):
-        cell = o.order[entry]
-        row, word = signed(cell) * o.words, o.lowest[cell]
-        while word < o.words - 1 and o.closed[unsigned(row + word)] == -1:
+    for entry in range(len(state.order)):
+        cell = state.order[entry]
+        row = signed(cell) * state.words
+        word = state.lowest[cell]
+        while word < last_word and state.closed[unsigned(row + word)] == FULL_WORD:
             word += 1
-        if word == o.words - 1:
+        if word == last_word:
             return UNKNOWN
-        o.lowest[cell], bit = word, 64 * word + lowest_bit(~o.closed[unsigned(row + word)])
-        o.trial[entry] = bit
-        cost += max(0, bit - o.now.target)
+        free_bits = ~state.closed[unsigned(row + word)]
+        bit = WORD_BITS * word + lowest_bit(free_bits)
+        state.lowest[cell] = word
+        state.trial[entry] = bit
+        cost += max(0, bit - state.now.target)
         if cost > limit:
             return cost
-        for link in range(o.start[cell], o.start[cell + 1]):
-            distance = signed(o.distance[link])
-            first, window = bit - distance + 1, (1 << 2 * distance - 1) - 1
-            at = unsigned(signed(o.other[link]) * o.words + (first >> 6))
-            o.closed[at] |= window << (first & 63)
-            o.closed[at + unsigned(1)] |= window >> 1 >> 63 - (first & 63)
+        _close_around(state, cell, bit)
     return cost
 
 
 @inline
-def _shift(values: np.ndarray, source: int, target: int) -> None:
-    moved, step = values[source], 1 if target > source else -1
+def _shift(order: np.ndarray, source: int, target: int) -> None:
+    """Move an entry to another place. Those between close up."""
+    moved = order[source]
+    step = 1 if target > source else -1
     for entry in range(source, target, step):
-        values[entry] = values[entry + step]
-    values[target] = moved
+        order[entry] = order[entry + step]
+    order[target] = moved
 
 
 @inline
-def _entry_to_move(o: OrderState) -> int:
-    """Half of the time an entry past the target, and otherwise any."""
-    entry = below(o.rng, len(o.order))
-    if below(o.rng, 2):
-        for _ in range(len(o.order)):
-            if o.taken[entry] > o.now.target:
+def _entry_to_move(state: OrderState) -> int:
+    """A random entry, which half of the time is one past the target."""
+    entries = len(state.order)
+    entry = below(state.rng, entries)
+    if below(state.rng, 2):
+        for _ in range(entries):
+            if state.taken[entry] > state.now.target:
                 break
-            entry = entry + 1 if entry + 1 < len(o.order) else 0
+            entry = entry + 1 if entry + 1 < entries else 0
     return entry
 
 
 @kernel
-def advance(o: OrderState, iterations: int) -> int:
-    """The first iteration after a change from outside, marked by an UNKNOWN cost, takes the order as it is."""
+def advance(state: OrderState, iterations: int) -> int:
+    """Try one shift in each iteration, until the cost is 0. Returns the iterations made.
+
+    The first iteration after a change from outside, marked by an UNKNOWN cost, takes the order as it is.
+    """
     for done in range(iterations):
-        if not o.now.cost:
+        if not state.now.cost:
             return done
-        source = _entry_to_move(o)
-        target = source if o.now.cost == UNKNOWN else below(o.rng, len(o.order))
-        _shift(o.order, source, target)
-        cost = _decode(o, o.now.cost)
-        if cost <= o.now.cost:
-            o.now.cost = cost
-            for entry in range(len(o.order)):
-                o.taken[entry] = o.trial[entry]
+        source = _entry_to_move(state)
+        target = source
+        if state.now.cost != UNKNOWN:
+            target = below(state.rng, len(state.order))
+        _shift(state.order, source, target)
+        cost = _decode(state, state.now.cost)
+        if cost <= state.now.cost:
+            state.now.cost = cost
+            for entry in range(len(state.order)):
+                state.taken[entry] = state.trial[entry]
         else:
-            _shift(o.order, target, source)
+            _shift(state.order, target, source)
     return iterations

@@ -6,7 +6,8 @@ shares its time with short ones from scratch. An effort is a number of iteration
 """
 
 from collections.abc import Callable, Iterator
-from functools import cache, partial
+from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -20,26 +21,64 @@ from freqbench.instances.runtime.method import Run
 from freqbench.instances.runtime.slices import growing_rounds
 from freqbench.instances.runtime.subproblems import Bounds, Plans, subproblem
 
-from . import assignment_orders, weighting
+from . import assignment_orders, periodic_plans, weighting
 
 obstacle = configuration.obstacle
 
-HIGH_DEMAND, VERY_HIGH_DEMAND, EXTREME_DEMAND = 4, 15, 35  # transceivers to a cell
-LEAST_SHARE, MOST_SHARE = 0.15, 2.0
+# In transceivers to a cell.
+HIGH_DEMAND = 4
+VERY_HIGH_DEMAND = 15
+EXTREME_DEMAND = 35
+# A search's effort in a round is the round's length times its share, which changes after each turn.
+FIRST_LENGTH = 100  # per transceiver
 LONGEST = 3_000_000
-FRESH_PATIENCE, FRESH_SHARE = 6, 2  # stalled rounds; effort, as a multiple of the long descent's
+LEAST_SHARE = 0.15
+MOST_SHARE = 2.0
+SHARE_RISE = 2
+SHARE_DECAY = 0.6
+# The descents from scratch.
+FRESH_PATIENCE = 6  # stalled rounds
+FRESH_SHARE = 2  # their effort, as a multiple of the long descent's
 
-Searches = list[tuple[Callable[[], Any], float]]
+
+@dataclass
+class _PortfolioEntry:
+    """A search, and its share of the effort."""
+
+    new_search: Callable[[], Any]
+    least_share: float = LEAST_SHARE
+    share: float = 1.0
+    search: Any = None  # it is set up, and so compiled, when its turn comes
+
+    def take_turn(self, run: Run, length: int) -> int:
+        """Make attempts for as long as they gain. Returns the effort of one."""
+        findings = run.findings
+        effort = int(min(length, LONGEST) * self.share) + 1
+        value_before = findings.value
+        while not run.over():
+            goal = findings.value
+            if self.search is None:
+                self.search = self.new_search()
+            self.search.attempt(goal, effort)
+            if findings.value == goal:
+                break
+        self.share *= SHARE_DECAY if findings.value == value_before else SHARE_RISE
+        self.share = min(max(self.share, self.least_share), MOST_SHARE)
+        return effort
 
 
-class _Tabu:
+class _TabuBelowGoal:
+    """The tabu search from the best plan, on the channels below its highest."""
+
     def __init__(self, run: Run) -> None:
         self.search = tabu.TableSearch(run, tabu.Options(4, 0.4))
 
     def attempt(self, goal: float, effort: int) -> None:
-        current, run = self.search.configuration, self.search.run
+        current = self.search.configuration
+        run = self.search.run
         if not current.restrict_channels(current.channels < goal):
-            return run.count(1)
+            run.count(1)
+            return
         current.load(current.indices(run.findings.plan))
         self.search.attempt(effort)
 
@@ -49,64 +88,79 @@ def _mean_demand(problem: Problem) -> float:
     return sum(net.demand) / len(net)
 
 
-def _searches(run: Run) -> Searches:
-    """Each with the least share of the effort that it keeps. It is set up, and so compiled, when its turn comes."""
-    problem, demand = run.problem, _mean_demand(run.problem)
-    searches: Searches = []
+def _new_portfolio(run: Run) -> list[_PortfolioEntry]:
+    """The searches that suit the problem, in the order of their turns."""
+    problem = run.problem
+    demand = _mean_demand(problem)
+    portfolio = []
     if demand >= HIGH_DEMAND and run.findings.plan:
         if assignment_orders.suits(problem):
-            searches.append(
-                (partial(assignment_orders.OrderSearch, run), 1 if demand >= VERY_HIGH_DEMAND else LEAST_SHARE)
-            )
-        searches += [
-            (partial(weighting.PeriodicSearch, run, times), LEAST_SHARE) for times in weighting.repeats(problem)
-        ]
-        searches.append((partial(_Tabu, run), LEAST_SHARE))
+            least_share = 1 if demand >= VERY_HIGH_DEMAND else LEAST_SHARE
+            portfolio.append(_PortfolioEntry(partial(assignment_orders.OrderSearch, run), least_share))
+        for repeats in periodic_plans.repeat_counts(problem):
+            portfolio.append(_PortfolioEntry(partial(periodic_plans.PeriodicSearch, run, repeats)))
+        portfolio.append(_PortfolioEntry(partial(_TabuBelowGoal, run)))
     if weighting.suits(problem):
-        searches.append((partial(weighting.WeightingSearch, run), LEAST_SHARE if demand >= EXTREME_DEMAND else 1))
-    return [(cache(make), least) for make, least in searches]
+        least_share = LEAST_SHARE if demand >= EXTREME_DEMAND else 1
+        portfolio.append(_PortfolioEntry(partial(weighting.WeightingSearch, run), least_share))
+    return portfolio
 
 
-def _rounds(run: Run, searches: Searches) -> Iterator[tuple[int, int]]:
-    """Every search has a turn. Yields the effort of the attempts that failed, and the rounds since the last gain."""
-    findings, shares = run.findings, [1.0] * len(searches)
-    stalled, value = 0, findings.value
-    for length in growing_rounds(run, 100 * sum(network(run.problem).demand)):
-        spent = 0
-        for turn, (make, least) in enumerate(searches):
-            before, gaining, effort = findings.value, True, int(min(length, LONGEST) * shares[turn]) + 1
-            while gaining and not run.over():
-                goal = findings.value
-                make().attempt(goal, effort)
-                gaining = findings.value != goal
-            change = 0.6 if findings.value == before else 2
-            shares[turn], spent = min(max(shares[turn] * change, least), MOST_SHARE), spent + effort
-        stalled, value = stalled + 1 if findings.value == value else 0, findings.value
-        yield spent, stalled
+def _rounds(run: Run, portfolio: list[_PortfolioEntry]) -> Iterator[tuple[int, int]]:
+    """Give every search a turn in each round.
+
+    Yields the effort of the round's attempts that failed, and the rounds since the last gain.
+    """
+    transceivers = sum(network(run.problem).demand)
+    stalled_rounds = 0
+    value_before = run.findings.value
+    for length in growing_rounds(run, FIRST_LENGTH * transceivers):
+        effort = 0
+        for entry in portfolio:
+            effort += entry.take_turn(run, length)
+        if run.findings.value == value_before:
+            stalled_rounds += 1
+        else:
+            stalled_rounds = 0
+        value_before = run.findings.value
+        yield effort, stalled_rounds
 
 
 def _restart(run: Run, plan: Plan, seed: int) -> int:
-    """A whole descent from `plan`, until it stalls. It reports its plans, and sees none of the others'."""
-    part = subproblem(
-        run, run.problem, plans=Plans.HOLD, bounds=Bounds.STAY, start=plan, start_value=highest(plan), seed=seed
-    )
-    spent = 0
-    for effort, stalled in _rounds(part, _searches(part)):
-        spent += effort
-        if stalled == FRESH_PATIENCE:
+    """Make a whole descent from `plan`, until it stalls, and return its effort.
+
+    It reports its plans, and sees none of the others'.
+    """
+    span = highest(plan)
+    part = subproblem(run, run.problem, plans=Plans.HOLD, bounds=Bounds.STAY, start=plan, start_value=span, seed=seed)
+    total_effort = 0
+    for effort, stalled_rounds in _rounds(part, _new_portfolio(part)):
+        total_effort += effort
+        if stalled_rounds == FRESH_PATIENCE:
             break
-    return spent
+    return total_effort
 
 
 def search(run: Run) -> None:
     findings = run.findings
-    if findings.plan is None and (plan := first_fit(run.problem)):
-        findings.offer(plan)
-    if findings.value == 0 or not (searches := _searches(run)):
-        return tabu.search(run, tabu.Options())
-    restarts, rng, owed = _mean_demand(run.problem) >= VERY_HIGH_DEMAND, np.random.default_rng(run.seed), 0
-    for effort, stalled in _rounds(run, searches):
-        if restarts and stalled > FRESH_PATIENCE and (plan := first_fit(run.problem)):
-            owed += FRESH_SHARE * effort
-            while owed > 0 and not run.over():
-                owed -= _restart(run, plan, int(rng.integers(1 << 32)))
+    if findings.plan is None:
+        plan = first_fit(run.problem)
+        if plan:
+            findings.offer(plan)
+    portfolio = [] if findings.value == 0 else _new_portfolio(run)
+    if not portfolio:
+        tabu.search(run, tabu.Options())
+        return
+    may_restart = _mean_demand(run.problem) >= VERY_HIGH_DEMAND
+    rng = np.random.default_rng(run.seed)
+    effort_for_restarts = 0
+    for effort, stalled_rounds in _rounds(run, portfolio):
+        if not may_restart or stalled_rounds <= FRESH_PATIENCE:
+            continue
+        plan = first_fit(run.problem)
+        if not plan:
+            continue
+        effort_for_restarts += FRESH_SHARE * effort
+        while effort_for_restarts > 0 and not run.over():
+            seed = int(rng.integers(1 << 32))
+            effort_for_restarts -= _restart(run, plan, seed)

@@ -1,7 +1,7 @@
-"""Our search for `span` under wide separations: constraint weighting, on the whole problem or on one period of it."""
+"""Our search for `span` under wide separations: constraint weighting on the pairs of transceivers."""
 
-from dataclasses import replace
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,140 +23,188 @@ MOST_LINKS = 5_000_000
 MOST_COSTS = 30_000_000
 WIDEST = 100
 MEAN_WEIGHT = 15  # at which the weights start to fade
-MOST_WASTE = 1.03  # of the demands, from rounding them up to a multiple of the repeats
+LINKS_PER_EFFORT = 40  # a move updates so many links in one unit of effort
 
 
-def _widest(problem: Problem) -> int:
+class _TransceiverLinks(NamedTuple):
+    start: np.ndarray  # by transceiver
+    other: np.ndarray
+    distance: np.ndarray
+
+
+def widest_separation(problem: Problem) -> int:
     return int(graph_of(problem).distances.max())
 
 
-def link_count(problem: Problem) -> int:
+def _link_count(problem: Problem) -> int:
+    """The number of pairs of transceivers with a separation, counted from both ends."""
     net = network(problem)
-    return sum(need * (need - 1 + sum(net.demand[b] for b in row)) for need, row in zip(net.demand, net.neighbours))
+    links = 0
+    for demand, neighbours in zip(net.demand, net.neighbours):
+        neighbours_demand = sum(net.demand[other] for other in neighbours)
+        links += demand * (demand - 1 + neighbours_demand)
+    return links
 
 
 def suits(problem: Problem) -> bool:
-    channels, widest = useful_channels(problem), _widest(problem)
-    costs = sum(network(problem).demand) * (channels[-1] - channels[0] + 4 * widest)
-    return 0 < link_count(problem) <= MOST_LINKS and costs <= MOST_COSTS and widest <= WIDEST
+    """Whether the problem has a separation, and its links and costs are few enough."""
+    channels = useful_channels(problem)
+    widest = widest_separation(problem)
+    row_length = channels[-1] - channels[0] + 4 * widest
+    costs = sum(network(problem).demand) * row_length
+    return 0 < _link_count(problem) <= MOST_LINKS and costs <= MOST_COSTS and widest <= WIDEST
 
 
 @per_problem
-def _links(problem: Problem) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Each transceiver's, by separation, which keeps the kernel's branches predictable."""
+def _transceiver_links(problem: Problem) -> _TransceiverLinks:
+    """Each transceiver's links, sorted by separation, which keeps the kernel's branches predictable."""
     net = network(problem)
-    first, others, distances = np.cumsum([0, *net.demand]).tolist(), [], []
-    for cell, row in enumerate(net.neighbours):
-        near = [(s, t) for b, s in [*row.items(), (cell, net.co_cell[cell])] for t in range(first[b], first[b + 1])]
-        distance, other = np.array(sorted(near), np.uint32).reshape(-1, 2).T
-        for trx in range(first[cell], first[cell + 1]):
-            others.append(other[other != trx])
-            distances.append(distance[other != trx])
-    return np.cumsum([0, *map(len, others)]).astype(np.uint32), np.concatenate(others), np.concatenate(distances)
+    first = np.cumsum([0, *net.demand]).tolist()
+    transceivers_of = [range(begin, end) for begin, end in pairwise(first)]
+    others = []
+    distances = []
+    for cell, neighbours in enumerate(net.neighbours):
+        separations = [*neighbours.items(), (cell, net.co_cell[cell])]
+        links: list[tuple[int, int]] = []
+        for other_cell, separation in separations:
+            links += [(separation, trx) for trx in transceivers_of[other_cell]]
+        distance, other = np.array(sorted(links), np.uint32).reshape(-1, 2).T
+        for trx in transceivers_of[cell]:
+            is_another = other != trx
+            others.append(other[is_another])
+            distances.append(distance[is_another])
+    start = np.cumsum([0, *map(len, others)]).astype(np.uint32)
+    return _TransceiverLinks(start, np.concatenate(others), np.concatenate(distances))
 
 
-class _Weighting:
-    """The kernel's state for a problem on these channels."""
+class WeightedPairs:
+    """The kernel's state for a problem on these channels. A place is a column of its costs."""
 
     def __init__(self, problem: Problem, channels: list[int], rng: np.random.Generator) -> None:
-        self.net, self.rng, margin = network(problem), rng, 2 * _widest(problem)
-        start, other, distance = _links(problem)
-        stride, size = channels[-1] - channels[0] + 2 * margin + LANES, len(start) - 1
+        self.net = network(problem)
+        self.rng = rng
+        margin = 2 * widest_separation(problem)
+        links = _transceiver_links(problem)
+        transceivers = len(links.start) - 1
+        stride = channels[-1] - channels[0] + 2 * margin + LANES
         self.channel = np.arange(stride) + channels[0] - margin  # by place
-        offered = np.isin(self.channel, channels)
-        allowed = [offered & ~np.isin(self.channel, list(own)) if own else offered for own in self.net.blocked]
-        self.allowed = np.repeat(allowed, self.net.demand, axis=0)
+        self.allowed = self._allowed_places(channels)
         self.state = WeightingState(
-            start=start,
-            other=other,
-            distance=distance,
-            weight=np.ones(len(other), np.int32),
+            start=links.start,
+            other=links.other,
+            distance=links.distance,
+            weight=np.ones(len(links.other), np.int32),
             stride=stride,
-            cost=np.zeros(size * stride, np.uint32),
-            place=np.zeros(size, np.int64),
-            tabu_until=np.zeros(size, np.int64),
-            position=np.zeros(size, np.int64),
-            conflicts=np.zeros(size, np.int64),
+            cost=np.zeros(transceivers * stride, np.uint32),
+            place=np.zeros(transceivers, np.int64),
+            tabu_until=np.zeros(transceivers, np.int64),
+            position=np.zeros(transceivers, np.int64),
+            conflicts=np.zeros(transceivers, np.int64),
             rng=new_rng_state(rng),
             now=record(conflicts=0, iteration=0, low=margin, length=0, period=0, added=0, most_added=0),
         )
 
+    def _allowed_places(self, channels: list[int]) -> np.ndarray:
+        """Flags by [transceiver, place]."""
+        is_offered = np.isin(self.channel, channels)
+        rows = []
+        for blocked in self.net.blocked:
+            if blocked:
+                rows.append(is_offered & ~np.isin(self.channel, list(blocked)))
+            else:
+                rows.append(is_offered)
+        return np.repeat(rows, self.net.demand, axis=0)
+
     def load(self, channels: list[int] | None, limit: float) -> bool:
-        """From these channels or random ones, on those below `limit`. False if some transceiver has none."""
-        s, usable = self.state, self.allowed & (self.channel < limit)
+        """Start from these channels or random ones, and close all from `limit` up.
+
+        Returns False if that leaves some transceiver with none.
+        """
+        state = self.state
+        usable = self.allowed & (self.channel < limit)
         if not usable.any(axis=1).all():
             return False
-        spread = self.rng.choice(self.channel[usable.any(axis=0)], len(s.place)) if channels is None else channels
-        s.place[:] = np.searchsorted(self.channel, spread)
-        s.cost[:], s.weight[:] = (~usable).ravel() * np.uint32(CLOSED), 1
-        s.now.length = -(-(np.flatnonzero(usable.any(axis=0))[-1] + 1 - s.now.low) // LANES) * LANES
-        s.now.added, s.now.most_added = 0, min(MEAN_WEIGHT * len(s.weight), CLOSED // 8)
-        weighting_kernel.load_channels(s)
+        open_places = np.flatnonzero(usable.any(axis=0))
+        if channels is None:
+            channels = self.rng.choice(self.channel[open_places], len(state.place)).tolist()
+        state.place[:] = np.searchsorted(self.channel, channels)
+        state.cost[:] = 0
+        state.cost[~usable.ravel()] = CLOSED
+        state.weight[:] = 1
+        places_to_scan = open_places[-1] + 1 - state.now.low
+        state.now.length = (places_to_scan + LANES - 1) // LANES * LANES
+        state.now.added = 0
+        state.now.most_added = min(MEAN_WEIGHT * len(state.weight), CLOSED // 8)
+        weighting_kernel.load_channels(state)
         return True
 
     def search(self, run: Run, goal: float | None, limit: int) -> list[list[int]] | None:
-        """Each cell's channels once no pair is broken. It gives up if another thread moves the goal."""
-        s, findings = self.state, run.findings
-        in_slices(run, lambda n: weighting_kernel.advance(s, n) if findings.value == goal else 0, lambda: None, limit)
-        used, first = self.channel[s.place].tolist(), np.cumsum([0, *self.net.demand]).tolist()
-        return None if s.now.conflicts else [used[a:b] for a, b in pairwise(first)]
+        """Each cell's channels once no pair is broken; None if `limit` iterations do not get there.
+
+        It gives up if another thread moves the goal.
+        """
+        state = self.state
+
+        def advance(iterations: int) -> int:
+            if run.findings.value != goal:
+                return 0
+            return weighting_kernel.advance(state, iterations)
+
+        in_slices(run, advance, lambda: None, limit)
+        if state.now.conflicts:
+            return None
+        channels = self.channel[state.place].tolist()
+        first = np.cumsum([0, *self.net.demand]).tolist()
+        return [channels[begin:end] for begin, end in pairwise(first)]
 
 
-def _offer(run: Run, held: list[list[int]]) -> None:
-    run.findings.offer(network(run.problem).plan(held), max(map(max, filter(None, held))))
+def offer_channels(run: Run, held: list[list[int]]) -> None:
+    """Offer the plan in which the cells hold these channels, with its span."""
+    span = max(max(channels) for channels in held if channels)
+    run.findings.offer(network(run.problem).plan(held), span)
 
 
 class WeightingSearch:
-    """From the best plan, on the channels below its highest. The weights stay until the goal moves or it restarts."""
+    """Constraint weighting from the best plan, on the channels below its highest.
+
+    The weights stay until the goal moves or the search restarts.
+    """
 
     def __init__(self, run: Run) -> None:
-        problem, self.run = run.problem, run
-        self.weighting = _Weighting(
-            problem, useful_channels(problem, run.findings.plan), np.random.default_rng(run.seed)
-        )
+        self.run = run
+        channels = useful_channels(run.problem, run.findings.plan)
+        self.pairs = WeightedPairs(run.problem, channels, np.random.default_rng(run.seed))
         self.goal: float | None = -1
-        size, self.spent = len(self.weighting.state.place), 0
-        self.pace = 1 + link_count(problem) // size // 40
-        self.patience = cycling_after(size, int(self.weighting.allowed.any(axis=0).sum()))
+        self.iterations_since_load = 0
+        transceivers = len(self.pairs.state.place)
+        links_per_transceiver = _link_count(run.problem) // transceivers
+        self.effort_per_iteration = 1 + links_per_transceiver // LINKS_PER_EFFORT
+        open_places = int(self.pairs.allowed.any(axis=0).sum())
+        self.patience = cycling_after(transceivers, open_places)
 
     def attempt(self, goal: float | None, effort: int) -> None:
-        if goal != self.goal or self.spent > self.patience:
-            plan = self.run.findings.plan if goal != self.goal else None
-            start = plan and [f for name in self.weighting.net.ids for f in plan[name]]
-            if not self.weighting.load(start or None, np.inf if goal is None else goal):
-                return self.run.count(1)
-            self.goal, self.spent = goal, 0
-        self.spent += (iterations := effort // self.pace + 1)
-        if held := self.weighting.search(self.run, goal, iterations):
-            _offer(self.run, held)
+        """Seek a plan below `goal`. A search that seems to be in a cycle starts again from random channels."""
+        goal_has_moved = goal != self.goal
+        if goal_has_moved or self.iterations_since_load > self.patience:
+            start = self._channels_of_best_plan() if goal_has_moved else None
+            limit = np.inf if goal is None else goal
+            if not self.pairs.load(start, limit):
+                self.run.count(1)
+                return
+            self.goal = goal
+            self.iterations_since_load = 0
+        iterations = effort // self.effort_per_iteration + 1
+        self.iterations_since_load += iterations
+        held = self.pairs.search(self.run, goal, iterations)
+        if held:
+            offer_channels(self.run, held)
 
-
-def repeats(problem: Problem) -> list[int]:
-    """The numbers of times that a short plan could be repeated with little waste, the largest first."""
-    net, channels = network(problem), useful_channels(problem)
-    names_channels = any(net.blocked) or any(cell.fixed for cell in problem.cells)
-    if names_channels or channels[-1] - channels[0] + 1 != len(channels):
-        return []
-    demands, counts = np.unique(net.demand, return_counts=True)
-    most = MOST_WASTE * sum(net.demand)
-    return [k for k in range(min(max(net.demand), 1000), 1, -1) if -(-demands // k) @ counts * k <= most][:3]
-
-
-class PeriodicSearch:
-    """A plan for a fraction of the demands on a ring of channels, laid end to end as often as it takes."""
-
-    def __init__(self, run: Run, times: int) -> None:
-        self.run, self.times, self.rng = run, times, np.random.default_rng(run.seed)
-        cells = [replace(cell, demand=-(-cell.demand // times)) for cell in run.problem.cells]
-        self.short, self.lowest = run.problem.replace(cells=cells), useful_channels(run.problem)[0]
-
-    def attempt(self, goal: float | None, effort: int) -> None:
-        period = 0 if goal is None else int(goal - self.lowest) // self.times
-        if period < _widest(self.run.problem) or not suits(self.short):
-            return self.run.count(1)
-        weighting = _Weighting(self.short, list(range(period)), self.rng)
-        weighting.state.now.period = period
-        weighting.load(None, period)
-        if ring := weighting.search(self.run, goal, effort):
-            laid = (sorted(self.lowest + turn * period + f for turn in range(self.times) for f in own) for own in ring)
-            _offer(self.run, [own[:demand] for own, demand in zip(laid, network(self.run.problem).demand)])
+    def _channels_of_best_plan(self) -> list[int] | None:
+        """Each transceiver's channel; None if there is no plan."""
+        plan = self.run.findings.plan
+        if not plan:
+            return None
+        channels: list[int] = []
+        for name in self.pairs.net.ids:
+            channels += plan[name]
+        return channels or None

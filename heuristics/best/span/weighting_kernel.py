@@ -14,16 +14,20 @@ from freqbench.instances.kernels.rng import below
 from freqbench.instances.kernels.row_scans import add_to_range, masked_count, masked_minimum
 
 CLOSED = 1 << 30
+NO_MOVE = 1 << 40  # above the change in cost of any move
+ALL_BITS = -1  # the mask with which rows are scanned
 KEEP = 0.9  # of the added weight, each time that there is too much of it
 TENURE = 2
 
 
 class WeightingState(NamedTuple):
+    """A place for each transceiver, the weights of the pairs, and the list of the transceivers in conflict."""
+
     start: np.ndarray  # each transceiver's links; every pair has one from each end
     other: np.ndarray
     distance: np.ndarray
     weight: np.ndarray
-    stride: int
+    stride: int  # the length of a row of `cost`
     cost: np.ndarray
     place: np.ndarray
     tabu_until: np.ndarray  # the iteration until which a transceiver stays where it is
@@ -34,116 +38,173 @@ class WeightingState(NamedTuple):
 
 
 @inline
-def _add_cost(s: WeightingState, trx: int, centre: int, distance: int, amount: int) -> None:
-    first = trx * s.stride + centre - distance + 1
-    add_to_range(s.cost, first, 2 * distance - 1, amount)
-    if s.now.period:
-        if centre - distance + 1 < s.now.low:
-            add_to_range(s.cost, first + s.now.period, 2 * distance - 1, amount)
-        if centre + distance > s.now.low + s.now.period:
-            add_to_range(s.cost, first - s.now.period, 2 * distance - 1, amount)
+def _add_cost(state: WeightingState, trx: int, centre: int, distance: int, amount: int) -> None:
+    """Add to a transceiver's cost on the places that are less than `distance` from the centre."""
+    now = state.now
+    first = trx * state.stride + centre - distance + 1
+    length = 2 * distance - 1
+    add_to_range(state.cost, first, length, amount)
+    if now.period:
+        if centre - distance + 1 < now.low:
+            add_to_range(state.cost, first + now.period, length, amount)
+        if centre + distance > now.low + now.period:
+            add_to_range(state.cost, first - now.period, length, amount)
 
 
 @inline
-def _near(s: WeightingState, one: int, two: int, distance: int) -> bool:
-    return (abs(one - two) < distance) | (abs(abs(one - two) - s.now.period) < distance)
+def _charge_link(state: WeightingState, trx: int, link: int, amount: int) -> None:
+    """Add to the cost of the link's other end on the places that are too near to this transceiver."""
+    other = signed(state.other[link])
+    distance = signed(state.distance[link])
+    _add_cost(state, other, state.place[trx], distance, amount)
 
 
 @inline
-def _update_conflict(s: WeightingState, trx: int) -> None:
-    clashing, at = s.cost[unsigned(trx * s.stride + s.place[unsigned(trx)])] != 0, s.position[unsigned(trx)]
-    if clashing and at < 0:
-        s.position[trx], s.conflicts[s.now.conflicts] = s.now.conflicts, trx
-        s.now.conflicts += 1
-    elif not clashing and at >= 0:
-        s.now.conflicts -= 1
-        last = s.conflicts[s.now.conflicts]
-        s.conflicts[at], s.position[last] = last, at
-        s.position[trx] = -1
+def _are_near(state: WeightingState, f: int, g: int, distance: int) -> bool:
+    """Whether two places are less than `distance` apart, either way round the ring."""
+    gap = abs(f - g)
+    return (gap < distance) | (abs(gap - state.now.period) < distance)
 
 
 @inline
-def _move(s: WeightingState, trx: int, new: int) -> None:
-    old, s.place[trx] = s.place[trx], new
-    for link in range(s.start[trx], s.start[trx + 1]):
-        other, distance, weight = signed(s.other[link]), signed(s.distance[link]), s.weight[link]
-        _add_cost(s, other, old, distance, -weight)
-        _add_cost(s, other, new, distance, weight)
-        there = s.place[unsigned(other)]
-        if _near(s, there, old, distance) | _near(s, there, new, distance):
-            _update_conflict(s, other)
-    _update_conflict(s, trx)
+def _present_entry(state: WeightingState, trx: int) -> int:
+    """The index in `cost` of a transceiver on its place."""
+    return unsigned(trx * state.stride + state.place[unsigned(trx)])
 
 
 @inline
-def _raise_weights(s: WeightingState) -> None:
-    for at in range(s.now.conflicts):
-        trx = s.conflicts[at]
-        for link in range(s.start[trx], s.start[trx + 1]):
-            if _near(s, s.place[s.other[link]], s.place[trx], signed(s.distance[link])):
-                s.weight[link] += 1
-                s.now.added += 1
-                _add_cost(s, signed(s.other[link]), s.place[trx], signed(s.distance[link]), 1)
+def _update_conflict(state: WeightingState, trx: int) -> None:
+    """Put a transceiver on the list of conflicts or take it off, as its cost says."""
+    now = state.now
+    clashes = state.cost[_present_entry(state, trx)] != 0
+    position = state.position[unsigned(trx)]
+    if clashes and position < 0:
+        state.position[trx] = now.conflicts
+        state.conflicts[now.conflicts] = trx
+        now.conflicts += 1
+    elif not clashes and position >= 0:
+        now.conflicts -= 1
+        last = state.conflicts[now.conflicts]
+        state.conflicts[position] = last
+        state.position[last] = position
+        state.position[trx] = -1
 
 
 @inline
-def _forget(s: WeightingState) -> None:
-    s.now.added = 0
-    for trx in range(len(s.place)):
-        for link in range(s.start[trx], s.start[trx + 1]):
-            if s.weight[link] > 1:
-                lighter = 1 + int((s.weight[link] - 1) * KEEP)
-                _add_cost(s, signed(s.other[link]), s.place[trx], signed(s.distance[link]), lighter - s.weight[link])
-                s.weight[link] = lighter
-                s.now.added += lighter - 1
+def _move(state: WeightingState, trx: int, new: int) -> None:
+    old = state.place[trx]
+    state.place[trx] = new
+    for link in range(state.start[trx], state.start[trx + 1]):
+        other = signed(state.other[link])
+        distance = signed(state.distance[link])
+        weight = state.weight[link]
+        _add_cost(state, other, old, distance, -weight)
+        _add_cost(state, other, new, distance, weight)
+        other_place = state.place[unsigned(other)]
+        was_near = _are_near(state, other_place, old, distance)
+        is_near = _are_near(state, other_place, new, distance)
+        if was_near | is_near:
+            _update_conflict(state, other)
+    _update_conflict(state, trx)
 
 
 @inline
-def _step(s: WeightingState) -> None:
-    chosen, change, ties = -1, 1 << 40, 0
-    for at in range(s.now.conflicts):
-        trx = s.conflicts[unsigned(at)]
-        if s.tabu_until[unsigned(trx)] <= s.now.iteration:
-            here = unsigned(trx * s.stride + s.place[unsigned(trx)])
-            current, s.cost[here] = signed(s.cost[here]), CLOSED
-            least = masked_minimum(s.cost, trx * s.stride + s.now.low, s.now.length, -1)
-            s.cost[here] = current
-            if least < CLOSED and least - current <= change:
-                ties, change = ties + 1 if least - current == change else 1, least - current
-                chosen = trx if ties == 1 or below(s.rng, ties) == 0 else chosen
-    if change <= 0:
-        row, old = chosen * s.stride, s.place[chosen]
-        wanted = signed(s.cost[row + old]) + change
-        drawn = below(s.rng, masked_count(s.cost, row + s.now.low, s.now.length, -1, wanted) - (change == 0))
-        new = s.now.low - 1
-        while drawn >= 0:
-            new += 1
-            drawn -= s.cost[unsigned(row + new)] == wanted and new != old
-        _move(s, chosen, new)
-        s.tabu_until[chosen] = s.now.iteration + 1 + below(s.rng, TENURE)
-    if change >= 0:
-        _raise_weights(s)
-        if s.now.added > s.now.most_added:
-            _forget(s)
+def _raise_weights(state: WeightingState) -> None:
+    """Add 1 to the weight of each broken pair."""
+    for position in range(state.now.conflicts):
+        trx = state.conflicts[position]
+        for link in range(state.start[trx], state.start[trx + 1]):
+            other_place = state.place[state.other[link]]
+            distance = signed(state.distance[link])
+            if _are_near(state, other_place, state.place[trx], distance):
+                state.weight[link] += 1
+                state.now.added += 1
+                _charge_link(state, trx, link, 1)
+
+
+@inline
+def _fade_weights(state: WeightingState) -> None:
+    state.now.added = 0
+    for trx in range(len(state.place)):
+        for link in range(state.start[trx], state.start[trx + 1]):
+            weight = state.weight[link]
+            if weight > 1:
+                lighter = 1 + int((weight - 1) * KEEP)
+                _charge_link(state, trx, link, lighter - weight)
+                state.weight[link] = lighter
+                state.now.added += lighter - 1
+
+
+@inline
+def _draw_place(state: WeightingState, trx: int, change: int) -> int:
+    """A random other place on which a transceiver's cost would change by so much."""
+    now = state.now
+    row = trx * state.stride
+    old = state.place[trx]
+    wanted = signed(state.cost[row + old]) + change
+    candidates = masked_count(state.cost, row + now.low, now.length, ALL_BITS, wanted)
+    if change == 0:  # its present place is among them
+        candidates -= 1
+    to_skip = below(state.rng, candidates)
+    new = now.low - 1
+    while to_skip >= 0:
+        new += 1
+        to_skip -= state.cost[unsigned(row + new)] == wanted and new != old
+    return new
+
+
+@inline
+def _step(state: WeightingState) -> None:
+    """Make the best move of a transceiver in conflict, unless it loses. Raise the weights, unless it gains."""
+    now = state.now
+    chosen = -1
+    best_change = NO_MOVE
+    ties = 0
+    for position in range(now.conflicts):
+        trx = state.conflicts[unsigned(position)]
+        if state.tabu_until[unsigned(trx)] > now.iteration:
+            continue
+        entry = _present_entry(state, trx)
+        present_cost = signed(state.cost[entry])
+        state.cost[entry] = CLOSED  # so that the scan finds another place
+        least_cost = masked_minimum(state.cost, trx * state.stride + now.low, now.length, ALL_BITS)
+        state.cost[entry] = present_cost
+        change = least_cost - present_cost
+        if least_cost < CLOSED and change <= best_change:
+            ties = ties + 1 if change == best_change else 1
+            best_change = change
+            if ties == 1 or below(state.rng, ties) == 0:
+                chosen = trx
+    if best_change <= 0:
+        _move(state, chosen, _draw_place(state, chosen, best_change))
+        state.tabu_until[chosen] = now.iteration + 1 + below(state.rng, TENURE)
+    if best_change >= 0:
+        _raise_weights(state)
+        if now.added > now.most_added:
+            _fade_weights(state)
 
 
 @kernel
-def advance(s: WeightingState, iterations: int) -> int:
+def advance(state: WeightingState, iterations: int) -> int:
+    """Make steps until no transceiver is in conflict. Returns the iterations made."""
     for done in range(iterations):
-        if not s.now.conflicts:
+        if not state.now.conflicts:
             return done
-        s.now.iteration += 1
-        _step(s)
+        state.now.iteration += 1
+        _step(state)
     return iterations
 
 
 @kernel
-def load_channels(s: WeightingState) -> None:
-    """With nothing but CLOSED in the costs, charge for every pair. One on a closed place is in conflict."""
-    s.now.conflicts = 0
-    for trx in range(len(s.place)):
-        s.position[trx] = -1
-        for link in range(s.start[trx], s.start[trx + 1]):
-            _add_cost(s, signed(s.other[link]), s.place[trx], signed(s.distance[link]), s.weight[link])
-    for trx in range(len(s.place)):
-        _update_conflict(s, trx)
+def load_channels(state: WeightingState) -> None:
+    """Charge for every pair, and list the conflicts. The costs must hold nothing but CLOSED.
+
+    A transceiver on a closed place is in conflict.
+    """
+    state.now.conflicts = 0
+    for trx in range(len(state.place)):
+        state.position[trx] = -1
+        for link in range(state.start[trx], state.start[trx + 1]):
+            _charge_link(state, trx, link, state.weight[link])
+    for trx in range(len(state.place)):
+        _update_conflict(state, trx)

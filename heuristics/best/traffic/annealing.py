@@ -4,6 +4,8 @@ Under `changes` a cell may hold more than its demand, and sheds the surplus when
 also hold less, at a penalty that rises for the cells that end a run short.
 """
 
+from functools import partial
+
 import numpy as np
 
 from freqbench.heuristics.moves import holdings, plan_flags
@@ -21,88 +23,153 @@ from . import kernel
 
 obstacle = plan_flags.size_obstacle
 
+FIRST_LENGTH = 10  # iterations, per channel
+# The penalty for each channel that a cell lacks under `changes`, and the factors by which it changes after a run.
+FIRST_PENALTY = 3
+HIGHEST_PENALTY = 1e3
+PENALTY_RISE = 1.25
+PENALTY_DECAY = 0.99
 
-def new_costs(problem: Problem, rng: np.random.Generator) -> kernel.Costs:
-    net, current = network(problem), plan_flags.current(problem)
-    counted, demand = np.arange(current.shape[1] + 1), np.array(net.demand)
-    by_count, by_kept = np.zeros((2, len(net), len(counted)))
+
+def new_traffic_costs(problem: Problem, rng: np.random.Generator) -> kernel.TrafficCosts:
+    """The kernel's costs, with no channel held."""
+    net = network(problem)
+    current = plan_flags.current(problem)
+    counts = np.arange(current.shape[1] + 1)
+    demand = np.array(net.demand)
+    by_count, by_kept = np.zeros((2, len(net), len(counts)))
     if problem.objective == "blocking":
-        by_count[:], current[:] = blocking_costs(problem), False
+        by_count[:] = blocking_costs(problem)
+        current[:] = False
     else:
-        today = np.array([len(cell.current or ()) for cell in problem.cells])
-        by_count[:] = 3 * np.maximum(demand[:, None] - counted, 0)
-        by_kept[:] = (demand + today)[:, None] - 2 * np.minimum(counted, demand[:, None])
-    now = record(cost=0.0, lacking=0, best=np.inf, temperature=1.0, cooling=1.0, in_turn=1)
-    count, kept = np.zeros((2, len(net)), np.int64)
-    best = np.zeros(current.size, bool)
-    return kernel.Costs(
-        by_count, by_kept, demand, current.ravel(), count, kept, net.co_channel_only(), best, new_rng_state(rng), now
+        held_today = np.array([len(cell.current or ()) for cell in problem.cells])
+        lacking = np.maximum(demand[:, None] - counts, 0)
+        by_count[:] = FIRST_PENALTY * lacking
+        most_changes = demand + held_today
+        kept = np.minimum(counts, demand[:, None])
+        by_kept[:] = most_changes[:, None] - 2 * kept
+    return kernel.TrafficCosts(
+        by_count=by_count,
+        by_kept=by_kept,
+        demand=demand,
+        current=current.ravel(),
+        size=np.zeros(len(net), np.int64),
+        kept=np.zeros(len(net), np.int64),
+        independent=net.co_channel_only(),
+        best=np.zeros(current.size, bool),
+        rng=new_rng_state(rng),
+        now=record(cost=0.0, lacking=0, best=np.inf, temperature=1.0, cooling=1.0, in_turn=1),
     )
 
 
 class TrafficAnnealer:
+    """The kernel's state, and the anneals on it. Plans are flags by [cell, channel index], which is their `shape`."""
+
     def __init__(self, run: Run) -> None:
-        self.run, self.rng = run, np.random.default_rng(run.seed)
-        self.holdings, self.costs = holdings.new_holdings(run.problem), new_costs(run.problem, self.rng)
-        self.shape = len(self.costs.size), self.holdings.width
+        self.run = run
+        self.rng = np.random.default_rng(run.seed)
+        self.holdings = holdings.new_holdings(run.problem)
+        self.costs = new_traffic_costs(run.problem, self.rng)
+        self.shape = (len(self.costs.size), self.holdings.width)
         self.current = self.costs.current.reshape(self.shape)
         self.retuning = run.problem.objective == "changes"
 
-    def load(self, held: np.ndarray) -> None:
-        c = self.costs
-        if self.retuning and c.independent:
-            held = match_frequencies(held, self.current, self.holdings.allowed.reshape(self.shape))
-        holdings.load(self.holdings, held.ravel())
-        c.size[:], c.kept[:] = held.sum(axis=1), (held & self.current).sum(axis=1)
-        cells = np.arange(len(held))
-        c.now.lacking = np.maximum(c.demand - c.size, 0).sum()
-        c.now.cost = (c.by_count[cells, c.size] + c.by_kept[cells, c.kept]).sum()
-        if not c.now.lacking and c.now.cost < c.now.best:
-            c.now.best, c.best[:] = c.now.cost, held.ravel()
-
-    def offer_best(self) -> None:
-        c, findings = self.costs, self.run.findings
-        if c.now.best == np.inf or (findings.value is not None and findings.value <= c.now.best):
-            return
-        held, value = c.best.reshape(self.shape), float(c.now.best)
+    def anneal(self, length: int) -> None:
+        """Anneal for so many iterations, from the best plan or else from where the last anneal ended."""
+        plan = self.run.findings.plan
+        if plan is None:
+            self._load(self.holdings.held.reshape(self.shape))
+        else:
+            self._load(plan_flags.held_in(self.run.problem, plan))
+        hot, cold = self._temperatures()
+        self.costs.now.temperature = hot
+        self.costs.now.cooling = (cold / hot) ** (1 / length)
+        advance = partial(kernel.advance, self.holdings, self.costs)
+        in_slices(self.run, advance, self._offer_best, length)
         if self.retuning:
-            kept_first = np.argsort(-1 * held - (held & self.current), axis=1, kind="stable")
-            held, value = np.argsort(kept_first, axis=1) < c.demand[:, None], round(value)
+            self._adjust_penalties()
+
+    def _load(self, held: np.ndarray) -> None:
+        costs = self.costs
+        now = costs.now
+        if self.retuning and costs.independent:
+            allowed = self.holdings.allowed.reshape(self.shape)
+            held = match_frequencies(held, self.current, allowed)
+        holdings.load(self.holdings, held.ravel())
+        costs.size[:] = held.sum(axis=1)
+        costs.kept[:] = (held & self.current).sum(axis=1)
+        now.lacking = np.maximum(costs.demand - costs.size, 0).sum()
+        cells = np.arange(len(held))
+        cell_costs = costs.by_count[cells, costs.size] + costs.by_kept[cells, costs.kept]
+        now.cost = cell_costs.sum()
+        if not now.lacking and now.cost < now.best:
+            now.best = now.cost
+            costs.best[:] = held.ravel()
+
+    def _offer_best(self) -> None:
+        findings = self.run.findings
+        value = float(self.costs.now.best)
+        if value == np.inf:
+            return
+        if findings.value is not None and findings.value <= value:
+            return
+        held = self.costs.best.reshape(self.shape)
+        if self.retuning:
+            held = self._without_surplus(held)
+            value = round(value)
         findings.offer(plan_flags.plan_of(self.run.problem, held), value)
 
+    def _without_surplus(self, held: np.ndarray) -> np.ndarray:
+        """As many of each cell's channels as it needs, those of today first."""
+        preference = held.astype(int) + (held & self.current)
+        preferred_first = np.argsort(-preference, axis=1, kind="stable")
+        rank = np.argsort(preferred_first, axis=1)
+        return rank < self.costs.demand[:, None]
+
     def _temperatures(self) -> tuple[float, float]:
-        """Under `blocking`: from about what a cell loses with a carrier to well under what it gains from one."""
+        """The first and the last temperature of an anneal.
+
+        Under `blocking` they go from about what a cell loses with a carrier to well under what it gains from one.
+        """
         if self.retuning:
             return self.rng.uniform(0.35, 0.9), 0.15
-        c, cells = self.costs, np.arange(self.shape[0])
-        less, same, more = (c.by_count[cells, np.clip(c.size + step, 0, self.shape[1])] for step in (-1, 0, 1))
-        loss, gain = float(np.mean(less - same)), float(np.mean(same - more))
+        present_costs = self._cell_costs(0)
+        loss = float(np.mean(self._cell_costs(-1) - present_costs))
+        gain = float(np.mean(present_costs - self._cell_costs(1)))
         hot = max(loss, gain, 1e-300) * self.rng.uniform(0.1, 0.6)
-        return hot, min(max(gain / 50, hot * 1e-6), hot / 4)
+        cold = max(gain / 50, hot * 1e-6)
+        return hot, min(cold, hot / 4)
 
-    def anneal(self, length: int) -> None:
-        c, plan = self.costs, self.run.findings.plan
-        self.load(
-            self.holdings.held.reshape(self.shape) if plan is None else plan_flags.held_in(self.run.problem, plan)
-        )
-        hot, cold = self._temperatures()
-        c.now.temperature, c.now.cooling = hot, (cold / hot) ** (1 / length)
-        in_slices(self.run, lambda steps: kernel.advance(self.holdings, c, steps), self.offer_best, length)
-        if self.retuning:
-            penalty = c.by_count[:, 0] - c.by_count[:, 1]
-            c.by_count[:] *= np.where(
-                c.size < c.demand, np.where(penalty < 1e3, 1.25, 1), np.where(penalty > 3, 0.99, 1)
-            )[:, None]
+    def _cell_costs(self, more_channels: int) -> np.ndarray:
+        """What each cell would pay with so many more channels."""
+        cells, width = self.shape
+        counts = np.clip(self.costs.size + more_channels, 0, width)
+        return self.costs.by_count[np.arange(cells), counts]
+
+    def _adjust_penalties(self) -> None:
+        """Raise the penalties of the cells that are short of their demand, and lower the others."""
+        costs = self.costs
+        penalty = costs.by_count[:, 0] - costs.by_count[:, 1]
+        rise = np.where(penalty < HIGHEST_PENALTY, PENALTY_RISE, 1)
+        decay = np.where(penalty > FIRST_PENALTY, PENALTY_DECAY, 1)
+        factor = np.where(costs.size < costs.demand, rise, decay)
+        costs.by_count[:] *= factor[:, None]
 
 
 def search(run: Run) -> None:
-    if plan := initial_plan(run.problem):
+    plan = initial_plan(run.problem)
+    if plan:
         run.findings.offer(plan)
-    if run.findings.plan is None and network(run.problem).fixed:  # they clash with each other
+    if run.findings.plan is None and network(run.problem).fixed:  # the fixed channels clash with each other
         return
-    annealer, wasted = TrafficAnnealer(run), 0
-    for length in growing_rounds(run, 10 * annealer.holdings.width):
+    annealer = TrafficAnnealer(run)
+    stalled_iterations = 0
+    for length in growing_rounds(run, FIRST_LENGTH * annealer.holdings.width):
         # Cells that move in turn can undo each other's moves for ever.
-        annealer.costs.now.in_turn, before = wasted <= cycling_after(*annealer.shape), run.findings.value
+        annealer.costs.now.in_turn = stalled_iterations <= cycling_after(*annealer.shape)
+        value_before = run.findings.value
         annealer.anneal(length)
-        wasted = wasted + length if run.findings.value == before else 0
+        if run.findings.value == value_before:
+            stalled_iterations += length
+        else:
+            stalled_iterations = 0

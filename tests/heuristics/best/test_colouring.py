@@ -7,7 +7,7 @@ from hypothesis import given
 
 from freqbench.harness import solve
 from freqbench.heuristics.basic import tabu, tabucol, tabucol_kernel
-from freqbench.heuristics.best.displacement import Displacing
+from freqbench.heuristics.best.displacement import DisplacementSearch
 from freqbench.instances import from_graph
 from tests.strategies import graph_problems
 from tests.support import new_run, truth
@@ -28,7 +28,7 @@ def test_the_duet_beats_the_tabu_search_that_it_is_made_of():
 
 @given(graph_problems().map(lambda problem: problem.replace(demand=1)).filter(tabucol.is_plain_colouring))
 def test_displacing_alone_finds_the_optimum_and_claims_the_checker_s_value(problem):
-    Displacing(run := new_run(problem)).descend(500)
+    DisplacementSearch(run := new_run(problem)).descend(500)
     assert run.findings.confirm().value == truth(problem).value
 
 

@@ -6,8 +6,8 @@ from hypothesis import assume, given
 
 from freqbench.harness import solve
 from freqbench.heuristics.best.interference import annealing_kernel, channels_kernel, table_kernel
-from freqbench.heuristics.best.interference.annealer import Annealer
-from freqbench.heuristics.best.interference.population import Population
+from freqbench.heuristics.best.interference.annealer import InterferenceAnnealer
+from freqbench.heuristics.best.interference.population import PlanPopulation
 from freqbench.heuristics.best.interference.state import new_annealing_state
 from freqbench.instances import Cell, Problem, check, read
 from freqbench.instances.derived.projections.distance_table import DistanceTable
@@ -17,10 +17,10 @@ from tests.support import close_to, new_run
 
 
 def at_temperature(problem, temperature, penalty=1e3):
-    view = DistanceTable(problem, singly=True)
-    state = new_annealing_state(view, np.random.default_rng(0))
+    distances = DistanceTable(problem, singly=True)
+    state = new_annealing_state(distances, np.random.default_rng(0))
     if state:
-        annealer, state.now.temperature = Annealer(new_run(problem), view, state), temperature
+        annealer, state.now.temperature = InterferenceAnnealer(new_run(problem), distances, state), temperature
         annealer.reset_penalties(penalty, 1.1)
         table_kernel.fill(state.table)
         return annealer
@@ -34,7 +34,7 @@ def test_the_annealers_cost_is_the_checkers(problem):
     state = annealer.state
     for _ in range(8):
         annealing_kernel.advance(state, 19)
-        value = check(problem, annealer.view.plan(state.channels.index_at[state.table.held])).value
+        value = check(problem, annealer.distances.plan(state.channels.index_at[state.table.held])).value
         value = pytest.approx(np.inf if value is None else value, abs=rounding(problem))
         assert annealer.score(state.table.held) == value
         assert annealer.robust or table_kernel.true_cost(state.table, False) == value
@@ -45,14 +45,16 @@ def test_a_child_keeps_the_rules_within_each_cell(problem):
     problem, rng = problem.replace(equalities=()), np.random.default_rng(1)
     annealer = at_temperature(problem, 3.0)
     assume(annealer and len(annealer.table.held))
-    t, population = annealer.table, Population(annealer, 1.0, 0.1, rng)
+    t, population = annealer.table, PlanPopulation(annealer, 1.0, 0.1, rng)
     for _ in range(10):
-        parents = (annealer.state.channels.index_at[new_annealing_state(annealer.view, rng).table.held] for _ in "12")
+        parents = (
+            annealer.state.channels.index_at[new_annealing_state(annealer.distances, rng).table.held] for _ in "12"
+        )
         child = t.place[population.cross(*parents)]
         for group, separation in enumerate(t.co_cell):
             own = np.sort(child[t.group == group])
             assert np.all(np.diff(own) >= separation)
-            assert np.all(t.own[group * t.stride + own] < np.inf)
+            assert np.all(t.move_costs[group * t.stride + own] < np.inf)
 
 
 def test_a_population_reaches_the_optimum_and_keeps_its_iteration_limit():
@@ -98,13 +100,13 @@ def test_best_reaches_the_optimum_of_a_dense_piece(data, name, optimum):
 
 
 def test_a_good_plan_comes_early_in_a_long_run(monkeypatch):
-    values, offer = [], Annealer.offer
+    values, offer = [], InterferenceAnnealer.offer
 
     def watched(annealer, places):
         offer(annealer, places)
         values.append((annealer.run.iterations or 0, annealer.run.findings.value or np.inf))
 
-    monkeypatch.setattr(Annealer, "offer", watched)
+    monkeypatch.setattr(InterferenceAnnealer, "offer", watched)
     result = solve(read("B_63_1", objective="interference"), "best", iterations=40_000, workers=1)
     assert min(value for sweeps, value in values if sweeps < 40_000 / 3) < 1.1 * result.value
 

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import assume, given
 
 from freqbench.harness import solve
-from freqbench.heuristics.best.radio_links import annealing, kernel, order
+from freqbench.heuristics.best.radio_links import annealing, annealing_kernel, order
 from freqbench.heuristics.best.radio_links.breakout import Breakout
 from freqbench.instances import Cell, InputError, Problem, check, read
 from tests.strategies import link_problems, problems
@@ -18,14 +18,15 @@ def test_the_tables_cost_is_the_checkers_and_a_merge_gains_what_it_says(problem)
     Breakout(run, rng).descend()
     assume(run.findings.plan)
     search = annealing.RegionAnnealer(new_run(problem), rng)
-    kept = search.cfn.values(run.findings.plan)
+    kept = search.cost_net.values(run.findings.plan)
     assume(search.size)
     for _ in range(4):
-        before = check(problem, search.cfn.plan(kept)).value
+        before = check(problem, search.cost_net.plan(kept)).value
         assert search._shares(kept).sum() == pytest.approx(before, rel=1e-5, abs=1e-9)
         found = search._anneal(kept, np.arange(search.size), annealing.AnnealSetting(search.largest_cost, np.inf), 1)
-        gain = kernel.merge(search.state, kept, found, search.scratch)
-        assert check(problem, search.cfn.plan(kept)).value == pytest.approx(before - gain, abs=1e-5 * before + 1e-9)
+        gain = annealing_kernel.merge(search.state, kept, found, search.scratch)
+        after = check(problem, search.cost_net.plan(kept)).value
+        assert after == pytest.approx(before - gain, abs=1e-5 * before + 1e-9)
 
 
 @given(link_problems(["order"]))

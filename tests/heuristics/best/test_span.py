@@ -11,6 +11,7 @@ from freqbench.harness import solve
 from freqbench.heuristics.best.span import (
     assignment_orders,
     assignment_orders_kernel,
+    periodic_plans,
     portfolio,
     weighting,
     weighting_kernel,
@@ -36,7 +37,7 @@ def started(problem, seed=0):
 @given(SPANS, SEEDS, st.integers(0, 3000))
 def test_weighting_lists_the_transceivers_that_the_checker_blames(problem, seed, iterations):
     run = started(problem, seed)
-    search = weighting.WeightingSearch(run).weighting
+    search = weighting.WeightingSearch(run).pairs
     if not search.load(None, run.findings.value):
         return
     weighting_kernel.advance(s := search.state, iterations)
@@ -49,7 +50,7 @@ def test_weighting_lists_the_transceivers_that_the_checker_blames(problem, seed,
 
 @given(SPANS, SEEDS)
 def test_an_order_decodes_to_a_valid_plan(problem, seed):
-    o = assignment_orders.OrderSearch(started(problem, seed)).orders
+    o = assignment_orders.OrderSearch(started(problem, seed)).state
     o.now.target, o.now.cost = 64, assignment_orders_kernel.UNKNOWN
     assignment_orders_kernel.advance(o, 20)
     if o.now.cost < assignment_orders_kernel.UNKNOWN:
@@ -65,7 +66,7 @@ def test_a_repeated_period_is_a_valid_plan(problem, times, seed):
     run.findings.offer(
         {cell.id: [100 * place + 3 * k + 1 for k in range(2 * times)] for place, cell in enumerate(problem.cells)}
     )
-    before, periodic = run.findings.value, weighting.PeriodicSearch(run, times)
+    before, periodic = run.findings.value, periodic_plans.PeriodicSearch(run, times)
     for _ in range(30):
         periodic.attempt(run.findings.value, 300)
     assert run.findings.confirm().value < before
