@@ -42,7 +42,9 @@ def search_stand_in(search: Callable[[Run], None], run: Run) -> None:
     def with_a_bcch_first(plan: Plan) -> Plan | None:
         if problem.objective == "changes":
             return plan
-        arranged = {name: net.best_first(cell, plan[name]) for cell, name in enumerate(net.ids)}
+        arranged = {}
+        for cell, name in enumerate(net.ids):
+            arranged[name] = net.best_first(cell, plan[name])
         if net.fixed and not check_briefly(problem, arranged).valid:  # a cell with fixed TCHs may have no BCCH
             return None
         return arranged

@@ -17,7 +17,7 @@ from freqbench.instances.runtime.slices import in_slices
 
 from . import annealing_kernel, polish_kernel, table_kernel
 from .annealing_kernel import PARTNERS, RAISE_EVERY, AnnealingState
-from .state import SPARE_ROWS, entries_at
+from .state import SPARE_ROWS, co_channel_costs, entries_at
 
 BASE = 12.0  # the least penalty, in first temperatures
 RISE = 1.1  # the factors by which penalties change
@@ -58,8 +58,10 @@ class InterferenceAnnealer:
         """The value of the plan on these places. It is infinite if a hard rule is broken."""
         pairs = self._pairs_by_slot(places)
         is_used = pairs > 0
-        rule_cost = (self.distances.rule_costs[is_used] * pairs[is_used]).sum() / 2
-        move_cost = self.table.move_costs[entries_at(self.table, places)].sum()
+        rule_costs = self.distances.rule_costs[is_used] * pairs[is_used]
+        rule_cost = rule_costs.sum() / 2  # each pair counts from both ends
+        entries = entries_at(self.table, places)
+        move_cost = self.table.move_costs[entries].sum()
         by_period, by_station = self.distances.totals(pairs)
         total_weight, period_weight, station_weight = self.distances.interference.criteria
         value = rule_cost + move_cost
@@ -85,10 +87,12 @@ class InterferenceAnnealer:
         table.now.base = penalty
         table.now.rise = rise
         table.now.decay = DECAY
-        steep_cost = STEEP * (self.run.findings.value or math.inf)
+        best_value = self.run.findings.value or math.inf
+        steep_cost = STEEP * best_value
         ordinary_costs = np.where(table.cost < steep_cost, table.cost, 0)
         first_slots = table.slot[:-1].astype(np.int64)
-        table.least_penalty[:] = penalty + np.maximum.reduceat(ordinary_costs, first_slots)
+        highest_ordinary = np.maximum.reduceat(ordinary_costs, first_slots)
+        table.least_penalty[:] = penalty + highest_ordinary
         table.penalty[:] = table.least_penalty
         self._deal_partners(penalty)
 
@@ -105,7 +109,7 @@ class InterferenceAnnealer:
         temperature = 10 * self.scale()
         self.state.now.compound = 0  # whole channels, and transceivers that are alike, change places at no cost
         for _ in range(MOST_PROBES):
-            self.reset_penalties(BASE * max(temperature, 2 * self.scale()), RISE)
+            self.reset_penalties(self._least_penalty(BASE, temperature), RISE)
             self._stage(temperature, PROBE)
             places_before = self.table.held.copy()
             self._stage(temperature, PROBE)
@@ -123,19 +127,28 @@ class InterferenceAnnealer:
         stages = len(temperatures)
         sweeps_per_stage = max(sweeps // stages, RAISE_EVERY)
         haste = max(1, 3000 / sweeps) ** 0.5  # the penalties of a short anneal must rise faster
-        self.reset_penalties(base * max(hot, 2 * self.scale()), RISE**haste)
+        self.reset_penalties(self._least_penalty(base, hot), RISE**haste)
         self.best_value = math.inf
         for stage, temperature in enumerate(temperatures):
             if self.run.over():
                 return
             seconds_per_stage = (deadline - CLOCK.now()) / (stages - stage)
             self._stage(temperature, sweeps_per_stage, seconds_per_stage)
-        for _ in range(MOST_REPAIR_STAGES):
-            if self.table.now.broken and not self.run.over():
-                self.table.now.rise = REPAIR_RISE
-                self._stage(cold, RAISE_EVERY)
-        if self.robust and self.best_value < math.inf and not interference_arrays.refusal(self.run.problem):
+        self._repair(cold)
+        has_plan = self.best_value < math.inf
+        if self.robust and has_plan and not interference_arrays.refusal(self.run.problem):
             self._polish(cold, sweeps // 10, seconds * 0.09)
+
+    def _least_penalty(self, base: float, hot: float) -> float:
+        return base * max(hot, 2 * self.scale())
+
+    def _repair(self, temperature: float) -> None:
+        """Raise the penalties steeply for as long as the table's plan breaks a hard rule."""
+        now = self.table.now
+        for _ in range(MOST_REPAIR_STAGES):
+            if now.broken and not self.run.over():
+                now.rise = REPAIR_RISE
+                self._stage(temperature, RAISE_EVERY)
 
     def _pairs_by_slot(self, places: np.ndarray) -> np.ndarray:
         pairs = np.zeros(len(self.table.cost))
@@ -145,13 +158,13 @@ class InterferenceAnnealer:
     def _deal_partners(self, penalty: float) -> None:
         """Give each group its links to try swaps on, in proportion to their co-channel costs."""
         table = self.table
-        co_channel_costs = table.cost[table.slot[:-1]]
-        weights = np.minimum(co_channel_costs / penalty, 1) + 1e-4
+        weights = np.minimum(co_channel_costs(table) / penalty, 1) + 1e-4
         cumulative = np.r_[0, np.cumsum(weights)]
         low = cumulative[table.start[:-1], None]
         high = cumulative[table.start[1:], None]
         midpoints = np.arange(PARTNERS) + 0.5
-        links = np.searchsorted(cumulative, low + (high - low) * midpoints / PARTNERS) - 1
+        evenly_spaced = low + (high - low) * midpoints / PARTNERS
+        links = np.searchsorted(cumulative, evenly_spaced) - 1
         self.state.partners[:] = np.where(high > low, links, -1)
 
     def _share_moved(self, places_before: np.ndarray, temperature: float) -> float:
@@ -160,9 +173,12 @@ class InterferenceAnnealer:
         They count by what a typical channel would cost them, since those at the edge never freeze.
         """
         table = self.table
-        has_stayed = np.isin(entries_at(table, places_before), entries_at(table, table.held))
+        entries_before = entries_at(table, places_before)
+        entries_after = entries_at(table, table.held)
+        has_stayed = np.isin(entries_before, entries_after)
         rows = table.rows.reshape(-1, table.stride)[:-SPARE_ROWS]
-        typical_costs = np.median(rows[:, table.place], axis=1)[table.group]
+        median_by_group = np.median(rows[:, table.place], axis=1)
+        typical_costs = median_by_group[table.group]
         weights = np.clip(typical_costs / temperature, 1e-3, 1e3) ** 2
         return 1 - np.average(has_stayed, weights=weights)
 
@@ -183,7 +199,8 @@ class InterferenceAnnealer:
 
     def _weight_the_worst(self) -> None:
         """Shift the table's costs towards the worst periods and stations of its plan."""
-        by_period, by_station = self.distances.totals(self._pairs_by_slot(self.table.held))
+        pairs = self._pairs_by_slot(self.table.held)
+        by_period, by_station = self.distances.totals(pairs)
         _follow_the_worst(self.period_shares, by_period, PERIOD_STEP)
         _follow_the_worst(self.station_shares, by_station, STATION_STEP)
         self.table.cost[:] = self.distances.costs(self.period_shares, self.station_shares)
@@ -192,7 +209,8 @@ class InterferenceAnnealer:
         """Anneal the best plan under the exact objective."""
         rng = np.random.default_rng(self.state.rng)
         exact_table = interference_table.new_interference_table(self.run.problem, rng)
-        interference_table.load(exact_table, self.state.channels.index_at[self.best_places])
+        indices = self.state.channels.index_at[self.best_places]
+        interference_table.load(exact_table, indices)
         sweeps_per_stage = max(1, sweeps // POLISH_STAGES)
         for temperature in np.geomspace(hot, hot / 10, POLISH_STAGES).tolist():
             part = self.run.part(seconds=seconds / POLISH_STAGES)

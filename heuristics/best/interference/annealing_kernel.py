@@ -72,7 +72,8 @@ def redraw(state: AnnealingState, trx: int, coldness: np.float32) -> None:
         weights = vectors.where_equal(closed, closed_by_itself, weights)
         vectors.store(state.chance, block, weights)
         sums = vectors.add(sums, weights)
-    drawn = np.float32(uniform(state.rng)) * vectors.total(sums) - np.float32(1)
+    fraction = np.float32(uniform(state.rng))
+    drawn = fraction * vectors.total(sums) - np.float32(1)
     if drawn <= 0:
         return
     state.chance[unsigned(old)] = 0
@@ -110,11 +111,14 @@ def try_swap(state: AnnealingState, trx: int) -> int:
     change += price(table, other, f)
     change -= price(table, other, g)
     # Each of the two was priced as if the other stayed where it is.
-    correction = capped_cost(table, link, abs(f - g)) - capped_cost(table, link, 0)
-    change += 2 * correction
+    cost_apart = capped_cost(table, link, abs(f - g))
+    cost_together = capped_cost(table, link, 0)
+    change += 2 * (cost_apart - cost_together)
     threshold = state.thresholds[below(state.rng, len(state.thresholds))]
     taken = change < state.now.temperature * threshold
-    if taken and f != g and _may_move(table, group, f, g) and _may_move(table, other, g, f):
+    if not taken or f == g:
+        return -1
+    if _may_move(table, group, f, g) and _may_move(table, other, g, f):
         move(table, trx, g)
         move(table, partner, f)
         return partner

@@ -48,7 +48,8 @@ def _count_move(table: GroupCostTable, changes: PricedChanges, trx: int, old: in
     old_entry = entry_at(table, trx, old)
     new_entry = entry_at(table, trx, table.held[trx])
     for kind in range(KINDS):
-        changes.made[kind] += changes.adds[kind, new_entry] - changes.adds[kind, old_entry]
+        change = changes.adds[kind, new_entry] - changes.adds[kind, old_entry]
+        changes.made[kind] += change
 
 
 @inline

@@ -148,8 +148,9 @@ class BudgetSearch:
         centre = int(table.group[costly_trx])
         links = np.arange(table.start[centre], table.start[centre + 1])
         co_channel_costs = table.cost[table.slot[links]]
+        strength = np.minimum(co_channel_costs, table.now["base"])
         nearness = np.zeros(len(table.co_cell))
-        nearness[table.other[links]] = np.minimum(co_channel_costs, table.now["base"]) ** 0.25
+        nearness[table.other[links]] = strength**0.25
         nearness[centre] = np.inf
         changed = np.flatnonzero(self.changes.adds[ANY_CHANGE, held_entries])
         some_changed = rng.permutation(changed)[: size // 4]

@@ -35,12 +35,15 @@ def _count_move(table: GroupCostTable, cap: ChangeCap, trx: int, old: int, new: 
     old_entry = entry_at(table, trx, old)
     new_entry = entry_at(table, trx, new)
     for kind in range(KINDS):
-        cap.made[kind] += cap.adds[kind, new_entry] - cap.adds[kind, old_entry]
+        change = cap.adds[kind, new_entry] - cap.adds[kind, old_entry]
+        cap.made[kind] += change
 
 
 @inline
 def _is_passed(cap: ChangeCap) -> bool:
-    return cap.made[ANY_CHANGE] > cap.most[ANY_CHANGE] or cap.made[BCCH_CHANGE] > cap.most[BCCH_CHANGE]
+    if cap.made[ANY_CHANGE] > cap.most[ANY_CHANGE]:
+        return True
+    return cap.made[BCCH_CHANGE] > cap.most[BCCH_CHANGE]
 
 
 @inline
@@ -103,4 +106,6 @@ def sweep(state: AnnealingState, cap: ChangeCap, temperature: float) -> None:
     reward = cap.now.reward
     step = max(STEP_IN_TEMPERATURES * temperature, STEP_IN_REWARDS * reward)
     reward += step if _is_reached(cap, ANY_CHANGE) else -step
-    set_reward(table, cap, min(max(reward, cap.now.lowest), cap.now.highest))
+    reward = max(reward, cap.now.lowest)
+    reward = min(reward, cap.now.highest)
+    set_reward(table, cap, reward)

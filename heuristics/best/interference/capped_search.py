@@ -133,7 +133,8 @@ class CappedSearch:
         table_kernel.fill(table)
         cap.now.reward = 0.0
         held_entries = entries_at(table, table.held)
-        cap.made[:] = self.counts_before + cap.adds[:, held_entries].sum(axis=1)
+        added = cap.adds[:, held_entries].sum(axis=1)
+        cap.made[:] = self.counts_before + added
         cap.most[ANY_CHANGE] = min(budget.changes, len(table.held))
         cap.most[BCCH_CHANGE] = budget.bcch_changes
 

@@ -19,11 +19,14 @@ def change_counts(distances: DistanceTable, table: GroupCostTable) -> tuple[np.n
     place_of = dict(zip(distances.channels.tolist(), table.place.tolist()))
     rows = len(table.rows) // table.stride
     adds = np.zeros((KINDS, rows, table.stride), np.int64)
-    adds[ANY_CHANGE][: len(groups.cell), table.place] = ~distances.kept()
-    for group, (cell, rank) in enumerate(zip(groups.cell.tolist(), groups.rank.tolist())):
-        may_hold_bcch = rank == 0 or cell not in distances.net.ordered
-        if may_hold_bcch and live_bcch.get(cell) in place_of:
-            adds[BCCH_CHANGE, group, place_of[live_bcch[cell]]] = -1
+    cells = groups.cell.tolist()
+    ranks = groups.rank.tolist()
+    adds[ANY_CHANGE][: len(cells), table.place] = ~distances.kept()
+    for group, cell in enumerate(cells):
+        may_hold_bcch = ranks[group] == 0 or cell not in distances.net.ordered
+        bcch = live_bcch.get(cell)
+        if may_hold_bcch and bcch in place_of:
+            adds[BCCH_CHANGE, group, place_of[bcch]] = -1
     return adds.reshape(KINDS, -1), np.array([0, len(live_bcch)])
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from freqbench.instances.kernels.jit import inline, kernel_with_short_loops, signed
 from freqbench.instances.kernels.rng import below, uniform
 
-from .table_kernel import GroupCostTable, capped_cost, move
+from .table_kernel import GroupCostTable, capped_cost, links_of, move, reach_of
 
 MOST_TRIALS = 300
 # The kinds of move. The third exchanges two runs.
@@ -57,10 +57,10 @@ def _price_classes(table: GroupCostTable, classes: ChannelOrder) -> None:
             for distance in range(1, min(reach, table.co_cell[group])):
                 other_class = _class_of(table, classes, other_trx)
                 classes.between[this_class, other_class, distance] = np.inf
-        for link in range(signed(table.start[group]), signed(table.start[group + 1])):
+        first_link, end_link = links_of(table, group)
+        for link in range(first_link, end_link):
             other = signed(table.other[link])
-            link_reach = signed(table.slot[link + 1] - table.slot[link])
-            for distance in range(1, link_reach):
+            for distance in range(1, reach_of(table, link)):
                 cost = capped_cost(table, link, distance)
                 for other_trx in range(table.first[other], table.first[other + 1]):
                     other_class = _class_of(table, classes, other_trx)
@@ -106,7 +106,8 @@ def _move_transceivers(table: GroupCostTable, classes: ChannelOrder) -> None:
     for index in range(len(classes.order)):
         index_of_class[classes.order[index]] = index
     for trx in range(len(table.held)):
-        new = table.place[index_of_class[_class_of(table, classes, trx)]]
+        new_index = index_of_class[_class_of(table, classes, trx)]
+        new = table.place[new_index]
         if new != table.held[trx]:
             move(table, trx, new)
 

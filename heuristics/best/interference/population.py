@@ -11,7 +11,7 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from .annealer import InterferenceAnnealer
-from .state import entries_at
+from .state import co_channel_costs, entries_at
 
 SIZE = 8  # plans
 PATIENCE = 100  # children in a row that do not beat the best of them
@@ -29,9 +29,9 @@ class AnnealedPlan(NamedTuple):
 
 def _overlap(first: np.ndarray, second: np.ndarray) -> np.ndarray:
     """How many transceivers have each pair of channels in two plans, over the channels in use."""
-    _, rows = np.unique(first, return_inverse=True)
-    _, columns = np.unique(second, return_inverse=True)
-    counts = np.zeros((rows.max() + 1, columns.max() + 1), np.int64)
+    first_channels, rows = np.unique(first, return_inverse=True)
+    second_channels, columns = np.unique(second, return_inverse=True)
+    counts = np.zeros((len(first_channels), len(second_channels)), np.int64)
     np.add.at(counts, (rows, columns), 1)
     return counts
 
@@ -83,7 +83,7 @@ class PlanPopulation:
 
     def _evolve_until_stalled(self, sweeps: int) -> None:
         run = self.annealer.run
-        members = []
+        members: list[AnnealedPlan] = []
         while len(members) < SIZE and not run.over():
             members.append(self._annealed(2 * self.hot, 2 * sweeps))
         stalled_children = 0
@@ -104,7 +104,8 @@ class PlanPopulation:
         annealer = self.annealer
         run = annealer.run
         cold = min(self.cold, hot / 1.5)
-        annealer.anneal(hot, cold, min(sweeps, run.iterations_left()), run.seconds_left())
+        sweeps = min(sweeps, run.iterations_left())
+        annealer.anneal(hot, cold, sweeps, run.seconds_left())
         indices = annealer.state.channels.index_at[annealer.best_places]
         return AnnealedPlan(annealer.best_value, indices)
 
@@ -112,8 +113,7 @@ class PlanPopulation:
         """Flags for the groups of a region. It grows by the group with the largest share of its links' costs inside."""
         table = self.table
         distances = self.annealer.distances
-        co_channel_costs = table.cost[table.slot[:-1]]
-        strength = np.minimum(co_channel_costs, table.least_penalty)
+        strength = np.minimum(co_channel_costs(table), table.least_penalty)
         total_strength = np.bincount(distances.other, strength, self.group_count)
         pull = np.zeros(self.group_count)
         group = self.rng.integers(self.group_count)
@@ -131,7 +131,8 @@ class PlanPopulation:
         """The plan with its channels renamed, so that it agrees with the model as far as it can."""
         rows, columns = linear_sum_assignment(_overlap(plan, model), maximize=True)
         new_index = np.arange(self.channel_count)
-        new_index[np.unique(plan)[rows]] = np.unique(model)[columns]
+        matched_channels = np.unique(plan)[rows]
+        new_index[matched_channels] = np.unique(model)[columns]
         return new_index[plan]
 
     def _valid_groups(self, plan: np.ndarray) -> np.ndarray:

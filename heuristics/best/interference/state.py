@@ -48,6 +48,11 @@ def entries_at(table: GroupCostTable, places: np.ndarray) -> np.ndarray:
     return table.group * np.int64(table.stride) + places
 
 
+def co_channel_costs(table: GroupCostTable) -> np.ndarray:
+    """What each link costs at distance 0."""
+    return table.cost[table.slot[:-1]]
+
+
 def _in_whole_vectors(length: int) -> int:
     return (length + LANES - 1) // LANES * LANES
 
@@ -93,9 +98,11 @@ def _new_table(distances: DistanceTable, move_costs: np.ndarray, indices: np.nda
     rows = np.full((groups + SPARE_ROWS, stride), np.inf)
     rows[:groups, place] = move_costs
     first_piece, piece_at = _lay_out_pieces(distances, stride)
-    co_cell = np.where(demand > 1, np.minimum(distances.groups.co_cell, reach), 1)
+    co_cell = np.minimum(distances.groups.co_cell, reach)
+    co_cell = np.where(demand > 1, co_cell, 1)
     separations, level = np.unique(co_cell, return_inverse=True)
-    too_near = abs(np.arange(-stride, stride)) < separations[:, None]
+    offsets = np.arange(-stride, stride)
+    too_near = abs(offsets) < separations[:, None]
     return GroupCostTable(
         start=distances.start.astype(np.uint32),
         other=distances.other.astype(np.uint32),
@@ -128,7 +135,9 @@ def _lay_out_pieces(distances: DistanceTable, stride: int) -> tuple[np.ndarray, 
     piece_counts = (2 * distances.reach + PIECE - 2) // PIECE
     first_piece = np.r_[0, np.cumsum(piece_counts)]
     link, number = runs(piece_counts)
-    piece_at = distances.other[link] * stride - distances.reach[link] + 1 + PIECE * number
+    other_row = distances.other[link] * stride
+    farthest_below = distances.reach[link] - 1
+    piece_at = other_row - farthest_below + PIECE * number
     return first_piece.astype(np.uint32), piece_at.astype(np.int32)
 
 

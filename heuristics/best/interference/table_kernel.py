@@ -49,6 +49,20 @@ class GroupCostTable(NamedTuple):
 
 
 @inline
+def links_of(table: GroupCostTable, group: int) -> tuple[int, int]:
+    """A group's first link, and the one after its last."""
+    first_link = signed(table.start[group])
+    end_link = signed(table.start[group + 1])
+    return first_link, end_link
+
+
+@inline
+def reach_of(table: GroupCostTable, link: int) -> int:
+    """The least distance from which a link has no slot, and so costs nothing."""
+    return signed(table.slot[link + 1] - table.slot[link])
+
+
+@inline
 def capped_cost(table: GroupCostTable, link: int, distance: int) -> float:
     """What two channels at this distance cost on a link, or the link's penalty if that is less."""
     slot = table.slot[link] + unsigned(distance)
@@ -99,9 +113,12 @@ def move(table: GroupCostTable, trx: int, new: int) -> None:
     """Put a transceiver on a new place."""
     group = signed(table.group[trx])
     old = table.held[trx]
-    table.now.cost += price(table, group, new) - price(table, group, old)
-    _charge_links(table, table.start[group], table.start[group + 1], old, -1.0)
-    _charge_links(table, table.start[group], table.start[group + 1], new, 1.0)
+    change = price(table, group, new) - price(table, group, old)
+    table.now.cost += change
+    first_link = table.start[group]
+    end_link = table.start[group + 1]
+    _charge_links(table, first_link, end_link, old, -1.0)
+    _charge_links(table, first_link, end_link, new, 1.0)
     _close_around(table, group, old, -1.0)
     _close_around(table, group, new, 1.0)
     table.held[trx] = new
@@ -111,7 +128,7 @@ def move(table: GroupCostTable, trx: int, new: int) -> None:
 def _write_pieces(table: GroupCostTable, link: int) -> None:
     """Lay out a link's capped costs, from its farthest distance below a channel to its farthest above."""
     begin = PIECE * signed(table.first_piece[link])
-    reach = signed(table.slot[link + 1] - table.slot[link])
+    reach = reach_of(table, link)
     for step in range(2 * reach - 1):
         distance = abs(step - reach + 1)
         table.pieces[begin + step] = capped_cost(table, link, distance)
@@ -135,13 +152,16 @@ def fill(table: GroupCostTable) -> None:
         table.closed[entry] = move_cost == np.inf
     for link in range(len(table.other)):
         _write_pieces(table, link)
-        table.highest[link] = 0.0
+        highest = 0.0
         for slot in range(table.slot[link], table.slot[link + 1]):
-            table.highest[link] = max(table.highest[link], table.cost[slot])
+            highest = max(highest, table.cost[slot])
+        table.highest[link] = highest
     for trx in range(len(table.held)):
         group = signed(table.group[trx])
         place = table.held[trx]
-        _charge_links(table, table.start[group], table.start[group + 1], place, 1.0)
+        first_link = table.start[group]
+        end_link = table.start[group + 1]
+        _charge_links(table, first_link, end_link, place, 1.0)
         _close_around(table, group, place, 1.0)
     _sum_cost(table)
 
@@ -162,13 +182,15 @@ def _set_penalty(table: GroupCostTable, link: int, penalty: float) -> None:
 def _excess(table: GroupCostTable, group: int, link: int) -> float:
     """What the link costs beyond its penalty."""
     other = signed(table.other[link])
+    penalty = table.penalty[link]
+    end_slot = table.slot[link + 1]
     excess = 0.0
     for trx in range(table.first[group], table.first[group + 1]):
         for other_trx in range(table.first[other], table.first[other + 1]):
             distance = abs(table.held[trx] - table.held[other_trx])
             slot = table.slot[link] + unsigned(distance)
-            if slot < table.slot[link + 1] and table.cost[slot] > table.penalty[link]:
-                excess += table.cost[slot] - table.penalty[link]
+            if slot < end_slot and table.cost[slot] > penalty:
+                excess += table.cost[slot] - penalty
     return excess
 
 
@@ -188,15 +210,16 @@ def true_cost(table: GroupCostTable, raising: bool) -> float:
             dearest = max(dearest, price(table, group, table.held[trx]))
         if dearest < now.base / 2:  # so it pays no penalty
             continue
-        for link in range(signed(table.start[group]), signed(table.start[group + 1])):
-            if table.other[link] > group and table.penalty[link] < table.highest[link]:
+        first_link, end_link = links_of(table, group)
+        for link in range(first_link, end_link):
+            penalty = table.penalty[link]
+            if table.other[link] > group and penalty < table.highest[link]:
                 excess = _excess(table, group, link)
                 cost += excess
                 now.broken += excess == np.inf
                 if raising and excess:
-                    higher = table.penalty[link] * now.rise
                     ceiling = HIGHEST_PENALTY * table.least_penalty[link]
-                    _set_penalty(table, link, min(higher, ceiling))
+                    _set_penalty(table, link, min(penalty * now.rise, ceiling))
                     raised = True
     if raised:
         _sum_cost(table)
@@ -219,7 +242,8 @@ def count_pairs(table: GroupCostTable, held: np.ndarray, pairs: np.ndarray) -> N
     """Add to `pairs` the pairs of channels in each slot, for transceivers on the places `held`."""
     for trx in range(len(held)):
         group = signed(table.group[trx])
-        for link in range(signed(table.start[group]), signed(table.start[group + 1])):
+        first_link, end_link = links_of(table, group)
+        for link in range(first_link, end_link):
             other = signed(table.other[link])
             for other_trx in range(table.first[other], table.first[other + 1]):
                 distance = abs(held[trx] - held[other_trx])

@@ -49,8 +49,9 @@ def move(state: VariableCosts, variable: int, new: int) -> None:
     for link in range(state.start[variable], state.start[variable + 1]):
         row = state.cost[state.other[link]]
         weight = state.weight[link]
-        old_entries = state.tables[state.table[link], state.value[variable]]
-        new_entries = state.tables[state.table[link], new]
+        table = state.table[link]
+        old_entries = state.tables[table, state.value[variable]]
+        new_entries = state.tables[table, new]
         for other_value in range(len(row)):
             new_entry = np.float64(min(new_entries[other_value], cap))
             old_entry = min(old_entries[other_value], cap)
@@ -89,7 +90,8 @@ def refresh(state: VariableCosts) -> None:
     for variable in range(variables):
         value = state.value[variable]
         # A link's cost stands in the rows of both its ends.
-        state.now.total += (state.cost[variable, value] + state.unary[variable, value]) / 2
+        doubled_share = state.cost[variable, value] + state.unary[variable, value]
+        state.now.total += doubled_share / 2
 
 
 @kernel

@@ -82,7 +82,10 @@ def advance(state: PartialAssignment, iterations: int) -> int:
         for link in range(state.start[variable], state.start[variable + 1]):
             other = state.other[link]
             other_value = state.value[other]
-            if other_value != NO_VALUE and state.breaks[state.table[link] ^ 1, other_value, chosen]:
+            if other_value == NO_VALUE:
+                continue
+            table_back = state.table[link] ^ 1
+            if state.breaks[table_back, other_value, chosen]:
                 _displace(state, other)
         now.waited += now.waiting
     return iterations

@@ -13,6 +13,7 @@ from .channel_sets import ChannelSets, Values
 from .costs_kernel import VariableCosts
 
 CLOSED = 1e7  # the cost of a closed value. It is finite, so that what its links would cost can be read
+TABU_HANDICAP = CLOSED / 10  # added to the cost of closing or opening a unit that is tabu
 STEPS = 3  # of one run, for each variable
 KEPT = 0.5  # of the added weight, from one run to the next
 LONGEST_TENURE = 3
@@ -41,7 +42,8 @@ class UnitExchange:
             next_opened = self._exchanged(opened, most_channels, tabu_until > turn)
             is_changed = sets.open_units(next_opened) != sets.open_units(opened)
             tabu_until[is_changed] = turn + 2 + self.rng.integers(LONGEST_TENURE)
-            state.weight[:] = 1 + np.floor((state.weight - 1) * KEPT)
+            added_weight = state.weight - 1
+            state.weight[:] = 1 + np.floor(added_weight * KEPT)
             opened = next_opened
             self._open(opened)
             run.count(1)
@@ -67,7 +69,8 @@ class UnitExchange:
         is_open = sets.open_units(opened)
         cost_on = self._costs_on_units()
         cost_without = _costs_without_units(cost_on, is_open)
-        handicap = np.where(is_tabu, CLOSED / 10, 0.0) + self.rng.random(len(is_tabu))
+        noise = self.rng.random(len(is_tabu))
+        handicap = np.where(is_tabu, TABU_HANDICAP, 0.0) + noise
         closing_costs = cost_without.sum(axis=0) + handicap
         cheapest_first = np.argsort(closing_costs[is_open])
         candidates = np.flatnonzero(is_open)[cheapest_first[:CANDIDATES]]

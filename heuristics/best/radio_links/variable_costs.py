@@ -27,7 +27,8 @@ def new_variable_costs(cost_net: CostNetwork, rng: np.random.Generator, breach: 
         number = table_of_key[key]
         if tables[number].any():
             pairs.append((a, b, number))
-    firsts, seconds, table = np.array(pairs, np.int64).reshape(-1, 3).T
+    columns = np.array(pairs, np.int64).reshape(-1, 3).T
+    firsts, seconds, table = columns
     # Each pair gives two links, which stand `len(pairs)` apart until they are sorted by their owner.
     owner = np.r_[firsts, seconds]
     order = np.argsort(owner, kind="stable")
@@ -57,12 +58,14 @@ def _pair_tables(cost_net: CostNetwork, breach: float, soft: bool) -> tuple[np.n
     """The distinct tables, each followed by its transpose, and the number of each key's table."""
     keys = dict.fromkeys(cost_net.keys.values())
     table_of_key = {key: 2 * place for place, key in enumerate(keys)}
-    tables = np.zeros((2 * len(keys), cost_net.width, cost_net.width), np.float32)
+    width = cost_net.width
+    tables = np.zeros((2 * len(keys), width, width), np.float32)
     for key, number in table_of_key.items():
         costs = cost_net.table(key)
         rows, columns = costs.shape
+        is_forbidden = np.isinf(costs)
         soft_costs = costs if soft else 0
-        tables[number, :rows, :columns] = np.where(np.isinf(costs), breach, soft_costs)
+        tables[number, :rows, :columns] = np.where(is_forbidden, breach, soft_costs)
         tables[number + 1] = tables[number].T
     return tables, table_of_key
 

@@ -39,7 +39,7 @@ def suits(problem: Problem) -> bool:
 
 
 def _blocked_words(problem: Problem, words: int) -> np.ndarray:
-    """So many words for each cell, with a bit set for each channel that it may not use."""
+    """The words of all cells, with a bit set for each channel that a cell may not use."""
     net = network(problem)
     channels = np.arange(WORD_BITS * words) - PADDING
     is_outside = channels < 1

@@ -21,7 +21,8 @@ def repeat_counts(problem: Problem) -> list[int]:
     net = network(problem)
     channels = useful_channels(problem)
     names_channels = any(net.blocked) or any(cell.fixed for cell in problem.cells)
-    if names_channels or channels[-1] - channels[0] + 1 != len(channels):
+    band_width = channels[-1] - channels[0] + 1
+    if names_channels or band_width != len(channels):
         return []
     demands, cells_with_demand = np.unique(net.demand, return_counts=True)
     most_transceivers = MOST_WASTE * sum(net.demand)

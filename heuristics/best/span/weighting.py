@@ -68,7 +68,8 @@ def _transceiver_links(problem: Problem) -> _TransceiverLinks:
         links: list[tuple[int, int]] = []
         for other_cell, separation in separations:
             links += [(separation, trx) for trx in transceivers_of[other_cell]]
-        distance, other = np.array(sorted(links), np.uint32).reshape(-1, 2).T
+        sorted_links = np.array(sorted(links), np.uint32)
+        distance, other = sorted_links.reshape(-1, 2).T
         for trx in transceivers_of[cell]:
             is_another = other != trx
             others.append(other[is_another])

@@ -100,8 +100,9 @@ class TrafficAnnealer:
         costs.kept[:] = (held & self.current).sum(axis=1)
         now.lacking = np.maximum(costs.demand - costs.size, 0).sum()
         cells = np.arange(len(held))
-        cell_costs = costs.by_count[cells, costs.size] + costs.by_kept[cells, costs.kept]
-        now.cost = cell_costs.sum()
+        count_costs = costs.by_count[cells, costs.size]
+        kept_costs = costs.by_kept[cells, costs.kept]
+        now.cost = (count_costs + kept_costs).sum()
         if not now.lacking and now.cost < now.best:
             now.best = now.cost
             costs.best[:] = held.ravel()
@@ -120,7 +121,7 @@ class TrafficAnnealer:
         findings.offer(plan_flags.plan_of(self.run.problem, held), value)
 
     def _without_surplus(self, held: np.ndarray) -> np.ndarray:
-        """As many of each cell's channels as it needs, those of today first."""
+        """The plan in which each cell keeps just as many channels as it needs, those of today first."""
         preference = held.astype(int) + (held & self.current)
         preferred_first = np.argsort(-preference, axis=1, kind="stable")
         rank = np.argsort(preferred_first, axis=1)

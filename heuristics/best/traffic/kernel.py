@@ -46,7 +46,9 @@ def _count_change(holdings: Holdings, costs: TrafficCosts, cell: int, index: int
     costs.size[cell] = new_size
     costs.kept[cell] = new_kept
     demand = costs.demand[cell]
-    costs.now.lacking += max(0, demand - new_size) - max(0, demand - old_size)
+    old_lack = max(0, demand - old_size)
+    new_lack = max(0, demand - new_size)
+    costs.now.lacking += new_lack - old_lack
     cost_change = costs.by_count[cell, new_size] - costs.by_count[cell, old_size]
     cost_change += costs.by_kept[cell, new_kept]
     return cost_change - costs.by_kept[cell, old_kept]
@@ -58,7 +60,9 @@ def _accepts(costs: TrafficCosts, change: float) -> bool:
     if change <= 0:
         return True
     temperature = costs.now.temperature
-    return change < HOPELESS * temperature and uniform(costs.rng) < math.exp(-change / temperature)
+    if change < HOPELESS * temperature:
+        return uniform(costs.rng) < math.exp(-change / temperature)
+    return False
 
 
 @inline
@@ -113,7 +117,8 @@ def _recount(costs: TrafficCosts) -> None:
     for cell in range(len(costs.size)):
         size = costs.size[cell]
         kept = costs.kept[cell]
-        costs.now.cost += costs.by_count[cell, size] + costs.by_kept[cell, kept]
+        cell_cost = costs.by_count[cell, size] + costs.by_kept[cell, kept]
+        costs.now.cost += cell_cost
 
 
 @inline
