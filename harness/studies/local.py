@@ -1,6 +1,6 @@
 """Jobs on worker processes of this machine, and the messages to and from those (`worker.py`).
 
-Beside the messages here, a worker gets `Surroundings`, a `Job` and `Stop`. It sends `Warned`, and `Raised` for a
+Beside the messages here, a worker gets `Surroundings`, a `StudyJob` and `Stop`. It sends `Warned`, and `Raised` for a
 contradiction.
 """
 
@@ -39,7 +39,7 @@ class Tidied:
 
 
 class JobDone(NamedTuple):
-    """A worker's answer to a `Job`."""
+    """A worker's answer to a `StudyJob`."""
 
     result: Result
     is_fit: bool  # whether the worker can take another job
@@ -63,7 +63,7 @@ Deliver = Callable[[Finished], Iterable[StudyJob] | None]  # it may return furth
 class _WorkerMessage(NamedTuple):
     """A message with its sender, since all workers share one inbox."""
 
-    slot: int
+    worker: int
     child: Child
     content: object
 
@@ -85,44 +85,44 @@ def lost_result(job: StudyJob, reason: str) -> Result:
 
 
 class Local:
-    """The workers of a study. Each has a slot, a number that passes to its successor if it dies."""
+    """The workers of a study. Each has a number, which passes to its successor if it dies."""
 
     def __init__(self, workers: int) -> None:
         self.workers = workers
         self._inbox = Inbox()
-        self._children: dict[int, Child] = {}  # by slot
-        self._busy: dict[int, StudyJob] = {}  # by slot
+        self._children: dict[int, Child] = {}  # by worker
+        self._busy: dict[int, StudyJob] = {}  # by worker
         self._warnings: set[str] = set()
 
     def perform(self, jobs: Iterable[StudyJob], deliver: Deliver, together: bool = False) -> None:
         """Run the jobs, and deliver each as it finishes. `together` gives each job every worker's thread."""
         backlog = Backlog(jobs)
-        slots = 1 if together else self.workers
+        worker_count = 1 if together else self.workers
         retried: set[str] = set()
         try:
-            self._fill_slots(slots, backlog)
+            self._keep_busy(worker_count, backlog)
             while self._busy:
                 outcome = self._next_finished(Countdown(math.inf))
                 assert outcome is not None
-                slot, finished = outcome
+                worker, finished = outcome
                 job = finished.job
                 if finished.environment is None and job.key not in retried:  # it may not be the job's fault
                     retried.add(job.key)
-                    self._start(slot, job)
+                    self._start(worker, job)
                     continue
                 backlog.note_finished(job)
                 if not job.is_reference:  # the worker need not wait for the store
-                    self._fill_slots(slots, backlog)
+                    self._keep_busy(worker_count, backlog)
                 backlog.add(deliver(finished) or ())
-                self._fill_slots(slots, backlog)
+                self._keep_busy(worker_count, backlog)
         except KeyboardInterrupt:
             self._stop(deliver)
             raise
 
     def close(self) -> None:
         """Kill the busy workers. Idle ones end their users' processes, and are kept for the next study."""
-        for slot in self._busy:
-            self._children.pop(slot).kill()
+        for worker in self._busy:
+            self._children.pop(worker).kill()
         for child in self._children.values():
             child.send(Tidy())
         while self._children:
@@ -130,25 +130,25 @@ class Local:
             if message is None:
                 break
             if isinstance(message.content, Tidied):
-                WORKERS.idle.append(self._children.pop(message.slot))
+                WORKERS.idle.append(self._children.pop(message.worker))
         for child in self._children.values():
             child.kill()
         self._children.clear()
         self._busy.clear()
 
-    def _fill_slots(self, slots: int, backlog: Backlog) -> None:
-        for slot in range(slots):
-            if slot not in self._busy and backlog:
+    def _keep_busy(self, worker_count: int, backlog: Backlog) -> None:
+        for worker in range(worker_count):
+            if worker not in self._busy and backlog:
                 job = backlog.take(self._busy.values())
-                limits = replace(job.limits, workers=self.workers // slots)
-                self._start(slot, job._replace(limits=limits))
+                limits = replace(job.limits, workers=self.workers // worker_count)
+                self._start(worker, job._replace(limits=limits))
 
-    def _start(self, slot: int, job: StudyJob) -> None:
-        """Send the job to the slot's worker, without its problem if the worker holds that."""
-        if slot not in self._children:
-            self._take_worker(slot)
-        child = self._children[slot]
-        self._busy[slot] = job
+    def _start(self, worker: int, job: StudyJob) -> None:
+        """Send the job to the worker, without its problem if the worker holds that."""
+        if worker not in self._children:
+            self._take_worker(worker)
+        child = self._children[worker]
+        self._busy[worker] = job
         problem_name = None if job.problem is None else job.problem.name
         instance = (job.digest, problem_name)
         if child.holds == instance:
@@ -157,19 +157,19 @@ class Local:
             child.send(job)
         child.holds = instance
 
-    def _take_worker(self, slot: int) -> None:
+    def _take_worker(self, worker: int) -> None:
         child = WORKERS.take()
-        self._children[slot] = child
+        self._children[worker] = child
         child.send(Surroundings.of_this_process())
-        child.deliver = lambda content: self._inbox.put(_WorkerMessage(slot, child, content))
+        child.deliver = lambda content: self._inbox.put(_WorkerMessage(worker, child, content))
 
     def _stop(self, deliver: Deliver) -> None:
         """Stop the busy workers, and deliver their references, which still have a bound.
 
         Any other run that was cut short would pass for a poor or a failed one.
         """
-        for slot in self._busy:
-            self._children[slot].send(Stop())
+        for worker in self._busy:
+            self._children[worker].send(Stop())
         countdown = Countdown(STOPPING_SECONDS + REPORTING_SECONDS)
         while self._busy:
             outcome = self._next_finished(countdown)
@@ -180,7 +180,7 @@ class Local:
                 deliver(finished._replace(whole=False))
 
     def _next_finished(self, countdown: Countdown) -> tuple[int, Finished] | None:
-        """The next job to end, with its slot, or None if the countdown is over first."""
+        """The next job to end, with its worker, or None if the countdown is over first."""
         return handle_messages(
             self._inbox.receive,
             {_WorkerMessage: self._handle},
@@ -189,7 +189,7 @@ class Local:
         )
 
     def _handle(self, message: _WorkerMessage) -> tuple[int, Finished] | None:
-        if message.child is not self._children.get(message.slot):  # it has been killed
+        if message.child is not self._children.get(message.worker):  # it has been killed
             return None
         handlers: Handlers = {
             JobDone: self._on_done,
@@ -198,20 +198,20 @@ class Local:
             Raised: lambda raised, _: raise_error(raised),
             object: ignore,
         }
-        finished = dispatch(handlers, message.content, message.slot)
-        return None if finished is None else (message.slot, finished)
+        finished = dispatch(handlers, message.content, message.worker)
+        return None if finished is None else (message.worker, finished)
 
-    def _on_done(self, done: JobDone, slot: int) -> Finished | None:
+    def _on_done(self, done: JobDone, worker: int) -> Finished | None:
         if not done.is_fit:
-            self._children.pop(slot).kill()
-        job = self._busy.pop(slot, None)
+            self._children.pop(worker).kill()
+        job = self._busy.pop(worker, None)
         if job is None:
             return None
         return Finished(job, done.result, done.environment, dependencies=done.dependencies)
 
-    def _on_death(self, died: Died, slot: int) -> Finished | None:
-        self._children.pop(slot).kill()
-        job = self._busy.pop(slot, None)
+    def _on_death(self, died: Died, worker: int) -> Finished | None:
+        self._children.pop(worker).kill()
+        job = self._busy.pop(worker, None)
         if job is None:
             return None
         result = lost_result(job, describe_exit(died.status))

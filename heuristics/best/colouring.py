@@ -26,7 +26,7 @@ def search(run: Run, worker: int) -> None:
     from_scratch = run.findings.plan is None
     first_patience = FIRST_PATIENCE * len(run.problem.cells)
     tenure = WORKER_TENURES[worker % len(WORKER_TENURES)]
-    options = tabu.Options(*tenure)
+    options = tabu.TabuOptions(*tenure)
     displacement = None
     if run.problem.objective != "violations" and is_plain_colouring(run.problem):
         displacement = DisplacementSearch(run)
@@ -40,7 +40,7 @@ def search(run: Run, worker: int) -> None:
             displacement.descend(int(tabu_iterations * share))
 
     if not run.over():
-        tabucol = tabu.new_tabucol(run, tabu.Options())
+        tabucol = tabu.new_tabucol(run, tabu.TabuOptions())
         if tabucol:
             run_duets(run, tabucol, displace)
             if not tabucol.overflowed:

@@ -23,7 +23,7 @@ class Holdings(NamedTuple):
     held: np.ndarray
     blockers: np.ndarray  # the held slots that clash with each slot, itself included
     size: np.ndarray  # how many channels each cell holds
-    found: np.ndarray  # scratch: the slots that `list_blockers` found
+    listed: np.ndarray  # scratch: the slots that `list_blockers` found
 
 
 def new_holdings(problem: Problem) -> Holdings:
@@ -40,7 +40,7 @@ def new_holdings(problem: Problem) -> Holdings:
         held=np.zeros(slots, bool),
         blockers=np.zeros(slots, np.int32),
         size=np.zeros(cells, np.int64),
-        found=np.zeros(slots, np.int32),
+        listed=np.zeros(slots, np.int32),
     )
 
 
@@ -74,7 +74,7 @@ def toggle_slot(holdings: Holdings, slot: int) -> None:
 
 @inline
 def list_blockers(holdings: Holdings, cell: int, index: int) -> int:
-    """Put the held slots that stand in the way into `holdings.found`, and return how many there are."""
+    """Put the held slots that stand in the way into `holdings.listed`, and return how many there are."""
     links = holdings.links
     count = 0
     for link in range(links.start[cell], links.start[cell + 1]):
@@ -84,7 +84,7 @@ def list_blockers(holdings: Holdings, cell: int, index: int) -> int:
         end = row + links.high[level, index]
         for near in range(start, end):
             if holdings.held[near]:
-                holdings.found[count] = signed(near)
+                holdings.listed[count] = signed(near)
                 count += 1
     return count
 

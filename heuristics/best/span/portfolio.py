@@ -71,7 +71,7 @@ class _TabuBelowGoal:
     """The tabu search from the best plan, on the channels below its highest."""
 
     def __init__(self, run: Run) -> None:
-        self.search = tabu.TableSearch(run, tabu.Options(4, 0.4))
+        self.search = tabu.TableSearch(run, tabu.TabuOptions(4, 0.4))
 
     def attempt(self, goal: float, effort: int) -> None:
         current = self.search.configuration
@@ -149,7 +149,7 @@ def search(run: Run) -> None:
             findings.offer(plan)
     portfolio = [] if findings.value == 0 else _new_portfolio(run)
     if not portfolio:
-        tabu.search(run, tabu.Options())
+        tabu.search(run, tabu.TabuOptions())
         return
     may_restart = _mean_demand(run.problem) >= VERY_HIGH_DEMAND
     rng = np.random.default_rng(run.seed)

@@ -3,7 +3,7 @@
 The usual move gives a cell a channel and evicts what stands in the way. Where channels are independent,
 a rarer one copies or swaps the whole sets of cells on two channels, which spreads a good packing.
 
-An entry is a cell and a channel, as `cell * width + index`. A move is a list of entries to toggle, in `holdings.found`.
+An entry is a cell and a channel, as `cell * width + index`. A move is a list of entries to toggle, in `holdings.listed`.
 """
 
 import math
@@ -70,16 +70,16 @@ def _try_toggles(holdings: Holdings, costs: TrafficCosts, toggles: int) -> bool:
     """Toggle so many listed entries, if Metropolis's rule allows. Returns whether it did."""
     width = holdings.width
     for place in range(toggles):
-        if holdings.fixed[holdings.found[place]]:
+        if holdings.fixed[holdings.listed[place]]:
             return False
     change = 0.0
     for place in range(toggles):
-        entry = signed(holdings.found[place])
+        entry = signed(holdings.listed[place])
         step = -1 if holdings.held[entry] else 1
         change += _count_change(holdings, costs, entry // width, entry % width, step)
     accepted = _accepts(costs, change)
     for place in range(toggles):
-        entry = signed(holdings.found[place])
+        entry = signed(holdings.listed[place])
         if accepted:
             toggle(holdings, entry // width, entry % width)
         else:
@@ -102,10 +102,10 @@ def _list_whole_channel_move(holdings: Holdings, costs: TrafficCosts) -> int:
         at_source = cell * holdings.width + source
         at_target = cell * holdings.width + target
         if held[at_target] != (held[at_source] and allowed[at_target]):
-            holdings.found[toggles] = at_target
+            holdings.listed[toggles] = at_target
             toggles += 1
         if is_swap and held[at_source] != (held[at_target] and allowed[at_source]):
-            holdings.found[toggles] = at_source
+            holdings.listed[toggles] = at_source
             toggles += 1
     return toggles
 
@@ -153,7 +153,7 @@ def advance(holdings: Holdings, costs: TrafficCosts, iterations: int) -> int:
                 if holdings.blockers[entry] > FEW_BLOCKERS and below(costs.rng, CROWDED_ODDS):
                     continue
                 toggles = list_blockers(holdings, cell, index)
-                holdings.found[toggles] = entry
+                holdings.listed[toggles] = entry
                 toggles += 1
             if _try_toggles(holdings, costs, toggles):
                 _keep_if_best(holdings, costs)

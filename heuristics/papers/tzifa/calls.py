@@ -65,13 +65,13 @@ def _try_carrier(holdings: Holdings, traffic: Traffic, cell: int, index: int) ->
     changes = 0
     # The holders give the carrier up, and in the last turn the cell takes it.
     for position in range(holders + 1):
-        slot = signed(holdings.found[position]) if position < holders else cell * width + index
+        slot = signed(holdings.listed[position]) if position < holders else cell * width + index
         toggle_slot(holdings, slot)
         traffic.undo[changes] = slot
         changes += 1
     # Each takes a free carrier in its place, if there is one.
     for position in range(holders):
-        holder = holdings.found[position] // width
+        holder = holdings.listed[position] // width
         for spare in range(width):
             spare_slot = holder * width + spare
             if is_free(holdings, spare_slot):
@@ -81,7 +81,7 @@ def _try_carrier(holdings: Holdings, traffic: Traffic, cell: int, index: int) ->
                 break
     all_fit = True
     for position in range(holders):
-        holder = holdings.found[position] // width
+        holder = holdings.listed[position] // width
         if holder == cell or traffic.busy[holder] > _capacity(holdings, traffic, holder):
             all_fit = False
     if all_fit:
