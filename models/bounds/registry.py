@@ -7,7 +7,7 @@ from typing import NamedTuple
 from freqbench.instances.clock import CLOCK
 from freqbench.instances.pair_model.network import network
 from freqbench.instances.pair_model.reach import WIDE_REACH, has_radio_link_rules, longest_reach
-from freqbench.instances.pair_model.support import COSTS, TRANSCEIVER_RULES, Support
+from freqbench.instances.pair_model.support import COSTS, TRANSCEIVER_RULES, Feature, Support
 from freqbench.instances.problem import Problem
 from freqbench.instances.problem.objectives import OBJECTIVES
 from freqbench.instances.runtime.findings import Findings
@@ -20,7 +20,7 @@ from . import counting, mycielski
 from .certification import certify
 
 # Each bound here holds under all of these. Most leave a rule or a cost out, which can only lower them.
-_FEATURES = TRANSCEIVER_RULES | COSTS
+_FEATURES = TRANSCEIVER_RULES | Feature.FORBIDDEN_DISTANCES | COSTS
 MOST_COVERED_CELLS = 1000
 
 

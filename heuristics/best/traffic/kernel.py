@@ -3,7 +3,7 @@
 The usual move gives a cell a channel and evicts what stands in the way. Where channels are independent,
 a rarer one copies or swaps the whole sets of cells on two channels, which spreads a good packing.
 
-An entry is a cell and a channel, as `cell * width + index`. A move is a list of entries to toggle, in `holdings.listed`.
+An entry is a cell and a channel, as `cell * width + index`. A move toggles the entries in `holdings.listed`.
 """
 
 import math

@@ -75,10 +75,7 @@ def rules_in(problem):
         "blocked": any(cell.blocked for cell in cells),
         "spectrum": problem.channels not in (None, tuple(range(1, len(problem.channels or ()) + 1))),
         "sites": given.co_site_separation,
-        "handovers": problem.handovers,
-        "equalities": problem.equalities,
-        "soft": problem.soft_separations,
-        "distance_costs": problem.distance_costs,
+        **{sampler.rule: getattr(problem, key) for key, sampler in RELATION_SAMPLERS.items()},
         "current": problem.objective != "changes" and any(cell.current is not None for cell in cells),
     }
     return {rule for rule, present in has.items() if present}
@@ -90,9 +87,9 @@ def test_only_the_rules_asked_for_are_drawn_and_each_is(objective):
     for rules in [(), *([rule] for rule in RULES), RULES]:
         drawn = [sample(objective, rng, 50, rules) for _ in range(60 if rules is RULES else 20)]
         found = set().union(*map(rules_in, [*drawn, *(mutated(problem, rng, rules) for problem in drawn)]))
-        idle = {"handovers", "equalities", "current" if objective == "changes" else "demands"}
-        idle = idle if objective in ("blocking", "changes", "reward") else set()
-        idle |= set() if OBJECTIVES[objective].weighted else {"distance_costs"}
+        idle = {sampler.rule for sampler in RELATION_SAMPLERS.values() if objective in sampler.not_under}
+        if objective in ("blocking", "changes", "reward"):
+            idle.add("current" if objective == "changes" else "demands")
         assert set(rules) - idle <= found <= set(rules)
 
 
@@ -106,7 +103,8 @@ def shows(problem, bug):
 
 def test_the_instances_show_each_planted_bug_and_no_other():
     rng = random.Random(0)
-    drawn = [sample("span", rng, number) for number in range(500)]
+    known = ["demands", "separations", "blocked", "spectrum", "sites", "handovers", "equalities", "soft", "current"]
+    drawn = [sample("span", rng, number, known) for number in range(500)]
     assert [bug for bug in [None, *planted.BUGS] if not any(shows(problem, bug) for problem in drawn)] == [None]
 
 

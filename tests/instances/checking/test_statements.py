@@ -6,10 +6,11 @@ from functools import cache, reduce
 from operator import getitem
 
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from freqbench.harness import bound, gap, reconfigure, replan, solve
+from freqbench.harness.engine.registry import load
 from freqbench.instances import Cell, InputError, Problem, check_bound, check_result, read, write
 from freqbench.instances.problem.objectives import OBJECTIVES
 from tests.strategies import problems
@@ -118,6 +119,7 @@ def test_another_program_s_keys_are_tested_only_where_they_read_as_ours(tmp_path
 
 @given(problems(list(OBJECTIVES)), st.sampled_from(["brute", "best"]))
 def test_what_solve_writes_is_valid(problem, method):
+    assume(not load(method).refusal(problem))
     result = truth(problem) if method == "brute" else solve(problem, method, iterations=20)
     assert check_result(problem, as_json(result), require_certificate=False).broken == ()
 

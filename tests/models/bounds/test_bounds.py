@@ -38,7 +38,7 @@ def bounded(problem, *names, plan=None):
     known = run.findings
     certified = bool(known.evidence and known.evidence.certificate)
     basis = known.assurance
-    assert (basis == "certificate") == certified, "assurance goes by the proof's name, so that must tell the truth"
+    assert (basis == "certificate") == certified
     if certified:
         claim = {"bound": known.bound, "infeasible": known.infeasible, "certificate": known.evidence.certificate}
         assert check_bound(problem, json.loads(json.dumps(claim))).valid

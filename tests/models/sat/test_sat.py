@@ -4,7 +4,7 @@ import json
 
 import networkx as nx
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from freqbench.harness import solve
@@ -28,7 +28,8 @@ ONLY_ANY_PLAN = ["interference", "robust", "changes"]
 @given(spectrum_problems() | live_problems(["span", "order"]) | problems(ONLY_ANY_PLAN), st.booleans())
 @settings(max_examples=8 * settings.default.max_examples)
 def test_it_agrees_with_brute_force_and_the_checker_accepts_its_proof(problem, reduce):
-    assert not SAT.refusal(problem)
+    assume(not SAT.support.refusal(problem))
+    assert not SAT.obstacle(problem)
     run, best = new_run(problem, certify=True), truth(problem)
     solve_problem(run, SatOptions(reduce))
     found = run.findings.confirm()
