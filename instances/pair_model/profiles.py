@@ -10,7 +10,7 @@ from itertools import groupby
 from typing import NamedTuple
 
 from freqbench.instances.problem import Problem
-from freqbench.instances.problem.fields import objective_of, per_problem
+from freqbench.instances.problem.fields import objective_of, per_problem, usable_channels
 from freqbench.instances.problem.relations import RELATIONS
 from freqbench.instances.problem.validation import MAX_CHANNEL
 
@@ -57,7 +57,7 @@ PROFILES: dict[str, Callable[..., Iterable[CostStep]]] = {
 
 @per_problem
 def stated_steps(problem: Problem) -> list[PairStep]:
-    """The steps of all relations in `PROFILES`, row by row, without those that cost nothing.
+    """The steps of all relations in `PROFILES`, row by row, without those that cost nothing or lie past the band.
 
     A relation with costs has steps only under an objective that pays them. Under any other, soft separations are hard,
     and `network` holds them.
@@ -67,11 +67,13 @@ def stated_steps(problem: Problem) -> list[PairStep]:
     if not keys:
         return []
     number = {cell.id: index for index, cell in enumerate(problem.cells)}
+    channels = usable_channels(problem)
+    band_width = NO_END if channels is None else channels[-1] - channels[0] + 1
     steps = []
     for key in keys:
         for a, b, *values in getattr(problem, key):
             for low, high, cost in PROFILES[key](*values):
-                if cost > 0 and low < high:
+                if low < band_width and low < high and cost > 0:
                     steps.append(PairStep(number[a], number[b], low, high, cost))
     return steps
 

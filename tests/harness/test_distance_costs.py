@@ -12,7 +12,9 @@ from freqbench.harness import bound, replan, solve
 from freqbench.harness.engine.registry import METHODS, load
 from freqbench.instances import Cell, InputError, Problem, check, check_bound, check_result, read, write
 from freqbench.instances.checking.certificates import verify
+from freqbench.instances.pair_model.profiles import stated_steps
 from freqbench.models.bounds.registry import EVERY_BOUND, prove_bounds
+from freqbench.models.size import model_terms
 from tests.strategies import SEEDS, dip_problems
 from tests.support import assert_not_past_the_optimum, cli, close_to, new_run, truth
 
@@ -100,6 +102,18 @@ def test_a_result_and_a_bound_are_verified():
     assert check_result(problem, solve(problem, certify=True).to_dict()).valid
     assert bound(problem).bound == truth(problem).value == 2
     assert not check_bound(problem, bound(problem).to_dict() | {"bound": 4}).valid
+
+
+def test_costs_past_the_band_add_nothing_to_a_model():
+    costs = [9, 4, 1, 2, 7, 3] * 1000
+    assert stated_steps(pair(costs)) == stated_steps(pair(costs[:6]))
+    assert model_terms(pair(costs)) == model_terms(pair(costs[:6]))
+
+
+def test_a_fixed_channel_that_is_not_on_offer_widens_the_band():
+    cells = [Cell("A", fixed=(9,)), Cell("B")]
+    problem = Problem(cells, objective="interference", channels=2, distance_costs=[("A", "B", [0] * 7 + [5, 3])])
+    assert [step.cost for step in stated_steps(problem)] == [5, 3]
 
 
 def test_all_other_methods_decline_it():

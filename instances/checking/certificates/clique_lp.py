@@ -67,10 +67,10 @@ def clique_lp(rules: StatedRules, certificate: CliqueLp) -> Proof:
             f"so at least {close_pairs(size, channels)} pairs are closer"
         )
     bound = Fraction(total, denominator)
-    costs = _ClosePairCosts(rules)
+    costs = _ClosePairCosts(rules, certificate.distance)
     for a, charges in shared_weights(crowds.items()):
         for b, charge in charges.items():
-            cost = costs.least(a, b, certificate.distance)
+            cost = costs.least(a, b)
             if cost is not None and charge > cost * denominator:
                 excess = Fraction(charge, denominator) - cost
                 bound -= _most_close_pairs(rules, a, b, certificate.distance) * excess
@@ -97,17 +97,22 @@ def _require_small(rules: StatedRules, crowds: Collection[Sequence[str]]) -> Non
 
 
 class _ClosePairCosts:
-    """What one pair of channels adds to the value. The worst period and station are no better than the mean."""
+    """What a pair of channels closer than `limit` adds to the value.
 
-    def __init__(self, rules: StatedRules) -> None:
+    The worst period and station are no better than the mean.
+    """
+
+    def __init__(self, rules: StatedRules, limit: int) -> None:
         self.rules = rules
+        self.limit = limit
         problem = rules.problem
         self.entries = defaultdict(list)
         self.penalties = defaultdict(list)
         for a, b, co, adjacent in problem.interference:
             self.entries[in_order(a, b)].append((co, adjacent))
         for a, b, low, high, cost in penalties(problem):
-            self.penalties[in_order(a, b)].append((low, high, Fraction(cost)))
+            if low < limit:
+                self.penalties[in_order(a, b)].append((low, high, Fraction(cost)))
         periods = len(problem.interference[0][2]) if problem.interference else 1
         share = Fraction(1)
         if rules.objective.name == "robust":
@@ -117,8 +122,9 @@ class _ClosePairCosts:
         weights = problem.parameters.period_weights or [1] * periods
         self.periods = [share * Fraction(weight) for weight in weights]
 
-    def least(self, a: str, b: str, limit: int) -> Fraction | None:
-        """The least cost of a pair closer than `limit`; None if no valid plan has one."""
+    def least(self, a: str, b: str) -> Fraction | None:
+        """The least cost of a close pair; None if no valid plan has one."""
+        limit = self.limit
         nearest = self.rules.apart(a, b)
         if nearest >= limit:
             return None
@@ -126,18 +132,18 @@ class _ClosePairCosts:
             return Fraction(self.rules.asked(a, b) >= limit)
         # The cost changes only where a step begins or ends. It may fall and rise again, so each level is looked at.
         changes: dict[int, Fraction] = defaultdict(Fraction, {nearest: Fraction(0)})
-        for low, high, cost in self._steps(a, b, limit):
+        for low, high, cost in self._steps(a, b):
             changes[max(low, nearest)] += cost
             changes[max(high, nearest)] -= cost
         return min(accumulate(changes[distance] for distance in sorted(changes) if distance < limit))
 
-    def _steps(self, a: str, b: str, limit: int) -> Iterator[tuple[int, int, Fraction]]:
+    def _steps(self, a: str, b: str) -> Iterator[tuple[int, int, Fraction]]:
         """The costs of two cells, as (low, high, cost) for the distances from `low` to below `high`."""
         yield from self.penalties.get((a, b), ())
         adjacent_below = self.rules.problem.parameters.adjacent_distance + 1
         for co, adjacent in self.entries.get((a, b), ()):
             yield 0, 1, self._over_periods(co)
-            if limit > 1:
+            if self.limit > 1:
                 yield 1, adjacent_below, self._over_periods(adjacent)
 
     def _over_periods(self, damages: Sequence[float]) -> Fraction:
