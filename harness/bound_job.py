@@ -61,7 +61,9 @@ class Bound(Tabular):
 
         rows = []
         for entry in self.bounds:
-            rows.append((str(entry.method), entry.assurance or "-", entry._figure(), f"{entry.seconds:.2f}s"))
+            rests_on = entry.assurance or "-"
+            seconds = f"{entry.seconds:.2f}s"
+            rows.append((str(entry.method), rests_on, entry._figure(), seconds))
         table = plain_table(("Method", "Rests on", "Bound", "Time"), rows, left=2)
         summary = Text("\n".join(self._summary()))
         return Group(table, "", summary) if rows else summary

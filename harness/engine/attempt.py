@@ -99,7 +99,8 @@ class Attempt:
         if self._ended is None:
             with suppress(queue.Empty):
                 self._wake.get(timeout=wait)
-        return self._ended is not None or CLOCK.now() > self.run.deadline + self.choice.method.patience
+        last_moment = self.run.deadline + self.choice.method.patience
+        return self._ended is not None or CLOCK.now() > last_moment
 
     def complete(self, watch: Callable[[Run], None]) -> None:
         """Start, and wait for the end. On Ctrl-C, stop the method and raise again."""

@@ -151,7 +151,13 @@ SCHEDULES = [
             EXACT_METHOD,
             *_LAST_STEPS,
         ],
-        bound=[bounds(SEMIDEFINITE, 0.4), bounds(LINEAR, 0.2), channelwise(0.6), bounds(SEARCHED, 0.2), EXACT_METHOD],
+        bound=[
+            bounds(SEMIDEFINITE, 0.4),
+            bounds(LINEAR, 0.2),
+            channelwise(0.6),
+            bounds(SEARCHED, 0.2),
+            EXACT_METHOD,
+        ],
     ),
     Schedule(
         "one channel a cell",
@@ -192,7 +198,13 @@ SCHEDULES = [
     Schedule(
         "any other",
         fits=lambda run, exact: True,
-        solve=[bounds(SEMIDEFINITE, 0.15), bounds(LINEAR, 0.12), bounds(SEARCHED, 0.12), EXACT_METHOD, *_LAST_STEPS],
+        solve=[
+            bounds(SEMIDEFINITE, 0.15),
+            bounds(LINEAR, 0.12),
+            bounds(SEARCHED, 0.12),
+            EXACT_METHOD,
+            *_LAST_STEPS,
+        ],
         bound=[bounds(SEMIDEFINITE, 0.3), bounds(LINEAR, 0.5), bounds(SEARCHED, 0.12), EXACT_METHOD],
     ),
 ]
@@ -230,10 +242,11 @@ def _prove_beside_a_search(run: Run, log: list[Outcome] | None) -> None:
         search_workers = 0
     searching = run.part(seed=run.seed + 1, workers=search_workers, open_ended=False)
     proving = run.part(workers=run.workers - search_workers)
-    jobs: list[tuple[Callable[[Run], None], Run]] = [(partial(_follow_schedule, log, searching), proving)]
+    prove = partial(_follow_schedule, log, searching)
     if search_workers:
-        jobs.append((search, searching))
-    side_by_side(*jobs)
+        side_by_side((prove, proving), (search, searching))
+    else:
+        prove(proving)
 
 
 def _too_many_site_pairs(run: Run, seconds: float) -> str | None:

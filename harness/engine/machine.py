@@ -31,7 +31,8 @@ def quota() -> Quota:
     import proclimits
 
     memory = proclimits.get_memory_budget()
-    return Quota(proclimits.get_cpu_limit(), None if memory is None else memory.limit / 2**20)
+    limit_in_megabytes = None if memory is None else memory.limit / 2**20
+    return Quota(proclimits.get_cpu_limit(), limit_in_megabytes)
 
 
 def cores() -> int:

@@ -24,7 +24,10 @@ _REMARKS = {"assumed": "assumed that", "waited": "waited", "invalid_plans": "pla
 def describe(details: dict[str, Any]) -> list[str]:
     """Indented lines for the parts of a value, and one for each of a method's phases and remarks."""
     lines = []
-    parts = [f"{name} {number(value)}" for name, value in details.items() if isinstance(value, int | float)]
+    parts = []
+    for name, value in details.items():
+        if isinstance(value, int | float):
+            parts.append(f"{name} {number(value)}")
     if parts:
         lines.append(", ".join(parts))
     for phase in details.get("phases", ()):
@@ -100,7 +103,9 @@ class Result(Printed):
         about = [self.assurance, self.method, f"{self.seconds:.2f} s"]
         if self.late:
             about.append("past its time limit")
-        heading = f"{self.instance}: {self._plan_in_words()}{self._bound_in_words()} ({', '.join(filter(None, about))})"
+        outcome = self._plan_in_words() + self._bound_in_words()
+        remarks = ", ".join(filter(None, about))
+        heading = f"{self.instance}: {outcome} ({remarks})"
         lines = [heading, *describe(self.details)]
         if self.status == "infeasible" and self.explanation:
             lines += [f"  {line}" for line in self.explanation.splitlines()]

@@ -53,7 +53,8 @@ def confirm_proof(run: Run, elapsed: float, thorough: bool) -> None:
     follow_up = after_the_proof(run)
     if thorough:
         second = with_plan(first)
-        prove_bounds(follow_up.part(seconds=follow_up.seconds_left() / 10, findings=second), QUICK)
+        seconds = follow_up.seconds_left() / 10
+        prove_bounds(follow_up.part(seconds=seconds, findings=second), QUICK)
         if second.closed:
             first.certify(second)
             return
@@ -63,9 +64,11 @@ def confirm_proof(run: Run, elapsed: float, thorough: bool) -> None:
     for place, (name, prove) in enumerate(provers, 1):
         if follow_up.interrupted():
             break
-        share = 2 / 3 if thorough and place < len(provers) else 1
+        is_last = place == len(provers)
+        share = 2 / 3 if thorough and not is_last else 1
         second = with_plan(first)
-        prove(follow_up.part(seconds=follow_up.seconds_left() * share, findings=second))
+        seconds = follow_up.seconds_left() * share
+        prove(follow_up.part(seconds=seconds, findings=second))
         if second.closed and second.proof == name:
             first.confirmed_by = name
             return

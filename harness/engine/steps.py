@@ -88,7 +88,8 @@ def channelwise(share: float) -> ScheduleStep:
 
 def _search_then_channelwise(run: Run, options: object) -> None:
     """Run `channelwise` after a short search. Alone, it would find no plan before the best one."""
-    search(run.part(seconds=run.seconds_left() / 10, iteration_limit=FIRST_ITERATIONS, workers=1, counted=False))
+    seconds = run.seconds_left() / 10
+    search(run.part(seconds=seconds, iteration_limit=FIRST_ITERATIONS, workers=1, counted=False))
     CHANNELWISE.run(run, options)
 
 
@@ -112,7 +113,8 @@ def _decide_feasibility(run: Run, context: StepContext) -> None:
     """Run `sat` until there is a plan, whoever finds it, or a proof that there is none."""
     known = run.findings
     if known.plan is None and context.exact is not SAT and not SAT.refusal(run.problem):
-        _solve_exactly(run.part(until=lambda: known.plan is not None), context._replace(exact=SAT))
+        until_a_plan = run.part(until=lambda: known.plan is not None)
+        _solve_exactly(until_a_plan, context._replace(exact=SAT))
 
 
 def _try_every_plan(run: Run, _: StepContext) -> None:

@@ -202,7 +202,8 @@ def shortfalls(report: StudyResults, limit: float) -> list[str]:
     for comparison, summary in report.above(limit):
         sentence = f"{summary.method} is not within a gap of {limit:g} on {comparison.instance}"
         if not summary.runs:
-            sentence = f"{summary.method} was skipped on {comparison.instance}: {comparison.skipped[summary.method]}"
+            reason = comparison.skipped[summary.method]
+            sentence = f"{summary.method} was skipped on {comparison.instance}: {reason}"
         elif not has_all_plans(summary):
             without_plan = len(summary.runs) - len(values(summary))
             sentence += f", as {without_plan} of {len(summary.runs)} runs have no plan"

@@ -38,8 +38,11 @@ class BoundVerdict(Printed):
     def __str__(self) -> str:
         if not self.valid:
             return "\n".join(["not valid:", *in_lines(self.broken)])
-        claim = "there is no plan" if self.infeasible else f"no plan beats {bound_text(self.bound, self.sense, 10)}"
-        return "\n".join([f"valid: {claim}", f"  {self.explanation}", *unverified_lines(self.unverified)])
+        claim = "there is no plan"
+        if not self.infeasible:
+            claim = f"no plan beats {bound_text(self.bound, self.sense, 10)}"
+        lines = [f"valid: {claim}", f"  {self.explanation}"]
+        return "\n".join(lines + unverified_lines(self.unverified))
 
     def to_dict(self) -> dict[str, Any]:
         return {

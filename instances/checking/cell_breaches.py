@@ -31,7 +31,8 @@ def _unknown_cells(problem: Problem, plan: Plan) -> Iterator[Breach]:
         hint = f"its first is {problem.cells[0].id}"
         if name.isdigit() and name in padded_ids:
             hint = f"were the zeros of {padded_ids[name]} lost?"
-        yield Breach("unknown cell", (name,), tuple(plan[name]), f"the instance has no cell {name}; {hint}")
+        message = f"the instance has no cell {name}; {hint}"
+        yield Breach("unknown cell", (name,), tuple(plan[name]), message)
 
 
 class _CellRules:
@@ -92,18 +93,24 @@ class _CellRules:
         for channel in sorted(fixed.difference(held)):
             yield _loss_of(cell, channel, "")
         bcch = current_bcch(cell)
-        if not held or not self.has_bcch or held[0] == bcch:
+        if not held or not self.has_bcch:
+            return
+        first = held[0]
+        if first == bcch:
             return
         keeps_all_roles = self._stays(cell) and self.least_channels is None
-        if bcch is not None and bcch in held and (bcch in fixed or keeps_all_roles):
+        with_a_fixed_role = fixed.union(cell.current or ()) if keeps_all_roles else fixed
+        if bcch is not None and bcch in with_a_fixed_role and bcch in held:
             yield _loss_of(cell, bcch, " as its BCCH")
-        elif held[0] in fixed or (keeps_all_roles and held[0] in (cell.current or ())):
-            yield _loss_of(cell, held[0], " as a TCH")
+        elif first in with_a_fixed_role:
+            yield _loss_of(cell, first, " as a TCH")
 
 
 def _use_of(cell: Cell, channel: int, rule: str, ending: str) -> Breach:
-    return Breach(rule, (cell.id,), (channel,), f"cell {cell.id} uses channel {channel}{ending}")
+    message = f"cell {cell.id} uses channel {channel}{ending}"
+    return Breach(rule, (cell.id,), (channel,), message)
 
 
 def _loss_of(cell: Cell, channel: int, ending: str) -> Breach:
-    return Breach("fixed channel", (cell.id,), (channel,), f"cell {cell.id} must keep channel {channel}{ending}")
+    message = f"cell {cell.id} must keep channel {channel}{ending}"
+    return Breach("fixed channel", (cell.id,), (channel,), message)

@@ -43,8 +43,10 @@ def verify_reconfiguration(statements: Statements, document: Mapping[str, Any]) 
         if verdict.value is None:
             of_step.refute("steps", f"its plan is not valid: {verdict.broken[0].message}")
             return
-        if previous is None and step.get("retunes") == _retunes(problem, current_plan(problem), plan):
-            previous = current_plan(problem)
+        if previous is None:
+            today = current_plan(problem)
+            if step.get("retunes") == _retunes(problem, today, plan):
+                previous = today
         _test_blocking(of_step, step, verdict, previous)
         if previous is None:
             statements.leave("the changes of the first step, which do not start from the instance's current plan")
@@ -77,8 +79,9 @@ def _test_blocking(statements: Statements, step: Mapping[str, Any], verdict: Ver
     else:
         statements.leave("the blocking of the steps, whose loads are not the instance's own")
     # The step's plan gives each cell as many channels as the allocation does, and so has its value.
-    if isinstance(step.get("allocation"), Mapping) and step["allocation"].get("plan") and is_number(blocking):
-        statements.within("allocation").test_result(step["allocation"], Verdict(blocking))
+    allocation = step.get("allocation")
+    if isinstance(allocation, Mapping) and allocation.get("plan") and is_number(blocking):
+        statements.within("allocation").test_result(allocation, Verdict(blocking))
 
 
 def _test_changes(statements: Statements, step: Mapping[str, Any], previous: Plan, plan: Plan) -> None:
@@ -110,8 +113,10 @@ def _retunes(problem: Problem, previous: Plan, plan: Plan) -> dict[str, dict[str
     for cell, new in plan.items():
         old = previous[cell]
         has_new_bcch = has_bcch(problem) and bool(new) and new[:1] != old[:1]
-        if has_new_bcch or set(new) != set(old):
-            retunes[cell] = {"release": sorted(set(old) - set(new)), "take": sorted(set(new) - set(old))}
+        released = sorted(set(old).difference(new))
+        taken = sorted(set(new).difference(old))
+        if has_new_bcch or released or taken:
+            retunes[cell] = {"release": released, "take": taken}
         if has_new_bcch:
             retunes[cell]["bcch"] = new[:1]
     return retunes

@@ -37,7 +37,8 @@ def verify_replanning(statements: Statements, document: Mapping[str, Any], has_o
         statements.leave("its changes, as the instance has no current plan; give --current")
         return
     plan = for_every_cell(statements.problem, document["plan"])
-    chosen = _CheckedPoint("", document, check(problem, plan).value or 0, tally(problem, plan))
+    value = check(problem, plan).value or 0
+    chosen = _CheckedPoint("", document, value, tally(problem, plan))
     _test_changes(statements, chosen)
     if document["retunes"] != [retune._asdict() for retune in retunes(problem, plan)]:
         statements.refute("retunes", "they are not the differences between today's plan and its own")
@@ -56,7 +57,11 @@ def verify_replanning(statements: Statements, document: Mapping[str, Any], has_o
 def _is_within(used: Tally, stated: Mapping[str, Any]) -> bool:
     """Whether a plan keeps to the limits that a point's plan and bound are for."""
     counts = {"max_changes": used.changes, "max_bcch_changes": used.bcch_changes}
-    return all(count <= stated[limit] for limit, count in counts.items() if is_number(stated.get(limit)))
+    for field, count in counts.items():
+        limit: Any = stated.get(field)
+        if is_number(limit) and count > limit:
+            return False
+    return True
 
 
 def _test_changes(statements: Statements, point: _CheckedPoint) -> None:
@@ -69,7 +74,8 @@ def _test_changes(statements: Statements, point: _CheckedPoint) -> None:
 def _test_today(statements: Statements, stated: Mapping[str, Any]) -> None:
     today = current_plan(statements.problem)
     verdict = check(statements.problem, today)
-    statements.test_number(stated, "value", shares(statements.problem, today, verdict).total, "today's plan costs")
+    cost = shares(statements.problem, today, verdict).total
+    statements.test_number(stated, "value", cost, "today's plan costs")
     statements.test_number(stated, "broken", count_breaches(verdict.broken), "today's plan breaks")
 
 
@@ -100,7 +106,8 @@ def _curve(statements: Statements, curve: Any) -> list[_CheckedPoint]:
 def _test_bound(statements: Statements, point: _CheckedPoint, points: list[_CheckedPoint]) -> None:
     """Hold a point's bound to the plans of all other points that keep to its limits."""
     bound: Any = point.stated.get("bound")
-    rivals = [other.value for other in points if other is not point and _is_within(other.used, point.stated)]
+    others = (other for other in points if other is not point)
+    rivals = [other.value for other in others if _is_within(other.used, point.stated)]
     if rivals and is_number(bound) and statements.beats(min(rivals), bound):
         statements.refute("bound", f"it states the bound {bound}, and another of its plans scores {min(rivals)}")
 

@@ -43,12 +43,15 @@ class ResultVerdict(Printed):
             return "\n".join(["not valid:", *in_lines(self.broken)])
         if self.plan is None:
             return str(self.bound)
-        lines = [f"valid: {self.plan.value:.10g}"]
+        outcome = f"valid: {self.plan.value:.10g}"
+        explanation = f"  {self.bound.explanation}"
         if self.optimal:
-            lines = [f"{lines[0]}, which is optimal", f"  {self.bound.explanation}"]
+            lines = [f"{outcome}, which is optimal", explanation]
         elif self.bound.bound is not None:
             figure = bound_text(self.bound.bound, self.bound.sense, 10)
-            lines = [f"{lines[0]}, and no plan beats {figure}", f"  {self.bound.explanation}"]
+            lines = [f"{outcome}, and no plan beats {figure}", explanation]
+        else:
+            lines = [outcome]
         return "\n".join([*lines, *unverified_lines(self.unverified)])
 
     def to_dict(self) -> dict[str, Any]:
@@ -89,7 +92,8 @@ def check_result(problem: Problem, result: Mapping[str, Any], *, require_certifi
 def for_other_settings(plan: Verdict, reason: str, broken: tuple[Breach, ...] = ()) -> ResultVerdict:
     """The verdict on the plan of a result whose figures were made for another problem."""
     optimal = False if broken else None
-    return ResultVerdict(plan, BoundVerdict(None), optimal, (*plan.broken, *broken), (f"its figures, {reason}",))
+    unverified = (f"its figures, {reason}",)
+    return ResultVerdict(plan, BoundVerdict(None), optimal, plan.broken + broken, unverified)
 
 
 def _under_its_own_objective(problem: Problem, result: Mapping[str, Any]) -> ResultVerdict:
@@ -103,14 +107,17 @@ def _under_its_own_objective(problem: Problem, result: Mapping[str, Any]) -> Res
         if result.get("certificate") is not None:
             broken = (Breach("objective", (), (), f"its certificate is for {objective}, but {error}"),)
         return for_other_settings(plan, f"which are for {objective}, and {error}", broken)
-    has_soft_rules = bool(problem.soft_separations) or any(cell.move_cost is not None for cell in problem.cells)
+    has_move_costs = any(cell.move_cost is not None for cell in problem.cells)
+    has_soft_rules = has_move_costs or bool(problem.soft_separations)
     has_own_rules = objective_of(problem).weighted or not has_soft_rules
     as_stated = _verdict(restated, result, require_certificate=False, has_own_rules=has_own_rules)
     if as_stated.plan and not as_stated.plan.valid:
         return for_other_settings(plan, f"which are for {objective}, under which the plan is not valid here")
     reason = f"which are for {objective} and say nothing about {problem.objective}"
-    broken = tuple(replace(breach, message=f"under {objective}, {breach.message}") for breach in as_stated.broken)
-    return for_other_settings(plan, reason, broken)
+    breaches = []
+    for breach in as_stated.broken:
+        breaches.append(replace(breach, message=f"under {objective}, {breach.message}"))
+    return for_other_settings(plan, reason, tuple(breaches))
 
 
 def _verdict(

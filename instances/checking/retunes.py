@@ -41,7 +41,10 @@ def current_plan(problem: Problem) -> Plan:
 
 def moves_bcch(problem: Problem, cell: Cell, held: list[int]) -> bool:
     """Whether these channels replace a BCCH that the cell has today."""
-    return has_bcch(problem) and bool(held) and current_bcch(cell) not in (None, held[0])
+    if not has_bcch(problem) or not held:
+        return False
+    bcch = current_bcch(cell)
+    return bcch is not None and bcch != held[0]
 
 
 def _edited_cells(problem: Problem, plan: Plan) -> list[Cell]:
@@ -51,9 +54,13 @@ def _edited_cells(problem: Problem, plan: Plan) -> list[Cell]:
 
 def tally(problem: Problem, plan: Plan) -> Tally:
     """The changes that a plan makes."""
-    edited = _edited_cells(problem, plan)
-    changes = sum(len(new_channels(problem, cell, plan[cell.id])) for cell in edited)
-    bcch_changes = sum(moves_bcch(problem, cell, plan[cell.id]) for cell in edited)
+    changes = 0
+    bcch_changes = 0
+    for cell in _edited_cells(problem, plan):
+        held = plan[cell.id]
+        changes += len(new_channels(problem, cell, held))
+        if moves_bcch(problem, cell, held):
+            bcch_changes += 1
     return Tally(changes, bcch_changes)
 
 

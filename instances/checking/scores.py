@@ -13,11 +13,20 @@ from freqbench.instances.problem.fields import has_bcch
 from freqbench.instances.problem.parameters import Parameters
 
 Score = tuple[float, dict[str, float]]  # the value and its parts
+TodayAndPlanned = tuple[list[int], list[int]]
+InterferingPair = tuple[str, int, str, int, Sequence[float]]
 
 
 def within(ascending: list[int], low: int, high: int) -> list[int]:
     """The channels from `low` to below `high`. Two cells may hold 10,000 each, too many to try every pair."""
     return ascending[bisect_left(ascending, low) : bisect_left(ascending, high)]
+
+
+def closer_than(distance: int, channel: int, ascending: list[int]) -> list[int]:
+    """The channels that are less than `distance` from this one."""
+    low = bisect_left(ascending, channel - distance + 1)
+    high = bisect_left(ascending, channel + distance)
+    return ascending[low:high]
 
 
 def _used(plan: Plan) -> set[int]:
@@ -29,18 +38,22 @@ def _near_any(used: list[int], ascending: list[int], reach: int) -> set[int]:
     near: set[int] = set()
     done_below = -reach
     for f in ascending:
-        near.update(within(used, max(f - reach, done_below), f + reach + 1))
+        low = max(f - reach, done_below)
         done_below = f + reach + 1
+        near.update(within(used, low, done_below))
     return near
 
 
-def by_role(problem: Problem, cell: Cell, held: list[int]) -> dict[str | None, tuple[list[int], list[int]]]:
+def by_role(problem: Problem, cell: Cell, held: list[int]) -> dict[str | None, TodayAndPlanned]:
     """The cell's channels today, and in a plan."""
     today = list(cell.current or ())
     if not has_bcch(problem):
         return {None: (today, held)}
     first_tch = 0 if current_bcch(cell) is None else 1
-    return {"BCCH": (today[:first_tch], held[:1]), "TCH": (today[first_tch:], held[1:])}
+    return {
+        "BCCH": (today[:first_tch], held[:1]),
+        "TCH": (today[first_tch:], held[1:]),
+    }
 
 
 def new_channels(problem: Problem, cell: Cell, held: list[int]) -> list[int]:
@@ -51,7 +64,7 @@ def new_channels(problem: Problem, cell: Cell, held: list[int]) -> list[int]:
     return new
 
 
-def pair_interference(problem: Problem, plan: Plan) -> Iterator[tuple[str, int, str, int, Sequence[float]]]:
+def pair_interference(problem: Problem, plan: Plan) -> Iterator[InterferingPair]:
     """Each two channels that interfere, as (from cell, its channel, to cell, its channel, damage by period)."""
     weights = problem.parameters.period_weights
     reach = problem.parameters.adjacent_distance
@@ -62,7 +75,7 @@ def pair_interference(problem: Problem, plan: Plan) -> Iterator[tuple[str, int, 
         if disturbed[a].isdisjoint(plan[b]):  # as it is for most pairs
             continue
         for f in plan[a]:
-            for g in within(ascending[b], f - reach, f + reach + 1):
+            for g in closer_than(reach + 1, f, ascending[b]):
                 damages = co if f == g else adjacent
                 weighted = list(map(mul, damages, weights)) if weights else damages
                 yield a, f, b, g, weighted
@@ -74,12 +87,12 @@ def soft_costs(problem: Problem, plan: Plan) -> Iterator[tuple[str, str, float]]
     for a, b, distance, cost in problem.soft_separations:
         close_pairs = 0
         for f in plan[a]:
-            close_pairs += len(within(ascending[b], f - distance + 1, f + distance))
+            close_pairs += len(closer_than(distance, f, ascending[b]))
         yield a, b, cost * close_pairs
     for a, b, costs in problem.distance_costs:
         paid = 0.0
         for f in plan[a]:
-            for g in within(ascending[b], f - len(costs) + 1, f + len(costs)):
+            for g in closer_than(len(costs), f, ascending[b]):
                 paid += costs[abs(f - g)]
         yield a, b, paid
 
@@ -88,7 +101,8 @@ def move_costs(problem: Problem, plan: Plan) -> Iterator[tuple[str, float]]:
     """What each cell with a move cost pays for its new channels."""
     for cell in problem.cells:
         if cell.move_cost:
-            yield cell.id, cell.move_cost * len(new_channels(problem, cell, plan[cell.id]))
+            moves = len(new_channels(problem, cell, plan[cell.id]))
+            yield cell.id, cell.move_cost * moves
 
 
 def _criteria(problem: Problem, plan: Plan) -> dict[str, float]:
@@ -99,8 +113,10 @@ def _criteria(problem: Problem, plan: Plan) -> dict[str, float]:
         for period, damage in enumerate(damages):
             by_period[period] += damage
             by_station[station] += damage
-    penalties = sum((cost for *_, cost in soft_costs(problem, plan)), 0.0)
-    penalties = sum((cost for _, cost in move_costs(problem, plan)), penalties)
+    between_cells = (cost for _, _, cost in soft_costs(problem, plan))
+    for_moves = (cost for _, cost in move_costs(problem, plan))
+    penalties = sum(between_cells, 0.0)
+    penalties = sum(for_moves, penalties)
     return {
         "F1": math.fsum(by_period.values()),
         "F2": max(by_period.values(), default=0.0),
@@ -155,7 +171,8 @@ def _changes(problem: Problem, plan: Plan) -> Score:
     changes = sum(count for _, count in cell_changes(problem, plan))
     unavoidable = 0
     for cell in problem.cells:
-        unavoidable += abs(len(plan[cell.id]) - len(cell.current or ()))
+        count_today = len(cell.current or ())
+        unavoidable += abs(len(plan[cell.id]) - count_today)
     return changes, {"unavoidable": unavoidable, "unnecessary": changes - unavoidable}
 
 
@@ -173,7 +190,8 @@ def _reward(problem: Problem, plan: Plan) -> Score:
         capacity = 0.0
         for block in plan[cell.id]:
             sharers = [other for other in holders[block] if other is not cell]
-            capacity += parameters.block_mhz * math.log1p(_cir(parameters, cell, sharers)) / math.log(2)
+            cir = _cir(parameters, cell, sharers)
+            capacity += parameters.block_mhz * math.log1p(cir) / math.log(2)
         comfort = capacity / cell.users / parameters.comfort_mbps
         revenue -= cell.users * parameters.user_revenue * math.expm1(-comfort)
     blocks = len(_used(plan))

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from freqbench.instances.problem import Plan, Problem
 from freqbench.instances.problem.fields import objective_of, per_problem
 
-from .scores import within
+from .scores import closer_than, within
 
 CO_SITE = "co-site separation"
 # A site with 100 transceivers has fewer pairs than this, so only a far larger one has any that are only counted.
@@ -52,7 +52,8 @@ class SeparationRules:
             for a, b, distance, _ in problem.soft_separations:
                 self._ask(a, b, distance)
         for a, b in problem.handovers:
-            self._table_of(a, b).setdefault(in_order(a, b), self.required(a, b))
+            table = self._table_of(a, b)
+            table.setdefault(in_order(a, b), self.required(a, b))
 
     def _ask(self, a: str, b: str, distance: int) -> None:
         if a == b:
@@ -73,7 +74,8 @@ class SeparationRules:
         site = self.site_of.get(a)
         if site is None or site != self.site_of.get(b):
             return self.between_sites.get(in_order(a, b), (0, ""))
-        return self.within_sites.get(site, {}).get(in_order(a, b), (self.co_site, CO_SITE))
+        stated = self.within_sites.get(site, {})
+        return stated.get(in_order(a, b), (self.co_site, CO_SITE))
 
 
 separation_rules = per_problem(SeparationRules)
@@ -148,7 +150,7 @@ class _ClashFinder:
     def in_pair(self, pair: Pair, requirement: Requirement) -> Iterator[Clash]:
         for channels, others, (distance, rule) in self._by_roles(pair, requirement):
             for f in channels:
-                near = within(others, f - distance + 1, f + distance)
+                near = closer_than(distance, f, others)
                 if near:
                     yield Clash(rule, pair, distance, f, near)
 
@@ -160,9 +162,9 @@ class _ClashFinder:
         if not forward and not backward:
             yield self.plan[a], self.ascending[b], requirement
             return
-        # A cell's first channel is its BCCH. The four values go BCCH-BCCH, BCCH-TCH, TCH-BCCH, TCH-TCH.
-        roles_of_a = (self.plan[a][:1], sorted(self.plan[a][1:]))
-        roles_of_b = (self.plan[b][:1], sorted(self.plan[b][1:]))
+        roles_of_a = _bcch_and_tchs(self.plan[a])
+        roles_of_b = _bcch_and_tchs(self.plan[b])
+        # The four values go BCCH-BCCH, BCCH-TCH, TCH-BCCH, TCH-TCH.
         for i, j in product((0, 1), repeat=2):
             asked_forward = self.by_role[2 * i + j] if forward else 0
             asked_backward = self.by_role[2 * j + i] if backward else 0
@@ -179,7 +181,10 @@ class _ClashFinder:
         for a, b in stated:
             first, second = sorted((place_of[a], place_of[b]))
             later_partners[first].add(second)
-        held = sorted((f, place) for place, cell in enumerate(members) for f in self.plan[cell])
+        held = []
+        for place, cell in enumerate(members):
+            held += [(f, place) for f in self.plan[cell]]
+        held.sort()
         channels = [f for f, _ in held]
         holders = [place for _, place in held]
         distance = self.rules.co_site
@@ -215,10 +220,19 @@ class _ClashFinder:
             count -= _count_close_pairs(self.ascending[cell], distance)
         for a, b in self.rules.within_sites.get(site, ()):
             for f in self.plan[a]:
-                count -= len(within(self.ascending[b], f - distance + 1, f + distance))
+                count -= len(closer_than(distance, f, self.ascending[b]))
         return count
+
+
+def _bcch_and_tchs(channels: list[int]) -> tuple[list[int], list[int]]:
+    """A cell's first channel, which is its BCCH, and its others in ascending order."""
+    return channels[:1], sorted(channels[1:])
 
 
 def _count_close_pairs(ascending: Sequence[int], distance: int) -> int:
     """The pairs among these channels that are less than `distance` apart, which is at least 1."""
-    return sum(bisect_left(ascending, f + distance) - place - 1 for place, f in enumerate(ascending))
+    count = 0
+    for place, f in enumerate(ascending):
+        first_far_enough = bisect_left(ascending, f + distance)
+        count += first_far_enough - place - 1
+    return count

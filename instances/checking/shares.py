@@ -11,6 +11,9 @@ from freqbench.instances.problem.fields import objective_of
 from .scores import SCORES, cell_blocking, cell_changes, move_costs, pair_interference, soft_costs
 from .verdicts import Verdict
 
+ShareEntry = tuple[Sequence[str], str, float]  # the cells, a field of `Share`, and the amount to add to it
+_NO_AMOUNTS = {"cost": 0, "broken": 0, "co_channel": 0, "adjacent": 0}
+
 
 @dataclass(frozen=True)
 class Share:
@@ -39,8 +42,8 @@ class PlanShares:
     pairs: list[Share]
 
 
-def _entries(problem: Problem, plan: Plan, verdict: Verdict) -> Iterator[tuple[Sequence[str], str, float]]:
-    """The amounts that make up the shares, as (cells, field of `Share`, amount)."""
+def _entries(problem: Problem, plan: Plan, verdict: Verdict) -> Iterator[ShareEntry]:
+    """The amounts that make up the shares."""
     if objective_of(problem).weighted:
         yield from _interference_entries(problem, plan)
         for a, b, cost in soft_costs(problem, plan):
@@ -57,12 +60,13 @@ def _entries(problem: Problem, plan: Plan, verdict: Verdict) -> Iterator[tuple[S
         yield breach.cells, "broken", breach.count
 
 
-def _interference_entries(problem: Problem, plan: Plan) -> Iterator[tuple[Sequence[str], str, float]]:
+def _interference_entries(problem: Problem, plan: Plan) -> Iterator[ShareEntry]:
     counted = set()  # the two directions of a pair of channels count as one
     for a, f, b, g, damages in pair_interference(problem, plan):
         yield (a, b), "cost", sum(damages)
-        if any(damages) and (a, f, b, g) not in counted and (b, g, a, f) not in counted:
-            counted.add((a, f, b, g))
+        pair = (a, f, b, g) if a < b else (b, g, a, f)
+        if any(damages) and pair not in counted:
+            counted.add(pair)
             yield (a, b), "co_channel" if f == g else "adjacent", 1
 
 
@@ -74,7 +78,7 @@ def interference_of(problem: Problem, plan: Plan) -> float:
 def shares(problem: Problem, plan: Plan, verdict: Verdict) -> PlanShares:
     """The shares of a plan, given the checker's verdict on it."""
     whole_plan: Plan = {cell.id: [] for cell in problem.cells} | plan
-    sums: dict[tuple[str, ...], Any] = defaultdict(lambda: {"cost": 0, "broken": 0, "co_channel": 0, "adjacent": 0})
+    sums: dict[tuple[str, ...], Any] = defaultdict(_NO_AMOUNTS.copy)
     total = 0.0
     for cells, field, amount in _entries(problem, whole_plan, verdict):
         if not amount:
@@ -82,7 +86,8 @@ def shares(problem: Problem, plan: Plan, verdict: Verdict) -> PlanShares:
         if field == "cost":
             total += amount
         together = tuple(sorted(set(cells)))
-        for holders in {together, *((cell,) for cell in cells)}:
+        alone = [(cell,) for cell in cells]
+        for holders in {together, *alone}:
             sums[holders][field] += amount
     ranked = [Share(cells, **amounts) for cells, amounts in sums.items()]
     ranked.sort(key=lambda share: (-share.broken, -share.cost, share.cells))

@@ -19,7 +19,9 @@ ASSURANCES = ("certificate", "two solvers", "one solver")
 
 def is_number(stated: Any) -> bool:
     """Whether it is a number that can be computed with: not NaN, not huge, and not true or false."""
-    return isinstance(stated, int | float) and not isinstance(stated, bool) and -1e300 < stated < 1e300
+    if isinstance(stated, bool) or not isinstance(stated, int | float):
+        return False
+    return abs(stated) < 1e300
 
 
 def unverified_lines(unverified: Sequence[str]) -> list[str]:
@@ -75,15 +77,17 @@ class Statements:
         stated = self._number(part, field)
         if stated is None:
             return
+        opening = f"it states the {field} {stated}, and {source}"
         if true is None:
-            self.refute(field, f"it states the {field} {stated}, and {source} none")
+            self.refute(field, f"{opening} none")
         elif not self.same(stated, true):
-            self.refute(field, f"it states the {field} {stated}, and {source} {true}")
+            self.refute(field, f"{opening} {true}")
 
     def test_sense(self, part: Mapping[str, Any]) -> None:
         sense = objective_of(self.problem).sense
-        if self._word(part, "sense", ("min", "max")) not in (None, sense):
-            self.refute("sense", f"it states the sense {part['sense']}, and {self.problem.objective} has {sense}")
+        stated = self._word(part, "sense", ("min", "max"))
+        if stated not in (None, sense):
+            self.refute("sense", f"it states the sense {stated}, and {self.problem.objective} has {sense}")
 
     def test_result(self, result: Mapping[str, Any], plan: Verdict | None) -> None:
         """Test a result's figures against the verdict on its plan, which is valid if there is one."""
@@ -144,5 +148,6 @@ class Statements:
         if stated in words:
             return stated
         if stated is not None and self.our_form:
-            self.refute(field, f"it states the {field} {shortened(stated)}, which should be one of {', '.join(words)}")
+            choices = ", ".join(words)
+            self.refute(field, f"it states the {field} {shortened(stated)}, which should be one of {choices}")
         return None

@@ -30,12 +30,15 @@ def second_busy_hour(problem: Problem) -> Problem:
         if a in loads and b in loads:
             together = sum(map(mul, loads[a], loads[b]))
             if together:
-                return sum(damages) / together * _second_largest(loads[a]) * _second_largest(loads[b])
+                damage_per_load = sum(damages) / together
+                return damage_per_load * _second_largest(loads[a]) * _second_largest(loads[b])
         return _second_largest(damages)
 
     rows = []
     for a, b, co, adjacent in problem.interference:
-        rows.append((a, b, static(a, b, co), static(a, b, adjacent)))
+        static_co = static(a, b, co)
+        static_adjacent = static(a, b, adjacent)
+        rows.append((a, b, static_co, static_adjacent))
     return problem.replace(
         objective="interference",
         cells=[vars(cell) | {"period_loads": None} for cell in problem.cells],

@@ -48,12 +48,14 @@ def _pairing_equalities(net: Network) -> list[tuple[int, int, int]]:
     offered = set(net.channels or ())
     pairing_distances = set()
     for distance in {distance for _, _, distance in net.equalities}:
-        if not any(f - distance in offered and f + distance in offered for f in offered):
+        with_one_below = (f for f in offered if f - distance in offered)
+        if not any(f + distance in offered for f in with_one_below):
             pairing_distances.add(distance)
     return [(a, b, distance) for a, b, distance in net.equalities if distance in pairing_distances]
 
 
 def _rivals(net: Network, partner: dict[int, int], distance: dict[int, int]) -> list[set[int]]:
+    """The cells with which each cannot share a channel: its neighbours, and those that partners add."""
     rivals = [set(row) for row in net.neighbours]
     for a, partner_of_a in partner.items():
         rivals[a].add(partner_of_a)

@@ -4,8 +4,10 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import product
 
+Neighbours = Sequence[Mapping[int, int]]  # the separation of two cells, by [a][b]
 
-def clique_cover(neighbours: Sequence[Mapping[int, int]], weights: Sequence[int]) -> Iterator[tuple[int, list[int]]]:
+
+def clique_cover(neighbours: Neighbours, weights: Sequence[int]) -> Iterator[tuple[int, list[int]]]:
     """Separations, each with a heavy maximal clique that keeps it, such that every stated pair is in one."""
     uncovered: dict[int, set[tuple[int, int]]] = defaultdict(set)
     for a, row in enumerate(neighbours):
@@ -40,7 +42,7 @@ def _heavy_clique_around(a: int, b: int, apart: list[set[int]], weights: Sequenc
     return clique
 
 
-def exclusive_groups(neighbours: Sequence[Mapping[int, int]]) -> list[list[int]]:
+def exclusive_groups(neighbours: Neighbours) -> list[list[int]]:
     """Groups of cells of which one at most may use any one channel; together they hold every such pair."""
     plain = [dict.fromkeys(row, 1) for row in neighbours]
     return [clique for _, clique in clique_cover(plain, [1] * len(plain))]

@@ -7,7 +7,8 @@ MOST_SEEDS = 150
 
 def coupling(net: Network, a: int, b: int) -> int:
     """The sum of the separations over all pairs of two cells' transceivers."""
-    return net.demand[a] * net.demand[b] * net.neighbours[a].get(b, 0)
+    separation = net.neighbours[a].get(b, 0)
+    return net.demand[a] * net.demand[b] * separation
 
 
 def tight_cliques(net: Network) -> list[list[int]]:
@@ -18,13 +19,19 @@ def tight_cliques(net: Network) -> list[list[int]]:
 
     seeds = [cell for cell, demand in enumerate(net.demand) if demand]
     seeds.sort(key=total_coupling, reverse=True)
-    cliques = dict.fromkeys(tuple(sorted(_clique_from(net, seed))) for seed in seeds[:MOST_SEEDS])
-    return sorted(map(list, cliques), key=lambda clique: -_spectrum_needed(net, clique))
+    cliques = []
+    for seed in seeds[:MOST_SEEDS]:
+        clique = sorted(_clique_from(net, seed))
+        if clique not in cliques:
+            cliques.append(clique)
+    return sorted(cliques, key=lambda clique: -_spectrum_needed(net, clique))
 
 
 def _clique_from(net: Network, seed: int) -> list[int]:
+    """A maximal clique, which grows from the seed by the cell most strongly coupled to those so far."""
     clique = [seed]
-    candidates = {cell: coupling(net, seed, cell) for cell in net.neighbours[seed] if net.demand[cell]}
+    with_a_demand = (cell for cell in net.neighbours[seed] if net.demand[cell])
+    candidates = {cell: coupling(net, seed, cell) for cell in with_a_demand}
     while candidates:
         new = max(candidates, key=candidates.__getitem__)
         clique.append(new)
@@ -37,7 +44,10 @@ def _spectrum_needed(net: Network, clique: list[int]) -> float:
     """An estimate of the clique's span: each transceiver takes about its mean separation from the others."""
     demand = net.demand
     transceivers = sum(demand[cell] for cell in clique)
-    within_cells = sum(demand[cell] * (demand[cell] - 1) * net.co_cell[cell] for cell in clique)
+    within_cells = 0
+    for cell in clique:
+        ordered_pairs = demand[cell] * (demand[cell] - 1)
+        within_cells += ordered_pairs * net.co_cell[cell]
     between_cells = sum(coupling(net, a, b) for a in clique for b in clique)
     return (within_cells + between_cells) / transceivers
 

@@ -22,7 +22,9 @@ def heavy_clique(
 ) -> list[int]:
     """The heaviest clique found in about `budget` steps, which is a heaviest one on all but large graphs."""
     # No clique with a vertex is heavier than that vertex with all its neighbours.
-    ceilings = [weight + sum(weights[other] for other in row) for weight, row in zip(weights, neighbours)]
+    ceilings = []
+    for weight, row in zip(weights, neighbours):
+        ceilings.append(weight + sum(weights[other] for other in row))
     order = [vertex for vertex, weight in enumerate(weights) if weight]
     order.sort(key=ceilings.__getitem__, reverse=True)
     rank = {vertex: place for place, vertex in enumerate(order)}
@@ -73,9 +75,12 @@ class _CliqueSearch:
 
     def branch(self, last: int) -> Iterator[None]:
         """Search the cliques whose last vertex is this one, yielding at each node."""
-        self._note([last], self.weights[last])
-        earlier = self.around(last) & ((1 << last) - 1)
-        stack = [([last], self.weights[last], earlier, self._coloured(earlier))]
+        clique = [last]
+        weight = self.weights[last]
+        self._note(clique, weight)
+        all_earlier = (1 << last) - 1
+        candidates = self.around(last) & all_earlier
+        stack = [(clique, weight, candidates, self._coloured(candidates))]
         while stack:
             yield
             clique, weight, candidates, queue = stack.pop()
@@ -84,7 +89,8 @@ class _CliqueSearch:
             vertex, most_gained = queue.pop()
             if weight + most_gained <= self.weight:
                 continue
-            stack.append((clique, weight, candidates & ~(1 << vertex), queue))
+            without_it = candidates & ~(1 << vertex)
+            stack.append((clique, weight, without_it, queue))
             larger = [*clique, vertex]
             larger_weight = weight + self.weights[vertex]
             common = candidates & self.around(vertex)

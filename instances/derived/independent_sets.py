@@ -7,6 +7,7 @@ import numpy as np
 from freqbench.instances.pair_model.network import Network
 
 MOST_ENTRIES = 12_000_000
+SETS_BETWEEN_POLLS = 1000
 
 
 def maximal_sets(net: Network, stop: Callable[[], bool]) -> np.ndarray | None:
@@ -24,7 +25,9 @@ def maximal_sets(net: Network, stop: Callable[[], bool]) -> np.ndarray | None:
         chosen, open_cells, passed = stack.pop()
         if not open_cells | passed:
             sets.append(chosen)
-            if len(sets) > most_sets or (len(sets) % 1000 == 0 and stop()):
+            if len(sets) > most_sets:
+                return None
+            if len(sets) % SETS_BETWEEN_POLLS == 0 and stop():
                 return None
             continue
         # A maximal set holds the pivot or one of its neighbours. A passed cell is the pivot that prunes.
@@ -42,6 +45,7 @@ def maximal_sets(net: Network, stop: Callable[[], bool]) -> np.ndarray | None:
 
 
 def _as_flags(sets: list[int], size: int) -> np.ndarray:
-    content = b"".join(mask.to_bytes(size // 8 + 1, "little") for mask in sets)
+    byte_count = size // 8 + 1
+    content = b"".join(mask.to_bytes(byte_count, "little") for mask in sets)
     packed = np.frombuffer(content, np.uint8).reshape(len(sets), -1)
     return np.unpackbits(packed, axis=1, count=size, bitorder="little").astype(bool)

@@ -9,6 +9,8 @@ from freqbench.instances.problem import Plan, Problem
 from freqbench.instances.problem.fields import per_problem
 from freqbench.instances.problem.relations import RELATIONS
 
+RowsByRelation = dict[str, list[Any]]
+
 
 def split(problem: Problem, groups: Sequence[Iterable[int]], **changes: Any) -> Iterator[Problem]:
     """The problem on each group of cells. Groups share no cell. `changes` are arguments of `Problem`."""
@@ -18,7 +20,9 @@ def split(problem: Problem, groups: Sequence[Iterable[int]], **changes: Any) -> 
         cells = [problem.cells[cell] for cell in sorted(group)]
         cells_by_group.append(cells)
         group_of.update({cell.id: place for cell in cells})
-    relations_by_group: list[dict[str, list[Any]]] = [{key: [] for key in RELATIONS} for _ in groups]
+    relations_by_group: list[RowsByRelation] = []
+    for _ in groups:
+        relations_by_group.append({key: [] for key in RELATIONS})
     for key in RELATIONS:
         for row in getattr(problem, key):
             group_of_row = group_of.get(row[0])

@@ -20,7 +20,8 @@ def blocking_costs(problem: Problem) -> np.ndarray:
     for carriers in range(1, costs.shape[1]):
         if not lost.any():
             break
-        for servers in range((carriers - 1) * per_carrier + 1, carriers * per_carrier + 1):
+        servers_before = (carriers - 1) * per_carrier
+        for servers in range(servers_before + 1, servers_before + per_carrier + 1):
             lost = loads * lost / (servers + loads * lost)
         costs[:, carriers] = lost
     shares = loads / (loads.sum() or 1)
@@ -45,13 +46,15 @@ class Leasing(NamedTuple):
 @per_problem
 def leasing(problem: Problem) -> Leasing:
     parameters = problem.parameters
-    x, y, users = np.array([(cell.x, cell.y, cell.users) for cell in problem.cells], float).T
+    rows = [(cell.x, cell.y, cell.users) for cell in problem.cells]
+    x, y, users = np.array(rows, float).T
     distance = np.hypot(x[:, None] - x, y[:, None] - y)
     np.fill_diagonal(distance, np.inf)
+    comfort_of_a_nat = parameters.block_mhz / np.log(2) / parameters.comfort_mbps
     return Leasing(
         gain=(parameters.radius_km / (distance - parameters.radius_km)) ** parameters.path_loss,
         least_noise=10 ** (-parameters.cir_cap_db / 10),
         worth=users * parameters.user_revenue,
-        rate=parameters.block_mhz / np.log(2) / parameters.comfort_mbps / np.where(users > 0, users, 1),
+        rate=comfort_of_a_nat / np.where(users > 0, users, 1),
         price=parameters.cost_per_mhz * parameters.block_mhz,
     )

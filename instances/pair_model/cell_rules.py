@@ -1,8 +1,13 @@
-"""What `blocked`, `allowed`, `fixed` and a move cost that cannot be paid leave to one cell."""
+"""The rules of single cells: their demands, their roles, and their closed and fixed channels.
+
+Those channels follow from `blocked`, `allowed`, `fixed` and a move cost that cannot be paid.
+"""
+
+from collections.abc import Iterable
 
 from freqbench.instances.problem import Problem
 from freqbench.instances.problem.cells import Cell, current_bcch, fixed_channels
-from freqbench.instances.problem.fields import has_bcch, objective_of, usable_channels
+from freqbench.instances.problem.fields import has_bcch, needed_when_fixed, objective_of, usable_channels
 
 
 def _may_not_move(problem: Problem, cell: Cell) -> bool:
@@ -74,3 +79,53 @@ def order_matters(problem: Problem, cell: Cell) -> bool:
     if bcch is not None:
         tch_count -= 1
     return 0 < cell.demand <= tch_count
+
+
+def ordered_cells(problem: Problem, role_pairs: Iterable[tuple[int, int]]) -> frozenset[int]:
+    """The cells whose first channel a method has to choose. `role_pairs` have separations that depend on roles."""
+    ordered = {cell for pair in role_pairs for cell in pair}
+    for index, cell in enumerate(problem.cells):
+        if cell.current is not None and order_matters(problem, cell):
+            ordered.add(index)
+    return frozenset(ordered)
+
+
+def demand_ranges(problem: Problem) -> tuple[list[int], list[int]]:
+    """The fewest and the most channels of each cell."""
+    fewest = objective_of(problem).least_channels
+    if fewest is None:
+        demand = [cell.demand for cell in problem.cells]
+        return demand, demand
+    demand = [max(fewest, needed_when_fixed(problem, cell)) for cell in problem.cells]
+    channel_count = len(usable_channels(problem) or ())
+    return demand, [max(least, channel_count) for least in demand]
+
+
+def fixed_beside_a_choice(
+    problem: Problem, blocked: list[frozenset[int]], ordered: frozenset[int]
+) -> dict[int, tuple[int, ...]]:
+    """The channels that cells must keep, where `blocked` alone does not force them."""
+    count_is_free = objective_of(problem).least_channels is not None
+    usable = frozenset(usable_channels(problem) or ())
+    fixed = {}
+    for index, cell in enumerate(problem.cells):
+        if cell.current is None:
+            continue
+        kept = must_keep(problem, cell)
+        if not kept:
+            continue
+        open_count = len(usable - blocked[index])
+        if count_is_free or index in ordered or open_count > cell.demand:
+            fixed[index] = kept
+    return fixed
+
+
+def todays_bcch(problem: Problem) -> dict[int, int | None]:
+    """Today's BCCH of each cell with a current plan, or nothing if the order of channels means nothing."""
+    live_cells = {index: cell for index, cell in enumerate(problem.cells) if cell.current}
+    # Where there are no roles, channels that are not in order show that the user means something by it.
+    currents = (list(cell.current or ()) for cell in live_cells.values())
+    is_unsorted = (current != sorted(current) for current in currents)
+    if not has_bcch(problem) and not any(is_unsorted):
+        return {}
+    return {index: current_bcch(cell) for index, cell in live_cells.items()}

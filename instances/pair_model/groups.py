@@ -7,7 +7,7 @@ import numpy as np
 
 from freqbench.instances.problem import Plan
 
-from .network import Network
+from .network import Group, Network
 from .steps import CostSteps, runs
 
 
@@ -55,14 +55,22 @@ class Groups:
     def spread(self, steps: CostSteps) -> tuple[CostSteps, np.ndarray]:
         """Steps between cells as steps between all their groups, and the place in `steps` that each comes from."""
         origin, one, two = self.pairs(steps.one, steps.two)
-        return CostSteps(one, two, steps.low[origin], steps.high[origin], steps.cost[origin]), origin
+        between_groups = CostSteps(
+            one=one,
+            two=two,
+            low=steps.low[origin],
+            high=steps.high[origin],
+            cost=steps.cost[origin],
+        )
+        return between_groups, origin
 
     def kept(self, channels: np.ndarray) -> np.ndarray:
         """Whether a transceiver makes no change on a channel, by [group, place in `channels`]."""
         place_of = {channel: place for place, channel in enumerate(channels.tolist())}
         is_kept = np.zeros((len(self), len(channels)), bool)
-        for group, (cell, rank) in enumerate(zip(self.cell.tolist(), self.rank.tolist())):
-            for channel in self.net.kept(cell, first=rank == 0):
+        is_first = (self.rank == 0).tolist()
+        for group, cell in enumerate(self.cell.tolist()):
+            for channel in self.net.kept(cell, first=is_first[group]):
                 if channel in place_of:
                     is_kept[group, place_of[channel]] = True
         return is_kept
@@ -70,7 +78,8 @@ class Groups:
     def plan(self, channels: list[int]) -> Plan:
         """The plan in which the transceivers hold these channels, group by group."""
         ends = accumulate(self.net.demand, initial=0)
-        return self.net.plan([channels[begin:end] for begin, end in pairwise(ends)])
+        by_cell = [channels[begin:end] for begin, end in pairwise(ends)]
+        return self.net.plan(by_cell)
 
     def channels_in(self, plan: Plan) -> list[int]:
         """Each transceiver's channel in a valid plan, group by group."""
@@ -80,7 +89,7 @@ class Groups:
         return channels
 
 
-def _one_for_each_transceiver(groups: list[tuple[int, tuple[int, ...]]]) -> list[tuple[int, tuple[int, ...]]]:
+def _one_for_each_transceiver(groups: list[Group]) -> list[Group]:
     singles = []
     for size, fixed in groups:
         singles += [(1, fixed[place : place + 1]) for place in range(size)]

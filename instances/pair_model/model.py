@@ -67,7 +67,8 @@ class PairModel:
             cells, others, tables = self._with_role_tables(cells, others, tables)
         origin, one, two = groups.pairs(cells, others)
         roles = np.minimum(groups.rank, 1)
-        steps = cost_steps(one, two, 0, tables[origin, roles[one], roles[two]], self.breach)
+        separations = tables[origin, roles[one], roles[two]]
+        steps = cost_steps(one, two, 0, separations, self.breach)
         return steps.take(steps.high > 0)
 
     def _with_role_tables(
@@ -75,7 +76,8 @@ class PairModel:
     ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The pairs with their tables widened where roles ask more, and then the pairs that only roles separate."""
         net = self.net
-        place_of = {pair: place for place, pair in enumerate(zip(cells.tolist(), others.tolist()))}
+        pairs = zip(cells.tolist(), others.tolist())
+        place_of = {pair: place for place, pair in enumerate(pairs)}
         for pair in net.roles:
             place_of.setdefault(pair, len(place_of))
         all_tables = np.zeros((len(place_of), 2, 2), np.int64)
@@ -105,7 +107,9 @@ class PairModel:
         move_costs = self.move_costs[groups.cell]
         if move_costs.any():
             costs = np.where(groups.kept(channels), 0.0, move_costs[:, None])
-        is_blocked = {blocked: np.isin(channels, list(blocked)) for blocked in set(self.net.blocked)}
+        is_blocked = {}  # many cells have the same closed channels
+        for blocked in set(self.net.blocked):
+            is_blocked[blocked] = np.isin(channels, list(blocked))
         for row, cell, fixed in zip(costs, groups.cell.tolist(), groups.fixed):
             blocked = self.net.blocked[cell]
             if blocked:

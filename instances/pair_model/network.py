@@ -5,10 +5,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from freqbench.instances.problem import Plan, Problem
-from freqbench.instances.problem.cells import current_bcch
-from freqbench.instances.problem.fields import has_bcch, needed_when_fixed, objective_of, per_problem, usable_channels
+from freqbench.instances.problem.fields import per_problem, usable_channels
 
-from .cell_rules import blocked_channels, must_keep, order_matters
+from .cell_rules import blocked_channels, demand_ranges, fixed_beside_a_choice, ordered_cells, todays_bcch
 from .pair_rules import PairRules, pair_rules
 
 # All that the pair model reads, but for the relations in `PROFILES`. Methods decline a problem that states more.
@@ -26,6 +25,8 @@ READ_BY_NETWORK = frozenset(
 
 # The separations of two cells, by the role in the one and then in the other. Role 0 is a cell's first transceiver.
 RoleTable = list[list[int]]
+# Transceivers that can change places: how many, and their channels if those are fixed.
+Group = tuple[int, tuple[int, ...]]
 
 
 @dataclass(frozen=True)
@@ -83,7 +84,8 @@ class Network:
     def separations_by_role(self, a: int, b: int) -> RoleTable:
         """The separations of two different cells from all sources, by the role in a and then in b."""
         stated = self.pair_rules.between(a, b)
-        table = self.roles.get((min(a, b), max(a, b)), [[0, 0], [0, 0]])
+        pair = (min(a, b), max(a, b))
+        table = self.roles.get(pair, [[0, 0], [0, 0]])
         rows = table if a < b else zip(*table)
         return [[max(stated, separation) for separation in row] for row in rows]
 
@@ -138,9 +140,13 @@ class Network:
 
     def kept(self, cell: int, first: bool) -> tuple[int, ...]:
         """The channels on which the cell's first transceiver, or another, makes no change."""
+        current = self.current[cell]
         if cell not in self.ordered:
-            return self.current[cell]
-        return tuple(channel for channel in self.current[cell] if (channel == self.bcch[cell]) == first)
+            return current
+        bcch = self.bcch.get(cell)
+        if first:
+            return tuple(channel for channel in current if channel == bcch)
+        return tuple(channel for channel in current if channel != bcch)
 
     def fixed_roles(self, cell: int) -> tuple[tuple[int, ...], tuple[int, ...]]:
         """The cell's fixed channels: the one that must be first, if there is one, and all others."""
@@ -152,8 +158,8 @@ class Network:
         others = tuple(channel for channel in fixed if channel != bcch)
         return first, others
 
-    def groups(self, cell: int) -> list[tuple[int, tuple[int, ...]]]:
-        """The cell's transceivers that can change places: how many, and their channels if those are fixed."""
+    def groups(self, cell: int) -> list[Group]:
+        """The cell's groups: its BCCH if that has to be told apart, its other fixed transceivers, and its free ones."""
         fixed_first, fixed_others = self.fixed_roles(cell)
         demand = self.demand[cell]
         leading = 1 if cell in self.ordered and demand > 0 else 0
@@ -180,8 +186,8 @@ def network(problem: Problem) -> Network:
     not_on_offer = frozenset(channels or ()).difference(problem.channels or ())
     blocked = [blocked_channels(problem, cell, not_on_offer) for cell in problem.cells]
     roles = separations.wider_by_role()
-    ordered = _ordered_cells(problem, roles)
-    demand, most = _demands(problem)
+    ordered = ordered_cells(problem, roles)
+    demand, most = demand_ranges(problem)
     return Network(
         ids=list(number),
         demand=demand,
@@ -192,59 +198,16 @@ def network(problem: Problem) -> Network:
         roles=roles,
         equalities=[(number[a], number[b], distance) for a, b, distance in problem.equalities],
         channels=channels,
-        fixed=_fixed_beside_a_choice(problem, blocked, ordered),
+        fixed=fixed_beside_a_choice(problem, blocked, ordered),
         ordered=ordered,
         current=[cell.current or () for cell in problem.cells],
-        bcch=_todays_bcch(problem),
+        bcch=todays_bcch(problem),
     )
-
-
-def _ordered_cells(problem: Problem, roles: dict[tuple[int, int], RoleTable]) -> frozenset[int]:
-    ordered = {cell for pair in roles for cell in pair}
-    for index, cell in enumerate(problem.cells):
-        if cell.current is not None and order_matters(problem, cell):
-            ordered.add(index)
-    return frozenset(ordered)
-
-
-def _demands(problem: Problem) -> tuple[list[int], list[int]]:
-    """The fewest and the most channels of each cell."""
-    fewest = objective_of(problem).least_channels
-    if fewest is None:
-        demand = [cell.demand for cell in problem.cells]
-        return demand, demand
-    demand = [max(fewest, needed_when_fixed(problem, cell)) for cell in problem.cells]
-    channel_count = len(usable_channels(problem) or ())
-    return demand, [max(least, channel_count) for least in demand]
-
-
-def _fixed_beside_a_choice(
-    problem: Problem, blocked: list[frozenset[int]], ordered: frozenset[int]
-) -> dict[int, tuple[int, ...]]:
-    """The channels that cells must keep, where `blocked` alone does not force them."""
-    count_is_free = objective_of(problem).least_channels is not None
-    usable = frozenset(usable_channels(problem) or ())
-    fixed = {}
-    for index, cell in enumerate(problem.cells):
-        if cell.current is None:
-            continue
-        kept = must_keep(problem, cell)
-        if kept and (count_is_free or index in ordered or len(usable - blocked[index]) > cell.demand):
-            fixed[index] = kept
-    return fixed
-
-
-def _todays_bcch(problem: Problem) -> dict[int, int | None]:
-    live_cells = {index: cell for index, cell in enumerate(problem.cells) if cell.current}
-    # Where there are no roles, channels that are not in order show that the user means something by it.
-    is_unsorted = (list(cell.current or ()) != sorted(cell.current or ()) for cell in live_cells.values())
-    if not has_bcch(problem) and not any(is_unsorted):
-        return {}
-    return {index: current_bcch(cell) for index, cell in live_cells.items()}
 
 
 @per_problem
 def free_transceivers(problem: Problem) -> int:
     """The number of transceivers in the cells that have a choice."""
     net = network(problem)
-    return sum(demand for cell, demand in enumerate(net.demand) if not net.is_settled(cell))
+    free_cells = (cell for cell in range(len(net)) if not net.is_settled(cell))
+    return sum(net.demand[cell] for cell in free_cells)

@@ -62,13 +62,16 @@ def stated_steps(problem: Problem) -> list[PairStep]:
     A relation with costs has steps only under an objective that pays them. Under any other, soft separations are hard,
     and `network` holds them.
     """
-    pays_costs = objective_of(problem).weighted
-    keys = [key for key in PROFILES if getattr(problem, key) and (pays_costs or not RELATIONS[key].has_costs)]
+    keys = [key for key in PROFILES if getattr(problem, key)]
+    if not objective_of(problem).weighted:
+        keys = [key for key in keys if not RELATIONS[key].has_costs]
     if not keys:
         return []
     number = {cell.id: index for index, cell in enumerate(problem.cells)}
     channels = usable_channels(problem)
-    band_width = NO_END if channels is None else channels[-1] - channels[0] + 1
+    band_width = NO_END
+    if channels is not None:
+        band_width = channels[-1] - channels[0] + 1
     steps = []
     for key in keys:
         for a, b, *values in getattr(problem, key):

@@ -2,7 +2,7 @@
 
 from freqbench.instances.problem import Problem
 from freqbench.instances.problem.fields import objective_of, per_problem, usable_channels
-from freqbench.instances.problem.relations import RELATIONS
+from freqbench.instances.problem.stated_rules import relations_in_force
 
 from .pair_rules import pair_rules
 from .profiles import PROFILES, stated_steps
@@ -41,5 +41,4 @@ def has_radio_link_rules(problem: Problem) -> bool:
     """Whether it has rules like those of radio links: equalities, penalties or move costs."""
     if problem.equalities or any(cell.move_cost for cell in problem.cells):
         return True
-    pays_costs = objective_of(problem).weighted
-    return any(getattr(problem, key) and (pays_costs or not RELATIONS[key].only_under_costs) for key in PROFILES)
+    return any(relation.key in PROFILES for relation in relations_in_force(problem))

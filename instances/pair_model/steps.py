@@ -37,7 +37,11 @@ class CostSteps(NamedTuple):
 
 
 def cost_steps(
-    one: np.ndarray, two: np.ndarray, low: np.ndarray | int, high: np.ndarray | int, cost: np.ndarray | float
+    one: np.ndarray,
+    two: np.ndarray,
+    low: np.ndarray | int,
+    high: np.ndarray | int,
+    cost: np.ndarray | float,
 ) -> CostSteps:
     """The steps with these columns. A single number holds for all of them."""
     count = len(one)
@@ -53,8 +57,9 @@ def cost_steps(
 def from_rows(rows: Sequence[PairStep]) -> CostSteps:
     """The same steps as arrays."""
     table = np.array(rows, float).reshape(-1, len(PairStep._fields))
-    one, two, low, high = table[:, :-1].T.astype(np.int64)
-    return CostSteps(one, two, low, high, table[:, -1])
+    columns = table.T
+    one, two, low, high = columns[:-1].astype(np.int64)
+    return CostSteps(one, two, low, high, cost=columns[-1])
 
 
 def joined(*parts: CostSteps) -> CostSteps:

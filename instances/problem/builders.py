@@ -12,6 +12,9 @@ from .cells import Cell
 from .graph_attributes import CELL_FIELDS, unread_attributes
 from .validation import MAX_CELLS, MAX_RELATIONS
 
+CellFields = dict[str, Any]
+UncheckedSeparation = tuple[str, str, Any]
+
 
 def from_graph(graph: Any, *, separation: str = "separation", ignore: Collection[str] = (), **settings: Any) -> Problem:
     """Make a problem with a cell for each node and a separation for each edge.
@@ -58,18 +61,19 @@ def _require_size(cells: int, separations: int) -> None:
 
 def cells_and_separations(
     graph: Any, separation: str, ignored: Collection[str] = ()
-) -> tuple[list[dict[str, Any]], list[tuple[str, str, Any]]]:
+) -> tuple[list[CellFields], list[UncheckedSeparation]]:
     """The first two arguments of `Problem`, from the attributes that are read."""
+    read_fields = CELL_FIELDS.difference(ignored)
     cells = []
     for node, data in graph.nodes(data=True):
-        cell = {key: value for key, value in data.items() if key in CELL_FIELDS and key not in ignored}
+        cell = {key: value for key, value in data.items() if key in read_fields}
         if "current" not in cell:
             cell.pop("fixed", None)  # layouts use that name too
         cells.append(cell | {"id": str(node)})
-    separations = [
-        (str(a), str(b), 1 if separation in ignored else distance)
-        for a, b, distance in graph.edges(data=separation, default=1)
-    ]
+    separations = []
+    for a, b, stated in graph.edges(data=separation, default=1):
+        distance = 1 if separation in ignored else stated
+        separations.append((str(a), str(b), distance))
     for node, distance in graph.nodes(data="co_cell_separation"):
         if distance not in (None, 1) and "co_cell_separation" not in ignored:
             separations.append((str(node), str(node), distance))
@@ -96,12 +100,15 @@ def from_matrix(
     entries = _separation_matrix(matrix)
     size = len(entries)
     demands: Any = [demand] * size if isinstance(demand, numbers.Number) else demand
-    names = [str(number + 1) for number in range(size)] if ids is None else list(ids)
+    if ids is None:
+        ids = [str(number + 1) for number in range(size)]
+    names = list(ids)
     for what, values in (("demands", demands), ("ids", names)):
         if len(values) != size:
             raise InputError(f"the matrix has {size} rows, but there are {len(values)} {what}")
     is_stated = entries != 0
-    _require_size(size, int(is_stated.sum() + is_stated.diagonal().sum()) // 2)
+    pairs_twice = is_stated.sum() + is_stated.diagonal().sum()
+    _require_size(size, int(pairs_twice) // 2)
     separations = []
     for a, b in zip(*entries.nonzero()):
         if a <= b:
@@ -119,7 +126,8 @@ def _separation_matrix(matrix: Any) -> Any:
         raise InputError("the matrix should hold numbers, in rows of equal length") from None
     if entries.ndim != 2 or entries.shape[0] != entries.shape[1]:
         raise InputError(f"the matrix should be square, got the shape {entries.shape}")
-    is_faulty = ~np.isfinite(entries) | (entries < 0) | (entries != entries.round())
+    is_whole = np.isfinite(entries) & (entries == entries.round())
+    is_faulty = ~is_whole | (entries < 0)
     if is_faulty.any():
         row, column = np.argwhere(is_faulty)[0]
         raise InputError(

@@ -47,9 +47,10 @@ def _similar_sites(problem: ProblemFields) -> str | None:
             similar.append(f"{earlier!r} and {site!r}")
     if not similar:
         return None
-    more = f" (and {len(similar) - 1} more pairs)" if len(similar) > 1 else ""
+    first, *others = similar
+    more = f" (and {len(others)} more pairs)" if others else ""
     return (
-        f"the sites {similar[0]}{more} differ only in letter case, spaces or the way accents are stored, "
+        f"the sites {first}{more} differ only in letter case, spaces or the way accents are stored, "
         "and count as different sites"
     )
 
@@ -61,7 +62,8 @@ def _idle_sites(problem: ProblemFields) -> str | None:
     if problem.parameters.co_site_separation or not is_any_shared:
         return None
     for a, b, separation in problem.separations:
-        if a != b and separation and a in site_of and site_of[a] == site_of.get(b):
+        share_a_site = a in site_of and site_of[a] == site_of.get(b)
+        if share_a_site and a != b and separation:
             return None
     return "cells share a site, which keeps no channels apart, as the parameter co_site_separation is 0"
 

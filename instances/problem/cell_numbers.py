@@ -18,6 +18,8 @@ if TYPE_CHECKING:
 FEW_SITE_PAIRS = 10_000
 SITE_PAIRS_PER_CELL = 10
 
+TablesByRole = dict[tuple[int, int], list[list[int]]]
+
 
 class MergedSeparations(NamedTuple):
     """The separations from all sources.
@@ -29,7 +31,7 @@ class MergedSeparations(NamedTuple):
     number: dict[str, int]
     co_cell: list[int]
     neighbours: list[dict[int, int]]
-    by_role: dict[tuple[int, int], list[list[int]]]
+    by_role: TablesByRole
 
 
 @per_problem
@@ -95,7 +97,11 @@ def _merged(problem: ProblemFields, sites: list[list[int]]) -> MergedSeparations
     if not objective_of(problem).weighted:
         merge(row[:3] for row in problem.soft_separations)
     ids = list(number)
-    merge((ids[a], ids[b], min(map(min, table))) for (a, b), table in by_role.items())
+    for_any_roles = []
+    for (a, b), table in by_role.items():
+        narrowest = min(map(min, table))
+        for_any_roles.append((ids[a], ids[b], narrowest))
+    merge(for_any_roles)
     return MergedSeparations(number, co_cell, neighbours, by_role)
 
 
@@ -109,12 +115,12 @@ def _merge_site(neighbours: list[dict[int, int]], members: list[int], distance: 
         del row[cell]
 
 
-def _handover_separations(problem: ProblemFields, number: dict[str, int]) -> dict[tuple[int, int], list[list[int]]]:
+def _handover_separations(problem: ProblemFields, number: dict[str, int]) -> TablesByRole:
     """The handovers' separations by role. A cell with one transceiver has no TCH: its second role repeats its first."""
     count_is_free = objective_of(problem).least_channels is not None
     has_tch = [cell.demand > 1 or count_is_free for cell in problem.cells]
     by_roles = problem.parameters.handover_separation
-    tables: dict[tuple[int, int], list[list[int]]] = {}
+    tables: TablesByRole = {}
     for source, target in problem.handovers:
         a, b = sorted((number[source], number[target]))
         table = tables.setdefault((a, b), [[0, 0], [0, 0]])
@@ -141,5 +147,6 @@ def interference_entries(problem: ProblemFields) -> "tuple[np.ndarray, np.ndarra
     if not rows:
         return source, target, np.zeros((0, 2, 1))
     weights = np.array([weight for _, _, co, adjacent in rows for weight in co + adjacent])
-    damage = weights.reshape(len(rows), 2, -1) * (problem.parameters.period_weights or 1)
+    period_weights = problem.parameters.period_weights or 1
+    damage = weights.reshape(len(rows), 2, -1) * period_weights
     return source, target, damage

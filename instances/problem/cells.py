@@ -47,7 +47,8 @@ Channels = Annotated[tuple[Channel, ...], AfterValidator(_ascending)]
 _CHANNELS: TypeAdapter[tuple[int, ...]] = TypeAdapter(OrderedChannels)
 Flag = Annotated[bool, Field(strict=True), AfterValidator(lambda flag: flag or None)]
 TextOrNumber = Annotated[Any, AfterValidator(_text_or_number)]
-OwnColumns = Annotated[tuple[tuple[Name, TextOrNumber], ...], BeforeValidator(_as_pairs)]
+OwnColumn = tuple[Name, TextOrNumber]  # a heading, and the cell's entry under it
+OwnColumns = Annotated[tuple[OwnColumn, ...], BeforeValidator(_as_pairs)]
 
 
 @with_config(CHECKED)

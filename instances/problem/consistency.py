@@ -25,8 +25,9 @@ def check_consistency(problem: ProblemFields) -> None:
 
 
 def _check_references(problem: ProblemFields) -> None:
-    if not 0 < len(problem.cells) <= MAX_CELLS:
-        raise InputError(f"cells: a problem has 1 to {MAX_CELLS:,} cells, got {len(problem.cells):,}")
+    cell_count = len(problem.cells)
+    if not 0 < cell_count <= MAX_CELLS:
+        raise InputError(f"cells: a problem has 1 to {MAX_CELLS:,} cells, got {cell_count:,}")
     ids: set[str] = set()
     for position, cell in enumerate(problem.cells):
         if cell.id in ids:
@@ -34,11 +35,14 @@ def _check_references(problem: ProblemFields) -> None:
         ids.add(cell.id)
     for key in RELATIONS:
         for position, row in enumerate(getattr(problem, key)):
-            if row[0] not in ids or row[1] not in ids:
-                unknown = row[1] if row[0] in ids else row[0]
-                raise InputError(f"{key}[{position}]: unknown cell {unknown!r}{suggest(unknown, sorted(ids))}")
-            if row[0] == row[1] and key != "separations":
-                raise InputError(f"{key}[{position}]: it needs two different cells, got {row[0]!r} twice")
+            a = row[0]
+            b = row[1]
+            if a not in ids or b not in ids:
+                unknown = b if a in ids else a
+                hint = suggest(unknown, sorted(ids))
+                raise InputError(f"{key}[{position}]: unknown cell {unknown!r}{hint}")
+            if a == b and key != "separations":
+                raise InputError(f"{key}[{position}]: it needs two different cells, got {a!r} twice")
 
 
 def _check_size(problem: ProblemFields) -> None:
@@ -62,7 +66,9 @@ def _check_periods(problem: ProblemFields) -> None:
                 f"interference[{position}]: {len(co)} co-channel and {len(adjacent)} adjacent weights, "
                 f"but each needs one for each period ({periods or 'at least 1'})"
             )
-    lists = {f"cells[{position}].period_loads": cell.period_loads for position, cell in enumerate(problem.cells)}
+    lists = {}
+    for position, cell in enumerate(problem.cells):
+        lists[f"cells[{position}].period_loads"] = cell.period_loads
     lists["parameters.period_weights"] = problem.parameters.period_weights
     for place, values in lists.items():
         if values is not None and len(values) != periods:
@@ -132,7 +138,8 @@ def _check_objective(problem: ProblemFields) -> None:
 def _check_spacing(problem: ProblemFields) -> None:
     """Refuse a centre on or inside another cell's edge, since the CIR at that edge would have no meaning."""
     radius = problem.parameters.radius_km
-    centres: list[Any] = sorted((cell.x, cell.y, cell.id) for cell in problem.cells)
+    centres: list[Any] = [(cell.x, cell.y, cell.id) for cell in problem.cells]
+    centres.sort()
     for position, (x, y, name) in enumerate(centres):
         for later in range(position + 1, len(centres)):
             other_x, other_y, other = centres[later]

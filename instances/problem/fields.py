@@ -10,6 +10,8 @@ from .cells import Cell, current_bcch, fixed_channels
 from .objectives import OBJECTIVES, PRICE_TOLERANCE, Objective
 from .parameters import Parameters
 
+Costs = tuple[float, ...]  # by period, or by distance
+
 
 @dataclass(frozen=True, init=False, repr=False)
 class ProblemFields:
@@ -18,11 +20,11 @@ class ProblemFields:
     objective: str
     channels: tuple[int, ...] | None
     parameters: Parameters
-    interference: tuple[tuple[str, str, tuple[float, ...], tuple[float, ...]], ...]
+    interference: tuple[tuple[str, str, Costs, Costs], ...]
     soft_separations: tuple[tuple[str, str, int, float], ...]
     equalities: tuple[tuple[str, str, int], ...]
     handovers: tuple[tuple[str, str], ...]
-    distance_costs: tuple[tuple[str, str, tuple[float, ...]], ...]
+    distance_costs: tuple[tuple[str, str, Costs], ...]
     name: str = dataclasses.field(compare=False)
 
 

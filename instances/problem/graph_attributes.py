@@ -49,7 +49,8 @@ def _unread_attributes(graph: Any, separation: str) -> Iterator[Attribute]:
             if may_be_rule(str(name), value) or (field in ("site", "current") and value):
                 yield Attribute("node", name, field or "demand")
     for name, value in graph.graph.items():
-        if _kind_of_name(str(name)) in ("rule", "weight") and may_be_rule(str(name), value):
+        kind = _kind_of_name(str(name))
+        if kind in ("rule", "weight") and may_be_rule(str(name), value):
             yield Attribute("graph", name, None)
 
 

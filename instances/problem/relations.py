@@ -33,6 +33,10 @@ def _has_a_fitting_length(costs: tuple[float, ...]) -> tuple[float, ...]:
     return costs
 
 
+def _is_like_a_list(value: Any) -> bool:
+    return hasattr(value, "__len__") and not isinstance(value, str | Mapping)
+
+
 _TYPES: dict[Holds, Any] = {
     Holds.DISTANCE: Distance,
     Holds.COST: Amount,
@@ -103,17 +107,19 @@ class Relation:
     @cached_property
     def rows_type(self) -> Any:
         """The type of its rows, for `validated`."""
-        row: Any = tuple[Name, Name, *(_TYPES[column.holds] for column in self.columns)]  # type: ignore[misc]
+        values = [_TYPES[column.holds] for column in self.columns]
+        row: Any = tuple[Name, Name, *values]  # type: ignore[valid-type]
         return tuple[Annotated[row, BeforeValidator(self._require_a_whole_row)], ...]
 
     @cached_property
     def plain_rows_type(self) -> Any:
         """The stricter type that most lists of rows have, for `validated_rows`."""
-        row: Any = tuple[PlainName, PlainName, *(_PLAIN_TYPES[column.holds] for column in self.columns)]  # type: ignore[misc]
+        values = [_PLAIN_TYPES[column.holds] for column in self.columns]
+        row: Any = tuple[PlainName, PlainName, *values]  # type: ignore[valid-type]
         return Annotated[tuple[row, ...], Field(fail_fast=True)]
 
     def _require_a_whole_row(self, row: Any) -> Any:
-        is_row = type(row) in (tuple, list) or (hasattr(row, "__len__") and not isinstance(row, str | Mapping))
+        is_row = type(row) in (tuple, list) or _is_like_a_list(row)
         if is_row and len(row) == 2 + len(self.columns):
             return row
         ends = ["from", "to"] if self.directed else ["cell", "cell"]

@@ -23,7 +23,10 @@ def unknown_rules(problem: ProblemFields, known: Collection[str]) -> list[str]:
     """The relations, fields of cells and parameters that the problem states, and whose names are not `known`."""
     names = [relation.key for relation in relations_in_force(problem) if relation.key not in known]
     for field in dataclasses.fields(Cell):
-        if field.name not in known and any(getattr(cell, field.name) != field.default for cell in problem.cells):
+        if field.name in known:
+            continue
+        values = (getattr(cell, field.name) for cell in problem.cells)
+        if any(value != field.default for value in values):
             names.append(field.name)
     for field in dataclasses.fields(Parameters):
         if field.name not in known and getattr(problem.parameters, field.name) != field.default:
@@ -34,7 +37,9 @@ def unknown_rules(problem: ProblemFields, known: Collection[str]) -> list[str]:
 @per_problem
 def has_whole_costs(problem: ProblemFields) -> bool:
     """Whether the objective pays costs, and every number that goes into a plan's value is whole."""
-    return objective_of(problem).weighted and all(number % 1 == 0 for number in _costs_and_weights(problem))
+    if not objective_of(problem).weighted:
+        return False
+    return all(number % 1 == 0 for number in _costs_and_weights(problem))
 
 
 def _costs_and_weights(problem: ProblemFields) -> Iterator[float]:

@@ -24,17 +24,21 @@ CHECKED = ConfigDict(extra="forbid", revalidate_instances="always", allow_inf_na
 
 
 def _number(value: Any) -> Any:
-    if type(value) is int or (isinstance(value, numbers.Real) and not isinstance(value, bool)):
+    if type(value) is int:  # the commonest, and far quicker to test
+        return value
+    if isinstance(value, numbers.Real) and not isinstance(value, bool):
         return value
     raise ValueError("should be a number")
 
 
 def _text(value: Any) -> str:
-    if isinstance(value, str | numbers.Integral) and not isinstance(value, bool) and str(value):
-        if not str(value).isascii():
-            str(value).encode()  # a lone surrogate raises a ValueError here, and not when the result is saved
-        return str(value)
-    raise ValueError("should be text, and not empty")
+    may_be_a_name = isinstance(value, str | numbers.Integral) and not isinstance(value, bool)
+    text = str(value) if may_be_a_name else ""
+    if not text:
+        raise ValueError("should be text, and not empty")
+    if not text.isascii():
+        text.encode()  # a lone surrogate raises a ValueError here, and not when the result is saved
+    return text
 
 
 def _one_or_more(value: Any) -> Any:

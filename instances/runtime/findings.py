@@ -155,7 +155,9 @@ class Findings:
     @property
     def reported_bound(self) -> float | None:
         """The bound, or the best value if the rounding of real numbers has put the bound past it."""
-        if self.value is not None and self.bound is not None and self.objective.better(self.value, self.bound):
+        if self.value is None or self.bound is None:
+            return self.bound
+        if self.objective.better(self.value, self.bound):
             return self.value
         return self.bound
 
@@ -167,7 +169,8 @@ class Findings:
         """The next whole value where costs are whole. A bound that only rounding has put above one stays at it."""
         if bound % 1 == 0 or not self._is_exact(bound):
             return bound
-        return float(math.ceil(bound - max(1e-3, 1e-14 * bound)))
+        rounding_error = max(1e-3, 1e-14 * bound)
+        return float(math.ceil(bound - rounding_error))
 
     def _leaves_a_whole_value(self, bound: float | None) -> bool:
         """Whether the best plan is within the tolerance of this bound, and yet one that costs 1 less may exist."""

@@ -70,7 +70,14 @@ def on_its_own(run: Run, problem: Problem, **settings: Any) -> Run:
 
 def after_the_proof(run: Run, findings: Findings | None = None, **settings: Any) -> Run:
     """A new run with the time that is left, for work that follows a proof. The proof has ended the run itself."""
-    return Run(findings or Findings(run.problem), run.seed, run.workers, run.deadline, stop=run.stop, **settings)
+    return Run(
+        findings or Findings(run.problem),
+        seed=run.seed,
+        workers=run.workers,
+        deadline=run.deadline,
+        stop=run.stop,
+        **settings,
+    )
 
 
 class _Passage:

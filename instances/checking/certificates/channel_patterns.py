@@ -10,7 +10,7 @@ channels in a row. A cell's separations are cut down to its `reach`, which keeps
 
 import math
 from collections import deque
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -23,7 +23,9 @@ from .rules import Proof, Refused, Scale, StatedRules, Whole, listed
 MOST_MOVES = 300_000
 MOST_CELLS = 200
 
-PatternMove = tuple[tuple[int, ...], int]  # the cells that take the channel, by their places, and the next state
+Takers = tuple[int, ...]  # the cells that take a channel, by their places
+Waits = tuple[int, ...]  # a state: the channels that each cell must still wait
+PatternMove = tuple[Takers, int]  # with the number of the next state
 
 
 @with_config(CHECKED)
@@ -39,12 +41,15 @@ def moves_by_state(rules: StatedRules, reach: Mapping[str, int], limit: int = MO
     apart = [[rules.apart(a, b) for b in reach] for a in reach]
     waits_after = []  # by cell: how many channels each cell must wait once that one has taken a channel
     for row, its_reach in zip(apart, reach.values()):
-        waits_after.append(tuple(max(min(distance, its_reach) - 1, 0) for distance in row))
+        cut_down = [min(distance, its_reach) for distance in row]
+        waits_after.append(_one_channel_later(cut_down))
 
-    def choices(free: list[int], taking: tuple[int, ...], waits: tuple[int, ...]) -> Iterator[tuple]:
+    def choices(free: list[int], taking: Takers, waits: Waits) -> Iterator[tuple[Takers, Waits]]:
+        """Each way to add free cells to those taking the channel, with the state that follows."""
         yield taking, waits
         for place, cell in enumerate(free):
-            rest = [other for other in free[place + 1 :] if not apart[cell][other]]
+            later = free[place + 1 :]
+            rest = [other for other in later if not apart[cell][other]]
             longer_waits = tuple(map(max, waits, waits_after[cell]))
             yield from choices(rest, (*taking, cell), longer_waits)
 
@@ -54,8 +59,7 @@ def moves_by_state(rules: StatedRules, reach: Mapping[str, int], limit: int = MO
     for state in states:  # it grows meanwhile
         moves_from_here: list[PatternMove] = []
         free = [cell for cell, wait in enumerate(state) if not wait]
-        one_channel_later = tuple(max(wait - 1, 0) for wait in state)
-        for taking, following in choices(free, (), one_channel_later):
+        for taking, following in choices(free, (), _one_channel_later(state)):
             if following not in number:
                 number[following] = len(states)
                 states.append(following)
@@ -67,13 +71,18 @@ def moves_by_state(rules: StatedRules, reach: Mapping[str, int], limit: int = MO
     return moves
 
 
+def _one_channel_later(waits: Iterable[int]) -> Waits:
+    return tuple(max(wait - 1, 0) for wait in waits)
+
+
 def channel_patterns(rules: StatedRules, certificate: ChannelPatterns) -> Proof:
     cells = rules.named(certificate.reach)
     if set(certificate.weights) != set(cells) or len(cells) > MOST_CELLS:
         raise Refused(f"weights and reach should name the same cells, {MOST_CELLS} at most")
     weights = [certificate.weights[cell] for cell in cells]
-    profit = _greatest_profit(moves_by_state(rules, certificate.reach), weights, certificate.scale)
-    needed = sum(weight * rules.demand(cell) for cell, weight in zip(cells, weights))
+    moves = moves_by_state(rules, certificate.reach)
+    profit = _greatest_profit(moves, weights, certificate.scale)
+    needed = sum(certificate.weights[cell] * rules.demand(cell) for cell in cells)
     width = math.ceil(Fraction(needed - profit, certificate.scale))
     words = f"no sequence of channel patterns meets the demands of {listed(cells)} in under {width} channels"
     return rules.conclude_width(width, "channel-pattern bound", words)

@@ -6,7 +6,7 @@ Where the charges on a pair of cells pass what a close pair costs there, the exc
 """
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import accumulate, islice
@@ -19,7 +19,9 @@ from freqbench.instances.problem.validation import CHECKED, Name
 
 from .effort import MOST_PAIRS, over_one_denominator, pair_count, require_few_steps, shared_weights
 from .rules import Price, Proof, Scale, StatedRules, listed
-from .stated_costs import penalties
+from .stated_costs import count_periods, penalties
+
+Crowds = dict[tuple[str, ...], int]  # the weight of each set of cells, over a common denominator
 
 
 @with_config(CHECKED)
@@ -40,7 +42,9 @@ def close_pairs(transceivers: int, channels: int) -> int:
     """The pairs that share a channel when so many transceivers are spread evenly."""
     channels = max(channels, 1)
     load, fuller_channels = divmod(transceivers, channels)
-    return fuller_channels * comb(load + 1, 2) + (channels - fuller_channels) * comb(load, 2)
+    on_fuller_channels = fuller_channels * comb(load + 1, 2)
+    on_the_others = (channels - fuller_channels) * comb(load, 2)
+    return on_fuller_channels + on_the_others
 
 
 def channels_apart(rules: StatedRules, cells: list[str], distance: int) -> int:
@@ -51,33 +55,42 @@ def channels_apart(rules: StatedRules, cells: list[str], distance: int) -> int:
 def clique_lp(rules: StatedRules, certificate: CliqueLp) -> Proof:
     rules.require_objective("violations", "interference", "robust")
     weights, denominator = over_one_denominator(cell_set.weight for cell_set in certificate.crowds)
-    crowds: dict[tuple[str, ...], int] = defaultdict(int)  # a set that is listed twice has both weights
+    crowds: Crowds = defaultdict(int)  # a set that is listed twice has both weights
     for cell_set, weight in zip(certificate.crowds, weights):
         crowds[tuple(rules.named(cell_set.cells))] += weight
     _require_small(rules, crowds)
+    distance = certificate.distance
     total = 0
     words = "no value is below 0"
     for cells, weight in crowds.items():
         size = sum(map(rules.demand, cells))
         # With a channel for each transceiver no pair is close, so further channels need no counting.
-        channels = sum(1 for _ in islice(rules.usable(cells).spaced(certificate.distance), size))
-        total += weight * close_pairs(size, channels)
+        spaced_channels = rules.usable(cells).spaced(distance)
+        channels = sum(1 for _ in islice(spaced_channels, size))
+        pairs = close_pairs(size, channels)
+        total += weight * pairs
         words = (
-            f"{listed(cells)} have {size} transceivers and room for {channels} that are {certificate.distance} apart, "
-            f"so at least {close_pairs(size, channels)} pairs are closer"
+            f"{listed(cells)} have {size} transceivers and room for {channels} that are {distance} apart, "
+            f"so at least {pairs} pairs are closer"
         )
-    bound = Fraction(total, denominator)
-    costs = _ClosePairCosts(rules, certificate.distance)
+    bound = Fraction(total, denominator) - _given_back(rules, crowds, denominator, distance)
+    if len(certificate.crowds) <= 1:
+        return Proof(max(0, bound), "counting bound", words)
+    words = f"{len(certificate.crowds)} groups of cells each have more transceivers than room, and share out the costs"
+    return Proof(max(0, bound), "clique LP", words)
+
+
+def _given_back(rules: StatedRules, crowds: Crowds, denominator: int, distance: int) -> Fraction:
+    """The most by which the charges on a plan's close pairs can pass their costs."""
+    costs = _ClosePairCosts(rules, distance)
+    total = Fraction(0)
     for a, charges in shared_weights(crowds.items()):
         for b, charge in charges.items():
             cost = costs.least(a, b)
             if cost is not None and charge > cost * denominator:
                 excess = Fraction(charge, denominator) - cost
-                bound -= _most_close_pairs(rules, a, b, certificate.distance) * excess
-    if len(certificate.crowds) <= 1:
-        return Proof(max(0, bound), "counting bound", words)
-    words = f"{len(certificate.crowds)} groups of cells each have more transceivers than room, and share out the costs"
-    return Proof(max(0, bound), "clique LP", words)
+                total += _most_close_pairs(rules, a, b, distance) * excess
+    return total
 
 
 def _most_close_pairs(rules: StatedRules, a: str, b: str, distance: int) -> int:
@@ -88,11 +101,15 @@ def _most_close_pairs(rules: StatedRules, a: str, b: str, distance: int) -> int:
     return fewer * min(more, 2 * distance - 1)
 
 
-def _require_small(rules: StatedRules, crowds: Collection[Sequence[str]]) -> None:
-    steps_by_cell = {cell: rules.demand(cell) + rules.listed_channels(cell) for cell in set().union(*crowds)}
+def _require_small(rules: StatedRules, crowds: Crowds) -> None:
+    """Refuse a certificate that would take too long to check."""
+    steps_by_cell = {}
+    for cell in set().union(*crowds):
+        steps_by_cell[cell] = rules.demand(cell) + rules.listed_channels(cell)
     pairs = sum(pair_count(len(cells)) for cells in crowds)
     channel_steps = sum(steps_by_cell[cell] for cells in crowds for cell in cells)
-    require_few_steps(min(pairs, pair_count(len(steps_by_cell))), MOST_PAIRS)
+    distinct_pairs = min(pairs, pair_count(len(steps_by_cell)))
+    require_few_steps(distinct_pairs, MOST_PAIRS)
     require_few_steps(pairs + channel_steps + len(crowds) * len(rules.not_on_offer))
 
 
@@ -113,7 +130,7 @@ class _ClosePairCosts:
         for a, b, low, high, cost in penalties(problem):
             if low < limit:
                 self.penalties[in_order(a, b)].append((low, high, Fraction(cost)))
-        periods = len(problem.interference[0][2]) if problem.interference else 1
+        periods = count_periods(problem)
         share = Fraction(1)
         if rules.objective.name == "robust":
             total, period, station = map(Fraction, problem.parameters.criteria_weights)
@@ -135,7 +152,9 @@ class _ClosePairCosts:
         for low, high, cost in self._steps(a, b):
             changes[max(low, nearest)] += cost
             changes[max(high, nearest)] -= cost
-        return min(accumulate(changes[distance] for distance in sorted(changes) if distance < limit))
+        edges = sorted(distance for distance in changes if distance < limit)
+        levels = accumulate(changes[edge] for edge in edges)
+        return min(levels)
 
     def _steps(self, a: str, b: str) -> Iterator[tuple[int, int, Fraction]]:
         """The costs of two cells, as (low, high, cost) for the distances from `low` to below `high`."""
@@ -147,4 +166,7 @@ class _ClosePairCosts:
                 yield 1, adjacent_below, self._over_periods(adjacent)
 
     def _over_periods(self, damages: Sequence[float]) -> Fraction:
-        return sum((weight * Fraction(damage) for weight, damage in zip(self.periods, damages)), Fraction(0))
+        total = Fraction(0)
+        for weight, damage in zip(self.periods, damages):
+            total += weight * Fraction(damage)
+        return total

@@ -113,7 +113,10 @@ def guard_bands(rules: StatedRules, certificate: GuardBands) -> Proof:
 
 def _width_with_ends(widths: list[int], first: int, last: int) -> int:
     """The widest band, if these two centres lie at the ends. A band is one wider for each end that it lacks."""
-    return max(width + int(band != first) + int(band != last) for band, width in enumerate(widths))
+    needed = [width + 2 for width in widths]
+    needed[first] -= 1
+    needed[last] -= 1
+    return max(needed)
 
 
 def _width(rules: StatedRules, band: GuardBand) -> int:
@@ -124,4 +127,5 @@ def _width(rules: StatedRules, band: GuardBand) -> int:
     if guard < 2 or not rules.demand(centre):
         raise Refused(f"cell {centre} has no guard band against all of its clique")
     step = min(rules.apart(centre, centre), 2 * guard - 1)
-    return sum(map(rules.demand, cells)) + (rules.demand(centre) - 1) * step + 1
+    width_of_centre = (rules.demand(centre) - 1) * step + 1
+    return width_of_centre + sum(map(rules.demand, cells))

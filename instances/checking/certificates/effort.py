@@ -10,6 +10,9 @@ from .rules import Refused
 MOST_STEPS = 100_000_000  # of the loops whose length a certificate decides
 MOST_PAIRS = 10_000_000  # of cells, whose rules or costs are looked up
 
+WeightedGroup = tuple[Sequence[str], int]
+Membership = tuple[list[str], int, int]  # a group's cells by name, the place of one among them, and its weight
+
 
 def require_few_steps(steps: int, most: int = MOST_STEPS) -> None:
     if steps > most:
@@ -21,12 +24,12 @@ def pair_count(cells: int) -> int:
     return cells * (cells + 1) // 2
 
 
-def shared_weights(groups: Iterable[tuple[Sequence[str], int]]) -> Iterator[tuple[str, dict[str, int]]]:
+def shared_weights(groups: Iterable[WeightedGroup]) -> Iterator[tuple[str, dict[str, int]]]:
     """The weight of the groups that hold both of two cells: for each cell, by each cell not before it by name.
 
     It takes a step for each pair within a group, and holds the sums of one cell at a time.
     """
-    places: dict[str, list[tuple[list[str], int, int]]] = defaultdict(list)
+    places: dict[str, list[Membership]] = defaultdict(list)
     for cells, weight in groups:
         ordered = sorted(cells)
         for place, cell in enumerate(ordered):

@@ -41,7 +41,8 @@ class HeaviestSet:
             if weight + most <= self.weight:
                 return
             candidates ^= 1 << cell
-            self._extend(chosen | 1 << cell, weight + self._weights[cell], candidates & ~self._neighbours[cell])
+            compatible = candidates & ~self._neighbours[cell]
+            self._extend(chosen | 1 << cell, weight + self._weights[cell], compatible)
 
     def _limits(self, candidates: int) -> list[tuple[int, int]]:
         """Each candidate, with the most that a set of it and those listed before it can weigh.

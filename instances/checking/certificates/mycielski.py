@@ -55,8 +55,9 @@ def mycielski(rules: StatedRules, certificate: Mycielski) -> Proof:
     idle = [cell for cell in cells if not rules.demand(cell)]
     if idle:
         raise Refused(f"cell {min(idle)} needs no channel")
-    count = len(certificate.clique) + len(certificate.steps)
-    steps = "1 step" if len(certificate.steps) == 1 else f"{len(certificate.steps)} steps"
+    step_count = len(certificate.steps)
+    count = len(certificate.clique) + step_count
+    steps = "1 step" if step_count == 1 else f"{step_count} steps"
     words = (
         f"{listed(certificate.clique)} all interfere, and {steps} of Mycielski's construction "
         f"on them, with {len(cells)} cells in all, need {count} channels"

@@ -10,6 +10,7 @@ adding that up along the path bounds its length.
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -17,7 +18,7 @@ from pydantic import with_config
 
 from freqbench.instances.problem.validation import CHECKED, Name
 
-from .effort import MOST_PAIRS, pair_count, require_few_steps, shared_weights
+from .effort import MOST_PAIRS, WeightedGroup, pair_count, require_few_steps, shared_weights
 from .rules import Proof, Refused, Scale, Signed, StatedRules, Whole, listed
 
 
@@ -36,6 +37,18 @@ class PathDual:
     scale: Scale
 
 
+def _require_long_steps(rules: StatedRules, certificate: PathDual, groups: Sequence[WeightedGroup]) -> None:
+    """Refuse unless every step is at least as long as the potentials and the groups say."""
+    potential = certificate.potentials
+    all_cells = (list(potential), 0)  # one more group, of no weight, so that every pair is met
+    for a, reliefs in shared_weights([all_cells, *groups]):
+        for b, relief in reliefs.items():
+            is_step = a != b or rules.demand(a) > 1
+            least_step = potential[a] + potential[b] - relief
+            if is_step and least_step > rules.apart(a, b) * certificate.scale:
+                raise Refused(f"the potentials of cells {a} and {b} pass their separation")
+
+
 def path(rules: StatedRules, certificate: PathDual) -> Proof:
     cells = rules.named(certificate.potentials)
     potential = certificate.potentials
@@ -47,19 +60,15 @@ def path(rules: StatedRules, certificate: PathDual) -> Proof:
         raise Refused("a path needs two transceivers")
     require_few_steps(pair_count(len(cells)), MOST_PAIRS)
     require_few_steps(sum(pair_count(len(members)) for members, _ in groups))
-    # All cells make one more group, of no weight, so that every pair is met.
-    for a, reliefs in shared_weights([(cells, 0), *groups]):
-        for b, relief in reliefs.items():
-            is_step = a != b or rules.demand(a) > 1
-            least_step = potential[a] + potential[b] - relief
-            if is_step and least_step > rules.apart(a, b) * certificate.scale:
-                raise Refused(f"the potentials of cells {a} and {b} pass their separation")
+    _require_long_steps(rules, certificate, groups)
     length = 0
     possible_ends = []
     for cell in cells:
-        length += 2 * rules.demand(cell) * potential[cell]
-        possible_ends += [potential[cell]] * min(2, rules.demand(cell))
-    length -= sum(sorted(possible_ends)[-2:])
+        demand = rules.demand(cell)
+        length += 2 * demand * potential[cell]
+        possible_ends += [potential[cell]] * min(2, demand)
+    dearest_ends = sorted(possible_ends)[-2:]
+    length -= sum(dearest_ends)
     for members, weight in groups:
         most_steps_within = sum(map(rules.demand, members)) - 1
         length -= weight * most_steps_within

@@ -17,6 +17,9 @@ from .rules import Price, Proof, StatedRules, Whole, listed
 MOST_SERVERS = 5000
 MOST_BITS = 256
 NEGLIGIBLE_INVERSE = 2**1200  # of a blocking that is far below the smallest float, and counts as 0
+_PAYING_MORE = "at these prices for a channel, the cells pay more than all channels can earn by that much"
+
+CellPrices = list[Fraction]  # in the order of the cells
 
 
 @with_config(CHECKED)
@@ -36,12 +39,15 @@ class ChannelPrices:
 
 def colouring(rules: StatedRules, certificate: Colouring) -> Proof:
     """The fractional chromatic number: the weight of all demands over the most that one channel carries."""
-    cells = sorted(rules.named(certificate.weights), key=lambda cell: (certificate.weights[cell], cell))
-    most = HeaviestSet(neighbour_masks(rules, cells), [certificate.weights[cell] for cell in cells]).weight
-    needed = sum(certificate.weights[cell] * rules.demand(cell) for cell in cells)
+    weight_of = certificate.weights
+    named_cells = rules.named(weight_of)
+    cells = sorted(named_cells, key=lambda cell: (weight_of[cell], cell))
+    weights = [weight_of[cell] for cell in cells]
+    most = HeaviestSet(neighbour_masks(rules, cells), weights).weight
+    needed = sum(weight_of[cell] * rules.demand(cell) for cell in cells)
     count = math.ceil(Fraction(needed, most or 1))
     words = (
-        f"the demands of {listed(list(certificate.weights))} weigh {needed} and one channel carries {most} at most, "
+        f"the demands of {listed(named_cells)} weigh {needed} and one channel carries {most} at most, "
         f"so they need {count} channels"
     )
     return rules.conclude_count(count, "fractional colouring", words)
@@ -54,25 +60,38 @@ def prices(rules: StatedRules, certificate: ChannelPrices) -> Proof:
     rules.named(priced_cells or cells)
     holding = [Fraction(certificate.holding.get(cell, 0)) for cell in cells]
     keeping = [Fraction(certificate.keeping.get(cell, 0)) for cell in cells]
-    words = "at these prices for a channel, the cells pay more than all channels can earn by that much"
     if rules.objective.name == "blocking" and not certificate.keeping:
-        earnings = _earnings(rules, holding, keeping)
-        total_load = sum(Fraction(cell.load or 0) for cell in rules.cells.values())
-        payments = (_cheapest_service(rules, cell, price, total_load) for cell, price in zip(cells, holding))
-        return Proof(max(0, sum(payments) - earnings), "pattern bound", words)
+        return _least_blocking(rules, holding, keeping)
     rules.require_objective("changes")
+    return _fewest_changes(rules, holding, keeping)
+
+
+def _least_blocking(rules: StatedRules, holding: CellPrices, keeping: CellPrices) -> Proof:
+    earnings = _earnings(rules, holding, keeping)
+    loads = (cell.load or 0 for cell in rules.cells.values())
+    total_load = sum(map(Fraction, loads))
+    paid = Fraction(0)
+    for cell, price in zip(rules.cells, holding):
+        paid += _cheapest_service(rules, cell, price, total_load)
+    return Proof(max(0, paid - earnings), "pattern bound", _PAYING_MORE)
+
+
+def _fewest_changes(rules: StatedRules, holding: CellPrices, keeping: CellPrices) -> Proof:
     changes_if_none_is_kept = 0
     paid = Fraction(0)
-    for cell, price, extra in zip(cells, holding, keeping):
+    for cell, price, extra in zip(rules.cells, holding, keeping):
         demand = rules.demand(cell)
         held_today = len(rules.cells[cell].current or ())
         changes_if_none_is_kept += demand + held_today
         price_of_keeping = min(extra - 2, Fraction(0))  # a kept channel saves two changes
-        paid += price * demand + price_of_keeping * min(demand, held_today)
-    most_kept = math.floor((_earnings(rules, holding, keeping) - paid) / 2)
+        paid += price * demand
+        paid += price_of_keeping * min(demand, held_today)
+    earnings = _earnings(rules, holding, keeping)
+    most_kept = math.floor((earnings - paid) / 2)
     if most_kept < 0:
         return Proof(None, "pattern bound", "at these prices, the demands cost more than all channels can earn")
-    return Proof(max(0, changes_if_none_is_kept - 2 * most_kept), "pattern bound", words)
+    changes = changes_if_none_is_kept - 2 * most_kept
+    return Proof(max(0, changes), "pattern bound", _PAYING_MORE)
 
 
 def _cheapest_service(rules: StatedRules, cell: str, price: Fraction, total_load: Fraction | int) -> Fraction:
@@ -89,11 +108,13 @@ def _cheapest_service(rules: StatedRules, cell: str, price: Fraction, total_load
             break
         if carriers * per_carrier > MOST_SERVERS:
             return price * carriers
-        for servers in range((carriers - 1) * per_carrier + 1, carriers * per_carrier + 1):
+        servers_before = (carriers - 1) * per_carrier
+        for servers in range(servers_before + 1, servers_before + per_carrier + 1):
             inverse = _short(1 + inverse * servers / load, math.ceil)
             if inverse > NEGLIGIBLE_INVERSE:
                 return price * carriers
-        least = min(least, _short(part / inverse, math.floor) + price * carriers)
+        blocking = _short(part / inverse, math.floor)
+        least = min(least, blocking + price * carriers)
     return least
 
 
@@ -107,14 +128,16 @@ def _short(number: Fraction, rounded: Callable[[Fraction], int]) -> Fraction:
     return rounded(number / unit) * unit
 
 
-def _earnings(rules: StatedRules, holding: list[Fraction], keeping: list[Fraction]) -> Fraction:
+def _earnings(rules: StatedRules, holding: CellPrices, keeping: CellPrices) -> Fraction:
     """The most that all channels earn at these prices."""
     cells = list(rules.cells)
     neighbours = neighbour_masks(rules, cells)
     whole, denominator = over_one_denominator([*holding, *keeping])
     require_few_steps(len(cells) * len(rules.spectrum), MOST_PAIRS)
     today = [set(rules.cells[cell].current or ()) for cell in cells]
-    offers = list(zip(cells, whole, whole[len(cells) :], today))
+    whole_holding = whole[: len(cells)]
+    whole_keeping = whole[len(cells) :]
+    offers = list(zip(cells, whole_holding, whole_keeping, today))
 
     def weights_on(channel: int) -> Iterator[int]:
         for cell, price, extra, current in offers:

@@ -1,6 +1,5 @@
 """A problem's rules as certificates refer to them, read from the problem as stated."""
 
-from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import combinations, combinations_with_replacement, product
@@ -10,8 +9,9 @@ from pydantic import Field
 
 from freqbench.instances.checking.separations import in_order, separation_rules
 from freqbench.instances.problem import Problem
-from freqbench.instances.problem.cells import current_bcch, fixed_channels
-from freqbench.instances.problem.fields import has_bcch, needed_when_fixed, objective_of, per_problem, usable_channels
+from freqbench.instances.problem.fields import per_problem, usable_channels
+
+from .stated_cells import StatedCells
 
 Whole = Annotated[int, Field(ge=0, le=10**18, strict=True)]
 Signed = Annotated[int, Field(ge=-(10**18), le=10**18, strict=True)]
@@ -19,7 +19,6 @@ Scale = Annotated[Whole, Field(ge=1)]
 Price = Annotated[float, Field(ge=0, strict=True)]
 
 MOST_NAMED = 25
-_UNNAMED_CHANNEL = -1  # stands for any channel that is in none of a cell's lists
 
 
 class Refused(ValueError):
@@ -38,50 +37,32 @@ class Proof(NamedTuple):
     words: str
 
 
-class _Lists(NamedTuple):
-    """A cell's lists of channels as sets, in which a channel is found at once."""
+class StatedRules(StatedCells):
+    """What a problem asks of its cells and between them, by their ids, and the conclusions that a certificate can draw.
 
-    fixed: frozenset[int]
-    current: frozenset[int]
-    allowed: frozenset[int] | None
-    blocked: frozenset[int]
-
-
-class Usable(NamedTuple):
-    """The channels that some cells can use between them: those of `channels`, which ascend, less the `closed` ones."""
-
-    channels: Sequence[int]
-    closed: frozenset[int]
-
-    def spaced(self, distance: int) -> Iterator[int]:
-        """The lowest channel, and then each time the lowest that lies at least `distance` above the last."""
-        place = 0
-        while place < len(self.channels):
-            channel = self.channels[place]
-            if channel in self.closed:
-                place += 1
-                continue
-            yield channel
-            furthest = min(len(self.channels), place + distance)
-            place = bisect_left(self.channels, channel + distance, place, furthest)
-
-
-class StatedRules:
-    """What a problem asks of its cells, by their ids, and the conclusions that a certificate can draw."""
+    Attributes:
+        partners: The other cell and the distance of each equality that pairs the channels.
+        pair_distance: The distance at which every cell has a partner, or else 0. If it is not 0, a plan uses both
+            channels of a pair or neither.
+    """
 
     def __init__(self, problem: Problem) -> None:
-        self.problem = problem
-        self.objective = objective_of(problem)
-        self.cells = {cell.id: cell for cell in problem.cells}
-        self.spectrum: Sequence[int] = usable_channels(problem) or range(1, 1 << 62)
-        self.not_on_offer = set(usable_channels(problem) or ()).difference(problem.channels or ())
-        self._lists: dict[str, _Lists] = {}
+        super().__init__(problem)
         self._separations = separation_rules(problem)
         self._handovers = self._separations.handovers
         self.partners = _partners(problem) if self.objective.least_channels is None else {}
-        distances = {self.partners.get(cell, ("", 0))[1] for cell in self.cells if self.demand(cell)}
-        # If every cell has a partner at this one distance, a plan uses both channels of a pair or neither.
-        self.pair_distance = distances.pop() if len(distances) == 1 else 0
+        self.pair_distance = self._common_partner_distance()
+
+    def _common_partner_distance(self) -> int:
+        distances = set()
+        for cell in self.cells:
+            if not self.demand(cell):
+                continue
+            if cell not in self.partners:
+                return 0
+            _, distance = self.partners[cell]
+            distances.add(distance)
+        return distances.pop() if len(distances) == 1 else 0
 
     def require_objective(self, *objectives: str) -> None:
         """Refuse the certificate under any other objective."""
@@ -97,71 +78,6 @@ class StatedRules:
         if not names or len(set(names)) < len(names):
             raise Refused("a group of cells is empty or lists a cell twice")
         return names
-
-    def demand(self, name: str) -> int:
-        """The fewest channels that the cell holds in any valid plan."""
-        cell = self.cells[name]
-        if self.objective.least_channels is None:
-            return cell.demand
-        return max(self.objective.least_channels, needed_when_fixed(self.problem, cell))
-
-    def _lists_of(self, name: str) -> _Lists:
-        if name not in self._lists:
-            cell = self.cells[name]
-            self._lists[name] = _Lists(
-                fixed=frozenset(fixed_channels(cell)),
-                current=frozenset(cell.current or ()),
-                allowed=None if cell.allowed is None else frozenset(cell.allowed),
-                blocked=frozenset(cell.blocked),
-            )
-        return self._lists[name]
-
-    def allows(self, name: str, channel: int) -> bool:
-        """Whether the cell's own rules let it use this channel of the spectrum."""
-        cell = self.cells[name]
-        lists = self._lists_of(name)
-        if channel in lists.fixed:
-            return True
-        has_demand = self.objective.least_channels is None
-        kept = len(lists.fixed)
-        if cell.move_cost is not None and not self.objective.weighted:
-            if channel not in lists.current:
-                return False
-            bcch = current_bcch(cell)
-            must_keep_its_bcch = has_demand and cell.demand and has_bcch(self.problem)
-            if must_keep_its_bcch and channel != bcch:
-                if bcch is None or not self._in_spectrum(bcch) or not self.allows(name, bcch):
-                    return False
-                if bcch not in lists.fixed:
-                    kept += 1
-        takes_no_more = kept == cell.demand if has_demand else cell.fixed is True
-        if kept and takes_no_more:
-            return False
-        if channel in self.not_on_offer or channel in lists.blocked:
-            return False
-        return lists.allowed is None or channel in lists.allowed
-
-    def _in_spectrum(self, channel: int) -> bool:
-        place = bisect_left(self.spectrum, channel)
-        return place < len(self.spectrum) and self.spectrum[place] == channel
-
-    def listed_channels(self, name: str) -> int:
-        """How many channels the cell's rules name, which is what `usable` has to look at."""
-        return sum(len(channels or ()) for channels in self._lists_of(name))
-
-    def usable(self, cells: Iterable[str]) -> Usable:
-        """The channels that any of the cells may use. A cell treats all that its rules do not name alike."""
-        named: set[int] = set()
-        closed: frozenset[int] | None = None
-        for name in cells:
-            lists = self._lists_of(name)
-            if self.allows(name, _UNNAMED_CHANNEL):
-                closed = lists.blocked if closed is None else closed & lists.blocked
-            candidates = lists.fixed.union(lists.current, lists.allowed or ())
-            named.update(f for f in candidates if self.allows(name, f) and self._in_spectrum(f))
-        if closed is None:
-            return Usable(tuple(sorted(named)), frozenset())
-        return Usable(self.spectrum, (closed | self.not_on_offer) - named)
 
     def asked(self, a: str, b: str) -> int:
         """The separation asked of every pair of their channels, whatever the roles of the two."""
@@ -185,7 +101,8 @@ class StatedRules:
         return asked
 
     def _stated(self, a: str, b: str) -> int:
-        return self._separations.required(a, b)[0] or int(a == b)
+        separation, _ = self._separations.required(a, b)
+        return separation or int(a == b)  # a cell never holds a channel twice
 
     def apart(self, a: str, b: str) -> int:
         """The separation that every valid plan keeps."""
@@ -206,7 +123,8 @@ class StatedRules:
             return False
         if partner_of_a == b or self.asked(partner_of_a, partner_of_b) > 0:
             return True
-        return max(self.asked(a, partner_of_b), self.asked(b, partner_of_a)) > distance
+        crosswise = max(self.asked(a, partner_of_b), self.asked(b, partner_of_a))
+        return crosswise > distance
 
     def separated_pairs(self, groups: Iterable[Iterable[str]]) -> Iterator[tuple[str, str]]:
         """Each pair within a group of which a separation may be asked, once. Every cell makes one with itself.
@@ -217,7 +135,8 @@ class StatedRules:
         for number, cells in enumerate(groups):
             for members in self.by_site(cells):
                 group_of.update(dict.fromkeys(members, number))
-                yield from (in_order(a, b) for a, b in combinations_with_replacement(members, 2))
+                for a, b in combinations_with_replacement(members, 2):
+                    yield in_order(a, b)
         for a, b in self._separations.between_sites:
             if a in group_of and group_of[a] == group_of.get(b):
                 yield a, b
@@ -227,7 +146,8 @@ class StatedRules:
         groups = defaultdict(list)
         for cell in cells:
             site = self._separations.site_of.get(cell)
-            groups[("cell", cell) if site is None else ("site", site)].append(cell)
+            key = ("cell", cell) if site is None else ("site", site)
+            groups[key].append(cell)
         return list(groups.values())
 
     def require_apart(self, cells: Sequence[str], distance: int) -> None:
@@ -253,7 +173,9 @@ class StatedRules:
         if self.objective.name == "order" and self.pair_distance and distinct % 2:
             distinct += 1
             words += "; equalities pair the channels, so their number is even"
-        return Proof({"span": top, "order": distinct}.get(self.objective.name, 0), method, words)
+        bound_by_objective = {"span": top, "order": distinct}
+        bound = bound_by_objective.get(self.objective.name, 0)
+        return Proof(bound, method, words)
 
     def conclude_count(self, count: int, method: str, words: str) -> Proof:
         """The proof that every plan uses so many channels."""
@@ -279,17 +201,22 @@ rules_of = per_problem(StatedRules)
 def _partners(problem: Problem) -> dict[str, tuple[str, int]]:
     """The other cell and the distance of each equality under which a channel leaves the other cell no choice."""
     offered = set(usable_channels(problem) or ())
-    pairing_distances = set()
-    for distance in {distance for _, _, distance in problem.equalities}:
-        has_a_choice = any(f - distance in offered and f + distance in offered for f in offered)
-        if offered and not has_a_choice:
-            pairing_distances.add(distance)
+    distances = {distance for _, _, distance in problem.equalities}
+    pairing_distances = {distance for distance in distances if _leaves_no_choice(offered, distance)}
     partners = {}
     for a, b, distance in problem.equalities:
         if distance in pairing_distances:
             partners[a] = (b, distance)
             partners[b] = (a, distance)
     return partners
+
+
+def _leaves_no_choice(offered: set[int], distance: int) -> bool:
+    """Whether no channel has another at this distance both below and above it. An open spectrum leaves a choice."""
+    for channel in offered:
+        if channel - distance in offered and channel + distance in offered:
+            return False
+    return bool(offered)
 
 
 def listed(cells: Sequence[str]) -> str:

@@ -21,6 +21,14 @@ KNOWN_TO_EVERY_KIND = frozenset(
 )
 
 
+def count_periods(problem: Problem) -> int:
+    """The number of periods of the interference, or 1 if there is none."""
+    if not problem.interference:
+        return 1
+    _, _, co, _ = problem.interference[0]
+    return len(co)
+
+
 def penalties(problem: Problem) -> Iterator[tuple[str, str, int, int, float]]:
     """The costs beside the interference, under an objective that pays them, as (cell, cell, low, high, cost).
 

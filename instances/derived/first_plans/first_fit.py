@@ -31,17 +31,17 @@ def first_fit(problem: Problem) -> Plan | None:
         return keeping_plan(problem)
     separations = _widest_separations(net)
     # Sets of channels are bit masks, and a negative mask holds every channel from some point on.
-    spectrum = -2 if problem.channels is None else _mask(problem.channels)
+    spectrum = _mask_from(1) if problem.channels is None else _mask(problem.channels)
     closed = [_mask(tuple(blocked)) for blocked in net.blocked]
     held: list[list[int]] = [[] for _ in net.ids]
     for cell in sorted(range(len(net)), key=partial(_pressure, net), reverse=True):
         free = spectrum & ~closed[cell]
         for _ in range(net.demand[cell]):
-            channel = (free & -free).bit_length() - 1
+            channel = (free & -free).bit_length() - 1  # the lowest, or -1 if none is free
             if not 0 <= channel <= MAX_CHANNEL:
                 return None
             held[cell].append(channel)
-            free &= -1 << (channel + net.co_cell[cell])
+            free &= _mask_from(channel + net.co_cell[cell])
         row = separations[cell]
         too_close = {separation: _around(held[cell], separation) for separation in set(row.values())}
         for other, separation in row.items():
@@ -55,14 +55,18 @@ def _widest_separations(net: Network) -> list[dict[int, int]]:
         return net.neighbours
     separations = [dict(row) for row in net.neighbours]
     for (a, b), table in net.roles.items():
-        separations[a][b] = separations[b][a] = max(map(max, table))
+        widest = max(map(max, table))
+        separations[a][b] = widest
+        separations[b][a] = widest
     return separations
 
 
 def _pressure(net: Network, cell: int) -> int:
     """About how many channels the cell's own transceivers and its neighbours' rule out."""
-    from_others = sum(net.demand[other] * separation for other, separation in net.neighbours[cell].items())
-    return net.demand[cell] * net.co_cell[cell] + from_others
+    pressure = net.demand[cell] * net.co_cell[cell]
+    for other, separation in net.neighbours[cell].items():
+        pressure += net.demand[other] * separation
+    return pressure
 
 
 @per_problem
@@ -83,6 +87,11 @@ def _mask(channels: Sequence[int]) -> int:
     for channel in channels:
         bits[channel // 8] |= 1 << channel % 8
     return int.from_bytes(bits, "little")
+
+
+def _mask_from(channel: int) -> int:
+    """The mask of this channel and all above it."""
+    return -1 << channel
 
 
 def _around(channels: list[int], separation: int) -> int:

@@ -13,6 +13,8 @@ PLACED_FEATURES = Feature.ROLE_SEPARATIONS | Feature.FIXED_CHANNELS | Feature.BC
 FIRST = 0  # the role of a cell's first transceiver, where that has to be told from the others
 OTHER = 1
 
+ChannelsByRole = tuple[list[int], list[int]]
+
 
 class _RolePlacer:
     """A plan in the making.
@@ -26,7 +28,7 @@ class _RolePlacer:
         self.net = net
         self.offered = set(net.channels or ())
         self.closed = [(set(blocked), set(blocked)) for blocked in net.blocked]
-        self.held: list[tuple[list[int], list[int]]] = [([], []) for _ in net.ids]
+        self.held: list[ChannelsByRole] = [([], []) for _ in net.ids]
         self.role_tables: list[dict[int, RoleTable]] = [{} for _ in net.ids]
         for a, b in net.roles:
             self.role_tables[a][b] = net.separations_by_role(a, b)
@@ -39,6 +41,9 @@ class _RolePlacer:
         needed = leading if role == FIRST else demand - leading
         return needed - len(self.held[cell][role])
 
+    def is_incomplete(self, cell: int) -> bool:
+        return bool(self.lacks(cell, FIRST) or self.lacks(cell, OTHER))
+
     def open_count(self, closed: Set[int]) -> int:
         """The number of channels on offer beside these."""
         return len(self.offered) - len(self.offered.intersection(closed))
@@ -48,9 +53,23 @@ class _RolePlacer:
         is_first = cell in self.net.ordered and channel == self.net.bcch.get(cell)
         return self.place(cell, FIRST if is_first else OTHER, channel)
 
+    def keep_what_fits(self) -> None:
+        """Place today's channels where that is possible: first in the cells with no choice, and BCCHs before TCHs."""
+        net = self.net
+        wishes = []
+        for cell, current in enumerate(net.current):
+            has_choice = self.open_count(net.blocked[cell]) > net.demand[cell]
+            for channel in current:
+                is_tch = channel != net.bcch.get(cell)
+                wishes.append((has_choice, is_tch, cell, channel))
+        for *_, cell, channel in sorted(wishes):
+            self.place_as_today(cell, channel)
+
     def place(self, cell: int, role: int, channel: int) -> bool:
         """Give the channel to one of the cell's transceivers in this role. Returns whether that was possible."""
-        if not self.lacks(cell, role) or channel in self.closed[cell][role] or channel not in self.offered:
+        if not self.lacks(cell, role):
+            return False
+        if channel in self.closed[cell][role] or channel not in self.offered:
             return False
         self.held[cell][role].append(channel)
         separations = {cell: self.net.co_cell[cell], **self.net.neighbours[cell]}
@@ -95,17 +114,8 @@ def plan_around(problem: Problem, kept: Mapping[int, Sequence[int]]) -> Plan | N
         for channel in {*net.fixed.get(cell, ()), *kept.get(cell, ())}:
             if not placer.place_as_today(cell, channel):
                 return None
-
-    # The cells that have no choice go first, and BCCHs before TCHs.
-    wishes = []
-    for cell, current in enumerate(net.current):
-        has_choice = placer.open_count(net.blocked[cell]) > net.demand[cell]
-        for channel in current:
-            wishes.append((has_choice, channel != net.bcch.get(cell), cell, channel))
-    for *_, cell, channel in sorted(wishes):
-        placer.place_as_today(cell, channel)
-
-    lacking = [cell for cell in range(len(net)) if placer.lacks(cell, FIRST) or placer.lacks(cell, OTHER)]
+    placer.keep_what_fits()
+    lacking = [cell for cell in range(len(net)) if placer.is_incomplete(cell)]
     lacking.sort(key=lambda cell: placer.open_count(placer.closed[cell][OTHER]))
     for cell in lacking:
         if not (placer.fill(cell, FIRST) and placer.fill(cell, OTHER)):

@@ -12,6 +12,9 @@ from freqbench.instances.problem.validation import MAX_CHANNEL
 
 from .kept_plan import PLACED_FEATURES
 
+KeptChannel = tuple[int, int]  # a channel, and the cell that keeps it
+Priority = tuple[bool, int, int, int]  # the lowest goes first. It ends with the cell
+
 
 def plan_by_sites(problem: Problem, keep_current: bool = False) -> Plan | None:
     """A valid plan that costs no search, or None if the channels run out or there are equalities.
@@ -37,7 +40,8 @@ def plan_by_sites(problem: Problem, keep_current: bool = False) -> Plan | None:
     for members in sites + [[cell] for cell in lone_cells]:
         if not placer.fill(members):
             return None
-    return net.plan([net.best_first(cell, channels) for cell, channels in enumerate(placer.held)])
+    held = [net.best_first(cell, channels) for cell, channels in enumerate(placer.held)]
+    return net.plan(held)
 
 
 class _SitePlacer:
@@ -48,10 +52,14 @@ class _SitePlacer:
         self.rules = net.pair_rules
         self.spectrum: Sequence[int] = net.channels or range(1, MAX_CHANNEL + 1)
         self.held: list[list[int]] = [[] for _ in net.ids]  # ascending
-        self.kept_in_site: list[list[tuple[int, int]]] = [[] for _ in self.rules.sites]  # (channel, cell), ascending
-        self.separations = [row | {cell: net.co_cell[cell]} for cell, row in enumerate(self.rules.listed)]
+        self.kept_in_site: list[list[KeptChannel]] = [[] for _ in self.rules.sites]  # ascending
+        self.separations = []  # by [a][b], with each cell's own
+        for cell, row in enumerate(self.rules.listed):
+            self.separations.append(row | {cell: net.co_cell[cell]})
         for (a, b), table in net.roles.items():
-            self.separations[a][b] = self.separations[b][a] = max(map(max, table))
+            widest = max(map(max, table))
+            self.separations[a][b] = widest
+            self.separations[b][a] = widest
 
     def demand_of(self, cells: list[int]) -> int:
         return sum(self.net.demand[cell] for cell in cells)
@@ -60,7 +68,7 @@ class _SitePlacer:
         """The number of the cell's transceivers that have no channel yet."""
         return self.net.demand[cell] - len(self.held[cell])
 
-    def priority(self, cell: int) -> tuple[bool, int, int, int]:
+    def priority(self, cell: int) -> Priority:
         """A key that puts first the cells with few open channels, then those that need the longest stretch."""
         blocked = len(self.net.blocked[cell])
         has_most_channels = 2 * blocked < len(self.spectrum)
@@ -83,7 +91,7 @@ class _SitePlacer:
     def fill(self, members: list[int]) -> bool:
         """Meet the demands of a site or a lone cell. Each channel goes to the most urgent cell that may have it."""
         waiting = [(0, cell) for cell in members if self.lacks(cell)]  # a heap, by the channel to try next
-        ready: list[tuple[bool, int, int, int]] = []  # a heap of priorities
+        ready: list[Priority] = []  # a heap
         lowest = 0
         while waiting or ready:
             if not ready:
@@ -92,7 +100,8 @@ class _SitePlacer:
             if channel is None:
                 return False
             if kept := self._kept_near(members[0], channel):
-                lowest = kept[-1][0] + self.rules.co_site
+                highest_kept, _ = kept[-1]
+                lowest = highest_kept + self.rules.co_site
                 continue
             while waiting and waiting[0][0] <= channel:
                 _, due_cell = heapq.heappop(waiting)
@@ -136,10 +145,11 @@ class _SitePlacer:
                 return held[below - 1] + distance
         return channel
 
-    def _kept_near(self, cell: int, channel: int) -> list[tuple[int, int]]:
+    def _kept_near(self, cell: int, channel: int) -> list[KeptChannel]:
         """The kept channels of the cell's site that are within the co-site separation of this one, with their cells."""
         if cell not in self.rules.site_of:
             return []
         kept = self.kept_in_site[self.rules.site_of[cell]]
         low = bisect_left(kept, (channel - self.rules.co_site + 1,))
-        return kept[low : bisect_left(kept, (channel + self.rules.co_site,))]
+        high = bisect_left(kept, (channel + self.rules.co_site,))
+        return kept[low:high]

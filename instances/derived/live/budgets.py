@@ -27,7 +27,8 @@ def keepable(problem: Problem) -> list[list[int]]:
 def _room(problem: Problem, index: int) -> int:
     """The most channels that a cell can keep. One transceiver is lost to a new BCCH if today's cannot stay."""
     cell = problem.cells[index]
-    if has_bcch(problem) and cell.demand > 0 and current_bcch(cell) not in keepable(problem)[index]:
+    needs_a_bcch = has_bcch(problem) and cell.demand > 0
+    if needs_a_bcch and current_bcch(cell) not in keepable(problem)[index]:
         return cell.demand - 1
     return cell.demand
 

@@ -32,8 +32,9 @@ def with_fewer_channels(problem: Problem) -> Problem:
     for channel in channels:
         if channel in blocked or (clear and channel - clear[-1] < reach):
             continue
-        named_in_reach = bisect_left(ascending, channel + reach) - bisect_left(ascending, channel - reach + 1)
-        if not named_in_reach:
+        first_in_reach = bisect_left(ascending, channel - reach + 1)
+        first_beyond = bisect_left(ascending, channel + reach)
+        if first_in_reach == first_beyond:
             clear.append(channel)
         if len(clear) >= max(transceivers, 1):
             kept = named.intersection(channels).union(clear)

@@ -3,7 +3,7 @@
 import math
 from bisect import bisect_left
 from collections import defaultdict
-from itertools import product
+from itertools import combinations, product
 
 import numpy as np
 
@@ -15,6 +15,8 @@ from freqbench.instances.problem.validation import MAX_AMOUNT
 
 # Low, high and cost, as in a `CostStep`. There may be millions, and a plain tuple is made three times as fast.
 PlainStep = tuple[int, int, float]
+CellPair = tuple[int, int]
+AveragedRow = tuple[str, str, list[float], list[float]]
 
 
 class CellCosts:
@@ -33,13 +35,17 @@ class CellCosts:
         self.model = pair_model(problem)
         self.net = self.model.net
         self.share = self.model.interference.least_share()
-        self.steps: dict[tuple[int, int], list[PlainStep]] = defaultdict(list)
-        between_cells = joined(self.model.separations(), self.model.interference.steps(self.share), self.model.stated)
+        self.steps: dict[CellPair, list[PlainStep]] = defaultdict(list)
+        interference = self.model.interference.steps(self.share)
+        between_cells = joined(self.model.separations(), interference, self.model.stated)
         for a, b, low, high, cost in between_cells.rows():
-            self.steps[(a, b) if a < b else (b, a)].append((low, high, cost))
+            pair = (a, b) if a < b else (b, a)
+            self.steps[pair].append((low, high, cost))
         self.reach = self._reach()
+        same_channel = (0, 1, math.inf)
         for cell, separation in enumerate(self.net.co_cell):
-            self.steps[cell, cell] = [(0, 1, math.inf), (1, separation, self.model.breach)]
+            too_close = (1, separation, self.model.breach)
+            self.steps[cell, cell] = [same_channel, too_close]
         costs = np.append(between_cells.cost, self.model.breach)
         finite_costs = costs[np.isfinite(costs)]
         self.largest_cost = float(finite_costs.max()) if len(finite_costs) else 1.0
@@ -47,11 +53,15 @@ class CellCosts:
     def _reach(self) -> list[dict[int, int]]:
         reach: list[dict[int, int]] = [{} for _ in self.net.ids]
         for (a, b), steps in self.steps.items():
-            reach[a][b] = reach[b][a] = max(high for _, high, _ in steps)
+            furthest = max(high for _, high, _ in steps)
+            reach[a][b] = reach[b][a] = furthest
         for (a, b), table in self.net.roles.items():
-            reach[a][b] = reach[b][a] = max(reach[a].get(b, 0), *table[0], *table[1])
+            widest = max(map(max, table))
+            furthest = max(reach[a].get(b, 0), widest)
+            reach[a][b] = reach[b][a] = furthest
         for a, b, _ in self.net.equalities:
-            reach[a][b] = reach[b][a] = reach[a].get(b, 1)
+            reach[a].setdefault(b, 1)
+            reach[b].setdefault(a, 1)
         return reach
 
     def _steps_of(self, a: int, b: int) -> list[PlainStep]:
@@ -59,7 +69,8 @@ class CellCosts:
 
     def cost(self, a: int, b: int, distance: int) -> float:
         """What two channels of these cells cost at this distance."""
-        return sum(cost for low, high, cost in self._steps_of(a, b) if low <= distance < high)
+        steps = self._steps_of(a, b)
+        return sum(cost for low, high, cost in steps if low <= distance < high)
 
     def levels(self, a: int, b: int, limit: float = math.inf) -> list[float]:
         """The costs that two channels of these cells can have at the distances below `limit`."""
@@ -81,7 +92,8 @@ class CellCosts:
         for a, b in self.steps:
             if a in place and b in place:
                 least = min(self.levels(a, b, limit))
-                costs[place[a], place[b]] = costs[place[b], place[a]] = least
+                costs[place[a], place[b]] = least
+                costs[place[b], place[a]] = least
         return costs
 
     def strengths(self, cell: int) -> dict[int, float]:
@@ -89,9 +101,12 @@ class CellCosts:
         strengths = {}
         for other in self.reach[cell]:
             steps = self._steps_of(cell, other)
-            if steps:
-                area = sum((high - low) * min(cost, self.largest_cost) for low, high, cost in steps)
-                strengths[other] = area**0.5
+            if not steps:
+                continue
+            area = 0.0
+            for low, high, cost in steps:
+                area += (high - low) * min(cost, self.largest_cost)
+            strengths[other] = area**0.5
         return strengths
 
     def paid(self, plan: Plan) -> list[float]:
@@ -101,20 +116,23 @@ class CellCosts:
         for move_cost, channels, current in zip(self.model.move_costs.tolist(), held, self.net.current):
             paid.append(move_cost * len(set(channels) - set(current)))
         for a, b in self.steps:
-            distances = (abs(f - g) for f, g in product(held[a], held[b]) if a != b or f < g)
-            cost = sum(self.cost(a, b, distance) for distance in distances)
+            pairs = combinations(held[a], 2) if a == b else product(held[a], held[b])
+            cost = sum(self.cost(a, b, abs(f - g)) for f, g in pairs)
             paid[a] += cost
             paid[b] += cost
         return paid
 
-    def averaged_interference(self) -> list[tuple[str, str, list[float], list[float]]]:
+    def averaged_interference(self) -> list[AveragedRow]:
         """Rows of interference whose total is no more than the robust value, even after their rounding."""
         share = self.share * (1 - 1e-12)
 
         def averaged(weights: tuple[float, ...]) -> list[float]:
             return [min(share * weight, float(MAX_AMOUNT)) for weight in weights]
 
-        return [(a, b, averaged(co), averaged(adjacent)) for a, b, co, adjacent in self.problem.interference]
+        rows = []
+        for a, b, co, adjacent in self.problem.interference:
+            rows.append((a, b, averaged(co), averaged(adjacent)))
+        return rows
 
 
 cell_costs = per_problem(CellCosts)

@@ -52,21 +52,31 @@ class CostNetwork:
         self.keys = {}
         for (u, v), steps in self._steps.items():
             if u != v:
-                self.keys[u, v] = (self.kind[u], self.kind[v], *sorted(steps))
+                kinds = (self.kind[u], self.kind[v])
+                self.keys[u, v] = (*kinds, *sorted(steps))
 
     def _members(self) -> list[list[int]]:
         first_of_cell = self.transceivers.first_of_cell.tolist()
-        members = [[first_of_cell[a], first_of_cell[b]] for a, b, _ in self.net.equalities]
-        paired = {transceiver for ends in members for transceiver in ends}
-        return members + [[transceiver] for transceiver in range(len(self.transceivers)) if transceiver not in paired]
+        members = []
+        paired = set()
+        for a, b, _ in self.net.equalities:
+            ends = [first_of_cell[a], first_of_cell[b]]
+            members.append(ends)
+            paired.update(ends)
+        for transceiver in range(len(self.transceivers)):
+            if transceiver not in paired:
+                members.append([transceiver])
+        return members
 
     def _values(self, kind: int) -> np.ndarray:
+        """The channels of a variable of this kind, by [value, end]."""
         if kind == LONE:
             return self.spectrum[:, None]
         offered = set(self.spectrum.tolist())
         pairs = []
         for f in self.spectrum.tolist():
-            pairs += [(f, g) for g in sorted({f - kind, f + kind} & offered)]
+            other_ends = {f - kind, f + kind} & offered
+            pairs += [(f, g) for g in sorted(other_ends)]
         return np.array(pairs, np.int64).reshape(-1, 2)
 
     def _steps_between_transceivers(self) -> CostSteps:
@@ -82,7 +92,8 @@ class CostNetwork:
                 place_of[transceiver] = (variable, end)
         steps = defaultdict(list)
         for one, two, low, high, cost in self._steps_between_transceivers().rows():
-            (u, u_end), (v, v_end) = sorted((place_of[one], place_of[two]))
+            places = (place_of[one], place_of[two])
+            (u, u_end), (v, v_end) = sorted(places)
             steps[u, v].append((u_end, v_end, low, high, cost))
         return steps
 
@@ -138,7 +149,8 @@ class CostNetwork:
         """The inverse of `plan`. A channel past the useful ones becomes value 0."""
         value_of = {}
         for kind, rows in self.channels.items():
-            value_of[kind] = {tuple(row): value for value, row in enumerate(rows.tolist())}
+            by_value = map(tuple, rows.tolist())
+            value_of[kind] = {channels: value for value, channels in enumerate(by_value)}
         held = self.transceivers.channels_in(plan)
         values = []
         for ends, kind in zip(self.members, self.kind):
@@ -159,7 +171,9 @@ def too_large(problem: Problem) -> str | None:
         return f"it would relate about {pairs:,} pairs of transceivers; the limit is {MAX_PAIRS:,}"
     network = cost_network(problem)
     table_count = len(set(network.keys.values()))
-    entries = (2 * table_count * network.width + len(network.members)) * network.width
+    in_tables = 2 * table_count * network.width**2
+    in_own_costs = len(network.members) * network.width
+    entries = in_tables + in_own_costs
     if entries > MAX_ENTRIES:
         return f"its tables would hold {entries:,} entries; the limit is {MAX_ENTRIES:,}"
     return None

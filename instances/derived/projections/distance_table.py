@@ -45,7 +45,8 @@ class DistanceTable:
         rules = rules.take(rules.low < self._band_width)
         damages, damage_places = self._damages()
         steps = joined(rules, damages)
-        slots, step = self._make_slots(steps._replace(high=np.minimum(steps.high, self._band_width)))
+        high_in_band = np.minimum(steps.high, self._band_width)
+        slots, step = self._make_slots(steps._replace(high=high_in_band))
         rule_count = len(rules.cost)
         is_rule = step < rule_count
         self.rule_costs = np.zeros(self.slot[-1])
@@ -72,7 +73,9 @@ class DistanceTable:
     def _make_slots(self, steps: CostSteps) -> tuple[np.ndarray, np.ndarray]:
         """Make the links. Returns each slot that a step covers, from either end of its link, and that step."""
         size = len(self.groups)
-        directed_codes = np.r_[steps.one * size + steps.two, steps.two * size + steps.one]
+        # A link's code is its owner * size + its other group.
+        directed_codes = np.r_[steps.one, steps.two] * size
+        directed_codes += np.r_[steps.two, steps.one]
         codes, link = np.unique(directed_codes, return_inverse=True)
         self.owner, self.other = np.divmod(codes, max(size, 1))
         self.start = np.searchsorted(self.owner, np.arange(size + 1))
@@ -96,12 +99,15 @@ class DistanceTable:
         interference = self.interference
         total, worst_period, worst_station = interference.criteria
         period_share = 1 / interference.period_count if periods is None else periods
-        station_share = (
-            1 / interference.station_count if stations is None else stations[interference.source, None, None]
-        )
+        station_share: np.ndarray | float
+        if stations is None:
+            station_share = 1 / interference.station_count
+        else:
+            station_share = stations[interference.source, None, None]  # by [entry, band, period]
         weights = total + worst_period * period_share + worst_station * station_share
         by_entry = (interference.damage * weights).sum(axis=2)
-        by_slot = np.bincount(self._damage_slots, by_entry.ravel()[self._damage_places], len(self.rule_costs))
+        damages = by_entry.ravel()[self._damage_places]
+        by_slot = np.bincount(self._damage_slots, damages, len(self.rule_costs))
         return self.rule_costs + by_slot
 
     def totals(self, pairs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -110,7 +116,9 @@ class DistanceTable:
         directed_counts = np.bincount(self._damage_places, pairs[self._damage_slots], 2 * len(source))
         counts = directed_counts.reshape(-1, 2, 1) / 2
         paid = (self.interference.damage * counts).sum(axis=1)
-        return paid.sum(axis=0), np.bincount(source, paid.sum(axis=1), len(self.net))
+        by_period = paid.sum(axis=0)
+        by_station = np.bincount(source, paid.sum(axis=1), len(self.net))
+        return by_period, by_station
 
     def kept(self) -> np.ndarray:
         """Whether a transceiver makes no change, by [group, channel index]."""

@@ -63,5 +63,8 @@ def objective_sums(problem: Problem) -> ObjectiveSums:
         maxima.append(list(by_period.values()))
     if total and station_weight:
         maxima.append(list(by_station.values()))
-    penalties = [PricedRange(cost, DistanceRange(a, b, low, high)) for a, b, low, high, cost in penalty_steps(problem)]
+    penalties = []
+    for step in penalty_steps(problem):
+        pairs = DistanceRange(step.one, step.two, step.low, step.high)
+        penalties.append(PricedRange(step.cost, pairs))
     return ObjectiveSums(penalties, total, maxima)

@@ -35,12 +35,14 @@ class PairTerms:
         adjacent_steps, co_channel_costs = _interference_by_pair(model.interference, len(model.net))
         rules = joined(model.separations(), model.stated)
         steps = joined(adjacent_steps, rules)
-        same = np.concatenate([co_channel_costs, np.where(rules.low == 0, rules.cost, 0)])
+        rules_on_one_channel = np.where(rules.low == 0, rules.cost, 0)
+        same = np.concatenate([co_channel_costs, rules_on_one_channel])
 
         owner = np.concatenate([steps.one, steps.two])
         order = np.argsort(owner, kind="stable")
         step = order % max(len(same), 1)
-        self.start = np.searchsorted(owner[order], np.arange(len(model.net) + 1))
+        cells_and_end = np.arange(len(model.net) + 1)
+        self.start = np.searchsorted(owner[order], cells_and_end)
         self.other = np.concatenate([steps.two, steps.one])[order]
         self.low = steps.low.astype(np.int32)[step]
         self.reach = steps.high.astype(np.int32)[step]
@@ -52,8 +54,9 @@ class PairTerms:
 
         Returns the place in `cells`, the term, and the place in `lists` of each.
         """
-        asker, offset = runs(self.start[cells + 1] - self.start[cells])
-        term = self.start[cells][asker] + offset
+        first_terms = self.start[cells]
+        asker, offset = runs(self.start[cells + 1] - first_terms)
+        term = first_terms[asker] + offset
         other = self.other[term]
         link, rank = runs(lists.count[other])
         return asker[link], term[link], lists.first[other][link] + rank

@@ -8,10 +8,12 @@ from typing import Any
 import numpy as np
 
 from freqbench.instances.checking.certificates.rules import Refused, StatedRules
-from freqbench.instances.checking.certificates.stated_costs import penalties
+from freqbench.instances.checking.certificates.stated_costs import count_periods, penalties
 
 # A cost is cut down to this many units, so that it fits 64 bits. A lower cost can only lower a bound.
 HIGHEST_COST = 1 << 60
+
+Units = dict[tuple[int, int, int], int]  # a cost in whole units, by distance and the places of two cells
 
 
 class ExactPairTables:
@@ -29,12 +31,13 @@ class ExactPairTables:
         problem = rules.problem
         self._places = {}
         for group, cells in enumerate(groups):
-            self._places.update({cell: (group, place) for place, cell in enumerate(cells)})
+            for place, cell in enumerate(cells):
+                self._places[cell] = (group, place)
         pays_costs = rules.objective.weighted
         self._separated = self._by_group(rules.separated_pairs(groups))
         self._interference = self._by_group(problem.interference if pays_costs else ())
         self._penalties = self._by_group(penalties(problem) if pays_costs else ())
-        period_count = len(problem.interference[0][2]) if problem.interference else 1
+        period_count = count_periods(problem)
         if periods and len(periods) != period_count:
             raise Refused(f"it weighs {len(periods)} periods, and the instance has {period_count}")
         if stations:
@@ -70,36 +73,53 @@ class ExactPairTables:
         for distance in range(distances):
             sides = np.where(co_cell > 2 * distance, 1, 2)
             seen_from_row = np.outer(demand, np.minimum(demand, sides))
-            most[distance] = np.triu(np.minimum(seen_from_row, seen_from_row.T), 1) + within_cells
+            between_cells = np.minimum(seen_from_row, seen_from_row.T)
+            most[distance] = np.triu(between_cells, 1) + within_cells
         for a, b, pair in self._separated[group]:
             most[: rules.apart(*pair), a, b] = 0
         return most
 
     def costs(self, group: int, distances: int, unit: Fraction) -> np.ndarray:
         """The cost of a pair of channels at each distance, in whole units and rounded down."""
-        units = defaultdict[tuple[int, int, int], int](int)
+        units: Units = defaultdict(int)
         if not self.rules.objective.hard_separations:
-            for a, b, pair in self._separated[group]:
-                for distance in range(min(distances, self.rules.asked(*pair))):
-                    units[distance, a, b] += unit.denominator // unit.numerator
-        for a, b, (_, _, low, high, cost) in self._penalties[group]:
-            above, below = cost.as_integer_ratio()
-            for distance in range(low, min(distances, high)):
-                units[distance, a, b] += above * unit.denominator // (below * unit.numerator)
-        stations = {row[0] for _, _, row in self._interference[group]}
-        shares = {station: self._shares(station, unit) for station in stations}
-        near = range(min(distances, self.rules.problem.parameters.adjacent_distance + 1))
-        for a, b, (station, _, co, adjacent) in self._interference[group]:
-            for distance in near:
-                damages = adjacent if distance else co
-                for damage, (times, over) in zip(damages, shares[station]):
-                    above, below = damage.as_integer_ratio()
-                    units[distance, a, b] += above * times // (below * over)
+            self._add_violations(units, group, distances, unit)
+        self._add_penalties(units, group, distances, unit)
+        self._add_interference(units, group, distances, unit)
         size = len(self.groups[group])
         costs = np.zeros((distances, size, size), np.int64)
         for place, cost in units.items():
             costs[place] = min(cost, HIGHEST_COST)
         return costs
+
+    def _add_violations(self, units: Units, group: int, distances: int, unit: Fraction) -> None:
+        one_violation = unit.denominator // unit.numerator
+        for a, b, pair in self._separated[group]:
+            separation = self.rules.asked(*pair)
+            for distance in range(min(distances, separation)):
+                units[distance, a, b] += one_violation
+
+    def _add_penalties(self, units: Units, group: int, distances: int, unit: Fraction) -> None:
+        for a, b, row in self._penalties[group]:
+            _, _, low, high, cost = row
+            above, below = cost.as_integer_ratio()
+            cost_in_units = above * unit.denominator // (below * unit.numerator)
+            for distance in range(low, min(distances, high)):
+                units[distance, a, b] += cost_in_units
+
+    def _add_interference(self, units: Units, group: int, distances: int, unit: Fraction) -> None:
+        entries = self._interference[group]
+        stations = {row[0] for _, _, row in entries}
+        shares = {station: self._shares(station, unit) for station in stations}
+        adjacent_distance = self.rules.problem.parameters.adjacent_distance
+        near = range(min(distances, adjacent_distance + 1))
+        for a, b, row in entries:
+            station, _, co, adjacent = row
+            for distance in near:
+                damages = adjacent if distance else co
+                for damage, (times, over) in zip(damages, shares[station]):
+                    above, below = damage.as_integer_ratio()
+                    units[distance, a, b] += above * times // (below * over)
 
     def _shares(self, station: str, unit: Fraction) -> list[tuple[int, int]]:
         """The units that a damage of 1 from this station counts for in each period, as integer ratios."""

@@ -22,10 +22,16 @@ MOST_PRODUCTS = 10**9
 PRODUCTS_AT_ONCE = 10**6
 
 
+def _exact_dot(one: np.ndarray, two: np.ndarray) -> int:
+    """The dot product in Python's integers, which cannot overflow."""
+    return sum(map(mul, one.tolist(), two.tolist()))
+
+
 class Charges:
     """Inequalities over the cells of one part, added up. `products` is the work that other parts have taken.
 
     `table[k, a, b]` sums the products of a coefficient of cell a and one of cell b whose offsets differ by k.
+    `positions[width]` is the number of positions at which a window of that width meets the cells' channels.
     """
 
     def __init__(self, rules: StatedRules, cells: Sequence[str], widest: int, products: int) -> None:
@@ -34,8 +40,12 @@ class Charges:
         self.total = Fraction(0)
         self.distances = 1
         self.products = products
-        gaps = np.diff(np.fromiter(rules.usable(cells).spaced(1), np.int64))
-        self.positions = [width + int(np.minimum(gaps, width).sum()) for width in range(widest + 1)]
+        channels = rules.usable(cells).spaced(1)
+        gaps = np.diff(np.fromiter(channels, np.int64))
+        self.positions = []
+        for width in range(widest + 1):
+            after_the_first_channel = np.minimum(gaps, width).sum()
+            self.positions.append(width + int(after_the_first_channel))
 
     def add_factor(self, signs: Sequence[int], columns: str) -> None:
         """Add the inequality of each of these packed columns, under the filter with these signs."""
@@ -51,8 +61,9 @@ class Charges:
             by_distance[abs(i - j)] += one * two
         for distance, times in enumerate(by_distance):
             self.table[distance] += times * squared
-        sums = (factor @ self.demand * sum(signs)).tolist()
-        self.total += Fraction(sum(map(mul, sums, sums)), self.positions[len(signs)])
+        sums = factor @ self.demand * sum(signs)
+        positions = self.positions[len(signs)]
+        self.total += Fraction(_exact_dot(sums, sums), positions)
         self.distances = max(self.distances, len(signs))
 
     def add_cuts(self, weights: str, levels: str, sizes: str, terms: str) -> int:
@@ -66,12 +77,13 @@ class Charges:
         size = unpacked(sizes, "sizes", most // 2, 1, LONGEST_CUT)
         weight = unpacked(weights, "weights", most // 2, 0, MOST_CHARGED_BY_CUTS)
         level = unpacked(levels, "levels", most // 2, 0, 1 << 30)
-        if not len(weight) == len(level) == len(size) or size.sum() != len(listed) or not listed.all():
+        are_equally_many = len(weight) == len(level) == len(size)
+        if not are_equally_many or size.sum() != len(listed) or not listed.all():
             raise Refused("each cut needs a weight, a level, a size and that many terms, none of them 0")
         self.products += int(size @ size)
         if self.products > MOST_PRODUCTS:
             raise Refused("the cuts are too many and too long to be checked")
-        if sum(map(mul, weight.tolist(), (size * size).tolist())) > MOST_CHARGED_BY_CUTS:
+        if _exact_dot(weight, size * size) > MOST_CHARGED_BY_CUTS:
             raise Refused("the weights of the cuts are too large")
         starts = np.cumsum(size) - size
         for length in np.unique(size).tolist():
@@ -96,18 +108,21 @@ class Charges:
         sums = (signs * self.demand[cells]).sum(axis=1)
         widths = offsets.max(axis=1) + 1
         total = 0
-        for weight, level, held, width in zip(weights.tolist(), levels.tolist(), sums.tolist(), widths.tolist()):
-            least = (2 * level + 1) * held - level * (level + 1) * self.positions[width]
+        cuts = np.column_stack([weights, levels, sums, widths]).tolist()
+        for weight, level, held, width in cuts:
+            positions = self.positions[width]
+            least = (2 * level + 1) * held - level * (level + 1) * positions
             total += weight * least
         self.total += total
         self.distances = max(self.distances, int(widths.max()))
 
     def least_cost(self, costs: np.ndarray, most_pairs: np.ndarray) -> Fraction:
         """The total, less each transceiver's charge for itself, and less what pairs are charged above their cost."""
-        least = self.total - sum(map(mul, self.table[0].diagonal().tolist(), self.demand.tolist()))
+        charges_for_itself = self.table[0].diagonal()
+        least = self.total - _exact_dot(charges_for_itself, self.demand)
         for distance, most in enumerate(most_pairs):
             # Two cells on one channel meet as [a, b] and as [b, a]. Further apart, one of the two is the lower.
             excess = self.table[distance] * (1 if distance else 2) - costs[distance]
             over = (excess > 0) & (most > 0)
-            least -= sum(map(mul, excess[over].tolist(), most[over].tolist()))
+            least -= _exact_dot(excess[over], most[over])
         return least
