@@ -151,13 +151,7 @@ SCHEDULES = [
             EXACT_METHOD,
             *_LAST_STEPS,
         ],
-        bound=[
-            bounds(SEMIDEFINITE, 0.4),
-            bounds(LINEAR, 0.2),
-            channelwise(0.6),
-            bounds(SEARCHED, 0.2),
-            EXACT_METHOD,
-        ],
+        bound=[bounds(SEMIDEFINITE, 0.4), bounds(LINEAR, 0.2), channelwise(0.6), bounds(SEARCHED, 0.2), EXACT_METHOD],
     ),
     Schedule(
         "one channel a cell",
@@ -198,13 +192,7 @@ SCHEDULES = [
     Schedule(
         "any other",
         fits=lambda run, exact: True,
-        solve=[
-            bounds(SEMIDEFINITE, 0.15),
-            bounds(LINEAR, 0.12),
-            bounds(SEARCHED, 0.12),
-            EXACT_METHOD,
-            *_LAST_STEPS,
-        ],
+        solve=[bounds(SEMIDEFINITE, 0.15), bounds(LINEAR, 0.12), bounds(SEARCHED, 0.12), EXACT_METHOD, *_LAST_STEPS],
         bound=[bounds(SEMIDEFINITE, 0.3), bounds(LINEAR, 0.5), bounds(SEARCHED, 0.12), EXACT_METHOD],
     ),
 ]
