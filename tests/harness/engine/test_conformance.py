@@ -216,7 +216,8 @@ ANNOUNCING = [
     "-c",
     """
 import sys
-from freqbench.harness import attempt, cli
+from freqbench.harness import cli
+from freqbench.harness.engine import attempt
 start = attempt.Attempt.start
 attempt.Attempt.start = lambda *arguments: (start(*arguments), print("started", file=sys.stderr, flush=True))
 cli.main()
