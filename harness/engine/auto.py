@@ -230,10 +230,11 @@ def _prove_beside_a_search(run: Run, log: list[BoundOutcome] | None) -> None:
         search_workers = 0
     searching = run.part(seed=run.seed + 1, workers=search_workers, open_ended=False)
     proving = run.part(workers=run.workers - search_workers)
-    jobs: list[tuple[Callable[[Run], None], Run]] = [(partial(_follow_schedule, log, searching), proving)]
+    prove = partial(_follow_schedule, log, searching)
     if search_workers:
-        jobs.append((search, searching))
-    side_by_side(*jobs)
+        side_by_side((prove, proving), (search, searching))
+    else:
+        prove(proving)
 
 
 def _too_many_site_pairs(run: Run, seconds: float) -> str | None:
