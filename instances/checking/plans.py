@@ -10,7 +10,8 @@ from typing import Any
 from freqbench.instances.errors import InputError
 from freqbench.instances.problem import Plan, Problem, require_problem
 from freqbench.instances.problem.cells import Cell
-from freqbench.instances.problem.fields import objective_of
+from freqbench.instances.problem.fields import objective_of, per_problem
+from freqbench.instances.problem.stated_rules import relations_in_force
 from freqbench.instances.problem.validation import Channel, Name, validated
 
 from .cell_breaches import cell_breaches
@@ -19,6 +20,8 @@ from .separations import CO_SITE, Clash, UnlistedClashes, clashes
 from .verdicts import Breach, Verdict
 
 MOST_LISTED_BRIEFLY = 1000
+# The relations that are checked here or scored in `scores.py`. No plan passes under any other.
+CHECKED_RELATIONS = ("separations", "interference", "soft_separations", "equalities", "handovers", "distance_costs")
 
 
 def as_plan(plan: Any) -> Plan:
@@ -67,11 +70,19 @@ def for_every_cell(problem: Problem, plan: Any) -> Plan:
 
 def _broken_rules(problem: Problem, plan: Plan, most_listed: int | None) -> tuple[Breach, ...]:
     """The breaches of all hard rules. A new hard relation adds its own here."""
+    _require_checked_relations(problem)
     broken = (*cell_breaches(problem, plan), *_equality_breaches(problem, plan))
     if not objective_of(problem).hard_separations:
         return broken
     too_close, _ = _close_channels(problem, plan, most_listed)
     return broken + too_close
+
+
+@per_problem
+def _require_checked_relations(problem: Problem) -> None:
+    for relation in relations_in_force(problem):
+        if relation.key not in CHECKED_RELATIONS:
+            raise InputError(f"{problem.name}: the checker does not know {relation.key}")
 
 
 def _verdict(problem: Problem, plan: Mapping[str, Sequence[int]], most_listed: int | None) -> Verdict:

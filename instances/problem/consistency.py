@@ -11,9 +11,6 @@ from .objectives import OBJECTIVES
 from .relations import RELATIONS
 from .validation import MAX_CELLS, MAX_TRANSCEIVERS
 
-# The relations that have no meaning under some objectives.
-_NOT_UNDER = {"equalities": ("blocking", "reward"), "handovers": ("reward",)}
-
 
 def check_consistency(problem: ProblemFields) -> None:
     """Raise an `InputError` for the first fault."""
@@ -76,9 +73,10 @@ def _check_periods(problem: ProblemFields) -> None:
 
 
 def _check_transceiver_rules(problem: ProblemFields) -> None:
-    for key, objectives in _NOT_UNDER.items():
-        if getattr(problem, key) and problem.objective in objectives:
-            raise InputError(f"{key}: the objective {problem.objective!r} does not take them")
+    stated = [relation for relation in RELATIONS.values() if getattr(problem, relation.key)]
+    for relation in stated:
+        if problem.objective in relation.not_under:
+            raise InputError(f"{relation.key}: the objective {problem.objective!r} does not take them")
     single = {cell.id for cell in problem.cells if cell.demand == 1}
     for position, (a, b, _) in enumerate(problem.equalities):
         if not {a, b} <= single:
@@ -87,8 +85,9 @@ def _check_transceiver_rules(problem: ProblemFields) -> None:
     for position, cell in enumerate(problem.cells):
         if fault := _fault_of_cell(problem, cell):
             raise InputError(f"cells[{position}]: {fault}")
-    if problem.equalities and problem.channels is None:
-        raise InputError("equalities: they need a set of channels; give --channels N")
+    for relation in stated:
+        if relation.needs_channels and problem.channels is None:
+            raise InputError(f"{relation.key}: they need a set of channels; give --channels N")
     if problem.handovers and not any(problem.parameters.handover_separation):
         raise InputError("handovers: they need parameters.handover_separation")
 

@@ -79,12 +79,17 @@ class Relation:
         columns: The values of a row.
         directed: Whether the order of the two cells matters.
         only_under_costs: Whether it has no effect under an objective that pays no costs.
+        not_under: The objectives under which it has no meaning, and is refused.
+        needs_channels: Whether it is refused on an open spectrum. That must be so if first fit cannot keep it, since
+            the first-fit plan tells the methods where such a spectrum may end.
     """
 
     key: str
     columns: tuple[RelationColumn, ...] = ()
     directed: bool = False
     only_under_costs: bool = False
+    not_under: tuple[str, ...] = ()
+    needs_channels: bool = False
 
     @property
     def words(self) -> str:
@@ -143,8 +148,13 @@ RELATIONS = {
         Relation(
             "soft_separations", (RelationColumn("separation", Holds.DISTANCE), RelationColumn("cost", Holds.COST))
         ),
-        Relation("equalities", (RelationColumn("distance", Holds.DISTANCE),)),
-        Relation("handovers", directed=True),
+        Relation(
+            "equalities",
+            (RelationColumn("distance", Holds.DISTANCE),),
+            not_under=("blocking", "reward"),
+            needs_channels=True,
+        ),
+        Relation("handovers", directed=True, not_under=("reward",)),
         Relation(
             "distance_costs",
             (RelationColumn("costs", Holds.COST_BY_DISTANCE, "[cost at distance 0, at 1, ...]"),),

@@ -120,8 +120,6 @@ def useful_channels(problem: Problem, known: Plan | None = None) -> list[int]:
             channels = usable or range(1, highest(plan) + 2)
             top = max(highest(plan), channels[0])
             return [channel for channel in channels if channel <= top]
-    if usable is None and unsupported(problem, PLACED_FEATURES):
-        raise InputError(f"{problem.name}: its rules need a set of channels; give --channels N")
     if usable is None:
         raise InputError(f"{problem.name}: a first-fit plan goes past channel {MAX_CHANNEL:,}, the limit")
     return list(usable)

@@ -1,7 +1,9 @@
 """What is new to a method, a bound or a certificate is declined, and a hard profile is kept where it is taken."""
 
 import math
-from dataclasses import fields
+from dataclasses import fields, replace
+from importlib import import_module
+from itertools import combinations
 
 import pytest
 from hypothesis import given
@@ -10,7 +12,7 @@ from hypothesis import strategies as st
 from freqbench.harness import bound, solve
 from freqbench.harness.engine.registry import METHODS, load
 from freqbench.instances import Cell, InputError, Parameters, Problem, check, check_bound
-from freqbench.instances.checking import certificates
+from freqbench.instances.checking import certificates, plans
 from freqbench.instances.checking.certificates.stated_costs import KNOWN_TO_EVERY_KIND
 from freqbench.instances.derived.first_plans.first_fit import first_fit
 from freqbench.instances.pair_model import network as network_module
@@ -18,9 +20,9 @@ from freqbench.instances.pair_model import profiles
 from freqbench.instances.pair_model.profiles import NO_END, PROFILES, CostStep
 from freqbench.instances.pair_model.support import Feature, has_feature
 from freqbench.instances.problem.relations import RELATIONS
-from freqbench.models.bounds.registry import EVERY_BOUND
+from freqbench.models.bounds.registry import EVERY_BOUND, prove_bounds
 from tests.strategies import link_problems, problems
-from tests.support import close_to, new_run, truth
+from tests.support import assert_not_past_the_optimum, close_to, new_run, truth
 
 EVERY_RULE = {*RELATIONS, *(field.name for kind in (Cell, Parameters) for field in fields(kind))}
 
@@ -46,6 +48,15 @@ def test_a_rule_that_the_model_does_not_hold_is_declined_by_all_that_read_it(mon
         solve(problem, "cpsat")
     result = solve(problem)
     assert (result.status, result.value, result.proof) == ("optimal", 3, "brute")
+
+
+def test_no_plan_passes_under_a_relation_that_the_checker_does_not_know(monkeypatch):
+    assert set(plans.CHECKED_RELATIONS) == set(RELATIONS), "teach the checker the new relation"
+    monkeypatch.setattr(plans, "CHECKED_RELATIONS", ("separations",))
+    with pytest.raises(InputError, match="the checker does not know soft_separations"):
+        check(triangle(), {"A": [1], "B": [2], "C": [3]})
+    with pytest.raises(InputError, match="the checker does not know soft_separations"):
+        solve(triangle())
 
 
 def test_every_kind_of_certificate_refuses_a_rule_that_it_does_not_know(monkeypatch):
@@ -132,3 +143,33 @@ def test_a_hard_profile_is_kept_by_the_methods_that_take_it(name, data):
     assert found.plan is None or check(problem, found.plan).valid
     if name != "best":
         assert (found.value, found.closed) == (close_to(optimum), True)
+
+
+WITH_EQUALITIES = ("span", "order", "violations", "interference", "robust", "changes")
+BOUNDS = [each for each in EVERY_BOUND if set(each.support.objectives) & set(WITH_EQUALITIES)]
+
+
+def _call_here(run, target):
+    module, name = target.split(":")
+    getattr(import_module(module), name)(run)
+
+
+@pytest.mark.parametrize("each", BOUNDS, ids=lambda each: each.name)
+@given(data=st.data())
+def test_no_bound_passes_the_optimum_under_a_hard_profile(each, data):
+    objective = data.draw(st.sampled_from([name for name in each.support.objectives if name in WITH_EQUALITIES]))
+    links = data.draw(link_problems(["order"]))
+    ids = [cell.id for cell in links.cells]
+    problem = links.replace(
+        objective=objective,
+        cells=[replace(cell, current=links.channels[:1]) for cell in links.cells],
+        interference=[(a, b, data.draw(st.integers(0, 5)), 1) for a, b in combinations(ids, 2)],
+    )
+    best = truth(problem)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("freqbench.models.bounds.registry.run_isolated", _call_here)
+        run = new_run(_as_hard_profiles(patch, problem))
+        if best.plan and each.name == "sum of parts":
+            run.findings.offer(best.plan)
+        prove_bounds(run, [each])
+    assert_not_past_the_optimum(run.findings, problem)
