@@ -19,6 +19,7 @@ def modules(folder):
     return [path.relative_to(ROOT) for path in (ROOT / folder).rglob("*.py")]
 
 
+@pytest.mark.slow
 def test_the_wheel_holds_every_module_and_nothing_outside_freqbench(tmp_path):
     for folder in FOLDERS:
         shutil.copytree(ROOT / folder, tmp_path / folder)

@@ -11,6 +11,7 @@ from tests.support import RELEASED
 pytestmark = pytest.mark.parametrize("release", sorted(RELEASED.iterdir()), ids=lambda folder: folder.name)
 
 
+@pytest.mark.slow
 def test_its_program_passes(release, tmp_path):
     copy = shutil.copytree(release, tmp_path / "copy")
     done = subprocess.run([sys.executable, "program.py"], cwd=copy, capture_output=True, text=True)

@@ -23,6 +23,7 @@ def test_every_bound_holds_and_every_certificate_is_accepted(problem):
         assert check_bound(problem, json.loads(json.dumps(each.to_dict()))).valid == bool(each.certificate)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("file", "value"), [case for case in known_cases() if case[0].endswith("-1.json")])
 def test_small_cases_are_closed(file, value):
     assert bound(CASES / file).bound == pytest.approx(value)

@@ -39,6 +39,7 @@ def test_rows_add_up_and_count_once_under_robust():
     assert verdict.details == {"F1": 3, "F2": 2, "F3": 3, "penalties": 14.5} and verdict.value == 22.5
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["auto", "cpsat", "highs", "channelwise"])
 @given(problem=dip_problems())
 def test_an_exact_method_meets_brute_force(method, problem):
@@ -52,11 +53,13 @@ def test_toulbar2_meets_brute_force(problem):
     assert solve(problem, "toulbar2").value == close_to(truth(problem).value)
 
 
+@pytest.mark.slow
 @given(dip_problems(), SEEDS)
 def test_best_finds_the_optimum(problem, seed):
     assert solve(problem, "best", seed=seed, iterations=3000, workers=1).value == close_to(truth(problem).value)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "each", [each for each in EVERY_BOUND if "robust" in each.support.objectives], ids=lambda b: b.name
 )
@@ -87,6 +90,7 @@ def test_a_dip_between_two_costly_distances_is_seen_by_the_counting_certificate(
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["clique LP", "semidefinite bound"])
 def test_the_certified_bounds_gain_from_the_tables(name):
     rows = [(a, b, [6, 2, 1, 3]) for a, b in combinations("ABCDEFGH", 2)]
@@ -97,6 +101,7 @@ def test_the_certified_bounds_gain_from_the_tables(name):
     assert run.findings.evidence.certificate
 
 
+@pytest.mark.slow
 def test_a_result_and_a_bound_are_verified():
     problem = pair([9, 4, 1, 2, 7, 7])
     assert check_result(problem, solve(problem, certify=True).to_dict()).valid

@@ -42,6 +42,7 @@ def test_whole_sites_state_the_same_rules_as_their_pairs(problem):
     assert (whole.co_channel_only(), longest_reach(copy)) == (net.co_channel_only(), longest_reach(problem))
 
 
+@pytest.mark.slow
 @settings(max_examples=200)
 @given(site_problems(list(OBJECTIVES)))
 def test_first_plans_are_valid_and_the_site_bound_is_true(problem):

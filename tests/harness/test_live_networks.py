@@ -22,6 +22,7 @@ GSM = PLANNING / "bcch-silently-retuned/net"
 ROLES = {"handover_separation": (1, 1, 1, 1)}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("objective", OBJECTIVES)
 @given(data=st.data())
 def test_brute_force_misses_no_plan_that_the_checker_accepts(objective, data):
@@ -106,6 +107,7 @@ def test_the_unavoidable_changes_are_a_bound_at_once():
     assert result.plan["MUC100_1"] == [23, 70, 62]
 
 
+@pytest.mark.slow
 def test_the_neighbours_wifi_stays_where_it_is(caplog):
     assert solve(PLANNING / "wifi/works").value == 2 and not caplog.messages
     network = read(PLANNING / "wifi/current-only")

@@ -1,6 +1,7 @@
 """The explanation of why a problem has no plan."""
 
 import networkx as nx
+import pytest
 from hypothesis import given
 
 from freqbench.harness import solve
@@ -11,6 +12,7 @@ from tests.strategies import WITH_COSTS, crowded_problems
 from tests.support import new_run, truth
 
 
+@pytest.mark.slow
 @given(crowded_problems([*WITH_COSTS, "changes"]).filter(lambda problem: truth(problem).status == "infeasible"))
 def test_a_conflict_has_no_plan_and_nothing_to_spare(problem):
     cells, rules = smallest_conflict(new_run(problem))

@@ -78,12 +78,14 @@ def assert_solved_exactly(back_end, problem, chosen, started):
     assert (run.findings.infeasible, run.findings.value) == (best.status == "infeasible", close_to(best.value))
 
 
+@pytest.mark.slow
 @BACK_ENDS
 @given(problem=SEEDS.map(congested_problem), started=st.booleans())
 def test_all_rows_together_keep_the_optimum(back_end, problem, started):
     assert_solved_exactly(back_end, problem, False, started)
 
 
+@pytest.mark.slow
 @BACK_ENDS
 @given(problem=SEEDS.map(congested_problem) | problems(OBJECTIVES))
 def test_the_chosen_rows_keep_the_optimum(back_end, problem):
@@ -98,6 +100,7 @@ def test_most_congested_problems_get_rows_of_each_kind():
     assert kinds == set(product((1, 2), repeat=2))
 
 
+@pytest.mark.slow
 @BACK_ENDS
 def test_a_complete_graph_is_proved_by_counting(back_end):
     run = new_run(from_graph(nx.complete_graph(16), objective="violations", channels=5), deadline=CLOCK.now() + 20)

@@ -12,6 +12,7 @@ from tests.strategies import problems
 from tests.support import CASES, known_cases, new_run, truth
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["brute", "cpsat", "highs", "auto"])
 @pytest.mark.parametrize(("file", "value"), known_cases())
 def test_known_values(method, file, value):
@@ -79,6 +80,7 @@ def test_a_partial_start_does_not_become_the_bound():
     assert optimise(new_run(read("P1")), model, lambda values: None, start=True) == 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["cpsat", "highs"])
 def test_a_robust_network_of_ten_stations_is_proved(method):
     problem = read("RGG_10")
@@ -86,12 +88,14 @@ def test_a_robust_network_of_ten_stations_is_proved(method):
     assert (result.status, result.value) == ("optimal", pytest.approx(solve(problem, "best", iterations=20_000).value))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["cpsat", "highs"])
 def test_tiny_scenario_is_proved(data, method):
     result = solve(data / "cost259/Tiny.scen", method, time_limit=200)
     assert (result.status, result.value) == ("optimal", pytest.approx(0.02))
 
 
+@pytest.mark.slow
 def test_auto_proves_a_celar_part_with_toulbar2(data, monkeypatch):
     pytest.importorskip("pytoulbar2")
     result = solve(data / "celar/CELAR6-SUB0")

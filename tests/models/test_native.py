@@ -55,6 +55,7 @@ def test_a_changed_objective_is_refused(kind):
         solve(model)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("objective", OBJECTIVES)
 @given(data=st.data())
 @settings(max_examples=settings.default.max_examples // 3)

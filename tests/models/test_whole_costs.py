@@ -37,6 +37,7 @@ def test_a_cost_of_1_is_seen_beside_a_forced_move(method):
     assert (result.status, result.value, result.bound) == ("optimal", 10**9, 10**9)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", EXACT_TO_THE_UNIT)
 @given(seed=SEEDS)
 def test_the_true_optimum_is_found_and_proved(method, seed):
@@ -48,6 +49,7 @@ def test_the_true_optimum_is_found_and_proved(method, seed):
     assert (result.status, result.value, result.bound) == (best.status, best.value, best.value)
 
 
+@pytest.mark.slow
 @given(tiny_problems())
 def test_the_bound_of_highs_allows_for_its_tolerances(problem):
     result = solve(problem, "highs", workers=1)
@@ -65,6 +67,7 @@ def test_the_bound_of_glpk_allows_for_the_branches_that_it_drops(seed):
     assert result.bound <= solve(problem, "cpsat", workers=1).value
 
 
+@pytest.mark.slow
 @given(tiny_problems())
 @settings(max_examples=settings.default.max_examples // 4)
 def test_no_entry_of_bound_passes_the_optimum(problem):

@@ -47,6 +47,7 @@ def test_check_says_which_cells_channels_and_rule(tmp_path):
     assert outcome.exit_code == 2 and "start plan is not valid" in outcome.stderr
 
 
+@pytest.mark.slow
 def test_gap_keys():
     (comparison,) = cli_json("gap", SPAN, "--heuristic", "tabu", "--heuristic", "hao:alpha=0.3", "--seeds", 2)[
         "results"
@@ -115,6 +116,7 @@ def test_bad_input_exits_2_with_its_cause(arguments, message):
     assert message in outcome.stderr
 
 
+@pytest.mark.slow
 def test_heavy_packages_load_only_on_use():
     script = f"""
 import sys
@@ -145,6 +147,7 @@ def test_help_lists_every_command_once_with_the_main_jobs_first():
     assert [name for names in listed.values() for name in names] == list(typer.main.get_command(app).commands)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("encoding", ["cp1252", "ascii"])
 def test_a_table_where_the_output_is_not_unicode(encoding):
     script = """from freqbench.harness import cli, gap

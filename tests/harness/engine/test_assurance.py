@@ -31,6 +31,7 @@ def unhurried(monkeypatch):
     monkeypatch.setattr(second_proofs, "CHEAP_SECONDS", 50)
 
 
+@pytest.mark.slow
 def test_each_kind_of_assurance(unhurried):
     results = [solve("8.150.30"), solve(CHVATAL), solve(CHVATAL, "cpsat"), solve(CHVATAL, "dsatur")]
     assert [result.to_dict()["assurance"] for result in results] == ["certificate", "two solvers", "one solver", None]
@@ -94,6 +95,7 @@ def test_what_cannot_be_confirmed_says_so(caplog, monkeypatch):
         solve(CpsatModel(RING), confirm=True)
 
 
+@pytest.mark.slow
 @given(crowded_problems(list(OBJECTIVES)))
 @settings(max_examples=16)
 def test_a_result_rests_on_a_certificate_just_if_it_has_one(problem):
@@ -111,6 +113,7 @@ def test_the_name_of_a_proof_does_not_decide_what_it_rests_on():
     assert (named.assurance, certified.assurance) == ("two solvers", "certificate")
 
 
+@pytest.mark.slow
 def test_a_heuristic_s_hit_rests_on_the_reference(here):
     write(CHVATAL, "g.json")
     (row,) = cli_json("gap", "g.json", "--heuristic", "tabu", "--seeds", 1, "--confirm")["results"]
@@ -128,6 +131,7 @@ def rewrite(store, change, upgraded=True):
         rewrite_environments(store, {"source": None})
 
 
+@pytest.mark.slow
 def test_a_wrong_optimum_does_not_outlive_its_fix(here, caplog):
     problem, methods = read(FAULTS / "reward-highs.json"), ["best", "highs"]
     gap(problem, methods, seeds=1, store="s.db")
@@ -146,6 +150,7 @@ def test_a_wrong_optimum_does_not_outlive_its_fix(here, caplog):
     assert (gap(problem, methods, seeds=1, store="s.db"), stored("s.db")) == (new, 6)
 
 
+@pytest.mark.slow
 def test_only_a_solver_s_proofs_are_made_again(here):
     gap([CHVATAL, "8.150.30"], "dsatur", seeds=2, store="s.db")
     rewrite("s.db", {})
@@ -182,11 +187,13 @@ CLOSE_CALL = Problem(
 )
 
 
+@pytest.mark.slow
 def test_under_whole_costs_a_hit_is_the_optimum_itself():
     (summary,) = gap(CLOSE_CALL, lambda problem, seed, _: [1, 1 + seed], seeds=2).results[0].heuristics
     assert [(run.value, run.status) for run in summary.runs] == [(10**9 + 1, "feasible"), (10**9, "optimal")]
 
 
+@pytest.mark.slow
 def test_a_stored_bound_that_is_slightly_too_high_opens_at_the_best_plan(here):
     gap(CLOSE_CALL, lambda *_: [1, 2], seeds=1, store="s.db")
     rewrite("s.db", {"bound": 10**9 + 1, "proof": "channelwise", "explanation": None})

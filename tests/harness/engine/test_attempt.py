@@ -19,6 +19,7 @@ def idle(run, _):
         time.sleep(0.001)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("step", range(16))
 def test_ctrl_c_at_any_step_of_the_wait_leaves_no_lock_held(step):
     choice = Choice("idle", Method("idle", "", ANY_PROBLEM, idle), None)

@@ -94,7 +94,14 @@ def assert_agrees_with_brute_force(name, problem):
         assert result.value == close_to(best.value) or OBJECTIVES[objective].better(best.value, result.value)
 
 
-@pytest.mark.parametrize(("name", "objective"), [pair for pair in PAIRS if pair[0] != "brute"])
+def slow_but_for_the_main_ones(name, objective):
+    is_main = name in ("auto", "best", "cpsat") and objective in ("span", "interference")
+    return pytest.param(name, objective, marks=[] if is_main else [pytest.mark.slow])
+
+
+@pytest.mark.parametrize(
+    ("name", "objective"), [slow_but_for_the_main_ones(*pair) for pair in PAIRS if pair[0] != "brute"]
+)
 def test_against_brute_force(name, objective):
     skip_if_missing(name)
     method = load(name)
@@ -124,6 +131,7 @@ def test_the_default_on_two_workers_meets_brute_force(objective, data):
     assert result.status == "feasible" or result.assurance is not None
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "objective"), PAIRS)
 def test_a_start_is_never_made_worse(name, objective):
     skip_if_missing(name)
@@ -145,6 +153,7 @@ def test_a_run_ends_when_nothing_is_left_to_mend(name):
         assert solve(problem, name, iterations=None if load(name).exact else 300).value == 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "objective"), [pair for pair in PAIRS if not load(pair[0]).exact])
 def test_seed_and_iterations_fix_the_plan_however_it_is_sliced(name, objective, monkeypatch):
     problem = hard_problem(objective)
@@ -170,6 +179,7 @@ def test_which_of_equally_good_plans_is_reported_does_not_depend_on_slices(name,
     assert plans[0] == plans[1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "objective"), ONCE)
 def test_a_time_limit_ends_the_run(name, objective):
     """The margin is wide: this guards against a hang, and `benchmarks/latency.py` measures."""
@@ -179,6 +189,7 @@ def test_a_time_limit_ends_the_run(name, objective):
     assert result.status in ("feasible", "unknown")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "objective"), [pair for pair in ONCE if pair[0] not in VARIANTS])
 def test_ctrl_c_delivers_the_best_plan_so_far(name, objective, tmp_path):
     skip_if_missing(name)

@@ -19,6 +19,7 @@ from tests.support import CASES, cli, cli_json, hard_problem, python, truth
 CHVATAL = from_graph(nx.chvatal_graph(), name="Chvatal")
 
 
+@pytest.mark.slow
 @given(spectrum_problems(), st.sampled_from(["auto", "sat", "cpsat", "brute"]))
 def test_every_small_optimum_or_infeasibility_is_certified(problem, method):
     result, best = solve(problem, method, certify=True, workers=1), truth(problem)
@@ -27,6 +28,7 @@ def test_every_small_optimum_or_infeasibility_is_certified(problem, method):
     assert (verdict.valid, verdict.optimal, verdict.bound.infeasible) == (True, bool(best.plan), not best.plan)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["auto", "sat", "highs"])
 def test_our_own_certificate_comes_before_a_clausal_proof(method):
     problems = [from_graph(nx.mycielski_graph(4)), CHVATAL]
@@ -78,6 +80,7 @@ def test_a_tampered_file_is_refused(here, tamper, why):
     assert (verdict["valid"], verdict["optimal"]) == (False, False) and why in verdict["broken"][0]["message"]
 
 
+@pytest.mark.slow
 def test_no_plan_is_certified_under_costs_too_and_replaces_the_file(certified):
     flags = ["--objective", "interference", "--channels", 3]
     assert cli_json("solve", "g.json", *flags, "--certify", "-o", "out.json")["assurance"] == "certificate"
@@ -101,6 +104,7 @@ def test_the_standard_files(certified, here):
         assert outcome.exit_code == 2 and why in outcome.stderr
 
 
+@pytest.mark.slow
 def test_checking_a_proof_needs_no_solver(certified):
     script = """
 import json, sys
@@ -111,6 +115,7 @@ print(verdict.optimal, {"ortools", "highspy", "pyomo", "pysat", "pysolvers", "fr
     assert python(script).stdout == "True set()\n"
 
 
+@pytest.mark.slow
 def test_what_cannot_be_certified_says_so(caplog):
     result = solve(problem := hard_problem("span"), certify=True, time_limit=1)
     verdict = check_result(problem, result.to_dict())

@@ -26,6 +26,7 @@ def _fewer_tries(monkeypatch):
     monkeypatch.setattr("freqbench.harness.hunting.worst_cases.MOST_SHRUNK", 1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("heuristic", "objective"), [("my.py:first_fit", "span"), ("afa-greedy", "blocking")])
 def test_a_small_counterexample_that_shows_again(here, heuristic, objective):
     (here / "my.py").write_text(FIRST_FIT)
@@ -39,6 +40,7 @@ def test_a_small_counterexample_that_shows_again(here, heuristic, objective):
     assert (here / "x-plans.png").read_bytes().startswith(b"\x89PNG")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("objective", OBJECTIVES)
 def test_an_invalid_plan_is_shrunk_to_its_cause(objective):
     found = hunt(lambda problem, *_: {cell.id: [1, 1] for cell in problem.cells}, objective, time_limit=200)
@@ -46,11 +48,13 @@ def test_an_invalid_plan_is_shrunk_to_its_cause(objective):
     assert not check(found.problem, found.heuristic.details["invalid_plan"]).valid
 
 
+@pytest.mark.slow
 def test_a_crash_keeps_its_kind():
     found = hunt(lambda problem, *_: [][len(problem.cells)] if len(problem.cells) > 2 else None, time_limit=200)
     assert (found.fault, len(found.problem.cells), found.problem.separations) == ("crashed with IndexError", 3, ())
 
 
+@pytest.mark.slow
 def test_an_exact_method_has_no_counterexample(here):
     found = cli_json("hunt", "--heuristic", "cpsat", "--run-time-limit", 60, "--time-limit", 2)
     assert (found["found"], found["problem"], list(here.iterdir())) == (False, None, [])
@@ -81,6 +85,7 @@ def rules_in(problem):
     return {rule for rule, present in has.items() if present}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("objective", OBJECTIVES)
 def test_only_the_rules_asked_for_are_drawn_and_each_is(objective):
     rng = random.Random(0)
@@ -101,6 +106,7 @@ def shows(problem, bug):
     return (plan := planted.first_fit(problem, 0, 1, bug)) is not None and not check(problem, plan).valid
 
 
+@pytest.mark.slow
 def test_the_instances_show_each_planted_bug_and_no_other():
     rng = random.Random(0)
     known = ["demands", "separations", "blocked", "spectrum", "sites", "handovers", "equalities", "soft", "current"]
@@ -121,6 +127,7 @@ def test_a_run_of_blocked_channels_on_one_cell():
     assert (found.fault, cell.blocked, cell.demand) == ("invalid plan: blocked channel", (1, 2), 1)
 
 
+@pytest.mark.slow
 def test_mutation_widens_the_gap(monkeypatch):
     triangle = from_graph(nx.complete_graph("ABC"))
     for name, value in {"FIRST_MUTATION": 1, "sample": lambda *_: triangle}.items():
@@ -132,6 +139,7 @@ def test_mutation_widens_the_gap(monkeypatch):
     )
 
 
+@pytest.mark.slow
 def test_the_widest_gap_is_kept_beside_the_smallest_instance(here):
     crown = from_graph(nx.Graph([(2 * a, 2 * b + 1) for a in range(4) for b in range(4) if a != b]))
     write(crown.replace(cells=sorted(crown.cells, key=lambda cell: cell.id)), "crown.json")
@@ -141,6 +149,7 @@ def test_the_widest_gap_is_kept_beside_the_smallest_instance(here):
     assert "overwrite the input" in cli("hunt", "--heuristic", PLANTED, "--from", "x.json", "-o", "x.json").stderr
 
 
+@pytest.mark.slow
 def test_a_large_instance_of_the_user_s_is_shrunk():
     big = from_graph(nx.gnp_random_graph(30, 0.1, seed=1)).replace(demand=2)
     big = big.replace(separations=[*big.separations, ("17", "17", 3)])
@@ -149,6 +158,7 @@ def test_a_large_instance_of_the_user_s_is_shrunk():
     assert found.optimum.value == 3 and "Shrunk from problem" in str(found)
 
 
+@pytest.mark.slow
 def test_a_gap_on_a_large_instance_is_shrunk():
     found = hunt(PLANTED, instance=from_graph(nx.gnp_random_graph(20, 0.3, seed=1)), time_limit=200, run_time_limit=60)
     assert (found.fault, len(found.problem.cells) < 8, found.widest) == ("gap", True, None)

@@ -48,6 +48,7 @@ def brief(monkeypatch):
     scenarios.scenario_of.cache_clear()
 
 
+@pytest.mark.slow
 def test_gozupek_as_a_page_and_as_json(tmp_path, monkeypatch):
     monkeypatch.delenv("FREQBENCH_DATA", raising=False)
     found = cli_json("reproduce", "Gözüpek", "--runs", 4, "-o", tmp_path / "out", "--store", tmp_path / "runs.sqlite")
@@ -64,6 +65,7 @@ def test_gozupek_as_a_page_and_as_json(tmp_path, monkeypatch):
     assert "reactive:variant=M3" in str(read_store(tmp_path / "runs.sqlite").results[0].heuristics[2].method)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("paper", "sections", "figures"), [("hao", 6, 2), ("mabed", 8, 2), ("tzifa", 7, 4), ("kamal", 3, 3)]
 )
@@ -121,6 +123,7 @@ def test_a_result_that_breaks_a_hard_rule_does_not_win():
     assert [algorithms._winner(published_values.BY_METHOD[name]) for name in ("B_63_1", "B_63_1_log")] == ["GTS", "TS"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "carriers"), list(zip(scenarios.SCENARIOS, (15, 13, 36))))
 def test_the_light_loads_need_the_papers_carriers_and_leave_the_cell_level_phase_idle(name, carriers):
     found = scenarios.scenario_of(name, "light")

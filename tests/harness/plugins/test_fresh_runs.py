@@ -28,6 +28,7 @@ def values_of(*arguments, **settings):
     return [run.error or run.value for run in summary_of(*arguments, **settings).runs]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("start", IMPORTS)
 def test_no_state_reaches_a_later_seed(here, start):
     (here / "helper.py").write_text("seen = []")
@@ -45,6 +46,7 @@ def f(problem, seed, time_limit):
     assert values_of(here, source) == [2, 3, 3]
 
 
+@pytest.mark.slow
 def test_a_file_that_is_open_on_import_is_whole_in_each_run(here):
     (here / "plan.txt").write_text("1 2 3")
     source = "FILE = open('plan.txt')\ndef f(*_): return list(map(int, FILE.read().split()))"
@@ -60,6 +62,7 @@ def test_a_log_that_is_open_on_import_gets_each_line_once(here):
     assert (here / "log").read_text().count("i") == (1 if hasattr(os, "fork") else 3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("generator", "draw", "distinct"),
     [
@@ -76,6 +79,7 @@ def test_a_generator_of_the_module_differs_by_seed_unless_it_has_its_own(here, g
     assert len(set(values)) == distinct and values == values_of(here, source, ONE_CELL)
 
 
+@pytest.mark.slow
 @posix_only
 @pytest.mark.parametrize("ending", ["time.sleep(500)", "1 / 0", "os._exit(3)"])
 def test_a_run_that_is_stopped_or_crashes_costs_no_new_import(here, ending):
@@ -117,12 +121,14 @@ WATCHES_THE_CLOCK = """def f(problem, seed, time_limit):
     return [1, 2, len(kernels.calls) if time.perf_counter() - began < time_limit else 9]"""
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("above", "within"), [("import kernels", ""), ("", "import kernels")], ids=["top", "lazy"])
 def test_a_function_that_compiles_gets_a_warm_up_and_none_of_its_state(here, above, within):
     (here / "kernels.py").write_text(KERNEL)
     assert values_of(here, f"import time\n{above}\n{WATCHES_THE_CLOCK.format(within)}", time_limit=0.45) == [2] * 3
 
 
+@pytest.mark.slow
 def test_what_the_warm_up_did_not_compile_is_not_timed(here):
     source = f"{KERNEL}def f(problem, seed, time_limit):\n return [1, 2, last() if seed else 3]"
     assert values_of(here, source, time_limit=0.3) == [3, 2, 2]
@@ -139,6 +145,7 @@ def punctual(problem, seed, time_limit):
 """
 
 
+@pytest.mark.slow
 def test_a_late_plan_is_no_hit(here):
     (here / "my.py").write_text(LATE)
     report = gap(PATH, ["my.py:slow", "my.py:punctual"], seeds=1, time_limit=0.2, workers=1)
@@ -151,6 +158,7 @@ def test_a_late_plan_is_no_hit(here):
     assert (kept.value, kept.late) == (2, True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("then", "value"), [("return", 2), ("time.sleep(500)", 3)])
 def test_a_plan_just_past_the_limit_counts_if_the_generator_ends_with_it(here, monkeypatch, then, value):
     monkeypatch.setattr("freqbench.harness.engine.limits.OVERRUN_SECONDS", 2)
@@ -160,6 +168,7 @@ def test_a_plan_just_past_the_limit_counts_if_the_generator_ends_with_it(here, m
     assert solve(PATH, "my.py:f", time_limit=0.2).value == value
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("text", "value"),
     [("False", False), ("false", False), ("TRUE", True), ("None", None), (".5", 0.5), ("none", "none"), ("1_0", "1_0")],
@@ -174,6 +183,7 @@ def test_our_own_methods_take_python_s_spelling_too():
     assert cli("solve", "hex", "--method", "hao:cch=None").exit_code == 2
 
 
+@pytest.mark.slow
 def test_a_second_solve_sees_an_edit_outside_the_bundle_and_a_new_variable(here, monkeypatch):
     (here / "lib").mkdir()
     monkeypatch.syspath_prepend(here / "lib")

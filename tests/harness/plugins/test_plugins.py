@@ -46,6 +46,7 @@ def runs_of(spec, **settings):
     return gap(PAIR, spec, **{"seeds": 1, "workers": 1} | settings).results[0].heuristics[0].runs
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("spec", ["lib/first.py:first_fit", "lib.first:first_fit"])
 def test_a_file_or_a_module_from_the_command_line(here, spec):
     (here / "lib").mkdir()
@@ -63,6 +64,7 @@ def test_a_function_gets_the_seed_the_limit_and_its_keywords(here):
     assert [run.value for run in runs_of(f"{spec}:shift=10,name=abc", seeds=[0, 5], time_limit=20)] == [33, 38]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("answer", "assumed"),
     [
@@ -99,6 +101,7 @@ def test_a_numbered_graph_leaves_its_problem_as_it_was():
     assert set(vars(problem)) == before
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("ids", ["012", "123", "ABC"])
 def test_nothing_is_assumed_of_numbered_nodes_that_have_one_reading(here, ids):
     problem = Problem([Cell(name) for name in ids])
@@ -106,6 +109,7 @@ def test_nothing_is_assumed_of_numbered_nodes_that_have_one_reading(here, ids):
     assert (result.plan, "assumed" in result.details) == (dict(zip(ids, [[1], [2], [3]])), False)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("start", ["", "vars(os).pop('fork', None)"], ids=["fork", "no fork"])
 def test_only_this_run_s_numbered_graph_of_these_cells_makes_keys_places(here, start):
     (here / "my.py").write_text(
@@ -146,6 +150,7 @@ def test_a_generator_that_is_still_searching_keeps_its_plan(here):
     assert (run.value, run.error) == (4, None)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("body", "why"),
     [
@@ -175,6 +180,7 @@ def test_a_failure_is_a_row_and_the_next_run_goes_on(here, body, why):
     assert (failed.value, failed.plan, failed.status, fine.value, summary.hit_rate) == (None, None, "unknown", 3, 0.5)
 
 
+@pytest.mark.slow
 def test_a_run_that_will_not_stop_after_an_invalid_plan_is_ended(here):
     pid = "{str(os.getpid()): []}"
     stubborn = f"if seed:\n    yield {GOOD}\ntry:\n    yield {pid}\nfinally:\n    time.sleep(0 if seed else 500)"
@@ -202,6 +208,7 @@ def test_a_bundle_names_its_files_alike_on_every_system(here):
     assert {"lib/run.py", "lib/helper.py"} == set(program.bundle.files) and program.words[1] == "lib/run.py"
 
 
+@pytest.mark.slow
 def test_the_memory_limit(here):
     (run,) = runs_of(heuristic(here, "kept = b'x' * 400_000_000\ntime.sleep(100)"), memory_limit=300, time_limit=100)
     assert run.error == "ran out of memory: it passed the limit of 300 MB"
@@ -227,12 +234,14 @@ open('pids.tmp', 'w').write(f'{{os.getpid()}} {{other.pid}} {{daemon}}'); os.ren
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("ending", ["sum(range(10**15))", f"return {GOOD}"])
 def test_its_processes_end(here, ending):
     runs_of(heuristic(here, LINGERING + ending), time_limit=0.3)
     assert eventually(lambda: all(has_ended(int(pid)) for pid in (here / "pids").read_text().split()))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("start", [f"{SLEEPER}.pid", f"int({ORPHAN}))"], ids=["child", "orphan"])
 def test_what_a_run_has_started_ends_before_the_next(here, start):
     body = f"""import psutil
@@ -243,6 +252,7 @@ open('pid', 'w').write(str({start}))"""
     assert runs_of(heuristic(here, body), seeds=2, time_limit=30)[1].value == 3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("killed", [True, False])
 def test_its_processes_end_when_the_study_does(here, killed):
     spec = heuristic(here, LINGERING + "sum(range(10**15))")

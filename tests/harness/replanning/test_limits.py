@@ -65,6 +65,7 @@ def is_accepted(problem, document):
     return check_result(problem, json.loads(json.dumps(document)), require_certificate=False).broken == ()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("time_limit", [5, 10, 30])
 def test_slow_checks_cost_points_and_not_time(world, time_limit):
     problem = ring(new=[7])
@@ -184,6 +185,7 @@ STAGES = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("ctrl_c_raises", "world")
 @pytest.mark.parametrize("stage", STAGES)
 def test_ctrl_c_at_any_stage_saves_the_plan(here, monkeypatch, stage):

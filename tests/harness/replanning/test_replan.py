@@ -24,6 +24,7 @@ from tests.harness.replanning.support import TINY, least, priced, ring, scored
 from tests.support import cli, cli_json, close_to, new_run
 
 
+@pytest.mark.slow
 @given(TINY, st.booleans(), st.sampled_from([None, None, 0, 1, 2, 3]))
 def test_against_every_plan(problem, keep_bcch, max_changes):
     plans, found = scored(problem), replan(problem, max_changes=max_changes, keep_bcch=keep_bcch, workers=2)
@@ -184,6 +185,7 @@ def test_a_new_bcch_that_was_a_tch_changes_both():
     ]
 
 
+@pytest.mark.slow
 def test_the_workbook_keeps_text_and_reads_back_as_a_plan(here):
     write(gsm(), "net.xlsx")
     printed = cli_json("replan", "net.xlsx", "-o", "result.xlsx")
@@ -249,6 +251,7 @@ def test_an_id_that_a_workbook_would_lose_is_refused_before_the_search(here):
     assert "cannot be written in a table" in cli("replan", "net.json", "-o", "result.xlsx").stderr
 
 
+@pytest.mark.slow
 def test_three_cleared_sites_of_siemens1_get_their_best_channels_and_no_other_cell_is_touched(data):
     network = read(data / "cost259/siemens1.scen", current=data / "cost259/plans/siemens1.MaOrRi02.ass")
     sites = list(dict.fromkeys(cell.site for cell in network.cells))[10::60]

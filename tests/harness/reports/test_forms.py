@@ -46,6 +46,7 @@ def slow(problem, seed, time_limit):
     return {"A": [1], "B": [2]}
 
 
+@pytest.mark.slow
 def test_failed_and_late_runs_overrides_and_the_assurance(here):
     write(PAIR.replace(demand=3), "pair.json")
     (here / "my.py").write_text(f"from {__name__} import flaky, slow")
@@ -79,6 +80,7 @@ def endless(problem, seed, time_limit):
     return {"A": [1], "B": [2]}
 
 
+@pytest.mark.slow
 def test_a_run_cut_by_ctrl_c_is_no_failure_and_the_study_is_marked(here, monkeypatch):
     def interrupt(store, finished, is_reference):
         add(store, finished, is_reference)
@@ -99,6 +101,7 @@ def test_a_run_cut_by_ctrl_c_is_no_failure_and_the_study_is_marked(here, monkeyp
     assert words in cli("report", "s.db", "-o", "part.md").stderr
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("other", ["hex:demand=2", "square"])
 def test_two_studies_on_one_store(here, monkeypatch, other):
     def then_another(*given):
@@ -117,6 +120,7 @@ def in_set_order(problem, seed, time_limit):
     return {cell: [channel] for channel, cell in enumerate({cell.id for cell in problem.cells}, 1)}
 
 
+@pytest.mark.slow
 def test_a_heuristic_that_walks_a_set_repeats_itself(here, monkeypatch):
     monkeypatch.delenv("PYTHONHASHSEED", raising=False)
     ring = from_graph(nx.cycle_graph(20))
@@ -124,6 +128,7 @@ def test_a_heuristic_that_walks_a_set_repeats_itself(here, monkeypatch):
     assert first.plan == second.plan is not None
 
 
+@pytest.mark.slow
 @posix_only
 @pytest.mark.parametrize("whom", ["the command", "every process"])
 def test_sigterm_saves_the_best_plan(here, whom):
@@ -159,6 +164,7 @@ def test_sigterm_saves_the_best_plan(here, whom):
     assert check(read("ring.json"), read_plan("plan.json")).value == printed["value"] == 5
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("columns", [80, 100, 200])
 def test_a_terminal_of_any_width_keeps_names_and_figures_whole(columns):
     report = gap(["tzifa", "gozupek:balanced=4"], ["afa-partition", "reactive:variant=M1", "best"], seeds=1)

@@ -148,6 +148,7 @@ def test_thirty_by_six_is_one_tabular():
     assert text.count(r"\begin{tabular}") == 1 and r"\parbox[t]" not in text and "allowbreak" not in text
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("instances", "methods", "long"), [(30, 6, False), (70, 14, True)])
 def test_latex_compiles_and_fits_the_page(here, instances, methods, long):
     if not shutil.which("pdflatex"):
@@ -182,6 +183,7 @@ def test_a_folder_keeps_nothing_of_an_earlier_report(here, monkeypatch):
         write_report_folder({"index.html": b""}, "paper", "index.html")
 
 
+@pytest.mark.slow
 def test_a_folder_has_every_table_and_chart_and_replaces_only_its_own(here):
     report = gap(CASES / "span-1.json", ["dsatur", "tabu"], seeds=2, iterations=50, labels={"span": "../G 1"})
     (here / "paper").mkdir()

@@ -43,6 +43,7 @@ def saved(tmp_path, ending):
     return (tmp_path / f"report{ending}").read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 def test_the_page_in_a_browser(tmp_path):
     if not (browser := shutil.which("chromium")):
         pytest.skip("chromium is not on PATH")
@@ -63,6 +64,7 @@ def test_the_page_in_a_browser(tmp_path):
     assert f"freqbench report;0;{','.join(['true'] * 9)};6;true" in shown
 
 
+@pytest.mark.slow
 def test_names_stay_text(tmp_path):
     page = saved(tmp_path, ".html")
     assert "<script" not in page and "<img src=x" not in page and "&lt;img src=x&gt;" in page
@@ -150,6 +152,7 @@ def test_plot_shows_broken_rules_in_red(here):
     assert red_pixels("good.png") == 0 < red_pixels("bad.png")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("file", [file for file, _ in known_cases() if file.endswith("-1.json")])
 def test_plot_takes_every_objective(here, file):
     write_plan(solve(CASES / file, "brute").plan, "plan.json")

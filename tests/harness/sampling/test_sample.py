@@ -61,6 +61,7 @@ def ctrl_c(result):
     raise KeyboardInterrupt
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("objective", ["span", "order", "violations", "interference", "robust", "changes"])
 def test_each_piece_is_on_the_widest_band_with_an_optimum_that_is_not_trivial(objective):
     found = sample(network(objective), cells=4, count=2)

@@ -45,6 +45,7 @@ def cluster(tmp_path):
         yield address, worker
 
 
+@pytest.mark.slow
 def test_a_cluster_with_no_shared_files_that_loses_a_worker(tmp_path, cluster, monkeypatch):
     address, start_worker = cluster
     workers = [start_worker(), start_worker()]
@@ -73,6 +74,7 @@ def test_a_cluster_with_no_shared_files_that_loses_a_worker(tmp_path, cluster, m
     assert not any(run.error for summary in remote.results[0].heuristics for run in summary.runs)
 
 
+@pytest.mark.slow
 def test_no_workers_are_told_of_and_one_without_freqbench_is_one_line(cluster):
     address, start_worker = cluster
     command = [*COMMAND, "gap", "hex", "--heuristic", "dsatur", "--scheduler", address]
@@ -83,6 +85,7 @@ def test_no_workers_are_told_of_and_one_without_freqbench_is_one_line(cluster):
     assert (process.returncode, "a worker lacks freqbench" in line) == (2, True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("change", "why"),
     [

@@ -22,6 +22,7 @@ from tests.support import CASES, COMMAND, FIRST_FIT, cli, hard_problem
 ONE_CELL = Problem([Cell("A", blocked=(1,))], channels=9)
 
 
+@pytest.mark.slow
 def test_best_mean_gap_and_hit_rate():
     report = gap(ONE_CELL, lambda problem, seed, _: {"A": [2 + 3 * (seed == 2)]} if seed < 3 else None, seeds=4)
     (summary,) = report.results[0].heuristics
@@ -49,6 +50,7 @@ def test_a_heuristic_can_close_the_reference():
     assert (comparison.reference.status, comparison.heuristics[0].hit_rate) == ("optimal", 1)
 
 
+@pytest.mark.slow
 def test_a_plan_that_beats_the_reference_is_an_error(monkeypatch):
     faulty = replace(solve(ONE_CELL), status="unknown", value=None, plan=None, bound=8, proof="a faulty bound")
     monkeypatch.setattr(study_job, "reference_of", lambda *_: StoredRun(faulty, None))
@@ -58,6 +60,7 @@ def test_a_plan_that_beats_the_reference_is_an_error(monkeypatch):
     assert (outcome.exit_code, outcome.stdout) == (3, "")
 
 
+@pytest.mark.slow
 def test_the_helper_for_pytest():
     assert assert_gap("8.150.30", "tabu", seeds=2).results[0].heuristics[0].hit_rate == 1
     with pytest.raises(AssertionError, match=r"(?s)dsatur is not within a gap of 0.1 on 8.150.30.*optimum 8"):
@@ -101,6 +104,7 @@ def test_ctrl_c_keeps_the_finished_runs(monkeypatch):
     assert len(comparison.heuristics[0].runs) <= 2
 
 
+@pytest.mark.slow
 def test_a_method_that_ignores_its_deadline_is_left_behind(monkeypatch):
     deaf = Method("deaf", "", ANY_PROBLEM, lambda run, _: (run.findings.offer({"A": [4]}), run.stop.wait(60)))
     monkeypatch.setattr(registry, "load", lambda name: deaf)
@@ -108,6 +112,7 @@ def test_a_method_that_ignores_its_deadline_is_left_behind(monkeypatch):
     assert result.value == 4 and result.seconds < 30
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("in_time", "value"), [(True, 4), (False, None)])
 def test_a_late_plan_of_one_of_our_methods_does_not_count(in_time, value):
     def search(run, _):
@@ -125,6 +130,7 @@ def test_names_stay_text_in_the_table():
     assert "[bold]x" in str(gap(ONE_CELL.replace(name="[bold]x"), "dsatur", seeds=1))
 
 
+@pytest.mark.slow
 def test_the_default_suite_is_proved():
     report = gap(seeds=1, time_limit=0.05)
     assert {comparison.reference.status for comparison in report.results} == {"optimal"}
@@ -137,6 +143,7 @@ def test_kunz_on_73_channels_runs_the_six_variants(data):
     assert sum(summary.method.startswith("reactive") for summary in comparison.heuristics) == 6
 
 
+@pytest.mark.slow
 def test_rows_are_printed_as_each_instance_finishes_and_small_ones_first(here):
     """The runs on the larger instance cannot end until the rows of the smaller have been read."""
     (here / "my.py").write_text(

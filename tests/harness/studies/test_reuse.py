@@ -46,6 +46,7 @@ def library(here, monkeypatch):
     return here / "lib"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("source", "file", "content"),
     [
@@ -76,6 +77,7 @@ def test_what_a_function_loads_or_reads(here, library, monkeypatch, source, file
     assert [first, again, study("my.py:f", time_limit=limit)] == REUSED_UNTIL_CHANGED
 
 
+@pytest.mark.slow
 def test_a_variable_that_it_reads_and_no_other(here, monkeypatch):
     (here / "my.py").write_text("import os\ndef f(*_): return [int(os.getenv('STEPS'))]")
     assert follows_changes("my.py:f", lambda n: monkeypatch.setenv("STEPS", str(n))) == REUSED_UNTIL_CHANGED
@@ -83,6 +85,7 @@ def test_a_variable_that_it_reads_and_no_other(here, monkeypatch):
     assert study("my.py:f") == (3, 0)
 
 
+@pytest.mark.slow
 def test_a_folder_that_it_lists(here):
     (here / "my.py").write_text("import glob\ndef f(*_): return [len(glob.glob('parts/*'))]")
     (here / "parts").mkdir()
@@ -90,6 +93,7 @@ def test_a_folder_that_it_lists(here):
     assert follows_changes("my.py:f", lambda n: (here / f"parts/{n}").touch()) == REUSED_UNTIL_CHANGED
 
 
+@pytest.mark.slow
 def test_another_module_of_the_same_name_and_one_that_was_missing(here, monkeypatch):
     (here / "my.py").write_text("try:\n from steps import N\nexcept ImportError:\n N = 9\ndef f(*_): return [N]")
     assert study("my.py:f") == (9, 2)
@@ -102,6 +106,7 @@ def test_another_module_of_the_same_name_and_one_that_was_missing(here, monkeypa
     assert follows_changes("my.py:f", change) == REUSED_UNTIL_CHANGED
 
 
+@pytest.mark.slow
 def test_an_imported_function_and_its_stale_bytecode(here, library, monkeypatch):
     def change(value):
         (library / "edited.py").write_text(f"def f(*_): return [{value}]")
@@ -113,6 +118,7 @@ def test_an_imported_function_and_its_stale_bytecode(here, library, monkeypatch)
     assert follows_changes(sys.modules["edited"].f, change) == REUSED_UNTIL_CHANGED
 
 
+@pytest.mark.slow
 def test_a_copy_of_the_folder_is_held_to_its_own_files(here, monkeypatch):
     (here / "one").mkdir()
     monkeypatch.chdir(here / "one")
@@ -123,6 +129,7 @@ def test_a_copy_of_the_folder_is_held_to_its_own_files(here, monkeypatch):
     assert follows_changes("my.py:f", lambda n: (here / "two/n.txt").write_text(str(n))) == [(2, 0), (2, 0), (3, 2)]
 
 
+@pytest.mark.slow
 def test_a_log_that_it_writes_changes_nothing_and_going_back_finds_the_old_runs(here):
     (here / "my.py").write_text("def f(*_):\n open('log', 'a').write('x')\n return [int(open('n.txt').read())]")
     assert follows_changes("my.py:f", lambda n: (here / "n.txt").write_text(str(n))) == REUSED_UNTIL_CHANGED
@@ -130,6 +137,7 @@ def test_a_log_that_it_writes_changes_nothing_and_going_back_finds_the_old_runs(
     assert study("my.py:f") == (2, 0)
 
 
+@pytest.mark.slow
 def test_a_failed_run_is_tried_again_in_the_same_study(here):
     (here / "my.py").write_text("import os\ndef f(p, seed, t): return [2 // (seed == 0 or os.path.exists('mended'))]")
     assert study("my.py:f") == (2, 2)
@@ -143,6 +151,7 @@ def script(path, value):
     path.chmod(0o755)
 
 
+@pytest.mark.slow
 @posix_only
 @pytest.mark.parametrize(
     "spec", ["cmd:./wrap.sh {dimacs}", "cmd:env bin/solver {dimacs}", "cmd:solver {dimacs}", "my.py:f"]
@@ -158,6 +167,7 @@ def test_what_we_cannot_see_runs_again(here, monkeypatch, caplog, spec):
     assert [read_store("s.db", study=n).results[0].heuristics[0].mean for n in (1, 2, 3)] == [2, 2, 3]
 
 
+@pytest.mark.slow
 @posix_only
 def test_what_we_cannot_see_serves_to_go_on_with_an_unfinished_study(here, monkeypatch):
     def interrupt(store, finished, is_reference):
@@ -185,6 +195,7 @@ int main(void) {
 }"""
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not (shutil.which("cc") and shutil.which("ldd")), reason="it takes a C compiler and ldd")
 def test_a_compiled_program_with_its_library_its_file_and_its_variable(here, monkeypatch):
     def build_library(value):
@@ -214,6 +225,7 @@ def test_a_compiled_program_with_its_library_its_file_and_its_variable(here, mon
         assert [study(spec), study(spec)] == [(value, 2), (value, 0)]
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not (shutil.which("cc") and shutil.which("ldd")), reason="it takes a C compiler and ldd")
 def test_a_library_that_a_function_loads(here):
     def build(value):
@@ -246,6 +258,7 @@ def test_a_file_outside_the_folder_counts_by_its_hash_and_does_not_travel(here):
     assert len(identities) == 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("part", ["freqbench", "source", "ortools", "numba"])
 def test_after_an_upgrade_only_a_certified_optimum_stays(here, caplog, part):
     (here / "my.py").write_text("def f(*_): return [2]")
@@ -256,6 +269,7 @@ def test_after_an_upgrade_only_a_certified_optimum_stays(here, caplog, part):
     assert [read_store("s.db", study=n).environments[-1][part] == "0.0" for n in (1, 2)] == [True, False]
 
 
+@pytest.mark.slow
 def test_the_flag_for_reuse(here):
     (here / "my.py").write_text("import os\ndef f(*_):\n os.system('cd .')\n return None")
     (here / "s.toml").write_text('seeds = 1\ninstances = ["hex"]\nmethods = ["my.py:f"]')

@@ -133,6 +133,7 @@ DAMAGE = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("damage", DAMAGE)
 def test_a_damaged_store_gets_one_line_and_stays_as_it_is(here, damage):
     (here / "s.toml").write_text('seeds = 2\ninstances = ["hex:rings=1"]\nmethods = ["dsatur"]')

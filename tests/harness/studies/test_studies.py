@@ -88,6 +88,7 @@ def test_a_mistake_names_the_file_and_makes_no_store(tmp_path, text, why):
     assert not (tmp_path / "study.sqlite").exists()
 
 
+@pytest.mark.slow
 def test_only_what_changed_runs_again(here):
     def added(instance="hex:rings=1", methods=("my.py:f", "hao"), **settings):
         before = stored("s.db")
@@ -106,6 +107,7 @@ def test_only_what_changed_runs_again(here):
     assert added("hex:rings=1,demand=2", ["hao"]) == 1 + 2
 
 
+@pytest.mark.slow
 def test_the_store_gives_the_report_back_whole(here):
     report = gap([CASES / "reward-1.json", "8.150.30"], ["best", "dsatur"], seeds=2, iterations=500, store="s.db")
     assert read_store("s.db") == report
@@ -145,6 +147,7 @@ methods = ["tabu", "hao"]
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("mishap", ["kill -9", "full disk"])
 def test_a_study_goes_on_to_the_same_values(tmp_path, mishap):
     path, store = study(tmp_path, LONG), tmp_path / "study.sqlite"

@@ -12,6 +12,7 @@ PAIR = Problem([Cell("A", load=9), Cell("B", load=2)], [("A", "B", 1)], objectiv
 GRID_PLAN = solve("tzifa", "afa-greedy").plan
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("methods", [{}, {"allocate": "afa-greedy", "harmonise": "h-trfa"}])
 def test_retunes_lead_from_each_plan_to_the_next(methods):
     loads, plan = ["tzifa:step=2", "tzifa:step=3"], GRID_PLAN
@@ -51,6 +52,7 @@ def test_bad_reconfigurations(arguments, message):
         reconfigure(PAIR, **arguments)
 
 
+@pytest.mark.slow
 def test_fewest_carriers_against_a_scan():
     series = [{"A": 9, "B": 2}, {"A": 1, "B": 8}, {"A": 0, "B": 0}]
     report = fewest_carriers(PAIR, series, target=0.05)
@@ -65,6 +67,7 @@ def test_fewest_carriers_against_a_scan():
     assert all(need.proved for need in (*report.each, report.reconfigured, report.worst_case))
 
 
+@pytest.mark.slow
 def test_a_worst_case_plan_that_misses_the_target_says_so():
     apart = PAIR.replace(separations=[])
     report = fewest_carriers(apart, [{"A": 10, "B": 0}, {"A": 0, "B": 3}])
@@ -79,6 +82,7 @@ def test_a_heuristic_proves_no_count_of_carriers():
     assert (need.carriers, need.proved) == (channels_needed(20, 0.02), False)
 
 
+@pytest.mark.slow
 def test_without_mobility_or_reallocation_the_simulation_agrees_with_erlang_b():
     runs = [simulate("tzifa", GRID_PLAN, residence=None, reallocation=False, duration=9000, seed=s) for s in range(20)]
     estimates = [run.outcomes[0].blocking for run in runs]

@@ -5,10 +5,13 @@ import os
 import re
 import subprocess
 
+import pytest
+
 from freqbench.instances.kernels import cache
 from tests.support import COMMAND, FOLDERS, ROOT, cli_json
 
 
+@pytest.mark.slow
 def test_it_leaves_every_kernel_in_the_cache():
     kernels = {
         ".".join([*path.relative_to(ROOT).with_suffix("").parts, name])
@@ -21,6 +24,7 @@ def test_it_leaves_every_kernel_in_the_cache():
     assert outcome["finished"] and outcome["kernels"] >= len(kernels) > 50 and kernels <= kept
 
 
+@pytest.mark.slow
 def test_with_nowhere_to_keep_them_it_says_so(tmp_path):
     (tmp_path / "file").touch()
     environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "file")}

@@ -29,6 +29,7 @@ def test_the_table_stays_true_under_tabu(problem):
         assert_true_to_checker(configuration)
 
 
+@pytest.mark.slow
 @given(crowded)
 def test_the_first_tabu_move_is_a_best_one(problem):
     configuration, _ = loaded(problem)
@@ -72,6 +73,7 @@ def test_a_class_too_large_for_bytes_goes_to_the_move_table(method):
     assert solve(problem, method, iterations=2000).value == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["tabu", "best"])
 @given(SEEDS, st.sampled_from(["span", "order", "violations"]), st.sampled_from([2, 3, (2, 5, 6, 9)]))
 def test_plain_colouring_against_brute_force(method, seed, objective, channels):

@@ -20,6 +20,7 @@ def test_the_crossover_passes_on_whole_classes():
     assert child.tolist() == [0, 0, 0, 1, 1, 1]
 
 
+@pytest.mark.slow
 def test_the_duet_beats_the_tabu_search_that_it_is_made_of():
     problem = from_graph(nx.gnp_random_graph(300, 0.5, 1), objective="violations", channels=31)
     assert tabu.new_tabucol(new_run(problem), tabu.TabuOptions())
@@ -32,6 +33,7 @@ def test_displacing_alone_finds_the_optimum_and_claims_the_checker_s_value(probl
     assert run.findings.confirm().value == truth(problem).value
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("too_large_for_the_duet", [False, True])
 def test_best_colours_a_geometric_network_with_the_channels_of_its_largest_clique(too_large_for_the_duet, monkeypatch):
     if too_large_for_the_duet:

@@ -57,6 +57,7 @@ def test_a_child_keeps_the_rules_within_each_cell(problem):
             assert np.all(t.move_costs[group * t.stride + own] < np.inf)
 
 
+@pytest.mark.slow
 def test_a_population_reaches_the_optimum_and_keeps_its_iteration_limit():
     problem = read("mabed:stations=12,transceivers=20,periods=6,density=0.5", objective="interference")
     result = solve(problem, "best", iterations=150_000, workers=1)
@@ -94,11 +95,13 @@ def test_whole_channels_move_where_no_single_transceiver_can():
     assert table.now.cost == annealer.score(table.held) == 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "optimum"), [("K-25", 3.1296), ("siemens1-9", 2.5926)])
 def test_best_reaches_the_optimum_of_a_dense_piece(data, name, optimum):
     assert solve(data / f"cuts/{name}.json", "best", iterations=100_000, workers=1).value == pytest.approx(optimum)
 
 
+@pytest.mark.slow
 def test_a_good_plan_comes_early_in_a_long_run(monkeypatch):
     values, offer = [], InterferenceAnnealer.offer
 

@@ -29,6 +29,7 @@ def test_the_tables_cost_is_the_checkers_and_a_merge_gains_what_it_says(problem)
         assert after == pytest.approx(before - gain, abs=1e-5 * before + 1e-9)
 
 
+@pytest.mark.slow
 @given(link_problems(["order"]))
 def test_the_search_over_sets_of_channels_finds_the_optimum(problem):
     assert solve(problem, "best", iterations=3000).value == truth(problem).value
@@ -53,6 +54,7 @@ def test_a_method_that_cannot_keep_equalities_says_so(method, objective):
         solve(Problem([Cell("A"), Cell("B")], objective=objective, channels=3, equalities=[("A", "B", 2)]), method)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "objective", "value"),
     [("scen02", "order", 14), ("scen05", "span", 792), ("scen09", "interference", 15571)],

@@ -34,6 +34,7 @@ def started(problem, seed=0):
     return run
 
 
+@pytest.mark.slow
 @given(SPANS, SEEDS, st.integers(0, 3000))
 def test_weighting_lists_the_transceivers_that_the_checker_blames(problem, seed, iterations):
     run = started(problem, seed)
@@ -83,6 +84,7 @@ def test_a_descent_from_scratch_reports_its_best_plan_and_no_bound(problem, seed
     assert run.findings.confirm().value == own.value >= truth(problem).value
 
 
+@pytest.mark.slow
 @given(SPANS, SEEDS)
 @settings(max_examples=settings.default.max_examples // 2)
 def test_a_search_with_restarts_against_brute_force(problem, seed):
@@ -112,6 +114,7 @@ def test_windows_cross_the_words_of_the_decoder():
     assert solve(problem, "best", iterations=20_000).value == 1 + 8 * 32 + 15
 
 
+@pytest.mark.slow
 def test_weighting_proves_a_geom_file(data):
     result = solve(read(data / "geom/GEOM60b.col", demand=1), time_limit=200)
     assert (result.status, result.value) == ("optimal", 41)

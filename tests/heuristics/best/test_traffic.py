@@ -14,6 +14,7 @@ from tests.strategies import problems
 from tests.support import CASES, close_to, known_cases, new_run
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("file", "value"), known_cases("integer model"))
 def test_best_is_within_one_percent_on_the_grids(file, value):
     assert solve(CASES / file, "best", iterations=400_000).value <= 1.01 * value
@@ -38,6 +39,7 @@ def test_the_annealers_cost_is_the_checkers(problem):
             assert costs.now.cost == close_to(verdict.value)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("file", "value"), known_cases("short annealing")[::6])
 def test_best_matches_the_listed_rewards(file, value):
     assert solve(CASES / file, "best", iterations=60_000).value > value - 1e-3

@@ -2,6 +2,7 @@
 
 import numba
 import numpy as np
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -20,6 +21,7 @@ def moved(t, trx, new):
     return change
 
 
+@pytest.mark.slow
 @given(crowded, st.integers(0, 99))
 def test_moves_cost_what_the_table_says(problem, seed):
     configuration, _ = loaded(problem, seed)

@@ -9,6 +9,7 @@ from freqbench.heuristics.moves import interference_table
 from tests.heuristics.moves.support import cellular, random_table, rounding, scored
 
 
+@pytest.mark.slow
 @given(cellular, st.integers(0, 99))
 def test_the_table_follows_the_checker_and_finds_the_best_channel(problem, seed):
     table, rng = random_table(problem, seed)

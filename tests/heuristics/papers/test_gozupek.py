@@ -90,6 +90,7 @@ def swap_cost(t, one, two, level):
     return swap_kernel.swap_cost(t, one, two, level)
 
 
+@pytest.mark.slow
 @given(crowded, st.integers(0, 99))
 def test_swaps_cost_what_the_table_says(problem, seed):
     configuration, _ = loaded(problem, seed)

@@ -11,6 +11,7 @@ from tests.heuristics.moves.support import assert_true_to_checker, crowded, load
 from tests.heuristics.papers.support import mean
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "optimum"), [("8.150.30", 8), ("15.300.30", 15)])
 def test_hao_reaches_the_planted_optimum_and_descent_does_worse(name, optimum):
     problem = read(name)

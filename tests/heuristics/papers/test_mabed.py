@@ -16,6 +16,7 @@ from tests.heuristics.papers.support import mean
 from tests.support import cli_json, new_run
 
 
+@pytest.mark.slow
 @given(cellular)
 def test_mabed_ts_takes_a_best_move_of_the_whole_neighbourhood(problem):
     table, _ = random_table(problem, 0)
@@ -33,6 +34,7 @@ def test_mabed_ts_takes_a_best_move_of_the_whole_neighbourhood(problem):
     )
 
 
+@pytest.mark.slow
 @given(cellular, st.sampled_from([genetic_kernel.SHARED, genetic_kernel.OWN, genetic_kernel.NO_LIST]))
 def test_the_population_keeps_its_best_and_its_true_fitness(problem, memory):
     table, _ = random_table(problem, 0)
@@ -47,6 +49,7 @@ def test_the_population_keeps_its_best_and_its_true_fitness(problem, memory):
         )
 
 
+@pytest.mark.slow
 def test_as_in_the_paper_descent_does_worst_and_our_search_beats_them_all():
     problem = read("B_63_1")
     means = {

@@ -104,6 +104,7 @@ def certificates(kind, ids):
     return every({"kind": st.just(kind), **fields[kind]})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 @given(data=st.data())
 def test_no_certificate_proves_a_false_bound(kind, data):
@@ -135,6 +136,7 @@ def with_extremes(draw, part):
     return part
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 @given(data=st.data())
 def test_extreme_numbers_give_a_verdict_and_no_false_bound(kind, data):

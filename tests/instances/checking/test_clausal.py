@@ -50,6 +50,7 @@ def satisfiable(problem, certificate):
         return solver.solve()
 
 
+@pytest.mark.slow
 @given(spectrum_problems() | live_problems(["span", "order"]) | problems(list(OBJECTIVES)), st.integers(0, 10**6))
 @settings(max_examples=8 * settings.default.max_examples)
 def test_whatever_is_assumed_a_better_plan_leaves_the_clauses_a_solution(problem, seed):

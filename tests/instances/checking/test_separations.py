@@ -53,6 +53,7 @@ def separation_breaches(verdict):
     return [breach for breach in verdict.broken + verdict.violated if breach.rule.endswith("separation")]
 
 
+@pytest.mark.slow
 @settings(max_examples=150)
 @given(site_problems(WITH_COSTS), SEEDS)
 def test_each_close_pair_is_listed_once(problem, seed):
@@ -63,6 +64,7 @@ def test_each_close_pair_is_listed_once(problem, seed):
     assert broken_rules(problem, plan) == verdict.broken
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("most_listed", [0, 2])
 @settings(max_examples=60)
 @given(site_problems(WITH_COSTS), SEEDS)

@@ -176,6 +176,7 @@ def reconfigured():
     return network, as_json(reconfigure(network, [network, {"A": 20, "B": 1, "C": 1}], workers=1))
 
 
+@pytest.mark.slow
 def test_what_replan_and_reconfigure_write_is_valid(tmp_path):
     assert len(replanned()["curve"]) > 1
     assert checked(tmp_path, LIVE, replanned()).exit_code == 0
@@ -254,6 +255,7 @@ def places(part, path=()):
         yield from places(entry, (*path, key))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "junk", [None, True, "x", [], [[]], {"a": []}, -1, 10**400, float("nan")], ids=lambda junk: str(junk)[:9]
 )

@@ -73,6 +73,7 @@ def test_a_problem_s_own_graph_keeps_its_co_cell_separations():
     assert from_graph(problem.graph()).separation_matrix().tolist() == [[3, 2], [2, 1]]
 
 
+@pytest.mark.slow
 def test_a_workbook_keeps_every_channel_or_is_refused(tmp_path):
     many = list(range(19_999, 0, -2))
     write_plan(plan := {"A": many, "B": [], "C": [0]}, tmp_path / "plan.xlsx")

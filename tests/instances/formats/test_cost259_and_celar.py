@@ -186,6 +186,7 @@ def test_the_stand_ins_have_the_papers_sizes():
     assert len({cell.period_loads.index(max(cell.period_loads)) for cell in city.cells}) == 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "values"),
     [("siemens1", (2.2001, 2.3010)), ("siemens2", (14.2737, 14.7511)), ("siemens4", (77.2465, 80.9672))],

@@ -22,6 +22,7 @@ VALUES = st.recursive(
 )
 
 
+@pytest.mark.slow
 @settings(max_examples=150)
 @given(st.lists(VALUES, min_size=12, max_size=14), VALUES, st.integers(1, 9), st.booleans(), st.booleans())
 def test_entries_are_counted_exactly_whatever_the_strings_hold(entries, other, chunk, nested, escaped):

@@ -165,6 +165,7 @@ def test_public_twins_agree(data):
         assert network(read(data / one)) == network(read(data / other))
 
 
+@pytest.mark.slow
 def test_every_public_instance_reads_without_a_warning(data, caplog):
     paths = [*data.glob("*/*.col"), *data.glob("*/*.scen"), *data.glob("celar/*/")]
     assert paths and all(read(path).cells for path in paths)

@@ -84,6 +84,7 @@ def fitted(problem, format):
     return Problem([Cell(str(c + 1), demand=demand) for c, demand in enumerate(net.demand)], rows)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("format", ["dimacs", "dimacs-binary", "matrix", "cost259", "celar"])
 @given(problems(["interference"]))
 def test_a_public_format_gives_back_what_fits_it_and_names_the_rest(format, problem):
@@ -170,6 +171,7 @@ def native_file(cells, **more):
     return json.dumps({"format": "freqbench/1", "cells": cells, **more}).encode()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("content", "why"),
     [

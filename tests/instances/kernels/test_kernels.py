@@ -43,6 +43,7 @@ def run_copy(folder, cache, answer, first="", **settings):
     return python(first + SCRIPT, cwd=folder, env=environment, **settings)
 
 
+@pytest.mark.slow
 def test_compilation_is_announced_untimed_cached_and_sees_edits_to_callees(tmp_path, either_path):
     cold, warm, edited = (run_copy(tmp_path, tmp_path / "cache", answer) for answer in (1, 1, 2))
     assert (cold.stdout, warm.stdout[0], edited.stdout[0]) == ("1 True\n", "1", "2")
@@ -50,6 +51,7 @@ def test_compilation_is_announced_untimed_cached_and_sees_edits_to_callees(tmp_p
     assert cold.stderr.count("compiling") == 1 and not list((tmp_path / "freqbench").rglob("__pycache__"))
 
 
+@pytest.mark.slow
 def test_kernels_run_where_no_cache_can_be_written(tmp_path, either_path):
     (tmp_path / "file").touch()
     done = run_copy(tmp_path, tmp_path / "file" / "cache", 3)
@@ -57,6 +59,7 @@ def test_kernels_run_where_no_cache_can_be_written(tmp_path, either_path):
     assert "cannot be kept in" in done.stderr
 
 
+@pytest.mark.slow
 def test_a_cache_that_cannot_be_written_is_still_read(tmp_path, either_path):
     run_copy(tmp_path, tmp_path / "cache", 6)
     refusing = "import pathlib\ndef refuse(*_, **__): raise PermissionError\npathlib.Path.touch = refuse\n"
@@ -100,6 +103,7 @@ def test_a_state_is_passed_whole_and_a_part_is_compiled_once_for_all_constants()
     assert len(scaled.signatures) == 1 and isinstance(compiled.signatures[0][0], StateType)
 
 
+@pytest.mark.slow
 def test_a_damaged_cache_is_a_miss_and_is_mended(tmp_path, either_path):
     run_copy(tmp_path, tmp_path / "cache", 4)
     (file,) = (path for path in (tmp_path / "cache").rglob("*") if path.is_file())
@@ -111,6 +115,7 @@ def test_a_damaged_cache_is_a_miss_and_is_mended(tmp_path, either_path):
     assert run_copy(tmp_path, tmp_path / "cache", 4).stderr == ""
 
 
+@pytest.mark.slow
 def test_a_full_disk_costs_only_the_cache(tmp_path, either_path):
     done = run_copy(tmp_path, tmp_path / "cache", 5, **limited("FSIZE", 9))
     assert (done.stdout[0], "cannot be kept for the next run" in done.stderr) == ("5", True)
@@ -165,6 +170,7 @@ def test_only_final_releases_of_the_tested_series_count_as_tested():
     assert not any(map(is_tested, ["0.60.0", "0.69.0", "0.610.0", "1.0.0", "0.68.0rc1", "0.68.0+3.gabc", "0+unknown"]))
 
 
+@pytest.mark.slow
 def test_the_switch_and_a_newer_numba_import_nothing_private_and_share_no_files_with_our_pipeline(
     tmp_path, monkeypatch
 ):
@@ -180,6 +186,7 @@ def test_the_switch_and_a_newer_numba_import_nothing_private_and_share_no_files_
     assert folders == [1, 2, 2]
 
 
+@pytest.mark.slow
 def test_numba_is_not_left_to_cache_in_the_package(tmp_path, monkeypatch):
     pytest.importorskip("numba", minversion="0.62")
     monkeypatch.setenv(STOCK_SWITCH, "1")

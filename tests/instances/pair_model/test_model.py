@@ -103,6 +103,7 @@ def same(value):
     return pytest.approx(value, rel=1e-9, abs=0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("objective", WITH_DEMANDS)
 @given(data=st.data(), split=st.booleans())
 def test_the_model_values_every_plan_as_the_checker_does(objective, data, split):
@@ -114,6 +115,7 @@ def test_the_model_values_every_plan_as_the_checker_does(objective, data, split)
         assert value <= value_by_the_checker(problem, plan) * (1 + 1e-9), "the model chose a worse BCCH"
 
 
+@pytest.mark.slow
 @given(tiny(["blocking", "reward"]), st.randoms())
 def test_where_the_count_is_the_decision_the_model_has_the_checkers_rules(problem, random):
     net = pair_model(problem).net

@@ -128,6 +128,7 @@ def _solved_here(name, problem):
 LINKS = link_problems(["span", "order", "violations"]) | problems(["violations", "interference", "robust", "changes"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["cpsat", "highs", "toulbar2", "best"])
 @given(data=st.data())
 def test_a_hard_profile_is_kept_by_the_methods_that_take_it(name, data):
@@ -154,6 +155,7 @@ def _call_here(run, target):
     getattr(import_module(module), name)(run)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("each", BOUNDS, ids=lambda each: each.name)
 @given(data=st.data())
 def test_no_bound_passes_the_optimum_under_a_hard_profile(each, data):

@@ -50,6 +50,7 @@ def assert_valid(name, problem):
     assert_not_past_the_optimum(bounded(problem, name, plan=truth(problem).plan if name == "sum of parts" else None))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", BOUNDS)
 @given(data=st.data())
 def test_no_bound_passes_the_optimum(name, data):
@@ -58,6 +59,7 @@ def test_no_bound_passes_the_optimum(name, data):
     assert_valid(name, data.draw(drawn.filter(BOUNDS[name].suits)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [name for name in BOUNDS if "order" in BOUNDS[name].support.objectives])
 @given(data=st.data())
 def test_no_bound_passes_the_optimum_of_a_graph_or_of_paired_links(name, data):

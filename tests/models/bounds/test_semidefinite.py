@@ -48,6 +48,7 @@ def test_it_never_passes_the_optimum_where_it_comes_close(problem):
     assert_not_past_the_optimum(proved(problem))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("objective", "size"), [("violations", 1), ("interference", 1e-200), ("robust", 1e11)])
 def test_it_comes_close_with_adjacent_channels_a_gap_and_any_size_of_cost(objective, size):
     cells = [Cell("A", demand=2), Cell("B", demand=2), Cell("C"), Cell("D"), Cell("E", demand=0)]
@@ -121,6 +122,7 @@ def test_threads_change_nothing(monkeypatch):
     assert until_the_first_bound(mabed()[0], workers=2).bound == mabed()[1]["bound"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("channels", [3, 1_000_000])
 def test_it_keeps_its_time_limit_on_many_cells_and_on_a_wide_band(channels):
     problem = from_graph(nx.random_regular_graph(6, 3000, seed=1), objective="violations", channels=channels)

@@ -92,12 +92,14 @@ def larger_problem(seed):
     )
 
 
+@pytest.mark.slow
 @given(problems(COSTS) | crowded_problems(COSTS) | dense_problems(COSTS), SEEDS)
 def test_every_path_of_it_equals_brute_force(problem, seed):
     problem = problem.replace(equalities=())
     assert solved_whole(problem, seed) == close_to(truth(problem).value)
 
 
+@pytest.mark.slow
 @given(SEEDS)
 def test_every_path_of_it_is_exact_under_large_whole_costs(seed):
     problem = whole_cost_problem(seed, (5, 6), (2, 3), ["interference", "robust"])
@@ -129,6 +131,7 @@ def test_it_proves_networks_that_fill_their_band(seed):
     assert solve(problem, "channelwise", workers=1).status == "optimal"
 
 
+@pytest.mark.slow
 @given(SEEDS)
 @settings(max_examples=settings.default.max_examples // 4)
 def test_it_agrees_with_cpsat_on_larger_problems(seed):
@@ -138,6 +141,7 @@ def test_it_agrees_with_cpsat_on_larger_problems(seed):
     assert value == close_to(solve(problem, "cpsat", workers=1).value)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "optimum"), [("K-20", 3.5762), ("K-30", 2.4437), ("siemens1-9", 2.5926), ("siemens1-12", 3.4687)]
 )
@@ -146,6 +150,7 @@ def test_it_proves_pieces_of_real_networks(data, name, optimum):
     assert (result.status, result.value) == ("optimal", pytest.approx(optimum))
 
 
+@pytest.mark.slow
 def test_a_search_that_is_cut_short_keeps_its_bound():
     problem = read("mabed:stations=12,transceivers=20,periods=6,density=0.5")
     result = solve(problem, "channelwise", iterations=100)
@@ -177,6 +182,7 @@ def test_auto_has_a_bound_where_no_exact_method_gets_one(monkeypatch):
     assert run.findings.bound > 0
 
 
+@pytest.mark.slow
 def test_bound_lists_it_after_the_bounds_with_certificates():
     names = [each["method"] for each in bound("RGG_10").to_dict()["bounds"]]
     assert names.index("semidefinite bound") < names.index("channelwise")

@@ -92,6 +92,7 @@ def product(native, a, b):
     native.mine = pyo.Constraint(expr=a * b == 1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("add", [ordered_set, unbounded_disjunction, odd_domain, product])
 def test_what_the_solver_would_not_see_is_refused(add):
     model = HighsModel(read(FAULTS / "user-logic.json"))

@@ -16,11 +16,13 @@ from tests.support import CASES, WINDOWS, eventually, has_ended, new_run, python
 SPAN = CASES / "span-1.json"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("order", ["highspy, ortools.sat.python.cp_model", "ortools.sat.python.cp_model, highspy"])
 def test_both_solvers_import_into_one_process(order):
     assert python(f"import {order}; print('ok')").stdout == "ok\n"
 
 
+@pytest.mark.slow
 def test_a_script_needs_no_main_guard_and_may_shadow_our_folder_names(tmp_path):
     (tmp_path / "models.py").write_text("raise SystemExit('the wrong module')")
     (tmp_path / "script.py").write_text(
@@ -30,6 +32,7 @@ def test_a_script_needs_no_main_guard_and_may_shadow_our_folder_names(tmp_path):
     assert (done.stdout, done.stderr) == ("7\n7\n", "")
 
 
+@pytest.mark.slow
 def test_ctrl_c_is_still_python_s_after_a_solve():
     script = f"""
 import signal
@@ -44,6 +47,7 @@ except KeyboardInterrupt:
     assert python(script).stdout == "caught\n"
 
 
+@pytest.mark.slow
 def test_a_dead_idle_child_is_replaced():
     solve(SPAN, "cpsat")
     for child in parent.SOLVERS.idle:
@@ -62,6 +66,7 @@ def test_a_child_that_dies_is_reported_and_claims_nothing(tmp_path, monkeypatch,
     assert "exit status 9" in caplog.text
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", [CPSAT, HIGHS], ids=lambda method: method.name)
 def test_a_warm_up_leaves_a_process_ready_and_is_made_once(method, monkeypatch):
     parent.SOLVERS.close()

@@ -45,6 +45,7 @@ def test_both_back_ends_prove_seven_cells_on_six_blocks():
     assert (one.status, other.status, one.value) == ("optimal", "optimal", close_to(other.value))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("file", "value"), known_cases("short annealing")[::6])
 def test_nineteen_cells_are_proved(file, value):
     result = solve(CASES / file)

@@ -85,6 +85,7 @@ def largest_sum(path):
     return max(sum(abs(factor) * sizes[variable] for variable, factor in zip(row.vars, row.coeffs)) for row in rows)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("ending", ENDINGS)
 @pytest.mark.parametrize(("file", "value"), FIRST_OF_EACH)
 def test_an_exported_model_has_the_optimum_in_the_problem_s_units(file, value, ending, tmp_path):
@@ -97,6 +98,7 @@ def test_an_exported_model_has_the_optimum_in_the_problem_s_units(file, value, e
         assert_exports_with(problem, path, value)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("ending", ENDINGS)
 def test_an_export_is_refused_or_solves_to_the_optimum_of_brute_force(ending, tmp_path):
     objectives = [name for name in OBJECTIVES if name != "reward" or not ending.startswith(".pb")]
@@ -158,6 +160,7 @@ def test_a_span_on_high_channels_is_not_left_to_the_relative_gap(tmp_path):
     assert "optimum_limit" in path.read_text()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("ending", [".lp", ".mps"])
 def test_a_reward_is_exported_with_the_cuts_that_make_it_exact(ending, tmp_path):
     assert_exports_with(read(FAULTS / "export-reward.json"), tmp_path / f"model{ending}", 361.3128922)

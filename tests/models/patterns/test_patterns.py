@@ -15,6 +15,7 @@ from tests.strategies import problems
 from tests.support import CASES, close_to, known_cases, new_run, truth
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["auto", "cpsat", "highs"])
 @pytest.mark.parametrize(("file", "value"), known_cases("integer model"))
 def test_the_grids_are_proved(method, file, value):
@@ -31,6 +32,7 @@ def test_maximal_sets_are_the_complements_cliques(size, density, seed):
     )
 
 
+@pytest.mark.slow
 @given(problems(["blocking", "changes"]))
 @settings(max_examples=3 * settings.default.max_examples)
 def test_the_pattern_bound_never_passes_the_optimum(problem):
@@ -40,6 +42,7 @@ def test_the_pattern_bound_never_passes_the_optimum(problem):
         assert not run.findings.infeasible and (run.findings.bound or 0) <= optimum * (1 + 1e-9)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("backend", [cpsat, highs])
 @pytest.mark.parametrize("route", ["shortlist", "pricing model"])
 @given(problems(["blocking", "changes"]))
@@ -61,6 +64,7 @@ def test_tiny_blocking_does_not_drown_in_tolerances(method):
     assert {len(channels) for channels in result.plan.values()} == {2}
 
 
+@pytest.mark.slow
 def test_harmonisation_on_the_7x7_grid_is_proved():
     exact, heuristic = solve("retune:size=7", "highs"), solve("retune:size=7", "h-trfa")
     assert exact.status == "optimal" and exact.value < heuristic.value

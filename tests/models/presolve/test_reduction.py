@@ -16,6 +16,7 @@ from tests.strategies import ASSIGNMENT, WITH_COSTS, crowded_problems, problems,
 from tests.support import close_to, new_run, truth
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("method", "objectives"),
     [

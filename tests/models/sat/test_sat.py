@@ -25,6 +25,7 @@ GROETZSCH = from_graph(nx.mycielski_graph(4))
 ONLY_ANY_PLAN = ["interference", "robust", "changes"]
 
 
+@pytest.mark.slow
 @given(spectrum_problems() | live_problems(["span", "order"]) | problems(ONLY_ANY_PLAN), st.booleans())
 @settings(max_examples=8 * settings.default.max_examples)
 def test_it_agrees_with_brute_force_and_the_checker_accepts_its_proof(problem, reduce):
@@ -41,6 +42,7 @@ def test_it_agrees_with_brute_force_and_the_checker_accepts_its_proof(problem, r
         assert check(problem, found.plan).valid
 
 
+@pytest.mark.slow
 @given(spectrum_problems(), st.integers(1, 9), st.booleans())
 @settings(max_examples=4 * settings.default.max_examples)
 def test_each_question_has_the_right_answer_and_about_the_expected_size(problem, below, from_a_plan):
@@ -81,6 +83,7 @@ def test_dominated_cells_go():
     assert solve(twins, "sat").value == 4
 
 
+@pytest.mark.slow
 def test_a_run_that_does_not_finish_has_a_bound():
     result = solve(from_graph(nx.gnp_random_graph(90, 0.5, seed=1)), "sat", time_limit=4)
     assert (result.status, result.proof) == ("feasible", "sat") and 5 < result.bound < result.value
@@ -110,6 +113,7 @@ def test_course_instances(data, label, status):
     assert solve(read(data / "rlfap-course" / label, objective="interference"), "sat").status == status
 
 
+@pytest.mark.slow
 def test_paired_channels_on_celar(data):
     problem = read(data / "celar/scen03")
     result = solve(problem, certify=True)

@@ -41,6 +41,7 @@ def test_a_program_gets_its_words_with_no_shell(here, caplog):
     assert not (here / "oops").exists() and "the program gets > as an argument" in caplog.text
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("words", "start", "first"),
     [
@@ -57,6 +58,7 @@ def test_its_numbers_are_places_even_if_the_ids_are_numbers(here, words, start, 
     assert (result.plan, result.details) == ({"3": [1], "1": [2], "2": [1]}, {})
 
 
+@pytest.mark.slow
 def test_the_best_valid_plan_counts_with_its_time(here):
     plans = ["1 2 3 4 5", "1 1 1 1 1", "1 2 1 2 4", "1 2 3 4 9"]
     source = f"for plan in {plans}:\n    print('searching')\n    print(plan)\n    time.sleep(0.05)"
@@ -68,6 +70,7 @@ def test_the_best_valid_plan_counts_with_its_time(here):
     assert solve(RING, program(here, source), iterations=1).value == 5
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "source",
     [
@@ -89,6 +92,7 @@ def test_one_that_is_still_running_keeps_its_plan_and_ends(here, source):
     assert eventually(lambda: has_ended(int((here / "pid").read_text())))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("answer", ["print('colouring:', 1, 2, 1, 2, 3)", "print(1, 2, 1, 2, 3, sep='\\n')"])
 def test_the_optimum_ends_its_run(here, monkeypatch, answer):
     monkeypatch.setattr("freqbench.harness.plugins.programs.tally.LABEL_SECONDS", 0.2)
@@ -99,6 +103,7 @@ def test_the_optimum_ends_its_run(here, monkeypatch, answer):
         assert (result.status, result.error) == ("optimal", None)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("limits", [{"time_limit": 60}, {"iterations": 1}])
 @pytest.mark.parametrize(("answer", "value"), [("1 1 1 1 1", None), ("1 2 3 4 5", 5)])
 def test_a_log_line_is_not_taken_for_the_labelled_plan(here, limits, answer, value):
@@ -111,6 +116,7 @@ def test_an_invalid_line_does_not_shift_later_plans(here):
     assert solve(RING, program(here, "print(0, 0, 0, 0, 1)\nprint(1, 2, 1, 2, 3)")).plan == PLAN
 
 
+@pytest.mark.slow
 @posix_only
 def test_in_a_study_sigterm_comes_in_time_for_a_first_plan(here):
     source = "signal.signal(signal.SIGTERM, lambda *_: (print(1, 2, 1, 2, 4), sys.exit()))\ntime.sleep(500)"
@@ -123,6 +129,7 @@ def test_a_flood_of_plans_is_checked_in_full(here):
     assert (result.value, result.iterations) == (3, 300)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("options", "words", "file"),
     [
@@ -153,12 +160,14 @@ def test_an_assignment_of_cost_259(here):
     assert solve(RING, program(here, "print(open('plan.ass').read())", "{instance}")).plan == PLAN
 
 
+@pytest.mark.slow
 def test_counting_from_0_can_be_stated(here):
     problem = Problem([Cell("A", blocked=(1,))])
     assert solve(problem, program(here, "print(1)", "{text}", "count_from=0")).plan == {"A": [2]}
     assert "blocked" in solve(problem, program(here, "print(1)", "{text}")).error
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("source", "why"),
     [
@@ -184,6 +193,7 @@ def test_a_program_that_fails(here, source, why):
     assert result.value is None and why in result.error
 
 
+@pytest.mark.slow
 def test_one_that_says_it_has_no_plan_or_cannot_start(here):
     result = solve(RING, program(here, "print('{\"plan\": null}')"))
     assert (result.status, result.error) == ("unknown", None)
@@ -193,6 +203,7 @@ def test_one_that_says_it_has_no_plan_or_cannot_start(here):
     assert why in solve(RING, "cmd:./solver.exe {dimacs}").error
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("quote", "'\"")
 def test_folders_with_spaces(here, monkeypatch, quote):
     for name in ("my tools", "my temporary files"):
@@ -255,6 +266,7 @@ def test_a_form_that_would_lose_a_rule_is_refused(problem, lost):
     assert choose(ANY_PROGRAM + " {dimacs} {text}").method.refusal(problem) is None
 
 
+@pytest.mark.slow
 def test_other_instances_still_run(here):
     sites = Problem([Cell("A", site="s"), Cell("B", site="s")], parameters={"co_site_separation": 2}, name="sites")
     spec = program(here, "assert open(sys.argv[1]).read() == 'p band 2 1\\ne 1 2 2\\n'\nprint(1, 3)")

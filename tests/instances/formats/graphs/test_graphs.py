@@ -95,6 +95,7 @@ def test_what_others_write_is_read(tmp_path, name, graph):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "format", ["edges", "separations", "adjacency", "adjacency-list", "matrix-market", "graphml", "graph6"]
 )
@@ -197,6 +198,7 @@ def test_a_list_of_colours_holds_under_any_channels(tmp_path, overrides):
     )
 
 
+@pytest.mark.slow
 @given(st.integers(0, 999), st.integers(1, 2), st.integers(1, 3))
 @settings(max_examples=settings.default.max_examples // 3)
 def test_a_vertex_with_no_list_gets_room_enough(tmp_path, seed, demand, distance):

@@ -86,6 +86,7 @@ def sweep(folder, seeds):
     return read_count, refused_count
 
 
+@pytest.mark.slow
 def test_no_small_graph_is_misread(tmp_path):
     read_count, refused_count = sweep(tmp_path, range(60))
     assert read_count > refused_count > 0

@@ -67,6 +67,7 @@ def problems_and_plans(draw):
     return Problem([Cell(name, demand=n) for name, n in zip(ids, demands)]), plans
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("form", FORMS)
 @given(problems_and_plans(), st.sampled_from(LOGS))
 def test_each_plan_is_found_among_log_lines(form, case, log):
