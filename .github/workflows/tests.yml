@@ -38,7 +38,7 @@ jobs:
         run: pytest -n 2 -m slow
 
   checks:
-    name: Lint, types, manual, coverage and wheel
+    name: Lint, types, manual and wheel
     runs-on: ubuntu-latest
     timeout-minutes: 45
     steps:
