@@ -8,9 +8,12 @@ import networkx as nx
 import pytest
 
 from freqbench.harness import hunt, solve
+from freqbench.harness.engine.limits import Limits
+from freqbench.harness.hunting.cases import Judge
 from freqbench.harness.hunting.mutations import mutated
 from freqbench.harness.hunting.samples import RELATION_SAMPLERS, RULES, sample
 from freqbench.harness.hunting.shrinker import shrunk
+from freqbench.harness.plugins.lookup import choose
 from freqbench.instances import InputError, check, from_graph, read, read_plan, write
 from freqbench.instances.problem.objectives import OBJECTIVES
 from freqbench.instances.problem.relations import RELATIONS
@@ -172,3 +175,30 @@ def test_an_instance_that_shows_nothing_and_bad_arguments():
             hunt("dsatur", **arguments)
     with pytest.raises(InputError, match="would lose the loads"):
         hunt("cmd:true {dimacs}", "blocking")
+
+
+@pytest.mark.parametrize(
+    ("key", "row", "simplest"),
+    [
+        ("distance_costs", ("A", "B", (7, 4, 0, 9)), ("A", "B", (1,))),
+        ("interference", ("A", "B", (7, 5), (3, 2)), ("A", "B", (1, 1), (0, 0))),
+        ("soft_separations", ("A", "B", 3, 8), ("A", "B", 1, 1)),
+    ],
+)
+def test_the_costs_of_a_row_are_made_as_simple_as_the_fault_allows(key, row, simplest):
+    problem = from_graph(nx.empty_graph("AB"), objective="interference", channels=4, **{key: [row]})
+
+    def still_pays(smaller):
+        return len(smaller.cells) == 2 and bool(check(smaller, {"A": [1], "B": [1]}).value)
+
+    assert getattr(shrunk(problem, still_pays, lambda: False), key) == (simplest,)
+
+
+@pytest.mark.slow
+def test_a_large_case_gets_a_plan_that_beats_the_heuristics():
+    problem = from_graph(nx.cycle_graph(6))
+    wasteful = choose(lambda problem, *_: list(range(1, len(problem.cells) + 1)))
+    judge = Judge(wasteful, Limits(60, None, 0, 1), 200)
+    case = judge.case(problem, 0, None)
+    hint = {str(cell): [1 + cell % 2, 9] for cell in range(7)}  # of a larger instance, with higher demands
+    assert [judge.with_better_plan(case, plan).optimum.value < 6 for plan in (hint, None)] == [True, True]

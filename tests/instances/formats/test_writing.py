@@ -221,3 +221,13 @@ def test_a_cell_may_be_fixed_on_more_channels_than_a_demand_that_the_objective_i
     problem = Problem(cells, [("A", "B", 1)], objective="blocking", channels=4)
     lost = write(problem, tmp_path / ("x" + FORMATS[format][0]), format, allow_loss=True)
     assert ("the cells' fixed" in lost) == (format not in ("native", "csv", "xlsx"))
+
+
+@pytest.mark.parametrize(
+    ("name", "format", "cause"),
+    [("a.pdf", None, "the name should end in one of .json"), ("a.col", "dimax", "did you mean 'dimacs'")],
+)
+def test_an_unknown_ending_or_format_writes_nothing(tmp_path, name, format, cause):
+    with pytest.raises(InputError, match=cause):
+        write(read("P1"), tmp_path / name, format)
+    assert not list(tmp_path.iterdir())

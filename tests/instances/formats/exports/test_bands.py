@@ -85,3 +85,12 @@ def test_a_band_in_doubt_stops_the_import(cells, channels, words, here):
 def test_cells_may_move_to_another_band_on_request(here):
     network, _ = imported(here, "--channels", "10-18", "--column", "band=", cells=CELLS)
     assert [cell.allowed for cell in network.cells] == [None] * 5
+
+
+@pytest.mark.parametrize(
+    ("setting", "cause"),
+    [("handover_separation=2,1", "it takes four numbers"), ("co_site_separation=two", "co_site_separation")],
+)
+def test_a_faulty_parameter_is_named(tmp_path, setting, cause):
+    message = refusal(tmp_path, *BOTH, "--parameter", setting, cells=CELLS, neighbours=NEIGHBOURS)
+    assert f"--parameter {setting}: " in message and cause in message
