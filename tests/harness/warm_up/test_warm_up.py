@@ -1,24 +1,34 @@
 """`warm`. That it also meets every type that a kernel is called with is checked by .ci/run, on an empty cache."""
 
+import ast
 import logging
 import os
-import re
 import subprocess
 
 import pytest
 
 from freqbench.instances.kernels import cache
+from freqbench.instances.kernels.choice import uses_tuned_numba
 from tests.support import COMMAND, FOLDERS, ROOT, cli_json
+
+
+def compiled_functions():
+    """Each function that is a kernel or a part of one, by its full name."""
+    for path in (path for folder in FOLDERS for path in (ROOT / folder).rglob("*.py")):
+        for node in ast.parse(path.read_text(encoding="utf-8")).body:
+            decorators = list(map(ast.unparse, getattr(node, "decorator_list", ())))
+            if decorators and decorators[0].startswith(("kernel", "inline")):
+                yield ".".join([*path.relative_to(ROOT).with_suffix("").parts, node.name]), decorators[0], node
 
 
 @pytest.mark.slow
 def test_it_leaves_every_kernel_in_the_cache():
-    kernels = {
-        ".".join([*path.relative_to(ROOT).with_suffix("").parts, name])
-        for folder in FOLDERS
-        for path in (ROOT / folder).rglob("*.py")
-        for name in re.findall(r"@kernel\w*\ndef (\w+)", path.read_text(encoding="utf-8"))
-    }
+    functions = list(compiled_functions())
+    kernels = {name for name, decorator, _ in functions if decorator != "inline"}
+    if not uses_tuned_numba():  # there a kernel that only other kernels call is kept as a part of those
+        calls = (each for *_, node in functions for each in ast.walk(node) if isinstance(each, ast.Call))
+        called = {ast.unparse(call.func).rpartition(".")[2] for call in calls}
+        kernels = {name for name in kernels if name.rpartition(".")[2] not in called}
     outcome = cli_json("warm")
     kept = {name.rpartition("-")[0] for name in os.listdir(outcome["folder"])}
     assert outcome["finished"] and outcome["kernels"] >= len(kernels) > 50 and kernels <= kept
