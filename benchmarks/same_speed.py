@@ -32,12 +32,12 @@ def searches() -> list[Search]:
     colouring = str(data / "dimacs/DSJC500.5.col")
     return [
         (colouring, {"objective": "violations", "channels": 47}, "tabu", 1_500_000),
-        ("15.300.30", {"objective": "violations", "channels": 20}, "hao:max_iterations=1000000000", 300_000),
+        ("15.300.30", {"objective": "violations", "channels": 10}, "hao:max_iterations=1000000000", 100_000),
         ("P9", {}, "best", 200_000),
         ("B_63_1", {"objective": "interference"}, "best", 5_000),
-        ("B_63_1", {}, "gts", 300),
-        (str(data / "celar/scen06"), {"objective": "interference"}, "best", 30_000),
-        ("tzifa:size=7", {}, "best", 20_000),
+        ("B_63_1", {}, "gts", 2_000),
+        (str(data / "celar/scen06"), {"objective": "interference"}, "best", 80_000),
+        ("tzifa:size=7", {}, "best", 100_000),
     ]
 
 

@@ -78,8 +78,8 @@ class SemidefiniteRelaxation:
         shape = self.distances, size, size
         costs = np.zeros(shape)
         most = np.zeros(shape, np.float32)
-        # A hard step within a cell is its co-cell separation, so it starts at distance 0.
-        is_co_cell = (rules.one == rules.two) & np.isinf(rules.cost)
+        # A cell's co-cell separation is its hard step from distance 0.
+        is_co_cell = (rules.one == rules.two) & (rules.low == 0) & np.isinf(rules.cost)
         co_cell = np.ones(size)
         co_cell[rules.one[is_co_cell]] = rules.high[is_co_cell]
         for distance in range(self.distances):
