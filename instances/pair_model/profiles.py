@@ -62,7 +62,7 @@ def stated_steps(problem: Problem) -> list[PairStep]:
     A relation with costs has steps only under an objective that pays them. Under any other, soft separations are hard,
     and `network` holds them.
     """
-    keys = [key for key in PROFILES if getattr(problem, key)]
+    keys = [key for key in RELATIONS if key in PROFILES and getattr(problem, key)]
     if not objective_of(problem).weighted:
         keys = [key for key in keys if not RELATIONS[key].has_costs]
     if not keys:
