@@ -37,11 +37,11 @@ def test_the_model_and_the_certificates_name_only_rules_that_exist():
     assert KNOWN_TO_EVERY_KIND <= EVERY_RULE
 
 
-def test_the_order_of_the_steps_does_not_depend_on_that_of_the_profiles():
+def test_the_order_of_the_steps_does_not_depend_on_that_of_the_profiles(monkeypatch):
     """A solver's process builds a user's model again, and must number its variables as the user's process did."""
     table = [("A", "B", (1, 2))]
     steps = profiles.stated_steps(triangle(distance_costs=table))
-    PROFILES["soft_separations"] = PROFILES.pop("soft_separations")
+    monkeypatch.setattr(profiles, "PROFILES", dict(reversed(PROFILES.items())))
     assert profiles.stated_steps(triangle(distance_costs=table)) == steps
 
 
