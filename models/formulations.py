@@ -46,7 +46,7 @@ def packing_pricer(run: Run, packing: Packing) -> Pricer:
 def solve_with(run: Run, formulations: Formulations, reduce: bool) -> None:
     """Solve by the strongest formulation first. The assignment model fits every problem, and takes what is left.
 
-    Patterns know no roles, and bound the changes of a GSM network far less well than that model does.
+    Patterns know no roles and no wide separations. With those, that model bounds the changes far better.
     """
     objective = run.problem.objective
 
@@ -54,7 +54,8 @@ def solve_with(run: Run, formulations: Formulations, reduce: bool) -> None:
         if not part.interrupted() and assignment_obstacle(part.problem) is None:
             formulations.assignment(part)
 
-    if objective == "blocking" or (objective == "changes" and not has_bcch(run.problem)):
+    suits_patterns = not has_bcch(run.problem) and network(run.problem).co_channel_only()
+    if objective == "blocking" or (objective == "changes" and suits_patterns):
         pricer = packing_pricer(run, formulations.packing)
         patterns.solve_by_patterns(run, formulations.name, formulations.patterns, pricer)
     elif objective == "reward":

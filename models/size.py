@@ -5,10 +5,11 @@ from collections import Counter
 from functools import cache
 
 from freqbench.instances.derived.first_plans.first_fit import useful_channels
-from freqbench.instances.pair_model.network import network
+from freqbench.instances.pair_model.network import free_transceivers, network
 from freqbench.instances.pair_model.profiles import stated_steps
 from freqbench.instances.pair_model.support import COSTS, TRANSCEIVER_RULES, Feature, Support
 from freqbench.instances.problem import Problem
+from freqbench.instances.problem.fields import per_problem
 from freqbench.instances.problem.objectives import OBJECTIVES
 
 MAX_TERMS = 20_000_000
@@ -18,6 +19,7 @@ SAMPLED_WINDOWS = 50
 ASSIGNMENT_SUPPORT = Support(tuple(OBJECTIVES), TRANSCEIVER_RULES | Feature.FORBIDDEN_DISTANCES | COSTS)
 
 
+@per_problem
 def model_terms(problem: Problem) -> int:
     """About how many terms the assignment model has."""
     net = network(problem)
@@ -46,6 +48,13 @@ def model_terms(problem: Problem) -> int:
     for step in stated_steps(problem):
         per_channel += max(1, window(step.high) - window(step.low))
     return channel_count * per_channel
+
+
+@per_problem
+def free_model_terms(problem: Problem) -> float:
+    """About how many terms are left without the cells that have no choice, as in CP-SAT's model."""
+    transceivers = max(1, sum(network(problem).demand))
+    return model_terms(problem) * free_transceivers(problem) / transceivers
 
 
 def assignment_obstacle(problem: Problem) -> str | None:

@@ -46,6 +46,7 @@ class Attempt:
             memory_limit=limits.memory_limit,
             certify=limits.certify,
             scored=limits.scored,
+            began=self._began,
         )
         self._trace: list[tuple[float, float]] = []
         self._in_time = findings.snapshot()  # what was known before any late finding
@@ -136,6 +137,7 @@ class Attempt:
             result,
             details=result.details | run.details,
             trace=self._checked_trace(result.value),
+            turns=tuple(replace(turn) for turn in list(run.turns)),
             late=self._limits.is_late(seconds),
         )
 
@@ -211,13 +213,14 @@ def run_method(
     attempt = Attempt(choice, findings, limits, began)
     try:
         with progress() as show:
-            attempt.complete(lambda run: show(f"{choice.spec}: {_so_far(findings)}"))
+            attempt.complete(lambda run: show(f"{choice.spec}: {so_far(findings)}"))
         return attempt.result()
     except KeyboardInterrupt:
         raise Interrupted(attempt.result()) from None
 
 
-def _so_far(findings: Findings) -> str:
+def so_far(findings: Findings) -> str:
+    """The best value and bound, for a status line."""
     bound = bound_text(findings.bound, findings.objective.sense)
     return f"best {number(findings.value)}, bound {bound}"
 

@@ -50,6 +50,20 @@ def megabytes() -> float:
     return min(total, quota().megabytes or total)
 
 
+def free_megabytes() -> float:
+    """The memory that can be taken now, with no swapping and within the limit of the cgroups."""
+    import psutil
+
+    free = psutil.virtual_memory().available
+    if sys.platform == "linux":
+        import proclimits
+
+        budget = proclimits.get_memory_budget()
+        if budget is not None:
+            free = min(free, budget.available)
+    return free / 2**20
+
+
 def default_threads() -> int:
     return min(cores(), MOST_WORKERS)
 

@@ -11,7 +11,7 @@ from freqbench.instances.runtime.options import parse_options, split_spec
 
 METHODS = {
     "auto": "freqbench.harness.engine.auto:AUTO",
-    "channelwise": "freqbench.harness.engine.steps:CHANNELWISE_FROM_A_PLAN",
+    "channelwise": "freqbench.harness.engine.channelwise_from_a_plan:CHANNELWISE_FROM_A_PLAN",
     "sat": "freqbench.models.sat.method:SAT",
     "cpsat": "freqbench.models.cpsat.method:CPSAT",
     "highs": "freqbench.models.highs.method:HIGHS",

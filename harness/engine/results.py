@@ -10,6 +10,7 @@ from freqbench.instances.formats import plans
 from freqbench.instances.problem import Plan
 from freqbench.instances.problem.objectives import OBJECTIVES
 from freqbench.instances.runtime.evidence import Assurance
+from freqbench.instances.runtime.turns import Turn
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 
@@ -55,6 +56,7 @@ class Result(Printed):
         error: Why the run failed.
         late: Whether it overran its time limit.
         trace: The seconds and the value of each better plan.
+        turns: Under `auto`, which component held workers when, and what it gained.
         certificate: Under `certify`, that of the bound or the infeasibility.
     """
 
@@ -77,6 +79,7 @@ class Result(Printed):
     error: str | None = None
     late: bool = False
     trace: tuple[tuple[float, float], ...] = field(default=(), repr=False)
+    turns: tuple[Turn, ...] = field(default=(), repr=False)
     certificate: dict[str, Any] | None = field(default=None, repr=False)
 
     @property
@@ -95,6 +98,8 @@ class Result(Printed):
         document: dict[str, Any] = {"format": plans.FORMAT}
         for key in _JSON_KEYS:
             document[key] = getattr(self, key)
+        if self.turns:
+            document["turns"] = [dict(vars(turn)) for turn in self.turns]
         if self.certificate:
             document["certificate"] = self.certificate
         return document

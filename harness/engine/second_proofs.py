@@ -34,6 +34,7 @@ _ASSIGNMENT_MODELS = {
 # The solvers behind the proofs that do not bear their name.
 _BEHIND = {
     "hard core": ("cpsat",),
+    "kept channels": ("cpsat",),
     "set covering": ("cpsat",),
     "sum of parts": ("cpsat", "toulbar2"),
     "appsi_highs": ("highs",),

@@ -8,9 +8,9 @@ from freqbench.harness.engine.auto import close_gap
 from freqbench.harness.engine.second_proofs import confirm_proof
 from freqbench.instances.checking.retunes import Tally, current_plan, tally
 from freqbench.instances.derived.first_plans.kept_plan import keeping_plan, plan_around
-from freqbench.instances.derived.live.budgets import contested_cells, keepable, no_limit, unavoidable
+from freqbench.instances.derived.live.budgets import no_limit, unavoidable, value_under_changes
 from freqbench.instances.derived.live.restatements import restated, with_hard_rules_alone
-from freqbench.instances.derived.subnetworks import restricted
+from freqbench.instances.display import number
 from freqbench.instances.errors import Contradiction
 from freqbench.instances.problem import Plan, Problem
 from freqbench.instances.problem.cells import current_bcch
@@ -20,6 +20,7 @@ from freqbench.instances.runtime.findings import Findings
 from freqbench.instances.runtime.method import Run
 from freqbench.instances.runtime.subproblems import on_its_own
 from freqbench.models.bounds.certification import certify
+from freqbench.models.bounds.live.fewest_changes import KeptByCell, most_kept
 from freqbench.models.isolation.parent import run_isolated
 from freqbench.models.size import assignment_obstacle
 
@@ -28,9 +29,6 @@ MENDING_SHARE = 0.5  # of a search's time, for the cells that have a clash
 AUTO_SHARE = 0.7  # of what that leaves, for `auto` on the whole network. The rest is for sparing BCCHs
 
 _FEWEST_OF_BOTH = "freqbench.models.cpsat.budgets:fewest_of_both"
-_MOST_KEPT = "freqbench.models.cpsat.kept_channels:most_kept"
-
-KeptByCell = dict[int, tuple[int, ...]]  # the channels that stay, by the cell's number
 
 
 @dataclass(frozen=True)
@@ -128,12 +126,10 @@ class Repair:
 
         They mostly find room beside the kept ones, and such a plan is proved.
         """
-        kept = self._most_kept(run)
+        kept = most_kept(run.part(findings=self.findings), self.priced, self.keep_bcch)
         if kept is None:
             return
         least = self._changes_beside(kept)
-        if not self.keep_bcch:
-            self.findings.prove(self._value_of(least.changes), "cpsat")
         plan = plan_around(self.priced, kept)
         if plan is None:
             plan, _ = self._solve(run, self._with_fixed(kept), None, least)
@@ -146,18 +142,6 @@ class Repair:
         for index, cell in enumerate(self.problem.cells):
             cells.append(replace(cell, fixed=kept[index] or None))
         return restated(self.problem, cells=tuple(cells))
-
-    def _most_kept(self, run: Run) -> KeptByCell | None:
-        """The most channels that can stay. The solver sees only the cells that have a clash, which are mostly few."""
-        kept = {index: tuple(channels) for index, channels in enumerate(keepable(self.priced))}
-        contested = contested_cells(self.priced)
-        if contested:
-            solver_run = on_its_own(run, restricted(self.problem, contested))
-            kept_in_contested = run_isolated(solver_run, _MOST_KEPT, self.keep_bcch)
-            if kept_in_contested is None:
-                return None
-            kept.update(zip(contested, kept_in_contested))
-        return kept
 
     def _changes_beside(self, kept: KeptByCell) -> Tally:
         """The changes of a plan that keeps just these channels."""
@@ -172,14 +156,18 @@ class Repair:
         return Tally(changes, bcch_changes)
 
     def _value_of(self, changes: int) -> int:
-        """The value under `changes`, which counts a new channel twice, and each channel that a cell has too many."""
-        surplus = sum(len(cell.current or ()) - cell.demand for cell in self.problem.cells)
-        return 2 * changes + surplus
+        return value_under_changes(self.problem.cells, changes)
 
     def _least_changes(self, bound: float) -> int:
         """The bound on the number of changes that follows from a bound on the value under `changes`."""
         changes = (bound - self._value_of(0)) / 2
         return max(0, math.ceil(changes))
+
+    def status(self) -> str:
+        """The fewest changes so far and their bound, for a status line."""
+        known = self.findings.snapshot()
+        best, bound = (None if value is None else self._least_changes(value) for value in (known.value, known.bound))
+        return f"the fewest changes, best {number(best)}, bound {number(bound)}"
 
     def _best_plan(self) -> Plan | None:
         plans = list(reversed(self.plans))

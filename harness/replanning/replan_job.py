@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
-from freqbench.harness.engine.attempt import Attempt
+from freqbench.harness.engine.attempt import Attempt, so_far
 from freqbench.harness.engine.registry import Choice
 from freqbench.harness.engine.results import Interrupted
 from freqbench.harness.progress import progress
@@ -27,6 +27,7 @@ from freqbench.instances.runtime.method import Method, Run
 from .budgets import spread_out
 from .checked_plans import CheckedPlans
 from .curve import Curve
+from .curve_tasks import close_curve
 from .fewest import FewestChanges, Repair
 from .outcome import CurvePoint, Replanning
 from .points import checked_points, draft_point
@@ -128,9 +129,14 @@ class _Replanner:
 
     def _lower_interference(self, curve: Curve) -> None:
         timetable = self.timetable
-        self._search("less interference", curve.searches.prepare, timetable.seconds_to_search(points=1))
+        first_point = next(iter(curve.findings.values()))
+
+        def status() -> str:
+            return f"less interference, {so_far(first_point)}"
+
+        self._search(status, curve.searches.prepare, timetable.seconds_to_search(points=1))
         curve.most_points = timetable.affordable_points(len(curve.findings))
-        self._search("less interference", curve.close, timetable.seconds_to_search(curve.most_points))
+        self._search(status, partial(close_curve, curve), timetable.seconds_to_search(curve.most_points))
 
     def _find_fewest(self) -> FewestChanges:
         """The fewest changes, as far as the time shows them.
@@ -141,12 +147,12 @@ class _Replanner:
             self.repair.start()
         if not self.repair.proved:
             seconds = self.timetable.seconds_to_search(points=1) * REPAIR_SHARE
-            self._search("the fewest changes", self.repair.search, seconds)
+            self._search(self.repair.status, self.repair.search, seconds)
         fewest = self.repair.outcome()
         if self._is_usable(fewest) or self._is_impossible(fewest):
             return fewest
         all_seconds = self.timetable.seconds_to_search(points=1)  # nothing else has a use for them
-        self._search("the fewest changes", self.repair.search, all_seconds)
+        self._search(self.repair.status, self.repair.search, all_seconds)
         return self.repair.outcome()
 
     def _is_usable(self, fewest: FewestChanges) -> bool:
@@ -163,7 +169,7 @@ class _Replanner:
         limit = self.request.max_changes
         return limit is not None and limit < (fewest.bound or 0)
 
-    def _search(self, goal: str, work: Callable[[Run], None], seconds: float) -> None:
+    def _search(self, status: Callable[[], str], work: Callable[[Run], None], seconds: float) -> None:
         """Do the work on a thread of its own, until it ends, the time is over or Ctrl-C comes."""
         if not seconds:
             return
@@ -174,7 +180,7 @@ class _Replanner:
             try:
                 attempt.start()
                 while not attempt.finished(POLL_SECONDS) and not self.interrupt.arrived:
-                    show(f"replan: {goal}")
+                    show(f"replan: {status()}")
             finally:
                 attempt.run.stop.set()
             attempt.finished(PATIENCE_SECONDS if self.interrupt.arrived else 0)

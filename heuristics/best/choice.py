@@ -118,18 +118,22 @@ def _obstacle(problem: Problem) -> str | None:
     return _search_for(problem).obstacle(problem)
 
 
+def search_as_worker(run: Run, worker: int, workers: int) -> None:
+    """Run the search of one of so many workers, with a seed and a share of the iterations of its own."""
+    seed = int(np.random.SeedSequence(run.seed).generate_state(workers)[worker])
+    iterations = None
+    if run.iteration_limit is not None:
+        iterations = (run.iteration_limit + worker) // workers
+    # A search that has nothing to mend may make no iteration, and so never reach its limit.
+    part = run.part(seed=seed, workers=1, iteration_limit=iterations, until=lambda: run.findings.trivially_optimal)
+    _search_for(run.problem, worker).run(part)
+
+
 def _run(run: Run, _: object) -> None:
-    """Run a search on each worker, with a seed and a share of the iterations of its own."""
-    seeds = np.random.SeedSequence(run.seed).generate_state(run.workers)
     jobs = []
-    for worker, seed in enumerate(seeds.tolist()):
-        iterations = None
-        if run.iteration_limit is not None:
-            iterations = (run.iterations_left() + worker) // run.workers
-        # A search that has nothing to mend may make no iteration, and so never reach its limit.
-        part = run.part(seed=seed, workers=1, iteration_limit=iterations, until=lambda: run.findings.trivially_optimal)
-        search = _search_for(run.problem, worker)
-        jobs.append((search.run, part))
+    for worker in range(run.workers):
+        search = partial(search_as_worker, worker=worker, workers=run.workers)
+        jobs.append((search, run.part()))
     side_by_side(*jobs)
 
 

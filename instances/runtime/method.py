@@ -3,6 +3,7 @@
 import math
 import threading
 from collections.abc import Callable, Collection
+from contextvars import copy_context
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -12,6 +13,8 @@ from freqbench.instances.problem import Problem
 
 from .findings import Findings
 from .options import NoOptions
+from .pauses import Pause
+from .turns import Turn
 
 NO_ITERATION_LIMIT = 1 << 62
 
@@ -44,6 +47,9 @@ class Run:
     until: Callable[[], bool] = lambda: False  # one more reason to end
     counted: bool = True  # whether its iterations are the parent's too
     certify: bool = False  # whether a solver that can should write its proof down
+    pause: Pause = field(default_factory=Pause)  # by which the scheduler gives its workers to another
+    turns: list[Turn] = field(default_factory=list)  # what the scheduler has run
+    began: float = field(default_factory=CLOCK.now)  # the start of the whole run, from which turns are timed
 
     @property
     def problem(self) -> Problem:
@@ -57,7 +63,8 @@ class Run:
         return limit - (self.iterations or 0)
 
     def interrupted(self) -> bool:
-        """Whether to end for a reason other than the iteration limit."""
+        """Whether to end for a reason other than the iteration limit. While the run is paused, this call waits."""
+        self.pause.wait_if_requested()
         if self.stop.is_set() or self.findings.settled or not self.seconds_left() or self.until():
             return True
         return self.parent is not None and self.parent.interrupted()
@@ -87,6 +94,9 @@ class Run:
             open_ended=self.open_ended,
             parent=self,
             certify=self.certify,
+            pause=self.pause,
+            turns=self.turns,
+            began=self.began,
         )
         return replace(part, **changes)
 
@@ -134,7 +144,8 @@ def side_by_side(*jobs: tuple[Callable[[Run], None], Run]) -> None:
             for _, other in jobs:
                 other.stop.set()
 
-    threads = [threading.Thread(target=work, args=job, daemon=True) for job in jobs[1:]]
+    # Each has the caller's context, by which the scheduler knows who has found something.
+    threads = [threading.Thread(target=copy_context().run, args=(work, *job), daemon=True) for job in jobs[1:]]
     for thread in threads:
         thread.start()
     work(*jobs[0])

@@ -1,10 +1,9 @@
-"""The one list of bounds, in groups by their cost. `harness/engine/auto.py` gives each group its time."""
+"""The one list of bounds, in groups by their cost. The scheduler's list of components gives each its weight."""
 
 from collections.abc import Callable, Iterable
 from functools import partial
 from typing import NamedTuple
 
-from freqbench.instances.clock import CLOCK
 from freqbench.instances.pair_model.network import network
 from freqbench.instances.pair_model.reach import WIDE_REACH, has_radio_link_rules, longest_reach
 from freqbench.instances.pair_model.support import COSTS, TRANSCEIVER_RULES, Feature, Support
@@ -13,11 +12,13 @@ from freqbench.instances.problem.objectives import OBJECTIVES
 from freqbench.instances.runtime.findings import Findings
 from freqbench.instances.runtime.method import Run
 from freqbench.instances.runtime.subproblems import Bounds, Plans, subproblem
+from freqbench.models import memory
 from freqbench.models.isolation.parent import run_isolated
 from freqbench.models.presolve.symmetry import interchangeable
 
 from . import counting, mycielski
 from .certification import certify
+from .live import fewest_changes
 
 # Each bound here holds under all of these. Most leave a rule or a cost out, which can only lower them.
 _FEATURES = TRANSCEIVER_RULES | Feature.FORBIDDEN_DISTANCES | COSTS
@@ -37,7 +38,8 @@ _HARD = _under(*_HARD_SEPARATIONS)
 class BoundMethod(NamedTuple):
     """A bound, and when it applies.
 
-    `prove` reports to its run's findings, and may take the `share` of what is left of its group's time.
+    `prove` reports to its run's findings as it goes. Where a group runs in a row, it may take the `share` of the
+    time that is left.
     Under `bound` it starts with the best plan and no bound, to show what each reaches alone, unless it
     `builds_on_others`.
     """
@@ -48,6 +50,10 @@ class BoundMethod(NamedTuple):
     share: float
     suits: Callable[[Problem], bool] = lambda problem: True
     builds_on_others: bool = False
+    megabytes: Callable[[Problem], float] = memory.of_solver_process
+
+    def applies_to(self, problem: Problem) -> bool:
+        return self.support.refusal(problem) is None and self.suits(problem)
 
 
 class BoundOutcome(NamedTuple):
@@ -165,40 +171,57 @@ COVERING = [
 SEARCHED = [
     BoundMethod("hard core", _SPECTRUM, _isolated("freqbench.models.bounds.hard_core:prove"), 1, builds_on_others=True),
     BoundMethod("sum of parts", _COSTS, _isolated("freqbench.models.bounds.sum_of_parts:prove"), 1),
+    BoundMethod(fewest_changes.PROOF, _under("changes"), fewest_changes.prove, 1),
 ]
 EVERY_BOUND = [*SITES, *QUICK, *SUBGRAPHS, *LINEAR, *SEMIDEFINITE, *COVERING, *SEARCHED]
+BOUNDS_BY_NAME = {bound.name: bound for bound in EVERY_BOUND}
 
 
 def prove_bounds(run: Run, bounds: Iterable[BoundMethod], log: list[BoundOutcome] | None = None) -> None:
     """Run the bounds that apply, one after the other. `log` gets what each reached alone."""
-    problem = run.problem
     if run.findings.objective.sense == "min":
         certify(run, {"kind": "trivial"})
     for bound in bounds:
-        if run.interrupted() or bound.support.refusal(problem) or not bound.suits(problem):
+        if run.interrupted() or not bound.applies_to(run.problem):
             continue
-        _prove_one(run, bound, log)
+        part = run.part(seconds=run.seconds_left() * bound.share)
+        if log is None:
+            bound.prove(part)
+        else:
+            prove_alone(part, bound, log)
 
 
-def _prove_one(run: Run, bound: BoundMethod, log: list[BoundOutcome] | None) -> None:
-    began = CLOCK.now()
-    best = run.findings.snapshot()
-    starts_with_best_bound = bound.builds_on_others or log is None
-    part = subproblem(
-        run,
-        run.problem,
-        plans=Plans.HOLD,
-        bounds=Bounds.HOLD_BOTH_WAYS if starts_with_best_bound else Bounds.HOLD,
-        start=best.plan,
-        start_value=best.value,
-        seconds=run.seconds_left() * bound.share,
-    )
-    findings = part.findings
-    first_bound = findings.bound
+def prove_alone(run: Run, bound: BoundMethod, log: list[BoundOutcome]) -> None:
+    """Run a bound that sees the run's plans but not its bounds, unless it builds on them. `log` gets what it reached."""
+    began = run.pause.working_time()
+    part = subproblem(run, run.problem, plans=Plans.HOLD, bounds=Bounds.HOLD)
+    seen = part.findings
+    reached = Findings(run.problem)
+    pass_on = seen.on_change
+
+    def note(_: Findings) -> None:
+        is_from_others = bound.builds_on_others and not _is_stronger(seen, run.findings)
+        if not is_from_others:
+            reached.adopt(seen, plan=False)
+        if pass_on:
+            pass_on(seen)
+
+    def follow() -> bool:
+        if run.findings.value != seen.value or (bound.builds_on_others and run.findings.bound != seen.bound):
+            seen.adopt(run.findings, bound=bound.builds_on_others)
+        return False
+
+    seen.on_change = note
+    follow()
+    part.until = follow
     try:
         bound.prove(part)
     finally:
-        if log is not None:
-            has_gained = findings.infeasible or findings.bound != first_bound
-            reached = findings if has_gained else Findings(run.problem)
-            log.append(BoundOutcome(bound.name, reached, CLOCK.now() - began))
+        log.append(BoundOutcome(bound.name, reached, run.pause.working_time() - began))
+
+
+def _is_stronger(findings: Findings, other: Findings) -> bool:
+    """Whether the findings prove more than the other ones."""
+    if findings.infeasible or findings.bound is None:
+        return findings.infeasible and not other.infeasible
+    return other.bound is None or findings.objective.better(other.bound, findings.bound)

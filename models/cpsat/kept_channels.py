@@ -5,6 +5,7 @@
 Whether the other transceivers then find channels is left open, which makes the model tiny.
 """
 
+import math
 from itertools import combinations
 from typing import Any
 
@@ -12,7 +13,7 @@ from ortools.sat.python import cp_model
 from ortools.sat.python.cp_model import LinearExpr
 
 from freqbench.instances.checking.retunes import Tally
-from freqbench.instances.derived.live.budgets import clashing_channels, keepable
+from freqbench.instances.derived.live.budgets import clashing_channels, keepable, value_under_changes
 from freqbench.instances.pair_model.cell_rules import must_keep
 from freqbench.instances.pair_model.network import network
 from freqbench.instances.problem import Problem
@@ -54,7 +55,10 @@ def _add_rules(model: cp_model.CpModel, problem: Problem, keep: list[dict[int, A
 
 
 def most_kept(run: Run, bcch_first: bool) -> list[tuple[int, ...]] | None:
-    """Each cell's channels that stay. None unless they are proved to be the most."""
+    """Each cell's channels that stay. None unless they are proved to be the most.
+
+    The run's problem is under `changes`. Unless `bcch_first`, it gets each bound on the way.
+    """
     problem = run.problem
     total_demand = sum(network(problem).demand)
     bcchs = live_bcchs(problem)
@@ -77,8 +81,14 @@ def most_kept(run: Run, bcch_first: bool) -> list[tuple[int, ...]] | None:
     else:
         model.minimize(weight * changes + bcch_changes)
 
+    def report(weighted_bound: float) -> None:
+        if not bcch_first and math.isfinite(weighted_bound):
+            least_changes = max(0, math.floor(weighted_bound + 0.5)) // weight
+            run.findings.prove(value_under_changes(problem.cells, least_changes), "cpsat")
+
     solutions: list[Values] = []
-    bound = optimise(run, model, solutions.append, tuning=LINEAR)
+    bound = optimise(run, model, solutions.append, report, LINEAR)
+    report(bound)
     if not solutions:
         return None
     values = solutions[-1]

@@ -17,7 +17,7 @@ from freqbench.instances.runtime.method import Run
 from freqbench.instances.runtime.processes.child_side import Parent
 from freqbench.instances.runtime.processes.messages import Raised, Stop
 
-from .messages import UPDATE_TYPES, SolverDone, SolverJob, Update, UpdateSource
+from .messages import UPDATE_TYPES, SolverDone, SolverJob, SolverLoaded, Update, UpdateSource
 
 
 class _SolverRun:
@@ -49,6 +49,7 @@ class _SolverRun:
         module, _, name = self._job.target.partition(":")
         try:
             function = getattr(import_module(module), name)
+            self._send(SolverLoaded())
             answer = function(self._run, *self._job.arguments)
         except (InputError, Contradiction) as error:
             self._send(Raised(error))

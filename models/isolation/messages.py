@@ -1,7 +1,7 @@
 """The messages between a solver's process and its parent.
 
-The parent sends a `SolverJob`, and perhaps `Stop`. The child ends each job with `SolverDone` or `Raised`. Meanwhile
-updates pass both ways.
+The parent sends a `SolverJob`, and perhaps `Stop`. The child sends `SolverLoaded`, and ends each job with `SolverDone`
+or `Raised`. Meanwhile updates pass both ways.
 """
 
 from typing import Any, NamedTuple
@@ -49,6 +49,10 @@ class SolverJob(NamedTuple):
     workers: int
     deadline: float  # by time.time(), which both processes share
     certify: bool
+
+
+class SolverLoaded(NamedTuple):
+    """The child has imported the job's module, and its work begins."""
 
 
 class SolverDone(NamedTuple):

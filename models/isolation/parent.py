@@ -13,11 +13,12 @@ from freqbench.instances.runtime.processes.loop import Countdown, handle_message
 from freqbench.instances.runtime.processes.messages import Died, Raised, Stop, Warned, log_warning, raise_error
 from freqbench.instances.runtime.processes.parent_side import Child, ChildPool
 
-from .messages import UPDATE_TYPES, SolverDone, SolverJob, Update, UpdateSource
+from .messages import UPDATE_TYPES, SolverDone, SolverJob, SolverLoaded, Update, UpdateSource
 
 # How long a child may take to hand in its last bound, once the run is over.
 GRACE_SECONDS = 0.3
 POLL_SECONDS = 0.02  # between looks at whether the run is over, or has findings for the child
+MOST_IDLE = 2  # children that are kept for the next job. Each holds up to 200 MB
 
 SOLVERS = ChildPool(f"{__package__}.child")
 
@@ -31,15 +32,18 @@ def run_isolated(run: Run, target: str, *arguments: Any) -> Any:
         return None
     source = UpdateSource(run.findings)
     deadline = time.time() + run.seconds_left()
+    run.pause.begin_loading()
     child = SOLVERS.take()
     ending = None
     try:
         updates = source.take_updates()
         job = SolverJob(target, arguments, run.problem, updates, run.seed, run.workers, deadline, run.certify)
         child.send(job)
-        ending = _SolverRelay(run, child, source).wait_for_end()
+        with run.pause.covering(child):
+            ending = _SolverRelay(run, child, source).wait_for_end()
     finally:
-        if isinstance(ending, SolverDone):
+        run.pause.end_loading()
+        if isinstance(ending, SolverDone) and len(SOLVERS.idle) < MOST_IDLE:
             SOLVERS.idle.append(child)
         else:
             child.kill()
@@ -53,11 +57,13 @@ class _SolverRelay:
         self._run = run
         self._child = child
         self._source = source
+        self._has_started = False
         self._grace: Countdown | None = None  # once the child has been told to stop
 
     def wait_for_end(self) -> SolverDone | Died | None:
         """The message that ends the job, or None if the child has not stopped in time."""
         handlers: dict[type, Any] = {
+            SolverLoaded: self._note_start,
             SolverDone: lambda done: done,
             Died: _warn_of_death,
             Raised: raise_error,
@@ -72,12 +78,16 @@ class _SolverRelay:
             poll_seconds=POLL_SECONDS,
         )
 
+    def _note_start(self, _: SolverLoaded) -> None:
+        self._has_started = True
+        self._run.pause.end_loading()
+
     def _is_grace_over(self) -> bool:
         return self._grace is not None and self._grace.is_over()
 
     def _inform_child(self) -> None:
         if self._grace is None and self._run.interrupted():
-            self._grace = Countdown(GRACE_SECONDS)
+            self._grace = Countdown(GRACE_SECONDS if self._has_started else 0)
             self._child.send(Stop())
         for update in self._source.take_updates():
             self._child.send(update)

@@ -43,7 +43,8 @@ def compare(
     settled = _add_proofs(findings, exact_runs)
 
     merged = result_of(settled, reference.method, reference.seconds, reference.iterations, reference.seed)
-    merged = replace(merged, error=reference.error, trace=reference.trace, late=reference.late)
+    merged = replace(merged, error=reference.error, late=reference.late)
+    merged = replace(merged, trace=reference.trace, turns=reference.turns)
     skipped = dict(skipped)
     summaries = []
     for method, runs in methods:

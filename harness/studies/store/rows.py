@@ -13,6 +13,7 @@ from freqbench.harness.studies.local import Finished
 from freqbench.instances.checking.certificates import CERTIFIED_PROOFS
 from freqbench.instances.display import number
 from freqbench.instances.runtime.evidence import STRONGEST_FIRST, Assurance
+from freqbench.instances.runtime.turns import Turn
 
 from .database import Database
 
@@ -102,6 +103,7 @@ def _result_in(document: dict[str, Any], limits: dict[str, Any]) -> Result:
     }
     complete = derived | document
     complete["trace"] = tuple(map(tuple, document["trace"]))
+    complete["turns"] = tuple(Turn(**turn) for turn in document.get("turns", ()))
     return Result(**{name: complete[name] for name in _RESULT_FIELDS if name in complete})
 
 

@@ -1,13 +1,13 @@
 """What a limit on the changes leaves of a network."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import pairwise, product
 
 from freqbench.instances.checking.retunes import Tally
 from freqbench.instances.pair_model.network import network
 from freqbench.instances.problem import Problem
-from freqbench.instances.problem.cells import current_bcch, fixed_channels
+from freqbench.instances.problem.cells import Cell, current_bcch, fixed_channels
 from freqbench.instances.problem.fields import has_bcch, per_problem
 
 from .restatements import restated
@@ -77,6 +77,12 @@ def contested_cells(problem: Problem) -> list[int]:
         if too_close or len(channels) > _room(problem, cell):
             contested.add(cell)
     return sorted(contested)
+
+
+def value_under_changes(cells: Iterable[Cell], changes: int) -> int:
+    """The value of so many changes under `changes`. It counts each twice, and each channel that a cell has too many."""
+    surplus = sum(len(cell.current or ()) - cell.demand for cell in cells)
+    return 2 * changes + surplus
 
 
 def no_limit(problem: Problem) -> Tally:

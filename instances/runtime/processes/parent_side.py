@@ -53,6 +53,21 @@ class Child:
     def has_ended(self) -> bool:
         return self.process.poll() is not None
 
+    def suspend(self) -> None:
+        """Stop the child's threads until `resume`. It can still be killed, and still ends with its parent."""
+        import psutil
+
+        if not self.has_ended():
+            with suppress(psutil.NoSuchProcess):
+                psutil.Process(self.process.pid).suspend()
+
+    def resume(self) -> None:
+        import psutil
+
+        if not self.has_ended():
+            with suppress(psutil.NoSuchProcess):
+                psutil.Process(self.process.pid).resume()
+
     def kill(self) -> None:
         """End the child and all that it has started."""
         self.group.kill()

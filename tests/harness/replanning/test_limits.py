@@ -13,11 +13,11 @@ import pytest
 
 from freqbench.harness import Interrupted, replan
 from freqbench.harness.cli import _terminate
+from freqbench.harness.engine.scheduling.budget_searches import CurveSearches
 from freqbench.harness.replanning import checked_plans
 from freqbench.harness.replanning.budgets import by_importance, spread_out
 from freqbench.harness.replanning.curve import Curve
 from freqbench.harness.replanning.fewest import Repair
-from freqbench.harness.replanning.searches import CurveSearches
 from freqbench.heuristics.best.interference import capped_kernel
 from freqbench.heuristics.best.interference.capped_search import FIRST_LENGTH
 from freqbench.instances import Cell, Problem, check, check_result, read_plan, write
@@ -56,7 +56,7 @@ def world(monkeypatch):
     monkeypatch.setattr(CLOCK, "now", lambda: world.now)
     monkeypatch.setattr(checked_plans, "check", slow_check)
     monkeypatch.setattr(capped_kernel, "sweep", slow_sweep)
-    monkeypatch.setattr("freqbench.harness.replanning.searches.TRANSCEIVERS_PER_SECOND", 0)
+    monkeypatch.setattr("freqbench.harness.engine.scheduling.budget_searches.TRANSCEIVERS_PER_SECOND", 0)
     monkeypatch.setattr(Curve, "_has_time", lambda self, run, checks: not checks and not run.interrupted())
     return world
 

@@ -18,7 +18,7 @@ from freqbench.instances.derived.live import clear_channels
 from freqbench.instances.derived.live.budgets import narrowed, unavoidable
 from freqbench.instances.derived.projections.distance_table import DistanceTable
 from freqbench.instances.runtime.findings import Findings
-from freqbench.models.bounds.kept_channels import KeptChannels
+from freqbench.models.bounds.live.kept_channels import KeptChannels
 from freqbench.models.presolve.needless_changes import without_idle_changes
 from tests.harness.replanning.support import TINY, least, priced, ring, scored
 from tests.support import cli, cli_json, close_to, new_run

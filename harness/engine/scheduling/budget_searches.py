@@ -5,12 +5,15 @@ from collections.abc import Callable, Mapping
 
 from freqbench.instances.checking.retunes import Tally
 from freqbench.instances.clock import CLOCK
+from freqbench.instances.derived.first_plans.kept_plan import keeping_plan
 from freqbench.instances.derived.live.budgets import no_limit
+from freqbench.instances.derived.live.restatements import with_move_costs
 from freqbench.instances.derived.projections.distance_table import DistanceTable
 from freqbench.instances.pair_model.model import pair_model
 from freqbench.instances.problem import Problem
 from freqbench.instances.runtime.findings import Findings
 from freqbench.instances.runtime.method import Run
+from freqbench.instances.runtime.subproblems import Bounds, Plans, subproblem
 
 # `BudgetSearch` works on the whole network for each small region, so it needs a second for so many transceivers.
 TRANSCEIVERS_PER_SECOND = 300
@@ -82,3 +85,18 @@ class CurveSearches:
         if is_small and not run.interrupted():
             budget_search = BudgetSearch(self.distance_table, self.findings, self.sweeps, run.seed)
             budget_search.search(run)
+
+
+def improve_todays_plan(run: Run) -> None:
+    """Search from the current plan, with no limit on the changes. From a good one, that beats a fresh start."""
+    problem = with_move_costs(run.problem)
+    start = keeping_plan(problem)
+    if start is None:
+        return
+    part = subproblem(run, problem, plans=Plans.HOLD, bounds=Bounds.STAY, iteration_limit=None, counted=False)
+    part.findings.offer(start)
+    budget = no_limit(problem)
+    searches = CurveSearches(problem, {budget: part.findings}, Counter(), lambda: [budget])
+    searches.prepare(part)
+    searches.make_first_round(part)
+    searches.search(part)

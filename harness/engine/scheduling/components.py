@@ -1,0 +1,182 @@
+"""The one list of components, with the weight of each on each kind of problem."""
+
+from collections.abc import Callable
+from functools import partial
+
+from freqbench.instances.runtime.method import Method, Run
+from freqbench.models import memory
+from freqbench.models.bounds.registry import BOUNDS_BY_NAME
+from freqbench.models.brute import BRUTE, has_few_plans
+from freqbench.models.channelwise.method import CHANNELWISE, search_channelwise
+from freqbench.models.cpsat.method import CPSAT
+from freqbench.models.highs.method import HIGHS
+from freqbench.models.sat.method import SAT
+from freqbench.models.toulbar2.method import TOULBAR2
+
+from . import suitability as suits
+from .budget_searches import improve_todays_plan
+from .tasks import Component, Gives
+
+# The weights.
+LEADING = 8.0  # the likeliest to close the gap, or to give the strongest bound
+STRONG = 4.0
+USUAL = 2.0
+MINOR = 0.5  # it is seldom the best
+NO_USE = 0.0
+
+Weight = Callable[[Run], float]
+
+
+def _half_of_the_workers(run: Run) -> int:
+    return max(1, run.workers // 2)
+
+
+def _search(worker: int, workers: int, run: Run) -> None:
+    from freqbench.heuristics.best.choice import BEST, search_as_worker  # Numba loads only if there is work for it
+
+    if BEST.refusal(run.problem) is None:
+        search_as_worker(run, worker, workers)
+
+
+def searches(workers: int) -> list[Component]:
+    """`best`, as one component for each worker. Half of them take little but the time that nothing else wants."""
+    components = []
+    for worker in range(workers):
+        weight = STRONG if worker < max(1, workers // 2) else MINOR
+        component = Component(
+            name=f"best {worker + 1}",
+            gives=Gives.PLANS,
+            work=partial(_search, worker, workers),
+            weight=partial(_fixed_weight, weight),
+            megabytes=lambda run, is_first=worker == 0: 0 if is_first else memory.of_search(run.problem),
+        )
+        components.append(component)
+    return components
+
+
+def _fixed_weight(weight: float, run: Run) -> float:
+    return weight
+
+
+def _bound(name: str, weight: float | Weight, threads: Callable[[Run], int] = lambda run: 1) -> Component:
+    """The component of a bound from `models/bounds/registry.py`."""
+    bound = BOUNDS_BY_NAME[name]
+    weight_of = weight if callable(weight) else partial(_fixed_weight, weight)
+    return Component(
+        name,
+        Gives.BOUNDS,
+        bound.prove,
+        weight=lambda run: weight_of(run) if suits.takes(bound, run.problem) else NO_USE,
+        threads=threads,
+        megabytes=lambda run: bound.megabytes(run.problem),
+    )
+
+
+def _solver(
+    method: Method,
+    weight: Weight,
+    is_affordable: Callable[[Run], bool],
+    megabytes: Callable[[Run], float],
+    threads: Callable[[Run], int] = lambda run: 1,
+) -> Component:
+    """The component of a back end."""
+    return Component(
+        method.name,
+        Gives.BOTH,
+        lambda run: method.run(run, method.options()),
+        weight=weight,
+        can_start=lambda run: is_affordable(run) and suits.is_taken_by(method, run.problem),
+        threads=threads,
+        megabytes=megabytes,
+    )
+
+
+def _channelwise(run: Run) -> None:
+    search_channelwise(run.part(iteration_limit=None, counted=False))  # the run's iterations are those of `best`
+
+
+def _sat_weight(run: Run) -> float:
+    if suits.suits_sat(run):
+        return STRONG if suits.has_unequal_channels(run) else LEADING
+    if run.findings.plan is None:  # under any objective, it can find one or refute
+        return USUAL
+    return MINOR if run.problem.objective in ("span", "order") else NO_USE
+
+
+def _cpsat_weight(run: Run) -> float:
+    if suits.is_out_of_reach(run):
+        return NO_USE
+    if suits.has_traffic_model(run) or suits.suits_toulbar2(run):
+        return MINOR
+    if suits.suits_sat(run) and suits.affords_sat(run):
+        return STRONG if suits.has_unequal_channels(run) else MINOR
+    return USUAL if suits.suits_channelwise(run) else LEADING
+
+
+def _highs_weight(run: Run) -> float:
+    if suits.has_traffic_model(run):
+        return LEADING
+    return MINOR if run.problem.objective in ("blocking", "changes") else NO_USE
+
+
+def _toulbar2_weight(run: Run) -> float:
+    if suits.suits_toulbar2(run):
+        return LEADING
+    return NO_USE if suits.is_out_of_reach(run) else MINOR
+
+
+def _sum_of_parts_weight(run: Run) -> float:
+    if run.findings.plan is None:  # the parts grow around what a plan pays
+        return NO_USE
+    return STRONG if suits.has_wide_costs(run) else MINOR
+
+
+FROM_TODAY = Component(
+    "search from today's plan",
+    Gives.PLANS,
+    improve_todays_plan,
+    weight=lambda run: USUAL if suits.is_live_network(run.problem) else NO_USE,
+    megabytes=lambda run: memory.of_search(run.problem),
+)
+# For a gap that a solver's tolerance has left. It waits until nothing else proves.
+EVERY_PLAN = Component(
+    BRUTE.name,
+    Gives.BOTH,
+    lambda run: BRUTE.run(run, BRUTE.options()),
+    weight=lambda run: LEADING,
+    can_start=lambda run: has_few_plans(run.findings),
+)
+# Of two with the same weight, the earlier starts first.
+PROVERS = [
+    _bound("clique search", LEADING),
+    _bound("Mycielski bound", LEADING),
+    _bound("kept channels", LEADING),
+    Component(
+        CHANNELWISE.name,
+        Gives.BOTH,
+        _channelwise,
+        weight=lambda run: 2 * LEADING if suits.suits_channelwise(run) else NO_USE,
+        threads=lambda run: run.workers,
+        megabytes=lambda run: memory.OF_CHANNELWISE,
+    ),
+    _bound("semidefinite bound", LEADING, _half_of_the_workers),
+    _solver(SAT, _sat_weight, suits.affords_sat, lambda run: memory.of_sat(run.problem, run.findings.value)),
+    _solver(TOULBAR2, _toulbar2_weight, lambda run: True, lambda run: memory.of_toulbar2(run.problem)),
+    _solver(HIGHS, _highs_weight, suits.affords_model, lambda run: memory.of_highs(run.problem)),
+    _solver(
+        CPSAT,
+        _cpsat_weight,
+        suits.affords_model,
+        lambda run: memory.of_cpsat(run.problem, run.workers),
+        _half_of_the_workers,
+    ),
+    _bound("path bound", USUAL),
+    _bound("channel-pattern bound", USUAL),
+    _bound("set covering", USUAL),
+    _bound("fractional colouring", USUAL),
+    _bound("hard core", MINOR),
+    _bound("sum of parts", _sum_of_parts_weight),
+    _bound("clique LP", MINOR),
+    _bound("pattern bound", MINOR),
+    _bound("sharing bound", MINOR),
+]

@@ -1,0 +1,53 @@
+"""The tasks of each purpose. All draw on one list of components, and differ in their weights."""
+
+import math
+from dataclasses import replace
+from functools import partial
+
+from freqbench.instances.pair_model.support import ANY_PROBLEM
+from freqbench.instances.runtime.method import Run
+from freqbench.models.bounds.registry import BOUNDS_BY_NAME, BoundMethod, BoundOutcome, prove_alone
+
+from .components import EVERY_PLAN, FROM_TODAY, PROVERS, searches
+from .suitability import is_far_from_closing
+from .tasks import Component, Gives, Task
+
+# Under `bound`, a plan serves only to end the work by meeting a bound. These are the factors on a search's weight.
+SEARCH_UNDER_BOUND = 0.25
+SEARCH_FAR_FROM_CLOSING = 0.02
+# There the exact methods leave this share of the time to the bounds, whose proofs have certificates.
+EXACT_METHODS_WAIT = 0.1
+
+
+def tasks_for_solving(run: Run) -> list[Task]:
+    """The tasks that seek the best plan and its proof."""
+    tasks = [Task(component, run) for component in [*searches(run.workers), FROM_TODAY, *PROVERS]]
+    return [*tasks, Task(EVERY_PLAN, run, wait=math.inf)]
+
+
+def tasks_for_bounding(run: Run, log: list[BoundOutcome]) -> list[Task]:
+    """The tasks that seek the strongest bound. `log` gets what each reached alone."""
+    tasks = [Task(_for_bounding(search), run) for search in searches(run.workers)]
+    for component in PROVERS:
+        wait = EXACT_METHODS_WAIT * run.seconds_left() if component.gives is Gives.BOTH else 0
+        tasks.append(Task(_logged(component, log), run, wait=wait))
+    return tasks
+
+
+def _for_bounding(search: Component) -> Component:
+    def weight(run: Run) -> float:
+        factor = SEARCH_FAR_FROM_CLOSING if is_far_from_closing(run) else SEARCH_UNDER_BOUND
+        return factor * search.weight(run)
+
+    return replace(search, weight=weight)
+
+
+def _logged(prover: Component, log: list[BoundOutcome]) -> Component:
+    """The component as `bound` runs it. One that can use several workers gets all, where no plan will meet a bound."""
+    as_bound = BoundMethod(prover.name, ANY_PROBLEM, prover.work, 1, builds_on_others=True)
+    bound = BOUNDS_BY_NAME.get(prover.name, as_bound)
+
+    def threads(run: Run) -> int:
+        return prover.threads(run.part(workers=2 * run.workers) if is_far_from_closing(run) else run)
+
+    return replace(prover, work=partial(prove_alone, bound=bound, log=log), threads=threads)
