@@ -5,7 +5,7 @@ from collections import Counter
 from functools import cache
 
 from freqbench.instances.derived.first_plans.first_fit import useful_channels
-from freqbench.instances.pair_model.network import free_transceivers, network
+from freqbench.instances.pair_model.network import network
 from freqbench.instances.pair_model.profiles import stated_steps
 from freqbench.instances.pair_model.support import COSTS, TRANSCEIVER_RULES, Feature, Support
 from freqbench.instances.problem import Problem
@@ -22,6 +22,18 @@ ASSIGNMENT_SUPPORT = Support(tuple(OBJECTIVES), TRANSCEIVER_RULES | Feature.FORB
 @per_problem
 def model_terms(problem: Problem) -> int:
     """About how many terms the assignment model has."""
+    return _terms(problem, [1] * len(network(problem)))
+
+
+@per_problem
+def free_model_terms(problem: Problem) -> int:
+    """About how many terms CP-SAT's model has. It needs next to none for the rules of a cell that has no choice."""
+    net = network(problem)
+    return _terms(problem, [0 if net.is_settled(cell) else 1 for cell in range(len(net))])
+
+
+def _terms(problem: Problem, is_counted: list[int]) -> int:
+    """About how many terms the rules between the counted cells have."""
     net = network(problem)
     spectrum = useful_channels(problem)
     channel_count = len(spectrum)
@@ -36,7 +48,7 @@ def model_terms(problem: Problem) -> int:
             most = max(most, stop - place)
         return most
 
-    pairs = net.pair_rules.count_by_separation([1] * len(net))
+    pairs = net.pair_rules.count_by_separation(is_counted)
     distances = pairs + pairs + Counter(net.co_cell)  # a pair has terms at both of its cells
     per_channel = 0
     for distance, count in distances.items():
@@ -44,17 +56,12 @@ def model_terms(problem: Problem) -> int:
     if problem.objective == "reward":  # every set of cells, in the cuts of each of its cells
         set_count = 1 << min(len(net), 60)
         per_channel += 10 * len(net) * set_count
-    per_channel += TERMS_PER_INTERFERENCE_ROW * len(problem.interference)
+    counted_share = sum(is_counted) / max(1, len(net))
+    per_channel += int(TERMS_PER_INTERFERENCE_ROW * len(problem.interference) * counted_share)
     for step in stated_steps(problem):
-        per_channel += max(1, window(step.high) - window(step.low))
+        is_between_counted = is_counted[step[0]] and is_counted[step[1]]
+        per_channel += max(1, window(step.high) - window(step.low)) if is_between_counted else 1
     return channel_count * per_channel
-
-
-@per_problem
-def free_model_terms(problem: Problem) -> float:
-    """About how many terms are left without the cells that have no choice, as in CP-SAT's model."""
-    transceivers = max(1, sum(network(problem).demand))
-    return model_terms(problem) * free_transceivers(problem) / transceivers
 
 
 def assignment_obstacle(problem: Problem) -> str | None:

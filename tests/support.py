@@ -17,6 +17,7 @@ from typer.testing import CliRunner
 
 from freqbench.harness import solve
 from freqbench.harness.cli import app
+from freqbench.harness.engine.scheduling import purposes
 from freqbench.instances import check, from_graph, read
 from freqbench.instances.derived.subnetworks import restricted
 from freqbench.instances.problem.fields import has_bcch
@@ -85,6 +86,13 @@ def truth(problem):
 
 def new_run(problem, **limits):
     return Run(Findings(problem), **limits)
+
+
+def keep_components(monkeypatch, *names):
+    """Leave the scheduler only these bounds and exact methods, beside its searches."""
+    kept = [component for component in purposes.PROVERS if component.name in names]
+    assert len(kept) == len(names)
+    monkeypatch.setattr(purposes, "PROVERS", kept)
 
 
 def cli(*arguments):

@@ -77,7 +77,7 @@ class Pause:
                 self._processes.remove(process)
 
     def working_time(self, without_loading: bool = False) -> float:
-        """A clock that stands still in the pauses. `without_loading`, it does so too while a solver's process starts."""
+        """A clock that stands still in the pauses, and `without_loading` also while a solver's process starts."""
         with self._changed:
             moment = self._waiting_since if self.is_waiting else CLOCK.now()
             worked = moment - self._waited_seconds

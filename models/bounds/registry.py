@@ -192,7 +192,7 @@ def prove_bounds(run: Run, bounds: Iterable[BoundMethod], log: list[BoundOutcome
 
 
 def prove_alone(run: Run, bound: BoundMethod, log: list[BoundOutcome]) -> None:
-    """Run a bound that sees the run's plans but not its bounds, unless it builds on them. `log` gets what it reached."""
+    """Run a bound that sees the run's plans, and its bounds only if it builds on them. `log` gets its outcome."""
     began = run.pause.working_time()
     part = subproblem(run, run.problem, plans=Plans.HOLD, bounds=Bounds.HOLD)
     seen = part.findings

@@ -9,7 +9,7 @@ from freqbench.instances import Cell, InputError, Problem, check, read
 from freqbench.models import HighsModel
 from freqbench.models.highs.engine import optimise
 from tests.strategies import problems
-from tests.support import CASES, known_cases, new_run, truth
+from tests.support import CASES, keep_components, known_cases, new_run, truth
 
 
 @pytest.mark.slow
@@ -100,9 +100,7 @@ def test_auto_proves_a_celar_part_with_toulbar2(data, monkeypatch):
     pytest.importorskip("pytoulbar2")
     result = solve(data / "celar/CELAR6-SUB0")
     assert (result.status, result.value) == ("optimal", 159)
-    monkeypatch.setattr(
-        "freqbench.harness.engine.steps.prove_bounds", lambda *_: None
-    )  # or the sum of parts may close the gap first
+    keep_components(monkeypatch, "toulbar2")  # or the sum of parts may close the gap first
     result = solve(data / "celar/CELAR6-SUB0")
     assert (result.status, result.value, result.proof) == ("optimal", 159, "toulbar2")
 

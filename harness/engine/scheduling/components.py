@@ -14,7 +14,6 @@ from freqbench.models.sat.method import SAT
 from freqbench.models.toulbar2.method import TOULBAR2
 
 from . import suitability as suits
-from .budget_searches import improve_todays_plan
 from .tasks import Component, Gives
 
 # The weights.
@@ -48,14 +47,28 @@ def searches(workers: int) -> list[Component]:
             gives=Gives.PLANS,
             work=partial(_search, worker, workers),
             weight=partial(_fixed_weight, weight),
-            megabytes=lambda run, is_first=worker == 0: 0 if is_first else memory.of_search(run.problem),
+            megabytes=_megabytes_of_search if worker else _nothing,  # the first one always runs
         )
         components.append(component)
     return components
 
 
+def _megabytes_of_search(run: Run) -> float:
+    return memory.of_search(run.problem)
+
+
+def _nothing(run: Run) -> float:
+    return 0
+
+
 def _fixed_weight(weight: float, run: Run) -> float:
     return weight
+
+
+def _search_from_today(run: Run) -> None:
+    from .budget_searches import improve_todays_plan  # NumPy loads on use
+
+    improve_todays_plan(run)
 
 
 def _bound(name: str, weight: float | Weight, threads: Callable[[Run], int] = lambda run: 1) -> Component:
@@ -134,9 +147,9 @@ def _sum_of_parts_weight(run: Run) -> float:
 FROM_TODAY = Component(
     "search from today's plan",
     Gives.PLANS,
-    improve_todays_plan,
+    _search_from_today,
     weight=lambda run: USUAL if suits.is_live_network(run.problem) else NO_USE,
-    megabytes=lambda run: memory.of_search(run.problem),
+    megabytes=_megabytes_of_search,
 )
 # For a gap that a solver's tolerance has left. It waits until nothing else proves.
 EVERY_PLAN = Component(

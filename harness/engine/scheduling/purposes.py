@@ -10,13 +10,13 @@ from freqbench.models.bounds.registry import BOUNDS_BY_NAME, BoundMethod, BoundO
 
 from .components import EVERY_PLAN, FROM_TODAY, PROVERS, searches
 from .suitability import is_far_from_closing
-from .tasks import Component, Gives, Task
+from .tasks import Component, Task
 
 # Under `bound`, a plan serves only to end the work by meeting a bound. These are the factors on a search's weight.
 SEARCH_UNDER_BOUND = 0.25
 SEARCH_FAR_FROM_CLOSING = 0.02
-# There the exact methods leave this share of the time to the bounds, whose proofs have certificates.
-EXACT_METHODS_WAIT = 0.1
+# There the solvers' searches leave this share of the time to the bounds that have certificates.
+SOLVERS_WAIT = 0.1
 
 
 def tasks_for_solving(run: Run) -> list[Task]:
@@ -29,8 +29,10 @@ def tasks_for_bounding(run: Run, log: list[BoundOutcome]) -> list[Task]:
     """The tasks that seek the strongest bound. `log` gets what each reached alone."""
     tasks = [Task(_for_bounding(search), run) for search in searches(run.workers)]
     for component in PROVERS:
-        wait = EXACT_METHODS_WAIT * run.seconds_left() if component.gives is Gives.BOTH else 0
-        tasks.append(Task(_logged(component, log), run, wait=wait))
+        as_bound = BoundMethod(component.name, ANY_PROBLEM, component.work, 1, builds_on_others=True)
+        bound = BOUNDS_BY_NAME.get(component.name, as_bound)
+        wait = SOLVERS_WAIT * run.seconds_left() if bound.builds_on_others else 0
+        tasks.append(Task(_logged(component, bound, log), run, wait=wait))
     return tasks
 
 
@@ -42,10 +44,8 @@ def _for_bounding(search: Component) -> Component:
     return replace(search, weight=weight)
 
 
-def _logged(prover: Component, log: list[BoundOutcome]) -> Component:
+def _logged(prover: Component, bound: BoundMethod, log: list[BoundOutcome]) -> Component:
     """The component as `bound` runs it. One that can use several workers gets all, where no plan will meet a bound."""
-    as_bound = BoundMethod(prover.name, ANY_PROBLEM, prover.work, 1, builds_on_others=True)
-    bound = BOUNDS_BY_NAME.get(prover.name, as_bound)
 
     def threads(run: Run) -> int:
         return prover.threads(run.part(workers=2 * run.workers) if is_far_from_closing(run) else run)

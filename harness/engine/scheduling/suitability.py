@@ -15,7 +15,7 @@ from freqbench.models.size import free_model_terms
 from freqbench.models.toulbar2.method import TOULBAR2
 
 # A model that takes much of the time limit to build and presolve is not worth a worker.
-TERMS_PER_SECOND = 100_000
+TERMS_PER_SECOND = 200_000
 CLAUSES_PER_SECOND = 200_000
 MANY_TRANSCEIVERS = 100  # past so many, an exact model has no chance under costs
 

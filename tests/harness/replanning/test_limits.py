@@ -57,7 +57,7 @@ def world(monkeypatch):
     monkeypatch.setattr(checked_plans, "check", slow_check)
     monkeypatch.setattr(capped_kernel, "sweep", slow_sweep)
     monkeypatch.setattr("freqbench.harness.engine.scheduling.budget_searches.TRANSCEIVERS_PER_SECOND", 0)
-    monkeypatch.setattr(Curve, "_has_time", lambda self, run, checks: not checks and not run.interrupted())
+    monkeypatch.setattr(Curve, "has_time", lambda self, run, checks: not checks)
     return world
 
 

@@ -18,7 +18,7 @@ from freqbench.models.channelwise.ascent import ascend
 from freqbench.models.channelwise.method import CHANNELWISE
 from freqbench.models.channelwise.thresholds import solve as solve_whole
 from tests.strategies import SEEDS, crowded_problems, dense_problems, problems
-from tests.support import close_to, new_run, truth
+from tests.support import close_to, keep_components, new_run, truth
 from tests.whole_costs import whole_cost_problem
 
 COSTS = ["violations", "interference", "robust"]
@@ -175,7 +175,7 @@ def test_it_names_rounding_where_that_leaves_a_gap(monkeypatch, caplog):
 
 def test_auto_has_a_bound_where_no_exact_method_gets_one(monkeypatch):
     monkeypatch.setattr("freqbench.models.channelwise.classes.MOST_STEPS", 0)
-    monkeypatch.setattr("freqbench.harness.engine.auto.EXACT_METHODS", [])
+    keep_components(monkeypatch, "channelwise", "semidefinite bound")
     problem = read("mabed:stations=12,transceivers=20,periods=6,density=0.5")
     run = new_run(problem, workers=2, deadline=CLOCK.now() + 60, until=lambda: bool(run.findings.bound))
     close_gap(run)

@@ -77,7 +77,8 @@ def test_a_warm_up_leaves_a_process_ready_and_is_made_once(method, monkeypatch):
     assert parent.SOLVERS.idle == [child]
 
 
-def test_a_solver_that_holds_the_gil_and_its_own_child_end_with_a_killed_parent(tmp_path):
+@pytest.mark.parametrize("is_paused", [False, True])
+def test_a_solver_that_holds_the_gil_and_its_own_child_end_with_a_killed_parent(tmp_path, is_paused):
     (tmp_path / "stuck.py").write_text(
         """import os, subprocess, sys
 def solver(run):
@@ -89,10 +90,17 @@ def solver(run):
 from freqbench.instances import read
 from freqbench.instances.runtime.method import Findings, Run
 from freqbench.models.isolation.parent import run_isolated
-run_isolated(Run(Findings(read("hex"))), "stuck:solver")"""
-    with subprocess.Popen([sys.executable, "-c", script], stderr=subprocess.PIPE) as caller:
+import threading
+run = Run(Findings(read("hex")))
+threading.Thread(target=lambda: sys.stdin.read(1) and run.pause.request()).start()
+run_isolated(run, "stuck:solver")"""
+    with subprocess.Popen([sys.executable, "-c", script], stdin=subprocess.PIPE, stderr=subprocess.PIPE) as caller:
         pids = list(map(int, caller.stderr.readline().split()))
         assert len(pids) == 2 and not any(map(has_ended, pids))
+        if is_paused:
+            caller.stdin.write(b"p")
+            caller.stdin.flush()
+            assert eventually(lambda: psutil.Process(pids[0]).status() == psutil.STATUS_STOPPED)
         caller.kill()
     assert eventually(lambda: all(map(has_ended, pids)))
 
