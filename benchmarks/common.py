@@ -12,6 +12,7 @@ import time
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 import psutil
 
@@ -32,6 +33,11 @@ def data_folder() -> Path:
     if "FREQBENCH_DATA" not in os.environ:
         sys.exit("set FREQBENCH_DATA to the folder of public benchmarks; see docs/formats.md")
     return Path(os.environ["FREQBENCH_DATA"]).resolve()
+
+
+def public(path: str, **options: Any) -> Problem:
+    """The instance at this path in the folder of public benchmarks."""
+    return read(data_folder() / path, **options)
 
 
 def listed(family: str, only: Sequence[str] = ()) -> Iterator[tuple[Problem, float]]:

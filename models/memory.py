@@ -1,6 +1,6 @@
 """About the most memory that each method takes, in MB, before anything is built.
 
-The rates are on the high side of what `benchmarks/memory.py` measures.
+The rates are on the high side of what `benchmarks/scheduling.py memory` measures.
 """
 
 import math
@@ -8,10 +8,9 @@ import math
 from freqbench.instances.pair_model.network import network
 from freqbench.instances.problem import Problem
 from freqbench.instances.problem.fields import per_problem, usable_channels
-from freqbench.instances.problem.relations import RELATIONS
 
 from .sat.size import MOST_CLAUSES, clause_count
-from .size import MAX_TERMS, free_model_terms, model_terms
+from .size import MAX_TERMS, count_rows, free_model_terms, model_terms
 
 MB = 2**20
 SOLVER_PROCESS = 150  # with its libraries loaded
@@ -26,21 +25,16 @@ SAT_FOR_EACH_CLAUSE = 400
 TOULBAR2_FOR_EACH_ENTRY = 16
 
 
-@per_problem
-def _rows(problem: Problem) -> int:
-    return len(problem.cells) + sum(len(getattr(problem, key)) for key in RELATIONS)
-
-
 def of_solver_process(problem: Problem) -> float:
     """A solver's process that holds the problem, and a small model."""
-    return SOLVER_PROCESS + FOR_EACH_ROW * _rows(problem) / MB
+    return SOLVER_PROCESS + FOR_EACH_ROW * count_rows(problem) / MB
 
 
 @per_problem
 def of_search(problem: Problem) -> float:
     """One worker of `best`. With an open spectrum, its tables are taken to be small."""
     entries = sum(network(problem).demand) * len(usable_channels(problem) or ())
-    return (FOR_EACH_ROW * _rows(problem) + SEARCH_FOR_EACH_CHANNEL * entries) / MB
+    return (FOR_EACH_ROW * count_rows(problem) + SEARCH_FOR_EACH_CHANNEL * entries) / MB
 
 
 def of_cpsat(problem: Problem, threads: int, most_terms: float = math.inf) -> float:

@@ -11,12 +11,18 @@ from freqbench.instances.pair_model.support import COSTS, TRANSCEIVER_RULES, Fea
 from freqbench.instances.problem import Problem
 from freqbench.instances.problem.fields import per_problem
 from freqbench.instances.problem.objectives import OBJECTIVES
+from freqbench.instances.problem.relations import RELATIONS
 
 MAX_TERMS = 20_000_000
 TERMS_PER_INTERFERENCE_ROW = 9  # on each channel
 SAMPLED_WINDOWS = 50
 # What the assignment model takes, in either back end.
 ASSIGNMENT_SUPPORT = Support(tuple(OBJECTIVES), TRANSCEIVER_RULES | Feature.FORBIDDEN_DISTANCES | COSTS)
+
+
+def count_rows(problem: Problem) -> int:
+    """The number of its cells and of the rows of its relations."""
+    return len(problem.cells) + sum(len(getattr(problem, key)) for key in RELATIONS)
 
 
 @per_problem

@@ -7,7 +7,6 @@ from freqbench.instances.checking.retunes import Tally
 from freqbench.instances.clock import CLOCK
 from freqbench.instances.derived.first_plans.kept_plan import keeping_plan
 from freqbench.instances.derived.live.budgets import no_limit
-from freqbench.instances.derived.live.restatements import with_move_costs
 from freqbench.instances.derived.projections.distance_table import DistanceTable
 from freqbench.instances.pair_model.model import pair_model
 from freqbench.instances.problem import Problem
@@ -89,7 +88,7 @@ class CurveSearches:
 
 def improve_todays_plan(run: Run) -> None:
     """Search from the current plan, with no limit on the changes. From a good one, that beats a fresh start."""
-    problem = with_move_costs(run.problem)
+    problem = run.problem
     start = keeping_plan(problem)
     if start is None:
         return

@@ -148,7 +148,7 @@ FROM_TODAY = Component(
     "search from today's plan",
     Gives.PLANS,
     _search_from_today,
-    weight=lambda run: USUAL if suits.is_live_network(run.problem) else NO_USE,
+    weight=lambda run: STRONG if suits.is_live_network(run.problem) else NO_USE,
     megabytes=_megabytes_of_search,
 )
 # For a gap that a solver's tolerance has left. It waits until nothing else proves.

@@ -17,6 +17,7 @@ from freqbench.instances.pair_model.network import free_transceivers
 from freqbench.instances.runtime.findings import Findings
 from freqbench.instances.runtime.method import Run
 from freqbench.instances.runtime.turns import Turn
+from freqbench.models.size import count_rows
 
 from .tasks import CURRENT_TASK, Task
 
@@ -28,6 +29,7 @@ SLICE_FOR_EACH_TRANSCEIVER = 0.0025
 MOST_SHARE_OF_A_SLICE = 1 / 8
 # A task that proves joins the queue as if it had had so many first slices. The searches thus come first.
 HEAD_START = 4
+SET_UP_FOR_EACH_ROW = 5e-6  # seconds, for each cell and relation of the problem
 POLL_SECONDS = 0.1  # between looks at whether the weights have changed
 MEMORY_SHARE = 0.9  # of what is free
 
@@ -39,7 +41,7 @@ def schedule(
 
     Args:
         run: It has the workers and the deadline. The run of each task is this one or a part of it.
-        tasks: Of two that have been charged the same, the earlier goes first.
+        tasks: The first starts at once. Of two that have been charged the same, the earlier goes first.
         watched: The findings in which a better plan or bound counts as a gain; by default the run's.
         while_proving: Whether to end once only searches are left.
     """
@@ -89,6 +91,7 @@ class _Scheduler:
         self.began = CLOCK.now()
         by_size = SLICE_FOR_EACH_TRANSCEIVER * free_transceivers(run.problem)
         self.first_slice = min(max(by_size, SHORTEST_SLICE), LONGEST_FIRST_SLICE)
+        self.set_up_seconds = SET_UP_FOR_EACH_ROW * count_rows(run.problem)
         self._events: queue.SimpleQueue[None] = queue.SimpleQueue()
         self._wake: Callable[[], object] = partial(self._events.put, None)
         self._failures: list[BaseException] = []
@@ -161,9 +164,11 @@ class _Scheduler:
         return sorted((task for task in self.tasks if task.weight), key=self._rank)
 
     def _rank(self, task: Task) -> float:
-        if task.proves and not task.has_started:
-            return HEAD_START * self.first_slice / task.weight
-        return task.charged
+        """What the task has been charged. Until it starts, what it would be charged before it is of use."""
+        if task.has_started or task is self.tasks[0]:
+            return task.charged
+        head_start = HEAD_START * self.first_slice if task.proves else 0
+        return (self.set_up_seconds + head_start) / task.weight
 
     def _choose(self, in_queue: list[Task]) -> list[Task]:
         """The tasks that should hold the workers. Only the first of the queue ends another's slice early."""
