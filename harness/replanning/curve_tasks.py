@@ -87,11 +87,11 @@ def _tasks_with_no_limit(curve: Curve, run: Run) -> list[Task]:
 def _tasks_for_what_must_change(curve: Curve, run: Run) -> list[Task]:
     """The tasks of `solve` on the transceivers that have no channel to keep, with all others fixed."""
     budget = no_limit(curve.problem)._replace(changes=unavoidable(curve.problem).changes)
-    tightest = min(curve.findings)
-    is_of_use = budget.changes > 0 and tightest.changes <= budget.changes and not _allows_every_plan(curve)
-    if not is_of_use or not curve.has_time(run, CHECKS_FOR_A_PROOF):
+    if not budget.changes or _allows_every_plan(curve) or not curve.has_time(run, CHECKS_FOR_A_PROOF):
         return []
     part = curve.run_within(run, budget, narrowed(curve.problem, budget))
+    if part.findings.plan is None:  # then more than these must change, as a rule
+        return []
     return [Task(_timed(component, curve, budget), part, ONE_END) for component in [*searches(1), *PROVERS]]
 
 

@@ -6,7 +6,7 @@ from functools import partial
 
 from freqbench.instances.pair_model.support import ANY_PROBLEM
 from freqbench.instances.runtime.method import Run
-from freqbench.models.bounds.registry import BOUNDS_BY_NAME, BoundMethod, BoundOutcome, prove_alone
+from freqbench.models.bounds.registry import BOUNDS_BY_NAME, SEARCHED, BoundMethod, BoundOutcome, prove_alone
 
 from .components import EVERY_PLAN, FROM_TODAY, PROVERS, searches
 from .suitability import is_far_from_closing
@@ -31,7 +31,8 @@ def tasks_for_bounding(run: Run, log: list[BoundOutcome]) -> list[Task]:
     for component in PROVERS:
         as_bound = BoundMethod(component.name, ANY_PROBLEM, component.work, 1, builds_on_others=True)
         bound = BOUNDS_BY_NAME.get(component.name, as_bound)
-        wait = SOLVERS_WAIT * run.seconds_left() if bound.builds_on_others else 0
+        rests_on_a_search = bound.builds_on_others or bound in SEARCHED
+        wait = SOLVERS_WAIT * run.seconds_left() if rests_on_a_search else 0
         tasks.append(Task(_logged(component, bound, log), run, wait=wait))
     return tasks
 
