@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 from freqbench.instances.runtime.method import Method, Run
 from freqbench.models import memory
@@ -71,7 +72,7 @@ def _search_from_today(run: Run) -> None:
     improve_todays_plan(run)
 
 
-def _bound(name: str, weight: float | Weight, threads: Callable[[Run], int] = lambda run: 1) -> Component:
+def _bound(name: str, weight: float | Weight, **settings: Any) -> Component:
     """The component of a bound from `models/bounds/registry.py`."""
     bound = BOUNDS_BY_NAME[name]
     weight_of = weight if callable(weight) else partial(_fixed_weight, weight)
@@ -80,8 +81,8 @@ def _bound(name: str, weight: float | Weight, threads: Callable[[Run], int] = la
         Gives.BOUNDS,
         bound.prove,
         weight=lambda run: weight_of(run) if suits.takes(bound, run.problem) else NO_USE,
-        threads=threads,
         megabytes=lambda run: bound.megabytes(run.problem),
+        **settings,
     )
 
 
@@ -161,8 +162,8 @@ EVERY_PLAN = Component(
 )
 # Of two with the same weight, the earlier starts first.
 PROVERS = [
-    _bound("clique search", LEADING),
-    _bound("Mycielski bound", LEADING),
+    _bound("clique search", LEADING, fades=True),
+    _bound("Mycielski bound", LEADING, fades=True),
     _bound("kept channels", LEADING),
     Component(
         CHANNELWISE.name,
@@ -172,7 +173,7 @@ PROVERS = [
         threads=lambda run: run.workers,
         megabytes=lambda run: memory.OF_CHANNELWISE,
     ),
-    _bound("semidefinite bound", LEADING, _half_of_the_workers),
+    _bound("semidefinite bound", LEADING, threads=_half_of_the_workers),
     _solver(SAT, _sat_weight, suits.affords_sat, lambda run: memory.of_sat(run.problem, run.findings.value)),
     _solver(TOULBAR2, _toulbar2_weight, lambda run: True, lambda run: memory.of_toulbar2(run.problem)),
     _solver(HIGHS, _highs_weight, suits.affords_model, lambda run: memory.of_highs(run.problem)),
@@ -183,10 +184,10 @@ PROVERS = [
         lambda run: memory.of_cpsat(run.problem, run.workers),
         _half_of_the_workers,
     ),
-    _bound("path bound", USUAL),
-    _bound("channel-pattern bound", USUAL),
-    _bound("set covering", USUAL),
-    _bound("fractional colouring", USUAL),
+    _bound("path bound", LEADING, fades=True),
+    _bound("channel-pattern bound", LEADING, fades=True),
+    _bound("set covering", LEADING, fades=True),
+    _bound("fractional colouring", LEADING, fades=True),
     _bound("hard core", MINOR),
     _bound("sum of parts", _sum_of_parts_weight),
     _bound("clique LP", MINOR),

@@ -28,11 +28,12 @@ def tasks_for_solving(run: Run) -> list[Task]:
 def tasks_for_bounding(run: Run, log: list[BoundOutcome]) -> list[Task]:
     """The tasks that seek the strongest bound. `log` gets what each reached alone."""
     tasks = [Task(_for_bounding(search), run) for search in searches(run.workers)]
+    solvers_wait = SOLVERS_WAIT * run.seconds_left()
     for component in PROVERS:
         as_bound = BoundMethod(component.name, ANY_PROBLEM, component.work, 1, builds_on_others=True)
         bound = BOUNDS_BY_NAME.get(component.name, as_bound)
         rests_on_a_search = bound.builds_on_others or bound in SEARCHED
-        wait = SOLVERS_WAIT * run.seconds_left() if rests_on_a_search else 0
+        wait = solvers_wait if rests_on_a_search else 0
         tasks.append(Task(_logged(component, bound, log), run, wait=wait))
     return tasks
 

@@ -173,7 +173,8 @@ class _Scheduler:
     def _choose(self, in_queue: list[Task]) -> list[Task]:
         """The tasks that should hold the workers. Only the first of the queue ends another's slice early."""
         in_a_slice = [task for task in in_queue if task.turn and task.slice_left() > 0]
-        needs_several = [task for task in in_queue[:1] if task.threads > 1]
+        first = next((task for task in in_queue if task.has_started or self._may_start(task, in_queue, [])), None)
+        needs_several = [first] if first and first.threads > 1 else []
         chosen: list[Task] = []
         free = self.run.workers
         for task in dict.fromkeys([*needs_several, *in_a_slice, *in_queue]):

@@ -14,6 +14,7 @@ from freqbench.instances.runtime.turns import Turn
 # A task is gaining until it has worked so many times as long as it had at its last gain.
 GAIN_LASTS = 3
 GAINING_FACTOR = 4  # on the weight of a task that is gaining
+FADING_SECONDS = 1.0  # with no gain for k times as long, a component that fades has 1/k of its weight
 
 
 class Gives(Enum):
@@ -32,6 +33,7 @@ class Component:
         can_start: Whether it is worth starting now, as by the size of its model and the time that is left.
         threads: How many workers it takes, of those that the run has.
         megabytes: About the most memory that it takes.
+        fades: Whether it gains soon or seldom. Its weight then falls the longer it works with no gain.
     """
 
     name: str
@@ -41,6 +43,7 @@ class Component:
     can_start: Callable[[Run], bool] = lambda run: True
     threads: Callable[[Run], int] = lambda run: 1
     megabytes: Callable[[Run], float] = lambda run: 0
+    fades: bool = False
 
 
 CURRENT_TASK: ContextVar["Task | None"] = ContextVar("task", default=None)
@@ -130,6 +133,9 @@ class Task:
         worked = self._worked_seconds()
         is_gaining = worked <= GAIN_LASTS * self._last_gain
         weight = self.weight * GAINING_FACTOR if is_gaining else self.weight
+        if self.component.fades:
+            idle_seconds = worked - max(self._last_gain, 0)
+            weight /= max(1, idle_seconds / FADING_SECONDS)
         if weight:
             self.charged += (worked - self._charged_until) / weight
         self._charged_until = worked

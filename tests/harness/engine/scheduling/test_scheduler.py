@@ -4,6 +4,7 @@ import math
 import threading
 import time
 from collections import Counter
+from dataclasses import replace
 
 import psutil
 import pytest
@@ -75,6 +76,22 @@ def test_what_moves_the_gap_gets_more_time_and_its_turns_say_what_it_gained(monk
     assert {turn.bound for turn in turns if turn.component == "stalled"} == {None}
     assert max(turn.bound or 0 for turn in turns) == bench.run.findings.bound
     assert sum(turn.seconds for turn in turns) == pytest.approx(3, rel=0.05)
+
+
+def test_a_component_that_fades_gets_less_the_longer_it_gains_nothing(monkeypatch):
+    monkeypatch.setattr("freqbench.harness.engine.scheduling.tasks.FADING_SECONDS", 0.02)
+    bench = Bench(monkeypatch, workers=1, seconds=3)
+    fading = bench.task("fading")
+    fading.component = replace(fading.component, fades=True)
+    schedule(bench.run, [bench.task("patient"), fading])
+    assert bench.steps["patient"] > 3 * bench.steps["fading"] > 0
+
+
+def test_a_task_that_needs_all_workers_is_not_kept_out_by_one_that_cannot_start(monkeypatch):
+    bench = Bench(monkeypatch, workers=2, seconds=3)
+    searches = [bench.task(name, gives=Gives.PLANS) for name in ("one", "two")]
+    schedule(bench.run, [*searches, bench.task("waiting", 100, wait=math.inf), bench.task("wide", 8, threads=2)])
+    assert bench.steps["wide"] > 3 * bench.steps["one"] and bench.most_at_work == 2
 
 
 def test_slices_double_within_their_limits():
