@@ -97,11 +97,13 @@ def _proofs() -> None:
 
 def _bounds() -> None:
     from freqbench.models.bounds.semidefinite.cycles import prove
+    from freqbench.models.bounds.sparse_semidefinite.rounds import prove as prove_sparsely
     from freqbench.models.cliques.searches import load_kernels
 
     problem = read("RGG_10")
     load_kernels(Run(Findings(problem)))
     prove(Run(Findings(problem)).part(seconds=10))
+    prove_sparsely(Run(Findings(problem)))
 
 
 # Two of them share few kernels. The longest come first.

@@ -38,13 +38,18 @@ def kernel_with_short_loops(function: F) -> F:
     return kernel(function, unrolls=False)
 
 
-def inline(function: F) -> F:
+def inline(function: F, fastmath: bool = False) -> F:
     """A part of the kernels that call it. It cannot be called from Python."""
     if not uses_tuned_numba():
-        return cast(F, stock_part(function))
+        return cast(F, stock_part(function, fastmath))
     from .tuned.pipeline import TunedDispatcher
 
-    return cast(F, TunedDispatcher(function, forceinline=True, no_cpython_wrapper=True))
+    return cast(F, TunedDispatcher(function, forceinline=True, no_cpython_wrapper=True, fastmath=fastmath))
+
+
+def inline_with_reordered_sums(function: F) -> F:
+    """A part whose sums of floats may be reordered, so that they vectorise. Their last bits depend on the processor."""
+    return inline(function, fastmath=True)
 
 
 def record(**fields: float) -> Any:

@@ -32,9 +32,9 @@ _PART_OPTIONS = {"forceinline": True, "error_model": "numpy"}
 _COMPILING = threading.RLock()
 
 
-def stock_part(function: Function) -> Function:
+def stock_part(function: Function, fastmath: bool = False) -> Function:
     """The function, made callable from kernels."""
-    return register_jitable(**_PART_OPTIONS)(function)
+    return register_jitable(fastmath=fastmath, **_PART_OPTIONS)(function)
 
 
 def stock_kernel(function: Function) -> Function:

@@ -88,6 +88,12 @@ def _semidefinite(run: Run) -> None:
     prove(run)
 
 
+def _sparse_semidefinite(run: Run) -> None:
+    from .sparse_semidefinite.rounds import prove  # Numba loads on use
+
+    prove(run)
+
+
 def _has_wide_separations(problem: Problem) -> bool:
     return not network(problem).co_channel_only()
 
@@ -149,7 +155,10 @@ LINEAR = [
     BoundMethod("sharing bound", _under("reward"), _isolated("freqbench.models.bounds.traffic:prove_by_sets"), 0.5),
 ]
 # A semidefinite program. It gains from all the time that it gets on a large network, and ends early on a small one.
-SEMIDEFINITE = [BoundMethod("semidefinite bound", _COSTS, _semidefinite, 1, _has_short_reach)]
+SEMIDEFINITE = [
+    BoundMethod("sparse semidefinite bound", _COSTS, _sparse_semidefinite, 0.5, _has_short_reach),
+    BoundMethod("semidefinite bound", _COSTS, _semidefinite, 1, _has_short_reach),
+]
 # An exact solve over the sets of cells that can fill a channel.
 COVERING = [
     BoundMethod(

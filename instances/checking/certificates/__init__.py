@@ -25,6 +25,7 @@ from . import (
     paths,
     prices,
     semidefinite,
+    sparse_semidefinite,
     unavoidable,
 )
 from .rules import Proof, Refused, StatedRules, UnknownRule, rules_of
@@ -57,6 +58,9 @@ _KINDS = {
     "prices": _CertificateKind(prices.ChannelPrices, prices.prices, ("pattern bound",)),
     "crowds": _CertificateKind(clique_lp.CliqueLp, clique_lp.clique_lp, ("counting bound", "clique LP")),
     "semidefinite": _CertificateKind(semidefinite.Semidefinite, semidefinite.semidefinite, ("semidefinite bound",)),
+    "sparse-semidefinite": _CertificateKind(
+        sparse_semidefinite.SparseSemidefinite, sparse_semidefinite.sparse_semidefinite, ("sparse semidefinite bound",)
+    ),
     "capacity": _CertificateKind(cliques.Trivial, capacity.capacity, ("capacity bound",)),
     "unavoidable": _CertificateKind(cliques.Trivial, unavoidable.unavoidable, ("unavoidable changes",)),
 }
