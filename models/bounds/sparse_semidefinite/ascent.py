@@ -108,6 +108,9 @@ class Ascent:
         if self.lagrangian.stiffness / 2 >= LEAST_STIFFNESS:
             self.lagrangian.stiffen(0.5)
 
+    def has_lowest_rank(self) -> bool:
+        return self.descent.rank == RANK_STEP * self.relaxation.layers
+
     def raise_rank(self) -> None:
         """Give the vectors more coordinates, if they use all that they have and the limits allow it."""
         relaxation = self.relaxation

@@ -15,14 +15,13 @@ its own second node has all such pairs within the cell.
 from collections.abc import Callable
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import reverse_cuthill_mckee
 
 from freqbench.instances.pair_model.model import pair_model
 from freqbench.instances.pair_model.steps import CostSteps, cost_steps, joined
 from freqbench.instances.problem import Problem
 from freqbench.instances.problem.fields import usable_channels
 
+from .cell_order import ordered_core
 from .limits import widest_band
 
 HARD_WEIGHT = 2  # in usual costs: what a hard rule counts for in the choice of layers
@@ -36,13 +35,6 @@ def _rules(problem: Problem) -> CostSteps:
     single = cells[np.array(model.net.demand) == 1]
     no_second_channel = cost_steps(single, single, 1, 2, np.inf)
     return joined(model.separations(), model.stated, co_cell, no_second_channel)
-
-
-def _banded_order(one: np.ndarray, two: np.ndarray, cell_count: int) -> np.ndarray:
-    """The cells of these pairs, in an order in which the two of a pair are close."""
-    graph = coo_array((np.ones(len(one)), (one, two)), (cell_count, cell_count)).tocsr()
-    order = reverse_cuthill_mckee(graph + graph.T, symmetric_mode=True)
-    return order[np.isin(order, np.r_[one, two])].astype(np.int64)
 
 
 class SparseRelaxation:
@@ -66,8 +58,7 @@ class SparseRelaxation:
         steps = joined(damage_steps, rules)
         demand = np.array(net.demand)
         counts = (demand[steps.one] > 0) & (demand[steps.two] > 0) & (steps.low < layers) & (steps.cost > 0)
-        between_cells = counts & (steps.one != steps.two)
-        cells = _banded_order(steps.one[between_cells], steps.two[between_cells], len(net))
+        cells = ordered_core(steps.take(counts), demand, len(usable_channels(problem) or ()), layers)
         self.size = len(cells)
         self.cell_count = len(net)
         self.ids = net.ids
@@ -142,7 +133,7 @@ def fitting_relaxation(problem: Problem, poll: Callable[[], None]) -> SparseRela
     A second layer adds the costs of adjacent channels, but spreads all costs over more positions.
     """
     relaxation = SparseRelaxation(problem, 2)
-    if not relaxation.size or relaxation.positions[1] < relaxation.demand.max():
+    if not len(relaxation.keys) or relaxation.positions[1] < relaxation.demand.max():
         return None
     poll()
     interference = relaxation.interference
@@ -154,7 +145,8 @@ def fitting_relaxation(problem: Problem, poll: Callable[[], None]) -> SparseRela
     weights *= relaxation.demand[lower] * (relaxation.demand[higher] - (lower == higher))
     co_channel, adjacent = np.bincount(distance, weights, 2)
     _, channels, positions = relaxation.positions
-    if (co_channel + adjacent) / positions > co_channel / channels:
+    adjacent_share = (2 * channels - positions) / channels  # of the channels: those whose next is there too
+    if (co_channel + adjacent_share * adjacent) / positions > co_channel / channels:
         return relaxation
     relaxation = SparseRelaxation(problem, 1)
     return relaxation if len(relaxation.keys) else None

@@ -23,8 +23,12 @@ from .worst_cases import WorstCaseShares
 FIRST_ROUNDS = 2
 GROWTH = 1.7  # of the number of rounds, from the end of one cycle to the next
 FEWEST_ROUNDS = 7  # before the gains are judged
+# The dense form is stronger once it has had its time, and that time grows far faster with the cells than a round does.
+# So the rounds end at the square of the cells over this number, within the next two limits.
+SQUARED_CELLS_FOR_EACH_ROUND = 12_500
+ROUNDS_ON_A_SMALL_NETWORK = 12
 MOST_ROUNDS = 1000
-MOST_ROUNDS_WITH_NO_BOUND = 40
+MOST_ROUNDS_WITH_NO_BOUND = 20
 SETTLING_STEPS = 100
 SETTLING_STEPS_FOR_EACH_ROUND = 10
 MOST_SETTLING_STEPS = 1000
@@ -89,13 +93,13 @@ class _Cycles:
         negligible = NEGLIGIBLE * ascent.random_cost()
         if value <= negligible:
             may_rise = ascent.rounds <= FIRST_ROUNDS or ascent.paid_cost() > negligible
-            return has_time and may_rise and ascent.rounds < MOST_ROUNDS_WITH_NO_BOUND
+            return has_time and may_rise and ascent.rounds < self._most_rounds()
 
         dual = ascent.settled_dual(self._settling_steps())
         gain = max(dual.estimate - self.estimate, value_gain)
         self.estimate = max(self.estimate, dual.estimate)
         has_stalled = gain < LEAST_GAIN * value and ascent.rounds >= FEWEST_ROUNDS
-        most_rounds = MOST_ROUNDS if self.estimate > 0 else MOST_ROUNDS_WITH_NO_BOUND
+        most_rounds = self._most_rounds()
         # A bound above the highest cost shows that the hard rules leave no plan, and would rise for ever.
         has_ended = has_stalled or ascent.rounds >= most_rounds or self.estimate > ascent.highest_cost()
         goes_on = has_time and not has_ended
@@ -104,9 +108,14 @@ class _Cycles:
             self._certify(dual)
         if value - dual.estimate > value_gain / 2:
             ascent.soften()
-        if dual.estimate < (1 - LOOSE) * ascent.value and ascent.rounds >= FEWEST_ROUNDS:
+        # In the first rounds a bound is loose at any rank, so only the lowest is raised.
+        if dual.estimate < (1 - LOOSE) * ascent.value and (ascent.rounds >= FEWEST_ROUNDS or ascent.has_lowest_rank()):
             ascent.raise_rank()
         return goes_on
+
+    def _most_rounds(self) -> float:
+        by_size = max(self.ascent.relaxation.size**2 / SQUARED_CELLS_FOR_EACH_ROUND, ROUNDS_ON_A_SMALL_NETWORK)
+        return min(by_size, MOST_ROUNDS if self.estimate > 0 else MOST_ROUNDS_WITH_NO_BOUND)
 
     def _settling_steps(self) -> int:
         return min(SETTLING_STEPS + SETTLING_STEPS_FOR_EACH_ROUND * self.ascent.rounds, MOST_SETTLING_STEPS)

@@ -26,6 +26,7 @@ from tests.support import assert_not_past_the_optimum, python
 COSTS = ["violations", "interference", "robust"]
 SUITS = {"prices": ["blocking", "changes"], "crowds": COSTS, "semidefinite": COSTS, "capacity": ["reward"]}
 SUITS["unavoidable"] = ["changes"]
+SUITS["sparse-semidefinite"] = COSTS
 KINDS = list(_KINDS)
 
 
@@ -55,6 +56,35 @@ def semidefinite_parts(draw, cells):
     return parts
 
 
+@st.composite
+def sparse_semidefinite_fields(draw, cells):
+    """Mostly with equal entries and whole cliques, since others seldom prove more than 0."""
+    size = len(cells)
+    pairs = [(a, b) for a in range(size) for b in range(a, size)]
+    matrices = []
+    for signs in draw(st.lists(st.sampled_from([[1], [1, 1], [1, -1], [0, -1]]), max_size=2)):
+        column = draw(st.just([1] * size) | st.lists(st.integers(-1, 2), min_size=size, max_size=size))
+        on_diagonal = draw(st.sampled_from([2**25, 2**25, 2**40, 0, -(2**38)]))
+        entries = [column[a] * column[b] * 2**40 + (on_diagonal if a == b else 0) for a, b in pairs]
+        matrices.append({"filter": signs, "entries": packed(entries)})
+    crowd = st.integers(1, 2).map(lambda width: list(range(1, width * size + 1)))
+    mixed = st.lists(st.integers(-2 * size, 2 * size).filter(bool), min_size=1, max_size=6)
+    cuts = draw(st.lists(crowd | mixed, max_size=2))
+    return {
+        "cells": cells,
+        "exponent": draw(st.sampled_from([-41, -43, -50, -38, -100, -10])),
+        "pairs": packed([gap for a in range(size) for gap in [a + 1] + [1] * (size - a - 1)][1:]),
+        "matrices": matrices,
+        "cuts": {
+            "weights": packed([draw(st.integers(0, 3)) * 2**40 for _ in cuts]),
+            "sizes": packed([len(cut) for cut in cuts]),
+            "terms": packed([term for cut in cuts for term in cut]),
+        },
+        "periods": draw(st.just([]) | st.lists(st.integers(0, 3), max_size=3)),
+        "stations": draw(st.dictionaries(st.sampled_from(cells), st.integers(0, 3))),
+    }
+
+
 def certificates(kind, ids):
     cell, small = st.sampled_from(ids), st.integers(1, 4)
     cells, price = st.lists(cell, min_size=1, unique=True), st.sampled_from([0, 0.001, 0.05, 0.5, 1, 2, 7])
@@ -65,6 +95,8 @@ def certificates(kind, ids):
     def some(**fields):
         return st.lists(st.fixed_dictionaries(fields), min_size=1, max_size=3)
 
+    if kind == "sparse-semidefinite":
+        return cells.flatmap(sparse_semidefinite_fields).map(lambda fields: {"kind": kind, **fields})
     every = st.fixed_dictionaries
     fields = {
         "clique": {"cells": cells, "distance": small},

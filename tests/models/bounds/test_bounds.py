@@ -130,6 +130,7 @@ TWO_PENTAGONS = from_graph(nx.disjoint_union(*[nx.cycle_graph(5)] * 2), objectiv
         (TWO_TRIANGLES, "clique LP", 2),
         (TWO_PENTAGONS, "clique LP", 0),
         (TWO_PENTAGONS, "semidefinite bound", 2),
+        (TWO_PENTAGONS, "sparse semidefinite bound", 2),
     ],
 )
 def test_bounds_are_as_strong_as_expected(problem, name, bound):

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from freqbench.instances.checking.certificates.effort import MOST_PAIRS, pair_count, require_few_steps
+from freqbench.instances.checking.certificates.effort import pair_count, require_few_steps
 from freqbench.instances.checking.certificates.rules import Refused, StatedRules, rules_of
 from freqbench.instances.checking.certificates.stated_costs import count_periods, penalties
 from freqbench.instances.problem import Problem
@@ -18,6 +18,7 @@ from .listed_pairs import ListedPairs
 AMOUNT_BITS = 36
 RATE_BITS = 20
 HIGHEST_COST = 1 << (AMOUNT_BITS + RATE_BITS)  # in units
+MOST_PAIRS_WITHIN_SITES = 2_000_000
 
 
 class _Rows(NamedTuple):
@@ -41,7 +42,7 @@ class _StatedRows:
         rules = rules_of(problem)
         self.numbers = {cell: number for number, cell in enumerate(rules.cells)}
         sites = rules.by_site(rules.cells)
-        require_few_steps(sum(pair_count(len(site)) for site in sites), MOST_PAIRS)
+        require_few_steps(sum(pair_count(len(site)) for site in sites), MOST_PAIRS_WITHIN_SITES)
         separated = list(rules.separated_pairs([rules.cells]))
         distances = [(rules.asked(a, b), rules.apart(a, b)) for a, b in separated]
         self.separations = self._rows(separated, distances, 2)
