@@ -18,7 +18,6 @@ UPDATES_IN_A_ROUND = 8
 STEPS_IN_AN_UPDATE = 7
 SETTLING_STAGES = 4
 SOFTER = 0.33  # the factor on the penalties from one stage of settling to the next
-FEWEST_POLISHING_STEPS = 40
 LEAST_STIFFNESS = 0.5
 NEW_COORDINATE = 0.01  # the size of those by which the rank grows
 UNUSED_DIRECTION = 0.01  # a squared singular value of the vectors, as a share of the mean
@@ -91,25 +90,22 @@ class Ascent:
         return float(self.lagrangian.costs @ largest_overlaps) * self.lagrangian.unit
 
     def settled_dual(self, steps: int) -> DualSolution:
-        """A dual solution after about so many steps.
+        """A dual solution after so many steps of settling, and three quarters as many for its diagonal.
 
         Stiff penalties raise the value fast, but leave noise in the multipliers. Ever softer ones take it out.
         """
         lagrangian = self.lagrangian
-        stage_steps = steps // (SETTLING_STAGES + 1)
+        stage_steps = steps // SETTLING_STAGES
         for _ in range(SETTLING_STAGES):
             lagrangian.stiffen(SOFTER)
             self._update(1, stage_steps)
         lagrangian.stiffen(SOFTER**-SETTLING_STAGES)
-        return DualSolution(lagrangian, self.descent, max(stage_steps, FEWEST_POLISHING_STEPS), self.rng)
+        return DualSolution(lagrangian, self.descent, steps * 3 // 4, self.rng)
 
     def soften(self) -> None:
         """Halve the penalties for the rounds to come, down to a limit."""
         if self.lagrangian.stiffness / 2 >= LEAST_STIFFNESS:
             self.lagrangian.stiffen(0.5)
-
-    def has_lowest_rank(self) -> bool:
-        return self.descent.rank == RANK_STEP * self.relaxation.layers
 
     def raise_rank(self) -> None:
         """Give the vectors more coordinates, if they use all that they have and the limits allow it."""

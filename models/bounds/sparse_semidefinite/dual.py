@@ -14,7 +14,7 @@ from scipy.sparse import coo_array
 from freqbench.models.bounds.semidefinite.certificate import packed
 
 from .descent import Descent
-from .eigenvalue import least_eigenvalue
+from .eigenvalue import even_shift, local_shifts
 from .kernel import LinkArrays
 from .lagrangian import NO_CUT_ARRAYS, Lagrangian
 
@@ -22,8 +22,8 @@ GRID = 2.0**-22  # slopes and weights are multiples of this share of the largest
 ENTRY_BITS = 49
 # A cell's scale is raised by this share of the mean. Otherwise a slight error at a light cell would set the shift.
 SCALE_FLOOR = 0.2
-DOMINANT = 30
-EIGENVALUE_TOLERANCE = 2e-6
+DOMINANT = 30  # times the sum of its row
+SMALL_SHIFT = 2e-4  # not worth placing locally
 
 
 class DualSolution:
@@ -33,8 +33,8 @@ class DualSolution:
     problem's costs.
 
     Attributes:
-        shift: The share of each cell's scale that its diagonal lacks, by the estimate of the least eigenvalue.
-        estimate: The bound with that shift, in floating point.
+        shifts: The share of each cell's scale that its diagonal lacks, by the estimates of the least eigenvalue.
+        estimate: The bound with those shifts, in floating point.
     """
 
     def __init__(self, lagrangian: Lagrangian, descent: Descent, steps: int, rng: np.random.Generator) -> None:
@@ -50,10 +50,10 @@ class DualSolution:
         self._slopes = self._whole_slopes()
         value, self._diagonal = self._best_diagonal(descent, steps)
         self._scales = self._cell_scales()
-        self.shift = self._least_shift(rng, descent.poll)
+        self.shifts = self._least_shifts(rng, descent.poll)
         for_cuts = float(self._weights @ cuts.constants)
-        for_shift = self.shift * float(self._scales @ self.relaxation.lengths**2) / 2
-        self.estimate = math.ldexp(value - for_cuts - for_shift, self._grid_exponent)
+        for_shifts = self._loss(self.shifts)
+        self.estimate = math.ldexp(value - for_cuts - for_shifts, self._grid_exponent)
 
     def _whole_slopes(self) -> np.ndarray:
         """Each link's cost less its multiplier and the cuts' charges, in steps of the grid and rounded down."""
@@ -97,21 +97,28 @@ class DualSolution:
         scales = np.maximum(self._diagonal, np.sqrt(self._by_cell(self._slopes**2)))
         return scales + SCALE_FLOOR * scales.mean() + 1
 
-    def _least_shift(self, rng: np.random.Generator, poll: Callable[[], None]) -> float:
+    def _loss(self, shifts: np.ndarray) -> float:
+        return float((shifts * self._scales) @ self.relaxation.lengths**2) / 2
+
+    def _least_shifts(self, rng: np.random.Generator, poll: Callable[[], None]) -> np.ndarray:
         size = self.relaxation.size
         has_slope = self._slopes != 0
         lower, higher, distance = self.relaxation.ends(self.lagrangian.keys[has_slope])
         scaled = self._slopes[has_slope] / np.sqrt(self._scales[lower] * self._scales[higher])
         places = np.r_[lower, :size], np.r_[higher, :size]
-        shift = 0.0
+        matrices = []
         for sign in (1, -1)[: self.relaxation.layers]:
             entries = np.r_[np.where(distance, sign * scaled, scaled), self._diagonal / self._scales / 2]
             half = coo_array((entries, places), (size, size)).tocsr()
-            shift = max(shift, -least_eigenvalue(half + half.T, EIGENVALUE_TOLERANCE, rng, poll))
-        return shift
+            matrices.append(half + half.T)
+        shift = even_shift(matrices, rng, poll)
+        even_shifts = np.full(size, shift)
+        if shift < SMALL_SHIFT:
+            return even_shifts
+        return min(even_shifts, local_shifts(matrices, shift, rng, poll), key=self._loss)
 
-    def certificate(self, shift: float) -> dict[str, Any]:
-        """The certificate with this shift, but for the shares of periods and stations."""
+    def certificate(self, shifts: np.ndarray) -> dict[str, Any]:
+        """The certificate with these shifts, but for the shares of periods and stations."""
         relaxation = self.relaxation
         size = relaxation.size
         cuts = self.lagrangian.cuts
@@ -123,7 +130,7 @@ class DualSolution:
         diagonal_pairs = np.arange(size) * (size + 1)
         pairs, index = np.unique(np.r_[diagonal_pairs, keys // 2], return_inverse=True)
         lower, higher, distance = relaxation.ends(keys)
-        diagonal = np.ceil(self._diagonal + shift * self._scales)
+        diagonal = np.ceil(self._diagonal + shifts * self._scales)
         matrices = []
         for sign in (1, -1)[: relaxation.layers]:
             signed_slopes = np.where(distance, sign * slopes, slopes) * np.where(lower == higher, 2, 1)

@@ -29,17 +29,19 @@ SQUARED_CELLS_FOR_EACH_ROUND = 12_500
 ROUNDS_ON_A_SMALL_NETWORK = 12
 MOST_ROUNDS = 1000
 MOST_ROUNDS_WITH_NO_BOUND = 20
-SETTLING_STEPS = 100
-SETTLING_STEPS_FOR_EACH_ROUND = 10
-MOST_SETTLING_STEPS = 1000
+SETTLING_STEPS = 70
+SETTLING_STEPS_FOR_EACH_ROUND = 8
+MOST_SETTLING_STEPS = 800
+STEPS_WITH_THE_DIAGONAL = 1.7  # the time of settling and of finding the diagonal, over that of settling
 LEAST_GAIN = 0.001  # of a cycle, as a share of the bound
 LOOSE = 0.002  # a bound that is this share below the Lagrangian asks for a higher rank
 NEGLIGIBLE = 1e-5  # as a share of what a random plan costs
+NOISE_IN_PAID_COST = 100  # times the negligible cost, where the Lagrangian has come to 0
 CHECKERS_SHARE = 0.2  # of the time
-TIME_MARGIN = 1.4
-# The shift is the estimate times the first, plus the second, so that the factorisation succeeds on any machine.
+TIME_MARGIN = 1.3
+# A shift is its estimate times the first, plus the second, so that the factorisation succeeds on any machine.
 SHIFT_FACTOR = 1.1
-SHIFT_MARGIN = 1e-5
+SHIFT_MARGIN = 3e-5
 SHIFT_GROWTH = 4
 SHIFT_ATTEMPTS = 3
 
@@ -92,7 +94,7 @@ class _Cycles:
         self.value = value
         negligible = NEGLIGIBLE * ascent.random_cost()
         if value <= negligible:
-            may_rise = ascent.rounds <= FIRST_ROUNDS or ascent.paid_cost() > negligible
+            may_rise = ascent.paid_cost() > (NOISE_IN_PAID_COST * negligible if value > -negligible else negligible)
             return has_time and may_rise and ascent.rounds < self._most_rounds()
 
         dual = ascent.settled_dual(self._settling_steps())
@@ -108,8 +110,8 @@ class _Cycles:
             self._certify(dual)
         if value - dual.estimate > value_gain / 2:
             ascent.soften()
-        # In the first rounds a bound is loose at any rank, so only the lowest is raised.
-        if dual.estimate < (1 - LOOSE) * ascent.value and (ascent.rounds >= FEWEST_ROUNDS or ascent.has_lowest_rank()):
+        # A higher rank makes each step slower, so it must promise a fair part of what the rounds gain.
+        if ascent.value - dual.estimate > max(LOOSE * value, value_gain / 3):
             ascent.raise_rank()
         return goes_on
 
@@ -126,24 +128,24 @@ class _Cycles:
             began = time.thread_time()
             self.ascent.make_round()
             round_seconds = time.thread_time() - began
-            settling_seconds = self.ascent.step_seconds * self._settling_steps()
+            settling_seconds = self.ascent.step_seconds * self._settling_steps() * STEPS_WITH_THE_DIAGONAL
             needed = round_seconds + settling_seconds + self._last_check_seconds
             if self.run.seconds_left() < TIME_MARGIN * needed:
                 return False
         return True
 
     def _certify(self, dual: DualSolution) -> None:
-        """Hand in the certificate. The estimate of its shift may be too low, and is then raised."""
-        shift = SHIFT_FACTOR * dual.shift + SHIFT_MARGIN
+        """Hand in the certificate. The estimates of its shifts may be too low, and are then raised."""
+        shifts = SHIFT_FACTOR * dual.shifts + SHIFT_MARGIN
         for _ in range(SHIFT_ATTEMPTS):
-            certificate = dual.certificate(shift) | self.ascent.shares.fields()
+            certificate = dual.certificate(shifts) | self.ascent.shares.fields()
             self.ascent.descent.poll()
             began = time.thread_time()
             try:
                 certify(self.run, certificate)
                 return
             except Refused:
-                shift *= SHIFT_GROWTH
+                shifts *= SHIFT_GROWTH
             finally:
                 self._last_check_seconds = time.thread_time() - began
                 self._checking_seconds += self._last_check_seconds
