@@ -19,6 +19,7 @@ from freqbench.models.presolve.symmetry import interchangeable
 from . import counting, mycielski
 from .certification import certify
 from .live import fewest_changes
+from .sparse_semidefinite import limits as sparse_limits
 
 # Each bound here holds under all of these. Most leave a rule or a cost out, which can only lower them.
 _FEATURES = TRANSCEIVER_RULES | Feature.FORBIDDEN_DISTANCES | COSTS
@@ -162,7 +163,14 @@ LINEAR = [
 ]
 # A semidefinite program. It gains from all the time that it gets on a large network, and ends early on a small one.
 SEMIDEFINITE = [
-    BoundMethod("sparse semidefinite bound", _COSTS, _sparse_semidefinite, 0.5, _has_short_reach),
+    BoundMethod(
+        "sparse semidefinite bound",
+        _COSTS,
+        _sparse_semidefinite,
+        0.5,
+        _has_short_reach,
+        megabytes=sparse_limits.megabytes,
+    ),
     BoundMethod("semidefinite bound", _COSTS, _semidefinite, 1, _has_short_reach),
 ]
 # An exact solve over the sets of cells that can fill a channel.

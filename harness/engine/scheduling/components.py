@@ -173,6 +173,7 @@ PROVERS = [
         threads=lambda run: run.workers,
         megabytes=lambda run: memory.OF_CHANNELWISE,
     ),
+    _bound("sparse semidefinite bound", LEADING),
     _bound("semidefinite bound", LEADING, threads=_half_of_the_workers),
     _solver(SAT, _sat_weight, suits.affords_sat, lambda run: memory.of_sat(run.problem, run.findings.value)),
     _solver(TOULBAR2, _toulbar2_weight, lambda run: True, lambda run: memory.of_toulbar2(run.problem)),

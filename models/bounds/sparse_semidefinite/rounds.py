@@ -7,9 +7,8 @@ import math
 import time
 from contextlib import suppress
 
-from threadpoolctl import threadpool_limits
-
 from freqbench.instances.checking.certificates import Refused
+from freqbench.instances.runtime.blas import one_blas_thread
 from freqbench.instances.runtime.method import Run
 from freqbench.models.bounds.certification import certify
 
@@ -54,7 +53,7 @@ def prove(run: Run) -> None:
         if run.interrupted():
             raise Stopped
 
-    with threadpool_limits(1, "blas"), suppress(Stopped):
+    with one_blas_thread(), suppress(Stopped):
         relaxation = fitting_relaxation(run.problem, poll)
         if relaxation is None:
             return
