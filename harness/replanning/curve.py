@@ -4,7 +4,7 @@ from collections import Counter
 from functools import cached_property
 
 from freqbench.harness.engine.scheduling.budget_searches import CurveSearches
-from freqbench.harness.engine.scheduling.suitability import affords_model
+from freqbench.harness.engine.scheduling.suitability import affordable_terms
 from freqbench.instances.checking.retunes import Tally, current_plan, tally
 from freqbench.instances.derived.live.budgets import narrowed
 from freqbench.instances.problem import Plan, Problem
@@ -13,7 +13,7 @@ from freqbench.instances.runtime.findings import Findings
 from freqbench.instances.runtime.method import Run
 from freqbench.models.bounds.live import kept_channels
 from freqbench.models.isolation.parent import run_isolated
-from freqbench.models.size import assignment_obstacle
+from freqbench.models.size import assignment_obstacle, free_model_terms
 
 from .budgets import by_importance
 
@@ -116,9 +116,10 @@ class Curve:
                 continue
             if run.interrupted() or not self.has_time(run, CHECKS_FOR_A_STEP):
                 return
-            solver_run = self.run_within(run, budget, narrowed(self.problem, budget))
-            if not affords_model(solver_run) or assignment_obstacle(solver_run.problem):
+            remainder = narrowed(self.problem, budget)
+            if free_model_terms(remainder) > affordable_terms(run) or assignment_obstacle(remainder):
                 return
+            solver_run = self.run_within(run, budget, remainder)
             began = run.pause.working_time()
             run_isolated(solver_run, _LEAST_INTERFERENCE, budget)
             if self.searches.distance_table is None:

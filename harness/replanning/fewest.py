@@ -90,7 +90,8 @@ class Repair:
         self._mend_where_it_is_broken(run.part(seconds=run.seconds_left() * MENDING_SHARE))
         if self.proved or run.interrupted():
             return
-        auto_run = run.part(seconds=run.seconds_left() * AUTO_SHARE, findings=self.findings)
+        share = AUTO_SHARE if has_bcch(self.problem) else 1
+        auto_run = run.part(seconds=run.seconds_left() * share, findings=self.findings)
         close_gap(auto_run)
         confirm_proof(auto_run, 0, thorough=False)
         plan = self._best_plan()
