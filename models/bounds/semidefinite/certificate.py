@@ -7,16 +7,18 @@ from typing import Any
 
 import numpy as np
 
-from .cuts import HypermetricCuts, row_lengths
-from .dual import Dual, Multipliers
+from .cuts.pool import HypermetricCuts
+from .dual.multipliers import Multipliers, assess
+from .dual.rounds import Dual
+from .sparse_rows import row_lengths
 
-FEWEST_BITS = 10
+FEWEST_BITS = 11
 MOST_BITS = 19
 ROUNDING_LOSS = 2e-4  # the share of the bound that a smaller certificate may cost
 
 
-def certified_part(dual: Dual, multipliers: Multipliers) -> dict[str, Any]:
-    """One part of a certificate. It leaves the dual's pairs at those of the rounded multipliers."""
+def certified_part(dual: Dual, multipliers: Multipliers, bound: float) -> dict[str, Any]:
+    """One part of a certificate, from multipliers that give this bound in floats."""
     root = dual.unit**0.5
     # A triangular factor has the same product, and many entries that are 0 or small.
     factors = []
@@ -26,7 +28,7 @@ def certified_part(dual: Dual, multipliers: Multipliers) -> dict[str, Any]:
     weights = multipliers.weights.astype(float) * dual.unit
     largest = _largest_entry(factors, weights, row_lengths(dual.cuts.terms))
     _, top_exponent = math.frexp(largest)
-    for bits in range(FEWEST_BITS, MOST_BITS + 1):
+    for bits in range(FEWEST_BITS, MOST_BITS + 1, 2):
         exponent = top_exponent - bits
         whole_factors = [np.rint(np.ldexp(factor, -exponent)) for factor in factors]
         # As coarse as the errors of the factors' products, so that the low bits pack to nothing.
@@ -36,8 +38,8 @@ def certified_part(dual: Dual, multipliers: Multipliers) -> dict[str, Any]:
         spacing = math.ldexp(1, exponent) / root
         rounded_factors = [(factor * spacing).astype(np.float32) for factor in whole_factors]
         rounded_weights = (whole_weights * spacing**2).astype(np.float32)
-        dual.evaluate(rounded_factors, rounded_weights)
-        if dual.bound >= multipliers.bound * (1 - ROUNDING_LOSS):
+        rounded = assess(Multipliers(rounded_factors, rounded_weights), dual.cuts, dual.costs)
+        if rounded.bound * dual.unit >= bound * (1 - ROUNDING_LOSS):
             break
     listed_factors = []
     for signs, columns in zip(dual.relaxation.filters, whole_factors):

@@ -1,75 +1,156 @@
-"""Cutting a network into parts that are small enough for the time at hand, and that keep most of its costs."""
+"""The parts of a network. They start small, so that a first bound comes soon, and are merged as they stall."""
 
-from collections.abc import Iterator
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from freqbench.instances.checking.certificates.semidefinite import MOST_CELLS, MOST_PARTS
 from freqbench.instances.pair_model.model import pair_model
-from freqbench.instances.pair_model.network import network
 from freqbench.instances.pair_model.steps import CostSteps
-from freqbench.instances.problem import Problem
 from freqbench.instances.runtime.method import Run
 
-SMALLEST = 120  # cells in a part, like the next
-LARGEST = 1_200
-# What a useful bound takes on one core, for each pair of cells in a part. It only steers the size of the parts.
-SECONDS_FOR_EACH_PAIR = 2e-5
+from . import sizes
+from .ascent import Ascent
+from .certificate import certified_part
+from .dual.multipliers import cell_stakes
+from .relaxation import SemidefiniteRelaxation
+from .team import Team
+from .worst_cases import Means
+
+VERBOSE = 0
+SHORTEST_CYCLE = 16  # rounds
+# A part has stalled once the later half of its rounds has added less than this share.
+LEAST_GAIN = 1e-3
+ROUNDS_WITH_NO_BOUND = 100
+FEWEST_CELLS_FOR_THREADS = 200
+# A part is narrowed if this share of its cells has a stake in so little of its bound.
+LEAST_NARROWING = 0.15
+NEGLIGIBLE_STAKE = 0.02
+FEWEST_CELLS_TO_NARROW = 150
+# Two parts are merged once their link, as a share of the strength within them, passes this multiple of their last gain.
+MERGING_GAIN = 0.25
+FIRST_GAIN = 0.1  # stands for that of a first cycle, which is unknown
 
 
-class _Repulsions:
-    """How strongly two cells repel each other. The entries of cell a are from `starts[a]` to `starts[a + 1]`."""
+class PartSetting(NamedTuple):
+    """What all parts share. `cells` is their number in all parts together."""
 
-    def __init__(self, problem: Problem, rules: CostSteps) -> None:
-        interference = pair_model(problem).interference
-        demand = np.array(network(problem).demand)
-        one = np.r_[interference.source, rules.one]
-        two = np.r_[interference.target, rules.two]
-        damage = interference.damage.sum(axis=(1, 2))
-        costs = np.r_[damage, rules.cost]
-        finite_costs = costs[(costs > 0) & np.isfinite(costs)]
-        usual_cost = np.quantile(finite_costs, 0.95) if len(finite_costs) else 0
-        # By the root, as it is many costs around a cell that force one to be paid, and not a few large ones.
-        strengths = np.minimum(costs, usual_cost) ** 0.5
-        # Each entry stands twice, once for each of its cells.
-        strengths = np.tile(strengths * demand[one] * demand[two], 2)
-        cells = np.r_[one, two]
-        order = np.argsort(cells, kind="stable")
-        self.others = np.r_[two, one][order]
-        self.strengths = strengths[order]
-        edges = np.arange(len(demand) + 1)
-        self.starts = np.searchsorted(cells[order], edges)
-        self.totals = np.bincount(cells, strengths, len(demand)).astype(float)
+    rules: CostSteps
+    cells: int
+    team: Team
 
 
-def parts_of(run: Run, rules: CostSteps) -> Iterator[tuple[np.ndarray, float]]:
-    """Each part's cells, and its share of the time that is left when it starts. The most crowded comes first."""
-    repulsions = _Repulsions(run.problem, rules)
-    is_free = repulsions.totals > 0
-    affordable_pairs = min(run.seconds_left(), 1e6) / SECONDS_FOR_EACH_PAIR
-    affordable_cells = max(affordable_pairs / SMALLEST, SMALLEST)
-    cells = int(min(is_free.sum(), MOST_CELLS, affordable_cells))
-    affordable_size = affordable_pairs / max(cells, 1)
-    size = min(max(affordable_size, SMALLEST), LARGEST)
-    count = min(int(np.ceil(cells / size)), MOST_PARTS)
-    for parts_left in range(count, 0, -1):
-        members = _grow_part(run, repulsions, is_free, cells // parts_left)
-        if run.interrupted():
+class Part:
+    """Some cells, their ascent, and the best that has been proved of them, by this part or by those that it merges.
+
+    The ascent leaves out the cells that hardly matter, until it stalls without them.
+
+    Attributes:
+        proofs: The parts of a certificate that give `bound`.
+        fields: What else that certificate needs.
+        gain: The share of the bound that the last cycle added.
+    """
+
+    def __init__(self, cells: np.ndarray, setting: PartSetting, merged: Sequence["Part"] = ()) -> None:
+        self.cells = cells
+        self.setting = setting
+        self.bound: float = sum(part.bound for part in merged)
+        self.proofs: list[dict[str, Any]] = [proof for part in merged for proof in part.proofs]
+        self.fields: dict[str, Any] = {}
+        self.gain = FIRST_GAIN
+        self.has_stalled = False
+        self.ascents: list[Ascent] = [ascent for part in merged if part.bound > 0 for ascent in part.ascents]
+        self._next_cells: np.ndarray | None = cells  # if the next cycle needs a new ascent
+        self._may_narrow = True
+        self._history = [(0, 0.0)]  # the rounds so far and the ascent's best bound, after each cycle
+        self._least_rounds = 0  # before which it cannot stall
+
+    def advance(self, run: Run, cycle: Run, growth: float | None) -> bool:
+        """Do one cycle within the limits of `cycle`. Returns whether the bound has risen.
+
+        `growth` is the cycle's length as a share of all rounds before it. With None it lasts until the deadline.
+        """
+        if self._next_cells is not None:
+            self._start_ascent(run, self._next_cells)
+        if not self.ascents:
+            self.has_stalled = True
+            self.gain = 0
+            return False
+        (ascent,) = self.ascents
+        rounds_before, best_before = self._history[-1]
+        rounds = max(SHORTEST_CYCLE, int((growth or 0) * rounds_before))
+        bound, multipliers = ascent.last_cycle(cycle) if growth is None else ascent.cycle(cycle, rounds)
+        has_risen = bound > self.bound and not run.interrupted()
+        if has_risen:
+            self.proofs = [certified_part(ascent.dual, multipliers, bound)]
+            self.fields = ascent.means.fields()
+            self.bound = bound
+        best = max(best_before, bound)
+        self._history.append((rounds_before + rounds, best))
+        if rounds_before or not best:
+            self.gain = 1 - best_before / best if best else 0
+        self._plan(ascent)
+        if VERBOSE: print(f'{__import__("time").process_time():.1f}', len(self.cells), len(ascent.dual.relaxation.cells), rounds_before+rounds, f'{bound:.5g} {ascent.dual.relaxed_cost():.5g}', ascent.dual.cuts.rows.starts[-1], len(multipliers.weights), [len(f) for f in multipliers.factors])
+        return has_risen
+
+    def _start_ascent(self, run: Run, cells: np.ndarray) -> None:
+        """Replace the ascents by one of these cells, or by none if nothing among them costs."""
+        setting = self.setting
+        self._next_cells = None
+        relaxation = SemidefiniteRelaxation(run.problem, cells, setting.rules)
+        stations = pair_model(run.problem).interference.station_count
+        means = Means(relaxation, stations, tuned=len(self.cells) == setting.cells)
+        if not means.costs().any():
+            self.ascents = []
             return
-        cells -= len(members)
-        # The first parts have the most to give.
-        yield members, min(1, 1.5 / (parts_left + 0.5))
+        team = setting.team if len(cells) >= FEWEST_CELLS_FOR_THREADS else Team()
+        most_coefficients = sizes.most_coefficients(len(self.cells), setting.cells)
+        self.ascents = [Ascent(means, self.ascents, most_coefficients, run.seed, team)]
+
+    def _plan(self, ascent: Ascent) -> None:
+        """Decide whether to go on, and with which cells."""
+        rounds, best = self._history[-1]
+        at_half = max(bound for earlier, bound in self._history if 2 * earlier <= rounds)
+        is_flat = best <= at_half * (1 + LEAST_GAIN) if best else rounds >= ROUNDS_WITH_NO_BOUND
+        is_flat = is_flat and rounds >= self._least_rounds
+        dual = ascent.dual
+        cells = dual.relaxation.cells
+        if is_flat or ascent.is_exhausted(best * (1 + LEAST_GAIN / 10)):
+            self.has_stalled = len(cells) == len(self.cells)
+            if not self.has_stalled:
+                self._next_cells = self.cells
+                self._may_narrow = False
+                self._least_rounds = rounds * 3 // 2
+        elif self._may_narrow and len(cells) >= FEWEST_CELLS_TO_NARROW and not ascent.means.tuned:
+            stakes = cell_stakes(dual.multipliers(), dual.cuts) * dual.unit
+            order = np.argsort(stakes)
+            left_out = np.searchsorted(np.cumsum(stakes[order]), NEGLIGIBLE_STAKE * best)
+            if LEAST_NARROWING * len(cells) <= left_out < len(cells):
+                self._next_cells = np.sort(cells[order[left_out:]])
 
 
-def _grow_part(run: Run, repulsions: _Repulsions, is_free: np.ndarray, size: int) -> np.ndarray:
-    """Take, again and again, the free cell that is most strongly linked to those so far, or else to any."""
-    pull = np.where(is_free, repulsions.totals * 1e-9, -np.inf)
-    members: list[int] = []
-    while len(members) < size and not run.interrupted():
-        cell = int(pull.argmax())
-        members.append(cell)
-        is_free[cell] = False
-        pull[cell] = -np.inf
-        entries = slice(repulsions.starts[cell], repulsions.starts[cell + 1])
-        np.add.at(pull, repulsions.others[entries], repulsions.strengths[entries])
-    return np.array(members, int)
+def merged_parts(parts: Sequence[Part], links: np.ndarray) -> list[Part]:
+    """The parts, with those merged in twos that stand to gain more from that than from another cycle.
+
+    `links` is as in `Repulsions`. Parts with the highest bounds come first, as they have the most to give.
+    """
+    within = links.diagonal()
+    shares = 2 * links / np.maximum(within[:, None] + within, 1e-300)
+    firsts, seconds = np.nonzero(np.triu(links, 1))
+    is_taken = np.zeros(len(parts), bool)
+    merged = []
+    for link in np.argsort(-shares[firsts, seconds]):
+        numbers = [firsts[link], seconds[link]]
+        one, two = (parts[number] for number in numbers)
+        fits = len(one.cells) + len(two.cells) <= sizes.largest_part(one.setting.cells)
+        if fits and not is_taken[numbers].any() and shares[numbers[0], numbers[1]] > _least_link(one, two):
+            is_taken[numbers] = True
+            merged.append(Part(np.union1d(one.cells, two.cells), one.setting, [one, two]))
+    merged += [part for part, taken in zip(parts, is_taken) if not taken]
+    return sorted(merged, key=lambda part: -part.bound)
+
+
+def _least_link(one: Part, two: Part) -> float:
+    """The share of their strength that must lie between two parts for merging them to be worth its work."""
+    gained = sum(part.gain * part.bound for part in (one, two) if not part.has_stalled)
+    return MERGING_GAIN * gained / (one.bound + two.bound) if gained else 0.0

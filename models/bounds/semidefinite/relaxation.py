@@ -5,7 +5,7 @@ and a transceiver makes no pair with itself.
 
     minimise   sum of cost * pairs
     such that  0 <= pairs <= most,
-               each filter's matrix is semidefinite, and the cuts of `cuts.py` hold.
+               each filter's matrix is semidefinite, and the cuts of `cuts/` hold.
 
 A filter weighs a few neighbouring channels. Slid along the band, it gives each cell a signal, and its matrix is the
 covariance of those signals, which is linear in `pairs`.
@@ -20,9 +20,8 @@ from freqbench.instances.pair_model.steps import CostSteps, cost_steps, joined
 from freqbench.instances.problem import Problem
 from freqbench.instances.problem.fields import usable_channels
 
-# Cuts over three channels gain even where nothing costs beyond two, as they see a co-cell separation of 3.
-FEWEST_DISTANCES = 3
-MOST_DISTANCES = 6
+from .layout import StripLayout
+from .sizes import FEWEST_DISTANCES, MOST_DISTANCES
 
 
 def rules_between_cells(problem: Problem) -> CostSteps:
@@ -35,20 +34,23 @@ def rules_between_cells(problem: Problem) -> CostSteps:
 
 
 class SemidefiniteRelaxation:
-    """The data of the relaxation. Cells are numbered by their place in `names`.
+    """The data of the relaxation. Cells are numbered by their place in `cells`, which rises.
 
     Off its diagonal, filter t's matrix is the sum over k of `overlaps[t, k] * pairs[k]`, less `evenness[t]` times the
     product of the two demands.
 
     Attributes:
         distances: How many distances, from 0 on, have pairs.
-        most: The upper limit of `pairs`.
+        layout: The order of the pairs of cells in a flat table.
+        most: The upper limit of `pairs`, by [distance, pair].
         positions: A cut or filter that is w channels wide meets the band at `positions[w]` places.
         filters: The signs of each.
     """
 
     def __init__(self, problem: Problem, cells: np.ndarray, rules: CostSteps) -> None:
         net = network(problem)
+        self.cells = cells
+        self.layout = StripLayout(len(cells))
         self.names = [net.ids[cell] for cell in cells]
         self.demand = np.array([net.demand[cell] for cell in cells], float)
         place = np.full(len(net), -1)
@@ -57,7 +59,9 @@ class SemidefiniteRelaxation:
         self.interference = _interference_within(pair_model(problem).interference, place)
         reach = _reach(rules, self.interference)
         self.distances = max(reach, FEWEST_DISTANCES) if reach > 1 else 1
-        self._rule_costs, self.most = self._tables(rules)
+        rule_costs, most = self._tables(rules)
+        self._rule_costs = self.layout.flattened(rule_costs, float)
+        self.most = self.layout.flattened(most)
         self.positions = _window_positions(problem, net, cells, self.distances)
 
         self.filters = [(1,) * width for width in range(1, reach + 1)]
@@ -95,13 +99,13 @@ class SemidefiniteRelaxation:
         return np.where(most > 0, costs, 0), most
 
     def costs(self, periods: np.ndarray, stations: np.ndarray) -> np.ndarray:
-        """The costs by [distance, a, b], with the worst period and the worst station replaced by these means."""
+        """The costs by [distance, pair], with the worst period and the worst station replaced by these means."""
         source, target, damage, criteria, bands = self.interference
         total_weight, period_weight, station_weight = criteria
         by_periods = damage @ (total_weight + period_weight * periods)
         by_stations = damage.sum(axis=2) * station_weight * stations[source, None]
         paid = by_periods + by_stations
-        pairs = np.minimum(source, target), np.maximum(source, target)
+        pairs = self.layout.places(source, target)
         costs = self._rule_costs.copy()
         for band, (low, high) in enumerate(bands):
             for distance in range(low, min(high, self.distances)):
@@ -111,7 +115,7 @@ class SemidefiniteRelaxation:
 
     def random_pairs(self) -> np.ndarray:
         """About the pairs that a plan drawn at random has."""
-        on_one_channel = np.outer(self.demand, self.demand) / self.positions[1]
+        on_one_channel = self.layout.outer(self.demand) / self.positions[1]
         expected = [on_one_channel] + [on_one_channel * 2] * (self.distances - 1)
         return np.minimum(self.most, expected).astype(np.float32)
 

@@ -1,28 +1,56 @@
 """The threads of one run. Each has whole matrices to itself, since BLAS's own threads spin while they wait."""
 
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import Any
 
+import numpy as np
 from threadpoolctl import threadpool_limits
+
+Job = Callable[[], Any]
 
 
 class Team:
-    """Threads that share out jobs. With no pool, the caller does them one by one."""
+    """The calling thread and those of a pool, which share out jobs. With no pool, the caller does them one by one."""
 
-    def __init__(self, pool: ThreadPoolExecutor | None = None) -> None:
+    def __init__(self, pool: ThreadPoolExecutor | None = None, size: int = 1) -> None:
         self._pool = pool
+        self.size = size
 
-    def run(self, jobs: Sequence[Callable[[], Any]]) -> list[Any]:
-        """The results of the jobs, in their order."""
+    def run(self, jobs: Sequence[Job]) -> list[Any]:
+        """The results of the jobs, which are begun in their order."""
         if self._pool is None:
             return [job() for job in jobs]
-        futures = [self._pool.submit(job) for job in jobs]
-        return [future.result() for future in futures]
+        results = [None] * len(jobs)
+        waiting = deque(enumerate(jobs))
+        others = min(self.size, len(jobs)) - 1
+        futures = [self._pool.submit(_work, waiting, results) for _ in range(others)]
+        _work(waiting, results)
+        for future in futures:
+            if not future.cancel():
+                future.result()
+        return results
+
+
+def _work(waiting: deque[tuple[int, Job]], results: list[Any]) -> None:
+    """Do jobs until none is left. After a failure, no thread begins another."""
+    while True:
+        try:
+            number, job = waiting.popleft()
+        except IndexError:
+            return
+        try:
+            results[number] = job()
+        except BaseException:
+            waiting.clear()
+            raise
 
 
 @contextmanager
 def team_of(workers: int) -> Iterator[Team]:
-    with threadpool_limits(1, "blas"), ThreadPoolExecutor(workers) as pool:
-        yield Team(pool if workers > 1 else None)
+    """A team whose threads ignore overflows. One only spoils a trial step, which is then shortened."""
+    pool = ThreadPoolExecutor(max(workers - 1, 1), initializer=np.seterr, initargs=("ignore",))
+    with threadpool_limits(1, "blas"), np.errstate(all="ignore"), pool:
+        yield Team(pool, workers) if workers > 1 else Team()

@@ -34,9 +34,8 @@ class Means:
     def shift(self, pairs: np.ndarray) -> None:
         """Take one step of mirror ascent, towards the periods and stations that fare worst with these pairs."""
         interference = self.relaxation.interference
-        lower = np.minimum(interference.source, interference.target)
-        higher = np.maximum(interference.source, interference.target)
-        near = pairs[:2, lower, higher].T  # [entry, distance]
+        places = self.relaxation.layout.places(interference.source, interference.target)
+        near = pairs[:2, places].T  # [entry, distance]
         damage = interference.damage[:, : near.shape[1]]
         paid = (damage * near[:, :, None]).sum(axis=1)  # [entry, period]
         by_station = np.bincount(interference.source, paid.sum(axis=1), len(self.stations))

@@ -2,6 +2,8 @@
 
 import base64
 import json
+import subprocess
+import sys
 import zlib
 from copy import deepcopy
 from functools import cache
@@ -14,7 +16,7 @@ from freqbench.instances import Cell, Problem, check_bound, from_graph, read
 from freqbench.instances.checking.certificates import Refused, verify
 from freqbench.instances.checking.certificates.packed_numbers import unpacked
 from freqbench.instances.clock import CLOCK
-from freqbench.models.bounds.semidefinite import cycles, parts
+from freqbench.models.bounds.semidefinite import cycles, parts, sizes
 from freqbench.models.bounds.semidefinite.certificate import packed
 from tests.strategies import dense_problems
 from tests.support import assert_not_past_the_optimum, new_run, truth
@@ -111,14 +113,73 @@ def test_an_altered_certificate_is_refused(alter, why):
         raise Refused(check_bound(problem, claim).broken[0].message)
 
 
+def start_with_parts_of(cells, monkeypatch):
+    monkeypatch.setattr(sizes, "FIRST_PAIRS", 0)
+    monkeypatch.setattr(sizes, "SMALLEST_PART", cells)
+
+
 def test_a_large_network_is_bounded_in_parts(monkeypatch):
-    monkeypatch.setattr(parts, "LARGEST", 5)
+    start_with_parts_of(5, monkeypatch)
+    monkeypatch.setattr(sizes, "LARGEST_PART", 5)
     known = proved(from_graph(nx.ring_of_cliques(3, 5), objective="violations", channels=2))
     assert (known.bound, len(known.evidence.certificate["parts"])) == (12, 3)
 
 
+@pytest.mark.parametrize("size", [2, 5])
+def test_parts_are_merged_whether_or_not_they_have_a_bound(size, monkeypatch):
+    start_with_parts_of(size, monkeypatch)
+    known = proved(from_graph(nx.complete_graph(15), objective="violations", channels=3))
+    assert (known.bound, len(known.evidence.certificate["parts"])) == (30, 1)
+
+
+@pytest.mark.slow
+@given(dense_problems(COSTS))
+@settings(max_examples=settings.default.max_examples // 2)
+def test_it_never_passes_the_optimum_with_parts_that_are_merged_and_narrowed(problem):
+    with pytest.MonkeyPatch.context() as monkeypatch:
+        start_with_parts_of(2, monkeypatch)
+        monkeypatch.setattr(parts, "FEWEST_CELLS_TO_NARROW", 0)
+        monkeypatch.setattr(parts, "NEGLIGIBLE_STAKE", 0.5)
+        assert_not_past_the_optimum(proved(problem))
+
+
+def test_cells_that_hardly_matter_are_set_aside_and_taken_back(monkeypatch):
+    monkeypatch.setattr(parts, "FEWEST_CELLS_TO_NARROW", 0)
+    counts = []
+    relaxation = parts.SemidefiniteRelaxation
+
+    def counted_relaxation(problem, cells, rules):
+        counts.append(len(cells))
+        return relaxation(problem, cells, rules)
+
+    monkeypatch.setattr(parts, "SemidefiniteRelaxation", counted_relaxation)
+    known = proved(from_graph(nx.lollipop_graph(9, 11), objective="violations", channels=3))
+    assert known.bound == 9
+    assert counts[0] == counts[-1] == 20 and min(counts) == 9
+
+
+def test_the_first_bound_does_not_depend_on_the_time_limit():
+    run = new_run(mabed()[0]).part(seconds=1000)
+    run.findings.on_change = lambda _: run.stop.set()
+    cycles.prove(run)
+    assert run.findings.bound == mabed()[1]["bound"]
+
+
+def test_the_last_cycle_is_a_third_of_the_time_and_no_other_is_longer():
+    run = new_run(mabed()[0])
+    assert cycles._growth(run, 1000) == cycles.CYCLE_GROWTH
+    assert cycles._growth(run.part(seconds=1000), 1000) == pytest.approx(0.34, abs=0.02)
+    assert cycles._growth(run.part(seconds=500), 1000) is None
+
+
+def test_the_estimate_of_memory_grows_with_the_network_and_needs_no_numba():
+    assert sizes.megabytes(read("RGG_10")) < sizes.megabytes(mabed()[0]) < 200
+    program = f"import sys, {sizes.__name__}; assert 'numba' not in sys.modules"
+    subprocess.run([sys.executable, "-c", program], check=True)
+
+
 def test_threads_change_nothing(monkeypatch):
-    monkeypatch.setattr(cycles, "FEWEST_CELLS_FOR_THREADS", 0)
+    monkeypatch.setattr(parts, "FEWEST_CELLS_FOR_THREADS", 0)
     assert until_the_first_bound(mabed()[0], workers=2).bound == mabed()[1]["bound"]
 
 

@@ -3,17 +3,73 @@
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
-from typing import Any
+from itertools import chain
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from freqbench.instances.checking.certificates.rules import Refused, StatedRules
 from freqbench.instances.checking.certificates.stated_costs import count_periods, penalties
+from freqbench.instances.problem import Problem
+from freqbench.instances.problem.fields import per_problem
 
 # A cost is cut down to this many units, so that it fits 64 bits. A lower cost can only lower a bound.
 HIGHEST_COST = 1 << 60
 
-Units = dict[tuple[int, int, int], int]  # a cost in whole units, by distance and the places of two cells
+
+class _StatedInterference(NamedTuple):
+    """The entries of a problem's interference. Cells are numbered as the problem lists them."""
+
+    sources: np.ndarray
+    targets: np.ndarray
+    co: np.ndarray  # [entry, period], like the next
+    adjacent: np.ndarray
+
+
+@per_problem
+def _stated_interference(problem: Problem) -> _StatedInterference:
+    numbers = {cell.id: number for number, cell in enumerate(problem.cells)}
+    rows = problem.interference
+    shape = len(rows), count_periods(problem)
+    return _StatedInterference(
+        sources=np.array([numbers[row[0]] for row in rows], np.int64),
+        targets=np.array([numbers[row[1]] for row in rows], np.int64),
+        co=np.fromiter(chain.from_iterable(row[2] for row in rows), float).reshape(shape),
+        adjacent=np.fromiter(chain.from_iterable(row[3] for row in rows), float).reshape(shape),
+    )
+
+
+def _in_units(costs: np.ndarray, ratio: Fraction) -> np.ndarray:
+    """The costs times the ratio, rounded down and cut down to `HIGHEST_COST`."""
+    times, over = ratio.as_integer_ratio()
+    if times.bit_count() == over.bit_count() == 1:
+        # A power of two changes only a double's exponent. What overflows is cut down, and what underflows is below 1.
+        with np.errstate(over="ignore", under="ignore"):
+            scaled = np.ldexp(costs, times.bit_length() - over.bit_length())
+        return np.minimum(scaled, HIGHEST_COST).astype(np.int64)
+    units = []
+    for cost in costs.tolist():
+        above, below = cost.as_integer_ratio()
+        units.append(min(above * times // (below * over), HIGHEST_COST))
+    return np.array(units, np.int64)
+
+
+class _UnitSums:
+    """Whole costs by [distance, a, b], added up. A second table in floats shows where the first may overflow."""
+
+    def __init__(self, distances: int, size: int) -> None:
+        self.distances = distances
+        self._exact = np.zeros((distances, size, size), np.int64)
+        self._rough = np.zeros((distances, size, size))
+
+    def add(self, distance: int, a: np.ndarray, b: np.ndarray, units: np.ndarray) -> None:
+        places = a * self._exact.shape[1] + b
+        np.add.at(self._exact[distance].reshape(-1), places, units)
+        np.add.at(self._rough[distance].reshape(-1), places, units.astype(float))
+
+    def table(self) -> np.ndarray:
+        """The sums, cut down to `HIGHEST_COST`."""
+        return np.where(self._rough > 2 * HIGHEST_COST, HIGHEST_COST, np.minimum(self._exact, HIGHEST_COST))
 
 
 class ExactPairTables:
@@ -35,7 +91,6 @@ class ExactPairTables:
                 self._places[cell] = (group, place)
         pays_costs = rules.objective.weighted
         self._separated = self._by_group(rules.separated_pairs(groups))
-        self._interference = self._by_group(problem.interference if pays_costs else ())
         self._penalties = self._by_group(penalties(problem) if pays_costs else ())
         period_count = count_periods(problem)
         if periods and len(periods) != period_count:
@@ -43,9 +98,19 @@ class ExactPairTables:
         if stations:
             rules.named(stations)
         self._periods = periods or [1] * period_count
-        self._stations = stations or {source: 1 for source, _, _, _ in problem.interference}
+        self._interference = interference = _stated_interference(problem)
+        if stations:
+            self._stations = np.array([stations.get(cell.id, 0) for cell in problem.cells], np.int64)
+        else:
+            self._stations = np.zeros(len(problem.cells), np.int64)
+            self._stations[interference.sources] = 1
         self._period_total = max(1, sum(self._periods))
-        self._station_total = max(1, sum(self._stations.values()))
+        self._station_total = max(1, sum(self._stations.tolist()))
+        places = np.array([self._places.get(cell.id, (-1, -1)) for cell in problem.cells], np.int64)
+        self._group_of, self._place_of = places.T
+        source_groups = self._group_of[interference.sources]
+        is_paid = (source_groups == self._group_of[interference.targets]) & pays_costs
+        self._entry_groups = np.where(is_paid, source_groups, -1)
 
     def _by_group(self, rows: Any) -> dict[int, list[Any]]:
         """The rows whose two cells are in one group, each as (lower place, higher place, row)."""
@@ -76,60 +141,66 @@ class ExactPairTables:
             between_cells = np.minimum(seen_from_row, seen_from_row.T)
             most[distance] = np.triu(between_cells, 1) + within_cells
         for a, b, pair in self._separated[group]:
-            most[: rules.apart(*pair), a, b] = 0
+            separation = rules.apart(*pair)
+            if separation:
+                most[:separation, a, b] = 0
         return most
 
     def costs(self, group: int, distances: int, unit: Fraction) -> np.ndarray:
         """The cost of a pair of channels at each distance, in whole units and rounded down."""
-        units: Units = defaultdict(int)
+        sums = _UnitSums(distances, len(self.groups[group]))
         if not self.rules.objective.hard_separations:
-            self._add_violations(units, group, distances, unit)
-        self._add_penalties(units, group, distances, unit)
-        self._add_interference(units, group, distances, unit)
-        size = len(self.groups[group])
-        costs = np.zeros((distances, size, size), np.int64)
-        for place, cost in units.items():
-            costs[place] = min(cost, HIGHEST_COST)
-        return costs
+            self._add_violations(sums, group, unit)
+        self._add_penalties(sums, group, unit)
+        self._add_interference(sums, group, unit)
+        return sums.table()
 
-    def _add_violations(self, units: Units, group: int, distances: int, unit: Fraction) -> None:
-        one_violation = unit.denominator // unit.numerator
-        for a, b, pair in self._separated[group]:
-            separation = self.rules.asked(*pair)
-            for distance in range(min(distances, separation)):
-                units[distance, a, b] += one_violation
+    def _add_violations(self, sums: _UnitSums, group: int, unit: Fraction) -> None:
+        steps = [(a, b, 0, self.rules.asked(*pair), 1.0) for a, b, pair in self._separated[group]]
+        _add_steps(sums, steps, unit)
 
-    def _add_penalties(self, units: Units, group: int, distances: int, unit: Fraction) -> None:
-        for a, b, row in self._penalties[group]:
-            _, _, low, high, cost = row
-            above, below = cost.as_integer_ratio()
-            cost_in_units = above * unit.denominator // (below * unit.numerator)
-            for distance in range(low, min(distances, high)):
-                units[distance, a, b] += cost_in_units
+    def _add_penalties(self, sums: _UnitSums, group: int, unit: Fraction) -> None:
+        steps = [(a, b, low, high, cost) for a, b, (_, _, low, high, cost) in self._penalties[group]]
+        _add_steps(sums, steps, unit)
 
-    def _add_interference(self, units: Units, group: int, distances: int, unit: Fraction) -> None:
-        entries = self._interference[group]
-        stations = {row[0] for _, _, row in entries}
-        shares = {station: self._shares(station, unit) for station in stations}
+    def _add_interference(self, sums: _UnitSums, group: int, unit: Fraction) -> None:
+        interference = self._interference
+        in_group = np.flatnonzero(self._entry_groups == group)
+        station_weights = self._stations[interference.sources[in_group]]
         adjacent_distance = self.rules.problem.parameters.adjacent_distance
-        near = range(min(distances, adjacent_distance + 1))
-        for a, b, row in entries:
-            station, _, co, adjacent = row
-            for distance in near:
-                damages = adjacent if distance else co
-                for damage, (times, over) in zip(damages, shares[station]):
-                    above, below = damage.as_integer_ratio()
-                    units[distance, a, b] += above * times // (below * over)
+        near = range(1, min(sums.distances, adjacent_distance + 1))
+        for station_weight in np.unique(station_weights).tolist():
+            entries = in_group[station_weights == station_weight]
+            source = self._place_of[interference.sources[entries]]
+            target = self._place_of[interference.targets[entries]]
+            a = np.minimum(source, target)
+            b = np.maximum(source, target)
+            for period, share in enumerate(self._shares(station_weight, unit)):
+                sums.add(0, a, b, _in_units(interference.co[entries, period], share))
+                adjacent = _in_units(interference.adjacent[entries, period], share)
+                for distance in near:
+                    sums.add(distance, a, b, adjacent)
 
-    def _shares(self, station: str, unit: Fraction) -> list[tuple[int, int]]:
-        """The units that a damage of 1 from this station counts for in each period, as integer ratios."""
+    def _shares(self, station_weight: int, unit: Fraction) -> list[Fraction]:
+        """The units that a damage of 1 from a station of this weight counts for in each period."""
         parameters = self.rules.problem.parameters
         criteria = parameters.criteria_weights if self.rules.objective.name == "robust" else (1, 0, 0)
         total, worst_period, worst_station = map(Fraction, criteria)
-        total += worst_station * self._stations.get(station, 0) / self._station_total
+        total += worst_station * station_weight / self._station_total
         weights = parameters.period_weights or [1] * len(self._periods)
         ratios = []
         for weight, share in zip(weights, self._periods):
             cost = Fraction(weight) * (total + worst_period * share / self._period_total)
-            ratios.append((cost / unit).as_integer_ratio())
+            ratios.append(cost / unit)
         return ratios
+
+
+def _add_steps(sums: _UnitSums, steps: Sequence[tuple[int, int, int, int, float]], unit: Fraction) -> None:
+    """Add costs (a, b, low, high, cost), each for the distances that are at least `low` and below `high`."""
+    if not steps:
+        return
+    a, b, low, high, costs = map(np.array, zip(*steps))
+    units = _in_units(costs.astype(float), 1 / unit)
+    for distance in range(sums.distances):
+        applies = (low <= distance) & (distance < high)
+        sums.add(distance, a[applies], b[applies], units[applies])

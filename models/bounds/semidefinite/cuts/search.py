@@ -3,7 +3,7 @@
 Which kinds pay differs widely between networks, so each gets searches by what its last cuts were worth.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import NamedTuple
 
@@ -11,16 +11,17 @@ import numpy as np
 
 from freqbench.instances.kernels.rng import new_rng_state
 
-from . import cuts_kernel
-from .cut_starts import LONGEST, ChannelWindow, StartingCuts, crowds, known_cuts, stars
-from .cuts import HypermetricCuts, flat
-from .cuts_kernel import CutTabuSettings, CutTabuState
-from .kernel import mirror
-from .team import Team
+from freqbench.models.bounds.semidefinite.team import Team
+from .kernel import POWER, CutTabuSettings, CutTabuState, improve, mirror
+from .pool import HypermetricCuts, flat
+from .starts import LONGEST, ChannelWindow, StartingCuts, crowds, known_cuts, stars
 
-SEARCHES_FOR_EACH_CELL = 24
+SEARCHES_FOR_EACH_CELL = 40
 SEARCHES_AT_ONCE = 256
-KEPT_SHARE = 0.2
+KEPT_SHARE = 0.6
+SORT_POWER = 1.2
+NEW_COEFFICIENTS = 3
+GROW = 4
 LEAST_SCORE = 7e-4
 LONGEST_TENURE = 4
 
@@ -34,7 +35,7 @@ class _StartKind(NamedTuple):
 class _ViolatedCuts(NamedTuple):
     signs: np.ndarray  # [cut, offset, cell]
     levels: np.ndarray
-    violations: np.ndarray
+    scores: np.ndarray
 
 
 class CutSearch:
@@ -48,15 +49,25 @@ class CutSearch:
         self.kinds = _start_kinds(cuts)
         self.shares = np.full(len(self.kinds), 1 / len(self.kinds))
         self.rounds = 0
+        self._chances = np.zeros(0)
         # The kind and the violation of each cut that the last round added.
         self._origins = np.zeros(0, int)
         self._violations = np.zeros(0)
 
-    def renew(self, pairs: np.ndarray, interrupted: Callable[[], bool]) -> None:
-        """Drop the cuts that have no weight, and add some that `pairs` violates."""
+    def resume(self, earlier: Sequence["CutSearch"]) -> None:
+        """Go on where the searches of the earlier parts stand."""
+        self.rounds = max(search.rounds for search in earlier)
+        shares = [search.shares for search in earlier if len(search.kinds) == len(self.kinds)]
+        if shares:
+            self.shares = np.mean(shares, axis=0)
+
+    def renew(self, pairs: np.ndarray, prices: np.ndarray, interrupted: Callable[[], bool]) -> None:
+        """Drop the cuts that have no weight, and add some that `pairs` violates. Dear cells start more searches."""
         self._update_shares()
         self.cuts.drop_unweighted()
         self.rounds += 1
+        odds = prices**0.5
+        self._chances = odds / odds.sum()
         moments = self._moments(pairs)
         generators = self.rng.spawn(len(self.kinds))
         jobs = [
@@ -64,11 +75,17 @@ class CutSearch:
             for kind, share, rng in zip(self.kinds, self.shares, generators)
         ]
         batches = self.team.run(jobs)
-        taken = self.cuts.add([(batch.signs, batch.levels) for batch in batches])
-        counts = [is_new.sum() for is_new in taken]
-        violations = [batch.violations[is_new] for batch, is_new in zip(batches, taken)]
-        self._origins = np.repeat(np.arange(len(taken)), counts)
-        self._violations = np.concatenate(violations)
+        origins = np.repeat(np.arange(len(batches)), [len(batch.levels) for batch in batches])
+        signs, levels, scores = map(np.concatenate, zip(*batches))
+        lengths = np.count_nonzero(flat(signs), axis=1)
+        spans = np.array([kind.width if kind.tied else 1 for kind in self.kinds])[origins]
+        violations = scores * (lengths / spans) ** POWER
+        order = np.argsort(-violations / (lengths / spans) ** SORT_POWER)
+        coefficients = np.cumsum(lengths[order] ** 2 / spans[order]) / 2
+        order = order[coefficients <= NEW_COEFFICIENTS * max(pairs.shape[1], 20_000)]
+        taken = order[self.cuts.add(signs[order], levels[order], np.zeros(len(order)))]
+        self._origins = origins[taken]
+        self._violations = violations[taken]
 
     def found_none(self) -> bool:
         """Whether the last round added no cut."""
@@ -90,7 +107,7 @@ class CutSearch:
 
     def _moments(self, pairs: np.ndarray) -> np.ndarray:
         """The moments that `CutTabuState` describes."""
-        moments = pairs.copy()
+        moments = self.relaxation.layout.squares(pairs)
         for distance, layer in enumerate(moments):
             if distance:
                 diagonal = layer.diagonal().copy()
@@ -106,12 +123,12 @@ class CutSearch:
         demand = self.relaxation.demand.astype(np.float32)
         positions = float(self.relaxation.positions[width])
         if not kind.tied:
-            return ChannelWindow(moments[:width], demand, positions, 1)
+            return ChannelWindow(moments[:width], demand, positions, 1, self._chances)
         # So many ordered pairs of the window's offsets lie at each distance.
         summed = moments[0] * width
         for distance in range(1, width):
             summed += moments[distance] * (2 * (width - distance))
-        return ChannelWindow(np.array([summed]), demand * width, positions, width)
+        return ChannelWindow(np.array([summed]), demand * width, positions, width, self._chances)
 
     def _search(
         self,
@@ -126,7 +143,7 @@ class CutSearch:
         signs, levels = kind.starts(window, _search_count(kind, window, share), rng)
         state = _new_tabu_state(window, rng)
         # Until the matrices are nearly semidefinite, long cuts would only do their work, and far more slowly.
-        longest = min(LONGEST, 8 + 4 * self.rounds) // window.span
+        longest = min(LONGEST, int(8 + GROW * self.rounds)) // window.span
         resolution = 1000 / float(state.demand.mean())
         settings = CutTabuSettings(window.positions, longest, resolution)
         scores = np.zeros(len(signs))
@@ -134,16 +151,13 @@ class CutSearch:
             if not interrupted():
                 batch = slice(first, first + SEARCHES_AT_ONCE)
                 by_term = flat(signs)[batch]
-                cuts_kernel.improve(state, settings, levels[batch], by_term, scores[batch])
+                improve(state, settings, levels[batch], by_term, scores[batch])
         most_kept = int(len(scores) * KEPT_SHARE + 1)
         best = np.argsort(-scores)[:most_kept]
         best = best[scores[best] > LEAST_SCORE]
-        lengths = np.count_nonzero(flat(signs[best]), axis=1)
-        return _ViolatedCuts(
-            signs=signs[best].repeat(window.span, axis=1),
-            levels=levels[best],
-            violations=scores[best] * lengths**cuts_kernel.POWER,
-        )
+        violated = np.zeros((len(best), *moments.shape[:2]), np.int8)
+        violated[:, : kind.width] = signs[best]
+        return _ViolatedCuts(violated, levels[best], scores[best])
 
 
 def _start_kinds(cuts: HypermetricCuts) -> list[_StartKind]:

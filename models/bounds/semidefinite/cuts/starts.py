@@ -1,10 +1,12 @@
-"""The cuts from which the tabu searches of `cut_search.py` start."""
+"""The cuts from which the tabu searches of `search.py` start."""
 
 from typing import NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
-from .cuts import HypermetricCuts, flat, row_lengths
+from freqbench.models.bounds.semidefinite.sparse_rows import row_lengths
+from .pool import HypermetricCuts, flat
 
 LONGEST = 200  # terms in a cut
 DROPPED_TERMS = 1.5  # of a known cut, on average
@@ -17,6 +19,7 @@ class ChannelWindow(NamedTuple):
     demand: np.ndarray
     positions: float
     span: int
+    chances: np.ndarray  # of each cell, to be the first of a start
 
 
 class StartingCuts(NamedTuple):
@@ -29,11 +32,13 @@ def stars(window: ChannelWindow, count: int, rng: np.random.Generator) -> Starti
     signs = _no_signs(window, count)
     width = len(window.moments)
     row = np.arange(count)
-    centres = rng.integers(len(window.demand), size=count)
+    centres = rng.choice(len(window.demand), count, p=window.chances)
     offsets, other_offsets = rng.integers(width, size=(2, count))
     distances = abs(offsets - other_offsets)
     nearness = window.moments[distances, centres] / window.demand
-    nearness *= rng.random(nearness.shape, np.float32) ** 2
+    cells = len(window.demand)
+    noise = rng.random(count + cells - 1, np.float32) ** 2
+    nearness *= sliding_window_view(noise, cells)
     nearness[row, centres] = 0
     second_offsets = np.minimum(offsets + row % 2, width - 1)
     signs[row, other_offsets, nearness.argmax(axis=1)] = 1
@@ -45,7 +50,7 @@ def stars(window: ChannelWindow, count: int, rng: np.random.Generator) -> Starti
 def crowds(window: ChannelWindow, count: int, rng: np.random.Generator) -> StartingCuts:
     """Starts with one cell at a level above 0, from which the search gathers cells that avoid each other."""
     signs = _no_signs(window, count)
-    cells = rng.integers(len(window.demand), size=count)
+    cells = rng.choice(len(window.demand), count, p=window.chances)
     signs[np.arange(count), :, cells] = 1
     most_demand = min(window.demand.sum(), window.demand.mean() * LONGEST)
     highest_level = max(most_demand / window.positions, 1)

@@ -1,4 +1,4 @@
-"""Tabu search for cuts that a point violates, and the rows of those cuts. `cuts.py` says what a cut is.
+"""Tabu search for cuts that a point violates, and the rows of those cuts. `pool.py` says what a cut is.
 
 A term is a cell at an offset in the window, numbered offset * cells + cell.
 """
@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from freqbench.instances.kernels.jit import inline, kernel, signed
+from freqbench.instances.kernels.jit import inline, kernel, signed, unsigned
 from freqbench.instances.kernels.rng import below
 
-from .kernel import SparseRows, add_scaled
+from freqbench.models.bounds.semidefinite.sparse_rows import SparseRows, add_scaled
 
 # A move's key is its change in fixed point, with the term in the low bits, so that the best is one vector minimum.
 TERM_BITS = 14
@@ -21,6 +21,7 @@ POWER = 1.2
 LEAST_TOLL = 0.005
 LEAST_IMPROVEMENT = 2e-5
 PATIENCE = 10  # moves without a better cut
+TILE = 32
 
 
 class CutTabuState(NamedTuple):
@@ -145,47 +146,85 @@ def improve(
         scores[row] = _improve(state, settings, levels[row], signs[row])
 
 
+class RowScratch(NamedTuple):
+    """The cells of one cut, and their signs by [offset, member]. Each array has a place for every cell."""
+
+    members: np.ndarray
+    signs: np.ndarray
+    values: np.ndarray
+
+
+@inline
+def _gather_members(cut: np.ndarray, scratch: RowScratch) -> int:
+    """Fill in the members and their signs, and return their number."""
+    width, cells = cut.shape
+    used = scratch.values
+    for cell in range(cells):
+        used[cell] = 0
+    for offset in range(width):
+        signs = cut[offset]
+        for cell in range(cells):
+            used[cell] |= signs[cell]
+    size = 0
+    for cell in range(cells):
+        if used[cell]:
+            scratch.members[size] = cell
+            for offset in range(width):
+                scratch.signs[offset, size] = cut[offset, cell]
+            size += 1
+    return size
+
+
+@inline
+def _add_multiple(values: np.ndarray, sign: int, signs: np.ndarray) -> None:
+    if sign:
+        for j in range(len(signs)):
+            values[j] += sign * signs[j]
+
+
 @kernel
-def fill_rows(signs: np.ndarray, most: np.ndarray, members: np.ndarray, rows: SparseRows) -> None:
+def fill_rows(
+    signs: np.ndarray,
+    widths: np.ndarray,
+    is_possible: np.ndarray,
+    row_starts: np.ndarray,
+    scratch: RowScratch,
+    rows: SparseRows,
+) -> None:
     """Write the coefficients of `pairs` in the cuts `signs[cut, offset, cell]`, but for pairs that no plan has.
 
-    `members` is scratch for the cells of one cut, with a place to spare.
+    `is_possible` is 0 or 1 by [distance, pair], and `row_starts` is that of the layout. The rows need a place to spare.
     """
-    count, width, cells = signs.shape
-    end = 0
-    for row in range(count):
-        cut = signs[row]
-        size = 0
-        for cell in range(cells):
-            members[size] = cell
-            used = 0
-            for offset in range(width):
-                used |= cut[offset, cell] & 1
-            size += used
+    table_size = is_possible.shape[1]
+    end = unsigned(rows.starts[0])
+    for row in range(len(signs)):
+        width = widths[row]
+        size = _gather_members(signs[row][:width], scratch)
         for distance in range(width):
+            possible = is_possible[distance]
             for i in range(size):
-                for j in range(i, size):
-                    a = members[i]
-                    b = members[j]
-                    value = 0
-                    for lower in range(width - distance):
-                        upper = lower + distance
-                        a_below = cut[lower, a] * cut[upper, b]
-                        a_above = cut[upper, a] * cut[lower, b]
-                        value += a_below + a_above
-                    if value and most[distance, a, b]:
-                        rows.places[end] = (distance * cells + a) * cells + b
-                        rows.values[end] = value
-                        end += 1
+                members = scratch.members[i:size]
+                values = scratch.values[: size - i]
+                for j in range(len(values)):
+                    values[j] = 0
+                for lower in range(width - distance):
+                    upper = lower + distance
+                    _add_multiple(values, scratch.signs[lower, i], scratch.signs[upper][i:size])
+                    _add_multiple(values, scratch.signs[upper, i], scratch.signs[lower][i:size])
+                row_start = row_starts[members[0]]
+                for j in range(len(values)):
+                    pair = row_start + members[j]
+                    rows.places[end] = distance * table_size + pair
+                    rows.values[end] = values[j]
+                    end += unsigned(possible[unsigned(pair)] & (values[j] != 0))
         rows.starts[row + 1] = end
 
 
 @kernel
-def curvatures(rows: SparseRows, steps: np.ndarray, totals: np.ndarray) -> None:
-    """Write how fast each cut's slack answers to its weight, where `steps` is how fast each pair does."""
-    for row in range(len(totals)):
-        total = 0.0
-        for i in range(rows.starts[row], rows.starts[row + 1]):
-            value = rows.values[i]
-            total += value * value * steps[rows.places[i]]
-        totals[row] = total
+def mirror(matrix: np.ndarray) -> None:
+    """Copy the upper triangle to the lower, a few rows at a time so that they stay in the cache."""
+    for first in range(0, len(matrix), TILE):
+        for b in range(first, len(matrix)):
+            for a in range(first, min(first + TILE, b)):
+                upper = matrix[unsigned(a), unsigned(b)]
+                matrix[unsigned(b), unsigned(a)] = upper
