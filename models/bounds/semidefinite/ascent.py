@@ -1,9 +1,10 @@
 """The ascent of one set of cells, in cycles that each end with multipliers fit for a certificate.
 
-A cycle starts with short steps, and renews the cuts after each round. Then it lengthens the step, and closes with the
-cuts fixed, until hardly any pair is charged above its cost.
+An open round takes a short step and renews the cuts. A closing lengthens the step with the cuts fixed, until hardly any
+pair is charged above its cost. Long steps throw the pairs about, so the next cycle goes back to those before it.
 """
 
+import math
 import time
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -23,13 +24,12 @@ from .worst_cases import Means
 # The step of open rounds falls as they go on. A shorter one is slower to settle, but leads to better cuts.
 FIRST_OPEN_STEP = 0.4
 SHORTEST_STEP = 0.05
-ROUNDS_TO_HALVE = 40
+ROUNDS_TO_HALVE = 25
 LONGEST_STEP = 150.0
 FIRST_CLOSING_STEP = 1.0
 CLOSING_SHARE = 0.25  # of a cycle's rounds
 FEWEST_CLOSING_ROUNDS = 6
 LAST_CLOSING_FROM = 0.45  # a share of the last cycle
-RESTORE = 1
 ROUGH_ROUNDS = 2  # the pairs of the first rounds are too rough to be worth cutting off
 
 
@@ -50,13 +50,13 @@ class Ascent:
         self.dual = Dual(cuts, means.costs(), rng, team)
         self.search = CutSearch(cuts, rng, team)
         self._rough_rounds = ROUGH_ROUNDS
-        self._round_seconds = 0.0  # in CPU time, since a run may be paused
+        self._round_seconds = 0.0  # of the last round's steps, in CPU time, since a run may be paused
         if earlier:
             start_from(self.dual, [ascent.dual for ascent in earlier])
             self.search.resume([ascent.search for ascent in earlier])
 
     def cycle(self, run: Run, rounds: int) -> ClosedDual:
-        """Open rounds, then a short closing, and a return to where that began. The deadline may cut it short."""
+        """Open rounds, and then a short closing. It closes sooner if the deadline asks for that."""
         dual = self.dual
         closing_rounds = max(FEWEST_CLOSING_ROUNDS, int(CLOSING_SHARE * rounds))
         for _ in range(rounds - closing_rounds):
@@ -65,28 +65,29 @@ class Ascent:
                 break
             self._round(run, self._open_step(), is_open=True)
         pairs = dual.pairs
-        multipliers = dual.multipliers()
-        best = ClosedDual(dual.bound, multipliers)
+        best = self._better(None)
         progress = 0.0
         while progress < 1 and not run.interrupted():
             rounds_left = min((1 - progress) * closing_rounds, self._rounds_within(run))
             progress = progress + (1 - progress) / rounds_left if rounds_left > 1.5 else 1
             self._round(run, _step_at(progress, FIRST_CLOSING_STEP), is_open=False)
             best = self._better(best)
-        if RESTORE and not dual.has_nothing_to_gain():
-            dual.pairs = pairs
-            if RESTORE == 2:
-                dual.factors, dual.cuts.weights = multipliers
-                dual.reassess()
+            if dual.has_nothing_to_gain():
+                break
+        dual.pairs = pairs
         return best
 
-    def last_cycle(self, run: Run) -> ClosedDual:
-        """Rounds until the deadline, with a step that grows all the while."""
+    def last_cycle(self, run: Run, rounds: float) -> ClosedDual:
+        """So many rounds, or as many as fit before the deadline, with a step that grows all the while."""
         seconds = max(run.seconds_left(), 1e-9)
         first_step = self._open_step()
         best = None
-        while not run.interrupted() and not self.dual.has_nothing_to_gain():
-            progress = 1 - (run.seconds_left() - self._round_seconds) / seconds
+        done = 0
+        while done < rounds and not run.interrupted() and not self.dual.has_nothing_to_gain():
+            done += 1
+            progress = done / rounds
+            if seconds < math.inf:
+                progress = max(progress, 1 - (run.seconds_left() - self._round_seconds) / seconds)
             is_open = best is None and progress < LAST_CLOSING_FROM
             self._round(run, _step_at(progress, first_step), is_open)
             if not is_open:

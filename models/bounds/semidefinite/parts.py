@@ -1,5 +1,6 @@
 """The parts of a network. They start small, so that a first bound comes soon, and are merged as they stall."""
 
+import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -13,11 +14,11 @@ from . import sizes
 from .ascent import Ascent
 from .certificate import certified_part
 from .dual.multipliers import cell_stakes
+from .dual.rounds import Dual
 from .relaxation import SemidefiniteRelaxation
 from .team import Team
 from .worst_cases import Means
 
-VERBOSE = 0
 SHORTEST_CYCLE = 16  # rounds
 # A part has stalled once the later half of its rounds has added less than this share.
 LEAST_GAIN = 1e-3
@@ -62,6 +63,7 @@ class Part:
         self.ascents: list[Ascent] = [ascent for part in merged if part.bound > 0 for ascent in part.ascents]
         self._next_cells: np.ndarray | None = cells  # if the next cycle needs a new ascent
         self._may_narrow = True
+        self._is_ending = False  # whether one thorough closing is all that is left to do
         self._history = [(0, 0.0)]  # the rounds so far and the ascent's best bound, after each cycle
         self._least_rounds = 0  # before which it cannot stall
 
@@ -79,7 +81,12 @@ class Part:
         (ascent,) = self.ascents
         rounds_before, best_before = self._history[-1]
         rounds = max(SHORTEST_CYCLE, int((growth or 0) * rounds_before))
-        bound, multipliers = ascent.last_cycle(cycle) if growth is None else ascent.cycle(cycle, rounds)
+        if growth is None:
+            bound, multipliers = ascent.last_cycle(cycle, math.inf)
+        elif self._is_ending:
+            bound, multipliers = ascent.last_cycle(cycle, rounds)
+        else:
+            bound, multipliers = ascent.cycle(cycle, rounds)
         has_risen = bound > self.bound and not run.interrupted()
         if has_risen:
             self.proofs = [certified_part(ascent.dual, multipliers, bound)]
@@ -90,7 +97,6 @@ class Part:
         if rounds_before or not best:
             self.gain = 1 - best_before / best if best else 0
         self._plan(ascent)
-        if VERBOSE: print(f'{__import__("time").process_time():.1f}', len(self.cells), len(ascent.dual.relaxation.cells), rounds_before+rounds, f'{bound:.5g} {ascent.dual.relaxed_cost():.5g}', ascent.dual.cuts.rows.starts[-1], len(multipliers.weights), [len(f) for f in multipliers.factors])
         return has_risen
 
     def _start_ascent(self, run: Run, cells: np.ndarray) -> None:
@@ -113,20 +119,31 @@ class Part:
         at_half = max(bound for earlier, bound in self._history if 2 * earlier <= rounds)
         is_flat = best <= at_half * (1 + LEAST_GAIN) if best else rounds >= ROUNDS_WITH_NO_BOUND
         is_flat = is_flat and rounds >= self._least_rounds
-        dual = ascent.dual
-        cells = dual.relaxation.cells
-        if is_flat or ascent.is_exhausted(best * (1 + LEAST_GAIN / 10)):
-            self.has_stalled = len(cells) == len(self.cells)
-            if not self.has_stalled:
-                self._next_cells = self.cells
-                self._may_narrow = False
-                self._least_rounds = rounds * 3 // 2
+        cells = ascent.dual.relaxation.cells
+        is_exhausted = ascent.is_exhausted(best * (1 + LEAST_GAIN / 10))
+        if self._is_ending:
+            self.has_stalled = is_flat or is_exhausted
+            self._is_ending = False
+        elif (is_flat or is_exhausted) and len(cells) < len(self.cells):
+            self._next_cells = self.cells
+            self._may_narrow = False
+            self._least_rounds = rounds * 3 // 2
+        elif is_flat or is_exhausted:
+            self.has_stalled = is_exhausted or not best
+            self._is_ending = True
         elif self._may_narrow and len(cells) >= FEWEST_CELLS_TO_NARROW and not ascent.means.tuned:
-            stakes = cell_stakes(dual.multipliers(), dual.cuts) * dual.unit
-            order = np.argsort(stakes)
-            left_out = np.searchsorted(np.cumsum(stakes[order]), NEGLIGIBLE_STAKE * best)
-            if LEAST_NARROWING * len(cells) <= left_out < len(cells):
-                self._next_cells = np.sort(cells[order[left_out:]])
+            self._next_cells = _narrowed(ascent.dual, best)
+
+
+def _narrowed(dual: Dual, bound: float) -> np.ndarray | None:
+    """The cells that matter to the bound, or None if nearly all do."""
+    cells = dual.relaxation.cells
+    stakes = cell_stakes(dual.multipliers(), dual.cuts) * dual.unit
+    order = np.argsort(stakes)
+    left_out = np.searchsorted(np.cumsum(stakes[order]), NEGLIGIBLE_STAKE * bound)
+    if LEAST_NARROWING * len(cells) <= left_out < len(cells):
+        return np.sort(cells[order[left_out:]])
+    return None
 
 
 def merged_parts(parts: Sequence[Part], links: np.ndarray) -> list[Part]:

@@ -9,7 +9,6 @@ import numpy as np
 
 from freqbench.instances.kernels.jit import inline, kernel, signed, unsigned
 from freqbench.instances.kernels.rng import below
-
 from freqbench.models.bounds.semidefinite.sparse_rows import SparseRows, add_scaled
 
 # A move's key is its change in fixed point, with the term in the low bits, so that the best is one vector minimum.

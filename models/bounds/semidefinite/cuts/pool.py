@@ -8,7 +8,15 @@ band. At level 0 these include the triangle inequalities, and with one offset an
 import numpy as np
 
 from freqbench.models.bounds.semidefinite.relaxation import SemidefiniteRelaxation
-from freqbench.models.bounds.semidefinite.sparse_rows import SparseRows, chosen_rows, joined_rows, keep_rows, no_rows, row_lengths
+from freqbench.models.bounds.semidefinite.sparse_rows import (
+    SparseRows,
+    chosen_rows,
+    joined_rows,
+    keep_rows,
+    no_rows,
+    row_lengths,
+)
+
 from .kernel import RowScratch, fill_rows
 
 MOST_TERMS_FOR_EACH_CELL = 2_000  # this keeps a certificate within what the checker takes

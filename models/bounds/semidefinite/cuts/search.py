@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from freqbench.instances.kernels.rng import new_rng_state
-
 from freqbench.models.bounds.semidefinite.team import Team
+
 from .kernel import POWER, CutTabuSettings, CutTabuState, improve, mirror
 from .pool import HypermetricCuts, flat
 from .starts import LONGEST, ChannelWindow, StartingCuts, crowds, known_cuts, stars
@@ -19,9 +19,9 @@ from .starts import LONGEST, ChannelWindow, StartingCuts, crowds, known_cuts, st
 SEARCHES_FOR_EACH_CELL = 40
 SEARCHES_AT_ONCE = 256
 KEPT_SHARE = 0.6
-SORT_POWER = 1.2
+# A round may add cuts with this many coefficients for each pair of cells. Small networks count as having more pairs.
 NEW_COEFFICIENTS = 3
-GROW = 4
+FEWEST_COUNTED_PAIRS = 20_000
 LEAST_SCORE = 7e-4
 LONGEST_TENURE = 4
 
@@ -75,14 +75,18 @@ class CutSearch:
             for kind, share, rng in zip(self.kinds, self.shares, generators)
         ]
         batches = self.team.run(jobs)
+        self._add_best(batches)
+
+    def _add_best(self, batches: Sequence[_ViolatedCuts]) -> None:
+        """Add the cuts with the highest scores. There is a batch for each kind of start."""
         origins = np.repeat(np.arange(len(batches)), [len(batch.levels) for batch in batches])
         signs, levels, scores = map(np.concatenate, zip(*batches))
         lengths = np.count_nonzero(flat(signs), axis=1)
         spans = np.array([kind.width if kind.tied else 1 for kind in self.kinds])[origins]
         violations = scores * (lengths / spans) ** POWER
-        order = np.argsort(-violations / (lengths / spans) ** SORT_POWER)
+        order = np.argsort(-scores)
         coefficients = np.cumsum(lengths[order] ** 2 / spans[order]) / 2
-        order = order[coefficients <= NEW_COEFFICIENTS * max(pairs.shape[1], 20_000)]
+        order = order[coefficients <= NEW_COEFFICIENTS * max(self.relaxation.layout.size, FEWEST_COUNTED_PAIRS)]
         taken = order[self.cuts.add(signs[order], levels[order], np.zeros(len(order)))]
         self._origins = origins[taken]
         self._violations = violations[taken]
@@ -143,7 +147,7 @@ class CutSearch:
         signs, levels = kind.starts(window, _search_count(kind, window, share), rng)
         state = _new_tabu_state(window, rng)
         # Until the matrices are nearly semidefinite, long cuts would only do their work, and far more slowly.
-        longest = min(LONGEST, int(8 + GROW * self.rounds)) // window.span
+        longest = min(LONGEST, 8 + 4 * self.rounds) // window.span
         resolution = 1000 / float(state.demand.mean())
         settings = CutTabuSettings(window.positions, longest, resolution)
         scores = np.zeros(len(signs))

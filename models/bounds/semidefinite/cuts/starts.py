@@ -6,6 +6,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from freqbench.models.bounds.semidefinite.sparse_rows import row_lengths
+
 from .pool import HypermetricCuts, flat
 
 LONGEST = 200  # terms in a cut

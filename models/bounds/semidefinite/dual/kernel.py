@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 
 from freqbench.instances.kernels.jit import inline, kernel
-
 from freqbench.models.bounds.semidefinite.sparse_rows import add_scaled
 
 # A sum is kept in so many lanes, so that its loop vectorises. That many entries of each table fit the first cache.

@@ -8,6 +8,7 @@ import numpy as np
 from freqbench.models.bounds.semidefinite.relaxation import SemidefiniteRelaxation
 from freqbench.models.bounds.semidefinite.sparse_rows import SparseRows, collect, spread
 from freqbench.models.bounds.semidefinite.team import Job, Team
+
 from . import kernel
 from .kernel import DualTables
 from .multipliers import Multipliers

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from freqbench.instances.kernels.jit import inline, kernel
-
 from freqbench.models.bounds.semidefinite.sparse_rows import add_scaled
+
 from .kernel import dot
 from .objective import RoundObjective
 

@@ -18,9 +18,9 @@ from functools import partial
 import numpy as np
 
 from freqbench.models.bounds.semidefinite.cuts.pool import HypermetricCuts
-from freqbench.models.bounds.semidefinite.relaxation import SemidefiniteRelaxation
 from freqbench.models.bounds.semidefinite.sparse_rows import SparseRows, no_rows, screen, spread, weighted_squares
 from freqbench.models.bounds.semidefinite.team import Team
+
 from .factors import new_columns, resized, turned
 from .kernel import DualTables
 from .multipliers import Multipliers, assess, cell_prices
