@@ -128,7 +128,7 @@ class Ascent:
             self._rough_rounds -= 1
             return
         dual = self.dual
-        self.search.renew(dual.pairs, dual.relative_prices, run.interrupted)
+        self.search.renew(dual.pairs, dual.relative_prices, dual.work(), run.interrupted)
         if self.means.tuned:
             self.means.shift(dual.pairs)
             dual.set_costs(self.means.costs())

@@ -23,9 +23,9 @@ from .team import team_of
 CYCLE_GROWTH = 0.45
 LEAST_GROWTH = 0.12
 LAST_CYCLE = 0.33  # as a share of the whole time
-# Rough, and on the slow side: to read one relation of the problem, and to round a part for each pair of its cells.
+# Rough, and on the slow side: to read one relation of the problem, and to round and check each pair of a part's cells.
 SECONDS_FOR_EACH_RELATION = 3e-6
-ROUNDING_SECONDS_FOR_EACH_PAIR = 5e-7
+ROUNDING_SECONDS_FOR_EACH_PAIR = 1e-6
 SPARE_SECONDS = 0.02
 PAUSE_BETWEEN_CHECKS = 5  # as a multiple of the last check's time
 

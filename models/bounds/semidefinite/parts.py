@@ -19,7 +19,11 @@ from .relaxation import SemidefiniteRelaxation
 from .team import Team
 from .worst_cases import Means
 
-SHORTEST_CYCLE = 16  # rounds
+SHORTEST_CYCLE = 16  # rounds, like the next two
+# First cycles that are shorter still: of one of many parts, so that all soon have a bound, and of a merged part.
+FIRST_CYCLE_AMONG_MANY = 9
+FIRST_CYCLE_AFTER_MERGING = 13
+MANY_PARTS = 2.5
 # A part has stalled once the later half of its rounds has added less than this share.
 LEAST_GAIN = 1e-3
 ROUNDS_WITH_NO_BOUND = 100
@@ -80,7 +84,7 @@ class Part:
             return False
         (ascent,) = self.ascents
         rounds_before, best_before = self._history[-1]
-        rounds = max(SHORTEST_CYCLE, int((growth or 0) * rounds_before))
+        rounds = self._cycle_length(growth or 0)
         if growth is None:
             bound, multipliers = ascent.last_cycle(cycle, math.inf)
         elif self._is_ending:
@@ -98,6 +102,15 @@ class Part:
             self.gain = 1 - best_before / best if best else 0
         self._plan(ascent)
         return has_risen
+
+    def _cycle_length(self, growth: float) -> int:
+        rounds_before, _ = self._history[-1]
+        if rounds_before:
+            return max(SHORTEST_CYCLE, int(growth * rounds_before))
+        if self.bound:
+            return FIRST_CYCLE_AFTER_MERGING
+        is_one_of_many = MANY_PARTS * len(self.cells) < self.setting.cells
+        return FIRST_CYCLE_AMONG_MANY if is_one_of_many else SHORTEST_CYCLE
 
     def _start_ascent(self, run: Run, cells: np.ndarray) -> None:
         """Replace the ascents by one of these cells, or by none if nothing among them costs."""

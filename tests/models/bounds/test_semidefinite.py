@@ -143,6 +143,7 @@ def test_it_never_passes_the_optimum_with_parts_that_are_merged_and_narrowed(pro
         assert_not_past_the_optimum(proved(problem))
 
 
+@pytest.mark.slow
 def test_cells_that_hardly_matter_are_set_aside_and_taken_back(monkeypatch):
     monkeypatch.setattr(parts, "FEWEST_CELLS_TO_NARROW", 0)
     counts = []
@@ -153,9 +154,10 @@ def test_cells_that_hardly_matter_are_set_aside_and_taken_back(monkeypatch):
         return relaxation(problem, cells, rules)
 
     monkeypatch.setattr(parts, "SemidefiniteRelaxation", counted_relaxation)
-    known = proved(from_graph(nx.lollipop_graph(9, 11), objective="violations", channels=3))
-    assert known.bound == 9
-    assert counts[0] == counts[-1] == 20 and min(counts) == 9
+    graph = nx.disjoint_union(nx.gnp_random_graph(20, 0.7, seed=1), nx.path_graph(20))
+    known = proved(from_graph(graph, objective="violations", channels=3))
+    assert counts == [40, 20, 40]
+    assert known.bound == proved(from_graph(graph.subgraph(range(20)), objective="violations", channels=3)).bound
 
 
 def test_the_first_bound_does_not_depend_on_the_time_limit():

@@ -4,11 +4,13 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
+from hypothesis import given, strategies
 
 from freqbench.instances import Cell, Problem, read
 from freqbench.instances.checking.certificates import verify
 from freqbench.instances.checking.certificates.rules import rules_of
-from freqbench.instances.checking.certificates.semidefinite.pair_tables import HIGHEST_COST, ExactPairTables
+from freqbench.instances.checking.certificates.semidefinite.pair_tables import ExactPairTables
+from freqbench.instances.checking.certificates.semidefinite.units import HIGHEST_COST, in_units
 from freqbench.models.bounds.semidefinite import layout
 from freqbench.models.bounds.semidefinite.ascent import Ascent
 from freqbench.models.bounds.semidefinite.certificate import certified_part
@@ -91,3 +93,11 @@ def test_the_checker_rounds_each_cost_down_and_no_sum_overflows(exponent, weight
     costs = ExactPairTables(rules_of(problem), [["B", "A"]], (), {}).costs(0, 2, unit)
     units = [Fraction(damage) * Fraction(weight) // unit for damage in damages]
     assert costs[:, 0, 1].tolist() == [min(sum(units), HIGHEST_COST), min(20 * units[0], HIGHEST_COST)]
+
+
+@given(strategies.floats(0, 1e12), strategies.integers(0, 2**62))
+def test_a_cost_is_rounded_down_on_either_side_of_a_whole_number(cost, whole):
+    ratio = whole / Fraction(cost or 1)
+    costs = np.array([np.nextafter(cost, 0), cost, np.nextafter(cost, np.inf)])
+    units = in_units(costs, [Fraction(0), ratio], np.ones(3, int))
+    assert units.tolist() == [min(int(Fraction(near) * ratio), HIGHEST_COST) for near in costs]

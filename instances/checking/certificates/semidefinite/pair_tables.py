@@ -13,8 +13,7 @@ from freqbench.instances.checking.certificates.stated_costs import count_periods
 from freqbench.instances.problem import Problem
 from freqbench.instances.problem.fields import per_problem
 
-# A cost is cut down to this many units, so that it fits 64 bits. A lower cost can only lower a bound.
-HIGHEST_COST = 1 << 60
+from .units import UnitSums, in_units
 
 
 class _StatedInterference(NamedTuple):
@@ -37,39 +36,6 @@ def _stated_interference(problem: Problem) -> _StatedInterference:
         co=np.fromiter(chain.from_iterable(row[2] for row in rows), float).reshape(shape),
         adjacent=np.fromiter(chain.from_iterable(row[3] for row in rows), float).reshape(shape),
     )
-
-
-def _in_units(costs: np.ndarray, ratio: Fraction) -> np.ndarray:
-    """The costs times the ratio, rounded down and cut down to `HIGHEST_COST`."""
-    times, over = ratio.as_integer_ratio()
-    if times.bit_count() == over.bit_count() == 1:
-        # A power of two changes only a double's exponent. What overflows is cut down, and what underflows is below 1.
-        with np.errstate(over="ignore", under="ignore"):
-            scaled = np.ldexp(costs, times.bit_length() - over.bit_length())
-        return np.minimum(scaled, HIGHEST_COST).astype(np.int64)
-    units = []
-    for cost in costs.tolist():
-        above, below = cost.as_integer_ratio()
-        units.append(min(above * times // (below * over), HIGHEST_COST))
-    return np.array(units, np.int64)
-
-
-class _UnitSums:
-    """Whole costs by [distance, a, b], added up. A second table in floats shows where the first may overflow."""
-
-    def __init__(self, distances: int, size: int) -> None:
-        self.distances = distances
-        self._exact = np.zeros((distances, size, size), np.int64)
-        self._rough = np.zeros((distances, size, size))
-
-    def add(self, distance: int, a: np.ndarray, b: np.ndarray, units: np.ndarray) -> None:
-        places = a * self._exact.shape[1] + b
-        np.add.at(self._exact[distance].reshape(-1), places, units)
-        np.add.at(self._rough[distance].reshape(-1), places, units.astype(float))
-
-    def table(self) -> np.ndarray:
-        """The sums, cut down to `HIGHEST_COST`."""
-        return np.where(self._rough > 2 * HIGHEST_COST, HIGHEST_COST, np.minimum(self._exact, HIGHEST_COST))
 
 
 class ExactPairTables:
@@ -148,59 +114,57 @@ class ExactPairTables:
 
     def costs(self, group: int, distances: int, unit: Fraction) -> np.ndarray:
         """The cost of a pair of channels at each distance, in whole units and rounded down."""
-        sums = _UnitSums(distances, len(self.groups[group]))
+        sums = UnitSums(distances, len(self.groups[group]))
         if not self.rules.objective.hard_separations:
             self._add_violations(sums, group, unit)
         self._add_penalties(sums, group, unit)
         self._add_interference(sums, group, unit)
         return sums.table()
 
-    def _add_violations(self, sums: _UnitSums, group: int, unit: Fraction) -> None:
+    def _add_violations(self, sums: UnitSums, group: int, unit: Fraction) -> None:
         steps = [(a, b, 0, self.rules.asked(*pair), 1.0) for a, b, pair in self._separated[group]]
         _add_steps(sums, steps, unit)
 
-    def _add_penalties(self, sums: _UnitSums, group: int, unit: Fraction) -> None:
+    def _add_penalties(self, sums: UnitSums, group: int, unit: Fraction) -> None:
         steps = [(a, b, low, high, cost) for a, b, (_, _, low, high, cost) in self._penalties[group]]
         _add_steps(sums, steps, unit)
 
-    def _add_interference(self, sums: _UnitSums, group: int, unit: Fraction) -> None:
+    def _add_interference(self, sums: UnitSums, group: int, unit: Fraction) -> None:
         interference = self._interference
-        in_group = np.flatnonzero(self._entry_groups == group)
-        station_weights = self._stations[interference.sources[in_group]]
+        entries = np.flatnonzero(self._entry_groups == group)
+        if not len(entries):
+            return
+        sources = interference.sources[entries]
+        source_places = self._place_of[sources]
+        target_places = self._place_of[interference.targets[entries]]
+        a = np.minimum(source_places, target_places)
+        b = np.maximum(source_places, target_places)
+        station_weights, choices = np.unique(self._stations[sources], return_inverse=True)
         adjacent_distance = self.rules.problem.parameters.adjacent_distance
-        near = range(1, min(sums.distances, adjacent_distance + 1))
-        for station_weight in np.unique(station_weights).tolist():
-            entries = in_group[station_weights == station_weight]
-            source = self._place_of[interference.sources[entries]]
-            target = self._place_of[interference.targets[entries]]
-            a = np.minimum(source, target)
-            b = np.maximum(source, target)
-            for period, share in enumerate(self._shares(station_weight, unit)):
-                sums.add(0, a, b, _in_units(interference.co[entries, period], share))
-                adjacent = _in_units(interference.adjacent[entries, period], share)
-                for distance in near:
-                    sums.add(distance, a, b, adjacent)
+        for period in range(len(self._periods)):
+            shares = self._shares(period, station_weights.tolist(), unit)
+            sums.add(0, a, b, in_units(interference.co[entries, period], shares, choices))
+            adjacent = in_units(interference.adjacent[entries, period], shares, choices)
+            for distance in range(1, min(sums.distances, adjacent_distance + 1)):
+                sums.add(distance, a, b, adjacent)
 
-    def _shares(self, station_weight: int, unit: Fraction) -> list[Fraction]:
-        """The units that a damage of 1 from a station of this weight counts for in each period."""
+    def _shares(self, period: int, station_weights: Sequence[int], unit: Fraction) -> list[Fraction]:
+        """The units that a damage of 1 in this period counts for, from a station of each of these weights."""
         parameters = self.rules.problem.parameters
         criteria = parameters.criteria_weights if self.rules.objective.name == "robust" else (1, 0, 0)
         total, worst_period, worst_station = map(Fraction, criteria)
-        total += worst_station * station_weight / self._station_total
-        weights = parameters.period_weights or [1] * len(self._periods)
-        ratios = []
-        for weight, share in zip(weights, self._periods):
-            cost = Fraction(weight) * (total + worst_period * share / self._period_total)
-            ratios.append(cost / unit)
-        return ratios
+        weight = Fraction(parameters.period_weights[period] if parameters.period_weights else 1)
+        from_any_station = weight * (total + worst_period * self._periods[period] / self._period_total) / unit
+        for_each_weight = weight * worst_station / self._station_total / unit
+        return [from_any_station + for_each_weight * station_weight for station_weight in station_weights]
 
 
-def _add_steps(sums: _UnitSums, steps: Sequence[tuple[int, int, int, int, float]], unit: Fraction) -> None:
+def _add_steps(sums: UnitSums, steps: Sequence[tuple[int, int, int, int, float]], unit: Fraction) -> None:
     """Add costs (a, b, low, high, cost), each for the distances that are at least `low` and below `high`."""
     if not steps:
         return
     a, b, low, high, costs = map(np.array, zip(*steps))
-    units = _in_units(costs.astype(float), 1 / unit)
+    units = in_units(costs.astype(float), [1 / unit], np.zeros(len(steps), np.int64))
     for distance in range(sums.distances):
         applies = (low <= distance) & (distance < high)
         sums.add(distance, a[applies], b[applies], units[applies])

@@ -16,7 +16,10 @@ from .kernel import POWER, CutTabuSettings, CutTabuState, improve, mirror
 from .pool import HypermetricCuts, flat
 from .starts import LONGEST, ChannelWindow, StartingCuts, crowds, known_cuts, stars
 
-SEARCHES_FOR_EACH_CELL = 40
+# The searches of a round take about this multiple of the work of its steps, within limits for each cell.
+SEARCHING_WORK = 1.3
+FEWEST_SEARCHES = 8
+MOST_SEARCHES = 80
 SEARCHES_AT_ONCE = 256
 KEPT_SHARE = 0.6
 # A round may add cuts with this many coefficients for each pair of cells. Small networks count as having more pairs.
@@ -61,18 +64,22 @@ class CutSearch:
         if shares:
             self.shares = np.mean(shares, axis=0)
 
-    def renew(self, pairs: np.ndarray, prices: np.ndarray, interrupted: Callable[[], bool]) -> None:
-        """Drop the cuts that have no weight, and add some that `pairs` violates. Dear cells start more searches."""
+    def renew(self, pairs: np.ndarray, prices: np.ndarray, work: float, interrupted: Callable[[], bool]) -> None:
+        """Drop the cuts that have no weight, and add some that `pairs` violates. Dear cells start more searches.
+
+        `work` is that of a round's steps, as in `Dual.work`.
+        """
         self._update_shares()
         self.cuts.drop_unweighted()
         self.rounds += 1
         odds = prices**0.5
         self._chances = odds / odds.sum()
         moments = self._moments(pairs)
+        searches = self.shares * _affordable_searches(len(prices), work)
         generators = self.rng.spawn(len(self.kinds))
         jobs = [
-            partial(self._search, kind, moments, share, rng, interrupted)
-            for kind, share, rng in zip(self.kinds, self.shares, generators)
+            partial(self._search, kind, moments, count, rng, interrupted)
+            for kind, count, rng in zip(self.kinds, searches, generators)
         ]
         batches = self.team.run(jobs)
         self._add_best(batches)
@@ -138,13 +145,13 @@ class CutSearch:
         self,
         kind: _StartKind,
         moments: np.ndarray,
-        share: float,
+        searches: float,
         rng: np.random.Generator,
         interrupted: Callable[[], bool],
     ) -> _ViolatedCuts:
         """The best cuts that searches from one kind of start find."""
         window = self._window(kind, moments)
-        signs, levels = kind.starts(window, _search_count(kind, window, share), rng)
+        signs, levels = kind.starts(window, _search_count(kind, window, searches), rng)
         state = _new_tabu_state(window, rng)
         # Until the matrices are nearly semidefinite, long cuts would only do their work, and far more slowly.
         longest = min(LONGEST, 8 + 4 * self.rounds) // window.span
@@ -175,14 +182,21 @@ def _start_kinds(cuts: HypermetricCuts) -> list[_StartKind]:
     return kinds
 
 
-def _search_count(kind: _StartKind, window: ChannelWindow, share: float) -> int:
+def _affordable_searches(cells: int, work: float) -> float:
+    """How many searches over one offset a round may have."""
+    # Small networks get more than their share, as a search costs them little.
+    counted_cells = np.clip(60, cells, 4 * cells)
+    search_work = 2_000 + 5.5 * cells
+    searches = SEARCHING_WORK * work / search_work
+    return float(np.clip(searches, FEWEST_SEARCHES * counted_cells, MOST_SEARCHES * counted_cells))
+
+
+def _search_count(kind: _StartKind, window: ChannelWindow, searches: float) -> int:
+    """The number of searches of this kind that cost as much as so many over one offset."""
     work = len(window.moments)
     if kind.starts is crowds:
         work *= 4
-    cells = len(window.demand)
-    # Small networks get more than their share, as a search costs them little.
-    counted_cells = np.clip(60, cells, 4 * cells)
-    return 1 + int(share * SEARCHES_FOR_EACH_CELL * counted_cells / work)
+    return 1 + int(searches / work)
 
 
 def _new_tabu_state(window: ChannelWindow, rng: np.random.Generator) -> CutTabuState:

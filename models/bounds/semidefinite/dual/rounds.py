@@ -93,6 +93,15 @@ class Dual:
         """What the current pairs cost. Once they have settled, no bound from the current cuts passes it."""
         return float(np.vdot(self.costs, self.pairs)) * self.unit
 
+    def work(self) -> float:
+        """What a round takes, in about nanoseconds. It is counted and not timed, so that a run can be repeated."""
+        columns = sum(map(len, self.factors))
+        by_products = 0.1 * columns * self.relaxation.layout.size
+        by_pairs = 1.5 * self.pairs.size
+        by_cuts = 0.6 * float(self.cuts.rows.starts[-1])
+        by_calls = 100_000
+        return (STEPS_IN_A_ROUND + 3) * (by_products + by_pairs + by_cuts + by_calls)
+
     def rescale(self, most_change: float = 2) -> None:
         """Follow the multipliers' scale, which the costs alone do not tell. `most_change` is a ratio."""
         prices = cell_prices(self.multipliers(), self.cuts)
