@@ -40,11 +40,20 @@ def megabytes(problem: Problem) -> float:
     """An upper estimate of the memory that `prove` adds at its peak, once Numba is loaded."""
     cells = min(len(problem.cells), MOST_CELLS)
     largest = min(cells, largest_part(cells))
-    has_wide_rules = problem.soft_separations or problem.distance_costs or problem.parameters.adjacent_distance > 2
-    has_wide_rules = has_wide_rules or problem.objective == "violations" or problem.separations
-    distances = MOST_DISTANCES if has_wide_rules else FEWEST_DISTANCES + 1
+    distances = min(max(_longest_distance(problem), FEWEST_DISTANCES), MOST_DISTANCES)
+    # In bytes. Every part keeps its tables and factors, and one at a time has those of a round.
     kept_tables = 20 * distances * cells * largest
     tables_in_use = (45 * distances + 150) * largest**2
     cuts = 24 * most_coefficients(cells, max(cells, 1))
     relations = 250 * relation_count(problem)
     return 40 + (kept_tables + tables_in_use + cuts + relations) / 1e6
+
+
+def _longest_distance(problem: Problem) -> int:
+    """A distance from which on no rule between two cells forbids or costs anything."""
+    parameters = problem.parameters
+    distances = [parameters.adjacent_distance + 1, parameters.co_site_separation, *parameters.handover_separation]
+    distances += [row[2] for row in problem.separations]
+    distances += [row[2] for row in problem.soft_separations]
+    distances += [len(row[2]) for row in problem.distance_costs]
+    return max(distances)

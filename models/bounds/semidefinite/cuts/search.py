@@ -20,7 +20,7 @@ from .starts import LONGEST, ChannelWindow, StartingCuts, crowds, known_cuts, st
 SEARCHING_WORK = 1.3
 FEWEST_SEARCHES = 8
 MOST_SEARCHES = 80
-SEARCHES_AT_ONCE = 256
+SEARCHES_AT_ONCE = 1024
 KEPT_SHARE = 0.6
 # A round may add cuts with this many coefficients for each pair of cells. Small networks count as having more pairs.
 NEW_COEFFICIENTS = 3
@@ -151,24 +151,26 @@ class CutSearch:
     ) -> _ViolatedCuts:
         """The best cuts that searches from one kind of start find."""
         window = self._window(kind, moments)
-        signs, levels = kind.starts(window, _search_count(kind, window, searches), rng)
         state = _new_tabu_state(window, rng)
         # Until the matrices are nearly semidefinite, long cuts would only do their work, and far more slowly.
         longest = min(LONGEST, 8 + 4 * self.rounds) // window.span
         resolution = 1000 / float(state.demand.mean())
         settings = CutTabuSettings(window.positions, longest, resolution)
-        scores = np.zeros(len(signs))
-        for first in range(0, len(signs), SEARCHES_AT_ONCE):
-            if not interrupted():
-                batch = slice(first, first + SEARCHES_AT_ONCE)
-                by_term = flat(signs)[batch]
-                improve(state, settings, levels[batch], by_term, scores[batch])
-        most_kept = int(len(scores) * KEPT_SHARE + 1)
-        best = np.argsort(-scores)[:most_kept]
-        best = best[scores[best] > LEAST_SCORE]
-        violated = np.zeros((len(best), *moments.shape[:2]), np.int8)
-        violated[:, : kind.width] = signs[best]
-        return _ViolatedCuts(violated, levels[best], scores[best])
+        count = _search_count(kind, window, searches)
+        batches = []
+        for first in range(0, count, SEARCHES_AT_ONCE):
+            signs, levels = kind.starts(window, min(SEARCHES_AT_ONCE, count - first), rng)
+            scores = np.zeros(len(signs))
+            improve(state, settings, levels, flat(signs), scores)
+            most_kept = int(len(scores) * KEPT_SHARE + 1)
+            best = np.argsort(-scores)[:most_kept]
+            best = best[scores[best] > LEAST_SCORE]
+            violated = np.zeros((len(best), *moments.shape[:2]), np.int8)
+            violated[:, : kind.width] = signs[best]
+            batches.append(_ViolatedCuts(violated, levels[best], scores[best]))
+            if interrupted():
+                break
+        return _ViolatedCuts(*map(np.concatenate, zip(*batches)))
 
 
 def _start_kinds(cuts: HypermetricCuts) -> list[_StartKind]:

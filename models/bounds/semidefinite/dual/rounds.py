@@ -12,7 +12,7 @@ Most entries of the cuts fall on pairs that are 0 and are charged far below thei
 charge fixed, and so reads only the others, which are called live.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 
 import numpy as np
@@ -63,7 +63,7 @@ class Dual:
         self.price = 1.0
         self.relative_prices = np.ones(cells)
         rank = min(cells, max(FIRST_RANK, cells // 8))
-        self.factors = [new_columns(rank, cells, self.price, rng) for _ in relaxation.filters]
+        self.factors: Sequence[np.ndarray] = [new_columns(rank, cells, self.price, rng) for _ in relaxation.filters]
         self.bound = 0.0
         self._live_rows = no_rows()
         self._step_by_distance = np.where(relaxation.overlaps.any(axis=0), NEAR_STEP, UNFILTERED_STEP)

@@ -33,10 +33,11 @@ def start_from(dual: Dual, earlier: Sequence[Dual]) -> None:
         _copy_cuts(dual, old, places, old_places)
     dual.pairs = np.minimum(relaxation.layout.flattened(pairs), relaxation.most)
     price = max(old.price * old.unit for old in earlier) / dual.unit
-    dual.factors = []
+    factors = []
     for blocks in columns.values():
         spare = new_columns(SPARE_COLUMNS, cells, price, dual.rng)
-        dual.factors.append(np.concatenate([*blocks, spare]))
+        factors.append(np.concatenate([*blocks, spare]))
+    dual.factors = factors
     dual.price = price
     dual.rescale(MOST_PRICE_CHANGE)
     dual.reassess()
