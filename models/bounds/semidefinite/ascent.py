@@ -5,7 +5,6 @@ pair is charged above its cost. Long steps throw the pairs about, so the next cy
 """
 
 import math
-import time
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -18,6 +17,7 @@ from .cuts.search import CutSearch
 from .dual.multipliers import Multipliers
 from .dual.rounds import Dual
 from .dual.warm_start import start_from
+from .stopwatch import Stopwatch
 from .team import Team
 from .worst_cases import Means
 
@@ -50,7 +50,7 @@ class Ascent:
         self.dual = Dual(cuts, means.costs(), rng, team)
         self.search = CutSearch(cuts, rng, team)
         self._rough_rounds = ROUGH_ROUNDS
-        self._round_seconds = 0.0  # of the last round's steps, in CPU time, since a run may be paused
+        self._round_seconds = 0.0  # of the last round's steps
         if earlier:
             start_from(self.dual, [ascent.dual for ascent in earlier])
             self.search.resume([ascent.search for ascent in earlier])
@@ -97,9 +97,9 @@ class Ascent:
     def _round(self, run: Run, step: float, is_open: bool) -> None:
         if is_open:
             self._tighten(run)
-        began = time.thread_time()
+        stopwatch = Stopwatch()
         self.dual.advance(step, run.interrupted, resize=is_open)
-        self._round_seconds = time.thread_time() - began
+        self._round_seconds = stopwatch.seconds()
         if is_open:
             self.dual.rescale()
 

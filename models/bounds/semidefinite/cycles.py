@@ -1,9 +1,8 @@
 """The semidefinite bound over a network's parts. Each part does a cycle in turn, and then some parts are merged.
 
-The time limit decides only when the last cycle closes, so a longer run goes through all that a shorter one does.
+The time limit shapes only the last two cycles. Until those, a longer run does all that a shorter one does.
 """
 
-import time
 from collections.abc import Sequence
 from typing import Any
 
@@ -17,6 +16,7 @@ from .partition import Repulsions, first_groups
 from .parts import Part, PartSetting, merged_parts
 from .relaxation import rules_between_cells
 from .sizes import relation_count
+from .stopwatch import Stopwatch
 from .team import team_of
 
 # A cycle's length, as a share of the work before it. The one before the last may be shorter.
@@ -31,7 +31,7 @@ PAUSE_BETWEEN_CHECKS = 5  # as a multiple of the last check's time
 
 
 def prove(run: Run) -> None:
-    began = time.thread_time()
+    stopwatch = Stopwatch()
     problem = run.problem
     reading_seconds = _reading_seconds(problem)
     if run.seconds_left() < 4 * reading_seconds:
@@ -43,7 +43,7 @@ def prove(run: Run) -> None:
     with team_of(run.workers) as team:
         setting = PartSetting(rules, sum(map(len, groups)), team)
         parts = [Part(cells, setting) for cells in groups]
-        while _sweep(run, parts, checks, began):
+        while _sweep(run, parts, checks, stopwatch):
             if len(parts) > 1:
                 parts = merged_parts(parts, repulsions.links([part.cells for part in parts]))
             if all(part.has_stalled for part in parts):
@@ -51,7 +51,7 @@ def prove(run: Run) -> None:
     checks.send()
 
 
-def _sweep(run: Run, parts: Sequence[Part], checks: "_Checks", began: float) -> bool:
+def _sweep(run: Run, parts: Sequence[Part], checks: "_Checks", stopwatch: Stopwatch) -> bool:
     """Give a cycle to each part that has not stalled. Returns whether there is time for more."""
     active = [part for part in parts if not part.has_stalled]
     for part in active:
@@ -60,9 +60,9 @@ def _sweep(run: Run, parts: Sequence[Part], checks: "_Checks", began: float) -> 
         if run.interrupted() or run.seconds_left() <= reserve:
             return False
         cycle = run.part(seconds=run.seconds_left() - reserve)
-        growth = _growth(cycle, time.thread_time() - began) if len(active) == 1 else CYCLE_GROWTH
+        growth = _growth(cycle, stopwatch.seconds()) if len(active) == 1 else CYCLE_GROWTH
         if part.advance(run, cycle, growth):
-            checks.update(parts, is_urgent=len(active) == 1)
+            checks.update(parts, is_urgent=part is active[-1])
         if cycle.interrupted():
             return False
     return True

@@ -4,6 +4,7 @@ import base64
 import json
 import subprocess
 import sys
+import time
 import zlib
 from copy import deepcopy
 from functools import cache
@@ -18,6 +19,7 @@ from freqbench.instances.checking.certificates.packed_numbers import unpacked
 from freqbench.instances.clock import CLOCK
 from freqbench.models.bounds.semidefinite import cycles, parts, sizes
 from freqbench.models.bounds.semidefinite.certificate import packed
+from freqbench.models.bounds.semidefinite.stopwatch import Stopwatch
 from tests.strategies import dense_problems
 from tests.support import assert_not_past_the_optimum, new_run, truth
 
@@ -165,6 +167,12 @@ def test_the_first_bound_does_not_depend_on_the_time_limit():
     run.findings.on_change = lambda _: run.stop.set()
     cycles.prove(run)
     assert run.findings.bound == mabed()[1]["bound"]
+
+
+def test_a_pause_does_not_count_as_work():
+    stopwatch = Stopwatch()
+    time.sleep(0.2)
+    assert stopwatch.seconds() < 0.1
 
 
 def test_the_last_cycle_is_a_third_of_the_time_and_no_other_is_longer():

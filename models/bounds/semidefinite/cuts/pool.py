@@ -17,7 +17,7 @@ from freqbench.models.bounds.semidefinite.sparse_rows import (
     row_lengths,
 )
 
-from .kernel import RowScratch, fill_rows
+from .rows_kernel import RowScratch, fill_rows
 
 MOST_TERMS_FOR_EACH_CELL = 2_000  # this keeps a certificate within what the checker takes
 

@@ -17,9 +17,11 @@ from .pool import HypermetricCuts, flat
 from .starts import LONGEST, ChannelWindow, StartingCuts, crowds, known_cuts, stars
 
 # The searches of a round take about this multiple of the work of its steps, within limits for each cell.
-SEARCHING_WORK = 1.3
+WORK_RATIO = 1.3
 FEWEST_SEARCHES = 8
 MOST_SEARCHES = 80
+SEARCH_WORK = 2_000  # of one search over one offset, in about nanoseconds, like the next
+SEARCH_WORK_FOR_EACH_CELL = 5.5
 SEARCHES_AT_ONCE = 1024
 KEPT_SHARE = 0.6
 # A round may add cuts with this many coefficients for each pair of cells. Small networks count as having more pairs.
@@ -188,8 +190,8 @@ def _affordable_searches(cells: int, work: float) -> float:
     """How many searches over one offset a round may have."""
     # Small networks get more than their share, as a search costs them little.
     counted_cells = np.clip(60, cells, 4 * cells)
-    search_work = 2_000 + 5.5 * cells
-    searches = SEARCHING_WORK * work / search_work
+    search_work = SEARCH_WORK + SEARCH_WORK_FOR_EACH_CELL * cells
+    searches = WORK_RATIO * work / search_work
     return float(np.clip(searches, FEWEST_SEARCHES * counted_cells, MOST_SEARCHES * counted_cells))
 
 
