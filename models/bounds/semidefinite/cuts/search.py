@@ -3,24 +3,30 @@
 Which kinds pay differs widely between networks, so each gets searches by what its last cuts were worth.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from freqbench.instances.kernels.rng import new_rng_state
+from freqbench.models.bounds.semidefinite.team import Team
 
-from . import cuts_kernel
-from .cut_starts import LONGEST, ChannelWindow, StartingCuts, crowds, known_cuts, stars
-from .cuts import HypermetricCuts, flat
-from .cuts_kernel import CutTabuSettings, CutTabuState
-from .kernel import mirror
-from .team import Team
+from .kernel import POWER, CutTabuSettings, CutTabuState, improve, mirror
+from .pool import HypermetricCuts, flat
+from .starts import LONGEST, ChannelWindow, StartingCuts, crowds, known_cuts, stars
 
-SEARCHES_FOR_EACH_CELL = 24
-SEARCHES_AT_ONCE = 256
-KEPT_SHARE = 0.2
+# The searches of a round take about this multiple of the work of its steps, within limits for each cell.
+WORK_RATIO = 1.3
+FEWEST_SEARCHES = 8
+MOST_SEARCHES = 80
+SEARCH_WORK = 2_000  # of one search over one offset, in about nanoseconds, like the next
+SEARCH_WORK_FOR_EACH_CELL = 5.5
+SEARCHES_AT_ONCE = 1024
+KEPT_SHARE = 0.6
+# A round may add cuts with this many coefficients for each pair of cells. Small networks count as having more pairs.
+NEW_COEFFICIENTS = 3
+FEWEST_COUNTED_PAIRS = 20_000
 LEAST_SCORE = 7e-4
 LONGEST_TENURE = 4
 
@@ -34,7 +40,7 @@ class _StartKind(NamedTuple):
 class _ViolatedCuts(NamedTuple):
     signs: np.ndarray  # [cut, offset, cell]
     levels: np.ndarray
-    violations: np.ndarray
+    scores: np.ndarray
 
 
 class CutSearch:
@@ -48,27 +54,51 @@ class CutSearch:
         self.kinds = _start_kinds(cuts)
         self.shares = np.full(len(self.kinds), 1 / len(self.kinds))
         self.rounds = 0
+        self._chances = np.zeros(0)
         # The kind and the violation of each cut that the last round added.
         self._origins = np.zeros(0, int)
         self._violations = np.zeros(0)
 
-    def renew(self, pairs: np.ndarray, interrupted: Callable[[], bool]) -> None:
-        """Drop the cuts that have no weight, and add some that `pairs` violates."""
+    def resume(self, earlier: Sequence["CutSearch"]) -> None:
+        """Go on where the searches of the earlier parts stand."""
+        self.rounds = max(search.rounds for search in earlier)
+        shares = [search.shares for search in earlier if len(search.kinds) == len(self.kinds)]
+        if shares:
+            self.shares = np.mean(shares, axis=0)
+
+    def renew(self, pairs: np.ndarray, prices: np.ndarray, work: float, interrupted: Callable[[], bool]) -> None:
+        """Drop the cuts that have no weight, and add some that `pairs` violates. Dear cells start more searches.
+
+        `work` is that of a round's steps, as in `Dual.work`.
+        """
         self._update_shares()
         self.cuts.drop_unweighted()
         self.rounds += 1
+        odds = prices**0.5
+        self._chances = odds / odds.sum()
         moments = self._moments(pairs)
+        searches = self.shares * _affordable_searches(len(prices), work)
         generators = self.rng.spawn(len(self.kinds))
         jobs = [
-            partial(self._search, kind, moments, share, rng, interrupted)
-            for kind, share, rng in zip(self.kinds, self.shares, generators)
+            partial(self._search, kind, moments, count, rng, interrupted)
+            for kind, count, rng in zip(self.kinds, searches, generators)
         ]
         batches = self.team.run(jobs)
-        taken = self.cuts.add([(batch.signs, batch.levels) for batch in batches])
-        counts = [is_new.sum() for is_new in taken]
-        violations = [batch.violations[is_new] for batch, is_new in zip(batches, taken)]
-        self._origins = np.repeat(np.arange(len(taken)), counts)
-        self._violations = np.concatenate(violations)
+        self._add_best(batches)
+
+    def _add_best(self, batches: Sequence[_ViolatedCuts]) -> None:
+        """Add the cuts with the highest scores. There is a batch for each kind of start."""
+        origins = np.repeat(np.arange(len(batches)), [len(batch.levels) for batch in batches])
+        signs, levels, scores = map(np.concatenate, zip(*batches))
+        lengths = np.count_nonzero(flat(signs), axis=1)
+        spans = np.array([kind.width if kind.tied else 1 for kind in self.kinds])[origins]
+        violations = scores * (lengths / spans) ** POWER
+        order = np.argsort(-scores)
+        coefficients = np.cumsum(lengths[order] ** 2 / spans[order]) / 2
+        order = order[coefficients <= NEW_COEFFICIENTS * max(self.relaxation.layout.size, FEWEST_COUNTED_PAIRS)]
+        taken = order[self.cuts.add(signs[order], levels[order], np.zeros(len(order)))]
+        self._origins = origins[taken]
+        self._violations = violations[taken]
 
     def found_none(self) -> bool:
         """Whether the last round added no cut."""
@@ -90,7 +120,7 @@ class CutSearch:
 
     def _moments(self, pairs: np.ndarray) -> np.ndarray:
         """The moments that `CutTabuState` describes."""
-        moments = pairs.copy()
+        moments = self.relaxation.layout.squares(pairs)
         for distance, layer in enumerate(moments):
             if distance:
                 diagonal = layer.diagonal().copy()
@@ -106,44 +136,43 @@ class CutSearch:
         demand = self.relaxation.demand.astype(np.float32)
         positions = float(self.relaxation.positions[width])
         if not kind.tied:
-            return ChannelWindow(moments[:width], demand, positions, 1)
+            return ChannelWindow(moments[:width], demand, positions, 1, self._chances)
         # So many ordered pairs of the window's offsets lie at each distance.
         summed = moments[0] * width
         for distance in range(1, width):
             summed += moments[distance] * (2 * (width - distance))
-        return ChannelWindow(np.array([summed]), demand * width, positions, width)
+        return ChannelWindow(np.array([summed]), demand * width, positions, width, self._chances)
 
     def _search(
         self,
         kind: _StartKind,
         moments: np.ndarray,
-        share: float,
+        searches: float,
         rng: np.random.Generator,
         interrupted: Callable[[], bool],
     ) -> _ViolatedCuts:
         """The best cuts that searches from one kind of start find."""
         window = self._window(kind, moments)
-        signs, levels = kind.starts(window, _search_count(kind, window, share), rng)
         state = _new_tabu_state(window, rng)
         # Until the matrices are nearly semidefinite, long cuts would only do their work, and far more slowly.
         longest = min(LONGEST, 8 + 4 * self.rounds) // window.span
         resolution = 1000 / float(state.demand.mean())
         settings = CutTabuSettings(window.positions, longest, resolution)
-        scores = np.zeros(len(signs))
-        for first in range(0, len(signs), SEARCHES_AT_ONCE):
-            if not interrupted():
-                batch = slice(first, first + SEARCHES_AT_ONCE)
-                by_term = flat(signs)[batch]
-                cuts_kernel.improve(state, settings, levels[batch], by_term, scores[batch])
-        most_kept = int(len(scores) * KEPT_SHARE + 1)
-        best = np.argsort(-scores)[:most_kept]
-        best = best[scores[best] > LEAST_SCORE]
-        lengths = np.count_nonzero(flat(signs[best]), axis=1)
-        return _ViolatedCuts(
-            signs=signs[best].repeat(window.span, axis=1),
-            levels=levels[best],
-            violations=scores[best] * lengths**cuts_kernel.POWER,
-        )
+        count = _search_count(kind, window, searches)
+        batches = []
+        for first in range(0, count, SEARCHES_AT_ONCE):
+            signs, levels = kind.starts(window, min(SEARCHES_AT_ONCE, count - first), rng)
+            scores = np.zeros(len(signs))
+            improve(state, settings, levels, flat(signs), scores)
+            most_kept = int(len(scores) * KEPT_SHARE + 1)
+            best = np.argsort(-scores)[:most_kept]
+            best = best[scores[best] > LEAST_SCORE]
+            violated = np.zeros((len(best), *moments.shape[:2]), np.int8)
+            violated[:, : kind.width] = signs[best]
+            batches.append(_ViolatedCuts(violated, levels[best], scores[best]))
+            if interrupted():
+                break
+        return _ViolatedCuts(*map(np.concatenate, zip(*batches)))
 
 
 def _start_kinds(cuts: HypermetricCuts) -> list[_StartKind]:
@@ -157,14 +186,21 @@ def _start_kinds(cuts: HypermetricCuts) -> list[_StartKind]:
     return kinds
 
 
-def _search_count(kind: _StartKind, window: ChannelWindow, share: float) -> int:
+def _affordable_searches(cells: int, work: float) -> float:
+    """How many searches over one offset a round may have."""
+    # Small networks get more than their share, as a search costs them little.
+    counted_cells = np.clip(60, cells, 4 * cells)
+    search_work = SEARCH_WORK + SEARCH_WORK_FOR_EACH_CELL * cells
+    searches = WORK_RATIO * work / search_work
+    return float(np.clip(searches, FEWEST_SEARCHES * counted_cells, MOST_SEARCHES * counted_cells))
+
+
+def _search_count(kind: _StartKind, window: ChannelWindow, searches: float) -> int:
+    """The number of searches of this kind that cost as much as so many over one offset."""
     work = len(window.moments)
     if kind.starts is crowds:
         work *= 4
-    cells = len(window.demand)
-    # Small networks get more than their share, as a search costs them little.
-    counted_cells = np.clip(60, cells, 4 * cells)
-    return 1 + int(share * SEARCHES_FOR_EACH_CELL * counted_cells / work)
+    return 1 + int(searches / work)
 
 
 def _new_tabu_state(window: ChannelWindow, rng: np.random.Generator) -> CutTabuState:
