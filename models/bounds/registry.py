@@ -19,6 +19,7 @@ from freqbench.models.presolve.symmetry import interchangeable
 from . import counting, mycielski
 from .certification import certify
 from .live import fewest_changes
+from .semidefinite import sizes as dense_sizes
 from .sparse_semidefinite import limits as sparse_limits
 
 # Each bound here holds under all of these. Most leave a rule or a cost out, which can only lower them.
@@ -171,7 +172,7 @@ SEMIDEFINITE = [
         _has_short_reach,
         megabytes=sparse_limits.megabytes,
     ),
-    BoundMethod("semidefinite bound", _COSTS, _semidefinite, 1, _has_short_reach),
+    BoundMethod("semidefinite bound", _COSTS, _semidefinite, 1, _has_short_reach, megabytes=dense_sizes.megabytes),
 ]
 # An exact solve over the sets of cells that can fill a channel.
 COVERING = [

@@ -11,11 +11,11 @@ from freqbench.instances.problem import Problem
 from freqbench.instances.problem.fields import usable_channels
 from freqbench.instances.runtime.method import Run
 from freqbench.models.bounds.certification import certify
+from freqbench.models.size import count_rows
 
 from .partition import Repulsions, first_groups
 from .parts import Part, PartSetting, merged_parts
 from .relaxation import rules_between_cells
-from .sizes import relation_count
 from .stopwatch import Stopwatch
 from .team import team_of
 
@@ -77,7 +77,7 @@ def _growth(run: Run, seconds_spent: float) -> float | None:
 
 def _reading_seconds(problem: Problem) -> float:
     channels = usable_channels(problem) or ()
-    return SECONDS_FOR_EACH_RELATION * (len(problem.cells) + relation_count(problem) + len(channels))
+    return SECONDS_FOR_EACH_RELATION * (count_rows(problem) + len(channels))
 
 
 class _Checks:

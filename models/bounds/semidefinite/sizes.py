@@ -2,7 +2,7 @@
 
 from freqbench.instances.checking.certificates.semidefinite import MOST_CELLS, MOST_PARTS
 from freqbench.instances.problem import Problem
-from freqbench.instances.problem.relations import RELATIONS
+from freqbench.models.size import count_rows
 
 LARGEST_PART = 1_200
 # The next two count the cells of all parts times those of one, which is what a round over all parts costs.
@@ -32,10 +32,6 @@ def most_coefficients(part_cells: int, cells: int) -> int:
     return min(MOST_COEFFICIENTS * part_cells // cells, MOST_COEFFICIENTS_FOR_EACH_CELL * part_cells)
 
 
-def relation_count(problem: Problem) -> int:
-    return sum(len(getattr(problem, key)) for key in RELATIONS)
-
-
 def megabytes(problem: Problem) -> float:
     """An upper estimate of the memory that `prove` adds at its peak, once Numba is loaded."""
     cells = min(len(problem.cells), MOST_CELLS)
@@ -45,7 +41,7 @@ def megabytes(problem: Problem) -> float:
     kept_tables = 20 * distances * cells * largest
     tables_in_use = (45 * distances + 150) * largest**2
     cuts = 24 * most_coefficients(cells, max(cells, 1))
-    relations = 250 * relation_count(problem)
+    relations = 250 * count_rows(problem)
     return 40 + (kept_tables + tables_in_use + cuts + relations) / 1e6
 
 

@@ -1,4 +1,4 @@
-"""The threads of one run. Each has whole matrices to itself, since BLAS's own threads spin while they wait."""
+"""The threads of one run. Each has whole matrices to itself."""
 
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
@@ -7,7 +7,8 @@ from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
-from threadpoolctl import threadpool_limits
+
+from freqbench.instances.runtime.blas import one_blas_thread
 
 Job = Callable[[], Any]
 
@@ -52,5 +53,5 @@ def _work(waiting: deque[tuple[int, Job]], results: list[Any]) -> None:
 def team_of(workers: int) -> Iterator[Team]:
     """A team whose threads ignore overflows. One only spoils a trial step, which is then shortened."""
     pool = ThreadPoolExecutor(max(workers - 1, 1), initializer=np.seterr, initargs=("ignore",))
-    with threadpool_limits(1, "blas"), np.errstate(all="ignore"), pool:
+    with one_blas_thread(), np.errstate(all="ignore"), pool:
         yield Team(pool, workers) if workers > 1 else Team()
