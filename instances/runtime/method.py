@@ -58,6 +58,10 @@ class Run:
     def seconds_left(self) -> float:
         return max(0.0, self.deadline - CLOCK.now())
 
+    def workers_now(self) -> int:
+        """The workers that it may use at this moment. Only a method that can change its threads at any time asks."""
+        return min(self.workers, self.pause.workers or self.workers)
+
     def iterations_left(self) -> int:
         limit = NO_ITERATION_LIMIT if self.iteration_limit is None else self.iteration_limit
         return limit - (self.iterations or 0)

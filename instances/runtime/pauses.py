@@ -19,7 +19,9 @@ class Suspendable(Protocol):
 class Pause:
     """The switch that pauses one method. Its threads stand still in `Run.interrupted`, and its solver is suspended.
 
-    `is_waiting` tells whether the method stands still.
+    Attributes:
+        is_waiting: Whether the method stands still.
+        workers: How many of its workers it may use for now, if that changes from turn to turn.
     """
 
     def __init__(self, on_waiting: Callable[[], object] = lambda: None) -> None:
@@ -32,6 +34,7 @@ class Pause:
         self._loading_since: float | None = None
         self._loading_seconds = 0.0
         self.is_waiting = False
+        self.workers: int | None = None
 
     def request(self) -> None:
         """Have the method stand still at its next look at the run. `on_waiting` is called once it does."""

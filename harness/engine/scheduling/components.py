@@ -42,16 +42,21 @@ def searches(workers: int) -> list[Component]:
     """`best`, as one component for each worker. Half of them take little but the time that nothing else wants."""
     components = []
     for worker in range(workers):
-        weight = STRONG if worker < max(1, workers // 2) else MINOR
+        is_in_first_half = worker < max(1, workers // 2)
         component = Component(
             name=f"best {worker + 1}",
             gives=Gives.PLANS,
             work=partial(_search, worker, workers),
-            weight=partial(_fixed_weight, weight),
+            weight=_search_weight if is_in_first_half else partial(_fixed_weight, MINOR),
             megabytes=_megabytes_of_search if worker else _nothing,  # the first one always runs
         )
         components.append(component)
     return components
+
+
+def _search_weight(run: Run) -> float:
+    """Where no proof is in reach, the plan is worth as much as both semidefinite bounds together."""
+    return 2 * LEADING if suits.is_out_of_reach(run) and not suits.has_wide_costs(run) else STRONG
 
 
 def _megabytes_of_search(run: Run) -> float:
@@ -149,7 +154,7 @@ FROM_TODAY = Component(
     "search from today's plan",
     Gives.PLANS,
     _search_from_today,
-    weight=lambda run: STRONG if suits.is_live_network(run.problem) else NO_USE,
+    weight=lambda run: _search_weight(run) if suits.is_live_network(run.problem) else NO_USE,
     megabytes=_megabytes_of_search,
 )
 # For a gap that a solver's tolerance has left. It waits until nothing else proves.
@@ -173,8 +178,8 @@ PROVERS = [
         threads=lambda run: run.workers,
         megabytes=lambda run: memory.OF_CHANNELWISE,
     ),
-    _bound("sparse semidefinite bound", LEADING),
-    _bound("semidefinite bound", LEADING, threads=_half_of_the_workers),
+    _bound("sparse semidefinite bound", LEADING, fades=True),
+    _bound("semidefinite bound", LEADING, threads=lambda run: run.workers, is_elastic=True),
     _solver(SAT, _sat_weight, suits.affords_sat, lambda run: memory.of_sat(run.problem, run.findings.value)),
     _solver(TOULBAR2, _toulbar2_weight, lambda run: True, lambda run: memory.of_toulbar2(run.problem)),
     _solver(HIGHS, _highs_weight, suits.affords_model, lambda run: memory.of_highs(run.problem)),

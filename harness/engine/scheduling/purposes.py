@@ -14,7 +14,7 @@ from .tasks import Component, Task
 
 # Under `bound`, a plan serves only to end the work by meeting a bound. These are the factors on a search's weight.
 SEARCH_UNDER_BOUND = 0.25
-SEARCH_FAR_FROM_CLOSING = 0.02
+SEARCH_FAR_FROM_CLOSING = 0.005
 # There the solvers' searches leave this share of the time to the bounds that have certificates.
 SOLVERS_WAIT = 0.1
 
@@ -34,7 +34,8 @@ def tasks_for_bounding(run: Run, log: list[BoundOutcome]) -> list[Task]:
         bound = BOUNDS_BY_NAME.get(component.name, as_bound)
         rests_on_a_search = bound.builds_on_others or bound in SEARCHED
         wait = solvers_wait if rests_on_a_search else 0
-        tasks.append(Task(_logged(component, bound, log), run, wait=wait))
+        logged = replace(component, work=partial(prove_alone, bound=bound, log=log))
+        tasks.append(Task(logged, run, wait=wait))
     return tasks
 
 
@@ -44,12 +45,3 @@ def _for_bounding(search: Component) -> Component:
         return factor * search.weight(run)
 
     return replace(search, weight=weight)
-
-
-def _logged(prover: Component, bound: BoundMethod, log: list[BoundOutcome]) -> Component:
-    """The component as `bound` runs it. One that can use several workers gets all, where no plan will meet a bound."""
-
-    def threads(run: Run) -> int:
-        return prover.threads(run.part(workers=2 * run.workers) if is_far_from_closing(run) else run)
-
-    return replace(prover, work=partial(prove_alone, bound=bound, log=log), threads=threads)

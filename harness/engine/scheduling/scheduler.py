@@ -27,8 +27,9 @@ LONGEST_FIRST_SLICE = 0.25
 SLICE_FOR_EACH_TRANSCEIVER = 0.0025
 # No slice takes more of the time left. So each task also works near the end, where an anneal cools.
 MOST_SHARE_OF_A_SLICE = 1 / 8
-# A task that proves joins the queue as if it had had so many first slices. The searches thus come first.
-HEAD_START = 4
+# A task that proves joins the queue as if it had had some first slices, so that the searches come first. They are
+# this number over the root of its weight: a start may cost a process, which a light task is seldom worth.
+HEAD_START = 3
 SET_UP_FOR_EACH_ROW = 5e-6  # seconds, for each cell and relation of the problem
 POLL_SECONDS = 0.1  # between looks at whether the weights have changed
 MEMORY_SHARE = 0.9  # of what is free
@@ -143,31 +144,39 @@ class _Scheduler:
             return False
         chosen = self._choose(in_queue)
         for task in in_queue:
-            if task.turn and task not in chosen:
+            if task.turn and task in chosen and task.threads == task.turn.workers:
+                self._go_on(task)
+            elif task.turn:
                 task.pause.request()
         for task in chosen:
-            if task.turn:
-                self._go_on(task)
-            elif task.threads <= self._free_workers():
+            if not task.turn and task.threads <= self._free_workers():
                 self._begin_turn(task)
         return any(task.has_started for task in self.tasks)
 
     def _free_workers(self) -> int:
-        return self.run.workers - sum(task.threads for task in self.tasks if task.turn)
+        return self.run.workers - sum(task.turn.workers for task in self.tasks if task.turn)
 
     def _queue(self) -> list[Task]:
-        """The tasks that have work, the least charged first. Those that are no longer of use are stopped."""
+        """The tasks that have work, the least charged first. Those that are no longer of use are stopped.
+
+        An elastic task gets as many threads as its share of all the weight comes to.
+        """
         for task in self.tasks:
             task.weigh()
             if not task.weight:
                 task.stop()
+        total_weight = sum(task.weight for task in self.tasks if task.has_started or task.component.is_elastic)
+        for task in self.tasks:
+            if task.weight and task.component.is_elastic:
+                fair_share = round(self.run.workers * task.weight / total_weight)
+                task.threads = min(max(fair_share, 1), task.most_threads)
         return sorted((task for task in self.tasks if task.weight), key=self._rank)
 
     def _rank(self, task: Task) -> float:
         """What the task has been charged. Until it starts, what it would be charged before it is of use."""
         if task.has_started or task is self.tasks[0]:
             return task.charged
-        head_start = HEAD_START * self.first_slice if task.proves else 0
+        head_start = self.first_slice * HEAD_START / task.weight**0.5 if task.proves else 0
         return (self.set_up_seconds + head_start) / task.weight
 
     def _choose(self, in_queue: list[Task]) -> list[Task]:
@@ -207,6 +216,7 @@ class _Scheduler:
         self.run.turns.append(task.turn)
         if not task.has_started:
             task.start(self._wake)
+        task.pause.workers = task.threads
         task.pause.release()
         self._begin_slice(task)
 

@@ -32,6 +32,7 @@ class Component:
         weight: Its claim on the time, beside those of the others. At 0 it does not start, or it ends.
         can_start: Whether it is worth starting now, as by the size of its model and the time that is left.
         threads: How many workers it takes, of those that the run has.
+        is_elastic: Whether it can also work on fewer threads, and change their number from turn to turn.
         megabytes: About the most memory that it takes.
         fades: Whether it gains soon or seldom. Its weight then falls the longer it works with no gain.
     """
@@ -42,6 +43,7 @@ class Component:
     weight: Callable[[Run], float]
     can_start: Callable[[Run], bool] = lambda run: True
     threads: Callable[[Run], int] = lambda run: 1
+    is_elastic: bool = False
     megabytes: Callable[[Run], float] = lambda run: 0
     fades: bool = False
 
@@ -56,6 +58,7 @@ class Task:
         factor: What the caller's purpose makes of the component's weight.
         wait: For so many seconds it leaves the proving to the tasks that wait less, if there are any.
         charged: The seconds that it has worked, each divided by the weight that it had then.
+        threads: The workers that its next turn takes.
         turn: The turn that it is taking, if it holds workers.
     """
 
@@ -65,6 +68,7 @@ class Task:
         self.factor = factor
         self.wait = wait
         self.weight = 0.0
+        self.most_threads = 1
         self.threads = 1
         self.megabytes = 0.0
         self.charged = 0.0
@@ -92,7 +96,7 @@ class Task:
         run = self.run
         self.weight = 0 if run.interrupted() else self.factor * self.component.weight(run)
         if self.weight and not self.has_started:
-            self.threads = min(self.component.threads(run), run.workers)
+            self.most_threads = self.threads = min(self.component.threads(run), run.workers)
 
     def is_able(self) -> bool:
         """Whether it has started, or is worth starting now."""
@@ -101,8 +105,9 @@ class Task:
     def start(self, wake: Callable[[], object]) -> None:
         """Begin the work on a thread of its own. `wake` is called when it stands still or has ended."""
         self.pause = Pause(wake)
+        self.pause.workers = self.threads
         self._began = self.pause.working_time()
-        part = self._part = self.run.part(workers=self.threads, open_ended=False, pause=self.pause)
+        part = self._part = self.run.part(workers=self.most_threads, open_ended=False, pause=self.pause)
 
         def work() -> None:
             CURRENT_TASK.set(self)
@@ -133,7 +138,7 @@ class Task:
         worked = self._worked_seconds()
         is_gaining = worked <= GAIN_LASTS * self._last_gain
         weight = self.weight * GAINING_FACTOR if is_gaining else self.weight
-        if self.component.fades:
+        if self.component.fades and not is_gaining:
             idle_seconds = worked - max(self._last_gain, 0)
             weight /= max(1, idle_seconds / FADING_SECONDS)
         if weight:

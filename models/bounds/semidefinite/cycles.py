@@ -40,7 +40,7 @@ def prove(run: Run) -> None:
     repulsions = Repulsions(problem, rules)
     groups = first_groups(run, repulsions)
     checks = _Checks(run, reading_seconds)
-    with team_of(run.workers) as team:
+    with team_of(run) as team:
         setting = PartSetting(rules, sum(map(len, groups)), team)
         parts = [Part(cells, setting) for cells in groups]
         while _sweep(run, parts, checks, stopwatch):

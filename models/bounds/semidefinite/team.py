@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from freqbench.instances.runtime.blas import one_blas_thread
+from freqbench.instances.runtime.method import Run
 
 Job = Callable[[], Any]
 
@@ -16,9 +17,14 @@ Job = Callable[[], Any]
 class Team:
     """The calling thread and those of a pool, which share out jobs. With no pool, the caller does them one by one."""
 
-    def __init__(self, pool: ThreadPoolExecutor | None = None, size: int = 1) -> None:
+    def __init__(self, pool: ThreadPoolExecutor | None = None, size: Callable[[], int] = lambda: 1) -> None:
         self._pool = pool
-        self.size = size
+        self._size = size
+
+    @property
+    def size(self) -> int:
+        """The threads that may work now."""
+        return self._size()
 
     def run(self, jobs: Sequence[Job]) -> list[Any]:
         """The results of the jobs, which are begun in their order."""
@@ -50,8 +56,8 @@ def _work(waiting: deque[tuple[int, Job]], results: list[Any]) -> None:
 
 
 @contextmanager
-def team_of(workers: int) -> Iterator[Team]:
+def team_of(run: Run) -> Iterator[Team]:
     """A team whose threads ignore overflows. One only spoils a trial step, which is then shortened."""
-    pool = ThreadPoolExecutor(max(workers - 1, 1), initializer=np.seterr, initargs=("ignore",))
+    pool = ThreadPoolExecutor(max(run.workers - 1, 1), initializer=np.seterr, initargs=("ignore",))
     with one_blas_thread(), np.errstate(all="ignore"), pool:
-        yield Team(pool, workers) if workers > 1 else Team()
+        yield Team(pool, run.workers_now) if run.workers > 1 else Team()

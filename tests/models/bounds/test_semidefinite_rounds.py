@@ -72,7 +72,7 @@ def test_a_cut_is_added_once_wherever_it_stands_in_the_window():
 
 
 def test_a_team_keeps_the_order_of_results_and_raises_a_failure():
-    with team_of(3) as team:
+    with team_of(new_run(read("P1"), workers=3)) as team:
         assert team.run([number.__neg__ for number in range(50)]) == [-number for number in range(50)]
         with pytest.raises(ZeroDivisionError):
             team.run([int, lambda: 1 / 0, int])

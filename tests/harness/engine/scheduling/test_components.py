@@ -66,14 +66,14 @@ def test_every_bound_is_in_the_opening_or_is_a_component():
     assert {each.name for each in EVERY_BOUND} <= in_opening | {component.name for component in PROVERS}
 
 
-@pytest.mark.parametrize(("bounding", "threads"), [(False, 8), (True, 16)])
-def test_on_sixteen_workers_each_has_a_search_and_the_semidefinite_bound_has_several(bounding, threads):
+@pytest.mark.parametrize("bounding", [False, True])
+def test_on_sixteen_workers_each_has_a_search_and_the_semidefinite_bound_can_use_all(bounding):
     problem = read("B_63_1")
     run = new_run(problem, workers=16)
     run.findings.offer(first_fit(problem))
     tasks = weighed(tasks_for_bounding(run, []) if bounding else tasks_for_solving(run))
     assert sum(not task.proves for task in tasks) == 16
-    assert {task.component.name: task.threads for task in tasks}["semidefinite bound"] == threads
+    assert {task.component.name: task.most_threads for task in tasks}["semidefinite bound"] == 16
 
 
 def test_a_result_lists_its_turns_and_its_file_passes_the_check():

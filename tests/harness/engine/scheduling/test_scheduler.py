@@ -41,7 +41,7 @@ class Bench:
         def work(run):
             self.starts[name] += 1
             while self.steps[name] < steps and not run.interrupted():
-                self._step(name, run.workers)
+                self._step(name, run.workers_now())
                 if gains:
                     run.findings.prove(self.steps[name], name)
 
@@ -92,6 +92,15 @@ def test_a_task_that_needs_all_workers_is_not_kept_out_by_one_that_cannot_start(
     searches = [bench.task(name, gives=Gives.PLANS) for name in ("one", "two")]
     schedule(bench.run, [*searches, bench.task("waiting", 100, wait=math.inf), bench.task("wide", 8, threads=2)])
     assert bench.steps["wide"] > 3 * bench.steps["one"] and bench.most_at_work == 2
+
+
+def test_an_elastic_task_takes_the_workers_that_another_leaves(monkeypatch):
+    bench = Bench(monkeypatch, workers=4, seconds=1)
+    elastic = bench.task("elastic", 8, threads=4)
+    elastic.component = replace(elastic.component, is_elastic=True)
+    schedule(bench.run, [bench.task("other", 8, threads=2, steps=50), elastic])
+    workers = [turn.workers for turn in bench.run.turns if turn.component == "elastic"]
+    assert (workers[-2:], bench.starts["elastic"], bench.most_at_work) == ([2, 4], 1, 4)
 
 
 def test_slices_double_within_their_limits():
