@@ -66,10 +66,24 @@ def _needs_stand_in(problem: Problem) -> bool:
     return False
 
 
+def _prefers_stand_in(problem: Problem, worker: int) -> bool:
+    """Whether this worker should search the stand-in of `changes`, where it has the choice.
+
+    The wider the separations, the better that does. So where any is above 1, every other worker takes it.
+    """
+    if problem.objective != "changes" or worker % 2 or network(problem).co_channel_only():
+        return False
+    return _search_of_stand_in(problem, worker).obstacle(problem) is None
+
+
 def _search_for(problem: Problem, worker: int = 0) -> TunedSearch:
     """The search that this worker runs on the problem, or on its stand-in."""
-    if not _needs_stand_in(problem):
-        return _direct_search_for(problem, worker)
+    if _needs_stand_in(problem) or _prefers_stand_in(problem, worker):
+        return _search_of_stand_in(problem, worker)
+    return _direct_search_for(problem, worker)
+
+
+def _search_of_stand_in(problem: Problem, worker: int) -> TunedSearch:
     search = _search_for(stand_in(problem), worker)
     return TunedSearch(
         run=partial(search_stand_in, search.run),
@@ -126,7 +140,9 @@ def search_as_worker(run: Run, worker: int, workers: int) -> None:
         iterations = (run.iteration_limit + worker) // workers
     # A search that has nothing to mend may make no iteration, and so never reach its limit.
     part = run.part(seed=seed, workers=1, iteration_limit=iterations, until=lambda: run.findings.trivially_optimal)
-    _search_for(run.problem, worker).run(part)
+    search = _search_for(run.problem, worker)
+    if not worker or not search.obstacle(run.problem):  # the method's own obstacle is that of the first worker
+        search.run(part)
 
 
 def _run(run: Run, _: object) -> None:
