@@ -1,6 +1,6 @@
 """`bound` under interference costs, and `check` on its strongest certificate, on a raised copy and on an altered one.
 
-    python benchmarks/cost_bounds.py [--seconds 300] [NAME ...]
+    python benchmarks/cost_bounds.py [--seconds 150] [NAME ...]
 
 A name is an instance, such as K or 45-17, or a folder: cost259, fixed-spectrum or cuts.
 """
@@ -32,8 +32,8 @@ class Case(NamedTuple):
 def cases() -> Iterator[Case]:
     data = data_folder()
     for name in ("K", "siemens1", "siemens2", "siemens4"):
-        yield Case("cost259", name, data / "cost259" / f"{name}.scen", 300)
-    yield Case("built-in", "B_63_1", "B_63_1", 60)
+        yield Case("cost259", name, data / "cost259" / f"{name}.scen", 150)
+    yield Case("built-in", "B_63_1", "B_63_1", 30)
     with (data / "fixed-spectrum" / "values.csv").open() as file:
         for entry in csv.DictReader(file):
             path = data / "fixed-spectrum" / f"{entry['instance']}.ctr.txt"
@@ -53,6 +53,8 @@ def altered(claim: dict[str, Any]) -> dict[str, Any]:
     certificate = deepcopy(claim["certificate"])
     for part in certificate.get("parts", ()):
         part["exponent"] -= 2
+    if "exponent" in certificate:
+        certificate["exponent"] -= 2
     for crowd in certificate.get("crowds", ()):
         crowd["weight"] /= 4
     return claim | {"certificate": certificate}
@@ -76,7 +78,7 @@ def measure(case: Case, seconds: float, file: Path) -> list[object]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("names", nargs="*")
-    parser.add_argument("--seconds", type=float, help="for each instance; by default 300, 60 or 10, by its size")
+    parser.add_argument("--seconds", type=float, help="for each instance; by default 10 to 150, by its size")
     given = parser.parse_args()
     heading("instance", "bound", "alone", "peak MB", "certificate kB", "check s", "as it is", "raised", "altered")
     with tempfile.TemporaryDirectory() as folder:

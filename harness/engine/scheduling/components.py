@@ -55,8 +55,10 @@ def searches(workers: int) -> list[Component]:
 
 
 def _search_weight(run: Run) -> float:
-    """Where no proof is in reach, the plan is worth as much as both semidefinite bounds together."""
-    return 2 * LEADING if suits.is_out_of_reach(run) and not suits.has_wide_costs(run) else STRONG
+    """The weight of a search that should keep a worker. On a large network under costs, two bounds vie with it."""
+    if not suits.is_out_of_reach(run):
+        return STRONG
+    return LEADING if suits.has_wide_costs(run) else 2 * LEADING
 
 
 def _megabytes_of_search(run: Run) -> float:
