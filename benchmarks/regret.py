@@ -56,7 +56,28 @@ TUNING: Instances = {
     "hex19-15-5-1": lambda: read("hex19-15-5-1"),
 }
 # These were chosen afterwards.
-HELD_OUT: Instances = {}
+HELD_OUT: Instances = {
+    "kunz": lambda: public("kunz/kunz.col"),
+    "GEOM100a": lambda: public("geom/GEOM100a.col"),
+    "GEOM110a, demand 1": lambda: public("harder/GEOM110a.col", demand=1),
+    "8.75.25.3": lambda: read("8.75.25.3"),
+    "DSJC250.5": lambda: public("dimacs/DSJC250.5.col"),
+    "scen05": lambda: public("celar/scen05", objective="span"),
+    "TUD200.3": lambda: public("tud/TUD200.3", objective="order"),
+    "graph06": lambda: public("celar/graph06", objective="interference"),
+    "scen07": lambda: public("celar/scen07", objective="interference"),
+    "Swisscom": lambda: public("cost259/Swisscom.scen"),
+    "siemens1-12": lambda: public("cuts/siemens1-12.json"),
+    "GSM-93, 9 channels": lambda: public("fixed-spectrum/GSM-93.ctr.txt", channels=9),
+    "G43, 4 channels": lambda: gset("G43", 4),
+    "PCI, 340 cells": lambda: pci_residues(340),
+    "long_n0284": lambda: rsi("long_n0284"),
+    "B_63_2": lambda: read("B_63_2"),
+    "GEOM40b, 50 channels": lambda: public("geom/GEOM40b.col", objective="violations", channels=50),
+    "tzifa, 7x7, highway": lambda: read("tzifa:size=7,scenario=highway,step=2"),
+    "retune, 7x7, highway": lambda: read("retune:size=7,scenario=highway,step=3"),
+    "kamal, 37 cells": lambda: read("kamal:rings=3,centre=9"),
+}
 HALVES = {"tuning": TUNING, "held-out": HELD_OUT}
 
 
