@@ -24,7 +24,7 @@ def compiled_functions():
 @pytest.mark.slow
 def test_it_leaves_every_kernel_in_the_cache():
     functions = list(compiled_functions())
-    kernels = {name for name, decorator, _ in functions if decorator != "inline"}
+    kernels = {name for name, decorator, _ in functions if not decorator.startswith("inline")}
     if not uses_tuned_numba():  # there a kernel that only other kernels call is kept as a part of those
         calls = (each for *_, node in functions for each in ast.walk(node) if isinstance(each, ast.Call))
         called = {ast.unparse(call.func).rpartition(".")[2] for call in calls}
