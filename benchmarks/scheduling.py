@@ -19,7 +19,7 @@ from functools import partial
 from pathlib import Path
 
 import psutil
-from common import COMMAND, SEEDS, WORKERS, heading, public, row, spread
+from common import COMMAND, SEEDS, WORKERS, MemoryWatch, heading, public, row, spread
 from large_export import ONE_BAND, write_export
 from restated import gset, pci_residues, rsi
 
@@ -35,6 +35,7 @@ from freqbench.instances.clock import CLOCK
 from freqbench.instances.runtime.findings import Findings
 from freqbench.instances.runtime.method import Run
 from freqbench.models.isolation.parent import SOLVERS
+from freqbench.models.memory import of_channelwise
 
 HARD: dict[str, tuple[Callable[[], Problem], float]] = {
     "scen04": (lambda: public("celar/scen04", objective="order"), 15),
@@ -160,6 +161,10 @@ def memory(_: list[str]) -> None:
         ("toulbar2", public("celar/scen08", objective="interference")),
     ]
     heading("solver", "instance", "peak MB", "estimate")
+    piece = public("cuts/siemens1-15.json")
+    watch = MemoryWatch()
+    solve(piece, "channelwise", time_limit=10, workers=WORKERS)
+    row(["channelwise", piece.name, f"{watch.peak - watch.first:.0f}", f"{of_channelwise(piece):.0f}"])
     for method, problem in cases:
         (component,) = [each for each in PROVERS if each.name == method]
         estimate = component.megabytes(Run(Findings(problem)))

@@ -5,7 +5,7 @@ The rates are on the high side of what `benchmarks/scheduling.py memory` measure
 
 import math
 
-from freqbench.instances.pair_model.network import network
+from freqbench.instances.pair_model.network import free_transceivers, network
 from freqbench.instances.problem import Problem
 from freqbench.instances.problem.fields import per_problem, usable_channels
 
@@ -14,7 +14,8 @@ from .size import MAX_TERMS, count_rows, free_model_terms, model_terms
 
 MB = 2**20
 SOLVER_PROCESS = 150  # with its libraries loaded
-OF_CHANNELWISE = 600  # its limits on classes and tables keep it below this
+MOST_OF_CHANNELWISE = 1500  # where it meets its own limits on classes, arcs and tables
+CHANNELWISE_FOR_EACH_PAIR = 0.5  # of transceivers
 # The next are in bytes.
 FOR_EACH_ROW = 1000  # of the problem, in a solver's process or in the arrays of a search
 SEARCH_FOR_EACH_CHANNEL = 40  # of each transceiver
@@ -35,6 +36,11 @@ def of_search(problem: Problem) -> float:
     """One worker of `best`. With an open spectrum, its tables are taken to be small."""
     entries = sum(network(problem).demand) * len(usable_channels(problem) or ())
     return (FOR_EACH_ROW * count_rows(problem) + SEARCH_FOR_EACH_CHANNEL * entries) / MB
+
+
+def of_channelwise(problem: Problem) -> float:
+    """Its tables grow with the work that a proof takes, which the size of the network foretells only roughly."""
+    return min(CHANNELWISE_FOR_EACH_PAIR * free_transceivers(problem) ** 2, MOST_OF_CHANNELWISE)
 
 
 def of_cpsat(problem: Problem, threads: int, most_terms: float = math.inf) -> float:

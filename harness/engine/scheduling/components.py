@@ -157,6 +157,7 @@ FROM_TODAY = Component(
     Gives.PLANS,
     _search_from_today,
     weight=lambda run: _search_weight(run) if suits.is_live_network(run.problem) else NO_USE,
+    can_start=lambda run: run.iteration_limit is None,  # it goes by the clock, so a seed would not fix its plan
     megabytes=_megabytes_of_search,
 )
 # For a gap that a solver's tolerance has left. It waits until nothing else proves.
@@ -178,7 +179,7 @@ PROVERS = [
         _channelwise,
         weight=lambda run: 2 * LEADING if suits.suits_channelwise(run) else NO_USE,
         threads=lambda run: run.workers,
-        megabytes=lambda run: memory.OF_CHANNELWISE,
+        megabytes=lambda run: memory.of_channelwise(run.problem),
     ),
     _bound("sparse semidefinite bound", LEADING, fades=True),
     _bound("semidefinite bound", LEADING, threads=lambda run: run.workers, is_elastic=True),

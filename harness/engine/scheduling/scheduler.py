@@ -19,7 +19,7 @@ from freqbench.instances.runtime.method import Run
 from freqbench.instances.runtime.turns import Turn
 from freqbench.models.size import count_rows
 
-from .tasks import CURRENT_TASK, Task
+from .tasks import CURRENT_TASK, Task, fair_threads
 
 # A task's first slice grows with the problem, between these limits.
 SHORTEST_SLICE = 0.02
@@ -157,20 +157,16 @@ class _Scheduler:
         return self.run.workers - sum(task.turn.workers for task in self.tasks if task.turn)
 
     def _queue(self) -> list[Task]:
-        """The tasks that have work, the least charged first. Those that are no longer of use are stopped.
-
-        An elastic task gets as many threads as its share of all the weight comes to.
-        """
+        """The tasks that have work, the least charged first. Those that are no longer of use are stopped."""
         for task in self.tasks:
             task.weigh()
             if not task.weight:
                 task.stop()
-        total_weight = sum(task.weight for task in self.tasks if task.has_started or task.component.is_elastic)
-        for task in self.tasks:
-            if task.weight and task.component.is_elastic:
-                fair_share = round(self.run.workers * task.weight / total_weight)
-                task.threads = min(max(fair_share, 1), task.most_threads)
-        return sorted((task for task in self.tasks if task.weight), key=self._rank)
+        useful = [task for task in self.tasks if task.weight]
+        for task in useful:
+            if task.component.is_elastic:
+                task.threads = fair_threads(task, useful, self.run.workers)
+        return sorted(useful, key=self._rank)
 
     def _rank(self, task: Task) -> float:
         """What the task has been charged. Until it starts, what it would be charged before it is of use."""

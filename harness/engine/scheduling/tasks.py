@@ -2,7 +2,7 @@
 
 import math
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextvars import ContextVar
 from dataclasses import dataclass
 from enum import Enum, auto
@@ -152,3 +152,17 @@ class Task:
 
     def slice_left(self) -> float:
         return self._slice_began + self.slice_seconds - self._worked_seconds()
+
+
+def fair_threads(elastic: Task, tasks: Iterable[Task], workers: int) -> int:
+    """The threads that an elastic task's weight comes to. It also shares in what the others have no threads for."""
+    others = [task for task in tasks if task.has_started and task is not elastic]
+    others.sort(key=lambda task: task.weight / task.threads, reverse=True)
+    total_weight = elastic.weight + sum(task.weight for task in others)
+    for task in others:
+        if workers * task.weight / total_weight < task.threads:
+            break
+        workers -= task.threads
+        total_weight -= task.weight
+    share = round(workers * elastic.weight / total_weight)
+    return min(max(share, 1), elastic.most_threads)

@@ -51,7 +51,7 @@ class SparseCuts:
 @with_config(CHECKED)
 @dataclass(frozen=True)
 class SparseSemidefinite:
-    cells: Annotated[tuple[Name, ...], Field(max_length=MOST_CELLS)]
+    cells: Annotated[tuple[Name, ...], Field(min_length=1, max_length=MOST_CELLS)]
     exponent: Annotated[int, Field(ge=-1200, le=400, strict=True)]  # charges are in units of 2 ** exponent
     pairs: PackedNumbers
     matrices: Annotated[tuple[SparseMatrix, ...], Field(max_length=MOST_MATRICES)]

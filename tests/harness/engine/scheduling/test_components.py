@@ -109,3 +109,10 @@ def test_with_no_free_memory_auto_still_searches_and_says_what_it_left_out(monke
     result = solve("8.75.25.3", iterations=100)
     assert result.status == "feasible" and {turn.component for turn in result.turns} == {"best 1"}
     assert "too little memory was free for" in caplog.text and "cpsat" in caplog.text
+
+
+def test_an_iteration_limit_keeps_out_the_search_that_goes_by_the_clock():
+    live = LINKS.replace(cells=[Cell("A", current=(1,)), Cell("B")])
+    for limit, is_in in ((None, True), (100, False)):
+        tasks = weighed(tasks_for_solving(new_run(live, iteration_limit=limit)))
+        assert any("today" in task.component.name for task in tasks) == is_in

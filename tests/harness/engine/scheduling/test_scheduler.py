@@ -103,6 +103,14 @@ def test_an_elastic_task_takes_the_workers_that_another_leaves(monkeypatch):
     assert (workers[-2:], bench.starts["elastic"], bench.most_at_work) == ([2, 4], 1, 4)
 
 
+def test_an_elastic_task_shares_in_what_heavier_tasks_cannot_use(monkeypatch):
+    bench = Bench(monkeypatch, workers=8, seconds=0.3)
+    elastic = bench.task("elastic", 1, threads=8)
+    elastic.component = replace(elastic.component, is_elastic=True)
+    schedule(bench.run, [bench.task("one", 100), bench.task("two", 100), elastic])
+    assert [turn.workers for turn in bench.run.turns if turn.component == "elastic"][-1] == 6
+
+
 def test_slices_double_within_their_limits():
     task = Task(Component("any", Gives.PLANS, print, lambda run: 1), new_run(PROBLEM))
     lengths = []
