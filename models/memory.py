@@ -19,8 +19,8 @@ CHANNELWISE_FOR_EACH_PAIR = 0.5  # of transceivers
 # The next are in bytes.
 FOR_EACH_ROW = 1000  # of the problem, in a solver's process or in the arrays of a search
 SEARCH_FOR_EACH_CHANNEL = 40  # of each transceiver
-CPSAT_FOR_EACH_TERM = 250
-CPSAT_FOR_EACH_TERM_AND_THREAD = 250
+CPSAT_FOR_EACH_TERM = 400
+CPSAT_FOR_EACH_TERM_AND_THREAD = 400
 HIGHS_FOR_EACH_TERM = 800
 SAT_FOR_EACH_CLAUSE = 400
 TOULBAR2_FOR_EACH_ENTRY = 16
@@ -60,6 +60,9 @@ def _built(terms: float) -> float:
 
 
 def of_sat(problem: Problem, best_value: float | None) -> float:
+    """The largest formula that it may be asked for. Under `order` with no plan yet, that may have every channel."""
+    if best_value is None and problem.objective == "order":
+        best_value = len(usable_channels(problem) or ()) + 1
     clauses = min(clause_count(problem, best_value), MOST_CLAUSES)
     return of_solver_process(problem) + SAT_FOR_EACH_CLAUSE * clauses / MB
 

@@ -7,6 +7,7 @@ from typing import Any
 from freqbench.instances.runtime.method import Method, Run
 from freqbench.models import memory
 from freqbench.models.bounds.registry import BOUNDS_BY_NAME
+from freqbench.models.bounds.semidefinite.sizes import LARGEST_PART
 from freqbench.models.brute import BRUTE, has_few_plans
 from freqbench.models.channelwise.method import CHANNELWISE, search_channelwise
 from freqbench.models.cpsat.method import CPSAT
@@ -146,6 +147,15 @@ def _toulbar2_weight(run: Run) -> float:
     return NO_USE if suits.is_out_of_reach(run) else MINOR
 
 
+def _sparse_semidefinite_weight(run: Run) -> float:
+    """It gives the first bound. On a network that the dense form can take whole, that form then leads."""
+    return USUAL if run.findings.bound and len(run.problem.cells) <= LARGEST_PART else LEADING
+
+
+def _dense_semidefinite_weight(run: Run) -> float:
+    return LEADING if len(run.problem.cells) <= LARGEST_PART else USUAL
+
+
 def _sum_of_parts_weight(run: Run) -> float:
     if run.findings.plan is None:  # the parts grow around what a plan pays
         return NO_USE
@@ -181,8 +191,8 @@ PROVERS = [
         threads=lambda run: run.workers,
         megabytes=lambda run: memory.of_channelwise(run.problem),
     ),
-    _bound("sparse semidefinite bound", LEADING, fades=True),
-    _bound("semidefinite bound", LEADING, threads=lambda run: run.workers, is_elastic=True),
+    _bound("sparse semidefinite bound", _sparse_semidefinite_weight, fades=True),
+    _bound("semidefinite bound", _dense_semidefinite_weight, threads=lambda run: run.workers, is_elastic=True),
     _solver(SAT, _sat_weight, suits.affords_sat, lambda run: memory.of_sat(run.problem, run.findings.value)),
     _solver(TOULBAR2, _toulbar2_weight, lambda run: True, lambda run: memory.of_toulbar2(run.problem)),
     _solver(HIGHS, _highs_weight, suits.affords_model, lambda run: memory.of_highs(run.problem)),
