@@ -148,7 +148,7 @@ def _toulbar2_weight(run: Run) -> float:
 
 
 def _sparse_semidefinite_weight(run: Run) -> float:
-    """It gives the first bound. On a network that the dense form can take whole, that form then leads."""
+    """The weight of the form that gives the first bound. Where the dense form takes the whole network, that leads."""
     return USUAL if run.findings.bound and len(run.problem.cells) <= LARGEST_PART else LEADING
 
 

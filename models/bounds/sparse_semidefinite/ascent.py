@@ -23,7 +23,7 @@ NEW_COORDINATE = 0.01  # the size of those by which the rank grows
 UNUSED_DIRECTION = 0.01  # a squared singular value of the vectors, as a share of the mean
 
 
-class Ascent:
+class SparseAscent:
     """The vectors, multipliers and cuts so far.
 
     Attributes:

@@ -12,7 +12,7 @@ from freqbench.instances.runtime.blas import one_blas_thread
 from freqbench.instances.runtime.method import Run
 from freqbench.models.bounds.certification import certify
 
-from .ascent import Ascent
+from .ascent import SparseAscent
 from .descent import Stopped
 from .dual import DualSolution
 from .limits import is_too_large
@@ -59,7 +59,7 @@ def prove(run: Run) -> None:
             return
         shares = WorstCaseShares(relaxation)
         if shares.costs().max() > 1e-290:
-            _Cycles(run, Ascent(relaxation, shares, poll)).run_all()
+            _Cycles(run, SparseAscent(relaxation, shares, poll)).run_all()
 
 
 class _Cycles:
@@ -70,7 +70,7 @@ class _Cycles:
         value: The Lagrangian after the rounds of the last cycle.
     """
 
-    def __init__(self, run: Run, ascent: Ascent) -> None:
+    def __init__(self, run: Run, ascent: SparseAscent) -> None:
         self.run = run
         self.ascent = ascent
         self.estimate = -math.inf

@@ -19,7 +19,7 @@ from freqbench.instances.checking.certificates import Refused, verify
 from freqbench.instances.checking.certificates.packed_numbers import unpacked
 from freqbench.models.bounds.semidefinite.certificate import packed
 from freqbench.models.bounds.sparse_semidefinite import limits, rounds
-from freqbench.models.bounds.sparse_semidefinite.ascent import Ascent
+from freqbench.models.bounds.sparse_semidefinite.ascent import SparseAscent
 from tests.strategies import dense_problems
 from tests.support import assert_not_past_the_optimum, new_run, truth
 
@@ -219,8 +219,8 @@ def test_it_declines_a_network_past_its_limits(monkeypatch):
 @pytest.mark.parametrize("channels", [4, 1_000])
 def test_it_ends_after_a_few_rounds_where_channels_suffice(monkeypatch, channels):
     made = []
-    make_round = Ascent.make_round
-    monkeypatch.setattr(Ascent, "make_round", lambda ascent: made.append(make_round(ascent)))
+    make_round = SparseAscent.make_round
+    monkeypatch.setattr(SparseAscent, "make_round", lambda ascent: made.append(make_round(ascent)))
     assert not proved(colouring(nx.random_regular_graph(4, 600, seed=1), channels)).bound
     assert len(made) <= 4
 

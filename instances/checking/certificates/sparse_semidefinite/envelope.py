@@ -28,7 +28,7 @@ MOST_OPERATIONS = 2 * 10**11
 _NOT_SEMIDEFINITE = "a matrix could not be shown to be semidefinite"
 
 
-class _Panel(NamedTuple):
+class _ColumnPanel(NamedTuple):
     """The columns from `first` to below `last`. Their entries on and below the diagonal lie in rows below `end`."""
 
     first: int
@@ -36,22 +36,22 @@ class _Panel(NamedTuple):
     end: int
 
 
-def _panels(pairs: ListedPairs) -> list[_Panel]:
+def _panels(pairs: ListedPairs) -> list[_ColumnPanel]:
     last_row = np.maximum.accumulate(pairs.higher)
     panels = []
     operations = 0
     for first in range(0, pairs.cell_count, PANEL_WIDTH):
         last = min(first + PANEL_WIDTH, pairs.cell_count)
         end = int(last_row[np.searchsorted(pairs.lower, last) - 1]) + 1
-        panels.append(_Panel(first, last, end))
+        panels.append(_ColumnPanel(first, last, end))
         operations += (last - first) * (end - first) ** 2
         if end - first > TALLEST_PANEL or operations > MOST_OPERATIONS:
             raise Refused("its pairs lie too far apart in the list of cells to be checked")
     return panels
 
 
-def _allowances(panels: list[_Panel], diagonal: np.ndarray) -> np.ndarray:
-    """For each entry of a row within the panels, the roots of its two diagonal entries. Rounding errs by far less."""
+def _allowances(panels: list[_ColumnPanel], diagonal: np.ndarray) -> np.ndarray:
+    """Each row's sum, over its entries within the panels, of two diagonal entries' roots. Rounding errs far less."""
     roots = np.array([math.isqrt(entry) + 1 for entry in diagonal.tolist()], np.int64)
     allowances = np.zeros(len(roots), np.int64)
     for first, last, end in panels:
@@ -72,7 +72,7 @@ def _rounded_factor(columns: np.ndarray) -> np.ndarray:
     return np.rint(np.vstack([top, below]))
 
 
-def _stated_columns(pairs: ListedPairs, entries: np.ndarray, panel: _Panel) -> np.ndarray:
+def _stated_columns(pairs: ListedPairs, entries: np.ndarray, panel: _ColumnPanel) -> np.ndarray:
     """The panel's columns of Z, from its first row on."""
     first, last, end = panel
     listed = slice(*np.searchsorted(pairs.lower, [first, last]))
@@ -91,7 +91,7 @@ def proved_allowances(pairs: ListedPairs, entries: np.ndarray) -> np.ndarray:
     panels = _panels(pairs)
     squared_rows = np.zeros(pairs.cell_count)
     residual_sums = np.zeros(pairs.cell_count)  # of whole numbers that are not negative: exact, or else far too large
-    earlier: list[tuple[_Panel, np.ndarray]] = []
+    earlier: list[tuple[_ColumnPanel, np.ndarray]] = []
     for panel in panels:
         first, last, end = panel
         width = last - first
