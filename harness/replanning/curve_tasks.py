@@ -3,7 +3,14 @@
 from dataclasses import replace
 from functools import partial
 
-from freqbench.harness.engine.scheduling.components import LEADING, MINOR, PROVERS, STRONG, searches
+from freqbench.harness.engine.scheduling.components import (
+    LEADING,
+    MINOR,
+    PROVERS,
+    STRONG,
+    half_of_the_workers,
+    searches,
+)
 from freqbench.harness.engine.scheduling.scheduler import schedule
 from freqbench.harness.engine.scheduling.suitability import affordable_terms
 from freqbench.harness.engine.scheduling.tasks import Component, Gives, Task
@@ -43,7 +50,7 @@ def _components_within_budgets(curve: Curve, run: Run) -> list[Component]:
         curve.solve_in_turn,
         weight=lambda run: LEADING,
         can_start=lambda run: curve.has_time(run, CHECKS_FOR_A_STEP),
-        threads=lambda run: max(1, run.workers // 2),
+        threads=half_of_the_workers,
         megabytes=lambda run: memory.of_cpsat(run.problem, run.workers, affordable_terms(run)),
     )
     searches_within = [_search_within_budgets(curve, run, worker) for worker in range(run.workers)]

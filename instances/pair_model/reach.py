@@ -37,6 +37,7 @@ def _pays_for_adjacent_channels(problem: Problem) -> bool:
     return any(any(adjacent) for _, _, _, adjacent in problem.interference)
 
 
+@per_problem
 def has_radio_link_rules(problem: Problem) -> bool:
     """Whether it has rules like those of radio links: equalities, penalties or move costs."""
     if problem.equalities or any(cell.move_cost for cell in problem.cells):

@@ -28,7 +28,7 @@ NO_USE = 0.0
 Weight = Callable[[Run], float]
 
 
-def _half_of_the_workers(run: Run) -> int:
+def half_of_the_workers(run: Run) -> int:
     return max(1, run.workers // 2)
 
 
@@ -201,7 +201,7 @@ PROVERS = [
         _cpsat_weight,
         suits.affords_model,
         lambda run: memory.of_cpsat(run.problem, run.workers),
-        _half_of_the_workers,
+        half_of_the_workers,
     ),
     _bound("path bound", LEADING, fades=True),
     _bound("channel-pattern bound", LEADING, fades=True),

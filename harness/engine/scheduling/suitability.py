@@ -50,10 +50,11 @@ def has_traffic_model(run: Run) -> bool:
     """Whether the exact model is one of those for traffic, which take each channel alone."""
     problem = run.problem
     if problem.objective == "changes":
-        return _remembered(problem, has_traffic_model, lambda: _has_independent_channels(problem))
+        return _has_independent_channels(problem)
     return problem.objective in ("blocking", "reward")
 
 
+@per_problem
 def _has_independent_channels(problem: Problem) -> bool:
     return not has_bcch(problem) and network(problem).co_channel_only() and not beyond_separations(problem)
 
@@ -79,8 +80,7 @@ def suits_toulbar2(run: Run) -> bool:
     problem = run.problem
     if problem.objective != "interference" or (is_out_of_reach(run) and not has_wide_costs(run)):
         return False
-    has_links = _remembered(problem, has_radio_link_rules, lambda: has_radio_link_rules(problem))
-    return has_links and is_taken_by(TOULBAR2, problem)
+    return has_radio_link_rules(problem) and is_taken_by(TOULBAR2, problem)
 
 
 def suits_channelwise(run: Run) -> bool:

@@ -39,8 +39,8 @@ class Means:
         damage = interference.damage[:, : near.shape[1]]
         paid = (damage * near[:, :, None]).sum(axis=1)  # [entry, period]
         by_station = np.bincount(interference.source, paid.sum(axis=1), len(self.stations))
-        self.periods = _shifted(self.periods, paid.sum(axis=0))
-        self.stations = _shifted(self.stations, by_station)
+        self.periods = shifted(self.periods, paid.sum(axis=0), LEAST_SHARE)
+        self.stations = shifted(self.stations, by_station, LEAST_SHARE)
 
     def fields(self) -> dict[str, Any]:
         """The certificate's fields for the shares. Even ones need none."""
@@ -54,9 +54,10 @@ def _whole_weights(shares: np.ndarray) -> list[int]:
     return np.rint(shares * SCALE).astype(int).tolist()
 
 
-def _shifted(shares: np.ndarray, paid: np.ndarray) -> np.ndarray:
+def shifted(shares: np.ndarray, paid: np.ndarray, least_share: float, step: float = 1) -> np.ndarray:
+    """The shares after one step of mirror ascent, towards those that pay most."""
     if not paid.max() > 0:
         return shares
-    factors = np.exp(paid / paid.max() - 1)
-    shares = np.maximum(shares * factors, LEAST_SHARE)
+    factors = np.exp(step * (paid / paid.max() - 1))
+    shares = np.maximum(shares * factors, least_share)
     return shares / shares.sum()

@@ -2,6 +2,6 @@
 
 `instances/checking/certificates/sparse_semidefinite/` has its argument.
 
-It imports `certification`, the packing of numbers in `semidefinite`, and `instances`. Of the checker it takes only
-`Refused` and the limits on a certificate's size.
+It imports `certification`, `instances`, and from `semidefinite` the packing of numbers and the shift of shares. Of the
+checker it takes only `Refused` and the limits on a certificate's size.
 """

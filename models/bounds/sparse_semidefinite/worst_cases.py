@@ -4,6 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from freqbench.models.bounds.semidefinite.worst_cases import shifted
+
 from .relaxation import SparseRelaxation
 
 SCALE = 10**9  # of the whole weights in a certificate
@@ -27,8 +29,8 @@ class WorstCaseShares:
     def shift(self, overlaps: np.ndarray, step: float) -> None:
         """Take one step of mirror ascent, towards the periods and stations that fare worst with these overlaps."""
         by_period, by_station = self.relaxation.damage_paid(overlaps)
-        self.periods = _shifted(self.periods, by_period, step)
-        self.stations = _shifted(self.stations, by_station, step)
+        self.periods = shifted(self.periods, by_period, LEAST_SHARE, step)
+        self.stations = shifted(self.stations, by_station, LEAST_SHARE, step)
 
     def fields(self) -> dict[str, Any]:
         """The certificate's fields for the shares."""
@@ -40,10 +42,3 @@ class WorstCaseShares:
 
 def _whole_weights(shares: np.ndarray) -> list[int]:
     return np.rint(shares * SCALE).astype(np.int64).tolist()
-
-
-def _shifted(shares: np.ndarray, paid: np.ndarray, step: float) -> np.ndarray:
-    if not paid.max() > 0:
-        return shares
-    shares = np.maximum(shares * np.exp(step * (paid / paid.max() - 1)), LEAST_SHARE)
-    return shares / shares.sum()

@@ -1,6 +1,6 @@
 """The exact arithmetic of the `semidefinite` certificate, whose argument is in this folder's `__init__.py`."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import product
 from operator import mul
@@ -22,9 +22,22 @@ MOST_PRODUCTS = 10**9
 PRODUCTS_AT_ONCE = 10**6
 
 
-def _exact_dot(one: np.ndarray, two: np.ndarray) -> int:
+def exact_dot(one: np.ndarray, two: np.ndarray) -> int:
     """The dot product in Python's integers, which cannot overflow."""
     return sum(map(mul, one.tolist(), two.tolist()))
+
+
+def equally_long_cuts(
+    sizes: np.ndarray, terms: np.ndarray, products_at_once: int
+) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+    """Batches of cuts with one number of terms: their numbers, and their terms by [cut, term]."""
+    starts = np.cumsum(sizes) - sizes
+    for length in np.unique(sizes).tolist():
+        equally_long = np.flatnonzero(sizes == length)
+        batch_size = products_at_once // length**2
+        for first in range(0, len(equally_long), batch_size):
+            batch = equally_long[first : first + batch_size]
+            yield batch, terms[starts[batch, None] + np.arange(length)]
 
 
 class Charges:
@@ -63,7 +76,7 @@ class Charges:
             self.table[distance] += times * squared
         sums = factor @ self.demand * sum(signs)
         positions = self.positions[len(signs)]
-        self.total += Fraction(_exact_dot(sums, sums), positions)
+        self.total += Fraction(exact_dot(sums, sums), positions)
         self.distances = max(self.distances, len(signs))
 
     def add_cuts(self, weights: str, levels: str, sizes: str, terms: str) -> int:
@@ -83,16 +96,10 @@ class Charges:
         self.products += int(size @ size)
         if self.products > MOST_PRODUCTS:
             raise Refused("the cuts are too many and too long to be checked")
-        if _exact_dot(weight, size * size) > MOST_CHARGED_BY_CUTS:
+        if exact_dot(weight, size * size) > MOST_CHARGED_BY_CUTS:
             raise Refused("the weights of the cuts are too large")
-        starts = np.cumsum(size) - size
-        for length in np.unique(size).tolist():
-            equally_long = np.flatnonzero(size == length)
-            batch_size = PRODUCTS_AT_ONCE // length**2
-            for first in range(0, len(equally_long), batch_size):
-                batch = equally_long[first : first + batch_size]
-                terms_by_cut = listed[starts[batch, None] + np.arange(length)]
-                self._add_equally_long(weight[batch], level[batch], terms_by_cut)
+        for batch, terms_by_cut in equally_long_cuts(size, listed, PRODUCTS_AT_ONCE):
+            self._add_equally_long(weight[batch], level[batch], terms_by_cut)
         return len(size)
 
     def _add_equally_long(self, weights: np.ndarray, levels: np.ndarray, terms: np.ndarray) -> None:
@@ -119,10 +126,10 @@ class Charges:
     def least_cost(self, costs: np.ndarray, most_pairs: np.ndarray) -> Fraction:
         """The total, less each transceiver's charge for itself, and less what pairs are charged above their cost."""
         charges_for_itself = self.table[0].diagonal()
-        least = self.total - _exact_dot(charges_for_itself, self.demand)
+        least = self.total - exact_dot(charges_for_itself, self.demand)
         for distance, most in enumerate(most_pairs):
             # Two cells on one channel meet as [a, b] and as [b, a]. Further apart, one of the two is the lower.
             excess = self.table[distance] * (1 if distance else 2) - costs[distance]
             over = (excess > 0) & (most > 0)
-            least -= _exact_dot(excess[over], most[over])
+            least -= exact_dot(excess[over], most[over])
         return least

@@ -12,7 +12,7 @@ Added up, they charge pairs of channels at the distances 0 and 1, and the charge
 the listed pairs of cells are charged. Where a charge passes what the pair costs, the excess is given back for as many
 such pairs as a plan can have. Rules and costs that this leaves out can only raise a plan's value.
 
-It imports the rules of `certificates`, and NumPy on use.
+It imports the rules of `certificates`, some field types and sums of `semidefinite`, and NumPy on use.
 """
 
 from dataclasses import dataclass, field
@@ -22,6 +22,7 @@ from typing import Annotated
 from pydantic import Field, with_config
 
 from freqbench.instances.checking.certificates.rules import Proof, Refused, StatedRules, Whole
+from freqbench.instances.checking.certificates.semidefinite import Packed, Sign
 from freqbench.instances.problem.validation import CHECKED, Name
 
 # These limits bound the checker's time and memory.
@@ -29,23 +30,20 @@ MOST_CELLS = 50_000
 MOST_LISTED_PAIRS = 3_000_000
 MOST_MATRICES = 3
 
-PackedNumbers = Annotated[str, Field(strict=True)]
-FilterSign = Annotated[int, Field(ge=-1, le=1, strict=True)]
-
 
 @with_config(CHECKED)
 @dataclass(frozen=True)
 class SparseMatrix:
-    filter: Annotated[tuple[FilterSign, ...], Field(min_length=1, max_length=2)]
-    entries: PackedNumbers  # one for each listed pair
+    filter: Annotated[tuple[Sign, ...], Field(min_length=1, max_length=2)]
+    entries: Packed  # one for each listed pair
 
 
 @with_config(CHECKED)
 @dataclass(frozen=True)
 class SparseCuts:
-    weights: PackedNumbers
-    sizes: PackedNumbers
-    terms: PackedNumbers
+    weights: Packed
+    sizes: Packed
+    terms: Packed
 
 
 @with_config(CHECKED)
@@ -53,7 +51,7 @@ class SparseCuts:
 class SparseSemidefinite:
     cells: Annotated[tuple[Name, ...], Field(min_length=1, max_length=MOST_CELLS)]
     exponent: Annotated[int, Field(ge=-1200, le=400, strict=True)]  # charges are in units of 2 ** exponent
-    pairs: PackedNumbers
+    pairs: Packed
     matrices: Annotated[tuple[SparseMatrix, ...], Field(max_length=MOST_MATRICES)]
     cuts: SparseCuts
     periods: tuple[Whole, ...] = ()

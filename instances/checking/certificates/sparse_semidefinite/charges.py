@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 from fractions import Fraction
-from operator import mul
 
 import numpy as np
 
 from freqbench.instances.checking.certificates.packed_numbers import unpacked
 from freqbench.instances.checking.certificates.rules import Refused, StatedRules
+from freqbench.instances.checking.certificates.semidefinite.windows import equally_long_cuts, exact_dot
 
 from .envelope import LARGEST_ENTRY, proved_allowances
 from .listed_pairs import ListedPairs
@@ -19,11 +19,6 @@ MOST_TERMS = 5_000_000
 LONGEST_CUT = 500
 MOST_PRODUCTS = 10**8
 PRODUCTS_AT_ONCE = 500_000
-
-
-def _exact_dot(one: np.ndarray, two: np.ndarray) -> int:
-    """The dot product in Python's integers, which cannot overflow."""
-    return sum(map(mul, one.tolist(), two.tolist()))
 
 
 class SparseCharges:
@@ -59,7 +54,7 @@ class SparseCharges:
         if len(signs) == 2:
             self.table[1] += signs[0] * signs[1] * 2 * entries
         if sum(signs):
-            on_demands = _exact_dot(counted, self.demand[pairs.lower] * self.demand[pairs.higher])
+            on_demands = exact_dot(counted, self.demand[pairs.lower] * self.demand[pairs.higher])
             self.total += Fraction(sum(signs) ** 2 * on_demands, int(self.positions[len(signs)]))
 
     def add_cuts(self, weights: str, sizes: str, terms: str) -> int:
@@ -75,16 +70,10 @@ class SparseCharges:
             raise Refused("each cut needs a weight, a size and that many terms, none of them 0")
         if size @ size > MOST_PRODUCTS:
             raise Refused("the cuts are too many and too long to be checked")
-        starts = np.cumsum(size) - size
         # The upper bits of all that each pair is charged, whatever the signs. They show that no sum overflows.
         loads = np.zeros(len(self.pairs), np.int64)
-        for length in np.unique(size).tolist():
-            equally_long = np.flatnonzero(size == length)
-            batch_size = PRODUCTS_AT_ONCE // length**2
-            for first in range(0, len(equally_long), batch_size):
-                batch = equally_long[first : first + batch_size]
-                terms_by_cut = listed[starts[batch, None] + np.arange(length)]
-                self._add_equally_long(weight[batch], terms_by_cut, loads)
+        for batch, terms_by_cut in equally_long_cuts(size, listed, PRODUCTS_AT_ONCE):
+            self._add_equally_long(weight[batch], terms_by_cut, loads)
         if loads.max() > MOST_CHARGED_BY_CUTS >> 32:
             raise Refused("the weights of the cuts are too large")
         return len(size)
@@ -109,11 +98,11 @@ class SparseCharges:
         positions = self.positions[1 + offsets.max(axis=1) - offsets.min(axis=1)]
         levels = held // positions
         least = (2 * levels + 1) * held - levels * (levels + 1) * positions
-        self.total += _exact_dot(weights, least)
+        self.total += exact_dot(weights, least)
 
     def least_cost(self, costs: np.ndarray, most_pairs: np.ndarray) -> Fraction:
         """The total, less each transceiver's charge for itself, and less what pairs are charged above their cost."""
-        least = self.total - _exact_dot(self.table[0, self.pairs.diagonal], self.demand)
+        least = self.total - exact_dot(self.table[0, self.pairs.diagonal], self.demand)
         excess = self.table - costs
         over = (excess > 0) & (most_pairs > 0)
-        return least - _exact_dot(excess[over], most_pairs[over])
+        return least - exact_dot(excess[over], most_pairs[over])
