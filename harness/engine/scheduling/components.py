@@ -148,12 +148,13 @@ def _toulbar2_weight(run: Run) -> float:
 
 
 def _sparse_semidefinite_weight(run: Run) -> float:
-    """The weight of the form that gives the first bound. Where the dense form takes the whole network, that leads."""
-    return USUAL if run.findings.bound and len(run.problem.cells) <= LARGEST_PART else LEADING
+    return USUAL if suits.suits_dense_form(run.problem) else LEADING
 
 
 def _dense_semidefinite_weight(run: Run) -> float:
-    return LEADING if len(run.problem.cells) <= LARGEST_PART else USUAL
+    """The weight of the form that is stronger in the end. In a narrow band, it leaves the first bound to the other."""
+    has_a_bound_to_beat = bool(run.findings.bound) and len(run.problem.cells) <= LARGEST_PART
+    return LEADING if has_a_bound_to_beat or suits.suits_dense_form(run.problem) else USUAL
 
 
 def _sum_of_parts_weight(run: Run) -> float:

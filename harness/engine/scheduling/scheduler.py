@@ -183,6 +183,8 @@ class _Scheduler:
         chosen: list[Task] = []
         free = self.run.workers
         for task in dict.fromkeys([*needs_several, *in_a_slice, *in_queue]):
+            if task.component.is_elastic and free:
+                task.threads = min(task.threads, free)
             if task.threads <= free and (task.has_started or self._may_start(task, in_queue, chosen)):
                 chosen.append(task)
                 free -= task.threads

@@ -9,6 +9,7 @@ from freqbench.instances.problem import Problem
 from freqbench.instances.problem.fields import has_bcch, per_problem
 from freqbench.instances.runtime.method import Method, Run
 from freqbench.models.bounds.registry import BoundMethod
+from freqbench.models.bounds.semidefinite.sizes import LARGEST_PART
 from freqbench.models.channelwise.method import CHANNELWISE
 from freqbench.models.sat.size import clause_count, needs_slots
 from freqbench.models.size import free_model_terms
@@ -18,6 +19,7 @@ from freqbench.models.toulbar2.method import TOULBAR2
 TERMS_PER_SECOND = 200_000
 CLAUSES_PER_SECOND = 200_000
 MANY_TRANSCEIVERS = 100  # past so many, an exact model has no chance under costs
+CELLS_IN_A_WIDE_BAND = 16  # so many cells of mean demand fit into it without sharing a channel
 
 
 @per_problem
@@ -73,6 +75,18 @@ def has_wide_costs(run: Run) -> bool:
 def is_far_from_closing(run: Run) -> bool:
     """Whether no plan is likely to meet a bound."""
     return run.problem.objective != "violations" and is_out_of_reach(run) and not has_wide_costs(run)
+
+
+@per_problem
+def suits_dense_form(problem: Problem) -> bool:
+    """Whether the dense semidefinite bound is likely to be ahead of the sparse one from the start.
+
+    That needs a network that fits into one part, and a band so wide that the vectors of the sparse form are too short.
+    """
+    net = network(problem)
+    transceivers = sum(net.demand)
+    is_band_wide = len(net.channels or ()) * len(net) >= CELLS_IN_A_WIDE_BAND * transceivers
+    return len(net) <= LARGEST_PART and is_band_wide
 
 
 def suits_toulbar2(run: Run) -> bool:
