@@ -61,6 +61,19 @@ def test_the_leading_exact_method_for_each_kind_of_problem(problem, seconds, pla
     assert (heaviest and heaviest.component.name) == leader
 
 
+@pytest.mark.parametrize(
+    ("cells", "channels", "leader"),
+    [(300, 50, "semidefinite bound"), (300, 3, "sparse semidefinite bound"), (1300, 50, "sparse semidefinite bound")],
+)
+def test_the_semidefinite_form_that_starts_depends_on_the_cells_and_the_band(cells, channels, leader):
+    ring = [(str(number), str((number + 1) % cells), 1, 0) for number in range(cells)]
+    ring_cells = [Cell(str(number)) for number in range(cells)]
+    run = new_run(Problem(ring_cells, objective="interference", channels=channels, interference=ring))
+    forms = [task for task in weighed(tasks_for_solving(run)) if "semidefinite" in task.component.name]
+    lighter, heavier = sorted(forms, key=lambda task: task.weight)
+    assert (heavier.component.name, lighter.weight < heavier.weight) == (leader, True)
+
+
 def test_every_bound_is_in_the_opening_or_is_a_component():
     in_opening = {each.name for each in [*SITES, *QUICK]}
     assert {each.name for each in EVERY_BOUND} <= in_opening | {component.name for component in PROVERS}

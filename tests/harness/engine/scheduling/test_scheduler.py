@@ -103,6 +103,14 @@ def test_an_elastic_task_takes_the_workers_that_another_leaves(monkeypatch):
     assert (workers[-2:], bench.starts["elastic"], bench.most_at_work) == ([2, 4], 1, 4)
 
 
+def test_an_elastic_task_starts_on_the_free_worker_before_a_lighter_task_does(monkeypatch):
+    bench = Bench(monkeypatch, workers=2, seconds=0.3)
+    elastic = bench.task("elastic", 8, threads=2, gives=Gives.PLANS)
+    elastic.component = replace(elastic.component, is_elastic=True)
+    schedule(bench.run, [bench.task("first", 8), bench.task("light", 0.5), elastic])
+    assert [(turn.component, turn.workers) for turn in bench.run.turns[:2]] == [("first", 1), ("elastic", 1)]
+
+
 def test_an_elastic_task_shares_in_what_heavier_tasks_cannot_use(monkeypatch):
     bench = Bench(monkeypatch, workers=8, seconds=0.3)
     elastic = bench.task("elastic", 1, threads=8)
