@@ -97,6 +97,7 @@ class _Scheduler:
         self._wake: Callable[[], object] = partial(self._events.put, None)
         self._failures: list[BaseException] = []
         self._too_large: set[Task] = set()
+        self._has_given_a_turn = False
 
     def complete(self) -> None:
         """Give out turns until the end. Then stop all tasks, and raise what any of them has raised."""
@@ -191,11 +192,18 @@ class _Scheduler:
         return chosen
 
     def _may_start(self, task: Task, in_queue: list[Task], chosen: list[Task]) -> bool:
+        if self._is_too_late(task):
+            return False
         if CLOCK.now() - self.began < task.wait:
             earlier = (other for other in in_queue if other.proves and other.wait < task.wait)
             if any(other.is_able() and other not in self._too_large for other in earlier):
                 return False
         return task.is_able() and self._fits_in_memory(task, chosen)
+
+    def _is_too_late(self, task: Task) -> bool:
+        """Whether it is a further search whose set-up, which cannot be interrupted, would outlast the run."""
+        is_further_search = not task.proves and self._has_given_a_turn
+        return is_further_search and self.run.seconds_left() < self.set_up_seconds
 
     def _fits_in_memory(self, task: Task, chosen: list[Task]) -> bool:
         """Whether it fits beside the others, each of which may yet grow to its full size."""
@@ -212,6 +220,7 @@ class _Scheduler:
     def _begin_turn(self, task: Task) -> None:
         task.turn = Turn(task.component.name, round(self._seconds_of_run(), 3), 0.0, task.threads)
         self.run.turns.append(task.turn)
+        self._has_given_a_turn = True
         if not task.has_started:
             task.start(self._wake)
         task.pause.workers = task.threads

@@ -16,6 +16,7 @@ from freqbench.instances import Cell, Problem
 from freqbench.instances.clock import CLOCK
 from freqbench.instances.runtime.method import side_by_side
 from freqbench.models.isolation import parent
+from freqbench.models.size import count_rows
 from tests.support import eventually, new_run
 
 PROBLEM = Problem([Cell("A"), Cell("B")], objective="interference", channels=2, interference=[("A", "B", 10**9, 0)])
@@ -101,6 +102,14 @@ def test_an_elastic_task_takes_the_workers_that_another_leaves(monkeypatch):
     schedule(bench.run, [bench.task("other", 8, threads=2, steps=50), elastic])
     workers = [turn.workers for turn in bench.run.turns if turn.component == "elastic"]
     assert (workers[-2:], bench.starts["elastic"], bench.most_at_work) == ([2, 4], 1, 4)
+
+
+@pytest.mark.parametrize(("set_up_seconds", "started"), [(0.01, {"first", "second"}), (2, {"first"})])
+def test_no_further_search_starts_in_less_time_than_its_set_up_takes(monkeypatch, set_up_seconds, started):
+    bench = Bench(monkeypatch, workers=1, seconds=1)
+    monkeypatch.setattr(scheduler, "SET_UP_FOR_EACH_ROW", set_up_seconds / count_rows(PROBLEM))
+    schedule(bench.run, [bench.task(name, steps=20, gives=Gives.PLANS) for name in ("first", "second")])
+    assert set(bench.starts) == started
 
 
 def test_an_elastic_task_starts_on_the_free_worker_before_a_lighter_task_does(monkeypatch):
