@@ -3,6 +3,7 @@
 from statistics import fmean
 
 from freqbench.instances.checking.plans import check
+from freqbench.instances.checking.shares import interference_of
 from freqbench.instances.checking.verdicts import Verdict
 from freqbench.instances.clock import CLOCK
 from freqbench.instances.errors import Contradiction
@@ -36,6 +37,20 @@ class CheckedPlans:
             self._durations.append(CLOCK.now() - began)
             self._verdicts.append((plan, verdict))
         return verdict
+
+    def audit(self, today: Plan) -> tuple[Verdict, float]:
+        """The verdict on today's plan, which is the first to be checked, and its interference.
+
+        The checker scores only a valid plan. The scoring of another counts as a part of its check, as it takes over
+        half of each later one.
+        """
+        verdict = self.verdict(today)
+        if verdict.value is not None:
+            return verdict, verdict.value
+        began = CLOCK.now()
+        value = interference_of(self.problem, today)
+        self._durations[-1] += CLOCK.now() - began
+        return verdict, value
 
     def require_valid(self, plan: Plan) -> Verdict:
         """The verdict on a plan that a method gave. An invalid one raises a `Contradiction`."""

@@ -81,13 +81,14 @@ def _search_within_budgets(curve: Curve, run: Run, worker: int) -> Component:
 def _tasks_with_no_limit(curve: Curve, run: Run) -> list[Task]:
     """The tasks of `solve` on the whole network. Their bounds hold for every budget, and their plans for the last."""
     loosest = no_limit(curve.problem)
+    is_whole_curve = _allows_every_plan(curve)
     components = []
-    if loosest.within(max(curve.findings)) and curve.has_time(run, CHECKS_FOR_A_STEP):
-        components += searches(run.workers)
-    if curve.has_time(run, CHECKS_FOR_A_PROOF):
-        components += PROVERS
+    if loosest.within(max(curve.findings)):
+        checks = CHECKS_FOR_A_STEP if is_whole_curve else CHECKS_FOR_A_PROOF
+        components += [_needing_time(search, curve, checks) for search in searches(run.workers)]
+    components += [_needing_time(prover, curve, CHECKS_FOR_A_PROOF) for prover in PROVERS]
     part = curve.run_within(run, loosest, curve.problem)
-    factor = 1 if _allows_every_plan(curve) else ONE_END
+    factor = 1 if is_whole_curve else ONE_END
     return [Task(_timed(component, curve, loosest), part, factor) for component in components]
 
 
@@ -100,6 +101,11 @@ def _tasks_for_what_must_change(curve: Curve, run: Run) -> list[Task]:
     if part.findings.plan is None:  # then more than these must change, as a rule
         return []
     return [Task(_timed(component, curve, budget), part, ONE_END) for component in [*searches(1), *PROVERS]]
+
+
+def _needing_time(component: Component, curve: Curve, checks: int) -> Component:
+    """The component, which starts only while the run has as long left as so many checks of a plan take."""
+    return replace(component, can_start=lambda run: curve.has_time(run, checks) and component.can_start(run))
 
 
 def _timed(component: Component, curve: Curve, budget: Tally) -> Component:

@@ -102,9 +102,7 @@ class _Replanner:
         self.checked = CheckedPlans(self.stated)
 
         today = current_plan(self.stated)
-        self.today_verdict = self.checked.verdict(today)
-        checked_value = self.today_verdict.value
-        self.today_value = interference_of(self.stated, today) if checked_value is None else checked_value
+        self.today_verdict, self.today_value = self.checked.audit(today)
         time_limit = request.limits.seconds(exact=True)
         self.timetable = Timetable(began, time_limit, self.checked, interrupt)
         self.repair = Repair(self.problem, self.today_verdict.valid, request.keep_bcch)

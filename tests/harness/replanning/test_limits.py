@@ -89,6 +89,18 @@ def test_the_time_to_write_is_measured_and_kept_free(world, here, monkeypatch):
     assert 16 <= world.now <= 21
 
 
+def test_the_time_of_a_check_includes_the_scoring_that_an_invalid_plan_is_spared(world, monkeypatch):
+    def take_two_seconds():
+        world.now += 2
+
+    before_each_call(monkeypatch, "freqbench.harness.replanning.checked_plans.interference_of", take_two_seconds)
+    cells = [Cell("A", current=(1,)), Cell("B", current=(1,))]
+    network = Problem(cells, [("A", "B", 1)], objective="interference", channels=2, interference=[("A", "B", 5, 0)])
+    checked = checked_plans.CheckedPlans(network)
+    verdict, value = checked.audit(current_plan(network))
+    assert (verdict.valid, value, checked.seconds_per_check) == (False, 5, 3)
+
+
 def test_equal_plans_are_checked_once(world):
     cells = [Cell("A", current=(1,)), Cell("B", demand=3, current=(3, 4, 5))]
     found = replan(Problem(cells, objective="interference", channels=9, interference=[("A", "B", 1, 1)]))
