@@ -44,6 +44,7 @@ HARD: dict[str, tuple[Callable[[], Problem], float]] = {
     "short_n0062": (lambda: rsi("short_n0062"), 15),
     "G1": (lambda: gset("G1", 3), 20),
     "G22": (lambda: gset("G22", 3), 20),
+    "G55": (lambda: gset("G55", 2), 30),
 }
 LARGE_CELLS = 10_000
 LARGE_SECONDS = 15
