@@ -4,6 +4,7 @@ A move costs the same on a network of any size, and even a short anneal ends wit
 short times. Where there is time for it, `budget_search` finds better plans, as it may pass through broken rules.
 """
 
+import math
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 
@@ -30,6 +31,9 @@ GROWTH = 3
 # A round takes nearly all the time that is left, if that is no more than so many times what the round before it took.
 LAST_IF_WITHIN = 12
 LAST_SHARE = 0.85
+# A search that is paused falls behind. An anneal then cools faster, so as to end within this share of the time left.
+MOST_SHARE = 0.5
+MOST_SHARE_OF_THE_LAST = 0.95  # in a round
 # A short anneal does best if it stays cool. The first figures hold at FIRST_LENGTH, and grow with the length.
 FIRST_HEAT = 0.6  # the first temperature, in costs per transceiver
 MOST_HEAT = 3.0
@@ -91,10 +95,14 @@ class CappedSearch:
         """Anneal for each budget, the tightest first, as its plan is a start for the next."""
         for budget in sorted(budgets):
             best = self.findings_by_budget[budget].snapshot()
+            share = MOST_SHARE_OF_THE_LAST if budget == max(budgets) else MOST_SHARE
+            seconds = share * run.seconds_left() if length > FIRST_LENGTH else math.inf
             if best.plan is not None and best.value and not best.closed and not run.over():
-                self._anneal(run, budget, best.plan, best.value, length)
+                self._anneal(run, budget, best.plan, best.value, length, seconds)
 
-    def _anneal(self, run: Run, budget: Tally, start: Plan, value: float, length: int) -> None:
+    def _anneal(self, run: Run, budget: Tally, start: Plan, value: float, length: int, seconds: float) -> None:
+        """One anneal of so many sweeps. It leaves out temperatures if it would otherwise take more than `seconds`."""
+        began = CLOCK.now()
         transceivers = len(self.table.held)
         tightness = transceivers / (10 * max(budget.changes, 1))
         length *= int(np.clip(tightness, 1, LONGEST_STRETCH))
@@ -105,13 +113,16 @@ class CappedSearch:
         first_reward = min(self._marginal_gain() + temperatures[0], value)
         capped_kernel.set_reward(self.table, self.cap, first_reward)
         sweeps_made = 0
-        while sweeps_made < length and not run.over():
-            capped_kernel.sweep(self.state, self.cap, temperatures[sweeps_made])
+        step = 0
+        while step < length and not run.over():
+            capped_kernel.sweep(self.state, self.cap, temperatures[step])
             run.count(1)
             sweeps_made += 1
+            step_by_clock = length * (CLOCK.now() - began) / max(seconds, 1e-6)
+            step = max(step + 1, min(int(step_by_clock), length - 1))
         self._offer()
-        if sweeps_made == length:
-            self.sweeps[budget] += length
+        if step == length:
+            self.sweeps[budget] += sweeps_made
 
     def _temperatures(self, cost_per_transceiver: float, length: int) -> np.ndarray:
         """The temperature of each sweep of an anneal."""

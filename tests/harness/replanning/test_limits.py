@@ -4,6 +4,7 @@ import _thread
 import json
 import pkgutil
 import signal
+from collections import Counter
 from dataclasses import replace
 from itertools import pairwise
 from types import SimpleNamespace
@@ -19,12 +20,14 @@ from freqbench.harness.replanning.budgets import by_importance, spread_out
 from freqbench.harness.replanning.curve import Curve
 from freqbench.harness.replanning.fewest import Repair
 from freqbench.heuristics.best.interference import capped_kernel
-from freqbench.heuristics.best.interference.capped_search import FIRST_LENGTH
+from freqbench.heuristics.best.interference.capped_search import FIRST_LENGTH, CappedSearch
 from freqbench.instances import Cell, Problem, check, check_result, read_plan, write
-from freqbench.instances.checking.retunes import current_plan
+from freqbench.instances.checking.retunes import Tally, current_plan
 from freqbench.instances.clock import CLOCK
-from tests.harness.replanning.support import ring
-from tests.support import cli, cli_json
+from freqbench.instances.derived.projections.distance_table import DistanceTable
+from freqbench.instances.runtime.findings import Findings
+from tests.harness.replanning.support import priced, ring
+from tests.support import cli, cli_json, new_run
 
 
 def before_each_call(monkeypatch, target, action):
@@ -127,6 +130,18 @@ def test_an_anneal_that_is_cut_short_makes_no_point(world):
     found = replan(ring(), time_limit=30, workers=1)
     assert [point.max_changes for point in found.curve] == [0]
     assert list(found.left_out) == spread_out(0, 240)[1:]
+
+
+def test_a_round_that_falls_behind_still_ends_every_anneal(world):
+    problem = priced(ring())
+    findings = {Tally(changes, 120): Findings(problem) for changes in (30, 100, 240)}
+    for each in findings.values():
+        each.offer(current_plan(problem))
+    sweeps = Counter()
+    search = CappedSearch(DistanceTable(problem), findings, sweeps, seed=0)
+    search.make_round(new_run(problem, deadline=1), list(findings), length=1000)  # which would take 6 s
+    assert [100 < sweeps[budget] < 300 for budget in findings] == [True] * 3
+    assert world.now < 1
 
 
 def test_a_short_search_that_gains_nothing_makes_no_point(world, monkeypatch):
