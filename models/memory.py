@@ -39,7 +39,7 @@ def of_search(problem: Problem) -> float:
 
 
 def of_channelwise(problem: Problem) -> float:
-    """Its tables grow with the work that a proof takes, which the size of the network foretells only roughly."""
+    """The tables grow with the work that a proof takes, which the size of the network foretells only roughly."""
     return min(CHANNELWISE_FOR_EACH_PAIR * free_transceivers(problem) ** 2, MOST_OF_CHANNELWISE)
 
 
