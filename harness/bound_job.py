@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+from freqbench.instances.clock import CLOCK
 from freqbench.instances.display import bound_text, number
 from freqbench.instances.files import PathLike
 from freqbench.instances.formats import bounds
@@ -13,11 +14,12 @@ from freqbench.instances.problem.cautions import warn_before_solving
 from freqbench.instances.problem.objectives import OBJECTIVES
 from freqbench.instances.runtime.evidence import Assurance, Evidence
 from freqbench.instances.runtime.findings import Findings
-from freqbench.instances.runtime.method import Method
+from freqbench.instances.runtime.method import Method, Run
 from freqbench.models.bounds.registry import BoundOutcome
 
 from .engine.attempt import run_method
 from .engine.auto import close_gap
+from .engine.checked_searches import certify_if_cheap
 from .engine.limits import Limits
 from .engine.registry import Choice
 from .engine.results import Interrupted, Result
@@ -108,7 +110,12 @@ def bound(problem: Problem | PathLike, *, time_limit: float | None = None, worke
     findings = Findings(as_problem(problem))
     warn_before_solving(findings.problem)
     log: list[BoundOutcome] = []
-    method = Method("bound", "", ANY_PROBLEM, lambda run, _: close_gap(run, log), exact=True)
+
+    def prove(run: Run, _: object) -> None:
+        close_gap(run, log)
+        certify_if_cheap(run, CLOCK.now() - run.began)
+
+    method = Method("bound", "", ANY_PROBLEM, prove, exact=True)
 
     def report(result: Result) -> Bound:
         entries = []

@@ -22,6 +22,7 @@ from .registry import Choice
 from .results import Interrupted, Result, Status
 
 STOPPING_SECONDS = 0.7
+CHECKERS_SHARE = 2 / 3  # of the time left, where a second solver is to get the rest
 
 
 class Attempt:
@@ -80,20 +81,30 @@ class Attempt:
     def _work(self, on_done: Callable[[], Any]) -> None:
         try:
             self.choice.method.run(self.run, self.choice.options)
-            if self._limits.certify:
-                from .solver_certificates import certify_proof
-
-                certify_proof(self.run)
-            if self._limits.confirm or self.choice.method.confirms:
-                from .second_proofs import confirm_proof
-
-                confirm_proof(self.run, CLOCK.now() - self._began, thorough=self._limits.confirm)
+            if self._limits.certify or self._limits.confirm or self.choice.method.confirms:
+                self._strengthen_proof()
         except BaseException as failure:
             self._failure = failure
         finally:
             self._ended = CLOCK.now()
             self._wake.put(None)
             on_done()
+
+    def _strengthen_proof(self) -> None:
+        """Seek a certificate for a solver's proof, and failing that a second proof."""
+        from .checked_searches import certify_by_search, certify_if_cheap
+        from .second_proofs import confirm_proof
+        from .solver_certificates import certify_proof
+
+        elapsed = CLOCK.now() - self._began
+        if self._limits.certify:
+            certify_proof(self.run)
+        elif self._limits.confirm:
+            certify_by_search(self.run, share=CHECKERS_SHARE)
+        else:
+            certify_if_cheap(self.run, elapsed)
+        if self._limits.confirm or self.choice.method.confirms:
+            confirm_proof(self.run, elapsed, thorough=self._limits.confirm)
 
     def finished(self, wait: float = 0) -> bool:
         """Whether the method has ended, or is too far past its deadline to wait for. It waits so many seconds."""

@@ -49,7 +49,7 @@ def confirm_proof(run: Run, elapsed: float, thorough: bool) -> None:
     If `thorough`, it takes all the time that is left. Otherwise it takes a little, by the `elapsed` seconds.
     """
     first = run.findings
-    if not first.closed or first.trivially_optimal or first.bound_assurance != "one solver":
+    if not first.closed or first.trivially_optimal or first.assurance != "one solver":
         return
     follow_up = after_the_proof(run)
     if thorough:
@@ -109,6 +109,8 @@ def _independent_provers(first: Findings, thorough: bool) -> Iterator[tuple[str,
         if method.name in used or method.refusal(problem):
             continue
         if method is SAT and not sat_can_prove_it:
+            continue
+        if method is CHANNELWISE and not first.infeasible:  # `checked_searches.py` has given it its turn
             continue
         if first.proof not in _SHARED and (thorough or is_affordable or has_own_formulation):
             yield method.name, partial(_by, method)

@@ -1,11 +1,12 @@
 """A certificate for an optimum or an infeasibility that rests on a solver.
 
-One of our own certificates is small and quick to check, so it is tried first. A clausal proof is the last resort.
+Under costs, the checker repeats the search of `channelwise` where that takes the problem. Otherwise the certificate of
+a bound is small and quick to check, so it is tried first. A clausal proof is the last resort.
 """
 
 import logging
 
-from freqbench.instances.checking.certificates import Refused
+from freqbench.instances.checking.certificates import PastLimit, Refused
 from freqbench.instances.errors import Contradiction
 from freqbench.instances.runtime.findings import Findings
 from freqbench.instances.runtime.method import Run
@@ -14,6 +15,7 @@ from freqbench.models.bounds.certification import certify
 from freqbench.models.bounds.registry import LINEAR, QUICK, SEMIDEFINITE, SUBGRAPHS, prove_bounds
 from freqbench.models.sat.method import SAT
 
+from .checked_searches import certify_by_search
 from .results import Result
 from .second_proofs import with_plan
 
@@ -24,6 +26,7 @@ BOUNDS_SHARE = 0.6
 
 def certify_proof(run: Run) -> None:
     """Seek a certificate in the time that is left, and note a success in the run's findings."""
+    certify_by_search(run, share=1)
     first = run.findings
     if not first.closed or _is_certified(first):
         return
@@ -51,8 +54,9 @@ def _is_certified(known: Findings) -> bool:
 
 
 def _unchecked_certificate(known: Findings) -> dict[str, object] | None:
-    """The certificate that a solver gave with the proof that closes the gap, if there is one."""
-    return known.evidence.unchecked if known.closed and known.evidence else None
+    """The clausal proof that a solver gave for the bound that closes the gap, if there is one."""
+    certificate = known.evidence.unchecked if known.closed and known.evidence else None
+    return certificate if certificate and certificate["kind"] == "clausal" else None
 
 
 def _check(run: Run, certificate: dict[str, object]) -> None:
@@ -61,9 +65,10 @@ def _check(run: Run, certificate: dict[str, object]) -> None:
 
     try:
         certify(run, certificate)
+    except PastLimit:
+        pass
     except Refused as refusal:
-        if "limit" not in str(refusal):  # each refusal for size names its limit
-            raise Contradiction(f"{run.problem.name}: the checker refuses the solver's proof: {refusal}") from None
+        raise Contradiction(f"{run.problem.name}: the checker refuses the solver's proof: {refusal}") from None
 
 
 def warn_if_uncertified(result: Result) -> None:
@@ -71,8 +76,8 @@ def warn_if_uncertified(result: Result) -> None:
         return
     if result.assurance is None:
         why = "nothing was proved optimal or infeasible in the time"
-    elif result.objective in ("span", "order") or result.status == "infeasible":
-        why = f"the proof by {result.proof} has no certificate within the limits of time and size"
+    elif result.objective in ("blocking", "changes", "reward") and result.status == "optimal":
+        why = f"none of our certificates reaches it, and under {result.objective} no search can be checked"
     else:
-        why = f"none of our certificates reaches it, and under {result.objective} there are no clausal proofs of optima"
+        why = f"the proof by {result.proof} has no certificate within the limits of time and size"
     logging.getLogger("freqbench").warning("%s: the result is not certified: %s", result.instance, why)

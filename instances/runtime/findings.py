@@ -90,6 +90,7 @@ class Findings:
         """Rest on the certificate of `other`, which settles the problem too, even if its bound is slightly weaker."""
         with self._lock:
             self._rest_on(other.bound, other.proof, other.evidence)
+            self.confirmed_by = None
 
     def _rest_on(self, bound: float | None, proof: str | None, evidence: Evidence | None) -> None:
         self.bound = bound

@@ -67,18 +67,21 @@ def search_channelwise(run: Run) -> list[str]:
     with CLOCK.paused():
         from freqbench.models.presolve.reduction import add_components
 
+        from .hints import joined_evidence
         from .thresholds import NAME, solve
 
     reasons = []
+    findings_of_parts = []
 
     def solve_part(part: Run) -> None:
+        findings_of_parts.append(part.findings)
         try:
             solve(part)
         except TooLarge as reason:
             if not part.findings.closed:
                 reasons.append(str(reason))
 
-    add_components(run, solve_part, NAME)
+    add_components(run, solve_part, NAME, lambda: joined_evidence(part.evidence for part in findings_of_parts))
     return reasons
 
 

@@ -16,8 +16,9 @@ from freqbench.instances.runtime.method import Run
 from .classes import ClassLister
 from .costs import DenseCosts, PathPrices, PriceGrid
 from .early_ends import SearchStopped, TooLarge, raise_if_over
+from .hints import Hints
 from .paths import ShortestPaths, best_paths
-from .search.depth_first import search_below
+from .search.depth_first import SearchRecord, search_below
 
 NAME = "channelwise"
 CLOSE = 1e-7
@@ -29,6 +30,7 @@ GROWTH = 6  # the steps of a search, against those of the one before
 FIRST_STEPS = 2000
 FIRST_RISES = 16  # so many rises of the first size would cover the way up
 RESCALE = 20  # a plan so many times better than the one that the prices were found with calls for new ones
+NO_SEARCH = SearchRecord(0, has_tally_of_all=False, tally_sets=[])
 
 
 class _ThresholdSolver:
@@ -38,6 +40,7 @@ class _ThresholdSolver:
         step: A whole number that divides the value of every plan, or 0.
         scale: The ceiling at the start.
         margin: More than rounding can have added to a bound.
+        hints: What the next bound rests on.
     """
 
     def __init__(self, run: Run, costs: DenseCosts) -> None:
@@ -48,6 +51,7 @@ class _ThresholdSolver:
         self.above_any_plan = costs.above_any_plan()
         self.scale = self.ceiling()
         self.margin = 0.0
+        self.hints = Hints(costs, np.zeros(costs.groups), costs.no_prices(), NO_SEARCH)
 
     def ceiling(self) -> float:
         """The bound at which this solver's work is done."""
@@ -88,10 +92,17 @@ class _ThresholdSolver:
             findings.refute(NAME)
         elif self.step:
             whole_bound = max(0, self.step * math.ceil(bound / self.step))
-            findings.prove(whole_bound if findings.objective.integral else float(whole_bound), NAME)
+            self._report(whole_bound if findings.objective.integral else float(whole_bound), value)
         else:
-            findings.prove(max(0.0, bound), NAME)
+            self._report(max(0.0, bound), value)
         raise_if_over(self.run)
+
+    def _report(self, bound: float, value: float | None) -> None:
+        """Record a bound with its hints. If it is within the tolerance of the value, they aim at the value."""
+        target = bound
+        if value is not None and self.findings.is_settled_by(bound):
+            target = value
+        self.findings.prove(bound, NAME, self.hints.evidence(target))
 
     def target(self) -> float:
         """The threshold that proves the ceiling once the margin is taken off."""
@@ -114,6 +125,8 @@ class _ThresholdSolver:
         self.allow_for(lister.prices)
         for bound in lister.rising_bounds(enough):
             self.allow_for(lister.prices)
+            self.hints.class_prices = lister.prices
+            self.hints.path_prices = self.hints.path_prices._replace(groups=lister.prices)
             self.prove(bound)
         prices = costs.no_prices()._replace(groups=lister.prices)
         room = FIRST_CLASSES
@@ -124,6 +137,7 @@ class _ThresholdSolver:
             if prices is not paths.prices:
                 paths = ShortestPaths(run, costs, classes, prices)
             self.allow_for(prices.groups)
+            self.hints.path_prices = prices
             self.prove(min(paths.bound, complete_below))
             if paths.bound < complete_below:
                 useful = classes[paths.through() < complete_below + self.margin]
@@ -148,7 +162,8 @@ class _ThresholdSolver:
         while reached < self._capped(highest):
             threshold = self._next_threshold(reached, rise, self._capped(highest))
             current_threshold = partial(self._capped, threshold)
-            searched = search_below(self.run, paths, current_threshold, GROWTH * steps)
+            self.hints.search = search_below(self.run, paths, current_threshold, GROWTH * steps)
+            searched = self.hints.search.steps
             self.prove(self._capped(threshold))
             rate = math.log(max(searched / steps, 1.01))
             factor = min(2, max(0.5, math.log(GROWTH) / rate))

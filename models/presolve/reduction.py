@@ -10,6 +10,7 @@ from freqbench.instances.derived.projections.cell_costs import cell_costs
 from freqbench.instances.derived.subnetworks import components, part_of_plan, split
 from freqbench.instances.problem import Plan, Problem
 from freqbench.instances.problem.fields import usable_channels
+from freqbench.instances.runtime.evidence import Evidence
 from freqbench.instances.runtime.findings import Findings
 from freqbench.instances.runtime.method import Run
 from freqbench.instances.runtime.subproblems import Bounds, Plans, subproblem
@@ -170,8 +171,8 @@ def independent_parts(problem: Problem) -> tuple[list[list[int]], list[int]]:
     return components(cell_costs(problem).reach, core), easy
 
 
-def add_components(run: Run, solve: Solve, proof: str) -> None:
-    """Solve each independent part, and pass on the sum of their bounds and the union of their plans."""
+def add_components(run: Run, solve: Solve, proof: str, evidence: Callable[[], Evidence | None] = lambda: None) -> None:
+    """Solve each independent part. Pass on the union of their plans, and the sum of their bounds with `evidence`."""
     problem = run.problem
     channels = usable_channels(problem) or ()
     groups, easy = independent_parts(problem)
@@ -183,7 +184,7 @@ def add_components(run: Run, solve: Solve, proof: str) -> None:
         if total == math.inf:
             run.findings.refute(proof)
         else:
-            run.findings.prove(total, proof)
+            run.findings.prove(total, proof, evidence())
 
     def on_plan(plan: Plan) -> None:
         run.findings.offer(put_back(problem, channels, plan, easy))

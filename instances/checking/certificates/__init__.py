@@ -18,6 +18,7 @@ from freqbench.instances.problem.validation import validated
 from . import (
     capacity,
     channel_patterns,
+    channelwise,
     clausal,
     clique_lp,
     cliques,
@@ -28,10 +29,10 @@ from . import (
     sparse_semidefinite,
     unavoidable,
 )
-from .rules import Proof, Refused, StatedRules, UnknownRule, rules_of
+from .rules import PastLimit, Proof, Refused, StatedRules, UnknownRule, rules_of
 from .stated_costs import KNOWN_TO_EVERY_KIND
 
-__all__ = ["CERTIFIED_PROOFS", "Proof", "Refused", "UnknownRule", "standard_files", "verify"]
+__all__ = ["CERTIFIED_PROOFS", "PastLimit", "Proof", "Refused", "UnknownRule", "standard_files", "verify"]
 
 HIGHEST_BOUND = 10**300  # a higher one is lowered to this, so that it is a float
 
@@ -61,6 +62,7 @@ _KINDS = {
     "sparse-semidefinite": _CertificateKind(
         sparse_semidefinite.SparseSemidefinite, sparse_semidefinite.sparse_semidefinite, ("sparse semidefinite bound",)
     ),
+    "channelwise": _CertificateKind(channelwise.Channelwise, channelwise.channelwise, (channelwise.PROOF,)),
     "capacity": _CertificateKind(cliques.Trivial, capacity.capacity, ("capacity bound",)),
     "unavoidable": _CertificateKind(cliques.Trivial, unavoidable.unavoidable, ("unavoidable changes",)),
 }

@@ -2,10 +2,12 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from fractions import Fraction
 
-from .rules import Refused
+from .rules import PastLimit
 
 MOST_STEPS = 100_000_000  # of the loops whose length a certificate decides
 MOST_PAIRS = 10_000_000  # of cells, whose rules or costs are looked up
@@ -16,7 +18,39 @@ Membership = tuple[list[str], int, int]  # a group's cells by name, the place of
 
 def require_few_steps(steps: int, most: int = MOST_STEPS) -> None:
     if steps > most:
-        raise Refused(f"checking it would take {steps:,} steps; the limit is {most:,}")
+        raise PastLimit(f"checking it would take {steps:,} steps; the limit is {most:,}")
+
+
+def require_at_most(count: int, most: int, what: str) -> None:
+    if count > most:
+        raise PastLimit(f"checking it would take over {most:,} {what}, which is the limit")
+
+
+_WATCHER = ContextVar[Callable[[], None]]("watcher", default=lambda: None)
+
+
+@contextmanager
+def watched_by(watcher: Callable[[], None]) -> Iterator[None]:
+    """Have a check that searches call this function many times a second. By raising, it ends the check."""
+    token = _WATCHER.set(watcher)
+    try:
+        yield
+    finally:
+        _WATCHER.reset(token)
+
+
+class StepCount:
+    """The work of a check that searches. A step is about one turn of an innermost loop."""
+
+    def __init__(self, most: int) -> None:
+        self.most = most
+        self.steps = 0
+
+    def add(self, steps: int) -> None:
+        """Count steps, and refuse the certificate once they pass the limit."""
+        self.steps += int(steps)
+        require_at_most(self.steps, self.most, "steps")
+        _WATCHER.get()()
 
 
 def pair_count(cells: int) -> int:

@@ -29,6 +29,10 @@ class UnknownRule(Refused):
     """The problem states a rule for which this kind of certificate has not been shown to hold."""
 
 
+class PastLimit(Refused):
+    """The certificate may hold, but checking it would take more time or memory than the checker allows."""
+
+
 class Proof(NamedTuple):
     """What a certificate proves: that no plan is better than `bound`, or with None that there is no plan at all."""
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from freqbench.models.channelwise.paths import ShortestPaths
 from . import kernel
 from .graph import LayeredGraph, new_graph
 from .state import DistantRules, PlanSearch, SharedProgress, WorstCases
-from .tallies import new_tallies
+from .tallies import chosen_tallies, new_tallies
 from .tallies_kernel import DemandTallies
 
 SPLIT = 2  # the depth at which threads share out the partial plans
@@ -24,8 +25,16 @@ TALLY_WORK = 20  # for each step that the search is expected to take
 FEW_STEPS = 50_000  # are not worth a thread
 
 
-def search_below(run: Run, paths: ShortestPaths, threshold: Callable[[], float], expected_steps: int) -> int:
-    """Offer better plans until none is left below the threshold, which falls as they come. Returns the steps taken."""
+class SearchRecord(NamedTuple):
+    """The steps that a search has taken, and the tallies that it had."""
+
+    steps: int
+    has_tally_of_all: bool
+    tally_sets: list[list[int]]
+
+
+def search_below(run: Run, paths: ShortestPaths, threshold: Callable[[], float], expected_steps: int) -> SearchRecord:
+    """Offer better plans until none is left below the threshold, which falls as they come."""
 
     def limit() -> float:
         return threshold() - paths.offset
@@ -33,7 +42,8 @@ def search_below(run: Run, paths: ShortestPaths, threshold: Callable[[], float],
     first_limit = limit()
     rules = _new_rules(paths)
     graph = new_graph(paths, first_limit)
-    tallies = new_tallies(paths, graph, TALLY_WORK * expected_steps)
+    has_tally_of_all, tally_sets = chosen_tallies(paths, graph, TALLY_WORK * expected_steps)
+    tallies = new_tallies(paths, graph, has_tally_of_all, tally_sets)
     worst = _new_worst_cases(paths)
     shared = _new_shared_progress(rules, first_limit, expected_steps)
     threads = run.workers if expected_steps > FEW_STEPS else 1
@@ -46,7 +56,7 @@ def search_below(run: Run, paths: ShortestPaths, threshold: Callable[[], float],
     side_by_side(*jobs)
     if any(search.now.depth >= 0 for search in searches):
         raise SearchStopped
-    return whole.iterations or 0
+    return SearchRecord(whole.iterations or 0, has_tally_of_all, tally_sets)
 
 
 def _work(costs: DenseCosts, search: PlanSearch, limit: Callable[[], float], run: Run) -> None:

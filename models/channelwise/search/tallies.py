@@ -22,12 +22,35 @@ class _TallyLayout(NamedTuple):
     open_groups: np.ndarray
 
 
-def new_tallies(paths: ShortestPaths, graph: LayeredGraph, work: int) -> DemandTallies:
-    """The largest tallies that so much work allows, in arcs times codes."""
-    nodes = (len(graph.first) - 1) // graph.fan
+def _count_nodes(graph: LayeredGraph) -> int:
+    return (len(graph.first) - 1) // graph.fan
+
+
+def chosen_tallies(paths: ShortestPaths, graph: LayeredGraph, work: int) -> tuple[bool, list[list[int]]]:
+    """Whether to tally the total demand, and which sets of groups, as far as so many arcs times codes allow."""
+    codes = min(work // max(1, len(graph.cost)), MOST_ENTRIES // _count_nodes(graph))
+    demand = paths.costs.demand
+    total_demand = int(demand.sum())
+    if codes <= 4 * total_demand:
+        return codes > total_demand, []
+    codes_in_a_set = codes
+    sets = _coupled_sets(paths, codes_in_a_set)
+    radix = demand + 1
+    while sum(radix[groups].prod() for groups in sets) > codes:
+        codes_in_a_set = codes_in_a_set * 2 // 3
+        sets = _coupled_sets(paths, codes_in_a_set)
+    return True, sets
+
+
+def new_tallies(paths: ShortestPaths, graph: LayeredGraph, of_all: bool, sets: list[list[int]]) -> DemandTallies:
+    """The tally of the total demand if `of_all`, and those of these sets of groups."""
+    nodes = _count_nodes(graph)
     arcs = len(graph.cost)
-    most_codes = min(work // max(1, arcs), MOST_ENTRIES // nodes)
-    layouts = _layouts(paths, most_codes)
+    demand = paths.costs.demand
+    layouts = [_layout_of_set(demand, groups) for groups in sets]
+    if of_all:
+        always_open = np.full(demand.sum() + 1, -1)
+        layouts.insert(0, _TallyLayout(np.ones(len(demand), np.int64), always_open))
     weights = [layout.weight for layout in layouts]
     open_groups = [layout.open_groups for layout in layouts]
     first = np.cumsum([0, *map(len, open_groups)])
@@ -44,25 +67,6 @@ def new_tallies(paths: ShortestPaths, graph: LayeredGraph, work: int) -> DemandT
         raise_if_over(paths.run)
         tallies_kernel.fill(tallies, graph, max(0, high - chunk), high)
     return tallies
-
-
-def _layouts(paths: ShortestPaths, codes: int) -> list[_TallyLayout]:
-    """The tally of the total demand and those of coupled sets, as far as so many codes allow."""
-    demand = paths.costs.demand
-    total_demand = demand.sum()
-    layouts = []
-    if codes > total_demand:
-        always_open = np.full(total_demand + 1, -1)
-        layouts.append(_TallyLayout(np.ones(len(demand), np.int64), always_open))
-    if codes > 4 * total_demand:
-        codes_in_a_set = codes
-        sets = _coupled_sets(paths, codes_in_a_set)
-        radix = demand + 1
-        while sum(radix[groups].prod() for groups in sets) > codes:
-            codes_in_a_set = codes_in_a_set * 2 // 3
-            sets = _coupled_sets(paths, codes_in_a_set)
-        layouts += [_layout_of_set(demand, groups) for groups in sets]
-    return layouts
 
 
 def _layout_of_set(demand: np.ndarray, groups: list[int]) -> _TallyLayout:
