@@ -13,6 +13,7 @@ from freqbench.harness.studies.suite import HEURISTICS
 from freqbench.harness.traffic.simulation import simulate
 from freqbench.instances import Cell, Problem, read
 from freqbench.instances.derived.live.budgets import no_limit
+from freqbench.instances.derived.projections.cost_network import cost_network
 from freqbench.instances.derived.projections.distance_table import DistanceTable
 from freqbench.instances.kernels import cache
 from freqbench.instances.runtime.findings import Findings
@@ -70,13 +71,20 @@ def _interference() -> None:
 
 
 def _radio_links() -> None:
+    from freqbench.models.bounds.moved_costs.dual import Dual
+    from freqbench.models.bounds.moved_costs.triples import TripleChoice
+
     cells = [Cell(name) for name in "ABCDEFGH"]
     equalities = [(a, b, 6) for a, b in ("AB", "CD", "EF", "GH")]
     pairs = [(a, b, 2) for a, b in ("AC", "CE", "EG", "GA", "BD")]
     links = Problem(cells, pairs, equalities=equalities, channels=12, objective="order")
     _search(links, "best")
     soft = [(a.id, b.id, 20, 1) for a, b in combinations(cells, 2)]
-    _search(links.replace(objective="interference", soft_separations=soft), "best")
+    weighted = links.replace(objective="interference", soft_separations=soft)
+    _search(weighted, "best")
+    dual = Dual(cost_network(weighted), ceiling=len(soft))
+    dual.sweep(temperature=1.0, momentum=0)
+    TripleChoice(dual, seed=0).best(1, temperature=1.0)
 
 
 def _traffic() -> None:

@@ -6,7 +6,7 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic, models, register_model
 
-from .llvm_code import INT32, binary, repeated, unary, vector_address
+from .llvm_code import INT32, binary, call_llvm, repeated, unary, vector_address
 
 LANES = 8
 PIECE = 4
@@ -138,3 +138,9 @@ def most(builder: Any, a: Any, b: Any) -> Any:
     """The larger of each two lanes, or the second where the first is not a number."""
     is_more = builder.fcmp_ordered(">", a, b)
     return builder.select(is_more, a, b)
+
+
+@unary(_FLOATS(_FLOATS))
+def root(builder: Any, vector: Any) -> Any:
+    """The square root of each lane."""
+    return call_llvm(builder, f"sqrt.v{LANES}f32", _VECTOR, vector)

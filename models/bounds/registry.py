@@ -19,6 +19,7 @@ from freqbench.models.presolve.symmetry import interchangeable
 from . import counting, mycielski
 from .certification import certify
 from .live import fewest_changes
+from .moved_costs import limits as moved_limits
 from .semidefinite import sizes as dense_sizes
 from .sparse_semidefinite import limits as sparse_limits
 
@@ -102,6 +103,12 @@ def _sparse_semidefinite(run: Run) -> None:
     prove(run)
 
 
+def _moved_costs(run: Run) -> None:
+    from .moved_costs.rounds import prove  # Numba loads on use
+
+    prove(run)
+
+
 def _has_wide_separations(problem: Problem) -> bool:
     return not network(problem).co_channel_only()
 
@@ -174,6 +181,10 @@ SEMIDEFINITE = [
     ),
     BoundMethod("semidefinite bound", _COSTS, _semidefinite, 1, _has_short_reach, megabytes=dense_sizes.megabytes),
 ]
+# A linear program over the tables of radio links, by its dual.
+MOVED_COSTS = [
+    BoundMethod("moved costs", _COSTS, _moved_costs, 0.5, moved_limits.suits, megabytes=moved_limits.megabytes)
+]
 # An exact solve over the sets of cells that can fill a channel.
 COVERING = [
     BoundMethod(
@@ -191,7 +202,7 @@ SEARCHED = [
     BoundMethod("sum of parts", _COSTS, _isolated("freqbench.models.bounds.sum_of_parts:prove"), 1),
     BoundMethod(fewest_changes.PROOF, _under("changes"), fewest_changes.prove, 1),
 ]
-EVERY_BOUND = [*SITES, *QUICK, *SUBGRAPHS, *LINEAR, *SEMIDEFINITE, *COVERING, *SEARCHED]
+EVERY_BOUND = [*SITES, *QUICK, *SUBGRAPHS, *LINEAR, *SEMIDEFINITE, *MOVED_COSTS, *COVERING, *SEARCHED]
 BOUNDS_BY_NAME = {bound.name: bound for bound in EVERY_BOUND}
 
 

@@ -160,6 +160,13 @@ def _dense_semidefinite_weight(run: Run) -> float:
 def _sum_of_parts_weight(run: Run) -> float:
     if run.findings.plan is None:  # the parts grow around what a plan pays
         return NO_USE
+    has_no_better_bound = suits.has_wide_costs(run) and not suits.takes(BOUNDS_BY_NAME["moved costs"], run.problem)
+    return STRONG if has_no_better_bound else MINOR
+
+
+def _moved_costs_weight(run: Run) -> float:
+    if run.findings.plan is None:  # its value is the scale of the costs that matter
+        return NO_USE
     return STRONG if suits.has_wide_costs(run) else MINOR
 
 
@@ -194,6 +201,7 @@ PROVERS = [
     ),
     _bound("sparse semidefinite bound", _sparse_semidefinite_weight, fades=True),
     _bound("semidefinite bound", _dense_semidefinite_weight, threads=lambda run: run.workers, is_elastic=True),
+    _bound("moved costs", _moved_costs_weight),
     _solver(SAT, _sat_weight, suits.affords_sat, lambda run: memory.of_sat(run.problem, run.findings.value)),
     _solver(TOULBAR2, _toulbar2_weight, lambda run: True, lambda run: memory.of_toulbar2(run.problem)),
     _solver(HIGHS, _highs_weight, suits.affords_model, lambda run: memory.of_highs(run.problem)),

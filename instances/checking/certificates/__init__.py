@@ -22,6 +22,7 @@ from . import (
     clausal,
     clique_lp,
     cliques,
+    moved_costs,
     mycielski,
     paths,
     prices,
@@ -63,6 +64,7 @@ _KINDS = {
         sparse_semidefinite.SparseSemidefinite, sparse_semidefinite.sparse_semidefinite, ("sparse semidefinite bound",)
     ),
     "channelwise": _CertificateKind(channelwise.Channelwise, channelwise.channelwise, (channelwise.PROOF,)),
+    "moved-costs": _CertificateKind(moved_costs.MovedCosts, moved_costs.moved_costs, (moved_costs.PROOF,)),
     "capacity": _CertificateKind(cliques.Trivial, capacity.capacity, ("capacity bound",)),
     "unavoidable": _CertificateKind(cliques.Trivial, unavoidable.unavoidable, ("unavoidable changes",)),
 }

@@ -166,7 +166,7 @@ def cost_network(problem: Problem) -> CostNetwork:
 
 def too_large(problem: Problem) -> str | None:
     """Why the problem's cost function network would be too large; None if it is not."""
-    pairs = _related_transceivers(problem)
+    pairs = related_transceivers(problem)
     if pairs > MAX_PAIRS:
         return f"it would relate about {pairs:,} pairs of transceivers; the limit is {MAX_PAIRS:,}"
     network = cost_network(problem)
@@ -179,7 +179,7 @@ def too_large(problem: Problem) -> str | None:
     return None
 
 
-def _related_transceivers(problem: Problem) -> int:
+def related_transceivers(problem: Problem) -> int:
     """About the number of steps between two transceivers, found without listing them."""
     model = pair_model(problem)
     demand = np.array(model.net.demand)
