@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from .studies.comparisons import read_store
     from .studies.files import run_study
     from .studies.gap_job import assert_gap, gap
+    from .studies.verification import StudyVerdict, check_study
     from .traffic.access import compare_access
     from .traffic.busy_hour import compare_busy_hour
     from .traffic.carriers import fewest_carriers
@@ -33,9 +34,11 @@ __all__ = [
     "Hunt",
     "Interrupted",
     "Result",
+    "StudyVerdict",
     "Summary",
     "assert_gap",
     "bound",
+    "check_study",
     "compare_access",
     "compare_busy_hour",
     "fewest_carriers",
@@ -60,9 +63,11 @@ _MODULES = {
     "Hunt": "freqbench.harness.hunting.counterexamples",
     "Interrupted": "freqbench.harness.engine.results",
     "Result": "freqbench.harness.engine.results",
+    "StudyVerdict": "freqbench.harness.studies.verification",
     "Summary": "freqbench.harness.engine.summaries",
     "assert_gap": "freqbench.harness.studies.gap_job",
     "bound": "freqbench.harness.bound_job",
+    "check_study": "freqbench.harness.studies.verification",
     "compare_access": "freqbench.harness.traffic.access",
     "compare_busy_hour": "freqbench.harness.traffic.busy_hour",
     "fewest_carriers": "freqbench.harness.traffic.carriers",

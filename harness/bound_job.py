@@ -1,6 +1,6 @@
 """`bound`: how good any plan could be, and why."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from freqbench.instances.clock import CLOCK
@@ -88,7 +88,9 @@ class Bound(Tabular):
         return lines
 
 
-def bound(problem: Problem | PathLike, *, time_limit: float | None = None, workers: int | None = None) -> Bound:
+def bound(
+    problem: Problem | PathLike, *, time_limit: float | None = None, workers: int | None = None, certify: bool = False
+) -> Bound:
     """Prove how good any plan could be, by every bound that applies.
 
     A search runs beside them, since a plan that meets a bound ends the work.
@@ -97,6 +99,7 @@ def bound(problem: Problem | PathLike, *, time_limit: float | None = None, worke
         problem: A `Problem`, a file or folder, or a built-in name.
         time_limit: Wall seconds; 60 by default.
         workers: The number of threads; by default one a core, up to 16.
+        certify: Whether to give the strongest bound that has a certificate, even if a solver's search has proved more.
 
     Returns:
         The strongest `bound`, with its `certificate` if it has one, and what each method reached alone.
@@ -106,14 +109,15 @@ def bound(problem: Problem | PathLike, *, time_limit: float | None = None, worke
         Contradiction: Two results cannot both be true, such as a checked plan and a bound that it beats.
         Interrupted: Ctrl-C. Its `result` holds the strongest bound so far.
     """
-    limits = Limits.checked(time_limit, None, 0, workers)
+    limits = replace(Limits.checked(time_limit, None, 0, workers), certify=bool(certify))
     findings = Findings(as_problem(problem))
     warn_before_solving(findings.problem)
     log: list[BoundOutcome] = []
 
     def prove(run: Run, _: object) -> None:
         close_gap(run, log)
-        certify_if_cheap(run, CLOCK.now() - run.began)
+        if not certify:
+            certify_if_cheap(run, CLOCK.now() - run.began)
 
     method = Method("bound", "", ANY_PROBLEM, prove, exact=True)
 
@@ -121,12 +125,24 @@ def bound(problem: Problem | PathLike, *, time_limit: float | None = None, worke
         entries = []
         for outcome in list(log):  # a copy, since a bound that was left behind may still add to it
             entries.append(_described(outcome.findings, outcome.name, round(outcome.seconds, 6)))
-        return _described(findings, None, result.seconds, value=result.value, bounds=tuple(entries))
+        strongest = _certified_part(findings) if certify else findings
+        return _described(strongest, None, result.seconds, value=result.value, bounds=tuple(entries))
 
     try:
         return report(run_method(Choice("bound", method, None), findings, limits))
     except Interrupted as interruption:
         raise Interrupted(report(interruption.result)) from None
+
+
+def _certified_part(findings: Findings) -> Findings:
+    """The findings without a bound or a refutation that rests on a search."""
+    known = findings.snapshot()
+    if known.bound_assurance == "certificate":
+        return known
+    certified = Findings(known.problem)
+    if known.certified:
+        certified.prove(*known.certified)
+    return certified
 
 
 def _described(findings: Findings, name: str | None, seconds: float, **more: Any) -> Bound:

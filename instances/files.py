@@ -97,11 +97,12 @@ def _refuse_inputs_and_stores(target: Path) -> None:
         for identity in _replaced_by(target):
             if identity in files.inputs:
                 raise InputError(f"the output would overwrite the input {files.inputs[identity]}")
-    if _is_store(target):
+    if is_store(target):
         raise InputError("the output would overwrite a store; give another name")
 
 
-def _is_store(path: Path) -> bool:
+def is_store(path: Path) -> bool:
+    """Whether the file has the header of a study's store."""
     if not path.is_file() or not os.access(path, os.R_OK):
         return False
     with path.open("rb") as file:

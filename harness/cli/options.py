@@ -22,6 +22,9 @@ TimeLimit = Annotated[float | None, flag("--time-limit", metavar="S", about="Wal
 Seed = Annotated[int, flag("--seed", metavar="N", about="Random seed; default 0.")]
 Method = Annotated[str, flag("--method", metavar="METHOD", about="name or name:key=value,...; default auto.")]
 Confirm = Annotated[bool, typer.Option("--confirm", help="Spend the time that a proof leaves on a second solver's.")]
+CertifyReferences = Annotated[
+    bool, typer.Option("--certify", help="Spend the time that a proof leaves on a certificate, even a slow one.")
+]
 Reuse = Annotated[
     bool, typer.Option("--reuse", help="Reuse stored runs even of what we cannot see, such as a wrapped program.")
 ]
@@ -176,7 +179,17 @@ def _name_and_label(text: str) -> tuple[str | None, str]:
 
 
 @dataclass
-class GapOutput(FlagGroup):
+class FolderContent(FlagGroup):
+    """The flags that say what a report's folder holds beside its tables."""
+
+    copy: Annotated[
+        str, flag("--copy", metavar="WHICH", about="Instances in a folder: all, none, or by default free to pass on.")
+    ] = "free"
+    source: Annotated[bool, typer.Option("--source", help="Put the files of your heuristics into the folder.")] = False
+
+
+@dataclass
+class GapOutput(FolderContent):
     """The flags that turn a study's report into a file and an exit code."""
 
     report: Annotated[

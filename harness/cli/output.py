@@ -151,12 +151,15 @@ def deliver_gaps(produce: Callable[[], Any], as_json: bool, gap_output: GapOutpu
     from freqbench.harness.reports.terminal import RunningTable
     from freqbench.harness.studies.study_job import ON_INSTANCE
     from freqbench.harness.text_tables import UNWRAPPED
+    from freqbench.instances.errors import InputError
 
     fail_above = gap_output.fail_above
     if fail_above is not None:
         _check_fail_above(fail_above)
     if gap_output.report is not None:
-        writer_for(gap_output.report)  # it fails now if the report cannot be written
+        writer_for(gap_output.report, gap_output.copy, gap_output.source)  # it fails now if it cannot be written
+    elif gap_output.source or gap_output.copy != "free":
+        raise InputError("--copy and --source are about the folder of --report")
     columns = shutil.get_terminal_size().columns if sys.stdout.isatty() else UNWRAPPED
     table = RunningTable(columns)
 
@@ -166,7 +169,7 @@ def deliver_gaps(produce: Callable[[], Any], as_json: bool, gap_output: GapOutpu
 
     def save(report: Any) -> None:
         if gap_output.report is not None:
-            report.save(gap_output.report)
+            report.save(gap_output.report, copy=gap_output.copy, source=gap_output.source)
 
     token = ON_INSTANCE.set(None if as_json else print_rows)
     try:

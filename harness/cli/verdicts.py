@@ -40,7 +40,8 @@ def about_result(objective: str, verdict: Any) -> list[str]:
     remark = ", which is optimal"
     if not verdict.optimal:
         remark = f", and no plan beats {_bound_figure(objective, bound)}"
-    return [*about_plan(objective, verdict.plan, remark), f"  {verdict.bound.explanation}"]
+    lines = [*about_plan(objective, verdict.plan, remark), f"  {verdict.bound.explanation}"]
+    return lines + unverified_lines(verdict.unverified)
 
 
 def _bound_figure(objective: str, bound: float | None) -> str:

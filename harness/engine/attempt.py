@@ -142,8 +142,8 @@ class Attempt:
         known = _with_trivial_bound(counted.confirm())
         seconds += CLOCK.now() - check_began  # a method that leaves its plan unchecked has not finished sooner
         result = result_of(known, self.choice.spec, seconds, run.iterations, run.seed)
-        if self._limits.certify and known.evidence:
-            result = replace(result, certificate=known.evidence.certificate)
+        if self._limits.certify or self._limits.keeps_certificate:
+            result = with_certificates(result, known)
         return replace(
             result,
             details=result.details | run.details,
@@ -211,6 +211,17 @@ def result_of(findings: Findings, method: str, seconds: float, iterations: int |
         details=dict(known.details),
         plan=plan,
     )
+
+
+def with_certificates(result: Result, findings: Findings) -> Result:
+    """The result with the certificate of its bound or, if that has none, with the strongest bound that has one."""
+    known = _with_trivial_bound(findings.snapshot())
+    if known.evidence and known.evidence.certificate:
+        return replace(result, certificate=known.evidence.certificate)
+    if known.certified is None or not known.certified.bound or known.infeasible:
+        return result
+    bound, proof, evidence = known.certified
+    return replace(result, certified_bound={"bound": bound, "method": proof, "certificate": evidence.certificate})
 
 
 def run_method(

@@ -42,6 +42,7 @@ class Limits:
     memory_limit: float | None = None
     confirm: bool = False  # whether the time that a proof leaves goes to a second one
     certify: bool = False  # and whether it goes to a certificate, which the result then holds
+    keeps_certificate: bool = False  # whether the result holds one that came unasked
     scored: bool = False  # whether a late plan or proof does not count, as in a study
 
     @classmethod

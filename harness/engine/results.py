@@ -58,6 +58,8 @@ class Result(Printed):
         trace: The seconds and the value of each better plan.
         turns: Under `auto`, which component held workers when, and what it gained.
         certificate: Under `certify`, that of the bound or the infeasibility.
+        certified_bound: Under `certify`, if `bound` has no certificate: the strongest bound that has one, with the keys
+            `bound`, `method` and `certificate`.
     """
 
     instance: str
@@ -81,6 +83,7 @@ class Result(Printed):
     trace: tuple[tuple[float, float], ...] = field(default=(), repr=False)
     turns: tuple[Turn, ...] = field(default=(), repr=False)
     certificate: dict[str, Any] | None = field(default=None, repr=False)
+    certified_bound: dict[str, Any] | None = field(default=None, repr=False)
 
     @property
     def sense(self) -> str:
@@ -102,6 +105,8 @@ class Result(Printed):
             document["turns"] = [dict(vars(turn)) for turn in self.turns]
         if self.certificate:
             document["certificate"] = self.certificate
+        if self.certified_bound:
+            document["certified_bound"] = self.certified_bound
         return document
 
     def __str__(self) -> str:
@@ -114,6 +119,9 @@ class Result(Printed):
         lines = [heading, *describe(self.details)]
         if self.status == "infeasible" and self.explanation:
             lines += [f"  {line}" for line in self.explanation.splitlines()]
+        if self.certified_bound:
+            figure = bound_text(self.certified_bound["bound"], self.sense)
+            lines.append(f"  (certified: the bound {figure}, by {self.certified_bound['method']})")
         if self.error:
             lines.append(f"  error: {self.error}")
         return "\n".join(lines)

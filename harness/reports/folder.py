@@ -1,9 +1,11 @@
-"""A report as a folder: each table and chart in a file of its own, and a LaTeX document that holds them all."""
+"""A report as a folder: a file for each table and chart, a LaTeX document that holds them all, and the evidence."""
 
 import re
 import unicodedata
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
+from typing import TYPE_CHECKING, Literal, Protocol
 
 from freqbench.harness.engine.summaries import StudyResults
 from freqbench.instances.errors import InputError
@@ -13,9 +15,21 @@ from . import exports
 from .latex import latex, latex_document
 from .tables import tables
 
+if TYPE_CHECKING:
+    from .charts import Chart
+
 PAGE = "report.html"
 MANIFEST = ".freqbench-report"  # it lists the files that are ours to replace or remove
 LONGEST_NAME = 60  # characters of an instance's name in that of a file
+
+Copying = Literal["all", "free", "none"]  # which instances a folder gets. `free` are those whose terms allow it
+
+
+class Evidence(Protocol):
+    """The instances, plans and certificates behind a report."""
+
+    def files(self, report: StudyResults, beside: Mapping[str, bytes], copy: Copying, source: bool) -> dict[str, bytes]:
+        """The content of each file by its name, with the checksums of these and of the files `beside` them."""
 
 
 def is_folder(path: PathLike) -> bool:
@@ -37,7 +51,8 @@ def require_writable_folder(path: PathLike, page: str = PAGE) -> None:
         if page not in earlier_files:
             _refuse_other_pages(folder, earlier_files)
     for name in earlier_files:
-        require_writable(folder / name)
+        if (folder / name).parent.is_dir():
+            require_writable(folder / name)
 
 
 def _refuse_other_pages(folder: Path, earlier_files: set[str]) -> None:
@@ -51,12 +66,20 @@ def _written_earlier(folder: Path) -> set[str]:
     manifest = folder / MANIFEST
     if not manifest.exists():
         return set()
-    names = manifest.read_text("utf-8", "replace").split()
-    return {name for name in names if Path(name).name == name}
+    names = manifest.read_text("utf-8", "replace").splitlines()
+    return {name for name in names if name.isprintable() and name and _stays_within(folder, name)}
 
 
-def save_folder(report: StudyResults, path: PathLike) -> None:
-    write_report_folder(_files(report), path, PAGE)
+def _stays_within(folder: Path, name: str) -> bool:
+    """Whether the file's own folder is this one or below it, even by way of links."""
+    return (folder / name).parent.resolve().is_relative_to(folder.resolve()) and Path(name).name != ".."
+
+
+def save_folder(report: StudyResults, path: PathLike, evidence: Evidence | None, copy: Copying, source: bool) -> None:
+    files = _files(report)
+    if evidence is not None:
+        files |= evidence.files(report, files, copy, source)
+    write_report_folder(files, path, PAGE)
 
 
 def write_report_folder(files: Mapping[str, bytes], path: PathLike, page: str) -> None:
@@ -69,48 +92,79 @@ def write_report_folder(files: Mapping[str, bytes], path: PathLike, page: str) -
         for name in files:
             if name not in earlier_files and (folder / name).exists():
                 raise InputError(f"{name} is there already, and no report wrote it; move it, or give another folder")
+            if not _stays_within(folder, name):
+                raise InputError(f"{name} would lie outside it; give another folder")
         for name in earlier_files - files.keys():
-            (folder / name).unlink(missing_ok=True)
+            _remove(folder, name)
+        for name in files:
+            (folder / name).parent.mkdir(parents=True, exist_ok=True)
     manifest = "".join(f"{name}\n" for name in sorted(files))
     write_bytes(folder / MANIFEST, manifest.encode())
     for name, content in files.items():
         write_bytes(folder / name, content)
 
 
+def _remove(folder: Path, name: str) -> None:
+    """Remove a file, and the folders below this one that it leaves empty."""
+    (folder / name).unlink(missing_ok=True)
+    with suppress(OSError):
+        for parent in Path(name).parents[:-1]:
+            (folder / parent).rmdir()
+
+
+def derived_texts(report: StudyResults) -> dict[str, str]:
+    """The text of each file that holds figures, by its name. The page has no pictures."""
+    charts = _charts(report)
+    return _texts(report, charts, dict.fromkeys(charts, b" "))
+
+
 def _files(report: StudyResults) -> dict[str, bytes]:
-    """The content of each file, by its name."""
-    from .charts import Charts  # these need Matplotlib
-    from .page import html
-
+    """The content of each table and chart, by its file's name."""
+    charts = _charts(report)
     files = {}
-    report_tables = tables(report)
-    for table in report_tables:
-        files[f"{table.name}.tex"] = latex(table).encode()
-        files[f"{table.name}.md"] = exports.markdown_of(table).encode()
-        files[f"{table.name}.csv"] = exports.csv_of(table).encode()
-
-    captions = {}
     svgs = {}
+    for name, chart in charts.items():
+        contents = chart.draw(("pdf", "svg"))
+        svgs[name] = contents["svg"]
+        for ending, content in contents.items():
+            files[f"{name}.{ending}"] = content
+    return files | {name: text.encode() for name, text in _texts(report, charts, svgs).items()}
+
+
+def _charts(report: StudyResults) -> dict[str, "Chart"]:
+    """The charts, by the names of their files without an ending."""
+    from .charts import Charts  # it needs Matplotlib
+
+    charts = {}
     taken: set[str] = set()
     for chart in Charts(report).every():
         stem = chart.kind
         if chart.instance:
-            stem += f"-{_file_name(chart.instance)}"
+            stem += f"-{file_name(chart.instance)}"
         name = _unused_name(stem, taken)
         taken.add(name.lower())
-        contents = chart.draw(("pdf", "svg"))
-        captions[name] = chart.caption
-        svgs[chart.kind, chart.instance] = contents["svg"]
-        for ending, content in contents.items():
-            files[f"{name}.{ending}"] = content
-
-    files[PAGE] = html(report, report_tables, svgs).encode()
-    files["report.tex"] = latex_document(report_tables, captions).encode()
-    files["runs.csv"] = exports.runs_csv(report).encode()
-    return files
+        charts[name] = chart
+    return charts
 
 
-def _file_name(instance: str) -> str:
+def _texts(report: StudyResults, charts: Mapping[str, "Chart"], svgs: Mapping[str, bytes]) -> dict[str, str]:
+    from .page import html
+
+    texts = {}
+    report_tables = tables(report)
+    for table in report_tables:
+        texts[f"{table.name}.tex"] = latex(table)
+        texts[f"{table.name}.md"] = exports.markdown_of(table)
+        texts[f"{table.name}.csv"] = exports.csv_of(table)
+    pictures = {(chart.kind, chart.instance): svgs[name] for name, chart in charts.items()}
+    captions = {name: chart.caption for name, chart in charts.items()}
+    texts[PAGE] = html(report, report_tables, pictures)
+    texts["report.tex"] = latex_document(report_tables, captions)
+    texts["runs.csv"] = exports.runs_csv(report)
+    return texts
+
+
+def file_name(instance: str) -> str:
     """The instance's name in a form that LaTeX and every file system take."""
     decomposed = unicodedata.normalize("NFKD", instance)
     in_ascii = decomposed.encode("ascii", "ignore").decode()

@@ -47,7 +47,7 @@ def _seeds_sentence(seeds: list[int]) -> str:
     last = seeds[-1]
     if len(seeds) == 1:
         return f"Seed: {first}."
-    if len(seeds) > 2 and seeds == list(range(first, last + 1)):
+    if len(seeds) > 2 and last - first + 1 == len(seeds):
         return f"Seeds: {first} to {last}."
     return f"Seeds: {', '.join(map(str, seeds))}."
 
@@ -62,7 +62,7 @@ def _machine(environment: dict[str, Any]) -> str:
     template = (
         "Machine: {processor}, {count}, {memory_gb:g} GB{quota}, {system}; freqbench {freqbench}, Python {python}."
     )
-    return template.format(**environment, count=cores, quota=quota)
+    return template.format_map(environment | {"count": cores, "quota": quota})
 
 
 def on_left_out(report: StudyResults) -> Iterator[str]:

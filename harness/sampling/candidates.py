@@ -90,7 +90,7 @@ def _try_group(request: SampleRequest, group: list[int], name: str, show_stage: 
                 return Candidate("unproved")
             channels = band.problem.channels
             show_stage(f"proving on {len(channels)} channels" if channels else "proving")
-            limits = replace(request.limits, time_limit=seconds_left)
+            limits = replace(request.limits, time_limit=seconds_left, keeps_certificate=True)
             result = run_method(built_in("auto"), Findings(band.problem), limits)
             _hold_against_search(band, result)
 

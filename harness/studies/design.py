@@ -17,6 +17,7 @@ from freqbench.instances.problem.validation import Positive, validated
 
 from .jobs import StudyJob, new_job
 from .layouts.labels import TrialLayout
+from .local import Finished
 from .suite import HEURISTICS
 
 DEFAULT_RUN_SECONDS = 2.0
@@ -48,6 +49,7 @@ class Trial:
     skipped: dict[str, str]  # why a method cannot take the instance, by the method's name
     labels: dict[str, str]  # of the methods that have one, by name
     label: str | None = None
+    taken: Finished | None = None  # a plan or a bound from the user's files
 
     def jobs(self) -> list[StudyJob]:
         """The reference, and then the runs."""
@@ -68,7 +70,7 @@ class Trial:
             }
             for method, jobs in self.methods
         ]
-        return {
+        layout: TrialLayout = {
             "name": self.problem.name,
             "digest": self.reference.digest,
             "reference": self.reference.key,
@@ -78,6 +80,9 @@ class Trial:
             "label": self.label,
             "objective": self.problem.objective,
         }
+        if self.taken:
+            layout["taken"] = self.taken.job.key
+        return layout
 
 
 def run_limits(time_limit: Any = None, iterations: Any = None, memory_limit: Any = None) -> Limits:
@@ -103,13 +108,15 @@ def design(
     seeds: Sequence[int],
     exact_time_limit: float = DEFAULT_SECONDS,
     confirm: bool = False,
+    certify: bool = False,
 ) -> list[Trial]:
     """A trial for each problem. Mistakes show here, at once.
 
     Limits in place of methods stand for the heuristics made for each objective.
     """
     exact_seconds = validated(Seconds, exact_time_limit, "exact time limit")
-    exact_limits = Limits(exact_seconds, iterations=None, seed=0, workers=1, confirm=bool(confirm))
+    exact_limits = Limits(exact_seconds, iterations=None, seed=0, workers=1, keeps_certificate=True)
+    exact_limits = replace(exact_limits, confirm=bool(confirm), certify=bool(certify))
     named_methods = [] if isinstance(methods, Limits) else _told_apart(methods)
     run_count = len(problems) * max(len(named_methods), 1) * len(seeds)
     if run_count > MOST_RUNS:
@@ -145,7 +152,8 @@ def _trial(
         if reason:
             skipped[method.name] = reason
             continue
-        seeded_limits = (replace(method.limits, seed=seed) for seed in seeds)
+        limits = replace(method.limits, keeps_certificate=method.choice.method.exact)
+        seeded_limits = (replace(limits, seed=seed) for seed in seeds)
         jobs = [new_job(problem, method.choice, limits) for limits in seeded_limits]
         runs.append((method, jobs))
     return Trial(problem, _reference_job(problem, exact_limits), runs, skipped, labels)
@@ -154,6 +162,8 @@ def _trial(
 def _reference_job(problem: Problem, limits: Limits) -> StudyJob:
     """The run of `auto` that gives the optimum or a bound. Its key is not that of `auto` as one of the methods."""
     identity = "confirmed reference" if limits.confirm else "reference"
+    if limits.certify:
+        identity = f"certified {identity}"
     choice = choose("auto")._replace(identity=identity)
     return new_job(problem, choice, limits)._replace(is_reference=True)
 

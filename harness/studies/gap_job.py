@@ -18,6 +18,7 @@ from .design import StudyMethod, design, run_limits, seeds_of
 from .local import start_ahead
 from .study_job import run_trials
 from .suite import default_suite
+from .taken import files_for, with_taken
 
 Instances = Problem | PathLike | Iterable[Problem | PathLike] | None
 
@@ -36,6 +37,8 @@ def gap(
     reuse: bool = False,
     scheduler: str | None = None,
     confirm: bool = False,
+    certify: bool = False,
+    take: PathLike | Iterable[PathLike] = (),
     labels: Mapping[str, str] | None = None,
     known: PathLike | None = None,
 ) -> GapReport:
@@ -59,6 +62,9 @@ def gap(
         reuse: Whether to reuse also those that used something we cannot see, such as a program behind a script.
         scheduler: The address of a Dask cluster to run on.
         confirm: Whether what one solver's proof leaves of `exact_time_limit` goes to a second solver.
+        certify: Whether it goes to a certificate, even where that is not cheap.
+        take: Files with a plan or a certified bound, which count beside the reference once they are checked. With
+            several instances, `{name}` in a file's name stands for an instance's, without folder and ending.
         labels: New names for the report, by the name of a method or instance, or by a part that only one name has.
         known: A table of published values, with the columns `instance` and `value`, to show beside ours.
 
@@ -76,7 +82,10 @@ def gap(
         worker_count = worker_processes(optional(Workers, workers, "workers"))
         start_ahead(worker_count)
     methods = limits if heuristics is None else _methods(heuristics, limits)
-    trials = design(_problems(instances), methods, seeds, exact_time_limit, confirm)
+    trials = design(_problems(instances), methods, seeds, exact_time_limit, confirm, certify)
+    patterns = [take] if isinstance(take, str | os.PathLike) else list(take)
+    files = files_for(patterns, [trial.problem.name for trial in trials])
+    trials = list(map(with_taken, trials, files))
     return run_trials(trials, store, workers, scheduler, labels, known, reuse)
 
 

@@ -44,6 +44,9 @@ def begin_study(store: Store, trials: list[Trial], layouts: list[TrialLayout], t
     It goes on with the last study of the same jobs if all good runs of that are reused. Otherwise that one stays as
     it is, and this is a new one.
     """
+    for trial in trials:
+        if trial.taken:
+            store.add_taken(trial.taken)
     design = key_for([job.key for trial in trials for job in trial.jobs()])
     earlier = store.last_study(design) or StudyRecord(design, finished=True)
     reusable = ReusableRuns(store, trust_unseen, earlier)
@@ -97,12 +100,15 @@ class ReusableRuns:
         return rows
 
     def _reference_for(self, job: StudyJob) -> StoredRun | None:
-        """The reference to reuse. A proof serves under any limits. A second proof is tried once for each time limit."""
+        """The reference to reuse. A proof serves under any limits. A better one is tried once for each time limit."""
         proof = current_proof(self._store.references(job.digest))
         if proof is None:
             return self._run_for(job)
-        wants_second_proof = job.limits.confirm and proof.result.assurance == "one solver"
-        if wants_second_proof and self._run_for(job) is None:
+        assurance = proof.result.assurance
+        wants_second_proof = job.limits.confirm and assurance == "one solver"
+        # An earlier release kept no certificate.
+        wants_certificate = (job.limits.certify or assurance == "certificate") and not proof.result.certificate
+        if (wants_second_proof or wants_certificate) and self._run_for(job) is None:
             return None
         return proof
 

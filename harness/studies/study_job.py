@@ -19,6 +19,7 @@ from freqbench.instances.problem.objectives import OBJECTIVES
 
 from .comparisons.report_builder import ReportBuilder, reference_of
 from .design import Trial
+from .evidence.origins import origin_of
 from .jobs import StudyJob
 from .layouts.labels import TrialLayout, labelled
 from .layouts.published_values import with_published
@@ -45,11 +46,18 @@ def run_trials(
     labels: Mapping[str, str] | None = None,
     known: PathLike | None = None,
     reuse: bool = False,
+    study_file: str | None = None,
 ) -> GapReport:
-    """Run the trials as a study in the store at `path`, or in memory. The other arguments are those of `gap`."""
+    """Run the trials as a study in the store at `path`, or in memory.
+
+    `study_file` is the text that they come from. The other arguments are those of `gap`.
+    """
     workers = optional(Workers, workers, "workers")
     layouts = [trial.layout() for trial in trials]
     layouts = with_published(labelled(layouts, labels), known)
+    choices = (method.choice for trial in trials for method, _ in trial.methods)
+    if layouts:
+        layouts[0]["origin"] = origin_of(choices, study_file, path)
     with closing(Store(path)) as store:
         begin_study(store, trials, layouts, trust_unseen=bool(reuse))
         report = complete_trials(trials, layouts, store, workers, scheduler)
@@ -128,7 +136,7 @@ class _RunningStudy:
         brief_tries = []
         for job in references:
             has_short_limit = job.limits.seconds(exact=True) < 2 * BRIEF_SECONDS
-            if len(references) == 1 or job.limits.confirm or has_short_limit:
+            if len(references) == 1 or job.limits.confirm or job.limits.certify or has_short_limit:
                 self._unproved.append(job)
             else:
                 brief_limits = replace(job.limits, time_limit=BRIEF_SECONDS)
@@ -184,9 +192,10 @@ class _RunningStudy:
         stored = reference_of(self.store, references, rows[trial.reference.key])
         assert stored is not None
         reference = stored.result
-        bound = None
-        if reference.bound is not None and reference.proof:
-            bound = (reference.bound, reference.proof)
+        known = [reference, trial.taken.result] if trial.taken else [reference]
+        bounds = [(result.bound, result.proof) for result in known if result.bound is not None and result.proof]
+        strongest = max if reference.sense == "min" else min
+        bound = strongest(bounds, default=None)
 
         missing = []
         for method, jobs in trial.methods:

@@ -100,7 +100,8 @@ def certified_bound(
     if not infeasible and not is_number(bound):
         raise Refused(f"the bound should be a number, got {shortened(bound)}")
     if claim.get("certificate") is None:
-        raise Refused(f"there is none: the claim rests on a search ({claim.get('method')}), which cannot be checked")
+        why = f"the claim rests on a search ({claim.get('method')}), which cannot be checked"
+        raise Refused(f"there is none: {why}; --certify gives the strongest bound that can be")
     proof = derive(claim["certificate"]) if derive else verify(problem, claim["certificate"])
     if proof.bound is not None and (infeasible or objective.better(proof.bound, bound)):
         claimed = "that there is no plan" if infeasible else bound

@@ -129,7 +129,10 @@ def _verdict(
     if plan and not plan.valid:
         statements.broken += plan.broken
     bound = _bound_verdict(problem, result) if is_certified or require_certificate else BoundVerdict(None)
-    if is_certified:
+    has_weaker_certificate = not is_certified and not require_certificate and result.get("certified_bound") is not None
+    if has_weaker_certificate:
+        bound = _weaker_bound_verdict(problem, result["certified_bound"])
+    if is_certified or has_weaker_certificate:
         statements.broken += bound.broken
         _require_agreement(problem, plan, bound)
     objective = result.get("objective")
@@ -138,7 +141,7 @@ def _verdict(
             statements.refute("objective", f"it states {shortened(objective)}, and not {problem.objective}")
     elif plan is None or plan.valid:
         _test_figures(statements, result, plan, has_own_rules)
-    if not is_certified:  # a false figure is the graver fault, and comes first
+    if not is_certified and not has_weaker_certificate:  # a false figure is the graver fault, and comes first
         statements.broken += bound.broken
     optimal = None
     if is_certified or require_certificate:
@@ -162,6 +165,18 @@ def _meets(problem: Problem, plan: Verdict | None, bound: BoundVerdict) -> bool:
 
 def _bound_verdict(problem: Problem, result: Mapping[str, Any]) -> BoundVerdict:
     claim = {**result, "infeasible": result.get("status") == "infeasible", "method": result.get("proof")}
+    return _claim_verdict(problem, claim)
+
+
+def _weaker_bound_verdict(problem: Problem, claim: Any) -> BoundVerdict:
+    """The verdict on a result's `certified_bound`, which stands beside a stronger bound that has no certificate."""
+    if not isinstance(claim, Mapping):
+        message = "it should have the keys bound and certificate"
+        return BoundVerdict(None, broken=(Breach("certified_bound", (), (), message),))
+    return _claim_verdict(problem, claim)
+
+
+def _claim_verdict(problem: Problem, claim: Mapping[str, Any]) -> BoundVerdict:
     try:
         return certified_bound(problem, claim)
     except Refused as refusal:
@@ -192,4 +207,7 @@ def _note_unproved(statements: Statements, result: Mapping[str, Any]) -> None:
     if result.get("assurance") == "certificate":
         reason = "the certificate that its assurance rests on is not in the file"
     advice = "" if is_replanning(result) else "; solve --certify writes one where it can"
+    if result.get("certified_bound") is not None:
+        reason = "the file's certificate is for a weaker bound"
+        advice = ""
     statements.leave(f"{claim}, as {reason}{advice}")

@@ -14,7 +14,7 @@ from .text import decode, read_bytes
 
 FORMAT = "freqbench-bound/1"
 # No list in a plan or certificate has more than an entry for each transceiver.
-LIMITS = dict.fromkeys(("plan", "certificate", "bounds"), MAX_TRANSCEIVERS)
+LIMITS = dict.fromkeys(("plan", "certificate", "certified_bound", "bounds"), MAX_TRANSCEIVERS)
 
 
 def read_claim(path: PathLike) -> dict[str, Any] | None:

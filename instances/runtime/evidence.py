@@ -27,4 +27,12 @@ class Evidence(NamedTuple):
         return "certificate" if self.certificate or self.was_certified else "one solver"
 
 
+class CertifiedBound(NamedTuple):
+    """A bound whose evidence has a certificate."""
+
+    bound: float
+    proof: str
+    evidence: Evidence
+
+
 TRIVIAL_EVIDENCE = Evidence("no value is below 0", {"kind": "trivial"})

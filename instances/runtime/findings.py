@@ -12,7 +12,7 @@ from freqbench.instances.problem import Plan, Problem
 from freqbench.instances.problem.fields import objective_of
 from freqbench.instances.problem.stated_rules import LARGEST_EXACT_VALUE, has_whole_costs
 
-from .evidence import Assurance, Evidence
+from .evidence import Assurance, CertifiedBound, Evidence
 
 # Two sums of the same real costs differ by less than this share, in whichever order they are added.
 SUMMING_ERROR = 1e-9
@@ -41,6 +41,7 @@ class Findings:
         self.evidence: Evidence | None = None
         self.infeasible = False
         self.confirmed_by: str | None = None  # a second solver that proves the same
+        self.certified: CertifiedBound | None = None  # the strongest with a certificate, even if `bound` is stronger
         self._checked = True
         self._lock = threading.RLock()
 
@@ -71,11 +72,16 @@ class Findings:
         with self._lock:
             if self.infeasible:
                 return
+            if evidence and evidence.certificate and self._beats_certified(bound):
+                self.certified = CertifiedBound(bound, proof, evidence)
             is_stronger = self.bound is None or self.objective.better(self.bound, bound)
             is_better_assured = bound == self.bound and self._adds_certificate(evidence)
             if is_stronger or is_better_assured:
                 self._rest_on(bound, proof, evidence)
                 self._changed()
+
+    def _beats_certified(self, bound: float) -> bool:
+        return self.certified is None or self.objective.better(self.certified.bound, bound)
 
     def refute(self, proof: str, evidence: Evidence | None = None) -> None:
         """Record that there is no valid plan."""

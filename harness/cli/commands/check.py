@@ -1,5 +1,6 @@
 """`freqbench check`."""
 
+import os
 from collections.abc import Callable
 from dataclasses import replace
 from itertools import combinations
@@ -9,9 +10,12 @@ from typing import Annotated, Any, NamedTuple
 import typer
 
 from freqbench.harness.cli.errors import FAILED
-from freqbench.harness.cli.options import CountFrom, Instance, Json, Overrides, flag
+from freqbench.harness.cli.options import CountFrom, Json, Overrides, flag
 from freqbench.harness.cli.output import prepare_output, print_json
 from freqbench.harness.cli.verdicts import about_bound, about_false_figures, about_plan, about_result, show_shares
+
+# They are named here, so that the check of a plan loads nothing of studies.
+MARKS_OF_A_REPORT = ("evidence/study.json", "evidence/checksums.txt", ".freqbench-report")
 
 
 class _CheckOutcome(NamedTuple):
@@ -28,7 +32,12 @@ class _CheckOutcome(NamedTuple):
 
 def check(
     *,
-    instance: Instance,
+    instance: Annotated[
+        str,
+        typer.Argument(
+            metavar="INSTANCE", help="A file, a folder or a built-in name; or a report's folder, or a store."
+        ),
+    ],
     file: Annotated[
         Path | None,
         typer.Argument(
@@ -42,13 +51,26 @@ def check(
     ] = None,
     drat: Annotated[Path | None, flag("--drat", metavar="FILE", about="Write a clausal proof as DRAT.")] = None,
     count_from: CountFrom = None,
+    instances: Annotated[
+        list[Path] | None,
+        flag("--instances", metavar="PATH", about="Has the instances that a report gives by checksum. Repeatable."),
+    ] = None,
     overrides: Overrides,
     as_json: Json = False,
 ) -> None:
-    """Score a plan, test the figures that its file states, and verify a certificate."""
+    """Score a plan and verify its figures and its certificate, or verify a whole study."""
+    from freqbench.instances import InputError
     from freqbench.instances.checking.shares import shares
     from freqbench.instances.formats.bounds import read_claim
 
+    if _is_study(instance):
+        if file or details or cnf or drat or count_from is not None or overrides != Overrides():
+            raise InputError(
+                f"{instance}: this is a study, which takes no file, and no flag but --instances and --json"
+            )
+        return _check_study(instance, instances or [], as_json)
+    if instances:
+        raise InputError(f"{instance}: --instances is for the folder of a report, and this is none")
     problem = overrides.read(instance)
     claim = None if file is None else read_claim(file)
     if cnf or drat:
@@ -69,6 +91,26 @@ def check(
         if cost_shares:
             show_shares(problem, cost_shares, outcome.plan_verdict.valid, ranked=details)
     if not outcome.verdict.valid:
+        raise typer.Exit(FAILED)
+
+
+def _is_study(name: str) -> bool:
+    """Whether it is a store or the folder of a report."""
+    from freqbench.instances.files import is_store
+
+    marks = (os.path.join(name, mark) for mark in MARKS_OF_A_REPORT)
+    return any(map(os.path.isfile, marks)) or (os.path.isfile(name) and is_store(Path(name)))
+
+
+def _check_study(path: str, instances: list[Path], as_json: bool) -> None:
+    from freqbench.harness.studies.verification import check_study
+
+    verdict = check_study(path, instances=instances)
+    if as_json:
+        print_json(verdict.to_dict())
+    else:
+        print(verdict)
+    if not verdict.valid:
         raise typer.Exit(FAILED)
 
 

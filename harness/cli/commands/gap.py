@@ -7,6 +7,7 @@ import typer
 
 from freqbench.harness.cli.options import (
     HEURISTIC_HELP,
+    CertifyReferences,
     Confirm,
     Execution,
     GapOutput,
@@ -39,6 +40,11 @@ def gap(
         float, flag("--exact-time-limit", metavar="S", about="Seconds to find each optimum; default 60.")
     ] = 60,
     confirm: Confirm = False,
+    certify: CertifyReferences = False,
+    take: Annotated[
+        list[str] | None,
+        flag("--take", metavar="FILE", about="A plan or a certified bound to check and use; {name} is an instance's."),
+    ] = None,
     memory_limit: Annotated[
         float | None, flag("--memory-limit", metavar="MB", about="For a run of your own heuristic.")
     ] = None,
@@ -67,6 +73,8 @@ def gap(
         exact_time_limit=exact_time_limit,
         memory_limit=memory_limit,
         confirm=confirm,
+        certify=certify,
+        take=take or (),
         reuse=reuse,
         **vars(execution),
         **presentation.arguments(heuristics or ()),

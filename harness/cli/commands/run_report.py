@@ -7,7 +7,17 @@ from typing import Annotated
 import typer
 
 from freqbench.harness.cli.errors import say
-from freqbench.harness.cli.options import Confirm, Execution, GapOutput, Json, Presentation, Reuse, flag
+from freqbench.harness.cli.options import (
+    CertifyReferences,
+    Confirm,
+    Execution,
+    FolderContent,
+    GapOutput,
+    Json,
+    Presentation,
+    Reuse,
+    flag,
+)
 from freqbench.harness.cli.output import deliver_gaps, print_json, print_written, show
 
 
@@ -17,6 +27,7 @@ def run(
     execution: Execution,
     reuse: Reuse = False,
     confirm: Confirm = False,
+    certify: CertifyReferences = False,
     presentation: Presentation,
     gap_output: GapOutput,
     as_json: Json = False,
@@ -24,7 +35,9 @@ def run(
     """Run a study, or go on with it."""
     from freqbench.harness.studies.files import run_study
 
-    job = partial(run_study, study, reuse=reuse, confirm=confirm, **vars(execution), **presentation.arguments())
+    job = partial(
+        run_study, study, reuse=reuse, confirm=confirm, certify=certify, **vars(execution), **presentation.arguments()
+    )
     deliver_gaps(job, as_json, gap_output)
 
 
@@ -37,7 +50,7 @@ def report(
             "-o",
             "--output",
             metavar="PATH",
-            about="A folder for every table and chart, or a file: .html, .csv, .md, .tex. Default STORE.html.",
+            about="A folder for tables, charts and evidence, or a file: .html, .csv, .md, .tex. Default STORE.html.",
         ),
     ] = None,
     study: Annotated[
@@ -45,6 +58,7 @@ def report(
     ] = None,
     list_only: Annotated[bool, typer.Option("--list", help="List the store's studies, and write nothing.")] = False,
     presentation: Presentation,
+    content: FolderContent,
     as_json: Json = False,
 ) -> None:
     """Write a study's tables and charts."""
@@ -57,7 +71,7 @@ def report(
     if output is None:
         stem = store.stem if study is None else f"{store.stem}-{study}"
         output = store.with_name(f"{stem}.html")
-    gap_report.save(output)
+    gap_report.save(output, **vars(content))
     for note in gap_report.notes:
         say(note)
     print_written(output, as_json, **gap_report.to_dict())

@@ -73,6 +73,9 @@ def bound(
     instance: Instance,
     time_limit: TimeLimit = None,
     workers: Workers = None,
+    certify: Annotated[
+        bool, typer.Option("--certify", help="Give the strongest bound that 'freqbench check' verifies.")
+    ] = False,
     output: Output = None,
     overrides: Overrides,
     as_json: Json = False,
@@ -82,7 +85,7 @@ def bound(
 
     problem = overrides.read(instance)
     prepare_output(output)
-    job = partial(bound_job.bound, problem, time_limit=time_limit, workers=workers)
+    job = partial(bound_job.bound, problem, time_limit=time_limit, workers=workers, certify=certify)
     deliver(job, as_json, output)
 
 

@@ -1,17 +1,19 @@
 """The report on a study's runs: each heuristic against the best bound that any run has proved.
 
-It may import a study's store, its layouts, `catalogue` and `reuse`.
+It may import a study's store, its layouts, its evidence, `catalogue` and `reuse`.
 """
 
 from collections.abc import Mapping
 from contextlib import closing
+from functools import partial
 
 from freqbench.harness.reports.gap_report import GapReport
 from freqbench.harness.studies.catalogue import chosen_study
 from freqbench.harness.studies.layouts.labels import labelled
 from freqbench.harness.studies.layouts.published_values import with_published
-from freqbench.harness.studies.store import Store
+from freqbench.harness.studies.store import Store, stored_problem
 from freqbench.instances.files import PathLike
+from freqbench.instances.problem import Problem
 
 from .report_builder import ReportBuilder
 
@@ -48,4 +50,10 @@ def read_store(
             if known is not None and "objective" not in layout:  # an earlier release did not note it
                 layout["objective"] = store.problem(layout["digest"]).objective
         layouts = with_published(layouts, known)
-        return ReportBuilder(store, rows, store.problem).report(layouts)
+        # The report outlives the connection, and as text an instance takes far less memory.
+        documents = {layout["digest"]: store.document(layout["digest"]) for layout in layouts}
+        return ReportBuilder(store, rows, partial(_problem_in, documents, path)).report(layouts)
+
+
+def _problem_in(documents: Mapping[str, str], path: PathLike, digest: str) -> Problem:
+    return stored_problem(documents[digest], path)

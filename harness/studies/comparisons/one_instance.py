@@ -6,13 +6,20 @@ from dataclasses import replace
 from freqbench.harness.engine.attempt import result_of
 from freqbench.harness.engine.results import Result
 from freqbench.harness.engine.summaries import Comparison, Summary, against
+from freqbench.harness.studies.evidence.records import MethodRuns, TrialRuns
 from freqbench.harness.studies.layouts.labels import MethodLayout
 from freqbench.instances.problem import Plan, Problem
 from freqbench.instances.problem.stated_rules import has_whole_costs
 from freqbench.instances.runtime.evidence import STRONGEST_FIRST, Evidence
 from freqbench.instances.runtime.findings import Findings
 
-MethodRuns = tuple[MethodLayout, list[Result]]
+
+def comparison_of(problem: Problem, trial: TrialRuns) -> Comparison:
+    """The instance's rows, under the name that its runs have."""
+    if problem.name != trial.reference.instance:
+        problem = problem.replace(name=trial.reference.instance)
+    comparison = compare(problem, trial.reference, trial.methods, trial.skipped, trial.plans, trial.taken)
+    return replace(comparison, published=trial.published)
 
 
 def compare(
@@ -21,14 +28,15 @@ def compare(
     methods: list[MethodRuns],
     skipped: dict[str, str],
     plans: Sequence[Plan] = (),
+    taken: Result | None = None,
 ) -> Comparison:
     """Compare the methods' runs with the reference. Results that clash raise a `Contradiction` here.
 
     A heuristic or one of `plans` may improve on the reference's plan, and so close its gap. A heuristic's bound is only
-    what it was told, and does not count.
+    what it was told, and does not count. What is `taken` from files may improve on both.
     """
-    all_runs = [reference]
-    exact_runs = [reference]
+    exact_runs = [reference, taken] if taken else [reference]
+    all_runs = list(exact_runs)
     for method, runs in methods:
         all_runs += runs
         if method["exact"]:

@@ -2,11 +2,13 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from freqbench.harness.engine.results import Result
 from freqbench.harness.engine.summaries import Comparison, Published
 from freqbench.harness.reports.gap_report import GapReport
+from freqbench.harness.studies.evidence import StudyEvidence, TrialRuns
 from freqbench.harness.studies.layouts.labels import MethodLayout, TrialLayout, shown
 from freqbench.harness.studies.reuse import current_proof, stands
 from freqbench.harness.studies.store import Store
@@ -15,7 +17,7 @@ from freqbench.instances.errors import first_few
 from freqbench.instances.problem import Plan, Problem
 from freqbench.instances.problem.objectives import OBJECTIVES
 
-from .one_instance import compare
+from .one_instance import comparison_of
 
 _RUN_LIMITS = ("time_limit", "iterations", "memory_limit")
 
@@ -50,13 +52,17 @@ class ReportBuilder:
         self._exact_time_limit: float = 0  # the longest of any reference
 
     def report(self, layouts: list[TrialLayout], interrupted: bool = False) -> GapReport:
+        trials = []
         comparisons = []
         planned = 0
         for layout in layouts:
-            comparison = self._comparison(layout)
-            planned += _planned_runs(layout, comparison)
-            if comparison is not None:
+            trial = self.runs_of(layout)
+            comparison = None
+            if trial is not None:
+                comparison = comparison_of(self._problem_of(trial.digest), trial)
+                trials.append(trial)
                 comparisons.append(comparison)
+            planned += _planned_runs(layout, comparison)
         done = sum(map(_done_runs, comparisons))
         has_all_references = len(comparisons) == len(layouts)
         finished = done == planned and has_all_references and not interrupted
@@ -67,6 +73,7 @@ class ReportBuilder:
         elif not finished:
             notes.append(f"Unfinished: {done} of {planned} runs done.")
         notes += _notes_on(layouts)
+        notes += [_note_on_taken(trial.taken) for trial in trials if trial.taken]
         if self._outdated_instances:
             notes.append(
                 f"The solvers' proofs and bounds for {first_few(self._outdated_instances)} are of another version of "
@@ -78,10 +85,13 @@ class ReportBuilder:
             **self._run_limits,
             "exact_time_limit": self._exact_time_limit or None,
         }
-        return GapReport(tuple(comparisons), tuple(self._environments), distinct_notes, finished, settings)
+        origin = layouts[0].get("origin", {}) if layouts else {}
+        store_folder = Path(self._store.path or ".").absolute().parent
+        evidence = StudyEvidence(tuple(trials), self._problem_of, origin, store_folder)
+        return GapReport(tuple(comparisons), tuple(self._environments), distinct_notes, finished, settings, evidence)
 
-    def _comparison(self, layout: TrialLayout) -> Comparison | None:
-        """The comparison on one instance, or None if that has no reference yet."""
+    def runs_of(self, layout: TrialLayout) -> TrialRuns | None:
+        """The runs on one instance, or None if that has no reference yet."""
         name = shown(layout)
         key = layout["reference"]
         references = self._store.references(layout["digest"])
@@ -102,18 +112,23 @@ class ReportBuilder:
         for method, runs in zip(layout["methods"], runs_by_method):
             label = shown(method)
             results = [self._shown_result(run, best_value, instance=name, method=label) for run in runs]
-            methods.append((method | {"name": label}, results))
+            methods.append(({"name": label, "spec": method["name"], "exact": method["exact"]}, results))
 
-        problem = self._problem_of(layout["digest"])
-        if problem.name != name:
-            problem = problem.replace(name=name)
+        taken = self._store.run(layout.get("taken"))
         skipped = {}
         for method_name, reason in layout["skipped"].items():
             label = layout["labels"].get(method_name, method_name)
             skipped[label] = reason
-        comparison = compare(problem, reference_result, methods, skipped, _outdated_plans(references))
-        published = Published(*layout["published"]) if layout.get("published") else None
-        return replace(comparison, published=published)
+        return TrialRuns(
+            source_name=layout["name"],
+            digest=layout["digest"],
+            reference=reference_result,
+            methods=methods,
+            skipped=skipped,
+            plans=_outdated_plans(references),
+            taken=replace(taken.result, instance=name) if taken else None,
+            published=Published(*layout["published"]) if layout.get("published") else None,
+        )
 
     def _note_reference(self, instance: str, reference: StoredRun) -> None:
         if reference.outdated:
@@ -171,6 +186,15 @@ def _notes_on(layouts: list[TrialLayout]) -> list[str]:
                 notes.append(f"{shown(method)} has limits of its own: {method['own_limits']}.")
     notes += [layout["note"] for layout in layouts if "note" in layout]
     return notes
+
+
+def _note_on_taken(taken: Result) -> str:
+    parts = []
+    if taken.plan is not None:
+        parts.append("plan")
+    if taken.certificate is not None:
+        parts.append("bound")
+    return f"{taken.instance} also has a checked {' and '.join(parts)}, {taken.method}."
 
 
 def _best_value(runs: list[StoredRun], sense: str) -> float | None:

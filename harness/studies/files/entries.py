@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Annotated, Any, TypeVar
 
-from pydantic import Field, with_config
+from pydantic import BeforeValidator, Field, with_config
 
 from freqbench.harness.engine.limits import DEFAULT_SECONDS
 from freqbench.harness.sampling.request import PROOF_SECONDS
@@ -12,6 +12,10 @@ from freqbench.instances.problem.validation import CHECKED, Name, validated
 FORMAT = "freqbench-study/1"
 
 NonEmpty = Annotated[tuple[Any, ...], Field(min_length=1)]
+
+
+def _one_or_more(value: Any) -> Any:
+    return [value] if isinstance(value, str) else value
 
 
 @with_config(CHECKED)
@@ -27,6 +31,7 @@ class StudyFile:
     memory_limit: Any = None
     exact_time_limit: Any = DEFAULT_SECONDS
     confirm: bool = False
+    certify: bool = False
     store: str | None = None
     known: str | None = None
     format: str = FORMAT
@@ -45,6 +50,7 @@ class InstanceEntry:
     format: str | None = None
     label: Name | None = None
     sample: Any = None
+    take: Annotated[tuple[Name, ...], BeforeValidator(_one_or_more)] = ()
 
 
 @with_config(CHECKED)

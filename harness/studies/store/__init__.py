@@ -13,10 +13,18 @@ from freqbench.instances.files import PathLike, note_input
 from freqbench.instances.formats import native
 from freqbench.instances.problem import Problem
 
-from .database import VERSION, Database
+from .database import VERSION, Database, damage_to
 from .records import StudyRecord, insert_layouts, insert_rows, insert_study, select_rows, select_studies
 from .rows import StoredRun, insert_run, select_runs
 from .version_1 import studies_of_version_1
+
+
+def stored_problem(document: str, store: PathLike | None) -> Problem:
+    """The instance that a store has as this text."""
+    try:
+        return Problem(**native.parse(document))
+    except (InputError, TypeError):
+        raise damage_to(store, "an instance cannot be read") from None
 
 
 class Store:
@@ -118,6 +126,15 @@ class Store:
             insert_rows(self._database, self.study, {key: row})
         self.study.rows[key] = row
 
+    def add_taken(self, taken: Finished) -> None:
+        """Store a checked plan or bound from a file as a reference, unless it is there. Its row is its key."""
+        job = taken.job
+        assert job.problem is not None
+        with self._database.transaction():
+            self._add_instances([(job.digest, job.problem)])
+            if not self._database.first_row("SELECT 1 FROM runs WHERE key = ?", job.key):
+                insert_run(self._database, taken, is_reference=True)
+
     def run(self, row: str | None) -> StoredRun | None:
         """The run in that row, if there is one."""
         if not row:
@@ -142,12 +159,12 @@ class Store:
 
     def problem(self, digest: str) -> Problem:
         """The instance with that digest. A store in memory does not keep it."""
+        return stored_problem(self.document(digest), self.path)
+
+    def document(self, digest: str) -> str:
+        """The text of that instance, which is empty if the store lacks it."""
         record = self._database.first_row("SELECT document FROM instances WHERE digest = ?", digest)
-        try:
-            (document,) = record  # a missing instance is damage too
-            return Problem(**native.parse(document))
-        except (InputError, TypeError):
-            raise self._database.damaged("an instance cannot be read") from None
+        return record[0] if record else ""
 
     def add_candidate(self, key: str, outcome: str, proof: Finished | None) -> None:
         """Store what came of a candidate for a sample. Its proof becomes the piece's reference."""

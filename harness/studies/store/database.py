@@ -57,6 +57,10 @@ def has_safe_wal(version: tuple[int, ...]) -> bool:
     return version >= (3, 51, 3) or is_mended_3_50 or is_mended_3_44
 
 
+def damage_to(path: PathLike | None, cause: str) -> InputError:
+    return InputError(f"{path}: the store is damaged ({cause}); go back to a copy of it, or start a new one")
+
+
 class Database:
     """The connection to a store's file, or with no path to memory. Unless it is `writable`, the file stays as it is."""
 
@@ -189,7 +193,7 @@ class Database:
 
     def damaged(self, cause: str) -> InputError:
         """The error to raise for a damaged store."""
-        return InputError(f"{self.path}: the store is damaged ({cause}); go back to a copy of it, or start a new one")
+        return damage_to(self.path, cause)
 
     def close(self) -> None:
         """Close the store. Unless another process has it open, it is one file again, readable in a read-only place."""

@@ -40,8 +40,9 @@ class StoredRun(NamedTuple):
 
 def best_proof(references: list[StoredRun]) -> StoredRun | None:
     """The first of the best assured references that are proved, under whatever limits it was made."""
+    with_certificate_first = sorted(references, key=lambda stored: stored.result.certificate is None)
     for assurance in STRONGEST_FIRST:
-        for stored in references:
+        for stored in with_certificate_first:
             if stored.result.assurance == assurance:
                 return stored
     return None

@@ -50,7 +50,7 @@ def _far_costs(costs: PartCosts, classes: ClassList) -> FarCosts:
     charges = (costs.pairs > 0) @ bits
     # A cost may rise again with distance, so a group stays of concern up to the last distance at which it has one.
     affects = np.bitwise_or.accumulate(charges[::-1])[::-1].copy()
-    is_in_reach = affects.any(axis=1)[costs.apart]
+    is_in_reach = affects.max(axis=1)[costs.apart] > 0
     return FarCosts(
         pairs=costs.pairs,
         target=costs.target,

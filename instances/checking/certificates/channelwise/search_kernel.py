@@ -38,6 +38,7 @@ CHANNEL = 1
 DEMAND_LEFT = 2
 FIRST_CLASS = 3
 
+signed: Any = np.int64
 unsigned: Any = np.uint64  # an unsigned index spares Numba's test for a negative one
 MIXER = unsigned(0x9E3779B97F4A7C15)
 
@@ -145,7 +146,7 @@ def _next_arc(graph: StepGraph, levels: np.ndarray, depth: int, limit: int) -> i
             levels[depth, END] = arc
             break
         if graph.mask[arc] & decided == needed and graph.twice_half[arc] < half_slack:
-            return np.int64(arc)
+            return signed(arc)
     return levels[depth, END]
 
 
@@ -182,7 +183,7 @@ def _serve(classes: ClassList, left: np.ndarray, chosen: int, channels: int) -> 
     for i in range(unsigned(classes.first[chosen]), unsigned(classes.first[chosen + 1])):
         group = classes.members[i]
         left[group] -= channels
-        served |= (left[group] == 0) << np.int64(group)
+        served |= (left[group] == 0) << signed(group)
     return served
 
 
@@ -197,7 +198,7 @@ def _write_key(classes: ClassList, far: FarCosts, levels: np.ndarray, keys: np.n
         of_concern = 0
         for i in range(unsigned(classes.first[other]), unsigned(classes.first[other + 1])):
             group = classes.members[i]
-            of_concern |= (far.affects[table, group] & levels[depth, UNSERVED] != 0) << np.int64(group)
+            of_concern |= (far.affects[table, group] & levels[depth, UNSERVED] != 0) << signed(group)
         keys[depth, FIRST_CLASS + depth - 1 - earlier] = of_concern
 
 

@@ -23,7 +23,7 @@ STEPS_OF_A_CALL = 2000  # what a call of NumPy or a look-up of a rule counts as,
 
 
 class VariableTables:
-    """The variables: first the equalities between these cells, in the instance's order, and then the other transceivers.
+    """The variables: the equalities between these cells, in the instance's order, and then the other transceivers.
 
     The values of a transceiver are the channels of the spectrum. Those of an equality are the pairs of channels at its
     distance, in rising order. Under `robust`, the worst period and the worst station are left out.
