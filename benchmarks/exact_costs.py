@@ -34,7 +34,7 @@ def cuts() -> None:
             row([*about, values, gaps, spread([own.seconds for own in exact], 2), spread(times, 2)])
 
 
-def _piece(whole: Problem, cells: int, channels: int) -> Problem:
+def piece_of(whole: Problem, cells: int, channels: int) -> Problem:
     """The first that `sample` would cut."""
     piece = restricted(whole, next(cell_groups(whole, cells, seed=0)))
     return piece.replace(channels=whole.channels[:channels])
@@ -45,16 +45,16 @@ def family(name: str) -> Iterator[Problem]:
     data = data_folder()
     if name == "K":
         yield from (read(data / f"cuts/K-{cells}.json") for cells in (12, 16, 20, 25, 30))
-        yield from (_piece(read(data / "cost259/K.scen"), cells, cells // 2) for cells in (40, 50, 60))
+        yield from (piece_of(read(data / "cost259/K.scen"), cells, cells // 2) for cells in (40, 50, 60))
     elif name == "siemens1":
         yield from (read(data / f"cuts/siemens1-{cells}.json") for cells in (6, 9, 12, 15))
-        yield from (_piece(read(data / "cost259/siemens1.scen"), cells, cells + 3) for cells in (18, 21, 24, 27))
+        yield from (piece_of(read(data / "cost259/siemens1.scen"), cells, cells + 3) for cells in (18, 21, 24, 27))
     elif name == "mabed":
         for stations in range(9, 40, 3):
             yield read(f"mabed:stations={stations},transceivers={stations * 5 // 3},periods=6,density=0.5")
     else:
         whole = read(data / "fixed-spectrum/45-17.ctr.txt", channels=7)
-        yield from (_piece(whole, cells, 7) for cells in (15, 20, 25, 30, 35, 45))
+        yield from (piece_of(whole, cells, 7) for cells in (15, 20, 25, 30, 35, 45))
 
 
 def sizes(families: list[str], methods: list[str], seconds: float) -> None:

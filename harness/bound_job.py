@@ -19,10 +19,10 @@ from freqbench.models.bounds.registry import BoundOutcome
 
 from .engine.attempt import run_method
 from .engine.auto import close_gap
-from .engine.checked_searches import certify_if_cheap
 from .engine.limits import Limits
 from .engine.registry import Choice
 from .engine.results import Interrupted, Result
+from .engine.solver_certificates import certify_if_cheap
 from .text_tables import Tabular, plain_table
 
 

@@ -57,6 +57,7 @@ def test_heavy_packages_load_on_use(statement, unneeded):
 def public_calls():
     """The functions, the classes that users construct, and the methods of public classes that take arguments."""
     results = (harness.Result, harness.Bound, harness.Hunt, harness.Summary, harness.Comparison, harness.GapReport)
+    results += (harness.StudyVerdict,)
     results += (instances.Verdict, instances.BoundVerdict, instances.ResultVerdict, instances.Breach, models.Selection)
     for thing in (getattr(module, name) for module in (instances, models, harness) for name in module.__all__):
         if inspect.isfunction(thing) or not issubclass(thing, (*results, BaseException)):

@@ -92,17 +92,17 @@ class Attempt:
 
     def _strengthen_proof(self) -> None:
         """Seek a certificate for a solver's proof, and failing that a second proof."""
-        from .checked_searches import certify_by_search, certify_if_cheap
+        from .checked_searches import certify_by_search
         from .second_proofs import confirm_proof
-        from .solver_certificates import certify_proof
+        from .solver_certificates import certify_if_cheap, certify_proof
 
         elapsed = CLOCK.now() - self._began
         if self._limits.certify:
             certify_proof(self.run)
-        elif self._limits.confirm:
-            certify_by_search(self.run, share=CHECKERS_SHARE)
         else:
             certify_if_cheap(self.run, elapsed)
+            if self._limits.confirm:
+                certify_by_search(self.run, share=CHECKERS_SHARE)
         if self._limits.confirm or self.choice.method.confirms:
             confirm_proof(self.run, elapsed, thorough=self._limits.confirm)
 

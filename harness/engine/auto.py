@@ -3,8 +3,8 @@
 1. The opening is the quick bounds and a plan that needs no search.
 2. The scheduler then shares the workers among the searches, the slower bounds and the exact methods
    (`scheduling/`). Each sees the plans and bounds of the others.
-3. A proof that rests on one solver then gets a certificate if that is cheap (`checked_searches.py`) or asked for
-   (`solver_certificates.py`). Failing that, under `solve` it gets a second proof if that is cheap (`second_proofs.py`).
+3. A proof that rests on one solver then gets a certificate if that is cheap or asked for (`solver_certificates.py`).
+   Failing that, under `solve` it gets a second proof if that is cheap (`second_proofs.py`).
 
 On a network with large sites, first fit and the site bound come before all that. The rest lists every pair of a site's
 cells, so it runs only if they leave a gap, and the pairs fit the time.

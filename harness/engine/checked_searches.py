@@ -18,7 +18,7 @@ MOST_CHEAP_SECONDS = 10.0
 SEARCH_SHARE = 0.4  # of the time left, for `channelwise`. The checker may need as long again
 
 
-def certify_if_cheap(run: Run, elapsed: float) -> None:
+def certify_by_short_search(run: Run, elapsed: float) -> None:
     """Seek the certificate unasked. If another solver has made the proof, `channelwise` first gets a little time."""
     hints = _hints(run, CHEAP_SECONDS + CHEAP_SHARE * elapsed)
     if hints and sum(part["states"] for part in hints["parts"]) <= MOST_CHEAP_STATES:
@@ -57,10 +57,11 @@ def _check(run: Run, hints: dict[str, Any], seconds: float) -> None:
     first = run.findings
     second = with_plan(first)
     try:
-        checked_in_time(after_the_proof(run, second).part(seconds=seconds), hints)
+        steps = checked_in_time(after_the_proof(run, second).part(seconds=seconds), hints)
     except PastLimit:
         return
     if second.closed:
+        hints["steps"] = steps
         first.certify(second)
     elif second.bound is not None and first.bound is not None and first.objective.beats(second.bound, first.bound):
         raise Contradiction(

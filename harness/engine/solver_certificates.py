@@ -15,13 +15,28 @@ from freqbench.models.bounds.certification import certify
 from freqbench.models.bounds.registry import LINEAR, MOVED_COSTS, QUICK, SEMIDEFINITE, SUBGRAPHS, prove_bounds
 from freqbench.models.sat.method import SAT
 
-from .checked_searches import certify_by_search
+from .checked_searches import certify_by_search, certify_by_short_search
 from .results import Result
-from .second_proofs import with_plan
+from .second_proofs import CHEAP_SHARE, with_plan
 
 # The time for our own certificates: some seconds if a clausal proof is at hand, and else a share of what is left.
 BRIEF_SECONDS = 2.0
 BOUNDS_SHARE = 0.6
+CHEAP_SECONDS_OF_LINKS = 3.0  # for moving costs, beside a share of what the proof took
+
+
+def certify_if_cheap(run: Run, elapsed: float) -> None:
+    """Seek a certificate for an optimum under costs, unasked and in a little time. The proof took `elapsed` seconds."""
+    certify_by_short_search(run, elapsed)
+    first = run.findings
+    if not first.closed or not first.value or _is_certified(first):
+        return
+    if not any(bound.applies_to(run.problem) for bound in MOVED_COSTS):
+        return
+    second = with_plan(first)
+    seconds = CHEAP_SECONDS_OF_LINKS + CHEAP_SHARE * elapsed
+    prove_bounds(after_the_proof(run, second).part(seconds=seconds), MOVED_COSTS)
+    _take_certificate(first, second)
 
 
 def certify_proof(run: Run) -> None:
@@ -45,8 +60,15 @@ def certify_proof(run: Run) -> None:
         clausal_proof = _unchecked_certificate(second)
     if clausal_proof and not _is_certified(second) and not run.stop.is_set():
         _check(follow_up, clausal_proof)
+    _take_certificate(first, second)
+
+
+def _take_certificate(first: Findings, second: Findings) -> None:
+    """Rest the first proof on the second's certificate or, if that leaves a gap, keep it as a weaker bound."""
     if _is_certified(second):
         first.certify(second)
+    elif second.certified:
+        first.prove(*second.certified)
 
 
 def _is_certified(known: Findings) -> bool:

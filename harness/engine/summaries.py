@@ -15,6 +15,7 @@ def against(run: Result, reference: Result) -> Result:
     compared = replace(
         run, bound=reference.bound, proof=reference.proof, bound_assurance=reference.bound_assurance, explanation=None
     )
+    compared = replace(compared, certificate=None, certified_bound=None)
     if not run.assurance and run.status != "optimal":
         return compared
     return replace(compared, assurance=reference.assurance, confirmed_by=reference.confirmed_by)

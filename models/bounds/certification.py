@@ -22,18 +22,22 @@ def certify(run: Run, certificate: dict[str, Any]) -> None:
         run.findings.prove(proof.bound, proof.method, evidence)
 
 
-class CheckStopped(Exception):
+class _CheckStopped(Exception):
     """The run is over, so the checker's search ends with no result."""
 
 
-def stop_if_over(run: Run) -> None:
-    if run.interrupted():
-        raise CheckStopped
-
-
-def checked_in_time(run: Run, certificate: dict[str, Any]) -> None:
-    """The same as `certify`, for a kind whose check is a search. That pauses with the run, and ends with it."""
+def checked_in_time(run: Run, certificate: dict[str, Any]) -> int:
+    """The same as `certify`, for a long check, which pauses with the run and ends with it. Returns its steps."""
     from freqbench.instances.kernels import jit  # noqa: F401 - so that compiling the checker is not timed
 
-    with suppress(CheckStopped), watched_by(lambda: stop_if_over(run)):
+    taken = 0
+
+    def watch(steps: int) -> None:
+        nonlocal taken
+        taken = steps
+        if run.interrupted():
+            raise _CheckStopped
+
+    with suppress(_CheckStopped), watched_by(watch):
         certify(run, certificate)
+    return taken

@@ -183,7 +183,7 @@ SEMIDEFINITE = [
 ]
 # A linear program over the tables of radio links, by its dual.
 MOVED_COSTS = [
-    BoundMethod("moved costs", _COSTS, _moved_costs, 0.5, moved_limits.suits, megabytes=moved_limits.megabytes)
+    BoundMethod("moved costs", _COSTS, _moved_costs, 1, moved_limits.suits, megabytes=moved_limits.megabytes)
 ]
 # An exact solve over the sets of cells that can fill a channel.
 COVERING = [

@@ -26,12 +26,12 @@ def require_at_most(count: int, most: int, what: str) -> None:
         raise PastLimit(f"checking it would take over {most:,} {what}, which is the limit")
 
 
-_WATCHER = ContextVar[Callable[[], None]]("watcher", default=lambda: None)
+_WATCHER = ContextVar[Callable[[int], None]]("watcher", default=lambda steps: None)
 
 
 @contextmanager
-def watched_by(watcher: Callable[[], None]) -> Iterator[None]:
-    """Have a check that searches call this function many times a second. By raising, it ends the check."""
+def watched_by(watcher: Callable[[int], None]) -> Iterator[None]:
+    """Have a check that searches call this often, with its steps so far. By raising, it ends the check."""
     token = _WATCHER.set(watcher)
     try:
         yield
@@ -50,7 +50,7 @@ class StepCount:
         """Count steps, and refuse the certificate once they pass the limit."""
         self.steps += int(steps)
         require_at_most(self.steps, self.most, "steps")
-        _WATCHER.get()()
+        _WATCHER.get()(self.steps)
 
 
 def pair_count(cells: int) -> int:

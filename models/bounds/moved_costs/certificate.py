@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from freqbench.instances.checking.certificates.moved_costs import LARGEST_NUMBER
+from freqbench.instances.checking.certificates.moved_costs.fields import LARGEST_NUMBER
 from freqbench.models.bounds.semidefinite.certificate import packed
 
 from .dual import Dual

@@ -1,7 +1,6 @@
 """The sizes to which the bound from moved costs keeps, and its memory. This module does not load Numba."""
 
-from freqbench.instances.checking.certificates import moved_costs as checker
-from freqbench.instances.checking.certificates.moved_costs.variables import MOST_CHOICES
+from freqbench.instances.checking.certificates.moved_costs.fields import MOST_CHOICES, MOST_MOVED
 from freqbench.instances.pair_model.network import network
 from freqbench.instances.pair_model.reach import WIDE_REACH, has_radio_link_rules, longest_reach
 from freqbench.instances.problem import Problem
@@ -40,7 +39,7 @@ def _pair_entries(problem: Problem) -> float:
         return float("inf")
     costs = cost_network.cost_network(problem)
     width = padded(costs.width)
-    if len(costs.keys) > MOST_PAIRS or 2 * len(costs.keys) * width > checker.MOST_MOVED:
+    if len(costs.keys) > MOST_PAIRS or 2 * len(costs.keys) * width > MOST_MOVED:
         return float("inf")
     return len(costs.keys) * width**2 + len(costs.kind) * width
 

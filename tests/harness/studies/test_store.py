@@ -149,7 +149,7 @@ def test_a_damaged_store_gets_one_line_and_stays_as_it_is(here, damage):
 
 def test_a_damaged_instance(here):
     gap("hex", "dsatur", seeds=1, store="s.db")
-    overwritten(here / "s.db", b'"cells"', b"")
+    overwritten(here / "s.db", b'"separations"', b"")
     with pytest.raises(InputError, match=r"s\.db: the store is damaged \(an instance"):
         read_store("s.db")
 

@@ -51,7 +51,7 @@ def test_files_globs_sweeps_and_grids(tmp_path):
     text = """seeds = [3, 7]
     instances = ["nets/*.json", {name = "nets/a.json", demand = 2}, {name = "hex:rings=1", grid = {demand = [1, 2]}}]
     methods = ["my.py:first_fit", {name = "hao", grid = {alpha = [0.1, 0.3], cch = [false]}, iterations = 9}]"""
-    trials, store, _ = read_study(study(tmp_path, text))
+    trials, store, *_ = read_study(study(tmp_path, text))
     assert [t.problem.name for t in trials] == [
         "a",
         "b",

@@ -26,7 +26,7 @@ from tests.support import assert_not_past_the_optimum, python
 COSTS = ["violations", "interference", "robust"]
 SUITS = {"prices": ["blocking", "changes"], "crowds": COSTS, "semidefinite": COSTS, "capacity": ["reward"]}
 SUITS["unavoidable"] = ["changes"]
-SUITS["sparse-semidefinite"] = COSTS
+SUITS |= dict.fromkeys(["sparse-semidefinite", "channelwise", "moved-costs"], COSTS)
 KINDS = list(_KINDS)
 
 
@@ -128,6 +128,30 @@ def certificates(kind, ids):
             "parts": cells.flatmap(semidefinite_parts),
             "periods": st.just([]) | st.lists(st.integers(0, 3), max_size=3),
             "stations": st.just({}) | by_cell(st.integers(0, 3)),
+        },
+        "channelwise": {  # `tests/forgeries.py` has many more of this kind and of the next
+            "parts": st.lists(
+                every(
+                    {
+                        "cells": st.permutations(ids),
+                        "exponent": st.integers(-3, 1),
+                        "target": st.sampled_from([1, 50, 10**9]),
+                        "class_prices": st.lists(small, min_size=len(ids), max_size=len(ids)),
+                        "path_prices": st.lists(small, min_size=len(ids), max_size=len(ids)),
+                        "tallies": st.lists(st.lists(st.integers(0, len(ids)), max_size=2), max_size=2),
+                        "periods": st.lists(small, min_size=1, max_size=3),
+                        "states": small,
+                    }
+                ),
+                min_size=1,
+                max_size=1,
+            )
+        },
+        "moved-costs": {
+            "cells": cells,
+            "exponent": st.integers(-3, 1),
+            "ceiling": st.sampled_from([1, 50, 10**9]),
+            **dict.fromkeys(["pairs", "to_variables", "triples", "to_triples"], st.just(packed([]))),
         },
         "capacity": {},
         "unavoidable": {},

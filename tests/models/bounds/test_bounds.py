@@ -46,8 +46,9 @@ def bounded(problem, *names, plan=None):
 
 
 def assert_valid(name, problem):
-    """The sum of parts grows them from a plan, and does nothing without one."""
-    assert_not_past_the_optimum(bounded(problem, name, plan=truth(problem).plan if name == "sum of parts" else None))
+    """Two bounds start from a plan, and do nothing without one."""
+    plan = truth(problem).plan if name in ("sum of parts", "moved costs") else None
+    assert_not_past_the_optimum(bounded(problem, name, plan=plan))
 
 
 @pytest.mark.slow
@@ -70,6 +71,9 @@ def test_no_bound_passes_the_optimum_of_a_graph_or_of_paired_links(name, data):
 @pytest.mark.parametrize("name", BOUNDS)
 def test_no_bound_passes_the_optimum_of_the_smallest_problems(name):
     smallest = [problem for objective in BOUNDS[name].support.objectives for problem in smallest_problems(objective)]
+    if name == "moved costs":
+        pairs = (problem for problem in smallest if len(problem.cells) == 2)
+        smallest = [problem.replace(soft_separations=[("A", "B", 3, 2)]) for problem in pairs]
     suited = list(filter(BOUNDS[name].suits, smallest))
     assert len(suited) >= len(smallest) / 4
     for problem in suited:

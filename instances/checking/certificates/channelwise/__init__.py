@@ -19,7 +19,7 @@ from freqbench.instances.checking.certificates.effort import StepCount, require_
 from freqbench.instances.checking.certificates.rules import Proof, Refused, StatedRules
 from freqbench.instances.checking.certificates.whole_costs import PairSteps, Unit, in_decimals
 
-from .hints import MOST_CELLS, MOST_CHANNELS, MOST_STEPS, Channelwise
+from .hints import FREE_STEPS, MOST_CELLS, MOST_CHANNELS, MOST_STEPS, STEP_FACTOR, Channelwise
 
 __all__ = ["PROOF", "Channelwise", "channelwise"]
 
@@ -40,7 +40,7 @@ def channelwise(rules: StatedRules, certificate: Channelwise) -> Proof:
     require_at_most(len(rules.spectrum), MOST_CHANNELS, "channels")
 
     steps = PairSteps(rules, [part.cells for part in parts])
-    work = StepCount(MOST_STEPS)
+    work = StepCount(min(MOST_STEPS, FREE_STEPS + STEP_FACTOR * certificate.steps))
     bound = Fraction(0)
     rounded_to = []
     for part in parts:

@@ -12,6 +12,10 @@ from freqbench.instances.problem.validation import CHECKED, Name
 MOST_CELLS = 2000
 MOST_CHANNELS = 128
 MOST_STEPS = 3 * 10**11
+# On another instance, the hints may leave a vast search. So a check ends at so many times the steps that it is told to
+# expect, and some more. The factor leaves a later checker room to count otherwise.
+STEP_FACTOR = 5
+FREE_STEPS = 2 * 10**9
 # The rest hold for each part.
 MOST_GROUPS = 62  # a class is the bits of one number
 MOST_DISTANCES = 256
@@ -52,3 +56,4 @@ class SearchHints(CellSplit):
 @dataclass(frozen=True)
 class Channelwise:
     parts: Annotated[tuple[SearchHints, ...], Field(min_length=1, max_length=MOST_CELLS)]
+    steps: Whole = MOST_STEPS  # that its check took when it was made

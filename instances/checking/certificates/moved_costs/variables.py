@@ -17,9 +17,7 @@ from freqbench.instances.checking.certificates.whole_costs import (
     groups_of,
 )
 
-MOST_CHANNELS = 256
-MOST_CHOICES = 1_000_000  # transceivers times channels
-STEPS_OF_A_CALL = 2000  # what a call of NumPy or a look-up of a rule counts as, beside the entries
+from .fields import MOST_CHANNELS, MOST_CHOICES, STEPS_OF_A_CALL
 
 
 class VariableTables:

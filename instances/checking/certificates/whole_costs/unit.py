@@ -21,7 +21,7 @@ class Unit:
 
     Attributes:
         ceiling: A cost of so many units or more counts as this, and so does a hard rule.
-        has_rounded: Whether a cost below the ceiling has lost a remainder.
+        has_rounded: Whether a cost up to the ceiling has lost a remainder.
     """
 
     def __init__(self, exponent: int, ceiling: int) -> None:
@@ -35,11 +35,9 @@ class Unit:
         if cost is None:
             return self.ceiling
         units, remainder = divmod(cost, self.size)
-        if units >= self.ceiling:
-            return self.ceiling
-        if remainder:
+        if remainder and units <= self.ceiling:
             self.has_rounded = True
-        return units
+        return min(units, self.ceiling)
 
 
 def in_decimals(value: Fraction) -> Fraction:

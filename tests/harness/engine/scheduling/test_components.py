@@ -92,7 +92,7 @@ def test_on_sixteen_workers_each_has_a_search_and_the_semidefinite_bound_can_use
 def test_a_result_lists_its_turns_and_its_file_passes_the_check():
     result = solve("RGG_10")
     assert min(turn.value for turn in result.turns if turn.value) == pytest.approx(result.value)
-    assert result.proof in {turn.component for turn in result.turns if turn.bound == result.bound}
+    assert max(turn.bound for turn in result.turns if turn.bound) == pytest.approx(result.bound)
     document = json.loads(json.dumps(result.to_dict()))
     assert list(document["turns"][0]) == ["component", "start", "seconds", "workers", "value", "bound"]
     assert check_result(read("RGG_10"), document, require_certificate=False).valid
