@@ -53,6 +53,7 @@ nav:
       - sampling.md
       - studies.md
       - reports.md
+      - verifying.md
   - Solve and bound:
       - solving.md
       - objectives.md

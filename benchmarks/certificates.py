@@ -22,7 +22,7 @@ LINKS = ["graph05", "graph06", "graph07", "graph11", "scen06", "scen07", "scen08
 
 
 def small_networks() -> Iterator[tuple[str, Problem]]:
-    """The nine cuts, the suite's `robust` instance, and then up to the largest that `channelwise` proves in a minute."""
+    """The nine cuts, the suite's `robust` instance, and up to the largest that `channelwise` proves in a minute."""
     for path in sorted((data_folder() / "cuts").glob("*.json")):
         yield path.stem, read(path)
     yield "RGG_10_16", read("RGG_10_16")

@@ -20,6 +20,7 @@ BACK_ENDS = ["models/channelwise", "models/sat", "models/cpsat", "models/highs",
 INDEPENDENT = [
     *(("instances/checking", f"instances/{name}") for name in ("problem/cell_numbers", "problem/views")),
     *(("models/sat", f"instances/checking/certificates/clausal/{name}") for name in ("channels", "ladders", "slots")),
+    *(("models/channelwise", f"instances/checking/certificates/channelwise/{name}") for name in ("search", "tables")),
     *((one, two) for group in (PAPERS, BACK_ENDS) for one in group for two in group if one != two),
 ]
 NAMED = re.compile(r"freqbench((?:\.[a-z_0-9]+)+)(?::(\w+))?")
@@ -120,9 +121,10 @@ def test_what_must_be_independent_is():
     assert all(located(Path(name)) for pair in INDEPENDENT for name in pair)
 
 
-def test_the_proof_checker_is_compiled_by_plain_numba():
+@pytest.mark.parametrize("kernel", ["clausal/kernel", "channelwise/classes_kernel", "channelwise/search_kernel"])
+def test_the_checkers_are_compiled_by_plain_numba(kernel):
     """Of `kernels/` it reaches only the decorators of stock `njit` and the files that keep their machine code."""
-    reached, waiting = set(), [Path("instances/checking/certificates/clausal/kernel")]
+    reached, waiting = set(), [Path("instances/checking/certificates", kernel)]
     while waiting:
         new = imported_by(waiting.pop()) - reached
         reached |= new
