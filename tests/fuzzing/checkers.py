@@ -26,6 +26,7 @@ VALUES = [None, True, "", "A", "junk", [], {}, [[]], [0], 0, 1, -1, 2, 61, 62, 0
 VALUES += [10**12, 10**15, 10**17, 10**18, -(10**18), 2**63, 10**400, "optimal", "infeasible", "certificate", "robust"]
 PACKED = ("pairs", "to_variables", "triples", "to_triples")
 FAVOURED = ("certificate", "certified_bound", "instances")
+LENGTHS = ("-len_control=0", "-max_len=96")  # an edit deep in a file takes many bytes to name
 MOST_STEPS = 300_000  # of a search in plain Python
 
 
@@ -139,7 +140,9 @@ def main():
     warnings.filterwarnings("ignore", "overflow encountered in scalar multiply", module=r".*\.search_kernel")
     with tempfile.TemporaryDirectory() as scratch:
         subprocess.run([sys.executable, "-m", "tests.fuzzing.corpus", scratch], check=True)
-        atheris.Setup(sys.argv[1:], lambda content: target(Path(scratch), atheris.FuzzedDataProvider(content)))
+        atheris.Setup(
+            [*sys.argv[1:], *LENGTHS], lambda content: target(Path(scratch), atheris.FuzzedDataProvider(content))
+        )
         atheris.Fuzz()
 
 

@@ -64,6 +64,8 @@ def check(
     from freqbench.instances.formats.bounds import read_claim
 
     if _is_study(instance):
+        if file and instances:
+            raise InputError(f"{file}: give --instances before each file, or name the folder that has them")
         if file or details or cnf or drat or count_from is not None or overrides != Overrides():
             raise InputError(
                 f"{instance}: this is a study, which takes no file, and no flag but --instances and --json"
@@ -95,11 +97,15 @@ def check(
 
 
 def _is_study(name: str) -> bool:
-    """Whether it is a store or the folder of a report."""
+    """Whether it is a store, the folder of a report, or the evidence or the index in such a folder."""
     from freqbench.instances.files import is_store
 
-    marks = (os.path.join(name, mark) for mark in MARKS_OF_A_REPORT)
-    return any(map(os.path.isfile, marks)) or (os.path.isfile(name) and is_store(Path(name)))
+    if os.path.isfile(name):
+        return is_store(Path(name)) or Path(name).absolute().match(MARKS_OF_A_REPORT[0])
+    folders = [name]
+    if Path(name).resolve().name == "evidence":
+        folders.append(os.path.join(name, os.pardir))
+    return any(os.path.isfile(os.path.join(folder, mark)) for folder in folders for mark in MARKS_OF_A_REPORT)
 
 
 def _check_study(path: str, instances: list[Path], as_json: bool) -> None:

@@ -7,7 +7,7 @@ from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from freqbench.harness.engine.results import Result
+from freqbench.harness.engine.results import Result, Status
 from freqbench.harness.engine.summaries import StudyResults
 from freqbench.harness.reports.folder import Copying, file_name
 from freqbench.harness.studies.environment import environment, software_in
@@ -100,7 +100,8 @@ class _EvidenceFolder:
         methods = []
         for position, (method, runs) in enumerate(trial.methods, 1):
             stem = f"{place}/{position}-{file_name(method['name'])}"
-            names = tuple(self._add_run(f"{stem}-seed-{run.seed}", run) for run in runs)
+            shown_runs = runs if method["exact"] else map(_without_bound, runs)
+            names = tuple(self._add_run(f"{stem}-seed-{run.seed}", run) for run in shown_runs)
             methods.append(IndexedMethod(method["name"], method["spec"], method["exact"], names))
         earlier_plans = []
         for position, plan in enumerate(trial.plans, 1):
@@ -118,6 +119,12 @@ class _EvidenceFolder:
             skipped=trial.skipped,
             published=trial.published,
         )
+
+
+def _without_bound(run: Result) -> Result:
+    """A heuristic's run without the bound that it was told, which is no claim of its own."""
+    status: Status = "unknown" if run.value is None else "feasible"
+    return replace(run, status=status, bound=None, proof=None, explanation=None, assurance=None, bound_assurance=None)
 
 
 def _say_what_is_not_copied(indexed: list[IndexedTrial]) -> None:

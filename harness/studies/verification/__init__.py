@@ -6,7 +6,7 @@ from pathlib import Path
 
 from freqbench.harness.progress import progress_bar
 from freqbench.harness.studies.catalogue import list_studies
-from freqbench.harness.studies.evidence.records import INDEX
+from freqbench.harness.studies.evidence.records import FOLDER, INDEX
 from freqbench.instances.errors import InputError
 from freqbench.instances.files import PathLike
 
@@ -35,11 +35,29 @@ def check_study(path: PathLike, *, instances: PathLike | Iterable[PathLike] = ()
         instances = [instances]
     with progress_bar() as bar:
         audit = Audit(bar)
-        if not os.path.isdir(path):
-            for study in list_studies(path):
-                check_stored_study(audit, path, study["study"])
-        elif os.path.isfile(Path(path, INDEX)):
-            check_folder(audit, Path(path), [Path(place) for place in instances])
-        else:
+        folder = _report_folder(Path(path))
+        if folder is not None:
+            check_folder(audit, folder, [Path(place) for place in instances])
+        elif os.path.isdir(path):
             raise InputError(f"{path}: it has no {INDEX}; 'freqbench report STORE -o FOLDER' writes that")
+        else:
+            _check_store(audit, path)
     return audit.verdict()
+
+
+def _report_folder(path: Path) -> Path | None:
+    """The folder of the report whose folder, evidence or index this is."""
+    if os.path.isfile(path / INDEX):
+        return path
+    for folder in path.resolve().parents[:2]:
+        if os.path.isfile(folder / INDEX) and path.resolve() in (folder / FOLDER, folder / INDEX):
+            return folder
+    return None
+
+
+def _check_store(audit: Audit, path: PathLike) -> None:
+    studies = list_studies(path)
+    if len(studies) > 1:
+        audit.notes.append(f"The store has {len(studies)} studies, and the counts are of them all.")
+    for study in studies:
+        check_stored_study(audit, path, study["study"])

@@ -27,12 +27,14 @@ class StudyVerdict(Printed):
     Attributes:
         broken: All that does not follow. The `rule` of each is the file or the run that it is in.
         unverified: The claims that rest on a solver's word, a sentence each.
+        notes: What else a reader should know, such as that the study is unfinished.
         missing: The tables and charts that a folder no longer has.
         counts: How many `instances`, `plans`, `certificates` and `tables` were verified. Each file of a table counts.
     """
 
     broken: tuple[Breach, ...]
     unverified: tuple[str, ...]
+    notes: tuple[str, ...]
     missing: tuple[str, ...]
     counts: dict[str, int]
 
@@ -42,8 +44,8 @@ class StudyVerdict(Printed):
 
     def to_dict(self) -> dict[str, Any]:
         broken = [{"place": breach.rule, "message": breach.message} for breach in self.broken]
-        lists = {"broken": broken, "unverified": list(self.unverified), "missing": list(self.missing)}
-        return {"valid": self.valid, **self.counts, **lists}
+        lists = {"broken": broken, "unverified": list(self.unverified), "notes": list(self.notes)}
+        return {"valid": self.valid, **self.counts, **lists, "missing": list(self.missing)}
 
     def __str__(self) -> str:
         if not self.valid:
@@ -52,7 +54,7 @@ class StudyVerdict(Printed):
         heading = "valid: {plans} scored and {certificates} verified, on {instances}".format(**counts)
         if self.counts["tables"]:
             heading += f"; {counted(self.counts['tables'], 'file')} of tables derived again"
-        lines = [heading]
+        lines = [heading, *self.notes]
         if self.unverified:
             lines += ["These claims rest on a solver's word:", *(f"  {claim}" for claim in self.unverified)]
         else:
@@ -69,11 +71,14 @@ class Audit:
         self.bar = bar
         self.broken: list[Breach] = []
         self.unverified: dict[str, None] = {}
+        self.notes: list[str] = []
         self.missing: list[str] = []
         self.counts = dict.fromkeys(("instances", "plans", "certificates", "tables"), 0)
 
     def verdict(self) -> StudyVerdict:
-        return StudyVerdict(tuple(self.broken), tuple(self.unverified), tuple(self.missing), self.counts)
+        return StudyVerdict(
+            tuple(self.broken), tuple(self.unverified), tuple(self.notes), tuple(self.missing), self.counts
+        )
 
     def refute(self, place: str, message: str) -> None:
         self.broken.append(Breach(place, (), (), message))

@@ -46,14 +46,22 @@ def check_folder(audit: Audit, folder: Path, instance_places: list[Path]) -> Non
         audit.bar.show(indexed.name, done, len(index.instances))
         problem = None
         if indexed.instance is None and indexed.recipe is not None:
-            with naming(folder):
-                problem = finder.find(indexed.name, indexed.checksum, indexed.recipe)
+            problem = finder.find(indexed.checksum, indexed.recipe)
+            if problem is None:
+                continue
         comparisons.append(_TrialFiles(audit, folder, indexed).comparison(problem))
     verified = tuple(comparison for comparison in comparisons if comparison)
-    if len(verified) == len(comparisons):
+    if len(verified) == len(index.instances):
         report = StudyResults(verified, index.environments, index.notes, index.finished, asdict(index.settings))
         _check_tables(audit, folder, report, index)
     _check_checksums(audit, folder)
+    if not index.finished:
+        audit.notes.append("The study is unfinished, and its tables say so.")
+    if finder.lacking and not audit.broken:
+        raise InputError(
+            f"{folder}: it gives some instances only by name and checksum. "
+            f"Name these, or a folder that has them, with --instances: {', '.join(finder.lacking.values())}"
+        )
 
 
 def _read_index(path: Path) -> EvidenceIndex:

@@ -15,6 +15,8 @@ def check_stored_study(audit: Audit, path: PathLike, number: int) -> None:
     """Verify the runs that the report on this study would show. A store holds no table, so each row is derived anew."""
     with closing(Store(path, writable=False)) as store:
         study = store.with_rows(chosen_study(path, store.studies(), number))
+        if not study.finished:
+            audit.notes.append(f"Study {number} is unfinished.")
         builder = ReportBuilder(store, study.rows, store.problem)
         for done, layout in enumerate(labelled(study.layouts, None)):
             trial = builder.runs_of(layout)

@@ -19,9 +19,17 @@ def first_difference(stated: str, derived: str) -> str | None:
         if stated_line != derived_line and not _differ_by_rounding(stated_line, derived_line):
             pairs = zip_longest(stated_line, derived_line)
             place = next(place for place, (one, other) in enumerate(pairs) if one != other)
-            near = slice(max(0, place - SHOWN_AROUND), place + SHOWN_AROUND)
-            return f"line {number} has {stated_line[near]!r}, and the runs give {derived_line[near]!r}"
+            return f"line {number} has {_around(stated_line, place)}, and the runs give {_around(derived_line, place)}"
     return None
+
+
+def _around(line: str, place: int) -> str:
+    """The part of a line around that place, in quotes."""
+    start = max(0, place - SHOWN_AROUND)
+    end = place + SHOWN_AROUND
+    opening = "..." if start else ""
+    ending = "..." if end < len(line) else ""
+    return repr(opening + line[start:end] + ending)
 
 
 def _differ_by_rounding(one: str, other: str) -> bool:

@@ -10,6 +10,7 @@ from fractions import Fraction
 from .rules import PastLimit
 
 MOST_STEPS = 100_000_000  # of the loops whose length a certificate decides
+STEPS_OF_A_CALL = 2000  # what a call of NumPy, or a few of Python, count as in a `StepCount`
 MOST_PAIRS = 10_000_000  # of cells, whose rules or costs are looked up
 
 WeightedGroup = tuple[Sequence[str], int]

@@ -10,7 +10,7 @@ BLOCK = 16  # the values that the kernel takes at once
 MOST_CHANNELS = 128
 MOST_PAIRS = 30_000
 MOST_PAIR_ENTRIES = 24_000_000
-MOST_TRIPLE_ENTRIES = 7_000_000  # they fill about 5 MB of a certificate
+MOST_TRIPLE_ENTRIES = 7_000_000  # they fill about 8 MB of a certificate
 BYTES_FOR_EACH_PAIR_ENTRY = 28
 BYTES_FOR_EACH_TRIPLE_ENTRY = 40  # with those of the check
 
@@ -35,7 +35,8 @@ def _pair_entries(problem: Problem) -> float:
     channels = len(net.channels or ())
     if channels > MOST_CHANNELS or sum(net.demand) * channels > MOST_CHOICES:
         return float("inf")
-    if cost_network.related_transceivers(problem) > 4 * MOST_PAIRS:  # two equalities have four pairs of ends
+    pairs_of_ends = 4 if net.equalities else 1  # for one pair of variables
+    if cost_network.related_transceivers(problem) > pairs_of_ends * MOST_PAIRS:
         return float("inf")
     costs = cost_network.cost_network(problem)
     width = padded(costs.width)

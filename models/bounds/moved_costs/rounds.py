@@ -1,7 +1,9 @@
 """Rounds of ascent. Each cools once and ends with a certificate. The first has no triples, and each later one more."""
 
+from contextlib import suppress
 from typing import NamedTuple
 
+from freqbench.instances.checking.certificates import PastLimit
 from freqbench.instances.clock import CLOCK
 from freqbench.instances.derived.projections.cost_network import cost_network
 from freqbench.instances.runtime.findings import Findings
@@ -10,7 +12,7 @@ from freqbench.models.bounds.certification import checked_in_time
 
 from .certificate import certificate_of
 from .dual import Dual
-from .limits import MOST_TRIPLE_ENTRIES
+from .limits import MOST_TRIPLE_ENTRIES, padded
 from .triples import TripleChoice
 
 
@@ -37,9 +39,10 @@ CHECKING_SHARE = 0.15  # of the time that a round has, kept for its certificate
 
 def prove(run: Run) -> None:
     """Report ever better bounds. It needs a plan, whose value is the scale of the costs that matter."""
-    while run.findings.value and not run.interrupted():
-        if _Ascent(run, run.findings.value).complete():
-            return
+    with suppress(PastLimit):  # as with hundreds of periods
+        while run.findings.value and not run.interrupted():
+            if _Ascent(run, run.findings.value).complete():
+                return
 
 
 class _Ascent:
@@ -54,7 +57,8 @@ class _Ascent:
 
     def complete(self) -> bool:
         """Make rounds for as long as they gain. Returns False if a far better plan has come meanwhile."""
-        room = min(MOST_TRIPLES, MOST_TRIPLE_ENTRIES // (3 * self.dual.state.table.size))
+        width = padded(self.dual.network.width)  # a certificate has numbers for closed values too
+        room = min(MOST_TRIPLES, MOST_TRIPLE_ENTRIES // (3 * width**2))
         self._round(OF_PAIRS, 0)
         wanted = FIRST_TRIPLES
         while not self._is_outdated():

@@ -71,7 +71,8 @@ def test_the_folder_and_the_store_are_valid_and_name_the_solvers_word(paper):
 def test_each_file_of_a_run_can_be_checked_alone(paper):
     folder = paper / "evidence/1-RGG-10"
     assert cli_json("check", folder / "instance.json", folder / "reference.json")["optimal"]
-    assert cli_json("check", folder / "instance.json", folder / "2-best-seed-1.json")["valid"]
+    run = cli_json("check", folder / "instance.json", folder / "2-best-seed-1.json")
+    assert run["valid"] and not run["unverified"]
 
 
 def test_it_needs_no_solver(paper):
@@ -160,13 +161,15 @@ def test_cost_259_and_its_pieces_go_by_name_and_checksum(here, caplog):
     assert cli("run", "s.toml", "--report", "paper").exit_code == 0
     assert [path.parent.name for path in Path("paper").rglob("instance.json")] == ["2-RGG-10"]
     assert "town.scen go by name and checksum" in caplog.text
-    with pytest.raises(InputError, match=r"Get town\.scen, and name it or its folder with --instances"):
+    with pytest.raises(InputError, match=r"with --instances: town\.scen$"):
         check_study("paper")
     write(network, "same.json")
     assert cli("check", "paper", "--instances", "same.json").exit_code == 0
-    write(network.replace(interference=()), "other.json")
-    with pytest.raises(InputError, match=r"other\.json does not give its checksum"):
+    write(network.replace(name="town.scen", interference=()), "other.json")
+    with pytest.raises(InputError, match=r"town\.scen \(other\.json does not give its checksum\)"):
         check_study("paper", instances="other.json")
+    edit(Path("paper/gaps.md"), "gts", "best")
+    assert [breach.rule for breach in check_study("paper").broken] == ["gaps.md"]
     assert cli("report", "s.sqlite", "-o", "paper", "--copy", "all").exit_code == 0
     assert check_study("paper").valid
 
@@ -183,12 +186,31 @@ def test_no_instance_need_be_copied_and_the_users_columns_never_are(here):
     assert "Elm" not in Path("open/evidence/1-net-json/instance.json").read_text() and check_study("open").valid
     report.save("closed", copy="none")
     assert not list(Path("closed").rglob("instance.json")) and check_study("closed", instances="data").valid
+    Path("data/deep/net.json").rename("data/deep/renamed.json")
+    assert check_study("closed", instances="data").valid
+    gap("hex:rings=1", "dsatur", seeds=1).save("built-in", copy="none")
+    assert check_study("built-in").valid
+
+
+def test_its_evidence_or_its_index_stand_for_the_folder(paper):
+    for path in ("paper/evidence", "paper/evidence/study.json"):
+        assert cli_json("check", path)["tables"] == 15
+
+
+def test_an_unfinished_study_is_called_so(paper):
+    with closing(sqlite3.connect("study.sqlite")) as store, store:
+        store.execute("UPDATE studies SET finished = 0")
+        store.execute("DELETE FROM study_runs WHERE run IN (SELECT key FROM runs WHERE seed = 1)")
+    read_store("study.sqlite").save("paper")
+    for verdict in (check_study("paper"), check_study("study.sqlite")):
+        assert verdict.valid and "is unfinished" in str(verdict)
 
 
 @pytest.mark.parametrize(
     ("arguments", "why"),
     [
         (["check", "paper", "--details"], "takes no file, and no flag but"),
+        (["check", "paper", "--instances", "my.py", "known.csv"], "give --instances before each file"),
         (["check", "hex", "--instances", "."], "--instances is for the folder of a report"),
         (["check", "paper", "--instances", "nowhere"], "nowhere: no such file or folder"),
         (["report", "study.sqlite", "-o", "t.md", "--source"], "only a folder holds"),

@@ -2,6 +2,7 @@
 
 import random
 from contextlib import ExitStack, contextmanager
+from itertools import pairwise
 from unittest.mock import patch
 
 import networkx as nx
@@ -142,6 +143,34 @@ def complete(cells, channels):
 def test_each_limit_is_named(problem, fields, why):
     with pytest.raises(PastLimit, match=why):
         verify(problem, hints([cell.id for cell in problem.cells], **fields))
+
+
+def test_the_work_of_scoring_plans_and_of_setting_up_counts_too():
+    """Each would take hours if only the moves of the search were counted."""
+    cells = [Cell(name, demand=120) for name in "ABCDEFGH"]
+    parameters = {"adjacent_distance": 127, "criteria_weights": (0, 1, 1)}
+    wide = Problem(cells, objective="robust", channels=128, parameters=parameters, interference=[("A", "B", 1, 1)])
+    seen = []
+
+    def note(steps):
+        seen.append(steps)
+        if steps > 2 * 10**8:
+            raise TimeoutError
+
+    with pytest.raises(TimeoutError), watched_by(note):
+        verify(wide, hints("ABCDEFGH", target=10**9, periods=[0]))
+    assert max(later - earlier for earlier, later in pairwise(seen)) < 10**8
+
+    seen.clear()
+    periods = triangle(1, 2, 3).replace(interference=[("A", "B", [1] * 500, [1] * 500)])
+    with watched_by(note):
+        verify(periods, hints())
+    assert seen[-1] > 500 * 4000
+
+
+def test_the_smallest_doubles_are_not_raised_to_their_decimals():
+    problem = triangle(5e-324, 1, 1).replace(parameters={"period_weights": [10**12]})
+    assert 0 < verify(problem, hints(exponent=-320, target=10**15)).bound <= 5e-324 * 10**12
 
 
 def test_a_long_search_ends_at_its_limit_of_steps_or_when_its_watcher_raises(monkeypatch):

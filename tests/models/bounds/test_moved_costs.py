@@ -108,6 +108,12 @@ def test_what_the_checker_refuses(change, why):
         verify(problem, certificate | change(numbers))
 
 
+def test_it_ends_quietly_where_the_checker_would_take_too_long(monkeypatch):
+    monkeypatch.setattr("freqbench.instances.checking.certificates.moved_costs.MOST_STEPS", 1000)
+    problem = links(0)
+    assert proved(problem, solve(problem, "best", iterations=100).plan).bound is None
+
+
 def test_the_checker_names_its_limits():
     problem = links(0, count=4)
     with pytest.raises(PastLimit, match="256 channels"):

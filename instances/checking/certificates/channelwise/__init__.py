@@ -39,13 +39,14 @@ def channelwise(rules: StatedRules, certificate: Channelwise) -> Proof:
     require_at_most(len(cells), MOST_CELLS, "cells")
     require_at_most(len(rules.spectrum), MOST_CHANNELS, "channels")
 
-    steps = PairSteps(rules, [part.cells for part in parts])
     work = StepCount(min(MOST_STEPS, FREE_STEPS + STEP_FACTOR * certificate.steps))
+    steps = PairSteps(rules, [part.cells for part in parts], work)
     bound = Fraction(0)
     rounded_to = []
     for part in parts:
         unit = Unit(part.exponent, part.target)
         costs = PartCosts(rules, steps, part, unit)
+        work.add(costs.steps)
         bound += least_cost(costs, part, work) * unit.size
         if unit.has_rounded:
             rounded_to.append(part.exponent)

@@ -33,6 +33,11 @@ class ClassList(NamedTuple):
         first = np.searchsorted(owners, np.arange(len(masks) + 1))
         return cls(masks, first, members.astype(np.uint8))
 
+    @property
+    def widest(self) -> int:
+        """The most groups in one class."""
+        return int(np.diff(self.first).max())
+
     def combined(self, by_group: np.ndarray, operation: np.ufunc = np.add) -> np.ndarray:
         """For each class, the sum of its groups' numbers, or their union as sets of bits."""
         numbers = np.zeros(len(self.masks), np.int64)

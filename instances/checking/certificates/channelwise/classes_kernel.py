@@ -118,11 +118,11 @@ def lower_to_cheapest(successors: Successors, factor: int, sources: np.ndarray, 
         for other in range(len(classes)):
             if onward[other] >= least[place]:
                 break
-            scanned += 1
+            scanned += 2 + first[classes[other] + 1] - first[classes[other]]
             step = _sum_over(row, first, members, classes[other])
             if step < target:
                 least[place] = min(least[place], factor * step + onward[other])
-    return 5 * scanned + 100 * len(sources)
+    return scanned + 100 * len(sources)
 
 
 @kernel

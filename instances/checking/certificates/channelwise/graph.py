@@ -98,6 +98,7 @@ def _steps_to(
     room = np.empty((min(sources_at_once, len(last_classes)) * len(successors.classes), 3), np.int64)
 
     batches = [room[:0]]
+    steps_of_a_scan = 2 + paths.classes.widest
     arc_count = earlier_arcs
     for start in range(0, len(last_classes), sources_at_once):
         some = slice(start, start + sources_at_once)
@@ -106,5 +107,5 @@ def _steps_to(
         arc_count += count
         require_at_most(arc_count, MOST_ARCS, "steps from channel to channel")
         scanned = np.searchsorted(successors.onward, allowance[some]).sum()
-        paths.work.add(5 * scanned + 200 * count)
+        paths.work.add(steps_of_a_scan * scanned + 200 * count)
     return np.concatenate(batches).T

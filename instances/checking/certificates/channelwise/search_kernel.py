@@ -151,9 +151,10 @@ def _next_arc(graph: StepGraph, levels: np.ndarray, depth: int, limit: int) -> i
 
 
 @inline
-def _far_cost(classes: ClassList, far: FarCosts, levels: np.ndarray, depth: int, chosen: int) -> int:
-    """What the class pays with the channels before the last, up to the target."""
+def _far_cost(classes: ClassList, far: FarCosts, levels: np.ndarray, depth: int, chosen: int) -> tuple[int, int]:
+    """What the class pays with the channels before the last, up to the target, and the steps of finding that."""
     total = 0
+    steps = 0
     for earlier in range(depth - far.in_reach[depth], depth - 1):
         table = far.apart[earlier, depth]
         other = levels[earlier, CHOSEN]
@@ -161,8 +162,9 @@ def _far_cost(classes: ClassList, far: FarCosts, levels: np.ndarray, depth: int,
             for i in range(classes.first[other], classes.first[other + 1]):
                 for j in range(classes.first[chosen], classes.first[chosen + 1]):
                     total += far.pairs[table, classes.members[i], classes.members[j]]
+                    steps += 1
             total = min(total, far.target)
-    return total
+    return total, steps
 
 
 @inline
@@ -217,8 +219,14 @@ def _is_vain(vain: VainStates, levels: np.ndarray, keys: np.ndarray, depth: int)
 
 
 @inline
-def _robust_value(classes: ClassList, far: FarCosts, accounts: PlanAccounts, levels: np.ndarray, most: int) -> int:
-    """The total, the worst station and the worst period of the chosen plan, added up. Each account ends at `most`."""
+def _robust_value(
+    classes: ClassList, far: FarCosts, accounts: PlanAccounts, levels: np.ndarray, most: int
+) -> tuple[int, int]:
+    """The total, the worst station and the worst period of the chosen plan, added up, and the steps of finding that.
+
+    Each account ends at `most`.
+    """
+    steps = 0
     by_account = accounts.by_account
     by_station = accounts.by_station
     by_account[:] = 0
@@ -233,15 +241,17 @@ def _robust_value(classes: ClassList, far: FarCosts, accounts: PlanAccounts, lev
                 if table == len(far.pairs) - 1:
                     break
                 other = levels[earlier, CHOSEN]
+                steps += 2
                 for j in range(classes.first[other], i if earlier == channel else classes.first[other + 1]):
                     two = classes.members[j]
+                    steps += 5 + len(by_account)
                     for account in range(len(by_account)):
                         by_account[account] = min(most, by_account[account] + accounts.pairs[table, one, two, account])
                     for source, victim in ((one, two), (two, one)):
                         station = accounts.station[source]
                         paid = accounts.pairs[table, source, victim, STATION]
                         by_station[station] = min(most, by_station[station] + paid)
-    return by_account[TOTAL] + by_station.max() + by_account[FIRST_PERIOD:].max()
+    return by_account[TOTAL] + by_station.max() + by_account[FIRST_PERIOD:].max(), steps
 
 
 @kernel
@@ -280,7 +290,9 @@ def search(
 
         levels[depth, ARC] = arc + 1
         chosen = graph.chosen[arc]
-        before = levels[depth, SPENT] + _far_cost(classes, far, levels, depth, chosen)
+        far_cost, far_steps = _far_cost(classes, far, levels, depth, chosen)
+        steps += far_steps + codes.shape[1]
+        before = levels[depth, SPENT] + far_cost
         spent = before + graph.cost[arc]
         if before + graph.bound[arc] >= limit:
             continue
@@ -295,6 +307,7 @@ def search(
         if below < len(far.apart):
             keys[below, DEMAND_LEFT] = keys[depth, DEMAND_LEFT] - far.code[chosen]
             _write_key(classes, far, levels, keys, below)
+            steps += keys.shape[1] + far.in_reach[below] * (classes.first[chosen + 1] - classes.first[chosen])
             if not _is_vain(vain, levels, keys, below):
                 levels[below, ARC] = NOT_BEGUN
                 depth = below
@@ -303,8 +316,8 @@ def search(
             levels[depth, HAS_MET_PLAN] = True
             value = spent + accounts.offset
             if has_worst_cases:
-                value = _robust_value(classes, far, accounts, levels, counters[BEST])
-                steps += 10 * len(left) * len(far.apart) * len(accounts.by_account)
+                value, steps_of_value = _robust_value(classes, far, accounts, levels, counters[BEST])
+                steps += steps_of_value
             counters[BEST] = min(counters[BEST], value)
         _serve(classes, left, chosen, -1)
     counters[DEPTH] = depth

@@ -5,7 +5,7 @@ from itertools import product
 
 import numpy as np
 
-from freqbench.instances.checking.certificates.effort import require_at_most
+from freqbench.instances.checking.certificates.effort import STEPS_OF_A_CALL, require_at_most
 from freqbench.instances.checking.certificates.rules import PastLimit, Refused, StatedRules
 from freqbench.instances.checking.certificates.whole_costs import (
     FIRST_PERIOD,
@@ -32,6 +32,7 @@ class PartCosts:
         accounts: By [table, group, group, account], as `PairSteps` has them.
         pairs: By [table, group, group]. Under `robust`, means stand in for the worst period and the worst station.
         divisor: The value of every plan is a multiple of it.
+        steps: About the work of making these tables, and that of the search's calls for each channel.
     """
 
     def __init__(self, rules: StatedRules, steps: PairSteps, hints: SearchHints, unit: Unit) -> None:
@@ -56,13 +57,18 @@ class PartCosts:
 
         costs = np.r_[self.alone.ravel(), self.accounts.ravel()]
         self.divisor = int(np.gcd.reduce(costs[costs < self.target], initial=0)) or 1
+        calls = len(rules.spectrum) * (200 + 5 * len(self.groups))
+        self.steps = STEPS_OF_A_CALL * calls + 100 * self.accounts.size
 
     def _tables(self, steps: PairSteps, unit: Unit) -> tuple[np.ndarray, np.ndarray]:
         """`apart` and `accounts`."""
         steps_by_pair = {}
+        step_count = 0
         for (u, one), (v, two) in product(enumerate(self.groups), repeat=2):
             if u != v or one.demand > 1:
                 steps_by_pair[u, v] = steps.between(one, two, unit)
+                step_count += len(steps_by_pair[u, v])
+                require_at_most(step_count, MOST_COSTS, "costs of two groups")
         reach = max((step.high for pair in steps_by_pair.values() for step in pair), default=1)
         gaps = abs(self.channels[:, None] - self.channels)
         distances = np.unique(np.r_[0, gaps[gaps < reach]])

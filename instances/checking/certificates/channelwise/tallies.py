@@ -48,6 +48,7 @@ def tally_tables(
         code_count += int(demand.sum()) + 1
     entries = max(graph.node_count * code_count, len(classes.masks) * (len(sets) + 1))
     require_at_most(entries, MOST_TALLY_ENTRIES, "entries of tallies")
+    work.add(5 * entries + 10 * code_count * max(map(len, sets), default=1))
 
     tallies = [_tally_of_set(demand, groups) for groups in sets]
     if hints.tally_of_all:

@@ -16,7 +16,6 @@ MOST_TRIPLES = 100_000
 MOST_MOVED = 8_000_000  # numbers, to the variables and again to the triples
 LARGEST_NUMBER = 10**12  # with the limits above, no sum passes 63 bits
 MOST_STEPS = 3 * 10**10
-STEPS_OF_A_CALL = 2000  # what a call of NumPy or a look-up of a rule counts as, beside the entries
 
 
 @with_config(CHECKED)

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from freqbench.instances.checking.certificates.effort import StepCount, require_at_most
+from freqbench.instances.checking.certificates.effort import STEPS_OF_A_CALL, StepCount, require_at_most
 from freqbench.instances.checking.certificates.packed_numbers import unpacked
 from freqbench.instances.checking.certificates.rules import Refused
 
-from .fields import LARGEST_NUMBER, MOST_MOVED, MOST_PAIRS, MOST_TRIPLES, STEPS_OF_A_CALL, MovedCosts
+from .fields import LARGEST_NUMBER, MOST_MOVED, MOST_PAIRS, MOST_TRIPLES, MovedCosts
 from .variables import VariableTables
 
 Rows = list[tuple[int, ...]]  # pairs or triples of variables

@@ -5,7 +5,7 @@ from itertools import product
 
 import numpy as np
 
-from freqbench.instances.checking.certificates.effort import StepCount, require_at_most
+from freqbench.instances.checking.certificates.effort import STEPS_OF_A_CALL, StepCount, require_at_most
 from freqbench.instances.checking.certificates.rules import StatedRules
 from freqbench.instances.checking.certificates.whole_costs import (
     TOTAL,
@@ -17,7 +17,7 @@ from freqbench.instances.checking.certificates.whole_costs import (
     groups_of,
 )
 
-from .fields import MOST_CHANNELS, MOST_CHOICES, STEPS_OF_A_CALL
+from .fields import MOST_CHANNELS, MOST_CHOICES
 
 
 class VariableTables:
@@ -40,7 +40,7 @@ class VariableTables:
         require_at_most(len(rules.spectrum), MOST_CHANNELS, "channels")
         choices = sum(group.demand for group in groups) * len(rules.spectrum)
         require_at_most(choices, MOST_CHOICES, "channels of transceivers")
-        self._steps = PairSteps(rules, [split.cells])
+        self._steps = PairSteps(rules, [split.cells], work)
         self._ends: list[list[TransceiverGroup]] = []  # the one or two transceivers of each variable
         self._values: list[np.ndarray] = []  # the channels of each, by [value, end]
         self._add_variables(groups)

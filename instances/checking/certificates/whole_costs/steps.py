@@ -1,11 +1,13 @@
 """What two transceivers pay at each distance of their channels."""
 
+from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
-from itertools import product
+from itertools import combinations_with_replacement, product
 from typing import NamedTuple
 
+from freqbench.instances.checking.certificates.effort import STEPS_OF_A_CALL, StepCount
 from freqbench.instances.checking.certificates.rules import StatedRules
 from freqbench.instances.checking.certificates.stated_costs import count_periods, penalties
 from freqbench.instances.checking.separations import Pair, in_order
@@ -37,16 +39,16 @@ class _StatedStep(NamedTuple):
 
 
 class PairSteps:
-    """The costs between the cells of each of some sets, which share no cell.
+    """The costs between the cells of each of some sets, which share no cell. The spectrum must be small.
 
     Attributes:
         accounts: Their number.
     """
 
-    def __init__(self, rules: StatedRules, sets: Iterable[Iterable[str]]) -> None:
+    def __init__(self, rules: StatedRules, sets: Iterable[Iterable[str]], work: StepCount) -> None:
         self._rules = rules
+        self._work = work
         self._set_of = {cell: number for number, cells in enumerate(sets) for cell in cells}
-        self._band_width = rules.spectrum[-1] - rules.spectrum[0] + 1
         self._breach = None if rules.objective.hard_separations else Fraction(1)
         self._penalties: dict[Pair, list[_StatedStep]] = defaultdict(list)
         self._interference: dict[Pair, list[tuple[tuple[float, ...], ...]]] = defaultdict(list)
@@ -54,8 +56,9 @@ class PairSteps:
         self.accounts = FIRST_PERIOD + count_periods(problem) if problem.objective == "robust" else 1
         if not rules.objective.weighted:
             return
+        distances = sorted({g - f for f, g in combinations_with_replacement(rules.spectrum, 2)})
         for a, b, low, high, cost in penalties(problem):
-            if cost and low < min(high, self._band_width) and self._are_in_one_set(a, b):
+            if cost and self._are_in_one_set(a, b) and bisect_left(distances, low) < bisect_left(distances, high):
                 self._penalties[in_order(a, b)].append(_StatedStep(low, high, TOTAL, as_decimal(cost)))
         for a, b, co, adjacent in problem.interference:
             if self._are_in_one_set(a, b):
@@ -69,6 +72,7 @@ class PairSteps:
         stated = [*self._separations(one, two), *self._penalties.get(in_order(one.cell, two.cell), ())]
         stated += self._damages(one.cell, two.cell)
         stated += [step for step in self._damages(two.cell, one.cell) if step.account != STATION]
+        self._work.add(2 * STEPS_OF_A_CALL * (1 + len(stated)))
         steps = (WholeStep(low, high, account, unit.whole(cost)) for low, high, account, cost in stated)
         return [step for step in steps if step.cost and step.low < step.high]
 
@@ -94,6 +98,7 @@ class PairSteps:
 
     def _by_account(self, damage_by_period: tuple[float, ...]) -> Iterator[tuple[int, Fraction]]:
         problem = self._rules.problem
+        self._work.add(2 * STEPS_OF_A_CALL * len(damage_by_period))
         damages = [as_decimal(damage) for damage in damage_by_period]
         if problem.parameters.period_weights:
             weights = map(as_decimal, problem.parameters.period_weights)

@@ -1,5 +1,6 @@
 """The unit of a certificate, which is a power of ten."""
 
+import sys
 from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
@@ -13,7 +14,9 @@ Exponent = Annotated[int, Field(ge=-340, le=60, strict=True)]
 @lru_cache(maxsize=4096)
 def as_decimal(cost: float) -> Fraction:
     """The shortest decimal that gives this double. That is the number that a file states."""
-    return Fraction(Decimal(repr(float(cost))))
+    decimal = Fraction(Decimal(repr(float(cost))))
+    has_all_digits = cost >= sys.float_info.min  # the very smallest doubles lie far from their decimals
+    return decimal if has_all_digits else min(decimal, Fraction(cost))
 
 
 class Unit:
