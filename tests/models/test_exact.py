@@ -102,7 +102,8 @@ def test_auto_proves_a_celar_part_with_toulbar2(data, monkeypatch):
     assert (result.status, result.value) == ("optimal", 159)
     keep_components(monkeypatch, "toulbar2")  # or the sum of parts may close the gap first
     result = solve(data / "celar/CELAR6-SUB0")
-    assert (result.status, result.value, result.proof) == ("optimal", 159, "toulbar2")
+    assert ("toulbar2", 159) in [(turn.component, turn.bound) for turn in result.turns]
+    assert (result.proof, result.assurance) == ("moved costs", "certificate")  # it comes unasked, after the proof
 
 
 def test_a_missing_extra_names_the_command_that_installs_it(monkeypatch):

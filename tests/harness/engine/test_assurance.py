@@ -196,6 +196,6 @@ def test_under_whole_costs_a_hit_is_the_optimum_itself():
 @pytest.mark.slow
 def test_a_stored_bound_that_is_slightly_too_high_opens_at_the_best_plan(here):
     gap(CLOSE_CALL, lambda *_: [1, 2], seeds=1, store="s.db")
-    rewrite("s.db", {"bound": 10**9 + 1, "proof": "channelwise", "explanation": None})
+    rewrite("s.db", {"bound": 10**9 + 1, "proof": "channelwise", "explanation": None, "bound_assurance": "one solver"})
     reference = read_store("s.db").results[0].reference
     assert (reference.value, reference.bound) == (10**9, 10**9)

@@ -196,6 +196,7 @@ def test_a_folder_has_every_table_and_chart_and_replaces_only_its_own(here):
     expected = {f"{name}.{kind}" for name in ("summary", "wide", "gaps", "tests") for kind in ("tex", "md", "csv")}
     charts = ("profile", "cactus", "convergence-G-1", "time-to-target-G-1")
     expected |= {f"{name}.{kind}" for name in charts for kind in ("pdf", "svg")} | {
+        "evidence",
         "runs.csv",
         "report.html",
         "report.tex",
