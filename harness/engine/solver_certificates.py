@@ -17,12 +17,12 @@ from freqbench.models.sat.method import SAT
 
 from .checked_searches import certify_by_search, certify_by_short_search
 from .results import Result
-from .second_proofs import CHEAP_SHARE, with_plan
+from .second_proofs import with_plan
 
 # The time for our own certificates: some seconds if a clausal proof is at hand, and else a share of what is left.
 BRIEF_SECONDS = 2.0
 BOUNDS_SHARE = 0.6
-CHEAP_SECONDS_OF_LINKS = 3.0  # for moving costs, beside a share of what the proof took
+CHEAP_SECONDS_OF_LINKS = 3.0  # for moving costs, unless the run has given that as much already
 
 
 def certify_if_cheap(run: Run, elapsed: float) -> None:
@@ -31,11 +31,11 @@ def certify_if_cheap(run: Run, elapsed: float) -> None:
     first = run.findings
     if not first.closed or not first.value or _is_certified(first):
         return
-    if not any(bound.applies_to(run.problem) for bound in MOVED_COSTS):
+    seconds_so_far = sum(turn.seconds for turn in run.turns if turn.component == MOVED_COSTS.name)
+    if seconds_so_far >= CHEAP_SECONDS_OF_LINKS or not MOVED_COSTS.applies_to(run.problem):
         return
     second = with_plan(first)
-    seconds = CHEAP_SECONDS_OF_LINKS + CHEAP_SHARE * elapsed
-    prove_bounds(after_the_proof(run, second).part(seconds=seconds), MOVED_COSTS)
+    MOVED_COSTS.prove(after_the_proof(run, second).part(seconds=CHEAP_SECONDS_OF_LINKS))
     _take_certificate(first, second)
 
 
@@ -54,7 +54,7 @@ def certify_proof(run: Run) -> None:
         seconds = min(BRIEF_SECONDS, follow_up.seconds_left() / 10)
     else:
         seconds = follow_up.seconds_left() * BOUNDS_SHARE
-    prove_bounds(follow_up.part(seconds=seconds), [*QUICK, *SUBGRAPHS, *MOVED_COSTS, *LINEAR, *SEMIDEFINITE])
+    prove_bounds(follow_up.part(seconds=seconds), [*QUICK, *SUBGRAPHS, *LINEAR, *SEMIDEFINITE, MOVED_COSTS])
     if not second.closed and not clausal_proof and not SAT.refusal(run.problem):
         SAT.run(follow_up, SAT.options())
         clausal_proof = _unchecked_certificate(second)

@@ -182,9 +182,7 @@ SEMIDEFINITE = [
     BoundMethod("semidefinite bound", _COSTS, _semidefinite, 1, _has_short_reach, megabytes=dense_sizes.megabytes),
 ]
 # A linear program over the tables of radio links, by its dual.
-MOVED_COSTS = [
-    BoundMethod("moved costs", _COSTS, _moved_costs, 1, moved_limits.suits, megabytes=moved_limits.megabytes)
-]
+MOVED_COSTS = BoundMethod("moved costs", _COSTS, _moved_costs, 1, moved_limits.suits, megabytes=moved_limits.megabytes)
 # An exact solve over the sets of cells that can fill a channel.
 COVERING = [
     BoundMethod(
@@ -202,7 +200,7 @@ SEARCHED = [
     BoundMethod("sum of parts", _COSTS, _isolated("freqbench.models.bounds.sum_of_parts:prove"), 1),
     BoundMethod(fewest_changes.PROOF, _under("changes"), fewest_changes.prove, 1),
 ]
-EVERY_BOUND = [*SITES, *QUICK, *SUBGRAPHS, *LINEAR, *SEMIDEFINITE, *MOVED_COSTS, *COVERING, *SEARCHED]
+EVERY_BOUND = [*SITES, *QUICK, *SUBGRAPHS, *LINEAR, *SEMIDEFINITE, MOVED_COSTS, *COVERING, *SEARCHED]
 BOUNDS_BY_NAME = {bound.name: bound for bound in EVERY_BOUND}
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from freqbench.instances.runtime.method import Method, Run
 from freqbench.models import memory
-from freqbench.models.bounds.registry import BOUNDS_BY_NAME
+from freqbench.models.bounds.registry import BOUNDS_BY_NAME, MOVED_COSTS
 from freqbench.models.bounds.semidefinite.sizes import LARGEST_PART
 from freqbench.models.brute import BRUTE, has_few_plans
 from freqbench.models.channelwise.method import CHANNELWISE, search_channelwise
@@ -160,14 +160,14 @@ def _dense_semidefinite_weight(run: Run) -> float:
 def _sum_of_parts_weight(run: Run) -> float:
     if run.findings.plan is None:  # the parts grow around what a plan pays
         return NO_USE
-    has_no_better_bound = suits.has_wide_costs(run) and not suits.takes(BOUNDS_BY_NAME["moved costs"], run.problem)
+    has_no_better_bound = suits.has_wide_costs(run) and not suits.takes(MOVED_COSTS, run.problem)
     return STRONG if has_no_better_bound else MINOR
 
 
 def _moved_costs_weight(run: Run) -> float:
     if run.findings.plan is None:  # its value is the scale of the costs that matter
         return NO_USE
-    return STRONG if suits.has_wide_costs(run) else MINOR
+    return LEADING if suits.has_wide_costs(run) else MINOR
 
 
 FROM_TODAY = Component(

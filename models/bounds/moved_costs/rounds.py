@@ -1,9 +1,10 @@
-"""Rounds of ascent. Each cools once and ends with a certificate. The first has no triples, and each later one more."""
+"""Rounds of ascent. Each cools once, and gives a certificate and a plan. Each has more triples, and the first none."""
 
 from contextlib import suppress
 from typing import NamedTuple
 
 from freqbench.instances.checking.certificates import PastLimit
+from freqbench.instances.checking.plans import check_briefly
 from freqbench.instances.clock import CLOCK
 from freqbench.instances.derived.projections.cost_network import cost_network
 from freqbench.instances.runtime.findings import Findings
@@ -13,6 +14,7 @@ from freqbench.models.bounds.certification import checked_in_time
 from .certificate import certificate_of
 from .dual import Dual
 from .limits import MOST_TRIPLE_ENTRIES, padded
+from .rounding import rounded_plan
 from .triples import TripleChoice
 
 
@@ -97,6 +99,14 @@ class _Ascent:
                 dual.add_triples(self.choice.best(new_triples // BATCHES, temperature))
                 batches += 1
         self._certify(temperature)
+        if not run.interrupted():
+            self._offer_plan()
+
+    def _offer_plan(self) -> None:
+        plan = rounded_plan(self.dual)
+        verdict = check_briefly(self.run.problem, plan)
+        if verdict.valid:
+            self.run.findings.offer(plan, verdict)
 
     def _certify(self, temperature: float) -> None:
         began = CLOCK.now()

@@ -59,7 +59,7 @@ def test_on_a_tree_pairs_alone_prove_the_optimum_with_move_costs_and_fixed_links
     cells = [Cell("A", current=(1,), fixed=True), Cell("B", current=(1,), move_cost=5), Cell("C", allowed=(2, 3))]
     soft = [("A", "B", 2, 9), ("B", "C", 2, 3)]
     problem = Problem(cells, objective="interference", channels=3, soft_separations=soft)
-    findings = proved(problem, truth(problem).plan)
+    findings = proved(problem, {"A": [1], "B": [1], "C": [2]})  # which costs 12, so the best plan is its own
     assert (findings.bound, findings.value, findings.assurance) == (8, 8, "certificate")
 
 
