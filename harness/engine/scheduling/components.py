@@ -57,9 +57,7 @@ def searches(workers: int) -> list[Component]:
 
 def _search_weight(run: Run) -> float:
     """The weight of a search that should keep a worker. On a large network under costs, two bounds vie with it."""
-    if not suits.is_out_of_reach(run):
-        return STRONG
-    return LEADING if suits.has_wide_costs(run) else 2 * LEADING
+    return 2 * LEADING if suits.is_out_of_reach(run) else STRONG
 
 
 def _megabytes_of_search(run: Run) -> float:

@@ -35,7 +35,7 @@ FIRST_TRIPLES = 120  # those of a round double
 MOST_TRIPLES = 20_000
 BATCHES = 8  # in which a round's triples come, all in its first half
 LEAST_GAIN = 0.005  # of the gap. A round that gains less is the last
-RESCALE = 4  # a plan so many times better than the ceiling calls for new tables
+RESCALE = 16  # a plan so many times better than the ceiling calls for new tables
 CHECKING_SHARE = 0.15  # of the time that a round has, kept for its certificate
 
 
@@ -63,14 +63,14 @@ class _Ascent:
         room = min(MOST_TRIPLES, MOST_TRIPLE_ENTRIES // (3 * width**2))
         self._round(OF_PAIRS, 0)
         wanted = FIRST_TRIPLES
-        while not self._is_outdated():
+        has_gained = True
+        while has_gained and not self._is_outdated() and not self.run.interrupted():
             earlier_bound = self.bound
             self._round(WITH_TRIPLES, min(wanted, room - len(self.dual.triples)))
             wanted *= 2
             gap = self._value() - earlier_bound
-            if self.run.interrupted() or self.bound - earlier_bound <= LEAST_GAIN * gap:
-                return True
-        return False
+            has_gained = self.bound - earlier_bound > LEAST_GAIN * gap
+        return not self._is_outdated()
 
     def _value(self) -> float:
         return self.run.findings.value or 0.0

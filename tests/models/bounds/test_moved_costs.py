@@ -63,7 +63,8 @@ def test_on_a_tree_pairs_alone_prove_the_optimum_with_move_costs_and_fixed_links
     assert (findings.bound, findings.value, findings.assurance) == (8, 8, "certificate")
 
 
-def test_a_far_better_plan_makes_it_start_again(monkeypatch):
+@pytest.mark.parametrize("sweeps", [0, rounds.OF_PAIRS.sweeps + 20], ids=["among pairs", "among triples"])
+def test_a_far_better_plan_makes_it_start_again(sweeps, monkeypatch):
     problem = links(0)
     run = new_run(problem)
     run.findings.offer({cell.id: [2 if cell.id[0] == "a" else 22] for cell in problem.cells})
@@ -74,8 +75,15 @@ def test_a_far_better_plan_makes_it_start_again(monkeypatch):
         def __init__(self, network, ceiling):
             super().__init__(network, ceiling)
             ceilings.append(ceiling)
-            run.findings.offer(best.plan)
+            self.sweeps = 0
 
+        def sweep(self, temperature, momentum):
+            super().sweep(temperature, momentum)
+            self.sweeps += 1
+            if self.sweeps > sweeps:
+                run.findings.offer(best.plan)
+
+    monkeypatch.setattr(rounds._Ascent, "_offer_plan", lambda self: None)
     monkeypatch.setattr(rounds, "Dual", Watched)
     rounds.prove(run)
     assert len(ceilings) == 2 and 0 < run.findings.bound <= ceilings[1] == best.value
