@@ -16,7 +16,7 @@ from freqbench.instances.derived.projections.cost_network import cost_network
 from freqbench.instances.problem.fields import has_bcch
 from freqbench.instances.problem.relations import RELATIONS
 from freqbench.models.bounds.moved_costs.certificate import certificate_of
-from freqbench.models.bounds.moved_costs.dual import Dual
+from freqbench.models.bounds.moved_costs.dual import MovedTables
 from freqbench.models.bounds.moved_costs.triples import TripleChoice
 from freqbench.models.bounds.semidefinite.certificate import packed
 from freqbench.models.channelwise.method import CHANNELWISE, search_channelwise
@@ -78,7 +78,7 @@ def hints_of_channelwise(problem, plan):
 
 def moved_costs(problem, value, seed=0):
     """The certificate of a short ascent with all triples that promise anything."""
-    dual = Dual(cost_network(problem), value)
+    dual = MovedTables(cost_network(problem), value)
     choice = TripleChoice(dual, seed)
     for sweep in range(60):
         temperature = 0.1 * 0.85**sweep

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from freqbench.instances.checking.certificates import PastLimit
+from freqbench.instances.checking.certificates import TooMuchToCheck
 from freqbench.instances.errors import Contradiction
 from freqbench.instances.runtime.findings import Findings
 from freqbench.instances.runtime.method import Run
@@ -58,7 +58,7 @@ def _check(run: Run, hints: dict[str, Any], seconds: float) -> None:
     second = with_plan(first)
     try:
         steps = checked_in_time(after_the_proof(run, second).part(seconds=seconds), hints)
-    except PastLimit:
+    except TooMuchToCheck:
         return
     if second.closed:
         hints["steps"] = steps

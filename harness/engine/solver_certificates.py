@@ -6,7 +6,7 @@ a bound is small and quick to check, so it is tried first. A clausal proof is th
 
 import logging
 
-from freqbench.instances.checking.certificates import PastLimit, Refused
+from freqbench.instances.checking.certificates import Refused, TooMuchToCheck
 from freqbench.instances.errors import Contradiction
 from freqbench.instances.runtime.findings import Findings
 from freqbench.instances.runtime.method import Run
@@ -87,7 +87,7 @@ def _check(run: Run, certificate: dict[str, object]) -> None:
 
     try:
         certify(run, certificate)
-    except PastLimit:
+    except TooMuchToCheck:
         pass
     except Refused as refusal:
         raise Contradiction(f"{run.problem.name}: the checker refuses the solver's proof: {refusal}") from None

@@ -25,7 +25,7 @@ LONGEST_NAME = 60  # characters of an instance's name in that of a file
 Copying = Literal["all", "free", "none"]  # which instances a folder gets. `free` are those whose terms allow it
 
 
-class Evidence(Protocol):
+class FolderEvidence(Protocol):
     """The instances, plans and certificates behind a report."""
 
     def files(self, report: StudyResults, beside: Mapping[str, bytes], copy: Copying, source: bool) -> dict[str, bytes]:
@@ -75,7 +75,9 @@ def _stays_within(folder: Path, name: str) -> bool:
     return (folder / name).parent.resolve().is_relative_to(folder.resolve()) and Path(name).name != ".."
 
 
-def save_folder(report: StudyResults, path: PathLike, evidence: Evidence | None, copy: Copying, source: bool) -> None:
+def save_folder(
+    report: StudyResults, path: PathLike, evidence: FolderEvidence | None, copy: Copying, source: bool
+) -> None:
     files = _files(report)
     if evidence is not None:
         files |= evidence.files(report, files, copy, source)

@@ -56,7 +56,7 @@ class GapReport(StudyResults, Tabular):
     `environments` the versions and hardware.
     """
 
-    evidence: folder.Evidence | None = field(default=None, repr=False, compare=False)
+    evidence: folder.FolderEvidence | None = field(default=None, repr=False, compare=False)
 
     def save(self, path: PathLike, *, copy: str = "free", source: bool = False) -> None:
         """Write the report to a file or a folder.

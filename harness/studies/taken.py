@@ -97,9 +97,9 @@ def _take_plan(path: Path, findings: Findings) -> None:
 
 def _stated_bounds(claim: dict[str, Any], findings: Findings) -> list[Mapping[str, Any]]:
     """All bounds that a file states, the strongest first."""
-    own = claim | {"infeasible": True} if claim.get("status") == "infeasible" else claim
+    headline = claim | {"infeasible": True} if claim.get("status") == "infeasible" else claim
     entries = claim.get("bounds")
-    stated = [own, claim.get("certified_bound"), *(entries if isinstance(entries, list) else ())]
+    stated = [headline, claim.get("certified_bound"), *(entries if isinstance(entries, list) else ())]
     mappings = (entry for entry in stated if isinstance(entry, Mapping))
     bounds = [entry for entry in mappings if entry.get("infeasible") is True or is_number(entry.get("bound"))]
     return sorted(bounds, key=lambda bound: _strength(bound, findings), reverse=True)

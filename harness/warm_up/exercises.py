@@ -71,7 +71,7 @@ def _interference() -> None:
 
 
 def _radio_links() -> None:
-    from freqbench.models.bounds.moved_costs.dual import Dual
+    from freqbench.models.bounds.moved_costs.dual import MovedTables
     from freqbench.models.bounds.moved_costs.triples import TripleChoice
 
     cells = [Cell(name) for name in "ABCDEFGH"]
@@ -82,7 +82,7 @@ def _radio_links() -> None:
     soft = [(a.id, b.id, 20, 1) for a, b in combinations(cells, 2)]
     weighted = links.replace(objective="interference", soft_separations=soft)
     _search(weighted, "best")
-    dual = Dual(cost_network(weighted), ceiling=len(soft))
+    dual = MovedTables(cost_network(weighted), ceiling=len(soft))
     dual.sweep(temperature=1.0, momentum=0)
     TripleChoice(dual, seed=0).best(1, temperature=1.0)
 

@@ -27,7 +27,7 @@ VALUES += [10**12, 10**15, 10**17, 10**18, -(10**18), 2**63, 10**400, "optimal",
 PACKED = ("pairs", "to_variables", "triples", "to_triples")
 FAVOURED = ("certificate", "certified_bound", "instances")
 LENGTHS = ("-len_control=0", "-max_len=96")  # an edit deep in a file takes many bytes to name
-MOST_STEPS = 300_000  # of a search in plain Python
+MOST_STEPS = 20_000_000  # of a search in plain Python, with those of its set-up
 
 
 def edit(data, parent, key):
@@ -133,7 +133,7 @@ def main():
         from freqbench.instances.checking.certificates.channelwise import search
         from freqbench.instances.checking.certificates.moved_costs import sums  # noqa: F401
     channelwise.MOST_STEPS = MOST_STEPS
-    search.STEPS_AT_ONCE = MOST_STEPS // 10
+    search.STEPS_AT_ONCE = MOST_STEPS // 100
     logging.getLogger("freqbench").setLevel(logging.ERROR)
     warnings.simplefilter("error", RuntimeWarning)
     # The hash of a state is meant to overflow.

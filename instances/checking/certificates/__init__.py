@@ -30,10 +30,10 @@ from . import (
     sparse_semidefinite,
     unavoidable,
 )
-from .rules import PastLimit, Proof, Refused, StatedRules, UnknownRule, rules_of
+from .rules import Proof, Refused, StatedRules, TooMuchToCheck, UnknownRule, rules_of
 from .stated_costs import KNOWN_TO_EVERY_KIND
 
-__all__ = ["CERTIFIED_PROOFS", "PastLimit", "Proof", "Refused", "UnknownRule", "standard_files", "verify"]
+__all__ = ["CERTIFIED_PROOFS", "Proof", "Refused", "TooMuchToCheck", "UnknownRule", "standard_files", "verify"]
 
 HIGHEST_BOUND = 10**300  # a higher one is lowered to this, so that it is a float
 

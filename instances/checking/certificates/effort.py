@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from fractions import Fraction
 
-from .rules import PastLimit
+from .rules import TooMuchToCheck
 
 MOST_STEPS = 100_000_000  # of the loops whose length a certificate decides
 STEPS_OF_A_CALL = 2000  # what a call of NumPy, or a few of Python, count as in a `StepCount`
@@ -19,12 +19,12 @@ Membership = tuple[list[str], int, int]  # a group's cells by name, the place of
 
 def require_few_steps(steps: int, most: int = MOST_STEPS) -> None:
     if steps > most:
-        raise PastLimit(f"checking it would take {steps:,} steps; the limit is {most:,}")
+        raise TooMuchToCheck(f"checking it would take {steps:,} steps; the limit is {most:,}")
 
 
 def require_at_most(count: int, most: int, what: str) -> None:
     if count > most:
-        raise PastLimit(f"checking it would take over {most:,} {what}, which is the limit")
+        raise TooMuchToCheck(f"checking it would take over {most:,} {what}, which is the limit")
 
 
 _WATCHER = ContextVar[Callable[[int], None]]("watcher", default=lambda steps: None)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from itertools import combinations
 
-from .rules import PastLimit, Refused, StatedRules
+from .rules import Refused, StatedRules, TooMuchToCheck
 
 MOST_CELLS = 500
 MOST_STEPS = 30_000_000
@@ -12,7 +12,7 @@ MOST_STEPS = 30_000_000
 def neighbour_masks(rules: StatedRules, cells: Sequence[str]) -> list[int]:
     """A bit mask for each cell: the places of those with which it cannot share a channel."""
     if len(cells) > MOST_CELLS:
-        raise PastLimit(f"it weighs {len(cells)} cells; the limit is {MOST_CELLS}")
+        raise TooMuchToCheck(f"it weighs {len(cells)} cells; the limit is {MOST_CELLS}")
     neighbours = [0] * len(cells)
     for (i, a), (j, b) in combinations(enumerate(cells), 2):
         if rules.apart(a, b):

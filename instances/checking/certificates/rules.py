@@ -29,7 +29,7 @@ class UnknownRule(Refused):
     """The problem states a rule for which this kind of certificate has not been shown to hold."""
 
 
-class PastLimit(Refused):
+class TooMuchToCheck(Refused):
     """The certificate may hold, but checking it would take more time or memory than the checker allows."""
 
 

@@ -9,14 +9,14 @@ import numpy as np
 from freqbench.instances.checking.certificates.moved_costs.fields import LARGEST_NUMBER
 from freqbench.models.bounds.semidefinite.certificate import packed
 
-from .dual import Dual
+from .dual import MovedTables
 
 CEILING_DIGITS = 10
 LOWEST_EXPONENT = -300
 FINEST_STEP = 0.25  # against the temperature
 
 
-def certificate_of(dual: Dual, temperature: float) -> dict[str, Any]:
+def certificate_of(dual: MovedTables, temperature: float) -> dict[str, Any]:
     net = dual.network.net
     exponent = max(math.ceil(math.log10(dual.ceiling)) - CEILING_DIGITS, LOWEST_EXPONENT)
     scale = dual.ceiling / 10.0**exponent
@@ -48,12 +48,12 @@ def _rounded(numbers: np.ndarray, widest_step: np.ndarray | float) -> np.ndarray
     return (np.round(numbers / step) * step).astype(np.int64)
 
 
-def _value_count(dual: Dual, variable: int) -> int:
+def _value_count(dual: MovedTables, variable: int) -> int:
     network = dual.network
     return len(network.channels[network.kind[variable]])
 
 
-def _to_variables(dual: Dual, scale: float, finest: float) -> Iterator[np.ndarray]:
+def _to_variables(dual: MovedTables, scale: float, finest: float) -> Iterator[np.ndarray]:
     for variable, moved in zip(dual.state.variable.tolist(), dual.state.to_variables):
         values = dual.open_values[variable]
         numbers = np.zeros(_value_count(dual, variable), np.int64)
@@ -61,7 +61,7 @@ def _to_variables(dual: Dual, scale: float, finest: float) -> Iterator[np.ndarra
         yield numbers
 
 
-def _to_triples(dual: Dual, scale: float, finest: float) -> Iterator[np.ndarray]:
+def _to_triples(dual: MovedTables, scale: float, finest: float) -> Iterator[np.ndarray]:
     """What the last two sides of each triple get. An entry far above the least of its table is rounded coarsely."""
     state = dual.state
     slack = dual.slack()

@@ -11,7 +11,7 @@ from .limits import padded
 CLOSED = 1000.0  # the slack of an entry that stands for no open value
 
 
-class Dual:
+class MovedTables:
     """The tables in single precision, and in units of the `ceiling`. A pair's cost of more counts as 1.
 
     Attributes:

@@ -71,7 +71,7 @@ def _least_sums(
     out: np.ndarray,
     at: int,
 ) -> None:
-    """For each column, write to `out` the smoothed least of `row[r] + table[r, column]` over the rows.
+    """Write to `out`, for each column, the smoothed least of `row[r] + table[r, column]` over the rows.
 
     The table and the results are at the flat positions `start` and `at`.
     """
@@ -134,7 +134,7 @@ def sweep_variables(state: MovingCosts, temperature: float) -> None:
 def _through_third(
     state: MovingCosts, pairs: np.ndarray, tables: np.ndarray, places: Any, side: int, temperature: float, out: Any
 ) -> None:
-    """For each entry of one side of a triple, the smoothed least that the two other sides cost with it.
+    """Write to `out` the smoothed least that two sides of a triple cost with each entry of the third.
 
     `pairs` are those of the three sides, and `places` those of their tables. `side` is 0, 1 or 2.
     """

@@ -3,7 +3,7 @@
 from contextlib import suppress
 from typing import NamedTuple
 
-from freqbench.instances.checking.certificates import PastLimit
+from freqbench.instances.checking.certificates import TooMuchToCheck
 from freqbench.instances.checking.plans import check_briefly
 from freqbench.instances.clock import CLOCK
 from freqbench.instances.derived.projections.cost_network import cost_network
@@ -12,9 +12,9 @@ from freqbench.instances.runtime.method import Run
 from freqbench.models.bounds.certification import checked_in_time
 
 from .certificate import certificate_of
-from .dual import Dual
+from .dual import MovedTables
 from .limits import MOST_TRIPLE_ENTRIES, padded
-from .rounding import rounded_plan
+from .plans import rounded_plan
 from .triples import TripleChoice
 
 
@@ -41,18 +41,18 @@ CHECKING_SHARE = 0.15  # of the time that a round has, kept for its certificate
 
 def prove(run: Run) -> None:
     """Report ever better bounds. It needs a plan, whose value is the scale of the costs that matter."""
-    with suppress(PastLimit):  # as with hundreds of periods
+    with suppress(TooMuchToCheck):  # as with hundreds of periods
         while run.findings.value and not run.interrupted():
-            if _Ascent(run, run.findings.value).complete():
+            if _CostRounds(run, run.findings.value).complete():
                 return
 
 
-class _Ascent:
+class _CostRounds:
     """The rounds on the tables for one ceiling."""
 
     def __init__(self, run: Run, ceiling: float) -> None:
         self.run = run
-        self.dual = Dual(cost_network(run.problem), ceiling)
+        self.dual = MovedTables(cost_network(run.problem), ceiling)
         self.choice = TripleChoice(self.dual, run.seed)
         self.bound = 0.0
         self.checking_seconds = 0.0

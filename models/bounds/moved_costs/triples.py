@@ -5,7 +5,7 @@ import random
 import numpy as np
 
 from . import kernel
-from .dual import Dual
+from .dual import MovedTables
 
 SCORING_STEPS = 2 * 10**8  # for one choice, in triples times the cube of the values
 MOST_CANDIDATES = 5000
@@ -15,7 +15,7 @@ LOWEST_EXPONENT = -60  # of a likelihood
 class TripleChoice:
     """The triples of variables that are related two by two, each as the numbers of its three pairs."""
 
-    def __init__(self, dual: Dual, seed: int) -> None:
+    def __init__(self, dual: MovedTables, seed: int) -> None:
         self._dual = dual
         self._rng = random.Random(seed)
         self._pair_to: list[dict[int, int]] = [{} for _ in dual.state.sizes]  # by variable and later variable

@@ -5,7 +5,7 @@ import pytest
 from freqbench.harness import bound, sample, solve
 from freqbench.harness.engine import checked_searches
 from freqbench.instances import Contradiction, check_bound, check_result, read
-from freqbench.instances.checking.certificates import PastLimit
+from freqbench.instances.checking.certificates import TooMuchToCheck
 from freqbench.instances.runtime.evidence import Evidence
 from tests.forgeries import hints_of_channelwise
 from tests.support import cli, new_run
@@ -48,7 +48,7 @@ def closed_run(problem, plan, evidence=None):
 
 def test_past_the_checkers_limits_channelwise_still_confirms(monkeypatch):
     def refuse(*_):
-        raise PastLimit
+        raise TooMuchToCheck
 
     problem = read("RGG_10")
     run = closed_run(problem, solve(problem).plan)

@@ -11,7 +11,7 @@ from hypothesis import given
 
 from freqbench.harness import solve
 from freqbench.instances import Cell, Problem, check_result, from_graph, read
-from freqbench.instances.checking.certificates import PastLimit, Refused, verify
+from freqbench.instances.checking.certificates import Refused, TooMuchToCheck, verify
 from freqbench.instances.checking.certificates.effort import watched_by
 from tests.forgeries import arbitrary_hints, examine, problems_with_costs
 from tests.models.channelwise.test_channelwise import larger_problem
@@ -141,7 +141,7 @@ def complete(cells, channels):
     ],
 )
 def test_each_limit_is_named(problem, fields, why):
-    with pytest.raises(PastLimit, match=why):
+    with pytest.raises(TooMuchToCheck, match=why):
         verify(problem, hints([cell.id for cell in problem.cells], **fields))
 
 
@@ -184,8 +184,8 @@ def test_a_long_search_ends_at_its_limit_of_steps_or_when_its_watcher_raises(mon
         verify(problem, certificate)
     monkeypatch.setattr(f"{CHECKER}.FREE_STEPS", 0)
     assert verify(problem, certificate).bound == 1459.9753
-    with pytest.raises(PastLimit, match=f"over {5 * certificate['steps']:,} steps"):
+    with pytest.raises(TooMuchToCheck, match=f"over {5 * certificate['steps']:,} steps"):
         verify(problem.replace(channels=20), certificate)
     monkeypatch.setattr(f"{CHECKER}.MOST_STEPS", 10**5)
-    with pytest.raises(PastLimit, match="over 100,000 steps"):
+    with pytest.raises(TooMuchToCheck, match="over 100,000 steps"):
         verify(problem, certificate)

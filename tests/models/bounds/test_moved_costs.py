@@ -9,7 +9,7 @@ from hypothesis import given
 
 from freqbench.harness import bound, solve
 from freqbench.instances import Cell, Problem, check_bound, check_result, read
-from freqbench.instances.checking.certificates import PastLimit, Refused, verify
+from freqbench.instances.checking.certificates import Refused, TooMuchToCheck, verify
 from freqbench.instances.checking.certificates.packed_numbers import unpacked
 from freqbench.models.bounds.moved_costs import limits, rounds
 from freqbench.models.bounds.semidefinite.certificate import packed
@@ -71,7 +71,7 @@ def test_a_far_better_plan_makes_it_start_again(sweeps, monkeypatch):
     best = solve(problem, "cpsat", workers=1)
     ceilings = []
 
-    class Watched(rounds.Dual):
+    class Watched(rounds.MovedTables):
         def __init__(self, network, ceiling):
             super().__init__(network, ceiling)
             ceilings.append(ceiling)
@@ -83,8 +83,8 @@ def test_a_far_better_plan_makes_it_start_again(sweeps, monkeypatch):
             if self.sweeps > sweeps:
                 run.findings.offer(best.plan)
 
-    monkeypatch.setattr(rounds._Ascent, "_offer_plan", lambda self: None)
-    monkeypatch.setattr(rounds, "Dual", Watched)
+    monkeypatch.setattr(rounds._CostRounds, "_offer_plan", lambda self: None)
+    monkeypatch.setattr(rounds, "MovedTables", Watched)
     rounds.prove(run)
     assert len(ceilings) == 2 and 0 < run.findings.bound <= ceilings[1] == best.value
 
@@ -124,7 +124,7 @@ def test_it_ends_quietly_where_the_checker_would_take_too_long(monkeypatch):
 
 def test_the_checker_names_its_limits():
     problem = links(0, count=4)
-    with pytest.raises(PastLimit, match="256 channels"):
+    with pytest.raises(TooMuchToCheck, match="256 channels"):
         verify(problem.replace(channels=257), moved_costs(problem, 100))
 
 

@@ -39,7 +39,7 @@ class ClassList(NamedTuple):
         return int(np.diff(self.first).max())
 
     def combined(self, by_group: np.ndarray, operation: np.ufunc = np.add) -> np.ndarray:
-        """For each class, the sum of its groups' numbers, or their union as sets of bits."""
+        """The sum, for each class, of its groups' numbers, or their union as sets of bits."""
         numbers = np.zeros(len(self.masks), np.int64)
         is_filled = self.masks != 0
         numbers[is_filled] = operation.reduceat(by_group[self.members], self.first[:-1][is_filled])

@@ -6,7 +6,7 @@ from itertools import product
 import numpy as np
 
 from freqbench.instances.checking.certificates.effort import STEPS_OF_A_CALL, require_at_most
-from freqbench.instances.checking.certificates.rules import PastLimit, Refused, StatedRules
+from freqbench.instances.checking.certificates.rules import Refused, StatedRules, TooMuchToCheck
 from freqbench.instances.checking.certificates.whole_costs import (
     FIRST_PERIOD,
     STATION,
@@ -111,7 +111,9 @@ class PartCosts:
         if len(stated) != len(self.groups):
             raise Refused(f"{name}: it has {len(stated)} prices, and the part has {len(self.groups)} groups")
         if sum(map(abs, stated)) * len(self.channels) > MOST_PRICES:
-            raise PastLimit(f"{name}: their sizes times the channels add up past {MOST_PRICES:,}, which is the limit")
+            raise TooMuchToCheck(
+                f"{name}: their sizes times the channels add up past {MOST_PRICES:,}, which is the limit"
+            )
         return np.array(stated, np.int64)
 
     def between(self, channel: int, other: int) -> np.ndarray:

@@ -21,7 +21,7 @@ from .search_kernel import TallyTables
 STEPS_AT_ONCE = 20_000_000
 
 
-class _Tally(NamedTuple):
+class _TallyCodes(NamedTuple):
     weights: np.ndarray  # by group: what a channel for it takes off the code
     served: np.ndarray  # by code: the groups that are known to have no demand left
 
@@ -52,7 +52,7 @@ def tally_tables(
 
     tallies = [_tally_of_set(demand, groups) for groups in sets]
     if hints.tally_of_all:
-        tallies.insert(0, _Tally(np.ones_like(demand), np.zeros(demand.sum() + 1, np.int64)))
+        tallies.insert(0, _TallyCodes(np.ones_like(demand), np.zeros(demand.sum() + 1, np.int64)))
     taken = np.zeros((len(classes.masks), len(tallies)), np.int64)
     for column, tally in zip(taken.T, tallies):
         column[:] = classes.combined(tally.weights)
@@ -74,7 +74,7 @@ def tally_tables(
     return tables
 
 
-def _tally_of_set(demand: np.ndarray, groups: list[int]) -> _Tally:
+def _tally_of_set(demand: np.ndarray, groups: list[int]) -> _TallyCodes:
     weights = np.zeros_like(demand)
     weights[groups] = digit_weights(demand[groups])
     codes = np.arange(count_codes(demand[groups]))
@@ -82,4 +82,4 @@ def _tally_of_set(demand: np.ndarray, groups: list[int]) -> _Tally:
     for group in groups:
         left = codes // weights[group] % (demand[group] + 1)
         served[left == 0] |= 1 << group
-    return _Tally(weights, served)
+    return _TallyCodes(weights, served)

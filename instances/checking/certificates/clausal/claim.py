@@ -11,7 +11,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field, with_config
 
-from freqbench.instances.checking.certificates.rules import PastLimit, Refused, StatedRules
+from freqbench.instances.checking.certificates.rules import Refused, StatedRules, TooMuchToCheck
 from freqbench.instances.problem.cells import current_bcch, fixed_channels
 from freqbench.instances.problem.fields import has_bcch
 from freqbench.instances.problem.validation import CHECKED, MAX_CHANNEL, Name
@@ -152,4 +152,4 @@ def _require_provable(rules: StatedRules, certificate: Clausal) -> None:
 def require_size(count: int) -> None:
     """Refuse too many clauses, or too many of the variables or pairs that they are about."""
     if count > MOST_CLAUSES:
-        raise PastLimit(f"its formula is too large; the limit is {MOST_CLAUSES:,} clauses")
+        raise TooMuchToCheck(f"its formula is too large; the limit is {MOST_CLAUSES:,} clauses")

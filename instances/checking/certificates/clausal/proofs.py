@@ -9,7 +9,7 @@ from array import array
 import numpy as np
 
 from freqbench.instances.checking.certificates.packed_numbers import inflated
-from freqbench.instances.checking.certificates.rules import PastLimit, Refused
+from freqbench.instances.checking.certificates.rules import Refused, TooMuchToCheck
 
 from . import kernel
 from .claim import MOST_PROOF_BYTES
@@ -29,7 +29,7 @@ def steps_of(text: str) -> np.ndarray:
     if content is None:
         raise Refused("the proof is damaged or cut short")
     if len(content) > MOST_PROOF_BYTES:
-        raise PastLimit(f"the proof has over {MOST_PROOF_BYTES // 10**6} MB, which is the limit")
+        raise TooMuchToCheck(f"the proof has over {MOST_PROOF_BYTES // 10**6} MB, which is the limit")
     data = np.frombuffer(content, np.uint8)
     number_count = np.count_nonzero(data < MORE_BYTES)
     steps = np.zeros(number_count, np.uint32)
@@ -54,7 +54,7 @@ def require_refutation(literals: "array[int]", steps: np.ndarray, characters: in
     while outcome == UNDECIDED and state.counters[NEXT_STEP] < len(state.steps):
         outcome = kernel.check(state, STEPS_AT_ONCE)
     if outcome == TOO_SLOW:
-        raise PastLimit(f"the proof visits clauses over {most_visits:,} times, which is the limit for its length")
+        raise TooMuchToCheck(f"the proof visits clauses over {most_visits:,} times, which is the limit for its length")
     if outcome == FAILED:
         checked = steps[: state.counters[NEXT_STEP] - len(premises)]
         number = np.count_nonzero(checked == 0) + 1

@@ -20,7 +20,7 @@ from typing import Annotated
 
 from pydantic import Field, with_config
 
-from freqbench.instances.checking.certificates.rules import PastLimit, Proof, StatedRules, Whole
+from freqbench.instances.checking.certificates.rules import Proof, StatedRules, TooMuchToCheck, Whole
 from freqbench.instances.problem.validation import CHECKED, Name
 
 # These limits bound the checker's time and memory.
@@ -75,7 +75,7 @@ def semidefinite(rules: StatedRules, certificate: Semidefinite) -> Proof:
     groups = [rules.named(part.cells) for part in certificate.parts]
     cells = rules.named(cell for group in groups for cell in group)
     if len(cells) > MOST_CELLS:
-        raise PastLimit(f"it has {len(cells):,} cells; the limit is {MOST_CELLS:,}")
+        raise TooMuchToCheck(f"it has {len(cells):,} cells; the limit is {MOST_CELLS:,}")
     tables = ExactPairTables(rules, groups, certificate.periods, certificate.stations)
     bound = Fraction(0)
     cuts = 0

@@ -4,10 +4,10 @@ import numpy as np
 
 from freqbench.instances.problem import Plan
 
-from .dual import Dual
+from .dual import MovedTables
 
 
-def rounded_plan(dual: Dual) -> Plan:
+def rounded_plan(dual: MovedTables) -> Plan:
     """A plan, which may break a rule. The variable whose best value is the clearest goes first, each time."""
     state = dual.state
     is_open = np.arange(len(state.row)) < state.sizes[:, None]
