@@ -18,8 +18,8 @@ from freqbench.instances.errors import InputError
 from freqbench.instances.files import PathLike, naming
 from freqbench.instances.formats.bounds import read_claim
 from freqbench.instances.formats.plans import read_plan
-from freqbench.instances.runtime.evidence import Evidence
 from freqbench.instances.runtime.findings import Findings
+from freqbench.models.bounds.certification import record_proof
 
 from .design import Trial
 from .environment import environment
@@ -116,8 +116,4 @@ def _take_bound(bound: Mapping[str, Any], findings: Findings) -> None:
         certified_bound(problem, bound, lambda _: proof)
     except Refused as refusal:
         raise InputError(f"its certificate does not hold for {problem.name}: {refusal}") from None
-    evidence = Evidence(proof.words, bound["certificate"])
-    if proof.bound is None:
-        findings.refute(proof.method, evidence)
-    else:
-        findings.prove(proof.bound, proof.method, evidence)
+    record_proof(findings, proof, bound["certificate"])

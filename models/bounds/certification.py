@@ -3,9 +3,10 @@
 from contextlib import suppress
 from typing import Any
 
-from freqbench.instances.checking.certificates import UnknownRule, verify
+from freqbench.instances.checking.certificates import Proof, UnknownRule, verify
 from freqbench.instances.checking.certificates.effort import watched_by
 from freqbench.instances.runtime.evidence import Evidence
+from freqbench.instances.runtime.findings import Findings
 from freqbench.instances.runtime.method import Run
 
 
@@ -15,11 +16,16 @@ def certify(run: Run, certificate: dict[str, Any]) -> None:
         proof = verify(run.problem, certificate)
     except UnknownRule:
         return
+    record_proof(run.findings, proof, certificate)
+
+
+def record_proof(findings: Findings, proof: Proof, certificate: dict[str, Any]) -> None:
+    """Record the bound or the refutation that the checker has derived from this certificate."""
     evidence = Evidence(proof.words, certificate)
     if proof.bound is None:
-        run.findings.refute(proof.method, evidence)
+        findings.refute(proof.method, evidence)
     else:
-        run.findings.prove(proof.bound, proof.method, evidence)
+        findings.prove(proof.bound, proof.method, evidence)
 
 
 class _CheckStopped(Exception):
