@@ -17,6 +17,8 @@ def cell_breaches(problem: Problem, plan: Plan) -> Iterator[Breach]:
         held = plan[cell.id]
         yield from rules.demand_breaches(cell, held)
         yield from rules.channel_breaches(cell, held)
+        if cell.allowed_bcch is not None or cell.allowed_tch is not None:
+            yield from _pool_breaches(cell, held)
         if cell.fixed or cell.move_cost is not None:
             yield from rules.fixed_channel_breaches(cell, held)
 
@@ -104,6 +106,16 @@ class _CellRules:
             yield _loss_of(cell, bcch, " as its BCCH")
         elif first in with_a_fixed_role:
             yield _loss_of(cell, first, " as a TCH")
+
+
+def _pool_breaches(cell: Cell, held: list[int]) -> Iterator[Breach]:
+    """A breach for each channel that is not fixed, and not among those allowed in its role."""
+    roles = [("BCCH", held[:1], cell.allowed_bcch), ("TCH", held[1:], cell.allowed_tch)]
+    for role, channels, pool in roles:
+        if pool is None:
+            continue
+        for channel in sorted(set(channels).difference(pool, fixed_channels(cell))):
+            yield _use_of(cell, channel, "allowed channels", f" as a {role}, which is not allowed in that role")
 
 
 def _use_of(cell: Cell, channel: int, rule: str, ending: str) -> Breach:

@@ -3,25 +3,31 @@
 It is plain on purpose. It reads the problem as stated and shares no code with kernels or models.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
-from itertools import islice, product
+from collections.abc import Mapping, Sequence
+from itertools import islice
 from typing import Any
 
 from freqbench.instances.errors import InputError
 from freqbench.instances.problem import Plan, Problem, require_problem
 from freqbench.instances.problem.cells import Cell
-from freqbench.instances.problem.fields import objective_of, per_problem
+from freqbench.instances.problem.fields import objective_of, per_problem, seeks_fewest_changes
 from freqbench.instances.problem.stated_rules import relations_in_force
 from freqbench.instances.problem.validation import Channel, Name, validated
 
 from .cell_breaches import cell_breaches
+from .pair_breaches import breaches_of, pair_breaches
+from .retunes import tally
 from .scores import SCORES
-from .separations import CO_SITE, Clash, UnlistedClashes, clashes
+from .separations import Clash, clashes
 from .verdicts import Breach, Verdict
 
 MOST_LISTED_BRIEFLY = 1000
-# The relations that are checked here or scored in `scores.py`. No plan passes under any other.
-CHECKED_RELATIONS = ("separations", "interference", "soft_separations", "equalities", "handovers", "distance_costs")
+# The relations that are checked in `separations.py` or `pair_breaches.py`, or scored in `scores.py`.
+# No plan passes under any other.
+CHECKED_RELATIONS = (
+    *("separations", "interference", "soft_separations", "equalities", "handovers", "distance_costs"),
+    *("confusions", "modular_separations", "modular_costs", "max_distances"),
+)
 
 
 def as_plan(plan: Any) -> Plan:
@@ -69,9 +75,9 @@ def for_every_cell(problem: Problem, plan: Any) -> Plan:
 
 
 def _broken_rules(problem: Problem, plan: Plan, most_listed: int | None) -> tuple[Breach, ...]:
-    """The breaches of all hard rules. A new hard relation adds its own here."""
+    """The breaches of all hard rules."""
     _require_checked_relations(problem)
-    broken = (*cell_breaches(problem, plan), *_equality_breaches(problem, plan))
+    broken = (*cell_breaches(problem, plan), *pair_breaches(problem, plan))
     if not objective_of(problem).hard_separations:
         return broken
     too_close, _ = _close_channels(problem, plan, most_listed)
@@ -95,15 +101,9 @@ def _verdict(problem: Problem, plan: Mapping[str, Sequence[int]], most_listed: i
     if broken:
         return Verdict(None, broken, violated)
     value, details = SCORES[problem.objective](problem, held)
+    if seeks_fewest_changes(problem):
+        details = details | {"changes": tally(problem, held).changes}
     return Verdict(value + violations, (), violated, details)
-
-
-def _equality_breaches(problem: Problem, plan: Plan) -> Iterator[Breach]:
-    for a, b, distance in problem.equalities:
-        for f, g in product(plan[a], plan[b]):
-            if abs(f - g) != distance:
-                message = f"cell {a} on channel {f} and cell {b} on channel {g} must be exactly {distance} apart"
-                yield Breach("equality", (a, b), (f, g), message)
 
 
 def _close_channels(problem: Problem, plan: Plan, most_listed: int | None) -> tuple[tuple[Breach, ...], int]:
@@ -112,17 +112,6 @@ def _close_channels(problem: Problem, plan: Plan, most_listed: int | None) -> tu
     count = 0
     for clash in clashes(problem, plan):
         room = None if most_listed is None else most_listed - len(listed)
-        listed += islice(_breaches_of(clash), room)
+        listed += islice(breaches_of(problem, clash), room)
         count += len(clash.near) if isinstance(clash, Clash) else clash.pairs
     return tuple(listed), count
-
-
-def _breaches_of(clash: Clash | UnlistedClashes) -> Iterator[Breach]:
-    if isinstance(clash, UnlistedClashes):
-        message = f"at site {clash.site}, {clash.pairs:,} more pairs of channels must be {clash.distance} apart"
-        yield Breach(CO_SITE, (), (), message, clash.pairs)
-        return
-    a, b = clash.cells
-    for near in clash.near:
-        message = f"cell {a} on channel {clash.channel} and cell {b} on channel {near} must be {clash.distance} apart"
-        yield Breach(clash.rule, clash.cells, (clash.channel, near), message)

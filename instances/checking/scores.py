@@ -2,12 +2,13 @@
 
 import math
 from bisect import bisect_left
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from operator import mul
 from typing import Any
 
 from freqbench.instances.problem import Plan, Problem
+from freqbench.instances.problem.arfcns import as_stated, plan_by_frequency
 from freqbench.instances.problem.cells import Cell, current_bcch
 from freqbench.instances.problem.fields import has_bcch
 from freqbench.instances.problem.parameters import Parameters
@@ -68,6 +69,7 @@ def pair_interference(problem: Problem, plan: Plan) -> Iterator[InterferingPair]
     """Each two channels that interfere, as (from cell, its channel, to cell, its channel, damage by period)."""
     weights = problem.parameters.period_weights
     reach = problem.parameters.adjacent_distance
+    plan = plan_by_frequency(problem, plan)
     ascending = {cell: sorted(channels) for cell, channels in plan.items()}
     used = sorted(_used(plan))
     disturbed = {cell: _near_any(used, channels, reach) for cell, channels in ascending.items()}
@@ -78,11 +80,12 @@ def pair_interference(problem: Problem, plan: Plan) -> Iterator[InterferingPair]
             for g in closer_than(reach + 1, f, ascending[b]):
                 damages = co if f == g else adjacent
                 weighted = list(map(mul, damages, weights)) if weights else damages
-                yield a, f, b, g, weighted
+                yield a, as_stated(problem, f), b, as_stated(problem, g), weighted
 
 
 def soft_costs(problem: Problem, plan: Plan) -> Iterator[tuple[str, str, float]]:
-    """What each row of `soft_separations` and of `distance_costs` makes its two cells pay."""
+    """What each row of `soft_separations`, `distance_costs` and `modular_costs` makes its two cells pay."""
+    plan = plan_by_frequency(problem, plan)
     ascending = {cell: sorted(channels) for cell, channels in plan.items()}
     for a, b, distance, cost in problem.soft_separations:
         close_pairs = 0
@@ -95,6 +98,16 @@ def soft_costs(problem: Problem, plan: Plan) -> Iterator[tuple[str, str, float]]
             for g in closer_than(len(costs), f, ascending[b]):
                 paid += costs[abs(f - g)]
         yield a, b, paid
+    for a, b, modulus, cost in problem.modular_costs:
+        yield a, b, cost * count_equal_modulo(modulus, plan[a], plan[b])
+
+
+def count_equal_modulo(modulus: int, channels: list[int], others: list[int]) -> int:
+    """The pairs of one of `channels` and one of `others` that are equal modulo the modulus."""
+    if len(channels) == len(others) == 1:  # as with identities, of which there may be millions of rows
+        return int(channels[0] % modulus == others[0] % modulus)
+    by_residue = Counter(g % modulus for g in others)
+    return sum(by_residue[f % modulus] for f in channels)
 
 
 def move_costs(problem: Problem, plan: Plan) -> Iterator[tuple[str, float]]:
@@ -210,7 +223,7 @@ def _cir(parameters: Parameters, cell: Any, sharers: list[Any]) -> float:
 
 # Under `violations`, `check` adds the broken separations, at one each.
 SCORES: dict[str, Callable[[Problem, Plan], Score]] = {
-    "span": lambda problem, plan: (max(_used(plan), default=0), {}),
+    "span": lambda problem, plan: (max(_used(plan_by_frequency(problem, plan)), default=0), {}),
     "order": lambda problem, plan: (len(_used(plan)), {}),
     "violations": lambda problem, plan: (0, {}),
     "interference": _interference,

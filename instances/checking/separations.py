@@ -7,11 +7,13 @@ from itertools import combinations, product
 from typing import NamedTuple
 
 from freqbench.instances.problem import Plan, Problem
-from freqbench.instances.problem.fields import objective_of, per_problem
+from freqbench.instances.problem.arfcns import plan_by_frequency
+from freqbench.instances.problem.fields import has_bcch, objective_of, per_problem
 
 from .scores import closer_than, within
 
 CO_SITE = "co-site separation"
+CONFUSION = "confusion"
 # A site with 100 transceivers has fewer pairs than this, so only a far larger one has any that are only counted.
 MOST_LISTED_IN_A_SITE = 5000
 
@@ -24,13 +26,14 @@ def in_order(a: str, b: str) -> Pair:
 
 
 class SeparationRules:
-    """The largest separation asked of any two cells, apart from what a handover asks of their roles.
+    """The largest separation asked of any two cells, apart from what a handover or a confusion asks of their roles.
 
     Attributes:
+        bcchs_differ: The confusions, in a network with roles. In any other they are separations of 1.
         co_cell: By cell, in the cells' order.
         sites: The cells of each site, if there is a co-site separation.
-        within_sites: By site, its pairs that have a handover or a separation wider than the site's.
-        between_sites: The other pairs that have a handover or a separation.
+        within_sites: By site, its pairs that have a rule by role or a separation wider than the site's.
+        between_sites: The other pairs that have a rule by role or a separation.
     """
 
     def __init__(self, problem: Problem) -> None:
@@ -51,15 +54,23 @@ class SeparationRules:
         if not objective_of(problem).weighted:
             for a, b, distance, _ in problem.soft_separations:
                 self._ask(a, b, distance)
-        for a, b in problem.handovers:
+        self.bcchs_differ: set[Pair] = set()
+        by_role = list(problem.handovers)
+        for a, b in problem.confusions:
+            if has_bcch(problem):
+                self.bcchs_differ.add(in_order(a, b))
+                by_role.append((a, b))
+            else:
+                self._ask(a, b, 1, CONFUSION)
+        for a, b in by_role:
             table = self._table_of(a, b)
             table.setdefault(in_order(a, b), self.required(a, b))
 
-    def _ask(self, a: str, b: str, distance: int) -> None:
+    def _ask(self, a: str, b: str, distance: int, rule: str = "separation") -> None:
         if a == b:
             self.co_cell[a] = max(self.co_cell[a], distance)
         elif distance > self.required(a, b)[0]:
-            self._table_of(a, b)[in_order(a, b)] = (distance, "separation")
+            self._table_of(a, b)[in_order(a, b)] = (distance, rule)
 
     def _table_of(self, a: str, b: str) -> dict[Pair, Requirement]:
         site = self.site_of.get(a)
@@ -109,9 +120,12 @@ class UnlistedClashes(NamedTuple):
 
 
 def clashes(problem: Problem, plan: Plan) -> Iterator[Clash | UnlistedClashes]:
-    """Each pair of channels that is too close, once: those within cells, then within sites, then the others."""
+    """Each pair of channels that is too close, once: those within cells, then within sites, then the others.
+
+    The channels of a clash count as in `plan_by_frequency`.
+    """
     rules = separation_rules(problem)
-    finder = _ClashFinder(problem, plan)
+    finder = _ClashFinder(problem, plan_by_frequency(problem, plan))
     for cell in rules.co_cell:
         yield from finder.in_cell(cell)
     for site in rules.sites:
@@ -159,7 +173,8 @@ class _ClashFinder:
         a, b = pair
         forward = (a, b) in self.rules.handovers
         backward = (b, a) in self.rules.handovers
-        if not forward and not backward:
+        bcchs_differ = pair in self.rules.bcchs_differ
+        if not forward and not backward and not bcchs_differ:
             yield self.plan[a], self.ascending[b], requirement
             return
         roles_of_a = _bcch_and_tchs(self.plan[a])
@@ -170,6 +185,8 @@ class _ClashFinder:
             asked_backward = self.by_role[2 * j + i] if backward else 0
             asked = max(asked_forward, asked_backward)
             widest = (asked, "handover separation") if asked > requirement[0] else requirement
+            if bcchs_differ and i == j == 0 and not widest[0]:
+                widest = (1, CONFUSION)
             yield roles_of_a[i], roles_of_b[j], widest
 
     def in_site(self, site: str) -> Iterator[Clash | UnlistedClashes]:

@@ -2,7 +2,7 @@
 
 from freqbench.instances.pair_model.network import network
 from freqbench.instances.problem import Problem
-from freqbench.instances.problem.fields import objective_of
+from freqbench.instances.problem.fields import has_pools, objective_of
 from freqbench.instances.problem.stated_rules import relations_in_force
 
 
@@ -23,7 +23,7 @@ def beyond_a_matrix(problem: Problem) -> list[str]:
         has_blocked = any(offered.intersection(cell.blocked) for cell in cells)
     else:
         has_blocked = any(cell.blocked for cell in cells)
-    in_the_matrix = {"separations", "handovers"}  # but for handovers that differ by role
+    in_the_matrix = {"separations", "handovers", "confusions"}  # but for those that differ by role
     if objective.weighted:
         has_move_costs = any(cell.move_cost for cell in cells)
     else:
@@ -33,6 +33,8 @@ def beyond_a_matrix(problem: Problem) -> list[str]:
     is_present = {
         "blocked channels": has_blocked,
         "allowed channels": any(cell.allowed is not None for cell in cells),
+        "channels allowed by role": has_pools(problem),
+        "arfcn_wrap": problem.parameters.arfcn_wrap,
         "fixed channels": any(cell.fixed for cell in cells),
         "the list of channels in the spectrum": not is_plain(net.channels),
         "handovers": bool(net.roles),

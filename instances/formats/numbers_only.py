@@ -14,7 +14,7 @@ from freqbench.instances.pair_model.cell_rules import must_keep
 from freqbench.instances.pair_model.network import network
 from freqbench.instances.problem import Problem
 from freqbench.instances.problem.consistency import require_few_transceivers
-from freqbench.instances.problem.fields import has_bcch
+from freqbench.instances.problem.fields import has_bcch, has_pools
 from freqbench.instances.problem.objectives import OBJECTIVES
 from freqbench.instances.problem.stated_rules import relations_in_force
 from freqbench.instances.problem.validation import MAX_CELLS, MAX_CHANNEL, MAX_RELATIONS
@@ -50,6 +50,10 @@ def beyond_numbers(problem: Problem) -> list[str]:
         lost.append("adjacent_distance")
     if pays_for_moves and any(cell.no_bcch for cell in cells):
         lost.append("no_bcch")
+    if has_pools(problem):
+        lost.append("channels allowed by role")
+    if problem.parameters.arfcn_wrap:
+        lost.append("arfcn_wrap")
     for relation in relations_in_force(problem):
         if relation.key not in _HELD_RELATIONS:
             lost.append(relation.words)

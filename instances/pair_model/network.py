@@ -13,7 +13,8 @@ from .pair_rules import PairRules, pair_rules
 # All that the pair model reads, but for the relations in `PROFILES`. Methods decline a problem that states more.
 READ_BY_NETWORK = frozenset(
     {
-        *("separations", "interference", "equalities", "handovers"),
+        *("separations", "interference", "equalities", "handovers", "confusions"),
+        *("floor", "width", "fewest_changes", "channel_kind"),
         *("id", "demand", "site", "blocked", "allowed", "fixed", "current", "proposed", "move_cost", "no_bcch"),
         *("x", "y", "load", "users", "period_loads", "sector", "azimuth", "columns"),
         *("co_cell_separation", "co_site_separation", "handover_separation", "adjacent_distance"),

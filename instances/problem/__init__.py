@@ -43,6 +43,12 @@ class Problem(ProblemFields):
         handovers: Rows (from, to), which keep `handover_separation`.
         distance_costs: Rows (cell, cell, [cost at distance 0, at 1, ...]), which each pair of their channels pays
             under `interference` and `robust`. Past the end of the list nothing is paid.
+        confusions: Rows (cell, cell) of two neighbours of one cell. They share no channel or, in a network with roles,
+            no BCCH.
+        modular_separations: Rows (cell, cell, modulus), whose channels are never equal modulo it.
+        modular_costs: Rows (cell, cell, modulus, cost of each pair of channels that is equal modulo it), which is paid
+            under `interference` and `robust`.
+        max_distances: Rows (cell, cell, distance), whose channels are at most so far apart.
         name: What results and messages call it. It takes no part in equality.
 
     Raises:
@@ -62,6 +68,10 @@ class Problem(ProblemFields):
         equalities: Iterable[Sequence[Any]] = (),
         handovers: Iterable[Sequence[Any]] = (),
         distance_costs: Iterable[Sequence[Any]] = (),
+        confusions: Iterable[Sequence[Any]] = (),
+        modular_separations: Iterable[Sequence[Any]] = (),
+        modular_costs: Iterable[Sequence[Any]] = (),
+        max_distances: Iterable[Sequence[Any]] = (),
         name: str = "problem",
     ) -> None:
         if not isinstance(objective, str) or objective not in OBJECTIVES:
@@ -73,6 +83,10 @@ class Problem(ProblemFields):
             "equalities": equalities,
             "handovers": handovers,
             "distance_costs": distance_costs,
+            "confusions": confusions,
+            "modular_separations": modular_separations,
+            "modular_costs": modular_costs,
+            "max_distances": max_distances,
         }
         _require_at_most(cells, MAX_CELLS, "cells")
         for key, rows in relations.items():

@@ -5,7 +5,7 @@ from itertools import pairwise
 from unicodedata import normalize
 
 from .cells import Cell
-from .fields import ProblemFields, objective_of, usable_channels
+from .fields import ProblemFields, objective_of, seeks_fewest_changes, usable_channels
 
 _log = logging.getLogger("freqbench")
 
@@ -21,7 +21,7 @@ def warn_before_solving(problem: ProblemFields) -> None:
     `replan`, `check` and `plot` always have a use for the current plan, so reading says nothing of it.
     """
     warn_of_rules(problem, problem.name)
-    _warn(problem, problem.name, [_idle_current(problem), _idle_distance_costs(problem)])
+    _warn(problem, problem.name, [_idle_current(problem), _idle_costs(problem), _idle_tie_rule(problem)])
 
 
 def _warn(problem: ProblemFields, source: object, remarks: list[str | None]) -> None:
@@ -61,7 +61,7 @@ def _idle_sites(problem: ProblemFields) -> str | None:
     is_any_shared = len(set(site_of.values())) < len(site_of)
     if problem.parameters.co_site_separation or not is_any_shared:
         return None
-    for a, b, separation in problem.separations:
+    for a, b, separation in (*problem.separations, *problem.modular_separations):
         share_a_site = a in site_of and site_of[a] == site_of.get(b)
         if share_a_site and a != b and separation:
             return None
@@ -84,7 +84,7 @@ def _idle_adjacent_weights(problem: ProblemFields) -> str | None:
 
 
 def _idle_current(problem: ProblemFields) -> str | None:
-    if problem.objective == "changes":
+    if problem.objective == "changes" or seeks_fewest_changes(problem):
         return None
     idle = [cell.id for cell in problem.cells if cell.current and _may_move_for_free(problem, cell)]
     if not idle:
@@ -107,7 +107,19 @@ def _may_move_for_free(problem: ProblemFields, cell: Cell) -> bool:
     return not set(offered).difference(cell.blocked).issubset(cell.current or ())
 
 
-def _idle_distance_costs(problem: ProblemFields) -> str | None:
-    if not problem.distance_costs or objective_of(problem).weighted:
+def _idle_costs(problem: ProblemFields) -> str | None:
+    stated = [key for key in ("distance_costs", "modular_costs") if getattr(problem, key)]
+    if not stated or objective_of(problem).weighted:
         return None
-    return f"distance_costs have no effect under {problem.objective}; they are paid under interference and robust"
+    names = " and ".join(stated)
+    return f"{names} have no effect under {problem.objective}; they are paid under interference and robust"
+
+
+def _idle_tie_rule(problem: ProblemFields) -> str | None:
+    if not problem.parameters.fewest_changes or problem.objective == "changes":
+        return None
+    if not seeks_fewest_changes(problem):
+        return f"the parameter fewest_changes has no effect under {problem.objective}"
+    if not any(cell.current for cell in problem.cells):
+        return "the parameter fewest_changes has no effect, as no cell has current channels"
+    return None

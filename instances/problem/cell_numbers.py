@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from freqbench.instances.errors import InputError
 
-from .fields import ProblemFields, objective_of, per_problem
+from .fields import ProblemFields, has_bcch, objective_of, per_problem
 from .validation import MAX_RELATIONS
 
 if TYPE_CHECKING:
@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 # Real networks stay far below the sum of these. A lone site passes it with 153 cells.
 FEW_SITE_PAIRS = 10_000
 SITE_PAIRS_PER_CELL = 10
+BCCHS_DIFFER = (1, 0, 0, 0)  # as a handover's four separations
 
 TablesByRole = dict[tuple[int, int], list[list[int]]]
 
@@ -25,7 +26,8 @@ class MergedSeparations(NamedTuple):
     """The separations from all sources.
 
     `neighbours[a][b]` holds for every pair of channels of two different cells.
-    `by_role[a, b][i][j]` is a handover's, by whether each transceiver is its cell's first (0) or not (1); a < b.
+    `by_role[a, b][i][j]` is that of a handover or a confusion, by whether each transceiver is its cell's first (0) or
+    not (1); a < b.
     """
 
     number: dict[str, int]
@@ -57,7 +59,7 @@ def has_large_sites(problem: ProblemFields) -> bool:
 
 @per_problem
 def merged_separations(problem: ProblemFields) -> MergedSeparations:
-    """The largest separations from any source: stated, co-site, handover, and soft where those are hard.
+    """The largest separations from any source: stated, co-site, handover, confusion, and soft where those are hard.
 
     Raises:
         InputError: The pairs of cells that share a site are too many to list.
@@ -80,7 +82,7 @@ def _merged(problem: ProblemFields, sites: list[list[int]]) -> MergedSeparations
     number = {cell.id: index for index, cell in enumerate(problem.cells)}
     co_cell = [max(1, problem.parameters.co_cell_separation)] * len(number)
     neighbours: list[dict[int, int]] = [{} for _ in number]
-    by_role = _handover_separations(problem, number)
+    by_role = _separations_by_role(problem, number)
 
     def merge(rows: Iterable[tuple[str, str, int]]) -> None:
         for name_a, name_b, distance in rows:
@@ -92,6 +94,8 @@ def _merged(problem: ProblemFields, sites: list[list[int]]) -> MergedSeparations
                 neighbours[a][b] = neighbours[b][a] = distance
 
     merge(problem.separations)
+    if not has_bcch(problem):
+        merge((a, b, 1) for a, b in problem.confusions)
     for members in sites:
         _merge_site(neighbours, members, problem.parameters.co_site_separation)
     if not objective_of(problem).weighted:
@@ -115,13 +119,16 @@ def _merge_site(neighbours: list[dict[int, int]], members: list[int], distance: 
         del row[cell]
 
 
-def _handover_separations(problem: ProblemFields, number: dict[str, int]) -> TablesByRole:
-    """The handovers' separations by role. A cell with one transceiver has no TCH: its second role repeats its first."""
+def _separations_by_role(problem: ProblemFields, number: dict[str, int]) -> TablesByRole:
+    """Those of handovers and confusions. A cell with one transceiver has no TCH: its second role repeats its first."""
+    if not has_bcch(problem):
+        return {}
     count_is_free = objective_of(problem).least_channels is not None
     has_tch = [cell.demand > 1 or count_is_free for cell in problem.cells]
-    by_roles = problem.parameters.handover_separation
+    rows = [(*pair, problem.parameters.handover_separation) for pair in problem.handovers]
+    rows += [(*pair, BCCHS_DIFFER) for pair in problem.confusions]
     tables: TablesByRole = {}
-    for source, target in problem.handovers:
+    for source, target, by_roles in rows:
         a, b = sorted((number[source], number[target]))
         table = tables.setdefault((a, b), [[0, 0], [0, 0]])
         for i, j in product((0, 1), repeat=2):

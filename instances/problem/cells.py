@@ -10,6 +10,9 @@ from pydantic import AfterValidator, BeforeValidator, Field, TypeAdapter, with_c
 
 from .validation import CHECKED, Amount, Channel, Demand, Name, PerPeriod, Real
 
+# The fields of a cell that list channels. `fixed` may also be a flag.
+CHANNEL_LISTS = ("blocked", "current", "proposed", "allowed", "allowed_bcch", "allowed_tch", "fixed")
+
 
 def _distinct(channels: tuple[int, ...]) -> tuple[int, ...]:
     if len(set(channels)) < len(channels):
@@ -76,6 +79,10 @@ class Cell:
         fixed: True if it must keep all of `current`, or those of them that it must keep. They keep their roles too,
             and need not be on offer.
         no_bcch: True if it has no BCCH today, so that all of `current` are TCHs.
+        allowed_bcch: The only channels that its BCCH may use, in a network with roles. `allowed` holds too.
+        allowed_tch: The same for its TCHs.
+        floor: The floor or map on which `x` and `y` count. Plots use it.
+        width: The MHz that a Wi-Fi radio occupies around its channel. Workbooks and plots use it.
         columns: The user's own columns, `{heading: text or number}`. They are carried into workbooks, and take no part
             in equality.
     """
@@ -98,6 +105,10 @@ class Cell:
     allowed: Channels | None = None
     fixed: Annotated[Any, AfterValidator(_flag_or_channels)] | None = None
     no_bcch: Flag | None = None
+    allowed_bcch: Channels | None = None
+    allowed_tch: Channels | None = None
+    floor: Name | None = None
+    width: Annotated[Channel, Field(ge=1)] | None = None
     columns: OwnColumns | None = dataclasses.field(default=None, compare=False)
 
     def __post_init__(self) -> None:

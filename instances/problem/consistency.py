@@ -5,11 +5,14 @@ from typing import Any
 
 from freqbench.instances.errors import InputError, suggest
 
-from .cells import Cell, fixed_channels
-from .fields import ProblemFields, needed_when_fixed
+from .arfcns import ARFCNS
+from .cells import CHANNEL_LISTS, Cell, fixed_channels
+from .fields import ProblemFields, has_bcch, needed_when_fixed
 from .objectives import OBJECTIVES
 from .relations import RELATIONS
 from .validation import MAX_CELLS, MAX_TRANSCEIVERS
+
+_POOLS = ("allowed_bcch", "allowed_tch")
 
 
 def check_consistency(problem: ProblemFields) -> None:
@@ -19,6 +22,8 @@ def check_consistency(problem: ProblemFields) -> None:
     _check_periods(problem)
     _check_transceiver_rules(problem)
     _check_objective(problem)
+    if problem.parameters.arfcn_wrap:
+        _check_arfcns(problem)
 
 
 def _check_references(problem: ProblemFields) -> None:
@@ -98,9 +103,12 @@ def _fault_of_cell(problem: ProblemFields, cell: Cell) -> str | None:
     if cell.fixed and cell.current is None:
         return "'fixed' needs 'current', the channels to stay on"
     if problem.channels is None:
-        for name in ("move_cost", "fixed", "allowed"):
+        for name in ("move_cost", "fixed", "allowed", *_POOLS):
             if getattr(cell, name) is not None:
                 return f"{name!r} needs a set of channels; give --channels N"
+    for name in _POOLS:
+        if getattr(cell, name) is not None and not has_bcch(problem):
+            return f"{name!r} needs roles, which parameters.handover_separation gives, as in [1, 1, 1, 1]"
     return _fault_of_fixed_channels(problem, cell)
 
 
@@ -132,6 +140,23 @@ def _check_objective(problem: ProblemFields) -> None:
         raise InputError("the objective 'changes' needs a current plan, and no cell has 'current'")
     if problem.objective == "reward":
         _check_spacing(problem)
+
+
+def _check_arfcns(problem: ProblemFields) -> None:
+    """Refuse what has no meaning if the order of the numbers is not that of the frequencies."""
+    place = "parameters.arfcn_wrap"
+    if problem.channels is None:
+        raise InputError(f"{place}: it needs a set of channels; give --channels")
+    if problem.modular_separations or problem.modular_costs:
+        raise InputError(f"{place}: it is for frequencies, and rules with a modulus are for identities")
+    highest = problem.channels[-1]
+    for cell in problem.cells:
+        for name in CHANNEL_LISTS:
+            channels = getattr(cell, name)
+            if isinstance(channels, tuple):
+                highest = max((highest, *channels))
+    if highest >= ARFCNS:
+        raise InputError(f"{place}: ARFCNs end at {ARFCNS - 1}, but the problem has the channel {highest}")
 
 
 def _check_spacing(problem: ProblemFields) -> None:

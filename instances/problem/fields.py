@@ -25,6 +25,10 @@ class ProblemFields:
     equalities: tuple[tuple[str, str, int], ...]
     handovers: tuple[tuple[str, str], ...]
     distance_costs: tuple[tuple[str, str, Costs], ...]
+    confusions: tuple[tuple[str, str], ...]
+    modular_separations: tuple[tuple[str, str, int], ...]
+    modular_costs: tuple[tuple[str, str, int, float], ...]
+    max_distances: tuple[tuple[str, str, int], ...]
     name: str = dataclasses.field(compare=False)
 
 
@@ -45,6 +49,23 @@ def objective_of(problem: ProblemFields) -> Objective:
 def has_bcch(problem: ProblemFields) -> bool:
     """Whether a cell's first channel is its BCCH. It goes by the parameter, which a part of the network has too."""
     return any(problem.parameters.handover_separation)
+
+
+def has_pools(problem: ProblemFields) -> bool:
+    """Whether some cell's channels are allowed by role."""
+    return any(cell.allowed_bcch is not None or cell.allowed_tch is not None for cell in problem.cells)
+
+
+def seeks_fewest_changes(problem: ProblemFields) -> bool:
+    """Whether the plan with fewer changes is the better of two that have the same value."""
+    has_demands = OBJECTIVES[problem.objective].least_channels is None
+    return problem.parameters.fewest_changes and has_demands and problem.objective != "changes"
+
+
+def channel_word(problem: ProblemFields) -> str:
+    """What messages call one of the problem's channels."""
+    kind = problem.parameters.channel_kind
+    return kind.upper() if kind in ("pci", "rsi") else "channel"
 
 
 def needed_when_fixed(problem: ProblemFields, cell: Cell) -> int:

@@ -1,7 +1,7 @@
 """The settings that hold for a whole network."""
 
 from dataclasses import dataclass
-from typing import Annotated
+from typing import Annotated, Literal
 
 from pydantic import Field, with_config
 
@@ -30,6 +30,9 @@ class Parameters:
         cir_cap_db: The highest carrier-to-interference ratio, which a block has where no other cell shares it.
         adjacent_distance: Two different channels are adjacent if they are at most this far apart.
         estimated_from: What the interference was estimated from, if it was not measured. Results repeat it.
+        fewest_changes: Whether, of two plans with the same value, the one with fewer changes to `current` is better.
+        arfcn_wrap: Whether the channels 0 to 124 follow on 1023, as GSM's do. Distances then count from 1024 to 1148.
+        channel_kind: `pci`, `rsi` or `wifi`. It is no rule, and chooses the words of messages, workbooks and plots.
     """
 
     co_cell_separation: Distance = 1
@@ -47,3 +50,6 @@ class Parameters:
     cir_cap_db: Annotated[Real, Field(ge=-100, le=200)] = 20.0
     adjacent_distance: Annotated[Distance, Field(ge=1)] = 1
     estimated_from: Name | None = None
+    fewest_changes: Annotated[bool, Field(strict=True)] = False
+    arfcn_wrap: Annotated[bool, Field(strict=True)] = False
+    channel_kind: Literal["pci", "rsi", "wifi"] | None = None

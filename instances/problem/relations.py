@@ -13,7 +13,18 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
-from .validation import MAX_CHANNEL, Amount, Distance, Name, PerPeriod, PlainAmount, PlainDistance, PlainName
+from .validation import (
+    MAX_CHANNEL,
+    Amount,
+    Distance,
+    Modulus,
+    Name,
+    PerPeriod,
+    PlainAmount,
+    PlainDistance,
+    PlainModulus,
+    PlainName,
+)
 
 MAX_COSTS_BY_DISTANCE = MAX_CHANNEL + 1  # no two channels lie further apart
 
@@ -22,6 +33,7 @@ class Holds(Enum):
     """What a column of a relation holds."""
 
     DISTANCE = auto()
+    MODULUS = auto()
     COST = auto()
     COST_BY_PERIOD = auto()
     COST_BY_DISTANCE = auto()
@@ -39,12 +51,14 @@ def _is_like_a_list(value: Any) -> bool:
 
 _TYPES: dict[Holds, Any] = {
     Holds.DISTANCE: Distance,
+    Holds.MODULUS: Modulus,
     Holds.COST: Amount,
     Holds.COST_BY_PERIOD: PerPeriod,
     Holds.COST_BY_DISTANCE: Annotated[tuple[Amount, ...], AfterValidator(_has_a_fitting_length)],
 }
 _PLAIN_TYPES: dict[Holds, Any] = {
     Holds.DISTANCE: PlainDistance,
+    Holds.MODULUS: PlainModulus,
     Holds.COST: PlainAmount,
     Holds.COST_BY_PERIOD: tuple[PlainAmount, ...],
     Holds.COST_BY_DISTANCE: Annotated[tuple[PlainAmount, ...], Field(min_length=1, max_length=MAX_COSTS_BY_DISTANCE)],
@@ -98,7 +112,7 @@ class Relation:
 
     @property
     def has_costs(self) -> bool:
-        return any(column.holds is not Holds.DISTANCE for column in self.columns)
+        return any(column.holds not in (Holds.DISTANCE, Holds.MODULUS) for column in self.columns)
 
     def costs_in(self, rows: Sequence[tuple[Any, ...]]) -> Iterator[float]:
         """Every cost that these rows of it state."""
@@ -160,5 +174,13 @@ RELATIONS = {
             (RelationColumn("costs", Holds.COST_BY_DISTANCE, "[cost at distance 0, at 1, ...]"),),
             only_under_costs=True,
         ),
+        Relation("confusions", not_under=("reward",)),
+        Relation("modular_separations", (RelationColumn("modulus", Holds.MODULUS),), needs_channels=True),
+        Relation(
+            "modular_costs",
+            (RelationColumn("modulus", Holds.MODULUS), RelationColumn("cost", Holds.COST)),
+            only_under_costs=True,
+        ),
+        Relation("max_distances", (RelationColumn("distance", Holds.DISTANCE),), needs_channels=True),
     ]
 }

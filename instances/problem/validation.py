@@ -51,6 +51,7 @@ Channel = Annotated[int, Field(ge=0, le=MAX_CHANNEL), BeforeValidator(_number)]
 Amount = Annotated[float, Field(ge=0, le=float(MAX_AMOUNT)), BeforeValidator(_number)]
 Positive = Annotated[float, Field(ge=1e-9, le=1e12), BeforeValidator(_number)]
 Distance = Channel
+Modulus = Annotated[int, Field(ge=1, le=MAX_CHANNEL), BeforeValidator(_number)]
 Demand = Annotated[int, Field(ge=0, le=MAX_DEMAND), BeforeValidator(_number)]
 PerPeriod = Annotated[tuple[Amount, ...], BeforeValidator(_one_or_more)]
 
@@ -58,6 +59,7 @@ PerPeriod = Annotated[tuple[Amount, ...], BeforeValidator(_one_or_more)]
 PlainName = Annotated[str, Field(strict=True, min_length=1)]
 PlainAmount = Annotated[float, Field(strict=True, ge=0, le=float(MAX_AMOUNT))]
 PlainDistance = Annotated[int, Field(strict=True, ge=0, le=MAX_CHANNEL)]
+PlainModulus = Annotated[int, Field(strict=True, ge=1, le=MAX_CHANNEL)]
 
 _SHAPES = {
     "tuple_type": "should be a list",
@@ -67,6 +69,7 @@ _SHAPES = {
     "int_parsing": "should be a whole number",
     "float_parsing": "should be a number",
     "bool_parsing": "should be true or false",
+    "bool_type": "should be true or false",
 }
 
 

@@ -12,6 +12,8 @@ from freqbench.instances.problem import Problem
 KNOWN_TO_EVERY_KIND = frozenset(
     {
         *("separations", "interference", "soft_separations", "distance_costs", "equalities", "handovers"),
+        *("confusions", "modular_separations", "modular_costs", "max_distances"),
+        *("allowed_bcch", "allowed_tch", "floor", "width", "fewest_changes", "channel_kind"),
         *("id", "demand", "site", "blocked", "allowed", "fixed", "current", "proposed", "move_cost", "no_bcch"),
         *("x", "y", "load", "users", "period_loads", "sector", "azimuth", "columns"),
         *("co_cell_separation", "co_site_separation", "handover_separation", "adjacent_distance"),

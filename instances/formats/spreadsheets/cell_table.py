@@ -7,14 +7,14 @@ from typing import Any
 
 from freqbench.instances.problem import Problem
 from freqbench.instances.problem.cautions import name_key
-from freqbench.instances.problem.cells import Cell
+from freqbench.instances.problem.cells import CHANNEL_LISTS, Cell
 from freqbench.instances.problem.consistency import require_few_transceivers
 from freqbench.instances.problem.validation import MAX_CELLS, MAX_DEMAND
 
 from .delimited_text import column_of
 from .fields import as_stored, flag_in, is_total, key_of
 from .sheets import Sheet, SheetTable, with_columns
-from .values import CHANNEL_LISTS, NO_CHANNELS, TEXTS, as_field, value_of
+from .values import NO_CHANNELS, TEXTS, as_field, value_of
 
 ID_HEADINGS = {"id": "id", "cell": "id", "cell_id": "id"}
 IMPORT_ADVICE = "; for a planning tool's export, use freqbench import"
@@ -128,8 +128,6 @@ def user_values(cell: Cell, headings: list[str]) -> list[Any]:
 
 
 def _cell_field(name: str, value: Any) -> Any:
-    if value is True:
-        return "yes"
     if name == "fixed" and value in ((0,), (1,)):
         return f"[{value[0]}]"  # bare, it would read as no or yes
     if value == () and name != "blocked":

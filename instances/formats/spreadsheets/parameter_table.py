@@ -42,7 +42,7 @@ def _setting(table: SheetTable, line: int, name: str, field: str) -> Any:
     if name == "format":
         require_format(field.lower(), native.FORMAT)
         return native.FORMAT
-    if name == "objective":
+    if name in ("objective", "channel_kind"):
         return text_of(table, line, name, field.lower())
     if name in ("name", "estimated_from"):
         return text_of(table, line, name, field)

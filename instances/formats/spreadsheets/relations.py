@@ -27,6 +27,7 @@ _SPELLINGS = {
     "co": ["co_channel"],
     "adjacent": ["adjacent_channel"],
     "costs": ["cost"],
+    "modulus": ["mod", "modulo"],
 }
 # A list may have a column for each of its entries, such as co_1 and co_2. Periods count from 1, and distances from 0.
 _FIRST_NUMBER = {Holds.COST_BY_PERIOD: 1, Holds.COST_BY_DISTANCE: 0}

@@ -3,11 +3,13 @@
 import re
 from typing import Any
 
+from freqbench.instances.problem.cells import CHANNEL_LISTS
+
 from .fields import NOT_TEXT_OR_NUMBER, flag_in
 from .sheets import SheetTable
 
-TEXTS = ("id", "site", "sector")
-CHANNEL_LISTS = ("blocked", "current", "proposed", "allowed", "fixed")
+TEXTS = ("id", "site", "sector", "floor")
+FLAGS = ("no_bcch", "fewest_changes", "arfcn_wrap")
 NUMBER_LISTS = ("period_loads", "handover_separation", "criteria_weights", "period_weights")
 NO_CHANNELS = "none"  # an empty field would mean the default
 
@@ -16,7 +18,7 @@ _TYPED_VALUE = re.compile(rf"<({NOT_TEXT_OR_NUMBER}) .*>")
 
 def value_of(table: SheetTable, line: int, name: str, field: str) -> Any:
     """The value that a field holds for the cell's field or the parameter of this name."""
-    if name == "no_bcch":
+    if name in FLAGS:
         flag = flag_in(field)
         return field if flag is None else flag
     if name in CHANNEL_LISTS:
@@ -39,6 +41,8 @@ def text_of(table: SheetTable, line: int, name: str, field: str) -> str:
 
 def as_field(value: Any) -> Any:
     """The value as a table holds it. A list has spaces between its entries, and an empty one is None."""
+    if value is True:
+        return "yes"
     if not isinstance(value, tuple):
         return value
     if len(value) == 1:
