@@ -1,6 +1,7 @@
 """`bound`: how good any plan could be, and why."""
 
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 from freqbench.instances.clock import CLOCK
@@ -23,6 +24,7 @@ from .engine.limits import Limits
 from .engine.registry import Choice
 from .engine.results import Interrupted, Result
 from .engine.solver_certificates import certify_if_cheap
+from .engine.stronger_proofs import where_it_was_proved
 from .text_tables import Tabular, plain_table
 
 
@@ -117,7 +119,7 @@ def bound(
     def prove(run: Run, _: object) -> None:
         close_gap(run, log)
         if not certify:
-            certify_if_cheap(run, CLOCK.now() - run.began)
+            where_it_was_proved(run, partial(certify_if_cheap, elapsed=CLOCK.now() - run.began))
 
     method = Method("bound", "", ANY_PROBLEM, prove, exact=True)
 

@@ -11,7 +11,7 @@ from freqbench.instances.runtime.findings import Findings
 from freqbench.instances.runtime.method import Method, Run
 
 from .isolation.parent import SOLVERS, run_isolated
-from .size import assignment_obstacle
+from .size import assignment_obstacle, cpsat_model_obstacle
 
 MOST_SHARING_CELLS = 2000
 WARMING_SECONDS = 10.0
@@ -23,6 +23,10 @@ def model_obstacle(problem: Problem) -> str | None:
     if problem.objective == "reward" and len(problem.cells) <= MOST_SHARING_CELLS:
         return None  # it has formulations far smaller than its assignment model
     return assignment_obstacle(problem)
+
+
+def cpsat_obstacle(problem: Problem) -> str | None:
+    return cpsat_model_obstacle(problem) and model_obstacle(problem)
 
 
 def backend(name: str, summary: str, support: Support, target: str, **method_fields: Any) -> Method:

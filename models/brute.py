@@ -110,16 +110,21 @@ def _solve(run: Run, _: object) -> None:
         _solve_span(run)
         return
     findings = run.findings
-    for plan in _plans(run, usable_channels(run.problem) or ()):
-        value = check(run.problem, plan).value
-        if value is not None:
-            findings.offer(plan, value)
-    if run.over():
+    if not offer_every_plan(run):
         return
     if findings.value is None:
         findings.refute("brute")
     else:
         findings.prove(findings.value, "brute")
+
+
+def offer_every_plan(run: Run) -> bool:
+    """Offer each valid plan. Returns whether there was time for all."""
+    for plan in _plans(run, usable_channels(run.problem) or ()):
+        verdict = check(run.problem, plan)
+        if verdict.valid:
+            run.findings.offer(plan, verdict)
+    return not run.over()
 
 
 BRUTE = Method("brute", "Exact: tries every plan; for a handful of cells", ANY_PROBLEM, _solve, exact=True)

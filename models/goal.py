@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 from freqbench.instances.problem import Plan
+from freqbench.instances.runtime.findings import Findings
 from freqbench.instances.runtime.method import Run
 
 SMALLEST_UNIT = 1e-295  # scaling a smaller cost up to whole numbers would overflow
@@ -36,6 +37,14 @@ class SolverGoal(NamedTuple):
     offset: float = 0
     costs: Sequence[float] = ()
     weighed: Callable[[Callable[[float], float]], Any] | None = None
+
+
+def held_to_the_best_value(goal: SolverGoal, known: Findings) -> tuple[Any, float]:
+    """An expression, and a limit that it keeps in every plan that is no worse than the best one known."""
+    assert known.plan is not None and known.value is not None
+    goal = goal.refine(known.plan, known.value or SMALLEST_UNIT) or goal
+    limit = (known.highest_equal_value() - goal.offset) / goal.unit
+    return goal.expression, limit * (1 + 1e-12)
 
 
 # One solve: it offers the plans it finds, and returns the last and a bound on the cost, infinite if infeasible.

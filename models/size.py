@@ -2,12 +2,16 @@
 
 from bisect import bisect_left
 from collections import Counter
+from collections.abc import Iterable, Sequence
 from functools import cache
+from itertools import chain
+from typing import Any
 
 from freqbench.instances.derived.first_plans.first_fit import useful_channels
 from freqbench.instances.pair_model.network import network
-from freqbench.instances.pair_model.profiles import stated_steps
-from freqbench.instances.pair_model.support import COSTS, TRANSCEIVER_RULES, Feature, Support
+from freqbench.instances.pair_model.profiles import periodic_steps, stated_steps
+from freqbench.instances.pair_model.reach import has_identities
+from freqbench.instances.pair_model.support import COSTS, FURTHER_RULES, TRANSCEIVER_RULES, Support
 from freqbench.instances.problem import Problem
 from freqbench.instances.problem.fields import per_problem
 from freqbench.instances.problem.objectives import OBJECTIVES
@@ -15,9 +19,10 @@ from freqbench.instances.problem.relations import RELATIONS
 
 MAX_TERMS = 20_000_000
 TERMS_PER_INTERFERENCE_ROW = 9  # on each channel
+TERMS_PER_IDENTITY_RULE = 40  # CP-SAT takes as long over a rule between two integers as over so many terms
 SAMPLED_WINDOWS = 50
 # What the assignment model takes, in either back end.
-ASSIGNMENT_SUPPORT = Support(tuple(OBJECTIVES), TRANSCEIVER_RULES | Feature.FORBIDDEN_DISTANCES | COSTS)
+ASSIGNMENT_SUPPORT = Support(tuple(OBJECTIVES), TRANSCEIVER_RULES | FURTHER_RULES | COSTS)
 
 
 def count_rows(problem: Problem) -> int:
@@ -35,7 +40,13 @@ def model_terms(problem: Problem) -> int:
 def free_model_terms(problem: Problem) -> int:
     """About how many terms CP-SAT's model has. It needs next to none for the rules of a cell that has no choice."""
     net = network(problem)
-    return _terms(problem, [0 if net.is_settled(cell) else 1 for cell in range(len(net))])
+    is_free = [0 if net.is_settled(cell) else 1 for cell in range(len(net))]
+    if not has_identities(problem):
+        return _terms(problem, is_free)
+    rows: Iterable[Sequence[Any]] = chain(net.pairs(), stated_steps(problem), periodic_steps(problem))
+    rules = sum(1 for row in rows if is_free[row[0]] or is_free[row[1]])
+    rules += 2 * len(problem.interference) * sum(is_free) // len(net)
+    return TERMS_PER_IDENTITY_RULE * rules + len(net)
 
 
 def _terms(problem: Problem, is_counted: list[int]) -> int:
@@ -67,6 +78,9 @@ def _terms(problem: Problem, is_counted: list[int]) -> int:
     for step in stated_steps(problem):
         is_between_counted = is_counted[step[0]] and is_counted[step[1]]
         per_channel += max(1, window(step.high) - window(step.low)) if is_between_counted else 1
+    for a, b, modulus, _ in periodic_steps(problem):
+        has_several = net.most[a] > 1 or net.most[b] > 1
+        per_channel += 1 + channel_count // modulus if has_several else 2
     return channel_count * per_channel
 
 
@@ -81,3 +95,10 @@ def assignment_obstacle(problem: Problem) -> str | None:
     if terms > MAX_TERMS:
         return f"its model would have about {terms:,} terms; the limit is {MAX_TERMS:,}"
     return None
+
+
+def cpsat_model_obstacle(problem: Problem) -> str | None:
+    """The same as `assignment_obstacle` for CP-SAT, which has a smaller model for identities."""
+    if has_identities(problem) and free_model_terms(problem) <= MAX_TERMS:
+        return None
+    return assignment_obstacle(problem)

@@ -13,16 +13,18 @@ from freqbench.instances.clock import CLOCK
 from freqbench.instances.display import bound_text, number
 from freqbench.instances.errors import InputError
 from freqbench.instances.problem import Problem
+from freqbench.instances.problem.arfcns import plan_as_stated
+from freqbench.instances.problem.fields import seeks_fewest_changes
 from freqbench.instances.runtime.evidence import TRIVIAL_EVIDENCE
 from freqbench.instances.runtime.findings import Findings
 from freqbench.instances.runtime.method import Run
+from freqbench.instances.runtime.subproblems import with_channels_in_order
 
 from .limits import Limits
 from .registry import Choice
 from .results import Interrupted, Result, Status
 
 STOPPING_SECONDS = 0.7
-CHECKERS_SHARE = 2 / 3  # of the time left, where a second solver is to get the rest
 
 
 class Attempt:
@@ -36,6 +38,8 @@ class Attempt:
         self._failure: BaseException | None = None
         # Not an Event: its wait is written in Python, and a Ctrl-C inside it can leave its lock held for good.
         self._wake: queue.SimpleQueue[None] = queue.SimpleQueue()
+        self._stated = findings
+        findings = with_channels_in_order(findings)
         self.run = Run(
             findings,
             seed=limits.seed,
@@ -52,11 +56,14 @@ class Attempt:
         self._trace: list[tuple[float, float]] = []
         self._in_time = findings.snapshot()  # what was known before any late finding
         self._first_late: float | None = None
+        self._pass_on = findings.on_change if findings is not self._stated else None
         findings.on_change = self._note
         self._note(findings)
 
     def _note(self, findings: Findings) -> None:
         """Take note of a better plan or bound, and of whether it came in time."""
+        if self._pass_on:
+            self._pass_on(findings)
         seconds = self._seconds_until(CLOCK.now())
         if self._limits.scored and self._limits.is_late(seconds):
             self._first_late = self._first_late or seconds
@@ -80,9 +87,7 @@ class Attempt:
 
     def _work(self, on_done: Callable[[], Any]) -> None:
         try:
-            self.choice.method.run(self.run, self.choice.options)
-            if self._limits.certify or self._limits.confirm or self.choice.method.confirms:
-                self._strengthen_proof()
+            self._run_method()
         except BaseException as failure:
             self._failure = failure
         finally:
@@ -90,21 +95,31 @@ class Attempt:
             self._wake.put(None)
             on_done()
 
-    def _strengthen_proof(self) -> None:
-        """Seek a certificate for a solver's proof, and failing that a second proof."""
-        from .checked_searches import certify_by_search
-        from .second_proofs import confirm_proof
-        from .solver_certificates import certify_if_cheap, certify_proof
+    def _run_method(self) -> None:
+        """Run the method, strengthen its proof, and then lower the changes if the problem asks for that."""
+        method = self.choice.method
+        options = self.choice.options
+        run = self.run
+        if not seeks_fewest_changes(run.problem):
+            method.run(run, options)
+            self._strengthen_proof(run)
+            return
+        from . import fewest_changes
 
-        elapsed = CLOCK.now() - self._began
-        if self._limits.certify:
-            certify_proof(self.run)
-        else:
-            certify_if_cheap(self.run, elapsed)
-            if self._limits.confirm:
-                certify_by_search(self.run, share=CHECKERS_SHARE)
-        if self._limits.confirm or self.choice.method.confirms:
-            confirm_proof(self.run, elapsed, thorough=self._limits.confirm)
+        has_second_goal = fewest_changes.is_sought_by(method)
+        first_part = fewest_changes.run_for_the_value(run, method) if has_second_goal else run
+        method.run(first_part, options)
+        self._strengthen_proof(replace(run, deadline=first_part.deadline))
+        if has_second_goal:
+            fewest_changes.lower_the_changes(run, method, options)
+
+    def _strengthen_proof(self, run: Run) -> None:
+        limits = self._limits
+        confirms = self.choice.method.confirms
+        if limits.certify or limits.confirm or confirms:
+            from .stronger_proofs import strengthen_proof
+
+            strengthen_proof(run, CLOCK.now() - self._began, thorough=limits.confirm, confirms=confirms)
 
     def finished(self, wait: float = 0) -> bool:
         """Whether the method has ended, or is too far past its deadline to wait for. It waits so many seconds."""
@@ -140,12 +155,16 @@ class Attempt:
             return replace(self._failed(seconds, error), late=True)
         check_began = CLOCK.now()
         known = _with_trivial_bound(counted.confirm())
+        if self._stated is not run.findings and known.proof:  # a stronger assurance is no change that is passed on
+            self._stated.certify(known)
+            self._stated.certified = known.certified
         seconds += CLOCK.now() - check_began  # a method that leaves its plan unchecked has not finished sooner
         result = result_of(known, self.choice.spec, seconds, run.iterations, run.seed)
         if self._limits.certify or self._limits.keeps_certificate:
             result = with_certificates(result, known)
         return replace(
             result,
+            plan=result.plan and plan_as_stated(self._stated.problem, result.plan),
             details=result.details | run.details,
             trace=self._checked_trace(result.value),
             turns=tuple(replace(turn) for turn in list(run.turns)),
@@ -187,6 +206,13 @@ def _status(known: Findings) -> Status:
     return "unknown" if known.plan is None else "feasible"
 
 
+def _about_changes(known: Findings) -> dict[str, Any]:
+    """What is proved of the changes, under `fewest_changes`."""
+    if known.changes is None or known.changes_proof is None:
+        return {}
+    return {"changes_bound": known.changes_bound, "changes_proof": known.changes_proof}
+
+
 def result_of(findings: Findings, method: str, seconds: float, iterations: int | None, seed: int) -> Result:
     """The findings as a result, once the checker has confirmed their plan."""
     known = _with_trivial_bound(findings.confirm())
@@ -208,7 +234,7 @@ def result_of(findings: Findings, method: str, seconds: float, iterations: int |
         seconds=round(seconds, 6),
         iterations=iterations,
         seed=seed,
-        details=dict(known.details),
+        details=known.details | _about_changes(known),
         plan=plan,
     )
 

@@ -27,16 +27,28 @@ def describe(details: dict[str, Any]) -> list[str]:
     lines = []
     parts = []
     for name, value in details.items():
-        if isinstance(value, int | float):
+        if isinstance(value, int | float) and name not in ("changes", "changes_bound"):
             parts.append(f"{name} {number(value)}")
     if parts:
         lines.append(", ".join(parts))
+    if "changes" in details:
+        lines.append(_about_changes(details))
     for phase in details.get("phases", ()):
         lines.append(f"{phase['phase']} phase: {phase['unnecessary']} unnecessary")
     for key, opening in _REMARKS.items():
         if key in details:
             lines.append(f"{opening} {details[key]}")
     return [f"  ({line})" for line in lines]
+
+
+def _about_changes(details: dict[str, Any]) -> str:
+    changes = details["changes"]
+    words = f"changes {changes}"
+    if "changes_bound" not in details:
+        return words
+    if changes == details["changes_bound"]:
+        return f"{words}, proved the fewest for this value by {details['changes_proof']}"
+    return f"{words}, bound {details['changes_bound']} for this value by {details['changes_proof']}"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,7 +64,9 @@ class Result(Printed):
         assurance: What the status `optimal` or `infeasible` rests on: `certificate`, `two solvers` or `one solver`.
         bound_assurance: What the bound rests on, whether or not a plan meets it, and apart from a second solver.
         confirmed_by: The second solver.
-        details: The parts of the value, and anything else that the method reports.
+        details: The parts of the value, and anything else that the method reports. Under the parameter
+            `fewest_changes` they have the plan's `changes`. No plan with its value or a lower one has fewer than
+            `changes_bound`, by `changes_proof`.
         error: Why the run failed.
         late: Whether it overran its time limit.
         trace: The seconds and the value of each better plan.

@@ -8,17 +8,17 @@ import numpy as np
 
 from freqbench.instances.clock import CLOCK
 from freqbench.instances.pair_model.network import network
-from freqbench.instances.pair_model.reach import WIDE_REACH, has_radio_link_rules, longest_reach
+from freqbench.instances.pair_model.reach import WIDE_REACH, has_identities, has_radio_link_rules, longest_reach
 from freqbench.instances.pair_model.support import (
     COSTS,
+    FURTHER_RULES,
     TRANSCEIVER_RULES,
-    Feature,
     Support,
     beyond_separations,
     unsupported,
 )
 from freqbench.instances.problem import Problem
-from freqbench.instances.problem.fields import has_bcch
+from freqbench.instances.problem.fields import has_bcch, seeks_fewest_changes
 from freqbench.instances.problem.objectives import OBJECTIVES
 from freqbench.instances.runtime.method import Method, Run, side_by_side
 
@@ -78,6 +78,10 @@ def _prefers_stand_in(problem: Problem, worker: int) -> bool:
 
 def _search_for(problem: Problem, worker: int = 0) -> TunedSearch:
     """The search that this worker runs on the problem, or on its stand-in."""
+    if has_identities(problem):
+        with CLOCK.paused():
+            from .identities import search as identities
+        return TunedSearch(identities.search, identities.obstacle)
     if _needs_stand_in(problem) or _prefers_stand_in(problem, worker):
         return _search_of_stand_in(problem, worker)
     return _direct_search_for(problem, worker)
@@ -132,6 +136,13 @@ def _obstacle(problem: Problem) -> str | None:
     return _search_for(problem).obstacle(problem)
 
 
+def _has_nothing_to_gain(run: Run) -> bool:
+    findings = run.findings
+    if seeks_fewest_changes(run.problem) and has_identities(run.problem):  # only that search lowers the changes too
+        return findings.trivially_optimal and findings.has_fewest_changes
+    return findings.trivially_optimal
+
+
 def search_as_worker(run: Run, worker: int, workers: int) -> None:
     """Run the search of one of so many workers, with a seed and a share of the iterations of its own."""
     seed = int(np.random.SeedSequence(run.seed).generate_state(workers)[worker])
@@ -139,7 +150,7 @@ def search_as_worker(run: Run, worker: int, workers: int) -> None:
     if run.iteration_limit is not None:
         iterations = (run.iteration_limit + worker) // workers
     # A search that has nothing to mend may make no iteration, and so never reach its limit.
-    part = run.part(seed=seed, workers=1, iteration_limit=iterations, until=lambda: run.findings.trivially_optimal)
+    part = run.part(seed=seed, workers=1, iteration_limit=iterations, until=partial(_has_nothing_to_gain, run))
     search = _search_for(run.problem, worker)
     if not worker or not search.obstacle(run.problem):  # the method's own obstacle is that of the first worker
         search.run(part)
@@ -153,5 +164,5 @@ def _run(run: Run, _: object) -> None:
     side_by_side(*jobs)
 
 
-_SUPPORT = Support(tuple(OBJECTIVES), TRANSCEIVER_RULES | Feature.FORBIDDEN_DISTANCES | COSTS)
+_SUPPORT = Support(tuple(OBJECTIVES), TRANSCEIVER_RULES | FURTHER_RULES | COSTS)
 BEST = Method("best", "Our strongest heuristic, on every worker", _SUPPORT, _run, obstacle=_obstacle)

@@ -30,7 +30,7 @@ def stand_in(problem: Problem) -> Problem:
         widest = max(map(max, by_role))
         separations.append((net.ids[a], net.ids[b], widest))
     parameters = replace(problem.parameters, handover_separation=(0, 0, 0, 0))
-    return problem.replace(separations=separations, handovers=(), parameters=parameters)
+    return problem.replace(separations=separations, handovers=(), confusions=(), parameters=parameters)
 
 
 def search_stand_in(search: Callable[[Run], None], run: Run) -> None:

@@ -96,7 +96,16 @@ class Statements:
         if plan and isinstance(result.get("details"), Mapping):
             for name, true in plan.details.items():
                 self.test_number(result["details"], name, true, "its plan has")
+            if "changes" in plan.details:
+                self._test_changes_bound(result["details"], plan.details["changes"])
         self.test_standing(result, value)
+
+    def _test_changes_bound(self, details: Mapping[str, Any], changes: float) -> None:
+        bound = self._number(details, "changes_bound")
+        if bound is not None and bound > changes:
+            self.refute("changes_bound", f"it states that {bound} changes are needed, and its plan has {changes}")
+        elif bound:
+            self.leave("its bound on the changes, which has no certificate")
 
     def test_standing(self, result: Mapping[str, Any], value: float | None) -> None:
         """Test what a result says of how good its plan is, given the plan's value, or None if there is no plan."""

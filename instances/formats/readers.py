@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from freqbench.instances.errors import InputError
 
-from . import native, numbers_only
+from . import identities, native, numbers_only
 from .celar import minizinc
 from .cost259 import scenarios, sections
 from .graphs import dimacs, layouts, readings
@@ -88,6 +88,8 @@ READERS = {
     "graph6": FormatReader(lambda source: graph6_reader.parse_graph6(source.text)),
     "cost259": FormatReader(lambda source: scenarios.parse(source.text), sections.COMMENTS),
     "minizinc": FormatReader(lambda source: minizinc.parse(source.text, source.overrides), minizinc.COMMENTS),
+    "pci": FormatReader(lambda source: identities.parse_pci(source.text)),
+    "rsi": FormatReader(lambda source: identities.parse_rsi(source.text)),
     "text": FormatReader(lambda source: numbers_only.parse(source.text)),
 }
 FORMAT_NAMES = (*READERS, "dimacs-binary", "xlsx", "csv", "celar")
@@ -128,13 +130,15 @@ def _recognised(source: SourceText) -> str | None:
     opens_object = start.startswith("{") and not re.match(r"[{\s]+\d", start)  # a digit opens a row in C source
     may_be_json = ending == ".json" or opens_object
     if may_be_json and ending != ".g6" and not is_graph6:
-        return _FOREIGN if _is_foreign_json(text) else "native"
+        return (identities.format_of(start) or _FOREIGN) if _is_foreign_json(text) else "native"
     if ending in _ENDINGS:
         return _ENDINGS[ending]
     if start[:20].lower().startswith("%%matrixmarket"):
         return "matrix-market"
     if start.startswith("<"):
         return "graphml" if "<graphml" in start[:2000] else _FOREIGN
+    if of_identities := identities.format_of(start[:1000]):
+        return of_identities
     if sections.is_cost259(text):
         return "cost259"
     if dimacs.is_dimacs(start, ending):

@@ -43,7 +43,7 @@ def read(
         channels: N for 1..N, or a list, in place of the source's own.
         demand: One demand for every cell.
         format: The file's format, where its ending and content leave doubt: one of those of `write`, `minizinc`,
-            `dimacs-as-is`, `separation-list` or `separation-matrix`.
+            `pci`, `rsi`, `dimacs-as-is`, `separation-list` or `separation-matrix`.
         current: A plan file, in place of the cells' `current`. Its unchangeable channels become `fixed`.
 
     Returns:

@@ -3,7 +3,7 @@
 | part       | content                                                               | module            |
 |------------|-----------------------------------------------------------------------|-------------------|
 | cells      | demands, closed and fixed channels, separations by role, equalities   | `network.py`      |
-| profiles   | every other relation, as steps of cost by distance                    | `profiles.py`     |
+| profiles   | every other relation, as steps of cost by distance, or periodic ones  | `profiles.py`     |
 | weights    | the interference by period, and the criteria that weigh it            | `interference.py` |
 | groups     | the transceivers of a cell that can change places, with their costs   | `groups.py`       |
 | links      | the steps between two cells or two groups                             | `model.py`        |

@@ -1,6 +1,6 @@
 """The rules of single cells: their demands, their roles, and their closed and fixed channels.
 
-Those channels follow from `blocked`, `allowed`, `fixed` and a move cost that cannot be paid.
+Those channels follow from `blocked`, `allowed`, the pools by role, `fixed` and a move cost that cannot be paid.
 """
 
 from collections.abc import Iterable
@@ -8,6 +8,9 @@ from collections.abc import Iterable
 from freqbench.instances.problem import Problem
 from freqbench.instances.problem.cells import Cell, current_bcch, fixed_channels
 from freqbench.instances.problem.fields import has_bcch, needed_when_fixed, objective_of, usable_channels
+
+# The channels that a cell's first transceiver may not use, and those that its others may not.
+ClosedByRole = tuple[frozenset[int], frozenset[int]]
 
 
 def _may_not_move(problem: Problem, cell: Cell) -> bool:
@@ -31,17 +34,43 @@ def must_keep(problem: Problem, cell: Cell) -> tuple[int, ...]:
 
 
 def _is_open(problem: Problem, cell: Cell, channel: int | None) -> bool:
-    """Whether the cell's own lists let it use the channel."""
+    """Whether the cell's own lists let its BCCH use the channel."""
     if channel in fixed_channels(cell):
         return True
     if channel not in (problem.channels or ()) or channel in cell.blocked:
         return False
-    return cell.allowed is None or channel in cell.allowed
+    return all(channels is None or channel in channels for channels in (cell.allowed, cell.allowed_bcch))
+
+
+def _outside_pools(problem: Problem, cell: Cell) -> ClosedByRole:
+    """What the pools close to each role. A cell with one transceiver has no TCH: its second role repeats its first."""
+
+    def outside(pool: tuple[int, ...] | None) -> frozenset[int]:
+        if pool is None:
+            return frozenset()
+        return frozenset(usable_channels(problem) or ()).difference(pool, fixed_channels(cell))
+
+    may_have_a_tch = cell.demand > 1 or objective_of(problem).least_channels is not None
+    return outside(cell.allowed_bcch), outside(cell.allowed_tch if may_have_a_tch else cell.allowed_bcch)
+
+
+def closed_to_one_role(problem: Problem, blocked: list[frozenset[int]]) -> dict[int, ClosedByRole]:
+    """What each role may not use beside the `blocked` channels, for the cells in which that is anything."""
+    closed = {}
+    for index, cell in enumerate(problem.cells):
+        if cell.allowed_bcch is None and cell.allowed_tch is None:
+            continue
+        to_first, to_others = (channels - blocked[index] for channels in _outside_pools(problem, cell))
+        if to_first or to_others:
+            closed[index] = (to_first, to_others)
+    return closed
 
 
 def blocked_channels(problem: Problem, cell: Cell, not_on_offer: frozenset[int]) -> frozenset[int]:
-    """The channels that the cell may not use, for any reason."""
+    """The channels that the cell may not use in any role, for any reason."""
     blocked = not_on_offer.union(cell.blocked)
+    if cell.allowed_bcch is not None:
+        blocked |= frozenset.intersection(*_outside_pools(problem, cell))
     if cell.allowed is None and not cell.fixed and not _may_not_move(problem, cell):
         return blocked
     everything = frozenset(usable_channels(problem) or ())
@@ -81,9 +110,13 @@ def order_matters(problem: Problem, cell: Cell) -> bool:
     return 0 < cell.demand <= tch_count
 
 
-def ordered_cells(problem: Problem, role_pairs: Iterable[tuple[int, int]]) -> frozenset[int]:
-    """The cells whose first channel a method has to choose. `role_pairs` have separations that depend on roles."""
+def ordered_cells(problem: Problem, role_pairs: Iterable[tuple[int, int]], pooled: Iterable[int]) -> frozenset[int]:
+    """The cells whose first channel a method has to choose.
+
+    `role_pairs` have separations that depend on roles, and the `pooled` cells have channels that do.
+    """
     ordered = {cell for pair in role_pairs for cell in pair}
+    ordered.update(pooled)
     for index, cell in enumerate(problem.cells):
         if cell.current is not None and order_matters(problem, cell):
             ordered.add(index)

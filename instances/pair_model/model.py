@@ -12,8 +12,8 @@ from freqbench.instances.problem.fields import objective_of, per_problem
 from .groups import Groups
 from .interference import Interference, paid_interference
 from .network import network
-from .profiles import stated_steps
-from .steps import CostSteps, cost_steps, from_rows, joined
+from .profiles import periodic_steps, stated_steps
+from .steps import CostSteps, cost_steps, from_periodic_rows, from_rows, joined
 
 
 class PairModel:
@@ -41,6 +41,11 @@ class PairModel:
     def stated(self) -> CostSteps:
         """The steps between cells of all relations that have a profile."""
         return from_rows(stated_steps(self.problem))
+
+    @cached_property
+    def periodic(self) -> tuple[CostSteps, np.ndarray]:
+        """The steps between cells that hold for the distance modulo a number, and that number for each."""
+        return from_periodic_rows(periodic_steps(self.problem))
 
     @cached_property
     def move_costs(self) -> np.ndarray:
@@ -116,6 +121,11 @@ class PairModel:
                 row[is_blocked[blocked]] = math.inf
             if fixed:
                 row[~np.isin(channels, fixed)] = math.inf
+        for cell, by_role in self.net.closed_to_role.items():
+            first = groups.first_of_cell[cell]
+            end = first + groups.count_by_cell[cell]
+            for rows, closed in zip((costs[first : first + 1], costs[first + 1 : end]), by_role):
+                rows[:, np.isin(channels, list(closed))] = math.inf
         return costs
 
 

@@ -7,14 +7,22 @@ from functools import cached_property
 from freqbench.instances.problem import Plan, Problem
 from freqbench.instances.problem.fields import per_problem, usable_channels
 
-from .cell_rules import blocked_channels, demand_ranges, fixed_beside_a_choice, ordered_cells, todays_bcch
+from .cell_rules import (
+    ClosedByRole,
+    blocked_channels,
+    closed_to_one_role,
+    demand_ranges,
+    fixed_beside_a_choice,
+    ordered_cells,
+    todays_bcch,
+)
 from .pair_rules import PairRules, pair_rules
 
-# All that the pair model reads, but for the relations in `PROFILES`. Methods decline a problem that states more.
+# All that the pair model reads, but for the relations with a profile. Methods decline a problem that states more.
 READ_BY_NETWORK = frozenset(
     {
         *("separations", "interference", "equalities", "handovers", "confusions"),
-        *("floor", "width", "fewest_changes", "channel_kind"),
+        *("allowed_bcch", "allowed_tch", "floor", "width", "fewest_changes", "channel_kind"),
         *("id", "demand", "site", "blocked", "allowed", "fixed", "current", "proposed", "move_cost", "no_bcch"),
         *("x", "y", "load", "users", "period_loads", "sector", "azimuth", "columns"),
         *("co_cell_separation", "co_site_separation", "handover_separation", "adjacent_distance"),
@@ -35,13 +43,14 @@ class Network:
     """A problem's cells by number, with their hard rules. It is shared between methods, so read-only.
 
     A method reads neither `Problem.channels` nor `Cell.blocked`, but their namesakes here. One that ignores `roles`,
-    `equalities` and `fixed` solves a relaxation.
+    `closed_to_role`, `equalities` and `fixed` solves a relaxation.
 
     Attributes:
         ids: The cells' ids.
         demand: The fewest channels that each cell holds.
         most: The most that it holds. The two differ where the count is the decision.
         blocked: The `channels` that it may not use, for any reason.
+        closed_to_role: For some cells, the further channels that the first transceiver may not use, and the others.
         co_cell: The separation of its own channels.
         pair_rules: The separations of different cells, with large sites kept whole.
         roles: For two cells, the lower first, the separations that are wider for some roles.
@@ -57,6 +66,7 @@ class Network:
     demand: list[int]
     most: list[int]
     blocked: list[frozenset[int]]
+    closed_to_role: dict[int, ClosedByRole]
     co_cell: list[int]
     pair_rules: PairRules
     roles: dict[tuple[int, int], RoleTable]
@@ -108,6 +118,13 @@ class Network:
         """The channels among these that the cell may use."""
         blocked = self.blocked[cell]
         return [channel for channel in channels if channel not in blocked]
+
+    def closed_to(self, cell: int, first: bool) -> frozenset[int]:
+        """The channels beside `blocked` that the cell's first transceiver, or another, may not use."""
+        if cell not in self.closed_to_role:
+            return frozenset()
+        to_first, to_others = self.closed_to_role[cell]
+        return to_first if first else to_others
 
     def plan(self, held: Sequence[Sequence[int]]) -> Plan:
         """The plan with these channels by cell.
@@ -187,13 +204,15 @@ def network(problem: Problem) -> Network:
     not_on_offer = frozenset(channels or ()).difference(problem.channels or ())
     blocked = [blocked_channels(problem, cell, not_on_offer) for cell in problem.cells]
     roles = separations.wider_by_role()
-    ordered = ordered_cells(problem, roles)
+    closed_to_role = closed_to_one_role(problem, blocked)
+    ordered = ordered_cells(problem, roles, closed_to_role)
     demand, most = demand_ranges(problem)
     return Network(
         ids=list(number),
         demand=demand,
         most=most,
         blocked=blocked,
+        closed_to_role=closed_to_role,
         co_cell=separations.co_cell,
         pair_rules=separations,
         roles=roles,

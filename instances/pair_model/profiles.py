@@ -1,7 +1,8 @@
 """The profile of each relation: what two channels cost, by their distance. A new rule is stated here.
 
 A profile is a list of steps. A step with an infinite cost is a hard rule, and one that ends at `NO_END` holds for all
-greater distances. Where steps overlap, their costs add up.
+greater distances. Where steps overlap, their costs add up. A periodic profile has one cost, which recurs at every
+multiple of a modulus. Those are kept apart, as they would be hundreds of steps each.
 """
 
 import math
@@ -13,6 +14,8 @@ from freqbench.instances.problem import Problem
 from freqbench.instances.problem.fields import objective_of, per_problem, usable_channels
 from freqbench.instances.problem.relations import RELATIONS
 from freqbench.instances.problem.validation import MAX_CHANNEL
+
+from .pair_rules import pair_rules
 
 NO_END = MAX_CHANNEL + 1  # no two channels lie this far apart
 
@@ -35,6 +38,15 @@ class PairStep(NamedTuple):
     cost: float
 
 
+class PeriodicStep(NamedTuple):
+    """The cost of each pair of channels of the cells `one` and `two` that is equal modulo the modulus."""
+
+    one: int
+    two: int
+    modulus: int
+    cost: float
+
+
 def _soft_separation(separation: int, cost: float) -> Iterable[CostStep]:
     return [CostStep(0, separation, cost)]
 
@@ -48,11 +60,17 @@ def _distance_costs(costs: tuple[float, ...]) -> Iterable[CostStep]:
         low = high
 
 
+def _max_distance(distance: int) -> Iterable[CostStep]:
+    return [CostStep(distance + 1, NO_END, math.inf)]
+
+
 # By relation, the function from a row's values, which follow its two cells, to its steps.
 PROFILES: dict[str, Callable[..., Iterable[CostStep]]] = {
     "soft_separations": _soft_separation,
     "distance_costs": _distance_costs,
+    "max_distances": _max_distance,
 }
+PERIODIC_RELATIONS = ("modular_separations", "modular_costs")
 
 
 @per_problem
@@ -91,3 +109,24 @@ def penalty_steps(problem: Problem) -> list[PairStep]:
 def forbidden_steps(problem: Problem) -> list[PairStep]:
     """The stated steps that are hard rules."""
     return [step for step in stated_steps(problem) if step.cost == math.inf]
+
+
+@per_problem
+def periodic_rules(problem: Problem) -> list[PeriodicStep]:
+    """The modular separations, each with an infinite cost."""
+    return _periodic_steps(problem, ((*row, math.inf) for row in problem.modular_separations))
+
+
+@per_problem
+def periodic_penalties(problem: Problem) -> list[PeriodicStep]:
+    """The modular costs that the objective pays. Under `robust` they count once, like all penalties."""
+    return _periodic_steps(problem, problem.modular_costs if objective_of(problem).weighted else ())
+
+
+def periodic_steps(problem: Problem) -> list[PeriodicStep]:
+    return periodic_rules(problem) + periodic_penalties(problem)
+
+
+def _periodic_steps(problem: Problem, rows: Iterable[tuple[str, str, int, float]]) -> list[PeriodicStep]:
+    number = pair_rules(problem).number
+    return [PeriodicStep(number[a], number[b], modulus, cost) for a, b, modulus, cost in rows if cost > 0]

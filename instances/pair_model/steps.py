@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .profiles import PairStep
+from .profiles import PairStep, PeriodicStep
 
 
 def runs(lengths: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -60,6 +60,13 @@ def from_rows(rows: Sequence[PairStep]) -> CostSteps:
     columns = table.T
     one, two, low, high = columns[:-1].astype(np.int64)
     return CostSteps(one, two, low, high, cost=columns[-1])
+
+
+def from_periodic_rows(rows: Sequence[PeriodicStep]) -> tuple[CostSteps, np.ndarray]:
+    """The steps of the first period, which ask equal channels, and the modulus of each."""
+    columns = np.array(rows, float).reshape(-1, len(PeriodicStep._fields)).T
+    one, two, modulus = columns[:-1].astype(np.int64)
+    return cost_steps(one, two, 0, 1, columns[-1]), modulus
 
 
 def joined(*parts: CostSteps) -> CostSteps:

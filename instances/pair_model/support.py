@@ -14,7 +14,7 @@ from freqbench.instances.problem.objectives import OBJECTIVES
 from freqbench.instances.problem.stated_rules import relations_in_force, unknown_rules
 
 from .network import READ_BY_NETWORK, network
-from .profiles import PROFILES, forbidden_steps, penalty_steps
+from .profiles import PERIODIC_RELATIONS, PROFILES, forbidden_steps, penalty_steps, periodic_penalties, periodic_rules
 
 
 class Feature(Flag):
@@ -25,6 +25,8 @@ class Feature(Flag):
     ROLE_SEPARATIONS = auto()  # separations that differ between a BCCH and a TCH
     FIXED_CHANNELS = auto()  # in a cell that has a choice of other channels, or of roles
     BCCH_CHOICE = auto()  # it matters which of a cell's channels comes first
+    ROLE_POOLS = auto()  # a cell may use some channel in one role alone
+    MODULI = auto()  # a rule or a cost holds for channels that are equal modulo a number
     FORBIDDEN_DISTANCES = auto()  # a profile has a step with an infinite cost
     PENALTIES = auto()  # a profile has a step with a finite cost. Costs may fall and rise again with distance
     MOVE_COSTS = auto()
@@ -32,9 +34,10 @@ class Feature(Flag):
     UNKNOWN_RULES = auto()  # the problem states something that the pair model does not hold
 
 
-# A new feature belongs to neither of these until every method that names them handles it.
+# A new feature belongs to none of these until every method that names them handles it.
 TRANSCEIVER_RULES = Feature.EQUALITIES | Feature.ROLE_SEPARATIONS | Feature.FIXED_CHANNELS | Feature.BCCH_CHOICE
 COSTS = Feature.PENALTIES | Feature.MOVE_COSTS | Feature.WIDE_ADJACENCY
+FURTHER_RULES = Feature.ROLE_POOLS | Feature.MODULI | Feature.FORBIDDEN_DISTANCES
 
 
 class Support(NamedTuple):
@@ -79,7 +82,7 @@ def beyond_separations(problem: Problem) -> str | None:
 
 @per_problem
 def _unknown_rules(problem: Problem) -> str | None:
-    names = unknown_rules(problem, READ_BY_NETWORK | PROFILES.keys())
+    names = unknown_rules(problem, READ_BY_NETWORK.union(PROFILES, PERIODIC_RELATIONS))
     return f"it does not know {', '.join(names)}" if names else None
 
 
@@ -103,6 +106,16 @@ def _fixed_channels(problem: Problem) -> str | None:
 
 def _bcch_choice(problem: Problem) -> str | None:
     return "it cannot tell a BCCH from a TCH" if network(problem).ordered else None
+
+
+def _role_pools(problem: Problem) -> str | None:
+    return "it cannot keep channels that are allowed by role" if network(problem).closed_to_role else None
+
+
+def _moduli(problem: Problem) -> str | None:
+    if periodic_rules(problem):
+        return "it cannot keep modular separations"
+    return "it cannot price modular costs" if periodic_penalties(problem) else None
 
 
 def _forbidden_distances(problem: Problem) -> str | None:
@@ -146,6 +159,8 @@ def _relations_with_a_step(problem: Problem, fits: Callable[[float], bool]) -> s
 _REASONS: dict[Feature, Callable[[Problem], str | None]] = {
     Feature.UNKNOWN_RULES: _unknown_rules,
     Feature.EQUALITIES: _equalities,
+    Feature.MODULI: _moduli,
+    Feature.ROLE_POOLS: _role_pools,
     Feature.FORBIDDEN_DISTANCES: _forbidden_distances,
     Feature.PENALTIES: _penalties,
     Feature.MOVE_COSTS: _move_costs,

@@ -93,6 +93,8 @@ def _check_transceiver_rules(problem: ProblemFields) -> None:
     for relation in stated:
         if relation.needs_channels and problem.channels is None:
             raise InputError(f"{relation.key}: they need a set of channels; give --channels N")
+    if problem.parameters.fewest_changes and problem.channels is None:
+        raise InputError("parameters.fewest_changes: it needs a set of channels; give --channels N")
     if problem.handovers and not any(problem.parameters.handover_separation):
         raise InputError("handovers: they need parameters.handover_separation")
 

@@ -6,10 +6,11 @@ from collections.abc import Callable
 from copy import copy
 
 from freqbench.instances.checking.plans import check_briefly
+from freqbench.instances.checking.retunes import tally
 from freqbench.instances.checking.verdicts import Verdict
 from freqbench.instances.errors import Contradiction
 from freqbench.instances.problem import Plan, Problem
-from freqbench.instances.problem.fields import objective_of
+from freqbench.instances.problem.fields import objective_of, seeks_fewest_changes
 from freqbench.instances.problem.stated_rules import LARGEST_EXACT_VALUE, has_whole_costs
 
 from .evidence import Assurance, CertifiedBound, Evidence
@@ -26,6 +27,9 @@ class Findings:
 
     The status "optimal" needs `closed`, which has a tolerance. A method works on until `settled`, which has none where
     costs are whole.
+
+    Under the parameter `fewest_changes`, a plan of the same value is better if it has fewer `changes`. No plan with
+    that value or a lower one has fewer than `changes_bound`.
     """
 
     def __init__(self, problem: Problem, floor: float | None = None) -> None:
@@ -42,6 +46,9 @@ class Findings:
         self.infeasible = False
         self.confirmed_by: str | None = None  # a second solver that proves the same
         self.certified: CertifiedBound | None = None  # the strongest with a certificate, even if `bound` is stronger
+        self.changes: int | None = None
+        self.changes_bound = 0
+        self.changes_proof: str | None = None
         self._checked = True
         self._lock = threading.RLock()
 
@@ -59,12 +66,41 @@ class Findings:
             value = claimed
             details = {}
         with self._lock:
-            if self.value is None or self.objective.better(value, self.value):
+            changes = None
+            is_better = self.value is None or self.objective.better(value, self.value)
+            if seeks_fewest_changes(self.problem) and (is_better or self._equals_the_best(value)):
+                changes = tally(self.problem, plan).changes
+                if self.changes is not None and self._equals_the_best(value):
+                    is_better = changes < self.changes
+            if is_better:
                 self.plan = plan
                 self.value = value
                 self.details = details
+                self.changes = changes
                 self._checked = isinstance(claimed, Verdict)
                 self._changed()
+
+    def highest_equal_value(self) -> float:
+        """The highest value that differs from the best one only by the rounding of a sum."""
+        assert self.value is not None
+        is_exact = self.objective.integral or self._is_exact(self.value)
+        return self.value if is_exact else self.value * (1 + SUMMING_ERROR)
+
+    def _equals_the_best(self, value: float) -> bool:
+        return self.value is not None and abs(value - self.value) <= self.highest_equal_value() - self.value
+
+    def prove_changes(self, bound: int, proof: str) -> None:
+        """Record that no plan with the best value so far, or a lower one, has fewer changes than `bound`."""
+        with self._lock:
+            if self.changes_proof is None or bound > self.changes_bound:
+                self.changes_bound = bound
+                self.changes_proof = proof
+                self._compare()
+
+    @property
+    def has_fewest_changes(self) -> bool:
+        """Whether the best plan's changes are proved the fewest for its value."""
+        return self.changes is not None and self.changes <= self.changes_bound
 
     def prove(self, bound: float, proof: str, evidence: Evidence | None = None) -> None:
         """Record that no plan is better than `bound`; `proof` names the argument or the solver."""
@@ -221,6 +257,10 @@ class Findings:
             return
         if self.infeasible:
             raise self._fault(f"{self.proof} proved that there is no plan, yet one scores {self.value}")
+        if self.changes is not None and self.changes < self.changes_bound:
+            raise self._fault(
+                f"a plan has {self.changes} changes, and {self.changes_proof} proved {self.changes_bound}"
+            )
         if self.bound is not None and self._contradicts(self.value, self.bound):
             raise self._fault(f"a plan scores {self.value}, which beats the bound {self.bound} from {self.proof}")
 

@@ -10,6 +10,7 @@ from typing import Any
 from freqbench.instances.clock import CLOCK
 from freqbench.instances.pair_model.support import Support
 from freqbench.instances.problem import Problem
+from freqbench.instances.problem.arfcns import in_frequency_order
 
 from .findings import Findings
 from .options import NoOptions
@@ -133,6 +134,7 @@ class Method:
 
     def refusal(self, problem: Problem) -> str | None:
         """Why it declines the problem; None if it takes it."""
+        problem = in_frequency_order(problem)
         return self.support.refusal(problem) or self.obstacle(problem)
 
 

@@ -2,9 +2,11 @@
 
 from collections.abc import Callable
 from enum import Enum, auto
+from functools import partial
 from typing import Any
 
 from freqbench.instances.problem import Plan, Problem
+from freqbench.instances.problem.arfcns import in_frequency_order, plan_as_stated, plan_by_frequency
 
 from .evidence import Evidence
 from .findings import Findings
@@ -78,6 +80,19 @@ def after_the_proof(run: Run, findings: Findings | None = None, **settings: Any)
         stop=run.stop,
         **settings,
     )
+
+
+def with_channels_in_order(stated: Findings) -> Findings:
+    """The findings on which methods work: under `arfcn_wrap` those of the problem in the order of its frequencies."""
+    problem = in_frequency_order(stated.problem)
+    if problem is stated.problem:
+        return stated
+    findings = Findings(problem)
+    findings.adopt(stated, plan=False)
+    if stated.plan is not None:
+        findings.offer(plan_by_frequency(stated.problem, stated.plan), stated.value)
+    findings.on_change = _Passage(stated, partial(plan_as_stated, stated.problem), Bounds.HOLD, findings.plan)
+    return findings
 
 
 class _Passage:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from freqbench.instances.pair_model.network import network
 from freqbench.instances.pair_model.reach import WIDE_REACH, has_radio_link_rules, longest_reach
-from freqbench.instances.pair_model.support import COSTS, TRANSCEIVER_RULES, Feature, Support
+from freqbench.instances.pair_model.support import COSTS, FURTHER_RULES, TRANSCEIVER_RULES, Feature, Support
 from freqbench.instances.problem import Problem
 from freqbench.instances.problem.objectives import OBJECTIVES
 from freqbench.instances.runtime.findings import Findings
@@ -24,7 +24,7 @@ from .semidefinite import sizes as dense_sizes
 from .sparse_semidefinite import limits as sparse_limits
 
 # Each bound here holds under all of these. Most leave a rule or a cost out, which can only lower them.
-_FEATURES = TRANSCEIVER_RULES | Feature.FORBIDDEN_DISTANCES | COSTS
+_FEATURES = TRANSCEIVER_RULES | FURTHER_RULES | COSTS
 MOST_COVERED_CELLS = 1000
 
 
@@ -181,8 +181,11 @@ SEMIDEFINITE = [
     ),
     BoundMethod("semidefinite bound", _COSTS, _semidefinite, 1, _has_short_reach, megabytes=dense_sizes.megabytes),
 ]
-# A linear program over the tables of radio links, by its dual.
-MOVED_COSTS = BoundMethod("moved costs", _COSTS, _moved_costs, 1, moved_limits.suits, megabytes=moved_limits.megabytes)
+# A linear program over the tables of radio links, by its dual. Its certificate has no tables for a modulus.
+_WITHOUT_MODULI = _COSTS._replace(features=_FEATURES & ~Feature.MODULI)
+MOVED_COSTS = BoundMethod(
+    "moved costs", _WITHOUT_MODULI, _moved_costs, 1, moved_limits.suits, megabytes=moved_limits.megabytes
+)
 # An exact solve over the sets of cells that can fill a channel.
 COVERING = [
     BoundMethod(

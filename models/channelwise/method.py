@@ -96,7 +96,7 @@ CHANNELWISE = Method(
     "Exact: our branch and bound, channel by channel; for small networks under costs",
     Support(
         ("violations", "interference", "robust"),
-        Feature.ROLE_SEPARATIONS | Feature.FIXED_CHANNELS | Feature.BCCH_CHOICE | COSTS,
+        Feature.ROLE_SEPARATIONS | Feature.ROLE_POOLS | Feature.FIXED_CHANNELS | Feature.BCCH_CHOICE | COSTS,
     ),
     _run,
     obstacle=obstacle,

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from freqbench.instances.checking.separations import required_separations
+from freqbench.instances.checking.separations import required_separations, separation_rules
 from freqbench.instances.pair_model.cell_rules import must_keep
 from freqbench.instances.pair_model.network import network
 from freqbench.instances.problem import Problem
@@ -70,6 +70,13 @@ class HandoverRule(HardRule):
 
 
 @dataclass(frozen=True)
+class ConfusionRule(HardRule):
+    def __str__(self) -> str:
+        a, b = self.cells
+        return f"cells {a} and {b} are neighbours of one cell, and their BCCHs must differ"
+
+
+@dataclass(frozen=True)
 class SeparationRule(HardRule):
     """A separation of two cells, or of a cell from itself. `source` names what asks for it, as the checker does."""
 
@@ -106,6 +113,7 @@ def hard_rules(problem: Problem) -> list[HardRule]:
         rules.append(EqualityRule(cells, distance))
     if objective_of(problem).hard_separations:
         rules += [HandoverRule(pair) for pair in problem.handovers]
+        rules += [ConfusionRule(pair) for pair in sorted(separation_rules(problem).bcchs_differ)]
         for (a, b), (distance, source) in required_separations(problem).items():
             holds_anyway = 1 if a == b else 0  # a cell's channels always differ
             if distance > holds_anyway:
@@ -127,6 +135,7 @@ def conflict_problem(problem: Problem, cells: list[str], rules: list[HardRule]) 
     separations = []
     equalities = []
     handovers = []
+    confusions = []
     for rule in rules_among(cells, rules):
         if isinstance(rule, FixedChannelsRule | BlockedChannelsRule):
             name = rule.cells[0]
@@ -137,6 +146,8 @@ def conflict_problem(problem: Problem, cells: list[str], rules: list[HardRule]) 
             equalities.append((*rule.cells, rule.distance))
         elif isinstance(rule, HandoverRule):
             handovers.append(rule.cells)
+        elif isinstance(rule, ConfusionRule):
+            confusions.append(rule.cells)
     return Problem(
         members.values(),
         separations,
@@ -145,4 +156,5 @@ def conflict_problem(problem: Problem, cells: list[str], rules: list[HardRule]) 
         parameters=Parameters(handover_separation=problem.parameters.handover_separation),
         equalities=equalities,
         handovers=handovers,
+        confusions=confusions,
     )

@@ -5,8 +5,10 @@ uses[a, f] and uses[b, g] => close        for f and g at a distance in question
 """
 
 from bisect import bisect_left, bisect_right
+from collections import defaultdict
 from collections.abc import Sequence
 from functools import cache
+from itertools import product
 from typing import Any
 
 from ortools.sat.python import cp_model
@@ -47,6 +49,7 @@ class AssignmentVariables:
         self.counted: dict[PairRange, list[Any]] = {}
         self.near = cache(self._near)
         self.windows = cache(self._windows)
+        self.by_residue = cache(self._by_residue)
 
     def _near(self, index: int, distance: int) -> range:
         """The indices of the channels that are closer than `distance` to the one at this index."""
@@ -121,6 +124,31 @@ class AssignmentVariables:
             for index in self.at_distance(g, low, high):
                 if self.channels[index] not in blocked:
                     literals.append(self.uses[a][index])
+        return literals
+
+    def _by_residue(self, cell: int, modulus: int) -> dict[int, list[Any]]:
+        """Literals that count the cell's channels of each residue. One serves a cell with one transceiver."""
+        literals = defaultdict(list)
+        for channel, literal in zip(self.channels, self.uses[cell]):
+            if channel not in self.net.blocked[cell]:
+                literals[channel % modulus].append(literal)
+        for residue, of_residue in literals.items():
+            if self.net.most[cell] <= 1 and len(of_residue) > 1:
+                has_residue = self.model.new_bool_var("")
+                self.model.add_exactly_one([~has_residue, *of_residue])
+                literals[residue] = [has_residue]
+        return dict(literals)
+
+    def equal_modulo(self, a: int, b: int, modulus: int) -> list[Any]:
+        """Literals that count the pairs of channels with equal residues; each is only forced up."""
+        of_b = self.by_residue(b, modulus)
+        has_one_pair = self.net.most[a] <= 1 and self.net.most[b] <= 1
+        literals: list[Any] = []
+        for residue, of_a in self.by_residue(a, modulus).items():
+            for in_a, in_b in product(of_a, of_b.get(residue, ())):
+                if not has_one_pair or not literals:
+                    literals.append(self.model.new_bool_var(""))
+                self.model.add_bool_or(~in_a, ~in_b, literals[-1])
         return literals
 
     def new_channels(self, cell: int) -> list[Any]:

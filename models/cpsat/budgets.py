@@ -4,6 +4,7 @@ sum over cells of the transceivers with a new channel <= most changes
 sum over cells of 1 - first[c, today's BCCH] <= most BCCH changes
 """
 
+import math
 from typing import Any, NamedTuple
 
 from ortools.sat.python.cp_model import LinearExpr
@@ -11,10 +12,12 @@ from ortools.sat.python.cp_model import LinearExpr
 from freqbench.instances.checking.retunes import Tally, tally
 from freqbench.instances.problem import Plan
 from freqbench.instances.runtime.method import Run
+from freqbench.models.goal import held_to_the_best_value, whole_bound
 
 from .assignment import AssignmentVariables
 from .engine import LINEAR, Values, complete_hint, optimise
-from .entry_points import solve_model
+from .entry_points import new_model, solve_model
+from .identities import IdentityModel
 from .kept_channels import live_bcchs
 from .model import CpsatModel
 
@@ -22,7 +25,7 @@ from .model import CpsatModel
 class _BudgetModel(NamedTuple):
     """The model under a budget, and its counts of the two kinds of change as linear expressions."""
 
-    model: CpsatModel
+    model: CpsatModel | IdentityModel
     changes: Any
     bcch_changes: Any
 
@@ -39,9 +42,9 @@ def _bcch_changes(variables: AssignmentVariables) -> Any:
 
 
 def _within_budget(run: Run, budget: Tally, start: Plan | None) -> _BudgetModel:
-    model = CpsatModel(run.problem)
+    model = new_model(run.problem)
     changes = model._variables.change_count()
-    bcch_changes = _bcch_changes(model._variables)
+    bcch_changes = _bcch_changes(model._variables) if isinstance(model, CpsatModel) else 0
     model.native.add(changes <= budget.changes)
     model.native.add(bcch_changes <= budget.bcch_changes)
     if start:
@@ -78,3 +81,15 @@ def fewest_of_both(run: Run, start: Plan | None, budget: Tally, bcch_first: bool
         return None, False
     best = min(plans, key=rank)
     return best, rank(best) <= bound + 0.5
+
+
+def fewest_at_the_best_value(run: Run) -> float | None:
+    """Offer plans with fewer changes and no higher value than the run's. Returns a bound on the changes of all such."""
+    model = new_model(run.problem)
+    expression, limit = held_to_the_best_value(model._goal, run.findings)
+    model.native.add(expression <= math.floor(limit))
+    model.native.minimize(model._variables.change_count())
+    model._hint(run.findings.plan or {})
+    complete_hint(run, model.native)
+    bound = optimise(run, model.native, lambda values: run.findings.offer(model._plan(values)), tuning=LINEAR)
+    return whole_bound(bound) if math.isfinite(bound) else None

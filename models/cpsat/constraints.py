@@ -13,13 +13,13 @@ from typing import Any
 from ortools.sat.python.cp_model import LinearExpr
 
 from freqbench.instances.pair_model.network import Network
-from freqbench.instances.pair_model.profiles import forbidden_steps
+from freqbench.instances.pair_model.profiles import forbidden_steps, periodic_rules
 
 from .assignment import AssignmentVariables
 
 
 def meet_demands(variables: AssignmentVariables) -> None:
-    """Add the rules that hold under every objective: demands, fixed channels, equalities and forbidden distances."""
+    """Add the rules that hold under every objective: all but the separations."""
     model = variables.model
     net = variables.net
     for row, demand, most in zip(variables.uses, net.demand, net.most):
@@ -35,6 +35,7 @@ def meet_demands(variables: AssignmentVariables) -> None:
         _require_partner(variables, index_of, a, b, distance)
         _require_partner(variables, index_of, b, a, distance)
     _forbid_distances(variables)
+    _forbid_equal_residues(variables)
 
 
 def _choose_first(variables: AssignmentVariables, cell: int) -> None:
@@ -50,6 +51,10 @@ def _choose_first(variables: AssignmentVariables, cell: int) -> None:
             model.add_bool_and(is_first)
         elif f in fixed_others:
             model.add_bool_and(is_other)
+        if f in variables.net.closed_to(cell, first=True):
+            model.add_bool_and(~is_first)
+        if f in variables.net.closed_to(cell, first=False):
+            model.add_bool_and(~is_other)
         if not demand:  # it may have no channel, but if it has any, one is its first
             model.add_bool_or([~is_other, *firsts])
     model.add_linear_constraint(LinearExpr.sum(firsts), min(1, demand), 1)
@@ -72,6 +77,15 @@ def _forbid_distances(variables: AssignmentVariables) -> None:
         for f, literal in zip(variables.channels, variables.uses[a]):
             ruled_out = [~uses_b[index] for index in variables.at_distance(f, low, high)]
             variables.model.add_bool_and(ruled_out).only_enforce_if(literal)
+
+
+def _forbid_equal_residues(variables: AssignmentVariables) -> None:
+    for a, b, modulus, _ in periodic_rules(variables.problem):
+        of_b = variables.by_residue(b, modulus)
+        for residue, of_a in variables.by_residue(a, modulus).items():
+            ruled_out = [~literal for literal in of_b.get(residue, ())]
+            for literal in of_a:
+                variables.model.add_bool_and(ruled_out).only_enforce_if(literal)
 
 
 def keep_separations(variables: AssignmentVariables) -> None:

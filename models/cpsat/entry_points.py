@@ -9,15 +9,19 @@ from ortools.sat.python import cp_model
 
 from freqbench.instances.derived.first_plans.first_fit import useful_channels
 from freqbench.instances.pair_model.network import network
+from freqbench.instances.pair_model.reach import has_identities
 from freqbench.instances.pair_model.support import beyond_separations
+from freqbench.instances.problem import Problem
 from freqbench.instances.runtime.method import Run
 from freqbench.models.counting_rows import CountingRow, counting_rows, suits_counting
 from freqbench.models.formulations import Formulations, solve_with
 from freqbench.models.goal import solve_and_refine
+from freqbench.models.size import cpsat_model_obstacle
 
 from . import convex, revenue, selection
 from .counting_rows import PairCounts
 from .engine import complete_hint, rounds
+from .identities import IdentityModel
 from .method import CpsatOptions
 from .model import CpsatModel
 from .transceivers.encoding import SpanEncoding
@@ -31,15 +35,26 @@ PLAIN_WORK = 0.3  # in CP-SAT's deterministic seconds
 PLAIN_SHARE = 0.25
 
 
-def solve_model(run: Run, model: CpsatModel, tuning: Mapping[str, Any] | None = None) -> None:
+def new_model(problem: Problem) -> CpsatModel | IdentityModel:
+    """The model of the whole problem, on all its channels."""
+    return IdentityModel(problem) if has_identities(problem) else CpsatModel(problem)
+
+
+def solve_model(run: Run, model: CpsatModel | IdentityModel, tuning: Mapping[str, Any] | None = None) -> None:
     report = partial(model._report, run, "cpsat")
     solve = rounds(run, model.native, model._plan, report, tuning)
     solve_and_refine(run, model._goal, solve, report)
 
 
 def solve_assignment(run: Run, encoding: str = "assignment") -> None:
-    """Solve the assignment model or, under `span`, the model on transceivers that `encoding` names."""
+    """Solve the assignment model or, under `span`, the model on transceivers that `encoding` names.
+
+    A network of identities has a model of its own.
+    """
     problem = run.problem
+    if has_identities(problem):
+        _solve_identities(run)
+        return
     has_demand = any(network(problem).demand)
     if problem.objective == "span" and not beyond_separations(problem) and has_demand:
         if encoding == "auto":
@@ -53,6 +68,14 @@ def solve_assignment(run: Run, encoding: str = "assignment") -> None:
         solve_with_rows(plain, [], {"max_deterministic_time": PLAIN_WORK})
     if not run.interrupted():
         solve_with_rows(run, counting_rows(run))
+
+
+def _solve_identities(run: Run) -> None:
+    model = IdentityModel(run.problem)
+    if run.findings.plan:
+        model._hint(run.findings.plan)
+        complete_hint(run, model.native)
+    solve_model(run, model)
 
 
 def solve_with_rows(run: Run, rows: Sequence[CountingRow], tuning: Mapping[str, Any] | None = None) -> None:
@@ -103,6 +126,7 @@ def solve_problem(run: Run, options: CpsatOptions | None = None) -> None:
         patterns=convex.solve_patterns,
         sets=revenue.solve_sets,
         packing=selection.heaviest,
+        obstacle=cpsat_model_obstacle,
     )
     solve_with(run, formulations, options.reduce)
 

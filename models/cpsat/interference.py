@@ -6,13 +6,14 @@ Costs are scaled to whole numbers, capped and rounded down, so the bound stays v
 """
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 from ortools.sat.python.cp_model import CpModel, LinearExpr
 
-from freqbench.instances.derived.projections.objective_sums import PricedRange, objective_sums
+from freqbench.instances.derived.projections.objective_sums import PricedRange, PricedResidues, objective_sums
 from freqbench.instances.pair_model.model import pair_model
-from freqbench.instances.problem import Plan
+from freqbench.instances.pair_model.network import Network
+from freqbench.instances.problem import Plan, Problem
 from freqbench.models.goal import SMALLEST_UNIT, SolverGoal
 
 from .assignment import AssignmentVariables
@@ -22,6 +23,19 @@ SCALE = 10**10
 MOST_UNSCALED = 10**15  # whole costs stay as they are while their sum is exact as a float, as CP-SAT's bound is one
 
 Weight = Callable[[float], int]  # the coefficient that stands for a cost
+
+
+class CountingVariables(Protocol):
+    """A model's variables, which can count what is paid for. `AssignmentVariables` describes each."""
+
+    problem: Problem
+    net: Network
+
+    def close(self, a: int, b: int, low: int, high: int) -> list[Any]: ...
+
+    def equal_modulo(self, a: int, b: int, modulus: int) -> list[Any]: ...
+
+    def new_channels(self, cell: int) -> list[Any]: ...
 
 
 class CostTerm(NamedTuple):
@@ -47,7 +61,7 @@ class ObjectiveTerms(NamedTuple):
         return [term for term in all_terms if term.literals]
 
 
-def _pair_term(variables: AssignmentVariables, priced: PricedRange) -> CostTerm:
+def _pair_term(variables: CountingVariables, priced: PricedRange) -> CostTerm:
     a, b, low, high = priced.pairs
     literals = variables.close(a, b, low, high)
     demand = variables.net.demand
@@ -59,7 +73,14 @@ def _pair_term(variables: AssignmentVariables, priced: PricedRange) -> CostTerm:
     return CostTerm(priced.cost, literals, min(len(literals), most_pairs))
 
 
-def _move_terms(variables: AssignmentVariables) -> list[CostTerm]:
+def _modular_term(variables: CountingVariables, priced: PricedResidues) -> CostTerm:
+    a, b, modulus = priced.pairs
+    literals = variables.equal_modulo(a, b, modulus)
+    most_pairs = variables.net.demand[a] * variables.net.demand[b]
+    return CostTerm(priced.cost, literals, min(len(literals), most_pairs))
+
+
+def _move_terms(variables: CountingVariables) -> list[CostTerm]:
     terms = []
     move_costs = pair_model(variables.problem).move_costs.tolist()
     for cell, move_cost in enumerate(move_costs):
@@ -74,12 +95,18 @@ def interference_terms(variables: AssignmentVariables) -> ObjectiveTerms:
     """The objective's terms. The rules, and the clauses that force the terms' literals, are added to the model."""
     meet_demands(variables)
     keep_separations(variables)
+    return cost_terms(variables)
+
+
+def cost_terms(variables: CountingVariables) -> ObjectiveTerms:
+    """The objective's terms. The clauses that force their literals are added to the model."""
 
     def terms_of(ranges: list[PricedRange]) -> list[CostTerm]:
         return [_pair_term(variables, priced) for priced in ranges]
 
     sums = objective_sums(variables.problem)
     total = terms_of(sums.penalties)
+    total += [_modular_term(variables, priced) for priced in sums.modular]
     total += _move_terms(variables)
     total += terms_of(sums.interference)
     maxima = [[terms_of(ranges) for ranges in group] for group in sums.maxima]
@@ -106,8 +133,12 @@ def add_maximum(model: CpModel, group: list[list[CostTerm]], weight: Weight) -> 
 
 
 def interference(variables: AssignmentVariables) -> SolverGoal:
-    """Add the rules, and return the goal. It is scaled again whenever a plan's value lies far below its scale."""
-    terms = interference_terms(variables)
+    """Add the rules, and return the goal."""
+    return cost_goal(variables.model, interference_terms(variables))
+
+
+def cost_goal(model: CpModel, terms: ObjectiveTerms) -> SolverGoal:
+    """The goal of these terms. It is scaled again whenever a plan's value lies far below its scale."""
     incurred = terms.incurred()
     largest_cost = max((term.cost for term in incurred), default=1)
 
@@ -122,7 +153,7 @@ def interference(variables: AssignmentVariables) -> SolverGoal:
 
         expression, _ = weighted_sum(terms.total, weight)
         for group in terms.maxima:
-            expression += add_maximum(variables.model, group, weight)
+            expression += add_maximum(model, group, weight)
         return SolverGoal(expression, lower_bound=lambda bound: bound / scale, refine=refine, unit=1 / scale)
 
     def scaled_to(reference: float) -> SolverGoal:

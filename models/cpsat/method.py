@@ -3,7 +3,7 @@
 from typing import Literal
 
 from freqbench.instances.runtime.options import option, options
-from freqbench.models.backends import REDUCE_HELP, backend, model_obstacle
+from freqbench.models.backends import REDUCE_HELP, backend, cpsat_obstacle
 from freqbench.models.size import ASSIGNMENT_SUPPORT
 
 
@@ -21,5 +21,5 @@ CPSAT = backend(
     ASSIGNMENT_SUPPORT,
     "freqbench.models.cpsat.entry_points:solve_problem",
     options=CpsatOptions,
-    obstacle=model_obstacle,
+    obstacle=cpsat_obstacle,
 )

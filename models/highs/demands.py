@@ -1,13 +1,14 @@
-"""The rows that hold under every objective: demands, fixed channels, roles, equalities and forbidden distances."""
+"""The rows that hold under every objective: all but the separations."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import pyomo.environ as pyo
 
 from freqbench.instances.pair_model.network import Network
-from freqbench.instances.pair_model.profiles import forbidden_steps
+from freqbench.instances.pair_model.profiles import forbidden_steps, periodic_rules
 from freqbench.instances.problem import Problem
 
 
@@ -29,6 +30,7 @@ def add_demands(model: Any, net: Network, problem: Problem) -> None:
         model.demands.add(held == len(fixed))
     _add_firsts(model, net)
     _add_forbidden_distances(model, net, problem)
+    _add_modular_separations(model, net, problem)
     for a, b, distance in net.equalities:
         name_a = net.ids[a]
         name_b = net.ids[b]
@@ -64,6 +66,10 @@ def _add_firsts(model: Any, net: Network) -> None:
                 model.firsts.add(is_first == 1)
             elif f in fixed_others:
                 model.firsts.add(is_first == 0)
+            if f in net.closed_to(cell, first=True):
+                model.firsts.add(is_first == 0)
+            if f in net.closed_to(cell, first=False):
+                model.firsts.add(is_first == is_used)
             if not net.demand[cell]:  # it may have no channel, but if it has any, one is its first
                 model.firsts.add(is_used <= first_count)
 
@@ -106,3 +112,26 @@ def _add_forbidden_distances(model: Any, net: Network, problem: Problem) -> None
                 most = min(len(ruled_out), net.most[b])
                 room = most * (1 - model.uses[name_a, f])
                 model.forbidden.add(channel_count(model, name_b, ruled_out) <= room)
+
+
+def equal_residues(model: Any, net: Network, a: int, b: int, modulus: int) -> Iterator[tuple[Any, Any, int]]:
+    """The ways in which two cells can have equal residues.
+
+    Each says whether a has some channel, how many b has of that residue, and the most that b can have. If a has one
+    transceiver, all its channels of a residue count together.
+    """
+    by_residue = defaultdict(list)
+    for f in model.channels:
+        by_residue[f % modulus].append(f)
+    for channels in by_residue.values():
+        count_of_b = channel_count(model, net.ids[b], channels)
+        most = min(len(channels), net.most[b])
+        choices = [channels] if net.most[a] <= 1 else [[f] for f in channels]
+        for chosen in choices:
+            yield channel_count(model, net.ids[a], chosen), count_of_b, most
+
+
+def _add_modular_separations(model: Any, net: Network, problem: Problem) -> None:
+    for a, b, modulus, _ in periodic_rules(problem):
+        for used_by_a, count_of_b, most in equal_residues(model, net, a, b, modulus):
+            model.forbidden.add(count_of_b <= most * (1 - used_by_a))

@@ -22,7 +22,7 @@ from freqbench.instances.problem import Plan, Problem
 from freqbench.models.goal import SolverGoal
 
 from .convex import BOUND_MARGIN
-from .demands import at_distance, channel_count, new_channels
+from .demands import at_distance, channel_count, equal_residues, new_channels
 
 SCALE = 1e4
 SMALLEST_SHARE = 1e-11  # a cost below this share of the reference is dropped
@@ -66,12 +66,21 @@ class PairCounter:
             if not most:
                 continue
             used_by_b = channel_count(model, name_b, in_question)
-            least = used_by_b - most * (1 - model.uses[name_a, f])
-            count = model.near.add()
-            counts[f] = count
-            model.counting.add(count >= least)
-            model.derived.append((count, partial(_value_at_start, least)))
+            counts[f] = self._new_count(used_by_b - most * (1 - model.uses[name_a, f]))
         return counts
+
+    def equal_modulo(self, a: int, b: int, modulus: int) -> Any:
+        """The number of pairs of the two cells' channels that are equal modulo the modulus, as a linear expression."""
+        counts = []
+        for used_by_a, count_of_b, most in equal_residues(self.model, self.net, a, b, modulus):
+            counts.append(self._new_count(count_of_b - most * (1 - used_by_a)))
+        return pyo.quicksum(counts)
+
+    def _new_count(self, least: Any) -> Any:
+        count = self.model.near.add()
+        self.model.counting.add(count >= least)
+        self.model.derived.append((count, partial(_value_at_start, least)))
+        return count
 
     def total(self, a: int, b: int, low: int, high: int) -> Any:
         """The number of pairs of the two cells' channels from `low` to below `high` apart, as a linear expression."""
@@ -120,6 +129,7 @@ def _add_counts(model: Any, net: Network, problem: Problem) -> tuple[PricedCount
 
     sums = objective_sums(problem)
     total = terms_of(sums.penalties)
+    total += [(cost, counter.equal_modulo(*pairs)) for cost, pairs in sums.modular]
     for cell, move_cost in enumerate(pair_model(problem).move_costs.tolist()):
         if move_cost:
             total.append((move_cost, new_channels(model, net, cell)))

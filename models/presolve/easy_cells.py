@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from freqbench.instances.derived.projections.cell_costs import cell_costs
+from freqbench.instances.derived.projections.cell_costs import cell_costs, tied_pairs
 from freqbench.instances.pair_model.network import network
 from freqbench.instances.problem import Plan, Problem
 
@@ -35,12 +35,12 @@ def peel(problem: Problem, channels: Sequence[int], removed: Sequence[int] = ())
 def _pinned_cells(problem: Problem) -> set[int]:
     """The cells that are never easy, as not every free channel suits them."""
     net = network(problem)
-    pinned = set(net.fixed)
+    pinned = {*net.fixed, *net.closed_to_role}
     for number, cell in enumerate(problem.cells):
         if cell.move_cost:
             pinned.add(number)
-    for a, b, _ in net.equalities:
-        pinned.update((a, b))
+    for pair in tied_pairs(problem):
+        pinned.update(pair)
     return pinned
 
 
@@ -69,6 +69,8 @@ def put_back(problem: Problem, channels: Sequence[int], plan: Plan, easy: list[i
     for cell, name in enumerate(net.ids):
         held.append([] if cell in gone else plan[name])
     for cell in reversed(easy):
+        if not net.demand[cell]:
+            continue
         taken: set[int] = set()
         for other, distance in reach[cell].items():
             for channel in held[other]:

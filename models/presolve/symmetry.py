@@ -12,11 +12,13 @@ from freqbench.instances.derived.heavy_cliques import heavy_clique
 from freqbench.instances.pair_model.network import network
 from freqbench.instances.pair_model.support import beyond_separations
 from freqbench.instances.problem import Plan, Problem
-from freqbench.instances.problem.fields import usable_channels
+from freqbench.instances.problem.fields import has_pools, usable_channels
 
 
 def _names_channels(problem: Problem) -> bool:
     """Whether some cell has a rule or a cost for particular channels."""
+    if has_pools(problem):
+        return True
     return any(cell.move_cost is not None or cell.fixed or cell.allowed is not None for cell in problem.cells)
 
 

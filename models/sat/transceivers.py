@@ -19,7 +19,7 @@ class Transceivers:
         equalities: Rows of two transceivers and their exact distance.
         separated: By separation, a row for each pair of transceivers from two cells, the lower first.
         fixed: By cell, its fixed BCCH as a list of one or none, and its other fixed channels.
-        handing_over: The cells that have a handover. The first transceiver of such a cell is its BCCH.
+        handing_over: The cells that have a rule by role. The first transceiver of such a cell is its BCCH.
     """
 
     def __init__(self, problem: Problem, cells: list[int], channels: list[int]) -> None:
@@ -43,8 +43,9 @@ class Transceivers:
                 self.equalities.append((one, two, distance))
         self.separated = self._separated()
         self.fixed = {cell: self._fixed_by_role(cell) for cell in cells if cell in net.fixed}
-        # A certificate's clauses go by the stated handovers, even those that ask nothing of `net.roles`.
-        with_handover = {name for pair in problem.handovers for name in pair}
+        # A certificate's clauses go by the stated handovers and confusions, even those that ask nothing of `net.roles`.
+        by_role = problem.handovers + problem.confusions if has_bcch(problem) else ()
+        with_handover = {name for pair in by_role for name in pair}
         self.handing_over = {cell for cell in cells if net.ids[cell] in with_handover}
 
     def _allowed(self) -> np.ndarray:

@@ -2,7 +2,7 @@
 
 from importlib.util import find_spec
 
-from freqbench.instances.pair_model.support import COSTS, TRANSCEIVER_RULES, Feature, Support
+from freqbench.instances.pair_model.support import COSTS, FURTHER_RULES, TRANSCEIVER_RULES, Support
 from freqbench.instances.problem import Problem
 from freqbench.models.backends import backend
 
@@ -18,7 +18,7 @@ def _obstacle(problem: Problem) -> str | None:
 TOULBAR2 = backend(
     "toulbar2",
     "Exact: toulbar2's cost function networks; an extra",
-    Support(("interference", "violations"), TRANSCEIVER_RULES | Feature.FORBIDDEN_DISTANCES | COSTS),
+    Support(("interference", "violations"), TRANSCEIVER_RULES | FURTHER_RULES | COSTS),
     "freqbench.models.toulbar2.entry_points:solve_problem",
     obstacle=_obstacle,
 )

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+from freqbench.instances.pair_model.reach import has_identities
 from freqbench.instances.runtime.method import Method, Run
 from freqbench.models import memory
 from freqbench.models.bounds.registry import BOUNDS_BY_NAME, MOVED_COSTS
@@ -134,6 +135,8 @@ def _cpsat_weight(run: Run) -> float:
 
 
 def _highs_weight(run: Run) -> float:
+    if has_identities(run.problem):  # its model has a variable for each value
+        return NO_USE
     if suits.has_traffic_model(run):
         return LEADING
     return MINOR if run.problem.objective in ("blocking", "changes") else NO_USE
@@ -142,7 +145,7 @@ def _highs_weight(run: Run) -> float:
 def _toulbar2_weight(run: Run) -> float:
     if suits.suits_toulbar2(run):
         return LEADING
-    return NO_USE if suits.is_out_of_reach(run) else MINOR
+    return NO_USE if suits.is_out_of_reach(run) or has_identities(run.problem) else MINOR
 
 
 def _sparse_semidefinite_weight(run: Run) -> float:

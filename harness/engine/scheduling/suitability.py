@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from freqbench.instances.pair_model.network import free_transceivers, network
-from freqbench.instances.pair_model.reach import WIDE_REACH, has_radio_link_rules, longest_reach
+from freqbench.instances.pair_model.reach import WIDE_REACH, has_identities, has_radio_link_rules, longest_reach
 from freqbench.instances.pair_model.support import beyond_separations
 from freqbench.instances.problem import Problem
 from freqbench.instances.problem.fields import has_bcch, per_problem
@@ -44,8 +44,9 @@ def is_taken_by(method: Method, problem: Problem) -> bool:
 
 @per_problem
 def is_live_network(problem: Problem) -> bool:
-    """Whether it has a current plan, whose interference is to be lowered."""
-    return problem.objective == "interference" and any(cell.current for cell in problem.cells)
+    """Whether it has a current plan, whose interference is to be lowered. With identities, `best` does that."""
+    has_current_plan = any(cell.current for cell in problem.cells)
+    return problem.objective == "interference" and has_current_plan and not has_identities(problem)
 
 
 def has_traffic_model(run: Run) -> bool:
@@ -92,6 +93,8 @@ def suits_dense_form(problem: Problem) -> bool:
 def suits_toulbar2(run: Run) -> bool:
     """Whether it has radio links. Wide separations leave most pairs of channels free, so even large ones are proved."""
     problem = run.problem
+    if has_identities(problem):
+        return False
     if problem.objective != "interference" or (is_out_of_reach(run) and not has_wide_costs(run)):
         return False
     return has_radio_link_rules(problem) and is_taken_by(TOULBAR2, problem)

@@ -21,7 +21,8 @@ from freqbench.instances.runtime.slices import growing_rounds
 from .annealer import BASE, InterferenceAnnealer
 from .state import new_annealing_state, places_of
 
-FEATURES = Feature.ROLE_SEPARATIONS | Feature.FIXED_CHANNELS | Feature.BCCH_CHOICE | Feature.FORBIDDEN_DISTANCES | COSTS
+_BY_ROLE = Feature.ROLE_SEPARATIONS | Feature.ROLE_POOLS | Feature.BCCH_CHOICE
+FEATURES = _BY_ROLE | Feature.FIXED_CHANNELS | Feature.FORBIDDEN_DISTANCES | COSTS
 MAX_ENTRIES = 60_000_000
 ENTRIES_PER_SLOT = 6
 # An anneal spends nearly all its time between the freezing point and so many times colder.

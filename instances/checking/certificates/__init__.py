@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 from freqbench.instances.errors import InputError, suggest
 from freqbench.instances.problem import Problem
+from freqbench.instances.problem.arfcns import in_frequency_order
 from freqbench.instances.problem.fields import objective_of
 from freqbench.instances.problem.stated_rules import has_whole_costs, unknown_rules
 from freqbench.instances.problem.validation import validated
@@ -26,6 +27,7 @@ from . import (
     mycielski,
     paths,
     prices,
+    residues,
     semidefinite,
     sparse_semidefinite,
     unavoidable,
@@ -70,10 +72,15 @@ _KINDS = {
 }
 # Results and stores of earlier releases name their proof, so a name never leaves this set.
 CERTIFIED_PROOFS = {name for kind in _KINDS.values() for name in kind.proofs}
+# This kind holds a certificate of any other, and its proof has that one's name.
+_KINDS[residues.KIND] = _CertificateKind(
+    residues.Residues, lambda rules, record: residues.residues(rules, record, verify), tuple(CERTIFIED_PROOFS)
+)
 
 
 def verify(problem: Problem, certificate: Any) -> Proof:
     """What the certificate proves about this problem. Raises `Refused` if it proves nothing."""
+    problem = in_frequency_order(problem)
     kind, content = _parsed(problem, certificate)
     proof = kind.derive(rules_of(problem), content)
     assert proof.method in kind.proofs, f"{proof.method!r} is not listed for the kind {certificate['kind']!r}"
@@ -84,7 +91,11 @@ def verify(problem: Problem, certificate: Any) -> Proof:
 
 def standard_files(problem: Problem, certificate: Any) -> tuple[bytes, bytes]:
     """A clausal proof for other checkers: our clauses as DIMACS CNF, and the proof as DRAT."""
+    problem = in_frequency_order(problem)
     _, content = _parsed(problem, certificate)
+    if isinstance(content, residues.Residues):
+        verify(problem, certificate)
+        return standard_files(residues.problem_of_residues(problem, content.modulus), content.certificate)
     if not isinstance(content, clausal.Clausal):
         raise Refused(f"its certificate is of the kind {certificate['kind']}, which has no clauses")
     return clausal.standard_files(rules_of(problem), content)

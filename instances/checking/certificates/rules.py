@@ -85,14 +85,11 @@ class StatedRules(StatedCells):
 
     def asked(self, a: str, b: str) -> int:
         """The separation asked of every pair of their channels, whatever the roles of the two."""
-        if (a, b) not in self._handovers and (b, a) not in self._handovers:
+        has_handover = (a, b) in self._handovers or (b, a) in self._handovers
+        if not has_handover and in_order(a, b) not in self._separations.bcchs_differ:
             return self._stated(a, b)
-        roles = product(self._roles_of(a), self._roles_of(b))
+        roles = product(self.roles_of(a), self.roles_of(b))
         return min(self.asked_of_roles(a, i, b, j) for i, j in roles)
-
-    def _roles_of(self, cell: str) -> tuple[int, ...]:
-        may_have_a_tch = self.objective.least_channels is not None or self.demand(cell) > 1
-        return (0, 1) if may_have_a_tch else (0,)
 
     def asked_of_roles(self, a: str, i: int, b: str, j: int) -> int:
         """The separation asked of role i in cell a and role j in cell b. Role 0 is a cell's first channel."""
@@ -102,7 +99,12 @@ class StatedRules(StatedCells):
             asked = max(asked, by_roles[2 * i + j])
         if (b, a) in self._handovers:
             asked = max(asked, by_roles[2 * j + i])
+        if i == j == 0 and in_order(a, b) in self._separations.bcchs_differ:
+            asked = max(asked, 1)
         return asked
+
+    def cells_with_rules_by_role(self) -> set[str]:
+        return {cell for pair in self._handovers | self._separations.bcchs_differ for cell in pair}
 
     def _stated(self, a: str, b: str) -> int:
         separation, _ = self._separations.required(a, b)

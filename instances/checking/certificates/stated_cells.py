@@ -19,6 +19,12 @@ class _Lists(NamedTuple):
     current: frozenset[int]
     allowed: frozenset[int] | None
     blocked: frozenset[int]
+    allowed_bcch: frozenset[int] | None
+    allowed_tch: frozenset[int] | None
+
+
+def _as_set(channels: tuple[int, ...] | None) -> frozenset[int] | None:
+    return None if channels is None else frozenset(channels)
 
 
 class Usable(NamedTuple):
@@ -70,10 +76,23 @@ class StatedCells:
             self._lists[name] = _Lists(
                 fixed=frozenset(fixed_channels(cell)),
                 current=frozenset(cell.current or ()),
-                allowed=None if cell.allowed is None else frozenset(cell.allowed),
+                allowed=_as_set(cell.allowed),
                 blocked=frozenset(cell.blocked),
+                allowed_bcch=_as_set(cell.allowed_bcch),
+                allowed_tch=_as_set(cell.allowed_tch),
             )
         return self._lists[name]
+
+    def roles_of(self, name: str) -> tuple[int, ...]:
+        """The roles that the cell's transceivers may have: 0 for its first, and 1 for any other."""
+        may_have_a_tch = self.objective.least_channels is not None or self.demand(name) > 1
+        return (0, 1) if may_have_a_tch else (0,)
+
+    def is_in_pool(self, name: str, channel: int, role: int) -> bool:
+        """Whether the cell's pool for this role has the channel. A fixed channel needs no pool."""
+        lists = self._lists_of(name)
+        pool = lists.allowed_tch if role else lists.allowed_bcch
+        return pool is None or channel in pool or channel in lists.fixed
 
     def allows(self, name: str, channel: int) -> bool:
         """Whether the cell's own rules let it use this channel of the spectrum."""
@@ -88,6 +107,8 @@ class StatedCells:
                 return False
             bcch = current_bcch(cell)
             must_keep_its_bcch = has_demand and cell.demand and has_bcch(self.problem)
+            if must_keep_its_bcch and bcch is not None and not self.is_in_pool(name, bcch, 0):
+                return False
             if must_keep_its_bcch and channel != bcch:
                 if bcch is None or not self._in_spectrum(bcch) or not self.allows(name, bcch):
                     return False
@@ -97,6 +118,10 @@ class StatedCells:
         if kept and takes_no_more:
             return False
         if channel in self.not_on_offer or channel in lists.blocked:
+            return False
+        if cell.allowed_bcch is not None and not any(
+            self.is_in_pool(name, channel, role) for role in self.roles_of(name)
+        ):
             return False
         return lists.allowed is None or channel in lists.allowed
 
@@ -116,7 +141,8 @@ class StatedCells:
             lists = self._lists_of(name)
             if self.allows(name, _UNNAMED_CHANNEL):
                 closed = lists.blocked if closed is None else closed & lists.blocked
-            for channel in lists.fixed.union(lists.current, lists.allowed or ()):
+            limits = (lists.allowed, lists.allowed_bcch, lists.allowed_tch)
+            for channel in lists.fixed.union(lists.current, *filter(None, limits)):
                 if self.allows(name, channel) and self._in_spectrum(channel):
                     named.add(channel)
         if closed is None:

@@ -13,7 +13,8 @@ def unavoidable(rules: StatedRules, _: Trivial) -> Proof:
     changes = 0
     for name, cell in rules.cells.items():
         current = cell.current or ()
-        keepable = [channel for channel in current if channel in spectrum and rules.allows(name, channel)]
+        usable = (channel for channel in current if channel in spectrum and rules.allows(name, channel))
+        keepable = [f for f in usable if rules.is_in_pool(name, f, role=int(f != current_bcch(cell)))]
         room = cell.demand
         if has_bcch(rules.problem) and cell.demand > 0 and current_bcch(cell) not in keepable:
             room -= 1  # for a new BCCH

@@ -23,7 +23,7 @@ def first_fit(problem: Problem) -> Plan | None:
     channel. There is no plan either under a rule that first fit cannot keep, such as an equality.
     """
     if unsupported(problem, PLACED_FEATURES):
-        return None
+        return None if network(problem).pair_rules.sites else keeping_plan(problem)
     net = network(problem)
     if net.pair_rules.sites:
         return plan_by_sites(problem)

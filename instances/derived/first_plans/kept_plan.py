@@ -1,19 +1,25 @@
 """A plan that costs no search and keeps what it can of the current one."""
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence, Set
 
-from freqbench.instances.pair_model.network import Network, RoleTable, network
-from freqbench.instances.pair_model.support import COSTS, Feature, unsupported
+from freqbench.instances.pair_model.network import RoleTable, network
+from freqbench.instances.pair_model.profiles import NO_END, forbidden_steps, periodic_rules
+from freqbench.instances.pair_model.support import COSTS, FURTHER_RULES, Feature, unsupported
 from freqbench.instances.problem import Plan, Problem
 from freqbench.instances.problem.fields import per_problem
 
 # What the plans that cost no search can keep. They pay no heed to costs.
 PLACED_FEATURES = Feature.ROLE_SEPARATIONS | Feature.FIXED_CHANNELS | Feature.BCCH_CHOICE | COSTS
+KEPT_FEATURES = PLACED_FEATURES | FURTHER_RULES  # what the plans of this module can keep
 
 FIRST = 0  # the role of a cell's first transceiver, where that has to be told from the others
 OTHER = 1
 
 ChannelsByRole = tuple[list[int], list[int]]
+# Another cell, and the distances to it that are ruled out: from low to below high, taken modulo the last number.
+FarRule = tuple[int, int, int, int]
+ResidueByCell = Mapping[int, int]
 
 
 class _RolePlacer:
@@ -22,12 +28,20 @@ class _RolePlacer:
     Attributes:
         closed: The channels that a transceiver can no longer take, by [cell][role].
         held: The channels so far, by [cell][role].
+        far_rules: By cell, the rules that would close too many channels to list. Each channel is tested against them.
+        residues: The residue modulo `modulus` to which some cells are held.
     """
 
-    def __init__(self, net: Network) -> None:
-        self.net = net
+    def __init__(self, problem: Problem, modulus: int = 1, residues: ResidueByCell | None = None) -> None:
+        self.net = net = network(problem)
+        self.modulus = modulus
+        self.residues = residues or {}
+        self.far_rules = _far_rules(problem)
         self.offered = set(net.channels or ())
-        self.closed = [(set(blocked), set(blocked)) for blocked in net.blocked]
+        self.closed: list[tuple[set[int], set[int]]] = []
+        for cell, blocked in enumerate(net.blocked):
+            to_first = set(blocked | net.closed_to(cell, first=True)) if cell in net.ordered else set()
+            self.closed.append((to_first, set(blocked | net.closed_to(cell, first=False))))
         self.held: list[ChannelsByRole] = [([], []) for _ in net.ids]
         self.role_tables: list[dict[int, RoleTable]] = [{} for _ in net.ids]
         for a, b in net.roles:
@@ -71,16 +85,27 @@ class _RolePlacer:
             return False
         if channel in self.closed[cell][role] or channel not in self.offered:
             return False
+        residue = self.residues.get(cell)
+        if residue not in (None, channel % self.modulus) or self._breaks_a_far_rule(cell, channel):
+            return False
         self.held[cell][role].append(channel)
         separations = {cell: self.net.co_cell[cell], **self.net.neighbours[cell]}
         too_close = {separation: self._near(channel, separation) for separation in set(separations.values())}
         for other, separation in separations.items():
-            for closed in self.closed[other]:
-                closed.update(too_close[separation])
+            self.closed[other][OTHER].update(too_close[separation])
+            if other in self.net.ordered:
+                self.closed[other][FIRST].update(too_close[separation])
         for other, table in self.role_tables[cell].items():
             for closed, separation in zip(self.closed[other], table[role]):
                 closed.update(self._near(channel, separation))
         return True
+
+    def _breaks_a_far_rule(self, cell: int, channel: int) -> bool:
+        for other, low, high, period in self.far_rules.get(cell, ()):
+            first, others = self.held[other]
+            if any(low <= abs(channel - held) % period < high for held in first + others):
+                return True
+        return False
 
     def _near(self, channel: int, separation: int) -> list[int]:
         """The channels that are closer than the separation. Those not on offer are left out where that is quicker."""
@@ -98,6 +123,16 @@ class _RolePlacer:
         return not self.lacks(cell, role)
 
 
+def _far_rules(problem: Problem) -> dict[int, list[FarRule]]:
+    steps = [(a, b, low, high, NO_END) for a, b, low, high, _ in forbidden_steps(problem)]
+    steps += [(a, b, 0, 1, modulus) for a, b, modulus, _ in periodic_rules(problem)]
+    rules = defaultdict(list)
+    for a, b, low, high, period in steps:
+        rules[a].append((b, low, high, period))
+        rules[b].append((a, low, high, period))
+    return rules
+
+
 @per_problem
 def keeping_plan(problem: Problem) -> Plan | None:
     """A plan of the fixed channels, today's where they still fit, and then the lowest free; None if they run out."""
@@ -106,10 +141,20 @@ def keeping_plan(problem: Problem) -> Plan | None:
 
 def plan_around(problem: Problem, kept: Mapping[int, Sequence[int]]) -> Plan | None:
     """A plan made like `keeping_plan`, in which the `kept` channels of today, by cell, count as fixed too."""
-    if unsupported(problem, PLACED_FEATURES):
+    if unsupported(problem, KEPT_FEATURES):
         return None
-    net = network(problem)
-    placer = _RolePlacer(net)
+    return _completed(_RolePlacer(problem), kept)
+
+
+def plan_with_residues(problem: Problem, modulus: int, residues: ResidueByCell) -> Plan | None:
+    """A plan made like `keeping_plan`, in which these cells have these residues."""
+    if unsupported(problem, KEPT_FEATURES):
+        return None
+    return _completed(_RolePlacer(problem, modulus, residues), {})
+
+
+def _completed(placer: _RolePlacer, kept: Mapping[int, Sequence[int]]) -> Plan | None:
+    net = placer.net
     for cell in sorted({*net.fixed, *kept}):
         for channel in {*net.fixed.get(cell, ()), *kept.get(cell, ())}:
             if not placer.place_as_today(cell, channel):

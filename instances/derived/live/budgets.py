@@ -6,6 +6,7 @@ from itertools import pairwise, product
 
 from freqbench.instances.checking.retunes import Tally
 from freqbench.instances.pair_model.network import network
+from freqbench.instances.pair_model.profiles import forbidden_steps, periodic_rules
 from freqbench.instances.problem import Problem
 from freqbench.instances.problem.cells import Cell, current_bcch, fixed_channels
 from freqbench.instances.problem.fields import has_bcch, per_problem
@@ -15,12 +16,15 @@ from .restatements import restated
 
 @per_problem
 def keepable(problem: Problem) -> list[list[int]]:
-    """The current channels that each cell may still use."""
+    """The current channels that each cell may still use in today's roles."""
     net = network(problem)
     usable = set(net.channels or ())
     by_cell = []
-    for current, blocked in zip(net.current, net.blocked):
-        by_cell.append([channel for channel in current if channel in usable and channel not in blocked])
+    for cell, (current, blocked) in enumerate(zip(net.current, net.blocked)):
+        channels = [channel for channel in current if channel in usable and channel not in blocked]
+        if cell in net.closed_to_role:
+            channels = [f for f in channels if f not in net.closed_to(cell, first=f == net.bcch.get(cell))]
+        by_cell.append(channels)
     return by_cell
 
 
@@ -47,7 +51,7 @@ def unavoidable(problem: Problem) -> Tally:
 
 
 def clashing_channels(problem: Problem) -> Iterator[tuple[int, int, int, int]]:
-    """Each two keepable channels that are too close in today's roles, as (cell, channel, other cell, channel)."""
+    """Each two keepable channels that break a rule in today's roles, as (cell, channel, other cell, channel)."""
     net = network(problem)
     channels = keepable(problem)
     for a, b, separation in net.pairs():
@@ -62,6 +66,14 @@ def clashing_channels(problem: Problem) -> Iterator[tuple[int, int, int, int]]:
             f_is_tch = f != net.bcch.get(a)
             g_is_tch = g != net.bcch.get(b)
             if abs(f - g) < table[f_is_tch][g_is_tch]:
+                yield a, f, b, g
+    for a, b, low, high, _ in forbidden_steps(problem):
+        for f, g in product(channels[a], channels[b]):
+            if low <= abs(f - g) < high:
+                yield a, f, b, g
+    for a, b, modulus, _ in periodic_rules(problem):
+        for f, g in product(channels[a], channels[b]):
+            if (f - g) % modulus == 0:
                 yield a, f, b, g
 
 

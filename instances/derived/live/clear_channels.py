@@ -3,11 +3,13 @@
 from bisect import bisect_left
 
 from freqbench.instances.pair_model.reach import longest_reach
+from freqbench.instances.pair_model.support import Feature, has_feature
 from freqbench.instances.problem import Problem
 
 from .restatements import restated
 
 WIDE_SPECTRUM = 1024  # channels. Up to this, tables over all of them are small
+_REACHING_ANY_CHANNEL = Feature.EQUALITIES | Feature.MODULI | Feature.FORBIDDEN_DISTANCES
 
 
 def with_fewer_channels(problem: Problem) -> Problem:
@@ -18,12 +20,12 @@ def with_fewer_channels(problem: Problem) -> Problem:
     move to a clear one of its own, at no cost and with no further change. If there are too few, nothing is cut.
     """
     channels = problem.channels or ()
-    if len(channels) <= WIDE_SPECTRUM or problem.equalities:
+    if len(channels) <= WIDE_SPECTRUM or has_feature(problem, _REACHING_ANY_CHANNEL):
         return problem
     named: set[int] = set()
     blocked: set[int] = set()
     for cell in problem.cells:
-        named.update(cell.current or (), cell.allowed or ())
+        named.update(cell.current or (), cell.allowed or (), cell.allowed_bcch or (), cell.allowed_tch or ())
         blocked.update(cell.blocked)
     transceivers = sum(cell.demand for cell in problem.cells)
     ascending = sorted(named)

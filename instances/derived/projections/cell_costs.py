@@ -8,6 +8,7 @@ from itertools import combinations, product
 import numpy as np
 
 from freqbench.instances.pair_model.model import pair_model
+from freqbench.instances.pair_model.profiles import periodic_steps
 from freqbench.instances.pair_model.steps import joined
 from freqbench.instances.problem import Plan, Problem
 from freqbench.instances.problem.fields import per_problem
@@ -27,7 +28,8 @@ class CellCosts:
     Attributes:
         steps: The steps of each two related cells, the lower first, and of each cell with itself.
         reach: `reach[a][b]` is the distance from which two channels of a and b cost nothing and break nothing. It also
-            counts separations by role, and is at least 1 for the two ends of an equality.
+            counts separations by role, and is at least 1 for the two ends of an equality or of a periodic step. Those
+            two kinds of rule have no `steps`.
     """
 
     def __init__(self, problem: Problem) -> None:
@@ -59,7 +61,7 @@ class CellCosts:
             widest = max(map(max, table))
             furthest = max(reach[a].get(b, 0), widest)
             reach[a][b] = reach[b][a] = furthest
-        for a, b, _ in self.net.equalities:
+        for a, b in tied_pairs(self.problem):
             reach[a].setdefault(b, 1)
             reach[b].setdefault(a, 1)
         return reach
@@ -136,3 +138,9 @@ class CellCosts:
 
 
 cell_costs = per_problem(CellCosts)
+
+
+def tied_pairs(problem: Problem) -> list[CellPair]:
+    """The pairs of cells that depend on each other however far apart their channels are, and have no steps for that."""
+    equalities = [(a, b) for a, b, _ in pair_model(problem).net.equalities]
+    return equalities + [(step.one, step.two) for step in periodic_steps(problem)]

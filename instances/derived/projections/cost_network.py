@@ -14,6 +14,7 @@ import numpy as np
 from freqbench.instances.derived.first_plans.first_fit import useful_channels
 from freqbench.instances.pair_model.groups import Groups
 from freqbench.instances.pair_model.model import pair_model
+from freqbench.instances.pair_model.profiles import NO_END
 from freqbench.instances.pair_model.steps import CostSteps, joined
 from freqbench.instances.problem import Plan, Problem
 from freqbench.instances.problem.fields import per_problem
@@ -22,8 +23,9 @@ MAX_ENTRIES = 60_000_000
 MAX_PAIRS = 1_000_000
 LONE = -1  # the kind of a variable that is one transceiver. That of an equality's two ends is their distance
 
-# A step between two variables: the end of the first, the end of the second, low, high and cost.
-EndStep = tuple[int, int, int, int, float]
+# A step between two variables: the end of the first, the end of the second, low, high, cost, and the number modulo
+# which the distance counts.
+EndStep = tuple[int, int, int, int, float, int]
 
 
 class CostNetwork:
@@ -91,15 +93,19 @@ class CostNetwork:
             for end, transceiver in enumerate(ends):
                 place_of[transceiver] = (variable, end)
         steps = defaultdict(list)
-        for one, two, low, high, cost in self._steps_between_transceivers().rows():
+        plain = self._steps_between_transceivers()
+        between_cells, moduli = self.model.periodic
+        periodic, origin = self.transceivers.spread(between_cells)
+        periods = [NO_END] * len(plain.cost) + moduli[origin].tolist()
+        for (one, two, low, high, cost), period in zip(joined(plain, periodic).rows(), periods):
             places = (place_of[one], place_of[two])
             (u, u_end), (v, v_end) = sorted(places)
-            steps[u, v].append((u_end, v_end, low, high, cost))
+            steps[u, v].append((u_end, v_end, low, high, cost, period))
         return steps
 
     def finite_costs(self) -> list[float]:
         """The cost of each step between two transceivers that is no hard rule."""
-        costs = (cost for steps in self._steps.values() for *_, cost in steps)
+        costs = (cost for steps in self._steps.values() for *_, cost, _ in steps)
         return [cost for cost in costs if cost < np.inf]
 
     @cached_property
@@ -113,8 +119,8 @@ class CostNetwork:
         costs = np.zeros(len(values))
         for end, transceiver in enumerate(self.members[variable]):
             costs += self._transceiver_costs[transceiver, places[:, end]]
-        for end, other_end, low, high, cost in self._steps.get((variable, variable), ()):
-            distance = abs(values[:, end] - values[:, other_end])
+        for end, other_end, low, high, cost, period in self._steps.get((variable, variable), ()):
+            distance = abs(values[:, end] - values[:, other_end]) % period
             costs[(low <= distance) & (distance < high)] += cost
         return costs
 
@@ -124,8 +130,8 @@ class CostNetwork:
         values = self.channels[kind]
         other_values = self.channels[other_kind]
         costs = np.zeros((len(values), len(other_values)))
-        for end, other_end, low, high, cost in steps:
-            distance = abs(values[:, end, None] - other_values[:, other_end])
+        for end, other_end, low, high, cost, period in steps:
+            distance = abs(values[:, end, None] - other_values[:, other_end]) % period
             costs[(low <= distance) & (distance < high)] += cost
         return costs
 
@@ -187,4 +193,6 @@ def related_transceivers(problem: Problem) -> int:
     within_cells = demand @ demand // 2
     interfering = demand[model.interference.source] @ demand[model.interference.target]
     stated = demand[model.stated.one] @ demand[model.stated.two]
-    return int(separated + within_cells + interfering + stated)
+    periodic, _ = model.periodic
+    modular = demand[periodic.one] @ demand[periodic.two]
+    return int(separated + within_cells + interfering + stated + modular)

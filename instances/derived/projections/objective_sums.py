@@ -9,7 +9,7 @@ from collections import defaultdict
 from typing import NamedTuple
 
 from freqbench.instances.pair_model.model import pair_model
-from freqbench.instances.pair_model.profiles import penalty_steps
+from freqbench.instances.pair_model.profiles import penalty_steps, periodic_penalties
 from freqbench.instances.problem import Problem
 
 
@@ -22,6 +22,14 @@ class DistanceRange(NamedTuple):
     high: int
 
 
+class EqualResidues(NamedTuple):
+    """The pairs of a channel of cell `a` and one of cell `b` that are equal modulo the modulus."""
+
+    a: int
+    b: int
+    modulus: int
+
+
 class PricedRange(NamedTuple):
     """What each pair of channels in a range costs."""
 
@@ -29,10 +37,18 @@ class PricedRange(NamedTuple):
     pairs: DistanceRange
 
 
+class PricedResidues(NamedTuple):
+    """What each pair of channels with equal residues costs."""
+
+    cost: float
+    pairs: EqualResidues
+
+
 class ObjectiveSums(NamedTuple):
-    """The value is the sum of `penalties` and `interference`, and for each of `maxima` the largest of its sums."""
+    """The value is the sum of the first three lists, and for each of `maxima` the largest of its sums."""
 
     penalties: list[PricedRange]
+    modular: list[PricedResidues]
     interference: list[PricedRange]
     maxima: list[list[list[PricedRange]]]
 
@@ -67,4 +83,7 @@ def objective_sums(problem: Problem) -> ObjectiveSums:
     for step in penalty_steps(problem):
         pairs = DistanceRange(step.one, step.two, step.low, step.high)
         penalties.append(PricedRange(step.cost, pairs))
-    return ObjectiveSums(penalties, total, maxima)
+    modular = [
+        PricedResidues(cost, EqualResidues(a, b, modulus)) for a, b, modulus, cost in periodic_penalties(problem)
+    ]
+    return ObjectiveSums(penalties, modular, total, maxima)

@@ -7,6 +7,7 @@ import numpy as np
 
 from freqbench.instances.pair_model.interference import ADJACENT, CO_CHANNEL, Interference
 from freqbench.instances.pair_model.model import pair_model
+from freqbench.instances.pair_model.profiles import NO_END
 from freqbench.instances.pair_model.steps import CostSteps, cost_steps, joined, runs
 from freqbench.instances.problem import Problem
 from freqbench.instances.problem.fields import per_problem
@@ -26,14 +27,16 @@ class PairTerms:
     """The terms of a problem under `interference`. Each stands once from each of its two cells.
 
     The terms of a cell are those from `start[cell]`, and lead to `other[term]`. Two equal channels cost `same[term]`.
-    Two different ones cost `near[term]` if their distance is at least `low[term]` and below `reach[term]`. A hard rule
-    has an infinite cost. Separations within a cell, those that depend on roles, and equalities are left out.
+    Two different ones cost `near[term]` if their distance is at least `low[term]` and below `reach[term]`. Distances
+    count modulo `period[term]`. A hard rule has an infinite cost. Separations within a cell, those that depend on
+    roles, and equalities are left out.
     """
 
     def __init__(self, problem: Problem) -> None:
         model = pair_model(problem)
         adjacent_steps, co_channel_costs = _interference_by_pair(model.interference, len(model.net))
-        rules = joined(model.separations(), model.stated)
+        periodic, moduli = model.periodic
+        rules = joined(model.separations(), model.stated, periodic)
         steps = joined(adjacent_steps, rules)
         rules_on_one_channel = np.where(rules.low == 0, rules.cost, 0)
         same = np.concatenate([co_channel_costs, rules_on_one_channel])
@@ -46,6 +49,8 @@ class PairTerms:
         self.other = np.concatenate([steps.two, steps.one])[order]
         self.low = steps.low.astype(np.int32)[step]
         self.reach = steps.high.astype(np.int32)[step]
+        periods = np.concatenate([np.full(len(same) - len(moduli), NO_END), moduli])
+        self.period = periods.astype(np.int32)[step]
         self.same = same[step]
         self.near = steps.cost[step]
 
@@ -63,6 +68,7 @@ class PairTerms:
 
     def costs(self, term: np.ndarray, distance: np.ndarray) -> np.ndarray:
         """What each term costs at its distance."""
+        distance = distance % self.period[term]
         is_near = (self.low[term] <= distance) & (distance < self.reach[term])
         when_apart = np.where(is_near, self.near[term], 0)
         return np.where(distance == 0, self.same[term], when_apart)

@@ -66,7 +66,7 @@ class KeptChannels:
             asker, term, two = self.terms.meetings(cells, seats)
             one = begin + asker
             distance = abs(seats.channel[one] - seats.channel[two])
-            close = np.flatnonzero((one < two) & (distance < self.terms.reach[term]))
+            close = np.flatnonzero((one < two) & (distance % self.terms.period[term] < self.terms.reach[term]))
             codes.append(one[close] * self.seat_count + two[close])
             costs.append(self.terms.costs(term[close], distance[close]))
         pairs, pair_of_term = np.unique(np.concatenate(codes), return_inverse=True)

@@ -6,7 +6,7 @@ Any plan is also a plan for some of its cells, so a proof may leave the others o
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import chain, combinations, product, takewhile
+from itertools import combinations, product, takewhile
 from typing import Annotated, Literal
 
 from pydantic import Field, with_config
@@ -54,7 +54,7 @@ class ClausalClaim:
             self.transceivers_of[cell] = range(first, self.transceiver_count)
         self._require_clique()
         self._related = self._related_pairs()
-        self.handing_over = set(chain.from_iterable(rules.problem.handovers))
+        self.handing_over = rules.cells_with_rules_by_role()
         self.equalities = []
         for a, b, distance in rules.problem.equalities:
             if a in self.transceivers_of and b in self.transceivers_of:

@@ -105,6 +105,8 @@ def channel_cost(rules: StatedRules, group: TransceiverGroup, channel: int) -> F
 
 def _may_have_role(rules: StatedRules, cell: Cell, channel: int, role: int) -> bool:
     """Whether the channel may have this role. Those that the cell must stay on keep today's."""
+    if not rules.is_in_pool(cell.id, channel, role):
+        return False
     keep_their_role = (cell.current or ()) if _must_stay(rules, cell) else fixed_channels(cell)
     bcch = current_bcch(cell)
     if bcch in keep_their_role:

@@ -11,6 +11,7 @@ from freqbench.instances.checking.certificates.effort import STEPS_OF_A_CALL, St
 from freqbench.instances.checking.certificates.rules import StatedRules
 from freqbench.instances.checking.certificates.stated_costs import count_periods, penalties
 from freqbench.instances.checking.separations import Pair, in_order
+from freqbench.instances.problem.validation import MAX_CHANNEL
 
 from .groups import TransceiverGroup
 from .unit import Unit, as_decimal
@@ -50,16 +51,19 @@ class PairSteps:
         self._work = work
         self._set_of = {cell: number for number, cells in enumerate(sets) for cell in cells}
         self._breach = None if rules.objective.hard_separations else Fraction(1)
-        self._penalties: dict[Pair, list[_StatedStep]] = defaultdict(list)
+        self._stated: dict[Pair, list[_StatedStep]] = defaultdict(list)
         self._interference: dict[Pair, list[tuple[tuple[float, ...], ...]]] = defaultdict(list)
         problem = rules.problem
         self.accounts = FIRST_PERIOD + count_periods(problem) if problem.objective == "robust" else 1
+        for a, b, distance in problem.max_distances:
+            if self._are_in_one_set(a, b):
+                self._stated[in_order(a, b)].append(_StatedStep(distance + 1, MAX_CHANNEL + 1, TOTAL, None))
         if not rules.objective.weighted:
             return
         distances = sorted({g - f for f, g in combinations_with_replacement(rules.spectrum, 2)})
         for a, b, low, high, cost in penalties(problem):
             if cost and self._are_in_one_set(a, b) and bisect_left(distances, low) < bisect_left(distances, high):
-                self._penalties[in_order(a, b)].append(_StatedStep(low, high, TOTAL, as_decimal(cost)))
+                self._stated[in_order(a, b)].append(_StatedStep(low, high, TOTAL, as_decimal(cost)))
         for a, b, co, adjacent in problem.interference:
             if self._are_in_one_set(a, b):
                 self._interference[a, b].append((co, adjacent))
@@ -69,7 +73,7 @@ class PairSteps:
 
     def between(self, one: TransceiverGroup, two: TransceiverGroup, unit: Unit) -> list[WholeStep]:
         """The steps between two different transceivers of these groups. The station's account is that of the first."""
-        stated = [*self._separations(one, two), *self._penalties.get(in_order(one.cell, two.cell), ())]
+        stated = [*self._separations(one, two), *self._stated.get(in_order(one.cell, two.cell), ())]
         stated += self._damages(one.cell, two.cell)
         stated += [step for step in self._damages(two.cell, one.cell) if step.account != STATION]
         self._work.add(2 * STEPS_OF_A_CALL * (1 + len(stated)))
