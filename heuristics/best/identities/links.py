@@ -1,5 +1,6 @@
 """A network of identities as arrays. Cells are those that need a value, and a value's place counts from the lowest."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ from freqbench.instances.problem import Plan, Problem
 from freqbench.instances.problem.fields import per_problem
 
 NOWHERE = -1  # in place of a place
+SAME = 1e-9  # two costs that differ by a smaller share are equal
 
 
 class Links(NamedTuple):
@@ -53,6 +55,22 @@ class Standing(NamedTuple):
 
     cost: float
     changes: int
+
+
+def is_better(standing: Standing, other: Standing) -> bool:
+    """Whether a plan costs less than the other or, but for rounding, as much with fewer changes."""
+    if math.isclose(standing.cost, other.cost, rel_tol=SAME):
+        return standing.changes < other.changes
+    return standing.cost < other.cost
+
+
+def costs_no_more(standing: Standing, other: Standing) -> bool:
+    return standing.cost <= other.cost * (1 + SAME)
+
+
+def log_uniform(rng: np.random.Generator, ends: tuple[float, float]) -> float:
+    low, high = ends
+    return low * (high / low) ** rng.random()
 
 
 class IdentityNetwork:

@@ -10,13 +10,13 @@ from freqbench.instances.kernels.rng import new_rng_state
 from freqbench.instances.runtime.method import Run
 from freqbench.instances.runtime.slices import in_slices
 
-from . import residues_kernel
+from . import regions_kernel, residues_kernel
 from .links import NOWHERE, IdentityNetwork, Links, Standing, adjacency
 from .residues_kernel import ResidueLinks, ResidueState
 from .values import ValueSearch, residue_columns
 
 MOST_CLASSES = 256
-QUENCH_SHARE = 0.1  # of an anneal's sweeps, which come last
+QUENCH_SHARE = 0.15  # of an anneal's sweeps, which come last
 QUENCH_COOLING = 20
 
 
@@ -60,6 +60,10 @@ class ResidueSearch:
         squares = np.tile((self.costs.cost / largest) ** 2, 2)
         self.strengths = largest * np.bincount(ends, squares, network.size) ** 0.5
         self.state = self._new_state(rng)
+        base = int(self.state.now.base_modulus)
+        # A new name for a residue must not change what is equal modulo another number.
+        self._may_rename = not (network.moduli % base).any()
+        self._agreements = np.zeros((base, base) if self._may_rename else (1, 1), np.int64)
 
     def _rivals_and_homes(self) -> tuple[Links, np.ndarray]:
         """The rules that two values of today break, and the places that can be kept beside those of the fixed cells."""
@@ -108,7 +112,7 @@ class ResidueSearch:
             saved_class=np.zeros(size, np.int64),
             saved_keeps=np.zeros(size, bool),
             region=np.zeros(size, np.int64),
-            queue=np.zeros(size, np.int64),
+            queue=np.zeros(max(size, base), np.int64),
             is_seen=np.zeros(size, bool),
             rng=new_rng_state(rng),
             now=now,
@@ -120,8 +124,12 @@ class ResidueSearch:
 
     def load(self, places: np.ndarray) -> None:
         """Take the residues of a valid plan, and save them for `merge`."""
-        state = self.state
         self._set_all(places % self.classes, (places == self.home) & (self.home != NOWHERE))
+        self.save()
+
+    def save(self) -> None:
+        """Make the present plan the one with which `merge` compares."""
+        state = self.state
         state.saved_class[:] = state.held
         state.saved_keeps[:] = state.keeps
 
@@ -152,20 +160,32 @@ class ResidueSearch:
             state.region[:] = np.arange(self.network.size)
             state.now.region_size = self.network.size
         else:
-            residues_kernel.grow_region(state, size)
+            regions_kernel.grow_region(state, size)
         return float(self.strengths[state.region[: state.now.region_size]].mean())
 
-    def anneal(self, run: Run, temperatures: tuple[float, float], sweeps: int, price: float, most_changes: int) -> None:
-        """Anneal the region, and quench it. `price` is that of a change at the start."""
+    def anneal(
+        self,
+        run: Run,
+        temperatures: tuple[float, float],
+        sweeps: int,
+        *,
+        price: float,
+        last_price: float = 0,
+        most_changes: int,
+    ) -> None:
+        """Anneal the region, and quench it. A change has the `price` at first, and at least `last_price` before the quench."""
         now = self.state.now
         hot, cold = temperatures
         now.temperature = hot
         now.price = price
         now.most_changes = most_changes
-        quench_sweeps = max(3, int(QUENCH_SHARE * sweeps))
-        for factor, length in ((cold / hot, sweeps), (1 / QUENCH_COOLING, quench_sweeps)):
-            now.cooling = factor ** (1 / length)
-            in_slices(run, partial(residues_kernel.anneal, self.state), lambda: None, length)
+        self._cool(run, cold / hot, sweeps)
+        now.price = max(now.price, last_price)
+        self._cool(run, 1 / QUENCH_COOLING, max(3, int(QUENCH_SHARE * sweeps)))
+
+    def _cool(self, run: Run, factor: float, sweeps: int) -> None:
+        self.state.now.cooling = factor ** (1 / sweeps)
+        in_slices(run, partial(residues_kernel.anneal, self.state), lambda: None, sweeps)
 
     def rename_towards_today(self) -> bool:
         """Rename the residues so that most cells have today's, if every cell may take its new one. Says if it did."""
@@ -173,7 +193,7 @@ class ResidueSearch:
 
         state = self.state
         base = int(state.now.base_modulus)
-        if (self.network.moduli % base).any():  # a new name would change what is equal modulo another number
+        if not self._may_rename:
             return False
         has_home = state.home != NOWHERE
         agreements = np.zeros((base, base))
@@ -185,8 +205,13 @@ class ResidueSearch:
         self._set_all(held, state.keeps & (held == state.home))
         return True
 
-    def merge(self) -> None:
-        residues_kernel.merge(self.state)
+    def graft(self, donor: np.ndarray, share: float) -> None:
+        """Give this share of the region the classes of another plan."""
+        regions_kernel.graft(self.state, donor, int(share * self.state.now.region_size), self._agreements)
+
+    def merge(self, counts_changes: bool) -> None:
+        """Keep each connected part of what has changed since the last call, if it is no worse."""
+        regions_kernel.merge(self.state, counts_changes)
 
     def fill_in(self, values: ValueSearch, near: np.ndarray) -> None:
         """Give `values` a plan with these residues, which may break rules. Cells stay as in `near` where they can."""

@@ -14,7 +14,7 @@ from freqbench.instances.kernels.jit import inline, kernel_with_short_loops, sig
 from freqbench.instances.kernels.rng import below, uniform
 
 from .links import NOWHERE
-from .values_kernel import SAME, follow_the_limit
+from .values_kernel import follow_the_limit
 
 HOPELESS = 20  # a loss of so many temperatures is never taken
 
@@ -70,7 +70,7 @@ def _shift(state: ResidueState, links: ResidueLinks, table: np.ndarray, cell: in
 
 
 @inline
-def _set(state: ResidueState, cell: int, new: int, keeps: bool) -> None:
+def set_class(state: ResidueState, cell: int, new: int, keeps: bool) -> None:
     """Give the cell a class and say whether it keeps its value. The tables and the totals follow."""
     now = state.now
     old = state.held[cell]
@@ -92,7 +92,7 @@ def _set(state: ResidueState, cell: int, new: int, keeps: bool) -> None:
 
 
 @inline
-def _may_keep(state: ResidueState, cell: int, held: int) -> bool:
+def may_keep(state: ResidueState, cell: int, held: int) -> bool:
     return held == state.home[unsigned(cell)] and state.kept_rivals[unsigned(cell)] == 0
 
 
@@ -111,7 +111,7 @@ def _cheapest_class(state: ResidueState, cell: int, residue: int) -> int:
     chosen = NOWHERE
     least = np.inf
     for held in range(residue, classes, state.now.base_modulus):
-        price = _price_of(state, cell, held, _may_keep(state, cell, held))
+        price = _price_of(state, cell, held, may_keep(state, cell, held))
         if price < least and not state.closed[unsigned(cell), unsigned(held)]:
             least = price
             chosen = held
@@ -121,12 +121,12 @@ def _cheapest_class(state: ResidueState, cell: int, residue: int) -> int:
 @inline
 def _loss(state: ResidueState, cell: int, new: int) -> float:
     present = _price_of(state, cell, state.held[unsigned(cell)], state.keeps[unsigned(cell)])
-    return _price_of(state, cell, new, _may_keep(state, cell, new)) - present
+    return _price_of(state, cell, new, may_keep(state, cell, new)) - present
 
 
 @inline
 def _added_changes(state: ResidueState, cell: int, new: int) -> int:
-    return signed(state.keeps[cell]) - signed(_may_keep(state, cell, new))
+    return signed(state.keeps[cell]) - signed(may_keep(state, cell, new))
 
 
 @inline
@@ -155,8 +155,8 @@ def _take_over(state: ResidueState, cell: int) -> None:
     for entry in range(state.rivals.start[cell], state.rivals.start[cell + 1]):
         rival = signed(state.rivals.other[entry])
         if state.keeps[rival] and state.move_costs[rival] <= state.move_costs[cell]:
-            _set(state, rival, state.held[rival], False)
-            _set(state, cell, state.held[cell], True)
+            set_class(state, rival, state.held[rival], False)
+            set_class(state, cell, state.held[cell], True)
             return
 
 
@@ -167,7 +167,7 @@ def _try_a_move(state: ResidueState, cell: int) -> None:
     new = _cheapest_class(state, cell, below(state.rng, now.base_modulus))
     if new == NOWHERE:
         return
-    if new == old and state.keeps[unsigned(cell)] == _may_keep(state, cell, new):
+    if new == old and state.keeps[unsigned(cell)] == may_keep(state, cell, new):
         if old == state.home[unsigned(cell)] and state.kept_rivals[unsigned(cell)] == 1:
             _take_over(state, cell)
         return
@@ -176,7 +176,7 @@ def _try_a_move(state: ResidueState, cell: int) -> None:
     if added_breaks <= 0:
         is_wanted = added_breaks < 0 or _is_taken(state, loss)
         if is_wanted and now.changes + _added_changes(state, cell, new) <= now.most_changes:
-            _set(state, cell, new, _may_keep(state, cell, new))
+            set_class(state, cell, new, may_keep(state, cell, new))
         return
     if added_breaks > 1:
         return
@@ -186,8 +186,8 @@ def _try_a_move(state: ResidueState, cell: int) -> None:
         return
     changes = now.changes + _added_changes(state, cell, new) + _added_changes(state, other, others_new)
     if changes <= now.most_changes and _is_taken(state, loss + _loss(state, other, others_new)):
-        _set(state, cell, new, _may_keep(state, cell, new))
-        _set(state, other, others_new, _may_keep(state, other, others_new))
+        set_class(state, cell, new, may_keep(state, cell, new))
+        set_class(state, other, others_new, may_keep(state, other, others_new))
 
 
 @kernel_with_short_loops
@@ -203,86 +203,3 @@ def anneal(state: ResidueState, sweeps: int) -> int:
         else:
             now.price *= now.cooling
     return sweeps
-
-
-@kernel_with_short_loops
-def grow_region(state: ResidueState, size: int) -> None:
-    """Make the region so many cells, which spread out at random from one. It is smaller if no more are linked."""
-    costs = state.costs
-    region = state.region
-    region[0] = below(state.rng, len(region))
-    state.is_seen[region[0]] = True
-    count = 1
-    for _ in range(HOPELESS * size):
-        cell = region[below(state.rng, count)]
-        links = costs.start[cell + 1] - costs.start[cell]
-        if count == size or not links:
-            break
-        other = costs.other[costs.start[cell] + below(state.rng, links)]
-        if not state.is_seen[other]:
-            state.is_seen[other] = True
-            region[count] = other
-            count += 1
-    for entry in range(count):
-        state.is_seen[region[entry]] = False
-    state.now.region_size = count
-
-
-@inline
-def _differs(state: ResidueState, cell: int) -> bool:
-    return state.held[cell] != state.saved_class[cell] or state.keeps[cell] != state.saved_keeps[cell]
-
-
-@inline
-def _enqueue_linked(state: ResidueState, links: ResidueLinks, cell: int, count: int) -> int:
-    for entry in range(links.start[cell], links.start[cell + 1]):
-        other = links.other[entry]
-        if not state.is_seen[other] and _differs(state, other):
-            state.is_seen[other] = True
-            state.queue[count] = other
-            count += 1
-    return count
-
-
-@inline
-def _exchange_with_saved(state: ResidueState, count: int) -> None:
-    """Exchange the present and the saved state of the first cells in the queue."""
-    for entry in range(count):
-        cell = state.queue[entry]
-        held = state.held[cell]
-        keeps = state.keeps[cell]
-        _set(state, cell, state.saved_class[cell], state.saved_keeps[cell])
-        state.saved_class[cell] = held
-        state.saved_keeps[cell] = keeps
-
-
-@kernel_with_short_loops
-def merge(state: ResidueState) -> None:
-    """Take back each connected part of what differs from the saved plan, if that was better. Then save the plan."""
-    now = state.now
-    for first in range(len(state.held)):
-        if not _differs(state, first):
-            continue
-        state.queue[0] = first
-        state.is_seen[first] = True
-        count = 1
-        done = 0
-        while done < count:
-            cell = state.queue[done]
-            count = _enqueue_linked(state, state.costs, cell, count)
-            count = _enqueue_linked(state, state.rules, cell, count)
-            count = _enqueue_linked(state, state.rivals, cell, count)
-            done += 1
-        new_cost = now.cost
-        new_changes = now.changes
-        new_broken = now.broken
-        _exchange_with_saved(state, count)
-        margin = SAME * abs(now.cost)
-        is_no_worse = new_cost < now.cost - margin or (new_cost <= now.cost + margin and new_changes <= now.changes)
-        if is_no_worse and new_broken <= now.broken:
-            _exchange_with_saved(state, count)
-        for entry in range(count):
-            cell = state.queue[entry]
-            state.saved_class[cell] = state.held[cell]
-            state.saved_keeps[cell] = state.keeps[cell]
-            state.is_seen[cell] = False

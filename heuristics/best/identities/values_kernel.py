@@ -13,9 +13,8 @@ import numpy as np
 from freqbench.instances.kernels.jit import inline, kernel_with_short_loops, signed, unsigned
 from freqbench.instances.kernels.rng import below, uniform
 
-from .links import NOWHERE
+from .links import NOWHERE, SAME
 
-SAME = 1e-9  # two entries of a row that differ by less are equal
 HOME_CHANCE = 0.5  # under costs, that an episode sends a changed cell back to its value of today
 RANDOM_CHANCE = 0.1  # that it sends a cell to any value
 LEAST_STEPS = 4  # that an episode may make. It may make k times as many with the chance 1 / k
