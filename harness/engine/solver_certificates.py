@@ -12,7 +12,15 @@ from freqbench.instances.runtime.findings import Findings
 from freqbench.instances.runtime.method import Run
 from freqbench.instances.runtime.subproblems import after_the_proof
 from freqbench.models.bounds.certification import certify
-from freqbench.models.bounds.registry import LINEAR, MOVED_COSTS, QUICK, SEMIDEFINITE, SUBGRAPHS, prove_bounds
+from freqbench.models.bounds.registry import (
+    LINEAR,
+    MOVED_COSTS,
+    QUICK,
+    SEMIDEFINITE,
+    SEMIDEFINITE_SEARCH,
+    SUBGRAPHS,
+    prove_bounds,
+)
 from freqbench.models.sat.method import SAT
 
 from .checked_searches import certify_by_search, certify_by_short_search
@@ -54,7 +62,9 @@ def certify_proof(run: Run) -> None:
         seconds = min(BRIEF_SECONDS, follow_up.seconds_left() / 10)
     else:
         seconds = follow_up.seconds_left() * BOUNDS_SHARE
-    prove_bounds(follow_up.part(seconds=seconds), [*QUICK, *SUBGRAPHS, *LINEAR, *SEMIDEFINITE, MOVED_COSTS])
+    prove_bounds(
+        follow_up.part(seconds=seconds), [*QUICK, *SUBGRAPHS, *LINEAR, *SEMIDEFINITE, SEMIDEFINITE_SEARCH, MOVED_COSTS]
+    )
     if not second.closed and not clausal_proof and not SAT.refusal(run.problem):
         SAT.run(follow_up, SAT.options())
         clausal_proof = _unchecked_certificate(second)

@@ -4,11 +4,13 @@ from collections.abc import Callable, Iterable
 from functools import partial
 from typing import NamedTuple
 
+from freqbench.instances.checking.certificates import cut_search
 from freqbench.instances.pair_model.network import network
 from freqbench.instances.pair_model.reach import WIDE_REACH, has_radio_link_rules, longest_reach
 from freqbench.instances.pair_model.support import COSTS, FURTHER_RULES, TRANSCEIVER_RULES, Feature, Support
 from freqbench.instances.problem import Problem
 from freqbench.instances.problem.objectives import OBJECTIVES
+from freqbench.instances.problem.stated_rules import has_whole_costs
 from freqbench.instances.runtime.findings import Findings
 from freqbench.instances.runtime.method import Run
 from freqbench.instances.runtime.subproblems import Bounds, Plans, subproblem
@@ -26,6 +28,7 @@ from .sparse_semidefinite import limits as sparse_limits
 # Each bound here holds under all of these. Most leave a rule or a cost out, which can only lower them.
 _FEATURES = TRANSCEIVER_RULES | FURTHER_RULES | COSTS
 MOST_COVERED_CELLS = 1000
+MOST_PARTITIONED_CELLS = 400  # before the easy ones are removed
 
 
 def _under(*objectives: str) -> Support:
@@ -101,6 +104,21 @@ def _sparse_semidefinite(run: Run) -> None:
     from .sparse_semidefinite.rounds import prove  # Numba loads on use
 
     prove(run)
+
+
+def _semidefinite_search(run: Run) -> None:
+    from .semidefinite.search import prove  # Numba loads on use
+
+    prove(run)
+
+
+def _is_partition(problem: Problem) -> bool:
+    """Whether single transceivers share a few channels, and pay whole costs for nothing but sharing one."""
+    net = network(problem)
+    is_small = len(net.channels or ()) <= cut_search.MOST_CHANNELS and len(net) <= MOST_PARTITIONED_CELLS
+    if not is_small or max(net.demand) != 1 or not net.co_channel_only() or not has_whole_costs(problem):
+        return False
+    return not any(any(adjacent) for _, _, _, adjacent in problem.interference)
 
 
 def _moved_costs(run: Run) -> None:
@@ -181,6 +199,15 @@ SEMIDEFINITE = [
     ),
     BoundMethod("semidefinite bound", _COSTS, _semidefinite, 1, _has_short_reach, megabytes=dense_sizes.megabytes),
 ]
+# The checker's search through the gap of such a bound. It needs the best plan.
+SEMIDEFINITE_SEARCH = BoundMethod(
+    cut_search.PROOF,
+    Support(("interference",)),
+    _semidefinite_search,
+    1,
+    _is_partition,
+    megabytes=dense_sizes.megabytes,
+)
 # A linear program over the tables of radio links, by its dual. Its certificate has no tables for a modulus.
 _WITHOUT_MODULI = _COSTS._replace(features=_FEATURES & ~Feature.MODULI)
 MOVED_COSTS = BoundMethod(
@@ -203,7 +230,17 @@ SEARCHED = [
     BoundMethod("sum of parts", _COSTS, _isolated("freqbench.models.bounds.sum_of_parts:prove"), 1),
     BoundMethod(fewest_changes.PROOF, _under("changes"), fewest_changes.prove, 1),
 ]
-EVERY_BOUND = [*SITES, *QUICK, *SUBGRAPHS, *LINEAR, *SEMIDEFINITE, MOVED_COSTS, *COVERING, *SEARCHED]
+EVERY_BOUND = [
+    *SITES,
+    *QUICK,
+    *SUBGRAPHS,
+    *LINEAR,
+    *SEMIDEFINITE,
+    SEMIDEFINITE_SEARCH,
+    MOVED_COSTS,
+    *COVERING,
+    *SEARCHED,
+]
 BOUNDS_BY_NAME = {bound.name: bound for bound in EVERY_BOUND}
 
 

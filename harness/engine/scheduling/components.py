@@ -25,6 +25,7 @@ STRONG = 4.0
 USUAL = 2.0
 MINOR = 0.5  # it is seldom the best
 NO_USE = 0.0
+NEARLY_CLOSED = 0.85  # the share of the best value that a bound must reach before a search through its gap starts
 
 Weight = Callable[[Run], float]
 
@@ -158,6 +159,11 @@ def _dense_semidefinite_weight(run: Run) -> float:
     return LEADING if has_a_bound_to_beat or suits.suits_dense_form(run.problem) else USUAL
 
 
+def _is_nearly_closed(run: Run) -> bool:
+    known = run.findings
+    return bool(known.value) and (known.bound or 0) >= NEARLY_CLOSED * (known.value or 0)
+
+
 def _sum_of_parts_weight(run: Run) -> float:
     if run.findings.plan is None:  # the parts grow around what a plan pays
         return NO_USE
@@ -202,6 +208,7 @@ PROVERS = [
     ),
     _bound("sparse semidefinite bound", _sparse_semidefinite_weight, fades=True),
     _bound("semidefinite bound", _dense_semidefinite_weight, threads=lambda run: run.workers, is_elastic=True),
+    _bound("semidefinite search", 4 * LEADING, can_start=_is_nearly_closed),
     _bound("moved costs", _moved_costs_weight),
     _solver(SAT, _sat_weight, suits.affords_sat, lambda run: memory.of_sat(run.problem, run.findings.value)),
     _solver(TOULBAR2, _toulbar2_weight, lambda run: True, lambda run: memory.of_toulbar2(run.problem)),

@@ -36,7 +36,7 @@ def grow_region(state: ResidueState, size: int) -> None:
 
 @kernel_with_short_loops
 def graft(state: ResidueState, donor: np.ndarray, count: int, agreements: np.ndarray) -> None:
-    """Give the first cells of the region the donor's classes, with its residues renamed to fit the region's other cells.
+    """Give the first cells of the region the donor's classes, with its residues renamed to fit the outer cells.
 
     `agreements` is scratch, by [the donor's residue, ours]. With a single row, the residues keep their names.
     """

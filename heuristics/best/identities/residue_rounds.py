@@ -1,4 +1,4 @@
-"""Rounds of the search among the residues. Each makes a new plan, and improves the best one with parts of the others."""
+"""Rounds of the search among the residues. Each makes a new plan, and improves the best with parts of the others."""
 
 import numpy as np
 
@@ -34,7 +34,10 @@ class ResidueRounds:
         self.elite: list[np.ndarray] = []
 
     def make_a_new_plan(self, places: np.ndarray, best: Standing, sweeps: int) -> None:
-        """Anneal the whole network from this valid plan, and then regions. Changes count if it costs no more than `best`."""
+        """Anneal the whole network from this valid plan, and then regions.
+
+        If the new plan costs no more than `best`, its changes are lowered too.
+        """
         residues = self.residues
         residues.load(places)
         self._anneal(residues.choose_region(self.size), WHOLE_HEATS, sweeps, counts_changes=False)

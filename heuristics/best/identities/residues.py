@@ -173,7 +173,7 @@ class ResidueSearch:
         last_price: float = 0,
         most_changes: int,
     ) -> None:
-        """Anneal the region, and quench it. A change has the `price` at first, and at least `last_price` before the quench."""
+        """Anneal the region, and quench it. A change costs `price` at first, and `last_price` or more at the quench."""
         now = self.state.now
         hot, cold = temperatures
         now.temperature = hot
