@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 from freqbench.instances import Cell, Problem
 from freqbench.instances.problem.objectives import OBJECTIVES
+from tests.further_rules import with_further_rules
 
 ASSIGNMENT = ("span", "order", "violations")
 TRAFFIC = ("blocking", "changes", "reward")
@@ -218,18 +219,20 @@ def in_service(draw, problem):
 
 def live_problems(objectives=ASSIGNMENT, **sizes):
     """Most of the dense ones have a valid plan."""
-    return (ordinary_problems(objectives, **sizes) | dense_problems(objectives)).flatmap(in_service)
+    live = (ordinary_problems(objectives, **sizes) | dense_problems(objectives)).flatmap(in_service)
+    return live | live.flatmap(with_further_rules)
 
 
 def problems(objectives=ASSIGNMENT, **sizes):
-    """Tiny problems with every feature. A third of them are `widened`, and a third `in_service`."""
+    """Tiny problems with every feature. A quarter each are `widened`, `in_service` and `with_further_rules`."""
     return _problems(tuple(objectives), **sizes)
 
 
 @cache
 def _problems(objectives, **sizes):
     ordinary = ordinary_problems(objectives, **sizes)
-    return ordinary | ordinary.flatmap(widened) | (ordinary | ordinary.flatmap(widened)).flatmap(in_service)
+    live = (ordinary | ordinary.flatmap(widened)).flatmap(in_service)
+    return ordinary | ordinary.flatmap(widened) | live | (ordinary | live).flatmap(with_further_rules)
 
 
 @st.composite

@@ -18,13 +18,13 @@ from hypothesis import strategies as st
 from freqbench.harness import solve
 from freqbench.harness.engine.registry import METHODS, load
 from freqbench.instances import check_result, write
-from freqbench.instances.problem.fields import objective_of
+from freqbench.instances.problem.fields import objective_of, seeks_fewest_changes
 from freqbench.instances.problem.objectives import OBJECTIVES
 from freqbench.instances.problem.stated_rules import LARGEST_EXACT_VALUE, has_whole_costs
 from freqbench.models import CpsatModel, HighsModel
 from freqbench.models.bounds.registry import EVERY_BOUND, prove_bounds
 from freqbench.models.size import assignment_obstacle
-from tests import strategies
+from tests import further_rules, strategies
 from tests.support import new_run
 from tests.whole_costs import is_past
 
@@ -83,12 +83,17 @@ def outcome_of(problem, truth, exact, attempt):
     if has_whole_costs(problem) and truth.plan is not None and truth.value <= LARGEST_EXACT_VALUE:
         wrong |= is_past(result, truth.value)
     wrong |= result.plan is not None if truth.plan is None else result.status == "infeasible"
+    if seeks_fewest_changes(problem) and truth.plan is not None and result.value == truth.value:
+        fewest = truth.details["changes"]
+        wrong |= not result.details.get("changes_bound", 0) <= fewest <= result.details["changes"]
+        if not wrong and exact and result.method in ("auto", "cpsat", "highs"):
+            return "right" if result.status == "optimal" and result.details["changes_bound"] == fewest else "open"
     if wrong:
         return f"wrong: {result.status} {result.value}, bound {result.bound}; brute force has {truth.value}"
     return "open" if exact and result.status != truth.status else "right"
 
 
-def sweep(instances, seed, objectives, folder, live):
+def sweep(instances, seed, objectives, folder, live, further):
     seen, counts = set(), Counter()
     wide = strategies.ordinary_problems(objectives).flatmap(strategies.widened)
     larger = strategies.crowded_problems(objectives) | strategies.ordinary_problems(objectives, cells=5, channels=3)
@@ -97,8 +102,13 @@ def sweep(instances, seed, objectives, folder, live):
 
     kinds = st.one_of(wide, strategies.problems(objectives), larger, strategies.dense_problems(objectives))
 
+    if live:
+        kinds = strategies.live_problems(objectives)
+    if further:
+        kinds = kinds.flatmap(further_rules.with_further_rules) | further_rules.identity_problems()
+
     @hypothesis.settings(max_examples=500, deadline=None, database=None, suppress_health_check=hypothesis.HealthCheck)
-    @hypothesis.given(strategies.live_problems(objectives) if live else kinds)
+    @hypothesis.given(kinds)
     def collect(batch, problem):
         batch.append(problem)
 
@@ -135,9 +145,12 @@ if __name__ == "__main__":
     parser.add_argument("--objective", action="append", choices=OBJECTIVES)
     parser.add_argument("--faults", type=Path, default=Path("build/faults"))
     parser.add_argument("--live", action="store_true", help="only networks with a current plan and fixed cells")
+    parser.add_argument("--further", action="store_true", help="only problems with moduli, pools and the like")
     given, began = parser.parse_args(), time.perf_counter()
     logging.getLogger("freqbench").setLevel(logging.ERROR)
-    totals = sweep(given.instances, given.seed, given.objective or list(OBJECTIVES), given.faults, given.live)
+    totals = sweep(
+        given.instances, given.seed, given.objective or list(OBJECTIVES), given.faults, given.live, given.further
+    )
     for (name, outcome), count in sorted(totals.items()):
         print(f"{name:14}{outcome:26}{count:7}")
     print(f"{time.perf_counter() - began:.0f} s")

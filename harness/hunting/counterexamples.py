@@ -189,7 +189,8 @@ def hunt(
         iterations: The iteration limit of each run.
         seed: The seed of the instances, and of the heuristic's seeds. With `instance`, the first of the five tried.
         only: The kinds of rule to draw, of `demands`, `separations`, `blocked`, `spectrum`, `sites`, `handovers`,
-            `equalities`, `soft`, `distance_costs` and `current`; or `colouring` for none of them. By default all.
+            `equalities`, `soft`, `distance_costs`, `confusions`, `modular_separations`, `modular_costs`,
+            `max_distances`, `current` and `pools`; or `colouring` for none of them. By default all.
         instance: One of your own on which the heuristic goes wrong. It is shrunk, and none are drawn.
 
     Returns:

@@ -90,6 +90,41 @@ def _with_distance_costs(rng: random.Random, problem: Problem, _: float) -> Prob
     return problem.replace(distance_costs=rows)
 
 
+def _some_pairs(rng: random.Random, problem: Problem, chance: float) -> list[tuple[str, str]]:
+    return [(a.id, b.id) for a, b in combinations(problem.cells, 2) if rng.random() < chance]
+
+
+def _with_confusions(rng: random.Random, problem: Problem, density: float) -> Problem:
+    return problem.replace(confusions=_some_pairs(rng, problem, density / 2))
+
+
+def _with_modular_separations(rng: random.Random, problem: Problem, density: float) -> Problem:
+    """The problem with a few such rules. Each modulus leaves the two cells room for their channels."""
+    demand = {cell.id: cell.demand for cell in problem.cells}
+    rows = []
+    for a, b in _some_pairs(rng, problem, density / 3):
+        rows.append((a, b, demand[a] + demand[b] + rng.randint(0, 2)))
+    return problem.replace(modular_separations=rows)
+
+
+def _with_modular_costs(rng: random.Random, problem: Problem, _: float) -> Problem:
+    moduli = rng.choice([(2,), (3,), (2, 4), (2, 3)])
+    rows = [(a, b, rng.choice(moduli), rng.randint(1, 9)) for a, b in _some_pairs(rng, problem, 0.6)]
+    return problem.replace(modular_costs=rows)
+
+
+def _with_max_distances(rng: random.Random, problem: Problem, density: float) -> Problem:
+    """The problem with a few such rules. Each distance is about what the two cells need beside each other."""
+    net = network(problem)
+    rows = []
+    for a, b in combinations(range(len(net)), 2):
+        if rng.random() < density / 3:
+            within_cells = sum((net.demand[cell] - 1) * net.co_cell[cell] for cell in (a, b))
+            distance = within_cells + net.neighbours[a].get(b, 0) + rng.randint(0, 3)
+            rows.append((net.ids[a], net.ids[b], distance))
+    return problem.replace(max_distances=rows)
+
+
 class RelationSampler(NamedTuple):
     """How random instances get one kind of relation.
 
@@ -115,6 +150,14 @@ RELATION_SAMPLERS = {
     "equalities": RelationSampler("equalities", _with_equalities, not_under=CARRIER_OBJECTIVES, after_spectrum=True),
     "soft_separations": RelationSampler("soft", _with_soft_separations),
     "distance_costs": RelationSampler("distance_costs", _with_distance_costs, not_under=_WITHOUT_COSTS),
+    "confusions": RelationSampler("confusions", _with_confusions, not_under=CARRIER_OBJECTIVES),
+    "modular_separations": RelationSampler(
+        "modular_separations", _with_modular_separations, not_under=CARRIER_OBJECTIVES, after_spectrum=True
+    ),
+    "modular_costs": RelationSampler("modular_costs", _with_modular_costs, not_under=_WITHOUT_COSTS),
+    "max_distances": RelationSampler(
+        "max_distances", _with_max_distances, not_under=CARRIER_OBJECTIVES, after_spectrum=True
+    ),
 }
 RULES = (
     *COMMON_RULES,
@@ -123,6 +166,7 @@ RULES = (
     "sites",
     *(sampler.rule for sampler in RELATION_SAMPLERS.values()),
     "current",
+    "pools",
 )
 
 
@@ -150,14 +194,17 @@ def sample(
     if "blocked" in drawn:
         problem = _with_blocked_channels(rng, problem)
 
+    needs_spare = bool(late_samplers) or "pools" in drawn
     objective_data = draw_objective_data(rng, problem, objective)
-    channels = draw_spectrum(rng, problem, objective, rules=rules, drawn=drawn, needs_spare=bool(late_samplers))
+    channels = draw_spectrum(rng, problem, objective, rules=rules, drawn=drawn, needs_spare=needs_spare)
     problem = problem.replace(objective=objective, channels=channels, **objective_data)
 
     for sampler in late_samplers:
         problem = sampler.add(rng, problem, density)
     if "current" in drawn or objective == "changes":
         problem = with_current_plan(rng, problem)
+    if "pools" in drawn and problem.channels and objective not in CARRIER_OBJECTIVES:
+        problem = _with_pools(rng, problem)
     return problem
 
 
@@ -215,3 +262,17 @@ def _with_blocked_channels(rng: random.Random, problem: Problem) -> Problem:
     span = first_fit_span(problem)
     cells = [replace(cell, blocked=blocked_runs(rng, span)) for cell in problem.cells]
     return problem.replace(cells=cells)
+
+
+def _with_pools(rng: random.Random, problem: Problem) -> Problem:
+    """The problem with roles, in which some cells may use only most of the channels in each."""
+
+    def pool() -> tuple[int, ...] | None:
+        if rng.random() < 0.5:
+            return None
+        return tuple(channel for channel in problem.channels or () if rng.random() < 0.8)
+
+    cells = [replace(cell, allowed_bcch=pool(), allowed_tch=pool()) for cell in problem.cells]
+    by_role = problem.parameters.handover_separation
+    parameters = replace(problem.parameters, handover_separation=by_role if any(by_role) else (1, 1, 1, 1))
+    return problem.replace(cells=cells, parameters=parameters)

@@ -200,7 +200,7 @@ def _simpler_cell(cell: Cell) -> Iterator[dict[str, Any]]:
     for name in ("demand", "load", "users"):
         for lower in _lower_numbers(getattr(cell, name) or 0):
             yield {name: lower}
-    for name in ("site", "move_cost", "fixed", "allowed", "current"):
+    for name in ("site", "move_cost", "fixed", "allowed", "allowed_bcch", "allowed_tch", "current"):
         if getattr(cell, name) is not None:
             yield {name: None}
     for name in ("blocked", "current"):
@@ -232,7 +232,7 @@ def _simpler_rows(relation: Relation, row: tuple[Any, ...]) -> Iterator[tuple[An
 
 
 def _simpler_values(holds: Holds, value: Any) -> list[Any]:
-    if holds is Holds.DISTANCE:
+    if holds in (Holds.DISTANCE, Holds.MODULUS):
         return _lower_numbers(value)
     if holds is Holds.COST:
         return [1]

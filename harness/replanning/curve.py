@@ -13,7 +13,7 @@ from freqbench.instances.runtime.findings import Findings
 from freqbench.instances.runtime.method import Run
 from freqbench.models.bounds.live import kept_channels
 from freqbench.models.isolation.parent import run_isolated
-from freqbench.models.size import assignment_obstacle, free_model_terms
+from freqbench.models.size import cpsat_model_obstacle, free_model_terms
 
 from .budgets import by_importance
 
@@ -117,12 +117,12 @@ class Curve:
             if run.interrupted() or not self.has_time(run, CHECKS_FOR_A_STEP):
                 return
             remainder = narrowed(self.problem, budget)
-            if free_model_terms(remainder) > affordable_terms(run) or assignment_obstacle(remainder):
+            if free_model_terms(remainder) > affordable_terms(run) or cpsat_model_obstacle(remainder):
                 return
             solver_run = self.run_within(run, budget, remainder)
             began = run.pause.working_time()
             run_isolated(solver_run, _LEAST_INTERFERENCE, budget)
-            if self.searches.distance_table is None:
+            if not self.searches.are_ready:
                 self.solver_seconds[budget] += run.pause.working_time() - began
             if not findings.closed:
                 return

@@ -6,11 +6,11 @@ from functools import partial
 from freqbench.harness.engine.scheduling.components import (
     LEADING,
     MINOR,
-    PROVERS,
     STRONG,
     half_of_the_workers,
     searches,
 )
+from freqbench.harness.engine.scheduling.purposes import proving_tasks
 from freqbench.harness.engine.scheduling.scheduler import schedule
 from freqbench.harness.engine.scheduling.suitability import affordable_terms
 from freqbench.harness.engine.scheduling.tasks import Component, Gives, Task
@@ -82,14 +82,17 @@ def _tasks_with_no_limit(curve: Curve, run: Run) -> list[Task]:
     """The tasks of `solve` on the whole network. Their bounds hold for every budget, and their plans for the last."""
     loosest = no_limit(curve.problem)
     is_whole_curve = _allows_every_plan(curve)
-    components = []
-    if loosest.within(max(curve.findings)):
-        checks = CHECKS_FOR_A_STEP if is_whole_curve else CHECKS_FOR_A_PROOF
-        components += [_needing_time(search, curve, checks) for search in searches(run.workers)]
-    components += [_needing_time(prover, curve, CHECKS_FOR_A_PROOF) for prover in PROVERS]
     part = curve.run_within(run, loosest, curve.problem)
     factor = 1 if is_whole_curve else ONE_END
-    return [Task(_timed(component, curve, loosest), part, factor) for component in components]
+    tasks = []
+    if loosest.within(max(curve.findings)):
+        checks = CHECKS_FOR_A_STEP if is_whole_curve else CHECKS_FOR_A_PROOF
+        tasks += [Task(_needing_time(search, curve, checks), part, factor) for search in searches(run.workers)]
+    if curve.has_time(run, CHECKS_FOR_A_PROOF):
+        for task in proving_tasks(part, factor):
+            task.component = _needing_time(task.component, curve, CHECKS_FOR_A_PROOF)
+            tasks.append(task)
+    return _timed(tasks, curve, loosest)
 
 
 def _tasks_for_what_must_change(curve: Curve, run: Run) -> list[Task]:
@@ -100,7 +103,8 @@ def _tasks_for_what_must_change(curve: Curve, run: Run) -> list[Task]:
     part = curve.run_within(run, budget, narrowed(curve.problem, budget))
     if part.findings.plan is None:  # then more than these must change, as a rule
         return []
-    return [Task(_timed(component, curve, budget), part, ONE_END) for component in [*searches(1), *PROVERS]]
+    tasks = [Task(search, part, ONE_END) for search in searches(1)]
+    return _timed(tasks + proving_tasks(part, ONE_END), curve, budget)
 
 
 def _needing_time(component: Component, curve: Curve, checks: int) -> Component:
@@ -108,11 +112,13 @@ def _needing_time(component: Component, curve: Curve, checks: int) -> Component:
     return replace(component, can_start=lambda run: curve.has_time(run, checks) and component.can_start(run))
 
 
-def _timed(component: Component, curve: Curve, budget: Tally) -> Component:
-    """The component, with its time noted as a search for the budget, if it seeks plans."""
-    if component.gives is Gives.BOUNDS:
-        return component
-    return replace(component, work=partial(_work_and_note_time, component, curve, budget))
+def _timed(tasks: list[Task], curve: Curve, budget: Tally) -> list[Task]:
+    """The tasks. The time of those that seek plans is noted as a search for the budget."""
+    for task in tasks:
+        component = task.component
+        if component.gives is not Gives.BOUNDS:
+            task.component = replace(component, work=partial(_work_and_note_time, component, curve, budget))
+    return tasks
 
 
 def _work_and_note_time(component: Component, curve: Curve, budget: Tally, run: Run) -> None:

@@ -22,7 +22,7 @@ from freqbench.instances.runtime.subproblems import on_its_own
 from freqbench.models.bounds.certification import certify
 from freqbench.models.bounds.live.fewest_changes import KeptByCell, most_kept
 from freqbench.models.isolation.parent import run_isolated
-from freqbench.models.size import assignment_obstacle
+from freqbench.models.size import cpsat_model_obstacle
 
 AMONG_FEWEST_BCCHS = "among the plans with the fewest new BCCHs"
 MENDING_SHARE = 0.5  # of a search's time, for the cells that have a clash
@@ -116,7 +116,7 @@ class Repair:
 
     def _solve(self, run: Run, problem: Problem, start: Plan | None, budget: Tally) -> tuple[Plan | None, bool]:
         """CP-SAT's best plan by both counts within the budget, and whether it is proved."""
-        if run.interrupted() or assignment_obstacle(problem):
+        if run.interrupted() or cpsat_model_obstacle(problem):
             return None, False
         solver_run = on_its_own(run, problem)
         answer = run_isolated(solver_run, _FEWEST_OF_BOTH, start, budget, self.keep_bcch)

@@ -9,6 +9,7 @@ from freqbench.harness.engine.attempt import Attempt, so_far
 from freqbench.harness.engine.registry import Choice
 from freqbench.harness.engine.results import Interrupted
 from freqbench.harness.progress import progress
+from freqbench.instances.checking.plans import broken_rules
 from freqbench.instances.checking.retunes import Retune, Tally, current_plan, retunes, tally
 from freqbench.instances.checking.shares import interference_of
 from freqbench.instances.clock import CLOCK
@@ -19,6 +20,7 @@ from freqbench.instances.files import PathLike
 from freqbench.instances.formats.sources import as_problem
 from freqbench.instances.pair_model.support import ANY_PROBLEM
 from freqbench.instances.problem import Plan, Problem
+from freqbench.instances.problem.arfcns import in_frequency_order, plan_as_stated
 from freqbench.instances.problem.fields import has_bcch
 from freqbench.instances.runtime.findings import Findings
 from freqbench.instances.runtime.interrupts import HeldInterrupt, holding_interrupts
@@ -83,11 +85,33 @@ def replan_for_delivery(
     `rehearse` gets a draft of the result, and does with it what will be done with the real one, but in memory. As much
     time as that takes is kept free at the end.
     """
+    stated = under_interference(problem)
     with holding_interrupts() as interrupt:
-        result = _Replanner(problem, request, began, interrupt).complete(rehearse)
+        result = _Replanner(in_frequency_order(stated), request, began, interrupt).complete(rehearse)
+        if stated.parameters.arfcn_wrap:
+            result = _in_arfcns(result, stated)
     if interrupt.arrived:
         raise Interrupted(result)
     return result
+
+
+def _in_arfcns(result: Replanning, stated: Problem) -> Replanning:
+    """The result for the network in the order of its frequencies, as one for the network as it is stated."""
+
+    def point_in_arfcns(point: CurvePoint) -> CurvePoint:
+        return replace(point, plan=plan_as_stated(stated, point.plan))
+
+    chosen = result.chosen and point_in_arfcns(result.chosen)
+    fewest = result.fewest
+    return replace(
+        result,
+        problem=stated,
+        current_broken=broken_rules(stated, current_plan(stated)),
+        fewest=replace(fewest, plan=fewest.plan and plan_as_stated(stated, fewest.plan)),
+        chosen=chosen,
+        retunes=tuple(retunes(stated, chosen.plan)) if chosen else (),
+        curve=tuple(map(point_in_arfcns, result.curve)),
+    )
 
 
 class _Replanner:
@@ -97,8 +121,8 @@ class _Replanner:
         self.request = request
         self.began = began
         self.interrupt = interrupt
-        self.stated = under_interference(problem)
-        self.problem = with_move_costs(with_fewer_channels(self.stated))
+        self.stated = problem
+        self.problem = with_move_costs(with_fewer_channels(problem))
         self.checked = CheckedPlans(self.stated)
 
         today = current_plan(self.stated)

@@ -9,8 +9,9 @@ from pydantic import Field
 from freqbench.harness.engine.limits import Limits, optional
 from freqbench.instances.derived.live.restatements import as_interference
 from freqbench.instances.errors import InputError
-from freqbench.instances.pair_model.support import COSTS, TRANSCEIVER_RULES, unsupported
+from freqbench.instances.pair_model.support import COSTS, FURTHER_RULES, TRANSCEIVER_RULES, unsupported
 from freqbench.instances.problem import Problem
+from freqbench.instances.problem.arfcns import in_frequency_order
 from freqbench.instances.problem.cautions import warn_of_rules
 from freqbench.instances.problem.fields import objective_of
 
@@ -55,7 +56,7 @@ def under_interference(problem: Problem) -> Problem:
     if problem.objective == "robust":
         logging.getLogger("freqbench").warning("%s: replan lowers the total interference, F1, alone", problem.name)
     restated = as_interference(problem)
-    reason = unsupported(restated, TRANSCEIVER_RULES | COSTS)
+    reason = unsupported(in_frequency_order(restated), TRANSCEIVER_RULES | FURTHER_RULES | COSTS)
     if reason:
         raise InputError(f"replan cannot take {problem.name}: {reason}")
     warn_of_rules(restated, restated.name)

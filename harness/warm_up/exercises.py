@@ -87,6 +87,27 @@ def _radio_links() -> None:
     TripleChoice(dual, seed=0).best(1, temperature=1.0)
 
 
+def _identities() -> None:
+    """Search five cells that all clash modulo 3, and prove the least cost of their residues."""
+    from freqbench.models.bounds.semidefinite.search import prove
+
+    cells = [Cell(name, current=(0,)) for name in "ABCDE"]
+    pairs = list(combinations("ABCDE", 2))
+    identities = Problem(
+        cells,
+        [(*pair, 1) for pair in pairs],
+        objective="interference",
+        channels=range(9),
+        modular_costs=[(*pair, 3, 1) for pair in pairs],
+        soft_separations=[("A", "B", 2, 1)],
+    )
+    _search(identities, "best", iterations=10 * ITERATIONS)
+    ring = [(a, b, 1, 0) for a, b in zip("ABCDE", "BCDEA")]
+    run = Run(Findings(Problem(cells, objective="interference", channels=2, interference=ring)))
+    run.findings.offer({cell.id: [1] for cell in cells})
+    prove(run)
+
+
 def _traffic() -> None:
     for name in ("tzifa", "retune", "kamal:rings=1"):
         _search(read(name), iterations=100)
@@ -123,6 +144,7 @@ EXERCISES: list[Callable[[], None]] = [
     _proofs,
     _traffic,
     _colouring_and_span,
+    _identities,
     _radio_links,
     _bounds,
 ]

@@ -58,7 +58,8 @@ def hunt(
             "--only",
             metavar="RULES",
             about="Draw only these, with commas between: demands, separations, blocked, spectrum, "
-            "sites, handovers, equalities, soft, distance_costs, current; or colouring.",
+            "sites, handovers, equalities, soft, distance_costs, confusions, modular_separations, modular_costs, "
+            "max_distances, current, pools; or colouring.",
         ),
     ] = None,
     source: Annotated[

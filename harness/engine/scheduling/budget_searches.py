@@ -1,7 +1,8 @@
-"""The two annealers that search for less interference within limits on the changes, and when each runs."""
+"""The annealers that search for less interference within limits on the changes, and when each runs."""
 
 from collections import Counter
 from collections.abc import Callable, Mapping
+from typing import TYPE_CHECKING
 
 from freqbench.instances.checking.retunes import Tally
 from freqbench.instances.clock import CLOCK
@@ -9,10 +10,14 @@ from freqbench.instances.derived.first_plans.kept_plan import keeping_plan
 from freqbench.instances.derived.live.budgets import no_limit
 from freqbench.instances.derived.projections.distance_table import DistanceTable
 from freqbench.instances.pair_model.model import pair_model
+from freqbench.instances.pair_model.reach import has_identities
 from freqbench.instances.problem import Problem
 from freqbench.instances.runtime.findings import Findings
 from freqbench.instances.runtime.method import Run
 from freqbench.instances.runtime.subproblems import Bounds, Plans, subproblem
+
+if TYPE_CHECKING:
+    from freqbench.heuristics.best.budget_rounds import BudgetRounds
 
 # `BudgetSearch` works on the whole network for each small region, so it needs a second for so many transceivers.
 TRANSCEIVERS_PER_SECOND = 300
@@ -37,8 +42,22 @@ class CurveSearches:
         self.findings = findings
         self.sweeps = sweeps
         self.aims = aims
-        self.distance_table: DistanceTable | None = None  # without it, no annealer runs
+        self.distance_table: DistanceTable | None = None  # a network of identities needs none
         self.first_round_seconds = 0.0
+
+    @property
+    def are_ready(self) -> bool:
+        """Whether any annealer runs."""
+        return self.distance_table is not None or has_identities(self.problem)
+
+    def _rounds(self, seed: int) -> "BudgetRounds":
+        if self.distance_table is None:
+            from freqbench.heuristics.best.identities.budgets import IdentityBudgets
+
+            return IdentityBudgets(self.problem, self.findings, self.sweeps, seed)
+        from freqbench.heuristics.best.interference.capped_search import CappedSearch
+
+        return CappedSearch(self.distance_table, self.findings, self.sweeps, seed)
 
     def _can_search(self) -> bool:
         from freqbench.heuristics.best.interference import annealing
@@ -47,7 +66,7 @@ class CurveSearches:
 
     def prepare(self, run: Run) -> None:
         """Build the table that the annealers share, if they take the problem. Each step is slow on a large network."""
-        if run.interrupted() or not self._can_search():
+        if run.interrupted() or has_identities(self.problem) or not self._can_search():
             return
         _ = pair_model(self.problem).interference  # it is built on first use
         if not run.interrupted():
@@ -55,35 +74,30 @@ class CurveSearches:
 
     def make_first_round(self, run: Run) -> None:
         """Give each budget a short anneal, before any time goes to bounds."""
-        if self.distance_table is None or run.interrupted():
+        if not self.are_ready or run.interrupted():
             return
-        from freqbench.heuristics.best.interference.capped_search import CappedSearch
-
-        search = CappedSearch(self.distance_table, self.findings, self.sweeps, run.seed)
+        search = self._rounds(run.seed)
         began = CLOCK.now()
         search.make_round(run, self.aims())
         self.first_round_seconds = CLOCK.now() - began
 
     def search(self, run: Run, lane: int = 0, lanes: int = 1) -> None:
         """Search until the run is over. Threads that share out the budgets each take one of the `lanes`."""
-        if self.distance_table is None or run.interrupted():
+        if not self.are_ready or run.interrupted():
             return
-        from freqbench.heuristics.best.interference.budget_search import BudgetSearch
-        from freqbench.heuristics.best.interference.capped_search import CappedSearch
 
         def aims_of_lane() -> list[Tally]:
             return sorted(self.aims())[lane::lanes]
 
         transceivers = no_limit(self.problem).changes
         is_small = transceivers <= TRANSCEIVERS_PER_SECOND * run.seconds_left()
-        capped_run = run
-        if is_small:
-            capped_run = run.part(seconds=CAPPED_SHARE * run.seconds_left())
-        capped_search = CappedSearch(self.distance_table, self.findings, self.sweeps, run.seed + 1)
-        capped_search.search(capped_run, aims_of_lane, self.first_round_seconds)
-        if is_small and not run.interrupted():
-            budget_search = BudgetSearch(self.distance_table, self.findings, self.sweeps, run.seed)
-            budget_search.search(run)
+        table = self.distance_table if is_small else None
+        capped_run = run if table is None else run.part(seconds=CAPPED_SHARE * run.seconds_left())
+        self._rounds(run.seed + 1).search(capped_run, aims_of_lane, self.first_round_seconds)
+        if table is not None and not run.interrupted():
+            from freqbench.heuristics.best.interference.budget_search import BudgetSearch
+
+            BudgetSearch(table, self.findings, self.sweeps, run.seed).search(run)
 
 
 def improve_todays_plan(run: Run) -> None:

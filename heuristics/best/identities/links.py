@@ -124,8 +124,8 @@ class IdentityNetwork:
         return links.take((links.one >= 0) & (links.two >= 0) & (links.low < high))
 
     @property
-    def has_costs(self) -> bool:
-        return bool(len(self.costs.cost) or self.move_costs.any())
+    def has_costs_without_a_modulus(self) -> bool:
+        return bool((self.costs.period == self.width).any())
 
     def standing(self, places: np.ndarray) -> Standing:
         has_changed = places != self.home

@@ -95,6 +95,7 @@ class ResidueSearch:
             cooling=1.0,  # its factor in a sweep
             price=0.0,  # of a change
             most_changes=size,
+            follows_limit=0,  # whether the price does
         )
         return ResidueState(
             costs=_by_cell(network, self.costs, self.costs.cost),
@@ -179,7 +180,9 @@ class ResidueSearch:
         now.temperature = hot
         now.price = price
         now.most_changes = most_changes
+        now.follows_limit = most_changes < self.network.size
         self._cool(run, cold / hot, sweeps)
+        now.follows_limit = False
         now.price = max(now.price, last_price)
         self._cool(run, 1 / QUENCH_COOLING, max(3, int(QUENCH_SHARE * sweeps)))
 

@@ -198,7 +198,7 @@ def anneal(state: ResidueState, sweeps: int) -> int:
         for entry in range(now.region_size):
             _try_a_move(state, state.region[entry])
         now.temperature *= now.cooling
-        if now.most_changes < len(state.held):
+        if now.follows_limit:
             follow_the_limit(now)
         else:
             now.price *= now.cooling

@@ -60,7 +60,6 @@ class IdentitySearch:
             self.rounds = ResidueRounds(run, residues, self.rng, self.prices_changes)
         self.places = np.full(self.network.size, NOWHERE)
         self.standing = Standing(np.inf, 0)
-        self._residues_miss_costs = bool((self.network.costs.period == self.network.width).any())
         self._last_seen_plan: object = None
 
     def improve(self) -> None:
@@ -122,7 +121,7 @@ class IdentitySearch:
             return False
         residues.load(self.places)
         rounds.anneal_regions(sweeps // 2, counts_changes=self.prices_changes)
-        return self._fill_in(residues) and not self._residues_miss_costs
+        return self._fill_in(residues) and not self.network.has_costs_without_a_modulus
 
     def _fill_in(self, residues: ResidueSearch) -> bool:
         """Give values to the residues, if those have become better. Returns whether they fit."""

@@ -42,6 +42,7 @@ def new_value_state(network: IdentityNetwork, rng: np.random.Generator) -> Value
         unit=0.0,  # a usual cost, or 0 if only the changes count
         price=0.0,  # of a change
         most_changes=network.size,
+        follows_limit=0,  # whether the price does
         temperature=0.0,
         cooling=1.0,  # its factor in a sweep
         cell=0,  # with which the next episode begins
@@ -107,11 +108,12 @@ class ValueSearch:
         *,
         price: float,
         most_changes: int,
+        follows_limit: bool = False,
         report: Callable[[np.ndarray], None] = lambda places: None,
     ) -> np.ndarray:
         """The best plan of an anneal from a valid one. `report` gets better ones on the way.
 
-        Under costs the `price` of a change falls with the temperature, or follows the limit if there is one.
+        Under costs the `price` of a change falls with the temperature, unless it follows the limit.
         """
         state = self.state
         now = state.now
@@ -125,6 +127,7 @@ class ValueSearch:
         now.unit = self.unit
         now.price = price
         now.most_changes = most_changes
+        now.follows_limit = follows_limit
         now.cell = 0
         in_slices(run, partial(values_kernel.anneal, state), lambda: report(state.best), sweeps * self.network.size)
         return state.best.copy()

@@ -348,10 +348,11 @@ def _keep_if_best(state: ValueState) -> None:
 @inline
 def follow_the_limit(now: Any) -> None:
     """Raise the price of a change while the plan is at its limit, and lower it otherwise."""
-    if now.changes >= now.most_changes - 1 and now.changes > 0:
-        now.price *= PRICE_STEP
+    if now.changes >= now.most_changes - 1:
+        now.price = min(now.price * PRICE_STEP, now.cost)  # no change can gain more than that
     else:
         now.price /= PRICE_STEP
+    now.price = max(now.price, now.temperature)
 
 
 @kernel_with_short_loops
@@ -365,7 +366,7 @@ def anneal(state: ValueState, episodes: int) -> int:
         if now.cell == len(state.place):
             now.cell = 0
             now.temperature *= now.cooling
-            if now.most_changes < len(state.place):
+            if now.follows_limit:
                 follow_the_limit(now)
             elif now.unit:
                 now.price *= now.cooling

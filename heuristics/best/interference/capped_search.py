@@ -4,12 +4,12 @@ A move costs the same on a network of any size, and even a short anneal ends wit
 short times. Where there is time for it, `budget_search` finds better plans, as it may pass through broken rules.
 """
 
-import math
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping
 
 import numpy as np
 
+from freqbench.heuristics.best.budget_rounds import FIRST_LENGTH, BudgetRounds
 from freqbench.instances.checking.retunes import Tally
 from freqbench.instances.clock import CLOCK
 from freqbench.instances.derived.projections.distance_table import DistanceTable
@@ -25,15 +25,6 @@ from .capped_kernel import ChangeCap
 from .change_counts import change_counts
 from .state import annealing_state_from, entries_at
 
-FIRST_LENGTH = 40  # sweeps
-LONGEST = 100_000
-GROWTH = 3
-# A round takes nearly all the time that is left, if that is no more than so many times what the round before it took.
-LAST_IF_WITHIN = 12
-LAST_SHARE = 0.85
-# A search that is paused falls behind. An anneal then cools faster, so as to end within this share of the time left.
-MOST_SHARE = 0.5
-MOST_SHARE_OF_THE_LAST = 0.95  # in a round
 # A short anneal does best if it stays cool. The first figures hold at FIRST_LENGTH, and grow with the length.
 FIRST_HEAT = 0.6  # the first temperature, in costs per transceiver
 MOST_HEAT = 3.0
@@ -46,20 +37,14 @@ QUENCH_COOLING = 30
 PENALTY = 4  # of a broken rule, in values of the start plan. No gain makes up for it
 
 
-class CappedSearch:
-    """Rounds of anneals, with one in each round for each budget.
-
-    `findings_by_budget` has the best plan within each budget so far, and gets better ones.
-    `sweeps` gets the length of each anneal that has run to its end, under the budget that it aimed at.
-    """
+class CappedSearch(BudgetRounds):
+    """The rounds for a network with a table of costs by distance."""
 
     def __init__(
         self, distances: DistanceTable, findings_by_budget: Mapping[Tally, Findings], sweeps: Counter[Tally], seed: int
     ) -> None:
+        super().__init__(findings_by_budget, sweeps, seed)
         self.distances = distances
-        self.findings_by_budget = findings_by_budget
-        self.sweeps = sweeps
-        self.rng = np.random.default_rng(seed)
         start = next(iter(findings_by_budget.values())).snapshot()
         assert start.plan is not None, "there is a valid plan"
         self.state = annealing_state_from(distances, start.plan, self.rng)
@@ -75,30 +60,6 @@ class CappedSearch:
             kept_at=np.flatnonzero(is_kept),
             now=record(reward=0.0, lowest=0.0, highest=0.0),
         )
-
-    def search(self, run: Run, aims: Callable[[], Sequence[Tally]], first_round_seconds: float) -> None:
-        """Follow a first round with longer and longer ones, until the run is over. `aims` gives the budgets of each."""
-        length = FIRST_LENGTH
-        round_seconds = first_round_seconds
-        while not run.over():
-            budgets = aims()
-            if not budgets:
-                return
-            rounds_left = run.seconds_left() / max(round_seconds, 1e-6)
-            growth = GROWTH if rounds_left > LAST_IF_WITHIN else LAST_SHARE * rounds_left
-            length = int(np.clip(growth * length, FIRST_LENGTH, LONGEST))
-            began = CLOCK.now()
-            self.make_round(run, budgets, length)
-            round_seconds = CLOCK.now() - began
-
-    def make_round(self, run: Run, budgets: Sequence[Tally], length: int = FIRST_LENGTH) -> None:
-        """Anneal for each budget, the tightest first, as its plan is a start for the next."""
-        for budget in sorted(budgets):
-            best = self.findings_by_budget[budget].snapshot()
-            share = MOST_SHARE_OF_THE_LAST if budget == max(budgets) else MOST_SHARE
-            seconds = share * run.seconds_left() if length > FIRST_LENGTH else math.inf
-            if best.plan is not None and best.value and not best.closed and not run.over():
-                self._anneal(run, budget, best.plan, best.value, length, seconds)
 
     def _anneal(self, run: Run, budget: Tally, start: Plan, value: float, length: int, seconds: float) -> None:
         """One anneal of so many sweeps. It leaves out temperatures if it would otherwise take more than `seconds`."""

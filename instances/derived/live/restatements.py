@@ -45,11 +45,14 @@ def as_interference(problem: Problem) -> Problem:
 
 
 def with_move_costs(problem: Problem) -> Problem:
-    """The problem with a move cost on each cell, if only of 0. Every method then tells a BCCH from a TCH."""
+    """The problem with a move cost on each cell, if only of 0. Every method then tells a BCCH from a TCH.
+
+    It does not ask for the fewest changes, as `replan` counts them itself.
+    """
     cells = []
     for cell in problem.cells:
         cells.append(replace(cell, current=cell.current or (), move_cost=cell.move_cost or 0.0))
-    return restated(problem, cells=tuple(cells))
+    return restated(problem, cells=tuple(cells), parameters=replace(problem.parameters, fewest_changes=False))
 
 
 def with_hard_rules_alone(problem: Problem, move_cost: float | None = None) -> Problem:
