@@ -16,7 +16,7 @@ from pydantic import with_config
 from freqbench.instances.checking.certificates.effort import require_at_most
 from freqbench.instances.checking.certificates.rules import Proof, Refused, StatedRules, Whole
 from freqbench.instances.checking.certificates.semidefinite import SemidefinitePart
-from freqbench.instances.problem.validation import CHECKED
+from freqbench.instances.problem.validation import CHECKED, Name
 
 KIND = "cut-search"
 PROOF = "semidefinite search"
@@ -29,6 +29,7 @@ MOST_CHANNELS = 8
 class CutSearch:
     part: SemidefinitePart
     limit: Whole  # in the part's units
+    first: Name  # the cell at which the search begins. Any will do, and a good one makes it ten times shorter
 
 
 def cut_search(rules: StatedRules, certificate: CutSearch) -> Proof:
@@ -44,6 +45,8 @@ def cut_search(rules: StatedRules, certificate: CutSearch) -> Proof:
     require_at_most(len(cells), MOST_CELLS, "cells")
     if any(rules.demand(cell) != 1 for cell in cells) or any(len(factor.filter) > 1 for factor in part.factors):
         raise Refused("it takes only cells with one transceiver, and only windows of one channel")
+    if certificate.first not in cells:
+        raise Refused(f"its first cell, {certificate.first}, is not among its cells")
     charges = Charges(rules, cells, widest=1, products=0)
     require_at_most(charges.positions[1], MOST_CHANNELS, "channels")
     for factor in part.factors:
@@ -53,7 +56,7 @@ def cut_search(rules: StatedRules, certificate: CutSearch) -> Proof:
     tables = ExactPairTables(rules, [cells], periods=(), stations={})
     costs = tables.costs(0, 1, unit)
     most_pairs = tables.most_pairs(0, 1)
-    bound = unit * least_cost(charges, part.cuts, costs, most_pairs, certificate.limit)
+    bound = unit * least_cost(charges, part.cuts, costs, most_pairs, certificate.limit, cells.index(certificate.first))
     words = (
         f"sums of squares and {cut_count} cuts leave few plans for {len(cells)} cells that could cost less, "
         "and a search in whole numbers finds that none does"

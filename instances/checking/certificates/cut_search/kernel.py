@@ -97,7 +97,7 @@ def _choose_a_cell(search: SlackSearch, depth: int) -> bool:
 
 
 @inline
-def _charge_the_last_cell(search: SlackSearch, depth: int, cut: int) -> None:
+def _charge_the_last_cell(search: SlackSearch, depth: int, cut: np.uint64) -> None:
     """Add the cut's slack, which is the sum over the channels of (y - level) * (y - level - 1), to its open cell."""
     cuts = search.cuts
     cell = cuts.open_codes[cut] >> 1

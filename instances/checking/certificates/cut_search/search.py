@@ -14,12 +14,15 @@ from . import kernel
 from .kernel import BEST, DEPTH, GAP, GAP_BITS, HOPELESS, NO_CHANNEL, CutLists, SlackSearch
 
 MOST_STEPS = 3 * 10**11
-SLICE = 20_000_000  # steps
+FIRST_SLICE = 100_000  # steps
+LONGEST_SLICE = 20_000_000
 LONGEST_CUT = 60  # the slack of a longer cut, or of one with a higher level, is left out
 LEAST_WEIGHT = 1 << (GAP_BITS - 11)  # and so is that of a lighter one
 
 
-def least_cost(charges: Charges, cuts: PackedCuts, costs: np.ndarray, most_pairs: np.ndarray, limit: int) -> Fraction:
+def least_cost(
+    charges: Charges, cuts: PackedCuts, costs: np.ndarray, most_pairs: np.ndarray, limit: int, first: int
+) -> Fraction:
     """The least cost of a plan, or `limit` + 1 if that is lower. The tables are those that gave the bound."""
     bound = charges.least_cost(costs, most_pairs)
     if bound > limit or not charges.positions[1]:
@@ -30,12 +33,13 @@ def least_cost(charges: Charges, cuts: PackedCuts, costs: np.ndarray, most_pairs
     pair_slack = np.triu(np.where(most_pairs[0] > 0, uncharged, HOPELESS), 1)
     cut_lists = _cut_lists(cuts, len(charges.demand), coarseness)
     search = _new_search(cut_lists, pair_slack + pair_slack.T, np.triu(costs[0], 1), charges.positions[1])
+    search.pull[0, first] = 100
     counters = search.counters
     counters[BEST] = limit + 1
     work = StepCount(MOST_STEPS)
     while counters[DEPTH] >= 0 and counters[BEST] - 1 >= bound:
         counters[GAP] = math.floor(int(counters[BEST]) - 1 - bound) >> coarseness
-        work.add(kernel.advance(search, SLICE))
+        work.add(kernel.advance(search, min(FIRST_SLICE + work.steps // 8, LONGEST_SLICE)))
     return Fraction(int(counters[BEST]))
 
 
