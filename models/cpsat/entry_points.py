@@ -72,10 +72,13 @@ def solve_assignment(run: Run, encoding: str = "assignment") -> None:
 
 def _solve_identities(run: Run) -> None:
     model = IdentityModel(run.problem)
-    if run.findings.plan:
-        model._hint(run.findings.plan)
+    plan = run.findings.plan
+    if plan:
+        model._hint(plan)
         complete_hint(run, model.native)
-    solve_model(run, model)
+    # The linear program sees little of rules between integers. A search for cores raises the bound, and finds no plans.
+    tuning = {"linearization_level": 0, "optimize_with_core": bool(plan)}
+    solve_model(run, model, tuning if run.problem.objective == "changes" else None)
 
 
 def solve_with_rows(run: Run, rows: Sequence[CountingRow], tuning: Mapping[str, Any] | None = None) -> None:
