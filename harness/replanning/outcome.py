@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any
 
+from freqbench.harness.reports.identities import names_identities
 from freqbench.harness.text_tables import Tabular, counted, percent, plain_table
 from freqbench.instances.checking.retunes import Retune
 from freqbench.instances.checking.verdicts import Breach, count_breaches
@@ -12,7 +13,7 @@ from freqbench.instances.display import bound_text, number
 from freqbench.instances.formats import plans
 from freqbench.instances.problem import Plan, Problem
 from freqbench.instances.problem.cells import fixed_channels
-from freqbench.instances.problem.fields import has_bcch
+from freqbench.instances.problem.fields import channel_word, has_bcch
 from freqbench.instances.runtime.evidence import Assurance
 
 from .fewest import AMONG_FEWEST_BCCHS, FewestChanges
@@ -22,12 +23,14 @@ _RETUNE_HEADINGS = ("Cell", "Role", "Before", "After")
 _CURVE_HEADINGS = ("At most", "Changes", "New BCCHs", "Interference", "Bound", "Gap", "Bound by")
 
 
-def state_of(broken: Sequence[Breach]) -> str:
+def state_of(problem: Problem, broken: Sequence[Breach]) -> str:
     """What is wrong with today's plan, in words that follow its name. A new cell has no channels in it yet."""
     unmet_demands = sum(breach.rule == "demand" for breach in broken)
     other_breaches = count_breaches(broken) - unmet_demands
     faults = []
-    if unmet_demands:
+    if unmet_demands and names_identities(problem):
+        faults.append(f"has no {channel_word(problem)} for {counted(unmet_demands, 'cell')}")
+    elif unmet_demands:
         faults.append(f"has too few or too many channels in {counted(unmet_demands, 'cell')}")
     if other_breaches:
         faults.append(f"breaks {counted(other_breaches, 'rule')}")
@@ -117,7 +120,7 @@ class Replanning(Tabular):
         }
 
     def about_today(self) -> str:
-        return f"{state_of(self.current_broken)}, with interference {number(self.current_value)}"
+        return f"{state_of(self.problem, self.current_broken)}, with interference {number(self.current_value)}"
 
     def about_fewest(self) -> str:
         fewest = self.fewest

@@ -1,19 +1,22 @@
-"""What the user says about an export: `--column`, `--ignore` and `--where`."""
+"""What the user says about an export: its technology, `--column`, `--ignore` and `--where`."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from freqbench.instances.errors import InputError
 from freqbench.instances.problem.cautions import name_key
 
-from .headings import ChosenHeadings, chosen_headings
+from .headings import RSI_WORDS, ChosenHeadings, chosen_headings, has_words
+from .vocabularies import LTE, NR, PCI, RSI, TECHNOLOGY_NAMES, WIFI
+
+_OTHER_SPELLINGS = {"4g": LTE, "5g": NR, "5gnr": NR, "wlan": WIFI}
 
 
 @dataclass
 class ImportChoices:
-    """The three options, parsed.
+    """The options, parsed.
 
     `ignored` has the text of each `--ignore`, and `where` the wanted values by column. `set_aside` collects the keys
     of the columns and tables that `--ignore` has matched, so that a misspelt name can be reported.
@@ -22,13 +25,27 @@ class ImportChoices:
     columns: ChosenHeadings
     ignored: list[str]
     where: dict[str, list[str]]
+    technology: str | None = None
+    identity: str | None = None
     set_aside: set[str] = field(default_factory=set)
 
     @classmethod
-    def of(cls, columns: Iterable[str] = (), ignored: Iterable[str] = (), where: Iterable[str] = ()) -> "ImportChoices":
+    def of(
+        cls,
+        columns: Sequence[str] = (),
+        ignored: Iterable[str] = (),
+        where: Iterable[str] = (),
+        technology: str | None = None,
+        identity: str | None = None,
+    ) -> "ImportChoices":
         """The choices that the options' texts state."""
         wanted = _wanted_values(where)
-        return cls(chosen_headings(columns), list(ignored), wanted)
+        technology = _one_of(list(TECHNOLOGY_NAMES), technology, "--technology")
+        identity = _one_of([PCI, RSI], identity, "--identity")
+        chosen = chosen_headings(columns)
+        if identity is None and any(map(_gives_rsis_as_current, columns)):
+            identity = RSI
+        return cls(chosen, list(ignored), wanted, technology, identity)
 
     def ignores(self, name: str) -> bool:
         """Whether a column or sheet of this name is set aside. One `--ignore` may list several, with commas."""
@@ -60,6 +77,21 @@ class ImportChoices:
                 if name_key(name) not in self.set_aside:
                     unmatched.append(name.strip())
         return unmatched
+
+
+def _gives_rsis_as_current(column: str) -> bool:
+    ours, _, theirs = column.partition("=")
+    return ours.strip() == "current" and has_words(theirs, RSI_WORDS)
+
+
+def _one_of(names: list[str], text: str | None, flag: str) -> str | None:
+    if text is None:
+        return None
+    word = re.sub(r"[\W_]", "", text.lower())
+    word = _OTHER_SPELLINGS.get(word, word)
+    if word not in names:
+        raise InputError(f"{flag} {text}: expected {', '.join(names[:-1])} or {names[-1]}")
+    return word
 
 
 def _wanted_values(where: Iterable[str]) -> dict[str, list[str]]:

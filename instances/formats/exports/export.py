@@ -1,6 +1,7 @@
 """An export as it was read: its cells, their relations, and all that is wrong with it."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -10,16 +11,19 @@ from freqbench.instances.formats.spreadsheets import relations
 from freqbench.instances.formats.spreadsheets.network_tables import stem_of
 from freqbench.instances.formats.spreadsheets.parameter_table import settings_in
 from freqbench.instances.formats.spreadsheets.sheets import Sheet, first_rows
+from freqbench.instances.problem import spectrum_of
 
 from .cells.cell_list import CellList
 from .cells.records import channels_of
 from .choices import ImportChoices
 from .faults import noting
-from .headings import PAIR_FIELDS
+from .files import read_sheets
 from .mapped_tables import MappedTable, all_headings
 from .pairs import PairRelations, says_decibels
 from .row_filters import Picks, drop_rows, picks_of
-from .tables import ExportTables, tables_of
+from .tables import ExportTables, draft_tables, tables_of
+from .technologies import technology_of
+from .vocabularies import GSM, TECHNOLOGY_NAMES, vocabulary_of
 
 
 class Export:
@@ -27,10 +31,11 @@ class Export:
 
     `used` has the tables that were read, `unread` the others with the reason, and `faults` all that is wrong.
     `records` has the cells that take part. `off_air` and `not_picked` name the others.
-    `settings` has the rows of a table `parameters`.
+    `settings` has the rows of a table `parameters`, and `spared` the headings of another network's columns.
+    `channels` are those that the user offers, if any. They help to tell the `technology`.
     """
 
-    def __init__(self, path: Path, choices: ImportChoices) -> None:
+    def __init__(self, path: Path, choices: ImportChoices, channels: Collection[int] = ()) -> None:
         self.path = path
         self.choices = choices
         self.faults: list[str] = []
@@ -38,9 +43,8 @@ class Export:
         self.unread: list[tuple[Sheet | MappedTable, str]] = []
         self.settings: dict[str, Any] = {}
 
-        tables = tables_of(path, choices, self.faults)
-        if any(replan_sheet.is_header(mapped.headings) for mapped in tables.cells):
-            raise InputError("this is a result of replan, with no neighbours; go on with replan NETWORK --current FILE")
+        tables = self._read_tables(channels)
+        self.spared = tables.spared
         picks = picks_of(tables.cells + tables.pairs, choices, self.faults)
         cell_picks = picks[: len(tables.cells)]
         pair_picks = picks[len(tables.cells) :]
@@ -50,7 +54,7 @@ class Export:
         self.off_air = cells.off_air
         self.not_picked = cells.not_picked
 
-        self.pairs = PairRelations(path, self.records, cells.names(), self.faults)
+        self.pairs = PairRelations(path, self.records, cells.names(), self.not_picked, self.faults)
         self._read_pairs(tables.pairs, pair_picks)
         self._read_others(tables.others)
         if self.records:
@@ -59,6 +63,13 @@ class Export:
     def has(self, field: str) -> bool:
         """Whether one of the tables that were read has this field."""
         return any(field in mapped.columns for mapped in self.used)
+
+    def has_roles(self) -> bool:
+        """Whether the export tells BCCHs from TCHs. One of GSM does, unless it lists today's channels with no roles."""
+        if self.has("bcch") or self.has("role"):
+            return True
+        lists_channels = self.has("current") or self.has("tch") or self.choices.leaves_out("bcch")
+        return self.technology.name == GSM and not lists_channels
 
     def heading(self, field: str) -> str:
         """The heading of a field, in the first table that has it. Empty if none has."""
@@ -77,6 +88,21 @@ class Export:
         for record in self.records.values():
             channels.update(channels_of(record))
         return sorted(channels)
+
+    def _read_tables(self, channels: Collection[int]) -> ExportTables:
+        """Tell the technology, and map the sheets to its fields."""
+        choices = self.choices
+        sheets = read_sheets(self.path, choices, self.faults)
+        drafts = draft_tables(sheets, choices)
+        if any(replan_sheet.is_header(draft.headings) for draft in drafts):
+            raise InputError("this is a result of replan, with no neighbours; go on with replan NETWORK --current FILE")
+        offered = channels or _channels_among_parameters(sheets)
+        self.technology = technology_of(drafts, choices, offered)
+        name, _, identity = self.technology
+        self.vocabulary = vocabulary_of(name, identity)
+        if identity and "current" in choices.columns:
+            choices.columns.setdefault(identity, choices.columns.pop("current"))
+        return tables_of(sheets, self.technology, choices, offered, self.faults)
 
     def _read_cells(self, tables: list[MappedTable], picks: list[Picks]) -> CellList:
         cells = CellList(self.path, self.faults)
@@ -140,10 +166,24 @@ class Export:
         for field, chosen in self.choices.columns.items():
             tables_with_field = [mapped for mapped in self.used if field in mapped.columns]
             taken = [mapped.heading(field).casefold() for mapped in tables_with_field]
-            is_of_pairs = field in PAIR_FIELDS and field != "status"
+            taken += [heading.casefold() for heading in self.spared]
+            is_of_pairs = field not in self.vocabulary.cells
             condition = " beside both from and to" if is_of_pairs else ""
             for name in chosen:
                 if any(name.casefold() in heading for heading in taken):
                     continue
+                if not self.vocabulary.knows(field):
+                    technology = TECHNOLOGY_NAMES.get(self.technology.name or "", "an export of no known technology")
+                    self.faults.append(f"--column {field}={name}: {technology} has no such field; see --technology")
+                    continue
                 hint = suggest(name, headings)
                 self.faults.append(f"--column {field}={name}: no sheet has that column{condition}{hint}")
+
+
+def _channels_among_parameters(sheets: list[Sheet]) -> Collection[int]:
+    """The channels that a table `parameters` offers. Its faults are noted when it is read as a whole."""
+    for sheet in sheets:
+        if stem_of(Path(sheet.name)) == "parameters":
+            with suppress(InputError):
+                return spectrum_of(dict(settings_in(sheet)).get("channels")) or ()
+    return ()

@@ -10,14 +10,15 @@ MOST_FAULTS = 40
 
 
 @contextmanager
-def noting(faults: list[str]) -> Iterator[None]:
+def noting(faults: list[str], sheet_name: str = "") -> Iterator[None]:
     """Add an InputError in the block to `faults`, and go on. A table past a size limit still stops the import."""
     try:
         yield
     except PastLimit:
         raise
     except InputError as error:
-        faults.append(str(error))
+        prefix = f"{sheet_name}: " if sheet_name else ""
+        faults.append(prefix + str(error).removeprefix(prefix))
 
 
 def error_listing(faults: list[str]) -> InputError:

@@ -1,68 +1,23 @@
-"""The headings that planning tools use, and which column each of our fields comes from."""
+"""Which column each of our fields comes from, by the headings and by `--column`."""
 
 import re
 from collections.abc import Iterable, Sequence
 
 from freqbench.instances.errors import InputError, suggest
 
-# By field, the likeliest first. They are compared as `plain` makes them.
-_CELLS = {
-    "id": "id cellname cell cellid transmitter txid sectorname sectorid btsname ap apname name ci",
-    "site": "site sitename siteid sitecode station stationid stationname basestation bcf bcfname rsite "
-    "bts btsid btsname",
-    "sector": "sector sectorno sectornumber",
-    "demand": "demand trx trxs trxcount notrx nooftrx nooftrxs numtrx numberoftrx numberoftrxs nbtrx ntrx requiredtrx "
-    "requiredtrxs trxqty transceivers carriers carriersrequired",
-    "load": "load traffic erlang erlangs erl trafficerl tchtraffic bhtraffic busyhourtraffic",
-    "bcch": "bcch bcchno bccharfcn bcchfrequency bcchfreq bcchchannel bcchcarrier arfcnbcch "
-    "controlchannel controlcarrier",
-    "tch": "tch tchs tchlist tcharfcn tcharfcns tchfrequency tchfrequencies tchfreq tchchannels dchno "
-    "tchcarriers trafficcarriers",
-    "current": "current channels channel arfcn arfcns frequencies frequency",
-    "role": "role trxtype channeltype type ismainbcchtrx ismainbcch isbcch preferredbcchmark",
-    "neighbours": "neighbours neighbors neighbourlist neighborlist ncells",
-    "latitude": "latitude lat",
-    "longitude": "longitude lon long lng",
-    "x": "x easting",
-    "y": "y northing",
-    "azimuth": "azimuth azi az bearing direction antennaazimuth orientation celldir",
-    "fixed": "fixed frozen freeze",
-    "allowed": "allowed allowedchannels allowedfrequencies allowedarfcns",
-    "blocked": "blocked blockedchannels blockedfrequencies forbidden forbiddenchannels forbiddenchannel "
-    "forbiddenfrequencies forbiddenfrequency forbiddenarfcns forbiddenarfcn excludedchannels excludedfrequencies",
-    "move_cost": "movecost",
-    "band": "band frequencyband freqband radioband",
-    "status": "status cellstatus sitestatus trxstatus cellstate adminstate adminstatus administrativestate "
-    "operationalstate operationalstatus activestatus onair active inservice",
-    "bsic": "bsic",
-    "ncc": "ncc",
-    "bcc": "bcc",
-}
-_PAIRS = {
-    "from": "from sourcecell source sourcecellname sourcecellid sourceid fromcell servingcell serving server victim "
-    "cella cell1 cellname cell cellid transmitter",
-    "to": "to targetcell target targetcellname targetcellid targetid tocell neighbour neighbor neighbourcell "
-    "neighborcell neighbourname neighborname neighbourcellname neighborcellname neighbourid neighborid ncell "
-    "adjacentcell interferer cellr cellb cell2 neighbor2gcellname",
-    "handovers": "handovers hoattempts handoverattempts hocount handovercount hoatt attempts hos ho hosuccess "
-    "hovercnt count",
-    "co": "co cochannel cochannelinterference cochannelprobability interference",
-    "adjacent": "adjacent adj adjacentchannel adjchannel adjacentchannelinterference adjacentchannelprobability "
-    "adjacentdb adjacentchanneldb adjacentchannelci",
-    "cir": "cir cirdb cidb carriertointerference carriertointerferenceratio cochanneldb cochannelci codb",
-    "separation": "separation channelseparation minseparation minimumseparation",
-    "status": "status active",
-}
-CELL_FIELDS = {field: words.split() for field, words in _CELLS.items()}
-PAIR_FIELDS = {field: words.split() for field, words in _PAIRS.items()}
-ALL_FIELDS = CELL_FIELDS | PAIR_FIELDS
+from .vocabularies import ANY_TECHNOLOGY, PCI, RSI
+
+ALL_FIELDS = ANY_TECHNOLOGY.pairs | ANY_TECHNOLOGY.cells
+PCI_WORDS = r"pcis?|nrpci|phy\w* ?(layer )?(sub )?cell ?\w*"
+RSI_WORDS = r"rsis?|roots?|root ?seq\w*"
+HOPPING_WORDS = r"hop|hop(type|mode)|\w*hopping\w*|hsn|maio\w*|ma|mal|malist|mobile ?allocation\w*|fh|sfh"
 # The fields that may come from several columns, and their headings with a number.
 _NUMBERED = {
     "tch": re.compile(r"(tch|tcharfcn|tchfreq|dchno)\d{1,2}"),
     "neighbours": re.compile(r"(neighbou?r|ncell)\d{1,2}"),
     "blocked": re.compile(r"(forbidden|blocked)(channel)?\d{1,2}"),
 }
-ADDING_UP = ("blocked", "status")  # every column of these counts
+ADDING_UP = ("blocked", "status", "floor", "ma_list")  # every column of these counts
 _RATIOS = {"c/i": "cir", "c/a": "adjacentdb"}  # without the stroke, CI is a cell's identity
 
 FieldColumns = dict[str, list[int]]  # the numbers of each field's columns, from 0
@@ -96,6 +51,7 @@ def chosen_headings(options: Iterable[str]) -> ChosenHeadings:
         if not sign or field is None:
             hint = suggest(ours, ALL_FIELDS) if sign else ", as in --column id=CellName"
             raise InputError(f"--column {text}: expected OURS=THEIRS with one of our fields{hint}")
+        field = _field_meant(field, heading)
         headings = chosen.setdefault(field, [])
         takes_several = field in _NUMBERED or field in ADDING_UP
         if headings and not takes_several:
@@ -107,11 +63,29 @@ def chosen_headings(options: Iterable[str]) -> ChosenHeadings:
 
 def _field_called(name: str) -> str | None:
     """Our field of that name. A field goes by its usual headings too, as `demand` does by `trx`."""
+    if name.strip().lower() in ALL_FIELDS:
+        return name.strip().lower()
     word = plain(name)
-    for field, usual_words in ALL_FIELDS.items():
-        if word in usual_words:
-            return field
+    for fields in ANY_TECHNOLOGY:
+        for field, usual_words in fields.items():
+            if word in usual_words:
+                return field
     return None
+
+
+def _field_meant(field: str, heading: str) -> str:
+    """The field for a column that is given as today's channels, but whose heading says which kind they are."""
+    if field == "current" and has_words(heading, PCI_WORDS):
+        return PCI
+    if field == "current" and has_words(heading, RSI_WORDS):
+        return RSI
+    names_hopping = has_words(heading, HOPPING_WORDS) and not has_words(heading, "no|non|not|hsn|maio")
+    return "ma_list" if field in ("tch", "current") and names_hopping else field
+
+
+def has_words(heading: str, words: str) -> bool:
+    """Whether the heading has one of the words, which are a regular expression."""
+    return re.search(rf"\b({words})\b", words_of(heading)) is not None
 
 
 def columns_of(header: Sequence[str], fields: dict[str, list[str]], chosen: ChosenHeadings) -> FieldColumns:

@@ -10,10 +10,11 @@ from .headings import FieldColumns
 
 
 class MappedTable(NamedTuple):
-    """A table, and the columns of each of our fields that it has."""
+    """A table, and the columns of each of our fields that it has. Some are read in their `technology`'s way."""
 
     table: SheetTable
     columns: FieldColumns
+    technology: str | None = None
 
     @property
     def name(self) -> str:

@@ -9,20 +9,20 @@ from typing import Any
 
 from freqbench.instances.errors import InputError, first_few
 
-from .cells.fields import LARGEST_NUMBER, NOTHING
+from .cells.amounts import INTERFERENCE_FIELDS, amount_in
 from .cells.names import CellNames
 from .cells.records import CellRecord
 from .choices import ImportChoices, column_flag
 from .headings import plain, words_of
 from .mapped_tables import MappedTable
 
-_INTERFERENCE_FIELDS = ("co", "cir", "adjacent")
-_AMOUNT_FIELDS = ("handovers", *_INTERFERENCE_FIELDS, "separation")
+_AMOUNT_FIELDS = ("handovers", "measurements", *INTERFERENCE_FIELDS, "level", "separation")
 _DECIBELS = re.compile(r"\b(db|c i|c a|cir|sir)\b")
 _SHARE = re.compile(r"%|<|\b(prob\w*|percent\w*|share|below|under)\b")
+_NEIGHBOUR_TABLE = re.compile(r"neighbou?r|relation|ncell|\b(nrt|ncl|nbrs?)\b")
 _MINUS_SIGNS = ("-", "\u2212")
-MOST_DECIBELS = 200
 
+CellPair = tuple[str, str]
 RatioRow = tuple[str, str, float | None, float | None]  # two cells, the co-channel and the adjacent ratio in dB
 
 _log = logging.getLogger("freqbench")
@@ -40,14 +40,25 @@ class PairRelations:
     `ids` are those cells, and `names` knows the others of the export too.
     `neighbours` has the handovers of each pair, or 1. A row of `ratios` has two cells, and the carrier-to-interference
     ratios in dB on the same and on an adjacent channel, or None where there is none.
+    `measurements` has the counts of measurement reports, and `levels` the strongest signal of each pair, in dBm.
+    `unpicked_neighbours` pairs each cell that `--where` has not picked with its neighbours that take part, and
+    `unpicked_measured` with those that it has measurements with.
     """
 
-    def __init__(self, path: Path, ids: Collection[str], names: CellNames, faults: list[str]) -> None:
+    def __init__(
+        self, path: Path, ids: Collection[str], names: CellNames, not_picked: Collection[str], faults: list[str]
+    ) -> None:
         self.path = path
         self.faults = faults
         self.ids = ids
         self._cell_named = names.id_of
-        self.neighbours: dict[tuple[str, str], float] = defaultdict(float)
+        self._not_picked = not_picked
+        self.neighbours: dict[CellPair, float] = defaultdict(float)
+        self.unpicked_neighbours: set[CellPair] = set()
+        self.unpicked_measured: set[CellPair] = set()
+        self.handovers: dict[CellPair, float] = defaultdict(float)
+        self.measurements: dict[CellPair, float] = defaultdict(float)
+        self.levels: dict[CellPair, float] = {}
         self.separations: list[tuple[Any, ...]] = []
         self.interference: list[tuple[Any, ...]] = []
         self.ratios: list[RatioRow] = []
@@ -63,6 +74,8 @@ class PairRelations:
                     outside.append(name)
                 elif neighbour != cell and neighbour in self.ids:
                     self.neighbours[cell, neighbour] += 1
+                elif neighbour in self._not_picked:
+                    self.unpicked_neighbours.add((neighbour, cell))
         if outside:
             _log.warning(
                 "%s: left out %d neighbours outside the sheet (%s)", self.path, len(outside), first_few(outside)
@@ -86,6 +99,7 @@ class PairRelations:
         in_decibels = self._settle_unit(mapped, choices)
         source_column = mapped.first_column("from")
         target_column = mapped.first_column("to")
+        lists_neighbours = _lists_neighbours(mapped, amount_fields)
         outside = []
         for line, texts in table.rows:
             source = texts[source_column]
@@ -104,16 +118,20 @@ class PairRelations:
                 outside.append(target)
             elif a in self.ids and b in self.ids:
                 try:
-                    amounts = {field: _amount(mapped, line, texts, field, in_decibels) for field in amount_fields}
+                    amounts = {field: amount_in(mapped, line, texts, field, in_decibels) for field in amount_fields}
                 except InputError as error:
                     self.faults.append(str(error))
                 else:
-                    self._add(a, b, amounts, in_decibels)
+                    self._add(a, b, amounts, in_decibels, lists_neighbours)
+            elif lists_neighbours:
+                self.unpicked_neighbours.update(self._with_unpicked_first(a, b))
+            elif "measurements" in amount_fields:
+                self.unpicked_measured.update(self._with_unpicked_first(a, b))
         self._report_outside(mapped, outside)
 
     def _settle_unit(self, mapped: MappedTable, choices: ImportChoices) -> bool:
         """Whether the interference is given as carrier-to-interference ratios in dB. A doubt is noted as a fault."""
-        fields = [field for field in _INTERFERENCE_FIELDS if field in mapped.columns]
+        fields = [field for field in INTERFERENCE_FIELDS if field in mapped.columns]
         if not fields:
             return False
         in_decibels = [field for field in fields if field == "cir" or says_decibels(mapped.heading(field))]
@@ -144,7 +162,15 @@ class PairRelations:
             f"more is better, give {column_flag('cir', heading)}; if not, {as_costs}, where more is worse"
         )
 
-    def _add(self, a: str, b: str, amounts: Mapping[str, float | None], in_decibels: bool) -> None:
+    def _with_unpicked_first(self, a: str, b: str) -> Iterator[CellPair]:
+        """The pair, if one of its cells takes part and `--where` has not picked the other."""
+        for cell, neighbour in ((a, b), (b, a)):
+            if cell in self._not_picked and neighbour in self.ids:
+                yield cell, neighbour
+
+    def _add(
+        self, a: str, b: str, amounts: Mapping[str, float | None], in_decibels: bool, lists_neighbours: bool
+    ) -> None:
         """Add the relations of one row. An amount is None where the row leaves its column empty."""
         if "separation" in amounts:
             separation = amounts["separation"] or 0
@@ -159,13 +185,18 @@ class PairRelations:
             co = amounts.get("co") or 0
             adjacent = amounts.get("adjacent") or 0
             self.interference.append((a, b, co, adjacent))
-        if not amounts:
-            self.neighbours[a, b] += 1
-        elif "handovers" in amounts:
+        if "measurements" in amounts:
+            self.measurements[a, b] += amounts["measurements"] or 0
+        if level := amounts.get("level"):
+            self.levels[a, b] = max(level, self.levels.get((a, b), level))
+        if "handovers" in amounts:
             handovers = amounts["handovers"] or 0
-            # Beside other amounts, a pair with no handovers is listed for those, and is no pair of neighbours.
-            if handovers or len(amounts) == 1:
+            # Beside interference, a pair with no handovers is listed for that, and is no pair of neighbours.
+            if handovers or lists_neighbours:
                 self.neighbours[a, b] += handovers
+                self.handovers[a, b] += handovers
+        elif lists_neighbours:
+            self.neighbours[a, b] += 1
 
     def _report_outside(self, mapped: MappedTable, outside: list[str]) -> None:
         """Warn of the rows that name a cell outside the export. If all rows do, that is a fault."""
@@ -189,6 +220,13 @@ class PairRelations:
         )
 
 
+def _lists_neighbours(mapped: MappedTable, amount_fields: list[str]) -> bool:
+    """Whether each row of a table is a pair of neighbours. One of measurements alone may list any cells."""
+    if amount_fields == ["measurements"]:
+        return _NEIGHBOUR_TABLE.search(words_of(mapped.name)) is not None
+    return set(amount_fields) <= {"handovers", "measurements"}
+
+
 def _title_says_decibels(mapped: MappedTable) -> bool:
     """Whether the table's name, or a row above its header, announces ratios in dB."""
     titles = [mapped.name]
@@ -205,29 +243,3 @@ def _may_be_level(mapped: MappedTable) -> bool:
     signed = (text for text in texts if text.startswith(_MINUS_SIGNS))
     negative_count = sum(len(text) > 1 for text in signed)  # a dash alone stands for no value
     return 2 * negative_count > len(texts)
-
-
-def _amount(mapped: MappedTable, line: int, texts: list[str], field: str, in_decibels: bool) -> float | None:
-    """The number that a row has for a field, or None."""
-    text = mapped.text(texts, field)
-    if in_decibels and field in _INTERFERENCE_FIELDS:
-        if NOTHING.fullmatch(text):
-            return None
-        heading = mapped.heading(field)
-        ratio = mapped.table.number(line, text, heading)
-        if abs(ratio) > MOST_DECIBELS:
-            expected = f"from -{MOST_DECIBELS} to {MOST_DECIBELS} dB"
-            mapped.table.fail(line, f"{heading} should be {expected}, got {text}")
-        return ratio
-
-    if text.isdecimal() and text.isascii() and len(text) < 10:  # the usual case, which needs no check
-        return int(text)
-    if not text:
-        return None
-    heading = mapped.heading(field)
-    amount = mapped.table.number(line, text, heading)
-    must_be_whole = field == "separation"
-    if not 0 <= amount <= LARGEST_NUMBER or (must_be_whole and amount % 1):
-        kind = "whole number" if must_be_whole else "number"
-        mapped.table.fail(line, f"{heading} should be a {kind}, 0 or more, got {text}")
-    return amount

@@ -2,26 +2,24 @@
 
 import logging
 import re
-from collections.abc import Iterator
-from pathlib import Path
+from collections.abc import Collection
 from typing import NamedTuple
 
 from freqbench.instances.errors import InputError
-from freqbench.instances.files import naming, note_input
-from freqbench.instances.formats.spreadsheets import workbooks
 from freqbench.instances.formats.spreadsheets.fields import is_total
-from freqbench.instances.formats.spreadsheets.network_tables import CSV_ENDINGS, WORKBOOK_ENDINGS
-from freqbench.instances.formats.spreadsheets.sheets import PastLimit, Sheet, SheetTable, first_rows, headings_in
-from freqbench.instances.formats.spreadsheets.unknown_tables import is_named_as_rules
-from freqbench.instances.formats.text import decode, ending_of, read_bytes, require_decoded
+from freqbench.instances.formats.spreadsheets.sheets import Sheet, SheetTable, first_rows, headings_in
 from freqbench.instances.problem.validation import MAX_CELLS, MAX_RELATIONS, MAX_TRANSCEIVERS
 
-from .choices import ImportChoices, ignore_flag
-from .headings import CELL_FIELDS, PAIR_FIELDS, FieldColumns, columns_of, plain
+from .choices import ImportChoices
+from .faults import noting
+from .headings import FieldColumns, columns_of, plain
 from .mapped_tables import MappedTable
+from .radio_columns import RadioColumns
+from .row_filters import drop_rows, picks_of
+from .technologies import Technology
+from .vocabularies import ANY_TECHNOLOGY, PCI, RSI, WIFI, Vocabulary, vocabulary_of
 
-_FIELDS_OF_CELLS_ONLY = {"demand", "bcch", "tch", "current", "azimuth", "sector"}  # a table of sites has none
-_READ_ENDINGS = (*CSV_ENDINGS, ".txt", ".xlsx", ".xlsm")
+_FIELDS_OF_CELLS_ONLY = {"demand", "bcch", "tch", "current", PCI, RSI, "azimuth", "sector"}  # no site has these
 _GSM_BANDS_MHZ = {"850", "900", "1800", "1900"}
 
 _log = logging.getLogger("freqbench")
@@ -31,37 +29,74 @@ class ExportTables(NamedTuple):
     """The sheets by what they hold.
 
     The first of `cells` lists the cells. `others` are not mapped to our fields, and each comes with the reason.
+    `spared` has the headings of the columns that belong to another network: another radio's, or another identity's.
     """
 
     cells: list[MappedTable]
     pairs: list[MappedTable]
     others: list[tuple[Sheet, str]]
+    spared: list[str]
 
 
-def tables_of(path: Path, choices: ImportChoices, faults: list[str]) -> ExportTables:
+def draft_tables(sheets: list[Sheet], choices: ImportChoices) -> list[MappedTable]:
+    """The tables under the fields of all technologies, with only the cells that `--where` picks.
+
+    They serve to tell the technology. Their faults are found again once that is known.
+    """
+    drafts = []
+    for sheet in sheets:
+        with noting([]):
+            draft = _mapped_table(sheet, ANY_TECHNOLOGY, choices, None)
+            if draft and draft.lists_pairs:
+                drafts.append(draft)
+            elif draft and draft.has_any(["id", "site"]):
+                _drop_ruled_lines(draft)
+                drafts.append(draft)
+    of_cells = [draft for draft in drafts if not draft.lists_pairs]
+    for draft, picks in zip(of_cells, picks_of(of_cells, choices, [])):
+        drop_rows(draft, picks, [])
+    return drafts
+
+
+def tables_of(
+    sheets: list[Sheet], technology: Technology, choices: ImportChoices, offered: Collection[int], faults: list[str]
+) -> ExportTables:
     """The sheets by what they hold. One that cannot be read is a fault, as it may hold rules."""
-    tables = ExportTables(cells=[], pairs=[], others=[])
-    for sheet in _sheets_of(path, choices, faults):
-        try:
-            mapped = _mapped_table(sheet, choices)
-        except PastLimit:
-            raise
-        except InputError as error:
-            prefix = f"{sheet.name}: "
-            faults.append(prefix + str(error).removeprefix(prefix))
-            continue
-        if mapped is None:
-            reason = f"it has none of the usual headings, but {headings_in(sheet)}"
-            tables.others.append((sheet, reason))
-        elif mapped.lists_pairs:
-            tables.pairs.append(mapped)
-        elif mapped.has_any(["id", "site"]):
-            tables.cells.append(mapped)
-        else:
-            reason = f"no column names the cells, among {headings_in(sheet)}"
-            tables.others.append((sheet, reason))
+    vocabulary = vocabulary_of(technology.name, technology.identity)
+    tables = ExportTables(cells=[], pairs=[], others=[], spared=[])
+    for sheet in sheets:
+        with noting(faults, sheet.name):
+            mapped = _mapped_table(sheet, vocabulary, choices, technology.name)
+            if mapped:
+                _tidy(mapped, choices)
+            _add_table(tables, sheet, mapped)
     tables.cells.sort(key=_rank_as_cell_list)
+    if technology.name == WIFI:
+        radio = RadioColumns(vocabulary, choices, offered)
+        for mapped in tables.cells + tables.pairs:
+            with noting(faults, mapped.name):
+                radio.pick(mapped)
+        tables.spared.extend(radio.spared)
+    elif technology.identity:
+        other_identity = RSI if technology.identity == PCI else PCI
+        for mapped in tables.cells:
+            if other_identity in mapped.columns:
+                tables.spared.append(mapped.heading(other_identity))
+                del mapped.columns[other_identity]
     return tables
+
+
+def _add_table(tables: ExportTables, sheet: Sheet, mapped: MappedTable | None) -> None:
+    if mapped is None:
+        reason = f"it has none of the usual headings, but {headings_in(sheet)}"
+        tables.others.append((sheet, reason))
+    elif mapped.lists_pairs:
+        tables.pairs.append(mapped)
+    elif mapped.has_any(["id", "site"]):
+        tables.cells.append(mapped)
+    else:
+        reason = f"no column names the cells, among {headings_in(sheet)}"
+        tables.others.append((sheet, reason))
 
 
 def _rank_as_cell_list(mapped: MappedTable) -> tuple[bool, int, int]:
@@ -71,59 +106,23 @@ def _rank_as_cell_list(mapped: MappedTable) -> tuple[bool, int, int]:
     return lacks_ids, -len(fields_of_cells), -len(mapped.columns)
 
 
-def _sheets_of(path: Path, choices: ImportChoices, faults: list[str]) -> Iterator[Sheet]:
-    """The sheets of a workbook, a CSV file, or a folder of either."""
-    note_input(path)
-    if not path.is_dir():
-        yield from _sheets_in_file(path, choices)
-        return
-    for file in _files_in(path, choices, faults):
-        with naming(file.name):
-            yield from _sheets_in_file(file, choices)
-
-
-def _files_in(folder: Path, choices: ImportChoices, faults: list[str]) -> Iterator[Path]:
-    """The files to read. One of another type that may hold rules is a fault."""
-    for file in sorted(folder.iterdir()):
-        is_hidden = file.name.startswith((".", "~"))
-        if is_hidden or not file.is_file() or choices.ignores_file(file.name):
-            continue
-        if ending_of(file) in _READ_ENDINGS:
-            yield file
-        elif ending_of(file) in WORKBOOK_ENDINGS or is_named_as_rules(file.name):
-            faults.append(
-                f"{file.name} may hold rules, and would not be read; save it as .csv or .xlsx, "
-                f"or set it aside with {ignore_flag(file.name)}"
-            )
-
-
-def _sheets_in_file(file: Path, choices: ImportChoices) -> Iterator[Sheet]:
-    data = read_bytes(file)
-    if not workbooks.is_workbook(data):
-        yield Sheet(file.name, require_decoded(decode(data)))
-        return
-    for sheet in workbooks.parse(data, as_shown=True):
-        if not choices.ignores(sheet.name):
-            yield sheet
-
-
-def _field_columns(header: list[str], choices: ImportChoices) -> FieldColumns:
+def _field_columns(header: list[str], vocabulary: Vocabulary, choices: ImportChoices) -> FieldColumns:
     """The columns of the fields of pairs, if the header has both ends of a pair, or else of the fields of cells."""
     if choices.ignored:
         header = ["" if choices.ignores(heading) else heading for heading in header]
-    of_pairs = columns_of(header, PAIR_FIELDS, choices.columns)
+    of_pairs = columns_of(header, vocabulary.pairs, choices.columns)
     if "from" in of_pairs and "to" in of_pairs:
         return of_pairs
-    return columns_of(header, CELL_FIELDS, choices.columns)
+    return columns_of(header, vocabulary.cells, choices.columns)
 
 
-def _mapped_table(sheet: Sheet, choices: ImportChoices) -> MappedTable | None:
+def _mapped_table(
+    sheet: Sheet, vocabulary: Vocabulary, choices: ImportChoices, technology: str | None
+) -> MappedTable | None:
     """The sheet as a table whose header is the row with the most of our fields. None if no row has one."""
-    if sheet.text is None:
-        sheet.rows = list(sheet.rows)
 
     def field_count(texts: list[str]) -> int:
-        return len(_field_columns(texts, choices))
+        return len(_field_columns(texts, vocabulary, choices))
 
     most_fields = max(map(field_count, first_rows(sheet)), default=0)
     if not most_fields:
@@ -133,15 +132,20 @@ def _mapped_table(sheet: Sheet, choices: ImportChoices) -> MappedTable | None:
         return len(texts) if field_count(texts) == most_fields else 0
 
     table = SheetTable(sheet, header_width, "", any_title=True)
-    columns = _field_columns(table.header.fields, choices)
-    mapped = MappedTable(table, columns)
+    columns = _field_columns(table.header.fields, vocabulary, choices)
+    mapped = MappedTable(table, columns, technology)
     _require_few_rows(mapped)
+    return mapped
+
+
+def _tidy(mapped: MappedTable, choices: ImportChoices) -> None:
+    """Take out the rows that are no data, and unmap the columns whose values do not suit their field."""
     _drop_decoration(mapped)
     _drop_unfit_role(mapped, choices)
     _drop_unfit_site(mapped, choices)
+    columns = mapped.columns
     if "bcch" in columns and "current" in columns and _are_bands(mapped.field_values("current")):
         columns.setdefault("band", columns.pop("current"))
-    return mapped
 
 
 def _require_few_rows(mapped: MappedTable) -> None:
@@ -155,13 +159,18 @@ def _require_few_rows(mapped: MappedTable) -> None:
 
 def _drop_decoration(mapped: MappedTable) -> None:
     """Take ruled lines out of the table, and a footer below cells."""
+    _drop_ruled_lines(mapped)
     rows = mapped.table.rows
-    rows[:] = [row for row in rows if not _is_ruled_line(row.fields)]
     if mapped.lists_pairs or not rows:
         return
     if _is_footer(rows[-1].fields):
         footer = rows.pop()
         _log.warning("%s is taken for a footer", mapped.table.place(footer.line))
+
+
+def _drop_ruled_lines(mapped: MappedTable) -> None:
+    rows = mapped.table.rows
+    rows[:] = [row for row in rows if not _is_ruled_line(row.fields)]
 
 
 def _is_ruled_line(texts: list[str]) -> bool:

@@ -1,1 +1,1 @@
-"""The cells of an export, from its tables of cells and of sites. It imports the tables, filters and choices above."""
+"""The cells of an export, and the values in its rows. It imports the tables, filters and choices above."""

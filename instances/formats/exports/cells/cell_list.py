@@ -7,13 +7,14 @@ from freqbench.instances.errors import first_few
 from freqbench.instances.formats.exports.choices import ignore_flag
 from freqbench.instances.formats.exports.mapped_tables import MappedTable
 from freqbench.instances.formats.exports.row_filters import Picks, drop_rows
+from freqbench.instances.formats.exports.vocabularies import WIFI
 from freqbench.instances.formats.spreadsheets.cell_table import spell_sites_alike
 from freqbench.instances.formats.spreadsheets.delimited_text import SheetRow
 from freqbench.instances.problem.cautions import name_key
 
 from .names import CellNames
-from .positions import assign_sites_by_position, project_onto_plane
-from .records import CHANNEL_FIELDS, LIST_FIELDS, CellRecord
+from .positions import assign_sites_by_position, name_floors, project_onto_plane
+from .records import CHANNEL_FIELDS, LIST_FIELDS, POOL_FIELDS, CellRecord
 from .row_groups import records_by_key
 
 _STATED_ONCE = (*CHANNEL_FIELDS, "demand", "fixed")  # two tables that give a cell one of these must agree
@@ -80,8 +81,9 @@ class CellList:
         records = list(self.records.values())
         spell_sites_alike(records)
         project_onto_plane(records)
+        name_floors(records)
         assigned = assign_sites_by_position(records)
-        if assigned:
+        if assigned and self.used[0].technology != WIFI:
             message = "%s: %d cells have no site, and are taken to be on one with those at their place"
             _log.warning(message, self._path, assigned)
 
@@ -177,10 +179,11 @@ class CellList:
 
 def _merge(record: CellRecord, addition: CellRecord, key_heading: str) -> None:
     """Add to a record what it lacks. Where both have a list of rules, both lists hold."""
-    if "allowed" in record and "allowed" in addition:
-        allowed_by_both = set(record["allowed"]) & set(addition["allowed"])
-        record["allowed"] = sorted(allowed_by_both)
-    for field in ("blocked", "neighbours"):
+    for field in ("allowed", *POOL_FIELDS):
+        if field in record and field in addition:
+            allowed_by_both = set(record[field]) & set(addition[field])
+            record[field] = sorted(allowed_by_both)
+    for field in ("blocked", "neighbours", "ma_list", "hopping", "floor"):
         if field in record and field in addition:
             entries = record[field] + addition[field]
             record[field] = list(dict.fromkeys(entries))

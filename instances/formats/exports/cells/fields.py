@@ -5,19 +5,23 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
+from freqbench.instances.errors import InputError
 from freqbench.instances.formats.exports.faults import noting
 from freqbench.instances.formats.exports.headings import plain, words_of
 from freqbench.instances.formats.exports.mapped_tables import MappedTable
+from freqbench.instances.formats.exports.vocabularies import WIFI
 from freqbench.instances.formats.spreadsheets.cell_table import fixed_flags
 from freqbench.instances.formats.spreadsheets.delimited_text import SheetRow
-from freqbench.instances.formats.spreadsheets.fields import StoredNumber, as_stored
+from freqbench.instances.formats.spreadsheets.fields import StoredNumber, as_stored, flag_in
 from freqbench.instances.formats.spreadsheets.values import text_of
 
 from .positions import ANGLE_FORMS, degrees_in
-from .records import CHANNEL_FIELDS, CellRecord
+from .radios import StatedRadio, radio_in, width_in
+from .records import CHANNEL_FIELDS, POOL_FIELDS, CellRecord
 
 NOTHING = re.compile(r"(?i)|-+|n/?a|none|null|omni")  # the ways to write that there is no value, "" too
 LARGEST_NUMBER = 1e12
+MOST_ROOTS = 64  # a cell has 64 preambles, and each root gives at least one
 POSITION_RANGES = {
     "latitude": (-90, 90),
     "longitude": (-180, 360),
@@ -26,18 +30,29 @@ POSITION_RANGES = {
     "y": (-LARGEST_NUMBER, LARGEST_NUMBER),
 }
 
+_RANGES = POSITION_RANGES | {"roots": (1, MOST_ROOTS), "pci": (0, 1007), "rsi": (0, 837)}
 _EXCEL_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?])")
 _DECIMAL_DEGREES = re.compile(r"[+-]?[\d.,]+([eE][+-]?\d+)?")
 _UNIT_METRES = re.compile(r"[(\[]m[)\]]")
+_UNIT_KM = re.compile(r"(?i)\bkm\b")
+_UNIT_FEET = re.compile(r"(?i)\b(ft|feet)\b")
 _METRES_PER_KM = 1000
+_FEET_PER_KM = 1000 / 0.3048
 _HEMISPHERES = {"latitude": "NS", "longitude": "EW"}
 _NUMBER_FIELDS = (*POSITION_RANGES, "demand", "load", "move_cost")
-_LABEL_FIELDS = ("role", "band", "status", "bsic", "ncc", "bcc")
+_LABEL_FIELDS = ("role", "band", "status", "bsic", "ncc", "bcc", "hsn", "maio", "carrier")
+_TEXT_LIST_FIELDS = ("neighbours", "ma_list")
+_WHOLE_FIELDS = ("pci", "rsi", "roots")
+_IS_OUTER = {
+    **dict.fromkeys(["outer", "buffer", "external", "outside"], True),
+    **dict.fromkeys(["inner", "core", "internal", "inside", "planned"], False),
+}
 
 
 def row_records(mapped: MappedTable, faults: list[str]) -> Iterator[CellRecord]:
     """A record for each row, with the fields that have a value."""
-    table, columns = mapped
+    table = mapped.table
+    columns = mapped.columns
     table.learn_decimal_mark(mapped.first_column(field) for field in _NUMBER_FIELDS if field in columns)
     fixed_by_line = fixed_flags(table, mapped.first_column("fixed")) if "fixed" in columns else {}
     carried = _carried_headings(mapped)
@@ -61,6 +76,8 @@ def row_records(mapped: MappedTable, faults: list[str]) -> Iterator[CellRecord]:
         if record.get("latitude") == record.get("longitude") == 0:  # as tools write an unknown position
             del record["latitude"]
             del record["longitude"]
+        if mapped.technology == WIFI:
+            _unpack_radio(record, mapped.text(row.fields, "current"))
         if tch_lists_all:
             record["current"] = record.pop("tch", None)
         carried_values = {}
@@ -68,6 +85,17 @@ def row_records(mapped: MappedTable, faults: list[str]) -> Iterator[CellRecord]:
             carried_values[heading] = as_stored(row.fields[column], is_workbook)
         record["columns"] = carried_values
         yield {field: value for field, value in record.items() if value is not None}
+
+
+def _unpack_radio(record: CellRecord, channel_text: str) -> None:
+    """Put a radio's channels under `current`, and what its two columns say of its width under names of their own."""
+    channel = record.pop("current", None)
+    width = record.pop("width", None)
+    if channel:
+        record["current"] = list(channel.channels)
+        record["channel_text"] = str(channel_text)
+        record["channel_width"] = channel
+    record["stated_width"] = width
 
 
 def _carried_headings(mapped: MappedTable) -> dict[int, str]:
@@ -104,24 +132,63 @@ def _value(mapped: MappedTable, row: SheetRow, field: str) -> Any:
         return _name(mapped, row, field)
     texts = row.fields
     columns = mapped.columns[field]
+    if field == "hopping":  # where "none" says that the cell does not hop
+        return [str(texts[columns[0]])] if texts[columns[0]].strip("-") else None
     filled = [column for column in columns if not NOTHING.fullmatch(texts[column])]
     if not filled:
         return None
     text = texts[filled[0]]
-    if field == "allowed" and text.lower() in ("all", "any"):
+    if field in ("allowed", *POOL_FIELDS) and text.lower() in ("all", "any"):
         return None
     if field in _LABEL_FIELDS:
         return str(text)
     if field in _NUMBER_FIELDS:
         return _number(mapped, row.line, field, text)
-    if field == "neighbours":
+    if field in _WHOLE_FIELDS:
+        number = int(_number(mapped, row.line, field, text))
+        return number if field == "roots" else [number]
+    if field in _TEXT_LIST_FIELDS:
         return [str(texts[column]) for column in filled]
+    if field == "floor":
+        return [_floor_part(mapped.headings[column], texts[column]) for column in filled]
+    if field == "outer":
+        return _is_outer(mapped, row.line, text)
+    if mapped.technology == WIFI and field in ("current", "width"):
+        return _radio(mapped, row.line, field, text)
     if field == "fixed" and not re.search(r"\d", text):
         mapped.table.fail(row.line, f"{mapped.heading(field)} should be yes, no or channels, got {text!r}")
     channels = _channels(mapped, row, filled)
     if field == "bcch" and len(channels) > 1:
         mapped.table.fail(row.line, f"{mapped.heading(field)} should be one channel, got {text!r}")
     return channels
+
+
+def _floor_part(heading: str, text: str) -> str:
+    """A part of a floor's name. A number or a letter needs its heading, as in `Floor 2`."""
+    name = text.removesuffix(".0")
+    return f"{heading} {name}" if re.fullmatch(r"-?\d+|\w", name) else str(name)
+
+
+def _is_outer(mapped: MappedTable, line: int, text: str) -> bool:
+    is_outer = _IS_OUTER.get(text.lower(), flag_in(text))
+    if is_outer is None:
+        mapped.table.fail(line, f"{mapped.heading('outer')} should be yes or no, got {text[:40]!r}")
+    return is_outer
+
+
+def _radio(mapped: MappedTable, line: int, field: str, text: str) -> StatedRadio:
+    """A Wi-Fi radio's channel or width."""
+    heading = mapped.heading(field)
+    if field == "width":
+        width = width_in(text)
+        if width is None:
+            mapped.table.fail(line, f"{heading} should be 20, 40, 80 or 160 MHz, got {text[:40]!r}")
+        return width
+    mapped.table.require_ungrouped(line, text, heading)
+    try:
+        return radio_in(text, heading)
+    except InputError as error:
+        mapped.table.fail(line, str(error))
 
 
 def _name(mapped: MappedTable, row: SheetRow, field: str) -> str | None:
@@ -159,20 +226,25 @@ def _number(mapped: MappedTable, line: int, field: str, text: str) -> float:
         value = table.number(line, text.removesuffix("°"), heading)
     else:
         value = table.number(line, text, heading)
-    low, high = POSITION_RANGES.get(field, (0, LARGEST_NUMBER))
-    must_be_whole = field == "demand"
+    low, high = _RANGES.get(field, (0, LARGEST_NUMBER))
+    must_be_whole = field in ("demand", *_WHOLE_FIELDS)
     if not low <= value <= high or (must_be_whole and value % 1):
         kind = "whole number" if must_be_whole else "number"
         expected = f"a {kind} from {low:g} to {high:g}"
         table.fail(line, f"{heading} should be {expected}, got {text}")
-    if field in ("x", "y") and _is_in_metres(field, heading):
-        return value / _METRES_PER_KM
+    if field in ("x", "y"):
+        return value / _units_per_km(field, heading, mapped.technology)
     return value
 
 
-def _is_in_metres(axis: str, heading: str) -> bool:
-    """Whether a coordinate is in metres: under that unit, or under another heading than x or y, such as Easting."""
-    return plain(heading) != axis or _UNIT_METRES.search(heading) is not None
+def _units_per_km(axis: str, heading: str, technology: str | None) -> float:
+    """The unit of a coordinate. A bare x or y is in km, but in metres in Wi-Fi. So is another heading, as Easting."""
+    if _UNIT_KM.search(heading):
+        return 1
+    if _UNIT_FEET.search(heading):
+        return _FEET_PER_KM
+    is_in_metres = technology == WIFI or plain(heading) != axis or _UNIT_METRES.search(heading)
+    return _METRES_PER_KM if is_in_metres else 1
 
 
 def _degrees(mapped: MappedTable, line: int, field: str, text: str) -> float:

@@ -5,6 +5,8 @@ import re
 from collections import defaultdict
 from statistics import median
 
+from freqbench.instances.problem.cautions import name_key
+
 from .records import CellRecord
 
 EARTH_KM = 6371.0  # the radius
@@ -61,12 +63,32 @@ def project_onto_plane(records: list[CellRecord]) -> None:
         record["y"] = round(EARTH_KM * north, 4)
 
 
+def name_floors(records: list[CellRecord]) -> None:
+    """Join the parts of each cell's floor, such as its building and its storey, into one name.
+
+    A site whose cells stand at several places is a campus or a building, and so is a part of the name too.
+    """
+    with_floor = [record for record in records if "floor" in record]
+    places_by_site = defaultdict(set)
+    for record in with_floor:
+        if "site" in record:
+            places_by_site[record["site"]].add((record.get("x"), record.get("y")))
+    are_buildings = len(places_by_site) > 1 and any(len(places) > 1 for places in places_by_site.values())
+    spellings: dict[str, str] = {}
+    for record in with_floor:
+        parts = record["floor"]
+        if are_buildings and "site" in record:
+            parts = dict.fromkeys([record["site"], *parts])
+        name = ", ".join(parts)
+        record["floor"] = spellings.setdefault(name_key(name), name)
+
+
 def assign_sites_by_position(records: list[CellRecord]) -> int:
     """Put each cell that has no site on one with the cells at its very position. Returns how many there were."""
     by_position = defaultdict(list)
     for record in records:
         if "x" in record and "y" in record:
-            by_position[record["x"], record["y"]].append(record)
+            by_position[record["x"], record["y"], record.get("floor")].append(record)
     assigned = 0
     for members in by_position.values():
         if len(members) == 1:

@@ -7,9 +7,13 @@ from freqbench.instances.formats.cost259.assignments import distinct
 # A cell's values by our field. Its `place` is where the export has it, and `columns` is what is carried along.
 CellRecord = dict[str, Any]
 
-CHANNEL_FIELDS = ("bcch", "tch", "current")  # a result has columns of its own for these
-LIST_FIELDS = ("blocked", "allowed", "neighbours")  # a table may give these an entry on each row
-_COPIED_FIELDS = ("id", "site", "sector", "load", "x", "y", "azimuth", "fixed", "move_cost", "columns")
+CHANNEL_FIELDS = ("bcch", "tch", "current", "pci", "rsi")  # a result has columns of its own for these
+LIST_FIELDS = ("blocked", "allowed", "neighbours", "ma_list", "hopping")  # these may have an entry on each row
+POOL_FIELDS = ("allowed_bcch", "allowed_tch")
+_COPIED_FIELDS = (
+    *("id", "site", "sector", "load", "x", "y", "azimuth"),
+    *("fixed", "move_cost", "floor", "width", "columns"),
+)
 
 
 def channels_of(record: CellRecord) -> list[int]:
@@ -20,7 +24,7 @@ def channels_of(record: CellRecord) -> list[int]:
     bcch = record.get("bcch", [])
     if record.get("tch"):
         return bcch + list(record["tch"])
-    others = list(record.get("current", ()))
+    others = list(record.get("current") or record.get("pci") or record.get("rsi", ()))
     if bcch and bcch[0] in others:
         others.remove(bcch[0])
     return bcch + others
@@ -37,7 +41,7 @@ def cell_arguments(record: CellRecord, has_roles: bool) -> dict[str, Any]:
     """The arguments of a `Cell`. `has_roles` says whether the export tells BCCHs from TCHs."""
     channels = channels_of(record)
     cell = {field: record[field] for field in _COPIED_FIELDS if field in record}
-    for field in ("allowed", "blocked"):
+    for field in ("allowed", "blocked", *POOL_FIELDS):
         if field in record:
             cell[field] = sorted(set(record[field]))
     cell["demand"] = demand_of(record)

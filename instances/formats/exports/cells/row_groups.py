@@ -11,7 +11,7 @@ from freqbench.instances.problem.cautions import name_key
 from .fields import POSITION_RANGES, row_records
 from .records import LIST_FIELDS, CellRecord
 
-_SHARED_BY_TRANSCEIVERS = ("site", "sector", *POSITION_RANGES, "allowed")  # the rows of one cell agree in these
+_SHARED_BY_TRANSCEIVERS = ("site", "sector", *POSITION_RANGES, "allowed", "floor")  # the rows of a cell agree in these
 
 RowGroup = list[CellRecord]  # the rows that name one cell or site
 

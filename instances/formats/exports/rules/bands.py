@@ -22,7 +22,6 @@ GSM_BANDS: Numbering = {
     "GSM 900": frozenset([*range(125), *range(940, 1024)]),
     "DCS 1800": range(512, 886),
 }
-WIFI_BANDS: Numbering = {"2.4 GHz": range(1, 15), "5 GHz": range(32, 178)}
 
 _LABELS = {
     "GSM 450": r"(?<!\d)450(?!\d)",
@@ -37,7 +36,7 @@ _LABELS = {
 }
 
 
-def _standard_name(label: str) -> str:
+def standard_name(label: str) -> str:
     """The standard band that a label such as `EGSM900` names, or else the label's key."""
     key = name_key(label)
     bands = [band for band, pattern in _LABELS.items() if re.search(pattern, key)]
@@ -46,8 +45,6 @@ def _standard_name(label: str) -> str:
 
 def _numbering_under(labels: set[str], numbering: Numbering) -> Numbering:
     """The numbering, adjusted to the bands that the cells' labels name."""
-    if "6 GHz" in labels:  # its numbers start anew at 1
-        return {}
     if "PCS 1900" in labels and "DCS 1800" not in labels:
         renamed = dict(numbering)
         if "DCS 1800" in renamed:
@@ -96,7 +93,7 @@ class CellBands:
         """Divide the channels and the cells into bands, if there are several."""
         for cell_id, record in self._records.items():
             if "band" in record:
-                self._label_of[cell_id] = _standard_name(record["band"])
+                self._label_of[cell_id] = standard_name(record["band"])
         labels = set(self._label_of.values())
         numbering = _numbering_under(labels, numbering)
         self._band_of = _standard_bands(numbering, offered, in_use)

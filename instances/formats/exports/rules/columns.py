@@ -4,18 +4,19 @@ import re
 from collections.abc import Collection, Iterable
 
 from freqbench.instances.errors import InputError
-from freqbench.instances.formats.exports.cells.records import CHANNEL_FIELDS, demand_of
+from freqbench.instances.formats.exports.cells.radios import width_in
+from freqbench.instances.formats.exports.cells.records import CHANNEL_FIELDS, POOL_FIELDS, demand_of
 from freqbench.instances.formats.exports.export import Export
-from freqbench.instances.formats.exports.headings import words_of
+from freqbench.instances.formats.exports.headings import PCI_WORDS, RSI_WORDS, has_words, words_of
 from freqbench.instances.formats.exports.mapped_tables import MappedTable
 from freqbench.instances.formats.exports.pairs import says_decibels
 from freqbench.instances.formats.exports.row_filters import PLAINLY_OFF_AIR, status_key
+from freqbench.instances.formats.exports.vocabularies import LTE, NR, PCI
 from freqbench.instances.formats.spreadsheets.channel_lists import ranges_in
 from freqbench.instances.formats.spreadsheets.fields import flag_in
 
 from . import kinds
 from .kinds import RuleKind, first_fitting
-from .technologies import has_roles
 
 _STATES_OF_A_FEATURE = frozenset(["disabled", "inactive", "deactivated"])
 _NOT_IN_SERVICE = frozenset(["off", "locked", "halted", "down"])
@@ -24,7 +25,8 @@ _IS_ONE_CHANNEL_WIDE = re.compile(r"(?i)(v?ht|he)? ?20(\.0)? ?(mhz)?|200 ?(khz)?
 _IS_NUMBER = re.compile(r"[+\u2212-]?\d*[.,]?\d+([eE][+-]?\d+)? ?%?")
 _DESCRIBES_A_PAIR = re.compile(
     r"\b(\w*id|ci|lac|rac|tac|bsc|bsic|ncc|bcc|\w*bcch\w*|arfcn|channel|mcc|mnc|index|no|nr|row|unnamed|km|m|priority"
-    r"|rank|band|site|sector|azimuth|lat\w*|lon\w*|year|week)\b"
+    r"|rank|band|site|sector|azimuth|lat\w*|lon\w*|year|week"
+    r"|pci|eci|nci|\w+arfcn|[eg]nb|[eg] ?node ?b|carrier|cio|offset)\b"
 )
 _DESCRIBES_A_CELL = re.compile(
     r"\b(\w*id|ci|code|[nb]cc|bsic|tilt|height|config\w*|version|slot|port|date|phone|mbcch\w*|ncc\w*|lac|rac|bsc|sector"
@@ -32,6 +34,7 @@ _DESCRIBES_A_CELL = re.compile(
 )
 _NO_NEIGHBOURS = re.compile(r"\b([bm]sc|site|region|parent|donor|master|old|previous|twin|remarks?|comments?|notes?)\b")
 _SAYS_FROZEN = frozenset(["keep", "frozen", "freeze", "static", "donotchange"])
+_SAYS_OUTER = frozenset(["outer", "buffer"])
 _SAYS_NO_NEIGHBOUR = re.compile(r"(?i)forbid\w*|black ?list\w*|barred|prohibited")
 
 ChannelLists = dict[str, list[range]]  # by the text of a field
@@ -52,7 +55,12 @@ def kind_among_cells(
         return None
 
     lists = _channel_lists(values)
+    if export.technology.identity:
+        return _kind_among_identities(export, mapped, column, values, lists)
     kind = first_fitting(kinds.OF_CELLS, heading)
+    if kind is kinds.HOPPING and not _has_several_channels(lists):
+        states_hopping = export.has("ma_list") or export.has("hopping")
+        return None if states_hopping else kind._replace(field=None)  # such as the number of a list
     if kind is kinds.WIDTHS and all(map(_IS_ONE_CHANNEL_WIDE.fullmatch, values)):
         return None
     if kind:
@@ -61,11 +69,36 @@ def kind_among_cells(
         return kinds.NEIGHBOURS
     if kinds.DEMAND.fits(heading):
         return kinds.DEMAND if _differs_from_demand(export, mapped, column) else None
-    lacks_roles = "current" in mapped.columns and not has_roles(export)
+    lacks_roles = "current" in mapped.columns and not export.has_roles()
     if lacks_roles and kinds.BCCH_MARKS.fits(heading) and _are_flags(values):
         return kinds.BCCH_MARKS
     if lists:
         return _kind_of_channels(export, mapped, column, lists, channels)
+    return None
+
+
+def _kind_among_identities(
+    export: Export, mapped: MappedTable, column: int, values: list[str], lists: ChannelLists
+) -> RuleKind | None:
+    """The kind of a column about LTE or NR cells. One about the identity that is not planned holds no rule."""
+    heading = mapped.headings[column]
+    identity = export.technology.identity or PCI
+    planned_words = PCI_WORDS if identity == PCI else RSI_WORDS
+    other_words = RSI_WORDS if identity == PCI else PCI_WORDS
+    if has_words(heading, other_words) and not has_words(heading, planned_words):
+        return None
+    if kind := first_fitting(kinds.OF_IDENTITIES, heading):
+        return kind if _suits_field(kind, heading, values, lists) else kind._replace(field=None)
+    if not _SAYS_OUTER.isdisjoint(map(status_key, values)):
+        return kinds.OUTER_MARKS
+    if kinds.ROOT_COUNTS.fits(heading) and not export.has("roots"):
+        return kinds.ROOT_COUNTS
+    if has_words(heading, planned_words):
+        return None if export.has(identity) else RuleKind(f"today's {identity.upper()}s", field=identity)
+    if _names_other_cells(export, mapped, column) and not has_words(heading, "anchor"):
+        return kinds.NEIGHBOURS
+    if kinds.CARRIERS.fits(heading) and not export.has("carrier") and len(values) > 1:
+        return kinds.CARRIERS
     return None
 
 
@@ -106,7 +139,9 @@ def _channel_lists(values: list[str]) -> ChannelLists:
 
 def _suits_field(kind: RuleKind, heading: str, values: list[str], lists: ChannelLists) -> bool:
     """Whether the values could be read as the kind's field."""
-    if kind.field in ("blocked", "allowed"):
+    if kind.field == "width":
+        return all(map(width_in, values)) and not has_words(heading, "secondary|extension")
+    if kind.field in ("blocked", "allowed", *POOL_FIELDS):
         return bool(lists) and not kinds.RANGE_END.fits(heading)
     if kind.field == "fixed":
         return bool(lists) or _are_flags(values)
@@ -192,7 +227,7 @@ def _has_several_channels(lists: ChannelLists) -> bool:
 
 def _lacks_tchs(export: Export) -> bool:
     """Whether live cells have several transceivers, and no column was found for their TCHs."""
-    if export.has("tch") or export.has("current"):
+    if export.has("tch") or export.has("current") or export.has("ma_list"):
         return False
     live = (record for record in export.records.values() if "bcch" in record)
     return any(record.get("demand", 1) > 1 for record in live)
@@ -226,4 +261,6 @@ def kind_among_pairs(mapped: MappedTable, column: int, values: list[str]) -> Rul
     is_index = column == 0 and not heading
     if amount_fields or is_index or _DESCRIBES_A_PAIR.search(words_of(heading)):
         return None
-    return kinds.PAIR_NUMBERS if all(map(_IS_NUMBER.fullmatch, values)) else None
+    if not all(map(_IS_NUMBER.fullmatch, values)):
+        return None
+    return kinds.PAIR_COUNTS if mapped.technology in (LTE, NR) else kinds.PAIR_NUMBERS

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from freqbench.instances.formats.exports.headings import words_of
+from freqbench.instances.formats.exports.headings import HOPPING_WORDS, PCI_WORDS, RSI_WORDS, words_of
 
 
 class RuleKind(NamedTuple):
@@ -41,34 +41,49 @@ COUNTS = (
 _OTHER_CHANNELS = r"sdcch|pdch|pdtch|ccch|cbch|mbcch\w*"  # logical ones, and those that a phone measures
 _SEPARATIONS = r"sep|separations?|spacing"
 
-# Rules that a network cannot state.
+# Rules of one technology.
 HOPPING = RuleKind(
     "frequency hopping",
-    r"hop|hop(type|mode)|\w*hopping\w*|hsn|maio\w*|ma|mal|malist|mobile ?allocation\w*|fh|sfh",
-    advice="freqbench cannot plan a hopping layer yet; for the BCCHs alone, give only their channels and ignore "
-    "the number of transceivers too",
+    HOPPING_WORDS,
+    field="ma_list",
+    advice="Say how each cell hops in a column Hopping, and list its channels in a column MA List",
 )
 IDENTITIES = RuleKind(
-    "cell identities of LTE, 5G or UMTS",
-    r"pcis?|phy\w* ?(layer )?cell ?\w*|rsi|root ?seq\w*|prach\w*|psc|scrambling\w*",
-    advice="freqbench cannot plan those yet: it would miss confusion, and clashes modulo 3",
+    "cell identities of LTE or 5G",
+    rf"{PCI_WORDS}|{RSI_WORDS}|prach\w*",
+    advice="To plan those, pick their cells with --where and give --technology lte or nr",
 )
-ROLE_POOLS = RuleKind(
-    "a pool of channels for one role",
-    r"(bcch|tch) ?(\w+ )?(pool|group|set|range|domain|allowed)s?|(pool|allowed|permitted) ?(\w+ )?(bcch|tch)s?",
-    advice="freqbench cannot allow channels by role yet",
-)
+SCRAMBLING_CODES = RuleKind("scrambling codes of UMTS", r"psc|scrambling\w*")
+_POOL_ADVICE = "List the channels for each cell, as in 8-13, in the columns BCCH Pool and TCH Pool"
+_POOL_WORDS = r"{0} ?(\w+ )?(pool|group|set|range|domain|allowed)s?|(pool|allowed|permitted) ?(\w+ )?{0}s?"
+BCCH_POOL = RuleKind("a pool of BCCHs", _POOL_WORDS.format("bcch"), field="allowed_bcch", advice=_POOL_ADVICE)
+TCH_POOL = RuleKind("a pool of TCHs", _POOL_WORDS.format("tch"), field="allowed_tch", advice=_POOL_ADVICE)
 LEVELS = RuleKind(
     "signal levels",
     r"rssi|rss|rsrp|rsrq|rx ?lev\w*|sinr|snr|signal|noise|path ?loss",
     unless="access|min|threshold|figure",
-    advice="freqbench cannot turn levels into costs yet; give a table of pairs with costs, or with C/I in dB",
+    advice="Levels are read only for pairs of Wi-Fi radios, in dBm; else give a table of pairs with costs or counts",
 )
 WIDTHS = RuleKind(
     "channel widths",
     r"width|band ?width|bw|ht ?mode|bond\w*|chan\w*width|(secondary|extension) channel",
     unless="beam|antenna|horizontal|vertical|h|v|lobe|backhaul",
-    advice="freqbench cannot plan channels that are wider than one yet",
+    field="width",
+    advice="Widths are read only under --technology wifi: in MHz from a column Width, or from a channel such as 36+40",
+)
+CARRIERS = RuleKind(
+    "carriers", r"carriers?|freq\w*|\w*arfcn\w*|gscn|chan|channel", "bandwidth|width|power|priority|bw", "carrier"
+)
+OUTER_MARKS = RuleKind(
+    "marks on outer cells", r"outer|buffer", field="outer", advice="Mark those cells with yes in a column Outer"
+)
+ROOT_COUNTS = RuleKind(
+    "the number of roots that a cell takes",
+    r"(number|num|no|required|needed) (of )?(roots?|rsis?)|(roots?|rsis?)( seq\w*)? (count|required|needed|number)",
+    field="roots",
+)
+GSM_CHANNELS = RuleKind(
+    "channels of GSM", r"bcch|bcchno|tch", advice="Import one technology at a time, and pick its rows with --where"
 )
 
 # Rules about one cell.
@@ -106,17 +121,23 @@ OFF_AIR_MARKS = RuleKind(
     r"off ?air|dismantl\w*|decommission\w*|deleted|inactive|out of service|in use|shut ?down|switched off|^enabled$",
     advice="Pick the rows that take part with --where, or say which are off air in a column Status",
 )
+_MOVE_COSTS = RuleKind("a cost of retuning", r"(retun\w*|change|move) (cost|penalty)", field="move_cost")
+_CELL_SEPARATIONS = RuleKind(
+    "separations", _SEPARATIONS, "antenna|diversity|m", advice="State them with --parameter, or for pairs"
+)
 OF_CELLS = [
-    HOPPING,
-    IDENTITIES,
-    ROLE_POOLS,
+    *(HOPPING, IDENTITIES, SCRAMBLING_CODES, BCCH_POOL, TCH_POOL),
+    *(FORBIDDEN, ALLOWED, _MOVE_COSTS, FROZEN, WIDTHS, LEVELS, _CELL_SEPARATIONS),
+]
+# In LTE and NR, neither a bandwidth nor a level bears on the identities.
+OF_IDENTITIES = [
+    GSM_CHANNELS,
+    SCRAMBLING_CODES,
     FORBIDDEN,
-    ALLOWED,
-    RuleKind("a cost of retuning", r"(retun\w*|change|move) (cost|penalty)", field="move_cost"),
+    ALLOWED._replace(words=rf"{ALLOWED.words}|(pci|rsi) (range|set)s?"),
+    _MOVE_COSTS,
     FROZEN,
-    WIDTHS,
-    LEVELS,
-    RuleKind("separations", _SEPARATIONS, "antenna|diversity|m", advice="State them with --parameter, or for pairs"),
+    OUTER_MARKS,
 ]
 TODAY = RuleKind(
     "today's channels",
@@ -138,8 +159,8 @@ NEIGHBOURS = RuleKind("neighbours", field="neighbours")
 CHANNEL_LISTS = RuleKind("lists of channels", advice="Say what it is with --column and one of blocked, allowed or tch")
 
 # Rules about two cells.
-PAIR_LEVELS = LEVELS._replace(words=rf"{LEVELS.words}|dbm|d bm|level|power|strength")
-RATIOS = RuleKind("ratios in dB", r"c i|cir|sir|c a|db", r"margin|offset|hyst\w*|threshold", "cir")
+PAIR_LEVELS = LEVELS._replace(words=rf"{LEVELS.words}|dbm|d bm|level|power|strength", field="level")
+RATIOS = RuleKind("ratios in dB", r"c i|cir|sir|c a|db", r"margin|offset|cio|hyst\w*|threshold", "cir")
 INTERFERENCE = RuleKind(
     "interference", r"interference|co ?channel|adj\w* ?channel|prob\w*|weight|cost|penalty|overlap\w*", field="co"
 )
@@ -148,6 +169,7 @@ PAIR_NUMBERS = RuleKind(
     "an amount for each pair",
     advice="Say what it is with --column and one of co, adjacent, cir, separation or handovers",
 )
+PAIR_COUNTS = RuleKind("a count for each pair", field="measurements")
 NO_NEIGHBOURS = RuleKind("marks on pairs that are no neighbours", advice="Pick the rows that count with --where")
 
 # The kinds that `--column` cannot pass off as a field.
@@ -157,16 +179,23 @@ RANGE_END = RuleKind(
     "not to",
     advice="Write the range in one field, as 8-13",
 )
-_HOPPING_CHANNELS = HOPPING._replace(unless="no|non|not")
-_LEVELS_AS_AMOUNTS = PAIR_LEVELS._replace(unless=r"si?nr|prob\w*")
+_LEVELS_AS_AMOUNTS = PAIR_LEVELS._replace(
+    unless=r"si?nr|prob\w*", advice="Levels are read only in Wi-Fi, in dBm, with --column level=HEADING"
+)
+_RATIOS_AS_LEVELS = RuleKind("a ratio or a loss", r"si?nr|path ?loss|quality", advice="A level is a signal in dBm")
 UNFIT_FOR: dict[str, tuple[RuleKind, ...]] = {
-    "allowed": (ROLE_POOLS, RANGE_END),
+    "allowed": (BCCH_POOL, TCH_POOL, RANGE_END),
+    "allowed_bcch": (RANGE_END,),
+    "allowed_tch": (RANGE_END,),
     "blocked": (RANGE_END,),
-    "bcch": (_HOPPING_CHANNELS, IDENTITIES),
-    "tch": (_HOPPING_CHANNELS, IDENTITIES),
-    "current": (_HOPPING_CHANNELS, IDENTITIES),
+    "bcch": (HOPPING._replace(unless="no|non|not"), IDENTITIES, SCRAMBLING_CODES),
+    "tch": (IDENTITIES, SCRAMBLING_CODES),
+    "current": (IDENTITIES, SCRAMBLING_CODES),
+    "pci": (SCRAMBLING_CODES,),
+    "level": (_RATIOS_AS_LEVELS,),
     "co": (_LEVELS_AS_AMOUNTS,),
     "adjacent": (_LEVELS_AS_AMOUNTS,),
     "cir": (_LEVELS_AS_AMOUNTS,),
     "handovers": (_LEVELS_AS_AMOUNTS,),
+    "measurements": (_LEVELS_AS_AMOUNTS._replace(unless=rf"{COUNTS}|samples"),),
 }

@@ -13,6 +13,8 @@ from freqbench.instances.formats.exports.choices import as_argument, column_flag
 from freqbench.instances.formats.exports.export import Export
 from freqbench.instances.formats.exports.headings import ADDING_UP, ALL_FIELDS, plain, words_of
 from freqbench.instances.formats.exports.mapped_tables import MappedTable, names_and_headings
+from freqbench.instances.formats.exports.technologies import family_of
+from freqbench.instances.formats.exports.vocabularies import WIFI
 from freqbench.instances.formats.spreadsheets.sheets import Sheet
 
 from . import kinds
@@ -20,9 +22,7 @@ from .columns import kind_among_cells, kind_among_pairs
 from .kinds import RuleKind, first_fitting
 from .unread_tables import further_table_fault, unmapped_sheet_fault
 
-_IS_GSM = re.compile("(?i)gsm|2g")
 _ENDS_IN_UNIT = re.compile(r"\b(k?m|[km]hz|db|miles?)$")
-_IS_OTHER_TECHNOLOGY = re.compile(r"(?i)(lte|umts|wcdma|nr|[345]g|e-?utran|utran)[ _-]?\d*")
 _MAPS = re.compile(r"\b(map|floor|floorplan|storey|level|building|drawing)\b")
 
 
@@ -40,7 +40,7 @@ def unread_rules(export: Export, channels: Collection[int]) -> Iterator[str]:
         if column_faults:
             yield from column_faults
         elif mapped is not export.used[0]:
-            yield from further_table_fault(mapped)
+            yield from further_table_fault(export, mapped)
     for sheet, reason in export.unread:
         if isinstance(sheet, Sheet) and not sheet.name.startswith("#"):
             yield from unmapped_sheet_fault(export, sheet, reason)
@@ -66,6 +66,8 @@ def _unread_columns(export: Export, mapped: MappedTable, channels: Collection[in
         else:
             kind = kind_among_cells(export, mapped, column, values, channels)
             yield from _mixed_rows(export, mapped, heading, values)
+        if kind and kind.field and not export.vocabulary.knows(kind.field):
+            kind = kind._replace(field=None)
         if kind:
             headings_by_kind[kind].append(heading)
     for kind, headings in headings_by_kind.items():
@@ -74,7 +76,7 @@ def _unread_columns(export: Export, mapped: MappedTable, channels: Collection[in
 
 def _is_set_aside(export: Export, heading: str) -> bool:
     """Whether the user has ignored the column, or has taken its field from another column or from none."""
-    if export.choices.ignores(heading) or heading.startswith("#"):
+    if export.choices.ignores(heading) or heading.startswith("#") or heading in export.spared:
         return True
     word = plain(heading)
     return any(word in ALL_FIELDS[field] for field in export.choices.columns)
@@ -82,18 +84,25 @@ def _is_set_aside(export: Export, heading: str) -> bool:
 
 def _mixed_rows(export: Export, mapped: MappedTable, heading: str, values: list[str]) -> Iterator[str]:
     """A fault if the column divides the rows into groups that cannot be planned together."""
+    is_wifi = export.technology.name == WIFI
     has_plane_positions = export.has("x") and not export.has("latitude")
     names_drawings = _MAPS.search(words_of(heading)) and not kinds.LEVELS.fits(heading)
+    families = {family_of(value): value for value in reversed(values)}
+    families.pop(None, None)
     if has_plane_positions and names_drawings and len(values) > 1:
+        first, second = values[:2]
         cause = "x and y may count from the corner of a drawing of its own"
-    elif any(map(_IS_OTHER_TECHNOLOGY.fullmatch, values)) and any(map(_IS_GSM.match, values)):
+    elif len(families) > 1 and not is_wifi:
+        first, second = sorted(families.values(), key=values.index)[:2]
         cause = "those are different technologies"
     else:
         return
-    first, second = values[:2]
+    remedy = f"Import one at a time, as with {where_flag(heading, first)}"
+    if is_wifi:
+        remedy = f"If so, give {column_flag('floor', heading)}"
     yield (
-        f"{mapped.name}: the column {heading!r} has {first!r} and {second!r}, and {cause}. Import one at "
-        f"a time, as with {where_flag(heading, first)}, or set the column aside with {ignore_flag(heading)}"
+        f"{mapped.name}: the column {heading!r} has {first!r} and {second!r}, and {cause}. "
+        f"{remedy}, or set the column aside with {ignore_flag(heading)}"
     )
 
 

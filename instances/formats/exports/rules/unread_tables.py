@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from freqbench.instances.formats.exports.cells.records import LIST_FIELDS
+from freqbench.instances.formats.exports.cells.records import LIST_FIELDS, POOL_FIELDS
 from freqbench.instances.formats.exports.choices import ignore_flag
 from freqbench.instances.formats.exports.export import Export
 from freqbench.instances.formats.exports.mapped_tables import MappedTable
@@ -14,15 +14,18 @@ from freqbench.instances.formats.spreadsheets.unknown_tables import MOST_WORDS, 
 from . import kinds
 from .kinds import first_fitting
 
-_RULE_FIELDS = ("to", *LIST_FIELDS, "fixed", "move_cost", "status")
+_IDENTITY_FIELDS = ("pci", "rsi")
+_RULE_FIELDS = ("to", *LIST_FIELDS, "fixed", "move_cost", "status", "outer", "roots", *POOL_FIELDS, *_IDENTITY_FIELDS)
 
 
-def further_table_fault(mapped: MappedTable) -> Iterator[str]:
+def further_table_fault(export: Export, mapped: MappedTable) -> Iterator[str]:
     """A fault if a further table has the name of a rule or only lists cells, and no column is read as a rule."""
     if mapped.has_any(_RULE_FIELDS) or not mapped.table.rows:
         return
+    if not set(export.spared).isdisjoint(mapped.headings):
+        return
     stem = Path(mapped.name).stem
-    kind = first_fitting([*kinds.OF_CELLS, kinds.OFF_AIR_MARKS], stem)
+    kind = first_fitting([*kinds.OF_CELLS, kinds.OFF_AIR_MARKS, kinds.OUTER_MARKS], stem)
     named_columns = list(filter(None, mapped.headings))
     if kind or is_named_as_rules(stem):
         content = kind.what if kind else "rules"

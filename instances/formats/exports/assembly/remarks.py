@@ -3,21 +3,19 @@
 import logging
 from collections import Counter
 from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import chain
 
 import numpy as np
 from scipy.spatial import KDTree
 
 from freqbench.instances.errors import first_few
+from freqbench.instances.formats.exports.estimate import NEEDED_ADJACENT_DB, NEEDED_CO_DB, SHADOWING_DB
+from freqbench.instances.formats.exports.export import Export
+from freqbench.instances.formats.exports.rules.bands import CellBands
 from freqbench.instances.formats.spreadsheets.channel_lists import channels_text
 from freqbench.instances.problem import Problem
 from freqbench.instances.problem.cells import Cell
-
-from .choices import ignore_flag
-from .estimate import NEEDED_ADJACENT_DB, NEEDED_CO_DB, SHADOWING_DB
-from .export import Export
-from .rules.bands import CellBands
-from .rules.bsic import BsicRule
 
 # A site is astray if the next is so far away, and so many times farther than is usual.
 FAR_KM = 100
@@ -26,9 +24,7 @@ FAR_TIMES = 30
 _log = logging.getLogger("freqbench")
 
 
-def made_rules(
-    export: Export, problem: Problem, bands: CellBands, bsic_rule: BsicRule, separated_count: int
-) -> Iterator[str]:
+def made_rules(export: Export, problem: Problem, bands: CellBands, separated_count: int) -> Iterator[str]:
     """A sentence for each rule that the export does not state.
 
     `separated_count` is the number of pairs of neighbours that got a separation of 1.
@@ -43,18 +39,20 @@ def made_rules(
         yield _handover_sentence(problem)
     if bands.of_cell:
         yield _band_sentence(bands)
-    if bsic_rule.is_placeholder:
-        yield "All cells have the same BSIC, which is taken for a placeholder and makes no rule."
-    if bsic_rule.apart or bsic_rule.sharing:
-        yield _bsic_sentences(export, bsic_rule)
     if export.pairs.ratio_headings:
         yield _ratio_sentences(export.pairs.ratio_headings)
+
+
+def absent_cells(export: Export) -> Iterator[str]:
+    """A sentence on each group of cells that takes no part."""
     if export.off_air:
         count = len(export.off_air)
         yield f"Cells that are off air take no part: {count:,} ({first_few(export.off_air)})."
     if export.not_picked:
+        identity = export.technology.identity
+        held = f"{identity.upper()}s" if identity else "channels"
         yield (
-            f"Cells that --where does not pick take no part, and nothing keeps a retune off their channels: "
+            f"Cells that --where does not pick take no part, and nothing keeps a retune off their {held}: "
             f"{len(export.not_picked):,} ({first_few(export.not_picked)})."
         )
 
@@ -74,21 +72,6 @@ def _band_sentence(bands: CellBands) -> str:
     return f"Each cell stays in its band, and bands do not interfere: {', '.join(parts)}."
 
 
-def _bsic_sentences(export: Export, rule: BsicRule) -> str:
-    sentences = ["Two neighbours of a cell that have one BSIC must not share a channel."]
-    sentences.append(f"Such pairs: {len(rule.apart):,}.")
-    if rule.confused:
-        a, b = rule.confused[0]
-        more = ", ..." if len(rule.confused) > 1 else ""
-        example = f"{a} and {b}{more}"
-        sentences.append(f"With one BCCH today: {len(rule.confused):,} ({example}).")
-    if rule.sharing:
-        sentences.append(f"Pairs that go on sharing a TCH, while one keeps its BCCH: {len(rule.sharing):,}.")
-    flag = ignore_flag(export.heading("bsic") or export.heading("ncc"))
-    sentences.append(f"No BSIC is chosen or changed. To do that yourself afterwards, give {flag}.")
-    return " ".join(sentences)
-
-
 def _ratio_sentences(headings: list[str]) -> str:
     quoted = map(repr, dict.fromkeys(headings))
     return (
@@ -98,14 +81,16 @@ def _ratio_sentences(headings: list[str]) -> str:
     )
 
 
-def warn_of_cells(export: Export, problem: Problem) -> None:
-    """Warn of each group of cells whose data look incomplete or mistaken."""
+def warn_of_some(export: Export, problem: Problem, remark: str, holds_for: Callable[[Cell], object]) -> None:
+    """Warn of the cells that a remark holds for, if there are any."""
+    ids = [cell.id for cell in problem.cells if holds_for(cell)]
+    if ids:
+        _log.warning("%s: %d of the cells (%s) %s", export.path, len(ids), first_few(ids), remark)
 
-    def warn(remark: str, holds_for: Callable[[Cell], object]) -> None:
-        ids = [cell.id for cell in problem.cells if holds_for(cell)]
-        if ids:
-            _log.warning("%s: %d of the cells (%s) %s", export.path, len(ids), first_few(ids), remark)
 
+def warn_of_channels(export: Export, problem: Problem) -> None:
+    """Warn of each group of cells whose channels look incomplete or mistaken."""
+    warn = partial(warn_of_some, export, problem)
     offered = set(problem.channels or ())
     warn(
         "hold channels outside the band, which replan will move unless they are fixed",
@@ -119,7 +104,16 @@ def warn_of_cells(export: Export, problem: Problem) -> None:
         "state neither channels nor a number of transceivers, and get one",
         lambda cell: not cell.current and "demand" not in export.records[cell.id],
     )
+    if not export.has("tch") and not export.has("current"):
+        warn(
+            "get new TCHs, as no column of today's was found; give --column tch=HEADING if there is one",
+            lambda cell: cell.current and cell.demand > 1,
+        )
 
+
+def warn_of_cells(export: Export, problem: Problem) -> None:
+    """Warn of each group of cells that the relations leave out, or whose site or position is in doubt."""
+    warn = partial(warn_of_some, export, problem)
     pairs = export.pairs
     related = {cell_id for pair in pairs.neighbours for cell_id in pair}
     if related:
@@ -138,17 +132,17 @@ def warn_of_cells(export: Export, problem: Problem) -> None:
             "have no site, so no co-site separation holds for them",
             lambda cell: cell.site is None and not is_located(cell),
         )
+    warn_of_positions(export, problem)
+
+
+def warn_of_positions(export: Export, problem: Problem) -> None:
+    warn = partial(warn_of_some, export, problem)
     located = list(filter(is_located, problem.cells))
     astray = _positions_astray(located)
     warn(
         "lie far from all other sites; are latitude and longitude swapped?",
         lambda cell: (cell.x, cell.y) in astray,
     )
-    if not export.has("tch") and not export.has("current"):
-        warn(
-            "get new TCHs, as no column of today's was found; give --column tch=HEADING if there is one",
-            lambda cell: cell.current and cell.demand > 1,
-        )
     if located:
         warn("have no position", lambda cell: not is_located(cell))
 

@@ -1,0 +1,1 @@
+"""The network of a GSM export, or of one with plain channel numbers. It imports `assembly` and what that does."""

@@ -1,0 +1,1 @@
+"""The network of a Wi-Fi export. It imports `assembly` and what that does."""
