@@ -61,26 +61,42 @@ def about_false_figures(objective: str, value: float | None) -> str:
     )
 
 
+def about_channel_kind(problem: Any, plan: Any, is_valid: bool) -> list[str]:
+    """The counts of a plan's clashes between PCIs or RSIs, or how to read the channels of wide Wi-Fi radios."""
+    from freqbench.harness.replanning.retune_tables import has_blocks
+    from freqbench.harness.reports.identities import clash_counts, identity_clashes, names_identities
+
+    if names_identities(problem):
+        counts = clash_counts(problem, identity_clashes(problem, plan))
+        parts = [f"{kind}: {count:,}." for kind, count in counts.items()]
+        return [" ".join(parts)]
+    if has_blocks(problem) and not is_valid:
+        return ["A wide radio is named by the centre of its block: 38 is 36+40, and 42 is 36+40+44+48."]
+    return []
+
+
 def show_shares(problem: Any, cost_shares: Any, is_valid: bool, ranked: bool) -> None:
     """Print what a plan's cost rests on and, if `ranked`, the cells and pairs that cost most."""
     from freqbench.instances.display import number
-    from freqbench.instances.problem.fields import objective_of
+    from freqbench.instances.problem.fields import channel_word, objective_of
 
     total = cost_shares.total
     is_weighted = objective_of(problem).weighted
     if total is not None and not is_valid:
-        print(f"Its channels as they stand cost {number(total)}.")
+        print(f"Its {channel_word(problem)}s as they stand cost {number(total)}.")
     if is_weighted and problem.parameters.estimated_from:
         print(f"The interference is an estimate, from {problem.parameters.estimated_from}.")
     if not ranked:
         return
     if total is None:
         print(f"Under {problem.objective} the value is no sum over cells or pairs, so only broken rules are ranked.")
-    _show_ranking("Cell", cost_shares.cells, total, is_valid, is_weighted)
-    _show_ranking("Pair", cost_shares.pairs, total, is_valid, is_weighted)
+    kind = problem.parameters.channel_kind
+    counts_channels = is_weighted and (kind is None or bool(problem.interference))
+    _show_ranking("Radio" if kind == "wifi" else "Cell", cost_shares.cells, total, is_valid, counts_channels)
+    _show_ranking("Pair", cost_shares.pairs, total, is_valid, counts_channels)
 
 
-def _show_ranking(kind: str, ranking: list[Any], total: float | None, is_valid: bool, is_weighted: bool) -> None:
+def _show_ranking(kind: str, ranking: list[Any], total: float | None, is_valid: bool, counts_channels: bool) -> None:
     """Print a table of the first shares, with those columns that say something of this plan."""
     from freqbench.harness.text_tables import percent, plain_table
     from freqbench.instances.display import number
@@ -96,7 +112,7 @@ def _show_ranking(kind: str, ranking: list[Any], total: float | None, is_valid: 
             row["Cost"] = number(share.cost, 4)
         if total:
             row["Of all"] = percent(share.cost / total)
-        if is_weighted:
+        if counts_channels:
             row["Co-channel"] = str(share.co_channel)
             row["Adjacent"] = str(share.adjacent)
         rows.append(row)

@@ -17,10 +17,9 @@ from freqbench.instances.problem.fields import channel_word, has_bcch
 from freqbench.instances.runtime.evidence import Assurance
 
 from .fewest import AMONG_FEWEST_BCCHS, FewestChanges
+from .retune_tables import clash_table, retune_table
 
 MOST_RETUNES_SHOWN = 40
-_RETUNE_HEADINGS = ("Cell", "Role", "Before", "After")
-_CURVE_HEADINGS = ("At most", "Changes", "New BCCHs", "Interference", "Bound", "Gap", "Bound by")
 
 
 def state_of(problem: Problem, broken: Sequence[Breach]) -> str:
@@ -35,6 +34,13 @@ def state_of(problem: Problem, broken: Sequence[Breach]) -> str:
     if other_breaches:
         faults.append(f"breaks {counted(other_breaches, 'rule')}")
     return " and ".join(faults) or "is valid"
+
+
+def _holders(problem: Problem) -> str:
+    """What holds one channel each."""
+    if names_identities(problem):
+        return "cells"
+    return "radios" if problem.parameters.channel_kind == "wifi" else "transceivers"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -133,7 +139,7 @@ class Replanning(Tabular):
         words = str(fewest.changes)
         if fewest.unavoidable:
             share = "all" if fewest.unavoidable == fewest.changes else fewest.unavoidable
-            words += f" ({share} for transceivers that have no channel to keep)"
+            words += f" ({share} for {_holders(self.problem)} that have no {channel_word(self.problem)} to keep)"
         if fewest.assurance:
             words += f"; proved by {fewest.proof} ({fewest.assurance})"
         else:
@@ -148,7 +154,7 @@ class Replanning(Tabular):
         for breach in self.current_broken:
             is_of_a_pair = len(breach.cells) == len(breach.channels) == 2
             if is_of_a_pair and fixed.issuperset(zip(breach.cells, breach.channels)):
-                return f"both channels are fixed, yet {breach.message}"
+                return f"both {channel_word(self.problem)}s are fixed, yet {breach.message}"
         return self.fewest.explanation
 
     def about_plan(self) -> str:
@@ -219,32 +225,31 @@ class Replanning(Tabular):
         from rich.text import Text
 
         parts: list[Any] = [Text("\n".join(self._opening_lines()))]
+        if self.chosen and names_identities(self.problem):
+            parts += ["", clash_table(self.problem, self.chosen.plan)]
         if self.retunes:
-            rows = [_retune_row(retune) for retune in self.retunes[:MOST_RETUNES_SHOWN]]
-            parts += ["", plain_table(_RETUNE_HEADINGS, rows, left=2)]
+            parts += ["", retune_table(self.problem, self.retunes[:MOST_RETUNES_SHOWN])]
         hidden_count = len(self.retunes) - MOST_RETUNES_SHOWN
         if hidden_count > 0:
             parts.append(f"... and {hidden_count} more; -o FILE or --json gives them all")
         if len(self.curve) > 1:
-            rows = [_curve_row(point) for point in self.curve]
-            parts += ["", plain_table(_CURVE_HEADINGS, rows, left=1)]
+            parts += ["", _curve_table(self.problem, self.curve)]
         cautions = self.cautions()
         if cautions:
             parts += ["", Text("\n".join(cautions))]
         return Group(*parts)
 
 
-def _retune_row(retune: Retune) -> tuple[str, ...]:
-    return retune.cell, retune.role or "-", number(retune.before), number(retune.after)
-
-
-def _curve_row(point: CurvePoint) -> tuple[str, ...]:
-    return (
-        point.limits(),
-        str(point.changes),
-        str(point.bcch_changes),
-        number(point.value),
-        bound_text(point.bound, "min"),
-        "optimal" if point.gap == 0 else percent(point.gap),
-        point.proof or "-",
-    )
+def _curve_table(problem: Problem, curve: Sequence[CurvePoint]) -> Any:
+    columns = {
+        "At most": [point.limits() for point in curve],
+        "Changes": [str(point.changes) for point in curve],
+        "New BCCHs": [str(point.bcch_changes) for point in curve],
+        "Interference": [number(point.value) for point in curve],
+        "Bound": [bound_text(point.bound, "min") for point in curve],
+        "Gap": ["optimal" if point.gap == 0 else percent(point.gap) for point in curve],
+        "Bound by": [point.proof or "-" for point in curve],
+    }
+    if problem.parameters.channel_kind:
+        del columns["New BCCHs"]
+    return plain_table(list(columns), zip(*columns.values()), left=1)

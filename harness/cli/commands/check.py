@@ -12,7 +12,14 @@ import typer
 from freqbench.harness.cli.errors import FAILED
 from freqbench.harness.cli.options import CountFrom, Json, Overrides, flag
 from freqbench.harness.cli.output import prepare_output, print_json
-from freqbench.harness.cli.verdicts import about_bound, about_false_figures, about_plan, about_result, show_shares
+from freqbench.harness.cli.verdicts import (
+    about_bound,
+    about_channel_kind,
+    about_false_figures,
+    about_plan,
+    about_result,
+    show_shares,
+)
 
 # They are named here, so that the check of a plan loads nothing of studies.
 MARKS_OF_A_REPORT = ("evidence/study.json", "evidence/checksums.txt", ".freqbench-report")
@@ -85,11 +92,14 @@ def check(
         cost_shares = shares(problem, outcome.plan, outcome.plan_verdict)
 
     if as_json:
-        print_json(_document(problem, claim, outcome.verdict, cost_shares, details))
+        print_json(_document(problem, claim, outcome, cost_shares, details))
     else:
         if file is None:
             print(f"{problem.name}, today's plan: ", end="")
-        _print_verdict(problem.objective, outcome)
+        _print_verdict(problem.objective, _without_parts(problem, outcome))
+        if outcome.plan_verdict is not None and problem.parameters.channel_kind:
+            for line in about_channel_kind(problem, outcome.plan, outcome.plan_verdict.valid):
+                print(line)
         if cost_shares:
             show_shares(problem, cost_shares, outcome.plan_verdict.valid, ranked=details)
     if not outcome.verdict.valid:
@@ -189,8 +199,10 @@ def _require_rankable(plan_verdict: Any, file: Path | None) -> None:
         raise InputError("--details ranks every broken rule, and this plan breaks too many within one site")
 
 
-def _document(problem: Any, claim: Any, verdict: Any, cost_shares: Any, details: bool) -> dict[str, Any]:
+def _document(problem: Any, claim: Any, outcome: _CheckOutcome, cost_shares: Any, details: bool) -> dict[str, Any]:
     """What `--json` prints."""
+    from freqbench.harness.reports.identities import clash_counts, identity_clashes, names_identities
+
     document = {"instance": problem.name, "objective": problem.objective}
     if claim is None:
         document["optimal"] = None
@@ -199,7 +211,16 @@ def _document(problem: Any, claim: Any, verdict: Any, cost_shares: Any, details:
     if details:
         document["cells"] = [share.to_dict() for share in cost_shares.cells]
         document["pairs"] = [share.to_dict() for share in cost_shares.pairs]
-    return document | verdict.to_dict()
+    if outcome.plan_verdict is not None and names_identities(problem):
+        document["clashes"] = clash_counts(problem, identity_clashes(problem, outcome.plan))
+    return document | outcome.verdict.to_dict()
+
+
+def _without_parts(problem: Any, outcome: _CheckOutcome) -> _CheckOutcome:
+    """The outcome with no parts of a bare plan's value where those say nothing: F1 to F3 are about GSM's periods."""
+    if problem.parameters.channel_kind and outcome.verdict is outcome.plan_verdict:
+        return outcome._replace(verdict=replace(outcome.verdict, details={}))
+    return outcome
 
 
 def _print_verdict(objective: str, outcome: _CheckOutcome) -> None:

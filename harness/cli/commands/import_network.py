@@ -218,14 +218,14 @@ def _document(problem: Any, export: Any, made_rules: list[str], output: Path) ->
 
 def _sizes(problem: Any) -> list[str]:
     from freqbench.harness.text_tables import counted
-    from freqbench.instances.formats.plans.wifi_blocks import CHANNEL_MHZ
+    from freqbench.instances.formats.plans.wifi_blocks import is_bonded
     from freqbench.instances.problem.fields import channel_word
 
     transceivers = sum(cell.demand for cell in problem.cells)
     kind = problem.parameters.channel_kind
     if kind == "wifi":
-        is_bonded = any((cell.width or 0) > CHANNEL_MHZ for cell in problem.cells)
-        choices = counted(len(problem.channels), "block" if is_bonded else "channel")
+        has_blocks = any(is_bonded(cell.width) for cell in problem.cells)
+        choices = counted(len(problem.channels), "block" if has_blocks else "channel")
         return [counted(transceivers, "radio"), choices]
     channels = counted(len(problem.channels), channel_word(problem))
     if kind:
@@ -251,7 +251,7 @@ def _about_network(problem: Any, made_rules: list[str], output: Path) -> list[st
         lines.append(rules)
     lines += [f"- {rule}" for rule in made_rules]
     if source := problem.parameters.estimated_from:
-        lines.append(f"The interference is an ESTIMATE, from {source}. It is no measurement.")
+        lines.append(f"The interference is an ESTIMATE, from {source}.")
     name = quoted(str(output))
     broken = broken_rules(problem, current_plan(problem))
     advice = f"; see freqbench check {name}" if broken else "."

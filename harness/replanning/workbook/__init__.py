@@ -1,13 +1,16 @@
-"""The result of `replan` as a workbook for a colleague: summary, retunes, plan and curve. It may import `outcome`."""
+"""The result of `replan` as a workbook for a colleague. It may import `outcome` and `retune_tables`."""
 
 from typing import Any
 
 from freqbench.harness.replanning.outcome import Replanning
+from freqbench.harness.reports.identities import names_identities
 from freqbench.instances.formats.spreadsheets import workbooks
 
 from .appearance import CHANGED_COLOUR, LONG_SHEETS, add_field_styles, lay_out
+from .clash_sheet import ClashComparison
 from .plain_rows import FieldStyles, PlainRows, with_rows
-from .sheets import changed_fields, curve_rows, plan_rows, retune_rows, summary_rows
+from .plan_sheet import changed_fields, plan_rows
+from .sheets import curve_rows, retune_rows, summary_rows
 
 
 def dumps(result: Replanning) -> bytes:
@@ -17,11 +20,14 @@ def dumps(result: Replanning) -> bytes:
     """
     point = result.chosen
     assert point is not None
+    clashes = ClashComparison(result.problem, point.plan) if names_identities(result.problem) else None
     sheets = {
-        "summary": summary_rows(result, point),
+        "summary": summary_rows(result, point, clashes.counts() if clashes else {}),
         "retunes": retune_rows(result),
         "plan": plan_rows(result.problem, point.plan),
     }
+    if clashes:
+        sheets["clashes"] = clashes.rows()
     if result.has_curve:
         sheets["curve"] = curve_rows(result)
     styles: dict[str, FieldStyles] = {}
@@ -31,11 +37,12 @@ def dumps(result: Replanning) -> bytes:
         styles["plain"] = add_field_styles(book, None)
         styles["marked"] = add_field_styles(book, CHANGED_COLOUR)
 
-    headings_only = {name: sheets[name][:1] for name in LONG_SHEETS}
+    long_sheets = [name for name in LONG_SHEETS if name in sheets]
+    headings_only = {name: sheets[name][:1] for name in long_sheets}
     frame = workbooks.dumps(sheets | headings_only, finish_frame)
 
     bodies = {}
-    for name in LONG_SHEETS:
+    for name in long_sheets:
         rows = workbooks.fitting_rows(name, sheets[name])[1:]
         marked = changed_fields(result.problem, rows) if name == "plan" else ()
         position = list(sheets).index(name)

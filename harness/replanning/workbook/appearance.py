@@ -5,7 +5,7 @@ from typing import Any
 from .plain_rows import FieldStyles
 from .sheets import SheetRows
 
-LONG_SHEETS = ("retunes", "plan")  # they have a row for each retune or cell
+LONG_SHEETS = ("retunes", "plan", "clashes")  # they have a row for each retune, cell or pair of cells
 WIDEST_COLUMN = 90  # characters
 SUMMARY_LINE_LENGTH = WIDEST_COLUMN - 5  # characters that a wrapped line is taken to hold
 LINE_HEIGHT = 15  # points
@@ -30,7 +30,7 @@ def lay_out(book: Any, sheets: dict[str, SheetRows], point_count: int) -> None:
     for _, field in summary.iter_rows():
         lines = 1 + len(str(field.value)) // SUMMARY_LINE_LENGTH
         summary.row_dimensions[field.row].height = LINE_HEIGHT * lines
-    for name in LONG_SHEETS:
+    for name in sheets.keys() & LONG_SHEETS:
         sheet = book[name]
         sheet.freeze_panes = "B2"
         sheet.print_title_rows = "1:1"

@@ -11,6 +11,7 @@ from freqbench.harness.reports.canvas import shortened
 from freqbench.instances.checking.verdicts import Breach
 from freqbench.instances.problem import Plan, Problem
 from freqbench.instances.problem.cells import Cell, fixed_channels
+from freqbench.instances.problem.fields import channel_word
 
 from .marks import BLUE, DARK_GREY, MOST_LABELS, ORANGE, RED, CellChannels, bcch_in
 
@@ -41,10 +42,11 @@ def draw_channels(axes: Any, problem: Problem, plan: Plan, changed: CellChannels
         scale = 8 / math.sqrt(bar_width * bar_height)
         axes.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, markerscale=scale)
 
+    word = channel_word(problem)
     margin = 0.7 + (highest - lowest) / 100
     axes.set(
-        title="Channels",
-        xlabel="channel",
+        title=f"{word[0].upper()}{word[1:]}s",
+        xlabel=word,
         xlim=(lowest - margin, highest + margin),
         ylim=(row_count - 0.4, -0.6),
     )

@@ -1,12 +1,14 @@
 """A picture of a plan: the cell map or graph, the channel chart, and the rules that it breaks."""
 
 import textwrap
-from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from freqbench.harness.reports.canvas import canvas, picture_kind, rendered, shortened
+from freqbench.harness.reports.identities import names_identities
 from freqbench.harness.text_tables import counted
 from freqbench.instances.checking.plans import as_plan, check
 from freqbench.instances.checking.verdicts import Breach, count_breaches
@@ -14,9 +16,12 @@ from freqbench.instances.display import number
 from freqbench.instances.files import PathLike, write_bytes
 from freqbench.instances.formats.sources import as_problem
 from freqbench.instances.problem import Plan, Problem
+from freqbench.instances.problem.fields import channel_word
 
 from .channels import draw_channels
+from .floors import draw_floors, floors_of, floors_size
 from .graph import draw_graph, places_of
+from .identity_map import draw_identity_map
 from .marks import RED, CellChannels, changed_channels
 from .sites import MOST_LABELLED_SITES, Sites, draw_sites, sites_of
 
@@ -27,6 +32,7 @@ LONGEST_TITLE = 80
 # In inches.
 GRAPH_WIDTH = 4.4
 CHART_WIDTH = 6.6
+NARROWEST_IDENTITY_MAP = 8
 RULE_HEIGHT = 0.17
 
 
@@ -57,29 +63,53 @@ def plot(problem: Problem | PathLike, plan: Mapping[str, Sequence[int]], path: P
 def draw(problem: Problem, plans: Mapping[str, Plan | None], path: PathLike) -> None:
     """Write a picture with a row for each plan, under its title."""
     kind = picture_kind(path)
-    sites = sites_of(problem)
-    places = None if sites else places_of(problem)
+    width, height, draw_panel = _layout(problem)
     panels = [_panel(problem, title, plan) for title, plan in plans.items()]
-
-    map_width, map_height = _map_size(problem, sites)
     heights = []
     for panel in panels:
         rule_lines = min(len(panel.breaches), MOST_RULES_LISTED + 1)
-        heights.append(map_height + RULE_HEIGHT * rule_lines)
+        heights.append(height + RULE_HEIGHT * rule_lines)
 
-    with canvas(map_width + CHART_WIDTH, sum(heights)) as figure:
+    with canvas(width, sum(heights)) as figure:
         rows = figure.subfigures(len(panels), 1, squeeze=False, height_ratios=heights).flat
-        for row, (heading, plan, changed, breaches) in zip(rows, panels):
-            row.suptitle(heading, fontweight="bold")
-            map_axes, chart_axes = row.subplots(1, 2, width_ratios=(map_width, CHART_WIDTH))
-            if places is None:
-                draw_sites(map_axes, problem, sites, plan, changed, breaches)
-            else:
-                draw_graph(map_axes, problem, places, changed, breaches)
-            draw_channels(chart_axes, problem, plan, changed, breaches)
-            if breaches:
-                row.supxlabel(_rules_text(breaches), color=RED, fontsize=9)
+        for row, panel in zip(rows, panels):
+            row.suptitle(panel.heading, fontweight="bold")
+            draw_panel(row, panel)
+            if panel.breaches:
+                row.supxlabel(_rules_text(panel.breaches), color=RED, fontsize=9)
         write_bytes(path, rendered(figure, kind))
+
+
+def _layout(problem: Problem) -> tuple[float, float, Callable[[Any, _PlanPanel], None]]:
+    """The width and height of one plan's picture in inches, and the function that draws it into a figure."""
+    if problem.parameters.channel_kind == "wifi":
+        return *floors_size(floors_of(problem)), partial(_draw_access_points, problem)
+    sites = sites_of(problem)
+    map_width, map_height = _map_size(problem, sites)
+    if sites and names_identities(problem):
+        width = max(map_width, NARROWEST_IDENTITY_MAP)
+        return width, max(map_height, 0.8 * width), partial(_draw_identities, problem, sites)
+    places = None if sites else places_of(problem)
+
+    def draw_map_and_chart(figure: Any, panel: _PlanPanel) -> None:
+        _, plan, changed, breaches = panel
+        map_axes, chart_axes = figure.subplots(1, 2, width_ratios=(map_width, CHART_WIDTH))
+        if places is None:
+            draw_sites(map_axes, problem, sites, plan, changed, breaches)
+        else:
+            draw_graph(map_axes, problem, places, changed, breaches)
+        draw_channels(chart_axes, problem, plan, changed, breaches)
+
+    return map_width + CHART_WIDTH, map_height, draw_map_and_chart
+
+
+def _draw_access_points(problem: Problem, figure: Any, panel: _PlanPanel) -> None:
+    # The legend needs a figure of its own, or the broken rules would be written over it.
+    draw_floors(figure.subfigures(), problem, panel.plan, panel.changed, panel.breaches)
+
+
+def _draw_identities(problem: Problem, sites: Sites, figure: Any, panel: _PlanPanel) -> None:
+    draw_identity_map(figure.subplots(), problem, sites, panel.plan, panel.changed, panel.breaches)
 
 
 def _panel(problem: Problem, title: str, plan: Plan | None) -> _PlanPanel:
@@ -90,7 +120,7 @@ def _panel(problem: Problem, title: str, plan: Plan | None) -> _PlanPanel:
     outcome = f"{problem.objective} {number(verdict.value)}" if verdict.valid else "not valid"
     changed = changed_channels(problem, plan)
     if changed:
-        outcome += f", {counted(len(changed), 'new channel')}"
+        outcome += ", " + counted(len(changed), f"new {channel_word(problem)}")
     return _PlanPanel(f"{title}: {outcome}", plan, changed, verdict.broken or verdict.violated)
 
 

@@ -11,6 +11,7 @@ from matplotlib.patches import Patch, Wedge
 from scipy.spatial import KDTree
 
 from freqbench.harness.reports.canvas import shortened
+from freqbench.harness.reports.identities import names_identities
 from freqbench.instances.checking.verdicts import Breach
 from freqbench.instances.problem import Plan, Problem
 from freqbench.instances.problem.cells import Cell
@@ -25,13 +26,14 @@ MOST_CHANNELS_SHOWN = 4
 NARROWEST_SECTOR = 20  # degrees
 WIDEST_SECTOR = 120
 LINE_POINTS = 8  # between the lines of a sector's label
+LABEL_REACH = 0.57  # of a sector's middle, as a share of its radius
 _PALE = {BLUE: "#cfe3f0", ORANGE: "#f7d58a", RED: "#f3b6b6"}
 _LEGEND = {"changed": ORANGE, "breaks a rule": RED}
 
 Sites = dict[tuple[float, float], list[Cell]]  # the cells at each place
 
 
-class _Beam(NamedTuple):
+class Beam(NamedTuple):
     """A sector's direction, clockwise from north, and the width that it is drawn with. Both are in degrees."""
 
     azimuth: float
@@ -45,14 +47,14 @@ class _Beam(NamedTuple):
 
     def middle(self, place: np.ndarray, radius: float) -> np.ndarray:
         """The middle of its wedge, which for a full circle is the site itself."""
-        reach = 0.57 * radius if self.width < 360 else 0.0
+        reach = LABEL_REACH * radius if self.width < 360 else 0.0
         turn = math.radians(self.azimuth)
         direction = np.array([math.sin(turn), math.cos(turn)])
         return place + reach * direction
 
 
 def sites_of(problem: Problem) -> Sites:
-    """The sites, or none unless most cells have places, and some have directions or a place in common.
+    """The sites, or none unless most cells have places, and some have directions, identities or a place in common.
 
     A cell with no place is left off the map.
     """
@@ -65,7 +67,7 @@ def sites_of(problem: Problem) -> Sites:
     has_shared_places = len(located) > len(sites)
     has_azimuths = any(cell.azimuth is not None for cell in located)
     most_are_located = 2 * len(located) > len(problem.cells)
-    if most_are_located and (has_shared_places or has_azimuths):
+    if most_are_located and (has_shared_places or has_azimuths or names_identities(problem)):
         return sites
     return {}
 
@@ -78,8 +80,8 @@ def draw_sites(
     places = np.array(list(sites), float)
     if is_labelled:
         places = spread_apart(places)
-    radius = _radius(places, is_labelled)
-    marked = _marked_cells(changed, breaches)
+    radius = site_radius(places, is_labelled)
+    marked = marked_cells(changed, breaches)
     name_spacing = np.ptp(places, axis=0).max() / NAMES_ACROSS_MAP
 
     wedges = []
@@ -88,27 +90,27 @@ def draw_sites(
     named_places: list[np.ndarray] = []
     for place, cells in zip(places, sites.values()):
         site = cells[0].site or ""
-        for cell, beam in zip(cells, _beams(cells)):
+        for cell, beam in zip(cells, beams_of(cells)):
             wedges.append(beam.wedge(place, radius))
             colours.append(marked.get(cell.id, BLUE))
             middles[cell.id] = beam.middle(place, radius)
             if is_labelled:
-                _label_sector(axes, middles[cell.id], _label_lines(problem, plan, cell, site))
+                label_sector(axes, middles[cell.id], _label_lines(problem, plan, cell, site))
         is_marked = any(cell.id in marked for cell in cells)
-        if is_labelled or (is_marked and _is_clear_of(place, named_places, name_spacing)):
+        if is_labelled or (is_marked and is_clear_of(place, named_places, name_spacing)):
             named_places.append(place)
             x, y = place
             axes.text(x, y - 1.04 * radius, shortened(site, 18), ha="center", va="top", fontsize=8, zorder=5)
 
     _draw_wedges(axes, wedges, colours, is_labelled)
-    _draw_breaches(axes, breaches, middles)
+    draw_breaches(axes, breaches, middles)
     _add_legend(axes, colours)
     cells_left_off = len(problem.cells) - len(middles)
     axes.set_title(_title(problem, is_labelled, cells_left_off))
-    _fit_view(axes, places, margin=1.25 * radius)
+    fit_view(axes, places, margin=1.25 * radius)
 
 
-def _radius(places: np.ndarray, is_labelled: bool) -> float:
+def site_radius(places: np.ndarray, is_labelled: bool) -> float:
     """The radius of a site. Labelled sites never overlap; of many sites, those that stand closest may."""
     if len(places) == 1:
         return 0.4
@@ -117,7 +119,7 @@ def _radius(places: np.ndarray, is_labelled: bool) -> float:
     return 0.4 * float(spacing)
 
 
-def _marked_cells(changed: CellChannels, breaches: Sequence[Breach]) -> dict[str, str]:
+def marked_cells(changed: CellChannels, breaches: Sequence[Breach]) -> dict[str, str]:
     """The colour of each cell that changes or breaks a rule, by its id."""
     colours = {name: ORANGE for name, _ in changed}
     for breach in breaches:
@@ -125,26 +127,26 @@ def _marked_cells(changed: CellChannels, breaches: Sequence[Breach]) -> dict[str
     return colours
 
 
-def _beams(cells: list[Cell]) -> list[_Beam]:
+def beams_of(cells: list[Cell]) -> list[Beam]:
     """The beams of a site's cells. If an azimuth is missing, or two are alike, they are spread evenly."""
     azimuths = [cell.azimuth % 360 for cell in cells if cell.azimuth is not None]
     if len(set(azimuths)) < len(cells):
         return _even_beams(cells, first_azimuth=min(azimuths, default=0))
     gaps = np.diff([*sorted(azimuths), min(azimuths) + 360])
     width = float(np.clip(gaps.min(), NARROWEST_SECTOR, WIDEST_SECTOR))
-    return [_Beam(azimuth, width) for azimuth in azimuths]
+    return [Beam(azimuth, width) for azimuth in azimuths]
 
 
-def _even_beams(cells: list[Cell], first_azimuth: float) -> list[_Beam]:
+def _even_beams(cells: list[Cell], first_azimuth: float) -> list[Beam]:
     """Beams that share the circle equally, in the order of the cells' own azimuths."""
     azimuths = [(cell.azimuth or 0) % 360 for cell in cells]
     sectors = range(len(cells))
     clockwise = sorted(sectors, key=lambda sector: azimuths[sector])
     width = 360 / len(cells)
-    return [_Beam(first_azimuth + width * clockwise.index(sector), width) for sector in sectors]
+    return [Beam(first_azimuth + width * clockwise.index(sector), width) for sector in sectors]
 
 
-def _is_clear_of(place: np.ndarray, others: list[np.ndarray], spacing: float) -> bool:
+def is_clear_of(place: np.ndarray, others: list[np.ndarray], spacing: float) -> bool:
     return all(math.dist(place, other) > spacing for other in others)
 
 
@@ -164,7 +166,7 @@ def _label_lines(problem: Problem, plan: Plan, cell: Cell, site: str) -> list[tu
     return lines
 
 
-def _label_sector(axes: Any, middle: np.ndarray, lines: list[tuple[str, dict[str, Any]]]) -> None:
+def label_sector(axes: Any, middle: np.ndarray, lines: list[tuple[str, dict[str, Any]]]) -> None:
     middle_row = (len(lines) - 1) / 2
     for row, (text, style) in enumerate(lines):
         offset = (0, LINE_POINTS * (middle_row - row))
@@ -178,7 +180,7 @@ def _draw_wedges(axes: Any, wedges: list[Wedge], colours: list[str], is_labelled
     axes.add_collection(PatchCollection(wedges, facecolors=fills, edgecolors=colours, linewidths=line_width))
 
 
-def _draw_breaches(axes: Any, breaches: Sequence[Breach], middles: dict[str, np.ndarray]) -> None:
+def draw_breaches(axes: Any, breaches: Sequence[Breach], middles: dict[str, np.ndarray]) -> None:
     segments = []
     for breach in breaches:
         on_map = set(breach.cells) & middles.keys()
@@ -205,7 +207,7 @@ def _title(problem: Problem, is_labelled: bool, cells_left_off: int) -> str:
     return title
 
 
-def _fit_view(axes: Any, places: np.ndarray, margin: float) -> None:
+def fit_view(axes: Any, places: np.ndarray, margin: float) -> None:
     lower_left = places.min(axis=0) - margin
     upper_right = places.max(axis=0) + margin
     axes.update_datalim([lower_left, upper_right])

@@ -33,7 +33,7 @@ def workbook_holds_plan(sheets: list[Sheet]) -> bool:
 
 def csv_holds_plan(text: str) -> bool:
     """Whether a CSV file starts with a heading for a plan's channels."""
-    return re.search(r"(?i)\b(channels?|colou?r|BCCH after)\b", text[:2000]) is not None
+    return re.search(r"(?i)\b(channels?|colou?r|(BCCH|PCI|RSI) after)\b", text[:2000]) is not None
 
 
 def has_header(text: str) -> bool:

@@ -61,6 +61,10 @@ def is_unbroken(ascending: Sequence[int]) -> bool:
     return all(high - low == STEP for low, high in pairwise(ascending))
 
 
+def is_bonded(width: int | None) -> bool:
+    return width is not None and width > CHANNEL_MHZ
+
+
 def block_text(centre: int, width: int | None) -> str:
     """A radio's channels as users write them, such as `36+40`."""
     return "+".join(map(str, block_around(centre, width)))

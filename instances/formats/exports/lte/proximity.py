@@ -119,7 +119,7 @@ class Proximity:
             estimated = _scaled_for_uncounted(estimated, counts, counted)
             uncounted = {cell_id for pair in estimated for cell_id in pair} - counted
             if uncounted:
-                sources.append(f"{self._positions} for the cells with no counts ({len(uncounted):,})")
+                sources.append(f"{self._positions}, but only for the cells with no counts ({len(uncounted):,})")
         elif estimated:
             sources.append(self._positions)
         elif estimated := self._summed((pair, 1) for pair in self.neighbours):

@@ -63,6 +63,8 @@ def wifi_network(export: Export, request: NetworkRequest) -> ImportedNetwork:
         problem = problem.replace(interference=(), distance_costs=levels.costs_by_distance(costs, width_of))
     sentences = list(remarks.made_rules(export, problem, bands, 0))
     sentences += about_costs(export, problem, len(separations), uses_overlap)
+    if len(offered) < len(request.offered()):
+        sentences.append(f"Of --channels, only Wi-Fi's 20 MHz channels count: {channels_text(offered)}.")
     if "adjacent_distance" in rules and not states_adjacency:
         sentences.append("adjacent_distance has no effect here, as only channels that overlap cost anything.")
     return ImportedNetwork(problem, sentences)
@@ -148,9 +150,8 @@ def _with_costs(export: Export, problem: Problem, bands: CellBands, only_band: s
         parameters = parameters | {"estimated_from": "distance"}
     elif estimated:
         unscanned = {cell_id for pair, _ in estimated for cell_id in pair} - scanned
-        parameters = parameters | {
-            "estimated_from": f"distance for the radios in no row of the scan ({len(unscanned)})"
-        }
+        source = f"distance, but only for the radios in no row of the scan ({len(unscanned):,})"
+        parameters = parameters | {"estimated_from": source}
     rows = [(a, b, cost, 0) for a, b, cost in levels.in_milliwatts(measured + estimated)]
     return problem.replace(interference=rows, parameters=parameters)
 

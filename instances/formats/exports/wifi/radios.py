@@ -76,7 +76,8 @@ def _require_single_channels(channels: list[int], numbering: Numbering) -> None:
         if not any(channel in band for band in numbering.values()):
             raise InputError(
                 f"holds {channel}, which is no 20 MHz channel at {' or '.join(numbering)}. If it is the centre of a "
-                "block, give its width in a column Width. For 6 GHz, say so in a column Band"
+                "block, give its width in a column Width. For 6 GHz, say so in a column Band. "
+                "If this is no Wi-Fi, give --technology gsm"
             )
         if channel + STEP in channels:
             raise InputError(
@@ -103,7 +104,7 @@ def _block_with(channels: list[int], width: int, side: int, numbering: Numbering
 
 
 def is_wide(record: CellRecord) -> bool:
-    return record.get("width", CHANNEL_MHZ) > CHANNEL_MHZ
+    return wifi_blocks.is_bonded(record.get("width"))
 
 
 def count_by_centres(export: Export, offered: Collection[int], numbering: Numbering) -> set[int]:
@@ -124,7 +125,7 @@ def count_by_centres(export: Export, offered: Collection[int], numbering: Number
             record["columns"]["Channel in the export"] = record["channel_text"]
         record["fixed"] = bool(record.get("fixed"))
     for record in export.records.values():
-        if record["allowed"] == centres:
+        if centres and record["allowed"] == centres:
             del record["allowed"]
     return centres or set(offered)
 
