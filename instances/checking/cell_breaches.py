@@ -4,7 +4,7 @@ from collections.abc import Iterator, Set
 
 from freqbench.instances.problem import Plan, Problem
 from freqbench.instances.problem.cells import Cell, current_bcch, fixed_channels
-from freqbench.instances.problem.fields import has_bcch, objective_of
+from freqbench.instances.problem.fields import channel_word, has_bcch, objective_of
 
 from .verdicts import Breach
 
@@ -45,6 +45,7 @@ class _CellRules:
         self.least_channels = objective.least_channels
         self.pays_for_moves = objective.weighted
         self.has_bcch = has_bcch(problem)
+        self.channel_word = channel_word(problem) if problem.parameters.channel_kind else None
         self.spectrum: Set[int] | None = None if problem.channels is None else set(problem.channels)
         self.lowest = problem.channels[0] if problem.channels else 1
 
@@ -61,6 +62,8 @@ class _CellRules:
         if self.least_channels is None:
             if len(held) != cell.demand:
                 message = f"cell {cell.id} needs {cell.demand} and has {len(held)}"
+                if not held and self.channel_word:
+                    message = f"cell {cell.id} has no {self.channel_word}"
                 yield Breach("demand", (cell.id,), tuple(held), message)
         elif len(held) < self.least_channels:
             message = f"cell {cell.id} needs at least {self.least_channels} and has {len(held)}"

@@ -59,7 +59,8 @@ def _idle_sites(problem: ProblemFields) -> str | None:
     """A remark on shared sites that keep nothing apart. Rows of `separations` may stand in for the parameter."""
     site_of = {cell.id: cell.site for cell in problem.cells if cell.site is not None}
     is_any_shared = len(set(site_of.values())) < len(site_of)
-    if problem.parameters.co_site_separation or not is_any_shared:
+    # In Wi-Fi a site is a building, and in LTE its cells may all be on different carriers.
+    if problem.parameters.co_site_separation or problem.parameters.channel_kind or not is_any_shared:
         return None
     for a, b, separation in (*problem.separations, *problem.modular_separations):
         share_a_site = a in site_of and site_of[a] == site_of.get(b)
