@@ -75,7 +75,7 @@ def test_the_band_is_known_from_its_column_or_from_today_s_channels(cells, chann
         (CELLS, "10-18", "--where Band=GSM900"),
         ("Cell,Band,BCCH\nA,900,10\nB,1800,\n", "10-18", "(B) are in the band DCS 1800, of which --channels has none"),
         ("Cell,Band,BCCH\nA,900,10\nB,1800,12\n", "10-18", "it is not clear which has the channels 10-18"),
-        ("AP,Band,Channel\nA,2.4 GHz,1\nB,6 GHz,1\n", "1,6,11", "it is not clear which has the channels 1"),
+        ("AP,Band,Channel\nA,2.4 GHz,1\nB,6 GHz,1\n", "1,6,11", 'import it on its own, with --where "Band=6 GHz"'),
     ],
 )
 def test_a_band_in_doubt_stops_the_import(cells, channels, words, here):

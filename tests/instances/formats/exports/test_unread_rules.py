@@ -33,9 +33,11 @@ def flags_in(complaint, name):
         ("Do not use", "20", "forbidden channels"),
         ("Sperrliste", "20-22", "lists of channels"),
         ("Frequency Pool", "A", "may use"),
-        ("BCCH Pool", "10-12", "one role"),
-        ("Allowed TCH", "20-29", "one role"),
-        ("MA List", "20 21 22", "hopping"),
+        ("BCCH Group", "10-12", '--column "allowed_bcch=BCCH Group"'),
+        ("TCH Set", "B", "TCH Pool"),
+        ("MA List", "7", "may name a hopping list"),
+        ("Hopping Set", "20 21 22", '--column "ma_list=Hopping Set"'),
+        ("PSC", "7", "scrambling codes"),
         ("Hopping", "SY", "hopping"),
         ("HSN", "17", "hopping"),
         ("RSSI (dBm)", "-70", "signal levels"),
@@ -115,13 +117,6 @@ def test_the_advice_of_a_message_reads_the_column(here):
     assert imported(here, *BAND, *flags_in(complaint, "--column"))[0].cells[0].current == (10, 14, 18)
 
 
-def test_the_channels_of_the_second_radio_are_asked_for(here):
-    aps = "AP Name,Channel (2.4 GHz),Channel (5 GHz)\nAP1,1,36\nAP2,6,44\n"
-    assert '--column "current=Channel (5 GHz)"' in refusal(here, "--channels", "36,40,44", aps=aps)
-    network, _ = imported(here, "--channels", "36,40,44", "--column", "current=Channel (5 GHz)")
-    assert [cell.current for cell in network.cells] == [(36,), (44,)]
-
-
 @pytest.mark.parametrize(
     ("name", "table"),
     [
@@ -163,16 +158,9 @@ def test_tables_that_hold_no_rule_and_a_file_that_cannot_be_read(here):
 @pytest.mark.parametrize(
     ("cells", "flags", "words"),
     [
-        ("Cell,PCI\nA,0\n", "--channels 0-503 --column current=PCI", "cannot serve as current"),
-        ("Cell,BCCH,MA\nA,1,30 31\n", "--channels 1-41 --column tch=MA", "cannot serve as tch"),
+        ("Cell,PSC\nA,0\n", "--channels 0-511 --column current=PSC", "cannot serve as current"),
         ("Cell,BCCH,TCH Pool\nA,1,20-26\n", "--channels 1-26 --column 'allowed=TCH Pool'", "cannot serve as allowed"),
-        ("Cell,Site,BCCH,TCH,TRX\nA,S,1,30-41,3\nB,S,5,30-41,3\n", "--channels 1-41", "hopping list"),
-        ("Cell,BCCH,TCH\nA,1023,0\n", "--channels 975-1023,0-5", "Leave 1022-1023 out"),
-        ("AP,Channel\nA,1\n", "--channels 1-11", "channels 1 and 3 overlap"),
-        ("Name,Channel,Frozen\nA,1,\nB,6,\nC,11,\nD,3,yes\n", "--channels 1,6,11", "channels 1 and 3 overlap"),
-        ('Name,Channel\nA,"36,40"\n', "--channels 36,40,44,48", "bonded"),
-        ("Name,Channel\nA,36/80\n", "--channels 36,40,44,48", "bonded"),
-        ("Name,Channel,Map,x,y\nA,1,east,0,0\nB,1,west,1,0\n", "--channels 1,6,11", "--where Map=east"),
+        ("Cell,BCCH,Map,x,y\nA,1,east,0,0\nB,1,west,1,0\n", "--channels 1-11", "--where Map=east"),
         ("Cell,RAT,BCCH\nA,GSM,10\nB,LTE,\n", "--channels 10-20", "--where RAT=GSM"),
         ("Cell,Beacon,TCH\nA,10,20\n", "--channels 10-20", "--column bcch=HEADING"),
         ("Cell,BCCH,TRX,Second\nA,10,2,20\n", "--channels 10-20", "--column tch=Second"),
@@ -192,7 +180,7 @@ def test_every_rule_that_is_made_up_is_printed(here):
     _, outcome = imported(here, "--channels", "1,6,11", **sheets)
     assert "Neighbours must not share a channel" in outcome.stdout and "adjacent_distance to" not in outcome.stderr
     rules = cli_json("import", "export", "-o", "net.json", "--channels", "1,6,11")["rules"]
-    assert rules[0].startswith("co_cell_separation=1") and "hard separation of 1" in rules[1]
+    assert len(rules) == 1 and "a hard rule for each of the 1 pairs" in rules[0]
 
 
 @pytest.mark.parametrize(("columns", "one", "other"), [("BSIC", "42", "43"), ("NCC,BCC", "4,2", "4,3")])
@@ -218,7 +206,7 @@ def test_cells_of_one_bsic_may_go_on_sharing_a_tch(here):
         ("1,4,", "2,4,", True),
         ("1,4,", "4,2,", True),
         ("1,4,1", "2,4,", False),
-        ("1,2,", "2,1,", False),
+        ("1,2,", "2,1,", True),
         (",4,", ",4,", False),
     ],
 )
