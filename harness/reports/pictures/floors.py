@@ -155,7 +155,7 @@ def _draw_radios(
     is_named = len(radios) <= MOST_NAMED
     area = 70 if is_named else 20
     axes.scatter(x, y, s=area, c=fills, edgecolors=DARK_GREY, linewidths=0.4, zorder=3)
-    labels = defaultdict(list)
+    labels: dict[tuple[float, float], list[str]] = defaultdict(list)
     for radio in radios:
         place = places[radio.id]
         if radio.id in marked:

@@ -53,20 +53,19 @@ def family_of(value: str) -> str | None:
 
 def technology_of(tables: list[MappedTable], choices: ImportChoices, offered: Collection[int]) -> Technology:
     """The technology of tables that are mapped to the fields of all technologies, and hold only the picked rows."""
-    evidence = _Evidence(tables, choices)
-    if choices.technology:
-        name = choices.technology
-        sign = "--technology"
-    else:
-        name, sign = evidence.choose(offered) or (None, "")
+    shown = _TechnologySigns(tables, choices)
+    name = choices.technology
+    sign = "--technology"
+    if name is None:
+        name, sign = shown.choose(offered) or (None, "")
     if name not in (LTE, NR):
         return Technology(name, sign)
-    evidence.require_one_generation()
-    has_only_rsis = evidence.heading_of([RSI]) and not evidence.heading_of([PCI])
+    shown.require_one_generation()
+    has_only_rsis = shown.heading_of([RSI]) and not shown.heading_of([PCI])
     return Technology(name, sign, choices.identity or (RSI if has_only_rsis else PCI))
 
 
-class _Evidence:
+class _TechnologySigns:
     """What the tables of an export show of its technology."""
 
     def __init__(self, tables: list[MappedTable], choices: ImportChoices) -> None:

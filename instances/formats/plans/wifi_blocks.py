@@ -22,7 +22,7 @@ _BONDED = {
 }
 CHANNELS = {
     LOW_BAND: frozenset(range(1, 15)),
-    MIDDLE_BAND: frozenset([*range(32, 145, STEP), *range(149, 178, STEP)]),
+    MIDDLE_BAND: frozenset().union(*_BONDED[MIDDLE_BAND]),
     HIGH_BAND: frozenset(range(1, 234, STEP)),
 }
 _HIGHEST_BONDED_IN_LOW_BAND = 13

@@ -2,7 +2,8 @@
 
 from freqbench.instances.formats.exports.mapped_tables import MappedTable
 
-from .fields import LARGEST_NUMBER, NOTHING
+from .fields import NOTHING
+from .numbers import LARGEST_NUMBER
 
 INTERFERENCE_FIELDS = ("co", "cir", "adjacent")
 MOST_DECIBELS = 200

@@ -6,43 +6,27 @@ from collections.abc import Iterator
 from typing import Any
 
 from freqbench.instances.errors import InputError
+from freqbench.instances.formats.exports.choices import ignore_flag
 from freqbench.instances.formats.exports.faults import noting
 from freqbench.instances.formats.exports.headings import plain, words_of
 from freqbench.instances.formats.exports.mapped_tables import MappedTable
 from freqbench.instances.formats.exports.vocabularies import WIFI
 from freqbench.instances.formats.spreadsheets.cell_table import fixed_flags
 from freqbench.instances.formats.spreadsheets.delimited_text import SheetRow
-from freqbench.instances.formats.spreadsheets.fields import StoredNumber, as_stored, flag_in
+from freqbench.instances.formats.spreadsheets.fields import as_stored, flag_in
 from freqbench.instances.formats.spreadsheets.values import text_of
 
-from .positions import ANGLE_FORMS, degrees_in
+from .numbers import POSITION_RANGES, WHOLE_FIELDS, number_in
 from .radios import StatedRadio, radio_in, width_in
 from .records import CHANNEL_FIELDS, POOL_FIELDS, CellRecord
 
 NOTHING = re.compile(r"(?i)|-+|n/?a|none|null|omni")  # the ways to write that there is no value, "" too
-LARGEST_NUMBER = 1e12
-MOST_ROOTS = 64  # a cell has 64 preambles, and each root gives at least one
-POSITION_RANGES = {
-    "latitude": (-90, 90),
-    "longitude": (-180, 360),
-    "azimuth": (-360, 360),
-    "x": (-LARGEST_NUMBER, LARGEST_NUMBER),
-    "y": (-LARGEST_NUMBER, LARGEST_NUMBER),
-}
 
-_RANGES = POSITION_RANGES | {"roots": (1, MOST_ROOTS), "pci": (0, 1007), "rsi": (0, 837)}
 _EXCEL_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?])")
-_DECIMAL_DEGREES = re.compile(r"[+-]?[\d.,]+([eE][+-]?\d+)?")
-_UNIT_METRES = re.compile(r"[(\[]m[)\]]")
-_UNIT_KM = re.compile(r"(?i)\bkm\b")
-_UNIT_FEET = re.compile(r"(?i)\b(ft|feet)\b")
-_METRES_PER_KM = 1000
-_FEET_PER_KM = 1000 / 0.3048
-_HEMISPHERES = {"latitude": "NS", "longitude": "EW"}
+_SIGNAL_LEVEL = re.compile(r"(?i)-([2-9]\d|1\d\d)([.,]\d+)? ?(dbm)?")
 _NUMBER_FIELDS = (*POSITION_RANGES, "demand", "load", "move_cost")
 _LABEL_FIELDS = ("role", "band", "status", "bsic", "ncc", "bcc", "hsn", "maio", "carrier")
 _TEXT_LIST_FIELDS = ("neighbours", "ma_list")
-_WHOLE_FIELDS = ("pci", "rsi", "roots")
 _IS_OUTER = {
     **dict.fromkeys(["outer", "buffer", "external", "outside"], True),
     **dict.fromkeys(["inner", "core", "internal", "inside", "planned"], False),
@@ -143,14 +127,14 @@ def _value(mapped: MappedTable, row: SheetRow, field: str) -> Any:
     if field in _LABEL_FIELDS:
         return str(text)
     if field in _NUMBER_FIELDS:
-        return _number(mapped, row.line, field, text)
-    if field in _WHOLE_FIELDS:
-        number = int(_number(mapped, row.line, field, text))
+        return number_in(mapped, row.line, field, text)
+    if field in WHOLE_FIELDS:
+        number = int(number_in(mapped, row.line, field, text))
         return number if field == "roots" else [number]
     if field in _TEXT_LIST_FIELDS:
         return [str(texts[column]) for column in filled]
     if field == "floor":
-        return [_floor_part(mapped.headings[column], texts[column]) for column in filled]
+        return [_floor_part(mapped, row, column) for column in filled]
     if field == "outer":
         return _is_outer(mapped, row.line, text)
     if mapped.technology == WIFI and field in ("current", "width"):
@@ -163,9 +147,12 @@ def _value(mapped: MappedTable, row: SheetRow, field: str) -> Any:
     return channels
 
 
-def _floor_part(heading: str, text: str) -> str:
+def _floor_part(mapped: MappedTable, row: SheetRow, column: int) -> str:
     """A part of a floor's name. A number or a letter needs its heading, as in `Floor 2`."""
-    name = text.removesuffix(".0")
+    heading = mapped.headings[column]
+    name = row.fields[column].removesuffix(".0")
+    if _SIGNAL_LEVEL.fullmatch(name):
+        mapped.table.fail(row.line, f"{heading} is {name}, which is no floor; give {ignore_flag(heading)}")
     return f"{heading} {name}" if re.fullmatch(r"-?\d+|\w", name) else str(name)
 
 
@@ -214,47 +201,3 @@ def _channels(mapped: MappedTable, row: SheetRow, columns: list[int]) -> list[in
         table.require_ungrouped(row.line, text, heading)
         channels += table.channels(row.line, text.replace("/", " "), heading)
     return channels
-
-
-def _number(mapped: MappedTable, line: int, field: str, text: str) -> float:
-    """The number in a text, within its field's range. Lengths are turned into km."""
-    table = mapped.table
-    heading = mapped.heading(field)
-    if field in _HEMISPHERES:
-        value = _degrees(mapped, line, field, text)
-    elif text.endswith("°"):
-        value = table.number(line, text.removesuffix("°"), heading)
-    else:
-        value = table.number(line, text, heading)
-    low, high = _RANGES.get(field, (0, LARGEST_NUMBER))
-    must_be_whole = field in ("demand", *_WHOLE_FIELDS)
-    if not low <= value <= high or (must_be_whole and value % 1):
-        kind = "whole number" if must_be_whole else "number"
-        expected = f"a {kind} from {low:g} to {high:g}"
-        table.fail(line, f"{heading} should be {expected}, got {text}")
-    if field in ("x", "y"):
-        return value / _units_per_km(field, heading, mapped.technology)
-    return value
-
-
-def _units_per_km(axis: str, heading: str, technology: str | None) -> float:
-    """The unit of a coordinate. A bare x or y is in km, but in metres in Wi-Fi. So is another heading, as Easting."""
-    if _UNIT_KM.search(heading):
-        return 1
-    if _UNIT_FEET.search(heading):
-        return _FEET_PER_KM
-    is_in_metres = technology == WIFI or plain(heading) != axis or _UNIT_METRES.search(heading)
-    return _METRES_PER_KM if is_in_metres else 1
-
-
-def _degrees(mapped: MappedTable, line: int, field: str, text: str) -> float:
-    """A latitude or a longitude."""
-    table = mapped.table
-    heading = mapped.heading(field)
-    if _DECIMAL_DEGREES.fullmatch(text):
-        return table.number(line, StoredNumber(text), heading)  # degrees have no thousands
-    degrees = degrees_in(text, _HEMISPHERES[field])
-    if degrees is None:
-        expected = f"a {field} in degrees, written as {ANGLE_FORMS}"
-        table.fail(line, f"{heading} should be {expected}, got {text[:40]!r}")
-    return degrees

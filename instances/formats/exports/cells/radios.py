@@ -49,6 +49,6 @@ def radio_in(text: str, heading: str) -> StatedRadio:
         channels = channels_in(re.sub("[+/]", " ", bare), heading)
     except InputError:
         raise InputError(f"{heading} should be a channel, written as {_CHANNEL_FORMS}, got {text[:40]!r}") from None
-    if len(channels) == 2 and channels[1] in WIDTHS and channels[1] not in CHANNELS[MIDDLE_BAND]:
+    if len(channels) == 2 and channels[1] in WIDTHS and channels[1] not in CHANNELS[MIDDLE_BAND]:  # as 40 is
         return StatedRadio((channels[0],), channels[1])
     return StatedRadio(tuple(channels))

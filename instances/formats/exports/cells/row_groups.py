@@ -8,7 +8,8 @@ from freqbench.instances.formats.exports.headings import plain
 from freqbench.instances.formats.exports.mapped_tables import MappedTable
 from freqbench.instances.problem.cautions import name_key
 
-from .fields import POSITION_RANGES, row_records
+from .fields import row_records
+from .numbers import POSITION_RANGES
 from .records import LIST_FIELDS, CellRecord
 
 _SHARED_BY_TRANSCEIVERS = ("site", "sector", *POSITION_RANGES, "allowed", "floor")  # the rows of a cell agree in these

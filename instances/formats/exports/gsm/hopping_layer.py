@@ -105,9 +105,10 @@ class HoppingLayer:
             except InputError:
                 listed = []
             if not 1 < len(listed) <= ARFCNS:
+                heading = self._export.heading("ma_list")
                 raise InputError(
-                    f"has the {self._export.heading('ma_list')} {text[:40]!r}, which may name a hopping list, and is "
-                    "no list of channels. Write the channels there, as in 30-41"
+                    f"has the {heading} {text[:40]!r}, which may name a hopping list, and is no list of channels. "
+                    f"Write the channels there, as in 30-41. If no cell hops, give {ignore_flag(heading)}"
                 )
             channels.update(listed)
         return frozenset(channels)

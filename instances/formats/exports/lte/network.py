@@ -12,7 +12,7 @@ from freqbench.instances.formats.exports.assembly.request import (
     problem_of,
     require_none,
 )
-from freqbench.instances.formats.exports.cells.fields import MOST_ROOTS
+from freqbench.instances.formats.exports.cells.numbers import MOST_ROOTS
 from freqbench.instances.formats.exports.cells.records import channels_of
 from freqbench.instances.formats.exports.export import Export
 from freqbench.instances.formats.exports.vocabularies import LTE, NR, PCI, RSI, TECHNOLOGY_NAMES

@@ -18,7 +18,7 @@ def add_pci_rules(rules: IdentityRules, proximity: Proximity) -> None:
     """Keep neighbours, the neighbours of one cell and a site's sectors apart, and weigh the clashes of all others."""
     differing = dict.fromkeys(filter(proximity.share_carrier, proximity.neighbours))
     neighbour_count = len(differing)
-    sector_pairs = []
+    sector_pairs: list[CellPair] = []
     for sectors in cells_by_site(rules.cells, rules.carrier_of):
         adjoining = dict.fromkeys(map(proximity.in_order, _adjoining(sectors)))
         sector_pairs += adjoining

@@ -99,7 +99,7 @@ class Proximity:
             if not listed:
                 cause = "There is no neighbour list"
             self.sentences.append(
-                f"{cause}, so their neighbours are an ESTIMATE from {self._positions}: "
+                f"{cause}, so neighbours are an ESTIMATE from {self._positions}: "
                 f"up to {ESTIMATED_NEIGHBOURS} for each cell, at other sites."
             )
 

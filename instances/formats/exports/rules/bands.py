@@ -172,9 +172,10 @@ class CellBands:
             held = self._bands_held(cell_id)
             subject = f"{record['place']}: {cell_id!r}"
             if len(held) > 1:
+                picking = f", or pick one band with {where_flag(self._heading, record['band'])}" if label else ""
                 self.faults.append(
                     f"{subject} holds channels of {' and '.join(held)}; "
-                    "give the transceivers of each band a row and a name of their own"
+                    f"give the transceivers of each band a row and a name of their own{picking}"
                 )
             elif label in known_bands:
                 if held and held != [label]:

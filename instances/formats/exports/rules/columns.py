@@ -1,4 +1,4 @@
-"""The kind of rule that an unread column of an export seems to hold, by its heading and its values."""
+"""The kind of rule that an unread column about cells seems to hold, by its heading and its values."""
 
 import re
 from collections.abc import Collection, Iterable
@@ -9,9 +9,8 @@ from freqbench.instances.formats.exports.cells.records import CHANNEL_FIELDS, PO
 from freqbench.instances.formats.exports.export import Export
 from freqbench.instances.formats.exports.headings import PCI_WORDS, RSI_WORDS, has_words, words_of
 from freqbench.instances.formats.exports.mapped_tables import MappedTable
-from freqbench.instances.formats.exports.pairs import says_decibels
 from freqbench.instances.formats.exports.row_filters import PLAINLY_OFF_AIR, status_key
-from freqbench.instances.formats.exports.vocabularies import LTE, NR, PCI
+from freqbench.instances.formats.exports.vocabularies import PCI
 from freqbench.instances.formats.spreadsheets.channel_lists import ranges_in
 from freqbench.instances.formats.spreadsheets.fields import flag_in
 
@@ -22,12 +21,7 @@ _STATES_OF_A_FEATURE = frozenset(["disabled", "inactive", "deactivated"])
 _NOT_IN_SERVICE = frozenset(["off", "locked", "halted", "down"])
 _IS_NO = re.compile(r"(?i)no?|false|<bool false>|off|0|nh|no[nt]?[ _-]*(hopping|fh)|disabled|unlocked")
 _IS_ONE_CHANNEL_WIDE = re.compile(r"(?i)(v?ht|he)? ?20(\.0)? ?(mhz)?|200 ?(khz)?|0[.,]2 ?(mhz)?")
-_IS_NUMBER = re.compile(r"[+\u2212-]?\d*[.,]?\d+([eE][+-]?\d+)? ?%?")
-_DESCRIBES_A_PAIR = re.compile(
-    r"\b(\w*id|ci|lac|rac|tac|bsc|bsic|ncc|bcc|\w*bcch\w*|arfcn|channel|mcc|mnc|index|no|nr|row|unnamed|km|m|priority"
-    r"|rank|band|site|sector|azimuth|lat\w*|lon\w*|year|week"
-    r"|pci|eci|nci|\w+arfcn|[eg]nb|[eg] ?node ?b|carrier|cio|offset)\b"
-)
+IS_NUMBER = re.compile(r"[+\u2212-]?\d*[.,]?\d+([eE][+-]?\d+)? ?%?")
 _DESCRIBES_A_CELL = re.compile(
     r"\b(\w*id|ci|code|[nb]cc|bsic|tilt|height|config\w*|version|slot|port|date|phone|mbcch\w*|ncc\w*|lac|rac|bsc|sector"
     r"|power|gain|dbm?|m|index|no|priority|layer)\b"
@@ -35,7 +29,6 @@ _DESCRIBES_A_CELL = re.compile(
 _NO_NEIGHBOURS = re.compile(r"\b([bm]sc|site|region|parent|donor|master|old|previous|twin|remarks?|comments?|notes?)\b")
 _SAYS_FROZEN = frozenset(["keep", "frozen", "freeze", "static", "donotchange"])
 _SAYS_OUTER = frozenset(["outer", "buffer"])
-_SAYS_NO_NEIGHBOUR = re.compile(r"(?i)forbid\w*|black ?list\w*|barred|prohibited")
 
 ChannelLists = dict[str, list[range]]  # by the text of a field
 
@@ -220,7 +213,7 @@ def _has_several_channels(lists: ChannelLists) -> bool:
     """Whether some text lists several channels, and is no number such as 1,5."""
     for text, ranges in lists.items():
         channel_count = sum(map(len, ranges))
-        if channel_count > 1 and not _IS_NUMBER.fullmatch(text):
+        if channel_count > 1 and not IS_NUMBER.fullmatch(text):
             return True
     return False
 
@@ -244,23 +237,3 @@ def _repeats_channels(export: Export, mapped: MappedTable, column: int, lists: C
         if not all(map(held.issuperset, ranges)):
             return False
     return True
-
-
-def kind_among_pairs(mapped: MappedTable, column: int, values: list[str]) -> RuleKind | None:
-    """The kind of a column in a table of pairs. `values` are its different texts that say something."""
-    heading = mapped.headings[column]
-    if any(re.search(r"\d", value) for value in values):
-        kind = first_fitting(kinds.OF_PAIRS, heading.replace("%", ""))
-        if kind is kinds.RATIOS and not says_decibels(heading):
-            return kinds.INTERFERENCE
-        if kind:
-            return kind
-    if any(map(_SAYS_NO_NEIGHBOUR.fullmatch, values)):
-        return kinds.NO_NEIGHBOURS
-    amount_fields = mapped.columns.keys() - {"from", "to", "status"}
-    is_index = column == 0 and not heading
-    if amount_fields or is_index or _DESCRIBES_A_PAIR.search(words_of(heading)):
-        return None
-    if not all(map(_IS_NUMBER.fullmatch, values)):
-        return None
-    return kinds.PAIR_COUNTS if mapped.technology in (LTE, NR) else kinds.PAIR_NUMBERS

@@ -18,8 +18,9 @@ from freqbench.instances.formats.exports.vocabularies import WIFI
 from freqbench.instances.formats.spreadsheets.sheets import Sheet
 
 from . import kinds
-from .columns import kind_among_cells, kind_among_pairs
+from .columns import kind_among_cells
 from .kinds import RuleKind, first_fitting
+from .pair_columns import kind_among_pairs
 from .unread_tables import further_table_fault, unmapped_sheet_fault
 
 _ENDS_IN_UNIT = re.compile(r"\b(k?m|[km]hz|db|miles?)$")

@@ -23,6 +23,7 @@ from freqbench.instances.formats.plans.wifi_blocks import (
 )
 from freqbench.instances.formats.spreadsheets.channel_lists import channels_text
 
+_ONE_RADIO_EACH = "give each radio a row and a name of its own, or pick the rows of one band with --where"
 _LOWER_BANDS = CHANNELS[LOW_BAND] | CHANNELS[MIDDLE_BAND]
 _blocks_of = cache(wifi_blocks.blocks_of)
 
@@ -61,7 +62,7 @@ def _settle_block(record: CellRecord, numbering: Numbering) -> None:
         raise InputError(f"has two widths, {min(widths)} and {max(widths)} MHz")
     width = record["width"] = max(widths, default=CHANNEL_MHZ)
     if width > CHANNEL_MHZ and record.get("demand", 1) != 1:
-        raise InputError("has a bonded channel and several radios; give each radio a row and a name of its own")
+        raise InputError(f"has a bonded channel and several radios; {_ONE_RADIO_EACH}")
     if not channels:
         return
     if width == CHANNEL_MHZ:
@@ -82,7 +83,7 @@ def _require_single_channels(channels: list[int], numbering: Numbering) -> None:
         if channel + STEP in channels:
             raise InputError(
                 f"holds the channels {channels_text(channels)}, which are neither one block of its width nor separate "
-                "radios; give each radio a row and a name of its own"
+                f"radios; {_ONE_RADIO_EACH}"
             )
 
 

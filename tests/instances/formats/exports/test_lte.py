@@ -114,7 +114,7 @@ def test_a_new_site_gets_estimated_neighbours_and_weights_of_the_usual_size(here
     pairs = [(f"A{n}", f"B{m}", 1000) for n in range(3) for m in range(3)]
     sheets = {"cells": csv_text("Cell,Site,x,y,Azimuth,PCI", rows), "neighbours": csv_text("From,To,MR Count", pairs)}
     network, outcome = imported(here, *LTE, **sheets)
-    assert "(N0, N1, N2) are in no row of the neighbour list, so their neighbours are an ESTIMATE" in outcome.stdout
+    assert "(N0, N1, N2) are in no row of the neighbour list, so neighbours are an ESTIMATE" in outcome.stdout
     assert ("A0", "N2", 1) in network.separations and ("N0", "N1", 1) not in network.separations
     weights = {(a, b): cost for a, b, modulus, cost in network.modular_costs if modulus == 3}
     assert weights["A0", "B0"] == 1000 and ("A0", "A1") not in weights

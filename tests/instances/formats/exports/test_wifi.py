@@ -162,6 +162,8 @@ def test_a_network_s_own_tables_import_with_their_costs(name, here):
         ("AP,Channel,Width\nA,36,Auto\n", "--channels 36-48", "line 2: Width should be 20, 40, 80 or 160 MHz"),
         ("AP,Channel\nA,Auto\n", "--channels 36-48", "line 2: Channel should be a channel"),
         ("AP,Channel\nA,38\n", "--channels 36-48", "give its width"),
+        ("AP,Channel,Level\nA,1,-60\n", "--channels 1-11", "Level is -60, which is no floor"),
+        ("AP,Band,Channel\nA,2.4,1\nA,5,36\n", "--channels 36-48", "--where Band=2.4"),
         ("AP,Channel\nA,1\n", "--channels 1-14", "channel 14"),
         ("AP,Channel\nA,1\n", "--channels 15-30", "no 20 MHz channel"),
         ("AP,Channel\nA,1\n", "--channels 1,5,17,21", "6 GHz"),
