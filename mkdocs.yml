@@ -60,6 +60,9 @@ nav:
       - methods.md
   - Plan a network:
       - importing.md
+      - gsm.md
+      - lte.md
+      - wifi.md
       - replanning.md
       - traffic.md
   - Reference:
