@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 
 from freqbench.instances.errors import InputError, suggest
+from freqbench.instances.problem.cautions import name_key
 
 from .vocabularies import ANY_TECHNOLOGY, PCI, RSI
 
@@ -26,7 +27,7 @@ ChosenHeadings = dict[str, list[str]]  # the user's headings by field; none to l
 
 def plain(heading: str) -> str:
     """The heading in lower case, with no unit in brackets, and letters and digits alone."""
-    bare = re.sub(r"\(.*?\)|\[.*?\]|\s", "", heading.lower())
+    bare = re.sub(r"\(.*?\)|\[.*?\]|\s", "", name_key(heading))
     if bare == "ci" and "db" in heading.lower():
         return "cir"
     return _RATIOS.get(bare) or re.sub(r"[\W_]", "", bare)

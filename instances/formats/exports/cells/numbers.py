@@ -22,7 +22,7 @@ WHOLE_FIELDS = ("pci", "rsi", "roots")
 
 _RANGES = POSITION_RANGES | {"roots": (1, MOST_ROOTS), "pci": (0, 1007), "rsi": (0, 837)}
 _DECIMAL_DEGREES = re.compile(r"[+-]?[\d.,]+([eE][+-]?\d+)?")
-_UNIT_METRES = re.compile(r"[(\[]m[)\]]")
+_UNIT_METRES = re.compile(r"[(\[\uff08]m[)\]\uff09]")
 _UNIT_KM = re.compile(r"(?i)\bkm\b")
 _UNIT_FEET = re.compile(r"(?i)\b(ft|feet)\b")
 _METRES_PER_KM = 1000

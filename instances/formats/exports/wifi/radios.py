@@ -22,7 +22,9 @@ from freqbench.instances.formats.plans.wifi_blocks import (
     centre_of,
 )
 from freqbench.instances.formats.spreadsheets.channel_lists import channels_text
+from freqbench.instances.formats.spreadsheets.fields import as_stored
 
+STATED_CHANNEL = "Channel in the export"  # it is carried along, as a block does not say which channel is the primary
 _ONE_RADIO_EACH = "give each radio a row and a name of its own, or pick the rows of one band with --where"
 _LOWER_BANDS = CHANNELS[LOW_BAND] | CHANNELS[MIDDLE_BAND]
 _blocks_of = cache(wifi_blocks.blocks_of)
@@ -112,6 +114,7 @@ def count_by_centres(export: Export, offered: Collection[int], numbering: Number
     """State each wide radio's channels as the centres of blocks. Returns the network's channels."""
     centres: set[int] = set()
     for record in export.records.values():
+        record["columns"][STATED_CHANNEL] = as_stored(record.get("channel_text", ""), in_workbook=False)
         usable = set(offered).intersection(record.get("allowed", offered))
         if not is_wide(record):
             record["allowed"] = usable
@@ -123,7 +126,6 @@ def count_by_centres(export: Export, offered: Collection[int], numbering: Number
         centres |= record["allowed"]
         if record.get("current"):
             record["current"] = [centre_of(record["current"])]
-            record["columns"]["Channel in the export"] = record["channel_text"]
         record["fixed"] = bool(record.get("fixed"))
     for record in export.records.values():
         if centres and record["allowed"] == centres:
