@@ -13,9 +13,10 @@ from freqbench.instances.problem import Problem
 def about_costs(export: Export, problem: Problem, separated_count: int, uses_overlap: bool) -> Iterator[str]:
     """`separated_count` is the number of pairs of neighbours that must not overlap."""
     if separated_count:
+        rule = "overlap" if uses_overlap else "share a channel"
         yield (
-            f"Neighbours must not share a channel or overlap: a hard rule for each of the {separated_count:,} pairs "
-            "listed. To make them costs, give their table a column RSSI or co."
+            f"Neighbours must not {rule}: a hard rule for each of the {separated_count:,} pairs listed. "
+            "To make them costs, give their table a column RSSI or co."
         )
     if export.pairs.levels:
         yield (
