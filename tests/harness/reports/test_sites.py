@@ -3,7 +3,7 @@
 import pytest
 
 from freqbench.harness import plot
-from freqbench.harness.reports.pictures.sites import _beams
+from freqbench.harness.reports.pictures.sites import beams_of
 from freqbench.instances import Cell, Problem
 
 
@@ -16,7 +16,7 @@ from freqbench.instances import Cell, Problem
     ],
 )
 def test_sectors_with_no_azimuths_of_their_own_share_the_circle(azimuths, beams):
-    assert _beams([Cell(str(number), azimuth=azimuth) for number, azimuth in enumerate(azimuths)]) == beams
+    assert beams_of([Cell(str(number), azimuth=azimuth) for number, azimuth in enumerate(azimuths)]) == beams
 
 
 @pytest.mark.slow
