@@ -66,7 +66,7 @@ _ANY_CELL = {
 }
 _ANY_PAIR = {
     "from": "from sourcecell source sourcecellname sourcecellid sourceid fromcell servingcell serving server victim "
-    "cella cell1 cellname cell cellid transmitter",
+    "cella cell1 localcellname cellname cell cellid transmitter",
     "to": "to targetcell target targetcellname targetcellid targetid tocell neighbour neighbor neighbourcell "
     "neighborcell neighbourname neighborname neighbourcellname neighborcellname neighbourid neighborid ncell "
     "adjacentcell interferer cellr cellb cell2 neighbor2gcellname",
