@@ -5,7 +5,7 @@ from typing import Any
 from freqbench.harness.replanning.outcome import CurvePoint, Replanning
 from freqbench.harness.replanning.retune_tables import has_blocks, retune_columns
 from freqbench.harness.reports.identities import names_identities
-from freqbench.instances.display import decimals_for, rounded_bound
+from freqbench.instances.display import decimals_for, number, rounded_bound
 from freqbench.instances.formats.plans import FORMAT
 from freqbench.instances.formats.plans.wifi_blocks import block_around
 from freqbench.instances.formats.spreadsheets.channel_lists import channels_text
@@ -27,8 +27,8 @@ _RESTS_ON = {
 
 
 def _figure(value: float) -> float:
-    """The value to six significant digits."""
-    return float(f"{value:.6g}")
+    """A whole value in full, and any other to six significant digits."""
+    return float(number(value))
 
 
 def _shown_bound(point: CurvePoint) -> float | None:

@@ -33,6 +33,7 @@ LONGEST_TITLE = 80
 GRAPH_WIDTH = 4.4
 CHART_WIDTH = 6.6
 NARROWEST_IDENTITY_MAP = 8
+IDENTITY_MARGINS = 1.2  # for the title and the legend
 RULE_HEIGHT = 0.17
 
 
@@ -88,7 +89,9 @@ def _layout(problem: Problem) -> tuple[float, float, Callable[[Any, _PlanPanel],
     map_width, map_height = _map_size(problem, sites)
     if sites and names_identities(problem):
         width = max(map_width, NARROWEST_IDENTITY_MAP)
-        return width, max(map_height, 0.8 * width), partial(_draw_identities, problem, sites)
+        across, up = np.ptp(list(sites), axis=0)
+        height = width * float(np.clip(up / across if across else 1, 0.5, 1))
+        return width, height + IDENTITY_MARGINS, partial(_draw_identities, problem, sites)
     places = None if sites else places_of(problem)
 
     def draw_map_and_chart(figure: Any, panel: _PlanPanel) -> None:

@@ -14,6 +14,7 @@ from freqbench.instances.problem.cells import Cell
 
 ESTIMATED_NEIGHBOURS = 8  # of a cell, at other sites
 LEAST_NEIGHBOUR_SHARE = 0.01  # of the two cells' traffic that they disturb for each other, added up
+LEAST_TOTAL_FOR_WHOLE_WEIGHTS = 1000  # rounding then loses less than the estimate itself drops
 
 PairWeights = dict[CellPair, float]  # each pair stands once, with its cells in the export's order
 
@@ -137,8 +138,14 @@ def _scaled_for_uncounted(estimated: PairWeights, counts: PairWeights, counted: 
     """The estimate of the pairs with a cell that has no counts, scaled so that a usual cell has its usual total."""
     if not estimated:
         return {}
-    scale = _usual_total(counts) / _usual_total(estimated)
-    return {pair: weight * scale for pair, weight in estimated.items() if not counted.issuperset(pair)}
+    usual_count = _usual_total(counts)
+    scale = usual_count / _usual_total(estimated)
+    decimals = 0 if usual_count >= LEAST_TOTAL_FOR_WHOLE_WEIGHTS else 9
+    scaled = {}
+    for pair, weight in estimated.items():
+        if not counted.issuperset(pair) and (rounded := round(weight * scale, decimals)):
+            scaled[pair] = rounded
+    return scaled
 
 
 def _usual_total(weights: PairWeights) -> float:
