@@ -13,7 +13,9 @@ from .headings import plain, words_of
 from .mapped_tables import MappedTable
 from .vocabularies import GSM, LTE, LTE_CARRIERS, NR, NR_CARRIERS, PCI, RSI, WIFI
 
-LTE_PCIS = 504
+PCI_COUNTS = {LTE: 504, NR: 1008}
+LONG_CYCLE = 838  # the roots of a preamble of length 839
+SHORT_CYCLE = 138  # and of length 139
 
 _GSM_FIELDS = ("bcch", "tch", "bsic", "allowed_bcch", "allowed_tch", "ma_list", "hsn", "maio")
 _WIFI_WORDS = re.compile(r"\b(aps?|apname|access ?points?|b?ssid|wi ?fi|wlan|g ?hz|rssi)\b")
@@ -61,8 +63,7 @@ def technology_of(tables: list[MappedTable], choices: ImportChoices, offered: Co
     if name not in (LTE, NR):
         return Technology(name, sign)
     shown.require_one_generation()
-    has_only_rsis = shown.heading_of([RSI]) and not shown.heading_of([PCI])
-    return Technology(name, sign, choices.identity or (RSI if has_only_rsis else PCI))
+    return Technology(name, sign, shown.identity())
 
 
 class _TechnologySigns:
@@ -87,6 +88,11 @@ class _TechnologySigns:
             return GSM, f"the column {heading!r}"
         sign = self._wifi_sign(offered)
         return (WIFI, sign) if sign else None
+
+    def identity(self) -> str:
+        """What is planned in LTE or NR: the PCIs, unless the user says otherwise or there are only RSIs."""
+        has_only_rsis = self.heading_of([RSI]) and not self.heading_of([PCI])
+        return self.choices.identity or (RSI if has_only_rsis else PCI)
 
     def heading_of(self, fields: Collection[str], filled: bool = False) -> str:
         """The heading of the first of these fields that a table of cells has, or has a value of if `filled`."""
@@ -118,8 +124,8 @@ class _TechnologySigns:
             return signs.popitem()
         if signs:
             finding = f"{signs[LTE]} points to LTE, and {signs[NR]} to 5G NR"
-        elif offered:
-            name = NR if max(offered) >= LTE_PCIS and self.heading_of([PCI]) and self.choices.identity != RSI else LTE
+        elif offered and (self.identity() == PCI or max(offered) >= SHORT_CYCLE):
+            name = NR if self.identity() == PCI and max(offered) >= PCI_COUNTS[LTE] else LTE
             return name, f"the column {identity_heading!r} and --channels"
         else:
             finding = f"the column {identity_heading!r} may be of LTE or of 5G NR"

@@ -15,6 +15,7 @@ from freqbench.instances.formats.exports.assembly.request import (
 from freqbench.instances.formats.exports.cells.numbers import MOST_ROOTS
 from freqbench.instances.formats.exports.cells.records import channels_of
 from freqbench.instances.formats.exports.export import Export
+from freqbench.instances.formats.exports.technologies import LONG_CYCLE, PCI_COUNTS, SHORT_CYCLE
 from freqbench.instances.formats.exports.vocabularies import LTE, NR, PCI, RSI, TECHNOLOGY_NAMES
 from freqbench.instances.formats.spreadsheets.channel_lists import channels_text
 from freqbench.instances.problem import Problem
@@ -23,9 +24,8 @@ from .carriers import about_carriers, carriers_of
 from .pair_rules import IdentityRules
 from .pcis import add_pci_rules
 from .proximity import Proximity
-from .roots import LONG_CYCLE, SHORT_CYCLE, USUAL_ROOTS, add_rsi_rules, running_into
+from .roots import USUAL_ROOTS, add_rsi_rules, running_into
 
-PCI_COUNTS = {LTE: 504, NR: 1008}
 _OF_FREQUENCIES = ("co_cell_separation", "co_site_separation", "handover_separation", "adjacent_distance", "arfcn_wrap")
 
 

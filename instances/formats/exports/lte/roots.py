@@ -6,8 +6,6 @@ from itertools import combinations
 from .pair_rules import IdentityRules, cells_by_site
 from .proximity import Proximity
 
-LONG_CYCLE = 838  # the roots of a preamble of length 839
-SHORT_CYCLE = 138  # and of length 139
 USUAL_ROOTS = 10
 
 

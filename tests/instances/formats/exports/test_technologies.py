@@ -51,6 +51,7 @@ def test_the_technology_is_named_or_shown_by_the_export(cells, flags, expected, 
     ("cells", "flags", "words"),
     [
         ("Cell,PCI\nA,7\n", "", "give --technology lte or --technology nr"),
+        ("Cell,RSI\nA,7\n", "--channels 0-137", "give --technology lte or --technology nr"),
         ("Cell,eNB,gNB,PCI\nA,1,2,7\n", "", "points to LTE"),
         (MIXED, "--channels 1-20", "different technologies"),
         (MIXED, "--technology lte", "--where RAT=LTE"),
