@@ -1,38 +1,34 @@
-"""The kind of rule that an unread column of an export seems to hold, by its heading and its values."""
+"""The kind of rule that an unread column about cells seems to hold, by its heading and its values."""
 
 import re
 from collections.abc import Collection, Iterable
 
 from freqbench.instances.errors import InputError
-from freqbench.instances.formats.exports.cells.records import CHANNEL_FIELDS, demand_of
+from freqbench.instances.formats.exports.cells.radios import width_in
+from freqbench.instances.formats.exports.cells.records import CHANNEL_FIELDS, POOL_FIELDS, demand_of
 from freqbench.instances.formats.exports.export import Export
-from freqbench.instances.formats.exports.headings import words_of
+from freqbench.instances.formats.exports.headings import PCI_WORDS, RSI_WORDS, has_words, words_of
 from freqbench.instances.formats.exports.mapped_tables import MappedTable
-from freqbench.instances.formats.exports.pairs import says_decibels
 from freqbench.instances.formats.exports.row_filters import PLAINLY_OFF_AIR, status_key
+from freqbench.instances.formats.exports.vocabularies import PCI
 from freqbench.instances.formats.spreadsheets.channel_lists import ranges_in
 from freqbench.instances.formats.spreadsheets.fields import flag_in
 
 from . import kinds
 from .kinds import RuleKind, first_fitting
-from .technologies import has_roles
 
 _STATES_OF_A_FEATURE = frozenset(["disabled", "inactive", "deactivated"])
 _NOT_IN_SERVICE = frozenset(["off", "locked", "halted", "down"])
 _IS_NO = re.compile(r"(?i)no?|false|<bool false>|off|0|nh|no[nt]?[ _-]*(hopping|fh)|disabled|unlocked")
 _IS_ONE_CHANNEL_WIDE = re.compile(r"(?i)(v?ht|he)? ?20(\.0)? ?(mhz)?|200 ?(khz)?|0[.,]2 ?(mhz)?")
-_IS_NUMBER = re.compile(r"[+\u2212-]?\d*[.,]?\d+([eE][+-]?\d+)? ?%?")
-_DESCRIBES_A_PAIR = re.compile(
-    r"\b(\w*id|ci|lac|rac|tac|bsc|bsic|ncc|bcc|\w*bcch\w*|arfcn|channel|mcc|mnc|index|no|nr|row|unnamed|km|m|priority"
-    r"|rank|band|site|sector|azimuth|lat\w*|lon\w*|year|week)\b"
-)
+IS_NUMBER = re.compile(r"[+\u2212-]?\d*[.,]?\d+([eE][+-]?\d+)? ?%?")
 _DESCRIBES_A_CELL = re.compile(
     r"\b(\w*id|ci|code|[nb]cc|bsic|tilt|height|config\w*|version|slot|port|date|phone|mbcch\w*|ncc\w*|lac|rac|bsc|sector"
     r"|power|gain|dbm?|m|index|no|priority|layer)\b"
 )
 _NO_NEIGHBOURS = re.compile(r"\b([bm]sc|site|region|parent|donor|master|old|previous|twin|remarks?|comments?|notes?)\b")
 _SAYS_FROZEN = frozenset(["keep", "frozen", "freeze", "static", "donotchange"])
-_SAYS_NO_NEIGHBOUR = re.compile(r"(?i)forbid\w*|black ?list\w*|barred|prohibited")
+_SAYS_OUTER = frozenset(["outer", "buffer"])
 
 ChannelLists = dict[str, list[range]]  # by the text of a field
 
@@ -52,7 +48,12 @@ def kind_among_cells(
         return None
 
     lists = _channel_lists(values)
+    if export.technology.identity:
+        return _kind_among_identities(export, mapped, column, values, lists)
     kind = first_fitting(kinds.OF_CELLS, heading)
+    if kind is kinds.HOPPING and not _has_several_channels(lists):
+        states_hopping = export.has("ma_list") or export.has("hopping")
+        return None if states_hopping else kind._replace(field=None)  # such as the number of a list
     if kind is kinds.WIDTHS and all(map(_IS_ONE_CHANNEL_WIDE.fullmatch, values)):
         return None
     if kind:
@@ -61,11 +62,36 @@ def kind_among_cells(
         return kinds.NEIGHBOURS
     if kinds.DEMAND.fits(heading):
         return kinds.DEMAND if _differs_from_demand(export, mapped, column) else None
-    lacks_roles = "current" in mapped.columns and not has_roles(export)
+    lacks_roles = "current" in mapped.columns and not export.has_roles()
     if lacks_roles and kinds.BCCH_MARKS.fits(heading) and _are_flags(values):
         return kinds.BCCH_MARKS
     if lists:
         return _kind_of_channels(export, mapped, column, lists, channels)
+    return None
+
+
+def _kind_among_identities(
+    export: Export, mapped: MappedTable, column: int, values: list[str], lists: ChannelLists
+) -> RuleKind | None:
+    """The kind of a column about LTE or NR cells. One about the identity that is not planned holds no rule."""
+    heading = mapped.headings[column]
+    identity = export.technology.identity or PCI
+    planned_words = PCI_WORDS if identity == PCI else RSI_WORDS
+    other_words = RSI_WORDS if identity == PCI else PCI_WORDS
+    if has_words(heading, other_words) and not has_words(heading, planned_words):
+        return None
+    if kind := first_fitting(kinds.OF_IDENTITIES, heading):
+        return kind if _suits_field(kind, heading, values, lists) else kind._replace(field=None)
+    if not _SAYS_OUTER.isdisjoint(map(status_key, values)):
+        return kinds.OUTER_MARKS
+    if kinds.ROOT_COUNTS.fits(heading) and not export.has("roots"):
+        return kinds.ROOT_COUNTS
+    if has_words(heading, planned_words):
+        return None if export.has(identity) else RuleKind(f"today's {identity.upper()}s", field=identity)
+    if _names_other_cells(export, mapped, column) and not has_words(heading, "anchor"):
+        return kinds.NEIGHBOURS
+    if kinds.CARRIERS.fits(heading) and not export.has("carrier") and len(values) > 1:
+        return kinds.CARRIERS
     return None
 
 
@@ -106,7 +132,9 @@ def _channel_lists(values: list[str]) -> ChannelLists:
 
 def _suits_field(kind: RuleKind, heading: str, values: list[str], lists: ChannelLists) -> bool:
     """Whether the values could be read as the kind's field."""
-    if kind.field in ("blocked", "allowed"):
+    if kind.field == "width":
+        return all(map(width_in, values)) and not has_words(heading, "secondary|extension")
+    if kind.field in ("blocked", "allowed", *POOL_FIELDS):
         return bool(lists) and not kinds.RANGE_END.fits(heading)
     if kind.field == "fixed":
         return bool(lists) or _are_flags(values)
@@ -185,14 +213,14 @@ def _has_several_channels(lists: ChannelLists) -> bool:
     """Whether some text lists several channels, and is no number such as 1,5."""
     for text, ranges in lists.items():
         channel_count = sum(map(len, ranges))
-        if channel_count > 1 and not _IS_NUMBER.fullmatch(text):
+        if channel_count > 1 and not IS_NUMBER.fullmatch(text):
             return True
     return False
 
 
 def _lacks_tchs(export: Export) -> bool:
     """Whether live cells have several transceivers, and no column was found for their TCHs."""
-    if export.has("tch") or export.has("current"):
+    if export.has("tch") or export.has("current") or export.has("ma_list"):
         return False
     live = (record for record in export.records.values() if "bcch" in record)
     return any(record.get("demand", 1) > 1 for record in live)
@@ -209,21 +237,3 @@ def _repeats_channels(export: Export, mapped: MappedTable, column: int, lists: C
         if not all(map(held.issuperset, ranges)):
             return False
     return True
-
-
-def kind_among_pairs(mapped: MappedTable, column: int, values: list[str]) -> RuleKind | None:
-    """The kind of a column in a table of pairs. `values` are its different texts that say something."""
-    heading = mapped.headings[column]
-    if any(re.search(r"\d", value) for value in values):
-        kind = first_fitting(kinds.OF_PAIRS, heading.replace("%", ""))
-        if kind is kinds.RATIOS and not says_decibels(heading):
-            return kinds.INTERFERENCE
-        if kind:
-            return kind
-    if any(map(_SAYS_NO_NEIGHBOUR.fullmatch, values)):
-        return kinds.NO_NEIGHBOURS
-    amount_fields = mapped.columns.keys() - {"from", "to", "status"}
-    is_index = column == 0 and not heading
-    if amount_fields or is_index or _DESCRIBES_A_PAIR.search(words_of(heading)):
-        return None
-    return kinds.PAIR_NUMBERS if all(map(_IS_NUMBER.fullmatch, values)) else None
