@@ -14,11 +14,12 @@ AMOUNTS = [(1,), (1, 2, 7, 0), (0.5, 0.003, 7.25, 1), (10**12, 1, 999_999_999_99
 
 
 @st.composite
-def with_further_rules(draw, problem):
-    """The problem with some of: moduli, greatest distances, confusions, pools, the fewest changes, the ARFCN wrap."""
+def with_further_rules(draw, problem, wrap_chance=0):
+    """The problem with some of: moduli, greatest distances, confusions, pools, the fewest changes.
+
+    Only a whole run takes the ARFCN wrap, so by default there is none.
+    """
     rng = random.Random(draw(st.integers(0, 2**64)))
-    if problem.parameters.arfcn_wrap:
-        return problem
     channels = problem.channels or (1, 2, 3, 4, 5)
     amounts = rng.choice(AMOUNTS)
     moduli = rng.choice([(2,), (3,), (2, 4), (2, 3), (3, 6), (1, 5, 10**6)])
@@ -30,7 +31,7 @@ def with_further_rules(draw, problem):
     def pool():
         return tuple(f for f in channels if rng.random() < 0.75) if rng.random() < 0.5 else None
 
-    wraps = rng.random() < 0.15
+    wraps = rng.random() < wrap_chance
     chance_of_moduli = 0 if wraps else 0.5
     cells = problem.cells
     if has_bcch(problem) and rng.random() < 0.6:

@@ -10,6 +10,7 @@ import logging
 import sys
 import time
 from collections import Counter
+from functools import partial
 from pathlib import Path
 
 import hypothesis
@@ -105,7 +106,8 @@ def sweep(instances, seed, objectives, folder, live, further):
     if live:
         kinds = strategies.live_problems(objectives)
     if further:
-        kinds = kinds.flatmap(further_rules.with_further_rules) | further_rules.identity_problems()
+        kinds = kinds.flatmap(partial(further_rules.with_further_rules, wrap_chance=0.15))
+        kinds = st.one_of(kinds, further_rules.identity_problems())
 
     @hypothesis.settings(max_examples=500, deadline=None, database=None, suppress_health_check=hypothesis.HealthCheck)
     @hypothesis.given(kinds)

@@ -12,6 +12,7 @@ from typing import Any
 
 from freqbench.instances.checking.certificates.residues import problem_of_residues
 from freqbench.instances.derived.live.budgets import keepable, unavoidable
+from freqbench.instances.pair_model.network import network
 from freqbench.instances.pair_model.reach import has_identities
 from freqbench.instances.problem import Problem
 from freqbench.instances.problem.validation import MAX_AMOUNT
@@ -54,7 +55,8 @@ def lower_the_changes(run: Run, method: Method, options: Any) -> None:
     best = findings.confirm()
     if best.plan is None or best.has_fewest_changes or run.stop.is_set():
         return
-    if not has_identities(run.problem):
+    has_large_sites = bool(network(run.problem).pair_rules.sites)  # then the undoing would list too many pairs
+    if not has_identities(run.problem) and not has_large_sites:
         findings.offer(without_idle_changes(run.problem, best.plan))
     if not method.exact:  # the search for identities has lowered the changes as it went
         return
@@ -82,7 +84,7 @@ def _by_brute_force(run: Run, prove: ProveChanges, _: object = None) -> None:
 
 def _by_cpsat(run: Run, prove: ProveChanges, _: object = None) -> None:
     if not run.interrupted() and not cpsat_model_obstacle(run.problem):
-        bound = run_isolated(run, "freqbench.models.cpsat.budgets:fewest_at_the_best_value")
+        bound = run_isolated(run, "freqbench.models.cpsat.live.budgets:fewest_at_the_best_value")
         prove(bound or 0, "cpsat")
 
 

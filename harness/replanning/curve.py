@@ -24,7 +24,7 @@ SHORTEST_SEARCH = 40  # sweeps
 LONG_SEARCH = 400  # sweeps. If a shorter search gains nothing, that says little
 LONG_SOLVE = 2.0  # seconds. A shorter time of `best` or of a solver is no search
 
-_LEAST_INTERFERENCE = "freqbench.models.cpsat.budgets:least_interference"
+_LEAST_INTERFERENCE = "freqbench.models.cpsat.live.budgets:least_interference"
 
 
 class Curve:

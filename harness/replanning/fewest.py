@@ -28,7 +28,7 @@ AMONG_FEWEST_BCCHS = "among the plans with the fewest new BCCHs"
 MENDING_SHARE = 0.5  # of a search's time, for the cells that have a clash
 AUTO_SHARE = 0.7  # of what that leaves, for `auto` on the whole network. The rest is for sparing BCCHs
 
-_FEWEST_OF_BOTH = "freqbench.models.cpsat.budgets:fewest_of_both"
+_FEWEST_OF_BOTH = "freqbench.models.cpsat.live.budgets:fewest_of_both"
 
 
 @dataclass(frozen=True)

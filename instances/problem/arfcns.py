@@ -5,13 +5,10 @@ Under the parameter `arfcn_wrap`, methods and certificates see a copy of the pro
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import Any
 
 from .cells import CHANNEL_LISTS, Cell
-from .fields import ProblemFields, per_problem
-
-if TYPE_CHECKING:
-    from . import Problem
+from .fields import P, ProblemFields, per_problem
 
 ARFCNS = 1024
 HIGHEST_WRAPPED = 124
@@ -43,13 +40,14 @@ def plan_as_stated(problem: ProblemFields, plan: ChannelsByCell) -> dict[str, li
     return {cell: [as_stated(problem, channel) for channel in channels] for cell, channels in plan.items()}
 
 
-def in_frequency_order(problem: "Problem") -> "Problem":
+def in_frequency_order(problem: P) -> P:
     """The same problem with channels whose differences are their distances."""
     return _unwrapped(problem) if problem.parameters.arfcn_wrap else problem
 
 
 @per_problem
-def _unwrapped(problem: "Problem") -> "Problem":
+def _unwrapped(problem: Any) -> Any:
+    """The copy of a `Problem`, a class that this module cannot name, as it imports this one."""
     return problem.replace(
         cells=[_unwrapped_cell(cell) for cell in problem.cells],
         channels=by_frequency(problem.channels or ()),

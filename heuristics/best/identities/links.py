@@ -50,21 +50,21 @@ def adjacency(links: Links, cell_count: int) -> Adjacency:
     return Adjacency(start, other.astype(np.int32), (order % max(len(links.one), 1)).astype(np.int32))
 
 
-class Standing(NamedTuple):
+class CostAndChanges(NamedTuple):
     """How good a plan is. The lower of two is the better."""
 
     cost: float
     changes: int
 
 
-def is_better(standing: Standing, other: Standing) -> bool:
+def is_better(standing: CostAndChanges, other: CostAndChanges) -> bool:
     """Whether a plan costs less than the other or, but for rounding, as much with fewer changes."""
     if math.isclose(standing.cost, other.cost, rel_tol=SAME):
         return standing.changes < other.changes
     return standing.cost < other.cost
 
 
-def costs_no_more(standing: Standing, other: Standing) -> bool:
+def costs_no_more(standing: CostAndChanges, other: CostAndChanges) -> bool:
     return standing.cost <= other.cost * (1 + SAME)
 
 
@@ -127,10 +127,10 @@ class IdentityNetwork:
     def has_costs_without_a_modulus(self) -> bool:
         return bool((self.costs.period == self.width).any())
 
-    def standing(self, places: np.ndarray) -> Standing:
+    def standing(self, places: np.ndarray) -> CostAndChanges:
         has_changed = places != self.home
         cost = self.costs.cost[self.costs.hold(places)].sum() + self.move_costs[has_changed].sum()
-        return Standing(float(cost), int(has_changed.sum()))
+        return CostAndChanges(float(cost), int(has_changed.sum()))
 
     def places(self, plan: Plan) -> np.ndarray:
         values = [plan[self.net.ids[number]][0] for number in self.numbers.tolist()]

@@ -5,7 +5,7 @@ import numpy as np
 from freqbench.instances.clock import CLOCK
 from freqbench.instances.runtime.method import Run
 
-from .links import Standing, costs_no_more, log_uniform
+from .links import CostAndChanges, costs_no_more, log_uniform
 from .residues import ResidueSearch
 
 # Temperatures are shares of the size of a cell's costs.
@@ -33,7 +33,7 @@ class ResidueRounds:
         self.size = residues.network.size
         self.elite: list[np.ndarray] = []
 
-    def make_a_new_plan(self, places: np.ndarray, best: Standing, sweeps: int) -> None:
+    def make_a_new_plan(self, places: np.ndarray, best: CostAndChanges, sweeps: int) -> None:
         """Anneal the whole network from this valid plan, and then regions.
 
         If the new plan costs no more than `best`, its changes are lowered too.

@@ -11,7 +11,7 @@ from freqbench.instances.runtime.method import Run
 from freqbench.instances.runtime.slices import in_slices
 
 from . import regions_kernel, residues_kernel
-from .links import NOWHERE, IdentityNetwork, Links, Standing, adjacency
+from .links import NOWHERE, CostAndChanges, IdentityNetwork, Links, adjacency
 from .residues_kernel import ResidueLinks, ResidueState
 from .values import ValueSearch, residue_columns
 
@@ -120,8 +120,8 @@ class ResidueSearch:
         )
 
     @property
-    def standing(self) -> Standing:
-        return Standing(float(self.state.now.cost), int(self.state.now.changes))
+    def standing(self) -> CostAndChanges:
+        return CostAndChanges(float(self.state.now.cost), int(self.state.now.changes))
 
     def load(self, places: np.ndarray) -> None:
         """Take the residues of a valid plan, and save them for `merge`."""

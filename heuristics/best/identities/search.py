@@ -17,7 +17,7 @@ from freqbench.instances.problem.fields import seeks_fewest_changes
 from freqbench.instances.runtime.method import Run
 from freqbench.instances.runtime.slices import PATIENT_ROUNDS
 
-from .links import NOWHERE, Standing, identity_network, is_better, log_uniform
+from .links import NOWHERE, CostAndChanges, identity_network, is_better, log_uniform
 from .residue_rounds import ResidueRounds
 from .residues import ResidueSearch, count_classes
 from .values import ValueSearch
@@ -59,7 +59,7 @@ class IdentitySearch:
             residues = ResidueSearch(self.network, classes, self.rng)
             self.rounds = ResidueRounds(run, residues, self.rng, self.prices_changes)
         self.places = np.full(self.network.size, NOWHERE)
-        self.standing = Standing(np.inf, 0)
+        self.standing = CostAndChanges(np.inf, 0)
         self._last_seen_plan: object = None
 
     def improve(self) -> None:
@@ -149,5 +149,5 @@ class IdentitySearch:
 
     def _report(self, best: np.ndarray) -> None:
         now = self.values.state.now
-        if is_better(Standing(now.best_cost, now.best_changes), self.standing):
+        if is_better(CostAndChanges(now.best_cost, now.best_changes), self.standing):
             self._keep(best)

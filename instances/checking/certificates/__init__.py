@@ -66,7 +66,7 @@ _KINDS = {
     "sparse-semidefinite": _CertificateKind(
         sparse_semidefinite.SparseSemidefinite, sparse_semidefinite.sparse_semidefinite, ("sparse semidefinite bound",)
     ),
-    cut_search.KIND: _CertificateKind(cut_search.CutSearch, cut_search.cut_search, (cut_search.PROOF,)),
+    cut_search.KIND: _CertificateKind(cut_search.SearchedGap, cut_search.cut_search, (cut_search.PROOF,)),
     "channelwise": _CertificateKind(channelwise.Channelwise, channelwise.channelwise, (channelwise.PROOF,)),
     "moved-costs": _CertificateKind(moved_costs.MovedCosts, moved_costs.moved_costs, (moved_costs.PROOF,)),
     "capacity": _CertificateKind(cliques.Trivial, capacity.capacity, ("capacity bound",)),

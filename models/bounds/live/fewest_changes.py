@@ -14,7 +14,7 @@ from freqbench.instances.runtime.subproblems import on_its_own
 from freqbench.models.isolation.parent import run_isolated
 
 PROOF = "kept channels"
-_MOST_KEPT = "freqbench.models.cpsat.kept_channels:most_kept"
+_MOST_KEPT = "freqbench.models.cpsat.live.kept_channels:most_kept"
 
 KeptByCell = dict[int, tuple[int, ...]]  # the channels that stay, by the cell's number
 

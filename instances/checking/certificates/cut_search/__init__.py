@@ -26,13 +26,13 @@ MOST_CHANNELS = 8
 
 @with_config(CHECKED)
 @dataclass(frozen=True)
-class CutSearch:
+class SearchedGap:
     part: SemidefinitePart
     limit: Whole  # in the part's units
     first: Name  # the cell at which the search begins. Any will do, and a good one makes it ten times shorter
 
 
-def cut_search(rules: StatedRules, certificate: CutSearch) -> Proof:
+def cut_search(rules: StatedRules, certificate: SearchedGap) -> Proof:
     """The least cost of a plan for the part's cells, or one unit above the limit if that is lower."""
     from freqbench.instances.checking.certificates.semidefinite.pair_tables import ExactPairTables
     from freqbench.instances.checking.certificates.semidefinite.windows import Charges

@@ -19,8 +19,7 @@ from freqbench.instances.pair_model.network import network
 from freqbench.instances.problem import Problem
 from freqbench.instances.problem.fields import has_bcch
 from freqbench.instances.runtime.method import Run
-
-from .engine import LINEAR, Values, optimise
+from freqbench.models.cpsat.engine import LINEAR, Values, optimise
 
 
 def live_bcchs(problem: Problem) -> dict[int, int]:

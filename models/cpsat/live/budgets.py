@@ -12,14 +12,14 @@ from ortools.sat.python.cp_model import LinearExpr
 from freqbench.instances.checking.retunes import Tally, tally
 from freqbench.instances.problem import Plan
 from freqbench.instances.runtime.method import Run
+from freqbench.models.cpsat.assignment import AssignmentVariables
+from freqbench.models.cpsat.engine import LINEAR, Values, complete_hint, optimise
+from freqbench.models.cpsat.entry_points import new_model, solve_model
+from freqbench.models.cpsat.identities import IdentityModel
+from freqbench.models.cpsat.model import CpsatModel
 from freqbench.models.goal import held_to_the_best_value, whole_bound
 
-from .assignment import AssignmentVariables
-from .engine import LINEAR, Values, complete_hint, optimise
-from .entry_points import new_model, solve_model
-from .identities import IdentityModel
 from .kept_channels import live_bcchs
-from .model import CpsatModel
 
 
 class _BudgetModel(NamedTuple):
