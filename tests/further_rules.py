@@ -48,6 +48,17 @@ def with_further_rules(draw, problem, wrap_chance=0):
     return across_the_wrap(problem, rng.choice(channels)) if wraps else problem
 
 
+def without_moduli(problem):
+    """For the tables over distances, whose methods decline moduli."""
+    return problem.replace(modular_separations=(), modular_costs=())
+
+
+def without_further_rules(problem):
+    """For the code of methods that decline moduli, greatest distances and pools."""
+    cells = [replace(cell, allowed_bcch=None, allowed_tch=None) for cell in problem.cells]
+    return without_moduli(problem).replace(cells=cells, max_distances=())
+
+
 def across_the_wrap(problem, zero):
     """The same problem in ARFCNs, with this channel as 0 and the lower ones below 1024."""
 

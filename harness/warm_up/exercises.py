@@ -100,6 +100,7 @@ def _identities() -> None:
         channels=range(9),
         modular_costs=[(*pair, 3, 1) for pair in pairs],
         soft_separations=[("A", "B", 2, 1)],
+        parameters={"fewest_changes": True},
     )
     _search(identities, "best", iterations=10 * ITERATIONS)
     ring = [(a, b, 1, 0) for a, b in zip("ABCDE", "BCDEA")]

@@ -300,7 +300,8 @@ def test_the_views_say_what_the_problem_does(problem):
     net, graph = network(problem), problem.graph()
     again = network(from_matrix(problem.separation_matrix(), problem.demands()))
     assert (again.demand, again.co_cell, again.neighbours) == (net.demand, net.co_cell, net.neighbours)
-    assert network(from_graph(nx.Graph(graph), channels=problem.channels)).neighbours == net.neighbours
+    from_the_graph = from_graph(nx.Graph(graph), channels=problem.channels, ignore=["allowed_bcch", "allowed_tch"])
+    assert network(from_the_graph).neighbours == net.neighbours
     assert [graph.nodes[name]["co_cell_separation"] for name in net.ids] == net.co_cell
     stated = sum(np.dot(co, problem.parameters.period_weights or [1] * len(co)) for _, _, co, _ in problem.interference)
     assert problem.interference_matrix()[:, :, 0].sum() == pytest.approx(stated * (problem.objective == "robust"))

@@ -20,6 +20,7 @@ from freqbench.instances.derived.projections.distance_table import DistanceTable
 from freqbench.instances.runtime.findings import Findings
 from freqbench.models.bounds.live.kept_channels import KeptChannels
 from freqbench.models.presolve.needless_changes import without_idle_changes
+from tests.further_rules import without_moduli
 from tests.harness.replanning.support import TINY, least, priced, ring, scored
 from tests.support import cli, cli_json, close_to, new_run
 
@@ -75,7 +76,7 @@ def worst_plan_of_each_budget(problem, plans):
     return found
 
 
-@given(TINY.filter(lambda problem: not problem.equalities))
+@given(TINY.filter(lambda problem: not problem.equalities).map(without_moduli))
 def test_the_search_alone_finds_the_best_plan_of_each_budget(problem):
     if not (plans := scored(problem := priced(problem))):
         return

@@ -118,6 +118,10 @@ def test_a_piece_keeps_every_rule_among_its_cells(tmp_path):
         equalities=[(str(n), str(n + 1), 2) for n in range(0, 10, 2)],
         handovers=[(str(n), str(n + 1)) for n in range(9)],
         distance_costs=[(str(n), str(n + 1), [0.5, 0, 0.25]) for n in range(9)],
+        confusions=[(str(n), str(n + 1)) for n in range(9)],
+        modular_separations=[(str(n), str(n + 1), 5) for n in range(9)],
+        modular_costs=[(str(n), str(n + 1), 2, 0.5) for n in range(9)],
+        max_distances=[(str(n), str(n + 1), 5) for n in range(9)],
     )
     found = sample(whole, cells=3, count=1, seed=4, folder=tmp_path)
     piece, document = read(found.files[0]), json.loads(found.files[0].read_text())

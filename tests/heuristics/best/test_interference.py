@@ -11,6 +11,7 @@ from freqbench.heuristics.best.interference.population import PlanPopulation
 from freqbench.heuristics.best.interference.state import new_annealing_state
 from freqbench.instances import Cell, Problem, check, read
 from freqbench.instances.derived.projections.distance_table import DistanceTable
+from tests.further_rules import without_moduli
 from tests.heuristics.moves.support import rounding
 from tests.strategies import problems
 from tests.support import close_to, new_run
@@ -28,7 +29,7 @@ def at_temperature(problem, temperature, penalty=1e3):
 
 @given(problems(["violations", "interference", "robust"], cells=6, channels=12, demand=3))
 def test_the_annealers_cost_is_the_checkers(problem):
-    problem = problem.replace(equalities=())
+    problem = without_moduli(problem).replace(equalities=())
     annealer = at_temperature(problem, 3.0, penalty=2.0)
     assume(annealer)
     state = annealer.state

@@ -10,6 +10,7 @@ from freqbench.harness import solve
 from freqbench.heuristics.best.traffic import annealing
 from freqbench.heuristics.moves import plan_flags
 from freqbench.instances import Cell, Problem, check
+from tests.further_rules import without_further_rules
 from tests.strategies import problems
 from tests.support import CASES, close_to, known_cases, new_run
 
@@ -20,7 +21,7 @@ def test_best_is_within_one_percent_on_the_grids(file, value):
     assert solve(CASES / file, "best", iterations=400_000).value <= 1.01 * value
 
 
-@given(problems(["blocking", "changes"], cells=7, channels=9, demand=3))
+@given(problems(["blocking", "changes"], cells=7, channels=9, demand=3).map(without_further_rules))
 def test_the_annealers_cost_is_the_checkers(problem):
     """Fixed cells are left to the conformance tests, as this starts with no channel held."""
     given = replace(problem.parameters, handover_separation=(0, 0, 0, 0))

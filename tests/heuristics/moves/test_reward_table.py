@@ -10,10 +10,11 @@ from freqbench.heuristics.moves import plan_flags, reward_table
 from freqbench.instances import check
 from freqbench.instances.derived.first_plans.first_fit import first_fit
 from freqbench.instances.pair_model.network import network
+from tests.further_rules import without_further_rules
 from tests.strategies import problems
 
 
-@given(problems(["reward"], cells=7, channels=5), st.integers(0, 99))
+@given(problems(["reward"], cells=7, channels=5).map(without_further_rules), st.integers(0, 99))
 def test_the_reward_table_follows_the_checker(problem, seed):
     problem = stand_in(problem) if network(problem).ordered else problem  # the table knows no roles
     assume(first_fit(problem))

@@ -99,11 +99,11 @@ def test_a_faulty_file_is_refused_with_its_place(tmp_path, old, new, message):
 
 
 @pytest.mark.slow
-def test_a_public_network_is_proved_at_its_published_figures(public):
+def test_a_public_network_is_proved_at_its_published_figures(data):
     name = "pci_001_n0030_orig"
-    problem = read(public / "pci" / f"{name}.txt.gz")
-    assert read(public / "pci" / f"{name}.json") == problem
-    with (public / "pci" / "values.csv").open() as file:
+    problem = read(data / "pci" / f"{name}.txt.gz")
+    assert read(data / "pci" / f"{name}.json") == problem
+    with (data / "pci" / "values.csv").open() as file:
         published = next(row for row in csv.DictReader(file) if row["instance"] == name)
     result = solve(problem, certify=True, workers=2)
     assert (result.value, result.details["changes"]) == (int(published["modk_collisions"]), int(published["changes"]))

@@ -174,6 +174,8 @@ def test_the_sums_of_the_back_ends_give_the_value_of_every_valid_plan(problem):
             return sum(cost * sum(low <= abs(f - g) < high for f, g in channels) for cost, low, high, channels in pairs)
 
         value = total(sums.penalties) + total(sums.interference) + sum(max(map(total, group)) for group in sums.maxima)
+        for cost, (a, b, modulus) in sums.modular:
+            value += cost * sum((f - g) % modulus == 0 for f, g in product(held[a], held[b]))
         assert value == same(without_move_costs(problem, plan))
 
 

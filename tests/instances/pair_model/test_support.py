@@ -33,7 +33,9 @@ def triangle(**more):
 
 
 def test_the_model_and_the_certificates_name_only_rules_that_exist():
-    assert network_module.READ_BY_NETWORK | PROFILES.keys() == EVERY_RULE, "state the new rule in the pair model"
+    in_the_model = network_module.READ_BY_NETWORK.union(PROFILES, profiles.PERIODIC_RELATIONS)
+    undone_before_a_run = {"arfcn_wrap"}
+    assert in_the_model | undone_before_a_run == EVERY_RULE, "state the new rule in the pair model"
     assert KNOWN_TO_EVERY_KIND <= EVERY_RULE
 
 

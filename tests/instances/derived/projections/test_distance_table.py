@@ -10,12 +10,13 @@ from hypothesis import strategies as st
 from freqbench.instances import check
 from freqbench.instances.derived.projections.distance_table import DistanceTable
 from freqbench.instances.pair_model.reach import longest_reach
+from tests.further_rules import without_moduli
 from tests.strategies import problems
 
 
 @given(problems(["violations", "interference", "robust"], cells=5, channels=12, demand=3), st.booleans(), st.randoms())
 def test_it_scores_any_plan_as_the_checker_does(problem, singly, random):
-    problem = problem.replace(equalities=())
+    problem = without_moduli(problem).replace(equalities=())
     view = DistanceTable(problem, singly)
     assume(max(view.net.demand) <= len(view.channels))
     assert view.reach.max(initial=1) <= longest_reach(problem)

@@ -285,7 +285,8 @@ def test_the_flags(here):
     assert cli_json("info", "ring.g6", "--channels", "2-4, 9")["channels"] == 4
     assert "--channels should be channels" in cli("info", "ring.g6", "--channels", "1,six").stderr
     assert "did you mean 'graph6'" in cli("info", "ring.g6", "--format", "graph").stderr
-    assert set(FORMAT_NAMES) == {*FORMATS, "minizinc", "dimacs-as-is", "separation-list", "separation-matrix"}
+    only_read = {"minizinc", "dimacs-as-is", "separation-list", "separation-matrix", "pci", "rsi"}
+    assert set(FORMAT_NAMES) == {*FORMATS, *only_read}
 
 
 @pytest.mark.parametrize(
