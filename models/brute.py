@@ -119,8 +119,10 @@ def _solve(run: Run, _: object) -> None:
 
 
 def offer_every_plan(run: Run) -> bool:
-    """Offer each valid plan. Returns whether there was time for all."""
-    for plan in _plans(run, usable_channels(run.problem) or ()):
+    """Offer each valid plan that may be among the best. Returns whether there was time for all."""
+    is_span = run.problem.objective == "span"
+    channels = useful_channels(run.problem, run.findings.plan) if is_span else usable_channels(run.problem)
+    for plan in _plans(run, channels or ()):
         verdict = check(run.problem, plan)
         if verdict.valid:
             run.findings.offer(plan, verdict)

@@ -13,7 +13,7 @@ from freqbench.instances.clock import CLOCK
 from freqbench.instances.display import bound_text, number
 from freqbench.instances.errors import InputError
 from freqbench.instances.problem import Problem
-from freqbench.instances.problem.arfcns import plan_as_stated
+from freqbench.instances.problem.arfcns import explained_as_stated, plan_as_stated
 from freqbench.instances.problem.fields import seeks_fewest_changes
 from freqbench.instances.runtime.evidence import TRIVIAL_EVIDENCE
 from freqbench.instances.runtime.findings import Findings
@@ -165,6 +165,7 @@ class Attempt:
         return replace(
             result,
             plan=result.plan and plan_as_stated(self._stated.problem, result.plan),
+            explanation=explained_as_stated(self._stated.problem, result.explanation),
             details=result.details | run.details,
             trace=self._checked_trace(result.value),
             turns=tuple(replace(turn) for turn in list(run.turns)),

@@ -60,16 +60,10 @@ def lower_the_changes(run: Run, method: Method, options: Any) -> None:
         findings.offer(without_idle_changes(run.problem, best.plan))
     if not method.exact:  # the search for identities has lowered the changes as it went
         return
-    follow_up = after_the_proof(run, turns=run.turns, began=run.began, iteration_limit=_iterations_left(run))
-    # The part knows no bound on the value, which would end it.
-    part = subproblem(
-        follow_up,
-        run.problem,
-        plans=Plans.HOLD,
-        bounds=Bounds.STAY,
-        start=findings.plan,
-        until=lambda: findings.has_fewest_changes,
-    )
+    # These pass their plans on to the run, and know no bound on the value, which would end the search.
+    unbounded = subproblem(run, run.problem, plans=Plans.HOLD, bounds=Bounds.STAY, start=findings.plan).findings
+    follow_up = after_the_proof(run, unbounded, turns=run.turns, began=run.began, iteration_limit=_iterations_left(run))
+    part = follow_up.part(until=lambda: findings.has_fewest_changes)
     _STEPS[method.name](part, findings.prove_changes, options)
 
 

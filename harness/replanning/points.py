@@ -14,6 +14,7 @@ from freqbench.models.presolve.needless_changes import without_idle_changes
 from .checked_plans import CheckedPlans
 from .curve import Curve
 from .outcome import CurvePoint
+from .pci_reuse import with_distant_reuse
 
 
 def checked_points(
@@ -69,11 +70,13 @@ def _check_in_time(
         plan = findings.plan
         assert plan is not None, "each budget starts with a plan"
         if checked.known_verdict(plan):
-            tidied[id(plan)] = plan
+            tidied.setdefault(id(plan), plan)
         elif id(plan) not in tidied:
             if checked_findings and not has_time():
                 continue
             tidied[id(plan)] = without_idle_changes(curve.problem, plan)
+        if not checked_findings:  # this one is handed out as the result
+            tidied[id(plan)] = with_distant_reuse(curve.problem, tidied[id(plan)])
         checked_findings[budget] = _with_checked_plan(findings, tidied[id(plan)], checked)
     return checked_findings
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from freqbench.harness.reports.identities import clash_counts, identity_clashes, names_identities
+from freqbench.harness.reports.identities import clash_counts, identity_clashes, names_identities, with_new_cells
 from freqbench.harness.text_tables import plain_table
 from freqbench.instances.checking.retunes import Retune, current_plan
 from freqbench.instances.formats.plans.replan_sheet import PRIMARY
@@ -83,6 +83,9 @@ def retune_table(problem: Problem, retunes: Sequence[Retune]) -> Any:
 def clash_table(problem: Problem, plan: Plan) -> Any:
     """The pairs of cells with each kind of clash between identities, today and in the plan, for the terminal."""
     before = clash_counts(problem, identity_clashes(problem, current_plan(problem)))
-    after = clash_counts(problem, identity_clashes(problem, plan))
-    rows = [(kind, f"{before[kind]:,}", f"{after[kind]:,}") for kind in before]
-    return plain_table(("Pairs of cells", "Before", "After"), rows)
+    clashes = identity_clashes(problem, plan)
+    columns = {"Before": before, "After": clash_counts(problem, clashes)}
+    if of_new_cells := with_new_cells(problem, clashes):
+        columns["Of those, with a new cell"] = clash_counts(problem, of_new_cells)
+    rows = [(kind, *(f"{counts[kind]:,}" for counts in columns.values())) for kind in before]
+    return plain_table(("Pairs of cells", *columns), rows)

@@ -83,6 +83,12 @@ def _clashing_rows(problem: Problem, identity_of: dict[str, int]) -> Iterator[tu
             yield _clashes_kind(modulus), a, b, cost
 
 
+def with_new_cells(problem: Problem, clashes: list[IdentityClash]) -> list[IdentityClash]:
+    """The clashes of the cells that have no identity today, and so had none before."""
+    new_cells = {cell.id for cell in problem.cells if not cell.current}
+    return [clash for clash in clashes if not new_cells.isdisjoint(clash.cells)]
+
+
 def clash_counts(problem: Problem, clashes: list[IdentityClash]) -> dict[str, int]:
     """The number of pairs of each of the network's kinds."""
     counts = Counter(clash.kind for clash in clashes)

@@ -1,6 +1,7 @@
 """The rules that a plan breaks within one cell: its demand, its closed channels and its fixed ones."""
 
 from collections.abc import Iterator, Set
+from functools import partial
 
 from freqbench.instances.problem import Plan, Problem
 from freqbench.instances.problem.cells import Cell, current_bcch, fixed_channels
@@ -75,21 +76,22 @@ class _CellRules:
         fixed = set(fixed_channels(cell))
         allowed = None if cell.allowed is None else set(cell.allowed)
         only_current = set(cell.current or ()) if self._stays(cell) else None
+        use = partial(_use_of, cell, word=self.channel_word or "channel")
         seen = set()
         for channel in held:
             if channel in seen:
-                yield _use_of(cell, channel, "repeated channel", " twice")
+                yield use(channel, "repeated channel", " twice")
             elif channel in fixed:
                 pass
             elif not self._is_on_offer(channel):
                 hint = f"; channels start at {self.lowest}" if channel < self.lowest else ""
-                yield _use_of(cell, channel, "spectrum", f", which is not on offer{hint}")
+                yield use(channel, "spectrum", f", which is not on offer{hint}")
             elif channel in blocked:
-                yield _use_of(cell, channel, "blocked channel", ", which is blocked there")
+                yield use(channel, "blocked channel", ", which is blocked there")
             elif allowed is not None and channel not in allowed:
-                yield _use_of(cell, channel, "allowed channels", ", which is not among those allowed there")
+                yield use(channel, "allowed channels", ", which is not among those allowed there")
             elif only_current is not None and channel not in only_current:
-                yield _use_of(cell, channel, "fixed channel", ", but must stay on its current one")
+                yield use(channel, "fixed channel", ", but must stay on its current one")
             seen.add(channel)
 
     def fixed_channel_breaches(self, cell: Cell, held: list[int]) -> Iterator[Breach]:
@@ -121,8 +123,8 @@ def _pool_breaches(cell: Cell, held: list[int]) -> Iterator[Breach]:
             yield _use_of(cell, channel, "allowed channels", f" as a {role}, which is not allowed in that role")
 
 
-def _use_of(cell: Cell, channel: int, rule: str, ending: str) -> Breach:
-    message = f"cell {cell.id} uses channel {channel}{ending}"
+def _use_of(cell: Cell, channel: int, rule: str, ending: str, word: str = "channel") -> Breach:
+    message = f"cell {cell.id} uses {word} {channel}{ending}"
     return Breach(rule, (cell.id,), (channel,), message)
 
 

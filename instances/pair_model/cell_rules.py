@@ -7,7 +7,13 @@ from collections.abc import Iterable
 
 from freqbench.instances.problem import Problem
 from freqbench.instances.problem.cells import Cell, current_bcch, fixed_channels
-from freqbench.instances.problem.fields import has_bcch, needed_when_fixed, objective_of, usable_channels
+from freqbench.instances.problem.fields import (
+    has_bcch,
+    needed_when_fixed,
+    objective_of,
+    seeks_fewest_changes,
+    usable_channels,
+)
 
 # The channels that a cell's first transceiver may not use, and those that its others may not.
 ClosedByRole = tuple[frozenset[int], frozenset[int]]
@@ -102,7 +108,7 @@ def order_matters(problem: Problem, cell: Cell) -> bool:
     if kept:
         return bcch not in kept
     pays_for_moves = cell.move_cost is not None and objective_of(problem).weighted
-    if problem.objective != "changes" and not pays_for_moves:
+    if problem.objective != "changes" and not pays_for_moves and not seeks_fewest_changes(problem):
         return False
     tch_count = len(cell.current or ())
     if bcch is not None:

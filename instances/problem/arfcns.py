@@ -3,6 +3,7 @@
 Under the parameter `arfcn_wrap`, methods and certificates see a copy of the problem that counts those from 1024 on.
 """
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -38,6 +39,16 @@ def as_stated(problem: ProblemFields, channel: int) -> int:
 def plan_as_stated(problem: ProblemFields, plan: ChannelsByCell) -> dict[str, list[int]]:
     """The inverse of `plan_by_frequency`."""
     return {cell: [as_stated(problem, channel) for channel in channels] for cell, channels in plan.items()}
+
+
+def explained_as_stated(problem: ProblemFields, explanation: str | None) -> str | None:
+    """An argument about the copy, with a key to its numbers if it seems to name one that the problem lacks."""
+    if not explanation or not problem.parameters.arfcn_wrap:
+        return explanation
+    numbers = map(int, re.findall(r"\b\d{4}\b", explanation))
+    if all(as_stated(problem, number) == number for number in numbers):
+        return explanation
+    return f"{explanation}\n(Here the ARFCNs 0 to {HIGHEST_WRAPPED} count as {ARFCNS} to {ARFCNS + HIGHEST_WRAPPED}.)"
 
 
 def in_frequency_order(problem: P) -> P:

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import partial
+from itertools import combinations
 
 import pytest
 from hypothesis import assume, given
@@ -96,3 +97,39 @@ def test_check_refutes_a_false_number_of_changes(key, false_figure):
     document["details"][key] = false_figure
     verdict = check_result(triangle(), document, require_certificate=False)
     assert [breach.rule for breach in verdict.broken] == [key]
+
+
+def test_few_plans_of_the_least_span_are_tried_without_the_rest_of_a_wide_band():
+    cells = [Cell(name, current=(1,)) for name in "ABCD"]
+    clique = [(*pair, 1) for pair in combinations("ABCD", 2)]
+    details = solve(Problem(cells, clique, channels=200, parameters={"fewest_changes": True}), workers=1).details
+    assert (details["changes"], details["changes_bound"]) == (3, 3)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("method", ["cpsat", "highs"])
+def test_a_new_bcch_among_the_tchs_of_today_counts_as_a_change(method):
+    cells = [Cell("A", demand=2, current=(1, 2, 3)), Cell("B", current=(1,), fixed=True)]
+    parameters = {"fewest_changes": True, "handover_separation": (1, 1, 1, 1)}
+    problem = Problem(cells, [("A", "B", 1)], objective="interference", channels=5, parameters=parameters)
+    details = solve(problem, method, workers=1).details
+    assert (details["changes"], details["changes_bound"]) == (1, 1)
+
+
+@pytest.mark.slow
+def test_an_explanation_across_the_wrap_says_how_it_counts():
+    cells = [Cell("A", current=(3,), fixed=True), Cell("B", allowed=(0, 1))]
+    rules = {"equalities": [("A", "B", 5)], "parameters": {"arfcn_wrap": True}}
+    result = solve(Problem(cells, objective="interference", channels=[0, 1, 3, 1022, 1023], **rules), workers=1)
+    assert "1027" in result.explanation and "0 to 124 count as 1024 to 1148" in result.explanation
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("method", ["auto", "cpsat", "highs", "brute"])
+def test_a_plan_with_fewer_changes_replaces_the_one_that_proved_the_value(method):
+    """The first plan of the least span moves every cell, and today's has that span too."""
+    today = dict(zip("ABCD", (4, 1, 2, 3)))
+    cells = [Cell(name, current=(channel,)) for name, channel in today.items()]
+    clique = [(*pair, 1) for pair in combinations(today, 2)]
+    result = solve(Problem(cells, clique, channels=4, parameters={"fewest_changes": True}), method, workers=1)
+    assert result.plan == {name: [channel] for name, channel in today.items()}

@@ -1,6 +1,12 @@
 """The clashes between PCIs or RSIs, before and after: their counts for the summary, and the sheet `clashes`."""
 
-from freqbench.harness.reports.identities import IdentityClash, clash_counts, clash_kinds, identity_clashes
+from freqbench.harness.reports.identities import (
+    IdentityClash,
+    clash_counts,
+    clash_kinds,
+    identity_clashes,
+    with_new_cells,
+)
 from freqbench.instances.checking.retunes import current_plan
 from freqbench.instances.problem import Plan, Problem
 from freqbench.instances.problem.fields import channel_word
@@ -24,10 +30,13 @@ class ClashComparison:
     def counts(self) -> dict[str, int]:
         before = clash_counts(self._problem, self._before)
         after = clash_counts(self._problem, self._after)
+        of_new_cells = clash_counts(self._problem, with_new_cells(self._problem, self._after))
         counts = {}
         for kind in before:
             counts[f"{kind} before"] = before[kind]
             counts[f"{kind} after"] = after[kind]
+            if of_new_cells[kind]:
+                counts[f"{kind} after, with a new cell"] = of_new_cells[kind]
         return counts
 
     def rows(self) -> SheetRows:

@@ -25,6 +25,7 @@ PANELS_ACROSS = 3
 MOST_NAMED = 120  # on one floor; with more, only the radios with a change or a fault are named
 WEAKEST_LINE = 1e-3  # as a share of the costliest pair
 MOST_LINES = 2000
+LIGHTEST_SHADE = 0.9  # lighter ones are too like the mark of a change
 _METRES_PER_KM = 1000
 _LEGEND = {"changed": ORANGE, "breaks a rule": RED}
 
@@ -71,6 +72,9 @@ def draw_floors(figure: Any, problem: Problem, plan: Plan, changed: CellChannels
         axes.set_axis_off()
 
     handles = [Line2D([], [], color=GREY, linewidth=2, label="overlap on this floor; thicker costs more")]
+    if len(colour_of) > 1:
+        for label, channel in (("lowest channel", min(colour_of)), ("highest", max(colour_of))):
+            handles.append(Line2D([], [], linestyle="", marker="o", color=colour_of[channel], label=label))
     for label, colour in _LEGEND.items():
         if colour in marked.values():
             ring: dict[str, Any] = {"marker": "o", "markerfacecolor": "none", "markeredgewidth": 2, "markersize": 10}
@@ -81,11 +85,10 @@ def draw_floors(figure: Any, problem: Problem, plan: Plan, changed: CellChannels
 
 
 def _channel_colours(plan: Plan) -> dict[int, Any]:
+    """Colours from dark to light in the order of the channels, so that blocks that overlap look alike."""
     channels = sorted({channel for held in plan.values() for channel in held})
-    palette = matplotlib.colormaps["tab20"]
-    # Its orange and its red are those of the marks. The strong colours come before their pale twins.
-    numbers = [0, 4, 8, 10, 12, 14, 16, 18, 1, 5, 9, 11, 13, 15, 17, 19]
-    return {channel: palette(numbers[place % len(numbers)]) for place, channel in enumerate(channels)}
+    shades = np.linspace(0, LIGHTEST_SHADE, len(channels))
+    return dict(zip(channels, matplotlib.colormaps["viridis"](shades)))
 
 
 def _costs_by_pair(problem: Problem, plan: Plan) -> dict[tuple[str, str], float]:

@@ -1,6 +1,5 @@
 """A map of the sites of an LTE or NR network, with each sector in the colour of its PCI modulo 3."""
 
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -21,6 +20,7 @@ from .sites import (
     LABEL_REACH,
     MOST_LABELLED_SITES,
     NAMES_ACROSS_MAP,
+    NARROWEST_SECTOR,
     Beam,
     Sites,
     beams_of,
@@ -72,7 +72,8 @@ def draw_identity_map(
 
     _draw_sectors(axes, problem, plan, wedges, marked)
     draw_breaches(axes, breaches, middles)
-    _add_legend(axes, problem, set(marked.values()))
+    has_rings = any(wedge.r < radius for wedge in wedges.values())
+    _add_legend(axes, problem, set(marked.values()), has_rings)
     left_off_count = len(problem.cells) - len(wedges)
     if left_off_count:
         axes.set_title(f"{left_off_count:,} cells have no place")
@@ -81,15 +82,26 @@ def draw_identity_map(
 
 def _rings(cells: list[Cell]) -> Iterator[tuple[Cell, Beam, float, float]]:
     """Each cell's beam, and its inner and outer radius from 0 to 1. A sector has a ring for each of its carriers."""
-    sectors = defaultdict(list)
+    sectors: list[list[Cell]] = []
     for cell in cells:
-        sectors[cell.id if cell.azimuth is None else cell.azimuth % 360].append(cell)
-    beams = beams_of([members[0] for members in sectors.values()])
-    for members, beam in zip(sectors.values(), beams):
+        alike = [members for members in sectors if _point_alike(cell, members[0])]
+        if alike:
+            alike[0].append(cell)
+        else:
+            sectors.append([cell])
+    beams = beams_of([members[0] for members in sectors])
+    for members, beam in zip(sectors, beams):
         # The innermost ring is twice as deep, as it is the narrowest.
         edges = [0, *np.linspace(0, 1, len(members) + 2)[2:].tolist()]
         for ring, cell in enumerate(members):
             yield cell, beam, edges[ring], edges[ring + 1]
+
+
+def _point_alike(cell: Cell, other: Cell) -> bool:
+    if cell.azimuth is None or other.azimuth is None:
+        return False
+    turn = abs(cell.azimuth - other.azimuth) % 360
+    return min(turn, 360 - turn) < NARROWEST_SECTOR
 
 
 def _label_lines(plan: Plan, cell: Cell, site: str, has_room: bool) -> list[tuple[str, dict[str, Any]]]:
@@ -118,7 +130,7 @@ def _draw_sectors(axes: Any, problem: Problem, plan: Plan, wedges: dict[str, Wed
     axes.add_collection(PatchCollection(outlines, facecolors="none", edgecolors=colours, linewidths=1.8, zorder=2))
 
 
-def _add_legend(axes: Any, problem: Problem, mark_colours: set[str]) -> None:
+def _add_legend(axes: Any, problem: Problem, mark_colours: set[str], has_rings: bool) -> None:
     handles: list[Any] = []
     if problem.parameters.channel_kind == "pci":
         for residue, colour in enumerate(RESIDUE_COLOURS):
@@ -127,4 +139,6 @@ def _add_legend(axes: Any, problem: Problem, mark_colours: set[str]) -> None:
         if colour in mark_colours:
             handles.append(Line2D([], [], color=colour, linewidth=1.8, label=label))
     if handles:
-        axes.legend(handles=handles, loc="upper center", bbox_to_anchor=(0.5, 0), ncols=len(handles), frameon=False)
+        title = "Rings: the cells of a sector, from the inside in the order of their rows" if has_rings else None
+        place: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, 0)}
+        axes.legend(handles=handles, ncols=len(handles), frameon=False, title=title, **place)

@@ -69,7 +69,9 @@ def tables_of(
             mapped = _mapped_table(sheet, vocabulary, choices, technology.name)
             if mapped:
                 _tidy(mapped, choices)
-            _add_table(tables, sheet, mapped)
+                _add_table(tables, sheet, mapped)
+            else:
+                tables.others.append((sheet, _why_unmapped(sheet, vocabulary, choices)))
     tables.cells.sort(key=_rank_as_cell_list)
     if technology.name == WIFI:
         radio = RadioColumns(vocabulary, choices, offered)
@@ -86,11 +88,18 @@ def tables_of(
     return tables
 
 
-def _add_table(tables: ExportTables, sheet: Sheet, mapped: MappedTable | None) -> None:
-    if mapped is None:
-        reason = f"it has none of the usual headings, but {headings_in(sheet)}"
-        tables.others.append((sheet, reason))
-    elif mapped.lists_pairs:
+def _why_unmapped(sheet: Sheet, vocabulary: Vocabulary, choices: ImportChoices) -> str:
+    for texts in first_rows(sheet):
+        columns = columns_of(texts, vocabulary.pairs, choices.columns)
+        for end, other_end in (("from", "to"), ("to", "from")):
+            if end in columns:
+                heading = texts[columns[end][0]]
+                return f"{heading!r} names one cell of a pair, and the other lacks --column {other_end}=HEADING"
+    return f"it has none of the usual headings, but {headings_in(sheet)}"
+
+
+def _add_table(tables: ExportTables, sheet: Sheet, mapped: MappedTable) -> None:
+    if mapped.lists_pairs:
         tables.pairs.append(mapped)
     elif mapped.has_any(["id", "site"]):
         tables.cells.append(mapped)

@@ -66,10 +66,10 @@ _ANY_CELL = {
 }
 _ANY_PAIR = {
     "from": "from sourcecell source sourcecellname sourcecellid sourceid fromcell servingcell serving server victim "
-    "cella cell1 localcellname cellname cell cellid transmitter",
+    "servingcellname servingcellid srccell cella cell1 localcellname cellname cell cellid transmitter",
     "to": "to targetcell target targetcellname targetcellid targetid tocell neighbour neighbor neighbourcell "
     "neighborcell neighbourname neighborname neighbourcellname neighborcellname neighbourid neighborid ncell "
-    "adjacentcell interferer cellr cellb cell2 neighbor2gcellname",
+    "nbr nbrcell nbrcellname nbrcellid nbcell adjcell adjacentcell interferer cellr cellb cell2 neighbor2gcellname",
     "handovers": "handovers hoattempts handoverattempts hocount handovercount hoatt attempts hos ho hosuccess "
     "hovercnt count",
 }
@@ -108,7 +108,7 @@ _IDENTITIES = {
     PCI: "pci currentpci physicalcellid physicalcellidentity physicallayercellid physicallayercellidentity "
     "physcellid phycellid nrpci",
     RSI: "rsi currentrsi rootsequenceindex rootsequenceidx rootseqindex rootsequence rachrootsequence "
-    "prachrootsequenceindex prachrootsequence prachrsi",
+    "prachrootsequenceindex prachrootsequence prachrootseq rachrootseq rootseq prachrsi",
     "outer": "outer outercell isouter buffer buffercell isbuffer bufferzone external",
 }
 LTE_CARRIERS = "earfcn dlearfcn earfcndl downlinkearfcn"

@@ -59,6 +59,7 @@ def test_the_workbook_of_pcis(here):
     assert re.search(r"Confusions +1 +0", replanned())
     summary = dict(rows_of("summary"))
     assert [summary[name] for name in ("Changes", "Confusions before", "Confusions after")] == [3, 1, 0]
+    assert summary["Clashes modulo 3 after, with a new cell"] <= summary["Clashes modulo 3 after"]
     assert rows_of("retunes")[0] == ["Cell", "Site", "Old PCI", "New PCI"]
     assert rows_of("plan")[0][-3:] == ["PCI before", "PCI after", "Changes"]
     confusion = rows_of("clashes")[1]
@@ -123,5 +124,5 @@ def test_the_plot_of_radios_with_no_positions(here):
 
 @pytest.mark.parametrize(("flags", "text"), [((), "PCI modulo 3 is 2"), (("--ignore", "x,y"), "PCIs")])
 def test_the_plot_of_pcis(flags, text, here):
-    imported(here, *flags, cells=CELLS + "A1b,A,0,0,0,6300,499,0,\n", neighbours=NEIGHBOURS)
+    imported(here, *flags, cells=CELLS + "A1b,A,0,0,0,6300,499,0,\n", neighbours=NEIGHBOURS + "N1,C1,2\n")
     assert text in texts_of_plot(here)

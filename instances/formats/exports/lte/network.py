@@ -1,5 +1,6 @@
 """The network of an LTE or NR export. Each cell has one channel, which is its PCI or its RSI."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from functools import partial
 
@@ -42,6 +43,7 @@ def identity_network(export: Export, request: NetworkRequest) -> ImportedNetwork
     parameters = request.rules(export) | {"channel_kind": identity}
     problem = problem_of(export, channels=offered, parameters=parameters)
     proximity = Proximity(export, problem.cells, carrier_of)
+    require_none(list(_faults_of_new_cells(export, problem, proximity, carrier_of)))
     rules = IdentityRules(problem.cells, carrier_of, outer)
     if identity == PCI:
         add_pci_rules(rules, proximity)
@@ -89,6 +91,26 @@ def _faults_of_identities(export: Export, request: NetworkRequest, count: int) -
             yield f"{record['place']}: {record['id']!r} has the {word} {held[0]}, but {limit}"
         if record.get("outer") and not held:
             yield f"{record['place']}: {record['id']!r} is an outer cell, which keeps its {word}, but it has none"
+
+
+def _faults_of_new_cells(
+    export: Export, problem: Problem, proximity: Proximity, carrier_of: dict[str, str]
+) -> Iterator[str]:
+    """A fault if nothing tells which of the other sites a new cell must keep clear of."""
+    sites_by_carrier = defaultdict(set)
+    for cell in problem.cells:
+        sites_by_carrier[carrier_of[cell.id]].add(cell.site or cell.id)
+    linked = proximity.linked_to_other_sites(on_own_carrier=False)
+    new_cells = [cell for cell in problem.cells if cell.demand and not cell.current]
+    unknown = [cell.id for cell in new_cells if cell.id not in linked and not remarks.is_located(cell)]
+    unknown = [cell_id for cell_id in unknown if len(sites_by_carrier[carrier_of[cell_id]]) > 1]
+    if unknown:
+        word = (export.technology.identity or PCI).upper()
+        yield (
+            f"{export.records[unknown[0]]['place']}: {len(unknown):,} of the cells ({first_few(unknown)}) have no "
+            f"{word} yet, and neither a position nor a neighbour at another site, so any would seem to fit; "
+            "give their positions, or list their neighbours"
+        )
 
 
 def _fix_outer_cells(export: Export) -> dict[str, None]:

@@ -50,6 +50,18 @@ class Proximity:
     def share_carrier(self, pair: CellPair) -> bool:
         return self._carrier_of[pair[0]] == self._carrier_of[pair[1]]
 
+    def _share_site(self, pair: CellPair) -> bool:
+        one, other = (self._cells[self._number_of[cell_id]] for cell_id in pair)
+        return one.site is not None and one.site == other.site
+
+    def linked_to_other_sites(self, on_own_carrier: bool) -> set[str]:
+        """The cells with a neighbour at another site. One that `--where` has not picked counts as such."""
+        linked = {cell_id for pair in self.unpicked for cell_id in pair}
+        for pair in self.neighbours:
+            if not self._share_site(pair) and (self.share_carrier(pair) or not on_own_carrier):
+                linked.update(pair)
+        return linked
+
     def _summed(self, amounts: Iterable[tuple[CellPair, float]]) -> PairWeights:
         """The amounts of both directions together, for the pairs on one carrier that have any."""
         sums: PairWeights = defaultdict(float)
@@ -78,17 +90,19 @@ class Proximity:
         return "distance and azimuth" if self._export.has("azimuth") else "distance"
 
     def _estimate_neighbours(self) -> None:
-        """Give each cell that is in no row of the list the cells of other sites that it disturbs most, or they it."""
+        """Give each cell that the list leaves out the cells of other sites that it disturbs most, or they it.
+
+        A new cell is left out unless it has a neighbour on its carrier at another site.
+        """
         listed = {cell_id for pair in (*self.neighbours, *self.unpicked) for cell_id in pair}
-        unlisted = {cell.id for cell in self._cells if cell.id not in listed}
+        linked = self.linked_to_other_sites(on_own_carrier=True)
+        unlisted = {cell.id for cell in self._cells if cell.id not in (listed if cell.current else linked)}
         if not unlisted:
             return
-        site_of = {cell.id: cell.site for cell in self._cells if cell.site is not None}
         without_traffic = [Cell(cell.id) for cell in self._cells]
         candidates = defaultdict(list)
         for (a, b), share in self._estimated_weights(without_traffic).items():
-            share_site = a in site_of and site_of[a] == site_of.get(b)
-            if share >= LEAST_NEIGHBOUR_SHARE and not share_site:
+            if share >= LEAST_NEIGHBOUR_SHARE and not self._share_site((a, b)):
                 for cell_id in unlisted.intersection((a, b)):
                     candidates[cell_id].append((share, (a, b)))
         estimated = [cell.id for cell in self._cells if cell.id in candidates]
@@ -97,6 +111,8 @@ class Proximity:
             self.neighbours.update((pair, None) for _, pair in strongest)
         if estimated:
             cause = f"{len(estimated):,} of the cells ({first_few(estimated)}) are in no row of the neighbour list"
+            if not listed.isdisjoint(estimated):
+                cause += " with another site on their carrier"
             if not listed:
                 cause = "There is no neighbour list"
             self.sentences.append(

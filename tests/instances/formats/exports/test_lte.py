@@ -122,6 +122,23 @@ def test_a_new_site_gets_estimated_neighbours_and_weights_of_the_usual_size(here
     assert "has no PCI for 3 cells" in outcome.stdout
 
 
+def test_a_new_site_is_never_planned_without_the_others(here):
+    own_sectors = csv_text("Serving Cell,Nbr Cell", [("A", "B"), ("N0", "N1")])
+    header = "Cell,Site,x,y,PCI"
+    old = [["A", "A", 0, 0, 5], ["B", "B", 1, 0, 6]]
+    located = csv_text(header, [*old, ["N0", "N", 0, 1, None], ["N1", "N", 0, 1, None]])
+    network, outcome = imported(here, *LTE, cells=located, neighbours=own_sectors)
+    assert ("A", "N0", 1) in network.separations and "with another site on their carrier" in outcome.stdout
+    nowhere = csv_text(header, [*old, ["N0", "N", None, None, None], ["N1", "N", None, None, None]])
+    message = refusal(here, *LTE, cells=nowhere, neighbours=own_sectors)
+    assert "(N0, N1) have no PCI yet, and neither a position nor a neighbour at another site" in message
+
+
+def test_a_list_with_one_known_end_names_the_flag_for_the_other(here):
+    message = refusal(here, *LTE, cells="Cell,PCI\nA,1\nB,2\n", neighbours="Source Cell,Partner\nA,B\n")
+    assert "'Source Cell' names one cell of a pair, and the other lacks --column to=HEADING" in message
+
+
 def test_measurements_beside_a_neighbour_list_only_weigh(here):
     cells = "Cell,PCI\nA,0\nB,1\nC,0\n"
     network, _ = imported(here, *LTE, cells=cells, mr="Serving Cell,Neighbour Cell,MR Count\nA,C,4\nC,A,3\n")
