@@ -88,7 +88,8 @@ def outcome_of(problem, truth, exact, attempt):
         fewest = truth.details["changes"]
         wrong |= not result.details.get("changes_bound", 0) <= fewest <= result.details["changes"]
         if not wrong and exact and result.method in ("auto", "cpsat", "highs"):
-            return "right" if result.status == "optimal" and result.details["changes_bound"] == fewest else "open"
+            is_proved = result.details["changes_bound"] == result.details["changes"]
+            return "right" if result.status == "optimal" and is_proved else "open"
     if wrong:
         return f"wrong: {result.status} {result.value}, bound {result.bound}; brute force has {truth.value}"
     return "open" if exact and result.status != truth.status else "right"

@@ -30,7 +30,9 @@ def stand_in(problem: Problem) -> Problem:
         widest = max(map(max, by_role))
         separations.append((net.ids[a], net.ids[b], widest))
     parameters = replace(problem.parameters, handover_separation=(0, 0, 0, 0))
-    return problem.replace(separations=separations, handovers=(), confusions=(), parameters=parameters)
+    # `best` takes such a problem only if its pools close nothing.
+    cells = [replace(cell, allowed_bcch=None, allowed_tch=None) for cell in problem.cells]
+    return problem.replace(cells=cells, separations=separations, handovers=(), confusions=(), parameters=parameters)
 
 
 def search_stand_in(search: Callable[[Run], None], run: Run) -> None:

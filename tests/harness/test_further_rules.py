@@ -133,3 +133,11 @@ def test_a_plan_with_fewer_changes_replaces_the_one_that_proved_the_value(method
     clique = [(*pair, 1) for pair in combinations(today, 2)]
     result = solve(Problem(cells, clique, channels=4, parameters={"fewest_changes": True}), method, workers=1)
     assert result.plan == {name: [channel] for name, channel in today.items()}
+
+
+@pytest.mark.slow
+def test_pools_that_close_nothing_are_no_obstacle():
+    cells = [Cell(name, load=2, allowed_bcch=(1, 2, 3, 4)) for name in "AB"]
+    rules = {"handovers": [("A", "B")], "parameters": {"handover_separation": (2, 1, 1, 1)}}
+    problem = Problem(cells, objective="blocking", channels=4, **rules)
+    assert solve(problem, "best", iterations=1000).value >= solve(problem, "brute").value
