@@ -13,6 +13,7 @@ from freqbench.instances.checking.certificates.packed_numbers import unpacked
 from freqbench.instances.checking.certificates.rules import rules_of
 from freqbench.instances.checking.certificates.whole_costs import CellSplit, groups_of
 from freqbench.instances.derived.projections.cost_network import cost_network
+from freqbench.instances.pair_model.support import FURTHER_RULES, has_feature
 from freqbench.instances.problem.fields import has_bcch
 from freqbench.instances.problem.relations import RELATIONS
 from freqbench.models.bounds.moved_costs.certificate import certificate_of
@@ -155,7 +156,8 @@ def examine(problem, seed):
     with suppress(Refused):  # a cell may have to keep more channels than it has
         hints = arbitrary_hints(problem, rng, best.value)
         bound = assert_true(problem, hints)
-        if best.plan and not problem.equalities:
+        is_relaxed = problem.equalities or has_feature(problem, FURTHER_RULES)
+        if best.plan and not is_relaxed:
             assert math.isclose(bound, best.value, rel_tol=1e-9, abs_tol=1e-300), (bound, best.value)
             counts["optima found from arbitrary hints"] += 1
         certificates += [hints, arbitrary_hints(problem, rng, best.value, whole_split=False)]
