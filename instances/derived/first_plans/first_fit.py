@@ -20,7 +20,7 @@ def first_fit(problem: Problem) -> Plan | None:
     """A plan with each cell on its lowest free channels, the most constrained first; None if they run out.
 
     Where the separation depends on roles it keeps the widest. Fixed cells go first. Large sites are filled channel by
-    channel. There is no plan either under a rule that first fit cannot keep, such as an equality.
+    channel. Under any further rule, such as an equality, it gives only what `keeping_plan` finds.
     """
     if unsupported(problem, PLACED_FEATURES):
         return None if network(problem).pair_rules.sites else keeping_plan(problem)

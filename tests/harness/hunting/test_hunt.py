@@ -84,6 +84,7 @@ def rules_in(problem):
         "sites": given.co_site_separation,
         **{sampler.rule: getattr(problem, key) for key, sampler in RELATION_SAMPLERS.items()},
         "current": problem.objective != "changes" and any(cell.current is not None for cell in cells),
+        "pools": any(cell.allowed_bcch is not None or cell.allowed_tch is not None for cell in cells),
     }
     return {rule for rule, present in has.items() if present}
 
@@ -97,7 +98,7 @@ def test_only_the_rules_asked_for_are_drawn_and_each_is(objective):
         found = set().union(*map(rules_in, [*drawn, *(mutated(problem, rng, rules) for problem in drawn)]))
         idle = {sampler.rule for sampler in RELATION_SAMPLERS.values() if objective in sampler.not_under}
         if objective in ("blocking", "changes", "reward"):
-            idle.add("current" if objective == "changes" else "demands")
+            idle |= {"pools", "current" if objective == "changes" else "demands"}
         assert set(rules) - idle <= found <= set(rules)
 
 

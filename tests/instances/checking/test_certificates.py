@@ -27,6 +27,7 @@ COSTS = ["violations", "interference", "robust"]
 SUITS = {"prices": ["blocking", "changes"], "crowds": COSTS, "semidefinite": COSTS, "capacity": ["reward"]}
 SUITS["unavoidable"] = ["changes"]
 SUITS |= dict.fromkeys(["sparse-semidefinite", "channelwise", "moved-costs"], COSTS)
+SUITS |= {"cut-search": ["interference"], "residues": ["interference"]}
 KINDS = list(_KINDS)
 
 
@@ -152,6 +153,17 @@ def certificates(kind, ids):
             "exponent": st.integers(-3, 1),
             "ceiling": st.sampled_from([1, 50, 10**9]),
             **dict.fromkeys(["pairs", "to_variables", "triples", "to_triples"], st.just(packed([]))),
+        },
+        "cut-search": {
+            "part": cells.flatmap(semidefinite_parts).map(lambda parts: parts[-1]),
+            "limit": st.sampled_from([0, 5, 10**9]),
+            "first": cell,
+        },
+        "residues": {
+            "modulus": small,
+            "certificate": st.sampled_from(["crowds", "channelwise", "clausal"]).flatmap(
+                lambda inner: certificates(inner, ids)
+            ),
         },
         "capacity": {},
         "unavoidable": {},

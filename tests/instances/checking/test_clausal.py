@@ -17,6 +17,7 @@ from pysat.solvers import Glucose4
 from freqbench.instances import Cell, Problem, from_graph
 from freqbench.instances.checking.certificates import Refused, standard_files, verify
 from freqbench.instances.checking.certificates.clausal import proofs
+from freqbench.instances.pair_model.support import FURTHER_RULES, has_feature
 from freqbench.instances.problem.objectives import OBJECTIVES
 from freqbench.models.sat.entry_points import solve_problem
 from tests.strategies import live_problems, problems, spectrum_problems
@@ -76,7 +77,8 @@ def test_whatever_is_assumed_a_better_plan_leaves_the_clauses_a_solution(problem
         exists = best.plan is not None and (below is None or best.value < below)
         symmetric = certificate["clique"] or certificate["mirror"] or (below and problem.objective == "order")
         leaves_out_kept = certificate["encoding"] == "channels" and symmetric and keeps_channels
-        assert solved == exists if len(cells) == len(ids) and not leaves_out_kept else solved >= exists, certificate
+        is_whole = len(cells) == len(ids) and not leaves_out_kept and not has_feature(problem, FURTHER_RULES)
+        assert solved == exists if is_whole else solved >= exists, certificate
 
 
 def propagates_to_a_conflict(clauses, true):

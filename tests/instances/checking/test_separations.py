@@ -50,7 +50,8 @@ def random_plan(problem, seed):
 
 
 def separation_breaches(verdict):
-    return [breach for breach in verdict.broken + verdict.violated if breach.rule.endswith("separation")]
+    breaches = verdict.broken + verdict.violated
+    return [breach for breach in breaches if breach.rule.endswith("separation") and "modular" not in breach.rule]
 
 
 @pytest.mark.slow

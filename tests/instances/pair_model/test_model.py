@@ -79,6 +79,9 @@ def value_by_the_model(problem, plan, split):
         value += sum(model.breach for f, g in combinations(held, 2) if abs(f - g) < separation)
     rules = joined(model.group_separations(groups), model.within_cells(groups), groups.spread(model.stated)[0])
     value += sum(paid(rules, by_group))
+    periodic, moduli = model.periodic
+    for (a, b, low, high, cost), modulus in zip(periodic.rows(), moduli):
+        value += sum(cost for f, g in product(by_cell[a], by_cell[b]) if low <= abs(f - g) % modulus < high)
 
     damage = np.zeros((len(net), interference.period_count))
     for a, b, by_band in zip(interference.source, interference.target, interference.damage):

@@ -147,7 +147,8 @@ def test_a_hard_profile_is_kept_by_the_methods_that_take_it(name, data):
     with pytest.MonkeyPatch.context() as patch:
         copy = _as_hard_profiles(patch, problem)
         assert has_feature(copy, Feature.FORBIDDEN_DISTANCES) and not has_feature(copy, Feature.EQUALITIES)
-        assert first_fit(copy) is None and load("sat").refusal(copy) and load("channelwise").refusal(copy)
+        assert first_fit(copy) is None or check(problem, first_fit(copy)).valid
+        assert load("sat").refusal(copy) and load("channelwise").refusal(copy)
         if load(name).refusal(copy):
             return
         found = _solved_here(name, copy)
