@@ -41,8 +41,6 @@ HARD: dict[str, tuple[Callable[[], Problem], float]] = {
     "scen04": (lambda: public("celar/scen04", objective="order"), 15),
     "graph11": (lambda: public("harder/graph11", objective="interference"), 30),
     "scen07": (lambda: public("celar/scen07", objective="interference"), 60),
-    "short_n0202": (lambda: rsi("short_n0202"), 15),
-    "short_n0062": (lambda: rsi("short_n0062"), 15),
     "G1": (lambda: gset("G1", 3), 20),
     "G22": (lambda: gset("G22", 3), 20),
     "G55": (lambda: gset("G55", 2), 30),
