@@ -88,13 +88,14 @@ def _radio_links() -> None:
 
 
 def _identities() -> None:
-    """Search five cells that all clash modulo 3, and prove the least cost of their residues."""
+    """Search a network with room for regions, in which five cells clash modulo 3. Then prove the cost of a ring."""
     from freqbench.models.bounds.semidefinite.search import prove
 
     cells = [Cell(name, current=(0,)) for name in "ABCDE"]
     pairs = list(combinations("ABCDE", 2))
+    others = [Cell(str(number), current=(0,)) for number in range(300)]
     identities = Problem(
-        cells,
+        cells + others,
         [(*pair, 1) for pair in pairs],
         objective="interference",
         channels=range(9),
