@@ -14,22 +14,18 @@ from freqbench.instances.problem import Plan, Problem
 from freqbench.instances.problem.cells import Cell
 from freqbench.instances.problem.fields import channel_word
 
-from .graph import spread_apart
 from .marks import DARK_GREY, ORANGE, RED, CellChannels
 from .sites import (
     LABEL_REACH,
-    MOST_LABELLED_SITES,
-    NAMES_ACROSS_MAP,
     NARROWEST_SECTOR,
     Beam,
     Sites,
     beams_of,
     draw_breaches,
     fit_view,
-    is_clear_of,
     label_sector,
+    layout_of,
     marked_cells,
-    site_radius,
 )
 
 RESIDUE_COLOURS = ("#9ecae1", "#a1d99b", "#c9b3de")  # pale, so that changes and faults stand out
@@ -41,20 +37,14 @@ def draw_identity_map(
     axes: Any, problem: Problem, sites: Sites, plan: Plan, changed: CellChannels, breaches: Sequence[Breach]
 ) -> None:
     """Draw each sector, with a thick edge if it changes or breaks a rule, and a red line between two that do so."""
-    is_labelled = len(sites) <= MOST_LABELLED_SITES
-    places = np.array(list(sites), float)
-    if is_labelled:
-        places = spread_apart(places)
-    radius = site_radius(places, is_labelled)
+    marked = marked_cells(changed, breaches)
+    places, radius, is_labelled, has_names = layout_of(sites, marked)
     if not is_labelled:
         radius *= 1.25  # there are no names between the sites
-    marked = marked_cells(changed, breaches)
-    name_spacing = np.ptp(places, axis=0).max() / NAMES_ACROSS_MAP
 
     wedges = {}
     middles = {}
-    named_places: list[np.ndarray] = []
-    for place, cells in zip(places, sites.values()):
+    for place, cells, has_name in zip(places, sites.values(), has_names):
         site = cells[0].site or ""
         for cell, beam, inner, outer in _rings(cells):
             wedge = wedges[cell.id] = beam.wedge(place, outer * radius)
@@ -64,9 +54,7 @@ def draw_identity_map(
             middles[cell.id] = beam.middle(place, middle_radius)
             if is_labelled:
                 label_sector(axes, middles[cell.id], _label_lines(plan, cell, site, is_whole_sector))
-        is_marked = any(cell.id in marked for cell in cells)
-        if is_labelled or (is_marked and is_clear_of(place, named_places, name_spacing)):
-            named_places.append(place)
+        if has_name:
             x, y = place
             axes.text(x, y - 1.1 * radius, shortened(site, 18), ha="center", va="top", fontsize=8, zorder=5)
 

@@ -53,6 +53,15 @@ class Beam(NamedTuple):
         return place + reach * direction
 
 
+class SiteLayout(NamedTuple):
+    """Where and how large the sites are drawn, whether their sectors get labels, and which of them get their names."""
+
+    places: np.ndarray
+    radius: float
+    is_labelled: bool
+    has_names: list[bool]
+
+
 def sites_of(problem: Problem) -> Sites:
     """The sites, or none unless most cells have places, and some have directions, identities or a place in common.
 
@@ -76,19 +85,13 @@ def draw_sites(
     axes: Any, problem: Problem, sites: Sites, plan: Plan, changed: CellChannels, breaches: Sequence[Breach]
 ) -> None:
     """Draw each sector in the colour of its state, with a red line between two that break a rule."""
-    is_labelled = len(sites) <= MOST_LABELLED_SITES
-    places = np.array(list(sites), float)
-    if is_labelled:
-        places = spread_apart(places)
-    radius = site_radius(places, is_labelled)
     marked = marked_cells(changed, breaches)
-    name_spacing = np.ptp(places, axis=0).max() / NAMES_ACROSS_MAP
+    places, radius, is_labelled, has_names = layout_of(sites, marked)
 
     wedges = []
     colours = []
     middles = {}
-    named_places: list[np.ndarray] = []
-    for place, cells in zip(places, sites.values()):
+    for place, cells, has_name in zip(places, sites.values(), has_names):
         site = cells[0].site or ""
         for cell, beam in zip(cells, beams_of(cells)):
             wedges.append(beam.wedge(place, radius))
@@ -96,9 +99,7 @@ def draw_sites(
             middles[cell.id] = beam.middle(place, radius)
             if is_labelled:
                 label_sector(axes, middles[cell.id], _label_lines(problem, plan, cell, site))
-        is_marked = any(cell.id in marked for cell in cells)
-        if is_labelled or (is_marked and is_clear_of(place, named_places, name_spacing)):
-            named_places.append(place)
+        if has_name:
             x, y = place
             axes.text(x, y - 1.04 * radius, shortened(site, 18), ha="center", va="top", fontsize=8, zorder=5)
 
@@ -110,7 +111,25 @@ def draw_sites(
     fit_view(axes, places, margin=1.25 * radius)
 
 
-def site_radius(places: np.ndarray, is_labelled: bool) -> float:
+def layout_of(sites: Sites, marked: dict[str, str]) -> SiteLayout:
+    is_labelled = len(sites) <= MOST_LABELLED_SITES
+    places = np.array(list(sites), float)
+    if is_labelled:
+        places = spread_apart(places)
+    radius = _site_radius(places, is_labelled)
+    name_spacing = np.ptp(places, axis=0).max() / NAMES_ACROSS_MAP
+    has_names = []
+    named_places: list[np.ndarray] = []
+    for place, cells in zip(places, sites.values()):
+        is_marked = any(cell.id in marked for cell in cells)
+        has_name = is_labelled or (is_marked and _is_clear_of(place, named_places, name_spacing))
+        has_names.append(has_name)
+        if has_name:
+            named_places.append(place)
+    return SiteLayout(places, radius, is_labelled, has_names)
+
+
+def _site_radius(places: np.ndarray, is_labelled: bool) -> float:
     """The radius of a site. Labelled sites never overlap; of many sites, those that stand closest may."""
     if len(places) == 1:
         return 0.4
@@ -146,7 +165,7 @@ def _even_beams(cells: list[Cell], first_azimuth: float) -> list[Beam]:
     return [Beam(first_azimuth + width * clockwise.index(sector), width) for sector in sectors]
 
 
-def is_clear_of(place: np.ndarray, others: list[np.ndarray], spacing: float) -> bool:
+def _is_clear_of(place: np.ndarray, others: list[np.ndarray], spacing: float) -> bool:
     return all(math.dist(place, other) > spacing for other in others)
 
 
